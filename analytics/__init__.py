@@ -1,0 +1,1 @@
+"""The mathematics of allocation games: arrays in, arrays out."""

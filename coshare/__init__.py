@@ -1,0 +1,1 @@
+"""Divide a university's research assessment score fairly, by the Shapley value."""

@@ -1,0 +1,54 @@
+"""Flags that several commands share. Each defaults to None, so that the configuration decides."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+_METHOD = "Method"
+
+StoreOption = Annotated[
+    str | None,
+    Option("--store", help="A file, or a bolt:// or neo4j:// URL. Default: coshare.db."),
+]
+OutOption = Annotated[Path, Option("--out", help="The folder to write to.")]
+RulesOption = Annotated[
+    str | None,
+    Option("--rules", help="A built-in rule set or a TOML file. Default: vqr-2011-2014."),
+]
+MethodOption = Annotated[
+    str | None,
+    Option("--method", help="auto (the default), exact, bounds or fpras.", rich_help_panel=_METHOD),
+]
+EpsilonOption = Annotated[
+    float | None,
+    Option("--epsilon", help="Relative error allowed. Default: 0.01.", rich_help_panel=_METHOD),
+]
+DeltaOption = Annotated[
+    float | None,
+    Option(
+        "--delta",
+        help="Chance that any confidence interval misses. Default: 0.01.",
+        rich_help_panel=_METHOD,
+    ),
+]
+SeedOption = Annotated[
+    int | None,
+    Option("--seed", help="Seed of the sampler. Default: 0.", rich_help_panel=_METHOD),
+]
+WorkersOption = Annotated[
+    str | None,
+    Option(
+        "--workers",
+        help="Cores to use, or a Dask scheduler as tcp://HOST:PORT. Default: all cores.",
+        rich_help_panel=_METHOD,
+    ),
+]
+TimeLimitOption = Annotated[
+    float | None,
+    Option(
+        "--time-limit",
+        help="Seconds to spend on the widest intervals. Default: a fixed amount of work.",
+        rich_help_panel=_METHOD,
+    ),
+]

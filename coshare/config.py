@@ -1,0 +1,101 @@
+"""Configuration: flags override the environment, which overrides coshare.toml."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationError
+from pydantic_settings import (
+    BaseSettings,
+    InitSettingsSource,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+    SettingsError,
+)
+
+from coshare.errors import InputError
+from coshare.rules import load_rules
+from coshare.warehouse.config import Columns, WarehouseConfig
+from scheduler.settings import MethodName, Settings
+
+
+class Config(BaseSettings):
+    """Each key is also read from the environment, as `COSHARE_KEY` or `COSHARE_TABLE__KEY`."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="COSHARE_",
+        env_nested_delimiter="__",
+        env_ignore_empty=True,
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+    )
+
+    store: str = Field("coshare.db", min_length=1, repr=False)
+    rules: str = "vqr-2011-2014"
+    method: MethodName = "auto"
+    epsilon: float = Field(0.01, gt=0, lt=1)
+    delta: float = Field(0.01, gt=0, lt=1)
+    seed: int = Field(0, ge=0)
+    workers: int | str | None = None
+    time_limit: float | None = Field(None, gt=0)
+    keep_runs: int = Field(30, ge=1)
+    columns: Columns = {}
+    warehouse: WarehouseConfig = WarehouseConfig()
+
+    def settings(self) -> Settings:
+        """The part that decides the values of a run."""
+        rules = load_rules(self.rules)
+        return Settings(rules, self.method, self.epsilon, self.delta, self.seed, self.time_limit)
+
+
+def load_config(**flags: object) -> Config:
+    """Read coshare.toml, or the file that COSHARE_CONFIG names. A flag that is None is unset."""
+    from_file = _read_file()
+
+    class Layered(Config):
+        @classmethod
+        def settings_customise_sources(
+            cls,
+            settings_cls: type[BaseSettings],
+            init_settings: PydanticBaseSettingsSource,
+            env_settings: PydanticBaseSettingsSource,
+            dotenv_settings: PydanticBaseSettingsSource,
+            file_secret_settings: PydanticBaseSettingsSource,
+        ) -> tuple[PydanticBaseSettingsSource, ...]:
+            return init_settings, env_settings, InitSettingsSource(settings_cls, from_file)
+
+    given: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
+    try:
+        return Layered(**given)
+    except ValidationError as error:
+        raise InputError(describe(error)) from None  # its own text would quote passwords
+    except SettingsError as error:
+        raise InputError(f"A COSHARE_ variable cannot be read ({error}). Correct it.") from None
+
+
+def describe(error: ValidationError) -> str:
+    """Name each bad setting and where settings come from. Only numbers are quoted: no secret."""
+    problems = []
+    for problem in error.errors():
+        key = ".".join(map(str, problem["loc"]))
+        value = f" = {problem['input']}" if isinstance(problem["input"], int | float) else ""
+        reason = "no such setting" if problem["type"] == "extra_forbidden" else problem["msg"]
+        problems.append(f"{key}{value}: {reason[0].lower()}{reason[1:]}")
+    return (
+        f"Bad setting {'; '.join(problems)}. Correct the flag, COSHARE_ variable or coshare.toml."
+    )
+
+
+def _read_file() -> dict[str, Any]:
+    named = os.environ.get("COSHARE_CONFIG")
+    path = Path(named or "coshare.toml")
+    if not named and not path.exists():
+        return {}
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check COSHARE_CONFIG.") from error
+    except ValueError as error:
+        raise InputError(f"{path} is not TOML in UTF-8: {error}. Correct the file.") from error

@@ -1,0 +1,75 @@
+"""What every store offers."""
+
+from collections.abc import Callable, Collection, Mapping
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple, Protocol
+
+from graph_store.changes import Changes
+from graph_store.model import Dataset
+from graph_store.results import Results, Run
+
+
+class Scope(NamedTuple):
+    """The records that a small update reads or writes. They need not exist yet."""
+
+    researcher_ids: Collection[str]
+    publication_ids: Collection[str]
+
+
+class Table(NamedTuple):
+    """The answer to a query, in plain JSON values."""
+
+    columns: tuple[str, ...]
+    rows: list[tuple[Any, ...]]
+
+
+class Store(Protocol):
+    """The authorship graph with its runs. Threads may share one; every write is all or nothing."""
+
+    @property
+    def location(self) -> str:
+        """Where the data lives, safe to print."""
+
+    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
+        """Replace the graph by `edit(graph)`, with no other update in between.
+
+        With a scope, `edit` sees and replaces only those records, the authorships
+        between them and their seats. It may be called again if the store retries,
+        and whatever it raises leaves the store as it was.
+        """
+
+    def snapshot(self) -> Dataset:
+        """The whole graph at one moment, edits made outside coshare included."""
+
+    def neighbourhood(self, researcher_id: str) -> Dataset:
+        """A researcher, their publications and all authors of those. Empty for an unknown id."""
+
+    def components(self, researcher_ids: Collection[str]) -> Dataset:
+        """Everything that a chain of authorships connects to these researchers."""
+
+    def computing(self) -> AbstractContextManager[None]:
+        """Hold the right to compute, which ends with its process. Raises `StoreBusyError`."""
+
+    def publish(self, results: Results, solutions: Mapping[str, bytes], keep_runs: int) -> None:
+        """Make a run the current one: node properties, `SUBMITS` and the history, at once.
+
+        `solutions` replaces the stored ones. The graph may have changed since
+        `results.dataset` was read; those changes stay.
+        """
+
+    def record_failure(self, run: Run, keep_runs: int) -> None:
+        """Add a failed run to the history. The current results stay, however old they are."""
+
+    def runs(self) -> list[Run]:
+        """The history, newest first."""
+
+    def results(self, run_id: str | None = None) -> Results | None:
+        """The current run, or a finished one that is still in the history."""
+
+    def solutions(self) -> Mapping[str, bytes]:
+        """The solved pieces that the current run left for the next, by fingerprint."""
+
+    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
+        """Answer a Cypher query that only reads. The answer reflects one whole run."""
+
+    def close(self) -> None: ...

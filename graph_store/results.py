@@ -1,0 +1,117 @@
+"""What a run gives back: a value for every researcher and group, and the record of the run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from graph_store.model import Dataset
+
+Method = Literal["exact", "bounded", "sampled"]
+"""How a value was obtained: nothing estimated, by its proven interval, or with sampling."""
+
+
+@dataclass(frozen=True, slots=True)
+class Value:
+    """A Shapley value, with lower <= ci_lower <= shapley <= ci_upper <= upper.
+
+    `lower` and `upper` are proven. The confidence intervals of one run all hold
+    together with probability 1 - delta.
+    """
+
+    shapley: float
+    lower: float
+    upper: float
+    ci_lower: float
+    ci_upper: float
+
+
+@dataclass(frozen=True, slots=True)
+class ResearcherResult:
+    value: Value
+    method: Method
+    component: str
+    """The smallest researcher id in this person's connected part of the authorship graph."""
+    expected: float
+    """Products that the rules expect on account of this person."""
+    alone: float
+    """The best score that this person could submit with nobody else."""
+    marginal: float
+    """What the institution would lose without this person."""
+    official: float
+    """The score filed under this person's name in the run's selection."""
+
+
+@dataclass(frozen=True, slots=True)
+class GroupResult:
+    """The figures of `ResearcherResult` for a set of people, who act as one."""
+
+    value: Value
+    researchers: int
+    expected: float
+    alone: float
+    marginal: float
+    official: float
+    """A department's filed products; for a committee, each member's best submitted ones."""
+
+
+class Submission(NamedTuple):
+    publication_id: str
+    researcher_id: str
+    score: float
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """What is still to be solved after one step of preprocessing."""
+
+    name: str
+    researchers: int
+    publications: int
+    authorships: int
+    components: int
+    largest_component: int
+
+
+@dataclass(frozen=True)
+class Run:
+    """One entry of the history. A failed run has no total and no results."""
+
+    id: str
+    """The number, then a digest of the input and the settings: `0007-3fa9c2e1`."""
+    number: int
+    started: datetime
+    finished: datetime
+    outcome: Literal["finished", "failed"]
+    input_fingerprint: str
+    settings: Mapping[str, Any]
+    """Everything that decides the values, as plain JSON data."""
+    version: str
+    """The release of coshare that did the work."""
+    total: float | None = None
+    accuracy_met: bool = False
+    steps: tuple[Step, ...] = ()
+    work: Mapping[str, int] = field(default_factory=dict)
+    """The work behind the values, whether it was done now or reused."""
+    reused: int = 0
+    """Pieces whose solution was taken from the run before."""
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Results:
+    """One whole run. It carries the data that it divided, so later edits cannot blur a report."""
+
+    run: Run
+    dataset: Dataset
+    researchers: Mapping[str, ResearcherResult]
+    departments: Mapping[str, GroupResult]
+    """By name. People without a department are under `NO_DEPARTMENT`, which has no node."""
+    committees: Mapping[str, GroupResult]
+    selection: tuple[Submission, ...]
+    reserves: tuple[Submission, ...] = ()
+    """Best unsubmitted products of each department, each under an author who could file it."""
+
+
+NO_DEPARTMENT = ""

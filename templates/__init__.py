@@ -1,0 +1,1 @@
+"""Jinja2 templates of the reports, with their style sheet, script and translations."""
