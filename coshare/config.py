@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ from pydantic_settings import (
 )
 
 from coshare.errors import InputError
+from coshare.reports.options import ReportOptions
 from coshare.rules import load_rules
+from coshare.service.config import ServiceConfig
 from coshare.warehouse.config import Columns, WarehouseConfig
 from scheduler.settings import MethodName, Settings
 
@@ -40,14 +43,17 @@ class Config(BaseSettings):
     seed: int = Field(0, ge=0)
     workers: int | str | None = None
     time_limit: float | None = Field(None, gt=0)
+    tolerance: float | None = Field(None, gt=0)
     keep_runs: int = Field(30, ge=1)
     columns: Columns = {}
     warehouse: WarehouseConfig = WarehouseConfig()
+    report: ReportOptions = ReportOptions()
+    service: ServiceConfig = ServiceConfig()
 
     def settings(self) -> Settings:
         """The part that decides the values of a run."""
-        rules = load_rules(self.rules)
-        return Settings(rules, self.method, self.epsilon, self.delta, self.seed, self.time_limit)
+        names = {field.name for field in fields(Settings)} - {"rules"}
+        return Settings(load_rules(self.rules), **self.model_dump(include=names))
 
 
 def load_config(**flags: object) -> Config:

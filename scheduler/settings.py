@@ -17,6 +17,8 @@ class Settings:
     delta: float = 0.01
     seed: int = 0
     time_limit: float | None = None
+    tolerance: float | None = None
+    """An error of so many points is always accepted. None: a thousandth of the top score."""
 
     def record(self) -> dict[str, Any]:
         """The form that a run's history keeps."""

@@ -1,0 +1,1 @@
+"""Reports: aggregates, charts and pages."""
