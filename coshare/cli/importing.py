@@ -1,0 +1,137 @@
+"""`coshare import`."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option, echo
+
+from coshare.cli.options import RulesOption, StoreOption
+from coshare.errors import InputError
+
+if TYPE_CHECKING:
+    from coshare.config import Config
+    from coshare.warehouse.delivery import Delivery
+    from coshare.warehouse.importing import ImportReport
+    from graph_store.changes import Changes, TableChanges
+
+InputsArgument = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="INPUT...",
+        help="Folders, files or database URLs. Default: warehouse.source in coshare.toml.",
+        show_default=False,
+    ),
+]
+ForceOption = Annotated[
+    bool, Option("--force", help="Replace even if over a tenth of the store is deleted.")
+]
+YearsOption = Annotated[
+    str | None, Option("--years", help="Keep only the publications of a window, as in 2020-2024.")
+]
+EstimateOption = Annotated[
+    bool,
+    Option("--estimate-scores", help="Estimate missing scores from citations, and say so."),
+]
+
+
+def import_command(
+    inputs: InputsArgument = None,
+    store: StoreOption = None,
+    rules: RulesOption = None,
+    replace: Annotated[
+        bool, Option("--replace", help="Also delete what the input does not hold.")
+    ] = False,
+    force: ForceOption = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="List every problem, or what would change. Write nothing.")
+    ] = False,
+    years: YearsOption = None,
+    estimate_scores: EstimateOption = False,
+) -> None:
+    """Add researchers and publications to the store, and update those that it has.
+
+    Example: coshare import examples/university --dry-run
+    """
+    from coshare.config import load_config
+    from coshare.warehouse.problems import BadDataError
+
+    config = load_config(store=store, rules=rules)
+    try:
+        delivery = read_inputs(inputs, config, years=years, estimate_scores=estimate_scores)
+        report = import_inputs(delivery, config, replace=replace, force=force, dry_run=dry_run)
+    except BadDataError as error:
+        raise BadDataError(error.problems, show_all=dry_run) from None
+    for line in describe_changes(report.changes, with_ids=dry_run):
+        echo(line)
+    if dry_run:
+        echo("This was a dry run: nothing was written.", err=True)
+    if report.refusal:
+        raise InputError(report.refusal)
+
+
+def read_inputs(
+    inputs: Sequence[str] | None,
+    config: "Config",
+    *,
+    years: str | None = None,
+    estimate_scores: bool = False,
+) -> "Delivery":
+    """Read what the command line names, with its flags over the configuration."""
+    from coshare.rules import load_rules
+    from coshare.warehouse.config import ReadOptions, parse_years
+    from coshare.warehouse.reading import read
+
+    try:
+        window = None if years is None else parse_years(years)
+    except ValueError as error:
+        raise InputError(f"--years is {years!r}: {error}.") from None
+    rules = load_rules(config.rules)
+    options = ReadOptions(rules, config.columns, config.warehouse, window, estimate_scores or None)
+    return read(inputs or (), options)
+
+
+def import_inputs(
+    delivery: "Delivery",
+    config: "Config",
+    *,
+    replace: bool = False,
+    force: bool = False,
+    dry_run: bool = False,
+) -> "ImportReport":
+    """Import into the configured store and print the notes. Only sound input creates a store."""
+    from coshare.warehouse.importing import import_delivery, preview
+    from graph_store.model import Dataset
+    from graph_store.opening import open_store
+
+    report = None
+    if "://" not in config.store and not Path(config.store).expanduser().exists():
+        report = preview(Dataset(), delivery, replace=replace)
+    if report is None or not dry_run:
+        with open_store(config.store) as store:
+            report = import_delivery(store, delivery, replace=replace, force=force, dry_run=dry_run)
+    for note in report.notes:
+        echo(note, err=True)
+    return report
+
+
+def describe_changes(changes: "Changes", with_ids: bool = False) -> Iterator[str]:
+    """A line of counts for each table, and on request the first ids under it."""
+    from coshare.warehouse.problems import listed
+
+    if not changes:
+        yield "No changes: the store holds this already."
+    tables: dict[str, TableChanges[Any]] = {
+        "Researchers": changes.researchers,
+        "Publications": changes.publications,
+        "Authorships": changes.authorships,
+        "Committee seats": changes.seats,
+    }
+    for name, table in tables.items():
+        parts = {"added": table.added, "changed": table.changed, "removed": table.removed}
+        parts = {verb: records for verb, records in parts.items() if records}
+        if parts:
+            yield f"{name}: " + ", ".join(f"{len(rows):,} {verb}" for verb, rows in parts.items())
+        for verb, records in parts.items() if with_ids else ():
+            keys = [tuple(item) if isinstance(item, tuple) else item.id for item in records]
+            yield f"  {verb}: {listed(keys, most=20)}"

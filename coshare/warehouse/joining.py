@@ -1,0 +1,74 @@
+"""Find an export's authors on the staff list: by their ids, never by their names."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+from coshare.warehouse.content import Byline
+from coshare.warehouse.problems import Findings, Place, counted, listed, quoted
+from graph_store.model import Authorship, Researcher
+
+Owners = Mapping[tuple[str, str], Sequence[str]]
+
+
+def join(
+    bylines: Sequence[Byline], staff: Mapping[str, Researcher], findings: Findings
+) -> set[Authorship]:
+    """The authorships of the staff. Each export gets a note of what was kept and dropped."""
+    by_source = defaultdict(list)
+    for byline in bylines:
+        by_source[byline.source].append(byline)
+    owners = _owners(staff) if bylines else {}
+    return {
+        link
+        for source, export in by_source.items()
+        for link in _join_export(source, export, owners, findings)
+    }
+
+
+def _owners(staff: Mapping[str, Researcher]) -> Owners:
+    owners = defaultdict(list)
+    for person in staff.values():
+        owners["id", person.id].append(person.id)
+        for scheme in ("orcid", "scopus_id", "openalex_id"):
+            for key in filter(None, (getattr(person, scheme) or "").split(";")):
+                owners[scheme, key].append(person.id)
+    return dict(owners)
+
+
+def _join_export(
+    source: str, bylines: Sequence[Byline], owners: Owners, findings: Findings
+) -> set[Authorship]:
+    links: set[Authorship] = set()
+    authors: Counter[str] = Counter()
+    for byline in bylines:
+        ours = {person for key in byline.keys for person in owners.get(key, ())}
+        links.update(Authorship(person, byline.publication_id) for person in ours)
+        authors.update(
+            all=byline.authors,
+            outside=max(byline.authors - len(ours), 0),
+            unidentified=byline.unidentified,
+        )
+
+    keys = sorted({key for byline in bylines for key in byline.keys})
+    for scheme, key in keys:
+        if len(people := owners.get((scheme, key), ())) > 1:
+            fault = f"the {scheme} {quoted(key)} belongs to each of {listed(sorted(people))}"
+            findings.problem(Place(source), fault, "Give it to one of them on the staff list")
+    if not links:
+        schemes = " or ".join(sorted({scheme for scheme, _ in keys})) or "id"
+        findings.problem(
+            Place(source),
+            "none of its authors is on the staff list",
+            f"Import it with a researchers table that gives each person's {schemes}",
+        )
+
+    records = len({byline.publication_id for byline in bylines})
+    kept = len({link.publication_id for link in links})
+    findings.note(
+        f"{source}: {counted(records, 'record')} with {counted(authors['all'], 'authorship')}, "
+        f"{authors['unidentified']:,} of them without an author id. "
+        f"The staff have {counted(len(links), 'authorship')} of {counted(kept, 'publication')}. "
+        f"Dropped {counted(authors['outside'], 'authorship')} of outside co-authors "
+        f"and {counted(records - kept, 'record')} with none of the staff."
+    )
+    return links

@@ -1,0 +1,15 @@
+"""Sizes past which input is refused. Each lies far above what a university needs."""
+
+FILE_BYTES = 1_000_000_000
+UNPACKED_BYTES = 500_000_000
+"""Of a workbook or a Parquet file."""
+ROWS = 2_000_000
+CELLS = 50_000_000
+"""In one table, counting the empty ones and the columns that are not used."""
+RAW_FIELD = 5_000_000
+"""Characters in any field. Scopus puts the affiliations of thousands of authors in one."""
+TEXT = 10_000
+ID = 255
+GROUP_NAME = 1_000
+SCORE = 1_000_000
+QUOTA = 1_000

@@ -1,0 +1,1 @@
+"""One module for each form that data comes in. All of them give `Sheet`s of text."""
