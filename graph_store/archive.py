@@ -1,0 +1,84 @@
+"""The stored form of runs, results and solutions: JSON, compressed where it is large."""
+
+import hashlib
+import zlib
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from graph_store.errors import StoreError, StoreInputError
+from graph_store.results import Results, Run
+
+FORMAT = 1
+"""Raise it with any change to stored data that an earlier release would misread."""
+
+_Content = TypeVar("_Content")
+
+# Pydantic takes settings for a container but not for a dataclass, hence the one-element tuples.
+_JSON = ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")
+_RUN = TypeAdapter(tuple[Run], config=_JSON)
+_RESULTS = TypeAdapter(tuple[Results], config=_JSON)
+_SOLUTIONS = TypeAdapter(dict[str, bytes], config=_JSON)
+
+
+def check_format(found: object, location: str) -> None:
+    if found != FORMAT:
+        raise StoreInputError(
+            f"the store {location} has format {found}, and this release of coshare reads "
+            f"format {FORMAT}: upgrade coshare"
+        )
+
+
+def encode_run(run: Run) -> str:
+    return _RUN.dump_json((run,)).decode()
+
+
+def decode_run(record: str) -> Run:
+    return _decode(_RUN, lambda: record)[0]
+
+
+def pack_results(results: Results) -> bytes:
+    return _compress(_RESULTS.dump_json((results,), exclude_none=True))
+
+
+def unpack_results(archive: bytes) -> Results:
+    return _decode(_RESULTS, lambda: zlib.decompress(archive))[0]
+
+
+def pack_solutions(solutions: Mapping[str, bytes]) -> bytes:
+    return _compress(_SOLUTIONS.dump_json(dict(solutions)))
+
+
+def unpack_solutions(archive: bytes | None) -> dict[str, bytes]:
+    return {} if archive is None else _decode(_SOLUTIONS, lambda: zlib.decompress(archive))
+
+
+def digest(archive: bytes) -> str:
+    return hashlib.sha256(archive).hexdigest()
+
+
+class LastResults:
+    """Remembers the archive unpacked last, because a service asks for the same one all day."""
+
+    def __init__(self) -> None:
+        self._last: tuple[str, Results] | None = None
+
+    def get(self, archive_digest: str, fetch: Callable[[], bytes]) -> Results:
+        last = self._last
+        if last is None or last[0] != archive_digest:
+            last = self._last = (archive_digest, unpack_results(fetch()))
+        return last[1]
+
+
+def _compress(text: bytes) -> bytes:
+    return zlib.compress(text, level=1)
+
+
+def _decode(adapter: TypeAdapter[_Content], text: Callable[[], str | bytes]) -> _Content:
+    try:
+        return adapter.validate_json(text())
+    except (zlib.error, ValidationError, TypeError) as error:
+        raise StoreError(
+            "a stored run is damaged: restore a backup, or import the data into a new store"
+        ) from error

@@ -1,0 +1,102 @@
+"""What `query` lets in, and the plain values that it gives back.
+
+Each engine's read-only mode refuses writes, but still reads files and URLs, writes
+files and loads extensions. So only a single reading statement gets that far.
+"""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from graph_store.errors import StoreInputError
+
+_QUOTED_OR_COMMENT = re.compile(
+    r"""(?P<quoted> '(?:[^'\\]|\\.)*+' | "(?:[^"\\]|\\.)*+" | `[^`]*` )
+      | //[^\r\n]* | /\*.*?\*/""",
+    re.VERBOSE | re.DOTALL,
+)
+_READING_START = re.compile(r"\s*(MATCH|OPTIONAL|WITH|UNWIND|RETURN|CALL)\b", re.IGNORECASE)
+_NAME = re.compile(
+    r"""[^\W\d]\w*\s*\.\s*\w+   # a property
+      | [:$]\w+                 # a label or a parameter
+      | \w+\s*:                 # a key of a map, or a variable before its label
+    """,
+    re.VERBOSE,
+)
+_WRITING = re.compile(r"\b(CREATE|MERGE|INSERT|SET|REMOVE|DELETE|FOREACH)\b", re.IGNORECASE)
+_REACHING_OUT = re.compile(
+    r"""LOAD [\s\u180e]+ (CSV|FROM|WITH[\s\u180e]+HEADERS)\b
+      | (?<![^\W\d])(?<![.:$]) CALL (?=[\s\u180e]+[\w`] | `)   # a procedure, not a subquery
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+_UNICODE_ESCAPE = re.compile(r"\\u+[0-9a-f]{4}", re.IGNORECASE)
+
+
+def reading_statement(cypher: str) -> str:
+    """The query without its comments. Raises `StoreInputError` if it could do more than read.
+
+    >>> reading_statement("RETURN 'DELETE me' AS title; // harmless")
+    "RETURN 'DELETE me' AS title"
+    """
+    # Neo4j expands these before it looks for the end of a string, so one could hide a clause.
+    if escape := _UNICODE_ESCAPE.search(cypher):
+        raise StoreInputError(f"the query holds the escape {escape[0]}: type the character itself")
+    statement = _QUOTED_OR_COMMENT.sub(lambda found: found["quoted"] or _blank(found[0]), cypher)
+    statement = statement.rstrip().removesuffix(";")
+    code = _QUOTED_OR_COMMENT.sub("``", statement)
+    if not code.strip():
+        raise StoreInputError("the query is empty: try MATCH (r:Researcher) RETURN r.id, r.shapley")
+    if ";" in code:
+        raise StoreInputError("the query holds several statements: send one at a time")
+    if found := _WRITING.search(_NAME.sub(" ", code)) or _REACHING_OUT.search(code):
+        raise refusal(" ".join(found[0].upper().split()))
+    if not _READING_START.match(code):
+        raise StoreInputError(
+            f"queries only read the graph, and this one starts with {code.split()[0][:40]}: "
+            "start with MATCH, OPTIONAL MATCH, WITH, UNWIND or RETURN"
+        )
+    return statement
+
+
+def refusal(what: str) -> StoreInputError:
+    return StoreInputError(
+        f"queries only read the graph, so {what} is not allowed: change data with `coshare import`"
+    )
+
+
+def bad_query(reason: str) -> StoreInputError:
+    return StoreInputError(f"the query failed: {reason.strip()}")
+
+
+def plain(value: Any, unwrap: Callable[[Any], Any]) -> Any:
+    """A value as plain JSON data. `unwrap` turns an engine's own types into Python's."""
+    if value is None or isinstance(value, str | int):
+        return value
+    match value := unwrap(value):
+        case float():
+            return value if math.isfinite(value) else None
+        case Decimal():
+            return int(value) if value.as_tuple().exponent == 0 else float(value)
+        case Mapping():
+            return {str(key): plain(value[key], unwrap) for key in sorted(value, key=str)}
+        case list() | tuple():
+            return [plain(item, unwrap) for item in value]
+        case date() | time():
+            return value.isoformat()
+        case timedelta():
+            return to_jsonable_python(value)
+        case bytes() | bytearray():
+            return value.hex()
+        case _:
+            return str(value)
+
+
+def _blank(comment: str) -> str:
+    """Spaces in place of a comment, so that errors point at the right line and column."""
+    return re.sub(r"[^\n]", " ", comment)

@@ -1,0 +1,69 @@
+"""The checks between an edit and its write, which make both stores accept the same changes."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+from graph_store.changes import Changes, compare
+from graph_store.errors import StoreInputError
+from graph_store.model import Dataset, Publication, Researcher
+from graph_store.protocol import Scope
+from graph_store.schema import PUBLICATION, RESEARCHER, Label
+from graph_store.values import KEY, broken_rule, describe
+
+
+def checked_changes(old: Dataset, new: Dataset, scope: Scope | None) -> Changes:
+    """The changes from `old` to `new`. Raises `StoreInputError` unless they can be stored."""
+    _check_links(new)
+    if scope is not None:
+        _check_scope("researcher", new.researchers, scope.researcher_ids)
+        _check_scope("publication", new.publications, scope.publication_ids)
+    changes = compare(old, new)
+    for researcher in chain(changes.researchers.added, changes.researchers.changed):
+        _check_record(RESEARCHER, researcher)
+        if researcher.department is not None:
+            _check_group("department", researcher.department, researcher.id)
+    for publication in chain(changes.publications.added, changes.publications.changed):
+        _check_record(PUBLICATION, publication)
+    for seat in changes.seats.added:
+        _check_group("committee", seat.committee, seat.researcher_id)
+    return changes
+
+
+def _check_links(dataset: Dataset) -> None:
+    linked = {link.researcher_id for link in dataset.authorships}
+    linked.update(seat.researcher_id for seat in dataset.seats)
+    authored = {link.publication_id for link in dataset.authorships}
+    for kind, unknown in (
+        ("researcher", linked - dataset.researchers.keys()),
+        ("publication", authored - dataset.publications.keys()),
+    ):
+        if unknown:
+            raise StoreInputError(
+                f"a link ends at the unknown {kind} {describe(min(unknown))}: "
+                f"add the {kind} or remove the link"
+            )
+
+
+def _check_scope(kind: str, present: Iterable[str], allowed: Iterable[str]) -> None:
+    if outside := set(present).difference(allowed):
+        raise StoreInputError(
+            f"the {kind} {describe(min(outside))} is outside the update's scope: widen the scope"
+        )
+
+
+def _check_record(label: Label, record: Researcher | Publication) -> None:
+    for name in label.inputs:
+        value = getattr(record, name)
+        if rule := broken_rule(label, name, value):
+            raise StoreInputError(
+                f"the {name} of {label.name.lower()} {describe(record.id)} is {describe(value)}: "
+                f"it must be {rule.wanted}"
+            )
+
+
+def _check_group(kind: str, name: str, researcher_id: str) -> None:
+    if not KEY.accepts(name):
+        raise StoreInputError(
+            f"the {kind} of researcher {describe(researcher_id)} is {describe(name)}: "
+            f"it must be {KEY.wanted}"
+        )

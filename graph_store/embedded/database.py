@@ -1,0 +1,206 @@
+"""The SQLite file: its format, its transactions and the meaning of its errors."""
+
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from graph_store.archive import FORMAT, check_format
+from graph_store.errors import StoreError, StoreInputError
+
+APPLICATION_ID = int.from_bytes(b"CoSh")
+PATIENCE_SECONDS = 300
+"""How long to wait for another process's write."""
+
+_TABLES = (
+    """CREATE TABLE researchers (
+        id TEXT PRIMARY KEY, name TEXT, department TEXT, sector TEXT, quota INTEGER, fte REAL,
+        new_hire BOOLEAN, orcid TEXT, scopus_id TEXT, openalex_id TEXT
+    ) WITHOUT ROWID""",
+    "CREATE INDEX researchers_by_department ON researchers (department)",
+    """CREATE TABLE publications (
+        id TEXT PRIMARY KEY, score REAL NOT NULL, title TEXT, year INTEGER, doi TEXT,
+        score_estimated BOOLEAN NOT NULL
+    ) WITHOUT ROWID""",
+    """CREATE TABLE authorships (
+        researcher_id TEXT REFERENCES researchers ON DELETE CASCADE,
+        publication_id TEXT REFERENCES publications ON DELETE CASCADE,
+        PRIMARY KEY (researcher_id, publication_id)
+    ) WITHOUT ROWID""",
+    "CREATE INDEX authorships_by_publication ON authorships (publication_id)",
+    """CREATE TABLE seats (
+        committee TEXT,
+        researcher_id TEXT REFERENCES researchers ON DELETE CASCADE,
+        PRIMARY KEY (committee, researcher_id)
+    ) WITHOUT ROWID""",
+    "CREATE INDEX seats_by_researcher ON seats (researcher_id)",
+    """CREATE TABLE submissions (
+        publication_id TEXT REFERENCES publications ON DELETE CASCADE,
+        researcher_id TEXT REFERENCES researchers ON DELETE CASCADE,
+        score REAL NOT NULL,
+        PRIMARY KEY (publication_id, researcher_id)
+    ) WITHOUT ROWID""",
+    "CREATE INDEX submissions_by_researcher ON submissions (researcher_id)",
+    """CREATE TABLE figures (
+        label TEXT, key TEXT, properties TEXT NOT NULL, PRIMARY KEY (label, key)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE runs (
+        position INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, record TEXT NOT NULL,
+        digest TEXT, archive BLOB
+    )""",
+    "CREATE TABLE solutions (archive BLOB NOT NULL)",
+    "CREATE TABLE state (revision INTEGER NOT NULL)",
+    "INSERT INTO state VALUES (0)",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT}",
+)
+
+_REMEDIES = {
+    sqlite3.SQLITE_FULL: "free some disk space and try again",
+    sqlite3.SQLITE_IOERR: "check that the disk is sound and has space, and try again",
+    sqlite3.SQLITE_BUSY: "wait for the program that is writing to it",
+    sqlite3.SQLITE_CORRUPT: "restore a backup, or import the data into a new store",
+}
+
+
+class Database:
+    """Lends connections to threads, one transaction at a time."""
+
+    def __init__(self, path: Path, *, create: bool) -> None:
+        self._name = str(path)
+        self.path = path.resolve()
+        self._idle: list[sqlite3.Connection] = []
+        # SQLite's own waiting is a poll, in which one thread among many can starve.
+        self._writer = threading.Lock()
+        try:
+            self._open(create)
+        except BaseException:
+            self.close()
+            raise
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        """A transaction that sees one moment, and neither waits for writers nor delays them."""
+        with self._connection() as connection:
+            connection.execute("BEGIN")
+            _execute_patiently(connection, "PRAGMA schema_version")
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """The only write transaction. It commits if the block ends well and changed a row."""
+        with self._writer, self._connection() as connection:
+            _execute_patiently(connection, "BEGIN IMMEDIATE")
+            before = connection.total_changes
+            yield connection
+            if connection.total_changes != before:
+                connection.execute("UPDATE state SET revision = revision + 1")
+                connection.commit()
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+    def _open(self, create: bool) -> None:
+        try:
+            if self.path.is_dir():
+                raise StoreInputError(
+                    f"the store {self._name} is a folder: name a file, such as coshare.db"
+                )
+            if not self.path.exists() and not create:
+                raise self._absent()
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            size = self.path.stat().st_size if self.path.exists() else 0
+        except OSError as error:
+            raise StoreError(
+                f"cannot open the store {self._name}: {error.strerror}; choose another --store"
+            ) from error
+        with self.reading() as connection:
+            # SQLite takes a file of one byte for an empty database, and would overwrite it.
+            if size and not _pragma(connection, "page_count"):
+                raise self._foreign()
+            if self._is_set_up(connection):
+                return
+        if not create:
+            raise self._absent()
+        with self._connection() as connection:
+            _execute_patiently(connection, "PRAGMA journal_mode = WAL")
+        with self.writing() as connection:
+            if not self._is_set_up(connection):
+                for statement in _TABLES:
+                    connection.execute(statement)
+
+    def _is_set_up(self, connection: sqlite3.Connection) -> bool:
+        application = _pragma(connection, "application_id")
+        if application == APPLICATION_ID:
+            check_format(_pragma(connection, "user_version"), self._name)
+            return True
+        if application or _pragma(connection, "schema_version"):
+            raise self._foreign()
+        return False
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        try:
+            try:
+                connection = self._idle.pop()
+            except IndexError:
+                connection = self._connect()
+            try:
+                yield connection
+            finally:
+                connection.rollback()
+                self._idle.append(connection)
+        except sqlite3.DatabaseError as error:
+            code = _code(error)
+            if code == sqlite3.SQLITE_NOTADB:
+                raise self._foreign() from error
+            remedy = _REMEDIES.get(code, "check that you may write to the file and its folder")
+            raise StoreError(f"cannot use the store {self._name}: {error}; {remedy}") from error
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(
+            self.path, timeout=0.25, isolation_level=None, check_same_thread=False
+        )
+        try:
+            _execute_patiently(connection, "PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA foreign_keys = ON")
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _absent(self) -> StoreInputError:
+        return StoreInputError(
+            f"there is no store at {self._name}: run `coshare import` first, or check --store"
+        )
+
+    def _foreign(self) -> StoreInputError:
+        return StoreInputError(
+            f"{self._name} is not a coshare store, and was left as it is: choose another --store"
+        )
+
+
+def _execute_patiently(connection: sqlite3.Connection, statement: str) -> None:
+    """Wait for a lock in short spells, because Ctrl-C is not heard inside SQLite."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        try:
+            connection.execute(statement).fetchall()
+        except sqlite3.OperationalError as error:
+            if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+        else:
+            return
+
+
+def _pragma(connection: sqlite3.Connection, name: str) -> int:
+    return int(connection.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _code(error: sqlite3.Error) -> int:
+    """The primary result code, which is the low byte of the extended one."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -1,0 +1,140 @@
+"""A copy of the graph in Ladybug's memory, which answers Cypher for the embedded store."""
+
+import re
+import sqlite3
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, cast
+
+import ladybug
+import pyarrow
+
+from graph_store import schema
+from graph_store.cypher import bad_query, plain, refusal
+from graph_store.embedded import runs
+from graph_store.embedded.records import Records
+from graph_store.errors import StoreError
+from graph_store.history import current_run
+from graph_store.protocol import Table
+from graph_store.schema import Label, Properties, Relationship
+
+_TYPES = {
+    str: ("STRING", pyarrow.string()),
+    int: ("INT64", pyarrow.int64()),
+    float: ("DOUBLE", pyarrow.float64()),
+    bool: ("BOOLEAN", pyarrow.bool_()),
+}
+_MEMORY_BYTES = 2 << 30
+"""A ceiling, not an allocation. Without one Ladybug reserves 8 TiB of address space."""
+
+
+class Mirror:
+    """The graph as one transaction saw it. For one thread at a time."""
+
+    def __init__(self, source: sqlite3.Connection) -> None:
+        try:
+            self._database = ladybug.Database(
+                buffer_pool_size=_MEMORY_BYTES, max_db_size=_MEMORY_BYTES, max_num_threads=1
+            )
+            self._connection = ladybug.Connection(self._database)
+            self._load(source)
+        except RuntimeError as error:
+            raise StoreError(
+                f"cannot copy the graph into memory for the query: {error}; use a Neo4j store"
+            ) from error
+
+    def query(self, statement: str, parameters: Mapping[str, Any]) -> Table:
+        # Closing the connection ends the transaction, whatever state an error left it in.
+        with ladybug.Connection(self._database) as connection:
+            connection.execute("BEGIN TRANSACTION READ ONLY")
+            try:
+                answer = cast(ladybug.QueryResult, connection.execute(statement, dict(parameters)))
+                rows = [tuple(plain(value, _unwrap) for value in row) for row in answer]
+            except (RuntimeError, ValueError) as error:
+                if "read-only transaction" in str(error):
+                    raise refusal("a write") from error
+                raise bad_query(_reason(error)) from error
+            return Table(tuple(answer.get_column_names()), rows)
+
+    def close(self) -> None:
+        self._connection.close()
+        self._database.close()
+
+    def _load(self, source: sqlite3.Connection) -> None:
+        dataset = Records(source).read()
+        figures = runs.figures(source)
+        history = runs.history(source)
+        current = current_run(history)
+        members = [(r.id, r.department) for r in dataset.researchers.values() if r.department]
+        seats = sorted((researcher, committee) for committee, researcher in dataset.seats)
+        nodes = {
+            schema.RESEARCHER: _inputs(schema.RESEARCHER, dataset.researchers.values()),
+            schema.PUBLICATION: _inputs(schema.PUBLICATION, dataset.publications.values()),
+            schema.DEPARTMENT: _groups(members),
+            schema.COMMITTEE: _groups(seats),
+            schema.RUN: [schema.run_properties(run, current=run is current) for run in history],
+        }
+        for label, rows in nodes.items():
+            marks = figures.get(label.name, {})
+            self._add_nodes(label, [row | marks.get(row[label.key], {}) for row in rows])
+        self._add_links(schema.AUTHORED, sorted(dataset.authorships))
+        self._add_links(schema.MEMBER_OF, members)
+        self._add_links(schema.SITS_ON, seats)
+        submitted = [
+            (author, product, score) for product, author, score in runs.submissions(source)
+        ]
+        self._add_links(schema.SUBMITS, submitted, score=float)
+
+    def _add_nodes(self, label: Label, nodes: Sequence[Properties]) -> None:
+        columns = {**label.inputs, **label.figures}
+        definition = [*_definitions(columns), f"PRIMARY KEY ({label.key})"]
+        self._connection.execute(f"CREATE NODE TABLE {label.name} ({', '.join(definition)})")
+        self._copy(label.name, columns, [[node.get(name) for name in columns] for node in nodes])
+
+    def _add_links(
+        self, link: Relationship, rows: Sequence[Sequence[Any]], **properties: type
+    ) -> None:
+        definition = [f"FROM {link.start.name} TO {link.end.name}", *_definitions(properties)]
+        self._connection.execute(f"CREATE REL TABLE {link.name} ({', '.join(definition)})")
+        self._copy(link.name, {"source": str, "target": str, **properties}, rows)
+
+    def _copy(self, table: str, columns: Mapping[str, type], rows: Sequence[Sequence[Any]]) -> None:
+        """Load typed columns: from untyped rows Ladybug guesses, and takes all-null for text."""
+        if rows:
+            arrays = {
+                name: pyarrow.array(values, _TYPES[kind][1])
+                for (name, kind), values in zip(
+                    columns.items(), zip(*rows, strict=True), strict=True
+                )
+            }
+            self._connection.execute(f"COPY {table} FROM $rows", {"rows": pyarrow.table(arrays)})
+
+
+def _inputs(label: Label, records: Iterable[object]) -> list[Properties]:
+    return [schema.inputs_of(label, record) for record in records]
+
+
+def _groups(memberships: Iterable[tuple[str, str]]) -> list[Properties]:
+    return [{"name": name} for name in sorted({name for _, name in memberships})]
+
+
+def _definitions(columns: Mapping[str, type]) -> list[str]:
+    return [f"`{name}` {_TYPES[kind][0]}" for name, kind in columns.items()]
+
+
+def _unwrap(value: Any) -> Any:
+    """Nodes and relationships as their properties, and paths as lists, as Neo4j has them."""
+    if not isinstance(value, dict):
+        return value
+    if value.keys() == {"_NODES", "_RELS"}:
+        nodes, links = value["_NODES"], value["_RELS"]
+        if len(nodes) != len(links) + 1:  # A variable-length relationship, which has no ends.
+            return links
+        return [nodes[0], *(item for hop in zip(links, nodes[1:], strict=True) for item in hop)]
+    if "_LABEL" in value:
+        return {key: item for key, item in value.items() if key[0] != "_" and item is not None}
+    return value
+
+
+def _reason(error: Exception) -> str:
+    """Ladybug's first line, which has the position; the next ones repeat the query."""
+    return re.sub(r"^\w+ exception: ", "", str(error).partition("\n")[0])

@@ -1,0 +1,131 @@
+"""The `Store` in one file."""
+
+import threading
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import filelock
+
+from graph_store import archive
+from graph_store.changes import Changes
+from graph_store.cypher import reading_statement
+from graph_store.editing import checked_changes
+from graph_store.embedded import runs
+from graph_store.embedded.database import Database
+from graph_store.embedded.records import Records
+from graph_store.errors import StoreBusyError, StoreError
+from graph_store.model import Dataset
+from graph_store.protocol import Scope, Table
+from graph_store.results import Results, Run
+from graph_store.traversal import components_scope, neighbourhood_scope
+
+if TYPE_CHECKING:
+    from graph_store.embedded.mirror import Mirror
+
+
+class EmbeddedStore:
+    def __init__(self, path: Path, *, create: bool) -> None:
+        self.location = str(path)
+        self._database = Database(path, create=create)
+        self._last_results = archive.LastResults()
+        self._mirror: Mirror | None = None
+        self._mirrored_revision: int | None = None
+        self._mirror_lock = threading.Lock()
+
+    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
+        with self._database.writing() as connection:
+            records = Records(connection)
+            old = records.read(scope)
+            changes = checked_changes(old, edit(old), scope)
+            records.write(changes)
+            runs.drop_orphaned_figures(connection, changes)
+        return changes
+
+    def snapshot(self) -> Dataset:
+        with self._database.reading() as connection:
+            return Records(connection).read()
+
+    def neighbourhood(self, researcher_id: str) -> Dataset:
+        with self._database.reading() as connection:
+            records = Records(connection)
+            return records.read(neighbourhood_scope(records, researcher_id))
+
+    def components(self, researcher_ids: Collection[str]) -> Dataset:
+        with self._database.reading() as connection:
+            records = Records(connection)
+            return records.read(components_scope(records, researcher_ids))
+
+    @contextmanager
+    def computing(self) -> Iterator[None]:
+        # Each holder opens the file anew, so that threads exclude each other as processes do.
+        lock = filelock.FileLock(f"{self._database.path}.lock", thread_local=False)
+        try:
+            lock.acquire(blocking=False)
+        except filelock.Timeout:
+            raise StoreBusyError(
+                f"another run is computing on {self.location}: wait for it to finish"
+            ) from None
+        except OSError as error:
+            raise StoreError(
+                f"cannot lock {lock.lock_file}: {error.strerror}; check that you may write there"
+            ) from error
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def publish(self, results: Results, solutions: Mapping[str, bytes], keep_runs: int) -> None:
+        packed_results = archive.pack_results(results)
+        packed_solutions = archive.pack_solutions(solutions)
+        with self._database.writing() as connection:
+            runs.mark_graph(connection, results)
+            runs.replace_solutions(connection, packed_solutions)
+            runs.add(connection, results.run, packed_results, keep_runs)
+
+    def record_failure(self, run: Run, keep_runs: int) -> None:
+        with self._database.writing() as connection:
+            runs.add(connection, run, None, keep_runs)
+
+    def runs(self) -> list[Run]:
+        with self._database.reading() as connection:
+            return runs.history(connection)
+
+    def results(self, run_id: str | None = None) -> Results | None:
+        with self._database.reading() as connection:
+            return runs.results(connection, run_id, self._last_results)
+
+    def solutions(self) -> Mapping[str, bytes]:
+        with self._database.reading() as connection:
+            return archive.unpack_solutions(runs.solutions(connection))
+
+    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
+        statement = reading_statement(cypher)
+        with self._mirror_lock:
+            return self._fresh_mirror().query(statement, parameters or {})
+
+    def close(self) -> None:
+        with self._mirror_lock:
+            self._drop_mirror()
+        self._database.close()
+
+    def _fresh_mirror(self) -> "Mirror":
+        try:
+            from graph_store.embedded.mirror import Mirror
+        except ImportError as error:
+            raise StoreError(
+                f"cannot load the Cypher engine: {error}; install OpenSSL 3, or use a Neo4j store"
+            ) from error
+
+        with self._database.reading() as connection:
+            (revision,) = connection.execute("SELECT revision FROM state").fetchone()
+            if self._mirror is None or revision != self._mirrored_revision:
+                self._drop_mirror()
+                self._mirror, self._mirrored_revision = Mirror(connection), revision
+            return self._mirror
+
+    def _drop_mirror(self) -> None:
+        if self._mirror is not None:
+            self._mirror.close()
+            self._mirror = None

@@ -1,0 +1,91 @@
+"""The right to compute, held as a lock in an open transaction.
+
+When the holder dies its connection closes, and Neo4j frees the lock. Cypher cannot
+try a lock without waiting, so an applicant first looks for a holder among the open
+transactions. A holder whose machine vanished closes nothing: it is known by its
+missing heartbeat, and the next applicant ends its transaction.
+"""
+
+import threading
+from contextlib import ExitStack, suppress
+
+from neo4j.exceptions import DriverError, Neo4jError
+
+from graph_store.errors import StoreBusyError, StoreError
+from graph_store.neo4j.server import Server, Transaction, lock, value
+
+HEARTBEAT_SECONDS = 15
+SILENCE_SECONDS = 300
+
+
+class Lease:
+    def __init__(self, server: Server) -> None:
+        """Take the right, or raise `StoreBusyError`."""
+        self._server = server
+        self._open = ExitStack()
+        self._in_use = threading.Lock()
+        self._released = threading.Event()
+        try:
+            server.read("applicants", self._apply)
+        except BaseException:
+            self.release()
+            raise
+        threading.Thread(target=self._keep_beating, name="coshare-lease", daemon=True).start()
+
+    def confirm(self) -> None:
+        """Raise unless the right has been held all along. A restart of Neo4j ends it."""
+        if not self._beat():
+            raise StoreError(
+                f"Neo4j at {self._server.location} restarted or dropped the connection during "
+                "this run, so another may have overtaken it: compute again"
+            )
+
+    def release(self) -> None:
+        self._released.set()
+        with self._in_use:
+            self._close()
+
+    def _apply(self, tx: Transaction) -> None:
+        self._close()  # What an earlier attempt of this transaction left open.
+        self._refuse_if_held(tx)
+        session = self._open.enter_context(self._server.session())
+        # A timeout of zero overrides the server's own.
+        self._holder = session.begin_transaction(timeout=0)
+        self._open.callback(self._holder.close)
+        lock(self._holder, "computing")
+        self._announce()
+
+    def _refuse_if_held(self, tx: Transaction) -> None:
+        holders = tx.run(
+            """SHOW TRANSACTIONS YIELD transactionId, database, metaData, status, clientAddress
+               WHERE metaData.coshare_heartbeat IS NOT NULL AND database = $database
+                 AND NOT status STARTS WITH 'Terminated'
+               RETURN transactionId, clientAddress, timestamp() - metaData.coshare_heartbeat""",
+            database=value(tx, "CALL db.info() YIELD name RETURN name"),
+        )
+        for transaction, address, silent_milliseconds in holders.values():
+            if silent_milliseconds < 1000 * SILENCE_SECONDS:
+                raise StoreBusyError(
+                    f"another run, from {address}, is computing on {self._server.location}: "
+                    "wait for it to finish"
+                )
+            tx.run("TERMINATE TRANSACTION $id", id=transaction).consume()
+
+    def _announce(self) -> None:
+        self._holder.run("CALL tx.setMetaData({coshare_heartbeat: timestamp()})").consume()
+
+    def _beat(self) -> bool:
+        with self._in_use:
+            try:
+                self._announce()
+            except (Neo4jError, DriverError):
+                return False
+            return True
+
+    def _keep_beating(self) -> None:
+        while not self._released.wait(HEARTBEAT_SECONDS) and self._beat():
+            pass
+
+    def _close(self) -> None:
+        with suppress(Neo4jError, DriverError):  # A lost connection has freed the lock already.
+            self._open.close()

@@ -1,0 +1,109 @@
+"""The history of runs in Neo4j, and the current run's marks on the graph.
+
+A `Run` node is there to be queried. What coshare reads back is its `CoshareArchive`,
+so a `Run` node that is edited, or that belongs to another application, does no harm.
+"""
+
+from graph_store import archive
+from graph_store.history import current_run, expired
+from graph_store.neo4j.server import Transaction, for_each, value
+from graph_store.results import Results, Run
+from graph_store.schema import figures_of, run_properties
+
+_OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
+
+
+def history(tx: Transaction) -> list[Run]:
+    records = tx.run(
+        "MATCH (entry:CoshareArchive) RETURN entry.record ORDER BY entry.position DESC"
+    )
+    return [archive.decode_run(record) for record in records.value()]
+
+
+def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None:
+    """Append a run. A finished one replaces an entry with its id; a failed one never does."""
+    earlier = history(tx)
+    if any(other.id == run.id for other in earlier):
+        if packed is None:
+            return
+        _forget(tx, [run.id])
+    runs = [run, *(other for other in earlier if other.id != run.id)]
+    current = current_run(runs) is run
+    if current:
+        tx.run(
+            f"MATCH (entry:CoshareArchive) MATCH {_OWN_RUN} WHERE run.current SET run.current = false"
+        ).consume()
+    tx.run(
+        """OPTIONAL MATCH (earlier:CoshareArchive)
+           WITH coalesce(max(earlier.position), 0) + 1 AS position
+           CREATE (:CoshareArchive {
+               run_id: $run.id, input_fingerprint: $run.input_fingerprint, position: position,
+               record: $record, digest: $digest, archive: $archive
+           })
+           CREATE (run:Run) SET run += $run""",
+        run=run_properties(run, current=current),
+        record=archive.encode_run(run),
+        digest=packed and archive.digest(packed),
+        archive=packed,
+    ).consume()
+    _forget(tx, expired(runs, keep_runs))
+
+
+def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> Results | None:
+    digest = value(
+        tx,
+        """MATCH (entry:CoshareArchive)
+           WHERE entry.digest IS NOT NULL AND entry.run_id = coalesce($run_id, entry.run_id)
+           RETURN entry.digest ORDER BY entry.position DESC LIMIT 1""",
+        run_id=run_id,
+    )
+    if digest is None:
+        return None
+    fetch = "MATCH (entry:CoshareArchive {digest: $digest}) RETURN entry.archive"
+    return last.get(digest, lambda: value(tx, fetch, digest=digest))
+
+
+def solutions(tx: Transaction) -> bytes | None:
+    packed: bytes | None = value(tx, "MATCH (solutions:CoshareSolutions) RETURN solutions.archive")
+    return packed
+
+
+def replace_solutions(tx: Transaction, packed: bytes) -> None:
+    tx.run(
+        "MERGE (solutions:CoshareSolutions) SET solutions.archive = $packed", packed=packed
+    ).consume()
+
+
+def mark_graph(tx: Transaction, results: Results) -> None:
+    """Replace the figures and `SUBMITS`, on those nodes that still exist."""
+    for label, nodes in figures_of(results).items():
+        columns = ", ".join(f"{name}: row[{i}]" for i, name in enumerate(label.figures, start=1))
+        for_each(
+            tx,
+            [[key, *(found[name] for name in label.figures)] for key, found in nodes.items()],
+            f"MATCH (node:{label.name} {{{label.key}: row[0]}}) SET node += {{{columns}}}",
+        )
+        tx.run(
+            f"""MATCH (node:{label.name})
+                WHERE node.shapley IS NOT NULL AND node.run_id IS NOT NULL
+                  AND NOT coalesce(node.{label.key} IN $keys, false)
+                SET node += $blank""",
+            keys=list(nodes),
+            blank=dict.fromkeys(label.figures),
+        ).consume()
+    tx.run("MATCH (:Researcher)-[link:SUBMITS]->(:Publication) DELETE link").consume()
+    for_each(
+        tx,
+        [(product, author, float(score)) for product, author, score in results.selection],
+        """MATCH (publication:Publication {id: row[0]}) MATCH (author:Researcher {id: row[1]})
+           CREATE (author)-[:SUBMITS {score: row[2]}]->(publication)""",
+    )
+
+
+def _forget(tx: Transaction, run_ids: list[str]) -> None:
+    for_each(
+        tx,
+        run_ids,
+        f"""MATCH (entry:CoshareArchive {{run_id: row}}) OPTIONAL MATCH {_OWN_RUN}
+            DETACH DELETE entry, run""",
+    )

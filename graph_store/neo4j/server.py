@@ -1,0 +1,183 @@
+"""The connection to Neo4j: the account, transactions, locks and the meaning of errors."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal, TypeVar
+from urllib.parse import urlsplit
+
+import neo4j
+from neo4j import exceptions
+
+from graph_store.errors import StoreError, StoreInputError
+
+Transaction = neo4j.ManagedTransaction | neo4j.Transaction
+Outcome = TypeVar("Outcome")
+
+BATCH = 5000
+"""Rows in one statement. It bounds a message and a wait for Ctrl-C, not a transaction."""
+
+_SCHEMES = {f"{base}{tls}" for base in ("bolt", "neo4j") for tls in ("", "+s", "+ssc")}
+
+
+class Server:
+    def __init__(self, url: str) -> None:
+        self.location = _printable(url.strip())
+        self._database = os.environ.get("NEO4J_DATABASE") or None
+        self._username = os.environ.get("NEO4J_USERNAME") or "neo4j"
+        password = os.environ.get("NEO4J_PASSWORD")
+        _quieten_driver()
+        with self.explained():
+            self._driver = neo4j.GraphDatabase.driver(
+                url.strip(),
+                auth=(self._username, password) if password else None,
+                connection_timeout=5,
+                connection_acquisition_timeout=10,
+                max_transaction_retry_time=5,
+                liveness_check_timeout=0,
+                notifications_min_severity="OFF",
+                telemetry_disabled=True,
+            )
+
+    def connect(self) -> None:
+        """Fail at once where a transaction would retry."""
+        with self.explained():
+            self._driver.verify_connectivity()
+
+    def session(self) -> neo4j.Session:
+        return self._driver.session(
+            database=self._database, bookmark_manager=self._driver.execute_query_bookmark_manager
+        )
+
+    def write(self, work: Callable[[Transaction], Outcome]) -> Outcome:
+        """Run `work` in a transaction, again if need be. It commits unless it raises `Discard`."""
+        with self.explained(), self.session() as session:
+            try:
+                return session.execute_write(work)
+            except Discard as discard:
+                outcome: Outcome = discard.outcome
+                return outcome
+
+    def read(self, name: "LockName", work: Callable[[Transaction], Outcome]) -> Outcome:
+        """Run `work` while no writer that needs this lock is at work. Nothing is committed.
+
+        Neo4j's isolation is read-committed, and a commit becomes visible piece by
+        piece. Only a lock gives a reader one whole state.
+        """
+
+        def locked(tx: Transaction) -> Outcome:
+            lock(tx, name)
+            raise Discard(work(tx))
+
+        return self.write(locked)
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """Turn the driver's errors into one line with a remedy."""
+        try:
+            yield
+        except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            raise StoreError(self._explain(error)) from error
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def _explain(self, error: exceptions.Neo4jError | exceptions.DriverError) -> str:
+        where = f"Neo4j at {self.location}"
+        code = error.code if isinstance(error, exceptions.Neo4jError) else ""
+        if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
+            return (
+                f"{where} refused the user {self._username!r}: "
+                "check NEO4J_USERNAME and NEO4J_PASSWORD"
+            )
+        if code.endswith("DatabaseNotFound"):
+            return f"{where} has no database {self._database!r}: check NEO4J_DATABASE"
+        if "Memory" in code:
+            return f"{where} has too little memory for this: raise server.memory.heap.max_size"
+        if isinstance(error, exceptions.IncompleteCommit):
+            return (
+                f"{where} went away during a commit, which took effect wholly or not at all: "
+                "repeat the command once it is back"
+            )
+        if isinstance(error, exceptions.ConfigurationError):
+            return f"cannot use {where}: {first_line(error)}; check --store"
+        if isinstance(error, exceptions.DriverError):
+            return (
+                f"cannot reach {where}: check that it is running, "
+                "and that the host, the Bolt port and the use of TLS are right"
+            )
+        return f"{where} failed: {first_line(error)}; see its log, and try again"
+
+
+class Discard(Exception):  # noqa: N818
+    """Ends a transaction with an outcome but no commit."""
+
+    def __init__(self, outcome: Any) -> None:
+        self.outcome = outcome
+
+
+LockName = Literal["graph", "history", "applicants", "computing"]
+"""Whoever needs both of the first two takes them in this order."""
+
+
+def lock(tx: Transaction, name: LockName) -> int:
+    """Hold a lock until the transaction ends. The number changes with each holder that commits."""
+    revision: int = value(
+        tx,
+        """MERGE (lock:CoshareLock {name: $name})
+           SET lock.revision = coalesce(lock.revision, 0) + 1 RETURN lock.revision""",
+        name=name,
+    )
+    return revision
+
+
+def value(tx: Transaction, statement: str, **parameters: Any) -> Any:
+    """The first value that a statement returns, or `None` if it returns no row."""
+    values = tx.run(statement, parameters).value()
+    return values[0] if values else None
+
+
+def for_each(tx: Transaction, rows: Sequence[Any], statement: str) -> list[Any]:
+    """Run a statement for each `row`, in batches. If it returns a list, join the lists."""
+    found: list[Any] = []
+    for start in range(0, len(rows), BATCH):
+        batch = rows[start : start + BATCH]
+        found += value(tx, f"UNWIND $rows AS row {statement}", rows=batch) or []
+    return found
+
+
+def first_line(error: Exception) -> str:
+    text = error.message if isinstance(error, exceptions.Neo4jError) else str(error)
+    return text.strip().partition("\n")[0].rstrip(".")
+
+
+def _printable(url: str) -> str:
+    """Scheme, host and port. A bad URL is never repeated, because it may hold a password."""
+    if "@" in url:
+        raise StoreInputError(
+            "the store's URL holds an account: remove it, and set NEO4J_USERNAME and NEO4J_PASSWORD"
+        )
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in _SCHEMES and parts.hostname and parts.port != 0
+        (parts.hostname or "").encode("idna")
+    except ValueError:
+        valid = False
+    if not valid:
+        raise StoreInputError(
+            "the store's URL is not one of Neo4j: write bolt://HOST:PORT or neo4j://HOST:PORT "
+            "(with +s or +ssc for TLS), or give a file path"
+        )
+    if parts.path.strip("/"):
+        raise StoreInputError(
+            "the store's URL has a path: remove it, and name the database in NEO4J_DATABASE"
+        )
+    return f"{parts.scheme}://{parts.netloc}"
+
+
+def _quieten_driver() -> None:
+    """The driver logs each failure that it also raises. A level set by the user stands."""
+    logger = logging.getLogger("neo4j")
+    if logger.level == logging.NOTSET:
+        logger.setLevel(logging.CRITICAL)

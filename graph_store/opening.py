@@ -1,0 +1,28 @@
+"""The one way to open a store: a path gives the embedded store, a URL gives Neo4j."""
+
+import re
+from contextlib import AbstractContextManager, closing
+from pathlib import Path
+
+from graph_store.protocol import Store
+
+_URL = re.compile(r"\s*[A-Za-z][A-Za-z0-9+.-]+://")
+
+
+def open_store(location: str, *, create: bool = True) -> AbstractContextManager[Store]:
+    """Open the store at a file path, or at a `bolt://` or `neo4j://` URL.
+
+    Neo4j's account comes from `NEO4J_USERNAME`, `NEO4J_PASSWORD` and `NEO4J_DATABASE`.
+    With `create=False`, a store that does not exist is a `StoreInputError` and
+    nothing is left behind. Leaving the `with` block closes the store.
+    """
+    store: Store
+    if _URL.match(location):
+        from graph_store.neo4j.store import Neo4jStore
+
+        store = Neo4jStore(location, create=create)
+    else:
+        from graph_store.embedded.store import EmbeddedStore
+
+        store = EmbeddedStore(Path(location).expanduser(), create=create)
+    return closing(store)

@@ -1,0 +1,63 @@
+"""Which values a store accepts, whether they come from an import or from an edit by hand."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from graph_store.schema import Label
+
+MAX_KEY_LENGTH = 2000
+"""In characters of up to four bytes: Neo4j cannot index a value of more than about 8 kB."""
+
+_LARGEST = 2**63
+
+
+class Rule(NamedTuple):
+    wanted: str
+    """What a valid value is, in words that complete "it must be"."""
+    accepts: Callable[[Any], bool]
+
+
+def _is_text(value: Any) -> bool:
+    # A lone surrogate is a legal Python string, but no database can store it.
+    return isinstance(value, str) and (
+        value.isascii() or value.encode(errors="ignore").decode() == value
+    )
+
+
+def _is_key(value: Any) -> bool:
+    return _is_text(value) and 0 < len(value) <= MAX_KEY_LENGTH
+
+
+def _is_amount(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value < _LARGEST
+
+
+def _is_count(value: Any) -> bool:
+    return _is_amount(value) and value == int(value)
+
+
+KEY = Rule(f"text of 1 to {MAX_KEY_LENGTH} characters", _is_key)
+
+_RULES: dict[type, Rule] = {
+    str: Rule("text", _is_text),
+    float: Rule("a number, 0 or more", _is_amount),
+    int: Rule("a whole number, 0 or more", _is_count),
+    bool: Rule("true or false", lambda value: isinstance(value, bool)),
+}
+
+
+def broken_rule(label: Label, name: str, value: object) -> Rule | None:
+    """The rule that this value of a property breaks. Only keys and scores must be present."""
+    if name == label.key:
+        rule = KEY
+    elif value is None and name != "score":
+        return None
+    else:
+        rule = _RULES[label.inputs[name]]
+    return None if rule.accepts(value) else rule
+
+
+def describe(value: object) -> str:
+    """A value as an error message shows it."""
+    text = "missing" if value is None else ascii(value) if not _is_text(value) else repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."

@@ -1,0 +1,1 @@
+"""Tools for developers and administrators, which are not part of the package."""
