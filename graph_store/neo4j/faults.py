@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
-from itertools import chain
 
 from graph_store.errors import StoreInputError
 from graph_store.model import Dataset
@@ -29,6 +28,7 @@ def refuse_faults(dataset: Dataset) -> None:
 
 
 def _values(dataset: Dataset) -> Iterator[object]:
-    for record in chain(dataset.researchers.values(), dataset.publications.values()):
-        yield from (getattr(record, column.name) for column in fields(record))
+    for records in (dataset.researchers, dataset.publications):
+        for record in records.values():
+            yield from (getattr(record, column.name) for column in fields(record))
     yield from (seat.committee for seat in dataset.seats)

@@ -31,7 +31,8 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
     current = current_run(runs) is run
     if current:
         tx.run(
-            f"MATCH (entry:CoshareArchive) MATCH {_OWN_RUN} WHERE run.current SET run.current = false"
+            f"""MATCH (entry:CoshareArchive) MATCH {_OWN_RUN}
+                WHERE run.current SET run.current = false"""
         ).consume()
     tx.run(
         """OPTIONAL MATCH (earlier:CoshareArchive)

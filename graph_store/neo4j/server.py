@@ -142,7 +142,10 @@ def for_each(tx: Transaction, rows: Sequence[Any], statement: str) -> list[Any]:
     """Run a statement for each `row`, in batches. If it returns a list, join the lists."""
     found: list[Any] = []
     for start in range(0, len(rows), BATCH):
-        batch = rows[start : start + BATCH]
+        # The driver refuses named tuples.
+        batch = [
+            list(row) if isinstance(row, tuple) else row for row in rows[start : start + BATCH]
+        ]
         found += value(tx, f"UNWIND $rows AS row {statement}", rows=batch) or []
     return found
 
