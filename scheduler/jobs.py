@@ -1,0 +1,177 @@
+"""Background work: a `Job` runs when it is asked to, and a `Timetable` asks on schedule."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from apscheduler.executors.debug import DebugExecutor
+from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.base import BaseTrigger
+
+from scheduler.cron import Schedule
+
+FIRST_RETRY_SECONDS = 2.0
+LONGEST_RETRY_SECONDS = 600.0
+
+Errors = tuple[type[Exception], ...]
+
+log = logging.getLogger(__name__)
+
+
+class Stopped(BaseException):
+    """Raised by a job's work to give up at shutdown. Like Ctrl-C, it is no failure."""
+
+
+@dataclass(frozen=True)
+class JobState:
+    running: bool = False
+    last_success: datetime | None = None
+    error: str | None = None
+    """Why the latest attempt failed."""
+
+
+class Job:
+    """Work on a thread of its own, so it never overlaps itself.
+
+    No request is lost: any number made while it waits lead to one run, and any number made
+    while it runs, to one more. After an error in `retry_on` it tries again, ever less often.
+    Errors that are `expected` explain themselves, and are logged without a traceback.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        work: Callable[[], object],
+        *,
+        expected: Errors = (),
+        retry_on: Errors = (Exception,),
+    ) -> None:
+        self.name = name
+        self.state = JobState()
+        self._work = work
+        self._expected = expected
+        self._retry_on = retry_on
+        self._pause = FIRST_RETRY_SECONDS
+        self._due = math.inf
+        self._stopping = False
+        self._changed = threading.Condition()
+        self._thread = threading.Thread(target=self._serve, name=f"coshare-{name}", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def request(self, delay: float = 0) -> None:
+        """Run after `delay` seconds, or as soon as an earlier request says."""
+        with self._changed:
+            self._due = min(self._due, time.monotonic() + delay)
+            self._changed.notify()
+
+    def stop(self) -> None:
+        """Start no further run."""
+        with self._changed:
+            self._stopping = True
+            self._changed.notify()
+
+    def join(self) -> None:
+        self._thread.join()
+
+    def _serve(self) -> None:
+        while self._wait_until_due():
+            self.state = replace(self.state, running=True)
+            try:
+                self._work()
+            except Stopped:
+                return
+            except Exception as error:
+                self._failed(error)
+            else:
+                self._succeeded()
+
+    def _wait_until_due(self) -> bool:
+        with self._changed:
+            while not self._stopping and (left := self._due - time.monotonic()) > 0:
+                self._changed.wait(min(left, threading.TIMEOUT_MAX))
+            self._due = math.inf
+            return not self._stopping
+
+    def _succeeded(self) -> None:
+        if self.state.error:
+            log.info("The %s job works again.", self.name)
+        self._pause = FIRST_RETRY_SECONDS
+        self.state = JobState(last_success=datetime.now(UTC))
+
+    def _failed(self, error: Exception) -> None:
+        reason = explain(error, self._expected)
+        if reason != self.state.error:  # a night's outage must not fill the log
+            traceback = not isinstance(error, self._expected)
+            log.error("The %s job failed: %s", self.name, reason, exc_info=traceback)
+        self.state = replace(self.state, running=False, error=reason)
+        if isinstance(error, self._retry_on):
+            self.request(self._pause)
+            self._pause = min(2 * self._pause, LONGEST_RETRY_SECONDS)
+
+
+def explain(error: Exception, expected: Errors) -> str:
+    """A reason to show. The text of an unforeseen error may hold anything, so it stays out."""
+    if isinstance(error, expected):
+        return str(error)
+    return f"an unforeseen {type(error).__name__}: see the service's log"
+
+
+class Stamp:
+    """When a job last did its work, kept in a file that outlives the process."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def read(self) -> datetime | None:
+        """A damaged file counts as none, which costs one early run."""
+        try:
+            return datetime.fromisoformat(self._path.read_text("ascii").strip()).astimezone(UTC)
+        except (OSError, ValueError):
+            return None
+
+    def write(self, moment: datetime) -> None:
+        self._path.write_text(f"{moment.isoformat()}\n", "ascii")
+
+
+class Timetable:
+    """Requests jobs when they are due. However many times were missed, one request follows."""
+
+    def __init__(self) -> None:
+        self._scheduler = BackgroundScheduler(
+            timezone=UTC,
+            # This executor calls in the scheduler's own thread, and a request takes no time.
+            executors={"default": DebugExecutor()},
+            # By default, a time that is missed by more than a second is dropped.
+            job_defaults={"misfire_grace_time": None},
+        )
+
+    def add(self, job: Job, schedule: Schedule, last: datetime | None = None) -> None:
+        """`last` is when the job last did its work. Without it, the job is due at once."""
+        now = datetime.now(UTC)
+        first = now if last is None else schedule.after(min(last, now))
+        self._scheduler.add_job(job.request, _Trigger(schedule), id=job.name, next_run_time=first)
+
+    def next_time(self, job: Job) -> datetime | None:
+        entry = self._scheduler.get_job(job.name)
+        return entry.next_run_time if entry else None
+
+    def start(self) -> None:
+        self._scheduler.start()
+
+    def stop(self) -> None:
+        self._scheduler.shutdown()
+
+
+class _Trigger(BaseTrigger):  # type: ignore[misc]
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime:
+        return self._schedule.after(now)
