@@ -12,30 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from analytics.compiled import Floats, Ints, Longs, kernel, step
-from analytics.flow import (
-    HOLDER,
-    NOBODY,
-    PRESENT,
-    REACHED,
-    STEPS,
-    WRITES,
-    Matching,
-    begin_search,
-    empty_matching,
-    most_writes,
-    reach,
-    undo,
-)
+from analytics.flow import NOBODY, STEPS, WRITES, Matching, empty_matching, most_writes, undo
 from analytics.game import Game, Graph
 from analytics.matching import depart, enter
+from analytics.rivals import worst_rival
 from analytics.worth import fill
 
 DEEPEST = 200
-SHARD_DEPTH = 12
 ROUNDING = 4 * float(np.finfo(np.float64).eps)
 """More than the relative error that one level of the tree, or one added leaf, can cause."""
-
-NO_RIVALS = np.zeros(0, np.int32)
 
 
 class Search(NamedTuple):
@@ -44,11 +29,9 @@ class Search(NamedTuple):
     """A node whose probability times its gap is no more than this becomes a leaf."""
     most_steps: int = 2**62
     """After so much work, every node still open becomes a leaf."""
-    rivals: Ints = NO_RIVALS
-    """Whom to branch on, in order. By default, whoever threatens the agent most."""
-    shard: int = 0
-    shards: int = 1
-    """The bounds from all shards of one search add up to the bounds of the whole."""
+    adaptive: bool = True
+    """Whether to branch on whoever threatens the agent most, or on `rivals` in their order."""
+    rivals: Ints = np.zeros(0, np.int32)
 
 
 class Bounds(NamedTuple):
@@ -70,12 +53,12 @@ def bound(game: Game, searches: Sequence[Search]) -> list[Bounds]:
     few, many = (empty_matching(graph, trail=4 * headroom + 200_000) for _ in range(2))
     fill(graph, many._replace(trail=many.trail[:0]))
     path = _Path(*np.zeros((4, DEEPEST + 1), np.int64), *np.zeros((3, DEEPEST + 1)))
-    votes = np.zeros(game.size)
+    votes = np.zeros((2, game.size))
     found = []
     for search in searches:
         lower, gap, leaves, steps = _explore(graph, few, many, search, path, votes, headroom)
-        slack = ROUNDING * (DEEPEST + leaves + int(graph.quota[search.agent]))
-        found.append(Bounds(lower, lower + gap, steps) if gap == 0 else Bounds(lower * (1 - slack), (lower + gap) * (1 + slack), steps))
+        slack = ROUNDING * (DEEPEST + leaves + int(graph.quota[search.agent])) if gap else 0.0
+        found.append(Bounds(lower * (1 - slack), (lower + gap) * (1 + slack), steps))
     return found
 
 
@@ -94,7 +77,13 @@ class _Path(NamedTuple):
 
 @kernel
 def _explore(
-    graph: Graph, few: Matching, many: Matching, search: Search, path: _Path, votes: Floats, headroom: int
+    graph: Graph,
+    few: Matching,
+    many: Matching,
+    search: Search,
+    path: _Path,
+    votes: Floats,
+    headroom: int,
 ) -> tuple[float, float, int, int]:
     """Walk the tree depth first. Returns the lower bound, the gap, the leaves and the steps."""
     few.counters[STEPS] = many.counters[STEPS] = 0
@@ -102,30 +91,28 @@ def _explore(
     path.upper[0] = enter(graph, few, search.agent)
     path.lower[0] = _marginal(graph, many, search.agent)
     lower = gap = 0.0
-    depth = leaves = branch = 0
-    while depth >= 0:
-        if depth == SHARD_DEPTH:
-            branch += 1
-        ours = branch % search.shards == search.shard
-        doubt = path.chance[depth] * (path.upper[depth] - path.lower[depth])
+    depth = leaves = 0
+    while True:
+        doubt = path.chance[depth] * _gap(path.lower[depth], path.upper[depth])
         steps = few.counters[STEPS] + many.counters[STEPS]
         rival = NOBODY
         if (
             doubt > search.threshold
-            and (ours or depth < SHARD_DEPTH)
             and depth < DEEPEST
             and steps < search.most_steps
             and max(few.counters[WRITES], many.counters[WRITES]) + headroom < few.trail.shape[0]
         ):
-            rival = _choose_rival(graph, few, many, search, depth, votes)
+            if search.adaptive:
+                rival = worst_rival(graph, few, many, search.agent, votes)
+            elif depth < search.rivals.size:
+                rival = np.int64(search.rivals[depth])
         if rival != NOBODY:
             _put_before(graph, few, many, search.agent, path, depth, rival)
             depth += 1
             continue
-        if ours:
-            lower += path.chance[depth] * path.lower[depth]
-            gap += doubt
-            leaves += 1
+        lower += path.chance[depth] * path.lower[depth]
+        gap += doubt
+        leaves += 1
         while depth > 0 and path.before[depth] == path.before[depth - 1]:
             depth -= 1
         if depth == 0:
@@ -173,7 +160,6 @@ def _marginal(graph: Graph, matching: Matching, agent: int) -> float:
 
 
 @step
-def _choose_rival(graph: Graph, few: Matching, many: Matching, search: Search, depth: int, votes: Floats) -> int:
-    if search.rivals.size:
-        return np.int64(search.rivals[depth]) if depth < search.rivals.size else NOBODY
-    #CHOOSE
+def _gap(lower: float, upper: float) -> float:
+    """The same goods, added up in another order, leave no gap."""
+    return upper - lower if upper - lower > ROUNDING * upper else 0.0

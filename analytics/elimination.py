@@ -27,7 +27,7 @@ class Budget:
     memory: int = 160 << 20
     """Bytes: half for the circuit, half for the probabilities that pass through it."""
     work: int = 500_000_000
-    """In units of about a nanosecond, counted so that every machine agrees."""
+    """In units of a nanosecond or two, counted so that every machine agrees."""
 
 
 class Eliminated(NamedTuple):
@@ -56,7 +56,12 @@ def eliminate(game: Game, budget: Budget) -> Eliminated:
     if cut.size:
         return Eliminated(None, 0)
     circuit, work = build(
-        cover, game.size, order, memory=budget.memory // 2, pair_work=pair_work, most_work=budget.work
+        cover,
+        game.size,
+        order,
+        memory=budget.memory // 2,
+        pair_work=pair_work,
+        most_work=budget.work,
     )
     if circuit is None:
         return Eliminated(None, work)
@@ -70,7 +75,9 @@ def _integrate(circuit: Circuit, agents: int, nodes: int, memory: int) -> Floats
     points, weights = _quadrature(at_once * -(-nodes // at_once))
     chances, costs = np.empty((2, outcomes, at_once))
     values = np.zeros(agents)
-    for presence, weight in zip(points.reshape(-1, at_once), weights.reshape(-1, at_once), strict=True):
+    for presence, weight in zip(
+        points.reshape(-1, at_once), weights.reshape(-1, at_once), strict=True
+    ):
         chances[:] = costs[:] = 0
         chances[0 : 2 * agents : 2], chances[1 : 2 * agents : 2] = 1 - presence, presence
         _pass_both_ways(circuit, agents, chances, costs)
@@ -120,7 +127,10 @@ def _pull_costs(circuit: Circuit, factor: int, chances: Floats, costs: Floats) -
     pair = total.first_pair
     for left in range(one.first_outcome, one.first_outcome + one.outcomes):
         for right in range(other.first_outcome, other.first_outcome + other.outcomes):
-            later, minimum = costs[total.first_outcome + circuit.outcome[pair]], circuit.minimum[pair]
+            later, minimum = (
+                costs[total.first_outcome + circuit.outcome[pair]],
+                circuit.minimum[pair],
+            )
             _add_expectation(costs[left], chances[right], minimum, later)
             _add_expectation(costs[right], chances[left], minimum, later)
             pair += 1

@@ -112,9 +112,16 @@ class Game:
             pools=self.pools and PoolGraph(self.pools, _members(self.pools.pool)),
         )
 
+    def neighbours(self, agent: int) -> Indices:
+        """The others who want one of this agent's goods, in increasing order."""
+        rivals = [self.graph.agents_of.at(good) for good in self.graph.goods_of.at(agent)]
+        return np.setdiff1d(np.concatenate([[agent], *rivals]), [agent])
+
     def digest(self) -> bytes:
         """Equal for games of equal content, wherever they were cut from."""
-        return digest((self.quota, self.value, self.edge_agent, self.edge_good, *(self.pools or ())))
+        return digest(
+            (self.quota, self.value, self.edge_agent, self.edge_good, *(self.pools or ()))
+        )
 
     def relabelled(self) -> "Game":
         """The same game, as the one that others will be cut from."""
@@ -157,7 +164,9 @@ class Game:
         agents = np.flatnonzero(among)
         agents = agents[np.argsort(part[agents], kind="stable")]
         if agents.size:
-            yield from map(self.subgame, np.split(agents, np.flatnonzero(np.diff(part[agents])) + 1))
+            yield from map(
+                self.subgame, np.split(agents, np.flatnonzero(np.diff(part[agents])) + 1)
+            )
 
 
 def _members(pool: Ints) -> Lists:

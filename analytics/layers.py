@@ -30,6 +30,10 @@ class Decomposition:
     settled: Floats
     pieces: list[Game]
 
+    @classmethod
+    def whole(cls, game: Game) -> "Decomposition":
+        return cls(np.zeros(game.size), [game.relabelled()])
+
 
 def decompose(game: Game, *, every_layer: bool = False) -> Decomposition:
     """Split a game without pools into pieces, whose labels are this game's agent numbers.

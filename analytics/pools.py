@@ -30,12 +30,14 @@ class Pools(NamedTuple):
         share, reserved, extra = self.share[agents], self.reserved[agents], self.extra[agents]
         return Pools(pool, share, reserved, extra, self.rounding)
 
-    def owed(self, agents: Indices) -> int:
-        """The slots that a coalition must fill."""
-        pool = self.pool[agents]
-        shares = np.bincount(pool, self.share[agents]).astype(np.int64)
-        reserved = np.bincount(pool, self.reserved[agents])
-        return int(np.maximum((shares + self.rounding) // WHOLE, reserved).sum())
+    def capacities(self) -> Longs:
+        """The slots that each pool can lend when all its members are present."""
+        unreserved = np.bincount(self.pool, self.share - self.reserved * np.int64(WHOLE))
+        return np.maximum(0, (unreserved.astype(np.int64) + self.rounding) // WHOLE)
+
+    def owed(self) -> int:
+        """The slots that all these agents must fill."""
+        return int(self.capacities().sum() + self.reserved.sum())
 
 
 @step

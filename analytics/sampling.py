@@ -5,22 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from analytics.compiled import Floats, Ints, Longs, kernel, step
+from analytics.confidence import Tally
 from analytics.flow import Matching, clear, empty_matching
 from analytics.game import Game, Graph
 from analytics.matching import join
 
-BATCH_EDGES = 4_000_000
+BATCH_EDGES = 2_000_000
 """Pairs times edges in one task: about a tenth of a second."""
 MOST_PAIRS = 4096
-
-
-class Batch(NamedTuple):
-    """Sums over observations, by label. An observation is a permutation and its reverse."""
-
-    count: int
-    total: Floats
-    squares: Floats
-    """Squared distances from the centre that was given beforehand."""
 
 
 def batch_size(game: Game) -> int:
@@ -28,15 +20,17 @@ def batch_size(game: Game) -> int:
     return int(np.clip(BATCH_EDGES // (game.edge_good.size + 4 * game.size), 1, MOST_PAIRS))
 
 
-def sample_batch(game: Game, centre: Floats, seed: tuple[int, ...], count: int) -> Batch:
-    """Draw `count` observations. Agents that share a label have their marginals added.
+def sample_batch(game: Game, centre: Floats, seed: tuple[int, ...], count: int) -> Tally:
+    """Draw `count` observations, each the mean over a permutation and its reverse.
+
+    Agents that share a label have their marginals added.
 
     >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)])
     >>> sample_batch(game, np.zeros(2), seed=(1,), count=10).total.tolist()
     [25.0, 25.0]
     """
     draws = np.random.default_rng(seed).random((count, game.size))
-    batch = Batch(count, np.zeros(centre.size), np.zeros(centre.size))
+    batch = Tally(count, np.zeros(centre.size), np.zeros(centre.size))
     scratch = _Scratch(np.arange(game.size), np.zeros(centre.size))
     labels = game.labels.astype(np.int32)
     _observe(game.graph, empty_matching(game.graph), labels, draws, centre, scratch, batch)
@@ -56,10 +50,10 @@ def _observe(
     draws: Floats,
     centre: Floats,
     scratch: _Scratch,
-    batch: Batch,
+    batch: Tally,
 ) -> None:
     order, gains = scratch
-    for pair in range(batch.count):
+    for pair in range(batch.observations):
         shuffle(order, draws[pair])
         for direction in (1, -1):
             clear(matching)

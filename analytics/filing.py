@@ -1,0 +1,121 @@
+"""How much of a group's assigned score is an accident of which optimal allocation was filed.
+
+The optimal allocations are the optimal circulations of a network. They all differ by
+cycles on which the prices of one linear programme leave nothing to gain, so a group's
+range takes two more programmes, over those few arcs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import OptimizeResult, linprog
+from scipy.sparse import coo_array, csc_array
+from scipy.sparse.csgraph import connected_components
+
+from analytics.compiled import Floats, Indices, Mask
+from analytics.game import Game
+from analytics.pruning import without_null_goods
+
+HUB = 0
+"""The node that all slots come from and all goods lead to."""
+
+
+class _Network(NamedTuple):
+    """By arc. The first arcs are the game's edges, in order."""
+
+    tail: Indices
+    head: Indices
+    capacity: Indices
+
+    def incidence(self) -> csc_array:
+        arcs = np.tile(np.arange(self.tail.size), 2)
+        signs = np.repeat([-1.0, 1.0], self.tail.size)
+        return csc_array((signs, (np.concatenate((self.tail, self.head)), arcs)))
+
+
+def assigned_ranges(game: Game, group: Indices, groups: int) -> Floats:
+    """The least and the most that each group's agents hold, over all optimal allocations.
+
+    >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0), (1, 1)])
+    >>> assigned_ranges(game, np.array([0, 1]), 2).tolist()
+    [[2.0, 3.0], [2.0, 3.0]]
+    """
+    game = without_null_goods(game)
+    edges = game.edge_good.size
+    if not edges:
+        return np.zeros((groups, 2))
+    network = _network(game)
+    incidence, others = network.incidence(), network.tail.size - edges
+
+    # Which allocations are optimal depends only on the order of the values. Their levels
+    # keep all prices whole numbers, so that ties are decided exactly.
+    gain = np.pad(game.graph.level[game.edge_good], (0, others))
+    best = _circulate(-gain, incidence, np.zeros(incidence.shape[0]), network.capacity)
+    flow = np.rint(best.x)
+    tied = np.rint(gain + incidence.T @ best.eqlin.marginals) == 0
+    cycle = _cycles(network, flow, tied)
+
+    value = np.pad(game.value[game.edge_good], (0, others))
+    owner = np.pad(group[game.edge_agent], (0, others), constant_values=-1)
+    ranges = np.empty((groups, 2))
+    for index in range(groups):
+        held, foreign = value * (owner == index), (owner != index) & (owner >= 0)
+        ranges[index] = held @ flow
+        shared = np.intersect1d(cycle[owner == index], cycle[foreign])
+        free = np.flatnonzero(np.isin(cycle, shared[shared >= 0]))
+        if free.size:
+            part = incidence[:, free][np.union1d(network.tail[free], network.head[free])]
+            cost = held[free] / game.value.max()
+            for side, sign in enumerate((1, -1)):
+                moved = _circulate(sign * cost, part, part @ flow[free], network.capacity[free])
+                ranges[index, side] += held[free] @ (np.rint(moved.x) - flow[free])
+    return ranges
+
+
+def _network(game: Game) -> _Network:
+    agents = 1 + np.arange(game.size)
+    goods = 1 + game.size + np.arange(game.value.size)
+    arcs = [
+        (agents[game.edge_agent], goods[game.edge_good], 1),
+        (goods, HUB, 1),
+        (HUB, agents, game.quota),
+    ]
+    if game.pools:
+        capacities = game.pools.capacities()
+        pools = 1 + game.size + game.value.size + np.arange(capacities.size)
+        arcs += [(HUB, pools, capacities), (pools[game.pools.pool], agents, game.pools.extra)]
+    return _Network(*np.hstack([np.broadcast_arrays(*arc) for arc in arcs]))
+
+
+def _circulate(
+    cost: Floats, incidence: csc_array, inflow: Floats, capacity: Indices
+) -> OptimizeResult:
+    """The simplex method ends at a vertex, and a network's vertices are whole numbers."""
+    bounds = np.column_stack((np.zeros(capacity.size), capacity))
+    result = linprog(cost, A_eq=incidence, b_eq=inflow, bounds=bounds, method="highs-ds")
+    if not result.success:
+        raise ArithmeticError(f"a feasible, bounded programme was not solved: {result.message}")
+    return result
+
+
+def _cycles(network: _Network, flow: Floats, tied: Mask) -> Indices:
+    """By arc: a number shared by the arcs whose flows can only change together, or -1 if fixed."""
+    tail, head, capacity = network
+    rising, falling = tied & (flow < capacity), tied & (flow > 0)
+    starts, ends = (
+        np.concatenate((a[rising], b[falling])) for a, b in ((tail, head), (head, tail))
+    )
+    nodes = int(max(tail.max(), head.max())) + 1
+    strong = _components(starts, ends, nodes)
+    free = (rising | falling) & (strong[tail] == strong[head])
+    inner = free & (tail != HUB) & (head != HUB)
+    both_ways = (
+        np.concatenate((tail[inner], head[inner])),
+        np.concatenate((head[inner], tail[inner])),
+    )
+    return np.where(free, _components(*both_ways, nodes)[np.maximum(tail, head)], -1)
+
+
+def _components(starts: Indices, ends: Indices, nodes: int) -> Indices:
+    links = coo_array((np.ones(starts.size, bool), (starts, ends)), shape=(nodes, nodes))
+    return connected_components(links, connection="strong")[1]
