@@ -1,5 +1,11 @@
 """Failures that a user can mend. Each message says what is wrong, where, and what to do."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from graph_store.errors import StoreError, StoreInputError
+from scheduler.errors import RefusalError, WorkersError
+
 
 class CoshareError(Exception):
     """The work could not be done."""
@@ -7,3 +13,14 @@ class CoshareError(Exception):
 
 class InputError(CoshareError):
     """The input, a setting or the request is at fault. Nothing was changed."""
+
+
+@contextmanager
+def translated() -> Iterator[None]:
+    """Raise the failures of the inner packages as the two public ones."""
+    try:
+        yield
+    except (StoreInputError, RefusalError) as error:
+        raise InputError(str(error)) from error
+    except (StoreError, WorkersError) as error:
+        raise CoshareError(str(error)) from error

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from scheduler.rules import Pool, Rules
 
 MethodName = Literal["auto", "exact", "bounds", "fpras"]
+"""As in `analytics.plan`, which takes too long to import for reading a setting."""
 
 
 @dataclass(frozen=True)

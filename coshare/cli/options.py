@@ -24,6 +24,14 @@ EpsilonOption = Annotated[
     float | None,
     Option("--epsilon", help="Relative error allowed. Default: 0.01.", rich_help_panel=_METHOD),
 ]
+ToleranceOption = Annotated[
+    float | None,
+    Option(
+        "--tolerance",
+        help="An error of so many points is always allowed. Default: 0.001 of the top score.",
+        rich_help_panel=_METHOD,
+    ),
+]
 DeltaOption = Annotated[
     float | None,
     Option(

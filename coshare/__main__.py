@@ -1,0 +1,6 @@
+"""`python -m coshare`."""
+
+from coshare.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""The `coshare` command. Each subcommand imports what it needs only once it runs."""
+
+import os
+import signal
+import sys
+from types import FrameType
+from typing import Annotated, NoReturn
+
+from typer import Exit, Option, Typer, echo
+
+from coshare.cli.computing import compute_command, demo_command, run_command
+from coshare.cli.exporting import export_command
+from coshare.cli.importing import import_command
+from coshare.cli.inspecting import query_command, status_command
+from coshare.cli.reporting import explain_command, report_command
+from coshare.cli.serving import serve_command
+from coshare.errors import CoshareError, InputError, translated
+
+app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("demo")(demo_command)
+app.command("run")(run_command)
+app.command("import")(import_command)
+app.command("compute")(compute_command)
+app.command("export")(export_command)
+app.command("report")(report_command)
+app.command("query")(query_command)
+app.command("explain")(explain_command)
+app.command("status")(status_command)
+app.command("serve")(serve_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        echo(f"coshare {version('coshare')}")
+        raise Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Divide a university's research assessment score fairly, by the Shapley value.
+
+    Example: coshare demo
+    """
+
+
+class _Stopped(BaseException):
+    """Unwinds like KeyboardInterrupt, so that an open transaction is rolled back."""
+
+
+def main() -> None:
+    """Exit with 2 for bad input or usage, 1 for any other failure, and 128 + a signal's number."""
+    # Nothing here gains from linear algebra threads, and --workers promises a number of cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    try:
+        with translated():
+            app(prog_name="coshare")
+    except CoshareError as error:
+        echo(f"Error: {error}", err=True)
+        _leave(2 if isinstance(error, InputError) else 1)
+    except _Stopped as stop:
+        echo("Stopped. The store holds what it did before, or the whole change.", err=True)
+        _leave(128 + stop.args[0])
+
+
+def _stop(number: int, _: FrameType | None) -> None:
+    signal.signal(number, signal.SIG_DFL)  # a second signal ends the process at once
+    raise _Stopped(number)
+
+
+def _leave(status: int) -> NoReturn:
+    """Exit without waiting for worker threads, which cannot be interrupted."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)

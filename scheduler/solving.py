@@ -1,0 +1,127 @@
+"""One run, from a dataset to its results. It needs no store."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import partial
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from analytics import solver
+from analytics.compiled import on_first_compilation
+from analytics.crew import Crew
+from analytics.intervals import BOUNDED, EXACT, SAMPLED, Intervals
+from analytics.memo import Memo
+from analytics.observer import SILENT, Observer
+from analytics.plan import Accuracy, Plan, UnsuitableError
+from analytics.worth import contributions
+from graph_store.changes import fingerprint
+from graph_store.model import Dataset
+from graph_store.results import GroupResult, Method, ResearcherResult, Results, Step, Value
+from scheduler.assessment import UNITS, Assessment
+from scheduler.errors import RefusalError
+from scheduler.history import open_run
+from scheduler.selection import Selection
+from scheduler.settings import Settings
+from scheduler.workers import Workers
+
+COMPILING = "Compiling the numerical code. This happens once, and takes up to half a minute."
+TOLERANCE = 0.001
+"""Of the top score, unless the settings give one."""
+
+_METHODS: Mapping[int, Method] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "sampled"}
+
+
+class Solved(NamedTuple):
+    results: Results
+    solutions: dict[str, bytes]
+    """What a later run can reuse."""
+
+
+def solve(
+    dataset: Dataset,
+    settings: Settings,
+    workers: Workers | None = None,
+    observer: Observer = SILENT,
+    solutions: Mapping[str, bytes] = MappingProxyType({}),
+    number: int = 1,
+) -> Solved:
+    """Divide the score. Without workers, the calling thread does it all."""
+    began, run = time.monotonic(), open_run(number, fingerprint(dataset), settings)
+    crew = Crew(workers, observer, deadline=began + (settings.time_limit or math.inf))
+    assessment, memo = Assessment(dataset, settings.rules), Memo(solutions)
+    selection = Selection(assessment)
+    with on_first_compilation(partial(observer.notice, COMPILING)):
+        try:
+            plan = _plan(dataset, settings)
+            solution = solver.solve(assessment.game, plan, crew, memo, assessment.baseline)
+        except UnsuitableError as error:
+            raise RefusalError(_refusal(error, assessment, settings)) from None
+        researchers = _researchers(selection, solution.intervals)
+        departments = assessment.group(researchers, assessment.departments)
+        committees = _committees(selection, researchers)
+    submissions, reserves = selection.submissions(), selection.reserves()
+    run = replace(
+        run,
+        finished=datetime.now(UTC),
+        outcome="finished",
+        total=selection.total(),
+        accuracy_met=bool(solution.intervals.accurate.all()),
+        steps=tuple(Step(*census) for census in solution.census),
+        work=solution.work,
+        reused=memo.reused,
+        seconds={"solve": time.monotonic() - began},
+    )
+    results = Results(run, dataset, researchers, departments, committees, submissions, reserves)
+    return Solved(results, memo.kept)
+
+
+def _plan(dataset: Dataset, settings: Settings) -> Plan:
+    top = max((item.score for item in dataset.publications.values()), default=0.0)
+    tolerance = settings.tolerance or TOLERANCE * (top or settings.rules.missing_penalty or 1.0)
+    accuracy = Accuracy(settings.epsilon, settings.delta, tolerance * UNITS)
+    return Plan(settings.method, accuracy, settings.seed)
+
+
+def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings) -> str:
+    remedy = "Use the default method, auto, which is exact where it can be and bounds the rest."
+    if not error.agents:
+        return f"The method {settings.method} {error} ({settings.rules.name}). {remedy}"
+    ids = ", ".join(assessment.researchers[agent].id for agent in error.agents[:3])
+    piece = f"the piece of {len(error.agents):,} researchers that includes {ids}"
+    return f"The method {settings.method} cannot finish: {piece} {error}. {remedy}"
+
+
+def _researchers(selection: Selection, found: Intervals) -> dict[str, ResearcherResult]:
+    assessment = selection.assessment
+    people, game = assessment.researchers, assessment.game
+    values = np.column_stack(
+        (found.estimate, found.lower, found.upper, found.ci_lower, found.ci_upper)
+    )
+    alone, marginal = (np.array(contributions(game)) + assessment.baseline) / UNITS
+    figures = np.column_stack((assessment.expected, alone, marginal, selection.assigned_scores()))
+    component = replace(game, pools=None).components()
+    first = np.unique(component, return_index=True)[1][component]
+    rows = zip(
+        people, (values / UNITS).tolist(), found.kind.tolist(), first, figures.tolist(), strict=True
+    )
+    return {
+        person.id: ResearcherResult(Value(*value), _METHODS[kind], people[smallest].id, *rest)
+        for person, value, kind, smallest, rest in rows
+    }
+
+
+def _committees(
+    selection: Selection, researchers: Mapping[str, ResearcherResult]
+) -> dict[str, GroupResult]:
+    assessment, scores = selection.assessment, selection.best_submitted_scores()
+    seated = {seat.researcher_id for seat in assessment.dataset.seats}
+    credited = {
+        key: replace(researchers[key], official=float(scores[assessment.agent[key]]))
+        for key in seated
+    }
+    return assessment.group({**researchers, **credited}, assessment.committees)

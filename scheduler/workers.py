@@ -1,0 +1,51 @@
+"""Where tasks run: on this machine's cores, or on a Dask cluster. The results are the same."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+
+from scheduler.errors import RefusalError
+
+Workers = Executor
+
+MOST_THREADS = 1024
+
+
+def open_workers(spec: int | str | None = None) -> AbstractContextManager[Workers]:
+    """So many threads (by default one a core), or the Dask scheduler at `tcp://HOST:PORT`."""
+    where = check_workers(spec)
+    if isinstance(where, int):
+        return _threads(where)
+    from scheduler.cluster import dask_workers
+
+    return dask_workers(where)
+
+
+def check_workers(spec: int | str | None) -> int | str:
+    """The number of threads or the address that `spec` stands for."""
+    text = "" if spec is None else str(spec).strip()
+    if text.startswith(("tcp://", "tls://")):
+        return text
+    if text and not (text.isdecimal() and 1 <= int(text) <= MOST_THREADS):
+        raise RefusalError(
+            f"workers is {text!r}. Give a number of cores from 1 to {MOST_THREADS}, "
+            "or a Dask scheduler as tcp://HOST:PORT."
+        )
+    return int(text) if text else available_cores()
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[Workers]:
+    """Threads are enough, since compiled code runs without the interpreter's lock."""
+    executor = ThreadPoolExecutor(count, thread_name_prefix="coshare-worker")
+    try:
+        yield executor
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
