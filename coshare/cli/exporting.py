@@ -64,6 +64,7 @@ def export_command(
 
 def current_results(store: "Store") -> "Results":
     """The store's results, with a warning if they are stale or rest on estimates."""
+    from coshare.warehouse.tables import estimated_scores
     from graph_store.changes import fingerprint
 
     results = store.results()
@@ -75,6 +76,6 @@ def current_results(store: "Store") -> "Results":
             "Run `coshare compute` to bring them up to date.",
             err=True,
         )
-    if any(item.score_estimated for item in results.dataset.publications.values()):
+    if estimated_scores(results):
         echo("These results are estimates: some scores come from citations.", err=True)
     return results

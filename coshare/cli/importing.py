@@ -1,6 +1,8 @@
 """`coshare import`."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -70,6 +72,17 @@ def import_command(
         raise InputError(report.refusal)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """An import builds millions of objects that all stay, so looking for garbage is time lost."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_collector_paused()
 def read_inputs(
     inputs: Sequence[str] | None,
     config: "Config",
@@ -91,6 +104,7 @@ def read_inputs(
     return read(inputs or (), options)
 
 
+@_collector_paused()
 def import_inputs(
     delivery: "Delivery",
     config: "Config",
@@ -101,15 +115,23 @@ def import_inputs(
 ) -> "ImportReport":
     """Import into the configured store and print the notes. Only sound input creates a store."""
     from coshare.warehouse.importing import import_delivery, preview
+    from coshare.warehouse.problems import BadDataError
     from graph_store.model import Dataset
     from graph_store.opening import open_store
 
     report = None
-    if "://" not in config.store and not Path(config.store).expanduser().exists():
-        report = preview(Dataset(), delivery, replace=replace)
-    if report is None or not dry_run:
-        with open_store(config.store) as store:
-            report = import_delivery(store, delivery, replace=replace, force=force, dry_run=dry_run)
+    try:
+        if "://" not in config.store and not Path(config.store).expanduser().exists():
+            report = preview(Dataset(), delivery, replace=replace)
+        if report is None or not dry_run:
+            with open_store(config.store) as store:
+                report = import_delivery(
+                    store, delivery, replace=replace, force=force, dry_run=dry_run
+                )
+    except BadDataError:
+        for note in delivery.findings.notes:  # a skipped file or column is often the cause
+            echo(note, err=True)
+        raise
     for note in report.notes:
         echo(note, err=True)
     return report

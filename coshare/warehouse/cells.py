@@ -8,6 +8,7 @@ from typing import Any
 
 from coshare.warehouse import limits
 from coshare.warehouse.problems import listed
+from coshare.warehouse.sources.sheet import UNCALCULATED
 from scheduler.rules import Rules
 
 
@@ -22,10 +23,11 @@ class CellError(Exception):
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _SHEET_ERROR = re.compile(r"#(N/[AD]|(DIV/0|REF|RIF|VALUE|VALORE|NUM|NULL|SPILL)!|N[AO]ME\?)")
+_PLAIN_ID = re.compile(r"[\w./:-]+", re.ASCII)
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_PLACEHOLDERS = {"na", "n/a", "n.d", "nd", "null", "none", "-"}
+_PLACEHOLDERS = {"na", "n/a", "n.a", "n.d", "nd", "null", "none", "-"}
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "vero", "si", "sì", "s"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falso"}
 
@@ -47,6 +49,8 @@ def parser(
     if column == "score":
         classes = {spelling(name): float(score) for name, score in rules.classes.items()}
         return partial(_score, marks=marks, classes=classes, rules=rules)
+    if column == "fte":
+        return partial(_share, marks=marks)
     most, whole = _RANGES[column]
     return partial(_number, marks=marks, most=most, whole=whole)
 
@@ -62,7 +66,19 @@ def text(cell: str, longest: int = limits.TEXT) -> str | None:
     cell = " ".join(cell.split())
     if cell.startswith("#") and _SHEET_ERROR.fullmatch(cell):
         raise CellError("is a spreadsheet's error", "Mend the formula, or type the value")
+    if cell == UNCALCULATED:
+        raise CellError("is a formula without a value", "Open the workbook and save it again")
     return cell or None
+
+
+def printable(value: str) -> str:
+    """With a space for each character that a terminal would obey or that XML cannot hold."""
+    return value if value.isprintable() else _CONTROL.sub(" ", value)
+
+
+def _title(cell: str) -> str | None:
+    # Titles pasted from PDFs reach the exports with control characters, and decide nothing.
+    return text(printable(cell))
 
 
 def spelling(name: str) -> str:
@@ -71,7 +87,7 @@ def spelling(name: str) -> str:
 
 
 def _identifier(cell: str) -> str | None:
-    if cell.isalnum() and cell.isascii() and len(cell) <= limits.ID:
+    if len(cell) <= limits.ID and _PLAIN_ID.fullmatch(cell):
         return cell
     value = text(cell, limits.ID)
     if re.search(r"[\t\r\n]", cell.strip()):
@@ -94,7 +110,7 @@ def _unless_placeholder(cell: str, longest: int = limits.TEXT) -> str | None:
 
 def _decimal_marks(cells: Iterable[str], delimiter: str | None) -> Collection[str]:
     """The decimal marks that a column shows beyond doubt, or else its format's own."""
-    clear = "".join(cell for cell in set(cells) if not _MAYBE_THOUSANDS.fullmatch(cell.strip()))
+    clear = "".join(cell for cell in cells if not _MAYBE_THOUSANDS.fullmatch(cell.strip()))
     return {mark for mark in ".," if mark in clear} or (set() if delimiter == ";" else {"."})
 
 
@@ -116,6 +132,13 @@ def _number(cell: str, marks: Collection[str], most: float, whole: bool) -> floa
     if whole and not number.is_integer():
         raise CellError("is not a whole number", remedy)
     return int(number) if whole else abs(number)  # no negative zero
+
+
+def _share(cell: str, marks: Collection[str]) -> float | None:
+    figure = cell.strip().removesuffix("%")
+    if figure in (cell.strip(), ""):
+        return _number(cell, marks, most=1, whole=False)
+    return round((_number(figure, marks, most=100, whole=False) or 0) / 100, 12)
 
 
 def _score(
@@ -171,15 +194,25 @@ def _author_list(scheme: str, cell: str) -> tuple[str | None, ...]:
     if not value or value.lower() == "[no author id available]":
         return ()
     parts = (_unless_placeholder(part) for part in re.split("[;|]", value.removesuffix(";")))
-    return tuple(part and _author_id(scheme, part) for part in parts)
+    read = _exported_orcid if scheme == "orcid" else partial(_author_id, scheme)
+    return tuple(part and read(part) for part in parts)
+
+
+def _exported_orcid(cell: str) -> str | None:
+    """Authors type their own ORCID. A garbled one matches nobody, and is not ours to mend."""
+    try:
+        return _own_ids("orcid", cell)
+    except CellError:
+        return None
 
 
 _PLAIN: Mapping[str, Callable[[str], Any]] = {
     **dict.fromkeys(("researcher_id", "publication_id", "iris_author", "iris_number"), _identifier),
-    **dict.fromkeys(("name", "given_name", "surname", "sector", "title"), text),
+    **dict.fromkeys(("name", "given_name", "surname", "sector"), text),
+    "title": _title,
     **dict.fromkeys(("department", "committee"), partial(text, longest=limits.GROUP_NAME)),
     **{scheme: partial(_own_ids, scheme) for scheme in _AUTHOR_IDS},
-    "iris_orcid": partial(_own_ids, "orcid"),
+    "iris_orcid": _exported_orcid,
     "scopus_authors": partial(_author_list, "scopus_id"),
     "openalex_authors": partial(_author_list, "openalex_id"),
     "openalex_orcids": partial(_author_list, "orcid"),
@@ -190,7 +223,6 @@ _PLAIN: Mapping[str, Callable[[str], Any]] = {
 # The largest value of each numeric column, and whether it must be whole.
 _RANGES = {
     "quota": (limits.QUOTA, True),
-    "fte": (1, False),
     "citations": (10**9, True),
     "openalex_percentile": (1, False),
 }

@@ -89,12 +89,16 @@ class Database:
 def _parse(location: str) -> URL:
     # A bare @ ends the password early, and its rest would be printed as the host.
     credentials = location.partition("://")[2].partition(":")[2]
-    if credentials.count("@") > 1 and not location.startswith("sqlite"):
-        raise InputError("The database URL has an @ in its password or options. Write it as %40.")
+    if re.search(r"(@|\?.*=).*@", credentials) and not location.startswith("sqlite"):
+        raise InputError(
+            "The database URL has an @ or a ? in its password or options. Write %40 and %3F."
+        )
     try:
         url = make_url(location)
     except (ArgumentError, ValueError):
         raise InputError(f"The database URL cannot be read. Write it as {_EXAMPLE}.") from None
+    if url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:"):
+        raise InputError("The SQLite URL names no file. Write it as sqlite:///FILE.")
     if url.drivername in ("postgres", "postgresql"):
         url = url.set(drivername="postgresql+psycopg")
     if url.drivername.startswith("postgresql+psycopg"):

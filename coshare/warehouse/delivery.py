@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from coshare.warehouse.config import ReadOptions
 from coshare.warehouse.content import Content
-from coshare.warehouse.layout import EXPORTS
+from coshare.warehouse.layout import EXPORTS, Kind
 from coshare.warehouse.merging import merge
 from coshare.warehouse.problems import BadDataError, Findings, Place, Problem
 from graph_store.model import Dataset
@@ -66,10 +67,13 @@ class Delivery:
     def scope(self) -> Scope | None:
         """The records that `onto` needs, if they are few and can be told beforehand."""
         content = self.content
-        if content.bylines or content.scores:
+        if content.bylines or content.scores or content.seats:
             return None
+        entries = chain(content.researchers.values(), content.publications.values())
+        if any(values.get("department") or values.get("doi") for _, values in entries):
+            return None  # each is compared with all that the store has
         researchers = {link.researcher_id for link in content.authorships}
-        researchers |= {seat.researcher_id for seat in content.seats} | content.researchers.keys()
+        researchers |= content.researchers.keys()
         publications = {link.publication_id for link in content.authorships}
         publications |= content.publications.keys()
         small = len(researchers) + len(publications) <= _SMALL
@@ -82,14 +86,11 @@ class Delivery:
     def _merge(self, base: Dataset) -> Outcome:
         found = Findings()
         dataset = merge(self.content, base, self.options, found)
-        # A score that could not be read is not also missing.
-        faulty = {problem.place for problem in self.findings.problems}
-        further = [problem for problem in found.problems if problem.place not in faulty]
         notes = dict.fromkeys(self.findings.notes + found.notes)
-        return Outcome(dataset, tuple(notes), (*self.findings.problems, *further))
+        return Outcome(dataset, tuple(notes), (*self.findings.problems, *found.problems))
 
     def _missing_tables(self) -> list[str]:
-        suppliers = {
+        suppliers: dict[str, set[Kind]] = {
             "researchers": {"researchers", "flat", "iris"},
             "publications": {"publications", "flat", *EXPORTS},
             "authorships": {"authorships", "flat", *EXPORTS},

@@ -1,18 +1,23 @@
 """The graph of a run as GraphML, with the labels and properties that it has in a store."""
 
+import io
 from dataclasses import asdict
 from itertools import count
 from pathlib import Path
 
 import networkx as nx
 
+from coshare.warehouse.cells import printable
+from coshare.warehouse.tables import estimated_scores
 from graph_store.results import NO_DEPARTMENT, Results, Value
 
 
 def write_graphml(results: Results, path: Path) -> None:
     """A node's id is its label and its key, as in `Researcher:R1`: the keys alone may clash."""
     dataset = results.dataset
-    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(run_id=results.run.id)
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
+        run_id=results.run.id, scores_estimated=estimated_scores(results) > 0
+    )
 
     def node(label: str, key: str, properties: dict[str, object]) -> None:
         given = {name: value for name, value in properties.items() if value is not None}
@@ -40,7 +45,10 @@ def write_graphml(results: Results, path: Path) -> None:
             edge(researcher, "MEMBER_OF", "Department", person.department)
     for name, researcher in sorted(dataset.seats):
         edge(researcher, "SITS_ON", "Committee", name)
-    nx.write_graphml_xml(graph, path)
+    document = io.BytesIO()
+    nx.write_graphml_xml(graph, document)
+    # An edit in Cypher can store characters that would make the whole file unreadable.
+    path.write_bytes(printable(document.getvalue().decode()).encode())
 
 
 def _shares(value: Value) -> dict[str, object]:

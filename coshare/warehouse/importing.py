@@ -28,7 +28,8 @@ def import_delivery(
     """Add and update, or with `replace` make the store mirror the delivery.
 
     Raises `InputError`, with the store unchanged, for bad data, and unless `force` is set
-    for a replacement that would delete over a tenth of the researchers or publications.
+    for a replacement that would delete over a tenth of the researchers or publications,
+    or every authorship.
     """
     if dry_run:
         return preview(store.snapshot(), delivery, replace=replace, force=force)
@@ -68,6 +69,8 @@ def _mass_deletion(old: Dataset, new: Dataset) -> str | None:
         )
         if 10 * len(before - after) > len(before)
     ]
+    if old.authorships and not new.authorships:
+        losses.append("every stored authorship")
     if not losses:
         return None
     return (

@@ -7,7 +7,11 @@ from coshare.warehouse.content import Byline
 from coshare.warehouse.problems import Findings, Place, counted, listed, quoted
 from graph_store.model import Authorship, Researcher
 
-Owners = Mapping[tuple[str, str], Sequence[str]]
+Key = tuple[str, str]
+Owners = Mapping[Key, Sequence[str]]
+
+_CUT_AT = 100
+"""Scopus and OpenAlex list no more authors than this for a work."""
 
 
 def join(
@@ -15,7 +19,7 @@ def join(
 ) -> set[Authorship]:
     """The authorships of the staff. Each export gets a note of what was kept and dropped."""
     by_source = defaultdict(list)
-    for byline in bylines:
+    for byline in dict.fromkeys(bylines):
         by_source[byline.source].append(byline)
     owners = _owners(staff) if bylines else {}
     return {
@@ -39,9 +43,14 @@ def _join_export(
     source: str, bylines: Sequence[Byline], owners: Owners, findings: Findings
 ) -> set[Authorship]:
     links: set[Authorship] = set()
+    used: set[Key] = set()
     authors: Counter[str] = Counter()
     for byline in bylines:
-        ours = {person for key in byline.keys for person in owners.get(key, ())}
+        keys = [key for key in byline.keys if key in owners]
+        if byline.authors == 1:
+            keys = keys[:1]  # one person, whatever the other ids say: IRIS has mistyped ORCIDs
+        used.update(keys)
+        ours = {person for key in keys for person in owners[key]}
         links.update(Authorship(person, byline.publication_id) for person in ours)
         authors.update(
             all=byline.authors,
@@ -49,17 +58,21 @@ def _join_export(
             unidentified=byline.unidentified,
         )
 
-    keys = sorted({key for byline in bylines for key in byline.keys})
-    for scheme, key in keys:
-        if len(people := owners.get((scheme, key), ())) > 1:
+    for scheme, key in sorted(used):
+        if len(people := owners[scheme, key]) > 1:
             fault = f"the {scheme} {quoted(key)} belongs to each of {listed(sorted(people))}"
             findings.problem(Place(source), fault, "Give it to one of them on the staff list")
+    if cut := [byline.publication_id for byline in bylines if byline.authors == _CUT_AT]:
+        findings.note(
+            f"{source}: exactly {_CUT_AT} authors are listed for {listed(cut, most=3)}. "
+            "Such a list is usually cut short, so staff may be missing from it."
+        )
     if not links:
-        schemes = " or ".join(sorted({scheme for scheme, _ in keys})) or "id"
+        schemes = sorted({scheme for byline in bylines for scheme, _ in byline.keys}) or ["id"]
         findings.problem(
             Place(source),
             "none of its authors is on the staff list",
-            f"Import it with a researchers table that gives each person's {schemes}",
+            f"Import it with a researchers table that gives each one's {' or '.join(schemes)}",
         )
 
     records = len({byline.publication_id for byline in bylines})

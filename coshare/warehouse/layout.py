@@ -1,13 +1,14 @@
 """Make out a sheet: where its header is, which table it holds and what each column means."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from coshare.warehouse.body import data_rows
 from coshare.warehouse.problems import Findings, Place, counted, listed, quoted, refusal
 from coshare.warehouse.sources.sheet import Row, Sheet
-from coshare.warehouse.vocabulary import TableName, Vocabulary, fold, table_suggested
+from coshare.warehouse.vocabulary import TableName, Vocabulary, table_suggested
 
 HEADER_DEPTH = 50
 """The header is among this many rows at the top."""
@@ -49,9 +50,9 @@ SHAPES: Mapping[Kind, Shape] = {
         ("publication_id",), (*_IRIS_AUTHOR, *NAME_COLUMNS, "department", *PUBLICATION_COLUMNS)
     ),
 }
-EXPORTS: Collection[Kind] = ("scopus", "openalex", "iris")
+_EXPORT_IDS: Mapping[Kind, str] = {"scopus": "EID", "openalex": "id", "iris": "Handle"}
+EXPORTS: Collection[Kind] = tuple(_EXPORT_IDS)
 
-_TOTALS = {"total", "totals", "grandtotal", "totale", "totali", "totalecomplessivo"}
 _MAP_IT = "under [columns] in coshare.toml"
 
 
@@ -103,7 +104,12 @@ def recognise(sheet: Sheet, vocabulary: Vocabulary, findings: Findings) -> Table
             f"or map its headers {_MAP_IT}",
             place.row,
         )
-    positions = _choose_columns(kind, suggested, candidates, header, place)
+    own_id = SHAPES[kind].own_id
+    if suggested == "publications" and "publication_id" not in candidates:
+        own_id = "publication_id"
+    if own_id and "id" in candidates and not (own_id in candidates and vocabulary.maps(own_id)):
+        candidates[own_id] = candidates["id"]
+    positions = _choose_columns(kind, candidates, header, place)
 
     findings.notes += (f"{sheet.source}: {note}" for note in sheet.notes)
     unused = [
@@ -114,11 +120,8 @@ def recognise(sheet: Sheet, vocabulary: Vocabulary, findings: Findings) -> Table
     if above := sum(map(any, sheet.rows[: max(start - 1, 0)])):
         findings.note(f"{sheet.source}: skipped {counted(above, 'row')} above the header.")
 
-    body = dict(_body(sheet, header, start, findings))
-    if not body:
-        findings.note(f"{sheet.source}: there are no rows below the header.")
-    elif sheet.header is None:
-        _drop_totals(sheet.source, body, findings)
+    ids = [positions[column] for column in _LINK if column in positions]
+    body = data_rows(sheet, header, start, min(ids, default=None), findings)
     return Table(
         sheet.source,
         kind,
@@ -169,22 +172,15 @@ def _table_kind(found: Collection[str], suggested: TableName | None) -> Kind | N
 
 
 def _choose_columns(
-    kind: Kind,
-    suggested: TableName | None,
-    candidates: Mapping[str, list[int]],
-    header: Row,
-    place: Place,
+    kind: Kind, candidates: Mapping[str, list[int]], header: Row, place: Place
 ) -> dict[str, int]:
     shape = SHAPES[kind]
-    own_id = shape.own_id
-    if suggested == "publications" and "publication_id" not in candidates:
-        own_id = "publication_id"
-    if own_id and "id" in candidates:
-        candidates = {**candidates, own_id: candidates["id"]}
-
     missing = [column for column in shape.required if column not in candidates]
     if kind == "scores" and not candidates.keys() & {"publication_id", "doi"}:
         missing.append("publication_id")
+    if kind in _EXPORT_IDS and missing:
+        fault = f"this export has no column {quoted(_EXPORT_IDS[kind])}"
+        raise refusal(place.source, fault, "Export it again with that field", place.row)
     if missing:
         names = ["id" if column == shape.own_id else column for column in missing]
         raise refusal(
@@ -205,33 +201,6 @@ def _choose_columns(
         if rivals:
             chosen[column] = rivals[0]
     return chosen
-
-
-def _body(sheet: Sheet, header: Row, start: int, findings: Findings) -> Iterator[tuple[int, Row]]:
-    """The numbered rows that hold data, each at least as wide as the header."""
-    width = max(at for at, name in enumerate(header, 1) if name.strip())
-    for number, row in enumerate(sheet.rows[start:], start + sheet.first_row):
-        if row == header or not "".join(row).strip():  # files that were joined repeat the header
-            continue
-        if len(row) != width:
-            if sheet.delimiter and (len(row) < width or "".join(row[width:]).strip()):
-                findings.problem(
-                    Place(sheet.source, number),
-                    f"{quoted(sheet.delimiter.join(row))} has {counted(len(row), 'field')}, "
-                    f"but the header has {width}",
-                    f"Give one for each header, and put quotes round any that holds "
-                    f"{sheet.delimiter!r}",
-                )
-            row = [*row, *[""] * (width - len(row))]
-        yield number, row
-
-
-def _drop_totals(source: str, body: dict[int, Row], findings: Findings) -> None:
-    last = next(reversed(body))
-    label, *figures = [cell for cell in body[last] if cell.strip()]
-    if fold(label) in _TOTALS and figures and not any(map(str.isalpha, "".join(figures))):
-        del body[last]
-        findings.note(f"{source}: skipped row {last}, which holds totals.")
 
 
 def _shown(header: Row) -> str:

@@ -4,14 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any, TypeVar
 
 from coshare.warehouse.config import ReadOptions
-from coshare.warehouse.content import CITATION_COLUMNS, Content, Entry, enter
+from coshare.warehouse.content import Content
 from coshare.warehouse.dois import note_duplicates
+from coshare.warehouse.entries import CITATION_COLUMNS, Entry, enter
 from coshare.warehouse.joining import join
+from coshare.warehouse.lookalikes import bare_id, check_spellings, note_similar_ids
 from coshare.warehouse.problems import Findings, Place, counted, quoted
 from coshare.warehouse.scoring import estimated_scores, table_scores
 from graph_store.model import Dataset, Publication, Researcher
+
+Record = TypeVar("Record", Researcher, Publication)
 
 _UNSCORED = math.nan
 """Stands in until a score is found. One that stays is a problem, so none reaches a store."""
@@ -20,9 +25,11 @@ _UNSCORED = math.nan
 def merge(content: Content, base: Dataset, options: ReadOptions, findings: Findings) -> Dataset:
     """The graph after the import. It is sound only if `findings` has no problem."""
     researchers = dict(base.researchers)
-    for key, (_, values) in _staff(content, base, findings).items():
+    staff = _staff(content, base, findings)
+    _check_groups(staff, content, base, findings)
+    for key, (_, values) in staff.items():
         known = researchers.get(key)
-        researchers[key] = replace(known, **values) if known else Researcher(key, **values)
+        researchers[key] = _updated(known, values) if known else Researcher(key, **values)
     links = content.authorships.keys() | join(content.bylines, researchers, findings)
 
     delivered = {
@@ -40,6 +47,8 @@ def merge(content: Content, base: Dataset, options: ReadOptions, findings: Findi
     _settle_scores(content, publications, options, findings)
     _check_scores(content, [key for key in kept if math.isnan(publications[key].score)], findings)
     note_duplicates(publications.values(), kept, findings)
+    note_similar_ids("researcher", researchers, staff, findings)
+    note_similar_ids("publication", publications, kept, findings)
     return Dataset(
         researchers,
         publications,
@@ -62,12 +71,22 @@ def _staff(content: Content, base: Dataset, findings: Findings) -> Mapping[str, 
 
 
 def _publication(key: str, entry: Entry, known: Publication | None) -> Publication:
-    values = {name: value for name, value in entry.values.items() if name not in CITATION_COLUMNS}
+    values = dict(entry.values)
+    for column in CITATION_COLUMNS:
+        values.pop(column, None)
     if "score" in values:
         values["score_estimated"] = False
-    if values.get("score", known) is None:
+    if values.get("score") is None and ("score" in values or known is None):
         values["score"] = _UNSCORED
-    return replace(known, **values) if known else Publication(key, **values)
+    return _updated(known, values) if known else Publication(key, **values)
+
+
+def _updated(record: Record, values: Mapping[str, Any]) -> Record:
+    """Most of a nightly delivery is stored already, and looking is cheaper than copying."""
+    for name, value in values.items():
+        if getattr(record, name) != value:
+            return replace(record, **values)
+    return record
 
 
 def _check_links(
@@ -76,17 +95,41 @@ def _check_links(
     publications: Collection[str],
     findings: Findings,
 ) -> None:
-    def unknown(place: Place, noun: str, key: str) -> None:
-        fault = f"there is no {noun} with the id {quoted(key)}"
-        findings.problem(place, fault, f"Correct the id, or add it to the {noun}s table")
+    people = (
+        (link.researcher_id, place)
+        for links in (content.authorships, content.seats)
+        for link, place in links.items()
+    )
+    products = ((link.publication_id, place) for link, place in content.authorships.items())
+    for noun, ends, known in (
+        ("researcher", people, researchers),
+        ("publication", products, publications),
+    ):
+        unknown = [(key, place) for key, place in ends if key not in known]
+        similar = {bare_id(key): key for key in sorted(known)} if unknown else {}
+        for key, place in unknown:
+            remedy = f"Correct the id, or add it to the {noun}s table"
+            if meant := similar.get(bare_id(key)):
+                remedy = f"If {quoted(meant)} is meant, write it so, in a column formatted as text"
+            findings.problem(place, f"there is no {noun} with the id {quoted(key)}", remedy)
 
-    for links in (content.authorships, content.seats):
-        for link, place in links.items():
-            if link.researcher_id not in researchers:
-                unknown(place, "researcher", link.researcher_id)
-    for authorship, place in content.authorships.items():
-        if authorship.publication_id not in publications:
-            unknown(place, "publication", authorship.publication_id)
+
+def _check_groups(
+    staff: Mapping[str, Entry], content: Content, base: Dataset, findings: Findings
+) -> None:
+    assigned = {key: entry for key, entry in staff.items() if "department" in entry.values}
+    check_spellings(
+        "department",
+        ((values["department"], place) for place, values in assigned.values()),
+        (person.department for key, person in base.researchers.items() if key not in assigned),
+        findings,
+    )
+    check_spellings(
+        "committee",
+        ((seat.committee, place) for seat, place in content.seats.items()),
+        (seat.committee for seat in base.seats),
+        findings,
+    )
 
 
 def _outside_window(
@@ -101,7 +144,7 @@ def _outside_window(
     first, last = options.window
     outside = set()
     for key, publication in delivered.items():
-        if key in not_ours:
+        if key in not_ours or content.publications[key].place in content.faulty:
             continue
         if publication.year is None:
             findings.problem(
@@ -145,6 +188,8 @@ def _check_scores(content: Content, unscored: list[str], findings: Findings) -> 
     without_column = defaultdict(list)
     for key in unscored:
         place, values = content.publications[key]
+        if place in content.faulty:
+            continue
         if "score" in values or content.scores:
             fault = f"the publication {quoted(key)} has no score"
             findings.problem(place, fault, f"Fill it in (0 if worthless), add {elsewhere}")

@@ -44,7 +44,7 @@ def read(inputs: Sequence[str | Path], options: ReadOptions) -> Delivery:
             if _URL.match(location):
                 from coshare.warehouse.sources.sql import read_database
 
-                sheets += read_database(location, options.warehouse)
+                sheets += read_database(location, options)
             else:
                 sheets += read_path(Path(location), options, findings)
         except BadDataError as error:
@@ -66,7 +66,8 @@ def read_records(
 
     >>> from scheduler.rules import Rules
     >>> rows = [{"researcher_id": "R1", "publication_id": "P1", "score": 1}]
-    >>> read_records({"flat": rows}, ReadOptions(Rules("own", 2))).dataset().publications["P1"].score
+    >>> delivery = read_records({"flat": rows}, ReadOptions(Rules("own", 2)))
+    >>> delivery.dataset().publications["P1"].score
     1.0
     """
     _check_names(tables)

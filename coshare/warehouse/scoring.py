@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from coshare.errors import InputError
 from coshare.warehouse.config import ReadOptions
-from coshare.warehouse.content import Entry, enter
 from coshare.warehouse.dois import bare_doi, by_doi, works
+from coshare.warehouse.entries import Entry, enter
 from coshare.warehouse.problems import Findings, counted, listed, quoted
 from graph_store.model import Publication
 

@@ -1,6 +1,7 @@
 """Tables as the sheets of an XLSX workbook."""
 
 import io
+import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
@@ -8,10 +9,13 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell, WriteOnlyCell
+from openpyxl.cell.cell import Cell, WriteOnlyCell
 from openpyxl.writer.excel import ExcelWriter
 from pandas import DataFrame
 
+from coshare.warehouse.cells import printable
+
+_ESCAPE_LOOKALIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
 _NO_TIME = datetime(1980, 1, 1, tzinfo=UTC)
 
 
@@ -36,7 +40,7 @@ def write_workbook(tables: Mapping[str, DataFrame], path: Path) -> None:
 
 def _cell(sheet: Any, value: Any) -> Cell:
     if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        cell = WriteOnlyCell(sheet, _ESCAPE_LOOKALIKE.sub("_x005F_", printable(value)))
         cell.data_type = "s"  # or "=1+1" would be a formula
     elif isinstance(value, float):
         cell = WriteOnlyCell(sheet, repr(value))  # openpyxl itself would round to 16 digits

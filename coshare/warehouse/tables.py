@@ -1,40 +1,51 @@
 """The results of a run as tables, the same for every format that they are written in."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from pandas import DataFrame
 
-from graph_store.results import GroupResult, Results, Submission
+from graph_store.results import GroupResult, Results
 
 _VALUE = dict.fromkeys(("shapley", "lower", "upper", "ci_lower", "ci_upper"), "float64")
 _FIGURES = dict.fromkeys(("official", "expected", "alone", "marginal"), "float64")
+_SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
 _value = attrgetter(*_VALUE)
 _figures = attrgetter(*_FIGURES)
 
 
 def result_tables(results: Results) -> dict[str, DataFrame]:
-    """The five tables, each in the order of its first column.
+    """The five tables, each in the order of its first column, and reserves with the best first.
 
     People without a department form the department "", so that every `shapley` column but
     the committees' adds up to the total.
     """
-    return {
+    values = {
         "shapley": _researchers(results),
         "department_scores": _groups("department", results.departments),
         "committee_scores": _groups("committee", results.committees),
-        "selection": _submissions(results.selection),
-        "reserves": _submissions(results.reserves),
     }
+    # A table travels without run.json, and an exact division of guesses is still a guess.
+    estimated = estimated_scores(results) > 0
+    return {
+        **{name: table.assign(scores_estimated=estimated) for name, table in values.items()},
+        "selection": _frame(sorted(results.selection), _SUBMISSION),
+        "reserves": _reserves(results),
+    }
+
+
+def estimated_scores(results: Results) -> int:
+    """How many of the scores were inferred from citations."""
+    return sum(item.score_estimated for item in results.dataset.publications.values())
 
 
 def run_record(results: Results) -> dict[str, Any]:
     """What run.json holds: nothing that depends on the clock, the store or the workers."""
     run, dataset = results.run, results.dataset
-    estimated = sum(item.score_estimated for item in dataset.publications.values())
+    estimated = estimated_scores(results)
     return {
         "run_id": run.id,
         "total": run.total,
@@ -77,7 +88,7 @@ def _researchers(results: Results) -> DataFrame:
             *(key, people[key].name or "", people[key].department or ""),
             *(*_value(result.value), result.method, *_figures(result), result.component),
         )
-        for key, result in results.researchers.items()
+        for key, result in sorted(results.researchers.items())
     ]
     names = dict.fromkeys(("id", "name", "department"), "string")
     return _frame(rows, names | _VALUE | {"method": "string"} | _FIGURES | {"component": "string"})
@@ -86,15 +97,17 @@ def _researchers(results: Results) -> DataFrame:
 def _groups(kind: str, groups: Mapping[str, GroupResult]) -> DataFrame:
     rows = [
         (name, group.researchers, *_value(group.value), *_figures(group))
-        for name, group in groups.items()
+        for name, group in sorted(groups.items())
     ]
     return _frame(rows, {kind: "string", "researchers": "int64"} | _VALUE | _FIGURES)
 
 
-def _submissions(submissions: Iterable[Submission]) -> DataFrame:
-    columns = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
-    return _frame(submissions, columns)
+def _reserves(results: Results) -> DataFrame:
+    people = results.dataset.researchers
+    best_first = sorted(results.reserves, key=lambda item: (-item.score, item))
+    rows = [(people[item.researcher_id].department or "", *item) for item in best_first]
+    return _frame(sorted(rows, key=itemgetter(0)), {"department": "string"} | _SUBMISSION)
 
 
-def _frame(rows: Iterable[tuple[Any, ...]], types: Mapping[str, str]) -> DataFrame:
-    return DataFrame(sorted(rows), columns=list(types)).astype(dict(types))
+def _frame(rows: Sequence[tuple[Any, ...]], types: Mapping[str, str]) -> DataFrame:
+    return DataFrame(rows, columns=list(types)).astype(dict(types))

@@ -92,9 +92,14 @@ class Vocabulary:
         for table, headers in columns.items():
             if not isinstance(headers, str) and table == table_suggested(sheet_name):
                 mapped |= headers
+        self._mapped = mapped
         self._meanings = _KNOWN | {
             fold(header): Meaning(0, column) for column, header in mapped.items()
         }
+
+    def maps(self, column: str) -> bool:
+        """Whether the user has named this column's header."""
+        return column in self._mapped
 
     def meaning(self, header: str) -> Meaning | None:
         key = fold(header[:200])

@@ -48,18 +48,19 @@ def write_folder(
         ) from error
 
 
-def csv_text(table: DataFrame) -> str:
+def _csv_text(table: DataFrame) -> str:
     """A table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     defused = {
-        str(column): [_FORMULA.sub("'", text) for text in cells]
-        for column, cells in table.select_dtypes("string").items()
+        name: [_FORMULA.sub("'", text) for text in table[name]]
+        for name, dtype in zip(table.columns, table.dtypes, strict=True)
+        if dtype == "string"
     }
     return table.assign(**defused).to_csv(index=False, lineterminator="\n")
 
 
 def _csv(_: Results, tables: Mapping[str, DataFrame], folder: Path) -> None:
     for name, table in tables.items():
-        (folder / f"{name}.csv").write_text(csv_text(table), encoding="utf-8", newline="")
+        (folder / f"{name}.csv").write_text(_csv_text(table), encoding="utf-8", newline="")
 
 
 def _parquet(_: Results, tables: Mapping[str, DataFrame], folder: Path) -> None:

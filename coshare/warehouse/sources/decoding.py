@@ -15,6 +15,7 @@ _MARKS = (
 _UTF8_LATIN = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # What other alphabets look like when they are taken for Windows-1252.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ƒ¤¦¨¬¯¹³¼¾][A-Za-z]|\ufffd")
+_ASCII = "".join(map(chr, range(128)))
 _SAVE_AGAIN = "Save the file as UTF-8"
 
 
@@ -71,7 +72,8 @@ def _assume_western(source: str, data: bytes) -> tuple[str, tuple[str, ...]]:
             f"{_SAVE_AGAIN}, or name its encoding under [warehouse] in coshare.toml, "
             f'as in encoding = "{guess.encoding if guess else "cp1251"}"',
         )
-    word = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)[0]
+    at = len(text) - len(text.lstrip(_ASCII))
+    word = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(at - 20, 0) : at + 20])[0]
     note = (
         f"read as Windows-1252, which gives {quoted(word)}. "
         "If that is wrong, set warehouse.encoding in coshare.toml."

@@ -117,5 +117,5 @@ def _bytes(path: Path) -> bytes:
 
 def _unopened(path: Path, error: OSError) -> BadDataError:
     # A mistyped database URL arrives here as a path.
-    source = re.sub(r":.*@", ":***@", str(path))
+    source = re.sub(r"(?is)(?<=:).*(?=@)|(?<=password=).*|(?<=pwd=).*", "***", str(path))
     return refusal(source, f"it cannot be opened ({error.strerror})", "Check the path")

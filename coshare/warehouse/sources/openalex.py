@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from coshare.warehouse.problems import counted, refusal
+from coshare.warehouse.problems import refusal
 from coshare.warehouse.sources.sheet import Row, Sheet, as_text, within_limits
 
 _HEADER = (
@@ -31,13 +31,7 @@ def read_works(source: str, text: str) -> Sheet:
             "Export the works with that field, or give the table as CSV",
         )
     rows = within_limits(source, (_row(source, *numbered) for numbered in enumerate(works, 1)))
-    notes: tuple[str, ...] = ()
-    if cut := sum(bool(work.get("is_authors_truncated")) for work in works):
-        notes = (
-            f"OpenAlex cut short the author list of {counted(cut, 'work')}, so staff may be "
-            "missing from them. Fetch those works one by one.",
-        )
-    return Sheet(source, "openalex", rows, header=_HEADER, notes=notes)
+    return Sheet(source, "openalex", rows, header=_HEADER)
 
 
 def _values(source: str, text: str) -> Iterator[object]:

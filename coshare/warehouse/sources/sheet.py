@@ -10,6 +10,9 @@ from coshare.warehouse.problems import BadDataError, refusal
 
 Row = Sequence[str]
 
+UNCALCULATED = "#UNCALCULATED"
+"""The text of a formula that no spreadsheet program has worked out."""
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -41,6 +44,8 @@ def as_text(value: object) -> str:
         return value.decode(errors="surrogateescape")
     text = str(value)
     if isinstance(value, Real | Decimal):
+        if text.lower() == "nan":  # how pandas and NumPy write a missing value
+            return ""
         whole, _, fraction = text.partition(".")
         return text if fraction.strip("0") else whole
     return text

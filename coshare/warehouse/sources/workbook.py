@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import Any, cast
 
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from coshare.warehouse import limits
 from coshare.warehouse.problems import BadDataError, quoted, refusal
 from coshare.warehouse.sources.sheet import (
+    UNCALCULATED,
     Sheet,
     as_text,
     check_unpacked_size,
@@ -35,7 +36,7 @@ def read_workbook(source: str, name: str, data: bytes) -> list[Sheet]:
     except BadDataError:
         raise
     except Exception as error:  # openpyxl passes on whatever zipfile and its parsers raise
-        fault = "the file is damaged, or is an archive and not an XLSX workbook"
+        fault = "the file is damaged, or is an archive or an ODS file and not an XLSX workbook"
         raise refusal(source, fault, "Unpack it, or save it again as XLSX or CSV") from error
     filled = {title: rows for title, rows in sheets if any(map(any, rows))}
     if not filled:
@@ -63,12 +64,12 @@ def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]
             continue
         where = _sheet_source(source, sheet.title)
         markup = reader.archive.read(paths[sheet.title])
-        if formula := _NEVER_CALCULATED.search(markup):
-            fault = f"the formula in {formula[1].decode()} has never been calculated"
-            raise refusal(where, fault, "Open the workbook in a spreadsheet program and save it")
         sheet.reset_dimensions()  # some programs declare a size that cuts the table short
         shown = within_limits(where, ([_shown(cell) for cell in row] for row in sheet.iter_rows()))
         rows = cast("list[list[str]]", shown)
+        for reference in _NEVER_CALCULATED.findall(markup):
+            row, column = coordinate_to_tuple(reference.decode())
+            rows[row - 1][column - 1] = UNCALCULATED
         _fill_merged(where, rows, [area.decode() for area in _MERGED.findall(markup)])
         yield sheet.title, rows
 
@@ -76,7 +77,7 @@ def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]
 def _shown(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
-        return value.replace("_x000D_", "")  # how Excel writes a carriage return
+        return value.replace("_x000D_", "\r")  # how Excel writes a carriage return
     if type(value) is int and not cell.number_format.strip("0"):
         return str(value).zfill(len(cell.number_format))  # the format 00000 shows 123 as 00123
     return as_text(value)
