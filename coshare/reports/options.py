@@ -12,4 +12,4 @@ class ReportOptions(BaseModel):
     lang: Literal["en", "it"] = "en"
     templates: Path | None = None
     public: bool = False
-    min_group: int = Field(5, ge=1)
+    min_group: int = Field(default=5, ge=1)

@@ -1,0 +1,112 @@
+"""`coshare report` and `coshare explain`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, echo
+
+from coshare.cli.exporting import current_results
+from coshare.cli.options import OutOption, StoreOption, WorkersOption
+from coshare.errors import InputError
+
+if TYPE_CHECKING:
+    from coshare.config import Config
+
+LangOption = Annotated[
+    str | None, Option("--lang", help="Language of the pages: en or it. Default: en.")
+]
+TemplatesOption = Annotated[
+    Path | None, Option("--templates", help="A folder of your own templates, styles and wording.")
+]
+
+
+def report_command(
+    out: OutOption,
+    lang: LangOption = None,
+    templates: TemplatesOption = None,
+    public: Annotated[
+        bool | None,
+        Option("--public/--no-public", help="Write only aggregates that reveal no individual."),
+    ] = None,
+    min_group: Annotated[
+        int | None,
+        Option("--min-group", help="The smallest group that --public may reveal. Default: 5."),
+    ] = None,
+    budget: Annotated[
+        str | None,
+        Option("--budget", metavar="AMOUNT", help="Divide this sum over the departments."),
+    ] = None,
+    since: Annotated[
+        str | None,
+        Option("--since", metavar="RUN", help="Show what moved since this run: an id or number."),
+    ] = None,
+    store: StoreOption = None,
+) -> None:
+    """Write the current results as pages that work offline.
+
+    Example: coshare report --out report --lang it --budget 1500000
+    """
+    from coshare.reports.budget import parse_amount
+    from coshare.reports.movement import earlier_results
+    from coshare.reports.site import write_reports
+    from graph_store.opening import open_store
+
+    config = _configured(store, lang=lang, templates=templates, public=public, min_group=min_group)
+    if min_group is not None and not config.report.public:
+        raise InputError("--min-group hides nothing without --public. Give both, or neither.")
+    amount = None if budget is None else parse_amount(budget)
+    with open_store(config.store, create=False) as opened:
+        results = current_results(opened)
+        earlier = None if since is None else earlier_results(opened, since)
+    echo(write_reports(results, out, config.report, budget=amount, since=earlier))
+
+
+def explain_command(
+    researcher_id: Annotated[str, Argument(metavar="ID", help="A researcher's id.")],
+    out: Annotated[
+        Path | None, Option("--out", help="Also write a page: a folder, or a file ending in .html.")
+    ] = None,
+    without: Annotated[
+        list[str] | None,
+        Option("--without", metavar="PUBLICATION", help="What if it did not exist? Repeatable."),
+    ] = None,
+    with_score: Annotated[
+        list[str] | None,
+        Option("--with-score", metavar="PUBLICATION=SCORE", help="What if it had that score?"),
+    ] = None,
+    lang: LangOption = None,
+    templates: TemplatesOption = None,
+    workers: WorkersOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Say why a researcher has their value, and what would change it. The store is only read.
+
+    Example: coshare explain R012 --with-score P0034=1 --out pages
+    """
+    from coshare.cli.terminal import terminal_observer
+    from coshare.reports.explanation import Explanation
+    from coshare.reports.whatif import Question, answer
+    from graph_store.opening import open_store
+    from scheduler.workers import open_workers
+
+    config = _configured(store, workers, lang=lang, templates=templates)
+    with open_store(config.store, create=False) as opened:
+        results = current_results(opened)
+        explanation = Explanation.of(opened, results, researcher_id)
+        found = None
+        if without or with_score:
+            rules = explanation.run.settings.rules
+            question = Question.parse(without or (), with_score or (), rules)
+            with open_workers(config.workers) as pool, terminal_observer() as observer:
+                found = answer(question, researcher_id, opened, results, pool, observer)
+    echo(explanation.text(config.report, found))
+    if out is not None:
+        echo(explanation.write(out, config.report, found))
+
+
+def _configured(store: str | None, workers: str | None = None, **report: object) -> "Config":
+    """The configuration, with the flags that were given laid over its `[report]` table."""
+    from coshare.config import load_config
+
+    given = {name: value for name, value in report.items() if value is not None}
+    return load_config(store=store, workers=workers, report=given)

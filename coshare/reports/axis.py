@@ -1,0 +1,32 @@
+"""The horizontal scale of a chart. Positions are percentages, so a chart fits any width."""
+
+import math
+from collections.abc import Iterable
+
+from coshare.reports.values import exceeds
+
+_MOST_STEPS = 5
+
+
+class Axis:
+    """Round ticks that span zero and all the numbers.
+
+    >>> axis = Axis([-0.3, 1.2])
+    >>> axis.ticks, axis.at(0)
+    ([-0.5, 0.0, 0.5, 1.0, 1.5], '25.00%')
+    """
+
+    def __init__(self, numbers: Iterable[float], whole_numbers: bool = False) -> None:
+        spanned = [0.0, *(round(number, 9) for number in numbers)]
+        low, high = min(spanned), max(spanned)
+        if not exceeds(high, low):
+            high = 1.0
+        power = 10.0 ** math.floor(math.log10((high - low) / _MOST_STEPS))
+        step = next(n * power for n in (1, 2, 5, 10) if n * power * _MOST_STEPS >= high - low)
+        if whole_numbers:
+            step = max(step, 1.0)
+        first, last = math.floor(round(low / step, 9)), math.ceil(round(high / step, 9))
+        self.ticks = [index * step for index in range(first, last + 1)]
+
+    def at(self, number: float) -> str:
+        return f"{100 * (number - self.ticks[0]) / (self.ticks[-1] - self.ticks[0]):z.2f}%"

@@ -1,0 +1,117 @@
+"""The folder of a report: its file names, whom it is for, and what a new report replaces."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from coshare.errors import CoshareError, InputError
+
+INDEX = "index.html"
+_MANIFEST = ".coshare-pages"
+"""The pages of the last report, a path a line. Nothing else is ever deleted."""
+_PAGE = re.compile(r"([a-z]+/)?[a-z0-9-]+\.html")
+_STAMPS = {False: "\n<!-- coshare: confidential -->\n", True: "\n<!-- coshare: public -->\n"}
+"""The last line of every page, whatever its template. It follows a page that is copied."""
+_DATA = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".graphml", ".json", ".jsonl", ".gz", ".zip"}
+
+
+def page_name(name: str) -> str:
+    """A file name that is safe anywhere, and differs for names that differ in any way.
+
+    >>> page_name("../Facoltà")
+    'facolta-e52e715ee7.html'
+    """
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    words = re.findall(r"[a-z0-9]+", letters[:60])
+    return "-".join([*words, hashlib.sha256(name.encode()).hexdigest()[:10]]) + ".html"
+
+
+def check_audience(out: str | Path, *, public: bool) -> None:
+    """Refuse a folder that serves the other audience: a public one is likely to be published."""
+    out = Path(out)
+    with _writing(out):
+        if not public:
+            for folder in (out, *out.resolve().parents):
+                if _is_stamped(folder / INDEX, public=True):
+                    raise InputError(
+                        f"{folder} holds a public report, and this output is confidential. "
+                        "Choose a folder outside it."
+                    )
+        elif found := next(filter(_is_confidential, sorted(out.rglob("*"))), None):
+            raise InputError(
+                f"{found} may hold individual data, so a public report cannot share its folder. "
+                "Choose a new folder."
+            )
+
+
+def write_site(out: Path, pages: Mapping[str, str], *, public: bool) -> None:
+    """Put these pages in the place of the last report's."""
+    manifest = out / _MANIFEST
+    with _writing(out):
+        listed = manifest.read_text("utf-8", "replace").split() if manifest.exists() else []
+        stale = set(filter(_PAGE.fullmatch, listed)) - pages.keys()
+        # The manifest names old and new until the end, so an interruption orphans no page.
+        files = {_MANIFEST: _lines({*stale, *pages})}
+        for path in sorted(pages, key=lambda path: path == INDEX):
+            files[path] = pages[path] + _STAMPS[public]
+        _replace(out, files)
+        for page in map(out.joinpath, stale):
+            page.unlink(missing_ok=True)
+            with suppress(OSError):  # the folder still holds something
+                page.parent.rmdir()
+        _replace(out, {_MANIFEST: _lines(set(pages))})
+
+
+def write_confidential_page(path: Path, page: str) -> None:
+    """Write one page that belongs to no report."""
+    check_audience(path.parent, public=False)
+    with _writing(path.parent):
+        _replace(path.parent, {path.name: page + _STAMPS[False]})
+
+
+def _replace(out: Path, files: Mapping[str, str]) -> None:
+    """Every file is complete before the first takes its place; they then go in order."""
+    out.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=out, prefix=".coshare-") as scratch:
+        staged = {out / path: Path(scratch, str(index)) for index, path in enumerate(files)}
+        for file, text in zip(staged.values(), files.values(), strict=True):
+            file.write_bytes(text.encode())
+        for target, file in staged.items():
+            target.parent.mkdir(exist_ok=True)
+            file.replace(target)
+
+
+def _is_confidential(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    if path.suffix.lower() in _DATA or _is_stamped(path, public=False):
+        return True
+    with path.open("rb") as file:
+        return file.read(15) == b"SQLite format 3"
+
+
+def _is_stamped(path: Path, *, public: bool) -> bool:
+    if not (os.access(path, os.R_OK) and path.is_file()):
+        return False
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 100))
+        return _STAMPS[public].strip().encode() in file.read()
+
+
+def _lines(paths: set[str]) -> str:
+    return "".join(f"{path}\n" for path in sorted(paths))
+
+
+@contextmanager
+def _writing(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise CoshareError(
+            f"Cannot write to {out}: {error.strerror or error}. Choose another folder."
+        ) from error

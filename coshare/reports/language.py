@@ -1,0 +1,111 @@
+"""The words and the number format of one language."""
+
+import tomllib
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from coshare.errors import InputError
+from coshare.reports.values import exceeds, is_exact
+from graph_store.results import Value
+
+Number = float | Decimal
+
+
+class Language:
+    """Reads `templates/CODE.toml`, then whatever a file of that name in `overrides` changes.
+
+    >>> Language("it").number(-1234.5)
+    '−1.234,50'
+    """
+
+    def __init__(self, code: str, overrides: Path | None = None) -> None:
+        self.code = code
+        built_in = (files("templates") / f"{code}.toml").read_text(encoding="utf-8")
+        self._messages = _flattened(tomllib.loads(built_in))
+        if overrides is not None:
+            self._messages |= _own_messages(overrides / f"{code}.toml")
+        marks = {".": self.text("format.decimal"), ",": self.text("format.thousands"), "-": "−"}
+        self._marks = str.maketrans(marks)
+
+    def text(self, key: str, /, default: str | None = None, **values: object) -> str:
+        """A message with its {fields} filled. A pair is the singular and plural for `count`."""
+        if default is not None and key not in self._messages:
+            return default
+        try:
+            message = self._messages[key]
+            if "count" in values:
+                if isinstance(message, list):
+                    message = message[values["count"] != 1]
+                values["count"] = self.plain(Decimal(str(values["count"])))
+            return str(message.format(**values))
+        except (LookupError, AttributeError, ValueError) as error:
+            raise InputError(
+                f"The message {key} of {self.code}.toml is missing or malformed ({error}). "
+                "Compare it with the built-in file."
+            ) from error
+
+    def number(self, number: Number, digits: int = 2, signed: bool = False) -> str:
+        text = f"{number:z,.{digits}f}"
+        sign = "+" if signed and round(float(number), digits) > 0 else ""
+        return sign + text.translate(self._marks)
+
+    def plain(self, number: Number) -> str:
+        """A count, a score or a setting, with just the decimals that it needs."""
+        return f"{Decimal(f'{number:.12g}').normalize():z,f}".translate(self._marks)
+
+    def share(self, part: float, whole: float) -> str:
+        """A percentage that reads 0 or 100 only where that is true."""
+        tenths = round(1000 * part / whole) if whole else 0
+        if 0 < part < whole:
+            tenths = min(max(tenths, 1), 999)
+        return self.plain(tenths / 10) + "%"
+
+    def value(self, value: Value, digits: int = 2, signed: bool = False) -> str:
+        """A value, marked where it is an estimate."""
+        mark = "" if is_exact(value) else "≈\N{NO-BREAK SPACE}"
+        return mark + self.number(value.shapley, digits, signed)
+
+    def interval(self, low: float, high: float, digits: int = 2) -> str:
+        """An interval, rounded outward so that it never looks tighter than it is.
+
+        >>> Language("en").interval(0.129, 0.131)
+        '0.12–0.14'
+        """
+        if not exceeds(high, low):
+            return self.number(low, digits)
+        ends = _rounded(low, digits, ROUND_FLOOR), _rounded(high, digits, ROUND_CEILING)
+        first, last = (self.number(end, digits) for end in ends)
+        # A dash beside a minus sign is unreadable.
+        return self.text("format.to", low=first, high=last) if ends[0] < 0 else f"{first}–{last}"
+
+    def date(self, moment: datetime) -> str:
+        day = moment.astimezone(UTC)
+        month = self.text("format.months").split()[day.month - 1]
+        return f"{day.day} {month} {day.year}"
+
+
+def _rounded(number: float, digits: int, direction: str) -> Decimal:
+    # The last digits of a sum are noise: 0.1 + 0.7 is not below 0.8.
+    return Decimal(f"{number:.11f}").quantize(Decimal(10) ** -digits, direction)
+
+
+def _own_messages(path: Path) -> dict[str, Any]:
+    try:
+        return _flattened(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path} as TOML in UTF-8: {error}. Correct it.") from error
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, item in table.items():
+        flat |= (
+            _flattened(item, f"{prefix}{key}.") if isinstance(item, dict) else {prefix + key: item}
+        )
+    return flat

@@ -1,0 +1,70 @@
+"""What has moved between two runs by more than their uncertainty."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from coshare.errors import InputError
+from coshare.reports.values import difference, exceeds
+from graph_store.protocol import Store
+from graph_store.results import GroupResult, ResearcherResult, Results, Value
+
+
+class Move(NamedTuple):
+    """A value before and after."""
+
+    before: Value
+    after: Value
+
+    @property
+    def change(self) -> Value:
+        return difference(self.after, self.before)
+
+    @property
+    def likely(self) -> bool:
+        """The two confidence intervals do not meet."""
+        old, new = self
+        return exceeds(new.ci_lower, old.ci_upper) or exceeds(old.ci_lower, new.ci_upper)
+
+    @property
+    def proven(self) -> bool:
+        old, new = self
+        return exceeds(new.lower, old.upper) or exceeds(old.lower, new.upper)
+
+
+@dataclass(frozen=True)
+class Movement:
+    """The researchers, departments or committees of two runs, by id or name."""
+
+    moved: dict[str, Move]
+    """The largest change first."""
+    steady: int
+    """Those in both runs whose change, if any, is within the uncertainty."""
+    added: dict[str, Value]
+    removed: dict[str, Value]
+
+
+Valued = Mapping[str, ResearcherResult] | Mapping[str, GroupResult]
+
+
+def compare(old: Valued, new: Valued) -> Movement:
+    both = {key: Move(old[key].value, new[key].value) for key in sorted(old.keys() & new.keys())}
+    moved = [(key, move) for key, move in both.items() if move.likely]
+    moved.sort(key=lambda pair: -round(abs(pair[1].change.shapley), 9))
+    return Movement(
+        moved=dict(moved),
+        steady=len(both) - len(moved),
+        added={key: new[key].value for key in sorted(new.keys() - old.keys())},
+        removed={key: old[key].value for key in sorted(old.keys() - new.keys())},
+    )
+
+
+def earlier_results(store: Store, run: str) -> Results:
+    """A finished run of the history, by its id or by the number that begins it."""
+    finished = [entry for entry in store.runs() if entry.outcome == "finished"]
+    for entry in finished:
+        named = run == entry.id or run.lstrip("0") == str(entry.number)
+        if named and (results := store.results(entry.id)):
+            return results
+    ids = ", ".join(entry.id for entry in finished[:10])
+    raise InputError(f"The history holds no finished run {run!r}. The latest are {ids}.")

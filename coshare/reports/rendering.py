@@ -1,0 +1,85 @@
+"""Jinja, with the user's templates laid over the built-in ones."""
+
+import re
+import traceback
+from pathlib import Path
+
+from jinja2 import (
+    BaseLoader,
+    ChoiceLoader,
+    Environment,
+    FileSystemLoader,
+    PackageLoader,
+    PrefixLoader,
+    StrictUndefined,
+    select_autoescape,
+)
+
+from coshare.errors import CoshareError, InputError
+from coshare.reports.axis import Axis
+from coshare.reports.folder import page_name
+from coshare.reports.language import Language
+from coshare.reports.options import ReportOptions
+from coshare.reports.values import exceeds, is_exact
+
+
+class Renderer:
+    """A built-in template is also known as `coshare/NAME`, so that its override can extend it."""
+
+    def __init__(self, options: ReportOptions) -> None:
+        self._own = options.templates and options.templates.expanduser().resolve()
+        if self._own and not self._own.is_dir():
+            raise InputError(f"{options.templates} is not a folder. Check --templates.")
+        built_in = PackageLoader("templates", "")
+        loaders: list[BaseLoader] = [PrefixLoader({"coshare": built_in}), built_in]
+        if self._own:
+            loaders.insert(0, FileSystemLoader(self._own, encoding="utf-8-sig"))
+        self.language = language = Language(options.lang, self._own)
+        self._jinja = Environment(
+            loader=ChoiceLoader(loaders),
+            autoescape=select_autoescape(disabled_extensions=["txt"], default=True),
+            undefined=StrictUndefined,
+            extensions=["jinja2.ext.do"],
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+        )
+        self._jinja.globals.update(t=language.text, lang=language.code, Axis=Axis)
+        self._jinja.tests.update(exact=is_exact, above=exceeds)
+        self._jinja.filters.update(
+            number=language.number,
+            plain=language.plain,
+            share=language.share,
+            value=language.value,
+            interval=language.interval,
+            date=language.date,
+            page_name=page_name,
+            css_string=_css_string,
+        )
+
+    def render(self, template: str, **context: object) -> str:
+        try:
+            return self._jinja.get_template(template).render(context)
+        except CoshareError:
+            raise
+        except Exception as error:
+            if self._own is None:
+                raise
+            # A template is a program, and the user's may fail in any way.
+            raise InputError(
+                f"Cannot render {_place(error, self._own) or template}: {error}. "
+                f"Correct the templates in {self._own}."
+            ) from error
+
+
+def _css_string(text: str) -> str:
+    """The inside of a quoted CSS string, with nothing left that HTML or CSS would act on."""
+    return re.sub(r"[^\w ·:-]", lambda found: f"\\{ord(found[0]):06x} ", text)
+
+
+def _place(error: Exception, folder: Path) -> str | None:
+    """The last line of the user's own that ran. Jinja puts templates in the traceback."""
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if Path(frame.filename).parent == folder:
+            return f"{Path(frame.filename).name}, line {frame.lineno}"
+    return None
