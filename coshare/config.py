@@ -1,12 +1,13 @@
 """Configuration: flags override the environment, which overrides coshare.toml."""
 
+import logging
 import os
 import tomllib
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 from pydantic_settings import (
     BaseSettings,
     InitSettingsSource,
@@ -21,6 +22,8 @@ from coshare.rules import load_rules
 from coshare.service.config import ServiceConfig
 from coshare.warehouse.config import Columns, WarehouseConfig
 from scheduler.settings import MethodName, Settings
+
+log = logging.getLogger(__name__)
 
 
 class Config(BaseSettings):
@@ -59,6 +62,7 @@ class Config(BaseSettings):
 def load_config(**flags: object) -> Config:
     """Read coshare.toml, or the file that COSHARE_CONFIG names. A flag that is None is unset."""
     from_file = _read_file()
+    _warn_of_near_misses()
 
     class Layered(Config):
         @classmethod
@@ -82,16 +86,41 @@ def load_config(**flags: object) -> Config:
 
 
 def describe(error: ValidationError) -> str:
-    """Name each bad setting and where settings come from. Only numbers are quoted: no secret."""
+    """Name each bad setting and where settings come from. No secret is quoted."""
     problems = []
     for problem in error.errors():
         key = ".".join(map(str, problem["loc"]))
-        value = f" = {problem['input']}" if isinstance(problem["input"], int | float) else ""
-        reason = "no such setting" if problem["type"] == "extra_forbidden" else problem["msg"]
+        # Even a number may be a secret, where text was expected or the key is mistyped.
+        out_of_range = problem["type"].startswith(("greater_than", "less_than"))
+        value = f" = {problem['input']}" if out_of_range else ""
+        reason = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] == "extra_forbidden":
+            reason = "no such setting"
         problems.append(f"{key}{value}: {reason[0].lower()}{reason[1:]}")
     return (
         f"Bad setting {'; '.join(problems)}. Correct the flag, COSHARE_ variable or coshare.toml."
     )
+
+
+def variables() -> dict[str, str]:
+    """The environment variable of each key.
+
+    >>> variables()["service.read_token"]
+    'COSHARE_SERVICE__READ_TOKEN'
+    """
+    keys = []
+    for name, field in Config.model_fields.items():
+        inner = type(field.default).model_fields if isinstance(field.default, BaseModel) else ()
+        keys += [f"{name}.{key}" for key in inner] or [name]
+    return {key: f"COSHARE_{key.replace('.', '__').upper()}" for key in keys}
+
+
+def _warn_of_near_misses() -> None:
+    """It is no error, because Kubernetes itself sets names such as COSHARE_SERVICE_HOST."""
+    for variable in variables().values():
+        near_miss = variable.replace("__", "_")
+        if near_miss in os.environ and variable not in os.environ:
+            log.warning("%s is ignored. Did you mean %s?", near_miss, variable)
 
 
 def _read_file() -> dict[str, Any]:

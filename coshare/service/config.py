@@ -1,7 +1,54 @@
 """The `[service]` table of coshare.toml."""
 
-from pydantic import BaseModel, ConfigDict
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr
+
+SHORTEST_TOKEN = 16
+_DAY = 86_400
+
+
+def _strong(token: SecretStr) -> SecretStr:
+    text = token.get_secret_value()
+    if len(text) < SHORTEST_TOKEN or not all("!" <= character <= "~" for character in text):
+        raise ValueError(
+            f"use {SHORTEST_TOKEN} or more ASCII characters and no space, "
+            "such as `openssl rand -hex 24` gives"
+        )
+    return token
+
+
+Token = Annotated[SecretStr, AfterValidator(_strong)]
+Folder = Annotated[Path, AfterValidator(Path.expanduser)]
 
 
 class ServiceConfig(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    """Keys are checked against each other only by `coshare serve`.
+
+    The other commands share this file, but need not have the tokens in their environment.
+    """
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, hide_input_in_errors=True, allow_inf_nan=False
+    )
+
+    host: str = Field(default="127.0.0.1", pattern=r"^[A-Za-z0-9_.:%-]+$")
+    port: int = Field(default=8000, ge=0, le=65_535)
+    token: Token | None = None
+    read_token: Token | None = None
+    """Sees aggregates only."""
+    max_body_bytes: int = Field(default=10_000_000, gt=0)
+    folder: Folder = Path("coshare-service")
+    """The service's own: reports, and the time of the last pull."""
+    schedule: str = "every hour"
+    timezone: str | None = None
+    replace: bool = False
+    """A pull makes the store mirror the warehouse."""
+    inbox: Folder | None = None
+    settle_seconds: float = Field(default=5, ge=0, le=_DAY)
+    """How long a file in the inbox must stay unchanged."""
+    delay_seconds: float = Field(default=2, ge=0, le=_DAY)
+    """From a submission to the run, so that a burst of them leads to one."""
+    poll_seconds: float = Field(default=2, gt=0, le=_DAY)
+    """Between looks at the inbox, and at the store for other processes' runs."""

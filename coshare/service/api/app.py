@@ -1,0 +1,46 @@
+"""The routes, the guard and the answers to failures, as one application."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from coshare.service.api import monitoring, pages, runs, submissions, values
+from coshare.service.api.failures import HANDLED, Failure, answer_failure
+from coshare.service.api.guard import Access, Guard, needed
+from coshare.service.service import Service
+
+
+def create_app(service: Service) -> FastAPI:
+    app = FastAPI(
+        title="coshare",
+        version=version("coshare"),
+        description="Submit publications, start runs and read Shapley values.",
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        responses={"default": {"model": Failure, "description": "What is wrong and what to do."}},
+        exception_handlers=dict.fromkeys(HANDLED, answer_failure),
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = service
+    for module in (submissions, runs, values, pages, monitoring):
+        app.include_router(module.router)
+    app.add_middleware(Guard, service.config.service)
+    app.add_middleware(monitoring.Timing, service.metrics.requests)
+    _describe_access(app)
+    return app
+
+
+def _describe_access(app: FastAPI) -> None:
+    """Tell OpenAPI what the guard does. FastAPI keeps the document that it made first."""
+    document = app.openapi()
+    schemes = {Access.FULL: "token", Access.AGGREGATES: "read_token"}
+    document["components"]["securitySchemes"] = {
+        name: {"type": "http", "scheme": "bearer"} for name in schemes.values()
+    }
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            if need := needed(method, path):
+                operation["security"] = [
+                    {name: []} for access, name in schemes.items() if access >= need
+                ]

@@ -1,0 +1,68 @@
+"""What routes receive. None of it needs a thread, so readers never queue behind writers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, TypeVar
+
+from fastapi import Depends, HTTPException, Query, Request
+from starlette.concurrency import run_in_threadpool
+
+from coshare.service.api.failures import RETRY
+from coshare.service.api.guard import Access
+from coshare.service.current import View
+from coshare.service.service import Service
+
+Item = TypeVar("Item")
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+async def _aggregates_only(request: Request) -> bool:
+    return request.state.access is not Access.FULL
+
+
+TheService = Annotated[Service, Depends(_service)]
+AggregatesOnly = Annotated[bool, Depends(_aggregates_only)]
+
+
+async def _view(
+    service: TheService,
+    aggregates_only: AggregatesOnly,
+    run_id: Annotated[str | None, Query(description="Default: the current run.")] = None,
+) -> View:
+    view = service.current.view
+    if view is None:
+        raise HTTPException(503, "No run has finished yet. Ask again later.", RETRY)
+    if run_id in (None, view.results.run.id):
+        return view
+    if aggregates_only:  # the difference between two runs can be one person's grade
+        raise HTTPException(403, "The read-only token sees the current run only.")
+    known = any(run.id == run_id for run in service.current.runs)
+    if known and (earlier := await run_in_threadpool(service.current.load, run_id)):
+        return earlier
+    raise HTTPException(404, f"No finished run {run_id!r} is kept. /v1/runs lists them.")
+
+
+TheView = Annotated[View, Depends(_view)]
+
+
+@dataclass(frozen=True)
+class Window:
+    offset: int
+    limit: int
+
+    def of(self, items: Sequence[Item]) -> Sequence[Item]:
+        return items[self.offset : self.offset + self.limit]
+
+
+async def _window(
+    offset: Annotated[int, Query(ge=0, description="Items to skip.")] = 0,
+    limit: Annotated[int, Query(ge=1, le=1000, description="Items to return.")] = 100,
+) -> Window:
+    return Window(offset, limit)
+
+
+TheWindow = Annotated[Window, Depends(_window)]

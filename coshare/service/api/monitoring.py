@@ -1,0 +1,63 @@
+"""The routes for supervisors and Prometheus."""
+
+import time
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import Histogram, generate_latest
+from pydantic import BaseModel
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from coshare.service.api.context import TheService
+from coshare.service.api.failures import RETRY
+
+router = APIRouter()
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+
+
+@router.get("/healthz")
+async def check_health() -> Health:
+    """The process answers."""
+    return Health(status="ok")
+
+
+@router.get("/readyz")
+async def check_readiness(service: TheService) -> Health:
+    """The store answered when it was last asked."""
+    if service.jobs["watch"].state.error:
+        raise HTTPException(503, "The store cannot be read. /v1/status says why.", RETRY)
+    return Health(status="ok")
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def read_metrics(service: TheService) -> Response:
+    """Metrics in Prometheus's text format."""
+    return Response(
+        generate_latest(service.metrics.registry), media_type="text/plain; version=0.0.4"
+    )
+
+
+class Timing:
+    """ASGI middleware. It labels a request by its route, since paths hold ids and have no end."""
+
+    def __init__(self, app: ASGIApp, histogram: Histogram) -> None:
+        self._app = app
+        self._histogram = histogram
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        began, status = time.perf_counter(), 500
+
+        async def send_noted(message: Message) -> None:
+            nonlocal status
+            status = message.get("status", status)
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_noted)
+        finally:
+            route = getattr(scope.get("route"), "path_format", "other")
+            self._histogram.labels(route, status).observe(time.perf_counter() - began)

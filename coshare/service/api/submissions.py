@@ -1,0 +1,84 @@
+"""The route that takes new data."""
+
+from typing import Any
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, ConfigDict, Field
+
+from coshare.errors import InputError
+from coshare.service.api.context import TheService
+from coshare.warehouse.problems import BadDataError, Place, Problem, quoted
+from coshare.warehouse.reading import read_records
+from graph_store.changes import TableChanges
+
+router = APIRouter(prefix="/v1")
+
+Rows = list[dict[str, Any]]
+
+
+class Submission(BaseModel):
+    """Rows with the columns of the input files. An absent key keeps the stored value."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    researchers: Rows = Field([], examples=[[{"id": "R1", "department": "Physics"}]])
+    publications: Rows = Field([], examples=[[{"id": "P1", "score": 0.7}]])
+    authorships: Rows = Field([], examples=[[{"researcher_id": "R1", "publication_id": "P1"}]])
+    committees: Rows = Field([], examples=[[{"committee": "Optics", "researcher_id": "R1"}]])
+
+
+class Counts(BaseModel):
+    added: int
+    changed: int
+
+
+class Receipt(BaseModel):
+    researchers: Counts
+    publications: Counts
+    authorships: Counts
+    committees: Counts
+    notes: list[str] = Field(description="What was assumed or left out.")
+    run_request_id: str = Field(description="Once it is finished, the values include this data.")
+
+
+@router.post("/submissions")
+def submit(submission: Submission, service: TheService) -> Receipt:
+    """Add and update records, all or nothing. The answer comes once they are stored."""
+    if service.config.service.replace:
+        raise HTTPException(
+            409,
+            "The store mirrors the warehouse, so the next pull would delete this. Add it there.",
+        )
+    try:
+        tables = {name: rows for name, rows in submission if rows}
+        _check_cells(tables)
+        report, request = service.submit(read_records(tables, service.read_options), "http")
+    except InputError:
+        service.metrics.submissions.labels("http", "rejected").inc()
+        raise
+    return Receipt(
+        researchers=_counts(report.changes.researchers),
+        publications=_counts(report.changes.publications),
+        authorships=_counts(report.changes.authorships),
+        committees=_counts(report.changes.seats),
+        notes=list(report.notes),
+        run_request_id=request.id,
+    )
+
+
+def _check_cells(tables: dict[str, Rows]) -> None:
+    if not tables:
+        raise InputError(f"The submission has no rows. Give {', '.join(Submission.model_fields)}.")
+    problems = [
+        Problem(Place(name, number), f"{quoted(key)} is a list or an object", "Give one value")
+        for name, rows in tables.items()
+        for number, row in enumerate(rows, 1)
+        for key, cell in row.items()
+        if isinstance(cell, list | dict)
+    ]
+    if problems:
+        raise BadDataError(problems)
+
+
+def _counts(changes: TableChanges[Any]) -> Counts:
+    return Counts(added=len(changes.added), changed=len(changes.changed))

@@ -1,0 +1,101 @@
+"""The process of `coshare serve`: its socket, its log and how it stops."""
+
+import logging
+import os
+import socket
+import threading
+import time
+from types import FrameType
+
+import uvicorn
+
+from coshare.config import Config
+from coshare.errors import CoshareError
+from coshare.service.api.app import create_app
+from coshare.service.checks import check_config, read_schedule
+from coshare.service.folder import claim_folder
+from coshare.service.service import Service
+from graph_store.opening import open_store
+
+GRACE_SECONDS = 2.0
+"""From the signal to the end of the process, whatever it is doing."""
+
+log = logging.getLogger(__name__)
+
+
+def serve(config: Config) -> None:
+    """Run until SIGTERM or Ctrl-C. This takes over the signals and the logging of the process."""
+    options = config.service
+    check_config(config)
+    schedule = read_schedule(options)
+    _log_to_standard_error()
+    with (
+        _listen(options.host, options.port) as listener,
+        claim_folder(options.folder),
+        open_store(config.store) as store,
+    ):
+        service = Service(config, store, schedule)
+        server = _Server(service)
+        with service.running():
+            host, port = listener.getsockname()[:2]
+            host = f"[{host}]" if ":" in host else host
+            log.info("Serving %s at http://%s:%d", store.location, host, port)
+            server.run([listener])
+    log.info("Stopped.")
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, service: Service) -> None:
+        config = uvicorn.Config(
+            create_app(service),
+            lifespan="off",
+            ws="none",
+            log_config=None,
+            access_log=False,  # its lines would name researchers
+            server_header=False,
+            # Longer than clients and proxies keep an idle connection: else they may send on one
+            # that is just being closed, and cannot tell whether a submission arrived.
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=1,
+        )
+        super().__init__(config)
+        self._stopping = service.stopping
+        threading.Thread(target=self._end_in_time, name="coshare-deadline", daemon=True).start()
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Unlike uvicorn's, this stops the jobs too, and does not raise the signal again."""
+        if not self.should_exit:
+            self.should_exit = True
+            self._stopping.set()
+
+    def _end_in_time(self) -> None:
+        """A thread that compiles, renders or waits for a database cannot be interrupted.
+
+        Ending it is safe: every write is a transaction or a rename, and locks die with us.
+        """
+        self._stopping.wait()
+        if self.should_exit:  # and not stopped by an error, which has its own exit code
+            time.sleep(GRACE_SECONDS)
+            log.info("Stopped. Unfinished work is done again at the next start.")
+            os._exit(0)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """uvicorn would bind only after the jobs had begun, and exit with a code of its own."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        reason = str(error.strerror).partition(" (while")[0]
+        raise CoshareError(
+            f"Cannot listen on {host}, port {port}: {reason}. Choose another --host or --port."
+        ) from error
+    # asyncio sets this only on sockets that it made. Without it, each answer waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _log_to_standard_error() -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%FT%T%z")
+    for package in ("coshare", "scheduler"):
+        logging.getLogger(package).setLevel(logging.INFO)
