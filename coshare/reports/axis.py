@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable
 
-from coshare.reports.values import exceeds
-
 _MOST_STEPS = 5
+_NARROWEST = 0.05
+"""Points. Any closer, and differences that the tables round away would fill the chart."""
 
 
 class Axis:
-    """Round ticks that span zero and all the numbers.
+    """Round ticks that span all the numbers.
 
     >>> axis = Axis([-0.3, 1.2])
     >>> axis.ticks, axis.at(0)
@@ -17,10 +17,10 @@ class Axis:
     """
 
     def __init__(self, numbers: Iterable[float], whole_numbers: bool = False) -> None:
-        spanned = [0.0, *(round(number, 9) for number in numbers)]
+        spanned = [round(number, 9) for number in numbers] or [0.0]
         low, high = min(spanned), max(spanned)
-        if not exceeds(high, low):
-            high = 1.0
+        if high - low < _NARROWEST:
+            low, high = low - _NARROWEST, high + _NARROWEST
         power = 10.0 ** math.floor(math.log10((high - low) / _MOST_STEPS))
         step = next(n * power for n in (1, 2, 5, 10) if n * power * _MOST_STEPS >= high - low)
         if whole_numbers:

@@ -54,6 +54,11 @@ def write_site(out: Path, pages: Mapping[str, str], *, public: bool) -> None:
     manifest = out / _MANIFEST
     with _writing(out):
         listed = manifest.read_text("utf-8", "replace").split() if manifest.exists() else []
+        for page in map(out.joinpath, sorted(pages.keys() - listed)):
+            if page.exists() and not _is_stamped(page, public=public):
+                raise InputError(
+                    f"{page} is not a page of coshare's. Move it, or choose another folder."
+                )
         stale = set(filter(_PAGE.fullmatch, listed)) - pages.keys()
         # The manifest names old and new until the end, so an interruption orphans no page.
         files = {_MANIFEST: _lines({*stale, *pages})}

@@ -20,6 +20,8 @@ class Group:
     fractional: float
     filed: int
     """Products submitted under the members' names."""
+    filed_score: float
+    """Their points. Only a committee's official score is something else."""
     official_range: tuple[float, float] | None = None
     """Of a department: its lowest and highest official score over all optimal selections."""
     counted_twice: float | None = None
@@ -81,7 +83,9 @@ class Groups:
     ) -> Group:
         people = [self._credit.people[key] for key in members]
         fractional = math.fsum(person.fractional for person in people)
-        return Group(kind, name, result, fractional, sum(person.filed for person in people))
+        filed = sum(person.filed for person in people)
+        filed_score = math.fsum(person.result.official for person in people)
+        return Group(kind, name, result, fractional, filed, filed_score)
 
 
 def _ranked(rows: list[Group]) -> list[Group]:

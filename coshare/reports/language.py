@@ -62,7 +62,7 @@ class Language:
         tenths = round(1000 * part / whole) if whole else 0
         if 0 < part < whole:
             tenths = min(max(tenths, 1), 999)
-        return self.plain(tenths / 10) + "%"
+        return self.number(tenths / 10, 1) + "%"
 
     def value(self, value: Value, digits: int = 2, signed: bool = False) -> str:
         """A value, marked where it is an estimate."""

@@ -1,5 +1,6 @@
 """A researcher's publications and co-authors, as a list and as a picture."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean
@@ -18,7 +19,7 @@ class Paper:
     publication: Publication
     coauthors: list[Researcher]
     rivals: list[Researcher]
-    """The co-authors who could submit it too, if it is worth submitting."""
+    """The co-authors who could submit it too, if it is one that the researcher may need."""
     filed_under: Researcher | None
     own: bool
     """It is filed under the researcher in question."""
@@ -50,14 +51,25 @@ def papers_of(researcher_id: str, nearby: Dataset, results: Results, rules: Rule
     people = results.dataset.researchers
     authors = gather((item, key) for key, item in nearby.authorships)
     filer = {item.publication_id: item.researcher_id for item in results.selection}
-    papers = []
-    for key, publication in sorted(nearby.publications.items()):
-        others = [people[other] for other in sorted(authors[key] - {researcher_id})]
-        wanted = publication.score + rules.missing_penalty > 0
-        rivals = [one for one in others if wanted and results.researchers[one.id].expected > 0]
-        filed_under = people[filer[key]] if key in filer else None
-        own = filer.get(key) == researcher_id
-        papers.append(Paper(publication, others, rivals, filed_under, own))
+    coauthors = {
+        key: [people[one] for one in sorted(authors[key] - {researcher_id})] for key in authors
+    }
+    able = {
+        key: [one for one in others if results.researchers[one.id].expected > 0]
+        for key, others in coauthors.items()
+    }
+    secure = [item.score for key, item in nearby.publications.items() if not able[key]]
+    threshold = _threshold(secure, results.researchers[researcher_id].expected, rules)
+    papers = [
+        Paper(
+            publication=publication,
+            coauthors=coauthors[key],
+            rivals=able[key] if publication.score > threshold else [],
+            filed_under=people[filer[key]] if key in filer else None,
+            own=filer.get(key) == researcher_id,
+        )
+        for key, publication in sorted(nearby.publications.items())
+    ]
     return sorted(papers, key=lambda paper: (not paper.own, -paper.publication.score))
 
 
@@ -74,6 +86,17 @@ def draw(papers: list[Paper]) -> Picture:
     closest.sort(key=lambda one: fmean(heights[one]))
     complete = len(drawn) == len(papers) and len(closest) == len(heights)
     return Picture(placed, dict(zip(closest, _spread(len(closest)), strict=True)), complete)
+
+
+def _threshold(secure: list[float], expected: float, rules: Rules) -> float:
+    """The score that a shared publication must beat for the researcher ever to need it.
+
+    `secure` has the scores of those that nobody else can submit.
+    """
+    if not expected:
+        return math.inf
+    slots = rules.pool.maximum if rules.pool else int(expected)
+    return sorted(secure)[-slots] if len(secure) >= slots else -rules.missing_penalty
 
 
 def _spread(count: int) -> list[float]:

@@ -13,7 +13,7 @@ from graph_store.protocol import Store
 from graph_store.results import ResearcherResult, Results
 from scheduler.rules import Rules
 from scheduler.settings import Settings
-from scheduler.solving import solve
+from scheduler.solving import TOLERANCE, Solved, solve
 from scheduler.workers import Workers
 
 
@@ -68,7 +68,11 @@ def answer(
     workers: Workers | None = None,
     observer: Observer = SILENT,
 ) -> Answer:
-    """Solve the researcher's part of the store as it is and as asked, with the run's settings."""
+    """Solve the researcher's part of the store as asked, with the run's settings.
+
+    If that part has changed since the run, it is also solved as it is, so that the
+    difference is the question's alone.
+    """
     settings = _settings_of(results)
     # A pool ties together people who share no publication.
     data = store.snapshot() if settings.rules.pool else store.components([researcher_id])
@@ -82,18 +86,22 @@ def answer(
             f"There is no publication {unknown[0]!r}. "
             f"`coshare explain {researcher_id}` lists this researcher's ids."
         )
+    as_run = data == results.dataset if settings.rules.pool else _is_part_of(data, results.dataset)
+    before = Solved(results, dict(store.solutions()))
+    if not as_run:
+        before = solve(data, settings, workers, observer, before.solutions)
     edited = question.applied_to(data)
-    before = after = solve(data, settings, workers, observer, store.solutions())
-    if edited != data:
-        after = solve(edited, settings, workers, observer, before.solutions)
+    after = (
+        before if edited == data else solve(edited, settings, workers, observer, before.solutions)
+    )
     return Answer(
         question=question,
         before=before.results.researchers[researcher_id],
         after=after.results.researchers[researcher_id],
         unrelated=unrelated,
-        changes_nothing=edited == data,
+        changes_nothing=after is before,
         accuracy_met=before.results.run.accuracy_met and after.results.run.accuracy_met,
-        newer_data=not _is_part_of(data, results.dataset),
+        newer_data=not as_run,
     )
 
 
@@ -101,7 +109,7 @@ def _settings_of(results: Results) -> Settings:
     """The run's settings, with its tolerance fixed: a part may have another top score."""
     settings = Settings.from_record(results.run.settings)
     top = max((item.score for item in results.dataset.publications.values()), default=0.0)
-    return replace(settings, tolerance=settings.tolerance or top / 1000 or None)
+    return replace(settings, tolerance=settings.tolerance or TOLERANCE * top or None)
 
 
 def _is_part_of(part: Dataset, whole: Dataset) -> bool:
