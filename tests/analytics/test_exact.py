@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from analytics.elimination import Budget, eliminate
+from analytics.enumeration import enumerate_values
+from analytics.exact import exact_values
+from analytics.game import Game
+from tests.support.games import as_game, entangled_instance, pooled_instance, random_instance
+
+
+def ring(size):
+    """Everyone shares a good with each neighbour, and by symmetry gets one good's worth."""
+    edges = [(agent, (agent + step) % size) for agent in range(size) for step in (0, 1, 2)]
+    return Game.of([2] * size, [3] * size, edges)
+
+
+@pytest.mark.parametrize("make", [random_instance, pooled_instance])
+def test_enumeration_equals_the_definition(make):
+    for seed in range(80):
+        instance = make(seed)
+        assert enumerate_values(as_game(instance)) == pytest.approx(instance.shapley), seed
+
+
+def test_elimination_equals_the_definition():
+    for seed in range(150):
+        instance = random_instance(seed, scores=(0.7,))
+        assert eliminate(as_game(instance), Budget()).values == pytest.approx(instance.shapley)
+
+
+def test_elimination_equals_enumeration_on_wider_games():
+    for seed in range(20):
+        game = as_game(entangled_instance(seed, agents=14, scores=(1,)))
+        assert eliminate(game, Budget()).values == pytest.approx(enumerate_values(game), abs=1e-11)
+
+
+def test_a_narrow_game_is_exact_at_any_size():
+    assert eliminate(ring(400), Budget()).values == pytest.approx(np.full(400, 3), abs=1e-11)
+
+
+@pytest.mark.parametrize("budget", [Budget(memory=20_000), Budget(work=100_000)])
+def test_elimination_gives_up_at_its_budget(budget):
+    values, work = eliminate(ring(60), budget)
+    assert values is None
+    assert work <= budget.work
+
+
+def test_any_memory_budget_gives_the_right_values_or_none():
+    game = as_game(entangled_instance(3, agents=14, scores=(1,)))
+    found = [eliminate(game, Budget(memory=int(1.5**power))).values for power in range(10, 45)]
+    assert found[0] is None
+    assert found[-1] is not None
+    for values in found:
+        assert values is None or values == pytest.approx(found[-1])
+
+
+def test_elimination_refuses_a_weighted_game():
+    with pytest.raises(ValueError, match="one layer"):
+        eliminate(Game.of([1], [1, 2], [(0, 0), (0, 1)]), Budget())
+
+
+def test_a_weighted_game_is_enumerated_if_the_budget_allows():
+    instance = entangled_instance(1)
+    assert exact_values(as_game(instance), Budget()) == pytest.approx(instance.shapley)
+    assert exact_values(as_game(instance), Budget(work=1000)) is None

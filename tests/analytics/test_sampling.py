@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from analytics.confidence import Tally, observations_needed, radius
+from analytics.fpras import draw, independent_runs, permutations
+from analytics.game import Game
+from analytics.plan import Accuracy
+from analytics.sampling import sample_batch
+from tests.support.games import as_game, pooled_instance, random_instance
+
+
+def assert_unbiased(tally, instance):
+    error = np.sqrt(tally.squares) / tally.observations
+    assert (abs(tally.mean - instance.shapley) <= 5 * error + 1e-9).all()
+    assert tally.mean.sum() == pytest.approx(instance.worth(instance.agents))
+
+
+@pytest.mark.parametrize("make", [random_instance, pooled_instance])
+def test_the_sampler_is_unbiased_and_every_permutation_adds_up(make):
+    for seed in range(80):
+        instance = make(seed)
+        assert_unbiased(sample_batch(as_game(instance), instance.shapley, (seed,), 4000), instance)
+
+
+def test_algorithm_1_is_unbiased_with_its_shortcut():
+    for seed in range(80):
+        instance = random_instance(seed)
+        assert_unbiased(draw(as_game(instance), instance.shapley, (seed,), 4000).tally, instance)
+
+
+def test_fact_3_saves_the_marginal_of_whoever_comes_first():
+    two_teams = Game.of([1] * 5, [1, 1], [(0, 0), (1, 0), (2, 0), (3, 1), (4, 1)])
+    assert draw(two_teams, np.zeros(5), (0,), 100).shortcuts == 200
+
+
+def test_algorithm_1_draws_as_many_permutations_as_the_paper_reports():
+    assert 15 * permutations(15, Accuracy(epsilon=0.3)) == pytest.approx(3.5e6, rel=1e-3)
+    assert [independent_runs(Accuracy(delta=d)) for d in (0.9, 0.2, 0.01, 1e-3)] == [1, 3, 5, 7]
+
+
+@pytest.mark.parametrize("chance", [0.5, 0.05, 0.001], ids=["even", "uncommon", "rare"])
+def test_intervals_miss_no_more_than_the_risk_however_often_one_looks(chance):
+    random, streams, risk = np.random.default_rng(7), 4000, 0.05
+    tally, centre = Tally.empty(streams), np.full(streams, 0.5)
+    missed, normal_missed = np.zeros((2, streams), bool)
+    for _ in range(100):
+        hits = random.binomial(50, chance, streams)
+        squares = hits * (1 - centre) ** 2 + (50 - hits) * centre**2
+        tally = tally.plus(Tally(50, hits, squares))
+        centre = tally.mean
+        missed |= abs(centre - chance) > radius(tally, np.ones(streams), risk)
+        deviation = np.sqrt(centre * (1 - centre) / tally.observations)
+        normal_missed |= abs(centre - chance) > 1.96 * deviation
+    assert missed.mean() <= risk
+    assert normal_missed.mean() > 5 * risk
+
+
+@pytest.mark.parametrize("variance", [0.25, 0.01])
+def test_the_forecast_of_observations_is_close(variance):
+    def tally(count):
+        return Tally(count, np.zeros(1), np.array([variance * count]))
+
+    needed = observations_needed(tally(100), np.ones(1), 1e-4, np.array([0.003]))
+    assert radius(tally(int(needed[0])), np.ones(1), 1e-4) == pytest.approx(0.003, rel=0.05)

@@ -1,0 +1,224 @@
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import astuple, replace
+from itertools import count
+
+import numpy as np
+import pytest
+
+from analytics.crew import Crew
+from analytics.elimination import Budget
+from analytics.game import Game
+from analytics.intervals import BOUNDED, EXACT, SAMPLED
+from analytics.layers import Decomposition
+from analytics.memo import Memo
+from analytics.neighbours import neighbour_bounds
+from analytics.plan import Accuracy, Effort, Plan, UnsuitableError
+from analytics.solver import solve
+from tests.support.games import (
+    EMPTY,
+    EXAMPLE_1,
+    EXAMPLE_2,
+    as_game,
+    assert_valid,
+    entangled_instance,
+    pooled_instance,
+    random_instance,
+)
+
+NOTHING_EXACT = Effort(small=0, exact=Budget(work=0))
+ONLY_SAMPLES = replace(NOTHING_EXACT, tightening=0)
+ROUGH = Accuracy(epsilon=0.05, delta=0.01, tolerance=0.02)
+WIDE = as_game(entangled_instance(0, agents=150))
+
+
+class Listener:
+    def __init__(self):
+        self.notices, self.fractions = [], []
+        self.notice = self.notices.append
+
+    def progress(self, stage, fraction):
+        self.fractions.append(fraction)
+
+
+def checked(instance, plan, crew=None):
+    found = solve(as_game(instance), plan, crew).intervals
+    assert_valid(found, instance.shapley, instance.worth(instance.agents))
+    return found
+
+
+def ticking(deadline):
+    """A crew whose clock advances a second whenever it is read."""
+    return Crew(clock=count().__next__, deadline=deadline)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "bounds", "fpras"])
+@pytest.mark.parametrize(
+    ("instance", "values"), [(EXAMPLE_1, [2.5, 2.5, 1]), (EXAMPLE_2, [14.5, 14.5, 16]), (EMPTY, [])]
+)
+def test_the_papers_examples_and_the_empty_game_come_out_right(method, instance, values):
+    found = checked(instance, Plan(method, ROUGH))
+    assert found.estimate == pytest.approx(values, abs=0.02 if method == "fpras" else 1e-12)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("small", [0, 10], ids=["layers", "enumeration"])
+def test_small_games_are_exact(method, small):
+    for instance in [*map(random_instance, range(200)), *map(pooled_instance, range(60))]:
+        assert (checked(instance, Plan(method, effort=Effort(small))).kind == EXACT).all()
+
+
+@pytest.mark.parametrize("tightening", [0, 10_000, 300_000])
+def test_with_little_effort_intervals_stay_open_and_hold(tightening):
+    plan = Plan(accuracy=ROUGH, effort=replace(NOTHING_EXACT, tightening=tightening))
+    still_open = 0
+    for instance in [*map(random_instance, range(40)), *map(entangled_instance, range(20))]:
+        found = checked(instance, plan)
+        assert found.accurate.all()
+        allowed = np.maximum(ROUGH.epsilon * instance.shapley, ROUGH.tolerance)
+        assert (abs(found.estimate - instance.shapley) <= allowed).all()
+        still_open += (found.kind != EXACT).sum()
+    assert still_open > 40
+
+
+def test_pooled_games_are_sampled_inside_proven_bounds():
+    plan, sampled = Plan(accuracy=Accuracy(0.05, 0.01, 0.3), effort=NOTHING_EXACT), 0
+    for instance in map(pooled_instance, range(60)):
+        found = checked(instance, plan)
+        assert (found.ci_lower - 1e-9 <= instance.shapley).all()
+        assert (instance.shapley <= found.ci_upper + 1e-9).all()
+        sampled += (found.kind == SAMPLED).sum()
+    assert sampled > 60
+
+
+def test_confidence_intervals_fail_no_more_often_than_delta(monkeypatch):
+    """One good among 200 authors: a marginal is 1 once in 200 times, and otherwise 0."""
+    monkeypatch.setattr("analytics.sampling.MOST_PAIRS", 64)
+    monkeypatch.setattr("analytics.solver.decompose", lambda part, **_: Decomposition.whole(part))
+    crowd = Game.of([1] * 200, [1], [(agent, 0) for agent in range(200)])
+    cases = [(crowd, 1 / 200), (as_game(entangled_instance(0)), entangled_instance(0).shapley)]
+    for game, truth in cases:
+        failures = 0
+        for seed in range(60):
+            plan = Plan(accuracy=Accuracy(0.01, 0.2, 0.02), seed=seed, effort=ONLY_SAMPLES)
+            found = solve(game, plan).intervals
+            assert (found.kind == SAMPLED).any()
+            failures += ((truth < found.ci_lower) | (found.ci_upper < truth)).any()
+        assert failures <= 0.2 * 60
+
+
+def test_tight_bounds_end_sampling_early():
+    game, accuracy = as_game(entangled_instance(0)), Accuracy(0.002, 0.01, 0.001)
+    bounded = solve(game, Plan(accuracy=accuracy, effort=NOTHING_EXACT))
+    sampled = solve(game, Plan(accuracy=accuracy, effort=ONLY_SAMPLES))
+    assert bounded.intervals.accurate.all()
+    assert SAMPLED not in bounded.intervals.kind
+    assert bounded.work["permutations"] < sampled.work["permutations"] / 2
+
+
+@pytest.mark.parametrize("method", ["auto", "bounds", "fpras"])
+def test_the_answer_depends_on_the_seed_and_not_on_the_workers(method):
+    game = as_game(entangled_instance(0, agents=40))
+    effort = replace(NOTHING_EXACT, tightening=200_000, neighbours=6)
+    plan = Plan(method, Accuracy(0.5, 0.2, 0.02), 1, effort)
+    alone = solve(game, plan)
+    with ThreadPoolExecutor(3) as threads:
+        together = solve(game, plan, Crew(threads))
+    np.testing.assert_equal(astuple(together.intervals), astuple(alone.intervals))
+    assert together.work == alone.work
+    reseeded = solve(game, replace(plan, seed=2)).intervals
+    assert (reseeded.estimate == alone.intervals.estimate).all() == (method == "bounds")
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "bounds", "fpras"])
+@pytest.mark.parametrize("deadline", [0, 2, 5, 12])
+def test_any_deadline_leaves_a_valid_answer(method, deadline):
+    plan = Plan(method, Accuracy(1e-3, 0.01, 1e-4), effort=NOTHING_EXACT)
+    for seed in range(4):
+        found = checked(entangled_instance(seed), plan, ticking(deadline))
+        assert deadline or not found.accurate.all()
+
+
+def test_time_left_over_goes_into_the_bounds():
+    plan = Plan(accuracy=Accuracy(0.5, 0.5, 0.5), effort=ONLY_SAMPLES)
+    untimed, timed = (solve(WIDE, plan, crew).intervals for crew in (Crew(), ticking(80)))
+    assert timed.accurate.all()
+    assert (timed.upper - timed.lower).sum() < 0.5 * (untimed.upper - untimed.lower).sum()
+
+
+def test_a_long_run_says_how_long_it_will_take():
+    listener = Listener()
+    crew = Crew(observer=listener, clock=count(step=60).__next__)
+    solve(WIDE, Plan(accuracy=Accuracy(0.02, 0.01, 0.005), effort=ONLY_SAMPLES), crew)
+    assert len(listener.notices) == 1
+    assert "more minutes" in listener.notices[0]
+    assert 0 <= min(listener.fractions) < max(listener.fractions) <= 1
+
+
+def test_a_second_run_reuses_the_work_and_goes_on_if_asked_for_more():
+    plan = Plan(accuracy=ROUGH, effort=Effort(tightening=100_000))
+    first_memo = Memo()
+    first = solve(WIDE, plan, memo=first_memo)
+
+    class NoWorkers:
+        def submit(self, task):
+            raise AssertionError("nothing should be solved again")
+
+    memo = Memo(first_memo.kept)
+    again = solve(WIDE, plan, Crew(NoWorkers()), memo)
+    np.testing.assert_equal(astuple(again.intervals), astuple(first.intervals))
+    assert (again.work, memo.kept, memo.reused) == (first.work, first_memo.kept, len(memo.kept))
+
+    finer = solve(WIDE, replace(plan, accuracy=Accuracy(0.02, 0.01, 0.01)), memo=Memo(memo.kept))
+    assert finer.intervals.accurate.all()
+    assert finer.work["permutations"] > first.work["permutations"]
+
+
+def test_bounds_is_never_looser_than_algorithm_2_on_the_unpruned_game():
+    kinds = set()
+    for instance in [*map(random_instance, range(100)), *map(entangled_instance, range(20))]:
+        found = checked(instance, Plan("bounds"))
+        lower, upper = neighbour_bounds(as_game(instance))
+        assert (lower - 1e-9 <= found.lower).all()
+        assert (found.upper <= upper + 1e-9).all()
+        kinds |= set(found.kind)
+    assert kinds == {EXACT, BOUNDED}
+
+
+def test_fpras_states_its_cost_first_and_keeps_its_promise():
+    instance, listener = entangled_instance(1), Listener()
+    plan = Plan("fpras", Accuracy(0.2, 0.05, 0.001))
+    solution = solve(as_game(instance), plan, Crew(observer=listener))
+    assert solution.intervals.estimate == pytest.approx(instance.shapley, rel=0.02)
+    assert f"{solution.work['permutations']:,} permutations" in listener.notices[0]
+    assert 0 < solution.work["marginals_by_shortcut"] < solution.work["marginals"]
+
+
+@pytest.mark.parametrize(("method", "reason"), [("exact", "entangled"), ("fpras", "days|years")])
+def test_a_hopeless_method_refuses_and_names_the_piece(method, reason):
+    with pytest.raises(UnsuitableError, match=reason) as refusal:
+        solve(WIDE, Plan(method))
+    assert len(refusal.value.agents) > 100
+
+
+@pytest.mark.parametrize("method", ["bounds", "fpras"])
+def test_methods_that_need_submodularity_refuse_pools(method):
+    with pytest.raises(UnsuitableError, match="submodular"):
+        solve(as_game(pooled_instance(0)), Plan(method))
+
+
+def test_a_paper_with_300_authors_is_shared_equally():
+    edges = [(agent, good) for agent in range(300) for good in range(3)]
+    found = solve(Game.of([2] * 300, [1, 0.7, 0.4], edges), Plan()).intervals
+    assert_valid(found, np.full(300, 2.1 / 300), 2.1)
+    assert (found.kind == EXACT).all()
+
+
+def test_a_chain_of_20000_co_authors_overflows_nothing():
+    size = 20_000
+    edges = [(good + step, good) for good in range(size - 1) for step in (0, 1)]
+    plan = Plan(accuracy=Accuracy(0.2, 0.01, 0.2), effort=Effort(tightening=2000))
+    found = solve(Game.of([1] * size, [1] * (size - 1), edges), plan).intervals
+    assert found.accurate.all()
+    assert found.estimate.sum() == pytest.approx(size - 1)
+    assert (found.lower <= 1 - 1 / size).all()
+    assert (found.upper >= 1 - 1 / size).all()

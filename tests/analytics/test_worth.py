@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+from analytics.bounds import first_comer_share, marginal_range
+from analytics.filing import assigned_ranges
+from analytics.worth import allocation, contributions, optimum
+from tests.support.games import as_game, pooled_instance, random_instance
+
+KINDS = pytest.mark.parametrize("make", [random_instance, pooled_instance])
+
+
+@KINDS
+def test_the_allocation_is_allowed_and_optimal(make):
+    for seed in range(300):
+        instance = make(seed, 12, 25)
+        game = as_game(instance)
+        assert instance.allows(allocation(game).tolist()), seed
+        assert optimum(game) == pytest.approx(instance.worth(instance.agents)), seed
+
+
+@KINDS
+def test_one_matching_gives_every_marginal_to_the_grand_coalition(make):
+    for seed in range(60):
+        instance = make(seed, 9, 20)
+        everyone, total = instance.agents, instance.worth(instance.agents)
+        alone, marginal = contributions(as_game(instance))
+        assert alone == pytest.approx([instance.worth({a}) for a in sorted(everyone)]), seed
+        lost = [total - instance.worth(everyone - {a}) for a in sorted(everyone)]
+        assert marginal == pytest.approx(lost, abs=1e-9), seed
+
+
+@KINDS
+def test_coalitions_are_measured_like_single_agents(make):
+    for seed in range(60):
+        instance = make(seed, 9, 20)
+        groups = [np.flatnonzero(np.arange(len(instance.quota)) % 3 != rest) for rest in range(3)]
+        found = contributions(as_game(instance), groups)
+        total = instance.worth(instance.agents)
+        for members, alone, marginal in zip(groups, *found, strict=True):
+            assert alone == pytest.approx(instance.worth(members)), seed
+            rest = instance.worth(instance.agents - set(members))
+            assert marginal == pytest.approx(total - rest, abs=1e-9), seed
+
+
+@KINDS
+def test_no_marginal_leaves_its_range(make):
+    for seed in range(60):
+        instance = make(seed, 5)
+        least, most = marginal_range(as_game(instance))
+        for mask in range(1 << len(instance.quota)):
+            others = {agent for agent in instance.agents if mask >> agent & 1}
+            for agent in instance.agents - others:
+                gain = instance.worth(others | {agent}) - instance.worth(others)
+                assert least[agent] - 1e-9 <= gain <= most[agent] + 1e-9, seed
+
+
+def test_the_first_comers_share_is_a_lower_bound():
+    for seed in range(200):
+        instance = random_instance(seed)
+        assert (first_comer_share(as_game(instance)) <= instance.shapley + 1e-12).all(), seed
+
+
+@KINDS
+def test_assigned_ranges_span_all_optimal_allocations(make):
+    accidents = 0
+    for seed in range(150):
+        instance = make(seed, 5, 7)
+        group = np.arange(len(instance.quota)) % 3
+        scores = np.array(
+            [
+                np.bincount(np.append(group, 3)[list(holders)], instance.value, 4)[:3]
+                for holders in instance.optimal_allocations()
+            ]
+        )
+        expected = np.column_stack((scores.min(axis=0), scores.max(axis=0)))
+        assert assigned_ranges(as_game(instance), group, 3) == pytest.approx(expected), seed
+        accidents += np.ptp(expected, axis=1).any()
+    assert accidents > 40

@@ -1,0 +1,90 @@
+"""Seeded small games, each as the oracle and as `analytics` see it."""
+
+import random
+from fractions import Fraction
+
+import numpy as np
+
+from analytics.game import Game
+from analytics.pools import WHOLE, Pools
+from tests.support.oracle import Instance, Pooling
+
+EMPTY = Instance((), (), ())
+EXAMPLE_1 = Instance((1, 1, 1), (3, 2, 1, 1), ((0, 0), (0, 1), (1, 0), (1, 1), (2, 2), (2, 3)))
+EXAMPLE_2 = Instance(
+    (2, 2, 2),
+    (7, 8, 7, 7, 8, 8),
+    ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (1, 3), (2, 1), (2, 4), (2, 5)),
+)
+
+
+def random_instance(seed, most_agents=8, most_goods=12, scores=None):
+    """Quotas 0 to 3; tied, zero or continuous scores; now and then someone with nothing."""
+    chance = random.Random(seed)
+    agents, goods = chance.randint(1, most_agents), chance.randint(1, most_goods)
+    scores = scores or chance.choice([(1,), (0, 0.1, 0.4, 0.7, 1), (0, 1, 2), None])
+    value = [chance.choice(scores) if scores else chance.random() for _ in range(goods)]
+    crowd = chance.randint(2, 4)
+    edges = {
+        (chance.randrange(agents), good)
+        for good in range(goods)
+        for _ in range(chance.randint(chance.random() < 0.9, crowd))
+    }
+    quota = chance.choices((0, 1, 2, 3), (1, 5, 6, 2), k=agents)
+    return Instance(tuple(quota), tuple(value), tuple(sorted(edges)))
+
+
+def entangled_instance(seed, agents=9, scores=(0.1, 0.4, 0.7, 1)):
+    """Too few goods for the slots, and all of them shared: little of it dissolves."""
+    chance = random.Random(seed)
+    value = chance.choices(scores, k=agents + 2)
+    edges = [(a, g) for g in range(len(value)) for a in chance.sample(range(agents), 3)]
+    return Instance(tuple(chance.choices((1, 2), k=agents)), tuple(value), tuple(sorted(edges)))
+
+
+def pooled_instance(seed, most_agents=5, most_goods=12):
+    """Up to three departments, with exempt and part-time people."""
+    chance = random.Random(f"pools {seed}")
+    plain = random_instance(
+        seed, most_agents, most_goods, chance.choice([(0, 2, 5, 8, 10), range(50)])
+    )
+    shares = [Fraction(text) for text in ("0", "0.5", "1", "1.25", "2.5", "2.5", "2.5", "3")]
+    pooling = Pooling(
+        pool=tuple(chance.randrange(3) for _ in plain.quota),
+        share=tuple(chance.choice(shares) for _ in plain.quota),
+        minimum=chance.choice((0, 1, 1)),
+        maximum=chance.choice((2, 4, 5)),
+        rounding=chance.choice(("down", "nearest", "up")),
+    )
+    quota = tuple(map(pooling.own, range(len(plain.quota))))
+    return Instance(quota, plain.value, plain.edges, pooling)
+
+
+def as_game(instance):
+    pooling, pools = instance.pooling, None
+    if pooling:
+        own = np.array(instance.quota, np.int32)
+        pools = Pools(
+            np.unique(pooling.pool, return_inverse=True)[1].astype(np.int32),
+            np.array([int(share * WHOLE) for share in pooling.share], np.int64),
+            own,
+            np.array([pooling.most(agent) for agent in range(own.size)], np.int32) - own,
+            {"down": 0, "nearest": WHOLE // 2, "up": WHOLE - 1}[pooling.rounding],
+        )
+    return Game.of(instance.quota, instance.value, instance.edges, pools)
+
+
+def as_instance(game):
+    """For asking the oracle about a piece that `analytics` has cut out."""
+    edges = zip(game.edge_agent.tolist(), game.edge_good.tolist(), strict=True)
+    return Instance(tuple(game.quota.tolist()), tuple(game.value.tolist()), tuple(edges))
+
+
+def assert_valid(found, truth, total):
+    """What every answer must satisfy, whichever method gave it."""
+    assert (found.lower <= truth + 1e-11).all()
+    assert (truth <= found.upper + 1e-11).all()
+    nested = np.array([found.lower, found.ci_lower, found.estimate, found.ci_upper, found.upper])
+    assert (np.diff(nested, axis=0) >= 0).all()
+    assert ((found.kind == 0) == (found.lower == found.upper)).all()
+    assert abs(found.estimate.sum() - total) < 1e-9
