@@ -1,5 +1,6 @@
 """The `coshare` command. Each subcommand imports what it needs only once it runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -57,6 +58,7 @@ def main() -> None:
     """Exit with 2 for bad input or usage, 1 for any other failure, and 128 + a signal's number."""
     # Nothing here gains from linear algebra threads, and --workers promises a number of cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)  # or the collector takes half the time of reading a large graph
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     try:

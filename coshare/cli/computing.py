@@ -86,7 +86,7 @@ def run_command(
     config = load_config(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
         delta=delta, seed=seed, workers=workers, time_limit=time_limit,
-        report=lang and {"lang": str(lang)},
+        report=lang and {"lang": lang},
     )  # fmt: skip
     delivery = read_inputs(inputs, config, years=years, estimate_scores=estimate_scores)
     _run(delivery, config, out, force=force)
@@ -105,14 +105,13 @@ def demo_command(
 
     Example: coshare demo
     """
-    from coshare.config import Config
+    from coshare.config import explicit_config
     from coshare.synthetic import synthetic_university, write_university
 
     # A demonstration must not follow settings that point at a real store or warehouse.
-    config = Config.model_construct(store=store or str(folder / "coshare.db"))
-    if lang:
-        report = config.report.model_copy(update={"lang": str(lang)})
-        config = config.model_copy(update={"report": report})
+    config = explicit_config(
+        store=store or str(folder / "coshare.db"), report={"lang": lang or "en"}
+    )
     university = folder / "university"
     if not university.exists():
         try:
@@ -126,6 +125,7 @@ def demo_command(
 
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
+    from coshare.reports.folder import check_audience
     from coshare.reports.site import write_reports
     from coshare.warehouse.writing import write_folder
     from scheduler.workers import check_workers
@@ -133,13 +133,14 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
     check_workers(config.workers)
     if out.exists() and not out.is_dir():
         raise InputError(f"--out is {out}, which is a file. Name a folder.")
+    check_audience(out, public=False)
     imported = import_inputs(delivery, config, replace=True, force=force)
     for line in describe_changes(imported.changes):
         echo(line, err=True)
     results = _compute(config, full=False)
-    if not config.report.public:
-        write_folder(results, out)
-    echo(f"Open {write_reports(results, out, config.report)}")
+    write_folder(results, out)
+    options = config.report.model_copy(update={"public": False})  # the tables name everyone
+    echo(f"Open {write_reports(results, out, options)}")
 
 
 def _compute(config: "Config", *, full: bool) -> "Results":
