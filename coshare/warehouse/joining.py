@@ -52,9 +52,10 @@ def _join_export(
         used.update(keys)
         ours = {person for key in keys for person in owners[key]}
         links.update(Authorship(person, byline.publication_id) for person in ours)
+        inside = max(len(ours), sum(scheme != "orcid" for scheme, _ in keys))  # one may be twice
         authors.update(
             all=byline.authors,
-            outside=max(byline.authors - len(ours), 0),
+            outside=max(byline.authors - inside, 0),
             unidentified=byline.unidentified,
         )
 

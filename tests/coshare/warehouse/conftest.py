@@ -1,0 +1,51 @@
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from tests.support.postgresql import own_postgresql
+
+
+class SqliteFile(NamedTuple):
+    path: Path
+
+    @property
+    def url(self):
+        return f"sqlite:///{self.path}"
+
+    def run(self, statement):
+        with closing(sqlite3.connect(self.path, isolation_level=None)) as connection:
+            return connection.execute(statement).fetchall()
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    """Files go by their bare names, in the tests and in the messages."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def postgresql_server():
+    with own_postgresql() as database:
+        yield database
+
+
+@pytest.fixture
+def postgresql(postgresql_server):
+    postgresql_server.wipe()
+    return postgresql_server
+
+
+@pytest.fixture
+def sqlite(tmp_path):
+    database = SqliteFile(tmp_path / "warehouse.sqlite")
+    database.run("PRAGMA journal_mode = WAL")
+    return database
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def warehouse(request):
+    """An empty SQL database, with a `url` and a `run(statement)`."""
+    return request.getfixturevalue(request.param)
