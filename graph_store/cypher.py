@@ -9,11 +9,12 @@ import re
 from collections.abc import Callable, Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import to_jsonable_python
 
 from graph_store.errors import StoreInputError
+from graph_store.values import describe, is_text
 
 _QUOTED_OR_COMMENT = re.compile(
     r"""(?P<quoted> '(?:[^'\\]|\\.)*+' | "(?:[^"\\]|\\.)*+" | `[^`]*` )
@@ -36,14 +37,22 @@ _REACHING_OUT = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _UNICODE_ESCAPE = re.compile(r"\\u+[0-9a-f]{4}", re.IGNORECASE)
+_PARAMETER = re.compile(r"\$(\w+)")
 
 
-def reading_statement(cypher: str) -> str:
+class Query(NamedTuple):
+    statement: str
+    parameters: dict[str, Any]
+
+
+def reading_query(cypher: str, parameters: Mapping[str, Any] | None = None) -> Query:
     """The query without its comments. Raises `StoreInputError` if it could do more than read.
 
-    >>> reading_statement("RETURN 'DELETE me' AS title; // harmless")
-    "RETURN 'DELETE me' AS title"
+    >>> reading_query("RETURN 'DELETE me' IN $titles; // harmless", {"titles": ("a", "b")})
+    Query(statement="RETURN 'DELETE me' IN $titles", parameters={'titles': ['a', 'b']})
     """
+    if not is_text(cypher):
+        raise StoreInputError("the query is not valid UTF-8: check the terminal's encoding")
     # Neo4j expands these before it looks for the end of a string, so one could hide a clause.
     if escape := _UNICODE_ESCAPE.search(cypher):
         raise StoreInputError(f"the query holds the escape {escape[0]}: type the character itself")
@@ -61,7 +70,11 @@ def reading_statement(cypher: str) -> str:
             f"queries only read the graph, and this one starts with {code.split()[0][:40]}: "
             "start with MATCH, OPTIONAL MATCH, WITH, UNWIND or RETURN"
         )
-    return statement
+    given = {name: _parameter(name, value) for name, value in (parameters or {}).items()}
+    # Ladybug would take a missing parameter for null, and answer with no rows.
+    if missing := set(_PARAMETER.findall(code)) - given.keys():
+        raise StoreInputError(f"the query uses ${min(missing)}, which has no value: give it one")
+    return Query(statement, given)
 
 
 def refusal(what: str) -> StoreInputError:
@@ -95,6 +108,26 @@ def plain(value: Any, unwrap: Callable[[Any], Any]) -> Any:
             return value.hex()
         case _:
             return str(value)
+
+
+def _parameter(name: str, value: object) -> Any:
+    """Only what both engines carry intact. Ladybug casts a mixed list, and jumbles maps."""
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    present = [item for item in items if item is not None]
+    if not any(all(map(is_kind, present)) for is_kind in (is_text, _is_number, _is_truth)):
+        raise StoreInputError(
+            f"the parameter {name} is {describe(value)}: "
+            "give text, a number, true or false, or a list of one of these"
+        )
+    return items if isinstance(value, tuple) else value
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, float) or (type(value) is int and value.bit_length() < 64)
+
+
+def _is_truth(value: object) -> bool:
+    return isinstance(value, bool)
 
 
 def _blank(comment: str) -> str:

@@ -6,7 +6,10 @@ from pathlib import Path
 
 from graph_store.protocol import Store
 
-_URL = re.compile(r"\s*[A-Za-z][A-Za-z0-9+.-]+://")
+_ADDRESS = re.compile(
+    r"\s*([a-z][a-z0-9+.-]+://|(bolt|neo4j)[+sc]*:|[\w.-]{2,}:\d+\s*$)", re.IGNORECASE
+)
+"""A URL, or an attempt at one such as `localhost:7687`, which must not become a file's name."""
 
 
 def open_store(location: str, *, create: bool = True) -> AbstractContextManager[Store]:
@@ -17,7 +20,7 @@ def open_store(location: str, *, create: bool = True) -> AbstractContextManager[
     nothing is left behind. Leaving the `with` block closes the store.
     """
     store: Store
-    if _URL.match(location):
+    if _ADDRESS.match(location):
         from graph_store.neo4j.store import Neo4jStore
 
         store = Neo4jStore(location, create=create)

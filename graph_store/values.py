@@ -17,7 +17,7 @@ class Rule(NamedTuple):
     accepts: Callable[[Any], bool]
 
 
-def _is_text(value: Any) -> bool:
+def is_text(value: Any) -> bool:
     # A lone surrogate is a legal Python string, but no database can store it.
     return isinstance(value, str) and (
         value.isascii() or value.encode(errors="ignore").decode() == value
@@ -25,7 +25,7 @@ def _is_text(value: Any) -> bool:
 
 
 def _is_key(value: Any) -> bool:
-    return _is_text(value) and 0 < len(value) <= MAX_KEY_LENGTH
+    return is_text(value) and 0 < len(value) <= MAX_KEY_LENGTH
 
 
 def _is_amount(value: Any) -> bool:
@@ -39,7 +39,7 @@ def _is_count(value: Any) -> bool:
 KEY = Rule(f"text of 1 to {MAX_KEY_LENGTH} characters", _is_key)
 
 _RULES: dict[type, Rule] = {
-    str: Rule("text", _is_text),
+    str: Rule("text", is_text),
     float: Rule("a number, 0 or more", _is_amount),
     int: Rule("a whole number, 0 or more", _is_count),
     bool: Rule("true or false", lambda value: isinstance(value, bool)),
@@ -57,7 +57,14 @@ def broken_rule(label: Label, name: str, value: object) -> Rule | None:
     return None if rule.accepts(value) else rule
 
 
+def typed(kind: type, value: Any) -> Any:
+    """A valid value as SQLite would give it back: a score of 1 is 1.0, and one of -0.0 is 0.0."""
+    if value is None:
+        return None
+    return float(value) + 0.0 if kind is float else kind(value)
+
+
 def describe(value: object) -> str:
     """A value as an error message shows it."""
-    text = "missing" if value is None else ascii(value) if not _is_text(value) else repr(value)
+    text = "missing" if value is None else ascii(value) if not is_text(value) else repr(value)
     return text if len(text) <= 80 else f"{text[:77]}..."

@@ -6,9 +6,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
+
+import filelock
 
 from graph_store.archive import FORMAT, check_format
-from graph_store.errors import StoreError, StoreInputError
+from graph_store.errors import StoreBusyError, StoreError, StoreInputError
 
 APPLICATION_ID = int.from_bytes(b"CoSh")
 PATIENCE_SECONDS = 300
@@ -91,13 +94,37 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """The only write transaction. It commits if the block ends well and changed a row."""
-        with self._writer, self._connection() as connection:
+        # Before 3.51.3, SQLite can lose data if one process commits while another checkpoints,
+        # which it does after its own commit and outside its write lock. Ours covers both.
+        with self._writer, self.locked("write", PATIENCE_SECONDS), self._connection() as connection:
             _execute_patiently(connection, "BEGIN IMMEDIATE")
             before = connection.total_changes
             yield connection
             if connection.total_changes != before:
                 connection.execute("UPDATE state SET revision = revision + 1")
                 connection.commit()
+
+    @contextmanager
+    def locked(self, activity: Literal["write", "compute"], patience: float) -> Iterator[None]:
+        """Hold a lock that the system frees when this process ends, however it ends."""
+        # Each holder opens the file anew, so that threads exclude each other as processes do.
+        lock = filelock.FileLock(f"{self.path}.{activity}.lock", thread_local=False)
+        try:
+            lock.acquire(timeout=patience, poll_interval=0.01)
+        except filelock.Timeout:
+            if activity == "compute":
+                raise StoreBusyError(
+                    f"another run is computing on {self._name}: wait for it to finish"
+                ) from None
+            raise StoreError(f"{self._name} is being written: try again later") from None
+        except OSError as error:
+            raise StoreError(
+                f"cannot lock {lock.lock_file}: {error.strerror}; check that you may write there"
+            ) from error
+        try:
+            yield
+        finally:
+            lock.release()
 
     def close(self) -> None:
         while self._idle:

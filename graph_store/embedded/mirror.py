@@ -3,13 +3,14 @@
 import re
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, cast
 
 import ladybug
 import pyarrow
 
 from graph_store import schema
-from graph_store.cypher import bad_query, plain, refusal
+from graph_store.cypher import Query, bad_query, plain, refusal
 from graph_store.embedded import runs
 from graph_store.embedded.records import Records
 from graph_store.errors import StoreError
@@ -42,18 +43,11 @@ class Mirror:
                 f"cannot copy the graph into memory for the query: {error}; use a Neo4j store"
             ) from error
 
-    def query(self, statement: str, parameters: Mapping[str, Any]) -> Table:
-        # Closing the connection ends the transaction, whatever state an error left it in.
-        with ladybug.Connection(self._database) as connection:
-            connection.execute("BEGIN TRANSACTION READ ONLY")
-            try:
-                answer = cast(ladybug.QueryResult, connection.execute(statement, dict(parameters)))
-                rows = [tuple(plain(value, _unwrap) for value in row) for row in answer]
-            except (RuntimeError, ValueError) as error:
-                if "read-only transaction" in str(error):
-                    raise refusal("a write") from error
-                raise bad_query(_reason(error)) from error
-            return Table(tuple(answer.get_column_names()), rows)
+    def answer(self, query: Query) -> Table:
+        # Python hears Ctrl-C only outside the engine, so the query gets a thread of its own.
+        # Closing the connection interrupts it, and ends the transaction in any state.
+        with ThreadPoolExecutor(1) as thread, ladybug.Connection(self._database) as connection:
+            return thread.submit(_run, connection, query).result()
 
     def close(self) -> None:
         self._connection.close()
@@ -107,6 +101,18 @@ class Mirror:
                 )
             }
             self._connection.execute(f"COPY {table} FROM $rows", {"rows": pyarrow.table(arrays)})
+
+
+def _run(connection: ladybug.Connection, query: Query) -> Table:
+    connection.execute("BEGIN TRANSACTION READ ONLY")
+    try:
+        answer = cast(ladybug.QueryResult, connection.execute(query.statement, query.parameters))
+        rows = [tuple(plain(value, _unwrap) for value in row) for row in answer]
+    except (RuntimeError, ValueError) as error:
+        if "read-only transaction" in str(error):
+            raise refusal("a write") from error
+        raise bad_query(_reason(error)) from error
+    return Table(tuple(answer.get_column_names()), rows)
 
 
 def _inputs(label: Label, records: Iterable[object]) -> list[Properties]:

@@ -9,6 +9,7 @@ from typing import Any
 from graph_store.changes import Changes, TableChanges
 from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 from graph_store.protocol import Scope
+from graph_store.values import KEY
 
 _BATCH = 900
 """Ids in one statement: some builds of SQLite take no more than 999 parameters."""
@@ -50,7 +51,7 @@ class Records:
         if ids is None:
             yield from self.connection.execute(f"SELECT * FROM {table}")
             return
-        wanted = sorted(ids)
+        wanted = sorted(filter(KEY.accepts, ids))
         for start in range(0, len(wanted), _BATCH):
             batch = wanted[start : start + _BATCH]
             yield from self.connection.execute(

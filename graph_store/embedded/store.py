@@ -1,21 +1,19 @@
 """The `Store` in one file."""
 
 import threading
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import filelock
-
 from graph_store import archive
 from graph_store.changes import Changes
-from graph_store.cypher import reading_statement
+from graph_store.cypher import reading_query
 from graph_store.editing import checked_changes
 from graph_store.embedded import runs
 from graph_store.embedded.database import Database
 from graph_store.embedded.records import Records
-from graph_store.errors import StoreBusyError, StoreError
+from graph_store.errors import StoreError
 from graph_store.model import Dataset
 from graph_store.protocol import Scope, Table
 from graph_store.results import Results, Run
@@ -57,24 +55,8 @@ class EmbeddedStore:
             records = Records(connection)
             return records.read(components_scope(records, researcher_ids))
 
-    @contextmanager
-    def computing(self) -> Iterator[None]:
-        # Each holder opens the file anew, so that threads exclude each other as processes do.
-        lock = filelock.FileLock(f"{self._database.path}.lock", thread_local=False)
-        try:
-            lock.acquire(blocking=False)
-        except filelock.Timeout:
-            raise StoreBusyError(
-                f"another run is computing on {self.location}: wait for it to finish"
-            ) from None
-        except OSError as error:
-            raise StoreError(
-                f"cannot lock {lock.lock_file}: {error.strerror}; check that you may write there"
-            ) from error
-        try:
-            yield
-        finally:
-            lock.release()
+    def computing(self) -> AbstractContextManager[None]:
+        return self._database.locked("compute", patience=0)
 
     def publish(self, results: Results, solutions: Mapping[str, bytes], keep_runs: int) -> None:
         packed_results = archive.pack_results(results)
@@ -101,9 +83,9 @@ class EmbeddedStore:
             return archive.unpack_solutions(runs.solutions(connection))
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
-        statement = reading_statement(cypher)
+        query = reading_query(cypher, parameters)
         with self._mirror_lock:
-            return self._fresh_mirror().query(statement, parameters or {})
+            return self._fresh_mirror().answer(query)
 
     def close(self) -> None:
         with self._mirror_lock:

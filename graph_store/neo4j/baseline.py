@@ -1,17 +1,18 @@
 """Finds, inside Neo4j, the records that differ from those that the current run divided.
 
 Neo4j Community has no triggers and Cypher no hash function, so an edit by hand
-leaves no trace. Each run therefore keeps its input as a baseline: for every
-property and kind of link, one node with a list of ids and a list of values. One
-aggregation cancels these pairs against the live ones, and only the ids that are
-left over cross the network.
+leaves no trace. Each run therefore keeps its input as a baseline: tables whose
+columns are lists on `CoshareBaseline` nodes. One aggregation cancels a table's rows
+against the live ones, and only the ids that are left over cross the network.
 """
 
 import hashlib
-import json
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from pydantic_core import to_json
 
 from graph_store.model import Dataset
 from graph_store.neo4j.server import Transaction, value
@@ -23,97 +24,115 @@ from graph_store.schema import (
     RESEARCHER,
     SITS_ON,
     Label,
+    Properties,
     Relationship,
 )
 from graph_store.values import KEY
 
-Pairs = Iterable[tuple[str, Any]]
+Rows = Collection[tuple[Any, ...]]
 
 
-@dataclass(frozen=True)
-class Column:
+class _Table(NamedTuple):
     name: str
     owner: Label
-    """Whose ids the pairs start with."""
-    live: str
-    """Cypher that yields the pairs now in the graph, as `key` and `value`."""
-    pairs: Callable[[Dataset], Pairs]
+    """Whose ids the first column, `id`, holds."""
+    pattern: str
+    columns: Mapping[str, str]
+    """For each column, the Cypher that gives its live value from the pattern."""
+    rows: Callable[[Dataset], Rows]
 
 
-def _property(label: Label, name: str) -> Column:
-    kind = label.inputs[name]
-
-    def pairs(dataset: Dataset) -> Pairs:
-        records = dataset.researchers if label is RESEARCHER else dataset.publications
-        found = ((key, getattr(record, name)) for key, record in records.items())
-        return ((key, kind(item)) for key, item in found if item is not None)
-
-    # Every node has a pair in the column of ids, so that one without an id is noticed too.
-    present = "" if name == label.key else f"WHERE node.{name} IS NOT NULL"
-    default = "false" if name == "score_estimated" else None
-    item = f"node.{name}" if default is None else f"coalesce(node.{name}, {default})"
-    live = f"MATCH (node:{label.name}) {'' if default else present} RETURN node.id AS key, {item}"
-    return Column(f"{label.name}.{name}", label, f"{live} AS value", pairs)
+def _nodes(label: Label, records: Callable[[Dataset], Mapping[str, object]]) -> _Table:
+    row = attrgetter(*label.inputs)
+    columns = {name: f"node.{name}" for name in label.inputs}
+    if label is PUBLICATION:
+        columns["score_estimated"] = "coalesce(node.score_estimated, false)"
+    return _Table(
+        label.name,
+        label,
+        f"(node:{label.name})",
+        columns,
+        lambda dataset: list(map(row, records(dataset).values())),
+    )
 
 
-def _link(link: Relationship, pairs: Callable[[Dataset], Pairs]) -> Column:
-    live = f"""MATCH (node:Researcher)-[:{link.name}]->(other:{link.end.name})
-               RETURN node.id AS key, other.{link.end.key} AS value"""
-    return Column(link.name, RESEARCHER, live, pairs)
+def _links(link: Relationship, rows: Callable[[Dataset], Rows]) -> _Table:
+    pattern = f"(node:Researcher)-[:{link.name}]->(other:{link.end.name})"
+    columns = {"id": "node.id", "target": f"other.{link.end.key}"}
+    return _Table(link.name, RESEARCHER, pattern, columns, rows)
 
 
-COLUMNS = (
-    *(_property(label, name) for label in (RESEARCHER, PUBLICATION) for name in label.inputs),
-    _link(AUTHORED, lambda dataset: dataset.authorships),
-    _link(SITS_ON, lambda dataset: ((key, name) for name, key in dataset.seats)),
-    _link(
+_TABLES = (
+    _nodes(RESEARCHER, lambda dataset: dataset.researchers),
+    _nodes(PUBLICATION, lambda dataset: dataset.publications),
+    _links(AUTHORED, lambda dataset: dataset.authorships),
+    _links(SITS_ON, lambda dataset: [(key, name) for name, key in dataset.seats]),
+    _links(
         MEMBER_OF,
-        lambda dataset: (
+        lambda dataset: [
             (r.id, r.department) for r in dataset.researchers.values() if r.department
-        ),
+        ],
     ),
 )
 
 
 def record(tx: Transaction, dataset: Dataset) -> None:
-    """Make `dataset` the baseline, sending only the columns that changed."""
-    stored = dict(value(tx, "MATCH (c:CoshareBaseline) RETURN collect([c.name, c.digest])"))
-    for column in COLUMNS:
-        pairs = sorted(column.pairs(dataset))
-        digest = hashlib.sha256(json.dumps(pairs).encode()).hexdigest()
-        if stored.get(column.name) != digest:
-            tx.run(
-                """MERGE (column:CoshareBaseline {name: $name})
-                   SET column.digest = $digest, column.ids = $ids, column.values = $values""",
-                name=column.name,
-                digest=digest,
-                ids=[key for key, _ in pairs],
-                values=[item for _, item in pairs],
-            ).consume()
+    """Make `dataset` the baseline, sending only the parts that changed."""
+    parts = {
+        hashlib.sha256(to_json(part)).hexdigest(): part
+        for table in _TABLES
+        for part in _parts(table, dataset)
+    }
+    stored = value(tx, "MATCH (part:CoshareBaseline) RETURN collect(part.digest)")
+    tx.run(
+        "MATCH (part:CoshareBaseline) WHERE NOT part.digest IN $digests DELETE part",
+        digests=list(parts),
+    ).consume()
+    for digest in parts.keys() - stored:
+        tx.run(
+            "CREATE (part:CoshareBaseline) SET part += $part",
+            part={**parts[digest], "digest": digest},
+        ).consume()
 
 
-def differences(tx: Transaction) -> Scope | None:
-    """The records to read anew, or `None` if only a full read will do."""
-    if value(tx, "MATCH (column:CoshareBaseline) RETURN count(column)") != len(COLUMNS):
+def differences(tx: Transaction, recorded: Dataset) -> Scope | None:
+    """The records that are no longer as in `recorded`, or `None` if only a full read will do."""
+    size = value(tx, "MATCH (part:CoshareBaseline) RETURN sum(part.size)")
+    if size != sum(len(table.rows(recorded)) for table in _TABLES):
         return None
-    differing: dict[Label, list[Any]] = {RESEARCHER: [], PUBLICATION: []}
-    for column in COLUMNS:
-        found = value(
-            tx,
-            f"""CALL () {{
-                    CALL () {{ {column.live} }} RETURN key, value, 1 AS side
-                    UNION ALL
-                    MATCH (column:CoshareBaseline {{name: $name}})
-                    WITH column.ids AS ids, column.values AS values
-                    UNWIND range(0, size(ids) - 1) AS index
-                    RETURN ids[index] AS key, values[index] AS value, -1 AS side
-                }}
-                WITH key, value, sum(side) AS balance WHERE balance <> 0
-                RETURN collect(DISTINCT coalesce(key, false))""",
-            name=column.name,
-        )
+    differing: dict[Label, set[str]] = {RESEARCHER: set(), PUBLICATION: set()}
+    for table in _TABLES:
+        found = value(tx, _unmatched_ids(table), table=table.name)
         # A node without a proper id cannot be fetched by it.
         if not all(map(KEY.accepts, found)):
             return None
-        differing[column.owner] += found
-    return Scope(set(differing[RESEARCHER]), set(differing[PUBLICATION]))
+        differing[table.owner].update(found)
+    return Scope(differing[RESEARCHER], differing[PUBLICATION])
+
+
+def _parts(table: _Table, dataset: Dataset) -> Iterator[Properties]:
+    """A stored list cannot hold null, so rows are grouped by the columns that they fill."""
+    groups = defaultdict(list)
+    for row in sorted(table.rows(dataset)):
+        groups[tuple([item is None for item in row])].append(row)
+    for rows in groups.values():
+        part: Properties = {"table": table.name, "size": len(rows)}
+        for name, items in zip(table.columns, zip(*rows, strict=True), strict=True):
+            if items[0] is not None:
+                part[name] = list(map(table.owner.inputs.get(name, str), items))
+        yield part
+
+
+def _unmatched_ids(table: _Table) -> str:
+    live = ", ".join(f"{expression} AS {name}" for name, expression in table.columns.items())
+    lists = ", ".join(f"part.{name} AS all_{name}" for name in table.columns)
+    recorded = ", ".join(f"all_{name}[index] AS {name}" for name in table.columns)
+    return f"""
+        CALL () {{
+            MATCH {table.pattern} RETURN {live}, 1 AS side
+            UNION ALL
+            MATCH (part:CoshareBaseline {{table: $table}}) WITH {lists}
+            UNWIND range(0, size(all_id) - 1) AS index RETURN {recorded}, -1 AS side
+        }}
+        WITH {", ".join(table.columns)}, sum(side) AS balance WHERE balance <> 0
+        RETURN collect(DISTINCT coalesce(id, false))"""

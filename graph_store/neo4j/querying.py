@@ -1,22 +1,21 @@
 """A user's Cypher, answered from one whole state of the store."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from neo4j import ManagedTransaction, exceptions, graph, spatial, time
 
-from graph_store.cypher import bad_query, plain, refusal
+from graph_store.cypher import Query, bad_query, plain, refusal
 from graph_store.errors import StoreInputError
 from graph_store.neo4j.server import Discard, Server, Transaction, first_line, lock
 from graph_store.protocol import Table
 
 
-def answer(server: Server, statement: str, parameters: Mapping[str, Any]) -> Table:
+def answer(server: Server, query: Query) -> Table:
     """Ask without delaying writers; if one committed meanwhile, ask again while they wait."""
 
     def ask() -> Table:
         with server.explained(), server.session() as session:
-            return session.execute_read(_run, statement, parameters)
+            return session.execute_read(_run, query)
 
     def ask_while_locked(tx: Transaction) -> Table:
         _revision(tx)
@@ -44,9 +43,9 @@ def _settled_revision(tx: Transaction) -> tuple[int, int]:
     raise Discard(_revision(tx))
 
 
-def _run(tx: ManagedTransaction, statement: str, parameters: Mapping[str, Any]) -> Table:
+def _run(tx: ManagedTransaction, query: Query) -> Table:
     try:
-        result = tx.run(statement, dict(parameters))
+        result = tx.run(query.statement, query.parameters)
         rows = [tuple(plain(value, _unwrap) for value in record) for record in result]
     except exceptions.ClientError as error:
         if error.code.endswith("AccessMode"):

@@ -9,7 +9,7 @@ from graph_store.neo4j.faults import Fault
 from graph_store.neo4j.server import Transaction, for_each, value
 from graph_store.protocol import Scope
 from graph_store.schema import PUBLICATION, RESEARCHER, Label, Properties
-from graph_store.values import KEY, broken_rule, describe
+from graph_store.values import KEY, broken_rule, describe, typed
 
 _LINKS = (
     "[(node)-[:MEMBER_OF]->(department:Department) | department.name]",
@@ -59,8 +59,11 @@ class Reader:
         return self._hop(publication_ids, "(:Publication {id: row})<-[:AUTHORED]-(node:Researcher)")
 
     def _hop(self, ids: Collection[str], pattern: str) -> set[str]:
-        found = for_each(self._tx, list(ids), f"MATCH {pattern} RETURN collect(DISTINCT node.id)")
+        found = self._for_each(ids, f"MATCH {pattern} RETURN collect(DISTINCT node.id)")
         return {key for key in found if KEY.accepts(key)}
+
+    def _for_each(self, ids: Collection[str], statement: str) -> list[Any]:
+        return for_each(self._tx, list(filter(KEY.accepts, ids)), statement)
 
     def _nodes(
         self, label: Label, ids: Collection[str] | None, links: Sequence[str] = ()
@@ -71,7 +74,7 @@ class Reader:
         if ids is None:
             rows = value(self._tx, f"MATCH (node:{label.name}) {answer}")
         else:
-            rows = for_each(self._tx, list(ids), f"MATCH (node:{label.name} {{id: row}}) {answer}")
+            rows = self._for_each(ids, f"MATCH (node:{label.name} {{id: row}}) {answer}")
         seen: set[str] = set()
         for row in rows:
             properties = self._checked(label, dict(zip(label.inputs, row, strict=False)))
@@ -93,7 +96,7 @@ class Reader:
                     f"it must be {rule.wanted}"
                 )
             elif found is not None:
-                checked[name] = label.inputs[name](found)
+                checked[name] = typed(label.inputs[name], found)
         return checked
 
     def _department(self, researcher_id: str, names: list[Any]) -> str | None:

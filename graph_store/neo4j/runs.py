@@ -2,12 +2,16 @@
 
 A `Run` node is there to be queried. What coshare reads back is its `CoshareArchive`,
 so a `Run` node that is edited, or that belongs to another application, does no harm.
+Archives are kept as Base64 text: Cypher has no literal for bytes, so a dump would lose them.
 """
+
+from base64 import b64decode, b64encode
+from collections.abc import Sequence
 
 from graph_store import archive
 from graph_store.history import current_run, expired
 from graph_store.neo4j.server import Transaction, for_each, value
-from graph_store.results import Results, Run
+from graph_store.results import Results, Run, Submission
 from graph_store.schema import figures_of, run_properties
 
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
@@ -45,7 +49,7 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
         run=run_properties(run, current=current),
         record=archive.encode_run(run),
         digest=packed and archive.digest(packed),
-        archive=packed,
+        archive=packed and b64encode(packed).decode(),
     ).consume()
     _forget(tx, expired(runs, keep_runs))
 
@@ -61,17 +65,18 @@ def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> R
     if digest is None:
         return None
     fetch = "MATCH (entry:CoshareArchive {digest: $digest}) RETURN entry.archive"
-    return last.get(digest, lambda: value(tx, fetch, digest=digest))
+    return last.get(digest, lambda: b64decode(value(tx, fetch, digest=digest)))
 
 
 def solutions(tx: Transaction) -> bytes | None:
-    packed: bytes | None = value(tx, "MATCH (solutions:CoshareSolutions) RETURN solutions.archive")
-    return packed
+    text = value(tx, "MATCH (solutions:CoshareSolutions) RETURN solutions.archive")
+    return None if text is None else b64decode(text)
 
 
 def replace_solutions(tx: Transaction, packed: bytes) -> None:
     tx.run(
-        "MERGE (solutions:CoshareSolutions) SET solutions.archive = $packed", packed=packed
+        "MERGE (solutions:CoshareSolutions) SET solutions.archive = $text",
+        text=b64encode(packed).decode(),
     ).consume()
 
 
@@ -86,16 +91,30 @@ def mark_graph(tx: Transaction, results: Results) -> None:
         )
         tx.run(
             f"""MATCH (node:{label.name})
-                WHERE node.shapley IS NOT NULL AND node.run_id IS NOT NULL
-                  AND NOT coalesce(node.{label.key} IN $keys, false)
-                SET node += $blank""",
-            keys=list(nodes),
+                WHERE node.shapley IS NOT NULL AND node.run_id <> $run_id SET node += $blank""",
+            run_id=results.run.id,
             blank=dict.fromkeys(label.figures),
         ).consume()
-    tx.run("MATCH (:Researcher)-[link:SUBMITS]->(:Publication) DELETE link").consume()
+    _replace_submissions(tx, results.selection)
+
+
+def _replace_submissions(tx: Transaction, selection: Sequence[Submission]) -> None:
+    """Links that stay as they are, which is most of them, are not written again."""
+    missing = {product: [author, float(score)] for product, author, score in selection}
+    kept = value(
+        tx,
+        """MATCH (author:Researcher)-[link:SUBMITS]->(publication:Publication)
+           WITH link, publication.id AS id,
+                $wanted[toStringOrNull(publication.id)] = [author.id, link.score] AS stays
+           FOREACH (_ IN CASE WHEN stays THEN [] ELSE [1] END | DELETE link)
+           RETURN collect(CASE WHEN stays THEN id END)""",
+        wanted=missing,
+    )
+    for product in kept:
+        missing.pop(product, None)
     for_each(
         tx,
-        [(product, author, float(score)) for product, author, score in results.selection],
+        [[product, *filing] for product, filing in missing.items()],
         """MATCH (publication:Publication {id: row[0]}) MATCH (author:Researcher {id: row[1]})
            CREATE (author)-[:SUBMITS {score: row[2]}]->(publication)""",
     )

@@ -2,6 +2,8 @@
 
 import logging
 import os
+import re
+from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, TypeVar
@@ -43,12 +45,23 @@ class Server:
     def connect(self) -> None:
         """Fail at once where a transaction would retry."""
         with self.explained():
-            self._driver.verify_connectivity()
+            check_version(self._driver.get_server_info().agent, self.location)
 
-    def session(self) -> neo4j.Session:
-        return self._driver.session(
+    @contextmanager
+    def session(self) -> Iterator[neo4j.Session]:
+        session = self._driver.session(
             database=self._database, bookmark_manager=self._driver.execute_query_bookmark_manager
         )
+        try:
+            yield session
+        except BaseException as error:
+            if not isinstance(error, Exception):
+                # After Ctrl-C, closing would wait for the statement at work and might read half
+                # a message. Told of a cancellation, the driver drops the connection instead.
+                session.__exit__(CancelledError, None, None)  # type: ignore[no-untyped-call]
+            raise
+        finally:
+            session.close()
 
     def write(self, work: Callable[[Transaction], Outcome]) -> Outcome:
         """Run `work` in a transaction, again if need be. It commits unless it raises `Discard`."""
@@ -91,6 +104,8 @@ class Server:
                 f"{where} refused the user {self._username!r}: "
                 "check NEO4J_USERNAME and NEO4J_PASSWORD"
             )
+        if code.endswith("CredentialsExpired"):
+            return f"{where} wants a new password for {self._username!r}: set one in its own shell"
         if code.endswith("DatabaseNotFound"):
             return f"{where} has no database {self._database!r}: check NEO4J_DATABASE"
         if "Memory" in code:
@@ -155,6 +170,13 @@ def first_line(error: Exception) -> str:
     return text.strip().partition("\n")[0].rstrip(".")
 
 
+def check_version(agent: str, location: str) -> None:
+    """Refuse a server that would report our Cypher as a syntax error."""
+    found = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
+    if found and (int(found[1]), int(found[2])) < (5, 26):
+        raise StoreError(f"the server at {location} is {agent}: upgrade it to 5.26 or later")
+
+
 def _printable(url: str) -> str:
     """Scheme, host and port. A bad URL is never repeated, because it may hold a password."""
     if "@" in url:
@@ -172,9 +194,10 @@ def _printable(url: str) -> str:
             "the store's URL is not one of Neo4j: write bolt://HOST:PORT or neo4j://HOST:PORT "
             "(with +s or +ssc for TLS), or give a file path"
         )
-    if parts.path.strip("/"):
+    if parts.path.strip("/") or parts.query or parts.fragment:
         raise StoreInputError(
-            "the store's URL has a path: remove it, and name the database in NEO4J_DATABASE"
+            "the store's URL goes on after the port: end it there, "
+            "and set NEO4J_DATABASE, NEO4J_USERNAME and NEO4J_PASSWORD"
         )
     return f"{parts.scheme}://{parts.netloc}"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from graph_store import archive
 from graph_store.changes import Changes
-from graph_store.cypher import reading_statement
+from graph_store.cypher import reading_query
 from graph_store.editing import checked_changes
 from graph_store.model import Dataset
 from graph_store.neo4j import baseline, layout, querying, runs, writing
@@ -24,6 +24,7 @@ class Neo4jStore:
         self._server = Server(url)
         self.location = self._server.location
         self._last_results = archive.LastResults()
+        self._has_read = False
         self._lease: Lease | None = None
         try:
             self._server.connect()
@@ -102,7 +103,7 @@ class Neo4jStore:
         return archive.unpack_solutions(self._server.read("history", runs.solutions))
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
-        return querying.answer(self._server, reading_statement(cypher), parameters or {})
+        return querying.answer(self._server, reading_query(cypher, parameters))
 
     def close(self) -> None:
         self._server.close()
@@ -118,7 +119,13 @@ class Neo4jStore:
         return self._server.read("graph", work)
 
     def _whole_graph(self, tx: Transaction, reader: Reader) -> Dataset:
-        """The current run's data, patched with what has changed since; or else a full read."""
-        differing = baseline.differences(tx)
-        current = None if differing is None else runs.results(tx, None, self._last_results)
-        return reader.read() if current is None else reader.patch(current.dataset, differing)
+        """All of it at first. Later, the current run's data and only what has changed since.
+
+        Searching for changes costs Neo4j no less than sending everything, so a
+        command that reads once gains nothing by it. A service spares its network.
+        """
+        current = runs.results(tx, None, self._last_results) if self._has_read else None
+        self._has_read = True
+        if current is None or (differing := baseline.differences(tx, current.dataset)) is None:
+            return reader.read()
+        return reader.patch(current.dataset, differing) if any(differing) else current.dataset

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from graph_store.changes import Changes, TableChanges
-from graph_store.model import Researcher, Seat
+from graph_store.model import Publication, Researcher, Seat
 from graph_store.neo4j.faults import Fault
-from graph_store.neo4j.server import Transaction, for_each
+from graph_store.neo4j.server import Transaction, for_each, value
 from graph_store.schema import (
     COMMITTEE,
     DEPARTMENT,
@@ -17,7 +17,7 @@ from graph_store.schema import (
     Label,
     Relationship,
 )
-from graph_store.values import MAX_KEY_LENGTH
+from graph_store.values import MAX_KEY_LENGTH, typed
 
 
 def write(tx: Transaction, changes: Changes) -> None:
@@ -43,19 +43,30 @@ def write(tx: Transaction, changes: Changes) -> None:
     present = [*researchers.added, *researchers.changed]
     _join(tx, MEMBER_OF, [(r.department, r.id) for r in present if r.department is not None])
     _join(tx, SITS_ON, changes.seats.added)
+
+    # Each index lookup copies the set of nodes that its transaction has deleted. So deletions
+    # come last, and all their nodes are found before the first is deleted.
+    doomed = _find(tx, RESEARCHER, researchers.removed)
+    doomed += _find(tx, PUBLICATION, changes.publications.removed)
+    for_each(tx, doomed, "MATCH (node) WHERE elementId(node) = row DETACH DELETE node")
     _delete_if_unlinked(tx, DEPARTMENT, left_departments)
     _delete_if_unlinked(tx, COMMITTEE, list({seat.committee for seat in changes.seats.removed}))
 
 
-def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> None:
-    removed = [record.id for record in changes.removed]
-    for_each(tx, removed, f"MATCH (node:{label.name} {{id: row}}) DETACH DELETE node")
-    if any(isinstance(key, Fault) for key in removed):
-        tx.run(f"MATCH (node:{label.name}) WHERE {_bad_key('node.id')} DETACH DELETE node")
+def _find(tx: Transaction, label: Label, records: Sequence[Researcher | Publication]) -> list[str]:
+    """The element ids of these records' nodes, which hold until the transaction ends."""
+    answer = "RETURN collect(elementId(node))"
+    ids = [record.id for record in records]
+    found = for_each(tx, ids, f"MATCH (node:{label.name} {{id: row}}) {answer}")
+    if any(isinstance(key, Fault) for key in ids):
+        found += value(tx, f"MATCH (node:{label.name}) WHERE {_bad_key('node.id')} {answer}")
+    return found
 
+
+def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> None:
     def rows(records: Sequence[object]) -> list[list[Any]]:
         return [
-            [_typed(kind, getattr(record, name)) for name, kind in label.inputs.items()]
+            [typed(kind, getattr(record, name)) for name, kind in label.inputs.items()]
             for record in records
         ]
 
@@ -106,10 +117,6 @@ def _delete_if_unlinked(tx: Transaction, label: Label, names: Sequence[Any]) -> 
         names,
         f"MATCH (group:{label.name} {{name: row}}) WHERE NOT EXISTS {{ (group)--() }} DELETE group",
     )
-
-
-def _typed(kind: type, value: object) -> Any:
-    return None if value is None else kind(value)
 
 
 def _bad_key(key: str) -> str:

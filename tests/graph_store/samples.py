@@ -46,6 +46,17 @@ UNIVERSITY = dataset(
     [("Science", "r1"), ("Science", "r3"), ("Ethics", "r3")],
 )
 
+AWKWARD_TEXTS = (
+    "'}) DETACH DELETE n //",
+    '"; DROP TABLE researchers; --',
+    "`$row` {x} \\u0027 \\",
+    '{"a": [1]}',
+    " 00123 ",
+    "NULL",
+    "two\r\nlines\x00",
+    "Università จุฬา",
+)
+
 
 def chain(size, score=1.0):
     """`size` researchers in a row, each sharing a publication with the next."""
@@ -55,6 +66,11 @@ def chain(size, score=1.0):
         [(f"r{i}", f"p{j}") for i in range(size) for j in (i, i + 1) if j < size],
         [("Committee", f"r{i}") for i in range(0, size, 2)],
     )
+
+
+def version(number):
+    """One of a series of datasets, each of which adds, changes and removes much of the last."""
+    return chain(60 + 40 * (number % 2), score=float(number))
 
 
 def without(data, *ids):

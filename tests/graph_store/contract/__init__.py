@@ -1,0 +1,1 @@
+"""What every store must do. Each test here runs on the embedded store and on a real Neo4j."""

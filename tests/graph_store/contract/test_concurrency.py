@@ -1,0 +1,109 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from graph_store.errors import StoreBusyError
+from graph_store.opening import open_store
+from tests.graph_store import processes
+from tests.graph_store.processes import other_process
+from tests.graph_store.samples import UNIVERSITY, chain, load, publish, results, version
+
+
+def test_of_two_computations_started_at_once_one_is_told_to_wait(store, store_location):
+    with (
+        other_process(processes.try_computing, store_location) as first,
+        other_process(processes.try_computing, store_location) as second,
+    ):
+        assert first.hear() == second.hear() == "ready"
+        first.pipe.send("go")
+        second.pipe.send("go")
+        assert sorted([first.hear(), second.hear()]) == ["busy", "computing"]
+
+
+def test_computing_excludes_the_same_process_too_and_ends_with_its_block(store):
+    with store.computing(), pytest.raises(StoreBusyError, match="wait for it"), store.computing():
+        pass
+    with pytest.raises(ZeroDivisionError), store.computing():
+        _ = 1 / 0
+    with store.computing():
+        publish(store, 1)
+    assert store.results() == results(1)
+
+
+def test_computing_delays_neither_imports_nor_readers(store, store_location):
+    with store.computing(), open_store(store_location) as other:
+        load(other, UNIVERSITY)
+        assert other.snapshot() == UNIVERSITY
+        assert other.runs() == []
+
+
+def test_processes_that_create_and_update_a_store_at_once_lose_nothing(store_location):
+    with (
+        other_process(processes.count_to_ten, store_location) as first,
+        other_process(processes.count_to_ten, store_location) as second,
+    ):
+        assert first.hear() == second.hear() == "done"
+    with open_store(store_location) as store:
+        assert store.snapshot().researchers["r"].quota == 20
+
+
+def test_threads_that_share_a_store_lose_nothing(store):
+    def add(number):
+        store.update(lambda old: chain(len(old.researchers) + 1))
+        store.runs()
+
+    with ThreadPoolExecutor(8) as threads:
+        list(threads.map(add, range(24)))
+    assert store.snapshot() == chain(24)
+
+
+def test_a_snapshot_never_shows_half_an_import(store, store_location):
+    load(store, version(0))
+    seen = set()
+    with other_process(processes.keep_importing, store_location) as importer:
+        while len(seen) < 8:
+            importer.hear()
+            data = store.snapshot()
+            number = int(data.publications["p0"].score)
+            assert data == version(number)
+            seen.add(number)
+
+
+def test_a_query_never_shows_a_mixture_of_runs(store, store_location):
+    load(store, chain(300))
+    publish(store, 1, chain(300))
+    every_mark = """MATCH (r:Researcher) RETURN r.shapley AS mark
+                    UNION ALL MATCH (d:Department) RETURN d.shapley AS mark
+                    UNION ALL MATCH ()-[s:SUBMITS]->() RETURN s.score AS mark"""
+    seen = set()
+    with other_process(processes.keep_publishing, store_location) as publisher:
+        while len(seen) < 8:
+            publisher.hear()
+            marks = store.query(every_mark).rows
+            assert (len(marks), len(set(marks))) == (603, 1)
+            seen.add(marks[0])
+
+
+def test_ctrl_c_stops_an_import_that_waits_for_another(store, store_location):
+    with other_process(processes.import_when_told, store_location) as importer:
+        assert importer.hear() == "ready"
+
+        def hold_the_store(_):
+            importer.pipe.send("go")
+            time.sleep(0.3)  # For the signal to find it waiting. Any other moment must work too.
+            importer.interrupt()
+            assert importer.hear() == "interrupted"
+            return UNIVERSITY
+
+        store.update(hold_the_store)
+    assert store.snapshot() == UNIVERSITY
+
+
+def test_ctrl_c_stops_an_endless_query(store, store_location):
+    load(store, chain(300))
+    with other_process(processes.query_for_ever, store_location) as reader:
+        assert reader.hear() == "starting"
+        time.sleep(0.3)
+        reader.interrupt()
+        assert reader.hear() == "interrupted"
