@@ -25,7 +25,7 @@ _READING_START = re.compile(r"\s*(MATCH|OPTIONAL|WITH|UNWIND|RETURN|CALL)\b", re
 _NAME = re.compile(
     r"""[^\W\d]\w*\s*\.\s*\w+   # a property
       | [:$]\w+                 # a label or a parameter
-      | \w+\s*:                 # a key of a map, or a variable before its label
+      | \w+(?=\s*:)             # a key of a map, or a variable before its label
     """,
     re.VERBOSE,
 )

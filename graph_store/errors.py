@@ -11,3 +11,7 @@ class StoreBusyError(StoreError):
 
 class StoreInputError(StoreError):
     """The request or the stored data is at fault: bad Cypher, or a bad edit made by hand."""
+
+
+class NoStoreError(StoreInputError):
+    """There is no store at the location, and none was to be created."""

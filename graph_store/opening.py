@@ -16,7 +16,7 @@ def open_store(location: str, *, create: bool = True) -> AbstractContextManager[
     """Open the store at a file path, or at a `bolt://` or `neo4j://` URL.
 
     Neo4j's account comes from `NEO4J_USERNAME`, `NEO4J_PASSWORD` and `NEO4J_DATABASE`.
-    With `create=False`, a store that does not exist is a `StoreInputError` and
+    With `create=False`, a store that does not exist is a `NoStoreError` and
     nothing is left behind. Leaving the `with` block closes the store.
     """
     store: Store

@@ -11,7 +11,7 @@ from typing import Literal
 import filelock
 
 from graph_store.archive import FORMAT, check_format
-from graph_store.errors import StoreBusyError, StoreError, StoreInputError
+from graph_store.errors import NoStoreError, StoreBusyError, StoreError, StoreInputError
 
 APPLICATION_ID = int.from_bytes(b"CoSh")
 PATIENCE_SECONDS = 300
@@ -199,8 +199,8 @@ class Database:
             raise
         return connection
 
-    def _absent(self) -> StoreInputError:
-        return StoreInputError(
+    def _absent(self) -> NoStoreError:
+        return NoStoreError(
             f"there is no store at {self._name}: run `coshare import` first, or check --store"
         )
 

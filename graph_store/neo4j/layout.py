@@ -3,7 +3,7 @@
 from functools import partial
 
 from graph_store.archive import FORMAT, check_format
-from graph_store.errors import StoreInputError
+from graph_store.errors import NoStoreError, StoreInputError
 from graph_store.neo4j.server import Server, Transaction, value
 
 _UNIQUE = {
@@ -23,7 +23,7 @@ def prepare(server: Server, *, create: bool) -> None:
         check_format(found, server.location)
         return
     if not create and not server.write(_has_researchers):
-        raise StoreInputError(
+        raise NoStoreError(
             f"there is no store in Neo4j at {server.location}: "
             "run `coshare import` first, or check --store and NEO4J_DATABASE"
         )

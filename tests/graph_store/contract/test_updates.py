@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from graph_store.changes import compare, fingerprint
-from graph_store.errors import StoreInputError
+from graph_store.errors import NoStoreError, StoreInputError
 from graph_store.model import Authorship, Dataset, Publication, Researcher
 from graph_store.opening import open_store
 from graph_store.protocol import Scope
@@ -29,7 +29,7 @@ def test_a_new_store_is_empty(store):
 
 def test_a_missing_store_is_refused_and_not_created_by_readers(store_location):
     for _ in range(2):
-        with pytest.raises(StoreInputError, match=r"there is no store .*coshare import"):
+        with pytest.raises(NoStoreError, match=r"there is no store .*coshare import"):
             open_store(store_location, create=False)
 
 
@@ -138,7 +138,8 @@ def test_a_scoped_update_cannot_write_outside_its_scope(store):
 
 def test_a_neighbourhood_ends_at_the_coauthors(store):
     load(store, UNIVERSITY)
-    assert store.neighbourhood("r1") == without(UNIVERSITY, *"r3 r4 r5 p2 p3 p4 p5".split())
+    beyond = ("r3", "r4", "r5", "p2", "p3", "p4", "p5")
+    assert store.neighbourhood("r1") == without(UNIVERSITY, *beyond)
     assert store.neighbourhood("r5") == dataset([UNIVERSITY.researchers["r5"]])
     assert store.neighbourhood("unknown") == store.neighbourhood("\ud800") == Dataset()
 

@@ -1,0 +1,33 @@
+from dataclasses import fields, replace
+
+import pytest
+
+from graph_store.changes import TableChanges, compare, fingerprint
+from graph_store.model import Publication, Researcher
+from tests.graph_store.samples import UNIVERSITY, with_records, without
+
+
+def test_changes_list_what_was_added_changed_and_removed():
+    added, changed = Researcher("r6"), Publication("p2", 0.1)
+    changes = compare(UNIVERSITY, with_records(without(UNIVERSITY, "r1"), added, changed))
+    assert changes.researchers == TableChanges((added,), (), (UNIVERSITY.researchers["r1"],))
+    assert changes.publications == TableChanges(changed=(changed,))
+    assert changes.authorships == TableChanges(removed=(("r1", "p1"),))
+    assert changes.seats == TableChanges(removed=(("Science", "r1"),))
+
+
+def test_the_fingerprint_ignores_the_order_of_rows():
+    backwards = dict(reversed(UNIVERSITY.researchers.items()))
+    assert fingerprint(replace(UNIVERSITY, researchers=backwards)) == fingerprint(UNIVERSITY)
+
+
+@pytest.mark.parametrize("record", [UNIVERSITY.researchers["r1"], UNIVERSITY.publications["p1"]])
+def test_the_fingerprint_covers_every_field(record):
+    for column in fields(record)[1:]:
+        other = with_records(UNIVERSITY, replace(record, **{column.name: None}))
+        assert fingerprint(other) != fingerprint(UNIVERSITY)
+
+
+@pytest.mark.parametrize("links", ["authorships", "seats"])
+def test_the_fingerprint_covers_the_links(links):
+    assert fingerprint(replace(UNIVERSITY, **{links: frozenset()})) != fingerprint(UNIVERSITY)
