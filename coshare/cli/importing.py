@@ -3,7 +3,6 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, echo
@@ -114,20 +113,10 @@ def import_inputs(
     dry_run: bool = False,
 ) -> "ImportReport":
     """Import into the configured store and print the notes. Only sound input creates a store."""
-    from coshare.warehouse.importing import import_delivery, preview
     from coshare.warehouse.problems import BadDataError
-    from graph_store.model import Dataset
-    from graph_store.opening import open_store
 
-    report = None
     try:
-        if "://" not in config.store and not Path(config.store).expanduser().exists():
-            report = preview(Dataset(), delivery, replace=replace)
-        if report is None or not dry_run:
-            with open_store(config.store) as store:
-                report = import_delivery(
-                    store, delivery, replace=replace, force=force, dry_run=dry_run
-                )
+        report = _import(delivery, config.store, replace=replace, force=force, dry_run=dry_run)
     except BadDataError:
         for note in delivery.findings.notes:  # a skipped file or column is often the cause
             echo(note, err=True)
@@ -135,6 +124,25 @@ def import_inputs(
     for note in report.notes:
         echo(note, err=True)
     return report
+
+
+def _import(
+    delivery: "Delivery", location: str, *, replace: bool, force: bool, dry_run: bool
+) -> "ImportReport":
+    from coshare.warehouse.importing import import_delivery, preview
+    from graph_store.errors import NoStoreError
+    from graph_store.model import Dataset
+    from graph_store.opening import open_store
+
+    try:
+        opened = open_store(location, create=False)
+    except NoStoreError:
+        report = preview(Dataset(), delivery, replace=replace)
+        if dry_run:
+            return report
+        opened = open_store(location)
+    with opened as store:
+        return import_delivery(store, delivery, replace=replace, force=force, dry_run=dry_run)
 
 
 def describe_changes(changes: "Changes", with_ids: bool = False) -> Iterator[str]:

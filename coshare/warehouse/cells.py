@@ -55,6 +55,11 @@ def parser(
     return partial(_number, marks=marks, most=most, whole=whole)
 
 
+def names_classes(cells: Iterable[str], rules: Rules) -> bool:
+    """Whether some of these scores are classes, whose worth depends on the rules."""
+    return not set(map(spelling, rules.classes)).isdisjoint(map(spelling, cells))
+
+
 def text(cell: str, longest: int = limits.TEXT) -> str | None:
     """Free text, with its accents composed and each run of white space as one space."""
     if len(cell) > longest:

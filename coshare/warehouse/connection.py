@@ -19,6 +19,14 @@ _SNAPSHOT = {
     "mariadb": "REPEATABLE READ",
     "mssql": "SNAPSHOT",
 }
+# TRUNCATE, REFRESH and swapping tables escape PostgreSQL's snapshots: to an older one, the
+# table is empty. This finds what we read whose storage is newer than our view of the catalogue.
+_RELOADED = """
+    SELECT relation::regclass::text FROM pg_locks LEFT JOIN pg_class ON oid = relation
+    WHERE locktype = 'relation' AND pid = pg_backend_pid()
+      AND (oid IS NULL OR relfilenode NOT IN (0, pg_relation_filenode(oid)))
+    ORDER BY 1
+"""
 
 
 class Database:
@@ -52,6 +60,8 @@ class Database:
                 yield connection
                 if writing:
                     connection.commit()
+                elif backend == "postgresql":
+                    self._check_not_reloaded(connection)
         except SQLAlchemyError as error:
             raise CoshareError(
                 f"Cannot {'write to' if writing else 'read'} {self}: {self.reason(error)}. "
@@ -68,6 +78,13 @@ class Database:
         for secret in filter(None, secrets):
             text = text.replace(secret, "***").replace(quote(secret, safe=""), "***")
         return " ".join(text.strip().partition("\n")[0].split()).rstrip(".")
+
+    def _check_not_reloaded(self, connection: Connection) -> None:
+        if reloaded := connection.exec_driver_sql(_RELOADED).scalar():
+            raise CoshareError(
+                f"Cannot read {self}: {reloaded} was reloaded during the reading. "
+                "Try again once the warehouse has finished loading."
+            )
 
     def _file_exists(self) -> bool:
         # SQLite would create a missing file, and then find no tables in it.
@@ -93,12 +110,16 @@ def _parse(location: str) -> URL:
         raise InputError(
             "The database URL has an @ or a ? in its password or options. Write %40 and %3F."
         )
+    unreadable = InputError(f"The database URL cannot be read. Write it as {_EXAMPLE}.")
     try:
         url = make_url(location)
     except (ArgumentError, ValueError):
-        raise InputError(f"The database URL cannot be read. Write it as {_EXAMPLE}.") from None
-    if url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:"):
-        raise InputError("The SQLite URL names no file. Write it as sqlite:///FILE.")
+        raise unreadable from None
+    if url.get_backend_name() == "sqlite":
+        if url.database in (None, "", ":memory:"):
+            raise InputError("The SQLite URL names no file. Write it as sqlite:///FILE.")
+    elif re.search("[@=]", f"{url.host}{url.database}"):
+        raise unreadable  # other tools' forms put the password where we would print it
     if url.drivername in ("postgres", "postgresql"):
         url = url.set(drivername="postgresql+psycopg")
     if url.drivername.startswith("postgresql+psycopg"):

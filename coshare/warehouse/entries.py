@@ -45,6 +45,8 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
         if column in CITATION_COLUMNS and not options.estimating:
             continue
         values, errors = _parse(table, column, options, required=column in keys)
+        if column == "score" and cells.names_classes(values, options.rules):
+            findings.note(f"{table.source}: read the classes of the rules {options.rules.name}.")
         columns[column] = list(map(values.get, texts))
         for place, text in zip(places, texts, strict=True) if errors else ():
             if text in errors and place not in ragged:

@@ -179,7 +179,8 @@ def _settle_scores(
             estimated += 1
     if estimated:
         findings.note(
-            f"Estimated {counted(estimated, 'score')} from citations: the results are estimates."
+            f"Estimated {counted(estimated, 'score')} from citations, as classes of the rules "
+            f"{options.rules.name}: the results are estimates."
         )
 
 

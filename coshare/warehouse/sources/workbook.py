@@ -23,8 +23,8 @@ from coshare.warehouse.vocabulary import table_named
 
 # openpyxl's streaming mode tells of neither, and would give both as empty cells.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_NEVER_CALCULATED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<]*(?:</f>|/>)(?:<v ?/>|<v>(0?)</v>)?</c>'
 )
 
 
@@ -59,6 +59,9 @@ def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]
     check_unpacked_size(source, sum(member.file_size for member in reader.archive.infolist()))
     reader.read()
     paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+    # Libraries write 0 for a formula's value, and ask Excel to work it out on opening.
+    book = reader.archive.read(reader.parser.workbook_part_name)
+    zeros_are_stand_ins = b'fullCalcOnLoad="1"' in book
     for sheet in cast("list[Any]", reader.wb.worksheets):
         if sheet.sheet_state != "visible" and not table_named(sheet.title):
             continue
@@ -67,9 +70,10 @@ def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]
         sheet.reset_dimensions()  # some programs declare a size that cuts the table short
         shown = within_limits(where, ([_shown(cell) for cell in row] for row in sheet.iter_rows()))
         rows = cast("list[list[str]]", shown)
-        for reference in _NEVER_CALCULATED.findall(markup):
-            row, column = coordinate_to_tuple(reference.decode())
-            rows[row - 1][column - 1] = UNCALCULATED
+        for reference, zero in _FORMULA_WITHOUT_VALUE.findall(markup):
+            if zeros_are_stand_ins or not zero:
+                row, column = coordinate_to_tuple(reference.decode())
+                rows[row - 1][column - 1] = UNCALCULATED
         _fill_merged(where, rows, [area.decode() for area in _MERGED.findall(markup)])
         yield sheet.title, rows
 

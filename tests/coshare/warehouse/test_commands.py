@@ -1,12 +1,11 @@
 """`coshare import` and `coshare export`."""
 
-from pathlib import Path
-
 import pytest
 from typer.testing import CliRunner
 
 from coshare.cli import app
 from coshare.errors import InputError
+from graph_store.errors import NoStoreError
 from graph_store.opening import open_store
 from tests.coshare.warehouse.samples import TABLES, UNIVERSITY, coshare, folder, save
 from tests.graph_store import samples
@@ -55,10 +54,12 @@ def test_bad_input_exits_with_2_and_one_line_even_in_an_ascii_locale():
     assert stored() == UNIVERSITY
 
 
-def test_neither_a_dry_run_nor_bad_input_creates_a_store():
-    assert "added: '00123', 'NA', 'R3'" in invoke("import", folder(), "--dry-run").stdout
-    refused("import", folder(researchers="id\nR3\n"))
-    assert not Path("coshare.db").exists()
+def test_neither_a_dry_run_nor_bad_input_creates_a_store(store_location):
+    dry = invoke("import", folder(), "--dry-run", "--store", store_location)
+    assert "added: '00123', 'NA', 'R3'" in dry.stdout
+    refused("import", folder(researchers="id\nR3\n"), "--store", store_location)
+    with pytest.raises(NoStoreError):
+        open_store(store_location, create=False)
 
 
 def test_a_dry_run_lists_every_problem_where_an_import_lists_ten_a_file():

@@ -115,6 +115,8 @@ def test_a_missing_sqlite_file_is_not_created(tmp_path):
         ("postgresql://office:a@hush@127.0.0.1:{port}/postgres", "%40"),
         ("postgresql://127.0.0.1:{port}/postgres?password=a@hush", "%40"),
         ("postgresql://office:hush/postgres", "cannot be read"),
+        ("postgresql://127.0.0.1/hush@postgres", "cannot be read"),
+        ("postgresql://127.0.0.1:{port}/postgres;password=hush", "cannot be read"),
         ("nosuchdb://office:hush@127.0.0.1:{closed}/x", "cannot use the URL"),
         ("postgresql+pg8000://office:hush@127.0.0.1:{closed}/x", "Install pg8000"),
         ("postgresql:/office:hush@127.0.0.1/x", "cannot be opened"),
@@ -126,3 +128,21 @@ def test_no_failure_shows_the_password(postgresql_server, url, cause):
         understood(url.format(port=postgresql_server.port, closed=free_port()))
     assert "\n" not in str(caught.value)
     assert "hush" not in "".join(traceback.format_exception(caught.value))
+
+
+@pytest.mark.parametrize(
+    "reload",
+    [
+        "TRUNCATE committees; INSERT INTO committees VALUES ('Ethics', 'R3')",
+        "CREATE TABLE new AS TABLE committees; DROP TABLE committees;"
+        "ALTER TABLE new RENAME TO committees",
+    ],
+)
+def test_a_table_reloaded_during_the_reading_is_not_taken_for_empty(postgresql, reload):
+    fill(postgresql)
+    with (
+        after_reading("researchers", lambda: postgresql.run(reload)),
+        pytest.raises(CoshareError, match="committees was reloaded"),
+    ):
+        understood(postgresql.url)
+    assert understood(postgresql.url).seats

@@ -29,6 +29,17 @@ def saved(book, name="book.xlsx"):
     return name
 
 
+def rewritten(book, replacements):
+    """The workbook as another program would have written it."""
+    with ZipFile(saved(book)) as source, ZipFile("other.xlsx", "w") as target:
+        for member in source.namelist():
+            markup = source.read(member)
+            for pattern, replacement in replacements.items():
+                markup = re.sub(pattern, replacement, markup)
+            target.writestr(member, markup)
+    return "other.xlsx"
+
+
 def frames():
     return {name: pd.DataFrame(rows, columns=header) for name, (header, *rows) in TABLES.items()}
 
@@ -91,11 +102,17 @@ def test_a_hidden_sheet_is_left_alone():
 
 
 def test_a_size_that_the_sheet_declares_wrongly_loses_no_row():
-    with ZipFile(saved(workbook(TABLES))) as source, ZipFile("short.xlsx", "w") as target:
-        for member in source.namelist():
-            markup = re.sub(rb'<dimension ref="[^"]*"', b'<dimension ref="A1"', source.read(member))
-            target.writestr(member, markup)
-    assert understood("short.xlsx") == UNIVERSITY
+    short = rewritten(workbook(TABLES), {rb'<dimension ref="[^"]*"': b'<dimension ref="A1"'})
+    assert understood(short) == UNIVERSITY
+
+
+def test_a_formulas_zero_counts_only_if_a_spreadsheet_program_worked_it_out():
+    book = workbook(TABLES)
+    book["publications"]["B2"] = "=1-1"
+    zero = {rb"</f><v ?(/>|></v>)": b"</f><v>0</v>"}
+    assert "is a formula without a value" in complaint(rewritten(book, zero))
+    calculated = rewritten(book, zero | {rb'fullCalcOnLoad="1"': b""})
+    assert understood(calculated).publications["P1"].score == 0
 
 
 def test_parquet_files_give_the_same_as_csv():
