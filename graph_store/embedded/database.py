@@ -22,7 +22,6 @@ _TABLES = (
         id TEXT PRIMARY KEY, name TEXT, department TEXT, sector TEXT, quota INTEGER, fte REAL,
         new_hire BOOLEAN, orcid TEXT, scopus_id TEXT, openalex_id TEXT
     ) WITHOUT ROWID""",
-    "CREATE INDEX researchers_by_department ON researchers (department)",
     """CREATE TABLE publications (
         id TEXT PRIMARY KEY, score REAL NOT NULL, title TEXT, year INTEGER, doi TEXT,
         score_estimated BOOLEAN NOT NULL
@@ -39,16 +38,6 @@ _TABLES = (
         PRIMARY KEY (committee, researcher_id)
     ) WITHOUT ROWID""",
     "CREATE INDEX seats_by_researcher ON seats (researcher_id)",
-    """CREATE TABLE submissions (
-        publication_id TEXT REFERENCES publications ON DELETE CASCADE,
-        researcher_id TEXT REFERENCES researchers ON DELETE CASCADE,
-        score REAL NOT NULL,
-        PRIMARY KEY (publication_id, researcher_id)
-    ) WITHOUT ROWID""",
-    "CREATE INDEX submissions_by_researcher ON submissions (researcher_id)",
-    """CREATE TABLE figures (
-        label TEXT, key TEXT, properties TEXT NOT NULL, PRIMARY KEY (label, key)
-    ) WITHOUT ROWID""",
     """CREATE TABLE runs (
         position INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, record TEXT NOT NULL,
         digest TEXT, archive BLOB

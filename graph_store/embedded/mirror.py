@@ -1,7 +1,6 @@
 """A copy of the graph in Ladybug's memory, which answers Cypher for the embedded store."""
 
 import re
-import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, cast
@@ -11,11 +10,11 @@ import pyarrow
 
 from graph_store import schema
 from graph_store.cypher import Query, bad_query, plain, refusal
-from graph_store.embedded import runs
-from graph_store.embedded.records import Records
 from graph_store.errors import StoreError
 from graph_store.history import current_run
+from graph_store.model import Dataset
 from graph_store.protocol import Table
+from graph_store.results import Results, Run
 from graph_store.schema import Label, Properties, Relationship
 
 _TYPES = {
@@ -29,15 +28,15 @@ _MEMORY_BYTES = 2 << 30
 
 
 class Mirror:
-    """The graph as one transaction saw it. For one thread at a time."""
+    """The data, marked with the current results. For one thread at a time."""
 
-    def __init__(self, source: sqlite3.Connection) -> None:
+    def __init__(self, dataset: Dataset, history: Sequence[Run], results: Results | None) -> None:
         try:
             self._database = ladybug.Database(
                 buffer_pool_size=_MEMORY_BYTES, max_db_size=_MEMORY_BYTES, max_num_threads=1
             )
             self._connection = ladybug.Connection(self._database)
-            self._load(source)
+            self._load(dataset, history, results)
         except RuntimeError as error:
             raise StoreError(
                 f"cannot copy the graph into memory for the query: {error}; use a Neo4j store"
@@ -53,10 +52,8 @@ class Mirror:
         self._connection.close()
         self._database.close()
 
-    def _load(self, source: sqlite3.Connection) -> None:
-        dataset = Records(source).read()
-        figures = runs.figures(source)
-        history = runs.history(source)
+    def _load(self, dataset: Dataset, history: Sequence[Run], results: Results | None) -> None:
+        figures = schema.figures_of(results) if results else {}
         current = current_run(history)
         members = [(r.id, r.department) for r in dataset.researchers.values() if r.department]
         seats = sorted((researcher, committee) for committee, researcher in dataset.seats)
@@ -68,13 +65,15 @@ class Mirror:
             schema.RUN: [schema.run_properties(run, current=run is current) for run in history],
         }
         for label, rows in nodes.items():
-            marks = figures.get(label.name, {})
+            marks = figures.get(label, {})
             self._add_nodes(label, [row | marks.get(row[label.key], {}) for row in rows])
         self._add_links(schema.AUTHORED, sorted(dataset.authorships))
         self._add_links(schema.MEMBER_OF, members)
         self._add_links(schema.SITS_ON, seats)
         submitted = [
-            (author, product, score) for product, author, score in runs.submissions(source)
+            (author, product, score)
+            for product, author, score in (results.selection if results else ())
+            if author in dataset.researchers and product in dataset.publications
         ]
         self._add_links(schema.SUBMITS, submitted, score=float)
 

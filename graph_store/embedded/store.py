@@ -38,7 +38,6 @@ class EmbeddedStore:
             old = records.read(scope)
             changes = checked_changes(old, edit(old), scope)
             records.write(changes)
-            runs.drop_orphaned_figures(connection, changes)
         return changes
 
     def snapshot(self) -> Dataset:
@@ -62,7 +61,6 @@ class EmbeddedStore:
         packed_results = archive.pack_results(results)
         packed_solutions = archive.pack_solutions(solutions)
         with self._database.writing() as connection:
-            runs.mark_graph(connection, results)
             runs.replace_solutions(connection, packed_solutions)
             runs.add(connection, results.run, packed_results, keep_runs)
 
@@ -104,7 +102,9 @@ class EmbeddedStore:
             (revision,) = connection.execute("SELECT revision FROM state").fetchone()
             if self._mirror is None or revision != self._mirrored_revision:
                 self._drop_mirror()
-                self._mirror, self._mirrored_revision = Mirror(connection), revision
+                current = runs.results(connection, None, self._last_results)
+                self._mirror = Mirror(Records(connection).read(), runs.history(connection), current)
+                self._mirrored_revision = revision
             return self._mirror
 
     def _drop_mirror(self) -> None:

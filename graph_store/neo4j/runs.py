@@ -1,4 +1,4 @@
-"""The history of runs in Neo4j, and the current run's marks on the graph.
+"""The history of runs in Neo4j.
 
 A `Run` node is there to be queried. What coshare reads back is its `CoshareArchive`,
 so a `Run` node that is edited, or that belongs to another application, does no harm.
@@ -6,13 +6,12 @@ Archives are kept as Base64 text: Cypher has no literal for bytes, so a dump wou
 """
 
 from base64 import b64decode, b64encode
-from collections.abc import Sequence
 
 from graph_store import archive
 from graph_store.history import current_run, expired
 from graph_store.neo4j.server import Transaction, for_each, value
-from graph_store.results import Results, Run, Submission
-from graph_store.schema import figures_of, run_properties
+from graph_store.results import Results, Run
+from graph_store.schema import run_properties
 
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
 
@@ -78,46 +77,6 @@ def replace_solutions(tx: Transaction, packed: bytes) -> None:
         "MERGE (solutions:CoshareSolutions) SET solutions.archive = $text",
         text=b64encode(packed).decode(),
     ).consume()
-
-
-def mark_graph(tx: Transaction, results: Results) -> None:
-    """Replace the figures and `SUBMITS`, on those nodes that still exist."""
-    for label, nodes in figures_of(results).items():
-        columns = ", ".join(f"{name}: row[{i}]" for i, name in enumerate(label.figures, start=1))
-        for_each(
-            tx,
-            [[key, *(found[name] for name in label.figures)] for key, found in nodes.items()],
-            f"MATCH (node:{label.name} {{{label.key}: row[0]}}) SET node += {{{columns}}}",
-        )
-        tx.run(
-            f"""MATCH (node:{label.name})
-                WHERE node.shapley IS NOT NULL AND node.run_id <> $run_id SET node += $blank""",
-            run_id=results.run.id,
-            blank=dict.fromkeys(label.figures),
-        ).consume()
-    _replace_submissions(tx, results.selection)
-
-
-def _replace_submissions(tx: Transaction, selection: Sequence[Submission]) -> None:
-    """Links that stay as they are, which is most of them, are not written again."""
-    missing = {product: [author, float(score)] for product, author, score in selection}
-    kept = value(
-        tx,
-        """MATCH (author:Researcher)-[link:SUBMITS]->(publication:Publication)
-           WITH link, publication.id AS id,
-                $wanted[toStringOrNull(publication.id)] = [author.id, link.score] AS stays
-           FOREACH (_ IN CASE WHEN stays THEN [] ELSE [1] END | DELETE link)
-           RETURN collect(CASE WHEN stays THEN id END)""",
-        wanted=missing,
-    )
-    for product in kept:
-        missing.pop(product, None)
-    for_each(
-        tx,
-        [[product, *filing] for product, filing in missing.items()],
-        """MATCH (publication:Publication {id: row[0]}) MATCH (author:Researcher {id: row[1]})
-           CREATE (author)-[:SUBMITS {score: row[2]}]->(publication)""",
-    )
 
 
 def _forget(tx: Transaction, run_ids: list[str]) -> None:

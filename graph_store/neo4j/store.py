@@ -9,7 +9,7 @@ from graph_store.changes import Changes
 from graph_store.cypher import reading_query
 from graph_store.editing import checked_changes
 from graph_store.model import Dataset
-from graph_store.neo4j import baseline, layout, querying, runs, writing
+from graph_store.neo4j import baseline, layout, marks, querying, runs, writing
 from graph_store.neo4j.faults import refuse_faults
 from graph_store.neo4j.lease import Lease
 from graph_store.neo4j.reading import Reader
@@ -44,7 +44,7 @@ class Neo4jStore:
             changes = checked_changes(old, new, scope)
             if not changes:
                 raise Discard(changes)
-            writing.write(tx, changes)
+            writing.write(tx, changes, runs.results(tx, None, self._last_results))
             return changes
 
         return self._server.write(work)
@@ -75,7 +75,7 @@ class Neo4jStore:
 
         def work(tx: Transaction) -> None:
             lock(tx, "graph")
-            runs.mark_graph(tx, results)
+            marks.write(tx, results)
             baseline.record(tx, results.dataset)
             lock(tx, "history")
             runs.replace_solutions(tx, packed_solutions)

@@ -5,8 +5,10 @@ from typing import Any
 
 from graph_store.changes import Changes, TableChanges
 from graph_store.model import Publication, Researcher, Seat
+from graph_store.neo4j import marks
 from graph_store.neo4j.faults import Fault
 from graph_store.neo4j.server import Transaction, for_each, value
+from graph_store.results import Results
 from graph_store.schema import (
     COMMITTEE,
     DEPARTMENT,
@@ -20,7 +22,7 @@ from graph_store.schema import (
 from graph_store.values import MAX_KEY_LENGTH, typed
 
 
-def write(tx: Transaction, changes: Changes) -> None:
+def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     researchers = changes.researchers
     left_departments = _leave_departments(tx, [*researchers.changed, *researchers.removed])
     _leave_committees(tx, changes.seats.removed)
@@ -43,6 +45,8 @@ def write(tx: Transaction, changes: Changes) -> None:
     present = [*researchers.added, *researchers.changed]
     _join(tx, MEMBER_OF, [(r.department, r.id) for r in present if r.department is not None])
     _join(tx, SITS_ON, changes.seats.added)
+    if current is not None:
+        marks.restore(tx, current, changes)
 
     # Each index lookup copies the set of nodes that its transaction has deleted. So deletions
     # come last, and all their nodes are found before the first is deleted.

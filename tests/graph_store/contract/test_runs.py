@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from graph_store.model import Publication, Researcher
 from graph_store.results import Submission
 from tests.graph_store.samples import (
@@ -121,16 +123,31 @@ def test_a_node_that_a_run_did_not_see_keeps_no_figures_of_an_earlier_run(store)
     assert marked(store, "Department", "name")["Law"] is None
 
 
-def test_figures_go_with_their_node(store):
+def test_a_group_goes_with_its_last_member(store):
     load(store, UNIVERSITY)
-    publish(store, 1)
     load(store, without(UNIVERSITY, "r3"))
     assert marked(store, "Department", "name").keys() == {"Physics", "Law"}
     assert marked(store, "Committee", "name").keys() == {"Science"}
+
+
+@pytest.mark.parametrize(
+    "meanwhile",
+    [
+        without(UNIVERSITY, "r2"),
+        without(UNIVERSITY, "p2"),
+        with_records(UNIVERSITY, Researcher("r4", department="Physics")),
+        replace(UNIVERSITY, seats=frozenset()),
+    ],
+    ids=["researcher", "publication", "department", "committee"],
+)
+def test_undoing_a_deletion_brings_the_figures_back(store, meanwhile):
     load(store, UNIVERSITY)
-    assert marked(store)["r3"] is None
-    assert marked(store, "Department", "name")["Biology"] is None
-    assert marked(store, "Committee", "name") == {"Science": run(1).id, "Ethics": None}
+    publish(store, 1)
+    load(store, meanwhile)
+    load(store, UNIVERSITY)
+    for label, key in (("Researcher", "id"), ("Department", "name"), ("Committee", "name")):
+        assert set(marked(store, label, key).values()) == {run(1).id}
+    assert store.query(SUBMISSIONS).rows == sorted(results(1).selection)
 
 
 def test_editing_a_researcher_keeps_the_figures_until_the_next_run(store):
