@@ -94,12 +94,12 @@ def _explore(
     depth = leaves = 0
     while True:
         doubt = path.chance[depth] * _gap(path.lower[depth], path.upper[depth])
-        steps = few.counters[STEPS] + many.counters[STEPS]
+        spent = few.counters[STEPS] + many.counters[STEPS] >= search.most_steps
         rival = NOBODY
         if (
             doubt > search.threshold
             and depth < DEEPEST
-            and steps < search.most_steps
+            and not spent
             and max(few.counters[WRITES], many.counters[WRITES]) + headroom < few.trail.shape[0]
         ):
             if search.adaptive:
@@ -117,7 +117,10 @@ def _explore(
             depth -= 1
         if depth == 0:
             break
-        _put_after(graph, few, many, search.agent, path, depth - 1)
+        _put_after(few, many, path, depth - 1)
+        if not spent:
+            depart(graph, many, path.rival[depth - 1])
+            path.lower[depth] = _marginal(graph, many, search.agent)
     undo(few, 0)
     undo(many, 0)
     return lower, gap, leaves, few.counters[STEPS] + many.counters[STEPS]
@@ -138,17 +141,14 @@ def _put_before(
 
 
 @step
-def _put_after(
-    graph: Graph, few: Matching, many: Matching, agent: int, path: _Path, depth: int
-) -> None:
-    """Go from anywhere below the node at `depth` to its second child."""
+def _put_after(few: Matching, many: Matching, path: _Path, depth: int) -> None:
+    """Go from anywhere below the node at `depth` to its second child, with the node's bounds."""
     undo(few, path.few_writes[depth])
     undo(many, path.many_writes[depth])
-    depart(graph, many, path.rival[depth])
     path.before[depth + 1] = path.before[depth]
     path.chance[depth + 1] = path.chance[depth] * (depth - path.before[depth] + 1) / (depth + 2)
     path.upper[depth + 1] = path.upper[depth]
-    path.lower[depth + 1] = _marginal(graph, many, agent)
+    path.lower[depth + 1] = path.lower[depth]
 
 
 @step

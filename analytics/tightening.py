@@ -24,7 +24,10 @@ SEARCH, LOWER_REGION, UPPER_REGION = range(3)
 
 STEP_WORK = 4
 """One step of a search, in the units of `Budget.work`."""
-FIRST_THRESHOLD = 1e-3
+FIRST_STEPS = 5000
+"""The first search tries for the exact value, which takes either very little or far too much."""
+THRESHOLD = 4e-3
+"""Of the agent's best good, divided by `GROWTH` for each level."""
 GROWTH = 4
 MOST_STEPS = 100_000_000
 """No task takes much over a second, so a run can always stop promptly."""
@@ -34,7 +37,7 @@ REGIONS = {
     UPPER_REGION: ((120, 6), (200, 7), (260, 8), (320, 9), (400, 10)),
 }
 """Goods and width by level."""
-FIRST_COST = np.array([[100_000], [3_000_000], [3_000_000]])
+FIRST_COST = np.array([[STEP_WORK * FIRST_STEPS], [3_000_000], [3_000_000]])
 REGION_BUDGET = 20_000_000
 BENEFIT = np.array([[1.0], [20.0], [20.0]])
 """A region bounds all its agents at once."""
@@ -164,8 +167,8 @@ def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> Finding:
     searches = []
     for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
         best = piece.value[piece.graph.goods_of.at(copy - first)[0]]
-        threshold = best * FIRST_THRESHOLD / GROWTH**level
-        searches.append(Search(copy - first, threshold, min(MOST_STEPS, 10**6 * GROWTH**level)))
+        limits = best * THRESHOLD / GROWTH**level, min(MOST_STEPS, 250_000 * GROWTH**level)
+        searches.append(Search(copy - first, *(limits if level else (0.0, FIRST_STEPS))))
     lower, upper, steps = np.array(bound(piece, searches)).T
     return Finding(SEARCH, copies, STEP_WORK * steps.astype(np.int64), copies, lower, upper)
 
