@@ -48,7 +48,7 @@ def write_reports(
     renderer = Renderer(options)
     report = _Report(results, options)
     pages = list(report.pages(budget, since))
-    shared = report.shared() | {"pages": [path for path, _, _ in pages]}
+    shared = report.shared() | {"pages": {path for path, _, _ in pages}}
     rendered = {
         path: renderer.render(template, path=path, root="../" * path.count("/"), **shared, **own)
         for path, template, own in pages

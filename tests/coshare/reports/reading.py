@@ -1,0 +1,46 @@
+"""Read a written page as a person would: its words and its tables."""
+
+import html
+import re
+
+from coshare.reports.folder import page_name
+
+
+def words(markup):
+    visible = re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", " ", markup)
+    return " ".join(html.unescape(visible).split())
+
+
+def text(page):
+    return words(page.read_text(encoding="utf-8"))
+
+
+def table(page, section=None):
+    """The first table of a page or of its section: each row's cells by heading, by row name."""
+    markup = page.read_text(encoding="utf-8")
+    if section:
+        markup = re.search(rf'(?s)<section[^>]* id="{section}">.*?</section>', markup)[0]
+    head, *rows = re.findall(r"(?s)<tr>.*?</tr>", re.search(r"(?s)<table.*?</table>", markup)[0])
+    return {
+        words(re.search(r"(?s)<th .*?</th>", row)[0]): dict(
+            zip(_cells(head), _cells(row), strict=True)
+        )
+        for row in rows
+    }
+
+
+def column(page, section, heading):
+    return {name: row[heading] for name, row in table(page, section).items()}
+
+
+def page_of(index, kind, name):
+    return index.parent / kind / page_name(name)
+
+
+def contents(folder):
+    files = filter(lambda path: path.is_file(), folder.rglob("*"))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def _cells(row):
+    return [words(cell) for cell in re.findall(r"(?s)<t[hd][ >].*?</t[hd]>", row)]

@@ -1,0 +1,146 @@
+"""The pages in a real Chromium."""
+
+import shutil
+from decimal import Decimal
+from pathlib import Path
+from urllib.parse import urldefrag
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from coshare.reports.explanation import Explanation
+from coshare.reports.options import ReportOptions
+from coshare.reports.site import write_reports
+from coshare.reports.whatif import Question, answer
+from graph_store.model import Researcher
+from graph_store.opening import open_store
+from tests.coshare.reports.samples import HOSTILE, hostile_college, institution, solved
+from tests.support.environment import unavailable
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if program is None:
+        unavailable("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that fails its test on any console message, dialog, or request but for a page."""
+    faults = []
+
+    def check(request):
+        if not (request.url.startswith("file:") and request.is_navigation_request()):
+            faults.append(request.url)
+
+    with browser.new_context(offline=True) as context:
+        tab = context.new_page()
+        tab.on("request", check)
+        for event in ("console", "pageerror", "dialog"):
+            tab.on(event, lambda fault: faults.append(fault))
+        yield tab
+    assert faults == []
+
+
+def visit(page, path):
+    page.goto(path.resolve().as_uri())
+
+
+def names(table):
+    return table.locator("tbody tr:visible th").all_inner_texts()
+
+
+@pytest.fixture(scope="module")
+def site(estimated, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    return write_reports(estimated, folder, budget=Decimal(1_500_000), since=estimated)
+
+
+def test_every_page_is_linked_and_fits_a_phone(page, site):
+    page.set_viewport_size({"width": 360, "height": 700})
+    waiting, seen = {site.as_uri()}, set()
+    while waiting:
+        seen.add(address := waiting.pop())
+        page.goto(address)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, address
+        waiting |= {
+            urldefrag(link).url for link in page.evaluate("[...document.links].map(a => a.href)")
+        } - seen
+    assert seen == {path.as_uri() for path in site.parent.rglob("*.html")}
+
+
+def test_a_reader_clicks_through_to_a_department_and_back(page, site):
+    visit(page, site)
+    page.locator("#departments table").get_by_role("link", name="Chemistry").click()
+    assert page.locator("h1").inner_text() == "Chemistry"
+    page.get_by_role("link", name="Institution").click()
+    assert page.url == site.as_uri()
+
+
+@pytest.mark.parametrize(
+    ("lang", "heading"), [("en", "Shapley value"), ("it", "Valore di Shapley")]
+)
+def test_a_table_sorts_by_number_in_either_language(page, lang, heading):
+    scores = {"Ten": 10, "Thousand": 1200.5, "Less": 0.25, "Nine": 9.5, "Least": 0.1}
+    people = [Researcher(name, department=name, quota=2) for name in scores]
+    results = solved(
+        institution(people, {name: (score, name) for name, score in scores.items()}),
+        "vqr-2004-2010",
+    )
+    visit(page, write_reports(results, "out", ReportOptions(lang=lang)))
+    table = page.locator("#departments table")
+    table.get_by_role("button", name=heading).click()
+    assert names(table) == ["Thousand", "Ten", "Nine", "Less", "Least"]
+    table.get_by_role("button", name=heading).press("Enter")
+    assert names(table) == ["Least", "Less", "Nine", "Ten", "Thousand"]
+    table.get_by_role("button").nth(1).click()
+    assert names(table) == sorted(scores)
+
+
+def test_a_filter_keeps_the_rows_with_all_its_words(page, site, estimated):
+    visit(page, site.with_name("researchers.html"))
+    page.get_by_role("searchbox").fill("chémistry R14")
+    people = estimated.dataset.researchers.values()
+    wanted = {one.id for one in people if one.department == "Chemistry" and "R14" in one.id}
+    assert {name.split()[-1] for name in names(page.locator("table"))} == wanted != set()
+    page.get_by_role("searchbox").fill("")
+    assert len(names(page.locator("table"))) == len(people)
+
+
+def test_printed_tables_fit_the_sheet(page, site):
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 688, "height": 1000})  # A4 less its margins
+    for path in (site, next(site.parent.glob("committees/*")), site.with_name("new-hires.html")):
+        visit(page, path)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 688, path
+        assert not page.locator("input:visible, nav:visible").count()
+
+
+def test_hostile_names_stay_text_in_pages_charts_and_pictures(page, tmp_path):
+    results, key = solved(hostile_college()), f"{HOSTILE}1"
+    write_reports(results, "deep/out", budget=Decimal(10), since=solved(institution([], {})))
+    with open_store("coshare.db") as store:
+        store.update(lambda _: results.dataset)
+        found = answer(Question((HOSTILE,), {}), key, store, results)
+        personal = Explanation.of(store, results, key).write(
+            Path("deep/out"), ReportOptions(), found
+        )
+    pages = list(tmp_path.rglob("*.html"))
+    assert len(pages) == 8
+    for path in pages:
+        assert path.is_relative_to(tmp_path / "deep/out")
+        visit(page, path)
+        assert page.locator("script").count() == 1
+        shown = page.locator("main").inner_text()
+        assert HOSTILE in shown
+        assert "&lt;" not in shown
+    visit(page, personal)
+    assert HOSTILE in page.locator(".picture title").all_text_contents()
+    visit(page, Path("deep/out/index.html"))
+    page.locator(".chart").get_by_role("link", name=HOSTILE).first.click()
+    assert page.title() == HOSTILE
