@@ -61,9 +61,16 @@ class Config(BaseSettings):
 
 def load_config(**flags: object) -> Config:
     """Read coshare.toml, or the file that COSHARE_CONFIG names. A flag that is None is unset."""
-    from_file = _read_file()
     _warn_of_near_misses()
+    return _layered(flags, _read_file(), with_environment=True)
 
+
+def explicit_config(**values: object) -> Config:
+    """These values over the defaults, whatever the environment and coshare.toml say."""
+    return _layered(values, {}, with_environment=False)
+
+
+def _layered(flags: dict[str, object], from_file: dict[str, Any], with_environment: bool) -> Config:
     class Layered(Config):
         @classmethod
         def settings_customise_sources(
@@ -74,18 +81,19 @@ def load_config(**flags: object) -> Config:
             dotenv_settings: PydanticBaseSettingsSource,
             file_secret_settings: PydanticBaseSettingsSource,
         ) -> tuple[PydanticBaseSettingsSource, ...]:
-            return init_settings, env_settings, InitSettingsSource(settings_cls, from_file)
+            environment = [env_settings] if with_environment else []
+            return init_settings, *environment, InitSettingsSource(settings_cls, from_file)
 
     given: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
     try:
         return Layered(**given)
     except ValidationError as error:
-        raise InputError(describe(error)) from None  # its own text would quote passwords
+        raise InputError(_describe(error)) from None  # its own text would quote passwords
     except SettingsError as error:
         raise InputError(f"A COSHARE_ variable cannot be read ({error}). Correct it.") from None
 
 
-def describe(error: ValidationError) -> str:
+def _describe(error: ValidationError) -> str:
     """Name each bad setting and where settings come from. No secret is quoted."""
     problems = []
     for problem in error.errors():

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from coshare.reports.disclosure import disclose
 from coshare.reports.membership import membership
+from coshare.warehouse.tables import estimated_scores
 from graph_store.history import current_run
 from graph_store.protocol import Store
 from graph_store.results import Results, Run
@@ -17,8 +18,7 @@ class View:
         self.results = results
         self.researcher_ids = sorted(results.researchers)
         self.members = membership(results.dataset)
-        publications = results.dataset.publications.values()
-        self.scores_estimated = any(item.score_estimated for item in publications)
+        self.scores_estimated = estimated_scores(results) > 0
         self.disclosure = disclose(results, min_group)
 
 

@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 from types import FrameType
+from typing import NoReturn
 
 import uvicorn
 
@@ -23,14 +24,14 @@ GRACE_SECONDS = 2.0
 log = logging.getLogger(__name__)
 
 
-def serve(config: Config) -> None:
-    """Run until SIGTERM or Ctrl-C. This takes over the signals and the logging of the process."""
+def serve(config: Config) -> NoReturn:
+    """Run until SIGTERM or Ctrl-C, and then end the process."""
     options = config.service
     check_config(config)
     schedule = read_schedule(options)
     _log_to_standard_error()
     with (
-        _listen(options.host, options.port) as listener,
+        listen(options.host, options.port) as listener,
         claim_folder(options.folder),
         open_store(config.store) as store,
     ):
@@ -42,6 +43,7 @@ def serve(config: Config) -> None:
             log.info("Serving %s at http://%s:%d", store.location, host, port)
             server.run([listener])
     log.info("Stopped.")
+    os._exit(0)  # everything is closed, and Python's own clearing up can take seconds
 
 
 class _Server(uvicorn.Server):
@@ -80,7 +82,7 @@ class _Server(uvicorn.Server):
             os._exit(0)
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     """uvicorn would bind only after the jobs had begun, and exit with a code of its own."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:

@@ -15,6 +15,8 @@ from graph_store.results import GroupResult, Method, ResearcherResult
 
 router = APIRouter(prefix="/v1")
 
+_ESTIMATED = Field(description="Some scores of the run were inferred from citations.")
+
 
 class Page(BaseModel, Generic[Item]):
     count: int = Field(description="Items on all pages.")
@@ -31,7 +33,7 @@ class Institution(BaseModel):
     researchers: int
     delta: float = Field(description="The chance that any confidence interval misses.")
     accuracy_met: bool
-    scores_estimated: bool = Field(description="Some scores were inferred from citations.")
+    scores_estimated: bool = _ESTIMATED
 
 
 class Figures(BaseModel):
@@ -45,6 +47,7 @@ class Figures(BaseModel):
     official: float
     alone: float
     marginal: float
+    scores_estimated: bool = _ESTIMATED
 
 
 class Researcher(Figures):
@@ -151,7 +154,8 @@ def _group(view: View, kind: Kind, name: str, aggregates_only: bool) -> Group:
 
 def _flat(view: View, result: ResearcherResult | GroupResult) -> dict[str, Any]:
     figures = asdict(result)
-    return {"run_id": view.results.run.id, **figures.pop("value"), **figures}
+    of_run = {"run_id": view.results.run.id, "scores_estimated": view.scores_estimated}
+    return {**of_run, **figures.pop("value"), **figures}
 
 
 def _unknown(view: View, kind: str, key: str) -> HTTPException:

@@ -1,0 +1,96 @@
+"""A university whose values can be worked out by hand, and ways to talk to its service."""
+
+import threading
+from functools import partial
+
+from benchmarks import service as benchmark
+from graph_store.model import Publication, Researcher
+from tests.graph_store.samples import dataset
+
+TOKEN, READ_TOKEN = "full-0123456789abcdef", "read-0123456789abcdef"
+
+# Everyone has a paper of their own worth 0.4, and so one free slot. Law is too small to be
+# shown, which leaves one of the two large departments withheld as well.
+DEPARTMENTS = {"Physics": 6, "Arts/Music": 5, "Law": 2}
+PEOPLE = {
+    f"{name[0].lower()}{number}": name
+    for name, size in DEPARTMENTS.items()
+    for number in range(1, size + 1)
+}
+UNIVERSITY = dataset(
+    [Researcher(key, f"Researcher {key}", department) for key, department in PEOPLE.items()],
+    [Publication(f"own-{key}", 0.4) for key in PEOPLE],
+    [(key, f"own-{key}") for key in PEOPLE],
+    [("Ethics", "l1"), ("Ethics", "p1")],
+)
+
+eventually = partial(benchmark.eventually, seconds=40)
+
+
+def paper(key, score, *authors):
+    return {
+        "publications": [{"id": key, "score": score}],
+        "authorships": [{"researcher_id": author, "publication_id": key} for author in authors],
+    }
+
+
+def paper_csv(key, score, *authors):
+    rows = [f"{author},{key},{score}\n" for author in authors]
+    return "".join(["researcher_id,publication_id,score\n", *rows])
+
+
+def bearer(token):
+    return {"Authorization": f"Bearer {token}"}
+
+
+def post(http, submission):
+    """Submit, and return the run request once it has ended."""
+    receipt = http.post("/v1/submissions", json=submission).raise_for_status().json()
+    return benchmark.outcome(http, receipt["run_request_id"])
+
+
+def run(http, **options):
+    request = http.post("/v1/runs", json=options).raise_for_status().json()
+    return benchmark.outcome(http, request["id"])
+
+
+def value(http, researcher):
+    """None while there is no run."""
+    shapley = http.get(f"/v1/researchers/{researcher}").json().get("shapley")
+    return shapley and round(shapley, 9)
+
+
+def status(http):
+    return http.get("/v1/status").json()
+
+
+def at_rest(http):
+    """Wait until nothing is left to compute, and the reports have caught up."""
+
+    def resting():
+        now = status(http)
+        busy = now["running"] or now["queued"] or now["jobs"]["reports"]["running"]
+        return not busy and now["run_id"] and now["run_id"] == now["reports_run_id"]
+
+    eventually(resting)
+
+
+class Gate:
+    """Holds up the calls of a real store's method until it is opened."""
+
+    def __init__(self, monkeypatch, store, method):
+        self._reached, self._open = threading.Event(), threading.Event()
+        original = getattr(store, method)
+
+        def held(*arguments, **options):
+            self._reached.set()
+            self._open.wait(180)
+            return original(*arguments, **options)
+
+        monkeypatch.setattr(store, method, held)
+
+    def reached(self):
+        assert self._reached.wait(180)
+
+    def open(self):
+        self._open.set()

@@ -1,0 +1,126 @@
+"""The real `coshare serve`, as a process on a loopback port."""
+
+import csv
+import io
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import httpx
+import pytest
+
+from benchmarks.service import launch, load_test
+from coshare.config import Config
+from coshare.synthetic import synthetic_university
+from graph_store.opening import open_store
+from scheduler.recompute import recompute
+from tests.coshare.service.support import (
+    UNIVERSITY,
+    at_rest,
+    eventually,
+    paper,
+    paper_csv,
+    post,
+    status,
+    value,
+)
+
+QUICK = {f"COSHARE_SERVICE__{key}_SECONDS": "0.1" for key in ("POLL", "DELAY", "SETTLE")}
+VALUES = "MATCH (r:Researcher) WHERE r.shapley > 0.41 RETURN r.id, r.shapley"
+
+
+@contextmanager
+def serve(folder, store, *flags, **variables):
+    arguments = ["serve", "--store", store, "--port", "0", "--workers", "1", *flags]
+    with (
+        launch(folder, arguments, QUICK | variables) as service,
+        httpx.Client(base_url=service.url, trust_env=False, timeout=60) as http,
+    ):
+        yield service, http
+
+
+def test_the_inbox_and_http_reach_cypher_the_api_and_the_reports(store, store_location, tmp_path):
+    store.update(lambda _: UNIVERSITY)
+    with serve(tmp_path, store_location, "--inbox", "inbox") as (service, http):
+        at_rest(http)
+        assert "1.40" not in http.get("/reports/researchers.html").text
+        (tmp_path / "inbox" / "bad.csv").write_text(paper_csv("bad", 1, "nobody"))
+        (tmp_path / "inbox" / "good.csv").write_text(paper_csv("dropped", 1, "p1"))
+        eventually(lambda: value(http, "p1") == 1.4)
+        assert post(http, paper("posted", 0.7, "a1", "l1"))["state"] == "finished"
+
+        expected = pytest.approx({"p1": 1.4, "a1": 0.75, "l1": 0.75})
+        assert dict(store.query(VALUES).rows) == expected
+        assert {key: value(http, key) for key in ("p1", "a1", "l1")} == expected
+        at_rest(http)
+        rows = csv.DictReader(io.StringIO(http.get("/reports/shapley.csv").text))
+        values = {row["id"]: float(row["shapley"]) for row in rows}
+        assert {key: figure for key, figure in values.items() if figure > 0.41} == expected
+        page = http.get("/reports/researchers.html").text
+        assert "1.40" in page
+        assert "0.75" in page
+
+        eventually(lambda: "Rejected 'bad.csv'" in service.log.read_text())
+        metrics = http.get("/metrics").text
+        assert 'coshare_submissions_total{outcome="rejected",source="inbox"} 1.0' in metrics
+        service.process.terminate()
+        assert service.process.wait(60) == 0
+        assert "Traceback" not in service.log.read_text()
+
+
+@pytest.mark.parametrize(
+    ("store_location", "stop"),
+    [("embedded", signal.SIGINT), ("neo4j", signal.SIGTERM)],
+    indirect=["store_location"],
+)
+def test_a_stop_in_mid_run_leaves_the_store_whole(store, store_location, stop, tmp_path):
+    store.update(lambda _: UNIVERSITY)
+    before = recompute(store, Config().settings()).results
+    store.update(lambda _: synthetic_university())
+    endless = {"COSHARE_TOLERANCE": "1e-5", "COSHARE_EPSILON": "1e-5", "COSHARE_TIME_LIMIT": "900"}
+    with serve(tmp_path, store_location, "--rules", "vqr-2020-2024", **endless) as (service, http):
+        eventually(lambda: "ampling" in ((status(http)["running"] or {}).get("stage") or ""))
+        http.post("/v1/submissions", json={"researchers": [{"id": "late"}]}).raise_for_status()
+        service.process.send_signal(stop)
+        assert service.process.wait(60) == 0
+    assert "Traceback" not in service.log.read_text()
+    assert (store.results(), store.runs()) == (before, [before.run])
+    assert "late" in store.snapshot().researchers
+    store.update(lambda _: UNIVERSITY)
+    assert recompute(store, Config().settings(), full=True).fresh
+
+
+def test_work_that_cannot_be_interrupted_does_not_hold_up_a_stop(embedded_location, tmp_path):
+    with open_store(embedded_location) as store, serve(tmp_path, embedded_location) as started:
+        service, http = started
+
+        def stop_while_holding_the_store(data):
+            with pytest.raises(httpx.ReadTimeout):
+                http.post("/v1/submissions", json={"researchers": [{"id": "r1"}]}, timeout=0.5)
+            service.process.terminate()
+            assert service.process.wait(60) == 0
+            return data
+
+        store.update(stop_while_holding_the_store)
+        assert not store.snapshot().researchers
+    assert "Traceback" not in service.log.read_text()
+
+
+def test_a_port_in_use_gets_one_line_and_creates_nothing(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        command = [sys.executable, "-m", "coshare", "serve", "--port", str(taken.getsockname()[1])]
+        ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 1
+    (line,) = ended.stderr.splitlines()
+    assert "Address already in use" in line
+    assert not any(tmp_path.iterdir())
+
+
+def test_the_load_test_finds_no_error_and_no_loss(embedded_location, tmp_path):
+    data = tmp_path / "flat.csv"
+    data.write_text(paper_csv("shared", 1, "r1", "r2"))
+    figures = load_test(data, embedded_location, clients=3)
+    assert (figures["errors"], figures["lost_submissions"]) == (0, 0)
+    assert figures["submissions"] >= 3
