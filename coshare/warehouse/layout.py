@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from coshare.warehouse.body import data_rows
+from coshare.warehouse.cells import printable
 from coshare.warehouse.problems import Findings, Place, counted, listed, quoted, refusal
 from coshare.warehouse.sources.sheet import Row, Sheet
 from coshare.warehouse.vocabulary import TableName, Vocabulary, table_suggested
@@ -127,7 +128,7 @@ def recognise(sheet: Sheet, vocabulary: Vocabulary, findings: Findings) -> Table
         kind,
         list(body),
         {column: [row[at] for row in body.values()] for column, at in positions.items()},
-        {column: " ".join(header[at].split()) for column, at in positions.items()},
+        {column: " ".join(printable(header[at]).split())[:80] for column, at in positions.items()},
         sheet.delimiter,
     )
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from coshare.warehouse import limits
+from coshare.warehouse.cells import printable
 from coshare.warehouse.config import ReadOptions
 from coshare.warehouse.problems import BadDataError, Findings, listed, refusal
 from coshare.warehouse.sources.decoding import decode
@@ -76,7 +77,7 @@ def _strays(names: Sequence[str]) -> list[str]:
 
 def _read_file(path: Path, options: ReadOptions, findings: Findings) -> list[Sheet]:
     """Go by the content where it is marked, since extensions lie."""
-    source, data = str(path), _bytes(path)
+    source, data = printable(str(path)), _bytes(path)
     if data.startswith(b"PK\x03\x04"):
         from coshare.warehouse.sources.workbook import read_workbook
 

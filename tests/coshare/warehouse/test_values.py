@@ -81,6 +81,11 @@ def test_a_bad_value_gets_its_file_row_value_and_remedy(column, typed, fault):
     assert message.startswith(f"flat.csv, row 2: {column} {typed!r} {fault}")
 
 
+def test_a_message_passes_on_no_control_character_from_a_header_or_a_files_name():
+    message = complaint(save("staff\x07.csv", "id,quota\x07\nR1,x\n"), one_row())
+    assert message.startswith("staff .csv, row 2: quota 'x' is not a number")
+
+
 def test_a_point_before_three_digits_is_doubtful_among_semicolons():
     assert "thousands separator" in complaint(one_row(";", score="1.250"))
     settled = folder(publications="id;score\nP1;1.250\n007;0.7\nP3;1\n")
