@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytics.compiled import Floats, Ints, Longs, kernel, step
+from analytics.compiled import Floats, Ints, Longs, as_int, kernel, step
 from analytics.flow import NOBODY, STEPS, WRITES, Matching, empty_matching, most_writes, undo
 from analytics.game import Game, Graph
 from analytics.matching import depart, enter
@@ -105,7 +105,7 @@ def _explore(
             if search.adaptive:
                 rival = worst_rival(graph, few, many, search.agent, votes)
             elif depth < search.rivals.size:
-                rival = np.int64(search.rivals[depth])
+                rival = as_int(search.rivals[depth])
         if rival != NOBODY:
             _put_before(graph, few, many, search.agent, path, depth, rival)
             depth += 1

@@ -59,7 +59,7 @@ class _Workshop(NamedTuple):
     operand_entries: Ints
     shared: Longs
     """Whether each variable of a sum is in both operands. Only those can need capping."""
-    index: Ints
+    hashes: Ints
     pair_work: int
     most_work: int
 
@@ -89,7 +89,7 @@ def build(
         waiting=np.full(order.size, NONE),
         operand_entries=np.zeros((2, 2 << WIDEST), np.int32),
         shared=np.zeros(WIDEST + 1, np.int64),
-        index=np.empty(pairs // 4 + 4, np.int32),
+        hashes=np.empty(pairs // 4 + 4, np.int32),
         pair_work=pair_work,
         most_work=most_work,
     )
@@ -215,9 +215,9 @@ def _add_outcomes(circuit: Circuit, workshop: _Workshop, number: int, drop_first
     total = circuit.factors[number]
     one, other = circuit.factors[total.left], circuit.factors[total.right]
     size, pairs, slots = 1 << total.width, one.outcomes * other.outcomes, 4
-    while slots < 2 * pairs and 2 * slots <= workshop.index.size:
+    while slots < 2 * pairs and 2 * slots <= workshop.hashes.size:
         slots *= 2
-    index, sums = workshop.index[:slots], circuit.entries[total.first_entry :]
+    index, sums = workshop.hashes[:slots], circuit.entries[total.first_entry :]
     for slot in range(slots):
         index[slot] = NONE
     distinct, room = 0, min(sums.size // size, slots // 2)

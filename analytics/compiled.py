@@ -1,7 +1,9 @@
 """How the hot loops are compiled, and the array types that they take."""
 
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,15 +18,33 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
 
+as_int = cast(Callable[[Any], int], np.int64)
+"""Widens an entry of `Ints`. A function is compiled anew for each width that it is given."""
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code allocates nothing, so it can do without reference counts, which would
 # otherwise be updated for every array of a named tuple at every call.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+
+
+def _edition() -> str:
+    """A checksum of all compiled code.
+
+    Numba renews a cached function when its own file changes, but not when a function that
+    it calls does. With this in every name, no update can leave stale code running.
+    """
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    compiled = (source for source in sources if b"@kernel" in source or b"@step" in source)
+    return f"{zlib.crc32(b''.join(compiled)):08x}"
+
+
+_EDITION = _edition()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL and is cached on disk."""
+    function.__qualname__ += f"_{_EDITION}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the installation nor the user's cache folder is writable
@@ -33,7 +53,7 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only compiled code calls, and have it inlined there."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 @contextmanager

@@ -34,5 +34,5 @@ def as_cover(game: Game) -> Cover:
     bundle = [bundles.setdefault(tuple(agents[a:b]), len(bundles)) for a, b in pairwise(start)]
     variable = game.size + np.array(bundle, np.int64)
     edges = [(agent, game.size + index) for key, index in bundles.items() for agent in key]
-    cost = np.concatenate((game.graph.quota, np.bincount(variable)[game.size :]))
+    cost = np.concatenate((game.graph.quota, np.bincount(variable)[game.size :]), dtype=np.int64)
     return Cover(cost, np.array(edges, np.int64).reshape(-1, 2), variable)

@@ -5,10 +5,11 @@ cycles on which the prices of one linear programme leave nothing to gain, so a g
 range takes two more programmes, over those few arcs.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import OptimizeResult, linprog
+from numpy.typing import ArrayLike
+from scipy.optimize import linprog
 from scipy.sparse import coo_array, csc_array
 from scipy.sparse.csgraph import connected_components
 
@@ -49,10 +50,9 @@ def assigned_ranges(game: Game, group: Indices, groups: int) -> Floats:
 
     # Which allocations are optimal depends only on the order of the values. Their levels
     # keep all prices whole numbers, so that ties are decided exactly.
-    gain = np.pad(game.graph.level[game.edge_good], (0, others))
-    best = _circulate(-gain, incidence, np.zeros(incidence.shape[0]), network.capacity)
-    flow = np.rint(best.x)
-    tied = np.rint(gain + incidence.T @ best.eqlin.marginals) == 0
+    gain = np.pad(game.graph.level[game.edge_good].astype(float), (0, others))
+    flow, prices = _circulate(-gain, incidence, np.zeros(incidence.shape[0]), network.capacity)
+    tied = np.rint(gain + incidence.T @ prices) == 0
     cycle = _cycles(network, flow, tied)
 
     value = np.pad(game.value[game.edge_good], (0, others))
@@ -67,15 +67,15 @@ def assigned_ranges(game: Game, group: Indices, groups: int) -> Floats:
             part = incidence[:, free][np.union1d(network.tail[free], network.head[free])]
             cost = held[free] / game.value.max()
             for side, sign in enumerate((1, -1)):
-                moved = _circulate(sign * cost, part, part @ flow[free], network.capacity[free])
-                ranges[index, side] += held[free] @ (np.rint(moved.x) - flow[free])
+                moved, _ = _circulate(sign * cost, part, part @ flow[free], network.capacity[free])
+                ranges[index, side] += held[free] @ (moved - flow[free])
     return ranges
 
 
 def _network(game: Game) -> _Network:
     agents = 1 + np.arange(game.size)
     goods = 1 + game.size + np.arange(game.value.size)
-    arcs = [
+    arcs: list[tuple[ArrayLike, ...]] = [
         (agents[game.edge_agent], goods[game.edge_good], 1),
         (goods, HUB, 1),
         (HUB, agents, game.quota),
@@ -88,14 +88,14 @@ def _network(game: Game) -> _Network:
 
 
 def _circulate(
-    cost: Floats, incidence: csc_array, inflow: Floats, capacity: Indices
-) -> OptimizeResult:
-    """The simplex method ends at a vertex, and a network's vertices are whole numbers."""
-    bounds = np.column_stack((np.zeros(capacity.size), capacity))
-    result = linprog(cost, A_eq=incidence, b_eq=inflow, bounds=bounds, method="highs-ds")
+    cost: Floats, incidence: Any, inflow: Floats, capacity: Indices
+) -> tuple[Floats, Floats]:
+    """The cheapest flow by arc, and prices by node. A network's vertices are whole numbers."""
+    bounds: Any = np.column_stack((np.zeros(capacity.size), capacity))
+    result: Any = linprog(cost, A_eq=incidence, b_eq=inflow, bounds=bounds, method="highs-ds")
     if not result.success:
         raise ArithmeticError(f"a feasible, bounded programme was not solved: {result.message}")
-    return result
+    return np.rint(result.x), result.eqlin.marginals
 
 
 def _cycles(network: _Network, flow: Floats, tied: Mask) -> Indices:

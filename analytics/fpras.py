@@ -94,9 +94,8 @@ def _state_cost(clusters: Sequence[Cluster], counts: Sequence[int], crew: Crew) 
             f"needs {counts[worst]:.1e} permutations, about {_duration(seconds[worst])} of one core"
         )
         raise UnsuitableError(cost, tuple(clusters[worst].agents.tolist()))
-    crew.observer.notice(
-        f"Algorithm 1 needs {sum(counts):,} permutations: about {_duration(sum(seconds))} of one core."
-    )
+    cost = f"{sum(counts):,} permutations: about {_duration(sum(seconds))} of one core"
+    crew.observer.notice(f"Algorithm 1 needs {cost}.")
 
 
 def _duration(seconds: float) -> str:

@@ -153,7 +153,7 @@ class Game:
         goods_end = self.size + self.value.size
         pool = self.pools.pool if self.pools else np.zeros(0, np.int32)
         members = np.arange(pool.size)
-        agents = np.concatenate((self.edge_agent, members))
+        agents = np.concatenate((self.edge_agent, members), dtype=np.int32)
         others = np.concatenate((self.size + self.edge_good, goods_end + pool))
         nodes = goods_end + members.size
         links = coo_array((np.ones(agents.size, bool), (agents, others)), shape=(nodes, nodes))

@@ -48,7 +48,8 @@ def decompose(game: Game, *, every_layer: bool = False) -> Decomposition:
     game = game.relabelled()
     least = least_gains(game)
     values = np.union1d(game.value, [0.0])[::-1]
-    settled, pieces = np.zeros(game.size), []
+    settled = np.zeros(game.size)
+    pieces: list[Game] = []
     for index, (value, below) in enumerate(pairwise(values)):
         layer = reduce_layer(game, least, value, value - below)
         large = any(piece.size > SMALL_PIECE for piece in layer.pieces)

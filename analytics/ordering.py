@@ -137,7 +137,7 @@ def _list_neighbours(graph: _Graph, node: int, found: Longs) -> int:
     for word in range(graph.adjacent.shape[1]):
         bits = np.int64(graph.adjacent[node, word])
         while bits:
-            found[count] = 32 * word + trailing_zeros(bits)
+            found[count] = 32 * word + trailing_zeros(bits)  # type: ignore[call-arg]
             bits &= bits - 1
             count += 1
     return count

@@ -77,7 +77,7 @@ def _closeness(game: Game, centre: int) -> Floats:
     degree, demand = np.maximum(game.degree, 1), np.maximum(game.demand, 1)
     for _ in range(WALK):
         at_goods = np.bincount(good, (walkers / degree)[agent], game.value.size) / demand
-        walkers = DAMPING * np.bincount(agent, at_goods[good], game.size)
+        walkers[:] = DAMPING * np.bincount(agent, at_goods[good], game.size)
         visits += at_goods
     return visits
 
@@ -97,7 +97,9 @@ def _cut_down(game: Game, kept: Mask, closeness: Floats, upper: bool, width: int
     for piece in _relax(game, kept, upper).pieces:
         cover = as_cover(piece)
         variables, (agent, bundle) = cover.cost.size, cover.edges.T
-        harm = np.bincount(cover.variable_of_good, closeness[piece.good_labels], variables)
+        harm = np.bincount(cover.variable_of_good, closeness[piece.good_labels], variables).astype(
+            float
+        )
         harm += np.bincount(agent, harm[bundle], variables)
         cut = min_fill(variables, cover.edges, width, harm).cut
         lost = np.union1d(cut, bundle[np.isin(agent, cut)])

@@ -1,8 +1,6 @@
 """Whom `branching` should decide on next. The choice affects its speed, never its soundness."""
 
-import numpy as np
-
-from analytics.compiled import Floats, step
+from analytics.compiled import Floats, as_int, step
 from analytics.flow import (
     HOLDER,
     NOBODY,
@@ -48,7 +46,7 @@ def worst_rival(graph: Graph, few: Matching, many: Matching, agent: int, scratch
             if few.state[HOLDER, good] != holder:
                 continue
             for entry in range(graph.agents_of.start[good], graph.agents_of.start[good + 1]):
-                rival = np.int64(graph.agents_of.items[entry])
+                rival = as_int(graph.agents_of.items[entry])
                 few.counters[STEPS] += 1
                 if few.state[PRESENT, rival]:
                     reach(few, rival, place, NOTHING)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytics.compiled import Floats, Indices, Ints, kernel
+from analytics.compiled import Floats, Indices, Ints, as_int, kernel
 from analytics.flow import HOLDER, NOBODY, SPARE, Matching, empty_matching, supply, withdraw
 from analytics.game import Game, Graph, Lists
 from analytics.matching import enter, join, join_pool, leave
@@ -95,7 +95,7 @@ def _measure(
 def _move(graph: Graph, members: Ints, matching: Matching, joining: bool) -> float:
     change = 0.0
     for agent in members:
-        agent = np.int64(agent)
+        agent = as_int(agent)
         change += join(graph, matching, agent) if joining else leave(graph, matching, agent)
     return change
 

@@ -55,7 +55,7 @@ class Assessment:
         edges = [(self.agent[who], good[what]) for who, what in self.dataset.authorships]
         penalty = to_units(self.rules.missing_penalty)
         value = [to_units(item.score) + penalty for item in self.publications]
-        pools = self.rules.pool and self._pools(self.rules.pool)
+        pools = self._pools(self.rules.pool) if self.rules.pool else None
         return Game.of(pools.reserved if pools else self.expected, value, edges, pools)
 
     def agents(self, researcher_ids: Collection[str]) -> Indices:
