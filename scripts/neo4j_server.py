@@ -78,13 +78,19 @@ class Neo4jServer:
     """A server whose data lives in `home`. It can be started again after a stop or a kill."""
 
     def __init__(
-        self, home: Path, port: int, password: str, java_options: Sequence[str] = ("-Xmx1g",)
+        self,
+        home: Path,
+        port: int,
+        password: str,
+        java_options: Sequence[str] = ("-Xmx1g",),
+        settings: Sequence[str] = (),
     ) -> None:
         self.home = home.resolve()
         self.port = port
         self.password = password
         self.url = f"bolt://127.0.0.1:{port}"
         self._java_options = java_options
+        self._settings = "\n".join([_SETTINGS.format(port=port), *settings])
         self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
@@ -133,7 +139,7 @@ class Neo4jServer:
     def _configure(self, java: list[str]) -> None:
         # Neo4j accepts a missing file in silence, and would then report usage over the network.
         (self.home / "conf").mkdir(parents=True, exist_ok=True)
-        (self.home / "conf" / "neo4j.conf").write_text(_SETTINGS.format(port=self.port))
+        (self.home / "conf" / "neo4j.conf").write_text(self._settings)
         if not (self.home / "data" / "databases" / "system").exists():
             # Arguments in a private file stay out of the list of processes.
             with tempfile.TemporaryDirectory() as private:

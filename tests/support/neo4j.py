@@ -13,6 +13,8 @@ DISPOSABLE_URL = "TEST_NEO4J_URL_TO_WIPE"
 
 # A short-lived server starts and warms up much sooner without the optimising compiler.
 JAVA_OPTIONS = ("-Xmx1g", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
+# Each wipe changes the statistics, and planning every statement anew would take most of the time.
+SETTINGS = ("dbms.cypher.min_replan_interval=1h",)
 
 
 class Account(NamedTuple):
@@ -54,7 +56,7 @@ def own_server(home):
     """A running `Neo4jServer` that the caller may stop, kill and start again."""
     if missing := missing_programs():
         unavailable(f"Neo4j needs {' and '.join(missing)}, or a server in {DISPOSABLE_URL}")
-    server = Neo4jServer(home, free_port(), secrets.token_hex(12), JAVA_OPTIONS)
+    server = Neo4jServer(home, free_port(), secrets.token_hex(12), JAVA_OPTIONS, SETTINGS)
     try:
         server.start()
         yield server

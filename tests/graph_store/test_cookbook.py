@@ -1,0 +1,126 @@
+"""Every query of docs/cypher.md, on both stores, against answers worked out without Cypher."""
+
+import re
+from collections import Counter
+
+import pytest
+
+from coshare.rules import load_rules
+from coshare.synthetic import synthetic_university
+from graph_store.opening import open_store
+from scheduler.settings import Settings
+from scheduler.solving import solve
+from tests.graph_store.samples import load
+from tests.support.environment import ROOT
+
+RECIPES = dict(
+    re.findall(
+        r"^## (.+?)\n.*?^```cypher\n(.+?)^```",
+        (ROOT / "docs" / "cypher.md").read_text(encoding="utf-8"),
+        re.MULTILINE | re.DOTALL,
+    )
+)
+
+
+def ranked(rows, column):
+    """Descending by one column, with ties in the order of the whole row."""
+    return sorted(rows, key=lambda row: (-row[column], row))
+
+
+def department_answers(results):
+    groups = {name: group for name, group in results.departments.items() if name}
+    people, products = results.dataset.researchers, results.dataset.publications
+    per_product = [
+        (name, *(x / g.expected for x in (g.value.shapley, g.value.ci_lower, g.value.ci_upper)))
+        for name, g in groups.items()
+    ]
+    gaps = [
+        (n, g.official, g.value.shapley, g.value.shapley - g.official) for n, g in groups.items()
+    ]
+    filer = {product: people[author].department for product, author, _ in results.selection}
+    written = {(people[author].department, key) for author, key in results.dataset.authorships}
+    pairs = Counter((filer.get(key), other) for other, key in written)
+    committees = [
+        (name, g.researchers, g.value.shapley, g.value.ci_lower, g.value.ci_upper, g.marginal)
+        for name, g in results.committees.items()
+    ]
+    return {
+        "How do departments compare, per product expected of them?": ranked(per_product, 1),
+        "Which departments does the official division underpay?": ranked(gaps, 3),
+        "What should a department submit?": sorted(
+            (author, product, products[product].title, score)
+            for product, author, score in results.selection
+            if filer[product] == "Physics and Astronomy"
+        ),
+        "Which departments file publications that another department co-wrote?": ranked(
+            [(a, b, count) for (a, b), count in pairs.items() if a and b and a != b], 2
+        ),
+        "What does each PhD committee contribute?": ranked(committees, 2),
+    }
+
+
+def researcher_answers(results):
+    people, values = results.dataset.researchers, results.researchers
+    underpaid = [
+        (key, people[key].name, r.official, r.value.lower)
+        for key, r in values.items()
+        if r.value.lower > r.official + 1e-6
+    ]
+    widths, components = {}, {}
+    for r in values.values():
+        widths.setdefault(r.method, []).append(r.value.ci_upper - r.value.ci_lower)
+        components.setdefault(r.component, []).append(r.value.shapley)
+    filed = Counter(entry.researcher_id for entry in results.selection)
+    slots = [(key, people[key].name, r.expected - filed[key]) for key, r in values.items()]
+    return {
+        "Who is certainly worth more than is filed under their name?": sorted(
+            underpaid, key=lambda row: (row[2] - row[3], row)
+        )[:10],
+        "How many values are exact, and how uncertain are the others?": sorted(
+            (method, len(found), max(found)) for method, found in widths.items()
+        ),
+        "Who leaves slots empty?": ranked([row for row in slots if row[2] > 0], 2),
+        "Which are the largest groups linked by co-authorship?": ranked(
+            [(key, len(found), sum(found)) for key, found in components.items()], 1
+        )[:5],
+    }
+
+
+def publication_answers(results):
+    products, links = results.dataset.publications, results.dataset.authorships
+    authors = Counter(product for _, product in links)
+    unused = authors.keys() - {entry.publication_id for entry in results.selection}
+    shared = {}
+    for author, product in links:
+        if author != "R001" and ("R001", product) in links:
+            shared.setdefault(author, []).append(products[product].score)
+    return {
+        "Which good publications does nobody submit?": ranked(
+            [(p, products[p].score, authors[p]) for p in unused if products[p].score >= 0.7], 1
+        ),
+        "With whom does a researcher share publications?": ranked(
+            [(author, len(scores), max(scores)) for author, scores in shared.items()], 1
+        ),
+    }
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return solve(synthetic_university(), Settings(load_rules("vqr-2011-2014"))).results
+
+
+def test_every_recipe_gives_the_right_answer(store_location, solved):
+    answers = {
+        "Which run am I looking at?": [(solved.run.id, solved.run.total, True)],
+        **department_answers(solved),
+        **researcher_answers(solved),
+        **publication_answers(solved),
+    }
+    assert answers.keys() == RECIPES.keys()
+    with open_store(store_location) as store:
+        load(store, solved.dataset)
+        store.publish(solved, {}, keep_runs=1)
+        for question, cypher in RECIPES.items():
+            assert answers[question], question
+            expected = [pytest.approx(row, abs=1e-9) for row in answers[question]]
+            assert store.query(cypher).rows == expected, question
