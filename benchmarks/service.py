@@ -60,12 +60,12 @@ def launch(
 
 
 def eventually(find: Callable[[], Found | None], seconds: float = PATIENCE_SECONDS) -> Found:
-    """Ask until the answer is true."""
-    deadline = time.monotonic() + seconds
+    """Ask until the answer is true, ever less often, so as not to slow what is waited for."""
+    began = time.monotonic()
     while not (found := find()):
-        if time.monotonic() > deadline:
+        if (waited := time.monotonic() - began) > seconds:
             raise TimeoutError(f"waited {seconds} s in vain")
-        time.sleep(0.02)
+        time.sleep(min(0.01 + waited / 20, 0.5))
     return found
 
 
@@ -168,7 +168,7 @@ def _visit(url: str, run: str, people: Sequence[str], number: int, tally: _Tally
             person = people[(number * MOST_ROUNDS + turn) % len(people)]
             key = f"load-{number}-{turn}"
             submission = {
-                "publications": [{"id": key, "score": 0.7}],
+                "publications": [{"id": key, "score": 0.7, "doi": f"10.5555/{key}"}],
                 "authorships": [{"researcher_id": person, "publication_id": key}],
             }
             if ask("/v1/submissions", submission):

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import socket
 import threading
 import time
@@ -58,11 +59,13 @@ class _Server(uvicorn.Server):
             # Longer than clients and proxies keep an idle connection: else they may send on one
             # that is just being closed, and cannot tell whether a submission arrived.
             timeout_keep_alive=75,
-            timeout_graceful_shutdown=1,
         )
         super().__init__(config)
         self._stopping = service.stopping
         threading.Thread(target=self._end_in_time, name="coshare-deadline", daemon=True).start()
+        # uvicorn listens for them only while it runs, but the jobs begin sooner and end later.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self.handle_exit)
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """Unlike uvicorn's, this stops the jobs too, and does not raise the signal again."""

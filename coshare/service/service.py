@@ -98,8 +98,7 @@ class Service:
 
     def _take_files(self, paths: Sequence[Path]) -> None:
         report, _ = self.submit(read(paths, self.read_options), "inbox")
-        for note in report.notes:
-            log.info("%s", note)
+        _log_import("The inbox", report)
 
     def _pull_on_schedule(self) -> None:
         began = datetime.now(UTC)
@@ -116,7 +115,7 @@ class Service:
             delivery = read((), self.read_options)
             report = import_delivery(self.store, delivery, replace=self.config.service.replace)
         if report.changes:
-            log.info("%s", " ".join(["The warehouse had changes.", *report.notes]))
+            _log_import("The warehouse", report)
 
     def _hand_on(self) -> None:
         for name in self.jobs.keys() & {"reports", "push"}:
@@ -140,3 +139,12 @@ class Service:
         write_reports(results, out, self.config.report.model_copy(update={"public": public}))
         if not public:
             write_folder(results, out)
+
+
+def _log_import(source: str, report: ImportReport) -> None:
+    counts = [
+        f"{name} {len(table.added)} new, {len(table.changed)} changed, {len(table.removed)} gone"
+        for name, table in vars(report.changes).items()
+        if table
+    ]
+    log.info("%s", " ".join([f"{source} gave: {'; '.join(counts) or 'no change'}.", *report.notes]))

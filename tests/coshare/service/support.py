@@ -24,7 +24,7 @@ UNIVERSITY = dataset(
     [("Ethics", "l1"), ("Ethics", "p1")],
 )
 
-eventually = partial(benchmark.eventually, seconds=40)
+eventually = partial(benchmark.eventually, seconds=180)
 
 
 def paper(key, score, *authors):

@@ -46,7 +46,7 @@ def test_the_inbox_and_http_reach_cypher_the_api_and_the_reports(store, store_lo
     with serve(tmp_path, store_location, "--inbox", "inbox") as (service, http):
         at_rest(http)
         assert "1.40" not in http.get("/reports/researchers.html").text
-        (tmp_path / "inbox" / "bad.csv").write_text(paper_csv("bad", 1, "nobody"))
+        (tmp_path / "inbox" / "bad.csv").write_text(paper_csv("bad", -1, "p1"))
         (tmp_path / "inbox" / "good.csv").write_text(paper_csv("dropped", 1, "p1"))
         eventually(lambda: value(http, "p1") == 1.4)
         assert post(http, paper("posted", 0.7, "a1", "l1"))["state"] == "finished"
@@ -63,6 +63,7 @@ def test_the_inbox_and_http_reach_cypher_the_api_and_the_reports(store, store_lo
         assert "0.75" in page
 
         eventually(lambda: "Rejected 'bad.csv'" in service.log.read_text())
+        assert "The inbox gave: publications 1 new" in service.log.read_text()
         metrics = http.get("/metrics").text
         assert 'coshare_submissions_total{outcome="rejected",source="inbox"} 1.0' in metrics
         service.process.terminate()
