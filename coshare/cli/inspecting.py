@@ -26,7 +26,9 @@ class Layout(StrEnum):
 def query_command(
     cypher: Annotated[str, Argument(help="A query that only reads.", show_default=False)],
     store: StoreOption = None,
-    layout: Annotated[Layout, Option("--format", case_sensitive=False)] = Layout.TABLE,
+    layout: Annotated[
+        Layout, Option("--format", case_sensitive=False, help="Default: table.")
+    ] = Layout.TABLE,
     parameters: Annotated[
         list[str] | None,
         Option("--param", metavar="NAME=TEXT", help="The text that $NAME stands for."),

@@ -1,0 +1,56 @@
+"""Print docs/cli.md from the commands' own help: `make docs`."""
+
+import inspect
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import Any, get_args, get_type_hints
+
+from typer.main import get_command
+
+from coshare.cli import app
+
+_PREFACE = """\
+# Commands
+
+<!-- Written by `make docs` from the commands' help. -->
+
+Results go to standard output; progress and warnings go to standard error. The exit status is 0
+for success, 2 for bad input or usage, 1 for any other failure, and 130 or 143 after Ctrl-C or
+SIGTERM. Flags override the environment, which overrides [coshare.toml](configuration.md).
+`coshare --version` prints the release."""
+
+
+def commands() -> dict[str, Any]:
+    return dict(get_command(app).commands)  # type: ignore[attr-defined]
+
+
+def reference() -> str:
+    sections = ("\n".join(_section(*entry)) for entry in commands().items())
+    return "\n\n".join([_PREFACE, *sections]) + "\n"
+
+
+def _section(name: str, command: Any) -> Iterator[str]:
+    description, _, example = inspect.cleandoc(command.help).partition("Example: ")
+    yield f"## coshare {name}\n\n{description.strip()}\n\n```console\n{example}\n```\n"
+    yield "| argument or flag | meaning |\n|---|---|"
+    hints = get_type_hints(command.callback)
+    for parameter in command.params:
+        names = [*parameter.opts, *parameter.secondary_opts]
+        if parameter.param_type_name == "argument":
+            names = [parameter.metavar or parameter.name.upper()]
+        notes = [parameter.help or ""]
+        if choices := _choices(hints[parameter.name]):
+            notes.append(f"One of {', '.join(choices)}.")
+        if parameter.required:
+            notes.append("Required.")
+        yield f"| {', '.join(f'`{name}`' for name in names)} | {' '.join(notes).strip()} |"
+
+
+def _choices(hint: object) -> list[str]:
+    if isinstance(hint, type) and issubclass(hint, StrEnum):
+        return list(hint)
+    return [choice for part in get_args(hint) for choice in _choices(part)]
+
+
+if __name__ == "__main__":
+    print(reference(), end="")
