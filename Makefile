@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs benchmarks neo4j
+.PHONY: demo test lint installation docs benchmarks neo4j
 
 demo: .venv/.product
 	$(BIN)/coshare run examples/university --store out/demo.db --out out
@@ -15,6 +15,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+installation: .venv/.dev
+	$(BIN)/python -m scripts.check_installation $(ARGS)
 
 docs: .venv/.dev
 	$(BIN)/python -m scripts.cli_reference > docs/cli.md

@@ -1,1 +1,1 @@
-"""Speed, memory and accuracy, measured beside peers in the same run."""
+"""Speed and memory, measured beside peers in one run: `python -m benchmarks --help`."""

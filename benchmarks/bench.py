@@ -1,0 +1,93 @@
+"""What every benchmark needs: data, a scratch folder, and a way to time a command."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import NamedTuple
+
+from coshare.synthetic import synthetic_university, write_university
+
+Row = tuple[str, str]
+"""What was measured, and the figures."""
+
+STAND_INS = {"sapienza685": 685, "trento": 827, "chulalongkorn": 3232}
+"""Without the real data, a synthetic university of the same size is used, and named."""
+
+
+class Timing(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    megabytes: float
+    errors: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
+
+@dataclass(frozen=True)
+class Bench:
+    scratch: Path
+    data: Path | None = None
+    generator: Path | None = None
+    plot: Path | None = None
+
+    def university(self, name: str) -> Path:
+        return self.data / name if self.data else self._synthetic(STAND_INS[name])
+
+    def scaled(self, scale: int) -> Path:
+        if self.generator is None:
+            return self._synthetic(356 * scale)
+        folder = self.scratch / f"scale{scale}"
+        if not folder.exists():
+            command = [sys.executable, str(self.generator), str(folder), "--scale", str(scale)]
+            subprocess.run(command, check=True, capture_output=True)
+        return folder
+
+    def folder(self) -> Path:
+        return Path(mkdtemp(dir=self.scratch))
+
+    @contextmanager
+    def store(self, kind: str) -> Iterator[str]:
+        """The location of an empty store: "embedded", or "Neo4j" on a server of its own."""
+        if kind == "embedded":
+            yield str(self.folder() / "coshare.db")
+            return
+        from scripts.neo4j_server import Neo4jServer
+        from tests.support.environment import free_port
+
+        os.environ.update(NEO4J_USERNAME="neo4j", NEO4J_PASSWORD=os.urandom(12).hex())
+        server = Neo4jServer(self.folder(), free_port(), os.environ["NEO4J_PASSWORD"])
+        try:
+            server.start()
+            yield server.url
+        finally:
+            server.kill()
+
+    def _synthetic(self, researchers: int) -> Path:
+        folder = self.scratch / f"synthetic{researchers}"
+        write_university(synthetic_university(researchers), folder)
+        return folder
+
+
+def coshare(folder: Path, *arguments: object, variables: Mapping[str, str] | None = None) -> Timing:
+    """Run the command line in a folder, from the start of its process to the end."""
+    inherited = {name: text for name, text in os.environ.items() if not name.startswith("COSHARE_")}
+    command, log = [sys.executable, "-m", "coshare", *map(str, arguments)], folder / "errors.log"
+    began = time.perf_counter()
+    with log.open("wb") as errors:
+        process = subprocess.Popen(
+            command, cwd=folder, env={**inherited, **(variables or {})},
+            stdout=subprocess.DEVNULL, stderr=errors,
+        )  # fmt: skip
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed: {log.read_text()}")
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Timing(seconds, usage.ru_utime + usage.ru_stime, megabytes, log.read_text())

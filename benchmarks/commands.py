@@ -1,0 +1,114 @@
+"""Whole commands, each timed in a process of its own."""
+
+import csv
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from shutil import copytree
+
+from benchmarks.bench import Bench, Row, Timing, coshare
+
+STORES = "embedded", "Neo4j"
+
+
+def runs(bench: Bench) -> Iterator[Row]:
+    """`coshare run` on both stores, with and without the compiler's cache."""
+    hard, large = bench.university("sapienza685"), bench.university("chulalongkorn")
+    yield "--help", str(coshare(bench.folder(), "--help"))
+    for data in (hard, large):
+        for kind in STORES:
+            with bench.store(kind) as store:
+                timing, outcome = _run(bench, data, "--store", store)
+            yield f"{data.name}, {kind}", f"{timing}; {outcome}"
+    timing, _ = _run(bench, hard, variables={"NUMBA_CACHE_DIR": str(bench.folder())})
+    yield (
+        f"{hard.name}, first run",
+        f"{timing}; says that it compiles: {'Compiling' in timing.errors}",
+    )
+    timing, _ = _run(bench, hard, "--workers", 1)
+    yield (
+        f"{hard.name}, --workers 1",
+        f"{timing}; {timing.processor_seconds / timing.seconds:.2f} cores",
+    )
+
+
+def methods(bench: Bench) -> Iterator[Row]:
+    """Other methods, rules and scores."""
+    hard, large = bench.university("sapienza685"), bench.university("chulalongkorn")
+    cases = [
+        (hard, ["--method", "bounds"]),
+        (hard, ["--time-limit", "120"]),
+        (bench.university("trento"), ["--rules", "vqr-2020-2024", "--tolerance", "0.02"]),
+    ]
+    if bench.data:
+        cited = copytree(large, bench.folder() / f"{large.name} by citations")
+        header, rows = (cited / "publications.csv").read_text().split("\n", 1)
+        header = header.replace("score", "class_score").replace("citations", "score")
+        (cited / "publications.csv").write_text(f"{header}\n{rows}")
+        cases.append((cited, []))
+    for data, flags in cases:
+        yield " ".join([data.name, *flags]), "{}; {}".format(*_run(bench, data, *flags))
+
+
+def scale(bench: Bench) -> Iterator[Row]:
+    """Ten times the people, and two awkward shapes."""
+    small, large = bench.scaled(1), bench.scaled(10)
+    (one, _), (ten, outcome) = _run(bench, small), _run(bench, large)
+    yield small.name, str(one)
+    yield large.name, f"{ten}, {ten.seconds / one.seconds:.1f} times as long; {outcome}"
+    for kind in STORES:
+        with bench.store(kind) as store:
+            timing = coshare(bench.folder(), "import", large, "--store", store)
+        yield f"import {large.name}, {kind}", str(timing)
+
+    shapes = {
+        "300 authors of the same 3 papers": [(a, p) for a in range(300) for p in range(3)],
+        "a chain of 20,000, one product each": [(p + a, p) for p in range(19_999) for a in (0, 1)],
+    }
+    for name, links in shapes.items():
+        table = bench.folder() / "flat.csv"
+        rows = "".join(f"R{author},P{paper},1,1\n" for author, paper in links)
+        table.write_text(f"researcher_id,publication_id,score,quota\n{rows}")
+        yield name, "{}; {}".format(*_run(bench, table))
+
+
+def upkeep(bench: Bench) -> Iterator[Row]:
+    """What a standing installation does all day."""
+    from benchmarks.service import load_test
+
+    data, folder = bench.university("chulalongkorn"), bench.folder()
+    news = folder / "news.csv"
+    news.write_text("researcher_id,publication_id,score\nnewcomer,new paper,0.7\n")
+    for kind in STORES:
+        with bench.store(kind) as store:
+            coshare(folder, "import", data, "--store", store)
+            coshare(folder, "compute", "--store", store)
+            yield (
+                f"compute, nothing changed, {kind}",
+                str(coshare(folder, "compute", "--store", store)),
+            )
+            coshare(folder, "import", news, "--store", store)
+            yield (
+                f"compute, one new paper, {kind}",
+                str(coshare(folder, "compute", "--store", store)),
+            )
+            yield f"report, {kind}", str(coshare(folder, "report", "--out", kind, "--store", store))
+    with bench.store("embedded") as store:
+        figures = load_test(data, store)
+    yield "service under load", ", ".join(f"{name} {x:.4g}" for name, x in figures.items())
+
+
+def _run(
+    bench: Bench, data: Path, *flags: object, variables: Mapping[str, str] | None = None
+) -> tuple[Timing, str]:
+    """Also counts the researchers by (upper - lower) / lower."""
+    folder = bench.folder()
+    timing = coshare(folder, "run", data, "--out", "out", *flags, variables=variables)
+    with (folder / "out" / "shapley.csv").open(encoding="utf-8") as file:
+        bounds = [(float(row["lower"]), float(row["upper"])) for row in csv.DictReader(file)]
+    counts = [
+        f"{part:.0%}: {sum(upper - lower <= part * lower for lower, upper in bounds)}"
+        for part in (0.3, 0.1, 0.05, 0.02, 0)
+    ]
+    met = json.loads((folder / "out" / "run.json").read_text("utf-8"))["accuracy_met"]
+    return timing, f"accuracy met: {met}; of {len(bounds)} within {', '.join(counts)}"
