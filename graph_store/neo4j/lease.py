@@ -4,6 +4,9 @@ When the holder dies its connection closes, and Neo4j frees the lock. Cypher can
 try a lock without waiting, so an applicant first looks for a holder among the open
 transactions. A holder whose machine vanished closes nothing: it is known by its
 missing heartbeat, and the next applicant ends its transaction.
+
+The heartbeat is a property, and not the transaction's metadata: `tx.setMetaData`
+can fail while any other transaction on the server has been terminated.
 """
 
 import threading
@@ -34,7 +37,7 @@ class Lease:
 
     def confirm(self) -> None:
         """Raise unless the right has been held all along. A restart of Neo4j ends it."""
-        if not self._beat():
+        if not self._is_held():
             raise StoreError(
                 f"Neo4j at {self._server.location} restarted or dropped the connection during "
                 "this run, so another may have overtaken it: compute again"
@@ -50,41 +53,41 @@ class Lease:
         self._refuse_if_held(tx)
         session = self._open.enter_context(self._server.session())
         # A timeout of zero overrides the server's own.
-        self._holder = session.begin_transaction(timeout=0)
+        self._holder = session.begin_transaction(metadata={"coshare": "computing"}, timeout=0)
         self._open.callback(self._holder.close)
         lock(self._holder, "computing")
-        self._announce()
 
     def _refuse_if_held(self, tx: Transaction) -> None:
         holders = tx.run(
-            """SHOW TRANSACTIONS YIELD transactionId, database, metaData, status, clientAddress
-               WHERE metaData.coshare_heartbeat IS NOT NULL AND database = $database
+            """SHOW TRANSACTIONS
+               YIELD transactionId, database, metaData, status, clientAddress, elapsedTime
+               WHERE metaData.coshare = 'computing' AND database = $database
                  AND NOT status STARTS WITH 'Terminated'
-               RETURN transactionId, clientAddress, timestamp() - metaData.coshare_heartbeat""",
+               RETURN transactionId, clientAddress, elapsedTime.seconds""",
             database=value(tx, "CALL db.info() YIELD name RETURN name"),
         )
-        for transaction, address, silent_milliseconds in holders.values():
-            if silent_milliseconds < 1000 * SILENCE_SECONDS:
+        for transaction, address, age in holders.values():
+            silence = value(tx, "MATCH (s:CoshareStore) RETURN (timestamp() - s.heartbeat) / 1000")
+            if age < SILENCE_SECONDS or (silence is not None and silence < SILENCE_SECONDS):
                 raise StoreBusyError(
                     f"another run, from {address}, is computing on {self._server.location}: "
                     "wait for it to finish"
                 )
             tx.run("TERMINATE TRANSACTION $id", id=transaction).consume()
 
-    def _announce(self) -> None:
-        self._holder.run("CALL tx.setMetaData({coshare_heartbeat: timestamp()})").consume()
-
-    def _beat(self) -> bool:
+    def _is_held(self) -> bool:
         with self._in_use:
             try:
-                self._announce()
+                self._holder.run("RETURN 1").consume()
             except (Neo4jError, DriverError):
                 return False
             return True
 
     def _keep_beating(self) -> None:
-        while not self._released.wait(HEARTBEAT_SECONDS) and self._beat():
-            pass
+        beat = "MATCH (s:CoshareStore) SET s.heartbeat = timestamp()"
+        while not self._released.wait(HEARTBEAT_SECONDS) and self._is_held():
+            with suppress(StoreError):  # The next beat makes up for it.
+                self._server.write(lambda tx: value(tx, beat))
 
     def _close(self) -> None:
         with suppress(Neo4jError, DriverError):  # A lost connection has freed the lock already.

@@ -6,8 +6,10 @@ from neo4j import ManagedTransaction, exceptions, graph, spatial, time
 
 from graph_store.cypher import Query, bad_query, plain, refusal
 from graph_store.errors import StoreInputError
-from graph_store.neo4j.server import Discard, Server, Transaction, first_line, lock
+from graph_store.neo4j.server import Server, first_line
 from graph_store.protocol import Table
+
+_REVISION = "MATCH (lock:CoshareLock {name: 'graph'}) RETURN lock.revision"
 
 
 def answer(server: Server, query: Query) -> Table:
@@ -17,36 +19,27 @@ def answer(server: Server, query: Query) -> Table:
         with server.explained(), server.session() as session:
             return session.execute_read(_run, query)
 
-    def ask_while_locked(tx: Transaction) -> Table:
-        _revision(tx)
-        raise Discard(ask())
+    def revision() -> object:
+        """Taking the lock waits out a commit that is half visible."""
+        return server.read("graph", lambda tx: tx.run(_REVISION).value())
 
-    before = server.write(_settled_revision)
+    before = revision()
     try:
         table = ask()
     except StoreInputError:
         # Reading a node that a writer has just deleted fails as if the query were at fault.
-        if server.write(_settled_revision) == before:
+        if revision() == before:
             raise
     else:
-        if server.write(_settled_revision) == before:
+        if revision() == before:
             return table
-    return server.write(ask_while_locked)
-
-
-def _revision(tx: Transaction) -> tuple[int, int]:
-    return lock(tx, "graph"), lock(tx, "history")
-
-
-def _settled_revision(tx: Transaction) -> tuple[int, int]:
-    """Taking the locks waits out a commit that is half visible."""
-    raise Discard(_revision(tx))
+    return server.read("graph", lambda _: ask())
 
 
 def _run(tx: ManagedTransaction, query: Query) -> Table:
     try:
         result = tx.run(query.statement, query.parameters)
-        rows = [tuple(plain(value, _unwrap) for value in record) for record in result]
+        rows = [tuple(plain(item, _unwrap) for item in record) for record in result]
     except exceptions.ClientError as error:
         if error.code.endswith("AccessMode"):
             raise refusal("a write") from error

@@ -133,18 +133,17 @@ class Discard(Exception):  # noqa: N818
 
 
 LockName = Literal["graph", "history", "applicants", "computing"]
-"""Whoever needs both of the first two takes them in this order."""
+"""Every write takes `graph`. One that changes the history then takes `history` too, which is all
+that a reader of runs waits for. The other two are the lease's."""
 
 
-def lock(tx: Transaction, name: LockName) -> int:
-    """Hold a lock until the transaction ends. The number changes with each holder that commits."""
-    revision: int = value(
-        tx,
+def lock(tx: Transaction, name: LockName) -> None:
+    """Hold a lock until the transaction ends. Its revision counts the holders that committed."""
+    tx.run(
         """MERGE (lock:CoshareLock {name: $name})
-           SET lock.revision = coalesce(lock.revision, 0) + 1 RETURN lock.revision""",
+           SET lock.revision = coalesce(lock.revision, 0) + 1""",
         name=name,
-    )
-    return revision
+    ).consume()
 
 
 def value(tx: Transaction, statement: str, **parameters: Any) -> Any:

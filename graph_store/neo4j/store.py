@@ -88,6 +88,7 @@ class Neo4jStore:
 
     def record_failure(self, run: Run, keep_runs: int) -> None:
         def work(tx: Transaction) -> None:
+            lock(tx, "graph")
             lock(tx, "history")
             runs.add(tx, run, None, keep_runs)
 

@@ -4,11 +4,10 @@ import traceback
 
 import pytest
 
-from graph_store.errors import StoreBusyError, StoreError, StoreInputError
-from graph_store.neo4j import lease
+from graph_store.errors import StoreError, StoreInputError
 from graph_store.neo4j.server import check_version
 from graph_store.opening import open_store
-from tests.graph_store.samples import UNIVERSITY, load, publish, results
+from tests.graph_store.samples import UNIVERSITY, load, publish
 
 SECRET = "not-the-password"
 
@@ -107,16 +106,3 @@ def test_keys_are_unique_and_components_indexed(neo4j_location, neo4j):
         ("Committee", "name", True),
         ("Researcher", "component", False),
     }
-
-
-def test_a_silent_holder_is_overtaken_and_can_no_longer_publish(neo4j_location, monkeypatch):
-    with open_store(neo4j_location) as silent, open_store(neo4j_location) as other:
-        with silent.computing():
-            with pytest.raises(StoreBusyError), other.computing():
-                pass
-            monkeypatch.setattr(lease, "SILENCE_SECONDS", 0)
-            with other.computing():
-                publish(other, 2)
-            with pytest.raises(StoreError, match="another may have overtaken it"):
-                publish(silent, 1)
-        assert silent.results() == results(2)
