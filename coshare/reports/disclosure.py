@@ -4,11 +4,11 @@ Readers can add and subtract whatever sums they are given: the total less the de
 department less a committee inside it. So a group is released only if every combination of it
 with the sums released before involves at least `min_group` people.
 
-Call two people *alike* while no released group tells them apart. Suppose that a new group
-separates `min_group` disjoint pairs of alike people. A combination that uses the group weighs
-the two of each pair differently, so it involves at least one of them, and is safe. It is also
-safe if every class of alike people still has `min_group` members, since it involves whole
-classes. A group that passes neither test is withheld, though it might have been harmless.
+The released sums are the rows of a matrix with a column for each person. A *basis* is a set of
+people whose columns span the others, so every combination that is not 0 involves one of them.
+A group is released if `min_group` disjoint bases can each be extended to cover it: every
+combination then involves that many people. The search is greedy, so a harmless group may be
+withheld, but never the reverse. For groups that nest, as departments do, it misses nothing.
 """
 
 from collections import Counter
@@ -17,6 +17,11 @@ from dataclasses import dataclass
 
 from coshare.reports.membership import Kind, membership
 from graph_store.results import Results
+
+_PRIME = 2**61 - 1
+"""Elimination modulo a prime is exact, and what is independent modulo a prime is independent."""
+_Row = dict[int, int]
+"""The entries that are not 0, by column."""
 
 
 @dataclass(frozen=True)
@@ -36,38 +41,73 @@ def disclose(results: Results, min_group: int) -> Disclosure:
     is known to be 0, so they hide nobody.
     """
     assessed = {key for key, result in results.researchers.items() if result.expected > 0}
-    released = _Released(assessed, min_group)
-    shown: dict[Kind, frozenset[str]] = {}
-    for kind, groups in membership(results.dataset).items():
-        counted = {name: members & assessed for name, members in groups.items()}
-        largest_first = sorted(counted, key=lambda name: -len(counted[name]))
-        shown[kind] = frozenset(name for name in largest_first if released.admit(counted[name]))
-    return Disclosure(len(assessed) >= min_group, shown)
+    groups = {
+        kind: {name: members & assessed for name, members in named.items()}
+        for kind, named in membership(results.dataset).items()
+    }
+    if len(assessed) < min_group:
+        return Disclosure(False, dict.fromkeys(groups, frozenset()))
+    released = _Released(
+        assessed, [ids for named in groups.values() for ids in named.values()], min_group
+    )
+    shown = {}
+    for kind, named in groups.items():
+        largest_first = sorted(named.items(), key=lambda pair: -len(pair[1]))
+        shown[kind] = frozenset(name for name, members in largest_first if released.admit(members))
+    return Disclosure(True, shown)
 
 
 class _Released:
-    """The sums given out so far, starting with the total, as classes of alike people."""
+    """The sums given out so far, starting with the total.
 
-    def __init__(self, people: Set[str], minimum: int) -> None:
-        self._minimum = minimum
-        self._groups = {frozenset(people)}
-        self._class_of = dict.fromkeys(people, 0)
-        self._sizes = [len(people)]
+    People who are in just the same groups share a column. Each basis is the released rows in
+    echelon form, by their pivots; every pivot uses up one person of its column.
+    """
 
-    def admit(self, group: frozenset[str]) -> bool:
+    def __init__(self, people: Set[str], groups: list[frozenset[str]], minimum: int) -> None:
+        places: dict[str, list[int]] = {person: [] for person in sorted(people)}
+        for place, members in enumerate(groups):
+            for person in members:
+                places[person].append(place)
+        columns: dict[tuple[int, ...], int] = {}
+        self._column = {
+            person: columns.setdefault(tuple(where), len(columns))
+            for person, where in places.items()
+        }
+        self._unused = Counter(self._column.values())
+        self._bases: list[dict[int, _Row]] = [{} for _ in range(minimum)]
+        self.admit(people)
+
+    def admit(self, group: Set[str]) -> bool:
         """Release the group if that is safe."""
-        if len(group) < self._minimum:
+        if len(group) < len(self._bases):
             return False
-        if group in self._groups:
-            return True
-        inside = Counter(self._class_of[person] for person in group)
-        outside = [size - inside[index] for index, size in enumerate(self._sizes)]
-        sizes = [*outside, *inside.values()]
-        pairs = sum(min(count, outside[index]) for index, count in inside.items())
-        if pairs < self._minimum and any(0 < size < self._minimum for size in sizes):
-            return False
-        moved = {index: new for new, index in enumerate(inside, len(outside))}
-        self._class_of.update({person: moved[self._class_of[person]] for person in group})
-        self._sizes = sizes
-        self._groups.add(group)
+        row = {self._column[person]: 1 for person in group}
+        remainders = [_reduced(row, basis) for basis in self._bases]
+        if not remainders[0]:
+            return True  # readers can work it out already
+        unused, extensions = self._unused.copy(), []
+        for rest, basis in sorted(
+            zip(remainders, self._bases, strict=True), key=lambda pair: len(pair[0])
+        ):
+            pivot = max(sorted(rest), key=unused.__getitem__)
+            if not unused[pivot]:
+                return False
+            unused[pivot] -= 1
+            extensions.append((basis, pivot, rest))
+        self._unused = unused
+        for basis, pivot, rest in extensions:
+            basis[pivot] = rest
         return True
+
+
+def _reduced(row: _Row, basis: Mapping[int, _Row]) -> _Row:
+    """What is left of a row once the basis has cleared its pivots."""
+    rest = dict(row)
+    for pivot, other in basis.items():
+        if pivot in rest:
+            factor = rest[pivot] * pow(other[pivot], -1, _PRIME)
+            for column, entry in other.items():
+                if left := (rest.pop(column, 0) - factor * entry) % _PRIME:
+                    rest[column] = left
+    return rest

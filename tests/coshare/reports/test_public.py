@@ -49,11 +49,22 @@ def test_a_committee_that_is_nearly_a_department_is_withheld():
     committees = {
         "All but one": "A0 A1 A2 A3 A4",
         "The same": "A0 A1 A2 A3 A4 A5",
-        "Mixed": "A0 A1 A2 B0 B1 B2",
+        "Mixed": "B0 B1 B2 C0 C1 C2",
         "Tiny": "B7 B8",
     }
-    shown = disclose(staffed({"A": 6, "B": 9}, committees), 5).shown
+    shown = disclose(staffed({"A": 6, "B": 9, "C": 9}, committees), 5).shown
     assert shown["committees"] == {"The same", "Mixed"}
+
+
+def test_sectors_and_new_hires_within_departments_are_published_where_large_enough():
+    people = [
+        Researcher(f"r{n}", None, f"D{n // 20}", f"S{n // 10}", new_hire=n % 10 < 5 or n == 39)
+        for n in range(40)
+    ]
+    shown = disclose(solved(institution(people, {})), 5).shown
+    assert shown["sectors"] == {"S0", "S1", "S2", "S3"}
+    assert shown["hires_by_department"] == {"D0", "D1"}
+    assert shown["hires_by_sector"] == {"S0", "S1"}  # the others would reveal the four left in S3
 
 
 def test_exempt_people_hide_nobody():
