@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from coshare.reports.membership import gather
+from coshare.reports.values import exceeds
 from graph_store.model import Dataset, Publication, Researcher
-from graph_store.results import Results
+from graph_store.results import ResearcherResult, Results
 from scheduler.rules import Rules
 
 _MOST_DRAWN = 12
@@ -59,7 +60,7 @@ def papers_of(researcher_id: str, nearby: Dataset, results: Results, rules: Rule
         for key, others in coauthors.items()
     }
     secure = [item.score for key, item in nearby.publications.items() if not able[key]]
-    threshold = _threshold(secure, results.researchers[researcher_id].expected, rules)
+    threshold = _threshold(secure, results.researchers[researcher_id], rules)
     papers = [
         Paper(
             publication=publication,
@@ -88,14 +89,15 @@ def draw(papers: list[Paper]) -> Picture:
     return Picture(placed, dict(zip(closest, _spread(len(closest)), strict=True)), complete)
 
 
-def _threshold(secure: list[float], expected: float, rules: Rules) -> float:
-    """The score that a shared publication must beat for the researcher ever to need it.
+def _threshold(secure: list[float], result: ResearcherResult, rules: Rules) -> float:
+    """The score that a shared publication must beat before co-authors can cost anything by it.
 
     `secure` has the scores of those that nobody else can submit.
     """
-    if not expected:
+    unhindered = not rules.pool and not exceeds(result.alone, result.marginal)
+    if unhindered or not result.expected:
         return math.inf
-    slots = rules.pool.maximum if rules.pool else int(expected)
+    slots = rules.pool.maximum if rules.pool else int(result.expected)
     return sorted(secure)[-slots] if len(secure) >= slots else -rules.missing_penalty
 
 

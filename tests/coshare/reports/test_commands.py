@@ -33,7 +33,7 @@ def coshare(line):
 def test_report_divides_a_budget_and_compares_with_an_earlier_run():
     index = Path(coshare("report --out out --budget 45 --since 1").stdout.strip())
     assert column(index, "budget", "Amount")["Physics"] == "14.50"
-    assert column(index.with_name("changes.html"), "departments", "After")["Physics"] == "14.50"
+    assert column(index.with_name("changes.html"), "departments", "After")["Physics"] == "14.500"
 
 
 def test_an_earlier_run_can_be_named_by_its_id():

@@ -59,10 +59,23 @@ def test_a_publication_that_the_researcher_never_needs_is_not_contested(local):
     assert company["Title of p6 p6"] == "No internal co-author"
 
 
-def test_an_exempt_co_author_is_no_rival(local):
-    people = [Researcher("a"), Researcher("b", quota=0)]
-    results = computed(local, institution(people, {"p": (1, "a b")}))
+def test_only_a_shared_publication_above_the_secure_ones_is_contested(local):
+    people = [Researcher("a", quota=1), Researcher("b")]
+    papers = {"high": (1, "a b"), "own": (0.4, "a"), "equal": (0.4, "a b")}
+    explanation = Explanation.of(local, computed(local, institution(people, papers)), "a")
+    assert [paper.publication.id for paper in explanation.papers if paper.rivals] == ["high"]
+
+
+def test_a_co_author_who_has_better_work_is_no_rival(local):
+    people = [Researcher("a"), Researcher("b", quota=1)]
+    results = computed(local, institution(people, {"p": (0.4, "a b"), "q": (1, "b")}))
     assert "Not contested; shared with b." in said(local, results, "a")
+
+
+def test_an_exempt_co_author_is_no_rival(local):
+    people = [Researcher("a"), Researcher("b", quota=0), Researcher("c")]
+    results = computed(local, institution(people, {"p": (1, "a b c")}))
+    assert "Contested with c." in said(local, results, "a")
     assert "No product is expected" in said(local, results, "b")
 
 

@@ -37,8 +37,8 @@ def test_departments_are_ranked_per_expected_product(index):
         ("Law", "2", "3.625"),
         ("No department", "–", "8.000"),
     ]
-    assert rows["Law"]["Products filled"] == "50.0%"
-    assert rows["Whole institution"]["Products filled"] == "75.0%"
+    assert rows["Law"]["Slots filled"] == "50.0%"
+    assert rows["Whole institution"]["Slots filled"] == "75.0%"
 
 
 def test_a_department_is_shown_under_every_rule(index):
@@ -129,6 +129,7 @@ def test_a_pool_explains_its_slots_and_a_value_without_publications():
     assert column(maths, "researchers", "Shapley value") == {"writer": "3.00", "idle": "1.00"}
     assert "A person without publications can still have a positive value" in text(maths)
     assert "1 expected product is missing" in text(maths)
+    assert "owner can fill: 1. Empty slots of the department’s pool: 0." in text(maths)
     assert column(maths, "unfilled", "Empty slots") == {"idle": "1"}
     assert len(table(maths, "reserves")) == 2
     assert "is never less" not in text(index)
