@@ -144,3 +144,26 @@ def test_hostile_names_stay_text_in_pages_charts_and_pictures(page, tmp_path):
     visit(page, Path("deep/out/index.html"))
     page.locator(".chart").get_by_role("link", name=HOSTILE).first.click()
     assert page.title() == HOSTILE
+
+
+def test_a_charts_marks_stand_where_its_axis_says(page, index, exact):
+    visit(page, index)
+    chart = page.locator("#filing .chart")
+
+    def edges(element):
+        box = element.evaluate("element => element.getBoundingClientRect().toJSON()")
+        return box["left"], box["right"]
+
+    zero, step = (
+        sum(edges(chart.locator(".axis text").get_by_text(tick, exact=True))) / 2
+        for tick in ("0", "0.2")
+    )
+
+    def points(mark):
+        element = chart.locator(".row", has_text="Physics").locator(mark)
+        return [0.2 * (x - zero) / (step - zero) for x in edges(element)]
+
+    gap = exact.departments["Physics"].official - 14.5
+    assert points(".range") == pytest.approx([-0.5, 0.5], abs=0.02)
+    assert sum(points(".official")) / 2 == pytest.approx(gap, abs=0.02)
+    assert sum(points(".shapley")) / 2 == pytest.approx(0, abs=0.02)
