@@ -6,7 +6,7 @@ from neo4j import ManagedTransaction, exceptions, graph, spatial, time
 
 from graph_store.cypher import Query, bad_query, plain, refusal
 from graph_store.errors import StoreInputError
-from graph_store.neo4j.server import Server, first_line
+from graph_store.neo4j.server import Server, Transaction, first_line
 from graph_store.protocol import Table
 
 _REVISION = "MATCH (lock:CoshareLock {name: 'graph'}) RETURN lock.revision"
@@ -23,6 +23,11 @@ def answer(server: Server, query: Query) -> Table:
         """Taking the lock waits out a commit that is half visible."""
         return server.read("graph", lambda tx: tx.run(_REVISION).value())
 
+    def ask_while_locked(tx: Transaction) -> Table:
+        table = ask()
+        tx.run(_REVISION).consume()  # Fails if the lock timed out meanwhile.
+        return table
+
     before = revision()
     try:
         table = ask()
@@ -33,7 +38,7 @@ def answer(server: Server, query: Query) -> Table:
     else:
         if revision() == before:
             return table
-    return server.read("graph", lambda _: ask())
+    return server.read("graph", ask_while_locked)
 
 
 def _run(tx: ManagedTransaction, query: Query) -> Table:

@@ -20,6 +20,9 @@ Outcome = TypeVar("Outcome")
 BATCH = 5000
 """Rows in one statement. It bounds a message and a wait for Ctrl-C, not a transaction."""
 
+TRANSACTION_SECONDS = 900
+"""Then Neo4j ends a transaction, so that a client that hangs cannot keep its locks for ever."""
+
 _SCHEMES = {f"{base}{tls}" for base in ("bolt", "neo4j") for tls in ("", "+s", "+ssc")}
 
 
@@ -67,7 +70,7 @@ class Server:
         """Run `work` in a transaction, again if need be. It commits unless it raises `Discard`."""
         with self.explained(), self.session() as session:
             try:
-                return session.execute_write(work)
+                return session.execute_write(neo4j.unit_of_work(timeout=TRANSACTION_SECONDS)(work))
             except Discard as discard:
                 outcome: Outcome = discard.outcome
                 return outcome

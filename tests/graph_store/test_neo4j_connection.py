@@ -106,3 +106,13 @@ def test_keys_are_unique_and_components_indexed(neo4j_location, neo4j):
         ("Committee", "name", True),
         ("Researcher", "component", False),
     }
+
+
+def test_a_password_that_must_be_changed_gets_one_line(neo4j_location, neo4j, monkeypatch):
+    neo4j.run("CREATE OR REPLACE USER newcomer SET PASSWORD $it CHANGE REQUIRED", it=SECRET)
+    monkeypatch.setenv("NEO4J_USERNAME", "newcomer")
+    monkeypatch.setenv("NEO4J_PASSWORD", SECRET)
+    try:
+        assert "wants a new password for 'newcomer'" in refusal(neo4j_location)
+    finally:
+        neo4j.run("DROP USER newcomer")

@@ -1,14 +1,16 @@
-"""A holder of the right to compute whose machine has vanished, leaving its connection open."""
+"""A holder of a lock whose machine has vanished, leaving its connection open."""
 
 import time
 
 import pytest
 
 from graph_store.errors import StoreBusyError, StoreError
-from graph_store.neo4j import lease
+from graph_store.model import Researcher
+from graph_store.neo4j import lease, server
 from graph_store.opening import open_store
+from graph_store.protocol import Scope
 from tests.graph_store.processes import PATIENCE_SECONDS
-from tests.graph_store.samples import publish, results
+from tests.graph_store.samples import UNIVERSITY, dataset, load, publish, results
 
 
 @pytest.fixture
@@ -48,3 +50,17 @@ def test_a_holder_keeps_beating(store, neo4j, monkeypatch):
         while len(beats) < 3 and time.monotonic() < deadline:
             beats.update(neo4j.run("MATCH (s:CoshareStore) RETURN s.heartbeat"))
     assert len(beats) == 3
+
+
+def test_an_import_that_hangs_loses_its_lock_and_writes_nothing(store, store_location, monkeypatch):
+    def hang_until_another_has_written(_):
+        monkeypatch.setattr(server, "TRANSACTION_SECONDS", PATIENCE_SECONDS)
+        load(other, UNIVERSITY)
+        return dataset([Researcher("late")])
+
+    with open_store(store_location) as other:
+        store.update(lambda old: old, Scope(["late"], []))  # Planning must not use up the time.
+        monkeypatch.setattr(server, "TRANSACTION_SECONDS", 2)
+        with pytest.raises(StoreError, match="timeout"):
+            store.update(hang_until_another_has_written, Scope(["late"], []))
+    assert store.snapshot() == UNIVERSITY
