@@ -27,6 +27,7 @@ _PLAIN_ID = re.compile(r"[\w./:-]+", re.ASCII)
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., ]\d{3})+")  # 2.000 could also be two
 _PLACEHOLDERS = {"na", "n/a", "n.a", "n.d", "nd", "null", "none", "-"}
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "vero", "si", "sì", "s"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falso"}
@@ -123,6 +124,8 @@ def _number(cell: str, marks: Collection[str], most: float, whole: bool) -> floa
     if (value := text(cell)) is None:
         return None
     value = spelling(value).replace("−", "-")
+    if whole and _GROUPED.fullmatch(value):
+        value = re.sub(r"\D", "", value)
     remedy = f"Give a {'whole ' * whole}number from 0 to {most}"
     if not _NUMBER.fullmatch(value):
         raise CellError("is not a number", remedy)
@@ -163,8 +166,12 @@ def _score(
 def _year(cell: str) -> int | None:
     if (value := _unless_placeholder(cell)) is None:
         return None
-    if match := re.fullmatch(r"([12]\d{3})(?:[.,]0+|-\d\d-\d\d\b.*)?", spelling(value)):
-        return int(match[1])
+    value = spelling(value)
+    if date := re.match(r"(\d{4})-\d\d-\d\d", value):
+        value = date[1]
+    year = float(value.replace(",", ".")) if _NUMBER.fullmatch(value) else 0.0
+    if year.is_integer() and 1000 <= year < 3000:
+        return int(year)
     raise CellError("is not a year", "Give four digits, or leave it empty")
 
 

@@ -82,6 +82,12 @@ def test_estimates_follow_the_citation_percentile_within_each_year():
     assert all(publication.score_estimated for publication in found.publications.values())
 
 
+@pytest.mark.parametrize("count", ["1,500", "1.500", "1\u00a0500"])
+def test_a_count_of_citations_may_have_a_thousands_separator(count):
+    flat = products("citations", [1499], [count], [1501])
+    assert scores(understood(flat, estimate_scores=True)) == [0, 0.1, 0.4]
+
+
 def test_the_percentiles_of_the_classes_can_be_set():
     flat = products("citations", [0], [5])
     found = understood(flat, estimate_scores=True, class_percentiles=[10, 20, 30, 40])
