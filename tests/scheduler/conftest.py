@@ -1,0 +1,13 @@
+from functools import partial
+
+import pytest
+
+from analytics.plan import Plan
+
+
+@pytest.fixture
+def effort(monkeypatch):
+    """Turns the solver's effort down, so that small games stay open like large ones."""
+    return lambda effort: monkeypatch.setattr(
+        "scheduler.solving.Plan", partial(Plan, effort=effort)
+    )

@@ -1,0 +1,97 @@
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+import pytest
+
+from analytics.observer import SILENT
+from analytics.plan import Effort
+from coshare.synthetic import synthetic_university
+from scheduler.errors import RefusalError, WorkersError
+from scheduler.solving import solve
+from scheduler.workers import open_workers
+from tests.support.environment import free_port
+from tests.support.universities import DEFAULT
+
+UNIVERSITY, SETTINGS = synthetic_university(), replace(DEFAULT, tolerance=0.004)
+
+
+@contextmanager
+def dask(*arguments):
+    command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+    with subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0"]) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.fixture
+def cluster(monkeypatch):
+    """A real scheduler and two workers on loopback: the address, then the three processes."""
+    from distributed import Client
+
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    with ExitStack() as stack:
+        processes = [stack.enter_context(dask("scheduler", "--port", str(port)))]
+        for _ in range(2):
+            processes.append(
+                stack.enter_context(dask("worker", address, "--no-nanny", "--nthreads", "1"))
+            )
+        with Client(address, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, *processes
+
+
+class Killer:
+    """Kills a process once the run is well under way."""
+
+    notice = SILENT.notice
+
+    def __init__(self, victim):
+        self.victim = victim
+
+    def progress(self, stage, fraction):
+        if stage == "Bounding and sampling" and fraction > 0.1:
+            self.victim.kill()
+
+
+def test_a_cluster_gives_identical_results_though_a_worker_dies(cluster, effort):
+    effort(Effort(tightening=2_000_000))
+    address, scheduler, victim, _ = cluster
+    with open_workers(address) as workers:
+        remote = solve(UNIVERSITY, SETTINGS, workers, Killer(victim)).results
+    assert victim.wait(timeout=10) == -9
+    local = solve(UNIVERSITY, SETTINGS).results
+    assert replace(remote, run=local.run) == local
+    assert remote.run.work == local.run.work
+
+    with pytest.raises(WorkersError, match=address), open_workers(address) as workers:
+        solve(UNIVERSITY, SETTINGS, workers, Killer(scheduler))
+
+
+def test_a_missing_scheduler_is_one_clear_error(monkeypatch):
+    monkeypatch.setattr("scheduler.cluster.PATIENCE", 0.5)
+    address = f"tcp://127.0.0.1:{free_port()}"
+    with pytest.raises(WorkersError, match="No Dask scheduler answers"), open_workers(address):
+        pass
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_local_workers_are_as_many_threads_as_asked(count):
+    def thread(_):
+        time.sleep(0.05)
+        return threading.get_ident()
+
+    with open_workers(count) as workers:
+        assert len(set(workers.map(thread, range(9)))) == count
+
+
+@pytest.mark.parametrize("spec", [0, -1, "many", "1.5", "http://127.0.0.1", 10**6])
+def test_bad_workers_are_refused(spec):
+    with pytest.raises(RefusalError, match="number of cores"):
+        open_workers(spec)
