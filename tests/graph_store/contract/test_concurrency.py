@@ -1,9 +1,12 @@
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
+from graph_store.embedded import mirror
 from graph_store.errors import StoreBusyError
+from graph_store.model import Researcher
+from graph_store.neo4j import querying
 from graph_store.opening import open_store
 from tests.graph_store import processes
 from tests.graph_store.processes import other_process
@@ -58,31 +61,42 @@ def test_threads_that_share_a_store_lose_nothing(store):
     assert store.snapshot() == chain(24)
 
 
-def test_a_snapshot_never_shows_half_an_import(store, store_location):
-    load(store, version(0))
-    seen = set()
-    with other_process(processes.keep_importing, store_location) as importer:
-        while len(seen) < 8:
-            importer.hear()
-            data = store.snapshot()
-            number = int(data.publications["p0"].score)
-            assert data == version(number)
-            seen.add(number)
+def before_first_call(monkeypatch, owner, name, action):
+    original = getattr(owner, name)
+
+    def once(*arguments, **keywords):
+        monkeypatch.setattr(owner, name, original)
+        action()
+        return original(*arguments, **keywords)
+
+    monkeypatch.setattr(owner, name, once)
 
 
-def test_a_query_never_shows_a_mixture_of_runs(store, store_location):
-    load(store, chain(300))
-    publish(store, 1, chain(300))
-    every_mark = """MATCH (r:Researcher) RETURN r.shapley AS mark
-                    UNION ALL MATCH (d:Department) RETURN d.shapley AS mark
-                    UNION ALL MATCH ()-[s:SUBMITS]->() RETURN s.score AS mark"""
-    seen = set()
-    with other_process(processes.keep_publishing, store_location) as publisher:
-        while len(seen) < 8:
-            publisher.hear()
-            marks = store.query(every_mark).rows
-            assert (len(marks), len(set(marks))) == (603, 1)
-            seen.add(marks[0])
+def test_a_snapshot_never_shows_half_an_import(store, store_location, monkeypatch):
+    old, new = version(1), version(2)
+    with open_store(store_location) as other, ThreadPoolExecutor(1) as thread:
+        load(other, new)
+        load(other, old)
+
+        def import_meanwhile():
+            """A store may let the import through, or make it wait for the reader."""
+            wait([thread.submit(load, other, new)], timeout=2)
+
+        before_first_call(monkeypatch, Researcher, "__init__", import_meanwhile)
+        assert store.snapshot() == old
+    assert store.snapshot() == new
+
+
+def test_a_query_never_shows_a_mixture_of_runs(store, store_location, monkeypatch):
+    load(store, UNIVERSITY)
+    publish(store, 1)
+    with open_store(store_location) as other:
+        for engine in (mirror, querying):
+            before_first_call(monkeypatch, engine, "plain", lambda: publish(other, 2))
+        # So many rows that Neo4j reads the last ones only after the first have arrived.
+        marks = store.query("UNWIND range(1, 500) AS i MATCH (r:Researcher) RETURN r.run_id").rows
+    assert (len(marks), len(set(marks))) == (2500, 1)
+    assert store.results() == results(2)
 
 
 def test_ctrl_c_stops_an_import_that_waits_for_another(store, store_location):
