@@ -10,6 +10,7 @@ import stat
 import time
 import zipfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -162,13 +163,13 @@ def _is_unfinished(path: Path) -> bool:
     return path.name.lower().endswith(_UNFINISHED)
 
 
-def _signature(entry: Path) -> Signature | None:
-    """None if it, or a file in it, went away while we looked."""
-    try:
-        inside = entry.rglob("*") if entry.is_dir() and not entry.is_symlink() else ()
-        states = {path: path.lstat() for path in (entry, *inside)}
-    except FileNotFoundError:
-        return None
+def _signature(entry: Path) -> Signature:
+    """Empty if it is gone. What cannot be looked at inside is for the reader to complain of."""
+    states = {}
+    with suppress(OSError):
+        states[entry] = entry.lstat()
+        if stat.S_ISDIR(states[entry].st_mode):
+            states |= {path: path.lstat() for path in entry.rglob("*")}
     return frozenset(
         (path, state.st_mode, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
         for path, state in states.items()

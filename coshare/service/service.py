@@ -84,7 +84,9 @@ class Service:
         polling = Interval(options.poll_seconds)
         job = partial(Job, expected=EXPECTED)
         self.jobs["pull"] = job("pull", self._pull_on_schedule)
-        self.timetable.add(self.jobs["pull"], schedule, self._last_pull.read())
+        # The time of the last pull says nothing of a store that is new since then.
+        last_pull = self._last_pull.read() if self.store.runs() else None
+        self.timetable.add(self.jobs["pull"], schedule, last_pull)
         self.jobs["watch"] = job("watch", self.current.refresh)
         self.timetable.add(self.jobs["watch"], polling)
         self.jobs["reports"] = job("reports", self._write_reports)
@@ -106,7 +108,8 @@ class Service:
             self._pull()
         finally:
             self.computer.request()  # the store may have changed in other ways
-        self._last_pull.write(began)
+        if self.config.warehouse.source:
+            self._last_pull.write(began)
 
     def _pull(self) -> None:
         if not self.config.warehouse.source:

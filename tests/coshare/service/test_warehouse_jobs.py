@@ -63,6 +63,16 @@ def test_a_pull_is_made_up_for_at_the_start_only_if_it_was_missed(pulling, wareh
         assert eventually(lambda: value(http, "r1") == 0.7)
 
 
+def test_a_new_warehouse_or_a_new_store_is_pulled_at_once(serving, pulling, tmp_path):
+    with serving(service={"schedule": "@yearly"}) as http:
+        at_rest(http)
+    for _ in range(2):
+        with pulling(schedule="@yearly") as http:
+            assert eventually(lambda: value(http, "r1") == 0.4)
+        for file in tmp_path.glob("coshare.db*"):
+            file.unlink()
+
+
 def test_a_pull_on_request_keeps_what_was_submitted(pulling, warehouse):
     with pulling() as http:
         at_rest(http)
