@@ -42,7 +42,7 @@ def check_audience(out: str | Path, *, public: bool) -> None:
                         f"{folder} holds a public report, and this output is confidential. "
                         "Choose a folder outside it."
                     )
-        elif found := next(filter(_is_confidential, sorted(out.rglob("*"))), None):
+        elif found := next(filter(_is_confidential, out.rglob("*")), None):
             raise InputError(
                 f"{found} may hold individual data, so a public report cannot share its folder. "
                 "Choose a new folder."
