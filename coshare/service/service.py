@@ -21,6 +21,7 @@ from coshare.service.computing import EXPECTED, Computer, RunRequest
 from coshare.service.current import Current
 from coshare.service.folder import Site
 from coshare.service.inbox import Inbox
+from coshare.service.intake import Intake
 from coshare.service.metrics import Metrics
 from coshare.warehouse.config import ReadOptions
 from coshare.warehouse.importing import ImportReport, import_delivery
@@ -48,6 +49,7 @@ class Service:
         self.timetable = Timetable()
         self.jobs = {"compute": self.computer.job}
         self.metrics = Metrics(self.current, self.jobs)
+        self._intake = Intake(store)
         self._last_pull = Stamp(config.service.folder / "last-pull.txt")
         # Of two pulls at once, the one that read first could be stored last.
         self._pulling = threading.Lock()
@@ -70,12 +72,13 @@ class Service:
                 job.stop()
             for job in self.jobs.values():
                 job.join()
+            self._intake.close()
 
     def submit(
         self, delivery: Delivery, source: Literal["http", "inbox"]
     ) -> tuple[ImportReport, RunRequest]:
         """Store a delivery, and only then ask for the run that will include it."""
-        report = import_delivery(self.store, delivery)
+        report = self._intake.add(delivery).result()
         self.metrics.submissions.labels(source, "stored").inc()
         return report, self.computer.request(delay=self.config.service.delay_seconds)
 

@@ -80,9 +80,11 @@ class Gate:
 
     def __init__(self, monkeypatch, store, method):
         self._reached, self._open = threading.Event(), threading.Event()
+        self.calls = 0
         original = getattr(store, method)
 
         def held(*arguments, **options):
+            self.calls += 1
             self._reached.set()
             self._open.wait(180)
             return original(*arguments, **options)

@@ -1,0 +1,77 @@
+"""Storing submissions. Those that wait together share one transaction.
+
+A submission with a DOI or a department is checked against the whole graph. Were that read
+again for each, the last of a crowd would wait for all the readings before its own.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from queue import SimpleQueue
+
+from coshare.warehouse.importing import ImportReport
+from coshare.warehouse.reading import Delivery
+from graph_store.changes import compare
+from graph_store.model import Dataset
+from graph_store.protocol import Scope, Store
+
+
+class Intake:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._waiting: SimpleQueue[tuple[Delivery, Future[ImportReport]]] = SimpleQueue()
+        self._writer = ThreadPoolExecutor(1, thread_name_prefix="coshare-intake")
+
+    def add(self, delivery: Delivery) -> Future[ImportReport]:
+        """The future ends once the delivery is stored, or has failed and changed nothing."""
+        future: Future[ImportReport] = Future()
+        self._waiting.put((delivery, future))
+        self._writer.submit(self._write_waiting)
+        return future
+
+    def close(self) -> None:
+        self._writer.shutdown()
+
+    def _write_waiting(self) -> None:
+        batch = [self._waiting.get() for _ in range(self._waiting.qsize())]
+        if not batch:
+            return
+        outcomes: Sequence[ImportReport | Exception]
+        try:
+            outcomes = _import_each(self._store, [delivery for delivery, _ in batch])
+        except Exception as error:
+            outcomes = [error] * len(batch)
+        for (_, future), outcome in zip(batch, outcomes, strict=True):
+            if isinstance(outcome, Exception):
+                future.set_exception(outcome)
+            else:
+                future.set_result(outcome)
+
+
+def _import_each(store: Store, deliveries: Sequence[Delivery]) -> list[ImportReport | Exception]:
+    """As if one after the other: each sees those before it, and a bad one fails alone."""
+    outcomes: list[ImportReport | Exception] = []
+
+    def edit(graph: Dataset) -> Dataset:
+        outcomes.clear()  # of an attempt that the store gave up
+        for delivery in deliveries:
+            try:
+                merged = delivery.onto(graph)
+            except Exception as error:
+                outcomes.append(error)
+            else:
+                outcomes.append(ImportReport(compare(graph, merged.dataset), merged.notes))
+                graph = merged.dataset
+        return graph
+
+    store.update(edit, _joint_scope(deliveries))
+    return outcomes
+
+
+def _joint_scope(deliveries: Sequence[Delivery]) -> Scope | None:
+    scopes = [scope for delivery in deliveries if (scope := delivery.scope())]
+    if len(scopes) < len(deliveries):
+        return None
+    return Scope(
+        {key for scope in scopes for key in scope.researcher_ids},
+        {key for scope in scopes for key in scope.publication_ids},
+    )
