@@ -92,6 +92,21 @@ def test_scopus_authors_are_joined_by_any_of_their_ids(staff, bylines):
     assert "Dropped 2 authorships of outside co-authors and 2 records" in notes(*inputs)
 
 
+def test_an_export_updates_a_stored_publication_even_if_it_names_none_of_the_staff(staff):
+    stored = understood(scopus("11", "21"), staff, estimate_scores=True)
+    later = save("later.csv", "Author(s) ID,EID,Year\n11,E1,2021\n99,E2,2022\n")
+    found = deliver(later).onto(stored).dataset
+    assert found.publications["E2"].year == 2022
+    assert found.authorships == stored.authorships
+
+
+def test_exports_of_different_days_agree_on_the_higher_count_of_citations(staff):
+    header = "Author(s) ID,EID,Cited by\n"
+    exports = save("a.csv", f"{header}11,E1,1\n11,E2,5\n"), save("b.csv", f"{header}11,E1,9\n")
+    found = understood(*exports, staff, estimate_scores=True).publications
+    assert (found["E1"].score, found["E2"].score) == (0.4, 0)
+
+
 def test_an_export_has_no_scores_unless_they_are_given_or_asked_for(staff):
     assert "--estimate-scores" in complaint(scopus("11"), staff)
 

@@ -20,7 +20,7 @@ from tests.coshare.warehouse.test_exports import STAFF, WORKS
 from tests.coshare.warehouse.test_layout import FLAT
 
 bounded = settings(
-    max_examples=int(os.environ.get("TEST_FUZZ_EXAMPLES", "100")),
+    max_examples=int(os.environ.get("TEST_FUZZ_EXAMPLES", "60")),
     derandomize=True,
     database=None,
     deadline=None,

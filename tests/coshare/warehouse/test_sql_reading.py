@@ -112,6 +112,7 @@ def test_a_missing_sqlite_file_is_not_created(tmp_path):
         ("postgres://office@127.0.0.1:{port}/postgres?password=hush", "authentication failed"),
         ("postgresql://office:hush@127.0.0.1:{closed}/postgres", "Cannot connect"),
         ("postgresql://office:hush@127.0.0.1:{port}/postgres?colour=hush", "Cannot connect"),
+        ("postgresql://office:hush@127.0.0.1:{closed}/postgres?sslmode=hush", r"\*\*\*"),
         ("postgresql://office:a@hush@127.0.0.1:{port}/postgres", "%40"),
         ("postgresql://127.0.0.1:{port}/postgres?password=a@hush", "%40"),
         ("postgresql://office:hush/postgres", "cannot be read"),

@@ -125,6 +125,12 @@ def test_a_name_is_never_a_formula(name):
     assert pd.read_parquet("out/shapley.parquet")["name"][0] == name
 
 
+def test_a_name_that_looks_like_an_excel_escape_is_itself_escaped():
+    write_folder(with_name("a_x0041_"), "out", ["xlsx"])
+    with ZipFile("out/results.xlsx") as archive:
+        assert b"a_x005F_x0041_" in b"".join(map(archive.read, archive.namelist()))
+
+
 def test_odd_characters_from_an_edit_by_hand_break_no_file():
     name = '<a> & "b"\x01\uffff\rc'
     write_folder(with_name(name), "out", FORMATS)
