@@ -23,6 +23,9 @@ import filelock
 VERSION = "5.26.30"
 START_SECONDS = 240
 
+# On a few cores, the optimising compiler takes more time from a young server than it gives back.
+_JAVA_OPTIONS = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
+
 _POM = f"""<project>
   <modelVersion>4.0.0</modelVersion>
   <groupId>coshare</groupId> <artifactId>neo4j-server</artifactId> <version>1</version>
@@ -82,14 +85,15 @@ class Neo4jServer:
         home: Path,
         port: int,
         password: str,
-        java_options: Sequence[str] = ("-Xmx1g",),
+        *,
+        heap: str = "1g",
         settings: Sequence[str] = (),
     ) -> None:
         self.home = home.resolve()
         self.port = port
         self.password = password
         self.url = f"bolt://127.0.0.1:{port}"
-        self._java_options = java_options
+        self._heap = heap
         self._settings = "\n".join([_SETTINGS.format(port=port), *settings])
         self._process: subprocess.Popen[bytes] | None = None
 
@@ -99,7 +103,7 @@ class Neo4jServer:
             raise ServerError(f"{' and '.join(missing)} not found: install Java 17 or 21 and Maven")
         if self._is_listening():
             raise ServerError(f"port {self.port} is in use: choose another with --port")
-        java = ["java", *self._java_options, "-cp", str(fetch_jars() / "*")]
+        java = ["java", f"-Xmx{self._heap}", *_JAVA_OPTIONS, "-cp", str(fetch_jars() / "*")]
         java += [
             f"--add-opens=java.base/{package}=ALL-UNNAMED"
             for package in ("java.nio", "java.io", "sun.nio.ch")
@@ -186,7 +190,7 @@ def main() -> int:
     if len(password) < 8:
         parser.error("set NEO4J_PASSWORD to a password of 8 characters or more")
 
-    server = Neo4jServer(options.home, options.port, password, [f"-Xmx{options.heap}"])
+    server = Neo4jServer(options.home, options.port, password, heap=options.heap)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         server.start()

@@ -3,7 +3,7 @@
 from functools import partial
 
 from graph_store.archive import FORMAT, check_format
-from graph_store.errors import NoStoreError, StoreInputError
+from graph_store.errors import NoStoreError, StoreError, StoreInputError
 from graph_store.neo4j.server import Server, Transaction, value
 
 _UNIQUE = {
@@ -28,14 +28,16 @@ def prepare(server: Server, *, create: bool) -> None:
             "run `coshare import` first, or check --store and NEO4J_DATABASE"
         )
     for label, key in _UNIQUE.items():
-        server.write(partial(_require_unique, label=label, key=key))
-    server.write(
-        partial(
-            _define,
-            statement="""CREATE INDEX coshare_component IF NOT EXISTS
-                         FOR (node:Researcher) ON (node.component)""",
-        )
-    )
+        try:
+            _define(
+                server,
+                f"""CONSTRAINT coshare_{label.lower()}_{key} IF NOT EXISTS
+                    FOR (node:{label}) REQUIRE node.{key} IS UNIQUE""",
+            )
+        except StoreError:
+            server.write(partial(_refuse_repeated_keys, label=label, key=key))
+            raise
+    _define(server, "INDEX coshare_component IF NOT EXISTS FOR (r:Researcher) ON (r.component)")
     server.write(_record_format)
 
 
@@ -43,7 +45,7 @@ def _has_researchers(tx: Transaction) -> bool:
     return bool(value(tx, "MATCH (node:Researcher) RETURN count(node)"))
 
 
-def _require_unique(tx: Transaction, label: str, key: str) -> None:
+def _refuse_repeated_keys(tx: Transaction, label: str, key: str) -> None:
     repeated = value(
         tx,
         f"""MATCH (node:{label}) WITH node.{key} AS key, count(node) AS copies
@@ -54,15 +56,10 @@ def _require_unique(tx: Transaction, label: str, key: str) -> None:
             f"several {label} nodes in Neo4j have the {key} {repeated!r}: "
             "merge them, or give coshare a database of its own"
         )
-    _define(
-        tx,
-        f"""CREATE CONSTRAINT coshare_{label.lower()}_{key} IF NOT EXISTS
-            FOR (node:{label}) REQUIRE node.{key} IS UNIQUE""",
-    )
 
 
-def _define(tx: Transaction, statement: str) -> None:
-    tx.run(statement).consume()
+def _define(server: Server, definition: str) -> None:
+    server.write(lambda tx: tx.run(f"CREATE {definition}").consume())
 
 
 def _record_format(tx: Transaction) -> None:

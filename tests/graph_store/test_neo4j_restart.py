@@ -2,7 +2,7 @@
 
 import pytest
 
-from graph_store.errors import StoreError
+from graph_store.errors import StoreError, StoreInputError
 from graph_store.opening import open_store
 from scripts.neo4j_server import Neo4jServer, ServerError
 from tests.graph_store import processes
@@ -11,8 +11,17 @@ from tests.graph_store.samples import load, publish, results, version
 from tests.support.neo4j import account_of
 
 
-def test_the_server_listens_on_loopback_only_and_reports_to_nobody(neo4j_server):
-    settings = dict(account_of(neo4j_server).run("SHOW SETTINGS YIELD name, value"))
+@pytest.fixture
+def account(neo4j_server, monkeypatch):
+    """Of the tests' own server, emptied, even where the environment offers another."""
+    own = account_of(neo4j_server)
+    own.wipe()
+    own.export(monkeypatch)
+    return own
+
+
+def test_the_server_listens_on_loopback_only_and_reports_to_nobody(neo4j_server, account):
+    settings = dict(account.run("SHOW SETTINGS YIELD name, value"))
     assert settings["server.bolt.listen_address"] == f"127.0.0.1:{neo4j_server.port}"
     for switch in ("server.http.enabled", "server.https.enabled", "dbms.usage_report.enabled"):
         assert settings[switch] == "false"
@@ -23,10 +32,15 @@ def test_a_port_in_use_is_named(neo4j_server, tmp_path):
         Neo4jServer(tmp_path, neo4j_server.port, "long enough").start()
 
 
-def test_a_crash_of_neo4j_during_a_run_and_an_import_leaves_whole_states(neo4j_server, monkeypatch):
-    account = account_of(neo4j_server)
-    account.wipe()
-    account.export(monkeypatch)
+def test_a_graph_with_a_repeated_id_is_not_adopted(account):
+    # Here, because changing a constraint empties the cache of plans, as the restart below does.
+    account.run("DROP CONSTRAINT coshare_researcher_id IF EXISTS")
+    account.run("CREATE (:Researcher {id: 'r'}), (:Researcher {id: 'r'})")
+    with pytest.raises(StoreInputError, match="several Researcher nodes in Neo4j have the id 'r'"):
+        open_store(account.url)
+
+
+def test_a_crash_of_neo4j_during_a_run_and_an_import_leaves_whole_states(neo4j_server, account):
     with open_store(account.url) as store:
         load(store, version(0))
         publish(store, 1, version(0))

@@ -11,8 +11,6 @@ from tests.support.environment import free_port, unavailable
 DISPOSABLE_URL = "TEST_NEO4J_URL_TO_WIPE"
 """Names a server to use in place of starting one. The tests delete everything in it."""
 
-# A short-lived server starts and warms up much sooner without the optimising compiler.
-JAVA_OPTIONS = ("-Xmx1g", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 # Each wipe changes the statistics, and planning every statement anew would take most of the time.
 SETTINGS = ("dbms.cypher.min_replan_interval=1h",)
 
@@ -56,7 +54,7 @@ def own_server(home):
     """A running `Neo4jServer` that the caller may stop, kill and start again."""
     if missing := missing_programs():
         unavailable(f"Neo4j needs {' and '.join(missing)}, or a server in {DISPOSABLE_URL}")
-    server = Neo4jServer(home, free_port(), secrets.token_hex(12), JAVA_OPTIONS, SETTINGS)
+    server = Neo4jServer(home, free_port(), secrets.token_hex(12), settings=SETTINGS)
     try:
         server.start()
         yield server
