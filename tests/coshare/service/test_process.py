@@ -109,13 +109,18 @@ def test_work_that_cannot_be_interrupted_does_not_hold_up_a_stop(embedded_locati
     assert "Traceback" not in service.log.read_text()
 
 
-def test_a_port_in_use_gets_one_line_and_creates_nothing(tmp_path):
+@pytest.mark.parametrize(
+    ("flags", "code", "words"),
+    [([], 1, "Address already in use"), (["--inbox", "."], 2, "holds the working folder")],
+)
+def test_a_start_that_fails_gets_one_line_and_creates_nothing(tmp_path, flags, code, words):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        command = [sys.executable, "-m", "coshare", "serve", "--port", str(taken.getsockname()[1])]
+        port = str(taken.getsockname()[1])
+        command = [sys.executable, "-m", "coshare", "serve", "--port", port, *flags]
         ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert ended.returncode == 1
+    assert ended.returncode == code
     (line,) = ended.stderr.splitlines()
-    assert "Address already in use" in line
+    assert words in line
     assert not any(tmp_path.iterdir())
 
 

@@ -1,5 +1,6 @@
 """When the service computes, and what it shows meanwhile."""
 
+import time
 from dataclasses import replace
 
 import pytest
@@ -106,13 +107,15 @@ def test_only_a_full_run_is_repeated_when_nothing_has_changed(http):
     assert run(http, full=True)["run_id"].startswith("0002-")
 
 
-def test_a_submission_that_had_no_run_before_a_stop_gets_one_at_the_start(serving):
-    with serving(service={"delay_seconds": 3600}) as http:
+def test_a_run_gives_up_when_the_service_stops(serving, other, monkeypatch):
+    with serving() as http:
         at_rest(http)
-        request = submit(http, paper("new", 1, "p1"))
-        assert state(http, request)["state"] == "queued"
-    with serving(data=None) as http:
-        assert eventually(lambda: value(http, "p1") == 1.4)
+        gate = Gate(monkeypatch, http.service.store, "solutions")
+        submit(http, paper("new", 1, "p1"))
+        gate.reached()
+        http.service.stopping.set()
+        gate.open()
+    assert len(other.runs()) == 1
 
 
 def test_an_empty_store_has_no_run_until_data_comes(serving):
@@ -125,7 +128,9 @@ def test_an_empty_store_has_no_run_until_data_comes(serving):
         assert request["run_id"].startswith("0001-")
 
 
-def test_a_refused_run_fails_with_its_reason_and_the_old_values_stay(serving):
+def test_a_refused_run_says_why_keeps_the_old_values_and_is_not_retried(serving, monkeypatch):
+    monkeypatch.setattr(jobs, "FIRST_RETRY_SECONDS", 0)
+    monkeypatch.setattr(jobs, "LONGEST_RETRY_SECONDS", 0)
     with serving() as http:
         at_rest(http)
     with serving(rules="vqr-2020-2024", method="bounds") as http:
@@ -133,6 +138,13 @@ def test_a_refused_run_fails_with_its_reason_and_the_old_values_stay(serving):
         assert (request["state"], "method bounds" in request["error"]) == ("failed", True)
         assert value(http, "p1") == 0.4
         assert eventually(lambda: http.get("/v1/runs").json()["items"][0]["outcome"] == "failed")
+
+        def history_stays():
+            before = http.service.store.runs()
+            time.sleep(0.2)
+            return http.service.store.runs() == before and not status(http)["running"]
+
+        assert eventually(history_stays)
 
 
 def test_a_store_that_fails_makes_the_service_unready_until_it_is_back(serving, monkeypatch):

@@ -63,6 +63,14 @@ def test_a_pull_is_made_up_for_at_the_start_only_if_it_was_missed(pulling, wareh
         assert eventually(lambda: value(http, "r1") == 0.7)
 
 
+def test_a_submission_that_had_no_run_before_a_stop_gets_one_at_the_start(pulling):
+    with pulling(schedule="@yearly", delay_seconds=3600) as http:
+        at_rest(http)
+        http.post("/v1/submissions", json=paper("new", 1, "r1"))
+    with pulling(schedule="@yearly") as http:
+        assert eventually(lambda: value(http, "r1") == 1.4)
+
+
 def test_a_new_warehouse_or_a_new_store_is_pulled_at_once(serving, pulling, tmp_path):
     with serving(service={"schedule": "@yearly"}) as http:
         at_rest(http)
