@@ -2,10 +2,12 @@
 
 import threading
 from contextlib import contextmanager
+from functools import partial
 
 import httpx
 import pytest
 import uvicorn
+from jinja2 import Environment, FileSystemBytecodeCache
 
 from coshare.config import Config
 from coshare.service.api.app import create_app
@@ -15,6 +17,16 @@ from coshare.service.server import listen
 from coshare.service.service import Service
 from graph_store.opening import open_store
 from tests.coshare.service.support import READ_TOKEN, TOKEN, UNIVERSITY, at_rest, bearer
+
+
+@pytest.fixture(scope="package", autouse=True)
+def _templates_compiled_once(tmp_path_factory):
+    """Every run writes two reports, and compiling their templates would be most of the work."""
+    cache = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+    with pytest.MonkeyPatch.context() as patch:
+        cached = partial(Environment, bytecode_cache=cache)
+        patch.setattr("coshare.reports.rendering.Environment", cached)
+        yield
 
 
 @contextmanager
@@ -65,10 +77,15 @@ def http(serving):
         yield client
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def shared(tmp_path_factory):
     """A service with both tokens, for tests that change nothing."""
-    options = {"token": TOKEN, "read_token": READ_TOKEN, "max_body_bytes": 200_000}
+    options = {
+        "token": TOKEN,
+        "read_token": READ_TOKEN,
+        "max_body_bytes": 200_000,
+        "poll_seconds": 3600,
+    }
     with _serving(tmp_path_factory.mktemp("shared"), service=options) as client:
         at_rest(client)
         yield client
