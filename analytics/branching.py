@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytics.compiled import Floats, Ints, Longs, as_int, kernel, step
+from analytics.compiled import Floats, Ints, Longs, as_int, kernel, routine, step
 from analytics.flow import NOBODY, STEPS, WRITES, Matching, empty_matching, most_writes, undo
 from analytics.game import Game, Graph
 from analytics.matching import depart, enter
@@ -151,7 +151,7 @@ def _put_after(few: Matching, many: Matching, path: _Path, depth: int) -> None:
     path.lower[depth + 1] = path.lower[depth]
 
 
-@step
+@routine
 def _marginal(graph: Graph, matching: Matching, agent: int) -> float:
     writes = matching.counters[WRITES]
     loss = depart(graph, matching, agent)

@@ -1,5 +1,6 @@
 """How the hot loops are compiled, and the array types that they take."""
 
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -25,7 +26,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code allocates nothing, so it can do without reference counts, which would
 # otherwise be updated for every array of a named tuple at every call.
-_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def _edition() -> str:
@@ -35,7 +41,7 @@ def _edition() -> str:
     it calls does. With this in every name, no update can leave stale code running.
     """
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    compiled = (source for source in sources if b"@kernel" in source or b"@step" in source)
+    compiled = (source for source in sources if re.search(b"@(kernel|step|routine)", source))
     return f"{zlib.crc32(b''.join(compiled)):08x}"
 
 
@@ -54,6 +60,13 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a function that only compiled code calls, and have it inlined there."""
     return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def routine(function: Function) -> Function:
+    """Like `step`, but not inlined: a little slower to call, and compiled only once."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function)
+    )
 
 
 @contextmanager

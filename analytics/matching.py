@@ -4,7 +4,7 @@ No coalition is ever solved from the start: each change is a few moves of `flow`
 what those gain or lose is the agent's marginal contribution.
 """
 
-from analytics.compiled import kernel, step
+from analytics.compiled import routine, step
 from analytics.flow import (
     BORROWED,
     CREDIT,
@@ -42,7 +42,7 @@ def enter(graph: Graph, matching: Matching, agent: int) -> float:
     return _add_slots(graph, matching, agent, graph.quota[agent])
 
 
-@step
+@routine
 def depart(graph: Graph, matching: Matching, agent: int) -> float:
     """The reverse of `enter`."""
     loss = _remove_slots(graph, matching, agent, graph.quota[agent])
@@ -98,7 +98,7 @@ def _resize_pool(pools: Pools, matching: Matching, agent: int, sign: int) -> int
     return capacity(pools, matching.unreserved[pool]) - before
 
 
-@kernel
+@routine
 def _change_slots(graph: Graph, matching: Matching, node: int, slots: int) -> float:
     return _add_slots(graph, matching, node, slots) - _remove_slots(graph, matching, node, -slots)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from analytics.compiled import Floats, Indices, Longs, kernel, step
+from analytics.compiled import Floats, Indices, Longs, kernel, routine, step
 
 TOO_WIDE = 2**61
 GONE = 2**62
@@ -102,7 +102,7 @@ def _remove(graph: _Graph, node: int, connect: bool, widest: int) -> None:
                 _rate(graph, graph.further[other], widest)
 
 
-@kernel
+@routine
 def _rate(graph: _Graph, node: int, widest: int) -> None:
     if graph.degree[node] > widest:
         graph.rating[node] = TOO_WIDE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytics.compiled import Floats, Indices, Ints, as_int, kernel
+from analytics.compiled import Floats, Indices, Ints, as_int, kernel, routine
 from analytics.flow import HOLDER, NOBODY, SPARE, Matching, empty_matching, supply, withdraw
 from analytics.game import Game, Graph, Lists
 from analytics.matching import enter, join, join_pool, leave
@@ -85,19 +85,26 @@ def _measure(
 ) -> None:
     for index in range(found.alone.size):
         members = coalitions.items[coalitions.start[index] : coalitions.start[index + 1]]
-        found.alone[index] = _move(graph, members, nobody, True)
-        _move(graph, members, nobody, False)
-        found.marginal[index] = _move(graph, members, everyone, False)
-        _move(graph, members, everyone, True)
+        found.alone[index] = _join_all(graph, nobody, members)
+        _leave_all(graph, nobody, members)
+        found.marginal[index] = _leave_all(graph, everyone, members)
+        _join_all(graph, everyone, members)
 
 
-@kernel
-def _move(graph: Graph, members: Ints, matching: Matching, joining: bool) -> float:
-    change = 0.0
+@routine
+def _join_all(graph: Graph, matching: Matching, members: Ints) -> float:
+    gain = 0.0
     for agent in members:
-        agent = as_int(agent)
-        change += join(graph, matching, agent) if joining else leave(graph, matching, agent)
-    return change
+        gain += join(graph, matching, as_int(agent))
+    return gain
+
+
+@routine
+def _leave_all(graph: Graph, matching: Matching, members: Ints) -> float:
+    loss = 0.0
+    for agent in members:
+        loss += leave(graph, matching, as_int(agent))
+    return loss
 
 
 @kernel

@@ -14,7 +14,7 @@ STORES = "embedded", "Neo4j"
 def runs(bench: Bench) -> Iterator[Row]:
     """`coshare run` on both stores, with and without the compiler's cache."""
     hard, large = bench.university("sapienza685"), bench.university("chulalongkorn")
-    yield "--help", str(coshare(bench.folder(), "--help"))
+    yield "--help", f"{coshare(bench.folder(), '--help').seconds:.2f} s"
     for data in (hard, large):
         for kind in STORES:
             with bench.store(kind) as store:

@@ -17,7 +17,12 @@ from coshare.cli.reporting import explain_command, report_command
 from coshare.cli.serving import serve_command
 from coshare.errors import CoshareError, InputError, translated
 
-app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
 app.command("demo")(demo_command)
 app.command("run")(run_command)
 app.command("import")(import_command)

@@ -47,7 +47,7 @@ def compute_command(
     workers: WorkersOption = None,
     time_limit: TimeLimitOption = None,
 ) -> None:
-    """Bring the store's Shapley values up to date, solving only what has changed.
+    """Update the Shapley values, solving only what has changed.
 
     Example: coshare compute --time-limit 120
     """
@@ -101,7 +101,7 @@ def demo_command(
     ] = None,
     lang: LangOption = None,
 ) -> None:
-    """Write a synthetic university into a folder, and run the whole job on it.
+    """Write a synthetic university, and run the whole job on it.
 
     Example: coshare demo
     """

@@ -50,7 +50,7 @@ def import_command(
     years: YearsOption = None,
     estimate_scores: EstimateOption = False,
 ) -> None:
-    """Add researchers and publications to the store, and update those that it has.
+    """Add or update researchers and publications in the store.
 
     Example: coshare import examples/university --dry-run
     """

@@ -58,7 +58,7 @@ def status_command(
     store: StoreOption = None,
     runs: Annotated[int, Option("--runs", min=0, help="How many runs to list.")] = 5,
 ) -> None:
-    """Say what the store holds, whether its results are stale, and how the last runs ended.
+    """Say what is stored, and whether the results are stale. Lists the last runs too.
 
     Example: coshare status
     """

@@ -5,8 +5,6 @@ from typing import Annotated
 
 from typer import Option
 
-_METHOD = "Method"
-
 StoreOption = Annotated[
     str | None,
     Option("--store", help="A file, or a bolt:// or neo4j:// URL. Default: coshare.db."),
@@ -18,18 +16,17 @@ RulesOption = Annotated[
 ]
 MethodOption = Annotated[
     str | None,
-    Option("--method", help="auto (the default), exact, bounds or fpras.", rich_help_panel=_METHOD),
+    Option("--method", help="auto (the default), exact, bounds or fpras."),
 ]
 EpsilonOption = Annotated[
     float | None,
-    Option("--epsilon", help="Relative error allowed. Default: 0.01.", rich_help_panel=_METHOD),
+    Option("--epsilon", help="Relative error allowed. Default: 0.01."),
 ]
 ToleranceOption = Annotated[
     float | None,
     Option(
         "--tolerance",
         help="An error of so many points is always allowed. Default: 0.001 of the top score.",
-        rich_help_panel=_METHOD,
     ),
 ]
 DeltaOption = Annotated[
@@ -37,19 +34,17 @@ DeltaOption = Annotated[
     Option(
         "--delta",
         help="Chance that any confidence interval misses. Default: 0.01.",
-        rich_help_panel=_METHOD,
     ),
 ]
 SeedOption = Annotated[
     int | None,
-    Option("--seed", help="Seed of the sampler. Default: 0.", rich_help_panel=_METHOD),
+    Option("--seed", help="Seed of the sampler. Default: 0."),
 ]
 WorkersOption = Annotated[
     str | None,
     Option(
         "--workers",
         help="Cores to use, or a Dask scheduler as tcp://HOST:PORT. Default: all cores.",
-        rich_help_panel=_METHOD,
     ),
 ]
 TimeLimitOption = Annotated[
@@ -57,6 +52,5 @@ TimeLimitOption = Annotated[
     Option(
         "--time-limit",
         help="Seconds to spend on the widest intervals. Default: a fixed amount of work.",
-        rich_help_panel=_METHOD,
     ),
 ]

@@ -27,7 +27,7 @@ def serve_command(
     rules: RulesOption = None,
     workers: WorkersOption = None,
 ) -> None:
-    """Keep the results and reports up to date, and answer over HTTP, until stopped.
+    """Keep results and reports up to date, and answer over HTTP.
 
     Example: coshare serve --inbox inbox --schedule "30 2 * * *"
     """
