@@ -64,9 +64,8 @@ def step(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Like `step`, but not inlined: a little slower to call, and compiled only once."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function)
-    )
+    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": False}
+    return cast(Function, numba.njit(**options)(function))
 
 
 @contextmanager

@@ -59,7 +59,7 @@ class Bench:
             yield str(self.folder() / "coshare.db")
             return
         from scripts.neo4j_server import Neo4jServer
-        from tests.support.environment import free_port
+        from scripts.ports import free_port
 
         os.environ.update(NEO4J_USERNAME="neo4j", NEO4J_PASSWORD=os.urandom(12).hex())
         server = Neo4jServer(self.folder(), free_port(), os.environ["NEO4J_PASSWORD"])

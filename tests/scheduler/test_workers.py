@@ -13,7 +13,7 @@ from coshare.synthetic import synthetic_university
 from scheduler.errors import RefusalError, WorkersError
 from scheduler.solving import solve
 from scheduler.workers import open_workers
-from tests.support.environment import free_port
+from scripts.ports import free_port
 from tests.support.universities import DEFAULT
 
 UNIVERSITY, SETTINGS = synthetic_university(), replace(DEFAULT, tolerance=0.004)

@@ -1,7 +1,6 @@
 """What the tests need from the machine, and what happens where it is missing."""
 
 import os
-import socket
 from pathlib import Path
 
 import pytest
@@ -22,9 +21,3 @@ def real_data(name):
     if not path.exists():
         pytest.skip(f"the real data set {name} is absent: set TEST_DATA to its folder")
     return path
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from scripts.neo4j_server import Neo4jServer, missing_programs
-from tests.support.environment import free_port, unavailable
+from scripts.ports import free_port
+from tests.support.environment import unavailable
 
 DISPOSABLE_URL = "TEST_NEO4J_URL_TO_WIPE"
 """Names a server to use in place of starting one. The tests delete everything in it."""

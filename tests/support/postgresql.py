@@ -14,7 +14,8 @@ from urllib.parse import quote
 
 import psycopg
 
-from tests.support.environment import free_port, unavailable
+from scripts.ports import free_port
+from tests.support.environment import unavailable
 
 OWNER = "office"
 

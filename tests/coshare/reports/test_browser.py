@@ -1,12 +1,10 @@
 """The pages in a real Chromium."""
 
-import shutil
 from decimal import Decimal
 from pathlib import Path
 from urllib.parse import urldefrag
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from coshare.reports.explanation import Explanation
 from coshare.reports.options import ReportOptions
@@ -15,18 +13,6 @@ from coshare.reports.whatif import Question, answer
 from graph_store.model import Researcher
 from graph_store.opening import open_store
 from tests.coshare.reports.samples import HOSTILE, hostile_college, institution, solved
-from tests.support.environment import unavailable
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if program is None:
-        unavailable("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

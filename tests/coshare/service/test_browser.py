@@ -6,7 +6,6 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from tests.coshare.reports.test_browser import browser  # noqa: F401
 from tests.coshare.service.support import status
 
 ASK = """async service => {
@@ -25,7 +24,7 @@ def other_site(tmp_path):
 
 
 def test_its_own_pages_work_and_another_site_can_only_link_to_them(
-    browser,  # noqa: F811
+    browser,
     http,
     other_site,
 ):

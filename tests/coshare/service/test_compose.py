@@ -12,8 +12,9 @@ import pytest
 import yaml
 
 from benchmarks.service import launch
+from scripts.ports import free_port
 from tests.coshare.service.support import TOKEN, bearer, paper, post, value
-from tests.support.environment import ROOT, free_port
+from tests.support.environment import ROOT
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]

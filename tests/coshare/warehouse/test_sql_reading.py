@@ -8,8 +8,8 @@ import pytest
 from sqlalchemy import Engine, event
 
 from coshare.errors import CoshareError, InputError
+from scripts.ports import free_port
 from tests.coshare.warehouse.samples import TABLES, UNIVERSITY, complaint, fill, notes, understood
-from tests.support.environment import free_port
 
 USUAL = {name: name for name in TABLES}
 
