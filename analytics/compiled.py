@@ -64,7 +64,7 @@ def step(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Like `step`, but not inlined: a little slower to call, and compiled only once."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": False}
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": False}
     return cast(Function, numba.njit(**options)(function))
 
 
