@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from analytics.cluster import Cluster
-from analytics.compiled import Floats
+from analytics.compiled import Floats, Mask
 from analytics.confidence import Tally, observations_needed
 from analytics.crew import Crew
 from analytics.game import digest
@@ -34,6 +34,8 @@ ROUNDS = 32
 EDGE_WORK = 40
 """What an observation costs for each edge, in the units of `Budget.work`."""
 MOST_BATCHES = 256
+WATCHED = 1 / 32
+"""The share of agents whose variance is worth cutting, at several times the cost."""
 LONG_RUN = 90
 """Seconds. A run that will take longer says so."""
 
@@ -75,41 +77,45 @@ class _Case:
     def priorities(self, *, endless: bool) -> Floats:
         return priorities(self.cluster, self.proof, self.plan.accuracy, endless=endless)
 
-    def observations_missing(self) -> float:
-        """An estimate, which is 0 only once the accuracy is met."""
-        found = self.intervals()
-        if found.accurate.all():
-            return 0.0
-        if not self.tally.observations:
-            return 1.0
-        least, most = self.cluster.marginals
-        error = self.plan.accuracy.allowed(found.estimate, found.estimate)
-        needed = observations_needed(
-            self.tally, self.cluster.add_up(most - least), self.risk, error
-        )
-        missing = float(needed[~found.accurate].max()) - self.tally.observations
-        return max(missing, self.tally.observations / 32)
-
     def next_round(self) -> tuple[list[Task], float]:
         """Tasks towards the accuracy and within the allowance, and the work that seems left."""
         unspent = max(0, self.allowance - int(self.proof.spent.sum()))
         round_work = max(ROUND_WORK, self.allowance / ROUNDS)
         priority = self.priorities(endless=False)
         moves = plan_round(self.cluster, self.proof, priority, min(unspent, round_work))
-        missing = self.observations_missing()
+        found, drawn = self.intervals(), self.tally.observations
+        needed = self._observations_needed(found)
+        missing = np.maximum(needed - drawn, drawn / 32)[~found.accurate].max(initial=0.0)
         # Until the bounds have had their turn, samples may turn out to be needless.
-        pace = round_work / self.observation_work if moves else self.tally.observations + 1
+        pace = round_work / self.observation_work if moves else drawn + 1
         work_left = unspent * bool(moves) + missing * self.observation_work
-        return [*moves, *self._batches(min(missing, pace))], work_left
+        return [*moves, *self._batches(min(missing, pace), self._watched(needed))], work_left
 
-    def _batches(self, observations: float) -> list[Task]:
-        joint, drawn = self.cluster.joint, self.tally.observations
-        size = batch_size(joint)
+    def _observations_needed(self, found: Intervals) -> Floats:
+        """By agent: about how many in all it takes to meet the accuracy."""
+        if not self.tally.observations:
+            return np.ones(found.estimate.size)
+        allowed = self.plan.accuracy.allowed(found.estimate, found.estimate)
+        # A proven bound near the estimate leaves the other side more room.
+        nearest = np.minimum(found.upper - found.estimate, found.estimate - found.lower)
+        error = np.maximum(allowed, 2 * allowed - nearest)
+        least, most = self.cluster.marginals
+        spread = self.cluster.add_up(most - least)
+        needed = observations_needed(self.tally, spread, self.risk, error)
+        return np.where(found.upper - found.lower > 2 * allowed, needed, 0.0)
+
+    def _watched(self, needed: Floats) -> Mask:
+        """The few agents that would keep everyone waiting, until they have some to spare."""
+        return needed > max(float(np.quantile(needed, 1 - WATCHED)), 0.8 * self.tally.observations)
+
+    def _batches(self, observations: float, watched: Mask) -> list[Task]:
+        pieces, drawn = self.cluster.pieces, self.tally.observations
+        size = batch_size(self.cluster.joint)
         least, most = map(self.cluster.add_up, self.cluster.marginals)
         centre = np.clip(self.tally.mean, least, most) if drawn else (least + most) / 2
         stream = self.plan.seed, int.from_bytes(self.cluster.digest[:16])
         return [
-            partial(sample_batch, joint, centre, (*stream, drawn // size + batch), size)
+            partial(sample_batch, pieces, centre, (*stream, drawn // size + batch), size, watched)
             for batch in range(min(math.ceil(observations / size), MOST_BATCHES))
         ]
 

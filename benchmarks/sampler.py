@@ -57,7 +57,7 @@ def _rates(game: Game) -> Iterator[Row]:
     layers = Cluster.of(decompose(game).pieces, np.zeros(game.size))
     size = batch_size(layers.joint)
     batches = [
-        partial(sample_batch, layers.joint, layers.known, (seed,), size) for seed in range(40)
+        partial(sample_batch, layers.pieces, layers.known, (seed,), size) for seed in range(40)
     ]
 
     def sample(count: int) -> None:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -12,6 +14,9 @@ from tests.support.games import as_game, pooled_instance, random_instance
 def assert_unbiased(tally, instance):
     error = np.sqrt(tally.squares) / tally.observations
     assert (abs(tally.mean - instance.shapley) <= 5 * error + 1e-9).all()
+
+
+def assert_adds_up(tally, instance):
     assert tally.mean.sum() == pytest.approx(instance.worth(instance.agents))
 
 
@@ -19,13 +24,42 @@ def assert_unbiased(tally, instance):
 def test_the_sampler_is_unbiased_and_every_permutation_adds_up(make):
     for seed in range(80):
         instance = make(seed)
-        assert_unbiased(sample_batch(as_game(instance), instance.shapley, (seed,), 4000), instance)
+        tally = sample_batch([as_game(instance)], instance.shapley, (seed,), 4000)
+        assert_unbiased(tally, instance)
+        assert_adds_up(tally, instance)
+
+
+@pytest.mark.parametrize("make", [random_instance, pooled_instance])
+def test_watching_some_agents_biases_nobody_and_leaves_the_others_as_they_were(make):
+    for seed in range(80):
+        instance = make(seed)
+        watched = np.random.default_rng(seed).random(len(instance.quota)) < 0.5
+        arguments = [as_game(instance)], instance.shapley, (seed,), 4000
+        plain, tally = sample_batch(*arguments), sample_batch(*arguments, watched)
+        assert_unbiased(tally, instance)
+        assert tally.total[~watched] == pytest.approx(plain.total[~watched])
+
+
+def test_watching_cuts_the_variance_of_one_author_among_many():
+    one_paper = Game.of([1] * 10, [1], [(agent, 0) for agent in range(10)])
+    tally = sample_batch([one_paper], np.full(10, 0.1), (0,), 4000, np.arange(10) == 0)
+    assert tally.squares[0] < tally.squares[1:].min() / 4
+
+
+def test_marginals_are_added_over_the_pieces_that_share_a_label():
+    pair = Game.of([1, 1], [3], [(0, 0), (1, 0)])
+    pieces = [replace(pair, labels=np.array(labels)) for labels in ([0, 1], [1, 2])]
+    tally = sample_batch(pieces, np.ones(3), (0,), 10)
+    assert tally.mean.tolist() == [1.5, 3, 1.5]
+    assert tally.squares.tolist() == [2.5, 40, 2.5]
 
 
 def test_algorithm_1_is_unbiased_with_its_shortcut():
     for seed in range(80):
         instance = random_instance(seed)
-        assert_unbiased(draw(as_game(instance), instance.shapley, (seed,), 4000).tally, instance)
+        tally = draw(as_game(instance), instance.shapley, (seed,), 4000).tally
+        assert_unbiased(tally, instance)
+        assert_adds_up(tally, instance)
 
 
 def test_fact_3_saves_the_marginal_of_whoever_comes_first():
