@@ -93,9 +93,9 @@ def upkeep(bench: Bench) -> Iterator[Row]:
                 str(coshare(folder, "compute", "--store", store)),
             )
             yield f"report, {kind}", str(coshare(folder, "report", "--out", kind, "--store", store))
-    with bench.store("embedded") as store:
-        figures = load_test(data, store)
-    yield "service under load", ", ".join(f"{name} {x:.4g}" for name, x in figures.items())
+        with bench.store(kind) as store:
+            figures = load_test(data, store).items()
+        yield f"service under load, {kind}", ", ".join(f"{name} {x:.4g}" for name, x in figures)
 
 
 def _run(
