@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import NamedTuple
 
+from benchmarks import stopwatch
 from coshare.synthetic import synthetic_university, write_university
 
 Row = tuple[str, str]
@@ -78,16 +78,15 @@ class Bench:
 def coshare(folder: Path, *arguments: object, variables: Mapping[str, str] | None = None) -> Timing:
     """Run the command line in a folder, from the start of its process to the end."""
     inherited = {name: text for name, text in os.environ.items() if not name.startswith("COSHARE_")}
-    command, log = [sys.executable, "-m", "coshare", *map(str, arguments)], folder / "errors.log"
-    began = time.perf_counter()
-    with log.open("wb") as errors:
-        process = subprocess.Popen(
-            command, cwd=folder, env={**inherited, **(variables or {})},
-            stdout=subprocess.DEVNULL, stderr=errors,
-        )  # fmt: skip
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise RuntimeError(f"{' '.join(command)} failed: {log.read_text()}")
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return Timing(seconds, usage.ru_utime + usage.ru_stime, megabytes, log.read_text())
+    command = [sys.executable, "-m", "coshare", *map(str, arguments)]
+    ended = subprocess.run(
+        [sys.executable, stopwatch.__file__, *command],
+        cwd=folder,
+        env={**inherited, **(variables or {})},
+        capture_output=True,
+        text=True,
+    )
+    if ended.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed: {ended.stderr}")
+    seconds, processor_seconds, megabytes = map(float, ended.stdout.split())
+    return Timing(seconds, processor_seconds, megabytes, ended.stderr)
