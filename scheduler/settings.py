@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, Self
 
+from graph_store.model import Dataset
 from scheduler.rules import Pool, Rules
 
 MethodName = Literal["auto", "exact", "bounds", "fpras"]
@@ -20,6 +21,10 @@ class Settings:
     time_limit: float | None = None
     tolerance: float | None = None
     """An error of so many points is always accepted. None: a thousandth of the top score."""
+
+    def tolerance_on(self, dataset: Dataset) -> float:
+        top = max((item.score for item in dataset.publications.values()), default=0.0)
+        return self.tolerance or 0.001 * (top or self.rules.missing_penalty or 1.0)
 
     def record(self) -> dict[str, Any]:
         """The form that a run's history keeps."""

@@ -30,8 +30,6 @@ from scheduler.settings import Settings
 from scheduler.workers import Workers
 
 COMPILING = "Compiling the numerical code. This happens once, and takes up to half a minute."
-TOLERANCE = 0.001
-"""Of the top score, unless the settings give one."""
 
 _METHODS: Mapping[int, Method] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "sampled"}
 
@@ -81,9 +79,7 @@ def solve(
 
 
 def _plan(dataset: Dataset, settings: Settings) -> Plan:
-    top = max((item.score for item in dataset.publications.values()), default=0.0)
-    tolerance = settings.tolerance or TOLERANCE * (top or settings.rules.missing_penalty or 1.0)
-    accuracy = Accuracy(settings.epsilon, settings.delta, tolerance * UNITS)
+    accuracy = Accuracy(settings.epsilon, settings.delta, settings.tolerance_on(dataset) * UNITS)
     return Plan(settings.method, accuracy, settings.seed)
 
 

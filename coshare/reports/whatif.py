@@ -13,7 +13,7 @@ from graph_store.protocol import Store
 from graph_store.results import ResearcherResult, Results
 from scheduler.rules import Rules
 from scheduler.settings import Settings
-from scheduler.solving import TOLERANCE, Solved, solve
+from scheduler.solving import Solved, solve
 from scheduler.workers import Workers
 
 
@@ -108,8 +108,7 @@ def answer(
 def _settings_of(results: Results) -> Settings:
     """The run's settings, with its tolerance fixed: a part may have another top score."""
     settings = Settings.from_record(results.run.settings)
-    top = max((item.score for item in results.dataset.publications.values()), default=0.0)
-    return replace(settings, tolerance=settings.tolerance or TOLERANCE * top or None)
+    return replace(settings, tolerance=settings.tolerance_on(results.dataset))
 
 
 def _is_part_of(part: Dataset, whole: Dataset) -> bool:
