@@ -46,13 +46,13 @@ def assigned_ranges(game: Game, group: Indices, groups: int) -> Floats:
     if not edges:
         return np.zeros((groups, 2))
     network = _network(game)
-    incidence, others = network.incidence(), network.tail.size - edges
+    others = network.tail.size - edges
 
     # Which allocations are optimal depends only on the order of the values. Their levels
     # keep all prices whole numbers, so that ties are decided exactly.
     gain = np.pad(game.graph.level[game.edge_good].astype(float), (0, others))
-    flow, prices = _circulate(-gain, incidence, np.zeros(incidence.shape[0]), network.capacity)
-    tied = np.rint(gain + incidence.T @ prices) == 0
+    flow, prices = _circulate(network, -gain)
+    tied = np.rint(gain + prices[network.head] - prices[network.tail]) == 0
     cycle = _cycles(network, flow, tied)
 
     value = np.pad(game.value[game.edge_good], (0, others))
@@ -64,11 +64,11 @@ def assigned_ranges(game: Game, group: Indices, groups: int) -> Floats:
         shared = np.intersect1d(cycle[owner == index], cycle[foreign])
         free = np.flatnonzero(np.isin(cycle, shared[shared >= 0]))
         if free.size:
-            part = incidence[:, free][np.union1d(network.tail[free], network.head[free])]
-            cost = held[free] / game.value.max()
+            residual, arcs, signs = _residual(network, flow, free)
+            change = signs * held[arcs]
             for side, sign in enumerate((1, -1)):
-                moved, _ = _circulate(sign * cost, part, part @ flow[free], network.capacity[free])
-                ranges[index, side] += held[free] @ (moved - flow[free])
+                moved, _ = _circulate(residual, sign * change / game.value.max())
+                ranges[index, side] += change @ moved
     return ranges
 
 
@@ -87,12 +87,32 @@ def _network(game: Game) -> _Network:
     return _Network(*np.hstack([np.broadcast_arrays(*arc) for arc in arcs]))
 
 
-def _circulate(
-    cost: Floats, incidence: Any, inflow: Floats, capacity: Indices
-) -> tuple[Floats, Floats]:
+def _residual(network: _Network, flow: Floats, free: Indices) -> tuple[_Network, Indices, Floats]:
+    """The ways in which the flow on the free arcs can change, each with its arc and its sign.
+
+    A programme over changes starts from the flow at hand, so its pivots stay near the group.
+    """
+    tail, head, capacity = (column[free] for column in network)
+    room = np.concatenate((capacity - flow[free], flow[free])).astype(np.int64)
+    usable = room > 0
+    ends = np.array([np.concatenate((tail, head)), np.concatenate((head, tail))])[:, usable]
+    starts, stops = np.unique(ends, return_inverse=True)[1].reshape(2, -1)
+    signs = np.repeat([1.0, -1.0], free.size)
+    return _Network(starts, stops, room[usable]), np.tile(free, 2)[usable], signs[usable]
+
+
+def _circulate(network: _Network, cost: Floats) -> tuple[Floats, Floats]:
     """The cheapest flow by arc, and prices by node. A network's vertices are whole numbers."""
-    bounds: Any = np.column_stack((np.zeros(capacity.size), capacity))
-    result: Any = linprog(cost, A_eq=incidence, b_eq=inflow, bounds=bounds, method="highs-ds")
+    incidence: Any = network.incidence()
+    bounds: Any = np.column_stack((np.zeros(cost.size), network.capacity))
+    result: Any = linprog(
+        cost,
+        A_eq=incidence,
+        b_eq=np.zeros(incidence.shape[0]),
+        bounds=bounds,
+        method="highs-ds",
+        options={"presolve": False},
+    )
     if not result.success:
         raise ArithmeticError(f"a feasible, bounded programme was not solved: {result.message}")
     return np.rint(result.x), result.eqlin.marginals
