@@ -39,6 +39,7 @@ def methods(bench: Bench) -> Iterator[Row]:
         (hard, ["--method", "bounds"]),
         (hard, ["--time-limit", "120"]),
         (bench.university("trento"), ["--rules", "vqr-2020-2024", "--tolerance", "0.02"]),
+        (large, ["--rules", "vqr-2020-2024", "--tolerance", "0.05"]),
     ]
     if bench.data:
         cited = copytree(large, bench.folder() / f"{large.name} by citations")
