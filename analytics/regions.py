@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from analytics.compiled import Floats, Indices, Mask
 from analytics.cover import as_cover
@@ -71,13 +72,15 @@ def bound_region(game: Game, region: Region) -> RegionBounds:
 
 def _closeness(game: Game, centre: int) -> Floats:
     """How often a short random walk from the centre passes each good, for each who wants it."""
-    agent, good = game.edge_agent, game.edge_good
+    rows = np.ones(game.edge_good.size), game.edge_good, game.graph.goods_of.start
+    wants = csr_array(rows, shape=(game.size, game.value.size))
+    wanted = wants.T
     walkers, visits = np.zeros(game.size), np.zeros(game.value.size)
     walkers[centre] = 1.0
     degree, demand = np.maximum(game.degree, 1), np.maximum(game.demand, 1)
     for _ in range(WALK):
-        at_goods = np.bincount(good, (walkers / degree)[agent], game.value.size) / demand
-        walkers[:] = DAMPING * np.bincount(agent, at_goods[good], game.size)
+        at_goods = wanted @ (walkers / degree) / demand
+        walkers[:] = DAMPING * (wants @ at_goods)
         visits += at_goods
     return visits
 
