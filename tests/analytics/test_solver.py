@@ -5,6 +5,7 @@ from itertools import count
 import numpy as np
 import pytest
 
+from analytics import intervals, refinement
 from analytics.crew import Crew
 from analytics.elimination import Budget
 from analytics.game import Game
@@ -104,6 +105,34 @@ def test_confidence_intervals_fail_no_more_often_than_delta(monkeypatch):
             assert (found.kind == SAMPLED).any()
             failures += ((truth < found.ci_lower) | (found.ci_upper < truth)).any()
         assert failures <= 0.2 * 60
+
+
+def calls_of(module, name, monkeypatch):
+    """The arguments of every call of a function, which goes on doing its work."""
+    calls, function = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: calls.append(given) or function(*given))
+    return calls
+
+
+def test_delta_is_shared_among_all_who_are_sampled(monkeypatch):
+    calls = calls_of(intervals, "radius", monkeypatch)
+    found = solve(WIDE, Plan(accuracy=ROUGH, effort=ONLY_SAMPLES)).intervals
+    assert 0 < max(risk for *_, risk in calls) * (found.kind == SAMPLED).sum() <= ROUGH.delta
+
+
+def test_no_batch_repeats_the_permutations_of_an_earlier_one(monkeypatch):
+    calls = calls_of(refinement, "sample_batch", monkeypatch)
+    solve(WIDE, Plan(accuracy=Accuracy(tolerance=0.01), effort=ONLY_SAMPLES))
+    seeds = [call[2] for call in calls]
+    assert len(set(seeds)) == len(seeds) > 3
+
+
+def test_an_accurate_estimate_is_near_enough_to_both_ends_of_its_interval():
+    accuracy = Accuracy(tolerance=0.01)
+    found = solve(WIDE, Plan(accuracy=accuracy, effort=ONLY_SAMPLES)).intervals
+    error = np.maximum(found.estimate - found.ci_lower, found.ci_upper - found.estimate)
+    assert found.accurate.all()
+    assert (error <= np.maximum(0.01 * found.ci_lower, 0.01) + 1e-12).all()
 
 
 def test_tight_bounds_end_sampling_early():

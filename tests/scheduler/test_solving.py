@@ -40,6 +40,13 @@ def test_an_empty_institution_has_a_total_of_nothing():
         assert Assessment(Dataset(), load_rules(rules)).official_ranges() == {}
 
 
+def test_the_tolerance_is_a_thousandth_of_the_top_score_unless_it_is_given():
+    dataset = university({"P1": (4.0, "AB"), "P2": (1.0, "B")})
+    assert DEFAULT.tolerance_on(dataset) == 0.004
+    assert replace(DEFAULT, tolerance=0.5).tolerance_on(dataset) == 0.5
+    assert DEFAULT.tolerance_on(Dataset()) > 0
+
+
 def test_decimal_scores_add_up_without_binary_dust():
     results = solved(university({"P1": (0.1, "A"), "P2": (0.7, "A")}))
     assert results.run.total == results.researchers["A"].value.shapley == 0.8
