@@ -1,8 +1,8 @@
 """How much of a group's assigned score is an accident of which optimal allocation was filed.
 
 The optimal allocations are the optimal circulations of a network. They all differ by
-cycles on which the prices of one linear programme leave nothing to gain, so a group's
-range takes two more programmes, over those few arcs.
+cycles on which the prices of one of them leave nothing to gain, so a group's range
+takes two linear programmes, over those few arcs.
 """
 
 from typing import Any, NamedTuple
@@ -11,27 +11,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 from scipy.sparse import coo_array, csc_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from analytics.compiled import Floats, Indices, Mask
+from analytics.flow import NOBODY
 from analytics.game import Game
 from analytics.pruning import without_null_goods
+from analytics.worth import allocation
 
 HUB = 0
 """The node that all slots come from and all goods lead to."""
 
 
-class _Network(NamedTuple):
-    """By arc. The first arcs are the game's edges, in order."""
+class _Moves(NamedTuple):
+    """The arcs along which a circulation can change, forward or back."""
 
     tail: Indices
     head: Indices
-    capacity: Indices
+    room: Indices
+    gain: Indices
+    """The level of a good that is taken up, or minus that of one given up."""
+    edge: Indices
+    """The game's edge that the move concerns, or -1."""
+    sign: Indices
+    """1 forward, and -1 back."""
 
-    def incidence(self) -> csc_array:
-        arcs = np.tile(np.arange(self.tail.size), 2)
-        signs = np.repeat([-1.0, 1.0], self.tail.size)
-        return csc_array((signs, (np.concatenate((self.tail, self.head)), arcs)))
+    def only(self, chosen: Mask) -> "_Moves":
+        return _Moves(*(column[chosen] for column in self))
 
 
 def assigned_ranges(game: Game, group: Indices, groups: int) -> Floats:
@@ -42,100 +48,100 @@ def assigned_ranges(game: Game, group: Indices, groups: int) -> Floats:
     [[2.0, 3.0], [2.0, 3.0]]
     """
     game = without_null_goods(game)
-    edges = game.edge_good.size
-    if not edges:
+    if not game.edge_good.size:
         return np.zeros((groups, 2))
-    network = _network(game)
-    others = network.tail.size - edges
+    holder = allocation(game)
+    taken = holder != NOBODY
+    filed = np.bincount(group[holder[taken]], game.value[taken], groups)
+    ranges = np.column_stack((filed, filed)).astype(float)
 
-    # Which allocations are optimal depends only on the order of the values. Their levels
-    # keep all prices whole numbers, so that ties are decided exactly.
-    gain = np.pad(game.graph.level[game.edge_good].astype(float), (0, others))
-    flow, prices = _circulate(network, -gain)
-    tied = np.rint(gain + prices[network.head] - prices[network.tail]) == 0
-    cycle = _cycles(network, flow, tied)
-
-    value = np.pad(game.value[game.edge_good], (0, others))
-    owner = np.pad(group[game.edge_agent], (0, others), constant_values=-1)
-    ranges = np.empty((groups, 2))
+    moves, cycle = _cycles(_tied(_moves(game, holder)))
+    owner = np.append(group[game.edge_agent], -1)[moves.edge]
+    worth = np.append(game.value[game.edge_good], 0)[moves.edge] * moves.sign
     for index in range(groups):
-        held, foreign = value * (owner == index), (owner != index) & (owner >= 0)
-        ranges[index] = held @ flow
-        shared = np.intersect1d(cycle[owner == index], cycle[foreign])
-        free = np.flatnonzero(np.isin(cycle, shared[shared >= 0]))
-        if free.size:
-            residual, arcs, signs = _residual(network, flow, free)
-            change = signs * held[arcs]
-            for side, sign in enumerate((1, -1)):
-                moved, _ = _circulate(residual, sign * change / game.value.max())
-                ranges[index, side] += change @ moved
+        own = owner == index
+        shared = np.isin(cycle, np.intersect1d(cycle[own], cycle[~own & (owner >= 0)]))
+        if shared.any():
+            ranges[index] += _extremes(moves.only(shared), (worth * own)[shared])
     return ranges
 
 
-def _network(game: Game) -> _Network:
+def _moves(game: Game, holder: Indices) -> _Moves:
     agents = 1 + np.arange(game.size)
     goods = 1 + game.size + np.arange(game.value.size)
+    used = holder[game.edge_good] == game.edge_agent
+    held = np.bincount(game.edge_agent[used], minlength=game.size)
+    borrowed = np.maximum(0, held - game.quota)
     arcs: list[tuple[ArrayLike, ...]] = [
-        (agents[game.edge_agent], goods[game.edge_good], 1),
-        (goods, HUB, 1),
-        (HUB, agents, game.quota),
+        # tail, head, capacity, flow, gain, edge
+        (agents[game.edge_agent], goods[game.edge_good], 1, used, 0, np.arange(used.size)),
+        (goods, HUB, 1, holder != NOBODY, game.graph.level, -1),
+        (HUB, agents, game.quota, held - borrowed, 0, -1),
     ]
     if game.pools:
         capacities = game.pools.capacities()
         pools = 1 + game.size + game.value.size + np.arange(capacities.size)
-        arcs += [(HUB, pools, capacities), (pools[game.pools.pool], agents, game.pools.extra)]
-    return _Network(*np.hstack([np.broadcast_arrays(*arc) for arc in arcs]))
+        arcs += [
+            (HUB, pools, capacities, np.bincount(game.pools.pool, borrowed), 0, -1),
+            (pools[game.pools.pool], agents, game.pools.extra, borrowed, 0, -1),
+        ]
+    table = np.hstack([np.broadcast_arrays(*arc) for arc in arcs]).astype(np.int64)
+    tail, head, capacity, flow, gain, edge = table
+    forward = tail, head, capacity - flow, gain, edge, np.ones_like(edge)
+    back = head, tail, flow, -gain, edge, -np.ones_like(edge)
+    moves = _Moves(*np.hstack((forward, back)))
+    return moves.only(moves.room > 0)
 
 
-def _residual(network: _Network, flow: Floats, free: Indices) -> tuple[_Network, Indices, Floats]:
-    """The ways in which the flow on the free arcs can change, each with its arc and its sign.
+def _tied(moves: _Moves) -> _Moves:
+    """Those that lose nothing at the prices. Levels are whole numbers, so ties are exact.
 
-    A programme over changes starts from the flow at hand, so its pivots stay near the group.
+    A node's price is the level of the best free good that it can reach, or 0.
     """
-    tail, head, capacity = (column[free] for column in network)
-    room = np.concatenate((capacity - flow[free], flow[free])).astype(np.int64)
-    usable = room > 0
-    ends = np.array([np.concatenate((tail, head)), np.concatenate((head, tail))])[:, usable]
-    starts, stops = np.unique(ends, return_inverse=True)[1].reshape(2, -1)
-    signs = np.repeat([1.0, -1.0], free.size)
-    return _Network(starts, stops, room[usable]), np.tile(free, 2)[usable], signs[usable]
+    top = moves.gain.max()
+    shortfall = np.where(moves.head == HUB, top - moves.gain, 0)
+    (distance,) = dijkstra(_links(moves.head, moves.tail, shortfall), indices=[HUB])
+    price = np.maximum(0, top - distance)
+    price[HUB] = 0
+    return moves.only(moves.gain + price[moves.head] == price[moves.tail])
 
 
-def _circulate(network: _Network, cost: Floats) -> tuple[Floats, Floats]:
-    """The cheapest flow by arc, and prices by node. A network's vertices are whole numbers."""
-    incidence: Any = network.incidence()
-    bounds: Any = np.column_stack((np.zeros(cost.size), network.capacity))
-    result: Any = linprog(
-        cost,
-        A_eq=incidence,
-        b_eq=np.zeros(incidence.shape[0]),
-        bounds=bounds,
-        method="highs-ds",
-        options={"presolve": False},
-    )
-    if not result.success:
-        raise ArithmeticError(f"a feasible, bounded programme was not solved: {result.message}")
-    return np.rint(result.x), result.eqlin.marginals
+def _cycles(moves: _Moves) -> tuple[_Moves, Indices]:
+    """Those that lie on a cycle, and for each a number shared by all that can affect it."""
+    strong = connected_components(_links(moves.tail, moves.head), connection="strong")[1]
+    moves = moves.only(strong[moves.tail] == strong[moves.head])
+    # Cycles that meet only at the hub are independent, so the hub links nothing.
+    tail = np.where(moves.tail == HUB, moves.head, moves.tail)
+    head = np.where(moves.head == HUB, moves.tail, moves.head)
+    return moves, connected_components(_links(tail, head), directed=False)[1][tail]
 
 
-def _cycles(network: _Network, flow: Floats, tied: Mask) -> Indices:
-    """By arc: a number shared by the arcs whose flows can only change together, or -1 if fixed."""
-    tail, head, capacity = network
-    rising, falling = tied & (flow < capacity), tied & (flow > 0)
-    starts, ends = (
-        np.concatenate((a[rising], b[falling])) for a, b in ((tail, head), (head, tail))
-    )
-    nodes = int(max(tail.max(), head.max())) + 1
-    strong = _components(starts, ends, nodes)
-    free = (rising | falling) & (strong[tail] == strong[head])
-    inner = free & (tail != HUB) & (head != HUB)
-    both_ways = (
-        np.concatenate((tail[inner], head[inner])),
-        np.concatenate((head[inner], tail[inner])),
-    )
-    return np.where(free, _components(*both_ways, nodes)[np.maximum(tail, head)], -1)
+def _links(starts: Indices, ends: Indices, lengths: ArrayLike = 1) -> coo_array:
+    pairs = np.array([starts, ends], np.int32)  # the only index type that SciPy 1.14 searches
+    nodes = 1 + int(pairs.max(initial=HUB))
+    weights = np.broadcast_to(lengths, starts.shape).astype(float)
+    return coo_array((weights, (pairs[0], pairs[1])), shape=(nodes, nodes))
 
 
-def _components(starts: Indices, ends: Indices, nodes: int) -> Indices:
-    links = coo_array((np.ones(starts.size, bool), (starts, ends)), shape=(nodes, nodes))
-    return connected_components(links, connection="strong")[1]
+def _extremes(moves: _Moves, worth: Floats) -> list[float]:
+    """The least and the most that a circulation of these moves is worth."""
+    count = worth.size
+    nodes = np.unique(np.concatenate((moves.tail, moves.head)), return_inverse=True)[1]
+    ends = nodes, np.tile(np.arange(count), 2)
+    incidence: Any = csc_array((np.repeat([-1.0, 1.0], count), ends))
+    bounds: Any = np.column_stack((np.zeros(count), moves.room))
+    extremes = []
+    for cost in (worth, -worth):
+        result: Any = linprog(
+            cost / np.abs(worth).max(),
+            A_eq=incidence,
+            b_eq=np.zeros(incidence.shape[0]),
+            bounds=bounds,
+            method="highs-ds",
+            options={"presolve": False},
+        )
+        if not result.success:
+            raise ArithmeticError(f"a feasible, bounded programme was not solved: {result.message}")
+        # A network's vertices are whole numbers.
+        extremes.append(float(worth @ np.rint(result.x)))
+    return extremes
