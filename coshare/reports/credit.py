@@ -2,11 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from coshare.reports.membership import gather
+from coshare.reports.membership import Members, gather
 from graph_store.model import Publication, Researcher
 from graph_store.results import ResearcherResult, Results, Submission
 from scheduler.rules import Rules
@@ -43,9 +43,8 @@ class Credit:
         self._results, self._rules = results, rules
         self._publications = results.dataset.publications
         self._written = gather(results.dataset.authorships)
-        self._filed = gather(
-            (item.researcher_id, item.publication_id) for item in results.selection
-        )
+        self._filed = _by_researcher(results.selection)
+        self._reserved = _by_researcher(results.reserves)
         self._submitted = {item.publication_id for item in results.selection}
         shares = self._equal_shares()
         self.people = {key: self._person(key, shares[key]) for key in sorted(results.researchers)}
@@ -55,15 +54,13 @@ class Credit:
         people = [self.people[key] for key in sorted(members)]
         return sorted(people, key=lambda person: -round(person.result.value.shapley, 9))
 
-    def products(
-        self, submissions: Collection[Submission], members: Collection[str]
-    ) -> list[Product]:
-        """Those of the submissions that are under these people, the best first."""
-        theirs = sorted(item for item in submissions if item.researcher_id in members)
-        return [
-            Product(self._publications[item.publication_id], [self.people[item.researcher_id]])
-            for item in sorted(theirs, key=lambda item: -item.score)
-        ]
+    def selection(self, members: Collection[str]) -> list[Product]:
+        """The products submitted under these people, the best first."""
+        return self._products(self._filed, members)
+
+    def reserves(self, members: Collection[str]) -> list[Product]:
+        """The products held in reserve under these people, the best first."""
+        return self._products(self._reserved, members)
 
     def repeated(self, members: Collection[str]) -> list[Product]:
         """The products that the committee rule counts more than once, with whom it counts for."""
@@ -76,6 +73,14 @@ class Credit:
     def counted_twice(self, members: Collection[str]) -> float:
         """The points that the committee rule gives beyond each product's score once."""
         return math.fsum(self._excess(*counted) for counted in self._counted(members).items())
+
+    def _products(self, held: Members, members: Collection[str]) -> list[Product]:
+        theirs = sorted(
+            (-self._publications[item].score, item, key)
+            for key in members
+            for item in held.get(key, ())
+        )
+        return [Product(self._publications[item], [self.people[key]]) for _, item, key in theirs]
 
     def _excess(self, item: str, weights: Mapping[str, float]) -> float:
         return self._publications[item].score * max(0.0, round(sum(weights.values()) - 1, 9))
@@ -128,3 +133,7 @@ class Credit:
             unfilled=max(0, own_slots - filed),
             fractional=math.fsum(shares) - result.expected * self._rules.missing_penalty,
         )
+
+
+def _by_researcher(submissions: Iterable[Submission]) -> Members:
+    return gather((item.researcher_id, item.publication_id) for item in submissions)

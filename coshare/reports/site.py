@@ -11,7 +11,7 @@ from coshare.reports.credit import Credit
 from coshare.reports.disclosure import disclose
 from coshare.reports.folder import INDEX, check_audience, page_name, write_site
 from coshare.reports.groups import Group, Groups
-from coshare.reports.membership import Kind, Members, membership
+from coshare.reports.membership import Kind, Members, gather, membership
 from coshare.reports.movement import compare
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
@@ -66,6 +66,7 @@ class _Report:
         rules = self._run.settings.rules
         self._credit = Credit(results, rules)
         self._members = membership(results.dataset)
+        self._seats = gather((key, name) for name, key in results.dataset.seats)
         shown = self._public_groups() if options.public else self._members
         self._withheld = {kind: len(self._members[kind]) - len(shown[kind]) for kind in shown}
         groups = Groups(results, Assessment(results.dataset, rules), self._credit)
@@ -132,17 +133,14 @@ class _Report:
         if group.name is None:
             return
         members = () if self._options.public else self._members[group.kind][group.name]
-        credit, results = self._credit, self._results
+        credit = self._credit
         context: dict[str, Any] = {"group": group, "people": credit.ranked(members)}
         if group.kind == "departments":
-            context["selection"] = credit.products(results.selection, members)
-            context["reserves"] = credit.products(results.reserves, members)
+            context["selection"] = credit.selection(members)
+            context["reserves"] = credit.reserves(members)
         else:
             context["repeated"] = credit.repeated(members)
-            context["seats"] = {
-                key: [name for name, ids in self._members["committees"].items() if key in ids]
-                for key in members
-            }
+            context["seats"] = {key: sorted(self._seats[key]) for key in members}
         yield f"{group.kind}/{page_name(group.name)}", template, context
 
     def _changes(self, since: Results) -> dict[str, Any]:
