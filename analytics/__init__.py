@@ -7,7 +7,7 @@ Start at `solver.solve`, which chooses among the rest. In the order of its work:
     pruning, layers          from one game to many small pieces
     exact                    by `enumeration` of small pieces and `elimination` on narrow ones,
                              which rests on `cover`, `ordering`, `tables` and `circuit`
-    cluster, bounds          the pieces that stay open, and their first proven bounds
+    part, bounds          the pieces that stay open, and their first proven bounds
     tightening               better ones, from `branching` (with `rivals`) and `regions`
     sampling, confidence     estimates and their intervals
     refinement               tightening and sampling together, until they are accurate
@@ -15,7 +15,7 @@ Start at `solver.solve`, which chooses among the rest. In the order of its work:
     intervals                the answer for each agent
     groups, filing           the answer for coalitions, and what they can be assigned
 
-`plan` says what is wanted, `crew` runs the tasks, `memo` carries work to the next run,
+`plan` says what is wanted, `runner` runs the tasks, `cache` carries work to the next run,
 and `compiled` turns the hot loops into machine code.
 
 "The paper" is Lupia, Mendicelli, Ribichini, Scarcello and Schaerf, "Computing the

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analytics.compiled import Floats, Indices
-from analytics.intervals import ROUNDING
+from coshare.analytics.intervals import ROUNDING
+from coshare.analytics.runtime.compiled import Floats, Indices
 
 
 def add_up(

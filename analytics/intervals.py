@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.cluster import Cluster
-from analytics.compiled import Floats, Indices, Mask
-from analytics.confidence import Tally, radius
-from analytics.plan import Accuracy
+from coshare.analytics.plan import Accuracy
+from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+from coshare.analytics.sampling.confidence import SampleSums, radius
+from coshare.analytics.unsolved import UnsolvedPart
 
 EXACT, BOUNDED, SAMPLED = range(3)
 ROUNDING = 1e-12
@@ -41,45 +41,45 @@ class Intervals:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What has been found out about a cluster."""
+    """What has been found out about a part."""
 
     lower: Floats
     upper: Floats
     """By copy. Where the two are equal, the value is exact."""
-    tally: Tally | None = None
+    sums: SampleSums | None = None
     risk: float = 0.0
     """The chance allowed for one agent's confidence interval to miss."""
     guess: Floats | None = None
-    """By agent, in place of the mean of the tally."""
+    """By agent, in place of the mean of the sums."""
 
 
-def conclude(cluster: Cluster, evidence: Evidence, accuracy: Accuracy) -> Intervals:
-    """The intervals of the cluster's agents, with estimates that add up to its total."""
-    is_open = cluster.add_up(evidence.upper - evidence.lower) > 0
-    slack = is_open * ROUNDING * (np.abs(cluster.known) + cluster.add_up(evidence.upper))
-    lower = cluster.known + cluster.add_up(evidence.lower) - slack
-    upper = cluster.known + cluster.add_up(evidence.upper) + slack
+def conclude(part: UnsolvedPart, evidence: Evidence, accuracy: Accuracy) -> Intervals:
+    """The intervals of the part's agents, with estimates that add up to its total."""
+    is_open = part.add_up(evidence.upper - evidence.lower) > 0
+    slack = is_open * ROUNDING * (np.abs(part.known) + part.add_up(evidence.upper))
+    lower = part.known + part.add_up(evidence.lower) - slack
+    upper = part.known + part.add_up(evidence.upper) + slack
     guess, low, high = (lower + upper) / 2, lower, upper
 
-    if evidence.tally and evidence.tally.observations:
-        least, most = cluster.marginals
-        guess = cluster.known + evidence.tally.mean
-        reach = radius(evidence.tally, cluster.add_up(most - least), evidence.risk) + slack
+    if evidence.sums and evidence.sums.observations:
+        least, most = part.marginals
+        guess = part.known + evidence.sums.mean
+        reach = radius(evidence.sums, part.add_up(most - least), evidence.risk) + slack
         low, high = np.maximum(lower, guess - reach), np.minimum(upper, guess + reach)
         # Samples that contradict a proof are the unlucky case that delta allows for.
-        unlucky = (low > high) | (not _admits(low, high, cluster.total))
+        unlucky = (low > high) | (not _admits(low, high, part.total))
         low, high = np.where(unlucky, lower, low), np.where(unlucky, upper, high)
     if evidence.guess is not None:
-        guess = cluster.known + evidence.guess
+        guess = part.known + evidence.guess
 
     # An estimate is accurate where it is near enough to both ends of its interval.
     allowed = accuracy.allowed(low, high)
     accurate = high - low <= 2 * allowed
     near_low = np.where(accurate, np.clip(high - allowed, low, high), low)
     near_high = np.where(accurate, np.clip(low + allowed, near_low, high), high)
-    if not _admits(near_low, near_high, cluster.total):
+    if not _admits(near_low, near_high, part.total):
         near_low, near_high, accurate = low, high, high - low <= allowed
-    estimate = restore_total(guess, near_low, near_high, cluster.total)
+    estimate = restore_total(guess, near_low, near_high, part.total)
 
     sampled = (low > lower) | (high < upper)
     kind = np.select([sampled, is_open], [SAMPLED, BOUNDED], EXACT).astype(np.int8)

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from analytics.compiled import Floats
-from analytics.elimination import Budget
+from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.runtime.compiled import Floats
 
 MethodName = Literal["auto", "exact", "bounds", "fpras"]
 

@@ -4,33 +4,33 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from analytics.cluster import Cluster
-from analytics.compiled import Floats
-from analytics.crew import Crew
-from analytics.exact import solve_pieces
-from analytics.fpras import approximate
-from analytics.game import Game
-from analytics.intervals import Intervals
-from analytics.layers import Decomposition, decompose
-from analytics.memo import Memo
-from analytics.neighbours import bound_clusters
-from analytics.plan import Plan, UnsuitableError
-from analytics.pruning import Census, prune
-from analytics.refinement import refine
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.intervals import Intervals
+from coshare.analytics.methods.auto import refine
+from coshare.analytics.methods.bounds import bound_parts
+from coshare.analytics.methods.exact import solve_pieces
+from coshare.analytics.methods.fpras import approximate
+from coshare.analytics.plan import Plan, UnsuitableError
+from coshare.analytics.reduce.layers import Decomposition, decompose
+from coshare.analytics.reduce.pruning import PruningStep, prune
+from coshare.analytics.runtime.cache import SolutionCache
+from coshare.analytics.runtime.compiled import Floats
+from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.analytics.unsolved import UnsolvedPart
 
 
 @dataclass(frozen=True)
 class Solution:
     intervals: Intervals
-    census: list[Census]
+    steps: list[PruningStep]
     work: dict[str, int]
 
 
 def solve(
     game: Game,
     plan: Plan,
-    crew: Crew | None = None,
-    memo: Memo | None = None,
+    runner: TaskRunner | None = None,
+    cache: SolutionCache | None = None,
     baseline: Floats | float = 0.0,
 ) -> Solution:
     """Every agent's Shapley value, plus a `baseline` that it has in any coalition.
@@ -42,7 +42,7 @@ def solve(
     >>> solve(example, Plan()).intervals.estimate.tolist()
     [2.5, 2.5, 1.0]
     """
-    crew, memo, work = crew or Crew(), memo or Memo(), Counter[str]()
+    runner, cache, work = runner or TaskRunner(), cache or SolutionCache(), Counter[str]()
     if game.pools and plan.method in ("bounds", "fpras"):
         raise UnsuitableError("needs a submodular game, and pooled quotas do not give one")
     game = game.relabelled()
@@ -51,28 +51,30 @@ def solve(
 
     parts = []
     for done, part in enumerate(pruned.parts):
-        crew.report("Reducing", done / len(pruned.parts))
+        runner.report("Reducing", done / len(pruned.parts))
         split = _split(part, plan)
         known[part.labels] += split.settled
         parts.append([replace(piece, labels=part.labels[piece.labels]) for piece in split.pieces])
     if plan.method in ("auto", "exact"):
-        solved = solve_pieces([piece for part in parts for piece in part], plan, crew, memo, work)
+        solved = solve_pieces(
+            [piece for part in parts for piece in part], plan, runner, cache, work
+        )
         parts = _settle(parts, solved, known)
 
-    clusters = [Cluster.of(pieces, known) for pieces in parts if pieces]
+    unsolved = [UnsolvedPart.of(pieces, known) for pieces in parts if pieces]
     work["open_pieces"] = sum(map(len, parts))
-    if not clusters:
+    if not unsolved:
         estimates = []
     elif plan.method == "bounds":
-        estimates = bound_clusters(game, clusters, plan, crew, work)
+        estimates = bound_parts(game, unsolved, plan, runner, work)
     elif plan.method == "fpras":
-        estimates = approximate(clusters, plan, crew, work)
+        estimates = approximate(unsolved, plan, runner, work)
     else:
-        estimates = refine(clusters, plan, crew, memo, work)
+        estimates = refine(unsolved, plan, runner, cache, work)
     intervals = Intervals.exact(known)
-    for cluster, estimate in zip(clusters, estimates, strict=True):
-        intervals.put(cluster.agents, estimate)
-    return Solution(intervals, pruned.census, dict(work))
+    for open_part, estimate in zip(unsolved, estimates, strict=True):
+        intervals.put(open_part.agents, estimate)
+    return Solution(intervals, pruned.steps, dict(work))
 
 
 def _split(part: Game, plan: Plan) -> Decomposition:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.bench import Bench, Row, coshare
 from benchmarks.commands import methods, runs, scale, upkeep
 from benchmarks.sampler import sampler
-from scheduler.workers import available_cores
+from coshare.scheduler.workers import available_cores
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     section.__name__: section for section in (runs, methods, sampler, scale, upkeep)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from analytics.compiled import Floats, Mask
-from analytics.game import Game
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.runtime.compiled import Floats, Mask
 
 
 def worth_by_scipy(game: Game) -> Callable[[Mask], float]:

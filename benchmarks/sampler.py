@@ -9,22 +9,22 @@ from typing import TypeVar
 
 import numpy as np
 
-from analytics.cluster import Cluster
-from analytics.compiled import Floats
-from analytics.crew import Crew
-from analytics.fpras import draw
-from analytics.game import Game
-from analytics.layers import decompose
-from analytics.plan import Accuracy, Plan
-from analytics.sampling import batch_size, sample_batch
-from analytics.solver import solve
 from benchmarks.bench import Bench, Row
 from benchmarks.peers import by_algorithm_1, by_shapiq
-from coshare.rules import load_rules
-from coshare.warehouse.config import ReadOptions
-from coshare.warehouse.reading import read
-from scheduler.assessment import UNITS, Assessment
-from scheduler.workers import open_workers
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.methods.fpras import draw
+from coshare.analytics.plan import Accuracy, Plan
+from coshare.analytics.reduce.layers import decompose
+from coshare.analytics.runtime.compiled import Floats
+from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.analytics.sampling.permutations import batch_size, sample_batch
+from coshare.analytics.solver import solve
+from coshare.analytics.unsolved import UnsolvedPart
+from coshare.assessment.game import UNITS, Assessment
+from coshare.assessment.rules import load_rules
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.reading import read
+from coshare.scheduler.workers import open_workers
 
 Result = TypeVar("Result")
 Curve = list[tuple[float, float]]
@@ -54,7 +54,7 @@ def _timed(work: Callable[[], Result]) -> tuple[float, Result]:
 
 def _rates(game: Game) -> Iterator[Row]:
     """The best of three turns each. coshare samples every layer that its reductions leave."""
-    layers = Cluster.of(decompose(game).pieces, np.zeros(game.size))
+    layers = UnsolvedPart.of(decompose(game).pieces, np.zeros(game.size))
     size = batch_size(layers.joint)
     batches = [
         partial(sample_batch, layers.pieces, layers.known, (seed,), size) for seed in range(40)
@@ -62,7 +62,7 @@ def _rates(game: Game) -> Iterator[Row]:
 
     def sample(count: int) -> None:
         with open_workers(count) as workers:
-            list(Crew(workers).run(batches))
+            list(TaskRunner(workers).run(batches))
 
     contenders: dict[str, tuple[int, Callable[[], object]]] = {
         "shapiq over SciPy": (6, partial(by_shapiq, game, 6)),
@@ -96,8 +96,8 @@ def _curves(game: Game, truth: Floats) -> dict[str, Curve]:
 
     plan, solutions = Plan(accuracy=Accuracy(tolerance=0.001 * UNITS)), []
     for limit in (1, 1, 3, 9, 27):  # the first only loads the compiled code
-        crew = Crew(deadline=time.monotonic() + limit)
-        solutions.append(_timed(partial(solve, game, plan, crew)))
+        runner = TaskRunner(deadline=time.monotonic() + limit)
+        solutions.append(_timed(partial(solve, game, plan, runner)))
     found = [(seconds, solution.intervals) for seconds, solution in solutions[1:]]
     curves["coshare, error"] = [(seconds, error(x.estimate)) for seconds, x in found]
     curves["coshare, widest proven interval"] = [

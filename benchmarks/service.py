@@ -20,7 +20,7 @@ from urllib.parse import quote
 
 import httpx
 
-from graph_store.opening import open_store
+from coshare.graph_store.opening import open_store
 
 MOST_ROUNDS = 100
 MOST_SECONDS = 90

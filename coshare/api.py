@@ -16,9 +16,9 @@ from coshare.errors import translated
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from coshare.warehouse.config import ReadOptions
-    from coshare.warehouse.delivery import Delivery
-    from graph_store.results import Results
+    from coshare.graph_store.results import Results
+    from coshare.ingest.config import ReadOptions
+    from coshare.ingest.delivery import Delivery
 
 Location = str | PathLike[str]
 Source: TypeAlias = "Location | Sequence[Location] | DataFrame | Mapping[str, DataFrame]"
@@ -71,13 +71,13 @@ class Division:
     @property
     def run(self) -> dict[str, Any]:
         """run.json."""
-        from coshare.warehouse.tables import run_record
+        from coshare.export.tables import run_record
 
         return run_record(self._results)
 
     def export(self, folder: Location, *formats: str) -> list[Path]:
         """Write the tables as "csv" (the default), "xlsx", "parquet" or "graphml"."""
-        from coshare.warehouse.writing import write_folder
+        from coshare.export.folder import write_folder
 
         return write_folder(self._results, Path(folder), formats or ("csv",))
 
@@ -91,7 +91,7 @@ class Division:
 
     @cached_property
     def _tables(self) -> Mapping[str, "DataFrame"]:
-        from coshare.warehouse.tables import result_tables
+        from coshare.export.tables import result_tables
 
         return result_tables(self._results)
 
@@ -123,10 +123,10 @@ def divide(
     >>> divide(flat).researchers["shapley"].to_dict()
     {'A': 0.5, 'B': 0.9}
     """
+    from coshare.assessment.division import solve
     from coshare.config import explicit_config
-    from coshare.warehouse.config import ReadOptions
-    from scheduler.solving import solve
-    from scheduler.workers import open_workers
+    from coshare.ingest.config import ReadOptions
+    from coshare.scheduler.workers import open_workers
 
     config = explicit_config(
         rules=fspath(rules), method=method, epsilon=epsilon, tolerance=tolerance, delta=delta,
@@ -145,7 +145,7 @@ def divide(
 def _read(source: Source, options: "ReadOptions") -> "Delivery":
     from pandas import DataFrame
 
-    from coshare.warehouse.reading import read, read_frames
+    from coshare.ingest.reading import read, read_frames
 
     if isinstance(source, DataFrame):
         return read_frames({"flat": source}, options)

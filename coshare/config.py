@@ -16,12 +16,12 @@ from pydantic_settings import (
     SettingsError,
 )
 
+from coshare.assessment.rules import load_rules
+from coshare.assessment.settings import MethodName, Settings
 from coshare.errors import InputError
+from coshare.ingest.config import Columns, WarehouseConfig
 from coshare.reports.options import ReportOptions
-from coshare.rules import load_rules
 from coshare.service.config import ServiceConfig
-from coshare.warehouse.config import Columns, WarehouseConfig
-from scheduler.settings import MethodName, Settings
 
 log = logging.getLogger(__name__)
 

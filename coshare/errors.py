@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from graph_store.errors import StoreError, StoreInputError
-from scheduler.errors import RefusalError, WorkersError
+from coshare.graph_store.errors import StoreError, StoreInputError
 
 
 class CoshareError(Exception):
@@ -13,6 +12,14 @@ class CoshareError(Exception):
 
 class InputError(CoshareError):
     """The input, a setting or the request is at fault. Nothing was changed."""
+
+
+class RefusalError(Exception):
+    """The method or the rules cannot be applied to this data. The message names a remedy."""
+
+
+class WorkersError(Exception):
+    """The workers cannot be reached, or were lost."""
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path
 
-from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 
 # Name, sectors, share of the staff, chance of each further co-author, and papers a head.
 _DEPARTMENTS = (

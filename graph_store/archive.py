@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from graph_store.errors import StoreError, StoreInputError
-from graph_store.results import Results, Run
+from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.results import Results, Run
 
 FORMAT = 1
 """Raise it with any change to stored data that an earlier release would misread."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import Generic, TypeVar
 
-from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 
 Record = TypeVar("Record")
 

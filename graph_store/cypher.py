@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_jsonable_python
 
-from graph_store.errors import StoreInputError
-from graph_store.values import describe, is_text
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.values import describe, is_text
 
 _QUOTED_OR_COMMENT = re.compile(
     r"""(?P<quoted> '(?:[^'\\]|\\.)*+' | "(?:[^"\\]|\\.)*+" | `[^`]*` )

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from itertools import chain
 
-from graph_store.changes import Changes, compare
-from graph_store.errors import StoreInputError
-from graph_store.model import Dataset, Publication, Researcher
-from graph_store.protocol import Scope
-from graph_store.schema import PUBLICATION, RESEARCHER, Label
-from graph_store.values import KEY, broken_rule, describe
+from coshare.graph_store.changes import Changes, compare
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.graph_store.protocol import Scope
+from coshare.graph_store.schema import PUBLICATION, RESEARCHER, Label
+from coshare.graph_store.values import KEY, broken_rule, describe
 
 
 def checked_changes(old: Dataset, new: Dataset, scope: Scope | None) -> Changes:

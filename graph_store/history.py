@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from graph_store.results import Run
+from coshare.graph_store.results import Run
 
 
 def current_run(runs: Iterable[Run]) -> Run | None:

@@ -4,7 +4,7 @@ import re
 from contextlib import AbstractContextManager, closing
 from pathlib import Path
 
-from graph_store.protocol import Store
+from coshare.graph_store.protocol import Store
 
 _ADDRESS = re.compile(
     r"\s*([a-z][a-z0-9+.-]+://|(bolt|neo4j)[+sc]*:|[\w.-]{2,}:\d+\s*$)", re.IGNORECASE
@@ -21,11 +21,11 @@ def open_store(location: str, *, create: bool = True) -> AbstractContextManager[
     """
     store: Store
     if _ADDRESS.match(location):
-        from graph_store.neo4j.store import Neo4jStore
+        from coshare.graph_store.neo4j.store import Neo4jStore
 
         store = Neo4jStore(location, create=create)
     else:
-        from graph_store.embedded.store import EmbeddedStore
+        from coshare.graph_store.embedded.store import EmbeddedStore
 
         store = EmbeddedStore(Path(location).expanduser(), create=create)
     return closing(store)

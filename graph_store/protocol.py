@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
-from graph_store.changes import Changes
-from graph_store.model import Dataset
-from graph_store.results import Results, Run
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.results import Results, Run
 
 
 class Scope(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from graph_store.model import Dataset
+from coshare.graph_store.model import Dataset
 
 Method = Literal["exact", "bounded", "sampled"]
 """How a value was obtained: nothing estimated, by its proven interval, or with sampling."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC
 from typing import Any, NamedTuple
 
-from graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Results, Run
+from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Results, Run
 
 Properties = dict[str, Any]
 

@@ -7,7 +7,7 @@ frontier visits each authorship twice at most.
 from collections.abc import Collection
 from typing import Protocol
 
-from graph_store.protocol import Scope
+from coshare.graph_store.protocol import Scope
 
 
 class Hops(Protocol):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from graph_store.schema import Label
+from coshare.graph_store.schema import Label
 
 MAX_KEY_LENGTH = 2000
 """In characters of up to four bytes: Neo4j cannot index a value of more than about 8 kB."""

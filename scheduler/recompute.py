@@ -6,15 +6,15 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from analytics.observer import SILENT, Observer
-from graph_store.changes import fingerprint
-from graph_store.errors import StoreError
-from graph_store.history import current_run
-from graph_store.protocol import Store
-from graph_store.results import Results
-from scheduler.history import VERSION, open_run, why_stale
-from scheduler.settings import Settings
-from scheduler.workers import Workers
+from coshare.analytics.runtime.progress import SILENT, Observer
+from coshare.assessment.history import VERSION, open_run, why_stale
+from coshare.assessment.settings import Settings
+from coshare.graph_store.changes import fingerprint
+from coshare.graph_store.errors import StoreError
+from coshare.graph_store.history import current_run
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.results import Results
+from coshare.scheduler.workers import Workers
 
 
 class Recomputed(NamedTuple):
@@ -46,7 +46,9 @@ def recompute(
         if not full and not why_stale(current, content, settings) and (results := store.results()):
             return Recomputed(results, fresh=False)
 
-        from scheduler.solving import solve  # loads the compiler, which an idle run can do without
+        from coshare.assessment.division import (
+            solve,  # loads the compiler, which an idle run can do without
+        )
 
         attempt = open_run(history[0].number + 1 if history else 1, content, settings)
         reusable = not full and current is not None and current.version == VERSION

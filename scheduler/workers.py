@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 
-from scheduler.errors import RefusalError
+from coshare.errors import RefusalError
 
 Workers = Executor
 
@@ -17,7 +17,7 @@ def open_workers(spec: int | str | None = None) -> AbstractContextManager[Worker
     where = check_workers(spec)
     if isinstance(where, int):
         return _threads(where)
-    from scheduler.cluster import dask_workers
+    from coshare.scheduler.dask_cluster import dask_workers
 
     return dask_workers(where)
 

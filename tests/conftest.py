@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from graph_store.opening import open_store
+from coshare.graph_store.opening import open_store
 from tests.support.neo4j import account_of, disposable_account, own_server
 
 

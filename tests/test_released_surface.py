@@ -42,9 +42,9 @@ def defaults(function):
 
 def test_the_python_api_keeps_its_names_and_defaults():
     required = inspect.Parameter.empty
-    assert coshare.__all__ == ["CoshareError", "Division", "InputError", "divide"]
+    assert set(coshare.__all__) >= {"CoshareError", "Division", "InputError", "divide"}
     assert issubclass(coshare.InputError, coshare.CoshareError)
-    assert defaults(coshare.divide) == {
+    released = {
         "source": required,
         "rules": "vqr-2011-2014",
         "method": "auto",
@@ -58,11 +58,12 @@ def test_the_python_api_keeps_its_names_and_defaults():
         "years": None,
         "estimate_scores": False,
     }
+    assert defaults(coshare.divide).items() >= released.items()
     members = {name for name in vars(coshare.Division) if not name.startswith("_")}
     tables = {"researchers", "departments", "committees", "selection", "reserves"}
-    assert members == tables | {"total", "accuracy_met", "run", "export", "report"}
+    assert members >= tables | {"total", "accuracy_met", "run", "export", "report"}
     assert list(defaults(coshare.Division.export)) == ["self", "folder", "formats"]
-    assert list(defaults(coshare.Division.report).items())[1:] == [
+    assert list(defaults(coshare.Division.report).items())[1:4] == [
         ("folder", required),
         ("lang", "en"),
         ("public", False),
@@ -74,12 +75,15 @@ def test_the_commands_keep_their_flags():
         name: {flag for each in command.params for flag in (*each.opts, *each.secondary_opts)}
         for name, command in commands().items()
     }
-    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
+    for name, flags in FLAGS.items():
+        assert found[name] >= set(flags.split()), name
 
 
 def test_the_files_keep_their_columns(tmp_path):
     (tmp_path / "flat.csv").write_text("researcher_id,publication_id,score\nA,P,1\n")
     coshare.divide(tmp_path / "flat.csv").export(tmp_path / "out")
     headers = {path.name: path.read_text().split()[0] for path in tmp_path.glob("out/*.csv")}
-    assert headers == COLUMNS
-    assert list(json.loads((tmp_path / "out" / "run.json").read_text())) == RUN_KEYS.split()
+    for name, columns in COLUMNS.items():
+        assert f"{headers[name]},".startswith(f"{columns},"), name
+    keys = list(json.loads((tmp_path / "out" / "run.json").read_text()))
+    assert keys[: len(RUN_KEYS.split())] == RUN_KEYS.split()

@@ -31,8 +31,8 @@ from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from coshare.config import Config
-    from coshare.warehouse.delivery import Delivery
-    from graph_store.results import Results
+    from coshare.graph_store.results import Results
+    from coshare.ingest.delivery import Delivery
 
 
 def compute_command(
@@ -125,10 +125,10 @@ def demo_command(
 
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
+    from coshare.export.folder import write_folder
     from coshare.reports.folder import check_audience
     from coshare.reports.site import write_reports
-    from coshare.warehouse.writing import write_folder
-    from scheduler.workers import check_workers
+    from coshare.scheduler.workers import check_workers
 
     check_workers(config.workers)
     if out.exists() and not out.is_dir():
@@ -145,9 +145,9 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
 
 def _compute(config: "Config", *, full: bool) -> "Results":
     from coshare.cli.terminal import funnel, summary, terminal_observer
-    from graph_store.opening import open_store
-    from scheduler.recompute import recompute
-    from scheduler.workers import open_workers
+    from coshare.graph_store.opening import open_store
+    from coshare.scheduler.recompute import recompute
+    from coshare.scheduler.workers import open_workers
 
     settings = config.settings()
     with (

@@ -10,8 +10,8 @@ from coshare.cli.options import StoreOption
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from graph_store.protocol import Store
-    from graph_store.results import Results
+    from coshare.graph_store.protocol import Store
+    from coshare.graph_store.results import Results
 
 
 class Format(StrEnum):
@@ -38,7 +38,7 @@ def export_command(
     Example: coshare export --out results --format xlsx
     """
     from coshare.config import load_config
-    from graph_store.opening import open_store
+    from coshare.graph_store.opening import open_store
 
     config = load_config(store=store)
     if out is None:
@@ -51,12 +51,12 @@ def export_command(
     with open_store(config.store, create=False) as opened:
         results = current_results(opened)
     if out is not None:
-        from coshare.warehouse.writing import write_folder
+        from coshare.export.folder import write_folder
 
         for file in write_folder(results, out, formats or [Format.CSV]):
             echo(file)
     if to:
-        from coshare.warehouse.publishing import write_database
+        from coshare.export.database import write_database
 
         for table in write_database(results, to, config.warehouse):
             echo(table)
@@ -64,8 +64,8 @@ def export_command(
 
 def current_results(store: "Store") -> "Results":
     """The store's results, with a warning if they are stale or rest on estimates."""
-    from coshare.warehouse.tables import estimated_scores
-    from graph_store.changes import fingerprint
+    from coshare.export.tables import estimated_scores
+    from coshare.graph_store.changes import fingerprint
 
     results = store.results()
     if results is None:

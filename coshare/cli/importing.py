@@ -12,9 +12,9 @@ from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from coshare.config import Config
-    from coshare.warehouse.delivery import Delivery
-    from coshare.warehouse.importing import ImportReport
-    from graph_store.changes import Changes, TableChanges
+    from coshare.graph_store.changes import Changes, TableChanges
+    from coshare.ingest.delivery import Delivery
+    from coshare.ingest.importing import ImportReport
 
 InputsArgument = Annotated[
     list[str] | None,
@@ -55,7 +55,7 @@ def import_command(
     Example: coshare import examples/university --dry-run
     """
     from coshare.config import load_config
-    from coshare.warehouse.problems import BadDataError
+    from coshare.ingest.problems import BadDataError
 
     config = load_config(store=store, rules=rules)
     try:
@@ -90,9 +90,9 @@ def read_inputs(
     estimate_scores: bool = False,
 ) -> "Delivery":
     """Read what the command line names, with its flags over the configuration."""
-    from coshare.rules import load_rules
-    from coshare.warehouse.config import ReadOptions, parse_years
-    from coshare.warehouse.reading import read
+    from coshare.assessment.rules import load_rules
+    from coshare.ingest.config import ReadOptions, parse_years
+    from coshare.ingest.reading import read
 
     try:
         window = None if years is None else parse_years(years)
@@ -113,7 +113,7 @@ def import_inputs(
     dry_run: bool = False,
 ) -> "ImportReport":
     """Import into the configured store and print the notes. Only sound input creates a store."""
-    from coshare.warehouse.problems import BadDataError
+    from coshare.ingest.problems import BadDataError
 
     try:
         report = _import(delivery, config.store, replace=replace, force=force, dry_run=dry_run)
@@ -129,10 +129,10 @@ def import_inputs(
 def _import(
     delivery: "Delivery", location: str, *, replace: bool, force: bool, dry_run: bool
 ) -> "ImportReport":
-    from coshare.warehouse.importing import import_delivery, preview
-    from graph_store.errors import NoStoreError
-    from graph_store.model import Dataset
-    from graph_store.opening import open_store
+    from coshare.graph_store.errors import NoStoreError
+    from coshare.graph_store.model import Dataset
+    from coshare.graph_store.opening import open_store
+    from coshare.ingest.importing import import_delivery, preview
 
     try:
         opened = open_store(location, create=False)
@@ -147,7 +147,7 @@ def _import(
 
 def describe_changes(changes: "Changes", with_ids: bool = False) -> Iterator[str]:
     """A line of counts for each table, and on request the first ids under it."""
-    from coshare.warehouse.problems import listed
+    from coshare.text import listed
 
     if not changes:
         yield "No changes: the store holds this already."

@@ -13,8 +13,8 @@ from coshare.cli.options import StoreOption
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from graph_store.protocol import Table
-    from graph_store.results import Run
+    from coshare.graph_store.protocol import Table
+    from coshare.graph_store.results import Run
 
 
 class Layout(StrEnum):
@@ -39,7 +39,7 @@ def query_command(
     Example: coshare query "MATCH (d:Department) RETURN d.name, d.shapley"
     """
     from coshare.config import load_config
-    from graph_store.opening import open_store
+    from coshare.graph_store.opening import open_store
 
     values = dict(map(_parameter, parameters or ()))
     with open_store(load_config(store=store).store, create=False) as opened:
@@ -62,12 +62,12 @@ def status_command(
 
     Example: coshare status
     """
+    from coshare.assessment.history import why_stale
     from coshare.config import load_config
-    from graph_store.changes import fingerprint
-    from graph_store.history import current_run
-    from graph_store.opening import open_store
-    from graph_store.protocol import Table
-    from scheduler.history import why_stale
+    from coshare.graph_store.changes import fingerprint
+    from coshare.graph_store.history import current_run
+    from coshare.graph_store.opening import open_store
+    from coshare.graph_store.protocol import Table
 
     config = load_config(store=store)
     with open_store(config.store, create=False) as opened:

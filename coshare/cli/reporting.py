@@ -46,10 +46,10 @@ def report_command(
 
     Example: coshare report --out report --lang it --budget 1500000
     """
+    from coshare.graph_store.opening import open_store
     from coshare.reports.budget import parse_amount
     from coshare.reports.movement import earlier_results
     from coshare.reports.site import write_reports
-    from graph_store.opening import open_store
 
     config = _configured(store, lang=lang, templates=templates, public=public, min_group=min_group)
     if min_group is not None and not config.report.public:
@@ -83,11 +83,11 @@ def explain_command(
 
     Example: coshare explain R012 --with-score P0034=1 --out pages
     """
+    from coshare.assessment.whatif import Question, answer
     from coshare.cli.terminal import terminal_observer
+    from coshare.graph_store.opening import open_store
     from coshare.reports.explanation import Explanation
-    from coshare.reports.whatif import Question, answer
-    from graph_store.opening import open_store
-    from scheduler.workers import open_workers
+    from coshare.scheduler.workers import open_workers
 
     config = _configured(store, workers, lang=lang, templates=templates)
     with open_store(config.store, create=False) as opened:

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from analytics.observer import Observer
-from graph_store.results import Results
+from coshare.analytics.runtime.progress import Observer
+from coshare.graph_store.results import Results
 
 
 class _Bar:

@@ -8,8 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from coshare.errors import InputError
+from coshare.graph_store.results import GroupResult, Value
 from coshare.reports.groups import Group
-from graph_store.results import GroupResult, Value
 
 _MOST = 10**12
 _REMEDY = "Give an amount such as 1500000 or 1500000.50, without thousands separators."

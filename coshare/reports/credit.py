@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from coshare.reports.membership import Members, gather
-from graph_store.model import Publication, Researcher
-from graph_store.results import ResearcherResult, Results, Submission
-from scheduler.rules import Rules
+from coshare.assessment.membership import Members, gather
+from coshare.assessment.rules.model import Rules
+from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.results import ResearcherResult, Results, Submission
 
 
 @dataclass(frozen=True)

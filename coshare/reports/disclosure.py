@@ -15,8 +15,8 @@ from collections import Counter
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
-from coshare.reports.membership import Kind, membership
-from graph_store.results import Results
+from coshare.assessment.membership import Kind, membership
+from coshare.graph_store.results import Results
 
 _PRIME = 2**61 - 1
 """Elimination modulo a prime is exact, and what is independent modulo a prime is independent."""

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from coshare.assessment.whatif import Answer
 from coshare.errors import InputError
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.results import Results
 from coshare.reports.credit import Credit, Person
 from coshare.reports.folder import page_name, write_confidential_page
 from coshare.reports.neighbourhood import Paper, around, draw, papers_of
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
-from coshare.reports.whatif import Answer
-from graph_store.protocol import Store
-from graph_store.results import Results
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from coshare.errors import InputError
+from coshare.graph_store.results import Value
 from coshare.reports.values import exceeds, is_exact
-from graph_store.results import Value
 
 Number = float | Decimal
 
@@ -24,7 +24,7 @@ class Language:
 
     def __init__(self, code: str, overrides: Path | None = None) -> None:
         self.code = code
-        built_in = (files("templates") / f"{code}.toml").read_text(encoding="utf-8")
+        built_in = (files("coshare.templates") / f"{code}.toml").read_text(encoding="utf-8")
         self._messages = _flattened(tomllib.loads(built_in))
         if overrides is not None:
             self._messages |= _own_messages(overrides / f"{code}.toml")

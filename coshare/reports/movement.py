@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from coshare.errors import InputError
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
 from coshare.reports.values import difference, exceeds
-from graph_store.protocol import Store
-from graph_store.results import GroupResult, ResearcherResult, Results, Value
 
 
 class Move(NamedTuple):

@@ -5,11 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean
 
-from coshare.reports.membership import gather
+from coshare.assessment.membership import gather
+from coshare.assessment.rules.model import Rules
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.graph_store.results import ResearcherResult, Results
 from coshare.reports.values import exceeds
-from graph_store.model import Dataset, Publication, Researcher
-from graph_store.results import ResearcherResult, Results
-from scheduler.rules import Rules
 
 _MOST_DRAWN = 12
 """Publications, and co-authors. The list beside the picture is complete."""

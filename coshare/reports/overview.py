@@ -8,8 +8,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Self, get_args
 
-from graph_store.results import Method, Results, Step
-from scheduler.settings import Settings
+from coshare.assessment.settings import Settings
+from coshare.graph_store.results import Method, Results, Step
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class Renderer:
         self._own = options.templates and options.templates.expanduser().resolve()
         if self._own and not self._own.is_dir():
             raise InputError(f"{options.templates} is not a folder. Check --templates.")
-        built_in = PackageLoader("templates", "")
+        built_in = PackageLoader("coshare.templates", "")
         loaders: list[BaseLoader] = [PrefixLoader({"coshare": built_in}), built_in]
         if self._own:
             loaders.insert(0, FileSystemLoader(self._own, encoding="utf-8-sig"))

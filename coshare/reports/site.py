@@ -5,20 +5,20 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from coshare.assessment.game import Assessment
+from coshare.assessment.membership import Kind, Members, gather, membership
 from coshare.errors import InputError
+from coshare.graph_store.results import Results
 from coshare.reports.budget import divide
 from coshare.reports.credit import Credit
 from coshare.reports.disclosure import disclose
 from coshare.reports.folder import INDEX, check_audience, page_name, write_site
 from coshare.reports.groups import Group, Groups
-from coshare.reports.membership import Kind, Members, gather, membership
 from coshare.reports.movement import compare
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
 from coshare.reports.values import difference, known, positive_sum
-from graph_store.results import Results
-from scheduler.assessment import Assessment
 
 _DEFAULTS = ReportOptions()
 _Page = tuple[str, str, dict[str, Any]]

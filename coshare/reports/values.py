@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from graph_store.results import Value
+from coshare.graph_store.results import Value
 
 NOISE = 1e-9
 """Equal sums of scores differ by less than this share, whatever the order of the additions."""

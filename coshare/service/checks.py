@@ -8,9 +8,9 @@ from tzlocal import get_localzone
 
 from coshare.config import Config
 from coshare.errors import InputError
+from coshare.scheduler.cron import Schedule, parse_schedule
+from coshare.scheduler.workers import open_workers
 from coshare.service.config import ServiceConfig
-from scheduler.cron import Schedule, parse_schedule
-from scheduler.workers import open_workers
 
 
 def is_loopback(host: str) -> bool:

@@ -8,14 +8,13 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from coshare.config import Config
-from coshare.errors import CoshareError
+from coshare.errors import CoshareError, RefusalError, WorkersError
+from coshare.graph_store.errors import StoreBusyError, StoreError
+from coshare.graph_store.protocol import Store
+from coshare.scheduler.jobs import Job, Stopped, explain
+from coshare.scheduler.recompute import Recomputed, recompute, staleness
+from coshare.scheduler.workers import open_workers
 from coshare.service.current import Current
-from graph_store.errors import StoreBusyError, StoreError
-from graph_store.protocol import Store
-from scheduler.errors import RefusalError, WorkersError
-from scheduler.jobs import Job, Stopped, explain
-from scheduler.recompute import Recomputed, recompute, staleness
-from scheduler.workers import open_workers
 
 _PASSING = (StoreError, WorkersError, OSError)
 EXPECTED = (*_PASSING, CoshareError, RefusalError)
@@ -43,7 +42,7 @@ class _EmptyStoreError(CoshareError):
     """A run of nothing would empty the warehouse's result tables, were this the wrong store."""
 
 
-class Computer:
+class RunQueue:
     """Carries out requests, and shows each result to readers. `pull` reads the warehouse."""
 
     def __init__(

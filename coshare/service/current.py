@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable
 
+from coshare.assessment.membership import membership
+from coshare.export.tables import estimated_scores
+from coshare.graph_store.history import current_run
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.results import Results, Run
 from coshare.reports.disclosure import disclose
-from coshare.reports.membership import membership
-from coshare.warehouse.tables import estimated_scores
-from graph_store.history import current_run
-from graph_store.protocol import Store
-from graph_store.results import Results, Run
 
 
 class View:

@@ -16,8 +16,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from coshare.errors import InputError
-from graph_store.errors import StoreError
-from scheduler.jobs import explain
+from coshare.graph_store.errors import StoreError
+from coshare.scheduler.jobs import explain
 
 PATIENCE = 12
 """An entry that may be incomplete waits so many times as long as the others."""

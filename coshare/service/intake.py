@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
 
-from coshare.warehouse.importing import ImportReport
-from coshare.warehouse.reading import Delivery
-from graph_store.changes import compare
-from graph_store.model import Dataset
-from graph_store.protocol import Scope, Store
+from coshare.graph_store.changes import compare
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.protocol import Scope, Store
+from coshare.ingest.importing import ImportReport
+from coshare.ingest.reading import Delivery
 
 
 class Intake:

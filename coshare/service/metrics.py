@@ -6,8 +6,8 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from coshare.scheduler.jobs import Job
 from coshare.service.current import Current
-from scheduler.jobs import Job
 
 
 class Metrics(Collector):

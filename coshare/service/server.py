@@ -13,11 +13,11 @@ import uvicorn
 
 from coshare.config import Config
 from coshare.errors import CoshareError
+from coshare.graph_store.opening import open_store
 from coshare.service.api.app import create_app
 from coshare.service.checks import check_config, read_schedule
 from coshare.service.folder import claim_folder
 from coshare.service.service import Service
-from graph_store.opening import open_store
 
 GRACE_SECONDS = 2.0
 """From the signal to the end of the process, whatever it is doing."""
@@ -102,5 +102,4 @@ def listen(host: str, port: int) -> socket.socket:
 
 def _log_to_standard_error() -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%FT%T%z")
-    for package in ("coshare", "scheduler"):
-        logging.getLogger(package).setLevel(logging.INFO)
+    logging.getLogger("coshare").setLevel(logging.INFO)

@@ -16,22 +16,22 @@ from pathlib import Path
 from typing import Literal
 
 from coshare.config import Config
+from coshare.export.database import write_database
+from coshare.export.folder import write_folder
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.results import Results
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.importing import ImportReport, import_delivery
+from coshare.ingest.reading import Delivery, read
 from coshare.reports.site import write_reports
-from coshare.service.computing import EXPECTED, Computer, RunRequest
+from coshare.scheduler.cron import Interval, Schedule
+from coshare.scheduler.jobs import Job, Stamp, Timetable
+from coshare.service.computing import EXPECTED, RunQueue, RunRequest
 from coshare.service.current import Current
 from coshare.service.folder import Site
 from coshare.service.inbox import Inbox
 from coshare.service.intake import Intake
 from coshare.service.metrics import Metrics
-from coshare.warehouse.config import ReadOptions
-from coshare.warehouse.importing import ImportReport, import_delivery
-from coshare.warehouse.publishing import write_database
-from coshare.warehouse.reading import Delivery, read
-from coshare.warehouse.writing import write_folder
-from graph_store.protocol import Store
-from graph_store.results import Results
-from scheduler.cron import Interval, Schedule
-from scheduler.jobs import Job, Stamp, Timetable
 
 log = logging.getLogger(__name__)
 
@@ -42,12 +42,12 @@ class Service:
         self.store = store
         self.stopping = threading.Event()
         self.current = Current(store, config.report.min_group, self._hand_on)
-        self.computer = Computer(store, config, self.current, self.stopping, self._pull)
+        self.run_queue = RunQueue(store, config, self.current, self.stopping, self._pull)
         self.reports = Site(config.service.folder / "reports")
         self.public_reports = Site(config.service.folder / "public-reports")
         self.read_options = ReadOptions(config.settings().rules, config.columns, config.warehouse)
         self.timetable = Timetable()
-        self.jobs = {"compute": self.computer.job}
+        self.jobs = {"compute": self.run_queue.job}
         self.metrics = Metrics(self.current, self.jobs)
         self._intake = Intake(store)
         self._last_pull = Stamp(config.service.folder / "last-pull.txt")
@@ -62,7 +62,7 @@ class Service:
             job.start()
         self.timetable.start()
         # A submission that was stored just before the last stop may have had no run.
-        self.computer.request()
+        self.run_queue.request()
         try:
             yield
         finally:
@@ -80,7 +80,7 @@ class Service:
         """Store a delivery, and only then ask for the run that will include it."""
         report = self._intake.add(delivery).result()
         self.metrics.submissions.labels(source, "stored").inc()
-        return report, self.computer.request(delay=self.config.service.delay_seconds)
+        return report, self.run_queue.request(delay=self.config.service.delay_seconds)
 
     def _add_jobs(self, schedule: Schedule) -> None:
         options = self.config.service
@@ -110,7 +110,7 @@ class Service:
         try:
             self._pull()
         finally:
-            self.computer.request()  # the store may have changed in other ways
+            self.run_queue.request()  # the store may have changed in other ways
         if self.config.warehouse.source:
             self._last_pull.write(began)
 

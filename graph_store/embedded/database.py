@@ -10,8 +10,8 @@ from typing import Literal
 
 import filelock
 
-from graph_store.archive import FORMAT, check_format
-from graph_store.errors import NoStoreError, StoreBusyError, StoreError, StoreInputError
+from coshare.graph_store.archive import FORMAT, check_format
+from coshare.graph_store.errors import NoStoreError, StoreBusyError, StoreError, StoreInputError
 
 APPLICATION_ID = int.from_bytes(b"CoSh")
 PATIENCE_SECONDS = 300

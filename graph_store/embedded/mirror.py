@@ -8,14 +8,14 @@ from typing import Any, cast
 import ladybug
 import pyarrow
 
-from graph_store import schema
-from graph_store.cypher import Query, bad_query, plain, refusal
-from graph_store.errors import StoreError
-from graph_store.history import current_run
-from graph_store.model import Dataset
-from graph_store.protocol import Table
-from graph_store.results import Results, Run
-from graph_store.schema import Label, Properties, Relationship
+from coshare.graph_store import schema
+from coshare.graph_store.cypher import Query, bad_query, plain, refusal
+from coshare.graph_store.errors import StoreError
+from coshare.graph_store.history import current_run
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.protocol import Table
+from coshare.graph_store.results import Results, Run
+from coshare.graph_store.schema import Label, Properties, Relationship
 
 _TYPES = {
     str: ("STRING", pyarrow.string()),

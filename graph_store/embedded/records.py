@@ -6,10 +6,10 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import Any
 
-from graph_store.changes import Changes, TableChanges
-from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
-from graph_store.protocol import Scope
-from graph_store.values import KEY
+from coshare.graph_store.changes import Changes, TableChanges
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.graph_store.protocol import Scope
+from coshare.graph_store.values import KEY
 
 _BATCH = 900
 """Ids in one statement: some builds of SQLite take no more than 999 parameters."""

@@ -2,9 +2,9 @@
 
 import sqlite3
 
-from graph_store import archive
-from graph_store.history import expired
-from graph_store.results import Results, Run
+from coshare.graph_store import archive
+from coshare.graph_store.history import expired
+from coshare.graph_store.results import Results, Run
 
 
 def history(connection: sqlite3.Connection) -> list[Run]:

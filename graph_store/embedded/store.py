@@ -6,21 +6,21 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from graph_store import archive
-from graph_store.changes import Changes
-from graph_store.cypher import reading_query
-from graph_store.editing import checked_changes
-from graph_store.embedded import runs
-from graph_store.embedded.database import Database
-from graph_store.embedded.records import Records
-from graph_store.errors import StoreError
-from graph_store.model import Dataset
-from graph_store.protocol import Scope, Table
-from graph_store.results import Results, Run
-from graph_store.traversal import components_scope, neighbourhood_scope
+from coshare.graph_store import archive
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.cypher import reading_query
+from coshare.graph_store.editing import checked_changes
+from coshare.graph_store.embedded import runs
+from coshare.graph_store.embedded.database import Database
+from coshare.graph_store.embedded.records import Records
+from coshare.graph_store.errors import StoreError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.protocol import Scope, Table
+from coshare.graph_store.results import Results, Run
+from coshare.graph_store.traversal import components_scope, neighbourhood_scope
 
 if TYPE_CHECKING:
-    from graph_store.embedded.mirror import Mirror
+    from coshare.graph_store.embedded.mirror import Mirror
 
 
 class EmbeddedStore:
@@ -92,7 +92,7 @@ class EmbeddedStore:
 
     def _fresh_mirror(self) -> "Mirror":
         try:
-            from graph_store.embedded.mirror import Mirror
+            from coshare.graph_store.embedded.mirror import Mirror
         except ImportError as error:
             raise StoreError(
                 f"cannot load the Cypher engine: {error}; install OpenSSL 3, or use a Neo4j store"

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
-from graph_store.model import Dataset
-from graph_store.neo4j.server import Transaction, value
-from graph_store.protocol import Scope
-from graph_store.schema import (
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.neo4j.server import Transaction, value
+from coshare.graph_store.protocol import Scope
+from coshare.graph_store.schema import (
     AUTHORED,
     MEMBER_OF,
     PUBLICATION,
@@ -27,7 +27,7 @@ from graph_store.schema import (
     Properties,
     Relationship,
 )
-from graph_store.values import KEY
+from coshare.graph_store.values import KEY
 
 Rows = Collection[tuple[Any, ...]]
 

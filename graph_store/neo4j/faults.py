@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import fields
 
-from graph_store.errors import StoreInputError
-from graph_store.model import Dataset
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.model import Dataset
 
 
 class Fault(str):

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from graph_store.archive import FORMAT, check_format
-from graph_store.errors import NoStoreError, StoreError, StoreInputError
-from graph_store.neo4j.server import Server, Transaction, value
+from coshare.graph_store.archive import FORMAT, check_format
+from coshare.graph_store.errors import NoStoreError, StoreError, StoreInputError
+from coshare.graph_store.neo4j.server import Server, Transaction, value
 
 _UNIQUE = {
     "Researcher": "id",

@@ -14,8 +14,8 @@ from contextlib import ExitStack, suppress
 
 from neo4j.exceptions import DriverError, Neo4jError
 
-from graph_store.errors import StoreBusyError, StoreError
-from graph_store.neo4j.server import Server, Transaction, lock, value
+from coshare.graph_store.errors import StoreBusyError, StoreError
+from coshare.graph_store.neo4j.server import Server, Transaction, lock, value
 
 HEARTBEAT_SECONDS = 15
 SILENCE_SECONDS = 300

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from graph_store.changes import Changes
-from graph_store.neo4j.server import Transaction, for_each, value
-from graph_store.results import Results, Submission
-from graph_store.schema import COMMITTEE, DEPARTMENT, Label, figures_of
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.results import Results, Submission
+from coshare.graph_store.schema import COMMITTEE, DEPARTMENT, Label, figures_of
 
 
 def write(tx: Transaction, results: Results) -> None:

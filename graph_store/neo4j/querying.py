@@ -4,10 +4,10 @@ from typing import Any
 
 from neo4j import ManagedTransaction, exceptions, graph, spatial, time
 
-from graph_store.cypher import Query, bad_query, plain, refusal
-from graph_store.errors import StoreInputError
-from graph_store.neo4j.server import Server, Transaction, first_line
-from graph_store.protocol import Table
+from coshare.graph_store.cypher import Query, bad_query, plain, refusal
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.neo4j.server import Server, Transaction, first_line
+from coshare.graph_store.protocol import Table
 
 _REVISION = "MATCH (lock:CoshareLock {name: 'graph'}) RETURN lock.revision"
 

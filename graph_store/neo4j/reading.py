@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from graph_store.errors import StoreInputError
-from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
-from graph_store.neo4j.faults import Fault
-from graph_store.neo4j.server import Transaction, for_each, value
-from graph_store.protocol import Scope
-from graph_store.schema import PUBLICATION, RESEARCHER, Label, Properties
-from graph_store.values import KEY, broken_rule, describe, typed
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.graph_store.neo4j.faults import Fault
+from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.protocol import Scope
+from coshare.graph_store.schema import PUBLICATION, RESEARCHER, Label, Properties
+from coshare.graph_store.values import KEY, broken_rule, describe, typed
 
 _LINKS = (
     "[(node)-[:MEMBER_OF]->(department:Department) | department.name]",

@@ -7,11 +7,11 @@ Archives are kept as Base64 text: Cypher has no literal for bytes, so a dump wou
 
 from base64 import b64decode, b64encode
 
-from graph_store import archive
-from graph_store.history import current_run, expired
-from graph_store.neo4j.server import Transaction, for_each, value
-from graph_store.results import Results, Run
-from graph_store.schema import run_properties
+from coshare.graph_store import archive
+from coshare.graph_store.history import current_run, expired
+from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.results import Results, Run
+from coshare.graph_store.schema import run_properties
 
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
 

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j import exceptions
 
-from graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.errors import StoreError, StoreInputError
 
 Transaction = neo4j.ManagedTransaction | neo4j.Transaction
 Outcome = TypeVar("Outcome")

@@ -4,19 +4,19 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from graph_store import archive
-from graph_store.changes import Changes
-from graph_store.cypher import reading_query
-from graph_store.editing import checked_changes
-from graph_store.model import Dataset
-from graph_store.neo4j import baseline, layout, marks, querying, runs, writing
-from graph_store.neo4j.faults import refuse_faults
-from graph_store.neo4j.lease import Lease
-from graph_store.neo4j.reading import Reader
-from graph_store.neo4j.server import Discard, Server, Transaction, lock
-from graph_store.protocol import Scope, Table
-from graph_store.results import Results, Run
-from graph_store.traversal import components_scope, neighbourhood_scope
+from coshare.graph_store import archive
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.cypher import reading_query
+from coshare.graph_store.editing import checked_changes
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.neo4j import baseline, layout, marks, querying, runs, writing
+from coshare.graph_store.neo4j.faults import refuse_faults
+from coshare.graph_store.neo4j.lease import Lease
+from coshare.graph_store.neo4j.reading import Reader
+from coshare.graph_store.neo4j.server import Discard, Server, Transaction, lock
+from coshare.graph_store.protocol import Scope, Table
+from coshare.graph_store.results import Results, Run
+from coshare.graph_store.traversal import components_scope, neighbourhood_scope
 
 
 class Neo4jStore:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from graph_store.changes import Changes, TableChanges
-from graph_store.model import Publication, Researcher, Seat
-from graph_store.neo4j import marks
-from graph_store.neo4j.faults import Fault
-from graph_store.neo4j.server import Transaction, for_each, value
-from graph_store.results import Results
-from graph_store.schema import (
+from coshare.graph_store.changes import Changes, TableChanges
+from coshare.graph_store.model import Publication, Researcher, Seat
+from coshare.graph_store.neo4j import marks
+from coshare.graph_store.neo4j.faults import Fault
+from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.results import Results
+from coshare.graph_store.schema import (
     COMMITTEE,
     DEPARTMENT,
     MEMBER_OF,
@@ -19,7 +19,7 @@ from graph_store.schema import (
     Label,
     Relationship,
 )
-from graph_store.values import MAX_KEY_LENGTH, typed
+from coshare.graph_store.values import MAX_KEY_LENGTH, typed
 
 
 def write(tx: Transaction, changes: Changes, current: Results | None) -> None:

@@ -6,11 +6,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from analytics.branching import Search, bound
-from analytics.elimination import Budget
-from analytics.enumeration import enumerate_values
-from analytics.neighbours import neighbour_bounds
-from analytics.regions import Region, bound_region
+from coshare.analytics.bounds.branching import Search, bound
+from coshare.analytics.bounds.regions import Region, bound_region
+from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.enumeration import enumerate_values
+from coshare.analytics.methods.bounds import neighbour_bounds
 from tests.support.games import as_game, entangled_instance, random_instance
 
 

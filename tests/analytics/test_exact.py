@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from analytics.elimination import Budget, eliminate
-from analytics.enumeration import enumerate_values
-from analytics.exact import exact_values
-from analytics.game import Game
+from coshare.analytics.exact.elimination import Budget, eliminate
+from coshare.analytics.exact.enumeration import enumerate_values
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.methods.exact import exact_values
 from tests.support.games import as_game, entangled_instance, pooled_instance, random_instance
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from analytics.game import Game
-from analytics.layers import decompose, reduce_layer
-from analytics.pruning import prune, separate
-from analytics.worth import least_gains
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.worth import least_gains
+from coshare.analytics.reduce.layers import decompose, reduce_layer
+from coshare.analytics.reduce.pruning import prune, separate
 from tests.support.games import as_game, as_instance, pooled_instance, random_instance
 
 INSTANCES = [random_instance(seed) for seed in range(250)]
@@ -45,8 +45,8 @@ def test_pruning_subsumes_the_papers_good_removal():
 def test_the_census_counts_what_each_step_leaves():
     # 0 has nothing, 1 only a null good, 2 is alone, and 3 and 4 compete for two of three goods.
     edges = [(1, 0), (2, 1), (3, 2), (3, 3), (3, 4), (4, 2), (4, 3)]
-    census = prune(Game.of([1] * 5, [0, 1, 5, 4, 1], edges)).census
-    assert [row[:4] for row in census] == [
+    steps = prune(Game.of([1] * 5, [0, 1, 5, 4, 1], edges)).steps
+    assert [row[:4] for row in steps] == [
         ("input", 5, 5, 7),
         ("without products", 4, 5, 7),
         ("null goods", 4, 4, 6),
@@ -79,8 +79,8 @@ def test_theorem_4_is_refused_with_pools():
 
 @pytest.mark.parametrize("most_edges", [10**9, 0], ids=["every layer", "a weighted rest"])
 def test_layers_keep_every_value(monkeypatch, most_edges):
-    monkeypatch.setattr("analytics.layers.MOST_EDGES", most_edges)
-    monkeypatch.setattr("analytics.layers.FEW_LAYERS", 1)
+    monkeypatch.setattr("coshare.analytics.reduce.layers.MOST_EDGES", most_edges)
+    monkeypatch.setattr("coshare.analytics.reduce.layers.FEW_LAYERS", 1)
     weighted = 0
     for instance in INSTANCES:
         layers = decompose(as_game(instance))

@@ -5,16 +5,17 @@ from itertools import count
 import numpy as np
 import pytest
 
-from analytics import intervals, refinement
-from analytics.crew import Crew
-from analytics.elimination import Budget
-from analytics.game import Game
-from analytics.intervals import BOUNDED, EXACT, SAMPLED
-from analytics.layers import Decomposition
-from analytics.memo import Memo
-from analytics.neighbours import neighbour_bounds
-from analytics.plan import Accuracy, Effort, Plan, UnsuitableError
-from analytics.solver import solve
+from coshare.analytics import intervals
+from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED
+from coshare.analytics.methods import auto
+from coshare.analytics.methods.bounds import neighbour_bounds
+from coshare.analytics.plan import Accuracy, Effort, Plan, UnsuitableError
+from coshare.analytics.reduce.layers import Decomposition
+from coshare.analytics.runtime.cache import SolutionCache
+from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.analytics.solver import solve
 from tests.support.games import (
     EMPTY,
     EXAMPLE_1,
@@ -41,15 +42,15 @@ class Listener:
         self.fractions.append(fraction)
 
 
-def checked(instance, plan, crew=None):
-    found = solve(as_game(instance), plan, crew).intervals
+def checked(instance, plan, runner=None):
+    found = solve(as_game(instance), plan, runner).intervals
     assert_valid(found, instance.shapley, instance.worth(instance.agents))
     return found
 
 
 def ticking(deadline):
-    """A crew whose clock advances a second whenever it is read."""
-    return Crew(clock=count().__next__, deadline=deadline)
+    """A runner whose clock advances a second whenever it is read."""
+    return TaskRunner(clock=count().__next__, deadline=deadline)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "bounds", "fpras"])
@@ -93,8 +94,10 @@ def test_pooled_games_are_sampled_inside_proven_bounds():
 
 def test_confidence_intervals_fail_no_more_often_than_delta(monkeypatch):
     """One good among 200 authors: a marginal is 1 once in 200 times, and otherwise 0."""
-    monkeypatch.setattr("analytics.sampling.MOST_PAIRS", 64)
-    monkeypatch.setattr("analytics.solver.decompose", lambda part, **_: Decomposition.whole(part))
+    monkeypatch.setattr("coshare.analytics.sampling.permutations.MOST_PAIRS", 64)
+    monkeypatch.setattr(
+        "coshare.analytics.solver.decompose", lambda part, **_: Decomposition.whole(part)
+    )
     crowd = Game.of([1] * 200, [1], [(agent, 0) for agent in range(200)])
     cases = [(crowd, 1 / 200), (as_game(entangled_instance(0)), entangled_instance(0).shapley)]
     for game, truth in cases:
@@ -121,7 +124,7 @@ def test_delta_is_shared_among_all_who_are_sampled(monkeypatch):
 
 
 def test_no_batch_repeats_the_permutations_of_an_earlier_one(monkeypatch):
-    calls = calls_of(refinement, "sample_batch", monkeypatch)
+    calls = calls_of(auto, "sample_batch", monkeypatch)
     solve(WIDE, Plan(accuracy=Accuracy(tolerance=0.01), effort=ONLY_SAMPLES))
     seeds = [call[2] for call in calls]
     assert len(set(seeds)) == len(seeds) > 3
@@ -151,7 +154,7 @@ def test_the_answer_depends_on_the_seed_and_not_on_the_workers(method):
     plan = Plan(method, Accuracy(0.5, 0.2, 0.02), 1, effort)
     alone = solve(game, plan)
     with ThreadPoolExecutor(3) as threads:
-        together = solve(game, plan, Crew(threads))
+        together = solve(game, plan, TaskRunner(threads))
     np.testing.assert_equal(astuple(together.intervals), astuple(alone.intervals))
     assert together.work == alone.work
     reseeded = solve(game, replace(plan, seed=2)).intervals
@@ -169,15 +172,15 @@ def test_any_deadline_leaves_a_valid_answer(method, deadline):
 
 def test_time_left_over_goes_into_the_bounds():
     plan = Plan(accuracy=Accuracy(0.5, 0.5, 0.5), effort=ONLY_SAMPLES)
-    untimed, timed = (solve(WIDE, plan, crew).intervals for crew in (Crew(), ticking(80)))
+    untimed, timed = (solve(WIDE, plan, runner).intervals for runner in (TaskRunner(), ticking(80)))
     assert timed.accurate.all()
     assert (timed.upper - timed.lower).sum() < 0.5 * (untimed.upper - untimed.lower).sum()
 
 
 def test_a_long_run_says_how_long_it_will_take():
     listener = Listener()
-    crew = Crew(observer=listener, clock=count(step=60).__next__)
-    solve(WIDE, Plan(accuracy=Accuracy(0.02, 0.01, 0.005), effort=ONLY_SAMPLES), crew)
+    runner = TaskRunner(observer=listener, clock=count(step=60).__next__)
+    solve(WIDE, Plan(accuracy=Accuracy(0.02, 0.01, 0.005), effort=ONLY_SAMPLES), runner)
     assert len(listener.notices) == 1
     assert "more minutes" in listener.notices[0]
     assert 0 <= min(listener.fractions) < max(listener.fractions) <= 1
@@ -185,19 +188,21 @@ def test_a_long_run_says_how_long_it_will_take():
 
 def test_a_second_run_reuses_the_work_and_goes_on_if_asked_for_more():
     plan = Plan(accuracy=ROUGH, effort=Effort(tightening=100_000))
-    first_memo = Memo()
-    first = solve(WIDE, plan, memo=first_memo)
+    first_memo = SolutionCache()
+    first = solve(WIDE, plan, cache=first_memo)
 
     class NoWorkers:
         def submit(self, task):
             raise AssertionError("nothing should be solved again")
 
-    memo = Memo(first_memo.kept)
-    again = solve(WIDE, plan, Crew(NoWorkers()), memo)
+    cache = SolutionCache(first_memo.kept)
+    again = solve(WIDE, plan, TaskRunner(NoWorkers()), cache)
     np.testing.assert_equal(astuple(again.intervals), astuple(first.intervals))
-    assert (again.work, memo.kept, memo.reused) == (first.work, first_memo.kept, len(memo.kept))
+    assert (again.work, cache.kept, cache.reused) == (first.work, first_memo.kept, len(cache.kept))
 
-    finer = solve(WIDE, replace(plan, accuracy=Accuracy(0.02, 0.01, 0.01)), memo=Memo(memo.kept))
+    finer = solve(
+        WIDE, replace(plan, accuracy=Accuracy(0.02, 0.01, 0.01)), cache=SolutionCache(cache.kept)
+    )
     assert finer.intervals.accurate.all()
     assert finer.work["permutations"] > first.work["permutations"]
 
@@ -216,7 +221,7 @@ def test_bounds_is_never_looser_than_algorithm_2_on_the_unpruned_game():
 def test_fpras_states_its_cost_first_and_keeps_its_promise():
     instance, listener = entangled_instance(1), Listener()
     plan = Plan("fpras", Accuracy(0.2, 0.05, 0.001))
-    solution = solve(as_game(instance), plan, Crew(observer=listener))
+    solution = solve(as_game(instance), plan, TaskRunner(observer=listener))
     assert solution.intervals.estimate == pytest.approx(instance.shapley, rel=0.02)
     assert f"{solution.work['permutations']:,} permutations" in listener.notices[0]
     assert 0 < solution.work["marginals_by_shortcut"] < solution.work["marginals"]

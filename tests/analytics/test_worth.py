@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from analytics.bounds import first_comer_share, marginal_range
-from analytics.filing import assigned_ranges
-from analytics.worth import allocation, contributions, optimum
+from coshare.analytics.bounds.simple import first_comer_share, marginal_range
+from coshare.analytics.filing.ranges import assigned_ranges
+from coshare.analytics.game.worth import allocation, contributions, optimum
 from tests.support.games import as_game, pooled_instance, random_instance
 
 KINDS = pytest.mark.parametrize("make", [random_instance, pooled_instance])

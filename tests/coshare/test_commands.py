@@ -11,7 +11,7 @@ import sys
 
 import pytest
 
-from graph_store.opening import open_store
+from coshare.graph_store.opening import open_store
 from tests.support.commands import COSHARE, invoke, spawn
 from tests.support.environment import ROOT
 

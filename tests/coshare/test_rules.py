@@ -1,8 +1,8 @@
 import pytest
 
+from coshare.assessment.rules import built_in, load_rules
+from coshare.assessment.settings import Settings
 from coshare.errors import InputError
-from coshare.rules import built_in, load_rules
-from scheduler.settings import Settings
 
 
 @pytest.mark.parametrize(

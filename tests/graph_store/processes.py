@@ -7,10 +7,10 @@ import resource
 import signal
 from contextlib import contextmanager
 
-from graph_store.errors import StoreBusyError, StoreError
-from graph_store.model import Researcher
-from graph_store.opening import open_store
-from graph_store.protocol import Scope
+from coshare.graph_store.errors import StoreBusyError, StoreError
+from coshare.graph_store.model import Researcher
+from coshare.graph_store.opening import open_store
+from coshare.graph_store.protocol import Scope
 from tests.graph_store.samples import chain, load, publish, version, with_records
 
 PATIENCE_SECONDS = 120
@@ -18,7 +18,7 @@ PATIENCE_SECONDS = 120
 # Forks of one clean process start in milliseconds, where a new interpreter takes a second.
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    [__name__, "pytest", "graph_store.embedded.store", "graph_store.neo4j.store"]
+    [__name__, "pytest", "coshare.graph_store.embedded.store", "coshare.graph_store.neo4j.store"]
 )
 
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from graph_store.changes import fingerprint
-from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
-from graph_store.results import (
+from coshare.graph_store.changes import fingerprint
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.graph_store.results import (
     NO_DEPARTMENT,
     GroupResult,
     ResearcherResult,

@@ -2,8 +2,8 @@ from dataclasses import fields, replace
 
 import pytest
 
-from graph_store.changes import TableChanges, compare, fingerprint
-from graph_store.model import Publication, Researcher
+from coshare.graph_store.changes import TableChanges, compare, fingerprint
+from coshare.graph_store.model import Publication, Researcher
 from tests.graph_store.samples import UNIVERSITY, with_records, without
 
 

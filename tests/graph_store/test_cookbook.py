@@ -5,11 +5,11 @@ from collections import Counter
 
 import pytest
 
-from coshare.rules import load_rules
+from coshare.assessment.division import solve
+from coshare.assessment.rules import load_rules
+from coshare.assessment.settings import Settings
+from coshare.graph_store.opening import open_store
 from coshare.synthetic import synthetic_university
-from graph_store.opening import open_store
-from scheduler.settings import Settings
-from scheduler.solving import solve
 from tests.graph_store.samples import load
 from tests.support.environment import ROOT
 

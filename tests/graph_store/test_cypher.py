@@ -1,7 +1,7 @@
 import pytest
 
-from graph_store.cypher import reading_query
-from graph_store.errors import StoreInputError
+from coshare.graph_store.cypher import reading_query
+from coshare.graph_store.errors import StoreInputError
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ from pathlib import Path
 import filelock
 import pytest
 
-from graph_store.embedded import database
-from graph_store.errors import StoreError, StoreInputError
-from graph_store.opening import open_store
+from coshare.graph_store.embedded import database
+from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.opening import open_store
 from tests.graph_store import processes
 from tests.graph_store.processes import other_process
 from tests.graph_store.samples import UNIVERSITY, chain, load, publish, results

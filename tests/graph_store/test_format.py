@@ -10,13 +10,13 @@ from pathlib import Path
 
 import pytest
 
-from graph_store.archive import FORMAT
-from graph_store.changes import fingerprint
-from graph_store.errors import StoreInputError
-from graph_store.model import Publication
-from graph_store.opening import open_store
-from scheduler.recompute import recompute
-from scheduler.settings import Settings
+from coshare.assessment.settings import Settings
+from coshare.graph_store.archive import FORMAT
+from coshare.graph_store.changes import fingerprint
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.model import Publication
+from coshare.graph_store.opening import open_store
+from coshare.scheduler.recompute import recompute
 from tests.graph_store.samples import UNIVERSITY, failed_run, load, results, run, with_records
 
 FROZEN = Path(__file__).with_name("format_1")

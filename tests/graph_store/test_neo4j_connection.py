@@ -4,9 +4,9 @@ import traceback
 
 import pytest
 
-from graph_store.errors import StoreError, StoreInputError
-from graph_store.neo4j.server import check_version
-from graph_store.opening import open_store
+from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.neo4j.server import check_version
+from coshare.graph_store.opening import open_store
 from tests.graph_store.samples import UNIVERSITY, load, publish
 
 SECRET = "not-the-password"

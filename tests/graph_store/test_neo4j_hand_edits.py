@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from graph_store.errors import StoreInputError
-from graph_store.model import Authorship, Publication, Researcher, Seat
-from graph_store.neo4j.reading import Reader
-from graph_store.opening import open_store
-from graph_store.protocol import Scope
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.model import Authorship, Publication, Researcher, Seat
+from coshare.graph_store.neo4j.reading import Reader
+from coshare.graph_store.opening import open_store
+from coshare.graph_store.protocol import Scope
 from tests.graph_store.samples import UNIVERSITY, dataset, load, publish, with_records, without
 
 R2 = "MATCH (r:Researcher {id: 'r2'})"

@@ -4,11 +4,11 @@ import time
 
 import pytest
 
-from graph_store.errors import StoreBusyError, StoreError
-from graph_store.model import Researcher
-from graph_store.neo4j import lease, server
-from graph_store.opening import open_store
-from graph_store.protocol import Scope
+from coshare.graph_store.errors import StoreBusyError, StoreError
+from coshare.graph_store.model import Researcher
+from coshare.graph_store.neo4j import lease, server
+from coshare.graph_store.opening import open_store
+from coshare.graph_store.protocol import Scope
 from tests.graph_store.processes import PATIENCE_SECONDS
 from tests.graph_store.samples import UNIVERSITY, dataset, load, publish, results
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from graph_store.errors import StoreError, StoreInputError
-from graph_store.opening import open_store
+from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.opening import open_store
 from scripts.neo4j_server import Neo4jServer, ServerError
 from tests.graph_store import processes
 from tests.graph_store.processes import other_process

@@ -2,12 +2,12 @@ from functools import partial
 
 import pytest
 
-from analytics.plan import Plan
+from coshare.analytics.plan import Plan
 
 
 @pytest.fixture
 def effort(monkeypatch):
     """Turns the solver's effort down, so that small games stay open like large ones."""
     return lambda effort: monkeypatch.setattr(
-        "scheduler.solving.Plan", partial(Plan, effort=effort)
+        "coshare.assessment.division.Plan", partial(Plan, effort=effort)
     )

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from scheduler.cron import Interval, parse_schedule
+from coshare.scheduler.cron import Interval, parse_schedule
 
 ROME = ZoneInfo("Europe/Rome")
 

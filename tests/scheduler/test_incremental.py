@@ -7,12 +7,12 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from analytics.elimination import Budget
-from analytics.plan import Effort
-from coshare.rules import load_rules
-from graph_store.model import Authorship, Dataset, Publication, Researcher
-from scheduler.recompute import recompute
-from scheduler.solving import solve
+from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.plan import Effort
+from coshare.assessment.division import solve
+from coshare.assessment.rules import load_rules
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
+from coshare.scheduler.recompute import recompute
 from tests.support.games import entangled_instance
 from tests.support.universities import DEFAULT, as_dataset, figures
 

@@ -5,9 +5,9 @@ from queue import Empty, Queue
 
 import pytest
 
-from scheduler import jobs
-from scheduler.cron import Interval
-from scheduler.jobs import Job, Stamp, Stopped, Timetable
+from coshare.scheduler import jobs
+from coshare.scheduler.cron import Interval
+from coshare.scheduler.jobs import Job, Stamp, Stopped, Timetable
 
 HOUR = timedelta(hours=1)
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analytics.neighbours import neighbour_bounds
-from coshare.rules import load_rules
-from scheduler.assessment import UNITS, Assessment
-from scheduler.errors import RefusalError
-from scheduler.solving import solve
-from scheduler.workers import open_workers
+from coshare.analytics.methods.bounds import neighbour_bounds
+from coshare.assessment.division import solve
+from coshare.assessment.game import UNITS, Assessment
+from coshare.assessment.rules import load_rules
+from coshare.errors import RefusalError
+from coshare.scheduler.workers import open_workers
 from tests.support.universities import DEFAULT, figures, real_university, reference
 
 

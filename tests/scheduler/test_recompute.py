@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from analytics.observer import SILENT
+from coshare.analytics.runtime.progress import SILENT
+from coshare.errors import RefusalError
+from coshare.graph_store.errors import StoreBusyError
+from coshare.graph_store.model import Authorship, Publication, Researcher
+from coshare.graph_store.opening import open_store
+from coshare.scheduler.recompute import recompute, staleness
 from coshare.synthetic import synthetic_university
-from graph_store.errors import StoreBusyError
-from graph_store.model import Authorship, Publication, Researcher
-from graph_store.opening import open_store
-from scheduler.errors import RefusalError
-from scheduler.recompute import recompute, staleness
 from tests.support.universities import DEFAULT, university
 
 SMALL = university({"P1": (1.0, "AB"), "P2": (0.4, "B")})
@@ -78,7 +78,7 @@ def test_the_work_of_another_release_is_not_reused(embedded_location, monkeypatc
     with open_store(embedded_location) as store:
         store.update(lambda _: synthetic_university(100))
         with monkeypatch.context() as patch:
-            patch.setattr("scheduler.history.VERSION", "0.9")
+            patch.setattr("coshare.assessment.history.VERSION", "0.9")
             recompute(store, ROUGH)
         assert store.solutions()
         assert "coshare 0.9" in staleness(store)

@@ -6,15 +6,15 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from analytics.elimination import Budget
-from analytics.plan import Effort
-from coshare.rules import load_rules
+from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.plan import Effort
+from coshare.assessment.division import solve
+from coshare.assessment.game import Assessment
+from coshare.assessment.rules import load_rules
+from coshare.errors import RefusalError
+from coshare.graph_store.model import Dataset, Researcher
+from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.synthetic import synthetic_university
-from graph_store.model import Dataset, Researcher
-from graph_store.results import NO_DEPARTMENT
-from scheduler.assessment import Assessment
-from scheduler.errors import RefusalError
-from scheduler.solving import solve
 from tests.support.games import entangled_instance, random_instance
 from tests.support.oracle import Instance, Pooling
 from tests.support.universities import DEFAULT, as_dataset, figures, university

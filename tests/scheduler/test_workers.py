@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import pytest
 
-from analytics.observer import SILENT
-from analytics.plan import Effort
+from coshare.analytics.plan import Effort
+from coshare.analytics.runtime.progress import SILENT
+from coshare.assessment.division import solve
+from coshare.errors import RefusalError, WorkersError
+from coshare.scheduler.workers import open_workers
 from coshare.synthetic import synthetic_university
-from scheduler.errors import RefusalError, WorkersError
-from scheduler.solving import solve
-from scheduler.workers import open_workers
 from scripts.ports import free_port
 from tests.support.universities import DEFAULT
 
@@ -75,7 +75,7 @@ def test_a_cluster_gives_identical_results_though_a_worker_dies(cluster, effort)
 
 
 def test_a_missing_scheduler_is_one_clear_error(monkeypatch):
-    monkeypatch.setattr("scheduler.cluster.PATIENCE", 0.5)
+    monkeypatch.setattr("coshare.scheduler.dask_cluster.PATIENCE", 0.5)
     address = f"tcp://127.0.0.1:{free_port()}"
     with pytest.raises(WorkersError, match="No Dask scheduler answers"), open_workers(address):
         pass

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from analytics.game import Game
-from analytics.pools import WHOLE, Pools
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.pools import WHOLE, Pools
 from tests.support.oracle import Instance, Pooling
 
 EMPTY = Instance((), (), ())

@@ -4,11 +4,11 @@ import csv
 
 import numpy as np
 
-from coshare.rules import load_rules
-from coshare.warehouse.config import ReadOptions
-from coshare.warehouse.reading import read
-from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
-from scheduler.settings import Settings
+from coshare.assessment.rules import load_rules
+from coshare.assessment.settings import Settings
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.reading import read
 from tests.support.environment import real_data
 
 DEFAULT = Settings(load_rules("vqr-2011-2014"))

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from coshare.rules import load_rules
+from coshare.assessment.division import solve
+from coshare.assessment.rules import load_rules
 from coshare.synthetic import synthetic_university
-from scheduler.solving import solve
 from tests.support.universities import DEFAULT
 
 

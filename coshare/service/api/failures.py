@@ -10,8 +10,8 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
 from coshare.errors import InputError
-from coshare.warehouse.problems import BadDataError
-from graph_store.errors import StoreError
+from coshare.graph_store.errors import StoreError
+from coshare.ingest.problems import BadDataError
 
 PROBLEMS_SHOWN = 100
 RETRY = {"Retry-After": "5"}

@@ -65,7 +65,7 @@ async def request_run(
     options = options or RunOptions()
     if options.pull and not service.config.warehouse.source:
         raise HTTPException(409, "There is no warehouse to pull from. Set warehouse.source.")
-    request = service.computer.request(full=options.full, pull=options.pull)
+    request = service.run_queue.request(full=options.full, pull=options.pull)
     response.headers["Location"] = f"/v1/run-requests/{request.id}"
     return replace(request)
 
@@ -73,7 +73,7 @@ async def request_run(
 @router.get("/run-requests/{id}")
 async def read_run_request(id: str, service: TheService) -> RunRequest:
     """How far a request has come. It is finished once its results are stored and readable."""
-    if request := service.computer.requests.get(id):
+    if request := service.run_queue.requests.get(id):
         return replace(request)
     raise HTTPException(404, f"The request {id!r} is unknown, or from before a restart. Ask anew.")
 
@@ -102,8 +102,8 @@ async def read_status(service: TheService) -> Status:
     return Status(
         run_id=view.results.run.id if view else None,
         reports_run_id=service.reports.run_id,
-        running=service.computer.running,
-        queued=service.computer.queued,
+        running=service.run_queue.running,
+        queued=service.run_queue.queued,
         jobs={
             name: JobStatus(**asdict(job.state), next_time=service.timetable.next_time(job))
             for name, job in service.jobs.items()

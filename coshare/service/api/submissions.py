@@ -6,10 +6,11 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.errors import InputError
+from coshare.graph_store.changes import TableChanges
+from coshare.ingest.problems import BadDataError, Place, Problem
+from coshare.ingest.reading import read_records
 from coshare.service.api.context import TheService
-from coshare.warehouse.problems import BadDataError, Place, Problem, quoted
-from coshare.warehouse.reading import read_records
-from graph_store.changes import TableChanges
+from coshare.text import quoted
 
 router = APIRouter(prefix="/v1")
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Generic
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
-from coshare.reports.membership import Kind
+from coshare.assessment.membership import Kind
+from coshare.graph_store.results import GroupResult, Method, ResearcherResult
 from coshare.service.api.context import AggregatesOnly, Item, TheView, TheWindow, Window
 from coshare.service.current import View
-from graph_store.results import GroupResult, Method, ResearcherResult
 
 router = APIRouter(prefix="/v1")
 

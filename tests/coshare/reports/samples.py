@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from coshare.rules import load_rules
-from graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
-from scheduler.settings import Settings
-from scheduler.solving import solve
+from coshare.assessment.division import solve
+from coshare.assessment.rules import load_rules
+from coshare.assessment.settings import Settings
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 
 HOSTILE = """../<script>alert("x")</script> & 'co' {{ 7*7 }} $\\frac$"""
 

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coshare.errors import InputError
+from coshare.graph_store.model import Researcher
+from coshare.graph_store.results import GroupResult, Value
 from coshare.reports.budget import apportion, divide, parse_amount
 from coshare.reports.groups import Group
 from coshare.reports.site import write_reports
-from graph_store.model import Researcher
-from graph_store.results import GroupResult, Value
 from tests.coshare.reports.reading import column, text
 from tests.coshare.reports.samples import institution, solved
 

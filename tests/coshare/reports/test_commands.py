@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from coshare.cli import app
 from coshare.errors import InputError
-from graph_store.opening import open_store
-from scheduler.recompute import recompute
+from coshare.graph_store.opening import open_store
+from coshare.scheduler.recompute import recompute
 from tests.coshare.reports.reading import column, contents, text
 from tests.coshare.reports.samples import college, edited, settings
 

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pytest
 
+from coshare.assessment.rules import load_rules
+from coshare.assessment.whatif import Question, answer
 from coshare.errors import InputError
+from coshare.graph_store.model import Researcher
+from coshare.graph_store.opening import open_store
 from coshare.reports.explanation import Explanation
 from coshare.reports.neighbourhood import around, draw
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
-from coshare.reports.whatif import Question, answer
-from coshare.rules import load_rules
-from graph_store.model import Researcher
-from graph_store.opening import open_store
-from scheduler.recompute import recompute
+from coshare.scheduler.recompute import recompute
 from tests.coshare.reports.reading import column, contents, text
 from tests.coshare.reports.samples import college, edited, institution, pooled_department, settings
 

@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from coshare.graph_store.results import Value
 from coshare.reports.axis import Axis
 from coshare.reports.language import Language
 from coshare.reports.values import difference, known, ranks
-from graph_store.results import Value
 
 ENGLISH, ITALIAN = Language("en"), Language("it")
 numbers = st.floats(-1e4, 1e4).map(lambda number: round(number, 6))
@@ -86,7 +86,9 @@ def test_an_axis_has_room_for_every_number(figures):
 
 def test_italian_has_every_message_with_the_same_fields():
     def fields(code):
-        tables = tomllib.loads((files("templates") / f"{code}.toml").read_text(encoding="utf-8"))
+        tables = tomllib.loads(
+            (files("coshare.templates") / f"{code}.toml").read_text(encoding="utf-8")
+        )
         return {
             (name, key): {field for _, field, _, _ in string.Formatter().parse(str(message))}
             - {None}

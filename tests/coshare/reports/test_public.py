@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from coshare.assessment.membership import membership
 from coshare.errors import InputError
+from coshare.graph_store.model import Researcher
 from coshare.reports.disclosure import disclose
-from coshare.reports.membership import membership
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
-from graph_store.model import Researcher
 from tests.coshare.reports.reading import column, contents, table, text
 from tests.coshare.reports.samples import institution, solved
 

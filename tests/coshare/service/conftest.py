@@ -10,12 +10,12 @@ import uvicorn
 from jinja2 import Environment, FileSystemBytecodeCache
 
 from coshare.config import Config
+from coshare.graph_store.opening import open_store
 from coshare.service.api.app import create_app
 from coshare.service.checks import read_schedule
 from coshare.service.folder import claim_folder
 from coshare.service.server import listen
 from coshare.service.service import Service
-from graph_store.opening import open_store
 from tests.coshare.service.support import READ_TOKEN, TOKEN, UNIVERSITY, at_rest, bearer
 
 

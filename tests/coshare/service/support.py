@@ -4,7 +4,7 @@ import threading
 from functools import partial
 
 from benchmarks import service as benchmark
-from graph_store.model import Publication, Researcher
+from coshare.graph_store.model import Publication, Researcher
 from tests.graph_store.samples import dataset
 
 TOKEN, READ_TOKEN = "full-0123456789abcdef", "read-0123456789abcdef"

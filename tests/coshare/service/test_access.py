@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from graph_store.model import Publication, Researcher
+from coshare.graph_store.model import Publication, Researcher
 from tests.coshare.service.support import (
     READ_TOKEN,
     TOKEN,

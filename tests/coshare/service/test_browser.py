@@ -29,10 +29,10 @@ def test_its_own_pages_work_and_another_site_can_only_link_to_them(
     other_site,
 ):
     url, page = str(http.base_url), browser.new_page()
-    requests = set(http.service.computer.requests)
+    requests = set(http.service.run_queue.requests)
     page.goto(other_site)
     assert page.evaluate(ASK, url) == "refused"
-    assert set(http.service.computer.requests) == requests
+    assert set(http.service.run_queue.requests) == requests
     assert 'route="other",status="403"} 2.0' in http.get("/metrics").text
 
     page.set_content(f'<a href="{url}">Reports</a>')

@@ -3,9 +3,8 @@
 import pytest
 
 from coshare.config import Config, explicit_config, load_config, variables
-from coshare.errors import InputError
+from coshare.errors import InputError, RefusalError
 from coshare.service.checks import check_config, read_schedule
-from scheduler.errors import RefusalError
 from tests.coshare.service.support import READ_TOKEN, TOKEN
 from tests.support.environment import ROOT
 

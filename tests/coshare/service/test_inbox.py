@@ -3,12 +3,12 @@ import os
 import pytest
 
 from coshare.config import Config
+from coshare.graph_store.errors import StoreError
+from coshare.graph_store.opening import open_store
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.importing import import_delivery
+from coshare.ingest.reading import read
 from coshare.service.inbox import PATIENCE, Inbox
-from coshare.warehouse.config import ReadOptions
-from coshare.warehouse.importing import import_delivery
-from coshare.warehouse.reading import read
-from graph_store.errors import StoreError
-from graph_store.opening import open_store
 from tests.coshare.service.support import UNIVERSITY, paper_csv
 
 SETTLE = 5

@@ -3,10 +3,10 @@ from contextlib import closing
 import pytest
 
 from coshare.config import Config
+from coshare.graph_store.errors import StoreError
+from coshare.ingest.problems import BadDataError
+from coshare.ingest.reading import ReadOptions, read_records
 from coshare.service.intake import Intake
-from coshare.warehouse.problems import BadDataError
-from coshare.warehouse.reading import ReadOptions, read_records
-from graph_store.errors import StoreError
 from tests.coshare.service.support import UNIVERSITY, Gate, paper
 
 

@@ -13,9 +13,9 @@ import pytest
 
 from benchmarks.service import launch, load_test
 from coshare.config import Config
+from coshare.graph_store.opening import open_store
+from coshare.scheduler.recompute import recompute
 from coshare.synthetic import synthetic_university
-from graph_store.opening import open_store
-from scheduler.recompute import recompute
 from tests.coshare.service.support import (
     UNIVERSITY,
     at_rest,

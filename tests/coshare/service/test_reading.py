@@ -5,7 +5,7 @@ import re
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from graph_store.model import Researcher
+from coshare.graph_store.model import Researcher
 from tests.coshare.service.support import PEOPLE, at_rest, paper, post, status
 from tests.graph_store.samples import dataset
 

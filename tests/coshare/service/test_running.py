@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks.service import outcome
 from coshare.config import Config
+from coshare.graph_store.errors import StoreError
+from coshare.graph_store.model import Publication
+from coshare.graph_store.opening import open_store
+from coshare.scheduler import jobs
+from coshare.scheduler.recompute import recompute
 from coshare.service import computing
-from graph_store.errors import StoreError
-from graph_store.model import Publication
-from graph_store.opening import open_store
-from scheduler import jobs
-from scheduler.recompute import recompute
 from tests.coshare.service.support import (
     Gate,
     at_rest,
@@ -177,6 +177,6 @@ def test_pooled_rules_reach_the_api_and_the_reports(serving):
 
 
 def test_old_requests_are_forgotten(http, monkeypatch):
-    monkeypatch.setattr(computing, "REQUESTS_KEPT", len(http.service.computer.requests))
+    monkeypatch.setattr(computing, "REQUESTS_KEPT", len(http.service.run_queue.requests))
     ids = [run(http)["id"] for _ in range(computing.REQUESTS_KEPT + 1)]
-    assert list(http.service.computer.requests) == ids[1:]
+    assert list(http.service.run_queue.requests) == ids[1:]

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from graph_store.errors import StoreError
+from coshare.graph_store.errors import StoreError
 from tests.coshare.service.support import UNIVERSITY, paper, post, value
 
 JSON = {"Content-Type": "application/json"}

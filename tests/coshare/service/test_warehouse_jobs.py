@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from scheduler import jobs
+from coshare.scheduler import jobs
 from tests.coshare.service.support import at_rest, eventually, paper, post, run, status, value
 
 

@@ -3,11 +3,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
-from graph_store.embedded import mirror
-from graph_store.errors import StoreBusyError
-from graph_store.model import Researcher
-from graph_store.neo4j import querying
-from graph_store.opening import open_store
+from coshare.graph_store.embedded import mirror
+from coshare.graph_store.errors import StoreBusyError
+from coshare.graph_store.model import Researcher
+from coshare.graph_store.neo4j import querying
+from coshare.graph_store.opening import open_store
 from tests.graph_store import processes
 from tests.graph_store.processes import other_process
 from tests.graph_store.samples import UNIVERSITY, chain, load, publish, results, version

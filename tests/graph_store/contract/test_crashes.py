@@ -3,8 +3,8 @@
 import random
 import time
 
-from graph_store.errors import StoreBusyError
-from graph_store.opening import open_store
+from coshare.graph_store.errors import StoreBusyError
+from coshare.graph_store.opening import open_store
 from tests.graph_store import processes
 from tests.graph_store.processes import PATIENCE_SECONDS, other_process
 from tests.graph_store.samples import load, publish, results, run, version

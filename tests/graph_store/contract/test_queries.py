@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from graph_store import cypher
-from graph_store.errors import StoreInputError
-from graph_store.opening import open_store
-from graph_store.protocol import Table
+from coshare.graph_store import cypher
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.opening import open_store
+from coshare.graph_store.protocol import Table
 from tests.graph_store.samples import UNIVERSITY, load, without
 
 

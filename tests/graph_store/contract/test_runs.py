@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from graph_store.model import Publication, Researcher
-from graph_store.results import Submission
+from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.results import Submission
 from tests.graph_store.samples import (
     UNIVERSITY,
     failed_run,

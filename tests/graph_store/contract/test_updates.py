@@ -4,12 +4,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from graph_store.changes import compare, fingerprint
-from graph_store.errors import NoStoreError, StoreInputError
-from graph_store.model import Authorship, Dataset, Publication, Researcher
-from graph_store.opening import open_store
-from graph_store.protocol import Scope
-from graph_store.values import MAX_KEY_LENGTH
+from coshare.graph_store.changes import compare, fingerprint
+from coshare.graph_store.errors import NoStoreError, StoreInputError
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
+from coshare.graph_store.opening import open_store
+from coshare.graph_store.protocol import Scope
+from coshare.graph_store.values import MAX_KEY_LENGTH
 from tests.graph_store.samples import (
     AWKWARD_TEXTS,
     UNIVERSITY,

@@ -1,0 +1,1 @@
+"""Proven bounds: the `simple` ones, and their `tightening` by `branching` and `regions`."""

@@ -1,0 +1,1 @@
+"""Which optimal allocation to file, and how much depends on that choice."""

@@ -1,0 +1,197 @@
+"""The allocation game, and the compact graph in which compiled code reads it."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from coshare.analytics.game.pools import Pools
+from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Mask
+
+
+class Lists(NamedTuple):
+    """Many lists in one array: list i is `items[start[i] : start[i + 1]]`."""
+
+    start: Ints
+    items: Ints
+
+    @classmethod
+    def grouping(cls, keys: Indices, items: Indices, count: int) -> "Lists":
+        """List k holds the items whose key is k, in their given order."""
+        start = np.zeros(count + 1, np.int32)
+        np.cumsum(np.bincount(keys, minlength=count), out=start[1:])
+        return cls(start, items[np.argsort(keys, kind="stable")].astype(np.int32))
+
+    def at(self, index: int) -> Ints:
+        return self.items[self.start[index] : self.start[index + 1]]
+
+
+class PoolGraph(NamedTuple):
+    terms: Pools
+    members_of: Lists
+
+
+class Graph(NamedTuple):
+    """A game as adjacency lists. Values are compared by their integer levels, never as floats."""
+
+    quota: Ints
+    goods_of: Lists
+    """Best first, and among equals the least wanted first."""
+    agents_of: Lists
+    level: Ints
+    """1 for the goods of the lowest value, and so on upward. Level 0 stands for no good."""
+    worth: Floats
+    """The value of each level."""
+    pools: PoolGraph | None
+    """None is a type of its own, so a game without pools is compiled without their code."""
+
+
+@dataclass(frozen=True, eq=False)
+class Game:
+    """Agents who each take up to a quota of the goods that they want, no good twice.
+
+    A coalition is worth the best total value that its agents can take. Edge e says
+    that agent `edge_agent[e]` wants good `edge_good[e]`.
+
+    >>> game = Game.of(quota=[1, 1], value=[3, 2], edges=[(0, 0), (0, 1), (1, 0)])
+    >>> game.subgame([1]).value
+    array([3.])
+    """
+
+    quota: Ints
+    value: Floats
+    edge_agent: Ints
+    edge_good: Ints
+    labels: Indices
+    """Each agent's number in the game that this one was cut from."""
+    good_labels: Indices
+    pools: Pools | None = None
+
+    @classmethod
+    def of(
+        cls, quota: ArrayLike, value: ArrayLike, edges: ArrayLike, pools: Pools | None = None
+    ) -> "Game":
+        """A game from distinct (agent, good) pairs, whose order does not matter."""
+        agent, good = np.asarray(edges, np.int32).reshape(-1, 2).T
+        order = np.lexsort((good, agent))
+        slots = np.asarray(quota, np.int32)
+        values = np.asarray(value, np.float64)
+        labels = np.arange(slots.size), np.arange(values.size)
+        return cls(slots, values, agent[order], good[order], *labels, pools)
+
+    @property
+    def size(self) -> int:
+        return self.quota.size
+
+    @cached_property
+    def degree(self) -> Indices:
+        """How many goods each agent wants."""
+        return np.bincount(self.edge_agent, minlength=self.size)
+
+    @cached_property
+    def demand(self) -> Indices:
+        """How many agents want each good."""
+        return np.bincount(self.edge_good, minlength=self.value.size)
+
+    @cached_property
+    def graph(self) -> Graph:
+        worth, rank = np.unique(self.value, return_inverse=True)
+        order = np.lexsort((self.demand[self.edge_good], -rank[self.edge_good]))
+        return Graph(
+            quota=np.minimum(self.quota, self.degree).astype(np.int32),
+            goods_of=Lists.grouping(self.edge_agent[order], self.edge_good[order], self.size),
+            agents_of=Lists.grouping(self.edge_good, self.edge_agent, self.value.size),
+            level=(rank + 1).astype(np.int32),
+            worth=np.concatenate(([0.0], worth)),
+            pools=self.pools and PoolGraph(self.pools, _members(self.pools.pool)),
+        )
+
+    def neighbours(self, agent: int) -> Indices:
+        """The others who want one of this agent's goods, in increasing order."""
+        rivals = [self.graph.agents_of.at(good) for good in self.graph.goods_of.at(agent)]
+        return np.setdiff1d(np.concatenate([[agent], *rivals]), [agent])
+
+    def digest(self) -> bytes:
+        """Equal for games of equal content, wherever they were cut from."""
+        return digest(
+            (self.quota, self.value, self.edge_agent, self.edge_good, *(self.pools or ()))
+        )
+
+    def relabelled(self) -> "Game":
+        """The same game, as the one that others will be cut from."""
+        return replace(self, labels=np.arange(self.size), good_labels=np.arange(self.value.size))
+
+    def keeping(self, edges: Mask) -> "Game":
+        """The same agents and goods with only these edges."""
+        return replace(self, edge_agent=self.edge_agent[edges], edge_good=self.edge_good[edges])
+
+    def subgame(self, agents: ArrayLike) -> "Game":
+        """These agents, given in increasing order, with all the goods that they want."""
+        chosen = np.asarray(agents, np.int64)
+        counts = self.degree[chosen]
+        first = np.searchsorted(self.edge_agent, chosen.astype(np.int32))
+        edges = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        goods, edge_good = np.unique(self.edge_good[edges], return_inverse=True)
+        return Game(
+            self.quota[chosen],
+            self.value[goods],
+            np.repeat(np.arange(chosen.size, dtype=np.int32), counts),
+            edge_good.astype(np.int32),
+            self.labels[chosen],
+            self.good_labels[goods],
+            self.pools and self.pools.of(chosen),
+        )
+
+    def components(self) -> Indices:
+        """A number for each agent, shared by those whom goods or pools connect."""
+        goods_end = self.size + self.value.size
+        pool = self.pools.pool if self.pools else np.zeros(0, np.int32)
+        members = np.arange(pool.size)
+        agents = np.concatenate((self.edge_agent, members), dtype=np.int32)
+        others = np.concatenate((self.size + self.edge_good, goods_end + pool))
+        nodes = goods_end + members.size
+        links = coo_array((np.ones(agents.size, bool), (agents, others)), shape=(nodes, nodes))
+        return connected_components(links, directed=False)[1][: self.size]
+
+    def split(self, part: Indices, among: Mask) -> Iterator["Game"]:
+        """One subgame for each part, of the agents in `among` alone."""
+        agents = np.flatnonzero(among)
+        agents = agents[np.argsort(part[agents], kind="stable")]
+        if agents.size:
+            yield from map(
+                self.subgame, np.split(agents, np.flatnonzero(np.diff(part[agents])) + 1)
+            )
+
+
+def _members(pool: Ints) -> Lists:
+    return Lists.grouping(pool, np.arange(pool.size), int(pool.max(initial=-1)) + 1)
+
+
+def side_by_side(games: Sequence[Game]) -> Game:
+    """One game in which the given ones are played apart. Agents may then share a label."""
+    if len(games) == 1:
+        return games[0]
+    agents = np.cumsum([0] + [game.size for game in games]).tolist()
+    goods = np.cumsum([0] + [game.value.size for game in games]).tolist()
+    return Game(
+        np.concatenate([game.quota for game in games]),
+        np.concatenate([game.value for game in games]),
+        np.concatenate([game.edge_agent + agents[i] for i, game in enumerate(games)]),
+        np.concatenate([game.edge_good + goods[i] for i, game in enumerate(games)]),
+        np.concatenate([game.labels for game in games]),
+        np.concatenate([game.good_labels for game in games]),
+    )
+
+
+def digest(parts: Iterable[ArrayLike]) -> bytes:
+    """A hash of a sequence of arrays, numbers and byte strings."""
+    hashed = hashlib.sha256()
+    for part in map(np.asarray, parts):
+        hashed.update(f"{part.dtype.str}{part.shape}".encode() + part.tobytes())
+    return hashed.digest()

@@ -1,0 +1,123 @@
+"""An optimal allocation that stays optimal as agents `join` and `leave`.
+
+No coalition is ever solved from the start: each change is a few moves of `flow`, and
+what those gain or lose is the agent's marginal contribution.
+"""
+
+from coshare.analytics.game.allocation import Graph, PoolGraph
+from coshare.analytics.game.matching import (
+    BORROWED,
+    CREDIT,
+    PRESENT,
+    PRICE,
+    SPARE,
+    Matching,
+    supply,
+    withdraw,
+    write,
+)
+from coshare.analytics.game.pools import WHOLE, Pools, capacity
+from coshare.analytics.runtime.compiled import routine, step
+
+
+@step
+def join(graph: Graph, matching: Matching, agent: int) -> float:
+    """Add an absent agent, and return the gain."""
+    return enter(graph, matching, agent) + join_pool(graph, graph.pools, matching, agent)
+
+
+@step
+def leave(graph: Graph, matching: Matching, agent: int) -> float:
+    """Remove a present agent, and return the loss."""
+    return _leave_pool(graph, graph.pools, matching, agent) + depart(graph, matching, agent)
+
+
+@step
+def enter(graph: Graph, matching: Matching, agent: int) -> float:
+    """Join with the agent's own slots, which is all there is to do in a game without pools."""
+    write(matching, PRESENT, agent, 1)
+    first = graph.goods_of.start[agent]
+    if first < graph.goods_of.start[agent + 1]:
+        write(matching, PRICE, agent, graph.level[graph.goods_of.items[first]])
+    return _add_slots(graph, matching, agent, graph.quota[agent])
+
+
+@routine
+def depart(graph: Graph, matching: Matching, agent: int) -> float:
+    """The reverse of `enter`."""
+    loss = _remove_slots(graph, matching, agent, graph.quota[agent])
+    write(matching, PRESENT, agent, 0)
+    return loss
+
+
+@step
+def join_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent: int) -> float:
+    """Let an agent that has entered borrow from its pool, which grows by the agent's share.
+
+    The agent's goods may beat those that the pool pays for now. So unlike `enter`,
+    this can give up a good.
+    """
+    if pools is None:
+        return 0.0
+    state, pool = matching.state, graph.quota.size + pools.terms.pool[agent]
+    unused = _resize_pool(pools.terms, matching, agent, 1)
+    gain = 0.0
+    while state[CREDIT, agent] < pools.terms.extra[agent]:
+        level = supply(graph, matching, agent, state[PRICE, pool])
+        if level == 0:
+            break
+        write(matching, CREDIT, agent, state[CREDIT, agent] + 1)
+        write(matching, BORROWED, agent, state[BORROWED, agent] + 1)
+        gain += graph.worth[level]
+        if unused > 0:
+            unused -= 1
+        else:
+            gain += _change_slots(graph, matching, pool, -1)
+    write(matching, CREDIT, agent, pools.terms.extra[agent])
+    return gain + _change_slots(graph, matching, pool, unused)
+
+
+@step
+def _leave_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent: int) -> float:
+    if pools is None:
+        return 0.0
+    borrowed = matching.state[BORROWED, agent]
+    write(matching, CREDIT, agent, 0)
+    write(matching, BORROWED, agent, 0)
+    loss = -_change_slots(graph, matching, agent, -borrowed)
+    freed = borrowed + _resize_pool(pools.terms, matching, agent, -1)
+    return loss - _change_slots(graph, matching, graph.quota.size + pools.terms.pool[agent], freed)
+
+
+@step
+def _resize_pool(pools: Pools, matching: Matching, agent: int, sign: int) -> int:
+    """Count an agent into or out of its pool. Returns the change in what the pool can lend."""
+    pool = pools.pool[agent]
+    before = capacity(pools, matching.unreserved[pool])
+    matching.unreserved[pool] += sign * (pools.share[agent] - pools.reserved[agent] * WHOLE)
+    return capacity(pools, matching.unreserved[pool]) - before
+
+
+@routine
+def _change_slots(graph: Graph, matching: Matching, node: int, slots: int) -> float:
+    return _add_slots(graph, matching, node, slots) - _remove_slots(graph, matching, node, -slots)
+
+
+@step
+def _add_slots(graph: Graph, matching: Matching, node: int, slots: int) -> float:
+    gain = 0.0
+    for filled in range(slots):
+        level = supply(graph, matching, node, 0)
+        if level == 0:
+            write(matching, SPARE, node, matching.state[SPARE, node] + slots - filled)
+            break
+        gain += graph.worth[level]
+    return gain
+
+
+@step
+def _remove_slots(graph: Graph, matching: Matching, node: int, slots: int) -> float:
+    loss = 0.0
+    for _ in range(slots):
+        loss += graph.worth[withdraw(graph, matching, node)]
+    return loss

@@ -1,0 +1,169 @@
+"""Algorithm 1 of the paper, as its section 7.1 runs it.
+
+Each part gets a number of permutations that is fixed in advance, in several independent
+runs, whose median is scaled to the part's total. The method `auto` reaches the same
+accuracy with a tiny fraction of them, by looking at the variance.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from coshare.analytics.game.allocation import Game, Graph
+from coshare.analytics.game.coalition import enter
+from coshare.analytics.game.matching import HOLDER, PRESENT, PRICE, Matching, clear, empty_matching
+from coshare.analytics.intervals import Evidence, Intervals, conclude
+from coshare.analytics.plan import Accuracy, Plan, UnsuitableError
+from coshare.analytics.runtime.compiled import Floats, Longs, kernel, step
+from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.analytics.sampling.confidence import SampleSums
+from coshare.analytics.sampling.permutations import shuffle
+from coshare.analytics.unsolved import UnsolvedPart
+
+EDGE_SECONDS = 3e-8
+"""What a permutation costs for each edge and agent, on one ordinary core."""
+MOST_SECONDS = 24 * 3600
+TASK_EDGES = 4_000_000
+
+
+class Draws(NamedTuple):
+    sums: SampleSums
+    shortcuts: int
+    """The marginal contributions that Fact 3 gave without a search."""
+
+
+def permutations(agents: int, accuracy: Accuracy) -> int:
+    """The paper's m, for one run.
+
+    >>> permutations(15, Accuracy(epsilon=0.3, delta=0.01))
+    233334
+    """
+    return math.ceil(agents * (agents - 1) / (accuracy.delta * accuracy.epsilon**2))
+
+
+def independent_runs(accuracy: Accuracy) -> int:
+    """The first odd number from log(1 / delta) on, so that the median is one of the runs."""
+    return math.ceil(math.log(1 / accuracy.delta)) | 1
+
+
+def approximate(
+    parts: Sequence[UnsolvedPart], plan: Plan, runner: TaskRunner, work: Counter[str]
+) -> list[Intervals]:
+    """Run Algorithm 1 on whole parts. The intervals rest on the permutations actually drawn."""
+    runs = independent_runs(plan.accuracy)
+    counts = [permutations(part.agents.size, plan.accuracy) for part in parts]
+    planned = runs * sum(counts)
+    _state_cost(parts, [runs * count for count in counts], runner)
+    risk = plan.accuracy.delta / sum(part.agents.size for part in parts)
+    found = []
+    for part, count in zip(parts, counts, strict=True):
+        run_sums = [SampleSums.empty(part.agents.size)] * runs
+        for index, draws in enumerate(runner.run(_tasks(part, count, runs, plan.seed))):
+            run_sums[index % runs] = run_sums[index % runs].plus(draws.sums)
+            work["permutations"] += draws.sums.observations
+            work["marginals"] += draws.sums.observations * part.agents.size
+            work["marginals_by_shortcut"] += draws.shortcuts
+            runner.report("Sampling permutations", work["permutations"] / planned)
+        guess = _scaled_median(run_sums)
+        evidence = Evidence(*part.simple_bounds(), reduce(SampleSums.plus, run_sums), risk, guess)
+        found.append(conclude(part, evidence, plan.accuracy))
+    return found
+
+
+def draw(game: Game, centre: Floats, seed: tuple[int, ...], count: int) -> Draws:
+    """Steps 4 to 14 of Algorithm 1, `count` times."""
+    uniform = np.random.default_rng(seed).random((count, game.size))
+    sums = SampleSums(count, np.zeros(game.size), np.zeros(game.size))
+    scratch = np.arange(game.size), np.full(game.value.size, -1)
+    shortcuts = _permute(game.graph, empty_matching(game.graph), uniform, centre, *scratch, sums)
+    return Draws(sums, shortcuts)
+
+
+def _state_cost(parts: Sequence[UnsolvedPart], counts: Sequence[int], runner: TaskRunner) -> None:
+    seconds = [
+        count * EDGE_SECONDS * _size(part.joint) for part, count in zip(parts, counts, strict=True)
+    ]
+    if sum(seconds) > MOST_SECONDS and not runner.timed:
+        worst = int(np.argmax(seconds))
+        cost = (
+            f"needs {counts[worst]:.1e} permutations, about {_duration(seconds[worst])} of one core"
+        )
+        raise UnsuitableError(cost, tuple(parts[worst].agents.tolist()))
+    cost = f"{sum(counts):,} permutations: about {_duration(sum(seconds))} of one core"
+    runner.observer.notice(f"Algorithm 1 needs {cost}.")
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 2):.0f} seconds"
+
+
+def _size(game: Game) -> int:
+    return game.size + game.edge_good.size
+
+
+def _tasks(part: UnsolvedPart, count: int, runs: int, seed: int) -> Iterator[Callable[[], Draws]]:
+    """The runs take turns, so that they are even if time runs out."""
+    centre = np.mean(part.simple_bounds(), axis=0)
+    stream = seed, int.from_bytes(part.digest[:16])
+    size = max(1, TASK_EDGES // _size(part.joint))
+    for first in range(0, count, size):
+        for run in range(runs):
+            yield partial(draw, part.joint, centre, (*stream, run, first), min(size, count - first))
+
+
+def _scaled_median(run_sums: Sequence[SampleSums]) -> Floats | None:
+    means = [sums.mean for sums in run_sums if sums.observations]
+    if not means:
+        return None
+    median: Floats = np.median(means, axis=0)
+    total = float(means[0].sum())  # as does every permutation, a run adds up to the total
+    return median * total / median.sum() if median.any() else median
+
+
+@kernel
+def _permute(
+    graph: Graph,
+    matching: Matching,
+    uniform: Floats,
+    centre: Floats,
+    order: Longs,
+    wanted_in: Longs,
+    sums: SampleSums,
+) -> int:
+    """`wanted_in` holds, by good, the last permutation in which someone has wanted it."""
+    shortcuts = 0
+    for permutation in range(sums.observations):
+        shuffle(order, uniform[permutation])
+        clear(matching)
+        for agent in order:
+            disconnected = True
+            for edge in range(graph.goods_of.start[agent], graph.goods_of.start[agent + 1]):
+                disconnected &= wanted_in[graph.goods_of.items[edge]] != permutation
+                wanted_in[graph.goods_of.items[edge]] = permutation
+            gain = (
+                _take_best(graph, matching, agent)
+                if disconnected
+                else enter(graph, matching, agent)
+            )
+            shortcuts += disconnected
+            sums.total[agent] += gain
+            sums.squares[agent] += (gain - centre[agent]) ** 2
+    return shortcuts
+
+
+@step
+def _take_best(graph: Graph, matching: Matching, agent: int) -> float:
+    """Fact 3: an agent with no neighbour present gets just what it would get alone."""
+    matching.state[PRESENT, agent] = 1
+    first, gain = graph.goods_of.start[agent], 0.0
+    for good in graph.goods_of.items[first : first + graph.quota[agent]]:
+        matching.state[HOLDER, good], matching.state[PRICE, agent] = agent, graph.level[good]
+        gain += graph.worth[graph.level[good]]
+    return gain

@@ -1,0 +1,126 @@
+"""The paper's preprocessing (sections 4 and 7.2), for any quotas. It changes no Shapley value.
+
+`prune` runs all of it. `separate` is Theorem 4 for one given coalition.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.pools import Pools
+from coshare.analytics.game.worth import least_gains
+from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+
+
+class PruningStep(NamedTuple):
+    """What is still to be solved after a step."""
+
+    step: str
+    agents: int
+    goods: int
+    edges: int
+    components: int
+    largest_component: int
+
+
+@dataclass(frozen=True)
+class Pruned:
+    settled: Floats
+    """By agent: its Shapley value if it is in no part, else 0."""
+    parts: list[Game]
+    """Games that can be solved apart. No coalition within one of them is separable."""
+    steps: list[PruningStep]
+
+
+def prune(game: Game) -> Pruned:
+    """Settle the agents that nobody competes with, and split the rest as finely as is possible.
+
+    Pruning a part again changes nothing, so one pass is enough: what is separable or
+    removable depends only on what coalitions are worth, and no step alters that.
+
+    >>> pruned = prune(Game.of([1, 1, 1], [3, 2, 1], [(0, 0), (1, 0), (1, 1), (2, 2)]))
+    >>> pruned.settled.tolist(), [part.labels.tolist() for part in pruned.parts]
+    ([0.0, 0.0, 1.0], [[0, 1]])
+    """
+    everyone = np.ones(game.size, bool)
+    steps = [_count("input", game, everyone)._replace(goods=game.value.size)]
+    if game.pools:
+        return _prune_pooled(game, game.pools, steps)
+
+    active = (game.degree > 0) & (game.quota > 0)
+    game = game.keeping(active[game.edge_agent])
+    steps.append(_count("without products", game, active))
+
+    game = without_null_goods(game)
+    steps.append(_count("null goods", game, active))
+
+    least = least_gains(game)
+    part = separable_parts(game, least)
+    active = np.bincount(part)[part] > 1
+    settled = np.where(active, 0.0, best_goods(game, game.quota))
+    game = game.keeping(active[game.edge_agent])
+    steps.append(_count("separability", game, active))
+
+    # Section 7.2 drops a good that cannot be among an agent's best in any coalition. Its
+    # test implies this one, which compares single values and so needs no rounded sums.
+    game = game.keeping(game.value[game.edge_good] >= least[game.edge_agent])
+    steps.append(_count("good removal", game, active))
+    steps.append(_count("separable coalitions", game, active, part))
+    return Pruned(settled, list(game.split(part, active)), steps)
+
+
+def without_null_goods(game: Game) -> Game:
+    """Fact 2."""
+    return game.keeping(game.value[game.edge_good] > 0)
+
+
+def separable_parts(game: Game, least: Floats) -> Indices:
+    """Number the finest partition into separable coalitions, given `least_gains(game)`.
+
+    Agents compete only for goods above their least gains: they can always do as well
+    without the others. Such goods hold a part together.
+    """
+    return game.keeping(game.value[game.edge_good] > least[game.edge_agent]).components()
+
+
+def separate(game: Game, coalition: Mask) -> tuple[Game, Game] | None:
+    """Theorem 4: the games of a coalition and of the rest, if opt(C) + opt(rest) = opt(N).
+
+    Each keeps all the goods that its agents want, and gives them the same Shapley values.
+
+    >>> game = Game.of([1, 1], [1, 1, 1], [(0, 0), (0, 1), (1, 1), (1, 2)])
+    >>> [half.labels.tolist() for half in separate(game, np.array([True, False]))]
+    [[0], [1]]
+    """
+    if game.pools:
+        raise ValueError("Theorem 4 needs a submodular game, and one with pools is not")
+    with_slots = game.keeping(game.quota[game.edge_agent] > 0)
+    part = separable_parts(with_slots, least_gains(with_slots))
+    if np.intersect1d(part[coalition], part[~coalition]).size:
+        return None
+    return game.subgame(np.flatnonzero(coalition)), game.subgame(np.flatnonzero(~coalition))
+
+
+def best_goods(game: Game, count: Indices) -> Floats:
+    """The total value of each agent's `count` best goods."""
+    start, goods = game.graph.goods_of
+    taken = np.arange(goods.size) - start[game.edge_agent] < count[game.edge_agent]
+    totals = np.bincount(game.edge_agent[taken], game.value[goods[taken]], game.size)
+    return totals.astype(np.float64)
+
+
+def _prune_pooled(game: Game, pools: Pools, steps: list[PruningStep]) -> Pruned:
+    """Facts 1 and 2 alone hold without submodularity. An agent with no good still brings slots."""
+    active = (pools.share > 0) | (pools.extra > 0) | (game.quota > 0)
+    game = without_null_goods(game.keeping(active[game.edge_agent]))
+    steps.append(_count("null goods", game, active))
+    return Pruned(np.zeros(game.size), list(game.split(game.components(), active)), steps)
+
+
+def _count(step: str, game: Game, active: Mask, part: Indices | None = None) -> PruningStep:
+    part = game.components() if part is None else part
+    sizes = np.unique(part[active], return_counts=True)[1]
+    goods, edges = int(np.count_nonzero(game.demand)), game.edge_good.size
+    return PruningStep(step, int(active.sum()), goods, edges, sizes.size, int(sizes.max(initial=0)))

@@ -1,0 +1,69 @@
+"""Running tasks on whatever workers there are, against the clock if there is a limit."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, wait
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+from coshare.analytics.runtime.progress import SILENT, Observer
+
+Result = TypeVar("Result")
+
+IN_FLIGHT = 512
+"""Tasks handed out at once. A long run makes the rest as they are needed."""
+PATIENCE = 0.2
+"""Seconds between reports to the observer."""
+
+
+@dataclass
+class TaskRunner:
+    executor: Executor | None = None
+    """None works in the calling thread."""
+    observer: Observer = SILENT
+    clock: Callable[[], float] = time.monotonic
+    deadline: float = math.inf
+    _status: tuple[str, float] = ("", 0.0)
+
+    @property
+    def timed(self) -> bool:
+        return self.deadline < math.inf
+
+    def late(self) -> bool:
+        return self.clock() >= self.deadline
+
+    def report(self, stage: str, fraction: float) -> None:
+        self._status = stage, min(fraction, 1.0)
+        self.observer.progress(*self._status)
+
+    def run(self, tasks: Iterable[Callable[[], Result]]) -> Iterator[Result]:
+        """The results in the order of the tasks, whoever ran them. Ends early at the deadline."""
+        if self.executor is None:
+            return self._run_here(tasks)
+        return self._hand_out(self.executor, iter(tasks))
+
+    def _run_here(self, tasks: Iterable[Callable[[], Result]]) -> Iterator[Result]:
+        for task in tasks:
+            self.report(*self._status)
+            if self.late():
+                return
+            yield task()
+
+    def _hand_out(
+        self, executor: Executor, tasks: Iterator[Callable[[], Result]]
+    ) -> Iterator[Result]:
+        pending: deque[Future[Result]] = deque()
+        try:
+            while not self.late():
+                pending.extend(map(executor.submit, islice(tasks, IN_FLIGHT - len(pending))))
+                if not pending:
+                    return
+                self.report(*self._status)
+                if wait([pending[0]], PATIENCE).done:
+                    yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()

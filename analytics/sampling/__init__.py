@@ -1,0 +1,1 @@
+"""Estimates from random `permutations`, and their `confidence` sequences."""

@@ -1,0 +1,105 @@
+"""The `[warehouse]` and `[columns]` tables of coshare.toml, and the options of one reading."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+from pydantic_settings import NoDecode
+
+from coshare.assessment.rules.model import Rules
+from coshare.ingest.vocabulary import COLUMNS, TABLES, TableName, fold
+
+
+def parse_years(text: object) -> tuple[int, int]:
+    """The first and last year of a window.
+
+    >>> parse_years("2020-2024"), parse_years(2022)
+    ((2020, 2024), (2022, 2022))
+    """
+    if isinstance(text, tuple | list):
+        text = "-".join(map(str, text))
+    match = re.fullmatch(r"(\d{4})(?:\s*[-–]\s*(\d{4}))?", str(text).strip())
+    if not match or int(match[1]) > int(match[2] or match[1]):
+        raise ValueError("give one year, or the first and the last as in 2020-2024")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def _text_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except LookupError:
+        raise ValueError("name a text encoding, such as cp1250") from None
+    return name
+
+
+def _known_columns(columns: dict[str, str | dict[str, str]]) -> dict[str, str | dict[str, str]]:
+    for key, value in columns.items():
+        if isinstance(value, dict) and key not in TABLES:
+            raise ValueError(f"{key!r} is none of the tables {', '.join(TABLES)}")
+        for column, header in (value if isinstance(value, dict) else {key: value}).items():
+            if column not in COLUMNS:
+                raise ValueError(f'{column!r} is no column of coshare; write score = "Your header"')
+            if not fold(header):
+                raise ValueError(f"the header for {column} needs a letter or a digit")
+    return columns
+
+
+Columns = Annotated[dict[str, str | dict[str, str]], AfterValidator(_known_columns)]
+"""A column's header in every table, or a table's own headers: `{"researchers": {"id": "No."}}`."""
+
+
+class WarehouseConfig(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+    source: str | None = Field(default=None, repr=False)
+    """The SQLAlchemy URL to import from when no input is named."""
+    tables: dict[TableName, str] = {}
+    queries: dict[TableName, str] = {}
+    destination: str | None = Field(default=None, repr=False)
+    """The SQLAlchemy URL to export to."""
+    destination_schema: str | None = None
+    destination_prefix: str = Field(default="coshare_", pattern=r"^\w{0,40}$")
+    encoding: Annotated[str, AfterValidator(_text_encoding)] | None = None
+    """Of the text files that are not Unicode."""
+    years: Annotated[Annotated[tuple[int, int], BeforeValidator(parse_years)] | None, NoDecode] = (
+        None
+    )
+    estimate_scores: bool = False
+    class_percentiles: tuple[Annotated[float, Field(gt=0, lt=100)], ...] | None = None
+    """The citation percentile at which each class but the lowest begins."""
+
+    @model_validator(mode="after")
+    def _one_source_for_each_table(self) -> Self:
+        for table in sorted(self.tables.keys() & self.queries.keys()):
+            raise ValueError(f"{table} is in both tables and queries")
+        return self
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read. Where `years` or `estimate_scores` is None, `warehouse` decides."""
+
+    rules: Rules
+    columns: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
+    warehouse: WarehouseConfig = field(default_factory=WarehouseConfig)
+    years: tuple[int, int] | None = None
+    estimate_scores: bool | None = None
+
+    @property
+    def window(self) -> tuple[int, int] | None:
+        return self.years or self.warehouse.years
+
+    @property
+    def estimating(self) -> bool:
+        if self.estimate_scores is None:
+            return self.warehouse.estimate_scores
+        return self.estimate_scores

@@ -1,0 +1,73 @@
+"""Tables, views and queries of a SQL warehouse, all read at one moment."""
+
+from sqlalchemy import Connection, Executable, column, false, inspect, null, select, table, text
+from sqlalchemy.exc import DBAPIError
+
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.problems import refusal
+from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
+from coshare.ingest.vocabulary import TableName, Vocabulary
+from coshare.sql import Database
+
+_USUAL: tuple[TableName, ...] = ("researchers", "publications", "authorships", "committees")
+
+
+def read_database(url: str, options: ReadOptions) -> list[Sheet]:
+    """Read what the configuration names, or else whichever of the usual tables exist."""
+    database, config = Database(url), options.warehouse
+    with database.transaction(writing=False) as connection:
+        tables = config.tables
+        if not tables and not config.queries:
+            tables = {name: name for name in _USUAL if inspect(connection).has_table(name)}
+            if not tables:
+                raise refusal(
+                    str(database),
+                    f"there is no table or view called {', '.join(_USUAL[:3])}",
+                    "Name yours under [warehouse.tables] or [warehouse.queries] in coshare.toml",
+                )
+        return [
+            _fetch(database, connection, name, tables.get(name), options)
+            for name in [*tables, *config.queries]
+        ]
+
+
+def _fetch(
+    database: Database,
+    connection: Connection,
+    name: TableName,
+    relation: str | None,
+    options: ReadOptions,
+) -> Sheet:
+    setting = f"warehouse.{'queries' if relation is None else 'tables'}.{name}"
+    source = f"{database}, {f'query {name}' if relation is None else f'table {relation}'}"
+    try:
+        if relation is None:  # sent as it stands, so that : and % are not taken for parameters
+            result = connection.exec_driver_sql(
+                options.warehouse.queries[name],
+                execution_options={"stream_results": True, "no_parameters": True},
+            )
+        else:
+            statement = _known_columns(connection, relation, Vocabulary(options.columns, name))
+            result = connection.execute(statement, execution_options={"stream_results": True})
+        with result:
+            header = list(result.keys())
+            rows = within_limits(source, ([as_text(value) for value in row] for row in result))
+    except DBAPIError as error:
+        if error.connection_invalidated:
+            raise
+        raise refusal(
+            source,
+            f"the database answers: {database.reason(error)}",
+            f"Check {setting} in coshare.toml and the account's rights",
+        ) from None
+    return Sheet(source, name, rows, header=header)
+
+
+def _known_columns(connection: Connection, relation: str, vocabulary: Vocabulary) -> Executable:
+    """The rest stay in the database: they may be confidential, or unfit for Python's types."""
+    schema, _, name = relation.rpartition(".")
+    source = table(name, schema=schema or None)
+    with connection.execute(select(text("*")).select_from(source).where(false())) as empty:
+        headers = list(empty.keys())
+    columns = (column(key) if vocabulary.meaning(key) else null().label(key) for key in headers)
+    return select(*columns).select_from(source)

@@ -1,0 +1,43 @@
+"""Users' text, made fit for comparing and for showing in a message."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(value: str) -> str:
+    """With a space for each character that a terminal would obey or that XML cannot hold."""
+    return value if value.isprintable() else CONTROL.sub(" ", value)
+
+
+def spelling(name: str) -> str:
+    """What stays of a name whatever the keyboard and the letter case."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def quoted(value: object) -> str:
+    """A value for a message: short, and with nothing in it that a terminal would obey."""
+    if isinstance(value, str) and len(value) > 60:
+        return f"{value[:60]!r}..."
+    return repr(value)
+
+
+def listed(values: Sequence[object], most: int = 8) -> str:
+    """The first few values, quoted.
+
+    >>> listed(["a", "b", "c"], most=2)
+    "'a', 'b' and 1 more"
+    """
+    shown = ", ".join(map(quoted, values[:most]))
+    return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "row"), counted(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,162 @@
+"""Any bytes give a graph that a store accepts, or a clear error."""
+
+import io
+import json
+import os
+from zipfile import ZipFile
+
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from coshare.errors import InputError
+from coshare.graph_store.editing import checked_changes
+from coshare.graph_store.model import Dataset
+from coshare.ingest.reading import read, read_records
+from coshare.ingest.vocabulary import COLUMNS, TABLES
+from tests.coshare.ingest.samples import as_csv, options, save, understood, workbook
+from tests.coshare.ingest.test_exports import STAFF, WORKS
+from tests.coshare.ingest.test_layout import FLAT
+
+bounded = settings(
+    max_examples=int(os.environ.get("TEST_FUZZ_EXAMPLES", "60")),
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+OPTIONS = options(estimate_scores=True)
+
+
+def sound_or_refused(deliver):
+    try:
+        outcome = deliver().onto(Dataset())
+    except InputError as error:
+        said = str(error)
+        assert said.endswith(".")
+    else:
+        checked_changes(Dataset(), outcome.dataset, None)
+        said = " ".join(outcome.notes)
+    assert said.replace("\n", "").isprintable()
+
+
+def read_bytes(name, data):
+    sound_or_refused(lambda: read([save(name, data), save("staff.csv", STAFF)], OPTIONS))
+
+
+def written(write):
+    buffer = io.BytesIO()
+    write(buffer)
+    return buffer.getvalue()
+
+
+SOUND = [FLAT[0], *(["R1", "", "", "", *row[4:]] for row in FLAT[1:])]
+SAMPLES = {
+    "flat.csv": as_csv(SOUND).encode(),
+    "flat.tsv": as_csv(SOUND, delimiter="\t").encode("utf-16"),
+    "works.json": json.dumps(WORKS).encode(),
+    "flat.xlsx": written(workbook({"flat": SOUND}).save),
+    "flat.parquet": written(pd.DataFrame(SOUND[1:], columns=SOUND[0]).to_parquet),
+}
+scraps = st.binary(max_size=4) | st.sampled_from(
+    [b'"', b",", b"\n", b"9" * 12, b"-", b"null", b"<"]
+)
+edits = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 4), scraps), min_size=1, max_size=3)
+
+
+def damaged(data, changes):
+    for where, lost, scrap in changes:
+        at = int(where * len(data))
+        data = data[:at] + scrap + data[at + (len(scrap) if lost > 2 else lost) :]
+    return data
+
+
+@bounded
+@given(st.sampled_from([b"", b"\xff\xfe", b"id\n", b"PAR1", b"PK\x03\x04", b'[{"']), st.binary())
+def test_any_bytes(start, rest):
+    read_bytes("researchers.csv", start + rest)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@bounded
+@given(edits)
+def test_a_sound_file_with_a_few_bytes_changed(name, changes):
+    read_bytes(name, damaged(SAMPLES[name], changes))
+
+
+@bounded
+@given(st.sampled_from(["sheet1.xml", "workbook.xml", "styles.xml", "Strings.xml"]), edits)
+def test_a_workbook_with_a_damaged_part(part, changes):
+    def repack(buffer):
+        with ZipFile(io.BytesIO(SAMPLES["flat.xlsx"])) as source, ZipFile(buffer, "w") as target:
+            for member in source.namelist():
+                data = source.read(member)
+                target.writestr(member, damaged(data, changes) if member.endswith(part) else data)
+
+    read_bytes("flat.xlsx", written(repack))
+
+
+HEADERS = [*COLUMNS, "researcher_id", "publication_id", "score"]
+plausible = st.sampled_from(["R1", "P1", "1", "0,7", "11;21", "A1|", "2021", "Good", "", "50%"])
+values = plausible | plausible | st.none() | st.text(max_size=5) | st.floats() | st.integers()
+
+
+@st.composite
+def tables(draw):
+    keys = draw(st.sampled_from([[], ["id"], ["researcher_id", "publication_id", "score"]]))
+    header = keys + draw(st.lists(st.sampled_from(HEADERS), max_size=4))
+    row = st.lists(values, min_size=len(header), max_size=len(header))
+    return [header, *draw(st.lists(row, max_size=3))]
+
+
+@bounded
+@given(st.sampled_from([*TABLES, "other"]), tables())
+def test_any_cells_under_known_headers(name, table):
+    read_bytes(f"{name}.csv", as_csv(table).encode())
+
+
+@bounded
+@given(st.dictionaries(st.sampled_from(list(TABLES)), tables(), max_size=3))
+def test_any_records(given_tables):
+    records = {
+        name: [dict(zip(header, row, strict=True)) for row in rows]
+        for name, (header, *rows) in given_tables.items()
+    }
+    sound_or_refused(lambda: read_records(records, OPTIONS))
+
+
+json_values = st.recursive(
+    values,
+    lambda inner: (
+        st.lists(inner, max_size=2)
+        | st.dictionaries(st.sampled_from(["author", "id", "orcid", "value"]), inner, max_size=2)
+    ),
+    max_leaves=5,
+)
+
+
+@bounded
+@given(st.dictionaries(st.sampled_from([*WORKS[0], "doi", "results"]), json_values, max_size=2))
+def test_a_work_with_any_json_in_its_fields(fields):
+    read_bytes("works.json", json.dumps([WORKS[0] | fields, WORKS[1]]).encode())
+
+
+words = st.text(st.characters(categories=["Lu", "Ll", "Nd", "P"], max_codepoint=0x17F), min_size=1)
+
+
+@bounded
+@given(
+    st.lists(words.filter(lambda word: "#" not in word), min_size=1, max_size=4),
+    st.floats(0, 1000),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+def test_what_a_csv_writer_wrote_is_read_back(names, score, delimiter, encoding):
+    rows = [[f"R{at}", name, "P1", f"{score:.17e}"] for at, name in enumerate(names)]
+    text = as_csv(
+        [["researcher_id", "name", "publication_id", "score"], *rows], delimiter=delimiter
+    )
+    found = understood(save("flat.csv", text.encode(encoding)))
+    assert [person.name for person in found.researchers.values()] == names
+    assert found.publications["P1"].score == score

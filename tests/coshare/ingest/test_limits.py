@@ -1,0 +1,67 @@
+"""Input past a limit is refused by name. Limits that take long to reach are lowered."""
+
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import pandas as pd
+import pytest
+
+from coshare.errors import InputError
+from coshare.ingest import limits
+from coshare.ingest.reading import read_frames
+from tests.coshare.ingest.samples import (
+    TABLES,
+    complaint,
+    fill,
+    folder,
+    options,
+    save,
+    understood,
+    workbook,
+)
+
+
+@pytest.mark.parametrize(("limit", "value"), [("ROWS", 3), ("CELLS", 7)])
+def test_every_source_stops_at_the_size_of_a_table(monkeypatch, sqlite, limit, value):
+    monkeypatch.setattr(limits, limit, value)
+    header, *rows = TABLES["authorships"]
+    frame = pd.DataFrame(rows, columns=header)
+    frame.to_parquet("a.parquet")
+    workbook(TABLES).save("a.xlsx")
+    fill(sqlite)
+    for source in (folder(), "a.parquet", "a.xlsx", sqlite.url):
+        assert "the table has more than" in complaint(source)
+    with pytest.raises(InputError, match="the table has more than"):
+        read_frames({"authorships": frame}, options())
+
+
+def test_a_huge_file_is_refused_unread():
+    with Path("huge.csv").open("wb") as file:
+        file.truncate(limits.FILE_BYTES + 1)
+    assert "larger than 1,000 MB" in complaint("huge.csv")
+
+
+def test_a_small_file_that_unpacks_to_much_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2_000_000)
+    workbook(TABLES).save("a.xlsx")
+    with ZipFile("a.xlsx", "a", ZIP_DEFLATED) as archive:
+        archive.writestr("xl/padding.xml", b" " * 2_000_000)
+    pd.DataFrame({"id": ["x" * 1000] * 3000}).to_parquet("a.parquet")
+    for source in ("a.xlsx", "a.parquet"):
+        assert Path(source).stat().st_size < 20_000
+        assert "unpacks to more than 2 MB" in complaint(source)
+
+
+@pytest.mark.parametrize(
+    ("column", "longest"),
+    [("researcher_id", 255), ("department", 1_000), ("name", 10_000), ("unused", 5_000_000)],
+)
+def test_a_field_may_reach_its_limit_and_is_quoted_briefly_past_it(column, longest):
+    def flat(length):
+        row = {"researcher_id": "R1", "publication_id": "P1", "score": 1, column: "x" * length}
+        return save("flat.csv", [list(row), list(row.values())])
+
+    assert len(understood(flat(longest)).researchers) == 1
+    message = complaint(flat(longest + 1))
+    assert f"longer than {longest:,} characters" in message
+    assert len(message) < 200

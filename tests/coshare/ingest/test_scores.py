@@ -1,0 +1,126 @@
+"""Scores from a table or from citations, the window of years, and shared DOIs."""
+
+import pytest
+
+from coshare.ingest.config import parse_years
+from tests.coshare.ingest.samples import (
+    UNIVERSITY,
+    complaint,
+    deliver,
+    folder,
+    notes,
+    save,
+    understood,
+)
+
+
+def products(header, *rows):
+    """A flat table in which one researcher wrote P1, P2 and so on."""
+    numbered = (["R1", f"P{at}", *row] for at, row in enumerate(rows, 1))
+    return save("flat.csv", [["researcher_id", "publication_id", *header.split()], *numbered])
+
+
+def scores(found):
+    return [publication.score for publication in found.publications.values()]
+
+
+def test_a_scores_table_goes_by_id_or_by_doi_in_any_spelling():
+    flat = products("doi", ["10.1/a"], ["10.1/b"], ["DOI:10.1/C"])
+    table = save("scores.csv", "id,doi,score\nP1,,1\n,https://doi.org/10.1%2FB,Good\n,10.1/c,0\n")
+    assert scores(understood(flat, table)) == [1, 0.7, 0]
+
+
+def test_a_scores_table_says_what_it_overrides_and_what_it_cannot_place():
+    inputs = products("score", [1]), save("scores.csv", "id,score\nP1,0.4\nP9,1\n")
+    assert scores(understood(*inputs)) == [0.4]
+    assert "overrides 1 score" in notes(*inputs)
+    assert "no publication for 1 score: 'P9'" in notes(*inputs)
+
+
+def test_a_scores_table_alone_changes_stored_publications():
+    outcome = deliver(save("scores.csv", "id,score\n007,0.1\n")).onto(UNIVERSITY)
+    assert scores(outcome.dataset) == [1, 0.1, 0.4]
+
+
+def test_two_scores_for_one_publication_are_refused():
+    table = save("scores.csv", "id,doi,score\nP1,,1\n,10.1/a,0.7\n")
+    assert "has score 0.7 here, but 1.0" in complaint(products("doi", ["10.1/a"]), table)
+
+
+def test_a_score_for_a_books_doi_is_not_spread_over_its_chapters():
+    flat = products("doi title", ["10.1/book", "On tides"], ["10.1/book", "On winds"])
+    table = save("scores.csv", "doi,score\n10.1/book,1\n")
+    assert "belongs to different works, 'P1', 'P2'" in complaint(flat, table)
+
+
+@pytest.mark.parametrize(
+    ("title", "other", "duplicates"),
+    [
+        ("On tides", "ON TIDES.", True),
+        ("On tides", "", True),
+        (
+            "A long study of the tides of the sea",
+            "A long study of the tides of the sea: notes",
+            True,
+        ),
+        ("On tides", "On winds", False),
+        ("A long study of the tides, part 1", "A long study of the tides, part 2", False),
+    ],
+)
+def test_a_shared_doi_is_reported_unless_the_titles_differ(title, other, duplicates):
+    flat = products("score doi title", [1, "10.1/A", title], [1, "http://dx.doi.org/10.1/a", other])
+    assert ("'P1', 'P2' share the DOI '10.1/a'" in notes(flat)) == duplicates
+    assert len(understood(flat).publications) == 2
+
+
+def test_estimates_follow_the_citation_percentile_within_each_year():
+    flat = products(
+        "year citations", *([2020, count] for count in ["", *range(1, 10)]), [2024, 1], [2024, 0]
+    )
+    found = understood(flat, estimate_scores=True)
+    assert scores(found) == [0, 0, 0.1, 0.1, 0.1, 0.4, 0.4, 0.7, 0.7, 1, 0.4, 0]
+    assert all(publication.score_estimated for publication in found.publications.values())
+
+
+@pytest.mark.parametrize("count", ["1,500", "1.500", "1\u00a0500"])
+def test_a_count_of_citations_may_have_a_thousands_separator(count):
+    flat = products("citations", [1499], [count], [1501])
+    assert scores(understood(flat, estimate_scores=True)) == [0, 0.1, 0.4]
+
+
+def test_the_percentiles_of_the_classes_can_be_set():
+    flat = products("citations", [0], [5])
+    found = understood(flat, estimate_scores=True, class_percentiles=[10, 20, 30, 40])
+    assert scores(found) == [0, 1]
+    assert "have 5 classes" in complaint(flat, estimate_scores=True, class_percentiles=[50])
+
+
+def test_an_estimate_never_replaces_a_given_score_and_gives_way_to_one():
+    first = understood(products("score citations", [1, 0], ["", 9]), estimate_scores=True)
+    assert [(item.score, item.score_estimated) for item in first.publications.values()] == [
+        (1, False),
+        (0.4, True),
+    ]
+    again = deliver(products("citations", [0], [9]), estimate_scores=True).onto(first).dataset
+    assert again == first
+    for given in (save("scores.csv", "id,score\nP2,0.4\n"), products("score", [1], [0.4])):
+        assert not deliver(given).onto(first).dataset.publications["P2"].score_estimated
+
+
+def test_a_window_keeps_both_of_its_end_years_and_all_the_staff():
+    found = understood(folder(), years="2021-2022")
+    assert found.publications.keys() == {"P1", "007"}
+    assert found.authorships == UNIVERSITY.authorships - {("R3", "P3")}
+    assert found.researchers == UNIVERSITY.researchers
+    assert "Left out 1 publication outside 2021-2022" in notes("in", years="2021-2022")
+
+
+def test_outside_the_window_a_publication_needs_no_score_but_it_needs_a_year():
+    assert scores(understood(products("score year", [1, 2021], ["", 2010]), years=2021)) == [1]
+    assert "'P1' has no year" in complaint(products("score year", [1, ""]), years=2021)
+
+
+@pytest.mark.parametrize("text", ["2024-2020", "20-24", "2020-", ""])
+def test_a_window_that_is_not_one_is_refused(text):
+    with pytest.raises(ValueError, match="2020-2024"):
+        parse_years(text)
