@@ -51,7 +51,7 @@ def report_command(
     from coshare.reports.movement import earlier_results
     from coshare.reports.site import write_reports
 
-    config = _configured(store, lang=lang, templates=templates, public=public, min_group=min_group)
+    config = configured(store, lang=lang, templates=templates, public=public, min_group=min_group)
     if min_group is not None and not config.report.public:
         raise InputError("--min-group hides nothing without --public. Give both, or neither.")
     amount = None if budget is None else parse_amount(budget)
@@ -89,7 +89,7 @@ def explain_command(
     from coshare.reports.explanation import Explanation
     from coshare.scheduler.workers import open_workers
 
-    config = _configured(store, workers, lang=lang, templates=templates)
+    config = configured(store, workers, lang=lang, templates=templates)
     with open_store(config.store, create=False) as opened:
         results = current_results(opened)
         explanation = Explanation.of(opened, results, researcher_id)
@@ -104,7 +104,7 @@ def explain_command(
         echo(explanation.write(out, config.report, found))
 
 
-def _configured(store: str | None, workers: str | None = None, **report: object) -> "Config":
+def configured(store: str | None, workers: str | None = None, **report: object) -> "Config":
     """The configuration, with the flags that were given laid over its `[report]` table."""
     from coshare.config import load_config
 

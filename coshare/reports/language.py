@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,14 @@ from coshare.reports.values import exceeds, is_exact
 
 Number = float | Decimal
 
+_AREAS = (".", "explain", "desk")
+"""The folders of `templates/` that hold message files."""
+
 
 class Language:
-    """Reads `templates/CODE.toml`, then whatever a file of that name in `overrides` changes.
+    """Reads every built-in `CODE.toml`, then whatever the same files in `overrides` change.
+
+    The messages of all areas share one namespace, so a user's one file can reword any of them.
 
     >>> Language("it").number(-1234.5)
     '−1.234,50'
@@ -24,10 +30,10 @@ class Language:
 
     def __init__(self, code: str, overrides: Path | None = None) -> None:
         self.code = code
-        built_in = (files("coshare.templates") / f"{code}.toml").read_text(encoding="utf-8")
-        self._messages = _flattened(tomllib.loads(built_in))
+        self._messages = dict(built_in_messages(code))
         if overrides is not None:
-            self._messages |= _own_messages(overrides / f"{code}.toml")
+            for area in _AREAS:
+                self._messages |= _own_messages(overrides / area / f"{code}.toml")
         marks = {".": self.text("format.decimal"), ",": self.text("format.thousands"), "-": "−"}
         self._marks = str.maketrans(marks)
 
@@ -86,6 +92,17 @@ class Language:
         day = moment.astimezone(UTC)
         month = self.text("format.months").split()[day.month - 1]
         return f"{day.day} {month} {day.year}"
+
+
+@cache
+def built_in_messages(code: str) -> Mapping[str, Any]:
+    """The shipped wording of one language, by dotted key."""
+    messages: dict[str, Any] = {}
+    for area in _AREAS:
+        file = files("coshare.templates") / area / f"{code}.toml"
+        if file.is_file():
+            messages |= _flattened(tomllib.loads(file.read_text(encoding="utf-8")))
+    return messages
 
 
 def _rounded(number: float, digits: int, direction: str) -> Decimal:

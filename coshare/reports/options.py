@@ -13,3 +13,7 @@ class ReportOptions(BaseModel):
     templates: Path | None = None
     public: bool = False
     min_group: int = Field(default=5, ge=1)
+    institution: str | None = None
+    """The name that heads every page."""
+    currency: str | None = None
+    """Of a budget: a code such as EUR, or a sign. Default: that of the rules' country."""

@@ -44,7 +44,9 @@ class Renderer:
             lstrip_blocks=True,
             auto_reload=False,
         )
-        self._jinja.globals.update(t=language.text, lang=language.code, Axis=Axis)
+        self._jinja.globals.update(
+            t=language.text, lang=language.code, Axis=Axis, institution=options.institution
+        )
         self._jinja.tests.update(exact=is_exact, above=exceeds)
         self._jinja.filters.update(
             number=language.number,
@@ -80,6 +82,6 @@ def _css_string(text: str) -> str:
 def _place(error: Exception, folder: Path) -> str | None:
     """The last line of the user's own that ran. Jinja puts templates in the traceback."""
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if Path(frame.filename).parent == folder:
+        if Path(frame.filename).is_relative_to(folder):
             return f"{Path(frame.filename).name}, line {frame.lineno}"
     return None

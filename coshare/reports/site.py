@@ -57,6 +57,20 @@ def write_reports(
     return out / INDEX
 
 
+def department_page(results: Results, name: str, options: ReportOptions = _DEFAULTS) -> str:
+    """One department's page, standing alone: it links to no other page of the report."""
+    if name not in results.departments:
+        raise InputError(f"Run {results.run.id} has no department {name!r}.")
+    report = _Report(results, options)
+    wanted = f"departments/{page_name(name)}"
+    for path, template, own in report.pages(None, None):
+        if path == wanted:
+            return Renderer(options).render(
+                template, path=path, root="", pages=(), **report.shared(), **own
+            )
+    raise InputError(f"The department {name!r} is too small to be shown in public.")
+
+
 class _Report:
     """No template of a public report is told of a person, so not even an override can show one."""
 
