@@ -11,6 +11,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    SecretStr,
     model_validator,
 )
 from pydantic_settings import NoDecode
@@ -61,9 +62,19 @@ class WarehouseConfig(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
 
     source: str | None = Field(default=None, repr=False)
-    """The SQLAlchemy URL to import from when no input is named."""
+    """The URL of a SQL database or of a Neo4j, to import from when no input is named."""
     tables: dict[TableName, str] = {}
     queries: dict[TableName, str] = {}
+    cypher: dict[TableName, str] = {}
+    """The query for each table, where the input is a Neo4j with labels of its own."""
+    graph_username: str = "neo4j"
+    graph_password: SecretStr | None = None
+    """The account at that Neo4j. The store's own is never sent there."""
+    graph_database: str | None = None
+    lock_seconds: int = Field(default=30, ge=1, le=86_400)
+    """The longest wait for a table that another session has locked."""
+    timeout_seconds: int = Field(default=600, ge=1, le=86_400)
+    """The longest that one reading or writing may take."""
     destination: str | None = Field(default=None, repr=False)
     """The SQLAlchemy URL to export to."""
     destination_schema: str | None = None
@@ -76,6 +87,8 @@ class WarehouseConfig(BaseModel):
     estimate_scores: bool = False
     class_percentiles: tuple[Annotated[float, Field(gt=0, lt=100)], ...] | None = None
     """The citation percentile at which each class but the lowest begins."""
+    match_names: bool = False
+    """Accept the matches of authors' names with staff that are unambiguous."""
 
     @model_validator(mode="after")
     def _one_source_for_each_table(self) -> Self:
@@ -86,13 +99,14 @@ class WarehouseConfig(BaseModel):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read. Where `years` or `estimate_scores` is None, `warehouse` decides."""
+    """How to read. Where an option is None, `warehouse` decides."""
 
     rules: Rules
     columns: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
     warehouse: WarehouseConfig = field(default_factory=WarehouseConfig)
     years: tuple[int, int] | None = None
     estimate_scores: bool | None = None
+    match_names: bool | None = None
 
     @property
     def window(self) -> tuple[int, int] | None:
@@ -103,3 +117,7 @@ class ReadOptions:
         if self.estimate_scores is None:
             return self.warehouse.estimate_scores
         return self.estimate_scores
+
+    @property
+    def matching_names(self) -> bool:
+        return self.warehouse.match_names if self.match_names is None else self.match_names
