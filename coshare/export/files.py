@@ -1,0 +1,75 @@
+"""Any tables as files. Each file appears whole, and users' text is never a formula."""
+
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from pandas import DataFrame
+
+from coshare.errors import CoshareError
+from coshare.export.cells import csv_text, plain_rows
+
+Tables = Mapping[str, DataFrame]
+Files = dict[str, bytes]
+"""The content of each file, by its path within a folder."""
+
+
+def csv_bytes(table: DataFrame) -> bytes:
+    return csv_text([list(table.columns), *plain_rows(table)]).encode()
+
+
+def csv_files(tables: Tables) -> Files:
+    return {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+
+
+def write_csv_files(tables: Tables, out: str | Path) -> list[Path]:
+    """Write NAME.csv for each table, and return the files."""
+    return write_files(csv_files(tables), out)
+
+
+def write_workbook(tables: Tables, path: str | Path) -> Path:
+    """Write one XLSX file with a sheet for each table."""
+    from coshare.export.workbook import workbook_bytes
+
+    path = Path(path)
+    return write_files({path.name: workbook_bytes(tables)}, path.parent)[0]
+
+
+def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:
+    """Every file is complete before the first takes the place of an old one; then in order."""
+    try:
+        return replace_files(files, Path(out))
+    except OSError as error:
+        raise CoshareError(
+            f"Cannot write to {out}: {error.strerror or error}. "
+            "Close any program that has its files open, or choose another folder."
+        ) from error
+
+
+def replace_files(files: Mapping[str, bytes], out: Path) -> list[Path]:
+    """As `write_files`, for callers that explain an `OSError` themselves."""
+    with scratch_folder(out) as scratch:
+        staged = {out / name: scratch / str(number) for number, name in enumerate(files)}
+        for file, content in zip(staged.values(), files.values(), strict=True):
+            file.write_bytes(content)
+        for target, file in staged.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            file.replace(target)
+    return list(staged)
+
+
+@contextmanager
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """A temporary folder with the permissions of any other in `parent`.
+
+    Those of `tempfile` are private. On Windows their files inherit that, and stay unreadable
+    to everybody else after they are moved out.
+    """
+    folder = parent / f".coshare-{secrets.token_hex(8)}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
