@@ -4,11 +4,11 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
+from coshare.assessment.figures.values import Rank, difference, divided, known, ranks
 from coshare.assessment.game import Assessment
 from coshare.assessment.membership import Kind, Members
 from coshare.graph_store.results import GroupResult, Results, Value
 from coshare.reports.credit import Credit
-from coshare.reports.values import Rank, difference, divided, known, ranks
 
 
 @dataclass(frozen=True)

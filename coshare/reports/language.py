@@ -9,9 +9,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from coshare.assessment.figures.values import exceeds, is_exact
 from coshare.errors import InputError
 from coshare.graph_store.results import Value
-from coshare.reports.values import exceeds, is_exact
 
 Number = float | Decimal
 

@@ -2,34 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from coshare.assessment.figures.values import Move as Move
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
-from coshare.reports.values import difference, exceeds
-
-
-class Move(NamedTuple):
-    """A value before and after."""
-
-    before: Value
-    after: Value
-
-    @property
-    def change(self) -> Value:
-        return difference(self.after, self.before)
-
-    @property
-    def likely(self) -> bool:
-        """The two confidence intervals do not meet."""
-        old, new = self
-        return exceeds(new.ci_lower, old.ci_upper) or exceeds(old.ci_lower, new.ci_upper)
-
-    @property
-    def proven(self) -> bool:
-        old, new = self
-        return exceeds(new.lower, old.upper) or exceeds(old.lower, new.upper)
 
 
 @dataclass(frozen=True)

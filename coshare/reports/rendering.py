@@ -15,12 +15,12 @@ from jinja2 import (
     select_autoescape,
 )
 
+from coshare.assessment.figures.values import exceeds, is_exact
 from coshare.errors import CoshareError, InputError
 from coshare.reports.axis import Axis
 from coshare.reports.folder import page_name
 from coshare.reports.language import Language
 from coshare.reports.options import ReportOptions
-from coshare.reports.values import exceeds, is_exact
 
 
 class Renderer:

@@ -1,10 +1,11 @@
 """The pages of a report, and what each of them is told."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from coshare.assessment.figures.values import difference, known, positive_sum
 from coshare.assessment.game import Assessment
 from coshare.assessment.membership import Kind, Members, gather, membership
 from coshare.errors import InputError
@@ -18,7 +19,6 @@ from coshare.reports.movement import compare
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
-from coshare.reports.values import difference, known, positive_sum
 
 _DEFAULTS = ReportOptions()
 _Page = tuple[str, str, dict[str, Any]]
@@ -32,6 +32,7 @@ def write_reports(
     *,
     budget: Decimal | None = None,
     since: Results | None = None,
+    explanations: Mapping[str, str] | None = None,
 ) -> Path:
     """Write the report of a run into a folder, in place of the last one, and return its index.
 
@@ -53,6 +54,8 @@ def write_reports(
         path: renderer.render(template, path=path, root="../" * path.count("/"), **shared, **own)
         for path, template, own in pages
     }
+    if explanations and not options.public:
+        rendered |= explanations
     write_site(out, rendered, public=options.public)
     return out / INDEX
 

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from coshare.assessment.figures.values import known
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.results import Value
 from coshare.reports.movement import Move
 from coshare.reports.site import write_reports
-from coshare.reports.values import known
 from tests.coshare.reports.reading import column, table, text
 from tests.coshare.reports.samples import college, edited, solved
 

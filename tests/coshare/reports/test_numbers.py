@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from coshare.assessment.figures.values import difference, known, ranks
 from coshare.graph_store.results import Value
 from coshare.reports.axis import Axis
 from coshare.reports.language import Language
-from coshare.reports.values import difference, known, ranks
 
 ENGLISH, ITALIAN = Language("en"), Language("it")
 numbers = st.floats(-1e4, 1e4).map(lambda number: round(number, 6))

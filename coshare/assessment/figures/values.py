@@ -1,0 +1,103 @@
+"""Arithmetic on Shapley values that carries their intervals along."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from coshare.graph_store.results import Value
+
+NOISE = 1e-9
+"""Equal sums of scores differ by less than this share, whatever the order of the additions."""
+
+
+class Rank(NamedTuple):
+    """The places that the confidence intervals allow. Equal values share the better place."""
+
+    best: int
+    worst: int
+
+
+class Move(NamedTuple):
+    """A value before and after."""
+
+    before: Value
+    after: Value
+
+    @property
+    def change(self) -> Value:
+        return difference(self.after, self.before)
+
+    @property
+    def likely(self) -> bool:
+        """The two confidence intervals do not meet."""
+        old, new = self
+        return exceeds(new.ci_lower, old.ci_upper) or exceeds(old.ci_lower, new.ci_upper)
+
+    @property
+    def proven(self) -> bool:
+        old, new = self
+        return exceeds(new.lower, old.upper) or exceeds(old.lower, new.upper)
+
+
+def known(number: float) -> Value:
+    return Value(number, number, number, number, number)
+
+
+def is_exact(value: Value) -> bool:
+    """Whether the proven interval is a point. A narrow confidence interval is not enough."""
+    return not exceeds(value.upper, value.lower)
+
+
+def exceeds(one: float, other: float) -> bool:
+    """Whether `one` is larger by more than floating-point noise.
+
+    >>> exceeds(0.1 + 0.2, 0.3)
+    False
+    """
+    return one > other + _slack(other)
+
+
+def divided(value: Value, divisor: float) -> Value:
+    return Value(*(part / divisor for part in _parts(value)))
+
+
+def difference(one: Value, other: Value) -> Value:
+    return Value(
+        one.shapley - other.shapley,
+        one.lower - other.upper,
+        one.upper - other.lower,
+        one.ci_lower - other.ci_upper,
+        one.ci_upper - other.ci_lower,
+    )
+
+
+def positive_sum(values: Iterable[Value]) -> Value:
+    """The sum of the values that are above 0."""
+    rows = [_parts(value) for value in values]
+    return Value(*(math.fsum(max(0.0, row[column]) for row in rows) for column in range(5)))
+
+
+def ranks(values: Sequence[Value]) -> list[Rank]:
+    """The rank of each value, from 1 for the highest.
+
+    >>> [tuple(rank) for rank in ranks([known(3), Value(2.5, 1, 4, 2, 3.5), known(1), known(1)])]
+    [(1, 2), (1, 2), (3, 3), (3, 3)]
+    """
+    lows = sorted(value.ci_lower for value in values)
+    highs = sorted(value.ci_upper for value in values)
+    found = []
+    for value in values:
+        surely_above = len(lows) - bisect_right(lows, value.ci_upper + _slack(value.ci_upper))
+        floor = value.ci_lower + _slack(value.ci_lower)
+        maybe_above = len(highs) - bisect_left(highs, floor) - (value.ci_upper >= floor)
+        found.append(Rank(1 + surely_above, 1 + maybe_above))
+    return found
+
+
+def _slack(number: float) -> float:
+    return NOISE * max(1.0, abs(number))
+
+
+def _parts(value: Value) -> tuple[float, float, float, float, float]:
+    return value.shapley, value.lower, value.upper, value.ci_lower, value.ci_upper
