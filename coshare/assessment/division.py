@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -27,7 +27,15 @@ from coshare.assessment.settings import Settings
 from coshare.errors import RefusalError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.results import GroupResult, Method, ResearcherResult, Results, Step, Value
+from coshare.graph_store.results import (
+    GroupResult,
+    Method,
+    ResearcherResult,
+    Results,
+    Step,
+    Submission,
+    Value,
+)
 
 COMPILING = "Compiling the numerical code. This happens once, and takes up to half a minute."
 
@@ -47,13 +55,23 @@ def solve(
     observer: Observer = SILENT,
     solutions: Mapping[str, bytes] = MappingProxyType({}),
     number: int = 1,
+    *,
+    previous: Collection[Submission] = (),
+    on_selection: Callable[[Selection], None] | None = None,
+    checkpoint: Callable[[Mapping[str, bytes]], None] | None = None,
 ) -> Solved:
-    """Divide the score. Without workers, the calling thread does it all."""
+    """Choose what to file, then divide the score. Without workers, the calling thread does it all.
+
+    Among equally good selections the `previous` one is kept. `on_selection` receives the choice
+    before any sampling starts, and `checkpoint` the solutions so far, for a later run to resume.
+    """
     began, run = time.monotonic(), open_run(number, fingerprint(dataset), settings)
     runner = TaskRunner(workers, observer, deadline=began + (settings.time_limit or math.inf))
     assessment, cache = Assessment(dataset, settings.rules), SolutionCache(solutions)
-    selection = Selection(assessment)
     with on_first_compilation(partial(observer.notice, COMPILING)):
+        selection = Selection(assessment)
+        if on_selection:
+            on_selection(selection)
         try:
             plan = _plan(dataset, settings)
             solution = solver.solve(assessment.game, plan, runner, cache, assessment.baseline)
