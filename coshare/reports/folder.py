@@ -7,9 +7,9 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from coshare.errors import CoshareError, InputError
+from coshare.export.files import replace_files
 
 INDEX = "index.html"
 _MANIFEST = ".coshare-pages"
@@ -29,6 +29,11 @@ def page_name(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     words = re.findall(r"[a-z0-9]+", letters[:60])
     return "-".join([*words, hashlib.sha256(name.encode()).hexdigest()[:10]]) + ".html"
+
+
+def explanation_path(kind: str, key: str) -> str:
+    """Where a report keeps the page that explains a "researcher" or a "department"."""
+    return f"explanations/{kind}-{page_name(key)}"
 
 
 def check_audience(out: str | Path, *, public: bool) -> None:
@@ -81,14 +86,7 @@ def write_confidential_page(path: Path, page: str) -> None:
 
 def _replace(out: Path, files: Mapping[str, str]) -> None:
     """Every file is complete before the first takes its place; they then go in order."""
-    out.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=out, prefix=".coshare-") as scratch:
-        staged = {out / path: Path(scratch, str(index)) for index, path in enumerate(files)}
-        for file, text in zip(staged.values(), files.values(), strict=True):
-            file.write_bytes(text.encode())
-        for target, file in staged.items():
-            target.parent.mkdir(exist_ok=True)
-            file.replace(target)
+    replace_files({path: text.encode() for path, text in files.items()}, out)
 
 
 def _is_confidential(path: Path) -> bool:
