@@ -1,9 +1,9 @@
 """The cells of a table, made fit for a spreadsheet or a database."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # A spreadsheet that expects another separator ignores our quotes, so that for it a cell also
 # begins after each semicolon, tab and line break within ours.
 _FORMULA = re.compile(r'^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?="*[+\-@]|[" ]*=)')
+_SUSPECT = re.compile(r"[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?[\d.]*")
 
 
@@ -21,20 +22,17 @@ def defuse(text: str) -> str:
     >>> defuse("=1+1"), defuse("Name;=2+3;"), defuse("-0.5"), defuse("a = b")
     ("'=1+1", "Name;'=2+3;", '-0.5', 'a = b')
     """
-    return text if _NUMBER.fullmatch(text) else _FORMULA.sub("'", text)
+    harmless = not _SUSPECT.search(text) or _NUMBER.fullmatch(text)
+    return text if harmless else _FORMULA.sub("'", text)
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
     """Rows as CSV, with all text defused. None is an empty cell."""
-    lines = []
-    for row in rows:
-        # Only with this line ending does every Python quote a cell that holds a carriage return.
-        line = io.StringIO()
-        csv.writer(line, lineterminator="\r\n").writerow(
-            defuse(cell) if isinstance(cell, str) else cell for cell in row
-        )
-        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
-    return "".join(lines)
+    lines: list[str] = []
+    # Only with this line ending does every Python quote a cell that holds a carriage return.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerows([defuse(c) if isinstance(c, str) else c for c in row] for row in rows)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def plain_rows(table: "DataFrame") -> list[list[Any]]:

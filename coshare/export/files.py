@@ -5,18 +5,21 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-
-from pandas import DataFrame
+from typing import TYPE_CHECKING
 
 from coshare.errors import CoshareError
 from coshare.export.cells import csv_text, plain_rows
+from coshare.export.workbook import workbook_bytes
 
-Tables = Mapping[str, DataFrame]
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Tables = Mapping[str, "DataFrame"]
 Files = dict[str, bytes]
 """The content of each file, by its path within a folder."""
 
 
-def csv_bytes(table: DataFrame) -> bytes:
+def csv_bytes(table: "DataFrame") -> bytes:
     return csv_text([list(table.columns), *plain_rows(table)]).encode()
 
 
@@ -31,8 +34,6 @@ def write_csv_files(tables: Tables, out: str | Path) -> list[Path]:
 
 def write_workbook(tables: Tables, path: str | Path) -> Path:
     """Write one XLSX file with a sheet for each table."""
-    from coshare.export.workbook import workbook_bytes
-
     path = Path(path)
     return write_files({path.name: workbook_bytes(tables)}, path.parent)[0]
 

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from coshare.errors import InputError
 from coshare.export.files import Files, Tables, csv_files, write_files
 from coshare.export.tables import result_tables, run_record, run_table
+from coshare.export.workbook import workbook_bytes
 from coshare.graph_store.results import Results
 from coshare.text import listed
 
@@ -42,8 +43,6 @@ def _parquet(_: Results, tables: Tables) -> Files:
 
 
 def _xlsx(results: Results, tables: Tables) -> Files:
-    from coshare.export.workbook import workbook_bytes
-
     return {"results.xlsx": workbook_bytes({**tables, "run": run_table(results)})}
 
 

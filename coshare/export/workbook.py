@@ -1,51 +1,119 @@
-"""Tables as the sheets of an XLSX workbook."""
+"""Tables as the sheets of an XLSX workbook (ECMA-376).
+
+The few parts that plain tables need are written directly. A library's object for each cell
+would take most of the time of `coshare select`, which writes a workbook for each department.
+"""
 
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from numbers import Integral, Real
+from typing import TYPE_CHECKING
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
-
-from openpyxl import Workbook
-from openpyxl.cell.cell import Cell, WriteOnlyCell
-from openpyxl.utils import get_column_letter
-from openpyxl.writer.excel import ExcelWriter
-from pandas import DataFrame
 
 from coshare.export.cells import plain_rows
 from coshare.text import printable
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Rows = Sequence[Sequence[object]]
+
 _ESCAPE_LOOKALIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
-_NO_TIME = datetime(1980, 1, 1, tzinfo=UTC)
 _NOT_IN_TITLE = re.compile(r"[\\/?*:\[\]\s]")
 _LONGEST_TITLE = 31
+_LONGEST_TEXT = 32_767
 _WIDEST_COLUMN = 60
 _ROWS_MEASURED = 200
 
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
+_RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
+_STYLES = (
+    f"<styleSheet {_MAIN}>"
+    '<fonts><font><sz val="11"/><name val="Calibri"/></font>'
+    '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
+    '<fills><fill><patternFill patternType="none"/></fill>'
+    '<fill><patternFill patternType="gray125"/></fill></fills>'
+    "<borders><border><left/><right/><top/><bottom/><diagonal/></border></borders>"
+    '<cellStyleXfs><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>'
+    '<cellXfs><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>'
+    '<xf numFmtId="0" fontId="1" fillId="0" borderId="0" xfId="0" applyFont="1"/></cellXfs>'
+    '<cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
+    "</styleSheet>"
+)
+_BOLD = ' s="1"'
+_FROZEN_HEADER = (
+    '<sheetViews><sheetView workbookViewId="0">'
+    '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
+    "</sheetView></sheetViews>"
+)
 
-def workbook_bytes(tables: Mapping[str, DataFrame]) -> bytes:
-    """A sheet for each table. No cell is a formula, and the same tables give the same bytes."""
-    workbook = Workbook(write_only=True)
-    workbook.properties.creator = "coshare"
-    workbook.properties.created = workbook.properties.modified = _NO_TIME
-    for title, table in zip(_titles(tables), tables.values(), strict=True):
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        rows = [tuple(map(str, table.columns)), *plain_rows(table)]
-        for number, cells in enumerate(zip(*rows[:_ROWS_MEASURED], strict=True), 1):
-            sheet.column_dimensions[get_column_letter(number)].width = _width(cells)
-        for row in rows:
-            sheet.append([_cell(sheet, value) for value in row])
 
-    # Workbook.save would stamp the time on the document and on each member of the archive.
-    stamped, timeless = io.BytesIO(), io.BytesIO()
-    ExcelWriter(workbook, ZipFile(stamped, "w")).save()
-    with ZipFile(stamped) as members, ZipFile(timeless, "w") as archive:
-        for member in members.namelist():
-            archive.writestr(ZipInfo(member), members.read(member), ZIP_DEFLATED)
-    return timeless.getvalue()
+def workbook_bytes(tables: Mapping[str, "DataFrame"]) -> bytes:
+    """`sheets_bytes` for DataFrames."""
+    return sheets_bytes({name: [list(each), *plain_rows(each)] for name, each in tables.items()})
+
+
+def sheets_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """A workbook of these sheets, each with a header as its first row. None is an empty cell.
+
+    No cell is a formula, numbers keep every digit, and the same rows give the same bytes.
+    """
+    worksheets = {
+        f"worksheets/sheet{number}.xml": _worksheet(rows)
+        for number, rows in enumerate(sheets.values(), 1)
+    }
+    kinds = dict.fromkeys(worksheets, "worksheet") | {"styles.xml": "styles"}
+    parts = {
+        "[Content_Types].xml": _content_types({"workbook.xml": "sheet.main", **kinds}),
+        "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
+        "xl/workbook.xml": _workbook(_titles(sheets)),
+        "xl/_rels/workbook.xml.rels": _relationships(kinds),
+        "xl/styles.xml": _STYLES,
+        **{f"xl/{path}": xml for path, xml in worksheets.items()},
+    }
+    content = io.BytesIO()
+    with ZipFile(content, "w") as archive:
+        for path, xml in parts.items():  # a bare ZipInfo has no time of its own
+            document = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{xml}'
+            archive.writestr(ZipInfo(path), document, ZIP_DEFLATED, compresslevel=3)
+    return content.getvalue()
+
+
+def _content_types(kinds: Mapping[str, str]) -> str:
+    media = "application/vnd.openxmlformats"
+    overrides = "".join(
+        f'<Override PartName="/xl/{path}" '
+        f'ContentType="{media}-officedocument.spreadsheetml.{kind}+xml"/>'
+        for path, kind in kinds.items()
+    )
+    return (
+        f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+        f'<Default Extension="rels" ContentType="{media}-package.relationships+xml"/>'
+        f'<Default Extension="xml" ContentType="application/xml"/>{overrides}</Types>'
+    )
+
+
+def _relationships(kinds: Mapping[str, str]) -> str:
+    links = "".join(
+        f'<Relationship Id="rId{number}" Type="{_RELATIONS}/{kind}" Target="{path}"/>'
+        for number, (path, kind) in enumerate(kinds.items(), 1)
+    )
+    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{links}</Relationships>'
+
+
+def _workbook(titles: Iterable[str]) -> str:
+    sheets = "".join(
+        f'<sheet name="{escape(title)}" sheetId="{number}" r:id="rId{number}"/>'
+        for number, title in enumerate(titles, 1)
+    )
+    return (
+        f'<workbook {_MAIN} xmlns:r="{_RELATIONS}">'
+        f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets></workbook>"
+    )
 
 
 def _titles(names: Iterable[str]) -> list[str]:
@@ -66,20 +134,58 @@ def _titles(names: Iterable[str]) -> list[str]:
     return list(titles.values())
 
 
-def _width(cells: Iterable[object]) -> int:
-    longest = max(10 if isinstance(cell, float) else len(str(cell)) for cell in cells)
-    return min(longest + 2, _WIDEST_COLUMN)
+def _worksheet(rows: Rows) -> str:
+    letters = [_letters(column) for column in range(max(map(len, rows), default=0))]
+    if not letters:
+        return f"<worksheet {_MAIN}><sheetData/></worksheet>"
+    extent = f'ref="A1:{letters[-1]}{len(rows)}"'
+    widths = "".join(
+        f'<col min="{column + 1}" max="{column + 1}" width="{_width(rows, column)}" '
+        'customWidth="1"/>'
+        for column in range(len(letters))
+    )
+    data = "".join(_row(letters, number, row) for number, row in enumerate(rows, 1))
+    return (
+        f"<worksheet {_MAIN}><dimension {extent}/>{_FROZEN_HEADER}<cols>{widths}</cols>"
+        f"<sheetData>{data}</sheetData><autoFilter {extent}/></worksheet>"
+    )
 
 
-def _cell(sheet: Any, value: Any) -> Cell:
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, _ESCAPE_LOOKALIKE.sub("_x005F_", printable(value)))
-        cell.data_type = "s"  # or "=1+1" would be a formula
-    elif isinstance(value, float) and not math.isfinite(value):
-        cell = WriteOnlyCell(sheet, str(value))  # as a number, Excel would call the file damaged
-    elif isinstance(value, float):
-        cell = WriteOnlyCell(sheet, repr(value))  # openpyxl itself would round to 16 digits
-        cell.data_type = "n"
-    else:
-        cell = WriteOnlyCell(sheet, value)
-    return cell
+def _letters(column: int) -> str:
+    """The name of a column, counted from 0.
+
+    >>> _letters(0), _letters(25), _letters(26)
+    ('A', 'Z', 'AA')
+    """
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _width(rows: Rows, column: int) -> int:
+    cells = (row[column] for row in rows[:_ROWS_MEASURED] if column < len(row))
+    longest = max((10 if isinstance(cell, float) else len(str(cell)) for cell in cells), default=0)
+    return min(longest + 4, _WIDEST_COLUMN)  # with room for the filter's button
+
+
+def _row(letters: Sequence[str], number: int, row: Sequence[object]) -> str:
+    style = _BOLD if number == 1 else ""
+    cells = [
+        f'<c r="{letter}{number}"{style}{_content(value)}</c>'
+        for letter, value in zip(letters, row, strict=False)
+        if value is not None and value != ""
+    ]
+    return f'<row r="{number}">{"".join(cells)}</row>'
+
+
+def _content(value: object) -> str:
+    """A cell's type and value."""
+    if not isinstance(value, str):
+        if isinstance(value, bool):
+            return f' t="b"><v>{value:d}</v>'
+        if isinstance(value, int | Integral):
+            return f"><v>{value}</v>"
+        if isinstance(value, float | Real) and math.isfinite(value):
+            return f"><v>{float(value)!r}</v>"
+    text = escape(printable(str(value))[:_LONGEST_TEXT], quote=False)
+    if "_x" in text:
+        text = _ESCAPE_LOOKALIKE.sub("_x005F_", text)
+    return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'

@@ -101,7 +101,6 @@ def test_the_same_results_give_the_same_bytes_in_any_order_and_at_any_time():
     write_folder(first, "a", FORMATS)
     write_folder(second, "b", FORMATS)
     assert contents("a") == contents("b")
-    assert load_workbook("a/results.xlsx").properties.modified.year == 1980
     with ZipFile("a/results.xlsx") as archive:
         assert {member.date_time[0] for member in archive.infolist()} == {1980}
 

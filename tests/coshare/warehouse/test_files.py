@@ -9,9 +9,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
+from python_calamine import CalamineWorkbook
 
 from coshare.export.files import csv_bytes, write_csv_files, write_workbook
 from coshare.export.folder import write_folder
+from coshare.export.workbook import sheets_bytes
 from tests.graph_store.samples import results
 
 FORMULAS = ["=1+1", " =1+1", "Name;=2+3;", 'a;"=2+3";', "a,b;@A1;", "a\t+A1", "a\n-A1", "a\r=1"]
@@ -43,6 +45,12 @@ def test_missing_values_are_empty_cells_and_numbers_stay_numbers(tmp_path):
         ("Smith; Jones - a = b", 2021, -1 / 3, True),
         (None, None, None, None),
     ]
+
+
+def test_a_second_reader_finds_the_same_cells_in_a_workbook():
+    rows = [[f"c{n}" for n in range(30)], [" <a> & b ", "=1+1", 0.1 + 0.2, 1e-20, 7, False] * 5]
+    book = CalamineWorkbook.from_filelike(io.BytesIO(sheets_bytes({'"A" & B': rows, "none": []})))
+    assert book.get_sheet_by_name('"A" & B').to_python() == rows
 
 
 def test_no_file_is_born_in_a_private_folder(tmp_path, monkeypatch):
