@@ -1,34 +1,53 @@
 """Tables, views and queries of a SQL warehouse, all read at one moment."""
 
-from sqlalchemy import Connection, Executable, column, false, inspect, null, select, table, text
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sqlalchemy import (
+    Connection,
+    CursorResult,
+    Executable,
+    column,
+    false,
+    inspect,
+    null,
+    select,
+    table,
+    text,
+)
 from sqlalchemy.exc import DBAPIError
 
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import refusal
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
 from coshare.ingest.vocabulary import TableName, Vocabulary
-from coshare.sql import Database
+from coshare.sql.database import Database
 
 _USUAL: tuple[TableName, ...] = ("researchers", "publications", "authorships", "committees")
 
 
 def read_database(url: str, options: ReadOptions) -> list[Sheet]:
     """Read what the configuration names, or else whichever of the usual tables exist."""
-    database, config = Database(url), options.warehouse
-    with database.transaction(writing=False) as connection:
-        tables = config.tables
-        if not tables and not config.queries:
-            tables = {name: name for name in _USUAL if inspect(connection).has_table(name)}
-            if not tables:
-                raise refusal(
-                    str(database),
-                    f"there is no table or view called {', '.join(_USUAL[:3])}",
-                    "Name yours under [warehouse.tables] or [warehouse.queries] in coshare.toml",
-                )
-        return [
-            _fetch(database, connection, name, tables.get(name), options)
-            for name in [*tables, *config.queries]
-        ]
+    database = Database(url, options.warehouse, writing=False)
+    return database.transact(partial(_read_tables, database, options))
+
+
+def _read_tables(database: Database, options: ReadOptions, connection: Connection) -> list[Sheet]:
+    tables, queries = options.warehouse.tables, options.warehouse.queries
+    if not tables and not queries:
+        tables = {name: name for name in _USUAL if inspect(connection).has_table(name)}
+        if not tables:
+            raise refusal(
+                str(database),
+                f"there is no table or view called {', '.join(_USUAL[:3])}",
+                "Name yours under [warehouse.tables] or [warehouse.queries] in coshare.toml",
+            )
+    return [
+        _fetch(database, connection, name, tables.get(name), options)
+        for name in [*tables, *queries]
+    ]
 
 
 def _fetch(
@@ -51,9 +70,9 @@ def _fetch(
             result = connection.execute(statement, execution_options={"stream_results": True})
         with result:
             header = list(result.keys())
-            rows = within_limits(source, ([as_text(value) for value in row] for row in result))
+            rows = within_limits(source, _as_text(result))
     except DBAPIError as error:
-        if error.connection_invalidated:
+        if database.is_passing(error):
             raise
         raise refusal(
             source,
@@ -61,6 +80,20 @@ def _fetch(
             f"Check {setting} in coshare.toml and the account's rights",
         ) from None
     return Sheet(source, name, rows, header=header)
+
+
+def _as_text(result: CursorResult[Any]) -> Iterator[list[str]]:
+    # DuckDB widens a REAL to a double, in which 0.7 reads 0.699999988079071.
+    described = result.cursor.description if result.dialect.name == "duckdb" else ()
+    singles = {number for number, (_, kind, *_) in enumerate(described) if str(kind) == "FLOAT"}
+    for row in result:
+        yield [_cell(value, single=number in singles) for number, value in enumerate(row)]
+
+
+def _cell(value: Any, *, single: bool) -> str:
+    if isinstance(value, bytes) and value in (b"\0", b"\1"):  # MariaDB's BIT(1)
+        return str(value[0])
+    return as_text(np.float32(value) if single and value is not None else value)
 
 
 def _known_columns(connection: Connection, relation: str, vocabulary: Vocabulary) -> Executable:

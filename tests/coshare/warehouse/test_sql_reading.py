@@ -1,5 +1,6 @@
-"""Tables, views and queries of a real PostgreSQL and of SQLite."""
+"""Tables, views and queries of real PostgreSQL, MariaDB, DuckDB and SQLite."""
 
+import sys
 import traceback
 from contextlib import contextmanager
 from dataclasses import replace
@@ -51,11 +52,11 @@ def test_views_and_queries_are_named_in_the_configuration(warehouse):
     assert found == replace(UNIVERSITY, seats=frozenset())
 
 
-def test_all_tables_are_read_at_one_moment(warehouse):
-    fill(warehouse)
-    with after_reading("researchers", lambda: warehouse.run("DELETE FROM authorships")):
-        assert understood(warehouse.url) == UNIVERSITY
-    assert warehouse.run("SELECT count(*) FROM authorships") == [(0,)]
+def test_all_tables_are_read_at_one_moment(busy_warehouse):
+    fill(busy_warehouse)
+    with after_reading("researchers", lambda: busy_warehouse.run("DELETE FROM authorships")):
+        assert understood(busy_warehouse.url) == UNIVERSITY
+    assert busy_warehouse.run("SELECT count(*) FROM authorships") == [(0,)]
 
 
 def test_a_query_cannot_change_the_warehouse(warehouse):
@@ -87,6 +88,27 @@ def test_postgresql_types_give_the_values_that_were_written(postgresql):
     assert "not used: 'valid_until'" in notes(postgresql.url, tables={"flat": "hr.everything"})
 
 
+def test_mariadb_flags_are_understood(mariadb):
+    mariadb.run(
+        "CREATE TABLE t (researcher_id int, publication_id text, score float, new_hire bit)"
+    )
+    mariadb.run("INSERT INTO t VALUES (1, 'P1', 0.7, 1), (2, 'P1', 0.7, 0)")
+    found = understood(mariadb.url.replace("mariadb:", "mysql:"), tables={"flat": "t"})
+    assert [found.researchers[key].new_hire for key in "12"] == [True, False]
+    assert found.publications["P1"].score == 0.7
+
+
+def test_duckdb_single_precision_gives_the_value_that_was_written(duck):
+    duck.run("CREATE VIEW t AS SELECT 1 AS researcher_id, 'P1' AS publication_id, 0.7::real score")
+    assert understood(duck.url, tables={"flat": "t"}).publications["P1"].score == 0.7
+
+
+def test_a_missing_mysql_driver_is_named_as_pip_knows_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "MySQLdb", None)
+    with pytest.raises(CoshareError, match="Install pymysql or mysqlclient"):
+        understood(f"mysql+mysqldb://office@127.0.0.1:{free_port()}/research")
+
+
 def test_a_connection_lost_half_way_is_a_failure_and_no_short_table(postgresql):
     fill(postgresql)
     cut = """SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
@@ -99,9 +121,10 @@ def test_a_connection_lost_half_way_is_a_failure_and_no_short_table(postgresql):
     assert not isinstance(caught.value, InputError)
 
 
-def test_a_missing_sqlite_file_is_not_created(tmp_path):
-    assert "there is no such file" in complaint("sqlite:///absent.db")
-    assert "names no file" in complaint("sqlite://")
+@pytest.mark.parametrize("kind", ["sqlite", "duckdb"])
+def test_a_missing_file_is_not_created(tmp_path, kind):
+    assert "there is no such file" in complaint(f"{kind}:///absent.db")
+    assert "names no file" in complaint(f"{kind}://")
     assert not list(tmp_path.iterdir())
 
 

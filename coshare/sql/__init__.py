@@ -1,0 +1,1 @@
+"""SQL warehouses: `database` runs one transaction, and `dialects` knows how each kind differs."""
