@@ -8,9 +8,10 @@ contribution at p, whose integral over p is its Shapley value (Owen, 1972).
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import roots_legendre
 
 from coshare.analytics.exact.circuit import FACTORS, MOST_COST, NONE, WIDEST, Circuit, build
@@ -43,19 +44,33 @@ def eliminate(game: Game, budget: Budget) -> Eliminated:
     >>> eliminate(chain, Budget()).values.round(9).tolist()
     [4.0, 4.0, 4.0]
     """
+    circuit, work = circuit_of(game, budget)
+    if circuit is None:
+        return Eliminated(None, work)
+    nodes = _exact_nodes(game.size)
+    at_once = budget.memory // (32 * outcomes(circuit))
+    at_once = int(np.clip(at_once, 1, min(nodes, NODES_AT_ONCE)))
+    points, weights = quadrature(at_once * -(-nodes // at_once))
+    values = np.zeros(game.size)
+    for some, weight in zip(points.reshape(-1, at_once), weights.reshape(-1, at_once), strict=True):
+        presence = np.broadcast_to(some, (game.size, at_once))
+        values += (expected_marginals(circuit, presence) * weight).sum(axis=1)
+    return Eliminated(values * game.value[0], work)
+
+
+def circuit_of(game: Game, budget: Budget) -> tuple[Circuit | None, int]:
+    """The circuit of a layer, if it fits the budget, and the work spent either way."""
     if game.pools or np.unique(game.value).size != 1:
         raise ValueError("elimination takes one layer of a game without pools")
     cover = as_cover(game)
-    # The marginal is a polynomial of degree n - 1, which so many nodes integrate exactly.
-    nodes = game.size // 2 + 1
-    variables, pair_work = cover.cost.size, 40 + nodes
+    variables, pair_work = cover.cost.size, 40 + _exact_nodes(game.size)
     hopeless = len(cover.edges) * pair_work > budget.work or variables**2 // 8 > budget.memory
     if hopeless or cover.cost.max() > MOST_COST:
-        return Eliminated(None, 0)
+        return None, 0
     order, cut = min_fill(variables, cover.edges, WIDEST)
     if cut.size:
-        return Eliminated(None, 0)
-    circuit, work = build(
+        return None, 0
+    return build(
         cover,
         game.size,
         order,
@@ -63,33 +78,37 @@ def eliminate(game: Game, budget: Budget) -> Eliminated:
         pair_work=pair_work,
         most_work=budget.work,
     )
-    if circuit is None:
-        return Eliminated(None, work)
-    values = _integrate(circuit, game.size, nodes, budget.memory // 2)
-    return Eliminated(values * game.value[0], work)
 
 
-def _integrate(circuit: Circuit, agents: int, nodes: int, memory: int) -> Floats:
-    outcomes = circuit.factors["first_outcome"][circuit.counters[FACTORS]]
-    at_once = int(np.clip(memory // (16 * outcomes), 1, min(nodes, NODES_AT_ONCE)))
-    points, weights = _quadrature(at_once * -(-nodes // at_once))
-    chances, costs = np.empty((2, outcomes, at_once))
-    values = np.zeros(agents)
-    for presence, weight in zip(
-        points.reshape(-1, at_once), weights.reshape(-1, at_once), strict=True
-    ):
-        chances[:] = costs[:] = 0
-        chances[0 : 2 * agents : 2], chances[1 : 2 * agents : 2] = 1 - presence, presence
-        _pass_both_ways(circuit, agents, chances, costs)
-        values += ((costs[1 : 2 * agents : 2] - costs[0 : 2 * agents : 2]) * weight).sum(axis=1)
-    return values
+def outcomes(circuit: Circuit) -> int:
+    """Of all factors. `expected_marginals` takes two numbers for each outcome and column."""
+    return int(circuit.factors["first_outcome"][circuit.counters[FACTORS]])
+
+
+def expected_marginals(circuit: Circuit, presence: NDArray[Any]) -> NDArray[Any]:
+    """Each agent's expected marginal contribution, counted in goods.
+
+    Each column of `presence` gives every agent's probability of being present, and
+    has a column of the result. The probabilities may be complex, for differentiation.
+    """
+    agents, columns = presence.shape
+    chances, costs = np.zeros((2, outcomes(circuit), columns), presence.dtype)
+    chances[0 : 2 * agents : 2], chances[1 : 2 * agents : 2] = 1 - presence, presence
+    _pass_both_ways(circuit, agents, chances, costs)
+    marginals: NDArray[Any] = costs[1 : 2 * agents : 2] - costs[0 : 2 * agents : 2]
+    return marginals
 
 
 @lru_cache(maxsize=256)
-def _quadrature(nodes: int) -> tuple[Floats, Floats]:
+def quadrature(nodes: int) -> tuple[Floats, Floats]:
     """Gauss-Legendre points and weights on [0, 1]."""
     points, weights = roots_legendre(nodes)
     return (points + 1) / 2, weights / 2
+
+
+def _exact_nodes(agents: int) -> int:
+    """A marginal is a polynomial of degree n - 1, which so many nodes integrate exactly."""
+    return agents // 2 + 1
 
 
 @kernel

@@ -5,7 +5,7 @@ worth w_l - w_(l+1). Every coalition's worth is the sum of its worths in the lay
 the same goes for the Shapley value.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,6 +29,12 @@ class Decomposition:
 
     settled: Floats
     pieces: list[Game]
+    shared: list[Game] = field(default_factory=list)
+    """By layer: the goods that go to whichever of their agents comes first.
+
+    Their shares are part of what is settled. A coalition is worth what it gets of these
+    and of the pieces, plus a fixed amount for each member.
+    """
 
     @classmethod
     def whole(cls, game: Game) -> "Decomposition":
@@ -50,16 +56,18 @@ def decompose(game: Game, *, every_layer: bool = False) -> Decomposition:
     values = np.union1d(game.value, [0.0])[::-1]
     settled = np.zeros(game.size)
     pieces: list[Game] = []
+    shared: list[Game] = []
     for index, (value, below) in enumerate(pairwise(values)):
         layer = reduce_layer(game, least, value, value - below)
         large = any(piece.size > SMALL_PIECE for piece in layer.pieces)
         hard = large or index * game.edge_good.size > MOST_EDGES
         if hard and values.size - index - 1 > FEW_LAYERS and not every_layer:
             rest = prune(replace(game, value=np.minimum(game.value, value)))
-            return Decomposition(settled + rest.settled, pieces + rest.parts)
+            return Decomposition(settled + rest.settled, pieces + rest.parts, shared)
         settled += layer.settled
         pieces += layer.pieces
-    return Decomposition(settled, pieces)
+        shared += layer.shared
+    return Decomposition(settled, pieces, shared)
 
 
 def reduce_layer(game: Game, least: Floats, threshold: float, worth: float) -> Decomposition:
@@ -82,8 +90,11 @@ def reduce_layer(game: Game, least: Floats, threshold: float, worth: float) -> D
     shares = np.bincount(agent[shared], worth / layer.demand[good[shared]], game.size)
     quota = game.quota - np.bincount(agent[shared], minlength=game.size)
 
+    layer_value = np.full(game.value.size, worth)
+    split = replace(layer.keeping(shared & (layer.demand[good] > 1)), value=layer_value)
     rest = layer.keeping(~shared)
     quota = np.minimum(quota, rest.degree).astype(np.int32)
-    rest = replace(rest, quota=quota, value=np.full(game.value.size, worth))
+    rest = replace(rest, quota=quota, value=layer_value)
     pieces = list(rest.split(rest.components(), rest.degree > 0)) if rest.edge_good.size else []
-    return Decomposition(np.where(full, game.graph.quota * worth, shares), pieces)
+    settled = np.where(full, game.graph.quota * worth, shares)
+    return Decomposition(settled, pieces, [split] if split.edge_good.size else [])
