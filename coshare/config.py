@@ -5,9 +5,9 @@ import os
 import tomllib
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 from pydantic_settings import (
     BaseSettings,
     InitSettingsSource,
@@ -16,9 +16,12 @@ from pydantic_settings import (
     SettingsError,
 )
 
+from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
+from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import MethodName, Settings
 from coshare.errors import InputError
+from coshare.graph_store.protocol import Store
 from coshare.ingest.config import Columns, WarehouseConfig
 from coshare.reports.options import ReportOptions
 from coshare.service.config import ServiceConfig
@@ -53,10 +56,29 @@ class Config(BaseSettings):
     report: ReportOptions = ReportOptions()
     service: ServiceConfig = ServiceConfig()
 
+    _remembered_rules: Rules | None = PrivateAttr(None)
+
     def settings(self) -> Settings:
         """The part that decides the values of a run."""
         names = {field.name for field in fields(Settings)} - {"rules"}
-        return Settings(load_rules(self.rules), **self.model_dump(include=names))
+        rules = self._remembered_rules or load_rules(self.rules)
+        return Settings(rules, **self.model_dump(include=names))
+
+    @property
+    def names_rules(self) -> bool:
+        """Whether the user chose the rules, by a flag, a variable or the file."""
+        return "rules" in self.model_fields_set
+
+    def remembering(self, store: Store) -> Self:
+        """With the store's rules, institution and currency, where the user has set none."""
+        profile = stored_profile(store)
+        report = {
+            name: getattr(self.report, name, None) or getattr(profile, name)
+            for name in ("institution", "currency")
+        }
+        config = self.model_copy(update={"report": self.report.model_copy(update=report)})
+        config._remembered_rules = None if self.names_rules else profile.rules
+        return config
 
 
 def load_config(**flags: object) -> Config:

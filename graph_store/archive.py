@@ -2,16 +2,18 @@
 
 import hashlib
 import zlib
-from collections.abc import Callable, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Literal, TypeVar
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.errors import StoreError
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.selection import Submission
 
-FORMAT = 1
-"""Raise it with any change to stored data that an earlier release would misread."""
+Kept = Literal["solutions", "selection"]
+"""The archives that a store has one of, and that each run replaces."""
 
 _Content = TypeVar("_Content")
 
@@ -19,15 +21,8 @@ _Content = TypeVar("_Content")
 _JSON = ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")
 _RUN = TypeAdapter(tuple[Run], config=_JSON)
 _RESULTS = TypeAdapter(tuple[Results], config=_JSON)
+_SELECTION = TypeAdapter(tuple[Submission, ...], config=_JSON)
 _SOLUTIONS = TypeAdapter(dict[str, bytes], config=_JSON)
-
-
-def check_format(found: object, location: str) -> None:
-    if found != FORMAT:
-        raise StoreInputError(
-            f"the store {location} has format {found}, and this release of coshare reads "
-            f"format {FORMAT}: upgrade coshare"
-        )
 
 
 def encode_run(run: Run) -> str:
@@ -39,7 +34,9 @@ def decode_run(record: str) -> Run:
 
 
 def pack_results(results: Results) -> bytes:
-    return _compress(_RESULTS.dump_json((results,), exclude_none=True))
+    """The office's log and links are no part of a run, and stay out of its archive."""
+    dataset = replace(results.dataset, office=results.dataset.office.for_run())
+    return _compress(_RESULTS.dump_json((replace(results, dataset=dataset),), exclude_none=True))
 
 
 def unpack_results(archive: bytes) -> Results:
@@ -52,6 +49,14 @@ def pack_solutions(solutions: Mapping[str, bytes]) -> bytes:
 
 def unpack_solutions(archive: bytes | None) -> dict[str, bytes]:
     return {} if archive is None else _decode(_SOLUTIONS, lambda: zlib.decompress(archive))
+
+
+def pack_selection(selection: Iterable[Submission]) -> bytes:
+    return _compress(_SELECTION.dump_json(tuple(selection)))
+
+
+def unpack_selection(archive: bytes) -> tuple[Submission, ...]:
+    return _decode(_SELECTION, lambda: zlib.decompress(archive))
 
 
 def digest(archive: bytes) -> str:

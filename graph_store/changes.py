@@ -2,12 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from operator import attrgetter
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+from coshare.graph_store.columns import Column, columns_of
+from coshare.graph_store.formats import FORMAT_1_COLUMNS
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.graph_store.office import TABLES
 
 Record = TypeVar("Record")
 
@@ -30,36 +33,59 @@ class Changes:
     publications: TableChanges[Publication]
     authorships: TableChanges[Authorship]
     seats: TableChanges[Seat]
+    office: Mapping[str, TableChanges[Any]] = field(default_factory=dict)
+    """Those of the office's tables that differ."""
 
     def __bool__(self) -> bool:
+        return self.touch_graph or bool(self.office)
+
+    @property
+    def touch_graph(self) -> bool:
         return bool(self.researchers or self.publications or self.authorships or self.seats)
+
+    def by_table(self) -> dict[str, TableChanges[Any]]:
+        graph = ("researchers", "publications", "authorships", "seats")
+        return {**{name: getattr(self, name) for name in graph}, **self.office}
 
 
 def compare(old: Dataset, new: Dataset) -> Changes:
     """What must be added, changed and removed to turn `old` into `new`."""
+    office = {
+        name: _compare_sets(getattr(old.office, name), getattr(new.office, name), repr)
+        for name in TABLES
+    }
     return Changes(
         _compare_records(old.researchers, new.researchers),
         _compare_records(old.publications, new.publications),
-        TableChanges(
-            added=tuple(sorted(new.authorships - old.authorships)),
-            removed=tuple(sorted(old.authorships - new.authorships)),
-        ),
-        TableChanges(
-            added=tuple(sorted(new.seats - old.seats)),
-            removed=tuple(sorted(old.seats - new.seats)),
-        ),
+        _compare_sets(old.authorships, new.authorships),
+        _compare_sets(old.seats, new.seats),
+        {name: changes for name, changes in office.items() if changes},
     )
 
 
 def fingerprint(dataset: Dataset) -> str:
-    """A digest of the content, whatever the order of its rows and the store that held it."""
-    content = [
+    """A digest of what a run depends on, whatever the order of the rows and the store.
+
+    Only the columns of format 1 count by position. A later column or table counts by name, and
+    only where it is filled, so declaring one makes no stored run stale.
+    """
+    content: list[object] = [
         _rows(Researcher, dataset.researchers),
         _rows(Publication, dataset.publications),
         sorted(dataset.authorships),
         sorted(dataset.seats),
     ]
+    office = dataset.office.for_run()
+    for name in sorted(TABLES):
+        if rows := getattr(office, name):
+            content.append([name, sorted(map(row_digest, rows))])
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def row_digest(row: object) -> str:
+    """Identifies a row of one of the office's tables, which have no key."""
+    filled = _filled(row, columns_of(type(row)))
+    return hashlib.sha256(json.dumps(filled, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def _compare_records(old: Mapping[str, Record], new: Mapping[str, Record]) -> TableChanges[Record]:
@@ -70,8 +96,33 @@ def _compare_records(old: Mapping[str, Record], new: Mapping[str, Record]) -> Ta
     )
 
 
-def _rows(
-    kind: type[Researcher | Publication], records: Mapping[str, object]
-) -> list[tuple[object, ...]]:
-    row = attrgetter(*(column.name for column in fields(kind)))
-    return [row(records[key]) for key in sorted(records)]
+def _compare_sets(
+    old: frozenset[Any], new: frozenset[Any], order: Callable[[Any], str] | None = None
+) -> TableChanges[Any]:
+    return TableChanges(
+        added=tuple(sorted(new - old, key=order)), removed=tuple(sorted(old - new, key=order))
+    )
+
+
+def _rows(record_type: type, records: Mapping[str, object]) -> list[list[object]]:
+    first = FORMAT_1_COLUMNS[record_type.__name__]
+    later = [column for column in columns_of(record_type) if column.name not in first]
+    first_values, later_values = attrgetter(*first), attrgetter(*(c.name for c in later))
+    defaults, rows = tuple(column.default for column in later), []
+    for _, record in sorted(records.items()):
+        row = list(first_values(record))
+        if isinstance(record, Researcher) and record.quota is not None and record.quota % 1 == 0:
+            row[first.index("quota")] = int(record.quota)  # format 1 had whole quotas only
+        if later_values(record) != defaults:
+            row.append(_filled(record, later))
+        rows.append(row)
+    return rows
+
+
+def _filled(record: object, columns: Iterable[Column]) -> dict[str, object]:
+    values = ((column, getattr(record, column.name)) for column in columns)
+    return {
+        column.name: None if value is None else column.kind(value)
+        for column, value in values
+        if value != column.default
+    }

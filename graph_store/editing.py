@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from itertools import chain
 
 from coshare.graph_store.changes import Changes, compare
+from coshare.graph_store.columns import columns_of
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.schema import PUBLICATION, RESEARCHER, Label
-from coshare.graph_store.values import KEY, broken_rule, describe
+from coshare.graph_store.values import KEY, broken_rule, describe, rule_of
 
 
 def checked_changes(old: Dataset, new: Dataset, scope: Scope | None) -> Changes:
@@ -16,7 +17,7 @@ def checked_changes(old: Dataset, new: Dataset, scope: Scope | None) -> Changes:
     _check_links(new)
     if scope is not None:
         _check_scope("researcher", new.researchers, scope.researcher_ids)
-        _check_scope("publication", new.publications, scope.publication_ids)
+        _check_scope("publication", new.publications, {*scope.publication_ids, *old.publications})
     changes = compare(old, new)
     for researcher in chain(changes.researchers.added, changes.researchers.changed):
         _check_record(RESEARCHER, researcher)
@@ -26,6 +27,9 @@ def checked_changes(old: Dataset, new: Dataset, scope: Scope | None) -> Changes:
         _check_record(PUBLICATION, publication)
     for seat in changes.seats.added:
         _check_group("committee", seat.committee, seat.researcher_id)
+    for table, rows in changes.office.items():
+        for row in rows.added:
+            _check_office_row(table, row)
     return changes
 
 
@@ -58,6 +62,15 @@ def _check_record(label: Label, record: Researcher | Publication) -> None:
             raise StoreInputError(
                 f"the {name} of {label.name.lower()} {describe(record.id)} is {describe(value)}: "
                 f"it must be {rule.wanted}"
+            )
+
+
+def _check_office_row(table: str, row: object) -> None:
+    for column in columns_of(type(row)):
+        value, rule = column.of(row), rule_of(column)
+        if (value is not None or column.required) and not rule.accepts(value):
+            raise StoreInputError(
+                f"a {column.name} in {table} is {describe(value)}: it must be {rule.wanted}"
             )
 
 

@@ -10,7 +10,12 @@ def current_run(runs: Iterable[Run]) -> Run | None:
     return next((run for run in runs if run.outcome == "finished"), None)
 
 
-def expired(runs: Sequence[Run], keep_runs: int) -> list[str]:
-    """Ids of the runs to forget: all but the newest `keep_runs` and the current one."""
-    current = current_run(runs)
-    return [run.id for run in runs[keep_runs:] if run is not current]
+def expired(runs: Sequence[Run], keep_runs: int, shown_run: str | None) -> list[str]:
+    """Ids of the runs to forget.
+
+    The newest `keep_runs` entries stay. So do the newest `keep_runs` finished runs, which no
+    number of failures can push out, and the run that the office has chosen to show.
+    """
+    finished = [run for run in runs if run.outcome == "finished"]
+    kept = {shown_run, *(run.id for run in (*runs[:keep_runs], *finished[:keep_runs]))}
+    return [run.id for run in runs if run.id not in kept]

@@ -1,12 +1,13 @@
 """What every store offers."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.selection import Submission
 
 
 class Scope(NamedTuple):
@@ -14,6 +15,12 @@ class Scope(NamedTuple):
 
     researcher_ids: Collection[str]
     publication_ids: Collection[str]
+    dois: Collection[str] = ()
+    """Bare and in lower case. They add the publications that may have one of them."""
+
+
+OFFICE_ONLY = Scope((), ())
+"""The office's tables come with every scope. This one has nothing else."""
 
 
 class Table(NamedTuple):
@@ -24,7 +31,10 @@ class Table(NamedTuple):
 
 
 class Store(Protocol):
-    """The authorship graph with its runs. Threads may share one; every write is all or nothing."""
+    """The authorship graph with its runs. Threads may share one; every write is all or nothing.
+
+    Reading changes nothing. A store of an earlier format is migrated by its first write.
+    """
 
     @property
     def location(self) -> str:
@@ -38,8 +48,17 @@ class Store(Protocol):
         and whatever it raises leaves the store as it was.
         """
 
-    def snapshot(self) -> Dataset:
-        """The whole graph at one moment, edits made outside coshare included."""
+    def snapshot(self, scope: Scope | None = None) -> Dataset:
+        """The graph, or a part of it, at one moment, edits made outside coshare included."""
+
+    def revision(self) -> int:
+        """Changes whenever coshare changes the graph, the office's tables or the history."""
+
+    def departments(self) -> set[str]:
+        """The names of those that have members."""
+
+    def notices(self) -> list[str]:
+        """What the database holds under coshare's labels that is not read, and why."""
 
     def neighbourhood(self, researcher_id: str) -> Dataset:
         """A researcher, their publications and all authors of those. Empty for an unknown id."""
@@ -67,7 +86,16 @@ class Store(Protocol):
         """The current run, or a finished one that is still in the history."""
 
     def solutions(self) -> Mapping[str, bytes]:
-        """The solved pieces that the current run left for the next, by fingerprint."""
+        """The solved pieces that the last run left for the next, by fingerprint."""
+
+    def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
+        """Replace them during a run, so that the next can go on if this one is interrupted."""
+
+    def selection(self) -> tuple[Submission, ...]:
+        """The selection that was kept last, or else the current run's."""
+
+    def keep_selection(self, selection: Iterable[Submission]) -> None:
+        """Make it the one that the next selection departs from as little as it can."""
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
         """Answer a Cypher query that only reads. The answer reflects one whole run."""

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.selection import SelectionAdvice
+from coshare.graph_store.selection import Submission as Submission
 
 Method = Literal["exact", "bounded", "sampled"]
 """How a value was obtained: nothing estimated, by its proven interval, or with sampling."""
@@ -24,6 +26,8 @@ class Value:
     upper: float
     ci_lower: float
     ci_upper: float
+    std_error: float | None = None
+    """Of `shapley`: 0 where it is exact, and None in the runs of release 1.0."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,12 +57,9 @@ class GroupResult:
     marginal: float
     official: float
     """A department's filed products; for a committee, each member's best submitted ones."""
-
-
-class Submission(NamedTuple):
-    publication_id: str
-    researcher_id: str
-    score: float
+    official_lower: float | None = None
+    official_upper: float | None = None
+    """The range of `official` over all equally good filings."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +98,8 @@ class Run:
     """Pieces whose solution was taken from the run before."""
     seconds: Mapping[str, float] = field(default_factory=dict)
     error: str | None = None
+    submitted_total: float | None = None
+    """The selection's score, which the office's decisions may keep below `total`."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,7 @@ class Results:
     selection: tuple[Submission, ...]
     reserves: tuple[Submission, ...] = ()
     """Best unsubmitted products of each department, each under an author who could file it."""
+    advice: SelectionAdvice | None = None
 
 
 NO_DEPARTMENT = ""

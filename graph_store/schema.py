@@ -1,11 +1,17 @@
 """The graph that queries see: labels, relationships and properties, the same on both stores."""
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+from coshare.graph_store import office
+from coshare.graph_store.changes import row_digest
+from coshare.graph_store.columns import Column, columns_of
+from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Results, Run
 
 Properties = dict[str, Any]
@@ -27,48 +33,25 @@ class Relationship(NamedTuple):
     end: Label
 
 
-_FIGURES: dict[str, type] = {
-    "shapley": float,
-    "shapley_lower": float,
-    "shapley_upper": float,
-    "shapley_ci_lower": float,
-    "shapley_ci_upper": float,
-    "expected": float,
-    "alone": float,
-    "marginal": float,
-    "official": float,
-    "run_id": str,
-}
+def _inputs(record_type: type) -> dict[str, type]:
+    """A researcher's department is a relationship, and no property."""
+    columns = columns_of(record_type)
+    return {column.name: column.kind for column in columns if column.name != "department"}
 
-RESEARCHER = Label(
-    "Researcher",
-    key="id",
-    inputs={
-        "id": str,
-        "name": str,
-        "sector": str,
-        "quota": int,
-        "fte": float,
-        "new_hire": bool,
-        "orcid": str,
-        "scopus_id": str,
-        "openalex_id": str,
-    },
-    figures={**_FIGURES, "shapley_method": str, "component": str},
-)
-PUBLICATION = Label(
-    "Publication",
-    key="id",
-    inputs={
-        "id": str,
-        "score": float,
-        "title": str,
-        "year": int,
-        "doi": str,
-        "score_estimated": bool,
-    },
-)
-DEPARTMENT = Label("Department", "name", {"name": str}, {**_FIGURES, "researchers": int})
+
+def _property(column: Column) -> str:
+    """On a node, a bare `lower` or `method` would not say of what."""
+    of_value = column.path.startswith("value.") or column.name == "method"
+    return f"shapley_{column.name}" if of_value and column.name != "shapley" else column.name
+
+
+def _figures(result_type: type) -> dict[str, type]:
+    return {**{_property(column): column.kind for column in columns_of(result_type)}, "run_id": str}
+
+
+RESEARCHER = Label("Researcher", "id", _inputs(Researcher), _figures(ResearcherResult))
+PUBLICATION = Label("Publication", "id", _inputs(Publication))
+DEPARTMENT = Label("Department", "name", {"name": str}, _figures(GroupResult))
 COMMITTEE = Label("Committee", "name", DEPARTMENT.inputs, DEPARTMENT.figures)
 RUN = Label(
     "Run",
@@ -86,8 +69,18 @@ RUN = Label(
         "settings": str,
         "version": str,
         "error": str,
+        "submitted_total": float,
     },
 )
+OFFICE = {
+    table: Label(
+        f"Coshare{record_type.__name__}",
+        "digest",
+        {"digest": str, **{column.name: column.kind for column in columns_of(record_type)}},
+    )
+    for table, record_type in office.TABLES.items()
+}
+"""A row of the office's tables is a node without relationships, so it can outlive its records."""
 
 AUTHORED = Relationship("AUTHORED", RESEARCHER, PUBLICATION)
 SUBMITS = Relationship("SUBMITS", RESEARCHER, PUBLICATION)
@@ -100,30 +93,31 @@ def inputs_of(label: Label, record: object) -> Properties:
     return {name: getattr(record, name) for name in label.inputs}
 
 
+def office_properties(row: object) -> Properties:
+    values = {column.name: (column.kind, column.of(row)) for column in columns_of(type(row))}
+    filled = {name: kind(value) for name, (kind, value) in values.items() if value is not None}
+    return {"digest": row_digest(row), **filled}
+
+
 def figures_of(results: Results) -> dict[Label, dict[str, Properties]]:
     """What a run writes on nodes, by label and key."""
-    run_id = results.run.id
-
-    def groups(table: Mapping[str, GroupResult]) -> dict[str, Properties]:
-        return {
-            name: {**_common_figures(group, run_id), "researchers": int(group.researchers)}
-            for name, group in table.items()
-            if name != NO_DEPARTMENT
-        }
-
-    researchers = {
-        key: {
-            **_common_figures(result, run_id),
-            "shapley_method": result.method,
-            "component": result.component,
-        }
-        for key, result in results.researchers.items()
+    departments = {
+        name: group for name, group in results.departments.items() if name != NO_DEPARTMENT
     }
-    return {
-        RESEARCHER: researchers,
-        DEPARTMENT: groups(results.departments),
-        COMMITTEE: groups(results.committees),
+    tables: dict[Label, Mapping[str, object]] = {
+        RESEARCHER: results.researchers,
+        DEPARTMENT: departments,
+        COMMITTEE: results.committees,
     }
+    return {label: _node_figures(table, results.run.id) for label, table in tables.items()}
+
+
+def submits_of(results: Results) -> dict[tuple[str, str], float]:
+    """The score of each `SUBMITS`, by researcher and publication. A double weight is one link."""
+    scores: dict[tuple[str, str], float] = defaultdict(float)
+    for item in results.selection:
+        scores[item.researcher_id, item.publication_id] += item.score
+    return dict(scores)
 
 
 def run_properties(run: Run, *, current: bool) -> Properties:
@@ -141,20 +135,14 @@ def run_properties(run: Run, *, current: bool) -> Properties:
         "settings": json.dumps(dict(run.settings), sort_keys=True),
         "version": run.version,
         "error": run.error,
+        "submitted_total": None if run.submitted_total is None else float(run.submitted_total),
     }
 
 
-def _common_figures(result: ResearcherResult | GroupResult, run_id: str) -> Properties:
-    value = result.value
-    return {
-        "shapley": float(value.shapley),
-        "shapley_lower": float(value.lower),
-        "shapley_upper": float(value.upper),
-        "shapley_ci_lower": float(value.ci_lower),
-        "shapley_ci_upper": float(value.ci_upper),
-        "expected": float(result.expected),
-        "alone": float(result.alone),
-        "marginal": float(result.marginal),
-        "official": float(result.official),
-        "run_id": run_id,
-    }
+def _node_figures(table: Mapping[str, object], run_id: str) -> dict[str, Properties]:
+    nodes: dict[str, Properties] = {key: {"run_id": run_id} for key in table}
+    for column in columns_of(type(next(iter(table.values())))) if table else ():
+        name, values = _property(column), map(attrgetter(column.path), table.values())
+        for node, value in zip(nodes.values(), values, strict=True):
+            node[name] = None if value is None else column.kind(value)
+    return nodes

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from coshare.graph_store.columns import Column
 from coshare.graph_store.schema import Label
 
 MAX_KEY_LENGTH = 2000
@@ -44,6 +45,12 @@ _RULES: dict[type, Rule] = {
     int: Rule("a whole number, 0 or more", _is_count),
     bool: Rule("true or false", lambda value: isinstance(value, bool)),
 }
+
+
+def rule_of(column: Column) -> Rule:
+    if column.choices:
+        return Rule(f"one of {', '.join(column.choices)}", column.choices.__contains__)
+    return _RULES[column.kind]
 
 
 def broken_rule(label: Label, name: str, value: object) -> Rule | None:

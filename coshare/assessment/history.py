@@ -20,13 +20,18 @@ def open_run(number: int, input_fingerprint: str, settings: Settings) -> Run:
 
 
 def why_stale(run: Run | None, input_fingerprint: str, settings: Settings | None) -> str | None:
-    """None if another run would have nothing new to say. Without settings, only data counts."""
+    """None if the run answers for this data and these settings, if any are given."""
     if run is None:
         return "nothing has been computed yet"
     if run.input_fingerprint != input_fingerprint:
         return f"the data has changed since run {run.id}"
     if settings is not None and Settings.from_record(run.settings) != settings:
         return f"the settings differ from those of run {run.id}"
-    if run.version != VERSION:
-        return f"run {run.id} was made by coshare {run.version}"
     return None
+
+
+def needs_run(run: Run | None, input_fingerprint: str, settings: Settings) -> bool:
+    """An earlier release's run is not stale, but this one may have more to say."""
+    return (
+        run is None or run.version != VERSION or bool(why_stale(run, input_fingerprint, settings))
+    )

@@ -1,10 +1,13 @@
 """Everything besides the data that decides the values of a run."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, Self
 
-from coshare.assessment.rules.model import Pool, Rules
+from pydantic import TypeAdapter
+
+from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Dataset
 
 MethodName = Literal["auto", "exact", "bounds", "fpras"]
@@ -28,10 +31,16 @@ class Settings:
 
     def record(self) -> dict[str, Any]:
         """The form that a run's history keeps."""
-        return asdict(self)
+        return asdict(self) | {"rules": rules_record(self.rules)}
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:
-        pool = record["rules"]["pool"]
-        rules = Rules(**{**record["rules"], "pool": pool and Pool(**pool)})
-        return cls(**{**record, "rules": rules})
+        return cls(**{**record, "rules": rules_from_record(record["rules"])})
+
+
+def rules_record(rules: Rules) -> dict[str, Any]:
+    return dict(json.loads(json.dumps(asdict(rules))))
+
+
+def rules_from_record(record: Mapping[str, Any]) -> Rules:
+    return TypeAdapter(Rules).validate_python(record)

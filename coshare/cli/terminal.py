@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -13,10 +14,13 @@ from coshare.graph_store.results import Results
 
 class _Bar:
     def __init__(self, display: Progress) -> None:
-        self._display, self._task = display, display.add_task("Starting", total=1.0)
+        self._display, self._task = display, display.add_task("Starting", total=1.0, left="")
 
-    def progress(self, stage: str, fraction: float) -> None:
-        self._display.update(self._task, description=stage, completed=fraction)
+    def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
+        left = (
+            "" if seconds_left is None else f"about {timedelta(seconds=round(seconds_left))} left"
+        )
+        self._display.update(self._task, description=stage, completed=fraction, left=left)
 
     def notice(self, message: str) -> None:
         self._display.console.print(message, markup=False, highlight=False, soft_wrap=True)
@@ -30,6 +34,7 @@ def terminal_observer() -> Iterator[Observer]:
     with Progress(
         *columns,
         TimeElapsedColumn(),
+        TextColumn("{task.fields[left]}"),
         console=console,
         transient=True,
         disable=not console.is_terminal,
@@ -59,7 +64,10 @@ def summary(results: Results) -> Iterator[str]:
     )
     if marginals := run.work.get("marginals"):
         saved = run.work["marginals_by_shortcut"]
-        yield f"Fact 3 gave {saved:,} of {marginals:,} marginals ({saved / marginals:.0%})."
+        yield (
+            f"{saved:,} of {marginals:,} marginal contributions ({saved / marginals:.0%}) needed "
+            "no search, because none of that person's co-authors had come before."
+        )
     if methods["exact"] < len(people):
         values = [person.value for person in people]
         proven = max(value.upper - value.lower for value in values)

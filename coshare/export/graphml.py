@@ -1,14 +1,15 @@
 """The graph of a run as GraphML, with the labels and properties that it has in a store."""
 
 import io
-from dataclasses import asdict
 from itertools import count
 from pathlib import Path
 
 import networkx as nx
 
 from coshare.export.tables import estimated_scores
-from coshare.graph_store.results import NO_DEPARTMENT, Results, Value
+from coshare.graph_store.columns import flatten
+from coshare.graph_store.results import Results
+from coshare.graph_store.schema import COMMITTEE, DEPARTMENT, RESEARCHER, figures_of, submits_of
 from coshare.text import printable
 
 
@@ -27,18 +28,17 @@ def write_graphml(results: Results, path: Path) -> None:
         graph.add_edge(f"Researcher:{researcher}", f"{label}:{key}", f"e{next(numbers)}", kind=kind)
 
     numbers = count()
-    for key, result in sorted(results.researchers.items()):
-        more = {"shapley_method": result.method, "component": result.component}
-        node("Researcher", key, asdict(dataset.researchers[key]) | _shares(result.value) | more)
+    figures = figures_of(results)
+    for key, marks in sorted(figures[RESEARCHER].items()):
+        node("Researcher", key, flatten(dataset.researchers[key]) | marks)
     for key, publication in sorted(dataset.publications.items()):
-        node("Publication", key, asdict(publication))
-    for label, groups in (("Department", results.departments), ("Committee", results.committees)):
-        for name in sorted(groups.keys() - {NO_DEPARTMENT}):
-            node(label, name, {"name": name, **_shares(groups[name].value)})
-
+        node("Publication", key, flatten(publication))
+    for label in (DEPARTMENT, COMMITTEE):
+        for name, marks in sorted(figures[label].items()):
+            node(label.name, name, {"name": name, **marks})
     for researcher, key in sorted(dataset.authorships):
         edge(researcher, "AUTHORED", "Publication", key)
-    for key, researcher, _ in sorted(results.selection):
+    for researcher, key in sorted(submits_of(results)):
         edge(researcher, "SUBMITS", "Publication", key)
     for researcher, person in sorted(dataset.researchers.items()):
         if person.department:
@@ -49,10 +49,3 @@ def write_graphml(results: Results, path: Path) -> None:
     nx.write_graphml_xml(graph, document)
     # An edit in Cypher can store characters that would make the whole file unreadable.
     path.write_bytes(printable(document.getvalue().decode()).encode())
-
-
-def _shares(value: Value) -> dict[str, object]:
-    return {
-        name if name == "shapley" else f"shapley_{name}": float(figure)
-        for name, figure in asdict(value).items()
-    }

@@ -6,15 +6,18 @@ from dataclasses import asdict
 from operator import attrgetter, itemgetter
 from typing import Any
 
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
-from coshare.graph_store.results import GroupResult, Results
+from coshare.graph_store.columns import columns_of
+from coshare.graph_store.results import GroupResult, ResearcherResult, Results
 
-_VALUE = dict.fromkeys(("shapley", "lower", "upper", "ci_lower", "ci_upper"), "float64")
-_FIGURES = dict.fromkeys(("official", "expected", "alone", "marginal"), "float64")
+_DTYPES = {str: "string", int: "int64", float: "float64", bool: "bool"}
+_VALUE = ("shapley", "lower", "upper", "ci_lower", "ci_upper")
+_COMPARISONS = ("official", "expected", "alone", "marginal")
 _SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
-_value = attrgetter(*_VALUE)
-_figures = attrgetter(*_FIGURES)
+# Programs may count on the places of these columns. Any other that is declared follows them.
+_RESEARCHER_ORDER = ("id", "name", "department", *_VALUE, "method", *_COMPARISONS, "component")
+_GROUP_ORDER = ("researchers", *_VALUE, *_COMPARISONS)
 
 
 def result_tables(results: Results) -> dict[str, DataFrame]:
@@ -23,16 +26,13 @@ def result_tables(results: Results) -> dict[str, DataFrame]:
     People without a department form the department "", so that every `shapley` column but
     the committees' adds up to the total.
     """
-    values = {
-        "shapley": _researchers(results),
-        "department_scores": _groups("department", results.departments),
-        "committee_scores": _groups("committee", results.committees),
-    }
     # A table travels without run.json, and an exact division of guesses is still a guess.
     estimated = estimated_scores(results) > 0
     return {
-        **{name: table.assign(scores_estimated=estimated) for name, table in values.items()},
-        "selection": _frame(sorted(results.selection), _SUBMISSION),
+        "shapley": _ordered(_researchers(results), _RESEARCHER_ORDER, estimated),
+        "department_scores": _groups("department", results.departments, estimated),
+        "committee_scores": _groups("committee", results.committees, estimated),
+        "selection": _frame([item[:3] for item in sorted(results.selection)], _SUBMISSION),
         "reserves": _reserves(results),
     }
 
@@ -62,6 +62,7 @@ def run_record(results: Results) -> dict[str, Any]:
         "steps": [asdict(step) for step in run.steps],
         "work": _by_key(run.work),
         "version": run.version,
+        "submitted_total": run.total if run.submitted_total is None else run.submitted_total,
     }
 
 
@@ -71,7 +72,7 @@ def run_table(results: Results) -> DataFrame:
         key: json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
         for key, value in run_record(results).items()
     }
-    return DataFrame([row]).astype({"total": "float64"})
+    return DataFrame([row]).astype({"total": "float64", "submitted_total": "float64"})
 
 
 def _by_key(value: Any) -> Any:
@@ -82,30 +83,34 @@ def _by_key(value: Any) -> Any:
 
 
 def _researchers(results: Results) -> DataFrame:
-    people = results.dataset.researchers
-    rows = [
-        (
-            *(key, people[key].name or "", people[key].department or ""),
-            *(*_value(result.value), result.method, *_figures(result), result.component),
-        )
-        for key, result in sorted(results.researchers.items())
-    ]
-    names = dict.fromkeys(("id", "name", "department"), "string")
-    return _frame(rows, names | _VALUE | {"method": "string"} | _FIGURES | {"component": "string"})
+    people = [results.dataset.researchers[key] for key in sorted(results.researchers)]
+    table = _figures("id", ResearcherResult, results.researchers)
+    for name in ("name", "department"):
+        table[name] = Series([getattr(person, name) or "" for person in people], dtype="string")
+    return table
 
 
-def _groups(kind: str, groups: Mapping[str, GroupResult]) -> DataFrame:
-    rows = [
-        (name, group.researchers, *_value(group.value), *_figures(group))
-        for name, group in sorted(groups.items())
-    ]
-    return _frame(rows, {kind: "string", "researchers": "int64"} | _VALUE | _FIGURES)
+def _groups(kind: str, groups: Mapping[str, GroupResult], estimated: bool) -> DataFrame:
+    return _ordered(_figures(kind, GroupResult, groups), (kind, *_GROUP_ORDER), estimated)
+
+
+def _figures(key: str, record_type: type, records: Mapping[str, object]) -> DataFrame:
+    """A row for each record, with every column that its type declares."""
+    columns = columns_of(record_type)
+    values = attrgetter(*(column.path for column in columns))
+    rows = [(name, *values(records[name])) for name in sorted(records)]
+    return _frame(rows, {key: "string"} | {column.name: _DTYPES[column.kind] for column in columns})
+
+
+def _ordered(table: DataFrame, first: Sequence[str], estimated: bool) -> DataFrame:
+    later = [name for name in table.columns if name not in first]
+    return table.assign(scores_estimated=estimated)[[*first, "scores_estimated", *later]]
 
 
 def _reserves(results: Results) -> DataFrame:
     people = results.dataset.researchers
     best_first = sorted(results.reserves, key=lambda item: (-item.score, item))
-    rows = [(people[item.researcher_id].department or "", *item) for item in best_first]
+    rows = [(people[item.researcher_id].department or "", *item[:3]) for item in best_first]
     return _frame(sorted(rows, key=itemgetter(0)), {"department": "string"} | _SUBMISSION)
 
 

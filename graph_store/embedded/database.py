@@ -1,4 +1,4 @@
-"""The SQLite file: its format, its transactions and the meaning of its errors."""
+"""The SQLite file: its transactions, its locks and the meaning of its errors."""
 
 import sqlite3
 import threading
@@ -10,44 +10,12 @@ from typing import Literal
 
 import filelock
 
-from coshare.graph_store.archive import FORMAT, check_format
+from coshare.graph_store.embedded.layout import APPLICATION_ID, migrate
 from coshare.graph_store.errors import NoStoreError, StoreBusyError, StoreError, StoreInputError
+from coshare.graph_store.formats import check_format
 
-APPLICATION_ID = int.from_bytes(b"CoSh")
-PATIENCE_SECONDS = 300
+WAIT_SECONDS = 300
 """How long to wait for another process's write."""
-
-_TABLES = (
-    """CREATE TABLE researchers (
-        id TEXT PRIMARY KEY, name TEXT, department TEXT, sector TEXT, quota INTEGER, fte REAL,
-        new_hire BOOLEAN, orcid TEXT, scopus_id TEXT, openalex_id TEXT
-    ) WITHOUT ROWID""",
-    """CREATE TABLE publications (
-        id TEXT PRIMARY KEY, score REAL NOT NULL, title TEXT, year INTEGER, doi TEXT,
-        score_estimated BOOLEAN NOT NULL
-    ) WITHOUT ROWID""",
-    """CREATE TABLE authorships (
-        researcher_id TEXT REFERENCES researchers ON DELETE CASCADE,
-        publication_id TEXT REFERENCES publications ON DELETE CASCADE,
-        PRIMARY KEY (researcher_id, publication_id)
-    ) WITHOUT ROWID""",
-    "CREATE INDEX authorships_by_publication ON authorships (publication_id)",
-    """CREATE TABLE seats (
-        committee TEXT,
-        researcher_id TEXT REFERENCES researchers ON DELETE CASCADE,
-        PRIMARY KEY (committee, researcher_id)
-    ) WITHOUT ROWID""",
-    "CREATE INDEX seats_by_researcher ON seats (researcher_id)",
-    """CREATE TABLE runs (
-        position INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, record TEXT NOT NULL,
-        digest TEXT, archive BLOB
-    )""",
-    "CREATE TABLE solutions (archive BLOB NOT NULL)",
-    "CREATE TABLE state (revision INTEGER NOT NULL)",
-    "INSERT INTO state VALUES (0)",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
-)
 
 _REMEDIES = {
     sqlite3.SQLITE_FULL: "free some disk space and try again",
@@ -81,16 +49,24 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[sqlite3.Connection]:
-        """The only write transaction. It commits if the block ends well and changed a row."""
+    def writing(self, *, revises: bool = True) -> Iterator[sqlite3.Connection]:
+        """The only write transaction. It commits if the block ends well and changed a row.
+
+        It begins by migrating the file, which therefore happens with a write or not at all.
+        """
         # Before 3.51.3, SQLite can lose data if one process commits while another checkpoints,
         # which it does after its own commit and outside its write lock. Ours covers both.
-        with self._writer, self.locked("write", PATIENCE_SECONDS), self._connection() as connection:
+        with self._writer, self.locked("write", WAIT_SECONDS), self._connection() as connection:
+            # Not only for a new file: a backup made by VACUUM INTO comes back in another mode,
+            # in which readers and writers block each other.
+            _execute_patiently(connection, "PRAGMA journal_mode = WAL")
             _execute_patiently(connection, "BEGIN IMMEDIATE")
+            self._is_set_up(connection)  # a later release may have migrated it meanwhile
             before = connection.total_changes
+            migrate(connection)
             yield connection
             if connection.total_changes != before:
-                connection.execute("UPDATE state SET revision = revision + 1")
+                connection.execute("UPDATE state SET revision = revision + ?", [revises])
                 connection.commit()
 
     @contextmanager
@@ -137,16 +113,12 @@ class Database:
             # SQLite takes a file of one byte for an empty database, and would overwrite it.
             if size and not _pragma(connection, "page_count"):
                 raise self._foreign()
-            if self._is_set_up(connection):
-                return
-        if not create:
-            raise self._absent()
-        with self._connection() as connection:
-            _execute_patiently(connection, "PRAGMA journal_mode = WAL")
-        with self.writing() as connection:
-            if not self._is_set_up(connection):
-                for statement in _TABLES:
-                    connection.execute(statement)
+            if not self._is_set_up(connection) and not create:
+                raise self._absent()
+            ready = self._is_set_up(connection) and _journal_mode(connection) == "wal"
+        if create and not ready:
+            with self.writing():
+                pass
 
     def _is_set_up(self, connection: sqlite3.Connection) -> bool:
         application = _pragma(connection, "application_id")
@@ -201,7 +173,7 @@ class Database:
 
 def _execute_patiently(connection: sqlite3.Connection, statement: str) -> None:
     """Wait for a lock in short spells, because Ctrl-C is not heard inside SQLite."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + WAIT_SECONDS
     while True:
         try:
             connection.execute(statement).fetchall()
@@ -215,6 +187,10 @@ def _execute_patiently(connection: sqlite3.Connection, statement: str) -> None:
 
 def _pragma(connection: sqlite3.Connection, name: str) -> int:
     return int(connection.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _journal_mode(connection: sqlite3.Connection) -> str:
+    return str(connection.execute("PRAGMA journal_mode").fetchone()[0])
 
 
 def _code(error: sqlite3.Error) -> int:

@@ -64,6 +64,8 @@ class Mirror:
             schema.COMMITTEE: _groups(seats),
             schema.RUN: [schema.run_properties(run, current=run is current) for run in history],
         }
+        for table, label in schema.OFFICE.items():
+            nodes[label] = list(map(schema.office_properties, getattr(dataset.office, table)))
         for label, rows in nodes.items():
             marks = figures.get(label, {})
             self._add_nodes(label, [row | marks.get(row[label.key], {}) for row in rows])
@@ -72,7 +74,7 @@ class Mirror:
         self._add_links(schema.SITS_ON, seats)
         submitted = [
             (author, product, score)
-            for product, author, score in (results.selection if results else ())
+            for (author, product), score in (schema.submits_of(results) if results else {}).items()
             if author in dataset.researchers and product in dataset.publications
         ]
         self._add_links(schema.SUBMITS, submitted, score=float)

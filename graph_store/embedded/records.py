@@ -1,13 +1,16 @@
-"""The authorship graph as rows of SQLite."""
+"""The authorship graph and the office's tables as rows of SQLite."""
 
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
-from coshare.graph_store.changes import Changes, TableChanges
-from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.graph_store import office
+from coshare.graph_store.changes import Changes, TableChanges, row_digest
+from coshare.graph_store.columns import columns_of
+from coshare.graph_store.embedded.layout import RECORD_TABLES, stored_columns
+from coshare.graph_store.model import Authorship, Dataset, Seat
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.values import KEY
 
@@ -17,23 +20,31 @@ _BATCH = 900
 
 @dataclass(frozen=True)
 class Records:
-    """Reads and writes within one transaction. Tables have the model's fields, in order."""
+    """Reads and writes within one transaction. It reads any format, and writes the current one."""
 
     connection: sqlite3.Connection
 
     def read(self, scope: Scope | None = None) -> Dataset:
-        people, products = scope or (None, None)
-        researchers = {row[0]: _researcher(row) for row in self._rows("researchers", "id", people)}
-        publications = {
-            row[0]: _publication(row) for row in self._rows("publications", "id", products)
-        }
+        people = products = None
+        if scope is not None:
+            people = scope.researcher_ids
+            products = {*scope.publication_ids, *self._publications_with(scope.dois)}
+        publications = {item.id: item for item in self._records("publications", products)}
         links = map(Authorship._make, self._rows("authorships", "researcher_id", people))
         return Dataset(
-            researchers,
+            {person.id: person for person in self._records("researchers", people)},
             publications,
             frozenset(link for link in links if link.publication_id in publications),
             frozenset(map(Seat._make, self._rows("seats", "researcher_id", people))),
+            self.office(),
         )
+
+    def office(self) -> office.Office:
+        return office.Office(**{name: frozenset(self._records(name)) for name in office.TABLES})
+
+    def departments(self) -> set[str]:
+        select = "SELECT DISTINCT department FROM researchers WHERE department IS NOT NULL"
+        return {name for (name,) in self.connection.execute(select)}
 
     def publications_of(self, researcher_ids: Collection[str]) -> set[str]:
         return {row[1] for row in self._rows("authorships", "researcher_id", researcher_ids)}
@@ -42,27 +53,54 @@ class Records:
         return {row[0] for row in self._rows("authorships", "publication_id", publication_ids)}
 
     def write(self, changes: Changes) -> None:
-        self._write_records("researchers", Researcher, changes.researchers)
-        self._write_records("publications", Publication, changes.publications)
+        self._write_records("researchers", changes.researchers)
+        self._write_records("publications", changes.publications)
         self._write_links("authorships", Authorship._fields, changes.authorships)
         self._write_links("seats", Seat._fields, changes.seats)
+        for table, rows in changes.office.items():
+            self._write_office_rows(table, rows)
 
-    def _rows(self, table: str, column: str, ids: Iterable[str] | None) -> Iterator[Any]:
+    def _publications_with(self, dois: Collection[str]) -> list[str]:
+        if not dois:
+            return []
+        rows = self.connection.execute("SELECT id, lower(doi) FROM publications WHERE doi NOT NULL")
+        endings = tuple(dois)
+        return [key for key, doi in rows if doi.lower().endswith(endings) or "%" in doi]
+
+    def _records(self, table: str, ids: Iterable[str] | None = None) -> Iterator[Any]:
+        """A column that the file does not have yet reads as its default."""
+        record_type, present = RECORD_TABLES[table], stored_columns(self.connection, table)
+        if not present:
+            return
+        columns = columns_of(record_type)
+        names = ", ".join(f'"{c.name}"' if c.name in present else "NULL" for c in columns)
+        # SQLite has no truth values, and an INTEGER column of format 1 makes 2 of 2.0.
+        converted = [
+            (at, column.kind, column.default)
+            for at, column in enumerate(columns)
+            if column.kind in (bool, float) or column.default is not None
+        ]
+        for row in map(list, self._rows(table, "id", ids, names)):
+            for at, kind, default in converted:
+                row[at] = default if row[at] is None else kind(row[at])
+            yield record_type(*row)
+
+    def _rows(
+        self, table: str, column: str, ids: Iterable[str] | None, names: str = "*"
+    ) -> Iterator[Any]:
         if ids is None:
-            yield from self.connection.execute(f"SELECT * FROM {table}")
+            yield from self.connection.execute(f"SELECT {names} FROM {table}")
             return
         wanted = sorted(filter(KEY.accepts, ids))
         for start in range(0, len(wanted), _BATCH):
             batch = wanted[start : start + _BATCH]
             yield from self.connection.execute(
-                f"SELECT * FROM {table} WHERE {column} IN ({_marks(batch)})", batch
+                f"SELECT {names} FROM {table} WHERE {column} IN ({_marks(batch)})", batch
             )
 
-    def _write_records(
-        self, table: str, kind: type[Researcher | Publication], changes: TableChanges[Any]
-    ) -> None:
-        key, *others = [column.name for column in fields(kind)]
-        assignments = ", ".join(f"{column} = ?" for column in others)
+    def _write_records(self, table: str, changes: TableChanges[Any]) -> None:
+        key, *others = _names(table)
+        assignments = ", ".join(f'"{column}" = ?' for column in others)
         self.connection.executemany(
             f"DELETE FROM {table} WHERE id = ?", ((record.id,) for record in changes.removed)
         )
@@ -70,10 +108,7 @@ class Records:
             f"UPDATE {table} SET {assignments} WHERE id = ?",
             map(attrgetter(*others, key), changes.changed),
         )
-        self.connection.executemany(
-            f"INSERT INTO {table} VALUES (?, {_marks(others)})",
-            map(attrgetter(key, *others), changes.added),
-        )
+        self._insert(table, [key, *others], map(attrgetter(key, *others), changes.added))
 
     def _write_links(
         self, table: str, columns: tuple[str, ...], changes: TableChanges[Any]
@@ -82,19 +117,26 @@ class Records:
         self.connection.executemany(
             f"DELETE FROM {table} WHERE {first} = ? AND {second} = ?", changes.removed
         )
-        self.connection.executemany(f"INSERT INTO {table} VALUES (?, ?)", changes.added)
+        self._insert(table, columns, changes.added)
+
+    def _write_office_rows(self, table: str, changes: TableChanges[Any]) -> None:
+        self.connection.executemany(
+            f"DELETE FROM {table} WHERE digest = ?", zip(map(row_digest, changes.removed))
+        )
+        values = attrgetter(*_names(table))
+        rows = ((row_digest(row), *values(row)) for row in changes.added)
+        self._insert(table, ["digest", *_names(table)], rows)
+
+    def _insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        names = ", ".join(f'"{column}"' for column in columns)
+        self.connection.executemany(
+            f"INSERT INTO {table} ({names}) VALUES ({_marks(columns)})", rows
+        )
+
+
+def _names(table: str) -> list[str]:
+    return [column.name for column in columns_of(RECORD_TABLES[table])]
 
 
 def _marks(values: Collection[object]) -> str:
     return ", ".join("?" * len(values))
-
-
-def _researcher(row: Any) -> Researcher:
-    key, name, department, sector, quota, fte, new_hire, *external_ids = row
-    new_hire = None if new_hire is None else bool(new_hire)
-    return Researcher(key, name, department, sector, quota, fte, new_hire, *external_ids)
-
-
-def _publication(row: Any) -> Publication:
-    key, score, title, year, doi, estimated = row
-    return Publication(key, score, title, year, doi, bool(estimated))

@@ -1,9 +1,11 @@
-"""The history of runs in SQLite."""
+"""The history of runs in SQLite, and what is kept from one run to the next."""
 
 import sqlite3
 
 from coshare.graph_store import archive
+from coshare.graph_store.embedded.layout import stored_columns
 from coshare.graph_store.history import expired
+from coshare.graph_store.office import SHOWN_RUN
 from coshare.graph_store.results import Results, Run
 
 
@@ -19,7 +21,8 @@ def add(connection: sqlite3.Connection, run: Run, packed: bytes | None, keep_run
         f"INSERT OR {on_conflict} INTO runs (id, record, digest, archive) VALUES (?, ?, ?, ?)",
         (run.id, archive.encode_run(run), packed and archive.digest(packed), packed),
     )
-    forgotten = expired(history(connection), keep_runs)
+    shown = connection.execute("SELECT value FROM settings WHERE key = ?", [SHOWN_RUN]).fetchone()
+    forgotten = expired(history(connection), keep_runs, shown and shown[0])
     connection.executemany("DELETE FROM runs WHERE id = ?", zip(forgotten))
 
 
@@ -38,11 +41,14 @@ def results(
     return last.get(digest, lambda: connection.execute(select, (position,)).fetchone()[0])
 
 
-def solutions(connection: sqlite3.Connection) -> bytes | None:
-    found = connection.execute("SELECT archive FROM solutions").fetchone()
+def kept(connection: sqlite3.Connection, name: archive.Kept) -> bytes | None:
+    if not stored_columns(connection, name):
+        return None
+    found = connection.execute(f"SELECT archive FROM {name}").fetchone()
     return None if found is None else bytes(found[0])
 
 
-def replace_solutions(connection: sqlite3.Connection, packed: bytes) -> None:
-    connection.execute("DELETE FROM solutions")
-    connection.execute("INSERT INTO solutions VALUES (?)", (packed,))
+def keep(connection: sqlite3.Connection, name: archive.Kept, packed: bytes) -> None:
+    if packed != kept(connection, name):
+        connection.execute(f"DELETE FROM {name}")
+        connection.execute(f"INSERT INTO {name} VALUES (?)", (packed,))

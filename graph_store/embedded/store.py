@@ -1,7 +1,8 @@
 """The `Store` in one file."""
 
+import sqlite3
 import threading
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope, Table
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.selection import Submission
 from coshare.graph_store.traversal import components_scope, neighbourhood_scope
 
 if TYPE_CHECKING:
@@ -40,9 +42,20 @@ class EmbeddedStore:
             records.write(changes)
         return changes
 
-    def snapshot(self) -> Dataset:
+    def snapshot(self, scope: Scope | None = None) -> Dataset:
         with self._database.reading() as connection:
-            return Records(connection).read()
+            return Records(connection).read(scope)
+
+    def revision(self) -> int:
+        with self._database.reading() as connection:
+            return _revision(connection)
+
+    def departments(self) -> set[str]:
+        with self._database.reading() as connection:
+            return Records(connection).departments()
+
+    def notices(self) -> list[str]:
+        return []  # nobody else writes to this file
 
     def neighbourhood(self, researcher_id: str) -> Dataset:
         with self._database.reading() as connection:
@@ -61,7 +74,7 @@ class EmbeddedStore:
         packed_results = archive.pack_results(results)
         packed_solutions = archive.pack_solutions(solutions)
         with self._database.writing() as connection:
-            runs.replace_solutions(connection, packed_solutions)
+            runs.keep(connection, "solutions", packed_solutions)
             runs.add(connection, results.run, packed_results, keep_runs)
 
     def record_failure(self, run: Run, keep_runs: int) -> None:
@@ -78,7 +91,20 @@ class EmbeddedStore:
 
     def solutions(self) -> Mapping[str, bytes]:
         with self._database.reading() as connection:
-            return archive.unpack_solutions(runs.solutions(connection))
+            return archive.unpack_solutions(runs.kept(connection, "solutions"))
+
+    def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
+        self._keep("solutions", archive.pack_solutions(solutions))
+
+    def selection(self) -> tuple[Submission, ...]:
+        with self._database.reading() as connection:
+            if packed := runs.kept(connection, "selection"):
+                return archive.unpack_selection(packed)
+            current = runs.results(connection, None, self._last_results)
+        return current.selection if current else ()
+
+    def keep_selection(self, selection: Iterable[Submission]) -> None:
+        self._keep("selection", archive.pack_selection(selection))
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
         query = reading_query(cypher, parameters)
@@ -90,16 +116,21 @@ class EmbeddedStore:
             self._drop_mirror()
         self._database.close()
 
+    def _keep(self, name: archive.Kept, packed: bytes) -> None:
+        with self._database.writing(revises=False) as connection:
+            runs.keep(connection, name, packed)
+
     def _fresh_mirror(self) -> "Mirror":
         try:
             from coshare.graph_store.embedded.mirror import Mirror
         except ImportError as error:
             raise StoreError(
-                f"cannot load the Cypher engine: {error}; install OpenSSL 3, or use a Neo4j store"
+                f"cannot load the Cypher engine: {error}; it needs the package ladybug, OpenSSL 3 "
+                "and, on a Mac, macOS 15. Install them, or use a Neo4j store"
             ) from error
 
         with self._database.reading() as connection:
-            (revision,) = connection.execute("SELECT revision FROM state").fetchone()
+            revision = _revision(connection)
             if self._mirror is None or revision != self._mirrored_revision:
                 self._drop_mirror()
                 current = runs.results(connection, None, self._last_results)
@@ -111,3 +142,7 @@ class EmbeddedStore:
         if self._mirror is not None:
             self._mirror.close()
             self._mirror = None
+
+
+def _revision(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("SELECT revision FROM state").fetchone()[0])

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from pydantic_core import to_json
 
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.neo4j.patterns import as_text, is_record
 from coshare.graph_store.neo4j.server import Transaction, value
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.schema import (
@@ -44,21 +45,25 @@ class _Table(NamedTuple):
 
 def _nodes(label: Label, records: Callable[[Dataset], Mapping[str, object]]) -> _Table:
     row = attrgetter(*label.inputs)
-    columns = {name: f"node.{name}" for name in label.inputs}
+    columns = {
+        name: as_text(f"node.{name}") if kind is str else f"node.{name}"
+        for name, kind in label.inputs.items()
+    }
     if label is PUBLICATION:
         columns["score_estimated"] = "coalesce(node.score_estimated, false)"
     return _Table(
         label.name,
         label,
-        f"(node:{label.name})",
+        f"(node:{label.name}) WHERE {is_record('node', label)}",
         columns,
         lambda dataset: list(map(row, records(dataset).values())),
     )
 
 
 def _links(link: Relationship, rows: Callable[[Dataset], Rows]) -> _Table:
-    pattern = f"(node:Researcher)-[:{link.name}]->(other:{link.end.name})"
-    columns = {"id": "node.id", "target": f"other.{link.end.key}"}
+    pattern = f"""(node:Researcher)-[:{link.name}]->(other:{link.end.name})
+                  WHERE {is_record("node", RESEARCHER)} AND {is_record("other", link.end)}"""
+    columns = {"id": as_text("node.id"), "target": as_text(f"other.{link.end.key}")}
     return _Table(link.name, RESEARCHER, pattern, columns, rows)
 
 

@@ -1,10 +1,14 @@
 """Data made invalid by hand. It stops a computation, yet an import can still replace it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import fields
+from typing import Self
 
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Dataset
+
+NO_SCORE = "no score"
 
 
 class Fault(str):
@@ -14,17 +18,31 @@ class Fault(str):
     it, so `compare` reports the repair like any other change.
     """
 
-    __slots__ = ()
+    cause: str
+    """Faults of one cause are reported together."""
+    subject: str
+
+    def __new__(cls, message: str, cause: str, subject: str) -> Self:
+        fault = super().__new__(cls, message)
+        fault.cause, fault.subject = cause, subject
+        return fault
 
 
 def refuse_faults(dataset: Dataset) -> None:
-    faults = sorted(value for value in _values(dataset) if isinstance(value, Fault))
-    if faults:
-        others = f" (the first of {len(faults)} faults)" if len(faults) > 1 else ""
-        raise StoreInputError(
-            f"in Neo4j, {faults[0]}{others}; "
-            "correct it in Cypher, or run `coshare import --replace`"
-        )
+    """Name every faulty node: one in full for each cause, and the others by their ids."""
+    by_cause = defaultdict(list)
+    for fault in sorted(value for value in _values(dataset) if isinstance(value, Fault)):
+        by_cause[fault.cause].append(fault)
+    if not by_cause:
+        return
+    complaints = [
+        f"{first} (likewise {', '.join(other.subject for other in others)})" if others else first
+        for first, *others in by_cause.values()
+    ]
+    remedy = "correct it in Cypher, or run `coshare import --replace` if coshare wrote it"
+    if NO_SCORE in by_cause:
+        remedy += "; `coshare compute --skip-unscored` leaves out publications without a score"
+    raise StoreInputError(f"in Neo4j, {'; '.join(complaints)}; {remedy}")
 
 
 def _values(dataset: Dataset) -> Iterator[object]:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from coshare.graph_store.archive import FORMAT, check_format
 from coshare.graph_store.errors import NoStoreError, StoreError, StoreInputError
+from coshare.graph_store.formats import FORMAT, check_format
 from coshare.graph_store.neo4j.server import Server, Transaction, value
 
 _UNIQUE = {
@@ -16,33 +16,54 @@ _UNIQUE = {
 }
 
 
-def prepare(server: Server, *, create: bool) -> None:
-    """Check the format, or set the database up. Researchers loaded by other means are adopted."""
-    found = server.write(lambda tx: value(tx, "MATCH (store:CoshareStore) RETURN store.format"))
-    if found is not None:
-        check_format(found, server.location)
+def stored_format(tx: Transaction, location: str) -> int | None:
+    """None where the database has not been set up."""
+    found = value(tx, "MATCH (store:CoshareStore) RETURN store.format")
+    return None if found is None else check_format(found, location)
+
+
+def require_store(tx: Transaction, location: str) -> None:
+    """Researchers that were loaded by other means are a store too."""
+    if stored_format(tx, location) or value(tx, "MATCH (node:Researcher) RETURN count(node)"):
         return
-    if not create and not server.write(_has_researchers):
-        raise NoStoreError(
-            f"there is no store in Neo4j at {server.location}: "
-            "run `coshare import` first, or check --store and NEO4J_DATABASE"
-        )
+    raise NoStoreError(
+        f"there is no store in Neo4j at {location}: "
+        "run `coshare import` first, or check --store and NEO4J_DATABASE"
+    )
+
+
+def set_up(server: Server) -> None:
+    """Make the database a store, unless it is one."""
+    if server.look(partial(stored_format, location=server.location)):
+        return
+    # Neo4j refuses a constraint where there is an index, which serves the look-ups as well.
+    indexed = server.look(_indexed)
     for label, key in _UNIQUE.items():
-        try:
-            _define(
-                server,
-                f"""CONSTRAINT coshare_{label.lower()}_{key} IF NOT EXISTS
-                    FOR (node:{label}) REQUIRE node.{key} IS UNIQUE""",
-            )
-        except StoreError:
-            server.write(partial(_refuse_repeated_keys, label=label, key=key))
-            raise
+        if (label, key) not in indexed:
+            _constrain(server, label, key)
     _define(server, "INDEX coshare_component IF NOT EXISTS FOR (r:Researcher) ON (r.component)")
     server.write(_record_format)
 
 
-def _has_researchers(tx: Transaction) -> bool:
-    return bool(value(tx, "MATCH (node:Researcher) RETURN count(node)"))
+def _indexed(tx: Transaction) -> set[tuple[str, str]]:
+    rows = tx.run(
+        """SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties
+           WHERE entityType = 'NODE' AND size(properties) = 1
+           RETURN labelsOrTypes[0], properties[0]"""
+    )
+    return {(label, key) for label, key in rows}
+
+
+def _constrain(server: Server, label: str, key: str) -> None:
+    try:
+        _define(
+            server,
+            f"""CONSTRAINT coshare_{label.lower()}_{key} IF NOT EXISTS
+                FOR (node:{label}) REQUIRE node.{key} IS UNIQUE""",
+        )
+    except StoreError:
+        server.look(partial(_refuse_repeated_keys, label=label, key=key))
+        raise
 
 
 def _refuse_repeated_keys(tx: Transaction, label: str, key: str) -> None:

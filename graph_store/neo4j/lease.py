@@ -15,7 +15,7 @@ from contextlib import ExitStack, suppress
 from neo4j.exceptions import DriverError, Neo4jError
 
 from coshare.graph_store.errors import StoreBusyError, StoreError
-from coshare.graph_store.neo4j.server import Server, Transaction, lock, value
+from coshare.graph_store.neo4j.server import Discard, Server, Transaction, lock, value
 
 HEARTBEAT_SECONDS = 15
 SILENCE_SECONDS = 300
@@ -29,7 +29,7 @@ class Lease:
         self._in_use = threading.Lock()
         self._released = threading.Event()
         try:
-            server.read("applicants", self._apply)
+            server.write(self._apply)
         except BaseException:
             self.release()
             raise
@@ -49,6 +49,7 @@ class Lease:
             self._close()
 
     def _apply(self, tx: Transaction) -> None:
+        lock(tx, "applicants")
         self._close()  # What an earlier attempt of this transaction left open.
         self._refuse_if_held(tx)
         session = self._open.enter_context(self._server.session())
@@ -56,6 +57,7 @@ class Lease:
         self._holder = session.begin_transaction(metadata={"coshare": "computing"}, timeout=0)
         self._open.callback(self._holder.close)
         lock(self._holder, "computing")
+        raise Discard(None)
 
     def _refuse_if_held(self, tx: Transaction) -> None:
         holders = tx.run(

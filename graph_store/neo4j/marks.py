@@ -1,29 +1,38 @@
 """The current run's marks on the graph: figures on nodes, and `SUBMITS`."""
 
-from collections.abc import Sequence
-
 from coshare.graph_store.changes import Changes
+from coshare.graph_store.neo4j.clashes import check_figures, has_figures
+from coshare.graph_store.neo4j.patterns import OWN_LINK, keyed
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
-from coshare.graph_store.results import Results, Submission
-from coshare.graph_store.schema import COMMITTEE, DEPARTMENT, Label, figures_of
+from coshare.graph_store.results import Results
+from coshare.graph_store.schema import (
+    COMMITTEE,
+    DEPARTMENT,
+    PUBLICATION,
+    RESEARCHER,
+    Label,
+    figures_of,
+    submits_of,
+)
 
 
 def write(tx: Transaction, results: Results) -> None:
     """Replace the figures and `SUBMITS`, on those nodes that still exist."""
+    check_figures(tx)
     for label, nodes in figures_of(results).items():
         columns = ", ".join(f"{name}: row[{i}]" for i, name in enumerate(label.figures, start=1))
         for_each(
             tx,
             [[key, *(found[name] for name in label.figures)] for key, found in nodes.items()],
-            f"MATCH (node:{label.name} {{{label.key}: row[0]}}) SET node += {{{columns}}}",
+            f"MATCH {keyed('node', label, 'row[0]')} SET node += {{{columns}}}",
         )
         tx.run(
             f"""MATCH (node:{label.name})
-                WHERE node.shapley IS NOT NULL AND node.run_id <> $run_id SET node += $blank""",
+                WHERE node.run_id <> $run_id AND {has_figures("node")} SET node += $blank""",
             run_id=results.run.id,
             blank=dict.fromkeys(label.figures),
         ).consume()
-    _replace_submissions(tx, results.selection)
+    _replace_submits(tx, submits_of(results))
 
 
 def restore(tx: Transaction, current: Results, changes: Changes) -> None:
@@ -49,23 +58,28 @@ def restore(tx: Transaction, current: Results, changes: Changes) -> None:
         write(tx, current)
 
 
-def _replace_submissions(tx: Transaction, selection: Sequence[Submission]) -> None:
-    """Links that stay as they are, which is most of them, are not written again."""
-    missing = {product: [author, float(score)] for product, author, score in selection}
-    kept = value(
+def _replace_submits(tx: Transaction, scores: dict[tuple[str, str], float]) -> None:
+    """Links that stay as they are, which is most of them, are neither written nor sent back."""
+    wanted: dict[str, dict[str, float]] = {}
+    for (author, product), score in scores.items():
+        wanted.setdefault(product, {})[author] = score
+    missing = value(
         tx,
-        """MATCH (author:Researcher)-[link:SUBMITS]->(publication:Publication)
-           WITH link, publication.id AS id,
-                $wanted[toStringOrNull(publication.id)] = [author.id, link.score] AS stays
-           FOREACH (_ IN CASE WHEN stays THEN [] ELSE [1] END | DELETE link)
-           RETURN collect(CASE WHEN stays THEN id END)""",
-        wanted=missing,
+        f"""MATCH (person)-[link:SUBMITS]->(item) WHERE link.{OWN_LINK}
+            WITH link, toStringOrNull(person.id) AS author, toStringOrNull(item.id) AS product
+            WITH link, [author, product] AS pair, $wanted[product][author] = link.score AS stays
+            FOREACH (_ IN CASE WHEN stays THEN [] ELSE [1] END | DELETE link)
+            WITH collect(CASE WHEN stays THEN pair END) AS kept
+            UNWIND [pair IN kept | [pair, 1]] + [pair IN $pairs | [pair, 0]] AS entry
+            WITH entry[0] AS pair, max(entry[1]) AS present WHERE present = 0
+            RETURN collect(pair)""",
+        wanted=wanted,
+        pairs=[list(pair) for pair in scores],
     )
-    for product in kept:
-        missing.pop(product, None)
     for_each(
         tx,
-        [[product, *filing] for product, filing in missing.items()],
-        """MATCH (publication:Publication {id: row[0]}) MATCH (author:Researcher {id: row[1]})
-           CREATE (author)-[:SUBMITS {score: row[2]}]->(publication)""",
+        [[author, product, scores[author, product]] for author, product in missing],
+        f"""MATCH {keyed("person", RESEARCHER, "row[0]")}
+            MATCH {keyed("item", PUBLICATION, "row[1]")}
+            CREATE (person)-[:SUBMITS {{score: row[2], {OWN_LINK}: true}}]->(item)""",
     )

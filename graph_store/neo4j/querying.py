@@ -6,10 +6,9 @@ from neo4j import ManagedTransaction, exceptions, graph, spatial, time
 
 from coshare.graph_store.cypher import Query, bad_query, plain, refusal
 from coshare.graph_store.errors import StoreInputError
-from coshare.graph_store.neo4j.server import Server, Transaction, first_line
+from coshare.graph_store.neo4j.patterns import OWN_LINK
+from coshare.graph_store.neo4j.server import Server, Transaction, first_line, revision
 from coshare.graph_store.protocol import Table
-
-_REVISION = "MATCH (lock:CoshareLock {name: 'graph'}) RETURN lock.revision"
 
 
 def answer(server: Server, query: Query) -> Table:
@@ -19,24 +18,24 @@ def answer(server: Server, query: Query) -> Table:
         with server.explained(), server.session() as session:
             return session.execute_read(_run, query)
 
-    def revision() -> object:
+    def settled_revision() -> int:
         """Taking the lock waits out a commit that is half visible."""
-        return server.read("graph", lambda tx: tx.run(_REVISION).value())
+        return server.read("graph", lambda tx: revision(tx, "graph"))
 
     def ask_while_locked(tx: Transaction) -> Table:
         table = ask()
-        tx.run(_REVISION).consume()  # Fails if the lock timed out meanwhile.
+        revision(tx, "graph")  # Fails if the lock timed out meanwhile.
         return table
 
-    before = revision()
+    before = settled_revision()
     try:
         table = ask()
     except StoreInputError:
         # Reading a node that a writer has just deleted fails as if the query were at fault.
-        if revision() == before:
+        if settled_revision() == before:
             raise
     else:
-        if revision() == before:
+        if settled_revision() == before:
             return table
     return server.read("graph", ask_while_locked)
 
@@ -44,7 +43,7 @@ def answer(server: Server, query: Query) -> Table:
 def _run(tx: ManagedTransaction, query: Query) -> Table:
     try:
         result = tx.run(query.statement, query.parameters)
-        rows = [tuple(plain(item, _unwrap) for item in record) for record in result]
+        rows = [tuple(plain(item, unwrap) for item in record) for record in result]
     except exceptions.ClientError as error:
         if error.code.endswith("AccessMode"):
             raise refusal("a write") from error
@@ -54,10 +53,10 @@ def _run(tx: ManagedTransaction, query: Query) -> Table:
     return Table(tuple(result.keys()), rows)
 
 
-def _unwrap(value: Any) -> Any:
+def unwrap(value: Any) -> Any:
     match value:
         case graph.Entity():
-            return dict(value)
+            return {name: item for name, item in value.items() if name != OWN_LINK}
         case graph.Path():
             hops = zip(value.relationships, value.nodes[1:], strict=True)
             return [value.start_node, *(item for hop in hops for item in hop)]

@@ -1,65 +1,108 @@
 """From nodes and relationships to a `Dataset`, trusting nothing: people edit Neo4j by hand."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.formats import FORMAT_1_COLUMNS
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
-from coshare.graph_store.neo4j.faults import Fault
+from coshare.graph_store.neo4j import office
+from coshare.graph_store.neo4j.faults import NO_SCORE, Fault
+from coshare.graph_store.neo4j.patterns import as_text, is_record, keyed
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.office import SKIP_UNSCORED, Office
 from coshare.graph_store.protocol import Scope
-from coshare.graph_store.schema import PUBLICATION, RESEARCHER, Label, Properties
+from coshare.graph_store.schema import (
+    AUTHORED,
+    DEPARTMENT,
+    MEMBER_OF,
+    PUBLICATION,
+    RESEARCHER,
+    SITS_ON,
+    Label,
+    Properties,
+)
 from coshare.graph_store.values import KEY, broken_rule, describe, typed
 
-_LINKS = (
-    "[(node)-[:MEMBER_OF]->(department:Department) | department.name]",
-    "[(node)-[:SITS_ON]->(committee:Committee) | committee.name]",
-    "[(node)-[:AUTHORED]->(publication:Publication) | publication.id]",
-)
+_LINKS = [
+    f"""[(node)-[:{link.name}]->(other:{link.end.name}) WHERE {is_record("other", link.end)}
+         | {as_text(f"other.{link.end.key}")}]"""
+    for link in (MEMBER_OF, SITS_ON, AUTHORED)
+]
 
 
 class Reader:
     """Reads within one transaction. A bad value becomes a `Fault`, and sets `found_faults`."""
 
-    def __init__(self, tx: Transaction) -> None:
-        self._tx = tx
+    def __init__(self, tx: Transaction, stored_format: int | None) -> None:
+        self._tx, self._format = tx, stored_format
         self.found_faults = False
 
+    @cached_property
+    def office(self) -> Office:
+        return office.read(self._tx)
+
     def read(self, scope: Scope | None = None) -> Dataset:
+        if scope is not None and scope.dois:
+            products = {*scope.publication_ids, *self._publications_with(scope.dois)}
+            scope = Scope(scope.researcher_ids, products)
         return self.patch(Dataset(), scope)
 
     def patch(self, base: Dataset, scope: Scope | None) -> Dataset:
         """`base`, with the records in scope, and all links of those researchers, read anew."""
-        people, products = (set(ids) for ids in scope) if scope else (None, None)
+        people, products = map(set, scope[:2]) if scope else (None, None)
         stale_people, stale_products = people or set(), products or set()
         researchers = {k: r for k, r in base.researchers.items() if k not in stale_people}
         publications = {k: p for k, p in base.publications.items() if k not in stale_products}
         links = {link for link in base.authorships if link.researcher_id not in stale_people}
         seats = {seat for seat in base.seats if seat.researcher_id not in stale_people}
-
-        for properties, (departments, committees, authored) in self._nodes(
-            RESEARCHER, people, _LINKS
-        ):
+        for raw, (departments, committees, authored) in self._nodes(RESEARCHER, people, _LINKS):
+            properties = self._checked(RESEARCHER, raw)
             key = properties["id"]
             researchers[key] = Researcher(
                 **properties, department=self._department(key, departments)
             )
             seats.update(Seat(self._group("Committee", name, key), key) for name in committees)
             links.update(Authorship(key, other) for other in authored if isinstance(other, str))
-        for properties, _ in self._nodes(PUBLICATION, products):
-            publications[properties["id"]] = Publication(**properties)
-
+        skip_unscored = self.office.setting(SKIP_UNSCORED)
+        for raw, _ in self._nodes(PUBLICATION, products):
+            if raw["score"] is not None or not skip_unscored:
+                publication = Publication(**self._checked(PUBLICATION, raw))
+                publications[publication.id] = publication
         inside = frozenset(link for link in links if link.publication_id in publications)
-        return Dataset(researchers, publications, inside, frozenset(seats))
+        return Dataset(researchers, publications, inside, frozenset(seats), self.office)
+
+    def departments(self) -> set[str]:
+        names = value(
+            self._tx,
+            f"""MATCH (node:Department) WHERE EXISTS {{ (node)<-[:MEMBER_OF]-(:Researcher) }}
+                RETURN collect({as_text(f"node.{DEPARTMENT.key}")})""",
+        )
+        return set(filter(KEY.accepts, names))
 
     def publications_of(self, researcher_ids: Collection[str]) -> set[str]:
-        return self._hop(researcher_ids, "(:Researcher {id: row})-[:AUTHORED]->(node:Publication)")
+        start = keyed("start", RESEARCHER, "row")
+        return self._hop(researcher_ids, f"{start}-[:AUTHORED]->(node:Publication)")
 
     def authors_of(self, publication_ids: Collection[str]) -> set[str]:
-        return self._hop(publication_ids, "(:Publication {id: row})<-[:AUTHORED]-(node:Researcher)")
+        start = keyed("start", PUBLICATION, "row")
+        return self._hop(publication_ids, f"{start}<-[:AUTHORED]-(node:Researcher)")
+
+    def _publications_with(self, dois: Collection[str]) -> Iterator[str]:
+        ids = value(
+            self._tx,
+            f"""MATCH (node:Publication) WITH node, toLower(toStringOrNull(node.doi)) AS doi
+                WHERE doi CONTAINS '%' OR any(wanted IN $dois WHERE doi ENDS WITH wanted)
+                RETURN collect({as_text("node.id")})""",
+            dois=list(dois),
+        )
+        return filter(KEY.accepts, ids)
 
     def _hop(self, ids: Collection[str], pattern: str) -> set[str]:
-        found = self._for_each(ids, f"MATCH {pattern} RETURN collect(DISTINCT node.id)")
+        found = self._for_each(
+            ids, f"MATCH {pattern} RETURN collect(DISTINCT {as_text('node.id')})"
+        )
         return {key for key in found if KEY.accepts(key)}
 
     def _for_each(self, ids: Collection[str], statement: str) -> list[Any]:
@@ -68,23 +111,25 @@ class Reader:
     def _nodes(
         self, label: Label, ids: Collection[str] | None, links: Sequence[str] = ()
     ) -> Iterator[tuple[Properties, list[Any]]]:
+        """In format 1, a property under the name of a later column is the owner's own."""
+        names = [n for n in label.inputs if self._format != 1 or n in FORMAT_1_COLUMNS[label.name]]
+        columns = [as_text(f"node.{n}") if label.inputs[n] is str else f"node.{n}" for n in names]
         # One list in one record: the driver spends far more on a record than on a value.
-        columns = ", ".join([*(f"node.{name}" for name in label.inputs), *links])
-        answer = f"RETURN collect([{columns}])"
+        answer = f"RETURN collect([{', '.join([*columns, *links])}])"
         if ids is None:
-            rows = value(self._tx, f"MATCH (node:{label.name}) {answer}")
+            every = f"MATCH (node:{label.name}) WHERE {is_record('node', label)}"
+            rows = value(self._tx, f"{every} {answer}")
         else:
-            rows = self._for_each(ids, f"MATCH (node:{label.name} {{id: row}}) {answer}")
+            rows = self._for_each(ids, f"MATCH {keyed('node', label, 'row')} {answer}")
         seen: set[str] = set()
         for row in rows:
-            properties = self._checked(label, dict(zip(label.inputs, row, strict=False)))
-            key = properties["id"]
-            if key in seen and not isinstance(key, Fault):
-                raise StoreInputError(
-                    f"in Neo4j, several {label.name} nodes have the id {key!r}: merge them"
-                )
-            seen.add(key)
-            yield properties, row[len(label.inputs) :]
+            if KEY.accepts(key := row[0]):
+                if key in seen:
+                    raise StoreInputError(
+                        f"in Neo4j, several {label.name} nodes have the id {key!r}: merge them"
+                    )
+                seen.add(key)
+            yield dict(zip(names, row, strict=False)), row[len(names) :]
 
     def _checked(self, label: Label, raw: Properties) -> Properties:
         """The properties that are present, in their own types: `score: 1` reads as 1.0."""
@@ -93,7 +138,9 @@ class Reader:
             if rule := broken_rule(label, name, found):
                 checked[name] = self._fault(
                     f"the {name} of {_name(label, raw)} is {describe(found)}: "
-                    f"it must be {rule.wanted}"
+                    f"it must be {rule.wanted}",
+                    NO_SCORE if (name, found) == ("score", None) else f"{label.name}.{name}",
+                    raw["id"],
                 )
             elif found is not None:
                 checked[name] = typed(label.inputs[name], found)
@@ -104,7 +151,9 @@ class Reader:
         if len(distinct) > 1:
             return self._fault(
                 f"Researcher {describe(researcher_id)} is MEMBER_OF {describe(distinct)}: "
-                "there must be one department at most"
+                "there must be one department at most",
+                MEMBER_OF.name,
+                researcher_id,
             )
         return distinct[0] if distinct else None
 
@@ -113,12 +162,14 @@ class Reader:
             return str(name)
         return self._fault(
             f"the name of a {label} of Researcher {describe(researcher_id)} is {describe(name)}: "
-            f"it must be {KEY.wanted}"
+            f"it must be {KEY.wanted}",
+            f"{label}.name",
+            researcher_id,
         )
 
-    def _fault(self, message: str) -> Fault:
+    def _fault(self, message: str, cause: str, key: object) -> Fault:
         self.found_faults = True
-        return Fault(message)
+        return Fault(message, cause, describe(key))
 
 
 def _name(label: Label, raw: Properties) -> str:

@@ -10,6 +10,7 @@ from base64 import b64decode, b64encode
 from coshare.graph_store import archive
 from coshare.graph_store.history import current_run, expired
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.office import SHOWN_RUN
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.schema import run_properties
 
@@ -50,7 +51,8 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
         digest=packed and archive.digest(packed),
         archive=packed and b64encode(packed).decode(),
     ).consume()
-    _forget(tx, expired(runs, keep_runs))
+    shown = value(tx, "MATCH (row:CoshareSetting {key: $key}) RETURN row.value", key=SHOWN_RUN)
+    _forget(tx, expired(runs, keep_runs, shown))
 
 
 def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> Results | None:
@@ -67,14 +69,14 @@ def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> R
     return last.get(digest, lambda: b64decode(value(tx, fetch, digest=digest)))
 
 
-def solutions(tx: Transaction) -> bytes | None:
-    text = value(tx, "MATCH (solutions:CoshareSolutions) RETURN solutions.archive")
+def kept(tx: Transaction, name: archive.Kept) -> bytes | None:
+    text = value(tx, f"MATCH (kept:Coshare{name.title()}) RETURN kept.archive")
     return None if text is None else b64decode(text)
 
 
-def replace_solutions(tx: Transaction, packed: bytes) -> None:
+def keep(tx: Transaction, name: archive.Kept, packed: bytes) -> None:
     tx.run(
-        "MERGE (solutions:CoshareSolutions) SET solutions.archive = $text",
+        f"MERGE (kept:Coshare{name.title()}) SET kept.archive = $text",
         text=b64encode(packed).decode(),
     ).consume()
 
@@ -84,5 +86,5 @@ def _forget(tx: Transaction, run_ids: list[str]) -> None:
         tx,
         run_ids,
         f"""MATCH (entry:CoshareArchive {{run_id: row}}) OPTIONAL MATCH {_OWN_RUN}
-            DETACH DELETE entry, run""",
+            WHERE NOT EXISTS {{ (run)--() }} DELETE entry, run""",
     )

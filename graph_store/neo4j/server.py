@@ -6,7 +6,9 @@ import re
 from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal, TypeVar
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 
 import neo4j
@@ -23,20 +25,41 @@ BATCH = 5000
 TRANSACTION_SECONDS = 900
 """Then Neo4j ends a transaction, so that a client that hangs cannot keep its locks for ever."""
 
+READING_ATTEMPTS = 20
+
+_TAKE_LOCK = "MATCH (lock:CoshareLock {name: $name}) SET lock.revision = coalesce(lock.revision, 0)"
+_READ_ONLY = (
+    exceptions.Forbidden,
+    exceptions.ForbiddenOnReadOnlyDatabase,
+    exceptions.NotALeader,
+    exceptions.SessionExpired,  # a routing table without a writer
+)
 _SCHEMES = {f"{base}{tls}" for base in ("bolt", "neo4j") for tls in ("", "+s", "+ssc")}
 
 
+@dataclass(frozen=True)
+class Account:
+    username: str
+    password: str | None = field(repr=False)
+    database: str | None
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        names = ("NEO4J_USERNAME", "NEO4J_PASSWORD", "NEO4J_DATABASE")
+        username, password, database = (os.environ.get(name) or None for name in names)
+        return cls(username or "neo4j", password, database)
+
+
 class Server:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, account: Account | None = None) -> None:
         self.location = _printable(url.strip())
-        self._database = os.environ.get("NEO4J_DATABASE") or None
-        self._username = os.environ.get("NEO4J_USERNAME") or "neo4j"
-        password = os.environ.get("NEO4J_PASSWORD")
+        account = account or Account.from_environment()
+        self._database, self._username = account.database, account.username
         _quieten_driver()
         with self.explained():
             self._driver = neo4j.GraphDatabase.driver(
                 url.strip(),
-                auth=(self._username, password) if password else None,
+                auth=(self._username, account.password) if account.password else None,
                 connection_timeout=5,
                 connection_acquisition_timeout=10,
                 max_transaction_retry_time=5,
@@ -75,18 +98,46 @@ class Server:
                 outcome: Outcome = discard.outcome
                 return outcome
 
-    def read(self, name: "LockName", work: Callable[[Transaction], Outcome]) -> Outcome:
-        """Run `work` while no writer that needs this lock is at work. Nothing is committed.
+    def look(self, work: Callable[[Transaction], Outcome]) -> Outcome:
+        """Run `work` in a transaction that cannot write, and that writers may overtake."""
+        with self.explained(), self.session() as session:
+            return session.execute_read(neo4j.unit_of_work(timeout=TRANSACTION_SECONDS)(work))
 
-        Neo4j's isolation is read-committed, and a commit becomes visible piece by
-        piece. Only a lock gives a reader one whole state.
+    def read(self, name: "LockName", work: Callable[[Transaction], Outcome]) -> Outcome:
+        """Run `work` on one whole state of the store. Nothing is committed.
+
+        Neo4j's isolation is read-committed, and a commit becomes visible piece by piece. So a
+        reader holds the lock that writers need. Taking a lock counts as writing, though: where
+        that is forbidden, it reads until it has got the same twice.
         """
 
         def locked(tx: Transaction) -> Outcome:
-            lock(tx, name)
+            tx.run(_TAKE_LOCK, name=name).consume()
             raise Discard(work(tx))
 
-        return self.write(locked)
+        if self._may_lock:
+            return self.write(locked)
+        last = self.look(lambda tx: (revision(tx, name), work(tx)))
+        for _ in range(READING_ATTEMPTS):
+            again = self.look(lambda tx: (revision(tx, name), work(tx)))
+            if again == last:
+                return again[1]
+            last = again
+        raise StoreError(
+            f"Neo4j at {self.location} keeps changing while it is read: try again later, "
+            "or use an account that may take a lock"
+        )
+
+    @cached_property
+    def _may_lock(self) -> bool:
+        with self.explained(), self.session() as session:
+            try:
+                with session.begin_transaction() as tx:
+                    tx.run(_TAKE_LOCK, name="applicants").consume()
+                    tx.rollback()
+            except _READ_ONLY:
+                return False
+        return True
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -111,6 +162,8 @@ class Server:
             return f"{where} wants a new password for {self._username!r}: set one in its own shell"
         if code.endswith("DatabaseNotFound"):
             return f"{where} has no database {self._database!r}: check NEO4J_DATABASE"
+        if isinstance(error, exceptions.Forbidden | exceptions.ForbiddenOnReadOnlyDatabase):
+            return f"{where} does not let {self._username!r} write: use another account or database"
         if "Memory" in code:
             return f"{where} has too little memory for this: raise server.memory.heap.max_size"
         if isinstance(error, exceptions.IncompleteCommit):
@@ -149,13 +202,19 @@ def lock(tx: Transaction, name: LockName) -> None:
     ).consume()
 
 
+def revision(tx: Transaction, name: LockName) -> int:
+    return int(
+        value(tx, "MATCH (lock:CoshareLock {name: $name}) RETURN lock.revision", name=name) or 0
+    )
+
+
 def value(tx: Transaction, statement: str, **parameters: Any) -> Any:
     """The first value that a statement returns, or `None` if it returns no row."""
     values = tx.run(statement, parameters).value()
     return values[0] if values else None
 
 
-def for_each(tx: Transaction, rows: Sequence[Any], statement: str) -> list[Any]:
+def for_each(tx: Transaction, rows: Sequence[Any], statement: str, **parameters: Any) -> list[Any]:
     """Run a statement for each `row`, in batches. If it returns a list, join the lists."""
     found: list[Any] = []
     for start in range(0, len(rows), BATCH):
@@ -163,7 +222,7 @@ def for_each(tx: Transaction, rows: Sequence[Any], statement: str) -> list[Any]:
         batch = [
             list(row) if isinstance(row, tuple) else row for row in rows[start : start + BATCH]
         ]
-        found += value(tx, f"UNWIND $rows AS row {statement}", rows=batch) or []
+        found += value(tx, f"UNWIND $rows AS row {statement}", rows=batch, **parameters) or []
     return found
 
 

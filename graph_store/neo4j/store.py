@@ -1,22 +1,37 @@
 """The `Store` in Neo4j."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from coshare.graph_store import archive
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.editing import checked_changes
+from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.neo4j import baseline, layout, marks, querying, runs, writing
+from coshare.graph_store.neo4j import (
+    baseline,
+    clashes,
+    layout,
+    marks,
+    migration,
+    querying,
+    runs,
+    writing,
+)
 from coshare.graph_store.neo4j.faults import refuse_faults
 from coshare.graph_store.neo4j.lease import Lease
+from coshare.graph_store.neo4j.notices import notices
 from coshare.graph_store.neo4j.reading import Reader
-from coshare.graph_store.neo4j.server import Discard, Server, Transaction, lock
+from coshare.graph_store.neo4j.server import Discard, LockName, Server, Transaction, lock, revision
 from coshare.graph_store.protocol import Scope, Table
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.selection import Submission
 from coshare.graph_store.traversal import components_scope, neighbourhood_scope
+
+Outcome = TypeVar("Outcome")
 
 
 class Neo4jStore:
@@ -24,33 +39,45 @@ class Neo4jStore:
         self._server = Server(url)
         self.location = self._server.location
         self._last_results = archive.LastResults()
-        self._has_read = False
+        self._is_set_up = False
         self._lease: Lease | None = None
         try:
             self._server.connect()
-            layout.prepare(self._server, create=create)
+            if create:
+                self._set_up()
+            else:
+                self._server.look(lambda tx: layout.require_store(tx, self.location))
         except BaseException:
             self.close()
             raise
 
     def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
         def work(tx: Transaction) -> Changes:
-            lock(tx, "graph")
-            reader = Reader(tx)
-            old = self._whole_graph(tx, reader) if scope is None else reader.read(scope)
+            reader = Reader(tx, FORMAT)
+            old = self._graph(tx, reader, scope)
             new = edit(old)
             if reader.found_faults:
                 refuse_faults(new)
             changes = checked_changes(old, new, scope)
             if not changes:
                 raise Discard(changes)
-            writing.write(tx, changes, runs.results(tx, None, self._last_results))
+            clashes.check_changes(tx, old, changes)
+            writing.write(tx, changes, self._current(tx) if changes.touch_graph else None)
             return changes
 
-        return self._server.write(work)
+        return self._write(work)
 
-    def snapshot(self) -> Dataset:
-        return self._read(self._whole_graph)
+    def snapshot(self, scope: Scope | None = None) -> Dataset:
+        return self._read(lambda tx, reader: self._graph(tx, reader, scope))
+
+    def revision(self) -> int:
+        return self._server.look(lambda tx: revision(tx, "graph"))
+
+    def departments(self) -> set[str]:
+        return self._server.look(lambda tx: Reader(tx, FORMAT).departments())
+
+    def notices(self) -> list[str]:
+        return self._server.read("graph", lambda tx: list(notices(tx)))
 
     def neighbourhood(self, researcher_id: str) -> Dataset:
         return self._read(lambda _, reader: reader.read(neighbourhood_scope(reader, researcher_id)))
@@ -60,6 +87,8 @@ class Neo4jStore:
 
     @contextmanager
     def computing(self) -> Iterator[None]:
+        self._set_up()
+        self._server.look(clashes.check_figures)  # now, and not only after the work
         lease = self._lease = Lease(self._server)
         try:
             yield
@@ -74,25 +103,23 @@ class Neo4jStore:
         lease = self._lease
 
         def work(tx: Transaction) -> None:
-            lock(tx, "graph")
             marks.write(tx, results)
             baseline.record(tx, results.dataset)
             lock(tx, "history")
-            runs.replace_solutions(tx, packed_solutions)
+            runs.keep(tx, "solutions", packed_solutions)
             runs.add(tx, results.run, packed_results, keep_runs)
             # Should the lease end after this, its next holder waits for both locks to read.
             if lease is not None:
                 lease.confirm()
 
-        self._server.write(work)
+        self._write(work)
 
     def record_failure(self, run: Run, keep_runs: int) -> None:
         def work(tx: Transaction) -> None:
-            lock(tx, "graph")
             lock(tx, "history")
             runs.add(tx, run, None, keep_runs)
 
-        self._server.write(work)
+        self._write(work)
 
     def runs(self) -> list[Run]:
         return self._server.read("history", runs.history)
@@ -101,7 +128,19 @@ class Neo4jStore:
         return self._server.read("history", lambda tx: runs.results(tx, run_id, self._last_results))
 
     def solutions(self) -> Mapping[str, bytes]:
-        return archive.unpack_solutions(self._server.read("history", runs.solutions))
+        return archive.unpack_solutions(self._kept("solutions"))
+
+    def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
+        self._keep("solutions", archive.pack_solutions(solutions))
+
+    def selection(self) -> tuple[Submission, ...]:
+        if packed := self._kept("selection"):
+            return archive.unpack_selection(packed)
+        current = self.results()
+        return current.selection if current else ()
+
+    def keep_selection(self, selection: Iterable[Submission]) -> None:
+        self._keep("selection", archive.pack_selection(selection))
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
         return querying.answer(self._server, reading_query(cypher, parameters))
@@ -111,7 +150,7 @@ class Neo4jStore:
 
     def _read(self, read: Callable[[Transaction, Reader], Dataset]) -> Dataset:
         def work(tx: Transaction) -> Dataset:
-            reader = Reader(tx)
+            reader = Reader(tx, layout.stored_format(tx, self.location))
             dataset = read(tx, reader)
             if reader.found_faults:
                 refuse_faults(dataset)
@@ -119,14 +158,39 @@ class Neo4jStore:
 
         return self._server.read("graph", work)
 
-    def _whole_graph(self, tx: Transaction, reader: Reader) -> Dataset:
-        """All of it at first. Later, the current run's data and only what has changed since.
-
-        Searching for changes costs Neo4j no less than sending everything, so a
-        command that reads once gains nothing by it. A service spares its network.
-        """
-        current = runs.results(tx, None, self._last_results) if self._has_read else None
-        self._has_read = True
+    def _graph(self, tx: Transaction, reader: Reader, scope: Scope | None) -> Dataset:
+        """The whole graph is the current run's data, with what Neo4j finds changed since."""
+        current = self._current(tx) if scope is None else None
         if current is None or (differing := baseline.differences(tx, current.dataset)) is None:
-            return reader.read()
-        return reader.patch(current.dataset, differing) if any(differing) else current.dataset
+            return reader.read(scope)
+        if any(differing):
+            return reader.patch(current.dataset, differing)
+        return replace(current.dataset, office=reader.office)
+
+    def _current(self, tx: Transaction) -> Results | None:
+        return runs.results(tx, None, self._last_results)
+
+    def _kept(self, name: archive.Kept) -> bytes | None:
+        return self._server.look(lambda tx: runs.kept(tx, name))
+
+    def _keep(self, name: archive.Kept, packed: bytes) -> None:
+        self._write(lambda tx: runs.keep(tx, name, packed), "history")
+
+    def _write(self, work: Callable[[Transaction], Outcome], name: LockName = "graph") -> Outcome:
+        """Run `work` under a lock. An earlier format is migrated in the same transaction."""
+
+        def migrate_and_work(tx: Transaction) -> Outcome:
+            if layout.stored_format(tx, self.location) == 1:
+                lock(tx, "graph")
+                if layout.stored_format(tx, self.location) == 1:  # or another writer came first
+                    migration.migrate(tx, self._current(tx))
+            lock(tx, name)
+            return work(tx)
+
+        self._set_up()
+        return self._server.write(migrate_and_work)
+
+    def _set_up(self) -> None:
+        if not self._is_set_up:
+            layout.set_up(self._server)
+            self._is_set_up = True

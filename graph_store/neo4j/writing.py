@@ -1,15 +1,18 @@
-"""From `Changes` to nodes and relationships. What others added to the graph is left alone."""
+"""From `Changes` to nodes and relationships, once `clashes` has found them to be coshare's own."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from coshare.graph_store.changes import Changes, TableChanges
-from coshare.graph_store.model import Publication, Researcher, Seat
-from coshare.graph_store.neo4j import marks
+from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.neo4j import marks, office
+from coshare.graph_store.neo4j.clashes import has_additions
 from coshare.graph_store.neo4j.faults import Fault
+from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE, as_text, has_key, keyed
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.results import Results
 from coshare.graph_store.schema import (
+    AUTHORED,
     COMMITTEE,
     DEPARTMENT,
     MEMBER_OF,
@@ -19,51 +22,47 @@ from coshare.graph_store.schema import (
     Label,
     Relationship,
 )
-from coshare.graph_store.values import MAX_KEY_LENGTH, typed
+from coshare.graph_store.values import typed
+
+_RESEARCHER = keyed("person", RESEARCHER, "row[0]")
 
 
 def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     researchers = changes.researchers
+    office.write(tx, changes.office)
     left_departments = _leave_departments(tx, [*researchers.changed, *researchers.removed])
-    _leave_committees(tx, changes.seats.removed)
-    for_each(
-        tx,
-        changes.authorships.removed,
-        """MATCH (:Researcher {id: row[0]})-[link:AUTHORED]->(:Publication {id: row[1]})
-           DELETE link""",
-    )
-
+    _unlink(tx, SITS_ON, [(key, name) for name, key in changes.seats.removed])
+    _unlink(tx, AUTHORED, changes.authorships.removed)
     _write_nodes(tx, RESEARCHER, researchers)
     _write_nodes(tx, PUBLICATION, changes.publications)
-
     for_each(
         tx,
         changes.authorships.added,
-        """MATCH (author:Researcher {id: row[0]}) MATCH (publication:Publication {id: row[1]})
-           CREATE (author)-[:AUTHORED]->(publication)""",
+        f"""MATCH {_RESEARCHER} MATCH {keyed("item", PUBLICATION, "row[1]")}
+            CREATE (person)-[:AUTHORED {{{OWN_LINK}: true}}]->(item)""",
     )
     present = [*researchers.added, *researchers.changed]
-    _join(tx, MEMBER_OF, [(r.department, r.id) for r in present if r.department is not None])
-    _join(tx, SITS_ON, changes.seats.added)
+    _join(tx, MEMBER_OF, [(r.id, r.department) for r in present if r.department is not None])
+    _join(tx, SITS_ON, [(key, name) for name, key in changes.seats.added])
     if current is not None:
         marks.restore(tx, current, changes)
-
     # Each index lookup copies the set of nodes that its transaction has deleted. So deletions
     # come last, and all their nodes are found before the first is deleted.
     doomed = _find(tx, RESEARCHER, researchers.removed)
     doomed += _find(tx, PUBLICATION, changes.publications.removed)
     for_each(tx, doomed, "MATCH (node) WHERE elementId(node) = row DETACH DELETE node")
-    _delete_if_unlinked(tx, DEPARTMENT, left_departments)
-    _delete_if_unlinked(tx, COMMITTEE, list({seat.committee for seat in changes.seats.removed}))
+    _delete_if_unused(tx, DEPARTMENT, left_departments)
+    _delete_if_unused(tx, COMMITTEE, list({seat.committee for seat in changes.seats.removed}))
 
 
 def _find(tx: Transaction, label: Label, records: Sequence[Researcher | Publication]) -> list[str]:
     """The element ids of these records' nodes, which hold until the transaction ends."""
     answer = "RETURN collect(elementId(node))"
     ids = [record.id for record in records]
-    found = for_each(tx, ids, f"MATCH (node:{label.name} {{id: row}}) {answer}")
+    found = for_each(tx, ids, f"MATCH {keyed('node', label, 'row')} {answer}")
     if any(isinstance(key, Fault) for key in ids):
-        found += value(tx, f"MATCH (node:{label.name}) WHERE {_bad_key('node.id')} {answer}")
+        keyless = f"MATCH (node:{label.name}:{OWN_NODE}) WHERE NOT {has_key('node', label)}"
+        found += value(tx, f"{keyless} {answer}")
     return found
 
 
@@ -75,12 +74,13 @@ def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> N
         ]
 
     properties = ", ".join(f"{name}: row[{index}]" for index, name in enumerate(label.inputs))
-    for_each(
-        tx,
-        rows(changes.changed),
-        f"MATCH (node:{label.name} {{id: row[0]}}) SET node += {{{properties}}}",
-    )
-    for_each(tx, rows(changes.added), f"CREATE (:{label.name} {{{properties}}})")
+    update = f"MATCH {keyed('node', label, 'row[0]')} SET node += {{{properties}}}"
+    for_each(tx, rows(changes.changed), update)
+    # A publication that lost its score by hand, and was left out, still has its node.
+    added = rows(changes.added)
+    revived = set(for_each(tx, added, f"{update} RETURN collect(row[0])"))
+    new = [row for row in added if row[0] not in revived]
+    for_each(tx, new, f"CREATE (:{label.name}:{OWN_NODE} {{{properties}}})")
 
 
 def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> list[Any]:
@@ -88,42 +88,46 @@ def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> li
     return for_each(
         tx,
         [(researcher.id, researcher.department) for researcher in researchers],
-        """MATCH (:Researcher {id: row[0]})-[link:MEMBER_OF]->(department:Department)
-           FOREACH (_ IN CASE WHEN department.name = row[1] THEN [] ELSE [1] END | DELETE link)
-           RETURN collect(DISTINCT department.name)""",
+        f"""MATCH {_RESEARCHER}-[link:MEMBER_OF {{{OWN_LINK}: true}}]->(group:Department)
+            FOREACH (_ IN CASE WHEN {as_text("group.name")} = row[1] THEN [] ELSE [1] END |
+                DELETE link)
+            RETURN collect(DISTINCT group.name)""",
     )
 
 
-def _leave_committees(tx: Transaction, seats: Sequence[Seat]) -> None:
+def _unlink(tx: Transaction, link: Relationship, pairs: Sequence[tuple[str, str]]) -> None:
+    """A link to a node that has lost its key goes too: it was read as a `Fault`."""
     for_each(
         tx,
-        seats,
-        f"""MATCH (:Researcher {{id: row[1]}})-[link:SITS_ON]->(committee:Committee)
-            WHERE committee.name = row[0] OR {_bad_key("committee.name")} DELETE link""",
+        pairs,
+        f"""MATCH {_RESEARCHER}-[link:{link.name} {{{OWN_LINK}: true}}]->(other:{link.end.name})
+            WHERE {as_text(f"other.{link.end.key}")} = row[1] OR NOT {has_key("other", link.end)}
+            DELETE link""",
     )
 
 
 def _join(tx: Transaction, link: Relationship, members: Sequence[tuple[str, str]]) -> None:
-    group = link.end.name
-    for_each(tx, sorted({name for name, _ in members}), f"MERGE (:{group} {{name: row}})")
+    label = link.end
+    for_each(
+        tx,
+        sorted({name for _, name in members}),
+        f"""OPTIONAL MATCH {keyed("group", label, "row")} WITH row, group WHERE group IS NULL
+            CREATE (:{label.name}:{OWN_NODE} {{name: row}})""",
+    )
     for_each(
         tx,
         members,
-        f"""MATCH (group:{group} {{name: row[0]}}) MATCH (member:Researcher {{id: row[1]}})
-            WHERE NOT group IN [(member)-[:{link.name}]->(joined) | joined]
-            CREATE (member)-[:{link.name}]->(group)""",
+        f"""MATCH {keyed("group", label, "row[1]")} MATCH {_RESEARCHER}
+            WHERE NOT group IN [(person)-[:{link.name}]->(joined) | joined]
+            CREATE (person)-[:{link.name} {{{OWN_LINK}: true}}]->(group)""",
     )
 
 
-def _delete_if_unlinked(tx: Transaction, label: Label, names: Sequence[Any]) -> None:
+def _delete_if_unused(tx: Transaction, label: Label, names: Sequence[Any]) -> None:
     for_each(
         tx,
         names,
-        f"MATCH (group:{label.name} {{name: row}}) WHERE NOT EXISTS {{ (group)--() }} DELETE group",
+        f"""MATCH (group:{label.name}:{OWN_NODE} {{name: row}})
+            WHERE NOT EXISTS {{ (group)--() }} AND NOT {has_additions("group")} DELETE group""",
+        known=[*label.inputs, *label.figures],
     )
-
-
-def _bad_key(key: str) -> str:
-    """In Cypher, the opposite of `KEY.accepts`."""
-    return f"""CASE WHEN {key} IS :: STRING NOT NULL
-               THEN NOT 0 < size({key}) <= {MAX_KEY_LENGTH} ELSE true END"""

@@ -1,8 +1,9 @@
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import pytest
 
 from coshare.graph_store.changes import TableChanges, compare, fingerprint
+from coshare.graph_store.columns import columns_of
 from coshare.graph_store.model import Publication, Researcher
 from tests.graph_store.samples import UNIVERSITY, with_records, without
 
@@ -23,8 +24,14 @@ def test_the_fingerprint_ignores_the_order_of_rows():
 
 @pytest.mark.parametrize("record", [UNIVERSITY.researchers["r1"], UNIVERSITY.publications["p1"]])
 def test_the_fingerprint_covers_every_field(record):
-    for column in fields(record)[1:]:
-        other = with_records(UNIVERSITY, replace(record, **{column.name: None}))
+    for column in columns_of(type(record))[1:]:
+        other = with_records(
+            UNIVERSITY,
+            replace(
+                record,
+                **{column.name: column.kind(1) if getattr(record, column.name) is None else None},
+            ),
+        )
         assert fingerprint(other) != fingerprint(UNIVERSITY)
 
 

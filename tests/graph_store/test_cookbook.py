@@ -37,7 +37,7 @@ def department_answers(results):
     gaps = [
         (n, g.official, g.value.shapley, g.value.shapley - g.official) for n, g in groups.items()
     ]
-    filer = {product: people[author].department for product, author, _ in results.selection}
+    filer = {product: people[author].department for product, author, *_ in results.selection}
     written = {(people[author].department, key) for author, key in results.dataset.authorships}
     pairs = Counter((filer.get(key), other) for other, key in written)
     committees = [

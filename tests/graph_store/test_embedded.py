@@ -106,7 +106,7 @@ def test_readers_do_not_wait_for_a_writer(store, store_location):
 def test_no_write_starts_while_another_process_may_be_checkpointing(
     store, store_location, monkeypatch
 ):
-    monkeypatch.setattr(database, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(database, "WAIT_SECONDS", 0)
     with (
         filelock.FileLock(f"{store_location}.write.lock"),
         pytest.raises(StoreError, match="is being written: try again"),
@@ -117,7 +117,7 @@ def test_no_write_starts_while_another_process_may_be_checkpointing(
 def test_a_lock_held_by_another_program_is_named_once_patience_ends(
     store, store_location, monkeypatch
 ):
-    monkeypatch.setattr(database, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(database, "WAIT_SECONDS", 0)
     with closing(sqlite3.connect(store_location, isolation_level=None)) as other:
         other.execute("BEGIN IMMEDIATE")
         with pytest.raises(StoreError, match="wait for the program that is writing"):

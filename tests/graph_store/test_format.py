@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 from coshare.assessment.settings import Settings
-from coshare.graph_store.archive import FORMAT
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.model import Publication
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute

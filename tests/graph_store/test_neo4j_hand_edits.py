@@ -100,11 +100,10 @@ def test_a_deletion_is_noticed_even_if_the_baseline_was_deleted_too(computed, ne
     [
         (f"{P2} SET p.score = '0.7'", "score of Publication 'p2' is '0.7': it must be a number"),
         (f"{P2} REMOVE p.score", "score of Publication 'p2' is missing"),
-        (f"{R2} SET r.quota = 1.5", "quota of Researcher 'r2' is 1.5"),
-        (f"{R2} SET r.id = 2", "id of the Researcher .* is 2"),
-        ("CREATE (:Publication {score: 1.0})", "id of the Publication .* is missing"),
-        (f"{R2} CREATE (r)-[:MEMBER_OF]->(:Department {{name: 'Arts'}})", "one department at most"),
-        (f"{R2} CREATE (r)-[:SITS_ON]->(:Committee)", "name of a Committee of Researcher 'r2'"),
+        (f"{R2} SET r.quota = -1", "quota of Researcher 'r2' is -1"),
+        (f"{R2} SET r.id = 2.5", "id of the Researcher .* is 2.5"),
+        (f"{P2} REMOVE p.id", "id of the Publication .* is missing"),
+        ("MATCH (c:Committee {name: 'Ethics'}) REMOVE c.name", "Committee of Researcher 'r3'"),
     ],
 )
 def test_a_bad_edit_is_named_and_an_import_mends_it(computed, neo4j, edit, complaint):

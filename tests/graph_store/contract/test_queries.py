@@ -22,10 +22,10 @@ def test_an_empty_answer_has_its_columns(store):
 
 def test_values_come_back_as_plain_data(university):
     (row,) = university.query(
-        """MATCH (r:Researcher) RETURN sum(r.quota), avg(r.quota), max(r.shapley),
+        """MATCH (r:Researcher) RETURN sum(size(r.id)), avg(r.quota), max(r.shapley),
            [1, 2], {b: 1, a: 'x'}, date('2020-01-02'), 1.0 / 0"""
     ).rows
-    assert row == (4, 1.0, None, [1, 2], {"a": "x", "b": 1}, "2020-01-02", None)
+    assert row == (10, 1.0, None, [1, 2], {"a": "x", "b": 1}, "2020-01-02", None)
     assert [type(value) for value in row[:2]] == [int, float]
 
 

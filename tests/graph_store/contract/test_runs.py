@@ -57,7 +57,7 @@ def test_the_selection_replaces_the_one_before(store):
         [],
     ]
     for number, selection in enumerate(selections, start=1):
-        submissions = tuple(map(Submission._make, selection))
+        submissions = tuple(Submission(*row) for row in selection)
         store.publish(replace(results(number), selection=submissions), {}, 10)
         assert store.query(SUBMISSIONS).rows == selection
 
@@ -100,7 +100,7 @@ def test_a_commit_whose_answer_was_lost_is_neither_doubled_nor_marked_as_failed(
     publish(store, 1)
     store.record_failure(failed_run(1), keep_runs=10)
     assert store.runs() == [run(1)]
-    assert store.query(SUBMISSIONS).rows == sorted(results(1).selection)
+    assert store.query(SUBMISSIONS).rows == sorted(row[:3] for row in results(1).selection)
 
 
 def test_data_that_arrives_during_a_run_is_kept(store):
@@ -147,7 +147,7 @@ def test_undoing_a_deletion_brings_the_figures_back(store, meanwhile):
     load(store, UNIVERSITY)
     for label, key in (("Researcher", "id"), ("Department", "name"), ("Committee", "name")):
         assert set(marked(store, label, key).values()) == {run(1).id}
-    assert store.query(SUBMISSIONS).rows == sorted(results(1).selection)
+    assert store.query(SUBMISSIONS).rows == sorted(row[:3] for row in results(1).selection)
 
 
 def test_editing_a_researcher_keeps_the_figures_until_the_next_run(store):

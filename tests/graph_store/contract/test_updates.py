@@ -57,8 +57,8 @@ def test_an_edit_that_raises_leaves_the_store_as_it_was(store):
     [
         (dataset([], [Publication("p", float("nan"))]), "score of publication 'p' is nan"),
         (dataset([], [Publication("p", -1.0)]), "0 or more"),
-        (dataset([Researcher("r", quota=1.5)]), "whole number"),
-        (dataset([Researcher("r", quota=2**63)]), "whole number"),
+        (dataset([], [Publication("p", 1.0, year=2020.5)]), "whole number"),
+        (dataset([], [Publication("p", 1.0, year=2**63)]), "whole number"),
         (dataset([Researcher("")]), "text of 1 to"),
         (dataset([Researcher("r" * (MAX_KEY_LENGTH + 1))]), "text of 1 to"),
         (dataset([Researcher("r", "\ud800")]), "must be text"),

@@ -1,0 +1,120 @@
+"""What a store remembers of its campaign: the institution, its rules, and the run on show."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+from coshare.assessment.rules import built_in, load_rules
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.settings import rules_from_record, rules_record
+from coshare.errors import InputError
+from coshare.graph_store.history import current_run
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import SHOWN_RUN, Office
+from coshare.graph_store.protocol import OFFICE_ONLY, Store
+from coshare.text import counted, listed, spelling
+
+
+@dataclass(frozen=True)
+class Profile:
+    institution: str | None = None
+    currency: str | None = None
+    rules: Rules | None = None
+    shown_run: str | None = None
+    """The run that the read token and the public reports show. None: the current one."""
+
+
+def profile_of(office: Office) -> Profile:
+    rules = office.setting("rules")
+    return Profile(
+        institution=office.setting("institution"),
+        currency=office.setting("currency"),
+        rules=None if rules is None else _decode(json.loads(rules)),
+        shown_run=office.setting(SHOWN_RUN),
+    )
+
+
+def stored_profile(store: Store) -> Profile:
+    """A store of release 1.0 noted no rules, so it has those of its current run."""
+    profile = profile_of(store.snapshot(OFFICE_ONLY).office)
+    if profile.rules is None and (run := current_run(store.runs())):
+        record = run.settings["rules"]
+        rules = _decode(record["name"] if _was_built_in(record) else record)
+        return replace(profile, rules=rules)
+    return profile
+
+
+def with_profile(dataset: Dataset, **changes: str | None) -> Dataset:
+    """Set or forget the institution, the currency or the shown run. `under_rules` sets rules."""
+    office = dataset.office
+    for key, value in changes.items():
+        if key not in ("institution", "currency", SHOWN_RUN):
+            raise TypeError(f"{key} is not part of a profile")
+        office = office.with_setting(key, value or None)
+    return replace(dataset, office=office)
+
+
+def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
+    """The dataset with the office's own grades in place, and each class weighed by these rules.
+
+    It remembers them. A class that they do not have is an `InputError`.
+
+    >>> from coshare.graph_store.model import Publication
+    >>> graded = Dataset(publications={"P": Publication("P", 1.0, merit_class="Eccellente")})
+    >>> under_rules(graded, load_rules("vqr-2020-2024")).publications["P"].score
+    0.8
+    """
+    publications = dict(dataset.publications)
+    for grade in dataset.office.grades:
+        if item := publications.get(grade.publication_id):
+            publications[item.id] = replace(
+                item, score=grade.score, merit_class=grade.merit_class, score_estimated=False
+            )
+    weights = {spelling(name): float(score) for name, score in rules.classes.items()}
+    classed = [(item, item.merit_class) for item in publications.values() if item.merit_class]
+    counts = Counter(name for _, name in classed)
+    scores = {name: weights.get(spelling(name)) for name in counts}
+    if unknown := sorted(name for name, score in scores.items() if score is None):
+        raise InputError(
+            f"The rules {rules.name} have no class {listed(unknown)}, which the store gives to "
+            f"{counted(sum(counts[name] for name in unknown), 'publication')}. Import the scores "
+            f"again with --rules {rules.name} and its classes, or keep to the store's rules."
+        )
+    for item, name in classed:
+        if (score := scores[name]) is not None and score != item.score:
+            publications[item.id] = replace(item, score=score)
+    office = dataset.office.with_setting("rules", json.dumps(_encode(rules), sort_keys=True))
+    return replace(dataset, publications=publications, office=office)
+
+
+def adopt_rules(store: Store, rules: Rules) -> Rules | None:
+    """Put a store under these rules. Returns the different ones that it had, if any."""
+    earlier = stored_profile(store).rules
+    if earlier == rules:
+        return None
+    store.update(lambda dataset: under_rules(dataset, rules))
+    return earlier
+
+
+def _encode(rules: Rules) -> str | dict[str, Any]:
+    """A built-in rule set goes by its name, so that a store follows a later correction of it."""
+    unchanged = rules.name in built_in() and load_rules(rules.name) == rules
+    return rules.name if unchanged else rules_record(rules)
+
+
+def _decode(stored: str | dict[str, Any]) -> Rules:
+    return load_rules(stored) if isinstance(stored, str) else rules_from_record(stored)
+
+
+def _was_built_in(record: dict[str, Any]) -> bool:
+    """Whether a run's rules are a built-in set, less what later releases have added to it."""
+    if record["name"] not in built_in():
+        return False
+    return _is_within(record, rules_record(load_rules(record["name"])))
+
+
+def _is_within(part: object, whole: object) -> bool:
+    if isinstance(part, dict) and isinstance(whole, dict):
+        return all(key in whole and _is_within(value, whole[key]) for key, value in part.items())
+    return part == whole

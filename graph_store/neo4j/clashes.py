@@ -1,0 +1,141 @@
+"""Checks that stop a write before it would change or delete what coshare did not write."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from coshare.graph_store.changes import Changes, TableChanges
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE, keyed
+from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.schema import (
+    AUTHORED,
+    COMMITTEE,
+    DEPARTMENT,
+    MEMBER_OF,
+    PUBLICATION,
+    RESEARCHER,
+    SITS_ON,
+    Label,
+    Relationship,
+)
+from coshare.text import counted, listed
+
+_KEEP_THEM = "Nothing was changed. To keep them, use `coshare import` without --replace"
+_OWN_DATABASE = "give coshare a database of its own"
+_RUN_ID = "[0-9]{4,}-[0-9a-f]{8}"
+
+
+def check_changes(tx: Transaction, old: Dataset, changes: Changes) -> None:
+    for label, table in ((RESEARCHER, changes.researchers), (PUBLICATION, changes.publications)):
+        _check_nodes(tx, label, table)
+        _check_attachments(tx, label, [record.id for record in table.removed])
+    moved = [
+        (person.id, person.department)
+        for person in changes.researchers.changed
+        if old.researchers[person.id].department not in (None, person.department)
+    ]
+    _check_links(tx, AUTHORED, changes.authorships.removed)
+    _check_links(tx, SITS_ON, [(key, name) for name, key in changes.seats.removed])
+    _check_departments(tx, moved)
+
+
+def check_figures(tx: Transaction) -> None:
+    """A node that has no figures of a run must have no other property under their names."""
+    for label in (RESEARCHER, DEPARTMENT, COMMITTEE):
+        names = value(
+            tx,
+            f"""MATCH (node:{label.name}) WHERE node.{label.key} IS NOT NULL
+                  AND NOT {has_figures("node")}
+                UNWIND keys(node) AS name WITH name WHERE name IN $figures
+                RETURN collect(DISTINCT name)""",
+            figures=list(label.figures),
+        )
+        if names:
+            raise StoreInputError(
+                f"some {label.name} nodes in Neo4j have a property that coshare did not write, "
+                f"and that a run would overwrite: {listed(sorted(names))}. Nothing was changed. "
+                f"Rename it in Cypher, or {_OWN_DATABASE}"
+            )
+
+
+def has_figures(variable: str) -> str:
+    """In Cypher: whether a run of coshare has written on the node."""
+    return f"coalesce(toStringOrNull({variable}.run_id) =~ '{_RUN_ID}', false)"
+
+
+def has_additions(variable: str) -> str:
+    """In Cypher: whether others gave the node a label, a property not in $known, or a link."""
+    return f"""(size(labels({variable})) > 2
+                OR any(name IN keys({variable}) WHERE NOT name IN $known)
+                OR EXISTS {{ ({variable})-[link]-() WHERE link.{OWN_LINK} IS NULL }})"""
+
+
+def _check_nodes(tx: Transaction, label: Label, table: TableChanges[Any]) -> None:
+    """An added record may have a node already: one that was left out for want of a score."""
+    for verb, records in (("delete", table.removed), ("change", (*table.changed, *table.added))):
+        theirs = for_each(
+            tx,
+            [record.id for record in records],
+            f"MATCH {keyed('node', label, 'row')} WHERE NOT node:{OWN_NODE} RETURN collect(row)",
+        )
+        if theirs:
+            keep = _KEEP_THEM if verb == "delete" else "Nothing was changed. Make the input agree"
+            raise StoreInputError(
+                f"this would {verb} {counted(len(theirs), f'{label.name} node')} that coshare did "
+                f"not write into Neo4j: {listed(theirs)}. {keep}, or {_OWN_DATABASE}. "
+                f"To hand them over, give them the label {OWN_NODE}"
+            )
+
+
+def _check_attachments(tx: Transaction, label: Label, ids: Sequence[str]) -> None:
+    held = for_each(
+        tx,
+        ids,
+        f"MATCH {keyed('node', label, 'row')} WHERE {has_additions('node')} RETURN collect(row)",
+        known=[*label.inputs, *label.figures],
+    )
+    if held:
+        raise StoreInputError(
+            f"this would delete {counted(len(held), f'{label.name} node')} with labels, "
+            f"properties or relationships that coshare did not write into Neo4j: {listed(held)}. "
+            f"{_KEEP_THEM}. If they may go, delete those nodes in Cypher"
+        )
+
+
+def _check_links(tx: Transaction, link: Relationship, pairs: Sequence[tuple[str, str]]) -> None:
+    pattern = f"{keyed('one', RESEARCHER, 'row[0]')}-[link:{link.name}]->"
+    theirs = for_each(
+        tx,
+        pairs,
+        f"""MATCH {pattern}{keyed("other", link.end, "row[1]")}
+            WHERE {_is_theirs("link")} RETURN collect(row)""",
+    )
+    _refuse_links(link, theirs)
+
+
+def _check_departments(tx: Transaction, moved: Sequence[tuple[str, str | None]]) -> None:
+    theirs = for_each(
+        tx,
+        moved,
+        f"""MATCH {keyed("one", RESEARCHER, "row[0]")}-[link:MEMBER_OF]->(other:Department)
+            WHERE {_is_theirs("link")} AND other.name IS NOT NULL
+              AND NOT coalesce(toStringOrNull(other.name) = row[1], false)
+            RETURN collect([row[0], other.name])""",
+    )
+    _refuse_links(MEMBER_OF, theirs)
+
+
+def _is_theirs(link: str) -> str:
+    """In Cypher: whether others created the relationship, or have added a property to it."""
+    return f"keys({link}) <> ['{OWN_LINK}']"
+
+
+def _refuse_links(link: Relationship, pairs: Sequence[Sequence[str]]) -> None:
+    if pairs:
+        links = [" to ".join(map(str, pair)) for pair in pairs]
+        raise StoreInputError(
+            f"this would delete {counted(len(pairs), f'{link.name} relationship')} that others "
+            f"made or added to in Neo4j: {listed(links)}. "
+            f"{_KEEP_THEM}. If they may go, delete them in Cypher"
+        )

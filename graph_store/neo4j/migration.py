@@ -1,0 +1,60 @@
+"""From format 1 to format 2, within the transaction of the first write.
+
+Format 1 did not mark what coshare wrote. But its imports gave every publication a
+`score_estimated`, which a graph loaded by other means has no reason to have. Those publications
+become coshare's own. If there are any, so do the researchers who wrote no other, with their groups
+and with the relationships among all these that carry no property.
+"""
+
+from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.formats import FORMAT, FORMAT_1_COLUMNS, FORMAT_1_FIGURES
+from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE
+from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.results import Results
+from coshare.graph_store.schema import COMMITTEE, DEPARTMENT, PUBLICATION, RESEARCHER, submits_of
+
+_CLAIMS = (
+    f"""MATCH (item:Publication)
+        WHERE item.id IS :: STRING NOT NULL AND item.score_estimated IS NOT NULL
+        SET item:{OWN_NODE}""",
+    f"""MATCH (:Publication&{OWN_NODE}) WITH 1 AS found LIMIT 1
+        MATCH (person:Researcher) WHERE person.id IS :: STRING NOT NULL
+          AND NOT EXISTS {{ (person)-[:AUTHORED]->(:Publication&!{OWN_NODE}) }}
+        SET person:{OWN_NODE}""",
+    f"""MATCH (:Researcher&{OWN_NODE})-[:MEMBER_OF|SITS_ON]->(group:Department|Committee)
+        WHERE group.name IS :: STRING NOT NULL SET group:{OWN_NODE}""",
+    f"""MATCH (:Researcher)-[link:AUTHORED|MEMBER_OF|SITS_ON]->(:{OWN_NODE})
+        WHERE size(keys(link)) = 0 SET link.{OWN_LINK} = true""",
+)
+
+
+def migrate(tx: Transaction, current: Results | None) -> None:
+    for statement in _CLAIMS:
+        tx.run(statement).consume()
+    _refuse_taken_properties(tx)
+    for_each(
+        tx,
+        list(submits_of(current)) if current else [],
+        f"""MATCH (:Researcher {{id: row[0]}})-[link:SUBMITS]->(:Publication {{id: row[1]}})
+            WHERE keys(link) = ['score'] SET link.{OWN_LINK} = true""",
+    )
+    tx.run("MATCH (store:CoshareStore) SET store.format = $format", format=FORMAT).consume()
+
+
+def _refuse_taken_properties(tx: Transaction) -> None:
+    """A property that coshare is about to write may be one that the owner has added."""
+    for label in (RESEARCHER, PUBLICATION, DEPARTMENT, COMMITTEE):
+        taken = value(
+            tx,
+            f"""MATCH (node:{label.name}) UNWIND keys(node) AS name WITH node, name
+                WHERE node:{OWN_NODE} AND name IN $inputs
+                   OR node.shapley IS NOT NULL AND name IN $figures
+                RETURN collect(DISTINCT name)""",
+            inputs=sorted(label.inputs.keys() - {label.key, *FORMAT_1_COLUMNS.get(label.name, ())}),
+            figures=sorted(label.figures.keys() - FORMAT_1_FIGURES),
+        )
+        if taken:
+            raise StoreInputError(
+                f"some {label.name} nodes in Neo4j have your own property {', '.join(taken)}, "
+                f"which format {FORMAT} of the store uses: rename it in Cypher, and try again"
+            )

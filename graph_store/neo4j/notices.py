@@ -1,0 +1,63 @@
+"""What a database holds under coshare's labels that coshare does not read, and why."""
+
+from collections.abc import Iterator
+
+from coshare.graph_store.neo4j import office
+from coshare.graph_store.neo4j.patterns import OWN_LINK, has_key, is_record
+from coshare.graph_store.neo4j.server import Transaction, value
+from coshare.graph_store.office import SKIP_UNSCORED
+from coshare.graph_store.schema import PUBLICATION, RESEARCHER
+from coshare.text import counted, listed
+
+_AUTHORSHIP = "(:Researcher)-[:AUTHORED]->(:Publication)"
+_REMEDY = "Change them in Cypher, or import this graph into another store by Cypher queries."
+
+
+def notices(tx: Transaction) -> Iterator[str]:
+    for label in (RESEARCHER, PUBLICATION):
+        keyless = f"MATCH (node:{label.name}) WHERE NOT {is_record('node', label)}"
+        if count := value(tx, f"{keyless} RETURN count(node)"):
+            yield (
+                f"Left out of Neo4j's graph: {counted(count, f'{label.name} node')} "
+                "with no `id` that is text or an integer."
+            )
+    if office.read(tx).setting(SKIP_UNSCORED) and (ids := _unscored(tx)):
+        yield (
+            f"Left out of Neo4j's graph: {counted(len(ids), 'Publication node')} "
+            f"with no `score`: {listed(ids)}."
+        )
+    if count := value(tx, "MATCH (:Publication)-[link:AUTHORED]->(:Researcher) RETURN count(link)"):
+        yield (
+            f"In Neo4j, {counted(count, 'AUTHORED relationship')} from Publication to Researcher "
+            f"cannot be read: the direction must be {_AUTHORSHIP}. {_REMEDY}"
+        )
+    elif patterns := _likely_authorships(tx):
+        yield f"Neo4j has no {_AUTHORSHIP}, but it has {', '.join(patterns)}. {_REMEDY}"
+
+
+def _unscored(tx: Transaction) -> list[str]:
+    ids: list[str] = value(
+        tx,
+        f"""MATCH (node:Publication) WHERE node.score IS NULL AND {has_key("node", PUBLICATION)}
+            RETURN collect(toString(node.id))""",
+    )
+    return sorted(ids)
+
+
+def _likely_authorships(tx: Transaction) -> list[str]:
+    """Where there is no authorship at all: the researchers' most frequent other relationships."""
+    if value(tx, f"RETURN EXISTS {{ {_AUTHORSHIP} }}"):
+        return []
+    rows = tx.run(
+        f"""MATCH (person:Researcher)-[link]-(other)
+            WHERE link.{OWN_LINK} IS NULL AND NOT type(link) IN ['MEMBER_OF', 'SITS_ON']
+            WITH type(link) AS name, startNode(link) = person AS outward,
+                 coalesce(labels(other)[0], '') AS label, count(link) AS links
+            RETURN name, outward, label ORDER BY links DESC, name LIMIT 3"""
+    )
+    return [
+        f"(:Researcher)-[:{name}]->(:{label})"
+        if outward
+        else f"(:{label})-[:{name}]->(:Researcher)"
+        for name, outward, label in rows
+    ]

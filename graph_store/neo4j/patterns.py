@@ -1,0 +1,32 @@
+"""Pieces of Cypher that say which nodes are coshare's records, and which of them it wrote."""
+
+from coshare.graph_store.schema import Label
+from coshare.graph_store.values import MAX_KEY_LENGTH
+
+OWN_NODE = "ByCoshare"
+"""The label of the nodes that coshare created. It changes and deletes no others."""
+OWN_LINK = "by_coshare"
+"""The property of the relationships that coshare created."""
+
+
+def keyed(variable: str, label: Label, key: str) -> str:
+    """The node whose key is this text, or the integer that it spells."""
+    integer = f"CASE WHEN toString(toIntegerOrNull({key})) = {key} THEN toIntegerOrNull({key}) END"
+    return f"({variable}:{label.name} WHERE {variable}.{label.key} IN [{key}, {integer}])"
+
+
+def as_text(expression: str) -> str:
+    """An integer as its digits, and anything else as it is."""
+    return f"CASE WHEN {expression} IS :: INTEGER THEN toString({expression}) ELSE {expression} END"
+
+
+def has_key(variable: str, label: Label) -> str:
+    """What `KEY.accepts`, or an integer."""
+    key = f"{variable}.{label.key}"
+    return f"""CASE WHEN {key} IS :: STRING NOT NULL THEN 0 < size({key}) <= {MAX_KEY_LENGTH}
+               ELSE {key} IS :: INTEGER NOT NULL END"""
+
+
+def is_record(variable: str, label: Label) -> str:
+    """Somebody else's node without a key is not read. One of coshare's own is, as a fault."""
+    return f"({variable}:{OWN_NODE} OR {has_key(variable, label)})"

@@ -1,0 +1,121 @@
+"""The research office's own work, which outlives every delivery of the graph.
+
+Each field of `Office` is a table: a set of records. Both stores keep whatever is declared here.
+"""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Annotated, Literal, Self, get_args, get_type_hints
+
+from coshare.graph_store.columns import Input
+from coshare.graph_store.matches import HeldPublication, Match
+from coshare.graph_store.sharing import Link
+
+
+@dataclass(frozen=True, slots=True)
+class Preference:
+    """How much a researcher wants one of their publications filed. 1 is the first choice."""
+
+    researcher_id: Annotated[str, Input()]
+    publication_id: Annotated[str, Input()]
+    preference: Annotated[int, Input("priority, preferenza, priorità", most=1_000_000)]
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """With a researcher it concerns that authorship, and without one the whole product."""
+
+    publication_id: Annotated[str, Input()]
+    decision: Annotated[Literal["pin", "exclude", "ineligible", "eligible"], Input("decisione")]
+    researcher_id: Annotated[str | None, Input()] = None
+    note: Annotated[str | None, Input("notes, reason, nota, motivo")] = None
+
+
+@dataclass(frozen=True, slots=True)
+class Filed:
+    """A product that was, or will be, really submitted."""
+
+    publication_id: Annotated[str, Input()]
+    researcher_id: Annotated[str, Input()]
+    weight: Annotated[int | None, Input("peso", most=2)] = None
+    """The slots that it fills: 2 for both halves of a double-weighted product."""
+
+
+@dataclass(frozen=True, slots=True)
+class Mean:
+    """The national mean score of a product, in a sector or else in an area."""
+
+    mean: Annotated[float, Input("national mean, media, media nazionale", most=1_000_000)]
+    sector: Annotated[str | None, Input()] = None
+    area: Annotated[str | None, Input()] = None
+
+
+@dataclass(frozen=True, slots=True)
+class Grade:
+    """The office's own score for a product, which stands over any that is delivered."""
+
+    publication_id: str
+    score: float
+    merit_class: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LogEntry:
+    """One thing that somebody decided."""
+
+    number: int
+    at: str
+    """In ISO 8601, UTC."""
+    by: str
+    action: str
+    publication_id: str | None = None
+    researcher_id: str | None = None
+    note: str | None = None
+    detail: str | None = None
+    """JSON: what it takes to describe the action, and to undo it."""
+    undoes: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """Something that the store remembers, such as its rules."""
+
+    key: str
+    value: str
+
+
+SHOWN_RUN = "shown_run"
+"""The setting that names the run which the public sees. That run never expires."""
+SKIP_UNSCORED = "skip_unscored"
+"""The setting that leaves out the publications which others put into Neo4j without a score."""
+
+_DECIDES_RESULTS = {"decides_results": True}
+
+
+@dataclass(frozen=True)
+class Office:
+    preferences: frozenset[Preference] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
+    decisions: frozenset[Decision] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
+    filed: frozenset[Filed] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
+    means: frozenset[Mean] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
+    grades: frozenset[Grade] = frozenset()
+    matches: frozenset[Match] = frozenset()
+    held: frozenset[HeldPublication] = frozenset()
+    log: frozenset[LogEntry] = frozenset()
+    links: frozenset[Link] = frozenset()
+    settings: frozenset[Setting] = frozenset()
+
+    def setting(self, key: str) -> str | None:
+        return next((row.value for row in self.settings if row.key == key), None)
+
+    def with_setting(self, key: str, value: str | None) -> Self:
+        """None forgets the setting."""
+        others = frozenset(row for row in self.settings if row.key != key)
+        return replace(self, settings=others if value is None else others | {Setting(key, value)})
+
+    def for_run(self) -> Self:
+        """Only the tables that a run depends on, and keeps with its results."""
+        return replace(self, **{f.name: f.default for f in fields(self) if not f.metadata})
+
+
+TABLES: dict[str, type] = {name: get_args(hint)[0] for name, hint in get_type_hints(Office).items()}
+"""The record type of each table."""

@@ -1,0 +1,152 @@
+"""What to file, and the advice that goes with it.
+
+Reasons, conflicts and remarks are a code with fields, so that a page can word them in any
+language. `coshare.assessment.selection.wording` has their English sentences.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from coshare.graph_store.office import Decision
+
+
+class Submission(NamedTuple):
+    """A product filed under one name."""
+
+    publication_id: str
+    researcher_id: str
+    score: float
+    """The points that it brings: the product's score times `weight`."""
+    weight: int = 1
+    """The slots that it fills: 2 for both halves of a double-weighted product."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reserve:
+    """A product that can take the place of a filed one of its department and break no rule."""
+
+    publication_id: str
+    researcher_id: str
+    score: float
+    replaces: str
+    replaces_researcher_id: str
+    cost: float
+    """The points lost by that swap."""
+
+
+Reason = Literal[
+    "no_author",  # nobody on the staff wrote it
+    "ineligible",
+    "excluded",
+    "no_slot",  # its authors are exempt, or former staff whom the rules do not admit
+    "pinned_slots",  # pins hold every slot that it could take
+    "tie",  # an equally good selection files it
+    "authors_full",  # each author who could file it is at their maximum
+    "department_full",  # an author has room, but their department has no slot left
+]
+
+
+@dataclass(frozen=True, slots=True)
+class LeftOut:
+    """A product that is filed nowhere."""
+
+    publication_id: str
+    reason: Reason
+    cost: float | None = None
+    """The points lost by filing it in the best way. None if it cannot be filed; below 0 if it
+    is excluded at a loss."""
+    researcher_id: str | None = None
+    """The author to file it under."""
+    displaces: str | None = None
+    """The product that would drop out, perhaps after others have changed names."""
+
+
+ConflictCode = Literal[
+    "contradiction",  # the decisions say opposite things of one product
+    "ineligible",  # the pinned product is marked as not eligible in the data
+    "person_limit",  # more pins than `researcher_id` has slots: `limit`
+    "department_limit",  # more pins than `department` has slots
+    "product_limit",  # one product is pinned more often than it may be filed
+    "no_room",  # the authors of the pinned products have too few slots between them
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Conflict:
+    """Decisions that cannot all hold. The first is the one that gives way."""
+
+    code: ConflictCode
+    decisions: tuple[Decision, ...]
+    researcher_id: str | None = None
+    department: str | None = None
+    limit: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DecisionCost:
+    decision: Decision
+    status: Literal["applied", "gone", "suspended"]
+    """Gone: its product, person or authorship is not in the data. Suspended: it cannot hold."""
+    cost: float | None = None
+    """What lifting this decision alone would add to the selection's score."""
+    conflict: Conflict | None = None
+    """Why it is suspended."""
+
+
+BrokenRule = Literal[
+    "unknown_publication",
+    "unknown_researcher",
+    "not_author",
+    "ineligible",
+    "excluded",
+    "pin_ignored",
+    "not_double",  # a weight of `count`, where the product may have `limit`
+    "filed_twice",  # in `department`, under `researchers`
+    "too_many_departments",  # `count` of them, where `limit` may file it
+    "over_maximum",  # a person fills `count` slots of `limit`
+    "over_department",  # `count` shared slots are used of `limit`; `researchers` file nothing
+]
+
+NoteCode = Literal[
+    "author_count_missing",  # for `count` products, which may cost up to `points`
+    "empty_slots",  # `count` of the `limit` owed
+    "decisions_cost",  # pins and exclusions together cost `points`
+    "decisions_gone",  # `count` of them
+    "decisions_suspended",  # `count` of them
+    "halves_together",  # `count` double-weighted products have several authors; costs `points`
+    "double_weight_ignored",  # `count` products are marked, but the rules have no double weight
+    "former_ignored",  # `count` people have left, and the rules admit no former staff
+    "reduction_unused",  # the rules reduce `department`, which nobody belongs to
+    "filed",  # official scores are those of `count` filed rows, worth `points`
+    "filed_gone",  # `count` filed rows name a record that is not in the data
+    "filed_breaks_rules",  # `count` times
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Remark:
+    """A broken rule, or a note on a selection."""
+
+    code: BrokenRule | NoteCode
+    publications: tuple[str, ...] = ()
+    researchers: tuple[str, ...] = ()
+    department: str | None = None
+    count: int | None = None
+    limit: int | None = None
+    points: float | None = None
+
+
+@dataclass(frozen=True)
+class SelectionAdvice:
+    """What a run keeps beside its selection."""
+
+    notes: tuple[Remark, ...] = ()
+    decisions: tuple[DecisionCost, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    reserves: tuple[Reserve, ...] = ()
+    filed: tuple[Submission, ...] = ()
+    """The `filed` table with its scores. Empty if the official scores are the selection's."""
+    exact: bool = True
+    """False if double-weighted products with several authors were held under their present
+    names for the costs and the ranges. Filing a product then costs at most the figure given, a
+    decision costs at least that, and a range is at least as wide."""
