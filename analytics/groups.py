@@ -1,15 +1,74 @@
 """The interval of a coalition's value, which is the sum of its agents' values."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from coshare.analytics.intervals import ROUNDING
+import numpy as np
+from scipy.sparse import csr_array
+
+from coshare.analytics.intervals import ROUNDING, Intervals, kind_of, uniform_error
+from coshare.analytics.plan import Accuracy
 from coshare.analytics.runtime.compiled import Floats, Indices
+from coshare.analytics.sampling.survey import Survey
+
+
+def membership(groups: Sequence[Indices], agents: int) -> csr_array:
+    """A matrix of groups by agents, with a 1 for each member."""
+    members = [np.unique(np.asarray(group, np.int64)) for group in groups]
+    starts = np.cumsum([0, *map(len, members)])
+    columns = np.concatenate([starts[:0], *members])
+    return csr_array((np.ones(columns.size), columns, starts), shape=(len(members), agents))
+
+
+def group_intervals(
+    members: csr_array, agents: Intervals, surveys: Sequence[Survey], accuracy: Accuracy
+) -> Intervals:
+    """Each group's estimate is the sum of its members'. Its errors add up over the open parts."""
+    estimate = members @ agents.estimate
+    errors, variance = np.zeros((4, estimate.size)), np.zeros(estimate.size)
+    for survey in surveys:
+        part_errors, std_error = _errors_within(survey, agents.at(survey.part.agents))
+        errors[:, survey.groups] += part_errors
+        variance[survey.groups] += std_error**2
+    slack = errors.any(axis=0) * ROUNDING * float(np.abs(agents.estimate).sum())
+    below, above, ci_below, ci_above = errors + slack
+    lower, upper = estimate - below, estimate + above
+    low, high = estimate - ci_below, estimate + ci_above
+    accurate = np.maximum(ci_below, ci_above) <= accuracy.allowed(low, high)
+    std_error = np.minimum(np.sqrt(variance), uniform_error(lower, upper))
+    kind = kind_of(lower, upper, low, high)
+    return Intervals(estimate, lower, upper, low, high, kind, accurate, std_error)
+
+
+def _errors_within(survey: Survey, found: Intervals) -> tuple[Floats, Floats]:
+    """How far below and above its estimate each group's share of one part can lie.
+
+    The rows are proven below, proven above, and the same with confidence. A part's total is
+    exact, so a group is off by no more than its members, nor than the rest the other way.
+    """
+    ends = np.array([found.lower, found.upper, found.ci_lower, found.ci_upper])
+    by_agent = np.vstack((np.abs(ends - found.estimate), found.std_error))
+    own = (survey.members @ by_agent.T).T
+    rest = np.maximum(by_agent.sum(axis=1, keepdims=True) - own, 0.0)
+    errors = np.minimum(own, rest[[1, 0, 3, 2, 4]])
+    errors, std_error = errors[:4], errors[4]
+
+    estimate = survey.members @ (found.estimate - survey.part.known)
+    least, most = survey.group_range
+    mean, radius, sampling_error = survey.group_estimate()
+    ends = np.array([least, most, mean - radius, mean + radius])
+    # An interval is stretched to hold the estimate, never the estimate moved: those of a
+    # partition must still add up to the total.
+    errors = np.minimum(errors, np.maximum((ends - estimate) * [[-1], [1], [-1], [1]], 0.0))
+    errors[2:] = np.minimum(errors[2:], errors[:2])
+    return errors, np.minimum(std_error, np.hypot(sampling_error, estimate - mean))
 
 
 def add_up(
     values: Floats, component: Indices, members: Indices, limits: tuple[float, float]
 ) -> tuple[float, float, float, float, float]:
     """A coalition's estimate, lower, upper, ci_lower and ci_upper, from those five rows.
+
+    This serves a coalition that was not named to the solver, and so has no tally of its own.
 
     The estimates of a component add up to its exact total. So the members are off by
     no more than they can be, and no more than the rest of their components can be the

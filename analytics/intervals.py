@@ -1,5 +1,7 @@
 """From bounds and samples to the answer: nested intervals, and estimates that add up."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -7,7 +9,7 @@ from numpy.typing import NDArray
 
 from coshare.analytics.plan import Accuracy
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
-from coshare.analytics.sampling.confidence import SampleSums, radius
+from coshare.analytics.sampling.confidence import Estimate
 from coshare.analytics.unsolved import UnsolvedPart
 
 EXACT, BOUNDED, SAMPLED = range(3)
@@ -27,12 +29,19 @@ class Intervals:
     kind: NDArray[np.int8]
     """EXACT; BOUNDED if samples add nothing to the proven interval; or SAMPLED."""
     accurate: Mask
+    std_error: Floats
+    """Of the samples, but at most `uniform_error`, which is all that is known without any."""
 
     @classmethod
     def exact(cls, values: Floats) -> "Intervals":
         estimate, lower, upper, ci_lower, ci_upper = np.tile(values, (5, 1))
         kind, accurate = np.full(values.size, EXACT, np.int8), np.ones(values.size, bool)
-        return cls(estimate, lower, upper, ci_lower, ci_upper, kind, accurate)
+        return cls(
+            estimate, lower, upper, ci_lower, ci_upper, kind, accurate, np.zeros(values.size)
+        )
+
+    def at(self, agents: Indices) -> "Intervals":
+        return Intervals(*(getattr(self, column.name)[agents] for column in fields(self)))
 
     def put(self, agents: Indices, other: "Intervals") -> None:
         for column in fields(self):
@@ -45,32 +54,34 @@ class Evidence:
 
     lower: Floats
     upper: Floats
-    """By copy. Where the two are equal, the value is exact."""
-    sums: SampleSums | None = None
-    risk: float = 0.0
-    """The chance allowed for one agent's confidence interval to miss."""
+    """Of each agent in each of its pieces. Where the two are equal, the value is exact."""
+    estimates: Sequence[Estimate] = ()
+    """Of each agent's value in all the pieces. Their risks add up."""
     guess: Floats | None = None
-    """By agent, in place of the mean of the sums."""
+    """By agent, in place of the mean of the narrowest estimate."""
 
 
 def conclude(part: UnsolvedPart, evidence: Evidence, accuracy: Accuracy) -> Intervals:
     """The intervals of the part's agents, with estimates that add up to its total."""
-    is_open = part.add_up(evidence.upper - evidence.lower) > 0
-    slack = is_open * ROUNDING * (np.abs(part.known) + part.add_up(evidence.upper))
-    lower = part.known + part.add_up(evidence.lower) - slack
-    upper = part.known + part.add_up(evidence.upper) + slack
+    lower, upper = _proven(part, evidence)
+    is_open = lower < upper
+    slack = is_open * ROUNDING * part.twins.mean(np.abs(part.known) + np.abs(lower) + np.abs(upper))
+    lower, upper = lower - slack, upper + slack
     guess, low, high = (lower + upper) / 2, lower, upper
+    narrowest, std_error = np.full(guess.size, np.inf), np.full(guess.size, np.inf)
+    for mean, radius, error in evidence.estimates:
+        low, high = np.maximum(low, mean - radius - slack), np.minimum(high, mean + radius + slack)
+        better = radius < narrowest
+        guess, std_error = np.where(better, mean, guess), np.where(better, error, std_error)
+        narrowest = np.minimum(narrowest, radius)
+    guess = part.twins.mean(guess if evidence.guess is None else evidence.guess)
+    std_error = np.minimum(part.twins.mean(std_error), uniform_error(lower, upper))
+    low, high = part.twins.intersect(low, high)
+    guess, lower, upper, low, high = part.known + np.array([guess, lower, upper, low, high])
 
-    if evidence.sums and evidence.sums.observations:
-        least, most = part.marginals
-        guess = part.known + evidence.sums.mean
-        reach = radius(evidence.sums, part.add_up(most - least), evidence.risk) + slack
-        low, high = np.maximum(lower, guess - reach), np.minimum(upper, guess + reach)
-        # Samples that contradict a proof are the unlucky case that delta allows for.
-        unlucky = (low > high) | (not _admits(low, high, part.total))
-        low, high = np.where(unlucky, lower, low), np.where(unlucky, upper, high)
-    if evidence.guess is not None:
-        guess = part.known + evidence.guess
+    # Samples that contradict a proof are the unlucky case that delta allows for.
+    unlucky = (low > high) | (not _admits(low, high, part.total))
+    low, high = np.where(unlucky, lower, low), np.where(unlucky, upper, high)
 
     # An estimate is accurate where it is near enough to both ends of its interval.
     allowed = accuracy.allowed(low, high)
@@ -81,9 +92,25 @@ def conclude(part: UnsolvedPart, evidence: Evidence, accuracy: Accuracy) -> Inte
         near_low, near_high, accurate = low, high, high - low <= allowed
     estimate = restore_total(guess, near_low, near_high, part.total)
 
+    kind = kind_of(lower, upper, low, high)
+    return Intervals(estimate, lower, upper, low, high, kind, accurate, std_error)
+
+
+def kind_of(lower: Floats, upper: Floats, low: Floats, high: Floats) -> NDArray[np.int8]:
+    """How each value is known, from its proven interval and its confidence interval."""
     sampled = (low > lower) | (high < upper)
-    kind = np.select([sampled, is_open], [SAMPLED, BOUNDED], EXACT).astype(np.int8)
-    return Intervals(estimate, lower, upper, low, high, kind, accurate)
+    return np.select([sampled, lower < upper], [SAMPLED, BOUNDED], EXACT).astype(np.int8)
+
+
+def uniform_error(lower: Floats, upper: Floats) -> Floats:
+    """The standard deviation of a value that could lie anywhere in its interval."""
+    return (upper - lower) / math.sqrt(12)
+
+
+def _proven(part: UnsolvedPart, evidence: Evidence) -> tuple[Floats, Floats]:
+    """What is proven of one twin holds for all. Bounds that cross differ by rounding alone."""
+    lower, upper = part.twins.intersect(part.add_up(evidence.lower), part.add_up(evidence.upper))
+    return np.minimum(lower, upper), upper
 
 
 def restore_total(guess: Floats, low: Floats, high: Floats, total: float) -> Floats:

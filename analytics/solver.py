@@ -4,8 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.intervals import Intervals
+from coshare.analytics.game.twins import Twins
+from coshare.analytics.groups import group_intervals, membership
+from coshare.analytics.intervals import ROUNDING, Intervals
 from coshare.analytics.methods.auto import refine
 from coshare.analytics.methods.bounds import bound_parts
 from coshare.analytics.methods.exact import solve_pieces
@@ -14,8 +18,9 @@ from coshare.analytics.plan import Plan, UnsuitableError
 from coshare.analytics.reduce.layers import Decomposition, decompose
 from coshare.analytics.reduce.pruning import PruningStep, prune
 from coshare.analytics.runtime.cache import SolutionCache
-from coshare.analytics.runtime.compiled import Floats
+from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.analytics.sampling.survey import open_surveys
 from coshare.analytics.unsolved import UnsolvedPart
 
 
@@ -24,6 +29,8 @@ class Solution:
     intervals: Intervals
     steps: list[PruningStep]
     work: dict[str, int]
+    groups: Intervals
+    """One entry for each group that was asked for."""
 
 
 def solve(
@@ -32,8 +39,12 @@ def solve(
     runner: TaskRunner | None = None,
     cache: SolutionCache | None = None,
     baseline: Floats | float = 0.0,
+    groups: Sequence[Indices] = (),
 ) -> Solution:
     """Every agent's Shapley value, plus a `baseline` that it has in any coalition.
+
+    `groups` are sets of agents, which may overlap, whose sums get intervals of their own.
+    Asking for them changes no agent's answer, and all the intervals hold together.
 
     Without a deadline the answer depends on the game and the plan alone. Raises
     `UnsuitableError` where a method other than `auto` does not apply or cannot finish.
@@ -45,10 +56,37 @@ def solve(
     runner, cache, work = runner or TaskRunner(), cache or SolutionCache(), Counter[str]()
     if game.pools and plan.method in ("bounds", "fpras"):
         raise UnsuitableError("needs a submodular game, and pooled quotas do not give one")
-    game = game.relabelled()
+    game, members = game.relabelled(), membership(groups, game.size)
+    with cache.saved_on_failure():
+        known, unsolved, steps = reduce_game(game, baseline, plan, runner, cache, work)
+        surveys = open_surveys(unsolved, members, plan)
+        if not unsolved:
+            estimates = []
+        elif plan.method == "bounds":
+            estimates = bound_parts(game, unsolved, plan, runner, work)
+        elif plan.method == "fpras":
+            estimates = approximate(unsolved, plan, runner, work)
+        else:
+            estimates = refine(surveys, plan, runner, cache, work)
+    intervals = Intervals.exact(known)
+    for part, estimate in zip(unsolved, estimates, strict=True):
+        intervals.put(part.agents, estimate)
+    intervals = _equalise(intervals, Twins.of(game))
+    sums = group_intervals(members, intervals, surveys, plan.accuracy)
+    return Solution(intervals, steps, dict(work), sums)
+
+
+def reduce_game(
+    game: Game,
+    baseline: Floats | float,
+    plan: Plan,
+    runner: TaskRunner,
+    cache: SolutionCache,
+    work: Counter[str],
+) -> tuple[Floats, list[UnsolvedPart], list[PruningStep]]:
+    """What is known exactly of each agent's value, the parts that stay open, and the pruning."""
     pruned = prune(game)
     known = pruned.settled + baseline
-
     parts = []
     for done, part in enumerate(pruned.parts):
         runner.report("Reducing", done / len(pruned.parts))
@@ -56,25 +94,17 @@ def solve(
         known[part.labels] += split.settled
         parts.append([replace(piece, labels=part.labels[piece.labels]) for piece in split.pieces])
     if plan.method in ("auto", "exact"):
-        solved = solve_pieces(
-            [piece for part in parts for piece in part], plan, runner, cache, work
-        )
-        parts = _settle(parts, solved, known)
-
-    unsolved = [UnsolvedPart.of(pieces, known) for pieces in parts if pieces]
+        pieces = [piece for part in parts for piece in part]
+        parts = _settle(parts, solve_pieces(pieces, plan, runner, cache, work), known)
     work["open_pieces"] = sum(map(len, parts))
-    if not unsolved:
-        estimates = []
-    elif plan.method == "bounds":
-        estimates = bound_parts(game, unsolved, plan, runner, work)
-    elif plan.method == "fpras":
-        estimates = approximate(unsolved, plan, runner, work)
-    else:
-        estimates = refine(unsolved, plan, runner, cache, work)
-    intervals = Intervals.exact(known)
-    for open_part, estimate in zip(unsolved, estimates, strict=True):
-        intervals.put(open_part.agents, estimate)
-    return Solution(intervals, pruned.steps, dict(work))
+    return known, [UnsolvedPart.of(pieces, known) for pieces in parts if pieces], pruned.steps
+
+
+def _equalise(found: Intervals, twins: Twins) -> Intervals:
+    """Twins whose answers differ by floating-point rounding alone get the very same one."""
+    first = twins.first[twins.number]
+    alike = np.isclose(found.estimate, found.estimate[first], rtol=ROUNDING, atol=0)
+    return found.at(np.where(alike, first, np.arange(first.size)))
 
 
 def _split(part: Game, plan: Plan) -> Decomposition:

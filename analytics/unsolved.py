@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from coshare.analytics.bounds.simple import first_comer_share, marginal_range
 from coshare.analytics.game.allocation import Game, digest, side_by_side
-from coshare.analytics.game.worth import optimum
+from coshare.analytics.game.ranges import pooled_floor, pooled_range
+from coshare.analytics.game.twins import Twins
+from coshare.analytics.game.worth import contributions, optimum
 from coshare.analytics.runtime.compiled import Floats, Indices
 
 
@@ -44,17 +48,41 @@ class UnsolvedPart:
         return optimum(self.joint) + float(self.known.sum())
 
     @cached_property
+    def twins(self) -> Twins:
+        """The agents whose values in these pieces must be equal."""
+        return Twins.of(self.joint)
+
+    @cached_property
     def marginals(self) -> tuple[Floats, Floats]:
-        """By copy: the least and the most that it can add to a coalition."""
-        return marginal_range(self.joint)
+        """The least and the most that each agent, in each of its pieces, can add to a coalition."""
+        pools = self.joint.pools
+        return pooled_range(self.joint, pools) if pools else marginal_range(self.joint)
 
     def simple_bounds(self) -> tuple[Floats, Floats]:
-        """By copy."""
+        """The lower and upper bound of each agent in each of its pieces."""
         least, most = self.marginals
-        share = first_comer_share(self.joint)
-        return least + share if self.joint.pools else np.maximum(least, share), most.copy()
+        pools = self.joint.pools
+        floor = pooled_floor(self.joint, pools) if pools else first_comer_share(self.joint)
+        return np.clip(floor, least, most), most.copy()
+
+    def group_range(self, members: csr_array) -> tuple[Floats, Floats]:
+        """The least and the most that each row's marginals add up to along any permutation."""
+        if not self.joint.pools:
+            copies = csr_array(members[:, self.joint.labels])
+            groups = [copies.indices[start:end] for start, end in pairwise(copies.indptr)]
+            alone, marginal = contributions(self.joint, groups)
+            return np.minimum(marginal, alone), alone
+        # Every permutation adds up to the total, so the others' ranges limit a group's too.
+        least, most = map(self.add_up, self.marginals)
+        low, high, total = members @ least, members @ most, self.total - self.known.sum()
+        low, high = (
+            np.maximum(low, total - (most.sum() - high)),
+            np.minimum(high, total - (least.sum() - low)),
+        )
+        return np.minimum(low, high), high
 
     def add_up(self, by_copy: Floats) -> Floats:
+        """By agent: the sum over its copies."""
         return np.bincount(self.joint.labels, by_copy, self.agents.size).astype(np.float64)
 
     @cached_property

@@ -31,7 +31,7 @@ def _add_up_coalitions(graph: Graph, matching: Matching, inside: Floats, outside
 
     In Gray code order, each coalition differs from the one before by a single agent.
     """
-    agents = graph.quota.size
+    agents = inside.shape[1]
     worth, size = 0.0, 0
     for counter in range(1, 1 << agents):
         mover = 0

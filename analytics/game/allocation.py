@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from coshare.analytics.game.limits import NO_FAMILY, Keepers, Limits
 from coshare.analytics.game.pools import Pools
-from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Mask
+from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Longs, Mask
 
 
 class Lists(NamedTuple):
@@ -33,12 +34,24 @@ class Lists(NamedTuple):
 
 
 class PoolGraph(NamedTuple):
-    terms: Pools
+    """`Pools` as compiled code reads them. Keepers are in no pool's list, and borrow nothing."""
+
+    pool: Ints
+    unreserved: Longs
+    reserved: Ints
+    extra: Ints
     members_of: Lists
+    opening: Longs
+    """By pool: the balance of the empty coalition, which is the rounding less the reduction."""
+    penalty: float
+    first_keeper: int
 
 
 class Graph(NamedTuple):
-    """A game as adjacency lists. Values are compared by their integer levels, never as floats."""
+    """A game as adjacency lists. Values are compared by their integer levels, never as floats.
+
+    The keepers of the game's `limits` are numbered after its agents.
+    """
 
     quota: Ints
     goods_of: Lists
@@ -72,10 +85,17 @@ class Game:
     """Each agent's number in the game that this one was cut from."""
     good_labels: Indices
     pools: Pools | None = None
+    limits: Limits | None = None
+    """Only in a game with pools."""
 
     @classmethod
     def of(
-        cls, quota: ArrayLike, value: ArrayLike, edges: ArrayLike, pools: Pools | None = None
+        cls,
+        quota: ArrayLike,
+        value: ArrayLike,
+        edges: ArrayLike,
+        pools: Pools | None = None,
+        limits: Limits | None = None,
     ) -> "Game":
         """A game from distinct (agent, good) pairs, whose order does not matter."""
         agent, good = np.asarray(edges, np.int32).reshape(-1, 2).T
@@ -83,7 +103,10 @@ class Game:
         slots = np.asarray(quota, np.int32)
         values = np.asarray(value, np.float64)
         labels = np.arange(slots.size), np.arange(values.size)
-        return cls(slots, values, agent[order], good[order], *labels, pools)
+        if limits is not None:
+            limits = Limits(*(np.asarray(column, np.int32) for column in limits))
+            _check_limits(limits, values, pools)
+        return cls(slots, values, agent[order], good[order], *labels, pools, limits)
 
     @property
     def size(self) -> int:
@@ -100,7 +123,21 @@ class Game:
         return np.bincount(self.edge_good, minlength=self.value.size)
 
     @cached_property
+    def keepers(self) -> Keepers:
+        return self.limits.keepers(self.demand > 0) if self.limits else Keepers.none()
+
+    @cached_property
+    def private(self) -> Mask:
+        """By good: whether one agent alone wants it, and no limit can keep it from that agent."""
+        private: Mask = self.demand == 1
+        private[self.keepers.edge_good] = False
+        return private
+
+    @cached_property
     def graph(self) -> Graph:
+        if self.pools:
+            pools = _pool_graph(self.pools, self.keepers.quota.size)
+            return self.without_pools(self.quota).graph._replace(pools=pools)
         worth, rank = np.unique(self.value, return_inverse=True)
         order = np.lexsort((self.demand[self.edge_good], -rank[self.edge_good]))
         return Graph(
@@ -109,19 +146,42 @@ class Game:
             agents_of=Lists.grouping(self.edge_good, self.edge_agent, self.value.size),
             level=(rank + 1).astype(np.int32),
             worth=np.concatenate(([0.0], worth)),
-            pools=self.pools and PoolGraph(self.pools, _members(self.pools.pool)),
+            pools=None,
+        )
+
+    def without_pools(self, quota: Indices) -> "Game":
+        """The game with these individual quotas, in which the keepers are agents like any other."""
+        keepers = self.keepers
+        return Game(
+            np.concatenate((quota, keepers.quota), dtype=np.int32),
+            self.value,
+            np.concatenate((self.edge_agent, self.size + keepers.edge_keeper), dtype=np.int32),
+            np.concatenate((self.edge_good, keepers.edge_good), dtype=np.int32),
+            np.arange(self.size + keepers.quota.size),
+            self.good_labels,
         )
 
     def neighbours(self, agent: int) -> Indices:
         """The others who want one of this agent's goods, in increasing order."""
         rivals = [self.graph.agents_of.at(good) for good in self.graph.goods_of.at(agent)]
-        return np.setdiff1d(np.concatenate([[agent], *rivals]), [agent])
+        others = np.setdiff1d(np.concatenate([[agent], *rivals]), [agent])
+        return others[others < self.size]
+
+    def best_goods(self, count: Indices, value: Floats | None = None) -> Floats:
+        """The total of each agent's `count` best goods, by their own values or by others."""
+        values = (self.value if value is None else value)[self.edge_good]
+        values = values[np.lexsort((-values, self.edge_agent))]
+        rank = np.arange(values.size) - (np.cumsum(self.degree) - self.degree)[self.edge_agent]
+        taken = rank < count[self.edge_agent]
+        return np.bincount(self.edge_agent[taken], values[taken], self.size).astype(np.float64)
 
     def digest(self) -> bytes:
         """Equal for games of equal content, wherever they were cut from."""
-        return digest(
-            (self.quota, self.value, self.edge_agent, self.edge_good, *(self.pools or ()))
-        )
+        content: list[ArrayLike] = [self.quota, self.value, self.edge_agent, self.edge_good]
+        if self.pools:
+            terms = self.pools._replace(reduction=self.pools.reductions())
+            content += [np.asarray(term, np.float64) for term in (*terms, *self.keepers)]
+        return digest(content)
 
     def relabelled(self) -> "Game":
         """The same game, as the one that others will be cut from."""
@@ -146,17 +206,19 @@ class Game:
             self.labels[chosen],
             self.good_labels[goods],
             self.pools and self.pools.of(chosen),
+            self.limits and self.limits.of(goods),
         )
 
     def components(self) -> Indices:
-        """A number for each agent, shared by those whom goods or pools connect."""
-        goods_end = self.size + self.value.size
+        """A number for each agent, shared by those whom goods, limits or pools connect."""
         pool = self.pools.pool if self.pools else np.zeros(0, np.int32)
-        members = np.arange(pool.size)
-        agents = np.concatenate((self.edge_agent, members), dtype=np.int32)
-        others = np.concatenate((self.size + self.edge_good, goods_end + pool))
-        nodes = goods_end + members.size
-        links = coo_array((np.ones(agents.size, bool), (agents, others)), shape=(nodes, nodes))
+        first_pool = self.size + self.value.size
+        first_keeper = first_pool + int(pool.max(initial=-1)) + 1
+        nodes = first_keeper + self.keepers.quota.size
+        tails = self.edge_agent, np.arange(pool.size), first_keeper + self.keepers.edge_keeper
+        heads = self.size + self.edge_good, first_pool + pool, self.size + self.keepers.edge_good
+        ends = np.concatenate(tails, dtype=np.int32), np.concatenate(heads, dtype=np.int32)
+        links = coo_array((np.ones(ends[0].size, bool), ends), shape=(nodes, nodes))
         return connected_components(links, directed=False)[1][: self.size]
 
     def split(self, part: Indices, among: Mask) -> Iterator["Game"]:
@@ -169,8 +231,28 @@ class Game:
             )
 
 
-def _members(pool: Ints) -> Lists:
-    return Lists.grouping(pool, np.arange(pool.size), int(pool.max(initial=-1)) + 1)
+def _check_limits(limits: Limits, value: Floats, pools: Pools | None) -> None:
+    if pools is None:
+        raise ValueError("limits on families of goods need a game with pools")
+    limited = limits.family != NO_FAMILY
+    some_value = np.zeros(limits.most.size)
+    some_value[limits.family[limited]] = value[limited]
+    if (some_value[limits.family[limited]] != value[limited]).any():
+        raise ValueError("the goods of a family must all have one value")
+
+
+def _pool_graph(pools: Pools, keepers: int) -> PoolGraph:
+    agents = pools.pool.size
+    return PoolGraph(
+        pool=np.pad(pools.pool, (0, keepers)).astype(np.int32),
+        unreserved=np.pad(pools.unreserved, (0, keepers)).astype(np.int64),
+        reserved=np.pad(pools.reserved, (0, keepers)).astype(np.int32),
+        extra=np.pad(pools.extra, (0, keepers)).astype(np.int32),
+        members_of=Lists.grouping(pools.pool, np.arange(agents), pools.size),
+        opening=pools.rounding - pools.reductions(),
+        penalty=float(pools.penalty),
+        first_keeper=agents,
+    )
 
 
 def side_by_side(games: Sequence[Game]) -> Game:

@@ -1,6 +1,6 @@
 """An optimal allocation that stays optimal as agents `join` and `leave`.
 
-No coalition is ever solved from the start: each change is a few moves of `flow`, and
+No coalition is ever solved from the start: each change is a few moves of `matching`, and
 what those gain or lose is the agent's marginal contribution.
 """
 
@@ -16,7 +16,7 @@ from coshare.analytics.game.matching import (
     withdraw,
     write,
 )
-from coshare.analytics.game.pools import WHOLE, Pools, capacity
+from coshare.analytics.game.pools import WHOLE
 from coshare.analytics.runtime.compiled import routine, step
 
 
@@ -59,10 +59,10 @@ def join_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent: 
     """
     if pools is None:
         return 0.0
-    state, pool = matching.state, graph.quota.size + pools.terms.pool[agent]
-    unused = _resize_pool(pools.terms, matching, agent, 1)
-    gain = 0.0
-    while state[CREDIT, agent] < pools.terms.extra[agent]:
+    state, pool = matching.state, graph.quota.size + pools.pool[agent]
+    unused = _resize_pool(pools, matching, agent, 1)
+    gain = -pools.penalty * (pools.reserved[agent] + unused)
+    while state[CREDIT, agent] < pools.extra[agent]:
         level = supply(graph, matching, agent, state[PRICE, pool])
         if level == 0:
             break
@@ -73,7 +73,7 @@ def join_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent: 
             unused -= 1
         else:
             gain += _change_slots(graph, matching, pool, -1)
-    write(matching, CREDIT, agent, pools.terms.extra[agent])
+    write(matching, CREDIT, agent, pools.extra[agent])
     return gain + _change_slots(graph, matching, pool, unused)
 
 
@@ -85,17 +85,20 @@ def _leave_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent
     write(matching, CREDIT, agent, 0)
     write(matching, BORROWED, agent, 0)
     loss = -_change_slots(graph, matching, agent, -borrowed)
-    freed = borrowed + _resize_pool(pools.terms, matching, agent, -1)
-    return loss - _change_slots(graph, matching, graph.quota.size + pools.terms.pool[agent], freed)
+    change = _resize_pool(pools, matching, agent, -1)
+    loss -= pools.penalty * (pools.reserved[agent] - change)
+    freed = borrowed + change
+    return loss - _change_slots(graph, matching, graph.quota.size + pools.pool[agent], freed)
 
 
 @step
-def _resize_pool(pools: Pools, matching: Matching, agent: int, sign: int) -> int:
+def _resize_pool(pools: PoolGraph, matching: Matching, agent: int, sign: int) -> int:
     """Count an agent into or out of its pool. Returns the change in what the pool can lend."""
     pool = pools.pool[agent]
-    before = capacity(pools, matching.unreserved[pool])
-    matching.unreserved[pool] += sign * (pools.share[agent] - pools.reserved[agent] * WHOLE)
-    return capacity(pools, matching.unreserved[pool]) - before
+    before = pools.opening[pool] + matching.unreserved[pool]
+    matching.unreserved[pool] += sign * pools.unreserved[agent]
+    after = pools.opening[pool] + matching.unreserved[pool]
+    return int(max(0, after // WHOLE) - max(0, before // WHOLE))
 
 
 @routine

@@ -41,6 +41,8 @@ STEPS = 3  # nodes and edges looked at: a measure of work that every machine agr
 
 class Matching(NamedTuple):
     state: Ints
+    blank: Ints
+    """The state of the empty coalition."""
     unreserved: Longs
     """By pool: its present members' shares, less the slots that they keep."""
     trail: Ints
@@ -58,14 +60,29 @@ def empty_matching(graph: Graph, trail: int = 0) -> Matching:
     rows = CREDIT + 1 if graph.pools else PRESENT + 1
     state = np.zeros((rows, max(nodes, graph.level.size)), np.int32)
     state[HOLDER] = NOBODY
+    if graph.pools:
+        _seat_keepers(graph, graph.pools.first_keeper, state)
     return Matching(
         state=state,
+        blank=state.copy(),
         unreserved=np.zeros(pools, np.int64),
         trail=np.empty((trail, 3), np.int32),
         queue=np.empty((nodes, 3), np.int32),
         seen=np.zeros(nodes, np.int64),
         counters=np.zeros(STEPS + 1, np.int64),
     )
+
+
+def _seat_keepers(graph: Graph, first: int, state: Ints) -> None:
+    """Each keeper takes the first goods of its family, whose level is its price."""
+    start, goods = graph.goods_of
+    keepers = np.arange(first, graph.quota.size)
+    keeper = np.repeat(keepers, np.diff(start[first:]))
+    edges = np.arange(start[first], goods.size)
+    held = edges - start[keeper] < graph.quota[keeper]
+    state[HOLDER, goods[edges[held]]] = keeper[held]
+    state[PRESENT, keepers] = 1
+    state[PRICE, keepers] = graph.level[goods[start[keepers]]]
 
 
 def most_writes(graph: Graph) -> int:
@@ -96,7 +113,7 @@ def clear(matching: Matching) -> None:
     """Go back to the empty coalition."""
     for row in range(matching.state.shape[0]):
         for column in range(matching.state.shape[1]):
-            matching.state[row, column] = NOBODY if row == HOLDER else 0
+            matching.state[row, column] = matching.blank[row, column]
     for pool in range(matching.unreserved.size):
         matching.unreserved[pool] = 0
 
@@ -219,12 +236,12 @@ def _pass_through_pool(pools: PoolGraph | None, matching: Matching, place: int, 
     """A borrower can hand a slot back to its pool, and a pool can lend one to a member."""
     if pools is None:
         return
-    state, node, agents = matching.state, matching.queue[place, 0], pools.terms.pool.size
+    state, node, agents = matching.state, matching.queue[place, 0], pools.pool.size
     if state[PRICE, node] <= best:
         return
     if node < agents:
         if state[BORROWED, node] > 0:
-            reach(matching, agents + pools.terms.pool[node], place, NOTHING)
+            reach(matching, agents + pools.pool[node], place, NOTHING)
         return
     members = pools.members_of
     for entry in range(members.start[node - agents], members.start[node - agents + 1]):
@@ -238,12 +255,12 @@ def _draw_on_pool(pools: PoolGraph | None, matching: Matching, place: int, best:
     """A member can borrow the slot that it lacks, and a pool can call one in from a borrower."""
     if pools is None:
         return
-    state, node, agents = matching.state, matching.queue[place, 0], pools.terms.pool.size
+    state, node, agents = matching.state, matching.queue[place, 0], pools.pool.size
     if state[PRICE, node] >= best:
         return
     if node < agents:
         if state[BORROWED, node] < state[CREDIT, node]:
-            reach(matching, agents + pools.terms.pool[node], place, NOTHING)
+            reach(matching, agents + pools.pool[node], place, NOTHING)
         return
     members = pools.members_of
     for entry in range(members.start[node - agents], members.start[node - agents + 1]):

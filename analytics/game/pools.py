@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.runtime.compiled import Indices, Ints, Longs, step
+from coshare.analytics.runtime.compiled import Indices, Ints, Longs
 
 WHOLE = 1_000_000
 """Shares count millionths of a slot, so that rounding a pool is integer arithmetic."""
 
 
 class Pools(NamedTuple):
-    """The pools of a game, by agent.
+    """The pools of a game. The first four arrays go by agent.
 
-    In a coalition, a pool owes the rounded sum of its members' shares. Each member
-    keeps `reserved` of those slots, and may borrow up to `extra` of the rest.
+    In a coalition, a pool has the rounded sum of its members' shares, less its reduction.
+    Each member keeps `reserved` of those slots, and may borrow up to `extra` of the rest.
+    A pool never has less than nothing to lend, so it owes at least what its members keep.
     """
 
     pool: Ints
@@ -23,24 +24,43 @@ class Pools(NamedTuple):
     extra: Ints
     rounding: int
     """Added before rounding down: 0, WHOLE // 2 for the nearest, WHOLE - 1 to round up."""
+    reduction: Longs | None = None
+    """By pool, in the units of a share."""
+    penalty: float = 0.0
+    """Charged for every slot that is owed. Added to each good's value, it costs only the empty."""
+
+    @property
+    def size(self) -> int:
+        return int(self.pool.max(initial=-1)) + 1
+
+    @property
+    def unreserved(self) -> Longs:
+        """By agent: its share less the slots that it keeps, which may be negative."""
+        unreserved: Longs = self.share - self.reserved * np.int64(WHOLE)
+        return unreserved
+
+    def reductions(self) -> Longs:
+        """By pool, and 0 where none was given."""
+        if self.reduction is None:
+            return np.zeros(self.size, np.int64)
+        return np.asarray(self.reduction, np.int64)[: self.size]
 
     def of(self, agents: Indices) -> "Pools":
         """The pools of some of the agents, numbered afresh."""
-        pool = np.unique(self.pool[agents], return_inverse=True)[1].astype(np.int32)
-        share, reserved, extra = self.share[agents], self.reserved[agents], self.extra[agents]
-        return Pools(pool, share, reserved, extra, self.rounding)
+        present, pool = np.unique(self.pool[agents], return_inverse=True)
+        return self._replace(
+            pool=pool.astype(np.int32),
+            share=self.share[agents],
+            reserved=self.reserved[agents],
+            extra=self.extra[agents],
+            reduction=self.reductions()[present],
+        )
 
     def capacities(self) -> Longs:
         """The slots that each pool can lend when all its members are present."""
-        unreserved = np.bincount(self.pool, self.share - self.reserved * np.int64(WHOLE))
-        return np.maximum(0, (unreserved.astype(np.int64) + self.rounding) // WHOLE)
+        unreserved = np.bincount(self.pool, self.unreserved).astype(np.int64) - self.reductions()
+        return np.maximum(0, (unreserved + self.rounding) // WHOLE)
 
     def owed(self) -> int:
         """The slots that all these agents must fill."""
         return int(self.capacities().sum() + self.reserved.sum())
-
-
-@step
-def capacity(pools: Pools, unreserved: int) -> int:
-    """The slots that a pool can lend, given its members' shares less what they keep."""
-    return max(0, (unreserved + pools.rounding) // WHOLE)

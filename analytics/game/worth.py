@@ -10,6 +10,7 @@ from coshare.analytics.game.coalition import enter, join, join_pool, leave
 from coshare.analytics.game.matching import (
     HOLDER,
     NOBODY,
+    PRESENT,
     SPARE,
     Matching,
     empty_matching,
@@ -37,12 +38,19 @@ def allocation(game: Game) -> Ints:
     >>> allocation(Game.of([1, 1], [3, 2, 1], [(0, 0), (0, 1), (0, 2), (1, 0)])).tolist()
     [1, 0, -1]
     """
-    return _everyone(game).state[HOLDER, : game.value.size].copy()
+    holder = _everyone(game).state[HOLDER, : game.value.size]
+    return np.where(holder < game.size, holder, NOBODY).astype(np.int32)
 
 
 def optimum(game: Game) -> float:
-    """The worth of the grand coalition."""
-    return float(game.value[allocation(game) != NOBODY].sum())
+    """The worth of the grand coalition, net of any penalty."""
+    charged = game.pools.penalty * game.pools.owed() if game.pools else 0.0
+    return float(game.value[allocation(game) != NOBODY].sum()) - charged
+
+
+def nobody(game: Game) -> Matching:
+    """The allocation of the empty coalition, which agents can `join`."""
+    return empty_matching(game.graph)
 
 
 def contributions(game: Game, coalitions: Sequence[Indices] | None = None) -> Contributions:
@@ -57,7 +65,7 @@ def contributions(game: Game, coalitions: Sequence[Indices] | None = None) -> Co
         keys = np.repeat(np.arange(len(coalitions)), [len(members) for members in coalitions])
         lists = Lists.grouping(keys, np.concatenate([keys[:0], *coalitions]), len(coalitions))
     found = Contributions(np.zeros(lists.start.size - 1), np.zeros(lists.start.size - 1))
-    _measure(game.graph, empty_matching(game.graph), _everyone(game), lists, found)
+    _measure(game.graph, nobody(game), _everyone(game), lists, found)
     return found
 
 
@@ -73,7 +81,7 @@ def least_gains(game: Game) -> Floats:
 
 
 def _everyone(game: Game) -> Matching:
-    matching = empty_matching(game.graph)
+    matching = nobody(game)
     fill(game.graph, matching)
     return matching
 
@@ -82,19 +90,20 @@ def _everyone(game: Game) -> Matching:
 def fill(graph: Graph, matching: Matching) -> None:
     """Turn the empty coalition into the grand one. Own slots go first, and are never given up."""
     for agent in range(graph.quota.size):
-        enter(graph, matching, agent)
+        if not matching.state[PRESENT, agent]:  # as a keeper is
+            enter(graph, matching, agent)
     for agent in range(graph.quota.size):
         join_pool(graph, graph.pools, matching, agent)
 
 
 @kernel
 def _measure(
-    graph: Graph, nobody: Matching, everyone: Matching, coalitions: Lists, found: Contributions
+    graph: Graph, empty: Matching, everyone: Matching, coalitions: Lists, found: Contributions
 ) -> None:
     for index in range(found.alone.size):
         members = coalitions.items[coalitions.start[index] : coalitions.start[index + 1]]
-        found.alone[index] = _join_all(graph, nobody, members)
-        _leave_all(graph, nobody, members)
+        found.alone[index] = _join_all(graph, empty, members)
+        _leave_all(graph, empty, members)
         found.marginal[index] = _leave_all(graph, everyone, members)
         _join_all(graph, everyone, members)
 

@@ -20,7 +20,7 @@ from coshare.analytics.intervals import Evidence, Intervals, conclude
 from coshare.analytics.plan import Accuracy, Plan, UnsuitableError
 from coshare.analytics.runtime.compiled import Floats, Longs, kernel, step
 from coshare.analytics.runtime.tasks import TaskRunner
-from coshare.analytics.sampling.confidence import SampleSums
+from coshare.analytics.sampling.confidence import Estimate, SampleSums
 from coshare.analytics.sampling.permutations import shuffle
 from coshare.analytics.unsolved import UnsolvedPart
 
@@ -33,7 +33,7 @@ TASK_EDGES = 4_000_000
 class Draws(NamedTuple):
     sums: SampleSums
     shortcuts: int
-    """The marginal contributions that Fact 3 gave without a search."""
+    """The marginals that needed no search, since no neighbour of the agent had come before."""
 
 
 def permutations(agents: int, accuracy: Accuracy) -> int:
@@ -64,12 +64,13 @@ def approximate(
         run_sums = [SampleSums.empty(part.agents.size)] * runs
         for index, draws in enumerate(runner.run(_tasks(part, count, runs, plan.seed))):
             run_sums[index % runs] = run_sums[index % runs].plus(draws.sums)
-            work["permutations"] += draws.sums.observations
-            work["marginals"] += draws.sums.observations * part.agents.size
+            work["permutations"] += int(draws.sums.observations)
+            work["marginals"] += int(draws.sums.observations) * part.agents.size
             work["marginals_by_shortcut"] += draws.shortcuts
             runner.report("Sampling permutations", work["permutations"] / planned)
-        guess = _scaled_median(run_sums)
-        evidence = Evidence(*part.simple_bounds(), reduce(SampleSums.plus, run_sums), risk, guess)
+        least, most = map(part.add_up, part.marginals)
+        estimate = Estimate.of(reduce(SampleSums.plus, run_sums), most - least, risk)
+        evidence = Evidence(*part.simple_bounds(), [estimate], _scaled_median(run_sums))
         found.append(conclude(part, evidence, plan.accuracy))
     return found
 
@@ -139,7 +140,7 @@ def _permute(
 ) -> int:
     """`wanted_in` holds, by good, the last permutation in which someone has wanted it."""
     shortcuts = 0
-    for permutation in range(sums.observations):
+    for permutation in range(len(uniform)):
         shuffle(order, uniform[permutation])
         clear(matching)
         for agent in order:
@@ -160,7 +161,7 @@ def _permute(
 
 @step
 def _take_best(graph: Graph, matching: Matching, agent: int) -> float:
-    """Fact 3: an agent with no neighbour present gets just what it would get alone."""
+    """An agent with no neighbour present gets what it would get alone (the paper's Fact 3)."""
     matching.state[PRESENT, agent] = 1
     first, gain = graph.goods_of.start[agent], 0.0
     for good in graph.goods_of.items[first : first + graph.quota[agent]]:

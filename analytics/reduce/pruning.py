@@ -3,12 +3,13 @@
 `prune` runs all of it. `separate` is Theorem 4 for one given coalition.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.limits import NO_FAMILY
 from coshare.analytics.game.pools import Pools
 from coshare.analytics.game.worth import least_gains
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
@@ -59,7 +60,7 @@ def prune(game: Game) -> Pruned:
     least = least_gains(game)
     part = separable_parts(game, least)
     active = np.bincount(part)[part] > 1
-    settled = np.where(active, 0.0, best_goods(game, game.quota))
+    settled = np.where(active, 0.0, game.best_goods(game.quota))
     game = game.keeping(active[game.edge_agent])
     steps.append(_count("separability", game, active))
 
@@ -72,7 +73,7 @@ def prune(game: Game) -> Pruned:
 
 
 def without_null_goods(game: Game) -> Game:
-    """Fact 2."""
+    """Drop the goods worth nothing (the paper's Fact 2)."""
     return game.keeping(game.value[game.edge_good] > 0)
 
 
@@ -105,18 +106,42 @@ def separate(game: Game, coalition: Mask) -> tuple[Game, Game] | None:
 
 def best_goods(game: Game, count: Indices) -> Floats:
     """The total value of each agent's `count` best goods."""
-    start, goods = game.graph.goods_of
-    taken = np.arange(goods.size) - start[game.edge_agent] < count[game.edge_agent]
-    totals = np.bincount(game.edge_agent[taken], game.value[goods[taken]], game.size)
-    return totals.astype(np.float64)
+    return game.best_goods(count)
 
 
 def _prune_pooled(game: Game, pools: Pools, steps: list[PruningStep]) -> Pruned:
-    """Facts 1 and 2 alone hold without submodularity. An agent with no good still brings slots."""
-    active = (pools.share > 0) | (pools.extra > 0) | (game.quota > 0)
-    game = without_null_goods(game.keeping(active[game.edge_agent]))
+    """Without submodularity no coalition is separable, and an agent with no good brings slots."""
+    most = game.quota + pools.extra
+    game = without_null_goods(game.keeping(most[game.edge_agent] > 0))
+    active = (pools.share > 0) | (pools.reserved > 0) | (game.degree > 0)
     steps.append(_count("null goods", game, active))
+
+    # What an agent's slots are sure of when everybody files the maximum, they are always sure of.
+    sure = least_gains(game.without_pools(most))[: game.size] * (game.degree >= most)
+    game = game.keeping(game.value[game.edge_good] > sure[game.edge_agent])
+    steps.append(_count("good removal", game, active))
+    game = _with_stand_ins(game, sure, most)
     return Pruned(np.zeros(game.size), list(game.split(game.components(), active)), steps)
+
+
+def _with_stand_ins(game: Game, value: Floats, slots: Indices) -> Game:
+    """Give each agent private goods of the given value, until it has one for each slot."""
+    own = np.bincount(game.edge_agent[game.private[game.edge_good]], minlength=game.size)
+    owner = np.repeat(np.arange(game.size), np.maximum(slots - own, 0) * (value > 0))
+    agents = np.concatenate((game.edge_agent, owner), dtype=np.int32)
+    goods = np.concatenate((game.edge_good, game.value.size + np.arange(owner.size)))
+    order, added = np.argsort(agents, kind="stable"), (0, owner.size)
+    limits = game.limits
+    if limits:
+        limits = limits._replace(family=np.pad(limits.family, added, constant_values=NO_FAMILY))
+    return replace(
+        game,
+        value=np.concatenate((game.value, value[owner])),
+        edge_agent=agents[order],
+        edge_good=goods[order].astype(np.int32),
+        good_labels=np.pad(game.good_labels, added, constant_values=-1),
+        limits=limits,
+    )
 
 
 def _count(step: str, game: Game, active: Mask, part: Indices | None = None) -> PruningStep:

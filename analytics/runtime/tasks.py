@@ -15,8 +15,8 @@ Result = TypeVar("Result")
 
 IN_FLIGHT = 512
 """Tasks handed out at once. A long run makes the rest as they are needed."""
-PATIENCE = 0.2
-"""Seconds between reports to the observer."""
+REPORT_SECONDS = 0.2
+"""The longest wait between reports to the observer."""
 
 
 @dataclass
@@ -26,7 +26,7 @@ class TaskRunner:
     observer: Observer = SILENT
     clock: Callable[[], float] = time.monotonic
     deadline: float = math.inf
-    _status: tuple[str, float] = ("", 0.0)
+    _status: tuple[str, float, float | None] = ("", 0.0, None)
 
     @property
     def timed(self) -> bool:
@@ -35,9 +35,9 @@ class TaskRunner:
     def late(self) -> bool:
         return self.clock() >= self.deadline
 
-    def report(self, stage: str, fraction: float) -> None:
-        self._status = stage, min(fraction, 1.0)
-        self.observer.progress(*self._status)
+    def report(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
+        self._status = stage, min(fraction, 1.0), seconds_left
+        self.observer.progress(*self._status[:2])
 
     def run(self, tasks: Iterable[Callable[[], Result]]) -> Iterator[Result]:
         """The results in the order of the tasks, whoever ran them. Ends early at the deadline."""
@@ -62,7 +62,7 @@ class TaskRunner:
                 if not pending:
                     return
                 self.report(*self._status)
-                if wait([pending[0]], PATIENCE).done:
+                if wait([pending[0]], REPORT_SECONDS).done:
                     yield pending.popleft().result()
         finally:
             for future in pending:

@@ -13,7 +13,8 @@ import numpy as np
 
 from coshare.analytics.game.allocation import Game, Graph
 from coshare.analytics.game.coalition import join, leave
-from coshare.analytics.game.matching import PRESENT, Matching, clear, empty_matching
+from coshare.analytics.game.matching import PRESENT, Matching, clear
+from coshare.analytics.game.worth import nobody
 from coshare.analytics.runtime.compiled import Floats, Ints, Longs, Mask, kernel, routine, step
 from coshare.analytics.sampling.confidence import SampleSums
 
@@ -29,6 +30,34 @@ def batch_size(game: Game) -> int:
     return int(np.clip(BATCH_EDGES // (game.edge_good.size + 4 * game.size), 1, MOST_PAIRS))
 
 
+class Marginals(NamedTuple):
+    """By pair and label: the mean over a permutation and its reverse (antithetic sampling)."""
+
+    on_arrival: Floats
+    """Each row adds up to the total."""
+    observed: Floats
+    """The same, but for the watched agents, who have the mean of their looks."""
+
+
+def draw_pairs(
+    pieces: Sequence[Game], watched: Mask, seed: tuple[int, ...], count: int
+) -> Marginals:
+    """Draw `count` antithetic pairs. Agents that share a label have their marginals added.
+
+    >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)])
+    >>> draw_pairs([game], np.zeros(2, bool), seed=(1,), count=2).on_arrival.tolist()
+    [[2.5, 2.5], [2.5, 2.5]]
+    """
+    random = np.random.default_rng(seed)
+    on_arrival, looks = np.zeros((2, count, watched.size))
+    for piece in pieces:
+        labels = piece.labels.astype(np.int32)
+        walk = _Walk(np.arange(piece.size), labels, np.flatnonzero(watched[labels]))
+        draws = random.random((count, piece.size))
+        _observe(piece.graph, nobody(piece), walk, draws, Marginals(on_arrival, looks))
+    return Marginals(on_arrival, np.where(watched, looks, on_arrival))
+
+
 def sample_batch(
     pieces: Sequence[Game],
     centre: Floats,
@@ -36,47 +65,37 @@ def sample_batch(
     count: int,
     watched: Mask | None = None,
 ) -> SampleSums:
-    """Draw `count` observations. Each is the mean over a permutation and its reverse.
-
-    Agents that share a label have their marginals added. `centre` and `watched` go by label.
-
-    >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)])
-    >>> sample_batch([game], np.zeros(2), seed=(1,), count=10).total.tolist()
-    [25.0, 25.0]
-    """
-    random, observations = np.random.default_rng(seed), np.zeros((count, centre.size))
+    """The sums of `draw_pairs`, by label."""
     watched = np.zeros(centre.size, bool) if watched is None else watched
-    for piece in pieces:
-        chosen, labels = watched[piece.labels], piece.labels.astype(np.int32)
-        walk = _Walk(np.arange(piece.size), labels, chosen, np.flatnonzero(chosen))
-        draws = random.random((count, piece.size))
-        _observe(piece.graph, empty_matching(piece.graph), walk, draws, observations)
-    total = observations.sum(axis=0)
-    observations -= centre
-    return SampleSums(count, total, np.square(observations, out=observations).sum(axis=0))
+    return SampleSums.of(draw_pairs(pieces, watched, seed, count).observed, centre)
 
 
 class _Walk(NamedTuple):
     order: Longs
     labels: Ints
-    is_watched: Mask
     watched: Longs
 
 
 @kernel
 def _observe(
-    graph: Graph, matching: Matching, walk: _Walk, draws: Floats, observations: Floats
+    graph: Graph, matching: Matching, walk: _Walk, draws: Floats, found: Marginals
 ) -> None:
     for pair in range(len(draws)):
         shuffle(walk.order, draws[pair])
         shift = int(draws[pair, 0] * (walk.order.size + 1))  # the shuffle leaves this draw unused
         for direction in (1, -1):
-            _follow(graph, matching, walk, direction, shift, observations[pair])
+            _follow(graph, matching, walk, direction, shift, found, pair)
 
 
 @step
 def _follow(
-    graph: Graph, matching: Matching, walk: _Walk, direction: int, shift: int, observation: Floats
+    graph: Graph,
+    matching: Matching,
+    walk: _Walk,
+    direction: int,
+    shift: int,
+    found: Marginals,
+    pair: int,
 ) -> None:
     """Add half of each marginal along one permutation, stopping to look at the watched agents."""
     clear(matching)
@@ -84,13 +103,12 @@ def _follow(
     for look in range(LOOKS + 1):
         stop = min((look * (order.size + 1) + shift) // LOOKS, order.size)
         for agent in order[arrived:stop]:
-            gain = join(graph, matching, agent)
-            if not walk.is_watched[agent]:
-                observation[walk.labels[agent]] += gain / 2
+            found.on_arrival[pair, walk.labels[agent]] += join(graph, matching, agent) / 2
         arrived = stop
         if look < LOOKS:
             for agent in walk.watched:
-                observation[walk.labels[agent]] += _marginal(graph, matching, agent) / (2 * LOOKS)
+                marginal = _marginal(graph, matching, agent)
+                found.observed[pair, walk.labels[agent]] += marginal / (2 * LOOKS)
 
 
 @routine

@@ -5,16 +5,15 @@ from itertools import count
 import numpy as np
 import pytest
 
-from coshare.analytics import intervals
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED
-from coshare.analytics.methods import auto
 from coshare.analytics.methods.bounds import neighbour_bounds
 from coshare.analytics.plan import Accuracy, Effort, Plan, UnsuitableError
 from coshare.analytics.reduce.layers import Decomposition
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.analytics.sampling import confidence, survey
 from coshare.analytics.solver import solve
 from tests.support.games import (
     EMPTY,
@@ -23,6 +22,7 @@ from tests.support.games import (
     as_game,
     assert_valid,
     entangled_instance,
+    full_instance,
     pooled_instance,
     random_instance,
 )
@@ -30,6 +30,7 @@ from tests.support.games import (
 NOTHING_EXACT = Effort(small=0, exact=Budget(work=0))
 ONLY_SAMPLES = replace(NOTHING_EXACT, tightening=0)
 ROUGH = Accuracy(epsilon=0.05, delta=0.01, tolerance=0.02)
+POOLED = [*map(pooled_instance, range(60)), *map(full_instance, range(60))]
 WIDE = as_game(entangled_instance(0, agents=150))
 
 
@@ -65,7 +66,7 @@ def test_the_papers_examples_and_the_empty_game_come_out_right(method, instance,
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("small", [0, 10], ids=["layers", "enumeration"])
 def test_small_games_are_exact(method, small):
-    for instance in [*map(random_instance, range(200)), *map(pooled_instance, range(60))]:
+    for instance in [*map(random_instance, range(200)), *POOLED]:
         assert (checked(instance, Plan(method, effort=Effort(small))).kind == EXACT).all()
 
 
@@ -84,7 +85,7 @@ def test_with_little_effort_intervals_stay_open_and_hold(tightening):
 
 def test_pooled_games_are_sampled_inside_proven_bounds():
     plan, sampled = Plan(accuracy=Accuracy(0.05, 0.01, 0.3), effort=NOTHING_EXACT), 0
-    for instance in map(pooled_instance, range(60)):
+    for instance in POOLED:
         found = checked(instance, plan)
         assert (found.ci_lower - 1e-9 <= instance.shapley).all()
         assert (instance.shapley <= found.ci_upper + 1e-9).all()
@@ -117,14 +118,17 @@ def calls_of(module, name, monkeypatch):
     return calls
 
 
-def test_delta_is_shared_among_all_who_are_sampled(monkeypatch):
-    calls = calls_of(intervals, "radius", monkeypatch)
-    found = solve(WIDE, Plan(accuracy=ROUGH, effort=ONLY_SAMPLES)).intervals
-    assert 0 < max(risk for *_, risk in calls) * (found.kind == SAMPLED).sum() <= ROUGH.delta
+def test_delta_is_shared_among_all_agents_and_groups_that_are_sampled(monkeypatch):
+    calls = calls_of(confidence, "radius", monkeypatch)
+    groups = [np.arange(start, start + 30) for start in range(0, 120, 10)]
+    solve(WIDE, Plan(accuracy=ROUGH, effort=ONLY_SAMPLES), groups=groups)
+    risks = {spread.size: risk for _, spread, risk, _ in calls}
+    assert len(risks) == 2
+    assert sum(series * risk for series, risk in risks.items()) == pytest.approx(ROUGH.delta)
 
 
 def test_no_batch_repeats_the_permutations_of_an_earlier_one(monkeypatch):
-    calls = calls_of(auto, "sample_batch", monkeypatch)
+    calls = calls_of(survey, "draw_pairs", monkeypatch)
     solve(WIDE, Plan(accuracy=Accuracy(tolerance=0.01), effort=ONLY_SAMPLES))
     seeds = [call[2] for call in calls]
     assert len(set(seeds)) == len(seeds) > 3

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from coshare.analytics.bounds.simple import first_comer_share, marginal_range
+from coshare.analytics.bounds.simple import first_comer_share
 from coshare.analytics.filing.ranges import assigned_ranges
 from coshare.analytics.game.worth import allocation, contributions, optimum
-from tests.support.games import as_game, pooled_instance, random_instance
+from coshare.analytics.unsolved import UnsolvedPart
+from tests.support.games import as_game, full_instance, pooled_instance, random_instance
 
-KINDS = pytest.mark.parametrize("make", [random_instance, pooled_instance])
+KINDS = pytest.mark.parametrize("make", [random_instance, pooled_instance, full_instance])
 
 
 @KINDS
@@ -46,7 +47,11 @@ def test_coalitions_are_measured_like_single_agents(make):
 def test_no_marginal_leaves_its_range(make):
     for seed in range(60):
         instance = make(seed, 5)
-        least, most = marginal_range(as_game(instance))
+        part = UnsolvedPart.of([as_game(instance)], np.zeros(len(instance.quota)))
+        least, most = part.marginals
+        lower, upper = part.simple_bounds()
+        assert (lower - 1e-9 <= instance.shapley).all(), seed
+        assert (instance.shapley <= upper + 1e-9).all(), seed
         for mask in range(1 << len(instance.quota)):
             others = {agent for agent in instance.agents if mask >> agent & 1}
             for agent in instance.agents - others:
@@ -60,7 +65,7 @@ def test_the_first_comers_share_is_a_lower_bound():
         assert (first_comer_share(as_game(instance)) <= instance.shapley + 1e-12).all(), seed
 
 
-@KINDS
+@pytest.mark.parametrize("make", [random_instance, pooled_instance])
 def test_assigned_ranges_span_all_optimal_allocations(make):
     accidents = 0
     for seed in range(150):

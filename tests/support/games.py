@@ -1,11 +1,13 @@
 """Seeded small games, each as the oracle and as `analytics` see it."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.limits import Limits
 from coshare.analytics.game.pools import WHOLE, Pools
 from tests.support.oracle import Instance, Pooling
 
@@ -60,18 +62,50 @@ def pooled_instance(seed, most_agents=5, most_goods=12):
     return Instance(quota, plain.value, plain.edges, pooling)
 
 
+def full_instance(seed, most_agents=5, most_goods=7):
+    """Pools with reductions, a penalty and former staff, and goods copied for each department."""
+    chance = random.Random(f"full {seed}")
+    plain = pooled_instance(seed, most_agents, most_goods)
+    penalty = chance.choice((0, 0, 5))
+    pooling = replace(
+        plain.pooling,
+        reduction=tuple(Fraction(chance.choice((0, 0, 1, 2, 5)), 2) for _ in range(3)),
+        penalty=penalty,
+        former=frozenset(a for a in plain.agents if not plain.pooling.share[a] and a % 3),
+    )
+    value, edges, families = [], [], []
+    for good, worth in enumerate(plain.value):
+        authors = [agent for agent, wanted in plain.edges if wanted == good]
+        departments = sorted({pooling.pool[agent] for agent in authors})
+        for _ in range(chance.choice((1, 1, 1, 2))):
+            copies = {pool: len(value) + place for place, pool in enumerate(departments)}
+            value += [worth + penalty] * len(copies)
+            edges += [(agent, copies[pooling.pool[agent]]) for agent in authors]
+            families.append((tuple(copies.values()), chance.choice((0, 1, 1, 1, 1, 2, 2, 3))))
+    return Instance(plain.quota, tuple(value), tuple(sorted(edges)), pooling, tuple(families))
+
+
 def as_game(instance):
-    pooling, pools = instance.pooling, None
+    pooling, pools, limits = instance.pooling, None, None
     if pooling:
         own = np.array(instance.quota, np.int32)
+        names, pool = np.unique(pooling.pool, return_inverse=True)
+        cuts = [int(pooling.reduction[name] * WHOLE) for name in names if pooling.reduction]
         pools = Pools(
-            np.unique(pooling.pool, return_inverse=True)[1].astype(np.int32),
+            pool.astype(np.int32),
             np.array([int(share * WHOLE) for share in pooling.share], np.int64),
             own,
             np.array([pooling.most(agent) for agent in range(own.size)], np.int32) - own,
             {"down": 0, "nearest": WHOLE // 2, "up": WHOLE - 1}[pooling.rounding],
+            np.array(cuts, np.int64) if cuts else None,
+            pooling.penalty,
         )
-    return Game.of(instance.quota, instance.value, instance.edges, pools)
+    if instance.families:
+        family = np.full(len(instance.value), -1)
+        for number, (goods, _) in enumerate(instance.families):
+            family[list(goods)] = number
+        limits = Limits(family, np.array([most for _, most in instance.families]))
+    return Game.of(instance.quota, instance.value, instance.edges, pools, limits)
 
 
 def as_instance(game):
@@ -87,4 +121,5 @@ def assert_valid(found, truth, total):
     nested = np.array([found.lower, found.ci_lower, found.estimate, found.ci_upper, found.upper])
     assert (np.diff(nested, axis=0) >= 0).all()
     assert ((found.kind == 0) == (found.lower == found.upper)).all()
+    assert (found.std_error[found.kind == 0] == 0).all()
     assert abs(found.estimate.sum() - total) < 1e-9

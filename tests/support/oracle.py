@@ -18,10 +18,18 @@ class Pooling:
     minimum: int
     maximum: int
     rounding: str
+    reduction: tuple[Fraction, ...] = ()
+    """By pool."""
+    penalty: float = 0
+    """For each slot that is owed, filled or not."""
+    former: frozenset[int] = frozenset()
+    """They have no share, and may borrow the maximum."""
 
     def lendable(self, members):
         """The slots of one pool beyond those that its members keep."""
         total = sum(self.share[agent] for agent in members)
+        if members and self.reduction:
+            total -= self.reduction[self.pool[members[0]]]
         owed = {"down": math.floor(total), "up": math.ceil(total)}
         kept = sum(self.own(agent) for agent in members)
         return max(0, owed.get(self.rounding, math.floor(total + Fraction(1, 2))) - kept)
@@ -30,7 +38,7 @@ class Pooling:
         return self.minimum if self.share[agent] else 0
 
     def most(self, agent):
-        return self.maximum if self.share[agent] else 0
+        return self.maximum if self.share[agent] or agent in self.former else 0
 
 
 @dataclass(frozen=True)
@@ -39,13 +47,21 @@ class Instance:
     value: tuple[float, ...]
     edges: tuple[tuple[int, int], ...]
     pooling: Pooling | None = None
+    families: tuple[tuple[tuple[int, ...], int], ...] = ()
+    """Sets of goods, each with the most of them that may be taken."""
 
     @property
     def agents(self):
         return frozenset(range(len(self.quota)))
 
     def worth(self, coalition):
-        return _worth(self, frozenset(coalition))
+        return _worth(self, frozenset(coalition)) - self.charge(coalition)
+
+    def charge(self, coalition):
+        if not self.pooling or not self.pooling.penalty:
+            return 0
+        lent = sum(map(self.pooling.lendable, _pools(self, coalition)))
+        return self.pooling.penalty * (lent + sum(map(self.pooling.own, coalition)))
 
     @cached_property
     def shapley(self):
@@ -61,6 +77,8 @@ class Instance:
         """Whether each good may go to its holder, which is -1 for nobody."""
         if any(h >= 0 and (h, good) not in self.edges for good, h in enumerate(holders)):
             return False
+        if any(sum(holders[good] >= 0 for good in goods) > most for goods, most in self.families):
+            return False
         held = Counter(holders)
         if self.pooling is None:
             return all(held[agent] <= self.quota[agent] for agent in self.agents)
@@ -72,7 +90,7 @@ class Instance:
 
     def optimal_allocations(self):
         wanted = [[-1, *(a for a, g in self.edges if g == good)] for good in range(len(self.value))]
-        best = self.worth(self.agents)
+        best = _worth(self, self.agents)
         for holders in product(*wanted):
             total = sum(value for value, h in zip(self.value, holders, strict=True) if h >= 0)
             if total > best - 1e-9 and self.allows(holders):
@@ -100,6 +118,9 @@ def _integer_programme(instance, coalition, edges):
     for good in range(len(instance.value)):
         rows.append([g == good for _, g in edges] + [0 for _ in agents])
         limits.append(1)
+    for goods, most in instance.families:
+        rows.append([g in goods for _, g in edges] + [0 for _ in agents])
+        limits.append(most)
     for agent in coalition:
         rows.append([a == agent for a, _ in edges] + [-int(a == agent) for a in agents])
         limits.append(pooling.own(agent))

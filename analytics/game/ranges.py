@@ -1,0 +1,71 @@
+"""What an agent can add to a coalition under pooled quotas, where submodularity does not say.
+
+Let a newcomer change the slots that its pool lends by k, and let `top` be the pool's best good.
+
+  - It adds at least its best private goods, as many as its own slots and k allow. If k is
+    negative, each slot that it takes from the pool costs at most `top`.
+  - It adds at most its best goods in its own slots plus k times `top`, or else, if it borrows
+    k slots or more, its best goods in all the slots that it may use.
+
+The first is concave in k and the second convex, so only the least and the greatest k matter.
+"""
+
+import numpy as np
+
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.pools import WHOLE, Pools
+from coshare.analytics.runtime.compiled import Floats, Longs
+
+
+def pooled_range(game: Game, pools: Pools) -> tuple[Floats, Floats]:
+    """The least and the most that each agent can add to any coalition."""
+    private = np.where(game.private, game.value, 0.0)
+    changes = _slot_changes(pools)
+    least = [_assured(game, pools, private, k) - _charge(pools, k) for k in changes]
+    most = [_at_best(game, pools, k) - _charge(pools, k) for k in changes]
+    return np.min(least, axis=0), np.max(most, axis=0)
+
+
+def pooled_floor(game: Game, pools: Pools) -> Floats:
+    """A lower bound on each agent's value: a good is private to whoever wants it first."""
+    share = game.value / np.maximum(game.demand, 1)
+    share[game.keepers.edge_good] = 0.0
+    fewest, most = _slot_changes(pools)
+    # The goods are chosen before k is known, so only the slots that always come can be counted.
+    return _assured(game, pools, share, fewest) - _charge(pools, most)
+
+
+def _slot_changes(pools: Pools) -> tuple[Longs, Longs]:
+    """The least and the most by which each agent's arrival changes what its pool lends."""
+    unreserved = pools.unreserved
+    fewest, most = unreserved // WHOLE, -(-unreserved // WHOLE)
+    # A pool that can be in deficit lends nothing, and may still lend nothing after an arrival.
+    deficit = pools.reductions() + np.bincount(pools.pool, np.maximum(-unreserved, 0))
+    can_stall = deficit[pools.pool] > pools.rounding
+    return (
+        np.where(can_stall, np.minimum(fewest, 0), fewest),
+        np.where(can_stall, np.maximum(most, 0), most),
+    )
+
+
+def _assured(game: Game, pools: Pools, value: Floats, change: Longs) -> Floats:
+    slots = game.quota + np.clip(change, 0, pools.extra)
+    assured: Floats = game.best_goods(slots, value) + np.minimum(change, 0) * _top(game, pools)
+    return assured
+
+
+def _at_best(game: Game, pools: Pools, change: Longs) -> Floats:
+    lending = game.best_goods(game.quota) + change * _top(game, pools)
+    best: Floats = np.maximum(lending, game.best_goods(game.quota + pools.extra))
+    return best
+
+
+def _charge(pools: Pools, change: Longs) -> Floats:
+    return pools.penalty * (pools.reserved + change).astype(np.float64)
+
+
+def _top(game: Game, pools: Pools) -> Floats:
+    """By agent: the best good that anyone in its pool wants."""
+    top = np.zeros(pools.size)
+    np.maximum.at(top, pools.pool[game.edge_agent], game.value[game.edge_good])
+    return top[pools.pool]

@@ -1,0 +1,52 @@
+"""The time left, from the counted work that is left and the pace of the work so far."""
+
+from coshare.analytics.runtime.tasks import TaskRunner
+
+LONG_RUN = 90
+"""Seconds. A run that will take longer says so, once."""
+FIRST_GUESS = 3
+"""Seconds of work to watch before guessing."""
+SETTLED = 0.03
+"""The share of a run after which a forecast is worth a notice: early ones rest on few samples."""
+LATEST_NOTICE = 20
+"""Seconds after which it is given in any case."""
+
+
+class Pace:
+    """Reports a stage's progress. Timing starts at the first result, which may have compiled."""
+
+    def __init__(self, runner: TaskRunner, stage: str, inherited: float) -> None:
+        self._runner, self._stage, self._inherited = runner, stage, inherited
+        self._goal = inherited
+        self._first: tuple[float, float] | None = None
+        self._warned = runner.timed
+
+    def expect(self, done: float, left: float) -> None:
+        """Revise the forecast of the work."""
+        self._goal = done + left
+        self.advance(done)
+
+    def advance(self, done: float) -> None:
+        """Report, given all the work that is done, an earlier run's included."""
+        own, left = done - self._inherited, max(self._goal - done, 0.0)
+        fraction, seconds_left = own / max(own + left, 1), None
+        if self._first is None:
+            self._first = (self._runner.clock(), done) if own else None
+        else:
+            now = self._runner.clock()
+            seconds, watched = now - self._first[0], done - self._first[1]
+            if seconds > FIRST_GUESS and watched:
+                seconds_left = seconds * left / watched
+                if fraction >= SETTLED or seconds >= LATEST_NOTICE:
+                    self._warn(seconds_left)
+            if self._runner.timed:  # whatever time is left over goes into the bounds
+                seconds_left = max(self._runner.deadline - now, 0.0)
+        self._runner.report(self._stage, fraction, seconds_left)
+
+    def _warn(self, seconds: float) -> None:
+        if seconds > LONG_RUN and not self._warned:
+            self._warned = True
+            self._runner.observer.notice(
+                f"This will take about {round(seconds / 60):,} more minutes. "
+                "A larger tolerance or epsilon, or a time limit, would shorten it."
+            )

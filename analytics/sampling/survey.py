@@ -1,0 +1,253 @@
+"""The sampling of one part: what is tallied, what the tallies say, and what to draw next.
+
+There is a tally, or *series*, for each class of twins and for each group. A class observes the
+mean of its members' marginals, and a group the sum of theirs along one permutation, in which
+most of their errors cancel. Whatever a batch needs is fixed before it is drawn, from earlier
+batches alone. That is all that the confidence sequences ask, so a later run can carry on.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from coshare.analytics.game.allocation import Game, digest
+from coshare.analytics.intervals import Intervals
+from coshare.analytics.plan import Plan
+from coshare.analytics.runtime.cache import Arrays, SolutionCache
+from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask
+from coshare.analytics.sampling.confidence import Estimate, SampleSums, observations_needed
+from coshare.analytics.sampling.permutations import batch_size, draw_pairs
+from coshare.analytics.unsolved import UnsolvedPart
+
+GROUPS_RISK = 0.1
+"""The share of delta that is set aside for groups, whether or not there are any."""
+PILOT = 32
+"""Pairs in the first batch, which only finds the centres for the next."""
+MOST_BATCHES = 256
+WATCHED = 1 / 32
+"""The share of agents whose variance is worth cutting, at several times the cost."""
+EDGE_WORK = 40
+"""What a pair of permutations costs for each edge, in the units of `Budget.work`."""
+FORMAT = "samples 1"
+"""In the cache's key. It changes with the meaning of what is kept."""
+
+
+class Tallies(NamedTuple):
+    """The sums of several series, and how far an observation could have been from its centre."""
+
+    observations: Longs
+    total: Floats
+    squares: Floats
+    reach: Floats
+
+    @classmethod
+    def empty(cls, series: int) -> "Tallies":
+        return cls(np.zeros(series, np.int64), *np.zeros((3, series)))
+
+    @property
+    def sums(self) -> SampleSums:
+        return SampleSums(self.observations, self.total, self.squares)
+
+    def plus(self, sums: SampleSums, reach: Floats) -> "Tallies":
+        count, total, squares = self.sums.plus(sums)
+        return Tallies(np.asarray(count), total, squares, np.maximum(self.reach, reach))
+
+
+class Aim(NamedTuple):
+    """What is fixed about some series before a batch is drawn."""
+
+    weights: csr_array
+    """By series and agent."""
+    centre: Floats
+    reach: Floats
+
+    @classmethod
+    def at(cls, weights: csr_array, guess: Floats, least: Floats, most: Floats) -> "Aim":
+        centre = np.clip(guess, least, most)
+        return cls(weights, centre, np.maximum(centre - least, most - centre))
+
+    def tally(self, marginals: Floats) -> tuple[SampleSums, Floats]:
+        return SampleSums.of((self.weights @ marginals.T).T, self.centre), self.reach
+
+
+class Batch(NamedTuple):
+    """What a task brings back."""
+
+    pairs: int
+    classes: tuple[SampleSums, Floats]
+    groups: tuple[SampleSums, Floats]
+
+
+class _State(NamedTuple):
+    """Replaced as a whole, so that an interrupt never leaves half a batch counted."""
+
+    batches: int
+    pairs: int
+    pilot: Floats
+    """By class: the mean of the first batch."""
+    classes: Tallies
+    groups: Tallies
+
+
+@dataclass(eq=False)
+class Survey:
+    part: UnsolvedPart
+    plan: Plan
+    groups: Indices
+    """The groups that have some of the part's agents, but not all."""
+    members: csr_array
+    """By those groups and the part's agents."""
+    risk: float
+    """The chance allowed for one class's interval to miss."""
+    group_risk: float
+
+    def __post_init__(self) -> None:
+        classes = self.part.twins.sizes.size
+        empty = Tallies.empty(classes), Tallies.empty(self.groups.size)
+        self._state = _State(0, 0, np.zeros(classes), *empty)
+
+    @property
+    def pairs(self) -> int:
+        """The antithetic pairs drawn, in this run and those that it carries on."""
+        return self._state.pairs
+
+    @property
+    def pair_work(self) -> int:
+        return EDGE_WORK * max(self.part.joint.edge_good.size, self.part.joint.size)
+
+    @cached_property
+    def group_range(self) -> tuple[Floats, Floats]:
+        return self.part.group_range(self.members)
+
+    def estimate(self) -> Estimate:
+        """By agent."""
+        tallies, (least, most) = self._state.classes, self._class_range
+        found = Estimate.of(tallies.sums, most - least, self.risk, tallies.reach)
+        return Estimate(*(column[self.part.twins.number] for column in found))
+
+    def group_estimate(self) -> Estimate:
+        tallies, (least, most) = self._state.groups, self.group_range
+        return Estimate.of(tallies.sums, most - least, self.group_risk, tallies.reach)
+
+    def next_round(
+        self, found: Intervals, most_work: float | None = None
+    ) -> tuple[list[Callable[[], Batch]], float]:
+        """Batches towards the accuracy, and the work that seems to be left in all.
+
+        Without `most_work` a round at most doubles the samples, since it rests on their forecast.
+        """
+        if found.accurate.all():
+            return [], 0.0
+        if not self._state.batches:
+            return self.batches(PILOT, np.zeros(found.estimate.size, bool)), PILOT * self.pair_work
+        needed = self.pairs_needed(found)
+        missing = np.maximum(needed - self.pairs, self.pairs / 32)[~found.accurate].max()
+        most = self.pairs if most_work is None else most_work / self.pair_work
+        watched = needed > max(float(np.quantile(needed, 1 - WATCHED)), 0.8 * self.pairs)
+        return self.batches(min(missing, most), watched), missing * self.pair_work
+
+    def pairs_needed(self, found: Intervals) -> Floats:
+        """By agent: about how many in all it takes to meet the accuracy."""
+        twins, tallies = self.part.twins, self._state.classes
+        if not tallies.observations.any():
+            return np.zeros(found.estimate.size)
+        allowed = self.plan.accuracy.allowed(found.estimate, found.estimate)
+        # A proven bound near the estimate leaves the other side more room.
+        nearest = np.minimum(found.upper - found.estimate, found.estimate - found.lower)
+        error = np.maximum(allowed, 2 * allowed - nearest)
+        error = twins.intersect(error, error)[1][twins.first]
+        least, most = self._class_range
+        needed = observations_needed(tallies.sums, most - least, self.risk, error, tallies.reach)
+        return np.where(found.upper - found.lower > 2 * allowed, needed[twins.number], 0.0)
+
+    def batches(self, pairs: float, watched: Mask) -> list[Callable[[], Batch]]:
+        """Tasks for about so many pairs. Their results must be absorbed in this order."""
+        state, twins = self._state, self.part.twins
+        size = min(batch_size(self.part.joint), math.ceil(max(pairs, PILOT)))
+        count = min(math.ceil(pairs / size), MOST_BATCHES) if state.batches else 1
+        guess = state.classes.sums.mean if state.classes.observations.any() else state.pilot
+        classes = Aim.at(self._averaging, guess, *self._class_range)
+        own, members = state.groups.sums.mean, self.members @ guess[twins.number]
+        guess = np.where(state.groups.observations > 0, own, members)
+        groups = Aim.at(self.members, guess, *self.group_range)
+        stream = self.plan.seed, int.from_bytes(self.part.digest[:16])
+        return [
+            partial(_draw, self.part.pieces, watched, classes, groups, (*stream, number), size)
+            for number in range(state.batches, state.batches + count)
+        ]
+
+    def absorb(self, batch: Batch) -> None:
+        state = self._state
+        counted = state._replace(batches=state.batches + 1, pairs=state.pairs + batch.pairs)
+        if state.batches:
+            classes, groups = state.classes.plus(*batch.classes), state.groups.plus(*batch.groups)
+            self._state = counted._replace(classes=classes, groups=groups)
+        else:
+            self._state = counted._replace(pilot=batch.classes[0].mean)
+
+    def resume(self, cache: SolutionCache) -> None:
+        """Carry on from the cache, and leave the samples there. A new group starts with none."""
+        key = digest((self.part.digest, f"{FORMAT} {self.plan.seed}".encode()))
+        if arrays := cache.recall(key):
+            (batches, pairs), pilot, names, *tallies = arrays
+            place = {name: row for row, name in enumerate(names.tolist())}
+            rows = [place.get(name, len(names)) for name in self._group_names.tolist()]
+            groups = Tallies(*(np.append(column, 0)[rows] for column in tallies[4:]))
+            self._state = _State(int(batches), int(pairs), pilot, Tallies(*tallies[:4]), groups)
+        cache.follow(key, self._arrays)
+
+    def _arrays(self) -> Arrays:
+        batches, pairs, pilot, classes, groups = self._state
+        return [np.array([batches, pairs]), pilot, self._group_names, *classes, *groups]
+
+    @cached_property
+    def _group_names(self) -> Indices:
+        """A group is known by its members."""
+        rows = (self.members.indices[start:end] for start, end in pairwise(self.members.indptr))
+        hashes = (digest([np.sort(row).astype(np.int64)])[:8] for row in rows)
+        return np.frombuffer(b"".join(hashes), np.int64)
+
+    @cached_property
+    def _averaging(self) -> csr_array:
+        twins = self.part.twins
+        ends = twins.number, np.arange(twins.number.size)
+        return csr_array((1 / twins.sizes[twins.number], ends))
+
+    @cached_property
+    def _class_range(self) -> tuple[Floats, Floats]:
+        least, most = (self.part.add_up(end)[self.part.twins.first] for end in self.part.marginals)
+        return least, most
+
+
+def open_surveys(parts: Sequence[UnsolvedPart], members: csr_array, plan: Plan) -> list[Survey]:
+    """A survey of each part, with delta shared among all their series."""
+    by_agent, cuts = members.tocsc(), []
+    for part in parts:
+        inside = csr_array(by_agent[:, part.agents])
+        sizes = np.diff(inside.indptr)
+        groups = np.flatnonzero((sizes > 0) & (sizes < part.agents.size))
+        cuts.append((groups, csr_array(inside[groups])))
+    delta = plan.accuracy.delta
+    risk = (1 - GROUPS_RISK) * delta / max(sum(part.twins.sizes.size for part in parts), 1)
+    group_risk = GROUPS_RISK * delta / max(sum(groups.size for groups, _ in cuts), 1)
+    return [
+        Survey(part, plan, *cut, risk, group_risk) for part, cut in zip(parts, cuts, strict=True)
+    ]
+
+
+def _draw(
+    pieces: Sequence[Game],
+    watched: Mask,
+    classes: Aim,
+    groups: Aim,
+    seed: tuple[int, ...],
+    pairs: int,
+) -> Batch:
+    marginals = draw_pairs(pieces, watched, seed, pairs)
+    return Batch(pairs, classes.tally(marginals.observed), groups.tally(marginals.on_arrival))
