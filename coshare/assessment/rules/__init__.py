@@ -9,10 +9,13 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from coshare.assessment.rules.model import Pool, Rules
+from coshare.assessment.rules.model import Pool, Rules, Sharing
 from coshare.errors import InputError
 
 MOST_PRODUCTS = 1000
+MOST_REDUCTION = 1_000_000
+
+_TABLES: dict[str, type[Pool | Sharing]] = {"pool": Pool, "sharing": Sharing}
 
 
 def built_in() -> list[str]:
@@ -28,9 +31,16 @@ def load_rules(name_or_path: str | Path) -> Rules:
     0.5
     """
     name = str(name_or_path)
+    try:
+        return _parse({"name": Path(name).stem} | _extended(_read(name)))
+    except ValueError as error:
+        raise InputError(f"{name}: {error}. Compare with a built-in rule set.") from error
+
+
+def _read(name: str) -> dict[str, Any]:
     source = files(__name__) / f"{name}.toml" if name in built_in() else Path(name)
     try:
-        document = tomllib.loads(source.read_text(encoding="utf-8-sig"))
+        return tomllib.loads(source.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise InputError(
             f"Cannot read the rules {name!r} ({error.strerror}). "
@@ -38,42 +48,91 @@ def load_rules(name_or_path: str | Path) -> Rules:
         ) from error
     except ValueError as error:
         raise InputError(f"{name} is not TOML in UTF-8: {error}. Correct the file.") from error
-    try:
-        return _parse({"name": Path(name).stem} | document)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}. Compare with a built-in rule set.") from error
+
+
+def _extended(document: dict[str, Any]) -> dict[str, Any]:
+    """The keys of the document over those of the rule set that it extends.
+
+    `pool` and `sharing` are merged key by key. `classes` is replaced whole, or a class would
+    keep its old score under its other names.
+    """
+    if "extends" not in document:
+        return document
+    if document["extends"] not in built_in():
+        raise ValueError(
+            f"extends is {document['extends']!r}, but must be one of {', '.join(built_in())}"
+        )
+    base = _extended(_read(document["extends"]))
+    if "classes" in document:
+        base.pop("ladder", None)
+    merged = {
+        key: base[key] | document[key]
+        for key in _TABLES
+        if key in base and isinstance(document.get(key), dict)
+    }
+    return base | document | merged
 
 
 def _parse(document: dict[str, Any]) -> Rules:
     _refuse_unknown_keys(document, Rules)
-    if isinstance(document.get("pool"), dict):
-        _refuse_unknown_keys(document["pool"], Pool)
+    for key, kind in _TABLES.items():
+        if isinstance(document.get(key), dict):
+            _refuse_unknown_keys(document[key], kind)
     try:
         rules = TypeAdapter(Rules).validate_python(document)
     except ValidationError as error:
         first = error.errors()[0]
         raise ValueError(f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}") from error
-    _check_ranges(rules)
+    _check_scores(rules)
+    _check_products(rules)
+    if rules.sharing:
+        _check_sharing(rules.sharing, pooled=rules.pool is not None)
     return rules
 
 
-def _refuse_unknown_keys(table: dict[str, Any], kind: type[Rules | Pool]) -> None:
+def _refuse_unknown_keys(table: dict[str, Any], kind: type[Rules | Pool | Sharing]) -> None:
     known = [field.name for field in fields(kind)]
     for key in sorted(table.keys() - known):
         raise ValueError(f"unknown key {key!r}; the keys here are {', '.join(known)}")
 
 
-def _check_ranges(rules: Rules) -> None:
+def _check_scores(rules: Rules) -> None:
     scores = {f"classes.{name}": score for name, score in rules.classes.items()}
     for key, score in (scores | {"missing_penalty": rules.missing_penalty}).items():
         if not 0 <= score < math.inf:
             raise ValueError(f"{key} is {score}, but must be 0 or more")
+    ladder = list(rules.ladder)
+    if ladder and (ladder != sorted(ladder) or set(ladder) != set(rules.classes.values())):
+        raise ValueError(f"ladder is {ladder}, but must list the classes' scores, lowest first")
+
+
+def _check_products(rules: Rules) -> None:
     if not 0 <= rules.products <= MOST_PRODUCTS:
         raise ValueError(f"products is {rules.products}, but must be 0 to {MOST_PRODUCTS}")
-    if rules.pool is None:
+    pool = rules.pool
+    if pool is None:
         if not float(rules.products).is_integer():
             raise ValueError(f"products is {rules.products}, but only a [pool] allows a fraction")
-    elif not 0 <= rules.pool.minimum <= rules.products <= rules.pool.maximum <= MOST_PRODUCTS:
+        return
+    if not 0 <= pool.minimum <= rules.products <= pool.maximum <= MOST_PRODUCTS:
         raise ValueError(
             f"0 <= pool.minimum <= products <= pool.maximum <= {MOST_PRODUCTS} does not hold"
         )
+    if not 0 <= pool.former_maximum <= MOST_PRODUCTS:
+        raise ValueError(
+            f"pool.former_maximum is {pool.former_maximum}, but must be 0 to {MOST_PRODUCTS}"
+        )
+    for name, reduction in pool.reductions.items():
+        if not 0 <= reduction <= MOST_REDUCTION:
+            raise ValueError(
+                f"the reduction of {name!r} is {reduction}, but must be 0 to {MOST_REDUCTION:,}"
+            )
+
+
+def _check_sharing(sharing: Sharing, *, pooled: bool) -> None:
+    limits = {"departments": sharing.departments, "max_authors": sharing.max_authors}
+    for key, limit in limits.items():
+        if limit is not None and limit < 1:
+            raise ValueError(f"sharing.{key} is {limit}, but must be 1 or more")
+    if sharing.departments is not None and not pooled:
+        raise ValueError("sharing.departments is set, but only a [pool] allows that limit")

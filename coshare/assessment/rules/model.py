@@ -1,4 +1,4 @@
-"""The rules of an assessment, as far as they shape the game."""
+"""The rules of an assessment. Each field is a key of the TOML file; its default turns it off."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,20 @@ class Pool:
     maximum: int
     rounding: Literal["down", "nearest", "up"] = "down"
     per_fte: bool = False
+    former_maximum: int = 0
+    """The department's slots that someone who has left may fill."""
+    reductions: Mapping[str, float] = field(default_factory=dict)
+    """Products taken off a department's total before it is rounded, by its name."""
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """A product may be filed once by each of several departments."""
+
+    departments: int | None = None
+    """By how many at most. None: by all."""
+    max_authors: int | None = None
+    """A product with more authors than this, or with no `author_count`, is filed only once."""
 
 
 @dataclass(frozen=True)
@@ -25,3 +39,15 @@ class Rules:
     missing_penalty: float = 0.0
     """Points lost for each expected product that is not submitted."""
     pool: Pool | None = None
+    sharing: Sharing | None = None
+    double_weight: Literal["none", "one_person", "shared"] = "none"
+    """Whether a marked product may fill two slots, and whether two people may take one each."""
+    ladder: tuple[float, ...] = ()
+    """The score of each class, lowest first. Needed only where two classes score the same."""
+    extends: str | None = None
+    """The built-in rule set that gave the keys which this one leaves out."""
+
+    @property
+    def class_scores(self) -> list[float]:
+        """One score for each class, lowest first, however many names it has."""
+        return [float(score) for score in self.ladder or sorted(set(self.classes.values()))]
