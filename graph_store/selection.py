@@ -34,6 +34,15 @@ class Reserve:
     """The points lost by that swap."""
 
 
+@dataclass(frozen=True, slots=True)
+class Swap:
+    """One step from a hand-made selection towards the best."""
+
+    remove: tuple[Submission, ...]
+    add: tuple[Submission, ...]
+    gain: float
+
+
 Reason = Literal[
     "no_author",  # nobody on the staff wrote it
     "ineligible",

@@ -22,7 +22,7 @@ from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.history import open_run
-from coshare.assessment.selection import Selection
+from coshare.assessment.selection.choice import Selection
 from coshare.assessment.settings import Settings
 from coshare.errors import RefusalError
 from coshare.graph_store.changes import fingerprint
@@ -69,7 +69,7 @@ def solve(
     runner = TaskRunner(workers, observer, deadline=began + (settings.time_limit or math.inf))
     assessment, cache = Assessment(dataset, settings.rules), SolutionCache(solutions)
     with on_first_compilation(partial(observer.notice, COMPILING)):
-        selection = Selection(assessment)
+        selection = Selection(assessment, previous)
         if on_selection:
             on_selection(selection)
         try:
@@ -80,12 +80,13 @@ def solve(
         researchers = _researchers(selection, solution.intervals)
         departments = assessment.group(researchers, assessment.departments)
         committees = _committees(selection, researchers)
-    submissions, reserves = selection.submissions(), selection.reserves()
+    submissions, reserves = selection.submissions, selection.reserve_submissions
     run = replace(
         run,
         finished=datetime.now(UTC),
         outcome="finished",
-        total=selection.total(),
+        total=selection.total,
+        submitted_total=selection.submitted_total,
         accuracy_met=bool(solution.intervals.accurate.all()),
         steps=tuple(Step(*steps) for steps in solution.steps),
         work=solution.work,
@@ -93,7 +94,7 @@ def solve(
         seconds={"solve": time.monotonic() - began},
     )
     results = Results(run, dataset, researchers, departments, committees, submissions, reserves)
-    return Solved(results, cache.kept)
+    return Solved(replace(results, advice=selection.advice), cache.kept)
 
 
 def _plan(dataset: Dataset, settings: Settings) -> Plan:
@@ -117,7 +118,7 @@ def _researchers(selection: Selection, found: Intervals) -> dict[str, Researcher
         (found.estimate, found.lower, found.upper, found.ci_lower, found.ci_upper)
     )
     alone, marginal = (np.array(contributions(game)) + assessment.baseline) / UNITS
-    figures = np.column_stack((assessment.expected, alone, marginal, selection.assigned_scores()))
+    figures = np.column_stack((assessment.expected, alone, marginal, selection.official.scores))
     component = replace(game, pools=None).components()
     first = np.unique(component, return_index=True)[1][component]
     rows = zip(
@@ -132,7 +133,7 @@ def _researchers(selection: Selection, found: Intervals) -> dict[str, Researcher
 def _committees(
     selection: Selection, researchers: Mapping[str, ResearcherResult]
 ) -> dict[str, GroupResult]:
-    assessment, scores = selection.assessment, selection.best_submitted_scores()
+    assessment, scores = selection.assessment, selection.official.committee_scores
     seated = {seat.researcher_id for seat in assessment.dataset.seats}
     credited = {
         key: replace(researchers[key], official=float(scores[assessment.agent[key]]))

@@ -1,62 +1,120 @@
-"""An institution under a set of rules, as an allocation game: researchers become its agents."""
+"""An institution under a set of rules, as arrays: the filing problem and the allocation game."""
 
 from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coshare.analytics.game.allocation import Game
+from coshare.analytics.filing.network import Network, Problem
 from coshare.analytics.game.pools import WHOLE, Pools
-from coshare.analytics.game.worth import contributions
-from coshare.analytics.groups import add_up
-from coshare.analytics.runtime.compiled import Floats, Indices
+from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+from coshare.assessment.eligibility import decisions_by_product, is_eligible
 from coshare.assessment.rules.model import Pool, Rules
 from coshare.errors import RefusalError
-from coshare.graph_store.model import Dataset, Researcher
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Value
+from coshare.text import listed
+
+if TYPE_CHECKING:
+    from coshare.analytics.game.allocation import Game
 
 UNITS = 10_000
 """In a point. Scores of up to four decimals become whole numbers, whose sums are exact."""
 
 _ROUNDING = {"down": 0, "nearest": WHOLE // 2, "up": WHOLE - 1}
-_columns = attrgetter("shapley", "lower", "upper", "ci_lower", "ci_upper")
 
 
 class Assessment:
-    """Agents and goods are numbered in the order of their ids, whatever that of the input.
+    """Researchers and products are numbered in the order of their ids, whatever that of the input.
 
-    A penalty for missing products is added to every score, and taken off again for
-    every product expected: that is the `baseline`.
+    An *edge* is an authorship, numbered by product and then by researcher. A penalty for missing
+    products is added to every value, and taken off again for every slot: by the `baseline` with
+    individual quotas, and by the pools themselves otherwise.
     """
 
     def __init__(self, dataset: Dataset, rules: Rules) -> None:
-        if rules.pool and rules.missing_penalty:
-            raise RefusalError(
-                f"The rules {rules.name} have both a pool and a missing_penalty, which "
-                "coshare does not model. Remove one of the two."
-            )
         self.dataset, self.rules = dataset, rules
         self.researchers = [dataset.researchers[key] for key in sorted(dataset.researchers)]
         self.publications = [dataset.publications[key] for key in sorted(dataset.publications)]
         self.agent = {person.id: number for number, person in enumerate(self.researchers)}
+        self.product = {item.id: number for number, item in enumerate(self.publications)}
+        self.decisions = decisions_by_product(dataset.office.decisions)
+
         names = [person.department or NO_DEPARTMENT for person in self.researchers]
         self.departments = _members(zip(names, self.agent, strict=True))
         self.committees = _members(dataset.seats)
         number = {name: number for number, name in enumerate(self.departments)}
         self.department = np.array([number[name] for name in names], np.int32)
+
+        self.penalty = to_units(rules.missing_penalty)
         self.expected = np.array([self._expected(person) for person in self.researchers], float)
-        self.baseline: Floats = -self.expected * to_units(rules.missing_penalty)
+        self.pools = self._pools(rules.pool) if rules.pool else None
+        self.quota: Indices = self.pools.reserved if self.pools else self._whole_quotas()
+        """By agent: the slots that nobody else can fill."""
+        self.maximum: Indices = self.quota + (self.pools.extra if self.pools else 0)
+        self.baseline: Floats = -self.expected * (0.0 if self.pools else self.penalty)
 
     @cached_property
-    def game(self) -> Game:
-        good = {item.id: number for number, item in enumerate(self.publications)}
-        edges = [(self.agent[who], good[what]) for who, what in self.dataset.authorships]
-        penalty = to_units(self.rules.missing_penalty)
-        value = [to_units(item.score) + penalty for item in self.publications]
-        pools = self._pools(self.rules.pool) if self.rules.pool else None
-        return Game.of(pools.reserved if pools else self.expected, value, edges, pools)
+    def problem(self) -> Problem:
+        """It has every authorship. `eligible` and the office's decisions become bounds on them."""
+        links = self.dataset.authorships
+        agent = np.fromiter((self.agent[link[0]] for link in links), np.int64, len(links))
+        product = np.fromiter((self.product[link[1]] for link in links), np.int64, len(links))
+        order, count = np.lexsort((agent, product)), len(self.departments)
+        doubling = self.rules.double_weight != "none"
+        doubled = [doubling and bool(item.double_weight) for item in self.publications]
+        return Problem(
+            own=self.quota,
+            extra=self.maximum - self.quota,
+            pool=self.department,
+            lendable=self.pools.capacities() if self.pools else np.zeros(count, np.int64),
+            value=np.array([to_units(item.score) for item in self.publications]) + self.penalty,
+            halves=1 + np.array(doubled, np.int64),
+            most_pools=np.array([self._filings(item) for item in self.publications], np.int64),
+            edge_agent=agent[order],
+            edge_good=product[order],
+            together=self.rules.double_weight == "one_person",
+        )
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.problem)
+
+    @cached_property
+    def eligible(self) -> Mask:
+        """By edge."""
+        eligible = np.ones(self.problem.edge_good.size, bool)
+        for number, item in enumerate(self.publications):
+            if item.eligible is False or item.id in self.decisions:
+                decisions = self.decisions.get(item.id, ())
+                for edge in self.network.edges_of(number):
+                    eligible[edge] = is_eligible(item, self.authorship(edge)[0], decisions)
+        return eligible
+
+    @cached_property
+    def authorships(self) -> frozenset[Authorship]:
+        """The eligible ones."""
+        closed = map(self.authorship, np.flatnonzero(~self.eligible).tolist())
+        return self.dataset.authorships.difference(closed)
+
+    @property
+    def game(self) -> "Game":
+        """What could be filed, by whom. Pins, exclusions and preferences play no part."""
+        return self._game_and_products[0]
+
+    @property
+    def product_of(self) -> Indices:
+        """By good of the game: the product that it is, or is a copy or a half of."""
+        return self._game_and_products[1]
+
+    @cached_property
+    def _game_and_products(self) -> tuple["Game", Indices]:
+        from coshare.analytics.filing.game import game_of  # SciPy, which a selection does without
+
+        return game_of(self.problem, self.eligible, self.pools)
 
     def agents(self, researcher_ids: Collection[str]) -> Indices:
         return np.array(sorted(self.agent[key] for key in set(researcher_ids)), np.int64)
@@ -65,6 +123,10 @@ class Assessment:
         self, results: Mapping[str, ResearcherResult], groups: Mapping[str, Collection[str]]
     ) -> dict[str, GroupResult]:
         """The figures of any named sets of researchers, who may be in several of them."""
+        from coshare.analytics.game.worth import contributions
+        from coshare.analytics.groups import add_up
+
+        _columns = attrgetter("shapley", "lower", "upper", "ci_lower", "ci_upper")
         people = [results[person.id] for person in self.researchers]
         values = np.array([_columns(person.value) for person in people]).reshape(-1, 5).T
         official = np.array([person.official for person in people])
@@ -78,7 +140,7 @@ class Assessment:
             found[name] = GroupResult(
                 value=Value(*add_up(values, component, members, limits)),
                 researchers=members.size,
-                expected=self._owed(members),
+                expected=self.owed(members),
                 alone=alone,
                 marginal=marginal,
                 official=float(np.sum(official[members] * UNITS) / UNITS),
@@ -87,37 +149,86 @@ class Assessment:
 
     def official_ranges(self) -> dict[str, tuple[float, float]]:
         """Each department's lowest and highest filed score, over all optimal selections."""
-        from coshare.analytics.filing.ranges import assigned_ranges
+        from coshare.assessment.selection.choice import Selection
 
-        count = len(self.departments)
-        ranges = assigned_ranges(self.game, self.department, count)
-        ranges += np.bincount(self.department, self.baseline, count)[:, np.newaxis]
-        points = zip(self.departments, (ranges / UNITS).tolist(), strict=True)
+        ranges = Selection(self).official.ranges(list(map(self.agents, self.departments.values())))
+        points = zip(self.departments, ranges.tolist(), strict=True)
         return {name: (low, high) for name, (low, high) in points}
 
+    def authorship(self, edge: int) -> Authorship:
+        person = self.researchers[self.problem.edge_agent[edge]]
+        return Authorship(person.id, self.publications[self.problem.edge_good[edge]].id)
+
+    def edge(self, researcher_id: str, publication_id: str) -> int | None:
+        """The number of an authorship, or None if there is no such thing."""
+        return self._edges.get((self.agent.get(researcher_id), self.product.get(publication_id)))
+
+    @cached_property
+    def _edges(self) -> dict[tuple[int | None, int | None], int]:
+        pairs = zip(self.problem.edge_agent.tolist(), self.problem.edge_good.tolist(), strict=True)
+        return {pair: edge for edge, pair in enumerate(pairs)}
+
+    def owed(self, members: Indices) -> float:
+        """A whole department owes its rounded pool, and any other set its members' shares."""
+        departments = np.unique(self.department[members])
+        whole = np.isin(self.department, departments).sum() == members.size
+        if self.pools and whole:
+            return float(self.problem.lendable[departments].sum() + self.quota[members].sum())
+        return float(self.expected[members].sum())
+
+    @property
+    def slots(self) -> int:
+        """The products that the institution owes."""
+        return int(self.problem.lendable.sum() + self.quota.sum())
+
+    def points(self, worth: float) -> float:
+        """The institution's score for a filing of this value."""
+        return (worth - self.penalty * self.slots) / UNITS
+
     def _expected(self, person: Researcher) -> float:
+        if person.former:
+            return 0
         if person.quota is not None:
             return person.quota
         if self.rules.pool and self.rules.pool.per_fte and person.fte is not None:
             return self.rules.products * person.fte
         return self.rules.products
 
-    def _owed(self, members: Indices) -> float:
-        """A whole department owes its rounded pool, and any other set its members' shares."""
-        departments = np.unique(self.department[members])
-        whole = np.isin(self.department, departments).sum() == members.size
-        if self.game.pools and whole:
-            return float(self.game.pools.of(members).owed())
-        return float(self.expected[members].sum())
+    def _whole_quotas(self) -> Indices:
+        if (fractional := np.flatnonzero(self.expected % 1)).size:
+            ids = [self.researchers[agent].id for agent in fractional]
+            raise RefusalError(
+                f"The quota of {listed(ids, most=3)} is a fraction, but under {self.rules.name} "
+                "each person files a whole number of products. Correct it, or use pooled rules."
+            )
+        return self.expected.astype(np.int32)
 
     def _pools(self, pool: Pool) -> Pools:
-        """Someone of whom nothing is expected is exempt: they bring no slot and use none."""
+        """Those of whom nothing is expected bring no slot, and use none unless they have left."""
         counted = (self.expected > 0).astype(np.int32)
-        share = np.rint(self.expected * WHOLE).astype(np.int64)
-        reserved, extra = counted * pool.minimum, counted * (pool.maximum - pool.minimum)
-        return Pools(self.department, share, reserved, extra, _ROUNDING[pool.rounding])
+        former = np.array([bool(person.former) for person in self.researchers], np.int32)
+        reductions = np.array([pool.reductions.get(name, 0) for name in self.departments], float)
+        return Pools(
+            pool=self.department,
+            share=np.rint(self.expected * WHOLE).astype(np.int64),
+            reserved=counted * pool.minimum,
+            extra=counted * (pool.maximum - pool.minimum) + former * pool.former_maximum,
+            rounding=_ROUNDING[pool.rounding],
+            reduction=np.rint(reductions * WHOLE).astype(np.int64),
+            penalty=self.penalty,
+        )
+
+    def _filings(self, product: Publication) -> int:
+        """How many departments may file a product."""
+        sharing = self.rules.sharing
+        if sharing is None:
+            return 1
+        if sharing.max_authors and not 0 < (product.author_count or 0) <= sharing.max_authors:
+            return 1
+        return sharing.departments or max(1, len(self.departments))
 
 
+@lru_cache(maxsize=1024)
 def to_units(points: float) -> float:
     """Scale the decimal number that was written, not its binary neighbour.
 

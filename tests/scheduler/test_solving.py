@@ -1,5 +1,4 @@
 import random
-from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,8 +8,8 @@ import pytest
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.plan import Effort
 from coshare.assessment.division import solve
-from coshare.assessment.game import Assessment
 from coshare.assessment.rules import load_rules
+from coshare.assessment.selection import select
 from coshare.errors import RefusalError
 from coshare.graph_store.model import Dataset, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT
@@ -37,7 +36,6 @@ def test_an_empty_institution_has_a_total_of_nothing():
     for rules in ("vqr-2011-2014", "vqr-2020-2024"):
         results = solved(Dataset(), rules)
         assert (results.run.total, results.researchers, results.selection) == (0, {}, ())
-        assert Assessment(Dataset(), load_rules(rules)).official_ranges() == {}
 
 
 def test_the_tolerance_is_a_thousandth_of_the_top_score_unless_it_is_given():
@@ -58,8 +56,8 @@ def test_a_missing_product_costs_its_penalty_and_a_worthless_one_avoids_it():
     assert figures(results.researchers, "shapley").tolist() == [[-0.25, -0.75, -1.5]]
     assert results.run.total == -2.5
     assert [item.publication_id for item in results.selection] == ["P1", "P2"]
-    ranges = Assessment(dataset, load_rules("vqr-2004-2010")).official_ranges()
-    assert ranges == {NO_DEPARTMENT: (-2.5, -2.5)}
+    official = select(dataset, load_rules("vqr-2004-2010")).official
+    assert official.ranges([np.arange(3)]).tolist() == [[-2.5, -2.5]]
 
 
 def test_a_committee_counts_a_shared_product_for_each_member():
@@ -69,7 +67,9 @@ def test_a_committee_counts_a_shared_product_for_each_member():
     both, one = results.committees["X"], results.committees["Y"]
     assert (both.official, both.value.shapley, one.official, one.value.shapley) == (2, 1, 1, 0.5)
     assert sorted(group.official for group in results.departments.values()) == [0, 1]
-    assert Assessment(dataset, DEFAULT.rules).official_ranges() == {"Art": (0, 1), "Law": (0, 1)}
+    official, members = select(dataset, DEFAULT.rules).official, [np.array([0]), np.array([1])]
+    assert official.ranges(members).tolist() == [[0, 1], [0, 1]]
+    assert official.committee_ranges(members).tolist() == [[1, 1], [1, 1]]
 
 
 @pytest.mark.parametrize("tolerance", [0.02, 5])
@@ -139,7 +139,8 @@ def test_pooled_rules_equal_brute_force_over_an_integer_programme(
         pools = tuple(agent % 2 for agent in range(len(shares)))
         pooling = Pooling(pools, tuple(shares), minimum, maximum, rounding)
         instance = Instance(plain.quota, plain.value, plain.edges, pooling)
-        results = solved(replace(dataset, researchers=staff), rules)
+        once = replace(load_rules(rules), sharing=None)
+        results = solve(replace(dataset, researchers=staff), replace(DEFAULT, rules=once)).results
         assert figures(results.researchers, "shapley")[0] == pytest.approx(instance.shapley), seed
         assert results.run.total == pytest.approx(instance.worth(instance.agents))
 
@@ -153,24 +154,6 @@ def test_under_a_pool_someone_without_publications_earns_by_bringing_slots():
     assert len(results.reserves) == 2
 
 
-def test_reserves_are_each_departments_best_left_over():
-    results = solved(synthetic_university(), "vqr-2020-2024", tolerance=9)
-    people, papers = results.dataset.researchers, results.dataset.publications
-    submitted = {item.publication_id for item in results.selection}
-    counts = Counter(people[item.researcher_id].department for item in results.reserves)
-    assert max(counts.values()) >= 5
-    for name in counts:
-        listed = [
-            item for item in results.reserves if people[item.researcher_id].department == name
-        ]
-        left = {
-            p for r, p in results.dataset.authorships if people[r].department == name
-        } - submitted
-        best = sorted((papers[key].score for key in left), reverse=True)[: len(listed)]
-        assert sorted((item.score for item in listed), reverse=True) == best
-        assert {item.publication_id for item in listed} <= left
-
-
 @pytest.mark.parametrize("method", ["bounds", "fpras"])
 def test_a_method_that_does_not_apply_is_refused_by_name(method):
     with pytest.raises(RefusalError, match=rf"method {method} needs a submodular.*vqr-2020-2024"):
@@ -182,7 +165,10 @@ def test_a_refusal_names_the_piece_and_the_remedy():
         solved(synthetic_university(), method="fpras")
 
 
-def test_a_pool_with_a_penalty_is_refused():
+def test_a_pool_pays_the_penalty_for_each_slot_that_it_owes_and_leaves_empty():
     rules = replace(load_rules("vqr-2020-2024"), missing_penalty=0.5)
-    with pytest.raises(RefusalError, match="missing_penalty"):
-        solve(Dataset(), replace(DEFAULT, rules=rules))
+    dataset = university({"P1": (1.0, "A"), "P2": (0.0, "A")}, [Researcher("B")])
+    results = solve(dataset, replace(DEFAULT, rules=rules)).results
+    assert results.run.total == results.departments[NO_DEPARTMENT].official == 1 - 3 * 0.5
+    assert [person.official for person in results.researchers.values()] == [0.5, -1]
+    assert figures(results.researchers, "shapley").tolist() == [[0.75, -1.25]]

@@ -1,0 +1,94 @@
+"""The rules and decisions that a list of filed products breaks. An empty slot breaks none."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from coshare.assessment.eligibility import decisions_by_product
+from coshare.assessment.game import Assessment
+from coshare.assessment.selection.decisions import exclusions, is_obeyed
+from coshare.assessment.selection.rows import filled_slots, names_by_product
+from coshare.graph_store.office import Decision, Filed
+from coshare.graph_store.results import NO_DEPARTMENT
+from coshare.graph_store.selection import Remark, Submission
+
+
+def unknown_records(assessment: Assessment, filed: Iterable[Filed]) -> list[Remark]:
+    """One remark for each row that names a product or a person who is not in the data."""
+    found = []
+    for key, name in sorted({(row.publication_id, row.researcher_id) for row in filed}):
+        if key not in assessment.product:
+            found.append(Remark("unknown_publication", (key,), (name,)))
+        elif name not in assessment.agent:
+            found.append(Remark("unknown_researcher", (key,), (name,)))
+    return found
+
+
+def breaches(
+    assessment: Assessment, rows: Sequence[Submission], decisions: Sequence[Decision]
+) -> list[Remark]:
+    """`rows` name known records, each pair once. `decisions` are those in force."""
+    return [
+        *_by_row(assessment, rows, decisions),
+        *_by_product(assessment, rows),
+        *_by_slots(assessment, rows),
+        *_ignored_pins(rows, decisions),
+    ]
+
+
+def _by_row(
+    assessment: Assessment, rows: Sequence[Submission], decisions: Sequence[Decision]
+) -> Iterator[Remark]:
+    by_product = decisions_by_product(decisions)
+    for key, name, _, weight in rows:
+        edge = assessment.edge(name, key)
+        if edge is None:
+            yield Remark("not_author", (key,), (name,))
+        elif not assessment.eligible[edge]:
+            yield Remark("ineligible", (key,), (name,))
+        elif exclusions(name, by_product.get(key, ())):
+            yield Remark("excluded", (key,), (name,))
+        if weight > (halves := int(assessment.problem.halves[assessment.product[key]])):
+            yield Remark("not_double", (key,), (name,), count=weight, limit=halves)
+
+
+def _by_product(assessment: Assessment, rows: Sequence[Submission]) -> Iterator[Remark]:
+    problem, people = assessment.problem, assessment.dataset.researchers
+    weights = {row[:2]: row.weight for row in rows}
+    for key, names in names_by_product(rows).items():
+        product, departments = assessment.product[key], defaultdict(list)
+        for name in names:
+            departments[people[name].department or NO_DEPARTMENT].append(name)
+        for department, holders in departments.items():
+            too_heavy = sum(weights[key, name] for name in holders) > problem.halves[product]
+            if len(holders) > 1 and (problem.together or too_heavy):
+                yield Remark("filed_twice", (key,), tuple(holders), department)
+        if len(departments) > (limit := int(problem.most_pools[product])):
+            count = len(departments)
+            yield Remark("too_many_departments", (key,), tuple(names), count=count, limit=limit)
+
+
+def _by_slots(assessment: Assessment, rows: Sequence[Submission]) -> Iterator[Remark]:
+    problem, filled = assessment.problem, filled_slots(assessment, rows)[0]
+    for agent in np.flatnonzero(filled > assessment.maximum):
+        name = assessment.researchers[agent].id
+        products = tuple(row.publication_id for row in rows if row.researcher_id == name)
+        count, limit = int(filled[agent]), int(assessment.maximum[agent])
+        yield Remark("over_maximum", products, (name,), count=count, limit=limit)
+    borrowed = np.clip(filled - problem.own, 0, problem.extra)
+    lent = np.bincount(assessment.department, borrowed, problem.lendable.size)
+    for pool, (department, members) in enumerate(assessment.departments.items()):
+        if lent[pool] > problem.lendable[pool]:
+            below = (filled < problem.own)[assessment.agents(members)]
+            short = tuple(name for name, is_below in zip(members, below, strict=True) if is_below)
+            count, limit = int(lent[pool]), int(problem.lendable[pool])
+            yield Remark("over_department", (), short, department, count, limit)
+
+
+def _ignored_pins(rows: Sequence[Submission], decisions: Sequence[Decision]) -> Iterator[Remark]:
+    names = names_by_product(rows)
+    for decision in decisions:
+        if decision.decision == "pin" and not is_obeyed(decision, names):
+            people = (decision.researcher_id,) if decision.researcher_id else ()
+            yield Remark("pin_ignored", (decision.publication_id,), people)

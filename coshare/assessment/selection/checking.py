@@ -1,0 +1,69 @@
+"""A selection made by hand, against the rules and against the best."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from coshare.analytics.filing.exchanges import exchanges
+from coshare.assessment.game import Assessment
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.breaches import breaches, unknown_records
+from coshare.assessment.selection.choice import Selection
+from coshare.assessment.selection.official import official_scores
+from coshare.assessment.selection.rows import rows_of, weighed, weights_of
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Filed
+from coshare.graph_store.selection import Remark, Submission, Swap
+
+
+@dataclass(frozen=True)
+class Verdict:
+    broken: tuple[Remark, ...]
+    total: float
+    """The score of the rows as they stand, whether or not they may be filed."""
+    best: float
+    swaps: tuple[Swap, ...]
+    """Together they lead to a best selection. If no rule is broken, each can be made alone."""
+
+    @property
+    def gap(self) -> float:
+        return round(self.best - self.total, 9)
+
+
+def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Verdict:
+    """Judge a list of products and names. The swaps keep as many of its rows as can be kept."""
+    rows = list(rows)
+    without_preferences = replace(dataset.office, preferences=frozenset())
+    assessment = Assessment(replace(dataset, office=without_preferences), rules)
+    given = weighed(assessment, rows)
+    best = Selection(assessment, given)
+    broken = (*unknown_records(assessment, rows), *breaches(assessment, given, best.applied))
+    total = round(math.fsum(official_scores(assessment, given)), 9)
+    swaps = sorted(_swaps(best, given), key=lambda swap: (-swap.gain, swap.add, swap.remove))
+    return Verdict(broken, total, best.submitted_total, tuple(swaps))
+
+
+def _swaps(best: Selection, given: Sequence[Submission]) -> Iterator[Swap]:
+    assessment = best.assessment
+
+    def row(publication_id: str, researcher_id: str, weight: int) -> Submission:
+        score = assessment.dataset.publications[publication_id].score
+        return Submission(publication_id, researcher_id, score * weight, weight)
+
+    def swap(remove: Sequence[Submission], add: Sequence[Submission]) -> Swap:
+        penalty = assessment.rules.missing_penalty
+        signed = [(-1, one) for one in remove] + [(1, one) for one in add]
+        gain = math.fsum(sign * (one.score + penalty * one.weight) for sign, one in signed)
+        return Swap(tuple(sorted(remove)), tuple(sorted(add)), round(gain, 9))
+
+    weights = weights_of(assessment, given)
+    possible = {one[:2]: one.weight for one in rows_of(assessment, weights)}
+    for one in given:
+        if surplus := one.weight - possible.get(one[:2], 0):
+            yield swap([row(one.publication_id, one.researcher_id, surplus)], [])
+    for exchange in exchanges(assessment.network, weights, best.filing.weights):
+        changes = [(*assessment.authorship(edge), change) for edge, change in exchange.items()]
+        yield swap(
+            [row(key, name, -change) for name, key, change in changes if change < 0],
+            [row(key, name, change) for name, key, change in changes if change > 0],
+        )

@@ -1,0 +1,184 @@
+"""Decisions that cannot all hold.
+
+A new decision that makes a conflict is refused. Where new data or other rules make one among
+decisions that stood, the selection suspends as few pins as it must and says so: a scheduled run
+should not stop because somebody has changed department.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from coshare.analytics.filing.circulation import Circulation, InfeasibleError
+from coshare.assessment.game import Assessment
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.decisions import (
+    bounds_under,
+    exclusions,
+    pinned_arc,
+    present_decisions,
+)
+from coshare.assessment.selection.wording import sentence
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision
+from coshare.graph_store.results import NO_DEPARTMENT
+from coshare.graph_store.selection import Conflict
+
+_MOST_SHOWN = 5
+
+
+class ConflictError(InputError):
+    """Decisions were refused because they cannot all hold."""
+
+    def __init__(self, conflicts: Sequence[Conflict], dataset: Dataset) -> None:
+        lines = [f"  {sentence(conflict, dataset)}" for conflict in conflicts[:_MOST_SHOWN]]
+        if len(conflicts) > _MOST_SHOWN:
+            lines.append(f"  And {len(conflicts) - _MOST_SHOWN:,} more conflicts.")
+        opening = "These decisions cannot all hold, so nothing was changed:"
+        super().__init__("\n".join([opening, *lines, "Drop or lift one decision of each."]))
+        self.conflicts = tuple(conflicts)
+
+
+def refuse_new_conflicts(before: Dataset, after: Dataset, rules: Rules) -> None:
+    """Raise `ConflictError` if the decisions that `after` adds make a conflict.
+
+    Both datasets must be whole. A conflict that the old decisions have among themselves, on the
+    new data, is not a reason to refuse.
+    """
+    standing = before.office.decisions & after.office.decisions
+    if standing == after.office.decisions:
+        return
+    conflicts = find_conflicts(Assessment(after, rules), standing.__contains__)
+    if conflicts:
+        unchanged = replace(after, office=replace(after.office, decisions=standing))
+        old = find_conflicts(Assessment(unchanged, rules), standing.__contains__)
+        suspended = {conflict.decisions[0] for conflict in old}
+        conflicts = [
+            conflict
+            for conflict in conflicts
+            if conflict.decisions[0] not in suspended and not standing >= set(conflict.decisions)
+        ]
+    if conflicts:
+        raise ConflictError(conflicts, after)
+
+
+def find_conflicts(
+    assessment: Assessment, goes_first: Callable[[Decision], bool]
+) -> list[Conflict]:
+    """One conflict for each decision that must give way, so that all the others can hold.
+
+    Exclusions and ineligibility always stand. Pins are admitted one by one while they fit,
+    beginning with those that `goes_first`.
+    """
+    present = present_decisions(assessment)
+    conflicts = list(_contradicted_eligibility(assessment, present))
+    pins = [decision for decision in present if decision.decision == "pin"]
+    if pins:
+        admitted = _Pins(assessment, [one for one in present if one.decision != "pin"])
+        for pin in sorted(pins, key=lambda pin: not goes_first(pin)):
+            if conflict := admitted.add(pin):
+                conflicts.append(conflict)
+    return conflicts
+
+
+def _contradicted_eligibility(
+    assessment: Assessment, decisions: Sequence[Decision]
+) -> Iterator[Conflict]:
+    for decision in decisions:
+        if decision.decision == "eligible":
+            opposed = [
+                other
+                for other in assessment.decisions[decision.publication_id]
+                if (other.decision, other.researcher_id) == ("ineligible", decision.researcher_id)
+            ]
+            if opposed:
+                yield Conflict("contradiction", (decision, *opposed))
+
+
+class _Pins:
+    """Pins that can all hold, with a flow that proves it."""
+
+    def __init__(self, assessment: Assessment, others: Sequence[Decision]) -> None:
+        self._assessment, self._network = assessment, assessment.network
+        self._flow = Circulation.within(self._network.arcs, *bounds_under(assessment, others))
+        self._by_arc: dict[int, Decision] = {}
+
+    def add(self, pin: Decision) -> Conflict | None:
+        """Admit a pin, or else say what keeps it out."""
+        arc = pinned_arc(self._assessment, pin)
+        if arc in self._by_arc:
+            return None
+        if conflict := self._closed(pin) or self._filed_too_often(pin):
+            return conflict
+        try:
+            self._flow.rebound(np.array([arc]), 1, self._flow.state.upper[arc])
+        except InfeasibleError as cut:
+            return self._out_of_slots(pin, cut)
+        self._by_arc[arc] = pin
+        return None
+
+    def _edges(self, pin: Decision) -> list[int]:
+        """The authorships by which a pin could be obeyed."""
+        edges = self._network.edges_of(self._assessment.product[pin.publication_id])
+        author = self._assessment.authorship
+        return [edge for edge in edges if pin.researcher_id in (None, author(edge).researcher_id)]
+
+    def _closing(self, edges: Sequence[int]) -> list[Decision]:
+        """The decisions that close any of these authorships."""
+        found = []
+        for edge in edges:
+            author, publication_id = self._assessment.authorship(edge)
+            decisions = self._assessment.decisions.get(publication_id, [])
+            found += exclusions(author, decisions)
+            if not self._assessment.eligible[edge]:
+                found += [
+                    one
+                    for one in decisions
+                    if one.decision == "ineligible" and one.researcher_id in (None, author)
+                ]
+        return list(dict.fromkeys(found))
+
+    def _closed(self, pin: Decision) -> Conflict | None:
+        edges = self._edges(pin)
+        if not edges or self._flow.state.upper[self._network.first_half[edges]].any():
+            return None
+        closing = self._closing(edges)
+        return Conflict("contradiction" if closing else "ineligible", (pin, *closing))
+
+    def _filed_too_often(self, pin: Decision) -> Conflict | None:
+        """Settled here, because a flow does not keep the halves of a product together."""
+        if pin.researcher_id is None:
+            return None
+        problem, product = self._network.problem, self._assessment.product[pin.publication_id]
+        arcs = self._network.first_half[self._network.edges_of(product)].tolist()
+        pins = [pin, *(self._by_arc[arc] for arc in arcs if arc in self._by_arc)]
+        names = Counter(map(self._department, pins))
+        department = self._department(pin)
+        holders = 1 if problem.together else int(problem.halves[product])
+        if names[department] > holders:
+            rivals = tuple(one for one in pins if self._department(one) == department)
+            return Conflict("product_limit", rivals, department=department, limit=holders)
+        if len(names) > problem.most_pools[product]:
+            return Conflict("product_limit", tuple(pins), limit=int(problem.most_pools[product]))
+        return None
+
+    def _out_of_slots(self, pin: Decision, cut: InfeasibleError) -> Conflict:
+        pins = [pin, *(self._by_arc[arc] for arc in cut.forced.tolist() if arc in self._by_arc)]
+        names = {one.researcher_id for one in pins}
+        if None in names:
+            anyone = [one for one in pins if one.researcher_id is None]
+            closing = self._closing([edge for one in anyone for edge in self._edges(one)])
+            return Conflict("no_room", (*pins, *closing), limit=len(pins) - 1)
+        own = tuple(one for one in pins if one.researcher_id == pin.researcher_id)
+        maximum = int(self._assessment.maximum[self._assessment.agent[str(pin.researcher_id)]])
+        if len(own) > maximum:
+            return Conflict("person_limit", own, researcher_id=pin.researcher_id, limit=maximum)
+        department = self._department(pin)
+        return Conflict("department_limit", tuple(pins), department=department, limit=len(pins) - 1)
+
+    def _department(self, pin: Decision) -> str:
+        person = self._assessment.dataset.researchers[str(pin.researcher_id)]
+        return person.department or NO_DEPARTMENT

@@ -1,0 +1,87 @@
+"""What each decision costs, and what filing a product that is left out would."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from coshare.analytics.filing.optimum import Filing
+from coshare.analytics.filing.paths import NONE
+from coshare.analytics.filing.prices import gains, slot_prices
+from coshare.analytics.runtime.compiled import Mask
+from coshare.assessment.eligibility import decision_order, decisions_by_product
+from coshare.assessment.game import UNITS, Assessment
+from coshare.assessment.selection.decisions import product_bounds
+from coshare.graph_store.office import Decision
+from coshare.graph_store.selection import Conflict, DecisionCost, LeftOut, Reason
+
+
+def decision_costs(
+    assessment: Assessment,
+    filing: Filing,
+    applied: Sequence[Decision],
+    conflicts: Sequence[Conflict],
+) -> tuple[DecisionCost, ...]:
+    """Each decision is lifted alone, so the costs need not add up to that of all together."""
+    by_product = decisions_by_product(applied)
+
+    def others(lifted: Decision) -> list[Decision]:
+        same = decision_order(lifted)[:3]
+        return [one for one in by_product[lifted.publication_id] if decision_order(one)[:3] != same]
+
+    changes = (product_bounds(assessment, one.publication_id, others(one)) for one in applied)
+    found = {
+        decision: DecisionCost(decision, "applied", None if gain is None else gain / UNITS)
+        for decision, gain in zip(applied, gains(filing, changes), strict=True)
+    }
+    for conflict in conflicts:
+        found[conflict.decisions[0]] = DecisionCost(
+            conflict.decisions[0], "suspended", None, conflict
+        )
+    every = sorted(assessment.dataset.office.decisions, key=decision_order)
+    return tuple(found.get(decision) or DecisionCost(decision, "gone") for decision in every)
+
+
+def left_out(assessment: Assessment, filing: Filing) -> dict[str, LeftOut]:
+    """Why each product is filed nowhere, and the cheapest way to file it."""
+    network, problem, state = assessment.network, assessment.problem, filing.circulation.state
+    agent, product = problem.edge_agent, problem.edge_good
+    price, displaced = slot_prices(filing)
+    allowed = ((state.upper > 0) | filing.barred)[network.first_half]
+    able = assessment.maximum[agent] > 0
+    has_room = (state.flow[network.own] + state.flow[network.borrow] < assessment.maximum)[agent]
+
+    def some(edges: Mask) -> Mask:
+        return np.bincount(product[edges], minlength=problem.value.size) > 0
+
+    # An excluded product is priced as if the exclusion were lifted.
+    candidate = np.where(some(allowed)[product], allowed, assessment.eligible)
+    edge_price = np.where(candidate, price[agent], np.inf)
+    order = np.lexsort((~has_room, edge_price, product))
+    products, first = np.unique(product[order], return_index=True)
+    cheapest, cost = np.full(problem.value.size, NONE), np.full(problem.value.size, np.inf)
+    cheapest[products] = agent[order[first]]
+    cost[products] = (edge_price[order[first]] - problem.value[products]) / UNITS
+
+    tests: dict[Reason, Mask] = {
+        "no_author": cheapest == NONE,
+        "ineligible": ~some(assessment.eligible),
+        "excluded": ~some(allowed & able) & some(assessment.eligible & ~allowed),
+        "no_slot": ~some(allowed & able),
+        "pinned_slots": np.isinf(cost),
+        "tie": cost <= 0,
+        "authors_full": ~some(allowed & has_room),
+        "department_full": np.ones(cost.size, bool),
+    }
+    reasons, reason = list(tests), np.argmax(list(tests.values()), axis=0).tolist()
+    found = {}
+    for number in np.flatnonzero(state.flow[network.filing] == 0).tolist():
+        key, why = assessment.publications[number].id, reasons[reason[number]]
+        if cost[number] == np.inf:
+            found[key] = LeftOut(key, why)
+            continue
+        author = cheapest[number]
+        loser = None if displaced[author] == NONE else assessment.publications[displaced[author]].id
+        found[key] = LeftOut(
+            key, why, float(cost[number]), assessment.researchers[author].id, loser
+        )
+    return found

@@ -1,0 +1,76 @@
+"""The office's decisions as bounds on the filing network."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from coshare.analytics.filing.network import Bounds
+from coshare.analytics.runtime.compiled import Indices
+from coshare.assessment.eligibility import decisions_by_product, is_eligible
+from coshare.assessment.game import Assessment
+from coshare.graph_store.office import Decision
+
+
+def present_decisions(assessment: Assessment) -> list[Decision]:
+    """Those whose product, and whose authorship if they name a person, are in the data."""
+    return [
+        decision
+        for decisions in assessment.decisions.values()
+        for decision in decisions
+        if _is_present(assessment, decision)
+    ]
+
+
+def _is_present(assessment: Assessment, decision: Decision) -> bool:
+    if decision.researcher_id is None:
+        return decision.publication_id in assessment.product
+    return (decision.researcher_id, decision.publication_id) in assessment.dataset.authorships
+
+
+def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> Bounds:
+    """The bounds of all arcs. A product with none of these decisions is as `eligible` has it."""
+    bounds = assessment.network.bounds(assessment.eligible)
+    for publication_id, own in decisions_by_product(decisions).items():
+        arcs, (lower, upper) = product_bounds(assessment, publication_id, own)
+        bounds.lower[arcs], bounds.upper[arcs] = lower, upper
+    return bounds
+
+
+def product_bounds(
+    assessment: Assessment, publication_id: str, decisions: Sequence[Decision]
+) -> tuple[Indices, Bounds]:
+    """The arcs of one product, and their bounds if these were all the decisions on it."""
+    network, product = assessment.network, assessment.product[publication_id]
+    item, filing = assessment.publications[product], network.filing[product]
+    pinned = {decision.researcher_id for decision in decisions if decision.decision == "pin"}
+    rows = [(filing, None in pinned, network.capacity[filing])]
+    for edge in network.edges_of(product):
+        author = assessment.authorship(edge).researcher_id
+        is_open = is_eligible(item, author, decisions) and not exclusions(author, decisions)
+        for half, arc in enumerate(network.halves_of(edge)):
+            rows.append((arc, half == 0 and author in pinned, is_open))
+    arcs, lower, upper = np.array(rows, np.int64).T
+    return arcs, Bounds(lower, upper)
+
+
+def exclusions(researcher_id: str, decisions: Iterable[Decision]) -> list[Decision]:
+    """Those of a product's decisions that keep this author from filing it."""
+    return [
+        decision
+        for decision in decisions
+        if decision.decision == "exclude" and decision.researcher_id in (None, researcher_id)
+    ]
+
+
+def pinned_arc(assessment: Assessment, pin: Decision) -> int:
+    """The arc that must carry a unit of flow."""
+    edge = pin.researcher_id and assessment.edge(pin.researcher_id, pin.publication_id)
+    if isinstance(edge, int):
+        return int(assessment.network.first_half[edge])
+    return int(assessment.network.filing[assessment.product[pin.publication_id]])
+
+
+def is_obeyed(pin: Decision, filed: dict[str, list[str]]) -> bool:
+    """Whether a pin holds, given the names under which each product is filed."""
+    names = filed.get(pin.publication_id, [])
+    return pin.researcher_id in names if pin.researcher_id else bool(names)

@@ -1,0 +1,156 @@
+"""The scores that the official rules read off a filing, and how far they depend on ties."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from coshare.analytics.filing.optimum import Filing
+from coshare.analytics.filing.ranges import Ties
+from coshare.analytics.runtime.compiled import Floats, Indices
+from coshare.assessment.game import UNITS, Assessment, to_units
+from coshare.assessment.selection.rows import filled_slots, rows_of, weighed
+from coshare.graph_store.selection import Submission
+
+
+class Official:
+    """The figures of the `filed` table if there is one, and otherwise those of the selection."""
+
+    def __init__(self, assessment: Assessment, filing: Filing) -> None:
+        self._assessment, self._filing = assessment, filing
+        filed = assessment.dataset.office.filed
+        self.is_filed = bool(filed)
+        self.submissions = (
+            weighed(assessment, filed) if filed else rows_of(assessment, filing.weights)
+        )
+
+    @cached_property
+    def scores(self) -> Floats:
+        """By agent: what is filed under its name. Departments are judged by the sums of these."""
+        return official_scores(self._assessment, self.submissions)
+
+    @property
+    def total(self) -> float:
+        return round(math.fsum(self.scores), 9)
+
+    @cached_property
+    def committee_scores(self) -> Floats:
+        """By agent: the best that it wrote of all that is filed, under whatever name.
+
+        Committees are judged by these, so one product can count for several members.
+        """
+        assessment, problem = self._assessment, self._assessment.problem
+        products = np.array([assessment.product[row[0]] for row in self.submissions], np.int64)
+        filed = np.bincount(products, [row.weight for row in self.submissions], problem.value.size)
+        counts = np.minimum(filed, problem.halves)
+        return np.array(
+            [
+                self._best_of(agent, problem.value[written], counts[written])
+                for agent, written in enumerate(self._written)
+            ]
+        )
+
+    def ranges(self, groups: Sequence[Indices]) -> Floats:
+        """The lowest and highest sum of `scores` of each set of agents, over all best selections.
+
+        Those are the selections of the greatest score that obey the decisions: preferences and the
+        previous selection are set aside. With a `filed` table each range is a point.
+        """
+        ranges = np.array([[self.scores[members].sum()] * 2 for members in groups]).reshape(-1, 2)
+        if self.is_filed:
+            return ranges.round(9)
+        assessment, network = self._assessment, self._assessment.network
+        problem, ties = assessment.problem, Ties(self._filing)
+        flow = network.flow_of(self._filing.weights)
+        half_agent = problem.edge_agent[network.half_edge]
+        half_score = (problem.value - assessment.penalty)[problem.edge_good[network.half_edge]]
+        shares = _pool_shares(assessment)
+        for index, members in enumerate(groups):
+            halves = np.flatnonzero(np.isin(half_agent, members))
+            pools = np.bincount(problem.pool[members], shares[members], network.lend.size)
+            arcs = np.concatenate((network.half[halves], network.own[members], network.lend))
+            avoided = assessment.penalty * np.append(np.ones(members.size), pools)
+            weights = np.append(half_score[halves], avoided)
+            ranges[index] += (np.array(ties.range_of(arcs, weights)) - weights @ flow[arcs]) / UNITS
+        return ranges.round(9)
+
+    def committee_ranges(self, groups: Sequence[Indices]) -> Floats:
+        """Bounds on each set's sum of `committee_scores`, over all best selections.
+
+        They add up the members' own extremes, which one selection need not reach together.
+        """
+        extremes = np.column_stack((self.committee_scores, self.committee_scores))
+        if not self.is_filed:
+            ties = Ties(self._filing)
+            for agent in {int(agent) for members in groups for agent in members}:
+                extremes[agent] = self._committee_extremes(agent, ties)
+        return (
+            np.array([extremes[members].sum(axis=0) for members in groups]).reshape(-1, 2).round(9)
+        )
+
+    def _committee_extremes(self, agent: int, ties: Ties) -> tuple[float, float]:
+        """Ties trade products of equal value only, so one flow is extreme at every value at once.
+
+        A flow counts a product for each department that files it, and a committee only once. So
+        where such a product is not settled, these are outer bounds.
+        """
+        network, problem = self._assessment.network, self._assessment.problem
+        products = self._written[agent]
+        arcs, value, halves = (
+            network.filing[products],
+            problem.value[products],
+            problem.halves[products],
+        )
+        least, most = ties.extreme_flows(arcs, value)
+        fewest, greatest = np.minimum(least, halves), np.minimum(most, halves)
+        shared = ties.free[arcs] & (self._filers[products] > 1)
+        for level in np.unique(value[shared]):
+            tied = np.flatnonzero(ties.free[arcs] & (value == level))
+            fewest[tied] = greatest[tied] = 0
+            fewest[tied[0]] = math.ceil(least[tied].sum() / self._filers[products[tied]].max())
+            greatest[tied[0]] = min(most[tied].sum(), halves[tied].sum())
+        return self._best_of(agent, value, fewest), self._best_of(agent, value, greatest)
+
+    @cached_property
+    def _filers(self) -> Indices:
+        """By product: how many departments could file it together."""
+        network, problem = self._assessment.network, self._assessment.problem
+        wanting = np.bincount(network.copy_good, minlength=problem.value.size)
+        return np.minimum(wanting, problem.most_pools)
+
+    @cached_property
+    def _written(self) -> list[Indices]:
+        """By agent: its eligible products, the best first."""
+        problem, eligible = self._assessment.problem, self._assessment.eligible
+        agent, product = problem.edge_agent[eligible], problem.edge_good[eligible]
+        ends = np.cumsum(np.bincount(agent, minlength=problem.own.size))
+        return np.split(product[np.lexsort((-problem.value[product], agent))], ends)[:-1]
+
+    def _best_of(self, agent: int, values: Floats, counts: Indices | Floats) -> float:
+        """The points of as many of these values, best first, as are expected of an agent."""
+        expected = self._assessment.expected[agent]
+        taken = np.clip(expected - (np.cumsum(counts) - counts), 0, counts)
+        return float(taken @ values - self._assessment.penalty * expected) / UNITS
+
+
+def official_scores(assessment: Assessment, rows: Sequence[Submission]) -> Floats:
+    """By agent: the points under its name, less the penalty for the slots that stay empty.
+
+    A person bears their own empty slots, and those of their pool in proportion to their share.
+    """
+    problem = assessment.problem
+    filled, points = filled_slots(assessment, rows)
+    lent = np.bincount(problem.pool, np.maximum(0, filled - problem.own), problem.lendable.size)
+    unlent = np.maximum(0, problem.lendable - lent)[problem.pool]
+    empty = np.maximum(0, problem.own - filled) + unlent * _pool_shares(assessment)
+    units = np.array([to_units(score) for score in points.tolist()])
+    scores: Floats = (units - assessment.penalty * empty) / UNITS
+    return scores
+
+
+def _pool_shares(assessment: Assessment) -> Floats:
+    """By agent: its part of what its department is expected to file."""
+    expected, department = assessment.expected, assessment.department
+    totals = np.bincount(department, expected)[department]
+    return np.divide(expected, totals, out=np.zeros_like(expected), where=totals > 0)

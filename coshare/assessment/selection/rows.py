@@ -1,0 +1,90 @@
+"""A filing in its two forms: rows that name records, and a weight for each edge."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from coshare.analytics.runtime.compiled import Floats, Longs
+from coshare.assessment.game import UNITS, Assessment, to_units
+from coshare.graph_store.office import Filed
+from coshare.graph_store.selection import Submission
+
+
+def rows_of(assessment: Assessment, weights: Longs) -> tuple[Submission, ...]:
+    """In the order of the products' ids."""
+    problem, edges = assessment.problem, np.flatnonzero(weights)
+    columns = problem.edge_good[edges], problem.edge_agent[edges], weights[edges]
+    rows = []
+    for product, agent, weight in np.column_stack(columns).tolist():
+        item, person = assessment.publications[product], assessment.researchers[agent]
+        rows.append(Submission(item.id, person.id, item.score * weight, weight))
+    return tuple(rows)
+
+
+def weights_of(assessment: Assessment, rows: Iterable[Submission]) -> Longs:
+    """A row that is no authorship is left out, and no weight exceeds what its product may have."""
+    problem = assessment.problem
+    weights = np.zeros(problem.edge_good.size, np.int64)
+    for row in rows:
+        if (edge := assessment.edge(row.researcher_id, row.publication_id)) is not None:
+            weights[edge] = row.weight
+    return np.minimum(weights, problem.halves[problem.edge_good]).astype(np.int64)
+
+
+def filled_slots(assessment: Assessment, rows: Sequence[Submission]) -> tuple[Longs, Floats]:
+    """By agent: the slots that these rows fill, and their points."""
+    agents = np.array([assessment.agent[row.researcher_id] for row in rows], np.int64)
+    size = len(assessment.researchers)
+    filled = np.bincount(agents, [row.weight for row in rows], size).astype(np.int64)
+    return filled, np.bincount(agents, [to_units(row.score) for row in rows], size) / UNITS
+
+
+def names_by_product(rows: Iterable[Submission]) -> dict[str, list[str]]:
+    names = defaultdict(list)
+    for row in rows:
+        names[row.publication_id].append(row.researcher_id)
+    return dict(names)
+
+
+def weighed(assessment: Assessment, filed: Iterable[Filed]) -> tuple[Submission, ...]:
+    """Give a hand-made list its weights and scores. Rows that name an unknown record are left out.
+
+    Repeated rows add up. A double-weighted product with one row and no weight counts twice if a
+    slot is free for its second half, the best such product first.
+    """
+    stated: dict[tuple[str, str], list[int | None]] = defaultdict(list)
+    for row in filed:
+        if row.publication_id in assessment.product and row.researcher_id in assessment.agent:
+            stated[row.publication_id, row.researcher_id].append(row.weight)
+    products, rows = assessment.dataset.publications, []
+    for (key, name), given in sorted(stated.items()):
+        weight = sum(1 if one is None else one for one in given)
+        if weight:
+            rows.append(Submission(key, name, products[key].score * weight, weight))
+    unstated = {pair for pair, given in stated.items() if given == [None]}
+    return _with_second_halves(assessment, rows, unstated)
+
+
+def _with_second_halves(
+    assessment: Assessment, rows: list[Submission], unstated: set[tuple[str, str]]
+) -> tuple[Submission, ...]:
+    problem, department = assessment.problem, assessment.department
+    filled, names = filled_slots(assessment, rows)[0], names_by_product(rows)
+    lent = np.bincount(department, np.maximum(0, filled - problem.own), problem.lendable.size)
+    doubles = [
+        (-row.score, index)
+        for index, row in enumerate(rows)
+        if row[:2] in unstated and problem.halves[assessment.product[row.publication_id]] > 1
+    ]
+    for _, index in sorted(doubles):
+        row = rows[index]
+        agent = assessment.agent[row.researcher_id]
+        pool, borrows = department[agent], filled[agent] >= problem.own[agent]
+        holders = (department[assessment.agents(names[row.publication_id])] == pool).sum()
+        has_slot = not borrows or lent[pool] < problem.lendable[pool]
+        if holders == 1 and filled[agent] < assessment.maximum[agent] and has_slot:
+            rows[index] = row._replace(score=2 * row.score, weight=2)
+            filled[agent] += 1
+            lent[pool] += borrows
+    return tuple(rows)
