@@ -1,0 +1,80 @@
+"""Somebody else's Neo4j as a source of tables. Nothing is written to it, not even a lock."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import Any
+
+import neo4j
+from neo4j import exceptions
+
+from coshare.graph_store.cypher import bad_query, plain, reading_query, refusal
+from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.neo4j.querying import unwrap
+from coshare.graph_store.neo4j.server import Account, Outcome, Server, first_line
+
+
+class SourceGraph:
+    """Answers queries within one transaction that only reads."""
+
+    def __init__(self, location: str, transaction: neo4j.ManagedTransaction) -> None:
+        self.location = location
+        self._transaction = transaction
+
+    def answer(self, cypher: str) -> Iterator[list[Any]]:
+        """The names of the columns, and then each row in plain values, as they arrive.
+
+        Raises `StoreInputError` if the query is at fault, or could do more than read.
+        """
+        query = reading_query(cypher)
+        try:
+            result = self._transaction.run(query.statement)
+            yield list(result.keys())
+            for record in result:
+                yield [plain(item, unwrap) for item in record]
+        except exceptions.ClientError as error:
+            if error.code.endswith("AccessMode"):
+                raise refusal("a write") from error
+            if ".Statement." in error.code or ".Procedure." in error.code:
+                raise bad_query(first_line(error)) from error
+            raise
+
+
+def read_source(
+    url: str, account: Account, seconds: float, work: Callable[[SourceGraph], Outcome]
+) -> Outcome:
+    """Run `work`, again if the driver retries. The server ends the reading after `seconds`."""
+
+    @neo4j.unit_of_work(timeout=seconds)
+    def reading(transaction: neo4j.ManagedTransaction) -> Outcome:
+        return work(SourceGraph(server.location, transaction))
+
+    with closing(_SourceServer(url, account)) as server, server.explained():
+        try:
+            with server.session() as session:
+                return session.execute_read(reading)
+        except exceptions.Neo4jError as error:
+            if "TransactionTimedOut" not in error.code:
+                raise
+            raise StoreError(
+                f"Neo4j at {server.location} has not answered after {seconds:g} s: "
+                "simplify the queries, or raise warehouse.timeout_seconds"
+            ) from error
+
+
+class _SourceServer(Server):
+    """Its errors name the settings of the source, where a store's would name its own."""
+
+    def __init__(self, url: str, account: Account) -> None:
+        try:
+            super().__init__(url, account)
+        except StoreInputError:
+            raise StoreInputError(
+                "the URL of the graph to import cannot be used: write just bolt://HOST:PORT, and "
+                "set warehouse.graph_username, graph_password and graph_database"
+            ) from None
+
+    def _explain(self, error: exceptions.Neo4jError | exceptions.DriverError) -> str:
+        message = super()._explain(error).replace("--store", "the URL")
+        for key in ("username", "password", "database"):
+            message = message.replace(f"NEO4J_{key.upper()}", f"warehouse.graph_{key}")
+        return message
