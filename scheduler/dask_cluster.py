@@ -1,8 +1,10 @@
 """Workers on many machines: a Dask cluster behind the same interface as local threads."""
 
+import threading
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future, InvalidStateError
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
@@ -15,8 +17,10 @@ if TYPE_CHECKING:
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
-PATIENCE = 10
+CONNECT_SECONDS = 10
 """Seconds to wait for the scheduler, and then for its first worker."""
+ABSENCE_SECONDS = 60.0
+"""How long a run waits when no worker is left, or the scheduler is silent, before it fails."""
 
 
 @contextmanager
@@ -27,28 +31,36 @@ def dask_workers(address: str) -> Iterator[Executor]:
     except ImportError:
         raise WorkersError("Dask is not installed. Run: pip install 'coshare[dask]'") from None
     try:
-        client = Client(address, timeout=PATIENCE, set_as_default=False)
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise WorkersError(
             f"No Dask scheduler answers at {address} ({error}). Start one, or correct --workers."
         ) from None
     try:
         try:
-            client.wait_for_workers(1, timeout=PATIENCE)
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
             raise WorkersError(
                 f"The Dask scheduler at {address} has no worker. Run: dask worker {address}"
             ) from None
-        yield _Cluster(client, address)
+        with _Cluster(client, address) as cluster:
+            yield cluster
     finally:
-        client.close(timeout=1)
+        with suppress(TimeoutError):  # a silent scheduler does not answer this either
+            client.close(timeout=1)
 
 
 class _Cluster(Executor):
-    """Dask's own executor reports a lost scheduler as a cancelled task, or not at all."""
+    """Dask's own executor reports a lost scheduler as a cancelled task, or not at all,
+    and waits for ever for new workers when all are gone.
+    """
 
     def __init__(self, client: "Client", address: str) -> None:
         self._client, self._address = client, address
+        self._pending: set[Future[Any]] = set()
+        self._deserted: WorkersError | None = None
+        self._closed = threading.Event()
+        threading.Thread(target=self._watch, name="coshare-dask-watch", daemon=True).start()
 
     def submit(
         self,
@@ -63,16 +75,48 @@ class _Cluster(Executor):
             remote = self._client.submit(_run_if_same_release, task, VERSION, pure=False)
         except Exception as error:  # a closed client raises a plain Exception
             raise self._lost(error) from error
+        self._pending.add(local)
+        local.add_done_callback(self._pending.discard)
         local.add_done_callback(lambda _: remote.release())
         remote.add_done_callback(partial(self._deliver, local))
+        if self._deserted:
+            raise self._deserted
         return local
 
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._closed.set()
+
+    def _watch(self) -> None:
+        last_seen = time.monotonic()
+        while not self._closed.wait(min(1.0, ABSENCE_SECONDS / 4)):
+            if self._has_workers():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > ABSENCE_SECONDS:
+                silence = TimeoutError(f"no worker has answered for {ABSENCE_SECONDS:g} s")
+                self._deserted = self._lost(silence)
+                for local in self._pending.copy():
+                    with suppress(InvalidStateError):
+                        local.set_exception(self._deserted)
+                return
+
+    def _has_workers(self) -> bool:
+        """The scheduler itself drops a worker that falls silent, after its `worker-ttl`."""
+        try:
+            ask = self._client.scheduler.ncores
+            return bool(self._client.sync(ask, callback_timeout=CONNECT_SECONDS))
+        except Exception:
+            return False
+
     def _deliver(self, local: Future[Any], remote: Any) -> None:
-        if local.set_running_or_notify_cancel():
+        if local.done():
+            return
+        with suppress(InvalidStateError):  # it was cancelled or given up meanwhile
             try:
-                local.set_result(remote.result())
+                result = remote.result()
             except BaseException as error:  # Dask's cancellations are not Exceptions
                 local.set_exception(self._lost(error))
+            else:
+                local.set_result(result)
 
     def _lost(self, error: BaseException) -> WorkersError:
         reason = " ".join(str(error).split()) or type(error).__name__

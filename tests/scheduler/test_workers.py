@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 import threading
@@ -74,8 +75,26 @@ def test_a_cluster_gives_identical_results_though_a_worker_dies(cluster, effort)
         solve(UNIVERSITY, SETTINGS, workers, Killer(scheduler))
 
 
+@pytest.mark.parametrize("fault", ["the workers die", "the scheduler hangs"])
+def test_a_deserted_cluster_is_given_up(cluster, monkeypatch, fault):
+    address, scheduler, *processes = cluster
+    monkeypatch.setattr("coshare.scheduler.dask_cluster.ABSENCE_SECONDS", 1)
+    with open_workers(address) as workers:
+        monkeypatch.setattr("coshare.scheduler.dask_cluster.CONNECT_SECONDS", 1)
+        waiting = workers.submit(time.sleep, 600)
+        if fault == "the workers die":
+            for process in processes:
+                process.kill()
+        else:
+            scheduler.send_signal(signal.SIGSTOP)
+        with pytest.raises(WorkersError, match="no worker has answered for 1 s"):
+            waiting.result(timeout=60)
+        with pytest.raises(WorkersError, match=address):
+            workers.submit(time.sleep, 0)
+
+
 def test_a_missing_scheduler_is_one_clear_error(monkeypatch):
-    monkeypatch.setattr("coshare.scheduler.dask_cluster.PATIENCE", 0.5)
+    monkeypatch.setattr("coshare.scheduler.dask_cluster.CONNECT_SECONDS", 0.5)
     address = f"tcp://127.0.0.1:{free_port()}"
     with pytest.raises(WorkersError, match="No Dask scheduler answers"), open_workers(address):
         pass
