@@ -1,20 +1,28 @@
 """Pull the graph, solve what has changed in it, and write the results back."""
 
 import time
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from coshare.analytics.runtime.progress import SILENT, Observer
-from coshare.assessment.history import VERSION, open_run, why_stale
+from coshare.assessment import history
+from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.settings import Settings
+from coshare.errors import RefusalError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.history import current_run
+from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results
+from coshare.graph_store.selection import Submission
 from coshare.scheduler.workers import Workers
+
+if TYPE_CHECKING:
+    from coshare.assessment.selection import Selection
 
 
 class Recomputed(NamedTuple):
@@ -31,8 +39,12 @@ def recompute(
     *,
     full: bool = False,
     keep_runs: int = 30,
+    on_selection: Callable[["Selection"], object] | None = None,
 ) -> Recomputed:
-    """Bring the store's results up to date; with `full`, reuse nothing.
+    """Bring the store's results up to date; with `full`, reuse no solution.
+
+    The selection is kept, and given to `on_selection`, before any sampling starts. Solutions
+    are kept as they come, so a run that is interrupted is resumed by the next.
 
     Raises `StoreBusyError` while another run is going on. A failure goes into the
     history and leaves the current results as they were. Data that arrives meanwhile
@@ -41,27 +53,43 @@ def recompute(
     with store.computing():
         began = time.monotonic()
         observer.progress("Reading the graph", 0.0)
-        dataset, history = store.snapshot(), store.runs()
-        current, content = current_run(history), fingerprint(dataset)
-        if not full and not why_stale(current, content, settings) and (results := store.results()):
-            return Recomputed(results, fresh=False)
+        previous, dataset, runs = store.selection(), _read(store, settings), store.runs()
+        _pass_on(store.notices(), dataset, observer)
+        content = fingerprint(dataset)
+        if not full and not history.needs_run(current_run(runs), content, settings):
+            results = store.results()
+            if results and _filings(results.selection) == _filings(previous):
+                return Recomputed(results, fresh=False)
 
-        from coshare.assessment.division import (
-            solve,  # loads the compiler, which an idle run can do without
-        )
+        # This loads the compiler, which an idle run can do without.
+        from coshare.assessment.division import solve
 
-        attempt = open_run(history[0].number + 1 if history else 1, content, settings)
-        reusable = not full and current is not None and current.version == VERSION
+        def selected(selection: "Selection") -> None:
+            if store.selection() == previous:  # or else somebody has made a newer one meanwhile
+                rows = selection.submissions
+                store.keep_selection(rows() if callable(rows) else rows)
+            if on_selection:
+                on_selection(selection)
+
+        attempt = history.open_run(runs[0].number + 1 if runs else 1, content, settings)
         try:
-            earlier = store.solutions() if reusable else {}
+            earlier = {} if full else _of_this_version(store.solutions())
             reading = time.monotonic() - began
             results, solutions = solve(
-                dataset, settings, workers, observer, earlier, attempt.number
+                dataset,
+                settings,
+                workers,
+                observer,
+                earlier,
+                attempt.number,
+                previous=previous,
+                on_selection=selected,
+                checkpoint=lambda so_far: store.keep_solutions(_with_version(so_far)),
             )
             run = replace(results.run, seconds={"read": reading, **results.run.seconds})
             results = replace(results, run=run)
             observer.progress("Writing the results", 0.0)
-            store.publish(results, solutions, keep_runs)
+            store.publish(results, _with_version(solutions), keep_runs)
         except Exception as error:
             failed = replace(attempt, finished=datetime.now(UTC), error=str(error) or repr(error))
             with suppress(StoreError):  # the store may be what failed, and that is the news
@@ -72,4 +100,33 @@ def recompute(
 
 def staleness(store: Store, settings: Settings | None = None) -> str | None:
     """Why the store's results are out of date, or None."""
-    return why_stale(current_run(store.runs()), fingerprint(store.snapshot()), settings)
+    return history.why_stale(current_run(store.runs()), fingerprint(store.snapshot()), settings)
+
+
+def _read(store: Store, settings: Settings) -> Dataset:
+    """The graph, never with the class weights of other rules than the run's."""
+    dataset = store.snapshot()
+    weighed_by = profile_of(dataset.office).rules
+    return dataset if weighed_by in (None, settings.rules) else under_rules(dataset, settings.rules)
+
+
+def _pass_on(notices: list[str], dataset: Dataset, observer: Observer) -> None:
+    """If what the store left unread was every authorship, a total of 0 would mislead."""
+    if notices and not dataset.authorships:
+        raise RefusalError(" ".join(["There is no authorship to divide.", *notices]))
+    for notice in notices:
+        observer.notice(notice)
+
+
+def _filings(selection: Iterable[Submission]) -> set[tuple[str, str]]:
+    return {(row.publication_id, row.researcher_id) for row in selection}
+
+
+def _with_version(solutions: Mapping[str, bytes]) -> dict[str, bytes]:
+    """A checkpoint belongs to no run, so each solution says itself which release made it."""
+    return {f"{history.VERSION}/{key}": packed for key, packed in solutions.items()}
+
+
+def _of_this_version(stored: Mapping[str, bytes]) -> dict[str, bytes]:
+    prefix = f"{history.VERSION}/"
+    return {key.removeprefix(prefix): stored[key] for key in stored if key.startswith(prefix)}

@@ -7,6 +7,7 @@ from coshare.errors import RefusalError
 from coshare.graph_store.errors import StoreBusyError
 from coshare.graph_store.model import Authorship, Publication, Researcher
 from coshare.graph_store.opening import open_store
+from coshare.graph_store.selection import Submission
 from coshare.scheduler.recompute import recompute, staleness
 from coshare.synthetic import synthetic_university
 from tests.support.universities import DEFAULT, university
@@ -81,9 +82,57 @@ def test_the_work_of_another_release_is_not_reused(embedded_location, monkeypatc
             patch.setattr("coshare.assessment.history.VERSION", "0.9")
             recompute(store, ROUGH)
         assert store.solutions()
-        assert "coshare 0.9" in staleness(store)
+        assert staleness(store) is None
         results, fresh = recompute(store, ROUGH)
     assert (fresh, results.run.reused) == (True, 0)
+
+
+def test_the_selection_is_kept_and_handed_over_before_the_values_are_solved(filled):
+    seen = []
+    during = During(lambda: seen.append(set(filled.selection())))
+    results, _ = recompute(
+        filled,
+        DEFAULT,
+        observer=during,
+        on_selection=lambda made: seen.append(set(made.submissions)),
+    )
+    assert seen == [set(results.selection)] * 2
+
+
+@pytest.mark.parametrize("author", "AB")
+def test_among_equal_selections_the_standing_one_is_kept(store, author):
+    store.update(lambda _: university({"P1": (1.0, "AB")}))
+    recompute(store, DEFAULT)
+    store.keep_selection([Submission("P1", author, 1.0)])
+    assert [row.researcher_id for row in recompute(store, DEFAULT).results.selection] == [author]
+    assert not recompute(store, DEFAULT).fresh
+
+
+def test_a_selection_made_since_the_run_began_is_not_overwritten(filled, monkeypatch):
+    newer, solutions = (Submission("P1", "A", 1.0),), filled.solutions
+    monkeypatch.setattr(filled, "solutions", lambda: filled.keep_selection(newer) or solutions())
+    recompute(filled, DEFAULT)
+    assert filled.selection() == newer
+
+
+def test_an_interrupted_first_run_is_resumed(store):
+    class Impatient:
+        notice = SILENT.notice
+
+        def progress(self, stage, fraction):
+            if stage == "Bounding and sampling" and fraction > 0:
+                raise KeyboardInterrupt
+
+    store.update(lambda _: synthetic_university())
+    with pytest.raises(KeyboardInterrupt):
+        recompute(store, ROUGH, observer=Impatient())
+    assert store.runs() == []
+    resumed = recompute(store, ROUGH).results
+    assert resumed.run.reused > 0
+    for key, afresh in recompute(store, ROUGH, full=True).results.researchers.items():
+        assert resumed.researchers[key].value.shapley == pytest.approx(
+            afresh.value.shapley, abs=0.1
+        )
 
 
 def test_data_that_arrives_during_a_run_is_kept_for_the_next(filled):
