@@ -62,15 +62,22 @@ def export_command(
             echo(table)
 
 
-def current_results(store: "Store") -> "Results":
-    """The store's results, with a warning if they are stale or rest on estimates."""
+def current_results(store: "Store", *, public: bool = False) -> "Results":
+    """The store's results, with a warning if they are stale or rest on estimates.
+
+    For the `public` they are those of the run that the office has chosen to show, if any.
+    """
+    from coshare.assessment.shown import chosen_run, disclosure_warning, shown_results
     from coshare.export.tables import estimated_scores
     from coshare.graph_store.changes import fingerprint
 
-    results = store.results()
+    results = shown_results(store) if public else store.results()
     if results is None:
         raise InputError(f"{store.location} has no results yet. Run `coshare compute` first.")
-    if fingerprint(store.snapshot()) != results.run.input_fingerprint:
+    chosen = chosen_run(store) if public else None
+    if public:
+        echo(disclosure_warning(chosen), err=True)
+    if not chosen and fingerprint(store.snapshot()) != results.run.input_fingerprint:
         echo(
             f"These results are stale: the data has changed since run {results.run.id}. "
             "Run `coshare compute` to bring them up to date.",

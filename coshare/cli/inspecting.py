@@ -1,8 +1,6 @@
 """`coshare query` and `coshare status`, which only read."""
 
-import csv
 import json
-import sys
 from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,8 +9,12 @@ from typer import Argument, Option, echo
 
 from coshare.cli.options import StoreOption
 from coshare.errors import InputError
+from coshare.text import counted, printable
 
 if TYPE_CHECKING:
+    from coshare.assessment.rules.model import Rules
+    from coshare.assessment.settings import Settings
+    from coshare.graph_store.model import Dataset
     from coshare.graph_store.protocol import Table
     from coshare.graph_store.results import Run
 
@@ -39,6 +41,7 @@ def query_command(
     Example: coshare query "MATCH (d:Department) RETURN d.name, d.shapley"
     """
     from coshare.config import load_config
+    from coshare.export.cells import csv_text
     from coshare.graph_store.opening import open_store
 
     values = dict(map(_parameter, parameters or ()))
@@ -48,8 +51,8 @@ def query_command(
         records = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
         echo(json.dumps(records, indent=2, ensure_ascii=False))
     elif layout is Layout.CSV:
-        rows = ([_text(cell) for cell in row] for row in table.rows)
-        csv.writer(sys.stdout, lineterminator="\n").writerows([table.columns, *rows])
+        rows = ([_csv_cell(cell) for cell in row] for row in table.rows)
+        echo(csv_text([table.columns, *rows]), nl=False)
     else:
         echo("\n".join(_aligned(table)))
 
@@ -62,31 +65,58 @@ def status_command(
 
     Example: coshare status
     """
-    from coshare.assessment.history import why_stale
+    from coshare.assessment.profile import stored_profile
     from coshare.config import load_config
-    from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.history import current_run
     from coshare.graph_store.opening import open_store
     from coshare.graph_store.protocol import Table
 
     config = load_config(store=store)
     with open_store(config.store, create=False) as opened:
-        dataset, history = opened.snapshot(), opened.runs()
+        dataset, history, profile = opened.snapshot(), opened.runs(), stored_profile(opened)
+        settings, notices = config.remembering(opened).settings(), opened.notices()
         echo(f"Store: {opened.location}")
+    if profile.institution:
+        echo(f"Institution: {printable(profile.institution)}")
+    echo(f"Rules: {_rules(profile.rules, settings.rules)}")
     echo(
         f"Data: {len(dataset.researchers):,} researchers, {len(dataset.publications):,} "
         f"publications, {len(dataset.authorships):,} authorships"
     )
-    current, content = current_run(history), fingerprint(dataset)
-    if reason := why_stale(current, content, None):
-        echo(f"Results: stale, since {reason}. Run `coshare compute`.")
-    elif reason := why_stale(current, content, config.settings()):
-        echo(f"Results: up to date with the data, but {reason}.")
-    else:
-        echo("Results: up to date.")
+    office = dataset.office
+    work = {"decision": office.decisions, "filed product": office.filed, "own grade": office.grades}
+    if any(work.values()):
+        echo(
+            f"Office: {', '.join(counted(len(rows), noun) for noun, rows in work.items() if rows)}"
+        )
+    for notice in notices:
+        echo(f"Note: {notice}")
+    echo(f"Results: {_freshness(current_run(history), dataset, settings)}")
+    if profile.shown_run:
+        echo(f"Public: run {profile.shown_run}, as chosen with `coshare show-run`.")
     if history[:runs]:
         columns = "run", "finished (UTC)", "seconds", "rules", "method", "total", "outcome"
         echo("\n".join(["", *_aligned(Table(columns, [*map(_run_row, history[:runs])]))]))
+
+
+def _rules(stored: "Rules | None", configured: "Rules") -> str:
+    if stored is None:
+        return f"none yet, so {configured.name}"
+    if stored != configured:
+        return f"{stored.name}, which the configured {configured.name} would replace"
+    return stored.name
+
+
+def _freshness(run: "Run | None", dataset: "Dataset", settings: "Settings") -> str:
+    from coshare.assessment.history import why_stale
+    from coshare.graph_store.changes import fingerprint
+
+    content = fingerprint(dataset)
+    if reason := why_stale(run, content, None):
+        return f"stale, since {reason}. Run `coshare compute`."
+    if reason := why_stale(run, content, settings):
+        return f"up to date with the data, but {reason}."
+    return "up to date."
 
 
 def _run_row(run: "Run") -> tuple[Any, ...]:
@@ -109,6 +139,11 @@ def _text(cell: object) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
     return json.dumps(cell, ensure_ascii=False)
+
+
+def _csv_cell(cell: object) -> object:
+    """A number such as -1e-09 must not be defused as text would be."""
+    return cell if isinstance(cell, float) else _text(cell)
 
 
 def _aligned(table: "Table") -> Iterator[str]:

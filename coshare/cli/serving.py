@@ -1,11 +1,22 @@
-"""`coshare serve`."""
+"""`coshare serve`, and `show-run`, which chooses what it shows to outsiders."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option, echo
 
-from coshare.cli.options import RulesOption, StoreOption, WorkersOption
+from coshare.cli.options import (
+    DeltaOption,
+    EpsilonOption,
+    MethodOption,
+    RulesOption,
+    SeedOption,
+    StoreOption,
+    TimeLimitOption,
+    ToleranceOption,
+    WorkersOption,
+)
+from coshare.errors import InputError
 
 
 def serve_command(
@@ -25,7 +36,13 @@ def serve_command(
         Option("--schedule", help="When to pull and recompute: a cron line or an interval."),
     ] = None,
     rules: RulesOption = None,
+    method: MethodOption = None,
+    epsilon: EpsilonOption = None,
+    tolerance: ToleranceOption = None,
+    delta: DeltaOption = None,
+    seed: SeedOption = None,
     workers: WorkersOption = None,
+    time_limit: TimeLimitOption = None,
 ) -> None:
     """Keep results and reports up to date, and answer over HTTP.
 
@@ -35,8 +52,40 @@ def serve_command(
 
     flags = {"host": host, "port": port, "inbox": inbox, "schedule": schedule}
     service = {name: value for name, value in flags.items() if value is not None}
-    config = load_config(store=store, rules=rules, workers=workers, service=service)
+    config = load_config(
+        store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
+        delta=delta, seed=seed, workers=workers, time_limit=time_limit, service=service,
+    )  # fmt: skip
 
     from coshare.service.server import serve
 
     serve(config)
+
+
+def show_run_command(
+    run: Annotated[
+        str | None, Argument(help="A run's id or number. Without it, say which is shown.")
+    ] = None,
+    every: Annotated[
+        bool, Option("--every", help="Show each new run, as when none was ever chosen.")
+    ] = False,
+    store: StoreOption = None,
+) -> None:
+    """Choose the run that the read token and the public reports show.
+
+    Example: coshare show-run 12
+    """
+    from coshare.assessment.shown import chosen_run, disclosure_warning, show_run
+    from coshare.config import load_config
+    from coshare.graph_store.opening import open_store
+
+    if every and run is not None:
+        raise InputError("Name a run or give --every, not both.")
+    choosing = every or run is not None
+    with open_store(load_config(store=store).store, create=False) as opened:
+        chosen = show_run(opened, run) if choosing else chosen_run(opened)
+    echo(disclosure_warning(chosen))
+    if choosing:
+        echo(
+            "A running service follows by itself. Else run `coshare report --public --out public`."
+        )

@@ -3,9 +3,11 @@
 server      the process: its socket, its log and how it stops
 service     the jobs, and which one wakes which
 inbox       files that are dropped into a folder
+shelves     where they go afterwards
 intake      storing submissions, many in one transaction
-computing   requests for a run, and carrying them out
-current     the current run, in memory for readers
-folder      the reports on disk
+requests    a request for a run, and its accuracy
+computing   the queue of requests, and carrying them out
+current     the current run and the one on show, in memory for readers
+folder      the reports on disk, and what a restart must not forget
 api/        the routes, and who may use them
 """

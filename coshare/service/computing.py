@@ -1,20 +1,24 @@
 """Requests for a run: queueing them, and carrying them out one at a time."""
 
 import logging
-import secrets
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Literal
 
+from coshare.assessment.profile import adopt_rules
+from coshare.assessment.settings import Settings
 from coshare.config import Config
 from coshare.errors import CoshareError, RefusalError, WorkersError
 from coshare.graph_store.errors import StoreBusyError, StoreError
 from coshare.graph_store.protocol import Store
 from coshare.scheduler.jobs import Job, Stopped, explain
+from coshare.scheduler.pace import Pace
 from coshare.scheduler.recompute import Recomputed, recompute, staleness
 from coshare.scheduler.workers import open_workers
 from coshare.service.current import Current
+from coshare.service.folder import StateFile
+from coshare.service.requests import Accuracy, RequestBook, RunRequest
 
 _PASSING = (StoreError, WorkersError, OSError)
 EXPECTED = (*_PASSING, CoshareError, RefusalError)
@@ -24,26 +28,19 @@ REQUESTS_KEPT = 1000
 log = logging.getLogger(__name__)
 
 
-@dataclass
-class RunRequest:
-    """Everyone who asks before the work begins shares one request."""
-
-    id: str = field(default_factory=lambda: secrets.token_hex(8))
-    full: bool = False
-    pull: bool = False
-    state: Literal["queued", "running", "finished", "failed"] = "queued"
-    stage: str | None = None
-    progress: float | None = None
-    run_id: str | None = None
-    error: str | None = None
-
-
 class _EmptyStoreError(CoshareError):
     """A run of nothing would empty the warehouse's result tables, were this the wrong store."""
 
 
+class _Interrupted(BaseException):
+    """The running request was cancelled or changed. It is no failure of the run."""
+
+
 class RunQueue:
-    """Carries out requests, and shows each result to readers. `pull` reads the warehouse."""
+    """Carries out requests, and shows each result to readers. `pull` reads the warehouse.
+
+    Requests are kept in the service's folder, and the open ones go on after a restart.
+    """
 
     def __init__(
         self,
@@ -53,78 +50,185 @@ class RunQueue:
         stopping: threading.Event,
         pull: Callable[[], None],
     ) -> None:
-        # A refusal would only recur, and each attempt would push a good run out of the history.
+        # A refusal would only recur.
         self.job = Job("compute", self._compute, expected=EXPECTED, retry_on=_PASSING)
-        self.queued: RunRequest | None = None
         self.running: RunRequest | None = None
-        self.requests: dict[str, RunRequest] = {}
         self._store = store
         self._config = config
-        self._settings = config.settings()
         self._stopping = stopping
         self._pull = pull
         self._current = current
-        self._queueing = threading.Lock()
+        self._queueing = threading.RLock()
+        self._interrupted = threading.Event()
+        self._retry: RunRequest | None = None
+        """A request that failed for a reason that may pass."""
+        self._file = StateFile(config.service.folder / "run-requests.json", RequestBook)
+        self._book = self._file.read()
+        self.requests = self._book.requests
+        configured = Accuracy(**config.model_dump(include=set(Accuracy.model_fields)))
+        if self._book.configured != configured:
+            self._book.configured, self._book.chosen = configured, None
+        self._waiting = [request for request in self.requests.values() if request.is_open]
+        for request in self._waiting:
+            request.state = "queued"
+            request.rest()
 
-    def request(self, *, full: bool = False, pull: bool = False, delay: float = 0) -> RunRequest:
-        """Ask for a run that sees everything stored up to now."""
+    @property
+    def queued(self) -> RunRequest | None:
+        return next(reversed(self._waiting[:]), None)
+
+    @property
+    def latest(self) -> RunRequest | None:
+        """The newest request that has ended."""
+        return next((r for r in reversed([*self.requests.values()]) if not r.is_open), None)
+
+    @property
+    def accuracy(self) -> Accuracy | None:
+        """What a request that chooses no accuracy gets. None: the configured one."""
+        return self._book.chosen
+
+    def request(
+        self,
+        *,
+        full: bool = False,
+        pull: bool = False,
+        accuracy: Accuracy | None = None,
+        delay: float = 0,
+    ) -> RunRequest:
+        """Ask for a run that sees everything stored up to now.
+
+        Whoever chooses an accuracy does not wait for a run that chose none. That run starts
+        again as this one, from its checkpoint, and so still serves those who wait for it.
+        """
         with self._queueing:
-            request = self.queued = self.queued or self._new_request()
-            request.full |= full
-            request.pull |= pull
-            self.job.request(delay)
+            if accuracy and self.running and not (self.running.accuracy or self.running.cancelled):
+                request = self.running
+                self._interrupted.set()
+            else:
+                request = self.queued or self._enqueue(RunRequest())
+                self.job.request(delay)
+            if full or pull or accuracy:
+                request.full |= full
+                request.pull |= pull
+                request.accuracy = accuracy or request.accuracy
+                self._save()
         return request
 
-    def _new_request(self) -> RunRequest:
-        request = RunRequest()
+    def restart(self) -> None:
+        """Make the running request, if any, read the store again."""
+        self._interrupted.set()
+
+    def cancel(self, request_id: str | None = None) -> None:
+        """Cancel an open request, or all. A run that is already writing its results finishes."""
+        with self._queueing:
+            if request_id is None:
+                self._retry = None
+            for request in [r for r in self._waiting if request_id in (None, r.id)]:
+                self._waiting.remove(request)
+                _mark_cancelled(request)
+            if self.running and request_id in (None, self.running.id):
+                self.running.cancelled = True
+                self._interrupted.set()
+            self._save()
+
+    def _enqueue(self, request: RunRequest) -> RunRequest:
         self.requests[request.id] = request
+        self._waiting.append(request)
         if len(self.requests) > REQUESTS_KEPT:
             del self.requests[next(iter(self.requests))]
+        self._save()
         return request
 
+    def _save(self) -> None:
+        self._file.write(self._book)
+
     def _compute(self) -> None:
-        with self._queueing:
-            request = self.running = self.queued or self._new_request()
-            request.state, self.queued = "running", None
+        if (request := self._take()) is None:
+            return
         try:
-            recomputed = self._carry_out(request)
+            recomputed = self._see_through(request)
         except Exception as error:
-            request.error = explain(error, EXPECTED)
-            request.state = "failed"
+            self._fail(request, error)
             if isinstance(error, _EmptyStoreError):
                 return  # where every new service starts, so no cause for alarm
             raise
-        else:
-            request.run_id = recomputed.results.run.id
-            request.state = "finished"
-        finally:
-            self.running = request.stage = request.progress = None
-        if recomputed.fresh:
+        if recomputed and recomputed.fresh:
             log.info("Run %s is finished.", request.run_id)
             # What came by `coshare import` or by Cypher during the run made no request.
             if staleness(self._store):
                 self.request(delay=self._config.service.delay_seconds)
 
+    def _take(self) -> RunRequest | None:
+        """The next request. It also does what a failed one left undone."""
+        with self._queueing:
+            failed, self._retry = self._retry, None
+            if not self._waiting:
+                if failed is None:
+                    return None
+                self._enqueue(RunRequest())
+            request = self.running = self._waiting[0]
+            del self._waiting[0]
+            if failed:
+                request.full |= failed.full
+                request.accuracy = request.accuracy or failed.accuracy
+            request.state = "running"
+            self._interrupted.clear()
+            if self._waiting:
+                self.job.request()
+            return request
+
+    def _see_through(self, request: RunRequest) -> Recomputed | None:
+        """Carry it out, anew whenever it is changed meanwhile. None if it was cancelled."""
+        while True:
+            recomputed = None
+            if not request.cancelled:
+                with suppress(_Interrupted):
+                    recomputed = self._carry_out(request)
+            with self._queueing:
+                if self._interrupted.is_set() and not request.cancelled:
+                    self._interrupted.clear()
+                    continue
+                if recomputed is None:
+                    _mark_cancelled(request)
+                else:
+                    if request.accuracy:
+                        self._book.chosen = request.accuracy
+                    request.run_id, request.cancelled = recomputed.results.run.id, False
+                    request.state = "finished"
+                self._end(request)
+                return recomputed
+
+    def _fail(self, request: RunRequest, error: Exception) -> None:
+        with self._queueing:
+            request.error, request.state = explain(error, EXPECTED), "failed"
+            if isinstance(error, _PASSING) and not request.cancelled:
+                self._retry = request
+            self._end(request)
+
+    def _end(self, request: RunRequest) -> None:
+        request.rest()
+        self.running = None
+        self._save()
+
     def _carry_out(self, request: RunRequest) -> Recomputed:
+        observer = _Observer(request, self._stopping, self._interrupted)
         if request.pull:
-            request.stage = "Reading the warehouse"
+            observer.progress("Reading the warehouse", 0.0)
             self._pull()
         if self._current.view is None and not self._store.snapshot().researchers:
             raise _EmptyStoreError("The store has no researchers yet. Submit or import some.")
-        while (recomputed := self._attempt(request)) is None:
-            request.stage = "Waiting for another process's run"
-            if self._stopping.wait(self._config.service.poll_seconds):
-                raise Stopped
+        while (recomputed := self._attempt(request, observer)) is None:
+            observer.progress("Waiting for another process's run", 0.0)
+            self._stopping.wait(min(self._config.service.poll_seconds, 2))
         self._current.refresh()
         return recomputed
 
-    def _attempt(self, request: RunRequest) -> Recomputed | None:
-        observer = _Observer(request, self._stopping)
+    def _attempt(self, request: RunRequest, observer: "_Observer") -> Recomputed | None:
         try:
             with open_workers(self._config.workers) as workers:
                 return recompute(
                     self._store,
-                    self._settings,
+                    self._settings(request),
                     workers,
                     observer,
                     full=request.full,
@@ -133,16 +237,36 @@ class RunQueue:
         except StoreBusyError:
             return None
 
+    def _settings(self, request: RunRequest) -> Settings:
+        keep_to_named_rules(self._store, self._config)
+        settings = self._config.remembering(self._store).settings()
+        return (request.accuracy or self.accuracy or Accuracy()).over(settings)
+
+
+def keep_to_named_rules(store: Store, config: Config) -> None:
+    """Rules that the service was started with stand over the store's, and the log says so."""
+    if config.names_rules and (earlier := adopt_rules(store, rules := config.settings().rules)):
+        log.warning("The service's rules %s replace the store's, %s.", rules.name, earlier.name)
+
+
+def _mark_cancelled(request: RunRequest) -> None:
+    request.cancelled, request.error, request.state = True, "It was cancelled.", "failed"
+
 
 @dataclass(frozen=True)
 class _Observer:
     request: RunRequest
     stopping: threading.Event
+    interrupted: threading.Event
+    pace: Pace = field(default_factory=Pace)
 
     def progress(self, stage: str, fraction: float) -> None:
         if self.stopping.is_set():
             raise Stopped
+        if self.interrupted.is_set():
+            raise _Interrupted
         self.request.stage, self.request.progress = stage, fraction
+        self.request.seconds_left = self.pace.seconds_left(stage, fraction)
 
     def notice(self, message: str) -> None:
         log.info("%s", message)

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 
 from coshare.assessment.membership import membership
+from coshare.assessment.profile import Profile, stored_profile
 from coshare.export.tables import estimated_scores
 from coshare.graph_store.history import current_run
 from coshare.graph_store.protocol import Store
@@ -23,25 +24,36 @@ class View:
 
 
 class Current:
-    """`on_change` is called when another run becomes the current one, whoever published it."""
+    """`on_change` is called when a view or the profile has changed, whoever changed it."""
 
     def __init__(self, store: Store, min_group: int, on_change: Callable[[], None]) -> None:
         self.view: View | None = None
+        """The newest finished run."""
+        self.shown: View | None = None
+        """The run for the read token and the public reports: the chosen one, or else `view`."""
+        self.profile = Profile()
         self.runs: list[Run] = []
         self._store = store
         self._min_group = min_group
         self._on_change = on_change
+        self._revision: int | None = None
         # Without it, a slow refresh could put an older run over a newer one.
         self._refreshing = threading.Lock()
 
     def refresh(self) -> None:
         """Catch up with the store. Only a new run costs more than reading the history."""
         with self._refreshing:
-            runs = self._store.runs()
-            changed = current_run(runs) != (self.view.results.run if self.view else None)
-            if changed:
-                self.view = self.load(None)
-            self.runs = runs
+            runs, view = self._store.runs(), self.view
+            if current_run(runs) != (view.results.run if view else None):
+                view = self.load(None)
+            # Read after the run, so that no run is shown that came after a choice of another.
+            revision, profile = self._store.revision(), self.profile
+            if revision != self._revision or view is not self.view:
+                profile = stored_profile(self._store)
+            state = view, self._to_show(view, profile.shown_run), profile
+            changed = state != (self.view, self.shown, self.profile)
+            self.view, self.shown, self.profile = state
+            self.runs, self._revision = runs, revision
         if changed:
             self._on_change()
 
@@ -49,3 +61,9 @@ class Current:
         """Read a finished run from the store."""
         results = self._store.results(run_id)
         return None if results is None else View(results, self._min_group)
+
+    def _to_show(self, newest: View | None, chosen: str | None) -> View | None:
+        if chosen is None:
+            return newest
+        at_hand = (v for v in (self.shown, newest, self.view) if v and v.results.run.id == chosen)
+        return next(at_hand, None) or self.load(chosen)

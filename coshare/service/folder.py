@@ -1,16 +1,25 @@
-"""The service's own folder, and the two report sites in it."""
+"""The service's own folder, with the two report sites and what a restart must not forget."""
 
+import json
+import logging
+import os
 import shutil
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import filelock
+from pydantic import TypeAdapter
 
 from coshare.errors import CoshareError, InputError
 
+State = TypeVar("State")
+
 _MARK = ".coshare-service"
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -39,6 +48,37 @@ def claim_folder(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+class StateFile(Generic[State]):
+    """A value in a JSON file. Trouble with the file is logged, and does not stop the service."""
+
+    def __init__(self, path: Path, kind: type[State]) -> None:
+        self._path = path
+        self._kind = kind
+        self._adapter = TypeAdapter(kind)
+
+    def read(self) -> State:
+        try:
+            return self._adapter.validate_python(json.loads(self._path.read_bytes()))
+        except FileNotFoundError:
+            return self._kind()
+        except (OSError, ValueError):
+            log.error("%s cannot be read, so what it held is forgotten.", self._path)
+            return self._kind()
+
+    def write(self, state: State) -> None:
+        # pydantic's own JSON refuses the name of a file that is not Unicode.
+        content = json.dumps(self._adapter.dump_python(state), default=str)
+        new = self._path.with_suffix(".new")
+        try:
+            with new.open("w", encoding="ascii") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            new.replace(self._path)
+        except OSError as error:
+            log.error("Cannot write %s: %s. A restart will forget it.", self._path, error.strerror)
+
+
 class Site:
     """A folder of pages that is replaced as a whole, so that a reader gets one run's or the next's.
 
@@ -63,6 +103,18 @@ class Site:
             new.rename(self._path)
             self.run_id = run_id
         shutil.rmtree(old, ignore_errors=True)
+
+    def withdraw(self) -> None:
+        """Serve nothing until the next `replace`."""
+        with self._swapping:
+            self.run_id = None
+            shutil.rmtree(self._path, ignore_errors=True)
+
+    def names(self) -> list[str]:
+        """The paths of its files."""
+        with self._swapping:
+            files = filter(Path.is_file, self._path.rglob("*"))
+            return sorted(file.relative_to(self._path).as_posix() for file in files)
 
     def read(self, name: str) -> bytes | None:
         """The file at a path within the site, if there is one."""

@@ -12,17 +12,17 @@ import zipfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 
-from coshare.errors import InputError
+from coshare.errors import CoshareError, InputError
 from coshare.graph_store.errors import StoreError
+from coshare.ingest.problems import BadDataError
 from coshare.scheduler.jobs import explain
+from coshare.service.shelves import SHELVES, Reason, Shelves
 
-PATIENCE = 12
+INCOMPLETE_WAIT = 12
 """An entry that may be incomplete waits so many times as long as the others."""
 
-_IMPORTED, _REJECTED = "imported", "rejected"
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 _ENDINGS = (b"\n", b"\r", b"\n\0", b"]", b"}", b"PAR1")
 
@@ -36,8 +36,8 @@ log = logging.getLogger(__name__)
 class _Sighting:
     signature: Signature
     since: float
-    handled: bool = False
-    """Its turn is over, though it could not be moved away."""
+    stuck: bool | None = None
+    """Whether its turn is over, though it could not be moved away. None until that is known."""
 
 
 class Inbox:
@@ -45,41 +45,48 @@ class Inbox:
 
     def __init__(
         self,
-        folder: Path,
+        shelves: Shelves,
         settle_seconds: float,
         take: Callable[[Sequence[Path]], object],
         on_rejection: Callable[[], None],
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._folder = folder
+        self.shelves = shelves
         self._settle_seconds = settle_seconds
         self._take = take
         self._on_rejection = on_rejection
         self._clock = clock
         self._seen: dict[Path, _Sighting] = {}
-        try:
-            for name in (_IMPORTED, _REJECTED):
-                (folder / name).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Cannot use the inbox {folder}: {error.strerror}. Check service.inbox."
-            ) from error
 
     def sweep(self) -> None:
-        """Import what has settled. A `StoreError` leaves the entries for the next sweep."""
+        """Import what has settled. A `StoreError` leaves the entries for the next sweep.
+
+        Raises `CoshareError`, after all else is done, while an entry cannot be moved away.
+        """
         self._look()
-        waiting = [entry for entry, sighting in self._seen.items() if not sighting.handled]
+        troubles = self._retry_stuck()
+        waiting = [entry for entry, sighting in self._seen.items() if sighting.stuck is False]
         ready = sorted(filter(self._settled, waiting), key=self._modified)
         for entry, reason in self._import(ready).items():
             # What it refers to may be in a file that is still arriving.
-            if len(ready) == len(waiting) or self._quiet_for(entry, PATIENCE):
-                self._set_aside(entry, reason)
+            if len(ready) == len(waiting) or self._quiet_for(entry, INCOMPLETE_WAIT):
+                self._shelve(entry, reason)
+        if troubles:
+            raise CoshareError(" ".join(troubles))
+
+    def _retry_stuck(self) -> list[str]:
+        self.shelves.forget_all_but(self._seen)
+        for entry, sighting in self._seen.items():
+            if sighting.stuck is None:
+                sighting.stuck = self.shelves.had_its_turn(entry)
+        stuck = [entry for entry, sighting in self._seen.items() if sighting.stuck]
+        return [trouble for entry in stuck if (trouble := self.shelves.retry(entry))]
 
     def _look(self) -> None:
         # The age of a file says nothing: copies keep old times, and a share has its own clock.
         before, self._seen = self._seen, {}
-        for entry in self._folder.iterdir():
-            if entry.name in (_IMPORTED, _REJECTED) or _is_ignored(entry):
+        for entry in self.shelves.inbox.iterdir():
+            if entry.name in SHELVES or _is_ignored(entry):
                 continue
             if signature := _signature(entry):
                 known = before.get(entry)
@@ -92,7 +99,7 @@ class Inbox:
             return False
         files = [path for path, mode in parts.items() if stat.S_ISREG(mode)]
         whole = bool(files) and all(map(_looks_whole, files))
-        return whole or self._quiet_for(entry, PATIENCE)
+        return whole or self._quiet_for(entry, INCOMPLETE_WAIT)
 
     def _quiet_for(self, entry: Path, spells: int) -> bool:
         return self._clock() - self._seen[entry].since >= spells * self._settle_seconds
@@ -100,7 +107,7 @@ class Inbox:
     def _modified(self, entry: Path) -> tuple[int, Path]:
         return max(modified for *_, modified, _ in self._seen[entry].signature), entry
 
-    def _import(self, entries: list[Path]) -> dict[Path, str]:
+    def _import(self, entries: list[Path]) -> dict[Path, Reason]:
         """Import what can be, and return the reasons of the rest.
 
         Tables that arrive together may need each other, so they are first tried as one
@@ -114,11 +121,11 @@ class Inbox:
                 return reasons
             entries = list(reasons)
 
-    def _attempt(self, entries: list[Path]) -> str | None:
+    def _attempt(self, entries: list[Path]) -> Reason | None:
         modes = [mode for entry in entries for _, mode, *_ in self._seen[entry].signature]
         # A link could lead to a file that the sender may not read, and a pipe never ends.
         if not all(stat.S_ISREG(mode) or stat.S_ISDIR(mode) for mode in modes):
-            return "It is or holds a link or a special file. Put the file itself into the inbox."
+            return Reason("It is or holds a link or a special file. Put in the file itself.")
         try:
             self._take(entries)
         except StoreError:
@@ -126,33 +133,19 @@ class Inbox:
         except Exception as error:
             if not isinstance(error, InputError):
                 log.exception("Reading %r failed.", [entry.name for entry in entries])
-            return explain(error, (InputError,))
+            problems = error.problems if isinstance(error, BadDataError) else ()
+            return Reason(explain(error, (InputError,)), tuple(map(str, problems)))
         for entry in entries:
-            if self._move(entry, _IMPORTED):
-                log.info("Imported %r from the inbox.", entry.name)
+            self._shelve(entry, None)
         return None
 
-    def _set_aside(self, entry: Path, reason: str) -> None:
-        if folder := self._move(entry, _REJECTED):
-            self._on_rejection()
-            note = folder.with_name(f"{folder.name}.reason.txt")
-            note.write_text(f"{reason}\n", encoding="utf-8", errors="backslashreplace")
-            log.warning("Rejected %r from the inbox: see %s", entry.name, note)
-
-    def _move(self, entry: Path, shelf: str) -> Path | None:
-        """Each entry gets a folder, and so keeps its name, which may say what table it is."""
+    def _shelve(self, entry: Path, reason: Reason | None) -> None:
         sighting = self._seen[entry]
         if _signature(entry) != sighting.signature:
-            return None  # written to since it was read, so it gets another turn
-        sighting.handled = True
-        folder = self._folder / shelf / datetime.now(UTC).strftime("%Y%m%dT%H%M%S.%fZ")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            entry.rename(folder / entry.name)
-        except OSError as error:
-            log.error("Cannot move %r to %s: %s. Remove it.", entry.name, folder, error.strerror)
-            return None
-        return folder
+            return  # written to since it was read, so it gets another turn
+        if reason:
+            self._on_rejection()
+        sighting.stuck = not self.shelves.put(entry, reason)
 
 
 def _is_ignored(entry: Path) -> bool:

@@ -3,7 +3,7 @@
 pull, on schedule ─┐
 inbox, polled ─────┼─> compute ─┬─> reports
 a POST ────────────┘            └─> push
-watch, polled: another process's run wakes those two as well
+watch, polled: another process's run wakes those two as well, and its new rules wake compute
 """
 
 import logging
@@ -15,6 +15,8 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.shown import EVERY_RUN_WARNING, disclosure_warning, show_run
 from coshare.config import Config
 from coshare.export.database import write_database
 from coshare.export.folder import write_folder
@@ -23,15 +25,18 @@ from coshare.graph_store.results import Results
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.importing import ImportReport, import_delivery
 from coshare.ingest.reading import Delivery, read
+from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from coshare.scheduler.cron import Interval, Schedule
 from coshare.scheduler.jobs import Job, Stamp, Timetable
-from coshare.service.computing import EXPECTED, RunQueue, RunRequest
-from coshare.service.current import Current
+from coshare.service.computing import EXPECTED, RunQueue, keep_to_named_rules
+from coshare.service.current import Current, View
 from coshare.service.folder import Site
 from coshare.service.inbox import Inbox
 from coshare.service.intake import Intake
 from coshare.service.metrics import Metrics
+from coshare.service.requests import RunRequest
+from coshare.service.shelves import Rejection, Shelves
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +50,6 @@ class Service:
         self.run_queue = RunQueue(store, config, self.current, self.stopping, self._pull)
         self.reports = Site(config.service.folder / "reports")
         self.public_reports = Site(config.service.folder / "public-reports")
-        self.read_options = ReadOptions(config.settings().rules, config.columns, config.warehouse)
         self.timetable = Timetable()
         self.jobs = {"compute": self.run_queue.job}
         self.metrics = Metrics(self.current, self.jobs)
@@ -53,11 +57,26 @@ class Service:
         self._last_pull = Stamp(config.service.folder / "last-pull.txt")
         # Of two pulls at once, the one that read first could be stored last.
         self._pulling = threading.Lock()
+        self._inbox: Inbox | None = None
+        self._handed_on: tuple[View | None, Rules | None] = None, None
+        self._written: dict[Site, tuple[View, ReportOptions]] = {}
         self._add_jobs(schedule)
+
+    def remembered(self) -> Config:
+        """The configuration, with the rules and the institution that the store has now."""
+        return self.config.remembering(self.store)
+
+    @property
+    def read_options(self) -> ReadOptions:
+        config = self.remembered()
+        return ReadOptions(config.settings().rules, config.columns, config.warehouse)
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        keep_to_named_rules(self.store, self.config)
         self.current.refresh()
+        if self.config.service.read_token and self.current.profile.shown_run is None:
+            log.warning("%s", EVERY_RUN_WARNING)
         for job in self.jobs.values():
             job.start()
         self.timetable.start()
@@ -82,6 +101,22 @@ class Service:
         self.metrics.submissions.labels(source, "stored").inc()
         return report, self.run_queue.request(delay=self.config.service.delay_seconds)
 
+    def data_changed(self) -> RunRequest:
+        """Say that the store was changed by other means than `submit`. It takes no time."""
+        self.jobs["watch"].request()
+        return self.run_queue.request(delay=self.config.service.delay_seconds)
+
+    def show_run(self, run_id: str | None) -> str:
+        """Choose what the read token and the public reports show. Returns a warning about it."""
+        warning = disclosure_warning(show_run(self.store, run_id))
+        self.current.refresh()
+        log.info("%s", warning)
+        return warning
+
+    def rejected(self) -> list[Rejection]:
+        """The entries of the inbox that were set aside, newest first."""
+        return self._inbox.shelves.rejections() if self._inbox else []
+
     def _add_jobs(self, schedule: Schedule) -> None:
         options = self.config.service
         polling = Interval(options.poll_seconds)
@@ -97,8 +132,9 @@ class Service:
             self.jobs["push"] = job("push", self._push)
         if options.inbox:
             rejected = self.metrics.submissions.labels("inbox", "rejected").inc
-            inbox = Inbox(options.inbox, options.settle_seconds, self._take_files, rejected)
-            self.jobs["inbox"] = job("inbox", inbox.sweep)
+            shelves = Shelves(options.inbox, options.folder / "inbox-stuck.json")
+            self._inbox = Inbox(shelves, options.settle_seconds, self._take_files, rejected)
+            self.jobs["inbox"] = job("inbox", self._inbox.sweep)
             self.timetable.add(self.jobs["inbox"], polling)
 
     def _take_files(self, paths: Sequence[Path]) -> None:
@@ -124,8 +160,14 @@ class Service:
             _log_import("The warehouse", report)
 
     def _hand_on(self) -> None:
-        for name in self.jobs.keys() & {"reports", "push"}:
-            self.jobs[name].request()
+        view, rules = self._handed_on
+        self._handed_on = self.current.view, self.current.profile.rules
+        self.jobs["reports"].request()
+        if view is not self.current.view and "push" in self.jobs:
+            self.jobs["push"].request()
+        if rules not in (None, self.current.profile.rules):
+            self.run_queue.restart()  # nobody wants a run under the old rules any more
+            self.run_queue.request(delay=self.config.service.delay_seconds)
 
     def _push(self) -> None:
         view, warehouse = self.current.view, self.config.warehouse
@@ -134,23 +176,35 @@ class Service:
             log.info("Run %s is in the warehouse.", view.results.run.id)
 
     def _write_reports(self) -> None:
-        if view := self.current.view:
-            run_id = view.results.run.id
-            self.reports.replace(run_id, partial(self._write_site, view.results, False))
-            if view.disclosure.total:
-                self.public_reports.replace(run_id, partial(self._write_site, view.results, True))
-            log.info("The reports show run %s.", run_id)
+        options = self.remembered().report
+        try:
+            self._update(self.reports, self.current.view, options, public=False)
+        finally:
+            shown = self.current.shown
+            disclosable = shown if shown and shown.disclosure.total else None
+            self._update(self.public_reports, disclosable, options, public=True)
 
-    def _write_site(self, results: Results, public: bool, out: Path) -> None:
-        write_reports(results, out, self.config.report.model_copy(update={"public": public}))
-        if not public:
-            write_folder(results, out)
+    def _update(self, site: Site, view: View | None, options: ReportOptions, public: bool) -> None:
+        options = options.model_copy(update={"public": public})
+        if view is None:
+            site.withdraw()
+            self._written.pop(site, None)
+        elif self._written.get(site) != (view, options):
+            site.replace(view.results.run.id, partial(_write_site, view.results, options))
+            self._written[site] = view, options
+            log.info("The %sreports show run %s.", "public " if public else "", site.run_id)
+
+
+def _write_site(results: Results, options: ReportOptions, out: Path) -> None:
+    write_reports(results, out, options)
+    if not options.public:
+        write_folder(results, out)
 
 
 def _log_import(source: str, report: ImportReport) -> None:
     counts = [
         f"{name} {len(table.added)} new, {len(table.changed)} changed, {len(table.removed)} gone"
-        for name, table in vars(report.changes).items()
+        for name, table in report.changes.by_table().items()
         if table
     ]
     log.info("%s", " ".join([f"{source} gave: {'; '.join(counts) or 'no change'}.", *report.notes]))

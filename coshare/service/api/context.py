@@ -31,15 +31,20 @@ AggregatesOnly = Annotated[bool, Depends(_aggregates_only)]
 async def _view(
     service: TheService,
     aggregates_only: AggregatesOnly,
-    run_id: Annotated[str | None, Query(description="Default: the current run.")] = None,
+    run_id: Annotated[
+        str | None,
+        Query(description="Default: the current run, or for the read token the shown one."),
+    ] = None,
 ) -> View:
-    view = service.current.view
+    view = service.current.shown if aggregates_only else service.current.view
+    if view is None and service.current.view:
+        raise HTTPException(503, "The run that was chosen to be shown is no longer kept.", RETRY)
     if view is None:
         raise HTTPException(503, "No run has finished yet. Ask again later.", RETRY)
     if run_id in (None, view.results.run.id):
         return view
     if aggregates_only:  # the difference between two runs can be one person's grade
-        raise HTTPException(403, "The read-only token sees the current run only.")
+        raise HTTPException(403, "The read-only token sees only the run that is shown.")
     known = any(run.id == run_id for run in service.current.runs)
     if known and (earlier := await run_in_threadpool(service.current.load, run_id)):
         return earlier

@@ -7,9 +7,10 @@ from typing import Any, Literal
 from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel, ConfigDict, Field
 
+from coshare.assessment.shown import disclosure_warning
 from coshare.service.api.context import TheService, TheWindow
 from coshare.service.api.values import Page
-from coshare.service.computing import RunRequest
+from coshare.service.requests import Accuracy, RunRequest
 
 router = APIRouter(prefix="/v1")
 
@@ -19,6 +20,20 @@ class RunOptions(BaseModel):
 
     full: bool = Field(default=False, description="Solve everything again, changed or not.")
     pull: bool = Field(default=False, description="Read the warehouse first.")
+    accuracy: Accuracy | None = Field(
+        default=None, description="For this run and the later ones. `{}` is the configured one."
+    )
+
+
+class RunChoice(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    run_id: str | None = Field(description="A finished run, or null for every new one.")
+
+
+class ShownRun(BaseModel):
+    run_id: str | None = Field(description="The chosen run, or null if every new one is shown.")
+    warning: str
 
 
 class Run(BaseModel):
@@ -55,17 +70,21 @@ class Status(BaseModel):
     running: RunRequest | None
     queued: RunRequest | None
     jobs: dict[str, JobStatus]
+    shown_run_id: str | None = Field(description="The run that the read token sees.")
+    accuracy: Accuracy | None = Field(description="What was chosen over the configuration.")
 
 
 @router.post("/runs", status_code=202)
-async def request_run(
+def request_run(
     service: TheService, response: Response, options: RunOptions | None = None
 ) -> RunRequest:
     """Ask for a run now. It finishes with the current run's id if nothing has changed."""
     options = options or RunOptions()
     if options.pull and not service.config.warehouse.source:
         raise HTTPException(409, "There is no warehouse to pull from. Set warehouse.source.")
-    request = service.run_queue.request(full=options.full, pull=options.pull)
+    request = service.run_queue.request(
+        full=options.full, pull=options.pull, accuracy=options.accuracy
+    )
     response.headers["Location"] = f"/v1/run-requests/{request.id}"
     return replace(request)
 
@@ -75,7 +94,36 @@ async def read_run_request(id: str, service: TheService) -> RunRequest:
     """How far a request has come. It is finished once its results are stored and readable."""
     if request := service.run_queue.requests.get(id):
         return replace(request)
-    raise HTTPException(404, f"The request {id!r} is unknown, or from before a restart. Ask anew.")
+    raise _unknown_request(id)
+
+
+@router.delete("/run-requests/{id}", status_code=202)
+def cancel_run_request(id: str, service: TheService) -> RunRequest:
+    """Cancel a request, for everyone who shares it. The next run goes on from its work."""
+    if (request := service.run_queue.requests.get(id)) is None:
+        raise _unknown_request(id)
+    if not request.is_open and not request.cancelled:
+        raise HTTPException(409, f"The request {id!r} has {request.state} already.")
+    service.run_queue.cancel(id)
+    return replace(request)
+
+
+def _unknown_request(id: str) -> HTTPException:
+    return HTTPException(404, f"The request {id!r} is unknown, or no longer kept. Ask anew.")
+
+
+@router.get("/shown-run")
+async def read_shown_run(service: TheService) -> ShownRun:
+    """Which run the read token and the public reports show."""
+    chosen = service.current.profile.shown_run
+    return ShownRun(run_id=chosen, warning=disclosure_warning(chosen))
+
+
+@router.put("/shown-run")
+def choose_shown_run(choice: RunChoice, service: TheService) -> ShownRun:
+    """Choose that run. Comparing two runs can reveal one person's grade, so change it seldom."""
+    warning = service.show_run(choice.run_id)
+    return ShownRun(run_id=service.current.profile.shown_run, warning=warning)
 
 
 @router.get("/runs")
@@ -98,12 +146,14 @@ async def read_run(id: str, service: TheService) -> Run:
 @router.get("/status")
 async def read_status(service: TheService) -> Status:
     """What the service shows, what it is doing, and which of its jobs fail."""
-    view = service.current.view
+    view, shown = service.current.view, service.current.shown
     return Status(
         run_id=view.results.run.id if view else None,
         reports_run_id=service.reports.run_id,
         running=service.run_queue.running,
         queued=service.run_queue.queued,
+        shown_run_id=shown.results.run.id if shown else None,
+        accuracy=service.run_queue.accuracy,
         jobs={
             name: JobStatus(**asdict(job.state), next_time=service.timetable.next_time(job))
             for name, job in service.jobs.items()

@@ -1,28 +1,36 @@
+import errno
 import os
+from pathlib import Path
 
 import pytest
 
 from coshare.config import Config
+from coshare.errors import CoshareError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.opening import open_store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.importing import import_delivery
 from coshare.ingest.reading import read
-from coshare.service.inbox import PATIENCE, Inbox
+from coshare.service.inbox import INCOMPLETE_WAIT, Inbox
+from coshare.service.shelves import Shelves
 from tests.coshare.service.support import UNIVERSITY, paper_csv
 
 SETTLE = 5
 
 
-class Desk:
+class Tray:
     """An inbox on a real store, with a clock that the test moves."""
 
     def __init__(self, folder, store):
         self.folder, self.store, self.now = folder, store, 0
         self.rejections = []
         self.after_reading = lambda: None
+        self.restart()
+
+    def restart(self):
+        self.shelves = Shelves(self.folder, self.folder.with_name("stuck.json"))
         self._inbox = Inbox(
-            folder, SETTLE, self._take, lambda: self.rejections.append(1), lambda: self.now
+            self.shelves, SETTLE, self._take, lambda: self.rejections.append(1), lambda: self.now
         )
 
     def _take(self, paths):
@@ -54,160 +62,207 @@ class Desk:
 
 
 @pytest.fixture
-def desk(tmp_path, embedded_location):
+def tray(tmp_path, embedded_location):
     with open_store(embedded_location) as store:
         store.update(lambda _: UNIVERSITY)
-        yield Desk(tmp_path / "inbox", store)
+        yield Tray(tmp_path / "inbox", store)
 
 
-def test_a_file_is_imported_once_it_has_settled_and_is_kept(desk):
-    file = desk.drop("new.csv", paper_csv("new", 1, "p1"))
+def test_a_file_is_imported_once_it_has_settled_and_is_kept(tray):
+    file = tray.drop("new.csv", paper_csv("new", 1, "p1"))
     os.utime(file, (0, 0))  # as a copy that keeps the original's time
-    desk.wait(SETTLE - 1)
-    assert desk.scores() == {}
-    desk.wait(1)
-    assert (desk.scores(), desk.shelf("imported"), file.exists()) == (
+    tray.wait(SETTLE - 1)
+    assert tray.scores() == {}
+    tray.wait(1)
+    assert (tray.scores(), tray.shelf("imported"), file.exists()) == (
         {"new": 1},
         ["new.csv"],
         False,
     )
 
 
-def test_a_file_that_keeps_growing_waits(desk):
-    desk.drop("new.csv", paper_csv("new", 1))
+def test_a_file_that_keeps_growing_waits(tray):
+    tray.drop("new.csv", paper_csv("new", 1))
     for number in range(3):
-        desk.drop("new.csv", f"p1,new-{number},1\n")
-        desk.wait(SETTLE - 1)
-        assert desk.scores() == {}
-    desk.wait()
-    assert len(desk.scores()) == 3
+        tray.drop("new.csv", f"p1,new-{number},1\n")
+        tray.wait(SETTLE - 1)
+        assert tray.scores() == {}
+    tray.wait()
+    assert len(tray.scores()) == 3
 
 
-def test_a_writer_that_stalls_within_a_line_gets_more_time(desk):
-    desk.drop("new.csv", paper_csv("new", 0.7, "p1")[:-3])
-    desk.wait((PATIENCE - 1) * SETTLE)
-    assert desk.scores() == {}
-    desk.drop("new.csv", ".7\n")
-    desk.wait()
-    assert desk.scores() == {"new": 0.7}
+def test_a_writer_that_stalls_within_a_line_gets_more_time(tray):
+    tray.drop("new.csv", paper_csv("new", 0.7, "p1")[:-3])
+    tray.wait((INCOMPLETE_WAIT - 1) * SETTLE)
+    assert tray.scores() == {}
+    tray.drop("new.csv", ".7\n")
+    tray.wait()
+    assert tray.scores() == {"new": 0.7}
 
 
-def test_half_a_workbook_waits_and_is_rejected_only_in_the_end(desk):
-    desk.drop("new.xlsx", "PK\x03\x04 and no more\n")
-    desk.wait()
-    assert desk.shelf("rejected") == []
-    desk.wait(PATIENCE * SETTLE)
-    assert desk.shelf("rejected") == ["new.xlsx"]
+def test_half_a_workbook_waits_and_is_rejected_only_in_the_end(tray):
+    tray.drop("new.xlsx", "PK\x03\x04 and no more\n")
+    tray.wait()
+    assert tray.shelf("rejected") == []
+    tray.wait(INCOMPLETE_WAIT * SETTLE)
+    assert tray.shelf("rejected") == ["new.xlsx"]
 
 
-def test_a_file_without_a_last_line_break_is_imported_in_the_end(desk):
-    desk.drop("new.csv", paper_csv("new", 1, "p1").strip())
-    desk.wait(PATIENCE * SETTLE)
-    assert desk.scores() == {"new": 1}
+def test_a_file_without_a_last_line_break_is_imported_in_the_end(tray):
+    tray.drop("new.csv", paper_csv("new", 1, "p1").strip())
+    tray.wait(INCOMPLETE_WAIT * SETTLE)
+    assert tray.scores() == {"new": 1}
 
 
 @pytest.mark.parametrize("name", [".new.csv", "new.csv.part", "new.TMP", "~$new.xlsx", "a/b.part"])
-def test_names_that_say_unfinished_wait_for_ever(desk, name):
-    file = desk.drop(name, paper_csv("new", 1, "p1"))
-    desk.wait(10**6)
-    assert (desk.scores(), file.exists()) == ({}, True)
+def test_names_that_say_unfinished_wait_for_ever(tray, name):
+    file = tray.drop(name, paper_csv("new", 1, "p1"))
+    tray.wait(10**6)
+    assert (tray.scores(), file.exists()) == ({}, True)
 
 
-def test_a_bad_file_is_set_aside_with_its_reason_and_stops_nothing(desk):
-    desk.drop("a.csv", paper_csv("bad", -1, "p1"))
-    desk.drop("b.csv", paper_csv("good", 1, "p1"))
-    desk.wait()
-    assert (desk.scores(), desk.shelf("rejected")) == ({"good": 1}, ["a.csv"])
-    (reason,) = desk.reasons()
+def test_a_bad_file_is_set_aside_with_its_reason_and_stops_nothing(tray):
+    tray.drop("a.csv", paper_csv("bad", -1, "p1"))
+    tray.drop("b.csv", paper_csv("good", 1, "p1"))
+    tray.wait()
+    assert (tray.scores(), tray.shelf("rejected")) == ({"good": 1}, ["a.csv"])
+    (reason,) = tray.reasons()
     assert "a.csv, row 2" in reason
-    assert len(desk.rejections) == 1
+    assert len(tray.rejections) == 1
 
 
-def test_a_file_that_breaks_the_reader_is_set_aside_too(desk):
-    desk.after_reading = lambda: 1 / 0
-    desk.drop("a.csv", paper_csv("new", 1, "p1"))
-    desk.wait()
-    assert "ZeroDivisionError" in desk.reasons()[0]
+def test_a_file_that_breaks_the_reader_is_set_aside_too(tray):
+    tray.after_reading = lambda: 1 / 0
+    tray.drop("a.csv", paper_csv("new", 1, "p1"))
+    tray.wait()
+    assert "ZeroDivisionError" in tray.reasons()[0]
 
 
 @pytest.mark.parametrize("folder", ["", "delivery/"])
 @pytest.mark.parametrize("beside_a_bad_file", [False, True])
-def test_tables_that_need_each_other_are_imported_in_any_order(desk, folder, beside_a_bad_file):
-    desk.drop(f"{folder}authorships.csv", "researcher_id,publication_id\np1,new\n")
-    desk.drop(f"{folder}publications.csv", "id,score\nnew,1\n")
+def test_tables_that_need_each_other_are_imported_in_any_order(tray, folder, beside_a_bad_file):
+    tray.drop(f"{folder}authorships.csv", "researcher_id,publication_id\np1,new\n")
+    tray.drop(f"{folder}publications.csv", "id,score\nnew,1\n")
     if beside_a_bad_file:
-        desk.drop("bad.csv", "nothing\n")
-    desk.wait()
-    assert ("p1", "new") in desk.store.snapshot().authorships
-    assert desk.shelf("rejected") == ["bad.csv"] * beside_a_bad_file
+        tray.drop("bad.csv", "nothing\n")
+    tray.wait()
+    assert ("p1", "new") in tray.store.snapshot().authorships
+    assert tray.shelf("rejected") == ["bad.csv"] * beside_a_bad_file
 
 
-def test_tables_that_cannot_stand_alone_are_imported_together(desk):
-    desk.drop("publications.csv", "id,title\nnew,A title\n")
-    desk.drop("scores.csv", "publication_id,score\nnew,0.7\n")
-    desk.wait()
-    assert desk.scores() == {"new": 0.7}
+def test_tables_that_cannot_stand_alone_are_imported_together(tray):
+    tray.drop("publications.csv", "id,title\nnew,A title\n")
+    tray.drop("scores.csv", "publication_id,score\nnew,0.7\n")
+    tray.wait()
+    assert tray.scores() == {"new": 0.7}
 
 
-def test_a_table_waits_for_the_one_that_is_still_arriving(desk):
-    desk.drop("authorships.csv", "researcher_id,publication_id\np1,new\n")
-    desk.wait(SETTLE - 1)
-    desk.drop("publications.csv", "id,score\nnew,1\n")
-    desk.wait(1)
-    desk.wait()
-    assert desk.shelf("imported") == ["authorships.csv", "publications.csv"]
+def test_a_table_waits_for_the_one_that_is_still_arriving(tray):
+    tray.drop("authorships.csv", "researcher_id,publication_id\np1,new\n")
+    tray.wait(SETTLE - 1)
+    tray.drop("publications.csv", "id,score\nnew,1\n")
+    tray.wait(1)
+    tray.wait()
+    assert tray.shelf("imported") == ["authorships.csv", "publications.csv"]
 
 
-def test_of_two_files_that_disagree_the_newer_wins(desk):
+def test_of_two_files_that_disagree_the_newer_wins(tray):
     for name, score, modified in (("a.csv", 0.7, 2), ("b.csv", 0.1, 1)):
-        os.utime(desk.drop(name, paper_csv("new", score, "p1")), (modified, modified))
-    desk.wait()
-    assert desk.scores() == {"new": 0.7}
+        os.utime(tray.drop(name, paper_csv("new", score, "p1")), (modified, modified))
+    tray.wait()
+    assert tray.scores() == {"new": 0.7}
 
 
-def test_a_name_can_be_used_again_and_both_files_are_kept(desk):
+def test_a_name_can_be_used_again_and_both_files_are_kept(tray):
     for score in (0.1, 0.7):
-        desk.drop("new.csv", paper_csv("new", score, "p1"))
-        desk.wait()
-    assert (desk.scores(), desk.shelf("imported")) == ({"new": 0.7}, ["new.csv"] * 2)
+        tray.drop("new.csv", paper_csv("new", score, "p1"))
+        tray.wait()
+    assert (tray.scores(), tray.shelf("imported")) == ({"new": 0.7}, ["new.csv"] * 2)
 
 
-def test_rows_added_while_a_file_is_read_are_not_lost(desk):
-    desk.drop("new.csv", paper_csv("new", 1, "p1"))
-    desk.after_reading = lambda: desk.drop("new.csv", "p2,late,1\n")
-    desk.wait()
-    desk.after_reading = lambda: None
-    desk.wait()
-    assert desk.scores() == {"new": 1, "late": 1}
+def test_rows_added_while_a_file_is_read_are_not_lost(tray):
+    tray.drop("new.csv", paper_csv("new", 1, "p1"))
+    tray.after_reading = lambda: tray.drop("new.csv", "p2,late,1\n")
+    tray.wait()
+    tray.after_reading = lambda: None
+    tray.wait()
+    assert tray.scores() == {"new": 1, "late": 1}
 
 
-def test_a_file_stays_while_the_store_is_down(desk):
+def test_a_file_stays_while_the_store_is_down(tray):
     def down():
         raise StoreError("cannot reach the store")
 
-    desk.drop("new.csv", paper_csv("new", 1, "p1"))
-    desk.after_reading = down
+    tray.drop("new.csv", paper_csv("new", 1, "p1"))
+    tray.after_reading = down
     with pytest.raises(StoreError):
-        desk.wait()
-    desk.after_reading = lambda: None
-    desk.wait()
-    assert (desk.scores(), desk.reasons()) == ({"new": 1}, [])
+        tray.wait()
+    tray.after_reading = lambda: None
+    tray.wait()
+    assert (tray.scores(), tray.reasons()) == ({"new": 1}, [])
 
 
-def test_a_file_that_cannot_be_moved_is_not_imported_over_newer_data(desk, caplog):
-    (desk.folder / "imported").rmdir()
-    (desk.folder / "imported").touch()
-    desk.drop("old.csv", paper_csv("new", 0.1, "p1"))
-    desk.wait()
-    desk.store.update(lambda _: UNIVERSITY)
-    desk.wait()
-    assert desk.scores() == {}
-    assert "Cannot move 'old.csv'" in caplog.text
+@pytest.fixture
+def jam(monkeypatch):
+    """No file can be moved until `jam.undo()`. Permissions would not stop a test run by root."""
+
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(Path, "rename", refuse)
+    return monkeypatch
 
 
-def test_links_and_pipes_are_set_aside_unread(desk, tmp_path):
+def stuck_and_corrected(tray):
+    file = tray.drop("old.csv", paper_csv("new", 0.1, "p1"))
+    tray.wait()
+    assert tray.scores() == {"new": 0.1}
+    tray.store.update(lambda _: UNIVERSITY)
+    return file
+
+
+@pytest.mark.parametrize("event", ["nothing", "restart", "touch"])
+def test_a_file_that_cannot_be_moved_is_not_imported_over_newer_data(tray, jam, event):
+    file = stuck_and_corrected(tray)
+    if event == "restart":
+        tray.restart()
+    elif event == "touch":
+        os.utime(file, (1, 1))
+    with pytest.raises(CoshareError, match=r"Cannot move 'old\.csv' .* Permission denied"):
+        tray.wait()
+    jam.undo()
+    tray.wait()
+    assert (tray.scores(), tray.shelf("imported"), file.exists()) == ({}, ["old.csv"], False)
+
+
+def test_a_stuck_file_with_new_content_is_imported(tray, jam):
+    stuck_and_corrected(tray).write_text(paper_csv("new", 0.7, "p1"))
+    tray.wait()
+    assert tray.scores() == {"new": 0.7}
+
+
+def test_a_stuck_file_that_was_removed_may_be_sent_again(tray, jam):
+    stuck_and_corrected(tray).unlink()
+    tray.wait()
+    stuck_and_corrected(tray)
+
+
+def test_rejected_entries_are_listed_with_every_problem_even_if_stuck(tray, request):
+    tray.drop("a.csv", paper_csv("x", 1) + "".join(f"p1,bad-{n},-1\n" for n in range(30)))
+    tray.wait()
+    request.getfixturevalue("jam")
+    tray.drop("b.csv", paper_csv("bad", -1, "p1"))
+    tray.wait()
+    tray.restart()
+    stuck, moved = tray.shelves.rejections()
+    assert (stuck.name, moved.name, len(moved.problems)) == ("b.csv", "a.csv", 30)
+    assert "b.csv, row 2" in stuck.reason
+    assert "bad-29" in moved.path.read_text()
+
+
+def test_links_and_pipes_are_set_aside_unread(tray, tmp_path):
     (tmp_path / "elsewhere.csv").write_text(paper_csv("new", 1, "p1"))
-    (desk.folder / "link.csv").symlink_to(tmp_path / "elsewhere.csv")
-    os.mkfifo(desk.folder / "pipe.csv")
-    desk.wait(PATIENCE * SETTLE)
-    assert (desk.scores(), desk.shelf("rejected")) == ({}, ["link.csv", "pipe.csv"])
+    (tray.folder / "link.csv").symlink_to(tmp_path / "elsewhere.csv")
+    os.mkfifo(tray.folder / "pipe.csv")
+    tray.wait(INCOMPLETE_WAIT * SETTLE)
+    assert (tray.scores(), tray.shelf("rejected")) == ({}, ["link.csv", "pipe.csv"])

@@ -156,7 +156,8 @@ def test_a_store_that_fails_makes_the_service_unready_until_it_is_back(serving, 
         at_rest(http)
         with monkeypatch.context() as outage:
             outage.setattr(http.service.store, "runs", down)
-            assert post(http, paper("new", 1, "p1"))["error"] == "cannot reach the store"
+            rescore(http.service.store, "own-p1", 1.4)
+            assert run(http)["error"] == "cannot reach the store"
             eventually(lambda: http.get("/readyz").status_code == 503)
             assert (http.get("/healthz").status_code, value(http, "p1")) == (200, 0.4)
         assert eventually(lambda: value(http, "p1") == 1.4 and http.get("/readyz").is_success)

@@ -1,0 +1,61 @@
+"""A request for a run, and the record of requests that outlives the process."""
+
+import secrets
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from coshare.assessment.settings import MethodName, Settings
+
+
+class Accuracy(BaseModel):
+    """The accuracy flags of `coshare compute`. What is left out is as configured."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    method: MethodName | None = None
+    epsilon: float | None = Field(default=None, gt=0, lt=1)
+    delta: float | None = Field(default=None, gt=0, lt=1)
+    tolerance: float | None = Field(default=None, gt=0)
+    time_limit: float | None = Field(default=None, gt=0)
+
+    def over(self, settings: Settings) -> Settings:
+        return replace(settings, **self.model_dump(exclude_none=True))
+
+
+@dataclass
+class RunRequest:
+    """Everyone who asks before the work begins shares one request."""
+
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    full: bool = False
+    pull: bool = False
+    state: Literal["queued", "running", "finished", "failed"] = "queued"
+    stage: str | None = None
+    progress: Annotated[float | None, Field(description="Of the stage, from 0 to 1.")] = None
+    run_id: str | None = None
+    error: str | None = None
+    accuracy: Annotated[Accuracy | None, Field(description="If one was chosen for it.")] = None
+    seconds_left: Annotated[float | None, Field(description="An estimate, for the stage.")] = None
+    cancelled: Annotated[bool, Field(description="Its state is then `failed`.")] = False
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in ("queued", "running")
+
+    def rest(self) -> None:
+        """No work is going on for it."""
+        self.stage = self.progress = self.seconds_left = None
+
+
+@dataclass
+class RequestBook:
+    """What a restart must not forget."""
+
+    requests: dict[str, RunRequest] = field(default_factory=dict)
+    """By id, oldest first."""
+    chosen: Accuracy | None = None
+    """That of the last finished run for which one was chosen. Later runs keep to it."""
+    configured: Accuracy | None = None
+    """The configuration's accuracy at that time. Changing it there ends the choice."""

@@ -1,0 +1,162 @@
+"""Where an inbox entry goes once it has had its turn: `imported/` or `rejected/`.
+
+One that cannot be moved is noted with a digest of its content. It gets no second turn, not even
+after a restart, since that would undo whatever has been corrected since.
+"""
+
+import hashlib
+import logging
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from coshare.errors import InputError
+from coshare.service.folder import StateFile
+
+SHELVES = _IMPORTED, _REJECTED = "imported", "rejected"
+_STAMP = "%Y%m%dT%H%M%S.%fZ"
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why an entry was rejected."""
+
+    text: str
+    problems: tuple[str, ...] = ()
+    """Every problem of the data, of which `text` may show only the first."""
+
+
+@dataclass(frozen=True)
+class Rejection:
+    name: str
+    at: datetime
+    reason: str
+    problems: tuple[str, ...]
+    path: Path
+
+
+@dataclass(frozen=True)
+class _Turn:
+    at: datetime
+    reason: Reason | None
+    digest: str | None = None
+
+
+class Shelves:
+    def __init__(self, inbox: Path, notes: Path) -> None:
+        self.inbox = inbox
+        self._file = StateFile(notes, dict[str, _Turn])
+        self._stuck = self._file.read()
+        try:
+            for name in SHELVES:
+                (inbox / name).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Cannot use the inbox {inbox}: {error.strerror}. Check service.inbox."
+            ) from error
+
+    def put(self, entry: Path, reason: Reason | None) -> bool:
+        """Shelve an entry that was imported, or rejected for a reason. False if it is stuck."""
+        now = datetime.now(UTC)
+        if reason:
+            log.warning("Rejected %r from the inbox: see %s", entry.name, self.inbox / _REJECTED)
+        else:
+            log.info("Imported %r from the inbox.", entry.name)
+        try:
+            self._move(entry, _Turn(now, reason))
+        except OSError:
+            self._note({**self._stuck, entry.name: _Turn(now, reason, _digest(entry))})
+            return False
+        return True
+
+    def retry(self, entry: Path) -> str | None:
+        """Try again to move an entry that is stuck. Returns the trouble, if it still is."""
+        try:
+            if turn := self._stuck.get(entry.name):
+                self._move(entry, turn)
+        except OSError as error:
+            return (
+                f"Cannot move {entry.name!r} out of the inbox: {error.strerror}. It will not be "
+                "read again. Remove it, or let the service write there."
+            )
+        return None
+
+    def had_its_turn(self, entry: Path) -> bool | None:
+        """Whether it is stuck and has the same content as then. None if that cannot be read."""
+        if (turn := self._stuck.get(entry.name)) is None:
+            return False
+        digest = _digest(entry)
+        return None if digest is None and turn.digest else digest == turn.digest
+
+    def forget_all_but(self, entries: Iterable[Path]) -> None:
+        """A stuck entry that was removed may be sent again."""
+        # A share that is not mounted looks empty, and has no shelves either.
+        if self._stuck and (self.inbox / _REJECTED).exists():
+            names = {entry.name for entry in entries}
+            self._note({name: turn for name, turn in self._stuck.items() if name in names})
+
+    def rejections(self) -> list[Rejection]:
+        """Newest first."""
+        found = [
+            Rejection(name, turn.at, turn.reason.text, turn.reason.problems, self.inbox / name)
+            for name, turn in self._stuck.items()
+            if turn.reason
+        ]
+        for path in (self.inbox / _REJECTED).glob("*/*"):
+            with suppress(ValueError):  # not a folder of ours
+                at = datetime.strptime(path.parent.name, _STAMP).replace(tzinfo=UTC)
+                reason, problems = map(_read_note, _notes_beside(path.parent))
+                found.append(Rejection(path.name, at, reason, tuple(problems.splitlines()), path))
+        return sorted(found, key=lambda rejection: rejection.at, reverse=True)
+
+    def _move(self, entry: Path, turn: _Turn) -> None:
+        """Each entry gets a folder, and so keeps its name, which may say what table it is."""
+        folder = self.inbox / (_REJECTED if turn.reason else _IMPORTED) / turn.at.strftime(_STAMP)
+        folder.mkdir(parents=True, exist_ok=True)
+        if turn.reason:
+            texts = turn.reason.text, "\n".join(turn.reason.problems)
+            for note, text in zip(_notes_beside(folder), texts, strict=True):
+                if text:
+                    note.write_text(f"{text}\n", encoding="utf-8", errors="backslashreplace")
+        entry.rename(folder / entry.name)
+        self._note({name: turn for name, turn in self._stuck.items() if name != entry.name})
+
+    def _note(self, stuck: dict[str, _Turn]) -> None:
+        if stuck != self._stuck:
+            self._stuck = stuck
+            self._file.write(stuck)
+
+
+def _notes_beside(folder: Path) -> list[Path]:
+    return [folder.with_name(f"{folder.name}.{kind}.txt") for kind in ("reason", "problems")]
+
+
+def _read_note(note: Path) -> str:
+    """Senders can write here, so a link is not followed."""
+    with suppress(OSError):
+        if _is_plain_file(note):
+            return note.read_text("utf-8", "replace").strip()
+    return ""
+
+
+def _is_plain_file(path: Path) -> bool:
+    return not path.is_symlink() and path.is_file()
+
+
+def _digest(entry: Path) -> str | None:
+    """Of the names and contents of its files. None if they cannot be read just now."""
+    digest = hashlib.sha256()
+    try:
+        inner = [] if entry.is_symlink() else sorted(entry.rglob("*"))
+        for path in filter(_is_plain_file, [entry, *inner]):
+            with path.open("rb") as file:
+                digest.update(os.fsencode(path.relative_to(entry)))
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+    except OSError:
+        return None
+    return digest.hexdigest()
