@@ -75,8 +75,8 @@ RUN = Label(
 OFFICE = {
     table: Label(
         f"Coshare{record_type.__name__}",
-        "digest",
-        {"digest": str, **{column.name: column.kind for column in columns_of(record_type)}},
+        "row_key",
+        {"row_key": str, **{column.name: column.kind for column in columns_of(record_type)}},
     )
     for table, record_type in office.TABLES.items()
 }
@@ -96,7 +96,7 @@ def inputs_of(label: Label, record: object) -> Properties:
 def office_properties(row: object) -> Properties:
     values = {column.name: (column.kind, column.of(row)) for column in columns_of(type(row))}
     filled = {name: kind(value) for name, (kind, value) in values.items() if value is not None}
-    return {"digest": row_digest(row), **filled}
+    return {"row_key": row_digest(row), **filled}
 
 
 def figures_of(results: Results) -> dict[Label, dict[str, Properties]]:

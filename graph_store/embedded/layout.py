@@ -47,7 +47,7 @@ def migrate(connection: sqlite3.Connection) -> None:
     It sets up an empty file as it migrates an old one, and leaves a current one as it is.
     """
     for table, record_type in RECORD_TABLES.items():
-        key = "digest" if table in office.TABLES else "id"
+        key = "row_key" if table in office.TABLES else "id"
         connection.execute(
             f"CREATE TABLE IF NOT EXISTS {table} ({key} TEXT PRIMARY KEY) WITHOUT ROWID"
         )

@@ -121,11 +121,11 @@ class Records:
 
     def _write_office_rows(self, table: str, changes: TableChanges[Any]) -> None:
         self.connection.executemany(
-            f"DELETE FROM {table} WHERE digest = ?", zip(map(row_digest, changes.removed))
+            f"DELETE FROM {table} WHERE row_key = ?", zip(map(row_digest, changes.removed))
         )
         values = attrgetter(*_names(table))
         rows = ((row_digest(row), *values(row)) for row in changes.added)
-        self._insert(table, ["digest", *_names(table)], rows)
+        self._insert(table, ["row_key", *_names(table)], rows)
 
     def _insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         names = ", ".join(f'"{column}"' for column in columns)

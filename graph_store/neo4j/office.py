@@ -19,7 +19,7 @@ _EVERY_ROW = " UNION ALL ".join(
 def read(tx: Transaction) -> Office:
     tables: dict[str, frozenset[Any]] = defaultdict(frozenset)
     for table, rows in tx.run(_EVERY_ROW):
-        columns = OFFICE[table].inputs.keys() - {"digest"}
+        columns = OFFICE[table].inputs.keys() - {"row_key"}
         try:
             tables[table] = frozenset(
                 TABLES[table](**{name: row[name] for name in columns & row.keys()}) for row in rows
@@ -36,7 +36,7 @@ def write(tx: Transaction, changes: Mapping[str, TableChanges[Any]]) -> None:
         label = OFFICE[table].name
         if rows.removed:
             tx.run(
-                f"MATCH (row:{label}) WHERE row.digest IN $digests DELETE row",
+                f"MATCH (row:{label}) WHERE row.row_key IN $digests DELETE row",
                 digests=list(map(row_digest, rows.removed)),
             ).consume()
         added = list(map(office_properties, rows.added))

@@ -139,3 +139,13 @@ def write_to_a_full_disk(store, pipe):
     resource.setrlimit(resource.RLIMIT_FSIZE, (unlimited, unlimited))
     publish(store, 2)
     pipe.send("written")
+
+
+def stall_in_an_update(store, pipe):
+    """By the time that an edit is called, its transaction has migrated the store."""
+
+    def stall(_):
+        pipe.send("migrated")
+        pipe.recv()
+
+    store.update(stall)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from coshare.graph_store.changes import fingerprint
+from coshare.graph_store.columns import columns_of
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 from coshare.graph_store.results import (
     NO_DEPARTMENT,
@@ -56,6 +57,17 @@ AWKWARD_TEXTS = (
     "two\r\nlines\x00",
     "Università จุฬา",
 )
+
+
+def filled(record_type):
+    """A record with a value in every column that its type declares."""
+    samples = {int: 2, float: 2.5, bool: True}
+    return record_type(
+        *(
+            column.choices[-1] if column.choices else samples.get(column.kind, column.name)
+            for column in columns_of(record_type)
+        )
+    )
 
 
 def chain(size, score=1.0):

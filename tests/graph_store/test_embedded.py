@@ -123,3 +123,16 @@ def test_a_lock_held_by_another_program_is_named_once_patience_ends(
         with pytest.raises(StoreError, match="wait for the program that is writing"):
             load(store, UNIVERSITY)
     assert load(store, UNIVERSITY)
+
+
+def test_a_restored_backup_lets_readers_and_writers_work_side_by_side(tmp_path):
+    with open_store(str(tmp_path / "live.db")) as store:
+        load(store, UNIVERSITY)
+    restored = tmp_path / "restored.db"
+    with closing(sqlite3.connect(tmp_path / "live.db")) as connection:
+        connection.execute("VACUUM INTO ?", [str(restored)])
+    with open_store(str(restored)) as store, closing(sqlite3.connect(restored)) as reader:
+        assert reader.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM researchers").fetchall()
+        assert load(store, chain(3))

@@ -1,11 +1,14 @@
-"""Stores as format 1 wrote them. Never rewrite `format_1/`: every release must open these files.
+"""Stores as each format wrote them. Never rewrite the samples: every release must open them.
 
-Both hold `UNIVERSITY` and three runs: the sample results of run 1, a real run, and a failure.
+Those of format 1 hold `UNIVERSITY` and three runs: the sample results of run 1, a real run, and a
+failure. Those in `release_1` were written by the commands of release 1.0: a run under its default
+rules, and then, with one more publication, a run under `vqr-2020-2024`.
 """
 
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -17,57 +20,149 @@ from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.model import Publication
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute
-from tests.graph_store.samples import UNIVERSITY, failed_run, load, results, run, with_records
-
-FROZEN = Path(__file__).with_name("format_1")
+from tests.graph_store import processes
+from tests.graph_store.samples import (
+    UNIVERSITY,
+    failed_run,
+    load,
+    results,
+    run,
+    with_records,
+    without,
+)
+from tests.support.commands import invoke
 
 # The chain r1, r2, r3 shares 2 x 0.7 equally, and r1 and r2 halve the 0.3 by which p1 is better.
 VALUES = {"r1": 1.4 / 3 + 0.15, "r2": 1.4 / 3 + 0.15, "r3": 1.4 / 3, "r4": 0.4, "r5": 0.0}
 
 
+class Frozen:
+    """A way to put a sample in the store's place, and to reach its format number."""
+
+    def __init__(self, location, neo4j):
+        self.location, self.neo4j = location, neo4j
+
+    def restore(self, sample):
+        folder = Path(__file__).with_name(sample)
+        if not self.neo4j:
+            shutil.copyfile(folder / "embedded.sqlite", self.location)
+            return
+        for statement in (folder / "neo4j.cypher").read_text(encoding="utf-8").split(";\n")[:-1]:
+            self.neo4j.run(statement)
+
+    @property
+    def format(self):
+        if self.neo4j:
+            return self.neo4j.run("MATCH (s:CoshareStore) RETURN s.format")[0][0]
+        with closing(sqlite3.connect(self.location)) as connection:
+            return connection.execute("PRAGMA user_version").fetchone()[0]
+
+    @format.setter
+    def format(self, number):
+        if self.neo4j:
+            self.neo4j.run("MATCH (s:CoshareStore) SET s.format = $n", n=number)
+        else:
+            with closing(sqlite3.connect(self.location)) as connection:
+                connection.execute(f"PRAGMA user_version = {number}")
+
+
 @pytest.fixture
 def frozen(store_location, request):
-    if "://" in store_location:
-        dump = (FROZEN / "neo4j.cypher").read_text(encoding="utf-8")
-        for statement in dump.split(";\n")[:-1]:
-            request.getfixturevalue("neo4j").run(statement)
-    else:
-        shutil.copyfile(FROZEN / "embedded.sqlite", store_location)
-    with open_store(store_location, create=False) as store:
+    neo4j = request.getfixturevalue("neo4j") if "://" in store_location else None
+    return Frozen(store_location, neo4j)
+
+
+@pytest.fixture
+def first(frozen):
+    frozen.restore("format_1")
+    with open_store(frozen.location, create=False) as store:
         yield store
 
 
-def test_a_store_of_format_1_opens_whole(frozen):
-    assert frozen.snapshot() == frozen.snapshot() == UNIVERSITY
-    current = frozen.results()
-    assert frozen.runs() == [failed_run(3), current.run, run(1)]
-    assert frozen.results(run(1).id) == results(1)
-    assert frozen.solutions() == {"piece": bytes(range(256))}
+def assert_is_the_first_sample(store):
+    assert store.snapshot() == UNIVERSITY
+    current = store.results()
+    assert store.runs() == [failed_run(3), current.run, run(1)]
+    assert store.results(run(1).id) == results(1)
+    assert store.solutions() == {"piece": bytes(range(256))}
     assert current.dataset == UNIVERSITY
     assert current.run.input_fingerprint == fingerprint(UNIVERSITY)
     assert {key: r.value.shapley for key, r in current.researchers.items()} == pytest.approx(VALUES)
-    on_nodes = frozen.query("MATCH (r:Researcher) RETURN r.id, r.shapley")
+    on_nodes = store.query("MATCH (r:Researcher) RETURN r.id, r.shapley")
     assert dict(on_nodes.rows) == pytest.approx(VALUES)
-    submitted = frozen.query("MATCH ()-[s:SUBMITS]->() RETURN sum(s.score)")
+    submitted = store.query("MATCH ()-[s:SUBMITS]->() RETURN sum(s.score)")
     assert submitted.rows == [(pytest.approx(2.1),)]
 
 
-def test_work_goes_on_in_a_store_of_format_1(frozen):
-    settings = Settings.from_record(frozen.results().run.settings)
-    load(frozen, with_records(UNIVERSITY, Publication("p4", 1.0)))
-    recompute(frozen, settings)
-    assert [entry.number for entry in frozen.runs()] == [4, 3, 2, 1]
-    on_nodes = frozen.query("MATCH (r:Researcher) RETURN r.id, r.shapley")
-    assert dict(on_nodes.rows) == pytest.approx({**VALUES, "r4": 1.0})
+def test_a_store_of_format_1_opens_whole_before_and_after_it_migrates(first, frozen):
+    assert_is_the_first_sample(first)
+    assert frozen.format == 1
+    first.keep_selection(())
+    assert frozen.format == FORMAT
+    assert_is_the_first_sample(first)
 
 
-def test_a_newer_format_is_refused_by_name(store_location, request):
-    with open_store(store_location):
-        newer = FORMAT + 1
-    if "://" in store_location:
-        request.getfixturevalue("neo4j").run("MATCH (s:CoshareStore) SET s.format = $n", n=newer)
-    else:
-        with closing(sqlite3.connect(store_location)) as connection:
-            connection.execute(f"PRAGMA user_version = {newer}")
-    with pytest.raises(StoreInputError, match=f"has format {newer}, .* format {FORMAT}: upgrade"):
-        open_store(store_location)
+def test_commands_that_only_read_leave_format_1_and_call_nothing_stale(frozen, tmp_path):
+    frozen.restore("release_1")
+    store = "--store", frozen.location
+    status = invoke("status", *store)
+    assert "Results: up to date" in status
+    assert "stale" not in status
+    assert ["vqr-2020-2024" in status, "0001-" in status, "0002-" in status] == [True] * 3
+    invoke("export", "--out", tmp_path / "tables", "--format", "xlsx", "--format", "csv", *store)
+    invoke("report", "--out", tmp_path / "pages", "--since", "1", *store)
+    invoke("explain", "B", *store)
+    assert frozen.format == 1
+
+
+def test_a_store_of_release_1_goes_on_under_the_rules_of_its_last_run(frozen):
+    frozen.restore("release_1")
+    assert "Run 0003" in invoke("compute", "--full", "--store", frozen.location)
+    with open_store(frozen.location) as store:
+        assert [entry.total for entry in store.runs()] == pytest.approx([2.5, 2.5, 2.3])
+        assert store.runs()[0].settings["rules"]["name"] == "vqr-2020-2024"
+
+
+def test_work_goes_on_in_a_store_of_format_1(first, frozen):
+    settings = Settings.from_record(first.results().run.settings)
+    load(first, with_records(without(UNIVERSITY, "p5", "r5"), Publication("p4", 1.0, type="Book")))
+    recompute(first, settings)
+    assert [entry.number for entry in first.runs()] == [4, 3, 2, 1]
+    on_nodes = first.query("MATCH (r:Researcher) RETURN r.id, r.shapley")
+    assert dict([*on_nodes.rows, ("r5", 0.0)]) == pytest.approx({**VALUES, "r4": 1.0})
+    submitted = first.query("MATCH ()-[s:SUBMITS]->() RETURN sum(s.score)")
+    assert submitted.rows == [(pytest.approx(2.7),)]
+
+
+def test_a_write_that_fails_migrates_nothing(first, frozen):
+    with pytest.raises(StoreInputError):
+        load(first, with_records(UNIVERSITY, Publication("p4", -1.0)))
+    assert frozen.format == 1
+
+
+def test_a_kill_during_the_migration_leaves_the_old_format(first, frozen):
+    with processes.other_process(processes.stall_in_an_update, frozen.location) as victim:
+        assert victim.hear() == "migrated"
+    assert frozen.format == 1
+    assert_is_the_first_sample(first)
+    load(first, without(UNIVERSITY, "p5"))
+    assert frozen.format == FORMAT
+
+
+def test_an_owners_property_under_a_new_columns_name_stops_the_migration(neo4j_location, neo4j):
+    Frozen(neo4j_location, neo4j).restore("format_1")
+    neo4j.run("MATCH (p:Publication {id: 'p1'}) SET p.type = 'theirs'")
+    with open_store(neo4j_location, create=False) as store:
+        assert store.snapshot() == UNIVERSITY
+        with pytest.raises(StoreInputError, match=r"your own property type.*rename it"):
+            load(store, replace(UNIVERSITY, seats=frozenset()))
+
+
+def test_a_newer_format_is_refused_by_name(frozen):
+    with open_store(frozen.location) as store:
+        frozen.format = FORMAT + 1
+        complaint = f"has format {FORMAT + 1}, .* format {FORMAT}: upgrade"
+        with pytest.raises(StoreInputError, match=complaint):
+            load(store, UNIVERSITY)
+    with pytest.raises(StoreInputError, match=complaint):
+        open_store(frozen.location)

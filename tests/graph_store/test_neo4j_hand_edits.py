@@ -82,6 +82,19 @@ def test_an_edit_is_noticed_and_only_its_records_are_pulled(
     assert pulled == [Scope(set(people), set(products))]
 
 
+def test_a_new_process_pulls_only_what_has_changed(computed, neo4j, neo4j_location, pulled):
+    neo4j.run(f"{P2} SET p.score = 1")
+    with open_store(neo4j_location, create=False) as newcomer:
+        assert newcomer.snapshot() == changed("p2", score=1.0)
+    assert pulled == [Scope(set(), {"p2"})]
+
+
+def test_a_second_department_is_named(computed, neo4j):
+    neo4j.run(f"{R2} CREATE (r)-[:MEMBER_OF]->(:Department {{name: 'Arts'}})")
+    with pytest.raises(StoreInputError, match=r"'r2' is MEMBER_OF .* one department at most"):
+        computed.snapshot()
+
+
 def test_nothing_is_pulled_when_nothing_changed_since_the_last_run(computed, neo4j, pulled):
     neo4j.run(f"{P2} SET p.score = 0.1, p.note = 'checked' REMOVE p.score_estimated")
     publish(computed, 2, computed.snapshot())
