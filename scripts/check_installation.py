@@ -12,6 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[1]
+FOLDERS = "analytics", "graph_store", "scheduler", "templates"
 
 
 def main() -> None:
@@ -27,6 +28,9 @@ def main() -> None:
         _call(environment / "bin" / "pip", "install", "--quiet", source)
         home.mkdir()
         work.mkdir()
+        for folder in FOLDERS:
+            (work / f"{folder}.py").write_text("raise ImportError('the user\\'s own file')\n")
+        _check_names(environment, work)
         _call("chmod", "-R", "a-w", environment)
         _use(environment, home, work)
     print(f"Installed from {'git' if options.git else 'a wheel'} with {options.python}: it works.")
@@ -36,6 +40,19 @@ def _build_wheel(folder: Path) -> Path:
     """By way of the source archive, which must then be complete too."""
     _call(sys.executable, "-m", "build", "--quiet", "--outdir", folder, ROOT)
     return next(folder.glob("*.whl"))
+
+
+def _check_names(environment: Path, work: Path) -> None:
+    """One name is installed, and a user's own modules cannot shadow a part of it."""
+    program = f"""if True:
+        from importlib import import_module, metadata
+        for folder in {FOLDERS}:
+            import_module("coshare." + folder)
+        print(*{{file.parts[0] for file in metadata.files("coshare")}})"""
+    command = [str(environment / "bin" / "python"), "-c", program]
+    printed = subprocess.run(command, cwd=work, check=True, capture_output=True, text=True).stdout
+    names = {name for name in printed.split() if name != ".." and "dist-info" not in name}
+    _require(names == {"coshare"}, f"it installs {sorted(names)}")
 
 
 def _use(environment: Path, home: Path, work: Path) -> None:
