@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint installation docs benchmarks neo4j
 
 demo: .venv/.product
-	$(BIN)/coshare run examples/university --store out/demo.db --out out
+	$(BIN)/coshare demo
 
 test: lint
 	$(BIN)/python -m tests.support.warm_up

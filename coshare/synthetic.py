@@ -67,11 +67,18 @@ def write_university(dataset: Dataset, folder: Path) -> None:
         for p in dataset.researchers.values()
     ]
     papers = [(p.id, p.score, p.title, p.year) for p in dataset.publications.values()]
-    folder.mkdir(parents=True, exist_ok=True)
-    _write(folder / "researchers.csv", "id name department sector quota new_hire", people)
-    _write(folder / "publications.csv", "id score title year", papers)
-    _write(folder / "authorships.csv", "researcher_id publication_id", sorted(dataset.authorships))
-    _write(folder / "committees.csv", "committee researcher_id", sorted(dataset.seats))
+    write_table(folder / "researchers.csv", "id,name,department,sector,quota,new_hire", people)
+    write_table(folder / "publications.csv", "id,score,title,year", papers)
+    write_table(
+        folder / "authorships.csv", "researcher_id,publication_id", sorted(dataset.authorships)
+    )
+    write_table(folder / "committees.csv", "committee,researcher_id", sorted(dataset.seats))
+
+
+def write_table(path: Path, header: str, rows: Iterable[Iterable[object]]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
 
 
 def _departments(researchers: int) -> Iterator[tuple[str, tuple[str, ...], int, float, float]]:
@@ -101,8 +108,3 @@ def _papers(
             group = members[max(0, lead - 4) : lead + 5]
             authors.add(chance.choice(group if chance.random() < 0.8 else nearby))
         yield authors
-
-
-def _write(path: Path, header: str, rows: Iterable[Iterable[object]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header.split(), *rows])

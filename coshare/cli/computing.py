@@ -1,5 +1,8 @@
 """`coshare compute`, and `run` and `demo`, which also import before and report after."""
 
+import shlex
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +17,7 @@ from coshare.cli.importing import (
     import_inputs,
     read_inputs,
 )
+from coshare.cli.opening import DEFAULT_STORE, DEMO_FOLDER, existing_store, suggest
 from coshare.cli.options import (
     DeltaOption,
     EpsilonOption,
@@ -31,6 +35,7 @@ from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from coshare.config import Config
+    from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
     from coshare.ingest.delivery import Delivery
 
@@ -39,6 +44,13 @@ def compute_command(
     store: StoreOption = None,
     rules: RulesOption = None,
     full: Annotated[bool, Option("--full", help="Reuse nothing from the run before.")] = False,
+    skip_unscored: Annotated[
+        bool | None,
+        Option(
+            "--skip-unscored/--no-skip-unscored",
+            help="Leave out Neo4j's publications that have no score. The store remembers it.",
+        ),
+    ] = None,
     method: MethodOption = None,
     epsilon: EpsilonOption = None,
     tolerance: ToleranceOption = None,
@@ -57,7 +69,11 @@ def compute_command(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
         delta=delta, seed=seed, workers=workers, time_limit=time_limit,
     )  # fmt: skip
-    _compute(config, full=full)
+    with existing_store(config) as (store, config):
+        if skip_unscored is not None:
+            _remember_skipping(store, skip_unscored)
+        _compute(store, config, full=full)
+    suggest(config, ("report --out out", "the pages"), ("export --out out", "the tables"))
 
 
 def run_command(
@@ -95,33 +111,38 @@ def run_command(
 def demo_command(
     folder: Annotated[
         Path, Argument(help="Receives the input, a store of its own and the reports.")
-    ] = Path("coshare-demo"),
+    ] = DEMO_FOLDER,
     store: Annotated[
         str | None, Option("--store", help="Use this store instead. It should be empty.")
     ] = None,
     lang: LangOption = None,
 ) -> None:
-    """Write a synthetic university, and run the whole job on it.
+    """Write a synthetic university, and run the whole job on it under the VQR 2020-2024.
 
     Example: coshare demo
     """
+    from coshare import demo
     from coshare.config import explicit_config
-    from coshare.synthetic import synthetic_university, write_university
 
     # A demonstration must not follow settings that point at a real store or warehouse.
     config = explicit_config(
-        store=store or str(folder / "coshare.db"), report={"lang": lang or "en"}
+        store=store or str(folder / DEFAULT_STORE),
+        rules=demo.RULES,
+        tolerance=demo.TOLERANCE,
+        report={"lang": lang or "en", "institution": demo.INSTITUTION},
     )
-    university = folder / "university"
-    if not university.exists():
+    tables, files = folder / "university", folder / "office-files"
+    if not files.exists():
+        university = demo.demo_university()
         try:
-            write_university(synthetic_university(), university)
+            demo.write_tables(university, tables)
+            demo.write_office_files(university, files)
         except OSError as error:
             raise InputError(
-                f"Cannot write to {university}: {error.strerror}. Name another folder."
+                f"Cannot write to {folder}: {error.strerror}. Name another folder."
             ) from error
-        echo(f"Wrote a synthetic university to {university}. Nobody in it is real.", err=True)
-    _run(read_inputs([str(university)], config), config, folder / "out", force=False)
+        echo(f"Wrote a synthetic university to {folder}. Nobody in it is real.", err=True)
+    _run(read_inputs([str(tables)], config), config, folder / "out", force=False)
 
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
@@ -134,27 +155,58 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
     if out.exists() and not out.is_dir():
         raise InputError(f"--out is {out}, which is a file. Name a folder.")
     check_audience(out, public=False)
+    _warn_of_other_rules(config)
     imported = import_inputs(delivery, config, replace=True, force=force)
     for line in describe_changes(imported.changes):
         echo(line, err=True)
-    results = _compute(config, full=False)
+    with existing_store(config) as (store, config):
+        results = _compute(store, config, full=False)
     write_folder(results, out)
     options = config.report.model_copy(update={"public": False})  # the tables name everyone
     echo(f"Open {write_reports(results, out, options)}")
+    first = shlex.quote(min(results.researchers, default="ID"))
+    suggest(config, (f"explain {first}", "why this value"), ("serve", "the desk, in a browser"))
 
 
-def _compute(config: "Config", *, full: bool) -> "Results":
-    from coshare.cli.terminal import funnel, summary, terminal_observer
+def _warn_of_other_rules(config: "Config") -> None:
+    from coshare.assessment.profile import stored_profile
+    from coshare.graph_store.errors import NoStoreError
     from coshare.graph_store.opening import open_store
+
+    if config.names_rules:
+        return
+    with suppress(NoStoreError), open_store(config.store, create=False) as store:
+        earlier, default = stored_profile(store).rules, config.settings().rules
+        if earlier is not None and earlier != default:
+            echo(
+                f"The store was under the rules {earlier.name}, and `run` replaces them with its "
+                f"default, {default.name}. To keep them, run it with --rules {earlier.name}.",
+                err=True,
+            )
+
+
+def _remember_skipping(store: "Store", skipping: bool) -> None:
+    from coshare.graph_store.office import SKIP_UNSCORED
+    from coshare.graph_store.protocol import OFFICE_ONLY
+
+    value = "yes" if skipping else None
+    store.update(
+        lambda old: replace(old, office=old.office.with_setting(SKIP_UNSCORED, value)), OFFICE_ONLY
+    )
+
+
+def _compute(store: "Store", config: "Config", *, full: bool) -> "Results":
+    from coshare.assessment.profile import adopt_rules
+    from coshare.cli.terminal import funnel, summary, terminal_observer
     from coshare.scheduler.recompute import recompute
     from coshare.scheduler.workers import open_workers
 
     settings = config.settings()
-    with (
-        open_store(config.store, create=False) as store,
-        open_workers(config.workers) as workers,
-        terminal_observer() as observer,
-    ):
+    with open_workers(config.workers) as workers, terminal_observer() as observer:
+        if earlier := adopt_rules(store, settings.rules):
+            observer.notice(
+                f"The store's rules change from {earlier.name} to {settings.rules.name}."
+            )
         results, fresh = recompute(
             store, settings, workers, observer, full=full, keep_runs=config.keep_runs
         )

@@ -12,7 +12,10 @@ StoreOption = Annotated[
 OutOption = Annotated[Path, Option("--out", help="The folder to write to.")]
 RulesOption = Annotated[
     str | None,
-    Option("--rules", help="A built-in rule set or a TOML file. Default: vqr-2011-2014."),
+    Option(
+        "--rules",
+        help="A built-in rule set or a TOML file. Default: the store's; for `run` and a new store, vqr-2011-2014.",
+    ),
 ]
 MethodOption = Annotated[
     str | None,

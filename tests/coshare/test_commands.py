@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import random
+import shlex
 import shutil
 import signal
 import subprocess
@@ -12,6 +13,7 @@ import sys
 import pytest
 
 from coshare.graph_store.opening import open_store
+from coshare.synthetic import synthetic_university, write_university
 from tests.support.commands import COSHARE, invoke, spawn
 from tests.support.environment import ROOT
 
@@ -113,12 +115,31 @@ def test_query_writes_each_format_and_takes_parameters(tiny):
     assert invoke(*ask, "table") == "value  name\n-----  ----\n0.9\n"
 
 
-def test_demo_writes_the_example_and_ignores_the_users_settings(tmp_path, monkeypatch):
+def test_demo_plays_todays_rules_and_ignores_the_users_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("COSHARE_STORE", "precious.db")
     invoke("demo")
-    assert files(tmp_path / "coshare-demo" / "university") == files(EXAMPLE)
+    record = json.loads((tmp_path / "coshare-demo" / "out" / "run.json").read_text())
+    assert (record["settings"]["rules"]["name"], record["accuracy_met"]) == ("vqr-2020-2024", True)
     assert (tmp_path / "coshare-demo" / "out" / "index.html").exists()
     assert not (tmp_path / "precious.db").exists()
+
+    monkeypatch.delenv("COSHARE_STORE")
+    assert "R001" in invoke("explain", "R001")
+    assert "240 researchers" in invoke("status")
+
+
+def test_the_example_is_the_synthetic_university(tmp_path):
+    write_university(synthetic_university(), tmp_path / "written")
+    assert files(tmp_path / "written") == files(EXAMPLE)
+
+
+def test_the_steps_that_a_run_suggests_work(tiny):
+    printed = spawn("run", tiny, "--out", "out", "--store", "my store.db").stderr
+    steps = [
+        shlex.split(line, comments=True)[1:] for line in printed.split("Next:\n")[1].splitlines()
+    ]
+    assert [step[0] for step in steps] == ["explain", "serve"]
+    assert "0.5" in invoke(*steps[0])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,157 @@
+"""The demonstration: the synthetic university in the VQR 2020-2024, with an office's own files.
+
+Its names are put together from syllables. Nobody in it is real.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import count, product
+from pathlib import Path
+
+from coshare.assessment.profile import under_rules, with_profile
+from coshare.assessment.rules import load_rules
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.graph_store.office import Mean, Office
+from coshare.synthetic import synthetic_university, write_table
+
+RULES = "vqr-2020-2024"
+INSTITUTION = "Synthetic University"
+TOLERANCE = 0.01
+"""Coarser than the default, so that a first look takes seconds."""
+
+_CLASSES = {
+    1.0: "Eccezionale",
+    0.7: "Eccellente",
+    0.4: "Standard",
+    0.1: "Rilevanza sufficiente",
+    0.0: "Scarsa rilevanza",
+}
+_GIVEN_NAMES = (
+    *("Ada", "Bruno", "Chiara", "Dario", "Elena", "Fabio", "Giulia", "Ivo", "Lucia", "Marco"),
+    *("Nicolò", "Olga", "Paolo", "Rita", "Sergio", "Teresa", "Ugo", "Vera"),
+)
+_SYLLABLES = (
+    ("Bra", "Cel", "Dor", "Fal", "Gri", "Lum", "Mor", "Nev", "Pel", "Ros", "Tal", "Ven", "Zef"),
+    ("ande", "isco", "ove", "uri", "empo", "alti", "ondra"),
+    ("lini", "vetti", "rano", "scu", "dei", "zzo"),
+)
+_TITLE_WORDS = (
+    ("Stability", "Origins", "Limits", "Measures", "Models", "Traces", "Costs", "Patterns"),
+    ("sparse", "coastal", "early", "layered", "shared", "rare", "seasonal", "urban", "hidden"),
+    ("networks", "archives", "catalysts", "markets", "spectra", "cohorts", "treaties", "lattices"),
+    ("under stress", "at scale", "over time", "in theory", "in the field", "across borders"),
+)
+_NAMESAKES = ("R010", "R150")
+"""Two people with one name, which an export's author cannot be matched to without a decision."""
+
+
+def demo_university() -> Dataset:
+    """Graded in classes, with author counts and national means, and remembering its rules.
+
+    >>> demo_university().publications["P0001"].merit_class in _CLASSES.values()
+    True
+    """
+    chance, plain = random.Random(0), synthetic_university()
+    names = dict(zip(plain.researchers, _names(chance), strict=False))
+    names[_NAMESAKES[1]] = names[_NAMESAKES[0]]
+    staff = {
+        key: replace(person, name=names[key], quota=None)
+        for key, person in plain.researchers.items()
+    }
+    authors, titles = _authors(plain), _titles(chance)
+    publications = {
+        key: Publication(
+            key,
+            item.score,
+            title=next(titles),
+            year=chance.randint(2020, 2024),
+            doi=f"10.5555/demo.{key.lower()}",
+            author_count=len(authors[key]) + chance.choice((0, 0, 1, 2, 4)),
+            merit_class=_CLASSES[item.score],
+        )
+        for key, item in plain.publications.items()
+    }
+    sectors = sorted({person.sector or "" for person in staff.values()})
+    means = frozenset(Mean(chance.randint(55, 70) / 100, sector) for sector in sectors)
+    dataset = Dataset(staff, publications, plain.authorships, plain.seats, Office(means=means))
+    return under_rules(with_profile(dataset, institution=INSTITUTION), load_rules(RULES))
+
+
+def write_tables(dataset: Dataset, folder: Path) -> None:
+    """As clean tables, linked by their ids."""
+    people = [(p.id, p.name, *_post(p)) for p in dataset.researchers.values()]
+    papers = [
+        (p.id, p.merit_class, p.title, p.year, p.doi, p.author_count)
+        for p in dataset.publications.values()
+    ]
+    write_table(folder / "researchers.csv", "id,name,department,sector,new_hire", people)
+    write_table(folder / "publications.csv", "id,score,title,year,doi,author_count", papers)
+    write_table(
+        folder / "authorships.csv", "researcher_id,publication_id", sorted(dataset.authorships)
+    )
+    _write_committees_and_means(dataset, folder)
+
+
+def write_office_files(dataset: Dataset, folder: Path) -> None:
+    """As an office gets them: a staff list without author ids, a Scopus export, and grades."""
+    people = [(p.id, _surname_first(p).upper(), *_post(p)) for p in dataset.researchers.values()]
+    header = "Matricola,Cognome e Nome,Struttura di afferenza,SSD,Neoassunto"
+    write_table(folder / "staff.csv", header, people)
+    header = "Authors,Author full names,Author(s) ID,Title,Year,DOI,Document Type,Source,EID"
+    write_table(folder / "scopus.csv", header, _scopus_records(dataset))
+    grades = [(item.doi, item.merit_class) for item in dataset.publications.values()]
+    write_table(folder / "grades.csv", "DOI,Classe di merito", grades)
+    _write_committees_and_means(dataset, folder)
+
+
+def _write_committees_and_means(dataset: Dataset, folder: Path) -> None:
+    write_table(folder / "committees.csv", "committee,researcher_id", sorted(dataset.seats))
+    means = sorted((row.sector, row.mean) for row in dataset.office.means)
+    write_table(folder / "means.csv", "sector,mean", means)
+
+
+def _scopus_records(dataset: Dataset) -> Iterator[tuple[object, ...]]:
+    authors, outsiders = _authors(dataset), count(1)
+    numbers = {key: number for number, key in enumerate(dataset.researchers, 1)}
+    for number, item in enumerate(dataset.publications.values(), 1):
+        byline = [
+            (_surname_first(dataset.researchers[key], ", "), 57_000_000_000 + numbers[key])
+            for key in authors[item.id]
+        ]
+        while len(byline) < (item.author_count or 0):
+            byline.append(("Outsider, Any", 58_000_000_000 + next(outsiders)))
+        yield (
+            "; ".join(f"{name.replace(',', '')[: name.index(',') + 2]}." for name, _ in byline),
+            "; ".join(f"{name} ({key})" for name, key in byline),
+            "; ".join(str(key) for _, key in byline),
+            *(item.title, item.year, item.doi, "Article", "Scopus"),
+            f"2-s2.0-{85_000_000_000 + number}",
+        )
+
+
+def _post(person: Researcher) -> tuple[str | None, ...]:
+    return person.department, person.sector, "yes" if person.new_hire else "no"
+
+
+def _surname_first(person: Researcher, separator: str = " ") -> str:
+    return separator.join(reversed((person.name or "").split()))
+
+
+def _authors(dataset: Dataset) -> Mapping[str, list[str]]:
+    authors = defaultdict(list)
+    for researcher_id, publication_id in sorted(dataset.authorships):
+        authors[publication_id].append(researcher_id)
+    return authors
+
+
+def _names(chance: random.Random) -> Iterator[str]:
+    surnames = ["".join(parts) for parts in product(*_SYLLABLES)]
+    for surname in chance.sample(surnames, len(surnames)):
+        yield f"{chance.choice(_GIVEN_NAMES)} {surname}"
+
+
+def _titles(chance: random.Random) -> Iterator[str]:
+    titles = ["{} of {} {} {}".format(*words) for words in product(*_TITLE_WORDS)]
+    return iter(chance.sample(titles, len(titles)))
