@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import SelectionAdvice
@@ -43,7 +43,16 @@ class ResearcherResult:
     marginal: float
     """What the institution would lose without this person."""
     official: float
-    """The score filed under this person's name in the run's selection."""
+    """The score filed under this person's name."""
+    fractional: float = 0.0
+    """Their score if each filed product were divided equally among its authors."""
+    publications: int = 0
+    """The eligible ones."""
+    slots_filled: int = 0
+    slots_empty: int = 0
+    """Of those that only this person can fill."""
+    slots_zero: int = 0
+    """Slots filled with a product that scores 0."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +69,30 @@ class GroupResult:
     official_lower: float | None = None
     official_upper: float | None = None
     """The range of `official` over all equally good filings."""
+    fractional: float = 0.0
+    filed_score: float = 0.0
+    """What is filed under the members' names. Only a committee's `official` differs from it."""
+    counted_twice: float | None = None
+    """Of a committee: the points in `official` beyond those that its products were filed for."""
+    slots_filled: int = 0
+    slots_empty: int = 0
+    """The members' own, and of a department also those of its pool."""
+    slots_zero: int = 0
+    staff: float = 0.0
+    """The members of whom products are expected; in full-time equivalents if the rules say so."""
+    national_mean: float | None = None
+    """Of the members' fields, weighted by expected products. It needs a `means` table."""
+    without_mean: int | None = None
+    """Members whose field that table lacks."""
+
+
+class Repeat(NamedTuple):
+    """One member's part in a product that a committee counts more often than it is filed."""
+
+    committee: str
+    publication_id: str
+    researcher_id: str
+    weight: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +149,28 @@ class Results:
     reserves: tuple[Submission, ...] = ()
     """Best unsubmitted products of each department, each under an author who could file it."""
     advice: SelectionAdvice | None = None
+    other_groups: Mapping[str, Mapping[str, GroupResult]] = field(default_factory=dict)
+    """Sectors and new hires, by kind and name. Only a run of release 1.0 lacks the kinds."""
+    repeats: tuple[Repeat, ...] = ()
+
+    def groups(self, kind: str) -> Mapping[str, GroupResult]:
+        """The groups of any kind, by name."""
+        own = {"departments": self.departments, "committees": self.committees}
+        return own[kind] if kind in own else self.other_groups.get(kind, {})
+
+    @property
+    def filing(self) -> tuple[Submission, ...]:
+        """What the official scores are read from: the `filed` table, or else the selection."""
+        return self.advice.filed if self.advice and self.dataset.office.filed else self.selection
+
+    @property
+    def complete(self) -> bool:
+        """False for a run of release 1.0, until `assessment.figures.completion` has seen it."""
+        return bool(self.other_groups)
+
+    def require_complete(self) -> None:
+        if not self.complete:
+            raise ValueError(f"run {self.run.id} lacks some figures: pass it through completed()")
 
 
 NO_DEPARTMENT = ""

@@ -11,15 +11,18 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from coshare.analytics import solver
 from coshare.analytics.game.worth import contributions
 from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED, Intervals
 from coshare.analytics.plan import Accuracy, Plan, UnsuitableError
 from coshare.analytics.runtime.cache import SolutionCache
-from coshare.analytics.runtime.compiled import on_first_compilation
+from coshare.analytics.runtime.compiled import Indices, on_first_compilation
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.assessment.figures.groups import Groups
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.history import open_run
 from coshare.assessment.selection.choice import Selection
@@ -28,7 +31,6 @@ from coshare.errors import RefusalError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import (
-    GroupResult,
     Method,
     ResearcherResult,
     Results,
@@ -67,20 +69,31 @@ def solve(
     """
     began, run = time.monotonic(), open_run(number, fingerprint(dataset), settings)
     runner = TaskRunner(workers, observer, deadline=began + (settings.time_limit or math.inf))
-    assessment, cache = Assessment(dataset, settings.rules), SolutionCache(solutions)
+    assessment = Assessment(dataset, settings.rules)
+    cache, groups = SolutionCache(solutions, checkpoint=checkpoint), Groups(assessment)
     with on_first_compilation(partial(observer.notice, COMPILING)):
         selection = Selection(assessment, previous)
         if on_selection:
             on_selection(selection)
+        plan, coalitions = _plan(dataset, settings), list(groups.coalitions.values())
         try:
-            plan = _plan(dataset, settings)
-            solution = solver.solve(assessment.game, plan, runner, cache, assessment.baseline)
+            solution = solver.solve(
+                assessment.game, plan, runner, cache, assessment.baseline, coalitions
+            )
         except UnsuitableError as error:
             raise RefusalError(_refusal(error, assessment, settings)) from None
-        researchers = _researchers(selection, solution.intervals)
-        departments = assessment.group(researchers, assessment.departments)
-        committees = _committees(selection, researchers)
-    submissions, reserves = selection.submissions, selection.reserve_submissions
+        results = Results(
+            run,
+            dataset,
+            researchers=_researchers(selection, solution.intervals),
+            departments={},
+            committees={},
+            selection=selection.submissions,
+            reserves=selection.reserve_submissions,
+            advice=selection.advice,
+        )
+        values = dict(zip(groups.coalitions, _values(solution.groups), strict=True))
+        results = groups.with_figures(results, selection, values)
     run = replace(
         run,
         finished=datetime.now(UTC),
@@ -93,8 +106,7 @@ def solve(
         reused=cache.reused,
         seconds={"solve": time.monotonic() - began},
     )
-    results = Results(run, dataset, researchers, departments, committees, submissions, reserves)
-    return Solved(replace(results, advice=selection.advice), cache.kept)
+    return Solved(replace(results, run=run), cache.kept)
 
 
 def _plan(dataset: Dataset, settings: Settings) -> Plan:
@@ -114,29 +126,36 @@ def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings)
 def _researchers(selection: Selection, found: Intervals) -> dict[str, ResearcherResult]:
     assessment = selection.assessment
     people, game = assessment.researchers, assessment.game
-    values = np.column_stack(
-        (found.estimate, found.lower, found.upper, found.ci_lower, found.ci_upper)
-    )
     alone, marginal = (np.array(contributions(game)) + assessment.baseline) / UNITS
     figures = np.column_stack((assessment.expected, alone, marginal, selection.official.scores))
-    component = replace(game, pools=None).components()
-    first = np.unique(component, return_index=True)[1][component]
     rows = zip(
-        people, (values / UNITS).tolist(), found.kind.tolist(), first, figures.tolist(), strict=True
+        people,
+        _values(found),
+        found.kind.tolist(),
+        _first_of_component(assessment).tolist(),
+        figures.tolist(),
+        strict=True,
     )
     return {
-        person.id: ResearcherResult(Value(*value), _METHODS[kind], people[smallest].id, *rest)
-        for person, value, kind, smallest, rest in rows
+        person.id: ResearcherResult(value, _METHODS[kind], people[first].id, *rest)
+        for person, value, kind, first, rest in rows
     }
 
 
-def _committees(
-    selection: Selection, researchers: Mapping[str, ResearcherResult]
-) -> dict[str, GroupResult]:
-    assessment, scores = selection.assessment, selection.official.committee_scores
-    seated = {seat.researcher_id for seat in assessment.dataset.seats}
-    credited = {
-        key: replace(researchers[key], official=float(scores[assessment.agent[key]]))
-        for key in seated
-    }
-    return assessment.group({**researchers, **credited}, assessment.committees)
+def _values(found: Intervals) -> list[Value]:
+    """The solver's answers, in points."""
+    ends = found.lower, found.upper, found.ci_lower, found.ci_upper
+    table = np.column_stack((found.estimate, *ends, found.std_error)) / UNITS
+    return [Value(*row) for row in table.tolist()]
+
+
+def _first_of_component(assessment: Assessment) -> Indices:
+    """By agent: the first agent that a chain of eligible co-authorships links it to."""
+    problem, eligible = assessment.problem, assessment.eligible
+    size = problem.own.size
+    ends = problem.edge_agent[eligible], size + problem.edge_good[eligible]
+    nodes = size + problem.value.size
+    links = coo_array((np.ones(ends[0].size), np.array(ends, np.int32)), shape=(nodes, nodes))
+    component = connected_components(links, directed=False)[1][:size]
+    _, first, place = np.unique(component, return_index=True, return_inverse=True)
+    return first[place]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, echo
 
 from coshare.cli.exporting import current_results
+from coshare.cli.opening import existing_store
 from coshare.cli.options import OutOption, StoreOption, WorkersOption
 from coshare.errors import InputError
 
@@ -40,23 +41,38 @@ def report_command(
         str | None,
         Option("--since", metavar="RUN", help="Show what moved since this run: an id or number."),
     ] = None,
+    institution: Annotated[
+        str | None, Option("--institution", metavar="NAME", help="The name that heads every page.")
+    ] = None,
+    currency: Annotated[
+        str | None,
+        Option("--currency", metavar="CODE", help="Of the budget. Default: that of the rules."),
+    ] = None,
     store: StoreOption = None,
 ) -> None:
     """Write the current results as pages that work offline.
 
     Example: coshare report --out report --lang it --budget 1500000
     """
-    from coshare.graph_store.opening import open_store
+    from coshare.assessment.figures.completion import completed
     from coshare.reports.budget import parse_amount
     from coshare.reports.movement import earlier_results
     from coshare.reports.site import write_reports
 
-    config = configured(store, lang=lang, templates=templates, public=public, min_group=min_group)
+    config = configured(
+        store,
+        lang=lang,
+        templates=templates,
+        public=public,
+        min_group=min_group,
+        institution=institution,
+        currency=currency,
+    )
     if min_group is not None and not config.report.public:
         raise InputError("--min-group hides nothing without --public. Give both, or neither.")
     amount = None if budget is None else parse_amount(budget)
-    with open_store(config.store, create=False) as opened:
-        results = current_results(opened)
+    with existing_store(config) as (opened, config):
+        results = completed(current_results(opened, public=config.report.public))
         earlier = None if since is None else earlier_results(opened, since)
     echo(write_reports(results, out, config.report, budget=amount, since=earlier))
 

@@ -6,34 +6,55 @@ from dataclasses import asdict
 from operator import attrgetter, itemgetter
 from typing import Any
 
-from pandas import DataFrame, Series
+from pandas import DataFrame, Series, array, concat
 
-from coshare.graph_store.columns import columns_of
-from coshare.graph_store.results import GroupResult, ResearcherResult, Results
+from coshare.assessment.figures.standings import shifted_between_people, standings
+from coshare.assessment.figures.totals import Totals
+from coshare.assessment.membership import Kind
+from coshare.export.rows import STANDING, institution_row, standing_row
+from coshare.graph_store.columns import Column, columns_of
+from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, Results
 
 _DTYPES = {str: "string", int: "int64", float: "float64", bool: "bool"}
+_NULLABLE = _DTYPES | {int: "Int64", bool: "boolean"}
 _VALUE = ("shapley", "lower", "upper", "ci_lower", "ci_upper")
 _COMPARISONS = ("official", "expected", "alone", "marginal")
 _SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
+_REPEAT = dict(zip(Repeat._fields, ("string", "string", "string", "float64"), strict=True))
+_HIRES: Mapping[Kind, str] = {
+    "new_hires": "institution",
+    "hires_by_department": "department",
+    "hires_by_sector": "sector",
+}
 # Programs may count on the places of these columns. Any other that is declared follows them.
 _RESEARCHER_ORDER = ("id", "name", "department", *_VALUE, "method", *_COMPARISONS, "component")
 _GROUP_ORDER = ("researchers", *_VALUE, *_COMPARISONS)
 
 
 def result_tables(results: Results) -> dict[str, DataFrame]:
-    """The five tables, each in the order of its first column, and reserves with the best first.
+    """Every table of a run, each in the order of its first column. One may have no rows.
 
-    People without a department form the department "", so that every `shapley` column but
-    the committees' adds up to the total.
+    People without a department form the department "", and likewise for sectors, so that the
+    `shapley` columns of researchers, departments and sectors add up to the total.
     """
+    results.require_complete()
     # A table travels without run.json, and an exact division of guesses is still a guess.
     estimated = estimated_scores(results) > 0
+
+    def scores(kind: Kind, key: str) -> DataFrame:
+        return _ordered(_groups(results, kind, key), (key, *_GROUP_ORDER), estimated)
+
+    hires = [scores(kind, "name").assign(within=within) for kind, within in _HIRES.items()]
     return {
         "shapley": _ordered(_researchers(results), _RESEARCHER_ORDER, estimated),
-        "department_scores": _groups("department", results.departments, estimated),
-        "committee_scores": _groups("committee", results.committees, estimated),
+        "department_scores": scores("departments", "department"),
+        "committee_scores": scores("committees", "committee"),
         "selection": _frame([item[:3] for item in sorted(results.selection)], _SUBMISSION),
         "reserves": _reserves(results),
+        "sector_scores": scores("sectors", "sector"),
+        "new_hire_scores": _stacked(hires, "within"),
+        "institution_scores": _institution(results).assign(scores_estimated=estimated),
+        "committee_repeats": _frame(results.repeats, _REPEAT),
     }
 
 
@@ -90,8 +111,19 @@ def _researchers(results: Results) -> DataFrame:
     return table
 
 
-def _groups(kind: str, groups: Mapping[str, GroupResult], estimated: bool) -> DataFrame:
-    return _ordered(_figures(kind, GroupResult, groups), (kind, *_GROUP_ORDER), estimated)
+def _groups(results: Results, kind: Kind, key: str) -> DataFrame:
+    groups = results.groups(kind)
+    by_name = {row.name: tuple(standing_row(row).values()) for row in standings(kind, groups)}
+    types = {name: _NULLABLE[column.kind] for name, column in STANDING.items()}
+    derived = _frame([by_name[name] for name in sorted(groups)], types)
+    return concat([_figures(key, GroupResult, groups), derived], axis="columns")
+
+
+def _institution(results: Results) -> DataFrame:
+    departments = standings("departments", results.departments)
+    row = institution_row(Totals.of(results), departments, shifted_between_people(results))
+    types = {name: "int64" if isinstance(cell, int) else "float64" for name, cell in row.items()}
+    return _frame([tuple(row.values())], types)
 
 
 def _figures(key: str, record_type: type, records: Mapping[str, object]) -> DataFrame:
@@ -99,7 +131,16 @@ def _figures(key: str, record_type: type, records: Mapping[str, object]) -> Data
     columns = columns_of(record_type)
     values = attrgetter(*(column.path for column in columns))
     rows = [(name, *values(records[name])) for name in sorted(records)]
-    return _frame(rows, {key: "string"} | {column.name: _DTYPES[column.kind] for column in columns})
+    return _frame(rows, {key: "string"} | {column.name: _dtype(column) for column in columns})
+
+
+def _dtype(column: Column) -> str:
+    return (_DTYPES if column.required or column.default is not None else _NULLABLE)[column.kind]
+
+
+def _stacked(tables: Sequence[DataFrame], first: str) -> DataFrame:
+    table = concat(tables, ignore_index=True).astype({first: "string"})
+    return table[[first, *table.columns.drop(first)]]
 
 
 def _ordered(table: DataFrame, first: Sequence[str], estimated: bool) -> DataFrame:
@@ -115,4 +156,6 @@ def _reserves(results: Results) -> DataFrame:
 
 
 def _frame(rows: Sequence[tuple[Any, ...]], types: Mapping[str, str]) -> DataFrame:
-    return DataFrame(rows, columns=list(types)).astype(dict(types))
+    cells = zip(*rows, strict=True) if rows else [()] * len(types)
+    columns = zip(types.items(), cells, strict=True)
+    return DataFrame({name: array(list(column), dtype) for (name, dtype), column in columns})

@@ -1,11 +1,11 @@
-"""The results of a run as pages for people who have never heard of Shapley.
+"""The results of a run as pages for people who have never heard of Shapley. It solves nothing.
 
-Start at `site` for the reports and at `explanation` for one researcher.
+Start at `site` for the reports and at `explanation` for one researcher or department.
 
-    membership, disclosure    which groups there are, and which of them may be published
-    credit, groups, overview  the figures that pages set beside the Shapley value
-    budget, movement, whatif  money, changes since a run, and changes that might be
-    values, language          arithmetic and rounding that keep the uncertainty
-    axis, neighbourhood       where the marks of charts and pictures go
-    rendering, folder         from templates to files
+    overview, conclusions, credit   what the pages are told: the run, its headlines, its lists
+    disclosure                      which groups may be published
+    budget, movement, companions    money, changes since a run, and the tables of both
+    language                        words, and rounding that keeps the uncertainty
+    axis, neighbourhood             where the marks of charts and pictures go
+    rendering, folder               from templates to files
 """

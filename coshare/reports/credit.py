@@ -1,53 +1,77 @@
-"""A run seen through its publications: who wrote, who files, and whom other rules would credit."""
+"""The people and the products that a page lists, looked up in stored results."""
 
-import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from coshare.assessment.membership import Members, gather
-from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import ResearcherResult, Results, Submission
+from coshare.graph_store.results import NO_DEPARTMENT, ResearcherResult, Results, Submission
+from coshare.graph_store.selection import LeftOut, SelectionAdvice
 
 
-@dataclass(frozen=True)
-class Person:
+class Person(NamedTuple):
     """One researcher's row."""
 
     researcher: Researcher
     result: ResearcherResult
-    publications: int
-    filed: int
-    """Products submitted under this name."""
-    unfilled: int
-    """Slots of this person's own that stay empty. A pool's slots are nobody's own."""
-    fractional: float
-    """Each submitted product divided equally among its assessed authors."""
 
     @property
     def label(self) -> str:
         return self.researcher.name or self.researcher.id
 
+    @property
+    def publications(self) -> int:
+        return self.result.publications
 
-class Product(NamedTuple):
+    @property
+    def filed(self) -> int:
+        return self.result.slots_filled
+
+    @property
+    def unfilled(self) -> int:
+        return self.result.slots_empty
+
+    @property
+    def fractional(self) -> float:
+        return self.result.fractional
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
     """A publication with the people that a list names beside it."""
 
     publication: Publication
     people: list[Person]
+    weight: int = 1
+    pinned: bool = False
+    also_filed_by: tuple[str, ...] = ()
+    """The other departments that file it."""
+    replaces: Publication | None = None
+    """Of a reserve or a product left out: the one that would make way for it."""
+    replaces_under: Person | None = None
+    cost: float | None = None
+    """The points lost by filing it."""
+    reason: str | None = None
+    """Why it is left out."""
+
+    def __iter__(self) -> Iterator[Publication | list[Person]]:
+        """Users' templates unpack a row as `publication, people`."""
+        return iter((self.publication, self.people))
 
 
 class Credit:
-    def __init__(self, results: Results, rules: Rules) -> None:
-        self._results, self._rules = results, rules
-        self._publications = results.dataset.publications
-        self._written = gather(results.dataset.authorships)
-        self._filed = _by_researcher(results.selection)
-        self._reserved = _by_researcher(results.reserves)
-        self._submitted = {item.publication_id for item in results.selection}
-        shares = self._equal_shares()
-        self.people = {key: self._person(key, shares[key]) for key in sorted(results.researchers)}
+    """An index of one run by researcher. It works nothing out."""
+
+    def __init__(self, results: Results, rules: object = None) -> None:
+        self._results, self._advice = results, results.advice or SelectionAdvice()
+        self._publications, researchers = results.dataset.publications, results.dataset.researchers
+        self.people = {
+            key: Person(researchers[key], result)
+            for key, result in sorted(results.researchers.items())
+        }
 
     def ranked(self, members: Collection[str]) -> list[Person]:
         """These people, the highest value first."""
@@ -55,85 +79,106 @@ class Credit:
         return sorted(people, key=lambda person: -round(person.result.value.shapley, 9))
 
     def selection(self, members: Collection[str]) -> list[Product]:
-        """The products submitted under these people, the best first."""
-        return self._products(self._filed, members)
+        """The products that the official scores of these people rest on, the best first."""
+        return _best_first(
+            Product(
+                self._publications[row.publication_id],
+                [self.people[key]],
+                row.weight,
+                pinned=row.publication_id in self._pinned,
+                also_filed_by=self._other_departments(row),
+            )
+            for key in members
+            for row in self._filed.get(key, ())
+        )
 
     def reserves(self, members: Collection[str]) -> list[Product]:
         """The products held in reserve under these people, the best first."""
-        return self._products(self._reserved, members)
+        if self._results.advice is None:  # release 1.0 did not say what a reserve replaces
+            return _best_first(
+                Product(self._publications[row.publication_id], [self.people[row.researcher_id]])
+                for row in self._results.reserves
+                if row.researcher_id in members
+            )
+        return _best_first(
+            Product(
+                self._publications[row.publication_id],
+                [self.people[row.researcher_id]],
+                replaces=self._publications[row.replaces],
+                replaces_under=self.people[row.replaces_researcher_id],
+                cost=row.cost,
+            )
+            for row in self._advice.reserves
+            if row.researcher_id in members
+        )
 
-    def repeated(self, members: Collection[str]) -> list[Product]:
-        """The products that the committee rule counts more than once, with whom it counts for."""
+    def left_out(self, members: Collection[str], most: int) -> list[Product]:
+        """The best products of these people that are filed nowhere.
+
+        The product that one would displace is named only if it is filed under one of them.
+        """
+        written = {item for key in members for item in self._written.get(key, ())}
+        rows = [self._left_out[item] for item in written & self._left_out.keys()]
+        rows.sort(key=self._most_missed)
+        own = {row.publication_id for key in members for row in self._filed.get(key, ())}
         return [
-            Product(self._publications[item], [self.people[key] for key in weights])
-            for item, weights in sorted(self._counted(members).items())
-            if self._excess(item, weights) > 0
+            Product(
+                self._publications[row.publication_id],
+                self.ranked([k for k in members if row.publication_id in self._written.get(k, ())]),
+                replaces=self._publications[row.displaces] if row.displaces in own else None,
+                cost=row.cost,
+                reason=row.reason,
+            )
+            for row in rows[:most]
         ]
 
-    def counted_twice(self, members: Collection[str]) -> float:
-        """The points that the committee rule gives beyond each product's score once."""
-        return math.fsum(self._excess(*counted) for counted in self._counted(members).items())
+    def repeated(self, committee: str) -> list[Product]:
+        """The products that the committee rule counts more than once, with whom it counts for."""
+        repeats = (row for row in self._results.repeats if row.committee == committee)
+        return [
+            Product(self._publications[item], [self.people[key] for key in sorted(keys)])
+            for item, keys in gather((r.publication_id, r.researcher_id) for r in repeats).items()
+        ]
 
-    def _products(self, held: Members, members: Collection[str]) -> list[Product]:
-        theirs = sorted(
-            (-self._publications[item].score, item, key)
-            for key in members
-            for item in held.get(key, ())
-        )
-        return [Product(self._publications[item], [self.people[key]]) for _, item, key in theirs]
+    def _most_missed(self, row: LeftOut) -> tuple[float, float, str]:
+        return -self._publications[row.publication_id].score, row.cost or 0.0, row.publication_id
 
-    def _excess(self, item: str, weights: Mapping[str, float]) -> float:
-        return self._publications[item].score * max(0.0, round(sum(weights.values()) - 1, 9))
+    def _other_departments(self, row: Submission) -> tuple[str, ...]:
+        if len(departments := self._filed_by[row.publication_id]) == 1:
+            return ()
+        return tuple(sorted(departments - {self._department(row)}))
 
-    def _counted(self, members: Collection[str]) -> dict[str, dict[str, float]]:
-        """By product, how much it counts for each member: with 2.5 expected, the third by half.
+    def _department(self, row: Submission) -> str:
+        return self.people[row.researcher_id].researcher.department or NO_DEPARTMENT
 
-        Among products of equal score a member takes their own first, and then one that no
-        other member has, so that a mere tie is not reported as double counting.
-        """
-        counted: dict[str, dict[str, float]] = defaultdict(dict)
-        claimed = {item for key in members for item in self._filed.get(key, ())}
-        for key in sorted(members):
-            own, expected = self._filed.get(key, ()), self._results.researchers[key].expected
-            choices = sorted(
-                (-self._publications[item].score, item not in own, item in claimed, item)
-                for item in self._written.get(key, frozenset()) & self._submitted
-            )
-            for place, (*_, item) in enumerate(choices[: math.ceil(expected)]):
-                counted[item][key] = min(1.0, expected - place)
-                claimed.add(item)
-        return counted
+    @cached_property
+    def _filed(self) -> dict[str, list[Submission]]:
+        rows = defaultdict(list)
+        for row in self._results.filing:
+            rows[row.researcher_id].append(row)
+        return rows
 
-    def _equal_shares(self) -> dict[str, list[float]]:
-        results = self._results
-        authors = gather(
-            (item, key)
-            for key, item in results.dataset.authorships
-            if item in self._submitted and results.researchers[key].expected > 0
-        )
-        shares = defaultdict(list)
-        for item, keys in authors.items():
-            # A submitted product also averts a penalty, and its authors share that too.
-            worth = self._publications[item].score + self._rules.missing_penalty
-            for key in keys:
-                shares[key].append(worth / len(keys))
-        return shares
+    @cached_property
+    def _filed_by(self) -> Members:
+        return gather((row.publication_id, self._department(row)) for row in self._results.filing)
 
-    def _person(self, key: str, shares: list[float]) -> Person:
-        result, pool = self._results.researchers[key], self._rules.pool
-        filed = len(self._filed.get(key, ()))
-        own_slots = math.ceil(result.expected)
-        if pool:
-            own_slots = min(own_slots, pool.minimum)
-        return Person(
-            researcher=self._results.dataset.researchers[key],
-            result=result,
-            publications=len(self._written.get(key, ())),
-            filed=filed,
-            unfilled=max(0, own_slots - filed),
-            fractional=math.fsum(shares) - result.expected * self._rules.missing_penalty,
-        )
+    @cached_property
+    def _pinned(self) -> set[str]:
+        applied = (entry.decision for entry in self._advice.decisions if entry.status == "applied")
+        pinned = {decision.publication_id for decision in applied if decision.decision == "pin"}
+        return set() if self._results.dataset.office.filed else pinned
+
+    @cached_property
+    def _left_out(self) -> dict[str, LeftOut]:
+        return {row.publication_id: row for row in self._advice.left_out}
+
+    @cached_property
+    def _written(self) -> Members:
+        return gather(self._results.dataset.authorships)
 
 
-def _by_researcher(submissions: Iterable[Submission]) -> Members:
-    return gather((item.researcher_id, item.publication_id) for item in submissions)
+def _best_first(products: Iterable[Product]) -> list[Product]:
+    return sorted(
+        products,
+        key=lambda row: (-row.publication.score, row.publication.id, row.people[0].researcher.id),
+    )

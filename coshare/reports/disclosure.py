@@ -34,21 +34,30 @@ class Disclosure:
     """Group names by kind, such as `shown["departments"]` and `shown["committees"]`."""
 
 
-def disclose(results: Results, min_group: int) -> Disclosure:
-    """Choose the groups to publish, the large before the small.
+def assessed(results: Results) -> set[str]:
+    """The people who count towards a group's size.
 
-    People of whom no product is expected do not count towards a group's size: their value
-    is known to be 0, so they hide nobody.
+    The exempt do not: their value is known to be 0, so they hide nobody. Former staff owe
+    nothing either, but count once they can add to the score.
     """
-    assessed = {key for key, result in results.researchers.items() if result.expected > 0}
+    return {
+        key
+        for key, result in results.researchers.items()
+        if result.expected > 0 or result.value.upper > 0 or result.official or result.slots_filled
+    }
+
+
+def disclose(results: Results, min_group: int) -> Disclosure:
+    """Choose the groups to publish, the large before the small."""
+    people = assessed(results)
     groups = {
-        kind: {name: members & assessed for name, members in named.items()}
+        kind: {name: members & people for name, members in named.items()}
         for kind, named in membership(results.dataset).items()
     }
-    if len(assessed) < min_group:
+    if len(people) < min_group:
         return Disclosure(False, dict.fromkeys(groups, frozenset()))
     released = _Released(
-        assessed, [ids for named in groups.values() for ids in named.values()], min_group
+        people, [ids for named in groups.values() for ids in named.values()], min_group
     )
     shown = {}
     for kind, named in groups.items():

@@ -13,8 +13,8 @@ from coshare.export.files import replace_files
 
 INDEX = "index.html"
 _MANIFEST = ".coshare-pages"
-"""The pages of the last report, a path a line. Nothing else is ever deleted."""
-_PAGE = re.compile(r"([a-z]+/)?[a-z0-9-]+\.html")
+"""The files of the last report, a path a line. Nothing else is ever deleted."""
+_PAGE = re.compile(r"([a-z]+/)?[a-z0-9-]+\.html|(budget|changes|public_scores)\.csv")
 _STAMPS = {False: "\n<!-- coshare: confidential -->\n", True: "\n<!-- coshare: public -->\n"}
 """The last line of every page, whatever its template. It follows a page that is copied."""
 _DATA = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".graphml", ".json", ".jsonl", ".gz", ".zip"}
@@ -54,27 +54,27 @@ def check_audience(out: str | Path, *, public: bool) -> None:
             )
 
 
-def write_site(out: Path, pages: Mapping[str, str], *, public: bool) -> None:
-    """Put these pages in the place of the last report's."""
-    manifest = out / _MANIFEST
+def write_site(
+    out: Path, pages: Mapping[str, str], tables: Mapping[str, str], *, public: bool
+) -> None:
+    """Put these pages, and the CSV files beside them, in the place of the last report's."""
+    new = {**tables, **{path: page + _STAMPS[public] for path, page in pages.items()}}
     with _writing(out):
-        listed = manifest.read_text("utf-8", "replace").split() if manifest.exists() else []
-        for page in map(out.joinpath, sorted(pages.keys() - listed)):
+        listed = _listed(out)
+        for page in map(out.joinpath, sorted(new.keys() - listed)):
             if page.exists() and not _is_stamped(page, public=public):
                 raise InputError(
                     f"{page} is not a page of coshare's. Move it, or choose another folder."
                 )
-        stale = set(filter(_PAGE.fullmatch, listed)) - pages.keys()
+        stale = set(filter(_PAGE.fullmatch, listed)) - new.keys()
         # The manifest names old and new until the end, so an interruption orphans no page.
-        files = {_MANIFEST: _lines({*stale, *pages})}
-        for path in sorted(pages, key=lambda path: path == INDEX):
-            files[path] = pages[path] + _STAMPS[public]
-        _replace(out, files)
+        index_last = dict(sorted(new.items(), key=lambda file: file[0] == INDEX))
+        _replace(out, {_MANIFEST: _lines({*stale, *new}), **index_last})
         for page in map(out.joinpath, stale):
             page.unlink(missing_ok=True)
             with suppress(OSError):  # the folder still holds something
                 page.parent.rmdir()
-        _replace(out, {_MANIFEST: _lines(set(pages))})
+        _replace(out, {_MANIFEST: _lines(set(new))})
 
 
 def write_confidential_page(path: Path, page: str) -> None:
@@ -89,9 +89,16 @@ def _replace(out: Path, files: Mapping[str, str]) -> None:
     replace_files({path: text.encode() for path, text in files.items()}, out)
 
 
+def _listed(folder: Path) -> list[str]:
+    manifest = folder / _MANIFEST
+    return manifest.read_text("utf-8", "replace").split() if manifest.exists() else []
+
+
 def _is_confidential(path: Path) -> bool:
     if not path.is_file():
         return False
+    if path.suffix == ".csv" and _is_stamped(path.with_name(INDEX), public=True):
+        return path.name not in _listed(path.parent)
     if path.suffix.lower() in _DATA or _is_stamped(path, public=False):
         return True
     with path.open("rb") as file:

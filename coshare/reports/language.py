@@ -1,5 +1,6 @@
 """The words and the number format of one language."""
 
+import math
 import tomllib
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -15,6 +16,7 @@ from coshare.graph_store.results import Value
 
 Number = float | Decimal
 
+_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 _AREAS = (".", "explain", "desk")
 """The folders of `templates/` that hold message files."""
 
@@ -55,9 +57,24 @@ class Language:
             ) from error
 
     def number(self, number: Number, digits: int = 2, signed: bool = False) -> str:
-        text = f"{number:z,.{digits}f}"
+        """A dash stands for NaN, a figure that is not known."""
+        if math.isnan(number):
+            return "–"
         sign = "+" if signed and round(float(number), digits) > 0 else ""
-        return sign + text.translate(self._marks)
+        return sign + f"{number:z,.{digits}f}".translate(self._marks)
+
+    def money(self, amount: Number, currency: str | None, digits: int = 2) -> str:
+        """An amount with its currency, where that is known.
+
+        >>> Language("en").money(1500, "eur"), Language("en").money(1500, "CHF", 0)
+        ('€1,500.00', 'CHF\\xa01,500')
+        """
+        figure = self.number(amount, digits)
+        if not currency:
+            return figure
+        sign = currency_sign(currency)
+        key = "format.money_code" if sign[-1].isalpha() else "format.money"
+        return self.text(key, amount=figure, currency=sign)
 
     def plain(self, number: Number) -> str:
         """A count, a score or a setting, with just the decimals that it needs."""
@@ -92,6 +109,10 @@ class Language:
         day = moment.astimezone(UTC)
         month = self.text("format.months").split()[day.month - 1]
         return f"{day.day} {month} {day.year}"
+
+
+def currency_sign(currency: str) -> str:
+    return _SIGNS.get(currency.upper(), currency)
 
 
 @cache

@@ -5,11 +5,13 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+LanguageCode = Literal["en", "it"]
+
 
 class ReportOptions(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    lang: Literal["en", "it"] = "en"
+    lang: LanguageCode = "en"
     templates: Path | None = None
     public: bool = False
     min_group: int = Field(default=5, ge=1)

@@ -1,6 +1,6 @@
 """What every page may know about a run: counts, settings and caveats, but no person."""
 
-import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,8 +8,12 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Self, get_args
 
+from coshare.assessment.figures.totals import Totals
 from coshare.assessment.settings import Settings
 from coshare.graph_store.results import Method, Results, Step
+from coshare.graph_store.selection import SelectionAdvice
+
+_CURRENCIES = {"vqr": "EUR", "ref": "GBP"}
 
 
 @dataclass(frozen=True)
@@ -31,27 +35,51 @@ class Overview:
     steps: tuple[Step, ...]
     accuracy_met: bool
     scores_estimated: bool
+    totals: Totals
+    filed: bool
+    """Whether the official scores are those of a `filed` table, and so are facts."""
+    steered: bool
+    """Whether the office has taken any decision."""
+    ranges_complete: bool
+    """False if a range or a cost may be larger than the one given."""
 
     @classmethod
     def of(cls, results: Results) -> Self:
         run, publications = results.run, results.dataset.publications
         methods = Counter(result.method for result in results.researchers.values())
+        totals, advice = Totals.of(results), results.advice or SelectionAdvice()
         return cls(
             id=run.id,
             date=run.finished,
             version=run.version,
             fingerprint=run.input_fingerprint,
             settings=Settings.from_record(run.settings),
-            total=run.total or 0.0,
+            total=totals.total,
             researchers=len(results.researchers),
             publications=len(publications),
-            expected=round(math.fsum(group.expected for group in results.departments.values()), 6),
-            submitted=len(results.selection),
+            expected=totals.expected,
+            submitted=sum(row.weight for row in results.filing),
             methods={method: methods[method] for method in get_args(Method)},
             steps=run.steps,
             accuracy_met=run.accuracy_met,
             scores_estimated=any(item.score_estimated for item in publications.values()),
+            totals=totals,
+            filed=bool(results.dataset.office.filed),
+            steered=bool(advice.decisions),
+            ranges_complete=advice.exact,
         )
+
+    @property
+    def exercise(self) -> str | None:
+        """Either "vqr" or "ref", by the name of the rules or of those that they extend."""
+        rules = self.settings.rules
+        found = re.match(r"(vqr|ref)-\d", rules.extends or rules.name)
+        return found[1] if found else None
+
+    @property
+    def currency(self) -> str | None:
+        """That of the country whose rules these are."""
+        return _CURRENCIES.get(self.exercise or "")
 
     @property
     def confidence(self) -> Decimal:

@@ -2,6 +2,7 @@
 
 import re
 import traceback
+from functools import lru_cache
 from pathlib import Path
 
 from jinja2 import (
@@ -19,7 +20,7 @@ from coshare.assessment.figures.values import exceeds, is_exact
 from coshare.errors import CoshareError, InputError
 from coshare.reports.axis import Axis
 from coshare.reports.folder import page_name
-from coshare.reports.language import Language
+from coshare.reports.language import Language, currency_sign
 from coshare.reports.options import ReportOptions
 
 
@@ -45,17 +46,24 @@ class Renderer:
             auto_reload=False,
         )
         self._jinja.globals.update(
-            t=language.text, lang=language.code, Axis=Axis, institution=options.institution
+            t=language.text,
+            lang=language.code,
+            Axis=Axis,
+            institution=options.institution,
+            explained=lambda kind, key: None,
         )
+        remembered = lru_cache(maxsize=4096)  # a long table repeats a few figures
         self._jinja.tests.update(exact=is_exact, above=exceeds)
         self._jinja.filters.update(
-            number=language.number,
-            plain=language.plain,
+            number=remembered(language.number),
+            plain=remembered(language.plain),
+            money=language.money,
+            currency_sign=currency_sign,
             share=language.share,
             value=language.value,
             interval=language.interval,
             date=language.date,
-            page_name=page_name,
+            page_name=remembered(page_name),
             css_string=_css_string,
         )
 

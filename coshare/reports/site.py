@@ -2,25 +2,34 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from coshare.assessment.figures.values import difference, known, positive_sum
-from coshare.assessment.game import Assessment
+from coshare.assessment.figures.standings import (
+    Standing,
+    remainder,
+    shifted,
+    shifted_between_people,
+    standings,
+)
 from coshare.assessment.membership import Kind, Members, gather, membership
 from coshare.errors import InputError
 from coshare.graph_store.results import Results
-from coshare.reports.budget import divide
+from coshare.graph_store.selection import SelectionAdvice
+from coshare.reports.budget import Basis, Grant, bases, divide
+from coshare.reports.companions import budget_table, changes_table, public_table
+from coshare.reports.conclusions import Conclusions
 from coshare.reports.credit import Credit
-from coshare.reports.disclosure import disclose
-from coshare.reports.folder import INDEX, check_audience, page_name, write_site
-from coshare.reports.groups import Group, Groups
+from coshare.reports.disclosure import assessed, disclose
+from coshare.reports.folder import INDEX, check_audience, explanation_path, page_name, write_site
 from coshare.reports.movement import compare
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
 
 _DEFAULTS = ReportOptions()
+_LEFT_OUT_SHOWN = 10
 _Page = tuple[str, str, dict[str, Any]]
 """Its path, its template, and what it is told besides what all are."""
 
@@ -37,60 +46,86 @@ def write_reports(
     """Write the report of a run into a folder, in place of the last one, and return its index.
 
     With `budget` it divides that sum over the departments; with `since` it has a page on what
-    moved since that run. Other files in the folder stay, and a refusal changes nothing.
+    moved since that run. `explanations` are finished pages by their `explanation_path`, which
+    names then link to. An empty mapping links every name, for a server that renders those pages
+    on request. Other files in the folder stay, and a refusal changes nothing.
     """
     if options.public and since:
         raise InputError(
             "A public report cannot show changes: the difference between two runs is often one "
             "person's score. Leave out --since or --public."
         )
+    if options.public:
+        explanations = None
     out = Path(out)
     check_audience(out, public=options.public)
     renderer = Renderer(options)
-    report = _Report(results, options)
-    pages = list(report.pages(budget, since))
+    report = _Report(results, options, budget, since)
+    pages = list(report.pages())
     shared = report.shared() | {"pages": {path for path, _, _ in pages}}
+    if explanations is not None:
+        shared["explained"] = partial(_explained, explanations)
     rendered = {
         path: renderer.render(template, path=path, root="../" * path.count("/"), **shared, **own)
         for path, template, own in pages
     }
-    if explanations and not options.public:
-        rendered |= explanations
-    write_site(out, rendered, public=options.public)
+    write_site(
+        out, {**rendered, **(explanations or {})}, report.companions(), public=options.public
+    )
     return out / INDEX
 
 
-def department_page(results: Results, name: str, options: ReportOptions = _DEFAULTS) -> str:
-    """One department's page, standing alone: it links to no other page of the report."""
-    if name not in results.departments:
-        raise InputError(f"Run {results.run.id} has no department {name!r}.")
+def department_page(
+    results: Results, name: str, options: ReportOptions = _DEFAULTS, *, values: bool = True
+) -> str:
+    """One department's page, standing alone: it links to no other, and shows no outsider.
+
+    Without `values` it has no researcher's Shapley value either.
+    """
     report = _Report(results, options)
-    wanted = f"departments/{page_name(name)}"
-    for path, template, own in report.pages(None, None):
-        if path == wanted:
-            return Renderer(options).render(
-                template, path=path, root="", pages=(), **report.shared(), **own
-            )
-    raise InputError(f"The department {name!r} is too small to be shown in public.")
+    shared = report.shared()
+    for group in shared["tables"]["departments"]:
+        if group.name == name:
+            path, template, own = report.department(group, name)
+            own |= {"path": path, "root": "", "pages": (), "values": values}
+            return Renderer(options).render(template, **shared, **own)
+    raise InputError(f"The report of run {results.run.id} has no department {name!r}.")
+
+
+def _explained(explanations: Mapping[str, str], kind: str, key: str) -> str | None:
+    path = explanation_path(kind, key)
+    return path if not explanations or path in explanations else None
 
 
 class _Report:
     """No template of a public report is told of a person, so not even an override can show one."""
 
-    def __init__(self, results: Results, options: ReportOptions) -> None:
-        self._results, self._options = results, options
-        self._run = Overview.of(results)
-        rules = self._run.settings.rules
-        self._credit = Credit(results, rules)
+    def __init__(
+        self,
+        results: Results,
+        options: ReportOptions,
+        budget: Decimal | None = None,
+        since: Results | None = None,
+    ) -> None:
+        results.require_complete()
+        self._results, self._options, self._budget = results, options, budget
+        self._run, self._credit = Overview.of(results), Credit(results)
+        self._advice = SelectionAdvice() if options.public else results.advice or SelectionAdvice()
+        self._currency = options.currency or self._run.currency
         self._members = membership(results.dataset)
-        self._seats = gather((key, name) for name, key in results.dataset.seats)
         shown = self._public_groups() if options.public else self._members
         self._withheld = {kind: len(self._members[kind]) - len(shown[kind]) for kind in shown}
-        groups = Groups(results, Assessment(results.dataset, rules), self._credit)
-        self._tables = {kind: groups.table(kind, members) for kind, members in shown.items()}
-        rest = set(results.researchers).difference(*shown["departments"].values())
-        if any(results.researchers[key].expected for key in rest):
-            self._tables["departments"].append(groups.withheld("departments", rest))
+        self._tables: dict[str, list[Standing]] = {
+            kind: standings(kind, {name: results.groups(kind)[name] for name in names})
+            for kind, names in shown.items()
+        }
+        rest = results.departments.keys() - shown["departments"].keys()
+        if rest and not assessed(results).issubset(
+            frozenset().union(*shown["departments"].values())
+        ):
+            self._tables["departments"].append(remainder(results.departments, rest))
+        self._budgets = self._divided(budget) if budget is not None else {}
+        self._changes = self._changes_since(since) if since else None
 
     def shared(self) -> dict[str, Any]:
         return {
@@ -99,25 +134,74 @@ class _Report:
             "min_group": self._options.min_group,
             "tables": self._tables,
             "withheld": self._withheld,
+            "currency": self._currency,
         }
 
-    def pages(self, budget: Decimal | None, since: Results | None) -> Iterator[_Page]:
-        tables, public = self._tables, self._options.public
-        yield INDEX, "index.html", self._institution(budget)
+    def pages(self) -> Iterator[_Page]:
+        tables, public, dataset = self._tables, self._options.public, self._results.dataset
+        yield INDEX, "index.html", self._institution()
         for group in tables["departments"]:
-            yield from self._page_of(group, "department.html")
+            if group.name is not None:
+                yield self.department(group, group.name)
+        seats = gather((key, name) for name, key in dataset.seats)
         for group in tables["committees"]:
-            yield from self._page_of(group, "committee.html")
+            yield self._committee(group, group.name or "", seats)
         if tables["sectors"]:
             yield "sectors.html", "sectors.html", {}
         if tables["new_hires"]:
-            hires = [] if public else self._credit.ranked(self._members["new_hires"][""])
+            hires = self._credit.ranked(self._named("new_hires", ""))
             yield "new-hires.html", "new-hires.html", {"people": hires}
         if not public:
             everyone = self._credit.ranked(self._results.researchers)
             yield "researchers.html", "researchers.html", {"people": everyone}
-        if since:
-            yield "changes.html", "changes.html", self._changes(since)
+        if self._advice.decisions:
+            records = {"researchers": dataset.researchers, "publications": dataset.publications}
+            yield (
+                "decisions.html",
+                "decisions.html",
+                {"decisions": self._advice.decisions} | records,
+            )
+        if self._changes:
+            yield "changes.html", "changes.html", self._changes
+
+    def companions(self) -> dict[str, str]:
+        """The CSV files of the figures that no export of the run has, by name."""
+        files = {}
+        if self._budgets:
+            files["budget.csv"] = budget_table(self._budgets, self._currency)
+        if self._changes:
+            totals = self._changes["earlier"].total, self._run.total
+            files["changes.csv"] = changes_table(totals, self._changes["movements"])
+        if self._options.public:
+            files["public_scores.csv"] = public_table(self._run.totals, self._tables)
+        return files
+
+    def department(self, group: Standing, name: str) -> _Page:
+        credit, members = self._credit, self._named("departments", name)
+        proposed = () if self._run.filed else members  # advice on a selection that was not filed
+        context = {
+            "group": group,
+            "people": credit.ranked(members),
+            "selection": credit.selection(members),
+            "reserves": credit.reserves(proposed),
+            "left_out": credit.left_out(proposed, _LEFT_OUT_SHOWN),
+            "values": True,
+        }
+        return f"departments/{page_name(name)}", "department.html", context
+
+    def _committee(self, group: Standing, name: str, seats: Members) -> _Page:
+        members = self._named("committees", name)
+        context = {
+            "group": group,
+            "people": self._credit.ranked(members),
+            "repeated": self._credit.repeated(name) if members else [],
+            "seats": {key: sorted(seats[key]) for key in members},
+        }
+        return f"committees/{page_name(name)}", "committee.html", context
+
+    def _named(self, kind: Kind, name: str) -> frozenset[str]:
+        """The members that a page may name."""
+        return frozenset() if self._options.public else self._members[kind][name]
 
     def _public_groups(self) -> dict[Kind, Members]:
         disclosure = disclose(self._results, self._options.min_group)
@@ -131,36 +215,25 @@ class _Report:
             for kind, groups in self._members.items()
         }
 
-    def _institution(self, budget: Decimal | None) -> dict[str, Any]:
+    def _divided(self, budget: Decimal) -> dict[Basis, list[Grant]]:
+        rows = self._tables["departments"]
+        return {way: divide(budget, self._results.departments, rows, way) for way in bases(rows)}
+
+    def _institution(self) -> dict[str, Any]:
         departments = self._tables["departments"]
-        individual = None
-        if not self._options.public:
-            people = self._results.researchers.values()
-            individual = positive_sum(difference(known(one.official), one.value) for one in people)
+        between_people = None if self._options.public else shifted_between_people(self._results)
+        people = self._credit.people.values() if between_people else ()
         return {
-            "shifted": positive_sum(group.gap for group in departments),
-            "shifted_between_people": individual,
-            "budget": budget,
-            "grants": []
-            if budget is None
-            else divide(budget, self._results.departments, departments),
+            "conclusions": Conclusions.of(departments, people),
+            "notes": self._advice.notes,
+            "shifted": shifted(group.gap for group in departments),
+            "shifted_between_people": between_people,
+            "budget": self._budget,
+            "budgets": self._budgets,
+            "grants": self._budgets.get("score", []),
         }
 
-    def _page_of(self, group: Group, template: str) -> Iterator[_Page]:
-        if group.name is None:
-            return
-        members = () if self._options.public else self._members[group.kind][group.name]
-        credit = self._credit
-        context: dict[str, Any] = {"group": group, "people": credit.ranked(members)}
-        if group.kind == "departments":
-            context["selection"] = credit.selection(members)
-            context["reserves"] = credit.reserves(members)
-        else:
-            context["repeated"] = credit.repeated(members)
-            context["seats"] = {key: sorted(self._seats[key]) for key in members}
-        yield f"{group.kind}/{page_name(group.name)}", template, context
-
-    def _changes(self, since: Results) -> dict[str, Any]:
+    def _changes_since(self, since: Results) -> dict[str, Any]:
         results = self._results
         return {
             "earlier": Overview.of(since),

@@ -1,5 +1,6 @@
 """The figures that stand beside the Shapley value, for researchers and for groups.
 
-`completion` works out those that need the game or the filing, once, for the stored results.
-`standings` and `values` are arithmetic on stored results, shared by the tables and the pages.
+groups, people, repeats, means      what needs the game or the filing: computed once, stored
+completion                          the same for a run that release 1.0 stored
+standings, totals, values           arithmetic on stored results, for tables and pages alike
 """

@@ -44,6 +44,11 @@ def known(number: float) -> Value:
     return Value(number, number, number, number, number)
 
 
+def between(number: float, low: float, high: float) -> Value:
+    """A figure that could as well be anything from `low` to `high`."""
+    return Value(number, low, high, low, high)
+
+
 def is_exact(value: Value) -> bool:
     """Whether the proven interval is a point. A narrow confidence interval is not enough."""
     return not exceeds(value.upper, value.lower)
@@ -62,6 +67,11 @@ def divided(value: Value, divisor: float) -> Value:
     return Value(*(part / divisor for part in _parts(value)))
 
 
+def scaled(value: Value, factor: float) -> Value:
+    """`factor` is not negative."""
+    return Value(*(part * factor for part in _parts(value)))
+
+
 def difference(one: Value, other: Value) -> Value:
     return Value(
         one.shapley - other.shapley,
@@ -76,6 +86,29 @@ def positive_sum(values: Iterable[Value]) -> Value:
     """The sum of the values that are above 0."""
     rows = [_parts(value) for value in values]
     return Value(*(math.fsum(max(0.0, row[column]) for row in rows) for column in range(5)))
+
+
+def smaller(one: Value, other: Value) -> Value:
+    return Value(*map(min, _parts(one), _parts(other)))
+
+
+def part_of(inside: Sequence[Value], outside: Sequence[Value]) -> Value:
+    """The sum of the values `inside`, where all the values together have an exact sum.
+
+    They are off by no more than they can be, and no more than the others can be the other way.
+
+    >>> part_of([between(2, 0, 4), between(3, 1, 5)], [between(1, 0.5, 2)]).lower
+    4.0
+    """
+    own, rest = _sum(inside), _sum(outside)
+    rest_of_total = difference(known(own.shapley + rest.shapley), rest)
+    return Value(
+        own.shapley,
+        min(own.shapley, max(own.lower, rest_of_total.lower)),
+        max(own.shapley, min(own.upper, rest_of_total.upper)),
+        min(own.shapley, max(own.ci_lower, rest_of_total.ci_lower)),
+        max(own.shapley, min(own.ci_upper, rest_of_total.ci_upper)),
+    )
 
 
 def ranks(values: Sequence[Value]) -> list[Rank]:
@@ -93,6 +126,11 @@ def ranks(values: Sequence[Value]) -> list[Rank]:
         maybe_above = len(highs) - bisect_left(highs, floor) - (value.ci_upper >= floor)
         found.append(Rank(1 + surely_above, 1 + maybe_above))
     return found
+
+
+def _sum(values: Sequence[Value]) -> Value:
+    rows = [_parts(value) for value in values]
+    return Value(*(math.fsum(row[column] for row in rows) for column in range(5)))
 
 
 def _slack(number: float) -> float:

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from coshare.assessment.figures.standings import Standing
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.results import GroupResult, Value
 from coshare.reports.budget import apportion, divide, parse_amount
-from coshare.reports.groups import Group
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, text
 from tests.coshare.reports.samples import institution, solved
@@ -49,7 +49,7 @@ def test_the_amount_by_the_true_values_is_in_the_proven_interval(pairs, data):
         departments[str(name)] = GroupResult(
             Value(truth + error, low, high, low, high), 1, 1, 0, 0, 1
         )
-    rows = [Group("departments", name, result, 0, 0, 0) for name, result in departments.items()]
+    rows = [Standing("departments", name, result) for name, result in departments.items()]
     for grant in divide(Decimal(1000), departments, rows):
         true_amount = 1000 * max(0, truths[int(grant.group.name)]) / sum(max(0, t) for t in truths)
         assert grant.proven[0] - 1e-9 <= true_amount <= grant.proven[1] + 1e-9

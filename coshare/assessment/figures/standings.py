@@ -1,0 +1,155 @@
+"""How groups compare: indices, ranks, and the gap between official score and Shapley value.
+
+It is arithmetic on stored results, so a page and an exported table show the same figures.
+"""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from operator import attrgetter
+
+from coshare.assessment.figures.values import (
+    Rank,
+    between,
+    difference,
+    divided,
+    known,
+    part_of,
+    positive_sum,
+    ranks,
+    smaller,
+)
+from coshare.assessment.membership import Kind
+from coshare.graph_store.results import GroupResult, Results, Value
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One group's row. It names nobody, so a public page can be given any."""
+
+    kind: Kind
+    name: str | None
+    """"" for the people who have no such group; None for the withheld groups as one."""
+    result: GroupResult
+    rank: Rank | None = None
+    official_rank: Rank | None = None
+    """The places that equally good selections allow. None where their range is not known."""
+
+    @property
+    def official_range(self) -> tuple[float, float] | None:
+        """The lowest and highest official score over all equally good selections."""
+        low, high = self.result.official_lower, self.result.official_upper
+        return None if low is None or high is None else (low, high)
+
+    @property
+    def official(self) -> Value:
+        """The official score, with that range as its interval."""
+        score = self.result.official
+        return between(score, *(self.official_range or (score, score)))
+
+    @property
+    def swing(self) -> float:
+        """The points of the official score that depend on which selection is filed."""
+        return self.official.upper - self.official.lower
+
+    @property
+    def gap(self) -> Value:
+        """How much more the official rule gives than the Shapley value, in this selection."""
+        return difference(known(self.result.official), self.result.value)
+
+    @property
+    def gap_range(self) -> Value:
+        """The same, with intervals that hold whichever equally good selection is filed."""
+        return difference(self.official, self.result.value)
+
+    @property
+    def per_product(self) -> Value | None:
+        """The index I by Shapley value: points for each expected product."""
+        return self._over(self.result.value, 1.0)
+
+    @property
+    def official_per_product(self) -> Value | None:
+        return self._over(self.official, 1.0)
+
+    @property
+    def normalised(self) -> Value | None:
+        """The index R by Shapley value: I over the national mean of the members' fields."""
+        return self._over(self.result.value, self.result.national_mean)
+
+    @property
+    def official_normalised(self) -> Value | None:
+        return self._over(self.official, self.result.national_mean)
+
+    # Users' templates know these four figures as the row's own.
+    fractional = property(attrgetter("result.fractional"))
+    filed = property(attrgetter("result.slots_filled"))
+    filed_score = property(attrgetter("result.filed_score"))
+    counted_twice = property(attrgetter("result.counted_twice"))
+
+    def _over(self, value: Value, mean: float | None) -> Value | None:
+        return (
+            divided(value, self.result.expected * mean) if self.result.expected and mean else None
+        )
+
+
+def standings(kind: Kind, groups: Mapping[str, GroupResult]) -> list[Standing]:
+    """These groups, ranked among themselves by Shapley value per expected product.
+
+    People without a group, and groups that owe nothing, have no rank and come last.
+    """
+    rows = [Standing(kind, name, groups[name]) for name in sorted(groups)]
+    rated = [(row, value) for row in rows if row.name and (value := row.per_product)]
+    rated.sort(key=lambda pair: -round(pair[1].shapley, 9))
+    by_shapley = ranks([value for _, value in rated])
+    by_official = ranks([divided(row.official, row.result.expected) for row, _ in rated])
+    return [
+        *(
+            replace(row, rank=rank, official_rank=official_rank if row.official_range else None)
+            for (row, _), rank, official_rank in zip(rated, by_shapley, by_official, strict=True)
+        ),
+        *(row for row in rows if row.name and not row.per_product),
+        *(row for row in rows if not row.name),
+    ]
+
+
+def remainder(departments: Mapping[str, GroupResult], withheld: Collection[str]) -> Standing:
+    """Several departments as one row. It has no value alone and no marginal contribution."""
+    rows = [Standing("departments", name, departments[name]) for name in sorted(departments)]
+    inside = [row for row in rows if row.name in withheld]
+    outside = [row for row in rows if row.name not in withheld]
+
+    def total(figure: str) -> float:
+        return math.fsum(getattr(row.result, figure) for row in inside)
+
+    official = part_of([row.official for row in inside], [row.official for row in outside])
+    result = GroupResult(
+        value=part_of([row.result.value for row in inside], [row.result.value for row in outside]),
+        researchers=int(total("researchers")),
+        expected=total("expected"),
+        alone=math.nan,
+        marginal=math.nan,
+        official=official.shapley,
+        official_lower=official.lower,
+        official_upper=official.upper,
+        fractional=total("fractional"),
+        filed_score=official.shapley,
+        slots_filled=int(total("slots_filled")),
+        slots_empty=int(total("slots_empty")),
+        slots_zero=int(total("slots_zero")),
+        staff=total("staff"),
+    )
+    return Standing("departments", None, result)
+
+
+def shifted(gaps: Iterable[Value]) -> Value:
+    """The points that some gain and others lose. What a worse filing costs has moved nowhere."""
+    gaps = list(gaps)
+    return smaller(positive_sum(gaps), positive_sum(difference(known(0), gap) for gap in gaps))
+
+
+def shifted_between_people(results: Results) -> Value | None:
+    """None under pooled rules, which score no person and let anyone fill another's slots."""
+    if results.run.settings["rules"]["pool"]:
+        return None
+    people = results.researchers.values()
+    return shifted(difference(known(person.official), person.value) for person in people)

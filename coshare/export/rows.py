@@ -1,0 +1,63 @@
+"""The columns that are worked out from stored results, each declared once with its type."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from coshare.assessment.figures.standings import Standing, shifted
+from coshare.assessment.figures.totals import Totals
+from coshare.graph_store.results import Value
+
+
+class Derived(NamedTuple):
+    kind: type
+    of: Callable[[Standing], Any]
+
+
+def _parts(figure: str, kind: type = float, **attributes: str) -> dict[str, Derived]:
+    """Columns for some attributes of a figure that a standing may lack."""
+
+    def column(attribute: str) -> Derived:
+        return Derived(kind, lambda row: getattr(getattr(row, figure), attribute, None))
+
+    return {name: column(attribute) for name, attribute in attributes.items()}
+
+
+def _index(name: str, by_shapley: str, by_official: str) -> dict[str, Derived]:
+    ends = ("lower", "upper", "ci_lower", "ci_upper")
+    shapley = {f"{name}_shapley": "shapley"} | {f"{name}_shapley_{end}": end for end in ends}
+    official = {f"{name}_official": "shapley"} | {f"{name}_official_{end}": end for end in ends[:2]}
+    return _parts(by_shapley, float, **shapley) | _parts(by_official, float, **official)
+
+
+STANDING: Mapping[str, Derived] = {
+    "official_swing": Derived(float, lambda row: row.swing if row.official_range else None),
+    **_parts("gap", gap="shapley"),
+    **_parts("gap_range", gap_ci_lower="ci_lower", gap_ci_upper="ci_upper"),
+    "share_filled": Derived(
+        float, lambda row: row.filed / row.result.expected if row.result.expected else None
+    ),
+    **_parts("rank", int, rank_best="best", rank_worst="worst"),
+    **_parts("official_rank", int, official_rank_best="best", official_rank_worst="worst"),
+    **_index("i", "per_product", "official_per_product"),
+    **_index("r", "normalised", "official_normalised"),
+}
+"""What a table of groups holds beyond the fields of `GroupResult`."""
+
+
+def standing_row(standing: Standing) -> dict[str, Any]:
+    return {name: column.of(standing) for name, column in STANDING.items()}
+
+
+def institution_row(
+    totals: Totals, departments: Iterable[Standing], between_people: Value | None
+) -> dict[str, Any]:
+    """The headline figures of the first page."""
+    return asdict(totals) | {
+        "decisions_cost": totals.decisions_cost,
+        "official_shortfall": totals.official_shortfall,
+        "share_filled": totals.slots_filled / totals.expected if totals.expected else None,
+        "i_shapley": totals.per_product,
+        "shifted_between_departments": shifted(row.gap for row in departments).shapley,
+        "shifted_between_people": between_people.shapley if between_people else None,
+    }

@@ -1,0 +1,95 @@
+"""The tables written beside a report, for the figures that depend on how it was asked for."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from coshare.assessment.figures.standings import Standing
+from coshare.assessment.figures.totals import Totals
+from coshare.assessment.figures.values import Move, known
+from coshare.export.cells import csv_text
+from coshare.export.rows import institution_row, standing_row
+from coshare.graph_store.columns import flatten
+from coshare.reports.budget import Basis, Grant
+from coshare.reports.movement import Movement
+
+_Row = dict[str, Any]
+
+
+def budget_table(budgets: Mapping[Basis, Sequence[Grant]], currency: str | None) -> str:
+    return _csv(
+        {
+            "basis": basis,
+            "department": grant.group.name,
+            "withheld": grant.group.name is None,
+            "currency": currency,
+            "weight": grant.weight.shapley,
+            "amount": grant.amount,
+            **_ends("amount", grant.proven),
+            **_ends("amount_ci", grant.likely),
+            "official_amount": grant.official,
+            **_ends("official_amount", None if grant.official is None else grant.official_range),
+            "gap": None if grant.official is None else grant.official - grant.amount,
+        }
+        for basis, grants in budgets.items()
+        for grant in grants
+    )
+
+
+def changes_table(totals: tuple[float, float], movements: Mapping[str, Movement]) -> str:
+    """`totals` are the institution's, before and after."""
+    total = _change("institution", "", Move(known(totals[0]), known(totals[1])))
+    return _csv([total, *(row for pair in movements.items() for row in _changes(*pair))])
+
+
+def public_table(totals: Totals, tables: Mapping[str, Sequence[Standing]]) -> str:
+    """Every row of a public report. Its ranks are among the groups that it shows."""
+    groups = [
+        {"kind": kind, "name": row.name, "withheld": row.name is None}
+        | flatten(row.result)
+        | standing_row(row)
+        for kind, rows in tables.items()
+        for row in rows
+    ]
+    institution = institution_row(totals, tables["departments"], None)
+    return _csv([*groups, {"kind": "institution", "withheld": False, **institution}])
+
+
+def _changes(kind: str, movement: Movement) -> Iterator[_Row]:
+    for name, move in movement.moved.items():
+        yield _change(kind, name, move)
+    for name, value in movement.added.items():
+        yield {"kind": kind, "name": name, "status": "new", "after": value.shapley}
+    for name, value in movement.removed.items():
+        yield {"kind": kind, "name": name, "status": "gone", "before": value.shapley}
+
+
+def _change(kind: str, name: str, move: Move) -> _Row:
+    change = move.change
+    return {
+        "kind": kind,
+        "name": name,
+        "status": "proven" if move.proven else "likely" if move.likely else "unchanged",
+        "before": move.before.shapley,
+        "after": move.after.shapley,
+        "change": change.shapley,
+        **_ends("change", (change.lower, change.upper)),
+        **_ends("change_ci", (change.ci_lower, change.ci_upper)),
+    }
+
+
+def _ends(name: str, interval: tuple[float, float] | None) -> _Row:
+    low, high = interval or (None, None)
+    return {f"{name}_lower": low, f"{name}_upper": high}
+
+
+def _csv(rows: Iterable[_Row]) -> str:
+    """A column for every key, in the order first met. What a row lacks is an empty cell."""
+    rows = list(rows)
+    columns = list({name: None for row in rows for name in row})
+    cells = ([_known(row.get(name)) for name in columns] for row in rows)
+    return csv_text([columns, *cells])
+
+
+def _known(cell: object) -> object:
+    return None if isinstance(cell, float) and math.isnan(cell) else cell

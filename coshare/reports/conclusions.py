@@ -1,0 +1,82 @@
+"""What the first page opens with: the few groups that a reader in a hurry should hear of."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from coshare.assessment.figures.standings import Standing
+from coshare.assessment.figures.values import difference, exceeds, is_exact, known
+from coshare.graph_store.results import Value
+from coshare.reports.credit import Person
+
+_VISIBLE = 0.005
+"""Points. A smaller difference would be printed as 0.00."""
+
+
+class Mover(NamedTuple):
+    """Someone whose Shapley value is far from their official score."""
+
+    who: Standing | Person
+    points: Value
+    """The distance between the two, in this selection."""
+    settled: bool
+    """No equally good selection is known to close or reverse it."""
+
+
+@dataclass(frozen=True)
+class Conclusions:
+    gainer: Mover | None
+    """Who would gain most if the Shapley value took the place of the official score."""
+    loser: Mover | None
+    of_people: bool
+    """Whether those two are researchers, for want of two departments to compare."""
+    weakest: Standing | None
+    """The department with the most slots that are empty or score 0."""
+    widest: Standing | None
+    """The department with the widest confidence interval."""
+    swayed: list[Standing]
+    """The departments whose official score depends on the choice of selection, most first."""
+
+    @classmethod
+    def of(cls, departments: Sequence[Standing], people: Iterable[Person] = ()) -> Self:
+        """`people` are named only where there are not two departments."""
+        named = [row for row in departments if row.name is not None]
+        several = len(departments) > 1
+        gaps = [_department_gap(row) for row in named] if several else map(_person_gap, people)
+        gaps = sorted(gaps, key=lambda mover: round(mover.points.shapley, 9))
+        gainers = (_negated(gap) for gap in gaps if gap.points.ci_upper < -_VISIBLE)
+        losers = (gap for gap in reversed(gaps) if gap.points.ci_lower > _VISIBLE)
+        wasteful = [row for row in named if several and _wasted(row)]
+        estimated = [row for row in named if several and not is_exact(row.result.value)]
+        return cls(
+            gainer=next(gainers, None),
+            loser=next(losers, None),
+            of_people=not several and bool(gaps),
+            weakest=max(wasteful, key=_wasted, default=None),
+            widest=max(estimated, key=_width, default=None),
+            swayed=sorted(
+                (row for row in named if exceeds(row.swing, 0)),
+                key=lambda row: -round(row.swing, 9),
+            ),
+        )
+
+
+def _department_gap(row: Standing) -> Mover:
+    gap = row.gap_range
+    return Mover(row, row.gap, settled=exceeds(gap.ci_lower, 0) or exceeds(0, gap.ci_upper))
+
+
+def _person_gap(person: Person) -> Mover:
+    return Mover(person, difference(known(person.result.official), person.result.value), False)
+
+
+def _negated(gap: Mover) -> Mover:
+    return gap._replace(points=difference(known(0), gap.points))
+
+
+def _wasted(row: Standing) -> int:
+    return row.result.slots_empty + row.result.slots_zero
+
+
+def _width(row: Standing) -> float:
+    return row.result.value.ci_upper - row.result.value.ci_lower
