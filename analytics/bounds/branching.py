@@ -6,13 +6,14 @@ then at most the one to the a agents alone, and at least the one to everybody bu
 Two matchings hold those two coalitions, and trails take each decision back.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from coshare.analytics.bounds.rivals import worst_rival
-from coshare.analytics.game.allocation import Game, Graph
+from coshare.analytics.game.allocation import Game, Graph, Lists
 from coshare.analytics.game.coalition import depart, enter
 from coshare.analytics.game.matching import (
     NOBODY,
@@ -56,18 +57,73 @@ def bound(game: Game, searches: Sequence[Search]) -> list[Bounds]:
     >>> bound(Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)]), [Search(agent=0)])[0][:2]
     (2.5, 2.5)
     """
+    explore, found = _explorer(game), []
+    for search in searches:
+        lower, gap, leaves, _, steps = explore(search, Leaves.empty(0, 0))
+        operations = DEEPEST + leaves + int(game.graph.quota[search.agent])
+        slack = ROUNDING * operations if gap else 0.0
+        found.append(Bounds(lower * (1 - slack), (lower + gap) * (1 + slack), steps))
+    return found
+
+
+class Leaves(NamedTuple):
+    """The leaves of a search's tree. Every order of arrival falls under exactly one."""
+
+    chance: Floats
+    lower: Floats
+    gap: Floats
+    """The marginal contribution lies between `lower` and so much more."""
+    before: Longs
+    """How many of the leaf's rivals come before the agent."""
+    decided: Lists
+    """By leaf: its rivals. One who comes after the agent is written as ~rival."""
+
+    @classmethod
+    def empty(cls, leaves: int, decisions: int) -> "Leaves":
+        decided = Lists(np.zeros(leaves + 1, np.int32), np.zeros(decisions, np.int32))
+        return cls(*np.zeros((3, leaves)), np.zeros(leaves, np.int64), decided)
+
+
+def leaves_of(game: Game, searches: Sequence[Search]) -> list[Leaves]:
+    """Each search runs twice: to count its leaves, and to write them down."""
+    explore, found = _explorer(game), []
+    for search in searches:
+        found.append(Leaves.empty(*explore(search, Leaves.empty(0, 0))[2:4]))
+        explore(search, found[-1])
+    return found
+
+
+def exact_interactions(game: Game, agent: int, most_steps: int) -> Floats | None:
+    """By rival: the agent's value if the rival is always present, less its value as it is.
+
+    None unless a search of so many steps closes every gap.
+
+    >>> exact_interactions(Game.of([1, 1], [6], [(0, 0), (1, 0)]), 0, 1000).tolist()
+    [0.0, -3.0]
+    """
+    search, explore = Search(agent, most_steps=most_steps), _explorer(game)
+    _, gap, count, decisions, _ = explore(search, Leaves.empty(0, 0))
+    if gap:
+        return None
+    leaves = Leaves.empty(count, decisions)
+    explore(search, leaves)
+    depth, rivals = np.diff(leaves.decided.start), leaves.decided.items
+    worth, odds = leaves.chance * leaves.lower, (depth - leaves.before + 1) / leaves.before.clip(1)
+    credit = np.where(rivals >= 0, np.repeat(worth * odds, depth), -np.repeat(worth, depth))
+    return np.bincount(np.maximum(rivals, ~rivals), credit, game.size).astype(np.float64)
+
+
+_Explored = tuple[float, float, int, int, int]
+"""The lower bound, the gap, and the numbers of leaves, of their decisions and of steps."""
+
+
+def _explorer(game: Game) -> Callable[[Search, Leaves], _Explored]:
     graph = game.graph
     headroom = 2 * most_writes(graph)
     few, many = (empty_matching(graph, trail=4 * headroom + 200_000) for _ in range(2))
     fill(graph, many._replace(trail=many.trail[:0]))
     path = _Path(*np.zeros((4, DEEPEST + 1), np.int64), *np.zeros((3, DEEPEST + 1)))
-    votes = np.zeros((2, game.size))
-    found = []
-    for search in searches:
-        lower, gap, leaves, steps = _explore(graph, few, many, search, path, votes, headroom)
-        slack = ROUNDING * (DEEPEST + leaves + int(graph.quota[search.agent])) if gap else 0.0
-        found.append(Bounds(lower * (1 - slack), (lower + gap) * (1 + slack), steps))
-    return found
+    return partial(_explore, graph, few, many, path, np.zeros((2, game.size)), headroom)
 
 
 class _Path(NamedTuple):
@@ -88,18 +144,19 @@ def _explore(
     graph: Graph,
     few: Matching,
     many: Matching,
-    search: Search,
     path: _Path,
     votes: Floats,
     headroom: int,
-) -> tuple[float, float, int, int]:
-    """Walk the tree depth first. Returns the lower bound, the gap, the leaves and the steps."""
+    search: Search,
+    written: Leaves,
+) -> _Explored:
+    """Walk the tree depth first, and write the leaves down if there is room for them."""
     few.counters[STEPS] = many.counters[STEPS] = 0
     path.chance[0] = 1.0
     path.upper[0] = enter(graph, few, search.agent)
     path.lower[0] = _marginal(graph, many, search.agent)
     lower = gap = 0.0
-    depth = leaves = 0
+    depth = leaves = decisions = 0
     while True:
         doubt = path.chance[depth] * _gap(path.lower[depth], path.upper[depth])
         spent = few.counters[STEPS] + many.counters[STEPS] >= search.most_steps
@@ -120,7 +177,9 @@ def _explore(
             continue
         lower += path.chance[depth] * path.lower[depth]
         gap += doubt
-        leaves += 1
+        if leaves < written.chance.size:
+            _write_leaf(path, depth, written, leaves)
+        leaves, decisions = leaves + 1, decisions + depth
         while depth > 0 and path.before[depth] == path.before[depth - 1]:
             depth -= 1
         if depth == 0:
@@ -131,7 +190,19 @@ def _explore(
             path.lower[depth] = _marginal(graph, many, search.agent)
     undo(few, 0)
     undo(many, 0)
-    return lower, gap, leaves, few.counters[STEPS] + many.counters[STEPS]
+    return lower, gap, leaves, decisions, few.counters[STEPS] + many.counters[STEPS]
+
+
+@step
+def _write_leaf(path: _Path, depth: int, leaves: Leaves, leaf: int) -> None:
+    leaves.chance[leaf], leaves.lower[leaf] = path.chance[depth], path.lower[depth]
+    leaves.gap[leaf] = _gap(path.lower[depth], path.upper[depth])
+    leaves.before[leaf] = path.before[depth]
+    first = leaves.decided.start[leaf]
+    leaves.decided.start[leaf + 1] = first + depth
+    for level in range(depth):
+        came = path.before[level + 1] > path.before[level]
+        leaves.decided.items[first + level] = path.rival[level] if came else ~path.rival[level]
 
 
 @step

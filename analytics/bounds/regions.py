@@ -1,31 +1,33 @@
 """Proven bounds for many agents at once, from the exact values of a narrower game.
 
-Keep the goods of a region around one agent. If all other goods are taken away, no
-marginal contribution rises. If everybody gets a private copy of them, none falls. The
-region is cut down until `elimination` can solve it, and its values then bound those of
-all its agents: tightly for the ones far from its edge.
+Keep the goods of a region around one agent, and take the `relaxation` that does without
+the others. The region is cut down until `elimination` can solve it, and its values then
+bound those of all its agents: tightly for the ones far from its edge.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from coshare.analytics.exact.cover import as_cover
-from coshare.analytics.exact.elimination import Budget, eliminate
+from coshare.analytics.bounds.relaxation import Relaxation, relax
+from coshare.analytics.exact.cover import LEFT_OUT, Cover
+from coshare.analytics.exact.elimination import Budget, cover_circuit, integrate
 from coshare.analytics.exact.ordering import min_fill
-from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.worth import least_gains
-from coshare.analytics.reduce.layers import Decomposition, reduce_layer
-from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+from coshare.analytics.exact.quadrature import enough_nodes
+from coshare.analytics.game.allocation import Game, Graph
+from coshare.analytics.runtime.compiled import Floats, Indices, Longs, kernel
 
 DAMPING = 0.8
-WALK = 20
+SWEEPS = 12
+FAINTEST = 1e-6
+"""The walk does not follow fewer walkers than this, for each good that they could go to."""
 ROUNDING = 1e-9
 """Of one good's worth: far above the error of elimination, which stays near 1e-13."""
-PREPARATION_WORK = 3000
-"""For each edge of a region that is cut down, in the units of `Budget.work`."""
+QUADRATURE_ERROR = 1e-4
+"""Of one good's worth, for each slot. The bounds are widened by it."""
+PREPARATION_WORK = 150_000
+EDGE_WORK = 600
+"""To relax and order a region: once, and for each edge of its cover. As in `Budget.work`."""
 
 
 class Region(NamedTuple):
@@ -36,6 +38,7 @@ class Region(NamedTuple):
     width: int
     """The width to try first. Smaller ones follow while the budget is exceeded."""
     budget: Budget
+    cuts: int = 1000
 
 
 class RegionBounds(NamedTuple):
@@ -53,69 +56,100 @@ def bound_region(game: Game, region: Region) -> RegionBounds:
     [3.0, 6.0]
     """
     closeness = _closeness(game, region.centre)
-    inside = np.zeros(game.value.size, bool)
-    inside[np.argsort(-closeness, kind="stable")[: region.goods]] = True
-    agents = np.union1d(game.edge_agent[inside[game.edge_good]], [region.centre])
-    local = game.relabelled().subgame(agents)
-    goods, local = local.good_labels, local.relabelled()
+    reached = np.flatnonzero(closeness.goods)
+    goods = np.zeros(game.value.size, bool)
+    goods[reached[np.argsort(-closeness.goods[reached], kind="stable")[: region.goods]]] = True
+    inside = np.zeros(game.size, bool)
+    inside[game.edge_agent[goods[game.edge_good]]] = inside[region.centre] = True
 
-    work, values = 20 * WALK * game.edge_good.size, None
+    kept, work = Relaxation(region.upper, np.ones(game.size, bool), goods), PREPARATION_WORK
+    settled, cover = relax(game, kept)
     for width in range(region.width, -1, -1):
-        kept = _cut_down(local, inside[goods], closeness[goods], region.upper, width)
-        values, spent = _solve(_relax(local, kept, region.upper), region.budget)
-        work += spent + PREPARATION_WORK * local.edge_good.size
+        while True:
+            work += PREPARATION_WORK + EDGE_WORK * len(cover.edges)
+            cut = min_fill(cover.cost.size, cover.edges, width, _harm(cover, closeness, kept)).cut
+            if not cut.size:
+                break
+            _give_up(cover, cut[: region.cuts], kept)
+            settled, cover = relax(game, kept)
+            if cut.size <= region.cuts:
+                break
+        values, spent = _solve(cover, region)
+        work += spent
         if values is not None:
-            slack = ROUNDING * game.value[0]
-            return RegionBounds(agents, values + (slack if region.upper else -slack), work)
-    return RegionBounds(agents[:0], np.zeros(0), work)
+            settled[cover.variable_of_agent != LEFT_OUT] += values
+            agents = np.flatnonzero(inside & kept.agents)
+            bounds = settled[agents] + (ROUNDING if region.upper else -ROUNDING)
+            return RegionBounds(agents, bounds * game.value[0], work)
+    return RegionBounds(np.zeros(0, np.int64), np.zeros(0), work)
 
 
-def _closeness(game: Game, centre: int) -> Floats:
-    """How often a short random walk from the centre passes each good, for each who wants it."""
-    rows = np.ones(game.edge_good.size), game.edge_good, game.graph.goods_of.start
-    wants = csr_array(rows, shape=(game.size, game.value.size))
-    wanted = wants.T
-    walkers, visits = np.zeros(game.size), np.zeros(game.value.size)
-    walkers[centre] = 1.0
-    degree, demand = np.maximum(game.degree, 1), np.maximum(game.demand, 1)
-    for _ in range(WALK):
-        at_goods = wanted @ (walkers / degree) / demand
-        walkers[:] = DAMPING * (wants @ at_goods)
-        visits += at_goods
+class _Closeness(NamedTuple):
+    """How often a short random walk from the centre passes each."""
+
+    agents: Floats
+    goods: Floats
+    """For each agent who wants it."""
+
+
+def _closeness(game: Game, centre: int) -> _Closeness:
+    visits = _Closeness(np.zeros(game.size), np.zeros(game.value.size))
+    walkers = _Closeness(np.zeros(game.size), np.zeros(game.value.size))
+    walkers.agents[centre] = 1.0
+    _walk(game.graph, walkers, visits)
+    visits.agents[centre] = 1e9
     return visits
 
 
-def _relax(game: Game, kept: Mask, upper: bool) -> Decomposition:
-    """The reduced game in which the goods not kept are private copies, or are gone."""
-    relaxed, worth = game.keeping(kept[game.edge_good]), game.value[0]
-    copies = np.minimum(game.quota, game.degree - relaxed.degree).astype(np.int32) * upper
-    relaxed = replace(relaxed, quota=game.quota - copies)
-    layer = reduce_layer(relaxed, least_gains(relaxed), worth, worth)
-    return Decomposition(layer.settled + copies * worth, layer.pieces)
+@kernel
+def _walk(graph: Graph, walkers: _Closeness, visits: _Closeness) -> None:
+    for _ in range(SWEEPS):
+        for agent in range(walkers.agents.size):
+            first, last = graph.goods_of.start[agent], graph.goods_of.start[agent + 1]
+            if walkers.agents[agent] > FAINTEST * (last - first):
+                each = walkers.agents[agent] / (last - first)
+                visits.agents[agent] += each
+                walkers.agents[agent] = 0.0
+                for edge in range(first, last):
+                    walkers.goods[graph.goods_of.items[edge]] += each
+        for good in range(walkers.goods.size):
+            if walkers.goods[good] > 0:
+                first, last = graph.agents_of.start[good], graph.agents_of.start[good + 1]
+                each = walkers.goods[good] / (last - first)
+                visits.goods[good] += each
+                walkers.goods[good] = 0.0
+                for entry in range(first, last):
+                    walkers.agents[graph.agents_of.items[entry]] += DAMPING * each
 
 
-def _cut_down(game: Game, kept: Mask, closeness: Floats, upper: bool, width: int) -> Mask:
-    """Give up further goods, far ones first, until what is left has the given width."""
-    kept = kept.copy()
-    for piece in _relax(game, kept, upper).pieces:
-        cover = as_cover(piece)
-        variables, (agent, bundle) = cover.cost.size, cover.edges.T
-        harm = np.bincount(cover.variable_of_good, closeness[piece.good_labels], variables).astype(
-            float
-        )
-        harm += np.bincount(agent, harm[bundle], variables)
-        cut = min_fill(variables, cover.edges, width, harm).cut
-        lost = np.union1d(cut, bundle[np.isin(agent, cut)])
-        kept[piece.good_labels[np.isin(cover.variable_of_good, lost)]] = False
-    return kept
+def _harm(cover: Cover, closeness: _Closeness, kept: Relaxation) -> Floats:
+    """By variable: how near the centre the loss is if it is cut."""
+    variables = cover.cost.size
+    harm = np.bincount(cover.variable_of_good + 1, closeness.goods, variables + 1)[1:]
+    if kept.upper:
+        harm[: cover.agents] = closeness.agents[cover.variable_of_agent != LEFT_OUT]
+        return harm
+    return harm + np.bincount(cover.edges[:, 0], harm[cover.edges[:, 1]], variables)
 
 
-def _solve(relaxed: Decomposition, budget: Budget) -> tuple[Floats | None, int]:
-    values, work = relaxed.settled.copy(), 0
-    for piece in relaxed.pieces:
-        found, spent = eliminate(piece, replace(budget, work=budget.work - work))
-        work += spent
-        if found is None:
-            return None, work
-        values[piece.labels] += found
-    return values, work
+def _give_up(cover: Cover, cut: Longs, kept: Relaxation) -> None:
+    """An agent that is cut stays away for upper bounds, and loses its goods for lower ones."""
+    lost = np.zeros(cover.cost.size + 1, bool)  # the last stands for LEFT_OUT
+    lost[cut] = True
+    if kept.upper:
+        kept.agents[lost[cover.variable_of_agent]] = False
+    else:
+        lost[cover.edges[lost[cover.edges[:, 0]], 1]] = True
+    kept.goods[lost[cover.variable_of_good]] = False
+
+
+def _solve(cover: Cover, region: Region) -> tuple[Floats | None, int]:
+    """The values of the cover's agents, moved outward by the error of the quadrature."""
+    if not cover.agents:
+        return np.zeros(0), 0
+    nodes, error = enough_nodes(-(-cover.agents // 16) * 16, QUADRATURE_ERROR)
+    circuit, work = cover_circuit(cover, nodes, region.budget)
+    if circuit is None:
+        return None, work
+    margin = cover.cost[: cover.agents] * (error if region.upper else -error)
+    return integrate(circuit, cover.agents, nodes, region.budget) + margin, work

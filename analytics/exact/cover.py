@@ -5,22 +5,26 @@ cover is a set of goods (1 each) and agents (their quota each, nothing if absent
 touches every edge.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.game.allocation import Game
-from coshare.analytics.runtime.compiled import Longs
+from coshare.analytics.game.allocation import Game, Graph, Lists
+from coshare.analytics.runtime.compiled import Ints, Longs, Mask, as_int, kernel, step
+
+LEFT_OUT = -1
 
 
 class Cover(NamedTuple):
     """Binary variables: first the agents, then the bundles of goods that the same agents want."""
 
+    agents: int
     cost: Longs
     edges: Longs
     """Pairs of an agent and a bundle, of which one at least must be in the cover."""
+    variable_of_agent: Longs
     variable_of_good: Longs
+    """Either may be LEFT_OUT."""
 
 
 def as_cover(game: Game) -> Cover:
@@ -29,10 +33,86 @@ def as_cover(game: Game) -> Cover:
     >>> as_cover(Game.of([1, 1], [1, 1], [(0, 0), (0, 1), (1, 0), (1, 1)])).cost.tolist()
     [1, 1, 2]
     """
-    start, agents = (array.tolist() for array in game.graph.agents_of)
-    bundles: dict[tuple[int, ...], int] = {}
-    bundle = [bundles.setdefault(tuple(agents[a:b]), len(bundles)) for a, b in pairwise(start)]
-    variable = game.size + np.array(bundle, np.int64)
-    edges = [(agent, game.size + index) for key, index in bundles.items() for agent in key]
-    cost = np.concatenate((game.graph.quota, np.bincount(variable)[game.size :]), dtype=np.int64)
-    return Cover(cost, np.array(edges, np.int64).reshape(-1, 2), variable)
+    return cover_among(game.graph, np.ones(game.size, bool), np.ones(game.value.size, bool))
+
+
+def cover_among(graph: Graph, agents: Mask, goods: Mask) -> Cover:
+    """The cover of the game between some of the agents and some of the goods."""
+    room = Cover(
+        agents=0,
+        cost=np.empty(agents.size + goods.size, np.int64),
+        edges=np.empty((graph.goods_of.items.size, 2), np.int64),
+        variable_of_agent=np.empty(agents.size, np.int64),
+        variable_of_good=np.empty(goods.size, np.int64),
+    )
+    count, variables, edges = _fill(graph, agents, goods, room)
+    return Cover(count, room.cost[:variables], room.edges[:edges], *room[3:])
+
+
+@kernel
+def _fill(graph: Graph, agents: Mask, goods: Mask, cover: Cover) -> tuple[int, int, int]:
+    """Returns the number of agents, of all variables, and of edges."""
+    count = edges = 0
+    for agent in range(agents.size):
+        cover.variable_of_agent[agent] = count if agents[agent] else LEFT_OUT
+        if agents[agent]:
+            cover.cost[count] = graph.quota[agent]
+            count += 1
+    variables = count
+    for good in range(goods.size):
+        cover.variable_of_good[good] = LEFT_OUT
+        if not goods[good]:
+            continue
+        twin = _earlier_twin(graph, agents, goods, good)
+        if twin != LEFT_OUT:
+            cover.variable_of_good[good] = cover.variable_of_good[twin]
+            cover.cost[cover.variable_of_good[twin]] += 1
+            continue
+        for entry in entries(graph.agents_of, good):
+            agent = graph.agents_of.items[entry]
+            if agents[agent]:
+                cover.edges[edges, 0] = cover.variable_of_agent[agent]
+                cover.edges[edges, 1] = variables
+                edges += 1
+        cover.variable_of_good[good], cover.cost[variables] = variables, 1
+        variables += 1
+    return count, variables, edges
+
+
+@step
+def _earlier_twin(graph: Graph, agents: Mask, goods: Mask, good: int) -> int:
+    """A good with a lower number and the same agents, or LEFT_OUT."""
+    start, wanting = graph.agents_of
+    first = _next_among(wanting, as_int(start[good]), start[good + 1], agents)
+    if first < start[good + 1]:
+        for edge in entries(graph.goods_of, as_int(wanting[first])):
+            other = as_int(graph.goods_of.items[edge])
+            if other < good and goods[other] and _same(graph.agents_of, good, other, agents):
+                return other
+    return LEFT_OUT
+
+
+@step
+def _same(lists: Lists, one: int, other: int, agents: Mask) -> bool:
+    """Whether two increasing lists hold the same of these agents."""
+    left, left_end = as_int(lists.start[one]), lists.start[one + 1]
+    right, right_end = as_int(lists.start[other]), lists.start[other + 1]
+    while True:
+        left = _next_among(lists.items, left, left_end, agents)
+        right = _next_among(lists.items, right, right_end, agents)
+        if left == left_end or right == right_end or lists.items[left] != lists.items[right]:
+            return bool(left == left_end and right == right_end)
+        left, right = left + 1, right + 1
+
+
+@step
+def _next_among(items: Ints, place: int, end: int, agents: Mask) -> int:
+    while place < end and not agents[items[place]]:
+        place += 1
+    return place
+
+
+@step
+def entries(lists: Lists, number: int) -> range:
+    """Where one of the lists lies among the items."""
+    return range(as_int(lists.start[number]), as_int(lists.start[number + 1]))

@@ -7,20 +7,23 @@ contribution at p, whose integral over p is its Shapley value (Owen, 1972).
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import roots_legendre
 
-from coshare.analytics.exact.circuit import FACTORS, MOST_COST, NONE, WIDEST, Circuit, build
-from coshare.analytics.exact.cover import as_cover
+from coshare.analytics.exact.circuit import FACTORS, MOST_COST, WIDEST, Circuit, build
+from coshare.analytics.exact.cover import Cover, as_cover
 from coshare.analytics.exact.ordering import min_fill
+from coshare.analytics.exact.quadrature import exact_nodes
+from coshare.analytics.exact.quadrature import quadrature as quadrature
+from coshare.analytics.exact.tables import NONE
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.runtime.compiled import Floats, kernel, step
 
 NODES_AT_ONCE = 32
+PAIR_WORK = 20
+"""What it costs to record a pair of outcomes, besides its tables and one unit a node."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Budget:
     memory: int = 160 << 20
     """Bytes: half for the circuit, half for the probabilities that pass through it."""
     work: int = 500_000_000
-    """In units of a nanosecond or two, counted so that every machine agrees."""
+    """In units of about a nanosecond, counted so that every machine agrees."""
 
 
 class Eliminated(NamedTuple):
@@ -47,14 +50,7 @@ def eliminate(game: Game, budget: Budget) -> Eliminated:
     circuit, work = circuit_of(game, budget)
     if circuit is None:
         return Eliminated(None, work)
-    nodes = _exact_nodes(game.size)
-    at_once = budget.memory // (32 * outcomes(circuit))
-    at_once = int(np.clip(at_once, 1, min(nodes, NODES_AT_ONCE)))
-    points, weights = quadrature(at_once * -(-nodes // at_once))
-    values = np.zeros(game.size)
-    for some, weight in zip(points.reshape(-1, at_once), weights.reshape(-1, at_once), strict=True):
-        presence = np.broadcast_to(some, (game.size, at_once))
-        values += (expected_marginals(circuit, presence) * weight).sum(axis=1)
+    values = integrate(circuit, game.size, exact_nodes(game.size), budget)
     return Eliminated(values * game.value[0], work)
 
 
@@ -62,22 +58,33 @@ def circuit_of(game: Game, budget: Budget) -> tuple[Circuit | None, int]:
     """The circuit of a layer, if it fits the budget, and the work spent either way."""
     if game.pools or np.unique(game.value).size != 1:
         raise ValueError("elimination takes one layer of a game without pools")
-    cover = as_cover(game)
-    variables, pair_work = cover.cost.size, 40 + _exact_nodes(game.size)
+    return cover_circuit(as_cover(game), exact_nodes(game.size), budget)
+
+
+def cover_circuit(cover: Cover, nodes: int, budget: Budget) -> tuple[Circuit | None, int]:
+    """The same for a cover. The work includes that of integrating over so many nodes."""
+    variables, pair_work = cover.cost.size, PAIR_WORK + nodes
     hopeless = len(cover.edges) * pair_work > budget.work or variables**2 // 8 > budget.memory
     if hopeless or cover.cost.max() > MOST_COST:
         return None, 0
     order, cut = min_fill(variables, cover.edges, WIDEST)
     if cut.size:
         return None, 0
-    return build(
-        cover,
-        game.size,
-        order,
-        memory=budget.memory // 2,
-        pair_work=pair_work,
-        most_work=budget.work,
-    )
+    memory = budget.memory // 2
+    return build(cover, order, memory=memory, pair_work=pair_work, most_work=budget.work)
+
+
+def integrate(circuit: Circuit, agents: int, nodes: int, budget: Budget) -> Floats:
+    """Each agent's marginal contribution in goods, integrated over its chance of presence."""
+    at_once = budget.memory // (32 * outcomes(circuit))
+    at_once = max(1, min(at_once, NODES_AT_ONCE))
+    points, weights = quadrature(nodes)
+    values = np.zeros(agents)
+    for first in range(0, nodes, at_once):
+        some = slice(first, first + at_once)
+        presence = np.broadcast_to(points[some], (agents, points[some].size))
+        values += (expected_marginals(circuit, presence) * weights[some]).sum(axis=1)
+    return values
 
 
 def outcomes(circuit: Circuit) -> int:
@@ -97,18 +104,6 @@ def expected_marginals(circuit: Circuit, presence: NDArray[Any]) -> NDArray[Any]
     _pass_both_ways(circuit, agents, chances, costs)
     marginals: NDArray[Any] = costs[1 : 2 * agents : 2] - costs[0 : 2 * agents : 2]
     return marginals
-
-
-@lru_cache(maxsize=256)
-def quadrature(nodes: int) -> tuple[Floats, Floats]:
-    """Gauss-Legendre points and weights on [0, 1]."""
-    points, weights = roots_legendre(nodes)
-    return (points + 1) / 2, weights / 2
-
-
-def _exact_nodes(agents: int) -> int:
-    """A marginal is a polynomial of degree n - 1, which so many nodes integrate exactly."""
-    return agents // 2 + 1
 
 
 @kernel
@@ -146,12 +141,9 @@ def _pull_costs(circuit: Circuit, factor: int, chances: Floats, costs: Floats) -
     pair = total.first_pair
     for left in range(one.first_outcome, one.first_outcome + one.outcomes):
         for right in range(other.first_outcome, other.first_outcome + other.outcomes):
-            later, minimum = (
-                costs[total.first_outcome + circuit.outcome[pair]],
-                circuit.minimum[pair],
-            )
-            _add_expectation(costs[left], chances[right], minimum, later)
-            _add_expectation(costs[right], chances[left], minimum, later)
+            later = costs[total.first_outcome + circuit.outcome[pair]]
+            _add_expectation(costs[left], chances[right], circuit.offset[pair], later)
+            _add_expectation(costs[right], chances[left], circuit.offset[pair], later)
             pair += 1
 
 

@@ -20,7 +20,7 @@ class Ordering(NamedTuple):
     order: Longs
     """The nodes that could be eliminated, in turn."""
     cut: Longs
-    """The others: deleted so that elimination could go on, or left when it could not."""
+    """The others: deleted in turn so that elimination could go on, or left when it could not."""
 
 
 def min_fill(nodes: int, edges: Indices, widest: int, harm: Floats | None = None) -> Ordering:
@@ -37,7 +37,9 @@ def min_fill(nodes: int, edges: Indices, widest: int, harm: Floats | None = None
     order = np.empty(nodes, np.int64)
     harm = np.zeros(0) if harm is None else harm
     eliminated = _eliminate_all(graph, np.ascontiguousarray(edges, np.int64), widest, harm, order)
-    return Ordering(order[:eliminated], np.setdiff1d(np.arange(nodes), order[:eliminated]))
+    if not harm.size:
+        return Ordering(order[:eliminated], np.flatnonzero(graph.rating != GONE))
+    return Ordering(order[:eliminated], order[eliminated:][::-1])
 
 
 class _Graph(NamedTuple):
@@ -59,20 +61,29 @@ def _eliminate_all(graph: _Graph, edges: Longs, widest: int, harm: Floats, order
     for node in range(order.size):
         _rate(graph, node, widest)
     eliminated = 0
-    for _ in range(order.size):
-        best = 0
-        for node in range(order.size):
-            best = node if graph.rating[node] < graph.rating[best] else best
+    for removed in range(order.size):
+        best = _first_least(graph.rating)
         narrow = graph.rating[best] < TOO_WIDE
         if narrow:
             order[eliminated] = best
             eliminated += 1
         elif harm.size:
-            best = _least_harmful(graph, harm)
+            best = order[eliminated - removed - 1] = _least_harmful(graph, harm)
         else:
             break
         _remove(graph, best, narrow, widest)
     return eliminated
+
+
+@step
+def _first_least(ratings: Longs) -> int:
+    """In two passes, since the compiler vectorises a minimum but not its place."""
+    least, node = GONE, 0
+    for rating in ratings:
+        least = min(least, rating)
+    while ratings[node] != least:
+        node += 1
+    return node
 
 
 @step

@@ -1,67 +1,83 @@
-"""Cost tables over binary variables. Bit k of an entry's number is the table's k-th variable."""
+"""Cost tables over binary variables. Bit k of an entry's number is the table's k-th variable.
 
-import numpy as np
-from numpy.typing import NDArray
+Tables lie end to end in one array, and are named by where they begin. One of fewer than
+four variables repeats itself, so that every table fills a whole number of `lanes`.
+"""
 
+from coshare.analytics.exact.lanes import (
+    LANES,
+    Costs,
+    capped,
+    differ,
+    digest,
+    least,
+    load,
+    plus,
+    repeat,
+    store,
+    times,
+)
 from coshare.analytics.runtime.compiled import Ints, step
 
-Costs = NDArray[np.int16]
+NONE = -1
 
 
 @step
-def add(left: Costs, right: Costs, entries: Ints, drop_first: bool, total: Costs) -> None:
-    """Add two tables, whose entries for each entry of the sum are the two rows of `entries`.
+def table_size(variables: int) -> int:
+    return max(LANES, 1 << variables)
 
-    `drop_first` minimises over the first variable, which halves the sum.
+
+@step
+def add(
+    tables: Costs, left: int, right: int, other_half: int, costs: Costs, total: int, size: int
+) -> int:
+    """Add two tables over the same variables, less the sum's last entry, which is returned.
+
+    `other_half` is 0, or else `size` where the operands have one variable more than the
+    sum: that one is then minimised over. The first four variables are capped as by `cap`.
     """
-    for entry in range(total.size):
-        if drop_first:
-            unset = left[entries[0, 2 * entry]] + right[entries[1, 2 * entry]]
-            chosen = left[entries[0, 2 * entry + 1]] + right[entries[1, 2 * entry + 1]]
-            total[entry] = min(unset, chosen)
-        else:
-            total[entry] = left[entries[0, entry]] + right[entries[1, entry]]
+    last, far = size - 1, size - 1 + other_half
+    offset = min(
+        tables[left + last] + tables[right + last], tables[left + far] + tables[right + far]
+    )
+    for entry in range(0, size, LANES):
+        unset = plus(load(tables, left + entry), load(tables, right + entry))
+        far = entry + other_half
+        chosen = plus(load(tables, left + far), load(tables, right + far))
+        store(tables, total + entry, capped(plus(least(unset, chosen), repeat(-offset)), costs))
+    return int(offset)
 
 
 @step
-def cap(table: Costs, variable: int, cost: int) -> None:
-    """Lower each entry to what it takes to buy the variable instead.
+def cap(tables: Costs, table: int, size: int, variable: int, cost: int) -> None:
+    """Lower each entry to what it takes to buy a variable, the fifth or a later one, instead.
 
     Setting a variable costs the rest of the problem at most `cost`, so no optimum
     changes, and tables that differed only in hopeless entries become equal.
     """
     bit = 1 << variable
-    for entry in range(table.size):
-        table[entry] = min(table[entry], table[entry | bit] + cost)
+    for number in range(size // (2 * LANES)):
+        # Count through the lanes in which the variable is unset.
+        entry = table + number * LANES + ((number * LANES) & -bit)
+        bought = plus(load(tables, entry + bit), repeat(cost))
+        store(tables, entry, least(load(tables, entry), bought))
 
 
 @step
-def take_minimum(table: Costs) -> int:
-    """Subtract the least entry from all, and return it."""
-    minimum = table[0]
-    for entry in range(table.size):
-        minimum = min(minimum, table[entry])
-    for entry in range(table.size):
-        table[entry] -= minimum
-    return int(minimum)
+def intern(tables: Costs, first: int, size: int, newest: int, index: Ints) -> int:
+    """Which of the tables from `first` on is the first to equal the newest: perhaps itself.
 
-
-@step
-def intern(tables: Costs, size: int, newest: int, index: Ints) -> int:
-    """The first of the tables, which lie end to end, that equals the newest: perhaps itself.
-
-    `index` is a hash table of the earlier ones, with -1 in its empty places. Its length
+    `index` is a hash table of the earlier ones, with NONE in its empty places. Its length
     is a power of two.
     """
-    table = tables[newest * size : (newest + 1) * size]
-    code = 0
-    for entry in range(size):
-        code = (code ^ table[entry]) * 6364136223846793005
-    slot = (code >> 32) & (index.size - 1)
-    while index[slot] >= 0:
-        entry = 0
-        while entry < size and tables[index[slot] * size + entry] == table[entry]:
-            entry += 1
+    table, code = first + newest * size, repeat(0)
+    for entry in range(0, size, LANES):
+        code = plus(times(code, repeat(25_173)), load(tables, table + entry))
+    slot = (digest(code) >> 32) & (index.size - 1)
+    while index[slot] != NONE:
+        other, entry = first + index[slot] * size, 0
+        while entry < size and not differ(load(tables, other + entry), load(tables, table + entry)):
+            entry += LANES
         if entry == size:
             return int(index[slot])
         slot = (slot + 1) & (index.size - 1)

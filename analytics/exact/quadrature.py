@@ -1,0 +1,49 @@
+"""Integrals over the chance of presence p, exact or with an error that is known in advance.
+
+An agent's expected marginal contribution at p is the sum, over j, of its mean marginal
+to j others times the binomial probability of j. The Shapley value weighs every j alike.
+"""
+
+from functools import lru_cache
+from itertools import count
+
+import numpy as np
+from scipy.special import bdtr, roots_legendre
+
+from coshare.analytics.runtime.compiled import Floats
+
+NODE_STEP = 8
+"""Nodes come in multiples of what the processor handles at once."""
+
+
+@lru_cache(maxsize=256)
+def quadrature(nodes: int) -> tuple[Floats, Floats]:
+    """Gauss-Legendre points and weights on [0, 1]."""
+    points, weights = roots_legendre(nodes)
+    return (points + 1) / 2, weights / 2
+
+
+def exact_nodes(agents: int) -> int:
+    """A marginal is a polynomial of degree n - 1, which so many nodes integrate exactly."""
+    return agents // 2 + 1
+
+
+@lru_cache(maxsize=256)
+def enough_nodes(agents: int, error: float) -> tuple[int, float]:
+    """Nodes that are off by at most `error` for each slot of an agent, and by how much they are.
+
+    This holds for up to so many agents, in a submodular game. There the mean marginal
+    falls as j grows, so it is a mixture of steps, and no mixture fares worse than the
+    worst step.
+
+    >>> enough_nodes(200, 1e-4)[0], exact_nodes(200)
+    (24, 101)
+    """
+    step = np.arange(agents)[:, np.newaxis]
+    for nodes in count(NODE_STEP, NODE_STEP):
+        points, weights = quadrature(nodes)
+        found = (bdtr(step, agents - 1, points) * weights).sum(axis=1)
+        worst = float(np.abs(found - (step[:, 0] + 1) / agents).max())
+        if worst <= error or nodes >= exact_nodes(agents):
+            break
+    return nodes, worst
