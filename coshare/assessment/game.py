@@ -1,9 +1,8 @@
 """An institution under a set of rules, as arrays: the filing problem and the allocation game."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from operator import attrgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +14,7 @@ from coshare.assessment.eligibility import decisions_by_product, is_eligible
 from coshare.assessment.rules.model import Pool, Rules
 from coshare.errors import RefusalError
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
-from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Value
+from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.text import listed
 
 if TYPE_CHECKING:
@@ -45,7 +44,6 @@ class Assessment:
 
         names = [person.department or NO_DEPARTMENT for person in self.researchers]
         self.departments = _members(zip(names, self.agent, strict=True))
-        self.committees = _members(dataset.seats)
         number = {name: number for number, name in enumerate(self.departments)}
         self.department = np.array([number[name] for name in names], np.int32)
 
@@ -118,42 +116,6 @@ class Assessment:
 
     def agents(self, researcher_ids: Collection[str]) -> Indices:
         return np.array(sorted(self.agent[key] for key in set(researcher_ids)), np.int64)
-
-    def group(
-        self, results: Mapping[str, ResearcherResult], groups: Mapping[str, Collection[str]]
-    ) -> dict[str, GroupResult]:
-        """The figures of any named sets of researchers, who may be in several of them."""
-        from coshare.analytics.game.worth import contributions
-        from coshare.analytics.groups import add_up
-
-        _columns = attrgetter("shapley", "lower", "upper", "ci_lower", "ci_upper")
-        people = [results[person.id] for person in self.researchers]
-        values = np.array([_columns(person.value) for person in people]).reshape(-1, 5).T
-        official = np.array([person.official for person in people])
-        coalitions = [self.agents(members) for members in groups.values()]
-        worths = zip(*contributions(self.game, coalitions), strict=True)
-        component = self.game.components()
-        found = {}
-        for name, members, worth in zip(groups, coalitions, worths, strict=True):
-            alone, marginal = ((np.array(worth) + self.baseline[members].sum()) / UNITS).tolist()
-            limits = (-np.inf, np.inf) if self.game.pools else (marginal, alone)
-            found[name] = GroupResult(
-                value=Value(*add_up(values, component, members, limits)),
-                researchers=members.size,
-                expected=self.owed(members),
-                alone=alone,
-                marginal=marginal,
-                official=float(np.sum(official[members] * UNITS) / UNITS),
-            )
-        return found
-
-    def official_ranges(self) -> dict[str, tuple[float, float]]:
-        """Each department's lowest and highest filed score, over all optimal selections."""
-        from coshare.assessment.selection.choice import Selection
-
-        ranges = Selection(self).official.ranges(list(map(self.agents, self.departments.values())))
-        points = zip(self.departments, ranges.tolist(), strict=True)
-        return {name: (low, high) for name, (low, high) in points}
 
     def authorship(self, edge: int) -> Authorship:
         person = self.researchers[self.problem.edge_agent[edge]]

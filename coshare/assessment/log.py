@@ -99,3 +99,25 @@ def refuse_stale(office: Office, editor: Editor, publication_ids: Collection[str
             return
         if touched := publications_of(entry).intersection(publication_ids):
             raise StaleEditError(entry, min(touched))
+
+
+def summary(entry: LogEntry, *, with_cost: bool = True) -> str:
+    """An entry in a line, whatever its action.
+
+    >>> summary(LogEntry(2, "", "Office", "pin", "P1", "R7", "asked", '{"cost": 0.3}'))
+    'pin P1 for R7, cost 0.3: asked'
+    """
+    detail = detail_of(entry)
+    words = [entry.action.replace("_", " ")]
+    if entry.undoes:
+        words.append(f"of entry {entry.undoes} on")
+    words += [entry.publication_id] if entry.publication_id else []
+    words += [f"for {entry.researcher_id}"] if entry.researcher_id else []
+    if entry.action == "swap":
+        words.append(f"in place of {', '.join(detail['publications'])}")
+    elif entry.action == "grade":
+        words.append(f"as {'delivered' if detail['grade'] is None else detail['grade']}")
+    elif "cost" not in detail and detail:
+        words.append(json.dumps(detail, ensure_ascii=False))
+    cost = f", cost {detail['cost']:,.10g}" if with_cost and "cost" in detail else ""
+    return " ".join(words) + cost + (f": {entry.note}" if entry.note else "")

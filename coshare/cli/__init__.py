@@ -1,6 +1,7 @@
 """The `coshare` command. Each subcommand imports what it needs only once it runs."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -10,11 +11,13 @@ from typing import Annotated, NoReturn
 from typer import Exit, Option, Typer, echo
 
 from coshare.cli.computing import compute_command, demo_command, run_command
+from coshare.cli.deciding import decide_app, log_command
 from coshare.cli.exporting import export_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
 from coshare.cli.reporting import explain_command, report_command
-from coshare.cli.serving import serve_command
+from coshare.cli.selecting import select_command
+from coshare.cli.serving import serve_command, show_run_command
 from coshare.errors import CoshareError, InputError, translated
 
 app = Typer(
@@ -26,6 +29,9 @@ app = Typer(
 app.command("demo")(demo_command)
 app.command("run")(run_command)
 app.command("import")(import_command)
+app.command("select")(select_command)
+app.add_typer(decide_app, name="decide")
+app.command("log")(log_command)
 app.command("compute")(compute_command)
 app.command("export")(export_command)
 app.command("report")(report_command)
@@ -33,6 +39,7 @@ app.command("query")(query_command)
 app.command("explain")(explain_command)
 app.command("status")(status_command)
 app.command("serve")(serve_command)
+app.command("show-run")(show_run_command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -64,6 +71,7 @@ def main() -> None:
     # Nothing here gains from linear algebra threads, and --workers promises a number of cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # or the collector takes half the time of reading a large graph
+    _never_fail_to_print()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     try:
@@ -75,6 +83,18 @@ def main() -> None:
     except _Stopped as stop:
         echo("Stopped. The store holds what it did before, or the whole change.", err=True)
         _leave(128 + stop.args[0])
+
+
+def _never_fail_to_print() -> None:
+    """Write UTF-8 to a pipe or a file, which Windows would give a code page that lacks "Ł".
+
+    A terminal keeps its encoding, and so does a stream that PYTHONIOENCODING has set: there a
+    missing character is written as an escape.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if chosen else "utf-8", errors="backslashreplace")
 
 
 def _stop(number: int, _: FrameType | None) -> None:

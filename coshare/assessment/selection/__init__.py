@@ -9,7 +9,9 @@ notes        what a reader of the selection should know
 official     the scores that the official rules read off a filing, and their ranges
 breaches     the rules that a list of filed products breaks
 checking     `check`: a selection made by hand, against the best
-actions      the office's changes to a store, each with its entry in the log
+actions      what the office can do to a store: decide, lift, swap, grade, undo
+changes      how one of those is checked, written and logged
+rows         a filing as rows and as weights
 wording      every code as an English sentence
 """
 

@@ -1,8 +1,10 @@
 """The best selection that obeys the rules and the office's decisions."""
 
 from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from coshare.assessment.selection.official import Official
 from coshare.assessment.selection.reserves import reserves_for
 from coshare.assessment.selection.rows import filled_slots, names_by_product, rows_of, weights_of
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.selection import (
     DecisionCost,
@@ -87,6 +90,14 @@ class Selection:
         self.filing = best_filing(network, bounds_under(assessment, self.applied), tie_breaks, kept)
         self.submissions = rows_of(assessment, self.filing.weights)
         self.submitted_total = assessment.points(self.filing.worth)
+        self.exact = not self.filing.contested.any()
+        """As `SelectionAdvice.exact`."""
+
+    def with_log(self, log: frozenset[LogEntry]) -> Self:
+        """The same selection, of a dataset that differs only in its log."""
+        other = copy(self)
+        other.dataset = replace(self.dataset, office=replace(self.dataset.office, log=log))
+        return other
 
     @cached_property
     def total(self) -> float:
@@ -161,7 +172,7 @@ class Selection:
             left_out=tuple(self.left_out.values()),
             reserves=self.reserves,
             filed=self.official.submissions if self.official.is_filed else (),
-            exact=not self.filing.contested.any(),
+            exact=self.exact,
         )
 
 

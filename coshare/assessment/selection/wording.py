@@ -39,7 +39,7 @@ _REMARKS = {
     ),
     "decisions_suspended": (
         "Suspended: {count_decisions} that cannot hold with this data and these rules "
-        "({products}). decisions.csv names each conflict."
+        "({products}). `coshare decide list` names each conflict."
     ),
     "halves_together": (
         "Authors compete for {count_products} of double weight; keeping the halves together costs "
@@ -84,7 +84,9 @@ REASONS = {
 }
 
 
-def sentence(record: Remark | LeftOut | Conflict | Swap | Decision, dataset: Dataset) -> str:
+def sentence(
+    record: Remark | LeftOut | Conflict | Swap | Decision | Submission, dataset: Dataset
+) -> str:
     """Products go by their ids, and people by name and id.
 
     >>> sentence(Remark("not_author", ("P1",), ("R7",)), Dataset())
@@ -101,6 +103,8 @@ def sentence(record: Remark | LeftOut | Conflict | Swap | Decision, dataset: Dat
             text = _swap(record, dataset)
         case Decision():
             text = _decision(record, dataset)
+        case Submission():
+            text = _row(record, dataset)
     return printable(text)
 
 

@@ -1,0 +1,222 @@
+"""`coshare decide` and `coshare log`: what the desk does to the selection, from a terminal."""
+
+import getpass
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option, Typer, echo
+
+from coshare.cli.opening import existing_store, suggest
+from coshare.cli.options import StoreOption
+from coshare.cli.selecting import MOST_LISTED, telling_of_compilation
+from coshare.text import printable
+
+if TYPE_CHECKING:
+    from coshare.assessment.log import Editor
+    from coshare.assessment.selection.actions import Outcome
+
+Product = Annotated[str, Argument(metavar="PUBLICATION", help="The publication's id.")]
+Author = Annotated[
+    str | None, Argument(metavar="[RESEARCHER]", help="An author's id. Default: all its authors.")
+]
+ByOption = Annotated[str | None, Option("--by", help="The name for the log. Default: your login.")]
+NoteOption = Annotated[str | None, Option("--note", help="The reason, for the log.")]
+
+_DECISIONS = {
+    "pin": "File a product, under one author or under any. No Shapley value moves.",
+    "exclude": "Keep a product out of the selection, or from one author. No Shapley value moves.",
+    "ineligible": "Take a product, or one authorship, out of the selection and out of the game.",
+    "eligible": "Admit a product, or one authorship, that is marked as not eligible.",
+}
+
+decide_app = Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Steer the selection, and see what that costs.\n\nExample: coshare decide pin P0001",
+)
+
+
+def editor_named(by: str | None, note: str | None) -> "Editor":
+    from coshare.assessment.log import Editor
+
+    try:
+        return Editor((by or "").strip() or getpass.getuser(), note)
+    except (OSError, KeyError):  # a container's user may have no name
+        return Editor("command line", note)
+
+
+def _deciding(decision: str) -> Callable[..., None]:
+    def command(
+        publication: Product,
+        researcher: Author = None,
+        note: NoteOption = None,
+        by: ByOption = None,
+        store: StoreOption = None,
+    ) -> None:
+        from coshare.assessment.selection.actions import decide
+
+        _act(decide, store, editor_named(by, note), publication, decision, researcher)
+
+    return command
+
+
+for _name, _purpose in _DECISIONS.items():
+    _help = f"{_purpose}\n\nExample: coshare decide {_name} P0001"
+    decide_app.command(_name, help=_help)(_deciding(_name))
+
+
+@decide_app.command("lift")
+def lift_command(
+    publication: Product,
+    researcher: Author = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Take back the decisions on a product, or on one authorship.
+
+    Example: coshare decide lift P0001
+    """
+    from coshare.assessment.selection.actions import lift
+
+    _act(lift, store, editor_named(by, note), publication, researcher)
+
+
+@decide_app.command("swap")
+def swap_command(
+    researcher: Annotated[str, Argument(help="Whose product is withdrawn.")],
+    old: Annotated[str, Argument(help="The publication to withdraw.")],
+    new: Annotated[str, Argument(help="The publication to file.")],
+    under: Annotated[str | None, Option("--under", help="File it under another name.")] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Exclude a filed product, and pin another in its place.
+
+    Example: coshare decide swap R001 P0001 P0002
+    """
+    from coshare.assessment.selection.actions import swap
+
+    _act(swap, store, editor_named(by, note), (old, researcher), (new, under or researcher))
+
+
+@decide_app.command("grade")
+def grade_command(
+    publication: Product,
+    score: Annotated[str, Argument(help="A class, a number, or `delivered` to take it back.")],
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Give a product the office's own grade, which stands over every later delivery.
+
+    Example: coshare decide grade P0001 Eccellente
+    """
+    from coshare.assessment.selection.actions import grade
+
+    _act(grade, store, editor_named(by, note), publication, None if score == "delivered" else score)
+
+
+@decide_app.command("undo")
+def undo_command(
+    number: Annotated[int, Argument(help="The number of an entry of `coshare log`.")],
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Reverse a decision, a swap or a grade.
+
+    Example: coshare decide undo 1
+    """
+    from coshare.assessment.selection.actions import undo
+
+    _act(undo, store, editor_named(by, note), number)
+
+
+@decide_app.command("list")
+def list_command(store: StoreOption = None) -> None:
+    """Show the decisions that stand, and what each costs.
+
+    Example: coshare decide list
+    """
+    from coshare.assessment.selection import standing_selection
+    from coshare.assessment.selection.wording import points, sentence
+    from coshare.config import load_config
+
+    with existing_store(load_config(store=store)) as (opened, config), telling_of_compilation():
+        selection = standing_selection(opened, config.settings().rules, keep=False)
+        outcomes, dataset = selection.decisions, selection.dataset
+    for outcome in outcomes:
+        if outcome.conflict:
+            state = f"suspended. {sentence(outcome.conflict, dataset)}"
+        elif outcome.status == "gone":
+            state = "without effect, since its product or author is not in the data."
+        elif outcome.cost is None:
+            state = "a pin depends on it."
+        else:
+            verb = "gains" if outcome.cost < 0 else "costs"
+            bound = "" if selection.exact else "at most " if outcome.cost < 0 else "at least "
+            state = f"{verb} {bound}{points(abs(outcome.cost))}."
+        note = f" ({printable(outcome.decision.note)})" if outcome.decision.note else ""
+        echo(f"{sentence(outcome.decision, dataset)}{note}: {state}")
+    for grade in sorted(dataset.office.grades, key=lambda grade: grade.publication_id):
+        echo(printable(f"{grade.publication_id} is graded {grade.merit_class or grade.score}."))
+    if not outcomes and not dataset.office.grades:
+        echo("The office has made no decision.")
+    suggest(config, ("select --out selection", "the selection with these decisions"))
+
+
+def log_command(
+    last: Annotated[int | None, Option("--last", min=1, help="Only so many entries.")] = None,
+    as_csv: Annotated[bool, Option("--csv", help="Print every column, as CSV.")] = False,
+    store: StoreOption = None,
+) -> None:
+    """Show what was decided, when, by which name and why. The newest entry comes last.
+
+    Example: coshare log --last 20
+    """
+    from coshare.assessment.log import entries, summary
+    from coshare.config import load_config
+    from coshare.export.cells import csv_text
+    from coshare.graph_store.columns import columns_of, flatten
+    from coshare.graph_store.office import LogEntry
+    from coshare.graph_store.protocol import OFFICE_ONLY
+
+    with existing_store(load_config(store=store)) as (opened, config):
+        shown = entries(opened.snapshot(OFFICE_ONLY).office)[:last][::-1]
+    if as_csv:
+        header = [column.name for column in columns_of(LogEntry)]
+        echo(csv_text([header, *(list(flatten(entry).values()) for entry in shown)]), nl=False)
+        return
+    for entry in shown:
+        echo(printable(f"{entry.number:>4}  {entry.at}  {entry.by}: {summary(entry)}"))
+    if not shown:
+        echo("The log is empty.")
+    suggest(config, ("decide list", "the decisions that stand, and their costs"))
+
+
+def _act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", *what: Any) -> None:
+    from coshare.assessment.log import summary
+    from coshare.assessment.selection.wording import points, sentence
+    from coshare.config import load_config
+
+    with existing_store(load_config(store=store)) as (opened, config), telling_of_compilation():
+        outcome = action(opened, config.settings().rules, editor, *what)
+    after, cost = outcome.after, outcome.cost
+    effect = f"{'gains' if cost < 0 else 'costs'} {points(abs(cost)) if cost else 'nothing'}"
+    echo(printable(f"Entry {outcome.entry.number}: {summary(outcome.entry, with_cost=False)}"))
+    echo(f"That {effect}. The selection now scores {points(after.submitted_total)}.")
+    for sign, rows, dataset in (
+        ("-", outcome.removed, outcome.before.dataset),
+        ("+", outcome.added, after.dataset),
+    ):
+        for row in rows[:MOST_LISTED]:
+            echo(f"  {sign} {sentence(row, dataset)}: {points(row.score)}")
+        if len(rows) > MOST_LISTED:
+            echo(f"  {sign} and {len(rows) - MOST_LISTED:,} more")
+    suggest(
+        config,
+        ("select --out selection", "the tables and workbooks"),
+        (f"decide undo {outcome.entry.number}", "to take it back"),
+    )

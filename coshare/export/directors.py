@@ -1,0 +1,162 @@
+"""A workbook for each department's director: its own people and products, and no Shapley value."""
+
+import re
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from coshare.assessment.selection.wording import REASONS
+from coshare.export.files import Files
+from coshare.export.workbook import sheets_bytes
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.results import NO_DEPARTMENT
+from coshare.graph_store.selection import SelectionAdvice, Submission
+
+FOLDER = "directors"
+
+_PRODUCT = "publication_id", "title", "year", "doi"
+_SHEETS = {
+    "selection": ("researcher_id", "name", *_PRODUCT, "score", "weight", "pinned"),
+    "reserves": ("author", *_PRODUCT, "score", "replaces", "replaces_title", "holder", "cost"),
+    "left_out": ("authors", *_PRODUCT, "score", "why", "filing_cost"),
+    "people": ("person_id", "name", "written", "filled", "points"),
+}
+_NOT_IN_FILE_NAME = re.compile(r"[^\w ,&'()+-]+")
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
+_LONGEST_NAME = 60
+
+
+def director_workbooks(
+    dataset: Dataset,
+    submissions: Iterable[Submission],
+    advice: SelectionAdvice | None,
+    lang: str = "en",
+) -> Files:
+    """The content of directors/NAME.xlsx, for each department."""
+    words = _words(lang)
+    books = _Books(dataset, sorted(submissions), advice or SelectionAdvice(), words)
+    departments = sorted(books.rows)
+    names = _file_names([name or words["no_department"] for name in departments])
+    return {
+        f"{FOLDER}/{name}.xlsx": sheets_bytes(books.sheets(department))
+        for name, department in zip(names, departments, strict=True)
+    }
+
+
+@cache
+def _words(lang: str) -> dict[str, Any]:
+    """In English where there is no translation."""
+    text = files(__package__).joinpath("directors.toml").read_text(encoding="utf-8")
+    languages = tomllib.loads(text)
+    words: dict[str, Any] = languages.get(lang, languages["en"])
+    return words | {"reasons": REASONS | words["reasons"]}
+
+
+def _file_names(departments: Sequence[str]) -> list[str]:
+    """Names that every file system takes, and tells apart.
+
+    >>> _file_names(["Law/Economics", "law:economics", "../", "CON", "Facoltà"])
+    ['Law Economics', 'law economics 2', '_', 'CON_', 'Facoltà']
+    """
+    names: dict[str, str] = {}
+    for department in departments:
+        plain = " ".join(_NOT_IN_FILE_NAME.sub(" ", department)[:_LONGEST_NAME].split())
+        plain += "_" if not plain or _DEVICE.fullmatch(plain) else ""
+        name, copy = plain, 1
+        while name.casefold() in names:
+            copy += 1
+            name = f"{plain} {copy}"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
+class _Books:
+    """The rows of every sheet, by department."""
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        submissions: Sequence[Submission],
+        advice: SelectionAdvice,
+        words: dict[str, Any],
+    ) -> None:
+        self._dataset, self._advice, self._words = dataset, advice, words
+        people = dataset.researchers
+        self._home = {key: person.department or NO_DEPARTMENT for key, person in people.items()}
+        self._name = {key: person.name or key for key, person in people.items()}
+        self.rows: dict[str, dict[str, list[tuple[Any, ...]]]] = {
+            department: {sheet: [] for sheet in _SHEETS} for department in set(self._home.values())
+        }
+        self._add_selection(submissions)
+        self._add_reserves()
+        self._add_left_out(submissions)
+        self._add_people(submissions)
+
+    def sheets(self, department: str) -> dict[str, list[Sequence[Any]]]:
+        headers = dict(self._words["columns"])
+        if not self._advice.exact:
+            headers["filing_cost"] = headers["filing_cost_at_most"]
+        if any(item.score_estimated for item in self._dataset.publications.values()):
+            headers["score"] = headers["score_estimated"]
+        return {
+            self._words["sheets"][sheet]: [[headers[column] for column in _SHEETS[sheet]], *rows]
+            for sheet, rows in self.rows[department].items()
+        }
+
+    def _product(self, key: str) -> tuple[Any, ...]:
+        item = self._dataset.publications[key]
+        return key, item.title, item.year, item.doi
+
+    def _add_selection(self, submissions: Sequence[Submission]) -> None:
+        pins = {
+            (one.decision.publication_id, one.decision.researcher_id)
+            for one in self._advice.decisions
+            if one.decision.decision == "pin" and one.status == "applied"
+        }
+        by_name = sorted(submissions, key=lambda row: (self._name[row[1]], row[1], -row.score))
+        for key, person, score, weight in by_name:
+            pinned = self._words["yes"] if pins & {(key, person), (key, None)} else None
+            row = person, self._name[person], *self._product(key), score, weight, pinned
+            self.rows[self._home[person]]["selection"].append(row)
+
+    def _add_reserves(self) -> None:
+        for one in self._advice.reserves:
+            offer = self._name[one.researcher_id], *self._product(one.publication_id), one.score
+            swap = *self._product(one.replaces)[:2], self._name[one.replaces_researcher_id]
+            self.rows[self._home[one.researcher_id]]["reserves"].append((*offer, *swap, one.cost))
+
+    def _add_left_out(self, submissions: Sequence[Submission]) -> None:
+        """Whatever the department's people wrote and it does not file, the best first."""
+        filed = {(row.publication_id, self._home[row.researcher_id]) for row in submissions}
+        anywhere, advice = {key for key, _ in filed}, self._advice.left_out
+        reasons = {one.publication_id: (one.reason, one.cost) for one in advice}
+        authors = defaultdict(list)
+        for person, key in self._dataset.authorships:
+            if (key, self._home[person]) not in filed:
+                authors[key, self._home[person]].append(self._name[person])
+        products = self._dataset.publications
+        for key, department in sorted(authors, key=lambda pair: (-products[pair[0]].score, pair)):
+            reason, cost = (
+                ("filed_elsewhere", None) if key in anywhere else reasons.get(key, ("", None))
+            )
+            names, why = (
+                "; ".join(sorted(authors[key, department])),
+                self._words["reasons"].get(reason),
+            )
+            row = names, *self._product(key), products[key].score, why, cost
+            self.rows[department]["left_out"].append(row)
+
+    def _add_people(self, submissions: Sequence[Submission]) -> None:
+        written, filled = dict.fromkeys(self._home, 0), dict.fromkeys(self._home, 0)
+        points = dict.fromkeys(self._home, 0.0)
+        for person, _ in self._dataset.authorships:
+            written[person] += 1
+        for _, person, score, weight in submissions:
+            filled[person] += weight
+            points[person] += score
+        for person in sorted(self._home, key=lambda key: (self._name[key], key)):
+            figures = written[person], filled[person], round(points[person], 9)
+            self.rows[self._home[person]]["people"].append((person, self._name[person], *figures))

@@ -1,0 +1,191 @@
+"""A selection and its advice as tables that name people and products, with no Shapley value."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.wording import REASONS, sentence
+from coshare.export.cells import csv_text
+from coshare.export.directors import director_workbooks
+from coshare.export.files import write_files
+from coshare.export.workbook import sheets_bytes
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.results import Results
+from coshare.graph_store.selection import SelectionAdvice, Submission
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_PERSON = {"name": "string", "department": "string"}
+_PRODUCT = {"title": "string", "year": "Int64", "doi": "string"}
+_SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
+
+
+class Chosen(Protocol):
+    """What is read of `assessment.selection.Selection`, which an export must not import."""
+
+    dataset: Dataset
+    rules: Rules
+    submissions: tuple[Submission, ...]
+    submitted_total: float
+
+    @property
+    def total(self) -> float: ...
+
+    @property
+    def advice(self) -> SelectionAdvice: ...
+
+
+class _Table(NamedTuple):
+    """Plain rows: `coshare select` would spend a quarter of its time on importing pandas."""
+
+    types: Mapping[str, str]
+    rows: list[tuple[Any, ...]]
+
+    def with_header(self) -> list[Sequence[Any]]:
+        return [list(self.types), *self.rows]
+
+    def frame(self) -> "DataFrame":
+        from pandas import DataFrame
+
+        table = DataFrame(self.rows, columns=list(self.types), dtype=object)
+        return table.astype(dict(self.types))
+
+
+def selection_tables(
+    dataset: Dataset, submissions: Iterable[Submission], advice: SelectionAdvice
+) -> dict[str, "DataFrame"]:
+    """selection, reserves, left_out and decision_costs.
+
+    The last is not called `decisions`, or it could overwrite the office's input of that name.
+    """
+    return {name: table.frame() for name, table in _tables(dataset, submissions, advice).items()}
+
+
+def run_selection_tables(results: Results) -> dict[str, "DataFrame"]:
+    """The same for a run. One of release 1.0 has no advice, and reserves that replace nothing."""
+    tables = _tables(results.dataset, results.selection, results.advice or SelectionAdvice())
+    if results.advice is None:
+        rows = [(*row[:3], None, None, None) for row in results.reserves]
+        tables["reserves"] = _reserves(results.dataset, rows)
+    return {name: table.frame() for name, table in tables.items()}
+
+
+def write_selection(
+    selection: Chosen, out: str | Path, lang: str = "en", *, workbook: bool = False
+) -> list[Path]:
+    """Write the tables as CSV, a workbook for each director, and selection.json with the totals.
+
+    With `workbook`, the tables also go into selection.xlsx.
+    """
+    parts = selection.dataset, selection.submissions, selection.advice
+    sheets = {name: table.with_header() for name, table in _tables(*parts).items()}
+    files = {f"{name}.csv": csv_text(rows).encode() for name, rows in sheets.items()}
+    if workbook:
+        files["selection.xlsx"] = sheets_bytes(sheets)
+    summary = json.dumps(selection_record(selection), indent=2, ensure_ascii=False) + "\n"
+    files |= director_workbooks(*parts, lang) | {"selection.json": summary.encode()}
+    return write_files(files, out)
+
+
+def selection_record(selection: Chosen) -> dict[str, Any]:
+    """The totals and the notes, as JSON data."""
+    dataset = selection.dataset
+    return {
+        "rules": selection.rules.name,
+        "total": selection.total,
+        "submitted_total": selection.submitted_total,
+        "slots_filled": sum(row.weight for row in selection.submissions),
+        "scores_estimated": any(item.score_estimated for item in dataset.publications.values()),
+        "notes": [
+            asdict(note) | {"text": sentence(note, dataset)} for note in selection.advice.notes
+        ],
+    }
+
+
+def _tables(
+    dataset: Dataset, submissions: Iterable[Submission], advice: SelectionAdvice
+) -> dict[str, _Table]:
+    reserves = [
+        (
+            one.publication_id,
+            one.researcher_id,
+            one.score,
+            one.replaces,
+            one.replaces_researcher_id,
+            one.cost,
+        )
+        for one in advice.reserves
+    ]
+    return {
+        "selection": _selection(dataset, submissions),
+        "reserves": _reserves(dataset, reserves),
+        "left_out": _left_out(dataset, advice),
+        "decision_costs": _decisions(dataset, advice),
+    }
+
+
+def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> _Table:
+    rows = [
+        (
+            *(key, name, score, weight, *_person(dataset, name), *_product(dataset, key)),
+            dataset.publications[key].score_estimated,
+        )
+        for key, name, score, weight in sorted(submissions)
+    ]
+    types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | {"score_estimated": "bool"}
+    return _Table(types, rows)
+
+
+def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> _Table:
+    """By department, the best first."""
+    rows = []
+    for key, researcher_id, score, replaces, holder, cost in reserves:
+        name, department = _person(dataset, researcher_id)
+        swap = replaces, holder, cost, _product(dataset, replaces)[0]
+        rows.append((department, key, researcher_id, score, name, *_product(dataset, key), *swap))
+    types = {"department": "string"} | _SUBMISSION | {"name": "string"} | _PRODUCT
+    types |= {"replaces": "string", "replaces_researcher_id": "string"}
+    types |= {"cost": "float64", "replaces_title": "string"}
+    return _Table(types, sorted(rows, key=lambda row: (row[0], -row[3], row[1])))
+
+
+def _left_out(dataset: Dataset, advice: SelectionAdvice) -> _Table:
+    rows = [
+        (
+            *(one.publication_id, dataset.publications[one.publication_id].score),
+            *(one.reason, REASONS[one.reason], one.cost, one.displaces, one.researcher_id),
+            *_person(dataset, one.researcher_id),
+            *_product(dataset, one.publication_id),
+            advice.exact,
+        )
+        for one in advice.left_out
+    ]
+    types = {"publication_id": "string", "score": "float64", "reason": "string", "why": "string"}
+    types |= {"cost": "float64", "displaces": "string", "researcher_id": "string"}
+    return _Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+
+
+def _decisions(dataset: Dataset, advice: SelectionAdvice) -> _Table:
+    rows = []
+    for outcome in advice.decisions:
+        one, conflict = outcome.decision, outcome.conflict and sentence(outcome.conflict, dataset)
+        names = *_person(dataset, one.researcher_id), *_product(dataset, one.publication_id)
+        decided = one.publication_id, one.decision, one.researcher_id, one.note
+        rows.append((*decided, outcome.status, outcome.cost, conflict, *names, advice.exact))
+    texts = "publication_id", "decision", "researcher_id", "note", "status"
+    types = dict.fromkeys(texts, "string") | {"cost": "float64", "conflict": "string"}
+    return _Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+
+
+def _person(dataset: Dataset, researcher_id: str | None) -> tuple[str, str]:
+    person = dataset.researchers.get(researcher_id or "")
+    return (person.name or "", person.department or "") if person else ("", "")
+
+
+def _product(dataset: Dataset, publication_id: str | None) -> tuple[str, int | None, str]:
+    item = dataset.publications.get(publication_id or "")
+    return (item.title or "", item.year, item.doi or "") if item else ("", None, "")
