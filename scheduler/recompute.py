@@ -66,8 +66,7 @@ def recompute(
 
         def selected(selection: "Selection") -> None:
             if store.selection() == previous:  # or else somebody has made a newer one meanwhile
-                rows = selection.submissions
-                store.keep_selection(rows() if callable(rows) else rows)
+                store.keep_selection(selection.submissions)
             if on_selection:
                 on_selection(selection)
 

@@ -1,11 +1,13 @@
 """`coshare export`."""
 
+import shlex
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, echo
 
+from coshare.cli.opening import existing_store, suggest
 from coshare.cli.options import StoreOption
 from coshare.errors import InputError
 
@@ -38,7 +40,6 @@ def export_command(
     Example: coshare export --out results --format xlsx
     """
     from coshare.config import load_config
-    from coshare.graph_store.opening import open_store
 
     config = load_config(store=store)
     if out is None:
@@ -48,7 +49,7 @@ def export_command(
                 "Say where to export: --out DIR for files (--format needs it), "
                 "or --to URL for a database."
             )
-    with open_store(config.store, create=False) as opened:
+    with existing_store(config) as (opened, config):
         results = current_results(opened)
     if out is not None:
         from coshare.export.folder import write_folder
@@ -60,6 +61,7 @@ def export_command(
 
         for table in write_database(results, to, config.warehouse):
             echo(table)
+    suggest(config, (f"report --out {shlex.quote(str(out or 'out'))}", "the same results as pages"))
 
 
 def current_results(store: "Store", *, public: bool = False) -> "Results":

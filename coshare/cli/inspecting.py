@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, echo
 
+from coshare.cli.opening import existing_store, suggest
 from coshare.cli.options import StoreOption
 from coshare.errors import InputError
 from coshare.text import counted, printable
@@ -42,10 +43,9 @@ def query_command(
     """
     from coshare.config import load_config
     from coshare.export.cells import csv_text
-    from coshare.graph_store.opening import open_store
 
     values = dict(map(_parameter, parameters or ()))
-    with open_store(load_config(store=store).store, create=False) as opened:
+    with existing_store(load_config(store=store)) as (opened, _):
         table = opened.query(cypher, values)
     if layout is Layout.JSON:
         records = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
@@ -68,13 +68,11 @@ def status_command(
     from coshare.assessment.profile import stored_profile
     from coshare.config import load_config
     from coshare.graph_store.history import current_run
-    from coshare.graph_store.opening import open_store
     from coshare.graph_store.protocol import Table
 
-    config = load_config(store=store)
-    with open_store(config.store, create=False) as opened:
+    with existing_store(load_config(store=store)) as (opened, config):
         dataset, history, profile = opened.snapshot(), opened.runs(), stored_profile(opened)
-        settings, notices = config.remembering(opened).settings(), opened.notices()
+        settings, notices = config.settings(), opened.notices()
         echo(f"Store: {opened.location}")
     if profile.institution:
         echo(f"Institution: {printable(profile.institution)}")
@@ -91,12 +89,17 @@ def status_command(
         )
     for notice in notices:
         echo(f"Note: {notice}")
-    echo(f"Results: {_freshness(current_run(history), dataset, settings)}")
+    freshness = _freshness(current_run(history), dataset, settings)
+    echo(f"Results: {freshness}")
     if profile.shown_run:
         echo(f"Public: run {profile.shown_run}, as chosen with `coshare show-run`.")
     if history[:runs]:
         columns = "run", "finished (UTC)", "seconds", "rules", "method", "total", "outcome"
         echo("\n".join(["", *_aligned(Table(columns, [*map(_run_row, history[:runs])]))]))
+    if not freshness.startswith("stale"):
+        suggest(config, ("report --out out", "the pages"), ("export --out out", "the tables"))
+    elif dataset.researchers:
+        suggest(config, ("compute", "bring the results up to date"))
 
 
 def _rules(stored: "Rules | None", configured: "Rules") -> str:
@@ -113,7 +116,7 @@ def _freshness(run: "Run | None", dataset: "Dataset", settings: "Settings") -> s
 
     content = fingerprint(dataset)
     if reason := why_stale(run, content, None):
-        return f"stale, since {reason}. Run `coshare compute`."
+        return f"stale, since {reason}."
     if reason := why_stale(run, content, settings):
         return f"up to date with the data, but {reason}."
     return "up to date."

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option, echo
 
+from coshare.cli.opening import existing_store, suggest
 from coshare.cli.options import (
     DeltaOption,
     EpsilonOption,
@@ -77,15 +78,12 @@ def show_run_command(
     """
     from coshare.assessment.shown import chosen_run, disclosure_warning, show_run
     from coshare.config import load_config
-    from coshare.graph_store.opening import open_store
 
     if every and run is not None:
         raise InputError("Name a run or give --every, not both.")
     choosing = every or run is not None
-    with open_store(load_config(store=store).store, create=False) as opened:
+    with existing_store(load_config(store=store)) as (opened, config):
         chosen = show_run(opened, run) if choosing else chosen_run(opened)
     echo(disclosure_warning(chosen))
     if choosing:
-        echo(
-            "A running service follows by itself. Else run `coshare report --public --out public`."
-        )
+        suggest(config, ("report --public --out public", "a running service follows by itself"))

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -24,6 +25,8 @@ _PASSING = (StoreError, WorkersError, OSError)
 EXPECTED = (*_PASSING, CoshareError, RefusalError)
 """The errors whose text tells an operator what to do."""
 REQUESTS_KEPT = 1000
+LONGEST_WAIT_SECONDS = 3600
+"""For another process's run. The request then fails, so that monitoring sees it."""
 
 log = logging.getLogger(__name__)
 
@@ -217,7 +220,13 @@ class RunQueue:
             self._pull()
         if self._current.view is None and not self._store.snapshot().researchers:
             raise _EmptyStoreError("The store has no researchers yet. Submit or import some.")
+        deadline = time.monotonic() + LONGEST_WAIT_SECONDS
         while (recomputed := self._attempt(request, observer)) is None:
+            if time.monotonic() > deadline:
+                raise StoreError(
+                    f"another process has been computing for {LONGEST_WAIT_SECONDS:,} s: "
+                    "let it finish, or end it if it hangs"
+                )
             observer.progress("Waiting for another process's run", 0.0)
             self._stopping.wait(min(self._config.service.poll_seconds, 2))
         self._current.refresh()

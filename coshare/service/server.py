@@ -81,7 +81,7 @@ class _Server(uvicorn.Server):
         self._stopping.wait()
         if self.should_exit:  # and not stopped by an error, which has its own exit code
             time.sleep(GRACE_SECONDS)
-            log.info("Stopped. Unfinished work is done again at the next start.")
+            log.info("Stopped. Unfinished work goes on at the next start.")
             os._exit(0)
 
 

@@ -12,6 +12,8 @@ import httpx
 import pytest
 
 from benchmarks.service import launch, load_test
+from coshare.assessment.profile import under_rules
+from coshare.assessment.rules import load_rules
 from coshare.config import Config
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute
@@ -39,6 +41,17 @@ def serve(folder, store, *flags, **variables):
         httpx.Client(base_url=service.url, trust_env=False, timeout=60) as http,
     ):
         yield service, http
+
+
+def test_serve_takes_the_accuracy_flags_and_the_rules_of_the_store(embedded_location, tmp_path):
+    with open_store(embedded_location) as store:
+        store.update(lambda _: under_rules(UNIVERSITY, load_rules("vqr-2020-2024")))
+    flags = {"method": "exact", "epsilon": 0.2, "tolerance": 0.3, "delta": 0.1, "seed": 7}
+    arguments = [f"--{name}={setting}" for name, setting in flags.items()]
+    with serve(tmp_path, embedded_location, *arguments, "--time-limit=9") as (_, http):
+        [run] = eventually(lambda: http.get("/v1/runs").json()["items"])
+    assert run["settings"].items() >= {**flags, "time_limit": 9}.items()
+    assert run["settings"]["rules"]["name"] == "vqr-2020-2024"
 
 
 def test_the_inbox_and_http_reach_cypher_the_api_and_the_reports(store, store_location, tmp_path):

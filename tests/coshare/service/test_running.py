@@ -98,6 +98,23 @@ def test_a_request_waits_while_another_process_computes(http, other):
     assert outcome(http, request)["state"] == "finished"
 
 
+def test_the_wait_for_another_process_has_a_limit_and_the_run_is_made_up_for(
+    http, other, monkeypatch
+):
+    monkeypatch.setattr(computing, "LONGEST_WAIT_SECONDS", 0)
+    with other.computing():
+        assert "another process has been computing" in post(http, paper("new", 1, "p1"))["error"]
+    assert eventually(lambda: value(http, "p1") == 1.4)
+
+
+def test_failures_push_no_good_run_out_of_the_history(serving):
+    with serving(keep_runs=2, rules="vqr-2020-2024") as http:
+        good = {run(http, full=True)["run_id"] for _ in range(2)}
+        for _ in range(3):
+            assert run(http, accuracy={"method": "bounds"})["state"] == "failed"
+        assert good <= {kept.id for kept in http.service.store.runs()}
+
+
 def test_only_a_full_run_is_repeated_when_nothing_has_changed(http):
     current = status(http)["run_id"]
     answer = http.post("/v1/runs")
