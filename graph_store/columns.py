@@ -5,7 +5,7 @@ from dataclasses import MISSING, dataclass, fields, is_dataclass
 from functools import cache
 from operator import attrgetter
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin, get_type_hints
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,14 @@ def flatten(record: object) -> dict[str, Any]:
 @cache
 def _columns(record_type: Hashable, prefix: str) -> tuple[Column, ...]:
     assert is_dataclass(record_type)
-    hints, found = get_type_hints(record_type, include_extras=True), []
+    hints = get_type_hints(record_type, include_extras=True)
+    found: list[Column] = []
     for field in fields(record_type):
         hint, marks = hints[field.name], []
         if get_origin(hint) is Annotated:
             hint, *marks = get_args(hint)
         if is_dataclass(hint):
-            found += _columns(hint, f"{prefix}{field.name}.")
+            found += _columns(cast(Hashable, hint), f"{prefix}{field.name}.")
             continue
         if get_origin(hint) in (Union, UnionType):
             hint = next(option for option in get_args(hint) if option is not NoneType)

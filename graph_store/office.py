@@ -114,7 +114,7 @@ class Office:
 
     def for_run(self) -> Self:
         """Only the tables that a run depends on, and keeps with its results."""
-        return replace(self, **{f.name: f.default for f in fields(self) if not f.metadata})
+        return type(self)(**{f.name: getattr(self, f.name) for f in fields(self) if f.metadata})
 
 
 TABLES: dict[str, type] = {name: get_args(hint)[0] for name, hint in get_type_hints(Office).items()}

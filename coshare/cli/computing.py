@@ -69,10 +69,10 @@ def compute_command(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
         delta=delta, seed=seed, workers=workers, time_limit=time_limit,
     )  # fmt: skip
-    with existing_store(config) as (store, config):
+    with existing_store(config) as (opened, config):
         if skip_unscored is not None:
-            _remember_skipping(store, skip_unscored)
-        _compute(store, config, full=full)
+            _remember_skipping(opened, skip_unscored)
+        _compute(opened, config, full=full)
     suggest(config, ("report --out out", "the pages"), ("export --out out", "the tables"))
 
 

@@ -14,7 +14,8 @@ RulesOption = Annotated[
     str | None,
     Option(
         "--rules",
-        help="A built-in rule set or a TOML file. Default: the store's; for `run` and a new store, vqr-2011-2014.",
+        help="A built-in rule set or a TOML file. Default: the store's, or for `run` and a new "
+        "store, vqr-2011-2014.",
     ),
 ]
 MethodOption = Annotated[

@@ -14,7 +14,7 @@ from tests.support.commands import invoke, spawn
 THEIRS = """
     CREATE (library:Library {theirs: 1}),
            (:Researcher {theirs: 2, official: 'yes'})-[:SUBMITS {theirs: 3}]->
-           (:Publication {theirs: 4, title: 'No id', score: 'high'})<-[:HOLDS {theirs: 5}]-(library),
+           (:Publication {theirs: 4, score: 'high'})<-[:HOLDS {theirs: 5}]-(library),
            (:Department {theirs: 6, name: 'Estates'}), (:Committee {theirs: 7, shapley: 0.5}),
            (:Run {theirs: 8, id: 'marathon', current: true})"""
 R2_AND_P2 = "MATCH (r:Researcher {id: 'r2'}), (p:Publication {id: 'p2'})"
