@@ -72,8 +72,7 @@ def has_additions(variable: str) -> str:
 
 
 def _check_nodes(tx: Transaction, label: Label, table: TableChanges[Any]) -> None:
-    """An added record may have a node already: one that was left out for want of a score."""
-    for verb, records in (("delete", table.removed), ("change", (*table.changed, *table.added))):
+    for verb, records in (("delete", table.removed), ("change", table.changed)):
         theirs = for_each(
             tx,
             [record.id for record in records],

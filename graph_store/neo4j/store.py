@@ -26,6 +26,7 @@ from coshare.graph_store.neo4j.lease import Lease
 from coshare.graph_store.neo4j.notices import notices
 from coshare.graph_store.neo4j.reading import Reader
 from coshare.graph_store.neo4j.server import Discard, LockName, Server, Transaction, lock, revision
+from coshare.graph_store.office import SKIP_UNSCORED
 from coshare.graph_store.protocol import Scope, Table
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import Submission
@@ -61,8 +62,10 @@ class Neo4jStore:
             changes = checked_changes(old, new, scope)
             if not changes:
                 raise Discard(changes)
-            clashes.check_changes(tx, old, changes)
-            writing.write(tx, changes, self._current(tx) if changes.touch_graph else None)
+            skipping = old.office.setting(SKIP_UNSCORED)
+            to_nodes = writing.counting_unscored(tx, changes) if skipping else changes
+            clashes.check_changes(tx, old, to_nodes)
+            writing.write(tx, to_nodes, self._current(tx) if changes.touch_graph else None)
             return changes
 
         return self._write(work)

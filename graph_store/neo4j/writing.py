@@ -1,6 +1,7 @@
 """From `Changes` to nodes and relationships, once `clashes` has found them to be coshare's own."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from coshare.graph_store.changes import Changes, TableChanges
@@ -55,6 +56,16 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     _delete_if_unused(tx, COMMITTEE, list({seat.committee for seat in changes.seats.removed}))
 
 
+def counting_unscored(tx: Transaction, changes: Changes) -> Changes:
+    """A publication that was left out for want of a score has a node: to add it is a change."""
+    table = changes.publications
+    find = f"MATCH {keyed('node', PUBLICATION, 'row')} RETURN collect(row)"
+    present = set(for_each(tx, [item.id for item in table.added], find))
+    added = tuple(item for item in table.added if item.id not in present)
+    changed = (*table.changed, *(item for item in table.added if item.id in present))
+    return replace(changes, publications=replace(table, added=added, changed=changed))
+
+
 def _find(tx: Transaction, label: Label, records: Sequence[Researcher | Publication]) -> list[str]:
     """The element ids of these records' nodes, which hold until the transaction ends."""
     answer = "RETURN collect(elementId(node))"
@@ -76,11 +87,7 @@ def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> N
     properties = ", ".join(f"{name}: row[{index}]" for index, name in enumerate(label.inputs))
     update = f"MATCH {keyed('node', label, 'row[0]')} SET node += {{{properties}}}"
     for_each(tx, rows(changes.changed), update)
-    # A publication that lost its score by hand, and was left out, still has its node.
-    added = rows(changes.added)
-    revived = set(for_each(tx, added, f"{update} RETURN collect(row[0])"))
-    new = [row for row in added if row[0] not in revived]
-    for_each(tx, new, f"CREATE (:{label.name}:{OWN_NODE} {{{properties}}})")
+    for_each(tx, rows(changes.added), f"CREATE (:{label.name}:{OWN_NODE} {{{properties}}})")
 
 
 def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> list[Any]:

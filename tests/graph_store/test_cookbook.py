@@ -49,7 +49,7 @@ def department_answers(results):
         "Which departments does the official division underpay?": ranked(gaps, 3),
         "What should a department submit?": sorted(
             (author, product, products[product].title, score)
-            for product, author, score in results.selection
+            for product, author, score, *_ in results.selection
             if filer[product] == "Physics and Astronomy"
         ),
         "Which departments file publications that another department co-wrote?": ranked(

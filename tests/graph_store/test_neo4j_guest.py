@@ -234,3 +234,6 @@ def test_all_publications_without_a_score_are_listed_and_can_be_left_out(neo4j, 
     assert "3 Publication nodes with no `score`: 'q1', 'q2', 'q3'" in ended.stderr
     assert "a total score of 1 " in ended.stdout
     assert "up to date" in invoke("status")
+    tiny.write_text("researcher_id,publication_id,score\nr,q1,1\n")
+    with pytest.raises(StoreInputError, match="change 1 Publication node that coshare did not"):
+        invoke("import", tiny)
