@@ -98,20 +98,15 @@ def observations_needed(
     risk: float | Floats,
     error: Floats,
     reach: Floats | None = None,
-    variance: Floats | None = None,
 ) -> Floats:
-    """How many observations in all bring each radius down to `error`.
-
-    Those still to come are taken to have the given `variance`, by default the one so far.
-    """
+    """How many observations in all bring each radius down to `error`, at the variance so far."""
     bets, costs = _bets(spread, spread if reach is None else reach)
-    variance = sums.variance if variance is None else variance
+    surprise, variance = _surprise(risk), sums.variance
     with np.errstate(invalid="ignore", divide="ignore"):
-        debt = _surprise(risk) + costs * (sums.squares - sums.observations * variance)
         income = bets * error - costs * variance
-        needed = np.where(income > 0, debt / income, np.inf).min(axis=0)
+        needed = np.where(income > 0, surprise / income, np.inf).min(axis=0)
         # Beyond the smallest bet, the variance alone says how hopeless it is.
-        needed = np.where(np.isinf(needed), 2 * _surprise(risk) * variance / error**2, needed)
+        needed = np.where(np.isinf(needed), 2 * surprise * variance / error**2, needed)
     return np.where(spread > 0, needed, 0.0)
 
 

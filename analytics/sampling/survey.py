@@ -16,13 +16,24 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from coshare.analytics.game.allocation import Game, digest
+from coshare.analytics.game.allocation import digest
 from coshare.analytics.intervals import Intervals
 from coshare.analytics.plan import Plan
 from coshare.analytics.runtime.cache import Arrays, SolutionCache
-from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask
-from coshare.analytics.sampling.confidence import Estimate, SampleSums, observations_needed
-from coshare.analytics.sampling.permutations import batch_size, draw_pairs
+from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+from coshare.analytics.sampling.batches import (
+    Batch,
+    BatchPlan,
+    Series,
+    Tallies,
+    draw_controlled,
+    draw_plain,
+)
+from coshare.analytics.sampling.confidence import Estimate, observations_needed
+from coshare.analytics.sampling.permutations import batch_size
+from coshare.analytics.sampling.pooled.arrivals import suits
+from coshare.analytics.sampling.pooled.controls import CELLS, Cells, plain_means
+from coshare.analytics.sampling.pooled.flow import Network
 from coshare.analytics.unsolved import UnsolvedPart
 
 GROUPS_RISK = 0.1
@@ -34,54 +45,8 @@ WATCHED = 1 / 32
 """The share of agents whose variance is worth cutting, at several times the cost."""
 EDGE_WORK = 40
 """What a pair of permutations costs for each edge, in the units of `Budget.work`."""
-FORMAT = "samples 1"
+FORMAT = "samples 2"
 """In the cache's key. It changes with the meaning of what is kept."""
-
-
-class Tallies(NamedTuple):
-    """The sums of several series, and how far an observation could have been from its centre."""
-
-    observations: Longs
-    total: Floats
-    squares: Floats
-    reach: Floats
-
-    @classmethod
-    def empty(cls, series: int) -> "Tallies":
-        return cls(np.zeros(series, np.int64), *np.zeros((3, series)))
-
-    @property
-    def sums(self) -> SampleSums:
-        return SampleSums(self.observations, self.total, self.squares)
-
-    def plus(self, sums: SampleSums, reach: Floats) -> "Tallies":
-        count, total, squares = self.sums.plus(sums)
-        return Tallies(np.asarray(count), total, squares, np.maximum(self.reach, reach))
-
-
-class Aim(NamedTuple):
-    """What is fixed about some series before a batch is drawn."""
-
-    weights: csr_array
-    """By series and agent."""
-    centre: Floats
-    reach: Floats
-
-    @classmethod
-    def at(cls, weights: csr_array, guess: Floats, least: Floats, most: Floats) -> "Aim":
-        centre = np.clip(guess, least, most)
-        return cls(weights, centre, np.maximum(centre - least, most - centre))
-
-    def tally(self, marginals: Floats) -> tuple[SampleSums, Floats]:
-        return SampleSums.of((self.weights @ marginals.T).T, self.centre), self.reach
-
-
-class Batch(NamedTuple):
-    """What a task brings back."""
-
-    pairs: int
-    classes: tuple[SampleSums, Floats]
-    groups: tuple[SampleSums, Floats]
 
 
 class _State(NamedTuple):
@@ -91,6 +56,8 @@ class _State(NamedTuple):
     pairs: int
     pilot: Floats
     """By class: the mean of the first batch."""
+    history: Floats
+    """What the control variates have learnt."""
     classes: Tallies
     groups: Tallies
 
@@ -110,7 +77,8 @@ class Survey:
     def __post_init__(self) -> None:
         classes = self.part.twins.sizes.size
         empty = Tallies.empty(classes), Tallies.empty(self.groups.size)
-        self._state = _State(0, 0, np.zeros(classes), *empty)
+        history = np.zeros((2, classes, CELLS if self._cells else 0))
+        self._state = _State(0, 0, np.zeros(classes), history, *empty)
 
     @property
     def pairs(self) -> int:
@@ -130,6 +98,20 @@ class Survey:
         tallies, (least, most) = self._state.classes, self._class_range
         found = Estimate.of(tallies.sums, most - least, self.risk, tallies.reach)
         return Estimate(*(column[self.part.twins.number] for column in found))
+
+    def guess(self) -> Floats | None:
+        """By agent, where there are controls: their means, moved to add up to their pools' means.
+
+        Controls cut each agent's variance but would double a pool's, whose plain mean is better.
+        """
+        pools, state, number = self.part.joint.pools, self._state, self.part.twins.number
+        if not (pools and self._cells and state.classes.observations.any()):
+            return None
+        mean, weight = state.classes.sums.mean[number], state.classes.sums.variance[number]
+        missing = np.bincount(pools.pool, plain_means(state.history)[number] - mean)
+        weights = np.maximum(np.bincount(pools.pool, weight), np.finfo(float).tiny)
+        guess: Floats = mean + missing[pools.pool] * (weight / weights[pools.pool])
+        return guess
 
     def group_estimate(self) -> Estimate:
         tallies, (least, most) = self._state.groups, self.group_range
@@ -171,40 +153,47 @@ class Survey:
         state, twins = self._state, self.part.twins
         size = min(batch_size(self.part.joint), math.ceil(max(pairs, PILOT)))
         count = min(math.ceil(pairs / size), MOST_BATCHES) if state.batches else 1
+        least, most = self._class_range
+        draw: Callable[[BatchPlan], Batch] = partial(draw_plain, self.part.pieces, watched)
+        if self._cells:
+            table = self._cells.table(state.history)
+            draw = partial(draw_controlled, self._network, self._cells, table)
+            least, most = least - table.max(axis=1), most - table.min(axis=1)
         guess = state.classes.sums.mean if state.classes.observations.any() else state.pilot
-        classes = Aim.at(self._averaging, guess, *self._class_range)
+        classes = Series.around(guess, self._averaging, least, most)
         own, members = state.groups.sums.mean, self.members @ guess[twins.number]
         guess = np.where(state.groups.observations > 0, own, members)
-        groups = Aim.at(self.members, guess, *self.group_range)
+        groups = Series.around(guess, self.members, *self.group_range)
         stream = self.plan.seed, int.from_bytes(self.part.digest[:16])
+        numbers = range(state.batches, state.batches + count)
         return [
-            partial(_draw, self.part.pieces, watched, classes, groups, (*stream, number), size)
-            for number in range(state.batches, state.batches + count)
+            partial(draw, BatchPlan(classes, groups, (*stream, number), size)) for number in numbers
         ]
 
     def absorb(self, batch: Batch) -> None:
-        state = self._state
-        counted = state._replace(batches=state.batches + 1, pairs=state.pairs + batch.pairs)
-        if state.batches:
-            classes, groups = state.classes.plus(*batch.classes), state.groups.plus(*batch.groups)
-            self._state = counted._replace(classes=classes, groups=groups)
+        batches, pairs, pilot, history, classes, groups = self._state
+        if batches:
+            classes, groups = classes.plus(batch.classes), groups.plus(batch.groups)
         else:
-            self._state = counted._replace(pilot=batch.classes[0].mean)
+            pilot = batch.classes.sums.mean
+        history = history + batch.history
+        self._state = _State(batches + 1, pairs + batch.pairs, pilot, history, classes, groups)
 
     def resume(self, cache: SolutionCache) -> None:
         """Carry on from the cache, and leave the samples there. A new group starts with none."""
         key = digest((self.part.digest, f"{FORMAT} {self.plan.seed}".encode()))
         if arrays := cache.recall(key):
-            (batches, pairs), pilot, names, *tallies = arrays
+            (batches, pairs), pilot, history, names, *tallies = arrays
             place = {name: row for row, name in enumerate(names.tolist())}
             rows = [place.get(name, len(names)) for name in self._group_names.tolist()]
             groups = Tallies(*(np.append(column, 0)[rows] for column in tallies[4:]))
-            self._state = _State(int(batches), int(pairs), pilot, Tallies(*tallies[:4]), groups)
+            classes = Tallies(*tallies[:4])
+            self._state = _State(int(batches), int(pairs), pilot, history, classes, groups)
         cache.follow(key, self._arrays)
 
     def _arrays(self) -> Arrays:
-        batches, pairs, pilot, classes, groups = self._state
-        return [np.array([batches, pairs]), pilot, self._group_names, *classes, *groups]
+        batches, pairs, pilot, history, classes, groups = self._state
+        return [np.array([batches, pairs]), pilot, history, self._group_names, *classes, *groups]
 
     @cached_property
     def _group_names(self) -> Indices:
@@ -212,6 +201,16 @@ class Survey:
         rows = (self.members.indices[start:end] for start, end in pairwise(self.members.indptr))
         hashes = (digest([np.sort(row).astype(np.int64)])[:8] for row in rows)
         return np.frombuffer(b"".join(hashes), np.int64)
+
+    @cached_property
+    def _cells(self) -> Cells | None:
+        """None unless the pooled sampler is used."""
+        game = self.part.joint
+        return Cells.of(game.pools, self.part.twins) if game.pools and suits(game) else None
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network.of(self.part.joint)
 
     @cached_property
     def _averaging(self) -> csr_array:
@@ -239,15 +238,3 @@ def open_surveys(parts: Sequence[UnsolvedPart], members: csr_array, plan: Plan) 
     return [
         Survey(part, plan, *cut, risk, group_risk) for part, cut in zip(parts, cuts, strict=True)
     ]
-
-
-def _draw(
-    pieces: Sequence[Game],
-    watched: Mask,
-    classes: Aim,
-    groups: Aim,
-    seed: tuple[int, ...],
-    pairs: int,
-) -> Batch:
-    marginals = draw_pairs(pieces, watched, seed, pairs)
-    return Batch(pairs, classes.tally(marginals.observed), groups.tally(marginals.on_arrival))

@@ -13,7 +13,7 @@ from coshare.analytics.plan import Accuracy, Effort, Plan, UnsuitableError
 from coshare.analytics.reduce.layers import Decomposition
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
-from coshare.analytics.sampling import confidence, survey
+from coshare.analytics.sampling import batches, confidence
 from coshare.analytics.solver import solve
 from tests.support.games import (
     EMPTY,
@@ -128,7 +128,7 @@ def test_delta_is_shared_among_all_agents_and_groups_that_are_sampled(monkeypatc
 
 
 def test_no_batch_repeats_the_permutations_of_an_earlier_one(monkeypatch):
-    calls = calls_of(survey, "draw_pairs", monkeypatch)
+    calls = calls_of(batches, "draw_pairs", monkeypatch)
     solve(WIDE, Plan(accuracy=Accuracy(tolerance=0.01), effort=ONLY_SAMPLES))
     seeds = [call[2] for call in calls]
     assert len(set(seeds)) == len(seeds) > 3

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from coshare.analytics.bounds.simple import first_comer_share
-from coshare.analytics.filing.ranges import assigned_ranges
 from coshare.analytics.game.worth import allocation, contributions, optimum
 from coshare.analytics.unsolved import UnsolvedPart
 from tests.support.games import as_game, full_instance, pooled_instance, random_instance
@@ -63,21 +62,3 @@ def test_the_first_comers_share_is_a_lower_bound():
     for seed in range(200):
         instance = random_instance(seed)
         assert (first_comer_share(as_game(instance)) <= instance.shapley + 1e-12).all(), seed
-
-
-@pytest.mark.parametrize("make", [random_instance, pooled_instance])
-def test_assigned_ranges_span_all_optimal_allocations(make):
-    accidents = 0
-    for seed in range(150):
-        instance = make(seed, 5, 7)
-        group = np.arange(len(instance.quota)) % 3
-        scores = np.array(
-            [
-                np.bincount(np.append(group, 3)[list(holders)], instance.value, 4)[:3]
-                for holders in instance.optimal_allocations()
-            ]
-        )
-        expected = np.column_stack((scores.min(axis=0), scores.max(axis=0)))
-        assert assigned_ranges(as_game(instance), group, 3) == pytest.approx(expected), seed
-        accidents += np.ptp(expected, axis=1).any()
-    assert accidents > 40

@@ -85,6 +85,27 @@ def full_instance(seed, most_agents=5, most_goods=7):
     return Instance(plain.quota, tuple(value), tuple(sorted(edges)), pooling, tuple(families))
 
 
+def campus(seed, agents):
+    """A pooled game with every feature, in which a few people write most of the products."""
+    chance = np.random.default_rng(seed)
+    pool = np.unique(chance.choice(3, agents, p=(0.6, 0.3, 0.1)), return_inverse=True)[1]
+    share = chance.choice((0, WHOLE // 2, WHOLE * 5 // 2), agents, p=(0.1, 0.1, 0.8))
+    own, penalty = (share > 0).astype(np.int32), seed % 3 // 2 * 5.0
+    reduction = chance.choice((0, WHOLE * 3 // 2), pool.max() + 1)
+    pools = Pools(
+        pool.astype(np.int32), share, own, 4 - own, seed % 2 * WHOLE // 2, reduction, penalty
+    )
+    output = chance.exponential(size=agents) ** 2
+    scores, copies, edges = chance.choice((0, 2, 5, 8, 10), 3 * agents) + penalty, {}, []
+    for product in range(scores.size):
+        authors = chance.choice(agents, chance.integers(1, 4), False, output / output.sum())
+        edges += [(a, copies.setdefault((product, pool[a]), len(copies))) for a in authors]
+    family = np.array([product for product, _ in copies])
+    return Game.of(
+        own, scores[family], edges, pools, Limits(family, chance.integers(1, 3, scores.size))
+    )
+
+
 def as_game(instance):
     pooling, pools, limits = instance.pooling, None, None
     if pooling:

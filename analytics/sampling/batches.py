@@ -1,0 +1,86 @@
+"""The tasks that workers run: draw a batch of permutations, and add up each series over it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.runtime.compiled import Floats, Longs, Mask
+from coshare.analytics.sampling.confidence import SampleSums
+from coshare.analytics.sampling.permutations import draw_pairs
+from coshare.analytics.sampling.pooled.arrivals import draw_arrivals
+from coshare.analytics.sampling.pooled.controls import Cells
+from coshare.analytics.sampling.pooled.flow import Network
+
+
+class Tallies(NamedTuple):
+    """The sums of several series, and how far an observation could have been from its centre."""
+
+    observations: Longs
+    total: Floats
+    squares: Floats
+    reach: Floats
+
+    @classmethod
+    def empty(cls, series: int) -> "Tallies":
+        return cls(np.zeros(series, np.int64), *np.zeros((3, series)))
+
+    @property
+    def sums(self) -> SampleSums:
+        return SampleSums(self.observations, self.total, self.squares)
+
+    def plus(self, other: "Tallies") -> "Tallies":
+        count, total, squares = self.sums.plus(other.sums)
+        return Tallies(np.asarray(count), total, squares, np.maximum(self.reach, other.reach))
+
+
+class Series(NamedTuple):
+    """Weighted sums of marginals, with what is fixed about them before a batch is drawn."""
+
+    weights: csr_array
+    """By series and agent."""
+    centre: Floats
+    reach: Floats
+
+    @classmethod
+    def around(cls, guess: Floats, weights: csr_array, least: Floats, most: Floats) -> "Series":
+        """For observations that cannot leave the range from `least` to `most`."""
+        centre = np.clip(guess, least, most)
+        return cls(weights, centre, np.maximum(centre - least, most - centre))
+
+    def tally(self, marginals: Floats) -> Tallies:
+        count, total, squares = SampleSums.of((self.weights @ marginals.T).T, self.centre)
+        return Tallies(np.full(total.size, count), total, squares, self.reach)
+
+
+class BatchPlan(NamedTuple):
+    """What a task is asked for."""
+
+    classes: Series
+    groups: Series
+    seed: tuple[int, ...]
+    pairs: int
+
+
+class Batch(NamedTuple):
+    """What a task brings back."""
+
+    pairs: int
+    classes: Tallies
+    groups: Tallies
+    history: Floats | float = 0.0
+    """For the control variates, if there are any."""
+
+
+def draw_plain(pieces: Sequence[Game], watched: Mask, plan: BatchPlan) -> Batch:
+    on_arrival, observed = draw_pairs(pieces, watched, plan.seed, plan.pairs)
+    return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(on_arrival))
+
+
+def draw_controlled(net: Network, cells: Cells, table: Floats, plan: BatchPlan) -> Batch:
+    """Groups go without the controls, which do not cancel among members as marginals do."""
+    marginals, places = draw_arrivals(net, plan.seed, plan.pairs)
+    observed, history = cells.apply(table, marginals, places)
+    return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(marginals), history)

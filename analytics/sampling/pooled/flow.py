@@ -1,0 +1,188 @@
+"""A pooled game and its optimal allocation, laid out for `search`.
+
+The allocation is the flow of `game.matching`, with the same prices. That one lets agents leave
+and scans a pool whenever a search meets it. This one only lets them join, and remembers where in
+each pool a search is likely to end, so that a join costs about the same in a pool of any size.
+
+Indices are unsigned, which spares compiled code the test for negative ones at every access.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.matching import HOLDER, NOBODY, PRICE
+from coshare.analytics.game.worth import nobody
+from coshare.analytics.runtime.compiled import Floats, Ints, Longs, Mask, step
+
+Unsigned = NDArray[np.uint32]
+unsigned = cast(Callable[[Any], int], np.uint32)
+
+ABSENT = -1
+"""The price of an agent that has not joined, which no search ever asks for."""
+
+# A search goes one of two ways.
+OUTWARD = 0  # a slot looks for a free good
+INWARD = 1  # a node that lacks a slot looks for a spare one, or for a good to give up
+
+
+class Network(NamedTuple):
+    """Agents and keepers are the first nodes, and the pools follow them."""
+
+    first_edge: Unsigned
+    edge_good: Unsigned
+    """By agent, best first."""
+    edge_level: Ints
+    first_rival: Unsigned
+    rivals: Unsigned
+    """By good: the agents that want it."""
+    worth: Floats
+    quota: Ints
+    pool: Unsigned
+    unreserved: Longs
+    reserved: Ints
+    extra: Ints
+    first_member: Unsigned
+    """By pool: where its stretch begins in any array that lists members pool by pool."""
+    opening: Longs
+    penalty: float
+    first_holder: Unsigned
+    first_price: Ints
+    """Those two, in the empty coalition."""
+    first_pool: int
+    free: int
+    """The holder of a good that nobody holds."""
+
+    @classmethod
+    def of(cls, game: Game) -> "Network":
+        graph, state = game.graph, nobody(game).state
+        if graph.pools is None:
+            raise ValueError("a network needs a game with pools")
+        pools, first_pool = graph.pools, graph.quota.size
+        nodes = first_pool + pools.opening.size
+        holder, price = state[HOLDER, : game.value.size], state[PRICE, :nodes].copy()
+        price[: game.size] = ABSENT
+        return cls(
+            first_edge=graph.goods_of.start.astype(np.uint32),
+            edge_good=graph.goods_of.items.astype(np.uint32),
+            edge_level=graph.level[graph.goods_of.items],
+            first_rival=graph.agents_of.start.astype(np.uint32),
+            rivals=graph.agents_of.items.astype(np.uint32),
+            worth=graph.worth,
+            quota=graph.quota,
+            pool=pools.pool.astype(np.uint32),
+            unreserved=pools.unreserved,
+            reserved=pools.reserved,
+            extra=pools.extra,
+            first_member=pools.members_of.start.astype(np.uint32),
+            opening=pools.opening,
+            penalty=pools.penalty,
+            first_holder=np.where(holder == NOBODY, nodes, holder).astype(np.uint32),
+            first_price=price,
+            first_pool=first_pool,
+            free=nodes,
+        )
+
+
+class Roster(NamedTuple):
+    """The present members that want any good, which a search tries in turn if no hint helps."""
+
+    members: Unsigned
+    count: Unsigned
+    cursor: Unsigned
+    """By pool: the member that was tried last."""
+    untried: Ints
+    """By pool, in this search."""
+    opened: Unsigned
+    """The pools that this search has reached."""
+
+
+class Hints(NamedTuple):
+    """For each way, level and pool, a stack of the members at which a search may end.
+
+    Outward they had a free good of that level, and inward they held one. A stale hint is dropped
+    when it is met, and a missing one costs time but never changes an answer.
+    """
+
+    stack: Unsigned
+    height: Unsigned
+    listed: Mask
+    """By way, level and agent."""
+
+
+class Flow(NamedTuple):
+    holder: Unsigned
+    price: Ints
+    spare: Ints
+    """By node: its unused slots."""
+    borrowed: Ints
+    room: Ints
+    """By agent: how many more slots it may borrow."""
+    balance: Longs
+    """By pool: its opening balance plus the unreserved shares of its present members."""
+    roster: Roster
+    hints: Hints
+    queue: Unsigned
+    origin: Unsigned
+    via: Unsigned
+    """By node: the node and the good over which the current search reached it."""
+
+    @classmethod
+    def on(cls, net: Network) -> "Flow":
+        """Room for a flow, which must be `reset` before use."""
+        agents, pools, nodes, levels = net.first_pool, net.opening.size, net.free, net.worth.size
+
+        def numbers(*shape: int) -> Ints:
+            return np.zeros(shape, np.int32)
+
+        def indices(*shape: int) -> Unsigned:
+            return np.zeros(shape, np.uint32)
+
+        listed = np.zeros((2, levels, agents), bool)
+        return cls(
+            holder=indices(net.first_holder.size),
+            price=numbers(nodes),
+            spare=numbers(nodes),
+            borrowed=numbers(agents),
+            room=numbers(agents),
+            balance=np.zeros(pools, np.int64),
+            roster=Roster(
+                indices(agents), indices(pools), indices(pools), numbers(pools), indices(pools)
+            ),
+            hints=Hints(indices(2, levels, agents), indices(2, levels, pools), listed),
+            queue=indices(nodes),
+            origin=indices(nodes),
+            via=indices(nodes),
+        )
+
+
+@step
+def reset(net: Network, flow: Flow) -> None:
+    """Go back to the empty coalition."""
+    for good in range(flow.holder.size):
+        flow.holder[good] = net.first_holder[good]
+    for node in range(flow.price.size):
+        flow.price[node], flow.spare[node] = net.first_price[node], 0
+    for agent in range(flow.room.size):
+        flow.room[agent], flow.borrowed[agent] = 0, 0
+    for pool in range(flow.balance.size):
+        flow.balance[pool] = net.opening[pool]
+        flow.roster.count[pool], flow.roster.cursor[pool] = 0, 0
+    for entry in range(flow.hints.height.size):
+        flow.hints.height.flat[entry] = 0
+    for entry in range(flow.hints.listed.size):
+        flow.hints.listed.flat[entry] = False
+
+
+@step
+def hint(net: Network, flow: Flow, way: int, level: int, agent: int) -> None:
+    """Note that a search of this way and level through the agent's pool may end at the agent."""
+    hints, pool = flow.hints, net.pool[agent]
+    if not hints.listed[way, level, agent]:
+        height = hints.height[way, level, pool]
+        hints.stack[way, level, unsigned(net.first_member[pool] + height)] = agent
+        hints.height[way, level, pool] = height + 1
+        hints.listed[way, level, agent] = True
