@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment import history
+from coshare.assessment.figures.completion import completed
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.settings import Settings
 from coshare.errors import RefusalError
@@ -59,7 +60,7 @@ def recompute(
         if not full and not history.needs_run(current_run(runs), content, settings):
             results = store.results()
             if results and _filings(results.selection) == _filings(previous):
-                return Recomputed(results, fresh=False)
+                return Recomputed(completed(results), fresh=False)
 
         # This loads the compiler, which an idle run can do without.
         from coshare.assessment.division import solve

@@ -54,7 +54,9 @@ def export_command(
     if out is not None:
         from coshare.export.folder import write_folder
 
-        for file in write_folder(results, out, formats or [Format.CSV]):
+        formats = formats or [Format.CSV]
+        directors = config.report.lang if Format.XLSX in formats else None
+        for file in write_folder(results, out, formats, directors=directors):
             echo(file)
     if to:
         from coshare.export.database import write_database
@@ -69,6 +71,7 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
 
     For the `public` they are those of the run that the office has chosen to show, if any.
     """
+    from coshare.assessment.figures.completion import completed
     from coshare.assessment.shown import chosen_run, disclosure_warning, shown_results
     from coshare.export.tables import estimated_scores
     from coshare.graph_store.changes import fingerprint
@@ -87,4 +90,4 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
         )
     if estimated_scores(results):
         echo("These results are estimates: some scores come from citations.", err=True)
-    return results
+    return completed(results)

@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from coshare.errors import InputError
+from coshare.export.directors import director_workbooks
 from coshare.export.files import Files, Tables, csv_files, write_files
 from coshare.export.tables import result_tables, run_record, run_table
 from coshare.export.workbook import workbook_bytes
@@ -14,10 +15,15 @@ from coshare.text import listed
 
 
 def write_folder(
-    results: Results, out: str | Path, formats: Collection[str] = ("csv",)
+    results: Results,
+    out: str | Path,
+    formats: Collection[str] = ("csv",),
+    *,
+    directors: str | None = None,
 ) -> list[Path]:
     """Write run.json and the tables in each format, and return the files.
 
+    With a language in `directors`, each department's director also gets a workbook.
     Every file is complete before the first takes the place of an old one. The same results
     give the same bytes.
     """
@@ -29,6 +35,8 @@ def write_folder(
     files: Files = {}
     for name in formats:
         files |= _FORMATS[name](results, tables)
+    if directors:
+        files |= director_workbooks(results.dataset, results.selection, results.advice, directors)
     record = json.dumps(run_record(results), indent=2, ensure_ascii=False) + "\n"
     # run.json goes last: whoever sees the new run there finds its tables too.
     return write_files({**dict(sorted(files.items())), "run.json": record.encode()}, out)

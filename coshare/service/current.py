@@ -2,7 +2,9 @@
 
 import threading
 from collections.abc import Callable
+from datetime import datetime
 
+from coshare.assessment.figures.completion import completed
 from coshare.assessment.membership import membership
 from coshare.assessment.profile import Profile, stored_profile
 from coshare.export.tables import estimated_scores
@@ -44,7 +46,7 @@ class Current:
         """Catch up with the store. Only a new run costs more than reading the history."""
         with self._refreshing:
             runs, view = self._store.runs(), self.view
-            if current_run(runs) != (view.results.run if view else None):
+            if _identity(current_run(runs)) != _identity(view.results.run if view else None):
                 view = self.load(None)
             # Read after the run, so that no run is shown that came after a choice of another.
             revision, profile = self._store.revision(), self.profile
@@ -60,10 +62,15 @@ class Current:
     def load(self, run_id: str | None) -> View | None:
         """Read a finished run from the store."""
         results = self._store.results(run_id)
-        return None if results is None else View(results, self._min_group)
+        return None if results is None else View(completed(results), self._min_group)
 
     def _to_show(self, newest: View | None, chosen: str | None) -> View | None:
         if chosen is None:
             return newest
         at_hand = (v for v in (self.shown, newest, self.view) if v and v.results.run.id == chosen)
         return next(at_hand, None) or self.load(chosen)
+
+
+def _identity(run: Run | None) -> tuple[str, datetime] | None:
+    """An id alone may recur, once an older backup of the store has been restored."""
+    return (run.id, run.started) if run else None

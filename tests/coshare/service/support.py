@@ -1,10 +1,21 @@
 """A university whose values can be worked out by hand, and ways to talk to its service."""
 
 import threading
+from contextlib import contextmanager
 from functools import partial
 
+import httpx
+import uvicorn
+
 from benchmarks import service as benchmark
+from coshare.config import Config
 from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.opening import open_store
+from coshare.service.api.app import create_app
+from coshare.service.checks import read_schedule
+from coshare.service.folder import claim_folder
+from coshare.service.server import listen
+from coshare.service.service import Service
 from tests.graph_store.samples import dataset
 
 TOKEN, READ_TOKEN = "full-0123456789abcdef", "read-0123456789abcdef"
@@ -25,6 +36,41 @@ UNIVERSITY = dataset(
 )
 
 eventually = partial(benchmark.eventually, seconds=180)
+
+
+@contextmanager
+def _client(app, headers):
+    server = uvicorn.Server(
+        uvicorn.Config(app, lifespan="off", ws="none", log_config=None, timeout_keep_alive=75)
+    )
+    listener = listen("127.0.0.1", 0)
+    url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    thread = threading.Thread(target=server.run, args=([listener],))
+    thread.start()
+    try:
+        with httpx.Client(
+            base_url=url, headers=headers, follow_redirects=True, trust_env=False, timeout=60
+        ) as http:
+            yield http
+    finally:
+        server.should_exit = True
+        thread.join()
+
+
+@contextmanager
+def serve(folder, data=UNIVERSITY, service=None, **keys):
+    """A client of the service within this process, on a real store and a loopback port."""
+    quick = {"poll_seconds": 0.05, "delay_seconds": 0, "settle_seconds": 0}
+    options = {"folder": folder / "service", **quick, **(service or {})}
+    config = Config(workers=1, service=options, **{"store": str(folder / "coshare.db"), **keys})
+    with claim_folder(config.service.folder), open_store(config.store) as store:
+        if data:
+            store.update(lambda _: data)
+        running = Service(config, store, read_schedule(config.service))
+        headers = bearer(TOKEN) if config.service.token else {}
+        with running.running(), _client(create_app(running), headers) as http:
+            http.service = running
+            yield http
 
 
 def paper(key, score, *authors):

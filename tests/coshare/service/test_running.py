@@ -1,5 +1,6 @@
 """When the service computes, and what it shows meanwhile."""
 
+import shutil
 import time
 from dataclasses import replace
 
@@ -23,6 +24,7 @@ from tests.coshare.service.support import (
     status,
     value,
 )
+from tests.support.environment import ROOT
 
 
 @pytest.fixture
@@ -192,6 +194,15 @@ def test_pooled_rules_reach_the_api_and_the_reports(serving):
         assert (value(http, "l1"), value(http, "l2")) == (2.7, 1.1)
         assert http.get("/reports/run.json").json()["settings"]["rules"]["name"] == "vqr-2020-2024"
         assert http.get("/public-reports/").is_success
+
+
+def test_the_results_of_release_1_are_served_until_a_new_run_is_there(serving, embedded_location):
+    shutil.copy(ROOT / "tests/graph_store/release_1/embedded.sqlite", embedded_location)
+    with open_store(embedded_location) as other, other.computing(), serving(data=None) as http:
+        view = http.service.current.view
+        assert eventually(lambda: status(http)["reports_run_id"]).startswith("0002-")
+        http.service.current.refresh()
+        assert http.service.current.view is view
 
 
 def test_old_requests_are_forgotten(http, monkeypatch):

@@ -9,7 +9,7 @@ from sqlalchemy.schema import CreateTable
 from coshare.export.database import add_column, sql_tables
 from coshare.ingest.config import WarehouseConfig
 from coshare.sql.dialects import DIALECTS
-from tests.graph_store.samples import results
+from tests.coshare.warehouse.samples import results
 
 CONFIG = WarehouseConfig(destination_schema="marts", lock_seconds=7)
 TABLES = {table.name: table for table in sql_tables(results(1), CONFIG)}

@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 from coshare.export.files import csv_bytes, write_csv_files, write_workbook
 from coshare.export.folder import write_folder
 from coshare.export.workbook import sheets_bytes
-from tests.graph_store.samples import results
+from tests.coshare.warehouse.samples import results
 
 FORMULAS = ["=1+1", " =1+1", "Name;=2+3;", 'a;"=2+3";', "a,b;@A1;", "a\t+A1", "a\n-A1", "a\r=1"]
 

@@ -14,7 +14,8 @@ from coshare.export.tables import result_tables
 from coshare.graph_store.model import Researcher
 from coshare.ingest.config import WarehouseConfig
 from tests.coshare.ingest.samples import coshare, fill
-from tests.graph_store.samples import UNIVERSITY, results, with_records
+from tests.coshare.warehouse.samples import results
+from tests.graph_store.samples import UNIVERSITY, with_records
 from tests.support.environment import ROOT
 
 DEFAULTS = WarehouseConfig()

@@ -11,7 +11,7 @@ from coshare.export.database import write_database
 from coshare.ingest.config import WarehouseConfig
 from coshare.sql.database import Database
 from tests.coshare.ingest.samples import UNIVERSITY, fill, understood
-from tests.graph_store.samples import results
+from tests.coshare.warehouse.samples import results
 
 LOCKS = {
     "sqlite": ["PRAGMA journal_mode = DELETE", "BEGIN EXCLUSIVE"],

@@ -17,7 +17,8 @@ from coshare.export.folder import write_folder
 from coshare.export.tables import result_tables
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.results import Submission
-from tests.graph_store.samples import UNIVERSITY, dataset, results, run, with_records, without
+from tests.coshare.warehouse.samples import results
+from tests.graph_store.samples import UNIVERSITY, dataset, run, with_records, without
 
 FORMATS = ("csv", "xlsx", "parquet", "graphml")
 VALUES = "shapley,lower,upper,ci_lower,ci_upper"
