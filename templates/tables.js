@@ -49,6 +49,6 @@
       head.append(button);
       head.addEventListener("click", () => sortBy(head, body));
     }
-    if (body.rows.length > 5) addFilter(table, body);
+    if (body.rows.length > 10) addFilter(table, body);
   }
 })();

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from typing import Any
 
 from pandas import DataFrame, Series, array, concat
@@ -12,6 +12,7 @@ from coshare.assessment.figures.standings import shifted_between_people, standin
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.membership import Kind
 from coshare.export.rows import STANDING, institution_row, standing_row
+from coshare.export.selection import run_selection_tables
 from coshare.graph_store.columns import Column, columns_of
 from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, Results
 
@@ -19,7 +20,6 @@ _DTYPES = {str: "string", int: "int64", float: "float64", bool: "bool"}
 _NULLABLE = _DTYPES | {int: "Int64", bool: "boolean"}
 _VALUE = ("shapley", "lower", "upper", "ci_lower", "ci_upper")
 _COMPARISONS = ("official", "expected", "alone", "marginal")
-_SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
 _REPEAT = dict(zip(Repeat._fields, ("string", "string", "string", "float64"), strict=True))
 _HIRES: Mapping[Kind, str] = {
     "new_hires": "institution",
@@ -49,8 +49,7 @@ def result_tables(results: Results) -> dict[str, DataFrame]:
         "shapley": _ordered(_researchers(results), _RESEARCHER_ORDER, estimated),
         "department_scores": scores("departments", "department"),
         "committee_scores": scores("committees", "committee"),
-        "selection": _frame([item[:3] for item in sorted(results.selection)], _SUBMISSION),
-        "reserves": _reserves(results),
+        **run_selection_tables(results),
         "sector_scores": scores("sectors", "sector"),
         "new_hire_scores": _stacked(hires, "within"),
         "institution_scores": _institution(results).assign(scores_estimated=estimated),
@@ -146,13 +145,6 @@ def _stacked(tables: Sequence[DataFrame], first: str) -> DataFrame:
 def _ordered(table: DataFrame, first: Sequence[str], estimated: bool) -> DataFrame:
     later = [name for name in table.columns if name not in first]
     return table.assign(scores_estimated=estimated)[[*first, "scores_estimated", *later]]
-
-
-def _reserves(results: Results) -> DataFrame:
-    people = results.dataset.researchers
-    best_first = sorted(results.reserves, key=lambda item: (-item.score, item))
-    rows = [(people[item.researcher_id].department or "", *item[:3]) for item in best_first]
-    return _frame(sorted(rows, key=itemgetter(0)), {"department": "string"} | _SUBMISSION)
 
 
 def _frame(rows: Sequence[tuple[Any, ...]], types: Mapping[str, str]) -> DataFrame:

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
+from operator import attrgetter
+from typing import Literal, NamedTuple
 
 from coshare.assessment.figures.standings import Standing
-from coshare.assessment.figures.values import known, scaled
+from coshare.assessment.figures.values import scaled
 from coshare.errors import InputError
 from coshare.graph_store.results import GroupResult, Value
 
@@ -34,6 +35,14 @@ class Grant:
     """The amount by this selection's official scores; None if none of them is positive."""
     official_range: Interval
     """No equally good selection takes that amount outside it."""
+
+
+class _Score(NamedTuple):
+    """A department's score, known to lie from `low` to `high`, and the weight of one point."""
+
+    factor: float
+    low: float
+    high: float
 
 
 def parse_amount(text: str) -> Decimal:
@@ -87,32 +96,36 @@ def divide(
         raise InputError(
             f"The budget {budget} is not from 0.01 to {_MOST} in whole cents. {_REMEDY}"
         )
-    everyone = {name: Standing("departments", name, group) for name, group in departments.items()}
-    weights = {name: _weights(row, basis) for name, row in everyone.items()}
-    fair, official = (
-        apportion(int(budget * 100), {name: pair[rule].shapley for name, pair in weights.items()})
-        for rule in (0, 1)
-    )
+    cents = int(budget * 100)
+    factors = {name: _factor(group, basis) for name, group in departments.items()}
+    fair = apportion(cents, {k: factors[k] * one.value.shapley for k, one in departments.items()})
+    official = apportion(cents, {k: factors[k] * one.official for k, one in departments.items()})
     if fair is None:
         raise InputError("No department has a positive value to divide by. Leave out --budget.")
     withheld = departments.keys() - {row.name for row in rows}
-    if any(weight.lower < -1e-9 for name in withheld for weight in weights[name]):
+    hidden = [Standing("departments", name, departments[name]) for name in withheld]
+    if any(min(row.result.value.lower, row.official.lower) < -1e-9 for row in hidden):
         raise InputError(
             "A withheld department may have a negative value, which its grant of 0 would give "
             "away. Leave out --budget or --public."
         )
-    by_shapley, by_official = zip(*(_weights(row, basis) for row in rows), strict=True)
-    proven, likely, official_range = (
-        _amount_ranges(float(budget), values, ends, fixed_sum=basis == "score")
-        for values, ends in ((by_shapley, _proven), (by_shapley, _likely), (by_official, _proven))
-    )
+    row_factors = [_factor(row.result, basis) for row in rows]
+
+    def ranges(values: Sequence[Value], low: str, high: str) -> list[Interval]:
+        ends = map(attrgetter(low, high), values)
+        scores = [_Score(factor, *pair) for factor, pair in zip(row_factors, ends, strict=True)]
+        return _amount_ranges(budget, math.fsum(value.shapley for value in values), scores)
+
+    values = [row.result.value for row in rows]
+    proven, likely = ranges(values, "lower", "upper"), ranges(values, "ci_lower", "ci_upper")
+    official_range = ranges([row.official for row in rows], "lower", "upper")
     grants = []
     for place, row in enumerate(rows):
         names = withheld if row.name is None else [row.name]
         grants.append(
             Grant(
                 group=row,
-                weight=by_shapley[place],
+                weight=scaled(values[place], row_factors[place]),
                 amount=_amount(fair, names),
                 likely=likely[place],
                 proven=proven[place],
@@ -123,50 +136,45 @@ def divide(
     return sorted(grants, key=lambda grant: (not grant.group.name, -grant.amount))
 
 
-def _weights(row: Standing, basis: Basis) -> tuple[Value, Value]:
-    """By Shapley value, and by official score."""
+def _factor(group: GroupResult, basis: Basis) -> float:
+    """What a department's score is multiplied by: I is the score over the expected products."""
     if basis == "score":
-        return row.result.value, row.official
-    fair, official = (
-        (row.normalised, row.official_normalised)
-        if basis == "r"
-        else (row.per_product, row.official_per_product)
-    )
-    staff = row.result.staff
-    return scaled(fair or known(0), staff), scaled(official or known(0), staff)
+        return 1.0
+    benchmark = group.expected * ((group.national_mean or 0.0) if basis == "r" else 1.0)
+    return group.staff / benchmark if benchmark else 0.0
 
 
 def _amount(cents: Mapping[str, int], names: Collection[str]) -> Decimal:
     return Decimal(sum(cents[name] for name in names)).scaleb(-2)
 
 
-def _proven(value: Value) -> Interval:
-    return value.lower, value.upper
+def _amount_ranges(budget: Decimal, total: float, scores: Sequence[_Score]) -> list[Interval]:
+    """The least and the most that each gets, if the scores add up to `total` within their ends.
 
-
-def _likely(value: Value) -> Interval:
-    return value.ci_lower, value.ci_upper
-
-
-def _amount_ranges(
-    budget: float, weights: Sequence[Value], ends: Callable[[Value], Interval], *, fixed_sum: bool
-) -> list[Interval]:
-    """The least and the most that each gets, while every weight stays between its ends.
-
-    With `fixed_sum` the true weights add up to the same as their estimates.
+    A department gets least where its own score is lowest, and the points that it lacks go to
+    the others whose points weigh most; and the reverse.
     """
-    total, intervals = math.fsum(weight.shapley for weight in weights), list(map(ends, weights))
     found = []
-    for place, (low, high) in enumerate(intervals):
-        others = intervals[:place] + intervals[place + 1 :]
-        least = math.fsum(max(0.0, end) for end, _ in others)
-        most = math.fsum(max(0.0, end) for _, end in others)
-        if fixed_sum:  # a negative weight, counted as 0, raises the sum of the others
-            least = max(least, total - high + math.fsum(max(0.0, -end) for _, end in others))
-            most = min(most, total - low + math.fsum(max(0.0, -end) for end, _ in others))
-        found.append((budget * _share(low, most), budget * _share(high, least)))
+    for place, own in enumerate(scores):
+        others = sorted([*scores[:place], *scores[place + 1 :]], key=lambda score: score.factor)
+        # A negative score counts as 0, so the others' positive scores add up to more.
+        least = total - own.high + math.fsum(max(0.0, -other.high) for other in others)
+        most = total - own.low + math.fsum(max(0.0, -other.low) for other in others)
+        low = _share(own.factor * own.low, _weigh(most, others[::-1]))
+        high = _share(own.factor * own.high, _weigh(least, others))
+        found.append((float(budget) * low, float(budget) * high))
     return found
 
 
+def _weigh(points: float, scores: Sequence[_Score]) -> float:
+    """Their weight in all, when each has its lowest and the rest of the points go in order."""
+    points -= math.fsum(max(0.0, score.low) for score in scores)
+    weight = 0.0
+    for factor, low, high in scores:
+        taken = min(max(0.0, points), max(0.0, high) - max(0.0, low))
+        points, weight = points - taken, weight + factor * (max(0.0, low) + taken)
+    return weight
+
+
 def _share(own: float, others: float) -> float:
-    return own / (own + max(0.0, others)) if own > 0 else 0.0
+    return own / (own + others) if own > 0 else 0.0

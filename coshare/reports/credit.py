@@ -113,12 +113,13 @@ class Credit:
         )
 
     def left_out(self, members: Collection[str], most: int) -> list[Product]:
-        """The best products of these people that are filed nowhere.
+        """The best products of these people that would score, but are filed nowhere.
 
         The product that one would displace is named only if it is filed under one of them.
         """
         written = {item for key in members for item in self._written.get(key, ())}
         rows = [self._left_out[item] for item in written & self._left_out.keys()]
+        rows = [row for row in rows if self._publications[row.publication_id].score > 0]
         rows.sort(key=self._most_missed)
         own = {row.publication_id for key in members for row in self._filed.get(key, ())}
         return [
