@@ -151,7 +151,7 @@ def _csv_cell(cell: object) -> object:
 
 def _aligned(table: "Table") -> Iterator[str]:
     """Plain columns at full precision, never cut to the terminal's width."""
-    rows = [[" ".join(_text(cell).splitlines()) for cell in row] for row in table.rows]
+    rows = [[printable(" ".join(_text(cell).splitlines())) for cell in row] for row in table.rows]
     widths = [max(map(len, column)) for column in zip(table.columns, *rows, strict=True)]
     for row in (table.columns, ["-" * width for width in widths], *rows):
         yield "  ".join(map(str.ljust, row, widths)).rstrip()

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from coshare.assessment.profile import adopt_rules
 from coshare.assessment.settings import Settings
@@ -14,7 +14,6 @@ from coshare.errors import CoshareError, RefusalError, WorkersError
 from coshare.graph_store.errors import StoreBusyError, StoreError
 from coshare.graph_store.protocol import Store
 from coshare.scheduler.jobs import Job, Stopped, explain
-from coshare.scheduler.pace import Pace
 from coshare.scheduler.recompute import Recomputed, recompute, staleness
 from coshare.scheduler.workers import open_workers
 from coshare.service.current import Current
@@ -267,15 +266,14 @@ class _Observer:
     request: RunRequest
     stopping: threading.Event
     interrupted: threading.Event
-    pace: Pace = field(default_factory=Pace)
 
-    def progress(self, stage: str, fraction: float) -> None:
+    def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
         if self.stopping.is_set():
             raise Stopped
         if self.interrupted.is_set():
             raise _Interrupted
         self.request.stage, self.request.progress = stage, fraction
-        self.request.seconds_left = self.pace.seconds_left(stage, fraction)
+        self.request.seconds_left = seconds_left
 
     def notice(self, message: str) -> None:
         log.info("%s", message)

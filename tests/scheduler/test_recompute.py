@@ -33,7 +33,7 @@ class During:
     def __init__(self, action):
         self.actions = [action]
 
-    def progress(self, stage, fraction):
+    def progress(self, stage, fraction, seconds_left=None):
         if stage == "Reducing" and self.actions:
             self.actions.pop()()
 
@@ -119,7 +119,7 @@ def test_an_interrupted_first_run_is_resumed(store):
     class Impatient:
         notice = SILENT.notice
 
-        def progress(self, stage, fraction):
+        def progress(self, stage, fraction, seconds_left=None):
             if stage == "Bounding and sampling" and fraction > 0:
                 raise KeyboardInterrupt
 

@@ -56,7 +56,7 @@ class Killer:
     def __init__(self, victim):
         self.victim = victim
 
-    def progress(self, stage, fraction):
+    def progress(self, stage, fraction, seconds_left=None):
         if stage == "Bounding and sampling" and fraction > 0.1:
             self.victim.kill()
 

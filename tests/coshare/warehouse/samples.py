@@ -3,7 +3,10 @@
 from dataclasses import replace
 
 from tests.graph_store import samples
+from tests.support.universities import DEFAULT
 
 
 def results(*arguments):
-    return replace(samples.results(*arguments), other_groups={"sectors": {}})
+    made = samples.results(*arguments)
+    run = replace(made.run, settings=DEFAULT.record())
+    return replace(made, run=run, other_groups={"sectors": {}})

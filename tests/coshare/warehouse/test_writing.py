@@ -73,7 +73,7 @@ def test_run_json_has_the_total_the_settings_the_steps_and_the_work():
     write_folder(results(1), "out")
     record = json.loads(Path("out/run.json").read_text())
     assert (record["total"], record["accuracy_met"], record["work"]) == (1, True, run(1).work)
-    assert record["settings"] == run(1).settings
+    assert record["settings"] == results(1).run.settings
     assert record["steps"][0]["authorships"] == 6
 
 
