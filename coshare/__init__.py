@@ -1,9 +1,18 @@
-"""Divide a university's research assessment score fairly, by the Shapley value.
+"""Choose what a university files in a research assessment, and divide the score by Shapley value.
 
 What is named here is the public API. Everything else may change between releases.
 """
 
-from coshare.api import Division, divide
+from coshare.api.division import Division, divide, open_results
+from coshare.api.explanation import Explanation, Figure
 from coshare.errors import CoshareError, InputError
 
-__all__ = ["CoshareError", "Division", "InputError", "divide"]
+__all__ = [
+    "CoshareError",
+    "Division",
+    "Explanation",
+    "Figure",
+    "InputError",
+    "divide",
+    "open_results",
+]

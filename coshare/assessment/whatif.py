@@ -1,135 +1,129 @@
-"""What a researcher's value would be with other publications or scores. The store is only read."""
+"""What a value, the total and the selection would be with other publications or scores."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
+from types import MappingProxyType
 
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment.division import Solved, solve
-from coshare.assessment.rules.model import Rules
+from coshare.assessment.profile import under_rules
 from coshare.assessment.settings import Settings
+from coshare.assessment.waterfall import Answer, Kind, Question
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
-from coshare.graph_store.results import ResearcherResult, Results
-from coshare.ingest.cells import CellError, parser
-from coshare.reports.movement import Move
-
-
-@dataclass(frozen=True)
-class Question:
-    without: tuple[str, ...]
-    scores: Mapping[str, float]
-
-    @classmethod
-    def parse(cls, without: Iterable[str], with_scores: Iterable[str], rules: Rules) -> Self:
-        """Read `--without PUBLICATION` and `--with-score PUBLICATION=SCORE`."""
-        removed = tuple(dict.fromkeys(without))
-        scores: dict[str, float] = {}
-        for given in with_scores:
-            key, score = _parse_score(given, rules)
-            if key in removed or scores.setdefault(key, score) != score:
-                raise InputError(f"Publication {key!r} is changed in two ways. Keep one of them.")
-        return cls(removed, scores)
-
-    def applied_to(self, dataset: Dataset) -> Dataset:
-        kept = {
-            key: replace(item, score=self.scores.get(key, item.score))
-            for key, item in dataset.publications.items()
-            if key not in self.without
-        }
-        links = frozenset(link for link in dataset.authorships if link.publication_id in kept)
-        return replace(dataset, publications=kept, authorships=links)
-
-
-@dataclass(frozen=True)
-class Answer:
-    question: Question
-    before: ResearcherResult
-    after: ResearcherResult
-    unrelated: list[str]
-    """Publications of the question that no chain of co-authors links to this researcher."""
-    changes_nothing: bool
-    accuracy_met: bool
-    newer_data: bool
-    """Both sides rest on the store's data, and that has changed since the run."""
-
-    @property
-    def move(self) -> Move:
-        return Move(self.before.value, self.after.value)
+from coshare.graph_store.results import (
+    NO_DEPARTMENT,
+    GroupResult,
+    ResearcherResult,
+    Results,
+    Submission,
+)
 
 
 def answer(
     question: Question,
-    researcher_id: str,
-    store: Store,
+    kind: Kind,
+    key: str,
     results: Results,
+    current: Dataset | None = None,
+    solutions: Mapping[str, bytes] = MappingProxyType({}),
     workers: Executor | None = None,
     observer: Observer = SILENT,
 ) -> Answer:
-    """Solve the researcher's part of the store as asked, with the run's settings.
+    """Solve the data as asked, with the run's settings and whatever of its `solutions` still hold.
 
-    If that part has changed since the run, it is also solved as it is, so that the
-    difference is the question's alone.
+    If the `current` data is no longer the run's, that is also solved as it is, so that the
+    difference is the question's alone. The selection changes no more than it must.
     """
-    settings = _settings_of(results)
-    # A pool ties together people who share no publication.
-    data = store.snapshot() if settings.rules.pool else store.components([researcher_id])
-    if researcher_id not in data.researchers:
-        raise InputError(f"Researcher {researcher_id!r} has been removed. Run `coshare compute`.")
-    unrelated = [
-        key for key in (*question.without, *question.scores) if key not in data.publications
-    ]
-    if unrelated and (unknown := sorted(set(unrelated) - store.snapshot().publications.keys())):
-        raise InputError(
-            f"There is no publication {unknown[0]!r}. "
-            f"`coshare explain {researcher_id}` lists this researcher's ids."
-        )
-    as_run = data == results.dataset if settings.rules.pool else _is_part_of(data, results.dataset)
-    before = Solved(results, dict(store.solutions()))
-    if not as_run:
-        before = solve(data, settings, workers, observer, before.solutions)
+    settings = Settings.from_record(results.run.settings)
+    # The default tolerance follows the top score, which the question may change.
+    settings = replace(settings, tolerance=settings.tolerance_on(results.dataset))
+    data = _for_run(results.dataset if current is None else current)
+    members = _members(data, kind, key)
+    asked = (*question.without, *question.scores)
+    if unknown := [item for item in asked if item not in data.publications]:
+        raise InputError(f"There is no publication {unknown[0]!r}. Give its id, not its title.")
+
+    def solved(dataset: Dataset, earlier: Solved) -> Solved:
+        previous = earlier.results.selection
+        return solve(dataset, settings, workers, observer, earlier.solutions, previous=previous)
+
+    before, newer = Solved(results, dict(solutions)), data != _for_run(results.dataset)
+    if newer:
+        before = solved(data, before)
     edited = question.applied_to(data)
-    after = (
-        before if edited == data else solve(edited, settings, workers, observer, before.solutions)
-    )
+    old, new = before.results, (before if edited == data else solved(edited, before)).results
+    # A pool ties together people who share no publication.
+    unrelated = [] if settings.rules.pool else _unrelated(old, members, asked)
+    unchanged = new is old or len(unrelated) == len(asked)
     return Answer(
         question=question,
-        before=before.results.researchers[researcher_id],
-        after=after.results.researchers[researcher_id],
+        before=_figures(old, kind, key),
+        after=_figures(old if unchanged else new, kind, key),
+        totals=(old.run.total or 0.0, new.run.total or 0.0),
+        submitted_totals=(_submitted_total(old), _submitted_total(new)),
+        removed=_missing(old.selection, new.selection),
+        added=_missing(new.selection, old.selection),
+        dataset=data,
         unrelated=unrelated,
-        changes_nothing=after is before,
-        accuracy_met=before.results.run.accuracy_met and after.results.run.accuracy_met,
-        newer_data=not as_run,
+        changes_nothing=unchanged,
+        accuracy_met=old.run.accuracy_met and new.run.accuracy_met,
+        newer_data=newer,
     )
 
 
-def _settings_of(results: Results) -> Settings:
-    """The run's settings, with its tolerance fixed: a part may have another top score."""
-    settings = Settings.from_record(results.run.settings)
-    return replace(settings, tolerance=settings.tolerance_on(results.dataset))
+def answer_from(
+    store: Store,
+    results: Results,
+    question: Question,
+    kind: Kind,
+    key: str,
+    workers: Executor | None = None,
+    observer: Observer = SILENT,
+) -> Answer:
+    """Put a question to a store's present data, under the run's rules. The store is only read."""
+    current = under_rules(store.snapshot(), Settings.from_record(results.run.settings).rules)
+    return answer(question, kind, key, results, current, store.solutions(), workers, observer)
 
 
-def _is_part_of(part: Dataset, whole: Dataset) -> bool:
-    links = {
-        link
-        for link in whole.authorships
-        if link.researcher_id in part.researchers or link.publication_id in part.publications
+def _for_run(dataset: Dataset) -> Dataset:
+    return replace(dataset, office=dataset.office.for_run())
+
+
+def _members(dataset: Dataset, kind: Kind, key: str) -> set[str]:
+    members = {
+        person.id
+        for person in dataset.researchers.values()
+        if key == (person.id if kind == "researcher" else person.department or NO_DEPARTMENT)
     }
-    return (
-        links == part.authorships
-        and part.researchers.items() <= whole.researchers.items()
-        and part.publications.items() <= whole.publications.items()
-    )
+    if not members:
+        raise InputError(f"{kind.capitalize()} {key!r} has been removed. Run `coshare compute`.")
+    return members
 
 
-def _parse_score(given: str, rules: Rules) -> tuple[str, float]:
-    key, _, text = given.rpartition("=")  # an id may hold a "=", a score cannot
-    try:
-        score = parser("score", [text], None, rules)(text) if key else None
-    except CellError as error:
-        raise InputError(f"--with-score {given}: {text!r} {error.fault}. {error.remedy}.") from None
-    if score is None:
-        raise InputError(f"--with-score {given}: write it as PUBLICATION=SCORE, such as P12=0.7.")
-    return key, score
+def _figures(results: Results, kind: Kind, key: str) -> ResearcherResult | GroupResult:
+    return results.researchers[key] if kind == "researcher" else results.departments[key]
+
+
+def _submitted_total(results: Results) -> float:
+    """A run of release 1.0 has only the one total."""
+    run = results.run
+    return (run.total or 0.0) if run.submitted_total is None else run.submitted_total
+
+
+def _unrelated(results: Results, members: set[str], publications: Sequence[str]) -> list[str]:
+    components = {results.researchers[key].component for key in members}
+    linked = {
+        item
+        for author, item in results.dataset.authorships
+        if results.researchers[author].component in components
+    }
+    return [item for item in publications if item not in linked]
+
+
+def _missing(these: Sequence[Submission], those: Sequence[Submission]) -> tuple[Submission, ...]:
+    """What one selection files and the other does not, whatever its score."""
+    kept = {item._replace(score=0.0) for item in those}
+    return tuple(item for item in these if item._replace(score=0.0) not in kept)

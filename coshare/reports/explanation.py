@@ -1,67 +1,195 @@
-"""Why one researcher has the value that they have."""
+"""An explanation as a page, as text for a terminal, and as a figure. Nothing is computed here."""
 
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Self
+from functools import cached_property
+from pathlib import PurePosixPath
+from typing import Any, Literal
 
-from coshare.assessment.whatif import Answer
-from coshare.errors import InputError
-from coshare.graph_store.protocol import Store
+from coshare.assessment.waterfall import (
+    Amount,
+    Answer,
+    Explanation,
+    Kind,
+    Overlap,
+    add_up,
+    amount_of,
+)
 from coshare.graph_store.results import Results
-from coshare.reports.credit import Credit, Person
-from coshare.reports.folder import page_name, write_confidential_page
-from coshare.reports.neighbourhood import Paper, around, draw, papers_of
+from coshare.reports.axis import Axis
+from coshare.reports.credit import Credit
+from coshare.reports.folder import explanation_path
+from coshare.reports.neighbourhood import Neighbourhoods, draw
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
 
+Link = Callable[[Kind, str], str | None]
+"""The address of the page that explains a researcher or a department, if there is one."""
+
+_MOST_BARS = 8
+"""Overlaps with a bar of their own. The table under the waterfall has them all."""
+
 
 @dataclass(frozen=True)
-class Explanation:
-    """It holds no figure of any co-author, so it can be handed to the person whom it is about."""
+class Bar:
+    role: Literal["alone", "overlap", "more", "others", "shapley"]
+    start: float
+    amount: Amount
+    overlaps: tuple[Overlap, ...] = ()
 
-    run: Overview
-    person: Person
-    papers: list[Paper]
-    edited_since: bool
-    """The store's neighbourhood is no longer the run's. The papers are still the run's."""
+    @property
+    def end(self) -> float:
+        return self.start + self.amount.points
 
-    @classmethod
-    def of(cls, store: Store, results: Results, researcher_id: str) -> Self:
-        nearby = store.neighbourhood(researcher_id)
-        if researcher_id not in results.researchers:
-            raise InputError(
-                f"Researcher {researcher_id!r} was added after run {results.run.id}. "
-                "Run `coshare compute` first."
-                if nearby.researchers
-                else f"There is no researcher {researcher_id!r}. Give an id as shapley.csv has it."
-            )
-        divided = around(results.dataset, researcher_id)
-        edited = (nearby.authorships, nearby.publications) != (
-            divided.authorships,
-            divided.publications,
-        )
-        run = Overview.of(results)
-        person = Credit(results, run.settings.rules).people[researcher_id]
-        papers = papers_of(
-            researcher_id, divided if edited else nearby, results, run.settings.rules
-        )
-        return cls(run, person, papers, edited)
 
-    def text(self, options: ReportOptions, answer: Answer | None = None) -> str:
-        """The explanation for a terminal."""
-        text = Renderer(options).render("explain.txt", **vars(self), answer=answer)
+class Waterfall:
+    """The bars from `alone` to the Shapley value, each starting where the one before ends."""
+
+    def __init__(self, explanation: Explanation) -> None:
+        self.bars = list(_bars(explanation))
+        ends = [bar.end for bar in self.bars]
+        # Next to a department's total its overlaps would be invisible.
+        self.from_zero = min(ends) < 0.6 * max(ends) or min(ends) == max(ends)
+        self.axis = Axis([0.0, *ends] if self.from_zero else ends)
+
+
+def _bars(explanation: Explanation) -> Iterator[Bar]:
+    yield (last := Bar("alone", 0.0, Amount(explanation.alone)))
+    overlaps = explanation.overlaps
+    shown = _MOST_BARS - 1 if len(overlaps) > _MOST_BARS else _MOST_BARS
+    for line in overlaps[:shown]:
+        yield (last := Bar("overlap", last.end, line.amount, (line,)))
+    if more := overlaps[shown:]:
+        yield (last := Bar("more", last.end, add_up([line.amount for line in more]), more))
+    if explanation.others.points:
+        yield Bar("others", last.end, explanation.others)
+    yield Bar("shapley", 0.0, amount_of(explanation.value))
+
+
+def page_beside(kind: Kind, key: str) -> str:
+    """The file name of an explanation's page, which is its address from any other."""
+    return PurePosixPath(explanation_path(kind, key)).name
+
+
+class Presenter:
+    """Words the explanations of one run. No page holds anybody's value but its subject's."""
+
+    def __init__(self, results: Results, options: ReportOptions) -> None:
+        self._results, self._renderer = results, Renderer(options)
+        self._run = Overview.of(results)
+
+    def page(
+        self,
+        explanation: Explanation,
+        *,
+        link: Link | None = None,
+        in_report: bool = False,
+        answer: Answer | None = None,
+        edited_since: bool = False,
+    ) -> str:
+        """A whole page. `in_report` adds the way back to a report in the folder above."""
+        context = self._context(explanation, answer, edited_since)
+        context |= {
+            "link": link or (lambda kind, key: None),
+            "public": False,
+            "root": "../",
+            "path": "",
+            "pages": {"index.html", "researchers.html"} if in_report else set(),
+        }
+        if explanation.kind == "department":
+            return self._renderer.render("explain/department.html", **context)
+        return self._renderer.render("explain.html", **context, picture=draw(context["papers"]))
+
+    def text(
+        self, explanation: Explanation, answer: Answer | None = None, edited_since: bool = False
+    ) -> str:
+        """For a terminal."""
+        template = "explain.txt" if explanation.kind == "researcher" else "explain/department.txt"
+        text = self._renderer.render(template, **self._context(explanation, answer, edited_since))
         # An edit made in Cypher can leave a name with a terminal's control characters in it.
-        return "".join(
-            char for char in text if char == "\n" or char.isprintable() or char == "\xa0"
+        return "".join(char for char in text if char in "\n\xa0" or char.isprintable())
+
+    def waterfall(self, explanation: Explanation) -> str:
+        """The page's chart as an SVG document."""
+        return self._renderer.render("explain/waterfall.svg", **self._context(explanation))
+
+    def departments(self) -> str:
+        """Each department's Shapley value and official score a product, as an SVG document."""
+        groups = [(name, one) for name, one in self._results.departments.items() if one.expected]
+        groups.sort(key=lambda pair: -pair[1].value.shapley / pair[1].expected)
+        return self._renderer.render("explain/departments.svg", run=self._run, groups=groups)
+
+    def summary(self) -> str:
+        """The run in a few lines and a chart, as a piece of HTML for a notebook."""
+        return self._renderer.render(
+            "explain/summary.html", run=self._run, chart=self.departments()
         )
 
-    def write(self, out: Path, options: ReportOptions, answer: Answer | None = None) -> Path:
-        """Write the page to `out` if that ends in .html, or else into that folder."""
-        if out.suffix.lower() != ".html":
-            out /= "researcher-" + page_name(self.person.researcher.id)
-        page = Renderer(options).render(
-            "explain.html", **vars(self), answer=answer, picture=draw(self.papers), public=False
-        )
-        write_confidential_page(out, page)
-        return out
+    def brief(self, explanation: Explanation) -> str:
+        """The waterfall with its sentences, as a piece of HTML for a notebook."""
+        context = self._context(explanation)
+        return self._renderer.render("explain/brief.html", **context)
+
+    def _context(
+        self, explanation: Explanation, answer: Answer | None = None, edited_since: bool = False
+    ) -> dict[str, Any]:
+        context = {
+            "run": self._run,
+            "explanation": explanation,
+            "waterfall": Waterfall(explanation),
+            "publications": self._results.dataset.publications,
+            "answer": answer,
+            "edited_since": edited_since,
+            "rounded_up": _rounded_up,
+        }
+        if explanation.kind == "department":
+            return context | {"result": self._results.departments[explanation.key]}
+        person, papers = self._credit.people[explanation.key], self._nearby.papers(explanation)
+        return context | {"person": person, "result": person.result, "papers": papers}
+
+    @cached_property
+    def _credit(self) -> Credit:
+        return Credit(self._results)
+
+    @cached_property
+    def _nearby(self) -> Neighbourhoods:
+        return Neighbourhoods(self._results)
+
+
+def explanation_page(
+    explanation: Explanation,
+    results: Results,
+    options: ReportOptions,
+    *,
+    linked: bool = False,
+    shared: bool = False,
+    link: Link | None = None,
+) -> str:
+    """One page. `linked` is for a report that explains everybody, and `link` for other addresses.
+
+    A `shared` page is handed to its subject: it has no links, and names only their co-authors.
+    """
+    presenter = Presenter(results, options)
+    if shared:
+        return presenter.page(explanation.among_coauthors())
+    return presenter.page(explanation, link=page_beside if linked else link, in_report=linked)
+
+
+def report_pages(
+    explanations: Sequence[Explanation], results: Results, options: ReportOptions
+) -> dict[str, str]:
+    """Pages by their path in a report, linked to it and to each other."""
+    presenter = Presenter(results, options)
+    paths = {explanation_path(one.kind, one.key): one for one in explanations}
+
+    def link(kind: Kind, key: str) -> str | None:
+        return page_beside(kind, key) if explanation_path(kind, key) in paths else None
+
+    return {path: presenter.page(one, link=link, in_report=True) for path, one in paths.items()}
+
+
+def _rounded_up(margin: float, digits: int) -> float:
+    """A margin never looks smaller than it is, and never like none at all."""
+    return max(1, math.ceil(margin * 10**digits)) / float(10**digits)

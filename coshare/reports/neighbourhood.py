@@ -1,15 +1,13 @@
 """A researcher's publications and co-authors, as a list and as a picture."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean
 
 from coshare.assessment.membership import gather
-from coshare.assessment.rules.model import Rules
-from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.graph_store.results import ResearcherResult, Results
-from coshare.reports.values import exceeds
+from coshare.assessment.waterfall import Explanation
+from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.results import Results
 
 _MOST_DRAWN = 12
 """Publications, and co-authors. The list beside the picture is complete."""
@@ -20,10 +18,16 @@ class Paper:
     publication: Publication
     coauthors: list[Researcher]
     rivals: list[Researcher]
-    """The co-authors who could submit it too, if it is one that the researcher may need."""
-    filed_under: Researcher | None
+    """The co-authors who contest it with the researcher."""
+    filers: list[Researcher]
+    """Those under whom it is filed, the researcher first. Some rules allow several."""
     own: bool
     """It is filed under the researcher in question."""
+    eligible: bool
+
+    @property
+    def filed_under(self) -> Researcher | None:
+        return self.filers[0] if self.filers else None
 
 
 @dataclass(frozen=True)
@@ -35,70 +39,50 @@ class Picture:
     complete: bool
 
 
-def around(dataset: Dataset, researcher_id: str) -> Dataset:
-    """What `Store.neighbourhood` would give for this data."""
-    own = {item for key, item in dataset.authorships if key == researcher_id}
-    links = frozenset(link for link in dataset.authorships if link.publication_id in own)
-    people = {researcher_id, *(link.researcher_id for link in links)}
-    return Dataset(
-        {key: dataset.researchers[key] for key in people},
-        {key: dataset.publications[key] for key in own},
-        links,
-    )
+class Neighbourhoods:
+    """Who wrote and who files each publication of a run."""
 
+    def __init__(self, results: Results) -> None:
+        self._dataset = dataset = results.dataset
+        self._written = gather(dataset.authorships)
+        self._authors = gather((item, key) for key, item in dataset.authorships)
+        self._filers = gather((one.publication_id, one.researcher_id) for one in results.selection)
 
-def papers_of(researcher_id: str, nearby: Dataset, results: Results, rules: Rules) -> list[Paper]:
-    """The researcher's publications: those filed under them, then the others by score."""
-    people = results.dataset.researchers
-    authors = gather((item, key) for key, item in nearby.authorships)
-    filer = {item.publication_id: item.researcher_id for item in results.selection}
-    coauthors = {
-        key: [people[one] for one in sorted(authors[key] - {researcher_id})] for key in authors
-    }
-    able = {
-        key: [one for one in others if results.researchers[one.id].expected > 0]
-        for key, others in coauthors.items()
-    }
-    secure = [item.score for key, item in nearby.publications.items() if not able[key]]
-    threshold = _threshold(secure, results.researchers[researcher_id], rules)
-    papers = [
-        Paper(
-            publication=publication,
-            coauthors=coauthors[key],
-            rivals=able[key] if publication.score > threshold else [],
-            filed_under=people[filer[key]] if key in filer else None,
-            own=filer.get(key) == researcher_id,
+    def papers(self, explanation: Explanation) -> list[Paper]:
+        """A researcher's publications: those filed under them, then the others by score."""
+        people, own_id = self._dataset.researchers, explanation.key
+        rivals = gather(
+            (item, line.key) for line in explanation.overlaps for item in line.publications
         )
-        for key, publication in sorted(nearby.publications.items())
-    ]
-    return sorted(papers, key=lambda paper: (not paper.own, -paper.publication.score))
+        papers = []
+        for key in sorted(self._written.get(own_id, ())):
+            filers = sorted(self._filers.get(key, ()), key=lambda one: (one != own_id, one))
+            papers.append(
+                Paper(
+                    publication=self._dataset.publications[key],
+                    coauthors=[people[one] for one in sorted(self._authors[key] - {own_id})],
+                    rivals=[people[one] for one in sorted(rivals.get(key, ()))],
+                    filers=[people[one] for one in filers],
+                    own=own_id in filers,
+                    eligible=key not in explanation.ineligible,
+                )
+            )
+        return sorted(papers, key=lambda paper: (not paper.own, -paper.publication.score))
 
 
 def draw(papers: list[Paper]) -> Picture:
     """Lay out the papers that matter most, with each co-author level with what they share."""
-    drawn = sorted(papers, key=lambda paper: paper.filed_under is None)[:_MOST_DRAWN]
+    drawn = sorted(papers, key=lambda paper: not paper.filers)[:_MOST_DRAWN]
     placed = list(zip(drawn, _spread(len(drawn)), strict=True))
     heights = defaultdict(list)
     for paper, height in placed:
         for coauthor in paper.coauthors:
             heights[coauthor].append(height)
-    filers = {paper.filed_under for paper in drawn}
+    filers = {filer for paper in drawn for filer in paper.filers}
     closest = sorted(heights, key=lambda one: (one not in filers, -len(heights[one])))[:_MOST_DRAWN]
     closest.sort(key=lambda one: fmean(heights[one]))
     complete = len(drawn) == len(papers) and len(closest) == len(heights)
     return Picture(placed, dict(zip(closest, _spread(len(closest)), strict=True)), complete)
-
-
-def _threshold(secure: list[float], result: ResearcherResult, rules: Rules) -> float:
-    """The score that a shared publication must beat before co-authors can cost anything by it.
-
-    `secure` has the scores of those that nobody else can submit.
-    """
-    unhindered = not rules.pool and not exceeds(result.alone, result.marginal)
-    if unhindered or not result.expected:
-        return math.inf
-    slots = rules.pool.maximum if rules.pool else int(result.expected)
-    return sorted(secure)[-slots] if len(secure) >= slots else -rules.missing_penalty
 
 
 def _spread(count: int) -> list[float]:

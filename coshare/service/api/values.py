@@ -1,28 +1,24 @@
 """The routes that read the values of a run. Fields are named as the columns of the CSV files."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
 from datetime import datetime
-from typing import Annotated, Any, Generic
+from functools import partial
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
-from coshare.assessment.membership import Kind
-from coshare.graph_store.results import GroupResult, Method, ResearcherResult
-from coshare.service.api.context import AggregatesOnly, Item, TheView, TheWindow, Window
+from coshare.graph_store.columns import flatten
+from coshare.graph_store.results import GroupResult, ResearcherResult
+from coshare.service.api.context import AggregatesOnly, TheView, TheWindow, Window
+from coshare.service.api.listing import Listing, declared, model_of, people_in, unknown
+from coshare.service.api.listing import Page as Page
+from coshare.service.api.queries import Row, Sort
 from coshare.service.current import View
 
 router = APIRouter(prefix="/v1")
 
-_ESTIMATED = Field(description="Some scores of the run were inferred from citations.")
-
-
-class Page(BaseModel, Generic[Item]):
-    count: int = Field(description="Items on all pages.")
-    offset: int
-    limit: int
-    items: list[Item]
+Members = Annotated[str | None, Query(description="Only its members.")]
+_Kind = Literal["departments", "committees"]
 
 
 class Institution(BaseModel):
@@ -33,40 +29,52 @@ class Institution(BaseModel):
     researchers: int
     delta: float = Field(description="The chance that any confidence interval misses.")
     accuracy_met: bool
-    scores_estimated: bool = _ESTIMATED
+    scores_estimated: bool = Field(
+        description="Some scores of the run were inferred from citations."
+    )
+    submitted_total: float | None = Field(
+        description="The selection's score. Null for the read-only token."
+    )
 
 
-class Figures(BaseModel):
-    run_id: str
-    shapley: float
-    lower: float = Field(description="Proven.")
-    upper: float = Field(description="Proven.")
-    ci_lower: float = Field(description="Holds for all at once with probability 1 - delta.")
-    ci_upper: float = Field(description="Holds for all at once with probability 1 - delta.")
-    expected: float
-    official: float
-    alone: float
-    marginal: float
-    scores_estimated: bool = _ESTIMATED
+def _of_run(view: View) -> dict[str, Any]:
+    return {"run_id": view.results.run.id, "scores_estimated": view.scores_estimated}
 
 
-class Researcher(Figures):
-    id: str
-    name: str | None
-    department: str | None
-    method: Method
-    component: str
+def _researchers(view: View) -> dict[str, Row]:
+    people, results = view.results.dataset.researchers, view.results.researchers
+    return {
+        key: {"id": key, "name": people[key].name, "department": people[key].department}
+        | flatten(results[key])
+        | _of_run(view)
+        for key in view.researcher_ids
+    }
 
 
-class Group(Figures):
-    name: str
-    researchers: int
+def _groups(kind: _Kind, view: View) -> dict[str, Row]:
+    groups = view.results.departments if kind == "departments" else view.results.committees
+    return {
+        name: {"name": name, **flatten(groups[name]), **_of_run(view)} for name in sorted(groups)
+    }
+
+
+_RUN = {"run_id": str, "scores_estimated": bool}
+_PERSON = {"id": str, "name": str | None, "department": str | None}
+_RESEARCHERS = Listing(
+    "researchers", model_of("Researcher", _PERSON | declared(ResearcherResult) | _RUN), _researchers
+)
+_GROUP = model_of("Group", {"name": str} | declared(GroupResult) | _RUN)
+_GROUPS = {
+    "departments": Listing("departments", _GROUP, partial(_groups, "departments")),
+    "committees": Listing("committees", _GROUP, partial(_groups, "committees")),
+}
 
 
 @router.get("/institution")
 async def read_institution(view: TheView, aggregates_only: AggregatesOnly) -> Institution:
     """The total score, and how far the values can be relied on."""
     results, run = view.results, view.results.run
+    submitted = run.total if run.submitted_total is None else run.submitted_total
     return Institution(
         run_id=run.id,
         finished=run.finished,
@@ -76,89 +84,68 @@ async def read_institution(view: TheView, aggregates_only: AggregatesOnly) -> In
         delta=run.settings["delta"],
         accuracy_met=run.accuracy_met,
         scores_estimated=view.scores_estimated,
+        # Its distance from the total can be what one pin costs, and so tell of one grade.
+        submitted_total=None if aggregates_only else submitted,
     )
 
 
-@router.get("/researchers")
+@router.get("/researchers", response_model=_RESEARCHERS.page_model)
 async def list_researchers(
     view: TheView,
     window: TheWindow,
-    department: Annotated[str | None, Query(description="Only its members.")] = None,
-    committee: Annotated[str | None, Query(description="Only its members.")] = None,
-) -> Page[Researcher]:
+    department: Members = None,
+    committee: Members = None,
+    sort: Sort = None,
+) -> Row:
     """Researchers in order of their ids."""
-    ids = view.researcher_ids
-    filters: Mapping[Kind, str | None] = {"departments": department, "committees": committee}
-    for kind, name in filters.items():
-        if name is not None:
-            if name not in view.members[kind]:
-                raise _unknown(view, kind, name)
-            ids = sorted(view.members[kind][name].intersection(ids))
-    items = [_researcher(view, key) for key in window.of(ids)]
-    return Page(count=len(ids), items=items, **asdict(window))
+    people = people_in(view, department=department, committee=committee)
+    keep = None if people is None else lambda row: row["id"] in people
+    return await _RESEARCHERS.page(view, window, sort, keep)
 
 
-@router.get("/researchers/{id:path}")
-async def read_researcher(id: str, view: TheView) -> Researcher:
+@router.get("/researchers/{id:path}", response_model=_RESEARCHERS.model)
+async def read_researcher(id: str, view: TheView) -> Row:
     """One researcher's value."""
-    if id not in view.results.researchers:
-        raise _unknown(view, "researchers", id)
-    return _researcher(view, id)
+    return await _RESEARCHERS.one(view, id)
 
 
-@router.get("/departments")
+@router.get("/departments", response_model=_GROUPS["departments"].page_model)
 async def list_departments(
-    view: TheView, window: TheWindow, aggregates_only: AggregatesOnly
-) -> Page[Group]:
+    view: TheView, window: TheWindow, aggregates_only: AggregatesOnly, sort: Sort = None
+) -> Row:
     """Departments in order of their names. People without one are under the empty name."""
-    return _groups(view, "departments", window, aggregates_only)
+    return await _page(view, "departments", window, sort, aggregates_only)
 
 
-@router.get("/departments/{name:path}")
-async def read_department(name: str, view: TheView, aggregates_only: AggregatesOnly) -> Group:
+@router.get("/departments/{name:path}", response_model=_GROUP)
+async def read_department(name: str, view: TheView, aggregates_only: AggregatesOnly) -> Row:
     """One department's value."""
-    return _group(view, "departments", name, aggregates_only)
+    return await _one(view, "departments", name, aggregates_only)
 
 
-@router.get("/committees")
+@router.get("/committees", response_model=_GROUPS["committees"].page_model)
 async def list_committees(
-    view: TheView, window: TheWindow, aggregates_only: AggregatesOnly
-) -> Page[Group]:
+    view: TheView, window: TheWindow, aggregates_only: AggregatesOnly, sort: Sort = None
+) -> Row:
     """Committees in order of their names."""
-    return _groups(view, "committees", window, aggregates_only)
+    return await _page(view, "committees", window, sort, aggregates_only)
 
 
-@router.get("/committees/{name:path}")
-async def read_committee(name: str, view: TheView, aggregates_only: AggregatesOnly) -> Group:
+@router.get("/committees/{name:path}", response_model=_GROUP)
+async def read_committee(name: str, view: TheView, aggregates_only: AggregatesOnly) -> Row:
     """One committee's value."""
-    return _group(view, "committees", name, aggregates_only)
+    return await _one(view, "committees", name, aggregates_only)
 
 
-def _researcher(view: View, key: str) -> Researcher:
-    person, result = view.results.dataset.researchers[key], view.results.researchers[key]
-    return Researcher(id=key, name=person.name, department=person.department, **_flat(view, result))
+async def _page(
+    view: View, kind: _Kind, window: Window, sort: str | None, aggregates_only: bool
+) -> Row:
+    shown = view.disclosure.shown[kind]
+    keep = (lambda row: row["name"] in shown) if aggregates_only else None
+    return await _GROUPS[kind].page(view, window, sort, keep)
 
 
-def _groups(view: View, kind: Kind, window: Window, aggregates_only: bool) -> Page[Group]:
-    names = sorted(view.disclosure.shown[kind] if aggregates_only else view.members[kind])
-    items = [_group(view, kind, name, aggregates_only) for name in window.of(names)]
-    return Page(count=len(names), items=items, **asdict(window))
-
-
-def _group(view: View, kind: Kind, name: str, aggregates_only: bool) -> Group:
-    groups = view.results.departments if kind == "departments" else view.results.committees
-    if name not in (view.disclosure.shown[kind] if aggregates_only else groups):
-        raise _unknown(view, kind, name)
-    return Group(name=name, **_flat(view, groups[name]))
-
-
-def _flat(view: View, result: ResearcherResult | GroupResult) -> dict[str, Any]:
-    figures = asdict(result)
-    of_run = {"run_id": view.results.run.id, "scores_estimated": view.scores_estimated}
-    return {**of_run, **figures.pop("value"), **figures}
-
-
-def _unknown(view: View, kind: str, key: str) -> HTTPException:
-    return HTTPException(
-        404, f"Run {view.results.run.id} shows no {key!r} among its {kind}. /v1/{kind} lists them."
-    )
+async def _one(view: View, kind: _Kind, name: str, aggregates_only: bool) -> Row:
+    if aggregates_only and name not in view.disclosure.shown[kind]:
+        raise unknown(view, kind, name)
+    return await _GROUPS[kind].one(view, name)

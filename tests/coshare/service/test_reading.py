@@ -1,12 +1,24 @@
 import csv
 import io
 import re
+import threading
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from coshare.assessment.explanation import Explainer
 from coshare.graph_store.model import Researcher
-from tests.coshare.service.support import PEOPLE, at_rest, paper, post, status
+from coshare.reports.folder import explanation_path
+from tests.coshare.service.support import (
+    PEOPLE,
+    READ_TOKEN,
+    Gate,
+    at_rest,
+    bearer,
+    paper,
+    post,
+    status,
+)
 from tests.graph_store.samples import dataset
 
 
@@ -15,7 +27,7 @@ def test_a_researcher_has_the_figures_of_the_csv_file(shared):
     row = next(row for row in rows if row["id"] == "p1")
     answer = shared.get("/v1/researchers/p1").json()
     assert answer.pop("run_id") == status(shared)["run_id"]
-    assert {key: str(cell) for key, cell in answer.items()} == row
+    assert {key: "" if cell is None else str(cell) for key, cell in answer.items()} == row
     assert (answer["shapley"], answer["method"]) == (0.4, "exact")
 
 
@@ -62,6 +74,14 @@ def test_researchers_are_filtered_by_group(shared, query, ids):
         ("/v1/run-requests/0", 404, "before a restart"),
         ("/v1/researchers?limit=1001", 422, "query.limit"),
         ("/v1/runs?offset=-1", 422, "query.offset"),
+        ("/v1/researchers?departement=Law", 422, "This route takes committee, department, limit"),
+        ("/v1/researchers?department=Law&department=Physics", 422, "only once"),
+        ("/v1/researchers?sort=-merit", 422, "no field 'merit'. Use id, name"),
+        ("/v1/selection?researcher=nobody", 404, "'nobody' among its researchers"),
+        ("/v1/publications/lost", 404, "'lost' among its publications"),
+        ("/v1/explanations/researchers/nobody", 404, "'nobody' among its researchers"),
+        ("/v1/explanations/departments/Magic", 404, "'Magic' among its departments"),
+        ("/reports/explanations/missing.html", 404, "no page"),
         ("/reports/missing.html", 404, "no page"),
         ("/reports/a%00b", 404, "no page"),
         ("/v1/cypher", 404, "Not Found"),
@@ -71,6 +91,81 @@ def test_a_bad_request_is_told_what_is_wrong(shared, path, code, words):
     answer = shared.get(path)
     assert answer.status_code == code
     assert words in answer.json()["detail"]
+
+
+def test_every_route_refuses_a_parameter_that_it_does_not_know(shared):
+    paths = shared.get("/openapi.json").json()["paths"]
+    routes = [(verb, path) for path in paths if path.startswith("/v1/") for verb in paths[path]]
+    assert len(routes) > 15
+    for verb, path in routes:
+        answer = shared.request(verb, re.sub(r"\{\w+}", "x", path), params={"colour": "red"})
+        assert answer.status_code == 422, path
+        assert "query.colour" in answer.json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("query", "field", "first"),
+    [
+        ("researchers?sort=-department,-id", "id", ["p6", "p5"]),
+        ("researchers?department=Law&sort=-name", "id", ["l2", "l1"]),
+        ("departments?sort=-shapley&offset=1", "name", ["Arts/Music", "Law"]),
+        ("selection?sort=-department", "researcher_id", ["p1", "p2"]),
+        ("publications?sort=year,-id", "id", ["own-p6", "own-p5"]),
+    ],
+)
+def test_a_list_is_sorted_before_it_is_cut_into_pages(shared, query, field, first):
+    assert [item[field] for item in shared.get(f"/v1/{query}&limit=2").json()["items"]] == first
+
+
+def test_a_shared_paper_shows_in_the_selection_the_publications_and_the_explanations(http):
+    post(http, paper("10.1/joint", 1, "p1", "l1"))
+    post(http, paper("better", 0.7, "a1"))
+    post(http, paper("idle", 0.1, "a1"))
+    joint = http.get("/v1/publications/10.1/joint").json()
+    assert (joint["score"], joint["authors"]) == (1, ["l1", "p1"])
+    [filer] = joint["filed_under"]
+    filed = http.get("/v1/selection", params={"researcher": filer}).json()["items"]
+    assert [(item["publication_id"], item["name"]) for item in filed] == [
+        ("10.1/joint", f"Researcher {filer}"),
+        (f"own-{filer}", f"Researcher {filer}"),
+    ]
+    [idle] = http.get("/v1/publications?filed=false&department=Arts/Music").json()["items"]
+    assert (idle["id"], idle["left_out_reason"]) == ("idle", "authors_full")
+    assert idle["filing_cost"] == pytest.approx(0.3)
+
+    person = http.get("/v1/explanations/researchers/p1").json()
+    assert (person["alone"], person["others"], person["shapley"]) == pytest.approx((1.4, 0, 0.9))
+    [overlap] = person["overlaps"]
+    assert (overlap["researcher_id"], overlap["publications"]) == ("l1", ["10.1/joint"])
+    [overlap] = http.get("/v1/explanations/departments/Law").json()["overlaps"]
+    assert (overlap["department"], overlap["points"]) == ("Physics", pytest.approx(-0.5))
+
+    page = http.get("/reports/" + explanation_path("researcher", "p1"))
+    address = re.search(r'Overlap with <a href="([^"]+)">Researcher l1', page.text)[1]
+    assert "<h1>Researcher l1</h1>" in http.get(page.url.join(address)).text
+
+
+def test_the_read_only_token_sees_no_product_and_no_explanation(shared):
+    page = "/reports/" + explanation_path("department", "Physics")
+    lists = ("/v1/selection", "/v1/publications", "/v1/publications/own-p1")
+    explanations = ("/v1/explanations/researchers/p1", "/v1/explanations/departments/Physics")
+    for path in (page, *lists, *explanations):
+        assert shared.get(path).status_code == 200
+        assert shared.get(path, headers=bearer(READ_TOKEN)).status_code == 403
+    shown = shared.get("/v1/departments?sort=shapley", headers=bearer(READ_TOKEN)).json()
+    assert (shown["count"], [item["name"] for item in shown["items"]]) == (1, ["Physics"])
+
+
+def test_others_are_answered_while_an_explanation_is_worked_out(http, monkeypatch):
+    gate = Gate(monkeypatch, Explainer, "researcher")
+    slow = threading.Thread(target=http.get, args=["/v1/explanations/researchers/p1"])
+    slow.start()
+    gate.reached()
+    try:
+        assert http.get("/v1/publications?sort=score").json()["count"] == len(PEOPLE)
+    finally:
+        gate.open()
+        slow.join()
 
 
 def test_an_earlier_run_stays_readable_so_that_paging_can_finish(http):

@@ -1,0 +1,58 @@
+"""Marginal contributions along any sequence of moves, from one incremental matching."""
+
+import numpy as np
+
+from coshare.analytics.game.allocation import Game, Graph
+from coshare.analytics.game.coalition import join, leave
+from coshare.analytics.game.matching import Matching
+from coshare.analytics.game.worth import nobody
+from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask, kernel
+
+PASS = -1
+"""A move that does nothing, for padding."""
+
+
+def replay(game: Game, moves: Indices) -> Floats:
+    """Start from the empty coalition. At each move that agent joins, or leaves if it is present.
+
+    Returns the mover's marginal contribution to the others at each move.
+
+    >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)])
+    >>> replay(game, np.array([0, 1, 0, 1])).tolist()
+    [3.0, 2.0, 2.0, 3.0]
+    """
+    marginals, present = np.zeros(moves.size), np.zeros(game.size, bool)
+    _replay(game.graph, nobody(game), np.ascontiguousarray(moves, np.int64), present, marginals)
+    return marginals
+
+
+def replay_detours(game: Game, walk: Indices, places: Indices, detours: Indices) -> Floats:
+    """Follow a walk, and make the moves in row k of `detours` after `places[k]` of its own.
+
+    Returns the marginals of the detours, in their shape. Those at one place keep their order.
+    """
+    order, length = np.argsort(places, kind="stable"), detours.shape[1]
+    first = np.empty(places.size, np.int64)
+    first[order] = places[order] + length * np.arange(places.size)
+    slots = first[:, np.newaxis] + np.arange(length)
+    walk = walk[: places.max(initial=0)]
+    moves = np.empty(walk.size + detours.size, np.int64)
+    on_walk = np.ones(moves.size, bool)
+    on_walk[slots] = False
+    moves[slots], moves[on_walk] = detours, walk
+    return replay(game, moves)[slots]
+
+
+@kernel
+def _replay(
+    graph: Graph, matching: Matching, moves: Longs, present: Mask, marginals: Floats
+) -> None:
+    for index in range(moves.size):
+        agent = moves[index]
+        if agent == PASS:
+            continue
+        if present[agent]:
+            marginals[index] = leave(graph, matching, agent)
+        else:
+            marginals[index] = join(graph, matching, agent)
+        present[agent] = not present[agent]

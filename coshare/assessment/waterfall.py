@@ -1,0 +1,186 @@
+"""What an explanation and a what-if hold. These records load none of the mathematics."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+from coshare.assessment.figures.values import Move, is_exact
+from coshare.graph_store.columns import flatten
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.results import GroupResult, ResearcherResult, Submission, Value
+
+Kind = Literal["researcher", "department"]
+
+
+class Amount(NamedTuple):
+    points: float
+    margin: float | None = None
+    """None if it is exact. Else its likely error, at the run's confidence, and not proven."""
+
+    @property
+    def exact(self) -> bool:
+        return self.margin is None
+
+    def record(self) -> dict[str, Any]:
+        return {"points": self.points, "exact": self.exact, "margin": self.margin or 0.0}
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """What two researchers, or two departments, each gain or lose by the other's presence."""
+
+    key: str
+    """The other researcher's id, or the other department's name."""
+    name: str | None
+    amount: Amount
+    publications: tuple[str, ...]
+    """Those that the two contest, the best first. None where only co-authors link them."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A stored Shapley value as `alone`, plus the `overlaps`, plus `others`."""
+
+    kind: Kind
+    key: str
+    name: str | None
+    run_id: str
+    value: Value
+    alone: float
+    """With nobody else. For a department: each member with nobody else, added up."""
+    overlaps: tuple[Overlap, ...]
+    """The largest first."""
+    others: Amount
+    """Everybody who is not named, and so a pool's slots; for a department, its members among
+    themselves. It is what remains of the stored value, so it also takes up any error."""
+    confidence: float
+    ineligible: frozenset[str] = frozenset()
+    """A researcher's publications that do not count for them."""
+
+    @property
+    def exact(self) -> bool:
+        return is_exact(self.value) and all(line.amount.exact for line in self.overlaps)
+
+    def among_coauthors(self) -> "Explanation":
+        """The same, naming nobody who is linked only by other people's publications."""
+        distant = [line.amount for line in self.overlaps if not line.publications]
+        named = tuple(line for line in self.overlaps if line.publications)
+        return replace(self, overlaps=named, others=add_up([self.others, *distant]))
+
+    def record(self) -> dict[str, Any]:
+        """As plain JSON data."""
+        key = "researcher_id" if self.kind == "researcher" else "department"
+        return {
+            key: self.key,
+            "name": self.name,
+            "run_id": self.run_id,
+            "alone": self.alone,
+            "overlaps": [
+                {key: line.key, "name": line.name, **line.amount.record()}
+                | {"publications": list(line.publications)}
+                for line in self.overlaps
+            ],
+            "others": self.others.points,
+            "others_margin": self.others.margin or 0.0,
+            **flatten(self.value),
+            "exact": self.exact,
+            "confidence": self.confidence,
+        }
+
+    def rows(self) -> list[dict[str, Any]]:
+        """As a table, whose last row is the sum of the others."""
+        lines = [
+            ("alone", self.key, self.name, Amount(self.alone), ()),
+            *(
+                ("overlap", one.key, one.name, one.amount, one.publications)
+                for one in self.overlaps
+            ),
+            ("others", None, None, self.others, ()),
+            ("shapley", self.key, self.name, amount_of(self.value), ()),
+        ]
+        return [
+            {"line": line, "id": key, "name": name, **amount.record()}
+            | {"publications": "; ".join(publications)}
+            for line, key, name, amount, publications in lines
+        ]
+
+
+def amount_of(value: Value) -> Amount:
+    """A value, with the longer arm of its confidence interval as its margin."""
+    margin = max(value.shapley - value.ci_lower, value.ci_upper - value.shapley)
+    return Amount(value.shapley, None if is_exact(value) else margin)
+
+
+def add_up(amounts: list[Amount]) -> Amount:
+    """Margins add too, which errs on the safe side.
+
+    >>> add_up([Amount(1.0), Amount(2.0, 0.25), Amount(-0.5, 0.5)])
+    Amount(points=2.5, margin=0.75)
+    """
+    margins = [amount.margin for amount in amounts if amount.margin is not None]
+    return Amount(sum(amount.points for amount in amounts), sum(margins) if margins else None)
+
+
+@dataclass(frozen=True)
+class Question:
+    """What if these publications did not exist, and those had other scores?"""
+
+    without: tuple[str, ...]
+    scores: Mapping[str, float]
+
+    def applied_to(self, dataset: Dataset) -> Dataset:
+        kept = {key: item for key, item in dataset.publications.items() if key not in self.without}
+        for key, score in self.scores.items():
+            if score != kept[key].score:
+                kept[key] = replace(kept[key], score=score, merit_class=None, score_estimated=False)
+        links = frozenset(link for link in dataset.authorships if link.publication_id in kept)
+        return replace(dataset, publications=kept, authorships=links)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One researcher's or department's figures, and the institution's, before and after."""
+
+    question: Question
+    before: ResearcherResult | GroupResult
+    after: ResearcherResult | GroupResult
+    totals: tuple[float, float]
+    """The institution's best score, before and after."""
+    submitted_totals: tuple[float, float]
+    """The same for the selection, which obeys the office's pins and exclusions."""
+    removed: tuple[Submission, ...]
+    added: tuple[Submission, ...]
+    """What would be filed instead. A product that changes names is in both."""
+    dataset: Dataset
+    """The data that the question was put to."""
+    unrelated: list[str]
+    """Publications of the question that no chain of co-authors links to the subject."""
+    changes_nothing: bool
+    """The value is certainly the same, however it was estimated."""
+    accuracy_met: bool
+    newer_data: bool
+    """Both sides rest on the store's data, and that has changed since the run."""
+
+    @property
+    def move(self) -> Move:
+        return Move(self.before.value, self.after.value)
+
+    def record(self) -> dict[str, Any]:
+        """As plain JSON data."""
+        results = self.before, self.after
+        before, after = (
+            {**flatten(result.value), "total": total, "submitted_total": submitted}
+            for result, total, submitted in zip(
+                results, self.totals, self.submitted_totals, strict=True
+            )
+        )
+        return {
+            "without": list(self.question.without),
+            "scores": dict(self.question.scores),
+            "before": before,
+            "after": after,
+            "removed": [item._asdict() for item in self.removed],
+            "added": [item._asdict() for item in self.added],
+            "accuracy_met": self.accuracy_met,
+            "newer_data": self.newer_data,
+        }

@@ -1,0 +1,151 @@
+"""`coshare explain`, and the explanations that `coshare report --explain` adds to a report."""
+
+import json
+import shlex
+from collections.abc import Collection
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, echo
+
+from coshare.cli.exporting import current_results
+from coshare.cli.opening import existing_store, suggest
+from coshare.cli.options import StoreOption, WorkersOption
+from coshare.cli.reporting import LangOption, TemplatesOption, configured
+from coshare.errors import InputError
+
+if TYPE_CHECKING:
+    from coshare.assessment.waterfall import Answer, Explanation, Kind
+    from coshare.graph_store.results import Results
+    from coshare.reports.explanation import Presenter
+    from coshare.reports.options import ReportOptions
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    CSV = "csv"
+
+
+def explain_command(
+    researcher_id: Annotated[
+        str, Argument(metavar="ID", help="A researcher's id, or a department's name.")
+    ],
+    out: Annotated[
+        Path | None, Option("--out", help="Also write a page: a folder, or a file ending in .html.")
+    ] = None,
+    without: Annotated[
+        list[str] | None,
+        Option("--without", metavar="PUBLICATION", help="What if it did not exist? Repeatable."),
+    ] = None,
+    with_score: Annotated[
+        list[str] | None,
+        Option("--with-score", metavar="PUBLICATION=SCORE", help="What if it had that score?"),
+    ] = None,
+    department: Annotated[
+        bool, Option("--department", help="ID is a department, even if a researcher has it too.")
+    ] = False,
+    output: Annotated[
+        Format, Option("--format", case_sensitive=False, help="What to print. Default: text.")
+    ] = Format.TEXT,
+    lang: LangOption = None,
+    templates: TemplatesOption = None,
+    workers: WorkersOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Say why a researcher or a department has its value, and what would change it.
+
+    The store is only read.
+
+    Example: coshare explain R012 --with-score P0034=1 --out pages
+    """
+    from coshare.analytics.runtime.compiled import on_first_compilation
+    from coshare.api.questions import read_question, split_score
+    from coshare.assessment.division import COMPILING
+    from coshare.assessment.explanation import Explainer, edited_since, identify_in
+    from coshare.assessment.settings import Settings
+    from coshare.assessment.whatif import answer_from
+    from coshare.cli.terminal import terminal_observer
+    from coshare.reports.explanation import Presenter
+    from coshare.scheduler.workers import open_workers
+
+    if output is Format.CSV and (without or with_score):
+        raise InputError("--format csv has no room for a what-if. Use --format json.")
+    config = configured(store, workers, lang=lang, templates=templates)
+    with existing_store(config) as (opened, config), terminal_observer() as observer:
+        results = current_results(opened)
+        kind = identify_in(opened, results, researcher_id, "department" if department else None)
+        edited, found = kind == "researcher" and edited_since(opened, results, researcher_id), None
+        if without or with_score:
+            rules = Settings.from_record(results.run.settings).rules
+            question = read_question(without or (), map(split_score, with_score or ()), rules)
+            with open_workers(config.workers) as pool:
+                found = answer_from(opened, results, question, kind, researcher_id, pool, observer)
+        with on_first_compilation(partial(observer.notice, COMPILING)):
+            explanation = Explainer(results).explain(kind, researcher_id)
+
+    presenter = Presenter(results, config.report)
+    if output is Format.TEXT:
+        echo(presenter.text(explanation, found, edited))
+    else:
+        echo(_as_data(explanation, found, output), nl=False)
+    if out is not None:
+        page = _write_page(presenter, explanation, found, edited, out)
+        echo(page, err=output is not Format.TEXT)
+    elif output is Format.TEXT:
+        subject = shlex.quote(researcher_id) + (" --department" if department else "")
+        suggest(config, (f"explain {subject} --out pages", "a page with the waterfall"))
+
+
+def explained_pages(
+    results: "Results", options: "ReportOptions", wanted: Collection[str]
+) -> dict[str, str]:
+    """A report's pages, by path, for these researchers and departments, or for "all"."""
+    from coshare.analytics.runtime.compiled import on_first_compilation
+    from coshare.assessment.division import COMPILING
+    from coshare.assessment.explanation import Explainer, subjects
+    from coshare.cli.terminal import terminal_observer
+    from coshare.reports.explanation import report_pages
+
+    chosen, explanations = subjects(results, wanted), []
+    with terminal_observer() as observer, on_first_compilation(partial(observer.notice, COMPILING)):
+        explainer = Explainer(results)
+        for done, (kind, key) in enumerate(chosen):
+            observer.progress("Explaining", done / len(chosen))
+            explanations.append(explainer.explain(kind, key))
+    return report_pages(explanations, results, options)
+
+
+def _as_data(explanation: "Explanation", found: "Answer | None", output: Format) -> str:
+    from coshare.export.cells import csv_text
+
+    if output is Format.CSV:
+        rows = explanation.rows()
+        return csv_text([list(rows[0]), *(list(row.values()) for row in rows)])
+    record = explanation.record() | ({"what_if": found.record()} if found else {})
+    return json.dumps(record, indent=2) + "\n"
+
+
+def _write_page(
+    presenter: "Presenter",
+    explanation: "Explanation",
+    found: "Answer | None",
+    edited: bool,
+    out: Path,
+) -> Path:
+    """Names link to the explanations that the folder already holds."""
+    from coshare.reports.explanation import page_beside
+    from coshare.reports.folder import write_confidential_page
+
+    named = out.suffix.lower() == ".html"
+    path = out if named else out / page_beside(explanation.kind, explanation.key)
+
+    def link(kind: "Kind", key: str) -> str | None:
+        name = page_beside(kind, key)
+        return name if path.with_name(name).exists() else None
+
+    page = presenter.page(explanation, link=link, answer=found, edited_since=edited)
+    write_confidential_page(path, page)
+    return path

@@ -1,0 +1,108 @@
+"""The routes that explain a value, as data and as a page of the report. They work on request."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from fastapi import APIRouter, HTTPException, Request
+from fastapi.responses import HTMLResponse
+from pydantic import BaseModel
+
+from coshare.assessment.explanation import Explainer, subjects
+from coshare.assessment.waterfall import Explanation, Kind
+from coshare.graph_store.results import Results, Value
+from coshare.reports.explanation import Presenter, page_beside
+from coshare.reports.options import ReportOptions
+from coshare.service.api.context import TheService, TheView
+from coshare.service.api.listing import declared, model_of, unknown
+from coshare.service.api.queries import Row
+from coshare.service.current import View
+
+router = APIRouter()
+
+Result = TypeVar("Result")
+
+# An explanation may take seconds, so it has threads that no other reader waits for.
+_THREADS = ThreadPoolExecutor(2, "coshare-explain")
+
+
+class _Explanations:
+    """What is kept of one run from one request to the next."""
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self.explain = lru_cache(1024)(Explainer(results).explain)
+        self.presenter = lru_cache(4)(lambda options: Presenter(results, options))
+
+    @cached_property
+    def by_page(self) -> dict[str, tuple[Kind, str]]:
+        return {page_beside(*subject): subject for subject in subjects(self._results, ["all"])}
+
+
+_kept = WeakKeyDictionary[View, _Explanations]()
+_keeping = threading.Lock()
+
+
+def explained(view: View, kind: Kind, key: str) -> Explanation:
+    """Remembered for as long as the view lives. It blocks, so call it in a thread."""
+    return _of(view).explain(kind, key)
+
+
+def _of(view: View) -> _Explanations:
+    with _keeping:
+        if view not in _kept:
+            _kept[view] = _Explanations(view.results)
+        return _kept[view]
+
+
+def _model(name: str, key: str) -> type[BaseModel]:
+    named = {key: str, "name": str | None}
+    line = {"points": float, "exact": bool, "margin": float, "publications": list[str]}
+    lines: Any = list.__class_getitem__(model_of(f"{name}Overlap", named | line))
+    terms = {"run_id": str, "alone": float, "overlaps": lines, "others": float}
+    accuracy = {"others_margin": float, **declared(Value), "exact": bool, "confidence": float}
+    return model_of(f"{name}Explanation", named | terms | accuracy)
+
+
+@router.get(
+    "/v1/explanations/researchers/{id:path}", response_model=_model("Researcher", "researcher_id")
+)
+async def explain_researcher(id: str, view: TheView) -> Row:
+    """`alone`, the `points` of each overlap and `others` add up to `shapley`."""
+    if id not in view.results.researchers:
+        raise unknown(view, "researchers", id)
+    return (await _in_thread(explained, view, "researcher", id)).record()
+
+
+@router.get(
+    "/v1/explanations/departments/{name:path}", response_model=_model("Department", "department")
+)
+async def explain_department(name: str, view: TheView) -> Row:
+    """Its members' explanations added up, with an overlap for each other department."""
+    if name not in view.results.departments:
+        raise unknown(view, "departments", name)
+    return (await _in_thread(explained, view, "department", name)).record()
+
+
+@router.get("/reports/explanations/{page}", include_in_schema=False)
+async def read_explanation_page(
+    page: str, request: Request, view: TheView, service: TheService
+) -> HTMLResponse:
+    """The page to which a name in the report links."""
+    return HTMLResponse(await _in_thread(_page, view, page, service.config.report))
+
+
+def _page(view: View, page: str, options: ReportOptions) -> str:
+    kept = _of(view)
+    if page not in kept.by_page:
+        raise HTTPException(404, f"The reports have no page {page!r}.")
+    explanation = kept.explain(*kept.by_page[page])
+    return kept.presenter(options).page(explanation, link=page_beside, in_report=True)
+
+
+async def _in_thread(work: Callable[..., Result], *arguments: object) -> Result:
+    return await asyncio.get_running_loop().run_in_executor(_THREADS, work, *arguments)

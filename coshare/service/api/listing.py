@@ -1,0 +1,118 @@
+"""Lists of a run's records: their fields, from the column declarations, and their pages.
+
+Whatever takes time in proportion to a whole list runs in a thread, so the event loop stays free.
+Those are asyncio's threads, and not the ones for which writers wait.
+"""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from typing import Any, Generic, Literal
+from weakref import WeakKeyDictionary
+
+from fastapi import HTTPException
+from pydantic import BaseModel, Field, create_model
+
+from coshare.graph_store.columns import columns_of
+from coshare.service.api.context import Item, Window
+from coshare.service.api.queries import Row, in_order
+from coshare.service.current import View
+
+_CONFIDENT = "Holds for all at once with probability 1 - delta."
+_DESCRIPTIONS = {
+    "lower": "Proven.",
+    "upper": "Proven.",
+    "ci_lower": _CONFIDENT,
+    "ci_upper": _CONFIDENT,
+    "std_error": "0 where the value is exact.",
+    "scores_estimated": "Some scores of the run were inferred from citations.",
+}
+
+
+class Page(BaseModel, Generic[Item]):
+    count: int = Field(description="Items on all pages.")
+    offset: int
+    limit: int
+    items: list[Item]
+
+
+def declared(record_type: type) -> dict[str, Any]:
+    """The type of each column of a record."""
+    types = {}
+    for column in columns_of(record_type):
+        kind: Any = Literal[column.choices] if column.choices else column.kind
+        types[column.name] = kind if column.required or column.default is not None else kind | None
+    return types
+
+
+def model_of(name: str, types: Mapping[str, Any]) -> type[BaseModel]:
+    fields: dict[str, Any] = {
+        field: (kind, Field(description=_DESCRIPTIONS.get(field))) for field, kind in types.items()
+    }
+    return create_model(name, **fields)
+
+
+class Listing:
+    """One kind of record. `build` gives a run's rows by key, in their usual order."""
+
+    def __init__(
+        self, name: str, model: type[BaseModel], build: Callable[[View], Mapping[Any, Row]]
+    ) -> None:
+        self.model, self.page_model = model, Page.__class_getitem__(model)
+        self._name, self._build = name, build
+        self._built = WeakKeyDictionary[View, tuple[Mapping[Any, Row], list[Row]]]()
+
+    async def one(self, view: View, key: str) -> Row:
+        by_key, _ = await self._rows(view)
+        if key not in by_key:
+            raise unknown(view, self._name, key)
+        return by_key[key]
+
+    async def page(
+        self, view: View, window: Window, sort: str | None, keep: Callable[[Row], bool] | None
+    ) -> dict[str, Any]:
+        _, rows = await self._rows(view)
+        if keep or sort is not None:
+            rows = await asyncio.to_thread(self._arranged, rows, sort, keep)
+        return {"count": len(rows), **asdict(window), "items": window.of(rows)}
+
+    async def _rows(self, view: View) -> tuple[Mapping[Any, Row], list[Row]]:
+        if view not in self._built:
+            by_key = await asyncio.to_thread(self._build, view)
+            self._built[view] = by_key, list(by_key.values())
+        return self._built[view]
+
+    def _arranged(
+        self, rows: list[Row], sort: str | None, keep: Callable[[Row], bool] | None
+    ) -> list[Row]:
+        kept = list(filter(keep, rows))
+        return kept if sort is None else in_order(kept, sort, self.model.model_fields)
+
+
+def unknown(view: View, kind: str, key: str) -> HTTPException:
+    return HTTPException(
+        404, f"Run {view.results.run.id} shows no {key!r} among its {kind}. /v1/{kind} lists them."
+    )
+
+
+def people_in(
+    view: View,
+    *,
+    department: str | None = None,
+    committee: str | None = None,
+    researcher: str | None = None,
+) -> frozenset[str] | None:
+    """The researchers who pass every filter that is given. None if none is."""
+    alone = {key: frozenset([key]) for key in [researcher] if key in view.results.researchers}
+    filters: list[tuple[str, str | None, Mapping[Any, frozenset[Any]]]] = [
+        ("departments", department, view.members["departments"]),
+        ("committees", committee, view.members["committees"]),
+        ("researchers", researcher, alone),
+    ]
+    people = None
+    for kind, name, groups in filters:
+        if name is not None:
+            if name not in groups:
+                raise unknown(view, kind, name)
+            people = groups[name] if people is None else people & groups[name]
+    return people

@@ -1,0 +1,66 @@
+"""The query string: what a route accepts, and the order in which a list is wanted."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import Query, Request
+from fastapi.dependencies.models import Dependant
+from fastapi.exceptions import RequestValidationError
+
+Row = Mapping[str, Any]
+Sort = Annotated[
+    str | None,
+    Query(
+        description="Fields to sort by, with commas between. A minus sign sorts downward, as in "
+        "`department,-shapley`. Nulls come last, and ties keep the usual order."
+    ),
+]
+
+
+async def refuse_unknown(request: Request) -> None:
+    """A misspelt filter would otherwise be answered with the whole, unfiltered list."""
+    if not request.query_params or not request.scope["path"].startswith("/v1/"):
+        return
+    known = sorted(set(_parameters(request.scope["route"].dependant)))
+    remedy = f"This route takes {', '.join(known) or 'none'}"
+    faults = {
+        name: "Give it only once" if name in known else f"There is no such parameter. {remedy}"
+        for name in request.query_params
+        if name not in known or len(request.query_params.getlist(name)) > 1
+    }
+    if faults:
+        raise _unusable(faults)
+
+
+def in_order(rows: Sequence[Row], sort: str, fields: Collection[str]) -> list[Row]:
+    """The rows as a `sort` parameter asks.
+
+    >>> [row["a"] for row in in_order([{"a": None}, {"a": 1}, {"a": 2}], "-a", ["a"])]
+    [2, 1, None]
+    """
+    ordered = list(rows)
+    for term in reversed(dict.fromkeys(sort.split(","))):
+        name = term.strip().removeprefix("-")  # a plus sign arrives as a space
+        if name not in fields:
+            raise _unusable({"sort": f"There is no field {name!r}. Use {', '.join(fields)}"})
+        filled = [row for row in ordered if row[name] is not None]
+        filled.sort(key=partial(_key, name), reverse="-" in term)
+        ordered = filled + [row for row in ordered if row[name] is None]
+    return ordered
+
+
+def _key(name: str, row: Row) -> Any:
+    return row[name].casefold() if isinstance(row[name], str) else row[name]
+
+
+def _parameters(dependant: Dependant) -> Iterator[str]:
+    yield from (parameter.alias for parameter in dependant.query_params)
+    for dependency in dependant.dependencies:
+        yield from _parameters(dependency)
+
+
+def _unusable(faults: Mapping[str, str]) -> RequestValidationError:
+    return RequestValidationError(
+        [{"loc": ("query", name), "msg": fault} for name, fault in faults.items()]
+    )
