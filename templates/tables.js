@@ -41,8 +41,17 @@
     table.parentNode.before(input);
   }
 
+  // On a phone, a table that is mostly words becomes a list, each cell after its heading.
+  function labelCells(table) {
+    const heads = [...table.tHead.rows[0].cells];
+    if (!heads.slice(0, 2).every((head) => head.classList.contains("text"))) return;
+    heads.forEach((head, i) => table.style.setProperty(`--h${i + 1}`, JSON.stringify(`${head.textContent}: `)));
+    table.classList.add("wordy");
+  }
+
   for (const table of document.querySelectorAll("table.sortable")) {
     const [body] = table.tBodies;
+    labelCells(table);
     for (const head of table.tHead.rows[0].cells) {
       const button = document.createElement("button");
       button.append(...head.childNodes);

@@ -87,9 +87,12 @@ def _csv(rows: Iterable[_Row]) -> str:
     """A column for every key, in the order first met. What a row lacks is an empty cell."""
     rows = list(rows)
     columns = list({name: None for row in rows for name in row})
-    cells = ([_known(row.get(name)) for name in columns] for row in rows)
+    cells = ([_tidy(row.get(name)) for name in columns] for row in rows)
     return csv_text([columns, *cells])
 
 
-def _known(cell: object) -> object:
-    return None if isinstance(cell, float) and math.isnan(cell) else cell
+def _tidy(cell: object) -> object:
+    """Without NaN, and without the noise of the last digits."""
+    if not isinstance(cell, float):
+        return cell
+    return None if math.isnan(cell) else round(cell, 9) + 0.0

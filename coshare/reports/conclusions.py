@@ -30,6 +30,9 @@ class Conclusions:
     loser: Mover | None
     of_people: bool
     """Whether those two are researchers, for want of two departments to compare."""
+    agreed: bool
+    """Every department's official score is its Shapley value, in any equally good selection."""
+    departments_exact: bool
     weakest: Standing | None
     """The department with the most slots that are empty or score 0."""
     widest: Standing | None
@@ -52,6 +55,8 @@ class Conclusions:
             gainer=next(gainers, None),
             loser=next(losers, None),
             of_people=not several and bool(gaps),
+            agreed=all(_is_zero(row.gap_range) for row in departments),
+            departments_exact=all(is_exact(row.result.value) for row in departments),
             weakest=max(wasteful, key=_wasted, default=None),
             widest=max(estimated, key=_width, default=None),
             swayed=sorted(
@@ -72,6 +77,10 @@ def _person_gap(person: Person) -> Mover:
 
 def _negated(gap: Mover) -> Mover:
     return gap._replace(points=difference(known(0), gap.points))
+
+
+def _is_zero(value: Value) -> bool:
+    return not (exceeds(value.upper, 0) or exceeds(0, value.lower))
 
 
 def _wasted(row: Standing) -> int:

@@ -127,8 +127,8 @@ def built_in_messages(code: str) -> Mapping[str, Any]:
 
 
 def _rounded(number: float, digits: int, direction: str) -> Decimal:
-    # The last digits of a sum are noise: 0.1 + 0.7 is not below 0.8.
-    return Decimal(f"{number:.11f}").quantize(Decimal(10) ** -digits, direction)
+    # The last digits are noise, or a bound's allowance for it: 0.1 + 0.7 is not below 0.8.
+    return Decimal(f"{number:.7f}").quantize(Decimal(10) ** -digits, direction)
 
 
 def _own_messages(path: Path) -> dict[str, Any]:
