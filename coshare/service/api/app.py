@@ -2,9 +2,18 @@
 
 from importlib.metadata import version
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 
-from coshare.service.api import monitoring, pages, runs, submissions, values
+from coshare.service.api import (
+    explanations,
+    monitoring,
+    pages,
+    products,
+    queries,
+    runs,
+    submissions,
+    values,
+)
 from coshare.service.api.failures import HANDLED, Failure, answer_failure
 from coshare.service.api.guard import Access, Guard, needed
 from coshare.service.service import Service
@@ -18,12 +27,13 @@ def create_app(service: Service) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
+        dependencies=[Depends(queries.refuse_unknown)],
         responses={"default": {"model": Failure, "description": "What is wrong and what to do."}},
         exception_handlers=dict.fromkeys(HANDLED, answer_failure),
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for module in (submissions, runs, values, pages, monitoring):
+    for module in (submissions, runs, explanations, products, values, pages, monitoring):
         app.include_router(module.router)
     app.add_middleware(Guard, service.config.service)
     app.add_middleware(monitoring.Timing, service.metrics.requests)

@@ -35,7 +35,7 @@ def read_report(path: str, service: TheService) -> Response:
 @router.get("/public-reports/{path:path}", response_class=HTMLResponse)
 def read_public_report(path: str, service: TheService) -> Response:
     """The report pages that hold aggregates only."""
-    view = service.current.view
+    view = service.current.shown
     if view and not view.disclosure.total:
         raise HTTPException(404, "The institution is smaller than report.min_group.")
     return _file(service.public_reports, path)

@@ -55,31 +55,41 @@ METRICS = """
 """
 
 
-def as_sets(pinned):
-    return {name: set(words.split()) for name, words in pinned.items()}
+def lost(pinned, offered):
+    """The released names, and the released words under them, that are no longer offered."""
+    return [name for name in pinned if name not in offered] + [
+        f"{name}: {word}"
+        for name, words in pinned.items()
+        for word in words.split()
+        if word not in offered.get(name, ())
+    ]
 
 
-def test_the_routes_and_their_parameters_are_as_released(shared):
-    assert as_sets(ROUTES) == {
+def routes(http):
+    return {
         f"{method.upper()} {path}": {item["name"] for item in operation.get("parameters", ())}
-        for path, operations in shared.get("/openapi.json").json()["paths"].items()
+        for path, operations in http.get("/openapi.json").json()["paths"].items()
         for method, operation in operations.items()
     }
 
 
-def test_the_fields_are_as_released(shared):
+def test_the_released_routes_and_their_parameters_remain(shared):
+    assert lost(ROUTES, routes(shared)) == []
+
+
+def test_the_released_fields_remain(shared):
     schemas = shared.get("/openapi.json").json()["components"]["schemas"]
-    assert {name: set(schema["properties"]) for name, schema in schemas.items()} == as_sets(FIELDS)
+    assert lost(FIELDS, {name: item.get("properties", ()) for name, item in schemas.items()}) == []
 
 
-def test_the_metrics_are_as_released(shared):
+def test_the_released_metrics_remain(shared):
     names = re.findall(r"# TYPE coshare_(\w+)", shared.get("/metrics").text)
-    assert {name for name in names if not name.endswith("_created")} == set(METRICS.split())
+    assert set(METRICS.split()) <= set(names)
 
 
-def test_the_manual_has_every_route_and_metric():
+def test_the_manual_has_every_route_and_metric(shared):
     service, operations = (
         (ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in ("service", "operations")
     )
-    assert [route for route in ROUTES if f"`{route}`" not in service] == []
+    assert [route for route in routes(shared) if f"`{route}`" not in service] == []
     assert [name for name in METRICS.split() if f"`coshare_{name}`" not in operations] == []
