@@ -1,18 +1,32 @@
 """Identities that no id settles: an author's name and a researcher, or two records of a paper."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
+
+from coshare.graph_store.columns import Input
+
+MatchKind = Literal["author", "duplicate"]
+MatchStatus = Literal["proposed", "accepted", "confirmed", "rejected"]
+"""A match is accepted by the program, on request, and confirmed or rejected by a person."""
 
 
 @dataclass(frozen=True, slots=True)
 class Match:
-    kind: Literal["author", "duplicate"]
-    subject: str
-    """An author as an export writes them, or a publication's id."""
-    candidate: str
+    kind: Annotated[MatchKind, Input()]
+    subject: Annotated[str, Input()]
+    """An author, as in "scopus_id:57000000001" or "name:rossi, m", or a publication's id."""
+    candidate: Annotated[str, Input()]
     """The researcher, or the other publication, that the subject may be."""
-    status: Literal["proposed", "confirmed", "rejected"]
+    status: Annotated[MatchStatus, Input("stato")]
     evidence: str | None = None
+    """JSON: the code and the fields of each reason for or against."""
+    name: str | None = None
+    """The author's name, as the export writes it."""
+    publications: str | None = None
+    """The ids of those that the candidate has through this match alone, one on each line."""
+    unambiguous: bool = False
+    undo: str | None = None
+    """JSON: the two records of a confirmed duplicate, as they were before they became one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,3 +35,4 @@ class HeldPublication:
 
     id: str
     record: str
+    """JSON: its columns."""

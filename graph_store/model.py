@@ -17,18 +17,43 @@ class Researcher:
     """A member of staff. `None` means that the institution did not say."""
 
     id: str
-    name: Annotated[str | None, Input()] = None
-    department: Annotated[str | None, Input()] = None
-    sector: Annotated[str | None, Input()] = None
-    quota: Annotated[float | None, Input(most=1000)] = None
+    name: Annotated[
+        str | None,
+        Input(
+            "full name, researcher name, author name, staff name, nominativo, nome e cognome, "
+            "cognome e nome, cognome nome, nome completo; employee name, docente"
+        ),
+    ] = None
+    department: Annotated[
+        str | None,
+        Input(
+            "dept, unit of assessment, dipartimento, struttura di afferenza, "
+            "dipartimento di afferenza; uoa, unit of assessment name, department name, struttura, "
+            "afferenza, unit; uoa number, unit of assessment number, organisational unit, "
+            "academic unit, primary group, unità organizzativa; school; faculty, facoltà",
+            most=1000,
+        ),
+    ] = None
+    sector: Annotated[
+        str | None,
+        Input(
+            "settore, ssd, settore scientifico disciplinare; ; gsd, gruppo scientifico disciplinare"
+        ),
+    ] = None
+    quota: Annotated[float | None, Input("products expected, prodotti attesi", most=1000)] = None
     """Products expected of this person, in place of the number that the rules give."""
-    fte: Annotated[float | None, Input(most=1)] = None
-    new_hire: Annotated[bool | None, Input()] = None
-    orcid: Annotated[str | None, Input()] = None
+    fte: Annotated[
+        float | None,
+        Input("full-time equivalent, etp; contracted fte, contract fte, staff fte", most=1),
+    ] = None
+    new_hire: Annotated[bool | None, Input("neoassunto, neoassunti, neo reclutato")] = None
+    orcid: Annotated[str | None, Input("orcid id, id orcid, codice orcid")] = None
     """Like the two ids below, it may list several, separated by semicolons."""
-    scopus_id: Annotated[str | None, Input()] = None
-    openalex_id: Annotated[str | None, Input()] = None
-    former: Annotated[bool | None, Input("former staff, cessato")] = None
+    scopus_id: Annotated[
+        str | None, Input("scopus author id, id scopus; scopus ids, scopus author ids")
+    ] = None
+    openalex_id: Annotated[str | None, Input("openalex author id, id openalex")] = None
+    former: Annotated[bool | None, Input("former staff, is former staff, cessato")] = None
     """Has left the institution: brings no slot, though their products may be filed."""
     area: Annotated[str | None, Input("area cun, area vqr")] = None
 
@@ -38,19 +63,58 @@ class Publication:
     """A research product."""
 
     id: str
-    score: Annotated[float, Input()]
-    title: Annotated[str | None, Input()] = None
-    year: Annotated[int | None, Input()] = None
-    doi: Annotated[str | None, Input()] = None
+    score: Annotated[
+        float,
+        Input(
+            "punteggio, voto, punteggio stimato; class, grade, rating, classe, classe di merito, "
+            "valutazione, giudizio, stima, predicted grade, star rating",
+            most=1_000_000,
+        ),
+    ]
+    title: Annotated[
+        str | None, Input("publication title, titolo, display_name; output title, article title")
+    ] = None
+    year: Annotated[
+        int | None,
+        Input(
+            "publication year, anno, anno di pubblicazione; year of publication, "
+            "anno pubblicazione; publication date, date published, data pubblicazione, "
+            "data di pubblicazione; reporting date 1"
+        ),
+    ] = None
+    doi: Annotated[str | None, Input("codice doi")] = None
     score_estimated: bool = False
     """The score was inferred from citations, not supplied by the institution."""
-    author_count: Annotated[int | None, Input("number of authors, numero autori", 100_000)] = None
+    author_count: Annotated[
+        int | None,
+        Input(
+            "number of authors, authors count, total authors, total authors count, "
+            "total number of authors, numero autori, numero di autori, n autori",
+            most=100_000,
+        ),
+    ] = None
     """All its authors, inside the institution or not."""
-    double_weight: Annotated[bool | None, Input("double weighted, peso doppio")] = None
-    type: Annotated[str | None, Input("document type, tipologia")] = None
+    double_weight: Annotated[
+        bool | None,
+        Input("double weighted, double weighting, propose double weighting, peso doppio"),
+    ] = None
+    type: Annotated[
+        str | None,
+        Input("document type, publication type, output type, item type, tipologia, tipo prodotto"),
+    ] = None
     eligible: Annotated[bool | None, Input("ammissibile")] = None
     merit_class: str | None = None
     """The class that the score was given as, so that other rules can weigh it anew."""
+    citations: Annotated[
+        int | None,
+        Input("cited by, cited_by_count, citazioni; citation count, times cited", most=10**9),
+    ] = None
+    """Read only to estimate scores, and kept so that later imports can rank against it."""
+    openalex_percentile: Annotated[
+        float | None, Input("citation_normalized_percentile.value", most=1)
+    ] = None
+    other_ids: Annotated[str | None, Input("alternative ids, altri identificativi")] = None
+    """The ids of its records in other sources, separated by semicolons."""
 
 
 class Authorship(NamedTuple):

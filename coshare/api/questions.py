@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.waterfall import Question
 from coshare.errors import InputError
-from coshare.ingest.cells import CellError, parser
+from coshare.ingest.problems import WHOLE_INPUT, Problem
+from coshare.ingest.tables.cells import CellError, Score, parser
 
 
 def read_question(
@@ -34,9 +35,11 @@ def split_score(given: str) -> tuple[str, str]:
 
 def _read_score(key: str, text: str, rules: Rules) -> float:
     try:
-        score: float | None = parser("score", [text], None, rules)(text)
+        score: Score | None = parser("score", [text], None, rules)(text)
     except CellError as error:
-        raise InputError(f"The score {text!r} for {key} {error.fault}. {error.remedy}.") from None
+        cell = {"header": f"For {key}, the score", "value": text}
+        problem = Problem.coded(WHOLE_INPUT, error.code, **cell, **error.fields)
+        raise InputError(f"{problem.fault}. {problem.remedy}.") from None
     if score is None:
         raise InputError(f"The score for {key} is empty. Give a number or a class.")
-    return score
+    return score.value

@@ -1,15 +1,13 @@
-"""Files and SQL in, files and SQL out.
+"""From an office's files and databases to one update of the store.
 
-On the way in, start at `reading` and `importing`:
+Start at `reading`, which gives a `Delivery`, and `importing`, which stores it. The stages:
 
-    sources/     any file, database or DataFrame becomes sheets of text
-    layout       a sheet's header says which table it is and what its columns mean
-    body         the rows of data are told from remarks and totals
-    cells        text becomes ids, numbers and scores
-    entries      a table becomes rows of such values
-    content      the rows of all tables are gathered by id
-    merging      they are laid over a graph: authors joined, scores settled, links checked
+    1. sources/    any file, database or DataFrame becomes `Sheet`s of text
+    2. tables/     a sheet is recognised as a `Table`, with our names for its columns
+    3. records/    the rows of all tables become `Records`: values, gathered by id
+    4. matching/   authors are matched to the staff, and records of one paper to each other
+    5. merging/    the records are laid over the stored `Dataset`
 
-On the way out, `tables` shapes a run's results, `writing` puts them in files and
-`publishing` in a database.
+`review` lists and settles the matches that only a person can decide. Every stage reports to
+`problems`, in the words of `messages/`. Headers are known from `vocabulary` and `formats.toml`.
 """

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Annotated, Self
 
 from pydantic import (
@@ -17,7 +18,9 @@ from pydantic import (
 from pydantic_settings import NoDecode
 
 from coshare.assessment.rules.model import Rules
-from coshare.ingest.vocabulary import COLUMNS, TABLES, TableName, fold
+from coshare.ingest.columns import COLUMNS, TableName
+from coshare.ingest.formats import ExportFormat
+from coshare.ingest.vocabulary import FORMER_NAMES, TABLES, Vocabulary, fold
 
 
 def parse_years(text: object) -> tuple[int, int]:
@@ -44,10 +47,12 @@ def _text_encoding(name: str) -> str:
 
 def _known_columns(columns: dict[str, str | dict[str, str]]) -> dict[str, str | dict[str, str]]:
     for key, value in columns.items():
-        if isinstance(value, dict) and key not in TABLES:
-            raise ValueError(f"{key!r} is none of the tables {', '.join(TABLES)}")
+        if isinstance(value, dict) and key not in TABLES and "." not in key:
+            raise ValueError(
+                f"{key!r} is no file's name, and none of the tables {', '.join(TABLES)}"
+            )
         for column, header in (value if isinstance(value, dict) else {key: value}).items():
-            if column not in COLUMNS:
+            if column not in COLUMNS and column not in FORMER_NAMES:
                 raise ValueError(f'{column!r} is no column of coshare; write score = "Your header"')
             if not fold(header):
                 raise ValueError(f"the header for {column} needs a letter or a digit")
@@ -55,7 +60,7 @@ def _known_columns(columns: dict[str, str | dict[str, str]]) -> dict[str, str | 
 
 
 Columns = Annotated[dict[str, str | dict[str, str]], AfterValidator(_known_columns)]
-"""A column's header in every table, or a table's own headers: `{"researchers": {"id": "No."}}`."""
+"""A column's header everywhere, or those of one table or file: `{"staff.csv": {"id": "No."}}`."""
 
 
 class WarehouseConfig(BaseModel):
@@ -89,6 +94,10 @@ class WarehouseConfig(BaseModel):
     """The citation percentile at which each class but the lowest begins."""
     match_names: bool = False
     """Accept the matches of authors' names with staff that are unambiguous."""
+    census_date: date | None = None
+    """The day whose row counts, where a staff list has a row for each of a person's posts."""
+    formats: dict[str, ExportFormat] = {}
+    """Exports that coshare does not know, or knows otherwise."""
 
     @model_validator(mode="after")
     def _one_source_for_each_table(self) -> Self:
@@ -107,6 +116,9 @@ class ReadOptions:
     years: tuple[int, int] | None = None
     estimate_scores: bool | None = None
     match_names: bool | None = None
+
+    def vocabulary(self, sheet_name: str, source: str) -> Vocabulary:
+        return Vocabulary(self.columns, sheet_name, source, self.warehouse.formats)
 
     @property
     def window(self) -> tuple[int, int] | None:

@@ -1,33 +1,30 @@
 """A delivery: input that has been read, and is yet to meet a graph."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from typing import NamedTuple
 
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.content import Content
-from coshare.ingest.layout import EXPORTS, Kind
-from coshare.ingest.merging import merge
-from coshare.ingest.problems import BadDataError, Findings, Place, Problem
+from coshare.ingest.matching.duplicates import bare_doi
+from coshare.ingest.merging.merge import merge
+from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note, Problem
+from coshare.ingest.records.gathering import Records
+from coshare.ingest.records.rows import CITATION_COLUMNS
+from coshare.ingest.tables.table import Kind
+from coshare.text import spelling
 
 _SMALL = 200
 """Up to this many ids, it pays to ask a store for just those records."""
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """The graph that an import would leave. With problems, it is not fit for use."""
+class Merged(NamedTuple):
+    """The graph that an import would leave, and what the user should know about it."""
 
     dataset: Dataset
-    notes: tuple[str, ...]
-    problems: tuple[Problem, ...]
-
-    def checked(self) -> "Outcome":
-        if self.problems:
-            raise BadDataError(self.problems)
-        return self
+    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Delivery:
     the delivery is used, and are then raised together with those of its links.
     """
 
-    content: Content
+    records: Records
     findings: Findings
     options: ReadOptions
 
@@ -45,54 +42,85 @@ class Delivery:
         return self.whole().dataset
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """What the user should know about `dataset()`."""
         return self._alone.notes
 
-    def whole(self) -> Outcome:
-        """The delivery by itself, which must then lack no table. Raises `BadDataError`."""
+    def whole(self, stored: Dataset | None = None) -> Merged:
+        """The delivery in place of a graph, whose office stays. Raises `BadDataError`."""
         if missing := self._missing_tables():
-            fault = f"there is no table of {' or of '.join(missing)}"
-            remedy = "Add it, or use `coshare import` without --replace to add to a store"
-            raise BadDataError(
-                [Problem(Place("The input"), fault, remedy), *self.findings.problems]
-            )
-        return self._alone.checked()
+            lacking = [Problem.coded(WHOLE_INPUT, "missing_table", table=it) for it in missing]
+            raise BadDataError([*lacking, *self.findings.problems], self.findings)
+        if stored is None or stored.office == Dataset().office:
+            return self._alone
+        return self._merge(stored, replacing=True)
 
-    def onto(self, base: Dataset) -> Outcome:
-        """The delivery added to a graph. Raises `BadDataError`."""
-        empty = not base.researchers and not base.publications
-        return (self._alone if empty else self._merge(base)).checked()
+    def onto(self, stored: Dataset, *, whole: bool = True) -> Merged:
+        """The delivery added to a graph, or to its `scope`. Raises `BadDataError`."""
+        return self._alone if whole and stored == Dataset() else self._merge(stored, whole=whole)
 
-    def scope(self) -> Scope | None:
-        """The records that `onto` needs, if they are few and can be told beforehand."""
-        content = self.content
-        if content.bylines or content.scores or content.seats:
+    def scope(self, departments: Collection[str] | None = None) -> Scope | None:
+        """The records that `onto` needs, if they are few and can be told beforehand.
+
+        `departments` are the stored ones.
+        """
+        records = self.records
+        if departments is None:
             return None
-        entries = chain(content.researchers.values(), content.publications.values())
-        if any(values.get("department") or values.get("doi") for _, values in entries):
-            return None  # each is compared with all that the store has
-        researchers = {link.researcher_id for link in content.authorships}
-        researchers |= content.researchers.keys()
-        publications = {link.publication_id for link in content.authorships}
-        publications |= content.publications.keys()
-        small = len(researchers) + len(publications) <= _SMALL
-        return Scope(researchers, publications) if small else None
+        if records.bylines or records.scores or records.seats or records.office:
+            return None
+        researchers = {*records.researchers, *(link.researcher_id for link in records.authorships)}
+        publications = {*records.publications, *(it.publication_id for it in records.authorships)}
+        if records.without_ids or len(researchers) + len(publications) > _SMALL:
+            return None
+        products = [values for _, values in records.publications.values()]
+        if any(not values.keys().isdisjoint(CITATION_COLUMNS) for values in products):
+            return None  # an estimate ranks it among all the others
+        new = self.departments.difference(departments)
+        if not set(map(spelling, new)).isdisjoint(map(spelling, departments)):
+            return None  # that is right only if it is respelt for all of its members
+        dois = {bare_doi(values["doi"]) for values in products if values.get("doi")}
+        return Scope(researchers, publications, dois)
+
+    @property
+    def departments(self) -> set[str]:
+        people = self.records.researchers.values()
+        return {name for _, values in people if (name := values.get("department"))}
 
     @cached_property
-    def _alone(self) -> Outcome:
+    def _alone(self) -> Merged:
         return self._merge(Dataset())
 
-    def _merge(self, base: Dataset) -> Outcome:
-        found = Findings()
-        dataset = merge(self.content, base, self.options, found)
-        notes = dict.fromkeys(self.findings.notes + found.notes)
-        return Outcome(dataset, tuple(notes), (*self.findings.problems, *found.problems))
+    def _merge(self, stored: Dataset, *, replacing: bool = False, whole: bool = True) -> Merged:
+        read = self.findings
+        found = Findings([*read.problems], [*read.notes], read.tables)
+        dataset = merge(self.records, stored, self.options, found, replacing=replacing, whole=whole)
+        if "decisions" in self.records.office and not found.problems:
+            self._check_decisions(stored, dataset, found)
+        found.notes = list(dict.fromkeys(found.notes))
+        if found.problems:
+            raise BadDataError(found.problems, found)
+        return Merged(dataset, tuple(found.notes))
+
+    def _check_decisions(self, before: Dataset, after: Dataset, findings: Findings) -> None:
+        # Imported late, as it loads the solver.
+        from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
+
+        try:
+            refuse_new_conflicts(before, after, self.options.rules)
+        except ConflictError as error:
+            source = self.records.office["decisions"][0].place._replace(row=None)
+            findings.problem(source, "decisions_conflict", reason=str(error).rstrip("."))
 
     def _missing_tables(self) -> list[str]:
-        suppliers: dict[str, set[Kind]] = {
-            "researchers": {"researchers", "flat", "iris"},
-            "publications": {"publications", "flat", *EXPORTS},
-            "authorships": {"authorships", "flat", *EXPORTS},
+        records = self.records
+        suppliers: Mapping[str, tuple[set[Kind], bool]] = {
+            "researchers": ({"researchers", "flat"}, bool(records.exported_staff)),
+            "publications": ({"publications", "flat", "export"}, False),
+            "authorships": ({"authorships", "flat", "export"}, bool(records.bylines)),
         }
-        return [table for table, kinds in suppliers.items() if kinds.isdisjoint(self.content.kinds)]
+        return [
+            table
+            for table, (kinds, implied) in suppliers.items()
+            if kinds.isdisjoint(records.kinds) and not implied
+        ]

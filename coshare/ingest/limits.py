@@ -1,4 +1,7 @@
-"""Sizes past which input is refused. Each lies far above what a university needs."""
+"""Sizes past which input is refused. Each lies far above what a university needs.
+
+The limit of a single column is declared with that column.
+"""
 
 FILE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 500_000_000
@@ -10,6 +13,3 @@ RAW_FIELD = 5_000_000
 """Characters in any field. Scopus puts the affiliations of thousands of authors in one."""
 TEXT = 10_000
 ID = 255
-GROUP_NAME = 1_000
-SCORE = 1_000_000
-QUOTA = 1_000

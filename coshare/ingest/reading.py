@@ -10,27 +10,37 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Filed
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.content import gather
 from coshare.ingest.delivery import Delivery
-from coshare.ingest.layout import recognise
-from coshare.ingest.problems import BadDataError, Findings
+from coshare.ingest.merging.draft import Draft
+from coshare.ingest.merging.office import office_rows
+from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings
+from coshare.ingest.records.gathering import gather
 from coshare.ingest.sources.files import read_path
 from coshare.ingest.sources.frames import frame_sheet, record_sheets
 from coshare.ingest.sources.sheet import Sheet
-from coshare.ingest.vocabulary import TABLES, Vocabulary
+from coshare.ingest.tables.recognition import recognise
+from coshare.ingest.vocabulary import TABLES, fold, table_named
 from coshare.text import listed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Delivery", "ReadOptions", "read", "read_frames", "read_records"]
+__all__ = ["Delivery", "ReadOptions", "read", "read_filed", "read_frames", "read_records"]
 
+_GRAPH_URL = re.compile(r"(bolt|neo4j)[+sc]*://", re.IGNORECASE)
 _URL = re.compile(r"[\w+:]{2,}://")
 
 
-def read(inputs: Sequence[str | Path], options: ReadOptions) -> Delivery:
-    """Read files, folders and SQLAlchemy URLs as one delivery; with none, the configured URL."""
+def read(
+    inputs: Sequence[str | Path], options: ReadOptions, *, root: Path | None = None
+) -> Delivery:
+    """Read files, folders and database URLs as one delivery; with none, the configured URL.
+
+    Messages name the files relative to `root`.
+    """
     if not inputs:
         if not options.warehouse.source:
             raise InputError(
@@ -42,12 +52,16 @@ def read(inputs: Sequence[str | Path], options: ReadOptions) -> Delivery:
     findings = Findings()
     for location in dict.fromkeys(map(str, inputs)):
         try:
-            if _URL.match(location):
+            if _GRAPH_URL.match(location):
+                from coshare.ingest.sources.cypher import read_graph
+
+                sheets += read_graph(location, options)
+            elif _URL.match(location):
                 from coshare.ingest.sources.sql import read_database
 
                 sheets += read_database(location, options)
             else:
-                sheets += read_path(Path(location), options, findings)
+                sheets += read_path(Path(location), options, findings, root)
         except BadDataError as error:
             findings.problems += error.problems
     return _deliver(sheets, options, findings)
@@ -65,7 +79,7 @@ def read_records(
 ) -> Delivery:
     """Read lists of dicts, keyed by table. An absent key keeps the stored value; None clears it.
 
-    >>> from scheduler.rules import Rules
+    >>> from coshare.assessment.rules import Rules
     >>> rows = [{"researcher_id": "R1", "publication_id": "P1", "score": 1}]
     >>> delivery = read_records({"flat": rows}, ReadOptions(Rules("own", 2)))
     >>> delivery.dataset().publications["P1"].score
@@ -76,25 +90,42 @@ def read_records(
     return _deliver(sheets, options, Findings())
 
 
+def read_filed(
+    path: str | Path, options: ReadOptions, dataset: Dataset | None = None
+) -> list[Filed]:
+    """The rows of a hand-made selection, in their order, with repeats and unknown ids.
+
+    Of a workbook it reads the sheet called "filed" or "selection", or else the first. With a
+    dataset, a row may also give a publication's DOI or one of its other ids.
+    """
+    findings = Findings()
+    sheets = read_path(Path(path), options, findings)
+    if not Path(path).is_dir():
+        names = ("selection", "selezione")
+        sheets = [
+            it for it in sheets if table_named(it.name) == "filed" or fold(it.name) in names
+        ] or sheets[:1]
+    records = gather(recognise(sheets, options, findings, "filed"), options, findings)
+    draft = Draft(records, dataset or Dataset(), options, findings, whole=True)
+    rows = [row for _, row in office_rows(draft, "filed")]
+    if findings.problems:
+        raise BadDataError(findings.problems, findings)
+    return rows
+
+
 def _check_names(names: Iterable[str]) -> None:
     if unknown := [name for name in names if name not in TABLES]:
         raise InputError(f"There is no table {listed(unknown)}. Use {', '.join(TABLES)}.")
 
 
-def _deliver(sheets: Iterable[Sheet], options: ReadOptions, findings: Findings) -> Delivery:
-    tables = []
-    all_made_out = not findings.problems
-    for sheet in sheets:
-        try:
-            if table := recognise(sheet, Vocabulary(options.columns, sheet.name), findings):
-                tables.append(table)
-        except BadDataError as error:
-            findings.problems += error.problems
-            all_made_out = False
-    content = gather(tables, options, findings)
-    if not all_made_out:
-        raise BadDataError(findings.problems)  # every link to the lost table would seem wrong
-    if not tables:
-        hint = "Give researchers, publications and authorships, a flat table or an export."
-        raise InputError(" ".join(["The input holds no table.", *findings.notes, hint]))
-    return Delivery(content, findings, options)
+def _deliver(sheets: Sequence[Sheet], options: ReadOptions, findings: Findings) -> Delivery:
+    tables = recognise(sheets, options, findings)
+    # Only a row of the wrong width leaves its table usable.
+    table_lost = any(problem.code != "ragged_row" for problem in findings.problems)
+    records = gather(tables, options, findings)
+    if not tables and not table_lost:
+        findings.problem(WHOLE_INPUT, "no_table")
+    if table_lost or not tables:
+        # Merging would go on to blame every link to the lost table.
+        raise BadDataError(findings.problems, findings)
+    return Delivery(records, findings, options)

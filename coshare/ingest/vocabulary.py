@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
 
-TableName = Literal["researchers", "publications", "authorships", "committees", "scores", "flat"]
+from coshare.ingest.columns import COLUMNS, EXPORT_ONLY_COLUMNS, OFFICE_TABLES, SCHEMAS
+from coshare.ingest.columns import TableName as TableName
+from coshare.ingest.formats import ExportFormat, built_in_formats
 
 TABLES: Mapping[TableName, str] = {
     "researchers": "researchers researcher staff people ricercatori docenti personale",
@@ -14,48 +17,22 @@ TABLES: Mapping[TableName, str] = {
     "committees": "committees committee collegi",
     "scores": "scores grades punteggi valutazioni voti",
     "flat": "flat",
+    "decisions": "decisions decisioni",
+    "filed": "filed conferiti",
+    "means": "means medie",
+    "matches": "matches abbinamenti",
 }
 
-COLUMNS: Mapping[str, str] = {
-    "id": "codice, identificativo",
-    "researcher_id": "staff id, person id, author id, employee id, matricola, id ricercatore, "
-    "id autore, id persona, id docente, codice ricercatore",
-    "publication_id": "product id, output id, paper id, id pubblicazione, id prodotto, "
-    "codice prodotto, codice pubblicazione, handle, eid",
-    "name": "full name, researcher name, author name, nominativo, nome e cognome, "
-    "cognome e nome, nome completo",
-    "given_name": "first name, nome, autore: nome",
-    "surname": "last name, family name, cognome, autore: cognome",
-    "department": "dept, unit of assessment, dipartimento",
-    "sector": "settore, ssd, settore scientifico disciplinare",
-    "quota": "products expected, prodotti attesi",
-    "fte": "full-time equivalent, etp",
-    "new_hire": "neoassunto, neoassunti, neo reclutato",
-    "orcid": "orcid id",
-    "scopus_id": "scopus author id, id scopus",
-    "openalex_id": "openalex author id, id openalex",
-    "score": "punteggio, voto, punteggio stimato",
-    "title": "publication title, titolo, display_name",
-    "year": "publication year, anno, anno di pubblicazione",
-    "doi": "codice doi",
-    "citations": "cited by, cited_by_count, citazioni",
-    "committee": "phd committee, collegio, collegio di dottorato, dottorato",
-    # Only exports have the columns below, and are known by them.
-    "scopus_authors": "Author(s) ID",
-    "openalex_authors": "authorships.author.id, author_ids",
-    "openalex_orcids": "authorships.author.orcid, author_orcids",
-    "openalex_percentile": "citation_normalized_percentile.value",
-    "iris_author": "autore: ID persona (CRIS)",
-    "iris_number": "autore: matricola",
-    "iris_orcid": "autore: ORCID",
-}
+HEADER_DEPTH = 50
+"""The header is among this many rows at the top."""
 
-_LAST_RESORTS: Mapping[str, str] = {
-    "score": "class, grade, rating, classe, classe di merito, valutazione, giudizio, stima",
-    "department": "unit, struttura, afferenza",
-    "researcher_id": "researcher",
-    "publication_id": "publication",
-}
+MAPPED, OWN_NAME, SYNONYM = 0, 1, 2
+"""The ranks of a header's claim to a column. Each less sure tier of synonyms ranks one higher."""
+
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_LANGUAGE_TAG = re.compile(r"\[([a-z]{2}(_[A-Z]{2})?|\*)?\]$")  # DSpace's dc.title[en_US]
+_DATE_ENDING = re.compile(r"(al|at|on)?\d{4,8}$")  # "SSD 2024", "Dipartimento al 01/11/2024"
+_DATED_COLUMNS = ("department", "sector", "area", "fte")
 
 
 class Meaning(NamedTuple):
@@ -71,41 +48,108 @@ def fold(text: str) -> str:
     >>> fold(" Unità_di\\nRicerca ")
     'unitadiricerca'
     """
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+    return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
-_KNOWN = {
-    fold(header): Meaning(rank, column)
-    for rank, names in ((3, _LAST_RESORTS), (2, COLUMNS), (1, {name: name for name in COLUMNS}))
-    for column, headers in names.items()
-    for header in headers.split(",")
-}
-_IRIS_DEPARTMENT = fold("autore: Unità organizzativa interna")  # a date follows
+def header_key(header: str) -> str:
+    return fold(_LANGUAGE_TAG.sub("", header[:200].strip()))
+
+
+@cache
+def _usual_meanings() -> Mapping[str, Meaning]:
+    meanings = {}
+    for name, column in COLUMNS.items():
+        tiers = column.input.headers.split(";") if column.input else ()
+        for rank, tier in enumerate(tiers, SYNONYM):
+            meanings |= {
+                fold(header): Meaning(rank, name) for header in tier.split(",") if header.strip()
+            }
+    own = {fold(name): Meaning(OWN_NAME, name) for name in COLUMNS.keys() - EXPORT_ONLY_COLUMNS}
+    return meanings | own
+
+
 _TABLE_WORDS = {word: table for table, words in TABLES.items() for word in words.split()}
+_OFFICE_ONLY = {name for table in OFFICE_TABLES for name in SCHEMAS[table].columns}.difference(
+    *(schema.columns for table, schema in SCHEMAS.items() if table not in OFFICE_TABLES)
+)
+# The keys under which release 1.0 let the author columns of an export be mapped.
+FORMER_NAMES = {
+    "scopus_authors": ("author_ids", "scopus_older"),
+    "openalex_authors": ("author_ids", "openalex"),
+    "openalex_orcids": ("author_orcids", "openalex"),
+    "iris_author": ("author_ids", "iris"),
+    "iris_number": ("staff_number", "iris"),
+    "iris_orcid": ("author_orcids", "iris"),
+}
 
 
 class Vocabulary:
     """The headers that one sheet may use: the usual ones, and those that `[columns]` gives it."""
 
-    def __init__(self, columns: Mapping[str, str | Mapping[str, str]], sheet_name: str) -> None:
+    def __init__(
+        self,
+        columns: Mapping[str, str | Mapping[str, str]],
+        sheet_name: str,
+        source: str = "",
+        formats: Mapping[str, ExportFormat] | None = None,
+    ) -> None:
         mapped = {column: header for column, header in columns.items() if isinstance(header, str)}
-        for table, headers in columns.items():
-            if not isinstance(headers, str) and table == table_suggested(sheet_name):
+        for scope in (table_suggested(sheet_name), re.split(r"[/\\]", source)[-1], source):
+            if isinstance(headers := columns.get(scope or ""), Mapping):
                 mapped |= headers
-        self._mapped = mapped
-        self._meanings = _KNOWN | {
-            fold(header): Meaning(0, column) for column, header in mapped.items()
+        self._mapped = {column: header_key(header) for column, header in mapped.items()}
+        own = dict(formats or {})
+        self.formats = own | {
+            name: it for name, it in built_in_formats().items() if name not in own
         }
+        self._export_headers = {
+            header_key(header)
+            for export in self.formats.values()
+            for headers in (*export.recognised_by, *export.columns.values())
+            for header in headers
+        }
+        self._of_the_graph = table_named(sheet_name) not in (None, *OFFICE_TABLES)
 
-    def maps(self, column: str) -> bool:
-        """Whether the user has named this column's header."""
-        return column in self._mapped
+    def claims(self, header: str) -> list[Meaning]:
+        """The columns that a header stands for. Only a mapped one can stand for several."""
+        key = header_key(header)
+        if mapped := [column for column, named in self._mapped.items() if named == key]:
+            return [Meaning(MAPPED, FORMER_NAMES.get(column, (column,))[0]) for column in mapped]
+        usual = _usual_meanings()
+        if key in usual:
+            return [] if self._of_the_graph and usual[key].column in _OFFICE_ONLY else [usual[key]]
+        undated = usual.get(_DATE_ENDING.sub("", key))
+        if undated and undated.column in _DATED_COLUMNS:
+            return [Meaning(max(undated.rank, SYNONYM) + 1, undated.column)]
+        return []
 
-    def meaning(self, header: str) -> Meaning | None:
-        key = fold(header[:200])
-        if key not in self._meanings and key.startswith(_IRIS_DEPARTMENT):
-            return Meaning(2, "department")
-        return self._meanings.get(key)
+    def meaning(self, header: str) -> str | None:
+        """The column of a header that any table or export might use, or else the header's key."""
+        if claims := self.claims(header):
+            return claims[0].column
+        key = header_key(header)
+        return key if key in self._export_headers else None
+
+    def format_of(self, header: Sequence[str]) -> ExportFormat | None:
+        """The first format whose signs are all in this header."""
+        keys = set(map(header_key, header))
+        for column, (_, name) in FORMER_NAMES.items():
+            if self._mapped.get(column) in keys:
+                return self.formats[name]
+        for export in self.formats.values():
+            if any(keys.issuperset(map(header_key, signs)) for signs in export.recognised_by):
+                return export
+        return None
+
+    def find_header(self, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
+        """The position of the first row that names most columns, and how many it names."""
+        known = [
+            len({meaning for cell in row if cell and (meaning := self.meaning(cell))})
+            for row in rows[:HEADER_DEPTH]
+        ]
+        if not any(known):
+            return next((at for at in range(len(known)) if any(rows[at])), 0), 0
+        return known.index(max(known)), max(known)
 
 
 def table_named(name: str) -> TableName | None:
@@ -114,11 +158,12 @@ def table_named(name: str) -> TableName | None:
 
 
 def table_suggested(name: str) -> TableName | None:
-    """The one table that a file's or sheet's name mentions.
+    """The one table that a file's or sheet's name mentions. The office's own tables go first.
 
-    >>> table_suggested("Staff 2024 (final)"), table_suggested("staff_publications")
-    ('researchers', None)
+    >>> [table_suggested(name) for name in ("Staff 2024", "staff_outputs", "Outputs filed")]
+    ['researchers', None, 'filed']
     """
     words = re.split(r"[\W\d_]+", unicodedata.normalize("NFC", name))
     tables = {table for word in words if (table := table_named(word))}
+    tables = tables & OFFICE_TABLES.keys() or tables
     return tables.pop() if len(tables) == 1 else None

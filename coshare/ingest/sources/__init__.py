@@ -1,1 +1,1 @@
-"""One module for each form that data comes in. All of them give `Sheet`s of text."""
+"""Stage 1: one module for each form that data comes in. All of them give `Sheet`s of text."""

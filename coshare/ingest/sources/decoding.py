@@ -3,8 +3,7 @@
 import codecs
 import re
 
-from coshare.ingest.problems import refusal
-from coshare.text import quoted
+from coshare.ingest.problems import Note, refused
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -17,10 +16,9 @@ _UTF8_LATIN = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # What other alphabets look like when they are taken for Windows-1252.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ƒ¤¦¨¬¯¹³¼¾][A-Za-z]|\ufffd")
 _ASCII = "".join(map(chr, range(128)))
-_SAVE_AGAIN = "Save the file as UTF-8"
 
 
-def decode(source: str, data: bytes, code_page: str | None) -> tuple[str, tuple[str, ...]]:
+def decode(source: str, data: bytes, code_page: str | None) -> tuple[str, tuple[Note, ...]]:
     """The text, and a note if its encoding had to be assumed."""
     marked = _evident_encoding(data)
     try:
@@ -28,18 +26,19 @@ def decode(source: str, data: bytes, code_page: str | None) -> tuple[str, tuple[
     except UnicodeDecodeError as error:
         if marked or (not code_page and _is_mostly_utf8(data)):
             line = error.object.count(b"\n", 0, error.start) + 1
-            fault = (
-                f"the file is {error.encoding.upper()}, but the byte "
-                f"0x{error.object[error.start]:02X} on line {line} is in another encoding"
-            )
-            raise refusal(source, fault, f"Type that character again. {_SAVE_AGAIN}") from None
+            raise refused(
+                source,
+                "foreign_byte",
+                encoding=error.encoding.upper(),
+                byte=error.object[error.start],
+                line=line,
+            ) from None
     if not code_page:
         return _assume_western(source, data)
     try:
         return data.decode(code_page), ()
     except UnicodeError:
-        fault = f"the file is neither UTF-8 nor {code_page}"
-        raise refusal(source, fault, f"{_SAVE_AGAIN}, or correct warehouse.encoding") from None
+        raise refused(source, "wrong_code_page", encoding=code_page) from None
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -60,23 +59,15 @@ def _is_mostly_utf8(data: bytes) -> bool:
     return bool(_UTF8_LATIN.search(data)) and "\ufffd" * 3 not in damaged
 
 
-def _assume_western(source: str, data: bytes) -> tuple[str, tuple[str, ...]]:
+def _assume_western(source: str, data: bytes) -> tuple[str, tuple[Note, ...]]:
     text = data.decode("cp1252", errors="replace")
     if odd := _NOT_WESTERN.search(text):
         from charset_normalizer import from_bytes
 
         guess = from_bytes(data[:1_000_000]).best()
         line = text.count("\n", 0, odd.start()) + 1
-        raise refusal(
-            source,
-            f"line {line} is neither UTF-8 nor Western European text",
-            f"{_SAVE_AGAIN}, or name its encoding under [warehouse] in coshare.toml, "
-            f'as in encoding = "{guess.encoding if guess else "cp1251"}"',
-        )
+        encoding = guess.encoding if guess else "cp1251"
+        raise refused(source, "unknown_code_page", line=line, encoding=encoding)
     at = len(text) - len(text.lstrip(_ASCII))
     word = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(at - 20, 0) : at + 20])[0]
-    note = (
-        f"read as Windows-1252, which gives {quoted(word)}. "
-        "If that is wrong, set warehouse.encoding in coshare.toml."
-    )
-    return text, (note,)
+    return text, (Note.coded(source, "code_page_assumed", word=word),)

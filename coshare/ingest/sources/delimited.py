@@ -2,15 +2,18 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
 from coshare.ingest import limits
-from coshare.ingest.layout import HEADER_DEPTH, find_header
-from coshare.ingest.problems import BadDataError, refusal
+from coshare.ingest.problems import BadDataError, Place, refused
 from coshare.ingest.sources.sheet import Row, Sheet, within_limits
-from coshare.ingest.vocabulary import Vocabulary
+from coshare.ingest.vocabulary import HEADER_DEPTH, Vocabulary
+
+# Web of Science quotes nothing, so a title may begin with a quotation mark.
+_WEB_OF_SCIENCE = re.compile(r"\s*([A-Z][A-Z\d]\t){3}")
 
 
 def read_delimited(source: str, name: str, text: str, vocabulary: Vocabulary) -> Sheet:
@@ -25,29 +28,36 @@ def read_delimited(source: str, name: str, text: str, vocabulary: Vocabulary) ->
         with suppress(BadDataError):
             for row in islice(_rows(source, text[:100_000], delimiter), HEADER_DEPTH):
                 top.append(row)
-        position, known = find_header(top, vocabulary)
+        position, known = vocabulary.find_header(top)
         return known, len(top[position]) if top else 0
 
     delimiter = max(",;\t|", key=sense)
-    rows = within_limits(source, _rows(source, text, delimiter))
+    try:
+        rows = within_limits(source, _rows(source, text, delimiter))
+    except BadDataError:
+        if not _WEB_OF_SCIENCE.match(text):
+            raise
+        rows = within_limits(source, _rows(source, text, "\t", quoted=False))
     return Sheet(source, name, rows, delimiter=delimiter)
 
 
-def _rows(source: str, text: str, delimiter: str) -> Iterator[Row]:
-    # Unless it is strict, the reader lets an unclosed quote swallow the rest of the file.
+def _rows(source: str, text: str, delimiter: str, *, quoted: bool = True) -> Iterator[Row]:
     lines = io.StringIO(text.removesuffix("\x1a"), newline="")
+    # Unless it is strict, the reader lets an unclosed quote swallow the rest of the file.
+    reader = csv.reader(
+        lines,
+        delimiter=delimiter,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+        skipinitialspace=True,
+        strict=True,
+    )
     number = 1
     try:
-        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+        for row in reader:
             yield row
             number += 1
     except csv.Error as error:
+        place = Place(source, number)
         if "field limit" in str(error):
-            fault = f"a field is longer than {limits.RAW_FIELD:,} characters"
-            raise refusal(source, fault, "Shorten it, or close its quote", number) from None
-        raise refusal(
-            source,
-            "a quote opens a field and does not close at the field's end",
-            'Put the whole field in quotes and double those inside it, as in "a ""b"" c"',
-            number,
-        ) from None
+            raise refused(place, "field_too_long", most=limits.RAW_FIELD) from None
+        raise refused(place, "unclosed_quote") from None

@@ -7,43 +7,53 @@ from pathlib import Path
 
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.problems import BadDataError, Findings, refusal
+from coshare.ingest.problems import BadDataError, Findings, refused
+from coshare.ingest.sources import tagged
 from coshare.ingest.sources.decoding import decode
 from coshare.ingest.sources.delimited import read_delimited
-from coshare.ingest.sources.openalex import read_works
+from coshare.ingest.sources.json_works import read_works
+from coshare.ingest.sources.markup import read_markup
 from coshare.ingest.sources.sheet import Sheet
-from coshare.ingest.vocabulary import Vocabulary, table_named, table_suggested
-from coshare.text import listed, printable
+from coshare.ingest.vocabulary import table_named, table_suggested
+from coshare.text import printable
 
 _JSON = {".json", ".jsonl", ".ndjson"}
-SUFFIXES = _JSON | {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
+_WORKBOOKS = {".xlsx", ".xlsm", ".xls", ".ods"}
+SUFFIXES = _JSON | _WORKBOOKS | {".csv", ".tsv", ".tab", ".txt", ".parquet", ".ris", ".bib", ".ciw"}
 """The files of a folder that may hold a table."""
 
-_OUR_OUTPUT = re.compile(
-    r"(shapley|department_scores|committee_scores|selection|reserves)\.\w+|run\.json|results\.xlsx"
+_NOT_INPUT = re.compile(
+    r"(shapley|department_scores|committee_scores|selection|reserves|left_out)\.\w+"
+    r"|run\.json|results\.xlsx|.*\.(toml|md|db|db-\w+|lock|graphml)"
+    r"|(\.|~\$).*"  # hidden, or the lock of an open workbook
 )
-_UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an Excel 97-2003 workbook, or one with a password",
-    b"\x1f\x8b": "a compressed file",
-    b"%PDF": "a PDF document",
-    b"SQLite format 3": "an SQLite database, which is read by its URL, sqlite:///PATH",
-}
+_UNREADABLE = {b"\x1f\x8b": "compressed", b"%PDF": "pdf", b"SQLite format 3": "sqlite_file"}
+_BIBTEX = re.compile(r"^\s*@[A-Za-z]+\s*\{\s*[^\s,{}]*\s*,\s*[\w-]+\s*=", re.MULTILINE)
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|body|meta|style|div|table)", re.IGNORECASE)
+_CHUNK_BYTES = 1 << 20
 
 
-def read_path(path: Path, options: ReadOptions, findings: Findings) -> list[Sheet]:
-    """The sheets of a file, or of a folder's files. One that cannot be read is a problem."""
+def read_path(
+    path: Path, options: ReadOptions, findings: Findings, root: Path | None = None
+) -> list[Sheet]:
+    """The sheets of a file, or of a folder's files. One that cannot be read is a problem.
+
+    Messages name the files relative to `root`.
+    """
     try:
         in_folder = path.is_dir()
-        files = _table_files(path, findings) if in_folder else [path]
+        files = _table_files(path, _source(path, root), findings) if in_folder else [path]
     except OSError as error:
-        raise _unopened(path, error) from error
+        raise _unopened(_source(path, root), error) from error
     sheets = []
     for file in files:
+        source = _source(file, root)
         try:
-            found = _read_file(file, options, findings)
+            found = _read_file(file, source, options, findings)
         except BadDataError as error:
-            if in_folder and file.suffix.lower() == ".txt" and not table_suggested(file.stem):
-                findings.note(f"{file}: skipped, as it is not a table.")
+            prose = file.suffix.lower() == ".txt" and not table_suggested(file.stem)
+            if in_folder and prose and error.problems[0].code != "record_not_ended":
+                findings.note(source, "not_a_table")
             else:
                 findings.problems += error.problems
         else:
@@ -51,21 +61,23 @@ def read_path(path: Path, options: ReadOptions, findings: Findings) -> list[Shee
     return sheets
 
 
-def _table_files(folder: Path, findings: Findings) -> list[Path]:
-    files = [
+def _source(path: Path, root: Path | None) -> str:
+    return printable(str(path.relative_to(root) if root and path.is_relative_to(root) else path))
+
+
+def _table_files(folder: Path, source: str, findings: Findings) -> list[Path]:
+    offered = [
         file
         for file in sorted(folder.iterdir())
-        if file.suffix.lower() in SUFFIXES
-        and not file.name.startswith((".", "~$"))  # hidden, or the lock of an open workbook
-        and not _OUR_OUTPUT.fullmatch(file.name)
-        and not file.is_dir()
+        if not _NOT_INPUT.fullmatch(file.name) and not file.is_dir()
     ]
+    files = [file for file in offered if file.suffix.lower() in SUFFIXES]
     if not files:
-        fault = "the folder holds no CSV, XLSX, Parquet or JSON file"
-        raise refusal(str(folder), fault, "Name the folder that has researchers.csv")
+        raise refused(source, "folder_without_tables")
+    if others := [file.name for file in offered if file not in files]:
+        findings.note(source, "files_unread", names=others)
     if strays := _strays([file.stem for file in files]):
-        names = [file.name for file in files if file.stem in strays]
-        findings.note(f"{folder}: skipped {listed(names)}, as the usual tables are all there.")
+        findings.note(source, "strays", names=[file.name for file in files if file.stem in strays])
     return [file for file in files if file.stem not in strays]
 
 
@@ -75,48 +87,76 @@ def _strays(names: Sequence[str]) -> list[str]:
     return [name for name in names if complete and not table_named(name)]
 
 
-def _read_file(path: Path, options: ReadOptions, findings: Findings) -> list[Sheet]:
+def _read_file(path: Path, source: str, options: ReadOptions, findings: Findings) -> list[Sheet]:
     """Go by the content where it is marked, since extensions lie."""
-    source, data = printable(str(path)), _bytes(path)
-    if data.startswith(b"PK\x03\x04"):
+    data = _bytes(path, source)
+    sheets = _read_binary(source, path.stem, data)
+    if sheets is None:
+        text, notes = decode(source, data, options.warehouse.encoding)
+        sheets = _read_text(path, source, text, options)
+        sheets = [replace(sheet, notes=notes + sheet.notes) for sheet in sheets]
+    if strays := _strays([sheet.name for sheet in sheets]):
+        findings.note(source, "strays", names=strays)
+    return [sheet for sheet in sheets if sheet.name not in strays]
+
+
+def _read_binary(source: str, name: str, data: bytes) -> list[Sheet] | None:
+    """None for a file that is text. The readers are imported late, as each loads a library."""
+    zipped = data.startswith(b"PK\x03\x04")
+    if data.startswith(b"\xd0\xcf\x11\xe0") or (zipped and b"opendocument.spr" in data[:200]):
+        from coshare.ingest.sources.other_workbooks import read_other_workbook
+
+        return read_other_workbook(source, name, data)
+    if zipped:
         from coshare.ingest.sources.workbook import read_workbook
 
-        sheets = read_workbook(source, path.stem, data)
-        if strays := _strays([sheet.name for sheet in sheets]):
-            findings.note(f"{source}: skipped {listed(strays)}, as the usual tables are all there.")
-        return [sheet for sheet in sheets if sheet.name not in strays]
+        return read_workbook(source, name, data)
     if data.startswith(b"PAR1"):
         from coshare.ingest.sources.parquet import read_parquet
 
-        return [read_parquet(source, path.stem, data)]
-    for magic, kind in _UNREADABLE.items():
+        return [read_parquet(source, name, data)]
+    for magic, code in _UNREADABLE.items():
         if data.startswith(magic):
-            raise refusal(source, f"this is {kind}", "Give the table as plain XLSX or CSV")
+            raise refused(source, code)
+    return None
 
-    text, notes = decode(source, data, options.warehouse.encoding)
+
+def _read_text(path: Path, source: str, text: str, options: ReadOptions) -> list[Sheet]:
+    suffix, top = path.suffix.lower(), text[:5000]
     if not text.strip():
-        raise refusal(source, "the file is empty", "Export it again")
-    if path.suffix.lower() in _JSON or re.match(r'\s*(\[\s*)?\{\s*"', text):
-        sheet = read_works(source, text)
-    else:
-        sheet = read_delimited(source, path.stem, text, Vocabulary(options.columns, path.stem))
-    return [replace(sheet, notes=notes + sheet.notes)]
+        raise refused(source, "empty_file")
+    if suffix in _JSON or re.match(r'\s*(\[\s*)?\{\s*"', top):
+        return [read_works(source, text)]
+    if _MARKUP.match(top):
+        return read_markup(source, path.stem, text)
+    if tagged.WEB_OF_SCIENCE.match(top):
+        return [tagged.read_web_of_science(source, text)]
+    if tagged.RIS.search(top.replace("\r", "\n")):
+        return [tagged.read_ris(source, text)]
+    if suffix == ".bib" or (suffix != ".csv" and _BIBTEX.search(top)):
+        from coshare.ingest.sources.bibtex import read_bibtex
+
+        return [read_bibtex(source, text)]
+    return [read_delimited(source, path.stem, text, options.vocabulary(path.stem, source))]
 
 
-def _bytes(path: Path) -> bytes:
+def _bytes(path: Path, source: str) -> bytes:
+    """Read in chunks: a pipe does not tell its size, and `read(n)` reserves all n bytes."""
     try:
         if path.stat().st_size <= limits.FILE_BYTES:
+            chunks, size = [], 0
             with path.open("rb") as file:
-                data = file.read(limits.FILE_BYTES + 1)  # a pipe does not tell its size
-            if len(data) <= limits.FILE_BYTES:
-                return data
+                while size <= limits.FILE_BYTES and (chunk := file.read(_CHUNK_BYTES)):
+                    chunks.append(chunk)
+                    size += len(chunk)
+            if size <= limits.FILE_BYTES:
+                return b"".join(chunks)
     except OSError as error:
-        raise _unopened(path, error) from error
-    fault = f"the file is larger than {limits.FILE_BYTES // 10**6:,} MB"
-    raise refusal(str(path), fault, "Split it, or leave out the columns that are not needed")
+        raise _unopened(source, error) from error
+    raise refused(source, "file_too_large", megabytes=limits.FILE_BYTES // 10**6)
 
 
-def _unopened(path: Path, error: OSError) -> BadDataError:
+def _unopened(source: str, error: OSError) -> BadDataError:
     # A mistyped database URL arrives here as a path.
-    source = re.sub(r"(?is)(?<=:).*(?=@)|(?<=password=).*|(?<=pwd=).*", "***", str(path))
-    return refusal(source, f"it cannot be opened ({error.strerror})", "Check the path")
+    source = re.sub(r"(?is)(?<=:).*(?=@)|(?<=password=).*|(?<=pwd=).*", "***", source)
+    return refused(source, "cannot_open", reason=error.strerror)

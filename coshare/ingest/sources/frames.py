@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from coshare.ingest import limits
-from coshare.ingest.problems import refusal
+from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, as_text, too_long, within_limits
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ def frame_sheet(name: str, frame: "DataFrame") -> Sheet:
     from pandas import DataFrame
 
     if not isinstance(frame, DataFrame):
-        raise refusal(name, f"this is a {type(frame).__name__}", "Pass a pandas DataFrame")
+        raise refused(name, "not_a_frame", type=type(frame).__name__)
     if len(frame) > limits.ROWS or frame.size > limits.CELLS:
         raise too_long(name)
     if levels := [level for level in frame.index.names if level and level not in frame.columns]:
@@ -37,5 +37,5 @@ def record_sheets(name: str, records: Iterable[Mapping[str, object]]) -> Iterato
     first_row = 1
     for keys, run in groupby(records, key=sorted):
         rows = within_limits(name, ([as_text(record[key]) for key in keys] for record in run))
-        yield Sheet(name, name, rows, header=keys, first_row=first_row)
+        yield Sheet(name, name, rows, header=keys, first_row=first_row, needs_ids=True)
         first_row += len(rows)

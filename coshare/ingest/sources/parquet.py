@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from coshare.ingest import limits
-from coshare.ingest.problems import refusal
+from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import (
     Row,
     Sheet,
@@ -27,7 +27,7 @@ def read_parquet(source: str, name: str, data: bytes) -> Sheet:
         rows = within_limits(source, _rows(source, file))
         return Sheet(source, name, rows, header=file.schema_arrow.names)
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
-        raise refusal(source, "the Parquet file is damaged", "Export it again") from error
+        raise refused(source, "damaged_parquet") from error
 
 
 def _rows(source: str, file: pq.ParquetFile) -> Iterator[Row]:

@@ -1,12 +1,14 @@
 """A grid of text: the one shape into which every source is brought."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 
 from coshare.ingest import limits
-from coshare.ingest.problems import BadDataError, refusal
+from coshare.ingest.problems import BadDataError, Note, refused
+from coshare.ingest.vocabulary import table_named
+from coshare.text import quoted
 
 Row = Sequence[str]
 
@@ -27,7 +29,13 @@ class Sheet:
     delimiter: str | None = None
     optional: bool = False
     """It merely lay in a folder or workbook, so it need not be one of our tables."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    format_name: str | None = None
+    """The export's format, where the reader of the file could tell."""
+    total: int | None = None
+    """How many records the whole export has, where this part of it says so."""
+    needs_ids: bool = False
+    """It comes from a program, so that a missing id is a fault and nothing may stand in for it."""
 
 
 def as_text(value: object) -> str:
@@ -64,17 +72,64 @@ def within_limits(source: str, rows: Iterable[Row]) -> list[Row]:
 
 
 def too_long(source: str) -> BadDataError:
-    return refusal(
-        source,
-        f"the table has more than {limits.ROWS:,} rows or {limits.CELLS:,} cells",
-        "Leave out the rows and columns that the assessment does not need",
-    )
+    return refused(source, "too_long", rows=limits.ROWS, cells=limits.CELLS)
 
 
 def check_unpacked_size(source: str, size: int) -> None:
     if size > limits.UNPACKED_BYTES:
-        raise refusal(
-            source,
-            f"it unpacks to more than {limits.UNPACKED_BYTES // 10**6:,} MB",
-            "Split it, or save its tables as CSV",
-        )
+        raise refused(source, "unpacks_too_large", megabytes=limits.UNPACKED_BYTES // 10**6)
+
+
+def export_sheet(
+    source: str, format_name: str, records: Iterable[Mapping[str, object]], total: int | None = None
+) -> Sheet:
+    """The records of an export that is no table, keyed by our columns. A list joins with "|"."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, list):
+            return "|".join(as_text(item).replace("|", " ") for item in value)
+        return as_text(value)
+
+    cells = [{column: cell(value) for column, value in record.items()} for record in records]
+    header = list(dict.fromkeys(column for record in cells for column in record))
+    rows = within_limits(source, ([record.get(name, "") for name in header] for record in cells))
+    return Sheet(source, format_name, rows, header=header, format_name=format_name, total=total)
+
+
+def workbook_sheets(
+    source: str, name: str, grids: Mapping[str, Sequence[Row]], hidden: Sequence[str] = ()
+) -> list[Sheet]:
+    """A workbook's only filled sheet goes by the file's name, and each of several by its own."""
+    filled = {title: rows for title, rows in grids.items() if any(map(any, rows))}
+    if not filled:
+        raise refused(source, "empty_workbook")
+    notes = (Note.coded(source, "hidden_sheets", names=list(hidden)),) if hidden else ()
+    if len(filled) == 1:
+        [(title, rows)] = filled.items()
+        return [Sheet(source, title if table_named(title) else name, rows, notes=notes)]
+    return [
+        Sheet(sheet_source(source, title), title, rows, optional=True, notes=notes)
+        for title, rows in filled.items()
+    ]
+
+
+def sheet_source(source: str, title: str) -> str:
+    return f"{source}, sheet {quoted(title)}"
+
+
+def fill_merged(source: str, rows: list[list[str]], areas: Iterable[tuple[int, int, int]]) -> None:
+    """Give a cell that is merged down a column to each of its rows.
+
+    An area is its column, top row and bottom row, counted from 1.
+    """
+    touched = 0
+    for column, top, bottom in areas:
+        if top > len(rows) or column > len(rows[top - 1]):
+            continue
+        for row in rows[top:bottom]:
+            touched += column
+            if touched > limits.CELLS:
+                raise too_long(source)
+            if any(row):
+                row += [""] * (column - len(row))
+                row[column - 1] = rows[top - 1][column - 1]

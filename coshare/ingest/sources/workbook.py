@@ -9,18 +9,18 @@ from typing import Any, cast
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from coshare.ingest import limits
-from coshare.ingest.problems import BadDataError, refusal
+from coshare.ingest.problems import BadDataError, refused
 from coshare.ingest.sources.sheet import (
     UNCALCULATED,
     Sheet,
     as_text,
     check_unpacked_size,
-    too_long,
+    fill_merged,
+    sheet_source,
     within_limits,
+    workbook_sheets,
 )
 from coshare.ingest.vocabulary import table_named
-from coshare.text import quoted
 
 # openpyxl's streaming mode tells of neither, and would give both as empty cells.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -33,29 +33,17 @@ def read_workbook(source: str, name: str, data: bytes) -> list[Sheet]:
     """Every worksheet, except hidden ones that do not bear a table's name."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it drops
-            sheets = list(_worksheets(source, data))
+            grids = dict(_worksheets(source, data))
     except BadDataError:
         raise
     except Exception as error:  # openpyxl passes on whatever zipfile and its parsers raise
-        fault = "the file is damaged, or is an archive or an ODS file and not an XLSX workbook"
-        raise refusal(source, fault, "Unpack it, or save it again as XLSX or CSV") from error
-    filled = {title: rows for title, rows in sheets if any(map(any, rows))}
-    if not filled:
-        raise refusal(source, "the workbook is empty", "Export it again")
-    if len(filled) == 1:
-        [(title, rows)] = filled.items()
-        return [Sheet(source, title if table_named(title) else name, rows)]
-    return [
-        Sheet(_sheet_source(source, title), title, rows, optional=True)
-        for title, rows in filled.items()
-    ]
+        raise refused(source, "damaged_workbook") from error
+    shown = {title: rows for title, rows in grids.items() if rows is not None}
+    return workbook_sheets(source, name, shown, [title for title in grids if title not in shown])
 
 
-def _sheet_source(source: str, title: str) -> str:
-    return f"{source}, sheet {quoted(title)}"
-
-
-def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]]]:
+def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]] | None]]:
+    """The title and the rows of each worksheet, or None for one that is left hidden."""
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     check_unpacked_size(source, sum(member.file_size for member in reader.archive.infolist()))
     reader.read()
@@ -65,8 +53,9 @@ def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]
     zeros_are_stand_ins = b'fullCalcOnLoad="1"' in book
     for sheet in cast("list[Any]", reader.wb.worksheets):
         if sheet.sheet_state != "visible" and not table_named(sheet.title):
+            yield sheet.title, None
             continue
-        where = _sheet_source(source, sheet.title)
+        where = sheet_source(source, sheet.title)
         markup = reader.archive.read(paths[sheet.title])
         sheet.reset_dimensions()  # some programs declare a size that cuts the table short
         shown = within_limits(where, ([_shown(cell) for cell in row] for row in sheet.iter_rows()))
@@ -75,7 +64,7 @@ def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]
             if zeros_are_stand_ins or not zero:
                 row, column = coordinate_to_tuple(reference.decode())
                 rows[row - 1][column - 1] = UNCALCULATED
-        _fill_merged(where, rows, [area.decode() for area in _MERGED.findall(markup)])
+        fill_merged(where, rows, _merged_areas(markup))
         yield sheet.title, rows
 
 
@@ -88,17 +77,7 @@ def _shown(cell: Any) -> str:
     return as_text(value)
 
 
-def _fill_merged(source: str, rows: list[list[str]], areas: list[str]) -> None:
-    """A cell that is merged down a column belongs to each of its rows."""
-    touched = 0
-    for area in areas:
-        column, top, _, bottom = cast("tuple[int, int, int, int]", range_boundaries(area))
-        if top > len(rows) or column > len(rows[top - 1]):
-            continue
-        for row in rows[top:bottom]:
-            touched += column
-            if touched > limits.CELLS:
-                raise too_long(source)
-            if any(row):
-                row += [""] * (column - len(row))
-                row[column - 1] = rows[top - 1][column - 1]
+def _merged_areas(markup: bytes) -> Iterator[tuple[int, int, int]]:
+    for area in _MERGED.findall(markup):
+        column, top, _, bottom = cast("tuple[int, int, int, int]", range_boundaries(area.decode()))
+        yield column, top, bottom

@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -101,6 +102,12 @@ def fill(database, tables=TABLES):
         values = ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
         database.run(f"CREATE TABLE {name} ({columns})")
         database.run(f"INSERT INTO {name} VALUES {values}")
+
+
+def graph_of(store):
+    """What the store holds, without the rules that it remembers."""
+    stored = store.snapshot()
+    return replace(stored, office=replace(stored.office, settings=frozenset()))
 
 
 def options(rules="vqr-2011-2014", columns=None, **warehouse):

@@ -1,5 +1,9 @@
 """`coshare import` and `coshare export`."""
 
+import csv
+import re
+from pathlib import Path
+
 import pytest
 from typer.testing import CliRunner
 
@@ -7,7 +11,7 @@ from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.errors import NoStoreError
 from coshare.graph_store.opening import open_store
-from tests.coshare.ingest.samples import TABLES, UNIVERSITY, coshare, folder, save
+from tests.coshare.ingest.samples import TABLES, UNIVERSITY, coshare, folder, graph_of, save
 from tests.graph_store import samples
 
 
@@ -23,7 +27,7 @@ def refused(*arguments):
 
 def stored():
     with open_store("coshare.db", create=False) as store:
-        return store.snapshot()
+        return graph_of(store)
 
 
 @pytest.fixture
@@ -62,12 +66,33 @@ def test_neither_a_dry_run_nor_bad_input_creates_a_store(store_location):
         open_store(store_location, create=False)
 
 
-def test_a_dry_run_lists_every_problem_where_an_import_lists_ten_a_file():
-    inputs = folder(authorships=[*TABLES["authorships"], *([f"X{n}", "P1"] for n in range(25))])
-    assert refused("import", inputs, "--dry-run").count("there is no researcher") == 25
-    short = refused("import", inputs)
-    assert short.count("there is no researcher") == 10
-    assert "15 more, which `coshare import --dry-run` lists" in short
+@pytest.mark.parametrize("flags", [[], ["--dry-run"], ["--problems", "all.csv"]])
+def test_problems_are_grouped_by_cause_and_listed_in_full_in_a_file(flags, monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    unknown = [*([f"X{n}", "P1"] for n in range(25)), ["R3", "P9"]]
+    done = invoke("import", folder(authorships=[*TABLES["authorships"], *unknown]), *flags)
+    message = str(done.exception)
+    assert message.count("there is no researcher") == 3
+    assert "22 more of this kind" in message
+    assert "there is no publication with the id 'P9'" in message
+    listed = Path(re.search(r"Every problem is listed in (.*)\.", done.stderr)[1])
+    rows = list(csv.DictReader(listed.read_text("utf-8-sig").splitlines()))
+    assert [row["row"] for row in rows] == [str(number) for number in range(6, 32)]
+
+
+def test_a_dry_run_tells_what_each_file_was_taken_for():
+    staff = save("a.csv", "Matricola;Dipartimento\n1;Fisica\n")
+    said = invoke("import", staff, "--dry-run").stderr
+    assert "a.csv: researchers, 1 row, with researcher_id from 'Matricola', department from" in said
+
+
+def test_without_rules_an_import_uses_those_of_the_store():
+    header = "researcher_id,publication_id,score\n"
+    invoke("import", save("a.csv", f"{header}R1,P1,Eccellente\n"), "--rules", "vqr-2020-2024")
+    invoke("import", save("b.csv", f"{header}R1,P2,Eccellente\n"))
+    assert [item.score for item in stored().publications.values()] == [0.8, 0.8]
+    invoke("import", save("c.csv", f"{header}R1,P3,0.4\n"), "--rules", "vqr-2011-2014")
+    assert [item.score for item in stored().publications.values()] == [1, 1, 0.4]
 
 
 def test_a_refusal_comes_with_the_notes_that_may_explain_it():

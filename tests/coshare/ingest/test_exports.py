@@ -9,7 +9,7 @@ from coshare.graph_store.model import Publication, Researcher
 from tests.coshare.ingest.samples import complaint, deliver, notes, save, understood, workbook
 from tests.support.environment import real_data
 
-ORCID_1, ORCID_2 = "0000-0000-0000-0001", "0000-0000-0000-0002"
+ORCID_1, ORCID_2 = "0000-0000-0000-001X", "0000-0000-0000-0028"
 STAFF = f"id,scopus_id,openalex_id,orcid\nR1,11;12,A1,{ORCID_1}\nR2,21,,{ORCID_2}\n"
 SCOPUS = ["Authors", "Author(s) ID", "Title", "Year", "Cited by", "DOI", "EID"]
 IRIS = [
@@ -89,7 +89,8 @@ def test_scopus_authors_are_joined_by_any_of_their_ids(staff, bylines):
     assert found.authorships == {("R1", "E1"), ("R2", "E1"), ("R1", "E2")}
     assert {key: item.score for key, item in found.publications.items()} == {"E1": 1, "E2": 0.7}
     assert "4 records with 6 authorships" in notes(*inputs)
-    assert "Dropped 2 authorships of outside co-authors and 2 records" in notes(*inputs)
+    assert "the staff have 4 authorships of 2 publications" in notes(*inputs)
+    assert "outside co-authors, and 2 records with none of the staff" in notes(*inputs)
 
 
 def test_an_export_updates_a_stored_publication_even_if_it_names_none_of_the_staff(staff):
@@ -128,17 +129,19 @@ def test_a_scopus_export_without_its_ids_names_the_field_to_add(staff):
 
 def test_an_author_list_that_was_probably_cut_is_pointed_out(staff):
     export = scopus("; ".join(map(str, range(100))), "; ".join(map(str, range(99))))
-    assert "100 authors are listed for 'E1'." in notes(export, staff, estimate_scores=True)
+    assert "probably cut short for 'E1', so" in notes(export, staff, estimate_scores=True)
+    found = understood(export, staff, estimate_scores=True).publications
+    assert (found["E1"].author_count, found["E2"].author_count) == (None, 99)
 
 
 @pytest.mark.parametrize("name", OPENALEX)
 def test_openalex_works_mean_the_same_in_every_form(staff, name):
     delivery = deliver(save(name, OPENALEX[name]), staff, estimate_scores=True)
     assert delivery.dataset().authorships == {("R1", "W1"), ("R2", "W2")}
-    assert delivery.dataset().publications["W1"] == Publication(
-        "W1", 1, "Title 1", 2021, None, True
-    )
-    assert "3 records with 5 authorships, 2 of them without an author id" in delivery.notes[0]
+    first = delivery.dataset().publications["W1"]
+    assert (first.score, first.title, first.year, first.author_count) == (1, "Title 1", 2021, 2)
+    assert (first.score_estimated, first.merit_class) == (True, "Eccellente")
+    assert "3 records with 5 authorships, 2 of them without an" in " ".join(delivery.notes)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +149,7 @@ def test_openalex_works_mean_the_same_in_every_form(staff, name):
     [
         (json.dumps(WORKS)[:-5], "this is not JSON"),
         ("[" * 100_000, "this is not JSON"),
-        ('{"results": []}', "no OpenAlex works"),
+        ('{"results": []}', "no works of OpenAlex"),
         (json.dumps([WORKS[0], {"id": "W2", "authorships": 3}]), "row 2: this record is not"),
     ],
     ids=["cut off", "nested", "empty page", "wrong shape"],
@@ -163,7 +166,9 @@ def test_without_a_staff_list_the_authors_in_iris_stand_for_it():
         Researcher("rp2", "Researcher 2", "Fisica"),
     ]
     assert found.authorships == {("rp1", "11/1"), ("rp2", "11/2")}
-    assert found.publications["11/1"] == Publication("11/1", 0.7, "Title", 2021)
+    assert found.publications["11/1"] == Publication(
+        "11/1", 0.7, "Title", 2021, type="03A", merit_class="Good", other_ids="2-s2.0-1"
+    )
     assert "Staff without publications are missing" in notes("iris.xlsx")
 
 
@@ -194,7 +199,7 @@ def test_the_real_scopus_export_has_the_known_counts():
 @pytest.mark.parametrize(
     ("name", "counts", "links"),
     [
-        ("openalex_works_array.json", "35 records with 205 authorships, 8 of them without", 197),
+        ("openalex_works_array.json", "35 records with 205 authorships, 6 of them without", 197),
         ("openalex_web_export.csv", "8 records with 20 authorships, 0 of them without", 20),
     ],
 )
@@ -203,5 +208,5 @@ def test_the_real_openalex_exports_have_the_known_counts(name, counts, links):
     ids = set(re.findall(r"openalex\.org/(A\d+)", export.read_text("utf-8")))
     staff = save("staff.csv", [["id", "openalex_id"], *([key, key] for key in ids)])
     delivery = deliver(export, staff, estimate_scores=True)
-    assert counts in delivery.notes[0]
+    assert counts in " ".join(delivery.notes)
     assert len(delivery.dataset().authorships) == links

@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 from coshare.errors import InputError
 from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.model import Dataset
+from coshare.ingest.columns import COLUMNS
 from coshare.ingest.reading import read, read_records
-from coshare.ingest.vocabulary import COLUMNS, TABLES
+from coshare.ingest.vocabulary import TABLES
 from tests.coshare.ingest.samples import as_csv, options, save, understood, workbook
 from tests.coshare.ingest.test_exports import STAFF, WORKS
 from tests.coshare.ingest.test_layout import FLAT

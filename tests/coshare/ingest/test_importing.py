@@ -8,7 +8,15 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Publication
 from coshare.ingest.importing import import_delivery, preview
 from coshare.ingest.reading import read_records
-from tests.coshare.ingest.samples import TABLES, UNIVERSITY, deliver, folder, options, save
+from tests.coshare.ingest.samples import (
+    TABLES,
+    UNIVERSITY,
+    deliver,
+    folder,
+    graph_of,
+    options,
+    save,
+)
 from tests.graph_store.samples import chain, load, with_records, without
 
 
@@ -28,7 +36,7 @@ def as_delivery(data):
 def test_repeating_an_import_changes_nothing(store, mirror):
     assert import_delivery(store, deliver(folder()), replace=mirror).changes
     assert not import_delivery(store, deliver(folder()), replace=mirror).changes
-    assert store.snapshot() == UNIVERSITY
+    assert graph_of(store) == UNIVERSITY
 
 
 def test_an_import_adds_and_updates_and_keeps_what_it_does_not_mention(store):
@@ -38,7 +46,7 @@ def test_an_import_adds_and_updates_and_keeps_what_it_does_not_mention(store):
     rescored = replace(UNIVERSITY.publications["P1"], score=0.1)
     expected = with_records(UNIVERSITY, rescored, Publication("P4", 1.0))
     links = UNIVERSITY.authorships | {("R3", "P1"), ("R3", "P4")}
-    assert store.snapshot() == replace(expected, authorships=links)
+    assert graph_of(store) == replace(expected, authorships=links)
     assert changes.publications.changed == (rescored,)
     assert not changes.researchers
 
@@ -51,26 +59,26 @@ def test_one_bad_row_leaves_the_store_as_it_was(store):
     )
     with pytest.raises(InputError, match="no researcher with the id 'R9'"):
         import_delivery(store, delivery)
-    assert store.snapshot() == UNIVERSITY
+    assert graph_of(store) == UNIVERSITY
 
 
 def test_a_dry_run_tells_the_changes_and_makes_none(store):
     load(store, UNIVERSITY)
     smaller = deliver(folder(), years="2021-2022")
     report = import_delivery(store, smaller, replace=True, dry_run=True)
-    assert store.snapshot() == UNIVERSITY
+    assert graph_of(store) == UNIVERSITY
     assert "1 of the 3 stored publications" in report.refusal
     with pytest.raises(InputError, match="--force"):
         import_delivery(store, smaller, replace=True)
-    assert store.snapshot() == UNIVERSITY
+    assert graph_of(store) == UNIVERSITY
     assert import_delivery(store, smaller, replace=True, force=True).changes == report.changes
-    assert store.snapshot() == without(UNIVERSITY, "P3")
+    assert graph_of(store) == without(UNIVERSITY, "P3")
 
 
 def test_text_that_looks_like_code_is_stored_as_text(store):
     text = "x'}) DETACH DELETE n // \"; DROP TABLE researcher; -- $id %s"
     import_delivery(store, deliver(folder(researchers=[*TABLES["researchers"], [text] * 3 + [1]])))
-    stored = store.snapshot()
+    stored = graph_of(store)
     assert (stored.researchers[text].name, stored.researchers[text].department) == (text, text)
     assert without(stored, text) == UNIVERSITY
 
@@ -78,7 +86,7 @@ def test_text_that_looks_like_code_is_stored_as_text(store):
 def test_a_small_submission_is_compared_with_the_whole_store(store):
     load(store, with_records(UNIVERSITY, Publication("P4", 1.0, doi="10.1/a")))
     twin = submission(publications=[{"id": "P5", "score": 1, "doi": "doi:10.1/A"}])
-    assert "'P4', 'P5' share the DOI" in import_delivery(store, twin).notes[0]
+    assert "1 pair, such as 'P4', 'P5'" in import_delivery(store, twin).notes[0]
     for misspelt in (
         submission(researchers=[{"id": "R4", "department": "LAW"}]),
         submission(committees=[{"committee": "università", "researcher_id": "NA"}]),
@@ -95,7 +103,7 @@ def test_a_department_can_be_respelt_for_all_of_its_members():
 def test_an_export_is_joined_to_the_stored_staff_list(store):
     import_delivery(store, deliver(save("staff.csv", "id,scopus_id\nR1,11\n")))
     import_delivery(store, deliver(save("s.csv", "Author(s) ID,EID,score\n11; 99,E1,1\n")))
-    assert store.snapshot().authorships == {("R1", "E1")}
+    assert graph_of(store).authorships == {("R1", "E1")}
 
 
 @pytest.mark.parametrize(

@@ -54,29 +54,29 @@ def test_a_score_for_a_books_doi_is_not_spread_over_its_chapters():
 
 
 @pytest.mark.parametrize(
-    ("title", "other", "duplicates"),
+    ("title", "other", "outcome"),
     [
-        ("On tides", "ON TIDES.", True),
-        ("On tides", "", True),
+        ("On tides", "ON TIDES.", "merged"),
+        ("On tides", "", "proposed"),
         (
             "A long study of the tides of the sea",
             "A long study of the tides of the sea: notes",
-            True,
+            "merged",
         ),
-        ("On tides", "On winds", False),
-        ("A long study of the tides, part 1", "A long study of the tides, part 2", False),
+        ("On tides", "On winds", "apart"),
+        ("A long study of the tides, part 1", "A long study of the tides, part 2", "apart"),
     ],
 )
-def test_a_shared_doi_is_reported_unless_the_titles_differ(title, other, duplicates):
+def test_records_that_share_a_doi_are_one_product_if_their_titles_agree(title, other, outcome):
     flat = products("score doi title", [1, "10.1/A", title], [1, "http://dx.doi.org/10.1/a", other])
-    assert ("'P1', 'P2' share the DOI '10.1/a'" in notes(flat)) == duplicates
-    assert len(understood(flat).publications) == 2
+    found = understood(flat)
+    assert len(found.publications) == len(found.authorships) == (1 if outcome == "merged" else 2)
+    assert found.publications["P1"].other_ids == ("P2" if outcome == "merged" else None)
+    assert len(found.office.matches) == (outcome == "proposed")
 
 
 def test_estimates_follow_the_citation_percentile_within_each_year():
-    flat = products(
-        "year citations", *([2020, count] for count in ["", *range(1, 10)]), [2024, 1], [2024, 0]
-    )
+    flat = products("year citations", *([2020, count] for count in range(10)), [2024, 1], [2024, 0])
     found = understood(flat, estimate_scores=True)
     assert scores(found) == [0, 0, 0.1, 0.1, 0.1, 0.4, 0.4, 0.7, 0.7, 1, 0.4, 0]
     assert all(publication.score_estimated for publication in found.publications.values())

@@ -103,7 +103,7 @@ def test_a_row_of_the_wrong_width_is_refused_once(row, fields):
 def test_a_footnote_or_a_total_is_not_a_researcher(extra):
     inputs = folder(researchers=[*TABLES["researchers"], extra])
     assert understood(inputs) == UNIVERSITY
-    assert "skipped 1 row of remarks or totals" in notes(inputs)
+    assert "skipped 1 row of headings, remarks or totals" in notes(inputs)
 
 
 def test_where_ids_have_spaces_a_lone_id_is_a_researcher():
@@ -125,7 +125,7 @@ def test_a_title_that_begins_with_total_is_a_publication():
         (b"\x1f\x8b\x08", "a compressed file"),
         (b"PK\x03\x04 cut off", "damaged"),
         (b"PAR1 cut off", "damaged"),
-        (b"00123,Researcher 1\nNA,Researcher 2\n", "there is no column 'id'"),
+        (b"00123,Researcher 1\nNA,Researcher 2\n", "is data and not a header"),
     ],
 )
 def test_a_file_that_is_no_table_is_refused_with_its_cause(content, cause):

@@ -104,7 +104,8 @@ def test_a_point_before_three_digits_is_doubtful_among_semicolons():
 )
 def test_a_class_is_worth_what_the_chosen_rules_say(rules, name, score):
     assert understood(one_row(score=name), rules=rules).publications["P1"].score == score
-    assert notes("flat.csv", rules=rules) == f"flat.csv: read the classes of the rules {rules}."
+    assert understood("flat.csv", rules=rules).publications["P1"].merit_class == name
+    assert f"flat.csv: read the classes of the rules {rules}." in notes("flat.csv", rules=rules)
 
 
 def test_an_empty_score_is_not_taken_for_zero():

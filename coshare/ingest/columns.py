@@ -1,0 +1,121 @@
+"""Our tables and their columns.
+
+A column that the store keeps is declared once, as a field marked `Input` in `graph_store`.
+Only those that the readers use up, such as a surname, are declared here.
+"""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from coshare.graph_store.columns import Column, Input, columns_of
+from coshare.graph_store.matches import Match
+from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.office import Decision, Filed, Mean, Preference
+
+TableName = Literal[
+    "researchers", "publications", "authorships", "committees", "scores", "flat",
+    "decisions", "filed", "means", "matches",
+]  # fmt: skip
+
+OFFICE_TABLES: Mapping[TableName, type] = {
+    "decisions": Decision,
+    "filed": Filed,
+    "means": Mean,
+    "matches": Match,
+}
+AUTHOR_ID_COLUMNS = ("scopus_id", "openalex_id", "orcid")
+LINK = ("researcher_id", "publication_id")
+
+_READERS_OWN = {
+    "id": Input("codice, identificativo"),
+    "researcher_id": Input(
+        "staff id, person id, author id, employee id, staff number, staff no, employee number, "
+        "personnel number, matricola, n matricola, numero di matricola, id ricercatore, id autore, "
+        "id persona, id docente, codice ricercatore; researcher, proprietary id, payroll number; "
+        "hesa staff identifier, hesa staff id, hesa id, staff reference; elements user id"
+    ),
+    "publication_id": Input(
+        "product id, output id, paper id, id pubblicazione, id prodotto, codice prodotto, "
+        "codice pubblicazione, handle, eid, elements publication id; "
+        "publication, output identifier, output reference"
+    ),
+    "given_name": Input(
+        "first name, first names, given names, forename, forenames, nome, autore: nome; initials"
+    ),
+    "surname": Input("last name, family name, cognome, autore: cognome"),
+    "start_date": Input("date started, valid from, data inizio, data di inizio, dal"),
+    "end_date": Input("date ended, leaving date, valid to, data fine, data di fine, al"),
+    "committee": Input("phd committee, collegio, collegio di dottorato, dottorato", most=1000),
+    "authors": Input("author list, author names, author(s), autori; author, autore"),
+    # Only exports have the columns below, under the headers that their format declares.
+    "author_ids": Input(),
+    "author_orcids": Input(),
+    "affiliations": Input(),
+    "staff_number": Input(),
+    "retracted": Input(),
+}
+
+
+def _inputs(record_type: type) -> dict[str, Column]:
+    return {column.name: column for column in columns_of(record_type) if column.input}
+
+
+COLUMNS: Mapping[str, Column] = {
+    **{
+        name: column
+        for record_type in (*OFFICE_TABLES.values(), Preference, Publication, Researcher)
+        for name, column in _inputs(record_type).items()
+    },
+    **{
+        name: Column(name, bool if name == "retracted" else str, name, False, input=declared)
+        for name, declared in _READERS_OWN.items()
+    },
+}
+
+NAME_COLUMNS = ("name", "given_name", "surname")
+RESEARCHER_COLUMNS = (*_inputs(Researcher), "given_name", "surname")
+PUBLICATION_COLUMNS = tuple(_inputs(Publication))
+BYLINE_COLUMNS = ("authors", "author_ids", "author_orcids", "affiliations")
+EXPORT_ONLY_COLUMNS = (*BYLINE_COLUMNS[1:], "staff_number", "retracted")
+EXPORT_COLUMNS = (
+    "publication_id",
+    *PUBLICATION_COLUMNS,
+    "authors",
+    *EXPORT_ONLY_COLUMNS,
+    *NAME_COLUMNS,
+    "department",
+)
+
+
+class Schema(NamedTuple):
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    own_id: str | None = None
+    """What a column called just `id` stands for."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+
+def _office_schema(record_type: type) -> Schema:
+    columns = _inputs(record_type)
+    required = tuple(name for name, column in columns.items() if column.required)
+    optional = tuple(name for name in columns if name not in required)
+    optional += ("doi",) * (record_type is Filed)
+    return Schema(required, optional, "publication_id" if "publication_id" in columns else None)
+
+
+SCHEMAS: Mapping[TableName, Schema] = {
+    "researchers": Schema(
+        ("researcher_id",), (*RESEARCHER_COLUMNS, "start_date", "end_date"), "researcher_id"
+    ),
+    "publications": Schema(
+        ("publication_id",), (*PUBLICATION_COLUMNS, "authors"), "publication_id"
+    ),
+    "authorships": Schema(LINK, ("preference",)),
+    "committees": Schema(("committee", "researcher_id")),
+    "scores": Schema(("score",), ("publication_id", "doi"), "publication_id"),
+    "flat": Schema(LINK, (*RESEARCHER_COLUMNS, *PUBLICATION_COLUMNS, "preference")),
+    **{name: _office_schema(record_type) for name, record_type in OFFICE_TABLES.items()},
+}

@@ -1,0 +1,59 @@
+"""The exports of databases and repositories, declared as data.
+
+The built-in ones are in `formats.toml`. Users add theirs under `[warehouse.formats]`.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from coshare.ingest.columns import EXPORT_COLUMNS
+
+
+def _known(columns: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    for column in sorted(columns.keys() - EXPORT_COLUMNS):
+        raise ValueError(f"{column!r} is none of the columns {', '.join(EXPORT_COLUMNS)}")
+    return columns
+
+
+Headers = Annotated[
+    tuple[str, ...],
+    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+    Field(min_length=1),
+]
+
+
+class ExportFormat(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    title: str
+    recognised_by: tuple[Headers, ...]
+    """A sheet has this format if it has all the headers of any one of these lists."""
+    columns: Annotated[dict[str, Headers], AfterValidator(_known)] = {}
+    """The headers of each column, the best first. A final * stands for any ending."""
+    author_ids: Literal["id", "scopus_id", "openalex_id"] = "id"
+    """The column of the staff list that holds the ids which this export gives its authors."""
+    separator: str | None = Field(default=None, min_length=1)
+    """Between the authors in a cell. Without it, the usual ones are tried."""
+    row_per_author: bool = False
+    lists_only_staff: bool = False
+    """Its authors can stand in for a missing staff list."""
+    needs_publication_id: bool = False
+    """Otherwise a record without an id is known by its DOI, or by a digest of its title."""
+    needs_author_ids: bool = False
+    cut_at: int | None = Field(default=None, gt=0)
+    """It lists no more authors than this."""
+    blank_citations_are_zero: bool = False
+    missing: tuple[str, ...] = ()
+    """What it writes in place of an empty cell."""
+
+
+@cache
+def built_in_formats() -> Mapping[str, ExportFormat]:
+    """In the order in which they are tried."""
+    declared = tomllib.loads((files(__package__) / "formats.toml").read_text("utf-8"))
+    return {name: ExportFormat(**table) for name, table in declared.items()}

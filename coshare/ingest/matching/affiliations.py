@@ -1,0 +1,42 @@
+"""Tell the institution's own address from others, though nobody says which it is."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from coshare.ingest.matching.names import plain_words
+
+_INSTITUTION = re.compile(r"univ|pol[iy]te|colleg|s?cuola|school|in?stitut|inst\b|hochschule", re.I)
+_COMMON_WORDS = re.compile(r"(univ|stud|degli$|dell?a?$|di$|of$|the$)")
+_PART = re.compile(r"(school|scuola|college|faculty) (of|di) ", re.I)
+
+
+def institutions(affiliation: str) -> set[frozenset[str]]:
+    """The telling words of each institution in an address.
+
+    >>> institutions("Dept Phys, Univ Alfa") == institutions("Università degli Studi di Alfa")
+    True
+    """
+    parts = [it for it in re.split("[,;]", affiliation[:1000]) if _INSTITUTION.search(it)]
+    parts = [part for part in parts if not _PART.search(part)] or parts
+    return {
+        words
+        for part in parts
+        if (words := frozenset(it for it in plain_words(part) if not _COMMON_WORDS.match(it)))
+    }
+
+
+def home_institution(affiliations: Iterable[tuple[str, str]]) -> frozenset[str] | None:
+    """The institution that most of these people give, from pairs of a person and an address."""
+    given = {(person, it) for person, address in affiliations for it in institutions(address)}
+    people = len({person for person, _ in given})
+    ranked = Counter(institution for _, institution in given).most_common(2)
+    if not ranked or 2 * ranked[0][1] <= people or (ranked[1:] and ranked[1][1] == ranked[0][1]):
+        return None
+    return ranked[0][0]
+
+
+def is_at(home: frozenset[str], affiliation: str) -> bool | None:
+    """None for an address that names no institution."""
+    named = institutions(affiliation)
+    return any(home <= words for words in named) if named else None

@@ -1,0 +1,167 @@
+"""Records of one paper: surely so by a DOI or an id, or likely so by the title.
+
+A DOI alone is not enough, since the chapters of a book may all bear the book's.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, pairwise
+from typing import Any
+from urllib.parse import unquote
+
+from coshare.graph_store.model import Publication
+from coshare.ingest.vocabulary import fold
+
+_DOI_PREFIX = re.compile(r"^((https?://)?(dx\.|www\.)?doi\.org/|doi:? ?)")
+_PART_OF_BOOK = re.compile(
+    r"chapter|capitolo|book|libro|volume|incollection|entry|voce|conferen|proceeding|convegno"
+    r"|abstract|prefa[cz]",
+    re.IGNORECASE,
+)
+_MARKUP = re.compile(r"<[^<>]{1,80}>")
+# The ids of the large databases and those that we make up, in the order of preference.
+_SCHEMES = tuple(
+    map(
+        re.compile,
+        (
+            r"2-s2\.0-\d+",
+            r"WOS:\w+",
+            r"W\d+",
+            r"pub\.\d+",
+            r"(\d{3}-){4}\w{3}",
+            r"10\.\d+/.+",
+            r"T[\da-f]{12}",
+        ),
+    )
+)
+_MOST_COMPARED = 200
+_TELLING_TITLE = 25
+"""A title of this many letters is seldom given to two works."""
+_SHORTEST_TITLE = 15
+_MOST_PAIRED = 6
+_YEARS_APART = 2
+
+
+def bare_doi(doi: str) -> str:
+    """The form in which DOIs are compared.
+
+    >>> bare_doi("https://doi.org/10.1000/ABC"), bare_doi("doi:10.1000/abc")
+    ('10.1000/abc', '10.1000/abc')
+    """
+    return _DOI_PREFIX.sub("", unquote(doi).lower())
+
+
+def may_share_doi(publication_type: str | None) -> bool:
+    return bool(_PART_OF_BOOK.search(publication_type or ""))
+
+
+def id_rank(key: str) -> int:
+    """0 for an id of the institution's own, and otherwise a number for each database."""
+    return next((rank for rank, scheme in enumerate(_SCHEMES, 1) if scheme.fullmatch(key)), 0)
+
+
+def by_doi(publications: Iterable[Publication]) -> dict[str, list[Publication]]:
+    groups = defaultdict(list)
+    for publication in publications:
+        if publication.doi:
+            groups[bare_doi(publication.doi)].append(publication)
+    return dict(groups)
+
+
+def works(sharing: Sequence[Publication]) -> list[list[Publication]]:
+    """Split the publications that share a DOI into works, which their titles tell apart."""
+    found: list[tuple[list[str], list[Publication]]] = []
+    for publication in sorted(sharing, key=lambda item: (not item.title, item.id)):
+        titles = _titles(publication.title)
+        compared = found if len(found) <= _MOST_COMPARED else found[-1:]
+        work = next((work for others, work in compared if _alike(titles, others)), None)
+        if work is None:
+            found.append((titles, [publication]))
+        else:
+            work.append(publication)
+    one_from_each = len({id_rank(publication.id) for publication in sharing}) == len(sharing)
+    if one_from_each and all(it.type and not may_share_doi(it.type) for it in sharing):
+        return [list(sharing)]  # an article, whose title one of the databases has translated
+    return [work for _, work in found]
+
+
+def surely_same(one: Publication, other: Publication) -> bool:
+    """Of two records that `works` puts together. Chapters need the very same title."""
+    if not set(_titles(one.title)).isdisjoint(_titles(other.title)):
+        return True
+    if may_share_doi(one.type) or may_share_doi(other.type):
+        return False
+    return bool(one.title and other.title) or id_rank(one.id) != id_rank(other.id)
+
+
+def same_titles(
+    publications: Iterable[Publication], among: Collection[str]
+) -> Iterator[tuple[Publication, Publication]]:
+    """The pairs with one title and close years, of which at least one is `among` these ids."""
+    groups = defaultdict(list)
+    for publication in publications:
+        for title in _titles(publication.title):
+            if len(title) >= _SHORTEST_TITLE:
+                groups[title].append(publication)
+    for group in (group for group in groups.values() if len(group) > 1):
+        group.sort(key=lambda publication: publication.id)
+        few = len(group) <= _MOST_PAIRED
+        for one, other in combinations(group, 2) if few else pairwise(group):
+            close = not (one.year and other.year) or abs(one.year - other.year) <= _YEARS_APART
+            if close and (one.id in among or other.id in among):
+                yield one, other
+
+
+def likeness(
+    one: Publication, other: Publication, shared_authors: int
+) -> list[tuple[str, Mapping[str, Any]]]:
+    """The evidence that two records are one paper, or none if that is not worth a look."""
+    evidence: list[tuple[str, Mapping[str, Any]]] = []
+    dois = {bare_doi(it.doi) for it in (one, other) if it.doi}
+    titles = set(_titles(one.title)).intersection(_titles(other.title))
+    if one.doi and other.doi and len(dois) == 1:
+        evidence.append(("same_doi", {"doi": min(dois)}))
+    elif not shared_authors and max(map(len, titles), default=0) < 2 * _TELLING_TITLE:
+        return []
+    if titles:
+        evidence.append(("same_title", {}))
+    if shared_authors:
+        evidence.append(("same_authors", {"count": shared_authors}))
+    if len(dois) > 1:
+        evidence.append(("other_doi", {}))
+    for column in ("year", "type", "score"):
+        first, second = getattr(one, column), getattr(other, column)
+        if None not in (first, second) and first != second:
+            evidence.append((f"other_{column}", {"first": first, "second": second}))
+    return evidence
+
+
+def _titles(title: str | None) -> list[str]:
+    """Scopus follows a translated title with "; [the original]"."""
+    if not title:
+        return []
+    parts = (_MARKUP.sub("", title) if "<" in title else title).split("; [")
+    return list(dict.fromkeys(filter(None, map(fold, parts))))
+
+
+def _alike(titles: Sequence[str], others: Sequence[str]) -> bool:
+    """Allow for a missing title, a subtitle or a misprint, but not for "Part 1" and "Part 2"."""
+    if not titles or not set(titles).isdisjoint(others):
+        return True
+    from rapidfuzz.fuzz import ratio
+
+    return any(
+        re.findall(r"\d+", title) == re.findall(r"\d+", other)
+        and title.rstrip("ivx") != other.rstrip("ivx")
+        and (
+            ratio(title[:200], other[:200]) > 95
+            or (min(len(title), len(other)) > _TELLING_TITLE and _one_extends(title, other))
+        )
+        for title in titles
+        for other in others
+    )
+
+
+def _one_extends(title: str, other: str) -> bool:
+    return title.startswith(other) or other.startswith(title)

@@ -1,0 +1,85 @@
+"""Lay the delivery's publications over the stored ones."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from coshare.graph_store.model import Publication
+from coshare.ingest.matching.duplicates import id_rank
+from coshare.ingest.merging.draft import UNSCORED, Draft, updated
+from coshare.ingest.merging.same_paper import combined, is_given
+from coshare.ingest.records.exports import is_notice, reconciled
+from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
+
+_SCORE = ("score", "merit_class")
+
+
+def lay_publications(draft: Draft) -> None:
+    """An absent column keeps its values. An empty cell clears one, unless it is an export's."""
+    records, window, unheeded = draft.records, draft.options.window, []
+    for key, (_, values) in records.publications.items():
+        own_id = key if key in draft.publications else draft.other_ids.get(key, key)
+        known = draft.publications.get(own_id)
+        year = values.get("year", known and known.year)
+        if window and year is not None and not window[0] <= year <= window[1]:
+            draft.outside.add(key)
+            continue
+        if known and own_id != key:
+            other = _laid(key, values, None, exported=False)
+            draft.publications[own_id] = merged = combined(known, other)
+            unheeded += [key] * (is_given(other) and other.score != merged.score)
+        else:
+            draft.publications[key] = _laid(key, values, known, exported=key in records.exported)
+        draft.delivered[key] = own_id
+        if key not in records.exported:
+            draft.kept.add(own_id)
+    if unheeded:
+        draft.findings.note("", "scores_of_merged", count=len(unheeded), ids=unheeded)
+
+
+def check_window(draft: Draft) -> None:
+    """Only now is it known which records are the institution's, and so need a year."""
+    records = draft.records
+    if draft.options.window is None or not records.publications:
+        return
+    years = "{}-{}".format(*draft.options.window)
+    for key in draft.delivered:
+        place, own_id = records.publications[key].place, draft.publication_id(key)
+        undated = own_id in draft.kept and draft.publications[own_id].year is None
+        if undated and place not in records.faulty:
+            draft.findings.problem(place, "no_year", id=key, years=years)
+    code = "outside_window" if draft.delivered else "all_outside_window"
+    draft.findings.note("", code, count=len(draft.outside), years=years)
+
+
+def _laid(
+    key: str, given: Mapping[str, Any], known: Publication | None, *, exported: bool
+) -> Publication:
+    values = _over_stored(given, known) if known and exported else dict(given)
+    if "score" in values:
+        values["score_estimated"] = False
+    if values.get("score") is None and ("score" in values or known is None):
+        values["score"] = UNSCORED
+    if known and known.other_ids and "other_ids" in values:
+        values["other_ids"] = joined_ids(known.other_ids, values["other_ids"])
+    publication = updated(known, values) if known else Publication(key, **values)
+    if publication.type is None or values.get("eligible") is not None:
+        return publication
+    if is_notice(publication.type):
+        return replace(publication, eligible=bool(publication.eligible))
+    if known and known.eligible is False and is_notice(known.type):
+        return replace(publication, eligible=None)  # its type has been corrected
+    return publication
+
+
+def _over_stored(given: Mapping[str, Any], known: Publication) -> dict[str, Any]:
+    """What an export changes. The figures behind an estimate must not depend on which came last."""
+    values = {name: value for name, value in given.items() if value is not None or name in _SCORE}
+    settled = {*CITATION_COLUMNS, *(["year"] if id_rank(known.id) else [])}
+    if known.other_ids:
+        settled.add("author_count")
+    if is_notice(known.type) and id_rank(known.id):
+        settled.add("type")
+    for name in settled & values.keys():
+        values[name] = reconciled(name, getattr(known, name), values[name])
+    return values

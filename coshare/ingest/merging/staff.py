@@ -1,0 +1,113 @@
+"""Lay the delivery's people over the stored ones, and check what can be checked about them."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from coshare.graph_store.model import Researcher, Seat
+from coshare.ingest.columns import AUTHOR_ID_COLUMNS
+from coshare.ingest.matching.by_id import as_author_id, id_owners
+from coshare.ingest.merging.draft import Draft, updated
+from coshare.ingest.merging.lookalikes import check_spellings, note_similar_ids, report_unknown
+from coshare.ingest.records.rows import Record, add_record, split_ids
+from coshare.ingest.tables.cells import has_check_digit
+from coshare.text import spelling
+
+
+def lay_staff(draft: Draft) -> None:
+    records, findings = draft.records, draft.findings
+    _find_stored(draft)
+    staff = {draft.researcher_id(key): record for key, record in _delivered(draft).items()}
+    _check_groups(draft, staff)
+    for key, (_, values) in staff.items():
+        known = draft.researchers.get(key)
+        draft.researchers[key] = updated(known, values) if known else Researcher(key, **values)
+    _find_cited_by_author_id(draft)
+    _check_author_ids(draft, staff)
+    note_similar_ids("similar_researcher_ids", draft.researchers, staff, findings)
+
+    seats = {Seat(it.committee, draft.researcher_id(it[1])): at for it, at in records.seats.items()}
+    cited = ((seat.researcher_id, place) for seat, place in seats.items())
+    report_unknown("unknown_researcher", cited, draft.researchers, findings)
+    draft.seats.update(seats)
+
+
+def _delivered(draft: Draft) -> Mapping[str, Record]:
+    records = draft.records
+    if records.researchers or draft.base.researchers or not records.exported_staff:
+        return records.researchers
+    staff: dict[str, Record] = {}
+    for key, (place, values) in records.exported_staff:
+        add_record(staff, key, Record(place, dict(values)), draft.findings, "person_differs")
+    draft.findings.note("", "export_stands_for_staff", count=len(staff))
+    return staff
+
+
+def _find_stored(draft: Draft) -> None:
+    """Somebody whom a list knows only by a name or an author id may be stored under an id."""
+    new = draft.records.without_ids - draft.researchers.keys()
+    stored = defaultdict(set)
+    for person in draft.researchers.values() if new else ():
+        ids = (key for scheme in AUTHOR_ID_COLUMNS for key in split_ids(getattr(person, scheme)))
+        for key in (*ids, person.name or ""):
+            stored[spelling(key)].add(person.id)
+    for key in sorted(new):
+        place, values = draft.records.researchers[key]
+        people = sorted(
+            stored.get(spelling(key)) or stored.get(spelling(values.get("name") or key), ())
+        )
+        if len(people) > 1:
+            draft.findings.problem(place, "several_stored", name=key, ids=people)
+        elif people:
+            draft.staff_ids[key] = people[0]
+
+
+def _find_cited_by_author_id(draft: Draft) -> None:
+    """A table of authorships may give an author id, or its URL, in place of a person's own."""
+    cited = {link.researcher_id for link in draft.records.authorships}
+    unknown = cited - draft.researchers.keys() - draft.staff_ids.keys()
+    owners = id_owners(draft.researchers.values()) if unknown and draft.whole else {}
+    for key in unknown if owners else ():
+        for scheme in AUTHOR_ID_COLUMNS:
+            if len(people := owners.get((scheme, as_author_id(scheme, key) or ""), ())) == 1:
+                draft.staff_ids[key] = people[0]
+
+
+def _check_groups(draft: Draft, staff: Mapping[str, Record]) -> None:
+    assigned = {key: record for key, record in staff.items() if "department" in record.values}
+    check_spellings(
+        "department",
+        ((values["department"], place) for place, values in assigned.values()),
+        (it.department for key, it in draft.base.researchers.items() if key not in assigned),
+        draft.findings,
+    )
+    check_spellings(
+        "committee",
+        ((seat.committee, place) for seat, place in draft.records.seats.items()),
+        (seat.committee for seat in draft.base.seats),
+        draft.findings,
+    )
+
+
+def _check_author_ids(draft: Draft, staff: Mapping[str, Record]) -> None:
+    """Such faults stop an import only once an export would credit the wrong person by them."""
+    with_ids = {
+        key for key, (_, values) in staff.items() if any(map(values.get, AUTHOR_ID_COLUMNS))
+    }
+    mistyped = sorted(
+        key
+        for key in with_ids
+        if not all(map(has_check_digit, split_ids(draft.researchers[key].orcid)))
+    )
+    if mistyped:
+        draft.findings.note("", "orcid_check_digit", count=len(mistyped), ids=mistyped)
+    owners = id_owners(draft.researchers.values()) if with_ids else {}
+    shared = sorted(
+        (key, sorted(people))
+        for key, people in owners.items()
+        if len(people) > 1 and not with_ids.isdisjoint(people)
+    )
+    if shared:
+        (scheme, key), people = shared[0]
+        draft.findings.note(
+            "", "shared_ids", count=len(shared), scheme=scheme, id=key, people=people
+        )

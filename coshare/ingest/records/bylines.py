@@ -1,0 +1,157 @@
+"""The authors that an export gives for a publication, from its lists of names, ids and places."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from coshare.ingest.formats import ExportFormat
+from coshare.ingest.tables.cells import CellError, author_id, is_placeholder
+from coshare.ingest.vocabulary import fold
+
+Key = tuple[str, str]
+"""An id, after the column of the staff list that would hold it."""
+
+
+class Author(NamedTuple):
+    name: str | None
+    keys: tuple[Key, ...] = ()
+    """The surest first."""
+    affiliation: str | None = None
+
+
+class Byline(NamedTuple):
+    source: str
+    publication_id: str
+    authors: tuple[Author, ...]
+    stray_keys: tuple[Key, ...] = ()
+    """Ids of its authors that the export does not pair with a name."""
+    cut: bool = False
+    """The export has cut the list short."""
+
+
+_SCOPUS_NAME = re.compile(r"(.*?) ?\((\d+)\)")
+_DSPACE_NAME = re.compile(r"(.*?)::(.*?)(?:::-?\d+)?")
+_ET_AL = re.compile(r"(,? |^)(et\.? al\.?|others|\.\.\.|…|e altri)$", re.IGNORECASE)
+_AFTER_INITIAL = re.compile(r"(?<=\.), (?=\w[^.,]+[ ,])")
+_BRACKETED_NAMES = re.compile(r"\[([^\[\]]*)\]([^\[]*)")
+_NAME_WITH_PLACE = re.compile(r"(?:^|; )([^;()]{1,200}) \((.*?)\)(?=; [^;()]{1,200} \(|$)")
+
+
+def read_byline(source: str, key: str, values: Mapping[str, Any], export: ExportFormat) -> Byline:
+    """Raises `CellError` for an id that is not of the export's scheme."""
+    if export.row_per_author:
+        return Byline(source, key, (_row_author(values, export),))
+    written, cut = _ET_AL.subn("", values.get("authors") or "")
+    named = [_named_author(it, export.author_ids) for it in split_names(written, export.separator)]
+    listed = _split_ids(values.get("author_ids"), export.separator)
+    ids = [_key(export.author_ids, each) for each in listed]
+    strays: list[Key] = []
+    if len(ids) == len(named):
+        authors = [Author(it.name, found or it.keys) for it, found in zip(named, ids, strict=True)]
+    elif any(author.keys for author in named) or not any(ids):
+        authors = named
+        strays += (key for found in ids for key in found)
+    else:  # the names cannot be paired with the ids, which say more
+        authors = [Author(None, found) for found in ids]
+    if orcids := values.get("author_orcids"):
+        authors = _with_orcids(authors, _split_ids(orcids, export.separator, len(authors)), strays)
+    if affiliations := values.get("affiliations"):
+        authors = _with_affiliations(authors, affiliations, export.separator)
+    stated = values.get("author_count")
+    cut_short = stated > len(authors) if stated else bool(cut) or len(authors) == export.cut_at
+    return Byline(source, key, tuple(authors), tuple(strays), cut_short)
+
+
+def split_names(names: str, separator: str | None = None) -> list[str]:
+    """The names in a cell.
+
+    >>> split_names("Alfa A.B., De Beta C."), split_names("Alfa, Anna and Beta, Bruno")
+    (['Alfa A.B.', 'De Beta C.'], ['Alfa, Anna', 'Beta, Bruno'])
+    """
+    if not names:
+        return []
+    separator = separator or next((it for it in ("||", ";", "|") if it in names), None)
+    if separator:
+        return [name.strip() for name in names.removesuffix(";").split(separator)]
+    parts = [it for part in re.split(",? (?:and|&) ", names) for it in _AFTER_INITIAL.split(part)]
+    whole_names = [name for part in parts for name in part.split(", ")]
+    if len(whole_names) > 2 and all(" " in name and name[1] != "." for name in whole_names):
+        return whole_names
+    return parts
+
+
+def _split_ids(ids: str | None, separator: str | None, authors: int = 0) -> list[str]:
+    if not ids:
+        return []
+    parts = ids.split(separator) if separator and separator in ids else re.split("[;|]", ids)
+    closed = ids.endswith(";") and len(parts) != authors
+    return [part.strip() for part in parts[: -1 if closed else None]]
+
+
+@lru_cache(maxsize=1 << 16)
+def _key(scheme: str, written: str) -> tuple[Key, ...]:
+    if not written or is_placeholder(written):
+        return ()
+    return ((scheme, written if scheme == "id" else author_id(scheme, written)),)
+
+
+def _orcid(written: str | None) -> tuple[Key, ...]:
+    """Authors type their own ORCID. A garbled one matches nobody, and is not ours to mend."""
+    try:
+        return _key("orcid", written or "")
+    except CellError:
+        return ()
+
+
+def _named_author(name: str, scheme: str) -> Author:
+    """Scopus and DSpace write an author's id after the name."""
+    if name.endswith(")") and scheme == "scopus_id" and (found := _SCOPUS_NAME.fullmatch(name)):
+        return Author(found[1] or None, ((scheme, found[2]),))
+    if "::" in name and (found := _DSPACE_NAME.fullmatch(name)):
+        return Author(found[1] or None, _orcid(found[2]) or _key("id", found[2]))
+    return Author(name or None)
+
+
+def _row_author(values: Mapping[str, Any], export: ExportFormat) -> Author:
+    parts = ", ".join(filter(None, (values.get("surname"), values.get("given_name"))))
+    keys = (
+        *_key(export.author_ids, values.get("author_ids") or ""),
+        *_key("id", values.get("staff_number") or ""),
+        *_orcid(values.get("author_orcids")),
+    )
+    name = values.get("authors") or values.get("name") or parts
+    return Author(name or None, keys, values.get("affiliations"))
+
+
+def _with_orcids(authors: list[Author], orcids: Sequence[str], strays: list[Key]) -> list[Author]:
+    """They are listed in the authors' order, or as Web of Science's "Name/ORCID" for some."""
+    by_name = {fold(author.name or ""): at for at, author in enumerate(authors)}
+    authors = list(authors)
+    for position, written in enumerate(orcids):
+        name, _, bare = ("", "", written) if "orcid.org" in written else written.rpartition("/")
+        in_order = position if len(orcids) == len(authors) else None
+        if (at := by_name.get(fold(name)) if name else in_order) is None:
+            strays += _orcid(bare)
+        else:
+            authors[at] = authors[at]._replace(keys=authors[at].keys + _orcid(bare))
+    return authors
+
+
+def _with_affiliations(authors: list[Author], cell: str, separator: str | None) -> list[Author]:
+    """As "[Name; Name] place" in Web of Science, "Name (place)" in Dimensions, or in order."""
+    places = defaultdict(list)
+    if cell.startswith("["):
+        for names, place in _BRACKETED_NAMES.findall(cell):
+            for name in names.split(";"):
+                places[fold(name)].append(place.strip(" ;."))
+    elif authors and cell.startswith(f"{authors[0].name} ("):
+        for name, place in _NAME_WITH_PLACE.findall(cell):
+            places[fold(name)].append(place)
+    elif len(in_order := cell.split(separator or ";")) == len(authors):
+        paired = zip(authors, in_order, strict=True)
+        return [Author(it.name, it.keys, place.strip() or None) for it, place in paired]
+    return [
+        Author(it.name, it.keys, ", ".join(places[fold(it.name or "")]) or None) for it in authors
+    ]

@@ -1,0 +1,138 @@
+"""The rows of a table as values, each with the place that gives it."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import compress
+from typing import Any, NamedTuple
+
+from coshare.ingest.columns import AUTHOR_ID_COLUMNS, OFFICE_TABLES, SCHEMAS
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.problems import Findings, Place
+from coshare.ingest.tables import cells
+from coshare.ingest.tables.table import Table
+
+CITATION_COLUMNS = ("citations", "openalex_percentile")
+_ID_LISTS = (*AUTHOR_ID_COLUMNS, "other_ids")
+_DESCRIPTIVE = ("type", "merit_class", "start_date", "end_date")
+
+
+class Record(NamedTuple):
+    """The values of a row. An empty cell is None, and an absent column has no key."""
+
+    place: Place
+    values: dict[str, Any]
+
+
+class Rows(NamedTuple):
+    """The rows of a table that have their ids, kept by column."""
+
+    places: Sequence[Place]
+    columns: Mapping[str, Sequence[Any]]
+
+    def records(self, names: Collection[str] | None = None) -> Iterator[Record]:
+        """Each row, with all of its columns or those among `names`."""
+        chosen = [name for name in self.columns if names is None or name in names]
+        for place, *row in zip(self.places, *(self.columns[name] for name in chosen), strict=True):
+            yield Record(place, dict(zip(chosen, row, strict=True)))
+
+
+def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
+    """A value that cannot be read is a problem, and then None."""
+    ragged = {problem.place for problem in findings.problems}
+    required = _required(table)
+    places = [Place(table.source, number) for number in table.numbers]
+
+    columns: dict[str, list[Any]] = {}
+    for name, (header, texts) in table.columns.items():
+        if name in CITATION_COLUMNS and not options.estimating:
+            continue
+        values, errors = _parse(table, name, options, required=name in required)
+        if name == "score":
+            classes = {text: score.merit_class for text, score in values.items() if score}
+            values = {text: score.value for text, score in values.items() if score}
+            columns["merit_class"] = list(map(classes.get, texts))
+            if any(classes.values()):
+                findings.note(table.source, "classes_read", rules=options.rules.name)
+        columns[name] = list(map(values.get, texts))
+        for place, text in zip(places, texts, strict=True) if errors else ():
+            if text in errors and place not in ragged:
+                error = errors[text]
+                findings.problem(place, error.code, header=header, value=text, **error.fields)
+
+    if any(None in columns[name] for name in required):
+        whole = [None not in row for row in zip(*(columns[name] for name in required), strict=True)]
+        places = list(compress(places, whole))
+        columns = {name: list(compress(values, whole)) for name, values in columns.items()}
+    return Rows(places, columns)
+
+
+def add_record(
+    records: dict[str, Record], key: str, record: Record, findings: Findings, conflict: str
+) -> None:
+    """A repeat of an id may fill gaps and add ids. If it disagrees, that is this `conflict`."""
+    first = records.setdefault(key, record)
+    if first is record:
+        return
+    for column, value in record.values.items():
+        known = first.values.get(column)
+        if known is None:
+            first.values[column] = value
+        elif value is None or value == known or column in _DESCRIPTIVE:
+            continue
+        elif column in _ID_LISTS:
+            first.values[column] = joined_ids(known, value)
+        elif column in CITATION_COLUMNS:  # two exports were made on different days
+            first.values[column] = max(known, value)
+        else:
+            findings.problem(
+                record.place,
+                conflict,
+                id=key,
+                column=column,
+                value=value,
+                known=known,
+                at=first.place,
+            )
+
+
+def split_ids(ids: str | None) -> list[str]:
+    return ids.split(";") if ids else []
+
+
+def joined_ids(*lists: str | None) -> str | None:
+    """Every id in these lists, once.
+
+    >>> joined_ids("b;a", None, "c;a")
+    'a;b;c'
+    """
+    return ";".join(sorted({key for ids in lists for key in split_ids(ids)})) or None
+
+
+def _required(table: Table) -> Collection[str]:
+    """The columns without whose value a row says nothing."""
+    if table.kind == "export":
+        needs_id = table.export and table.export.needs_publication_id
+        return ["publication_id"] if needs_id else []
+    required = table.columns.keys() & SCHEMAS[table.kind].required
+    if table.kind == "flat" or (table.kind == "filed" and "doi" in table.columns):
+        required.discard("publication_id")
+    return required if table.kind in OFFICE_TABLES else required - {"score"}
+
+
+def _parse(
+    table: Table, name: str, options: ReadOptions, required: bool
+) -> tuple[dict[str, Any], dict[str, cells.CellError]]:
+    """The value, or else the error, of each distinct text in a column."""
+    texts = set(table.columns[name].cells)
+    parse = cells.parser(name, texts, table.sheet.delimiter, options.rules)
+    missing = {text.lower() for text in table.export.missing} if table.export else ()
+    values, errors = {}, {}
+    for text in texts:
+        try:
+            values[text] = None if missing and text.strip().lower() in missing else parse(text)
+            if required and values[text] is None:
+                raise cells.CellError("empty_cell")
+        except cells.CellError as error:
+            # A repository dates what is in press as it likes, and the office cannot mend that.
+            if not (table.export and error.code == "not_a_year"):
+                errors[text] = error
+    return values, errors

@@ -1,0 +1,192 @@
+"""What a person decides: which authors are staff, and which records are one paper."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from coshare.assessment.log import Editor, logged
+from coshare.assessment.profile import under_rules
+from coshare.errors import InputError
+from coshare.graph_store.matches import Match, MatchKind, MatchStatus
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.graph_store.protocol import Store
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.importing import ImportReport
+from coshare.ingest.merging.draft import credited, from_json, known_publications, match_key
+from coshare.ingest.merging.merge import merge
+from coshare.ingest.problems import BadDataError, Findings, Note
+from coshare.ingest.records.gathering import Records
+from coshare.ingest.wording import label
+from coshare.text import listed
+
+_ACTIONS = {"proposed": "match_reopened", "rejected": "match_rejected"}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A match, with what it takes to judge it."""
+
+    id: str
+    kind: MatchKind
+    status: MatchStatus
+    subject: str
+    candidate: str
+    subject_label: str
+    """The author's name as it is written, or the title of the record that would be merged."""
+    candidate_label: str
+    department: str | None
+    publications: tuple[Publication, ...]
+    """Those that an author would bring, or the two records. One without a score has NaN."""
+    evidence: tuple[Note, ...]
+    unambiguous: bool
+
+
+class StaleMatchError(InputError):
+    """A match has gone, or somebody else has decided it since it was shown."""
+
+
+def proposals(
+    dataset: Dataset, status: MatchStatus | None = "proposed", kind: MatchKind | None = None
+) -> list[Proposal]:
+    """The matches with this status, or all: authors first, and each person's together."""
+    matches = [
+        match
+        for match in dataset.office.matches
+        if status in (None, match.status) and kind in (None, match.kind)
+    ]
+    publications = known_publications(dataset) if matches else {}
+    found = (_proposal(match, dataset.researchers, publications) for match in matches)
+    return sorted(found, key=lambda it: (it.kind, it.candidate_label, it.candidate, it.subject))
+
+
+def staff_without_publications(dataset: Dataset) -> list[Researcher]:
+    authors = {link.researcher_id for link in dataset.authorships}
+    return [person for key, person in sorted(dataset.researchers.items()) if key not in authors]
+
+
+def settle(
+    store: Store,
+    verdicts: Mapping[str, MatchStatus],
+    options: ReadOptions,
+    *,
+    by: str,
+    note: str | None = None,
+    seen: Mapping[str, str] | None = None,
+) -> ImportReport:
+    """Confirm, reject or reopen matches by their ids, in one update, and log each.
+
+    Authorships, publications and estimates follow at once, and every verdict can be reversed.
+    Raises `StaleMatchError` for a match whose status is no longer the one in `seen`.
+    """
+    findings = Findings()
+
+    def edit(stored: Dataset) -> Dataset:
+        nonlocal findings
+        findings = Findings()
+        matches = {match_id(match): match for match in stored.office.matches}
+        _refuse_stale(matches, verdicts, seen or {})
+        decided = [
+            replace(matches[key], status=status)
+            for key, status in verdicts.items()
+            if status != matches[key].status
+        ]
+        dataset = merge(Records(), stored, options, findings, verdicts=decided)
+        if findings.problems:
+            raise BadDataError(findings.problems, findings)
+        return _with_log(under_rules(dataset, options.rules), stored, decided, Editor(by, note))
+
+    changes = store.update(edit)
+    return ImportReport(changes, tuple(findings.notes))
+
+
+def as_table(found: Sequence[Proposal], language: str = "en") -> list[Sequence[object]]:
+    """A matches table with its header, to fill in and import."""
+    shown = ("subject_label", "candidate_label", "department", "publications", "evidence")
+    header = [
+        "status",
+        *(label("columns", it, language) for it in shown),
+        "kind",
+        "subject",
+        "candidate",
+    ]
+    return [
+        header,
+        *(
+            (
+                *(it.status, it.subject_label, it.candidate_label, it.department),
+                len(it.publications),
+                " ".join(reason.worded(language) for reason in it.evidence),
+                *(it.kind, it.subject, it.candidate),
+            )
+            for it in found
+        ),
+    ]
+
+
+def match_id(match: Match) -> str:
+    """Short enough to type, and the same in every store."""
+    return hashlib.sha256("\n".join(match_key(match)).encode()).hexdigest()[:10]
+
+
+def _refuse_stale(
+    matches: Mapping[str, Match], verdicts: Mapping[str, MatchStatus], seen: Mapping[str, str]
+) -> None:
+    if unknown := sorted(verdicts.keys() - matches.keys()):
+        raise StaleMatchError(f"There is no match {listed(unknown)}. `coshare matches` lists them.")
+    if changed := [
+        key for key in verdicts if seen.get(key, matches[key].status) != matches[key].status
+    ]:
+        raise StaleMatchError(
+            f"Somebody has decided the match {listed(changed)} since you looked. Look again."
+        )
+
+
+def _with_log(
+    dataset: Dataset, stored: Dataset, decided: Sequence[Match], editor: Editor
+) -> Dataset:
+    publications = known_publications(stored) if decided else {}
+    for match in decided:
+        shown, of_author = (
+            _proposal(match, stored.researchers, publications),
+            match.kind == "author",
+        )
+        dataset = logged(
+            dataset,
+            editor,
+            _ACTIONS.get(match.status, "match_confirmed"),
+            publication_id=None if of_author else match.candidate,
+            researcher_id=match.candidate if of_author else None,
+            detail={
+                name: getattr(shown, name)
+                for name in ("id", "kind", "subject", "subject_label", "candidate_label")
+            },
+        )
+    return dataset
+
+
+def _proposal(
+    match: Match, staff: Mapping[str, Researcher], publications: Mapping[str, Publication]
+) -> Proposal:
+    person = staff.get(match.candidate) if match.kind == "author" else None
+    if match.kind == "author":
+        records = [publications[key] for key in credited(match) if key in publications]
+        labels = [match.name, person.name if person else None]
+    else:
+        merged = [from_json(json.loads(match.undo)["other"])] if match.undo else []
+        pair = [*(merged or [publications.get(match.subject)]), publications.get(match.candidate)]
+        records, labels = [it for it in pair if it], [it.title if it else None for it in pair]
+    reasons = json.loads(match.evidence or "[]")
+    return Proposal(
+        id=match_id(match),
+        kind=match.kind,
+        status=match.status,
+        subject=match.subject,
+        candidate=match.candidate,
+        subject_label=labels[0] or match.subject,
+        candidate_label=labels[1] or match.candidate,
+        department=person.department if person else None,
+        publications=tuple(records),
+        evidence=tuple(Note.coded("", code, **fields) for code, fields in reasons),
+        unambiguous=match.unambiguous,
+    )

@@ -1,0 +1,1 @@
+"""Stage 2: which table a sheet holds, which of its rows are data, and what its cells say."""

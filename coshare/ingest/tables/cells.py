@@ -1,0 +1,263 @@
+"""From the text of a cell to its value. An empty cell is None in every column.
+
+`parser` follows a column's declaration. Only columns with a syntax of their own are named here.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from coshare.assessment.rules.model import Rules
+from coshare.ingest import limits
+from coshare.ingest.columns import AUTHOR_ID_COLUMNS, BYLINE_COLUMNS, COLUMNS
+from coshare.ingest.sources.sheet import UNCALCULATED
+from coshare.text import CONTROL, printable, spelling
+
+
+class CellError(Exception):
+    """What is wrong with a value: the code of a problem, and its fields."""
+
+    def __init__(self, code: str, /, **fields: Any) -> None:
+        super().__init__(code)
+        self.code, self.fields = code, fields
+
+
+class Score(NamedTuple):
+    value: float
+    merit_class: str | None = None
+
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_SHEET_ERROR = re.compile(r"#(N/[AD]|(DIV/0|REF|RIF|VALUE|VALORE|NUM|NULL|SPILL)!|N[AO]ME\?)")
+_PLAIN_ID = re.compile(r"[\w./:-]+", re.ASCII)
+_ROUNDED_ID = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., '’]\d{3})+")  # 2.000 could also be two
+_COMPACT_DATE = re.compile(r"([12]\d{3})(0\d|1[0-2])[0-3]\d")
+_YEAR_OF_DATE = re.compile(r"(?<![\d:+])[12]\d{3}(?!\d)")
+_PLACEHOLDERS = {"na", "n/a", "n.a", "n.d", "nd", "null", "none", "-"}
+_YES = {"1", "1.0", "true", "t", "yes", "y", "x", "vero", "si", "sì", "s"}
+_NO = {"0", "0.0", "false", "f", "no", "n", "falso"}
+_OTHER_WORDS = {
+    "pin": "pinned, fissa, fissato, vincola",
+    "exclude": "excluded, escludi, escluso",
+    "ineligible": "not eligible, non ammissibile, inammissibile",
+    "eligible": "ammissibile",
+    "author": "autore",
+    "duplicate": "duplicato",
+    "proposed": "proposto",
+    "accepted": "accettato",
+    "confirmed": "confirm, yes, y, true, confermato, conferma, sì, si",
+    "rejected": "reject, no, n, false, respinto, rifiutato, rifiuta",
+}
+
+# Each scheme's pattern, whose group is the bare id, and an example.
+_AUTHOR_IDS = {
+    "orcid": (r"(?:\S*orcid\.org/)?(\d{4}-?\d{4}-?\d{4}-?\d{3}[\dx])/?", "0000-0000-0000-001X"),
+    "scopus_id": (
+        r"(?:\S*[?&]authorid=|\S*/authors?/|9-s2\.0-)?(\d+)(?:\.0|[&#]\S*)?",
+        "57000000001",
+    ),
+    "openalex_id": (r"(?:\S*openalex\.org/(?:authors/|people/)?)?(a\d+)/?", "A5000000001"),
+}
+
+
+def parser(
+    column: str, cells: Iterable[str], delimiter: str | None, rules: Rules
+) -> Callable[[str], Any]:
+    """The function that reads the cells of this column, or raises `CellError`."""
+    if column in _OWN_SYNTAX:
+        return _OWN_SYNTAX[column]
+    declared = COLUMNS[column]
+    most = declared.input.most if declared.input else None
+    if declared.choices:
+        return partial(_choice, choices=declared.choices)
+    if declared.kind is bool:
+        return _flag
+    if declared.kind is str:
+        return partial(text, longest=int(most or limits.TEXT))
+    whole = declared.kind is int or (column == "quota" and rules.pool is None)
+    marks = _decimal_marks(cells, delimiter)
+    number = partial(_number, marks=marks, most=int(most or 10**9), whole=whole)
+    if column == "score":
+        classes = {spelling(name): float(score) for name, score in rules.classes.items()}
+        return partial(_score, number=number, classes=classes, rules=rules)
+    if most == 1 and not whole:
+        return partial(_share, marks=marks)
+    return lambda cell: None if (value := number(cell)) is None else declared.kind(value)
+
+
+def text(cell: str, longest: int = limits.TEXT) -> str | None:
+    """Free text, with its accents composed and each run of white space as one space."""
+    if len(cell) > longest:
+        raise CellError("text_too_long", most=longest)
+    if not (cell.isascii() and cell.isprintable()):
+        if control := CONTROL.search(cell):
+            raise CellError("control_character", character=ord(control[0]))
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = " ".join(cell.split())
+    if cell.startswith("#") and _SHEET_ERROR.fullmatch(cell):
+        raise CellError("spreadsheet_error")
+    if cell == UNCALCULATED:
+        raise CellError("uncalculated")
+    return cell or None
+
+
+def is_placeholder(value: str) -> bool:
+    return len(value) < 6 and spelling(value) in _PLACEHOLDERS
+
+
+def author_id(scheme: str, written: str) -> str:
+    """The bare form of an id or of its URL.
+
+    >>> author_id("scopus_id", "https://www.scopus.com/authid/detail.uri?authorId=571&origin=x")
+    '571'
+    >>> author_id("orcid", "909")  # a spreadsheet took it for a number
+    '0000-0000-0000-0909'
+    """
+    pattern, example = _AUTHOR_IDS[scheme]
+    _refuse_rounded(written)
+    if scheme == "orcid" and written.isascii() and written.isdecimal():
+        written = written.zfill(16) if has_check_digit(written) else written
+    if not (match := re.fullmatch(pattern, written, re.ASCII | re.IGNORECASE)):
+        raise CellError("bad_author_id", scheme=scheme, example=example)
+    bare = match[1].upper()
+    return "-".join(re.findall("....", bare.replace("-", ""))) if scheme == "orcid" else bare
+
+
+def has_check_digit(orcid: str) -> bool:
+    """Whether an ORCID ends in the check character of ISO 7064 MOD 11-2."""
+    *digits, last = orcid.replace("-", "")
+    total = 0
+    for digit in digits:
+        total = 2 * (total + int(digit)) % 11
+    return last == "0123456789X"[(12 - total) % 11]
+
+
+def _pasted(cell: str, longest: int = limits.TEXT) -> str | None:
+    # What is pasted from PDFs reaches the exports with control characters.
+    return text(printable(cell), longest)
+
+
+def _identifier(cell: str) -> str | None:
+    if len(cell) <= limits.ID and _PLAIN_ID.fullmatch(cell):
+        return cell
+    value = text(cell, limits.ID)
+    if re.search(r"[\t\r\n]", cell.strip()):
+        raise CellError("id_with_line_break")
+    _refuse_rounded(value or "")
+    return value
+
+
+def _refuse_rounded(value: str) -> None:
+    if _ROUNDED_ID.fullmatch(value):
+        raise CellError("rounded_id")
+
+
+def _unless_placeholder(cell: str) -> str | None:
+    value = text(cell)
+    return None if value is None or is_placeholder(value) else value
+
+
+def _decimal_marks(cells: Iterable[str], delimiter: str | None) -> Collection[str]:
+    """The decimal marks that a column shows beyond doubt, or else its format's own."""
+    clear = "".join(cell for cell in cells if not _MAYBE_THOUSANDS.fullmatch(cell.strip()))
+    return {mark for mark in ".," if mark in clear} or (set() if delimiter == ";" else {"."})
+
+
+def _number(cell: str, marks: Collection[str], most: int, whole: bool) -> float | None:
+    if (value := text(cell)) is None:
+        return None
+    value = spelling(value).replace("−", "-")
+    if whole and _GROUPED.fullmatch(value):
+        value = re.sub(r"\D", "", value)
+    wanted = {"most": most, "wanted": "whole_number" if whole else "number"}
+    if not _NUMBER.fullmatch(value):
+        raise CellError("not_a_number", **wanted)
+    if (doubtful := _MAYBE_THOUSANDS.fullmatch(value)) and marks != {doubtful[1]}:
+        raise CellError("doubtful_mark", decimal=f"{value}0", large=value.replace(doubtful[1], ""))
+    number = float(value.replace(",", "."))
+    if not 0 <= number <= most:
+        raise CellError("negative" if number < 0 else "too_large", **wanted)
+    if whole and not number.is_integer():
+        raise CellError("not_whole", **wanted)
+    return abs(number)  # no negative zero
+
+
+def _share(cell: str, marks: Collection[str]) -> float | None:
+    figure = cell.strip().removesuffix("%")
+    if figure in (cell.strip(), ""):
+        return _number(cell, marks, most=1, whole=False)
+    return round((_number(figure, marks, most=100, whole=False) or 0) / 100, 12)
+
+
+def _score(
+    cell: str, number: Callable[[str], float | None], classes: Mapping[str, float], rules: Rules
+) -> Score | None:
+    written = text(cell) or ""
+    name = spelling(written)
+    if name in classes:
+        return Score(classes[name], written)
+    if name and classes and not _NUMBER.fullmatch(name.replace("−", "-")):
+        raise CellError("not_a_class", rules=rules.name, classes=list(rules.classes))
+    return None if (value := number(cell)) is None else Score(value)
+
+
+def _year(cell: str) -> int | None:
+    """A year, or the year of a date in any order."""
+    if (value := _unless_placeholder(cell)) is None:
+        return None
+    value = spelling(value)
+    if date := _COMPACT_DATE.fullmatch(value.removesuffix(".0")):
+        return int(date[1])
+    if _NUMBER.fullmatch(value):
+        year = float(re.sub(r"(?<=^\d)[.,](?=\d{3}$)", "", value).replace(",", "."))
+        if year.is_integer() and 1000 <= year < 3000:
+            return int(year)
+    elif len(years := _YEAR_OF_DATE.findall(value)) == 1 and len(value) < 40:
+        return int(years[0])
+    raise CellError("not_a_year")
+
+
+def _flag(cell: str) -> bool | None:
+    if (value := text(cell)) is None:
+        return None
+    if spelling(value) not in _YES | _NO:
+        raise CellError("not_a_flag")
+    return spelling(value) in _YES
+
+
+def _choice(cell: str, choices: tuple[str, ...]) -> str | None:
+    if (value := text(cell)) is None:
+        return None
+    for choice in choices:
+        if spelling(value) in (choice, *_OTHER_WORDS.get(choice, choice).split(", ")):
+            return choice
+    raise CellError("not_a_choice", choices=choices)
+
+
+def _own_ids(scheme: str, cell: str) -> str | None:
+    """One person's ids, in their bare form and separated by semicolons."""
+    value = _unless_placeholder(cell) or ""
+    _refuse_rounded(value)
+    ids = [author_id(scheme, part) for part in re.split(r"[;,| ]+", value) if part.strip("/")]
+    return ";".join(dict.fromkeys(ids)) or None
+
+
+def _other_ids(cell: str) -> str | None:
+    ids = {part.strip() for part in re.split("[;|]", _unless_placeholder(cell) or "")}
+    return ";".join(sorted(filter(None, ids))) or None
+
+
+_OWN_SYNTAX: Mapping[str, Callable[[str], Any]] = {
+    **dict.fromkeys(("researcher_id", "publication_id", "staff_number", "candidate"), _identifier),
+    **dict.fromkeys(("title", "type", "start_date", "end_date"), _pasted),
+    **dict.fromkeys(BYLINE_COLUMNS, partial(_pasted, longest=limits.RAW_FIELD)),
+    **{scheme: partial(_own_ids, scheme) for scheme in AUTHOR_ID_COLUMNS},
+    "doi": _unless_placeholder,
+    "other_ids": _other_ids,
+    "year": _year,
+}

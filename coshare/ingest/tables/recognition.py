@@ -1,0 +1,291 @@
+"""Make out a sheet: where its header is, which table it holds and what each column means."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from coshare.ingest.columns import (
+    AUTHOR_ID_COLUMNS,
+    EXPORT_COLUMNS,
+    LINK,
+    NAME_COLUMNS,
+    OFFICE_TABLES,
+    PUBLICATION_COLUMNS,
+    RESEARCHER_COLUMNS,
+    SCHEMAS,
+    TableName,
+)
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.formats import ExportFormat
+from coshare.ingest.problems import BadDataError, Findings, Place, TableReport, refused
+from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.tables.body import departments_from_headings, filled_rows, table_body
+from coshare.ingest.tables.rivals import Claim, choose, choose_ids
+from coshare.ingest.tables.table import Kind, Table, TextColumn
+from coshare.ingest.vocabulary import MAPPED, OWN_NAME, header_key, table_named, table_suggested
+from coshare.text import printable
+
+_STAND_IN_KEYS = (*AUTHOR_ID_COLUMNS, *NAME_COLUMNS)
+"""What a staff list without ids may know its people by."""
+_ALSO_OF_PEOPLE = {"title", "score", "type", "year", "eligible"}
+"""A staff list has titles and grades too."""
+_NUMBER = re.compile(r"[\d.,]+")
+
+
+def recognise(
+    sheets: Sequence[Sheet], options: ReadOptions, findings: Findings, kind: TableName | None = None
+) -> list[Table]:
+    """The tables among these sheets, or each sheet as a table of the given kind.
+
+    A sheet that cannot be made out is a problem. Every sheet gets a `TableReport`.
+    """
+    layouts = [_Layout(sheet, options, kind) for sheet in sheets]
+    tables: dict[int, Table] = {}
+    for at, layout in enumerate(layouts):
+        try:
+            if table := layout.table(findings):
+                tables[at] = table
+        except BadDataError as error:
+            findings.problems += error.problems
+    recognised = list(tables.values())
+    for at, layout in enumerate(layouts):
+        if table := tables.get(at):
+            try:
+                choose_ids(table, recognised, findings)
+            except BadDataError as error:
+                findings.problems += error.problems
+            if table.unused and not table.export:
+                findings.note(table.source, "columns_unused", headers=table.unused)
+        findings.tables.append(layout.report(table))
+    return recognised
+
+
+@dataclass
+class _Layout:
+    """What the header of one sheet says."""
+
+    sheet: Sheet
+    options: ReadOptions
+    kind: Kind | None
+    export: ExportFormat | None = None
+    claims: dict[str, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
+    """For each column, the rank and the position of every header that may stand for it."""
+
+    def __post_init__(self) -> None:
+        sheet = self.sheet
+        self.vocabulary = self.options.vocabulary(sheet.name, sheet.source)
+        self.header, self.start = sheet.header or (), 0
+        if sheet.header is None and sheet.rows:
+            position, _ = self.vocabulary.find_header(sheet.rows)
+            self.header, self.start = sheet.rows[position], position + 1
+        self.place = Place(sheet.source, self.start or None)
+        self.shown = [" ".join(printable(name[:200]).split()) for name in self.header]
+        self.named = list(filter(None, self.shown))
+        self.rows = filled_rows(sheet, self.header, self.start)
+        for position, name in enumerate(self.header):
+            for rank, column in self.vocabulary.claims(name):
+                self.claims[column].append((rank, position))
+        if self.kind is None:
+            self._tell_kind()
+
+    def table(self, findings: Findings) -> Table | None:
+        """None for an optional sheet that is nothing of ours."""
+        source = self.sheet.source
+        if self.kind is None and self.sheet.optional and len(self.claims) < 2:
+            findings.note(source, "unknown_table_skipped")
+            return None
+        if self.kind is None or self._missing():
+            raise self._refusal()
+        findings.notes += self.sheet.notes
+        if above := sum(map(any, self.sheet.rows[: max(self.start - 1, 0)])):
+            findings.note(source, "rows_above_header", count=above)
+
+        body = table_body(self.sheet, self.header, self.rows, self._key_position(), findings)
+
+        def column_at(position: int) -> TextColumn:
+            return TextColumn(self.shown[position], [row[position] for row in body.rows.values()])
+
+        def best(name: str) -> TextColumn:
+            claims = [Claim(rank, column_at(position)) for rank, position in self.claims[name]]
+            if self.export and claims[0].rank == OWN_NAME:
+                return _coalesced([claim.column for claim in claims], name, self.export)
+            return choose(name, claims, self.place, self.options.rules, findings)
+
+        columns = {name: best(name) for name in self._columns() if name in self.claims}
+        table = Table(self.sheet, self.kind, self.export, list(body.rows), columns, self.named)
+        if own_id := self._own_id():
+            if own_id in columns and not self._mapped("id"):
+                table.plain_id = best("id")
+            else:
+                columns[own_id] = best("id")
+        if self.kind in ("researchers", "flat") and "department" not in columns:
+            departments = departments_from_headings(body)
+            if departments:
+                columns["department"] = TextColumn("department", departments)
+                findings.note(source, "departments_from_headings", names=sorted(set(departments)))
+        return table
+
+    def report(self, table: Table | None) -> TableReport:
+        if table:
+            used = {name: column.header for name, column in table.columns.items()}
+        else:
+            claimed = {name: self.shown[min(claims)[1]] for name, claims in self.claims.items()}
+            used = {name: header for name, header in claimed.items() if name in self._columns()}
+        return TableReport(
+            source=self.sheet.source,
+            kind=self.kind,
+            export=self.export.title if self.export else None,
+            rows=len(self.rows),
+            used=used,
+            unused=[header for header in self.named if header not in used.values()],
+            columns=self._columns(),
+        )
+
+    def _tell_kind(self) -> None:
+        formats, found = self.vocabulary.formats, set(self.claims)
+        if self.sheet.format_name:
+            self.kind, self.export = "export", formats[self.sheet.format_name]
+            self.claims = {name: [(OWN_NAME, at)] for at, name in enumerate(self.header)}
+            return
+        export = self.vocabulary.format_of(self.header)
+        # A table that gives each author's id in the office's own terms needs no matching.
+        if export and "researcher_id" in found and "publication_id" in found | self._id_as():
+            by_own_ids = self._mapped("researcher_id") or "author_ids" not in export.columns
+            export = None if by_own_ids else export
+        if not export and found >= {"authors", "title"} and found.isdisjoint(("id", *LINK)):
+            export = formats["list"]
+        if export:
+            self.kind, self.export = "export", export
+            self._claim_for(export)
+        else:
+            self.kind = _table_kind(found | self._id_as(), self.sheet.name)
+
+    def _id_as(self) -> set[str]:
+        """In a file of publications, a plain id is theirs even beside the id of an author."""
+        of_publications = table_suggested(self.sheet.name) == "publications"
+        return {"publication_id"} if of_publications and "id" in self.claims else set()
+
+    def _claim_for(self, export: ExportFormat) -> None:
+        """The user's mapping goes first, then the format's own headers, then the usual ones."""
+        keys = list(map(header_key, self.header))
+        if self._mapped("id") and not self._mapped("publication_id"):
+            self.claims["publication_id"] = self.claims["id"]
+        usual = {*PUBLICATION_COLUMNS, "department", *(NAME_COLUMNS * export.row_per_author)}
+        claims = {
+            name: sorted((rank and rank + OWN_NAME, at) for rank, at in found)
+            for name, found in self.claims.items()
+            if name in usual or not export.columns or self._mapped(name)
+        }
+        for name, headers in export.columns.items():
+            found = (_positions(header, keys) for header in headers)
+            if not self._mapped(name) and (positions := next(filter(None, found), None)):
+                claims[name] = [(OWN_NAME, at) for at in positions]
+        self.claims = claims
+
+    def _mapped(self, column: str) -> bool:
+        return any(rank == MAPPED for rank, _ in self.claims.get(column, ()))
+
+    def _columns(self) -> tuple[str, ...]:
+        if self.kind == "export":
+            by_author = bool(self.export and self.export.row_per_author)
+            return tuple(it for it in EXPORT_COLUMNS if by_author or it not in RESEARCHER_COLUMNS)
+        return SCHEMAS[self.kind].columns if self.kind else (*SCHEMAS["flat"].columns, "committee")
+
+    def _own_id(self) -> str | None:
+        """The column that a header called just "id" may be."""
+        if self.kind is None or self.kind == "export" or "id" not in self.claims:
+            return None
+        own_id = SCHEMAS[self.kind].own_id
+        if self.kind in ("flat", "authorships") and "publication_id" not in self.claims:
+            return next(iter(self._id_as()), None)
+        if own_id in self.claims and self.kind not in ("researchers", "publications"):
+            return None
+        return None if own_id is None or self._mapped(own_id) else own_id
+
+    def _key_position(self) -> int | None:
+        """Where the ids lie, or else the names. An export's remarks may lie in any column."""
+        for keys in (
+            () if self.export else ((*LINK, "id") if self._own_id() else LINK, NAME_COLUMNS)
+        ):
+            if positions := [min(self.claims[key])[1] for key in keys if key in self.claims]:
+                return min(positions)
+        return None
+
+    def _missing(self) -> list[str]:
+        found = {*self.claims, self._own_id()}
+        if self.export:
+            needed = self.export.needs_publication_id or found.isdisjoint(("doi", "title"))
+            return ["publication_id"] if needed and "publication_id" not in found else []
+        if self.kind is None or self.kind == "export":
+            return []
+        if self.kind == "researchers" and not self.sheet.needs_ids and found & {*_STAND_IN_KEYS}:
+            return []
+        if self.kind in ("scores", "filed") and "doi" in found:
+            found.add("publication_id")
+        if self.kind == "means" and found.isdisjoint(("sector", "area")):
+            return ["sector"]
+        required = SCHEMAS[self.kind].required + ("publication_id",) * (self.kind == "scores")
+        return [column for column in required if column not in found]
+
+    def _refusal(self) -> BadDataError:
+        if not self.claims and any(map(_NUMBER.fullmatch, self.named)):
+            return refused(self.place, "no_header", cells=self.named)
+        if self.export:
+            header = self.export.columns.get("publication_id", ("id",))[0]
+            return refused(self.place, "export_without_column", column=header)
+        if self.kind is None or self.kind == "export":
+            return refused(self.place, "unknown_table", headers=self.named)
+        column = self._missing()[0]
+        column = "id" if column == SCHEMAS[self.kind].own_id else column
+        return refused(self.place, "missing_column", column=column, headers=self.named)
+
+
+def _table_kind(columns: Collection[str], name: str) -> TableName | None:
+    """Go by the name, unless the rows pair researchers with publications, or there is none."""
+    found, suggested = set(columns), table_suggested(name)
+    of_people = not found.isdisjoint(RESEARCHER_COLUMNS)
+    of_products = found.intersection(PUBLICATION_COLUMNS)
+    if suggested in OFFICE_TABLES:
+        if table_named(name) or found.issuperset(SCHEMAS[suggested].required):
+            return suggested
+        suggested = None
+    if found >= {"publication_id", "decision"} and not of_products - {"title", "year", "doi"}:
+        return "decisions"
+    if found.issuperset(LINK) and suggested not in ("authorships", "scores"):
+        return "flat" if of_people or of_products or suggested == "flat" else "authorships"
+    if suggested:
+        return suggested
+    has_id = not found.isdisjoint(("id", "researcher_id"))
+    named = not found.isdisjoint(_STAND_IN_KEYS)
+    signs: Mapping[TableName, bool] = {
+        "matches": found.issuperset(SCHEMAS["matches"].required),
+        "committees": found >= {"committee", "researcher_id"},
+        "means": "mean" in found and not has_id and not found.isdisjoint(("sector", "area")),
+        "researchers": "publication_id" not in found
+        and ((of_people and has_id) or (named and len(found) > 1))
+        and of_products <= (_ALSO_OF_PEOPLE if found & {"surname", "fte"} else set()),
+        "publications": bool(of_products)
+        and found.isdisjoint(("researcher_id", *NAME_COLUMNS))
+        and not found.isdisjoint(("id", "publication_id")),
+        "scores": found >= {"doi", "score"} and found.isdisjoint(("id", *LINK)),
+        "flat": "researcher_id" in found and bool(of_products),  # its missing id is then named
+    }
+    return next((kind for kind, fits in signs.items() if fits), None)
+
+
+def _positions(header: str, keys: Sequence[str]) -> list[int]:
+    wanted = header_key(header)
+    if header.endswith("*"):
+        return [at for at, key in enumerate(keys) if key.startswith(wanted)][-1:]
+    return [at for at, key in enumerate(keys) if key == wanted]
+
+
+def _coalesced(columns: Sequence[TextColumn], name: str, export: ExportFormat) -> TextColumn:
+    """DSpace spreads a field over a column for each language."""
+    if len(columns) == 1:
+        return columns[0]
+    rows = ([*filter(str.strip, row)] for row in zip(*(it.cells for it in columns), strict=True))
+    if name == "authors":
+        return TextColumn(columns[0].header, [(export.separator or ";").join(row) for row in rows])
+    return TextColumn(columns[0].header, [row[0] if row else "" for row in rows])

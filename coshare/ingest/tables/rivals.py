@@ -1,0 +1,119 @@
+"""Where several columns could be the one meant: choose on evidence, or refuse by name."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from coshare.assessment.rules.model import Rules
+from coshare.ingest.columns import SCHEMAS
+from coshare.ingest.problems import Findings, Place, refused
+from coshare.ingest.tables import cells
+from coshare.ingest.tables.table import Table, TextColumn
+from coshare.ingest.vocabulary import MAPPED, SYNONYM, header_key
+
+_DECISIVE = ("department", "quota", "fte")
+"""They change the results, so our own name for one does not outrank a sure synonym."""
+_DESCRIPTIVE = ("type", "note", "authors")
+"""Any of the rivals will do."""
+
+
+class Claim(NamedTuple):
+    rank: int
+    column: TextColumn
+
+
+def choose(
+    name: str, claims: Sequence[Claim], place: Place, rules: Rules, findings: Findings
+) -> TextColumn:
+    """The column with the best claim to a name. Empty ones give way, and equal ones agree."""
+    claims = sorted(claims, key=lambda claim: claim.rank)
+    if len(claims) == 1:
+        return claims[0].column
+    if claims[0].rank != MAPPED:
+        claims = [claim for claim in claims if any(map(str.strip, claim.column.cells))] or claims
+        if name == "score":
+            return _choose_score([claim.column for claim in claims], place, rules, findings)
+    best = claims[0].rank
+    worst = max(best, SYNONYM) if name in _DECISIVE and best != MAPPED else best
+    rivals = [claim.column for claim in claims if claim.rank <= worst]
+    if name not in _DESCRIPTIVE and len({_stripped(column) for column in rivals}) > 1:
+        raise refused(place, "rival_columns", headers=[it.header for it in rivals], column=name)
+    return rivals[0]
+
+
+def choose_ids(table: Table, tables: Sequence[Table], findings: Findings) -> None:
+    """Decide between a plain "id" and a more telling header, by what the other tables refer to."""
+    if table.plain_id is None or table.kind == "export":
+        return
+    name = SCHEMAS[table.kind].own_id or ""
+    plain, telling = table.plain_id, table.columns[name]
+    references = [
+        other.columns[column]
+        for other in tables
+        for column in ((name, "staff_number") if name == "researcher_id" else (name,))
+        if other.kind != table.kind and column in other.columns
+    ]
+    cited = {cell.strip() for column in references for cell in column.cells}
+    headers = {header_key(column.header) for column in references}
+
+    def merit(column: TextColumn) -> tuple[int, bool, bool]:
+        named_alike = header_key(column.header) in headers
+        return len(cited.intersection(_stripped(column))), named_alike, not _numbers_rows(column)
+
+    if _stripped(plain) == _stripped(telling) or not all(_stripped(telling)):
+        chosen = plain
+    elif merit(plain) != merit(telling):
+        chosen = max(plain, telling, key=merit)
+    elif name == "publication_id" and not merit(plain)[0]:
+        chosen = plain  # the other is its id in some database
+    else:
+        rivals = [plain.header, telling.header]
+        raise refused(table.source, "rival_columns", headers=rivals, column=name)
+    table.columns[name] = chosen
+    if chosen is telling:
+        findings.note(table.source, "id_chosen", chosen=telling.header, other=plain.header)
+
+
+def _choose_score(
+    columns: Sequence[TextColumn], place: Place, rules: Rules, findings: Findings
+) -> TextColumn:
+    """A column of figures above the top class gives way to one that fits the rules."""
+    first, top = columns[0], max(rules.classes.values(), default=float("inf"))
+    readable = [(column, scores) for column in columns if (scores := _scores(column, rules))]
+    fitting = [(column, scores) for column, scores in readable if max(_values(scores)) <= top]
+    rivals = fitting or readable
+    if not rivals or readable[0][0] is not first:
+        return first  # its problems are reported cell by cell
+    if len({tuple(score and score.value for score in scores) for _, scores in rivals}) > 1:
+        headers = [column.header for column, _ in rivals]
+        raise refused(place, "rival_columns", headers=headers, column="score")
+    chosen, _ = max(rivals, key=lambda rival: any(it and it.merit_class for it in rival[1]))
+    if rivals[0][0] is not first:
+        findings.note(
+            place.source, "score_chosen", chosen=chosen.header, other=first.header, rules=rules.name
+        )
+    return chosen
+
+
+def _scores(column: TextColumn, rules: Rules) -> list[cells.Score | None]:
+    """Empty unless the column holds scores and nothing else."""
+    texts = set(column.cells)
+    parse = cells.parser("score", texts, None, rules)
+    try:
+        values = {text: parse(text) for text in texts}
+    except cells.CellError:
+        return []
+    return [values[cell] for cell in column.cells] if any(values.values()) else []
+
+
+def _values(scores: Collection[cells.Score | None]) -> list[float]:
+    return [score.value for score in scores if score]
+
+
+def _stripped(column: TextColumn) -> tuple[str, ...]:
+    return tuple(map(str.strip, column.cells))
+
+
+def _numbers_rows(column: TextColumn) -> bool:
+    count = len(column.cells)
+    numbers = {cell.strip().removesuffix(".0") for cell in column.cells}
+    return any(numbers == set(map(str, range(first, first + count))) for first in (0, 1))

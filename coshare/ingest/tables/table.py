@@ -1,0 +1,41 @@
+"""A recognised sheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from coshare.ingest.columns import TableName
+from coshare.ingest.formats import ExportFormat
+from coshare.ingest.sources.sheet import Sheet
+
+Kind = TableName | Literal["export"]
+
+
+class TextColumn(NamedTuple):
+    header: str
+    cells: Sequence[str]
+
+
+@dataclass
+class Table:
+    """The data rows of a sheet, by our names for its columns."""
+
+    sheet: Sheet
+    kind: Kind
+    export: ExportFormat | None
+    numbers: Sequence[int]
+    """Of its rows, as a spreadsheet shows them."""
+    columns: dict[str, TextColumn]
+    headers: Sequence[str]
+    """All of them, used or not."""
+    plain_id: TextColumn | None = None
+    """A column called just "id", beside one such as "Matricola". `keys` chooses between them."""
+
+    @property
+    def source(self) -> str:
+        return self.sheet.source
+
+    @property
+    def unused(self) -> list[str]:
+        used = {column.header for column in self.columns.values()}
+        return [header for header in self.headers if header not in used]
