@@ -48,14 +48,23 @@ def report_command(
         str | None,
         Option("--currency", metavar="CODE", help="Of the budget. Default: that of the rules."),
     ] = None,
+    explain: Annotated[
+        list[str] | None,
+        Option(
+            "--explain",
+            metavar="WHO",
+            help="Add the page that explains a researcher's id, a department, or all. Repeatable.",
+        ),
+    ] = None,
     store: StoreOption = None,
 ) -> None:
     """Write the current results as pages that work offline.
 
     Example: coshare report --out report --lang it --budget 1500000
     """
-    from coshare.assessment.figures.completion import completed
+    from coshare.cli.explaining import explained_pages
     from coshare.reports.budget import parse_amount
+    from coshare.reports.folder import check_audience
     from coshare.reports.movement import earlier_results
     from coshare.reports.site import write_reports
 
@@ -70,11 +79,18 @@ def report_command(
     )
     if min_group is not None and not config.report.public:
         raise InputError("--min-group hides nothing without --public. Give both, or neither.")
+    if explain and config.report.public:
+        raise InputError("An explanation names people. Leave out --explain or --public.")
     amount = None if budget is None else parse_amount(budget)
     with existing_store(config) as (opened, config):
-        results = completed(current_results(opened, public=config.report.public))
+        results = current_results(opened, public=config.report.public)
         earlier = None if since is None else earlier_results(opened, since)
-    echo(write_reports(results, out, config.report, budget=amount, since=earlier))
+    options = config.report
+    check_audience(out, public=options.public)  # before explanations take their time
+    pages = explained_pages(results, options, explain) if explain else None
+    echo(write_reports(results, out, options, budget=amount, since=earlier, explanations=pages))
+    readers = "It names nobody" if options.public else "It names people, so keep it confidential"
+    echo(f"Open that page in a browser. {readers}.", err=True)
 
 
 def explain_command(

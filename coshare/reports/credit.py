@@ -1,6 +1,6 @@
 """The people and the products that a page lists, looked up in stored results."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -39,7 +39,7 @@ class Person(NamedTuple):
         return self.result.fractional
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Product:
     """A publication with the people that a list names beside it."""
 
@@ -65,7 +65,7 @@ class Product:
 class Credit:
     """An index of one run by researcher. It works nothing out."""
 
-    def __init__(self, results: Results, rules: object = None) -> None:
+    def __init__(self, results: Results) -> None:
         self._results, self._advice = results, results.advice or SelectionAdvice()
         self._publications, researchers = results.dataset.publications, results.dataset.researchers
         self.people = {
@@ -117,15 +117,13 @@ class Credit:
 
         The product that one would displace is named only if it is filed under one of them.
         """
-        written = {item for key in members for item in self._written.get(key, ())}
-        rows = [self._left_out[item] for item in written & self._left_out.keys()]
-        rows = [row for row in rows if self._publications[row.publication_id].score > 0]
-        rows.sort(key=self._most_missed)
+        authors = gather((item, key) for key in members for item in self._unfiled.get(key, ()))
+        rows = sorted((self._left_out[item] for item in authors), key=self._most_missed)
         own = {row.publication_id for key in members for row in self._filed.get(key, ())}
         return [
             Product(
                 self._publications[row.publication_id],
-                self.ranked([k for k in members if row.publication_id in self._written.get(k, ())]),
+                [self.people[key] for key in sorted(authors[row.publication_id])],
                 replaces=self._publications[row.displaces] if row.displaces in own else None,
                 cost=row.cost,
                 reason=row.reason,
@@ -145,9 +143,9 @@ class Credit:
         return -self._publications[row.publication_id].score, row.cost or 0.0, row.publication_id
 
     def _other_departments(self, row: Submission) -> tuple[str, ...]:
-        if len(departments := self._filed_by[row.publication_id]) == 1:
-            return ()
-        return tuple(sorted(departments - {self._department(row)}))
+        if departments := self._filed_by.get(row.publication_id):
+            return tuple(sorted(departments - {self._department(row)}))
+        return ()
 
     def _department(self, row: Submission) -> str:
         return self.people[row.researcher_id].researcher.department or NO_DEPARTMENT
@@ -161,7 +159,10 @@ class Credit:
 
     @cached_property
     def _filed_by(self) -> Members:
-        return gather((row.publication_id, self._department(row)) for row in self._results.filing)
+        """The departments of each product that is filed more than once."""
+        times = Counter(row.publication_id for row in self._results.filing)
+        repeated = (row for row in self._results.filing if times[row.publication_id] > 1)
+        return gather((row.publication_id, self._department(row)) for row in repeated)
 
     @cached_property
     def _pinned(self) -> set[str]:
@@ -171,11 +172,14 @@ class Credit:
 
     @cached_property
     def _left_out(self) -> dict[str, LeftOut]:
-        return {row.publication_id: row for row in self._advice.left_out}
+        rows = {row.publication_id: row for row in self._advice.left_out}
+        return {item: row for item, row in rows.items() if self._publications[item].score > 0}
 
     @cached_property
-    def _written(self) -> Members:
-        return gather(self._results.dataset.authorships)
+    def _unfiled(self) -> Members:
+        """Those products, by author."""
+        links = self._results.dataset.authorships
+        return gather(link for link in links if link.publication_id in self._left_out)
 
 
 def _best_first(products: Iterable[Product]) -> list[Product]:

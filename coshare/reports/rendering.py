@@ -1,14 +1,20 @@
 """Jinja, with the user's templates laid over the built-in ones."""
 
+import os
 import re
+import sys
 import traceback
 from functools import lru_cache
+from importlib.resources import files
 from pathlib import Path
 
+import jinja2
 from jinja2 import (
     BaseLoader,
+    BytecodeCache,
     ChoiceLoader,
     Environment,
+    FileSystemBytecodeCache,
     FileSystemLoader,
     PackageLoader,
     PrefixLoader,
@@ -44,6 +50,7 @@ class Renderer:
             trim_blocks=True,
             lstrip_blocks=True,
             auto_reload=False,
+            bytecode_cache=None if self._own else _bytecode_cache(options.lang),
         )
         self._jinja.globals.update(
             t=language.text,
@@ -61,7 +68,7 @@ class Renderer:
             currency_sign=currency_sign,
             share=language.share,
             value=language.value,
-            interval=language.interval,
+            interval=remembered(language.interval),
             date=language.date,
             page_name=remembered(page_name),
             css_string=_css_string,
@@ -80,6 +87,17 @@ class Renderer:
                 f"Cannot render {_place(error, self._own) or template}: {error}. "
                 f"Correct the templates in {self._own}."
             ) from error
+
+
+def _bytecode_cache(lang: str) -> BytecodeCache | None:
+    """Compiling the built-in templates takes a third of a report's time.
+
+    They are kept where Python keeps its own bytecode, if that can be written.
+    """
+    folder = Path(str(files("coshare.templates")), "__pycache__")
+    if sys.dont_write_bytecode or not os.access(folder, os.W_OK):
+        return None
+    return FileSystemBytecodeCache(str(folder), f"%s.{lang}.jinja-{jinja2.__version__}")
 
 
 def _css_string(text: str) -> str:

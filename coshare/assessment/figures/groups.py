@@ -25,9 +25,6 @@ from coshare.graph_store.results import (
 
 GroupKey = tuple[Kind, str]
 
-_RANGED: tuple[Kind, ...] = ("departments", "new_hires")
-"""The groups whose official range is worth two linear programmes each."""
-
 
 class Groups:
     """Every group of an institution as a coalition of agents, in a fixed order."""
@@ -66,11 +63,14 @@ class Groups:
                 official = self._committee_score(name, results, selection)
                 group = replace(group, official=official, counted_twice=twice)
                 repeats += repeated
-            if key in ranges:
-                low, high = min(ranges[key][0], group.official), max(ranges[key][1], group.official)
-                group = replace(group, official_lower=low, official_upper=high)
             mean, unmatched = means.benchmark(self._members[kind][name])
-            found[kind][name] = replace(group, national_mean=mean, without_mean=unmatched)
+            found[kind][name] = replace(
+                group,
+                official_lower=min(ranges[key][0], group.official),
+                official_upper=max(ranges[key][1], group.official),
+                national_mean=mean,
+                without_mean=unmatched,
+            )
         return replace(
             results,
             researchers=people,
@@ -132,13 +132,13 @@ class Groups:
         return dict(zip(self.coalitions, map(tuple, (found.T / UNITS).tolist()), strict=True))
 
     def _ranges(self, selection: Selection) -> dict[GroupKey, tuple[float, float]]:
+        """Each group's lowest and highest official score over all equally good selections."""
         official, ranges = selection.official, {}
-        for kinds, solver in (
-            (_RANGED, official.ranges),
-            (("committees",), official.committee_ranges),
-        ):
-            if keys := [key for key in self.coalitions if key[0] in kinds]:
-                found = solver([self.coalitions[key] for key in keys]).tolist()
+        committees = [key for key in self.coalitions if key[0] == "committees"]
+        others = [key for key in self.coalitions if key[0] != "committees"]
+        for keys, ranges_of in ((others, official.ranges), (committees, official.committee_ranges)):
+            if keys:
+                found = ranges_of([self.coalitions[key] for key in keys]).tolist()
                 ranges |= {key: (low, high) for key, (low, high) in zip(keys, found, strict=True)}
         return ranges
 

@@ -107,17 +107,11 @@ def test_printed_tables_fit_the_sheet(page, site):
         assert not page.locator("input:visible, nav:visible").count()
 
 
-def test_hostile_names_stay_text_in_pages_charts_and_pictures(page, tmp_path):
-    results, key = solved(hostile_college()), f"{HOSTILE}1"
+def test_hostile_names_stay_text_in_pages_and_charts(page, tmp_path):
+    results = solved(hostile_college())
     write_reports(results, "deep/out", budget=Decimal(10), since=solved(institution([], {})))
-    with open_store("coshare.db") as store:
-        store.update(lambda _: results.dataset)
-        found = answer(Question((HOSTILE,), {}), key, store, results)
-        personal = Explanation.of(store, results, key).write(
-            Path("deep/out"), ReportOptions(), found
-        )
     pages = list(tmp_path.rglob("*.html"))
-    assert len(pages) == 8
+    assert len(pages) == 7
     for path in pages:
         assert path.is_relative_to(tmp_path / "deep/out")
         visit(page, path)
@@ -125,8 +119,6 @@ def test_hostile_names_stay_text_in_pages_charts_and_pictures(page, tmp_path):
         shown = page.locator("main").inner_text()
         assert HOSTILE in shown
         assert "&lt;" not in shown
-    visit(page, personal)
-    assert HOSTILE in page.locator(".picture title").all_text_contents()
     visit(page, Path("deep/out/index.html"))
     page.locator(".chart").get_by_role("link", name=HOSTILE).first.click()
     assert page.title() == HOSTILE

@@ -118,7 +118,7 @@ def test_equal_fractions_add_up_to_the_total_and_skip_the_exempt(rules):
     dataset = college()
     exempt = replace(dataset.researchers["r2"], quota=0)
     results = solved(replace(dataset, researchers={**dataset.researchers, "r2": exempt}), rules)
-    people = Credit(results, load_rules(rules)).people
+    people = results.researchers
     assert math.fsum(one.fractional for one in people.values()) == pytest.approx(results.run.total)
     assert people["r2"].fractional == 0
 
