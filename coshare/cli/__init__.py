@@ -12,10 +12,11 @@ from typer import Exit, Option, Typer, echo
 
 from coshare.cli.computing import compute_command, demo_command, run_command
 from coshare.cli.deciding import decide_app, log_command
+from coshare.cli.explaining import explain_command
 from coshare.cli.exporting import export_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
-from coshare.cli.reporting import explain_command, report_command
+from coshare.cli.reporting import report_command
 from coshare.cli.selecting import select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.errors import CoshareError, InputError, translated
