@@ -2,22 +2,21 @@
 
 Start at `solver.solve`, which chooses among the rest. In the order of its work:
 
-    game, pools              the game, with individual or pooled quotas
-    flow, matching, worth    optimal allocations, kept up as agents come and go
-    pruning, layers          from one game to many small pieces
-    exact                    by `enumeration` of small pieces and `elimination` on narrow ones,
-                             which rests on `cover`, `ordering`, `tables` and `circuit`
-    part, bounds          the pieces that stay open, and their first proven bounds
-    tightening               better ones, from `branching` (with `rivals`) and `regions`
-    sampling, confidence     estimates and their intervals
-    refinement               tightening and sampling together, until they are accurate
-    neighbours, fpras        Algorithms 2 and 1 of the paper, in place of that
-    intervals                the answer for each agent
-    groups, filing           the answer for coalitions, and what they can be assigned
+    game/        the game, with individual or pooled quotas, and its optimal allocations
+    reduce/      from one game to many small pieces, by pruning and layers
+    exact/       enumeration of small pieces, and elimination on narrow ones
+    unsolved     the pieces that stay open
+    bounds/      proven bounds on those
+    sampling/    estimates and their confidence sequences
+    methods/     one module for each `--method`, which puts those steps together
+    intervals    the answer for each agent
+    groups       the answer for sets of agents
 
-`plan` says what is wanted, `runner` runs the tasks, `cache` carries work to the next run,
-and `compiled` turns the hot loops into machine code.
+`plan` says what is wanted, and `forecast` how long it will take. `runtime/` compiles the hot
+loops, runs the tasks and carries work to the next run. Beside the solver, `filing/` chooses what
+to submit, and `interactions/` splits one agent's value among the others.
 
 "The paper" is Lupia, Mendicelli, Ribichini, Scarcello and Schaerf, "Computing the
-Shapley Value in Allocation Problems". docs/method.md proves what goes beyond it.
+Shapley Value in Allocation Problems". docs/method.md and docs/sampling.md prove what goes
+beyond it.
 """

@@ -104,11 +104,6 @@ def separate(game: Game, coalition: Mask) -> tuple[Game, Game] | None:
     return game.subgame(np.flatnonzero(coalition)), game.subgame(np.flatnonzero(~coalition))
 
 
-def best_goods(game: Game, count: Indices) -> Floats:
-    """The total value of each agent's `count` best goods."""
-    return game.best_goods(count)
-
-
 def _prune_pooled(game: Game, pools: Pools, steps: list[PruningStep]) -> Pruned:
     """Without submodularity no coalition is separable, and an agent with no good brings slots."""
     most = game.quota + pools.extra

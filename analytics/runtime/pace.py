@@ -4,7 +4,7 @@ from coshare.analytics.runtime.tasks import TaskRunner
 
 LONG_RUN = 90
 """Seconds. A run that will take longer says so, once."""
-FIRST_GUESS = 3
+FIRST_GUESS = 2
 """Seconds of work to watch before guessing."""
 SETTLED = 0.03
 """The share of a run after which a forecast is worth a notice: early ones rest on few samples."""

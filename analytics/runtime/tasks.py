@@ -37,7 +37,7 @@ class TaskRunner:
 
     def report(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
         self._status = stage, min(fraction, 1.0), seconds_left
-        self.observer.progress(*self._status[:2])
+        self.observer.progress(*self._status)
 
     def run(self, tasks: Iterable[Callable[[], Result]]) -> Iterator[Result]:
         """The results in the order of the tasks, whoever ran them. Ends early at the deadline."""

@@ -1,1 +1,8 @@
-"""Estimates from random `permutations`, and their `confidence` sequences."""
+"""Estimates from random permutations. docs/sampling.md has the proofs.
+
+permutations   marginal contributions along them, in any game
+pooled/        the same for pooled quotas: faster, and with control variates
+confidence     confidence sequences
+batches        the tasks that workers run
+survey         the tallies of one part, and what to draw next
+"""

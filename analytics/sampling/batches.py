@@ -11,7 +11,7 @@ from coshare.analytics.runtime.compiled import Floats, Longs, Mask
 from coshare.analytics.sampling.confidence import SampleSums
 from coshare.analytics.sampling.permutations import draw_pairs
 from coshare.analytics.sampling.pooled.arrivals import draw_arrivals
-from coshare.analytics.sampling.pooled.controls import Cells
+from coshare.analytics.sampling.pooled.controls import Controls
 from coshare.analytics.sampling.pooled.flow import Network
 
 
@@ -45,10 +45,17 @@ class Series(NamedTuple):
     reach: Floats
 
     @classmethod
-    def around(cls, guess: Floats, weights: csr_array, least: Floats, most: Floats) -> "Series":
-        """For observations that cannot leave the range from `least` to `most`."""
+    def around(
+        cls,
+        guess: Floats,
+        weights: csr_array,
+        ends: tuple[Floats, Floats],
+        widening: Floats | float,
+    ) -> "Series":
+        """For sums that lie between their `ends`, until controls move them by up to `widening`."""
+        least, most = ends
         centre = np.clip(guess, least, most)
-        return cls(weights, centre, np.maximum(centre - least, most - centre))
+        return cls(weights, centre, np.maximum(centre - least, most - centre) + widening)
 
     def tally(self, marginals: Floats) -> Tallies:
         count, total, squares = SampleSums.of((self.weights @ marginals.T).T, self.centre)
@@ -79,8 +86,6 @@ def draw_plain(pieces: Sequence[Game], watched: Mask, plan: BatchPlan) -> Batch:
     return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(on_arrival))
 
 
-def draw_controlled(net: Network, cells: Cells, table: Floats, plan: BatchPlan) -> Batch:
-    """Groups go without the controls, which do not cancel among members as marginals do."""
-    marginals, places = draw_arrivals(net, plan.seed, plan.pairs)
-    observed, history = cells.apply(table, marginals, places)
-    return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(marginals), history)
+def draw_controlled(net: Network, controls: Controls, plan: BatchPlan) -> Batch:
+    observed, history = controls.apply(*draw_arrivals(net, plan.seed, plan.pairs))
+    return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(observed), history)

@@ -32,7 +32,7 @@ from coshare.analytics.sampling.batches import (
 from coshare.analytics.sampling.confidence import Estimate, observations_needed
 from coshare.analytics.sampling.permutations import batch_size
 from coshare.analytics.sampling.pooled.arrivals import suits
-from coshare.analytics.sampling.pooled.controls import CELLS, Cells, plain_means
+from coshare.analytics.sampling.pooled.controls import CELLS, Cells
 from coshare.analytics.sampling.pooled.flow import Network
 from coshare.analytics.unsolved import UnsolvedPart
 
@@ -45,7 +45,7 @@ WATCHED = 1 / 32
 """The share of agents whose variance is worth cutting, at several times the cost."""
 EDGE_WORK = 40
 """What a pair of permutations costs for each edge, in the units of `Budget.work`."""
-FORMAT = "samples 2"
+FORMAT = "samples 3"
 """In the cache's key. It changes with the meaning of what is kept."""
 
 
@@ -99,20 +99,6 @@ class Survey:
         found = Estimate.of(tallies.sums, most - least, self.risk, tallies.reach)
         return Estimate(*(column[self.part.twins.number] for column in found))
 
-    def guess(self) -> Floats | None:
-        """By agent, where there are controls: their means, moved to add up to their pools' means.
-
-        Controls cut each agent's variance but would double a pool's, whose plain mean is better.
-        """
-        pools, state, number = self.part.joint.pools, self._state, self.part.twins.number
-        if not (pools and self._cells and state.classes.observations.any()):
-            return None
-        mean, weight = state.classes.sums.mean[number], state.classes.sums.variance[number]
-        missing = np.bincount(pools.pool, plain_means(state.history)[number] - mean)
-        weights = np.maximum(np.bincount(pools.pool, weight), np.finfo(float).tiny)
-        guess: Floats = mean + missing[pools.pool] * (weight / weights[pools.pool])
-        return guess
-
     def group_estimate(self) -> Estimate:
         tallies, (least, most) = self._state.groups, self.group_range
         return Estimate.of(tallies.sums, most - least, self.group_risk, tallies.reach)
@@ -153,17 +139,18 @@ class Survey:
         state, twins = self._state, self.part.twins
         size = min(batch_size(self.part.joint), math.ceil(max(pairs, PILOT)))
         count = min(math.ceil(pairs / size), MOST_BATCHES) if state.batches else 1
-        least, most = self._class_range
         draw: Callable[[BatchPlan], Batch] = partial(draw_plain, self.part.pieces, watched)
+        widening: list[Floats | float] = [0.0, 0.0]
         if self._cells:
-            table = self._cells.table(state.history)
-            draw = partial(draw_controlled, self._network, self._cells, table)
-            least, most = least - table.max(axis=1), most - table.min(axis=1)
+            controls = self._cells.controls(state.history)
+            draw = partial(draw_controlled, self._network, controls)
+            whole_classes = controls.widening(self._averaging.sign())
+            widening = [whole_classes / twins.sizes, controls.widening(self.members)]
         guess = state.classes.sums.mean if state.classes.observations.any() else state.pilot
-        classes = Series.around(guess, self._averaging, least, most)
+        classes = Series.around(guess, self._averaging, self._class_range, widening[0])
         own, members = state.groups.sums.mean, self.members @ guess[twins.number]
         guess = np.where(state.groups.observations > 0, own, members)
-        groups = Series.around(guess, self.members, *self.group_range)
+        groups = Series.around(guess, self.members, self.group_range, widening[1])
         stream = self.plan.seed, int.from_bytes(self.part.digest[:16])
         numbers = range(state.batches, state.batches + count)
         return [

@@ -1,5 +1,5 @@
 import math
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -9,6 +9,7 @@ from coshare.analytics.game.limits import Limits
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.game.twins import Twins
 from coshare.analytics.game.worth import contributions
+from coshare.analytics.groups import membership
 from coshare.analytics.plan import Accuracy, Plan
 from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.sampling import batches
@@ -101,16 +102,20 @@ def test_twins_can_be_swapped_in_any_coalition():
     assert pairs > 3
 
 
-def test_a_control_has_mean_zero_whatever_it_has_learnt():
+def test_controls_have_mean_zero_and_cancel_within_a_pool_whatever_they_have_learnt():
     for seed in range(20):
         game = campus(seed, 50)
         twins = Twins.of(game)
         cells, sizes = Cells.of(game.pools, twins), np.bincount(game.pools.pool)[game.pools.pool]
-        table = cells.table(100 * np.random.default_rng(seed).random((2, twins.sizes.size, CELLS)))
+        controls = cells.controls(
+            100 * np.random.default_rng(seed).random((2, twins.sizes.size, CELLS))
+        )
         every_place = np.arange(math.lcm(*sizes.tolist()))[:, np.newaxis] % sizes
-        observed, _ = cells.apply(table, np.zeros(every_place.shape), every_place)
-        assert np.abs(table).max() > 0.1
-        assert observed.mean(axis=0) == pytest.approx(0, abs=1e-9)
+        observed, _ = controls.apply(np.zeros(every_place.shape), every_place)
+        assert np.abs(observed).max() > 0.1
+        assert np.abs(observed.mean(axis=0)).max() < 1e-9
+        for pool in range(game.pools.size):
+            assert np.abs(observed[:, game.pools.pool == pool].sum(axis=1)).max() < 1e-9
 
 
 def test_places_are_uniform_within_a_pool():
@@ -127,8 +132,8 @@ def test_controls_remove_the_noise_of_rounding():
     game = Game.of(none, [1] * 18, [(good // 2, good) for good in range(18)], pools)
     cells = Cells.of(game.pools, Twins(np.arange(9)))
     learn, fresh = (draw_arrivals(Network.of(game), (seed,), 2000) for seed in range(2))
-    _, history = cells.apply(np.zeros((9, CELLS)), *learn)
-    observed, _ = cells.apply(cells.table(history), *fresh)
+    _, history = cells.controls(np.zeros((2, 9, CELLS))).apply(*learn)
+    observed, _ = cells.controls(history).apply(*fresh)
     assert (observed.var(axis=0) < 0.01 * fresh.marginals.var(axis=0)).all()
 
 
@@ -146,3 +151,13 @@ def test_no_observation_is_beyond_the_reach_that_its_confidence_sequence_is_told
         solve(campus(seed, 24), Plan(accuracy=Accuracy(tolerance=0.5)), groups=groups)
     assert len(slack) > 50
     assert min(slack) >= -1e-9
+
+
+def test_controls_can_move_a_sum_by_their_widening_and_no_more():
+    ones, twins = np.ones(4, np.int32), Twins(np.arange(4))
+    cells = Cells.of(Pools(0 * ones, ones * np.int64(WHOLE), ones, ones, 0), twins)
+    controls = cells.controls(100 * np.random.default_rng(0).random((2, 4, CELLS)))
+    places = np.array(list(product(range(4), repeat=4)))
+    members = membership([[0], [1, 2], [0, 1, 3], [0, 1, 2, 3]], 4)
+    moved = members @ controls.apply(np.zeros(places.shape), places)[0].T
+    assert np.abs(moved).max(axis=1) == pytest.approx(controls.widening(members))

@@ -39,7 +39,7 @@ class Listener:
         self.notices, self.fractions = [], []
         self.notice = self.notices.append
 
-    def progress(self, stage, fraction):
+    def progress(self, stage, fraction, seconds_left=None):
         self.fractions.append(fraction)
 
 

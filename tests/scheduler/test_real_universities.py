@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from coshare.analytics.methods.bounds import neighbour_bounds
@@ -12,12 +13,18 @@ from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.rules import load_rules
 from coshare.errors import RefusalError
 from coshare.scheduler.workers import open_workers
+from tests.support.environment import real_data
 from tests.support.universities import DEFAULT, figures, real_university, reference
 
 
 def solved(name, **settings):
     with open_workers(2) as workers:
         return solve(real_university(name), replace(DEFAULT, **settings), workers).results
+
+
+def pooled_reference(name, keys):
+    table = pd.read_csv(real_data(f"expected/{name}.csv"), index_col=0)
+    return table.loc[keys, ["shapley", "std_error"]].to_numpy().T
 
 
 def checked_against_reference(name, results):
@@ -70,6 +77,22 @@ def test_algorithm_2_equals_the_reference_and_the_method_bounds_is_never_looser(
 def test_exact_refuses_the_component_that_the_paper_could_not_finish():
     with pytest.raises(RefusalError, match="piece of 548 researchers"):
         solved("sapienza685", method="exact")
+
+
+@pytest.mark.parametrize("name", ["trento", "chulalongkorn"])
+def test_pooled_values_and_departments_agree_with_the_reference(name):
+    results = solved(name, rules=load_rules("vqr-2020-2024"), tolerance=0.1)
+    assert results.run.accuracy_met
+    for suffix, found in (
+        ("_pooled", results.researchers),
+        ("_pooled_departments", results.departments),
+    ):
+        expected, doubt = pooled_reference(name + suffix, sorted(found))
+        estimate, error, low, high = figures(found, "shapley", "std_error", "ci_lower", "ci_upper")
+        assert (abs(estimate - expected) <= np.maximum(0.01 * expected, 0.1) + 5 * doubt).all()
+        assert (abs(estimate - expected) <= 5 * (error + doubt) + 1e-4).mean() > 0.99
+        assert ((low <= expected + 5 * doubt + 1e-9) & (expected - 5 * doubt <= high + 1e-9)).all()
+        assert estimate.sum() == pytest.approx(results.run.total, abs=1e-8)
 
 
 @pytest.mark.parametrize(("name", "total"), [("trento", 1131.2), ("chulalongkorn", 3998.4)])
