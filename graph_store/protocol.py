@@ -15,6 +15,7 @@ class Scope(NamedTuple):
 
     researcher_ids: Collection[str]
     publication_ids: Collection[str]
+    """A publication's own id, or one of its `other_ids`."""
     dois: Collection[str] = ()
     """Bare and in lower case. They add the publications that may have one of them."""
 

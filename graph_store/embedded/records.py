@@ -28,7 +28,7 @@ class Records:
         people = products = None
         if scope is not None:
             people = scope.researcher_ids
-            products = {*scope.publication_ids, *self._publications_with(scope.dois)}
+            products = {*scope.publication_ids, *self._publications_also_in(scope)}
         publications = {item.id: item for item in self._records("publications", products)}
         links = map(Authorship._make, self._rows("authorships", "researcher_id", people))
         return Dataset(
@@ -60,12 +60,24 @@ class Records:
         for table, rows in changes.office.items():
             self._write_office_rows(table, rows)
 
-    def _publications_with(self, dois: Collection[str]) -> list[str]:
-        if not dois:
+    def _publications_also_in(self, scope: Scope) -> list[str]:
+        """Those that may have one of its DOIs, or that have one of its ids among their others."""
+        if not (scope.dois or scope.publication_ids):
             return []
-        rows = self.connection.execute("SELECT id, lower(doi) FROM publications WHERE doi NOT NULL")
-        endings = tuple(dois)
-        return [key for key, doi in rows if doi.lower().endswith(endings) or "%" in doi]
+        endings, ids = tuple(scope.dois), set(scope.publication_ids)
+        stored = stored_columns(self.connection, "publications")
+        others = "other_ids" if "other_ids" in stored else "NULL"
+        rows = self.connection.execute(
+            f"""SELECT id, coalesce(doi, ''), coalesce({others}, '') FROM publications
+                WHERE {others} NOT NULL OR ? AND doi NOT NULL""",
+            [bool(endings)],
+        )
+        return [
+            key
+            for key, doi, other_ids in rows
+            if not ids.isdisjoint(other_ids.split(";"))
+            or (endings and (doi.lower().endswith(endings) or "%" in doi))
+        ]
 
     def _records(self, table: str, ids: Iterable[str] | None = None) -> Iterator[Any]:
         """A column that the file does not have yet reads as its default."""

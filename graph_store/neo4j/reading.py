@@ -44,8 +44,8 @@ class Reader:
         return office.read(self._tx)
 
     def read(self, scope: Scope | None = None) -> Dataset:
-        if scope is not None and scope.dois:
-            products = {*scope.publication_ids, *self._publications_with(scope.dois)}
+        if scope is not None and (scope.dois or scope.publication_ids):
+            products = {*scope.publication_ids, *self._publications_also_in(scope)}
             scope = Scope(scope.researcher_ids, products)
         return self.patch(Dataset(), scope)
 
@@ -89,13 +89,16 @@ class Reader:
         start = keyed("start", PUBLICATION, "row")
         return self._hop(publication_ids, f"{start}<-[:AUTHORED]-(node:Researcher)")
 
-    def _publications_with(self, dois: Collection[str]) -> Iterator[str]:
+    def _publications_also_in(self, scope: Scope) -> Iterator[str]:
+        """Those that may have one of its DOIs, or that have one of its ids among their others."""
         ids = value(
             self._tx,
             f"""MATCH (node:Publication) WITH node, toLower(toStringOrNull(node.doi)) AS doi
-                WHERE doi CONTAINS '%' OR any(wanted IN $dois WHERE doi ENDS WITH wanted)
+                WHERE any(wanted IN $dois WHERE doi ENDS WITH wanted OR doi CONTAINS '%')
+                   OR any(other IN split(toStringOrNull(node.other_ids), ';') WHERE other IN $ids)
                 RETURN collect({as_text("node.id")})""",
-            dois=list(dois),
+            dois=list(scope.dois),
+            ids=list(filter(KEY.accepts, scope.publication_ids)),
         )
         return filter(KEY.accepts, ids)
 

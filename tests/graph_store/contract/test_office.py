@@ -83,6 +83,12 @@ def test_a_scope_finds_publications_by_doi_and_departments_are_listed(store):
     assert store.departments() == {"Physics", "Biology", "Law"}
 
 
+def test_a_scope_finds_a_publication_by_its_other_ids(store):
+    load(store, with_records(UNIVERSITY, Publication("p6", 1.0, other_ids="W1;W12")))
+    assert store.snapshot(Scope([], ["W12"])).publications.keys() == {"p6"}
+    assert store.snapshot(Scope([], ["W"])).publications == {}
+
+
 def test_a_selection_and_solutions_are_kept_between_runs(store):
     assert store.selection() == ()
     publish(store, 1)
