@@ -21,7 +21,16 @@ SIGTERM. Flags override the environment, which overrides [coshare.toml](configur
 
 
 def commands() -> dict[str, Any]:
-    return dict(get_command(app).commands)  # type: ignore[attr-defined]
+    """By name, with those of a group in its place: `decide pin`."""
+    return dict(_leaves(get_command(app), ""))
+
+
+def _leaves(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from _leaves(command, f"{prefix}{name} ")
+        else:
+            yield prefix + name, command
 
 
 def reference() -> str:

@@ -1,8 +1,10 @@
 """`coshare compute`, and `run` and `demo`, which also import before and report after."""
 
 import shlex
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +14,7 @@ from coshare.cli.importing import (
     EstimateOption,
     ForceOption,
     InputsArgument,
+    MatchNamesOption,
     YearsOption,
     describe_changes,
     import_inputs,
@@ -34,6 +37,7 @@ from coshare.cli.reporting import LangOption
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
+    from coshare.assessment.selection import Selection
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
@@ -84,6 +88,7 @@ def run_command(
     force: ForceOption = False,
     years: YearsOption = None,
     estimate_scores: EstimateOption = False,
+    match_names: MatchNamesOption = False,
     lang: LangOption = None,
     method: MethodOption = None,
     epsilon: EpsilonOption = None,
@@ -104,7 +109,9 @@ def run_command(
         delta=delta, seed=seed, workers=workers, time_limit=time_limit,
         report=lang and {"lang": lang},
     )  # fmt: skip
-    delivery = read_inputs(inputs, config, years=years, estimate_scores=estimate_scores)
+    delivery = read_inputs(
+        inputs, config, years=years, estimate_scores=estimate_scores, match_names=match_names
+    )
     _run(delivery, config, out, force=force)
 
 
@@ -160,12 +167,21 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
     for line in describe_changes(imported.changes):
         echo(line, err=True)
     with existing_store(config) as (store, config):
-        results = _compute(store, config, full=False)
-    write_folder(results, out)
+        results = _compute(store, config, full=False, on_selection=partial(_write_early, out))
+    write_folder(results, out, directors=config.report.lang)
     options = config.report.model_copy(update={"public": False})  # the tables name everyone
     echo(f"Open {write_reports(results, out, options)}")
     first = shlex.quote(min(results.researchers, default="ID"))
     suggest(config, (f"explain {first}", "why this value"), ("serve", "the desk, in a browser"))
+
+
+def _write_early(out: Path, selection: "Selection") -> None:
+    """What to file need not wait for the sampling."""
+    from coshare.export.files import write_csv_files
+    from coshare.export.selection import selection_tables
+
+    parts = selection.dataset, selection.submissions, selection.advice
+    write_csv_files(selection_tables(*parts), out)
 
 
 def _warn_of_other_rules(config: "Config") -> None:
@@ -195,7 +211,13 @@ def _remember_skipping(store: "Store", skipping: bool) -> None:
     )
 
 
-def _compute(store: "Store", config: "Config", *, full: bool) -> "Results":
+def _compute(
+    store: "Store",
+    config: "Config",
+    *,
+    full: bool,
+    on_selection: Callable[["Selection"], object] | None = None,
+) -> "Results":
     from coshare.assessment.profile import adopt_rules
     from coshare.cli.terminal import funnel, summary, terminal_observer
     from coshare.scheduler.recompute import recompute
@@ -208,7 +230,13 @@ def _compute(store: "Store", config: "Config", *, full: bool) -> "Results":
                 f"The store's rules change from {earlier.name} to {settings.rules.name}."
             )
         results, fresh = recompute(
-            store, settings, workers, observer, full=full, keep_runs=config.keep_runs
+            store,
+            settings,
+            workers,
+            observer,
+            full=full,
+            keep_runs=config.keep_runs,
+            on_selection=on_selection,
         )
     opening = funnel(results) if fresh else ["Nothing has changed, so these results stand."]
     for line in (*opening, "", *summary(results)):

@@ -1,5 +1,6 @@
 """What a run shows in the terminal: progress while it works, and a summary at the end."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from coshare.analytics.runtime.progress import Observer
+from coshare.assessment.selection.wording import sentence
 from coshare.graph_store.results import Results
 
 
@@ -58,6 +60,8 @@ def summary(results: Results) -> Iterator[str]:
     run, people = results.run, results.researchers.values()
     methods = Counter(person.method for person in people)
     yield f"Run {run.id}: a total score of {run.total:,.10g} among {len(people):,} researchers."
+    if run.submitted_total is not None and not math.isclose(run.submitted_total, run.total or 0):
+        yield f"The selection, with the office's decisions, scores {run.submitted_total:,.10g}."
     yield (
         f"Values: {methods['exact']:,} exact, {methods['bounded']:,} bounded, "
         f"{methods['sampled']:,} sampled."
@@ -82,3 +86,5 @@ def summary(results: Results) -> Iterator[str]:
         yield "The accuracy asked for was NOT met. The intervals are valid, but wider."
     if any(item.score_estimated for item in results.dataset.publications.values()):
         yield "Some scores were estimated from citations, so all of these are estimates."
+    for note in results.advice.notes if results.advice else ():
+        yield sentence(note, results.dataset)
