@@ -71,6 +71,13 @@ class Circulation:
     def copy(self) -> Self:
         return type(self)(self.arcs, State(*(array.copy() for array in self.state)))
 
+    def reversed(self) -> Self:
+        """A copy with every arc turned round: its paths from the hub are ours to the hub."""
+        other = self.copy()
+        other.arcs = self.arcs._replace(tail=self.arcs.head, head=self.arcs.tail)
+        other.state.potential[:] *= -1
+        return other
+
     def minimise(self, cost: Longs, arcs: Indices | None = None) -> None:
         """Replace all costs. With `arcs`, `cost` is theirs, and all others cost nothing."""
         self.state.potential[:] = self.state.cost[:] = 0

@@ -4,8 +4,8 @@ A flow may give the halves of such a good to two agents, or spread them over mor
 take it. Where no best flow avoids that, an integer programme chooses who may hold each.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,10 @@ import numpy as np
 from coshare.analytics.filing.circulation import Circulation, InfeasibleError
 from coshare.analytics.filing.network import Bounds, Network
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+
+_WEIGHT = 32
+_SLACK = 1e-3
+"""What a later objective may lose of an earlier one: above the solver's noise, far below 1."""
 
 
 def splits(network: Network, edges: Mask) -> Mask:
@@ -30,24 +34,37 @@ def splits(network: Network, edges: Mask) -> Mask:
 def rejoined(network: Network, circulation: Circulation) -> Mask | None:
     """By edge: the use of a flow within the same bounds that splits nothing, if one is found.
 
-    It closes one holder's edge after another and never goes back, so it may miss such a flow.
+    It settles one good after another and never goes back, so it may miss such a flow.
     """
     circulation.minimise(np.zeros_like(network.capacity))
     while (goods := np.flatnonzero(splits(network, network.weights(circulation.flow) > 0))).size:
-        closed = [_drop_a_holder(network, circulation, good) for good in goods.tolist()]
-        if not any(closed):
-            return None
+        for good in goods.tolist():
+            if not any(_close(circulation, arcs) for arcs in _remedies(network, circulation, good)):
+                return None
     return network.weights(circulation.flow) > 0
 
 
-def _drop_a_holder(network: Network, circulation: Circulation, good: int) -> bool:
+def _remedies(network: Network, circulation: Circulation, good: int) -> list[list[int]]:
+    """Sets of arcs to close, one of which any filing that does not split this good leaves empty."""
+    copies = defaultdict(list)
     for edge in network.edges_of(good):
-        arcs = np.array(network.halves_of(edge))
-        if circulation.flow[arcs].any() and not circulation.state.lower[arcs].any():
-            with suppress(InfeasibleError):
-                circulation.rebound(arcs, 0, 0)
-                return True
-    return False
+        copies[network.edge_copy[edge]].append(list(network.halves_of(edge)))
+    for edges in copies.values():
+        if network.problem.together and sum(circulation.flow[arcs].any() for arcs in edges) > 1:
+            return [[arc for arcs in edges if arcs != kept for arc in arcs] for kept in edges]
+    pools = [[arc for arcs in edges for arc in arcs] for edges in copies.values()]
+    taken = [arcs for arcs in pools if circulation.flow[arcs].any()]
+    return taken if len(taken) > network.problem.most_pools[good] else [[]]
+
+
+def _close(circulation: Circulation, arcs: list[int]) -> bool:
+    if circulation.state.lower[arcs].any():
+        return False
+    try:
+        circulation.rebound(np.array(arcs, np.int64), 0, 0)
+    except InfeasibleError:
+        return False
+    return True
 
 
 def best_holders(
@@ -69,20 +86,31 @@ def best_holders(
     whole = np.isin(np.arange(arcs + copies.size), np.append(network.first_half[edges], taken))
     box = Box(np.append(bounds.lower, 0 * taken), np.append(bounds.upper, np.ones(taken.size)))
     constraints = _constraints(network, edges, copies, edge_copy)
-    for objective in objectives:
-        cost = np.append(objective, np.zeros(taken.size))
+
+    def solve(cost: Floats, *limits: Any) -> Floats:
         result: Any = milp(
-            cost, constraints=constraints, integrality=whole, bounds=box, options={"mip_rel_gap": 0}
+            cost,
+            constraints=[*constraints, *limits],
+            integrality=whole,
+            bounds=box,
+            options={"mip_rel_gap": 0},
         )
         if not result.success:
             raise ArithmeticError(f"a feasible, bounded programme was not solved: {result.message}")
-        constraints.append(LinearConstraint(cost, -np.inf, result.fun + _SLACK))
-    used: Mask = result.x[network.first_half] > 0.5
+        return np.array(result.x)
+
+    costs = np.pad(objectives, ((0, 0), (0, taken.size)))
+    blend, optima = np.zeros(whole.size), np.zeros(0)
+    for stage, cost in enumerate(costs):
+        # Constraints that hold the earlier objectives are dense and slow. A weighted sum is as good
+        # whenever its minimiser happens to hold them, and it nearly always does.
+        blend = _WEIGHT * blend + cost
+        solution = solve(blend)
+        if (costs[:stage] @ solution > optima + _SLACK).any():
+            solution = solve(cost, LinearConstraint(costs[:stage], -np.inf, optima + _SLACK))
+        optima = np.append(optima, cost @ solution)
+    used: Mask = solution[network.first_half] > 0.5
     return used
-
-
-_SLACK = 1e-3
-"""What a later objective may lose of an earlier one: above the solver's noise, far below 1."""
 
 
 def _constraints(network: Network, edges: Indices, copies: Indices, copy: Indices) -> list[Any]:

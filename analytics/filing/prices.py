@@ -1,15 +1,19 @@
-"""What a change to the best filing would cost."""
+"""What a change to the best filing would cost.
 
-from collections.abc import Iterable, Iterator
+Only the arcs into the hub have a value, so a path from the hub loses the good of its first arc
+and no other, and a path to the hub gains the good of its last. One search each way therefore
+prices every change of a single slot.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.filing.circulation import InfeasibleError
+from coshare.analytics.filing.circulation import Circulation, InfeasibleError
 from coshare.analytics.filing.halves import splits
-from coshare.analytics.filing.network import Bounds
+from coshare.analytics.filing.network import Bounds, Network
 from coshare.analytics.filing.optimum import Filing, best_filing
-from coshare.analytics.filing.paths import NONE
+from coshare.analytics.filing.paths import HUB, NONE
 from coshare.analytics.runtime.compiled import Floats, Indices
 
 
@@ -23,38 +27,66 @@ class SlotPrices(NamedTuple):
 
 
 def slot_prices(filing: Filing) -> SlotPrices:
-    """One search from the hub prices every agent's slot.
-
-    To file a good that is left out then costs its cheapest agent's price, less its own value.
-    """
+    """To file a good that is left out costs its cheapest agent's price, less its own value."""
     network = filing.network
-    first = filing.circulation.copy().first_arcs()[network.agent_node]
+    price, displaced = _goods_at_hub(network, filing.circulation.copy(), unreachable=np.inf)
+    return SlotPrices(price[network.agent_node], displaced[network.agent_node])
+
+
+class Gains:
+    """What other bounds on the arcs of one good would add to the value of a filing."""
+
+    def __init__(self, filing: Filing) -> None:
+        self._filing, self._network = filing, filing.network
+        self._lost = _goods_at_hub(filing.network, filing.circulation.copy(), np.inf)[0]
+        self._gained = _goods_at_hub(filing.network, filing.circulation.reversed(), -np.inf)[0]
+        self._scratch = filing.circulation.copy()
+
+    def of(self, good: int, arcs: Indices, bounds: Bounds) -> float | None:
+        """None if no filing fits the bounds. Other contested goods stay with their holders."""
+        network, state = self._network, self._filing.circulation.state
+        opened, released = bounds.upper - state.upper[arcs], state.lower[arcs] - bounds.lower
+        is_looser = min(opened.min(), released.min()) >= 0
+        one_unit = (opened + released).sum() <= 1 or (
+            network.capacity[network.filing[good]] == 1 and not released.any()
+        )
+        if not (is_looser and one_unit and network.problem.halves[good] == 1):
+            return self._by_solving(good, arcs, bounds)
+        tail, head = network.arcs.tail[arcs], network.arcs.head[arcs]
+        forward = self._gained[head] - self._lost[tail]
+        back = self._gained[tail] - self._lost[head] - (head == HUB) * network.problem.value[good]
+        return float(np.max([0, *forward[opened > 0], *back[released > 0]]))
+
+    def _by_solving(self, good: int, arcs: Indices, bounds: Bounds) -> float | None:
+        network, state, original = (
+            self._network,
+            self._scratch.state,
+            self._filing.circulation.state,
+        )
+        try:
+            self._scratch.rebound(arcs, *bounds)
+            worth = network.worth(state.flow)
+            if (
+                network.problem.halves[good] > 1
+                and splits(network, network.weights(state.flow) > 0).any()
+            ):
+                worth = best_filing(network, Bounds(state.lower, state.upper), (), state.flow).worth
+        except InfeasibleError:
+            return None
+        finally:
+            state.lower[arcs], state.upper[arcs] = original.lower[arcs], original.upper[arcs]
+            state.flow[:], state.potential[:] = original.flow, original.potential
+        return worth - self._filing.worth
+
+
+def _goods_at_hub(
+    network: Network, circulation: Circulation, unreachable: float
+) -> tuple[Floats, Indices]:
+    """By node: the value and the number of the good on the hub's end of its cheapest path."""
+    first = circulation.first_arcs()
     good_of_arc = np.full(network.capacity.size + 1, NONE)  # the last entry answers for NONE
     good_of_arc[network.filing] = np.arange(network.filing.size)
-    displaced = good_of_arc[first]
-    price = np.append(network.problem.value, 0.0)[displaced]
-    return SlotPrices(np.where(first == NONE, np.inf, price), displaced)
-
-
-def gains(filing: Filing, changes: Iterable[tuple[Indices, Bounds]]) -> Iterator[float | None]:
-    """What new bounds on the arcs of one good would add to the value, each change taken alone.
-
-    None where no filing fits them. Other contested goods stay with their holders.
-    """
-    network, circulation = filing.network, filing.circulation.copy()
-    state, worth = circulation.state, filing.worth
-    second_halves = np.ones(network.capacity.size, bool)
-    second_halves[network.first_half] = second_halves[network.filing] = False
-    for arcs, (lower, upper) in changes:
-        before = state.lower[arcs], state.upper[arcs]
-        try:
-            circulation.rebound(arcs, lower, upper)
-        except InfeasibleError:
-            yield None
-            continue
-        if second_halves[arcs].any() and splits(network, network.weights(state.flow) > 0).any():
-            bounds = Bounds(state.lower, state.upper)
-            yield best_filing(network, bounds, (), state.flow).worth - worth
-        else:
-            yield network.worth(state.flow) - worth
-        circulation.rebound(arcs, *before)
+    goods = good_of_arc[first]
+    values = np.where(first == NONE, unreachable, np.append(network.problem.value, 0.0)[goods])
+    values[HUB] = 0
+    return values, goods

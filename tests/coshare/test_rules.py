@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from coshare.assessment.rules import built_in, load_rules
@@ -13,6 +15,9 @@ from coshare.errors import InputError
         ("vqr-2015-2019", 3, 0, {1, 0.8, 0.5, 0.2, 0}),
         ("vqr-2020-2024", 2.5, 0, {1, 0.8, 0.5, 0.2, 0}),
         ("ref-2021", 2.5, 0, {4, 3, 2, 1, 0}),
+        ("ref-2029", 2.5, 0, {4, 3, 2, 1, 0}),
+        ("ref-2021-funding", 2.5, 0, {4, 1, 0}),
+        ("ref-2029-funding", 2.5, 0, {4, 1, 0}),
     ],
 )
 def test_each_built_in_rule_set_has_its_rounds_figures(name, products, penalty, scores):
@@ -21,6 +26,40 @@ def test_each_built_in_rule_set_has_its_rounds_figures(name, products, penalty, 
     assert (rules.products, rules.missing_penalty) == (products, penalty)
     assert set(rules.classes.values()) == scores
     assert Settings.from_record(Settings(rules).record()) == Settings(rules)
+
+
+@pytest.mark.parametrize("name", [name for name in built_in() if name.startswith("vqr")])
+def test_the_letters_name_the_classes_from_the_top_and_add_none(name):
+    rules = load_rules(name)
+    letters = [score for key, score in sorted(rules.classes.items()) if len(key) == 1]
+    assert letters[::-1] == rules.class_scores
+
+
+def test_the_funding_weights_keep_the_five_classes_of_the_ref():
+    assert load_rules("ref-2029-funding").class_scores == [0, 0, 0, 1, 4]
+
+
+def test_a_file_that_extends_a_rule_set_changes_only_its_own_keys(tmp_path):
+    (tmp_path / "ours.toml").write_text("extends = 'ref-2029'\n[pool.reductions]\nLaw = 1.5\n")
+    base = load_rules("ref-2029")
+    assert (base.pool.minimum, base.pool.maximum) == (0, 5)
+    pool = replace(base.pool, reductions={"Law": 1.5})
+    assert load_rules(tmp_path / "ours.toml") == replace(
+        base, name="ours", pool=pool, extends=base.name
+    )
+
+
+def test_the_rules_of_an_earlier_run_keep_their_meaning():
+    pool = {"minimum": 1, "maximum": 5, "rounding": "nearest", "per_fte": True}
+    record = {
+        "name": "ref-2021",
+        "products": 2.5,
+        "classes": {},
+        "missing_penalty": 0,
+        "pool": pool,
+    }
+    rules = Settings.from_record({"rules": record}).rules
+    assert (rules.sharing, rules.double_weight, rules.pool.former_maximum) == (None, "none", 0)
 
 
 def test_a_users_file_is_named_after_itself(tmp_path):
@@ -41,6 +80,14 @@ def test_a_users_file_is_named_after_itself(tmp_path):
         ("products = 5\n[pool]\nminimum = 1\nmaximum = 4", "does not hold"),
         ("products = 2\n[pool]\nminimum = 1\nmaximum = 4\nround = 1", "unknown key 'round'"),
         ("products =", "not TOML"),
+        ("extends = 'ref'", "extends is 'ref', but must be one of ref-2021"),
+        ("products = 2\n[sharing]\ndepartments = 2", "only a .pool. allows that limit"),
+        ("products = 2\n[sharing]\nmax_authors = 0", "max_authors is 0"),
+        ("products = 2\n[sharing]\nunits = 2", "unknown key 'units'"),
+        ("products = 2\ndouble_weight = true", "double_weight: input should be 'none'"),
+        ("extends = 'ref-2021'\n[pool.reductions]\nLaw = -1", "reduction of 'Law' is -1"),
+        ("extends = 'ref-2021'\n[pool]\nformer_maximum = -1", "former_maximum is -1"),
+        ("extends = 'ref-2021'\nladder = [4, 0]", "must list the classes' scores"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_fault(tmp_path, text, message):

@@ -222,3 +222,10 @@ def shapley_by_brute_force(dataset, rules):
         )
         for key in ids
     }
+
+
+def described(dataset, *ids, **columns):
+    """With these columns set for the named publications, or for all."""
+    products = dataset.publications
+    changed = {key: replace(products[key], **columns) for key in ids or products}
+    return replace(dataset, publications={**products, **changed})

@@ -1,12 +1,13 @@
 """What each decision costs, and what filing a product that is left out would."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from coshare.analytics.filing.optimum import Filing
 from coshare.analytics.filing.paths import NONE
-from coshare.analytics.filing.prices import gains, slot_prices
+from coshare.analytics.filing.prices import Gains, slot_prices
 from coshare.analytics.runtime.compiled import Mask
 from coshare.assessment.eligibility import decision_order, decisions_by_product
 from coshare.assessment.game import UNITS, Assessment
@@ -22,17 +23,14 @@ def decision_costs(
     conflicts: Sequence[Conflict],
 ) -> tuple[DecisionCost, ...]:
     """Each decision is lifted alone, so the costs need not add up to that of all together."""
-    by_product = decisions_by_product(applied)
-
-    def others(lifted: Decision) -> list[Decision]:
-        same = decision_order(lifted)[:3]
-        return [one for one in by_product[lifted.publication_id] if decision_order(one)[:3] != same]
-
-    changes = (product_bounds(assessment, one.publication_id, others(one)) for one in applied)
-    found = {
-        decision: DecisionCost(decision, "applied", None if gain is None else gain / UNITS)
-        for decision, gain in zip(applied, gains(filing, changes), strict=True)
-    }
+    if not assessment.decisions:
+        return ()
+    found, gains = {}, Gains(filing)
+    for key, decisions in decisions_by_product(applied).items():
+        for lifted in decisions:
+            others = [one for one in decisions if replace(one, note=lifted.note) != lifted]
+            gain = gains.of(assessment.product[key], *product_bounds(assessment, key, others))
+            found[lifted] = DecisionCost(lifted, "applied", None if gain is None else gain / UNITS)
     for conflict in conflicts:
         found[conflict.decisions[0]] = DecisionCost(
             conflict.decisions[0], "suspended", None, conflict
