@@ -17,7 +17,7 @@ from coshare.cli.exporting import export_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
 from coshare.cli.reporting import report_command
-from coshare.cli.selecting import select_command
+from coshare.cli.selecting import check_command, select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.errors import CoshareError, InputError, translated
 
@@ -32,6 +32,7 @@ app.command("run")(run_command)
 app.command("import")(import_command)
 app.command("select")(select_command)
 app.add_typer(decide_app, name="decide")
+app.command("check")(check_command)
 app.command("log")(log_command)
 app.command("compute")(compute_command)
 app.command("export")(export_command)
