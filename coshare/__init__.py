@@ -5,6 +5,7 @@ What is named here is the public API. Everything else may change between release
 
 from coshare.api.division import Division, divide, open_results
 from coshare.api.explanation import Explanation, Figure
+from coshare.api.selection import Selection, Verdict, select
 from coshare.errors import CoshareError, InputError
 
 __all__ = [
@@ -13,6 +14,9 @@ __all__ = [
     "Explanation",
     "Figure",
     "InputError",
+    "Selection",
+    "Verdict",
     "divide",
     "open_results",
+    "select",
 ]

@@ -28,11 +28,11 @@ from coshare.analytics.reduce.layers import decompose
 from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 
-MOST_MOVES = 4_000_000
-"""For the samples of one explanation: a second or two, counted so that every machine agrees."""
-POOLED_MOVE = 8
+MOST_MOVES = 3_000_000
+"""For the samples of one explanation: about a second, counted so that every machine agrees."""
+POOLED_MOVE = 12
 """A move in a game with pools counts as so many."""
-FEWEST_OBSERVATIONS = 24
+FEWEST_OBSERVATIONS = 16
 SEARCH_STEPS = 100_000_000
 """As many as the solver's longest search."""
 NOISE = 1e-12
@@ -151,7 +151,9 @@ class Interactions:
             member, other = _pairs_in(piece, subject).T
             return np.bincount(other, matrix[member, other], piece.size).astype(float), left[:0]
         found = np.zeros(piece.size)
-        for member in left[subject.exact[piece.labels[left]] & (piece.pools is None)]:
+        if piece.pools or not subject.exact[piece.labels[left]].all():
+            return found, left
+        for member in np.flatnonzero(members):
             if (searched := exact_interactions(piece, int(member), SEARCH_STEPS)) is not None:
                 found += searched
                 left = left[left != member]

@@ -3,6 +3,7 @@
 import json
 import shlex
 from collections.abc import Collection
+from contextlib import AbstractContextManager
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -17,7 +18,9 @@ from coshare.cli.reporting import LangOption, TemplatesOption, configured
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from coshare.assessment.waterfall import Answer, Explanation, Kind
+    from coshare.assessment.waterfall import Answer, Explanation, Kind, Question
+    from coshare.config import Config
+    from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
     from coshare.reports.explanation import Presenter
     from coshare.reports.options import ReportOptions
@@ -61,30 +64,21 @@ def explain_command(
 
     Example: coshare explain R012 --with-score P0034=1 --out pages
     """
-    from coshare.analytics.runtime.compiled import on_first_compilation
-    from coshare.api.questions import read_question, split_score
-    from coshare.assessment.division import COMPILING
     from coshare.assessment.explanation import Explainer, edited_since, identify_in
-    from coshare.assessment.settings import Settings
-    from coshare.assessment.whatif import answer_from
-    from coshare.cli.terminal import terminal_observer
     from coshare.reports.explanation import Presenter
-    from coshare.scheduler.workers import open_workers
 
     if output is Format.CSV and (without or with_score):
         raise InputError("--format csv has no room for a what-if. Use --format json.")
     config = configured(store, workers, lang=lang, templates=templates)
-    with existing_store(config) as (opened, config), terminal_observer() as observer:
+    with existing_store(config) as (opened, config):
         results = current_results(opened)
         kind = identify_in(opened, results, researcher_id, "department" if department else None)
         edited, found = kind == "researcher" and edited_since(opened, results, researcher_id), None
         if without or with_score:
-            rules = Settings.from_record(results.run.settings).rules
-            question = read_question(without or (), map(split_score, with_score or ()), rules)
-            with open_workers(config.workers) as pool:
-                found = answer_from(opened, results, question, kind, researcher_id, pool, observer)
-        with on_first_compilation(partial(observer.notice, COMPILING)):
-            explanation = Explainer(results).explain(kind, researcher_id)
+            question = _question(results, without or [], with_score or [])
+            found = _answer(opened, config, results, question, kind, researcher_id)
+    with _telling_of_compilation():
+        explanation = Explainer(results).explain(kind, researcher_id)
 
     presenter = Presenter(results, config.report)
     if output is Format.TEXT:
@@ -103,19 +97,48 @@ def explained_pages(
     results: "Results", options: "ReportOptions", wanted: Collection[str]
 ) -> dict[str, str]:
     """A report's pages, by path, for these researchers and departments, or for "all"."""
-    from coshare.analytics.runtime.compiled import on_first_compilation
-    from coshare.assessment.division import COMPILING
     from coshare.assessment.explanation import Explainer, subjects
     from coshare.cli.terminal import terminal_observer
     from coshare.reports.explanation import report_pages
 
     chosen, explanations = subjects(results, wanted), []
-    with terminal_observer() as observer, on_first_compilation(partial(observer.notice, COMPILING)):
+    with terminal_observer() as observer, _telling_of_compilation():
         explainer = Explainer(results)
         for done, (kind, key) in enumerate(chosen):
             observer.progress("Explaining", done / len(chosen))
             explanations.append(explainer.explain(kind, key))
     return report_pages(explanations, results, options)
+
+
+def _telling_of_compilation() -> AbstractContextManager[None]:
+    from coshare.analytics.runtime.compiled import on_first_compilation
+
+    notice = "Compiling the code for explanations. This happens once, and takes some seconds."
+    return on_first_compilation(partial(echo, notice, err=True))
+
+
+def _question(results: "Results", without: list[str], with_score: list[str]) -> "Question":
+    from coshare.api.questions import read_question, split_score
+    from coshare.assessment.settings import Settings
+
+    rules = Settings.from_record(results.run.settings).rules
+    return read_question(without, map(split_score, with_score), rules)
+
+
+def _answer(
+    store: "Store",
+    config: "Config",
+    results: "Results",
+    question: "Question",
+    kind: "Kind",
+    key: str,
+) -> "Answer":
+    from coshare.assessment.whatif import answer_from
+    from coshare.cli.terminal import terminal_observer
+    from coshare.scheduler.workers import open_workers
+
+    with open_workers(config.workers) as pool, terminal_observer() as observer:
+        return answer_from(store, results, question, kind, key, pool, observer)
 
 
 def _as_data(explanation: "Explanation", found: "Answer | None", output: Format) -> str:

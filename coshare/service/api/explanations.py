@@ -93,7 +93,7 @@ async def read_explanation_page(
     page: str, request: Request, view: TheView, service: TheService
 ) -> HTMLResponse:
     """The page to which a name in the report links."""
-    return HTMLResponse(await _in_thread(_page, view, page, service.config.report))
+    return HTMLResponse(await _in_thread(_page, view, page, service.remembered().report))
 
 
 def _page(view: View, page: str, options: ReportOptions) -> str:

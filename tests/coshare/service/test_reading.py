@@ -71,7 +71,7 @@ def test_researchers_are_filtered_by_group(shared, query, ids):
         ("/v1/committees/Magic", 404, "'Magic' among its committees"),
         ("/v1/researchers?run_id=0009-0", 404, "No finished run '0009-0'"),
         ("/v1/runs/0009-0", 404, "No run '0009-0'"),
-        ("/v1/run-requests/0", 404, "before a restart"),
+        ("/v1/run-requests/0", 404, "no longer kept"),
         ("/v1/researchers?limit=1001", 422, "query.limit"),
         ("/v1/runs?offset=-1", 422, "query.offset"),
         ("/v1/researchers?departement=Law", 422, "This route takes committee, department, limit"),

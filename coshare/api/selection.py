@@ -1,0 +1,208 @@
+"""`select`: what to file, with no Shapley value. It takes decisions, and checks other lists."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike, fspath
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, get_args
+
+from coshare.api.sources import Location, Source, Table, read_options, read_source
+from coshare.errors import InputError, translated
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from coshare.assessment.selection.choice import Selection as Chosen
+    from coshare.graph_store.office import Decision, Filed
+    from coshare.ingest.config import ReadOptions
+
+Ruling = Literal["pin", "exclude", "ineligible", "eligible"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A selection made by hand, against the rules and against the best."""
+
+    broken: tuple[str, ...]
+    """A sentence for each rule or decision that it breaks."""
+    total: float
+    best: float
+    gap: float
+    swaps: tuple[str, ...]
+    """A sentence for each step towards a best selection, the greatest gain first."""
+
+    @property
+    def valid(self) -> bool:
+        return not self.broken
+
+
+class Selection:
+    """What `select` returns. It never changes: `decide` and `lift` give a new one."""
+
+    def __init__(self, chosen: "Chosen", options: "ReadOptions") -> None:
+        self._chosen, self._options = chosen, options
+
+    def __repr__(self) -> str:
+        products = len(self._chosen.submissions)
+        return f"<Selection of {products} products that score {self.submitted_total:.10g}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        lines = "<br>".join(escape(line) for line in (repr(self)[1:-1], *self.notes))
+        return f"<p>{lines}</p>{self.products.to_html(max_rows=10, index=False, na_rep='')}"
+
+    @property
+    def total(self) -> float:
+        """The best score that the rules allow."""
+        return self._chosen.total
+
+    @property
+    def submitted_total(self) -> float:
+        """This selection's score, which pins and exclusions may keep below `total`."""
+        return self._chosen.submitted_total
+
+    @property
+    def products(self) -> "DataFrame":
+        """selection.csv: what to submit, and under whose name."""
+        return self._tables["selection"].copy()
+
+    @property
+    def reserves(self) -> "DataFrame":
+        """reserves.csv: products that can stand in, and which one each `replaces`."""
+        return self._tables["reserves"].copy()
+
+    @property
+    def left_out(self) -> "DataFrame":
+        """left_out.csv: why each other product is not filed, and what filing it would cost."""
+        return self._tables["left_out"].copy()
+
+    @property
+    def decisions(self) -> "DataFrame":
+        """decision_costs.csv: each decision, and what it costs."""
+        return self._tables["decision_costs"].copy()
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the selection should know, such as its empty slots."""
+        from coshare.assessment.selection.wording import sentence
+
+        return [sentence(note, self._chosen.dataset) for note in self._chosen.notes]
+
+    def decide(
+        self,
+        publication_id: str,
+        decision: Ruling,
+        researcher_id: str | None = None,
+        *,
+        note: str | None = None,
+    ) -> "Selection":
+        """The selection with one more decision. One that cannot hold is an `InputError`."""
+        from coshare.graph_store.office import Decision
+
+        dataset = self._chosen.dataset
+        if decision not in get_args(Ruling):
+            raise InputError(f"{decision!r} is no decision. Use {', '.join(get_args(Ruling))}.")
+        if publication_id not in dataset.publications:
+            raise InputError(f"There is no publication {publication_id!r}. Give its id.")
+        if researcher_id is not None and (researcher_id, publication_id) not in dataset.authorships:
+            raise InputError(f"{researcher_id!r} is not an author of {publication_id!r}.")
+        new = Decision(publication_id, decision, researcher_id, note)
+        return self._under(dataset.office.decisions | {new})
+
+    def lift(self, publication_id: str) -> "Selection":
+        """The selection without the decisions on one product."""
+        decisions = self._chosen.dataset.office.decisions
+        kept = frozenset(one for one in decisions if one.publication_id != publication_id)
+        if kept == decisions:
+            raise InputError(f"No decision stands on {publication_id!r}. See `decisions`.")
+        return self._under(kept)
+
+    def check(self, filed: "Location | Table") -> Verdict:
+        """Judge a file or a table with `publication_id`, `researcher_id` and perhaps `weight`."""
+        from coshare.assessment.selection import check
+        from coshare.assessment.selection.wording import sentence
+        from coshare.ingest.reading import read_filed
+
+        dataset = self._chosen.dataset
+        if isinstance(filed, str | PathLike):
+            rows = read_filed(fspath(filed), self._options, dataset)
+        else:
+            rows = _filed_rows(filed)
+        found = check(dataset, self._chosen.rules, rows)
+        broken = tuple(sentence(remark, dataset) for remark in found.broken)
+        swaps = tuple(sentence(swap, dataset) for swap in found.swaps)
+        return Verdict(broken, found.total, found.best, found.gap, swaps)
+
+    def export(self, folder: Location, *, lang: Literal["en", "it"] = "en") -> list[Path]:
+        """Write what `coshare select` writes: the tables, and a workbook for each director."""
+        from coshare.config import explicit_config
+        from coshare.export.selection import write_selection
+
+        language = explicit_config(report={"lang": lang}).report.lang
+        return write_selection(self._chosen, Path(folder), language)
+
+    @cached_property
+    def _tables(self) -> Mapping[str, "DataFrame"]:
+        from coshare.export.selection import selection_tables
+
+        chosen = self._chosen
+        return selection_tables(chosen.dataset, chosen.submissions, chosen.advice)
+
+    def _under(self, decisions: "frozenset[Decision]") -> "Selection":
+        from coshare.assessment.selection import select as choose
+        from coshare.assessment.selection.conflicts import refuse_new_conflicts
+
+        before, rules = self._chosen.dataset, self._chosen.rules
+        after = replace(before, office=replace(before.office, decisions=decisions))
+        refuse_new_conflicts(before, after, rules)
+        return Selection(choose(after, rules, self._chosen.submissions), self._options)
+
+
+def select(
+    source: Source,
+    *,
+    rules: Location = "vqr-2011-2014",
+    columns: Mapping[str, str | Mapping[str, str]] | None = None,
+    years: tuple[int, int] | None = None,
+    estimate_scores: bool = False,
+    match_names: bool = False,
+    decisions: "Table | None" = None,
+    matches: "Table | None" = None,
+) -> Selection:
+    """Choose the products that score most. The arguments are those of `divide`.
+
+    >>> from pandas import DataFrame
+    >>> rows = [("A", "P1", 1.0, 1), ("A", "P2", 0.4, 1)]
+    >>> flat = DataFrame(rows, columns=["researcher_id", "publication_id", "score", "quota"])
+    >>> best = select(flat)
+    >>> best.submitted_total, best.decide("P2", "pin").submitted_total
+    (1.0, 0.4)
+    """
+    from coshare.assessment.selection import select as choose
+    from coshare.config import explicit_config
+
+    reading = {"years": years, "estimate_scores": estimate_scores, "match_names": match_names}
+    options = read_options(explicit_config(rules=fspath(rules), columns=columns, warehouse=reading))
+    dataset = read_source(source, {"decisions": decisions, "matches": matches}, options)
+    with translated():
+        return Selection(choose(dataset, options.rules), options)
+
+
+def _filed_rows(filed: Table) -> list["Filed"]:
+    """Repeats and unknown ids are kept: they are for the check to find."""
+    from pandas import DataFrame, isna
+
+    from coshare.graph_store.office import Filed
+
+    rows = []
+    for number, row in enumerate(DataFrame(filed).to_dict("records"), 1):
+        product, person, weight = map(row.get, ("publication_id", "researcher_id", "weight"))
+        if isna(product) or isna(person) or not (isna(weight) or weight in (1, 2)):
+            raise InputError(
+                f"Row {number} of the selection needs a publication_id and a researcher_id, "
+                "and its weight, if it has one, must be 1 or 2."
+            )
+        rows.append(Filed(str(product), str(person), None if isna(weight) else int(weight)))
+    return rows
