@@ -16,6 +16,7 @@ from coshare.cli.explaining import explain_command
 from coshare.cli.exporting import export_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
+from coshare.cli.matching import matches_command
 from coshare.cli.reporting import report_command
 from coshare.cli.selecting import check_command, select_command
 from coshare.cli.serving import serve_command, show_run_command
@@ -30,6 +31,7 @@ app = Typer(
 app.command("demo")(demo_command)
 app.command("run")(run_command)
 app.command("import")(import_command)
+app.command("matches")(matches_command)
 app.command("select")(select_command)
 app.add_typer(decide_app, name="decide")
 app.command("check")(check_command)

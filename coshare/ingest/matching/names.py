@@ -33,6 +33,7 @@ class Reading(NamedTuple):
 
 class Name(NamedTuple):
     readings: tuple[Reading, ...]
+    """For an author, the likeliest is the last."""
     words: Words
     """In alphabetical order."""
 
@@ -129,7 +130,9 @@ def _readings(text: str, of_staff: bool) -> Iterator[Reading]:
     if not 1 < len(plain_words(text)) <= _MOST_WORDS:
         return
     if comma and plain_words(given):
-        yield from _marked(plain_words(surname), _given_words(given.split(), text))
+        marked = plain_words(surname), _given_words(given.split(), text)
+        yield from () if of_staff else _rejoined(*marked)
+        yield from _marked(*marked)
         return
     last = len(tokens)
     while last > 1 and _is_initials(tokens[last - 1], text, of_staff):
@@ -138,9 +141,10 @@ def _readings(text: str, of_staff: bool) -> Iterator[Reading]:
     others = [token for token in tokens if token not in capitals]
     if last < len(tokens):
         before = plain_words(" ".join(tokens[:last]))
-        yield from _marked(before, _given_words(tokens[last:], text))
         if len(before) > 1 and of_staff:  # "Smith John A."
             yield from _splits(plain_words(text), surname_first=True)
+        else:
+            yield from _marked(before, _given_words(tokens[last:], text))
     elif capitals and others and not text.isupper() and (of_staff or len(capitals[0]) > 3):
         yield from _marked(plain_words(" ".join(capitals)), plain_words(" ".join(others)))
     else:
@@ -155,6 +159,12 @@ def _marked(surname: Words, given: Words) -> Iterator[Reading]:
         surname, given = (given[-1], *surname), given[:-1]  # "Berg, Jan van der"
     if surname and given:
         yield Reading(surname, given)
+
+
+def _rejoined(surname: Words, given: Words) -> Iterator[Reading]:
+    """Databases often take the first of two surnames for a given name: "Beta, Anna Alfa"."""
+    if len(given) > 1 and len(surname) == 1 and len(given[-1]) > 2:
+        yield Reading((given[-1], *surname), given[:-1], surname_first=False)
 
 
 def _splits(words: Words, *, surname_first: bool) -> Iterator[Reading]:

@@ -5,7 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
 from coshare.graph_store.model import Researcher
-from coshare.ingest.matching.names import Fit, Name, fit, index_keys, is_same_reading, parse_name
+from coshare.ingest.matching.names import (
+    Fit,
+    Name,
+    Reading,
+    fit,
+    index_keys,
+    is_same_reading,
+    parse_name,
+)
 
 _CLEAR_MAJORITY = 0.9
 _FEWEST_VOTES = 5
@@ -19,20 +27,9 @@ class Roster:
     def __init__(self, staff: Iterable[Researcher], authors: Collection[str]) -> None:
         self._people = {it.id: parse_name(it.name, of_staff=True) for it in staff if it.name}
         self.authors = {written: parse_name(written) for written in authors}
-        index: dict[object, list[str]] = defaultdict(list)
-        for key, name in self._people.items():
-            for entry in (*index_keys(name), name.words):
-                index[entry].append(key)
-        self._near = {
-            written: people
-            for written, name in self.authors.items()
-            if (
-                people := {
-                    key for it in (*index_keys(name), name.words) for key in index.get(it, ())
-                }
-            )
-        }
-        self._learn_readings()
+        self._keys = {written: (*index_keys(it), it.words) for written, it in self.authors.items()}
+        self._learn_readings(self._neighbours())
+        self._near = self._neighbours()
         self._forms: dict[str, dict[str, list[Name]]] = defaultdict(lambda: defaultdict(list))
         """The authors' names by surname and first initial."""
         for name in self.authors.values():
@@ -72,25 +69,43 @@ class Roster:
                         found[written].add(key)
         return found
 
-    def _learn_readings(self) -> None:
+    def _neighbours(self) -> dict[str, set[str]]:
+        """For each author's name, the people with whom it shares a key of the index."""
+        index: dict[object, list[str]] = defaultdict(list)
+        for key, name in self._people.items():
+            for entry in (*index_keys(name), name.words):
+                index[entry].append(key)
+        return {
+            written: people
+            for written, entries in self._keys.items()
+            if (people := {key for entry in entries for key in index.get(entry, ())})
+        }
+
+    def _learn_readings(self, neighbours: Mapping[str, set[str]]) -> None:
         """An author's full name shows how to split a person's, and many show the list's order."""
-        shown = defaultdict(set)
-        for written, people in self._near.items():
+        shown: dict[str, set[Reading]] = defaultdict(set)
+        for written, people in neighbours.items():
+            author = self.authors[written]
             for key in people:
-                shown[key].update(
+                person = self._people[key]
+                same = {
                     ours
-                    for ours in self._people[key].readings
-                    if any(is_same_reading(it, ours) for it in self.authors[written].readings)
-                )
+                    for ours in person.readings
+                    if any(is_same_reading(theirs, ours) for theirs in author.readings)
+                }
+                if not same and author.words == person.words and len(author.words) > 2:
+                    same = {it for it in author.readings if it.surname_first is None}
+                shown[key] |= same
         orders = ({reading.surname_first for reading in readings} for readings in shown.values())
         votes = Counter(order.pop() for order in orders if order in ({True}, {False}))
         order, count = max(votes.items(), key=lambda vote: vote[1], default=(None, 0))
         settled = count >= max(_FEWEST_VOTES, _CLEAR_MAJORITY * votes.total())
         for key, name in self._people.items():
-            usual = [it for it in name.readings if settled and it.surname_first in (order, None)]
-            seen = [it for it in usual or name.readings if it in shown.get(key, ())]
             if name.readings and name.readings[0].surname_first is not None:
-                self._people[key] = name._replace(readings=tuple(seen or usual or name.readings))
+                usual = [it for it in name.readings if settled and it.surname_first == order]
+                self._people[key] = name._replace(
+                    readings=tuple(shown[key] or usual or name.readings)
+                )
 
 
 def _each_word_apart(name: Name) -> list[tuple[tuple[str, ...], str]]:
