@@ -10,7 +10,8 @@ from typer import Option, echo
 from coshare.cli.deciding import ByOption, NoteOption, editor_named
 from coshare.cli.importing import describe_changes, echo_notes
 from coshare.cli.opening import existing_store, suggest
-from coshare.cli.options import LangOption, StoreOption
+from coshare.cli.options import StoreOption
+from coshare.cli.reporting import LangOption
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
