@@ -6,10 +6,7 @@ from urllib.parse import urldefrag
 
 import pytest
 
-from coshare.assessment.whatif import Question, answer
 from coshare.graph_store.model import Researcher
-from coshare.graph_store.opening import open_store
-from coshare.reports.explanation import Explanation
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.samples import HOSTILE, hostile_college, institution, solved

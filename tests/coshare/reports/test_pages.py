@@ -6,9 +6,7 @@ from datetime import timedelta
 
 import pytest
 
-from coshare.assessment.rules import load_rules
 from coshare.graph_store.model import Dataset, Researcher
-from coshare.reports.credit import Credit
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, contents, page_of, table, text
