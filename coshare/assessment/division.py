@@ -75,7 +75,7 @@ def solve(
         selection = Selection(assessment, previous)
         if on_selection:
             on_selection(selection)
-        plan, coalitions = _plan(dataset, settings), list(groups.coalitions.values())
+        plan, coalitions = plan_for(dataset, settings), list(groups.coalitions.values())
         try:
             solution = solver.solve(
                 assessment.game, plan, runner, cache, assessment.baseline, coalitions
@@ -109,7 +109,8 @@ def solve(
     return Solved(replace(results, run=run), cache.kept)
 
 
-def _plan(dataset: Dataset, settings: Settings) -> Plan:
+def plan_for(dataset: Dataset, settings: Settings) -> Plan:
+    """The settings in the solver's terms and units."""
     accuracy = Accuracy(settings.epsilon, settings.delta, settings.tolerance_on(dataset) * UNITS)
     return Plan(settings.method, accuracy, settings.seed)
 

@@ -1,13 +1,13 @@
-"""`coshare report` and `coshare explain`."""
+"""`coshare report`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option, echo
+from typer import Option, echo
 
 from coshare.cli.exporting import current_results
 from coshare.cli.opening import existing_store
-from coshare.cli.options import OutOption, StoreOption, WorkersOption
+from coshare.cli.options import OutOption, StoreOption
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,49 +91,6 @@ def report_command(
     echo(write_reports(results, out, options, budget=amount, since=earlier, explanations=pages))
     readers = "It names nobody" if options.public else "It names people, so keep it confidential"
     echo(f"Open that page in a browser. {readers}.", err=True)
-
-
-def explain_command(
-    researcher_id: Annotated[str, Argument(metavar="ID", help="A researcher's id.")],
-    out: Annotated[
-        Path | None, Option("--out", help="Also write a page: a folder, or a file ending in .html.")
-    ] = None,
-    without: Annotated[
-        list[str] | None,
-        Option("--without", metavar="PUBLICATION", help="What if it did not exist? Repeatable."),
-    ] = None,
-    with_score: Annotated[
-        list[str] | None,
-        Option("--with-score", metavar="PUBLICATION=SCORE", help="What if it had that score?"),
-    ] = None,
-    lang: LangOption = None,
-    templates: TemplatesOption = None,
-    workers: WorkersOption = None,
-    store: StoreOption = None,
-) -> None:
-    """Say why a researcher has their value, and what would change it. The store is only read.
-
-    Example: coshare explain R012 --with-score P0034=1 --out pages
-    """
-    from coshare.assessment.whatif import Question, answer
-    from coshare.cli.terminal import terminal_observer
-    from coshare.graph_store.opening import open_store
-    from coshare.reports.explanation import Explanation
-    from coshare.scheduler.workers import open_workers
-
-    config = configured(store, workers, lang=lang, templates=templates)
-    with open_store(config.store, create=False) as opened:
-        results = current_results(opened)
-        explanation = Explanation.of(opened, results, researcher_id)
-        found = None
-        if without or with_score:
-            rules = explanation.run.settings.rules
-            question = Question.parse(without or (), with_score or (), rules)
-            with open_workers(config.workers) as pool, terminal_observer() as observer:
-                found = answer(question, researcher_id, opened, results, pool, observer)
-    echo(explanation.text(config.report, found))
-    if out is not None:
-        echo(explanation.write(out, config.report, found))
 
 
 def configured(store: str | None, workers: str | None = None, **report: object) -> "Config":

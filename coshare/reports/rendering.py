@@ -2,8 +2,8 @@
 
 import os
 import re
-import sys
 import traceback
+from contextlib import suppress
 from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
@@ -92,10 +92,12 @@ class Renderer:
 def _bytecode_cache(lang: str) -> BytecodeCache | None:
     """Compiling the built-in templates takes a third of a report's time.
 
-    They are kept where Python keeps its own bytecode, if that can be written.
+    They are kept beside their sources, as the numerical code is, if that can be written.
     """
     folder = Path(str(files("coshare.templates")), "__pycache__")
-    if sys.dont_write_bytecode or not os.access(folder, os.W_OK):
+    with suppress(OSError):
+        folder.mkdir(exist_ok=True)
+    if not os.access(folder, os.W_OK):
         return None
     return FileSystemBytecodeCache(str(folder), f"%s.{lang}.jinja-{jinja2.__version__}")
 

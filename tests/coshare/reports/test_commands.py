@@ -1,6 +1,7 @@
-"""`coshare report` and `coshare explain`, from their flags to their files."""
+"""`coshare report`, from its flags to its files."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,11 +9,12 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+from coshare.assessment.profile import with_profile
 from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute
-from tests.coshare.reports.reading import column, contents, text
+from tests.coshare.reports.reading import column, contents, page_of, text
 from tests.coshare.reports.samples import college, edited, settings
 
 
@@ -58,6 +60,7 @@ def test_flags_override_only_their_own_keys_of_the_configuration():
         ("--lang de", "'en' or 'it'"),
         ("--min-group 2", "without --public"),
         ("--public --min-group 0", "min_group = 0"),
+        ("--public --explain r1", "--explain or --public"),
         ("--budget 1.500", "thousands separators"),
     ],
 )
@@ -73,10 +76,26 @@ def test_stale_results_are_reported_with_a_warning():
     assert "stale" in coshare("report --out out").stderr
 
 
-def test_explain_answers_in_the_terminal_and_on_a_page():
-    printed = coshare("explain r1 --with-score p1=9 --without p5 --lang it --out pages").stdout
-    assert "Il valore cambierebbe di +2,000." in printed
-    assert "Il valore cambierebbe di +2,000." in text(Path(printed.splitlines()[-1]))
+def test_only_the_names_that_are_explained_are_links():
+    index = Path(coshare("report --out out --explain r2 --explain Law").stdout.strip())
+    law = page_of(index, "departments", "Law")
+    links = re.findall(r'href="(\.\./explanations/[^"]+)">([^<]+)', law.read_text("utf-8"))
+    assert {label for _, label in links} == {"Researcher 2", "Why this value?"}
+    assert all((law.parent / address).is_file() for address, _ in links)
+    coshare("report --out out")
+    assert not Path("out/explanations").exists()
+
+
+def test_the_store_supplies_the_name_and_currency_unless_a_flag_does():
+    with open_store("coshare.db") as store:
+        store.update(lambda data: with_profile(data, institution="Old College", currency="CHF"))
+    coshare("report --out kept --budget 45")
+    coshare("report --out given --budget 45 --institution Athenaeum --currency USD")
+    kept, given = text(Path("kept/index.html")), text(Path("given/index.html"))
+    assert "Old College" in kept
+    assert "a budget of CHF 45.00" in kept
+    assert "Athenaeum" in given
+    assert "a budget of $45.00" in given
 
 
 def test_another_process_writes_the_same_bytes():
