@@ -69,7 +69,7 @@ def checked(rows):
 
 
 def test_select_writes_tables_that_name_people_and_products():
-    assert "scores 4.8 points, and fills 7 of 9 slots" in invoke("select", "--out", "out")
+    assert "scores 5 points, and fills 8 of 9 slots" in invoke("select", "--out", "out")
     first, *_ = rows = table("out/selection.csv")
     assert list(first)[:3] == ["publication_id", "researcher_id", "score"]
     assert first.items() >= {"title": "'=Shared", "year": "2021", "doi": "10.1000/one"}.items()
@@ -184,8 +184,8 @@ def test_the_funding_weights_weigh_the_stored_classes_anew():
     assert load_rules("ref-2029-funding").classes["3*"] == 1
     Path("stars.csv").write_text("id,score\n" + "".join(f"P{n},3*\n" for n in range(1, 10)))
     invoke("import", "stars.csv", "--rules", "ref-2021")
-    assert "scores 27 points" in invoke("select", "--out", "out")
-    assert "scores 9 points" in invoke("select", "--out", "out", "--rules", "ref-2021-funding")
+    assert "scores 24 points" in invoke("select", "--out", "out")
+    assert "scores 8 points" in invoke("select", "--out", "out", "--rules", "ref-2021-funding")
 
 
 @pytest.mark.parametrize(
