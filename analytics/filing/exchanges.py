@@ -41,7 +41,7 @@ def exchanges(network: Network, before: Longs, after: Longs) -> list[Exchange]:
 
 def _cycles(network: Network, difference: Longs) -> Iterator[list[int]]:
     """Simple cycles of one unit each, as lists of arcs, which add up to the difference."""
-    ways_on = defaultdict(list)
+    ways_on: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for arc in np.flatnonzero(difference).tolist():
         ends = int(network.arcs.tail[arc]), int(network.arcs.head[arc])
         start, end = ends if difference[arc] > 0 else ends[::-1]

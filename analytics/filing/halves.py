@@ -91,7 +91,7 @@ def best_holders(
         result: Any = milp(
             cost,
             constraints=[*constraints, *limits],
-            integrality=whole,
+            integrality=whole.astype(np.int64),
             bounds=box,
             options={"mip_rel_gap": 0},
         )

@@ -53,9 +53,9 @@ class Search(NamedTuple):
     @classmethod
     def over(cls, arcs: Arcs) -> "Search":
         nodes, most_labels = arcs.start.size - 1, arcs.incident.size + 1
-        by_label = (np.empty(most_labels, np.int64) for _ in range(3))
-        distance = np.full(nodes, UNREACHED)
-        return cls(distance, np.full(nodes, NONE), *by_label, np.zeros(1, np.int64))
+        node, key, heap = np.empty((3, most_labels), np.int64)
+        distance, via = np.full(nodes, UNREACHED), np.full(nodes, NONE)
+        return cls(distance, via, node, key, heap, np.zeros(1, np.int64))
 
 
 @kernel

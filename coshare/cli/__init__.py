@@ -87,6 +87,8 @@ def main() -> None:
     except _Stopped as stop:
         echo("Stopped. The store holds what it did before, or the whole change.", err=True)
         _leave(128 + stop.args[0])
+    finally:
+        gc.freeze()  # or the interpreter would search all that was loaded for cycles as it ends
 
 
 def _never_fail_to_print() -> None:

@@ -153,4 +153,5 @@ def _pool_shares(assessment: Assessment) -> Floats:
     """By agent: its part of what its department is expected to file."""
     expected, department = assessment.expected, assessment.department
     totals = np.bincount(department, expected)[department]
-    return np.divide(expected, totals, out=np.zeros_like(expected), where=totals > 0)
+    shares: Floats = np.divide(expected, totals, out=np.zeros_like(expected), where=totals > 0)
+    return shares
