@@ -22,6 +22,7 @@ def budget_table(budgets: Mapping[Basis, Sequence[Grant]], currency: str | None)
             "basis": basis,
             "department": grant.group.name,
             "withheld": grant.group.name is None,
+            "budget": sum(one.amount for one in grants),
             "currency": currency,
             "weight": grant.weight.shapley,
             "amount": grant.amount,

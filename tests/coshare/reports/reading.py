@@ -1,5 +1,6 @@
 """Read a written page as a person would: its words and its tables."""
 
+import csv
 import html
 import re
 
@@ -11,6 +12,10 @@ def words(markup):
     return " ".join(html.unescape(visible).split())
 
 
+def section(page, name):
+    return words(_section(page.read_text(encoding="utf-8"), name))
+
+
 def text(page):
     return words(page.read_text(encoding="utf-8"))
 
@@ -19,7 +24,7 @@ def table(page, section=None):
     """The first table of a page or of its section: each row's cells by heading, by row name."""
     markup = page.read_text(encoding="utf-8")
     if section:
-        markup = re.search(rf'(?s)<section[^>]* id="{section}">.*?</section>', markup)[0]
+        markup = _section(markup, section)
     head, *rows = re.findall(r"(?s)<tr>.*?</tr>", re.search(r"(?s)<table.*?</table>", markup)[0])
     return {
         words(re.search(r"(?s)<th .*?</th>", row)[0]): dict(
@@ -33,6 +38,11 @@ def column(page, section, heading):
     return {name: row[heading] for name, row in table(page, section).items()}
 
 
+def csv_rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def page_of(index, kind, name):
     return index.parent / kind / page_name(name)
 
@@ -40,6 +50,10 @@ def page_of(index, kind, name):
 def contents(folder):
     files = filter(lambda path: path.is_file(), folder.rglob("*"))
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def _section(markup, name):
+    return re.search(rf'(?s)<section id="{name}".*?</section>', markup)[0]
 
 
 def _cells(row):

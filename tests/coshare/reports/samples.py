@@ -64,6 +64,23 @@ def hostile_college():
     )
 
 
+def rivals():
+    """Arts and Botany share a paper worth 1. Whoever does not file it files one worth 0.4."""
+    return institution(
+        [
+            Researcher("a", "Ann", "Arts", "ART/01", quota=1),
+            Researcher("b", "Bo", "Botany", "BIO/01", quota=1),
+            Researcher("c", "Cy", "Canon", "LAW/01", quota=1, area="Law"),
+        ],
+        {"both": (1, "a b"), "pa": (0.4, "a"), "pb": (0.4, "b"), "pc": (0.7, "c")},
+    )
+
+
+def with_office(dataset, **tables):
+    frozen = {name: frozenset(rows) for name, rows in tables.items()}
+    return replace(dataset, office=replace(dataset.office, **frozen))
+
+
 def edited(dataset, publication_id, **changes):
     changed = replace(dataset.publications[publication_id], **changes)
     return replace(dataset, publications={**dataset.publications, publication_id: changed})

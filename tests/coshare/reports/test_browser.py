@@ -5,10 +5,12 @@ from pathlib import Path
 from urllib.parse import urldefrag
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 from coshare.graph_store.model import Researcher
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
+from tests.coshare.reports.reading import page_of
 from tests.coshare.reports.samples import HOSTILE, hostile_college, institution, solved
 
 
@@ -39,9 +41,9 @@ def names(table):
 
 
 @pytest.fixture(scope="module")
-def site(estimated, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    return write_reports(estimated, folder, budget=Decimal(1_500_000), since=estimated)
+def site(steered, estimated, tmp_path_factory):
+    folder, options = tmp_path_factory.mktemp("site"), ReportOptions(institution="Old College")
+    return write_reports(steered, folder, options, budget=Decimal(1_500_000), since=estimated)
 
 
 def test_every_page_is_linked_and_fits_a_phone(page, site):
@@ -95,10 +97,29 @@ def test_a_filter_keeps_the_rows_with_all_its_words(page, site, estimated):
     assert len(names(page.locator("table"))) == len(people)
 
 
-def test_printed_tables_fit_the_sheet(page, site):
+def test_a_phone_shows_all_of_a_reserve_without_scrolling(page, site):
+    page.set_viewport_size({"width": 360, "height": 700})
+    visit(page, page_of(site, "departments", "Chemistry"))
+    box = page.locator("#reserves .scroll")
+    assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
+    cell = box.locator("tbody td").nth(1)
+    assert cell.evaluate("cell => getComputedStyle(cell, '::before').content") == '"Can replace: "'
+
+
+def test_the_pages_pass_an_accessibility_audit(page, site):
+    for path in (site, page_of(site, "departments", "Law"), site.with_name("decisions.html")):
+        visit(page, path)
+        violations = Axe().run(page).response["violations"]
+        assert [(fault["id"], fault["nodes"][0]["html"]) for fault in violations] == [], path
+
+
+@pytest.mark.parametrize("lang", ["en", "it"])
+def test_printed_tables_fit_the_sheet(page, steered, lang):
+    site = write_reports(steered, "out", ReportOptions(lang=lang), budget=Decimal(15_000_000))
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 688, "height": 1000})  # A4 less its margins
-    for path in (site, next(site.parent.glob("committees/*")), site.with_name("new-hires.html")):
+    groups = [min(site.parent.glob(f"{kind}/*")) for kind in ("departments", "committees")]
+    for path in (*site.parent.glob("*.html"), *groups):
         visit(page, path)
         assert page.evaluate("document.documentElement.scrollWidth") <= 688, path
         assert not page.locator("input:visible, nav:visible").count()

@@ -110,6 +110,15 @@ def test_a_user_can_extend_a_template_and_change_styles_and_words(exact):
     assert "--fair: teal" in index.read_text(encoding="utf-8")
 
 
+def test_a_template_written_for_release_1_still_finds_its_variables(exact):
+    options = own_templates(
+        department_html="{{ group.filed }} {{ group.fractional|number }} {{ group.swing|number }}"
+        "{% for publication, people in selection %} {{ people[0].label }}{% endfor %}"
+    )
+    page = page_of(write_reports(exact, OUT, options), "departments", "Physics")
+    assert text(page) == "2 13.17 1.00 Researcher 1 Researcher 1"
+
+
 @pytest.mark.parametrize(
     ("files", "complaint"),
     [

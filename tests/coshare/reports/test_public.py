@@ -1,6 +1,7 @@
 """A public report reveals no person and no small group."""
 
 import random
+from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations
 from pathlib import Path
@@ -11,11 +12,12 @@ import pytest
 from coshare.assessment.membership import membership
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
+from coshare.graph_store.office import Mean
 from coshare.reports.disclosure import disclose
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
-from tests.coshare.reports.reading import column, contents, table, text
-from tests.coshare.reports.samples import institution, solved
+from tests.coshare.reports.reading import column, contents, csv_rows, section, table, text
+from tests.coshare.reports.samples import institution, solved, with_office
 
 PUBLIC = ReportOptions(public=True)
 
@@ -93,8 +95,11 @@ def test_no_combination_of_published_sums_isolates_a_small_group(seed):
         assert np.linalg.matrix_rank(np.delete(sums, pair, axis=1)) == rank
 
 
-def test_no_name_id_or_title_is_anywhere_in_the_folder(estimated):
-    write_reports(estimated, "out", PUBLIC, budget=Decimal(1000))
+@pytest.mark.parametrize("run", ["estimated", "steered"])
+def test_no_name_id_or_title_is_anywhere_in_the_folder(request, run):
+    estimated = request.getfixturevalue(run)
+    explanations = {"explanations/researcher-r001.html": "R001"}
+    write_reports(estimated, "out", PUBLIC, budget=Decimal(1000), explanations=explanations)
     files = contents(Path("out"))
     assert {"sectors.html", "new-hires.html"} < files.keys()
     assert any(name.startswith("committees/") for name in files)
@@ -102,6 +107,7 @@ def test_no_name_id_or_title_is_anywhere_in_the_folder(estimated):
     data = estimated.dataset
     secrets = [*data.researchers, *data.publications]
     secrets += [person.name for person in data.researchers.values()]
+    secrets += [decision.note for decision in data.office.decisions if decision.note]
     secrets += [item.title for item in data.publications.values()]
     assert [secret for secret in secrets if secret in everything] == []
 
@@ -121,15 +127,18 @@ def test_withheld_departments_are_one_row_that_completes_the_total_and_the_budge
     assert "canon" not in everything
 
 
-def test_a_users_template_is_told_of_nobody(estimated):
+def test_a_users_template_is_told_of_nobody(steered):
     Path("own").mkdir()
-    told = "[run, tables, group, people, selection, reserves, repeated, seats]"
+    lists = "people, selection, reserves, left_out, repeated, seats, notes, decisions"
+    told = f"[run, tables, group, conclusions, budgets, {lists}]"
     for name in ("index", "department", "committee", "new-hires"):
         Path(f"own/{name}.html").write_text(f"{{{{ {told}|select('defined')|list }}}}")
-    write_reports(estimated, "out", ReportOptions(public=True, templates=Path("own")))
+    options = ReportOptions(public=True, templates=Path("own"))
+    write_reports(steered, "out", options, budget=Decimal(1000))
     everything = b" ".join(contents(Path("out")).values()).decode()
     assert "Chemistry" in everything
-    assert [key for key in estimated.researchers if key in everything] == []
+    ids = [*steered.researchers, *steered.dataset.publications]
+    assert [key for key in ids if key in everything] == []
 
 
 def test_an_institution_below_the_minimum_has_no_public_report(exact):
@@ -147,3 +156,38 @@ def test_a_budget_does_not_give_away_a_withheld_negative_value():
     results = staffed({"A": 9, "B": 6, "C": 1}, rules="vqr-2004-2010", idle={"C0"})
     with pytest.raises(InputError, match="negative"):
         write_reports(results, "out", PUBLIC, budget=Decimal(100))
+
+
+def test_a_former_member_of_staff_cannot_be_found_by_subtraction():
+    people = [Researcher(f"r{n}", department="Arts") for n in range(6)]
+    people.append(Researcher("left", department="Arts", former=True))
+    present = {"Board": " ".join(person.id for person in people[:6])}
+    results = solved(institution(people, {"p": (4, "left")}, present), "ref-2021")
+    assert results.researchers["left"].value.shapley > 0
+    assert disclose(results, 5).shown["committees"] == set()
+
+
+def test_withheld_departments_get_no_second_sum_by_an_index():
+    dataset = staffed({"Arts": 9, "Botany": 6, "Canon": 4}).dataset
+    people = {key: replace(one, sector=one.department) for key, one in dataset.researchers.items()}
+    means = [Mean(1, "Arts"), Mean(2, "Botany"), Mean(3, "Canon")]
+    results = solved(with_office(replace(dataset, researchers=people), means=means))
+    index = write_reports(results, "out", PUBLIC, budget=Decimal(1900))
+    assert {row["basis"] for row in csv_rows(index.with_name("budget.csv"))} == {"score"}
+    assert table(index, "indices")["All others together"]["R by Shapley value"] == "–"
+
+
+def test_a_lone_department_names_people_only_in_a_confidential_report():
+    people = [Researcher(f"r{n}", f"Name {n}", "Arts", quota=1) for n in range(6)]
+    results = solved(institution(people, {"p": (1, "r0 r1")}))
+    assert "Name " in section(write_reports(results, "closed"), "conclusions")
+    assert "Name " not in text(write_reports(results, "open", PUBLIC))
+
+
+def test_a_public_folder_takes_its_own_tables_but_no_other(estimated):
+    write_reports(estimated, "out", PUBLIC, budget=Decimal(1000))
+    write_reports(estimated, "out", PUBLIC)
+    assert [path.name for path in Path("out").glob("*.csv")] == ["public_scores.csv"]
+    Path("out/shapley.csv").touch()
+    with pytest.raises(InputError, match="may hold individual data"):
+        write_reports(estimated, "out", PUBLIC)
