@@ -17,7 +17,7 @@ from coshare.analytics.game.matching import (
     write,
 )
 from coshare.analytics.game.pools import WHOLE
-from coshare.analytics.runtime.compiled import routine, step
+from coshare.analytics.runtime.compiled import as_int, routine, step
 
 
 @step
@@ -61,7 +61,7 @@ def join_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent: 
         return 0.0
     state, pool = matching.state, graph.quota.size + pools.pool[agent]
     unused = _resize_pool(pools, matching, agent, 1)
-    gain = -pools.penalty * (pools.reserved[agent] + unused)
+    gain = -pools.penalty * as_int(pools.reserved[agent] + unused)
     while state[CREDIT, agent] < pools.extra[agent]:
         level = supply(graph, matching, agent, state[PRICE, pool])
         if level == 0:
@@ -86,9 +86,10 @@ def _leave_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent
     write(matching, BORROWED, agent, 0)
     loss = -_change_slots(graph, matching, agent, -borrowed)
     change = _resize_pool(pools, matching, agent, -1)
-    loss -= pools.penalty * (pools.reserved[agent] - change)
+    loss -= pools.penalty * as_int(pools.reserved[agent] - change)
     freed = borrowed + change
-    return loss - _change_slots(graph, matching, graph.quota.size + pools.pool[agent], freed)
+    pool = as_int(graph.quota.size + pools.pool[agent])
+    return loss - _change_slots(graph, matching, pool, freed)
 
 
 @step

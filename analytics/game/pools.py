@@ -59,7 +59,8 @@ class Pools(NamedTuple):
     def capacities(self) -> Longs:
         """The slots that each pool can lend when all its members are present."""
         unreserved = np.bincount(self.pool, self.unreserved).astype(np.int64) - self.reductions()
-        return np.maximum(0, (unreserved + self.rounding) // WHOLE)
+        capacities: Longs = np.maximum(0, (unreserved + self.rounding) // WHOLE)
+        return capacities
 
     def owed(self) -> int:
         """The slots that all these agents must fill."""

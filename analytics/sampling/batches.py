@@ -1,18 +1,22 @@
 """The tasks that workers run: draw a batch of permutations, and add up each series over it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from coshare.analytics.game.allocation import Game
-from coshare.analytics.runtime.compiled import Floats, Longs, Mask
+from coshare.analytics.runtime.compiled import Floats, Longs
 from coshare.analytics.sampling.confidence import SampleSums
 from coshare.analytics.sampling.permutations import draw_pairs
-from coshare.analytics.sampling.pooled.arrivals import draw_arrivals
+from coshare.analytics.sampling.pooled.arrivals import draw_arrivals, draw_places, suits
 from coshare.analytics.sampling.pooled.controls import Controls
 from coshare.analytics.sampling.pooled.flow import Network
+from coshare.analytics.unsolved import UnsolvedPart
+
+Draw = Callable[[tuple[int, ...], int], Floats]
+"""From a seed and a count, to the marginals by antithetic pair and agent."""
 
 
 class Tallies(NamedTuple):
@@ -77,15 +81,21 @@ class Batch(NamedTuple):
     pairs: int
     classes: Tallies
     groups: Tallies
-    history: Floats | float = 0.0
+    history: Floats | float
     """For the control variates, if there are any."""
 
 
-def draw_plain(pieces: Sequence[Game], watched: Mask, plan: BatchPlan) -> Batch:
-    on_arrival, observed = draw_pairs(pieces, watched, plan.seed, plan.pairs)
-    return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(on_arrival))
-
-
-def draw_controlled(net: Network, controls: Controls, plan: BatchPlan) -> Batch:
-    observed, history = controls.apply(*draw_arrivals(net, plan.seed, plan.pairs))
+def draw_batch(draw: Draw, controls: Controls | None, plan: BatchPlan) -> Batch:
+    observed = draw(plan.seed, plan.pairs)
+    history: Floats | float = 0.0
+    if controls:
+        places = draw_places(controls.cells.pool, plan.seed, plan.pairs)
+        observed, history = controls.apply(observed, places)
     return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(observed), history)
+
+
+def sampler_for(part: UnsolvedPart) -> Draw:
+    """The fastest way to draw the part's marginals."""
+    if suits(part.joint):
+        return partial(draw_arrivals, Network.of(part.joint))
+    return partial(draw_pairs, part.pieces, part.agents.size)

@@ -66,9 +66,20 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(
-        cls, sums: SampleSums, spread: Floats, risk: float | Floats, reach: Floats | None = None
+        cls,
+        sums: SampleSums,
+        spread: Floats,
+        risk: float | Floats,
+        reach: Floats | None = None,
+        unseen: Floats | None = None,
     ) -> "Estimate":
-        error = np.sqrt(sums.variance / np.maximum(sums.observations, 1))
+        """The arguments are those of `radius`.
+
+        A series that has never varied is still not exact. So the standard error is at least what
+        one more observation would change, were it `unseen` from the mean: by default the spread.
+        """
+        least = spread if unseen is None else unseen
+        error = np.maximum(np.sqrt(sums.squares), least) / np.maximum(sums.observations, 1)
         error = np.where(np.greater(sums.observations, 0), error, np.inf)
         return cls(sums.mean, radius(sums, spread, risk, reach), error)
 

@@ -20,20 +20,19 @@ from coshare.analytics.game.allocation import digest
 from coshare.analytics.intervals import Intervals
 from coshare.analytics.plan import Plan
 from coshare.analytics.runtime.cache import Arrays, SolutionCache
-from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.sampling.batches import (
     Batch,
     BatchPlan,
+    Draw,
     Series,
     Tallies,
-    draw_controlled,
-    draw_plain,
+    draw_batch,
+    sampler_for,
 )
 from coshare.analytics.sampling.confidence import Estimate, observations_needed
 from coshare.analytics.sampling.permutations import batch_size
-from coshare.analytics.sampling.pooled.arrivals import suits
 from coshare.analytics.sampling.pooled.controls import CELLS, Cells
-from coshare.analytics.sampling.pooled.flow import Network
 from coshare.analytics.unsolved import UnsolvedPart
 
 GROUPS_RISK = 0.1
@@ -41,8 +40,6 @@ GROUPS_RISK = 0.1
 PILOT = 32
 """Pairs in the first batch, which only finds the centres for the next."""
 MOST_BATCHES = 256
-WATCHED = 1 / 32
-"""The share of agents whose variance is worth cutting, at several times the cost."""
 EDGE_WORK = 40
 """What a pair of permutations costs for each edge, in the units of `Budget.work`."""
 FORMAT = "samples 3"
@@ -101,7 +98,9 @@ class Survey:
 
     def group_estimate(self) -> Estimate:
         tallies, (least, most) = self._state.groups, self.group_range
-        return Estimate.of(tallies.sums, most - least, self.group_risk, tallies.reach)
+        # What has not been seen is likely to be one member's doing, not all of theirs at once.
+        unseen = np.minimum(most - least, np.ptp(self._class_range, axis=0).max())
+        return Estimate.of(tallies.sums, most - least, self.group_risk, tallies.reach, unseen)
 
     def next_round(
         self, found: Intervals, most_work: float | None = None
@@ -113,12 +112,10 @@ class Survey:
         if found.accurate.all():
             return [], 0.0
         if not self._state.batches:
-            return self.batches(PILOT, np.zeros(found.estimate.size, bool)), PILOT * self.pair_work
-        needed = self.pairs_needed(found)
-        missing = np.maximum(needed - self.pairs, self.pairs / 32)[~found.accurate].max()
+            return self.batches(PILOT), PILOT * self.pair_work
+        missing = max(self.pairs_needed(found)[~found.accurate].max() - self.pairs, self.pairs / 32)
         most = self.pairs if most_work is None else most_work / self.pair_work
-        watched = needed > max(float(np.quantile(needed, 1 - WATCHED)), 0.8 * self.pairs)
-        return self.batches(min(missing, most), watched), missing * self.pair_work
+        return self.batches(min(missing, most)), missing * self.pair_work
 
     def pairs_needed(self, found: Intervals) -> Floats:
         """By agent: about how many in all it takes to meet the accuracy."""
@@ -134,16 +131,16 @@ class Survey:
         needed = observations_needed(tallies.sums, most - least, self.risk, error, tallies.reach)
         return np.where(found.upper - found.lower > 2 * allowed, needed[twins.number], 0.0)
 
-    def batches(self, pairs: float, watched: Mask) -> list[Callable[[], Batch]]:
+    def batches(self, pairs: float) -> list[Callable[[], Batch]]:
         """Tasks for about so many pairs. Their results must be absorbed in this order."""
         state, twins = self._state, self.part.twins
-        size = min(batch_size(self.part.joint), math.ceil(max(pairs, PILOT)))
+        # An even number of equal batches keeps two workers busy to the end of the round.
+        count = 2 * math.ceil(pairs / batch_size(self.part.joint) / 2)
+        size = min(max(math.ceil(pairs / max(count, 1)), PILOT), batch_size(self.part.joint))
         count = min(math.ceil(pairs / size), MOST_BATCHES) if state.batches else 1
-        draw: Callable[[BatchPlan], Batch] = partial(draw_plain, self.part.pieces, watched)
+        controls = self._cells.controls(state.history) if self._cells else None
         widening: list[Floats | float] = [0.0, 0.0]
-        if self._cells:
-            controls = self._cells.controls(state.history)
-            draw = partial(draw_controlled, self._network, controls)
+        if controls:
             whole_classes = controls.widening(self._averaging.sign())
             widening = [whole_classes / twins.sizes, controls.widening(self.members)]
         guess = state.classes.sums.mean if state.classes.observations.any() else state.pilot
@@ -152,10 +149,9 @@ class Survey:
         guess = np.where(state.groups.observations > 0, own, members)
         groups = Series.around(guess, self.members, self.group_range, widening[1])
         stream = self.plan.seed, int.from_bytes(self.part.digest[:16])
-        numbers = range(state.batches, state.batches + count)
-        return [
-            partial(draw, BatchPlan(classes, groups, (*stream, number), size)) for number in numbers
-        ]
+        seeds = ((*stream, state.batches + number) for number in range(count))
+        plans = (BatchPlan(classes, groups, seed, size) for seed in seeds)
+        return [partial(draw_batch, self._draw, controls, plan) for plan in plans]
 
     def absorb(self, batch: Batch) -> None:
         batches, pairs, pilot, history, classes, groups = self._state
@@ -191,13 +187,12 @@ class Survey:
 
     @cached_property
     def _cells(self) -> Cells | None:
-        """None unless the pooled sampler is used."""
-        game = self.part.joint
-        return Cells.of(game.pools, self.part.twins) if game.pools and suits(game) else None
+        pools = self.part.joint.pools
+        return Cells.of(pools, self.part.twins) if pools else None
 
     @cached_property
-    def _network(self) -> Network:
-        return Network.of(self.part.joint)
+    def _draw(self) -> Draw:
+        return sampler_for(self.part)
 
     @cached_property
     def _averaging(self) -> csr_array:

@@ -15,7 +15,7 @@ from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.sampling import batches
 from coshare.analytics.sampling.permutations import draw_pairs
 from coshare.analytics.sampling.pooled import arrivals
-from coshare.analytics.sampling.pooled.arrivals import draw_arrivals
+from coshare.analytics.sampling.pooled.arrivals import draw_arrivals, draw_places
 from coshare.analytics.sampling.pooled.controls import CELLS, Cells
 from coshare.analytics.sampling.pooled.flow import Network
 from coshare.analytics.solver import solve
@@ -77,8 +77,8 @@ def test_pruning_keeps_the_worth_of_every_coalition():
 def test_the_pooled_sampler_finds_every_marginal_that_the_general_one_does():
     games = [*map(as_game, SMALL), *(campus(seed, 20 + 3 * seed) for seed in range(60))]
     for seed, game in enumerate(games):
-        general = draw_pairs([game], np.zeros(game.size, bool), (seed,), 40).on_arrival
-        np.testing.assert_array_equal(draw_arrivals(Network.of(game), (seed,), 40)[0], general)
+        general = draw_pairs([game], game.size, (seed,), 40)
+        np.testing.assert_array_equal(draw_arrivals(Network.of(game), (seed,), 40), general)
 
 
 def test_a_game_with_very_many_values_goes_to_the_general_sampler(monkeypatch):
@@ -119,8 +119,8 @@ def test_controls_have_mean_zero_and_cancel_within_a_pool_whatever_they_have_lea
 
 
 def test_places_are_uniform_within_a_pool():
-    game = campus(1, 12)
-    places, pool = draw_arrivals(Network.of(game), (0,), 4000).places, game.pools.pool
+    pool = campus(1, 12).pools.pool
+    places = draw_places(pool, (0,), 4000)
     for agent, size in enumerate(np.bincount(pool)[pool]):
         assert np.bincount(places[:, agent]) / 4000 == pytest.approx([1 / size] * size, abs=0.04)
 
@@ -131,10 +131,13 @@ def test_controls_remove_the_noise_of_rounding():
     pools = Pools(none, np.full(9, WHOLE * 3 // 2), none, none + 2, 0)
     game = Game.of(none, [1] * 18, [(good // 2, good) for good in range(18)], pools)
     cells = Cells.of(game.pools, Twins(np.arange(9)))
-    learn, fresh = (draw_arrivals(Network.of(game), (seed,), 2000) for seed in range(2))
+    learn, fresh = (
+        (draw_arrivals(Network.of(game), seed, 2000), draw_places(none, seed, 2000))
+        for seed in ((0,), (1,))
+    )
     _, history = cells.controls(np.zeros((2, 9, CELLS))).apply(*learn)
     observed, _ = cells.controls(history).apply(*fresh)
-    assert (observed.var(axis=0) < 0.01 * fresh.marginals.var(axis=0)).all()
+    assert (observed.var(axis=0) < 0.01 * fresh[0].var(axis=0)).all()
 
 
 def test_no_observation_is_beyond_the_reach_that_its_confidence_sequence_is_told(monkeypatch):

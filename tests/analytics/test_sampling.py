@@ -6,7 +6,7 @@ import pytest
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.fpras import draw, independent_runs, permutations
 from coshare.analytics.plan import Accuracy
-from coshare.analytics.sampling.confidence import SampleSums, observations_needed, radius
+from coshare.analytics.sampling.confidence import Estimate, SampleSums, observations_needed, radius
 from coshare.analytics.sampling.permutations import sample_batch
 from tests.support.games import as_game, pooled_instance, random_instance
 
@@ -27,23 +27,6 @@ def test_the_sampler_is_unbiased_and_every_permutation_adds_up(make):
         sums = sample_batch([as_game(instance)], instance.shapley, (seed,), 4000)
         assert_unbiased(sums, instance)
         assert_adds_up(sums, instance)
-
-
-@pytest.mark.parametrize("make", [random_instance, pooled_instance])
-def test_watching_some_agents_biases_nobody_and_leaves_the_others_as_they_were(make):
-    for seed in range(80):
-        instance = make(seed)
-        watched = np.random.default_rng(seed).random(len(instance.quota)) < 0.5
-        arguments = [as_game(instance)], instance.shapley, (seed,), 4000
-        plain, sums = sample_batch(*arguments), sample_batch(*arguments, watched)
-        assert_unbiased(sums, instance)
-        assert sums.total[~watched] == pytest.approx(plain.total[~watched])
-
-
-def test_watching_cuts_the_variance_of_one_author_among_many():
-    one_paper = Game.of([1] * 10, [1], [(agent, 0) for agent in range(10)])
-    sums = sample_batch([one_paper], np.full(10, 0.1), (0,), 4000, np.arange(10) == 0)
-    assert sums.squares[0] < sums.squares[1:].min() / 4
 
 
 def test_marginals_are_added_over_the_pieces_that_share_a_label():
@@ -87,6 +70,11 @@ def test_intervals_miss_no_more_than_the_risk_however_often_one_looks(chance):
         normal_missed |= abs(centre - chance) > 1.96 * deviation
     assert missed.mean() <= risk
     assert normal_missed.mean() > 5 * risk
+
+
+def test_a_series_that_has_never_varied_still_has_a_standard_error():
+    sums = SampleSums(np.array([100, 0]), np.zeros(2), np.zeros(2))
+    assert Estimate.of(sums, np.full(2, 3.0), 0.01).std_error.tolist() == [0.03, np.inf]
 
 
 @pytest.mark.parametrize("variance", [0.25, 0.01])

@@ -142,5 +142,5 @@ def assert_valid(found, truth, total):
     nested = np.array([found.lower, found.ci_lower, found.estimate, found.ci_upper, found.upper])
     assert (np.diff(nested, axis=0) >= 0).all()
     assert ((found.kind == 0) == (found.lower == found.upper)).all()
-    assert (found.std_error[found.kind == 0] == 0).all()
+    assert ((found.kind == 0) == (found.std_error == 0)).all()
     assert abs(found.estimate.sum() - total) < 1e-9

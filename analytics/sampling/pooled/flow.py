@@ -91,7 +91,8 @@ class Roster(NamedTuple):
     """The present members that want any good, which a search tries in turn if no hint helps."""
 
     members: Unsigned
-    count: Unsigned
+    present: Unsigned
+    """By pool: how many there are."""
     cursor: Unsigned
     """By pool: the member that was tried last."""
     untried: Ints
@@ -170,7 +171,7 @@ def reset(net: Network, flow: Flow) -> None:
         flow.room[agent], flow.borrowed[agent] = 0, 0
     for pool in range(flow.balance.size):
         flow.balance[pool] = net.opening[pool]
-        flow.roster.count[pool], flow.roster.cursor[pool] = 0, 0
+        flow.roster.present[pool], flow.roster.cursor[pool] = 0, 0
     for entry in range(flow.hints.height.size):
         flow.hints.height.flat[entry] = 0
     for entry in range(flow.hints.listed.size):

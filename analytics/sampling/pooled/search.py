@@ -53,7 +53,7 @@ def _search(net: Network, flow: Flow, root: int, way: int) -> bool:
             if good != NONE:
                 flow.origin[member], node = node, member
             flow.roster.opened[opened], opened = pool, opened + 1
-            flow.roster.untried[pool] = flow.roster.count[pool]
+            flow.roster.untried[pool] = flow.roster.present[pool]
         else:
             tail, good = _visit(net, flow, way, level, tail, node)
         if good != NONE:
@@ -130,7 +130,7 @@ def _reach_member(net: Network, flow: Flow, way: int, level: int, tail: int, poo
     roster = flow.roster
     cursor, untried = as_int(roster.cursor[pool]), as_int(roster.untried[pool])
     while untried > 0:
-        cursor, untried = (cursor or as_int(roster.count[pool])) - 1, untried - 1
+        cursor, untried = (cursor or as_int(roster.present[pool])) - 1, untried - 1
         member = roster.members[unsigned(net.first_member[pool] + cursor)]
         if _is_open(flow, way, level, member):
             tail = _reach(flow, way, tail, member, unsigned(net.first_pool + pool), unsigned(0))
