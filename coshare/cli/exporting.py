@@ -73,7 +73,6 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
     """
     from coshare.assessment.figures.completion import completed
     from coshare.assessment.shown import chosen_run, disclosure_warning, shown_results
-    from coshare.export.tables import estimated_scores
     from coshare.graph_store.changes import fingerprint
 
     results = shown_results(store) if public else store.results()
@@ -88,6 +87,6 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
             "Run `coshare compute` to bring them up to date.",
             err=True,
         )
-    if estimated_scores(results):
+    if any(item.score_estimated for item in results.dataset.publications.values()):
         echo("These results are estimates: some scores come from citations.", err=True)
     return completed(results)

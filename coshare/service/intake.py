@@ -1,17 +1,15 @@
 """Storing submissions. Those that wait together share one transaction.
 
-A submission with a DOI or a department is checked against the whole graph. Were that read
-again for each, the last of a crowd would wait for all the readings before its own.
+Some submissions are checked against the whole graph. Were that read again for each, the last
+of a crowd would wait for all the readings before its own.
 """
 
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
 
-from coshare.graph_store.changes import compare
-from coshare.graph_store.model import Dataset
-from coshare.graph_store.protocol import Scope, Store
-from coshare.ingest.importing import ImportReport
+from coshare.graph_store.protocol import Store
+from coshare.ingest.importing import ImportReport, import_each
 from coshare.ingest.reading import Delivery
 
 
@@ -37,7 +35,7 @@ class Intake:
             return
         outcomes: Sequence[ImportReport | Exception]
         try:
-            outcomes = _import_each(self._store, [delivery for delivery, _ in batch])
+            outcomes = import_each(self._store, [delivery for delivery, _ in batch])
         except Exception as error:
             outcomes = [error] * len(batch)
         for (_, future), outcome in zip(batch, outcomes, strict=True):
@@ -45,33 +43,3 @@ class Intake:
                 future.set_exception(outcome)
             else:
                 future.set_result(outcome)
-
-
-def _import_each(store: Store, deliveries: Sequence[Delivery]) -> list[ImportReport | Exception]:
-    """As if one after the other: each sees those before it, and a bad one fails alone."""
-    outcomes: list[ImportReport | Exception] = []
-
-    def edit(graph: Dataset) -> Dataset:
-        outcomes.clear()  # of an attempt that the store gave up
-        for delivery in deliveries:
-            try:
-                merged = delivery.onto(graph)
-            except Exception as error:
-                outcomes.append(error)
-            else:
-                outcomes.append(ImportReport(compare(graph, merged.dataset), merged.notes))
-                graph = merged.dataset
-        return graph
-
-    store.update(edit, _joint_scope(deliveries))
-    return outcomes
-
-
-def _joint_scope(deliveries: Sequence[Delivery]) -> Scope | None:
-    scopes = [scope for delivery in deliveries if (scope := delivery.scope())]
-    if len(scopes) < len(deliveries):
-        return None
-    return Scope(
-        {key for scope in scopes for key in scope.researcher_ids},
-        {key for scope in scopes for key in scope.publication_ids},
-    )

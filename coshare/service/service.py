@@ -137,8 +137,15 @@ class Service:
             self.jobs["inbox"] = job("inbox", self._inbox.sweep)
             self.timetable.add(self.jobs["inbox"], polling)
 
+    def _read(self, paths: Sequence[Path]) -> Delivery:
+        """Again if the store's rules have changed meanwhile: importing would bring the old back."""
+        while True:
+            delivery = read(paths, self.read_options)
+            if delivery.options.rules == self.read_options.rules:
+                return delivery
+
     def _take_files(self, paths: Sequence[Path]) -> None:
-        report, _ = self.submit(read(paths, self.read_options), "inbox")
+        report, _ = self.submit(self._read(paths), "inbox")
         _log_import("The inbox", report)
 
     def _pull_on_schedule(self) -> None:
@@ -154,7 +161,7 @@ class Service:
         if not self.config.warehouse.source:
             return
         with self._pulling:
-            delivery = read((), self.read_options)
+            delivery = self._read(())
             report = import_delivery(self.store, delivery, replace=self.config.service.replace)
         if report.changes:
             _log_import("The warehouse", report)
@@ -196,7 +203,8 @@ class Service:
 
 
 def _write_site(results: Results, options: ReportOptions, out: Path) -> None:
-    write_reports(results, out, options)
+    # Names link to explanations, which their route works out on request.
+    write_reports(results, out, options, explanations=None if options.public else {})
     if not options.public:
         write_folder(results, out)
 

@@ -26,6 +26,8 @@ from coshare.ingest.vocabulary import TableName, Vocabulary
 from coshare.sql.database import Database
 
 _USUAL: tuple[TableName, ...] = ("researchers", "publications", "authorships", "committees")
+_OFFICE: tuple[TableName, ...] = ("decisions", "filed", "means", "matches")
+"""Read too where they exist. These names are common, so they may be somebody else's tables."""
 
 
 def read_database(url: str, options: ReadOptions) -> list[Sheet]:
@@ -44,6 +46,7 @@ def _read_tables(database: Database, options: ReadOptions, connection: Connectio
                 f"there is no table or view called {', '.join(_USUAL[:3])}",
                 "Name yours under [warehouse.tables] or [warehouse.queries] in coshare.toml",
             )
+        tables |= {name: name for name in _OFFICE if inspect(connection).has_table(name)}
     return [
         _fetch(database, connection, name, tables.get(name), options)
         for name in [*tables, *queries]
@@ -79,7 +82,8 @@ def _fetch(
             f"the database answers: {database.reason(error)}",
             f"Check {setting} in coshare.toml and the account's rights",
         ) from None
-    return Sheet(source, name, rows, header=header)
+    unasked = name in _OFFICE and relation is not None and name not in options.warehouse.tables
+    return Sheet(source, name, rows, header=header, optional=unasked)
 
 
 def _as_text(result: CursorResult[Any]) -> Iterator[list[str]]:

@@ -16,6 +16,9 @@ router = APIRouter(prefix="/v1")
 
 Rows = list[dict[str, Any]]
 
+_OFFICE_TABLES = ("decisions", "filed", "means", "matches")
+"""No pull deletes these, so a mirror of the warehouse takes them too."""
+
 
 class Submission(BaseModel):
     """Rows with the columns of the input files. An absent key keeps the stored value."""
@@ -26,6 +29,10 @@ class Submission(BaseModel):
     publications: Rows = Field([], examples=[[{"id": "P1", "score": 0.7}]])
     authorships: Rows = Field([], examples=[[{"researcher_id": "R1", "publication_id": "P1"}]])
     committees: Rows = Field([], examples=[[{"committee": "Optics", "researcher_id": "R1"}]])
+    decisions: Rows = Field([], examples=[[{"publication_id": "P1", "decision": "pin"}]])
+    filed: Rows = Field([], examples=[[{"publication_id": "P1", "researcher_id": "R1"}]])
+    means: Rows = Field([], examples=[[{"sector": "FIS/01", "mean": 0.7}]])
+    matches: Rows = []
 
 
 class Counts(BaseModel):
@@ -38,6 +45,10 @@ class Receipt(BaseModel):
     publications: Counts
     authorships: Counts
     committees: Counts
+    decisions: Counts
+    filed: Counts
+    means: Counts
+    matches: Counts
     notes: list[str] = Field(description="What was assumed or left out.")
     run_request_id: str = Field(description="Once it is finished, the values include this data.")
 
@@ -45,19 +56,21 @@ class Receipt(BaseModel):
 @router.post("/submissions")
 def submit(submission: Submission, service: TheService) -> Receipt:
     """Add and update records, all or nothing. The answer comes once they are stored."""
-    if service.config.service.replace:
+    tables = {name: rows for name, rows in submission if rows}
+    if service.config.service.replace and tables.keys() - _OFFICE_TABLES:
         raise HTTPException(
             409,
             "The store mirrors the warehouse, so the next pull would delete this. Add it there.",
         )
     try:
-        tables = {name: rows for name, rows in submission if rows}
         _check_cells(tables)
         report, request = service.submit(read_records(tables, service.read_options), "http")
     except InputError:
         service.metrics.submissions.labels("http", "rejected").inc()
         raise
+    changes = report.changes.by_table()
     return Receipt(
+        **{name: _counts(changes[name]) for name in _OFFICE_TABLES},
         researchers=_counts(report.changes.researchers),
         publications=_counts(report.changes.publications),
         authorships=_counts(report.changes.authorships),

@@ -23,6 +23,18 @@ def test_sending_a_submission_again_changes_nothing(http):
     assert value(http, "p1") == 0.9
 
 
+def test_the_tables_of_the_office_can_be_posted(http):
+    tables = {
+        "decisions": [{"publication_id": "own-p1", "decision": "ineligible"}],
+        "filed": [{"publication_id": "own-p2", "researcher_id": "p2"}],
+        "means": [{"sector": "FIS/01", "mean": 0.7}],
+    }
+    receipt = http.post("/v1/submissions", json=tables).raise_for_status().json()
+    assert [receipt[name]["added"] for name in (*tables, "matches")] == [1, 1, 1, 0]
+    post(http, paper("new", 1, "p3"))
+    assert (value(http, "p1"), value(http, "p2")) == (0, 0.4)
+
+
 def test_an_absent_key_keeps_its_value(http):
     post(http, {"researchers": [{"id": "p1", "department": "Law"}]})
     answer = http.get("/v1/researchers/p1").json()

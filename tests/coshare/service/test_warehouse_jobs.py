@@ -5,8 +5,12 @@ from contextlib import closing
 
 import pytest
 
+from benchmarks.service import outcome
+from coshare.assessment.profile import adopt_rules
+from coshare.assessment.rules import load_rules
 from coshare.scheduler import jobs
-from tests.coshare.service.support import at_rest, eventually, paper, post, run, status, value
+from coshare.service import service
+from tests.coshare.service.support import Gate, at_rest, eventually, paper, post, run, status, value
 
 
 class Warehouse:
@@ -100,13 +104,27 @@ def test_a_mirror_follows_deletions_but_takes_no_submission_and_no_cut_off_table
     with pulling(replace=True) as http:
         at_rest(http)
         assert http.post("/v1/submissions", json=paper("new", 1, "r1")).status_code == 409
+        post(http, {"means": [{"sector": "FIS/01", "mean": 0.7}]})
         warehouse.sql("INSERT INTO researchers VALUES ('r2')")
         warehouse.sql("UPDATE authorships SET researcher_id = 'r2'")
         run(http, pull=True)
         assert (value(http, "r1"), value(http, "r2")) == (0, 0.4)
+        assert http.service.store.snapshot().office.means
         warehouse.sql("DELETE FROM researchers WHERE id = 'r1'")
         assert "would delete 1 of the 2" in run(http, pull=True)["error"]
         assert len(http.service.store.snapshot().researchers) == 2
+
+
+def test_a_pull_does_not_bring_back_the_rules_that_it_began_under(pulling, monkeypatch):
+    with pulling() as http:
+        at_rest(http)
+        gate = Gate(monkeypatch, service, "read")
+        request = http.post("/v1/runs", json={"pull": True}).json()
+        gate.reached()
+        adopt_rules(http.service.store, load_rules("vqr-2020-2024"))
+        gate.open()
+        outcome(http, request["id"])
+        assert http.get("/v1/institution").json()["rules"] == "vqr-2020-2024"
 
 
 def test_a_failed_pull_or_push_stops_nothing_and_is_retried(

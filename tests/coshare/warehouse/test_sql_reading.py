@@ -9,6 +9,7 @@ import pytest
 from sqlalchemy import Engine, event
 
 from coshare.errors import CoshareError, InputError
+from coshare.graph_store.office import Decision
 from scripts.ports import free_port
 from tests.coshare.ingest.samples import TABLES, UNIVERSITY, complaint, fill, notes, understood
 
@@ -35,6 +36,13 @@ def after_reading(table, action):
 def test_the_usual_tables_need_no_configuration(warehouse):
     fill(warehouse)
     assert understood(warehouse.url) == UNIVERSITY
+
+
+def test_the_tables_of_the_office_are_read_too_but_not_their_namesakes(sqlite):
+    decisions = [["publication_id", "decision"], ["P1", "exclude"]]
+    fill(sqlite, TABLES | {"decisions": decisions, "matches": [["id", "home"], [1, "Rovers"]]})
+    office = understood(sqlite.url).office
+    assert (office.decisions, office.matches) == ({Decision("P1", "exclude")}, set())
 
 
 def test_with_no_input_the_configured_source_is_read(sqlite):
