@@ -228,6 +228,7 @@ class _Report:
             "notes": self._advice.notes,
             "shifted": shifted(group.gap for group in departments),
             "shifted_between_people": between_people,
+            "with_means": bool(self._results.dataset.office.means),
             "budget": self._budget,
             "budgets": self._budgets,
             "grants": self._budgets.get("score", []),
