@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from coshare.ingest.columns import COLUMNS, EXPORT_ONLY_COLUMNS, OFFICE_TABLES, SCHEMAS
@@ -30,6 +30,7 @@ MAPPED, OWN_NAME, SYNONYM = 0, 1, 2
 """The ranks of a header's claim to a column. Each less sure tier of synonyms ranks one higher."""
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
 _LANGUAGE_TAG = re.compile(r"\[([a-z]{2}(_[A-Z]{2})?|\*)?\]$")  # DSpace's dc.title[en_US]
 _DATE_ENDING = re.compile(r"(al|at|on)?\d{4,8}$")  # "SSD 2024", "Dipartimento al 01/11/2024"
 _DATED_COLUMNS = ("department", "sector", "area", "fte")
@@ -48,9 +49,12 @@ def fold(text: str) -> str:
     >>> fold(" Unità_di\\nRicerca ")
     'unitadiricerca'
     """
+    if text.isascii():  # every title is folded, so speed counts
+        return text.encode().translate(None, _ASCII_SIGNS).decode().lower()
     return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
+@lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     return fold(_LANGUAGE_TAG.sub("", header[:200].strip()))
 
@@ -144,7 +148,7 @@ class Vocabulary:
     def find_header(self, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
         """The position of the first row that names most columns, and how many it names."""
         known = [
-            len({meaning for cell in row if cell and (meaning := self.meaning(cell))})
+            len({meaning for cell in row if cell and (meaning := self.meaning(cell[:200]))})
             for row in rows[:HEADER_DEPTH]
         ]
         if not any(known):

@@ -100,7 +100,7 @@ def same_titles(
 ) -> Iterator[tuple[Publication, Publication]]:
     """The pairs with one title and close years, of which at least one is `among` these ids."""
     groups = defaultdict(list)
-    for publication in publications:
+    for publication in (it for it in publications if it.title):
         for title in _titles(publication.title):
             if len(title) >= _SHORTEST_TITLE:
                 groups[title].append(publication)
@@ -141,7 +141,9 @@ def _titles(title: str | None) -> list[str]:
     """Scopus follows a translated title with "; [the original]"."""
     if not title:
         return []
-    parts = (_MARKUP.sub("", title) if "<" in title else title).split("; [")
+    if "<" not in title and "; [" not in title:
+        return list(filter(None, [fold(title)]))
+    parts = _MARKUP.sub("", title).split("; [")
     return list(dict.fromkeys(filter(None, map(fold, parts))))
 
 

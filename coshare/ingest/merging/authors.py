@@ -4,6 +4,7 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from operator import itemgetter
 
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship
@@ -24,10 +25,11 @@ def link_authors(draft: Draft) -> None:
         given = {draft.link(link): place for link, place in given.items()}
     if draft.outside:
         given = {link: place for link, place in given.items() if link[1] not in draft.outside}
-    people = ((link.researcher_id, place) for link, place in given.items())
-    report_unknown("unknown_researcher", people, draft.researchers, findings)
-    products = ((link.publication_id, place) for link, place in given.items())
-    report_unknown("unknown_publication", products, draft.publications, findings)
+    for end, (code, known) in enumerate(
+        (("unknown_researcher", draft.researchers), ("unknown_publication", draft.publications))
+    ):
+        if not known.keys() >= set(map(itemgetter(end), given)):
+            report_unknown(code, ((link[end], at) for link, at in given.items()), known, findings)
     draft.links.update(given)
 
 
@@ -75,12 +77,15 @@ def match_authors(draft: Draft) -> None:
 def credit_matches(draft: Draft) -> None:
     """Bring the authorships into line with the matches, some of which may have been withdrawn."""
     draft.authorships |= draft.links
-    draft.kept |= draft.publications.keys() & {link.publication_id for link in draft.links}
+    if len(draft.kept) < len(draft.publications):
+        draft.kept |= draft.publications.keys() & {link.publication_id for link in draft.links}
+    if not draft.matches and not draft.base.office.matches:
+        return
     if not draft.whole:
         _forget_links(draft, draft.links)
         return
     before = _credits(draft, draft.base.office.matches) - draft.links
-    _forget_links(draft, draft.authorships - before if draft.matches else ())
+    _forget_links(draft, draft.authorships - before)
     after = _credits(draft, draft.matches.values())
     draft.authorships = (draft.authorships - before) | after
     draft.kept |= {link.publication_id for link in after}

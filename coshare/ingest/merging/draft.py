@@ -75,7 +75,8 @@ class Draft:
         return Authorship(self.researcher_id(link[0]), self.publication_id(link[1]))
 
     def delivered_ids(self) -> set[str]:
-        return set(map(self.publication_id, self.delivered.values()))
+        ids = self.delivered.values()
+        return set(map(self.publication_id, ids) if self.other_ids else ids)
 
 
 def match_key(match: Match) -> MatchKey:

@@ -34,15 +34,15 @@ def bare_id(key: str) -> str:
     >>> [bare_id(key) for key in ("00123", "123.0", "R7", "https://openalex.org/A7")]
     ['123', '123', 'r7', 'a7']
     """
-    if key.startswith("https://o"):  # of OpenAlex or ORCID
-        key = key.rpartition("/")[2]
-    return key.removesuffix(".0").lstrip("0").casefold()
+    return key.removeprefix("https://openalex.org/").removesuffix(".0").lstrip("0").casefold()
 
 
 def note_similar_ids(
-    code: str, ids: Iterable[str], delivered: Collection[str], findings: Findings
+    code: str, ids: Collection[str], delivered: Collection[str], findings: Findings
 ) -> None:
     """Ids stay as typed, so such pairs may be meant: they get a note and no refusal."""
+    if len(set(map(bare_id, ids))) == len(ids):
+        return
     first: dict[str, str] = {}
     similar = [
         sorted((other, key))

@@ -55,6 +55,8 @@ def check_window(draft: Draft) -> None:
 def _laid(
     key: str, given: Mapping[str, Any], known: Publication | None, *, exported: bool
 ) -> Publication:
+    if known is None and given.get("score") is not None and not is_notice(given.get("type")):
+        return Publication(key, **given)
     values = _over_stored(given, known) if known and exported else dict(given)
     if "score" in values:
         values["score_estimated"] = False

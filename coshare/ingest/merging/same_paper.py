@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import fields, replace
 
 from coshare.graph_store.matches import Match
@@ -48,8 +48,9 @@ def merge_sure_duplicates(draft: Draft) -> None:
         for other, key in sorted(draft.other_ids.items())
         if other in draft.publications
     ]
+    by_doi = _sharing_doi(draft, draft.delivered_ids())
     merged = 0
-    for one, other in (*by_id, *(it for it in _sharing_doi(draft) if duplicates.surely_same(*it))):
+    for one, other in (*by_id, *(pair for pair in by_doi if duplicates.surely_same(*pair))):
         ids = {draft.publication_id(one.id), draft.publication_id(other.id)}
         pair = [draft.publications[key] for key in ids]
         if len(pair) == 2 and _may_merge(draft, *pair):
@@ -91,9 +92,9 @@ def propose_duplicates(draft: Draft) -> None:
         stale = match.kind == "duplicate" and not {match.subject, match.candidate} <= draft.kept
         if stale and match.status == "proposed":
             del draft.matches[key]
-    delivered = draft.delivered_ids() & draft.kept
-    in_graph = (draft.publications[key] for key in draft.kept) if delivered else ()
-    pairs = [*_sharing_doi(draft), *duplicates.same_titles(in_graph, delivered)]
+    arrivals = (draft.delivered_ids() | (draft.kept - draft.base.publications.keys())) & draft.kept
+    in_graph = (draft.publications[key] for key in draft.kept) if arrivals else ()
+    pairs = [*_sharing_doi(draft, arrivals), *duplicates.same_titles(in_graph, arrivals)]
     authors, proposed = _authors(draft.authorships) if pairs else {}, set()
     for pair in pairs:
         kept, other = sorted(
@@ -110,12 +111,10 @@ def propose_duplicates(draft: Draft) -> None:
         draft.findings.note("", "likely_duplicates", count=len(proposed), pair=min(proposed))
 
 
-def _sharing_doi(draft: Draft) -> Iterator[Pair]:
-    groups = duplicates.by_doi(draft.publications.values()) if draft.delivered else {}
-    shared = [group for _, group in sorted(groups.items()) if len(group) > 1]
-    delivered = draft.delivered_ids() if shared else set()
-    for group in shared:
-        if not delivered.isdisjoint(publication.id for publication in group):
+def _sharing_doi(draft: Draft, among: Collection[str]) -> Iterator[Pair]:
+    groups = duplicates.by_doi(draft.publications.values()) if among else {}
+    for _, group in sorted(groups.items()):
+        if len(group) > 1 and any(publication.id in among for publication in group):
             yield from ((work[0], other) for work in duplicates.works(group) for other in work[1:])
 
 

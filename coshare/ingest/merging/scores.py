@@ -32,7 +32,8 @@ def lay_scores(draft: Draft) -> None:
     if draft.options.estimating:
         _classes(draft.options)
     graded = {grade.publication_id for grade in draft.office.grades}
-    for key, arrival in draft.delivered.items():
+    unscored = any(math.isnan(it.score) for it in draft.publications.values())
+    for key, arrival in draft.delivered.items() if unscored else ():
         publication = draft.publications[draft.publication_id(arrival)]
         if math.isnan(publication.score):
             counted = not draft.records.publications[key].values.keys().isdisjoint(CITATION_COLUMNS)

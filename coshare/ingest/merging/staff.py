@@ -63,7 +63,7 @@ def _find_stored(draft: Draft) -> None:
 
 def _find_cited_by_author_id(draft: Draft) -> None:
     """A table of authorships may give an author id, or its URL, in place of a person's own."""
-    cited = {link.researcher_id for link in draft.records.authorships}
+    cited = {person for person, _ in draft.records.authorships}
     unknown = cited - draft.researchers.keys() - draft.staff_ids.keys()
     owners = id_owners(draft.researchers.values()) if unknown and draft.whole else {}
     for key in unknown if owners else ():

@@ -33,7 +33,7 @@ class Byline(NamedTuple):
 
 _SCOPUS_NAME = re.compile(r"(.*?) ?\((\d+)\)")
 _DSPACE_NAME = re.compile(r"(.*?)::(.*?)(?:::-?\d+)?")
-_ET_AL = re.compile(r"(,? |^)(et\.? al\.?|others|\.\.\.|…|e altri)$", re.IGNORECASE)
+_ET_AL = re.compile(r"([,;|] ?| |^)(et\.? al\.?|others|\.\.\.|…|e altri)$", re.IGNORECASE)
 _AFTER_INITIAL = re.compile(r"(?<=\.), (?=\w[^.,]+[ ,])")
 _BRACKETED_NAMES = re.compile(r"\[([^\[\]]*)\]([^\[]*)")
 _NAME_WITH_PLACE = re.compile(r"(?:^|; )([^;()]{1,200}) \((.*?)\)(?=; [^;()]{1,200} \(|$)")

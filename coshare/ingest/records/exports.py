@@ -5,6 +5,7 @@ import html
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from coshare.ingest.columns import PUBLICATION_COLUMNS
@@ -50,6 +51,7 @@ def export_records(
         yield Record(place, values), Record(place, _publication(values, byline, export)), byline
 
 
+@lru_cache(maxsize=1024)
 def is_notice(publication_type: str | None) -> bool:
     """Whether a type is that of a retracted work, or of a notice about another work."""
     return bool(publication_type and _NOTICE_TYPE.search(publication_type))

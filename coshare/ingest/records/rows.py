@@ -1,7 +1,7 @@
 """The rows of a table as values, each with the place that gives it."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import compress
+from itertools import compress, repeat
 from typing import Any, NamedTuple
 
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS, OFFICE_TABLES, SCHEMAS
@@ -39,11 +39,14 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
     """A value that cannot be read is a problem, and then None."""
     ragged = {problem.place for problem in findings.problems}
     required = _required(table)
-    places = [Place(table.source, number) for number in table.numbers]
+    places = list(map(Place._make, zip(repeat(table.source), table.numbers)))
 
     columns: dict[str, list[Any]] = {}
     for name, (header, texts) in table.columns.items():
         if name in CITATION_COLUMNS and not options.estimating:
+            continue
+        if cells.are_plain_ids(name, texts) and not table.export:
+            columns[name] = list(texts)
             continue
         values, errors = _parse(table, name, options, required=name in required)
         if name == "score":

@@ -14,6 +14,11 @@ _DEPARTMENT = re.compile(
     r"|cent(re|er|ro) |unit of assessment|uoa\b).{2,200}",
     re.IGNORECASE,
 )
+_NO_NAME = re.compile(
+    rf"[:#*©]|\b({_TOTAL}|professor[si]|ricercatori|docenti|personale|staff|lecturers|fellows)\b"
+    r"|(\S+ ){7}",
+    re.IGNORECASE,
+)
 _DIGIT = re.compile(r"\d")
 
 
@@ -106,7 +111,7 @@ def _headings(rows: dict[int, Row], at: int | None, width: int) -> dict[int, str
         if not is_key:
             return False
         if keys_are_words:
-            return len(cells) > 1
+            return len(cells) > 1 or bool(keys and _NO_NAME.search(label))
         return " " in label or (keys_have_digits and len(label) > 2 and not _DIGIT.search(label))
 
     return {number: cells[0] for number, cells in sparse.items() if is_heading(number, cells)}

@@ -5,7 +5,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -104,6 +104,16 @@ def text(cell: str, longest: int = limits.TEXT) -> str | None:
     if cell == UNCALCULATED:
         raise CellError("uncalculated")
     return cell or None
+
+
+def are_plain_ids(column: str, texts: Sequence[str]) -> bool:
+    """Whether these cells are ids just as they stand, which spares reading them one by one."""
+    return (
+        _OWN_SYNTAX.get(column) is _identifier
+        and all(texts)
+        and _PLAIN_ID.fullmatch("".join(texts)) is not None
+        and max(map(len, texts)) <= limits.ID
+    )
 
 
 def is_placeholder(value: str) -> bool:

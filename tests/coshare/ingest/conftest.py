@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.support.postgresql import own_postgresql
-
 
 class SqliteFile(NamedTuple):
     path: Path
@@ -26,26 +24,8 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture(scope="session")
-def postgresql_server():
-    with own_postgresql() as database:
-        yield database
-
-
-@pytest.fixture
-def postgresql(postgresql_server):
-    postgresql_server.wipe()
-    return postgresql_server
-
-
 @pytest.fixture
 def sqlite(tmp_path):
     database = SqliteFile(tmp_path / "warehouse.sqlite")
     database.run("PRAGMA journal_mode = WAL")
     return database
-
-
-@pytest.fixture(params=["sqlite", "postgresql"])
-def warehouse(request):
-    """An empty SQL database, with a `url` and a `run(statement)`."""
-    return request.getfixturevalue(request.param)

@@ -1,5 +1,8 @@
 """Input past a limit is refused by name. Limits that take long to reach are lowered."""
 
+import os
+import subprocess
+import sys
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -19,6 +22,7 @@ from tests.coshare.ingest.samples import (
     understood,
     workbook,
 )
+from tests.support.environment import ROOT
 
 
 @pytest.mark.parametrize(("limit", "value"), [("ROWS", 3), ("CELLS", 7)])
@@ -65,3 +69,23 @@ def test_a_field_may_reach_its_limit_and_is_quoted_briefly_past_it(column, longe
     message = complaint(flat(longest + 1))
     assert f"longer than {longest:,} characters" in message
     assert len(message) < 200
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the limit is one of Linux")
+def test_a_small_file_is_read_under_a_memory_cap():
+    program = """
+import resource, sys
+from coshare.assessment.rules import load_rules
+from coshare.ingest.reading import ReadOptions, read
+
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 100_000_000,) * 2)
+print(len(read(sys.argv[1:], ReadOptions(load_rules("vqr-2011-2014"))).dataset().authorships))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program, folder()],
+        env={**os.environ, "PYTHONPATH": str(ROOT)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout == "4\n", done.stderr
