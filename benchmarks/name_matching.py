@@ -84,7 +84,8 @@ def synthetic_export(folder: Path, staff: int, records: int) -> tuple[Path, Path
 
     everybody = staff + records
     surnames, given = common(words(everybody // 2, 4), everybody), common(words(2000, 3), everybody)
-    rows, truth = [("Author full names", "Title", "Year", "Cited by", "EID")], set()
+    rows = [("Author full names", "Title", "Year", "Cited by", "EID")]
+    truth: set[Authorship] = set()
     for number, title in enumerate(words(records, 12)):
         lead, key = chance.randrange(staff), f"2-s2.0-{number}"
         ours = {lead, (lead + chance.randrange(4)) % staff}

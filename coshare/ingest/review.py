@@ -173,8 +173,8 @@ def _proposal(
         records = [publications[key] for key in credited(match) if key in publications]
         labels = [match.name, person.name if person else None]
     else:
-        merged = [from_json(json.loads(match.undo)["other"])] if match.undo else []
-        pair = [*(merged or [publications.get(match.subject)]), publications.get(match.candidate)]
+        merged = from_json(json.loads(match.undo)["other"]) if match.undo else None
+        pair = [merged or publications.get(match.subject), publications.get(match.candidate)]
         records, labels = [it for it in pair if it], [it.title if it else None for it in pair]
     reasons = json.loads(match.evidence or "[]")
     return Proposal(

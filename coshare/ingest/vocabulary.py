@@ -61,7 +61,7 @@ def header_key(header: str) -> str:
 
 @cache
 def _usual_meanings() -> Mapping[str, Meaning]:
-    meanings = {}
+    meanings: dict[str, Meaning] = {}
     for name, column in COLUMNS.items():
         tiers = column.input.headers.split(";") if column.input else ()
         for rank, tier in enumerate(tiers, SYNONYM):

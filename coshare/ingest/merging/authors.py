@@ -26,9 +26,12 @@ def link_authors(draft: Draft) -> None:
     if draft.outside:
         given = {link: place for link, place in given.items() if link[1] not in draft.outside}
     for end, (code, known) in enumerate(
-        (("unknown_researcher", draft.researchers), ("unknown_publication", draft.publications))
+        (
+            ("unknown_researcher", draft.researchers.keys()),
+            ("unknown_publication", draft.publications.keys()),
+        )
     ):
-        if not known.keys() >= set(map(itemgetter(end), given)):
+        if not known >= set(map(itemgetter(end), given)):
             report_unknown(code, ((link[end], at) for link, at in given.items()), known, findings)
     draft.links.update(given)
 

@@ -37,7 +37,8 @@ def combined(kept: Publication, other: Publication) -> Publication:
     if is_notice(other.type) and not is_notice(kept.type):
         values["type"] = other.type
     ids = split_ids(joined_ids(kept.other_ids, other.id, other.other_ids))
-    return replace(kept, **values | {"other_ids": joined_ids(*(set(ids) - {kept.id}))})
+    values["other_ids"] = joined_ids(*(set(ids) - {kept.id}))
+    return replace(kept, **values)
 
 
 def merge_sure_duplicates(draft: Draft) -> None:
@@ -161,7 +162,8 @@ def _part(draft: Draft, match: Match) -> None:
         if name != "id" and getattr(kept, name) == getattr(merged, name)
     }
     ids = set(split_ids(kept.other_ids)) - {other.id, *split_ids(other.other_ids)}
-    draft.publications[kept.id] = replace(kept, **restored | {"other_ids": joined_ids(*ids)})
+    restored["other_ids"] = joined_ids(*ids)
+    draft.publications[kept.id] = replace(kept, **restored)
     draft.publications[other.id] = other
     draft.kept.add(other.id)
     draft.authorships -= {Authorship(person, kept.id) for person in undo["gained"]}

@@ -53,7 +53,7 @@ def _find_stored(draft: Draft) -> None:
     for key in sorted(new):
         place, values = draft.records.researchers[key]
         people = sorted(
-            stored.get(spelling(key)) or stored.get(spelling(values.get("name") or key), ())
+            stored.get(spelling(key)) or stored.get(spelling(values.get("name") or key), set())
         )
         if len(people) > 1:
             draft.findings.problem(place, "several_stored", name=key, ids=people)
@@ -68,7 +68,7 @@ def _find_cited_by_author_id(draft: Draft) -> None:
     owners = id_owners(draft.researchers.values()) if unknown and draft.whole else {}
     for key in unknown if owners else ():
         for scheme in AUTHOR_ID_COLUMNS:
-            if len(people := owners.get((scheme, as_author_id(scheme, key) or ""), ())) == 1:
+            if len(people := owners.get((scheme, as_author_id(scheme, key) or ""), [])) == 1:
                 draft.staff_ids[key] = people[0]
 
 

@@ -57,7 +57,8 @@ def current_rows(
         for column in ("start_date", "end_date")
     ]
     month_first = any(_month_comes_first(cell) for cell in cells)
-    kept, moved, left = [], [], []
+    kept: list[tuple[str, Record]] = []
+    moved, left = [], []
     for key, rows in by_person.items():
         spans = [
             (

@@ -3,7 +3,7 @@
 import logging
 import re
 
-import bibtexparser
+from bibtexparser.entrypoint import parse_string
 from bibtexparser.model import DuplicateBlockKeyBlock, DuplicateFieldKeyBlock, Entry
 from pylatexenc.latex2text import LatexNodes2Text
 
@@ -29,7 +29,7 @@ for _library in ("bibtexparser", "pylatexenc"):
 
 
 def read_bibtex(source: str, text: str) -> Sheet:
-    library = bibtexparser.parse_string(text)
+    library = parse_string(text)
     entries = list(library.entries)
     for block in library.failed_blocks:
         # A key such as "Rossi2020" is often given to two papers.

@@ -140,7 +140,7 @@ def author_id(scheme: str, written: str) -> str:
 
 def has_check_digit(orcid: str) -> bool:
     """Whether an ORCID ends in the check character of ISO 7064 MOD 11-2."""
-    *digits, last = orcid.replace("-", "")
+    *digits, last = list(orcid.replace("-", ""))
     total = 0
     for digit in digits:
         total = 2 * (total + int(digit)) % 11

@@ -246,7 +246,7 @@ def _table_kind(columns: Collection[str], name: str) -> TableName | None:
     found, suggested = set(columns), table_suggested(name)
     of_people = not found.isdisjoint(RESEARCHER_COLUMNS)
     of_products = found.intersection(PUBLICATION_COLUMNS)
-    if suggested in OFFICE_TABLES:
+    if suggested and suggested in OFFICE_TABLES:
         if table_named(name) or found.issuperset(SCHEMAS[suggested].required):
             return suggested
         suggested = None
