@@ -68,9 +68,9 @@ def submit(submission: Submission, service: TheService) -> Receipt:
     except InputError:
         service.metrics.submissions.labels("http", "rejected").inc()
         raise
-    changes = report.changes.by_table()
+    office = report.changes.office
     return Receipt(
-        **{name: _counts(changes[name]) for name in _OFFICE_TABLES},
+        **{name: _counts(office.get(name, TableChanges())) for name in _OFFICE_TABLES},
         researchers=_counts(report.changes.researchers),
         publications=_counts(report.changes.publications),
         authorships=_counts(report.changes.authorships),
