@@ -44,6 +44,8 @@ class Gains:
 
     def of(self, good: int, arcs: Indices, bounds: Bounds) -> float | None:
         """None if no filing fits the bounds. Other contested goods stay with their holders."""
+        if (bounds.lower > bounds.upper).any():
+            return None
         network, state = self._network, self._filing.circulation.state
         opened, released = bounds.upper - state.upper[arcs], state.lower[arcs] - bounds.lower
         is_looser = min(opened.min(), released.min()) >= 0

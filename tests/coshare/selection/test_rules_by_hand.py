@@ -159,6 +159,14 @@ def test_decisions_that_cannot_all_hold_are_refused_by_name(decisions, message):
         refuse_new_conflicts(SHARED, deciding(SHARED, (Decision(*d) for d in decisions)), TWO_EACH)
 
 
+def test_admitting_a_product_gains_points_and_has_no_price_while_a_pin_needs_it():
+    dataset, admitted = described(SHARED, "Q", eligible=False), Decision("Q", "eligible")
+    assert select(deciding(dataset, [admitted]), TWO_EACH).decisions[0].cost == -0.6
+    for name in (None, "A"):
+        pinned = select(deciding(dataset, [admitted, Decision("Q", "pin", name)]), TWO_EACH)
+        assert [one.cost for one in pinned.decisions] == [None, 0]
+
+
 def test_new_data_suspends_a_pin_and_stops_nothing():
     pins = [Decision("R", "pin", "A"), Decision("S", "pin", "A"), Decision("Gone", "exclude")]
     before = deciding(SHARED, pins)
