@@ -6,7 +6,7 @@ from dataclasses import asdict
 from operator import attrgetter
 from typing import Any
 
-from pandas import DataFrame, Series, array, concat
+from pandas import DataFrame, Series, concat
 
 from coshare.assessment.figures.standings import shifted_between_people, standings
 from coshare.assessment.figures.totals import Totals
@@ -150,4 +150,4 @@ def _ordered(table: DataFrame, first: Sequence[str], estimated: bool) -> DataFra
 def _frame(rows: Sequence[tuple[Any, ...]], types: Mapping[str, str]) -> DataFrame:
     cells = zip(*rows, strict=True) if rows else [()] * len(types)
     columns = zip(types.items(), cells, strict=True)
-    return DataFrame({name: array(list(column), dtype) for (name, dtype), column in columns})
+    return DataFrame({name: Series(column, dtype=dtype) for (name, dtype), column in columns})

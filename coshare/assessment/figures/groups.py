@@ -133,7 +133,8 @@ class Groups:
 
     def _ranges(self, selection: Selection) -> dict[GroupKey, tuple[float, float]]:
         """Each group's lowest and highest official score over all equally good selections."""
-        official, ranges = selection.official, {}
+        official = selection.official
+        ranges: dict[GroupKey, tuple[float, float]] = {}
         committees = [key for key in self.coalitions if key[0] == "committees"]
         others = [key for key in self.coalitions if key[0] != "committees"]
         for keys, ranges_of in ((others, official.ranges), (committees, official.committee_ranges)):
