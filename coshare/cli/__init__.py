@@ -20,6 +20,7 @@ from coshare.cli.matching import matches_command
 from coshare.cli.reporting import report_command
 from coshare.cli.selecting import check_command, select_command
 from coshare.cli.serving import serve_command, show_run_command
+from coshare.cli.sharing import share_command
 from coshare.errors import CoshareError, InputError, translated
 
 app = Typer(
@@ -43,6 +44,7 @@ app.command("query")(query_command)
 app.command("explain")(explain_command)
 app.command("status")(status_command)
 app.command("serve")(serve_command)
+app.command("share")(share_command)
 app.command("show-run")(show_run_command)
 
 

@@ -1,0 +1,84 @@
+"""`coshare share`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, echo
+
+from coshare.cli.deciding import ByOption, NoteOption, editor_named
+from coshare.cli.opening import existing_store
+from coshare.cli.options import StoreOption
+from coshare.errors import InputError
+
+if TYPE_CHECKING:
+    from coshare.graph_store.protocol import Store
+
+_EVERY = "all"
+
+
+def share_command(
+    department: Annotated[
+        list[str] | None,
+        Option("--department", help="Make a link for this department's director, or for all."),
+    ] = None,
+    researcher: Annotated[
+        list[str] | None,
+        Option("--researcher", help="Make a link to this researcher's own page, or for all."),
+    ] = None,
+    with_values: Annotated[
+        bool, Option("--with-values", help="Let a director see each member's Shapley value.")
+    ] = False,
+    revoke: Annotated[
+        list[str] | None, Option("--revoke", help="End the link that has this id in the list.")
+    ] = None,
+    url: Annotated[
+        str | None,
+        Option("--url", help="Where readers reach the service. Default: its host and port."),
+    ] = None,
+    by: ByOption = None,
+    note: NoteOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Make, list or revoke read-only links, which `coshare serve` answers.
+
+    Example: coshare share --department all --url https://coshare.example.org
+    """
+    from coshare.assessment.sharing import create_links, revoke_links
+    from coshare.config import load_config
+    from coshare.export.links import new_links_csv
+    from coshare.text import counted
+
+    if sum(map(bool, (department, researcher, revoke))) > 1:
+        raise InputError("Give only one of --department, --researcher and --revoke at a time.")
+    if with_values and not department:
+        raise InputError("--with-values is for a director's link. Add --department, or drop it.")
+    config, editor = load_config(store=store), editor_named(by, note)
+    with existing_store(config) as (opened, _):
+        if revoke:
+            echo(f"Revoked {counted(len(revoke_links(opened, editor, revoke)), 'link')}.")
+            return
+        if not department and not researcher:
+            _list_links(opened)
+            return
+        dataset = opened.snapshot()
+        if department:
+            names = _or_every(department, opened.departments())
+            made = create_links(opened, editor, "department", names, with_values=with_values)
+        else:
+            ids = _or_every(researcher or [], set(dataset.researchers))
+            made = create_links(opened, editor, "researcher", ids)
+    host, port = config.service.host, config.service.port
+    own_url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    echo(new_links_csv(made, dataset, url or own_url), nl=False)
+    echo("Keep these: they cannot be shown again. They work while `coshare serve` runs.", err=True)
+
+
+def _or_every(named: list[str], known: set[str]) -> list[str]:
+    return sorted(known) if named == [_EVERY] and _EVERY not in known else named
+
+
+def _list_links(store: "Store") -> None:
+    from coshare.export.links import links_csv
+    from coshare.graph_store.protocol import OFFICE_ONLY
+
+    echo(links_csv(store.snapshot(OFFICE_ONLY).office), nl=False)
+    echo("Make a link with --department or --researcher, or end one with --revoke ID.", err=True)
