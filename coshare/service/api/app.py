@@ -2,7 +2,8 @@
 
 from importlib.metadata import version
 
-from fastapi import Depends, FastAPI
+from fastapi import Depends, FastAPI, Request, Response
+from starlette.concurrency import run_in_threadpool
 
 from coshare.service.api import (
     explanations,
@@ -16,6 +17,10 @@ from coshare.service.api import (
 )
 from coshare.service.api.failures import HANDLED, Failure, answer_failure
 from coshare.service.api.guard import Access, Guard, needed
+from coshare.service.desk import routes as desk
+from coshare.service.desk.addresses import HOME, SHARED, within
+from coshare.service.desk.failures import failure_page
+from coshare.service.desk.state import Desk
 from coshare.service.service import Service
 
 
@@ -29,16 +34,24 @@ def create_app(service: Service) -> FastAPI:
         redirect_slashes=False,
         dependencies=[Depends(queries.refuse_unknown)],
         responses={"default": {"model": Failure, "description": "What is wrong and what to do."}},
-        exception_handlers=dict.fromkeys(HANDLED, answer_failure),
+        exception_handlers=dict.fromkeys(HANDLED, _answer_failure),
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for module in (submissions, runs, explanations, products, values, pages, monitoring):
+    app.state.desk = Desk(service)
+    for module in (submissions, runs, explanations, products, values, pages, monitoring, desk):
         app.include_router(module.router)
-    app.add_middleware(Guard, service.config.service)
+    app.add_middleware(Guard, service.config.service, app.state.desk.sessions, _answer_failure)
     app.add_middleware(monitoring.Timing, service.metrics.requests)
     _describe_access(app)
     return app
+
+
+async def _answer_failure(request: Request, error: Exception) -> Response:
+    """With a page where people read, and with JSON where programs do."""
+    if within(request.scope["path"], HOME, SHARED):
+        return await run_in_threadpool(failure_page, request, error)
+    return await answer_failure(request, error)
 
 
 def _describe_access(app: FastAPI) -> None:

@@ -2,16 +2,21 @@
 
 import base64
 import secrets
+from collections.abc import Awaitable, Callable
 from enum import IntEnum
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from coshare.service.api.failures import refusal
+from coshare.ingest import limits
 from coshare.service.checks import is_loopback
 from coshare.service.config import ServiceConfig
+from coshare.service.desk.addresses import ASSETS, HOME, SHARED, SIGN_IN, UPLOAD, within
+from coshare.service.desk.sessions import Sessions
 
 
 class Access(IntEnum):
@@ -20,9 +25,10 @@ class Access(IntEnum):
     FULL = 2
 
 
-_OPEN = {"/healthz", "/readyz", "/docs", "/openapi.json"}
+_OPEN = {"/", "/healthz", "/readyz", "/docs", "/openapi.json"}
 _AGGREGATES = ("/v1/institution", "/v1/departments", "/v1/committees", "/public-reports")
 _FORWARDED = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
+_FORM_OVERHEAD_BYTES = 1_000_000
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": (
@@ -33,72 +39,103 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+_SECRET_ADDRESS = {"Referrer-Policy": "no-referrer", "X-Robots-Tag": "noindex"}
 
 
 def needed(method: str, path: str) -> Access:
-    """Whatever is not listed needs full access, so a new route starts out closed."""
+    """Whatever is not listed needs full access, so a new route starts out closed.
+
+    `/` only leads elsewhere, and a share link carries a secret of its own.
+    """
     if method.upper() in ("GET", "HEAD"):
-        if path in _OPEN:
+        if path in _OPEN or within(path, ASSETS, SHARED):
             return Access.NONE
-        if path in ("/", "/metrics") or f"{path}/".startswith(tuple(f"{p}/" for p in _AGGREGATES)):
+        if path == "/metrics" or within(path, *_AGGREGATES):
             return Access.AGGREGATES
     return Access.FULL
 
 
-class Guard:
-    """ASGI middleware. It leaves the caller's `Access` in `request.state.access`."""
+def unauthorised(options: ServiceConfig) -> HTTPException:
+    """The refusal of a caller who has no access at all."""
+    if not options.token:
+        return HTTPException(
+            403, "Without service.token, only direct requests to localhost are answered."
+        )
+    return HTTPException(
+        401,
+        "Send the token as `Authorization: Bearer TOKEN`, or in a browser as the password.",
+        {"WWW-Authenticate": 'Basic realm="coshare"'},
+    )
 
-    def __init__(self, app: ASGIApp, options: ServiceConfig) -> None:
+
+def access_of(token: bytes, options: ServiceConfig) -> Access:
+    """What a token opens."""
+    for known, access in (options.token, Access.FULL), (options.read_token, Access.AGGREGATES):
+        if known and secrets.compare_digest(token, known.get_secret_value().encode()):
+            return access
+    return Access.NONE
+
+
+class Guard:
+    """ASGI middleware. It leaves the caller's `Access` in `request.state.access`.
+
+    `refuse` words a refusal for its reader: JSON for a program, a page for a visitor to the desk.
+    """
+
+    def __init__(
+        self,
+        app: ASGIApp,
+        options: ServiceConfig,
+        sessions: Sessions,
+        refuse: Callable[[Request, Exception], Awaitable[Response]],
+    ) -> None:
         self._app = app
         self._options = options
+        self._sessions = sessions
+        self._refuse = refuse
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+                if within(scope["path"], SHARED):
+                    headers.update(_SECRET_ADDRESS)
             await send(message)
 
+        request = Request(scope)
+        request.state.access = self._access(request)
         try:
-            scope.setdefault("state", {})["access"] = self._admit(scope)
+            self._admit(request)
         except HTTPException as error:
-            await refusal(error)(scope, receive, send_guarded)
+            await (await self._refuse(request, error))(scope, receive, send_guarded)
         else:
-            await self._app(scope, self._limited(receive), send_guarded)
+            await self._app(scope, self._limited(receive, scope["path"]), send_guarded)
 
-    def _admit(self, scope: Scope) -> Access:
-        headers = Headers(scope=scope)
-        if _from_another_site(scope["method"], headers):
+    def _admit(self, request: Request) -> None:
+        method, path = request.method, request.scope["path"]
+        if _from_another_site(method, request.headers):
             raise HTTPException(403, "Other web pages may not use this service.")
-        need = needed(scope["method"], scope["path"])
-        access = self._access(headers)
-        if access >= need:
-            self._check_size(int(headers.get("content-length", 0)))
-            return access
-        if not self._options.token:
-            raise HTTPException(
-                403, "Without service.token, only direct requests to localhost are answered."
-            )
-        if access is Access.NONE:
-            raise HTTPException(
-                401,
-                "Send the token as `Authorization: Bearer TOKEN`, or in a browser as the password.",
-                {"WWW-Authenticate": 'Basic realm="coshare"'},
-            )
-        raise HTTPException(403, "The read-only token sees aggregates only.")
+        signs_in = path == SIGN_IN and self._options.token
+        if request.state.access >= needed(method, path) or signs_in:
+            self._check_size(int(request.headers.get("content-length", 0)), path)
+        elif request.state.access is Access.NONE or within(path, HOME):
+            raise unauthorised(self._options)
+        else:
+            raise HTTPException(403, "The read-only token sees aggregates only.")
 
-    def _access(self, headers: Headers) -> Access:
-        options = self._options
-        if not options.token:
+    def _access(self, request: Request) -> Access:
+        headers = request.headers
+        if not self._options.token:
             # A web page can point its own name at 127.0.0.1, and a proxy brings in everyone.
             direct = not any(name in headers for name in _FORWARDED)
             return Access.FULL if direct and is_loopback(_host_name(headers)) else Access.NONE
-        given = _given_token(headers)
-        for token, access in (options.token, Access.FULL), (options.read_token, Access.AGGREGATES):
-            if token and secrets.compare_digest(given, token.get_secret_value().encode()):
-                return access
-        return Access.NONE
+        if _for_browsers(request.scope["path"]) and self._sessions.of(request):
+            return Access.FULL
+        return access_of(_given_token(headers), self._options)
 
-    def _limited(self, receive: Receive) -> Receive:
+    def _limited(self, receive: Receive, path: str) -> Receive:
         """A body that is sent in chunks does not state its size beforehand."""
         size = 0
 
@@ -106,16 +143,24 @@ class Guard:
             nonlocal size
             message = await receive()
             size += len(message.get("body", b""))
-            self._check_size(size)
+            self._check_size(size, path)
             return message
 
         return receive_counted
 
-    def _check_size(self, size: int) -> None:
-        if size > (limit := self._options.max_body_bytes):
+    def _check_size(self, size: int, path: str) -> None:
+        limit = self._options.max_body_bytes
+        if path == UPLOAD:
+            limit = limits.FILE_BYTES + _FORM_OVERHEAD_BYTES
+        if size > limit:
             raise HTTPException(
                 413, f"The body is over {limit:,} bytes. Split it, or use the inbox."
             )
+
+
+def _for_browsers(path: str) -> bool:
+    """A desk session opens pages only. The API's posts carry no form token, so it stays shut."""
+    return path == "/" or within(path, HOME, "/reports", "/public-reports")
 
 
 def _from_another_site(method: str, headers: Headers) -> bool:

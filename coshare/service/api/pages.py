@@ -7,16 +7,27 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
 
-from coshare.service.api.context import AggregatesOnly, TheService
+from coshare.service.api.context import TheService
 from coshare.service.api.failures import RETRY
+from coshare.service.api.guard import Access, unauthorised
+from coshare.service.desk.addresses import address
+from coshare.service.desk.visit import chosen_language
 from coshare.service.folder import Site
 
 router = APIRouter()
 
 
 @router.get("/", include_in_schema=False)
-async def go_to_reports(aggregates_only: AggregatesOnly) -> RedirectResponse:
-    return RedirectResponse("public-reports/" if aggregates_only else "reports/")
+async def lead_on(request: Request, service: TheService) -> RedirectResponse:
+    """To the reports that the caller may read, or to the desk while there are none."""
+    access = request.state.access
+    if access is Access.AGGREGATES:
+        return RedirectResponse("public-reports/")
+    if service.reports.run_id is None:
+        return RedirectResponse(address())
+    if access is Access.NONE:
+        raise unauthorised(service.config.service)
+    return RedirectResponse("reports/")
 
 
 @router.get("/reports", include_in_schema=False)
@@ -27,8 +38,11 @@ async def add_slash(request: Request) -> RedirectResponse:
 
 
 @router.get("/reports/{path:path}", response_class=HTMLResponse)
-def read_report(path: str, service: TheService) -> Response:
+def read_report(path: str, request: Request, service: TheService) -> Response:
     """The report pages, and beside them the CSV files and run.json."""
+    language = chosen_language(request)
+    if language and (not path or path.endswith(".html")):
+        return _file(request.app.state.desk.report_pages(language), path)
     return _file(service.reports, path)
 
 

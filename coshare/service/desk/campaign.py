@@ -1,0 +1,161 @@
+"""The store's data and its selection, read again only when the store has changed."""
+
+import threading
+import time
+from collections import defaultdict
+from functools import cached_property
+
+from coshare.assessment.log import last_number
+from coshare.assessment.profile import profile_of, under_rules
+from coshare.assessment.selection import Selection, Slots, check, select
+from coshare.config import Config
+from coshare.graph_store.changes import fingerprint
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.selection import Remark, Submission
+from coshare.service.desk.catalogue import Catalogue
+
+MOST_SECONDS_CACHED = 60
+"""An edit made in Neo4j by hand changes no revision, and shows after at most this long."""
+
+
+class Campaign:
+    """The store at one moment. Whatever is slow to work out waits until a page asks for it."""
+
+    def __init__(self, store: Store, config: Config) -> None:
+        self.revision = store.revision()  # first, so that a write in between is noticed later
+        self.read_at = time.monotonic()
+        self.config = config.remembering(store)
+        self.rules = self.config.settings().rules
+        stored = store.snapshot()
+        self.profile = profile_of(stored.office)
+        self.dataset = under_rules(stored, self.rules)
+        self.last_entry = last_number(stored.office)
+        self.catalogue = Catalogue(self.dataset)
+        self._store = store
+        self._selection: Selection | None = None
+        self._selecting = threading.Lock()
+
+    @property
+    def started(self) -> bool:
+        return bool(self.profile.rules or self.dataset.researchers)
+
+    @property
+    def can_select(self) -> bool:
+        return bool(self.dataset.authorships)
+
+    @property
+    def selection(self) -> Selection:
+        """It is kept in the store, so that the commands and the next run give the same one."""
+        with self._selecting:
+            if self._selection is None:
+                previous = self._store.selection()
+                self._selection = select(self.dataset, self.rules, previous)
+                if set(self._selection.submissions) != set(previous):
+                    self._store.keep_selection(self._selection.submissions)
+            return self._selection
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.dataset)
+
+    @cached_property
+    def filings(self) -> dict[str, list[Submission]]:
+        """The names under which each filed product is filed."""
+        filings = defaultdict(list)
+        for row in self.selection.submissions:
+            filings[row.publication_id].append(row)
+        return dict(filings)
+
+    @cached_property
+    def decisions(self) -> dict[str, list[Decision]]:
+        """The standing decisions on each product that has any."""
+        decisions = defaultdict(list)
+        for decision in sorted(self.dataset.office.decisions, key=repr):
+            decisions[decision.publication_id].append(decision)
+        return dict(decisions)
+
+    @cached_property
+    def broken(self) -> tuple[Remark, ...]:
+        """The rules that the office's own `filed` table breaks. The selection breaks none."""
+        filed = self.dataset.office.filed
+        return check(self.dataset, self.rules, filed).broken if filed else ()
+
+    @cached_property
+    def slots(self) -> Slots:
+        """Of the whole institution."""
+        return _added_up([self.slots_of(name) for name in self.catalogue.members])
+
+    def slots_of(self, department: str) -> Slots:
+        if department in self.selection.departments:
+            return self.selection.departments[department]
+        return _added_up(
+            [self.selection.people[one.id] for one in self.catalogue.members[department]]
+        )
+
+    def name_of(self, researcher_id: str) -> str:
+        person = self.dataset.researchers.get(researcher_id)
+        return (person and person.name) or researcher_id
+
+    def title_of(self, publication_id: str) -> str:
+        item = self.dataset.publications.get(publication_id)
+        return (item and item.title) or publication_id
+
+    def inherit(self, earlier: "Campaign", selection: Selection | None) -> None:
+        """Take over what still holds. Most writes, such as a run or a link, change no data."""
+        if same_graph(self.dataset, earlier.dataset):
+            self.catalogue = earlier.catalogue
+        for candidate in filter(None, (selection, earlier._selection)):
+            if self._is_standing(candidate):
+                self._selection = candidate
+                return
+
+    def _is_standing(self, selection: Selection) -> bool:
+        return (
+            selection.rules == self.rules
+            and selection.dataset.office.for_run() == self.dataset.office.for_run()
+            and same_graph(selection.dataset, self.dataset)
+            and set(selection.submissions) == set(self._store.selection())
+        )
+
+
+class CampaignCache:
+    def __init__(self, store: Store, config: Config) -> None:
+        self._store = store
+        self._config = config
+        self._campaign: Campaign | None = None
+        self._offered: Selection | None = None
+        self._reading = threading.Lock()
+
+    def current(self) -> Campaign:
+        with self._reading:
+            known = self._campaign
+            if (
+                known
+                and known.revision == self._store.revision()
+                and time.monotonic() - known.read_at < MOST_SECONDS_CACHED
+            ):
+                return known
+            self._campaign = Campaign(self._store, self._config)
+            if known:
+                self._campaign.inherit(known, self._offered)
+            self._offered = None
+            return self._campaign
+
+    def offer(self, selection: Selection) -> None:
+        """A decision has just worked out the selection that the next page will want."""
+        self._offered = selection
+
+
+def _added_up(parts: list[Slots]) -> Slots:
+    return Slots(*map(sum, zip(*parts, strict=True)))
+
+
+def same_graph(one: Dataset, other: Dataset) -> bool:
+    return (
+        one.researchers == other.researchers
+        and one.publications == other.publications
+        and one.authorships == other.authorships
+        and one.seats == other.seats
+    )

@@ -1,0 +1,75 @@
+"""The authorship graph, indexed for browsing and search."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.service.desk.paging import Search, searchable
+
+NO_DEPARTMENT = ""
+
+
+class Catalogue:
+    """People come in order of their names, and publications from the highest score down."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._dataset = dataset
+
+    @cached_property
+    def members(self) -> dict[str, list[Researcher]]:
+        """By department, in alphabetical order."""
+        members = defaultdict(list)
+        for _, person in self._people:
+            members[person.department or NO_DEPARTMENT].append(person)
+        names = sorted(members, key=lambda name: (name == NO_DEPARTMENT, searchable(name)))
+        return {name: members[name] for name in names}
+
+    def publications_of(self, researcher_id: str) -> list[Publication]:
+        found = (self._dataset.publications[key] for key in self.written.get(researcher_id, ()))
+        return sorted(found, key=_best_first)
+
+    def authors_of(self, publication_id: str) -> list[Researcher]:
+        found = (self._dataset.researchers[key] for key in self._authors.get(publication_id, ()))
+        return sorted(found, key=_by_name)
+
+    def find_people(self, query: str) -> list[Researcher]:
+        search = Search(query)
+        return [person for text, person in self._people if search.finds(text)]
+
+    def find_publications(self, query: str) -> list[Publication]:
+        search = Search(query)
+        found = (item for text, item in self._publications if search.finds(text))
+        return sorted(found, key=_best_first)
+
+    @cached_property
+    def written(self) -> dict[str, list[str]]:
+        """The ids of the publications of each researcher who has any."""
+        written = defaultdict(list)
+        for researcher_id, publication_id in self._dataset.authorships:
+            written[researcher_id].append(publication_id)
+        return dict(written)
+
+    @cached_property
+    def _authors(self) -> dict[str, list[str]]:
+        authors = defaultdict(list)
+        for researcher_id, publication_id in self._dataset.authorships:
+            authors[publication_id].append(researcher_id)
+        return dict(authors)
+
+    @cached_property
+    def _people(self) -> list[tuple[str, Researcher]]:
+        people = sorted(self._dataset.researchers.values(), key=_by_name)
+        return [(searchable(one.name, one.id, one.department, one.sector), one) for one in people]
+
+    @cached_property
+    def _publications(self) -> list[tuple[str, Publication]]:
+        items = self._dataset.publications.values()
+        return [(searchable(item.title, item.id, item.doi, item.year), item) for item in items]
+
+
+def _by_name(person: Researcher) -> tuple[str, str]:
+    return searchable(person.name or person.id), person.id
+
+
+def _best_first(item: Publication) -> tuple[float, str]:
+    return -item.score, item.id

@@ -1,0 +1,75 @@
+"""Failures at the desk and behind share links, as pages in the reader's language."""
+
+import logging
+
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from coshare.assessment.log import StaleEditError
+from coshare.assessment.selection.conflicts import ConflictError
+from coshare.errors import InputError, RefusalError
+from coshare.graph_store.errors import StoreError
+from coshare.ingest import limits
+from coshare.ingest.problems import BadDataError
+from coshare.service.desk.addresses import HOME, here, within
+from coshare.service.desk.routes.signin import sign_in_page
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.visit import ForgedFormError, Reader, Visit
+
+_KINDS = {403: "forbidden", 404: "missing", 405: "missing", 410: "gone", 413: "too_large"}
+
+log = logging.getLogger(__name__)
+
+
+def failure_page(request: Request, error: Exception) -> Response:
+    reader = Reader(request)
+    visit: Visit | None = getattr(request.state, "visit", None)
+    match error:
+        case InputError() | RefusalError() if visit and request.method == "POST":
+            return visit.back(_refusal(visit, error))
+        case HTTPException(status_code=401):
+            return _ask_to_sign_in(reader)
+        case ForgedFormError():
+            return _page(reader, "old_form", 403)
+        case HTTPException():
+            return _page(reader, _KINDS.get(error.status_code, "malformed"), error.status_code)
+        case RequestValidationError():
+            return _page(reader, "malformed", 422)
+        case InputError() | RefusalError():
+            return _page(reader, "unusable", 422, str(error))
+        case StoreError():
+            log.error("A request failed: %s", error)
+            return _page(reader, "store", 503, str(error))
+    return _page(reader, "failed", 500)
+
+
+def _refusal(visit: Visit, error: Exception) -> Notice:
+    match error:
+        case StaleEditError():
+            text = visit.text("refused.stale", name=error.entry.by)
+            details = visit.words.entry(error.entry), visit.text("refused.look_again")
+            return Notice("refused", text, details)
+        case BadDataError():
+            problems = tuple(problem.worded(visit.lang) for problem in error.problems[:10])
+            return Notice("refused", visit.text("refused.other"), problems)
+        case ConflictError():
+            lines = [line for item in error.conflicts for line in visit.words.conflict(item)]
+            return Notice("refused", visit.text("refused.conflict"), tuple(lines))
+    return Notice("refused", visit.text("refused.other"), (str(error),))
+
+
+def _ask_to_sign_in(reader: Reader) -> Response:
+    if reader.request.method == "GET":
+        return sign_in_page(reader, here(reader.request))
+    return sign_in_page(reader, None, refusal="ended")
+
+
+def _page(reader: Reader, kind: str, status: int, detail: str | None = None) -> Response:
+    at_desk = within(reader.request.scope["path"], HOME)
+    if not at_desk:  # the holder of a link learns nothing of the store
+        kind, detail = "link" if status == 404 else "link_unavailable", None
+    megabytes = limits.FILE_BYTES // 10**6
+    return reader.page(
+        "failure", status, kind=kind, detail=detail, at_desk=at_desk, megabytes=megabytes
+    )

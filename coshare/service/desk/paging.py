@@ -1,0 +1,58 @@
+"""Long lists, a page at a time, and searching them."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+Item = TypeVar("Item")
+
+PAGE_SIZE = 50
+
+
+@dataclass(frozen=True)
+class Page(Generic[Item]):
+    items: Sequence[Item]
+    number: int
+    pages: int
+    first: int
+    """The place of the first item in the whole list, from 1."""
+    count: int
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.items) - 1
+
+
+def paged(items: Sequence[Item], number: int, size: int = PAGE_SIZE) -> Page[Item]:
+    """One page of a list. A number past the end gives the last, since lists shrink.
+
+    >>> paged("abcde", 9, size=2)
+    Page(items='e', number=3, pages=3, first=5, count=5)
+    """
+    pages = max(1, -(-len(items) // size))
+    number = min(max(number, 1), pages)
+    start = (number - 1) * size
+    return Page(items[start : start + size], number, pages, start + 1, len(items))
+
+
+def searchable(*parts: object) -> str:
+    """Text as a search compares it: without capitals and accents."""
+    text = " ".join(str(part) for part in parts if part is not None).casefold()
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+class Search:
+    """Finds the texts that hold every word of a query, in any order.
+
+    >>> Search("rossi NICOLO").finds(searchable("Nicolò Rossi", "Physics"))
+    True
+    """
+
+    def __init__(self, query: str) -> None:
+        self._words = searchable(query).split()
+
+    def finds(self, text: str) -> bool:
+        return all(word in text for word in self._words)

@@ -1,0 +1,26 @@
+"""The desk's pages and forms, in the order of a campaign."""
+
+from fastapi import APIRouter
+
+from coshare.service.desk.addresses import HOME, SHARED
+from coshare.service.desk.routes import (
+    assets,
+    decide,
+    divide,
+    downloads,
+    log,
+    review,
+    select,
+    share,
+    shared,
+    signin,
+    start,
+    upload,
+)
+
+AT_THE_DESK = assets, signin, start, upload, review, select, decide, divide, downloads, share, log
+
+router = APIRouter(include_in_schema=False)
+for module in AT_THE_DESK:
+    router.include_router(module.router, prefix=HOME)
+router.include_router(shared.router, prefix=SHARED)

@@ -1,0 +1,106 @@
+"""Step 5: start a run at a chosen accuracy, follow it, cancel it, and open what it gave."""
+
+from typing import Annotated, NamedTuple
+
+from fastapi import APIRouter, Form, HTTPException, Response
+
+from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.steps import is_computing, is_out_of_date
+from coshare.service.desk.visit import TheVisit, Visit
+from coshare.service.requests import Accuracy
+from coshare.service.service import Service
+
+router = APIRouter()
+
+_COARSER = {"quick": 0.05, "good": 0.01}
+"""The error that each choice allows, as a part of the top score."""
+
+
+class Progress(NamedTuple):
+    busy: bool
+    stage: str
+    fraction: float
+    remaining: str
+
+
+@router.get("/divide")
+def show_runs(visit: TheVisit) -> Response:
+    campaign, service = visit.campaign, visit.service
+    view = service.current.view
+    ready = view is not None and service.reports.run_id == view.results.run.id
+    return visit.step_page(
+        "divide",
+        "divide",
+        tolerances=_tolerances(campaign),
+        progress=_progress(visit),
+        failure=_failure(service),
+        estimated=view and view.scores_estimated,
+        results=view and view.results,
+        ready=ready,
+        stale=is_out_of_date(campaign, service),
+        tables=[name for name in service.reports.names() if name.endswith(".csv")] if ready else [],
+        runs=service.current.runs[:10],
+    )
+
+
+@router.get("/divide/progress")
+def read_progress(visit: TheVisit) -> dict[str, object]:
+    return _progress(visit)._asdict()
+
+
+@router.get("/divide/forecast")
+def read_forecast(visit: TheVisit, accuracy: str) -> dict[str, str]:
+    seconds = visit.desk.forecasts.seconds(visit.campaign, _tolerance(visit.campaign, accuracy))
+    if seconds is None:
+        return {"text": ""}
+    return {"text": visit.text("divide.likely", time=visit.words.duration(seconds))}
+
+
+@router.post("/divide")
+def start_run(visit: TheVisit, accuracy: Annotated[str, Form()]) -> Response:
+    tolerance = _tolerance(visit.campaign, accuracy)
+    visit.log("run", tolerance=tolerance)
+    wanted = Accuracy(tolerance=tolerance) if accuracy in _COARSER else Accuracy()
+    visit.service.run_queue.request(accuracy=wanted)
+    return visit.back()
+
+
+@router.post("/divide/cancel")
+def cancel_run(visit: TheVisit) -> Response:
+    queue = visit.service.run_queue
+    if not queue.running and not queue.queued:
+        return visit.refuse(visit.text("divide.too_late"))
+    queue.cancel()
+    visit.log("cancel")
+    return visit.back(Notice("done", visit.text("divide.cancelled")))
+
+
+def _tolerances(campaign: Campaign) -> dict[str, float]:
+    """The configured accuracy, after the choices that are coarser and so faster."""
+    configured = campaign.config.settings().tolerance_on(campaign.dataset)
+    top = max((item.score for item in campaign.dataset.publications.values()), default=0) or 1
+    coarser = {name: part * top for name, part in _COARSER.items() if part * top > configured}
+    return coarser | {"full": configured}
+
+
+def _tolerance(campaign: Campaign, accuracy: str) -> float:
+    if tolerance := _tolerances(campaign).get(accuracy):
+        return tolerance
+    raise HTTPException(422)
+
+
+def _progress(visit: Visit) -> Progress:
+    queue = visit.service.run_queue
+    running = queue.running
+    if running is None:
+        stage = visit.text("stage.queued" if queue.queued else "stage.reports")
+        return Progress(is_computing(visit.service), stage, 0 if queue.queued else 1, "")
+    seconds = running.seconds_left
+    remaining = "" if seconds is None else visit.words.time_left(seconds)
+    return Progress(True, visit.words.stage(running.stage), running.progress or 0, remaining)
+
+
+def _failure(service: Service) -> str | None:
+    """From the jobs, for which neither a cancelled run nor an empty store is a failure."""
+    return service.jobs["compute"].state.error or service.jobs["reports"].state.error

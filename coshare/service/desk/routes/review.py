@@ -1,0 +1,98 @@
+"""Step 3: confirm or reject name matches and duplicates, and see who has no publication."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Response
+
+from coshare.graph_store.matches import MatchStatus
+from coshare.ingest.review import (
+    Proposal,
+    StaleMatchError,
+    proposals,
+    settle,
+    staff_without_publications,
+)
+from coshare.service.desk.paging import Search, paged, searchable
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.visit import TheVisit, Visit
+
+router = APIRouter()
+
+Tab = Literal["author", "duplicate", "unpublished", "settled"]
+_VERDICTS: tuple[MatchStatus, ...] = "confirmed", "rejected", "proposed"
+
+
+@router.get("/review")
+def show_review(visit: TheVisit, tab: Tab | None = None, q: str = "", page: int = 1) -> Response:
+    dataset, search = visit.campaign.dataset, Search(q)
+    lists: dict[Tab, list[Proposal]] = {"author": [], "duplicate": [], "settled": []}
+    for proposal in proposals(dataset, status=None):
+        lists[proposal.kind if proposal.status == "proposed" else "settled"].append(proposal)
+    unpublished = staff_without_publications(dataset)
+    counts: dict[Tab, int] = {
+        "author": len(lists["author"]),
+        "duplicate": len(lists["duplicate"]),
+        "unpublished": len(unpublished),
+        "settled": len(lists["settled"]),
+    }
+    tab = tab or next((name for name, count in counts.items() if count), "author")
+    found: list[object]
+    if tab == "unpublished":
+        found = [p for p in unpublished if search.finds(searchable(p.name, p.id, p.department))]
+    else:
+        found = [
+            item
+            for item in lists[tab]
+            if search.finds(searchable(item.subject_label, item.candidate_label, item.department))
+        ]
+    return visit.step_page(
+        "review",
+        "review",
+        tab=tab,
+        counts=counts,
+        query=q,
+        page=paged(found, page),
+        clear=sum(item.unambiguous for item in lists["author"]),
+    )
+
+
+@router.post("/review")
+def settle_some(
+    visit: TheVisit,
+    ticked: Annotated[list[str], Form(default_factory=list)],
+    status: Annotated[MatchStatus | None, Form()] = None,
+) -> Response:
+    """A row's own button is named after the verdict and holds its id. Others act on the ticked."""
+    for verdict in _VERDICTS:
+        if verdict in visit.form:
+            return _settle(visit, [visit.form[verdict]], verdict)
+    if not ticked or status is None or status not in _VERDICTS:
+        return visit.refuse(visit.text("review.none_ticked"))
+    return _settle(visit, ticked, status)
+
+
+@router.post("/review/clear")
+def confirm_unambiguous(visit: TheVisit, count: Annotated[int, Form(gt=0)]) -> Response:
+    clear = [item for item in proposals(visit.campaign.dataset, kind="author") if item.unambiguous]
+    if len(clear) != count:
+        return visit.refuse(visit.text("review.changed"))
+    return _settle(visit, [item.id for item in clear], "confirmed")
+
+
+def _settle(visit: Visit, ids: list[str], verdict: MatchStatus) -> Response:
+    service, editor = visit.service, visit.editor
+    verdicts = dict.fromkeys(ids, verdict)
+    seen = {key: visit.form.get(f"was-{key}", "proposed") for key in ids}
+    try:
+        settle(
+            service.store,
+            verdicts,
+            service.read_options,
+            by=editor.name,
+            note=editor.note,
+            seen=seen,
+        )
+    except StaleMatchError:
+        return visit.refuse(visit.text("review.changed"))
+    holdings = visit.words.holdings(visit.desk.campaigns.current().dataset)
+    return visit.back(Notice("done", visit.text(f"review.{verdict}", count=len(ids)), (holdings,)))

@@ -1,0 +1,111 @@
+"""Step 4: the selection, by department, person and product."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from coshare.assessment.log import entries, publications_of
+from coshare.graph_store.selection import DecisionCost
+from coshare.reports.explanation import explanation_path
+from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.paging import paged
+from coshare.service.desk.visit import TheVisit
+
+router = APIRouter()
+
+
+@router.get("/select")
+def show_departments(visit: TheVisit, page: int = 1, decisions: int = 1) -> Response:
+    campaign = visit.campaign
+    if not campaign.can_select:
+        return visit.step_page("select", "nothing-to-select")
+    return visit.step_page(
+        "select",
+        "select",
+        departments=paged(list(campaign.catalogue.members.items()), page),
+        decisions=paged(sorted(campaign.selection.decisions, key=_urgent_first), decisions, 20),
+        estimated=sum(item.score_estimated for item in campaign.dataset.publications.values()),
+    )
+
+
+@router.get("/search")
+def show_matches(visit: TheVisit, q: str = "", people: int = 1, products: int = 1) -> Response:
+    catalogue = _selecting(visit).catalogue
+    return visit.step_page(
+        "select",
+        "search",
+        query=q,
+        people=paged(catalogue.find_people(q), people, 20),
+        products=paged(catalogue.find_publications(q), products, 20),
+    )
+
+
+@router.get("/department")
+def show_department(visit: TheVisit, name: str = "", page: int = 1) -> Response:
+    members = _selecting(visit).catalogue.members.get(name)
+    if members is None:
+        raise HTTPException(404)
+    return visit.step_page("select", "department", name=name, members=paged(members, page))
+
+
+@router.get("/person")
+def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
+    campaign = _selecting(visit)
+    person = campaign.dataset.researchers.get(id)
+    if person is None:
+        raise HTTPException(404)
+    own = {row.publication_id for row in campaign.selection.submissions if row.researcher_id == id}
+    written = campaign.catalogue.publications_of(id)
+    others = [item for item in written if item.id not in own]
+    view = visit.service.current.view
+    valued = view is not None and id in view.results.researchers
+    return visit.step_page(
+        "select",
+        "person",
+        person=person,
+        filed=[item for item in written if item.id in own],
+        others=paged(others, page),
+        candidates=others,
+        explanation=explanation_path("researcher", id) if valued else None,
+    )
+
+
+@router.get("/product")
+def show_product(visit: TheVisit, id: str) -> Response:
+    campaign = _selecting(visit)
+    office, product = campaign.dataset.office, campaign.dataset.publications.get(id)
+    if product is None:
+        raise HTTPException(404)
+    costs = campaign.selection.decisions if id in campaign.decisions else ()
+    return visit.step_page(
+        "select",
+        "product",
+        product=product,
+        authors=campaign.catalogue.authors_of(id),
+        decisions=[item for item in costs if item.decision.publication_id == id],
+        classes=_classes(campaign),
+        regraded=any(grade.publication_id == id for grade in office.grades),
+        history=[entry for entry in entries(office) if id in publications_of(entry)],
+    )
+
+
+def _selecting(visit: TheVisit) -> Campaign:
+    if not visit.campaign.can_select:
+        raise HTTPException(404)
+    return visit.campaign
+
+
+def _classes(campaign: Campaign) -> dict[str, float]:
+    """The classes of merit, each under the one of its names that the office uses, if any."""
+    rules = campaign.rules
+    if rules.ladder:  # some classes score the same, so a score does not tell them apart
+        return dict(rules.classes)
+    used = {item.merit_class for item in campaign.dataset.publications.values()}
+    names: dict[float, str] = {}
+    for name, score in sorted(
+        rules.classes.items(), key=lambda item: (-item[1], item[0] not in used)
+    ):
+        names.setdefault(score, name)
+    return {name: score for score, name in names.items()}
+
+
+def _urgent_first(item: DecisionCost) -> tuple[bool, float, str]:
+    return item.status == "applied", -(item.cost or 0), item.decision.publication_id

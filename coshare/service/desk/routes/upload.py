@@ -1,0 +1,222 @@
+"""Step 2: take files, show what they would change, and import them once that is confirmed."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, HTTPException, Response, UploadFile
+
+from coshare.assessment.log import logged
+from coshare.assessment.profile import profile_of, under_rules
+from coshare.graph_store.changes import Changes, TableChanges, compare
+from coshare.graph_store.model import Dataset
+from coshare.ingest import limits
+from coshare.ingest.config import ReadOptions, parse_years
+from coshare.ingest.importing import import_delivery, preview_files
+from coshare.ingest.problems import BadDataError, as_csv, by_cause
+from coshare.ingest.wording import label
+from coshare.service.desk.addresses import address
+from coshare.service.desk.campaign import same_graph
+from coshare.service.desk.paging import paged
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.uploads import Checked, Choices, Upload
+from coshare.service.desk.visit import TheVisit, Visit, download
+
+router = APIRouter()
+
+Flag = Annotated[bool, Form()]
+Texts = Annotated[list[str], Form(default_factory=list)]
+
+
+class _OvertakenError(Exception):
+    """The store has changed since the preview, in a way that bears on the import."""
+
+
+@router.get("/upload")
+def show_upload(visit: TheVisit, page: int = 1) -> Response:
+    service, upload = visit.service, visit.desk.uploads.of(visit.session.key)
+    if upload is None:
+        return visit.step_page(
+            "upload",
+            "upload",
+            limit=limits.FILE_BYTES,
+            mirrors=service.config.service.replace,
+            rejected=paged(service.rejected(), page, 10),
+        )
+    checked = _checked(visit, upload)
+    return visit.step_page(
+        "upload",
+        "preview",
+        limit=limits.FILE_BYTES,
+        upload=upload,
+        stamp=checked.stamp,
+        preview=checked.preview,
+        changed=_changed_tables(checked.preview.changes),
+        causes=by_cause(checked.preview.problems),
+        label=lambda group, key: label(group, key, visit.lang),
+    )
+
+
+@router.post("/upload")
+def add_files(visit: TheVisit, files: list[UploadFile]) -> Response:
+    if visit.service.config.service.replace:
+        return visit.refuse(visit.text("upload.mirrors"))
+    named = [(file.filename, file.file) for file in files if file.filename]
+    if not named:
+        return visit.refuse(visit.text("upload.none_chosen"))
+    _open(visit).add(named)
+    return visit.back(to=address("upload"))
+
+
+@router.post("/upload/rejected")
+def take_rejected(visit: TheVisit, name: Annotated[str, Form()]) -> Response:
+    """Open a file that the inbox refused as an upload, where it can be mapped and mended."""
+    for rejection in visit.service.rejected():
+        if rejection.path.name == name:
+            with rejection.path.open("rb") as file:
+                _open(visit).add([(rejection.name, file)])
+            return visit.back()
+    raise HTTPException(404)
+
+
+@router.post("/upload/remove")
+def remove_file(visit: TheVisit, name: Annotated[str, Form()]) -> Response:
+    upload = _pending(visit)
+    upload.remove(name)
+    if not upload.paths:
+        visit.desk.uploads.discard(visit.session.key)
+    return visit.back()
+
+
+@router.post("/upload/options")
+def choose_options(
+    visit: TheVisit,
+    years: Annotated[str, Form()] = "",
+    estimate_scores: Flag = False,
+    match_names: Flag = False,
+    mirror: Flag = False,
+) -> Response:
+    upload = _pending(visit)
+    try:
+        window = parse_years(years) if years.strip() else None
+    except ValueError:
+        return visit.refuse(visit.text("upload.bad_years", years=years))
+    upload.choices = Choices(window, estimate_scores, match_names, mirror, upload.choices.columns)
+    upload.checked = None
+    return visit.back()
+
+
+@router.post("/upload/columns")
+def map_columns(
+    visit: TheVisit, source: Annotated[str, Form()], header: Texts, column: Texts
+) -> Response:
+    """Each header of one table comes with the column that it is said to mean, or with none."""
+    upload, headers = _pending(visit), defaultdict(list)
+    for given, meaning in zip(header, column, strict=False):
+        if meaning:
+            headers[meaning].append(given)
+    for given in headers.values():
+        if len(given) > 1:
+            return visit.refuse(visit.text("upload.mapped_twice", first=given[0], second=given[1]))
+    mapping = {meaning: given[0] for meaning, given in headers.items()}
+    upload.choices = replace(upload.choices, columns=upload.choices.columns | {source: mapping})
+    upload.checked = None
+    return visit.back()
+
+
+@router.get("/upload/problems.csv")
+def download_problems(visit: TheVisit) -> Response:
+    problems = _checked(visit, _pending(visit)).preview.problems
+    return download("problems.csv", as_csv(problems, visit.lang).encode("utf-8-sig"))
+
+
+@router.post("/upload/confirm")
+def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False) -> Response:
+    upload = _pending(visit)
+    checked = upload.checked
+    if checked is None or checked.stamp != stamp or checked.preview.delivery is None:
+        return visit.refuse(visit.text("upload.changed"))
+    preview = checked.preview
+    if preview.refusal and not force:
+        return visit.refuse(visit.text("upload.needs_force"))
+    detail = {"files": [path.name for path in upload.paths], "replace": upload.choices.replace}
+
+    def finish(before: Dataset, after: Dataset) -> Dataset:
+        if not _is_as_previewed(checked, before, after):
+            raise _OvertakenError
+        return logged(after, visit.editor, "import", detail=detail)
+
+    try:
+        import_delivery(
+            visit.service.store,
+            checked.preview.delivery,
+            replace=upload.choices.replace,
+            force=force,
+            finish=finish,
+        )
+    except (_OvertakenError, BadDataError):
+        upload.checked = None
+        return visit.refuse(visit.text("upload.changed"))
+    visit.desk.uploads.discard(visit.session.key)
+    stored = visit.desk.campaigns.current()
+    following = "review" if preview.proposed else "select" if stored.can_select else "upload"
+    notice = Notice("done", visit.text("upload.imported"), (visit.words.holdings(stored.dataset),))
+    return visit.back(notice, to=address(following))
+
+
+@router.post("/upload/discard")
+def discard(visit: TheVisit) -> Response:
+    visit.desk.uploads.discard(visit.session.key)
+    return visit.back(Notice("done", visit.text("upload.discarded")))
+
+
+def _is_as_previewed(checked: Checked, before: Dataset, after: Dataset) -> bool:
+    """A colleague's decision in between is no obstacle, unless the files would undo it."""
+    seen = checked.campaign
+    if profile_of(before.office).rules != seen.profile.rules:
+        return False
+    before = under_rules(before, seen.rules)
+    changes = _changed_tables(compare(before, after))
+    return same_graph(before, seen.dataset) and changes == _changed_tables(checked.preview.changes)
+
+
+def _changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
+    tables = changes.by_table() if changes else {}
+    return {name: table for name, table in tables.items() if table and name != "settings"}
+
+
+def _open(visit: Visit) -> Upload:
+    uploads, options = visit.desk.uploads, visit.service.read_options
+    configured = Choices(options.window, options.estimating, options.matching_names)
+    return uploads.of(visit.session.key) or uploads.begin(visit.session.key, configured)
+
+
+def _pending(visit: Visit) -> Upload:
+    if upload := visit.desk.uploads.of(visit.session.key):
+        return upload
+    raise HTTPException(410)
+
+
+def _checked(visit: Visit, upload: Upload) -> Checked:
+    campaign = visit.campaign
+    if upload.checked is None or upload.checked.campaign.revision != campaign.revision:
+        preview = preview_files(
+            campaign.dataset,
+            upload.paths,
+            _read_options(visit, upload.choices),
+            root=upload.folder,
+            replace=upload.choices.replace,
+        )
+        upload.checked = Checked(preview, campaign)
+    return upload.checked
+
+
+def _read_options(visit: Visit, choices: Choices) -> ReadOptions:
+    configured = visit.service.read_options
+    return replace(
+        configured,
+        columns={**configured.columns, **choices.columns},
+        years=choices.years,
+        estimate_scores=choices.estimate_scores,
+        match_names=choices.match_names,
+    )

@@ -1,0 +1,70 @@
+"""Who is signed in. Sessions live in memory, so signing out or a restart really ends one."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from starlette.requests import HTTPConnection
+
+IDLE_SECONDS = 12 * 3600
+MOST_SESSIONS = 1000
+
+
+@dataclass(frozen=True)
+class Notice:
+    """The outcome of a form, shown once on the page that follows it."""
+
+    tone: Literal["done", "refused"]
+    text: str
+    details: tuple[str, ...] = ()
+    undo: int | None = None
+    """The log entry that a button beside the notice undoes."""
+    attached: Any = None
+    """Whatever else that page shows this once, such as new links."""
+
+
+@dataclass
+class Session:
+    name: str
+    """As the person gave it, for the log. The token is shared, so nothing vouches for it."""
+    last_seen: float
+    key: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
+    form_token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
+    """Sent back with every form. Another site cannot read it, and so cannot forge a post."""
+    notice: Notice | None = None
+
+
+class Sessions:
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._by_key: dict[str, Session] = {}
+        self._lock = threading.Lock()
+
+    def open(self, name: str) -> Session:
+        session = Session(name, self._clock())
+        with self._lock:
+            if len(self._by_key) >= MOST_SESSIONS:
+                del self._by_key[min(self._by_key.values(), key=lambda old: old.last_seen).key]
+            self._by_key[session.key] = session
+        return session
+
+    def of(self, request: HTTPConnection) -> Session | None:
+        """The session that a request's cookie names, unless it was idle for too long."""
+        session = self._by_key.get(request.cookies.get(cookie_name(request), ""))
+        if session is None or self._clock() - session.last_seen > IDLE_SECONDS:
+            return None
+        session.last_seen = self._clock()
+        return session
+
+    def close(self, session: Session) -> None:
+        with self._lock:
+            self._by_key.pop(session.key, None)
+
+
+def cookie_name(request: HTTPConnection) -> str:
+    """Browsers share cookies between ports, and two services on one host must not clash."""
+    _, port = request.scope.get("server") or ("", 0)
+    return f"coshare_session_{port}"

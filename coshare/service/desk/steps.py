@@ -1,0 +1,107 @@
+"""How far each step of the campaign has come."""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from coshare.assessment.history import why_stale
+from coshare.assessment.settings import Settings
+from coshare.service.desk.campaign import Campaign
+from coshare.service.service import Service
+
+State = Literal["waiting", "open", "busy", "attention", "done", "aside"]
+_Status = tuple[State, str, int]
+
+
+class Step(NamedTuple):
+    name: str
+    state: State
+    message: str
+    """A key of `[desk.state]`."""
+    count: int
+
+    @property
+    def page(self) -> str:
+        return "" if self.name == "start" else self.name
+
+
+def steps_of(campaign: Campaign, service: Service, uploading: bool) -> list[Step]:
+    """The six steps in order, and then the log."""
+    return [
+        Step("start", *_start(campaign)),
+        Step("upload", *_upload(campaign, uploading)),
+        Step("review", *_review(campaign)),
+        Step("select", *_select(campaign, service)),
+        Step("divide", *_divide(campaign, service)),
+        Step("share", *_share(campaign, service)),
+        Step("log", "aside", "entries", len(campaign.dataset.office.log)),
+    ]
+
+
+def is_computing(service: Service) -> bool:
+    """From the request for a run until its report can be opened."""
+    queue, view = service.run_queue, service.current.view
+    unwritten = view and view.results.run.id != service.reports.run_id
+    failing = service.jobs["reports"].state.error
+    return bool(queue.running or queue.queued or (unwritten and not failing))
+
+
+def is_out_of_date(campaign: Campaign, service: Service) -> bool:
+    view = service.current.view
+    if view is None:
+        return False
+    run = view.results.run
+    at_its_accuracy = replace(Settings.from_record(run.settings), rules=campaign.rules)
+    return why_stale(run, campaign.fingerprint, at_its_accuracy) is not None
+
+
+def _start(campaign: Campaign) -> _Status:
+    return ("done", "rules_chosen", 0) if campaign.started else ("open", "choose_rules", 0)
+
+
+def _upload(campaign: Campaign, uploading: bool) -> _Status:
+    dataset = campaign.dataset
+    if uploading:
+        return "attention", "unconfirmed", 0
+    if dataset.publications:
+        return "done", "publications", len(dataset.publications)
+    if dataset.researchers:
+        return ("done" if _proposed(campaign) else "open"), "staff", len(dataset.researchers)
+    return ("open" if campaign.started else "waiting"), "no_files", 0
+
+
+def _review(campaign: Campaign) -> _Status:
+    if proposed := _proposed(campaign):
+        return "attention", "to_review", proposed
+    return ("done", "reviewed", 0) if campaign.dataset.publications else ("waiting", "no_data", 0)
+
+
+def _select(campaign: Campaign, service: Service) -> _Status:
+    if not campaign.can_select:
+        return _waiting(campaign)
+    if decisions := len(campaign.dataset.office.decisions):
+        return "done", "decisions", decisions
+    return ("done" if service.current.view else "open"), "proposed", 0
+
+
+def _divide(campaign: Campaign, service: Service) -> _Status:
+    if not campaign.can_select:
+        return _waiting(campaign)
+    if is_computing(service):
+        return "busy", "running", 0
+    if service.current.view is None:
+        return "open", "not_run", 0
+    return ("attention", "stale", 0) if is_out_of_date(campaign, service) else ("done", "fresh", 0)
+
+
+def _share(campaign: Campaign, service: Service) -> _Status:
+    if active := sum(link.revoked is None for link in campaign.dataset.office.links):
+        return "done", "links", active
+    return ("open" if service.current.view else "waiting"), "no_links", 0
+
+
+def _waiting(campaign: Campaign) -> _Status:
+    return "waiting", "after_review" if _proposed(campaign) else "no_data", 0
+
+
+def _proposed(campaign: Campaign) -> int:
+    return sum(match.status == "proposed" for match in campaign.dataset.office.matches)

@@ -1,0 +1,106 @@
+"""Files that were uploaded and wait to be confirmed. They hold personal data, so none lingers."""
+
+import re
+import secrets
+import shutil
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from coshare.ingest.importing import Preview
+from coshare.service.desk.campaign import Campaign
+from coshare.text import printable
+
+KEPT_SECONDS = 4 * 3600
+_LONGEST_NAME_BYTES = 200
+
+
+@dataclass(frozen=True)
+class Choices:
+    """How to read the files: the flags of `coshare import`, and the `[columns]` of each file."""
+
+    years: tuple[int, int] | None = None
+    estimate_scores: bool = False
+    match_names: bool = False
+    replace: bool = False
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A preview, and what it was made against."""
+
+    preview: Preview
+    campaign: Campaign
+    stamp: str = field(default_factory=lambda: secrets.token_hex(8))
+    """The confirming form repeats it, so that it confirms the preview that was on its page."""
+
+
+@dataclass
+class Upload:
+    folder: Path
+    choices: Choices
+    expiry: threading.Timer
+    checked: Checked | None = None
+
+    @property
+    def paths(self) -> list[Path]:
+        return sorted(self.folder.iterdir())
+
+    def add(self, files: Iterable[tuple[str, BinaryIO]]) -> None:
+        """A file takes the place of an earlier one of its name: it is the corrected copy."""
+        self.checked = None
+        taken: set[str] = set()
+        for given, content in files:
+            name, number = file_name(given), 1
+            while name.casefold() in taken:  # as when each part of an export is scopus.csv
+                number += 1
+                name = f"{Path(file_name(given)).stem} ({number}){Path(name).suffix}"
+            taken.add(name.casefold())
+            with (self.folder / name).open("wb") as copy:
+                shutil.copyfileobj(content, copy)
+
+    def remove(self, name: str) -> None:
+        self.checked = None
+        (self.folder / file_name(name)).unlink(missing_ok=True)
+
+
+class Uploads:
+    """At most one for each session."""
+
+    def __init__(self, folder: Path) -> None:
+        shutil.rmtree(folder, ignore_errors=True)  # their sessions ended with the last process
+        self._folder = folder
+        self._by_session: dict[str, Upload] = {}
+
+    def of(self, session_key: str) -> Upload | None:
+        return self._by_session.get(session_key)
+
+    def begin(self, session_key: str, choices: Choices) -> Upload:
+        self.discard(session_key)
+        self._folder.mkdir(mode=0o700, exist_ok=True)
+        expiry = threading.Timer(KEPT_SECONDS, self.discard, [session_key])
+        expiry.daemon = True
+        upload = Upload(self._folder / secrets.token_hex(8), choices, expiry)
+        upload.folder.mkdir()
+        self._by_session[session_key] = upload
+        expiry.start()
+        return upload
+
+    def discard(self, session_key: str) -> None:
+        if upload := self._by_session.pop(session_key, None):
+            upload.expiry.cancel()
+            shutil.rmtree(upload.folder, ignore_errors=True)
+
+
+def file_name(given: str) -> str:
+    r"""The name to keep an uploaded file under: without folders, and legal on every system.
+
+    >>> file_name(r"C:\Users\staff: 2024.xlsx"), file_name("../.."), file_name("nul.csv")
+    ('staff_ 2024.xlsx', 'file', '_nul.csv')
+    """
+    name = re.sub(r'[<>:"|?*\t\r\n]', "_", re.split(r"[/\\]", printable(given))[-1]).strip(". ")
+    name = re.sub(r"(?i)^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", name)
+    return name.encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore") or "file"

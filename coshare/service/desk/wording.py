@@ -1,0 +1,178 @@
+"""Records as sentences in the reader's language. They are plain text, which templates escape."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from coshare.assessment.log import detail_of
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.actions import Outcome
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.graph_store.office import Decision, LogEntry
+from coshare.graph_store.selection import Conflict, Remark, Submission
+from coshare.graph_store.sharing import Link
+from coshare.reports.language import Language
+from coshare.service.desk.campaign import Campaign
+
+_MOST_LISTED = 3
+_LONGEST_TITLE = 90
+
+
+class Wording:
+    def __init__(self, language: Language, campaign: Campaign, zone: str | None) -> None:
+        self._language = language
+        self._campaign = campaign
+        self._zone = ZoneInfo(zone) if zone else None
+
+    def points(self, number: float) -> str:
+        return self._language.plain(round(number, 3))
+
+    def moment(self, when: datetime | str) -> str:
+        """In the service's time zone. The office's tables keep times as ISO 8601."""
+        local = datetime.fromisoformat(str(when)).astimezone(self._zone)
+        month = self._language.text("format.months").split()[local.month - 1][:3]
+        return f"{local.day} {month} {local.year}, {local:%H:%M}"
+
+    def duration(self, seconds: float) -> str:
+        """No more precise than a forecast is."""
+        if seconds < 55:
+            return self._text("time.seconds", count=5 * math.ceil(max(seconds, 1) / 5))
+        if seconds < 90 * 60:
+            return self._text("time.minutes", count=round(seconds / 60))
+        return self._text("time.hours", count=round(seconds / 3600))
+
+    def time_left(self, seconds: float) -> str:
+        return self._text("divide.left", time=self.duration(seconds))
+
+    def stage(self, stage: str | None) -> str:
+        return self._text(f"stage.{stage}", default=self._text("stage.other"))
+
+    def rules(self, rules: Rules) -> str:
+        """What a rule set asks for, in one line."""
+        plain, pool = self._language.plain, rules.pool
+        if pool is None:
+            return self._text("rules_summary.own", products=plain(rules.products))
+        return self._text(
+            "rules_summary.per_fte" if pool.per_fte else "rules_summary.per_head",
+            products=plain(rules.products),
+            minimum=pool.minimum,
+            maximum=pool.maximum,
+        )
+
+    def holdings(self, dataset: Dataset) -> str:
+        plain = self._language.plain
+        return self._text(
+            "upload.holdings",
+            researchers=plain(len(dataset.researchers)),
+            publications=plain(len(dataset.publications)),
+            authorships=plain(len(dataset.authorships)),
+        )
+
+    def holder(self, link: Link) -> str:
+        return link.subject if link.kind == "department" else self._campaign.name_of(link.subject)
+
+    def decision(self, decision: Decision) -> str:
+        return self._about(decision.decision, decision.publication_id, decision.researcher_id)
+
+    def conflict(self, conflict: Conflict) -> Iterator[str]:
+        """Why some decisions cannot all hold, and then each of them."""
+        yield self._language.text(f"conflict.{conflict.code}")
+        yield from (f"• {self.decision(item)}" for item in conflict.decisions[:10])
+
+    def note(self, remark: Remark) -> str:
+        return self._language.text(f"note.{remark.code}", **self._remark_fields(remark))
+
+    def broken_rule(self, remark: Remark) -> str:
+        return self._text(f"broken.{remark.code}", **self._remark_fields(remark))
+
+    def records(self, records: Iterable[Researcher | Publication]) -> str:
+        """The first few, by name."""
+        return self._listed(
+            records,
+            lambda one: one.name or one.id if isinstance(one, Researcher) else one.doi or one.id,
+        )
+
+    def effects(self, outcome: Outcome) -> tuple[str, ...]:
+        """What an edit did to the total, and which products came, went or changed names."""
+        before, after = outcome.before.submitted_total, outcome.after.submitted_total
+        change = round(after - before, 9)
+        kind = "same" if change == 0 else "lost" if change < 0 else "gained"
+        figures = {"before": before, "after": after, "change": abs(change)}
+        lines = [self._text(f"effect.{kind}", **{k: self.points(v) for k, v in figures.items()})]
+        moved = {row.publication_id for row in outcome.added}
+        moved &= {row.publication_id for row in outcome.removed}
+        for key, rows in (
+            ("added", [row for row in outcome.added if row.publication_id not in moved]),
+            ("removed", [row for row in outcome.removed if row.publication_id not in moved]),
+            ("moved", [row for row in outcome.added if row.publication_id in moved]),
+        ):
+            if rows:
+                lines.append(self._text(f"effect.{key}", products=self._listed(rows, self._filing)))
+        return tuple(lines)
+
+    def entry(self, entry: LogEntry) -> str:
+        """What an entry of the log records. An action that has no sentence goes by its name."""
+        detail, action = detail_of(entry), entry.action
+        if action in ("pin", "exclude", "ineligible", "eligible", "lift"):
+            return self._about(action, entry.publication_id or "", entry.researcher_id)
+        if action == "grade" and detail.get("grade") is None:
+            action = "ungrade"
+        if action == "show_run" and not detail.get("run"):
+            action = "show_every_run"
+        return self._text(f"entry.{action}", default=action, **self._fields(entry, detail))
+
+    def _fields(self, entry: LogEntry, detail: dict[str, Any]) -> dict[str, object]:
+        name_of, grade = self._campaign.name_of, detail.get("grade")
+        holders = [*detail.get("department", ()), *map(name_of, detail.get("researcher", ()))]
+        rules = detail.get("rules", "")
+        return {
+            "product": self._title(entry.publication_id or ""),
+            "person": name_of(entry.researcher_id or ""),
+            "others": self._listed(detail.get("publications", ()), self._title),
+            "number": entry.undoes,
+            "grade": self.points(grade) if isinstance(grade, int | float) else grade,
+            "files": self._listed(detail.get("files", ()), str),
+            "holders": self._listed(holders, str),
+            "institution": detail.get("institution") or "–",
+            "rules": self._text(f"rules.{rules}", default=rules),
+            "tolerance": self._language.plain(detail.get("tolerance", 0)),
+            "run": detail.get("run"),
+            "subject": detail.get("subject_label"),
+            "candidate": detail.get("candidate_label"),
+        }
+
+    def _remark_fields(self, remark: Remark) -> dict[str, Any]:
+        return {
+            "products": self._listed(remark.publications, self._title),
+            "people": self._listed(remark.researchers, self._campaign.name_of),
+            "department": remark.department,
+            "count": remark.count or 0,
+            "limit": self._language.plain(remark.limit or 0),
+            "points": self.points(remark.points or 0),
+        }
+
+    def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
+        return self._text(
+            f"entry.{action}_for" if researcher_id else f"entry.{action}",
+            product=self._title(publication_id),
+            person=self._campaign.name_of(researcher_id or ""),
+        )
+
+    def _filing(self, row: Submission) -> str:
+        return f"{self._title(row.publication_id)} ({self._campaign.name_of(row.researcher_id)})"
+
+    def _title(self, publication_id: str) -> str:
+        title = self._campaign.title_of(publication_id)
+        short = title if len(title) <= _LONGEST_TITLE else f"{title[:_LONGEST_TITLE].rstrip()}…"
+        return self._text("word.quoted", text=short)
+
+    def _listed(self, items: Iterable[Any], name: Callable[[Any], str]) -> str:
+        whole: Sequence[Any] = list(items)
+        shown = ", ".join(map(name, whole[:_MOST_LISTED]))
+        more = len(whole) - _MOST_LISTED
+        return self._text("word.and_more", list=shown, count=more) if more > 0 else shown
+
+    def _text(self, key: str, /, **values: Any) -> str:
+        return self._language.text(f"desk.{key}", **values)
