@@ -103,9 +103,10 @@ def _describe(
     from coshare.text import counted, listed, quoted
 
     for match in found[:_MOST_SHOWN]:
+        candidate = ", ".join(filter(None, (match.candidate, match.department)))
         yield (
             f"{match.id}  {match.status} {match.kind}: {quoted(match.subject_label)} "
-            f"({match.subject}) = {quoted(match.candidate_label)} ({match.candidate}), "
+            f"({match.subject}) = {quoted(match.candidate_label)} ({candidate}), "
             f"{counted(len(match.publications), 'record')}"
         )
         yield "    " + " ".join(reason.worded(language) for reason in match.evidence)

@@ -59,14 +59,12 @@ class Delivery:
         """The delivery added to a graph, or to its `scope`. Raises `BadDataError`."""
         return self._alone if whole and stored == Dataset() else self._merge(stored, whole=whole)
 
-    def scope(self, departments: Collection[str] | None = None) -> Scope | None:
+    def scope(self, departments: Collection[str]) -> Scope | None:
         """The records that `onto` needs, if they are few and can be told beforehand.
 
         `departments` are the stored ones.
         """
         records = self.records
-        if departments is None:
-            return None
         if records.bylines or records.scores or records.seats or records.office:
             return None
         researchers = {*records.researchers, *(link.researcher_id for link in records.authorships)}

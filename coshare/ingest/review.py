@@ -49,7 +49,7 @@ class StaleMatchError(InputError):
 def proposals(
     dataset: Dataset, status: MatchStatus | None = "proposed", kind: MatchKind | None = None
 ) -> list[Proposal]:
-    """The matches with this status, or all: authors first, and each person's together."""
+    """The matches with this status, or all: authors first, each with the likelier person first."""
     matches = [
         match
         for match in dataset.office.matches
@@ -57,7 +57,7 @@ def proposals(
     ]
     publications = known_publications(dataset) if matches else {}
     found = (_proposal(match, dataset.researchers, publications) for match in matches)
-    return sorted(found, key=lambda it: (it.kind, it.candidate_label, it.candidate, it.subject))
+    return sorted(found, key=_order)
 
 
 def staff_without_publications(dataset: Dataset) -> list[Researcher]:
@@ -127,6 +127,12 @@ def as_table(found: Sequence[Proposal], language: str = "en") -> list[Sequence[o
 def match_id(match: Match) -> str:
     """Short enough to type, and the same in every store."""
     return hashlib.sha256("\n".join(match_key(match)).encode()).hexdigest()[:10]
+
+
+def _order(proposal: Proposal) -> tuple[str, str, str, int, str]:
+    telling = ("coauthors", "in_department")
+    support = sum(it.fields["count"] for it in proposal.evidence if it.code in telling)
+    return proposal.kind, proposal.subject_label, proposal.subject, -support, proposal.candidate
 
 
 def _refuse_stale(

@@ -31,7 +31,7 @@ MAPPED, OWN_NAME, SYNONYM = 0, 1, 2
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
-_LANGUAGE_TAG = re.compile(r"\[([a-z]{2}(_[A-Z]{2})?|\*)?\]$")  # DSpace's dc.title[en_US]
+_LANGUAGE_TAG = re.compile(r"(?i)\[([a-z]{2}([_ -]?[a-z]{2})?|\*)?\]$")  # DSpace's dc.title[en_US]
 _DATE_ENDING = re.compile(r"(al|at|on)?\d{4,8}$")  # "SSD 2024", "Dipartimento al 01/11/2024"
 _DATED_COLUMNS = ("department", "sector", "area", "fte")
 

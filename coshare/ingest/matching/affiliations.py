@@ -9,6 +9,8 @@ from coshare.ingest.matching.names import plain_words
 _INSTITUTION = re.compile(r"univ|pol[iy]te|colleg|s?cuola|school|in?stitut|inst\b|hochschule", re.I)
 _COMMON_WORDS = re.compile(r"(univ|stud|degli$|dell?a?$|di$|of$|the$)")
 _PART = re.compile(r"(school|scuola|college|faculty) (of|di) ", re.I)
+_FEWEST_PEOPLE = 3
+_LEAST_SHARE = 0.1
 
 
 def institutions(affiliation: str) -> set[frozenset[str]]:
@@ -26,17 +28,21 @@ def institutions(affiliation: str) -> set[frozenset[str]]:
     }
 
 
-def home_institution(affiliations: Iterable[tuple[str, str]]) -> frozenset[str] | None:
-    """The institution that most of these people give, from pairs of a person and an address."""
+def home_institution(affiliations: Iterable[tuple[str, str]]) -> list[frozenset[str]]:
+    """Its names, from pairs of a person and an address: none unless most of them give one name.
+
+    Those that many others give are taken for the same institution in another language.
+    """
     given = {(person, it) for person, address in affiliations for it in institutions(address)}
     people = len({person for person, _ in given})
-    ranked = Counter(institution for _, institution in given).most_common(2)
-    if not ranked or 2 * ranked[0][1] <= people or (ranked[1:] and ranked[1][1] == ranked[0][1]):
-        return None
-    return ranked[0][0]
+    ranked = Counter(institution for _, institution in given).most_common()
+    if not ranked or 2 * ranked[0][1] <= people:
+        return []
+    enough = min(ranked[0][1], max(_FEWEST_PEOPLE, _LEAST_SHARE * people))
+    return [institution for institution, count in ranked if count >= enough]
 
 
-def is_at(home: frozenset[str], affiliation: str) -> bool | None:
+def is_at(home: Iterable[frozenset[str]], affiliation: str) -> bool | None:
     """None for an address that names no institution."""
     named = institutions(affiliation)
-    return any(home <= words for words in named) if named else None
+    return any(name <= words for name in home for words in named) if named else None

@@ -3,13 +3,14 @@
 An author is known by an id where the export gives one, and otherwise by the name. A match is
 unambiguous if the name fits one person alone, and every doubt about it is answered:
 
-    doubt                                              answered by
-    the name fits loosely                              shared co-authors
-    the author gives another institution               shared co-authors
-    other authors have this surname and initial        those, colleagues, or the home address
-    another author id bears the person's name          the same, or by having most of the records
+    the name fits only loosely
+    other authors have this surname and initial
+    another author id bears the person's name, and this one does not have most of the records
+    the author gives another institution
 
-Nothing answers a namesake on the staff.
+The institution's address, a colleague on the byline, or a co-author shared with the person's
+other records answers a doubt. Only the last is enough for a loose fit, and for initials with
+another id or address. Nothing answers a namesake on the staff.
 """
 
 from collections import defaultdict
@@ -26,6 +27,7 @@ from coshare.ingest.records.bylines import Author
 Evidence = tuple[str, Mapping[str, Any]]
 """The code of a reason for or against a match, and its fields."""
 
+_AGAINST_INITIALS = {"has_other_id", "elsewhere"}
 _LARGE_TEAM = 30
 """Among more authors than this, it means little to meet a known name."""
 _DOMINANT = 3
@@ -112,6 +114,7 @@ class _Matcher:
         profiles: Sequence[_Profile],
         staff: Mapping[str, Researcher],
     ) -> None:
+        self._staff = staff
         self._roster = Roster(staff.values(), {it.author.name or "" for it in signatures})
         self._teams: dict[str, list[Signature]] = defaultdict(list)
         self._staff_on: dict[str, set[str]] = defaultdict(set)
@@ -120,7 +123,7 @@ class _Matcher:
         self._known_ids: set[tuple[str, str]] = set()
         for signature in signatures:
             self._teams[signature.publication_id].append(signature)
-            if person := signature.person:
+            if (person := signature.person) and person in staff:
                 self._credit(person, [signature.publication_id])
                 self._known_ids.update((person, key[0]) for key in signature.author.keys[:1])
         self._by_id = {person: frozenset(records) for person, records in self._records.items()}
@@ -215,14 +218,14 @@ class _Matcher:
         teams = [key for key in profile.publications if len(self._teams[key]) <= _LARGE_TEAM]
         if colleagues := {other for key in teams for other in self._staff_on[key]} - {person}:
             support.append(("colleagues", {"count": len(colleagues)}))
-        needs_coauthors = bool(codes & {"name_loose", "elsewhere"}) or (
-            fit == Fit.INITIALS and "has_other_id" in codes
-        )
-        answered = bool(shared if needs_coauthors else support)
-        weak = fit == Fit.LOOSE or (fit == Fit.INITIALS and "has_other_id" in codes)
+            if department := self._staff[person].department:
+                count = sum(self._staff[other].department == department for other in colleagues)
+                code = "in_department" if count else "not_in_department"
+                support.append((code, {"count": count, "department": department}))
+        weak = fit == Fit.LOOSE or (fit == Fit.INITIALS and bool(codes & _AGAINST_INITIALS))
         if weak and self._records[person] and not support:
             return None
-        sure = answered and "namesakes" not in codes
+        sure = bool(shared if weak else support) and "namesakes" not in codes
         return self._match(profile, person, [*support, *doubts], unambiguous=sure)
 
     def _match(

@@ -163,7 +163,7 @@ def _report(
         authors = [author for byline in export for author in byline.authors]
         draft.findings.note(
             source,
-            "export_read",
+            "export_read" if staff_signatures[source] else "export_read_without_ids",
             records=len(records),
             authors=len(authors),
             unidentified=sum(not author.keys for author in authors),

@@ -17,6 +17,7 @@ from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, joined_i
 from coshare.ingest.tables.cells import CellError
 from coshare.ingest.tables.table import Table
 from coshare.ingest.vocabulary import fold
+from coshare.text import printable
 
 _ID_PREFIX = re.compile(r"^https?://(openalex\.org/(works/)?|hdl\.handle\.net/)")
 _MARKUP = re.compile(r"</?(i|b|u|em|strong|sub|sup|inf|scp|sc|span|italic|bold|mml:\w+)( [^<>]*)?>")
@@ -95,8 +96,8 @@ def _keys(records: Sequence[Mapping[str, Any]]) -> Iterator[str | None]:
 
 def _publication(row: Mapping[str, Any], byline: Byline, export: ExportFormat) -> dict[str, Any]:
     values = {name: row[name] for name in (*PUBLICATION_COLUMNS, "merit_class") if name in row}
-    if title := values.get("title"):
-        values["title"] = html.unescape(_MARKUP.sub("", title)) if {"<", "&"} & {*title} else title
+    if (title := values.get("title")) and ("<" in title or "&" in title):
+        values["title"] = " ".join(printable(html.unescape(_MARKUP.sub("", title))).split()) or None
     if row.get("retracted"):
         values["type"] = "Retracted"
     elif title and _NOTICE_TITLE.match(title) and not is_notice(values.get("type")):

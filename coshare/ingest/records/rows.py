@@ -56,6 +56,10 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
             if any(classes.values()):
                 findings.note(table.source, "classes_read", rules=options.rules.name)
         columns[name] = list(map(values.get, texts))
+        # A repository dates what is in press as it likes, and the office cannot mend that.
+        if table.export and (undated := [it for it in errors if errors[it].code == "not_a_year"]):
+            findings.note(table.source, "years_unread", header=header, texts=sorted(undated))
+            errors = {text: error for text, error in errors.items() if text not in undated}
         for place, text in zip(places, texts, strict=True) if errors else ():
             if text in errors and place not in ragged:
                 error = errors[text]
@@ -135,7 +139,5 @@ def _parse(
             if required and values[text] is None:
                 raise cells.CellError("empty_cell")
         except cells.CellError as error:
-            # A repository dates what is in press as it likes, and the office cannot mend that.
-            if not (table.export and error.code == "not_a_year"):
-                errors[text] = error
+            errors[text] = error
     return values, errors

@@ -13,6 +13,7 @@ from coshare.ingest.sources.tagged import bibliographic_ids, citations_in
 
 _IRIS_KEY = re.compile(r"(\d{4,5})_(\d+)")
 _BETWEEN_AUTHORS = re.compile(r"\s+and\s+(?![^{}]*\})", re.IGNORECASE)
+_FIELD_NAME = re.compile(r"(%.*\s+)*[\w:.+/-]+( [\w-]+){0,2}")
 _UNESCAPED = re.compile(r"(?<!\\)([%&#])")
 _TYPES = {
     "incollection": "Book chapter",
@@ -39,12 +40,18 @@ def read_bibtex(source: str, text: str) -> Sheet:
         entries.append(block.ignore_error_block)
     if not entries:
         raise refused(source, "bad_bibtex", line=1)
+    for entry in entries:  # stray text between two fields becomes part of a field's name
+        if not all(_FIELD_NAME.fullmatch(field.key) for field in entry.fields):
+            raise refused(source, "bad_bibtex", line=(entry.start_line or 0) + 1)
     entries.sort(key=lambda entry: entry.start_line or 0)
     return export_sheet(source, "bibtex", map(_record, entries))
 
 
 def _record(entry: Entry) -> dict[str, object]:
-    fields = {field.key.lower(): _unenclosed(str(field.value)) for field in entry.fields}
+    fields = {
+        field.key.rpartition("\n")[2].strip().lower(): _unenclosed(str(field.value))
+        for field in entry.fields
+    }
     key = entry.key.strip()
     ids = bibliographic_ids(key, fields.get("unique-id", ""), fields.get("url", ""))
     if handle := _IRIS_KEY.fullmatch(key):

@@ -32,12 +32,13 @@ def read_delimited(source: str, name: str, text: str, vocabulary: Vocabulary) ->
         return known, len(top[position]) if top else 0
 
     delimiter = max(",;\t|", key=sense)
-    try:
-        rows = within_limits(source, _rows(source, text, delimiter))
-    except BadDataError:
-        if not _WEB_OF_SCIENCE.match(text):
-            raise
+    if _WEB_OF_SCIENCE.match(text):
         rows = within_limits(source, _rows(source, text, "\t", quoted=False))
+        with suppress(BadDataError):  # a spreadsheet that saves it again does add quotes
+            resaved = within_limits(source, _rows(source, text, "\t"))
+            rows = resaved if list(map(len, resaved)) == list(map(len, rows)) else rows
+    else:
+        rows = within_limits(source, _rows(source, text, delimiter))
     return Sheet(source, name, rows, delimiter=delimiter)
 
 

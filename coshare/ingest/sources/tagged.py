@@ -9,8 +9,8 @@ from coshare.ingest.sources.sheet import Sheet, export_sheet
 
 Fields = Mapping[str, list[str]]
 
-RIS = re.compile(r"^\ufeff?TY {1,2}- ?\w", re.MULTILINE)
-WEB_OF_SCIENCE = re.compile(r"\s*(FN [^\r\n]*\s+VR \d|PT [A-Z]\s*[\r\n][A-Z]{2} )")
+RIS = re.compile(r"^\ufeff?TY[ \xa0]{1,2}-\s?\w", re.MULTILINE)
+WEB_OF_SCIENCE = re.compile(r"\s*(FN\s[^\r\n]*\s+VR\s\d|PT\s[A-Z]\s*[\r\n][A-Z]{2}\s)")
 
 _RIS_LINE = re.compile(r"([A-Z][A-Z\d]) {1,2}-(?: (.*))?")
 _WOS_LINE = re.compile(r"([A-Z][A-Z\d])(?: (.*))?")
@@ -51,7 +51,7 @@ def _records(source: str, text: str, tagged: re.Pattern[str], opening: str) -> I
     """The lines under each tag, for each record from its opening tag to ER."""
     fields: defaultdict[str, list[str]] | None = None
     tag, number = opening, 0
-    for line in re.split(r"\r\n?|\n", text.replace("\ufeff", "")):
+    for line in re.split(r"\r\n?|\n", text.replace("\ufeff", "").replace("\xa0", " ")):
         match = tagged.fullmatch(line.rstrip())
         if match and match[1] == opening:
             if fields is not None:

@@ -87,7 +87,7 @@ def parser(
         return partial(_score, number=number, classes=classes, rules=rules)
     if most == 1 and not whole:
         return partial(_share, marks=marks)
-    return lambda cell: None if (value := number(cell)) is None else declared.kind(value)
+    return partial(_plain_number, number=number, kind=declared.kind, counted=column == "citations")
 
 
 def text(cell: str, longest: int = limits.TEXT) -> str | None:
@@ -197,6 +197,14 @@ def _number(cell: str, marks: Collection[str], most: int, whole: bool) -> float 
     return abs(number)  # no negative zero
 
 
+def _plain_number(
+    cell: str, number: Callable[[str], float | None], kind: type, counted: bool
+) -> Any:
+    """Only a count that a database supplies may be "n/a"."""
+    value = None if counted and is_placeholder(cell.strip()) else number(cell)
+    return None if value is None else kind(value)
+
+
 def _share(cell: str, marks: Collection[str]) -> float | None:
     figure = cell.strip().removesuffix("%")
     if figure in (cell.strip(), ""):
@@ -220,11 +228,11 @@ def _year(cell: str) -> int | None:
     """A year, or the year of a date in any order."""
     if (value := _unless_placeholder(cell)) is None:
         return None
-    value = spelling(value)
+    value = re.sub(r"^([12])[., '’](\d{3})$", r"\1\2", spelling(value))  # formatted as a number
     if date := _COMPACT_DATE.fullmatch(value.removesuffix(".0")):
         return int(date[1])
     if _NUMBER.fullmatch(value):
-        year = float(re.sub(r"(?<=^\d)[.,](?=\d{3}$)", "", value).replace(",", "."))
+        year = float(value.replace(",", "."))
         if year.is_integer() and 1000 <= year < 3000:
             return int(year)
     elif len(years := _YEAR_OF_DATE.findall(value)) == 1 and len(value) < 40:

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+from coshare.assessment.profile import under_rules
+from coshare.assessment.rules import load_rules
 from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.errors import NoStoreError
@@ -33,7 +35,7 @@ def stored():
 @pytest.fixture
 def computed():
     with open_store("coshare.db") as store:
-        samples.load(store, samples.UNIVERSITY)
+        samples.load(store, under_rules(samples.UNIVERSITY, load_rules("vqr-2011-2014")))
         samples.publish(store, 1)
 
 

@@ -106,12 +106,27 @@ def test_parts_of_different_days_may_differ_in_whichever_order_they_come():
             "row 2: this record has no ER",
         ),
         ("a.bib", ONE_PAPER["zotero.bib"] + "@article{b,\n title = {On", "entry on line 6"),
+        ("a.bib", "@article{b,\n year = {2021}, stray\n title = {On}}", "entry on line 1"),
         ("a.xls", "<html><table><tr><td>id</td></tr><tr><td>R1", "without a whole table"),
         ("a.xls", "<html><body>Please sign in</body></html>", "without a whole table"),
     ],
 )
-def test_a_file_that_was_cut_off_is_refused(name, text, cause):
+def test_a_file_that_was_cut_off_or_garbled_is_refused(name, text, cause):
     assert cause in complaint(save(name, text))
+
+
+def test_bare_quotes_in_web_of_science_do_not_join_two_records():
+    rows = 'PT\tAU\tTI\tTC\tUT\nJ\tAlfa, A\t"On\t1\tWOS:1\nJ\tAlfa, A\tTides"\tn/a\tWOS:2\n'
+    inputs = save("staff.csv", STAFF), save("a.txt", rows)
+    items = understood(*inputs, match_names=True, estimate_scores=True).publications.values()
+    assert [(item.title, item.citations) for item in items] == [('"On', 1), ('Tides"', None)]
+
+
+def test_an_exports_date_that_is_no_year_is_pointed_out():
+    rows = "Author(s) ID,EID,Year,score\n11,E1,In press,1\n11,E2,2 021,1\n"
+    inputs = save("staff.csv", STAFF), save("a.csv", rows)
+    assert [item.year for item in understood(*inputs).publications.values()] == [None, 2021]
+    assert "are not years, and were taken as empty: 'In press'" in notes(*inputs)
 
 
 def test_a_user_declares_an_export_without_code():

@@ -116,6 +116,13 @@ def test_an_author_at_another_institution_is_left_open():
     assert "elsewhere" in open_questions(found)["R3", "P3"]
 
 
+def test_a_colleague_on_the_byline_outweighs_another_address():
+    people = ["ALFANI MARIO", "BETANI ANNA", "GAMMANI LIA"]
+    places = {1: "Univ Alfa", 2: "Univ Alfa; Omega Institute"}
+    found = matched(people, "Alfani, Mario", "Betani, Anna; Gammani, Lia", places=places)
+    assert ("R3", "P2") in found.authorships
+
+
 def test_a_misspelt_name_is_proposed_and_never_accepted():
     found = matched(["ALFABETTI MARIO"], "Alfabeti, Mario (1)", "Alfabetti, Maria (2)")
     assert not found.authorships
@@ -142,6 +149,8 @@ def test_the_demonstrations_files_give_its_authorships_but_for_the_namesakes(tmp
     found = understood("files", rules=demo.RULES, match_names=True)
     open_people = {proposal.candidate for proposal in proposals(found, kind="author")}
     assert len(open_people) == 2
+    for proposal in proposals(found, kind="author"):
+        assert {"in_department", "not_in_department"} & {it.code for it in proposal.evidence}
     expected = [link for link in university.authorships if link.researcher_id not in open_people]
     assert len(found.authorships) == len(expected)
 
