@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coshare.analytics.game.allocation import Game, Graph
+from coshare.analytics.game.allocation import Game, Graph, Lists
 from coshare.analytics.game.coalition import join, leave
 from coshare.analytics.game.matching import Matching
 from coshare.analytics.game.worth import nobody
@@ -24,6 +24,15 @@ def replay(game: Game, moves: Indices) -> Floats:
     marginals, present = np.zeros(moves.size), np.zeros(game.size, bool)
     _replay(game.graph, nobody(game), np.ascontiguousarray(moves, np.int64), present, marginals)
     return marginals
+
+
+def replay_blocks(game: Game, block: Indices, moves: Indices) -> Floats:
+    """The same where a move is made by all the agents of a block."""
+    start, agents = Lists.grouping(block, np.arange(game.size), int(block.max()) + 1)
+    sizes = np.diff(start)[moves]
+    first = np.cumsum(sizes) - sizes
+    movers = agents[np.repeat(start[moves] - first, sizes) + np.arange(sizes.sum())]
+    return np.add.reduceat(replay(game, movers), first)
 
 
 def replay_detours(game: Game, walk: Indices, places: Indices, detours: Indices) -> Floats:

@@ -1,8 +1,9 @@
-"""Unbiased estimates of the interactions in one piece, as batches of independent observations.
+"""Unbiased estimates of one player's interactions in one piece, in batches of observations.
 
-Without pools a marginal only falls as others arrive, and does so a few times: `by_arrivals`
-credits each fall to whoever caused it, which estimates all of an agent's interactions at once.
-With pools it moves at nearly every arrival, so `by_second_differences` measures chosen pairs.
+Along a permutation, each change in the player's marginal is credited to whoever has just arrived.
+`by_arrivals` does so for an agent without pools, whose marginal only falls, and a few times;
+`by_block_arrivals` does so for a block. With pools an agent's marginal moves at nearly every
+arrival, so `by_second_differences` measures its interactions with chosen rivals alone.
 """
 
 import math
@@ -13,93 +14,92 @@ import numpy as np
 from numpy.random import Generator
 
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.interactions.replay import PASS, replay_detours
+from coshare.analytics.interactions.replay import PASS, replay_blocks, replay_detours
 from coshare.analytics.runtime.compiled import Floats, Indices
 
 BATCH_MOVES = 100_000
 MOST_WALKS = 128
 """In one batch."""
-LOOKS = 128
+MOST_LOOKS = 128
 """The coalitions of one permutation at which second differences are measured."""
 
 
 class Batch(NamedTuple):
     observations: Floats
-    """One row for each, with a column for each agent: its interactions with the members."""
+    """Independent rows, with a column for each player."""
     moves: int
-    """The work that it took."""
+    """The work that they took."""
 
 
-def by_arrivals(game: Game, members: Indices, random: Generator) -> Iterator[Batch]:
+def by_arrivals(game: Game, agent: int, random: Generator) -> Iterator[Batch]:
     """In a game without pools.
 
     In one observation everybody joins and then leaves in the same order, which passes through
-    the prefixes of a permutation and of its antithetic one. The members' marginals are read
-    after each block of moves, and then after every move of the blocks in which they changed.
+    the prefixes of a permutation and of its antithetic one. The marginal is read after each
+    stretch of moves, and then after every move of the stretches in which it changed.
     """
-    agents, block = game.size, math.isqrt(game.size)
-    walks = int(np.clip(BATCH_MOVES // (4 * agents + 12 * block * members.size), 1, MOST_WALKS))
-    starts = agents * np.arange(2 * walks)[:, np.newaxis] + np.arange(0, agents, block)
+    agents, stretch = game.size, math.isqrt(game.size)
+    walks = int(np.clip(BATCH_MOVES // (4 * agents + 12 * stretch), 1, MOST_WALKS))
+    starts = agents * np.arange(2 * walks)[:, np.newaxis] + np.arange(0, agents, stretch)
     ends = np.append(starts, 2 * walks * agents)
-    # The arrival in place t has on average 1 - p = (n - t) / (n + 1) of the way ahead of it.
-    ahead = (agents - np.arange(agents)) / (agents + 1)
-    weight = np.concatenate((ahead, -ahead[::-1])) / 2
+    weight = np.concatenate((_way_ahead(agents), -_way_ahead(agents)[::-1])) / 2
     while True:
         walk = np.tile(random.permuted(np.tile(np.arange(agents), (walks, 1)), axis=1), 2).ravel()
-        coarse = _marginals(game, walk, ends[:, np.newaxis], members)
-        blocks, changed = np.nonzero(np.diff(coarse, axis=0))
-        places = ends[blocks, np.newaxis] + np.arange(block + 1)
-        places = np.minimum(places, ends[blocks + 1, np.newaxis])
-        changes = np.diff(_marginals(game, walk, places, members[changed, np.newaxis]), axis=1)
+        changed = np.flatnonzero(np.diff(_marginals(game, walk, ends, agent)))[:, np.newaxis]
+        places = np.minimum(ends[changed] + np.arange(stretch + 1), ends[changed + 1])
+        changes = np.diff(_marginals(game, walk, places, agent), axis=1)
         move, change = places[:, :-1][changes != 0], changes[changes != 0]
         observation, place = np.divmod(move, 2 * agents)
         found = np.zeros((walks, agents))
         np.add.at(found, (observation, walk[move]), change * weight[place])
-        yield Batch(found, 2 * (walk.size + coarse.size + places.size))
+        yield Batch(found, 2 * (walk.size + ends.size + places.size))
 
 
-def _marginals(game: Game, walk: Indices, places: Indices, agents: Indices) -> Floats:
-    """Each agent's marginal to the others at each place of a walk. The two are broadcast."""
-    places, agents = np.broadcast_arrays(places, agents)
-    there_and_back = np.repeat(agents.reshape(-1, 1), 2, axis=1)
-    return replay_detours(game, walk, places.ravel(), there_and_back)[:, 0].reshape(places.shape)
+def by_block_arrivals(game: Game, block: Indices, own: int, random: Generator) -> Iterator[Batch]:
+    """In any game. The other blocks arrive in a random order, once after this one and once not."""
+    others = np.setdiff1d(block, [own])
+    while True:
+        order, found = random.permutation(others), np.zeros(others.size + 1)
+        for antithetic in (order, order[::-1]):
+            beside = replay_blocks(game, block, np.append(own, antithetic))[1:]
+            changes = beside - replay_blocks(game, block, antithetic)
+            found[antithetic] += changes * _way_ahead(others.size) / 2
+        yield Batch(found[np.newaxis], 4 * game.size)
 
 
-def by_second_differences(game: Game, pairs: Indices, random: Generator) -> Iterator[Batch]:
-    """In any game, for the given rows of (member, other agent) alone.
+def by_second_differences(
+    game: Game, agent: int, rivals: Indices, random: Generator
+) -> Iterator[Batch]:
+    """In any game, for the rivals alone.
 
     One observation follows a permutation, and stops at stratified values of p with density
-    2 (1 - p). Where the pairs are few their agents are drawn afresh at each stop, since who of
-    them is present accounts for most of the variance. Where they are many they take turns.
+    2 (1 - p). The rivals are drawn afresh at each stop, since which of them are present
+    accounts for most of the variance.
     """
-    involved, local = np.unique(pairs, return_inverse=True)
-    local, size = local.reshape(pairs.shape), len(pairs)
-    # Detours may cost a few times what the permutation itself does.
-    affordable = 4 * max(game.size, 1024)
-    turns = min(LOOKS, 1 << max(0, math.ceil(math.log2(4 * size * LOOKS / affordable))))
-    redrawn = involved if involved.size * LOOKS <= affordable else involved[:0]
-    walking = np.setdiff1d(np.arange(game.size), redrawn)
-    looks = np.arange(LOOKS)[:, np.newaxis]
+    # The stops may cost a few times what the permutation itself does.
+    looks = int(np.clip(max(game.size, 1024) // rivals.size, 2, MOST_LOOKS))
+    walking = np.setdiff1d(np.arange(game.size), np.append(rivals, agent))
+    # Agent, rival, agent, rival: both marginals, and the coalition is as it was.
+    cycles = np.tile(np.stack(np.broadcast_arrays(agent, rivals), axis=1), 2).ravel()
     while True:
-        arrival = random.random(game.size)
-        chance = 1 - np.sqrt(1 - (looks + random.random((LOOKS, 1))) / LOOKS)
-        draws = random.random((LOOKS, involved.size)) if redrawn.size else arrival[involved]
-        present = draws < chance
-        flips = np.diff(present[:, : redrawn.size], axis=0, prepend=False)
+        chance = 1 - np.sqrt(1 - (np.arange(looks) + random.random(looks)) / looks)
+        places = np.searchsorted(np.sort(random.random(walking.size)), chance)
+        present = random.random((looks, rivals.size)) < chance[:, np.newaxis]
+        flips = np.where(np.diff(present, axis=0, prepend=False), rivals, PASS)
+        detours = np.hstack((flips, np.tile(cycles, (looks, 1))))
+        marginals = replay_detours(game, random.permutation(walking), places, detours)
+        as_drawn, flipped = marginals[:, rivals.size :: 4], marginals[:, rivals.size + 2 :: 4]
+        found = np.zeros((1, game.size))
+        found[0, rivals] = (np.where(present, 1, -1) * (as_drawn - flipped)).mean(axis=0) / 2
+        yield Batch(found, game.size + int(np.count_nonzero(detours != PASS)))
 
-        turn = random.permutation(-(-size // turns) * turns).reshape(turns, -1)
-        turn = np.tile(turn, (LOOKS // turns, 1))
-        real, pair = turn < size, np.minimum(turn, size - 1)
-        # Member, other, member, other: both marginals, and the coalition is as it was.
-        cycles = np.where(real[..., np.newaxis], np.tile(pairs[pair], 2), PASS)
-        detours = np.hstack((np.where(flips, redrawn, PASS), cycles.reshape(LOOKS, -1)))
-        walk = walking[np.argsort(arrival[walking])]
-        places = np.searchsorted(arrival[walk], chance.ravel())
-        marginals = replay_detours(game, walk, places, detours)[:, redrawn.size :]
 
-        sign = np.where(present[looks, local[pair, 1]], 1, -1)
-        differences = sign * (marginals[:, 0::4] - marginals[:, 2::4])
-        found = np.bincount(pairs[pair, 1].ravel(), differences.ravel(), game.size)
-        yield Batch(
-            found[np.newaxis] * turns / (2 * LOOKS), game.size + np.count_nonzero(detours != PASS)
-        )
+def _way_ahead(players: int) -> Floats:
+    """By place in a permutation: the mean of 1 - p when that player arrives."""
+    return (players - np.arange(players, dtype=np.float64)) / (players + 1)
+
+
+def _marginals(game: Game, walk: Indices, places: Indices, agent: int) -> Floats:
+    """The agent's marginal to the others at each place of a walk, whether it is present or not."""
+    there_and_back = np.full((places.size, 2), agent)
+    return replay_detours(game, walk, places.ravel(), there_and_back)[:, 0].reshape(places.shape)

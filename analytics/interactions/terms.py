@@ -1,27 +1,33 @@
-"""The interactions of some agents with all others, added up over the pieces of a game.
+"""One player's interactions with all others, added up over the pieces of a game.
 
 Interactions are linear in the game and blind to additive parts. So the solver's reductions carry
-over, and a piece that it solves exactly is exact here too.
+over, and for an agent a piece that it solves exactly is exact here too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import stdtrit
 
 from coshare.analytics.bounds.branching import exact_interactions
-from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.ranges import pooled_range
 from coshare.analytics.interactions.exact import (
     by_elimination,
     by_enumeration,
+    enumeration_moves,
     of_first_comer_goods,
 )
-from coshare.analytics.interactions.sampling import Batch, by_arrivals, by_second_differences
+from coshare.analytics.interactions.sampling import (
+    Batch,
+    by_arrivals,
+    by_block_arrivals,
+    by_second_differences,
+)
 from coshare.analytics.methods.exact import EDGE_WORK
 from coshare.analytics.plan import Plan
 from coshare.analytics.reduce.layers import decompose
@@ -32,6 +38,10 @@ MOST_MOVES = 3_000_000
 """For the samples of one explanation: about a second, counted so that every machine agrees."""
 POOLED_MOVE = 12
 """A move in a game with pools counts as so many."""
+BATCH_COST = 2000
+"""Preparing a batch counts as so many moves."""
+MOVE_WORK = 300
+"""A move, in the units of `Budget.work`."""
 FEWEST_OBSERVATIONS = 16
 SEARCH_STEPS = 100_000_000
 """As many as the solver's longest search."""
@@ -39,75 +49,86 @@ NOISE = 1e-12
 """Of the best good's value. An interaction that is smaller is a rounding error."""
 
 
-@dataclass(frozen=True)
-class Subject:
-    """Whose interactions are wanted, and how they are to be added up."""
+class Wish(NamedTuple):
+    """How good the terms are to be."""
 
-    members: Mask
-    line: Indices
-    """By agent outside the members: the line, from 0, to which its interactions are added."""
-    pairs: Indices
-    """Rows of (member, other agent). With pools, no other pair is counted."""
-    exact: Mask
-    """By agent: its Shapley value is known to be exact, so no effort is spared."""
+    exact: bool
+    """The value is known to be exact, so its terms are worth more effort."""
     tolerance: float
-    """Sampling stops once every line is about this accurate."""
+    """Sampling stops once every term is about this accurate."""
 
 
 @dataclass
 class Terms:
-    """The members' interactions with everybody else, by line."""
+    """One player's interaction with each player."""
 
     points: Floats
     estimated: Mask
     samples: list[tuple[Indices, Floats]] = field(default_factory=list)
-    """For each sampled piece: its lines, and the observations of each."""
+    """For each sampled piece: its players, and the observations of each."""
 
-    def margin(self, lines: Indices, risk: float) -> float:
-        """The sampling error of these lines' sum, which is exceeded with about that risk."""
-        sums = [rows[:, np.isin(own, lines)].sum(axis=1) for own, rows in self.samples]
+    def margin(self, players: Indices, risk: float) -> float:
+        """The sampling error of these terms' sum, which is exceeded with about that risk."""
+        sums = [rows[:, np.isin(own, players)].sum(axis=1) for own, rows in self.samples]
         variance = sum(float(np.var(rows, ddof=1)) / rows.size for rows in sums)
         fewest = min((rows.size for rows in sums), default=2)
         return float(stdtrit(fewest - 1, 1 - risk / 2) * np.sqrt(variance))
+
+
+class _Sampler(NamedTuple):
+    """For a piece that has no exact answer."""
+
+    batches: Callable[[Generator], Iterator[Batch]]
+    measured: Indices
+    """The piece's players whose terms it estimates."""
+    move_cost: int
+
+
+_Method = Callable[[Game, Indices, int], Floats | _Sampler]
+"""Given a piece, each of its agents' player, numbered afresh, and the player to explain."""
 
 
 class Interactions:
     """A game, split once for any number of explanations.
 
     >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)])
-    >>> first, pairs = np.array([True, False]), np.array([[0, 1]])
-    >>> Interactions(game, Plan()).of(Subject(first, np.arange(2), pairs, first, 0)).points.tolist()
+    >>> Interactions(game, Plan()).of_agent(0, np.array([1]), Wish(True, 0.0)).points.tolist()
     [0.0, -0.5]
     """
 
     def __init__(self, game: Game, plan: Plan) -> None:
         self._game, self._plan = game.relabelled(), plan
 
-    def of(self, subject: Subject) -> Terms:
-        """Exact in each piece that allows it. The others share the work on samples."""
-        lines = int(subject.line.max(initial=-1)) + 1
-        terms = Terms(np.zeros(lines), np.zeros(lines, bool))
-        subject = replace(subject, pairs=subject.pairs[~self._steady[subject.pairs].any(axis=1)])
-        shared, pieces = self._split
-        exact = np.zeros(self._game.size)
-        for layer in _dividing(shared, subject):
-            exact[layer.labels] += of_first_comer_goods(layer, subject.members[layer.labels])
-        unsolved = []
-        for piece in _dividing(pieces, subject):
-            found, left = self._solve(piece, subject)
-            exact[piece.labels] += found
-            if left.size:
-                unsolved.append((piece, left))
-        outside = ~subject.members
-        terms.points += np.bincount(subject.line[outside], exact[outside], lines)
+    def of_agent(self, agent: int, rivals: Indices, wish: Wish) -> Terms:
+        """With every other agent; or in a game with pools, with the `rivals` alone."""
+        method = partial(self._between_agents, rivals, wish)
+        return self._add_up(np.arange(self._game.size), agent, method, wish)
 
-        random = np.random.default_rng((self._plan.seed, *np.flatnonzero(subject.members)))
-        for piece, left in unsolved:
-            own, observations = _sample(piece, left, subject, random, len(unsolved))
-            terms.points[own] += observations.mean(axis=0)
-            terms.estimated[own] = True
-            terms.samples.append((own, observations))
+    def of_block(self, block: Indices, own: int, wish: Wish) -> Terms:
+        """With every other block, given the block of each agent."""
+        return self._add_up(block, own, partial(self._between_blocks, wish), wish)
+
+    def _add_up(self, player: Indices, own: int, method: _Method, wish: Wish) -> Terms:
+        count = int(player.max()) + 1
+        terms, unsolved = Terms(np.zeros(count), np.zeros(count, bool)), []
+        shared, pieces = self._split
+        for games, solve in ((shared, of_first_comer_goods), (pieces, method)):
+            for game in games:
+                if 0 < np.count_nonzero(player[game.labels] == own) < game.size:
+                    players, block = np.unique(player[game.labels], return_inverse=True)
+                    found = solve(game, block, int(np.searchsorted(players, own)))
+                    if isinstance(found, _Sampler):
+                        unsolved.append((players[found.measured], found))
+                    else:
+                        terms.points[players] += found
+        random = np.random.default_rng((self._plan.seed, own))
+        for players, sampler in unsolved:
+            observations = _sample(sampler, random, wish.tolerance, len(unsolved))
+            terms.points[players] += observations.mean(axis=0)
+            terms.estimated[players] = True
+            terms.samples.append((players, observations))
         terms.points[np.abs(terms.points) < NOISE * self._game.value.max(initial=0.0)] = 0.0
+        terms.points[own] = 0.0
         return terms
 
     @cached_property
@@ -124,80 +145,55 @@ class Interactions:
             pieces += [replace(game, labels=part.labels[game.labels]) for game in layers.pieces]
         return shared, pieces
 
-    @cached_property
-    def _steady(self) -> Mask:
-        """The agents of pools that add the same to every coalition, and so interact with nobody."""
-        steady = np.zeros(self._game.size, bool)
-        for piece in self._split[1]:
-            if piece.pools:
-                steady[piece.labels] = np.equal(*pooled_range(piece, piece.pools))
-        return steady
-
-    def _solve(self, piece: Game, subject: Subject) -> tuple[Floats, Indices]:
-        """What can be had exactly, by agent of the piece, and the members whose part cannot."""
-        members, effort = subject.members[piece.labels], self._plan.effort
+    def _between_agents(
+        self, rivals: Indices, wish: Wish, piece: Game, each: Indices, agent: int
+    ) -> Floats | _Sampler:
+        effort = self._plan.effort
         budget = effort.insisting if self._plan.method == "exact" else effort.exact
-        left = np.flatnonzero(members)
-        if piece.pools and not _pairs_in(piece, subject).size:
-            return np.zeros(piece.size), left[:0]
-        if piece.size > effort.small and not piece.pools and np.ptp(piece.value) == 0:
-            found = by_elimination(piece, members, budget)
-            if found is not None:
-                return found, left[:0]
-        if piece.size <= effort.small or _can_enumerate(piece, budget):
-            matrix = by_enumeration(piece)
-            if not piece.pools:
-                return matrix[members].sum(axis=0), left[:0]
-            member, other = _pairs_in(piece, subject).T
-            return np.bincount(other, matrix[member, other], piece.size).astype(float), left[:0]
-        found = np.zeros(piece.size)
-        if piece.pools or not subject.exact[piece.labels[left]].all():
-            return found, left
-        for member in np.flatnonzero(members):
-            if (searched := exact_interactions(piece, int(member), SEARCH_STEPS)) is not None:
-                found += searched
-                left = left[left != member]
-        return found, left
+        work = EDGE_WORK * (piece.size + piece.edge_good.size) << piece.size
+        enumerable = piece.size <= effort.small or work <= budget.work
+        if piece.pools:
+            # Whoever adds the same to every coalition interacts with nobody.
+            varies = np.not_equal(*pooled_range(piece, piece.pools))
+            chosen = np.isin(piece.labels, rivals) & varies & varies[agent]
+            if not chosen.any():
+                return np.zeros(piece.size)
+            if enumerable:
+                return by_enumeration(piece, each, agent) * chosen
+            batches = partial(by_second_differences, piece, agent, each[chosen])
+            return _Sampler(batches, each[chosen], POOLED_MOVE)
+        found = None
+        if piece.size > effort.small and np.ptp(piece.value) == 0:
+            found = by_elimination(piece, agent, budget)
+        if found is None and enumerable:
+            found = by_enumeration(piece, each, agent)
+        if found is None and wish.exact:
+            found = exact_interactions(piece, agent, SEARCH_STEPS)
+        if found is None:
+            return _Sampler(partial(by_arrivals, piece, agent), np.delete(each, agent), 1)
+        return found
+
+    def _between_blocks(
+        self, wish: Wish, piece: Game, block: Indices, own: int
+    ) -> Floats | _Sampler:
+        effort, move_cost = self._plan.effort, POOLED_MOVE if piece.pools else 1
+        budget = effort.insisting if wish.exact else effort.exact
+        if MOVE_WORK * move_cost * enumeration_moves(block) <= budget.work:
+            return by_enumeration(piece, block, own)
+        batches = partial(by_block_arrivals, piece, block, own)
+        return _Sampler(batches, np.setdiff1d(block, [own]), move_cost)
 
 
-def _dividing(games: list[Game], subject: Subject) -> Iterator[Game]:
-    """The games that hold both members and others."""
-    return (game for game in games if 0 < subject.members[game.labels].sum() < game.size)
-
-
-def _can_enumerate(piece: Game, budget: Budget) -> bool:
-    return EDGE_WORK * (piece.size + piece.edge_good.size) << piece.size <= budget.work
-
-
-def _pairs_in(piece: Game, subject: Subject) -> Indices:
-    """The subject's pairs that lie in the piece, by its own numbers."""
-    inside = np.isin(subject.pairs, piece.labels).all(axis=1)
-    return np.searchsorted(piece.labels, subject.pairs[inside])
-
-
-def _sample(
-    piece: Game, members: Indices, subject: Subject, random: Generator, sharing: int
-) -> tuple[Indices, Floats]:
-    """The lines that a piece adds to, and their observations. So many pieces share the work."""
-    batches: Iterator[Batch]
-    if piece.pools:
-        pairs = _pairs_in(piece, subject)
-        batches, others = by_second_differences(piece, pairs, random), np.unique(pairs[:, 1])
-    else:
-        batches = by_arrivals(piece, members, random)
-        others = np.flatnonzero(~subject.members[piece.labels])
-    line = subject.line[piece.labels[others]]
-    order = np.argsort(line, kind="stable")
-    lines, first = np.unique(line[order], return_index=True)
-
-    moves = MOST_MOVES / sharing / (POOLED_MOVE if piece.pools else 1)
-    rows, drawn, total, squares = [], 0, np.zeros(lines.size), np.zeros(lines.size)
-    for batch in batches:
-        rows.append(np.add.reduceat(batch.observations[:, others[order]], first, axis=1))
-        drawn, moves = drawn + len(rows[-1]), moves - batch.moves
+def _sample(sampler: _Sampler, random: Generator, tolerance: float, sharing: int) -> Floats:
+    """Observations of the measured players. So many pieces share the work and the tolerance."""
+    moves = MOST_MOVES / sharing
+    rows, drawn, total, squares = [], 0, *np.zeros((2, sampler.measured.size))
+    for batch in sampler.batches(random):
+        rows.append(batch.observations[:, sampler.measured])
+        drawn, moves = drawn + len(rows[-1]), moves - sampler.move_cost * batch.moves - BATCH_COST
         total, squares = total + rows[-1].sum(axis=0), squares + np.square(rows[-1]).sum(axis=0)
         variance = (squares / drawn - np.square(total / drawn)).max() / drawn
-        accurate = 9 * sharing * variance < subject.tolerance**2
+        accurate = 9 * sharing * variance < tolerance**2
         if drawn >= FEWEST_OBSERVATIONS and (accurate or moves <= 0):
             break
-    return lines, np.concatenate(rows)
+    return np.concatenate(rows)

@@ -55,7 +55,7 @@ class Explanation:
 
     @property
     def alone(self) -> float:
-        """With nobody else. For a department: each member with nobody else, added up."""
+        """The best score with nobody else."""
         return self._explanation.alone
 
     @property
@@ -66,7 +66,7 @@ class Explanation:
 
     @property
     def others(self) -> float:
-        """What remains: everybody who is not named, or a department's members among themselves."""
+        """What remains of the value after `alone` and the `overlaps`."""
         return self._explanation.others.points
 
     @property

@@ -3,12 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 import numpy as np
 
 from coshare.analytics.interactions.rivalry import Rivalry
-from coshare.analytics.interactions.terms import Interactions, Subject, Terms
+from coshare.analytics.interactions.terms import Interactions, Terms, Wish
 from coshare.analytics.plan import Plan
 from coshare.analytics.runtime.compiled import Indices
 from coshare.assessment.figures.values import exceeds, is_exact
@@ -18,10 +19,10 @@ from coshare.assessment.settings import Settings
 from coshare.assessment.waterfall import Amount, Explanation, Kind, Overlap, amount_of
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
-from coshare.graph_store.results import Results, Value
+from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
 
-MOST_DISTANT = 20
-"""So many colleagues are named who contest no publication with the researcher."""
+MOST_DISTANT = 6
+"""So many are named who contest no publication with the subject."""
 
 
 class Explainer:
@@ -35,76 +36,78 @@ class Explainer:
             assessment.game, Plan(settings.method, seed=settings.seed)
         )
         self._rivalry = Rivalry(assessment.game)
-        self._people = [results.researchers[person.id] for person in assessment.researchers]
-        self._exact = np.array([is_exact(person.value) for person in self._people], bool)
+        self._tolerance = settings.tolerance_on(results.dataset)
 
     def explain(self, kind: Kind, key: str) -> Explanation:
         return self.researcher(key) if kind == "researcher" else self.department(key)
 
     def researcher(self, researcher_id: str) -> Explanation:
-        """A line for each rival, and for the colleagues whose effect reaches furthest."""
+        """A line for each rival, and for the few others whose effect is largest."""
         identify(self._results, researcher_id, "researcher")
-        assessment, dataset = self._assessment, self._results.dataset
-        names = [(person.id, person.name) for person in assessment.researchers]
-        value = self._results.researchers[researcher_id].value
-        alone, overlaps, others = self._lines(
-            assessment.agents([researcher_id]), np.arange(len(names)), names, value
-        )
-        barred = dataset.authorships - assessment.authorships
-        return Explanation(
-            kind="researcher",
-            key=researcher_id,
-            name=dataset.researchers[researcher_id].name,
-            run_id=self._results.run.id,
-            value=value,
-            alone=alone,
-            overlaps=overlaps,
-            others=others,
-            confidence=1 - self._settings.delta,
+        assessment, result = self._assessment, self._results.researchers[researcher_id]
+        agent, people = assessment.agent[researcher_id], assessment.researchers
+        contested = self._contested(np.arange(len(people)), agent)
+        rivals = np.array(sorted(contested), np.int64)
+        terms = self._interactions.of_agent(agent, rivals, self._wish(result.value, 1))
+        names = [(person.id, person.name) for person in people]
+        barred = self._results.dataset.authorships - assessment.authorships
+        return replace(
+            self._explanation("researcher", names, agent, result, terms, contested),
             ineligible=frozenset(item for who, item in barred if who == researcher_id),
         )
 
     def department(self, name: str) -> Explanation:
-        """Its members' explanations added up, with a line for each other department."""
+        """The same with whole departments as the players."""
         identify(self._results, name, "department")
-        assessment, value = self._assessment, self._results.departments[name].value
-        names = [(other, other) for other in assessment.departments]
-        members = assessment.agents(assessment.departments[name])
-        lines = self._lines(members, assessment.department, names, value)
-        run_id, confidence = self._results.run.id, 1 - self._settings.delta
-        return Explanation("department", name, name, run_id, value, *lines, confidence)
-
-    def _lines(
-        self, agents: Indices, line: Indices, names: Sequence[tuple[str, str | None]], value: Value
-    ) -> tuple[float, tuple[Overlap, ...], Amount]:
-        """Alone, the overlaps and the others, given each agent's line and each line's name."""
-        settings, members = self._settings, np.zeros(line.size, bool)
-        members[agents] = True
-        contests = self._rivalry.of(members)
-        # A line is a small part of a value, so it is held to a small part of the value's error.
-        allowed = settings.epsilon * abs(value.shapley) / 4 / math.sqrt(agents.size)
-        tolerance = max(allowed, settings.tolerance_on(self._results.dataset)) * UNITS
-        pairs = np.unique(contests[:, :2], axis=0)
-        terms = self._interactions.of(Subject(members, line, pairs, self._exact, tolerance))
-
-        contested = self._publications_by_line(line[contests[:, 1]], contests[:, 2])
-        amounts = self._worth_naming(terms, contested)
-        overlaps = tuple(
-            Overlap(*names[number], amount, contested.get(number, ()))
-            for number, amount in amounts.items()
+        assessment, result = self._assessment, self._results.departments[name]
+        own, wish = (
+            list(assessment.departments).index(name),
+            self._wish(result.value, result.researchers),
         )
-        alone = math.fsum(self._people[agent].alone for agent in agents)
-        named = alone + math.fsum(amount.points for amount in amounts.values())
+        terms = self._interactions.of_block(assessment.department, own, wish)
+        names = [(other, other) for other in assessment.departments]
+        contested = self._contested(assessment.department, own)
+        return self._explanation("department", names, own, result, terms, contested)
+
+    def _wish(self, value: Value, people: int) -> Wish:
+        """A line is a small part of a value, so it is held to a small part of the value's error."""
+        allowed = self._settings.epsilon * abs(value.shapley) / 4 / math.sqrt(people)
+        return Wish(is_exact(value), max(allowed, self._tolerance) * UNITS)
+
+    def _explanation(
+        self,
+        kind: Kind,
+        names: Sequence[tuple[str, str | None]],
+        own: int,
+        result: ResearcherResult | GroupResult,
+        terms: Terms,
+        contested: dict[int, tuple[str, ...]],
+    ) -> Explanation:
+        value, delta = result.value, self._settings.delta
+        amounts = self._worth_naming(terms, contested)
+        named = result.alone + math.fsum(amount.points for amount in amounts.values())
         differs = exceeds(named, value.shapley) or exceeds(value.shapley, named)
         margin = amount_of(value).margin
         if terms.estimated[list(amounts)].any():
-            margin = (margin or 0.0) + terms.margin(np.array(list(amounts)), settings.delta) / UNITS
-        return alone, overlaps, Amount(value.shapley - named if differs else 0.0, margin)
+            margin = (margin or 0.0) + terms.margin(np.array(list(amounts)), delta) / UNITS
+        return Explanation(
+            kind,
+            *names[own],
+            run_id=self._results.run.id,
+            value=value,
+            alone=result.alone,
+            overlaps=tuple(
+                Overlap(*names[player], amount, contested.get(player, ()))
+                for player, amount in amounts.items()
+            ),
+            others=Amount(value.shapley - named if differs else 0.0, margin),
+            confidence=1 - delta,
+        )
 
     def _worth_naming(
         self, terms: Terms, contested: dict[int, tuple[str, ...]]
     ) -> dict[int, Amount]:
-        """By line, the largest first: every rival, and others whose effect is no sampling noise."""
+        """By player, the largest first: every rival, and others whose effect is not noise."""
         amounts, distant = {}, 0
         for number in np.argsort(-np.abs(terms.points).round(6), kind="stable").tolist():
             points = float(terms.points[number]) / UNITS
@@ -118,12 +121,13 @@ class Explainer:
                 distant += number not in contested
         return amounts
 
-    def _publications_by_line(self, lines: Indices, goods: Indices) -> dict[int, tuple[str, ...]]:
+    def _contested(self, player: Indices, own: int) -> dict[int, tuple[str, ...]]:
+        """By other player: the publications that it contests with this one, the best first."""
         assessment, found = self._assessment, defaultdict(set)
-        for line, product in zip(lines.tolist(), assessment.product_of[goods], strict=True):
-            publication = assessment.publications[product]
-            found[line].add((-publication.score, publication.id))
-        return {line: tuple(key for _, key in sorted(items)) for line, items in found.items()}
+        for _, rival, good in self._rivalry.of(player == own).tolist():
+            publication = assessment.publications[assessment.product_of[good]]
+            found[int(player[rival])].add((-publication.score, publication.id))
+        return {other: tuple(key for _, key in sorted(items)) for other, items in found.items()}
 
 
 def identify(results: Results, key: str, kind: Kind | None = None) -> Kind:

@@ -34,7 +34,7 @@ class Overlap:
     name: str | None
     amount: Amount
     publications: tuple[str, ...]
-    """Those that the two contest, the best first. None where only co-authors link them."""
+    """Those that the two contest, the best first. Empty where only co-authors link them."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,13 @@ class Explanation:
     run_id: str
     value: Value
     alone: float
-    """With nobody else. For a department: each member with nobody else, added up."""
+    """The best score with nobody else."""
     overlaps: tuple[Overlap, ...]
     """The largest first."""
     others: Amount
-    """Everybody who is not named, and so a pool's slots; for a department, its members among
-    themselves. It is what remains of the stored value, so it also takes up any error."""
+    """What remains of the stored value, errors included. For a researcher: everybody who is not
+    named, and so a pool's slots. For a department: what it gains or loses by the score being
+    divided among people, and not among departments."""
     confidence: float
     ineligible: frozenset[str] = frozenset()
     """A researcher's publications that do not count for them."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from coshare.assessment.waterfall import (
     Amount,
@@ -16,7 +16,8 @@ from coshare.assessment.waterfall import (
     add_up,
     amount_of,
 )
-from coshare.graph_store.results import Results
+from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.results import Results, Submission
 from coshare.reports.axis import Axis
 from coshare.reports.credit import Credit
 from coshare.reports.folder import explanation_path
@@ -51,7 +52,8 @@ class Waterfall:
         self.bars = list(_bars(explanation))
         ends = [bar.end for bar in self.bars]
         # Next to a department's total its overlaps would be invisible.
-        self.from_zero = min(ends) < 0.6 * max(ends) or min(ends) == max(ends)
+        cut = explanation.kind == "department" and 0.6 * max(ends) < min(ends) < max(ends)
+        self.from_zero = not cut
         self.axis = Axis([0.0, *ends] if self.from_zero else ends)
 
 
@@ -66,6 +68,31 @@ def _bars(explanation: Explanation) -> Iterator[Bar]:
     if explanation.others.points:
         yield Bar("others", last.end, explanation.others)
     yield Bar("shapley", 0.0, amount_of(explanation.value))
+
+
+class Change(NamedTuple):
+    """One row of what a what-if would file differently."""
+
+    kind: Literal["removed", "added", "moved"]
+    publication: Publication
+    score: float
+    people: list[Researcher]
+    """Whom it is filed under. If it moves: from whom, and to whom."""
+
+
+def _changes(answer: Answer) -> list[Change]:
+    people, arriving, rows = answer.dataset.researchers, list(answer.added), []
+
+    def row(kind: Literal["removed", "added", "moved"], *items: Submission) -> Change:
+        publication = answer.dataset.publications[items[-1].publication_id]
+        return Change(kind, publication, items[-1].score, [people[key] for _, key, *_ in items])
+
+    for old in answer.removed:
+        same = (one for one in arriving if one.publication_id == old.publication_id)
+        new = next((one for one in same if one.researcher_id != old.researcher_id), None)
+        rows.append(row("moved", old, new) if new else row("removed", old))
+        arriving = [one for one in arriving if one is not new]
+    return rows + [row("added", item) for item in arriving]
 
 
 def page_beside(kind: Kind, key: str) -> str:
@@ -141,6 +168,7 @@ class Presenter:
             "waterfall": Waterfall(explanation),
             "publications": self._results.dataset.publications,
             "answer": answer,
+            "changes": _changes(answer) if answer else [],
             "edited_since": edited_since,
             "rounded_up": _rounded_up,
         }

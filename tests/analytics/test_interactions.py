@@ -12,10 +12,9 @@ import pytest
 from coshare.analytics.bounds.branching import Search, bound
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.interactions import exact
 from coshare.analytics.interactions.rivalry import Rivalry
-from coshare.analytics.interactions.terms import Interactions, Subject
+from coshare.analytics.interactions.terms import Interactions, Wish
 from coshare.analytics.plan import Effort, Plan
 from coshare.analytics.solver import solve
 from tests.support.games import as_game, entangled_instance, full_instance, random_instance
@@ -26,15 +25,18 @@ NOTHING_EXACT = Plan(effort=Effort(small=0, exact=Budget(work=0)))
 
 
 @cache
-def by_definition(instance):
-    size = len(instance.quota)
+def by_definition(instance, block=None):
+    """Between agents, or between the blocks that they are put in."""
+    block = block or range(len(instance.quota))
+    size = max(block) + 1
     found = np.zeros((size, size))
     for i, j in combinations(range(size), 2):
         for count in range(size - 1):
             weight = math.factorial(count) * math.factorial(size - count - 1) / math.factorial(size)
-            for rest in combinations(instance.agents - {i, j}, count):
-                worths = [instance.worth({*rest, *extra}) for extra in ((i, j), (i,), (j,), ())]
-                found[i, j] += weight * np.dot(worths, (1, -1, -1, 1))
+            for rest in combinations(set(range(size)) - {i, j}, count):
+                for extra, sign in (((i, j), 1), ((i,), -1), ((j,), -1), ((), 1)):
+                    agents = [agent for agent, own in enumerate(block) if own in rest + extra]
+                    found[i, j] += weight * sign * instance.worth(agents)
     return found + found.T
 
 
@@ -43,27 +45,24 @@ def two_departments(seed):
     return replace(entangled_instance(seed, agents=5), quota=(1,) * 5, pooling=pooling)
 
 
-def subject(size, agents, line=None, *, known_exact=False, tolerance=0.0):
-    members = np.isin(np.arange(size), agents)
-    pairs = np.argwhere(np.outer(members, ~members))
-    line = np.arange(size) if line is None else line
-    return Subject(members, line, pairs, np.full(size, known_exact), tolerance)
+def of_agent(game, plan, agent, *, exact=False, tolerance=0.0):
+    everybody_else = np.delete(np.arange(game.size), agent)
+    return Interactions(game, plan).of_agent(agent, everybody_else, Wish(exact, tolerance))
 
 
-def assert_exact(instance, plan, **options):
-    truth, size = by_definition(instance), len(instance.quota)
-    interactions = Interactions(as_game(instance), plan)
-    for agent in range(size):
-        terms = interactions.of(subject(size, [agent], **options))
+def assert_exact(instance, plan, *, exact=False):
+    game, truth = as_game(instance), by_definition(instance)
+    for agent in range(game.size):
+        terms = of_agent(game, plan, agent, exact=exact)
         assert not terms.estimated.any()
         assert terms.points == pytest.approx(truth[agent], abs=1e-9)
         assert instance.worth({agent}) + terms.points.sum() == pytest.approx(
             instance.shapley[agent]
         )
-    third = np.arange(size) % 3
-    terms = interactions.of(subject(size, np.flatnonzero(third == 0), third, **options))
-    others = [truth[third == 0][:, third == line].sum() for line in range(1, third.max() + 1)]
-    assert terms.points == pytest.approx([0, *others], abs=1e-9)
+    block = np.arange(game.size) % 4
+    terms = Interactions(game, plan).of_block(block, 0, Wish(exact, 0.0))
+    assert not terms.estimated.any()
+    assert terms.points == pytest.approx(by_definition(instance, tuple(block))[0], abs=1e-9)
 
 
 @pytest.mark.parametrize("plan", [Plan(), EVERY_REDUCTION], ids=["enumerated", "layered"])
@@ -81,13 +80,15 @@ def test_pools_with_every_feature_give_the_terms_of_the_definition():
 
 def test_a_search_that_closes_gives_the_terms_of_the_definition():
     for seed in range(15):
-        assert_exact(entangled_instance(seed, agents=7), NOTHING_EXACT, known_exact=True)
+        assert_exact(entangled_instance(seed, agents=7), NOTHING_EXACT, exact=True)
 
 
 def test_enumeration_in_chunks_changes_nothing(monkeypatch):
-    monkeypatch.setattr(exact, "CHUNK_AGENTS", 3)
+    monkeypatch.setattr(exact, "CHUNK_PLAYERS", 3)
     instance = entangled_instance(0, agents=7)
-    assert exact.by_enumeration(as_game(instance)) == pytest.approx(by_definition(instance))
+    for block in ((0, 1, 2, 3, 4, 5, 6), (0, 0, 1, 2, 3, 3, 4)):
+        found = exact.by_enumeration(as_game(instance), np.array(block), 3)
+        assert found == pytest.approx(by_definition(instance, block)[3])
 
 
 def test_a_long_narrow_game_is_exact_and_symmetric():
@@ -95,8 +96,8 @@ def test_a_long_narrow_game_is_exact_and_symmetric():
     edges = [(agent, agent + step) for agent in range(agents) for step in (0, 1, 2)]
     edges = [(agent, good) for agent, good in edges if good % 4]
     game = Game.of(np.ones(agents), np.ones(agents + 2), edges)
-    values, interactions = solve(game, Plan()).intervals, Interactions(game, Plan())
-    one, other = (interactions.of(subject(agents, [agent])) for agent in (70, 75))
+    values = solve(game, Plan()).intervals
+    one, other = (of_agent(game, Plan(), agent) for agent in (70, 75))
     assert not one.estimated.any()
     assert 1 + one.points.sum() == pytest.approx(values.estimate[70], abs=1e-10)
     assert one.points[75] == pytest.approx(other.points[70], rel=1e-9)
@@ -110,14 +111,14 @@ def test_an_agent_at_the_edge_of_a_wide_piece_is_exact_like_its_value():
     game = Game.of([*core.quota, 2, 1], np.ones(goods + 1), edges)
     found = bound(game, [Search(61)])[0]
     assert found.lower == found.upper
-    terms = Interactions(game, NOTHING_EXACT).of(subject(62, [61], known_exact=True))
+    terms = of_agent(game, NOTHING_EXACT, 61, exact=True)
     assert not terms.estimated.any()
     assert 1 + terms.points.sum() == pytest.approx(found.lower)
 
 
-@pytest.mark.parametrize("members", [[0], [0, 2, 3]], ids=["one", "several"])
+@pytest.mark.parametrize("blocks", [False, True], ids=["agents", "blocks"])
 @pytest.mark.parametrize("pooled", [False, True], ids=["individual", "pooled"])
-def test_estimates_lie_within_their_margins(pooled, members):
+def test_estimates_lie_within_their_margins(pooled, blocks):
     instances = (
         [*map(full_instance, range(60)), *map(two_departments, range(6))]
         if pooled
@@ -125,11 +126,15 @@ def test_estimates_lie_within_their_margins(pooled, members):
     )
     errors = []
     for seed, instance in enumerate(one for one in instances if len(one.quota) > 3):
-        size, scale = len(instance.quota), max(instance.value)
-        interactions = Interactions(as_game(instance), replace(NOTHING_EXACT, seed=seed))
-        terms = interactions.of(subject(size, members, tolerance=0.01 * scale))
-        truth = by_definition(instance)[members].sum(axis=0)
-        for line in np.setdiff1d(np.arange(size), members):
+        game, scale = as_game(instance), max(instance.value)
+        plan, block = replace(NOTHING_EXACT, seed=seed), np.arange(game.size)
+        if blocks:
+            block %= 4
+            terms = Interactions(game, plan).of_block(block, 0, Wish(False, 0.02 * scale))
+        else:
+            terms = of_agent(game, plan, 0, tolerance=0.01 * scale)
+        truth = by_definition(instance, tuple(block))[0]
+        for line in range(1, truth.size):
             error, margin = abs(terms.points[line] - truth[line]), terms.margin([line], 0.05)
             assert error < (0.03 * scale if terms.estimated[line] else 0) + 1e-9
             if margin > 1e-9:
@@ -137,18 +142,6 @@ def test_estimates_lie_within_their_margins(pooled, members):
     assert len(errors) > 10
     assert np.mean(np.array(errors) <= 1) > 0.8
     assert max(errors) > 0.3, "the margins are needlessly wide"
-
-
-def test_many_pairs_take_turns_without_bias():
-    """Each good is shared across two pools and nobody lacks a slot, so each pair loses half."""
-    size = 120
-    ones = np.ones(size, np.int32)
-    pools = Pools(np.arange(size, dtype=np.int32) % 2, np.full(size, WHOLE), 0 * ones, ones, 0)
-    game = Game.of(0 * ones, np.ones(size // 2), [(a, a // 2) for a in range(size)], pools)
-    even = replace(subject(size, np.arange(0, size, 2), np.arange(size) % 2), tolerance=0.1)
-    terms = Interactions(game, Plan()).of(replace(even, pairs=np.arange(size).reshape(-1, 2)))
-    assert terms.estimated.tolist() == [False, True]
-    assert terms.points[1] == pytest.approx(-30)
 
 
 def test_agents_who_interact_are_linked_by_contested_goods():

@@ -16,11 +16,11 @@ from coshare.assessment.explanation import Explainer, subjects
 from coshare.assessment.waterfall import Explanation, Kind
 from coshare.graph_store.results import Results, Value
 from coshare.reports.explanation import Presenter, page_beside
-from coshare.reports.options import ReportOptions
-from coshare.service.api.context import TheService, TheView
+from coshare.service.api.context import TheView
 from coshare.service.api.listing import declared, model_of, unknown
 from coshare.service.api.queries import Row
 from coshare.service.current import View
+from coshare.service.desk.visit import chosen_language
 
 router = APIRouter()
 
@@ -82,22 +82,22 @@ async def explain_researcher(id: str, view: TheView) -> Row:
     "/v1/explanations/departments/{name:path}", response_model=_model("Department", "department")
 )
 async def explain_department(name: str, view: TheView) -> Row:
-    """Its members' explanations added up, with an overlap for each other department."""
+    """The same for a department, with an overlap for each other department."""
     if name not in view.results.departments:
         raise unknown(view, "departments", name)
     return (await _in_thread(explained, view, "department", name)).record()
 
 
 @router.get("/reports/explanations/{page}", include_in_schema=False)
-async def read_explanation_page(
-    page: str, request: Request, view: TheView, service: TheService
-) -> HTMLResponse:
+async def read_explanation_page(page: str, view: TheView, request: Request) -> HTMLResponse:
     """The page to which a name in the report links."""
-    return HTMLResponse(await _in_thread(_page, view, page, service.remembered().report))
+    return HTMLResponse(await _in_thread(_page, view, page, request))
 
 
-def _page(view: View, page: str, options: ReportOptions) -> str:
-    kept = _of(view)
+def _page(view: View, page: str, request: Request) -> str:
+    kept, options = _of(view), request.app.state.service.remembered().report
+    if language := chosen_language(request):
+        options = options.model_copy(update={"lang": language})
     if page not in kept.by_page:
         raise HTTPException(404, f"The reports have no page {page!r}.")
     explanation = kept.explain(*kept.by_page[page])

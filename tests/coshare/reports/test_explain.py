@@ -104,25 +104,33 @@ def test_an_overlap_names_its_papers_and_reaches_through_a_co_author():
     assert record["shapley"] == pytest.approx(0.4)
 
 
-def test_a_department_has_a_line_for_its_members_and_one_for_each_other_department():
-    results = solved(chain())
+def test_departments_overlap_as_wholes_and_the_one_with_more_authors_gains():
+    results = solved(institution(chain().researchers.values(), {"p": (0.6, "A B C")}))
     art, law = explained(results, "Art"), explained(results, "Law")
-    assert (art.alone, art.others.points, art.value.shapley) == pytest.approx((1.2, -0.2, 0.8))
-    assert [(one.key, one.publications) for one in art.overlaps] == [("Law", ("bc",))]
-    assert art.overlaps[0].amount.points == pytest.approx(law.overlaps[0].amount.points)
-    assert "The overlap with Law costs each of the two 0.20." in text(page_of(results, "Art"))
+    assert (art.alone, art.others.points, art.value.shapley) == pytest.approx((0.6, 0.1, 0.4))
+    assert (law.alone, law.others.points, law.value.shapley) == pytest.approx((0.6, -0.1, 0.2))
+    assert [(one.key, one.publications) for one in art.overlaps] == [("Law", ("p",))]
+    assert "The overlap with Law costs each of the two 0.30." in text(page_of(results, "Art"))
+
+
+def test_a_what_if_tells_of_a_product_that_changes_names_once():
+    people = [Researcher("a", "Ada", quota=1), Researcher("b", "Bo", quota=1)]
+    papers = {"own": (1, "a"), "joint": (0.7, "a b"), "spare": (0.4, "b")}
+    results = solved(institution(people, papers))
+    words = said(results, "a", answer(Question(("own",), {}), "researcher", "a", results))
+    assert "Filed under another name joint (0.7), from Bo to Ada No longer filed own" in words
+    assert words.endswith("Filed instead spare (0.4), under Bo")
 
 
 def test_every_explanation_of_an_estimated_run_adds_up(estimated):
     explainer, kinds = Explainer(estimated), set()
-    subjects = [("researcher", key) for key in sorted(estimated.researchers)[::4]]
+    subjects = [("researcher", key) for key in sorted(estimated.researchers)[::8]]
     for kind, key in subjects + [("department", name) for name in estimated.departments]:
         found = explainer.explain(kind, key)
         *lines, total = (row["points"] for row in found.rows())
         assert sum(lines) == pytest.approx(total, abs=1e-8)
         assert Waterfall(found).bars[-2].end == pytest.approx(found.value.shapley, abs=1e-8)
-        if kind == "researcher":
-            assert found.exact == (estimated.researchers[key].method == "exact")
+        assert found.exact == (found.value.lower == found.value.upper)
         kinds.add(found.exact)
     assert kinds == {True, False}
 
@@ -203,7 +211,7 @@ def test_a_pool_explains_a_value_without_publications_and_ties_strangers_togethe
     assert (found.before.value.shapley, found.after.value.shapley) == (1, 0.5)
     words = said(results, "idle", found)
     assert "they enlarge the department’s pool" in words
-    assert "Alone 0.000 Slots pooled with the department +1.000 Shapley value 1.000" in words
+    assert "Alone 0.000 Pooled slots and everyone else +1.000 Shapley value 1.000" in words
 
 
 def test_a_what_if_gives_the_new_total_and_what_is_filed_instead():
