@@ -1,7 +1,7 @@
 """Proven bounds for many agents at once, from the exact values of a narrower game.
 
 Keep the goods of a region around one agent, and take the `relaxation` that does without
-the others. The region is cut down until `elimination` can solve it, and its values then
+the others. Once `narrowing` has made it fit for `elimination`, its values
 bound those of all its agents: tightly for the ones far from its edge.
 """
 
@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.bounds.relaxation import Relaxation, relax
+from coshare.analytics.bounds.narrowing import Closeness, Scratch, narrow
+from coshare.analytics.bounds.relaxation import Relaxation
+from coshare.analytics.exact.circuit import WIDEST
 from coshare.analytics.exact.cover import LEFT_OUT, Cover
 from coshare.analytics.exact.elimination import Budget, cover_circuit, integrate
-from coshare.analytics.exact.ordering import min_fill
+from coshare.analytics.exact.ordering import OrderRoom
 from coshare.analytics.exact.quadrature import enough_nodes
 from coshare.analytics.game.allocation import Game, Graph
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs, kernel
@@ -25,20 +27,31 @@ ROUNDING = 1e-9
 """Of one good's worth: far above the error of elimination, which stays near 1e-13."""
 QUADRATURE_ERROR = 1e-4
 """Of one good's worth, for each slot. The bounds are widened by it."""
-PREPARATION_WORK = 150_000
-EDGE_WORK = 600
-"""To relax and order a region: once, and for each edge of its cover. As in `Budget.work`."""
+NEVER_CUT = 1e9
+REGION_WORK = 300_000
+WALK_WORK = 60
+"""For each agent of the game. Both are in the units of `Budget.work`."""
+
+
+class Shape(NamedTuple):
+    """How to choose a region around any centre."""
+
+    goods: int
+    """So many of the nearest are considered."""
+    width: int
+    """The width to try first. Smaller ones follow while the budget is exceeded."""
+    patience: int = 0
+    """So many goods may be passed over as the region grows. With 0 it is cut down instead."""
+    crowding: float = 0.0
+    """How strongly the goods that many want are put off: they add much to the width."""
 
 
 class Region(NamedTuple):
     centre: int
     upper: bool
     """Whether it is to give upper bounds or lower ones."""
-    goods: int
-    width: int
-    """The width to try first. Smaller ones follow while the budget is exceeded."""
+    shape: Shape
     budget: Budget
-    cuts: int = 1000
 
 
 class RegionBounds(NamedTuple):
@@ -51,58 +64,45 @@ def bound_region(game: Game, region: Region) -> RegionBounds:
     """Bounds, rounded outward, in a game without pools whose goods are worth the same.
 
     >>> chain = Game.of([1, 1, 1], [6, 6], [(0, 0), (1, 0), (1, 1), (2, 1)])
-    >>> [bound_region(chain, Region(0, upper, 1, 2, Budget())).bounds[0].round(6).item()
+    >>> [bound_region(chain, Region(0, upper, Shape(1, 2), Budget())).bounds[0].round(6).item()
     ...  for upper in (False, True)]
     [3.0, 6.0]
     """
-    closeness = _closeness(game, region.centre)
+    shape, closeness = region.shape, _closeness(game, region.centre)
     reached = np.flatnonzero(closeness.goods)
-    goods = np.zeros(game.value.size, bool)
-    goods[reached[np.argsort(-closeness.goods[reached], kind="stable")[: region.goods]]] = True
-    inside = np.zeros(game.size, bool)
-    inside[game.edge_agent[goods[game.edge_good]]] = inside[region.centre] = True
-
-    kept, work = Relaxation(region.upper, np.ones(game.size, bool), goods), PREPARATION_WORK
-    settled, cover = relax(game, kept)
-    for width in range(region.width, -1, -1):
-        while True:
-            work += PREPARATION_WORK + EDGE_WORK * len(cover.edges)
-            cut = min_fill(cover.cost.size, cover.edges, width, _harm(cover, closeness, kept)).cut
-            if not cut.size:
-                break
-            _give_up(cover, cut[: region.cuts], kept)
-            settled, cover = relax(game, kept)
-            if cut.size <= region.cuts:
-                break
-        values, spent = _solve(cover, region)
-        work += spent
+    rank = closeness.goods[reached] / game.demand[reached] ** shape.crowding
+    nearest = reached[np.argsort(-rank, kind="stable")[: shape.goods]]
+    most = nearest.size + min(game.size, int(game.demand[nearest].sum()))
+    scratch = Scratch(OrderRoom.of(most), np.empty(most), np.empty(most, bool))
+    kept, patience = Relaxation.keeping_no_good(game, region.upper), shape.patience
+    work = REGION_WORK + WALK_WORK * game.size
+    for width in range(min(shape.width, WIDEST), -1, -1):
+        *sizes, narrowing = narrow(kept, nearest, closeness, width, patience, scratch)
+        cover = kept.cover.filled(*sizes)
+        values, solving = _solve(cover, scratch.ordering.order[: cover.cost.size], region)
+        work += narrowing + solving
         if values is not None:
+            settled = kept.left.settled
             settled[cover.variable_of_agent != LEFT_OUT] += values
-            agents = np.flatnonzero(inside & kept.agents)
+            agents = np.flatnonzero(kept.agents & (closeness.agents > 0))
             bounds = settled[agents] + (ROUNDING if region.upper else -ROUNDING)
             return RegionBounds(agents, bounds * game.value[0], work)
+        nearest, patience = nearest[:0], 0  # what is kept is only cut down from here on
     return RegionBounds(np.zeros(0, np.int64), np.zeros(0), work)
 
 
-class _Closeness(NamedTuple):
-    """How often a short random walk from the centre passes each."""
-
-    agents: Floats
-    goods: Floats
-    """For each agent who wants it."""
-
-
-def _closeness(game: Game, centre: int) -> _Closeness:
-    visits = _Closeness(np.zeros(game.size), np.zeros(game.value.size))
-    walkers = _Closeness(np.zeros(game.size), np.zeros(game.value.size))
+def _closeness(game: Game, centre: int) -> Closeness:
+    """How often a short random walk from the centre passes each edge of an agent or a good."""
+    visits = Closeness(np.zeros(game.size), np.zeros(game.value.size))
+    walkers = Closeness(np.zeros(game.size), np.zeros(game.value.size))
     walkers.agents[centre] = 1.0
     _walk(game.graph, walkers, visits)
-    visits.agents[centre] = 1e9
+    visits.agents[centre] = NEVER_CUT
     return visits
 
 
 @kernel
-def _walk(graph: Graph, walkers: _Closeness, visits: _Closeness) -> None:
+def _walk(graph: Graph, walkers: Closeness, visits: Closeness) -> None:
     for _ in range(SWEEPS):
         for agent in range(walkers.agents.size):
             first, last = graph.goods_of.start[agent], graph.goods_of.start[agent + 1]
@@ -122,33 +122,12 @@ def _walk(graph: Graph, walkers: _Closeness, visits: _Closeness) -> None:
                     walkers.agents[graph.agents_of.items[entry]] += DAMPING * each
 
 
-def _harm(cover: Cover, closeness: _Closeness, kept: Relaxation) -> Floats:
-    """By variable: how near the centre the loss is if it is cut."""
-    variables = cover.cost.size
-    harm = np.bincount(cover.variable_of_good + 1, closeness.goods, variables + 1)[1:]
-    if kept.upper:
-        harm[: cover.agents] = closeness.agents[cover.variable_of_agent != LEFT_OUT]
-        return harm
-    return harm + np.bincount(cover.edges[:, 0], harm[cover.edges[:, 1]], variables)
-
-
-def _give_up(cover: Cover, cut: Longs, kept: Relaxation) -> None:
-    """An agent that is cut stays away for upper bounds, and loses its goods for lower ones."""
-    lost = np.zeros(cover.cost.size + 1, bool)  # the last stands for LEFT_OUT
-    lost[cut] = True
-    if kept.upper:
-        kept.agents[lost[cover.variable_of_agent]] = False
-    else:
-        lost[cover.edges[lost[cover.edges[:, 0]], 1]] = True
-    kept.goods[lost[cover.variable_of_good]] = False
-
-
-def _solve(cover: Cover, region: Region) -> tuple[Floats | None, int]:
+def _solve(cover: Cover, order: Longs, region: Region) -> tuple[Floats | None, int]:
     """The values of the cover's agents, moved outward by the error of the quadrature."""
     if not cover.agents:
         return np.zeros(0), 0
-    nodes, error = enough_nodes(-(-cover.agents // 16) * 16, QUADRATURE_ERROR)
-    circuit, work = cover_circuit(cover, nodes, region.budget)
+    nodes, error = enough_nodes(-(-cover.agents // 32) * 32, QUADRATURE_ERROR)
+    circuit, work = cover_circuit(cover, order, nodes, region.budget)
     if circuit is None:
         return None, work
     margin = cover.cost[: cover.agents] * (error if region.upper else -error)

@@ -8,30 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.exact.cover import Cover, cover_among, entries
+from coshare.analytics.exact.cover import Cover, entries, fill_cover
 from coshare.analytics.game.allocation import Game, Graph
 from coshare.analytics.game.coalition import enter
-from coshare.analytics.game.matching import HOLDER, PRICE, Matching, empty_matching
-from coshare.analytics.runtime.compiled import Floats, Ints, Mask, kernel, step
+from coshare.analytics.game.matching import HOLDER, PRICE, Matching, clear, empty_matching
+from coshare.analytics.runtime.compiled import Floats, Ints, Mask, routine, step
 
 
-class Relaxation(NamedTuple):
-    upper: bool
-    """Whether the goods that are not kept become private copies, or are gone."""
-    agents: Mask
-    """Those who do not stay away. For lower bounds that must be everyone."""
-    goods: Mask
-
-
-class Relaxed(NamedTuple):
-    """An agent's value, in goods, is what is settled plus its value in the cover's game."""
-
-    settled: Floats
-    cover: Cover
-
-
-class _Left(NamedTuple):
-    """What the reductions leave. They count the slots down in the graph's own quotas."""
+class Left(NamedTuple):
+    """What the reductions leave."""
 
     agents: Mask
     goods: Mask
@@ -39,25 +24,43 @@ class _Left(NamedTuple):
     settled: Floats
 
 
-def relax(game: Game, relaxation: Relaxation) -> Relaxed:
-    """The relaxed game, after the reductions of `layers.reduce_layer`.
+class Relaxation(NamedTuple):
+    """Which goods and agents are kept, and room for what `relax` makes of that.
 
-    >>> chain = Game.of([1, 1, 1], [6, 6], [(0, 0), (1, 0), (1, 1), (2, 1)])
-    >>> first_good = np.ones(3, bool), np.array([True, False])
-    >>> [relax(chain, Relaxation(upper, *first_good)).settled.tolist() for upper in (False, True)]
-    [[0.5, 0.5, 0.0], [1.0, 1.0, 1.0]]
+    An agent's value, in goods, is then what is settled plus its value in the cover's game.
     """
-    # One more agent, who never arrives, holds the goods that are not kept.
-    graph = game.graph._replace(quota=np.append(game.graph.quota, np.int32(0)))
-    degree, settled = np.zeros(game.size, np.int32), np.zeros(game.size)
-    left = _Left(relaxation.agents.copy(), relaxation.goods.copy(), degree, settled)
-    _reduce(graph, empty_matching(graph), relaxation.upper, left)
-    return Relaxed(settled, cover_among(graph, left.agents, left.goods))
+
+    upper: bool
+    """Whether the goods that are not kept become private copies, or are gone."""
+    agents: Mask
+    """Those who do not stay away. For lower bounds that must be everyone."""
+    goods: Mask
+    quota: Ints
+    graph: Graph
+    """The reductions count the slots down in its quotas."""
+    matching: Matching
+    left: Left
+    cover: Cover
+
+    @classmethod
+    def keeping_no_good(cls, game: Game, upper: bool) -> "Relaxation":
+        # One more agent, who never arrives, holds the goods that are not kept.
+        graph = game.graph._replace(quota=np.zeros(game.size + 1, np.int32))
+        agents, goods = np.ones(game.size, bool), np.zeros(game.value.size, bool)
+        left = Left(agents.copy(), goods.copy(), np.empty(game.size, np.int32), np.empty(game.size))
+        room = graph, empty_matching(graph), left, Cover.room(game)
+        return cls(upper, agents, goods, game.graph.quota, *room)
 
 
-@kernel
-def _reduce(graph: Graph, matching: Matching, upper: bool, left: _Left) -> None:
+@routine
+def relax(relaxation: Relaxation) -> tuple[int, int, int]:
+    """Apply the rules of `layers.reduce_layer` to the relaxed game, and fill in its cover."""
+    graph, matching, left = relaxation.graph, relaxation.matching, relaxation.left
+    clear(matching)
+    for agent in range(left.agents.size):
+        left.degree[agent] = 0
     for good in range(left.goods.size):
+        left.goods[good] = relaxation.goods[good]
         if left.goods[good]:
             for entry in entries(graph.agents_of, good):
                 left.degree[graph.agents_of.items[entry]] += 1
@@ -65,10 +68,10 @@ def _reduce(graph: Graph, matching: Matching, upper: bool, left: _Left) -> None:
             matching.state[HOLDER, good] = left.agents.size
     for agent in range(left.agents.size):
         wanted = graph.goods_of.start[agent + 1] - graph.goods_of.start[agent]
-        copies = min(graph.quota[agent], wanted - left.degree[agent]) * upper
+        copies = min(relaxation.quota[agent], wanted - left.degree[agent]) * relaxation.upper
         left.settled[agent] = copies
-        graph.quota[agent] = min(graph.quota[agent] - copies, left.degree[agent])
-        left.agents[agent] &= graph.quota[agent] > 0
+        graph.quota[agent] = min(relaxation.quota[agent] - copies, left.degree[agent])
+        left.agents[agent] = relaxation.agents[agent] and graph.quota[agent] > 0
         if left.agents[agent]:
             enter(graph, matching, agent)
     # Whom no failed search has reached is full in the grand coalition, and so in every one.
@@ -79,10 +82,11 @@ def _reduce(graph: Graph, matching: Matching, upper: bool, left: _Left) -> None:
     for good in range(left.goods.size):
         if left.goods[good]:
             _share_out(graph, left, good)
+    return fill_cover(graph, left.agents, left.goods, relaxation.cover)
 
 
 @step
-def _share_out(graph: Graph, left: _Left, good: int) -> None:
+def _share_out(graph: Graph, left: Left, good: int) -> None:
     """Settle a good that goes to whoever comes first: it has one agent, or all have room."""
     demand, crowded = 0, False
     for entry in entries(graph.agents_of, good):

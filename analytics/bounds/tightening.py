@@ -5,6 +5,7 @@ bound around it. Each has levels, which cost several times the one before. Moves
 chosen in rounds, from counted work alone, so no worker or clock affects the outcome.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import groupby
@@ -13,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coshare.analytics.bounds.branching import Search, bound
-from coshare.analytics.bounds.regions import Region, bound_region
+from coshare.analytics.bounds.regions import Region, Shape, bound_region
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.plan import Accuracy
@@ -22,7 +23,7 @@ from coshare.analytics.unsolved import UnsolvedPart
 
 SEARCH, LOWER_REGION, UPPER_REGION = range(3)
 
-STEP_WORK = 4
+STEP_WORK = 2
 """One step of a search, in the units of `Budget.work`."""
 FIRST_STEPS = 5000
 """The first search tries for the exact value, which takes either very little or far too much."""
@@ -32,20 +33,43 @@ GROWTH = 4
 MOST_STEPS = 100_000_000
 """No task takes much over a second, so a run can always stop promptly."""
 
-REGIONS = {
-    LOWER_REGION: ((100, 5), (140, 6), (170, 7), (200, 8), (240, 9)),
-    UPPER_REGION: ((120, 6), (200, 7), (260, 8), (320, 9), (400, 10)),
+LEVELS = {
+    LOWER_REGION: (
+        (1.5, Shape(110, 5, crowding=1)),
+        (4, Shape(200, 5, 6, crowding=1)),
+        (8, Shape(300, 6)),
+        (20, Shape(400, 6, 25, crowding=1)),
+        (50, Shape(700, 6, 150)),
+        (80, Shape(700, 6, 250, crowding=1)),
+        (120, Shape(700, 7, 250)),
+        (150, Shape(700, 7, 250, crowding=1)),
+        (250, Shape(700, 8, 250, crowding=0.5)),
+    ),
+    UPPER_REGION: (
+        (1, Shape(200, 6)),
+        (3, Shape(350, 6, 4)),
+        (6, Shape(450, 7, crowding=1)),
+        (15, Shape(700, 6, 40, crowding=1)),
+        (30, Shape(700, 7, 100)),
+        (60, Shape(700, 8, 100, crowding=1)),
+        (120, Shape(700, 9, 100)),
+        (250, Shape(700, 10, 100, crowding=0.5)),
+    ),
 }
-"""Goods and width by level."""
-FIRST_COST = np.array([[STEP_WORK * FIRST_STEPS], [3_000_000], [3_000_000]])
-REGION_BUDGET = 20_000_000
+"""The work to expect of a region, in millions, and its shape. No shape suits every centre."""
+OVERRUN = 3
+"""A region's circuit may take so many times the work that is expected."""
+FIRST_COST = (STEP_WORK * FIRST_STEPS, *(levels[0][0] * 1e6 for levels in LEVELS.values()))
 BENEFIT = np.array([[1.0], [20.0], [20.0]])
 """A region bounds all its agents at once."""
 FOCUS = 2.0
 """How strongly the widest intervals are preferred to the many that are narrower."""
 
-TASK_WORK = 20_000_000
-ROUND_WORK = 200_000_000
+TASK_WORK = 8_000_000
+ROUND_WORK = 100_000_000
+
+FORMAT = "proof 2"
+"""In the cache's key. It changes with the meaning of what is kept."""
 
 
 class Proof(NamedTuple):
@@ -63,7 +87,7 @@ class Proof(NamedTuple):
 
     @classmethod
     def begin(cls, part: UnsolvedPart) -> "Proof":
-        cost = np.tile(FIRST_COST.astype(float), part.joint.size)
+        cost = np.outer(FIRST_COST, np.ones(part.joint.size))
         for piece, first in zip(part.pieces, part.first_copy, strict=False):
             if piece.pools:
                 cost[:, first : first + piece.size] = np.inf
@@ -95,6 +119,9 @@ def priorities(part: UnsolvedPart, proof: Proof, accuracy: Accuracy, *, endless:
     if not endless:
         urgency[upper - lower <= allowed] = 0.0
     priority: Floats = BENEFIT * gap * urgency[part.joint.labels] / proof.cost
+    # Whoever a short search can solve exactly should be, however narrow the interval is already.
+    untried = (proof.level[SEARCH] == 0) & (gap > 0) & (proof.cost[SEARCH] < np.inf)
+    priority[SEARCH, untried & (endless | (urgency > 0).any())] = 2 * priority.max(initial=0) + 1
     return priority
 
 
@@ -102,23 +129,18 @@ def plan_round(
     part: UnsolvedPart, proof: Proof, priority: Floats, most_work: float
 ) -> list[Callable[[], Finding]]:
     """Tasks for the most promising moves, until their expected work reaches `most_work`."""
-    tasks: list[Callable[[], Finding]] = []
-    searched = []
-    for kind, copy in _choose(part.joint, proof, priority, most_work):
-        if kind == SEARCH:
-            searched.append(copy)
-            continue
-        piece, first = _piece_of(part, copy)
-        level = int(proof.level[kind, copy])
-        budget = Budget(work=min(REGION_BUDGET * GROWTH**level, 2 * STEP_WORK * MOST_STEPS))
-        region = Region(copy - first, kind == UPPER_REGION, *REGIONS[kind][level], budget)
-        tasks.append(partial(_bound_region, piece, first, region))
-    for (piece, first), group in groupby(sorted(searched), partial(_piece_of, part)):
-        copies = np.array(list(group))
-        task_number = np.cumsum(proof.cost[SEARCH, copies]) // TASK_WORK
+    moves = sorted(_choose(part.joint, proof, priority, most_work))
+    tasks: list[tuple[float, Callable[[], Finding]]] = []
+    for (kind, number), group in groupby(moves, lambda move: (move[0], _piece_of(part, move[1]))):
+        piece, first = part.pieces[number], int(part.first_copy[number])
+        work = _search if kind == SEARCH else partial(_bound_regions, kind)
+        copies = np.array([copy for _, copy in group])
+        task_number = np.cumsum(proof.cost[kind, copies]) // TASK_WORK
         for chunk in np.split(copies, np.flatnonzero(np.diff(task_number)) + 1):
-            tasks.append(partial(_search, piece, first, chunk, proof.level[SEARCH, chunk]))
-    return tasks
+            task = partial(work, piece, first, chunk, proof.level[kind, chunk])
+            tasks.append((proof.cost[kind, chunk].sum(), task))
+    # The longest go first, so that no worker is left with one while the others wait.
+    return [task for _, task in sorted(tasks, key=lambda entry: -entry[0])]
 
 
 def record(proof: Proof, finding: Finding) -> None:
@@ -135,10 +157,11 @@ def record(proof: Proof, finding: Finding) -> None:
     level = proof.level[kind, targets]
     if kind == SEARCH:
         last = (work >= STEP_WORK * MOST_STEPS / GROWTH) | (level >= 16)
+        expected = np.maximum(GROWTH * work, 2 * proof.cost[kind, targets])
+        proof.cost[kind, targets] = np.where(last, np.inf, expected)
     else:
-        last = level == len(REGIONS[kind])
-    expected = np.maximum(GROWTH * work, 2 * proof.cost[kind, targets])
-    proof.cost[kind, targets] = np.where(last, np.inf, expected)
+        millions = np.array([*(millions for millions, _ in LEVELS[kind]), np.inf])
+        proof.cost[kind, targets] = 1e6 * millions[level]
 
 
 def _choose(
@@ -158,9 +181,8 @@ def _choose(
         yield kind, copy
 
 
-def _piece_of(part: UnsolvedPart, copy: int) -> tuple[Game, int]:
-    index = int(np.searchsorted(part.first_copy, copy, side="right")) - 1
-    return part.pieces[index], int(part.first_copy[index])
+def _piece_of(part: UnsolvedPart, copy: int) -> int:
+    return bisect_right(part.first_copy, copy) - 1
 
 
 def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> Finding:
@@ -173,11 +195,15 @@ def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> Finding:
     return Finding(SEARCH, copies, STEP_WORK * steps.astype(np.int64), copies, lower, upper)
 
 
-def _bound_region(piece: Game, first: int, region: Region) -> Finding:
-    agents, bounds, work = bound_region(piece, region)
-    kind = UPPER_REGION if region.upper else LOWER_REGION
-    unknown = np.full(agents.size, np.inf)
-    sides = (-unknown, bounds) if region.upper else (bounds, unknown)
-    return Finding(
-        kind, np.array([first + region.centre]), np.array([work]), first + agents, *sides
-    )
+def _bound_regions(kind: int, piece: Game, first: int, copies: Indices, levels: Longs) -> Finding:
+    lower, upper = np.full(piece.size, -np.inf), np.full(piece.size, np.inf)
+    best, better = (upper, np.minimum) if kind == UPPER_REGION else (lower, np.maximum)
+    work = []
+    for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
+        millions, shape = LEVELS[kind][level]
+        budget = Budget(work=int(OVERRUN * millions * 1e6))
+        found = bound_region(piece, Region(copy - first, kind == UPPER_REGION, shape, budget))
+        best[found.agents] = better(best[found.agents], found.bounds)
+        work.append(found.work)
+    bounded = np.flatnonzero(np.isfinite(best))
+    return Finding(kind, copies, np.array(work), first + bounded, lower[bounded], upper[bounded])

@@ -26,6 +26,17 @@ class Cover(NamedTuple):
     variable_of_good: Longs
     """Either may be LEFT_OUT."""
 
+    @classmethod
+    def room(cls, game: Game) -> "Cover":
+        """For `fill_cover` to write in."""
+        agents, goods, edges = game.size, game.value.size, game.edge_good.size
+        shapes = agents + goods, (edges, 2), agents, goods
+        return cls(0, *(np.empty(shape, np.int64) for shape in shapes))
+
+    def filled(self, agents: int, variables: int, edges: int) -> "Cover":
+        """The part of a room that `fill_cover` has written."""
+        return self._replace(agents=agents, cost=self.cost[:variables], edges=self.edges[:edges])
+
 
 def as_cover(game: Game) -> Cover:
     """Goods with the same agents are covered together, so one variable serves them all.
@@ -33,25 +44,16 @@ def as_cover(game: Game) -> Cover:
     >>> as_cover(Game.of([1, 1], [1, 1], [(0, 0), (0, 1), (1, 0), (1, 1)])).cost.tolist()
     [1, 1, 2]
     """
-    return cover_among(game.graph, np.ones(game.size, bool), np.ones(game.value.size, bool))
-
-
-def cover_among(graph: Graph, agents: Mask, goods: Mask) -> Cover:
-    """The cover of the game between some of the agents and some of the goods."""
-    room = Cover(
-        agents=0,
-        cost=np.empty(agents.size + goods.size, np.int64),
-        edges=np.empty((graph.goods_of.items.size, 2), np.int64),
-        variable_of_agent=np.empty(agents.size, np.int64),
-        variable_of_good=np.empty(goods.size, np.int64),
-    )
-    count, variables, edges = _fill(graph, agents, goods, room)
-    return Cover(count, room.cost[:variables], room.edges[:edges], *room[3:])
+    room, agents, goods = Cover.room(game), np.ones(game.size, bool), np.ones(game.value.size, bool)
+    return room.filled(*fill_cover(game.graph, agents, goods, room))
 
 
 @kernel
-def _fill(graph: Graph, agents: Mask, goods: Mask, cover: Cover) -> tuple[int, int, int]:
-    """Returns the number of agents, of all variables, and of edges."""
+def fill_cover(graph: Graph, agents: Mask, goods: Mask, cover: Cover) -> tuple[int, int, int]:
+    """Write the cover of the game between some of the agents and some of the goods.
+
+    Returns the number of its agents, of all its variables, and of its edges.
+    """
     count = edges = 0
     for agent in range(agents.size):
         cover.variable_of_agent[agent] = count if agents[agent] else LEFT_OUT

@@ -15,11 +15,10 @@ from numpy.typing import NDArray
 from coshare.analytics.exact.circuit import FACTORS, MOST_COST, WIDEST, Circuit, build
 from coshare.analytics.exact.cover import Cover, as_cover
 from coshare.analytics.exact.ordering import min_fill
-from coshare.analytics.exact.quadrature import exact_nodes
-from coshare.analytics.exact.quadrature import quadrature as quadrature
+from coshare.analytics.exact.quadrature import exact_nodes, quadrature
 from coshare.analytics.exact.tables import NONE
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.runtime.compiled import Floats, kernel, step
+from coshare.analytics.runtime.compiled import Floats, Longs, kernel, step
 
 NODES_AT_ONCE = 32
 PAIR_WORK = 20
@@ -58,19 +57,20 @@ def circuit_of(game: Game, budget: Budget) -> tuple[Circuit | None, int]:
     """The circuit of a layer, if it fits the budget, and the work spent either way."""
     if game.pools or np.unique(game.value).size != 1:
         raise ValueError("elimination takes one layer of a game without pools")
-    return cover_circuit(as_cover(game), exact_nodes(game.size), budget)
+    cover, nodes = as_cover(game), exact_nodes(game.size)
+    if len(cover.edges) * nodes > budget.work or cover.cost.size**2 // 8 > budget.memory:
+        return None, 0
+    order, cut = min_fill(cover.cost.size, cover.edges, WIDEST)
+    return (None, 0) if cut.size else cover_circuit(cover, order, nodes, budget)
 
 
-def cover_circuit(cover: Cover, nodes: int, budget: Budget) -> tuple[Circuit | None, int]:
-    """The same for a cover. The work includes that of integrating over so many nodes."""
-    variables, pair_work = cover.cost.size, PAIR_WORK + nodes
-    hopeless = len(cover.edges) * pair_work > budget.work or variables**2 // 8 > budget.memory
-    if hopeless or cover.cost.max() > MOST_COST:
+def cover_circuit(
+    cover: Cover, order: Longs, nodes: int, budget: Budget
+) -> tuple[Circuit | None, int]:
+    """The same for a cover and an order no wider than WIDEST, to be integrated over `nodes`."""
+    if cover.cost.max() > MOST_COST:
         return None, 0
-    order, cut = min_fill(variables, cover.edges, WIDEST)
-    if cut.size:
-        return None, 0
-    memory = budget.memory // 2
+    memory, pair_work = budget.memory // 2, PAIR_WORK + nodes
     return build(cover, order, memory=memory, pair_work=pair_work, most_work=budget.work)
 
 
@@ -141,13 +141,9 @@ def _pull_costs(circuit: Circuit, factor: int, chances: Floats, costs: Floats) -
     pair = total.first_pair
     for left in range(one.first_outcome, one.first_outcome + one.outcomes):
         for right in range(other.first_outcome, other.first_outcome + other.outcomes):
-            later = costs[total.first_outcome + circuit.outcome[pair]]
-            _add_expectation(costs[left], chances[right], circuit.offset[pair], later)
-            _add_expectation(costs[right], chances[left], circuit.offset[pair], later)
+            later, now = costs[total.first_outcome + circuit.outcome[pair]], circuit.offset[pair]
+            for node in range(later.size):
+                costs[left, node] += chances[right, node] * (now + later[node])
+            for node in range(later.size):
+                costs[right, node] += chances[left, node] * (now + later[node])
             pair += 1
-
-
-@step
-def _add_expectation(expected: Floats, chance: Floats, now: int, later: Floats) -> None:
-    for node in range(expected.size):
-        expected[node] += chance[node] * (now + later[node])

@@ -1,14 +1,13 @@
 """Min-fill elimination orders of limited width.
 
-NetworkX has the same heuristic, but takes seconds where a region has milliseconds, and
-can neither stop at a width nor cut a graph down to one.
+NetworkX has the same heuristic, but takes seconds where a region has less than a
+millisecond, and can neither stop at a width nor cut a graph down to one.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs, kernel, routine, step
 
@@ -33,35 +32,64 @@ def min_fill(nodes: int, edges: Indices, widest: int, harm: Floats | None = None
     >>> min_fill(3, triangle, widest=1, harm=np.array([2.0, 1.0, 2.0]))
     Ordering(order=array([0, 2]), cut=array([1]))
     """
-    graph = _Graph(np.zeros((nodes, nodes // 32 + 1), np.uint32), *np.zeros((5, nodes), np.int64))
-    order = np.empty(nodes, np.int64)
+    room, cutting = OrderRoom.of(nodes), harm is not None
     harm = np.zeros(0) if harm is None else harm
-    eliminated = _eliminate_all(graph, np.ascontiguousarray(edges, np.int64), widest, harm, order)
-    if not harm.size:
-        return Ordering(order[:eliminated], np.flatnonzero(graph.rating != GONE))
-    return Ordering(order[:eliminated], order[eliminated:][::-1])
+    eliminated = order_nodes(room, nodes, np.ascontiguousarray(edges, np.int64), widest, harm)
+    if cutting:
+        return Ordering(room.order[:eliminated], room.order[eliminated:][::-1])
+    return Ordering(room.order[:eliminated], np.flatnonzero(room.rating != GONE))
+
+
+class OrderRoom(NamedTuple):
+    """What `order_nodes` works in, for any graph up to some size."""
+
+    bits: Longs
+    order: Longs
+    degree: Longs
+    rating: Longs
+    near: Longs
+    further: Longs
+
+    @classmethod
+    def of(cls, nodes: int) -> "OrderRoom":
+        bits = np.empty((nodes + 2) * (nodes // 64 + 1), np.int64)
+        return cls(bits, *np.empty((5, nodes), np.int64))
 
 
 class _Graph(NamedTuple):
-    adjacent: NDArray[np.uint32]
-    """One row of bits a node."""
+    adjacent: Longs
+    """One row of bits a node, and two more to work in."""
     degree: Longs
     rating: Longs
     """Lower is better: by the edges that eliminating the node would add, then by degree."""
     near: Longs
-    """Room for the neighbours of a node; the next two, for those of its neighbours in turn."""
+    """Room for the neighbours of a node, as is the next."""
     further: Longs
-    furthest: Longs
 
 
 @kernel
-def _eliminate_all(graph: _Graph, edges: Longs, widest: int, harm: Floats, order: Longs) -> int:
+def order_nodes(room: OrderRoom, nodes: int, edges: Longs, widest: int, harm: Floats) -> int:
+    """`min_fill` for compiled code, with an empty `harm` for none. Counts the nodes eliminated.
+
+    They fill `room.order[:nodes]` from the front, and those that are cut fill it from the back.
+    """
+    words = nodes // 64 + 1
+    bits, order = room.bits[: (nodes + 2) * words], room.order[:nodes]
+    for word in range(bits.size):
+        bits[word] = 0
+    for node in range(nodes):
+        room.degree[node] = room.rating[node] = 0
+    rows = bits.reshape(nodes + 2, words)
+    graph = _Graph(rows, room.degree[:nodes], room.rating[:nodes], room.near, room.further)
     for edge in range(edges.shape[0]):
         _link(graph, edges[edge, 0], edges[edge, 1])
-    for node in range(order.size):
-        _rate(graph, node, widest)
     eliminated = 0
-    for removed in range(order.size):
+    for degree in range(min(widest, 2) + 1):
+        eliminated = _peel(graph, degree, order, eliminated)
+    for node in range(order.size):
+        if graph.rating[node] != GONE:
+            _rate(graph, node, widest)
+    for removed in range(eliminated, order.size):
         best = _first_least(graph.rating)
         narrow = graph.rating[best] < TOO_WIDE
         if narrow:
@@ -71,7 +99,24 @@ def _eliminate_all(graph: _Graph, edges: Longs, widest: int, harm: Floats, order
             best = order[eliminated - removed - 1] = _least_harmful(graph, harm)
         else:
             break
-        _remove(graph, best, narrow, widest)
+        graph.rating[best] = GONE
+        _rate_around(graph, _remove(graph, best, narrow), widest)
+    return eliminated
+
+
+@step
+def _peel(graph: _Graph, degree: int, order: Longs, eliminated: int) -> int:
+    """Eliminate the nodes of a degree up to two, which never raises another's: most of them."""
+    queued = eliminated
+    for node in range(order.size):
+        if graph.degree[node] <= degree and graph.rating[node] != GONE:
+            order[queued], graph.rating[node], queued = node, GONE, queued + 1
+    while eliminated < queued:
+        for place in range(_remove(graph, order[eliminated], degree > 1)):
+            node = graph.near[place]
+            if graph.degree[node] <= degree and graph.rating[node] != GONE:
+                order[queued], graph.rating[node], queued = node, GONE, queued + 1
+        eliminated += 1
     return eliminated
 
 
@@ -79,8 +124,8 @@ def _eliminate_all(graph: _Graph, edges: Longs, widest: int, harm: Floats, order
 def _first_least(ratings: Longs) -> int:
     """In two passes, since the compiler vectorises a minimum but not its place."""
     least, node = GONE, 0
-    for rating in ratings:
-        least = min(least, rating)
+    for place in range(ratings.size):
+        least = min(least, ratings[place])
     while ratings[node] != least:
         node += 1
     return node
@@ -95,22 +140,33 @@ def _least_harmful(graph: _Graph, harm: Floats) -> int:
     return best
 
 
-@step
-def _remove(graph: _Graph, node: int, connect: bool, widest: int) -> None:
-    """Take a node out, making its neighbours a clique if asked, and rate those affected."""
-    count = _list_neighbours(graph, node, graph.near)
-    graph.rating[node] = GONE
-    changed = not connect
+@routine
+def _remove(graph: _Graph, node: int, connect: bool) -> int:
+    """Take a node out, making its neighbours a clique if asked. Counts them, in `near`."""
+    count = _list_bits(graph, node, graph.near)
     for one in range(count):
-        graph.adjacent[graph.near[one], node >> 5] ^= 1 << (node & 31)
+        graph.adjacent[graph.near[one], node >> 6] ^= 1 << (node & 63)
         graph.degree[graph.near[one]] -= 1
         for other in range(one if connect else 0):
-            changed |= _link(graph, graph.near[one], graph.near[other])
-    for one in range(count):
-        _rate(graph, graph.near[one], widest)
-        if changed:
-            for other in range(_list_neighbours(graph, graph.near[one], graph.further)):
-                _rate(graph, graph.further[other], widest)
+            _link(graph, graph.near[one], graph.near[other])
+    return count
+
+
+@step
+def _rate_around(graph: _Graph, count: int, widest: int) -> None:
+    """Rate the nodes in `near`, and those next to two of them: only their ratings can change."""
+    rows, once = graph.adjacent, graph.degree.size
+    affected = once + 1
+    for word in range(rows.shape[1]):
+        rows[once, word] = rows[affected, word] = 0
+    for place in range(count):
+        node = graph.near[place]
+        rows[affected, node >> 6] |= 1 << (node & 63)
+        for word in range(rows.shape[1]):
+            rows[affected, word] |= rows[once, word] & rows[node, word]
+            rows[once, word] |= rows[node, word]
+    for place in range(_list_bits(graph, affected, graph.near)):
+        _rate(graph, graph.near[place], widest)
 
 
 @routine
@@ -119,36 +175,33 @@ def _rate(graph: _Graph, node: int, widest: int) -> None:
         graph.rating[node] = TOO_WIDE
         return
     missing = 0
-    for one in range(_list_neighbours(graph, node, graph.furthest)):
+    for one in range(_list_bits(graph, node, graph.further)):
         for other in range(one):
-            missing += not _linked(graph, graph.furthest[one], graph.furthest[other])
+            missing += not _linked(graph, graph.further[one], graph.further[other])
     graph.rating[node] = missing * (widest + 1) + graph.degree[node]
 
 
 @step
 def _linked(graph: _Graph, one: int, other: int) -> bool:
-    return bool(graph.adjacent[one, other >> 5] >> (other & 31) & 1)
+    return bool(graph.adjacent[one, other >> 6] >> (other & 63) & 1)
 
 
 @step
-def _link(graph: _Graph, one: int, other: int) -> bool:
-    """Add an edge. False if it was there."""
-    if _linked(graph, one, other):
-        return False
-    graph.adjacent[one, other >> 5] |= 1 << (other & 31)
-    graph.adjacent[other, one >> 5] |= 1 << (one & 31)
-    graph.degree[one] += 1
-    graph.degree[other] += 1
-    return True
+def _link(graph: _Graph, one: int, other: int) -> None:
+    if not _linked(graph, one, other):
+        graph.adjacent[one, other >> 6] |= 1 << (other & 63)
+        graph.adjacent[other, one >> 6] |= 1 << (one & 63)
+        graph.degree[one] += 1
+        graph.degree[other] += 1
 
 
 @step
-def _list_neighbours(graph: _Graph, node: int, found: Longs) -> int:
+def _list_bits(graph: _Graph, row: int, found: Longs) -> int:
     count = 0
     for word in range(graph.adjacent.shape[1]):
-        bits = np.int64(graph.adjacent[node, word])
+        bits = graph.adjacent[row, word]
         while bits:
-            found[count] = 32 * word + trailing_zeros(bits)  # type: ignore[call-arg]
+            found[count] = 64 * word + trailing_zeros(bits)  # type: ignore[call-arg]
             bits &= bits - 1
             count += 1
     return count

@@ -12,7 +12,7 @@ from scipy.special import bdtr, roots_legendre
 
 from coshare.analytics.runtime.compiled import Floats
 
-NODE_STEP = 8
+NODE_STEP = 16
 """Nodes come in multiples of what the processor handles at once."""
 
 
@@ -37,7 +37,7 @@ def enough_nodes(agents: int, error: float) -> tuple[int, float]:
     worst step.
 
     >>> enough_nodes(200, 1e-4)[0], exact_nodes(200)
-    (24, 101)
+    (32, 101)
     """
     step = np.arange(agents)[:, np.newaxis]
     for nodes in count(NODE_STEP, NODE_STEP):

@@ -1,10 +1,18 @@
-"""The method `auto` on open pieces: tighten and sample side by side until that is enough."""
+"""The method `auto` on open pieces: tighten and sample side by side until that is enough.
+
+Proofs get a fixed allowance of work. A survey of whole permutations serves the many whom they
+leave inaccurate, and a follow-up the few who would need far more permutations than the rest.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from coshare.analytics.bounds.followup import FollowUp, Looked, Planted, choose_newcomers
 from coshare.analytics.bounds.tightening import (
+    FORMAT,
     LOWER_REGION,
     ROUND_WORK,
     SEARCH,
@@ -25,10 +33,18 @@ from coshare.analytics.sampling.survey import Batch, Survey
 from coshare.analytics.unsolved import UnsolvedPart
 
 STAGE = "Bounding and sampling"
-ROUNDS = 32
+ROUNDS = 12
 """The work on bounds is planned in about so many rounds, each knowing the ones before."""
+GROUP_PAIRS = 40
+"""Divided by epsilon: the pairs of permutations that a follow-up never replaces.
 
-Task = Callable[[], Finding | Batch]
+Groups have no other source, since their members' errors cancel only along whole permutations.
+"""
+PILOT_PAIRS = 256
+"""Enough to tell who is needy."""
+
+Result = Finding | Batch | Planted | Looked
+Task = Callable[[], Result]
 
 
 @dataclass
@@ -36,6 +52,7 @@ class _Case:
     """The work on one part."""
 
     survey: Survey
+    follow_up: FollowUp
     proof: Proof
     plan: Plan
 
@@ -44,14 +61,17 @@ class _Case:
         return self.survey.part
 
     def intervals(self) -> Intervals:
-        evidence = Evidence(self.proof.lower, self.proof.upper, [self.survey.estimate()])
+        estimates = [self.survey.estimate(), self.follow_up.estimate()]
+        evidence = Evidence(self.proof.lower, self.proof.upper, estimates)
         return conclude(self.part, evidence, self.plan.accuracy)
 
-    def absorb(self, result: Finding | Batch) -> None:
-        if isinstance(result, Batch):
+    def absorb(self, result: Result) -> None:
+        if isinstance(result, Finding):
+            record(self.proof, result)
+        elif isinstance(result, Batch):
             self.survey.absorb(result)
         else:
-            record(self.proof, result)
+            self.follow_up.absorb(result)
 
     @property
     def allowance(self) -> int:
@@ -59,7 +79,8 @@ class _Case:
 
     @property
     def work_done(self) -> int:
-        return int(self.proof.spent.sum()) + self.survey.pairs * self.survey.pair_work
+        sampled = self.survey.pairs * self.survey.pair_work + self.follow_up.work_done
+        return int(self.proof.spent.sum()) + sampled
 
     def priorities(self, *, endless: bool) -> Floats:
         return priorities(self.part, self.proof, self.plan.accuracy, endless=endless)
@@ -71,10 +92,25 @@ class _Case:
         priority = self.priorities(endless=False)
         moves = plan_round(self.part, self.proof, priority, min(unspent, round_work))
         # Until the bounds have had their turn, samples may turn out to be needless.
-        batches, sampling_left = self.survey.next_round(
-            self.intervals(), round_work if moves else None
-        )
-        return [*moves, *batches], unspent * bool(moves) + sampling_left
+        samples, sampling_left = self._sampling(round_work / 2 if moves else None)
+        return [*samples, *moves], unspent * bool(moves) + sampling_left
+
+    def _sampling(self, most_work: float | None) -> tuple[list[Task], float]:
+        """With `most_work` the bounds may still change who is needy, so nobody is enrolled yet."""
+        survey, found = self.survey, self.intervals()
+        if self.part.joint.pools or survey.pairs < PILOT_PAIRS:
+            batches, left = survey.next_round(found, most_work)
+            return [*batches], left
+        fewest = GROUP_PAIRS / self.plan.accuracy.epsilon
+        served = found.accurate | self.follow_up.serves(found)
+        needed = np.where(served, 0.0, survey.pairs_needed(found))
+        newcomers, enrolling = choose_newcomers(needed, survey.pair_work, max(fewest, survey.pairs))
+        batches, left = survey.next_round(replace(found, accurate=served | newcomers), most_work)
+        if not batches and survey.pairs < fewest and (self.follow_up.enrolled | newcomers).any():
+            left = (fewest - survey.pairs) * survey.pair_work
+            batches = survey.batches(min(left, most_work or left) / survey.pair_work)
+        looks, following = self.follow_up.next_round(found, newcomers & (most_work is None))
+        return [*batches, *looks], left + enrolling + following
 
 
 def refine(
@@ -93,16 +129,21 @@ def refine(
         work["searches"] += int(case.proof.level[SEARCH].sum())
         work["regions"] += int(case.proof.level[LOWER_REGION:].sum())
         work["permutations"] += 2 * case.survey.pairs
+        work["followed_up"] += int(case.follow_up.enrolled.sum())
     return [case.intervals() for case in cases]
 
 
 def _resume(survey: Survey, plan: Plan, runner: TaskRunner, cache: SolutionCache) -> _Case:
+    follow_up = FollowUp(survey.part, plan, survey.risk / 2)
+    if not survey.part.joint.pools:
+        survey.risk -= follow_up.risk
+        follow_up.resume(cache)
     survey.resume(cache)
-    key = digest((survey.part.digest, str(("proof", plan.effort, runner.timed)).encode()))
+    key = digest((survey.part.digest, str((FORMAT, plan.effort, runner.timed)).encode()))
     arrays = cache.recall(key)
     proof = Proof(*arrays) if arrays else Proof.begin(survey.part)
     cache.follow(key, lambda: proof)
-    return _Case(survey, proof, plan)
+    return _Case(survey, follow_up, proof, plan)
 
 
 def _reach_accuracy(cases: list[_Case], runner: TaskRunner, cache: SolutionCache) -> None:

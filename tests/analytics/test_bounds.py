@@ -1,15 +1,16 @@
 """Searches, regions and Algorithm 2: no proven interval may miss."""
 
 import math
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 
-from coshare.analytics.bounds.branching import Search, bound
-from coshare.analytics.bounds.regions import Region, bound_region
+from coshare.analytics.bounds.branching import Search, bound, exact_interactions
+from coshare.analytics.bounds.regions import QUADRATURE_ERROR, Region, Shape, bound_region
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.exact.enumeration import enumerate_values
+from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.bounds import neighbour_bounds
 from tests.support.games import as_game, entangled_instance, random_instance
 
@@ -65,13 +66,30 @@ def test_a_search_tightens_with_effort():
     assert gaps == sorted(set(gaps), reverse=True)
 
 
+def test_a_closed_search_gives_what_each_rivals_presence_costs():
+    for seed in range(30):
+        instance = entangled_instance(seed, agents=6)
+        others, expected = instance.agents - {0}, [0.0]
+        for rival in sorted(others):
+            rest, value = others - {rival}, 0.0
+            for size in range(len(rest) + 1):
+                for some in map({rival}.union, combinations(rest, size)):
+                    gain = instance.worth(some | {0}) - instance.worth(some)
+                    value += gain / math.comb(len(rest), size) / (len(rest) + 1)
+            expected.append(value - instance.shapley[0])
+        assert exact_interactions(as_game(instance), 0, 10**9) == pytest.approx(expected), seed
+    assert exact_interactions(as_game(entangled_instance(0, agents=30)), 0, 100) is None
+
+
 @pytest.mark.parametrize("upper", [False, True])
-@pytest.mark.parametrize(("goods", "width"), [(1, 2), (6, 1), (8, 3), (99, 2)])
-def test_a_region_bounds_all_its_agents(upper, goods, width):
+@pytest.mark.parametrize(
+    "shape", [Shape(1, 2), Shape(6, 1), Shape(8, 3), Shape(99, 2), Shape(99, 2, 3, crowding=1)]
+)
+def test_a_region_bounds_all_its_agents(upper, shape):
     strict = 0
     for seed in range(25):
         game = as_game(entangled_instance(seed, agents=13, scores=(0.3,)))
-        agents, bounds, _ = bound_region(game, Region(seed % 13, upper, goods, width, Budget()))
+        agents, bounds, _ = bound_region(game, Region(seed % 13, upper, shape, Budget()))
         excess = (bounds - enumerate_values(game)[agents]) * (1 if upper else -1)
         assert seed % 13 in agents
         assert (excess > 0).all(), seed
@@ -79,11 +97,45 @@ def test_a_region_bounds_all_its_agents(upper, goods, width):
     assert strict > 15
 
 
+def test_regions_hold_in_games_with_private_goods_twins_and_idle_agents():
+    for seed in range(150):
+        instance = random_instance(seed, scores=(2,))
+        for upper, shape in product((False, True), (Shape(3, 1), Shape(9, 1, 2), Shape(9, 2))):
+            agents, bounds, _ = bound_region(as_game(instance), Region(0, upper, shape, Budget()))
+            assert ((bounds > instance.shapley[agents]) == upper).all(), seed
+
+
+@pytest.mark.parametrize("upper", [False, True])
+def test_a_region_over_its_budget_is_narrowed_until_it_fits(upper):
+    game = as_game(entangled_instance(1, agents=16, scores=(1,)))
+    found = [
+        bound_region(game, Region(0, upper, Shape(99, 9), Budget(work=work)))
+        for work in (10**8, 30_000)
+    ]
+    whole, narrowed = (abs(x.bounds - enumerate_values(game)[x.agents]) for x in found)
+    assert whole.max() < 1e-8
+    assert narrowed.max() > 1e-3
+    assert ((found[1].bounds > enumerate_values(game)[found[1].agents]) == upper).all()
+
+
 def test_a_region_that_holds_the_whole_game_is_tight():
     instance = entangled_instance(2, scores=(1,))
     for upper in (False, True):
-        agents, bounds, _ = bound_region(as_game(instance), Region(0, upper, 99, 14, Budget()))
+        region = Region(0, upper, Shape(99, 14), Budget())
+        agents, bounds, _ = bound_region(as_game(instance), region)
         assert bounds == pytest.approx(instance.shapley[agents], abs=1e-8)
+
+
+def test_a_large_region_allows_for_the_error_of_its_quadrature():
+    """Any 60 of these agents take all the goods, so a marginal drops as steeply as it can."""
+    game = Game.of([1] * 380, [1] * 60, list(product(range(380), range(60))))
+    errors = [
+        bound_region(game, Region(0, upper, Shape(99, 3), Budget())).bounds - 60 / 380
+        for upper in (False, True)
+    ]
+    assert (errors[0] < -1e-8).all()
+    assert (errors[1] > 1e-8).all()
+    assert np.abs(errors).max() < 2 * QUADRATURE_ERROR
 
 
 def test_algorithm_2_equals_the_papers_pseudocode():

@@ -1,8 +1,12 @@
+from itertools import combinations
+
+import networkx as nx
 import numpy as np
 import pytest
 
 from coshare.analytics.exact.elimination import Budget, eliminate
 from coshare.analytics.exact.enumeration import enumerate_values
+from coshare.analytics.exact.ordering import min_fill
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.exact import exact_values
 from tests.support.games import as_game, entangled_instance, pooled_instance, random_instance
@@ -31,6 +35,29 @@ def test_elimination_equals_enumeration_on_wider_games():
     for seed in range(20):
         game = as_game(entangled_instance(seed, agents=14, scores=(1,)))
         assert eliminate(game, Budget()).values == pytest.approx(enumerate_values(game), abs=1e-11)
+
+
+def test_elimination_equals_enumeration_with_large_quotas_and_bundles():
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        teams = [random.choice(12, random.integers(2, 8), replace=False) for _ in range(9)]
+        authors = [team for team in teams for _ in range(random.integers(1, 200))]
+        edges = [(agent, good) for good, team in enumerate(authors) for agent in team]
+        game = Game.of(random.integers(1, 300, 12), np.ones(len(authors)), edges)
+        assert eliminate(game, Budget()).values == pytest.approx(enumerate_values(game), abs=1e-9)
+
+
+@pytest.mark.parametrize("widest", range(6))
+def test_no_node_is_eliminated_with_more_neighbours_than_allowed(widest):
+    for seed in range(10):
+        graph = nx.gnm_random_graph(150, 260, seed)
+        order, cut = min_fill(150, np.array(graph.edges), widest, np.ones(150))
+        assert sorted([*order, *cut]) == list(range(150))
+        graph.remove_nodes_from(cut)
+        for node in order:
+            assert graph.degree(node) <= widest
+            graph.add_edges_from(combinations(graph[node], 2))
+            graph.remove_node(node)
 
 
 def test_a_narrow_game_is_exact_at_any_size():

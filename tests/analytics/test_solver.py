@@ -122,9 +122,11 @@ def test_delta_is_shared_among_all_agents_and_groups_that_are_sampled(monkeypatc
     calls = calls_of(confidence, "radius", monkeypatch)
     groups = [np.arange(start, start + 30) for start in range(0, 120, 10)]
     solve(WIDE, Plan(accuracy=ROUGH, effort=ONLY_SAMPLES), groups=groups)
-    risks = {spread.size: risk for _, spread, risk, _ in calls}
-    assert len(risks) == 2
-    assert sum(series * risk for series, risk in risks.items()) == pytest.approx(ROUGH.delta)
+    (_, classes, survey, _), (_, agents, follow_up, _) = calls[:2]
+    _, sums, group, _ = calls[-1]
+    assert classes.size <= agents.size  # of each class of twins, only one agent is followed up
+    assert {call[2] for call in calls} == {survey, follow_up, group}
+    assert classes.size * (survey + follow_up) + sums.size * group == pytest.approx(ROUGH.delta)
 
 
 def test_no_batch_repeats_the_permutations_of_an_earlier_one(monkeypatch):
