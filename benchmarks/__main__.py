@@ -1,42 +1,87 @@
-"""Run the benchmarks, and print their figures as Markdown."""
+"""Run the benchmarks, and print their figures as Markdown, each as soon as it is known.
+
+The exit code is 1 if a target is missed.
+"""
 
 import platform
+import sys
 from argparse import ArgumentParser
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.bench import Bench, Row, coshare
-from benchmarks.commands import methods, runs, scale, upkeep
+from benchmarks.bench import Bench, Row
+from benchmarks.commands import methods, runs, shapes, upkeep
+from benchmarks.explanations import explanations
+from benchmarks.name_matching import name_matching
 from benchmarks.sampler import sampler
+from benchmarks.selection import selection
+from benchmarks.targets import TARGETS, Runs
 from coshare.scheduler.workers import available_cores
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    section.__name__: section for section in (runs, methods, sampler, scale, upkeep)
+    section.__name__: section
+    for section in (runs, methods, sampler, shapes, upkeep, selection, explanations, name_matching)
 }
 
 
-def main() -> None:
-    def path(text: str) -> Path:
-        return Path(text).resolve()
-
-    parser = ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
-    parser.add_argument("--data", type=path, help="the real universities; default: synthetic ones")
-    parser.add_argument("--generator", type=path, help="a script run as SCRIPT FOLDER --scale N")
-    parser.add_argument("--plot", type=path, help="where to save error against time (needs --data)")
-    options = parser.parse_args()
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    names = [name for only in options.only for name in (TARGETS if only == "targets" else [only])]
     print(f"Python {platform.python_version()}, {platform.machine()}, {available_cores()} cores")
     with TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), options.data, options.generator, options.plot)
-        for rules in ("vqr-2011-2014", "vqr-2020-2024"):  # fills the compiler's cache
-            flags = "--rules", rules, "--tolerance", 0.05
-            coshare(bench.folder(), "run", bench.scaled(1), "--out", "out", *flags)
-        for name in options.only:
-            print(f"\n## {name}\n\n| case | figures |\n|---|---|")
+        paths = options.data, options.generator, options.plot, options.baseline, options.peers
+        bench = Bench(Path(scratch), *paths)
+        bench.warm_up()
+        met = _check_targets(bench, [name for name in names if name in TARGETS])
+        for name in filter(SECTIONS.__contains__, names):
+            print(f"\n## {name}\n\n| case | figures |\n|---|---|", flush=True)
             for case, figures in SECTIONS[name](bench):
                 print(f"| {case} | {figures} |", flush=True)
+    return 0 if met else 1
+
+
+def _check_targets(bench: Bench, names: Sequence[str]) -> bool:
+    if names:
+        print(
+            "\n## targets\n\n| case | figures | target | verdict |\n|---|---|---|---|", flush=True
+        )
+    shared, all_met = Runs(bench), True
+    for name in names:
+        for case, figures, target, met in TARGETS[name](shared):
+            print(f"| {case} | {figures} | {target} | {'met' if met else 'MISSED'} |", flush=True)
+            all_met &= bool(met)
+    return all_met
+
+
+def _parser() -> ArgumentParser:
+    def path(text: str) -> Path:
+        return Path(text).absolute()  # a virtual environment's Python is a link that must stay one
+
+    parser = ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=["targets", *TARGETS, *SECTIONS],
+        default=["targets", *SECTIONS],
+        metavar="NAME",
+        help=f"all the `targets`, or some: {', '.join(TARGETS)}; sections: {', '.join(SECTIONS)}",
+    )
+    for name, text in {
+        "data": "the real universities; default: synthetic ones",
+        "generator": "a script run as SCRIPT FOLDER --scale N",
+        "plot": "where to save error against time (needs --data)",
+        "baseline": "a virtual environment with release 1.0; default: install it from git",
+    }.items():
+        parser.add_argument(f"--{name}", type=path, help=text)
+    parser.add_argument(
+        "--peers",
+        type=path,
+        default=Path(sys.executable),
+        help="a Python with shapiq; its newest estimators need 3.12 and xgboost; default: this one",
+    )
+    return parser
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -36,18 +36,34 @@ class Bench:
     data: Path | None = None
     generator: Path | None = None
     plot: Path | None = None
+    baseline: Path | None = None
+    """A virtual environment with release 1.0. Without one, `baseline.install` makes it."""
+    peers: Path = Path(sys.executable)
+    """The Python that runs shapiq."""
 
     def university(self, name: str) -> Path:
-        return self.data / name if self.data else self._synthetic(STAND_INS[name])
+        return self.data / name if self.data else self.synthetic(STAND_INS[name])
 
     def scaled(self, scale: int) -> Path:
         if self.generator is None:
-            return self._synthetic(356 * scale)
+            return self.synthetic(356 * scale)
         folder = self.scratch / f"scale{scale}"
         if not folder.exists():
             command = [sys.executable, str(self.generator), str(folder), "--scale", str(scale)]
             subprocess.run(command, check=True, capture_output=True)
         return folder
+
+    def expected(self, name: str) -> Path:
+        """Values from a separate implementation. Only the real data has them."""
+        if self.data is None:
+            raise ValueError("expected values need --data")
+        return self.data / "expected" / f"{name}.csv"
+
+    def warm_up(self, python: Path | str = sys.executable) -> None:
+        """Fill the compiler's cache and the system's."""
+        for rules in ("vqr-2011-2014", "vqr-2020-2024"):
+            flags = "--out", "out", "--rules", rules, "--tolerance", 0.05
+            coshare(self.folder(), "run", self.synthetic(356), *flags, python=python)
 
     def folder(self) -> Path:
         return Path(mkdtemp(dir=self.scratch))
@@ -69,16 +85,22 @@ class Bench:
         finally:
             server.kill()
 
-    def _synthetic(self, researchers: int) -> Path:
+    def synthetic(self, researchers: int) -> Path:
         folder = self.scratch / f"synthetic{researchers}"
         write_university(synthetic_university(researchers), folder)
         return folder
 
 
-def coshare(folder: Path, *arguments: object, variables: Mapping[str, str] | None = None) -> Timing:
+def coshare(
+    folder: Path,
+    *arguments: object,
+    variables: Mapping[str, str] | None = None,
+    python: Path | str = sys.executable,
+) -> Timing:
     """Run the command line in a folder, from the start of its process to the end."""
-    inherited = {name: text for name, text in os.environ.items() if not name.startswith("COSHARE_")}
-    command = [sys.executable, "-m", "coshare", *map(str, arguments)]
+    ours = "COSHARE_" if python == sys.executable else ("COSHARE_", "PYTHONPATH")
+    inherited = {name: text for name, text in os.environ.items() if not name.startswith(ours)}
+    command = [str(python), "-m", "coshare", *map(str, arguments)]
     ended = subprocess.run(
         [sys.executable, stopwatch.__file__, *command],
         cwd=folder,

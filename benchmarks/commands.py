@@ -1,12 +1,11 @@
 """Whole commands, each timed in a process of its own."""
 
-import csv
-import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from shutil import copytree
 
 from benchmarks.bench import Bench, Row, Timing, coshare
+from benchmarks.outputs import Output
 
 STORES = "embedded", "Neo4j"
 
@@ -25,22 +24,12 @@ def runs(bench: Bench) -> Iterator[Row]:
         f"{hard.name}, first run",
         f"{timing}; says that it compiles: {'Compiling' in timing.errors}",
     )
-    timing, _ = _run(bench, hard, "--workers", 1)
-    yield (
-        f"{hard.name}, --workers 1",
-        f"{timing}; {timing.processor_seconds / timing.seconds:.2f} cores",
-    )
 
 
 def methods(bench: Bench) -> Iterator[Row]:
-    """Other methods, rules and scores."""
+    """Another method, and other scores."""
     hard, large = bench.university("sapienza685"), bench.university("chulalongkorn")
-    cases = [
-        (hard, ["--method", "bounds"]),
-        (hard, ["--time-limit", "120"]),
-        (bench.university("trento"), ["--rules", "vqr-2020-2024", "--tolerance", "0.02"]),
-        (large, ["--rules", "vqr-2020-2024", "--tolerance", "0.05"]),
-    ]
+    cases = [(hard, ["--method", "bounds"])]
     if bench.data:
         cited = copytree(large, bench.folder() / f"{large.name} by citations")
         header, rows = (cited / "publications.csv").read_text().split("\n", 1)
@@ -51,22 +40,19 @@ def methods(bench: Bench) -> Iterator[Row]:
         yield " ".join([data.name, *flags]), "{}; {}".format(*_run(bench, data, *flags))
 
 
-def scale(bench: Bench) -> Iterator[Row]:
-    """Ten times the people, and two awkward shapes."""
-    small, large = bench.scaled(1), bench.scaled(10)
-    (one, _), (ten, outcome) = _run(bench, small), _run(bench, large)
-    yield small.name, str(one)
-    yield large.name, f"{ten}, {ten.seconds / one.seconds:.1f} times as long; {outcome}"
+def shapes(bench: Bench) -> Iterator[Row]:
+    """A large import, and two awkward shapes."""
+    large = bench.scaled(10)
     for kind in STORES:
         with bench.store(kind) as store:
             timing = coshare(bench.folder(), "import", large, "--store", store)
         yield f"import {large.name}, {kind}", str(timing)
 
-    shapes = {
+    awkward = {
         "300 authors of the same 3 papers": [(a, p) for a in range(300) for p in range(3)],
         "a chain of 20,000, one product each": [(p + a, p) for p in range(19_999) for a in (0, 1)],
     }
-    for name, links in shapes.items():
+    for name, links in awkward.items():
         table = bench.folder() / "flat.csv"
         rows = "".join(f"R{author},P{paper},1,1\n" for author, paper in links)
         table.write_text(f"researcher_id,publication_id,score,quota\n{rows}")
@@ -102,14 +88,6 @@ def upkeep(bench: Bench) -> Iterator[Row]:
 def _run(
     bench: Bench, data: Path, *flags: object, variables: Mapping[str, str] | None = None
 ) -> tuple[Timing, str]:
-    """Also counts the researchers by (upper - lower) / lower."""
     folder = bench.folder()
     timing = coshare(folder, "run", data, "--out", "out", *flags, variables=variables)
-    with (folder / "out" / "shapley.csv").open(encoding="utf-8") as file:
-        bounds = [(float(row["lower"]), float(row["upper"])) for row in csv.DictReader(file)]
-    counts = [
-        f"{part:.0%}: {sum(upper - lower <= part * lower for lower, upper in bounds)}"
-        for part in (0.3, 0.1, 0.05, 0.02, 0)
-    ]
-    met = json.loads((folder / "out" / "run.json").read_text("utf-8"))["accuracy_met"]
-    return timing, f"accuracy met: {met}; of {len(bounds)} within {', '.join(counts)}"
+    return timing, Output(folder / "out").summary()

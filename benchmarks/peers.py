@@ -1,51 +1,101 @@
-"""Two ways to estimate the same values without coshare, both over SciPy's matchings."""
+"""Ways to estimate the same values without coshare, all over SciPy's matchings.
 
+    python peers.py GAME.npz ESTIMATOR COALITIONS...
+
+prints a line of JSON for each budget of coalitions: the processor seconds and the values. It
+imports nothing of coshare's, so it can run under another Python, with a newer shapiq.
+"""
+
+import json
+import sys
+import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array, hstack
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from coshare.analytics.game.allocation import Game
-from coshare.analytics.runtime.compiled import Floats, Mask
+ALGORITHM_1 = "Algorithm 1"
+SHAPIQ = {
+    "PermutationSamplingSV": {},
+    "SVARM": {"pairing_trick": True},
+    "KernelSHAP": {"pairing_trick": True},
+    "LeverageSHAP": {},
+    "RegressionMSR": {"index": "SV"},
+}
+"""Its estimators, with their options."""
 
 
-def worth_by_scipy(game: Game) -> Callable[[Mask], float]:
+class Problem(NamedTuple):
+    quota: NDArray[np.int32]
+    value: NDArray[np.float64]
+    edge_agent: NDArray[np.int32]
+    edge_good: NDArray[np.int32]
+
+
+def worth_by_scipy(problem: Problem) -> Callable[[NDArray[np.bool_]], float]:
     """A coalition's worth, from one sparse matching of its slots to goods or to nothing."""
-    gains = csr_array((game.value[game.edge_good] + 1, (game.edge_agent, game.edge_good)))
-    owner = np.repeat(np.arange(game.size), game.graph.quota)
+    quota, value, agent, good = problem
+    gains = csr_array((value[good] + 1, (agent, good)), shape=(quota.size, value.size))
+    owner = np.repeat(np.arange(quota.size), quota)
     slots = csr_array(hstack([gains[owner], eye_array(owner.size)]))
-    value = np.concatenate((game.value[: gains.shape[1]], np.zeros(owner.size)))
+    worths = np.concatenate((value, np.zeros(owner.size)))
 
-    def worth(coalition: Mask) -> float:
+    def worth(coalition: NDArray[np.bool_]) -> float:
         rows = slots[np.flatnonzero(coalition[owner])]
-        return float(value[min_weight_full_bipartite_matching(rows, maximize=True)[1]].sum())
+        return float(worths[min_weight_full_bipartite_matching(rows, maximize=True)[1]].sum())
 
     return worth
 
 
-def by_shapiq(game: Game, permutations: int) -> Floats:
-    from shapiq.approximator import PermutationSamplingSV
+def by_shapiq(problem: Problem, estimator: str, budget: int) -> NDArray[np.float64]:
+    from shapiq import approximator
 
-    worth = worth_by_scipy(game)
-    found = PermutationSamplingSV(game.size, random_state=0).approximate(
-        budget=permutations * (game.size - 1) + 2,
+    worth, agents = worth_by_scipy(problem), problem.quota.size
+    sampler = getattr(approximator, estimator)(agents, random_state=0, **SHAPIQ[estimator])
+    found = sampler.approximate(
+        budget=budget,
         game=lambda coalitions: np.array([worth(row) for row in np.atleast_2d(coalitions)]),
     )
-    return np.array([found[(agent,)] for agent in range(game.size)])
+    return np.array([found[(agent,)] for agent in range(agents)])
 
 
-def by_algorithm_1(game: Game, permutations: int) -> Floats:
-    """As the paper states it: one solve for each marginal that Fact 3 does not give."""
-    worth, random, total = worth_by_scipy(game), np.random.default_rng(0), np.zeros(game.size)
-    alone = [worth(row) for row in np.eye(game.size, dtype=bool)]
-    neighbours = [game.neighbours(agent) for agent in range(game.size)]
+def by_algorithm_1(problem: Problem, budget: int) -> NDArray[np.float64]:
+    """As the paper states it: one solve for each marginal, unless no co-author has come yet."""
+    worth, random, agents = worth_by_scipy(problem), np.random.default_rng(0), problem.quota.size
+    alone = [worth(row) for row in np.eye(agents, dtype=bool)]
+    edges = np.ones(problem.edge_good.size), (problem.edge_agent, problem.edge_good)
+    wants = csr_array(edges, shape=(agents, problem.value.size))
+    neighbours = (wants @ wants.T).toarray() > 0
+    total, permutations = np.zeros(agents), max(budget // agents, 1)
     for _ in range(permutations):
-        coalition, before = np.zeros(game.size, bool), 0.0
-        for agent in random.permutation(game.size):
-            coalition[agent] = True
+        coalition, before = np.zeros(agents, bool), 0.0
+        for agent in random.permutation(agents):
             connected = coalition[neighbours[agent]].any()
+            coalition[agent] = True
             gain = worth(coalition) - before if connected else alone[agent]
             total[agent] += gain
             before += gain
     return total / permutations
+
+
+def main(path: str, estimator: str, *budgets: str) -> None:
+    problem = Problem(**np.load(path))
+    if estimator != ALGORITHM_1:
+        import shapiq
+
+        if not hasattr(shapiq.approximator, estimator):
+            sys.exit(f"not in shapiq {shapiq.__version__}; see --peers")
+    for budget in map(int, budgets):
+        began = time.process_time()
+        if estimator == ALGORITHM_1:
+            values = by_algorithm_1(problem, budget)
+        else:
+            values = by_shapiq(problem, estimator, budget)
+        print(json.dumps([time.process_time() - began, values.tolist()]), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,6 +1,11 @@
-"""The sampler beside its peers: permutations a second, and error against time on one core."""
+"""The solver beside its peers, on one core: permutations a second, and error against time.
 
-import csv
+Times are processor seconds, which other work on the machine disturbs less than the clock's.
+"""
+
+import json
+import os
+import subprocess
 import time
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -9,113 +14,119 @@ from typing import TypeVar
 
 import numpy as np
 
+from benchmarks import peers
 from benchmarks.bench import Bench, Row
-from benchmarks.peers import by_algorithm_1, by_shapiq
+from benchmarks.outputs import read_table
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.fpras import draw
 from coshare.analytics.plan import Accuracy, Plan
 from coshare.analytics.reduce.layers import decompose
 from coshare.analytics.runtime.compiled import Floats
 from coshare.analytics.runtime.tasks import TaskRunner
-from coshare.analytics.sampling.permutations import batch_size, sample_batch
+from coshare.analytics.sampling.permutations import sample_batch
 from coshare.analytics.solver import solve
-from coshare.analytics.unsolved import UnsolvedPart
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.rules import load_rules
-from coshare.ingest.config import ReadOptions
-from coshare.ingest.reading import read
-from coshare.scheduler.workers import open_workers
+from coshare.ingest.reading import ReadOptions, read
 
 Result = TypeVar("Result")
 Curve = list[tuple[float, float]]
 
+PERMUTATIONS = 3, 9, 27
+"""The peers' budgets: as many coalitions as so many permutations have."""
+SECONDS = 0.3, 1, 3, 9, 27
+PROVEN = "coshare, widest proven interval"
+
 
 def sampler(bench: Bench) -> Iterator[Row]:
-    """Against shapiq and against Algorithm 1 over SciPy."""
+    """Against shapiq's estimators and the paper's Algorithm 1. Errors need the real data."""
     data, rules = bench.university("sapienza685"), load_rules("vqr-2011-2014")
     assessment = Assessment(read([data], ReadOptions(rules)).dataset(), rules)
     game = assessment.game
-    yield from _rates(game)
+    yield from _rates(bench, game)
     if bench.data:
-        with (bench.data / "expected" / f"{data.name}.csv").open() as file:
-            expected = {row["id"]: float(row["shapley"]) for row in csv.DictReader(file)}
-        curves = _curves(game, np.array([expected[key] for key in assessment.agent]))
-        for name, curve in curves.items():
+        expected = read_table(bench.expected(data.name), "id")["shapley"]
+        curves = {}
+        for name, curve in _curves(bench, game, expected[list(assessment.agent)].to_numpy()):
+            if isinstance(curve, str):
+                yield name, curve
+                continue
+            curves[name] = curve
             yield name, ", ".join(f"{error:.2g} after {seconds:.1f} s" for seconds, error in curve)
         if bench.plot:
             _plot(curves, data.name, bench.plot)
 
 
 def _timed(work: Callable[[], Result]) -> tuple[float, Result]:
-    began = time.perf_counter()
+    began = time.process_time()
     result = work()
-    return time.perf_counter() - began, result
+    return time.process_time() - began, result
 
 
-def _rates(game: Game) -> Iterator[Row]:
-    """The best of three turns each. coshare samples every layer that its reductions leave."""
-    layers = UnsolvedPart.of(decompose(game).pieces, np.zeros(game.size))
-    size = batch_size(layers.joint)
-    batches = [
-        partial(sample_batch, layers.pieces, layers.known, (seed,), size) for seed in range(40)
-    ]
-
-    def sample(count: int) -> None:
-        with open_workers(count) as workers:
-            list(TaskRunner(workers).run(batches))
-
-    contenders: dict[str, tuple[int, Callable[[], object]]] = {
-        "shapiq over SciPy": (6, partial(by_shapiq, game, 6)),
-        "Algorithm 1 over SciPy": (6, partial(by_algorithm_1, game, 6)),
-        "coshare, 1 worker": (2 * size * len(batches), partial(sample, 1)),
-        "coshare, 2 workers": (2 * size * len(batches), partial(sample, 2)),
-    }
-    turns = [[count / _timed(work)[0] for count, work in contenders.values()] for _ in range(3)]
-    rates = np.max(turns, axis=0)
-    for name, rate in zip(contenders, rates, strict=True):
-        yield name, f"{rate:,.1f} permutations a second, {rate / rates[0]:,.1f} times shapiq"
-    yield "2 workers against 1", f"{rates[3] / rates[2]:.2f} times"
+def _ask_peer(
+    bench: Bench, game: Game, estimator: str, permutations: tuple[int, ...]
+) -> list[tuple[float, Floats]] | str:
+    """Seconds and values for each budget, or why there are none."""
+    file = bench.folder() / "game.npz"
+    problem = peers.Problem(game.graph.quota, game.value / UNITS, game.edge_agent, game.edge_good)
+    np.savez(file, **problem._asdict())
+    budgets = (str(count * game.size) for count in permutations)
+    ended = subprocess.run(
+        [str(bench.peers), "-P", peers.__file__, str(file), estimator, *budgets],
+        env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        capture_output=True,
+        text=True,
+    )
+    if ended.returncode:
+        return f"not run: {(ended.stderr.splitlines() or ['it was stopped'])[-1]}"
+    lines = map(json.loads, ended.stdout.splitlines())
+    return [(seconds, np.array(values)) for seconds, values in lines]
 
 
-def _curves(game: Game, truth: Floats) -> dict[str, Curve]:
-    def error(estimate: Floats) -> float:
-        return float(np.abs(estimate / UNITS - truth).max())
+def _rates(bench: Bench, game: Game) -> Iterator[Row]:
+    """coshare samples every layer that its reductions leave."""
+    for estimator in ("PermutationSamplingSV", peers.ALGORITHM_1):
+        found = _ask_peer(bench, game, estimator, (3,))
+        rate = found if isinstance(found, str) else f"{3 / found[0][0]:.1f} permutations a second"
+        yield f"{estimator} over SciPy", rate
+    sample = partial(sample_batch, decompose(game).pieces, np.zeros(game.size), (0,))
+    sample(1)
+    yield "coshare", f"{4000 / _timed(partial(sample, 2000))[0]:,.0f} permutations a second"
 
-    def compiled(game: Game, permutations: int) -> Floats:
-        return draw(game, truth, (0,), permutations).tally.mean
 
-    curves: dict[str, Curve] = {}
-    for name, estimator, counts in (
-        ("shapiq over SciPy, error", by_shapiq, (2, 6, 18, 54)),
-        ("Algorithm 1 over SciPy, error", by_algorithm_1, (2, 6, 18, 54)),
-        ("Algorithm 1 compiled, error", compiled, (2000, 6000, 18_000, 54_000)),
-    ):
-        estimator(game, 1)
-        timed = [_timed(partial(estimator, game, count)) for count in counts]
-        curves[name] = [(seconds, error(estimate)) for seconds, estimate in timed]
+def _curves(bench: Bench, game: Game, truth: Floats) -> Iterator[tuple[str, Curve | str]]:
+    def error(points: Floats) -> float:
+        return float(np.abs(points - truth).max())
 
-    plan, solutions = Plan(accuracy=Accuracy(tolerance=0.001 * UNITS)), []
-    for limit in (1, 1, 3, 9, 27):  # the first only loads the compiled code
-        runner = TaskRunner(deadline=time.monotonic() + limit)
-        solutions.append(_timed(partial(solve, game, plan, runner)))
-    found = [(seconds, solution.intervals) for seconds, solution in solutions[1:]]
-    curves["coshare, error"] = [(seconds, error(x.estimate)) for seconds, x in found]
-    curves["coshare, widest proven interval"] = [
-        (seconds, float((x.upper - x.lower).max()) / UNITS) for seconds, x in found
-    ]
-    return curves
+    for estimator in (*peers.SHAPIQ, peers.ALGORITHM_1):
+        name = f"shapiq's {estimator}" if estimator in peers.SHAPIQ else f"{estimator} over SciPy"
+        found = _ask_peer(bench, game, estimator, PERMUTATIONS)
+        yield name, found if isinstance(found, str) else [(s, error(x)) for s, x in found]
+
+    counts = 1, 2000, 8000, 32_000  # here and below, the first only loads the compiled code
+    drawn = [_timed(partial(draw, game, truth, (0,), count)) for count in counts][1:]
+    yield "Algorithm 1, compiled", [(s, error(x.sums.mean / UNITS)) for s, x in drawn]
+
+    plan, solved = Plan(accuracy=Accuracy(tolerance=0.001 * UNITS)), []
+    for limit in (3, *SECONDS):
+        runner = TaskRunner(clock=time.process_time, deadline=time.process_time() + limit)
+        seconds, solution = _timed(partial(solve, game, plan, runner))
+        solved.append((seconds, solution.intervals))
+    yield "coshare", [(s, error(x.estimate / UNITS)) for s, x in solved[1:]]
+    yield PROVEN, [(s, float((x.upper - x.lower).max()) / UNITS) for s, x in solved[1:]]
 
 
 def _plot(curves: Mapping[str, Curve], name: str, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8, 4.2), layout="constrained")
+    figure = Figure(figsize=(8.6, 4.4), layout="constrained")
     axes = figure.subplots()
-    for (label, curve), colour in zip(curves.items(), ("C1", "C3", "C2", "C0", "C0"), strict=True):
-        axes.loglog(
-            *np.transpose(curve), "o--" if "proven" in label else "o-", c=colour, label=label
-        )
-    axes.set(xlabel="Seconds on one core", ylabel="Points, worst researcher", title=name)
+    for number, (label, curve) in enumerate(curves.items(), 1):
+        ours = label.startswith("coshare")
+        marker = "o" if ours else "sv^Dx+*P"[number % 8]
+        style = marker + ("--" if label == PROVEN else "-")
+        axes.loglog(*np.transpose(curve), style, c="C0" if ours else f"C{number}", label=label)
+    axes.set(xlabel="Processor seconds", ylabel="Error of the worst researcher, points", title=name)
     axes.grid(alpha=0.3)
     figure.legend(loc="outside right center", frameon=False)
     figure.savefig(path, dpi=110)

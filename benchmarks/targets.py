@@ -1,0 +1,173 @@
+"""The speed and accuracy that a release must reach: whole commands, beside release 1.0."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from sys import executable
+from typing import NamedTuple
+
+from benchmarks import baseline
+from benchmarks.bench import Bench, Timing, coshare
+from benchmarks.outputs import SHARES, Output, read_table, worst_error
+
+POOLED = "--rules", "vqr-2020-2024"
+EPSILON, TOLERANCE = 0.01, 0.001
+"""The default accuracy, where the top score is 1."""
+TIME_LIMIT = 120
+TINY = 60
+"""Researchers in a university whose run is nothing but start-up."""
+
+
+class Check(NamedTuple):
+    case: str
+    figures: str
+    target: str
+    met: bool
+
+
+class Run(NamedTuple):
+    timing: Timing
+    output: Output
+
+
+@dataclass
+class Runs:
+    """Each command is run once, however many targets refer to it."""
+
+    bench: Bench
+    _done: dict[tuple[object, ...], Run] = field(default_factory=dict)
+
+    def now(self, data: Path, *flags: object) -> Run:
+        return self._run(executable, data, flags)
+
+    def before(self, data: Path, *flags: object) -> Run:
+        """By release 1.0."""
+        return self._run(self._old_python, data, flags)
+
+    @cached_property
+    def _old_python(self) -> Path:
+        python = baseline.python_of(self.bench.baseline or baseline.install())
+        self.bench.warm_up(python)
+        return python
+
+    def _run(self, python: Path | str, data: Path, flags: tuple[object, ...]) -> Run:
+        key = python, data, flags
+        for _ in range(2):  # a run that had to compile is repeated
+            if key not in self._done or "Compiling" in self._done[key].timing.errors:
+                folder = self.bench.folder()
+                timing = coshare(folder, "run", data, "--out", "out", *flags, python=python)
+                self._done[key] = Run(timing, Output(folder / "out"))
+        return self._done[key]
+
+
+def individual(name: str, runs: Runs) -> Iterator[Check]:
+    data = runs.bench.university(name)
+    old, new = runs.before(data), runs.now(data)
+    yield _speed(data.name, new, old, 0.6, "1.0")
+    outputs = new.output, old.output
+    counts = [[output.proven_within(share) for share in SHARES] for output in outputs]
+    widths = [(output.proven_widths.sum(), output.proven_widths.max()) for output in outputs]
+    figures = (
+        f"{count}, widths {total:.2f} in all and {widest:.3f} at most"
+        for count, (total, widest) in zip(counts, widths, strict=True)
+    )
+    yield Check(
+        f"{data.name}: proven within {', '.join(f'{share:.0%}' for share in SHARES)}",
+        "; 1.0: ".join(figures),
+        "none of these looser than 1.0",
+        all(ours >= theirs for ours, theirs in zip(*counts, strict=True))
+        and all(ours <= theirs for ours, theirs in zip(*widths, strict=True)),
+    )
+    if name == "chulalongkorn":
+        total, was = (output.department_widths.sum() for output in outputs)
+        case = f"{data.name}: departments' intervals added up"
+        yield Check(case, f"{total:.2f}; 1.0: {was:.2f}", "1.5 at most", total <= 1.5)
+    yield from _agreement(runs.bench, data.name, name, new.output, TOLERANCE)
+
+
+def pooled(
+    name: str, tolerance: float | None, reference: float, most: float, runs: Runs
+) -> Iterator[Check]:
+    """At most `most` times what 1.0 takes for the tolerance `reference`."""
+    data = runs.bench.university(name)
+    case = f"{data.name}, pooled, {f'±{tolerance}' if tolerance else 'default'}"
+    new = runs.now(data, *POOLED, *(("--tolerance", tolerance) if tolerance else ()))
+    old = runs.before(data, *POOLED, "--tolerance", reference)
+    yield _speed(case, new, old, most, f"1.0 at ±{reference}")
+    if tolerance == 0.01:
+        widest = new.output.department_widths.max()
+        yield Check(f"{case}: widest department", f"{widest:.2f}", "6 at most", widest <= 6)
+    yield from _agreement(runs.bench, case, f"{name}_pooled", new.output, tolerance or TOLERANCE)
+
+
+def workers(runs: Runs) -> Iterator[Check]:
+    data = runs.bench.university("sapienza685")
+    start = runs.now(runs.bench.synthetic(TINY)).timing.seconds
+    one, two = (runs.now(data, "--workers", count) for count in (1, 2))
+    gain = (one.timing.seconds - start) / (two.timing.seconds - start)
+    figures = f"{two.timing.seconds:.1f} s against {one.timing.seconds:.1f} s"
+    yield Check(
+        f"{data.name}, two workers against one",
+        f"{figures}; less {start:.1f} s of start-up, {gain:.2f} times as fast",
+        "1.7 at least",
+        gain >= 1.7,
+    )
+    same = one.output.researchers.equals(two.output.researchers)
+    yield Check(f"{data.name}, their results", "equal" if same else "differ", "equal", same)
+
+
+def time_limit(runs: Runs) -> Iterator[Check]:
+    data = runs.bench.university("sapienza685")
+    timing, output = runs.now(data, "--time-limit", TIME_LIMIT)
+    within_2, within_1 = output.proven_within(0.02), output.proven_within(0.01)
+    yield Check(
+        f"{data.name}, --time-limit {TIME_LIMIT}",
+        f"{timing}; {within_2} proven within 2%, {within_1} within 1%",
+        "685 and 670",
+        within_2 == len(output.researchers) and within_1 >= 670,
+    )
+    yield from _agreement(runs.bench, f"{data.name}, timed", "sapienza685", output, TOLERANCE)
+
+
+def scale(runs: Runs) -> Iterator[Check]:
+    one, ten = (runs.now(runs.bench.scaled(size)) for size in (1, 10))
+    yield _speed("scale 10", ten, one, 13, "scale 1")
+    megabytes = ten.timing.megabytes
+    yield Check("scale 10: memory", f"{megabytes:.0f} MB", "under 1000", megabytes < 1000)
+
+
+TARGETS: dict[str, Callable[[Runs], Iterator[Check]]] = {
+    "sapienza685": partial(individual, "sapienza685"),
+    "chulalongkorn": partial(individual, "chulalongkorn"),
+    "workers": workers,
+    "trento-pooled": partial(pooled, "trento", None, 0.02, 3.5),
+    "pooled-0.05": partial(pooled, "chulalongkorn", 0.05, 0.05, 1 / 5),
+    "pooled-0.01": partial(pooled, "chulalongkorn", 0.01, 0.05, 1.25),
+    "scale": scale,
+    "time-limit": time_limit,
+    "pooled-default": partial(pooled, "chulalongkorn", None, 0.05, 5),
+}
+"""The quickest first."""
+
+
+def _speed(case: str, run: Run, reference: Run, most: float, of: str) -> Check:
+    """A run that has not met its accuracy does not count as fast."""
+    ratio, met = run.timing.seconds / reference.timing.seconds, run.output.run["accuracy_met"]
+    figures = f"{run.timing}; {of}: {reference.timing}; {ratio:.2f} times as long"
+    remark = "" if met else ", but not accurate"
+    return Check(case, figures + remark, f"{most:g} at most", met and ratio <= most)
+
+
+def _agreement(
+    bench: Bench, case: str, name: str, output: Output, tolerance: float
+) -> Iterator[Check]:
+    """With the values of a separate implementation, where the real data has them."""
+    tables = {name: output.researchers}
+    if name.endswith("_pooled"):
+        tables[f"{name}_departments"] = output.departments
+    for file, found in tables.items() if bench.data else ():
+        expected = read_table(bench.expected(file), str(found.index.name))
+        worst = worst_error(found, expected, EPSILON, tolerance)
+        figures = f"the worst error is {worst:.2f} of what is allowed"
+        yield Check(f"{case}: against {file}.csv", figures, "1 at most", worst <= 1)
