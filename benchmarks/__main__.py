@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.bench import Bench, Row
 from benchmarks.commands import methods, runs, shapes, upkeep
+from benchmarks.desk import desk
 from benchmarks.explanations import explanations
 from benchmarks.name_matching import name_matching
 from benchmarks.sampler import sampler
@@ -21,7 +22,17 @@ from coshare.scheduler.workers import available_cores
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     section.__name__: section
-    for section in (runs, methods, sampler, shapes, upkeep, selection, explanations, name_matching)
+    for section in (
+        runs,
+        methods,
+        sampler,
+        shapes,
+        upkeep,
+        selection,
+        explanations,
+        name_matching,
+        desk,
+    )
 }
 
 
