@@ -7,11 +7,14 @@ from tempfile import TemporaryDirectory
 
 from coshare.errors import InputError
 from coshare.export.directors import director_workbooks
-from coshare.export.files import Files, Tables, csv_files, write_files
-from coshare.export.tables import result_tables, run_record, run_table
+from coshare.export.files import Files, write_files
+from coshare.export.table import Table
+from coshare.export.tables import plain_tables, run_record, run_table
 from coshare.export.workbook import workbook_bytes
 from coshare.graph_store.results import Results
 from coshare.text import listed
+
+_Tables = Mapping[str, Table]
 
 
 def write_folder(
@@ -31,7 +34,7 @@ def write_folder(
         raise InputError(
             f"There is no format {listed(unknown)}. Choose from {', '.join(_FORMATS)}."
         )
-    tables = result_tables(results)
+    tables = plain_tables(results)
     files: Files = {}
     for name in formats:
         files |= _FORMATS[name](results, tables)
@@ -42,19 +45,22 @@ def write_folder(
     return write_files({**dict(sorted(files.items())), "run.json": record.encode()}, out)
 
 
-def _csv(_: Results, tables: Tables) -> Files:
-    return csv_files(tables)
+def _csv(_: Results, tables: _Tables) -> Files:
+    return {f"{name}.csv": table.csv() for name, table in tables.items()}
 
 
-def _parquet(_: Results, tables: Tables) -> Files:
-    return {f"{name}.parquet": table.to_parquet(index=False) for name, table in tables.items()}
+def _parquet(_: Results, tables: _Tables) -> Files:
+    return {
+        f"{name}.parquet": table.frame().to_parquet(index=False) for name, table in tables.items()
+    }
 
 
-def _xlsx(results: Results, tables: Tables) -> Files:
-    return {"results.xlsx": workbook_bytes({**tables, "run": run_table(results)})}
+def _xlsx(results: Results, tables: _Tables) -> Files:
+    frames = {name: table.frame() for name, table in tables.items()}
+    return {"results.xlsx": workbook_bytes({**frames, "run": run_table(results)})}
 
 
-def _graphml(results: Results, _: Tables) -> Files:
+def _graphml(results: Results, _: _Tables) -> Files:
     from coshare.export.graphml import write_graphml
 
     with TemporaryDirectory() as scratch:
@@ -63,7 +69,7 @@ def _graphml(results: Results, _: Tables) -> Files:
         return {file.name: file.read_bytes()}
 
 
-_FORMATS: Mapping[str, Callable[[Results, Tables], Files]] = {
+_FORMATS: Mapping[str, Callable[[Results, _Tables], Files]] = {
     "csv": _csv,
     "xlsx": _xlsx,
     "parquet": _parquet,

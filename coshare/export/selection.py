@@ -1,16 +1,17 @@
 """A selection and its advice as tables that name people and products, with no Shapley value."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.wording import REASONS, sentence
 from coshare.export.cells import csv_text
 from coshare.export.directors import director_workbooks
 from coshare.export.files import write_files
+from coshare.export.table import Table
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results
@@ -39,22 +40,6 @@ class Chosen(Protocol):
     def advice(self) -> SelectionAdvice: ...
 
 
-class _Table(NamedTuple):
-    """Plain rows: `coshare select` would spend a quarter of its time on importing pandas."""
-
-    types: Mapping[str, str]
-    rows: list[tuple[Any, ...]]
-
-    def with_header(self) -> list[Sequence[Any]]:
-        return [list(self.types), *self.rows]
-
-    def frame(self) -> "DataFrame":
-        from pandas import DataFrame
-
-        table = DataFrame(self.rows, columns=list(self.types), dtype=object)
-        return table.astype(dict(self.types))
-
-
 def selection_tables(
     dataset: Dataset, submissions: Iterable[Submission], advice: SelectionAdvice
 ) -> dict[str, "DataFrame"]:
@@ -65,13 +50,19 @@ def selection_tables(
     return {name: table.frame() for name, table in _tables(dataset, submissions, advice).items()}
 
 
-def run_selection_tables(results: Results) -> dict[str, "DataFrame"]:
-    """The same for a run. One of release 1.0 has no advice, and reserves that replace nothing."""
+def run_selection_tables(results: Results) -> dict[str, Table]:
+    """Those of a run. One of release 1.0 has no advice, and reserves that replace nothing."""
     tables = _tables(results.dataset, results.selection, results.advice or SelectionAdvice())
     if results.advice is None:
         rows = [(*row[:3], None, None, None) for row in results.reserves]
         tables["reserves"] = _reserves(results.dataset, rows)
-    return {name: table.frame() for name, table in tables.items()}
+    return tables
+
+
+def write_selection_tables(selection: Chosen, out: str | Path) -> list[Path]:
+    """Only the four CSV files, for a run that writes them before it samples."""
+    tables = _tables(selection.dataset, selection.submissions, selection.advice)
+    return write_files({f"{name}.csv": table.csv() for name, table in tables.items()}, out)
 
 
 def write_selection(
@@ -108,7 +99,7 @@ def selection_record(selection: Chosen) -> dict[str, Any]:
 
 def _tables(
     dataset: Dataset, submissions: Iterable[Submission], advice: SelectionAdvice
-) -> dict[str, _Table]:
+) -> dict[str, Table]:
     reserves = [
         (
             one.publication_id,
@@ -128,7 +119,7 @@ def _tables(
     }
 
 
-def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> _Table:
+def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> Table:
     rows = [
         (
             *(key, name, score, weight, *_person(dataset, name), *_product(dataset, key)),
@@ -137,10 +128,10 @@ def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> _Table:
         for key, name, score, weight in sorted(submissions)
     ]
     types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | {"score_estimated": "bool"}
-    return _Table(types, rows)
+    return Table(types, rows)
 
 
-def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> _Table:
+def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> Table:
     """By department, the best first."""
     rows = []
     for key, researcher_id, score, replaces, holder, cost in reserves:
@@ -150,10 +141,10 @@ def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> _Table:
     types = {"department": "string"} | _SUBMISSION | {"name": "string"} | _PRODUCT
     types |= {"replaces": "string", "replaces_researcher_id": "string"}
     types |= {"cost": "float64", "replaces_title": "string"}
-    return _Table(types, sorted(rows, key=lambda row: (row[0], -row[3], row[1])))
+    return Table(types, sorted(rows, key=lambda row: (row[0], -row[3], row[1])))
 
 
-def _left_out(dataset: Dataset, advice: SelectionAdvice) -> _Table:
+def _left_out(dataset: Dataset, advice: SelectionAdvice) -> Table:
     rows = [
         (
             *(one.publication_id, dataset.publications[one.publication_id].score),
@@ -166,10 +157,10 @@ def _left_out(dataset: Dataset, advice: SelectionAdvice) -> _Table:
     ]
     types = {"publication_id": "string", "score": "float64", "reason": "string", "why": "string"}
     types |= {"cost": "float64", "displaces": "string", "researcher_id": "string"}
-    return _Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+    return Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
 
 
-def _decisions(dataset: Dataset, advice: SelectionAdvice) -> _Table:
+def _decisions(dataset: Dataset, advice: SelectionAdvice) -> Table:
     rows = []
     for outcome in advice.decisions:
         one, conflict = outcome.decision, outcome.conflict and sentence(outcome.conflict, dataset)
@@ -178,7 +169,7 @@ def _decisions(dataset: Dataset, advice: SelectionAdvice) -> _Table:
         rows.append((*decided, outcome.status, outcome.cost, conflict, *names, advice.exact))
     texts = "publication_id", "decision", "researcher_id", "note", "status"
     types = dict.fromkeys(texts, "string") | {"cost": "float64", "conflict": "string"}
-    return _Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+    return Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
 
 
 def _person(dataset: Dataset, researcher_id: str | None) -> tuple[str, str]:

@@ -1,25 +1,27 @@
 """The results of a run as tables, the same for every format that they are written in."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from operator import attrgetter
-from typing import Any
-
-from pandas import DataFrame, Series, concat
+from typing import TYPE_CHECKING, Any
 
 from coshare.assessment.figures.standings import shifted_between_people, standings
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.membership import Kind
 from coshare.export.rows import STANDING, institution_row, standing_row
 from coshare.export.selection import run_selection_tables
-from coshare.graph_store.columns import Column, columns_of
+from coshare.export.table import Table
+from coshare.graph_store.columns import Column, columns_of, flatten
 from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, Results
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_Row = dict[str, Any]
 
 _DTYPES = {str: "string", int: "int64", float: "float64", bool: "bool"}
 _NULLABLE = _DTYPES | {int: "Int64", bool: "boolean"}
-_VALUE = ("shapley", "lower", "upper", "ci_lower", "ci_upper")
-_COMPARISONS = ("official", "expected", "alone", "marginal")
 _REPEAT = dict(zip(Repeat._fields, ("string", "string", "string", "float64"), strict=True))
 _HIRES: Mapping[Kind, str] = {
     "new_hires": "institution",
@@ -27,11 +29,18 @@ _HIRES: Mapping[Kind, str] = {
     "hires_by_sector": "sector",
 }
 # Programs may count on the places of these columns. Any other that is declared follows them.
-_RESEARCHER_ORDER = ("id", "name", "department", *_VALUE, "method", *_COMPARISONS, "component")
-_GROUP_ORDER = ("researchers", *_VALUE, *_COMPARISONS)
+_VALUE = ("shapley", "lower", "upper", "ci_lower", "ci_upper")
+_COMPARISONS = ("official", "expected", "alone", "marginal")
+_RESEARCHER_ORDER = (*_VALUE, "method", *_COMPARISONS, "component", "scores_estimated")
+_GROUP_ORDER = ("researchers", *_VALUE, *_COMPARISONS, "scores_estimated")
 
 
-def result_tables(results: Results) -> dict[str, DataFrame]:
+def result_tables(results: Results) -> dict[str, "DataFrame"]:
+    """`plain_tables` as data frames."""
+    return {name: table.frame() for name, table in plain_tables(results).items()}
+
+
+def plain_tables(results: Results) -> dict[str, Table]:
     """Every table of a run, each in the order of its first column. One may have no rows.
 
     People without a department form the department "", and likewise for sectors, so that the
@@ -39,21 +48,30 @@ def result_tables(results: Results) -> dict[str, DataFrame]:
     """
     results.require_complete()
     # A table travels without run.json, and an exact division of guesses is still a guess.
-    estimated = estimated_scores(results) > 0
+    caveat = {"scores_estimated": estimated_scores(results) > 0}
+    group_types = _types(GroupResult, _GROUP_ORDER)
+    group_types |= {name: _NULLABLE[column.kind] for name, column in STANDING.items()}
 
-    def scores(kind: Kind, key: str) -> DataFrame:
-        return _ordered(_groups(results, kind, key), (key, *_GROUP_ORDER), estimated)
+    def scores(keys: Sequence[str], types: Mapping[str, str], rows: Iterable[_Row]) -> Table:
+        return _table({**dict.fromkeys(keys, "string"), **types}, (row | caveat for row in rows))
 
-    hires = [scores(kind, "name").assign(within=within) for kind, within in _HIRES.items()]
+    def groups(kind: Kind, key: str) -> Table:
+        return scores([key], group_types, _groups(results, kind, key))
+
+    person_types, institution = _types(ResearcherResult, _RESEARCHER_ORDER), _institution(results)
+    counts = {name: "int64" for name, cell in institution.items() if isinstance(cell, int)}
+    institution_types = (
+        dict.fromkeys(institution, "float64") | counts | dict.fromkeys(caveat, "bool")
+    )
     return {
-        "shapley": _ordered(_researchers(results), _RESEARCHER_ORDER, estimated),
-        "department_scores": scores("departments", "department"),
-        "committee_scores": scores("committees", "committee"),
+        "shapley": scores(["id", "name", "department"], person_types, _researchers(results)),
+        "department_scores": groups("departments", "department"),
+        "committee_scores": groups("committees", "committee"),
         **run_selection_tables(results),
-        "sector_scores": scores("sectors", "sector"),
-        "new_hire_scores": _stacked(hires, "within"),
-        "institution_scores": _institution(results).assign(scores_estimated=estimated),
-        "committee_repeats": _frame(results.repeats, _REPEAT),
+        "sector_scores": groups("sectors", "sector"),
+        "new_hire_scores": scores(["within", "name"], group_types, _new_hires(results)),
+        "institution_scores": scores([], institution_types, [institution]),
+        "committee_repeats": Table(_REPEAT, list(results.repeats)),
     }
 
 
@@ -86,8 +104,10 @@ def run_record(results: Results) -> dict[str, Any]:
     }
 
 
-def run_table(results: Results) -> DataFrame:
+def run_table(results: Results) -> "DataFrame":
     """`run_record` as one row, with its nested parts in JSON."""
+    from pandas import DataFrame
+
     row = {
         key: json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
         for key, value in run_record(results).items()
@@ -102,52 +122,40 @@ def _by_key(value: Any) -> Any:
     return value
 
 
-def _researchers(results: Results) -> DataFrame:
-    people = [results.dataset.researchers[key] for key in sorted(results.researchers)]
-    table = _figures("id", ResearcherResult, results.researchers)
-    for name in ("name", "department"):
-        table[name] = Series([getattr(person, name) or "" for person in people], dtype="string")
-    return table
+def _researchers(results: Results) -> Iterable[_Row]:
+    columns = columns_of(ResearcherResult)
+    names, figures = [c.name for c in columns], attrgetter(*(column.path for column in columns))
+    for key, result in sorted(results.researchers.items()):
+        person = results.dataset.researchers[key]
+        row = {"id": key, "name": person.name or "", "department": person.department or ""}
+        yield row | dict(zip(names, figures(result), strict=True))
 
 
-def _groups(results: Results, kind: Kind, key: str) -> DataFrame:
-    groups = results.groups(kind)
-    by_name = {row.name: tuple(standing_row(row).values()) for row in standings(kind, groups)}
-    types = {name: _NULLABLE[column.kind] for name, column in STANDING.items()}
-    derived = _frame([by_name[name] for name in sorted(groups)], types)
-    return concat([_figures(key, GroupResult, groups), derived], axis="columns")
+def _groups(results: Results, kind: Kind, key: str) -> list[_Row]:
+    by_name = sorted(standings(kind, results.groups(kind)), key=lambda row: row.name or "")
+    return [{key: row.name} | flatten(row.result) | standing_row(row) for row in by_name]
 
 
-def _institution(results: Results) -> DataFrame:
+def _new_hires(results: Results) -> Iterable[_Row]:
+    for kind, within in _HIRES.items():
+        yield from ({"within": within} | row for row in _groups(results, kind, "name"))
+
+
+def _institution(results: Results) -> _Row:
     departments = standings("departments", results.departments)
-    row = institution_row(Totals.of(results), departments, shifted_between_people(results))
-    types = {name: "int64" if isinstance(cell, int) else "float64" for name, cell in row.items()}
-    return _frame([tuple(row.values())], types)
+    return institution_row(Totals.of(results), departments, shifted_between_people(results))
 
 
-def _figures(key: str, record_type: type, records: Mapping[str, object]) -> DataFrame:
-    """A row for each record, with every column that its type declares."""
-    columns = columns_of(record_type)
-    values = attrgetter(*(column.path for column in columns))
-    rows = [(name, *values(records[name])) for name in sorted(records)]
-    return _frame(rows, {key: "string"} | {column.name: _dtype(column) for column in columns})
+def _types(record_type: type, first: Sequence[str]) -> dict[str, str]:
+    """Every column that a record's type declares, those named `first` before the others."""
+    declared = {column.name: _dtype(column) for column in columns_of(record_type)}
+    declared["scores_estimated"] = "bool"
+    return {name: declared[name] for name in first} | declared
 
 
 def _dtype(column: Column) -> str:
     return (_DTYPES if column.required or column.default is not None else _NULLABLE)[column.kind]
 
 
-def _stacked(tables: Sequence[DataFrame], first: str) -> DataFrame:
-    table = concat(tables, ignore_index=True).astype({first: "string"})
-    return table[[first, *table.columns.drop(first)]]
-
-
-def _ordered(table: DataFrame, first: Sequence[str], estimated: bool) -> DataFrame:
-    later = [name for name in table.columns if name not in first]
-    return table.assign(scores_estimated=estimated)[[*first, "scores_estimated", *later]]
-
-
-def _frame(rows: Sequence[tuple[Any, ...]], types: Mapping[str, str]) -> DataFrame:
-    cells = zip(*rows, strict=True) if rows else [()] * len(types)
-    columns = zip(types.items(), cells, strict=True)
-    return DataFrame({name: Series(column, dtype=dtype) for (name, dtype), column in columns})
+def _table(types: Mapping[str, str], rows: Iterable[_Row]) -> Table:
+    return Table(types, [tuple(map(row.__getitem__, types)) for row in rows])

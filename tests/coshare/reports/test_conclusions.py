@@ -47,8 +47,15 @@ def test_slots_that_score_nothing_are_counted():
 
 def test_a_gain_that_another_selection_could_undo_is_not_stated_as_a_fact():
     said = conclusions(rivals())
-    assert said.count("0.30 points, though an equally good selection could undo that") == 2
+    assert "loses most: 0.30 points. An equally good selection could undo either." in said
     assert "scores of 2 departments depend on which equally good selection is filed" in said
+
+
+def test_a_gain_that_every_best_selection_leaves_is_stated_as_one():
+    people = [Researcher(key, department=key.upper(), quota=1) for key in "abc"]
+    said = conclusions(institution(people, {"both": (1, "a b"), "own": (0.4, "b")}))
+    assert "B gains most by it: 0.30 points. A loses most: 0.30 points." in said
+    assert "equally good" not in said
 
 
 def test_a_filed_table_settles_who_gains_and_who_loses():

@@ -1,0 +1,27 @@
+"""A table as plain rows, since importing pandas takes longer than writing a CSV file."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from coshare.export.cells import csv_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Table(NamedTuple):
+    types: Mapping[str, str]
+    """The pandas dtype of each column, in order."""
+    rows: list[tuple[Any, ...]]
+
+    def with_header(self) -> list[Sequence[Any]]:
+        return [list(self.types), *self.rows]
+
+    def csv(self) -> bytes:
+        return csv_text(self.with_header()).encode()
+
+    def frame(self) -> "DataFrame":
+        from pandas import DataFrame
+
+        table = DataFrame(self.rows, columns=list(self.types), dtype=object)
+        return table.astype(dict(self.types))
