@@ -12,6 +12,7 @@ from coshare.analytics.plan import Effort
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
+from coshare.graph_store.office import Decision, Office
 from coshare.scheduler.recompute import recompute
 from tests.support.games import entangled_instance
 from tests.support.universities import DEFAULT, as_dataset, figures
@@ -45,17 +46,25 @@ def test_incremental_equals_full(store, effort, budget):
             self.dataset = without_loose_ends(people, papers, now.authorships ^ set(links))
             self.check()
 
-        @rule(key=PEOPLE, quota=st.sampled_from([None, 0, 1, 3]), unit=st.sampled_from("XY"))
-        def hire_or_move(self, key, quota, unit):
-            self.change(people=[Researcher(key, department=unit, quota=quota)])
+        @rule(
+            key=PEOPLE,
+            quota=st.sampled_from([None, 0, 1, 3]),
+            unit=st.sampled_from("XY"),
+            former=st.sampled_from([None, None, True]),
+        )
+        def hire_or_move(self, key, quota, unit, former):
+            self.change(people=[Researcher(key, department=unit, quota=quota, former=former)])
 
         @rule(
             key=PAPERS,
             score=st.sampled_from([0.0, 0.1, 0.4, 0.7, 1.0]),
             by=st.sets(PEOPLE, max_size=3),
+            authors=st.sampled_from([None, 4, 12]),
+            double=st.sampled_from([None, None, True]),
         )
-        def publish_or_regrade(self, key, score, by):
-            self.change(papers=[Publication(key, score)], links=[Authorship(a, key) for a in by])
+        def publish_or_regrade(self, key, score, by, authors, double):
+            paper = Publication(key, score, author_count=authors, double_weight=double)
+            self.change(papers=[paper], links=[Authorship(a, key) for a in by])
 
         @rule(link=st.builds(Authorship, PEOPLE, PAPERS))
         def link_or_unlink(self, link):
@@ -66,7 +75,7 @@ def test_incremental_equals_full(store, effort, budget):
             self.change(gone=key)
 
         @rule(
-            rules=st.sampled_from(["vqr-2011-2014", "vqr-2004-2010", "vqr-2020-2024"]),
+            rules=st.sampled_from(["vqr-2011-2014", "vqr-2004-2010", "vqr-2020-2024", "ref-2021"]),
             seed=st.booleans(),
         )
         def change_settings(self, rules, seed):
@@ -76,9 +85,10 @@ def test_incremental_equals_full(store, effort, budget):
         def check(self):
             store.update(lambda _: self.dataset)
             effort(Effort(small=0, exact=budget, tightening=20_000))
+            previous = store.selection()
             found = recompute(store, self.settings_now).results
             effort(Effort(small=0))
-            full = solve(self.dataset, self.settings_now).results
+            full = solve(self.dataset, self.settings_now, previous=previous).results
             reused.append(found.run.reused)
             assert (found.run.total, found.selection) == (full.run.total, full.selection)
             if budget.work:
@@ -91,3 +101,18 @@ def test_incremental_equals_full(store, effort, budget):
     limits = settings(max_examples=6, stateful_step_count=10, deadline=None, derandomize=True)
     run_state_machine_as_test(Edits, settings=settings(limits, database=None))
     assert any(reused)
+
+
+def test_steering_the_filing_costs_no_new_samples_and_moves_no_value():
+    dataset = as_dataset(entangled_instance(0, agents=26))
+    pooled = replace(SETTINGS, rules=load_rules("vqr-2020-2024"))
+    first = solve(dataset, pooled)
+    excluded, pinned = (row.publication_id for row in first.results.selection[:2])
+    office = Office(decisions=frozenset({Decision(excluded, "exclude"), Decision(pinned, "pin")}))
+    steered = solve(replace(dataset, office=office), pooled, solutions=first.solutions)
+    assert first.results.run.work["permutations"] > 0
+    assert steered.results.selection != first.results.selection
+    assert steered.solutions == first.solutions
+    assert steered.results.run.reused == len(first.solutions)
+    for key, person in first.results.researchers.items():
+        assert steered.results.researchers[key].value == person.value
