@@ -34,7 +34,7 @@ class Effort:
     """For the exact values of one piece, where an estimate would do."""
     insisting: Budget = Budget(memory=1 << 30, work=10_000_000_000)
     """The same, where only exact values will do."""
-    tightening: int = 2_500_000
+    tightening: int = 1_000_000
     """Work on proven bounds, for each agent of each piece that stays open."""
     neighbours: int = 21
     """Algorithm 2 branches on all the neighbours of an agent that has no more."""
