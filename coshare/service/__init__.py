@@ -10,4 +10,5 @@ computing   the queue of requests, and carrying them out
 current     the current run and the one on show, in memory for readers
 folder      the reports on disk, and what a restart must not forget
 api/        the routes, and who may use them
+desk/       the pages on which an office runs its campaign
 """

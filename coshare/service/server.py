@@ -42,6 +42,7 @@ def serve(config: Config) -> NoReturn:
             host, port = listener.getsockname()[:2]
             host = f"[{host}]" if ":" in host else host
             log.info("Serving %s at http://%s:%d", store.location, host, port)
+            log.info("The desk is at http://%s:%d/desk", host, port)
             server.run([listener])
     log.info("Stopped.")
     os._exit(0)  # everything is closed, and Python's own clearing up can take seconds

@@ -9,6 +9,7 @@ from sqlalchemy import (
     Connection,
     CursorResult,
     Executable,
+    TableClause,
     column,
     false,
     inspect,
@@ -19,6 +20,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.exc import DBAPIError
 
+from coshare.ingest.columns import SCHEMAS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import refusal
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
@@ -27,7 +29,6 @@ from coshare.sql.database import Database
 
 _USUAL: tuple[TableName, ...] = ("researchers", "publications", "authorships", "committees")
 _OFFICE: tuple[TableName, ...] = ("decisions", "filed", "means", "matches")
-"""Read too where they exist. These names are common, so they may be somebody else's tables."""
 
 
 def read_database(url: str, options: ReadOptions) -> list[Sheet]:
@@ -46,11 +47,19 @@ def _read_tables(database: Database, options: ReadOptions, connection: Connectio
                 f"there is no table or view called {', '.join(_USUAL[:3])}",
                 "Name yours under [warehouse.tables] or [warehouse.queries] in coshare.toml",
             )
-        tables |= {name: name for name in _OFFICE if inspect(connection).has_table(name)}
+        tables |= {name: name for name in _OFFICE if _has_office_table(connection, name, options)}
     return [
         _fetch(database, connection, name, tables.get(name), options)
         for name in [*tables, *queries]
     ]
+
+
+def _has_office_table(connection: Connection, name: TableName, options: ReadOptions) -> bool:
+    """A table of that name with none of the columns that ours needs is somebody else's."""
+    if not inspect(connection).has_table(name):
+        return False
+    meanings = map(Vocabulary(options.columns, name).meaning, _headers(connection, table(name)))
+    return any(meaning and meaning.column in SCHEMAS[name].required for meaning in meanings)
 
 
 def _fetch(
@@ -82,8 +91,7 @@ def _fetch(
             f"the database answers: {database.reason(error)}",
             f"Check {setting} in coshare.toml and the account's rights",
         ) from None
-    unasked = name in _OFFICE and relation is not None and name not in options.warehouse.tables
-    return Sheet(source, name, rows, header=header, optional=unasked)
+    return Sheet(source, name, rows, header=header)
 
 
 def _as_text(result: CursorResult[Any]) -> Iterator[list[str]]:
@@ -104,7 +112,11 @@ def _known_columns(connection: Connection, relation: str, vocabulary: Vocabulary
     """The rest stay in the database: they may be confidential, or unfit for Python's types."""
     schema, _, name = relation.rpartition(".")
     source = table(name, schema=schema or None)
-    with connection.execute(select(text("*")).select_from(source).where(false())) as empty:
-        headers = list(empty.keys())
+    headers = _headers(connection, source)
     columns = (column(key) if vocabulary.meaning(key) else null().label(key) for key in headers)
     return select(*columns).select_from(source)
+
+
+def _headers(connection: Connection, source: TableClause) -> list[str]:
+    with connection.execute(select(text("*")).select_from(source).where(false())) as empty:
+        return list(empty.keys())
