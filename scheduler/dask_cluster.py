@@ -102,8 +102,8 @@ class _Cluster(Executor):
     def _has_workers(self) -> bool:
         """The scheduler itself drops a worker that falls silent, after its `worker-ttl`."""
         try:
-            ask = self._client.scheduler.ncores
-            return bool(self._client.sync(ask, callback_timeout=CONNECT_SECONDS))
+            scheduler: Any = self._client.scheduler
+            return bool(self._client.sync(scheduler.ncores, callback_timeout=CONNECT_SECONDS))
         except Exception:
             return False
 

@@ -37,5 +37,5 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 def plain_rows(table: "DataFrame") -> list[list[Any]]:
     """The rows in Python's own types, with None for every kind of missing value."""
-    rows: list[list[Any]] = table.astype(object).to_numpy(na_value=None).tolist()
+    rows: list[list[Any]] = table.astype(object).to_numpy(na_value=None).tolist()  # type: ignore[arg-type]
     return rows

@@ -59,7 +59,7 @@ def _has_office_table(connection: Connection, name: TableName, options: ReadOpti
     if not inspect(connection).has_table(name):
         return False
     meanings = map(Vocabulary(options.columns, name).meaning, _headers(connection, table(name)))
-    return any(meaning and meaning.column in SCHEMAS[name].required for meaning in meanings)
+    return any(meaning in SCHEMAS[name].required for meaning in meanings)
 
 
 def _fetch(
