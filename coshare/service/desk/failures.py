@@ -51,7 +51,7 @@ def _refusal(visit: Visit, error: Exception) -> Notice:
             details = visit.words.entry(error.entry), visit.text("refused.look_again")
             return Notice("refused", text, details)
         case BadDataError():
-            problems = tuple(problem.worded(visit.lang) for problem in error.problems[:10])
+            problems = tuple(map(visit.words.problem, error.problems[:10]))
             return Notice("refused", visit.text("refused.other"), problems)
         case ConflictError():
             lines = [line for item in error.conflicts for line in visit.words.conflict(item)]

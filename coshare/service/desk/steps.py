@@ -17,7 +17,7 @@ class Step(NamedTuple):
     state: State
     message: str
     """A key of `[desk.state]`."""
-    count: int
+    number: int
 
     @property
     def page(self) -> str:

@@ -10,12 +10,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from coshare.assessment.log import Editor, logged
 from coshare.graph_store.protocol import OFFICE_ONLY
+from coshare.reports.language import Language
 from coshare.service.desk.addresses import address, here, own_page, root
 from coshare.service.desk.campaign import Campaign
 from coshare.service.desk.sessions import Notice, Session
 from coshare.service.desk.state import LANGUAGES, Desk
 from coshare.service.desk.steps import steps_of
 from coshare.service.desk.wording import Wording
+from coshare.service.service import Service
 
 LANGUAGE_COOKIE = "coshare_language"
 LONGEST_NOTE = 1000
@@ -32,9 +34,9 @@ class Reader:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.desk: Desk = request.app.state.desk
-        self.service = self.desk.service
+        self.service: Service = self.desk.service
         self.lang = _language(request, self.service.config.report.lang)
-        self.language = self.desk.renderers[self.lang].language
+        self.language: Language = self.desk.renderers[self.lang].language
 
     def text(self, key: str, /, **values: Any) -> str:
         return self.language.text(f"desk.{key}", **values)

@@ -13,6 +13,7 @@ from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.selection import Conflict, Remark, Submission
 from coshare.graph_store.sharing import Link
+from coshare.ingest.problems import Note, Problem
 from coshare.reports.language import Language
 from coshare.service.desk.campaign import Campaign
 
@@ -69,6 +70,17 @@ class Wording:
             publications=plain(len(dataset.publications)),
             authorships=plain(len(dataset.authorships)),
         )
+
+    def problem(self, problem: Problem) -> str:
+        """A remedy that names a flag of the command gives way to one that names the page's field."""
+        code = self._language.code
+        fault, remedy = problem.parts(code)
+        remedy = self._text(f"remedy.{problem.code}", default=remedy)
+        return f"{problem.place.worded(code)}: {fault}. {remedy}."
+
+    def import_note(self, note: Note) -> str:
+        usual = note.worded(self._language.code)
+        return self._text(f"import_note.{note.code}", default=usual, **note.fields)
 
     def holder(self, link: Link) -> str:
         return link.subject if link.kind == "department" else self._campaign.name_of(link.subject)
@@ -134,7 +146,7 @@ class Wording:
             "number": entry.undoes,
             "grade": self.points(grade) if isinstance(grade, int | float) else grade,
             "files": self._listed(detail.get("files", ()), str),
-            "holders": self._listed(holders, str),
+            "holders": self._listed(holders, self._quoted),
             "institution": detail.get("institution") or "–",
             "rules": self._text(f"rules.{rules}", default=rules),
             "tolerance": self._language.plain(detail.get("tolerance", 0)),
@@ -166,7 +178,10 @@ class Wording:
     def _title(self, publication_id: str) -> str:
         title = self._campaign.title_of(publication_id)
         short = title if len(title) <= _LONGEST_TITLE else f"{title[:_LONGEST_TITLE].rstrip()}…"
-        return self._text("word.quoted", text=short)
+        return self._quoted(short)
+
+    def _quoted(self, text: str) -> str:
+        return self._text("word.quoted", text=text)
 
     def _listed(self, items: Iterable[Any], name: Callable[[Any], str]) -> str:
         whole: Sequence[Any] = list(items)

@@ -73,7 +73,7 @@ def test_a_link_opens_no_other_page_and_none_once_revoked(http, user, caplog):
     own_log = "".join(line.getMessage() for line in caplog.records if "coshare" in line.name)
     pages = user.open("share").text + user.open("log").text
     assert secret not in own_log + pages + http.get("/metrics").text
-    assert "Revoked the link of Bo Verdi." in shown(user.open("log"))
+    assert "Revoked the link of “Bo Verdi”." in shown(user.open("log"))
 
 
 def test_links_keep_to_the_run_that_the_office_chose(http, user):

@@ -75,6 +75,14 @@ def test_a_match_is_rejected_reopened_and_confirmed_and_no_answer_is_overwritten
     assert "Di Idle" in shown(user.open("review", tab="unpublished"))
 
 
+def test_an_export_without_grades_is_offered_an_estimate(user):
+    page = upload(user, scopus=SCOPUS)
+    assert "<button>Estimate missing grades from citations</button>" in page.text
+    page = user.send("upload/options", estimate_scores=True, match_names=True, years="2020-2024")
+    assert "1 clear name match is accepted" in shown(page)
+    assert "1 grade is estimated from citations" in shown(user.send("upload/confirm"))
+
+
 def test_uploads_have_the_limit_of_the_command_line_and_not_of_the_api(serving, monkeypatch):
     with serving(service={"max_body_bytes": 2000}) as http, signed_in(http) as user:
         staff = "id\n" + "".join(f"person{number}\n" for number in range(1000))

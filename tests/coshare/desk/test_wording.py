@@ -1,8 +1,10 @@
+import re
 from string import Formatter
 from typing import get_args
 
 from coshare.assessment.rules import built_in
 from coshare.graph_store.selection import BrokenRule
+from coshare.ingest.wording import catalogue
 from coshare.reports.language import built_in_messages
 
 
@@ -23,3 +25,16 @@ def test_every_rule_set_and_every_broken_rule_has_its_words():
     wanted = [f"desk.rules.{name}" for name in built_in()]
     wanted += [f"desk.broken.{code}" for code in get_args(BrokenRule)]
     assert [key for key in wanted if key not in fields("en")] == []
+
+
+def test_no_problem_or_note_of_an_upload_sends_its_reader_to_the_terminal():
+    never_shown = re.compile("would_delete|names_proposed|names_doubtful")
+    sections = {"problems": "remedy", "notes": "import_note", "warnings": "import_note"}
+    naming_flags = [
+        f"desk.{own}.{code}"
+        for section, own in sections.items()
+        for code, message in catalogue("en")[section].items()
+        if re.search("--[a-z]|`coshare", str(message)) and not never_shown.match(code)
+    ]
+    assert naming_flags
+    assert [key for key in naming_flags if key not in fields("en")] == []

@@ -4,7 +4,7 @@ from fastapi import APIRouter, HTTPException, Response
 
 from coshare.assessment.log import entries, publications_of
 from coshare.graph_store.selection import DecisionCost
-from coshare.reports.explanation import explanation_path
+from coshare.reports.folder import explanation_path
 from coshare.service.desk.campaign import Campaign
 from coshare.service.desk.paging import paged
 from coshare.service.desk.visit import TheVisit

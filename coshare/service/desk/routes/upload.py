@@ -12,8 +12,8 @@ from coshare.graph_store.changes import Changes, TableChanges, compare
 from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions, parse_years
-from coshare.ingest.importing import import_delivery, preview_files
-from coshare.ingest.problems import BadDataError, as_csv, by_cause
+from coshare.ingest.importing import Preview, import_delivery, preview_files
+from coshare.ingest.problems import BadDataError, Note, as_csv, by_cause
 from coshare.ingest.wording import label
 from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import same_graph
@@ -52,6 +52,7 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
         stamp=checked.stamp,
         preview=checked.preview,
         changed=_changed_tables(checked.preview.changes),
+        notes=_notes(checked.preview),
         causes=by_cause(checked.preview.problems),
         label=lambda group, key: label(group, key, visit.lang),
     )
@@ -115,9 +116,9 @@ def map_columns(
     for given, meaning in zip(header, column, strict=False):
         if meaning:
             headers[meaning].append(given)
-    for given in headers.values():
-        if len(given) > 1:
-            return visit.refuse(visit.text("upload.mapped_twice", first=given[0], second=given[1]))
+    for first, *others in headers.values():
+        if others:
+            return visit.refuse(visit.text("upload.mapped_twice", first=first, second=others[0]))
     mapping = {meaning: given[0] for meaning, given in headers.items()}
     upload.choices = replace(upload.choices, columns=upload.choices.columns | {source: mapping})
     upload.checked = None
@@ -160,7 +161,9 @@ def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False)
     visit.desk.uploads.discard(visit.session.key)
     stored = visit.desk.campaigns.current()
     following = "review" if preview.proposed else "select" if stored.can_select else "upload"
-    notice = Notice("done", visit.text("upload.imported"), (visit.words.holdings(stored.dataset),))
+    waiting = visit.text("upload.waiting", count=preview.proposed)
+    state = waiting if preview.proposed else visit.words.holdings(stored.dataset)
+    notice = Notice("done", visit.text("upload.imported"), (state,))
     return visit.back(notice, to=address(following))
 
 
@@ -178,6 +181,14 @@ def _is_as_previewed(checked: Checked, before: Dataset, after: Dataset) -> bool:
     before = under_rules(before, seen.rules)
     changes = _changed_tables(compare(before, after))
     return same_graph(before, seen.dataset) and changes == _changed_tables(checked.preview.changes)
+
+
+def _notes(preview: Preview) -> list[Note]:
+    """While matches wait, it is no news that some staff have no publication."""
+    told = {"names_proposed", "names_doubtful"}  # the page counts them, and the review lists them
+    if any(note.code in told for note in preview.notes):
+        told.add("staff_unmatched")
+    return [note for note in preview.notes if note.code not in told]
 
 
 def _changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
