@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 from coshare.assessment.log import last_number
@@ -12,7 +13,7 @@ from coshare.config import Config
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
-from coshare.graph_store.protocol import Store
+from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import Remark, Submission
 from coshare.service.desk.catalogue import Catalogue
 
@@ -21,14 +22,16 @@ MOST_SECONDS_CACHED = 60
 
 
 class Campaign:
-    """The store at one moment. Whatever is slow to work out waits until a page asks for it."""
+    """The store at one revision. Whatever is slow to work out waits until a page asks for it."""
 
-    def __init__(self, store: Store, config: Config) -> None:
-        self.revision = store.revision()  # first, so that a write in between is noticed later
-        self.read_at = time.monotonic()
+    def __init__(
+        self, store: Store, config: Config, revision: int, stored: Dataset, read_at: float
+    ) -> None:
+        self.revision = revision
+        self.read_at = read_at
+        """When the graph was last read from the store."""
         self.config = config.remembering(store)
         self.rules = self.config.settings().rules
-        stored = store.snapshot()
         self.profile = profile_of(stored.office)
         self.dataset = under_rules(stored, self.rules)
         self.last_entry = last_number(stored.office)
@@ -125,27 +128,37 @@ class CampaignCache:
         self._store = store
         self._config = config
         self._campaign: Campaign | None = None
-        self._offered: Selection | None = None
         self._reading = threading.Lock()
 
     def current(self) -> Campaign:
         with self._reading:
-            known = self._campaign
-            if (
-                known
-                and known.revision == self._store.revision()
-                and time.monotonic() - known.read_at < MOST_SECONDS_CACHED
-            ):
+            # The revision comes first, so that a write during the reading is noticed next time.
+            known, revision, now = self._campaign, self._store.revision(), time.monotonic()
+            if known and known.revision == revision and now - known.read_at < MOST_SECONDS_CACHED:
                 return known
-            self._campaign = Campaign(self._store, self._config)
-            if known:
-                self._campaign.inherit(known, self._offered)
-            self._offered = None
-            return self._campaign
+            return self._keep(revision, self._store.snapshot(), now, None)
 
-    def offer(self, selection: Selection) -> None:
-        """A decision has just worked out the selection that the next page will want."""
-        self._offered = selection
+    def follow(self, before: Campaign, selection: Selection | None = None) -> None:
+        """Catch up with the caller's own write without reading the graph, if it was the only one.
+
+        That write changed only the office's tables, or else it gave `selection`.
+        """
+        with self._reading:
+            office = self._store.snapshot(OFFICE_ONLY).office
+            if self._store.revision() == before.revision + 1:
+                graph = selection.dataset if selection else before.dataset
+                self._keep(
+                    before.revision + 1, replace(graph, office=office), before.read_at, selection
+                )
+
+    def _keep(
+        self, revision: int, stored: Dataset, read_at: float, selection: Selection | None
+    ) -> Campaign:
+        campaign = Campaign(self._store, self._config, revision, stored, read_at)
+        if self._campaign:
+            campaign.inherit(self._campaign, selection)
+        self._campaign = campaign
+        return campaign
 
 
 def _added_up(parts: list[Slots]) -> Slots:

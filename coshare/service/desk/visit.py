@@ -94,9 +94,11 @@ class Visit(Reader):
 
     def log(self, action: str, **detail: object) -> None:
         """Record something that was asked of the service, and so is no edit of the store."""
+        before = self.campaign
         self.service.store.update(
             lambda dataset: logged(dataset, self.editor, action, detail=detail), OFFICE_ONLY
         )
+        self.desk.campaigns.follow(before)
 
     def step_page(self, step: str, template: str, /, **context: object) -> Response:
         """A page within the frame, with that step marked as the current one."""

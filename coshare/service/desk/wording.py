@@ -72,7 +72,7 @@ class Wording:
         )
 
     def problem(self, problem: Problem) -> str:
-        """A remedy that names a flag of the command gives way to one that names the page's field."""
+        """A remedy that names a flag of the command gives way to one for the page."""
         code = self._language.code
         fault, remedy = problem.parts(code)
         remedy = self._text(f"remedy.{problem.code}", default=remedy)
@@ -191,3 +191,14 @@ class Wording:
 
     def _text(self, key: str, /, **values: Any) -> str:
         return self._language.text(f"desk.{key}", **values)
+
+
+def worth_telling(notes: Sequence[Note]) -> list[Note]:
+    """Less those on waiting matches, which the desk counts and lists itself.
+
+    While some wait, it is no news either that some staff have no publication.
+    """
+    known = {"names_proposed", "names_doubtful"}
+    if any(note.code in known for note in notes):
+        known.add("staff_unmatched")
+    return [note for note in notes if note.code not in known]

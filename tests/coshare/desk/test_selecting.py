@@ -1,8 +1,10 @@
 import csv
 import io
 import zipfile
+from dataclasses import replace
 
 from coshare.assessment.profile import stored_profile
+from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision
 from tests.coshare.desk.support import (
     COMETS,
@@ -88,6 +90,21 @@ def test_a_page_shows_what_the_command_line_has_just_stored(http, user, tmp_path
     (tmp_path / "publications.csv").write_text(f"id,score\n{LENSES},1\n")
     invoke("import", tmp_path / "publications.csv", "--store", http.service.config.store)
     assert "Total score 4.3" in shown(user.open("select"))
+
+
+def test_a_decision_does_not_hide_a_delivery_that_landed_meanwhile(http, user, monkeypatch):
+    store, keep = http.service.store, http.service.store.keep_selection
+
+    def keep_after_a_delivery(selection):
+        monkeypatch.undo()
+        store.update(
+            lambda old: replace(old, researchers={**old.researchers, "el": Researcher("el")})
+        )
+        keep(selection)
+
+    user.open("select")
+    monkeypatch.setattr(store, "keep_selection", keep_after_a_delivery)
+    assert "Slots filled 6 of 10" in shown(pin(user, DUST))
 
 
 def test_a_filed_list_that_breaks_a_rule_says_which(user):

@@ -76,11 +76,18 @@ def test_a_match_is_rejected_reopened_and_confirmed_and_no_answer_is_overwritten
 
 
 def test_an_export_without_grades_is_offered_an_estimate(user):
-    page = upload(user, scopus=SCOPUS)
+    upload(user, scopus=SCOPUS)
+    page = user.send("upload/options", match_names=True)
     assert "<button>Estimate missing grades from citations</button>" in page.text
     page = user.send("upload/options", estimate_scores=True, match_names=True, years="2020-2024")
     assert "1 clear name match is accepted" in shown(page)
     assert "1 grade is estimated from citations" in shown(user.send("upload/confirm"))
+
+
+def test_a_confirmed_match_says_when_its_publication_still_lacks_a_grade(user):
+    upload(user, scopus=SCOPUS)
+    user.send("upload/confirm")
+    assert "held back for want of a score" in notice(user.send("review/clear", count=1))
 
 
 def test_uploads_have_the_limit_of_the_command_line_and_not_of_the_api(serving, monkeypatch):

@@ -53,7 +53,7 @@ def _act(visit: Visit, action: Callable[..., actions.Outcome], *arguments: Any) 
         raise  # `failures` words these, for whichever form meets them
     except InputError:
         return visit.refuse(visit.text(f"refused.{action.__name__}"))
-    visit.desk.campaigns.offer(outcome.after)
+    visit.desk.campaigns.follow(campaign, outcome.after)
     entry = outcome.entry
     undoable = entry.action != "undo" and actions.can_undo(entry, outcome.after.dataset.office)
     notice = Notice(

@@ -15,6 +15,7 @@ from coshare.ingest.review import (
 from coshare.service.desk.paging import Search, paged, searchable
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
+from coshare.service.desk.wording import worth_telling
 
 router = APIRouter()
 
@@ -84,7 +85,7 @@ def _settle(visit: Visit, ids: list[str], verdict: MatchStatus) -> Response:
     verdicts = dict.fromkeys(ids, verdict)
     seen = {key: visit.form.get(f"was-{key}", "proposed") for key in ids}
     try:
-        settle(
+        report = settle(
             service.store,
             verdicts,
             service.read_options,
@@ -95,4 +96,8 @@ def _settle(visit: Visit, ids: list[str], verdict: MatchStatus) -> Response:
     except StaleMatchError:
         return visit.refuse(visit.text("review.changed"))
     holdings = visit.words.holdings(visit.desk.campaigns.current().dataset)
-    return visit.back(Notice("done", visit.text(f"review.{verdict}", count=len(ids)), (holdings,)))
+    warnings = [
+        visit.words.import_note(note) for note in worth_telling(report.notes) if note.warning
+    ]
+    text = visit.text(f"review.{verdict}", count=len(ids))
+    return visit.back(Notice("done", text, (holdings, *warnings)))

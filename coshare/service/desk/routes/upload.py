@@ -12,8 +12,8 @@ from coshare.graph_store.changes import Changes, TableChanges, compare
 from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions, parse_years
-from coshare.ingest.importing import Preview, import_delivery, preview_files
-from coshare.ingest.problems import BadDataError, Note, as_csv, by_cause
+from coshare.ingest.importing import import_delivery, preview_files
+from coshare.ingest.problems import BadDataError, as_csv, by_cause
 from coshare.ingest.wording import label
 from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import same_graph
@@ -21,6 +21,7 @@ from coshare.service.desk.paging import paged
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.uploads import Checked, Choices, Upload
 from coshare.service.desk.visit import TheVisit, Visit, download
+from coshare.service.desk.wording import worth_telling
 
 router = APIRouter()
 
@@ -52,7 +53,7 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
         stamp=checked.stamp,
         preview=checked.preview,
         changed=_changed_tables(checked.preview.changes),
-        notes=_notes(checked.preview),
+        notes=worth_telling(checked.preview.notes),
         causes=by_cause(checked.preview.problems),
         label=lambda group, key: label(group, key, visit.lang),
     )
@@ -181,14 +182,6 @@ def _is_as_previewed(checked: Checked, before: Dataset, after: Dataset) -> bool:
     before = under_rules(before, seen.rules)
     changes = _changed_tables(compare(before, after))
     return same_graph(before, seen.dataset) and changes == _changed_tables(checked.preview.changes)
-
-
-def _notes(preview: Preview) -> list[Note]:
-    """While matches wait, it is no news that some staff have no publication."""
-    told = {"names_proposed", "names_doubtful"}  # the page counts them, and the review lists them
-    if any(note.code in told for note in preview.notes):
-        told.add("staff_unmatched")
-    return [note for note in preview.notes if note.code not in told]
 
 
 def _changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
