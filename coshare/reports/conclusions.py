@@ -22,6 +22,11 @@ class Mover(NamedTuple):
     settled: bool
     """No equally good selection is known to close or reverse it."""
 
+    @property
+    def significant(self) -> bool:
+        """The confidence interval of the distance excludes 0."""
+        return self.points.ci_lower > _VISIBLE or self.points.ci_upper < -_VISIBLE
+
 
 @dataclass(frozen=True)
 class Conclusions:
@@ -45,15 +50,13 @@ class Conclusions:
         """`people` are named only where there are not two departments."""
         named = [row for row in departments if row.name is not None]
         several = len(departments) > 1
-        gaps = [_department_gap(row) for row in named] if several else map(_person_gap, people)
-        gaps = sorted(gaps, key=lambda mover: round(mover.points.shapley, 9))
-        gainers = (_negated(gap) for gap in gaps if gap.points.ci_upper < -_VISIBLE)
-        losers = (gap for gap in reversed(gaps) if gap.points.ci_lower > _VISIBLE)
+        gaps = list(map(_department_gap, named) if several else map(_person_gap, people))
+        gainer, loser = _extremes(gaps)
         wasteful = [row for row in named if several and _wasted(row)]
         estimated = [row for row in named if several and not is_exact(row.result.value)]
         return cls(
-            gainer=next(gainers, None),
-            loser=next(losers, None),
+            gainer=gainer,
+            loser=loser,
             of_people=not several and bool(gaps),
             agreed=all(_is_zero(row.gap_range) for row in departments),
             departments_exact=all(is_exact(row.result.value) for row in departments),
@@ -64,6 +67,18 @@ class Conclusions:
                 key=lambda row: -round(row.swing, 9),
             ),
         )
+
+
+def _extremes(gaps: Sequence[Mover]) -> tuple[Mover | None, Mover | None]:
+    """The largest gain and the largest loss by the estimates, unless all could be noise."""
+    if not any(gap.significant for gap in gaps):
+        return None, None
+    ordered = sorted(gaps, key=lambda gap: round(gap.points.shapley, 9))
+    gainer, loser = _negated(ordered[0]), ordered[-1]
+    return (
+        gainer if gainer.points.shapley > _VISIBLE else None,
+        loser if loser.points.shapley > _VISIBLE else None,
+    )
 
 
 def _department_gap(row: Standing) -> Mover:

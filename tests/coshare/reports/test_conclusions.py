@@ -10,6 +10,7 @@ import pytest
 from coshare.assessment.rules import built_in
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, Filed
+from coshare.graph_store.results import Value
 from coshare.graph_store.selection import ConflictCode, NoteCode, Reason
 from coshare.reports.language import built_in_messages
 from coshare.reports.options import ReportOptions
@@ -56,6 +57,15 @@ def test_a_gain_that_every_best_selection_leaves_is_stated_as_one():
     said = conclusions(institution(people, {"both": (1, "a b"), "own": (0.4, "b")}))
     assert "B gains most by it: 0.30 points. A loses most: 0.30 points." in said
     assert "equally good" not in said
+
+
+def test_the_largest_loss_is_named_even_where_it_could_be_noise():
+    results = solved(with_office(rivals(), filed=FILED))
+    canon = replace(results.departments["Canon"], value=Value(0.2, 0, 1, 0, 1))
+    index = write_reports(
+        replace(results, departments={**results.departments, "Canon": canon}), "o"
+    )
+    assert "Canon seems to lose most: ≈ 0.50 points, which is within" in text(index)
 
 
 def test_a_filed_table_settles_who_gains_and_who_loses():
