@@ -17,6 +17,7 @@ from coshare.ingest.columns import COLUMNS
 from coshare.ingest.reading import read, read_records
 from coshare.ingest.vocabulary import TABLES
 from tests.coshare.ingest.samples import as_csv, options, save, understood, workbook
+from tests.coshare.ingest.test_cases import CASES
 from tests.coshare.ingest.test_exports import STAFF, WORKS
 from tests.coshare.ingest.test_layout import FLAT
 
@@ -27,7 +28,7 @@ bounded = settings(
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )
-OPTIONS = options(estimate_scores=True)
+OPTIONS = options(estimate_scores=True, match_names=True)
 
 
 def sound_or_refused(deliver):
@@ -59,6 +60,20 @@ SAMPLES = {
     "works.json": json.dumps(WORKS).encode(),
     "flat.xlsx": written(workbook({"flat": SOUND}).save),
     "flat.parquet": written(pd.DataFrame(SOUND[1:], columns=SOUND[0]).to_parquet),
+    **{
+        name: (CASES / name).read_bytes()
+        for name in (
+            "cerca-universita-html-xls/docenti.xls",
+            "crossref-json/crossref.json",
+            "dspace-csv/2318-1.csv",
+            "iris-bibtex/iris.bib",
+            "pure-json/outputs.json",
+            "pure-ris/Pure.ris",
+            "wos-plain/savedrecs.txt",
+            "wos-tab/savedrecs.txt",
+            "wos-xls/savedrecs.xls",
+        )
+    },
 }
 scraps = st.binary(max_size=4) | st.sampled_from(
     [b'"', b",", b"\n", b"9" * 12, b"-", b"null", b"<"]
@@ -141,6 +156,18 @@ json_values = st.recursive(
 @given(st.dictionaries(st.sampled_from([*WORKS[0], "doi", "results"]), json_values, max_size=2))
 def test_a_work_with_any_json_in_its_fields(fields):
     read_bytes("works.json", json.dumps([WORKS[0] | fields, WORKS[1]]).encode())
+
+
+name_parts = st.sampled_from(["Alfa", "BETA", "de", "A.", "Dr", *"By,-.()ü1"])
+names = st.lists(name_parts, max_size=5)
+
+
+@bounded
+@given(st.lists(names.map(" ".join), min_size=4, max_size=4))
+def test_any_names(written):
+    staff = save("people.csv", [["id", "name"], ["R1", written[0]], ["R2", written[1]]])
+    export = [["EID", "Author full names", "score"], ["E1", "; ".join(written[1:]), 1]]
+    sound_or_refused(lambda: read([staff, save("export.csv", export)], OPTIONS))
 
 
 words = st.text(st.characters(categories=["Lu", "Ll", "Nd", "P"], max_codepoint=0x17F), min_size=1)
