@@ -219,10 +219,11 @@ def _import(
     try:
         opened = open_store(location, create=False)
     except NoStoreError:
-        report = preview(Dataset(), delivery, replace=replace)
         if dry_run:
+            report = preview(Dataset(), delivery, replace=replace)
             echo_notes(report.notes)
             return report
+        _ = delivery.whole() if replace else delivery.onto(Dataset())  # raises for bad data
         opened = open_store(location)
     with opened as store:
         report = import_delivery(store, delivery, replace=replace, force=force, dry_run=dry_run)

@@ -23,7 +23,7 @@ def catalogue(language: str) -> Mapping[str, Mapping[str, Any]]:
 
 
 def label(section: str, key: str, language: str = "en") -> str:
-    """What users call one of our `tables`, `columns` or `statuses`.
+    """What users call one of our `tables`, `columns` or `statuses`, or else its own name.
 
     >>> label("columns", "department", "it")
     'Dipartimento'

@@ -149,6 +149,8 @@ def has_check_digit(orcid: str) -> bool:
 
 def _pasted(cell: str, longest: int = limits.TEXT) -> str | None:
     # What is pasted from PDFs reaches the exports with control characters.
+    if cell.isascii() and cell.isprintable() and len(cell) <= longest and "#" not in cell:
+        return " ".join(cell.split()) or None
     return text(printable(cell), longest)
 
 

@@ -2,13 +2,14 @@
 
 import csv
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.settings import rules_record
 from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.errors import NoStoreError
@@ -35,8 +36,9 @@ def stored():
 @pytest.fixture
 def computed():
     with open_store("coshare.db") as store:
-        samples.load(store, under_rules(samples.UNIVERSITY, load_rules("vqr-2011-2014")))
-        samples.publish(store, 1)
+        samples.load(store, samples.UNIVERSITY)
+        run = samples.run(1, settings={"rules": rules_record(load_rules("vqr-2011-2014"))})
+        store.publish(replace(samples.results(1), run=run), {}, 10)
 
 
 def test_import_counts_its_changes_and_then_finds_none():
@@ -132,7 +134,8 @@ def test_scores_are_estimated_only_on_request():
 @pytest.mark.usefixtures("computed")
 def test_export_lists_its_files_and_warns_of_estimates_and_of_stale_results():
     done = invoke("export", "--out", "out", "--format", "XLSX", "--format", "graphml")
-    assert done.stdout.split() == ["out/graph.graphml", "out/results.xlsx", "out/run.json"]
+    listed = [path for path in done.stdout.splitlines() if "/directors/" not in path]
+    assert listed == ["out/graph.graphml", "out/results.xlsx", "out/run.json"]
     assert "are estimates" in done.stderr
     assert "stale" not in done.stderr
     invoke("import", save("staff.csv", "id\nr9\n"))

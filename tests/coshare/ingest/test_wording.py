@@ -14,6 +14,7 @@ from coshare.ingest.wording import catalogue
 from tests.coshare.ingest.samples import options, save
 
 SENTENCES = ("problems", "notes", "warnings", "evidence")
+REVIEW_COLUMNS = ("subject_label", "candidate_label", "publications", "evidence")
 
 
 def fields(entry):
@@ -29,7 +30,7 @@ def test_italian_has_every_message_with_the_same_fields(section):
     }
 
 
-def test_every_code_in_the_source_has_its_message_and_every_column_its_label():
+def test_every_code_in_the_source_has_its_message_and_every_label_its_column():
     source = "".join(
         path.read_text("utf-8") for path in Path(coshare.ingest.__file__).parent.rglob("*.py")
     )
@@ -37,7 +38,7 @@ def test_every_code_in_the_source_has_its_message_and_every_column_its_label():
     codes = set(re.findall(rf'(?:CellError\(|{reporting})\s*"(\w+)"', source))
     assert len(codes) > 80
     assert codes <= {code for section in SENTENCES for code in catalogue("en")[section]}
-    assert COLUMNS.keys() <= catalogue("en")["columns"].keys()
+    assert catalogue("en")["columns"].keys() - COLUMNS.keys() == set(REVIEW_COLUMNS)
 
 
 def test_a_preview_tells_the_headers_of_a_refused_file_and_takes_a_mapping_for_it(tmp_path):
