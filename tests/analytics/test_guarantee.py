@@ -137,7 +137,7 @@ def test_a_resumed_run_draws_only_what_is_missing_and_no_permutation_twice(monke
     monkeypatch.setattr(
         batches, "draw_arrivals", lambda *given: drawn.append(given[1:]) or draw(*given)
     )
-    cache = SolutionCache(interrupted(game, plan, 18))
+    cache = SolutionCache(interrupted(game, plan, 30))
     before = sum(pairs for _, pairs in drawn)
     solution = solve(game, plan, cache=cache, groups=GROUPS)
     assert len({seed for seed, _ in drawn}) == len(drawn)
