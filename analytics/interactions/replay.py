@@ -32,7 +32,8 @@ def replay_blocks(game: Game, block: Indices, moves: Indices) -> Floats:
     sizes = np.diff(start)[moves]
     first = np.cumsum(sizes) - sizes
     movers = agents[np.repeat(start[moves] - first, sizes) + np.arange(sizes.sum())]
-    return np.add.reduceat(replay(game, movers), first)
+    marginals: Floats = np.add.reduceat(replay(game, movers), first)
+    return marginals
 
 
 def replay_detours(game: Game, walk: Indices, places: Indices, detours: Indices) -> Floats:

@@ -159,7 +159,7 @@ class Interactions:
             if not chosen.any():
                 return np.zeros(piece.size)
             if enumerable:
-                return by_enumeration(piece, each, agent) * chosen
+                return np.where(chosen, by_enumeration(piece, each, agent), 0.0)
             batches = partial(by_second_differences, piece, agent, each[chosen])
             return _Sampler(batches, each[chosen], POOLED_MOVE)
         found = None
@@ -187,13 +187,15 @@ class Interactions:
 def _sample(sampler: _Sampler, random: Generator, tolerance: float, sharing: int) -> Floats:
     """Observations of the measured players. So many pieces share the work and the tolerance."""
     moves = MOST_MOVES / sharing
-    rows, drawn, total, squares = [], 0, *np.zeros((2, sampler.measured.size))
+    kept, drawn, total, squares = [], 0, *np.zeros((2, sampler.measured.size + 1))
     for batch in sampler.batches(random):
-        rows.append(batch.observations[:, sampler.measured])
-        drawn, moves = drawn + len(rows[-1]), moves - sampler.move_cost * batch.moves - BATCH_COST
-        total, squares = total + rows[-1].sum(axis=0), squares + np.square(rows[-1]).sum(axis=0)
+        kept.append(batch.observations[:, sampler.measured])
+        # Their sum must be accurate too, since it decides what remains of a value.
+        rows = np.column_stack((kept[-1], kept[-1].sum(axis=1)))
+        drawn, moves = drawn + len(rows), moves - sampler.move_cost * batch.moves - BATCH_COST
+        total, squares = total + rows.sum(axis=0), squares + np.square(rows).sum(axis=0)
         variance = (squares / drawn - np.square(total / drawn)).max() / drawn
         accurate = 9 * sharing * variance < tolerance**2
         if drawn >= FEWEST_OBSERVATIONS and (accurate or moves <= 0):
             break
-    return np.concatenate(rows)
+    return np.concatenate(kept)

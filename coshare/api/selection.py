@@ -1,5 +1,6 @@
 """`select`: what to file, with no Shapley value. It takes decisions, and checks other lists."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -198,7 +199,8 @@ def _filed_rows(filed: Table) -> list["Filed"]:
 
     rows = []
     for number, row in enumerate(DataFrame(filed).to_dict("records"), 1):
-        product, person, weight = map(row.get, ("publication_id", "researcher_id", "weight"))
+        product, person = row.get("publication_id"), row.get("researcher_id")
+        weight = row.get("weight", math.nan)
         if isna(product) or isna(person) or not (isna(weight) or weight in (1, 2)):
             raise InputError(
                 f"Row {number} of the selection needs a publication_id and a researcher_id, "

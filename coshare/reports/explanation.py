@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any, Literal, NamedTuple
 
+from coshare.assessment.figures.values import exceeds
 from coshare.assessment.waterfall import (
     Amount,
     Answer,
@@ -52,8 +53,8 @@ class Waterfall:
         self.bars = list(_bars(explanation))
         ends = [bar.end for bar in self.bars]
         # Next to a department's total its overlaps would be invisible.
-        cut = explanation.kind == "department" and 0.6 * max(ends) < min(ends) < max(ends)
-        self.from_zero = not cut
+        close = 0.6 * max(ends) < min(ends) and exceeds(max(ends), min(ends))
+        self.from_zero = explanation.kind == "researcher" or not close
         self.axis = Axis([0.0, *ends] if self.from_zero else ends)
 
 

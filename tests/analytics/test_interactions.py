@@ -132,7 +132,7 @@ def test_estimates_lie_within_their_margins(pooled, blocks):
             block %= 4
             terms = Interactions(game, plan).of_block(block, 0, Wish(False, 0.02 * scale))
         else:
-            terms = of_agent(game, plan, 0, tolerance=0.01 * scale)
+            terms = of_agent(game, plan, 0, tolerance=0.02 * scale)
         truth = by_definition(instance, tuple(block))[0]
         for line in range(1, truth.size):
             error, margin = abs(terms.points[line] - truth[line]), terms.margin([line], 0.05)
