@@ -21,7 +21,7 @@ def exact():
 @pytest.fixture(scope="session")
 def estimated():
     """A university whose largest component is sampled, and only roughly."""
-    results = solved(synthetic_university(), epsilon=0.1)
+    results = solved(synthetic_university(), epsilon=0.03)
     assert any(person.method == "sampled" for person in results.researchers.values())
     return results
 

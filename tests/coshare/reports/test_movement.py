@@ -51,7 +51,7 @@ def test_arrivals_and_departures_are_listed(exact):
 
 
 def test_another_seed_moves_nobody(estimated):
-    again = solved(estimated.dataset, epsilon=0.1, seed=1)
+    again = solved(estimated.dataset, epsilon=0.03, seed=1)
     assert again.researchers != estimated.researchers
     assert text(changes(again, estimated)).count("Moved: 0.") == 3
 
