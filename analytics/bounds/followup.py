@@ -28,7 +28,7 @@ THRESHOLD = 0.1
 """A tree's search stops at nodes whose probability times gap is this part of the error allowed."""
 TREE_STEPS = 1_000_000
 TREES_IN_A_TASK = 8
-FEWEST_LOOKS, MOST_LOOKS = 2, 32
+FEWEST_LOOKS, MOST_LOOKS = 2, 24
 """In one observation."""
 FIRST_OBSERVATIONS = 128
 MOST_BATCHES = 256
@@ -152,7 +152,7 @@ class FollowUp:
         state, drawn = self._state, self._state.tallies.observations
         forest = self._forest = self._forest or Forest.of(self._trees, waiting.size)
         # The variance of a look grows with the square of the gap, and so does their number.
-        looks = np.clip((state.gap / allowed) ** 2 / 64, FEWEST_LOOKS, MOST_LOOKS).astype(np.int64)
+        looks = np.clip((state.gap / allowed) ** 2 / 200, FEWEST_LOOKS, MOST_LOOKS).astype(np.int64)
         # A proven bound near the estimate leaves the other side more room.
         nearest = np.minimum(found.upper - found.estimate, found.estimate - found.lower)
         error = np.maximum(allowed, 2 * allowed - nearest)

@@ -59,6 +59,8 @@ LEVELS = {
 """The work to expect of a region, in millions, and its shape. No shape suits every centre."""
 OVERRUN = 3
 """A region's circuit may take so many times the work that is expected."""
+BYTES_FOR_WORK = 12
+"""Small circuits get little memory, which the allocator reuses instead of mapping it afresh."""
 FIRST_COST = (STEP_WORK * FIRST_STEPS, *(levels[0][0] * 1e6 for levels in LEVELS.values()))
 BENEFIT = np.array([[1.0], [20.0], [20.0]])
 """A region bounds all its agents at once."""
@@ -201,7 +203,8 @@ def _bound_regions(kind: int, piece: Game, first: int, copies: Indices, levels: 
     work = []
     for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
         millions, shape = LEVELS[kind][level]
-        budget = Budget(work=int(OVERRUN * millions * 1e6))
+        most = int(OVERRUN * millions * 1e6)
+        budget = Budget(memory=min(BYTES_FOR_WORK * most, Budget.memory), work=most)
         found = bound_region(piece, Region(copy - first, kind == UPPER_REGION, shape, budget))
         best[found.agents] = better(best[found.agents], found.bounds)
         work.append(found.work)
