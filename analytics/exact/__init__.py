@@ -1,4 +1,5 @@
 """Exact values: `enumeration` for small games, variable `elimination` for narrow ones.
 
-Elimination rests on `cover`, `ordering`, `tables` and `circuit`.
+Elimination states a layer as a `cover`, finds an `ordering` of its variables, records the sums
+of their `tables` (in vector `lanes`) as a `circuit`, and integrates that by `quadrature`.
 """
