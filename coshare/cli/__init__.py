@@ -87,7 +87,11 @@ def main() -> None:
         echo(f"Error: {error}", err=True)
         _leave(2 if isinstance(error, InputError) else 1)
     except _Stopped as stop:
-        echo("Stopped. The store holds what it did before, or the whole change.", err=True)
+        echo(
+            "Stopped. The store holds what it did before, or the whole change. "
+            "If it was sampling, the next run goes on from there.",
+            err=True,
+        )
         _leave(128 + stop.args[0])
     finally:
         gc.freeze()  # or the interpreter would search all that was loaded for cycles as it ends

@@ -154,6 +154,7 @@ def demo_command(
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
     from coshare.export.folder import write_folder
+    from coshare.export.selection import write_selection_tables
     from coshare.reports.folder import check_audience
     from coshare.reports.site import write_reports
     from coshare.scheduler.workers import check_workers
@@ -167,21 +168,14 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
     for line in describe_changes(imported.changes):
         echo(line, err=True)
     with existing_store(config) as (store, config):
-        results = _compute(store, config, full=False, on_selection=partial(_write_early, out))
+        results = _compute(
+            store, config, full=False, on_selection=partial(write_selection_tables, out=out)
+        )
     write_folder(results, out, directors=config.report.lang)
     options = config.report.model_copy(update={"public": False})  # the tables name everyone
     echo(f"Open {write_reports(results, out, options)}")
     first = shlex.quote(min(results.researchers, default="ID"))
     suggest(config, (f"explain {first}", "why this value"), ("serve", "the desk, in a browser"))
-
-
-def _write_early(out: Path, selection: "Selection") -> None:
-    """What to file need not wait for the sampling."""
-    from coshare.export.files import write_csv_files
-    from coshare.export.selection import selection_tables
-
-    parts = selection.dataset, selection.submissions, selection.advice
-    write_csv_files(selection_tables(*parts), out)
 
 
 def _warn_of_other_rules(config: "Config") -> None:
