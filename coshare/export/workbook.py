@@ -8,6 +8,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from html import escape
 from numbers import Integral, Real
 from typing import TYPE_CHECKING
@@ -181,11 +182,16 @@ def _content(value: object) -> str:
     if not isinstance(value, str):
         if isinstance(value, bool):
             return f' t="b"><v>{value:d}</v>'
-        if isinstance(value, int | Integral):
+        if not isinstance(value, float) and isinstance(value, int | Integral):
             return f"><v>{value}</v>"
         if isinstance(value, float | Real) and math.isfinite(value):
             return f"><v>{float(value)!r}</v>"
-    text = escape(printable(str(value))[:_LONGEST_TEXT], quote=False)
+    return _text_content(str(value))
+
+
+@lru_cache(maxsize=4096)  # names and titles recur from row to row, and from sheet to sheet
+def _text_content(value: str) -> str:
+    text = escape(printable(value)[:_LONGEST_TEXT], quote=False)
     if "_x" in text:
         text = _ESCAPE_LOOKALIKE.sub("_x005F_", text)
     return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
