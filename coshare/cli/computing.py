@@ -129,7 +129,9 @@ def demo_command(
     Example: coshare demo
     """
     from coshare import demo
+    from coshare.assessment.profile import with_profile
     from coshare.config import explicit_config
+    from coshare.graph_store.protocol import OFFICE_ONLY
 
     # A demonstration must not follow settings that point at a real store or warehouse.
     config = explicit_config(
@@ -150,6 +152,8 @@ def demo_command(
             ) from error
         echo(f"Wrote a synthetic university to {folder}. Nobody in it is real.", err=True)
     _run(read_inputs([str(tables)], config), config, folder / "out", force=False)
+    with existing_store(config) as (opened, _):
+        opened.update(partial(with_profile, institution=demo.INSTITUTION), OFFICE_ONLY)
 
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:

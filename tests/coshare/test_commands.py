@@ -125,7 +125,8 @@ def test_demo_plays_todays_rules_and_ignores_the_users_settings(tmp_path, monkey
 
     monkeypatch.delenv("COSHARE_STORE")
     assert "R001" in invoke("explain", "R001")
-    assert "240 researchers" in invoke("status")
+    invoke("report", "--out", "again")
+    assert "Synthetic University" in (tmp_path / "again" / "index.html").read_text("utf-8")
 
 
 def test_the_example_is_the_synthetic_university(tmp_path):
