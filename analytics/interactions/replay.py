@@ -50,7 +50,8 @@ def replay_detours(game: Game, walk: Indices, places: Indices, detours: Indices)
     on_walk = np.ones(moves.size, bool)
     on_walk[slots] = False
     moves[slots], moves[on_walk] = detours, walk
-    return replay(game, moves)[slots]
+    marginals: Floats = replay(game, moves)[slots]
+    return marginals
 
 
 @kernel
