@@ -10,6 +10,7 @@ from coshare.assessment.log import last_number
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.selection import Selection, Slots, check, select
 from coshare.config import Config
+from coshare.demo import demo_university
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
@@ -43,6 +44,13 @@ class Campaign:
     @property
     def started(self) -> bool:
         return bool(self.profile.rules or self.dataset.researchers)
+
+    @cached_property
+    def is_demo(self) -> bool:
+        """Whether the desk loaded the demo, and no other data has come since."""
+        if not any(entry.action == "demo" for entry in self.dataset.office.log):
+            return False
+        return holds_only_the_demo(self.dataset)
 
     @property
     def can_select(self) -> bool:
@@ -163,6 +171,16 @@ class CampaignCache:
 
 def _added_up(parts: list[Slots]) -> Slots:
     return Slots(*map(sum, zip(*parts, strict=True)))
+
+
+def holds_only_the_demo(dataset: Dataset) -> bool:
+    """Its grades apart, which are there to be changed."""
+    demo = demo_university()
+    return (dataset.researchers, dataset.publications.keys(), dataset.authorships) == (
+        demo.researchers,
+        demo.publications.keys(),
+        demo.authorships,
+    )
 
 
 def same_graph(one: Dataset, other: Dataset) -> bool:

@@ -9,6 +9,7 @@ from benchmarks.desk import DeskUser
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
 from coshare.graph_store.model import Publication, Researcher
+from coshare.service.desk import routes
 from tests.coshare.reports.reading import words
 from tests.coshare.service.support import TOKEN, eventually
 from tests.graph_store.samples import dataset
@@ -72,3 +73,13 @@ def upload(user, **files):
     """Each keyword is a CSV file's name without its extension."""
     parts = [("files", (f"{name}.csv", text.encode())) for name, text in files.items()]
     return user.send("upload", files=parts)
+
+
+def desk_routes(method):
+    paths = {
+        f"/desk{route.path}"
+        for module in routes.AT_THE_DESK
+        for route in module.router.routes
+        if method in route.methods
+    }
+    return sorted(paths - {"/desk/sign-in", "/desk/assets/{name}"})

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from coshare.graph_store.office import Decision
 from tests.coshare.desk.support import DUST, HOSTILE, signed_in, upload
 from tests.coshare.desk.test_uploading import GRADES, SCOPUS
-from tests.coshare.service.support import TOKEN
+from tests.coshare.service.support import TOKEN, Gate
 from tests.support.commands import invoke
 
 STAFF = """Cognome e Nome;Struttura di afferenza
@@ -110,6 +110,7 @@ def test_a_whole_campaign_needs_no_terminal_and_the_commands_then_see_it(
 ):
     with serving(data=None, store=store_location) as http:
         sign_in(page, http)
+        assert faults_of(page) == []
         page.get_by_label("Name of the institution").fill("Università di Prova")
         page.get_by_label("VQR 2020–2024").check()
         press(page, "Save and continue")
@@ -152,7 +153,6 @@ def test_a_whole_campaign_needs_no_terminal_and_the_commands_then_see_it(
 
 def faults_of(page):
     """What axe calls serious or critical, and a page that is wider than a phone."""
-    page.set_viewport_size({"width": 1280, "height": 800})
     violations = Axe().run(page).response["violations"]
     faults = [
         f"{page.url}: {item['id']} at {item['nodes'][0]['target']}"
@@ -162,11 +162,12 @@ def faults_of(page):
     page.set_viewport_size({"width": 360, "height": 740})
     if page.evaluate("document.documentElement.scrollWidth") > 360:
         faults.append(f"{page.url}: too wide")
+    page.set_viewport_size({"width": 1280, "height": 720})
     assert page.locator("img").count() == 0, "users' text became markup"
     return faults
 
 
-def test_every_page_is_accessible_fits_a_phone_and_keeps_text_as_text(page, http):
+def test_every_page_is_accessible_fits_a_phone_and_keeps_text_as_text(page, http, monkeypatch):
     with signed_in(http, HOSTILE) as colleague:
         upload(colleague, scopus=SCOPUS.replace("Prisms", "<img src=x>"), grades=GRADES)
         colleague.send("upload/confirm")
@@ -195,4 +196,12 @@ def test_every_page_is_accessible_fits_a_phone_and_keeps_text_as_text(page, http
         faults += faults_of(page)
         page.goto(page.locator(".secret").first.input_value())
         faults += faults_of(page)
+    gate = Gate(monkeypatch, http.service.store, "solutions")
+    try:
+        page.goto(f"{desk}divide")
+        press(page, "Start the run")
+        page.get_by_role("progressbar").wait_for()
+        faults += faults_of(page)
+    finally:
+        gate.open()
     assert faults == []

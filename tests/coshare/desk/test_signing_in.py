@@ -2,22 +2,11 @@ import pytest
 from starlette.requests import Request
 
 from benchmarks.desk import DeskUser
-from coshare.service.desk import routes
 from coshare.service.desk.sessions import IDLE_SECONDS, Sessions
-from tests.coshare.desk.support import DUST, notice, shown, signed_in, stranger
+from tests.coshare.desk.support import DUST, desk_routes, notice, shown, signed_in, stranger
 from tests.coshare.service.support import READ_TOKEN, TOKEN, bearer
 
 PIN = {"publication": DUST, "decision": "pin"}
-
-
-def desk_routes(method):
-    paths = {
-        f"/desk{route.path}"
-        for module in routes.AT_THE_DESK
-        for route in module.router.routes
-        if method in route.methods
-    }
-    return sorted(paths - {"/desk/sign-in", "/desk/assets/{name}"})
 
 
 def test_no_page_or_form_answers_without_a_session(http):

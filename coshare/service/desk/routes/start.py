@@ -12,7 +12,9 @@ from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Office
 from coshare.service.desk.addresses import address
+from coshare.service.desk.campaign import holds_only_the_demo
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 from coshare.text import printable
@@ -86,6 +88,20 @@ def load_demo(visit: TheVisit) -> Response:
 
     visit.service.store.update(edit)
     return visit.back(Notice("done", visit.text("start.demo_loaded")), to=address("select"))
+
+
+@router.post("/demo/remove")
+def remove_demo(visit: TheVisit) -> Response:
+    """With its decisions, means and links, none of which may carry over to real people."""
+
+    def edit(dataset: Dataset) -> Dataset:
+        if not holds_only_the_demo(dataset):
+            raise InputError(visit.text("start.not_only_demo"))
+        return logged(Dataset(office=Office(log=dataset.office.log)), visit.editor, "demo_removed")
+
+    visit.service.store.update(edit)
+    visit.service.store.keep_selection(())
+    return visit.back(Notice("done", visit.text("start.demo_removed")), to=address())
 
 
 def _rule_sets(visit: Visit) -> dict[str, Rules]:

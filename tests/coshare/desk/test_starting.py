@@ -1,0 +1,55 @@
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Office
+from tests.coshare.desk.support import compute, desk_routes, notice, shown, signed_in, upload
+
+QUERY = {"id": "a", "accuracy": "quick"}
+
+
+def failing(user):
+    """The pages that break in either language. One that has nothing to show may say so."""
+    return [
+        (path, lang)
+        for path in desk_routes("GET")
+        for lang in ("it", "en")
+        if user.http.get(path, params=QUERY | {"lang": lang}).status_code not in (200, 404, 410)
+    ]
+
+
+def test_every_page_opens_at_every_stage_and_the_first_says_what_is_next(serving):
+    with serving(data=None) as http, signed_in(http) as user:
+        assert failing(user) == []
+        upload(user, staff="id,department\na,Physics\nb,Physics\n")
+        user.send("upload/confirm")
+        assert failing(user) == []
+        assert "Next: upload your files" in shown(user.open())
+        upload(user, flat="researcher_id,publication_id,score\na,a,1\n")
+        user.send("upload/confirm")
+        assert "Next: look over the selection" in shown(user.open())
+        compute(user)
+        user.send("share/directors")
+        assert failing(user) == []
+        assert "Everything is up to date" in shown(user.open())
+
+
+def test_the_demo_leaves_nothing_behind_but_the_log(serving):
+    with serving(data=None) as http, signed_in(http) as user:
+        assert "Synthetic University VQR 2020–2024" in shown(user.send("demo"))
+        user.send("grade", publication="P0001", grade=0.3)
+        user.send("share/directors")
+        assert "This is the demo" in shown(user.open("upload"))
+        assert "Set up your assessment" in shown(user.send("demo/remove"))
+        stored = http.service.store.snapshot()
+        assert stored == Dataset(office=Office(log=stored.office.log))
+
+        user.send("demo")
+        upload(user, staff="id\nreal\n")
+        user.send("upload/confirm")
+        assert "would be deleted with it" in notice(user.send("demo/remove"))
+        assert "real" in http.service.store.snapshot().researchers
+
+
+def test_rules_that_the_service_was_started_with_are_the_only_choice(serving):
+    with serving(data=None, rules="ref-2021") as http, signed_in(http) as user:
+        assert user.open().text.count('name="rules"') == 1
+        assert user.send("start", rules="vqr-2020-2024").status_code == 422
+        assert "Synthetic University REF 2021" in shown(user.send("demo"))
