@@ -68,6 +68,11 @@ class Campaign:
             return self._selection
 
     @cached_property
+    def estimated(self) -> int:
+        """How many scores were inferred from citations."""
+        return sum(item.score_estimated for item in self.dataset.publications.values())
+
+    @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.dataset)
 

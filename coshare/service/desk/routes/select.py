@@ -22,7 +22,6 @@ def show_departments(visit: TheVisit, page: int = 1, decisions: int = 1) -> Resp
         "select",
         departments=paged(list(campaign.catalogue.members.items()), page),
         decisions=paged(sorted(campaign.selection.decisions, key=_urgent_first), decisions, 20),
-        estimated=sum(item.score_estimated for item in campaign.dataset.publications.values()),
     )
 
 
