@@ -1,7 +1,7 @@
 """The checks between an edit and its write, which make both stores accept the same changes."""
 
-from collections.abc import Iterable
-from itertools import chain
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 from coshare.graph_store.changes import Changes, compare
 from coshare.graph_store.columns import columns_of
@@ -9,7 +9,7 @@ from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.schema import PUBLICATION, RESEARCHER, Label
-from coshare.graph_store.values import KEY, broken_rule, describe, rule_of
+from coshare.graph_store.values import KEY, describe, is_required, property_rule, rule_of
 
 
 def checked_changes(old: Dataset, new: Dataset, scope: Scope | None) -> Changes:
@@ -19,12 +19,12 @@ def checked_changes(old: Dataset, new: Dataset, scope: Scope | None) -> Changes:
         _check_scope("researcher", new.researchers, scope.researcher_ids)
         _check_scope("publication", new.publications, {*scope.publication_ids, *old.publications})
     changes = compare(old, new)
-    for researcher in chain(changes.researchers.added, changes.researchers.changed):
-        _check_record(RESEARCHER, researcher)
+    researchers = changes.researchers.added + changes.researchers.changed
+    _check_records(RESEARCHER, researchers)
+    _check_records(PUBLICATION, changes.publications.added + changes.publications.changed)
+    for researcher in researchers:
         if researcher.department is not None:
             _check_group("department", researcher.department, researcher.id)
-    for publication in chain(changes.publications.added, changes.publications.changed):
-        _check_record(PUBLICATION, publication)
     for seat in changes.seats.added:
         _check_group("committee", seat.committee, seat.researcher_id)
     for table, rows in changes.office.items():
@@ -55,14 +55,16 @@ def _check_scope(kind: str, present: Iterable[str], allowed: Iterable[str]) -> N
         )
 
 
-def _check_record(label: Label, record: Researcher | Publication) -> None:
+def _check_records(label: Label, records: Sequence[Researcher | Publication]) -> None:
+    """Column by column, so that an empty cell, as most are, costs no call."""
     for name in label.inputs:
-        value = getattr(record, name)
-        if rule := broken_rule(label, name, value):
-            raise StoreInputError(
-                f"the {name} of {label.name.lower()} {describe(record.id)} is {describe(value)}: "
-                f"it must be {rule.wanted}"
-            )
+        rule, required = property_rule(label, name), is_required(label, name)
+        for record, value in zip(records, map(attrgetter(name), records), strict=True):
+            if (value is not None or required) and not rule.accepts(value):
+                raise StoreInputError(
+                    f"the {name} of {label.name.lower()} {describe(record.id)} is "
+                    f"{describe(value)}: it must be {rule.wanted}"
+                )
 
 
 def _check_office_row(table: str, row: object) -> None:

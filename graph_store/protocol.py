@@ -53,7 +53,11 @@ class Store(Protocol):
         """The graph, or a part of it, at one moment, edits made outside coshare included."""
 
     def revision(self) -> int:
-        """Changes whenever coshare changes the graph, the office's tables or the history."""
+        """Goes up by at least one with each write to the graph, the office's tables or the history.
+
+        So a writer who finds it one higher than before knows that nobody else has written.
+        Kept solutions, a kept selection and edits made outside coshare do not count.
+        """
 
     def departments(self) -> set[str]:
         """The names of those that have members."""

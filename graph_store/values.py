@@ -53,15 +53,12 @@ def rule_of(column: Column) -> Rule:
     return _RULES[column.kind]
 
 
-def broken_rule(label: Label, name: str, value: object) -> Rule | None:
-    """The rule that this value of a property breaks. Only keys and scores must be present."""
-    if name == label.key:
-        rule = KEY
-    elif value is None and name != "score":
-        return None
-    else:
-        rule = _RULES[label.inputs[name]]
-    return None if rule.accepts(value) else rule
+def property_rule(label: Label, name: str) -> Rule:
+    return KEY if name == label.key else _RULES[label.inputs[name]]
+
+
+def is_required(label: Label, name: str) -> bool:
+    return name in (label.key, "score")
 
 
 def typed(kind: type, value: Any) -> Any:

@@ -1,12 +1,19 @@
 """Checks that stop a write before it would change or delete what coshare did not write."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from coshare.graph_store.changes import Changes, TableChanges
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE, keyed
+from coshare.graph_store.neo4j.patterns import (
+    OWN_LINK,
+    OWN_NODE,
+    as_text,
+    has_key,
+    is_record,
+    keyed,
+)
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.schema import (
     AUTHORED,
@@ -40,16 +47,22 @@ def check_changes(tx: Transaction, old: Dataset, changes: Changes) -> None:
     _check_departments(tx, moved)
 
 
-def check_figures(tx: Transaction) -> None:
-    """A node that has no figures of a run must have no other property under their names."""
+def check_figures(tx: Transaction, keys: Mapping[Label, Collection[str]] | None = None) -> None:
+    """A node that gets its first figures must have no other property under their names.
+
+    `keys` are those of the nodes that a run writes on. Without them it checks for a run that
+    is about to start: on every researcher, and on the groups that they belong to.
+    """
     for label in (RESEARCHER, DEPARTMENT, COMMITTEE):
+        listed_key = f"{as_text(f'node.{label.key}')} IN $keys"
         names = value(
             tx,
-            f"""MATCH (node:{label.name}) WHERE node.{label.key} IS NOT NULL
-                  AND NOT {has_figures("node")}
+            f"""MATCH (node:{label.name}) WHERE NOT {has_figures("node")}
+                  AND {_is_read("node", label) if keys is None else listed_key}
                 UNWIND keys(node) AS name WITH name WHERE name IN $figures
                 RETURN collect(DISTINCT name)""",
             figures=list(label.figures),
+            keys=list(keys[label]) if keys else [],
         )
         if names:
             raise StoreInputError(
@@ -65,10 +78,20 @@ def has_figures(variable: str) -> str:
 
 
 def has_additions(variable: str) -> str:
-    """In Cypher: whether others gave the node a label, a property not in $known, or a link."""
+    """In Cypher: whether the node has a label, a property (not in $known) or a link of others."""
     return f"""(size(labels({variable})) > 2
                 OR any(name IN keys({variable}) WHERE NOT name IN $known)
-                OR EXISTS {{ ({variable})-[link]-() WHERE link.{OWN_LINK} IS NULL }})"""
+                OR EXISTS {{ ({variable})-[link]-() WHERE {_is_theirs("link")} }})"""
+
+
+def _is_read(variable: str, label: Label) -> str:
+    """In Cypher: whether the node is a researcher, or a group that has one."""
+    if label is RESEARCHER:
+        return has_key(variable, label)
+    link = MEMBER_OF if label is DEPARTMENT else SITS_ON
+    return f"""{has_key(variable, label)} AND EXISTS {{
+                   ({variable})<-[:{link.name}]-(member:Researcher)
+                   WHERE {is_record("member", RESEARCHER)} }}"""
 
 
 def _check_nodes(tx: Transaction, label: Label, table: TableChanges[Any]) -> None:
@@ -103,12 +126,13 @@ def _check_attachments(tx: Transaction, label: Label, ids: Sequence[str]) -> Non
 
 
 def _check_links(tx: Transaction, link: Relationship, pairs: Sequence[tuple[str, str]]) -> None:
-    pattern = f"{keyed('one', RESEARCHER, 'row[0]')}-[link:{link.name}]->"
+    step = f"-[link:{link.name}]->(other:{link.end.name})"
     theirs = for_each(
         tx,
         pairs,
-        f"""MATCH {pattern}{keyed("other", link.end, "row[1]")}
-            WHERE {_is_theirs("link")} RETURN collect(row)""",
+        f"""MATCH {keyed("one", RESEARCHER, "row[0]", step)}
+            WHERE {as_text(f"other.{link.end.key}")} = row[1] AND {_is_theirs("link")}
+            RETURN collect(row)""",
     )
     _refuse_links(link, theirs)
 
@@ -117,8 +141,8 @@ def _check_departments(tx: Transaction, moved: Sequence[tuple[str, str | None]])
     theirs = for_each(
         tx,
         moved,
-        f"""MATCH {keyed("one", RESEARCHER, "row[0]")}-[link:MEMBER_OF]->(other:Department)
-            WHERE {_is_theirs("link")} AND other.name IS NOT NULL
+        f"""MATCH {keyed("one", RESEARCHER, "row[0]", "-[link:MEMBER_OF]->(other:Department)")}
+            WHERE {_is_theirs("link")} AND {has_key("other", DEPARTMENT)}
               AND NOT coalesce(toStringOrNull(other.name) = row[1], false)
             RETURN collect([row[0], other.name])""",
     )
@@ -127,7 +151,8 @@ def _check_departments(tx: Transaction, moved: Sequence[tuple[str, str | None]])
 
 def _is_theirs(link: str) -> str:
     """In Cypher: whether others created the relationship, or have added a property to it."""
-    return f"keys({link}) <> ['{OWN_LINK}']"
+    return f"""({link}.{OWN_LINK} IS NULL
+                OR size(keys({link})) > CASE type({link}) WHEN 'SUBMITS' THEN 2 ELSE 1 END)"""
 
 
 def _refuse_links(link: Relationship, pairs: Sequence[Sequence[str]]) -> None:

@@ -18,8 +18,9 @@ from coshare.graph_store.schema import (
 
 def write(tx: Transaction, results: Results) -> None:
     """Replace the figures and `SUBMITS`, on those nodes that still exist."""
-    check_figures(tx)
-    for label, nodes in figures_of(results).items():
+    figures = figures_of(results)
+    check_figures(tx, figures)
+    for label, nodes in figures.items():
         columns = ", ".join(f"{name}: row[{i}]" for i, name in enumerate(label.figures, start=1))
         for_each(
             tx,

@@ -9,10 +9,16 @@ OWN_LINK = "by_coshare"
 """The property of the relationships that coshare created."""
 
 
-def keyed(variable: str, label: Label, key: str) -> str:
-    """The node whose key is this text, or the integer that it spells."""
+def keyed(variable: str, label: Label, key: str, step: str = "") -> str:
+    """For a MATCH: the node whose key is this text or the integer that it spells, then `step`.
+
+    The planner is told to seek the node. It goes by statistics, which lag behind a large import
+    or deletion, and would then scan a whole index for each row.
+    """
     integer = f"CASE WHEN toString(toIntegerOrNull({key})) = {key} THEN toIntegerOrNull({key}) END"
-    return f"({variable}:{label.name} WHERE {variable}.{label.key} IN [{key}, {integer}])"
+    node = f"{variable}:{label.name}"
+    return f"""({node} WHERE {variable}.{label.key} IN [{key}, {integer}]){step}
+               USING INDEX SEEK {node}({label.key})"""
 
 
 def as_text(expression: str) -> str:

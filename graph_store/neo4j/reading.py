@@ -23,7 +23,7 @@ from coshare.graph_store.schema import (
     Label,
     Properties,
 )
-from coshare.graph_store.values import KEY, broken_rule, describe, typed
+from coshare.graph_store.values import KEY, describe, is_required, property_rule, typed
 
 _LINKS = [
     f"""[(node)-[:{link.name}]->(other:{link.end.name}) WHERE {is_record("other", link.end)}
@@ -82,12 +82,10 @@ class Reader:
         return set(filter(KEY.accepts, names))
 
     def publications_of(self, researcher_ids: Collection[str]) -> set[str]:
-        start = keyed("start", RESEARCHER, "row")
-        return self._hop(researcher_ids, f"{start}-[:AUTHORED]->(node:Publication)")
+        return self._hop(RESEARCHER, researcher_ids, "-[:AUTHORED]->(node:Publication)")
 
     def authors_of(self, publication_ids: Collection[str]) -> set[str]:
-        start = keyed("start", PUBLICATION, "row")
-        return self._hop(publication_ids, f"{start}<-[:AUTHORED]-(node:Researcher)")
+        return self._hop(PUBLICATION, publication_ids, "<-[:AUTHORED]-(node:Researcher)")
 
     def _publications_also_in(self, scope: Scope) -> Iterator[str]:
         """Those that may have one of its DOIs, or that have one of its ids among their others."""
@@ -102,9 +100,11 @@ class Reader:
         )
         return filter(KEY.accepts, ids)
 
-    def _hop(self, ids: Collection[str], pattern: str) -> set[str]:
+    def _hop(self, label: Label, ids: Collection[str], step: str) -> set[str]:
         found = self._for_each(
-            ids, f"MATCH {pattern} RETURN collect(DISTINCT {as_text('node.id')})"
+            ids,
+            f"""MATCH {keyed("start", label, "row", step)}
+                RETURN collect(DISTINCT {as_text("node.id")})""",
         )
         return {key for key in found if KEY.accepts(key)}
 
@@ -138,15 +138,17 @@ class Reader:
         """The properties that are present, in their own types: `score: 1` reads as 1.0."""
         checked: Properties = {}
         for name, found in raw.items():
-            if rule := broken_rule(label, name, found):
+            if found is None and not is_required(label, name):
+                continue
+            if (rule := property_rule(label, name)).accepts(found):
+                checked[name] = typed(label.inputs[name], found)
+            else:
                 checked[name] = self._fault(
                     f"the {name} of {_name(label, raw)} is {describe(found)}: "
                     f"it must be {rule.wanted}",
                     NO_SCORE if (name, found) == ("score", None) else f"{label.name}.{name}",
                     raw["id"],
                 )
-            elif found is not None:
-                checked[name] = typed(label.inputs[name], found)
         return checked
 
     def _department(self, researcher_id: str, names: list[Any]) -> str | None:

@@ -12,7 +12,7 @@ from coshare.graph_store.history import current_run, expired
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.office import SHOWN_RUN
 from coshare.graph_store.results import Results, Run
-from coshare.graph_store.schema import run_properties
+from coshare.graph_store.schema import RUN, run_properties
 
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
 
@@ -82,9 +82,13 @@ def keep(tx: Transaction, name: archive.Kept, packed: bytes) -> None:
 
 
 def _forget(tx: Transaction, run_ids: list[str]) -> None:
+    """A `Run` node stays if others gave it a label, a property or a relationship."""
     for_each(
         tx,
         run_ids,
         f"""MATCH (entry:CoshareArchive {{run_id: row}}) OPTIONAL MATCH {_OWN_RUN}
-            WHERE NOT EXISTS {{ (run)--() }} DELETE entry, run""",
+            WHERE size(labels(run)) = 1 AND all(name IN keys(run) WHERE name IN $known)
+              AND NOT EXISTS {{ (run)--() }}
+            DELETE entry, run""",
+        known=[*RUN.inputs, *RUN.figures],
     )

@@ -63,7 +63,7 @@ class Neo4jStore:
             if not changes:
                 raise Discard(changes)
             skipping = old.office.setting(SKIP_UNSCORED)
-            to_nodes = writing.counting_unscored(tx, changes) if skipping else changes
+            to_nodes = writing.unscored_as_changed(tx, changes) if skipping else changes
             clashes.check_changes(tx, old, to_nodes)
             writing.write(tx, to_nodes, self._current(tx) if changes.touch_graph else None)
             return changes

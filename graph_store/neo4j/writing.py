@@ -25,7 +25,7 @@ from coshare.graph_store.schema import (
 )
 from coshare.graph_store.values import typed
 
-_RESEARCHER = keyed("person", RESEARCHER, "row[0]")
+_OWN = f"{{{OWN_LINK}: true}}"
 
 
 def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
@@ -39,8 +39,8 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     for_each(
         tx,
         changes.authorships.added,
-        f"""MATCH {_RESEARCHER} MATCH {keyed("item", PUBLICATION, "row[1]")}
-            CREATE (person)-[:AUTHORED {{{OWN_LINK}: true}}]->(item)""",
+        f"""MATCH {_person()} MATCH {keyed("item", PUBLICATION, "row[1]")}
+            CREATE (person)-[:AUTHORED {_OWN}]->(item)""",
     )
     present = [*researchers.added, *researchers.changed]
     _join(tx, MEMBER_OF, [(r.id, r.department) for r in present if r.department is not None])
@@ -56,7 +56,7 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     _delete_if_unused(tx, COMMITTEE, list({seat.committee for seat in changes.seats.removed}))
 
 
-def counting_unscored(tx: Transaction, changes: Changes) -> Changes:
+def unscored_as_changed(tx: Transaction, changes: Changes) -> Changes:
     """A publication that was left out for want of a score has a node: to add it is a change."""
     table = changes.publications
     find = f"MATCH {keyed('node', PUBLICATION, 'row')} RETURN collect(row)"
@@ -64,6 +64,11 @@ def counting_unscored(tx: Transaction, changes: Changes) -> Changes:
     added = tuple(item for item in table.added if item.id not in present)
     changed = (*table.changed, *(item for item in table.added if item.id in present))
     return replace(changes, publications=replace(table, added=added, changed=changed))
+
+
+def _person(step: str = "") -> str:
+    """The researcher whose id is the row's first value."""
+    return keyed("person", RESEARCHER, "row[0]", step)
 
 
 def _find(tx: Transaction, label: Label, records: Sequence[Researcher | Publication]) -> list[str]:
@@ -95,7 +100,7 @@ def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> li
     return for_each(
         tx,
         [(researcher.id, researcher.department) for researcher in researchers],
-        f"""MATCH {_RESEARCHER}-[link:MEMBER_OF {{{OWN_LINK}: true}}]->(group:Department)
+        f"""MATCH {_person(f"-[link:MEMBER_OF {_OWN}]->(group:Department)")}
             FOREACH (_ IN CASE WHEN {as_text("group.name")} = row[1] THEN [] ELSE [1] END |
                 DELETE link)
             RETURN collect(DISTINCT group.name)""",
@@ -107,7 +112,7 @@ def _unlink(tx: Transaction, link: Relationship, pairs: Sequence[tuple[str, str]
     for_each(
         tx,
         pairs,
-        f"""MATCH {_RESEARCHER}-[link:{link.name} {{{OWN_LINK}: true}}]->(other:{link.end.name})
+        f"""MATCH {_person(f"-[link:{link.name} {_OWN}]->(other:{link.end.name})")}
             WHERE {as_text(f"other.{link.end.key}")} = row[1] OR NOT {has_key("other", link.end)}
             DELETE link""",
     )
@@ -124,9 +129,9 @@ def _join(tx: Transaction, link: Relationship, members: Sequence[tuple[str, str]
     for_each(
         tx,
         members,
-        f"""MATCH {keyed("group", label, "row[1]")} MATCH {_RESEARCHER}
+        f"""MATCH {keyed("group", label, "row[1]")} MATCH {_person()}
             WHERE NOT group IN [(person)-[:{link.name}]->(joined) | joined]
-            CREATE (person)-[:{link.name} {{{OWN_LINK}: true}}]->(group)""",
+            CREATE (person)-[:{link.name} {_OWN}]->(group)""",
     )
 
 
