@@ -1,21 +1,27 @@
 """A workbook for each department's director: its own people and products, and no Shapley value."""
 
+import hashlib
+import json
 import re
 import tomllib
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from coshare.assessment.selection.wording import REASONS
-from coshare.export.files import Files
+from coshare.export.files import Files, write_files
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import SelectionAdvice, Submission
 
 FOLDER = "directors"
+_MANIFEST = ".coshare-workbooks"
+"""In that folder. JSON: the digest of each workbook that was written last, by its name."""
 
 _PRODUCT = "publication_id", "title", "year", "doi"
 _SHEETS = {
@@ -24,7 +30,7 @@ _SHEETS = {
     "left_out": ("authors", *_PRODUCT, "score", "why", "filing_cost"),
     "people": ("person_id", "name", "written", "filled", "points"),
 }
-_NOT_IN_FILE_NAME = re.compile(r"[^\w ,&'()+-]+")
+_FILE_NAME_PUNCTUATION = "_,&'()+-"
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
 _LONGEST_NAME = 60
 
@@ -46,6 +52,40 @@ def director_workbooks(
     }
 
 
+def remove_old_workbooks(written: Files, out: str | Path) -> None:
+    """Call it after writing these files: it deletes the workbooks of departments that have gone.
+
+    Only a file that is still exactly as coshare wrote it is deleted.
+    """
+    folder = Path(out, FOLDER)
+    digests = {
+        Path(path).name: _digest(content)
+        for path, content in written.items()
+        if path.startswith(f"{FOLDER}/")
+    }
+    earlier = _manifest(folder)
+    for file in folder.glob("*.xlsx"):
+        if file.name in earlier and file.name not in digests:
+            try:
+                if _digest(file.read_bytes()) == earlier[file.name]:
+                    file.unlink()
+            except OSError:  # it is open in Excel: the next export tries again
+                digests[file.name] = earlier[file.name]
+    write_files({_MANIFEST: json.dumps(digests, sort_keys=True).encode()}, folder)
+
+
+def _manifest(folder: Path) -> dict[str, str]:
+    """Empty if it cannot be read: no file is then known to be coshare's."""
+    try:
+        return dict(json.loads((folder / _MANIFEST).read_bytes()))
+    except (OSError, TypeError, ValueError):
+        return {}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
 @cache
 def _words(lang: str) -> dict[str, Any]:
     """In English where there is no translation."""
@@ -58,12 +98,13 @@ def _words(lang: str) -> dict[str, Any]:
 def _file_names(departments: Sequence[str]) -> list[str]:
     """Names that every file system takes, and tells apart.
 
-    >>> _file_names(["Law/Economics", "law:economics", "../", "CON", "Facoltà"])
-    ['Law Economics', 'law economics 2', '_', 'CON_', 'Facoltà']
+    >>> _file_names(["Law/Economics", "law:economics", "../", "CON", "Facoltà", "เคมี"])
+    ['Law Economics', 'law economics 2', '_', 'CON_', 'Facoltà', 'เคมี']
     """
     names: dict[str, str] = {}
     for department in departments:
-        plain = " ".join(_NOT_IN_FILE_NAME.sub(" ", department)[:_LONGEST_NAME].split())
+        composed = unicodedata.normalize("NFC", department)[:_LONGEST_NAME]
+        plain = " ".join("".join(c if _fits_file_name(c) else " " for c in composed).split())
         plain += "_" if not plain or _DEVICE.fullmatch(plain) else ""
         name, copy = plain, 1
         while name.casefold() in names:
@@ -71,6 +112,11 @@ def _file_names(departments: Sequence[str]) -> list[str]:
             name = f"{plain} {copy}"
         names[name.casefold()] = name
     return list(names.values())
+
+
+def _fits_file_name(character: str) -> bool:
+    """Marks count as letters: in Thai or Hindi they are the vowels."""
+    return unicodedata.category(character)[0] in "LMN" or character in _FILE_NAME_PUNCTUATION
 
 
 class _Books:
@@ -142,10 +188,8 @@ class _Books:
             reason, cost = (
                 ("filed_elsewhere", None) if key in anywhere else reasons.get(key, ("", None))
             )
-            names, why = (
-                "; ".join(sorted(authors[key, department])),
-                self._words["reasons"].get(reason),
-            )
+            names = "; ".join(sorted(authors[key, department]))
+            why = self._words["reasons"].get(reason)
             row = names, *self._product(key), products[key].score, why, cost
             self.rows[department]["left_out"].append(row)
 
