@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -71,15 +72,25 @@ def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
             publications[item.id] = replace(
                 item, score=grade.score, merit_class=grade.merit_class, score_estimated=False
             )
-    weights = {spelling(name): float(score) for name, score in rules.classes.items()}
     classed = [(item, item.merit_class) for item in publications.values() if item.merit_class]
     counts = Counter(name for _, name in classed)
-    scores = {name: weights.get(spelling(name)) for name in counts}
+    scores = _class_scores(rules, counts)
     if unknown := sorted(name for name, score in scores.items() if score is None):
+        graded = [
+            grade.publication_id
+            for grade in dataset.office.grades
+            if grade.merit_class in unknown and grade.publication_id in publications
+        ]
+        remedy = f"Import the scores again with --rules {rules.name} and its classes"
+        if graded:  # no import can change those
+            remedy = (
+                f"First take back the office's own grade of {listed(sorted(graded))} "
+                "with `coshare decide grade ID delivered`"
+            )
         raise InputError(
             f"The rules {rules.name} have no class {listed(unknown)}, which the store gives to "
-            f"{counted(sum(counts[name] for name in unknown), 'publication')}. Import the scores "
-            f"again with --rules {rules.name} and its classes, or keep to the store's rules."
+            f"{counted(sum(counts[name] for name in unknown), 'publication')}. {remedy}, "
+            "or keep to the store's rules."
         )
     for item, name in classed:
         if (score := scores[name]) is not None and score != item.score:
@@ -95,6 +106,28 @@ def adopt_rules(store: Store, rules: Rules) -> Rules | None:
         return None
     store.update(lambda dataset: under_rules(dataset, rules))
     return earlier
+
+
+def edited_scores(dataset: Dataset) -> list[str]:
+    """The publications whose score is not what their class or the office's grade gives.
+
+    Every write by coshare keeps those in step, so such a score was set in Cypher.
+    """
+    rules, products = profile_of(dataset.office).rules, dataset.publications
+    if rules is None:
+        return []
+    scores = _class_scores(rules, {item.merit_class or "" for item in products.values()})
+    due = {key: scores[item.merit_class] for key, item in products.items() if item.merit_class}
+    for grade in dataset.office.grades:
+        if grade.publication_id in products and not grade.merit_class:
+            due[grade.publication_id] = grade.score
+    return sorted(key for key, score in due.items() if score != products[key].score)
+
+
+def _class_scores(rules: Rules, names: Iterable[str]) -> dict[str, float | None]:
+    """None for a name that is no class of these rules, however it is spelt."""
+    scores = {spelling(name): float(score) for name, score in rules.classes.items()}
+    return {name: scores.get(spelling(name)) for name in names}
 
 
 def _encode(rules: Rules) -> str | dict[str, Any]:

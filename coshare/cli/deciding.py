@@ -8,7 +8,7 @@ from typer import Argument, Option, Typer, echo
 
 from coshare.cli.opening import existing_store, suggest
 from coshare.cli.options import StoreOption
-from coshare.cli.selecting import MOST_LISTED, telling_of_compilation
+from coshare.cli.selecting import MOST_LISTED, adopted, telling_of_compilation
 from coshare.text import printable
 
 if TYPE_CHECKING:
@@ -202,7 +202,7 @@ def _act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", 
     from coshare.config import load_config
 
     with existing_store(load_config(store=store)) as (opened, config), telling_of_compilation():
-        outcome = action(opened, config.settings().rules, editor, *what)
+        outcome = action(opened, adopted(opened, config.settings().rules), editor, *what)
     after, cost = outcome.after, outcome.cost
     effect = f"{'gains' if cost < 0 else 'costs'} {points(abs(cost)) if cost else 'nothing'}"
     echo(printable(f"Entry {outcome.entry.number}: {summary(outcome.entry, with_cost=False)}"))

@@ -13,7 +13,9 @@ from coshare.errors import InputError
 if TYPE_CHECKING:
     from contextlib import AbstractContextManager
 
+    from coshare.assessment.rules.model import Rules
     from coshare.assessment.selection import Selection
+    from coshare.graph_store.protocol import Store
 
 MOST_LISTED = 20
 
@@ -33,7 +35,6 @@ def select_command(
 
     Example: coshare select --out selection
     """
-    from coshare.assessment.profile import adopt_rules
     from coshare.assessment.selection import standing_selection
     from coshare.config import load_config
     from coshare.export.selection import write_selection
@@ -44,10 +45,8 @@ def select_command(
         raise InputError(f"--out is {out}, which is a file. Name a folder.")
     check_audience(out, public=False)
     with existing_store(config) as (opened, config), telling_of_compilation():
-        chosen = config.settings().rules
-        if earlier := adopt_rules(opened, chosen):
-            echo(f"The store's rules change from {earlier.name} to {chosen.name}.", err=True)
-        selection = standing_selection(opened, chosen)
+        chosen = adopted(opened, config.settings().rules)
+        selection = standing_selection(opened, chosen, notify=partial(echo, err=True))
         write_selection(selection, out, config.report.lang, workbook=xlsx)
     describe_selection(selection)
     echo(f"Wrote {out / 'selection.csv'}, the reserves, and why the other products are left out.")
@@ -122,6 +121,15 @@ def describe_selection(selection: "Selection") -> None:
         echo(sentence(note, selection.dataset))
     if any(item.score_estimated for item in selection.dataset.publications.values()):
         echo("Some scores were estimated from citations, so all of these are estimates.")
+
+
+def adopted(store: "Store", rules: "Rules") -> "Rules":
+    """Put the store under these rules, and say so if it had others."""
+    from coshare.assessment.profile import adopt_rules
+
+    if earlier := adopt_rules(store, rules):
+        echo(f"The store's rules change from {earlier.name} to {rules.name}.", err=True)
+    return rules
 
 
 def telling_of_compilation() -> "AbstractContextManager[None]":

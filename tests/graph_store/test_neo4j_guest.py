@@ -58,7 +58,7 @@ def test_every_command_leaves_other_peoples_data_as_it_was(neo4j, tiny):
         ("compute", "--full"),
         ("run", tiny, "--out", "out"),
         ("select", "--out", "selection"),
-        ("decide", "P3", "pin"),
+        ("decide", "pin", "P3"),
         ("status",),
         ("export", "--out", "tables"),
         ("report", "--out", "pages"),
@@ -87,6 +87,11 @@ def test_every_command_leaves_other_peoples_data_as_it_was(neo4j, tiny):
         (f"{R2_AND_P2} SET r:Dean", without(UNIVERSITY, "r2"), "with labels, properties or"),
         (
             f"{R2_AND_P2} CREATE (r)-[:HOLDS]->(:Grant)",
+            without(UNIVERSITY, "r2"),
+            "1 Researcher node with labels, properties or relationships.*'r2'",
+        ),
+        (
+            "MATCH ({id: 'r2'})-[link:MEMBER_OF]->() SET link.since = 2020",
             without(UNIVERSITY, "r2"),
             "1 Researcher node with labels, properties or relationships.*'r2'",
         ),
@@ -137,6 +142,29 @@ def test_a_run_stops_before_it_overwrites_an_owners_property(neo4j, tiny):
     with pytest.raises(StoreInputError, match=r"would overwrite: 'official'.*Rename it"):
         invoke("compute")
     assert neo4j.run("MATCH (r:Researcher) RETURN r.official, r.shapley") == [(True, None)]
+
+
+def test_a_group_is_in_a_runs_way_only_if_the_run_writes_on_it(computed, neo4j):
+    neo4j.run("CREATE (:Committee {name: 'Parking', official: true}), (:Researcher {id: 0.5})")
+    neo4j.run("MATCH (r:Researcher {id: 0.5}) SET r.official = true")
+    with computed.computing():
+        publish(computed, 2)
+    neo4j.run("MATCH (r {id: 'r1'}), (c {name: 'Parking'}) CREATE (r)-[:SITS_ON]->(c)")
+    refusal = "Committee nodes.*would overwrite: 'official'"
+    with pytest.raises(StoreInputError, match=refusal), computed.computing():
+        pass
+    with pytest.raises(StoreInputError, match=refusal):
+        publish(computed, 3, computed.snapshot())
+    assert neo4j.run("MATCH (c {name: 'Parking'}) RETURN c.official, c.shapley") == [(True, None)]
+
+
+def test_an_expired_run_keeps_its_node_if_others_added_to_it(computed, neo4j):
+    neo4j.run("MATCH (run:Run) SET run.approved_by = 'Senate'")
+    for number in (2, 3):
+        publish(computed, number, keep_runs=1)
+    assert [run.number for run in computed.runs()] == [3]
+    nodes = neo4j.run("MATCH (run:Run) RETURN run.number, run.current, run.approved_by")
+    assert sorted(nodes) == [(1, False, "Senate"), (3, True, None)]
 
 
 def test_reading_a_graph_sets_nothing_up(neo4j, tiny):
@@ -199,9 +227,20 @@ def test_a_read_only_database_can_be_read(neo4j_server, neo4j, tiny):
 )
 def test_authorships_in_another_form_are_named_as_the_cause(neo4j, tiny, link, cause):
     neo4j.run(f"CREATE (:Researcher {{id: 'r'}}){link}(:Publication {{id: 'p', score: 1}})")
-    ended = spawn("compute")
-    assert ended.returncode == 2
-    assert cause in ended.stderr
+    for command in (["compute"], ["select", "--out", "out"]):
+        ended = spawn(*command)
+        assert ended.returncode == 2
+        assert cause in ended.stderr
+
+
+def test_a_score_that_is_set_against_its_class_is_named(neo4j, tiny):
+    tiny.write_text("researcher_id,publication_id,score\nA,P1,Eccellente\nA,P2,Eccellente\n")
+    invoke("import", tiny)
+    neo4j.run("MATCH (p:Publication) SET p.score = 0.4")
+    neo4j.run("MATCH (p:Publication {id: 'P2'}) REMOVE p.merit_class")
+    ended = spawn("select", "--out", "out")
+    assert "The score of 'P1' differs from its class" in ended.stderr
+    assert "scores 1.4 points" in ended.stdout
 
 
 def test_integer_ids_are_read_as_text_and_never_duplicated(neo4j, neo4j_location):

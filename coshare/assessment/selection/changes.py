@@ -91,7 +91,7 @@ class Outcome:
     @property
     def cost(self) -> float:
         """The points that the selection has lost. Below 0 for a gain."""
-        return round(self.before.submitted_total - self.after.submitted_total, 9)
+        return _cost(self.before, self.after)
 
     @property
     def added(self) -> tuple[Submission, ...]:
@@ -133,7 +133,7 @@ def commit(
     def edit(part: Dataset) -> Dataset:
         refuse_stale(part.office, editor, touched)
         change = plan(part.office)
-        old = _within(before.dataset, part)
+        old = _refreshed(before.dataset, part)
         new = under_rules(_changed(old, change), before.rules)
         refuse_new_conflicts(old, new, before.rules)
         start = (*_missing_from(change.withdrawn, before.submissions), *change.filed)
@@ -142,7 +142,7 @@ def commit(
         withdrawn = _missing_from(after.submissions, before.submissions)
         detail = replace(change, filed=filed, withdrawn=withdrawn).record() | {
             "publications": list(action.others),
-            "cost": round(before.submitted_total - after.submitted_total, 9),
+            "cost": _cost(before, after),
         }
         if change.new_grade and not change.old_grade and action.publication_id in old.publications:
             item = old.publications[action.publication_id]
@@ -165,7 +165,12 @@ def commit(
     return outcomes[-1]
 
 
-def _within(whole: Dataset, part: Dataset) -> Dataset:
+def _cost(before: Selection, after: Selection) -> float:
+    return round(before.submitted_total - after.submitted_total, 9)
+
+
+def _refreshed(whole: Dataset, part: Dataset) -> Dataset:
+    """`whole`, with the publications and the office's tables of a part that was read later."""
     publications = {**whole.publications, **part.publications}
     return replace(whole, publications=publications, office=part.office)
 

@@ -1,6 +1,6 @@
 """The best selection that obeys the rules and the office's decisions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -11,6 +11,7 @@ import numpy as np
 from coshare.analytics.filing.optimum import best_filing, best_flow
 from coshare.analytics.runtime.compiled import Longs
 from coshare.assessment.game import Assessment
+from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.conflicts import find_conflicts
@@ -59,10 +60,18 @@ def select(dataset: Dataset, rules: Rules, previous: Iterable[Submission] = ()) 
     return Selection(Assessment(dataset, rules), previous)
 
 
-def standing_selection(store: Store, rules: Rules, *, keep: bool = True) -> "Selection":
-    """The selection for a store as it is now, which with `keep` the next one will stay near."""
-    previous = tuple(store.selection())
-    selection = select(under_rules(store.snapshot(), rules), rules, previous)
+def standing_selection(
+    store: Store, rules: Rules, *, keep: bool = True, notify: Callable[[str], object] | None = None
+) -> "Selection":
+    """The selection for a store as it is now, which with `keep` the next one will stay near.
+
+    `notify` is first given each of `notices_on` the store, which may refuse it.
+    """
+    previous, dataset = tuple(store.selection()), store.snapshot()
+    if notify:
+        for notice in notices_on(store, dataset):
+            notify(notice)
+    selection = select(under_rules(dataset, rules), rules, previous)
     if keep and set(selection.submissions) != set(previous):
         store.keep_selection(selection.submissions)
     return selection

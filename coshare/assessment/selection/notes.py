@@ -22,7 +22,7 @@ def notes_on(selection: "Selection") -> Iterator[Remark]:
     if filled < slots:
         yield Remark("empty_slots", count=slots - filled, limit=slots)
     if contested := int(selection.filing.contested.sum()):
-        loss = _less(selection.total, selection.unsteered_total)
+        loss = _difference(selection.total, selection.unsteered_total)
         yield Remark("halves_together", count=contested, points=loss)
     yield from _on_unused_input(selection.assessment)
     if selection.official.is_filed:
@@ -38,7 +38,7 @@ def _on_decisions(selection: "Selection") -> Iterator[Remark]:
     if gone:
         ids = tuple(sorted({decision.publication_id for decision in gone}))
         yield Remark("decisions_gone", ids, count=len(gone))
-    if cost := _less(selection.unsteered_total, selection.submitted_total):
+    if cost := _difference(selection.unsteered_total, selection.submitted_total):
         yield Remark("decisions_cost", points=cost)
 
 
@@ -60,7 +60,7 @@ def _on_author_counts(selection: "Selection") -> Iterator[Remark]:
         bounds = bounds_under(assessment, ())
         bounds.upper[network.filing[unknown]] = (problem.halves * possible)[unknown]
         best = best_flow(network, bounds, selection.filing.circulation.flow)
-        gain = _less(assessment.points(network.worth(best.flow)), selection.total)
+        gain = _difference(assessment.points(network.worth(best.flow)), selection.total)
         count, limit = int(unknown.sum()), sharing.max_authors
         yield Remark("author_count_missing", count=count, limit=limit, points=gain)
 
@@ -89,6 +89,6 @@ def _on_filed_table(selection: "Selection") -> Iterator[Remark]:
         yield Remark("filed_breaks_rules", count=len(broken))
 
 
-def _less(one: float, other: float) -> float:
-    """The difference of two totals, without the dust of binary fractions."""
+def _difference(one: float, other: float) -> float:
+    """Of two totals, without floating-point noise."""
     return round(one - other, 9)

@@ -22,17 +22,19 @@ def reserves_for(assessment: Assessment, filing: Filing) -> tuple[Reserve, ...]:
     their maximum can replace only a product of their own, so half of each list is offered first
     to those with room, who can also stand in for a colleague.
     """
-    bench, reserves = _Bench(assessment, filing), []
+    candidates, reserves = _Candidates(assessment, filing), []
     for department, members in enumerate(assessment.departments.values()):
         owed = assessment.owed(assessment.agents(members))
         wanted = math.ceil(max(FEWEST_RESERVES, RESERVE_SHARE * owed))
-        found = list(islice(bench.offers(department, only_with_room=True), math.ceil(wanted / 2)))
-        found += islice(bench.offers(department, only_with_room=False), wanted - len(found))
+        found = list(
+            islice(candidates.offers(department, only_with_room=True), math.ceil(wanted / 2))
+        )
+        found += islice(candidates.offers(department, only_with_room=False), wanted - len(found))
         reserves += sorted(found, key=lambda reserve: (-reserve.score, reserve.publication_id))
     return tuple(reserves)
 
 
-class _Bench:
+class _Candidates:
     """The products left over and the filed ones, as edges. Each is offered in one swap only."""
 
     def __init__(self, assessment: Assessment, filing: Filing) -> None:

@@ -15,7 +15,9 @@ from coshare.assessment.rules import load_rules
 from coshare.assessment.selection import select
 from coshare.assessment.selection.wording import sentence
 from coshare.cli import app
-from coshare.export.directors import director_workbooks
+from coshare.errors import InputError
+from coshare.export.directors import director_workbooks, remove_old_workbooks
+from coshare.export.files import write_files
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
 from coshare.graph_store.selection import (
@@ -94,13 +96,42 @@ def test_a_run_files_what_select_does():
 @pytest.mark.parametrize("lang", ["en", "it"])
 def test_a_director_sees_one_department_and_check_reads_the_workbook(lang):
     invoke("select", "--out", "out", "--lang", lang)
-    books = sorted(Path("out/directors").iterdir())
+    books = sorted(Path("out/directors").glob("*.xlsx"))
     assert [book.name for book in books] == ["Art.xlsx", "Law Tax.xlsx", "Zoo.xlsx"]
     cells = {cell for sheet in load_workbook(books[1]) for row in sheet.values for cell in row}
     assert {"Carl", "=Shared", "Ninth"} <= cells
     assert not cells & {"Łukasz", "A", "Book"}
     assert not any("shapley" in str(cell).lower() for cell in cells)
     assert "breaks no rule" in invoke("check", books[1])
+
+
+def test_the_workbook_of_a_department_that_has_gone_is_deleted_unless_it_was_edited():
+    def export(*departments):
+        books = {f"directors/{name}.xlsx": name.encode() for name in departments}
+        write_files(books, "out")
+        remove_old_workbooks(books, "out")
+
+    export("Art", "Law", "Zoo")
+    Path("out/directors/Law.xlsx").write_bytes(b"with the director's notes")
+    Path("out/directors/Zoo in March.xlsx").write_bytes(b"Zoo")
+    export("Art")
+    left = sorted(book.stem for book in Path("out/directors").glob("*.xlsx"))
+    assert left == ["Art", "Law", "Zoo in March"]
+
+
+def test_a_decision_under_other_rules_says_that_they_replace_the_stores(monkeypatch):
+    monkeypatch.setenv("COSHARE_RULES", "vqr-2015-2019")
+    ended = CliRunner().invoke(app, ["decide", "exclude", "P5"], catch_exceptions=False)
+    assert "rules change from vqr-2020-2024 to vqr-2015-2019" in ended.stderr
+
+
+def test_rules_that_lack_the_class_of_the_offices_grade_are_refused_with_a_remedy_that_works():
+    invoke("decide", "grade", "P5", "Eccezionale")
+    other_rules = "select", "--out", "out", "--rules", "vqr-2011-2014"
+    with pytest.raises(InputError, match="own grade of 'P5' with `coshare decide grade ID deliv"):
+        invoke(*other_rules)
+    invoke("decide", "grade", "P5", "delivered")
+    assert "Under vqr-2011-2014" in invoke(*other_rules)
 
 
 def test_every_reason_has_its_words_in_both_languages():
