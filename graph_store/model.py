@@ -29,7 +29,7 @@ class Researcher:
         Input(
             "dept, unit of assessment, dipartimento, struttura di afferenza, "
             "dipartimento di afferenza; uoa, unit of assessment name, department name, struttura, "
-            "afferenza, unit; uoa number, unit of assessment number, organisational unit, "
+            "afferenza, dip, unit; uoa number, unit of assessment number, organisational unit, "
             "academic unit, primary group, unità organizzativa; school; faculty, facoltà",
             most=1000,
         ),
@@ -115,6 +115,13 @@ class Publication:
     ] = None
     other_ids: Annotated[str | None, Input("alternative ids, altri identificativi")] = None
     """The ids of its records in other sources, separated by semicolons."""
+    score_missing: bool = False
+    """The input gave no score, and no count to estimate one from. It counts as 0."""
+
+    @property
+    def unscored(self) -> bool:
+        """Whether its 0 only stands in for a score, as the office has not graded it since."""
+        return self.score_missing and not self.score and self.merit_class is None
 
 
 class Authorship(NamedTuple):

@@ -43,8 +43,14 @@ _READERS_OWN = {
         "first name, first names, given names, forename, forenames, nome, autore: nome; initials"
     ),
     "surname": Input("last name, family name, cognome, autore: cognome"),
-    "start_date": Input("date started, valid from, data inizio, data di inizio, dal"),
-    "end_date": Input("date ended, leaving date, valid to, data fine, data di fine, al"),
+    "start_date": Input(
+        "date started, valid from, data inizio, data di inizio, dal; contract start date, "
+        "data presa servizio, data di presa servizio, data assunzione, data di assunzione"
+    ),
+    "end_date": Input(
+        "date ended, leaving date, valid to, data fine, data di fine, al; contract end date, "
+        "leave date, date left, data cessazione, data di cessazione"
+    ),
     "committee": Input("phd committee, collegio, collegio di dottorato, dottorato", most=1000),
     "authors": Input("author list, author names, author(s), autori; author, autore"),
     # Only exports have the columns below, under the headers that their format declares.

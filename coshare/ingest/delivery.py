@@ -67,6 +67,8 @@ class Delivery:
         records = self.records
         if records.bylines or records.scores or records.seats or records.office:
             return None
+        if records.staff_list and not records.publications and not records.authorships:
+            return None  # a newcomer is compared with all the stored names
         researchers = {*records.researchers, *(link.researcher_id for link in records.authorships)}
         publications = {*records.publications, *(it.publication_id for it in records.authorships)}
         if records.without_ids or len(researchers) + len(publications) > _SMALL:

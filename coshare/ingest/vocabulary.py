@@ -6,7 +6,13 @@ from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from coshare.ingest.columns import COLUMNS, EXPORT_ONLY_COLUMNS, OFFICE_TABLES, SCHEMAS
+from coshare.ingest.columns import (
+    AUTHOR_ID_COLUMNS,
+    COLUMNS,
+    EXPORT_ONLY_COLUMNS,
+    OFFICE_TABLES,
+    SCHEMAS,
+)
 from coshare.ingest.columns import TableName as TableName
 from coshare.ingest.formats import ExportFormat, built_in_formats
 
@@ -122,6 +128,9 @@ class Vocabulary:
         usual = _usual_meanings()
         if key in usual:
             return [] if self._of_the_graph and usual[key].column in _OFFICE_ONLY else [usual[key]]
+        numbered = usual.get(key[:-1]) if key[-1:].isdecimal() else None  # "Scopus ID 2"
+        if numbered and numbered.column in AUTHOR_ID_COLUMNS:
+            return [numbered]
         undated = usual.get(_DATE_ENDING.sub("", key))
         if undated and undated.column in _DATED_COLUMNS:
             return [Meaning(max(undated.rank, SYNONYM) + 1, undated.column)]

@@ -14,6 +14,7 @@ from coshare.graph_store.model import Publication
 from coshare.ingest.vocabulary import fold
 
 _DOI_PREFIX = re.compile(r"^((https?://)?(dx\.|www\.)?doi\.org/|doi:? ?)")
+_DOI = re.compile(r"\b10\.[\d.]+/.")
 _PART_OF_BOOK = re.compile(
     r"chapter|capitolo|book|libro|volume|incollection|entry|voce|conferen|proceeding|convegno"
     r"|abstract|prefa[cz]",
@@ -52,6 +53,16 @@ def bare_doi(doi: str) -> str:
     return _DOI_PREFIX.sub("", unquote(doi).lower())
 
 
+def is_doi(bare: str) -> bool:
+    """A column of DOIs also holds remarks, such as "in press"."""
+    return _DOI.search(bare) is not None
+
+
+def titles_differ(title: str | None, other: str | None) -> bool:
+    """Whether they are those of two works."""
+    return bool(title and other) and not _alike(_titles(title), _titles(other))
+
+
 def may_share_doi(publication_type: str | None) -> bool:
     return bool(_PART_OF_BOOK.search(publication_type or ""))
 
@@ -64,8 +75,8 @@ def id_rank(key: str) -> int:
 def by_doi(publications: Iterable[Publication]) -> dict[str, list[Publication]]:
     groups = defaultdict(list)
     for publication in publications:
-        if publication.doi:
-            groups[bare_doi(publication.doi)].append(publication)
+        if publication.doi and is_doi(doi := bare_doi(publication.doi)):
+            groups[doi].append(publication)
     return dict(groups)
 
 
@@ -118,9 +129,9 @@ def likeness(
 ) -> list[tuple[str, Mapping[str, Any]]]:
     """The evidence that two records are one paper, or none if that is not worth a look."""
     evidence: list[tuple[str, Mapping[str, Any]]] = []
-    dois = {bare_doi(it.doi) for it in (one, other) if it.doi}
+    dois = by_doi((one, other))
     titles = set(_titles(one.title)).intersection(_titles(other.title))
-    if one.doi and other.doi and len(dois) == 1:
+    if any(len(sharing) == 2 for sharing in dois.values()):
         evidence.append(("same_doi", {"doi": min(dois)}))
     elif not shared_authors and max(map(len, titles), default=0) < 2 * _TELLING_TITLE:
         return []

@@ -22,6 +22,9 @@ MatchKey = tuple[str, str, str]
 UNSCORED = math.nan
 """Stands in until a score is found. No publication enters the graph with it."""
 
+AS_GIVEN = {"score_estimated": False, "score_missing": False}
+"""What goes with a score from the institution."""
+
 
 class Draft:
     def __init__(

@@ -28,12 +28,21 @@ def report(draft: Draft) -> None:
         return
     if records.bylines:
         _report_exports(draft)
+    elif not records.authorships:
+        _report_newcomers(draft)
     if draft.kept and draft.researchers and not draft.authorships and records.publications:
         findings.note("", "no_authorships")
     ids = sorted(key for key, it in draft.researchers.items() if not it.department)
     if ids and rules.pool and records.researchers:
         code = "no_departments" if len(ids) == len(draft.researchers) else "without_department"
         findings.note("", code, count=len(ids), ids=ids, rules=rules.name)
+
+
+def _report_newcomers(draft: Draft) -> None:
+    """An earlier export's records were dropped if they had none of the staff of that day."""
+    new = draft.researchers.keys() - draft.base.researchers.keys()
+    if new and draft.base.publications:
+        draft.findings.note("", "newcomers", count=len(new), ids=sorted(new))
 
 
 def _report_exports(draft: Draft) -> None:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from coshare.graph_store.model import Publication
-from coshare.ingest.matching.duplicates import id_rank
-from coshare.ingest.merging.draft import UNSCORED, Draft, updated
+from coshare.ingest.matching.duplicates import id_rank, is_doi, titles_differ
+from coshare.ingest.merging.draft import AS_GIVEN, UNSCORED, Draft, updated
 from coshare.ingest.merging.same_paper import combined, is_given
 from coshare.ingest.records.exports import is_notice, reconciled
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
@@ -16,7 +16,8 @@ _SCORE = ("score", "merit_class")
 
 def lay_publications(draft: Draft) -> None:
     """An absent column keeps its values. An empty cell clears one, unless it is an export's."""
-    records, window, unheeded = draft.records, draft.options.window, []
+    records, window = draft.records, draft.options.window
+    unheeded, retitled = [], []
     for key, (_, values) in records.publications.items():
         own_id = key if key in draft.publications else draft.other_ids.get(key, key)
         known = draft.publications.get(own_id)
@@ -29,12 +30,16 @@ def lay_publications(draft: Draft) -> None:
             draft.publications[own_id] = merged = combined(known, other)
             unheeded += [key] * (is_given(other) and other.score != merged.score)
         else:
+            if known and is_doi(key) and titles_differ(known.title, values.get("title")):
+                retitled.append(key)
             draft.publications[key] = _laid(key, values, known, exported=key in records.exported)
         draft.delivered[key] = own_id
         if key not in records.exported:
             draft.kept.add(own_id)
     if unheeded:
         draft.findings.note("", "scores_of_merged", count=len(unheeded), ids=unheeded)
+    if retitled:
+        draft.findings.note("", "doi_retitled", count=len(retitled), ids=retitled)
 
 
 def check_window(draft: Draft) -> None:
@@ -59,7 +64,7 @@ def _laid(
         return Publication(key, **given)
     values = _over_stored(given, known) if known and exported else dict(given)
     if "score" in values:
-        values["score_estimated"] = False
+        values |= AS_GIVEN
     if values.get("score") is None and ("score" in values or known is None):
         values["score"] = UNSCORED
     if known and known.other_ids and "other_ids" in values:

@@ -15,12 +15,14 @@ from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids, split_ids
 
 Pair = tuple[Publication, Publication]
 
-_SCORE = ("score", "score_estimated", "merit_class")
+_SCORE = ("score", "score_estimated", "score_missing", "merit_class")
 
 
 def is_given(publication: Publication) -> bool:
     """Whether its score comes from the institution."""
-    return not (math.isnan(publication.score) or publication.score_estimated)
+    return not (
+        math.isnan(publication.score) or publication.score_estimated or publication.unscored
+    )
 
 
 def combined(kept: Publication, other: Publication) -> Publication:

@@ -10,7 +10,7 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Publication
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.matching.duplicates import bare_doi, by_doi, works
-from coshare.ingest.merging.draft import Draft, updated
+from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, add_record
 
@@ -24,23 +24,26 @@ def lay_scores(draft: Draft) -> None:
     for key, (_, values) in _table_scores(draft).items():
         own = draft.records.publications.get(key)
         overridden += bool(own and own.values.get("score") not in (None, values["score"]))
-        draft.publications[key] = updated(
-            draft.publications[key], values | {"score_estimated": False}
-        )
+        draft.publications[key] = updated(draft.publications[key], values | AS_GIVEN)
     if overridden:
         draft.findings.note("", "scores_overridden", count=overridden)
-    if draft.options.estimating:
-        _classes(draft.options)
+    _mark_missing(draft)
+
+
+def _mark_missing(draft: Draft) -> None:
+    """Let in without a score those that are to be estimated, are ineligible, or have a grade."""
     graded = {grade.publication_id for grade in draft.office.grades}
-    unscored = any(math.isnan(it.score) for it in draft.publications.values())
-    for key, arrival in draft.delivered.items() if unscored else ():
+    for key, arrival in draft.delivered.items():
         publication = draft.publications[draft.publication_id(arrival)]
-        if math.isnan(publication.score):
-            counted = not draft.records.publications[key].values.keys().isdisjoint(CITATION_COLUMNS)
-            if counted or publication.eligible is False or publication.id in graded:
-                draft.publications[publication.id] = replace(
-                    publication, score=0.0, score_estimated=counted
-                )
+        count_cleared = publication.score_estimated and not _is_counted(publication)
+        if not (count_cleared or math.isnan(publication.score)):
+            continue
+        to_estimate = not draft.records.publications[key].values.keys().isdisjoint(CITATION_COLUMNS)
+        excused = publication.eligible is False or publication.id in graded
+        if to_estimate or (excused and not count_cleared):
+            draft.publications[publication.id] = replace(
+                publication, score=0.0, merit_class=None, score_estimated=False, score_missing=True
+            )
 
 
 def check_scores(draft: Draft) -> None:
@@ -77,22 +80,32 @@ def estimate_scores(draft: Draft) -> None:
     graph alone, whatever the order in which it was imported.
     """
     in_graph = [draft.publications[key] for key in draft.kept] if draft.whole else []
-    estimates = [publication for publication in in_graph if publication.score_estimated]
-    uncounted = {it.id for it in estimates if it.citations is it.openalex_percentile is None}
-    if len(uncounted) < len(estimates):
+    estimates = [it for it in in_graph if (it.score_estimated or it.unscored) and _is_counted(it)]
+    if estimates or draft.options.estimating:
         classes, thresholds = _classes(draft.options)
         cohorts = _cohorts(in_graph)
-        for publication in (it for it in estimates if it.id not in uncounted):
+        for publication in estimates:
             percentile = round(_percentile(publication, cohorts[publication.year]), 9)
             name, score = classes[bisect_right(thresholds, percentile)]
+            values = {"score": score, "merit_class": name}
             draft.publications[publication.id] = updated(
-                publication, {"score": score, "merit_class": name}
+                publication, values | {"score_estimated": True, "score_missing": False}
             )
     if draft.options.estimating and draft.delivered:
-        if count := len(estimates) - len(uncounted):
-            draft.findings.note("", "scores_estimated", count=count, rules=draft.options.rules.name)
-        if ids := sorted(uncounted & draft.delivered_ids()):
-            draft.findings.note("", "no_citation_count", count=len(ids), ids=ids)
+        _report_estimates(draft, len(estimates))
+
+
+def _report_estimates(draft: Draft, count: int) -> None:
+    if count:
+        draft.findings.note("", "scores_estimated", count=count, rules=draft.options.rules.name)
+    graded = {grade.publication_id for grade in draft.office.grades}
+    delivered = (draft.publications[key] for key in (draft.delivered_ids() & draft.kept) - graded)
+    if ids := sorted(it.id for it in delivered if it.unscored and it.eligible is not False):
+        draft.findings.note("", "no_citation_count", count=len(ids), ids=ids)
+
+
+def _is_counted(publication: Publication) -> bool:
+    return publication.citations is not None or publication.openalex_percentile is not None
 
 
 def _table_scores(draft: Draft) -> dict[str, Record]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from coshare.ingest.formats import ExportFormat
+from coshare.ingest.records.name_lists import ListStyle, split_names
 from coshare.ingest.tables.cells import CellError, author_id, is_placeholder
 from coshare.ingest.vocabulary import fold
 
@@ -34,17 +35,18 @@ class Byline(NamedTuple):
 _SCOPUS_NAME = re.compile(r"(.*?) ?\((\d+)\)")
 _DSPACE_NAME = re.compile(r"(.*?)::(.*?)(?:::-?\d+)?")
 _ET_AL = re.compile(r"([,;|] ?| |^)(et\.? al\.?|others|\.\.\.|…|e altri)$", re.IGNORECASE)
-_AFTER_INITIAL = re.compile(r"(?<=\.), (?=\w[^.,]+[ ,])")
 _BRACKETED_NAMES = re.compile(r"\[([^\[\]]*)\]([^\[]*)")
 _NAME_WITH_PLACE = re.compile(r"(?:^|; )([^;()]{1,200}) \((.*?)\)(?=; [^;()]{1,200} \(|$)")
 
 
-def read_byline(source: str, key: str, values: Mapping[str, Any], export: ExportFormat) -> Byline:
+def read_byline(
+    source: str, key: str, values: Mapping[str, Any], export: ExportFormat, style: ListStyle
+) -> Byline:
     """Raises `CellError` for an id that is not of the export's scheme."""
     if export.row_per_author:
         return Byline(source, key, (_row_author(values, export),))
     written, cut = _ET_AL.subn("", values.get("authors") or "")
-    named = [_named_author(it, export.author_ids) for it in split_names(written, export.separator)]
+    named = [_named_author(it, export.author_ids) for it in split_names(written, style)]
     listed = _split_ids(values.get("author_ids"), export.separator)
     ids = [_key(export.author_ids, each) for each in listed]
     strays: list[Key] = []
@@ -62,24 +64,6 @@ def read_byline(source: str, key: str, values: Mapping[str, Any], export: Export
     stated = values.get("author_count")
     cut_short = stated > len(authors) if stated else bool(cut) or len(authors) == export.cut_at
     return Byline(source, key, tuple(authors), tuple(strays), cut_short)
-
-
-def split_names(names: str, separator: str | None = None) -> list[str]:
-    """The names in a cell.
-
-    >>> split_names("Alfa A.B., De Beta C."), split_names("Alfa, Anna and Beta, Bruno")
-    (['Alfa A.B.', 'De Beta C.'], ['Alfa, Anna', 'Beta, Bruno'])
-    """
-    if not names:
-        return []
-    separator = separator or next((it for it in ("||", ";", "|") if it in names), None)
-    if separator:
-        return [name.strip() for name in names.removesuffix(";").split(separator)]
-    parts = [it for part in re.split(",? (?:and|&) ", names) for it in _AFTER_INITIAL.split(part)]
-    whole_names = [name for part in parts for name in part.split(", ")]
-    if len(whole_names) > 2 and all(" " in name and name[1] != "." for name in whole_names):
-        return whole_names
-    return parts
 
 
 def _split_ids(ids: str | None, separator: str | None, authors: int = 0) -> list[str]:

@@ -10,9 +10,10 @@ from typing import Any
 
 from coshare.ingest.columns import PUBLICATION_COLUMNS
 from coshare.ingest.formats import ExportFormat
-from coshare.ingest.matching.duplicates import bare_doi, may_share_doi
+from coshare.ingest.matching.duplicates import bare_doi, is_doi, may_share_doi, titles_differ
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.bylines import Byline, read_byline
+from coshare.ingest.records.name_lists import style_of
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, joined_ids, split_ids
 from coshare.ingest.tables.cells import CellError
 from coshare.ingest.tables.table import Table
@@ -23,7 +24,8 @@ _ID_PREFIX = re.compile(r"^https?://(openalex\.org/(works/)?|hdl\.handle\.net/)"
 _MARKUP = re.compile(r"</?(i|b|u|em|strong|sub|sup|inf|scp|sc|span|italic|bold|mml:\w+)( [^<>]*)?>")
 _NOTICE_TYPE = re.compile(
     r"\b(errat(um|a)|corrigend(um|a)|correction|retracted|retraction|withdrawn|paratext"
-    r"|peer.review|expression of concern)\b",
+    r"|expression of concern)\b"
+    r"|^peer.review$",  # Pure ends the type of every refereed article with these words
     re.IGNORECASE,
 )
 _NOTICE_TITLE = re.compile(
@@ -35,16 +37,25 @@ _LARGEST_WINS = (*CITATION_COLUMNS, "year", "author_count")
 
 
 def export_records(
-    table: Table, export: ExportFormat, rows: Rows, findings: Findings
+    table: Table,
+    export: ExportFormat,
+    rows: Rows,
+    earlier: Mapping[str, Record],
+    findings: Findings,
 ) -> Iterator[tuple[Record, Record, Byline]]:
-    """Each row, the publication that it describes, and its authors."""
+    """Each row, the publication that it describes, and its authors.
+
+    `earlier` are the publications of the delivery's other tables.
+    """
     records = list(rows.records())
-    for (place, values), key in zip(records, _keys([it.values for it in records]), strict=True):
+    keys = _keys([record.values for record in records], earlier)
+    style = style_of(export, rows.columns.get("authors", ()))
+    for (place, values), key in zip(records, keys, strict=True):
         if key is None:
             findings.problem(place, "publication_without_id")
             continue
         try:
-            byline = read_byline(table.source, key, values, export)
+            byline = read_byline(table.source, key, values, export, style)
         except CellError as error:
             header, value = table.columns["author_ids"].header, values["author_ids"]
             findings.problem(place, error.code, header=header, value=value, **error.fields)
@@ -75,7 +86,9 @@ def bare_publication_id(key: str) -> str:
     return _ID_PREFIX.sub("", key)
 
 
-def _keys(records: Sequence[Mapping[str, Any]]) -> Iterator[str | None]:
+def _keys(
+    records: Sequence[Mapping[str, Any]], earlier: Mapping[str, Record]
+) -> Iterator[str | None]:
     """A record without an id goes by its DOI, or by a digest where that would not be unique."""
     titles = defaultdict(set)
     for values in records:
@@ -83,9 +96,13 @@ def _keys(records: Sequence[Mapping[str, Any]]) -> Iterator[str | None]:
             titles[bare_doi(values["doi"])].add(fold(values.get("title") or ""))
     for values in records:
         doi = bare_doi(values.get("doi") or "")
+        taken = doi in earlier and titles_differ(
+            earlier[doi].values.get("title"), values.get("title")
+        )
+        shared = taken or len(titles[doi]) > 1 or may_share_doi(values.get("type"))
         if key := values.get("publication_id"):
             yield bare_publication_id(key)
-        elif doi and len(titles[doi]) == 1 and not may_share_doi(values.get("type")):
+        elif is_doi(doi) and not shared:
             yield doi
         elif doi or values.get("title"):
             parts = (str(values.get(column) or "") for column in ("title", "year", "authors"))

@@ -12,8 +12,10 @@ from coshare.ingest.formats import ExportFormat, built_in_formats
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Byline, read_byline
 from coshare.ingest.records.exports import export_records, reconciled
+from coshare.ingest.records.name_lists import style_of
+from coshare.ingest.records.posts import current_posts
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, add_record, read_rows
-from coshare.ingest.records.staff import current_rows, stand_in_keys, with_one_name
+from coshare.ingest.records.staff import named_people, stand_in_keys, with_one_name
 from coshare.ingest.tables.table import Kind, Table
 
 _SEVERAL_IDS = re.compile(r"[;|]|\d, ?[A-Za-z]*\d")
@@ -28,6 +30,8 @@ class Records:
     researchers: dict[str, Record] = field(default_factory=dict)
     without_ids: set[str] = field(default_factory=set)
     """The researchers whose key is a name or an author id, for want of an id."""
+    staff_list: bool = False
+    """The researchers come from an office's list, and are not just posted by a program."""
     exported_staff: list[tuple[str, Record]] = field(default_factory=list)
     """The authors who stand in for the staff list where there is none."""
     publications: dict[str, Record] = field(default_factory=dict)
@@ -98,7 +102,8 @@ class _Gatherer:
 
     def _take_staff(self, table: Table, rows: Rows) -> None:
         columns = (*RESEARCHER_COLUMNS, "start_date", "end_date")
-        people = list(map(with_one_name, rows.records(columns)))
+        people = named_people(table, rows.records(columns))
+        self.records.staff_list |= not table.sheet.needs_ids
         keys, conflict = rows.columns.get("researcher_id"), "person_differs"
         if keys is None:
             keys, conflict = stand_in_keys(table.source, people, self.findings), "namesakes"
@@ -106,7 +111,7 @@ class _Gatherer:
         keyed = [(key, person) for key, person in zip(keys, people, strict=True) if key]
         if rows.columns.keys() & {"start_date", "end_date"}:
             census = self.options.warehouse.census_date
-            keyed = current_rows(table.source, keyed, census, self.findings)
+            keyed = current_posts(table.source, keyed, census, self.findings)
         for key, person in keyed:
             add_record(self.records.researchers, key, person, self.findings, conflict)
 
@@ -116,14 +121,16 @@ class _Gatherer:
             add_record(self.records.publications, key, record, self.findings, "record_differs")
         if "authors" in rows.columns and not self._has_authorships():
             plain_list = built_in_formats()["list"]
+            style = style_of(plain_list, rows.columns["authors"])
             for key, (_, values) in zip(keys, rows.records(["authors"]), strict=True):
-                self.records.bylines.append(read_byline(table.source, key, values, plain_list))
+                byline = read_byline(table.source, key, values, plain_list, style)
+                self.records.bylines.append(byline)
 
     def _take_flat(self, table: Table, rows: Rows) -> None:
         records, findings, without_publication = self.records, self.findings, 0
         for link, person, product in zip(
             map(Authorship, rows.columns["researcher_id"], rows.columns["publication_id"]),
-            map(with_one_name, rows.records(RESEARCHER_COLUMNS)),
+            named_people(table, rows.records(RESEARCHER_COLUMNS)),
             rows.records(_OF_A_PUBLICATION),
             strict=True,
         ):
@@ -163,7 +170,8 @@ class _Gatherer:
             self.findings.problem(Place(table.source), "export_without_authors", title=export.title)
         elif export.needs_author_ids and not (matched_by_hand or self.options.matching_names):
             self.findings.problem(Place(table.source), "export_without_author_ids")
-        for row, publication, byline in export_records(table, export, rows, self.findings):
+        exported = export_records(table, export, rows, records.publications, self.findings)
+        for row, publication, byline in exported:
             key = byline.publication_id
             if table.sheet.total:
                 self.pages[export.title, table.sheet.total][key] = table.source

@@ -42,7 +42,7 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
     places = list(map(Place._make, zip(repeat(table.source), table.numbers)))
 
     columns: dict[str, list[Any]] = {}
-    for name, (header, texts) in table.columns.items():
+    for name, (header, texts, _) in table.columns.items():
         if name in CITATION_COLUMNS and not options.estimating:
             continue
         if cells.are_plain_ids(name, texts) and not table.export:

@@ -98,7 +98,7 @@ class _TableParser(HTMLParser):
                 number("rowspan") or number("ss:mergedown") + 1,
             )
         elif tag in ("br", "p", "div"):
-            grid.write(" ")
+            grid.write("\n")
         if grid.rows and (
             len(grid.rows) > limits.ROWS or self._cells + len(grid.rows[-1]) > limits.CELLS
         ):
@@ -115,4 +115,4 @@ class _TableParser(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if self.open_grids and not self._unseen:
-            self.open_grids[-1].write(data)
+            self.open_grids[-1].write(data.replace("\n", " "))  # only a tag breaks a line

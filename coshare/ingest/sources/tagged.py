@@ -88,7 +88,8 @@ def _ris_record(fields: Fields) -> dict[str, object]:
         "year": next(iter(first("PY", "Y1", "DA")), None),
         "doi": next(iter(dois or first("DO")), None),
         "type": genres[0] if genres else _RIS_TYPES.get(kind, kind),
-        "authors": first("AU", "A1") or editors,
+        "authors": [*values("AU"), *(it for it in values("A1") if it not in values("AU"))]
+        or editors,
         **citations_in(" ".join(values("N1"))),
     }
 

@@ -12,7 +12,7 @@ _SUBTOTAL = re.compile(rf"{_TOTAL} .*|.* {_TOTAL}", re.IGNORECASE)
 _DEPARTMENT = re.compile(
     r"(dipartimento|dip\.|department|dept\b|school|scuola|faculty|facolt|institute|istituto"
     r"|cent(re|er|ro) |unit of assessment|uoa\b).{2,200}",
-    re.IGNORECASE,
+    re.IGNORECASE | re.DOTALL,
 )
 _NO_NAME = re.compile(
     rf"[:#*©]|\b({_TOTAL}|professor[si]|ricercatori|docenti|personale|staff|lecturers|fellows)\b"

@@ -38,6 +38,7 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., '’]\d{3})+")  # 2.000 could also be two
 _COMPACT_DATE = re.compile(r"([12]\d{3})(0\d|1[0-2])[0-3]\d")
 _YEAR_OF_DATE = re.compile(r"(?<![\d:+])[12]\d{3}(?!\d)")
+_RUNS_ON = re.compile(r",$|(^| )(and|&)( |$)")
 _PLACEHOLDERS = {"na", "n/a", "n.a", "n.d", "nd", "null", "none", "-"}
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "vero", "si", "sì", "s"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falso"}
@@ -152,6 +153,15 @@ def _pasted(cell: str, longest: int = limits.TEXT) -> str | None:
     if cell.isascii() and cell.isprintable() and len(cell) <= longest and "#" not in cell:
         return " ".join(cell.split()) or None
     return text(printable(cell), longest)
+
+
+def _author_list(cell: str) -> str | None:
+    """A line break parts two authors, unless it only wraps a list that has other separators."""
+    if "\n" in cell and ";" not in cell and "|" not in cell:
+        lines = [line.strip() for line in cell.splitlines() if line.strip()]
+        if all(" " in line and line.count(",") < 2 and not _RUNS_ON.search(line) for line in lines):
+            cell = "; ".join(lines)
+    return _pasted(cell, limits.RAW_FIELD)
 
 
 def _identifier(cell: str) -> str | None:
@@ -277,6 +287,7 @@ _OWN_SYNTAX: Mapping[str, Callable[[str], Any]] = {
     **dict.fromkeys(("title", "type", "start_date", "end_date"), _pasted),
     **dict.fromkeys(BYLINE_COLUMNS, partial(_pasted, longest=limits.RAW_FIELD)),
     **{scheme: partial(_own_ids, scheme) for scheme in AUTHOR_ID_COLUMNS},
+    "authors": _author_list,
     "doi": _unless_placeholder,
     "other_ids": _other_ids,
     "year": _year,

@@ -30,6 +30,8 @@ _STAND_IN_KEYS = (*AUTHOR_ID_COLUMNS, *NAME_COLUMNS)
 """What a staff list without ids may know its people by."""
 _ALSO_OF_PEOPLE = {"title", "score", "type", "year", "eligible"}
 """A staff list has titles and grades too."""
+_RESULT_SIGNS = ({"weight", "score_estimated"}, {"replaces", "cost"}, {"displaces", "cost"})
+"""Headers of the tables of a selection, whose scores may be doubled or estimated."""
 _NUMBER = re.compile(r"[\d.,]+")
 
 
@@ -97,6 +99,8 @@ class _Layout:
             return None
         if self.kind is None or self._missing():
             raise self._refusal()
+        if self.kind == "flat" and any(signs <= set(self.named) for signs in _RESULT_SIGNS):
+            raise refused(source, "own_results")
         findings.notes += self.sheet.notes
         if above := sum(map(any, self.sheet.rows[: max(self.start - 1, 0)])):
             findings.note(source, "rows_above_header", count=above)
@@ -138,7 +142,7 @@ class _Layout:
             export=self.export.title if self.export else None,
             rows=len(self.rows),
             used=used,
-            unused=[header for header in self.named if header not in used.values()],
+            unused=table.unused if table else [it for it in self.named if it not in used.values()],
             columns=self._columns(),
         )
 

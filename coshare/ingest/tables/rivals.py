@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from coshare.assessment.rules.model import Rules
-from coshare.ingest.columns import SCHEMAS
+from coshare.ingest.columns import AUTHOR_ID_COLUMNS, SCHEMAS
 from coshare.ingest.problems import Findings, Place, refused
 from coshare.ingest.tables import cells
 from coshare.ingest.tables.table import Table, TextColumn
@@ -35,6 +35,9 @@ def choose(
     best = claims[0].rank
     worst = max(best, SYNONYM) if name in _DECISIVE and best != MAPPED else best
     rivals = [claim.column for claim in claims if claim.rank <= worst]
+    numbered = any(claim.column.header[-1:].isdecimal() for claim in claims)
+    if numbered and name in AUTHOR_ID_COLUMNS and best != MAPPED:
+        return _joined([claim.column for claim in claims])
     if name not in _DESCRIPTIVE and len({_stripped(column) for column in rivals}) > 1:
         raise refused(place, "rival_columns", headers=[it.header for it in rivals], column=name)
     return rivals[0]
@@ -71,6 +74,13 @@ def choose_ids(table: Table, tables: Sequence[Table], findings: Findings) -> Non
     table.columns[name] = chosen
     if chosen is telling:
         findings.note(table.source, "id_chosen", chosen=telling.header, other=plain.header)
+
+
+def _joined(columns: Sequence[TextColumn]) -> TextColumn:
+    """Numbered columns, such as "Scopus ID 1" and "Scopus ID 2", list one person's ids."""
+    rows = zip(*map(_stripped, columns), strict=True)
+    lists = [";".join(it for it in row if it and not cells.is_placeholder(it)) for row in rows]
+    return TextColumn(columns[0].header, lists, [column.header for column in columns[1:]])
 
 
 def _choose_score(

@@ -14,6 +14,8 @@ Kind = TableName | Literal["export"]
 class TextColumn(NamedTuple):
     header: str
     cells: Sequence[str]
+    joined: Sequence[str] = ()
+    """The headers of further columns whose cells were added to its own."""
 
 
 @dataclass
@@ -29,7 +31,7 @@ class Table:
     headers: Sequence[str]
     """All of them, used or not."""
     plain_id: TextColumn | None = None
-    """A column called just "id", beside one such as "Matricola". `keys` chooses between them."""
+    """A column called just "id", beside one such as "Matricola". `choose_ids` takes one."""
 
     @property
     def source(self) -> str:
@@ -37,5 +39,5 @@ class Table:
 
     @property
     def unused(self) -> list[str]:
-        used = {column.header for column in self.columns.values()}
+        used = {name for it in self.columns.values() for name in (it.header, *it.joined)}
         return [header for header in self.headers if header not in used]

@@ -91,10 +91,8 @@ def test_a_blank_citation_count_is_named_and_stays_out_of_the_ranking():
     delivery = deliver("outputs.csv", rules="ref-2021", estimate_scores=True)
     found, said = delivery.onto(Dataset())
     assert [found.publications[key].score for key in ("P1", "P2")] == [2, 0]
-    assert (found.publications["P3"].citations, found.publications["P3"].merit_class) == (
-        None,
-        None,
-    )
+    blank = found.publications["P3"]
+    assert (blank.unscored, blank.score_estimated, blank.merit_class) == (True, False, None)
     assert [it.fields["ids"] for it in said if it.code == "no_citation_count"] == [["P3", "P4"]]
 
 

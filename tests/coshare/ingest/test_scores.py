@@ -107,6 +107,27 @@ def test_an_estimate_never_replaces_a_given_score_and_gives_way_to_one():
         assert not deliver(given).onto(first).dataset.publications["P2"].score_estimated
 
 
+def test_a_publication_is_unscored_for_just_as_long_as_it_has_no_count_and_no_score():
+    def after(stored, column, cell):
+        table = products(column, [cell], [1])
+        return deliver(table, estimate_scores=True).onto(stored).dataset
+
+    def state(found):
+        first = found.publications["P1"]
+        return first.score, first.score_estimated, first.unscored
+
+    blank = understood(products("citations", [""], [1]), estimate_scores=True)
+    counted = after(blank, "citations", 9)
+    assert (state(blank), state(counted)) == ((0, False, True), (0.4, True, False))
+    assert after(counted, "citations", "") == blank
+    assert state(after(after(blank, "score", 0), "citations", 9)) == (0, False, False)
+
+
+def test_a_remark_in_the_column_of_dois_joins_no_records():
+    found = understood(products("score doi title", [1, "in press", "A"], [1, "in press", "A"]))
+    assert len(found.publications) == 2
+
+
 def test_a_window_keeps_both_of_its_end_years_and_all_the_staff():
     found = understood(folder(), years="2021-2022")
     assert found.publications.keys() == {"P1", "007"}

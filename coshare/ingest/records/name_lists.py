@@ -1,0 +1,94 @@
+"""Split a cell into its authors' names. A comma may stand between two authors or within one."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from coshare.ingest.formats import ExportFormat
+
+_SEPARATORS = ("||", ";", "|", " / ")
+_CONJUNCTION = re.compile(r",? (?:and|&) |(?<=\.),? (?:ed?|y) ")
+_SUFFIX = re.compile(r", ?(Jr|Sr|II|III)\.?(?=,|$)")
+_DOTTED_INITIALS = re.compile(r"([^\W\d]\.-?)+[^\W\d]?|[^\W\d](-[^\W\d]\.?)?")
+
+
+class ListStyle(NamedTuple):
+    """How one column writes its lists."""
+
+    separator: str | None = None
+    commas_part_authors: bool = False
+    """As in "Anna Alfa, Bruno Beta", which could otherwise be one author with two surnames."""
+
+
+def style_of(export: ExportFormat, cells: Iterable[str | None]) -> ListStyle:
+    if export.separator or export.row_per_author:
+        return ListStyle(export.separator)
+    telling = False
+    for cell in filter(None, cells):
+        pieces = [piece for part in _parts(cell) for piece in part]
+        if _separator(cell) or not all(" " in piece for piece in pieces):
+            return ListStyle()
+        telling |= len(pieces) % 2 == 1
+    return ListStyle(commas_part_authors=telling)
+
+
+def split_names(cell: str, style: ListStyle) -> list[str]:
+    """The names in a cell.
+
+    >>> split_names("Alfa A.B., De Beta C.", ListStyle())
+    ['Alfa A.B.', 'De Beta C.']
+    >>> split_names("Alfa, Anna, De Beta, B. and Gamma, G.", ListStyle())
+    ['Alfa, Anna', 'De Beta, B.', 'Gamma, G.']
+    """
+    if not cell:
+        return []
+    if separator := style.separator or _separator(cell):
+        return [name.strip() for name in cell.removesuffix(";").split(separator)]
+    parts = _parts(cell)
+    pieces = [piece for part in parts for piece in part]
+    all_whole = all(" " in piece and not _is_initials(piece) for piece in pieces)
+    if style.commas_part_authors or (all_whole and len(pieces) > 2 and not _are_pairs(parts)):
+        return pieces
+    return [name for part in parts for name in _paired(part)]
+
+
+def _separator(cell: str) -> str | None:
+    return next((separator for separator in _SEPARATORS if separator in cell), None)
+
+
+def _parts(cell: str) -> list[list[str]]:
+    """The stretches between conjunctions, each cut at its commas."""
+    parts = _CONJUNCTION.split(_SUFFIX.sub("", cell))
+    return [[piece.strip() for piece in part.split(",") if piece.strip()] for part in parts]
+
+
+def _are_pairs(parts: Sequence[Sequence[str]]) -> bool:
+    """As in "De Alfa, Anna Maria and De Beta, Gian Luca"."""
+    return all(len(part) == 2 for part in parts)
+
+
+def _paired(pieces: Sequence[str]) -> Iterator[str]:
+    """Join each surname to the given names after it. A name with initials is whole already."""
+    at = 0
+    while at < len(pieces):
+        piece, following = pieces[at], pieces[at + 1 : at + 3]
+        # The name of a group has no given names: "The Alfa Team, Beta, B."
+        group = len(following) == 2 and " " in piece and _is_initials(following[1])
+        whole = not following or (
+            not _is_initials(following[0])
+            and (group or (_has_initials(piece) and " " in following[0]))
+        )
+        yield piece if whole else f"{piece}, {following[0]}"
+        at += 1 if whole else 2
+
+
+def _is_initials(piece: str) -> bool:
+    return all(word.isupper() and _DOTTED_INITIALS.fullmatch(word) for word in piece.split())
+
+
+def _has_initials(piece: str) -> bool:
+    """As in "A. Alfa", "Alfa A.B." and "Alfa AB"."""
+    first, *others = piece.split()
+    last = others[-1] if others else ""
+    undotted = last.isupper() and len(last) <= 3 and not piece.isupper()
+    return bool(others) and (_is_initials(first) or _is_initials(last) or undotted)
