@@ -78,13 +78,26 @@ def test_a_link_opens_no_other_page_and_none_once_revoked(http, user, caplog):
 
 def test_links_keep_to_the_run_that_the_office_chose(http, user):
     address = made(user.send("share/researchers", person="bo"))["Bo Verdi"]
-    user.send("share/run", run=http.service.current.view.results.run.id)
+    chosen = http.service.current.view.results.run.id
+    user.send("share/run", run=chosen)
     user.send("grade", publication=LENSES, grade=1)
     compute(user)
     with stranger(http) as holder:
         assert "1.25" in shown(holder.get(address))
-        user.send("share/run", run="")
+        user.send("share/run", run="", was=chosen)
         assert "1.25" not in shown(holder.get(address))
+
+
+def test_a_choice_of_run_never_overwrites_one_that_its_page_did_not_show(http, user):
+    chosen = http.service.current.view.results.run.id
+    user.open("share")
+    assert http.put("/v1/shown-run", json={"run_id": chosen}).is_success
+    page = user.send("share/run", run="")
+    assert "somebody has chosen other results" in notice(page)
+    assert f'name="was" value="{chosen}"' in page.text
+    user.open(lang="it")
+    assert "non è più conservato" in notice(user.send("share/run", run="lost", was=chosen))
+    assert http.get("/v1/shown-run").json()["run_id"] == chosen
 
 
 def test_the_command_makes_lists_and_revokes_the_same_links(http, user):
