@@ -39,6 +39,14 @@ class Rejection:
     problems: tuple[str, ...]
     path: Path
 
+    @property
+    def id(self) -> str:
+        """The name alone recurs, as when each night's export is refused."""
+        return f"{self.at.strftime(_STAMP)}/{self.name}"
+
+    def files(self) -> list[Path]:
+        return _plain_files(self.path)
+
 
 @dataclass(frozen=True)
 class _Turn:
@@ -148,12 +156,17 @@ def _is_plain_file(path: Path) -> bool:
     return not path.is_symlink() and path.is_file()
 
 
+def _plain_files(entry: Path) -> list[Path]:
+    """The entry itself, or the files in it. Links and special files are left out."""
+    inner = [] if entry.is_symlink() else sorted(entry.rglob("*"))
+    return list(filter(_is_plain_file, [entry, *inner]))
+
+
 def _digest(entry: Path) -> str | None:
     """Of the names and contents of its files. None if they cannot be read just now."""
     digest = hashlib.sha256()
     try:
-        inner = [] if entry.is_symlink() else sorted(entry.rglob("*"))
-        for path in filter(_is_plain_file, [entry, *inner]):
+        for path in _plain_files(entry):
             with path.open("rb") as file:
                 digest.update(os.fsencode(path.relative_to(entry)))
                 digest.update(hashlib.file_digest(file, "sha256").digest())

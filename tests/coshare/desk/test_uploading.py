@@ -123,5 +123,21 @@ def test_a_file_that_the_inbox_rejected_opens_with_its_problems(serving, tmp_pat
     with serving(service={"inbox": inbox}) as http, signed_in(http) as user:
         [rejection] = eventually(http.service.rejected)
         assert "publications.csv" in shown(user.open("upload"))
-        assert "1 problem stops" in shown(user.send("upload/rejected", name=rejection.path.name))
-        assert user.send("upload/rejected", name="../../coshare.db").status_code == 404
+        assert "1 problem stops" in shown(user.send("upload/rejected", id=rejection.id))
+        assert user.send("upload/rejected", id="../../coshare.db").status_code == 404
+
+
+def test_each_rejected_entry_opens_its_own_files_and_no_link_is_followed(serving, tmp_path):
+    shelves = [tmp_path / "inbox" / "rejected" / f"2025010{day}T000000.000000Z" for day in "1234"]
+    for shelf in shelves:
+        shelf.mkdir(parents=True)
+    (shelves[0] / "publications.csv").write_text("id,score\nQ1,older\n")
+    (shelves[1] / "publications.csv").write_text("id,score\nQ1,newer\n")
+    (shelves[2] / "batch").mkdir()
+    (shelves[2] / "batch" / "publications.csv").write_text("id,score\nQ1,nested\n")
+    (shelves[3] / "link.csv").symlink_to(shelves[0] / "publications.csv")
+    with serving(service={"inbox": tmp_path / "inbox"}) as http, signed_in(http) as user:
+        link, *others = re.findall(r'name="id" value="([^"]+)"', user.open("upload").text)
+        assert "That is a link" in notice(user.send("upload/rejected", id=link))
+        for entry, score in zip(others, ("nested", "newer", "older"), strict=True):
+            assert score in shown(user.send("upload/rejected", id=entry))

@@ -1,6 +1,7 @@
 """Step 2: take files, show what they would change, and import them once that is confirmed."""
 
 from collections import defaultdict
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -71,14 +72,19 @@ def add_files(visit: TheVisit, files: list[UploadFile]) -> Response:
 
 
 @router.post("/upload/rejected")
-def take_rejected(visit: TheVisit, name: Annotated[str, Form()]) -> Response:
-    """Open a file that the inbox refused as an upload, where it can be mapped and mended."""
-    for rejection in visit.service.rejected():
-        if rejection.path.name == name:
-            with rejection.path.open("rb") as file:
-                _open(visit).add([(rejection.name, file)])
-            return visit.back()
-    raise HTTPException(404)
+def take_rejected(visit: TheVisit, id: Annotated[str, Form()]) -> Response:
+    """Open what the inbox refused as an upload, where it can be mapped and mended."""
+    if visit.service.config.service.replace:
+        return visit.refuse(visit.text("upload.mirrors"))
+    rejection = next((one for one in visit.service.rejected() if one.id == id), None)
+    if rejection is None:
+        raise HTTPException(404)
+    paths = [path for path in rejection.files() if not path.name.startswith((".", "~$"))]
+    if not paths:
+        return visit.refuse(visit.text("upload.no_plain_file"))
+    with ExitStack() as opened:
+        _open(visit).add((path.name, opened.enter_context(path.open("rb"))) for path in paths)
+    return visit.back()
 
 
 @router.post("/upload/remove")
