@@ -79,6 +79,8 @@ class Change(NamedTuple):
     score: float
     people: list[Researcher]
     """Whom it is filed under. If it moves: from whom, and to whom."""
+    has_own_score: bool
+    """False if the question supposes another score for it."""
 
 
 def _changes(answer: Answer) -> list[Change]:
@@ -86,7 +88,9 @@ def _changes(answer: Answer) -> list[Change]:
 
     def row(kind: Literal["removed", "added", "moved"], *items: Submission) -> Change:
         publication = answer.dataset.publications[items[-1].publication_id]
-        return Change(kind, publication, items[-1].score, [people[key] for _, key, *_ in items])
+        filers = [people[item.researcher_id] for item in items]
+        has_own_score = publication.id not in answer.question.scores
+        return Change(kind, publication, items[-1].score, filers, has_own_score)
 
     for old in answer.removed:
         same = (one for one in arriving if one.publication_id == old.publication_id)

@@ -30,6 +30,11 @@ class Wording:
     def points(self, number: float) -> str:
         return self._language.plain(round(number, 3))
 
+    def score(self, publication: Publication) -> str:
+        if publication.unscored:
+            return self._language.text("value.unscored")
+        return ("≈\u00a0" if publication.score_estimated else "") + self.points(publication.score)
+
     def moment(self, when: datetime | str) -> str:
         """In the service's time zone. The office's tables keep times as ISO 8601."""
         local = datetime.fromisoformat(str(when)).astimezone(self._zone)

@@ -7,6 +7,7 @@ from coshare.assessment.profile import stored_profile
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision
 from tests.coshare.desk.support import (
+    COLLEGE,
     COMETS,
     DUST,
     LENSES,
@@ -17,6 +18,7 @@ from tests.coshare.desk.support import (
     signed_in,
     upload,
 )
+from tests.coshare.reports.samples import edited
 from tests.support.commands import invoke
 
 
@@ -147,3 +149,18 @@ def test_rules_come_only_from_the_list_and_the_demo_overwrites_nothing(http, use
     user.send("start", rules="vqr-2004-2010", institution="Mine")
     assert stored_profile(http.service.store).rules.name == "vqr-2004-2010"
     assert "Set the institution to Mine, under VQR 2004–2010." in shown(user.open("log"))
+
+
+def test_a_missing_score_is_not_shown_as_zero_nor_an_estimate_as_exact(serving):
+    data = edited(
+        edited(COLLEGE, DUST, score=0.0, score_missing=True), QUASARS, score_estimated=True
+    )
+    with serving(data=data) as http, signed_in(http) as user:
+        person = shown(user.open("person", id="ada"))
+        assert all(text in person for text in ("P3 no score", "no score · Dust", "≈ 0.7 · Quasars"))
+        product = user.open("product", id=DUST)
+        assert "It has no score" in shown(product)
+        assert " selected" not in product.text
+        assert "È senza punteggio" in shown(user.open("product", id=DUST, lang="it"))
+        user.send("grade", publication=DUST, grade=0.4)
+        assert "senza punteggio" not in shown(user.open("person", id="ada"))

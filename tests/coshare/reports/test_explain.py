@@ -21,7 +21,7 @@ from coshare.graph_store.opening import open_store
 from coshare.reports.explanation import Presenter, Waterfall, explanation_page
 from coshare.reports.neighbourhood import Neighbourhoods, draw
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import write_reports
+from coshare.reports.site import department_page, write_reports
 from coshare.scheduler.recompute import recompute
 from tests.coshare.reports.reading import column, contents, text
 from tests.coshare.reports.samples import (
@@ -346,3 +346,32 @@ def test_a_score_may_be_a_class_or_have_a_decimal_comma():
 def test_a_bad_question_is_refused(typed, complaint):
     with pytest.raises(InputError, match=complaint):
         read_question(["gone"], map(split_score, ["twice=1", typed]), RULES)
+
+
+@pytest.mark.parametrize(("lang", "unscored"), [("en", "no score"), ("it", "senza punteggio")])
+def test_a_missing_score_is_told_apart_from_a_zero(lang, unscored):
+    papers = {"blank": (0, "a"), "zero": (0, "a")}
+    dataset = institution([Researcher("a", department="Arts")], papers)
+    results, options = (
+        solved(edited(dataset, "blank", score_missing=True)),
+        ReportOptions(lang=lang),
+    )
+    zero = "0.00" if lang == "en" else "0,00"
+    heading = "Score" if lang == "en" else "Punteggio"
+    wanted = {"Title of blank blank": unscored, "Title of zero zero": zero}
+    assert column(page_of(results, "a", options), "papers", heading) == wanted
+    Path("arts.html").write_text(department_page(results, "Arts", options), "utf-8")
+    assert column(Path("arts.html"), "selection", heading) == wanted
+    terminal = Presenter(results, options).text(explained(results, "a"))
+    assert (terminal.count(unscored.capitalize()), terminal.count(f"{heading} 0.")) == (1, 1)
+
+
+def test_a_chart_and_a_notebook_say_when_scores_are_estimates(exact):
+    for results in exact, solved(edited(college(), "p1", score_estimated=True)):
+        presenter, explanation = Presenter(results, OPTIONS), explained(results, "r1")
+        shown = (
+            presenter.brief(explanation),
+            presenter.waterfall(explanation),
+            presenter.departments(),
+        )
+        assert {"estimated from citations" in one for one in shown} == {results is not exact}
