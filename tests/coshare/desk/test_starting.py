@@ -1,3 +1,5 @@
+from coshare.assessment.profile import stored_profile, under_rules
+from coshare.assessment.rules import load_rules
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from tests.coshare.desk.support import compute, desk_routes, notice, shown, signed_in, upload
@@ -53,3 +55,13 @@ def test_rules_that_the_service_was_started_with_are_the_only_choice(serving):
         assert user.open().text.count('name="rules"') == 1
         assert user.send("start", rules="vqr-2020-2024").status_code == 422
         assert "Synthetic University REF 2021" in shown(user.send("demo"))
+
+
+def test_saving_a_name_does_not_bring_back_rules_that_a_command_has_replaced(http, user):
+    old, store = "vqr-2011-2014", http.service.store
+    assert f'name="was" value="{old}"' in user.open().text
+    store.update(lambda dataset: under_rules(dataset, load_rules("vqr-2004-2010")))
+    page = user.send("start", rules=old, was=old, institution="Mine")
+    assert "Somebody has chosen other rules" in notice(page)
+    assert stored_profile(store).rules.name == "vqr-2004-2010"
+    assert "are saved" in notice(user.send("start", rules=old, was="vqr-2004-2010"))

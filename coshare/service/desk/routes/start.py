@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, HTTPException, Response
 
 from coshare import demo
 from coshare.assessment.log import StaleEditError, entries, logged
-from coshare.assessment.profile import under_rules, with_profile
+from coshare.assessment.profile import profile_of, under_rules, with_profile
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
@@ -45,7 +45,9 @@ def set_up(
     rules: Annotated[str, Form()],
     institution: Annotated[str, Form(max_length=200)] = "",
     currency: Annotated[str, Form(max_length=10)] = "",
+    was: Annotated[str, Form()] = "",
 ) -> Response:
+    """`was` names the rules that the page showed. The log would miss a change by `--rules`."""
     before, chosen = visit.campaign, _chosen(visit, rules)
     profile = {
         "institution": printable(institution).strip(),
@@ -56,6 +58,9 @@ def set_up(
         for entry in entries(dataset.office):
             if entry.action in ("profile", "demo") and entry.number > (visit.editor.seen or 0):
                 raise StaleEditError(entry, chosen.name)
+        stored = profile_of(dataset.office).rules
+        if was and stored and stored.name not in (was, chosen.name):
+            raise InputError(visit.text("start.rules_changed"))
         changed = with_profile(under_rules(dataset, chosen), **profile)
         if changed == dataset:
             return dataset
