@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from coshare.errors import CoshareError
 from coshare.export.cells import csv_text, plain_rows
-from coshare.export.workbook import workbook_bytes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,17 +24,6 @@ def csv_bytes(table: "DataFrame") -> bytes:
 
 def csv_files(tables: Tables) -> Files:
     return {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
-
-
-def write_csv_files(tables: Tables, out: str | Path) -> list[Path]:
-    """Write NAME.csv for each table, and return the files."""
-    return write_files(csv_files(tables), out)
-
-
-def write_workbook(tables: Tables, path: str | Path) -> Path:
-    """Write one XLSX file with a sheet for each table."""
-    path = Path(path)
-    return write_files({path.name: workbook_bytes(tables)}, path.parent)[0]
 
 
 def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:

@@ -101,11 +101,6 @@ class Service:
         self.metrics.submissions.labels(source, "stored").inc()
         return report, self.run_queue.request(delay=self.config.service.delay_seconds)
 
-    def data_changed(self) -> RunRequest:
-        """Say that the store was changed by other means than `submit`. It takes no time."""
-        self.jobs["watch"].request()
-        return self.run_queue.request(delay=self.config.service.delay_seconds)
-
     def show_run(self, run_id: str | None) -> str:
         """Choose what the read token and the public reports show. Returns a warning about it."""
         warning = disclosure_warning(show_run(self.store, run_id))

@@ -123,6 +123,6 @@ def test_named_rules_replace_those_of_the_store_or_refuse_its_classes(serving, c
 
 def test_a_new_name_of_the_institution_reaches_the_reports_without_a_run(http):
     http.service.store.update(lambda data: with_profile(data, institution="Example University"))
-    http.service.data_changed()
+    http.service.jobs["watch"].request()
     eventually(lambda: "Example University" in http.get("/reports/").text)
     assert len(http.service.store.runs()) == 1

@@ -11,9 +11,9 @@ import pytest
 from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
-from coshare.export.files import csv_bytes, write_csv_files, write_workbook
+from coshare.export.files import csv_bytes
 from coshare.export.folder import write_folder
-from coshare.export.workbook import sheets_bytes
+from coshare.export.workbook import sheets_bytes, workbook_bytes
 from tests.coshare.warehouse.samples import results
 
 FORMULAS = ["=1+1", " =1+1", "Name;=2+3;", 'a;"=2+3";', "a,b;@A1;", "a\t+A1", "a\n-A1", "a\r=1"]
@@ -29,7 +29,7 @@ def test_no_cell_is_a_formula_whichever_separator_the_spreadsheet_expects(text, 
     assert list(csv.reader(io.StringIO(written, newline="")))[1][1].replace("'", "") == text
 
 
-def test_missing_values_are_empty_cells_and_numbers_stay_numbers(tmp_path):
+def test_missing_values_are_empty_cells_and_numbers_stay_numbers():
     table = pd.DataFrame(
         {
             "name": pd.array(["Smith; Jones - a = b", None], "string"),
@@ -38,9 +38,9 @@ def test_missing_values_are_empty_cells_and_numbers_stay_numbers(tmp_path):
             "pinned": pd.array([True, None], "boolean"),
         }
     )
-    [file] = write_csv_files({"t": table}, tmp_path)
-    assert file.read_text().split("\n")[1:3] == [f"Smith; Jones - a = b,2021,{-1 / 3},True", ",,,"]
-    book = load_workbook(write_workbook({"Law/Economics": table}, tmp_path / "new" / "t.xlsx"))
+    lines = csv_bytes(table).decode().split("\n")
+    assert lines[1:3] == [f"Smith; Jones - a = b,2021,{-1 / 3},True", ",,,"]
+    book = load_workbook(io.BytesIO(workbook_bytes({"Law/Economics": table})))
     assert list(book["Law Economics"].iter_rows(2, 3, values_only=True)) == [
         ("Smith; Jones - a = b", 2021, -1 / 3, True),
         (None, None, None, None),
