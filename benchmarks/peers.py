@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, eye_array, hstack
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.sparse import block_diag, csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 ALGORITHM_1 = "Algorithm 1"
-SHAPIQ = {
+SHAPIQ: dict[str, dict[str, object]] = {
     "PermutationSamplingSV": {},
     "SVARM": {"pairing_trick": True},
     "KernelSHAP": {"pairing_trick": True},
@@ -36,16 +36,19 @@ class Problem(NamedTuple):
 
 
 def worth_by_scipy(problem: Problem) -> Callable[[NDArray[np.bool_]], float]:
-    """A coalition's worth, from one sparse matching of its slots to goods or to nothing."""
+    """A coalition's worth, as a sum over the steps between values of a largest matching's size.
+
+    With few distinct values that is several times as fast as SciPy's weighted matching.
+    """
     quota, value, agent, good = problem
-    gains = csr_array((value[good] + 1, (agent, good)), shape=(quota.size, value.size))
-    owner = np.repeat(np.arange(quota.size), quota)
-    slots = csr_array(hstack([gains[owner], eye_array(owner.size)]))
-    worths = np.concatenate((value, np.zeros(owner.size)))
+    gains = csr_array((value[good], (agent, good)), shape=(quota.size, value.size))
+    owner, levels = np.repeat(np.arange(quota.size), quota), np.union1d(value, [0.0])
+    layers = csr_array(block_diag([gains[owner] >= level for level in levels[1:]]))
+    owner, step = np.tile(owner, levels.size - 1), np.repeat(np.diff(levels), value.size)
 
     def worth(coalition: NDArray[np.bool_]) -> float:
-        rows = slots[np.flatnonzero(coalition[owner])]
-        return float(worths[min_weight_full_bipartite_matching(rows, maximize=True)[1]].sum())
+        holder = maximum_bipartite_matching(layers[np.flatnonzero(coalition[owner])], "row")
+        return float(step[holder >= 0].sum())
 
     return worth
 

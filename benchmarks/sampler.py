@@ -32,9 +32,9 @@ from coshare.ingest.reading import ReadOptions, read
 Result = TypeVar("Result")
 Curve = list[tuple[float, float]]
 
-PERMUTATIONS = 3, 9, 27
+PERMUTATIONS = 2, 6, 18
 """The peers' budgets: as many coalitions as so many permutations have."""
-SECONDS = 0.3, 1, 3, 9, 27
+SECONDS = 0.3, 1, 3, 9
 PROVEN = "coshare, widest proven interval"
 
 
