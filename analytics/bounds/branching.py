@@ -81,7 +81,8 @@ class Leaves(NamedTuple):
     @classmethod
     def empty(cls, leaves: int, decisions: int) -> "Leaves":
         decided = Lists(np.zeros(leaves + 1, np.int32), np.zeros(decisions, np.int32))
-        return cls(*np.zeros((3, leaves)), np.zeros(leaves, np.int64), decided)
+        chance, lower, gap = np.zeros((3, leaves))
+        return cls(chance, lower, gap, np.zeros(leaves, np.int64), decided)
 
 
 def leaves_of(game: Game, searches: Sequence[Search]) -> list[Leaves]:

@@ -1,7 +1,7 @@
 """Spend work on proven bounds where they are widest for the least of it.
 
-A move is a `branching` search for one copy of an agent, or a lower or upper `regions`
-bound around it. Each has levels, which cost several times the one before. Moves are
+A move is a `branching` search for one copy of an agent (the agent in one of its pieces), or a lower
+or upper `regions` bound around it. Each has levels, which cost more than the one before. Moves are
 chosen in rounds, from counted work alone, so no worker or clock affects the outcome.
 """
 
@@ -31,7 +31,7 @@ THRESHOLD = 4e-3
 """Of the agent's best good, divided by `GROWTH` for each level."""
 GROWTH = 4
 MOST_STEPS = 100_000_000
-"""No task takes much over a second, so a run can always stop promptly."""
+"""No search takes much over a second, so a run can always stop promptly."""
 
 LEVELS = {
     LOWER_REGION: (

@@ -5,10 +5,11 @@ operations are LLVM's own, which it turns into whatever instructions the process
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NewType, cast
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
@@ -31,7 +32,7 @@ class _LanesType(types.Type):
 
 
 _LANES = _LanesType("Lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(_LanesType)(partial(models.PrimitiveModel, be_type=_VECTOR))
 
 _TABLE = types.int16[::1]
 

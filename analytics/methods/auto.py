@@ -7,6 +7,7 @@ leave inaccurate, and a follow-up the few who would need far more permutations t
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,8 @@ from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.compiled import Floats
 from coshare.analytics.runtime.pace import Pace
 from coshare.analytics.runtime.tasks import TaskRunner
-from coshare.analytics.sampling.survey import Batch, Survey
+from coshare.analytics.sampling.batches import Batch
+from coshare.analytics.sampling.survey import Survey
 from coshare.analytics.unsolved import UnsolvedPart
 
 STAGE = "Bounding and sampling"
@@ -73,9 +75,12 @@ class _Case:
         else:
             self.follow_up.absorb(result)
 
-    @property
+    @cached_property
     def allowance(self) -> int:
-        return self.plan.effort.tightening * self.part.joint.size
+        """A weighted piece stands for many layers, and gets half as much again as one would."""
+        pieces = self.part.pieces
+        weighted = sum(piece.size for piece in pieces if np.unique(piece.value).size > 1)
+        return self.plan.effort.tightening * (self.part.joint.size + weighted // 2)
 
     @property
     def work_done(self) -> int:
