@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment import history
 from coshare.assessment.figures.completion import completed
+from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.settings import Settings
-from coshare.errors import RefusalError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.history import current_run
@@ -55,7 +55,8 @@ def recompute(
         began = time.monotonic()
         observer.progress("Reading the graph", 0.0)
         previous, dataset, runs = store.selection(), _read(store, settings), store.runs()
-        _pass_on(store.notices(), dataset, observer)
+        for notice in notices_on(store, dataset):
+            observer.notice(notice)
         content = fingerprint(dataset)
         if not full and not history.needs_run(current_run(runs), content, settings):
             results = store.results()
@@ -108,14 +109,6 @@ def _read(store: Store, settings: Settings) -> Dataset:
     dataset = store.snapshot()
     weighed_by = profile_of(dataset.office).rules
     return dataset if weighed_by in (None, settings.rules) else under_rules(dataset, settings.rules)
-
-
-def _pass_on(notices: list[str], dataset: Dataset, observer: Observer) -> None:
-    """If what the store left unread was every authorship, a total of 0 would mislead."""
-    if notices and not dataset.authorships:
-        raise RefusalError(" ".join(["There is no authorship to divide.", *notices]))
-    for notice in notices:
-        observer.notice(notice)
 
 
 def _filings(selection: Iterable[Submission]) -> set[tuple[str, str]]:

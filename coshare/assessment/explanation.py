@@ -90,6 +90,7 @@ class Explainer:
         margin = amount_of(value).margin
         if terms.estimated[list(amounts)].any():
             margin = (margin or 0.0) + terms.margin(np.array(list(amounts)), delta) / UNITS
+        publications = self._results.dataset.publications.values()
         return Explanation(
             kind,
             *names[own],
@@ -102,6 +103,7 @@ class Explainer:
             ),
             others=Amount(value.shapley - named if differs else 0.0, margin),
             confidence=1 - delta,
+            scores_estimated=any(item.score_estimated for item in publications),
         )
 
     def _worth_naming(

@@ -55,6 +55,8 @@ class Explanation:
     named, and so a pool's slots. For a department: what it gains or loses by the score being
     divided among people, and not among departments."""
     confidence: float
+    scores_estimated: bool
+    """Some scores of the run come from citations: an exact division of them is still a guess."""
     ineligible: frozenset[str] = frozenset()
     """A researcher's publications that do not count for them."""
 
@@ -86,6 +88,7 @@ class Explanation:
             **flatten(self.value),
             "exact": self.exact,
             "confidence": self.confidence,
+            "scores_estimated": self.scores_estimated,
         }
 
     def rows(self) -> list[dict[str, Any]]:

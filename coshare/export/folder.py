@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from coshare.errors import InputError
-from coshare.export.directors import director_workbooks
+from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import Files, write_files
 from coshare.export.table import Table
 from coshare.export.tables import plain_tables, run_record, run_table
@@ -42,7 +42,10 @@ def write_folder(
         files |= director_workbooks(results.dataset, results.selection, results.advice, directors)
     record = json.dumps(run_record(results), indent=2, ensure_ascii=False) + "\n"
     # run.json goes last: whoever sees the new run there finds its tables too.
-    return write_files({**dict(sorted(files.items())), "run.json": record.encode()}, out)
+    written = write_files({**dict(sorted(files.items())), "run.json": record.encode()}, out)
+    if directors:
+        remove_old_workbooks(files, out)
+    return written
 
 
 def _csv(_: Results, tables: _Tables) -> Files:

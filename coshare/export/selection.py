@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.wording import REASONS, sentence
 from coshare.export.cells import csv_text
-from coshare.export.directors import director_workbooks
+from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import write_files
 from coshare.export.table import Table
 from coshare.export.workbook import sheets_bytes
@@ -79,7 +79,9 @@ def write_selection(
         files["selection.xlsx"] = sheets_bytes(sheets)
     summary = json.dumps(selection_record(selection), indent=2, ensure_ascii=False) + "\n"
     files |= director_workbooks(*parts, lang) | {"selection.json": summary.encode()}
-    return write_files(files, out)
+    written = write_files(files, out)
+    remove_old_workbooks(files, out)
+    return written
 
 
 def selection_record(selection: Chosen) -> dict[str, Any]:

@@ -65,7 +65,7 @@ def _model(name: str, key: str) -> type[BaseModel]:
     lines: Any = list.__class_getitem__(model_of(f"{name}Overlap", named | line))
     terms = {"run_id": str, "alone": float, "overlaps": lines, "others": float}
     accuracy = {"others_margin": float, **declared(Value), "exact": bool, "confidence": float}
-    return model_of(f"{name}Explanation", named | terms | accuracy)
+    return model_of(f"{name}Explanation", named | terms | accuracy | {"scores_estimated": bool})
 
 
 @router.get(
