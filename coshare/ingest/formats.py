@@ -34,7 +34,10 @@ class ExportFormat(BaseModel):
     recognised_by: tuple[Headers, ...]
     """A sheet has this format if it has all the headers of any one of these lists."""
     columns: Annotated[dict[str, Headers], AfterValidator(_known)] = {}
-    """The headers of each column, the best first. A final * stands for any ending."""
+    """The headers of each column, the best first. A final * stands for any ending.
+
+    An empty cell of authors or of the year falls back on the next header.
+    """
     author_ids: Literal["id", "scopus_id", "openalex_id"] = "id"
     """The column of the staff list that holds the ids which this export gives its authors."""
     separator: str | None = Field(default=None, min_length=1)

@@ -77,6 +77,10 @@ class _Profile:
     signatures: list[Signature]
     name: str = ""
     fits: dict[str, Fit] = field(default_factory=dict)
+    candidates: list[str] = field(default_factory=list)
+    """Those whom it fits, less those who are known to have all its records. The latter still
+    count as namesakes, since two sources may name one author of a paper in two ways.
+    """
 
     @property
     def scheme(self) -> str:
@@ -131,7 +135,7 @@ class _Matcher:
         self._claimants: dict[tuple[str, str], list[_Profile]] = defaultdict(list)
         addresses = [(it.person, it.author.affiliation) for it in signatures if it.person]
         for profile in self._profiles:
-            for person in (key for key, fit in profile.fits.items() if fit >= Fit.INITIALS):
+            for person in (key for key in profile.candidates if profile.fits[key] >= Fit.INITIALS):
                 self._claimants[person, profile.scheme].append(profile)
                 addresses += ((person, it.author.affiliation) for it in profile.signatures)
         self._home = home_institution({(key, place) for key, place in addresses if key and place})
@@ -141,7 +145,7 @@ class _Matcher:
         """First those beyond doubt, whose records then speak for or against the rest."""
         doubtful = []
         for profile in self._profiles:
-            for person in sorted(profile.fits):
+            for person in profile.candidates:
                 if doubts := self._doubts(profile, person):
                     doubtful.append((profile, person, doubts))
                 else:
@@ -169,13 +173,14 @@ class _Matcher:
             if not profile.fits and name in misspelt:
                 profile.name, profile.fits = name, dict.fromkeys(misspelt[name], Fit.LOOSE)
             best = max(profile.fits.values(), default=Fit.NONE)
-            profile.fits = {
-                person: fit
-                for person, fit in profile.fits.items()
-                if fit >= min(best, Fit.INITIALS)
-                and not profile.publications <= self._by_id.get(person, frozenset())
-            }
-        return [profile for profile in profiles if profile.fits]
+            least = min(best, Fit.INITIALS)
+            profile.fits = {person: fit for person, fit in profile.fits.items() if fit >= least}
+            profile.candidates = sorted(
+                person
+                for person in profile.fits
+                if not profile.publications <= self._by_id.get(person, frozenset())
+            )
+        return [profile for profile in profiles if profile.candidates]
 
     def _doubts(self, profile: _Profile, person: str) -> list[Evidence]:
         doubts: list[Evidence] = []

@@ -172,7 +172,8 @@ def _splits(words: Words, *, surname_first: bool) -> Iterator[Reading]:
         first, last = words[:cut], words[cut:]
         surname, given = (first, last) if surname_first else (last, first)
         splits_particle = len(words) > 2 and first[-1] in _PARTICLES and len(first[-1]) > 1
-        has_initial = any(len(word) == 1 and word != "y" for word in (surname[0], surname[-1]))
+        opening = surname[1] if surname[0] == "o" and len(surname) > 1 else surname[0]  # "Ó Alfa"
+        has_initial = any(len(word) == 1 and word != "y" for word in (opening, surname[-1]))
         if not splits_particle and not has_initial and len(_core(surname)) <= 3:
             yield Reading(surname, given, surname_first)
 

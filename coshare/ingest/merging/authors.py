@@ -52,7 +52,7 @@ def match_authors(draft: Draft) -> None:
     staff_signatures: Counter[str] = Counter()
     for byline in dict.fromkeys(bylines):
         key = draft.publication_id(byline.publication_id)
-        for author in byline.authors:
+        for author in (*byline.authors, *byline.stray_names):
             if person := ids.person(author, byline.source):
                 draft.links.add(Authorship(person, key))
                 staff_signatures[byline.source] += 1
@@ -170,6 +170,9 @@ def _report(
             by_id=staff_signatures[source],
             publications=sum(key in people for key in records),
         )
+        authored = {it.publication_id for it in export if it.authors or it.stray_keys}
+        if bare := sorted({it.publication_id for it in export} - authored):
+            draft.findings.note(source, "records_without_authors", count=len(bare), ids=bare)
         if cut := sorted({it.publication_id for it in export if it.cut}):
             draft.findings.note(source, "authors_cut", ids=cut)
     exported = {draft.publication_id(key) for key in draft.records.exported - draft.outside}

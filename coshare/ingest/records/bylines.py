@@ -30,6 +30,8 @@ class Byline(NamedTuple):
     """Ids of its authors that the export does not pair with a name."""
     cut: bool = False
     """The export has cut the list short."""
+    stray_names: tuple[Author, ...] = ()
+    """Names that cannot be paired with the ids in `authors`."""
 
 
 _SCOPUS_NAME = re.compile(r"(.*?) ?\((\d+)\)")
@@ -48,22 +50,25 @@ def read_byline(
     written, cut = _ET_AL.subn("", values.get("authors") or "")
     named = [_named_author(it, export.author_ids) for it in split_names(written, style)]
     listed = _split_ids(values.get("author_ids"), export.separator)
+    if export.author_ids != "id":  # a staff number might hold a comma
+        listed = [each for part in listed for each in part.split(", ")]
     ids = [_key(export.author_ids, each) for each in listed]
     strays: list[Key] = []
+    unpaired: list[Author] = []
     if len(ids) == len(named):
         authors = [Author(it.name, found or it.keys) for it, found in zip(named, ids, strict=True)]
     elif any(author.keys for author in named) or not any(ids):
         authors = named
         strays += (key for found in ids for key in found)
     else:  # the names cannot be paired with the ids, which say more
-        authors = [Author(None, found) for found in ids]
+        authors, unpaired = [Author(None, found) for found in ids], named
     if orcids := values.get("author_orcids"):
         authors = _with_orcids(authors, _split_ids(orcids, export.separator, len(authors)), strays)
     if affiliations := values.get("affiliations"):
         authors = _with_affiliations(authors, affiliations, export.separator)
     stated = values.get("author_count")
     cut_short = stated > len(authors) if stated else bool(cut) or len(authors) == export.cut_at
-    return Byline(source, key, tuple(authors), tuple(strays), cut_short)
+    return Byline(source, key, tuple(authors), tuple(strays), cut_short, tuple(unpaired))
 
 
 def _split_ids(ids: str | None, separator: str | None, authors: int = 0) -> list[str]:

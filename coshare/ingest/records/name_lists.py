@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from coshare.ingest.formats import ExportFormat
 
-_SEPARATORS = ("||", ";", "|", " / ")
+_SEPARATORS = ("||", ";", "|", " // ", " / ")
 _CONJUNCTION = re.compile(r",? (?:and|&) |(?<=\.),? (?:ed?|y) ")
 _SUFFIX = re.compile(r", ?(Jr|Sr|II|III)\.?(?=,|$)")
 _DOTTED_INITIALS = re.compile(r"([^\W\d]\.-?)+[^\W\d]?|[^\W\d](-[^\W\d]\.?)?")
@@ -43,13 +43,20 @@ def split_names(cell: str, style: ListStyle) -> list[str]:
     if not cell:
         return []
     if separator := style.separator or _separator(cell):
-        return [name.strip() for name in cell.removesuffix(";").split(separator)]
+        names = [name.strip() for name in cell.removesuffix(";").split(separator)]
+        return names if style.separator else [it for name in names for it in _unnested(name)]
     parts = _parts(cell)
     pieces = [piece for part in parts for piece in part]
     all_whole = all(" " in piece and not _is_initials(piece) for piece in pieces)
     if style.commas_part_authors or (all_whole and len(pieces) > 2 and not _are_pairs(parts)):
         return pieces
     return [name for part in parts for name in _paired(part)]
+
+
+def _unnested(name: str) -> list[str]:
+    """PubMed sets a group off with a semicolon: "Alfa A, Beta B; The Gamma Team"."""
+    pieces = [piece.strip() for piece in name.split(",")]
+    return pieces if all(piece and _has_initials(piece) for piece in pieces) else [name]
 
 
 def _separator(cell: str) -> str | None:
@@ -74,10 +81,9 @@ def _paired(pieces: Sequence[str]) -> Iterator[str]:
         piece, following = pieces[at], pieces[at + 1 : at + 3]
         # The name of a group has no given names: "The Alfa Team, Beta, B."
         group = len(following) == 2 and " " in piece and _is_initials(following[1])
-        whole = not following or (
-            not _is_initials(following[0])
-            and (group or (_has_initials(piece) and " " in following[0]))
-        )
+        # "O Beta, Bruno" only seems to have an initial.
+        initialled = _has_initials(piece) and ("." in piece or " " in "".join(following[:1]))
+        whole = not following or ((group or initialled) and not _is_initials(following[0]))
         yield piece if whole else f"{piece}, {following[0]}"
         at += 1 if whole else 2
 

@@ -105,7 +105,7 @@ def _wos_record(fields: Fields) -> dict[str, object]:
         "doi": text("DI", between=""),
         "type": text("DT"),
         "citations": text("TC", "Z9"),
-        "authors": text("AF", "AU", between="; "),
+        "authors": text("AF", "AU", "BF", "BA", "BE", between="; "),
         "author_orcids": text("OI"),
         "affiliations": text("C1"),
     }

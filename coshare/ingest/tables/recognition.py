@@ -2,15 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from coshare.ingest.columns import (
-    AUTHOR_ID_COLUMNS,
     EXPORT_COLUMNS,
     LINK,
     NAME_COLUMNS,
-    OFFICE_TABLES,
     PUBLICATION_COLUMNS,
     RESEARCHER_COLUMNS,
     SCHEMAS,
@@ -21,15 +19,14 @@ from coshare.ingest.formats import ExportFormat
 from coshare.ingest.problems import BadDataError, Findings, Place, TableReport, refused
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.body import departments_from_headings, filled_rows, table_body
+from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_kind
 from coshare.ingest.tables.rivals import Claim, choose, choose_ids
 from coshare.ingest.tables.table import Kind, Table, TextColumn
-from coshare.ingest.vocabulary import MAPPED, OWN_NAME, header_key, table_named, table_suggested
+from coshare.ingest.vocabulary import MAPPED, OWN_NAME, header_key, table_suggested
 from coshare.text import printable
 
-_STAND_IN_KEYS = (*AUTHOR_ID_COLUMNS, *NAME_COLUMNS)
-"""What a staff list without ids may know its people by."""
-_ALSO_OF_PEOPLE = {"title", "score", "type", "year", "eligible"}
-"""A staff list has titles and grades too."""
+_FALLING_BACK = ("authors", "year")
+"""A book has editors for authors, and a paper in press has only a date of early access."""
 _RESULT_SIGNS = ({"weight", "score_estimated"}, {"replaces", "cost"}, {"displaces", "cost"})
 """Headers of the tables of a selection, whose scores may be doubled or estimated."""
 _NUMBER = re.compile(r"[\d.,]+")
@@ -113,7 +110,7 @@ class _Layout:
         def best(name: str) -> TextColumn:
             claims = [Claim(rank, column_at(position)) for rank, position in self.claims[name]]
             if self.export and claims[0].rank == OWN_NAME:
-                return _coalesced([claim.column for claim in claims], name, self.export)
+                return _coalesced(claims, name, self.export)
             return choose(name, claims, self.place, self.options.rules, findings)
 
         columns = {name: best(name) for name in self._columns() if name in self.claims}
@@ -157,13 +154,26 @@ class _Layout:
         if export and "researcher_id" in found and "publication_id" in found | self._id_as():
             by_own_ids = self._mapped("researcher_id") or "author_ids" not in export.columns
             export = None if by_own_ids else export
+        if found >= {"authors", "title"} and self._names_journal():
+            found.remove("publication_id")
+            del self.claims["publication_id"]
         if not export and found >= {"authors", "title"} and found.isdisjoint(("id", *LINK)):
             export = formats["list"]
-        if export:
+        if export and not only_borrows_from(export, found, self.sheet.name):
             self.kind, self.export = "export", export
             self._claim_for(export)
         else:
-            self.kind = _table_kind(found | self._id_as(), self.sheet.name)
+            self.kind = table_kind(found | self._id_as(), self.sheet.name)
+
+    def _names_journal(self) -> bool:
+        """In a reference manager's list, the column "Publication" is no id."""
+        claims = self.claims.get("publication_id", ())
+        return (
+            {header_key(self.header[at]) for _, at in claims} == {"publication"}
+            and not self._mapped("publication_id")
+            and "researcher_id" not in self.claims
+            and table_suggested(self.sheet.name) is None
+        )
 
     def _id_as(self) -> set[str]:
         """In a file of publications, a plain id is theirs even beside the id of an author."""
@@ -182,9 +192,10 @@ class _Layout:
             if name in usual or not export.columns or self._mapped(name)
         }
         for name, headers in export.columns.items():
-            found = (_positions(header, keys) for header in headers)
-            if not self._mapped(name) and (positions := next(filter(None, found), None)):
-                claims[name] = [(OWN_NAME, at) for at in positions]
+            found = [at for header in headers if (at := _positions(header, keys))]
+            if found and not self._mapped(name):
+                ranked = enumerate(found if name in _FALLING_BACK else found[:1], OWN_NAME)
+                claims[name] = [(rank, at) for rank, positions in ranked for at in positions]
         self.claims = claims
 
     def _mapped(self, column: str) -> bool:
@@ -223,7 +234,7 @@ class _Layout:
             return ["publication_id"] if needed and "publication_id" not in found else []
         if self.kind is None or self.kind == "export":
             return []
-        if self.kind == "researchers" and not self.sheet.needs_ids and found & {*_STAND_IN_KEYS}:
+        if self.kind == "researchers" and not self.sheet.needs_ids and found & {*STAND_IN_KEYS}:
             return []
         if self.kind in ("scores", "filed") and "doi" in found:
             found.add("publication_id")
@@ -245,39 +256,6 @@ class _Layout:
         return refused(self.place, "missing_column", column=column, headers=self.named)
 
 
-def _table_kind(columns: Collection[str], name: str) -> TableName | None:
-    """Go by the name, unless the rows pair researchers with publications, or there is none."""
-    found, suggested = set(columns), table_suggested(name)
-    of_people = not found.isdisjoint(RESEARCHER_COLUMNS)
-    of_products = found.intersection(PUBLICATION_COLUMNS)
-    if suggested and suggested in OFFICE_TABLES:
-        if table_named(name) or found.issuperset(SCHEMAS[suggested].required):
-            return suggested
-        suggested = None
-    if found >= {"publication_id", "decision"} and not of_products - {"title", "year", "doi"}:
-        return "decisions"
-    if found.issuperset(LINK) and suggested not in ("authorships", "scores"):
-        return "flat" if of_people or of_products or suggested == "flat" else "authorships"
-    if suggested:
-        return suggested
-    has_id = not found.isdisjoint(("id", "researcher_id"))
-    named = not found.isdisjoint(_STAND_IN_KEYS)
-    signs: Mapping[TableName, bool] = {
-        "matches": found.issuperset(SCHEMAS["matches"].required),
-        "committees": found >= {"committee", "researcher_id"},
-        "means": "mean" in found and not has_id and not found.isdisjoint(("sector", "area")),
-        "researchers": "publication_id" not in found
-        and ((of_people and has_id) or (named and len(found) > 1))
-        and of_products <= (_ALSO_OF_PEOPLE if found & {"surname", "fte"} else set()),
-        "publications": bool(of_products)
-        and found.isdisjoint(("researcher_id", *NAME_COLUMNS))
-        and not found.isdisjoint(("id", "publication_id")),
-        "scores": found >= {"doi", "score"} and found.isdisjoint(("id", *LINK)),
-        "flat": "researcher_id" in found and bool(of_products),  # its missing id is then named
-    }
-    return next((kind for kind, fits in signs.items() if fits), None)
-
-
 def _positions(header: str, keys: Sequence[str]) -> list[int]:
     wanted = header_key(header)
     if header.endswith("*"):
@@ -285,11 +263,13 @@ def _positions(header: str, keys: Sequence[str]) -> list[int]:
     return [at for at, key in enumerate(keys) if key == wanted]
 
 
-def _coalesced(columns: Sequence[TextColumn], name: str, export: ExportFormat) -> TextColumn:
-    """DSpace spreads a field over a column for each language."""
-    if len(columns) == 1:
-        return columns[0]
-    rows = ([*filter(str.strip, row)] for row in zip(*(it.cells for it in columns), strict=True))
-    if name == "authors":
-        return TextColumn(columns[0].header, [(export.separator or ";").join(row) for row in rows])
-    return TextColumn(columns[0].header, [row[0] if row else "" for row in rows])
+def _coalesced(claims: Sequence[Claim], name: str, export: ExportFormat) -> TextColumn:
+    """Each row's best cell. Authors are joined, as DSpace has a column for each language."""
+    if len(claims) == 1:
+        return claims[0].column
+    cells = []
+    for row in zip(*(claim.column.cells for claim in claims), strict=True):
+        filled = [(it.rank, cell) for it, cell in zip(claims, row, strict=True) if cell.strip()]
+        best = [cell for rank, cell in filled if rank == filled[0][0]]
+        cells.append((export.separator or ";").join(best if name == "authors" else best[:1]))
+    return TextColumn(claims[0].column.header, cells)

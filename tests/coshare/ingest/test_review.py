@@ -87,6 +87,15 @@ def test_verdicts_outlive_imports_even_with_match_names(store, mirror):
     assert not review.proposals(store.snapshot())
 
 
+def test_a_second_source_does_not_credit_the_namesake_of_a_known_author():
+    staff = save("staff.csv", "id,name,scopus_id\nR2,BETANI ANNA,22\nR3,BETANI ANNA,\n")
+    scopus = save(
+        "s.csv", 'EID,Author full names,Title,DOI,score\nE1,"Betani, Anna (22)",T,10.1/a,1'
+    )
+    wos = save("w.csv", 'UT,AF,TI,DI\nWOS:1,"Betani, Anna",T,10.1/a\n')
+    assert understood(staff, scopus, wos, match_names=True).authorships == {("R2", "E1")}
+
+
 def test_an_accepted_name_is_reopened_when_a_namesake_joins_the_staff(store):
     load_export(store, match_names=True)
     newcomer = save("new.csv", "id,name\nR5,ALFANI MARIO\n")

@@ -1,0 +1,95 @@
+"""Tell which stored researcher is meant by a name or an author id."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+
+from coshare.graph_store.model import Researcher
+from coshare.ingest.columns import AUTHOR_ID_COLUMNS
+from coshare.ingest.matching.by_id import as_author_id, id_owners
+from coshare.ingest.matching.names import plain_words
+from coshare.ingest.merging.draft import Draft
+from coshare.ingest.records.rows import Record, split_ids
+from coshare.text import spelling
+
+
+def find_stored(draft: Draft) -> None:
+    """Somebody whom a list knows only by a name or an author id may be stored under an id.
+
+    An author id goes before a name as it is written, and that before its words in any order.
+    """
+    new = draft.records.without_ids - draft.researchers.keys()
+    delivered = {key: draft.records.researchers[key] for key in sorted(new)}
+    for forms_of in (_author_ids, _name, _name_words) if new else ():
+        taken = {*draft.records.researchers, *draft.staff_ids.values()}
+        stored = _indexed(
+            (it for key, it in draft.researchers.items() if key not in taken), forms_of
+        )
+        claimants = defaultdict(list)
+        for key, (place, values) in list(delivered.items()):
+            person = Researcher(key, **values)
+            found = {it.id: it for form in forms_of(person) for it in stored.get(form, ())}
+            ids = sorted(it.id for it in found.values() if not _have_other_ids(person, it))
+            if len(ids) > 1:
+                draft.findings.problem(place, "several_stored", name=key, ids=ids)
+                del delivered[key]
+            elif ids:
+                claimants[ids[0]].append(key)
+        for stored_id, (key, *rivals) in claimants.items():
+            if not rivals:
+                draft.staff_ids[key] = stored_id
+                del delivered[key]
+
+
+def _author_ids(person: Researcher) -> set[str]:
+    return {key for scheme in AUTHOR_ID_COLUMNS for key in split_ids(getattr(person, scheme))}
+
+
+def _name(person: Researcher) -> set[str]:
+    return {spelling(person.name)} if person.name else set()
+
+
+def _name_words(person: Researcher) -> set[str]:
+    return {" ".join(sorted(plain_words(person.name or "")))} - {""}
+
+
+def _indexed(
+    people: Iterable[Researcher], forms_of: Callable[[Researcher], set[str]]
+) -> dict[str, list[Researcher]]:
+    index = defaultdict(list)
+    for person in people:
+        for form in forms_of(person):
+            index[form].append(person)
+    return index
+
+
+def _have_other_ids(one: Researcher, other: Researcher) -> bool:
+    """Whether they share no author id, though both have one of some scheme."""
+    both = any(getattr(one, scheme) and getattr(other, scheme) for scheme in AUTHOR_ID_COLUMNS)
+    return both and _author_ids(one).isdisjoint(_author_ids(other))
+
+
+def note_namesakes(draft: Draft, staff: Mapping[str, Record]) -> None:
+    """Where either list had no ids, a new id under a stored name may count one person twice."""
+    stored = draft.base.researchers
+    new = [draft.researchers[key] for key in sorted(staff.keys() - stored.keys())]
+    by_name = _indexed(stored.values() if new else (), _name_words)
+    pairs = {
+        person.id: other.id
+        for person in new
+        for words in _name_words(person)
+        for other in by_name.get(words, ())
+        if person.id in draft.records.without_ids or other.id in (other.name, *_author_ids(other))
+    }
+    if pairs:
+        draft.findings.note("", "namesakes_added", count=len(pairs), pair=min(pairs.items()))
+
+
+def find_cited_by_author_id(draft: Draft) -> None:
+    """A table of authorships may give an author id, or its URL, in place of a person's own."""
+    cited = {person for person, _ in draft.records.authorships}
+    unknown = cited - draft.researchers.keys() - draft.staff_ids.keys()
+    owners = id_owners(draft.researchers.values()) if unknown and draft.whole else {}
+    for key in unknown if owners else ():
+        for scheme in AUTHOR_ID_COLUMNS:
+            if len(people := owners.get((scheme, as_author_id(scheme, key) or ""), [])) == 1:
+                draft.staff_ids[key] = people[0]

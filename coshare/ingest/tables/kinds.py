@@ -1,0 +1,69 @@
+"""Which of our tables a sheet holds, from its name and the columns that its headers claim."""
+
+from collections.abc import Collection, Mapping
+
+from coshare.ingest.columns import (
+    AUTHOR_ID_COLUMNS,
+    LINK,
+    NAME_COLUMNS,
+    OFFICE_TABLES,
+    PUBLICATION_COLUMNS,
+    RESEARCHER_COLUMNS,
+    SCHEMAS,
+    TableName,
+)
+from coshare.ingest.formats import ExportFormat
+from coshare.ingest.vocabulary import table_named, table_suggested
+
+STAND_IN_KEYS = (*AUTHOR_ID_COLUMNS, *NAME_COLUMNS)
+"""What a staff list without ids may know its people by."""
+_ALSO_OF_PEOPLE = {"title", "score", "type", "year", "eligible"}
+"""A staff list has titles and grades too."""
+
+
+def table_kind(columns: Collection[str], name: str) -> TableName | None:
+    """Go by the name, unless the rows pair researchers with publications, or there is none."""
+    found, suggested = set(columns), table_suggested(name)
+    of_people = not found.isdisjoint(RESEARCHER_COLUMNS)
+    of_products = found.intersection(PUBLICATION_COLUMNS)
+    if suggested and suggested in OFFICE_TABLES:
+        if table_named(name) or found.issuperset(SCHEMAS[suggested].required):
+            return suggested
+        suggested = None
+    if found >= {"publication_id", "decision"} and not of_products - {"title", "year", "doi"}:
+        return "decisions"
+    if found.issuperset(LINK) and suggested not in ("authorships", "scores"):
+        return "flat" if of_people or of_products or suggested == "flat" else "authorships"
+    if suggested:
+        return suggested
+    has_id = not found.isdisjoint(("id", "researcher_id"))
+    named = not found.isdisjoint(STAND_IN_KEYS)
+    signs: Mapping[TableName, bool] = {
+        "matches": found.issuperset(SCHEMAS["matches"].required),
+        "committees": found >= {"committee", "researcher_id"},
+        "means": "mean" in found and not has_id and not found.isdisjoint(("sector", "area")),
+        "researchers": "publication_id" not in found
+        and ((of_people and has_id) or (named and len(found) > 1))
+        and of_products <= (_ALSO_OF_PEOPLE if found & {"surname", "fte"} else set()),
+        "publications": bool(of_products)
+        and found.isdisjoint(("researcher_id", *NAME_COLUMNS))
+        and not found.isdisjoint(("id", "publication_id")),
+        "scores": found >= {"doi", "score"} and found.isdisjoint(("id", *LINK)),
+        "flat": "researcher_id" in found and bool(of_products),  # its missing id is then named
+    }
+    return next((kind for kind, fits in signs.items() if fits), None)
+
+
+def only_borrows_from(export: ExportFormat, columns: Collection[str], name: str) -> bool:
+    """Whether a sheet is one of our tables, into which an office has pasted an export's columns."""
+    found, suggested = set(columns), table_suggested(name)
+    if suggested and suggested in OFFICE_TABLES:
+        given = found | ({"publication_id"} if found & {"id", "doi"} else set())
+        return given.issuperset(SCHEMAS[suggested].required)
+    if "score" not in found or "author_ids" in export.columns:
+        return False
+    if suggested == "scores":
+        keyed = not found.isdisjoint(("id", "publication_id", "doi"))
+        return keyed and (table_named(name) is not None or not export.columns)
+    other_id = "id" in found and "id" not in export.columns.get("publication_id", ("id",))
+    return table_named(name) == "publications" and other_id
