@@ -20,12 +20,10 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 ALGORITHM_1 = "Algorithm 1"
 SHAPIQ: dict[str, dict[str, object]] = {
     "PermutationSamplingSV": {},
-    "SVARM": {"pairing_trick": True},
-    "KernelSHAP": {"pairing_trick": True},
     "LeverageSHAP": {},
     "RegressionMSR": {"index": "SV"},
 }
-"""Its estimators, with their options."""
+"""Its plain sampler, and its strongest regression estimators, with their options."""
 
 
 class Problem(NamedTuple):
