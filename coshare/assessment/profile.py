@@ -8,7 +8,7 @@ from typing import Any
 
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.settings import rules_from_record, rules_record
+from coshare.assessment.settings import rules_from_record, rules_record, was_built_in
 from coshare.errors import InputError
 from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
@@ -41,7 +41,7 @@ def stored_profile(store: Store) -> Profile:
     profile = profile_of(store.snapshot(OFFICE_ONLY).office)
     if profile.rules is None and (run := current_run(store.runs())):
         record = run.settings["rules"]
-        rules = _decode(record["name"] if _was_built_in(record) else record)
+        rules = _decode(record["name"] if was_built_in(record) else record)
         return replace(profile, rules=rules)
     return profile
 
@@ -70,7 +70,11 @@ def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
     for grade in dataset.office.grades:
         if item := publications.get(grade.publication_id):
             publications[item.id] = replace(
-                item, score=grade.score, merit_class=grade.merit_class, score_estimated=False
+                item,
+                score=grade.score,
+                merit_class=grade.merit_class,
+                score_estimated=False,
+                score_missing=False,
             )
     classed = [(item, item.merit_class) for item in publications.values() if item.merit_class]
     counts = Counter(name for _, name in classed)
@@ -138,16 +142,3 @@ def _encode(rules: Rules) -> str | dict[str, Any]:
 
 def _decode(stored: str | dict[str, Any]) -> Rules:
     return load_rules(stored) if isinstance(stored, str) else rules_from_record(stored)
-
-
-def _was_built_in(record: dict[str, Any]) -> bool:
-    """Whether a run's rules are a built-in set, less what later releases have added to it."""
-    if record["name"] not in built_in():
-        return False
-    return _is_within(record, rules_record(load_rules(record["name"])))
-
-
-def _is_within(part: object, whole: object) -> bool:
-    if isinstance(part, dict) and isinstance(whole, dict):
-        return all(key in whole and _is_within(value, whole[key]) for key, value in part.items())
-    return part == whole

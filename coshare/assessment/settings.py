@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter
 
+from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Dataset
 
@@ -33,6 +34,19 @@ class Settings:
         """The form that a run's history keeps."""
         return asdict(self) | {"rules": rules_record(self.rules)}
 
+    def agree_with(self, record: Mapping[str, Any]) -> bool:
+        """Whether a run with that record is what these settings give on the same data.
+
+        What the built-in rules have gained since release 1.0 needs columns that its data lacks,
+        except that the REF lets every unit file a product.
+        """
+        recorded = self.from_record(record)
+        if "sharing" not in record["rules"] and was_built_in(record["rules"]):
+            today = load_rules(recorded.rules.name)
+            if today.sharing is None or today.sharing.max_authors is not None:
+                recorded = replace(recorded, rules=today)
+        return recorded == self
+
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:
         return cls(**{**record, "rules": rules_from_record(record["rules"])})
@@ -44,3 +58,16 @@ def rules_record(rules: Rules) -> dict[str, Any]:
 
 def rules_from_record(record: Mapping[str, Any]) -> Rules:
     return TypeAdapter(Rules).validate_python(record)
+
+
+def was_built_in(record: Mapping[str, Any]) -> bool:
+    """Whether a run's rules are a built-in set, less what later releases have added to it."""
+    if record["name"] not in built_in():
+        return False
+    return _is_within(record, rules_record(load_rules(record["name"])))
+
+
+def _is_within(part: object, whole: object) -> bool:
+    if isinstance(part, dict) and isinstance(whole, dict):
+        return all(key in whole and _is_within(value, whole[key]) for key, value in part.items())
+    return part == whole

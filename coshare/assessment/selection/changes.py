@@ -18,6 +18,8 @@ from coshare.graph_store.selection import Submission
 from coshare.text import quoted
 
 _MOST_ROWS_LOGGED = 50
+_GRADED_FIELDS = "score", "merit_class", "score_estimated", "score_missing"
+"""What a grade overwrites. The log keeps their delivered values, in this order."""
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,7 @@ def commit(
         }
         if change.new_grade and not change.old_grade and action.publication_id in old.publications:
             item = old.publications[action.publication_id]
-            detail["delivered"] = item.score, item.merit_class, item.score_estimated
+            detail["delivered"] = [getattr(item, name) for name in _GRADED_FIELDS]
         new = logged(
             new,
             editor,
@@ -192,8 +194,7 @@ def _as_delivered(item: Publication, office: Office) -> Publication:
     """The store holds the office's grade in place of the delivered score, and the log that one."""
     for entry in entries(office):
         if entry.publication_id == item.id and "delivered" in (detail := detail_of(entry)):
-            score, merit_class, estimated = detail["delivered"]
-            return replace(item, score=score, merit_class=merit_class, score_estimated=estimated)
+            return replace(item, **dict(zip(_GRADED_FIELDS, detail["delivered"], strict=False)))
     raise InputError(
         f"The log does not hold the score that {quoted(item.id)} was delivered with. "
         "Give it that score as its grade."

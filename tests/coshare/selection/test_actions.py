@@ -11,7 +11,7 @@ from coshare.assessment.selection import standing_selection
 from coshare.assessment.selection.actions import can_undo, decide, grade, lift, swap, undo
 from coshare.assessment.selection.conflicts import ConflictError
 from coshare.errors import InputError
-from coshare.graph_store.model import Researcher
+from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Decision
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute
@@ -88,6 +88,15 @@ def test_a_grade_stands_until_it_is_taken_back(office):
     assert office.snapshot().publications["T"].score == 1
     grade(office, RULES, ANNA, "T", None)
     assert office.snapshot().publications == university(PAPERS).publications
+
+
+def test_a_grade_of_zero_is_a_score_until_it_is_undone(embedded):
+    blank = Publication("T", 0.0, score_missing=True)
+    embedded.update(lambda old: replace(old, publications={**old.publications, "T": blank}))
+    grade(embedded, RULES, ANNA, "T", 0)
+    assert not embedded.snapshot().publications["T"].unscored
+    undo(embedded, RULES, ANNA, 1)
+    assert embedded.snapshot().publications["T"] == blank
 
 
 def test_a_decision_replaces_its_opposite_and_an_undo_brings_that_back(embedded):
