@@ -25,7 +25,7 @@ def why_stale(run: Run | None, input_fingerprint: str, settings: Settings | None
         return "nothing has been computed yet"
     if run.input_fingerprint != input_fingerprint:
         return f"the data has changed since run {run.id}"
-    if settings is not None and Settings.from_record(run.settings) != settings:
+    if settings is not None and not settings.agree_with(run.settings):
         return f"the settings differ from those of run {run.id}"
     return None
 

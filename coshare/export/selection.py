@@ -126,10 +126,12 @@ def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> Table:
         (
             *(key, name, score, weight, *_person(dataset, name), *_product(dataset, key)),
             dataset.publications[key].score_estimated,
+            dataset.publications[key].unscored,
         )
         for key, name, score, weight in sorted(submissions)
     ]
-    types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | {"score_estimated": "bool"}
+    caveats = {"score_estimated": "bool", "unscored": "bool"}
+    types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | caveats
     return Table(types, rows)
 
 

@@ -375,3 +375,4 @@ def test_a_chart_and_a_notebook_say_when_scores_are_estimates(exact):
             presenter.departments(),
         )
         assert {"estimated from citations" in one for one in shown} == {results is not exact}
+        assert explanation.record()["scores_estimated"] == (results is not exact)
