@@ -103,17 +103,18 @@ def _curves(bench: Bench, game: Game, truth: Floats) -> Iterator[tuple[str, Curv
         found = _ask_peer(bench, game, estimator, PERMUTATIONS)
         yield name, found if isinstance(found, str) else [(s, error(x)) for s, x in found]
 
-    counts = 1, 2000, 8000, 32_000  # here and below, the first only loads the compiled code
+    counts = 1, 2000, 8000, 32_000  # the first only loads the compiled code
     drawn = [_timed(partial(draw, game, truth, (0,), count)) for count in counts][1:]
     yield "Algorithm 1, compiled", [(s, error(x.sums.mean / UNITS)) for s, x in drawn]
 
     plan, solved = Plan(accuracy=Accuracy(tolerance=0.001 * UNITS)), []
-    for limit in (3, *SECONDS):
+    solve(game, plan)  # compiles or loads all the code that a timed run can need
+    for limit in SECONDS:
         runner = TaskRunner(clock=time.process_time, deadline=time.process_time() + limit)
         seconds, solution = _timed(partial(solve, game, plan, runner))
         solved.append((seconds, solution.intervals))
-    yield "coshare", [(s, error(x.estimate / UNITS)) for s, x in solved[1:]]
-    yield PROVEN, [(s, float((x.upper - x.lower).max()) / UNITS) for s, x in solved[1:]]
+    yield "coshare", [(s, error(x.estimate / UNITS)) for s, x in solved]
+    yield PROVEN, [(s, float((x.upper - x.lower).max()) / UNITS) for s, x in solved]
 
 
 def _plot(curves: Mapping[str, Curve], name: str, path: Path) -> None:
