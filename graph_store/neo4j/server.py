@@ -28,11 +28,11 @@ TRANSACTION_SECONDS = 900
 READING_ATTEMPTS = 20
 
 _TAKE_LOCK = "MATCH (lock:CoshareLock {name: $name}) SET lock.revision = coalesce(lock.revision, 0)"
-_READ_ONLY = (
-    exceptions.Forbidden,
-    exceptions.ForbiddenOnReadOnlyDatabase,
-    exceptions.NotALeader,
-    exceptions.SessionExpired,  # a routing table without a writer
+_WRITE_REFUSALS = (
+    "Security.Forbidden",
+    "General.ForbiddenOnReadOnlyDatabase",
+    "General.WriteOnReadOnlyAccessDatabase",
+    "Cluster.NotALeader",
 )
 _SCHEMES = {f"{base}{tls}" for base in ("bolt", "neo4j") for tls in ("", "+s", "+ssc")}
 
@@ -135,7 +135,11 @@ class Server:
                 with session.begin_transaction() as tx:
                     tx.run(_TAKE_LOCK, name="applicants").consume()
                     tx.rollback()
-            except _READ_ONLY:
+            except exceptions.SessionExpired:  # the routing table has no writer
+                return False
+            except exceptions.Neo4jError as error:
+                if not error.code.endswith(_WRITE_REFUSALS):
+                    raise
                 return False
         return True
 
@@ -162,7 +166,7 @@ class Server:
             return f"{where} wants a new password for {self._username!r}: set one in its own shell"
         if code.endswith("DatabaseNotFound"):
             return f"{where} has no database {self._database!r}: check NEO4J_DATABASE"
-        if isinstance(error, exceptions.Forbidden | exceptions.ForbiddenOnReadOnlyDatabase):
+        if code.endswith(_WRITE_REFUSALS):
             return f"{where} does not let {self._username!r} write: use another account or database"
         if "Memory" in code:
             return f"{where} has too little memory for this: raise server.memory.heap.max_size"

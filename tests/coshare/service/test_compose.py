@@ -104,7 +104,7 @@ def test_dask_accepts_the_arguments_of_its_containers(name):
 def test_the_image_runs_as_no_root_and_gets_all_that_the_wheel_needs():
     assert int(last("USER")) > 0
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    needs = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+    needs = project["tool"]["hatch"]["build"]["targets"]["wheel"]["only-include"]
     lines = (ROOT / ".dockerignore").read_text().splitlines()
     let_in = {Path(line[1:]).name for line in lines if line.startswith("!")}
     assert let_in == {*needs, "pyproject.toml", "README.md", "LICENSE"}
