@@ -2,7 +2,8 @@
 
 Those of format 1 hold `UNIVERSITY` and three runs: the sample results of run 1, a real run, and a
 failure. Those in `release_1` were written by the commands of release 1.0: a run under its default
-rules, and then, with one more publication, a run under `vqr-2020-2024`.
+rules, and then, with one more publication, a run under `vqr-2020-2024`. Those of
+format 2 hold a campaign with a row in each of the office's tables, and two runs.
 """
 
 import shutil
@@ -34,6 +35,13 @@ from tests.support.commands import invoke
 
 # The chain r1, r2, r3 shares 2 x 0.7 equally, and r1 and r2 halve the 0.3 by which p1 is better.
 VALUES = {"r1": 1.4 / 3 + 0.15, "r2": 1.4 / 3 + 0.15, "r3": 1.4 / 3, "r4": 0.4, "r5": 0.0}
+
+FORMAT_2_TABLES = (
+    *("preferences", "decisions", "filed", "means", "grades"),
+    *("matches", "held", "log", "links", "settings"),
+)
+TOTALS = [(4.4, 4.2), (3.8, 3.8)]
+"""Of the runs of format 2, newest first: the best total, and that of the selection."""
 
 
 class Frozen:
@@ -156,6 +164,22 @@ def test_an_owners_property_under_a_new_columns_name_stops_the_migration(neo4j_l
         assert store.snapshot() == UNIVERSITY
         with pytest.raises(StoreInputError, match=r"your own property type.*rename it"):
             load(store, replace(UNIVERSITY, seats=frozenset()))
+
+
+def test_a_store_of_format_2_opens_whole_and_goes_on(frozen):
+    frozen.restore("format_2")
+    with open_store(frozen.location, create=False) as store:
+        data, current = store.snapshot(), store.results()
+        assert fingerprint(data) == current.run.input_fingerprint
+        assert [name for name in FORMAT_2_TABLES if not getattr(data.office, name)] == []
+        assert (data.researchers["C"].quota, data.publications["P1"].merit_class) == (1.5, "A")
+        assert [(entry.total, entry.submitted_total) for entry in store.runs()] == TOTALS
+        assert store.selection() == current.selection
+        assert store.results(store.runs()[1].id).advice.decisions == ()
+    assert "Run 0003" in invoke("compute", "--full", "--store", frozen.location)
+    with open_store(frozen.location) as store:
+        assert store.results().researchers.keys() == current.researchers.keys()
+        assert (store.runs()[0].total, store.runs()[0].submitted_total) == TOTALS[0]
 
 
 def test_a_newer_format_is_refused_by_name(frozen):
