@@ -97,7 +97,7 @@ class DecisionCost:
     status: Literal["applied", "gone", "suspended"]
     """Gone: its product, person or authorship is not in the data. Suspended: it cannot hold."""
     cost: float | None = None
-    """What lifting this decision alone would add to the selection's score. None if a pin needs it."""
+    """What lifting this decision alone would add to the score. None if a pin needs it."""
     conflict: Conflict | None = None
     """Why it is suspended."""
 
