@@ -45,10 +45,7 @@ class _Table(NamedTuple):
 
 def _nodes(label: Label, records: Callable[[Dataset], Mapping[str, object]]) -> _Table:
     row = attrgetter(*label.inputs)
-    columns = {
-        name: as_text(f"node.{name}") if kind is str else f"node.{name}"
-        for name, kind in label.inputs.items()
-    }
+    columns = {name: f"node.{name}" for name in label.inputs} | {"id": as_text("node.id")}
     if label is PUBLICATION:
         columns["score_estimated"] = "coalesce(node.score_estimated, false)"
     return _Table(
@@ -61,9 +58,9 @@ def _nodes(label: Label, records: Callable[[Dataset], Mapping[str, object]]) -> 
 
 
 def _links(link: Relationship, rows: Callable[[Dataset], Rows]) -> _Table:
-    pattern = f"""(node:Researcher)-[:{link.name}]->(other:{link.end.name})
-                  WHERE {is_record("node", RESEARCHER)} AND {is_record("other", link.end)}"""
-    columns = {"id": as_text("node.id"), "target": as_text(f"other.{link.end.key}")}
+    """Whether the two ends are records at all is for their own tables to say."""
+    pattern = f"(node:Researcher)-[:{link.name}]->(other:{link.end.name}) WHERE node.id IS NOT NULL"
+    columns = {"id": "toStringOrNull(node.id)", "target": f"toStringOrNull(other.{link.end.key})"}
     return _Table(link.name, RESEARCHER, pattern, columns, rows)
 
 

@@ -1,6 +1,6 @@
 """From `Changes` to nodes and relationships, once `clashes` has found them to be coshare's own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,12 +34,17 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     left_departments = _leave_departments(tx, [*researchers.changed, *researchers.removed])
     _unlink(tx, SITS_ON, [(key, name) for name, key in changes.seats.removed])
     _unlink(tx, AUTHORED, changes.authorships.removed)
-    _write_nodes(tx, RESEARCHER, researchers)
-    _write_nodes(tx, PUBLICATION, changes.publications)
+    people = _write_nodes(tx, RESEARCHER, researchers)
+    items = _write_nodes(tx, PUBLICATION, changes.publications)
+    # Inside a large transaction an index look-up costs more than the relationship that it is for.
+    links = changes.authorships.added
+    people |= _element_ids(tx, RESEARCHER, {key for key, _ in links} - people.keys())
+    items |= _element_ids(tx, PUBLICATION, {key for _, key in links} - items.keys())
     for_each(
         tx,
-        changes.authorships.added,
-        f"""MATCH {_person()} MATCH {keyed("item", PUBLICATION, "row[1]")}
+        [(people[person], items[item]) for person, item in links],
+        f"""MATCH (person) WHERE elementId(person) = row[0]
+            MATCH (item) WHERE elementId(item) = row[1]
             CREATE (person)-[:AUTHORED {_OWN}]->(item)""",
     )
     present = [*researchers.added, *researchers.changed]
@@ -59,8 +64,7 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
 def unscored_as_changed(tx: Transaction, changes: Changes) -> Changes:
     """A publication that was left out for want of a score has a node: to add it is a change."""
     table = changes.publications
-    find = f"MATCH {keyed('node', PUBLICATION, 'row')} RETURN collect(row)"
-    present = set(for_each(tx, [item.id for item in table.added], find))
+    present = _element_ids(tx, PUBLICATION, [item.id for item in table.added])
     added = tuple(item for item in table.added if item.id not in present)
     changed = (*table.changed, *(item for item in table.added if item.id in present))
     return replace(changes, publications=replace(table, added=added, changed=changed))
@@ -71,18 +75,25 @@ def _person(step: str = "") -> str:
     return keyed("person", RESEARCHER, "row[0]", step)
 
 
+def _element_ids(tx: Transaction, label: Label, keys: Iterable[str]) -> dict[str, str]:
+    """By key. They hold until the transaction ends."""
+    find = f"MATCH {keyed('node', label, 'row')} RETURN collect([row, elementId(node)])"
+    return dict(for_each(tx, sorted(keys), find))
+
+
 def _find(tx: Transaction, label: Label, records: Sequence[Researcher | Publication]) -> list[str]:
-    """The element ids of these records' nodes, which hold until the transaction ends."""
-    answer = "RETURN collect(elementId(node))"
+    """The element ids of these records' nodes, also of those that have lost their key."""
     ids = [record.id for record in records]
-    found = for_each(tx, ids, f"MATCH {keyed('node', label, 'row')} {answer}")
+    found = list(_element_ids(tx, label, ids).values())
     if any(isinstance(key, Fault) for key in ids):
         keyless = f"MATCH (node:{label.name}:{OWN_NODE}) WHERE NOT {has_key('node', label)}"
-        found += value(tx, f"{keyless} {answer}")
+        found += value(tx, f"{keyless} RETURN collect(elementId(node))")
     return found
 
 
-def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> None:
+def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> dict[str, str]:
+    """Returns the element ids of the new nodes, by key."""
+
     def rows(records: Sequence[object]) -> list[list[Any]]:
         return [
             [typed(kind, getattr(record, name)) for name, kind in label.inputs.items()]
@@ -92,7 +103,9 @@ def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> N
     properties = ", ".join(f"{name}: row[{index}]" for index, name in enumerate(label.inputs))
     update = f"MATCH {keyed('node', label, 'row[0]')} SET node += {{{properties}}}"
     for_each(tx, rows(changes.changed), update)
-    for_each(tx, rows(changes.added), f"CREATE (:{label.name}:{OWN_NODE} {{{properties}}})")
+    create = f"CREATE (node:{label.name}:{OWN_NODE} {{{properties}}})"
+    answer = "RETURN collect([row[0], elementId(node)])"
+    return dict(for_each(tx, rows(changes.added), f"{create} {answer}"))
 
 
 def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> list[Any]:
