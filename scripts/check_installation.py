@@ -144,7 +144,8 @@ def _visit_desk(browser: httpx.Client) -> None:
     """Sign in, and load every page and file that the first page leads to."""
     form = browser.get("/desk")
     hidden = re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', form.text)
-    first = browser.post(form.url, data={**dict(hidden), "name": "Installation check"})
+    (action,) = re.findall(r'<form[^>]* action="([^"]+)"', form.text)
+    first = browser.post(form.url.join(action), data={**dict(hidden), "name": "Installation check"})
     links = set(re.findall(r'(?:href|src)="([^"#]+)"', first.text))
     _require(any("select" in link for link in links), f"the desk shows no steps:\n{first.text}")
     for link in sorted(link for link in links if not link.startswith("data:")):
