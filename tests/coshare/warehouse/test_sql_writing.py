@@ -114,5 +114,5 @@ def test_postgresql_to_neo4j_and_back_gives_the_values_of_the_csv_run(postgresql
             ["" if cell is None else str(cell) for cell in row]
             for row in postgresql.run(f"SELECT * FROM coshare_{name}")
         ]
-        assert found == [[*row, run_id] for row in expected]
+        assert sorted(found) == sorted([*row, run_id] for row in expected)  # SQL keeps no order
         assert found
