@@ -41,8 +41,13 @@ def create_app(service: Service) -> FastAPI:
     app.state.desk = Desk(service)
     for module in (submissions, runs, explanations, products, values, pages, monitoring, desk):
         app.include_router(module.router)
-    app.add_middleware(Guard, service.config.service, app.state.desk.sessions, _answer_failure)
-    app.add_middleware(monitoring.Timing, service.metrics.requests)
+    app.add_middleware(
+        Guard,
+        options=service.config.service,
+        sessions=app.state.desk.sessions,
+        refuse=_answer_failure,
+    )
+    app.add_middleware(monitoring.Timing, histogram=service.metrics.requests)
     _describe_access(app)
     return app
 
