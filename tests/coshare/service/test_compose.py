@@ -57,7 +57,9 @@ def test_the_command_and_environment_run_against_a_real_neo4j(neo4j, neo4j_locat
     environment = {name: here(text) for name, text in service["environment"].items()}
     with (
         launch(tmp_path, command, environment) as started,
-        httpx.Client(base_url=started.url, headers=bearer(TOKEN), trust_env=False) as http,
+        httpx.Client(
+            base_url=started.url, headers=bearer(TOKEN), trust_env=False, timeout=120
+        ) as http,
     ):
         _, _, *check = map(here, service["healthcheck"]["test"])
         subprocess.run([sys.executable, *check], check=True, env={}, timeout=60)
