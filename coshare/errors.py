@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.messages import CodedError
 
 
-class CoshareError(Exception):
+class CoshareError(CodedError):
     """The work could not be done."""
 
 
@@ -14,11 +15,11 @@ class InputError(CoshareError):
     """The input, a setting or the request is at fault. Nothing was changed."""
 
 
-class RefusalError(Exception):
+class RefusalError(CodedError):
     """The method or the rules cannot be applied to this data. The message names a remedy."""
 
 
-class WorkersError(Exception):
+class WorkersError(CodedError):
     """The workers cannot be reached, or were lost."""
 
 
@@ -28,6 +29,6 @@ def translated() -> Iterator[None]:
     try:
         yield
     except (StoreInputError, RefusalError) as error:
-        raise InputError(str(error)) from error
+        raise InputError(error.message) from error
     except (StoreError, WorkersError) as error:
-        raise CoshareError(str(error)) from error
+        raise CoshareError(error.message) from error

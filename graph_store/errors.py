@@ -1,7 +1,9 @@
 """Failures of a store. Each message is one line that names a remedy and holds no password."""
 
+from coshare.messages import CodedError
 
-class StoreError(Exception):
+
+class StoreError(CodedError):
     """The store cannot be reached, opened or written."""
 
 

@@ -2,17 +2,15 @@
 
 import math
 import tomllib
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from coshare.assessment.figures.values import exceeds, is_exact
 from coshare.errors import InputError
 from coshare.graph_store.results import Value
+from coshare.messages import catalogue, flattened
 
 Number = float | Decimal
 
@@ -32,7 +30,7 @@ class Language:
 
     def __init__(self, code: str, overrides: Path | None = None) -> None:
         self.code = code
-        self._messages = dict(built_in_messages(code))
+        self._messages = dict(catalogue(code))
         if overrides is not None:
             for area in _AREAS:
                 self._messages |= _own_messages(overrides / area / f"{code}.toml")
@@ -115,17 +113,6 @@ def currency_sign(currency: str) -> str:
     return _SIGNS.get(currency.upper(), currency)
 
 
-@cache
-def built_in_messages(code: str) -> Mapping[str, Any]:
-    """The shipped wording of one language, by dotted key."""
-    messages: dict[str, Any] = {}
-    for area in _AREAS:
-        file = files("coshare.templates") / area / f"{code}.toml"
-        if file.is_file():
-            messages |= _flattened(tomllib.loads(file.read_text(encoding="utf-8")))
-    return messages
-
-
 def _rounded(number: float, digits: int, direction: str) -> Decimal:
     # The last digits are noise, or a bound's allowance for it: 0.1 + 0.7 is not below 0.8.
     return Decimal(f"{number:.7f}").quantize(Decimal(10) ** -digits, direction)
@@ -133,17 +120,8 @@ def _rounded(number: float, digits: int, direction: str) -> Decimal:
 
 def _own_messages(path: Path) -> dict[str, Any]:
     try:
-        return _flattened(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        return flattened(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except FileNotFoundError:
         return {}
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path} as TOML in UTF-8: {error}. Correct it.") from error
-
-
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, item in table.items():
-        flat |= (
-            _flattened(item, f"{prefix}{key}.") if isinstance(item, dict) else {prefix + key: item}
-        )
-    return flat

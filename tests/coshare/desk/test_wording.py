@@ -5,7 +5,7 @@ from typing import get_args
 from coshare.assessment.rules import built_in
 from coshare.graph_store.selection import BrokenRule
 from coshare.ingest.wording import catalogue
-from coshare.reports.language import built_in_messages
+from coshare.messages import catalogue as built_in_messages
 
 
 def fields(language):

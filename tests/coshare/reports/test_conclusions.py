@@ -12,7 +12,7 @@ from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.results import Value
 from coshare.graph_store.selection import ConflictCode, NoteCode, Reason
-from coshare.reports.language import built_in_messages
+from coshare.messages import catalogue
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, page_of, section, text
@@ -139,4 +139,4 @@ def test_no_sentence_runs_into_the_next_or_keeps_a_gap(rules, lang):
 def test_every_code_of_the_selection_has_its_words(lang):
     codes = {"reason": Reason, "conflict": ConflictCode, "note": NoteCode}
     keys = {f"{table}.{code}" for table, kind in codes.items() for code in get_args(kind)}
-    assert keys <= built_in_messages(lang).keys()
+    assert keys <= catalogue(lang).keys()
