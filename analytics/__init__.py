@@ -16,6 +16,16 @@ Start at `solver.solve`, which chooses among the rest. In the order of its work:
 loops, runs the tasks and carries work to the next run. Beside the solver, `filing/` chooses what
 to submit, and `interactions/` splits one agent's value among the others.
 
+Words used throughout:
+
+    part         a set of agents that pruning leaves to be solved together, apart from the rest
+    layer        the game on the goods worth at least some value, all counted alike
+    piece        a game that remains of a part once its layers are reduced; *open* if unsolved
+    copy         one agent in one of the open pieces that it belongs to
+    level        the rank of a good's value, from 1 for the lowest
+    marginal     what an agent adds to the worth of a coalition
+    work         running time, counted in the units of `Budget.work` and never read off a clock
+
 "The paper" is Lupia, Mendicelli, Ribichini, Scarcello and Schaerf, "Computing the
 Shapley Value in Allocation Problems". docs/method.md and docs/sampling.md prove what goes
 beyond it.

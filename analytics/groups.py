@@ -22,7 +22,7 @@ def membership(groups: Sequence[Indices], agents: int) -> csr_array:
 def group_intervals(
     members: csr_array, agents: Intervals, surveys: Sequence[Survey], accuracy: Accuracy
 ) -> Intervals:
-    """Each group's estimate is the sum of its members'. Its errors add up over the open parts."""
+    """Each group's intervals, around the sum of its members' estimates. Errors add up by part."""
     estimate = members @ agents.estimate
     errors, variance = np.zeros((4, estimate.size)), np.zeros(estimate.size)
     for survey in surveys:
@@ -66,9 +66,10 @@ def _errors_within(survey: Survey, found: Intervals) -> tuple[Floats, Floats]:
 def add_up(
     values: Floats, component: Indices, members: Indices, limits: tuple[float, float]
 ) -> tuple[float, float, float, float, float]:
-    """A coalition's estimate, lower, upper, ci_lower and ci_upper, from those five rows.
+    """A coalition's estimate, lower, upper, ci_lower and ci_upper, from its members'.
 
-    This serves a coalition that was not named to the solver, and so has no tally of its own.
+    `values` has those five as rows, with a column for each agent. This serves a coalition that
+    was not named to the solver, and so has no tally of its own.
 
     The estimates of a component add up to its exact total. So the members are off by
     no more than they can be, and no more than the rest of their components can be the

@@ -14,12 +14,15 @@ from coshare.analytics.unsolved import UnsolvedPart
 
 EXACT, BOUNDED, SAMPLED = range(3)
 ROUNDING = 1e-12
-"""Bounds move outward by this part of what was added up: more than the additions can lose."""
+"""The relative margin by which bounds move outward: more than floating-point sums can lose."""
 
 
 @dataclass(frozen=True)
 class Intervals:
-    """By agent, lower <= ci_lower <= estimate <= ci_upper <= upper. The outer two are proven."""
+    """For each agent or group: an estimate, in a confidence interval, in a proven interval.
+
+    That is, lower <= ci_lower <= estimate <= ci_upper <= upper.
+    """
 
     estimate: Floats
     lower: Floats
@@ -27,10 +30,11 @@ class Intervals:
     ci_lower: Floats
     ci_upper: Floats
     kind: NDArray[np.int8]
-    """EXACT; BOUNDED if samples add nothing to the proven interval; or SAMPLED."""
+    """How the value is known: EXACT, BOUNDED (samples add nothing to the proof) or SAMPLED."""
     accurate: Mask
+    """Whether the estimate is within the error allowed of both ends of its confidence interval."""
     std_error: Floats
-    """Of the samples, but at most `uniform_error`, which is all that is known without any."""
+    """The estimate's standard error. At most `uniform_error`, which it is without samples."""
 
     @classmethod
     def exact(cls, values: Floats) -> "Intervals":
@@ -50,15 +54,15 @@ class Intervals:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What has been found out about a part."""
+    """The proven bounds and the sampled estimates of one part, from which to `conclude`."""
 
     lower: Floats
     upper: Floats
-    """Of each agent in each of its pieces. Where the two are equal, the value is exact."""
+    """The proven bounds of each agent in each of its pieces. They are equal for an exact value."""
     estimates: Sequence[Estimate] = ()
-    """Of each agent's value in all the pieces. Their risks add up."""
+    """Estimates of each agent's value over all the pieces. Their risks of missing add up."""
     guess: Floats | None = None
-    """By agent, in place of the mean of the narrowest estimate."""
+    """By agent: a point estimate to use, in place of the mean of the narrowest of `estimates`."""
 
 
 def conclude(part: UnsolvedPart, evidence: Evidence, accuracy: Accuracy) -> Intervals:
@@ -108,7 +112,10 @@ def uniform_error(lower: Floats, upper: Floats) -> Floats:
 
 
 def _proven(part: UnsolvedPart, evidence: Evidence) -> tuple[Floats, Floats]:
-    """What is proven of one twin holds for all. Bounds that cross differ by rounding alone."""
+    """Each agent's proven bounds over all its pieces.
+
+    What is proven of one twin holds for all. Bounds that cross differ by rounding alone.
+    """
     lower, upper = part.twins.intersect(part.add_up(evidence.lower), part.add_up(evidence.upper))
     return np.minimum(lower, upper), upper
 

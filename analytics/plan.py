@@ -13,7 +13,10 @@ MethodName = Literal["auto", "exact", "bounds", "fpras"]
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Every estimate within max(epsilon × value, tolerance), all with probability 1 - delta."""
+    """The accuracy that a run must reach.
+
+    With probability 1 - delta, every estimate is within max(epsilon × value, tolerance).
+    """
 
     epsilon: float = 0.01
     delta: float = 0.01
@@ -26,18 +29,21 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Effort:
-    """Limits in counted work, never in seconds, so that every machine gives the same answer."""
+    """How much each step of the solver may spend.
+
+    Limits are in counted work, never in seconds, so that every machine gives the same answer.
+    """
 
     small: int = 10
-    """Games of so few agents are enumerated without looking for a better way."""
+    """The most agents of a game that is enumerated without looking for a better way."""
     exact: Budget = Budget()
-    """For the exact values of one piece, where an estimate would do."""
+    """The budget for the exact values of one piece, where an estimate would also do."""
     insisting: Budget = Budget(memory=1 << 30, work=10_000_000_000)
-    """The same, where only exact values will do."""
+    """The budget for one piece where only exact values will do, as with the method `exact`."""
     tightening: int = 1_000_000
     """Work on proven bounds, for each agent of each piece that stays open."""
     neighbours: int = 21
-    """Algorithm 2 branches on all the neighbours of an agent that has no more."""
+    """The most neighbours that an agent may have for Algorithm 2 to branch on them all."""
 
 
 @dataclass(frozen=True)

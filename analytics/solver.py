@@ -30,7 +30,7 @@ class Solution:
     steps: list[PruningStep]
     work: dict[str, int]
     groups: Intervals
-    """One entry for each group that was asked for."""
+    """The intervals of the groups that were asked for, in their order."""
 
 
 def solve(
@@ -101,7 +101,7 @@ def reduce_game(
 
 
 def _equalise(found: Intervals, twins: Twins) -> Intervals:
-    """Twins whose answers differ by floating-point rounding alone get the very same one."""
+    """Give the very same answer to twins whose answers differ by floating-point rounding alone."""
     first = twins.first[twins.number]
     alike = np.isclose(found.estimate, found.estimate[first], rtol=ROUNDING, atol=0)
     return found.at(np.where(alike, first, np.arange(first.size)))

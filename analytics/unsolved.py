@@ -18,23 +18,27 @@ from coshare.analytics.runtime.compiled import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class UnsolvedPart:
-    """An agent has a copy in each of its pieces. Arrays by copy follow the order of `joint`."""
+    """The open pieces of one part, and what is already known of their agents' values.
+
+    An agent has a *copy* in each of its pieces. Arrays by copy follow the order of `joint`.
+    """
 
     agents: Indices
-    """Their numbers in the whole game. The pieces' labels are places in this array."""
+    """The agents' numbers in the whole game. The pieces' labels are places in this array."""
     known: Floats
-    """By agent: the rest of its value, which is exact."""
+    """By agent: the share of its value that lies outside these pieces, and is exact."""
     pieces: list[Game]
 
     @classmethod
     def of(cls, pieces: Sequence[Game], known: Floats) -> "UnsolvedPart":
-        """From pieces whose labels, like the places in `known`, are numbers in the whole game."""
+        """The part made of these pieces. Their labels, like `known`, go by the whole game."""
         agents = np.unique(np.concatenate([piece.labels for piece in pieces]))
         local = [replace(piece, labels=np.searchsorted(agents, piece.labels)) for piece in pieces]
         return cls(agents, known[agents], local)
 
     @cached_property
     def joint(self) -> Game:
+        """All the pieces side by side as one game, whose agents are the copies."""
         return side_by_side(self.pieces)
 
     @cached_property
@@ -66,7 +70,7 @@ class UnsolvedPart:
         return np.clip(floor, least, most), most.copy()
 
     def group_range(self, members: csr_array) -> tuple[Floats, Floats]:
-        """The least and the most that each row's marginals add up to along any permutation."""
+        """The least and the most that each group's marginals add up to along any permutation."""
         if not self.joint.pools:
             copies = csr_array(members[:, self.joint.labels])
             groups = [copies.indices[start:end] for start, end in pairwise(copies.indptr)]

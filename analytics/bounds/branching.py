@@ -33,18 +33,23 @@ ROUNDING = 4 * float(np.finfo(np.float64).eps)
 
 
 class Search(NamedTuple):
+    """A request to bound one agent's value: whom to branch on, and when to stop."""
+
     agent: int
     threshold: float = 0.0
-    """A node whose probability times its gap is no more than this becomes a leaf."""
+    """The probability times gap at or below which a node becomes a leaf."""
     most_steps: int = 2**62
-    """After so much work, every node still open becomes a leaf."""
+    """The steps of work after which every node still open becomes a leaf."""
     adaptive: bool = True
     """Whether to branch on whoever threatens the agent most, or on `rivals` in their order."""
     rivals: Ints = np.zeros(0, np.int32)
 
 
 class Bounds(NamedTuple):
-    """Rounded outward, unless the search closed every gap: then both are the exact value."""
+    """The bounds that a search proves on its agent's value, and the steps that it took.
+
+    They are rounded outward, unless the search closed every gap: then both are the exact value.
+    """
 
     lower: float
     upper: float
@@ -52,7 +57,7 @@ class Bounds(NamedTuple):
 
 
 def bound(game: Game, searches: Sequence[Search]) -> list[Bounds]:
-    """Run searches on a game without pools.
+    """The bounds that each search proves, in a game without pools.
 
     >>> bound(Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)]), [Search(agent=0)])[0][:2]
     (2.5, 2.5)
@@ -72,9 +77,9 @@ class Leaves(NamedTuple):
     chance: Floats
     lower: Floats
     gap: Floats
-    """The marginal contribution lies between `lower` and so much more."""
+    """By leaf: how far above `lower` the agent's marginal contribution can lie."""
     before: Longs
-    """How many of the leaf's rivals come before the agent."""
+    """By leaf: how many of its rivals come before the agent."""
     decided: Lists
     """By leaf: its rivals. One who comes after the agent is written as ~rival."""
 
@@ -86,7 +91,7 @@ class Leaves(NamedTuple):
 
 
 def leaves_of(game: Game, searches: Sequence[Search]) -> list[Leaves]:
-    """Each search runs twice: to count its leaves, and to write them down."""
+    """The leaves of each search's tree. It is walked twice: to count them, and to list them."""
     explore, found = _explorer(game), []
     for search in searches:
         found.append(Leaves.empty(*explore(search, Leaves.empty(0, 0))[2:4]))
@@ -97,7 +102,7 @@ def leaves_of(game: Game, searches: Sequence[Search]) -> list[Leaves]:
 def exact_interactions(game: Game, agent: int, most_steps: int) -> Floats | None:
     """By rival: the agent's value if the rival is always present, less its value as it is.
 
-    None unless a search of so many steps closes every gap.
+    None unless a search of `most_steps` closes every gap.
 
     >>> exact_interactions(Game.of([1, 1], [6], [(0, 0), (1, 0)]), 0, 1000).tolist()
     [0.0, -3.0]
@@ -115,7 +120,7 @@ def exact_interactions(game: Game, agent: int, most_steps: int) -> Floats | None
 
 
 _Explored = tuple[float, float, int, int, int]
-"""The lower bound, the gap, and the numbers of leaves, of their decisions and of steps."""
+"""What a walk of a tree returns: lower bound, gap, and counts of leaves, decisions and steps."""
 
 
 def _explorer(game: Game) -> Callable[[Search, Leaves], _Explored]:
@@ -241,5 +246,5 @@ def _marginal(graph: Graph, matching: Matching, agent: int) -> float:
 
 @step
 def _gap(lower: float, upper: float) -> float:
-    """The same goods, added up in another order, leave no gap."""
+    """The distance between two bounds, or 0 if it is only the rounding of a reordered sum."""
     return upper - lower if upper - lower > ROUNDING * upper else 0.0

@@ -25,11 +25,11 @@ from coshare.analytics.sampling.confidence import Estimate, SampleSums, observat
 from coshare.analytics.unsolved import UnsolvedPart
 
 THRESHOLD = 0.1
-"""A tree's search stops at nodes whose probability times gap is this part of the error allowed."""
+"""The probability times gap at which a tree stops branching, as a share of the error allowed."""
 TREE_STEPS = 1_000_000
 TREES_IN_A_TASK = 8
 FEWEST_LOOKS, MOST_LOOKS = 2, 24
-"""In one observation."""
+"""The limits on how many looks one observation averages."""
 FIRST_OBSERVATIONS = 128
 MOST_BATCHES = 256
 
@@ -37,11 +37,11 @@ MOST_BATCHES = 256
 TREE_WORK = 3_000_000
 LOOK_WORK = 2000
 EDGE_WORK = 20
-"""For one permutation."""
+"""The work of one permutation, for each edge."""
 TASK_WORK = 20_000_000
 
 FORMAT = "follow-up 1"
-"""In the cache's key. It must change whenever the same search would give another tree."""
+"""The version in the cache's key. It must change whenever a search would give another tree."""
 
 
 class Planted(NamedTuple):
@@ -49,7 +49,7 @@ class Planted(NamedTuple):
 
     trees: list[Tree]
     threshold: Floats
-    """By agent."""
+    """By agent: the threshold at which its trees stopped branching."""
 
 
 class Looked(NamedTuple):
@@ -60,17 +60,23 @@ class Looked(NamedTuple):
 
 
 class _State(NamedTuple):
-    """By agent. Replaced as a whole, so that an interrupt never leaves half a batch counted."""
+    """What the follow-up has drawn so far, and the trees that it was drawn from.
+
+    It is replaced as a whole, so that an interrupt never leaves half a batch counted.
+    """
 
     batches: int
     threshold: Floats
-    """That of its tree, or 0 if it is not enrolled. Of twins only the first ever is."""
+    """By agent: its trees' threshold, or 0 if it has none. The first twin stands for all."""
     gap: Floats
+    """By agent: the width of the interval that its trees prove."""
     tallies: Tallies
 
 
 @dataclass(eq=False)
 class FollowUp:
+    """The trees and the confidence sequences of the enrolled agents of one part."""
+
     part: UnsolvedPart
     plan: Plan
     risk: float
@@ -83,7 +89,7 @@ class FollowUp:
         self._forest: Forest | None = None
         self._leader = self.part.twins.first[self.part.twins.number]
         self.work_done = 0
-        """In this run."""
+        """The work spent in this run, without that of any run that it carries on."""
 
     @property
     def enrolled(self) -> Mask:
@@ -106,7 +112,7 @@ class FollowUp:
     def next_round(
         self, found: Intervals, newcomers: Mask
     ) -> tuple[Sequence[Callable[[], Planted | Looked]], float]:
-        """Tasks for the enrolled and the newcomers, and the work that seems left for the first."""
+        """Tasks for the enrolled and the newcomers, and the work that seems to be left."""
         allowed = self.plan.accuracy.allowed(found.estimate, found.estimate)
         waiting = np.zeros(allowed.size, bool)
         waiting[self._leader[(self.enrolled | newcomers) & ~found.accurate]] = True
@@ -122,7 +128,7 @@ class FollowUp:
         return self._batches(found, waiting, allowed) if waiting.any() else ([], 0.0)
 
     def absorb(self, result: Planted | Looked) -> None:
-        """Results must come in the order of their tasks."""
+        """Count a task's result in. Results must come in the order of their tasks."""
         state = self._state
         if isinstance(result, Looked):
             tallies = state.tallies.plus(result.tallies)

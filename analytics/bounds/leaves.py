@@ -46,7 +46,7 @@ LEAF = np.dtype(
 
 
 class Tree(NamedTuple):
-    """Of one agent in one piece."""
+    """The branching tree of one agent in one piece. `owner` is the agent's label in the part."""
 
     owner: int
     piece: int
@@ -58,15 +58,16 @@ class Forest(NamedTuple):
     """The undecided leaves of some agents, in all their pieces."""
 
     leaves: NDArray[Any]
-    """By owner, and then by how early the owner arrives, so that looks can be stratified."""
+    """LEAF records, sorted by owner and then by how early it arrives, to stratify the looks."""
     rivals: Ints
     cumulative: Floats
     """By leaf: probability times gap, added up to and including it."""
     start: Longs
     """By owner: its first leaf."""
     lower: Floats
+    """By owner: the lower bound that its trees prove on its value."""
     gap: Floats
-    """By owner: L and G."""
+    """By owner: how far above `lower` its value can lie, the sum of probability times gap."""
 
     @classmethod
     def of(cls, trees: Sequence[Tree], owners: int) -> "Forest":
@@ -96,7 +97,7 @@ class Forest(NamedTuple):
 def draw_looks(
     pieces: Sequence[Game], forest: Forest, looks: Longs, seed: tuple[int, ...], count: int
 ) -> Floats:
-    """By observation and owner: the mean of so many `looks` along one permutation of each piece.
+    """By observation and owner: the mean of its `looks` along one permutation of each piece.
 
     Only the owners who have looks get a column.
     """
@@ -122,10 +123,10 @@ def draw_looks(
 
 
 class _Looks(NamedTuple):
-    """In the order in which they are taken."""
+    """The looks to take in one piece, in order, with room for the marginal that each finds."""
 
     moment: Longs
-    """The number of the permutation times (agents + 1), plus the length of the prefix."""
+    """When a look is taken: its permutation's number times (agents + 1), plus prefix length."""
     agent: Longs
     first: Longs
     last: Longs
@@ -163,7 +164,10 @@ def _look(
     rivals: Ints,
     looks: _Looks,
 ) -> None:
-    """The two matchings are one, but only what is done through the second can be undone."""
+    """Walk the permutations, and write each look's marginal into `looks`.
+
+    The two matchings share one state, but only what is done through `matching` can be undone.
+    """
     permutation = arrived = -1
     for look in range(looks.moment.size):
         if looks.moment[look] // (order.size + 1) != permutation:

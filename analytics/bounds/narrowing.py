@@ -11,7 +11,7 @@ from coshare.analytics.exact.ordering import OrderRoom, order_nodes
 from coshare.analytics.runtime.compiled import Floats, Longs, Mask, kernel, step
 
 LONGEST_STRIDE = 48
-"""Goods that are tried at once while a region grows."""
+"""The most goods that are tried at once while a region grows."""
 FEWEST_CUTS = 3
 
 # What a try costs, in the units of `Budget.work`.
@@ -20,14 +20,14 @@ AGENT_WORK = 20  # for each agent of the game
 
 
 class Closeness(NamedTuple):
-    """To the centre."""
+    """How close each agent and each good is to the agent at the centre of a region."""
 
     agents: Floats
     goods: Floats
 
 
 class Scratch(NamedTuple):
-    """With room for every variable of the largest cover."""
+    """The working arrays of `narrow`, with room for every variable of the largest cover."""
 
     ordering: OrderRoom
     harm: Floats
@@ -43,12 +43,14 @@ def narrow(
     patience: int,
     scratch: Scratch,
 ) -> tuple[int, int, int, int]:
-    """Add the `nearest` goods, and leave the cover and its order in their rooms.
+    """Keep as many of the `nearest` goods as leave the cover no wider than `width`.
 
     With `patience`, each good is kept in turn unless that makes the cover too wide, until so
     many have been passed over. That spends the width near the centre. Without, all are kept
-    and the cover is cut down, which takes far fewer tries. Returns the sizes of the cover, and
-    the work.
+    and the cover is cut down, which takes far fewer tries.
+
+    The cover is left in `kept` and its elimination order in `scratch`. Returns the numbers of its
+    agents, variables and edges, and the work.
     """
     work = _grow(kept, nearest, width, patience, scratch)
     while True:
@@ -67,7 +69,7 @@ def narrow(
 
 @step
 def _grow(kept: Relaxation, nearest: Longs, width: int, patience: int, scratch: Scratch) -> int:
-    """Try several goods at a time while they fit, and fewer after a failure. Returns the work."""
+    """Keep the goods that fit, several at a time and fewer after a failure. Returns the work."""
     for good in nearest:
         kept.goods[good] = patience == 0
     place, stride, work = 0, LONGEST_STRIDE, 0
@@ -109,7 +111,10 @@ def _weigh_harm(kept: Relaxation, closeness: Closeness, edges: int, harm: Floats
 
 @step
 def _give_up(kept: Relaxation, cut: Longs, edges: Longs, lost: Mask) -> None:
-    """An agent that is cut stays away for upper bounds, and loses its goods for lower ones."""
+    """Take the agents and goods of the `cut` variables out of the relaxation.
+
+    An agent that is cut stays away for upper bounds, and loses its goods for lower ones.
+    """
     for variable in range(lost.size):
         lost[variable] = False
     for variable in cut:

@@ -22,26 +22,27 @@ from coshare.analytics.runtime.compiled import Floats, Indices, Longs, kernel
 DAMPING = 0.8
 SWEEPS = 12
 FAINTEST = 1e-6
-"""The walk does not follow fewer walkers than this, for each good that they could go to."""
+"""The least mass that the random walk follows from an agent, for each of the agent's goods."""
 ROUNDING = 1e-9
-"""Of one good's worth: far above the error of elimination, which stays near 1e-13."""
+"""The margin of a bound, in goods: far above the error of elimination, which stays near 1e-13."""
 QUADRATURE_ERROR = 1e-4
-"""Of one good's worth, for each slot. The bounds are widened by it."""
+"""The error allowed to the quadrature, in goods for each slot. The bounds are widened by it."""
 NEVER_CUT = 1e9
 REGION_WORK = 300_000
+"""The fixed work of one region, in the units of `Budget.work`."""
 WALK_WORK = 60
-"""For each agent of the game. Both are in the units of `Budget.work`."""
+"""The work of a region's random walk, for each agent of the game."""
 
 
 class Shape(NamedTuple):
     """How to choose a region around any centre."""
 
     goods: int
-    """So many of the nearest are considered."""
+    """How many of the goods nearest to the centre are considered."""
     width: int
-    """The width to try first. Smaller ones follow while the budget is exceeded."""
+    """The elimination width to try first. Smaller ones follow while the budget is exceeded."""
     patience: int = 0
-    """So many goods may be passed over as the region grows. With 0 it is cut down instead."""
+    """How many goods may be passed over as the region grows. With 0 it is cut down instead."""
     crowding: float = 0.0
     """How strongly the goods that many want are put off: they add much to the width."""
 
@@ -49,7 +50,7 @@ class Shape(NamedTuple):
 class Region(NamedTuple):
     centre: int
     upper: bool
-    """Whether it is to give upper bounds or lower ones."""
+    """Whether the region is to give upper bounds or lower ones."""
     shape: Shape
     budget: Budget
 
@@ -61,7 +62,7 @@ class RegionBounds(NamedTuple):
 
 
 def bound_region(game: Game, region: Region) -> RegionBounds:
-    """Bounds, rounded outward, in a game without pools whose goods are worth the same.
+    """One-sided bounds on the agents of a region, rounded outward, in one layer without pools.
 
     >>> chain = Game.of([1, 1, 1], [6, 6], [(0, 0), (1, 0), (1, 1), (2, 1)])
     >>> [bound_region(chain, Region(0, upper, Shape(1, 2), Budget())).bounds[0].round(6).item()

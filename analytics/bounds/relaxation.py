@@ -16,7 +16,7 @@ from coshare.analytics.runtime.compiled import Floats, Ints, Mask, routine, step
 
 
 class Left(NamedTuple):
-    """What the reductions leave."""
+    """The agents and goods that the layer's reductions leave, and the values that they settle."""
 
     agents: Mask
     goods: Mask
@@ -33,11 +33,11 @@ class Relaxation(NamedTuple):
     upper: bool
     """Whether the goods that are not kept become private copies, or are gone."""
     agents: Mask
-    """Those who do not stay away. For lower bounds that must be everyone."""
+    """By agent: whether it is kept. For lower bounds everyone must be."""
     goods: Mask
     quota: Ints
     graph: Graph
-    """The reductions count the slots down in its quotas."""
+    """The game's graph, with quotas of its own in which the reductions count the slots down."""
     matching: Matching
     left: Left
     cover: Cover

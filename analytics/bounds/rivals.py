@@ -18,7 +18,7 @@ from coshare.analytics.runtime.compiled import Floats, as_int, step
 FADING = 0.5
 """How much less a good counts for each agent that lies between it and the one being bounded."""
 FAINTEST = 0.2
-"""Goods that count for less than this part of the leader's votes are not looked at."""
+"""The least weight of a good that is still looked at, as a share of the leading rival's votes."""
 
 # The rows of the scratch array.
 VOTES = 0  # by agent
@@ -62,7 +62,7 @@ def worst_rival(graph: Graph, few: Matching, many: Matching, agent: int, scratch
 
 @step
 def _need(graph: Graph, few: Matching, rival: int) -> float:
-    """1 for a rival that cannot fill its quota with free goods, and less the more it has."""
+    """How much a rival needs held goods: 1 if free ones cannot fill its quota, else less."""
     first, last = graph.goods_of.start[rival], graph.goods_of.start[rival + 1]
     few.counters[STEPS] += last - first
     free = 0

@@ -24,14 +24,14 @@ from coshare.analytics.unsolved import UnsolvedPart
 SEARCH, LOWER_REGION, UPPER_REGION = range(3)
 
 STEP_WORK = 2
-"""One step of a search, in the units of `Budget.work`."""
+"""The work of one step of a search, in the units of `Budget.work`."""
 FIRST_STEPS = 5000
-"""The first search tries for the exact value, which takes either very little or far too much."""
+"""The steps of a first search. It tries for the exact value: either cheap or out of reach."""
 THRESHOLD = 4e-3
-"""Of the agent's best good, divided by `GROWTH` for each level."""
+"""A search's threshold, as a share of the agent's best good. Each level divides it by GROWTH."""
 GROWTH = 4
 MOST_STEPS = 100_000_000
-"""No search takes much over a second, so a run can always stop promptly."""
+"""The steps of the longest search: about a second, so that a run can always stop promptly."""
 
 LEVELS = {
     LOWER_REGION: (
@@ -56,14 +56,17 @@ LEVELS = {
         (250, Shape(700, 10, 100, crowding=0.5)),
     ),
 }
-"""The work to expect of a region, in millions, and its shape. No shape suits every centre."""
+"""By kind and level: a region's expected work in millions, and its shape.
+
+The shapes vary, since none suits every centre.
+"""
 OVERRUN = 3
-"""A region's circuit may take so many times the work that is expected."""
+"""How many times its expected work a region's circuit may take."""
 BYTES_FOR_WORK = 12
-"""Small circuits get little memory, which the allocator reuses instead of mapping it afresh."""
+"""A circuit's memory for each unit of work. The allocator reuses small blocks without mapping."""
 FIRST_COST = (STEP_WORK * FIRST_STEPS, *(levels[0][0] * 1e6 for levels in LEVELS.values()))
 BENEFIT = np.array([[1.0], [20.0], [20.0]])
-"""A region bounds all its agents at once."""
+"""By kind: the relative benefit of a move. A region bounds all its agents at once."""
 FOCUS = 2.0
 """How strongly the widest intervals are preferred to the many that are narrower."""
 
@@ -71,21 +74,21 @@ TASK_WORK = 8_000_000
 ROUND_WORK = 100_000_000
 
 FORMAT = "proof 2"
-"""In the cache's key. It changes with the meaning of what is kept."""
+"""The version in the cache's key. It changes with the meaning of what is kept."""
 
 
 class Proof(NamedTuple):
-    """The state of the work on one part, in arrays that change in place."""
+    """The bounds proven so far on one part, and the moves made, in arrays that change in place."""
 
     lower: Floats
     upper: Floats
-    """By copy. Equal once a search has found the exact value."""
+    """By copy: the bounds on its value, which are equal once a search has found it exactly."""
     level: Longs
     """By kind and copy: the moves made so far."""
     cost: Floats
-    """The same: what the next move is expected to take. Infinite if there is none."""
+    """By kind and copy: the expected work of the next move. Infinite if there is none."""
     spent: Longs
-    """By kind."""
+    """By kind: the work spent so far."""
 
     @classmethod
     def begin(cls, part: UnsolvedPart) -> "Proof":
@@ -100,19 +103,22 @@ class Proof(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """What a task brings back."""
+    """The bounds on `copies` that a task has proven, by moves of one kind for its `targets`."""
 
     kind: int
     targets: Indices
     work: Longs
-    """By target."""
+    """By target: the work that its move took."""
     copies: Indices
     lower: Floats
     upper: Floats
 
 
 def priorities(part: UnsolvedPart, proof: Proof, accuracy: Accuracy, *, endless: bool) -> Floats:
-    """By kind and copy; 0 for no move. Unless `endless`, an accurate interval is left alone."""
+    """By kind and copy: how promising the next move is for its cost, or 0 if none is wanted.
+
+    Unless `endless`, an interval that is already accurate is left alone.
+    """
     gap = proof.upper - proof.lower
     lower, upper = (part.known + part.add_up(side) for side in (proof.lower, proof.upper))
     allowed = accuracy.allowed(lower, upper)

@@ -17,7 +17,10 @@ from coshare.analytics.runtime.compiled import Ints, Longs, kernel, routine, ste
 
 WIDEST = 14
 MOST_COST = np.iinfo(np.int16).max // (2 * WIDEST + 4)
-"""No entry exceeds the sum of its variables' costs, so two tables add without overflow."""
+"""The highest cost of a variable at which two tables still add without overflow.
+
+No entry exceeds the sum of its variables' costs.
+"""
 
 UNCAPPED = MOST_COST + 1
 """Stands for the cost of a variable that needs no capping. A higher cost caps less."""
@@ -45,13 +48,17 @@ WORK = 1
 
 
 class Circuit(NamedTuple):
-    """Variables are numbered by their turn. Factor i is agent i: absent (outcome 0) or present."""
+    """The record of an elimination: its factors, and what each pair of outcomes added up to.
+
+    Variables are numbered by their turn. Factor i is agent i: absent (outcome 0) or present.
+    """
 
     factors: NDArray[Any]
-    """Each begins where the one before ends, so the first unused one marks the free space."""
+    """FACTOR records. Each begins where the last ends, so the first unused marks free space."""
     outcome: Ints
-    """By pair of operands, as is the next."""
+    """By pair of the operands' outcomes: the outcome of the sum that it became."""
     offset: Costs
+    """By pair of the operands' outcomes: the constant that was taken out of their sum."""
     counters: Longs
 
 

@@ -16,30 +16,34 @@ LEFT_OUT = -1
 
 
 class Cover(NamedTuple):
-    """Binary variables: first the agents, then the bundles of goods that the same agents want."""
+    """A weighted vertex cover problem, with a cost for each binary variable.
+
+    The agents' variables come first, then one for each bundle of goods that the same agents want.
+    """
 
     agents: int
     cost: Longs
     edges: Longs
     """Pairs of an agent and a bundle, of which one at least must be in the cover."""
     variable_of_agent: Longs
+    """By agent: its variable, or LEFT_OUT."""
     variable_of_good: Longs
-    """Either may be LEFT_OUT."""
+    """By good: the variable of its bundle, or LEFT_OUT."""
 
     @classmethod
     def room(cls, game: Game) -> "Cover":
-        """For `fill_cover` to write in."""
+        """A blank cover for `fill_cover` to write in, large enough for the whole game."""
         agents, goods, edges = game.size, game.value.size, game.edge_good.size
         shapes = agents + goods, (edges, 2), agents, goods
         return cls(0, *(np.empty(shape, np.int64) for shape in shapes))
 
     def filled(self, agents: int, variables: int, edges: int) -> "Cover":
-        """The part of a room that `fill_cover` has written."""
+        """This cover, cut to the sizes that `fill_cover` has returned."""
         return self._replace(agents=agents, cost=self.cost[:variables], edges=self.edges[:edges])
 
 
 def as_cover(game: Game) -> Cover:
-    """Goods with the same agents are covered together, so one variable serves them all.
+    """The cover problem of a layer. Goods with the same agents share one variable.
 
     >>> as_cover(Game.of([1, 1], [1, 1], [(0, 0), (0, 1), (1, 0), (1, 1)])).cost.tolist()
     [1, 1, 2]

@@ -27,15 +27,17 @@ PAIR_WORK = 20
 
 @dataclass(frozen=True)
 class Budget:
+    """The memory and the work that one exact solution may take."""
+
     memory: int = 160 << 20
-    """Bytes: half for the circuit, half for the probabilities that pass through it."""
+    """The most bytes: half for the circuit, half for the probabilities that pass through it."""
     work: int = 500_000_000
-    """In units of about a nanosecond, counted so that every machine agrees."""
+    """The most work, in units of about a nanosecond, counted so that every machine agrees."""
 
 
 class Eliminated(NamedTuple):
     values: Floats | None
-    """None if the game is too wide for the budget."""
+    """Each agent's Shapley value, or None if the game is too wide for the budget."""
     work: int
 
 
@@ -67,7 +69,10 @@ def circuit_of(game: Game, budget: Budget) -> tuple[Circuit | None, int]:
 def cover_circuit(
     cover: Cover, order: Longs, nodes: int, budget: Budget
 ) -> tuple[Circuit | None, int]:
-    """The same for a cover and an order no wider than WIDEST, to be integrated over `nodes`."""
+    """The circuit of a cover, if it fits the budget, and the work spent either way.
+
+    `order` must be no wider than WIDEST. The work includes integrating over `nodes` points.
+    """
     if cover.cost.max() > MOST_COST:
         return None, 0
     memory, pair_work = budget.memory // 2, PAIR_WORK + nodes
@@ -88,7 +93,10 @@ def integrate(circuit: Circuit, agents: int, nodes: int, budget: Budget) -> Floa
 
 
 def outcomes(circuit: Circuit) -> int:
-    """Of all factors. `expected_marginals` takes two numbers for each outcome and column."""
+    """The number of outcomes over all factors.
+
+    `expected_marginals` takes two numbers for each outcome and column.
+    """
     return int(circuit.factors["first_outcome"][circuit.counters[FACTORS]])
 
 

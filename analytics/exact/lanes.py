@@ -106,14 +106,14 @@ def _setting(bit: int) -> Callable[[Lanes], Lanes]:
 
 
 load: Callable[[Costs, int], Lanes] = _operation(_LANES(_TABLE, types.int64), _load)
-"""The entries from a given one on. No bounds are checked, here or in `store`."""
+"""Sixteen entries of a table, from a given one on. No bounds are checked, here or in `store`."""
 store: Callable[[Costs, int, Lanes], Lanes] = _operation(
     _LANES(_TABLE, types.int64, _LANES), _store
 )
 repeat: Callable[[int], Lanes] = _operation(_LANES(types.int64), _repeat)
 differ: Callable[[Lanes, Lanes], bool] = _operation(types.boolean(_LANES, _LANES), _differ)
 digest: Callable[[Lanes], int] = _operation(types.int64(_LANES), _digest)
-"""A hash, whose upper half is well mixed."""
+"""A hash of the lanes, whose upper half is well mixed."""
 plus, times, least = map(_lanewise, (ir.IRBuilder.add, ir.IRBuilder.mul, _least))
 
 _WITH_0, _WITH_1, _WITH_2, _WITH_3 = map(_setting, range(LANE_BITS))
@@ -121,7 +121,7 @@ _WITH_0, _WITH_1, _WITH_2, _WITH_3 = map(_setting, range(LANE_BITS))
 
 @step
 def capped(lanes: Lanes, costs: Costs) -> Lanes:
-    """For each bit k of a lane's number: no more than the lane with k set, plus `costs[k]`."""
+    """Cap each lane at the one whose number also has bit k set, plus `costs[k]`, for every k."""
     lanes = least(lanes, plus(_WITH_0(lanes), repeat(costs[0])))
     lanes = least(lanes, plus(_WITH_1(lanes), repeat(costs[1])))
     lanes = least(lanes, plus(_WITH_2(lanes), repeat(costs[2])))

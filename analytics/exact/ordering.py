@@ -19,7 +19,7 @@ class Ordering(NamedTuple):
     order: Longs
     """The nodes that could be eliminated, in turn."""
     cut: Longs
-    """The others: deleted in turn so that elimination could go on, or left when it could not."""
+    """The nodes deleted in turn so that elimination could go on, or left when it could not."""
 
 
 def min_fill(nodes: int, edges: Indices, widest: int, harm: Floats | None = None) -> Ordering:
@@ -58,13 +58,14 @@ class OrderRoom(NamedTuple):
 
 class _Graph(NamedTuple):
     adjacent: Longs
-    """One row of bits a node, and two more to work in."""
+    """The adjacency matrix: one row of bits for each node, and two more to work in."""
     degree: Longs
     rating: Longs
-    """Lower is better: by the edges that eliminating the node would add, then by degree."""
+    """By node: its rank for elimination, lowest first, by the edges it would add, then degree."""
     near: Longs
-    """Room for the neighbours of a node, as is the next."""
+    """Room to list the neighbours of a node."""
     further: Longs
+    """Room to list those of another node, while `near` is in use."""
 
 
 @kernel
@@ -122,7 +123,7 @@ def _peel(graph: _Graph, degree: int, order: Longs, eliminated: int) -> int:
 
 @step
 def _first_least(ratings: Longs) -> int:
-    """In two passes, since the compiler vectorises a minimum but not its place."""
+    """The first node of least rating. The compiler vectorises a minimum, but not its place."""
     least, node = GONE, 0
     for place in range(ratings.size):
         least = min(least, ratings[place])

@@ -13,7 +13,7 @@ from scipy.special import bdtr, roots_legendre
 from coshare.analytics.runtime.compiled import Floats
 
 NODE_STEP = 16
-"""Nodes come in multiples of what the processor handles at once."""
+"""The step between the numbers of nodes that are tried: what the processor handles at once."""
 
 
 @lru_cache(maxsize=256)
@@ -24,15 +24,15 @@ def quadrature(nodes: int) -> tuple[Floats, Floats]:
 
 
 def exact_nodes(agents: int) -> int:
-    """A marginal is a polynomial of degree n - 1, which so many nodes integrate exactly."""
+    """How many nodes integrate a marginal exactly, as it is a polynomial of degree agents - 1."""
     return agents // 2 + 1
 
 
 @lru_cache(maxsize=256)
 def enough_nodes(agents: int, error: float) -> tuple[int, float]:
-    """Nodes that are off by at most `error` for each slot of an agent, and by how much they are.
+    """How many nodes keep the error for each slot of an agent within `error`, and their error.
 
-    This holds for up to so many agents, in a submodular game. There the mean marginal
+    This holds in a submodular game of up to `agents` agents. There the mean marginal
     falls as j grows, so it is a mixture of steps, and no mixture fares worse than the
     worst step.
 

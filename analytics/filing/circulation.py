@@ -30,14 +30,14 @@ class InfeasibleError(ArithmeticError):
 
 
 def arcs_between(tail: Indices, head: Indices) -> Arcs:
-    """Node 0 is the hub. A search tries each node's arcs in the order given."""
+    """The arcs from tails to heads. Node 0 is the hub. A search tries them in the given order."""
     ends = np.column_stack((tail, head)).ravel().astype(np.int64)
     start = np.concatenate(([0], np.cumsum(np.bincount(ends, minlength=1))))
     return Arcs(ends[::2].copy(), ends[1::2].copy(), start, np.argsort(ends, kind="stable") // 2)
 
 
 class Circulation:
-    """Whole-number flows and costs. Not for sharing between threads: take a `copy`.
+    """A least-cost circulation in whole numbers. Threads must not share one: take a `copy`.
 
     Two units go round, by the cheaper of two parallel arcs as far as it allows:
 

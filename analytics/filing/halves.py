@@ -20,7 +20,7 @@ _SLACK = 1e-3
 
 
 def splits(network: Network, edges: Mask) -> Mask:
-    """By good: it fills two slots, and these edges could not all be used together."""
+    """By good: whether it fills two slots, and using all these edges would split it."""
     problem = network.problem
     holders = np.bincount(network.edge_copy[edges], minlength=network.copy.size)
     pools = np.bincount(network.copy_good[holders > 0], minlength=problem.value.size)
@@ -32,7 +32,7 @@ def splits(network: Network, edges: Mask) -> Mask:
 
 
 def rejoined(network: Network, circulation: Circulation) -> Mask | None:
-    """By edge: the use of a flow within the same bounds that splits nothing, if one is found.
+    """The edges used by a flow within the same bounds that splits no good, if one is found.
 
     It settles one good after another and never goes back, so it may miss such a flow.
     """

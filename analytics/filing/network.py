@@ -20,7 +20,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Agents with slots, and the goods that each of them wants."""
+    """The choice of what to file: agents with slots, and the goods that each of them wants."""
 
     own: Indices
     """By agent: the slots that nobody else can fill."""
@@ -28,7 +28,7 @@ class Problem:
     """By agent: the most that it may borrow from its pool."""
     pool: Indices
     lendable: Indices
-    """By pool."""
+    """By pool: the slots that it can lend to its members."""
     value: Floats
     """By good: what it is worth in each slot that it fills. Never negative."""
     halves: Indices
@@ -37,18 +37,23 @@ class Problem:
     """By good: how many pools may take it."""
     edge_agent: Indices
     edge_good: Indices
-    """In increasing order."""
+    """By edge: the good that `edge_agent` wants, in increasing order."""
     together: bool = False
-    """Within a pool, both halves of a good must go to one agent."""
+    """Whether, within a pool, both halves of a good must go to one agent."""
 
 
 class Bounds(NamedTuple):
+    """The least and the most flow that each arc may carry."""
+
     lower: Longs
     upper: Longs
 
 
 class Network:
-    """`own`, `lend`, `filing`, `borrow`, `copy` and `half` hold the numbers of those arcs."""
+    """The nodes, arcs and capacities of a filing problem, as drawn above.
+
+    `own`, `lend`, `filing`, `borrow`, `copy` and `half` hold the numbers of the arcs of each kind.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -78,7 +83,7 @@ class Network:
         numbers = _numbered(*(tail.size for tail in tails))
         self.own, self.lend, self.filing, self.borrow, self.copy, self.half = numbers
         self.first_half: Indices = self.half[np.cumsum(edge_halves) - edge_halves]
-        """By edge. A second half is the next arc."""
+        """By edge: its first `half` arc. A second half is the next arc."""
 
     @cached_property
     def loss(self) -> Longs:
@@ -102,7 +107,7 @@ class Network:
         return costs
 
     def bounds(self, open_edges: Mask) -> Bounds:
-        """Nothing is forced, and only these edges may be used."""
+        """Bounds that force no flow, and let only the open edges be used."""
         upper = self.capacity.copy()
         upper[self.half] = open_edges[self.half_edge]
         return Bounds(np.zeros_like(upper), upper)

@@ -12,13 +12,15 @@ from coshare.analytics.runtime.compiled import Longs, Mask
 
 
 class Filing(NamedTuple):
+    """A best filing, as an optimal flow in its network."""
+
     network: Network
     circulation: Circulation
-    """Optimal for value. A contested good is open only to those who hold it. Copy before use."""
+    """The flow, with contested goods open only to their holders. Copy it before changing it."""
     contested: Mask
-    """By good: it fills two slots, and has more takers than may share it."""
+    """By good: whether it fills two slots, and has more takers than may share it."""
     barred: Mask
-    """By arc: closed for that reason alone."""
+    """By arc: whether it is closed only to keep a contested good with its holders."""
     flow_worth: float
     """The value of the best flow, which may split contested goods."""
 

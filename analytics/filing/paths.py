@@ -40,13 +40,13 @@ class Search(NamedTuple):
 
     distance: Longs
     via: Longs
-    """The arc by which a node was reached."""
+    """By node: the arc by which it was reached."""
     node: Longs
-    """By label. A node gets a new label whenever its distance falls."""
+    """By label: its node. A node gets a new label whenever its distance falls."""
     key: Longs
-    """By label: that distance."""
+    """By label: the distance that its node had when it was made."""
     heap: Longs
-    """Of labels. Among equal keys the oldest is first, so that paths have few arcs."""
+    """A heap of labels by key. Among equals the oldest is first, so that paths have few arcs."""
     labels: Longs
     """One number: how many labels the last search made."""
 

@@ -21,13 +21,16 @@ class SlotPrices(NamedTuple):
     """By agent: the cheapest way to free one of its slots, with others changing names as needed."""
 
     price: Floats
-    """The value lost. Infinite if lower bounds hold every slot within reach."""
+    """The value lost by freeing the slot. Infinite if lower bounds hold every slot within reach."""
     displaced: Indices
     """The good that drops out, or NONE if an empty slot is within reach."""
 
 
 def slot_prices(filing: Filing) -> SlotPrices:
-    """To file a good that is left out costs its cheapest agent's price, less its own value."""
+    """What it costs to free one slot of each agent.
+
+    To file a good that is left out costs its cheapest agent's price, less its own value.
+    """
     network = filing.network
     price, displaced = _goods_at_hub(network, filing.circulation.copy(), unreachable=np.inf)
     return SlotPrices(price[network.agent_node], displaced[network.agent_node])
@@ -43,7 +46,10 @@ class Gains:
         self._scratch = filing.circulation.copy()
 
     def of(self, good: int, arcs: Indices, bounds: Bounds) -> float | None:
-        """None if no filing fits the bounds. Other contested goods stay with their holders."""
+        """The value gained if these arcs of a good had these bounds, or None if no filing fits.
+
+        Other contested goods stay with their holders.
+        """
         if (bounds.lower > bounds.upper).any():
             return None
         network, state = self._network, self._filing.circulation.state

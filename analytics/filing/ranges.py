@@ -11,16 +11,16 @@ from coshare.analytics.filing.optimum import Filing
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs
 
 _LARGEST_COST = 2.0**40
-"""Leaves room to add up millions of costs in 64 bits, and resolves 12 digits of a score."""
+"""The scale of integer costs: it resolves 12 digits, and millions of them add up in 64 bits."""
 
 
 class Ties:
-    """All filings as good as one. Contested goods stay with their holders."""
+    """All filings as good as a given best one. Contested goods stay with their holders."""
 
     def __init__(self, filing: Filing) -> None:
         self._face = filing.circulation.optimal_face()
         self.free = self._face.state.lower < self._face.state.upper
-        """By arc: False where its flow is certainly the same in all of them."""
+        """By arc: False where its flow is certainly the same in all these filings."""
 
     def extreme_flows(self, arcs: Indices, weights: Floats) -> tuple[Longs, Longs]:
         """The flow on these distinct arcs where its weighted sum is least, and where greatest."""

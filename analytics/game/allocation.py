@@ -24,7 +24,7 @@ class Lists(NamedTuple):
 
     @classmethod
     def grouping(cls, keys: Indices, items: Indices, count: int) -> "Lists":
-        """List k holds the items whose key is k, in their given order."""
+        """Group items by key: list k holds those whose key is k, in their given order."""
         start = np.zeros(count + 1, np.int32)
         np.cumsum(np.bincount(keys, minlength=count), out=start[1:])
         return cls(start, items[np.argsort(keys, kind="stable")].astype(np.int32))
@@ -55,14 +55,14 @@ class Graph(NamedTuple):
 
     quota: Ints
     goods_of: Lists
-    """Best first, and among equals the least wanted first."""
+    """By agent: the goods that it wants, best first, and among equals the least wanted first."""
     agents_of: Lists
     level: Ints
-    """1 for the goods of the lowest value, and so on upward. Level 0 stands for no good."""
+    """By good: the rank of its value, from 1 for the lowest. Level 0 stands for no good."""
     worth: Floats
     """The value of each level."""
     pools: PoolGraph | None
-    """None is a type of its own, so a game without pools is compiled without their code."""
+    """The pools, if any. None is a type of its own, so their code is then not even compiled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ class Game:
     good_labels: Indices
     pools: Pools | None = None
     limits: Limits | None = None
-    """Only in a game with pools."""
+    """The families of goods of which only so many may be taken. Only a pooled game has any."""
 
     @classmethod
     def of(
@@ -176,7 +176,7 @@ class Game:
         return np.bincount(self.edge_agent[taken], values[taken], self.size).astype(np.float64)
 
     def digest(self) -> bytes:
-        """Equal for games of equal content, wherever they were cut from."""
+        """A hash of the game's content, which is the same wherever the game was cut from."""
         content: list[ArrayLike] = [self.quota, self.value, self.edge_agent, self.edge_good]
         if self.pools:
             terms = self.pools._replace(reduction=self.pools.reductions())
@@ -184,7 +184,7 @@ class Game:
         return digest(content)
 
     def relabelled(self) -> "Game":
-        """The same game, as the one that others will be cut from."""
+        """The same game with its own numbers as labels, so that subgames refer back to it."""
         return replace(self, labels=np.arange(self.size), good_labels=np.arange(self.value.size))
 
     def keeping(self, edges: Mask) -> "Game":
@@ -192,7 +192,7 @@ class Game:
         return replace(self, edge_agent=self.edge_agent[edges], edge_good=self.edge_good[edges])
 
     def subgame(self, agents: ArrayLike) -> "Game":
-        """These agents, given in increasing order, with all the goods that they want."""
+        """The game of these agents, given in increasing order, and all the goods they want."""
         chosen = np.asarray(agents, np.int64)
         counts = self.degree[chosen]
         first = np.searchsorted(self.edge_agent, chosen.astype(np.int32))

@@ -34,7 +34,7 @@ def leave(graph: Graph, matching: Matching, agent: int) -> float:
 
 @step
 def enter(graph: Graph, matching: Matching, agent: int) -> float:
-    """Join with the agent's own slots, which is all there is to do in a game without pools."""
+    """Add an agent with its own slots, and return the gain. Without pools, that is `join`."""
     write(matching, PRESENT, agent, 1)
     first = graph.goods_of.start[agent]
     if first < graph.goods_of.start[agent + 1]:
@@ -44,7 +44,7 @@ def enter(graph: Graph, matching: Matching, agent: int) -> float:
 
 @routine
 def depart(graph: Graph, matching: Matching, agent: int) -> float:
-    """The reverse of `enter`."""
+    """Remove an agent and its own slots, and return the loss: the reverse of `enter`."""
     loss = _remove_slots(graph, matching, agent, graph.quota[agent])
     write(matching, PRESENT, agent, 0)
     return loss

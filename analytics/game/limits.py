@@ -15,11 +15,12 @@ NO_FAMILY = -1
 
 
 class Keepers(NamedTuple):
-    """One for each family that has more goods than may be taken, numbered from 0."""
+    """The hidden agents that enforce limits: one for each family with more goods than allowed."""
 
     quota: Indices
+    """By keeper: how many goods of its family it holds."""
     edge_keeper: Indices
-    """In increasing order."""
+    """By edge between a keeper and a good: the keeper, from 0 and in increasing order."""
     edge_good: Indices
 
     @classmethod
@@ -28,10 +29,10 @@ class Keepers(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """At most `most[f]` of the goods of family f may be taken. They must all have one value."""
+    """Families of goods of one value each. At most `most[f]` goods of family f may be taken."""
 
     family: Ints
-    """By good, or NO_FAMILY."""
+    """By good: its family, or NO_FAMILY."""
     most: Ints
 
     def of(self, goods: Indices) -> "Limits":

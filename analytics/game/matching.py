@@ -40,15 +40,18 @@ STEPS = 3  # nodes and edges looked at: a measure of work that every machine agr
 
 
 class Matching(NamedTuple):
+    """An optimal allocation of the agents present, with its prices and room for searches."""
+
     state: Ints
+    """The allocation and its prices, in the rows HOLDER to CREDIT."""
     blank: Ints
     """The state of the empty coalition."""
     unreserved: Longs
     """By pool: its present members' shares, less the slots that they keep."""
     trail: Ints
-    """(row, column, old value) of each write to `state`. Empty where nothing is undone."""
+    """The undo log: (row, column, old value) of each write to `state`. Empty if none is kept."""
     queue: Ints
-    """(node, the place in the queue that it was reached from, the good in between)."""
+    """The nodes that a search has reached: (node, its parent's place here, the good between)."""
     seen: Longs
     counters: Longs
 
@@ -74,7 +77,7 @@ def empty_matching(graph: Graph, trail: int = 0) -> Matching:
 
 
 def _seat_keepers(graph: Graph, first: int, state: Ints) -> None:
-    """Each keeper takes the first goods of its family, whose level is its price."""
+    """Give each keeper the first goods of its family, and their level as its price."""
     start, goods = graph.goods_of
     keepers = np.arange(first, graph.quota.size)
     keeper = np.repeat(keepers, np.diff(start[first:]))
@@ -233,7 +236,7 @@ def _offer_goods(graph: Graph, matching: Matching, place: int, best: int) -> int
 
 @step
 def _pass_through_pool(pools: PoolGraph | None, matching: Matching, place: int, best: int) -> None:
-    """A borrower can hand a slot back to its pool, and a pool can lend one to a member."""
+    """Extend `supply` over pool arcs: a borrower hands a slot back, or a pool lends one."""
     if pools is None:
         return
     state, node, agents = matching.state, matching.queue[place, 0], pools.pool.size
@@ -252,7 +255,7 @@ def _pass_through_pool(pools: PoolGraph | None, matching: Matching, place: int, 
 
 @step
 def _draw_on_pool(pools: PoolGraph | None, matching: Matching, place: int, best: int) -> None:
-    """A member can borrow the slot that it lacks, and a pool can call one in from a borrower."""
+    """Extend `withdraw` over pool arcs: a member borrows a slot, or a pool calls one in."""
     if pools is None:
         return
     state, node, agents = matching.state, matching.queue[place, 0], pools.pool.size

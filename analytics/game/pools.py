@@ -7,7 +7,7 @@ import numpy as np
 from coshare.analytics.runtime.compiled import Indices, Ints, Longs
 
 WHOLE = 1_000_000
-"""Shares count millionths of a slot, so that rounding a pool is integer arithmetic."""
+"""One slot, in the millionths that shares count, so that rounding is integer arithmetic."""
 
 
 class Pools(NamedTuple):
@@ -23,11 +23,11 @@ class Pools(NamedTuple):
     reserved: Ints
     extra: Ints
     rounding: int
-    """Added before rounding down: 0, WHOLE // 2 for the nearest, WHOLE - 1 to round up."""
+    """What is added to a pool before rounding down: 0, WHOLE // 2 (nearest) or WHOLE - 1 (up)."""
     reduction: Longs | None = None
-    """By pool, in the units of a share."""
+    """By pool: what is taken off the sum of its members' shares, in the same units."""
     penalty: float = 0.0
-    """Charged for every slot that is owed. Added to each good's value, it costs only the empty."""
+    """The charge for each slot owed. Goods' values include it, so only empty slots lose it."""
 
     @property
     def size(self) -> int:
@@ -40,7 +40,7 @@ class Pools(NamedTuple):
         return unreserved
 
     def reductions(self) -> Longs:
-        """By pool, and 0 where none was given."""
+        """By pool: its reduction, or 0 if none was given."""
         if self.reduction is None:
             return np.zeros(self.size, np.int64)
         return np.asarray(self.reduction, np.int64)[: self.size]

@@ -17,11 +17,11 @@ class Twins:
     """A partition of the agents into classes of twins, numbered in order of first appearance."""
 
     number: Indices
-    """By agent."""
+    """By agent: the number of its class."""
 
     @classmethod
     def of(cls, game: Game) -> "Twins":
-        """Twins have the same terms, the same shared goods, and private goods of equal values.
+        """Group the agents with equal terms, the same shared goods and equal private ones.
 
         The agents are the game's labels, which must count from 0 and may each have several copies.
 
@@ -59,7 +59,10 @@ class Twins:
 
 
 def _describe(game: Game) -> list[Hashable]:
-    """A shared good is known by its number, and a private one by minus its level."""
+    """By agent: a key made of its terms and its goods, which is equal for twins.
+
+    A shared good is known by its number, and a private one by minus its level.
+    """
     goods = game.edge_good
     names = np.where(game.private[goods], -game.graph.level[goods], goods)
     names = names[np.lexsort((names, game.edge_agent))]

@@ -21,12 +21,12 @@ from coshare.analytics.runtime.compiled import Floats, Indices, Ints, as_int, ke
 
 
 class Contributions(NamedTuple):
-    """Without pools, a coalition's Shapley value lies between these two."""
+    """What coalitions add when first and when last. Without pools, their values lie between."""
 
     alone: Floats
-    """opt(S)."""
+    """By coalition S: its worth on its own, opt(S)."""
     marginal: Floats
-    """opt(N) - opt(N without S)."""
+    """By coalition S: what it adds to everyone else, opt(N) - opt(N without S)."""
 
 
 def allocation(game: Game) -> Ints:

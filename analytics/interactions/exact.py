@@ -16,14 +16,15 @@ from coshare.analytics.interactions.replay import replay_blocks
 from coshare.analytics.runtime.compiled import Floats, Indices
 
 CHUNK_PLAYERS = 15
-"""Enumeration holds the coalitions of so many players in memory at once."""
+"""The most players whose coalitions enumeration holds in memory at once."""
 IMAGINARY_STEP = 1e-30
 
 
 def of_first_comer_goods(game: Game, block: Indices, own: int) -> Floats:
-    """Where each good goes to whichever of its agents comes first. `block` is each one's player.
+    """The interactions of player `own`, where each good goes to whoever wants it first.
 
-    Any two of the k players that want a good then interact by -1/k of its value.
+    Any two of the k players that want a good then interact by -1/k of its value. `block` is each
+    agent's player.
 
     >>> shared = Game.of([1, 1, 1], [6], [(0, 0), (1, 0), (2, 0)])
     >>> of_first_comer_goods(shared, np.arange(3), 0).tolist()
@@ -37,7 +38,7 @@ def of_first_comer_goods(game: Game, block: Indices, own: int) -> Floats:
 
 
 def by_elimination(game: Game, agent: int, budget: Budget) -> Floats | None:
-    """Between agents, in one layer of a game without pools. None if it is too wide.
+    """An agent's interactions in one layer of a game without pools, or None if it is too wide.
 
     The circuit gives each agent's expected marginal as a polynomial in everybody's chance of
     being present. Its derivative by one agent's chance is their expected second difference,
@@ -62,7 +63,9 @@ def by_elimination(game: Game, agent: int, budget: Budget) -> Floats | None:
 
 
 def by_enumeration(game: Game, block: Indices, own: int) -> Floats:
-    """In any game, from the worth of every coalition of players. `block` is each agent's player.
+    """The interactions of player `own` in any game, from the worth of every coalition of players.
+
+    `block` is each agent's player.
 
     >>> by_enumeration(Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)]), np.arange(2), 0).tolist()
     [0.0, -0.5]

@@ -13,9 +13,9 @@ PASS = -1
 
 
 def replay(game: Game, moves: Indices) -> Floats:
-    """Start from the empty coalition. At each move that agent joins, or leaves if it is present.
+    """The mover's marginal contribution to the others, at each of a sequence of moves.
 
-    Returns the mover's marginal contribution to the others at each move.
+    The coalition starts empty. A move names an agent, who joins, or leaves if it is present.
 
     >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)])
     >>> replay(game, np.array([0, 1, 0, 1])).tolist()
@@ -27,7 +27,7 @@ def replay(game: Game, moves: Indices) -> Floats:
 
 
 def replay_blocks(game: Game, block: Indices, moves: Indices) -> Floats:
-    """The same where a move is made by all the agents of a block."""
+    """The marginal at each move, where a move names a block whose agents all join or leave."""
     start, agents = Lists.grouping(block, np.arange(game.size), int(block.max()) + 1)
     sizes = np.diff(start)[moves]
     first = np.cumsum(sizes) - sizes

@@ -8,7 +8,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 
 
 class Rivalry:
-    """A good is contested if two agents may each need it, and one can keep it from the other.
+    """The contested goods: those that two agents may each need, and one can keep from the other.
 
     >>> game = Game.of([1, 1], [3, 2, 1], [(0, 0), (0, 1), (0, 2), (1, 0), (1, 2)])
     >>> Rivalry(game).of(np.array([True, False])).tolist()

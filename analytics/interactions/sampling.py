@@ -19,20 +19,22 @@ from coshare.analytics.runtime.compiled import Floats, Indices
 
 BATCH_MOVES = 100_000
 MOST_WALKS = 128
-"""In one batch."""
+"""The most observations in one batch of `by_arrivals`."""
 MOST_LOOKS = 128
-"""The coalitions of one permutation at which second differences are measured."""
+"""The most coalitions of one permutation at which second differences are measured."""
 
 
 class Batch(NamedTuple):
+    """Some observations of one player's interactions, and what they cost."""
+
     observations: Floats
     """Independent rows, with a column for each player."""
     moves: int
-    """The work that they took."""
+    """The work, as the number of times that an agent joined or left."""
 
 
 def by_arrivals(game: Game, agent: int, random: Generator) -> Iterator[Batch]:
-    """In a game without pools.
+    """Endless observations of an agent's interactions, in a game without pools.
 
     In one observation everybody joins and then leaves in the same order, which passes through
     the prefixes of a permutation and of its antithetic one. The marginal is read after each
@@ -56,7 +58,10 @@ def by_arrivals(game: Game, agent: int, random: Generator) -> Iterator[Batch]:
 
 
 def by_block_arrivals(game: Game, block: Indices, own: int, random: Generator) -> Iterator[Batch]:
-    """In any game. The other blocks arrive in a random order, once after this one and once not."""
+    """Endless observations of the interactions of block `own`, in any game.
+
+    The other blocks arrive in a random order, once after this one and once without it.
+    """
     others = np.setdiff1d(block, [own])
     while True:
         order, found = random.permutation(others), np.zeros(others.size + 1)
@@ -70,7 +75,7 @@ def by_block_arrivals(game: Game, block: Indices, own: int, random: Generator) -
 def by_second_differences(
     game: Game, agent: int, rivals: Indices, random: Generator
 ) -> Iterator[Batch]:
-    """In any game, for the rivals alone.
+    """Endless observations of an agent's interactions with the `rivals` alone, in any game.
 
     One observation follows a permutation, and stops at stratified values of p with density
     2 (1 - p). The rivals are drawn afresh at each stop, since which of them are present

@@ -35,27 +35,27 @@ from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 
 MOST_MOVES = 3_000_000
-"""For the samples of one explanation: about a second, counted so that every machine agrees."""
+"""The most joins and leaves that sampling makes for one explanation: about a second's worth."""
 POOLED_MOVE = 12
-"""A move in a game with pools counts as so many."""
+"""The cost of a move in a game with pools, in moves of a game without."""
 BATCH_COST = 2000
-"""Preparing a batch counts as so many moves."""
+"""The cost of preparing a batch, in moves."""
 MOVE_WORK = 300
-"""A move, in the units of `Budget.work`."""
+"""The work of one move, in the units of `Budget.work`."""
 FEWEST_OBSERVATIONS = 16
 SEARCH_STEPS = 100_000_000
-"""As many as the solver's longest search."""
+"""The most steps of a search for exact interactions: as many as the solver's longest takes."""
 NOISE = 1e-12
-"""Of the best good's value. An interaction that is smaller is a rounding error."""
+"""The share of the best good's value below which an interaction is a rounding error."""
 
 
 class Wish(NamedTuple):
     """How good the terms are to be."""
 
     exact: bool
-    """The value is known to be exact, so its terms are worth more effort."""
+    """Whether the value to explain is exact, so that its terms are worth more effort."""
     tolerance: float
-    """Sampling stops once every term is about this accurate."""
+    """The error of every term, roughly, at which sampling stops."""
 
 
 @dataclass
@@ -76,7 +76,7 @@ class Terms:
 
 
 class _Sampler(NamedTuple):
-    """For a piece that has no exact answer."""
+    """A source of observations, for a piece whose interactions cannot be found exactly."""
 
     batches: Callable[[Generator], Iterator[Batch]]
     measured: Indices
@@ -85,11 +85,11 @@ class _Sampler(NamedTuple):
 
 
 _Method = Callable[[Game, Indices, int], Floats | _Sampler]
-"""Given a piece, each of its agents' player, numbered afresh, and the player to explain."""
+"""A way to solve a piece, given each agent's player, numbered afresh, and the one to explain."""
 
 
 class Interactions:
-    """A game, split once for any number of explanations.
+    """The pairwise interactions in a game, which is split once for any number of explanations.
 
     >>> game = Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)])
     >>> Interactions(game, Plan()).of_agent(0, np.array([1]), Wish(True, 0.0)).points.tolist()
@@ -100,12 +100,12 @@ class Interactions:
         self._game, self._plan = game.relabelled(), plan
 
     def of_agent(self, agent: int, rivals: Indices, wish: Wish) -> Terms:
-        """With every other agent; or in a game with pools, with the `rivals` alone."""
+        """An agent's interactions with all others or, under pools, with the `rivals` alone."""
         method = partial(self._between_agents, rivals, wish)
         return self._add_up(np.arange(self._game.size), agent, method, wish)
 
     def of_block(self, block: Indices, own: int, wish: Wish) -> Terms:
-        """With every other block, given the block of each agent."""
+        """The interactions of block `own` with every other, given the block of each agent."""
         return self._add_up(block, own, partial(self._between_blocks, wish), wish)
 
     def _add_up(self, player: Indices, own: int, method: _Method, wish: Wish) -> Terms:
@@ -185,7 +185,10 @@ class Interactions:
 
 
 def _sample(sampler: _Sampler, random: Generator, tolerance: float, sharing: int) -> Floats:
-    """Observations of the measured players. So many pieces share the work and the tolerance."""
+    """Observations of the measured players, until they are accurate or the moves run out.
+
+    `sharing` is the number of pieces that share the moves and the tolerance.
+    """
     moves = MOST_MOVES / sharing
     kept, drawn, total, squares = [], 0, *np.zeros((2, sampler.measured.size + 1))
     for batch in sampler.batches(random):

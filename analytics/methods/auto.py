@@ -36,14 +36,14 @@ from coshare.analytics.unsolved import UnsolvedPart
 
 STAGE = "Bounding and sampling"
 ROUNDS = 12
-"""The work on bounds is planned in about so many rounds, each knowing the ones before."""
+"""About how many rounds the work on bounds is planned in, each knowing the ones before."""
 GROUP_PAIRS = 40
-"""Divided by epsilon: the pairs of permutations that a follow-up never replaces.
+"""Whoever is followed up, the survey still draws GROUP_PAIRS / epsilon pairs of permutations.
 
 Groups have no other source, since their members' errors cancel only along whole permutations.
 """
 PILOT_PAIRS = 256
-"""Enough to tell who is needy."""
+"""The pairs of permutations drawn before any follow-up: enough to tell who will need many."""
 
 Result = Finding | Batch | Planted | Looked
 Task = Callable[[], Result]
@@ -51,7 +51,7 @@ Task = Callable[[], Result]
 
 @dataclass
 class _Case:
-    """The work on one part."""
+    """One open part, with the three sources of evidence on it: survey, follow-up and proof."""
 
     survey: Survey
     follow_up: FollowUp
@@ -77,7 +77,10 @@ class _Case:
 
     @cached_property
     def allowance(self) -> int:
-        """A weighted piece stands for many layers, and gets half as much again as one would."""
+        """The work that the part's proven bounds may take.
+
+        A weighted piece stands for many layers, and gets half as much again as one would.
+        """
         pieces = self.part.pieces
         weighted = sum(piece.size for piece in pieces if np.unique(piece.value).size > 1)
         return self.plan.effort.tightening * (self.part.joint.size + weighted // 2)
@@ -101,7 +104,11 @@ class _Case:
         return [*samples, *moves], unspent * bool(moves) + sampling_left
 
     def _sampling(self, most_work: float | None) -> tuple[list[Task], float]:
-        """With `most_work` the bounds may still change who is needy, so nobody is enrolled yet."""
+        """The next round's sampling tasks, and the sampling work that seems left.
+
+        `most_work` is given while the bounds may still change who is needy, so nobody is then
+        enrolled in the follow-up.
+        """
         survey, found = self.survey, self.intervals()
         if self.part.joint.pools or survey.pairs < PILOT_PAIRS:
             batches, left = survey.next_round(found, most_work)

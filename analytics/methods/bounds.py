@@ -20,7 +20,7 @@ from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.unsolved import UnsolvedPart
 
 FALLBACK = 12
-"""Past the limit, so many of the closest neighbours are used. Any subset gives sound bounds."""
+"""How many of its closest neighbours an agent with too many branches on. Any subset is sound."""
 TASK_LEAVES = 1 << 16
 
 
@@ -79,7 +79,10 @@ def _chunks(game: Game, piece: Game, originals: Indices, limit: int) -> list[lis
 
 
 def _search(game: Game, agent: int, neighbours: Indices, limit: int) -> Search:
-    """Those who share the most with the agent go first, which closes gaps soonest."""
+    """The search of Algorithm 2 for one agent.
+
+    The neighbours who share the most with the agent go first, which closes gaps soonest.
+    """
     stake = np.zeros(game.size)
     for good in game.graph.goods_of.at(agent):
         stake[game.graph.agents_of.at(good)] += game.value[good] / game.demand[good]

@@ -25,7 +25,7 @@ from coshare.analytics.sampling.permutations import shuffle
 from coshare.analytics.unsolved import UnsolvedPart
 
 EDGE_SECONDS = 3e-8
-"""What a permutation costs for each edge and agent, on one ordinary core."""
+"""The seconds that a permutation takes for each edge and agent, on one ordinary core."""
 MOST_SECONDS = 24 * 3600
 TASK_EDGES = 4_000_000
 
@@ -33,11 +33,11 @@ TASK_EDGES = 4_000_000
 class Draws(NamedTuple):
     sums: SampleSums
     shortcuts: int
-    """The marginals that needed no search, since no neighbour of the agent had come before."""
+    """How many marginals needed no search, since no neighbour of the agent had come yet."""
 
 
 def permutations(agents: int, accuracy: Accuracy) -> int:
-    """The paper's m, for one run.
+    """How many permutations one run draws: the paper's m.
 
     >>> permutations(15, Accuracy(epsilon=0.3, delta=0.01))
     233334
@@ -46,7 +46,7 @@ def permutations(agents: int, accuracy: Accuracy) -> int:
 
 
 def independent_runs(accuracy: Accuracy) -> int:
-    """The first odd number from log(1 / delta) on, so that the median is one of the runs."""
+    """How many runs to make: at least log(1 / delta), and odd, so that one is the median."""
     return math.ceil(math.log(1 / accuracy.delta)) | 1
 
 
@@ -110,7 +110,7 @@ def _size(game: Game) -> int:
 
 
 def _tasks(part: UnsolvedPart, count: int, runs: int, seed: int) -> Iterator[Callable[[], Draws]]:
-    """The runs take turns, so that they are even if time runs out."""
+    """The tasks of all runs on one part. Runs take turns, so they are even if time runs out."""
     centre = np.mean(part.simple_bounds(), axis=0)
     stream = seed, int.from_bytes(part.digest[:16])
     size = max(1, TASK_EDGES // _size(part.joint))
@@ -138,7 +138,11 @@ def _permute(
     wanted_in: Longs,
     sums: SampleSums,
 ) -> int:
-    """`wanted_in` holds, by good, the last permutation in which someone has wanted it."""
+    """Add to `sums` the marginals along one permutation for each row of `uniform`.
+
+    Returns how many needed no search. `wanted_in` holds, by good, the last permutation in which
+    someone has wanted it.
+    """
     shortcuts = 0
     for permutation in range(len(uniform)):
         shuffle(order, uniform[permutation])
@@ -161,7 +165,7 @@ def _permute(
 
 @step
 def _take_best(graph: Graph, matching: Matching, agent: int) -> float:
-    """An agent with no neighbour present gets what it would get alone (the paper's Fact 3)."""
+    """Give an agent with no neighbour present its best goods (Fact 3), and return the gain."""
     matching.state[PRESENT, agent] = 1
     first, gain = graph.goods_of.start[agent], 0.0
     for good in graph.goods_of.items[first : first + graph.quota[agent]]:

@@ -16,16 +16,19 @@ from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.runtime.compiled import Floats
 
 FEW_LAYERS = 8
-"""So many layers are always worth taking apart. The VQR has four."""
+"""The number of layers that are always worth taking apart. The VQR has four."""
 SMALL_PIECE = 40
-"""Further layers are worth it while their pieces are no larger, and so probably exact."""
+"""The most agents of a piece that is probably exact. A layer with a larger one counts as hard."""
 MOST_EDGES = 5_000_000
-"""Over all further layers."""
+"""The most edges, added over the layers taken apart, before the next layer counts as hard."""
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """An agent's value is what is settled, plus its values in the pieces that bear its label."""
+    """A game split into values that are settled and pieces that are still to be solved.
+
+    An agent's value is what is settled, plus its values in the pieces that bear its label.
+    """
 
     settled: Floats
     pieces: list[Game]

@@ -16,7 +16,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 
 
 class PruningStep(NamedTuple):
-    """What is still to be solved after a step."""
+    """The size of what is still to be solved after one step of pruning."""
 
     step: str
     agents: int
@@ -105,7 +105,7 @@ def separate(game: Game, coalition: Mask) -> tuple[Game, Game] | None:
 
 
 def _prune_pooled(game: Game, pools: Pools, steps: list[PruningStep]) -> Pruned:
-    """Without submodularity no coalition is separable, and an agent with no good brings slots."""
+    """Prune a pooled game: no coalition is separable, and an agent with no good brings slots."""
     most = game.quota + pools.extra
     game = without_null_goods(game.keeping(most[game.edge_agent] > 0))
     active = (pools.share > 0) | (pools.reserved > 0) | (game.degree > 0)

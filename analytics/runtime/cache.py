@@ -17,12 +17,14 @@ Arrays = Sequence[NDArray[Any]]
 
 @dataclass
 class SolutionCache:
+    """The arrays that an earlier run has left, and those that this run leaves, by digest."""
+
     earlier: Mapping[str, bytes] = field(default_factory=dict)
     kept: dict[str, bytes] = field(default_factory=dict)
-    """All that this run needed, and nothing else."""
+    """The entries to hand to the next run: all that this run needed, and nothing else."""
     reused: int = 0
     checkpoint: Callable[[dict[str, bytes]], None] | None = None
-    """Given everything worth keeping, every half minute and when the work is interrupted."""
+    """A function that saves the entries, called every half minute and on an interruption."""
     clock: Callable[[], float] = time.monotonic
     _live: dict[bytes, Callable[[], Arrays]] = field(default_factory=dict, init=False)
     _saved_at: float = field(init=False)

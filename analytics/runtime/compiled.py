@@ -20,7 +20,7 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
 
 as_int = cast(Callable[[Any], int], np.int64)
-"""Widens an entry of `Ints`. A function is compiled anew for each width that it is given."""
+"""Widens an integer to 64 bits, since a function is compiled anew for each width it is given."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -63,7 +63,7 @@ def step(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """Like `step`, but not inlined: a little slower to call, and compiled only once."""
+    """Compile a function that only compiled code calls, once and without inlining it."""
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": False}
     return cast(Function, numba.njit(**options)(function))
 

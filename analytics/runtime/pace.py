@@ -3,13 +3,13 @@
 from coshare.analytics.runtime.tasks import TaskRunner
 
 LONG_RUN = 90
-"""Seconds. A run that will take longer says so, once."""
+"""The seconds left above which a run says, once, how long it will take."""
 FIRST_GUESS = 2
-"""Seconds of work to watch before guessing."""
+"""The seconds of work to watch before forecasting the time left."""
 SETTLED = 0.03
 """The share of a run after which a forecast is worth a notice: early ones rest on few samples."""
 LATEST_NOTICE = 20
-"""Seconds after which it is given in any case."""
+"""The seconds after which a long run gives its notice, however small a share of it is done."""
 
 
 class Pace:
@@ -27,7 +27,7 @@ class Pace:
         self.advance(done)
 
     def advance(self, done: float) -> None:
-        """Report, given all the work that is done, an earlier run's included."""
+        """Report the progress, given all the work that is done, an earlier run's included."""
         own, left = done - self._inherited, max(self._goal - done, 0.0)
         fraction, seconds_left = own / max(own + left, 1), None
         if self._first is None:

@@ -4,10 +4,13 @@ from typing import Protocol
 
 
 class Observer(Protocol):
-    """Called from the thread that solves, several times a second. Raising stops the work."""
+    """A receiver of the solver's progress and notices.
+
+    It is called from the thread that solves, several times a second. Raising stops the work.
+    """
 
     def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
-        """`fraction` is of this stage. `seconds_left` is None until the pace has been measured."""
+        """Hear what fraction of a stage is done, and the time left once that can be forecast."""
 
     def notice(self, message: str) -> None: ...
 

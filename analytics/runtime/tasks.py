@@ -14,15 +14,17 @@ from coshare.analytics.runtime.progress import SILENT, Observer
 Result = TypeVar("Result")
 
 IN_FLIGHT = 512
-"""Tasks handed out at once. A long run makes the rest as they are needed."""
+"""The most tasks that are handed out at once. A long run makes the rest as they are needed."""
 REPORT_SECONDS = 0.2
 """The longest wait between reports to the observer."""
 
 
 @dataclass
 class TaskRunner:
+    """Runs tasks until a deadline, and keeps an observer told of the progress."""
+
     executor: Executor | None = None
-    """None works in the calling thread."""
+    """The workers, or None to run the tasks in the calling thread."""
     observer: Observer = SILENT
     clock: Callable[[], float] = time.monotonic
     deadline: float = math.inf

@@ -16,7 +16,7 @@ from coshare.analytics.sampling.pooled.flow import Network
 from coshare.analytics.unsolved import UnsolvedPart
 
 Draw = Callable[[tuple[int, ...], int], Floats]
-"""From a seed and a count, to the marginals by antithetic pair and agent."""
+"""A sampler: from a seed and a count of antithetic pairs, to the marginals by pair and agent."""
 
 
 class Tallies(NamedTuple):
@@ -44,7 +44,7 @@ class Series(NamedTuple):
     """Weighted sums of marginals, with what is fixed about them before a batch is drawn."""
 
     weights: csr_array
-    """By series and agent."""
+    """By series and agent: the weight of the agent's marginal in the sum."""
     centre: Floats
     reach: Floats
 
@@ -56,7 +56,7 @@ class Series(NamedTuple):
         ends: tuple[Floats, Floats],
         widening: Floats | float,
     ) -> "Series":
-        """For sums that lie between their `ends`, until controls move them by up to `widening`."""
+        """Series centred near `guess`. They lie between `ends`, or `widening` beyond them."""
         least, most = ends
         centre = np.clip(guess, least, most)
         return cls(weights, centre, np.maximum(centre - least, most - centre) + widening)
@@ -67,7 +67,7 @@ class Series(NamedTuple):
 
 
 class BatchPlan(NamedTuple):
-    """What a task is asked for."""
+    """A request for one batch: how many antithetic pairs to draw, and which series to tally."""
 
     classes: Series
     groups: Series
@@ -76,13 +76,13 @@ class BatchPlan(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """What a task brings back."""
+    """The tallies of the classes of twins and of the groups, over one batch of pairs."""
 
     pairs: int
     classes: Tallies
     groups: Tallies
     history: Floats | float
-    """For the control variates, if there are any."""
+    """The counts and sums by class and cell that control variates learn from, or 0 without any."""
 
 
 def draw_batch(draw: Draw, controls: Controls | None, plan: BatchPlan) -> Batch:

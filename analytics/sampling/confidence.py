@@ -19,7 +19,7 @@ import numpy as np
 from coshare.analytics.runtime.compiled import Floats, Longs
 
 BETS = 1.9 / math.sqrt(2) ** np.arange(24)[:, np.newaxis]
-"""Each is divided by the spread of a series. No centre is nearer than half of it to both ends."""
+"""The bets b, in units of 1 / spread. All are below 2, since R is at least half the spread."""
 
 
 class SampleSums(NamedTuple):
@@ -28,7 +28,7 @@ class SampleSums(NamedTuple):
     observations: int | Longs
     total: Floats
     squares: Floats
-    """Of the distances from centres that were chosen beforehand."""
+    """The sum of squared distances from centres that were chosen beforehand."""
 
     @classmethod
     def empty(cls, series: int) -> "SampleSums":
@@ -36,7 +36,7 @@ class SampleSums(NamedTuple):
 
     @classmethod
     def of(cls, observations: Floats, centre: Floats) -> "SampleSums":
-        """From a row for each observation."""
+        """The sums of a matrix with a row for each observation and a column for each series."""
         squares = np.square(observations - centre).sum(axis=0)
         return cls(len(observations), observations.sum(axis=0), squares)
 
@@ -46,13 +46,13 @@ class SampleSums(NamedTuple):
 
     @property
     def mean(self) -> Floats:
-        """0 without observations."""
+        """The mean of each series, or 0 without observations."""
         mean: Floats = self.total / np.maximum(self.observations, 1)
         return mean
 
     @property
     def variance(self) -> Floats:
-        """About the centres, and so a little above that about the mean."""
+        """The mean squared distance from the centres: a little above the variance proper."""
         variance: Floats = self.squares / np.maximum(self.observations, 1)
         return variance
 
@@ -73,7 +73,7 @@ class Estimate(NamedTuple):
         reach: Floats | None = None,
         unseen: Floats | None = None,
     ) -> "Estimate":
-        """The arguments are those of `radius`.
+        """The estimate that these sums give. All arguments but `unseen` are those of `radius`.
 
         A series that has never varied is still not exact. So the standard error is at least what
         one more observation would change, were it `unseen` from the mean: by default the spread.

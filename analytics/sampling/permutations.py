@@ -12,12 +12,12 @@ from coshare.analytics.runtime.compiled import Floats, Ints, Longs, kernel, step
 from coshare.analytics.sampling.confidence import SampleSums
 
 BATCH_EDGES = 1_000_000
-"""Pairs times edges in one task: about a twentieth of a second."""
+"""The size of one task, in pairs of permutations times edges: about a twentieth of a second."""
 MOST_PAIRS = 4096
 
 
 def batch_size(game: Game) -> int:
-    """Observations in a batch. It depends on the game alone, and never on the workers."""
+    """The observations in one batch, which depend on the game alone and never on the workers."""
     return int(np.clip(BATCH_EDGES // (game.edge_good.size + 4 * game.size), 1, MOST_PAIRS))
 
 

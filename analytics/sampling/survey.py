@@ -38,16 +38,19 @@ from coshare.analytics.unsolved import UnsolvedPart
 GROUPS_RISK = 0.1
 """The share of delta that is set aside for groups, whether or not there are any."""
 PILOT = 32
-"""Pairs in the first batch, which only finds the centres for the next."""
+"""The pairs of permutations in the first batch, which only finds the centres for the next."""
 MOST_BATCHES = 256
 EDGE_WORK = 40
 """What a pair of permutations costs for each edge, in the units of `Budget.work`."""
 FORMAT = "samples 3"
-"""In the cache's key. It changes with the meaning of what is kept."""
+"""The version in the cache's key. It changes with the meaning of what is kept."""
 
 
 class _State(NamedTuple):
-    """Replaced as a whole, so that an interrupt never leaves half a batch counted."""
+    """What a survey has drawn so far.
+
+    It is replaced as a whole, so that an interrupt never leaves half a batch counted.
+    """
 
     batches: int
     pairs: int
@@ -61,12 +64,14 @@ class _State(NamedTuple):
 
 @dataclass(eq=False)
 class Survey:
+    """The sampling of one part along whole permutations, which serve all its agents at once."""
+
     part: UnsolvedPart
     plan: Plan
     groups: Indices
     """The groups that have some of the part's agents, but not all."""
     members: csr_array
-    """By those groups and the part's agents."""
+    """A matrix of `groups` by the part's agents, with a 1 for each member."""
     risk: float
     """The chance allowed for one class's interval to miss."""
     group_risk: float
@@ -91,7 +96,7 @@ class Survey:
         return self.part.group_range(self.members)
 
     def estimate(self) -> Estimate:
-        """By agent."""
+        """By agent: what the samples say of its value in the open pieces."""
         tallies, (least, most) = self._state.classes, self._class_range
         found = Estimate.of(tallies.sums, most - least, self.risk, tallies.reach)
         return Estimate(*(column[self.part.twins.number] for column in found))
@@ -118,7 +123,7 @@ class Survey:
         return self.batches(min(missing, most)), missing * self.pair_work
 
     def pairs_needed(self, found: Intervals) -> Floats:
-        """By agent: about how many in all it takes to meet the accuracy."""
+        """By agent: about how many pairs in all it takes to meet the accuracy."""
         twins, tallies = self.part.twins, self._state.classes
         if not tallies.observations.any():
             return np.zeros(found.estimate.size)
@@ -180,7 +185,7 @@ class Survey:
 
     @cached_property
     def _group_names(self) -> Indices:
-        """A group is known by its members."""
+        """By group: a hash of its members, by which a later run finds its tally."""
         rows = (self.members.indices[start:end] for start, end in pairwise(self.members.indptr))
         hashes = (digest([np.sort(row).astype(np.int64)])[:8] for row in rows)
         return np.frombuffer(b"".join(hashes), np.int64)

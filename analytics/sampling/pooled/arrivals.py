@@ -10,16 +10,16 @@ from coshare.analytics.sampling.pooled.flow import OUTWARD, Flow, Network, hint,
 from coshare.analytics.sampling.pooled.search import supply, withdraw
 
 MOST_LEVELS = 256
-"""Prices move one level at a time. With more levels than this, `game.matching` is faster."""
+"""The most levels at which this sampler, whose prices move one at a time, beats `game.matching`."""
 
 
 def suits(game: Game) -> bool:
-    """Whether this sampler is the one to use."""
+    """Whether a game is pooled, and has few enough levels for this sampler to be the faster."""
     return game.pools is not None and game.graph.worth.size <= MOST_LEVELS
 
 
 def draw_arrivals(net: Network, seed: tuple[int, ...], count: int) -> Floats:
-    """What `permutations.draw_pairs` gives for the game and the seed, only sooner."""
+    """The marginals by antithetic pair and agent: those of `permutations.draw_pairs`, sooner."""
     agents = int(net.first_member[-1])
     draws, marginals = (
         np.random.default_rng(seed).random((count, agents)),

@@ -22,26 +22,29 @@ from coshare.analytics.game.twins import Twins
 from coshare.analytics.runtime.compiled import Floats, Indices
 
 STRATA = 6
-"""Stretches of places, from the two ends of a pool's order to its middle."""
+"""How many stretches the places are cut into, from the two ends of a pool's order to its middle."""
 CELLS = 2 * STRATA
 SHRINKAGE = 16
-"""A cell's mean is drawn towards its class's, as if by so many observations."""
+"""How strongly a cell's mean is drawn towards its class's, as a number of observations."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """A *history* is an array of the counts and the sums of marginals, by class and cell."""
+    """The cell of each place in each pool, and each cell's chance for each class of twins.
+
+    A *history* is an array of the counts and the sums of marginals, by class and cell.
+    """
 
     of_place: Indices
-    """For the places of one pool after another."""
+    """By place, for one pool after another: its cell."""
     first_place: Indices
     """By agent: where its pool's places begin."""
     first_cell: Indices
     """By agent: where its class's cells begin."""
     chance: Floats
-    """By class and cell."""
+    """By class and cell: the probability that a member's place is in the cell."""
     pool: Indices
-    """By agent."""
+    """By agent: its pool."""
 
     @classmethod
     def of(cls, pools: Pools, twins: Twins) -> "Cells":
@@ -84,7 +87,7 @@ class Controls:
         return marginals - taken + handed_back, np.reshape([counts, sums], (2, *table.shape))
 
     def widening(self, members: csr_array) -> Floats:
-        """The most by which the controls can move each row's sum, either way.
+        """The most by which the controls can move the sum over each row of `members`.
 
         Members with a part w of their pool's controls keep 1 - w of their own and get w of the
         others'. Each of those is at most w(1 - w) times the size of all the pool's controls.

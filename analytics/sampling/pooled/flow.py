@@ -30,11 +30,11 @@ INWARD = 1  # a node that lacks a slot looks for a spare one, or for a good to g
 
 
 class Network(NamedTuple):
-    """Agents and keepers are the first nodes, and the pools follow them."""
+    """A pooled game as flat arrays. Agents and keepers are the first nodes, and pools follow."""
 
     first_edge: Unsigned
     edge_good: Unsigned
-    """By agent, best first."""
+    """The goods that each agent wants, best first, from its `first_edge` on."""
     edge_level: Ints
     first_rival: Unsigned
     rivals: Unsigned
@@ -50,11 +50,12 @@ class Network(NamedTuple):
     opening: Longs
     penalty: float
     first_holder: Unsigned
+    """By good: its holder in the empty coalition, which is a keeper or `free`."""
     first_price: Ints
-    """Those two, in the empty coalition."""
+    """By node: its price in the empty coalition."""
     first_pool: int
     free: int
-    """The holder of a good that nobody holds."""
+    """The number, one past the last node, that stands as the holder of a good nobody holds."""
 
     @classmethod
     def of(cls, game: Game) -> "Network":
@@ -88,15 +89,15 @@ class Network(NamedTuple):
 
 
 class Roster(NamedTuple):
-    """The present members that want any good, which a search tries in turn if no hint helps."""
+    """Each pool's present members that want a good. A search tries them if no hint helps."""
 
     members: Unsigned
     present: Unsigned
-    """By pool: how many there are."""
+    """By pool: how many members are listed."""
     cursor: Unsigned
     """By pool: the member that was tried last."""
     untried: Ints
-    """By pool, in this search."""
+    """By pool: how many of its members the current search has yet to try."""
     opened: Unsigned
     """The pools that this search has reached."""
 
@@ -111,10 +112,12 @@ class Hints(NamedTuple):
     stack: Unsigned
     height: Unsigned
     listed: Mask
-    """By way, level and agent."""
+    """By way, level and agent: whether the agent is on that stack."""
 
 
 class Flow(NamedTuple):
+    """An optimal allocation of the agents that have joined, its prices, and room for searches."""
+
     holder: Unsigned
     price: Ints
     spare: Ints
