@@ -32,7 +32,7 @@ ROUNDING = 4 * float(np.finfo(np.float64).eps)
 """More than the relative error that one level of the tree, or one added leaf, can cause."""
 
 
-class Search(NamedTuple):
+class TreeSearch(NamedTuple):
     """A request to bound one agent's value: whom to branch on, and when to stop."""
 
     agent: int
@@ -45,7 +45,7 @@ class Search(NamedTuple):
     rivals: Ints = np.zeros(0, np.int32)
 
 
-class Bounds(NamedTuple):
+class TreeBounds(NamedTuple):
     """The bounds that a search proves on its agent's value, and the steps that it took.
 
     They are rounded outward, unless the search closed every gap: then both are the exact value.
@@ -56,10 +56,10 @@ class Bounds(NamedTuple):
     steps: int
 
 
-def bound(game: Game, searches: Sequence[Search]) -> list[Bounds]:
+def bound(game: Game, searches: Sequence[TreeSearch]) -> list[TreeBounds]:
     """The bounds that each search proves, in a game without pools.
 
-    >>> bound(Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)]), [Search(agent=0)])[0][:2]
+    >>> bound(Game.of([1, 1], [3, 2], [(0, 0), (0, 1), (1, 0)]), [TreeSearch(agent=0)])[0][:2]
     (2.5, 2.5)
     """
     explore, found = _explorer(game), []
@@ -67,7 +67,7 @@ def bound(game: Game, searches: Sequence[Search]) -> list[Bounds]:
         lower, gap, leaves, _, steps = explore(search, Leaves.empty(0, 0))
         operations = DEEPEST + leaves + int(game.graph.quota[search.agent])
         slack = ROUNDING * operations if gap else 0.0
-        found.append(Bounds(lower * (1 - slack), (lower + gap) * (1 + slack), steps))
+        found.append(TreeBounds(lower * (1 - slack), (lower + gap) * (1 + slack), steps))
     return found
 
 
@@ -90,7 +90,7 @@ class Leaves(NamedTuple):
         return cls(chance, lower, gap, np.zeros(leaves, np.int64), decided)
 
 
-def leaves_of(game: Game, searches: Sequence[Search]) -> list[Leaves]:
+def leaves_of(game: Game, searches: Sequence[TreeSearch]) -> list[Leaves]:
     """The leaves of each search's tree. It is walked twice: to count them, and to list them."""
     explore, found = _explorer(game), []
     for search in searches:
@@ -107,7 +107,7 @@ def exact_interactions(game: Game, agent: int, most_steps: int) -> Floats | None
     >>> exact_interactions(Game.of([1, 1], [6], [(0, 0), (1, 0)]), 0, 1000).tolist()
     [0.0, -3.0]
     """
-    search, explore = Search(agent, most_steps=most_steps), _explorer(game)
+    search, explore = TreeSearch(agent, most_steps=most_steps), _explorer(game)
     _, gap, count, decisions, _ = explore(search, Leaves.empty(0, 0))
     if gap:
         return None
@@ -123,7 +123,7 @@ _Explored = tuple[float, float, int, int, int]
 """What a walk of a tree returns: lower bound, gap, and counts of leaves, decisions and steps."""
 
 
-def _explorer(game: Game) -> Callable[[Search, Leaves], _Explored]:
+def _explorer(game: Game) -> Callable[[TreeSearch, Leaves], _Explored]:
     graph = game.graph
     headroom = 2 * most_writes(graph)
     few, many = (empty_matching(graph, trail=4 * headroom + 200_000) for _ in range(2))
@@ -153,7 +153,7 @@ def _explore(
     path: _Path,
     votes: Floats,
     headroom: int,
-    search: Search,
+    search: TreeSearch,
     written: Leaves,
 ) -> _Explored:
     """Walk the tree depth first, and write the leaves down if there is room for them."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.bounds.branching import Search, leaves_of
+from coshare.analytics.bounds.branching import TreeSearch, leaves_of
 from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
 from coshare.analytics.game.allocation import Game, digest
 from coshare.analytics.intervals import Intervals
@@ -210,7 +210,9 @@ def _plant(pieces: Sequence[Game], owners: Indices, threshold: Floats) -> Plante
     for number, piece in enumerate(pieces):
         agents = np.flatnonzero(np.isin(piece.labels, owners))
         pairs = list(zip(piece.labels[agents].tolist(), agents.tolist(), strict=True))
-        searches = [Search(agent, float(threshold[owner]), TREE_STEPS) for owner, agent in pairs]
+        searches = [
+            TreeSearch(agent, float(threshold[owner]), TREE_STEPS) for owner, agent in pairs
+        ]
         found = leaves_of(piece, searches) if searches else []
         for (owner, agent), leaves in zip(pairs, found, strict=True):
             trees.append(Tree(owner, number, agent, leaves))

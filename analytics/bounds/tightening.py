@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.bounds.branching import Search, bound
+from coshare.analytics.bounds.branching import TreeSearch, bound
 from coshare.analytics.bounds.regions import Region, Shape, bound_region
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
@@ -198,7 +198,7 @@ def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> Finding:
     for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
         best = piece.value[piece.graph.goods_of.at(copy - first)[0]]
         limits = best * THRESHOLD / GROWTH**level, min(MOST_STEPS, 250_000 * GROWTH**level)
-        searches.append(Search(copy - first, *(limits if level else (0.0, FIRST_STEPS))))
+        searches.append(TreeSearch(copy - first, *(limits if level else (0.0, FIRST_STEPS))))
     lower, upper, steps = np.array(bound(piece, searches)).T
     return Finding(SEARCH, copies, STEP_WORK * steps.astype(np.int64), copies, lower, upper)
 

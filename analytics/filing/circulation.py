@@ -10,7 +10,7 @@ from coshare.analytics.filing.paths import (
     NONE,
     UNREACHED,
     Arcs,
-    Search,
+    PathSearch,
     State,
     explore,
     restore,
@@ -49,7 +49,7 @@ class Circulation:
     """
 
     def __init__(self, arcs: Arcs, state: State) -> None:
-        self.arcs, self.state, self._search = arcs, state, Search.over(arcs)
+        self.arcs, self.state, self._search = arcs, state, PathSearch.over(arcs)
 
     @classmethod
     def within(cls, arcs: Arcs, lower: ArrayLike, upper: ArrayLike, start: ArrayLike = 0) -> Self:

@@ -35,7 +35,7 @@ class State(NamedTuple):
     """By node: what flows in, less what flows out."""
 
 
-class Search(NamedTuple):
+class PathSearch(NamedTuple):
     """The scratch space of Dijkstra's algorithm, which holds its last result."""
 
     distance: Longs
@@ -51,7 +51,7 @@ class Search(NamedTuple):
     """One number: how many labels the last search made."""
 
     @classmethod
-    def over(cls, arcs: Arcs) -> "Search":
+    def over(cls, arcs: Arcs) -> "PathSearch":
         nodes, most_labels = arcs.start.size - 1, arcs.incident.size + 1
         node, key, heap = np.empty((3, most_labels), np.int64)
         distance, via = np.full(nodes, UNREACHED), np.full(nodes, NONE)
@@ -59,7 +59,7 @@ class Search(NamedTuple):
 
 
 @kernel
-def restore(arcs: Arcs, state: State, search: Search, changed: Longs) -> int:
+def restore(arcs: Arcs, state: State, search: PathSearch, changed: Longs) -> int:
     """Make the flow optimal again after the bounds or costs of these arcs have changed.
 
     Returns NONE, or else a node whose imbalance has nowhere to go. The nodes that `search` has
@@ -84,13 +84,13 @@ def restore(arcs: Arcs, state: State, search: Search, changed: Longs) -> int:
 
 
 @kernel
-def explore(arcs: Arcs, state: State, search: Search) -> None:
+def explore(arcs: Arcs, state: State, search: PathSearch) -> None:
     """Leave in `search` the shortest paths from the hub of a balanced flow, by reduced cost."""
     _nearest(arcs, state, search, as_int(HUB), as_int(1))
 
 
 @routine
-def _nearest(arcs: Arcs, state: State, search: Search, origin: int, direction: int) -> int:
+def _nearest(arcs: Arcs, state: State, search: PathSearch, origin: int, direction: int) -> int:
     """The nearest node that can take the origin's excess (direction 1) or meet its deficit (-1)."""
     for label in range(search.labels[0]):
         search.distance[search.node[label]] = UNREACHED
@@ -124,7 +124,7 @@ def _nearest(arcs: Arcs, state: State, search: Search, origin: int, direction: i
 
 
 @step
-def _reprice(state: State, search: Search, reach: int, direction: int) -> None:
+def _reprice(state: State, search: PathSearch, reach: int, direction: int) -> None:
     """Move the potentials so that the shortest path has reduced cost 0."""
     for label in range(search.labels[0]):
         node, distance = search.node[label], search.key[label]
@@ -134,7 +134,7 @@ def _reprice(state: State, search: Search, reach: int, direction: int) -> None:
 
 @step
 def _augment(
-    arcs: Arcs, state: State, search: Search, origin: int, end: int, direction: int
+    arcs: Arcs, state: State, search: PathSearch, origin: int, end: int, direction: int
 ) -> None:
     amount = abs(state.excess[origin])
     if end != HUB:
@@ -171,7 +171,7 @@ def _send(arcs: Arcs, state: State, arc: int, amount: int) -> None:
 
 
 @step
-def _label(search: Search, node: int, distance: int, via: int) -> int:
+def _label(search: PathSearch, node: int, distance: int, via: int) -> int:
     label = search.labels[0]
     search.labels[0] += 1
     search.node[label], search.key[label] = node, distance
@@ -180,12 +180,12 @@ def _label(search: Search, node: int, distance: int, via: int) -> int:
 
 
 @step
-def _before(search: Search, one: int, other: int) -> bool:
+def _before(search: PathSearch, one: int, other: int) -> bool:
     return bool((search.key[one], one) < (search.key[other], other))
 
 
 @step
-def _sift_up(search: Search, place: int, label: int) -> None:
+def _sift_up(search: PathSearch, place: int, label: int) -> None:
     while place > 0 and _before(search, label, search.heap[(place - 1) // 2]):
         search.heap[place] = search.heap[(place - 1) // 2]
         place = (place - 1) // 2
@@ -193,7 +193,7 @@ def _sift_up(search: Search, place: int, label: int) -> None:
 
 
 @step
-def _sift_down(search: Search, size: int) -> None:
+def _sift_down(search: PathSearch, size: int) -> None:
     """Fill the root's place with the label just beyond the heap's new end."""
     label, place, child = search.heap[size], 0, 1
     while child < size:

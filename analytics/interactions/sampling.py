@@ -24,7 +24,7 @@ MOST_LOOKS = 128
 """The most coalitions of one permutation at which second differences are measured."""
 
 
-class Batch(NamedTuple):
+class TermBatch(NamedTuple):
     """Some observations of one player's interactions, and what they cost."""
 
     observations: Floats
@@ -33,7 +33,7 @@ class Batch(NamedTuple):
     """The work, as the number of times that an agent joined or left."""
 
 
-def by_arrivals(game: Game, agent: int, random: Generator) -> Iterator[Batch]:
+def by_arrivals(game: Game, agent: int, random: Generator) -> Iterator[TermBatch]:
     """Endless observations of an agent's interactions, in a game without pools.
 
     In one observation everybody joins and then leaves in the same order, which passes through
@@ -54,10 +54,12 @@ def by_arrivals(game: Game, agent: int, random: Generator) -> Iterator[Batch]:
         observation, place = np.divmod(move, 2 * agents)
         found = np.zeros((walks, agents))
         np.add.at(found, (observation, walk[move]), change * weight[place])
-        yield Batch(found, 2 * (walk.size + ends.size + places.size))
+        yield TermBatch(found, 2 * (walk.size + ends.size + places.size))
 
 
-def by_block_arrivals(game: Game, block: Indices, own: int, random: Generator) -> Iterator[Batch]:
+def by_block_arrivals(
+    game: Game, block: Indices, own: int, random: Generator
+) -> Iterator[TermBatch]:
     """Endless observations of the interactions of block `own`, in any game.
 
     The other blocks arrive in a random order, once after this one and once without it.
@@ -69,12 +71,12 @@ def by_block_arrivals(game: Game, block: Indices, own: int, random: Generator) -
             beside = replay_blocks(game, block, np.append(own, antithetic))[1:]
             changes = beside - replay_blocks(game, block, antithetic)
             found[antithetic] += changes * _way_ahead(others.size) / 2
-        yield Batch(found[np.newaxis], 4 * game.size)
+        yield TermBatch(found[np.newaxis], 4 * game.size)
 
 
 def by_second_differences(
     game: Game, agent: int, rivals: Indices, random: Generator
-) -> Iterator[Batch]:
+) -> Iterator[TermBatch]:
     """Endless observations of an agent's interactions with the `rivals` alone, in any game.
 
     One observation follows a permutation, and stops at stratified values of p with density
@@ -96,7 +98,7 @@ def by_second_differences(
         as_drawn, flipped = marginals[:, rivals.size :: 4], marginals[:, rivals.size + 2 :: 4]
         found = np.zeros((1, game.size))
         found[0, rivals] = (np.where(present, 1, -1) * (as_drawn - flipped)).mean(axis=0) / 2
-        yield Batch(found, game.size + int(np.count_nonzero(detours != PASS)))
+        yield TermBatch(found, game.size + int(np.count_nonzero(detours != PASS)))
 
 
 def _way_ahead(players: int) -> Floats:

@@ -23,7 +23,7 @@ from coshare.analytics.interactions.exact import (
     of_first_comer_goods,
 )
 from coshare.analytics.interactions.sampling import (
-    Batch,
+    TermBatch,
     by_arrivals,
     by_block_arrivals,
     by_second_differences,
@@ -78,7 +78,7 @@ class Terms:
 class _Sampler(NamedTuple):
     """A source of observations, for a piece whose interactions cannot be found exactly."""
 
-    batches: Callable[[Generator], Iterator[Batch]]
+    batches: Callable[[Generator], Iterator[TermBatch]]
     measured: Indices
     """The piece's players whose terms it estimates."""
     move_cost: int

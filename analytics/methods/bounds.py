@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from coshare.analytics.bounds.branching import Search, bound
+from coshare.analytics.bounds.branching import TreeSearch, bound
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.intervals import Evidence, Intervals, conclude
 from coshare.analytics.plan import Effort, Plan
@@ -65,8 +65,8 @@ def bound_parts(
     return [conclude(*pair, plan.accuracy) for pair in zip(parts, evidence, strict=True)]
 
 
-def _chunks(game: Game, piece: Game, originals: Indices, limit: int) -> list[list[Search]]:
-    chunks: list[list[Search]] = []
+def _chunks(game: Game, piece: Game, originals: Indices, limit: int) -> list[list[TreeSearch]]:
+    chunks: list[list[TreeSearch]] = []
     leaves = TASK_LEAVES
     for agent, original in enumerate(originals.tolist()):
         _, neighbours, _ = np.intersect1d(originals, game.neighbours(original), return_indices=True)
@@ -78,7 +78,7 @@ def _chunks(game: Game, piece: Game, originals: Indices, limit: int) -> list[lis
     return chunks
 
 
-def _search(game: Game, agent: int, neighbours: Indices, limit: int) -> Search:
+def _search(game: Game, agent: int, neighbours: Indices, limit: int) -> TreeSearch:
     """The search of Algorithm 2 for one agent.
 
     The neighbours who share the most with the agent go first, which closes gaps soonest.
@@ -89,4 +89,4 @@ def _search(game: Game, agent: int, neighbours: Indices, limit: int) -> Search:
     rivals = neighbours[np.argsort(-stake[neighbours], kind="stable")]
     if rivals.size > limit:
         rivals = rivals[: min(limit, FALLBACK)]
-    return Search(agent, adaptive=False, rivals=rivals.astype(np.int32))
+    return TreeSearch(agent, adaptive=False, rivals=rivals.astype(np.int32))

@@ -12,7 +12,7 @@ from coshare.analytics.sampling.confidence import SampleSums
 from coshare.analytics.sampling.permutations import draw_pairs
 from coshare.analytics.sampling.pooled.arrivals import draw_arrivals, draw_places, suits
 from coshare.analytics.sampling.pooled.controls import Controls
-from coshare.analytics.sampling.pooled.flow import Network
+from coshare.analytics.sampling.pooled.flow import PooledNetwork
 from coshare.analytics.unsolved import UnsolvedPart
 
 Draw = Callable[[tuple[int, ...], int], Floats]
@@ -97,5 +97,5 @@ def draw_batch(draw: Draw, controls: Controls | None, plan: BatchPlan) -> Batch:
 def sampler_for(part: UnsolvedPart) -> Draw:
     """The fastest way to draw the part's marginals."""
     if suits(part.joint):
-        return partial(draw_arrivals, Network.of(part.joint))
+        return partial(draw_arrivals, PooledNetwork.of(part.joint))
     return partial(draw_pairs, part.pieces, part.agents.size)

@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from coshare.analytics.bounds.branching import Search, bound, exact_interactions
+from coshare.analytics.bounds.branching import TreeSearch, bound, exact_interactions
 from coshare.analytics.bounds.regions import QUADRATURE_ERROR, Region, Shape, bound_region
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.exact.enumeration import enumerate_values
@@ -16,7 +16,7 @@ from tests.support.games import as_game, entangled_instance, random_instance
 
 
 def searched(game, **limits):
-    return np.array(bound(game, [Search(agent, **limits) for agent in range(game.size)])).T[:2]
+    return np.array(bound(game, [TreeSearch(agent, **limits) for agent in range(game.size)])).T[:2]
 
 
 def algorithm_2(instance, agent):

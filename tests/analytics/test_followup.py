@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coshare.analytics.bounds.branching import Search, leaves_of
+from coshare.analytics.bounds.branching import TreeSearch, leaves_of
 from coshare.analytics.bounds.followup import FollowUp
 from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
 from coshare.analytics.exact.elimination import Budget
@@ -26,7 +26,7 @@ STRICT = Plan(accuracy=Accuracy(0.01, 0.01, 1e-4), effort=ONLY_SAMPLES)
 
 
 def forest_of(game, threshold):
-    found = leaves_of(game, [Search(agent, threshold) for agent in range(game.size)])
+    found = leaves_of(game, [TreeSearch(agent, threshold) for agent in range(game.size)])
     assert [leaves.chance.sum() for leaves in found] == pytest.approx(np.ones(game.size))
     return Forest.of([Tree(agent, 0, agent, x) for agent, x in enumerate(found)], game.size)
 

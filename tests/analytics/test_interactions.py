@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from coshare.analytics.bounds.branching import Search, bound
+from coshare.analytics.bounds.branching import TreeSearch, bound
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.interactions import exact
@@ -109,7 +109,7 @@ def test_an_agent_at_the_edge_of_a_wide_piece_is_exact_like_its_value():
     goods = len(core.value)
     edges = [*core.edges, (60, 0), (60, goods), (61, goods)]
     game = Game.of([*core.quota, 2, 1], np.ones(goods + 1), edges)
-    found = bound(game, [Search(61)])[0]
+    found = bound(game, [TreeSearch(61)])[0]
     assert found.lower == found.upper
     terms = of_agent(game, NOTHING_EXACT, 61, exact=True)
     assert not terms.estimated.any()

@@ -17,7 +17,7 @@ from coshare.analytics.sampling.permutations import draw_pairs
 from coshare.analytics.sampling.pooled import arrivals
 from coshare.analytics.sampling.pooled.arrivals import draw_arrivals, draw_places
 from coshare.analytics.sampling.pooled.controls import CELLS, Cells
-from coshare.analytics.sampling.pooled.flow import Network
+from coshare.analytics.sampling.pooled.flow import PooledNetwork
 from coshare.analytics.solver import solve
 from tests.support.games import as_game, campus, full_instance, pooled_instance
 
@@ -78,7 +78,7 @@ def test_the_pooled_sampler_finds_every_marginal_that_the_general_one_does():
     games = [*map(as_game, SMALL), *(campus(seed, 20 + 3 * seed) for seed in range(60))]
     for seed, game in enumerate(games):
         general = draw_pairs([game], game.size, (seed,), 40)
-        np.testing.assert_array_equal(draw_arrivals(Network.of(game), (seed,), 40), general)
+        np.testing.assert_array_equal(draw_arrivals(PooledNetwork.of(game), (seed,), 40), general)
 
 
 def test_a_game_with_very_many_values_goes_to_the_general_sampler(monkeypatch):
@@ -132,7 +132,7 @@ def test_controls_remove_the_noise_of_rounding():
     game = Game.of(none, [1] * 18, [(good // 2, good) for good in range(18)], pools)
     cells = Cells.of(game.pools, Twins(np.arange(9)))
     learn, fresh = (
-        (draw_arrivals(Network.of(game), seed, 2000), draw_places(none, seed, 2000))
+        (draw_arrivals(PooledNetwork.of(game), seed, 2000), draw_places(none, seed, 2000))
         for seed in ((0,), (1,))
     )
     _, history = cells.controls(np.zeros((2, 9, CELLS))).apply(*learn)

@@ -6,7 +6,14 @@ from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.pools import WHOLE
 from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Longs, as_int, kernel, step
 from coshare.analytics.sampling.permutations import shuffle
-from coshare.analytics.sampling.pooled.flow import OUTWARD, Flow, Network, hint, reset, unsigned
+from coshare.analytics.sampling.pooled.flow import (
+    OUTWARD,
+    Flow,
+    PooledNetwork,
+    hint,
+    reset,
+    unsigned,
+)
 from coshare.analytics.sampling.pooled.search import supply, withdraw
 
 MOST_LEVELS = 256
@@ -18,7 +25,7 @@ def suits(game: Game) -> bool:
     return game.pools is not None and game.graph.worth.size <= MOST_LEVELS
 
 
-def draw_arrivals(net: Network, seed: tuple[int, ...], count: int) -> Floats:
+def draw_arrivals(net: PooledNetwork, seed: tuple[int, ...], count: int) -> Floats:
     """The marginals by antithetic pair and agent: those of `permutations.draw_pairs`, sooner."""
     agents = int(net.first_member[-1])
     draws, marginals = (
@@ -38,7 +45,7 @@ def draw_places(pool: Indices, seed: tuple[int, ...], count: int) -> Ints:
 
 
 @kernel
-def _arrive(net: Network, flow: Flow, order: Longs, draws: Floats, marginals: Floats) -> None:
+def _arrive(net: PooledNetwork, flow: Flow, order: Longs, draws: Floats, marginals: Floats) -> None:
     for pair in range(len(draws)):
         shuffle(order, draws[pair])
         for direction in range(1, -2, -2):
@@ -57,7 +64,7 @@ def _count_heads(pool: Ints, order: Longs, draws: Floats, heads: Ints, places: I
 
 
 @step
-def _join(net: Network, flow: Flow, agent: int) -> float:
+def _join(net: PooledNetwork, flow: Flow, agent: int) -> float:
     """Add an absent agent, and return the gain.
 
     It fills its own slots, then borrows for any goods that beat its pool's price. Whatever is
@@ -90,7 +97,7 @@ def _join(net: Network, flow: Flow, agent: int) -> float:
 
 
 @step
-def _enrol(net: Network, flow: Flow, agent: int) -> int:
+def _enrol(net: PooledNetwork, flow: Flow, agent: int) -> int:
     """Count an agent into its pool. Returns the change in what the pool can lend."""
     pool, first = net.pool[agent], net.first_edge[agent]
     flow.price[agent] = 0
@@ -104,7 +111,7 @@ def _enrol(net: Network, flow: Flow, agent: int) -> int:
 
 
 @step
-def _add_slots(net: Network, flow: Flow, node: int, slots: int) -> float:
+def _add_slots(net: PooledNetwork, flow: Flow, node: int, slots: int) -> float:
     gain = 0.0
     for filled in range(slots):
         level = supply(net, flow, node, as_int(0))

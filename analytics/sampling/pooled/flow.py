@@ -29,7 +29,7 @@ OUTWARD = 0  # a slot looks for a free good
 INWARD = 1  # a node that lacks a slot looks for a spare one, or for a good to give up
 
 
-class Network(NamedTuple):
+class PooledNetwork(NamedTuple):
     """A pooled game as flat arrays. Agents and keepers are the first nodes, and pools follow."""
 
     first_edge: Unsigned
@@ -58,7 +58,7 @@ class Network(NamedTuple):
     """The number, one past the last node, that stands as the holder of a good nobody holds."""
 
     @classmethod
-    def of(cls, game: Game) -> "Network":
+    def of(cls, game: Game) -> "PooledNetwork":
         graph, state = game.graph, nobody(game).state
         if graph.pools is None:
             raise ValueError("a network needs a game with pools")
@@ -88,7 +88,7 @@ class Network(NamedTuple):
         )
 
 
-class Roster(NamedTuple):
+class PoolRoster(NamedTuple):
     """Each pool's present members that want a good. A search tries them if no hint helps."""
 
     members: Unsigned
@@ -127,7 +127,7 @@ class Flow(NamedTuple):
     """By agent: how many more slots it may borrow."""
     balance: Longs
     """By pool: its opening balance plus the unreserved shares of its present members."""
-    roster: Roster
+    roster: PoolRoster
     hints: Hints
     queue: Unsigned
     origin: Unsigned
@@ -135,7 +135,7 @@ class Flow(NamedTuple):
     """By node: the node and the good over which the current search reached it."""
 
     @classmethod
-    def on(cls, net: Network) -> "Flow":
+    def on(cls, net: PooledNetwork) -> "Flow":
         """Room for a flow, which must be `reset` before use."""
         agents, pools, nodes, levels = net.first_pool, net.opening.size, net.free, net.worth.size
 
@@ -153,7 +153,7 @@ class Flow(NamedTuple):
             borrowed=numbers(agents),
             room=numbers(agents),
             balance=np.zeros(pools, np.int64),
-            roster=Roster(
+            roster=PoolRoster(
                 indices(agents), indices(pools), indices(pools), numbers(pools), indices(pools)
             ),
             hints=Hints(indices(2, levels, agents), indices(2, levels, pools), listed),
@@ -164,7 +164,7 @@ class Flow(NamedTuple):
 
 
 @step
-def reset(net: Network, flow: Flow) -> None:
+def reset(net: PooledNetwork, flow: Flow) -> None:
     """Go back to the empty coalition."""
     for good in range(flow.holder.size):
         flow.holder[good] = net.first_holder[good]
@@ -182,7 +182,7 @@ def reset(net: Network, flow: Flow) -> None:
 
 
 @step
-def hint(net: Network, flow: Flow, way: int, level: int, agent: int) -> None:
+def hint(net: PooledNetwork, flow: Flow, way: int, level: int, agent: int) -> None:
     """Note that a search of this way and level through the agent's pool may end at the agent."""
     hints, pool = flow.hints, net.pool[agent]
     if not hints.listed[way, level, agent]:

@@ -10,13 +10,20 @@ succeeds puts the old price back.
 """
 
 from coshare.analytics.runtime.compiled import as_int, step
-from coshare.analytics.sampling.pooled.flow import INWARD, OUTWARD, Flow, Network, hint, unsigned
+from coshare.analytics.sampling.pooled.flow import (
+    INWARD,
+    OUTWARD,
+    Flow,
+    PooledNetwork,
+    hint,
+    unsigned,
+)
 
 NONE = -1
 
 
 @step
-def supply(net: Network, flow: Flow, root: int, floor: int) -> int:
+def supply(net: PooledNetwork, flow: Flow, root: int, floor: int) -> int:
     """Fill a new slot of `root` with the best good above level `floor`. Returns its level, or 0."""
     while flow.price[root] > floor:
         if _search(net, flow, root, OUTWARD):
@@ -25,7 +32,7 @@ def supply(net: Network, flow: Flow, root: int, floor: int) -> int:
 
 
 @step
-def withdraw(net: Network, flow: Flow, root: int) -> int:
+def withdraw(net: PooledNetwork, flow: Flow, root: int) -> int:
     """Take a slot from `root` at the least loss. Returns the level of the good given up, or 0."""
     while not _search(net, flow, root, INWARD):
         pass
@@ -33,7 +40,7 @@ def withdraw(net: Network, flow: Flow, root: int) -> int:
 
 
 @step
-def _search(net: Network, flow: Flow, root: int, way: int) -> bool:
+def _search(net: PooledNetwork, flow: Flow, root: int, way: int) -> bool:
     """Move one slot along a path at the root's price. Returns whether there was one."""
     level = unsigned(flow.price[root])
     head, tail, opened = 0, _reach(flow, way, as_int(0), root, root, unsigned(0)), 0
@@ -75,7 +82,7 @@ def _reach(flow: Flow, way: int, tail: int, node: int, origin: int, good: int) -
 
 @step
 def _visit(
-    net: Network, flow: Flow, way: int, level: int, tail: int, agent: int
+    net: PooledNetwork, flow: Flow, way: int, level: int, tail: int, agent: int
 ) -> tuple[int, int]:
     """Queue an agent's neighbours. Returns the queue's length, and any good that ends the path."""
     for edge in range(net.first_edge[agent], net.first_edge[unsigned(agent + 1)]):
@@ -109,7 +116,9 @@ def _is_open(flow: Flow, way: int, level: int, member: int) -> bool:
 
 
 @step
-def _follow_hints(net: Network, flow: Flow, way: int, level: int, pool: int) -> tuple[int, int]:
+def _follow_hints(
+    net: PooledNetwork, flow: Flow, way: int, level: int, pool: int
+) -> tuple[int, int]:
     """A member at which the path ends, and its good, or NONE for the good."""
     hints, member = flow.hints, unsigned(0)
     while hints.height[way, level, pool] > 0:
@@ -125,7 +134,9 @@ def _follow_hints(net: Network, flow: Flow, way: int, level: int, pool: int) -> 
 
 
 @step
-def _reach_member(net: Network, flow: Flow, way: int, level: int, tail: int, pool: int) -> int:
+def _reach_member(
+    net: PooledNetwork, flow: Flow, way: int, level: int, tail: int, pool: int
+) -> int:
     """Queue one more member of a pool, going on from where any search last stopped."""
     roster = flow.roster
     cursor, untried = as_int(roster.cursor[pool]), as_int(roster.untried[pool])
@@ -140,7 +151,7 @@ def _reach_member(net: Network, flow: Flow, way: int, level: int, tail: int, poo
 
 
 @step
-def _settle(net: Network, flow: Flow, way: int, level: int, agent: int, good: int) -> None:
+def _settle(net: PooledNetwork, flow: Flow, way: int, level: int, agent: int, good: int) -> None:
     """The agent at the end of a path takes the good, or gives it up."""
     if way == OUTWARD:
         flow.holder[good] = agent
@@ -154,7 +165,7 @@ def _settle(net: Network, flow: Flow, way: int, level: int, agent: int, good: in
 
 
 @step
-def _augment(net: Network, flow: Flow, way: int, level: int, root: int, node: int) -> None:
+def _augment(net: PooledNetwork, flow: Flow, way: int, level: int, root: int, node: int) -> None:
     """Pass a slot along the path between the root and a node."""
     while node != root:
         origin = flow.origin[node]
