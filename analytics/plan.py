@@ -7,6 +7,7 @@ import numpy as np
 
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.runtime.compiled import Floats
+from coshare.messages import CodedError
 
 MethodName = Literal["auto", "exact", "bounds", "fpras"]
 
@@ -54,10 +55,14 @@ class Plan:
     effort: Effort = Effort()
 
 
-class UnsuitableError(Exception):
-    """The method that was asked for cannot solve this game."""
+class UnsuitableError(CodedError):
+    """The method that was asked for cannot solve this game.
+
+    The reason is a predicate, such as "is too entangled to solve exactly". The caller supplies its
+    subject: the piece of `agents` if there are any, and otherwise the method.
+    """
 
     def __init__(self, reason: str, agents: tuple[int, ...] = ()) -> None:
         super().__init__(reason)
         self.agents = agents
-        """The piece at fault, if it is one."""
+        """The agents of the piece at fault, or none if the fault is not one piece's."""

@@ -55,7 +55,7 @@ def solve(
     """
     runner, cache, work = runner or TaskRunner(), cache or SolutionCache(), Counter[str]()
     if game.pools and plan.method in ("bounds", "fpras"):
-        raise UnsuitableError("needs a submodular game, and pooled quotas do not give one")
+        raise UnsuitableError.coded("solver.unsuitable.pooled")
     game, members = game.relabelled(), membership(groups, game.size)
     with cache.saved_on_failure():
         known, unsolved, steps = reduce_game(game, baseline, plan, runner, cache, work)

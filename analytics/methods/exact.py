@@ -14,6 +14,7 @@ from coshare.analytics.plan import Plan, UnsuitableError
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.compiled import Floats
 from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.messages import Message
 
 STAGE = "Solving exactly"
 EDGE_WORK = 4
@@ -64,6 +65,6 @@ def solve_pieces(
     failed = [key for key, values in found.items() if values is None]
     if insist and failed:
         piece = pieces[keys.index(failed[0])]
-        raise UnsuitableError("is too entangled to solve exactly", tuple(piece.labels.tolist()))
+        raise UnsuitableError(Message("solver.unsuitable.entangled"), tuple(piece.labels.tolist()))
     work["exact_pieces"] += sum(values is not None for values in solved)
     return solved

@@ -23,6 +23,7 @@ from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling.confidence import Estimate, SampleSums
 from coshare.analytics.sampling.permutations import shuffle
 from coshare.analytics.unsolved import UnsolvedPart
+from coshare.messages import Message
 
 EDGE_SECONDS = 3e-8
 """The seconds that a permutation takes for each edge and agent, on one ordinary core."""
@@ -85,24 +86,29 @@ def draw(game: Game, centre: Floats, seed: tuple[int, ...], count: int) -> Draws
 
 
 def _state_cost(parts: Sequence[UnsolvedPart], counts: Sequence[int], runner: TaskRunner) -> None:
+    """Say how long these permutations will take, or refuse if it is too long and has no limit."""
     seconds = [
         count * EDGE_SECONDS * _size(part.joint) for part, count in zip(parts, counts, strict=True)
     ]
     if sum(seconds) > MOST_SECONDS and not runner.timed:
         worst = int(np.argmax(seconds))
-        cost = (
-            f"needs {counts[worst]:.1e} permutations, about {_duration(seconds[worst])} of one core"
-        )
+        duration = _duration(seconds[worst])
+        cost = Message("solver.unsuitable.too_slow", permutations=counts[worst], duration=duration)
         raise UnsuitableError(cost, tuple(parts[worst].agents.tolist()))
-    cost = f"{sum(counts):,} permutations: about {_duration(sum(seconds))} of one core"
-    runner.observer.notice(f"Algorithm 1 needs {cost}.")
+    cost = Message("solver.fpras_cost", permutations=sum(counts), duration=_duration(sum(seconds)))
+    runner.observer.notice(cost)
 
 
-def _duration(seconds: float) -> str:
+def _duration(seconds: float) -> Message:
+    """A length of time, in the largest unit of which it has at least two.
+
+    >>> _duration(5400), _duration(4e5).worded("it")
+    ('90 minutes', '5 giorni')
+    """
     for unit, length in (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{max(seconds, 2):.0f} seconds"
+            return Message(f"solver.duration.{unit}", count=round(seconds / length))
+    return Message("solver.duration.seconds", count=round(max(seconds, 2)))
 
 
 def _size(game: Game) -> int:

@@ -1,6 +1,7 @@
 """The time left, from the counted work that is left and the pace of the work so far."""
 
 from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.messages import Message
 
 LONG_RUN = 90
 """The seconds left above which a run says, once, how long it will take."""
@@ -46,7 +47,4 @@ class Pace:
     def _warn(self, seconds: float) -> None:
         if seconds > LONG_RUN and not self._warned:
             self._warned = True
-            self._runner.observer.notice(
-                f"This will take about {round(seconds / 60):,} more minutes. "
-                "A larger tolerance or epsilon, or a time limit, would shorten it."
-            )
+            self._runner.observer.notice(Message("solver.long_run", count=round(seconds / 60)))

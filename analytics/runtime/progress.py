@@ -12,7 +12,8 @@ class Observer(Protocol):
     def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
         """Hear what fraction of a stage is done, and the time left once that can be forecast."""
 
-    def notice(self, message: str) -> None: ...
+    def notice(self, message: str) -> None:
+        """Hear a sentence for the user. A `Message` can be worded in the user's language."""
 
 
 class _Silent:

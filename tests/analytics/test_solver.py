@@ -1,3 +1,4 @@
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple, replace
 from itertools import count
@@ -188,7 +189,8 @@ def test_a_long_run_says_how_long_it_will_take():
     runner = TaskRunner(observer=listener, clock=count(step=60).__next__)
     solve(WIDE, Plan(accuracy=Accuracy(0.02, 0.01, 0.005), effort=ONLY_SAMPLES), runner)
     assert len(listener.notices) == 1
-    assert "more minutes" in listener.notices[0]
+    assert listener.notices[0].code == "solver.long_run"
+    assert listener.notices[0].fields["count"] >= 2
     assert 0 <= min(listener.fractions) < max(listener.fractions) <= 1
 
 
@@ -229,21 +231,33 @@ def test_fpras_states_its_cost_first_and_keeps_its_promise():
     plan = Plan("fpras", Accuracy(0.2, 0.05, 0.001))
     solution = solve(as_game(instance), plan, TaskRunner(observer=listener))
     assert solution.intervals.estimate == pytest.approx(instance.shapley, rel=0.02)
-    assert f"{solution.work['permutations']:,} permutations" in listener.notices[0]
+    assert listener.notices[0].code == "solver.fpras_cost"
+    assert listener.notices[0].fields["permutations"] == solution.work["permutations"]
     assert 0 < solution.work["marginals_by_shortcut"] < solution.work["marginals"]
 
 
-@pytest.mark.parametrize(("method", "reason"), [("exact", "entangled"), ("fpras", "days|years")])
+@pytest.mark.parametrize(("method", "reason"), [("exact", "entangled"), ("fpras", "too_slow")])
 def test_a_hopeless_method_refuses_and_names_the_piece(method, reason):
-    with pytest.raises(UnsuitableError, match=reason) as refusal:
+    with pytest.raises(UnsuitableError) as refusal:
         solve(WIDE, Plan(method))
+    assert refusal.value.code == f"solver.unsuitable.{reason}"
     assert len(refusal.value.agents) > 100
+
+
+def test_a_refusal_can_still_be_worded_in_another_process():
+    with pytest.raises(UnsuitableError) as refusal:
+        solve(WIDE, Plan("fpras"))
+    sent, received = refusal.value, pickle.loads(pickle.dumps(refusal.value))
+    assert (received.code, received.agents) == (sent.code, sent.agents)
+    assert received.fields["duration"].code in ("solver.duration.days", "solver.duration.years")
+    assert received.worded("it") == sent.worded("it") != str(received)
 
 
 @pytest.mark.parametrize("method", ["bounds", "fpras"])
 def test_methods_that_need_submodularity_refuse_pools(method):
-    with pytest.raises(UnsuitableError, match="submodular"):
+    with pytest.raises(UnsuitableError) as refusal:
         solve(as_game(pooled_instance(0)), Plan(method))
+    assert refusal.value.code == "solver.unsuitable.pooled"
 
 
 def test_a_paper_with_300_authors_is_shared_equally():
