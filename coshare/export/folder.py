@@ -8,13 +8,13 @@ from tempfile import TemporaryDirectory
 from coshare.errors import InputError
 from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import Files, write_files
-from coshare.export.table import Table
+from coshare.export.table import PlainTable
 from coshare.export.tables import plain_tables, run_record, run_table
 from coshare.export.workbook import workbook_bytes
 from coshare.graph_store.results import Results
 from coshare.text import listed
 
-_Tables = Mapping[str, Table]
+_Tables = Mapping[str, PlainTable]
 
 
 def write_folder(

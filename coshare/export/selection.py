@@ -11,7 +11,7 @@ from coshare.assessment.selection.wording import REASONS, sentence
 from coshare.export.cells import csv_text
 from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import write_files
-from coshare.export.table import Table
+from coshare.export.table import PlainTable
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results
@@ -50,7 +50,7 @@ def selection_tables(
     return {name: table.frame() for name, table in _tables(dataset, submissions, advice).items()}
 
 
-def run_selection_tables(results: Results) -> dict[str, Table]:
+def run_selection_tables(results: Results) -> dict[str, PlainTable]:
     """Those of a run. One of release 1.0 has no advice, and reserves that replace nothing."""
     tables = _tables(results.dataset, results.selection, results.advice or SelectionAdvice())
     if results.advice is None:
@@ -101,7 +101,7 @@ def selection_record(selection: Chosen) -> dict[str, Any]:
 
 def _tables(
     dataset: Dataset, submissions: Iterable[Submission], advice: SelectionAdvice
-) -> dict[str, Table]:
+) -> dict[str, PlainTable]:
     reserves = [
         (
             one.publication_id,
@@ -121,7 +121,7 @@ def _tables(
     }
 
 
-def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> Table:
+def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> PlainTable:
     rows = [
         (
             *(key, name, score, weight, *_person(dataset, name), *_product(dataset, key)),
@@ -132,10 +132,10 @@ def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> Table:
     ]
     caveats = {"score_estimated": "bool", "unscored": "bool"}
     types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | caveats
-    return Table(types, rows)
+    return PlainTable(types, rows)
 
 
-def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> Table:
+def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> PlainTable:
     """By department, the best first."""
     rows = []
     for key, researcher_id, score, replaces, holder, cost in reserves:
@@ -145,10 +145,10 @@ def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> Table:
     types = {"department": "string"} | _SUBMISSION | {"name": "string"} | _PRODUCT
     types |= {"replaces": "string", "replaces_researcher_id": "string"}
     types |= {"cost": "float64", "replaces_title": "string"}
-    return Table(types, sorted(rows, key=lambda row: (row[0], -row[3], row[1])))
+    return PlainTable(types, sorted(rows, key=lambda row: (row[0], -row[3], row[1])))
 
 
-def _left_out(dataset: Dataset, advice: SelectionAdvice) -> Table:
+def _left_out(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
     rows = [
         (
             *(one.publication_id, dataset.publications[one.publication_id].score),
@@ -161,10 +161,10 @@ def _left_out(dataset: Dataset, advice: SelectionAdvice) -> Table:
     ]
     types = {"publication_id": "string", "score": "float64", "reason": "string", "why": "string"}
     types |= {"cost": "float64", "displaces": "string", "researcher_id": "string"}
-    return Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+    return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
 
 
-def _decisions(dataset: Dataset, advice: SelectionAdvice) -> Table:
+def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
     rows = []
     for outcome in advice.decisions:
         one, conflict = outcome.decision, outcome.conflict and sentence(outcome.conflict, dataset)
@@ -173,7 +173,7 @@ def _decisions(dataset: Dataset, advice: SelectionAdvice) -> Table:
         rows.append((*decided, outcome.status, outcome.cost, conflict, *names, advice.exact))
     texts = "publication_id", "decision", "researcher_id", "note", "status"
     types = dict.fromkeys(texts, "string") | {"cost": "float64", "conflict": "string"}
-    return Table(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+    return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
 
 
 def _person(dataset: Dataset, researcher_id: str | None) -> tuple[str, str]:

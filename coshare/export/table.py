@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Table(NamedTuple):
+class PlainTable(NamedTuple):
     types: Mapping[str, str]
     """The pandas dtype of each column, in order."""
     rows: list[tuple[Any, ...]]

@@ -11,7 +11,7 @@ from coshare.assessment.figures.totals import Totals
 from coshare.assessment.membership import Kind
 from coshare.export.rows import STANDING, institution_row, standing_row
 from coshare.export.selection import run_selection_tables
-from coshare.export.table import Table
+from coshare.export.table import PlainTable
 from coshare.graph_store.columns import Column, columns_of, flatten
 from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, Results
 
@@ -40,7 +40,7 @@ def result_tables(results: Results) -> dict[str, "DataFrame"]:
     return {name: table.frame() for name, table in plain_tables(results).items()}
 
 
-def plain_tables(results: Results) -> dict[str, Table]:
+def plain_tables(results: Results) -> dict[str, PlainTable]:
     """Every table of a run, each in the order of its first column. One may have no rows.
 
     People without a department form the department "", and likewise for sectors, so that the
@@ -52,10 +52,10 @@ def plain_tables(results: Results) -> dict[str, Table]:
     group_types = _types(GroupResult, _GROUP_ORDER)
     group_types |= {name: _NULLABLE[column.kind] for name, column in STANDING.items()}
 
-    def scores(keys: Sequence[str], types: Mapping[str, str], rows: Iterable[_Row]) -> Table:
+    def scores(keys: Sequence[str], types: Mapping[str, str], rows: Iterable[_Row]) -> PlainTable:
         return _table({**dict.fromkeys(keys, "string"), **types}, (row | caveat for row in rows))
 
-    def groups(kind: Kind, key: str) -> Table:
+    def groups(kind: Kind, key: str) -> PlainTable:
         return scores([key], group_types, _groups(results, kind, key))
 
     person_types, institution = _types(ResearcherResult, _RESEARCHER_ORDER), _institution(results)
@@ -71,7 +71,7 @@ def plain_tables(results: Results) -> dict[str, Table]:
         "sector_scores": groups("sectors", "sector"),
         "new_hire_scores": scores(["within", "name"], group_types, _new_hires(results)),
         "institution_scores": scores([], institution_types, [institution]),
-        "committee_repeats": Table(_REPEAT, list(results.repeats)),
+        "committee_repeats": PlainTable(_REPEAT, list(results.repeats)),
     }
 
 
@@ -157,5 +157,5 @@ def _dtype(column: Column) -> str:
     return (_DTYPES if column.required or column.default is not None else _NULLABLE)[column.kind]
 
 
-def _table(types: Mapping[str, str], rows: Iterable[_Row]) -> Table:
-    return Table(types, [tuple(map(row.__getitem__, types)) for row in rows])
+def _table(types: Mapping[str, str], rows: Iterable[_Row]) -> PlainTable:
+    return PlainTable(types, [tuple(map(row.__getitem__, types)) for row in rows])

@@ -71,7 +71,7 @@ def _bars(explanation: Explanation) -> Iterator[Bar]:
     yield Bar("shapley", 0.0, amount_of(explanation.value))
 
 
-class Change(NamedTuple):
+class ChangedFiling(NamedTuple):
     """One row of what a what-if would file differently."""
 
     kind: Literal["removed", "added", "moved"]
@@ -83,14 +83,14 @@ class Change(NamedTuple):
     """False if the question supposes another score for it."""
 
 
-def _changes(answer: Answer) -> list[Change]:
+def _changes(answer: Answer) -> list[ChangedFiling]:
     people, arriving, rows = answer.dataset.researchers, list(answer.added), []
 
-    def row(kind: Literal["removed", "added", "moved"], *items: Submission) -> Change:
+    def row(kind: Literal["removed", "added", "moved"], *items: Submission) -> ChangedFiling:
         publication = answer.dataset.publications[items[-1].publication_id]
         filers = [people[item.researcher_id] for item in items]
         has_own_score = publication.id not in answer.question.scores
-        return Change(kind, publication, items[-1].score, filers, has_own_score)
+        return ChangedFiling(kind, publication, items[-1].score, filers, has_own_score)
 
     for old in answer.removed:
         same = (one for one in arriving if one.publication_id == old.publication_id)

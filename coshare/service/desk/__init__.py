@@ -4,10 +4,10 @@
     visit       what a route receives: who asks, in which language, and how to answer them
     state       what the desk holds between requests
     campaign    the store's data and selection, cached until the store changes
-    catalogue   the same data, indexed for browsing and search
+    index       the same data, indexed for browsing and search
     steps       how far each step of the campaign has come
     wording     records as sentences
     sessions, uploads, forecasts, addresses, paging, failures
 
-Its templates, style sheet, script and translations are in `templates/desk/`.
+Its templates, style sheet and script are in `templates/desk/`, and its messages in `desk.toml`.
 """

@@ -16,7 +16,7 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import Remark, Submission
-from coshare.service.desk.catalogue import Catalogue
+from coshare.service.desk.index import GraphIndex
 
 MOST_SECONDS_CACHED = 60
 """An edit made in Neo4j by hand changes no revision, and shows after at most this long."""
@@ -36,7 +36,7 @@ class Campaign:
         self.profile = profile_of(stored.office)
         self.dataset = under_rules(stored, self.rules)
         self.last_entry = last_number(stored.office)
-        self.catalogue = Catalogue(self.dataset)
+        self.index = GraphIndex(self.dataset)
         self._store = store
         self._selection: Selection | None = None
         self._selecting = threading.Lock()
@@ -101,14 +101,12 @@ class Campaign:
     @cached_property
     def slots(self) -> Slots:
         """Of the whole institution."""
-        return _added_up([self.slots_of(name) for name in self.catalogue.members])
+        return _added_up([self.slots_of(name) for name in self.index.members])
 
     def slots_of(self, department: str) -> Slots:
         if department in self.selection.departments:
             return self.selection.departments[department]
-        return _added_up(
-            [self.selection.people[one.id] for one in self.catalogue.members[department]]
-        )
+        return _added_up([self.selection.people[one.id] for one in self.index.members[department]])
 
     def name_of(self, researcher_id: str) -> str:
         person = self.dataset.researchers.get(researcher_id)
@@ -121,7 +119,7 @@ class Campaign:
     def inherit(self, earlier: "Campaign", selection: Selection | None) -> None:
         """Take over what still holds. Most writes, such as a run or a link, change no data."""
         if same_graph(self.dataset, earlier.dataset):
-            self.catalogue = earlier.catalogue
+            self.index = earlier.index
         for candidate in filter(None, (selection, earlier._selection)):
             if self._is_standing(candidate):
                 self._selection = candidate

@@ -15,7 +15,7 @@ from coshare.ingest.problems import BadDataError
 from coshare.service.desk.addresses import HOME, here, within
 from coshare.service.desk.routes.signin import sign_in_page
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import ForgedFormError, Reader, Visit
+from coshare.service.desk.visit import ForgedFormError, PageReader, Visit
 
 _KINDS = {403: "forbidden", 404: "missing", 405: "missing", 410: "gone", 413: "too_large"}
 
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def failure_page(request: Request, error: Exception) -> Response:
-    reader = Reader(request)
+    reader = PageReader(request)
     visit: Visit | None = getattr(request.state, "visit", None)
     match error:
         case InputError() | RefusalError() if visit and request.method == "POST":
@@ -59,13 +59,13 @@ def _refusal(visit: Visit, error: Exception) -> Notice:
     return Notice("refused", visit.text("refused.other"), (str(error),))
 
 
-def _ask_to_sign_in(reader: Reader) -> Response:
+def _ask_to_sign_in(reader: PageReader) -> Response:
     if reader.request.method == "GET":
         return sign_in_page(reader, here(reader.request))
     return sign_in_page(reader, None, refusal="ended")
 
 
-def _page(reader: Reader, kind: str, status: int, detail: str | None = None) -> Response:
+def _page(reader: PageReader, kind: str, status: int, detail: str | None = None) -> Response:
     at_desk = within(reader.request.scope["path"], HOME)
     if not at_desk:  # the holder of a link learns nothing of the store
         kind, detail = "link" if status == 404 else "link_unavailable", None

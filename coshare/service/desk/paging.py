@@ -11,7 +11,7 @@ PAGE_SIZE = 50
 
 
 @dataclass(frozen=True)
-class Page(Generic[Item]):
+class ListPage(Generic[Item]):
     items: Sequence[Item]
     number: int
     pages: int
@@ -24,16 +24,16 @@ class Page(Generic[Item]):
         return self.first + len(self.items) - 1
 
 
-def paged(items: Sequence[Item], number: int, size: int = PAGE_SIZE) -> Page[Item]:
+def paged(items: Sequence[Item], number: int, size: int = PAGE_SIZE) -> ListPage[Item]:
     """One page of a list. A number past the end gives the last, since lists shrink.
 
     >>> paged("abcde", 9, size=2)
-    Page(items='e', number=3, pages=3, first=5, count=5)
+    ListPage(items='e', number=3, pages=3, first=5, count=5)
     """
     pages = max(1, -(-len(items) // size))
     number = min(max(number, 1), pages)
     start = (number - 1) * size
-    return Page(items[start : start + size], number, pages, start + 1, len(items))
+    return ListPage(items[start : start + size], number, pages, start + 1, len(items))
 
 
 def searchable(*parts: object) -> str:
@@ -44,10 +44,10 @@ def searchable(*parts: object) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
-class Search:
+class WordSearch:
     """Finds the texts that hold every word of a query, in any order.
 
-    >>> Search("rossi NICOLO").finds(searchable("Nicolò Rossi", "Physics"))
+    >>> WordSearch("rossi NICOLO").finds(searchable("Nicolò Rossi", "Physics"))
     True
     """
 

@@ -12,7 +12,7 @@ State = Literal["waiting", "open", "busy", "attention", "done", "aside"]
 _Status = tuple[State, str, int]
 
 
-class Step(NamedTuple):
+class StepStatus(NamedTuple):
     name: str
     state: State
     message: str
@@ -24,16 +24,16 @@ class Step(NamedTuple):
         return "" if self.name == "start" else self.name
 
 
-def steps_of(campaign: Campaign, service: Service, uploading: bool) -> list[Step]:
+def steps_of(campaign: Campaign, service: Service, uploading: bool) -> list[StepStatus]:
     """The six steps in order, and then the log."""
     return [
-        Step("start", *_start(campaign)),
-        Step("upload", *_upload(campaign, uploading)),
-        Step("review", *_review(campaign)),
-        Step("select", *_select(campaign, service)),
-        Step("divide", *_divide(campaign, service)),
-        Step("share", *_share(campaign, service)),
-        Step("log", "aside", "entries", len(campaign.dataset.office.log)),
+        StepStatus("start", *_start(campaign)),
+        StepStatus("upload", *_upload(campaign, uploading)),
+        StepStatus("review", *_review(campaign)),
+        StepStatus("select", *_select(campaign, service)),
+        StepStatus("divide", *_divide(campaign, service)),
+        StepStatus("share", *_share(campaign, service)),
+        StepStatus("log", "aside", "entries", len(campaign.dataset.office.log)),
     ]
 
 

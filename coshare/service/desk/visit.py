@@ -28,7 +28,7 @@ _POLICY = (
 """No inline script or style, so that even unescaped text could not run."""
 
 
-class Reader:
+class PageReader:
     """Anybody with a browser, signed in or not."""
 
     def __init__(self, request: Request) -> None:
@@ -70,7 +70,7 @@ class Reader:
         return f"?{self.request.url.include_query_params(lang=code).query}"
 
 
-class Visit(Reader):
+class Visit(PageReader):
     """A request of somebody who is signed in. `form` holds the text fields of a post."""
 
     def __init__(self, request: Request, session: Session, form: dict[str, str]) -> None:
@@ -135,8 +135,8 @@ class ForgedFormError(HTTPException):
         super().__init__(403, "The form is not one of this session's.")
 
 
-async def _reader(request: Request) -> Reader:
-    return Reader(request)
+async def _reader(request: Request) -> PageReader:
+    return PageReader(request)
 
 
 async def _visit(request: Request) -> Visit:
@@ -156,7 +156,7 @@ async def _visit(request: Request) -> Visit:
     return visit
 
 
-TheReader = Annotated[Reader, Depends(_reader)]
+TheReader = Annotated[PageReader, Depends(_reader)]
 TheVisit = Annotated[Visit, Depends(_visit)]
 
 

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Response
 from coshare.assessment.log import entries
 from coshare.assessment.selection.actions import can_undo
 from coshare.export.cells import csv_text
-from coshare.service.desk.paging import Search, paged, searchable
+from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.visit import TheVisit, download
 
 router = APIRouter()
@@ -13,7 +13,7 @@ router = APIRouter()
 
 @router.get("/log")
 def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
-    office, search = visit.campaign.dataset.office, Search(q)
+    office, search = visit.campaign.dataset.office, WordSearch(q)
     found = [
         entry
         for entry in entries(office)

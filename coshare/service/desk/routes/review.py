@@ -12,7 +12,7 @@ from coshare.ingest.review import (
     settle,
     staff_without_publications,
 )
-from coshare.service.desk.paging import Search, paged, searchable
+from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 from coshare.service.desk.wording import worth_telling
@@ -25,7 +25,7 @@ _VERDICTS: tuple[MatchStatus, ...] = "confirmed", "rejected", "proposed"
 
 @router.get("/review")
 def show_review(visit: TheVisit, tab: Tab | None = None, q: str = "", page: int = 1) -> Response:
-    dataset, search = visit.campaign.dataset, Search(q)
+    dataset, search = visit.campaign.dataset, WordSearch(q)
     lists: dict[Tab, list[Proposal]] = {"author": [], "duplicate": [], "settled": []}
     for proposal in proposals(dataset, status=None):
         lists[proposal.kind if proposal.status == "proposed" else "settled"].append(proposal)

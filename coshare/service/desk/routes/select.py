@@ -20,26 +20,26 @@ def show_departments(visit: TheVisit, page: int = 1, decisions: int = 1) -> Resp
     return visit.step_page(
         "select",
         "select",
-        departments=paged(list(campaign.catalogue.members.items()), page),
+        departments=paged(list(campaign.index.members.items()), page),
         decisions=paged(sorted(campaign.selection.decisions, key=_urgent_first), decisions, 20),
     )
 
 
 @router.get("/search")
 def show_matches(visit: TheVisit, q: str = "", people: int = 1, products: int = 1) -> Response:
-    catalogue = _selecting(visit).catalogue
+    index = _selecting(visit).index
     return visit.step_page(
         "select",
         "search",
         query=q,
-        people=paged(catalogue.find_people(q), people, 20),
-        products=paged(catalogue.find_publications(q), products, 20),
+        people=paged(index.find_people(q), people, 20),
+        products=paged(index.find_publications(q), products, 20),
     )
 
 
 @router.get("/department")
 def show_department(visit: TheVisit, name: str = "", page: int = 1) -> Response:
-    members = _selecting(visit).catalogue.members.get(name)
+    members = _selecting(visit).index.members.get(name)
     if members is None:
         raise HTTPException(404)
     return visit.step_page("select", "department", name=name, members=paged(members, page))
@@ -52,7 +52,7 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
     if person is None:
         raise HTTPException(404)
     own = {row.publication_id for row in campaign.selection.submissions if row.researcher_id == id}
-    written = campaign.catalogue.publications_of(id)
+    written = campaign.index.publications_of(id)
     others = [item for item in written if item.id not in own]
     view = visit.service.current.view
     valued = view is not None and id in view.results.researchers
@@ -78,7 +78,7 @@ def show_product(visit: TheVisit, id: str) -> Response:
         "select",
         "product",
         product=product,
-        authors=campaign.catalogue.authors_of(id),
+        authors=campaign.index.authors_of(id),
         decisions=[item for item in costs if item.decision.publication_id == id],
         classes=_classes(campaign),
         regraded=any(grade.publication_id == id for grade in office.grades),

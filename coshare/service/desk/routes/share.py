@@ -11,7 +11,7 @@ from coshare.errors import InputError
 from coshare.export.links import new_links_csv
 from coshare.graph_store.sharing import LinkKind
 from coshare.service.desk.addresses import root
-from coshare.service.desk.paging import Search, paged, searchable
+from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 
@@ -30,7 +30,7 @@ class Made(NamedTuple):
 
 @router.get("/share")
 def show_links(visit: TheVisit, q: str = "", page: int = 1) -> Response:
-    campaign, search = visit.campaign, Search(q)
+    campaign, search = visit.campaign, WordSearch(q)
     links = links_of(campaign.dataset.office)
     found = [link for link in links if search.finds(searchable(visit.words.holder(link), link.id))]
     return visit.step_page(
@@ -48,7 +48,7 @@ def show_links(visit: TheVisit, q: str = "", page: int = 1) -> Response:
 def share_with_directors(
     visit: TheVisit, department: Text = "", with_values: Annotated[bool, Form()] = False
 ) -> Response:
-    names = [department] if department else filter(None, visit.campaign.catalogue.members)
+    names = [department] if department else filter(None, visit.campaign.index.members)
     return _share(visit, "department", list(names), with_values)
 
 
@@ -58,9 +58,9 @@ def share_with_researchers(visit: TheVisit, department: Text = "", person: Text 
     campaign = visit.campaign
     people = list(campaign.dataset.researchers.values())
     if department:
-        people = campaign.catalogue.members.get(department, [])
+        people = campaign.index.members.get(department, [])
     if person.strip():
-        found = [one for one in campaign.catalogue.find_people(person) if one in people]
+        found = [one for one in campaign.index.find_people(person) if one in people]
         people = [one for one in found if person.strip() == one.id] or found
         if len(people) != 1:
             text = visit.text("share.several" if people else "share.nobody", person=person)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Response
 from coshare.service.api.guard import Access, access_of
 from coshare.service.desk.addresses import address, own_page
 from coshare.service.desk.sessions import Notice, cookie_name
-from coshare.service.desk.visit import Reader, TheReader, TheVisit
+from coshare.service.desk.visit import PageReader, TheReader, TheVisit
 from coshare.text import printable
 
 LONGEST_NAME = 100
@@ -16,7 +16,7 @@ router = APIRouter()
 
 
 def sign_in_page(
-    reader: Reader, back: str | None, name: str = "", refusal: str | None = None
+    reader: PageReader, back: str | None, name: str = "", refusal: str | None = None
 ) -> Response:
     asks_token = reader.request.state.access is not Access.FULL
     response = reader.page(

@@ -4,12 +4,12 @@ from collections import defaultdict
 from functools import cached_property
 
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.service.desk.paging import Search, searchable
+from coshare.service.desk.paging import WordSearch, searchable
 
 NO_DEPARTMENT = ""
 
 
-class Catalogue:
+class GraphIndex:
     """People come in order of their names, and publications from the highest score down."""
 
     def __init__(self, dataset: Dataset) -> None:
@@ -33,11 +33,11 @@ class Catalogue:
         return sorted(found, key=_by_name)
 
     def find_people(self, query: str) -> list[Researcher]:
-        search = Search(query)
+        search = WordSearch(query)
         return [person for text, person in self._people if search.finds(text)]
 
     def find_publications(self, query: str) -> list[Publication]:
-        search = Search(query)
+        search = WordSearch(query)
         found = (item for text, item in self._publications if search.finds(text))
         return sorted(found, key=_best_first)
 
