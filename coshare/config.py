@@ -3,6 +3,7 @@
 import logging
 import os
 import tomllib
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, Self
@@ -20,9 +21,11 @@ from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import MethodName, Settings
+from coshare.causes import Joined, Uncapitalised, invalid_cause, os_cause
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import Columns, WarehouseConfig
+from coshare.messages import Message
 from coshare.reports.options import ReportOptions
 from coshare.service.config import ServiceConfig
 
@@ -30,7 +33,7 @@ log = logging.getLogger(__name__)
 
 
 class Config(BaseSettings):
-    """Each key is also read from the environment, as `COSHARE_KEY` or `COSHARE_TABLE__KEY`."""
+    """The keys of coshare.toml. Each is also a variable: `COSHARE_KEY` or `COSHARE_TABLE__KEY`."""
 
     model_config = SettingsConfigDict(
         env_prefix="COSHARE_",
@@ -110,26 +113,23 @@ def _layered(flags: dict[str, object], from_file: dict[str, Any], with_environme
     try:
         return Layered(**given)
     except ValidationError as error:
-        raise InputError(_describe(error)) from None  # its own text would quote passwords
+        problems = Joined("; ", list(map(_describe, error.errors())))
+        # The error's own text would quote passwords.
+        raise InputError.coded("settings.bad", problems=problems) from None
     except SettingsError as error:
-        raise InputError(f"A COSHARE_ variable cannot be read ({error}). Correct it.") from None
+        raise InputError.coded("settings.bad_variable", reason=str(error)) from None
 
 
-def _describe(error: ValidationError) -> str:
-    """Name each bad setting and where settings come from. No secret is quoted."""
-    problems = []
-    for problem in error.errors():
-        key = ".".join(map(str, problem["loc"]))
-        # Even a number may be a secret, where text was expected or the key is mistyped.
-        out_of_range = problem["type"].startswith(("greater_than", "less_than"))
-        value = f" = {problem['input']}" if out_of_range else ""
-        reason = problem["msg"].removeprefix("Value error, ")
-        if problem["type"] == "extra_forbidden":
-            reason = "no such setting"
-        problems.append(f"{key}{value}: {reason[0].lower()}{reason[1:]}")
-    return (
-        f"Bad setting {'; '.join(problems)}. Correct the flag, COSHARE_ variable or coshare.toml."
-    )
+def _describe(problem: Mapping[str, Any]) -> Message:
+    """One bad setting and what is wrong with it. No secret is quoted."""
+    key = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        return Message("settings.unknown", key=key)
+    reason = Uncapitalised(invalid_cause(problem))
+    # Even a number may be a secret, where text was expected or the key is mistyped.
+    if problem["type"].startswith(("greater_than", "less_than")):
+        return Message("settings.out_of_range", key=key, value=problem["input"], reason=reason)
+    return Message("settings.invalid", key=key, reason=reason)
 
 
 def variables() -> dict[str, str]:
@@ -146,7 +146,10 @@ def variables() -> dict[str, str]:
 
 
 def _warn_of_near_misses() -> None:
-    """It is no error, because Kubernetes itself sets names such as COSHARE_SERVICE_HOST."""
+    """Warn of a variable with one underscore where two belong.
+
+    It is no error, because Kubernetes itself sets names such as COSHARE_SERVICE_HOST.
+    """
     for variable in variables().values():
         near_miss = variable.replace("__", "_")
         if near_miss in os.environ and variable not in os.environ:
@@ -161,6 +164,6 @@ def _read_file() -> dict[str, Any]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check COSHARE_CONFIG.") from error
+        raise InputError.coded("settings.cannot_read", file=path, reason=os_cause(error)) from error
     except ValueError as error:
-        raise InputError(f"{path} is not TOML in UTF-8: {error}. Correct the file.") from error
+        raise InputError.coded("settings.not_toml", file=path, reason=str(error)) from error

@@ -15,6 +15,7 @@ from pydantic_core import to_jsonable_python
 
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.values import describe, is_text
+from coshare.messages import Message
 
 _QUOTED_OR_COMMENT = re.compile(
     r"""(?P<quoted> '(?:[^'\\]|\\.)*+' | "(?:[^"\\]|\\.)*+" | `[^`]*` )
@@ -52,39 +53,37 @@ def reading_query(cypher: str, parameters: Mapping[str, Any] | None = None) -> Q
     Query(statement="RETURN 'DELETE me' IN $titles", parameters={'titles': ['a', 'b']})
     """
     if not is_text(cypher):
-        raise StoreInputError("the query is not valid UTF-8: check the terminal's encoding")
+        raise StoreInputError.coded("store.query.not_utf8")
     # Neo4j expands these before it looks for the end of a string, so one could hide a clause.
     if escape := _UNICODE_ESCAPE.search(cypher):
-        raise StoreInputError(f"the query holds the escape {escape[0]}: type the character itself")
+        raise StoreInputError.coded("store.query.escape", escape=escape[0])
     statement = _QUOTED_OR_COMMENT.sub(lambda found: found["quoted"] or _blank(found[0]), cypher)
     statement = statement.rstrip().removesuffix(";")
     code = _QUOTED_OR_COMMENT.sub("``", statement)
     if not code.strip():
-        raise StoreInputError("the query is empty: try MATCH (r:Researcher) RETURN r.id, r.shapley")
+        raise StoreInputError.coded("store.query.empty")
     if ";" in code:
-        raise StoreInputError("the query holds several statements: send one at a time")
+        raise StoreInputError.coded("store.query.several")
     if found := _WRITING.search(_NAME.sub(" ", code)) or _REACHING_OUT.search(code):
         raise refusal(" ".join(found[0].upper().split()))
     if not _READING_START.match(code):
-        raise StoreInputError(
-            f"queries only read the graph, and this one starts with {code.split()[0][:40]}: "
-            "start with MATCH, OPTIONAL MATCH, WITH, UNWIND or RETURN"
-        )
+        raise StoreInputError.coded("store.query.bad_start", word=code.split()[0][:40])
     given = {name: _parameter(name, value) for name, value in (parameters or {}).items()}
     # Ladybug would take a missing parameter for null, and answer with no rows.
     if missing := set(_PARAMETER.findall(code)) - given.keys():
-        raise StoreInputError(f"the query uses ${min(missing)}, which has no value: give it one")
+        raise StoreInputError.coded("store.query.no_value", name=min(missing))
     return Query(statement, given)
 
 
-def refusal(what: str) -> StoreInputError:
-    return StoreInputError(
-        f"queries only read the graph, so {what} is not allowed: change data with `coshare import`"
+def refusal(clause: str | None = None) -> StoreInputError:
+    """The error for a query that would write. An engine that refuses one names no clause."""
+    return StoreInputError.coded(
+        "store.query.writes", clause=clause or Message("store.query.any_write")
     )
 
 
 def bad_query(reason: str) -> StoreInputError:
-    return StoreInputError(f"the query failed: {reason.strip()}")
+    return StoreInputError.coded("store.query.failed", reason=reason.strip())
 
 
 def plain(value: Any, unwrap: Callable[[Any], Any]) -> Any:
@@ -111,14 +110,11 @@ def plain(value: Any, unwrap: Callable[[Any], Any]) -> Any:
 
 
 def _parameter(name: str, value: object) -> Any:
-    """Only what both engines carry intact. Ladybug casts a mixed list, and jumbles maps."""
+    """A parameter that both engines carry intact: Ladybug casts mixed lists and jumbles maps."""
     items = list(value) if isinstance(value, list | tuple) else [value]
     present = [item for item in items if item is not None]
     if not any(all(map(is_kind, present)) for is_kind in (is_text, _is_number, _is_truth)):
-        raise StoreInputError(
-            f"the parameter {name} is {describe(value)}: "
-            "give text, a number, true or false, or a list of one of these"
-        )
+        raise StoreInputError.coded("store.query.bad_parameter", name=name, value=describe(value))
     return items if isinstance(value, tuple) else value
 
 

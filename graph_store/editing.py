@@ -42,28 +42,27 @@ def _check_links(dataset: Dataset) -> None:
         ("publication", authored - dataset.publications.keys()),
     ):
         if unknown:
-            raise StoreInputError(
-                f"a link ends at the unknown {kind} {describe(min(unknown))}: "
-                f"add the {kind} or remove the link"
-            )
+            raise StoreInputError.coded("store.dangling_link", kind=kind, id=describe(min(unknown)))
 
 
 def _check_scope(kind: str, present: Iterable[str], allowed: Iterable[str]) -> None:
     if outside := set(present).difference(allowed):
-        raise StoreInputError(
-            f"the {kind} {describe(min(outside))} is outside the update's scope: widen the scope"
-        )
+        raise StoreInputError.coded("store.out_of_scope", kind=kind, id=describe(min(outside)))
 
 
 def _check_records(label: Label, records: Sequence[Researcher | Publication]) -> None:
-    """Column by column, so that an empty cell, as most are, costs no call."""
+    """Check each value, column by column so that an empty cell, as most are, costs no call."""
     for name in label.inputs:
         rule, required = property_rule(label, name), is_required(label, name)
         for record, value in zip(records, map(attrgetter(name), records), strict=True):
             if (value is not None or required) and not rule.accepts(value):
-                raise StoreInputError(
-                    f"the {name} of {label.name.lower()} {describe(record.id)} is "
-                    f"{describe(value)}: it must be {rule.wanted}"
+                raise StoreInputError.coded(
+                    "store.bad_value",
+                    column=name,
+                    kind=label.name.lower(),
+                    id=describe(record.id),
+                    value=describe(value),
+                    wanted=rule.wanted,
                 )
 
 
@@ -71,14 +70,22 @@ def _check_office_row(table: str, row: object) -> None:
     for column in columns_of(type(row)):
         value, rule = column.of(row), rule_of(column)
         if (value is not None or column.required) and not rule.accepts(value):
-            raise StoreInputError(
-                f"a {column.name} in {table} is {describe(value)}: it must be {rule.wanted}"
+            raise StoreInputError.coded(
+                "store.bad_office_value",
+                column=column.name,
+                table=table,
+                value=describe(value),
+                wanted=rule.wanted,
             )
 
 
 def _check_group(kind: str, name: str, researcher_id: str) -> None:
     if not KEY.accepts(name):
-        raise StoreInputError(
-            f"the {kind} of researcher {describe(researcher_id)} is {describe(name)}: "
-            f"it must be {KEY.wanted}"
+        raise StoreInputError.coded(
+            "store.bad_value",
+            column=kind,
+            kind="researcher",
+            id=describe(researcher_id),
+            value=describe(name),
+            wanted=KEY.wanted,
         )

@@ -1,10 +1,12 @@
 """Which values a store accepts, whether they come from an import or from an edit by hand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from coshare.graph_store.columns import Column
 from coshare.graph_store.schema import Label
+from coshare.messages import Message
 
 MAX_KEY_LENGTH = 2000
 """In characters of up to four bytes: Neo4j cannot index a value of more than about 8 kB."""
@@ -13,9 +15,16 @@ _LARGEST = 2**63
 
 
 class Rule(NamedTuple):
-    wanted: str
-    """What a valid value is, in words that complete "it must be"."""
+    """The values that a column accepts."""
+
+    code: str
     accepts: Callable[[Any], bool]
+    fields: Mapping[str, object] = MappingProxyType({})
+
+    @property
+    def wanted(self) -> Message:
+        """What a valid value is, in words that complete "it must be"."""
+        return Message(self.code, **self.fields)
 
 
 def is_text(value: Any) -> bool:
@@ -37,19 +46,20 @@ def _is_count(value: Any) -> bool:
     return _is_amount(value) and value == int(value)
 
 
-KEY = Rule(f"text of 1 to {MAX_KEY_LENGTH} characters", _is_key)
+KEY = Rule("store.wanted.key", _is_key, {"most": MAX_KEY_LENGTH})
 
 _RULES: dict[type, Rule] = {
-    str: Rule("text", is_text),
-    float: Rule("a number, 0 or more", _is_amount),
-    int: Rule("a whole number, 0 or more", _is_count),
-    bool: Rule("true or false", lambda value: isinstance(value, bool)),
+    str: Rule("store.wanted.text", is_text),
+    float: Rule("store.wanted.amount", _is_amount),
+    int: Rule("store.wanted.whole", _is_count),
+    bool: Rule("store.wanted.truth", lambda value: isinstance(value, bool)),
 }
 
 
 def rule_of(column: Column) -> Rule:
     if column.choices:
-        return Rule(f"one of {', '.join(column.choices)}", column.choices.__contains__)
+        choices = {"choices": ", ".join(column.choices)}
+        return Rule("store.wanted.choice", column.choices.__contains__, choices)
     return _RULES[column.kind]
 
 
@@ -70,5 +80,7 @@ def typed(kind: type, value: Any) -> Any:
 
 def describe(value: object) -> str:
     """A value as an error message shows it."""
-    text = "missing" if value is None else ascii(value) if not is_text(value) else repr(value)
+    if value is None:
+        return Message("store.missing_value")
+    text = repr(value) if is_text(value) else ascii(value)
     return text if len(text) <= 80 else f"{text[:77]}..."

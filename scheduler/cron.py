@@ -11,6 +11,8 @@ from typing import Protocol
 
 from cronsim import CronSim, CronSimError
 
+from coshare.messages import Message
+
 _NICKNAMES = {
     "@hourly": "0 * * * *",
     "@daily": "0 0 * * *",
@@ -22,7 +24,6 @@ _NICKNAMES = {
 }
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
 _INTERVAL = re.compile(r"every (?:([1-9]\d{0,4}) ?)?([a-z]+)")
-_FORMS = 'write five cron fields as in "30 2 * * 1-5", or "@daily", or "every 15 minutes"'
 
 
 class Schedule(Protocol):
@@ -40,7 +41,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class Cron:
-    """A time of day that the clocks repeat is due once; one that they skip, right after."""
+    """A line of cron. A time that the clocks repeat is due once; one they skip, right after."""
 
     line: str
     zone: tzinfo
@@ -67,11 +68,12 @@ def parse_schedule(text: str, zone: tzinfo) -> Schedule:
     line = _NICKNAMES.get(text, text)
     # A sixth field means seconds to some programs and years to others.
     if len(line.split()) != 5:
-        raise ValueError(_FORMS)
+        raise ValueError(Message("settings.schedule.forms"))
     try:
         next(CronSim(line, datetime.now(zone)))
     except CronSimError as error:
-        raise ValueError(f"{str(error).lower()}; {_FORMS}") from None
+        field, forms = str(error).removeprefix("Bad "), Message("settings.schedule.forms")
+        raise ValueError(Message("settings.schedule.bad_field", field=field, forms=forms)) from None
     except StopIteration:
-        raise ValueError("that day never comes; correct the day or the month") from None
+        raise ValueError(Message("settings.schedule.never")) from None
     return Cron(line, zone)

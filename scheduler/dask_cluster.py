@@ -9,7 +9,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from coshare.assessment.history import VERSION
+from coshare.causes import message_of
 from coshare.errors import WorkersError
+from coshare.messages import Message
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -25,24 +27,22 @@ ABSENCE_SECONDS = 60.0
 
 @contextmanager
 def dask_workers(address: str) -> Iterator[Executor]:
-    """Dask runs the tasks of a lost worker again, and a task's result depends on it alone."""
+    """The workers of the Dask scheduler at this address. Dask reruns the tasks of a lost one."""
     try:
         from distributed import Client
     except ImportError:
-        raise WorkersError("Dask is not installed. Run: pip install 'coshare[dask]'") from None
+        raise WorkersError.coded("workers.no_dask") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
-        raise WorkersError(
-            f"No Dask scheduler answers at {address} ({error}). Start one, or correct --workers."
+        raise WorkersError.coded(
+            "workers.no_scheduler", address=address, reason=str(error)
         ) from None
     try:
         try:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
-            raise WorkersError(
-                f"The Dask scheduler at {address} has no worker. Run: dask worker {address}"
-            ) from None
+            raise WorkersError.coded("workers.none", address=address) from None
         with _Cluster(client, address) as cluster:
             yield cluster
     finally:
@@ -51,8 +51,10 @@ def dask_workers(address: str) -> Iterator[Executor]:
 
 
 class _Cluster(Executor):
-    """Dask's own executor reports a lost scheduler as a cancelled task, or not at all,
-    and waits for ever for new workers when all are gone.
+    """An executor on a Dask cluster, which raises `WorkersError` once the cluster is lost.
+
+    Dask's own reports a lost scheduler as a cancelled task, or not at all, and waits for ever
+    for new workers when all are gone.
     """
 
     def __init__(self, client: "Client", address: str) -> None:
@@ -92,7 +94,7 @@ class _Cluster(Executor):
             if self._has_workers():
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > ABSENCE_SECONDS:
-                silence = TimeoutError(f"no worker has answered for {ABSENCE_SECONDS:g} s")
+                silence = TimeoutError(Message("workers.silent", seconds=ABSENCE_SECONDS))
                 self._deserted = self._lost(silence)
                 for local in self._pending.copy():
                     with suppress(InvalidStateError):
@@ -119,14 +121,15 @@ class _Cluster(Executor):
                 local.set_result(result)
 
     def _lost(self, error: BaseException) -> WorkersError:
-        reason = " ".join(str(error).split()) or type(error).__name__
-        return WorkersError(
-            f"The Dask cluster at {self._address} failed ({reason}). Check that it is up "
-            f"and that every worker has coshare {VERSION}, then compute again."
+        if not isinstance(reason := message_of(error), Message):
+            reason = " ".join(reason.split()) or type(error).__name__
+        return WorkersError.coded(
+            "workers.lost", address=self._address, reason=reason, version=VERSION
         )
 
 
 def _run_if_same_release(task: Callable[[], Result], release: str) -> Result:
     if release != VERSION:
+        # Plain text, since the two releases need not have the same codes.
         raise RuntimeError(f"a worker has coshare {VERSION}, not {release}")
     return task()

@@ -13,6 +13,8 @@ from apscheduler.executors.debug import DebugExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
+from coshare.causes import message_of
+from coshare.messages import Message
 from coshare.scheduler.cron import Schedule
 
 FIRST_RETRY_SECONDS = 2.0
@@ -32,7 +34,7 @@ class JobState:
     running: bool = False
     last_success: datetime | None = None
     error: str | None = None
-    """Why the latest attempt failed."""
+    """Why the latest attempt failed. `worded` puts it into the reader's language."""
 
 
 class Job:
@@ -119,8 +121,8 @@ class Job:
 def explain(error: Exception, expected: Errors) -> str:
     """A reason to show. The text of an unforeseen error may hold anything, so it stays out."""
     if isinstance(error, expected):
-        return str(error)
-    return f"an unforeseen {type(error).__name__}: see the service's log"
+        return message_of(error)
+    return Message("service.unforeseen", kind=type(error).__name__)
 
 
 class Stamp:
@@ -130,7 +132,7 @@ class Stamp:
         self._path = path
 
     def read(self) -> datetime | None:
-        """A damaged file counts as none, which costs one early run."""
+        """The time, or None if the file is missing or damaged, which costs one early run."""
         try:
             return datetime.fromisoformat(self._path.read_text("ascii").strip()).astimezone(UTC)
         except (OSError, ValueError):

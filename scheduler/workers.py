@@ -28,10 +28,7 @@ def check_workers(spec: int | str | None) -> int | str:
     if text.startswith(("tcp://", "tls://")):
         return text
     if text and not (text.isdecimal() and 1 <= int(text) <= MOST_THREADS):
-        raise RefusalError(
-            f"workers is {text!r}. Give a number of cores from 1 to {MOST_THREADS}, "
-            "or a Dask scheduler as tcp://HOST:PORT."
-        )
+        raise RefusalError.coded("workers.bad_setting", value=text, most=MOST_THREADS)
     return int(text) if text else available_cores()
 
 
@@ -43,7 +40,7 @@ def available_cores() -> int:
 
 @contextmanager
 def _threads(count: int) -> Iterator[Workers]:
-    """Threads are enough, since compiled code runs without the interpreter's lock."""
+    """A pool of threads, which is enough: compiled code runs without the interpreter's lock."""
     executor = ThreadPoolExecutor(count, thread_name_prefix="coshare-worker")
     try:
         yield executor

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from coshare.api.explanation import Explanation, Figure
 from coshare.api.sources import Location, Source, Table, read_options, read_source
 from coshare.errors import InputError, translated
+from coshare.messages import Message
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -148,7 +149,7 @@ class Division:
         from coshare.reports.site import write_reports
 
         if public and explain:
-            raise InputError("A public report explains nobody. Leave out explain or public.")
+            raise InputError.coded("assessment.public_explanation")
         results, options = self._results, self._options(lang=lang, public=public)
         wanted = subjects(results, [explain] if isinstance(explain, str) else explain)
         explanations = [self._explainer.explain(*subject) for subject in wanted]
@@ -242,15 +243,14 @@ def open_results(store: Location = "coshare.db", *, run: str | int | None = None
     with translated(), open_store(fspath(store), create=False) as opened:
         results = opened.results() if run is None else earlier_results(opened, str(run))
         if results is None:
-            raise InputError(f"{opened.location} has no results yet. Run `coshare compute` first.")
+            raise InputError.coded("assessment.no_results", store=opened.location)
         if run is None and fingerprint(opened.snapshot()) != results.run.input_fingerprint:
-            stale = f"The data has changed since run {results.run.id}. Run `coshare compute`."
-            warnings.warn(stale, stacklevel=2)
+            warnings.warn(Message("assessment.stale.warning", run=results.run.id), stacklevel=2)
         return Division(completed(results), dict(opened.solutions()), stored_profile(opened))
 
 
 class _Log:
-    """A library draws no progress bar. Its notices go to the logger `coshare`."""
+    """The observer of a run in a library: no progress bar, and notices to the logger `coshare`."""
 
     def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
         pass

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coshare.api.sources import Location
+from coshare.causes import os_cause
 from coshare.errors import CoshareError
 
 if TYPE_CHECKING:
@@ -32,8 +33,9 @@ class Figure:
         try:
             file.write_text(self.svg, encoding="utf-8")
         except OSError as error:
-            reason = error.strerror or error
-            raise CoshareError(f"Cannot write {file}: {reason}. Choose another file.") from error
+            raise CoshareError.coded(
+                "assessment.cannot_save", file=file, reason=os_cause(error)
+            ) from error
         return file
 
 

@@ -27,6 +27,7 @@ from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.history import open_run
 from coshare.assessment.selection.choice import Selection
 from coshare.assessment.settings import Settings
+from coshare.causes import message_of
 from coshare.errors import RefusalError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
@@ -38,8 +39,7 @@ from coshare.graph_store.results import (
     Submission,
     Value,
 )
-
-COMPILING = "Compiling the numerical code. This happens once, and takes up to half a minute."
+from coshare.messages import Message
 
 _METHODS: Mapping[int, Method] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "sampled"}
 
@@ -71,7 +71,7 @@ def solve(
     runner = TaskRunner(workers, observer, deadline=began + (settings.time_limit or math.inf))
     assessment = Assessment(dataset, settings.rules)
     cache, groups = SolutionCache(solutions, checkpoint=checkpoint), Groups(assessment)
-    with on_first_compilation(partial(observer.notice, COMPILING)):
+    with on_first_compilation(partial(observer.notice, Message("assessment.compiling"))):
         selection = Selection(assessment, previous)
         if on_selection:
             on_selection(selection)
@@ -81,7 +81,7 @@ def solve(
                 assessment.game, plan, runner, cache, assessment.baseline, coalitions
             )
         except UnsuitableError as error:
-            raise RefusalError(_refusal(error, assessment, settings)) from None
+            raise _refusal(error, assessment, settings) from None
         results = Results(
             run,
             dataset,
@@ -115,13 +115,12 @@ def plan_for(dataset: Dataset, settings: Settings) -> Plan:
     return Plan(settings.method, accuracy, settings.seed)
 
 
-def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings) -> str:
-    remedy = "Use the default method, auto, which is exact where it can be and bounds the rest."
+def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings) -> RefusalError:
+    cause = {"method": settings.method, "reason": message_of(error)}
     if not error.agents:
-        return f"The method {settings.method} {error} ({settings.rules.name}). {remedy}"
+        return RefusalError.coded("assessment.unsuitable", rules=settings.rules.name, **cause)
     ids = ", ".join(assessment.researchers[agent].id for agent in error.agents[:3])
-    piece = f"the piece of {len(error.agents):,} researchers that includes {ids}"
-    return f"The method {settings.method} cannot finish: {piece} {error}. {remedy}"
+    return RefusalError.coded("assessment.cannot_finish", size=len(error.agents), ids=ids, **cause)
 
 
 def _researchers(selection: Selection, found: Intervals) -> dict[str, ResearcherResult]:

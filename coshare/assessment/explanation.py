@@ -20,6 +20,7 @@ from coshare.assessment.waterfall import Amount, Explanation, Kind, Overlap, amo
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
+from coshare.messages import Message
 
 MOST_DISTANT = 6
 """So many are named who contest no publication with the subject."""
@@ -145,24 +146,20 @@ def identify(results: Results, key: str, kind: Kind | None = None) -> Kind:
             if person.name:
                 known[person.name.casefold()] = f"{person.id!r} ({person.name})"
     close = get_close_matches(key.casefold(), known, n=1, cutoff=0.85)
-    remedy = {
-        "researcher": "Give an id as shapley.csv has it.",
-        "department": "Give a name as department_scores.csv has it.",
-        None: "Give an id as shapley.csv has it, or a name as department_scores.csv has it.",
-    }[kind]
-    missing = f"{kind} {key!r}" if kind else f"researcher {key!r}, and no such department"
-    raise InputError(
-        f"There is no {missing}. " + (f"Did you mean {known[close[0]]}?" if close else remedy)
+    wanted = kind or "either"
+    advice = (
+        Message("assessment.did_you_mean", match=known[close[0]])
+        if close
+        else Message(f"assessment.look_up.{wanted}")
     )
+    raise InputError.coded(f"assessment.unknown.{wanted}", id=key, advice=advice)
 
 
 def identify_in(store: Store, results: Results, key: str, kind: Kind | None = None) -> Kind:
     """Like `identify`, but tells a researcher who came after the run from one who is unknown."""
     known = key in results.researchers or key in results.departments
     if not known and kind != "department" and store.neighbourhood(key).researchers:
-        raise InputError(
-            f"Researcher {key!r} was added after run {results.run.id}. Run `coshare compute` first."
-        )
+        raise InputError.coded("assessment.added_later", id=key, run=results.run.id)
     return identify(results, key, kind)
 
 

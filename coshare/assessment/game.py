@@ -15,7 +15,6 @@ from coshare.assessment.rules.model import Pool, Rules
 from coshare.errors import RefusalError
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT
-from coshare.text import listed
 
 if TYPE_CHECKING:
     from coshare.analytics.game.allocation import Game
@@ -159,10 +158,7 @@ class Assessment:
     def _whole_quotas(self) -> Indices:
         if (fractional := np.flatnonzero(self.expected % 1)).size:
             ids = [self.researchers[agent].id for agent in fractional]
-            raise RefusalError(
-                f"The quota of {listed(ids, most=3)} is a fraction, but under {self.rules.name} "
-                "each person files a whole number of products. Correct it, or use pooled rules."
-            )
+            raise RefusalError.coded("assessment.fractional_quota", ids=ids, rules=self.rules.name)
         return self.expected.astype(np.int32)
 
     def _pools(self, pool: Pool) -> Pools:

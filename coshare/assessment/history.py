@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from coshare.assessment.settings import Settings
 from coshare.graph_store.results import Run
+from coshare.messages import Message
 
 VERSION = version("coshare")
 
@@ -19,19 +20,19 @@ def open_run(number: int, input_fingerprint: str, settings: Settings) -> Run:
     return Run(run_id, number, now, now, "failed", input_fingerprint, record, VERSION)
 
 
-def why_stale(run: Run | None, input_fingerprint: str, settings: Settings | None) -> str | None:
-    """None if the run answers for this data and these settings, if any are given."""
+def why_stale(run: Run | None, input_fingerprint: str, settings: Settings | None) -> Message | None:
+    """Why a run no longer answers for this data and these settings, or None if it still does."""
     if run is None:
-        return "nothing has been computed yet"
+        return Message("assessment.stale.no_run")
     if run.input_fingerprint != input_fingerprint:
-        return f"the data has changed since run {run.id}"
+        return Message("assessment.stale.data", run=run.id)
     if settings is not None and not settings.agree_with(run.settings):
-        return f"the settings differ from those of run {run.id}"
+        return Message("assessment.stale.settings", run=run.id)
     return None
 
 
 def needs_run(run: Run | None, input_fingerprint: str, settings: Settings) -> bool:
-    """An earlier release's run is not stale, but this one may have more to say."""
+    """Whether the run is stale, or was made by another release, which may have said less."""
     return (
         run is None or run.version != VERSION or bool(why_stale(run, input_fingerprint, settings))
     )

@@ -1,10 +1,11 @@
 """What to tell a user about a graph that others have loaded or edited, before it is used."""
 
 from coshare.assessment.profile import edited_scores
+from coshare.causes import Joined
 from coshare.errors import RefusalError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
-from coshare.text import listed
+from coshare.messages import Message
 
 
 def notices_on(store: Store, dataset: Dataset) -> list[str]:
@@ -14,11 +15,7 @@ def notices_on(store: Store, dataset: Dataset) -> list[str]:
     """
     notices = store.notices()
     if notices and not dataset.authorships:
-        raise RefusalError(" ".join(["There is no authorship to divide.", *notices]))
+        raise RefusalError.coded("assessment.no_authorship", notices=Joined(" ", notices))
     if edited := edited_scores(dataset):
-        notices.append(
-            f"The score of {listed(edited)} differs from its class or the office's grade. A run "
-            "uses the score, but a selection and the next import go by the class or grade. To keep "
-            "the score, remove `merit_class` in Cypher, or give it with `coshare decide grade`."
-        )
+        notices.append(Message("assessment.edited_scores", ids=edited))
     return notices

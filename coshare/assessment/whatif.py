@@ -44,7 +44,7 @@ def answer(
     members = _members(data, kind, key)
     asked = (*question.without, *question.scores)
     if unknown := [item for item in asked if item not in data.publications]:
-        raise InputError(f"There is no publication {unknown[0]!r}. Give its id, not its title.")
+        raise InputError.coded("assessment.no_publication", id=unknown[0])
 
     def solved(dataset: Dataset, earlier: Solved) -> Solved:
         previous = earlier.results.selection
@@ -99,7 +99,7 @@ def _members(dataset: Dataset, kind: Kind, key: str) -> set[str]:
         if key == (person.id if kind == "researcher" else person.department or NO_DEPARTMENT)
     }
     if not members:
-        raise InputError(f"{kind.capitalize()} {key!r} has been removed. Run `coshare compute`.")
+        raise InputError.coded(f"assessment.removed.{kind}", id=key)
     return members
 
 

@@ -29,8 +29,8 @@ from coshare.errors import CoshareError
 from coshare.export.cells import plain_rows
 from coshare.export.tables import result_tables, run_table
 from coshare.graph_store.results import Results
-from coshare.sql.database import Database
-from coshare.sql.dialects import Limits
+from coshare.sql.database import SqlDatabase
+from coshare.sql.dialects import TimeLimits
 
 # SQL Server's TEXT is not Unicode. Neither it nor Oracle's CLOB can be compared or grouped.
 _DOCUMENT = Text().with_variant(Unicode(), "mssql")
@@ -46,7 +46,7 @@ _TELLING_COLUMNS = 3
 """A table is ours if it has `run_id` and so many of our first columns, which never change."""
 
 
-class Destination(Limits, Protocol):
+class Destination(TimeLimits, Protocol):
     @property
     def destination_schema(self) -> str | None: ...
 
@@ -60,7 +60,7 @@ def write_database(results: Results, url: str, config: Destination) -> list[str]
     Missing tables and columns are created. Tables are emptied and filled, not dropped, so
     that the views and grants built on them stay.
     """
-    tables, database = sql_tables(results, config), Database(url, config, writing=True)
+    tables, database = sql_tables(results, config), SqlDatabase(url, config, writing=True)
     database.transact(partial(_replace_rows, database, tables))
     return [table.fullname for table in tables]
 
@@ -102,7 +102,7 @@ def _table(name: str, frame: DataFrame, metadata: MetaData) -> Table:
 
 
 def _replace_rows(
-    database: Database, tables: Mapping[Table, DataFrame], connection: Connection
+    database: SqlDatabase, tables: Mapping[Table, DataFrame], connection: Connection
 ) -> None:
     # MariaDB and Oracle commit at each change of a definition. So every table is checked
     # before the first such change, and every change comes before the first row.
@@ -121,7 +121,9 @@ def _replace_rows(
             connection.execute(table.insert(), rows)
 
 
-def _present_columns(database: Database, connection: Connection, table: Table) -> set[str] | None:
+def _present_columns(
+    database: SqlDatabase, connection: Connection, table: Table
+) -> set[str] | None:
     """None if there is no such table. Refuses one of that name that is somebody else's."""
     if not inspect(connection).has_table(table.name, table.schema):
         return None

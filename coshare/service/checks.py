@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from tzlocal import get_localzone
 
+from coshare.causes import message_of
 from coshare.config import Config
 from coshare.errors import InputError
 from coshare.scheduler.cron import Schedule, parse_schedule
@@ -27,45 +28,38 @@ def check_config(config: Config) -> None:
     open_workers(config.workers)  # which starts none until it is entered
     options = config.service
     if not options.token and not is_loopback(options.host):
-        raise InputError(
-            f"Other machines could reach the service at {options.host}, so it needs a token. "
-            "Set COSHARE_SERVICE__TOKEN to a secret, such as `openssl rand -hex 24` prints."
-        )
+        raise InputError.coded("service.needs_token", host=options.host)
     if options.read_token and options.token in (None, options.read_token):
-        raise InputError(
-            "service.read_token would hide nothing. Set service.token too, to another value."
-        )
+        raise InputError.coded("service.useless_read_token")
     if options.replace and not config.warehouse.source:
-        raise InputError("service.replace mirrors a warehouse. Set warehouse.source, or unset it.")
+        raise InputError.coded("service.replace_without_source")
     if options.replace and options.inbox:
-        raise InputError(
-            "With service.replace, each pull would delete what came through service.inbox. "
-            "Unset one of the two."
-        )
+        raise InputError.coded("service.replace_with_inbox")
     if options.inbox:
         _check_inbox(options.inbox, config)
 
 
 def _check_inbox(inbox: Path, config: Config) -> None:
-    """Whatever lies in the inbox is moved away."""
-    for name, path in (
-        ("the working folder", Path()),
-        ("service.folder", config.service.folder),
-        ("the store", Path(config.store).expanduser()),
+    """Refuse an inbox that holds the service's own files: whatever lies there is moved away."""
+    for held, path in (
+        ("working_folder", Path()),
+        ("service_folder", config.service.folder),
+        ("store", Path(config.store).expanduser()),
     ):
         if path.resolve().is_relative_to(inbox.resolve()):
-            raise InputError(f"The inbox {inbox} holds {name}. Give it a folder of its own.")
+            raise InputError.coded("service.inbox.holds", inbox=inbox, held=held)
 
 
 def read_schedule(options: ServiceConfig) -> Schedule:
     try:
         zone = ZoneInfo(options.timezone) if options.timezone else get_localzone()
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        named = repr(options.timezone) if options.timezone else "of this machine"
-        raise InputError(
-            f"The time zone {named} is unknown. Set service.timezone to one like Europe/Rome."
-        ) from None
+        if options.timezone:
+            raise InputError.coded("settings.schedule.bad_zone", zone=options.timezone) from None
+        raise InputError.coded("settings.schedule.no_local_zone") from None
     try:
         return parse_schedule(options.schedule, zone)
     except ValueError as error:
-        raise InputError(f"Bad setting service.schedule = {options.schedule!r}: {error}.") from None
+        raise InputError.coded(
+            "settings.schedule.bad", schedule=options.schedule, fault=message_of(error)
+        ) from None

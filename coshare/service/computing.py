@@ -13,6 +13,7 @@ from coshare.config import Config
 from coshare.errors import CoshareError, RefusalError, WorkersError
 from coshare.graph_store.errors import StoreBusyError, StoreError
 from coshare.graph_store.protocol import Store
+from coshare.messages import Message
 from coshare.scheduler.jobs import Job, Stopped, explain
 from coshare.scheduler.recompute import Recomputed, recompute, staleness
 from coshare.scheduler.workers import open_workers
@@ -31,7 +32,7 @@ log = logging.getLogger(__name__)
 
 
 class _EmptyStoreError(CoshareError):
-    """A run of nothing would empty the warehouse's result tables, were this the wrong store."""
+    """The store has no researchers. Were it the wrong one, a run would empty the result tables."""
 
 
 class _Interrupted(BaseException):
@@ -218,14 +219,11 @@ class RunQueue:
             observer.progress("Reading the warehouse", 0.0)
             self._pull()
         if self._current.view is None and not self._store.snapshot().researchers:
-            raise _EmptyStoreError("The store has no researchers yet. Submit or import some.")
+            raise _EmptyStoreError.coded("service.empty_store")
         deadline = time.monotonic() + LONGEST_WAIT_SECONDS
         while (recomputed := self._attempt(request, observer)) is None:
             if time.monotonic() > deadline:
-                raise StoreError(
-                    f"another process has been computing for {LONGEST_WAIT_SECONDS:,} s: "
-                    "let it finish, or end it if it hangs"
-                )
+                raise StoreError.coded("service.other_run_hangs", seconds=LONGEST_WAIT_SECONDS)
             observer.progress("Waiting for another process's run", 0.0)
             self._stopping.wait(min(self._config.service.poll_seconds, 2))
         self._current.refresh()
@@ -258,7 +256,7 @@ def keep_to_named_rules(store: Store, config: Config) -> None:
 
 
 def _mark_cancelled(request: RunRequest) -> None:
-    request.cancelled, request.error, request.state = True, "It was cancelled.", "failed"
+    request.cancelled, request.error, request.state = True, Message("service.cancelled"), "failed"
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr
 
+from coshare.messages import Message
+
 SHORTEST_TOKEN = 16
 _DAY = 86_400
 
@@ -12,10 +14,7 @@ _DAY = 86_400
 def _strong(token: SecretStr) -> SecretStr:
     text = token.get_secret_value()
     if len(text) < SHORTEST_TOKEN or not all("!" <= character <= "~" for character in text):
-        raise ValueError(
-            f"use {SHORTEST_TOKEN} or more ASCII characters and no space, "
-            "such as `openssl rand -hex 24` gives"
-        )
+        raise ValueError(Message("settings.weak_token", least=SHORTEST_TOKEN))
     return token
 
 
@@ -24,7 +23,7 @@ Folder = Annotated[Path, AfterValidator(Path.expanduser)]
 
 
 class ServiceConfig(BaseModel):
-    """Keys are checked against each other only by `coshare serve`.
+    """The settings of the service. Only `coshare serve` checks them against each other.
 
     The other commands share this file, but need not have the tokens in their environment.
     """

@@ -13,6 +13,7 @@ from typing import Generic, TypeVar
 import filelock
 from pydantic import TypeAdapter
 
+from coshare.causes import os_cause
 from coshare.errors import CoshareError, InputError
 
 State = TypeVar("State")
@@ -24,23 +25,19 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def claim_folder(folder: Path) -> Iterator[None]:
-    """The service deletes old reports there, so the folder must be its own, and only its own."""
+    """Lock the service's folder. Old reports are deleted there, so it must hold nothing else."""
     lock = filelock.FileLock(folder / f"{_MARK}.lock")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if not (folder / _MARK).exists() and any(folder.iterdir()):
-            raise InputError(
-                f"The folder {folder} holds other files. Name a new or empty one in service.folder."
-            )
+            raise InputError.coded("service.folder.not_empty", folder=folder)
         (folder / _MARK).touch()
         lock.acquire(blocking=False)
     except filelock.Timeout:
-        raise CoshareError(
-            f"Another service uses the folder {folder}. Stop it, or set another service.folder."
-        ) from None
+        raise CoshareError.coded("service.folder.in_use", folder=folder) from None
     except OSError as error:
-        raise CoshareError(
-            f"Cannot use the folder {folder}: {error.strerror}. Check service.folder."
+        raise CoshareError.coded(
+            "service.folder.unusable", folder=folder, reason=os_cause(error)
         ) from error
     try:
         yield

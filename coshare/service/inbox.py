@@ -14,9 +14,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from coshare.causes import Joined
 from coshare.errors import CoshareError, InputError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest.problems import BadDataError
+from coshare.messages import Message
 from coshare.scheduler.jobs import explain
 from coshare.service.shelves import SHELVES, Reason, Shelves
 
@@ -41,7 +43,10 @@ class _Sighting:
 
 
 class Inbox:
-    """`take` imports some paths together, all or nothing. `on_rejection` is for counting."""
+    """Imports the entries of the inbox once they have settled, and shelves them.
+
+    `take` imports some paths together, all or nothing. `on_rejection` is for counting.
+    """
 
     def __init__(
         self,
@@ -72,9 +77,9 @@ class Inbox:
             if len(ready) == len(waiting) or self._quiet_for(entry, INCOMPLETE_WAIT):
                 self._shelve(entry, reason)
         if troubles:
-            raise CoshareError(" ".join(troubles))
+            raise CoshareError.coded("service.inbox.stuck", troubles=Joined(" ", troubles))
 
-    def _retry_stuck(self) -> list[str]:
+    def _retry_stuck(self) -> list[Message]:
         self.shelves.forget_all_but(self._seen)
         for entry, sighting in self._seen.items():
             if sighting.stuck is None:
@@ -125,7 +130,7 @@ class Inbox:
         modes = [mode for entry in entries for _, mode, *_ in self._seen[entry].signature]
         # A link could lead to a file that the sender may not read, and a pipe never ends.
         if not all(stat.S_ISREG(mode) or stat.S_ISDIR(mode) for mode in modes):
-            return Reason("It is or holds a link or a special file. Put in the file itself.")
+            return Reason.of(Message("service.inbox.special_file"))
         try:
             self._take(entries)
         except StoreError:
@@ -134,7 +139,7 @@ class Inbox:
             if not isinstance(error, InputError):
                 log.exception("Reading %r failed.", [entry.name for entry in entries])
             problems = error.problems if isinstance(error, BadDataError) else ()
-            return Reason(explain(error, (InputError,)), tuple(map(str, problems)))
+            return Reason.of(explain(error, (InputError,)), problems)
         for entry in entries:
             self._shelve(entry, None)
         return None
@@ -157,7 +162,7 @@ def _is_unfinished(path: Path) -> bool:
 
 
 def _signature(entry: Path) -> Signature:
-    """Empty if it is gone. What cannot be looked at inside is for the reader to complain of."""
+    """The state of an entry's files, or nothing if it is gone. Unreadable parts are left out."""
     states = {}
     with suppress(OSError):
         states[entry] = entry.lstat()
@@ -170,7 +175,7 @@ def _signature(entry: Path) -> Signature:
 
 
 def _looks_whole(file: Path) -> bool:
-    """A writer that stalls has seldom stopped where its format ends."""
+    """Whether a file ends as its format does. A writer that stalls has seldom stopped there."""
     try:
         with file.open("rb") as stream:
             if stream.read(4) == b"PK\x03\x04":

@@ -11,6 +11,7 @@ from typing import NoReturn
 
 import uvicorn
 
+from coshare.causes import os_cause
 from coshare.config import Config
 from coshare.errors import CoshareError
 from coshare.graph_store.opening import open_store
@@ -75,9 +76,9 @@ class _Server(uvicorn.Server):
             self._stopping.set()
 
     def _end_in_time(self) -> None:
-        """A thread that compiles, renders or waits for a database cannot be interrupted.
+        """End the process soon after the signal, since a busy thread cannot be interrupted.
 
-        Ending it is safe: every write is a transaction or a rename, and locks die with us.
+        That is safe: every write is a transaction or a rename, and locks die with us.
         """
         self._stopping.wait()
         if self.should_exit:  # and not stopped by an error, which has its own exit code
@@ -87,14 +88,14 @@ class _Server(uvicorn.Server):
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """uvicorn would bind only after the jobs had begun, and exit with a code of its own."""
+    """The service's socket. uvicorn would bind only after the jobs had begun, and then exit."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
-        reason = str(error.strerror).partition(" (while")[0]
-        raise CoshareError(
-            f"Cannot listen on {host}, port {port}: {reason}. Choose another --host or --port."
+        reason = os_cause(OSError(error.errno, str(error.strerror).partition(" (while")[0]))
+        raise CoshareError.coded(
+            "service.cannot_listen", host=host, port=port, reason=reason
         ) from error
     # asyncio sets this only on sockets that it made. Without it, each answer waits 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

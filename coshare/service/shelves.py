@@ -9,11 +9,14 @@ import logging
 import os
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Self
 
+from coshare.causes import Translated, os_cause, translations_of
 from coshare.errors import InputError
+from coshare.messages import LANGUAGES, Message
 from coshare.service.folder import StateFile
 
 SHELVES = _IMPORTED, _REJECTED = "imported", "rejected"
@@ -29,19 +32,32 @@ class Reason:
     text: str
     problems: tuple[str, ...] = ()
     """Every problem of the data, of which `text` may show only the first."""
+    translations: dict[str, str] = field(default_factory=dict)
+    """`text` by language. Sentences are kept, because codes need not outlive a release."""
+
+    @classmethod
+    def of(cls, message: str, problems: Iterable[object] = ()) -> Self:
+        return cls(str(message), tuple(map(str, problems)), translations_of(message))
 
 
 @dataclass(frozen=True)
 class Rejection:
+    """An entry that was set aside. `worded` puts its `reason` into the reader's language."""
+
     name: str
     at: datetime
     reason: str
     problems: tuple[str, ...]
     path: Path
 
+    @classmethod
+    def of(cls, path: Path, at: datetime, reason: Reason) -> Self:
+        text = Translated.of(reason.text, reason.translations)
+        return cls(path.name, at, text, reason.problems, path)
+
     @property
     def id(self) -> str:
-        """The name alone recurs, as when each night's export is refused."""
+        """Its time and name. The name alone recurs, as when each night's export is refused."""
         return f"{self.at.strftime(_STAMP)}/{self.name}"
 
     def files(self) -> list[Path]:
@@ -64,8 +80,8 @@ class Shelves:
             for name in SHELVES:
                 (inbox / name).mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(
-                f"Cannot use the inbox {inbox}: {error.strerror}. Check service.inbox."
+            raise InputError.coded(
+                "service.inbox.unusable", inbox=inbox, reason=os_cause(error)
             ) from error
 
     def put(self, entry: Path, reason: Reason | None) -> bool:
@@ -82,16 +98,13 @@ class Shelves:
             return False
         return True
 
-    def retry(self, entry: Path) -> str | None:
+    def retry(self, entry: Path) -> Message | None:
         """Try again to move an entry that is stuck. Returns the trouble, if it still is."""
         try:
             if turn := self._stuck.get(entry.name):
                 self._move(entry, turn)
         except OSError as error:
-            return (
-                f"Cannot move {entry.name!r} out of the inbox: {error.strerror}. It will not be "
-                "read again. Remove it, or let the service write there."
-            )
+            return Message("service.inbox.cannot_move", name=entry.name, reason=os_cause(error))
         return None
 
     def had_its_turn(self, entry: Path) -> bool | None:
@@ -109,17 +122,16 @@ class Shelves:
             self._note({name: turn for name, turn in self._stuck.items() if name in names})
 
     def rejections(self) -> list[Rejection]:
-        """Newest first."""
+        """The rejected entries, stuck or shelved, newest first."""
         found = [
-            Rejection(name, turn.at, turn.reason.text, turn.reason.problems, self.inbox / name)
+            Rejection.of(self.inbox / name, turn.at, turn.reason)
             for name, turn in self._stuck.items()
             if turn.reason
         ]
         for path in (self.inbox / _REJECTED).glob("*/*"):
             with suppress(ValueError):  # not a folder of ours
                 at = datetime.strptime(path.parent.name, _STAMP).replace(tzinfo=UTC)
-                reason, problems = map(_read_note, _notes_beside(path.parent))
-                found.append(Rejection(path.name, at, reason, tuple(problems.splitlines()), path))
+                found.append(Rejection.of(path, at, _read_reason(path.parent)))
         return sorted(found, key=lambda rejection: rejection.at, reverse=True)
 
     def _move(self, entry: Path, turn: _Turn) -> None:
@@ -127,10 +139,7 @@ class Shelves:
         folder = self.inbox / (_REJECTED if turn.reason else _IMPORTED) / turn.at.strftime(_STAMP)
         folder.mkdir(parents=True, exist_ok=True)
         if turn.reason:
-            texts = turn.reason.text, "\n".join(turn.reason.problems)
-            for note, text in zip(_notes_beside(folder), texts, strict=True):
-                if text:
-                    note.write_text(f"{text}\n", encoding="utf-8", errors="backslashreplace")
+            _write_reason(folder, turn.reason)
         entry.rename(folder / entry.name)
         self._note({name: turn for name, turn in self._stuck.items() if name != entry.name})
 
@@ -140,12 +149,28 @@ class Shelves:
             self._file.write(stuck)
 
 
-def _notes_beside(folder: Path) -> list[Path]:
-    return [folder.with_name(f"{folder.name}.{kind}.txt") for kind in ("reason", "problems")]
+def _write_reason(folder: Path, reason: Reason) -> None:
+    notes = {"reason": reason.text, "problems": "\n".join(reason.problems)}
+    notes |= {f"reason.{language}": text for language, text in reason.translations.items()}
+    for kind, text in notes.items():
+        if text:
+            _note_beside(folder, kind).write_text(f"{text}\n", "utf-8", "backslashreplace")
+
+
+def _read_reason(folder: Path) -> Reason:
+    def read(kind: str) -> str:
+        return _read_note(_note_beside(folder, kind))
+
+    translations = {language: read(f"reason.{language}") for language in LANGUAGES}
+    return Reason(read("reason"), tuple(read("problems").splitlines()), translations)
+
+
+def _note_beside(folder: Path, kind: str) -> Path:
+    return folder.with_name(f"{folder.name}.{kind}.txt")
 
 
 def _read_note(note: Path) -> str:
-    """Senders can write here, so a link is not followed."""
+    """The text of a note, or "" if there is none. Senders can write here: no link is followed."""
     with suppress(OSError):
         if _is_plain_file(note):
             return note.read_text("utf-8", "replace").strip()
@@ -163,7 +188,7 @@ def _plain_files(entry: Path) -> list[Path]:
 
 
 def _digest(entry: Path) -> str | None:
-    """Of the names and contents of its files. None if they cannot be read just now."""
+    """A hash of the names and contents of an entry's files, or None if they cannot be read."""
     digest = hashlib.sha256()
     try:
         for path in _plain_files(entry):

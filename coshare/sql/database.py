@@ -14,23 +14,21 @@ from sqlalchemy import URL, Connection, NullPool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from coshare.errors import CoshareError, InputError
-from coshare.sql.dialects import DIALECTS, Dialect, Limits, ReloadedError
+from coshare.messages import Message
+from coshare.sql.dialects import DIALECTS, Dialect, ReloadedError, TimeLimits
 
 Outcome = TypeVar("Outcome")
 
-_EXAMPLE = "postgresql://USER:PASSWORD@HOST/DATABASE or sqlite:///FILE"
 _FILES = tuple(name for name, dialect in DIALECTS.items() if dialect.is_file)
-_PACKAGES = {"psycopg": "coshare[postgresql]", "MySQLdb": "pymysql or mysqlclient"}
-"""What to install for a driver's module, where the names differ."""
 
 
-class Database:
+class SqlDatabase:
     """A database by its SQLAlchemy URL, to be read at one moment or written all or nothing.
 
     As text it is safe to print.
     """
 
-    def __init__(self, location: str, limits: Limits, *, writing: bool) -> None:
+    def __init__(self, location: str, limits: TimeLimits, *, writing: bool) -> None:
         self._url = _parse(location)
         self._limits = limits
         self._dialect = DIALECTS.get(self._url.get_backend_name(), Dialect)(limits, writing=writing)
@@ -64,10 +62,7 @@ class Database:
             if not future.done():
                 abandoned.set()
                 self._interrupt()
-        raise self._failure(
-            f"it has not finished after {self._limits.timeout_seconds} s",
-            "Check the server and its locks, or raise warehouse.timeout_seconds",
-        )
+        raise self._failure(Message("sql.timeout", seconds=self._limits.timeout_seconds))
 
     def is_passing(self, error: DBAPIError) -> bool:
         """Whether the server is at fault, and not the statement."""
@@ -97,26 +92,21 @@ class Database:
                 elif not abandoned.is_set():
                     connection.commit()
                 return outcome
-        except ReloadedError as table:
-            raise self._failure(
-                f"{table} was reloaded during the reading",
-                "Try again once the warehouse has finished loading",
-            ) from None
+        except ReloadedError as error:
+            raise self._failure(error.message) from None
         except SQLAlchemyError as error:
             if self._dialect.is_lock_error(error):
                 raise self._failure(
-                    f"another session has kept a table locked for {self._limits.lock_seconds} s",
-                    "Try again once it has finished, or raise warehouse.lock_seconds",
+                    Message("sql.locked", seconds=self._limits.lock_seconds)
                 ) from None
-            remedy = "Check the account's rights and the tables, and try again"
-            raise self._failure(self.reason(error), remedy) from None
+            raise self._failure(Message("sql.refused", reason=self.reason(error))) from None
 
     def _connect(self) -> Connection:
         url, dialect = self._url, self._dialect
         # Opening a missing file would create it, and then find no tables in it.
         must_exist = dialect.is_file and not dialect.writing and "uri" not in url.query
         if must_exist and not Path(url.database or "").is_file():
-            raise InputError(f"{self}: there is no such file. Check the path.")
+            raise InputError.coded("sql.no_file", database=str(self))
         try:
             defaults = dialect.connect_arguments(url)
             arguments = {key: defaults[key] for key in defaults.keys() - url.query.keys()}
@@ -124,23 +114,18 @@ class Database:
                 url, poolclass=NullPool, hide_parameters=True, connect_args=arguments
             )
         except ImportError as error:
-            package = _PACKAGES.get(error.name or "", error.name)
-            raise CoshareError(f"{self} needs a driver. Install {package}.") from None
+            package = _package_of(error.name)
+            raise CoshareError.coded("sql.no_driver", database=str(self), package=package) from None
         except (ArgumentError, ValueError, TypeError):
-            package = "duckdb-engine" if url.drivername == "duckdb" else "that database's dialect"
-            raise InputError(
-                f"SQLAlchemy cannot use the URL {self}. Write it as {_EXAMPLE}, "
-                f"or install {package}."
+            package = "duckdb-engine" if url.drivername == "duckdb" else Message("sql.its_dialect")
+            raise InputError.coded(
+                "sql.unusable_url", database=str(self), package=package
             ) from None
         try:
             return engine.connect()
         except (SQLAlchemyError, ValueError, TypeError, OSError) as error:
-            remedy = "Check the URL, the password and that the server is running"
-            if dialect.is_file:
-                remedy = "Check the path, and that no other program holds the file"
-            raise CoshareError(
-                f"Cannot connect to {self}: {self.reason(error)}. {remedy}."
-            ) from None
+            code = "sql.cannot_open" if dialect.is_file else "sql.cannot_connect"
+            raise CoshareError.coded(code, database=str(self), reason=self.reason(error)) from None
 
     def _interrupt(self) -> None:
         """A server ends an abandoned statement by its own limit. A file's engine must be told."""
@@ -148,26 +133,31 @@ class Database:
             with suppress(Exception):  # it is not open yet, or has just been closed
                 self._driver_connection.interrupt()
 
-    def _failure(self, fault: str, remedy: str) -> CoshareError:
-        verb = "write to" if self._dialect.writing else "read"
-        return CoshareError(f"Cannot {verb} {self}: {fault}. {remedy}.")
+    def _failure(self, cause: str) -> CoshareError:
+        code = "sql.cannot_write" if self._dialect.writing else "sql.cannot_read"
+        return CoshareError.coded(code, database=str(self), cause=cause)
+
+
+def _package_of(module: str | None) -> str | None:
+    """What to install for a driver's module."""
+    if module == "MySQLdb":
+        return Message("cause.either", others="pymysql", last="mysqlclient")
+    return "coshare[postgresql]" if module == "psycopg" else module
 
 
 def _parse(location: str) -> URL:
     # A bare @ ends the password early, and its rest would be printed as the host.
     credentials = location.partition("://")[2].partition(":")[2]
     if re.search(r"(@|\?.*=).*@", credentials) and not location.startswith(_FILES):
-        raise InputError(
-            "The database URL has an @ or a ? in its password or options. Write %40 and %3F."
-        )
-    unreadable = InputError(f"The database URL cannot be read. Write it as {_EXAMPLE}.")
+        raise InputError.coded("sql.unescaped_url")
+    unreadable = InputError.coded("sql.unreadable_url")
     try:
         url = make_url(location)
     except (ArgumentError, ValueError):
         raise unreadable from None
     if (backend := url.get_backend_name()) in _FILES:
         if url.database in (None, "", ":memory:"):
-            raise InputError(f"The database URL names no file. Write it as {backend}:///FILE.")
+            raise InputError.coded("sql.url_without_file", backend=backend)
     elif re.search("[@=]", f"{url.host}{url.database}"):
         raise unreadable  # other tools' forms put the password where we would print it
     if url.drivername in ("postgres", "postgresql"):

@@ -11,7 +11,9 @@ from coshare.errors import CoshareError
 CONNECT_SECONDS = 15
 
 
-class Limits(Protocol):
+class TimeLimits(Protocol):
+    """How long to wait for a database."""
+
     @property
     def lock_seconds(self) -> int:
         """The longest wait for a table that another session has locked."""
@@ -28,7 +30,7 @@ class Dialect:
     lock_error = r"(?!)"
     """Matches the driver's error, as `_describe` gives it, when a wait for a lock ran out."""
 
-    def __init__(self, limits: Limits, *, writing: bool) -> None:
+    def __init__(self, limits: TimeLimits, *, writing: bool) -> None:
         self.writing = writing
         self.lock_seconds = limits.lock_seconds
         # The client gives up first and says why. The server then frees what was left behind.
@@ -49,7 +51,7 @@ class Dialect:
 
 
 class ReloadedError(CoshareError):
-    """Its text is the name of a table that was reloaded while it was read."""
+    """A table was reloaded while it was read."""
 
 
 class SQLite(Dialect):
@@ -99,11 +101,11 @@ class PostgreSQL(Dialect):
 
     def check_reading(self, connection: Connection) -> None:
         if reloaded := connection.exec_driver_sql(self._RELOADED).scalar():
-            raise ReloadedError(reloaded)
+            raise ReloadedError.coded("sql.reloaded", table=reloaded)
 
 
 class MariaDB(Dialect):
-    """MySQL too."""
+    """MariaDB and MySQL."""
 
     lock_error = r"\(1205,"
 
@@ -141,7 +143,7 @@ class SQLServer(Dialect):
 
 
 class Oracle(Dialect):
-    """It cannot limit a wait for a row's lock, so the time limit ends that."""
+    """Oracle cannot limit a wait for a row's lock, so the time limit ends that."""
 
     lock_error = "ORA-00054"
 

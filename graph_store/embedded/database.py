@@ -10,6 +10,7 @@ from typing import Literal
 
 import filelock
 
+from coshare.causes import os_cause
 from coshare.graph_store.embedded.layout import APPLICATION_ID, migrate
 from coshare.graph_store.errors import NoStoreError, StoreBusyError, StoreError, StoreInputError
 from coshare.graph_store.formats import check_format
@@ -17,11 +18,13 @@ from coshare.graph_store.formats import check_format
 WAIT_SECONDS = 300
 """How long to wait for another process's write."""
 
-_REMEDIES = {
-    sqlite3.SQLITE_FULL: "free some disk space and try again",
-    sqlite3.SQLITE_IOERR: "check that the disk is sound and has space, and try again",
-    sqlite3.SQLITE_BUSY: "wait for the program that is writing to it",
-    sqlite3.SQLITE_CORRUPT: "restore a backup, or import the data into a new store",
+_FAILURES = {
+    sqlite3.SQLITE_FULL: "store.sqlite.full",
+    sqlite3.SQLITE_IOERR: "store.sqlite.io_error",
+    sqlite3.SQLITE_BUSY: "store.sqlite.locked",
+    sqlite3.SQLITE_CORRUPT: "store.sqlite.corrupt",
+    sqlite3.SQLITE_READONLY: "store.sqlite.read_only",
+    sqlite3.SQLITE_CANTOPEN: "store.sqlite.cannot_open",
 }
 
 
@@ -78,13 +81,11 @@ class Database:
             lock.acquire(timeout=patience, poll_interval=0.01)
         except filelock.Timeout:
             if activity == "compute":
-                raise StoreBusyError(
-                    f"another run is computing on {self._name}: wait for it to finish"
-                ) from None
-            raise StoreError(f"{self._name} is being written: try again later") from None
+                raise StoreBusyError.coded("store.busy", store=self._name) from None
+            raise StoreError.coded("store.being_written", store=self._name) from None
         except OSError as error:
-            raise StoreError(
-                f"cannot lock {lock.lock_file}: {error.strerror}; check that you may write there"
+            raise StoreError.coded(
+                "store.cannot_lock", file=lock.lock_file, reason=os_cause(error)
             ) from error
         try:
             yield
@@ -98,16 +99,14 @@ class Database:
     def _open(self, create: bool) -> None:
         try:
             if self.path.is_dir():
-                raise StoreInputError(
-                    f"the store {self._name} is a folder: name a file, such as coshare.db"
-                )
+                raise StoreInputError.coded("store.is_folder", store=self._name)
             if not self.path.exists() and not create:
                 raise self._absent()
             self.path.parent.mkdir(parents=True, exist_ok=True)
             size = self.path.stat().st_size if self.path.exists() else 0
         except OSError as error:
-            raise StoreError(
-                f"cannot open the store {self._name}: {error.strerror}; choose another --store"
+            raise StoreError.coded(
+                "store.cannot_open", store=self._name, reason=os_cause(error)
             ) from error
         with self.reading() as connection:
             # SQLite takes a file of one byte for an empty database, and would overwrite it.
@@ -145,8 +144,11 @@ class Database:
             code = _code(error)
             if code == sqlite3.SQLITE_NOTADB:
                 raise self._foreign() from error
-            remedy = _REMEDIES.get(code, "check that you may write to the file and its folder")
-            raise StoreError(f"cannot use the store {self._name}: {error}; {remedy}") from error
+            if code in _FAILURES:
+                raise StoreError.coded(_FAILURES[code], store=self._name) from error
+            raise StoreError.coded(
+                "store.sqlite.failed", store=self._name, reason=str(error)
+            ) from error
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
@@ -161,14 +163,10 @@ class Database:
         return connection
 
     def _absent(self) -> NoStoreError:
-        return NoStoreError(
-            f"there is no store at {self._name}: run `coshare import` first, or check --store"
-        )
+        return NoStoreError.coded("store.absent", store=self._name)
 
     def _foreign(self) -> StoreInputError:
-        return StoreInputError(
-            f"{self._name} is not a coshare store, and was left as it is: choose another --store"
-        )
+        return StoreInputError.coded("store.foreign", store=self._name)
 
 
 def _execute_patiently(connection: sqlite3.Connection, statement: str) -> None:

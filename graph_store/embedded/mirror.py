@@ -38,9 +38,7 @@ class Mirror:
             self._connection = ladybug.Connection(self._database)
             self._load(dataset, history, results)
         except RuntimeError as error:
-            raise StoreError(
-                f"cannot copy the graph into memory for the query: {error}; use a Neo4j store"
-            ) from error
+            raise StoreError.coded("store.query.cannot_copy", reason=str(error)) from error
 
     def answer(self, query: Query) -> Table:
         # Python hears Ctrl-C only outside the engine, so the query gets a thread of its own.
@@ -111,7 +109,7 @@ def _run(connection: ladybug.Connection, query: Query) -> Table:
         rows = [tuple(plain(value, _unwrap) for value in row) for row in answer]
     except (RuntimeError, ValueError) as error:
         if "read-only transaction" in str(error):
-            raise refusal("a write") from error
+            raise refusal() from error
         raise bad_query(_reason(error)) from error
     return Table(tuple(answer.get_column_names()), rows)
 

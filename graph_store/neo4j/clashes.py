@@ -1,6 +1,7 @@
 """Checks that stop a write before it would change or delete what coshare did not write."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from coshare.graph_store.changes import Changes, TableChanges
@@ -26,10 +27,8 @@ from coshare.graph_store.schema import (
     Label,
     Relationship,
 )
-from coshare.text import counted, listed
+from coshare.messages import Message, say
 
-_KEEP_THEM = "Nothing was changed. To keep them, use `coshare import` without --replace"
-_OWN_DATABASE = "give coshare a database of its own"
 _RUN_ID = "[0-9]{4,}-[0-9a-f]{8}"
 
 
@@ -65,10 +64,8 @@ def check_figures(tx: Transaction, keys: Mapping[Label, Collection[str]] | None 
             keys=list(keys[label]) if keys else [],
         )
         if names:
-            raise StoreInputError(
-                f"some {label.name} nodes in Neo4j have a property that coshare did not write, "
-                f"and that a run would overwrite: {listed(sorted(names))}. Nothing was changed. "
-                f"Rename it in Cypher, or {_OWN_DATABASE}"
+            raise StoreInputError.coded(
+                "store.clash.figures", label=label.name, names=sorted(names)
             )
 
 
@@ -95,18 +92,18 @@ def _is_read(variable: str, label: Label) -> str:
 
 
 def _check_nodes(tx: Transaction, label: Label, table: TableChanges[Any]) -> None:
-    for verb, records in (("delete", table.removed), ("change", table.changed)):
+    for code, records in (
+        ("store.clash.delete", table.removed),
+        ("store.clash.change", table.changed),
+    ):
         theirs = for_each(
             tx,
             [record.id for record in records],
             f"MATCH {keyed('node', label, 'row')} WHERE NOT node:{OWN_NODE} RETURN collect(row)",
         )
         if theirs:
-            keep = _KEEP_THEM if verb == "delete" else "Nothing was changed. Make the input agree"
-            raise StoreInputError(
-                f"this would {verb} {counted(len(theirs), f'{label.name} node')} that coshare did "
-                f"not write into Neo4j: {listed(theirs)}. {keep}, or {_OWN_DATABASE}. "
-                f"To hand them over, give them the label {OWN_NODE}"
+            raise StoreInputError.coded(
+                code, count=len(theirs), label=label.name, ids=theirs, own_label=OWN_NODE
             )
 
 
@@ -118,10 +115,8 @@ def _check_attachments(tx: Transaction, label: Label, ids: Sequence[str]) -> Non
         known=[*label.inputs, *label.figures],
     )
     if held:
-        raise StoreInputError(
-            f"this would delete {counted(len(held), f'{label.name} node')} with labels, "
-            f"properties or relationships that coshare did not write into Neo4j: {listed(held)}. "
-            f"{_KEEP_THEM}. If they may go, delete those nodes in Cypher"
+        raise StoreInputError.coded(
+            "store.clash.additions", count=len(held), label=label.name, ids=held
         )
 
 
@@ -157,9 +152,18 @@ def _is_theirs(link: str) -> str:
 
 def _refuse_links(link: Relationship, pairs: Sequence[Sequence[str]]) -> None:
     if pairs:
-        links = [" to ".join(map(str, pair)) for pair in pairs]
-        raise StoreInputError(
-            f"this would delete {counted(len(pairs), f'{link.name} relationship')} that others "
-            f"made or added to in Neo4j: {listed(links)}. "
-            f"{_KEEP_THEM}. If they may go, delete them in Cypher"
+        links = [Message("store.clash.link", start=start, end=end) for start, end in pairs]
+        raise StoreInputError.coded(
+            "store.clash.links", count=len(pairs), type=link.name, links=_Listed(links)
         )
+
+
+@dataclass(frozen=True)
+class _Listed:
+    """Messages as a list of quoted values, each in the reader's language."""
+
+    items: Sequence[Message]
+
+    def worded(self, language: str) -> str:
+        items = [item.worded(language) for item in self.items]
+        return say(language, "store.clash.list", items=items)

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Self
 
+from coshare.causes import Joined
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Dataset
+from coshare.messages import Message
 
 NO_SCORE = "no score"
 
@@ -18,13 +20,14 @@ class Fault(str):
     it, so `compare` reports the repair like any other change.
     """
 
+    message: Message
     cause: str
     """Faults of one cause are reported together."""
     subject: str
 
-    def __new__(cls, message: str, cause: str, subject: str) -> Self:
+    def __new__(cls, message: Message, cause: str, subject: str) -> Self:
         fault = super().__new__(cls, message)
-        fault.cause, fault.subject = cause, subject
+        fault.message, fault.cause, fault.subject = message, cause, subject
         return fault
 
 
@@ -35,14 +38,16 @@ def refuse_faults(dataset: Dataset) -> None:
         by_cause[fault.cause].append(fault)
     if not by_cause:
         return
-    complaints = [
-        f"{first} (likewise {', '.join(other.subject for other in others)})" if others else first
-        for first, *others in by_cause.values()
-    ]
-    remedy = "correct it in Cypher, or run `coshare import --replace` if coshare wrote it"
-    if NO_SCORE in by_cause:
-        remedy += "; `coshare compute --skip-unscored` leaves out publications without a score"
-    raise StoreInputError(f"in Neo4j, {'; '.join(complaints)}; {remedy}")
+    code = "store.fault.some_unscored" if NO_SCORE in by_cause else "store.fault.some"
+    complaints = [_complaint(*faults) for faults in by_cause.values()]
+    raise StoreInputError.coded(code, faults=Joined("; ", complaints))
+
+
+def _complaint(first: Fault, *others: Fault) -> Message:
+    if not others:
+        return first.message
+    subjects = Joined(", ", [other.subject for other in others])
+    return Message("store.fault.likewise", first=first.message, others=subjects)
 
 
 def _values(dataset: Dataset) -> Iterator[object]:

@@ -17,19 +17,16 @@ _UNIQUE = {
 
 
 def stored_format(tx: Transaction, location: str) -> int | None:
-    """None where the database has not been set up."""
+    """The store's format version, or None where the database has not been set up."""
     found = value(tx, "MATCH (store:CoshareStore) RETURN store.format")
     return None if found is None else check_format(found, location)
 
 
 def require_store(tx: Transaction, location: str) -> None:
-    """Researchers that were loaded by other means are a store too."""
+    """Raise `NoStoreError` unless the database is set up or has researchers from elsewhere."""
     if stored_format(tx, location) or value(tx, "MATCH (node:Researcher) RETURN count(node)"):
         return
-    raise NoStoreError(
-        f"there is no store in Neo4j at {location}: "
-        "run `coshare import` first, or check --store and NEO4J_DATABASE"
-    )
+    raise NoStoreError.coded("store.neo4j.absent", location=location)
 
 
 def set_up(server: Server) -> None:
@@ -73,9 +70,8 @@ def _refuse_repeated_keys(tx: Transaction, label: str, key: str) -> None:
             WHERE key IS NOT NULL AND copies > 1 RETURN key LIMIT 1""",
     )
     if repeated is not None:
-        raise StoreInputError(
-            f"several {label} nodes in Neo4j have the {key} {repeated!r}: "
-            "merge them, or give coshare a database of its own"
+        raise StoreInputError.coded(
+            "store.neo4j.repeated_key", label=label, key=key, value=repeated
         )
 
 

@@ -22,6 +22,8 @@ SILENCE_SECONDS = 300
 
 
 class Lease:
+    """The right to compute on a Neo4j store, which one process holds at a time."""
+
     def __init__(self, server: Server) -> None:
         """Take the right, or raise `StoreBusyError`."""
         self._server = server
@@ -38,10 +40,7 @@ class Lease:
     def confirm(self) -> None:
         """Raise unless the right has been held all along. A restart of Neo4j ends it."""
         if not self._is_held():
-            raise StoreError(
-                f"Neo4j at {self._server.location} restarted or dropped the connection during "
-                "this run, so another may have overtaken it: compute again"
-            )
+            raise StoreError.coded("store.neo4j.lease_lost", location=self._server.location)
 
     def release(self) -> None:
         self._released.set()
@@ -71,9 +70,8 @@ class Lease:
         for transaction, address, age in holders.values():
             silence = value(tx, "MATCH (s:CoshareStore) RETURN (timestamp() - s.heartbeat) / 1000")
             if age < SILENCE_SECONDS or (silence is not None and silence < SILENCE_SECONDS):
-                raise StoreBusyError(
-                    f"another run, from {address}, is computing on {self._server.location}: "
-                    "wait for it to finish"
+                raise StoreBusyError.coded(
+                    "store.neo4j.busy", address=address, location=self._server.location
                 )
             tx.run("TERMINATE TRANSACTION $id", id=transaction).consume()
 

@@ -7,32 +7,22 @@ from coshare.graph_store.neo4j.patterns import OWN_LINK, has_key, is_record
 from coshare.graph_store.neo4j.server import Transaction, value
 from coshare.graph_store.office import SKIP_UNSCORED
 from coshare.graph_store.schema import PUBLICATION, RESEARCHER
-from coshare.text import counted, listed
+from coshare.messages import Message
 
 _AUTHORSHIP = "(:Researcher)-[:AUTHORED]->(:Publication)"
-_REMEDY = "Change them in Cypher, or import this graph into another store by Cypher queries."
 
 
-def notices(tx: Transaction) -> Iterator[str]:
+def notices(tx: Transaction) -> Iterator[Message]:
     for label in (RESEARCHER, PUBLICATION):
         keyless = f"MATCH (node:{label.name}) WHERE NOT {is_record('node', label)}"
         if count := value(tx, f"{keyless} RETURN count(node)"):
-            yield (
-                f"Left out of Neo4j's graph: {counted(count, f'{label.name} node')} "
-                "with no `id` that is text or an integer."
-            )
+            yield Message("store.notice.no_id", count=count, label=label.name)
     if office.read(tx).setting(SKIP_UNSCORED) and (ids := _unscored(tx)):
-        yield (
-            f"Left out of Neo4j's graph: {counted(len(ids), 'Publication node')} "
-            f"with no `score`: {listed(ids)}."
-        )
+        yield Message("store.notice.no_score", count=len(ids), ids=ids)
     if count := value(tx, "MATCH (:Publication)-[link:AUTHORED]->(:Researcher) RETURN count(link)"):
-        yield (
-            f"In Neo4j, {counted(count, 'AUTHORED relationship')} from Publication to Researcher "
-            f"cannot be read: the direction must be {_AUTHORSHIP}. {_REMEDY}"
-        )
+        yield Message("store.notice.reversed", count=count, pattern=_AUTHORSHIP)
     elif patterns := _likely_authorships(tx):
-        yield f"Neo4j has no {_AUTHORSHIP}, but it has {', '.join(patterns)}. {_REMEDY}"
+        yield Message("store.notice.no_authorship", pattern=_AUTHORSHIP, found=", ".join(patterns))
 
 
 def _unscored(tx: Transaction) -> list[str]:

@@ -46,7 +46,7 @@ def _run(tx: ManagedTransaction, query: Query) -> Table:
         rows = [tuple(plain(item, unwrap) for item in record) for record in result]
     except exceptions.ClientError as error:
         if error.code.endswith("AccessMode"):
-            raise refusal("a write") from error
+            raise refusal() from error
         if ".Statement." in error.code or ".Procedure." in error.code:
             raise bad_query(first_line(error)) from error
         raise

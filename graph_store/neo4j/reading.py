@@ -24,6 +24,7 @@ from coshare.graph_store.schema import (
     Properties,
 )
 from coshare.graph_store.values import KEY, describe, is_required, property_rule, typed
+from coshare.messages import Message
 
 _LINKS = [
     f"""[(node)-[:{link.name}]->(other:{link.end.name}) WHERE {is_record("other", link.end)}
@@ -88,7 +89,7 @@ class Reader:
         return self._hop(PUBLICATION, publication_ids, "<-[:AUTHORED]-(node:Researcher)")
 
     def _publications_also_in(self, scope: Scope) -> Iterator[str]:
-        """Those that may have one of its DOIs, or that have one of its ids among their others."""
+        """The publications that may have a DOI of the scope, or one of its ids in `other_ids`."""
         ids = value(
             self._tx,
             f"""MATCH (node:Publication) WITH node, toLower(toStringOrNull(node.doi)) AS doi
@@ -114,7 +115,10 @@ class Reader:
     def _nodes(
         self, label: Label, ids: Collection[str] | None, links: Sequence[str] = ()
     ) -> Iterator[tuple[Properties, list[Any]]]:
-        """In format 1, a property under the name of a later column is the owner's own."""
+        """Each node's input properties, and the ends of its `links`.
+
+        In format 1, a property under the name of a later column is not ours, and is left unread.
+        """
         names = [n for n in label.inputs if self._format != 1 or n in FORMAT_1_COLUMNS[label.name]]
         columns = [as_text(f"node.{n}") if label.inputs[n] is str else f"node.{n}" for n in names]
         # One list in one record: the driver spends far more on a record than on a value.
@@ -128,9 +132,7 @@ class Reader:
         for row in rows:
             if KEY.accepts(key := row[0]):
                 if key in seen:
-                    raise StoreInputError(
-                        f"in Neo4j, several {label.name} nodes have the id {key!r}: merge them"
-                    )
+                    raise StoreInputError.coded("store.fault.repeated_id", label=label.name, id=key)
                 seen.add(key)
             yield dict(zip(names, row, strict=False)), row[len(names) :]
 
@@ -144,8 +146,13 @@ class Reader:
                 checked[name] = typed(label.inputs[name], found)
             else:
                 checked[name] = self._fault(
-                    f"the {name} of {_name(label, raw)} is {describe(found)}: "
-                    f"it must be {rule.wanted}",
+                    Message(
+                        "store.fault.value",
+                        property=name,
+                        node=_name(label, raw),
+                        value=describe(found),
+                        wanted=rule.wanted,
+                    ),
                     NO_SCORE if (name, found) == ("score", None) else f"{label.name}.{name}",
                     raw["id"],
                 )
@@ -155,8 +162,9 @@ class Reader:
         distinct = sorted({self._group("Department", name, researcher_id) for name in names})
         if len(distinct) > 1:
             return self._fault(
-                f"Researcher {describe(researcher_id)} is MEMBER_OF {describe(distinct)}: "
-                "there must be one department at most",
+                Message(
+                    "store.fault.departments", id=describe(researcher_id), names=describe(distinct)
+                ),
                 MEMBER_OF.name,
                 researcher_id,
             )
@@ -166,13 +174,18 @@ class Reader:
         if KEY.accepts(name):
             return str(name)
         return self._fault(
-            f"the name of a {label} of Researcher {describe(researcher_id)} is {describe(name)}: "
-            f"it must be {KEY.wanted}",
+            Message(
+                "store.fault.group",
+                label=label,
+                id=describe(researcher_id),
+                value=describe(name),
+                wanted=KEY.wanted,
+            ),
             f"{label}.name",
             researcher_id,
         )
 
-    def _fault(self, message: str, cause: str, key: object) -> Fault:
+    def _fault(self, message: Message, cause: str, key: object) -> Fault:
         self.found_faults = True
         return Fault(message, cause, describe(key))
 
@@ -181,4 +194,4 @@ def _name(label: Label, raw: Properties) -> str:
     if KEY.accepts(raw["id"]):
         return f"{label.name} {describe(raw['id'])}"
     present = {name: found for name, found in raw.items() if found is not None}
-    return f"the {label.name} {describe(present)}"
+    return Message("store.fault.node", label=label.name, properties=describe(present))

@@ -4,17 +4,18 @@ import logging
 import os
 import re
 from asyncio import CancelledError
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Literal, Self, TypeVar
+from functools import cached_property, partial
+from typing import Any, ClassVar, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 
 import neo4j
 from neo4j import exceptions
 
 from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.messages import Message
 
 Transaction = neo4j.ManagedTransaction | neo4j.Transaction
 Outcome = TypeVar("Outcome")
@@ -51,6 +52,16 @@ class Account:
 
 
 class Server:
+    """A Neo4j server, whose failures are raised as `StoreError`s that name a remedy."""
+
+    _SETTINGS: ClassVar[Mapping[str, str]] = {
+        "username": "NEO4J_USERNAME",
+        "password": "NEO4J_PASSWORD",
+        "database": "NEO4J_DATABASE",
+    }
+    """Where the user sets each part of the account."""
+    _BAD_URL = "store.neo4j.unusable"
+
     def __init__(self, url: str, account: Account | None = None) -> None:
         self.location = _printable(url.strip())
         account = account or Account.from_environment()
@@ -123,10 +134,7 @@ class Server:
             if again == last:
                 return again[1]
             last = again
-        raise StoreError(
-            f"Neo4j at {self.location} keeps changing while it is read: try again later, "
-            "or use an account that may take a lock"
-        )
+        raise StoreError.coded("store.neo4j.keeps_changing", location=self.location)
 
     @cached_property
     def _may_lock(self) -> bool:
@@ -154,35 +162,34 @@ class Server:
     def close(self) -> None:
         self._driver.close()
 
-    def _explain(self, error: exceptions.Neo4jError | exceptions.DriverError) -> str:
-        where = f"Neo4j at {self.location}"
+    def _explain(self, error: exceptions.Neo4jError | exceptions.DriverError) -> Message:
+        message = partial(Message, location=self.location)
         code = error.code if isinstance(error, exceptions.Neo4jError) else ""
+        user, settings = self._username, self._SETTINGS
         if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
-            return (
-                f"{where} refused the user {self._username!r}: "
-                "check NEO4J_USERNAME and NEO4J_PASSWORD"
+            return message(
+                "store.neo4j.refused",
+                user=user,
+                user_setting=settings["username"],
+                password_setting=settings["password"],
             )
         if code.endswith("CredentialsExpired"):
-            return f"{where} wants a new password for {self._username!r}: set one in its own shell"
+            return message("store.neo4j.password_expired", user=user)
         if code.endswith("DatabaseNotFound"):
-            return f"{where} has no database {self._database!r}: check NEO4J_DATABASE"
+            return message(
+                "store.neo4j.no_database", database=self._database, setting=settings["database"]
+            )
         if code.endswith(_WRITE_REFUSALS):
-            return f"{where} does not let {self._username!r} write: use another account or database"
+            return message("store.neo4j.read_only", user=user)
         if "Memory" in code:
-            return f"{where} has too little memory for this: raise server.memory.heap.max_size"
+            return message("store.neo4j.memory")
         if isinstance(error, exceptions.IncompleteCommit):
-            return (
-                f"{where} went away during a commit, which took effect wholly or not at all: "
-                "repeat the command once it is back"
-            )
+            return message("store.neo4j.commit_unknown")
         if isinstance(error, exceptions.ConfigurationError):
-            return f"cannot use {where}: {first_line(error)}; check --store"
+            return message(self._BAD_URL, reason=first_line(error))
         if isinstance(error, exceptions.DriverError):
-            return (
-                f"cannot reach {where}: check that it is running, "
-                "and that the host, the Bolt port and the use of TLS are right"
-            )
-        return f"{where} failed: {first_line(error)}; see its log, and try again"
+            return message("store.neo4j.unreachable")
+        return message("store.neo4j.failed", reason=first_line(error))
 
 
 class Discard(Exception):  # noqa: N818
@@ -239,15 +246,13 @@ def check_version(agent: str, location: str) -> None:
     """Refuse a server that would report our Cypher as a syntax error."""
     found = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
     if found and (int(found[1]), int(found[2])) < (5, 26):
-        raise StoreError(f"the server at {location} is {agent}: upgrade it to 5.26 or later")
+        raise StoreError.coded("store.neo4j.too_old", location=location, agent=agent)
 
 
 def _printable(url: str) -> str:
     """Scheme, host and port. A bad URL is never repeated, because it may hold a password."""
     if "@" in url:
-        raise StoreInputError(
-            "the store's URL holds an account: remove it, and set NEO4J_USERNAME and NEO4J_PASSWORD"
-        )
+        raise StoreInputError.coded("store.neo4j.url_account")
     try:
         parts = urlsplit(url)
         valid = parts.scheme in _SCHEMES and parts.hostname and parts.port != 0
@@ -255,15 +260,9 @@ def _printable(url: str) -> str:
     except ValueError:
         valid = False
     if not valid:
-        raise StoreInputError(
-            "the store's URL is not one of Neo4j: write bolt://HOST:PORT or neo4j://HOST:PORT "
-            "(with +s or +ssc for TLS), or give a file path"
-        )
+        raise StoreInputError.coded("store.neo4j.url_scheme")
     if parts.path.strip("/") or parts.query or parts.fragment:
-        raise StoreInputError(
-            "the store's URL goes on after the port: end it there, "
-            "and set NEO4J_DATABASE, NEO4J_USERNAME and NEO4J_PASSWORD"
-        )
+        raise StoreInputError.coded("store.neo4j.url_path")
     return f"{parts.scheme}://{parts.netloc}"
 
 

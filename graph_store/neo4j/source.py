@@ -1,8 +1,8 @@
 """Somebody else's Neo4j as a source of tables. Nothing is written to it, not even a lock."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from typing import Any
+from typing import Any, ClassVar
 
 import neo4j
 from neo4j import exceptions
@@ -33,7 +33,7 @@ class SourceGraph:
                 yield [plain(item, unwrap) for item in record]
         except exceptions.ClientError as error:
             if error.code.endswith("AccessMode"):
-                raise refusal("a write") from error
+                raise refusal() from error
             if ".Statement." in error.code or ".Procedure." in error.code:
                 raise bad_query(first_line(error)) from error
             raise
@@ -55,26 +55,21 @@ def read_source(
         except exceptions.Neo4jError as error:
             if "TransactionTimedOut" not in error.code:
                 raise
-            raise StoreError(
-                f"Neo4j at {server.location} has not answered after {seconds:g} s: "
-                "simplify the queries, or raise warehouse.timeout_seconds"
+            raise StoreError.coded(
+                "store.source.timeout", location=server.location, seconds=seconds
             ) from error
 
 
 class _SourceServer(Server):
-    """Its errors name the settings of the source, where a store's would name its own."""
+    """The server of a graph to import. Its errors name the settings of `[warehouse]`."""
+
+    _SETTINGS: ClassVar[Mapping[str, str]] = {
+        part: f"warehouse.graph_{part}" for part in Server._SETTINGS
+    }
+    _BAD_URL = "store.source.unusable"
 
     def __init__(self, url: str, account: Account) -> None:
         try:
             super().__init__(url, account)
         except StoreInputError:
-            raise StoreInputError(
-                "the URL of the graph to import cannot be used: write just bolt://HOST:PORT, and "
-                "set warehouse.graph_username, graph_password and graph_database"
-            ) from None
-
-    def _explain(self, error: exceptions.Neo4jError | exceptions.DriverError) -> str:
-        message = super()._explain(error).replace("--store", "the URL")
-        for key in ("username", "password", "database"):
-            message = message.replace(f"NEO4J_{key.upper()}", f"warehouse.graph_{key}")
-        return message
+            raise StoreInputError.coded("store.source.bad_url") from None

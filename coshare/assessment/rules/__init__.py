@@ -10,7 +10,9 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from coshare.assessment.rules.model import Pool, Rules, Sharing
+from coshare.causes import Uncapitalised, invalid_cause, message_of, os_cause
 from coshare.errors import InputError
+from coshare.messages import Message
 
 MOST_PRODUCTS = 1000
 MOST_REDUCTION = 1_000_000
@@ -34,7 +36,7 @@ def load_rules(name_or_path: str | Path) -> Rules:
     try:
         return _parse({"name": Path(name).stem} | _extended(_read(name)))
     except ValueError as error:
-        raise InputError(f"{name}: {error}. Compare with a built-in rule set.") from error
+        raise InputError.coded("settings.rules.bad", rules=name, fault=message_of(error)) from error
 
 
 def _read(name: str) -> dict[str, Any]:
@@ -42,12 +44,14 @@ def _read(name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(source.read_text(encoding="utf-8-sig"))
     except OSError as error:
-        raise InputError(
-            f"Cannot read the rules {name!r} ({error.strerror}). "
-            f"Give a TOML file, or one of {', '.join(built_in())}."
+        raise InputError.coded(
+            "settings.rules.cannot_read",
+            rules=name,
+            reason=os_cause(error),
+            built_in=", ".join(built_in()),
         ) from error
     except ValueError as error:
-        raise InputError(f"{name} is not TOML in UTF-8: {error}. Correct the file.") from error
+        raise InputError.coded("settings.not_toml", file=name, reason=str(error)) from error
 
 
 def _extended(document: dict[str, Any]) -> dict[str, Any]:
@@ -59,8 +63,8 @@ def _extended(document: dict[str, Any]) -> dict[str, Any]:
     if "extends" not in document:
         return document
     if document["extends"] not in built_in():
-        raise ValueError(
-            f"extends is {document['extends']!r}, but must be one of {', '.join(built_in())}"
+        raise _fault(
+            "settings.rules.bad_base", value=document["extends"], built_in=", ".join(built_in())
         )
     base = _extended(_read(document["extends"]))
     if "classes" in document:
@@ -82,7 +86,10 @@ def _parse(document: dict[str, Any]) -> Rules:
         rules = TypeAdapter(Rules).validate_python(document)
     except ValidationError as error:
         first = error.errors()[0]
-        raise ValueError(f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}") from error
+        key = ".".join(map(str, first["loc"]))
+        raise _fault(
+            "settings.invalid", key=key, reason=Uncapitalised(invalid_cause(first))
+        ) from error
     _check_scores(rules)
     _check_products(rules)
     if rules.sharing:
@@ -93,39 +100,45 @@ def _parse(document: dict[str, Any]) -> Rules:
 def _refuse_unknown_keys(table: dict[str, Any], kind: type[Rules | Pool | Sharing]) -> None:
     known = [field.name for field in fields(kind)]
     for key in sorted(table.keys() - known):
-        raise ValueError(f"unknown key {key!r}; the keys here are {', '.join(known)}")
+        raise _fault("settings.rules.unknown_key", key=key, known=", ".join(known))
 
 
 def _check_scores(rules: Rules) -> None:
     scores = {f"classes.{name}": score for name, score in rules.classes.items()}
     for key, score in (scores | {"missing_penalty": rules.missing_penalty}).items():
         if not 0 <= score < math.inf:
-            raise ValueError(f"{key} is {score}, but must be 0 or more")
+            raise _fault("settings.rules.too_small", key=key, value=score, least=0)
     ladder = list(rules.ladder)
     if ladder and (ladder != sorted(ladder) or set(ladder) != set(rules.classes.values())):
-        raise ValueError(f"ladder is {ladder}, but must list the classes' scores, lowest first")
+        raise _fault("settings.rules.bad_ladder", ladder=ladder)
 
 
 def _check_products(rules: Rules) -> None:
     if not 0 <= rules.products <= MOST_PRODUCTS:
-        raise ValueError(f"products is {rules.products}, but must be 0 to {MOST_PRODUCTS}")
+        raise _fault(
+            "settings.rules.out_of_range", key="products", value=rules.products, most=MOST_PRODUCTS
+        )
     pool = rules.pool
     if pool is None:
         if not float(rules.products).is_integer():
-            raise ValueError(f"products is {rules.products}, but only a [pool] allows a fraction")
+            raise _fault("settings.rules.fraction", value=rules.products)
         return
     if not 0 <= pool.minimum <= rules.products <= pool.maximum <= MOST_PRODUCTS:
-        raise ValueError(
-            f"0 <= pool.minimum <= products <= pool.maximum <= {MOST_PRODUCTS} does not hold"
-        )
+        raise _fault("settings.rules.bad_pool", most=MOST_PRODUCTS)
     if not 0 <= pool.former_maximum <= MOST_PRODUCTS:
-        raise ValueError(
-            f"pool.former_maximum is {pool.former_maximum}, but must be 0 to {MOST_PRODUCTS}"
+        raise _fault(
+            "settings.rules.out_of_range",
+            key="pool.former_maximum",
+            value=pool.former_maximum,
+            most=MOST_PRODUCTS,
         )
     for name, reduction in pool.reductions.items():
         if not 0 <= reduction <= MOST_REDUCTION:
-            raise ValueError(
-                f"the reduction of {name!r} is {reduction}, but must be 0 to {MOST_REDUCTION:,}"
+            raise _fault(
+                "settings.rules.bad_reduction",
+                department=name,
+                value=reduction,
+                most=MOST_REDUCTION,
             )
 
 
@@ -133,6 +146,11 @@ def _check_sharing(sharing: Sharing, *, pooled: bool) -> None:
     limits = {"departments": sharing.departments, "max_authors": sharing.max_authors}
     for key, limit in limits.items():
         if limit is not None and limit < 1:
-            raise ValueError(f"sharing.{key} is {limit}, but must be 1 or more")
+            raise _fault("settings.rules.too_small", key=f"sharing.{key}", value=limit, least=1)
     if sharing.departments is not None and not pooled:
-        raise ValueError("sharing.departments is set, but only a [pool] allows that limit")
+        raise _fault("settings.rules.sharing_needs_pool")
+
+
+def _fault(code: str, /, **fields: object) -> ValueError:
+    """What is wrong within a rule set. `load_rules` adds which one it is."""
+    return ValueError(Message(code, **fields))

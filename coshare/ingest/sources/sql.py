@@ -25,7 +25,7 @@ from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import refusal
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
 from coshare.ingest.vocabulary import TableName, Vocabulary
-from coshare.sql.database import Database
+from coshare.sql.database import SqlDatabase
 
 _USUAL: tuple[TableName, ...] = ("researchers", "publications", "authorships", "committees")
 _OFFICE: tuple[TableName, ...] = ("decisions", "filed", "means", "matches")
@@ -33,11 +33,13 @@ _OFFICE: tuple[TableName, ...] = ("decisions", "filed", "means", "matches")
 
 def read_database(url: str, options: ReadOptions) -> list[Sheet]:
     """Read what the configuration names, or else whichever of the usual tables exist."""
-    database = Database(url, options.warehouse, writing=False)
+    database = SqlDatabase(url, options.warehouse, writing=False)
     return database.transact(partial(_read_tables, database, options))
 
 
-def _read_tables(database: Database, options: ReadOptions, connection: Connection) -> list[Sheet]:
+def _read_tables(
+    database: SqlDatabase, options: ReadOptions, connection: Connection
+) -> list[Sheet]:
     tables, queries = options.warehouse.tables, options.warehouse.queries
     if not tables and not queries:
         tables = {name: name for name in _USUAL if inspect(connection).has_table(name)}
@@ -63,7 +65,7 @@ def _has_office_table(connection: Connection, name: TableName, options: ReadOpti
 
 
 def _fetch(
-    database: Database,
+    database: SqlDatabase,
     connection: Connection,
     name: TableName,
     relation: str | None,

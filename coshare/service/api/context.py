@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
-from fastapi import Depends, HTTPException, Query, Request
+from fastapi import Depends, Query, Request
 from starlette.concurrency import run_in_threadpool
 
-from coshare.service.api.failures import RETRY
+from coshare.service.api.failures import HttpError
 from coshare.service.api.guard import Access
 from coshare.service.current import View
 from coshare.service.service import Service
@@ -38,17 +38,17 @@ async def _view(
 ) -> View:
     view = service.current.shown if aggregates_only else service.current.view
     if view is None and service.current.view:
-        raise HTTPException(503, "The run that was chosen to be shown is no longer kept.", RETRY)
+        raise HttpError(503, "http.shown_run_lost")
     if view is None:
-        raise HTTPException(503, "No run has finished yet. Ask again later.", RETRY)
+        raise HttpError(503, "http.no_run_yet")
     if run_id in (None, view.results.run.id):
         return view
     if aggregates_only:  # the difference between two runs can be one person's grade
-        raise HTTPException(403, "The read-only token sees only the run that is shown.")
+        raise HttpError(403, "http.shown_run_only")
     known = any(run.id == run_id for run in service.current.runs)
     if known and (earlier := await run_in_threadpool(service.current.load, run_id)):
         return earlier
-    raise HTTPException(404, f"No finished run {run_id!r} is kept. /v1/runs lists them.")
+    raise HttpError(404, "http.no_finished_run", run=run_id)
 
 
 TheView = Annotated[View, Depends(_view)]

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 from pydantic import BaseModel
 
@@ -17,6 +17,7 @@ from coshare.assessment.waterfall import Explanation, Kind
 from coshare.graph_store.results import Results, Value
 from coshare.reports.explanation import Presenter, page_beside
 from coshare.service.api.context import TheView
+from coshare.service.api.failures import HttpError
 from coshare.service.api.listing import declared, model_of, unknown
 from coshare.service.api.queries import Row
 from coshare.service.current import View
@@ -99,7 +100,7 @@ def _page(view: View, page: str, request: Request) -> str:
     if language := chosen_language(request):
         options = options.model_copy(update={"lang": language})
     if page not in kept.by_page:
-        raise HTTPException(404, f"The reports have no page {page!r}.")
+        raise HttpError(404, "http.no_page", page=page)
     explanation = kept.explain(*kept.by_page[page])
     return kept.presenter(options).page(explanation, link=page_beside, in_report=True)
 

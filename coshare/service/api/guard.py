@@ -7,12 +7,12 @@ from enum import IntEnum
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from coshare.ingest import limits
+from coshare.service.api.failures import HttpError
 from coshare.service.checks import is_loopback
 from coshare.service.config import ServiceConfig
 from coshare.service.desk.addresses import ASSETS, HOME, SHARED, SIGN_IN, UPLOAD, within
@@ -55,17 +55,11 @@ def needed(method: str, path: str) -> Access:
     return Access.FULL
 
 
-def unauthorised(options: ServiceConfig) -> HTTPException:
+def unauthorised(options: ServiceConfig) -> HttpError:
     """The refusal of a caller who has no access at all."""
     if not options.token:
-        return HTTPException(
-            403, "Without service.token, only direct requests to localhost are answered."
-        )
-    return HTTPException(
-        401,
-        "Send the token as `Authorization: Bearer TOKEN`, or in a browser as the password.",
-        {"WWW-Authenticate": 'Basic realm="coshare"'},
-    )
+        return HttpError(403, "http.local_only")
+    return HttpError(401, "http.needs_token")
 
 
 def access_of(token: bytes, options: ServiceConfig) -> Access:
@@ -108,7 +102,7 @@ class Guard:
         request.state.access = self._access(request)
         try:
             self._admit(request)
-        except HTTPException as error:
+        except HttpError as error:
             await (await self._refuse(request, error))(scope, receive, send_guarded)
         else:
             await self._app(scope, self._limited(receive, scope["path"]), send_guarded)
@@ -116,14 +110,14 @@ class Guard:
     def _admit(self, request: Request) -> None:
         method, path = request.method, request.scope["path"]
         if _from_another_site(method, request.headers):
-            raise HTTPException(403, "Other web pages may not use this service.")
+            raise HttpError(403, "http.cross_site")
         signs_in = path == SIGN_IN and self._options.token
         if request.state.access >= needed(method, path) or signs_in:
             self._check_size(int(request.headers.get("content-length", 0)), path)
         elif request.state.access is Access.NONE or within(path, HOME):
             raise unauthorised(self._options)
         else:
-            raise HTTPException(403, "The read-only token sees aggregates only.")
+            raise HttpError(403, "http.aggregates_only")
 
     def _access(self, request: Request) -> Access:
         headers = request.headers
@@ -153,9 +147,7 @@ class Guard:
         if path == UPLOAD:
             limit = limits.FILE_BYTES + _FORM_OVERHEAD_BYTES
         if size > limit:
-            raise HTTPException(
-                413, f"The body is over {limit:,} bytes. Split it, or use the inbox."
-            )
+            raise HttpError(413, "http.too_large", limit=limit)
 
 
 def _for_browsers(path: str) -> bool:

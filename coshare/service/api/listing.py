@@ -10,11 +10,11 @@ from dataclasses import asdict
 from typing import Any, Generic, Literal
 from weakref import WeakKeyDictionary
 
-from fastapi import HTTPException
 from pydantic import BaseModel, Field, create_model
 
 from coshare.graph_store.columns import columns_of
 from coshare.service.api.context import Item, Window
+from coshare.service.api.failures import HttpError
 from coshare.service.api.queries import Row, in_order
 from coshare.service.current import View
 
@@ -89,10 +89,8 @@ class Listing:
         return kept if sort is None else in_order(kept, sort, self.model.model_fields)
 
 
-def unknown(view: View, kind: str, key: str) -> HTTPException:
-    return HTTPException(
-        404, f"Run {view.results.run.id} shows no {key!r} among its {kind}. /v1/{kind} lists them."
-    )
+def unknown(view: View, kind: str, key: str) -> HttpError:
+    return HttpError(404, "http.unknown", run=view.results.run.id, id=key, kind=kind)
 
 
 def people_in(

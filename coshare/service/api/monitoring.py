@@ -3,14 +3,14 @@
 import time
 from typing import Literal
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import Histogram, generate_latest
 from pydantic import BaseModel
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from coshare.service.api.context import TheService
-from coshare.service.api.failures import RETRY
+from coshare.service.api.failures import HttpError
 
 router = APIRouter()
 
@@ -29,7 +29,7 @@ async def check_health() -> Health:
 async def check_readiness(service: TheService) -> Health:
     """The store answered when it was last asked."""
     if service.jobs["watch"].state.error:
-        raise HTTPException(503, "The store cannot be read. /v1/status says why.", RETRY)
+        raise HttpError(503, "http.store_unreadable")
     return Health(status="ok")
 
 

@@ -3,12 +3,12 @@
 import mimetypes
 from importlib.resources import files
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
 
 from coshare.service.api.context import TheService
-from coshare.service.api.failures import RETRY
+from coshare.service.api.failures import HttpError
 from coshare.service.api.guard import Access, unauthorised
 from coshare.service.desk.addresses import address
 from coshare.service.desk.visit import chosen_language
@@ -51,7 +51,7 @@ def read_public_report(path: str, service: TheService) -> Response:
     """The report pages that hold aggregates only."""
     view = service.current.shown
     if view and not view.disclosure.total:
-        raise HTTPException(404, "The institution is smaller than report.min_group.")
+        raise HttpError(404, "http.too_small_to_show")
     return _file(service.public_reports, path)
 
 
@@ -65,9 +65,9 @@ def read_reference(request: Request) -> HTMLResponse:
 
 def _file(site: Site, path: str) -> Response:
     if site.run_id is None:
-        raise HTTPException(503, "The reports are not written yet. Ask again later.", RETRY)
+        raise HttpError(503, "http.no_reports_yet")
     name = path or "index.html"
     content = site.read(name)
     if content is None:
-        raise HTTPException(404, f"The reports have no page {name!r}.")
+        raise HttpError(404, "http.no_page", page=name)
     return Response(content, media_type=mimetypes.guess_type(name)[0] or "application/octet-stream")

@@ -6,7 +6,10 @@ from typing import Annotated, Any
 
 from fastapi import Query, Request
 from fastapi.dependencies.models import Dependant
-from fastapi.exceptions import RequestValidationError
+
+from coshare.errors import InputError
+from coshare.messages import Message
+from coshare.service.api.failures import UnusableRequestError
 
 Row = Mapping[str, Any]
 Sort = Annotated[
@@ -19,18 +22,20 @@ Sort = Annotated[
 
 
 async def refuse_unknown(request: Request) -> None:
-    """A misspelt filter would otherwise be answered with the whole, unfiltered list."""
+    """Refuse unknown and repeated parameters, or a misspelt filter would give the whole list."""
     if not request.query_params or not request.scope["path"].startswith("/v1/"):
         return
     known = sorted(set(_parameters(request.scope["route"].dependant)))
-    remedy = f"This route takes {', '.join(known) or 'none'}"
-    faults = {
-        name: "Give it only once" if name in known else f"There is no such parameter. {remedy}"
+    taken = ", ".join(known) or Message("list.none")
+    problems = [
+        Message("http.repeated_parameter", name=name)
+        if name in known
+        else Message("http.unknown_parameter", name=name, known=taken)
         for name in request.query_params
         if name not in known or len(request.query_params.getlist(name)) > 1
-    }
-    if faults:
-        raise _unusable(faults)
+    ]
+    if problems:
+        raise UnusableRequestError(problems)
 
 
 def in_order(rows: Sequence[Row], sort: str, fields: Collection[str]) -> list[Row]:
@@ -43,7 +48,7 @@ def in_order(rows: Sequence[Row], sort: str, fields: Collection[str]) -> list[Ro
     for term in reversed(dict.fromkeys(sort.split(","))):
         name = term.strip().removeprefix("-")  # a plus sign arrives as a space
         if name not in fields:
-            raise _unusable({"sort": f"There is no field {name!r}. Use {', '.join(fields)}"})
+            raise InputError.coded("http.unknown_sort_field", name=name, known=", ".join(fields))
         filled = [row for row in ordered if row[name] is not None]
         filled.sort(key=partial(_key, name), reverse="-" in term)
         ordered = filled + [row for row in ordered if row[name] is None]
@@ -58,9 +63,3 @@ def _parameters(dependant: Dependant) -> Iterator[str]:
     yield from (parameter.alias for parameter in dependant.query_params)
     for dependency in dependant.dependencies:
         yield from _parameters(dependency)
-
-
-def _unusable(faults: Mapping[str, str]) -> RequestValidationError:
-    return RequestValidationError(
-        [{"loc": ("query", name), "msg": fault} for name, fault in faults.items()]
-    )

@@ -4,11 +4,12 @@ from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any, Literal
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.assessment.shown import disclosure_warning
 from coshare.service.api.context import TheService, TheWindow
+from coshare.service.api.failures import HttpError
 from coshare.service.api.values import Page
 from coshare.service.requests import Accuracy, RunRequest
 
@@ -81,7 +82,7 @@ def request_run(
     """Ask for a run now. It finishes with the current run's id if nothing has changed."""
     options = options or RunOptions()
     if options.pull and not service.config.warehouse.source:
-        raise HTTPException(409, "There is no warehouse to pull from. Set warehouse.source.")
+        raise HttpError(409, "http.no_warehouse")
     request = service.run_queue.request(
         full=options.full, pull=options.pull, accuracy=options.accuracy
     )
@@ -103,13 +104,13 @@ def cancel_run_request(id: str, service: TheService) -> RunRequest:
     if (request := service.run_queue.requests.get(id)) is None:
         raise _unknown_request(id)
     if not request.is_open and not request.cancelled:
-        raise HTTPException(409, f"The request {id!r} has {request.state} already.")
+        raise HttpError(409, "http.request_over", id=id, state=request.state)
     service.run_queue.cancel(id)
     return replace(request)
 
 
-def _unknown_request(id: str) -> HTTPException:
-    return HTTPException(404, f"The request {id!r} is unknown, or no longer kept. Ask anew.")
+def _unknown_request(id: str) -> HttpError:
+    return HttpError(404, "http.unknown_request", id=id)
 
 
 @router.get("/shown-run")
@@ -140,7 +141,7 @@ async def read_run(id: str, service: TheService) -> Run:
     for run in service.current.runs:
         if run.id == id:
             return Run.model_validate(run)
-    raise HTTPException(404, f"No run {id!r} is kept. /v1/runs lists them.")
+    raise HttpError(404, "http.no_run", run=id)
 
 
 @router.get("/status")
@@ -155,7 +156,7 @@ async def read_status(service: TheService) -> Status:
         shown_run_id=shown.results.run.id if shown else None,
         accuracy=service.run_queue.accuracy,
         jobs={
-            name: JobStatus(**asdict(job.state), next_time=service.timetable.next_time(job))
+            name: JobStatus(**vars(job.state), next_time=service.timetable.next_time(job))
             for name, job in service.jobs.items()
         },
     )

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.errors import InputError
 from coshare.graph_store.changes import TableChanges
-from coshare.ingest.problems import BadDataError, Place, Problem
 from coshare.ingest.reading import read_records
+from coshare.messages import Message
 from coshare.service.api.context import TheService
-from coshare.text import quoted
+from coshare.service.api.failures import HttpError, UnusableRequestError
 
 router = APIRouter(prefix="/v1")
 
@@ -58,10 +58,7 @@ def submit(submission: Submission, service: TheService) -> Receipt:
     """Add and update records, all or nothing. The answer comes once they are stored."""
     tables = {name: rows for name, rows in submission if rows}
     if service.config.service.replace and tables.keys() - _OFFICE_TABLES:
-        raise HTTPException(
-            409,
-            "The store mirrors the warehouse, so the next pull would delete this. Add it there.",
-        )
+        raise HttpError(409, "http.mirrored")
     try:
         _check_cells(tables)
         report, request = service.submit(read_records(tables, service.read_options), "http")
@@ -82,16 +79,16 @@ def submit(submission: Submission, service: TheService) -> Receipt:
 
 def _check_cells(tables: dict[str, Rows]) -> None:
     if not tables:
-        raise InputError(f"The submission has no rows. Give {', '.join(Submission.model_fields)}.")
+        raise InputError.coded("http.no_rows", tables=", ".join(Submission.model_fields))
     problems = [
-        Problem(Place(name, number), f"{quoted(key)} is a list or an object", "Give one value")
+        Message("http.nested_cell", table=name, row=number, column=key)
         for name, rows in tables.items()
         for number, row in enumerate(rows, 1)
         for key, cell in row.items()
         if isinstance(cell, list | dict)
     ]
     if problems:
-        raise BadDataError(problems)
+        raise UnusableRequestError(problems)
 
 
 def _counts(changes: TableChanges[Any]) -> Counts:

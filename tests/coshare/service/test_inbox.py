@@ -11,6 +11,7 @@ from coshare.graph_store.opening import open_store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.importing import import_delivery
 from coshare.ingest.reading import read
+from coshare.messages import Message, worded
 from coshare.service.inbox import INCOMPLETE_WAIT, Inbox
 from coshare.service.shelves import Shelves
 from tests.coshare.service.support import UNIVERSITY, paper_csv
@@ -258,6 +259,19 @@ def test_rejected_entries_are_listed_with_every_problem_even_if_stuck(tray, requ
     assert (stuck.name, moved.name, len(moved.problems)) == ("b.csv", "a.csv", 30)
     assert "b.csv, row 2" in stuck.reason
     assert "bad-29" in moved.path.read_text()
+
+
+def test_a_reason_keeps_its_italian_over_a_restart_whether_shelved_or_stuck(tray, request):
+    (tray.folder / "shelved.csv").symlink_to("nowhere.csv")
+    tray.wait(INCOMPLETE_WAIT * SETTLE)
+    request.getfixturevalue("jam")
+    (tray.folder / "stuck.csv").symlink_to("nowhere.csv")
+    tray.wait(INCOMPLETE_WAIT * SETTLE)
+    tray.restart()
+    reasons = [rejection.reason for rejection in tray.shelves.rejections()]
+    expected = Message("service.inbox.special_file")
+    assert reasons == [expected] * 2
+    assert [worded(reason, "it") for reason in reasons] == [expected.worded("it")] * 2
 
 
 def test_links_and_pipes_are_set_aside_unread(tray, tmp_path):

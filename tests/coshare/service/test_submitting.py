@@ -74,18 +74,18 @@ def test_a_bad_submission_is_explained_and_changes_nothing(shared, body, words):
 
 
 @pytest.mark.parametrize(
-    ("content", "headers", "code"),
+    ("content", "headers", "status", "code"),
     [
-        (b'{"publications": [', JSON, 422),
-        (b"\xff\xfe\xff", JSON, 400),
-        (b"[" * 100_000, JSON, 400),
-        (b"id,score\nnew,1\n", {"Content-Type": "text/csv"}, 415),
+        (b'{"publications": [', JSON, 422, "http.invalid"),
+        (b"\xff\xfe\xff", JSON, 400, "http.unreadable_body"),
+        (b"[" * 100_000, JSON, 400, "http.unreadable_body"),
+        (b"id,score\nnew,1\n", {"Content-Type": "text/csv"}, 415, "http.not_json"),
     ],
     ids=["cut off", "not text", "too deep", "not JSON"],
 )
-def test_a_body_that_is_no_json_gets_a_plain_refusal(shared, content, headers, code):
+def test_a_body_that_is_no_json_gets_a_plain_refusal(shared, content, headers, status, code):
     answer = shared.post("/v1/submissions", content=content, headers=headers)
-    assert (answer.status_code, set(answer.json())) == (code, {"detail", "problems"})
+    assert (answer.status_code, answer.json()["code"]) == (status, code)
 
 
 @pytest.mark.parametrize("chunked", [False, True])

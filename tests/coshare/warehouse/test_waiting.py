@@ -9,7 +9,7 @@ import pytest
 from coshare.errors import CoshareError, InputError
 from coshare.export.database import write_database
 from coshare.ingest.config import WarehouseConfig
-from coshare.sql.database import Database
+from coshare.sql.database import SqlDatabase
 from tests.coshare.ingest.samples import UNIVERSITY, fill, understood
 from tests.coshare.warehouse.samples import results
 
@@ -88,7 +88,7 @@ def test_a_writing_that_was_given_up_commits_nothing_later(postgresql):
         given_up.wait(60)
 
     with pytest.raises(CoshareError, match="not finished"):
-        Database(postgresql.url, WarehouseConfig(timeout_seconds=1), writing=True).transact(slow)
+        SqlDatabase(postgresql.url, WarehouseConfig(timeout_seconds=1), writing=True).transact(slow)
     given_up.set()
     await_abandoned_work()
     assert postgresql.run("SELECT to_regclass('late')") == [(None,)]
