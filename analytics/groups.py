@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from coshare.analytics.intervals import ROUNDING, Intervals, kind_of, uniform_error
-from coshare.analytics.plan import Accuracy
+from coshare.analytics.plan import TargetAccuracy
 from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.sampling.survey import Survey
 
@@ -20,7 +20,7 @@ def membership(groups: Sequence[Indices], agents: int) -> csr_array:
 
 
 def group_intervals(
-    members: csr_array, agents: Intervals, surveys: Sequence[Survey], accuracy: Accuracy
+    members: csr_array, agents: Intervals, surveys: Sequence[Survey], accuracy: TargetAccuracy
 ) -> Intervals:
     """Each group's intervals, around the sum of its members' estimates. Errors add up by part."""
     estimate = members @ agents.estimate

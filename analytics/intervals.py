@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from coshare.analytics.plan import Accuracy
+from coshare.analytics.plan import TargetAccuracy
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 from coshare.analytics.sampling.confidence import Estimate
 from coshare.analytics.unsolved import UnsolvedPart
@@ -65,7 +65,7 @@ class Evidence:
     """By agent: a point estimate to use, in place of the mean of the narrowest of `estimates`."""
 
 
-def conclude(part: UnsolvedPart, evidence: Evidence, accuracy: Accuracy) -> Intervals:
+def conclude(part: UnsolvedPart, evidence: Evidence, accuracy: TargetAccuracy) -> Intervals:
     """The intervals of the part's agents, with estimates that add up to its total."""
     lower, upper = _proven(part, evidence)
     is_open = lower < upper

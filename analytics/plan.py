@@ -13,7 +13,7 @@ MethodName = Literal["auto", "exact", "bounds", "fpras"]
 
 
 @dataclass(frozen=True)
-class Accuracy:
+class TargetAccuracy:
     """The accuracy that a run must reach.
 
     With probability 1 - delta, every estimate is within max(epsilon × value, tolerance).
@@ -50,7 +50,7 @@ class Effort:
 @dataclass(frozen=True)
 class Plan:
     method: MethodName = "auto"
-    accuracy: Accuracy = Accuracy()
+    accuracy: TargetAccuracy = TargetAccuracy()
     seed: int = 0
     effort: Effort = Effort()
 

@@ -19,7 +19,7 @@ from benchmarks.bench import Bench, Row
 from benchmarks.outputs import read_table
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.fpras import draw
-from coshare.analytics.plan import Accuracy, Plan
+from coshare.analytics.plan import Plan, TargetAccuracy
 from coshare.analytics.reduce.layers import decompose
 from coshare.analytics.runtime.compiled import Floats
 from coshare.analytics.runtime.tasks import TaskRunner
@@ -107,7 +107,7 @@ def _curves(bench: Bench, game: Game, truth: Floats) -> Iterator[tuple[str, Curv
     drawn = [_timed(partial(draw, game, truth, (0,), count)) for count in counts][1:]
     yield "Algorithm 1, compiled", [(s, error(x.sums.mean / UNITS)) for s, x in drawn]
 
-    plan, solved = Plan(accuracy=Accuracy(tolerance=0.001 * UNITS)), []
+    plan, solved = Plan(accuracy=TargetAccuracy(tolerance=0.001 * UNITS)), []
     solve(game, plan)  # compiles or loads all the code that a timed run can need
     for limit in SECONDS:
         runner = TaskRunner(clock=time.process_time, deadline=time.process_time() + limit)

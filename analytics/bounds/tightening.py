@@ -17,7 +17,7 @@ from coshare.analytics.bounds.branching import TreeSearch, bound
 from coshare.analytics.bounds.regions import Region, Shape, bound_region
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.plan import Accuracy
+from coshare.analytics.plan import TargetAccuracy
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs
 from coshare.analytics.unsolved import UnsolvedPart
 
@@ -114,7 +114,9 @@ class Finding(NamedTuple):
     upper: Floats
 
 
-def priorities(part: UnsolvedPart, proof: Proof, accuracy: Accuracy, *, endless: bool) -> Floats:
+def priorities(
+    part: UnsolvedPart, proof: Proof, accuracy: TargetAccuracy, *, endless: bool
+) -> Floats:
     """By kind and copy: how promising the next move is for its cost, or 0 if none is wanted.
 
     Unless `endless`, an interval that is already accurate is left alone.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from coshare.analytics.filing.network import Problem
+from coshare.analytics.filing.network import FilingProblem
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.limits import Limits
 from coshare.analytics.game.pools import Pools
 from coshare.analytics.runtime.compiled import Indices, Mask
 
 
-def game_of(problem: Problem, edges: Mask, pools: Pools | None) -> tuple[Game, Indices]:
+def game_of(problem: FilingProblem, edges: Mask, pools: Pools | None) -> tuple[Game, Indices]:
     """The game on these edges, and for each of its goods the problem's good that it stands for.
 
     A good that several pools may take becomes a copy for each pool that wants it. Where that is

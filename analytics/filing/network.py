@@ -19,7 +19,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class FilingProblem:
     """The choice of what to file: agents with slots, and the goods that each of them wants."""
 
     own: Indices
@@ -55,7 +55,7 @@ class Network:
     `own`, `lend`, `filing`, `borrow`, `copy` and `half` hold the numbers of the arcs of each kind.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: FilingProblem) -> None:
         self.problem = problem
         pools = problem.lendable.size
         pairs = problem.edge_good.astype(np.int64) * pools + problem.pool[problem.edge_agent]

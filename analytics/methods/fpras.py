@@ -17,7 +17,7 @@ from coshare.analytics.game.allocation import Game, Graph
 from coshare.analytics.game.coalition import enter
 from coshare.analytics.game.matching import HOLDER, PRESENT, PRICE, Matching, clear, empty_matching
 from coshare.analytics.intervals import Evidence, Intervals, conclude
-from coshare.analytics.plan import Accuracy, Plan, UnsuitableError
+from coshare.analytics.plan import Plan, TargetAccuracy, UnsuitableError
 from coshare.analytics.runtime.compiled import Floats, Longs, kernel, step
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling.confidence import Estimate, SampleSums
@@ -37,16 +37,16 @@ class Draws(NamedTuple):
     """How many marginals needed no search, since no neighbour of the agent had come yet."""
 
 
-def permutations(agents: int, accuracy: Accuracy) -> int:
+def permutations(agents: int, accuracy: TargetAccuracy) -> int:
     """How many permutations one run draws: the paper's m.
 
-    >>> permutations(15, Accuracy(epsilon=0.3, delta=0.01))
+    >>> permutations(15, TargetAccuracy(epsilon=0.3, delta=0.01))
     233334
     """
     return math.ceil(agents * (agents - 1) / (accuracy.delta * accuracy.epsilon**2))
 
 
-def independent_runs(accuracy: Accuracy) -> int:
+def independent_runs(accuracy: TargetAccuracy) -> int:
     """How many runs to make: at least log(1 / delta), and odd, so that one is the median."""
     return math.ceil(math.log(1 / accuracy.delta)) | 1
 

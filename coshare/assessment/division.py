@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from coshare.analytics import solver
 from coshare.analytics.game.worth import contributions
 from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED, Intervals
-from coshare.analytics.plan import Accuracy, Plan, UnsuitableError
+from coshare.analytics.plan import Plan, TargetAccuracy, UnsuitableError
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.compiled import Indices, on_first_compilation
 from coshare.analytics.runtime.progress import SILENT, Observer
@@ -111,7 +111,9 @@ def solve(
 
 def plan_for(dataset: Dataset, settings: Settings) -> Plan:
     """The settings in the solver's terms and units."""
-    accuracy = Accuracy(settings.epsilon, settings.delta, settings.tolerance_on(dataset) * UNITS)
+    accuracy = TargetAccuracy(
+        settings.epsilon, settings.delta, settings.tolerance_on(dataset) * UNITS
+    )
     return Plan(settings.method, accuracy, settings.seed)
 
 

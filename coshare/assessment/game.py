@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coshare.analytics.filing.network import Network, Problem
+from coshare.analytics.filing.network import FilingProblem, Network
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 from coshare.assessment.eligibility import decisions_by_product, is_eligible
@@ -55,7 +55,7 @@ class Assessment:
         self.baseline: Floats = -self.expected * (0.0 if self.pools else self.penalty)
 
     @cached_property
-    def problem(self) -> Problem:
+    def problem(self) -> FilingProblem:
         """It has every authorship. `eligible` and the office's decisions become bounds on them."""
         links = self.dataset.authorships
         agent = np.fromiter((self.agent[link[0]] for link in links), np.int64, len(links))
@@ -63,7 +63,7 @@ class Assessment:
         order, count = np.lexsort((agent, product)), len(self.departments)
         doubling = self.rules.double_weight != "none"
         doubled = [doubling and bool(item.double_weight) for item in self.publications]
-        return Problem(
+        return FilingProblem(
             own=self.quota,
             extra=self.maximum - self.quota,
             pool=self.department,

@@ -13,7 +13,7 @@ from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.game.worth import optimum
 from coshare.analytics.intervals import Evidence, conclude
-from coshare.analytics.plan import Accuracy, Effort, Plan
+from coshare.analytics.plan import Effort, Plan, TargetAccuracy
 from coshare.analytics.reduce.layers import decompose
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
@@ -22,7 +22,7 @@ from coshare.analytics.unsolved import UnsolvedPart
 from tests.support.games import as_game, assert_valid, entangled_instance
 
 ONLY_SAMPLES = Effort(small=0, exact=Budget(work=0), tightening=0)
-STRICT = Plan(accuracy=Accuracy(0.01, 0.01, 1e-4), effort=ONLY_SAMPLES)
+STRICT = Plan(accuracy=TargetAccuracy(0.01, 0.01, 1e-4), effort=ONLY_SAMPLES)
 
 
 def forest_of(game, threshold):
@@ -71,9 +71,9 @@ def test_the_intervals_cover_as_often_as_they_claim_also_when_resumed(monkeypatc
     assert len(part.pieces) > 1
     risk, missed, scores = 0.2, [], []
     for seed in range(24):
-        plan, cache = Plan(accuracy=Accuracy(0.1, 0.01, 1e-3), seed=seed), SolutionCache()
+        plan, cache = Plan(accuracy=TargetAccuracy(0.1, 0.01, 1e-3), seed=seed), SolutionCache()
         first = follow(part, plan, risk, cache, 2)
-        stricter = replace(plan, accuracy=Accuracy(0.002, 0.01, 1e-4))
+        stricter = replace(plan, accuracy=TargetAccuracy(0.002, 0.01, 1e-4))
         mean, radius, error = follow(part, stricter, risk, SolutionCache(cache.kept), 2)
         sampled = np.isfinite(first.radius) & (first.radius > 0)
         assert (radius < first.radius)[sampled].all()

@@ -10,7 +10,7 @@ from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.forecast import forecast_seconds
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.intervals import EXACT, SAMPLED
-from coshare.analytics.plan import Accuracy, Effort, Plan
+from coshare.analytics.plan import Effort, Plan, TargetAccuracy
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling import batches
@@ -72,7 +72,9 @@ def test_intervals_cover_and_standard_errors_are_of_the_right_size(game, toleran
     truth, runs, delta = solve(game, Plan("exact")).intervals.estimate, 40, 0.1
     failures, own, shared = 0, [], []
     for seed in range(runs):
-        plan = Plan(accuracy=Accuracy(0.001, delta, tolerance), seed=seed, effort=ONLY_SAMPLES)
+        plan = Plan(
+            accuracy=TargetAccuracy(0.001, delta, tolerance), seed=seed, effort=ONLY_SAMPLES
+        )
         cache = SolutionCache(interrupted(game, plan, 5 + seed % 8) if resumed else {})
         solution = solve(game, plan, cache=cache, groups=GROUPS)
         agents, groups = solution.intervals, solution.groups
@@ -91,7 +93,7 @@ def test_intervals_cover_and_standard_errors_are_of_the_right_size(game, toleran
 @pytest.mark.parametrize("method", ["auto", "bounds", "fpras"])
 def test_groups_lie_within_their_proven_bounds_and_add_up_like_their_members(method):
     makers = [random_instance, entangled_instance] + [full_instance] * (method == "auto")
-    plan = Plan(method, Accuracy(0.5, 0.2, 0.3), effort=replace(ONLY_SAMPLES, neighbours=1))
+    plan = Plan(method, TargetAccuracy(0.5, 0.2, 0.3), effort=replace(ONLY_SAMPLES, neighbours=1))
     for instance in (make(seed) for make in makers for seed in range(15)):
         agents = np.arange(len(instance.quota))
         halves, baseline = [agents[::2], agents[1::2]], -0.5 * np.array(instance.quota)
@@ -103,7 +105,7 @@ def test_groups_lie_within_their_proven_bounds_and_add_up_like_their_members(met
 
 @GAMES
 def test_everybody_and_nobody_are_exact_and_groups_move_no_agent(game, tolerance):
-    plan = Plan(accuracy=Accuracy(tolerance=tolerance), effort=ONLY_SAMPLES)
+    plan = Plan(accuracy=TargetAccuracy(tolerance=tolerance), effort=ONLY_SAMPLES)
     solution = solve(game, plan, groups=GROUPS)
     assert solution.groups.kind[-2:].tolist() == [EXACT, EXACT]
     assert solution.groups.std_error[-2:].tolist() == [0, 0]
@@ -113,7 +115,7 @@ def test_everybody_and_nobody_are_exact_and_groups_move_no_agent(game, tolerance
 def test_a_large_group_is_far_surer_than_its_members_errors_add_up_to():
     game = campus(0, 200)
     members = np.flatnonzero(game.pools.pool == 0)
-    solution = solve(game, Plan(accuracy=Accuracy(tolerance=0.2)), groups=[members])
+    solution = solve(game, Plan(accuracy=TargetAccuracy(tolerance=0.2)), groups=[members])
     agents, group = solution.intervals, solution.groups
     added = (agents.ci_upper - agents.ci_lower)[members].sum()
     assert group.ci_upper - group.ci_lower < added / 5
@@ -126,13 +128,13 @@ def test_interchangeable_agents_get_the_very_same_answer(method):
     twin = [(8, good) for agent, good in instance.edges if agent == 0]
     game = Game.of([*instance.quota, instance.quota[0]], instance.value, [*instance.edges, *twin])
     effort = replace(ONLY_SAMPLES, neighbours=2)
-    found = solve(game, Plan(method, Accuracy(0.3, 0.1, 0.01), effort=effort)).intervals
+    found = solve(game, Plan(method, TargetAccuracy(0.3, 0.1, 0.01), effort=effort)).intervals
     assert found.kind[0] != EXACT
     np.testing.assert_equal(astuple(found.at([0])), astuple(found.at([8])))
 
 
 def test_a_resumed_run_draws_only_what_is_missing_and_no_permutation_twice(monkeypatch):
-    game, plan = campus(0, 40), Plan(accuracy=Accuracy(tolerance=0.2))
+    game, plan = campus(0, 40), Plan(accuracy=TargetAccuracy(tolerance=0.2))
     draw, drawn = batches.draw_arrivals, []
     monkeypatch.setattr(
         batches, "draw_arrivals", lambda *given: drawn.append(given[1:]) or draw(*given)
@@ -147,7 +149,7 @@ def test_a_resumed_run_draws_only_what_is_missing_and_no_permutation_twice(monke
 def test_a_group_that_is_new_to_a_resumed_run_inherits_no_other_groups_samples():
     game = campus(2, 12)
     truth = solve(game, Plan("exact")).intervals.estimate
-    plan, cache = Plan(accuracy=Accuracy(tolerance=0.3), effort=ONLY_SAMPLES), SolutionCache()
+    plan, cache = Plan(accuracy=TargetAccuracy(tolerance=0.3), effort=ONLY_SAMPLES), SolutionCache()
     first = solve(game, plan, cache=cache, groups=THIRDS).groups
     groups = [np.arange(5), *THIRDS[::-1]]
     again = solve(game, plan, cache=SolutionCache(cache.kept), groups=groups).groups
@@ -158,7 +160,7 @@ def test_a_group_that_is_new_to_a_resumed_run_inherits_no_other_groups_samples()
 def test_checkpoints_come_every_half_minute_and_keep_what_an_earlier_run_left():
     saved, clock = [], count(step=10).__next__
     cache = SolutionCache({"older": b""}, checkpoint=saved.append, clock=clock)
-    solve(campus(0, 40), Plan(accuracy=Accuracy(tolerance=0.2)), cache=cache)
+    solve(campus(0, 40), Plan(accuracy=TargetAccuracy(tolerance=0.2)), cache=cache)
     assert len(saved) >= 2
     assert saved[0] != saved[1]
     assert saved[-1].keys() == {"older", *cache.kept}
@@ -186,14 +188,14 @@ def work_clock(monkeypatch):
 def test_the_time_left_is_about_right_from_the_first_guess_on(work_clock):
     listener = Listener(clock=work_clock)
     runner = TaskRunner(observer=listener, clock=work_clock)
-    solve(campus(0, 60), Plan(accuracy=Accuracy(tolerance=0.1)), runner)
+    solve(campus(0, 60), Plan(accuracy=TargetAccuracy(tolerance=0.1)), runner)
     ends = [now + left for now, left in listener.reports if left is not None]
     assert len(ends) > 5
     assert ends == pytest.approx([work_clock()] * len(ends), rel=0.25)
 
 
 def test_a_forecast_is_about_right_and_costs_a_fraction_of_the_run(work_clock):
-    game, plan = campus(0, 60), Plan(accuracy=Accuracy(tolerance=0.1))
+    game, plan = campus(0, 60), Plan(accuracy=TargetAccuracy(tolerance=0.1))
     solve(game, plan)
     run = work_clock()
     assert forecast_seconds(game, plan, clock=work_clock) == pytest.approx(run, rel=0.25)

@@ -10,7 +10,7 @@ from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.game.twins import Twins
 from coshare.analytics.game.worth import contributions
 from coshare.analytics.groups import membership
-from coshare.analytics.plan import Accuracy, Plan
+from coshare.analytics.plan import Plan, TargetAccuracy
 from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.sampling import batches
 from coshare.analytics.sampling.permutations import draw_pairs
@@ -82,7 +82,7 @@ def test_the_pooled_sampler_finds_every_marginal_that_the_general_one_does():
 
 
 def test_a_game_with_very_many_values_goes_to_the_general_sampler(monkeypatch):
-    game, plan = campus(0, 40), Plan(accuracy=Accuracy(tolerance=0.5))
+    game, plan = campus(0, 40), Plan(accuracy=TargetAccuracy(tolerance=0.5))
     usual = solve(game, plan).intervals
     monkeypatch.setattr(arrivals, "MOST_LEVELS", 2)
     monkeypatch.delattr(batches, "draw_arrivals")
@@ -151,7 +151,7 @@ def test_no_observation_is_beyond_the_reach_that_its_confidence_sequence_is_told
     monkeypatch.setattr(batches.Series, "tally", checked)
     for seed in range(15):
         groups = [np.arange(first, 24, 3) for first in range(3)]
-        solve(campus(seed, 24), Plan(accuracy=Accuracy(tolerance=0.5)), groups=groups)
+        solve(campus(seed, 24), Plan(accuracy=TargetAccuracy(tolerance=0.5)), groups=groups)
     assert len(slack) > 50
     assert min(slack) >= -1e-9
 

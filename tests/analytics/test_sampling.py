@@ -5,7 +5,7 @@ import pytest
 
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.fpras import draw, independent_runs, permutations
-from coshare.analytics.plan import Accuracy
+from coshare.analytics.plan import TargetAccuracy
 from coshare.analytics.sampling.confidence import Estimate, SampleSums, observations_needed, radius
 from coshare.analytics.sampling.permutations import sample_batch
 from tests.support.games import as_game, pooled_instance, random_instance
@@ -51,8 +51,13 @@ def test_fact_3_saves_the_marginal_of_whoever_comes_first():
 
 
 def test_algorithm_1_draws_as_many_permutations_as_the_paper_reports():
-    assert 15 * permutations(15, Accuracy(epsilon=0.3)) == pytest.approx(3.5e6, rel=1e-3)
-    assert [independent_runs(Accuracy(delta=d)) for d in (0.9, 0.2, 0.01, 1e-3)] == [1, 3, 5, 7]
+    assert 15 * permutations(15, TargetAccuracy(epsilon=0.3)) == pytest.approx(3.5e6, rel=1e-3)
+    assert [independent_runs(TargetAccuracy(delta=d)) for d in (0.9, 0.2, 0.01, 1e-3)] == [
+        1,
+        3,
+        5,
+        7,
+    ]
 
 
 @pytest.mark.parametrize("chance", [0.5, 0.05, 0.001], ids=["even", "uncommon", "rare"])

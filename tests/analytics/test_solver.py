@@ -10,7 +10,7 @@ from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED
 from coshare.analytics.methods.bounds import neighbour_bounds
-from coshare.analytics.plan import Accuracy, Effort, Plan, UnsuitableError
+from coshare.analytics.plan import Effort, Plan, TargetAccuracy, UnsuitableError
 from coshare.analytics.reduce.layers import Decomposition
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
@@ -30,7 +30,7 @@ from tests.support.games import (
 
 NOTHING_EXACT = Effort(small=0, exact=Budget(work=0))
 ONLY_SAMPLES = replace(NOTHING_EXACT, tightening=0)
-ROUGH = Accuracy(epsilon=0.05, delta=0.01, tolerance=0.02)
+ROUGH = TargetAccuracy(epsilon=0.05, delta=0.01, tolerance=0.02)
 POOLED = [*map(pooled_instance, range(60)), *map(full_instance, range(60))]
 WIDE = as_game(entangled_instance(0, agents=150))
 
@@ -85,7 +85,7 @@ def test_with_little_effort_intervals_stay_open_and_hold(tightening):
 
 
 def test_pooled_games_are_sampled_inside_proven_bounds():
-    plan, sampled = Plan(accuracy=Accuracy(0.05, 0.01, 0.3), effort=NOTHING_EXACT), 0
+    plan, sampled = Plan(accuracy=TargetAccuracy(0.05, 0.01, 0.3), effort=NOTHING_EXACT), 0
     for instance in POOLED:
         found = checked(instance, plan)
         assert (found.ci_lower - 1e-9 <= instance.shapley).all()
@@ -105,7 +105,7 @@ def test_confidence_intervals_fail_no_more_often_than_delta(monkeypatch):
     for game, truth in cases:
         failures = 0
         for seed in range(60):
-            plan = Plan(accuracy=Accuracy(0.01, 0.2, 0.02), seed=seed, effort=ONLY_SAMPLES)
+            plan = Plan(accuracy=TargetAccuracy(0.01, 0.2, 0.02), seed=seed, effort=ONLY_SAMPLES)
             found = solve(game, plan).intervals
             assert (found.kind == SAMPLED).any()
             failures += ((truth < found.ci_lower) | (found.ci_upper < truth)).any()
@@ -132,13 +132,13 @@ def test_delta_is_shared_among_all_agents_and_groups_that_are_sampled(monkeypatc
 
 def test_no_batch_repeats_the_permutations_of_an_earlier_one(monkeypatch):
     calls = calls_of(batches, "draw_pairs", monkeypatch)
-    solve(WIDE, Plan(accuracy=Accuracy(tolerance=0.01), effort=ONLY_SAMPLES))
+    solve(WIDE, Plan(accuracy=TargetAccuracy(tolerance=0.01), effort=ONLY_SAMPLES))
     seeds = [call[2] for call in calls]
     assert len(set(seeds)) == len(seeds) > 3
 
 
 def test_an_accurate_estimate_is_near_enough_to_both_ends_of_its_interval():
-    accuracy = Accuracy(tolerance=0.01)
+    accuracy = TargetAccuracy(tolerance=0.01)
     found = solve(WIDE, Plan(accuracy=accuracy, effort=ONLY_SAMPLES)).intervals
     error = np.maximum(found.estimate - found.ci_lower, found.ci_upper - found.estimate)
     assert found.accurate.all()
@@ -146,7 +146,7 @@ def test_an_accurate_estimate_is_near_enough_to_both_ends_of_its_interval():
 
 
 def test_tight_bounds_end_sampling_early():
-    game, accuracy = as_game(entangled_instance(0)), Accuracy(0.002, 0.01, 0.001)
+    game, accuracy = as_game(entangled_instance(0)), TargetAccuracy(0.002, 0.01, 0.001)
     bounded = solve(game, Plan(accuracy=accuracy, effort=NOTHING_EXACT))
     sampled = solve(game, Plan(accuracy=accuracy, effort=ONLY_SAMPLES))
     assert bounded.intervals.accurate.all()
@@ -158,7 +158,7 @@ def test_tight_bounds_end_sampling_early():
 def test_the_answer_depends_on_the_seed_and_not_on_the_workers(method):
     game = as_game(entangled_instance(0, agents=40))
     effort = replace(NOTHING_EXACT, tightening=200_000, neighbours=6)
-    plan = Plan(method, Accuracy(0.5, 0.2, 0.02), 1, effort)
+    plan = Plan(method, TargetAccuracy(0.5, 0.2, 0.02), 1, effort)
     alone = solve(game, plan)
     with ThreadPoolExecutor(3) as threads:
         together = solve(game, plan, TaskRunner(threads))
@@ -171,14 +171,14 @@ def test_the_answer_depends_on_the_seed_and_not_on_the_workers(method):
 @pytest.mark.parametrize("method", ["auto", "exact", "bounds", "fpras"])
 @pytest.mark.parametrize("deadline", [0, 2, 5, 12])
 def test_any_deadline_leaves_a_valid_answer(method, deadline):
-    plan = Plan(method, Accuracy(1e-3, 0.01, 1e-4), effort=NOTHING_EXACT)
+    plan = Plan(method, TargetAccuracy(1e-3, 0.01, 1e-4), effort=NOTHING_EXACT)
     for seed in range(4):
         found = checked(entangled_instance(seed), plan, ticking(deadline))
         assert deadline or not found.accurate.all()
 
 
 def test_time_left_over_goes_into_the_bounds():
-    plan = Plan(accuracy=Accuracy(0.5, 0.5, 0.5), effort=ONLY_SAMPLES)
+    plan = Plan(accuracy=TargetAccuracy(0.5, 0.5, 0.5), effort=ONLY_SAMPLES)
     untimed, timed = (solve(WIDE, plan, runner).intervals for runner in (TaskRunner(), ticking(80)))
     assert timed.accurate.all()
     assert (timed.upper - timed.lower).sum() < 0.5 * (untimed.upper - untimed.lower).sum()
@@ -187,7 +187,7 @@ def test_time_left_over_goes_into_the_bounds():
 def test_a_long_run_says_how_long_it_will_take():
     listener = Listener()
     runner = TaskRunner(observer=listener, clock=count(step=60).__next__)
-    solve(WIDE, Plan(accuracy=Accuracy(0.02, 0.01, 0.005), effort=ONLY_SAMPLES), runner)
+    solve(WIDE, Plan(accuracy=TargetAccuracy(0.02, 0.01, 0.005), effort=ONLY_SAMPLES), runner)
     assert len(listener.notices) == 1
     assert listener.notices[0].code == "solver.long_run"
     assert listener.notices[0].fields["count"] >= 2
@@ -209,7 +209,9 @@ def test_a_second_run_reuses_the_work_and_goes_on_if_asked_for_more():
     assert (again.work, cache.kept, cache.reused) == (first.work, first_memo.kept, len(cache.kept))
 
     finer = solve(
-        WIDE, replace(plan, accuracy=Accuracy(0.02, 0.01, 0.01)), cache=SolutionCache(cache.kept)
+        WIDE,
+        replace(plan, accuracy=TargetAccuracy(0.02, 0.01, 0.01)),
+        cache=SolutionCache(cache.kept),
     )
     assert finer.intervals.accurate.all()
     assert finer.work["permutations"] > first.work["permutations"]
@@ -228,7 +230,7 @@ def test_bounds_is_never_looser_than_algorithm_2_on_the_unpruned_game():
 
 def test_fpras_states_its_cost_first_and_keeps_its_promise():
     instance, listener = entangled_instance(1), Listener()
-    plan = Plan("fpras", Accuracy(0.2, 0.05, 0.001))
+    plan = Plan("fpras", TargetAccuracy(0.2, 0.05, 0.001))
     solution = solve(as_game(instance), plan, TaskRunner(observer=listener))
     assert solution.intervals.estimate == pytest.approx(instance.shapley, rel=0.02)
     assert listener.notices[0].code == "solver.fpras_cost"
@@ -270,7 +272,7 @@ def test_a_paper_with_300_authors_is_shared_equally():
 def test_a_chain_of_20000_co_authors_overflows_nothing():
     size = 20_000
     edges = [(good + step, good) for good in range(size - 1) for step in (0, 1)]
-    plan = Plan(accuracy=Accuracy(0.2, 0.01, 0.2), effort=Effort(tightening=2000))
+    plan = Plan(accuracy=TargetAccuracy(0.2, 0.01, 0.2), effort=Effort(tightening=2000))
     found = solve(Game.of([1] * size, [1] * (size - 1), edges), plan).intervals
     assert found.accurate.all()
     assert found.estimate.sum() == pytest.approx(size - 1)
