@@ -17,11 +17,16 @@ _PREFACE = """\
 Results go to standard output; progress and warnings go to standard error. The exit status is 0
 for success, 2 for bad input or usage, 1 for any other failure, and 130 or 143 after Ctrl-C or
 SIGTERM. Flags override the environment, which overrides [coshare.toml](configuration.md).
-`coshare --version` prints the release."""
+`coshare --version` prints the release.
+
+Every command takes `--lang en` or `--lang it`, before or after its name. It sets the language of
+what the command says, and of the pages and workbooks that it writes. The default is `COSHARE_LANG`,
+then the setting `report.lang`, then English. Help, mistakes of usage and the log of `serve` are in
+English, and output for programs is the same in either language."""
 
 
 def commands() -> dict[str, Any]:
-    """By name, with those of a group in its place: `decide pin`."""
+    """Every command by its full name, such as `decide pin`. A group is not one itself."""
     return dict(_leaves(get_command(app), ""))
 
 
@@ -44,6 +49,8 @@ def _section(name: str, command: Any) -> Iterator[str]:
     yield "| argument or flag | meaning |\n|---|---|"
     hints = get_type_hints(command.callback)
     for parameter in command.params:
+        if parameter.name == "lang":  # the preface describes it, once for all
+            continue
         names = [*parameter.opts, *parameter.secondary_opts]
         if parameter.param_type_name == "argument":
             names = [parameter.metavar or parameter.name.upper()]

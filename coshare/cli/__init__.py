@@ -6,9 +6,10 @@ import os
 import signal
 import sys
 from types import FrameType
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
-from typer import Exit, Option, Typer, echo
+from typer import Context, Exit, Option, Typer, echo
+from typer.core import TyperGroup
 
 from coshare.cli.computing import compute_command, demo_command, run_command
 from coshare.cli.deciding import decide_app, log_command
@@ -21,9 +22,25 @@ from coshare.cli.reporting import report_command
 from coshare.cli.selecting import check_command, select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.cli.sharing import share_command
+from coshare.cli.voice import choose_language, warn
 from coshare.errors import CoshareError, InputError, translated
 
+
+class _Commands(TyperGroup):
+    """The top command, which hands its `--lang` down to every group and command under it."""
+
+    def __init__(self, **attributes: Any) -> None:
+        super().__init__(**attributes)
+        flag = next(each for each in self.params if each.name == "lang")
+        below = list(self.commands.values())
+        while below:
+            command = below.pop()
+            command.params.append(flag)
+            below += getattr(command, "commands", {}).values()
+
+
 app = Typer(
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -56,11 +73,27 @@ def _print_version(wanted: bool) -> None:
         raise Exit
 
 
+def _take_language(context: Context, value: str | None) -> None:
+    """Called at each level of the command line, from the top: the last `--lang` wins."""
+    if value or context.parent is None:
+        choose_language(value)
+
+
 @app.callback()
 def _top(
     version: Annotated[
         bool, Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
+    lang: Annotated[
+        str | None,
+        Option(
+            "--lang",
+            help="Language of the messages, pages and workbooks: en or it. "
+            "Default: COSHARE_LANG, then report.lang, then en.",
+            callback=_take_language,
+            expose_value=False,
+        ),
+    ] = None,
 ) -> None:
     """Divide a university's research assessment score fairly, by the Shapley value.
 
@@ -69,11 +102,14 @@ def _top(
 
 
 class _Stopped(BaseException):
-    """Unwinds like KeyboardInterrupt, so that an open transaction is rolled back."""
+    """Raised on SIGINT or SIGTERM. It unwinds the stack, so an open transaction is rolled back."""
 
 
 def main() -> None:
-    """Exit with 2 for bad input or usage, 1 for any other failure, and 128 + a signal's number."""
+    """Run the command line.
+
+    Exit with 2 for bad input or usage, 1 for any other failure, and 128 + a signal's number.
+    """
     # Nothing here gains from linear algebra threads, and --workers promises a number of cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # or the collector takes half the time of reading a large graph
@@ -84,14 +120,10 @@ def main() -> None:
         with translated():
             app(prog_name="coshare")
     except CoshareError as error:
-        echo(f"Error: {error}", err=True)
+        warn("cli.error", error=error)
         _leave(2 if isinstance(error, InputError) else 1)
     except _Stopped as stop:
-        echo(
-            "Stopped. The store holds what it did before, or the whole change. "
-            "If it was sampling, the next run goes on from there.",
-            err=True,
-        )
+        warn("cli.stopped")
         _leave(128 + stop.args[0])
     finally:
         gc.freeze()  # or the interpreter would search all that was loaded for cycles as it ends

@@ -10,20 +10,22 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
-from coshare.cli.importing import (
+from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
+from coshare.cli.opening import (
+    DEFAULT_STORE,
+    DEMO_FOLDER,
+    check_confidential_folder,
+    configured,
+    existing_store,
+    suggest,
+)
+from coshare.cli.options import (
+    DeltaOption,
+    EpsilonOption,
     EstimateOption,
     ForceOption,
     InputsArgument,
     MatchNamesOption,
-    YearsOption,
-    describe_changes,
-    import_inputs,
-    read_inputs,
-)
-from coshare.cli.opening import DEFAULT_STORE, DEMO_FOLDER, existing_store, suggest
-from coshare.cli.options import (
-    DeltaOption,
-    EpsilonOption,
     MethodOption,
     OutOption,
     RulesOption,
@@ -32,9 +34,17 @@ from coshare.cli.options import (
     TimeLimitOption,
     ToleranceOption,
     WorkersOption,
+    YearsOption,
 )
-from coshare.cli.reporting import LangOption
+from coshare.cli.voice import (
+    asked_language,
+    language,
+    tell,
+    warn,
+    words,
+)
 from coshare.errors import InputError
+from coshare.messages import Message
 
 if TYPE_CHECKING:
     from coshare.assessment.selection import Selection
@@ -67,9 +77,7 @@ def compute_command(
 
     Example: coshare compute --time-limit 120
     """
-    from coshare.config import load_config
-
-    config = load_config(
+    config = configured(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
         delta=delta, seed=seed, workers=workers, time_limit=time_limit,
     )  # fmt: skip
@@ -77,7 +85,7 @@ def compute_command(
         if skip_unscored is not None:
             _remember_skipping(opened, skip_unscored)
         _compute(opened, config, full=full)
-    suggest(config, ("report --out out", "the pages"), ("export --out out", "the tables"))
+    suggest(config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables"))
 
 
 def run_command(
@@ -89,7 +97,6 @@ def run_command(
     years: YearsOption = None,
     estimate_scores: EstimateOption = False,
     match_names: MatchNamesOption = False,
-    lang: LangOption = None,
     method: MethodOption = None,
     epsilon: EpsilonOption = None,
     tolerance: ToleranceOption = None,
@@ -102,12 +109,9 @@ def run_command(
 
     Example: coshare run examples/university --out out
     """
-    from coshare.config import load_config
-
-    config = load_config(
+    config = configured(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
         delta=delta, seed=seed, workers=workers, time_limit=time_limit,
-        report=lang and {"lang": lang},
     )  # fmt: skip
     delivery = read_inputs(
         inputs, config, years=years, estimate_scores=estimate_scores, match_names=match_names
@@ -122,7 +126,6 @@ def demo_command(
     store: Annotated[
         str | None, Option("--store", help="Use this store instead. It should be empty.")
     ] = None,
-    lang: LangOption = None,
 ) -> None:
     """Write a synthetic university, and run the whole job on it under the VQR 2020-2024.
 
@@ -138,7 +141,7 @@ def demo_command(
         store=store or str(folder / DEFAULT_STORE),
         rules=demo.RULES,
         tolerance=demo.TOLERANCE,
-        report={"lang": lang or "en", "institution": demo.INSTITUTION},
+        report={"lang": asked_language() or language(), "institution": demo.INSTITUTION},
     )
     tables, files = folder / "university", folder / "office-files"
     if not files.exists():
@@ -147,10 +150,10 @@ def demo_command(
             demo.write_tables(university, tables)
             demo.write_office_files(university, files)
         except OSError as error:
-            raise InputError(
-                f"Cannot write to {folder}: {error.strerror}. Name another folder."
+            raise InputError.coded(
+                "cli.demo.unwritable", folder=folder, reason=error.strerror
             ) from error
-        echo(f"Wrote a synthetic university to {folder}. Nobody in it is real.", err=True)
+        warn("cli.demo.written", folder=folder)
     _run(read_inputs([str(tables)], config), config, folder / "out", force=False)
     with existing_store(config) as (opened, _):
         opened.update(partial(with_profile, institution=demo.INSTITUTION), OFFICE_ONLY)
@@ -159,14 +162,11 @@ def demo_command(
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
     from coshare.export.folder import write_folder
     from coshare.export.selection import write_selection_tables
-    from coshare.reports.folder import check_audience
     from coshare.reports.site import write_reports
     from coshare.scheduler.workers import check_workers
 
     check_workers(config.workers)
-    if out.exists() and not out.is_dir():
-        raise InputError(f"--out is {out}, which is a file. Name a folder.")
-    check_audience(out, public=False)
+    check_confidential_folder(out)
     _warn_of_other_rules(config)
     imported = import_inputs(delivery, config, replace=True, force=force)
     for line in describe_changes(imported.changes):
@@ -177,9 +177,9 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
         )
     write_folder(results, out, directors=config.report.lang)
     options = config.report.model_copy(update={"public": False})  # the tables name everyone
-    echo(f"Open {write_reports(results, out, options)}")
+    tell("cli.run.open", path=write_reports(results, out, options))
     first = shlex.quote(min(results.researchers, default="ID"))
-    suggest(config, (f"explain {first}", "why this value"), ("serve", "the desk, in a browser"))
+    suggest(config, (f"explain {first}", "cli.next.explain"), ("serve", "cli.next.desk"))
 
 
 def _warn_of_other_rules(config: "Config") -> None:
@@ -192,11 +192,7 @@ def _warn_of_other_rules(config: "Config") -> None:
     with suppress(NoStoreError), open_store(config.store, create=False) as store:
         earlier, default = stored_profile(store).rules, config.settings().rules
         if earlier is not None and earlier != default:
-            echo(
-                f"The store was under the rules {earlier.name}, and `run` replaces them with its "
-                f"default, {default.name}. To keep them, run it with --rules {earlier.name}.",
-                err=True,
-            )
+            warn("cli.run.other_rules", earlier=earlier.name, default=default.name)
 
 
 def _remember_skipping(store: "Store", skipping: bool) -> None:
@@ -225,7 +221,7 @@ def _compute(
     with open_workers(config.workers) as workers, terminal_observer() as observer:
         if earlier := adopt_rules(store, settings.rules):
             observer.notice(
-                f"The store's rules change from {earlier.name} to {settings.rules.name}."
+                Message("cli.rules_change", earlier=earlier.name, rules=settings.rules.name)
             )
         results, fresh = recompute(
             store,
@@ -236,7 +232,7 @@ def _compute(
             keep_runs=config.keep_runs,
             on_selection=on_selection,
         )
-    opening = funnel(results) if fresh else ["Nothing has changed, so these results stand."]
+    opening = funnel(results) if fresh else [words("cli.results.unchanged")]
     for line in (*opening, "", *summary(results)):
         echo(line)
     return results

@@ -1,26 +1,33 @@
 """`coshare decide` and `coshare log`: what the desk does to the selection, from a terminal."""
 
-import getpass
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, Typer, echo
 
-from coshare.cli.opening import existing_store, suggest
-from coshare.cli.options import StoreOption
-from coshare.cli.selecting import MOST_LISTED, adopted, telling_of_compilation
+from coshare.cli.opening import adopted, configured, editor_named, existing_store, suggest
+from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.voice import (
+    MOST_LISTED,
+    decimal,
+    language,
+    tell,
+    telling_of_compilation,
+    words,
+)
+from coshare.messages import Message, worded
 from coshare.text import printable
 
 if TYPE_CHECKING:
     from coshare.assessment.log import Editor
     from coshare.assessment.selection.actions import Outcome
+    from coshare.graph_store.model import Dataset
+    from coshare.graph_store.selection import DecisionCost
 
 Product = Annotated[str, Argument(metavar="PUBLICATION", help="The publication's id.")]
 Author = Annotated[
     str | None, Argument(metavar="[RESEARCHER]", help="An author's id. Default: all its authors.")
 ]
-ByOption = Annotated[str | None, Option("--by", help="The name for the log. Default: your login.")]
-NoteOption = Annotated[str | None, Option("--note", help="The reason, for the log.")]
 
 _DECISIONS = {
     "pin": "File a product, under one author or under any. No Shapley value moves.",
@@ -34,15 +41,6 @@ decide_app = Typer(
     rich_markup_mode=None,
     help="Steer the selection, and see what that costs.\n\nExample: coshare decide pin P0001",
 )
-
-
-def editor_named(by: str | None, note: str | None) -> "Editor":
-    from coshare.assessment.log import Editor
-
-    try:
-        return Editor((by or "").strip() or getpass.getuser(), note)
-    except (OSError, KeyError):  # a container's user may have no name
-        return Editor("command line", note)
 
 
 def _deciding(decision: str) -> Callable[..., None]:
@@ -141,30 +139,43 @@ def list_command(store: StoreOption = None) -> None:
     Example: coshare decide list
     """
     from coshare.assessment.selection import standing_selection
-    from coshare.assessment.selection.wording import points, sentence
-    from coshare.config import load_config
+    from coshare.assessment.selection.wording import sentence
 
-    with existing_store(load_config(store=store)) as (opened, config), telling_of_compilation():
+    with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         selection = standing_selection(opened, config.settings().rules, keep=False)
         outcomes, dataset = selection.decisions, selection.dataset
     for outcome in outcomes:
-        if outcome.conflict:
-            state = f"suspended. {sentence(outcome.conflict, dataset)}"
-        elif outcome.status == "gone":
-            state = "without effect, since its product or author is not in the data."
-        elif outcome.cost is None:
-            state = "a pin depends on it."
-        else:
-            verb = "gains" if outcome.cost < 0 else "costs"
-            bound = "" if selection.exact else "at most " if outcome.cost < 0 else "at least "
-            state = f"{verb} {bound}{points(abs(outcome.cost))}."
         note = f" ({printable(outcome.decision.note)})" if outcome.decision.note else ""
-        echo(f"{sentence(outcome.decision, dataset)}{note}: {state}")
+        state = _state(outcome, dataset, exact=selection.exact)
+        tell(
+            "cli.decide.standing",
+            decision=sentence(outcome.decision, dataset),
+            note=note,
+            state=state,
+        )
     for grade in sorted(dataset.office.grades, key=lambda grade: grade.publication_id):
-        echo(printable(f"{grade.publication_id} is graded {grade.merit_class or grade.score}."))
+        given = grade.merit_class or decimal(grade.score)
+        echo(printable(words("cli.decide.graded", id=grade.publication_id, grade=given)))
     if not outcomes and not dataset.office.grades:
-        echo("The office has made no decision.")
-    suggest(config, ("select --out selection", "the selection with these decisions"))
+        tell("cli.decide.none")
+    suggest(config, ("select --out selection", "cli.next.reselect"))
+
+
+def _state(outcome: "DecisionCost", dataset: "Dataset", *, exact: bool) -> Message:
+    """What a standing decision costs, or why it has no cost of its own."""
+    from coshare.assessment.selection.wording import points, sentence
+
+    if outcome.conflict:
+        return Message("cli.decide.suspended", conflict=sentence(outcome.conflict, dataset))
+    if outcome.status == "gone":
+        return Message("cli.decide.gone")
+    if outcome.cost is None:
+        return Message("cli.decide.needed")
+    if outcome.cost < 0:
+        code = "cli.decide.gains" if exact else "cli.decide.gains_at_most"
+    else:
+        code = "cli.decide.costs" if exact else "cli.decide.costs_at_least"
+    return Message(code, points=points(abs(outcome.cost)))
 
 
 def log_command(
@@ -177,46 +188,46 @@ def log_command(
     Example: coshare log --last 20
     """
     from coshare.assessment.log import entries, summary
-    from coshare.config import load_config
     from coshare.export.cells import csv_text
     from coshare.graph_store.columns import columns_of, flatten
     from coshare.graph_store.office import LogEntry
     from coshare.graph_store.protocol import OFFICE_ONLY
 
-    with existing_store(load_config(store=store)) as (opened, config):
+    with existing_store(configured(store=store)) as (opened, config):
         shown = entries(opened.snapshot(OFFICE_ONLY).office)[:last][::-1]
     if as_csv:
         header = [column.name for column in columns_of(LogEntry)]
         echo(csv_text([header, *(list(flatten(entry).values()) for entry in shown)]), nl=False)
         return
     for entry in shown:
-        echo(printable(f"{entry.number:>4}  {entry.at}  {entry.by}: {summary(entry)}"))
+        what = worded(summary(entry), language())
+        echo(printable(f"{entry.number:>4}  {entry.at}  {entry.by}: {what}"))
     if not shown:
-        echo("The log is empty.")
-    suggest(config, ("decide list", "the decisions that stand, and their costs"))
+        tell("cli.log.empty")
+    suggest(config, ("decide list", "cli.next.decisions"))
 
 
 def _act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", *what: Any) -> None:
     from coshare.assessment.log import summary
     from coshare.assessment.selection.wording import points, sentence
-    from coshare.config import load_config
 
-    with existing_store(load_config(store=store)) as (opened, config), telling_of_compilation():
+    with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         outcome = action(opened, adopted(opened, config.settings().rules), editor, *what)
     after, cost = outcome.after, outcome.cost
-    effect = f"{'gains' if cost < 0 else 'costs'} {points(abs(cost)) if cost else 'nothing'}"
-    echo(printable(f"Entry {outcome.entry.number}: {summary(outcome.entry, with_cost=False)}"))
-    echo(f"That {effect}. The selection now scores {points(after.submitted_total)}.")
+    what = summary(outcome.entry, with_cost=False)
+    echo(printable(words("cli.decide.entry", number=outcome.entry.number, summary=what)))
+    effect = "cli.decide.gained" if cost < 0 else "cli.decide.lost" if cost else "cli.decide.same"
+    tell(effect, change=points(abs(cost)), total=points(after.submitted_total))
     for sign, rows, dataset in (
         ("-", outcome.removed, outcome.before.dataset),
         ("+", outcome.added, after.dataset),
     ):
         for row in rows[:MOST_LISTED]:
-            echo(f"  {sign} {sentence(row, dataset)}: {points(row.score)}")
+            tell("cli.decide.row", sign=sign, row=sentence(row, dataset), score=points(row.score))
         if len(rows) > MOST_LISTED:
-            echo(f"  {sign} and {len(rows) - MOST_LISTED:,} more")
+            tell("cli.decide.more_rows", sign=sign, count=len(rows) - MOST_LISTED)
     suggest(
         config,
-        ("select --out selection", "the tables and workbooks"),
-        (f"decide undo {outcome.entry.number}", "to take it back"),
+        ("select --out selection", "cli.next.workbooks"),
+        (f"decide undo {outcome.entry.number}", "cli.next.undo"),
     )

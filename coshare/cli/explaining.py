@@ -3,19 +3,19 @@
 import json
 import shlex
 from collections.abc import Collection
-from contextlib import AbstractContextManager
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
-from coshare.cli.exporting import current_results
-from coshare.cli.opening import existing_store, suggest
-from coshare.cli.options import StoreOption, WorkersOption
-from coshare.cli.reporting import LangOption, TemplatesOption, configured
+from coshare.cli.opening import configured, current_results, existing_store, given, suggest
+from coshare.cli.options import StoreOption, TemplatesOption, WorkersOption
+from coshare.cli.voice import (
+    telling_of_compilation,
+)
 from coshare.errors import InputError
+from coshare.messages import Message
 
 if TYPE_CHECKING:
     from coshare.assessment.waterfall import Answer, Explanation, Kind, Question
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from coshare.reports.options import ReportOptions
 
 
-class Format(StrEnum):
+class ExplanationFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
     CSV = "csv"
@@ -51,9 +51,9 @@ def explain_command(
         bool, Option("--department", help="ID is a department, even if a researcher has it too.")
     ] = False,
     output: Annotated[
-        Format, Option("--format", case_sensitive=False, help="What to print. Default: text.")
-    ] = Format.TEXT,
-    lang: LangOption = None,
+        ExplanationFormat,
+        Option("--format", case_sensitive=False, help="What to print. Default: text."),
+    ] = ExplanationFormat.TEXT,
     templates: TemplatesOption = None,
     workers: WorkersOption = None,
     store: StoreOption = None,
@@ -67,9 +67,9 @@ def explain_command(
     from coshare.assessment.explanation import Explainer, edited_since, identify_in
     from coshare.reports.explanation import Presenter
 
-    if output is Format.CSV and (without or with_score):
-        raise InputError("--format csv has no room for a what-if. Use --format json.")
-    config = configured(store, workers, lang=lang, templates=templates)
+    if output is ExplanationFormat.CSV and (without or with_score):
+        raise InputError.coded("cli.explain.csv_what_if")
+    config = configured(store=store, workers=workers, report=given(templates=templates))
     with existing_store(config) as (opened, config):
         results = current_results(opened)
         kind = identify_in(opened, results, researcher_id, "department" if department else None)
@@ -77,20 +77,20 @@ def explain_command(
         if without or with_score:
             question = _question(results, without or [], with_score or [])
             found = _answer(opened, config, results, question, kind, researcher_id)
-    with _telling_of_compilation():
+    with telling_of_compilation("cli.explain.compiling"):
         explanation = Explainer(results).explain(kind, researcher_id)
 
     presenter = Presenter(results, config.report)
-    if output is Format.TEXT:
+    if output is ExplanationFormat.TEXT:
         echo(presenter.text(explanation, found, edited))
     else:
         echo(_as_data(explanation, found, output), nl=False)
     if out is not None:
         page = _write_page(presenter, explanation, found, edited, out)
-        echo(page, err=output is not Format.TEXT)
-    elif output is Format.TEXT:
+        echo(page, err=output is not ExplanationFormat.TEXT)
+    elif output is ExplanationFormat.TEXT:
         subject = shlex.quote(researcher_id) + (" --department" if department else "")
-        suggest(config, (f"explain {subject} --out pages", "a page with the waterfall"))
+        suggest(config, (f"explain {subject} --out pages", "cli.next.waterfall"))
 
 
 def explained_pages(
@@ -102,19 +102,12 @@ def explained_pages(
     from coshare.reports.explanation import report_pages
 
     chosen, explanations = subjects(results, wanted), []
-    with terminal_observer() as observer, _telling_of_compilation():
+    with terminal_observer() as observer, telling_of_compilation("cli.explain.compiling"):
         explainer = Explainer(results)
         for done, (kind, key) in enumerate(chosen):
-            observer.progress("Explaining", done / len(chosen))
+            observer.progress(Message("cli.progress.explaining"), done / len(chosen))
             explanations.append(explainer.explain(kind, key))
     return report_pages(explanations, results, options)
-
-
-def _telling_of_compilation() -> AbstractContextManager[None]:
-    from coshare.analytics.runtime.compiled import on_first_compilation
-
-    notice = "Compiling the code for explanations. This happens once, and takes some seconds."
-    return on_first_compilation(partial(echo, notice, err=True))
 
 
 def _question(results: "Results", without: list[str], with_score: list[str]) -> "Question":
@@ -141,10 +134,10 @@ def _answer(
         return answer_from(store, results, question, kind, key, pool, observer)
 
 
-def _as_data(explanation: "Explanation", found: "Answer | None", output: Format) -> str:
+def _as_data(explanation: "Explanation", found: "Answer | None", output: ExplanationFormat) -> str:
     from coshare.export.cells import csv_text
 
-    if output is Format.CSV:
+    if output is ExplanationFormat.CSV:
         rows = explanation.rows()
         return csv_text([list(rows[0]), *(list(row.values()) for row in rows)])
     record = explanation.record() | ({"what_if": found.record()} if found else {})
@@ -158,7 +151,7 @@ def _write_page(
     edited: bool,
     out: Path,
 ) -> Path:
-    """Names link to the explanations that the folder already holds."""
+    """Write the explanation as a page, linked to the explanations that its folder already holds."""
     from coshare.reports.explanation import page_beside
     from coshare.reports.folder import write_confidential_page
 

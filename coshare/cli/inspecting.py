@@ -3,21 +3,27 @@
 import json
 from collections.abc import Iterator
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
-from coshare.cli.opening import existing_store, suggest
+from coshare.cli.opening import configured, existing_store, suggest
 from coshare.cli.options import StoreOption
+from coshare.cli.voice import (
+    decimal,
+    tell,
+    words,
+)
 from coshare.errors import InputError
-from coshare.text import counted, printable
+from coshare.text import printable
 
 if TYPE_CHECKING:
     from coshare.assessment.rules.model import Rules
-    from coshare.assessment.settings import Settings
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.protocol import Table
     from coshare.graph_store.results import Run
+
+_RUN_COLUMNS = "run", "finished", "seconds", "rules", "method", "total", "outcome"
 
 
 class Layout(StrEnum):
@@ -41,11 +47,10 @@ def query_command(
 
     Example: coshare query "MATCH (d:Department) RETURN d.name, d.shapley"
     """
-    from coshare.config import load_config
     from coshare.export.cells import csv_text
 
     values = dict(map(_parameter, parameters or ()))
-    with existing_store(load_config(store=store)) as (opened, _):
+    with existing_store(configured(store=store)) as (opened, _):
         table = opened.query(cypher, values)
     if layout is Layout.JSON:
         records = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
@@ -65,76 +70,80 @@ def status_command(
 
     Example: coshare status
     """
+    from coshare.assessment.history import why_stale
     from coshare.assessment.profile import stored_profile
-    from coshare.config import load_config
+    from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.history import current_run
     from coshare.graph_store.protocol import Table
 
-    with existing_store(load_config(store=store)) as (opened, config):
+    with existing_store(configured(store=store)) as (opened, config):
         dataset, history, profile = opened.snapshot(), opened.runs(), stored_profile(opened)
         settings, notices = config.settings(), opened.notices()
-        echo(f"Store: {opened.location}")
+        tell("cli.status.store", location=opened.location)
     if profile.institution:
-        echo(f"Institution: {printable(profile.institution)}")
-    echo(f"Rules: {_rules(profile.rules, settings.rules)}")
-    echo(
-        f"Data: {len(dataset.researchers):,} researchers, {len(dataset.publications):,} "
-        f"publications, {len(dataset.authorships):,} authorships"
-    )
-    office = dataset.office
-    work = {"decision": office.decisions, "filed product": office.filed, "own grade": office.grades}
-    if any(work.values()):
-        echo(
-            f"Office: {', '.join(counted(len(rows), noun) for noun, rows in work.items() if rows)}"
-        )
+        tell("cli.status.institution", name=printable(profile.institution))
+    echo(_rules(profile.rules, settings.rules))
+    for line in _contents(dataset):
+        echo(line)
     for notice in notices:
-        echo(f"Note: {notice}")
-    freshness = _freshness(current_run(history), dataset, settings)
-    echo(f"Results: {freshness}")
+        tell("cli.status.note", notice=notice)
+    run, content = current_run(history), fingerprint(dataset)
+    if stale := why_stale(run, content, None):
+        tell("cli.status.stale", reason=stale)
+    elif difference := why_stale(run, content, settings):
+        tell("cli.status.fresh_but", reason=difference)
+    else:
+        tell("cli.status.fresh")
     if profile.shown_run:
-        echo(f"Public: run {profile.shown_run}, as chosen with `coshare show-run`.")
+        tell("cli.status.public", run=profile.shown_run)
     if history[:runs]:
-        columns = "run", "finished (UTC)", "seconds", "rules", "method", "total", "outcome"
+        columns = tuple(words(f"cli.runs.column.{name}") for name in _RUN_COLUMNS)
         echo("\n".join(["", *_aligned(Table(columns, [*map(_run_row, history[:runs])]))]))
-    if not freshness.startswith("stale"):
-        suggest(config, ("report --out out", "the pages"), ("export --out out", "the tables"))
+    if not stale:
+        suggest(
+            config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables")
+        )
     elif dataset.researchers:
-        suggest(config, ("compute", "bring the results up to date"))
+        suggest(config, ("compute", "cli.next.update"))
 
 
-def _rules(stored: "Rules | None", configured: "Rules") -> str:
+def _rules(stored: "Rules | None", chosen: "Rules") -> str:
     if stored is None:
-        return f"none yet, so {configured.name}"
-    if stored != configured:
-        return f"{stored.name}, which the configured {configured.name} would replace"
-    return stored.name
+        return words("cli.status.no_rules", configured=chosen.name)
+    code = "cli.status.rules" if stored == chosen else "cli.status.other_rules"
+    return words(code, stored=stored.name, configured=chosen.name)
 
 
-def _freshness(run: "Run | None", dataset: "Dataset", settings: "Settings") -> str:
-    from coshare.assessment.history import why_stale
-    from coshare.graph_store.changes import fingerprint
+def _contents(dataset: "Dataset") -> Iterator[str]:
+    yield words(
+        "cli.status.data",
+        researchers=len(dataset.researchers),
+        publications=len(dataset.publications),
+        authorships=len(dataset.authorships),
+    )
+    work = {
+        "cli.status.decisions": dataset.office.decisions,
+        "cli.status.filed": dataset.office.filed,
+        "cli.status.grades": dataset.office.grades,
+    }
+    if counts := [words(code, count=len(rows)) for code, rows in work.items() if rows]:
+        yield words("cli.status.office", counts=", ".join(counts))
 
-    content = fingerprint(dataset)
-    if reason := why_stale(run, content, None):
-        return f"stale, since {reason}."
-    if reason := why_stale(run, content, settings):
-        return f"up to date with the data, but {reason}."
-    return "up to date."
 
-
-def _run_row(run: "Run") -> tuple[Any, ...]:
-    seconds = round((run.finished - run.started).total_seconds(), 1)
-    outcome = "finished" if run.accuracy_met else "finished, accuracy not met"
+def _run_row(run: "Run") -> tuple[str, ...]:
+    seconds = decimal(round((run.finished - run.started).total_seconds(), 1))
+    outcome = words("cli.runs.finished" if run.accuracy_met else "cli.runs.inaccurate")
     if run.outcome == "failed":
-        outcome = f"failed: {run.error}"
+        outcome = words("cli.runs.failed", error=run.error)
     rules, method = run.settings["rules"]["name"], run.settings["method"]
-    return run.id, f"{run.finished:%Y-%m-%d %H:%M}", seconds, rules, method, run.total, outcome
+    finished = f"{run.finished:%Y-%m-%d %H:%M}"
+    return run.id, finished, seconds, rules, method, decimal(run.total), outcome
 
 
 def _parameter(assignment: str) -> tuple[str, str]:
     name, equals, text = assignment.partition("=")
     if not equals or not name.isidentifier():
-        raise InputError(f"--param is {assignment!r}. Write it as NAME=TEXT, as in id=R001.")
+        raise InputError.coded("cli.query.bad_parameter", assignment=assignment)
     return name, text
 
 
@@ -145,12 +154,12 @@ def _text(cell: object) -> str:
 
 
 def _csv_cell(cell: object) -> object:
-    """A number such as -1e-09 must not be defused as text would be."""
+    """A cell for `csv_text`. A float stays one, or -1e-09 would be escaped as a formula."""
     return cell if isinstance(cell, float) else _text(cell)
 
 
 def _aligned(table: "Table") -> Iterator[str]:
-    """Plain columns at full precision, never cut to the terminal's width."""
+    """The lines of a table in plain columns, at full precision and never cut to fit."""
     rows = [[printable(" ".join(_text(cell).splitlines())) for cell in row] for row in table.rows]
     widths = [max(map(len, column)) for column in zip(table.columns, *rows, strict=True)]
     for row in (table.columns, ["-" * width for width in widths], *rows):

@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, echo
 
-from coshare.cli.deciding import ByOption, NoteOption, editor_named
-from coshare.cli.importing import describe_changes, echo_notes
-from coshare.cli.opening import existing_store, suggest
-from coshare.cli.options import StoreOption
-from coshare.cli.reporting import LangOption
+from coshare.cli.deliveries import describe_changes, echo_notes
+from coshare.cli.opening import configured, editor_named, existing_store, suggest
+from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.voice import (
+    language,
+    tell,
+    words,
+)
 from coshare.errors import InputError
+from coshare.messages import worded
+from coshare.text import quoted
 
 if TYPE_CHECKING:
     from coshare.graph_store.matches import MatchStatus
@@ -22,7 +27,7 @@ if TYPE_CHECKING:
 _MOST_SHOWN = 30
 
 
-class Status(StrEnum):
+class MatchFilter(StrEnum):
     PROPOSED = "proposed"
     ACCEPTED = "accepted"
     CONFIRMED = "confirmed"
@@ -41,24 +46,24 @@ def matches_command(
     unambiguous: Annotated[
         bool, Option("--accept-unambiguous", help="Accept what --match-names would have.")
     ] = False,
-    status: Annotated[Status, Option("--status", help="Which matches to list.")] = Status.PROPOSED,
+    status: Annotated[
+        MatchFilter, Option("--status", help="Which matches to list.")
+    ] = MatchFilter.PROPOSED,
     out: Annotated[
         Path | None, Option("--out", help="Write the list as CSV or XLSX, to fill in and import.")
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
-    lang: LangOption = None,
     store: StoreOption = None,
 ) -> None:
     """List and settle the authors who may be staff, and the records that may be one paper.
 
     Example: coshare matches --out matches.xlsx
     """
-    from coshare.config import load_config
     from coshare.ingest import review
     from coshare.ingest.config import ReadOptions
 
-    config = load_config(store=store, report=lang and {"lang": lang})
+    config = configured(store=store)
     with existing_store(config) as (opened, config):
         sure = review.proposals(opened.snapshot()) if unambiguous else []
         verdicts: dict[str, MatchStatus] = {it.id: "accepted" for it in sure if it.unambiguous}
@@ -72,18 +77,18 @@ def matches_command(
             for line in describe_changes(report.changes):
                 echo(line)
         dataset = opened.snapshot()
-    found = [it for it in review.proposals(dataset, None) if status in (Status.ALL, it.status)]
+    found = [it for it in review.proposals(dataset, None) if status in (MatchFilter.ALL, it.status)]
     if out:
-        _write(out, found, config.report.lang)
-        suggest(config, (f"import {out}", "after setting each status to confirmed or rejected"))
+        _write(out, found)
+        suggest(config, (f"import {out}", "cli.next.import_verdicts"))
         return
-    for line in _describe(found, dataset, status, config.report.lang):
+    for line in _describe(found, dataset, status):
         echo(line)
-    if found and status == Status.PROPOSED:
+    if found and status == MatchFilter.PROPOSED:
         one, table = f"matches --confirm {found[0].id}", "matches --out matches.xlsx"
-        suggest(config, (one, "or --reject"), (table, "decide them all in a spreadsheet"))
+        suggest(config, (one, "cli.next.reject"), (table, "cli.next.spreadsheet"))
     else:
-        suggest(config, ("select --out selection", "choose what to file"))
+        suggest(config, ("select --out selection", "cli.next.select"))
 
 
 def _verdicts(*ids: Sequence[str]) -> dict[str, "MatchStatus"]:
@@ -92,42 +97,46 @@ def _verdicts(*ids: Sequence[str]) -> dict[str, "MatchStatus"]:
     for status, keys in zip(statuses, ids, strict=True):
         for key in keys:
             if verdicts.setdefault(key, status) != status:
-                raise InputError(f"The match {key!r} is given two verdicts. Give it one.")
+                raise InputError.coded("cli.matches.two_verdicts", id=key)
     return verdicts
 
 
 def _describe(
-    found: Sequence["Proposal"], dataset: "Dataset", status: Status, language: str
+    found: Sequence["Proposal"], dataset: "Dataset", status: MatchFilter
 ) -> Iterator[str]:
     from coshare.ingest.review import staff_without_publications
-    from coshare.text import counted, listed, quoted
 
     for match in found[:_MOST_SHOWN]:
-        candidate = ", ".join(filter(None, (match.candidate, match.department)))
-        yield (
-            f"{match.id}  {match.status} {match.kind}: {quoted(match.subject_label)} "
-            f"({match.subject}) = {quoted(match.candidate_label)} ({candidate}), "
-            f"{counted(len(match.publications), 'record')}"
+        yield words(
+            "cli.matches.match",
+            id=match.id,
+            status=match.status,
+            kind=match.kind,
+            subject_label=match.subject_label,
+            subject=match.subject,
+            candidate_label=match.candidate_label,
+            candidate=", ".join(filter(None, (match.candidate, match.department))),
+            records=len(match.publications),
         )
-        yield "    " + " ".join(reason.worded(language) for reason in match.evidence)
-    more = ", all of which --out writes to a file" if len(found) > _MOST_SHOWN else ""
-    yield f"Matches ({status}): {len(found):,}{more}."
-    if idle := [person.id for person in staff_without_publications(dataset)]:
-        yield f"Staff with no publication ({len(idle):,}): {listed(idle, most=len(idle))}."
+        yield "    " + " ".join(worded(reason, language()) for reason in match.evidence)
+    total = "cli.matches.total_abridged" if len(found) > _MOST_SHOWN else "cli.matches.total"
+    yield words(total, status=status, count=len(found))
+    if idle := [quoted(person.id) for person in staff_without_publications(dataset)]:
+        yield words("cli.matches.unpublished", count=len(idle), ids=", ".join(idle))
 
 
-def _write(out: Path, found: Sequence["Proposal"], language: str) -> None:
+def _write(out: Path, found: Sequence["Proposal"]) -> None:
     from coshare.export.cells import csv_text
     from coshare.export.files import write_files
     from coshare.export.workbook import sheets_bytes
     from coshare.ingest.review import as_table
 
-    table = as_table(found, language)
+    table = as_table(found, language())
     if out.suffix.lower() == ".xlsx":
         content = sheets_bytes({"matches": table})
     elif out.suffix.lower() == ".csv":
         content = csv_text(table).encode("utf-8-sig")
     else:
-        raise InputError(f"--out is {out}. Name a file that ends in .csv or .xlsx.")
+        raise InputError.coded("cli.matches.bad_suffix", out=out)
     write_files({out.name: content}, out.parent)
-    echo(f"Wrote {len(found):,} matches to {out}.")
+    tell("cli.matches.written", count=len(found), out=out)

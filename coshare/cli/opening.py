@@ -1,19 +1,38 @@
-"""How commands open a store that must exist already, and name it in the next step."""
+"""What commands begin and end with: the configuration, the store, and the step to take next."""
 
+import getpass
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from typer import echo
 
+from coshare.cli.voice import asked_language, language_flag, relay, warn, words
+from coshare.errors import InputError
+
 if TYPE_CHECKING:
+    from coshare.assessment.log import Editor
+    from coshare.assessment.rules.model import Rules
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
+    from coshare.graph_store.results import Results
 
 DEMO_FOLDER = Path("coshare-demo")
 DEFAULT_STORE = "coshare.db"
+
+
+def configured(report: Mapping[str, object] | None = None, **flags: object) -> "Config":
+    """The configuration under these flags, with the language asked for as `report.lang`."""
+    from coshare.config import load_config
+
+    return load_config(report=given(**report or {}, lang=asked_language()), **flags)
+
+
+def given(**flags: object) -> dict[str, object]:
+    """The flags that the user gave, to lay over a table of the configuration."""
+    return {name: value for name, value in flags.items() if value is not None}
 
 
 @contextmanager
@@ -26,16 +45,66 @@ def existing_store(config: "Config") -> Iterator[tuple["Store", "Config"]]:
 
     location, demo = config.store, DEMO_FOLDER / DEFAULT_STORE
     if "store" not in config.model_fields_set and not Path(location).exists() and demo.exists():
-        echo(f"There is no {location} here, so this is the demonstration's {demo}.", err=True)
+        warn("cli.demo.store", location=location, demo=demo)
         location = str(demo)
     with open_store(location, create=False) as store:
         yield store, config.remembering(store)
 
 
+def current_results(store: "Store", *, public: bool = False) -> "Results":
+    """The store's results, with a warning if they are stale or rest on estimates.
+
+    For the `public` they are those of the run that the office has chosen to show, if any.
+    """
+    from coshare.assessment.figures.completion import completed
+    from coshare.assessment.shown import chosen_run, disclosure_warning, shown_results
+    from coshare.graph_store.changes import fingerprint
+
+    results = shown_results(store) if public else store.results()
+    if results is None:
+        raise InputError.coded("cli.results.none", location=store.location)
+    chosen = chosen_run(store) if public else None
+    if public:
+        relay(disclosure_warning(chosen), err=True)
+    if not chosen and fingerprint(store.snapshot()) != results.run.input_fingerprint:
+        warn("cli.results.stale", run=results.run.id)
+    if any(item.score_estimated for item in results.dataset.publications.values()):
+        warn("cli.results.estimates")
+    return completed(results)
+
+
+def adopted(store: "Store", rules: "Rules") -> "Rules":
+    """Put the store under these rules, and say so if it had others."""
+    from coshare.assessment.profile import adopt_rules
+
+    if earlier := adopt_rules(store, rules):
+        warn("cli.rules_change", earlier=earlier.name, rules=rules.name)
+    return rules
+
+
+def editor_named(by: str | None, note: str | None) -> "Editor":
+    """Who the log names for a change: the value of `--by`, or else the user's login."""
+    from coshare.assessment.log import Editor
+
+    try:
+        return Editor((by or "").strip() or getpass.getuser(), note)
+    except (OSError, KeyError):  # a container's user may have no name
+        return Editor("command line", note)
+
+
+def check_confidential_folder(out: Path) -> None:
+    """Refuse an `--out` that is a file, or that holds a report for the public."""
+    from coshare.reports.folder import check_audience
+
+    if out.exists() and not out.is_dir():
+        raise InputError.coded("cli.out_is_file", out=out)
+    check_audience(out, public=False)
+
+
 def suggest(config: "Config", *steps: tuple[str, str]) -> None:
-    """Say what to do next. Each step is a command without `coshare`, and what it is for."""
-    named = config.store != DEFAULT_STORE
-    flag = f" --store {shlex.quote(config.store)}" if named else ""
-    echo("Next:", err=True)
+    """Say what to do next. A step is a command without `coshare`, and the code of its purpose."""
+    flags = f" --store {shlex.quote(config.store)}" if config.store != DEFAULT_STORE else ""
+    flags += f" --lang {language_flag()}" if language_flag() else ""
+    warn("cli.next.heading")
     for command, purpose in steps:
-        echo(f"  coshare {command}{flag}   # {purpose}", err=True)
+        echo(f"  coshare {command}{flags}   # {words(purpose)}", err=True)

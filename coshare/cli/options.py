@@ -1,9 +1,9 @@
-"""Flags that several commands share. Each defaults to None, so that the configuration decides."""
+"""Flags that several commands share. One that is left at None lets the configuration decide."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 StoreOption = Annotated[
     str | None,
@@ -57,4 +57,31 @@ TimeLimitOption = Annotated[
         "--time-limit",
         help="Seconds to spend on the widest intervals. Default: a fixed amount of work.",
     ),
+]
+InputsArgument = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="INPUT...",
+        help="Folders, files or database URLs. Default: warehouse.source in coshare.toml.",
+        show_default=False,
+    ),
+]
+ForceOption = Annotated[
+    bool, Option("--force", help="Replace even if over a tenth of the store is deleted.")
+]
+YearsOption = Annotated[
+    str | None, Option("--years", help="Keep only the publications of a window, as in 2020-2024.")
+]
+EstimateOption = Annotated[
+    bool,
+    Option("--estimate-scores", help="Estimate missing scores from citations, and say so."),
+]
+MatchNamesOption = Annotated[
+    bool,
+    Option("--match-names", help="Also accept the matches by name that are unambiguous."),
+]
+ByOption = Annotated[str | None, Option("--by", help="The name for the log. Default: your login.")]
+NoteOption = Annotated[str | None, Option("--note", help="The reason, for the log.")]
+TemplatesOption = Annotated[
+    Path | None, Option("--templates", help="A folder of your own templates, styles and wording.")
 ]

@@ -1,29 +1,20 @@
 """`coshare report`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option, echo
 
-from coshare.cli.exporting import current_results
-from coshare.cli.opening import existing_store
-from coshare.cli.options import OutOption, StoreOption
+from coshare.cli.explaining import explained_pages
+from coshare.cli.opening import configured, current_results, existing_store, given
+from coshare.cli.options import OutOption, StoreOption, TemplatesOption
+from coshare.cli.voice import (
+    warn,
+)
 from coshare.errors import InputError
-
-if TYPE_CHECKING:
-    from coshare.config import Config
-
-LangOption = Annotated[
-    str | None, Option("--lang", help="Language of the pages: en or it. Default: en.")
-]
-TemplatesOption = Annotated[
-    Path | None, Option("--templates", help="A folder of your own templates, styles and wording.")
-]
 
 
 def report_command(
     out: OutOption,
-    lang: LangOption = None,
     templates: TemplatesOption = None,
     public: Annotated[
         bool | None,
@@ -62,25 +53,23 @@ def report_command(
 
     Example: coshare report --out report --lang it --budget 1500000
     """
-    from coshare.cli.explaining import explained_pages
     from coshare.reports.budget import parse_amount
     from coshare.reports.folder import check_audience
     from coshare.reports.movement import earlier_results
     from coshare.reports.site import write_reports
 
-    config = configured(
-        store,
-        lang=lang,
+    flags = given(
         templates=templates,
         public=public,
         min_group=min_group,
         institution=institution,
         currency=currency,
     )
+    config = configured(store=store, report=flags)
     if min_group is not None and not config.report.public:
-        raise InputError("--min-group hides nothing without --public. Give both, or neither.")
+        raise InputError.coded("cli.report.min_group_alone")
     if explain and config.report.public:
-        raise InputError("An explanation names people. Leave out --explain or --public.")
+        raise InputError.coded("cli.report.public_explanation")
     amount = None if budget is None else parse_amount(budget)
     with existing_store(config) as (opened, config):
         results = current_results(opened, public=config.report.public)
@@ -89,13 +78,4 @@ def report_command(
     check_audience(out, public=options.public)  # before explanations take their time
     pages = explained_pages(results, options, explain) if explain else None
     echo(write_reports(results, out, options, budget=amount, since=earlier, explanations=pages))
-    readers = "It names nobody" if options.public else "It names people, so keep it confidential"
-    echo(f"Open that page in a browser. {readers}.", err=True)
-
-
-def configured(store: str | None, workers: str | None = None, **report: object) -> "Config":
-    """The configuration, with the flags that were given laid over its `[report]` table."""
-    from coshare.config import load_config
-
-    given = {name: value for name, value in report.items() if value is not None}
-    return load_config(store=store, workers=workers, report=given)
+    warn("cli.report.open_public" if options.public else "cli.report.open_confidential")

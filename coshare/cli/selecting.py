@@ -6,27 +6,32 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, echo
 
-from coshare.cli.opening import existing_store, suggest
+from coshare.cli.opening import (
+    adopted,
+    check_confidential_folder,
+    configured,
+    existing_store,
+    suggest,
+)
 from coshare.cli.options import OutOption, RulesOption, StoreOption
-from coshare.errors import InputError
+from coshare.cli.voice import (
+    MOST_LISTED,
+    language,
+    relay,
+    tell,
+    telling_of_compilation,
+    warn,
+)
+from coshare.messages import worded
 
 if TYPE_CHECKING:
-    from contextlib import AbstractContextManager
-
-    from coshare.assessment.rules.model import Rules
     from coshare.assessment.selection import Selection
-    from coshare.graph_store.protocol import Store
-
-MOST_LISTED = 20
 
 
 def select_command(
     out: OutOption,
     store: StoreOption = None,
     rules: RulesOption = None,
-    lang: Annotated[
-        str | None, Option("--lang", help="Language of the workbooks: en or it. Default: en.")
-    ] = None,
     xlsx: Annotated[
         bool, Option("--xlsx", help="Also write all the tables as one workbook.")
     ] = False,
@@ -36,24 +41,20 @@ def select_command(
     Example: coshare select --out selection
     """
     from coshare.assessment.selection import standing_selection
-    from coshare.config import load_config
     from coshare.export.selection import write_selection
-    from coshare.reports.folder import check_audience
 
-    config = load_config(store=store, rules=rules, report=lang and {"lang": lang})
-    if out.exists() and not out.is_dir():
-        raise InputError(f"--out is {out}, which is a file. Name a folder.")
-    check_audience(out, public=False)
+    config = configured(store=store, rules=rules)
+    check_confidential_folder(out)
     with existing_store(config) as (opened, config), telling_of_compilation():
         chosen = adopted(opened, config.settings().rules)
-        selection = standing_selection(opened, chosen, notify=partial(echo, err=True))
+        selection = standing_selection(opened, chosen, notify=partial(relay, err=True))
         write_selection(selection, out, config.report.lang, workbook=xlsx)
-    describe_selection(selection)
-    echo(f"Wrote {out / 'selection.csv'}, the reserves, and why the other products are left out.")
-    echo(f"The directors' workbooks are in {out / 'directors'}.")
-    steps = [("compute", "each researcher's Shapley value")]
+    _describe_selection(selection)
+    tell("cli.select.written", path=out / "selection.csv")
+    tell("cli.select.directors", path=out / "directors")
+    steps = [("compute", "cli.next.values")]
     if selection.submissions:
-        steps.insert(0, ("decide --help", "to pin or exclude a product"))
+        steps.insert(0, ("decide --help", "cli.next.decide"))
     suggest(config, *steps)
 
 
@@ -74,12 +75,10 @@ def check_command(
     from coshare.assessment.profile import under_rules
     from coshare.assessment.selection import check
     from coshare.assessment.selection.wording import points, sentence
-    from coshare.config import load_config
     from coshare.ingest.config import ReadOptions
     from coshare.ingest.reading import read_filed
-    from coshare.text import counted
 
-    with existing_store(load_config(store=store, rules=rules)) as (opened, config):
+    with existing_store(configured(store=store, rules=rules)) as (opened, config):
         chosen = config.settings().rules
         dataset = under_rules(opened.snapshot(), chosen)
     rows = read_filed(file, ReadOptions(chosen, config.columns, config.warehouse), dataset)
@@ -87,53 +86,35 @@ def check_command(
         verdict = check(dataset, chosen, rows)
 
     if verdict.broken:
-        echo(f"{file} has {counted(len(verdict.broken), 'fault')} under {chosen.name}:")
+        tell("cli.check.faults", file=file, count=len(verdict.broken), rules=chosen.name)
     else:
-        echo(f"{file} breaks no rule of {chosen.name}, and no decision.")
+        tell("cli.check.sound", file=file, rules=chosen.name)
     for remark in verdict.broken:
-        echo(f"  {sentence(remark, dataset)}")
-    echo(f"It scores {points(verdict.total)}. The best selection scores {points(verdict.best)}.")
+        echo("  " + worded(sentence(remark, dataset), language()))
+    tell("cli.check.scores", total=points(verdict.total), best=points(verdict.best))
     if verdict.gap >= 0 or not verdict.broken:
-        echo(f"The gap is {points(verdict.gap)}.")
+        tell("cli.check.gap", gap=points(verdict.gap))
     if verdict.swaps:
-        how = "Together these" if verdict.broken else "Each can be made alone, and together they"
-        echo(f"{counted(len(verdict.swaps), 'swap')}. {how} lead to a best selection:")
+        how = "cli.check.swaps_together" if verdict.broken else "cli.check.swaps_alone"
+        tell(how, count=len(verdict.swaps))
     shown = verdict.swaps if everything else verdict.swaps[:MOST_LISTED]
     for swap in shown:
-        echo(f"  {sentence(swap, dataset)}")
+        echo("  " + worded(sentence(swap, dataset), language()))
     if len(shown) < len(verdict.swaps):
-        echo(f"  And {len(verdict.swaps) - len(shown):,} more: add --all to list them.")
+        tell("cli.check.more_swaps", count=len(verdict.swaps) - len(shown))
     if verdict.broken:
-        echo("Correct the file, and check it again.", err=True)
+        warn("cli.check.correct_it")
         raise Exit(2)
-    echo("To have the official scores follow it, import it under the name filed.csv.", err=True)
+    warn("cli.check.import_it")
 
 
-def describe_selection(selection: "Selection") -> None:
+def _describe_selection(selection: "Selection") -> None:
     from coshare.assessment.selection.wording import points, sentence
 
     filled, owed = sum(row.weight for row in selection.submissions), selection.assessment.slots
-    echo(
-        f"Under {selection.rules.name} the selection scores {points(selection.submitted_total)}, "
-        f"and fills {filled:,} of {owed:,} slots."
-    )
+    total = points(selection.submitted_total)
+    tell("cli.select.total", rules=selection.rules.name, total=total, filled=filled, owed=owed)
     for note in selection.notes:
-        echo(sentence(note, selection.dataset))
+        relay(sentence(note, selection.dataset))
     if any(item.score_estimated for item in selection.dataset.publications.values()):
-        echo("Some scores were estimated from citations, so all of these are estimates.")
-
-
-def adopted(store: "Store", rules: "Rules") -> "Rules":
-    """Put the store under these rules, and say so if it had others."""
-    from coshare.assessment.profile import adopt_rules
-
-    if earlier := adopt_rules(store, rules):
-        echo(f"The store's rules change from {earlier.name} to {rules.name}.", err=True)
-    return rules
-
-
-def telling_of_compilation() -> "AbstractContextManager[None]":
-    from coshare.analytics.runtime.compiled import on_first_compilation
-
-    notice = "Compiling the numerical code. This happens once, and takes a few seconds."
-    return on_first_compilation(partial(echo, notice, err=True))
+        tell("cli.results.all_estimates")

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, echo
+from typer import Argument, Option
 
-from coshare.cli.opening import existing_store, suggest
+from coshare.cli.opening import configured, existing_store, given, suggest
 from coshare.cli.options import (
     DeltaOption,
     EpsilonOption,
@@ -16,6 +16,9 @@ from coshare.cli.options import (
     TimeLimitOption,
     ToleranceOption,
     WorkersOption,
+)
+from coshare.cli.voice import (
+    relay,
 )
 from coshare.errors import InputError
 
@@ -49,11 +52,8 @@ def serve_command(
 
     Example: coshare serve --inbox inbox --schedule "30 2 * * *"
     """
-    from coshare.config import load_config
-
-    flags = {"host": host, "port": port, "inbox": inbox, "schedule": schedule}
-    service = {name: value for name, value in flags.items() if value is not None}
-    config = load_config(
+    service = given(host=host, port=port, inbox=inbox, schedule=schedule)
+    config = configured(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
         delta=delta, seed=seed, workers=workers, time_limit=time_limit, service=service,
     )  # fmt: skip
@@ -77,13 +77,12 @@ def show_run_command(
     Example: coshare show-run 12
     """
     from coshare.assessment.shown import chosen_run, disclosure_warning, show_run
-    from coshare.config import load_config
 
     if every and run is not None:
-        raise InputError("Name a run or give --every, not both.")
+        raise InputError.coded("cli.show_run.both")
     choosing = every or run is not None
-    with existing_store(load_config(store=store)) as (opened, config):
+    with existing_store(configured(store=store)) as (opened, config):
         chosen = show_run(opened, run) if choosing else chosen_run(opened)
-    echo(disclosure_warning(chosen))
+    relay(disclosure_warning(chosen))
     if choosing:
-        suggest(config, ("report --public --out public", "a running service follows by itself"))
+        suggest(config, ("report --public --out public", "cli.next.public"))

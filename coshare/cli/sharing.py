@@ -4,9 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, echo
 
-from coshare.cli.deciding import ByOption, NoteOption, editor_named
-from coshare.cli.opening import existing_store
-from coshare.cli.options import StoreOption
+from coshare.cli.opening import configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.voice import (
+    tell,
+    warn,
+)
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,18 +46,16 @@ def share_command(
     Example: coshare share --department all --url https://coshare.example.org
     """
     from coshare.assessment.sharing import create_links, revoke_links
-    from coshare.config import load_config
     from coshare.export.links import new_links_csv
-    from coshare.text import counted
 
     if sum(map(bool, (department, researcher, revoke))) > 1:
-        raise InputError("Give only one of --department, --researcher and --revoke at a time.")
+        raise InputError.coded("cli.share.one_at_a_time")
     if with_values and not department:
-        raise InputError("--with-values is for a director's link. Add --department, or drop it.")
-    config, editor = load_config(store=store), editor_named(by, note)
+        raise InputError.coded("cli.share.values_alone")
+    config, editor = configured(store=store), editor_named(by, note)
     with existing_store(config) as (opened, _):
         if revoke:
-            echo(f"Revoked {counted(len(revoke_links(opened, editor, revoke)), 'link')}.")
+            tell("cli.share.revoked", count=len(revoke_links(opened, editor, revoke)))
             return
         if not department and not researcher:
             _list_links(opened)
@@ -69,7 +70,7 @@ def share_command(
     host, port = config.service.host, config.service.port
     own_url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     echo(new_links_csv(made, dataset, url or own_url), nl=False)
-    echo("Keep these: they cannot be shown again. They work while `coshare serve` runs.", err=True)
+    warn("cli.share.keep")
 
 
 def _or_every(named: list[str], known: set[str]) -> list[str]:
@@ -81,4 +82,4 @@ def _list_links(store: "Store") -> None:
     from coshare.graph_store.protocol import OFFICE_ONLY
 
     echo(links_csv(store.snapshot(OFFICE_ONLY).office), nl=False)
-    echo("Make a link with --department or --researcher, or end one with --revoke ID.", err=True)
+    warn("cli.share.hint")

@@ -11,26 +11,42 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from coshare.analytics.runtime.progress import Observer
 from coshare.assessment.selection.wording import sentence
+from coshare.cli.voice import language, words
 from coshare.graph_store.results import Results
+from coshare.messages import Worded, catalogue, worded
+
+_FUNNEL_COLUMNS = "researchers", "publications", "authorships", "components", "largest"
 
 
 class _Bar:
+    """An `Observer` that draws a progress bar, and prints notices above it."""
+
     def __init__(self, display: Progress) -> None:
-        self._display, self._task = display, display.add_task("Starting", total=1.0, left="")
+        self._display = display
+        self._task = display.add_task(words("cli.progress.starting"), total=1.0, left="")
 
     def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
-        left = (
-            "" if seconds_left is None else f"about {timedelta(seconds=round(seconds_left))} left"
-        )
-        self._display.update(self._task, description=stage, completed=fraction, left=left)
+        left = ""
+        if seconds_left is not None:
+            left = words("cli.progress.left", time=timedelta(seconds=round(seconds_left)))
+        self._display.update(self._task, description=_title(stage), completed=fraction, left=left)
 
     def notice(self, message: str) -> None:
-        self._display.console.print(message, markup=False, highlight=False, soft_wrap=True)
+        text = worded(message, language())
+        self._display.console.print(text, markup=False, highlight=False, soft_wrap=True)
+
+
+def _title(stage: str) -> str:
+    """The title of a stage. A plain string is its English title, which the desk translates."""
+    if isinstance(stage, Worded) or language() == "en":
+        return worded(stage, language())
+    code = f"desk.stage.{stage}"
+    return words(code if code in catalogue(language()) else "desk.stage.other")
 
 
 @contextmanager
 def terminal_observer() -> Iterator[Observer]:
-    """Notices on standard error, under a progress bar if that is a terminal."""
+    """An observer that prints notices on standard error, with a progress bar on a terminal."""
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
     with Progress(
@@ -47,44 +63,49 @@ def terminal_observer() -> Iterator[Observer]:
 
 def funnel(results: Results) -> Iterator[str]:
     """What is left to solve after each step of preprocessing."""
-    header = "researchers", "publications", "authorships", "components", "largest"
-    yield f"{'Left after':<22}" + "".join(f"{title:>14}" for title in header)
+    rows = [[words(f"cli.funnel.{name}") for name in ("heading", *_FUNNEL_COLUMNS)]]
     for step in results.run.steps:
         counts = step.researchers, step.publications, step.authorships, step.components
-        cells = "".join(f"{count:>14,}" for count in (*counts, step.largest_component))
-        yield f"{step.name:<22}{cells}"
+        cells = (words("cli.funnel.count", count=n) for n in (*counts, step.largest_component))
+        rows.append([words("cli.funnel.step", name=step.name), *cells])
+    width = max(22, *(len(row[0]) for row in rows))
+    for name, *figures in rows:
+        yield name.ljust(width) + "".join(f"{figure:>14}" for figure in figures)
 
 
 def summary(results: Results) -> Iterator[str]:
     """The total, how the values were obtained, and what is and is not guaranteed."""
     run, people = results.run, results.researchers.values()
     methods = Counter(person.method for person in people)
-    yield f"Run {run.id}: a total score of {run.total:,.10g} among {len(people):,} researchers."
+    total = _rounded(run.total or 0)
+    yield words("cli.results.total", run=run.id, total=total, count=len(people))
     if run.submitted_total is not None and not math.isclose(run.submitted_total, run.total or 0):
-        yield f"The selection, with the office's decisions, scores {run.submitted_total:,.10g}."
-    yield (
-        f"Values: {methods['exact']:,} exact, {methods['bounded']:,} bounded, "
-        f"{methods['sampled']:,} sampled."
+        yield words("cli.results.submitted", total=_rounded(run.submitted_total))
+    yield words(
+        "cli.results.methods",
+        exact=methods["exact"],
+        bounded=methods["bounded"],
+        sampled=methods["sampled"],
     )
     if marginals := run.work.get("marginals"):
         saved = run.work["marginals_by_shortcut"]
-        yield (
-            f"{saved:,} of {marginals:,} marginal contributions ({saved / marginals:.0%}) needed "
-            "no search, because none of that person's co-authors had come before."
-        )
+        yield words("cli.results.shortcut", saved=saved, all=marginals, share=saved / marginals)
     if methods["exact"] < len(people):
         values = [person.value for person in people]
         proven = max(value.upper - value.lower for value in values)
-        yield f"The widest proven interval spans about {proven:.2g} points."
+        yield words("cli.results.proven", width=_rounded(proven, digits=2))
     if methods["sampled"]:
-        likely = max(value.ci_upper - value.ci_lower for value in values)
-        yield (
-            f"The widest confidence interval spans about {likely:.2g}; "
-            f"all hold together with probability {1 - run.settings['delta']:.10g}."
-        )
+        likely = _rounded(max(value.ci_upper - value.ci_lower for value in values), digits=2)
+        confidence = _rounded(1 - run.settings["delta"])
+        yield words("cli.results.likely", width=likely, confidence=confidence)
     if not run.accuracy_met:
-        yield "The accuracy asked for was NOT met. The intervals are valid, but wider."
+        yield words("cli.results.inaccurate")
     if any(item.score_estimated for item in results.dataset.publications.values()):
-        yield "Some scores were estimated from citations, so all of these are estimates."
+        yield words("cli.results.all_estimates")
     for note in results.advice.notes if results.advice else ():
-        yield sentence(note, results.dataset)
+        yield worded(sentence(note, results.dataset), language())
+
+
+def _rounded(number: float, digits: int = 10) -> float:
+    """The number with so many significant digits."""
+    return float(f"{number:.{digits}g}")

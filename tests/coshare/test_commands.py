@@ -9,7 +9,9 @@ import shutil
 import signal
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
+import grimp
 import pytest
 
 from coshare.graph_store.opening import open_store
@@ -184,3 +186,10 @@ def test_help_loads_no_heavy_library():
     script = "import sys, coshare.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "pandas", "pydantic", "neo4j", "sqlalchemy", "jinja2"} & set(loaded)
+
+
+def test_the_modules_of_the_command_line_import_each_other_in_no_cycle():
+    graph = grimp.build_graph("coshare", cache_dir=None)
+    modules = graph.find_children("coshare.cli")
+    imports = {name: graph.find_modules_directly_imported_by(name) & modules for name in modules}
+    assert set(TopologicalSorter(imports).static_order()) == modules

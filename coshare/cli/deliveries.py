@@ -1,0 +1,161 @@
+"""Reading and importing a delivery with its notes printed, for `import`, `run` and `matches`."""
+
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from coshare.cli.voice import (
+    asked_language,
+    relay,
+    warn,
+    words,
+)
+from coshare.errors import InputError
+from coshare.messages import Message
+
+if TYPE_CHECKING:
+    from coshare.config import Config
+    from coshare.graph_store.changes import Changes
+    from coshare.ingest.delivery import Delivery
+    from coshare.ingest.importing import ImportReport
+    from coshare.ingest.problems import BadDataError, Note
+
+_REPORTED_TABLES = {
+    "researchers", "publications", "authorships", "seats", "preferences", "decisions", "filed",
+    "means", "matches",
+}  # fmt: skip
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Pause the garbage collector: an import builds millions of objects, and they all stay."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_collector_paused()
+def read_inputs(
+    inputs: Sequence[str] | None,
+    config: "Config",
+    *,
+    years: str | None = None,
+    estimate_scores: bool = False,
+    match_names: bool = False,
+    problems_file: Path | None = None,
+) -> "Delivery":
+    """Read what the command line names, with its flags over the configuration."""
+    from coshare.ingest.config import ReadOptions, parse_years
+    from coshare.ingest.reading import read
+
+    try:
+        window = None if years is None else parse_years(years)
+    except ValueError:
+        raise InputError.coded("cli.import.bad_years", years=years) from None
+    options = ReadOptions(
+        config.settings().rules, config.columns, config.warehouse,
+        years=window, estimate_scores=estimate_scores or None, match_names=match_names or None,
+    )  # fmt: skip
+    with _explaining_problems(problems_file):
+        return read(inputs or (), options)
+
+
+@_collector_paused()
+def import_inputs(
+    delivery: "Delivery",
+    config: "Config",
+    *,
+    replace: bool = False,
+    force: bool = False,
+    dry_run: bool = False,
+    problems_file: Path | None = None,
+) -> "ImportReport":
+    """Import into the configured store and print the notes. Only sound input creates a store."""
+    with _explaining_problems(problems_file):
+        return _import(delivery, config.store, replace=replace, force=force, dry_run=dry_run)
+
+
+def echo_notes(notes: Iterable["Note"]) -> None:
+    """Print an import's notes on standard error, with the warnings last, where they are seen."""
+    for note in sorted(notes, key=lambda note: note.warning):
+        relay(Message("cli.warning", note=note) if note.warning else note, err=True)
+
+
+@contextmanager
+def _explaining_problems(file: Path | None) -> Iterator[None]:
+    """On bad data, print the notes so far, as a skipped file or column is often the cause.
+
+    The problems are also written to `file`, or to a temporary one if the error omits some.
+    """
+    from coshare.ingest.problems import BadDataError
+
+    try:
+        yield
+    except BadDataError as error:
+        echo_notes(note for note in error.findings.notes if note.source)
+        if file or error.abridged:
+            warn("cli.import.problems_listed", path=_write_problems(error, file))
+        raise
+
+
+def _write_problems(error: "BadDataError", file: Path | None) -> Path:
+    from tempfile import mkdtemp
+
+    from coshare.ingest.problems import as_csv
+
+    # A program may read these columns, so the language of the reports alone does not rename them.
+    table = as_csv(error.problems, asked_language() or "en")
+    try:
+        file = file or Path(mkdtemp(prefix="coshare-"), "problems.csv")
+        file.write_text(table, encoding="utf-8-sig", errors="backslashreplace")
+    except OSError as failure:
+        raise InputError.coded(
+            "cli.import.problems_unwritten", error=error, reason=failure.strerror
+        ) from failure
+    return file
+
+
+def _import(
+    delivery: "Delivery", location: str, *, replace: bool, force: bool, dry_run: bool
+) -> "ImportReport":
+    from coshare.graph_store.errors import NoStoreError
+    from coshare.graph_store.model import Dataset
+    from coshare.graph_store.opening import open_store
+    from coshare.ingest.importing import import_delivery, preview
+
+    try:
+        opened = open_store(location, create=False)
+    except NoStoreError:
+        if dry_run:
+            report = preview(Dataset(), delivery, replace=replace)
+            echo_notes(report.notes)
+            return report
+        _ = delivery.whole() if replace else delivery.onto(Dataset())  # raises for bad data
+        opened = open_store(location)
+    with opened as store:
+        report = import_delivery(store, delivery, replace=replace, force=force, dry_run=dry_run)
+        echo_notes(report.notes)
+        for notice in store.notices():
+            relay(notice, err=True)
+    return report
+
+
+def describe_changes(changes: "Changes", with_ids: bool = False) -> Iterator[str]:
+    """A line of counts for each table, and on request the first ids under it."""
+    tables = {
+        name: it for name, it in changes.by_table().items() if it and name in _REPORTED_TABLES
+    }
+    if not tables:
+        yield words("cli.changes.none")
+    for name, table in tables.items():
+        parts = {"added": table.added, "changed": table.changed, "removed": table.removed}
+        parts = {verb: records for verb, records in parts.items() if records}
+        counts = (words(f"cli.changes.{verb}", count=len(rows)) for verb, rows in parts.items())
+        yield f"{words(f'cli.table.{name}')}: {', '.join(counts)}"
+        for verb, records in parts.items() if with_ids and name not in changes.office else ():
+            keys = [tuple(item) if isinstance(item, tuple) else item.id for item in records]
+            yield "  " + words(f"cli.changes.{verb}_ids", ids=keys)

@@ -1,0 +1,93 @@
+"""The language of the running command, and the functions that print in it.
+
+`tell` prints a result and `warn` a remark beside it, each from a code of `messages/*/cli.toml`.
+`relay` prints what a lower layer has said. Output for programs goes through `typer.echo` instead.
+"""
+
+import os
+import tomllib
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from typer import echo
+
+from coshare.messages import LANGUAGES, say, worded
+
+MOST_LISTED = 20
+
+
+@dataclass
+class _Choice:
+    """What the user has said about the language. `main` and worker threads read it too."""
+
+    flag: str | None = None
+    setting: object = None
+
+
+_choice = _Choice()
+
+
+def choose_language(flag: str | None) -> None:
+    """Start a command with this value of `--lang`, or with none."""
+    _choice.flag, _choice.setting = flag, _report_language()
+
+
+def language_flag() -> str | None:
+    return _choice.flag
+
+
+def asked_language() -> str | None:
+    """The value of `--lang` or else of COSHARE_LANG, unchecked. It overrides `report.lang`."""
+    return _choice.flag or os.environ.get("COSHARE_LANG") or None
+
+
+def language() -> str:
+    """The language to speak. An unknown one is passed over, so that its error can be worded."""
+    wishes = asked_language(), _choice.setting
+    return next((str(wish) for wish in wishes if wish in LANGUAGES), "en")
+
+
+def _report_language() -> object:
+    """The setting `report.lang`, read by itself: a fault in another must be told in it."""
+    if variable := os.environ.get("COSHARE_REPORT__LANG"):
+        return variable
+    path = Path(os.environ.get("COSHARE_CONFIG") or "coshare.toml")
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        if path.is_file():  # a pipe can be read only once
+            return tomllib.loads(path.read_text(encoding="utf-8-sig"))["report"]["lang"]
+    return None
+
+
+def words(code: str, /, **fields: Any) -> str:
+    """The sentence for a code, in the command's language."""
+    return say(language(), code, **fields)
+
+
+def decimal(number: float | None) -> str:
+    """A number at full precision with the language's decimal mark, or nothing for None."""
+    return "" if number is None else str(number).replace(".", words("format.decimal"))
+
+
+def tell(code: str, /, **fields: Any) -> None:
+    """Print a result on standard output."""
+    echo(words(code, **fields))
+
+
+def warn(code: str, /, **fields: Any) -> None:
+    """Print a warning, a hint or an error on standard error."""
+    echo(words(code, **fields), err=True)
+
+
+def relay(value: object, *, err: bool = False) -> None:
+    """Print a message, a note or anything else that is `Worded`. Plain text stays as it is."""
+    echo(worded(value, language()), err=err)
+
+
+def telling_of_compilation(code: str = "cli.compiling") -> AbstractContextManager[None]:
+    """A block in which the wait for Numba's first compilation is announced."""
+    from coshare.analytics.runtime.compiled import on_first_compilation
+
+    return on_first_compilation(partial(warn, code))
