@@ -6,17 +6,21 @@ format says how to show it:
 
     {id:quoted}                    'P1'
     {ids:listed}, {ids:listed 3}   'P1', 'P2', 'P3' and 4 more
+    {ids:joined}, {ids:joined 3}   the same without quotes, and all of them unless a number is given
+    {problems:lines}               one below the other, indented by two
+    {error:clause}                 without its full stop
     {rows:row|rows}                1,200 rows
-    {total:,}                      1,131.2
+    {total:,}, {total:+,.2f}       1,131.2 and +1,131.20: a comma asks for the language's own marks
     {kind:label PREFIX}            the message PREFIX.KIND, or else the value itself
 
-A field that is itself `Worded` is put into the same language.
+A field that is itself `Worded`, such as a message or an error, is put into the same language.
 """
 
+import errno
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from string import Formatter
 from typing import Any, Protocol, Self, runtime_checkable
@@ -24,6 +28,7 @@ from typing import Any, Protocol, Self, runtime_checkable
 from coshare.text import quoted
 
 LANGUAGES = ("en", "it")
+_PAGE_FILES = ("desk.toml", "explanation.toml", "report.toml")
 
 
 @runtime_checkable
@@ -68,11 +73,11 @@ class CodedError(Exception):
     @property
     def code(self) -> str | None:
         """None for an error that a caller made from plain text."""
-        return self.message.code if isinstance(self.message, Message) else None
+        return getattr(self.message, "code", None)
 
     @property
     def fields(self) -> Mapping[str, Any]:
-        return self.message.fields if isinstance(self.message, Message) else {}
+        return getattr(self.message, "fields", {})
 
     def worded(self, language: str) -> str:
         return worded(self.message, language)
@@ -80,21 +85,63 @@ class CodedError(Exception):
 
 def say(language: str, code: str, /, **fields: Any) -> str:
     """The sentence for a code."""
-    return Speaker(language, catalogue(language)).say(code, **fields)
+    return speaker(language).say(code, **fields)
 
 
 def worded(value: object, language: str) -> str:
-    """A message, an error or plain text, in this language where it has one."""
-    return value.worded(language) if isinstance(value, Worded) else str(value)
+    """A message, an error or plain text, in this language where it has one.
+
+    >>> worded(ValueError(Message("list.none")), "it")
+    'nessuno'
+    """
+    if hasattr(value, "worded"):
+        return str(value.worded(language))
+    if isinstance(value, Exception) and len(value.args) == 1 and isinstance(value.args[0], Message):
+        return value.args[0].worded(language)
+    return str(value)
+
+
+def os_reason(error: OSError) -> str:
+    """Why the operating system refused: a `Message` for a usual failure, or else its own words."""
+    code = f"errno.{errno.errorcode.get(error.errno or 0)}"
+    return Message(code) if code in catalogue("en") else error.strerror or str(error)
+
+
+@cache
+def speaker(language: str) -> "Speaker":
+    """The `Speaker` of the shipped wording."""
+    return Speaker(language, catalogue(language))
 
 
 @cache
 def catalogue(language: str) -> Mapping[str, Any]:
-    """The shipped wording of one language, by code."""
-    messages: dict[str, Any] = {}
-    for file in (files("coshare.templates") / "messages" / language).iterdir():
-        messages |= flattened(tomllib.loads(file.read_text(encoding="utf-8")))
-    return messages
+    """The shipped wording of one language, by code. English stands in for an unknown language."""
+    return _Catalogue(language if language in LANGUAGES else "en")
+
+
+class _Catalogue(Mapping[str, Any]):
+    """Reads a file only when a code is sought in it, and the long ones of the pages last."""
+
+    def __init__(self, language: str) -> None:
+        self._folder = files("coshare.templates") / "messages" / language
+        names = sorted(file.name for file in self._folder.iterdir() if file.name.endswith(".toml"))
+        self._names = sorted(names, key=_PAGE_FILES.__contains__)
+        self._file = cache(self._read)
+
+    def __getitem__(self, code: str) -> Any:
+        for messages in map(self._file, self._names):
+            if code in messages:
+                return messages[code]
+        raise KeyError(code)
+
+    def __iter__(self) -> Iterator[str]:
+        return (code for name in self._names for code in self._file(name))
+
+    def __len__(self) -> int:
+        return sum(len(self._file(name)) for name in self._names)
+
+    def _read(self, name: str) -> dict[str, Any]:
+        return flattened(tomllib.loads((self._folder / name).read_text(encoding="utf-8")))
 
 
 def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -115,38 +162,64 @@ class Speaker(Formatter):
 
     def say(self, code: str, /, **fields: Any) -> str:
         message = self.messages[code]
+        if "count" in fields and isinstance(message, list):
+            message = message[fields["count"] != 1]
+        return self.fill(message, fields)
+
+    def fill(self, sentence: str, fields: Mapping[str, Any]) -> str:
+        """A sentence of the catalogue with its fields filled in."""
         if "count" in fields:
-            if isinstance(message, list):
-                message = message[fields["count"] != 1]
-            fields["count"] = Decimal(str(fields["count"]))
-        return self.vformat(message, (), fields)
+            fields = {**fields, "count": Decimal(str(fields["count"]))}
+        return self.vformat(sentence, (), fields)
 
     def plain(self, number: float | Decimal) -> str:
         """A count, a score or a setting, with just the decimals that it needs."""
-        marks = {".": "format.decimal", ",": "format.thousands"}
-        local = {mark: self.messages[code] for mark, code in marks.items()} | {"-": "−"}
-        return f"{Decimal(f'{number:.12g}').normalize():z,f}".translate(str.maketrans(local))
+        return self.figure(f"{Decimal(f'{number:.12g}').normalize():z,f}")
+
+    def figure(self, english: str) -> str:
+        """A number that Python has formatted, with this language's marks and a true minus sign."""
+        return english.translate(self._marks).replace("-", "−")
 
     def format_field(self, value: Any, format_spec: str) -> str:
-        if hasattr(value, "worded"):
-            value = value.worded(self.language)
+        if hasattr(value, "worded") or isinstance(value, Exception):
+            value = self._worded(value)
         match format_spec.split():
+            case []:
+                return self.plain(value) if isinstance(value, Decimal) else format(value)
             case _ if "|" in format_spec:
-                return f"{self.plain(value)} {format_spec.split('|')[value != 1]}"
+                number = value if isinstance(value, str) else self.plain(value)
+                return f"{number} {format_spec.split('|')[number != '1']}"
             case ["quoted"]:
                 return quoted(value)
             case ["listed", *most]:
-                return self._listed(value, int(most[0]) if most else 8)
+                return self._some(value, int(most[0]) if most else 8, self._quoted)
+            case ["joined", *most]:
+                return self._some(value, int(most[0]) if most else len(value), self._worded)
+            case ["lines"]:
+                return "\n  ".join(map(self._worded, value))
+            case ["clause"]:
+                return str(value).rstrip(".")
             case ["label", prefix]:
                 return str(self.messages.get(f"{prefix}.{value}", value))
             case [","]:
                 return self.plain(value)
-            case [] if isinstance(value, Decimal):
-                return self.plain(value)
+            case [spec] if "," in spec:
+                return format(value, spec).translate(self._marks)
         return format(value, format_spec)
 
-    def _listed(self, values: Sequence[object], most: int) -> str:
-        shown = ", ".join(map(quoted, values[:most])) or self.say("list.none")
+    @cached_property
+    def _marks(self) -> dict[int, str]:
+        decimal, thousands = self.messages["format.decimal"], self.messages["format.thousands"]
+        return {ord("."): decimal, ord(","): thousands}
+
+    def _worded(self, value: object) -> str:
+        return worded(value, self.language)
+
+    def _quoted(self, value: object) -> str:
+        return self.format_field(value, "quoted")
+
+    def _some(self, values: Sequence[object], most: int, show: Callable[[object], str]) -> str:
+        shown = ", ".join(map(show, values[:most])) or self.say("list.none")
         if len(values) <= most:
             return shown
         return self.say("list.more", shown=shown, count=len(values) - most)

@@ -131,8 +131,7 @@ def _present_columns(
         names = {name.lower() for name in list(empty.keys())}
     for name in ("run_id", *table.columns.keys()[:_TELLING_COLUMNS]):
         if name not in names:
-            raise CoshareError(
-                f"Cannot write to {database}: the table {table.fullname} has no column {name}, "
-                "so it is not coshare's. Choose another warehouse.destination_prefix."
+            raise CoshareError.coded(
+                "export.foreign_table", database=str(database), table=table.fullname, column=name
             )
     return names

@@ -3,25 +3,22 @@
 import hashlib
 import json
 import re
-import tomllib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from coshare.assessment.selection.wording import REASONS
 from coshare.export.files import Files, write_files
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import SelectionAdvice, Submission
+from coshare.messages import say
 
 FOLDER = "directors"
 _MANIFEST = ".coshare-workbooks"
-"""In that folder. JSON: the digest of each workbook that was written last, by its name."""
+"""A JSON file in `FOLDER` with the digest of each workbook that was written last, by its name."""
 
 _PRODUCT = "publication_id", "title", "year", "doi"
 _SHEETS = {
@@ -42,10 +39,9 @@ def director_workbooks(
     lang: str = "en",
 ) -> Files:
     """The content of directors/NAME.xlsx, for each department."""
-    words = _words(lang)
-    books = _Books(dataset, sorted(submissions), advice or SelectionAdvice(), words)
+    books = _Books(dataset, sorted(submissions), advice or SelectionAdvice(), lang)
     departments = sorted(books.rows)
-    names = _file_names([name or words["no_department"] for name in departments])
+    names = _file_names([name or say(lang, "directors.no_department") for name in departments])
     return {
         f"{FOLDER}/{name}.xlsx": sheets_bytes(books.sheets(department))
         for name, department in zip(names, departments, strict=True)
@@ -53,7 +49,7 @@ def director_workbooks(
 
 
 def remove_old_workbooks(written: Files, out: str | Path) -> None:
-    """Call it after writing these files: it deletes the workbooks of departments that have gone.
+    """Delete the workbooks of departments that have gone, once `written` has been written.
 
     Only a file that is still exactly as coshare wrote it is deleted.
     """
@@ -75,7 +71,7 @@ def remove_old_workbooks(written: Files, out: str | Path) -> None:
 
 
 def _manifest(folder: Path) -> dict[str, str]:
-    """Empty if it cannot be read: no file is then known to be coshare's."""
+    """The digests of the workbooks last written, or none if their record cannot be read."""
     try:
         return dict(json.loads((folder / _MANIFEST).read_bytes()))
     except (OSError, TypeError, ValueError):
@@ -84,15 +80,6 @@ def _manifest(folder: Path) -> dict[str, str]:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-@cache
-def _words(lang: str) -> dict[str, Any]:
-    """In English where there is no translation."""
-    text = files(__package__).joinpath("directors.toml").read_text(encoding="utf-8")
-    languages = tomllib.loads(text)
-    words: dict[str, Any] = languages.get(lang, languages["en"])
-    return words | {"reasons": REASONS | words["reasons"]}
 
 
 def _file_names(departments: Sequence[str]) -> list[str]:
@@ -127,9 +114,10 @@ class _Books:
         dataset: Dataset,
         submissions: Sequence[Submission],
         advice: SelectionAdvice,
-        words: dict[str, Any],
+        lang: str,
     ) -> None:
-        self._dataset, self._advice, self._words = dataset, advice, words
+        self._dataset, self._advice, self._lang = dataset, advice, lang
+        self._estimated = any(item.score_estimated for item in dataset.publications.values())
         people = dataset.researchers
         self._home = {key: person.department or NO_DEPARTMENT for key, person in people.items()}
         self._name = {key: person.name or key for key, person in people.items()}
@@ -142,15 +130,20 @@ class _Books:
         self._add_people(submissions)
 
     def sheets(self, department: str) -> dict[str, list[Sequence[Any]]]:
-        headers = dict(self._words["columns"])
-        if not self._advice.exact:
-            headers["filing_cost"] = headers["filing_cost_at_most"]
-        if any(item.score_estimated for item in self._dataset.publications.values()):
-            headers["score"] = headers["score_estimated"]
         return {
-            self._words["sheets"][sheet]: [[headers[column] for column in _SHEETS[sheet]], *rows]
+            self._word(f"sheets.{sheet}"): [list(map(self._header, _SHEETS[sheet])), *rows]
             for sheet, rows in self.rows[department].items()
         }
+
+    def _header(self, column: str) -> str:
+        if column == "filing_cost" and not self._advice.exact:
+            column = "filing_cost_at_most"
+        elif column == "score" and self._estimated:
+            column = "score_estimated"
+        return self._word(f"columns.{column}")
+
+    def _word(self, key: str) -> str:
+        return say(self._lang, f"directors.{key}")
 
     def _product(self, key: str) -> tuple[Any, ...]:
         item = self._dataset.publications[key]
@@ -164,7 +157,7 @@ class _Books:
         }
         by_name = sorted(submissions, key=lambda row: (self._name[row[1]], row[1], -row.score))
         for key, person, score, weight in by_name:
-            pinned = self._words["yes"] if pins & {(key, person), (key, None)} else None
+            pinned = self._word("yes") if pins & {(key, person), (key, None)} else None
             row = person, self._name[person], *self._product(key), score, weight, pinned
             self.rows[self._home[person]]["selection"].append(row)
 
@@ -189,7 +182,7 @@ class _Books:
                 ("filed_elsewhere", None) if key in anywhere else reasons.get(key, ("", None))
             )
             names = "; ".join(sorted(authors[key, department]))
-            why = self._words["reasons"].get(reason)
+            why = say(self._lang, f"reason.{reason}") if reason else None
             row = names, *self._product(key), products[key].score, why, cost
             self.rows[department]["left_out"].append(row)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from coshare.errors import CoshareError
 from coshare.export.cells import csv_text, plain_rows
+from coshare.messages import os_reason
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,9 +32,8 @@ def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:
     try:
         return replace_files(files, Path(out))
     except OSError as error:
-        raise CoshareError(
-            f"Cannot write to {out}: {error.strerror or error}. "
-            "Close any program that has its files open, or choose another folder."
+        raise CoshareError.coded(
+            "export.cannot_write", folder=out, reason=os_reason(error)
         ) from error
 
 

@@ -12,7 +12,6 @@ from coshare.export.table import PlainTable
 from coshare.export.tables import plain_tables, run_record, run_table
 from coshare.export.workbook import workbook_bytes
 from coshare.graph_store.results import Results
-from coshare.text import listed
 
 _Tables = Mapping[str, PlainTable]
 
@@ -31,9 +30,7 @@ def write_folder(
     give the same bytes.
     """
     if unknown := [name for name in formats if name not in _FORMATS]:
-        raise InputError(
-            f"There is no format {listed(unknown)}. Choose from {', '.join(_FORMATS)}."
-        )
+        raise InputError.coded("export.unknown_format", unknown=unknown, formats=list(_FORMATS))
     tables = plain_tables(results)
     files: Files = {}
     for name in formats:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.selection.wording import REASONS, sentence
+from coshare.assessment.selection.wording import sentence
 from coshare.export.cells import csv_text
 from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import write_files
@@ -152,7 +152,7 @@ def _left_out(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
     rows = [
         (
             *(one.publication_id, dataset.publications[one.publication_id].score),
-            *(one.reason, REASONS[one.reason], one.cost, one.displaces, one.researcher_id),
+            *(one.reason, str(sentence(one, dataset)), one.cost, one.displaces, one.researcher_id),
             *_person(dataset, one.researcher_id),
             *_product(dataset, one.publication_id),
             advice.exact,
@@ -167,7 +167,10 @@ def _left_out(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
 def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
     rows = []
     for outcome in advice.decisions:
-        one, conflict = outcome.decision, outcome.conflict and sentence(outcome.conflict, dataset)
+        one, conflict = (
+            outcome.decision,
+            outcome.conflict and str(sentence(outcome.conflict, dataset)),
+        )
         names = *_person(dataset, one.researcher_id), *_product(dataset, one.publication_id)
         decided = one.publication_id, one.decision, one.researcher_id, one.note
         rows.append((*decided, outcome.status, outcome.cost, conflict, *names, advice.exact))

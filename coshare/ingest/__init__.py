@@ -9,5 +9,5 @@ Start at `reading`, which gives a `Delivery`, and `importing`, which stores it. 
     5. merging/    the records are laid over the stored `Dataset`
 
 `review` lists and settles the matches that only a person can decide. Every stage reports to
-`problems`, in the words of `messages/`. Headers are known from `vocabulary` and `formats.toml`.
+`problems`, in the words of `import.toml`. Headers are known from `vocabulary` and `formats.toml`.
 """

@@ -21,6 +21,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.ingest.columns import COLUMNS, TableName
 from coshare.ingest.formats import ExportFormat
 from coshare.ingest.vocabulary import FORMER_NAMES, TABLES, Vocabulary, fold
+from coshare.messages import Message
 
 
 def parse_years(text: object) -> tuple[int, int]:
@@ -33,7 +34,7 @@ def parse_years(text: object) -> tuple[int, int]:
         text = "-".join(map(str, text))
     match = re.fullmatch(r"(\d{4})(?:\s*[-–]\s*(\d{4}))?", str(text).strip())
     if not match or int(match[1]) > int(match[2] or match[1]):
-        raise ValueError("give one year, or the first and the last as in 2020-2024")
+        raise ValueError(Message("import.setting.years"))
     return int(match[1]), int(match[2] or match[1])
 
 
@@ -41,21 +42,19 @@ def _text_encoding(name: str) -> str:
     try:
         "a".encode(name)
     except LookupError:
-        raise ValueError("name a text encoding, such as cp1250") from None
+        raise ValueError(Message("import.setting.encoding")) from None
     return name
 
 
 def _known_columns(columns: dict[str, str | dict[str, str]]) -> dict[str, str | dict[str, str]]:
     for key, value in columns.items():
         if isinstance(value, dict) and key not in TABLES and "." not in key:
-            raise ValueError(
-                f"{key!r} is no file's name, and none of the tables {', '.join(TABLES)}"
-            )
+            raise ValueError(Message("import.setting.unknown_table", name=key, tables=list(TABLES)))
         for column, header in (value if isinstance(value, dict) else {key: value}).items():
             if column not in COLUMNS and column not in FORMER_NAMES:
-                raise ValueError(f'{column!r} is no column of coshare; write score = "Your header"')
+                raise ValueError(Message("import.setting.unknown_column", column=column))
             if not fold(header):
-                raise ValueError(f"the header for {column} needs a letter or a digit")
+                raise ValueError(Message("import.setting.blank_header", column=column))
     return columns
 
 
@@ -102,7 +101,7 @@ class WarehouseConfig(BaseModel):
     @model_validator(mode="after")
     def _one_source_for_each_table(self) -> Self:
         for table in sorted(self.tables.keys() & self.queries.keys()):
-            raise ValueError(f"{table} is in both tables and queries")
+            raise ValueError(Message("import.setting.table_and_query", table=table))
         return self
 
 

@@ -12,11 +12,16 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from coshare.ingest.columns import EXPORT_COLUMNS
+from coshare.messages import Message
 
 
 def _known(columns: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
     for column in sorted(columns.keys() - EXPORT_COLUMNS):
-        raise ValueError(f"{column!r} is none of the columns {', '.join(EXPORT_COLUMNS)}")
+        raise ValueError(
+            Message(
+                "import.setting.unknown_export_column", column=column, columns=list(EXPORT_COLUMNS)
+            )
+        )
     return columns
 
 

@@ -1,6 +1,8 @@
 """What is wrong with a delivery or worth knowing, gathered so that one attempt shows all of it.
 
-Problems stop an import, and notes do not. Each is a code with fields, worded by `wording`.
+Problems stop an import, and notes do not. Each is a code with fields. The catalogue has
+a fault and a remedy for each code under `[import.problems]`, and a sentence for each under
+`[import.notes]`, `[import.warnings]` or `[import.evidence]`.
 """
 
 from collections import defaultdict
@@ -10,21 +12,24 @@ from typing import Any, NamedTuple, Self
 
 from coshare.errors import InputError
 from coshare.export.cells import csv_text
-from coshare.ingest.wording import catalogue, fill
+from coshare.messages import Message, catalogue, say, speaker, worded
 
 EXAMPLES_OF_A_CAUSE = 3
+_CSV_COLUMNS = "source", "row", "code", "problem", "remedy"
 
 
 class Place(NamedTuple):
     """A file, sheet or SQL table, and a row of it as a spreadsheet would number it."""
 
     source: str
+    """A `Message` where it holds words of ours, such as "sheet"."""
     row: int | None = None
 
     def worded(self, language: str) -> str:
-        words = catalogue(language)["words"]
-        source = self.source.replace(", sheet ", f", {words['sheet']} ") or str(words["input"])
-        return source if self.row is None else f"{source}, {words['row']} {self.row}"
+        source = worded(self.source, language) or say(language, "import.place.input")
+        if self.row is None:
+            return source
+        return say(language, "import.place.row", source=source, row=self.row)
 
     def __str__(self) -> str:
         return self.worded("en")
@@ -35,12 +40,14 @@ WHOLE_INPUT = Place("")
 
 @dataclass(frozen=True)
 class Problem:
+    """A fault of the input that stops the import, with its place and its remedy."""
+
     place: Place
     fault: str
     """What is wrong, with the column and the value, in English."""
     remedy: str
     code: str = ""
-    """Empty for a problem that has no other wording, such as the answer of a database."""
+    """Empty for a problem that a caller made from its own text."""
     fields: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     @classmethod
@@ -50,7 +57,7 @@ class Problem:
     def parts(self, language: str) -> tuple[str, str]:
         """The fault and the remedy."""
         if not self.code:
-            return self.fault, self.remedy
+            return worded(self.fault, language), worded(self.remedy, language)
         return _fault_and_remedy(self.code, self.fields, language)
 
     def worded(self, language: str) -> str:
@@ -77,7 +84,7 @@ class Note(str):
     @property
     def warning(self) -> bool:
         """Whether the result may be wrong unless somebody looks into it."""
-        return self.code in catalogue("en")["warnings"]
+        return f"import.warnings.{self.code}" in catalogue("en")
 
     def worded(self, language: str) -> str:
         return _sentence(self.source, self.code, self.fields, language)
@@ -102,6 +109,8 @@ class TableReport:
 
 @dataclass
 class Findings:
+    """The problems, notes and recognised tables that the stages of an import have gathered."""
+
     problems: list[Problem] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     tables: list[TableReport] = field(default_factory=list)
@@ -128,26 +137,24 @@ class BadDataError(InputError):
         """Whether the message leaves some problems out."""
         return any(len(cause) > EXAMPLES_OF_A_CAUSE for cause in by_cause(self.problems))
 
-    def __str__(self) -> str:
-        if len(self.problems) == 1:
-            return str(self.problems[0])
-        lines = [f"The input has {len(self.problems):,} problems:"]
+    @property
+    def message(self) -> Message:
+        lines: list[Problem | Message] = []
         for cause in by_cause(self.problems):
-            lines += map(str, cause[:EXAMPLES_OF_A_CAUSE])
+            lines += cause[:EXAMPLES_OF_A_CAUSE]
             if more := cause[EXAMPLES_OF_A_CAUSE:]:
-                lines.append(f"{Place(more[0].place.source)}: {len(more):,} more of this kind.")
-        return "\n  ".join(lines)
+                place = Place(more[0].place.source)
+                lines.append(Message("import.more_alike", place=place, count=len(more)))
+        return Message("import.bad_data", count=len(self.problems), lines=lines)
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
 def refused(place: Place | str, code: str, /, **fields: Any) -> BadDataError:
     """The error for a source that cannot be read any further."""
     where = Place(place) if isinstance(place, str) else place
     return BadDataError([Problem.coded(where, code, **fields)])
-
-
-def refusal(source: str, fault: str, remedy: str, row: int | None = None) -> BadDataError:
-    """Like `refused`, for a fault that is told in a server's own words."""
-    return BadDataError([Problem(Place(source, row), fault, remedy)])
 
 
 def by_cause(problems: Iterable[Problem]) -> list[list[Problem]]:
@@ -171,19 +178,16 @@ def as_csv(problems: Iterable[Problem], language: str = "en") -> str:
         for cause in by_cause(problems)
         for each in cause
     )
-    return csv_text([catalogue(language)["words"]["problem_columns"], *rows])
+    header = [say(language, f"import.problem_columns.{name}") for name in _CSV_COLUMNS]
+    return csv_text([header, *rows])
 
 
 def _fault_and_remedy(code: str, fields: Mapping[str, Any], language: str) -> tuple[str, str]:
-    fault, remedy = catalogue(language)["problems"][code]
-    fields = {
-        name: value.worded(language) if isinstance(value, Place) else value
-        for name, value in fields.items()
-    }
-    return fill(fault, fields, language), fill(remedy, fields, language)
+    fault, remedy = catalogue(language)[f"import.problems.{code}"]
+    return speaker(language).fill(fault, fields), speaker(language).fill(remedy, fields)
 
 
 def _sentence(source: str, code: str, fields: Mapping[str, Any], language: str) -> str:
-    sections = (catalogue(language)[name] for name in ("notes", "warnings", "evidence"))
-    text = fill(next(section[code] for section in sections if code in section), fields, language)
+    keys = (f"import.{section}.{code}" for section in ("notes", "warnings", "evidence"))
+    text = say(language, next(key for key in keys if key in catalogue(language)), **fields)
     return f"{Place(source).worded(language)}: {text}" if source else text

@@ -19,7 +19,6 @@ Basis = Literal["score", "r", "i"]
 Interval = tuple[float, float]
 
 _MOST = 10**12
-_REMEDY = "Give an amount such as 1500000 or 1500000.50, without thousands separators."
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class _Score(NamedTuple):
 def parse_amount(text: str) -> Decimal:
     """Read a sum of money. `1.500` is refused, since countries disagree on what it means."""
     if not re.fullmatch(r"\d+([.,]\d\d?)?", text.strip(), re.ASCII):
-        raise InputError(f"The budget {text!r} is not an amount in whole cents. {_REMEDY}")
+        raise InputError.coded("report.bad_amount", text=text)
     return Decimal(text.replace(",", "."))
 
 
@@ -93,22 +92,17 @@ def divide(
 ) -> list[Grant]:
     """A grant for each row. The row of withheld departments gets the sum of theirs."""
     if not (budget.is_finite() and 0 < budget <= _MOST and budget * 100 % 1 == 0):
-        raise InputError(
-            f"The budget {budget} is not from 0.01 to {_MOST} in whole cents. {_REMEDY}"
-        )
+        raise InputError.coded("report.amount_out_of_range", amount=str(budget), most=_MOST)
     cents = int(budget * 100)
     factors = {name: _factor(group, basis) for name, group in departments.items()}
     fair = apportion(cents, {k: factors[k] * one.value.shapley for k, one in departments.items()})
     official = apportion(cents, {k: factors[k] * one.official for k, one in departments.items()})
     if fair is None:
-        raise InputError("No department has a positive value to divide by. Leave out --budget.")
+        raise InputError.coded("report.nothing_positive")
     withheld = departments.keys() - {row.name for row in rows}
     hidden = [Standing("departments", name, departments[name]) for name in withheld]
     if any(min(row.result.value.lower, row.official.lower) < -1e-9 for row in hidden):
-        raise InputError(
-            "A withheld department may have a negative value, which its grant of 0 would give "
-            "away. Leave out --budget or --public."
-        )
+        raise InputError.coded("report.withheld_negative")
     row_factors = [_factor(row.result, basis) for row in rows]
 
     def ranges(values: Sequence[Value], low: str, high: str) -> list[Interval]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from coshare.errors import CoshareError, InputError
 from coshare.export.files import replace_files
+from coshare.messages import os_reason
 
 INDEX = "index.html"
 _MANIFEST = ".coshare-pages"
@@ -43,15 +44,9 @@ def check_audience(out: str | Path, *, public: bool) -> None:
         if not public:
             for folder in (out, *out.resolve().parents):
                 if _is_stamped(folder / INDEX, public=True):
-                    raise InputError(
-                        f"{folder} holds a public report, and this output is confidential. "
-                        "Choose a folder outside it."
-                    )
+                    raise InputError.coded("report.public_folder", folder=folder)
         elif found := next(filter(_is_confidential, out.rglob("*")), None):
-            raise InputError(
-                f"{found} may hold individual data, so a public report cannot share its folder. "
-                "Choose a new folder."
-            )
+            raise InputError.coded("report.confidential_folder", path=found)
 
 
 def write_site(
@@ -63,9 +58,7 @@ def write_site(
         listed = _listed(out)
         for page in map(out.joinpath, sorted(new.keys() - listed)):
             if page.exists() and not _is_stamped(page, public=public):
-                raise InputError(
-                    f"{page} is not a page of coshare's. Move it, or choose another folder."
-                )
+                raise InputError.coded("report.foreign_page", path=page)
         stale = set(filter(_PAGE.fullmatch, listed)) - new.keys()
         # The manifest names old and new until the end, so an interruption orphans no page.
         index_last = dict(sorted(new.items(), key=lambda file: file[0] == INDEX))
@@ -122,6 +115,6 @@ def _writing(out: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise CoshareError(
-            f"Cannot write to {out}: {error.strerror or error}. Choose another folder."
+        raise CoshareError.coded(
+            "report.cannot_write", folder=out, reason=os_reason(error)
         ) from error

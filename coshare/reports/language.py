@@ -10,17 +10,19 @@ from typing import Any
 from coshare.assessment.figures.values import exceeds, is_exact
 from coshare.errors import InputError
 from coshare.graph_store.results import Value
-from coshare.messages import catalogue, flattened
+from coshare.messages import Speaker, catalogue, flattened
 
 Number = float | Decimal
 
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 _AREAS = (".", "explain", "desk")
-"""The folders of `templates/` that hold message files."""
+"""Where a user's folder of templates may hold an `en.toml` or an `it.toml`."""
+_FORMER_PREFIX = "desk.broken."
+"""A user's file may still have the messages of `[broken]` under this name."""
 
 
 class Language:
-    """Reads every built-in `CODE.toml`, then whatever the same files in `overrides` change.
+    """The messages and figures of a page, with whatever `CODE.toml` in `overrides` rewords.
 
     The messages of all areas share one namespace, so a user's one file can reword any of them.
 
@@ -30,36 +32,29 @@ class Language:
 
     def __init__(self, code: str, overrides: Path | None = None) -> None:
         self.code = code
-        self._messages = dict(catalogue(code))
+        messages = dict(catalogue(code))
         if overrides is not None:
             for area in _AREAS:
-                self._messages |= _own_messages(overrides / area / f"{code}.toml")
-        marks = {".": self.text("format.decimal"), ",": self.text("format.thousands"), "-": "−"}
-        self._marks = str.maketrans(marks)
+                messages |= _own_messages(overrides / area / f"{code}.toml")
+        self._speaker = Speaker(code, messages)
 
     def text(self, key: str, /, default: str | None = None, **values: object) -> str:
         """A message with its {fields} filled. A pair is the singular and plural for `count`."""
-        if default is not None and key not in self._messages:
+        if default is not None and key not in self._speaker.messages:
             return default
         try:
-            message = self._messages[key]
-            if "count" in values:
-                if isinstance(message, list):
-                    message = message[values["count"] != 1]
-                values["count"] = self.plain(Decimal(str(values["count"])))
-            return str(message.format(**values))
-        except (LookupError, AttributeError, ValueError) as error:
-            raise InputError(
-                f"The message {key} of {self.code}.toml is missing or malformed ({error}). "
-                "Compare it with the built-in file."
+            return self._speaker.say(key, **values)
+        except (LookupError, AttributeError, TypeError, ValueError) as error:
+            raise InputError.coded(
+                "report.bad_message", key=key, language=self.code, reason=error
             ) from error
 
     def number(self, number: Number, digits: int = 2, signed: bool = False) -> str:
-        """A dash stands for NaN, a figure that is not known."""
+        """A number with a fixed count of decimals, or a dash for NaN, which is not known."""
         if math.isnan(number):
             return "–"
         sign = "+" if signed and round(float(number), digits) > 0 else ""
-        return sign + f"{number:z,.{digits}f}".translate(self._marks)
+        return sign + self._speaker.figure(f"{number:z,.{digits}f}")
 
     def money(self, amount: Number, currency: str | None, digits: int = 2) -> str:
         """An amount with its currency, where that is known.
@@ -76,7 +71,7 @@ class Language:
 
     def plain(self, number: Number) -> str:
         """A count, a score or a setting, with just the decimals that it needs."""
-        return f"{Decimal(f'{number:.12g}').normalize():z,f}".translate(self._marks)
+        return self._speaker.plain(number)
 
     def share(self, part: float, whole: float) -> str:
         """A percentage that reads 0 or 100 only where that is true."""
@@ -120,8 +115,9 @@ def _rounded(number: float, digits: int, direction: str) -> Decimal:
 
 def _own_messages(path: Path) -> dict[str, Any]:
     try:
-        return flattened(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        own = flattened(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except FileNotFoundError:
         return {}
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path} as TOML in UTF-8: {error}. Correct it.") from error
+        raise InputError.coded("report.bad_message_file", path=path, reason=error) from error
+    return {key.replace(_FORMER_PREFIX, "broken."): message for key, message in own.items()}

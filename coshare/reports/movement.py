@@ -43,5 +43,4 @@ def earlier_results(store: Store, run: str) -> Results:
         named = run == entry.id or run.lstrip("0") == str(entry.number)
         if named and (results := store.results(entry.id)):
             return results
-    ids = ", ".join(entry.id for entry in finished[:10])
-    raise InputError(f"The history holds no finished run {run!r}. The latest are {ids}.")
+    raise InputError.coded("report.no_run", run=run, latest=[entry.id for entry in finished[:10]])

@@ -4,7 +4,7 @@ import os
 import re
 import traceback
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from jinja2 import (
 
 from coshare.assessment.figures.values import exceeds, is_exact
 from coshare.errors import CoshareError, InputError
+from coshare.messages import Message, worded
 from coshare.reports.axis import Axis
 from coshare.reports.folder import page_name
 from coshare.reports.language import Language, currency_sign
@@ -31,12 +32,15 @@ from coshare.reports.options import ReportOptions
 
 
 class Renderer:
-    """A built-in template is also known as `coshare/NAME`, so that its override can extend it."""
+    """Renders templates in one language, preferring the user's own to the built-in ones.
+
+    A built-in template is also known as `coshare/NAME`, so that its override can extend it.
+    """
 
     def __init__(self, options: ReportOptions) -> None:
         self._own = options.templates and options.templates.expanduser().resolve()
         if self._own and not self._own.is_dir():
-            raise InputError(f"{options.templates} is not a folder. Check --templates.")
+            raise InputError.coded("report.no_templates", path=options.templates)
         built_in = PackageLoader("coshare.templates", "")
         loaders: list[BaseLoader] = [PrefixLoader({"coshare": built_in}), built_in]
         if self._own:
@@ -71,6 +75,7 @@ class Renderer:
             interval=remembered(language.interval),
             date=language.date,
             page_name=remembered(page_name),
+            worded=partial(worded, language=language.code),
             css_string=_css_string,
         )
 
@@ -83,14 +88,14 @@ class Renderer:
             if self._own is None:
                 raise
             # A template is a program, and the user's may fail in any way.
-            raise InputError(
-                f"Cannot render {_place(error, self._own) or template}: {error}. "
-                f"Correct the templates in {self._own}."
+            place = _place(error, self._own) or template
+            raise InputError.coded(
+                "report.bad_template", place=place, reason=error, folder=self._own
             ) from error
 
 
 def _bytecode_cache(lang: str) -> BytecodeCache | None:
-    """Compiling the built-in templates takes a third of a report's time.
+    """A cache of the compiled built-in templates, since compiling takes a third of a report's time.
 
     They are kept beside their sources, as the numerical code is, if that can be written.
     """
@@ -108,8 +113,10 @@ def _css_string(text: str) -> str:
 
 
 def _place(error: Exception, folder: Path) -> str | None:
-    """The last line of the user's own that ran. Jinja puts templates in the traceback."""
+    """The file and line of the user's templates that ran last. Jinja puts them in tracebacks."""
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if Path(frame.filename).is_relative_to(folder):
-            return f"{Path(frame.filename).name}, line {frame.lineno}"
+            return Message(
+                "report.template_line", name=Path(frame.filename).name, line=frame.lineno
+            )
     return None

@@ -51,10 +51,7 @@ def write_reports(
     on request. Other files in the folder stay, and a refusal changes nothing.
     """
     if options.public and since:
-        raise InputError(
-            "A public report cannot show changes: the difference between two runs is often one "
-            "person's score. Leave out --since or --public."
-        )
+        raise InputError.coded("report.public_changes")
     if options.public:
         explanations = None
     out = Path(out)
@@ -89,7 +86,7 @@ def department_page(
             path, template, own = report.department(group, name)
             own |= {"path": path, "root": "", "pages": (), "values": values}
             return Renderer(options).render(template, **shared, **own)
-    raise InputError(f"The report of run {results.run.id} has no department {name!r}.")
+    raise InputError.coded("report.no_department", run=results.run.id, name=name)
 
 
 def _explained(explanations: Mapping[str, str], kind: str, key: str) -> str | None:
@@ -206,10 +203,7 @@ class _Report:
     def _public_groups(self) -> dict[Kind, Members]:
         disclosure = disclose(self._results, self._options.min_group)
         if not disclosure.total:
-            raise InputError(
-                f"Fewer than {self._options.min_group} researchers are assessed, so not even the "
-                "total can be public. Leave out --public, or lower --min-group."
-            )
+            raise InputError.coded("report.too_few", least=self._options.min_group)
         return {
             kind: {name: ids for name, ids in groups.items() if name in disclosure.shown[kind]}
             for kind, groups in self._members.items()

@@ -26,6 +26,7 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
 from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import Conflict
+from coshare.messages import Message
 
 _MOST_SHOWN = 5
 
@@ -34,11 +35,10 @@ class ConflictError(InputError):
     """Decisions were refused because they cannot all hold."""
 
     def __init__(self, conflicts: Sequence[Conflict], dataset: Dataset) -> None:
-        lines = [f"  {sentence(conflict, dataset)}" for conflict in conflicts[:_MOST_SHOWN]]
+        lines = [sentence(conflict, dataset) for conflict in conflicts[:_MOST_SHOWN]]
         if len(conflicts) > _MOST_SHOWN:
-            lines.append(f"  And {len(conflicts) - _MOST_SHOWN:,} more conflicts.")
-        opening = "These decisions cannot all hold, so nothing was changed:"
-        super().__init__("\n".join([opening, *lines, "Drop or lift one decision of each."]))
+            lines.append(Message("selection.more_conflicts", count=len(conflicts) - _MOST_SHOWN))
+        super().__init__(Message("selection.conflicts", conflicts=lines))
         self.conflicts = tuple(conflicts)
 
 
@@ -149,7 +149,10 @@ class _Pins:
         return Conflict("contradiction" if closing else "ineligible", (pin, *closing))
 
     def _filed_too_often(self, pin: Decision) -> Conflict | None:
-        """Settled here, because a flow does not keep the halves of a product together."""
+        """The conflict if this pin puts its product under more names than the rules allow.
+
+        The flow would miss it, since it does not keep the halves of a product together.
+        """
         if pin.researcher_id is None:
             return None
         problem, product = self._network.problem, self._assessment.product[pin.publication_id]

@@ -7,11 +7,9 @@ from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.neo4j.server import Account
 from coshare.graph_store.neo4j.source import SourceGraph, read_source
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.problems import refusal
+from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
-from coshare.text import quoted
-
-_REMEDY = "Check the query in coshare.toml"
+from coshare.messages import Message
 
 
 def read_graph(url: str, options: ReadOptions) -> list[Sheet]:
@@ -19,13 +17,7 @@ def read_graph(url: str, options: ReadOptions) -> list[Sheet]:
     config = options.warehouse
     queries = config.cypher or config.queries
     if not queries:
-        raise refusal(
-            "The graph to import",
-            "no query says what its nodes mean",
-            "Give one for each table under [warehouse.cypher] in coshare.toml, such as "
-            'researchers = "MATCH (p:Person) RETURN p.code AS id". '
-            "If it already has coshare's labels, name it in --store instead",
-        )
+        raise refused(Message("import.place.graph"), "no_cypher")
     password = config.graph_password and config.graph_password.get_secret_value()
     account = Account(config.graph_username, password or None, config.graph_database)
 
@@ -37,16 +29,16 @@ def read_graph(url: str, options: ReadOptions) -> list[Sheet]:
 
 
 def _fetch(graph: SourceGraph, name: str, cypher: str) -> Sheet:
-    source = f"{graph.location}, query {name}"
+    source = Message("import.place.query", source=str(graph.location), name=name)
     try:
         answer = graph.answer(cypher)
         header = next(answer)
         rows = within_limits(source, (_texts(source, header, row) for row in answer))
     except StoreInputError as error:
-        raise refusal(source, str(error), _REMEDY) from None
+        raise refused(source, "bad_cypher", reason=error.message) from None
     # A mistyped label or relationship is no error in Cypher: it just matches nothing.
     if not rows and name in ("researchers", "publications", "authorships", "flat"):
-        raise refusal(source, "nothing matches", f"{_REMEDY}: its labels, types and directions")
+        raise refused(source, "nothing_matches")
     return Sheet(source, name, rows, header=header)
 
 
@@ -57,8 +49,7 @@ def _texts(source: str, header: list[str], row: list[Any]) -> list[str]:
 def _text(source: str, column: str, value: Any) -> str:
     """A list, such as a person's author ids, is written as it would be in a file."""
     if isinstance(value, dict):
-        fault = f"the column {quoted(column)} holds a whole node, relationship or map"
-        raise refusal(source, fault, "Return its properties, as in RETURN p.code AS id")
+        raise refused(source, "whole_node", column=column)
     if isinstance(value, list):
         return "; ".join(_text(source, column, item) for item in value)
     return as_text(value)

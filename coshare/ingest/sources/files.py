@@ -15,6 +15,7 @@ from coshare.ingest.sources.json_works import read_works
 from coshare.ingest.sources.markup import read_markup
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.vocabulary import table_named, table_suggested
+from coshare.messages import os_reason
 from coshare.text import printable
 
 _JSON = {".json", ".jsonl", ".ndjson"}
@@ -159,4 +160,4 @@ def _bytes(path: Path, source: str) -> bytes:
 def _unopened(source: str, error: OSError) -> BadDataError:
     # A mistyped database URL arrives here as a path.
     source = re.sub(r"(?is)(?<=:).*(?=@)|(?<=password=).*|(?<=pwd=).*", "***", source)
-    return refused(source, "cannot_open", reason=error.strerror)
+    return refused(source, "cannot_open", reason=os_reason(error))

@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 from coshare.ingest import limits
 from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, too_long, workbook_sheets
+from coshare.messages import Message
 
 _MOST_COLUMNS = 16_384
 
@@ -76,7 +77,8 @@ class _TableParser(HTMLParser):
         if tag == "worksheet":
             self._title = given.get("ss:name")
         elif tag == "table":
-            title, self._title = self._title or f"table {len(self.grids) + 1}", None
+            title = self._title or Message("import.place.untitled", number=len(self.grids) + 1)
+            self._title = None
             self.open_grids.append(self.grids.setdefault(title, _Grid()))
         elif tag in ("script", "style", "comment"):
             self._unseen = True

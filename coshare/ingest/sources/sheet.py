@@ -8,7 +8,7 @@ from numbers import Real
 from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError, Note, refused
 from coshare.ingest.vocabulary import table_named
-from coshare.text import quoted
+from coshare.messages import Message
 
 Row = Sequence[str]
 
@@ -114,7 +114,7 @@ def workbook_sheets(
 
 
 def sheet_source(source: str, title: str) -> str:
-    return f"{source}, sheet {quoted(title)}"
+    return Message("import.place.sheet", source=source, title=title)
 
 
 def fill_merged(source: str, rows: list[list[str]], areas: Iterable[tuple[int, int, int]]) -> None:

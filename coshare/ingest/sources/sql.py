@@ -22,9 +22,10 @@ from sqlalchemy.exc import DBAPIError
 
 from coshare.ingest.columns import SCHEMAS
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.problems import refusal
+from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
 from coshare.ingest.vocabulary import TableName, Vocabulary
+from coshare.messages import Message
 from coshare.sql.database import SqlDatabase
 
 _USUAL: tuple[TableName, ...] = ("researchers", "publications", "authorships", "committees")
@@ -44,11 +45,7 @@ def _read_tables(
     if not tables and not queries:
         tables = {name: name for name in _USUAL if inspect(connection).has_table(name)}
         if not tables:
-            raise refusal(
-                str(database),
-                f"there is no table or view called {', '.join(_USUAL[:3])}",
-                "Name yours under [warehouse.tables] or [warehouse.queries] in coshare.toml",
-            )
+            raise refused(str(database), "no_usual_tables", tables=_USUAL[:3])
         tables |= {name: name for name in _OFFICE if _has_office_table(connection, name, options)}
     return [
         _fetch(database, connection, name, tables.get(name), options)
@@ -72,7 +69,10 @@ def _fetch(
     options: ReadOptions,
 ) -> Sheet:
     setting = f"warehouse.{'queries' if relation is None else 'tables'}.{name}"
-    source = f"{database}, {f'query {name}' if relation is None else f'table {relation}'}"
+    if relation is None:
+        source = Message("import.place.query", source=str(database), name=name)
+    else:
+        source = Message("import.place.table", source=str(database), name=relation)
     try:
         if relation is None:  # sent as it stands, so that : and % are not taken for parameters
             result = connection.exec_driver_sql(
@@ -88,11 +88,8 @@ def _fetch(
     except DBAPIError as error:
         if database.is_passing(error):
             raise
-        raise refusal(
-            source,
-            f"the database answers: {database.reason(error)}",
-            f"Check {setting} in coshare.toml and the account's rights",
-        ) from None
+        reason = database.reason(error)
+        raise refused(source, "database_refuses", reason=reason, setting=setting) from None
     return Sheet(source, name, rows, header=header)
 
 
@@ -111,7 +108,10 @@ def _cell(value: Any, *, single: bool) -> str:
 
 
 def _known_columns(connection: Connection, relation: str, vocabulary: Vocabulary) -> Executable:
-    """The rest stay in the database: they may be confidential, or unfit for Python's types."""
+    """A query for the columns that coshare knows, with NULL in place of the others.
+
+    Those may be confidential, or unfit for Python's types.
+    """
     schema, _, name = relation.rpartition(".")
     source = table(name, schema=schema or None)
     headers = _headers(connection, source)

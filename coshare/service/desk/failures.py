@@ -12,6 +12,7 @@ from coshare.errors import InputError, RefusalError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError
+from coshare.messages import worded
 from coshare.service.desk.addresses import HOME, here, within
 from coshare.service.desk.routes.signin import sign_in_page
 from coshare.service.desk.sessions import Notice
@@ -37,10 +38,10 @@ def failure_page(request: Request, error: Exception) -> Response:
         case RequestValidationError():
             return _page(reader, "malformed", 422)
         case InputError() | RefusalError():
-            return _page(reader, "unusable", 422, str(error))
+            return _page(reader, "unusable", 422, worded(error, reader.lang))
         case StoreError():
             log.error("A request failed: %s", error)
-            return _page(reader, "store", 503, str(error))
+            return _page(reader, "store", 503, worded(error, reader.lang))
     return _page(reader, "failed", 500)
 
 
@@ -56,7 +57,7 @@ def _refusal(visit: Visit, error: Exception) -> Notice:
         case ConflictError():
             lines = [line for item in error.conflicts for line in visit.words.conflict(item)]
             return Notice("refused", visit.text("refused.conflict"), tuple(lines))
-    return Notice("refused", visit.text("refused.other"), (str(error),))
+    return Notice("refused", visit.text("refused.other"), (worded(error, visit.lang),))
 
 
 def _ask_to_sign_in(reader: PageReader) -> Response:

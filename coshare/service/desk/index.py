@@ -10,14 +10,14 @@ NO_DEPARTMENT = ""
 
 
 class GraphIndex:
-    """People come in order of their names, and publications from the highest score down."""
+    """Looks up people, who come in order of their names, and publications, the best first."""
 
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
 
     @cached_property
     def members(self) -> dict[str, list[Researcher]]:
-        """By department, in alphabetical order."""
+        """The staff of each department, with the departments in alphabetical order."""
         members = defaultdict(list)
         for _, person in self._people:
             members[person.department or NO_DEPARTMENT].append(person)

@@ -68,7 +68,7 @@ class Upload:
 
 
 class Uploads:
-    """At most one for each session."""
+    """The uploads that wait to be confirmed, at most one for each session."""
 
     def __init__(self, folder: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)  # their sessions ended with the last process

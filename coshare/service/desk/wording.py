@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from coshare.assessment.log import detail_of
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.actions import Outcome
+from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.selection import Conflict, Remark, Submission
@@ -22,6 +23,8 @@ _LONGEST_TITLE = 90
 
 
 class Wording:
+    """Words the records of one campaign in one language."""
+
     def __init__(self, language: Language, campaign: Campaign, zone: str | None) -> None:
         self._language = language
         self._campaign = campaign
@@ -36,13 +39,13 @@ class Wording:
         return ("≈\u00a0" if publication.score_estimated else "") + self.points(publication.score)
 
     def moment(self, when: datetime | str) -> str:
-        """In the service's time zone. The office's tables keep times as ISO 8601."""
+        """A date and time in the service's time zone. A string is read as ISO 8601."""
         local = datetime.fromisoformat(str(when)).astimezone(self._zone)
         month = self._language.text("format.months").split()[local.month - 1][:3]
         return f"{local.day} {month} {local.year}, {local:%H:%M}"
 
     def duration(self, seconds: float) -> str:
-        """No more precise than a forecast is."""
+        """A length of time, rounded as coarsely as a forecast deserves."""
         if seconds < 55:
             return self._text("time.seconds", count=5 * math.ceil(max(seconds, 1) / 5))
         if seconds < 90 * 60:
@@ -77,7 +80,7 @@ class Wording:
         )
 
     def problem(self, problem: Problem) -> str:
-        """A remedy that names a flag of the command gives way to one for the page."""
+        """A problem of an upload. Where its remedy names a flag, the desk has one of its own."""
         code = self._language.code
         fault, remedy = problem.parts(code)
         remedy = self._text(f"remedy.{problem.code}", default=remedy)
@@ -98,14 +101,14 @@ class Wording:
         yield self._language.text(f"conflict.{conflict.code}")
         yield from (f"• {self.decision(item)}" for item in conflict.decisions[:10])
 
-    def note(self, remark: Remark) -> str:
-        return self._language.text(f"note.{remark.code}", **self._remark_fields(remark))
-
-    def broken_rule(self, remark: Remark) -> str:
-        return self._text(f"broken.{remark.code}", **self._remark_fields(remark))
+    def remark(self, remark: Remark) -> str:
+        """A note on the selection, or a rule that the filed table breaks."""
+        products = self._listed(remark.publications, self._title)
+        people = self._listed(remark.researchers, self._campaign.name_of)
+        return self._language.text(remark_code(remark), **remark_fields(remark, products, people))
 
     def records(self, records: Iterable[Researcher | Publication]) -> str:
-        """The first few, by name."""
+        """The first few of these people or publications, by name or DOI."""
         return self._listed(
             records,
             lambda one: one.name or one.id if isinstance(one, Researcher) else one.doi or one.id,
@@ -160,16 +163,6 @@ class Wording:
             "candidate": detail.get("candidate_label"),
         }
 
-    def _remark_fields(self, remark: Remark) -> dict[str, Any]:
-        return {
-            "products": self._listed(remark.publications, self._title),
-            "people": self._listed(remark.researchers, self._campaign.name_of),
-            "department": remark.department,
-            "count": remark.count or 0,
-            "limit": self._language.plain(remark.limit or 0),
-            "points": self.points(remark.points or 0),
-        }
-
     def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
         return self._text(
             f"entry.{action}_for" if researcher_id else f"entry.{action}",
@@ -199,7 +192,7 @@ class Wording:
 
 
 def worth_telling(notes: Sequence[Note]) -> list[Note]:
-    """Less those on waiting matches, which the desk counts and lists itself.
+    """An import's notes, less those on waiting matches, which the desk counts and lists itself.
 
     While some wait, it is no news either that some staff have no publication.
     """

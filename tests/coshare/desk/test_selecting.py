@@ -114,7 +114,7 @@ def test_a_filed_list_that_breaks_a_rule_says_which(user):
     upload(user, filed=f"publication_id,researcher_id\n{rows}")
     page = shown(user.send("upload/confirm"))
     assert "Rules or decisions broken 1" in page
-    assert "Ada Nicolò fills 3 slots, and may fill 2." in page
+    assert "Ada Nicolò fills 3 slots, and may fill 2: " in page
 
 
 def test_search_ignores_accents_and_order_and_long_lists_have_pages(user):

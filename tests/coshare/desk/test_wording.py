@@ -1,40 +1,53 @@
+import html
 import re
-from string import Formatter
 from typing import get_args
 
 from coshare.assessment.rules import built_in
 from coshare.graph_store.selection import BrokenRule
-from coshare.ingest.wording import catalogue
-from coshare.messages import catalogue as built_in_messages
-
-
-def fields(language):
-    """The placeholders of each message of the desk."""
-    return {
-        key: {name for _, name, _, _ in Formatter().parse("".join(message)) if name}
-        for key, message in built_in_messages(language).items()
-        if key.startswith("desk.")
-    }
-
-
-def test_both_languages_have_the_same_messages_with_the_same_fields():
-    assert fields("it") == fields("en")
+from coshare.messages import catalogue
+from tests.coshare.desk.support import COMETS, DUST, MIRRORS, compute, notice, stranger, upload
+from tests.coshare.reports.reading import english_in, spoken
 
 
 def test_every_rule_set_and_every_broken_rule_has_its_words():
     wanted = [f"desk.rules.{name}" for name in built_in()]
-    wanted += [f"desk.broken.{code}" for code in get_args(BrokenRule)]
-    assert [key for key in wanted if key not in fields("en")] == []
+    wanted += [f"broken.{code}" for code in get_args(BrokenRule)]
+    assert [key for key in wanted if key not in catalogue("en")] == []
 
 
 def test_no_problem_or_note_of_an_upload_sends_its_reader_to_the_terminal():
-    never_shown = re.compile("would_delete|names_proposed|names_doubtful")
+    never_shown = re.compile("would_delete|names_proposed|names_doubtful|no_cypher")
     sections = {"problems": "remedy", "notes": "import_note", "warnings": "import_note"}
     naming_flags = [
-        f"desk.{own}.{code}"
+        key.replace(f"import.{section}.", f"desk.{own}.")
         for section, own in sections.items()
-        for code, message in catalogue("en")[section].items()
-        if re.search("--[a-z]|`coshare", str(message)) and not never_shown.match(code)
+        for key, message in catalogue("en").items()
+        if key.startswith(f"import.{section}.") and not never_shown.search(key)
+        if re.search("--[a-z]|`coshare", str(message))
     ]
     assert naming_flags
-    assert [key for key in naming_flags if key not in fields("en")] == []
+    assert [key for key in naming_flags if key not in catalogue("en")] == []
+
+
+def test_the_italian_desk_and_its_links_have_no_english(http, user):
+    pages = [user.open(lang="it"), user.send("decide", publication=DUST, decision="pin")]
+    pages += [user.send("decide", publication=COMETS, decision="pin", researcher="ada")]
+    pages += [user.send("decide", publication=MIRRORS, decision="pin", researcher="ada")]
+    assert "non possono valere tutte insieme" in notice(pages[-1])
+    compute(user)
+    pages += map(user.open, ("upload", "review", "select", "divide", "share", "log", "absent"))
+    pages += [
+        user.open("department", name="Physics"),
+        user.open("person", id="ada"),
+        user.open("product", id=DUST),
+        user.open("search", q="o"),
+        upload(user, ricercatori="id,name,quota\nx,Ics,tanti\n", altro="a,b\n1,2\n"),
+    ]
+    assert [page.status_code for page in pages].count(404) == 1
+    shared = [user.send("share/directors"), user.send("share/researchers", person="verdi")]
+    links = re.findall(r'readonly value="([^"]+)"', "".join(page.text for page in shared))
+    assert links
+    with stranger(http, headers={"Accept-Language": "it"}) as holder:
+        pages += [*shared, *map(holder.get, ["/desk/", *map(html.unescape, links)])]
+    found = {str(page.url): english for page in pages if (english := english_in(spoken(page.text)))}
+    assert found == {}

@@ -2,32 +2,23 @@
 
 import re
 from pathlib import Path
-from string import Formatter
-
-import pytest
 
 import coshare.ingest
+from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.importing import preview_files
-from coshare.ingest.wording import catalogue
+from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Place, Problem
+from coshare.messages import Message, catalogue
 from tests.coshare.ingest.samples import options, save
 
 SENTENCES = ("problems", "notes", "warnings", "evidence")
 REVIEW_COLUMNS = ("subject_label", "candidate_label", "publications", "evidence")
 
 
-def fields(entry):
-    text = entry if isinstance(entry, str) else " ".join(entry)
-    return {name for _, name, _, _ in Formatter().parse(text) if name}
-
-
-@pytest.mark.parametrize("section", catalogue("en"))
-def test_italian_has_every_message_with_the_same_fields(section):
-    english, italian = (catalogue(language)[section] for language in ("en", "it"))
-    assert {key: fields(it) for key, it in italian.items()} == {
-        key: fields(it) for key, it in english.items()
-    }
+def codes_of(section):
+    prefix = f"import.{section}."
+    return {code.removeprefix(prefix) for code in catalogue("en") if code.startswith(prefix)}
 
 
 def test_every_code_in_the_source_has_its_message_and_every_label_its_column():
@@ -37,8 +28,8 @@ def test_every_code_in_the_source_has_its_message_and_every_label_its_column():
     reporting = r'(?:refused|\.problem|\.note|\.coded)\(\s*(?:[\w.]+(?:\(.*?\))?|""),'
     codes = set(re.findall(rf'(?:CellError\(|{reporting})\s*"(\w+)"', source))
     assert len(codes) > 80
-    assert codes <= {code for section in SENTENCES for code in catalogue("en")[section]}
-    assert catalogue("en")["columns"].keys() - COLUMNS.keys() == set(REVIEW_COLUMNS)
+    assert codes <= {code for section in SENTENCES for code in codes_of(section)}
+    assert codes_of("columns") - COLUMNS.keys() == set(REVIEW_COLUMNS)
 
 
 def test_a_preview_tells_the_headers_of_a_refused_file_and_takes_a_mapping_for_it(tmp_path):
@@ -55,3 +46,21 @@ def test_a_preview_tells_the_headers_of_a_refused_file_and_takes_a_mapping_for_i
     assert [(it.kind, it.rows, it.unused) for it in mapped.tables] == [("flat", 1, ["Extra"])]
     assert mapped.changes.authorships.added == (("1", "P1"),)
     assert [note.worded("it") for note in mapped.notes] == ["list.csv: colonne non usate: 'Extra'."]
+
+
+def test_bad_data_is_told_in_italian_down_to_its_sheet_and_its_count():
+    sheet = Message("import.place.sheet", source="a.xlsx", title="B")
+    problems = [Problem.coded(Place(sheet, row), "empty_cell", header="Voto") for row in range(5)]
+    error = BadDataError(problems)
+    assert (error.code, error.fields["count"]) == ("import.bad_data", 5)
+    assert error.worded("it").splitlines()[::2] == [
+        "I dati hanno 5 problemi:",
+        "  a.xlsx, foglio 'B', riga 1: la cella Voto è vuota. Compilala, o elimina la riga.",
+        "  a.xlsx, foglio 'B': altri 2 dello stesso tipo.",
+    ]
+
+
+def test_an_error_within_a_problem_is_told_in_the_same_language():
+    error = InputError.coded("report.no_templates", path="x")
+    problem = Problem.coded(WHOLE_INPUT, "unusable", reason=error)
+    assert problem.parts("it")[0] == "x non è una cartella. Controlla --templates"

@@ -6,10 +6,36 @@ import re
 
 from coshare.reports.folder import page_name
 
+_ENGLISH = """
+    about after already an and another any are at be because been before but by can cannot could
+    does each every first for from give has have if into is it its must name nobody not nothing of
+    on one only or other row should than that the their them then there these they this to too
+    under was were what when which who whose will with without would you your
+"""
+"""Common words of English that are none of Italian."""
+_NOT_PROSE = re.compile(
+    r"""`[^`]*` | \{[^{}]*\} | \[[\w.]+\] | --[\w-]+ | \w+(?:[._/:=]+\w+)+ | \b[A-Z]{2,}\b
+    | \bcoshare\ [a-z]+ | Web\ of\ Science""",
+    re.VERBOSE,
+)
+"""Quoted code, fields, tables of TOML, flags, dotted names and paths, acronyms and commands."""
+
+
+def english_in(italian):
+    """The common English words in a text that should have none."""
+    found = re.findall(r"[^\W\d]+", _NOT_PROSE.sub(" ", italian).lower())
+    return sorted(set(found).intersection(_ENGLISH.split()))
+
 
 def words(markup):
     visible = re.sub(r"(?s)<(style|script)>.*?</\1>|<[^>]*>", " ", markup)
     return " ".join(html.unescape(visible).split())
+
+
+def spoken(markup):
+    """The words of a page, with those that only a tooltip or a screen reader tells."""
+    labels = re.findall(r' (?:title|aria-label|placeholder|alt)="([^"]*)"', markup)
+    return " ".join([words(markup), *map(html.unescape, labels)])
 
 
 def section(page, name):

@@ -102,5 +102,5 @@ def _progress(visit: Visit) -> Progress:
 
 
 def _failure(service: Service) -> str | None:
-    """From the jobs, for which neither a cancelled run nor an empty store is a failure."""
+    """Why the last run or its report failed. A cancelled run or an empty store is no failure."""
     return service.jobs["compute"].state.error or service.jobs["reports"].state.error

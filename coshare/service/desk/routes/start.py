@@ -97,7 +97,7 @@ def load_demo(visit: TheVisit) -> Response:
 
 @router.post("/demo/remove")
 def remove_demo(visit: TheVisit) -> Response:
-    """With its decisions, means and links, none of which may carry over to real people."""
+    """Remove the demo with its decisions, means and links, lest they carry over to real people."""
 
     def edit(dataset: Dataset) -> Dataset:
         if not holds_only_the_demo(dataset):
@@ -110,7 +110,7 @@ def remove_demo(visit: TheVisit) -> Response:
 
 
 def _rule_sets(visit: Visit) -> dict[str, Rules]:
-    """Those to choose from, newest first. Rules that the configuration names leave no choice."""
+    """The rules to choose from, newest first. Any that the configuration names leave no choice."""
     current = visit.campaign.rules
     if visit.service.config.names_rules:
         return {current.name: current}
@@ -119,7 +119,7 @@ def _rule_sets(visit: Visit) -> dict[str, Rules]:
 
 
 def _chosen(visit: Visit, name: str) -> Rules:
-    """Only from the list: `load_rules` would also read a path on the server."""
+    """The rules of that name among those offered. `load_rules` would also read a server's file."""
     if rules := _rule_sets(visit).get(name):
         return rules
     raise HTTPException(422)
