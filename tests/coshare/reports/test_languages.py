@@ -4,7 +4,9 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
+from coshare.assessment.explanation import Explainer
 from coshare.export.directors import director_workbooks
+from coshare.reports.explanation import Presenter
 from coshare.reports.language import Language
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
@@ -13,7 +15,8 @@ from tests.coshare.reports.reading import english_in, spoken
 
 def english_of(text, dataset):
     """The English in a text, apart from what the office's own data brought."""
-    own = {item.title for item in dataset.publications.values()} | set(dataset.committees)
+    own = {item.title for item in dataset.publications.values()}
+    own |= {seat.committee for seat in dataset.seats}
     own |= {text for one in dataset.researchers.values() for text in (one.department, one.name)}
     own |= {decision.note for decision in dataset.office.decisions}
     for given in sorted(filter(None, own), key=len, reverse=True):
@@ -29,6 +32,14 @@ def test_an_italian_report_has_no_english(steered, public):
     found = {name: english_of(spoken(page), steered.dataset) for name, page in pages.items()}
     assert found
     assert {name: english for name, english in found.items() if english} == {}
+
+
+def test_italian_explanations_have_no_english(exact):
+    explainer, presenter = Explainer(exact), Presenter(exact, ReportOptions(lang="it"))
+    explanations = [explainer.explain("researcher", key) for key in exact.researchers]
+    explanations += [explainer.explain("department", name) for name in exact.departments]
+    said = [f"{spoken(presenter.page(one))} {presenter.text(one)}" for one in explanations]
+    assert english_of(" ".join([*said, spoken(presenter.summary())]), exact.dataset) == []
 
 
 def test_italian_workbooks_for_directors_have_no_english(steered):
