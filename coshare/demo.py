@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import count, product
 from pathlib import Path
 
-from coshare.assessment.profile import under_rules, with_profile
+from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Mean, Office
@@ -75,8 +75,8 @@ def demo_university() -> Dataset:
     }
     sectors = sorted({person.sector or "" for person in staff.values()})
     means = frozenset(Mean(chance.randint(55, 70) / 100, sector) for sector in sectors)
-    dataset = Dataset(staff, publications, plain.authorships, plain.seats, Office(means=means))
-    return under_rules(with_profile(dataset, institution=INSTITUTION), load_rules(RULES))
+    dataset = Dataset(staff, publications, plain.authorships, plain.seats, Office(means=means).with_setting("institution", INSTITUTION))
+    return under_rules(dataset, load_rules(RULES))
 
 
 def write_tables(dataset: Dataset, folder: Path) -> None:

@@ -84,6 +84,4 @@ def _decode(adapter: TypeAdapter[_Content], text: Callable[[], str | bytes]) -> 
     try:
         return adapter.validate_json(text())
     except (zlib.error, ValidationError, TypeError) as error:
-        raise StoreError(
-            "a stored run is damaged: restore a backup, or import the data into a new store"
-        ) from error
+        raise StoreError.coded("campaign.damaged_run") from error

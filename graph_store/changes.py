@@ -89,9 +89,14 @@ def row_digest(row: object) -> str:
 
 
 def _compare_records(old: Mapping[str, Record], new: Mapping[str, Record]) -> TableChanges[Record]:
+    if old is new:
+        return TableChanges()
+    changed = (
+        key for key, item in new.items() if (was := old.get(key, item)) is not item and was != item
+    )
     return TableChanges(
         added=tuple(new[key] for key in sorted(new.keys() - old.keys())),
-        changed=tuple(new[key] for key in sorted(new.keys() & old.keys()) if new[key] != old[key]),
+        changed=tuple(new[key] for key in sorted(changed)),
         removed=tuple(old[key] for key in sorted(old.keys() - new.keys())),
     )
 
@@ -99,6 +104,8 @@ def _compare_records(old: Mapping[str, Record], new: Mapping[str, Record]) -> Ta
 def _compare_sets(
     old: frozenset[Any], new: frozenset[Any], order: Callable[[Any], str] | None = None
 ) -> TableChanges[Any]:
+    if old is new:
+        return TableChanges()
     return TableChanges(
         added=tuple(sorted(new - old, key=order)), removed=tuple(sorted(old - new, key=order))
     )

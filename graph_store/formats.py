@@ -2,7 +2,7 @@
 
 from coshare.graph_store.errors import StoreInputError
 
-FORMAT = 2
+FORMAT = 3
 """Raise it with any change to stored data that an earlier release would misread."""
 
 FORMAT_1_COLUMNS = {
@@ -23,8 +23,7 @@ FORMAT_1_FIGURES = (
 def check_format(found: object, location: str) -> int:
     """The format of a store, if this release can read it."""
     if not isinstance(found, int) or not 1 <= found <= FORMAT:
-        raise StoreInputError(
-            f"the store {location} has format {found}, and this release of coshare reads "
-            f"up to format {FORMAT}: upgrade coshare"
+        raise StoreInputError.coded(
+            "campaign.newer_format", location=location, found=str(found), format=FORMAT
         )
     return found

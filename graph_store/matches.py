@@ -26,12 +26,22 @@ class Match:
     """The ids of those that the candidate has through this match alone, one on each line."""
     unambiguous: bool = False
     undo: str | None = None
-    """JSON: the two records of a confirmed duplicate, as they were before they became one."""
+    """Only in format 2. JSON: the two records of a confirmed duplicate, before they became one."""
+
+
+@dataclass(frozen=True, slots=True)
+class MatchVerdict:
+    """The status that the office gave a match. It outlives the proposal that it answers."""
+
+    kind: MatchKind
+    subject: str
+    candidate: str
+    status: MatchStatus
 
 
 @dataclass(frozen=True, slots=True)
 class HeldPublication:
-    """A publication that is not in the graph, until a match gives it an author."""
+    """A record that a match names and the graph lacks: it awaits an author, or was merged."""
 
     id: str
     record: str

@@ -1,13 +1,14 @@
 """The research office's own work, which outlives every delivery of the graph.
 
 Each field of `Office` is a table: a set of records. Both stores keep whatever is declared here.
+`preferences`, `matches` and `held` are derived with the graph. The office writes the others.
 """
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Literal, Self, get_args, get_type_hints
 
 from coshare.graph_store.columns import Input
-from coshare.graph_store.matches import HeldPublication, Match
+from coshare.graph_store.matches import HeldPublication, Match, MatchVerdict
 from coshare.graph_store.sharing import Link
 
 
@@ -28,6 +29,8 @@ class Decision:
     decision: Annotated[Literal["pin", "exclude", "ineligible", "eligible"], Input("decisione")]
     researcher_id: Annotated[str | None, Input()] = None
     note: Annotated[str | None, Input("notes, reason, nota, motivo")] = None
+    made_on: str | None = None
+    """The id that the office named, while that record is merged into `publication_id`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +41,8 @@ class Filed:
     researcher_id: Annotated[str, Input()]
     weight: Annotated[int | None, Input("peso", most=2)] = None
     """The slots that it fills: 2 for both halves of a double-weighted product."""
+    made_on: str | None = None
+    """As in `Decision`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,11 +61,31 @@ class Grade:
     publication_id: str
     score: float
     merit_class: str | None = None
+    made_on: str | None = None
+    """As in `Decision`."""
+
+
+EXISTS = "exists"
+"""The column of a correction that adds a record or an authorship, or takes an authorship away."""
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    """The office's own value for one column, which stands over any that is delivered.
+
+    It is about a researcher, about a publication, or with both ids about an authorship.
+    """
+
+    column: str
+    value: str
+    """JSON."""
+    researcher_id: str | None = None
+    publication_id: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class LogEntry:
-    """One thing that somebody decided."""
+    """One write to the graph or to the office's tables, or a request for a run."""
 
     number: int
     at: str
@@ -87,6 +112,10 @@ SHOWN_RUN = "shown_run"
 """The setting that names the run which the public sees. That run never expires."""
 SKIP_UNSCORED = "skip_unscored"
 """The setting that leaves out the publications which others put into Neo4j without a score."""
+RULES = "rules"
+"""The setting that holds the rules of the assessment."""
+CLASS_PERCENTILES = "class_percentiles"
+"""The setting that holds the cuts for estimated scores, as JSON: null for the usual ones."""
 
 _DECIDES_RESULTS = {"decides_results": True}
 
@@ -103,6 +132,8 @@ class Office:
     log: frozenset[LogEntry] = frozenset()
     links: frozenset[Link] = frozenset()
     settings: frozenset[Setting] = frozenset()
+    verdicts: frozenset[MatchVerdict] = frozenset()
+    corrections: frozenset[Correction] = frozenset()
 
     def setting(self, key: str) -> str | None:
         return next((row.value for row in self.settings if row.key == key), None)

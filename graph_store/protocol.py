@@ -1,10 +1,9 @@
 """What every store offers."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
-from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import Submission
@@ -18,10 +17,14 @@ class Scope(NamedTuple):
     """A publication's own id, or one of its `other_ids`."""
     dois: Collection[str] = ()
     """Bare and in lower case. They add the publications that may have one of them."""
+    whole_log: bool = True
+    """Otherwise the office's log is cut to its newest entry, as it grows with every write."""
 
 
 OFFICE_ONLY = Scope((), ())
 """The office's tables come with every scope. This one has nothing else."""
+SETTINGS_ONLY = Scope((), (), whole_log=False)
+"""The cheapest scope, for whoever needs a setting or a link."""
 
 
 class Table(NamedTuple):
@@ -31,45 +34,50 @@ class Table(NamedTuple):
     rows: list[tuple[Any, ...]]
 
 
-class Store(Protocol):
+class Readable(Protocol):
+    """What can be read of a store, or of one transaction of it."""
+
+    def snapshot(self, scope: Scope | None = None) -> Dataset:
+        """The graph, or a part of it, at one moment, edits made outside coshare included.
+
+        A part has the records in scope, the authorships between them, and their seats.
+        """
+
+    def revision(self) -> int:
+        """Goes up by at least one with each write to the graph, the office's tables or the history.
+
+        So a writer who finds it one higher than before knows that nobody else has written.
+        Kept solutions, a selection kept by itself and edits made outside coshare do not count.
+        """
+
+    def departments(self) -> set[str]:
+        """The names of those that have members."""
+
+    def selection(self) -> tuple[Submission, ...]:
+        """The selection that was kept last, or else the current run's."""
+
+    def archive(self, name: str) -> bytes | None:
+        """The bytes that a transaction kept under this name, such as a delivery."""
+
+    def archive_names(self) -> set[str]: ...
+
+
+class Store(Readable, Protocol):
     """The authorship graph with its runs. Threads may share one; every write is all or nothing.
 
     Reading changes nothing. A store of an earlier format is migrated by its first write.
+    To change the graph or the office's tables, see `writing`.
     """
 
     @property
     def location(self) -> str:
         """Where the data lives, safe to print."""
 
-    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
-        """Replace the graph by `edit(graph)`, with no other update in between.
-
-        With a scope, `edit` sees and replaces only those records, the authorships
-        between them and their seats. It may be called again if the store retries,
-        and whatever it raises leaves the store as it was.
-        """
-
-    def snapshot(self, scope: Scope | None = None) -> Dataset:
-        """The graph, or a part of it, at one moment, edits made outside coshare included."""
-
-    def revision(self) -> int:
-        """Goes up by at least one with each write to the graph, the office's tables or the history.
-
-        So a writer who finds it one higher than before knows that nobody else has written.
-        Kept solutions, a kept selection and edits made outside coshare do not count.
-        """
-
-    def departments(self) -> set[str]:
-        """The names of those that have members."""
-
     def notices(self) -> list[str]:
         """What the database holds under coshare's labels that is not read, and why."""
 
     def neighbourhood(self, researcher_id: str) -> Dataset:
         """A researcher, their publications and all authors of those. Empty for an unknown id."""
-
-    def components(self, researcher_ids: Collection[str]) -> Dataset:
-        """Everything that a chain of authorships connects to these researchers."""
 
     def computing(self) -> AbstractContextManager[None]:
         """Hold the right to compute, which ends with its process. Raises `StoreBusyError`."""
@@ -95,9 +103,6 @@ class Store(Protocol):
 
     def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
         """Replace them during a run, so that the next can go on if this one is interrupted."""
-
-    def selection(self) -> tuple[Submission, ...]:
-        """The selection that was kept last, or else the current run's."""
 
     def keep_selection(self, selection: Iterable[Submission]) -> None:
         """Make it the one that the next selection departs from as little as it can."""

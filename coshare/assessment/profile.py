@@ -12,8 +12,8 @@ from coshare.assessment.settings import rules_from_record, rules_record, was_bui
 from coshare.errors import InputError
 from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import SHOWN_RUN, Office
-from coshare.graph_store.protocol import OFFICE_ONLY, Store
+from coshare.graph_store.office import RULES, SHOWN_RUN, Office
+from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.text import counted, listed, spelling
 
 
@@ -27,7 +27,7 @@ class Profile:
 
 
 def profile_of(office: Office) -> Profile:
-    rules = office.setting("rules")
+    rules = office.setting(RULES)
     return Profile(
         institution=office.setting("institution"),
         currency=office.setting("currency"),
@@ -38,7 +38,7 @@ def profile_of(office: Office) -> Profile:
 
 def stored_profile(store: Store) -> Profile:
     """A store of release 1.0 noted no rules, so it has those of its current run."""
-    profile = profile_of(store.snapshot(OFFICE_ONLY).office)
+    profile = profile_of(store.snapshot(SETTINGS_ONLY).office)
     if profile.rules is None and (run := current_run(store.runs())):
         record = run.settings["rules"]
         rules = _decode(record["name"] if was_built_in(record) else record)
@@ -46,14 +46,24 @@ def stored_profile(store: Store) -> Profile:
     return profile
 
 
-def with_profile(dataset: Dataset, **changes: str | None) -> Dataset:
-    """Set or forget the institution, the currency or the shown run. `under_rules` sets rules."""
-    office = dataset.office
-    for key, value in changes.items():
-        if key not in ("institution", "currency", SHOWN_RUN):
-            raise TypeError(f"{key} is not part of a profile")
-        office = office.with_setting(key, value or None)
-    return replace(dataset, office=office)
+def with_rules(office: Office, rules: Rules) -> Office:
+    """The office's tables, remembering these rules."""
+    return office.with_setting(RULES, json.dumps(_encode(rules), sort_keys=True))
+
+
+def with_grades(dataset: Dataset) -> Dataset:
+    """The dataset with each of the office's own grades in place of its product's score."""
+    publications = dict(dataset.publications)
+    for grade in dataset.office.grades:
+        if item := publications.get(grade.publication_id):
+            publications[item.id] = replace(
+                item,
+                score=grade.score,
+                merit_class=grade.merit_class,
+                score_estimated=False,
+                score_missing=False,
+            )
+    return replace(dataset, publications=publications)
 
 
 def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
@@ -66,16 +76,7 @@ def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
     >>> under_rules(graded, load_rules("vqr-2020-2024")).publications["P"].score
     0.8
     """
-    publications = dict(dataset.publications)
-    for grade in dataset.office.grades:
-        if item := publications.get(grade.publication_id):
-            publications[item.id] = replace(
-                item,
-                score=grade.score,
-                merit_class=grade.merit_class,
-                score_estimated=False,
-                score_missing=False,
-            )
+    publications = dict(with_grades(dataset).publications)
     classed = [(item, item.merit_class) for item in publications.values() if item.merit_class]
     counts = Counter(name for _, name in classed)
     scores = _class_scores(rules, counts)
@@ -85,31 +86,18 @@ def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
             for grade in dataset.office.grades
             if grade.merit_class in unknown and grade.publication_id in publications
         ]
-        remedy = f"Import the scores again with --rules {rules.name} and its classes"
-        if graded:  # no import can change those
-            remedy = (
-                f"First take back the office's own grade of {listed(sorted(graded))} "
-                "with `coshare decide grade ID delivered`"
-            )
-        raise InputError(
-            f"The rules {rules.name} have no class {listed(unknown)}, which the store gives to "
-            f"{counted(sum(counts[name] for name in unknown), 'publication')}. {remedy}, "
-            "or keep to the store's rules."
+        raise InputError.coded(
+            # No import can change the office's own grades.
+            "campaign.no_class_for_grades" if graded else "campaign.no_class",
+            rules=rules.name,
+            classes=unknown,
+            publications=sum(counts[name] for name in unknown),
+            graded=sorted(graded),
         )
     for item, name in classed:
         if (score := scores[name]) is not None and score != item.score:
             publications[item.id] = replace(item, score=score)
-    office = dataset.office.with_setting("rules", json.dumps(_encode(rules), sort_keys=True))
-    return replace(dataset, publications=publications, office=office)
-
-
-def adopt_rules(store: Store, rules: Rules) -> Rules | None:
-    """Put a store under these rules. Returns the different ones that it had, if any."""
-    earlier = stored_profile(store).rules
-    if earlier == rules:
-        return None
-    store.update(lambda dataset: under_rules(dataset, rules))
-    return earlier
+    return replace(dataset, publications=publications, office=with_rules(dataset.office, rules))
 
 
 def edited_scores(dataset: Dataset) -> list[str]:

@@ -9,7 +9,8 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.matching.duplicates import bare_doi
-from coshare.ingest.merging.merge import merge
+from coshare.ingest.merging.merge import lay, merge
+from coshare.ingest.basis import Basis
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note, Problem
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.rows import CITATION_COLUMNS
@@ -21,10 +22,11 @@ _SMALL = 200
 
 
 class Merged(NamedTuple):
-    """The graph that an import would leave, and what the user should know about it."""
+    """What an import would leave, and what the user should know about it."""
 
-    dataset: Dataset
-    notes: tuple[Note, ...]
+    basis: Basis = Basis()
+    dataset: Dataset = Dataset()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -46,18 +48,20 @@ class Delivery:
         """What the user should know about `dataset()`."""
         return self._alone.notes
 
-    def whole(self, stored: Dataset | None = None) -> Merged:
-        """The delivery in place of a graph, whose office stays. Raises `BadDataError`."""
+    def whole(self, earlier: Merged | None = None) -> Merged:
+        """The delivery in place of all earlier ones. The office stays. Raises `BadDataError`."""
         if missing := self._missing_tables():
             lacking = [Problem.coded(WHOLE_INPUT, "missing_table", table=it) for it in missing]
             raise BadDataError([*lacking, *self.findings.problems], self.findings)
-        if stored is None or stored.office == Dataset().office:
+        if earlier is None or earlier.basis == Basis():
             return self._alone
-        return self._merge(stored, replacing=True)
+        return self._merge(earlier, replacing=True)
 
-    def onto(self, stored: Dataset, *, whole: bool = True) -> Merged:
-        """The delivery added to a graph, or to its `scope`. Raises `BadDataError`."""
-        return self._alone if whole and stored == Dataset() else self._merge(stored, whole=whole)
+    def onto(self, earlier: Merged, *, whole: bool = True) -> Merged:
+        """The delivery added to the earlier ones, or to its `scope`. Raises `BadDataError`."""
+        if whole and earlier.basis == Basis():
+            return self._alone
+        return self._merge(earlier, whole=whole)
 
     def scope(self, departments: Collection[str]) -> Scope | None:
         """The records that `onto` needs, if they are few and can be told beforehand.
@@ -80,7 +84,7 @@ class Delivery:
         if not set(map(spelling, new)).isdisjoint(map(spelling, departments)):
             return None  # that is right only if it is respelt for all of its members
         dois = {bare_doi(values["doi"]) for values in products if values.get("doi")}
-        return Scope(researchers, publications, dois)
+        return Scope(researchers, publications, dois, whole_log=False)
 
     @property
     def departments(self) -> set[str]:
@@ -89,18 +93,19 @@ class Delivery:
 
     @cached_property
     def _alone(self) -> Merged:
-        return self._merge(Dataset())
+        return self._merge(Merged())
 
-    def _merge(self, stored: Dataset, *, replacing: bool = False, whole: bool = True) -> Merged:
+    def _merge(self, earlier: Merged, *, replacing: bool = False, whole: bool = True) -> Merged:
         read = self.findings
         found = Findings([*read.problems], [*read.notes], read.tables)
-        dataset = merge(self.records, stored, self.options, found, replacing=replacing, whole=whole)
+        draft = lay(self.records, earlier.basis, self.options, found, replacing=replacing, whole=whole)
+        basis, dataset = merge(draft, earlier.dataset, replacing=replacing)
         if "decisions" in self.records.office and not found.problems:
-            self._check_decisions(stored, dataset, found)
+            self._check_decisions(earlier.dataset, dataset, found)
         found.notes = list(dict.fromkeys(found.notes))
         if found.problems:
             raise BadDataError(found.problems, found)
-        return Merged(dataset, tuple(found.notes))
+        return Merged(basis, dataset, tuple(found.notes))
 
     def _check_decisions(self, before: Dataset, after: Dataset, findings: Findings) -> None:
         # Imported late, as it loads the solver.
@@ -110,7 +115,7 @@ class Delivery:
             refuse_new_conflicts(before, after, self.options.rules)
         except ConflictError as error:
             source = self.records.office["decisions"][0].place._replace(row=None)
-            findings.problem(source, "decisions_conflict", reason=str(error).rstrip("."))
+            findings.problem(source, "decisions_conflict", reason=error)
 
     def _missing_tables(self) -> list[str]:
         records = self.records

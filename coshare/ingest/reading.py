@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Filed
+from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.merging.draft import Draft
@@ -43,10 +44,7 @@ def read(
     """
     if not inputs:
         if not options.warehouse.source:
-            raise InputError(
-                "There is nothing to read. Name a folder, files or a database URL, "
-                "or set warehouse.source in coshare.toml."
-            )
+            raise InputError.coded("campaign.nothing_to_read")
         inputs = [options.warehouse.source]
     sheets: list[Sheet] = []
     findings = Findings()
@@ -106,7 +104,7 @@ def read_filed(
             it for it in sheets if table_named(it.name) == "filed" or fold(it.name) in names
         ] or sheets[:1]
     records = gather(recognise(sheets, options, findings, "filed"), options, findings)
-    draft = Draft(records, dataset or Dataset(), options, findings, whole=True)
+    draft = Draft(records, Basis(Delivered(publications=dataset.publications if dataset else {})), options, findings, whole=True)
     rows = [row for _, row in office_rows(draft, "filed")]
     if findings.problems:
         raise BadDataError(findings.problems, findings)
@@ -115,7 +113,7 @@ def read_filed(
 
 def _check_names(names: Iterable[str]) -> None:
     if unknown := [name for name in names if name not in TABLES]:
-        raise InputError(f"There is no table {listed(unknown)}. Use {', '.join(TABLES)}.")
+        raise InputError.coded("campaign.no_table", names=unknown, tables=", ".join(TABLES))
 
 
 def _deliver(sheets: Sequence[Sheet], options: ReadOptions, findings: Findings) -> Delivery:

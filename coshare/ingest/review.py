@@ -1,7 +1,8 @@
-"""What a person decides: which authors are staff, and which records are one paper."""
+"""The matches that a person should look at: which authors are staff, and which records are one paper."""
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,14 +14,14 @@ from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.importing import ImportReport
-from coshare.ingest.merging.draft import credited, from_json, known_publications, match_key
+from coshare.ingest.basis import credited, match_key
+from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.merging.merge import merge
 from coshare.ingest.problems import BadDataError, Findings, Note
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.wording import label
 from coshare.text import listed
 
-_ACTIONS = {"proposed": "match_reopened", "rejected": "match_rejected"}
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,6 @@ class Proposal:
     unambiguous: bool
 
 
-class StaleMatchError(InputError):
-    """A match has gone, or somebody else has decided it since it was shown."""
-
-
 def proposals(
     dataset: Dataset, status: MatchStatus | None = "proposed", kind: MatchKind | None = None
 ) -> list[Proposal]:
@@ -63,41 +60,6 @@ def proposals(
 def staff_without_publications(dataset: Dataset) -> list[Researcher]:
     authors = {link.researcher_id for link in dataset.authorships}
     return [person for key, person in sorted(dataset.researchers.items()) if key not in authors]
-
-
-def settle(
-    store: Store,
-    verdicts: Mapping[str, MatchStatus],
-    options: ReadOptions,
-    *,
-    by: str,
-    note: str | None = None,
-    seen: Mapping[str, str] | None = None,
-) -> ImportReport:
-    """Confirm, reject or reopen matches by their ids, in one update, and log each.
-
-    Authorships, publications and estimates follow at once, and every verdict can be reversed.
-    Raises `StaleMatchError` for a match whose status is no longer the one in `seen`.
-    """
-    findings = Findings()
-
-    def edit(stored: Dataset) -> Dataset:
-        nonlocal findings
-        findings = Findings()
-        matches = {match_id(match): match for match in stored.office.matches}
-        _refuse_stale(matches, verdicts, seen or {})
-        decided = [
-            replace(matches[key], status=status)
-            for key, status in verdicts.items()
-            if status != matches[key].status
-        ]
-        dataset = merge(Records(), stored, options, findings, verdicts=decided)
-        if findings.problems:
-            raise BadDataError(findings.problems, findings)
-        return _with_log(under_rules(dataset, options.rules), stored, decided, Editor(by, note))
-
-    changes = store.update(edit)
-    return ImportReport(changes, tuple(findings.notes))
 
 
 def as_table(found: Sequence[Proposal], language: str = "en") -> list[Sequence[object]]:
@@ -135,42 +97,6 @@ def _order(proposal: Proposal) -> tuple[str, str, str, int, str]:
     return proposal.kind, proposal.subject_label, proposal.subject, -support, proposal.candidate
 
 
-def _refuse_stale(
-    matches: Mapping[str, Match], verdicts: Mapping[str, MatchStatus], seen: Mapping[str, str]
-) -> None:
-    if unknown := sorted(verdicts.keys() - matches.keys()):
-        raise StaleMatchError(f"There is no match {listed(unknown)}. `coshare matches` lists them.")
-    if changed := [
-        key for key in verdicts if seen.get(key, matches[key].status) != matches[key].status
-    ]:
-        raise StaleMatchError(
-            f"Somebody has decided the match {listed(changed)} since you looked. Look again."
-        )
-
-
-def _with_log(
-    dataset: Dataset, stored: Dataset, decided: Sequence[Match], editor: Editor
-) -> Dataset:
-    publications = known_publications(stored) if decided else {}
-    for match in decided:
-        shown, of_author = (
-            _proposal(match, stored.researchers, publications),
-            match.kind == "author",
-        )
-        dataset = logged(
-            dataset,
-            editor,
-            _ACTIONS.get(match.status, "match_confirmed"),
-            publication_id=None if of_author else match.candidate,
-            researcher_id=match.candidate if of_author else None,
-            detail={
-                name: getattr(shown, name)
-                for name in ("id", "kind", "subject", "subject_label", "candidate_label")
-            },
-        )
-    return dataset
-
-
 def _proposal(
     match: Match, staff: Mapping[str, Researcher], publications: Mapping[str, Publication]
 ) -> Proposal:
@@ -179,7 +105,7 @@ def _proposal(
         records = [publications[key] for key in credited(match) if key in publications]
         labels = [match.name, person.name if person else None]
     else:
-        merged = from_json(json.loads(match.undo)["other"]) if match.undo else None
+        merged = Publication(**{"score": math.nan, **json.loads(match.undo)["other"]}) if match.undo else None
         pair = [merged or publications.get(match.subject), publications.get(match.candidate)]
         records, labels = [it for it in pair if it], [it.title if it else None for it in pair]
     reasons = json.loads(match.evidence or "[]")

@@ -37,6 +37,7 @@ _OTHER_TABLES = (
     )""",
     "TABLE IF NOT EXISTS solutions (archive BLOB NOT NULL)",
     "TABLE IF NOT EXISTS selection (archive BLOB NOT NULL)",
+    "TABLE IF NOT EXISTS archives (name TEXT PRIMARY KEY, content BLOB NOT NULL)",
     "TABLE IF NOT EXISTS state (revision INTEGER NOT NULL)",
 )
 

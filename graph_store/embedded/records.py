@@ -19,7 +19,7 @@ _BATCH = 900
 
 
 @dataclass(frozen=True)
-class Records:
+class RecordTables:
     """Reads and writes within one transaction. It reads any format, and writes the current one."""
 
     connection: sqlite3.Connection
@@ -36,11 +36,13 @@ class Records:
             publications,
             frozenset(link for link in links if link.publication_id in publications),
             frozenset(map(Seat._make, self._rows("seats", "researcher_id", people))),
-            self.office(),
+            self.office(whole_log=scope is None or scope.whole_log),
         )
 
-    def office(self) -> office.Office:
-        return office.Office(**{name: frozenset(self._records(name)) for name in office.TABLES})
+    def office(self, *, whole_log: bool) -> office.Office:
+        newest = {} if whole_log else {"log": " ORDER BY number DESC LIMIT 1"}
+        tables = {name: self._records(name, None, newest.get(name, "")) for name in office.TABLES}
+        return office.Office(**{name: frozenset(rows) for name, rows in tables.items()})
 
     def departments(self) -> set[str]:
         select = "SELECT DISTINCT department FROM researchers WHERE department IS NOT NULL"
@@ -79,7 +81,7 @@ class Records:
             or (endings and (doi.lower().endswith(endings) or "%" in doi))
         ]
 
-    def _records(self, table: str, ids: Iterable[str] | None = None) -> Iterator[Any]:
+    def _records(self, table: str, ids: Iterable[str] | None, clause: str = "") -> Iterator[Any]:
         """A column that the file does not have yet reads as its default."""
         record_type, present = RECORD_TABLES[table], stored_columns(self.connection, table)
         if not present:
@@ -92,7 +94,7 @@ class Records:
             for at, column in enumerate(columns)
             if column.kind in (bool, float) or column.default is not None
         ]
-        for row in map(list, self._rows(table, "id", ids, names)):
+        for row in map(list, self._rows(table + clause, "id", ids, names)):
             for at, kind, default in converted:
                 row[at] = default if row[at] is None else kind(row[at])
             yield record_type(*row)

@@ -1,25 +1,25 @@
 """The `Store` in one file."""
 
-import sqlite3
 import threading
-from collections.abc import Callable, Collection, Iterable, Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coshare.graph_store import archive
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.cypher import reading_query
-from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.embedded import runs
 from coshare.graph_store.embedded.database import Database
-from coshare.graph_store.embedded.records import Records
+from coshare.graph_store.embedded.records import RecordTables
+from coshare.graph_store.embedded.transaction import EmbeddedTransaction
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope, Table
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import Submission
-from coshare.graph_store.traversal import components_scope, neighbourhood_scope
+from coshare.graph_store.traversal import neighbourhood_scope
+from coshare.graph_store.writing import Outcome, Transaction, edited
 
 if TYPE_CHECKING:
     from coshare.graph_store.embedded.mirror import Mirror
@@ -34,38 +34,40 @@ class EmbeddedStore:
         self._mirrored_revision: int | None = None
         self._mirror_lock = threading.Lock()
 
-    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
+    def transact(self, work: Callable[[Transaction], Outcome]) -> Outcome:
         with self._database.writing() as connection:
-            records = Records(connection)
-            old = records.read(scope)
-            changes = checked_changes(old, edit(old), scope)
-            records.write(changes)
-        return changes
+            return work(EmbeddedTransaction(connection, self._last_results))
+
+    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
+        return self.transact(lambda tx: edited(tx, edit, scope))
 
     def snapshot(self, scope: Scope | None = None) -> Dataset:
-        with self._database.reading() as connection:
-            return Records(connection).read(scope)
+        with self._reading() as tx:
+            return tx.snapshot(scope)
 
     def revision(self) -> int:
-        with self._database.reading() as connection:
-            return _revision(connection)
+        with self._reading() as tx:
+            return tx.revision()
 
     def departments(self) -> set[str]:
-        with self._database.reading() as connection:
-            return Records(connection).departments()
+        with self._reading() as tx:
+            return tx.departments()
+
+    def archive(self, name: str) -> bytes | None:
+        with self._reading() as tx:
+            return tx.archive(name)
+
+    def archive_names(self) -> set[str]:
+        with self._reading() as tx:
+            return tx.archive_names()
 
     def notices(self) -> list[str]:
         return []  # nobody else writes to this file
 
     def neighbourhood(self, researcher_id: str) -> Dataset:
         with self._database.reading() as connection:
-            records = Records(connection)
+            records = RecordTables(connection)
             return records.read(neighbourhood_scope(records, researcher_id))
-
-    def components(self, researcher_ids: Collection[str]) -> Dataset:
-        with self._database.reading() as connection:
-            records = Records(connection)
-            return records.read(components_scope(records, researcher_ids))
 
     def computing(self) -> AbstractContextManager[None]:
         return self._database.locked("compute", patience=0)
@@ -97,11 +99,8 @@ class EmbeddedStore:
         self._keep("solutions", archive.pack_solutions(solutions))
 
     def selection(self) -> tuple[Submission, ...]:
-        with self._database.reading() as connection:
-            if packed := runs.kept(connection, "selection"):
-                return archive.unpack_selection(packed)
-            current = runs.results(connection, None, self._last_results)
-        return current.selection if current else ()
+        with self._reading() as tx:
+            return tx.selection()
 
     def keep_selection(self, selection: Iterable[Submission]) -> None:
         self._keep("selection", archive.pack_selection(selection))
@@ -116,6 +115,11 @@ class EmbeddedStore:
             self._drop_mirror()
         self._database.close()
 
+    @contextmanager
+    def _reading(self) -> Iterator[EmbeddedTransaction]:
+        with self._database.reading() as connection:
+            yield EmbeddedTransaction(connection, self._last_results)
+
     def _keep(self, name: archive.Kept, packed: bytes) -> None:
         with self._database.writing(revises=False) as connection:
             runs.keep(connection, name, packed)
@@ -124,17 +128,14 @@ class EmbeddedStore:
         try:
             from coshare.graph_store.embedded.mirror import Mirror
         except ImportError as error:
-            raise StoreError(
-                f"cannot load the Cypher engine: {error}; it needs the package ladybug, OpenSSL 3 "
-                "and, on a Mac, macOS 15. Install them, or use a Neo4j store"
-            ) from error
+            raise StoreError.coded("campaign.no_cypher_engine", reason=str(error)) from error
 
-        with self._database.reading() as connection:
-            revision = _revision(connection)
+        with self._reading() as tx:
+            connection, revision = tx.connection, tx.revision()
             if self._mirror is None or revision != self._mirrored_revision:
                 self._drop_mirror()
                 current = runs.results(connection, None, self._last_results)
-                self._mirror = Mirror(Records(connection).read(), runs.history(connection), current)
+                self._mirror = Mirror(tx.snapshot(), runs.history(connection), current)
                 self._mirrored_revision = revision
             return self._mirror
 
@@ -142,7 +143,3 @@ class EmbeddedStore:
         if self._mirror is not None:
             self._mirror.close()
             self._mirror = None
-
-
-def _revision(connection: sqlite3.Connection) -> int:
-    return int(connection.execute("SELECT revision FROM state").fetchone()[0])

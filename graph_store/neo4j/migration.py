@@ -1,4 +1,6 @@
-"""From format 1 to format 2, within the transaction of the first write.
+"""From an earlier format to the current one, within the transaction of the first write.
+
+Format 3 only adds labels, so format 2 needs nothing but the new number.
 
 Format 1 did not mark what coshare wrote. But its imports gave every publication a
 `score_estimated`, which a graph loaded by other means has no reason to have. Those publications
@@ -28,7 +30,13 @@ _CLAIMS = (
 )
 
 
-def migrate(tx: Transaction, current: Results | None) -> None:
+def migrate(tx: Transaction, stored_format: int | None, current: Results | None) -> None:
+    if stored_format == 1:
+        _claim_format_1(tx, current)
+    tx.run("MATCH (store:CoshareStore) SET store.format = $format", format=FORMAT).consume()
+
+
+def _claim_format_1(tx: Transaction, current: Results | None) -> None:
     for statement in _CLAIMS:
         tx.run(statement).consume()
     _refuse_taken_properties(tx)
@@ -38,7 +46,6 @@ def migrate(tx: Transaction, current: Results | None) -> None:
         f"""MATCH (:Researcher {{id: row[0]}})-[link:SUBMITS]->(:Publication {{id: row[1]}})
             WHERE keys(link) = ['score'] SET link.{OWN_LINK} = true""",
     )
-    tx.run("MATCH (store:CoshareStore) SET store.format = $format", format=FORMAT).consume()
 
 
 def _refuse_taken_properties(tx: Transaction) -> None:
@@ -54,7 +61,6 @@ def _refuse_taken_properties(tx: Transaction) -> None:
             figures=sorted(label.figures.keys() - FORMAT_1_FIGURES),
         )
         if taken:
-            raise StoreInputError(
-                f"some {label.name} nodes in Neo4j have your own property {', '.join(taken)}, "
-                f"which format {FORMAT} of the store uses: rename it in Cypher, and try again"
+            raise StoreInputError.coded(
+                "campaign.property_taken", label=label.name, names=", ".join(taken), format=FORMAT
             )

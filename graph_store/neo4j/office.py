@@ -10,24 +10,23 @@ from coshare.graph_store.neo4j.server import Transaction, for_each
 from coshare.graph_store.office import TABLES, Office
 from coshare.graph_store.schema import OFFICE, office_properties
 
-_EVERY_ROW = " UNION ALL ".join(
-    f"MATCH (row:{label.name}) RETURN '{table}' AS table, collect(properties(row)) AS rows"
-    for table, label in OFFICE.items()
-)
 
-
-def read(tx: Transaction) -> Office:
+def read(tx: Transaction, *, whole_log: bool) -> Office:
+    newest = {} if whole_log else {"log": "WITH row ORDER BY row.number DESC LIMIT 1"}
+    every_row = " UNION ALL ".join(
+        f"""MATCH (row:{label.name}) {newest.get(table, "")}
+            RETURN '{table}' AS table, collect(properties(row)) AS rows"""
+        for table, label in OFFICE.items()
+    )
     tables: dict[str, frozenset[Any]] = defaultdict(frozenset)
-    for table, rows in tx.run(_EVERY_ROW):
+    for table, rows in tx.run(every_row):
         columns = OFFICE[table].inputs.keys() - {"row_key"}
         try:
             tables[table] = frozenset(
                 TABLES[table](**{name: row[name] for name in columns & row.keys()}) for row in rows
             )
         except TypeError as error:
-            raise StoreInputError(
-                f"in Neo4j, a {OFFICE[table].name} node has been edited: restore or delete it"
-            ) from error
+            raise StoreInputError.coded("campaign.node_edited", label=OFFICE[table].name) from error
     return Office(**tables)
 
 

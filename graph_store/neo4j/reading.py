@@ -36,13 +36,15 @@ _LINKS = [
 class Reader:
     """Reads within one transaction. A bad value becomes a `Fault`, and sets `found_faults`."""
 
-    def __init__(self, tx: Transaction, stored_format: int | None) -> None:
-        self._tx, self._format = tx, stored_format
+    def __init__(
+        self, tx: Transaction, stored_format: int | None, *, whole_log: bool = True
+    ) -> None:
+        self._tx, self._format, self._whole_log = tx, stored_format, whole_log
         self.found_faults = False
 
     @cached_property
     def office(self) -> Office:
-        return office.read(self._tx)
+        return office.read(self._tx, whole_log=self._whole_log)
 
     def read(self, scope: Scope | None = None) -> Dataset:
         if scope is not None and (scope.dois or scope.publication_ids):

@@ -1,36 +1,25 @@
 """The `Store` in Neo4j."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any, TypeVar
 
-from coshare.graph_store import archive
+from coshare.graph_store import archive, writing
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.cypher import reading_query
-from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.neo4j import (
-    baseline,
-    clashes,
-    layout,
-    marks,
-    migration,
-    querying,
-    runs,
-    writing,
-)
+from coshare.graph_store.neo4j import baseline, clashes, layout, marks, migration, querying, runs
 from coshare.graph_store.neo4j.faults import refuse_faults
 from coshare.graph_store.neo4j.lease import Lease
 from coshare.graph_store.neo4j.notices import notices
 from coshare.graph_store.neo4j.reading import Reader
 from coshare.graph_store.neo4j.server import Discard, LockName, Server, Transaction, lock, revision
-from coshare.graph_store.office import SKIP_UNSCORED
+from coshare.graph_store.neo4j.transaction import Neo4jTransaction
 from coshare.graph_store.protocol import Scope, Table
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import Submission
-from coshare.graph_store.traversal import components_scope, neighbourhood_scope
+from coshare.graph_store.traversal import neighbourhood_scope
 
 Outcome = TypeVar("Outcome")
 
@@ -52,41 +41,44 @@ class Neo4jStore:
             self.close()
             raise
 
-    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
-        def work(tx: Transaction) -> Changes:
-            reader = Reader(tx, FORMAT)
-            old = self._graph(tx, reader, scope)
-            new = edit(old)
-            if reader.found_faults:
-                refuse_faults(new)
-            changes = checked_changes(old, new, scope)
-            if not changes:
-                raise Discard(changes)
-            skipping = old.office.setting(SKIP_UNSCORED)
-            to_nodes = writing.unscored_as_changed(tx, changes) if skipping else changes
-            clashes.check_changes(tx, old, to_nodes)
-            writing.write(tx, to_nodes, self._current(tx) if changes.touch_graph else None)
-            return changes
+    def transact(self, work: Callable[[writing.Transaction], Outcome]) -> Outcome:
+        def attempt(tx: Transaction) -> Outcome:
+            opened = Neo4jTransaction(tx, FORMAT, self._last_results)
+            try:
+                outcome = work(opened)
+            except (TypeError, ValueError):
+                if opened.faulty:  # `work` has met text where a number belongs
+                    refuse_faults(opened.faulty)
+                raise
+            if not opened.wrote:
+                raise Discard(outcome)
+            return outcome
 
-        return self._write(work)
+        return self._write(attempt)
+
+    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
+        return self.transact(lambda tx: writing.edited(tx, edit, scope))
 
     def snapshot(self, scope: Scope | None = None) -> Dataset:
-        return self._read(lambda tx, reader: self._graph(tx, reader, scope))
+        return self._read(lambda _: scope)
 
     def revision(self) -> int:
         return self._server.look(lambda tx: revision(tx, "graph"))
 
     def departments(self) -> set[str]:
-        return self._server.look(lambda tx: Reader(tx, FORMAT).departments())
+        return self._look(Neo4jTransaction.departments)
+
+    def archive(self, name: str) -> bytes | None:
+        return self._look(lambda tx: tx.archive(name))
+
+    def archive_names(self) -> set[str]:
+        return self._look(Neo4jTransaction.archive_names)
 
     def notices(self) -> list[str]:
         return self._server.read("graph", lambda tx: list(notices(tx)))
 
     def neighbourhood(self, researcher_id: str) -> Dataset:
-        return self._read(lambda _, reader: reader.read(neighbourhood_scope(reader, researcher_id)))
-
-    def components(self, researcher_ids: Collection[str]) -> Dataset:
-        return self._read(lambda _, reader: reader.read(components_scope(reader, researcher_ids)))
+        return self._read(lambda tx: neighbourhood_scope(Reader(tx, FORMAT), researcher_id))
 
     @contextmanager
     def computing(self) -> Iterator[None]:
@@ -151,24 +143,19 @@ class Neo4jStore:
     def close(self) -> None:
         self._server.close()
 
-    def _read(self, read: Callable[[Transaction, Reader], Dataset]) -> Dataset:
+    def _read(self, scope_of: Callable[[Transaction], Scope | None]) -> Dataset:
         def work(tx: Transaction) -> Dataset:
-            reader = Reader(tx, layout.stored_format(tx, self.location))
-            dataset = read(tx, reader)
-            if reader.found_faults:
+            stored_format = layout.stored_format(tx, self.location)
+            opened = Neo4jTransaction(tx, stored_format, self._last_results)
+            dataset = opened.snapshot(scope_of(tx))
+            if opened.faulty:
                 refuse_faults(dataset)
             return dataset
 
         return self._server.read("graph", work)
 
-    def _graph(self, tx: Transaction, reader: Reader, scope: Scope | None) -> Dataset:
-        """The whole graph is the current run's data, with what Neo4j finds changed since."""
-        current = self._current(tx) if scope is None else None
-        if current is None or (differing := baseline.differences(tx, current.dataset)) is None:
-            return reader.read(scope)
-        if any(differing):
-            return reader.patch(current.dataset, differing)
-        return replace(current.dataset, office=reader.office)
+    def _look(self, ask: Callable[[Neo4jTransaction], Outcome]) -> Outcome:
+        return self._server.look(lambda tx: ask(Neo4jTransaction(tx, FORMAT, self._last_results)))
 
     def _current(self, tx: Transaction) -> Results | None:
         return runs.results(tx, None, self._last_results)
@@ -183,11 +170,12 @@ class Neo4jStore:
         """Run `work` under a lock. An earlier format is migrated in the same transaction."""
 
         def migrate_and_work(tx: Transaction) -> Outcome:
-            if layout.stored_format(tx, self.location) == 1:
+            if name == "graph" or layout.stored_format(tx, self.location) != FORMAT:
                 lock(tx, "graph")
-                if layout.stored_format(tx, self.location) == 1:  # or another writer came first
-                    migration.migrate(tx, self._current(tx))
-            lock(tx, name)
+                if (found := layout.stored_format(tx, self.location)) != FORMAT:
+                    migration.migrate(tx, found, self._current(tx))
+            if name != "graph":
+                lock(tx, name)
             return work(tx)
 
         self._set_up()

@@ -1,21 +1,25 @@
-"""Give the publications their authors: from tables, by the ids in exports, and by matches."""
+"""Give the publications their authors: from tables, by the ids in exports, and as matches."""
 
 import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from operator import itemgetter
 
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship
 from coshare.ingest.matching.by_id import IdMatcher
-from coshare.ingest.matching.by_name import NameMatch, Signature, match_names, on_record, subject_of
-from coshare.ingest.merging.draft import Draft, credited, match_key
+from coshare.ingest.matching.by_name import NameMatch, Signature, match_names, subject_of
+from coshare.ingest.merging.draft import Draft
+from coshare.ingest.basis import credited, match_key
+from coshare.ingest.derivation.corrections import added_products
+from coshare.graph_store.office import Preference
+from coshare.ingest.merging.office import delivered_verdicts
 from coshare.ingest.merging.lookalikes import report_unknown
 from coshare.ingest.problems import Place
 from coshare.ingest.records.bylines import Byline
 
-IN_FORCE = ("accepted", "confirmed")
 
 
 def link_authors(draft: Draft) -> None:
@@ -27,95 +31,86 @@ def link_authors(draft: Draft) -> None:
         given = {link: place for link, place in given.items() if link[1] not in draft.outside}
     for end, (code, known) in enumerate(
         (
-            ("unknown_researcher", draft.researchers.keys()),
-            ("unknown_publication", draft.publications.keys()),
+            ("unknown_researcher", draft.staff.keys()),
+            ("unknown_publication", draft.publications.keys() | added_products(draft.office)),
         )
     ):
         if not known >= set(map(itemgetter(end), given)):
             report_unknown(code, ((link[end], at) for link, at in given.items()), known, findings)
     draft.links.update(given)
+    draft.authorships.update(given)
 
 
 def match_authors(draft: Draft) -> None:
     """Add the authorships that exports give by id, and keep a match for those by name."""
-    bylines = [it for it in draft.records.bylines if it.publication_id not in draft.outside]
-    if not bylines:
+    if bylines := [it for it in draft.records.bylines if it.publication_id not in draft.outside]:
+        signatures, by_id = _signatures(draft, bylines)
+        draft.authorships |= draft.links
+        signers = _keep_signers(draft, signatures)
+        named = match_names(signatures, draft.staff)
+        for each in named:
+            _keep(draft, each)
+        _report(draft, bylines, by_id, bool(named) or _is_any_confirmed(draft, signers))
+    _drop_needless_matches(draft)
+
+
+def lay_preferences(draft: Draft) -> None:
+    """An empty cell clears a researcher's rank for a publication."""
+    if not draft.records.preferences:
         return
-    ids = IdMatcher(bylines, draft.researchers, draft.findings)
-    confirmed = {
-        match.subject: match.candidate
-        for match in draft.matches.values()
-        if (match.kind, match.status) == ("author", "confirmed")
+    ranks: dict[Authorship, int | None] = {
+        draft.link(Authorship(it.researcher_id, it.publication_id)): it.preference
+        for it in sorted(draft.preferences, key=lambda it: -it.preference)
     }
+    delivered = ((draft.link(link), rank) for link, rank in draft.records.preferences.items())
+    ranks |= {link: rank for link, rank in delivered if link in draft.authorships}
+    draft.preferences = frozenset(Preference(*link, rank) for link, rank in ranks.items() if rank)
+
+
+def _signatures(draft: Draft, bylines: Sequence[Byline]) -> tuple[list[Signature], Counter[str]]:
+    """Every author of every record, and for each source how many are staff by their ids."""
+    ids = IdMatcher(bylines, draft.staff, draft.findings)
     signatures: dict[Signature, None] = {}
-    settled: dict[tuple[str, str], list[Signature]] = defaultdict(list)
-    staff_signatures: Counter[str] = Counter()
+    by_id: Counter[str] = Counter()
     for byline in dict.fromkeys(bylines):
         key = draft.publication_id(byline.publication_id)
         for author in (*byline.authors, *byline.stray_names):
             if person := ids.person(author, byline.source):
                 draft.links.add(Authorship(person, key))
-                staff_signatures[byline.source] += 1
-            elif confirmed:
-                general = subject_of(author)
-                subject = next(
-                    (it for it in (on_record(general, key), general) if it in confirmed), ""
-                )
-                if person := confirmed.get(subject):
-                    settled[subject, person].append(Signature(key, author, person))
+                by_id[byline.source] += 1
             signatures[Signature(key, author, person)] = None
         owners = (ids.owner(stray, byline.source) for stray in byline.stray_keys)
         draft.links.update(Authorship(person, key) for person in owners if person)
-
-    for (subject, person), found in settled.items():
-        match = draft.matches["author", subject, person]
-        match = replace(match, name=match.name or found[0].author.name)
-        draft.matches[match_key(match)] = _crediting(match, [it.publication_id for it in found])
-    named = match_names(list(signatures), draft.researchers)
-    for each in named:
-        _keep(draft, each)
-    _report(draft, bylines, staff_signatures, bool(named or settled))
+    return list(signatures), by_id
 
 
-def credit_matches(draft: Draft) -> None:
-    """Bring the authorships into line with the matches, some of which may have been withdrawn."""
-    draft.authorships |= draft.links
-    if len(draft.kept) < len(draft.publications):
-        draft.kept |= draft.publications.keys() & {link.publication_id for link in draft.links}
-    if not draft.matches and not draft.base.office.matches:
-        return
-    if not draft.whole:
-        _forget_links(draft, draft.links)
-        return
-    before = _credits(draft, draft.base.office.matches) - draft.links
-    _forget_links(draft, draft.authorships - before)
-    after = _credits(draft, draft.matches.values())
-    draft.authorships = (draft.authorships - before) | after
-    draft.kept |= {link.publication_id for link in after}
-    if withdrawn := {link.publication_id for link in before - after}:
-        authored = {link.publication_id for link in draft.authorships}
-        draft.kept -= withdrawn - authored
+def _keep_signers(draft: Draft, signatures: Iterable[Signature]) -> set[str]:
+    """Note on each record the authors who are not known to be staff, and return them all."""
+    subject, by_record = cache(subject_of), defaultdict(set)
+    for key, author, person in signatures:
+        if person is None:
+            by_record[key].add(subject(author))
+    for key, subjects in by_record.items():
+        earlier = draft.signers[key].split("\n") if key in draft.signers else ()
+        draft.signers[key] = "\n".join(sorted(subjects.union(earlier)))
+    return set().union(*by_record.values())
 
 
-def _credits(draft: Draft, matches: Iterable[Match]) -> set[Authorship]:
-    return {
-        Authorship(match.candidate, key)
-        for match in matches
-        if match.status in IN_FORCE and match.candidate in draft.researchers
-        for key in map(draft.publication_id, credited(match))
-        if key in draft.publications
-    }
+def _is_any_confirmed(draft: Draft, subjects: Collection[str]) -> bool:
+    verdicts = (*draft.office.verdicts, *(verdict for _, verdict in delivered_verdicts(draft)))
+    confirmed = (it.subject.partition(" @")[0] for it in verdicts if it.status == "confirmed")
+    return any(subject in subjects for subject in confirmed)
 
 
-def _forget_links(draft: Draft, links: Collection[Authorship]) -> None:
+def _drop_needless_matches(draft: Draft) -> None:
     """An authorship that ids give does not hang on a match, nor does it need proposing."""
     for key, match in list(draft.matches.items()):
-        if match.kind == "author":
-            own = [it for it in credited(match) if draft.link(Authorship(key[2], it)) not in links]
-            if not own and match.status in ("proposed", "accepted"):
-                del draft.matches[key]
-            elif len(own) < len(credited(match)):
-                draft.matches[key] = replace(match, publications="\n".join(own) or None)
+        ids, person = credited(match), match.candidate
+        own = [it for it in ids if draft.link(Authorship(person, it)) not in draft.authorships]
+        if not own:
+            del draft.matches[key]
+        elif len(own) < len(ids):
+            draft.matches[key] = replace(match, publications="\n".join(own))
 
 
 def _crediting(match: Match, publications: Iterable[str]) -> Match:
@@ -123,12 +118,12 @@ def _crediting(match: Match, publications: Iterable[str]) -> Match:
 
 
 def _keep(draft: Draft, found: NameMatch) -> None:
-    """What a person has decided stands. What the program accepted gives way to a namesake."""
+    """Add to the match for this author and person. What was accepted gives way to a namesake."""
     key = "author", found.subject, found.person
     has_namesakes = any(code == "namesakes" for code, _ in found.evidence)
     general = draft.matches.get(("author", found.subject.partition(" @")[0], found.person))
     if general and general.subject != found.subject:
-        if general.status == "rejected" or (general.status == "accepted" and not has_namesakes):
+        if general.status == "accepted" and not has_namesakes:
             draft.matches[match_key(general)] = _crediting(general, found.publications)
             return
         others = set(credited(general)) - found.publications
@@ -176,6 +171,6 @@ def _report(
         if cut := sorted({it.publication_id for it in export if it.cut}):
             draft.findings.note(source, "authors_cut", ids=cut)
     exported = {draft.publication_id(key) for key in draft.records.exported - draft.outside}
-    if exported and not by_name and exported.isdisjoint({*people, *draft.kept}):
-        code = "none_of_the_staff" if draft.researchers else "export_before_staff"
+    if exported and not by_name and exported <= draft.unlisted - people.keys() - draft.claimed:
+        code = "none_of_the_staff" if draft.staff else "export_before_staff"
         draft.findings.problem(Place(bylines[0].source), code)

@@ -1,62 +1,68 @@
-"""Lay a delivery's records over a graph, step by step."""
+"""Lay a delivery's records over the earlier ones, step by step, and derive the graph."""
 
-from collections.abc import Iterable
+import json
 from dataclasses import replace
 
-from coshare.graph_store.matches import Match
+from coshare.assessment.profile import with_rules
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import CLASS_PERCENTILES, Office
+from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.config import ReadOptions
+from coshare.ingest.derivation.graph import derive
 from coshare.ingest.merging import authors, office, plausibility, publications, same_paper, scores
-from coshare.ingest.merging.draft import Draft, credited, held_back
-from coshare.ingest.merging.lookalikes import note_similar_ids
+from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.staff import lay_staff
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.gathering import Records
 
 
-def merge(
+def lay(
     records: Records,
-    stored: Dataset,
+    basis: Basis,
     options: ReadOptions,
     findings: Findings,
     *,
     replacing: bool = False,
     whole: bool = True,
-    verdicts: Iterable[Match] = (),
-) -> Dataset:
-    """The graph after the import. It is sound only if `findings` has no problem.
+) -> Draft:
+    """Add the records to what was delivered, or with `replacing` put them in its place.
 
-    `stored` is the whole graph, or else the part of it that the records name.
+    The outcome heeds the office in two things only: who is on the staff, and which records it
+    has settled as one paper or two. `basis` is whole, or else the part that the records name.
     """
-    base = office.without_graph(stored, records) if replacing else stored
-    draft = Draft(records, base, options, findings, whole)
+    earlier = _accepted_only(basis.delivered) if replacing else basis.delivered
+    draft = Draft(records, Basis(earlier, basis.office), options, findings, whole)
     lay_staff(draft)
-    office.lay_verdicts(draft, verdicts)
     publications.lay_publications(draft)
     same_paper.merge_sure_duplicates(draft)
-
     authors.link_authors(draft)
     authors.match_authors(draft)
-    authors.credit_matches(draft)
-    publications.check_window(draft)
-
+    authors.lay_preferences(draft)
     scores.lay_scores(draft)
-    if whole:
-        same_paper.follow_verdicts(draft)
-    scores.check_scores(draft)
-    scores.estimate_scores(draft)
+    return draft
 
-    same_paper.propose_duplicates(draft)
-    office.lay_office_tables(draft, replacing=replacing)
-    plausibility.report(draft)
-    in_graph = {key: it for key, it in draft.publications.items() if key in draft.kept}
-    note_similar_ids("similar_publication_ids", in_graph, draft.delivered, findings)
-    tables = replace(draft.office, matches=frozenset(draft.matches.values()))
-    if whole:
-        wanted = {draft.publication_id(key) for match in tables.matches for key in credited(match)}
-        waiting = (wanted & draft.publications.keys()) - draft.kept
-        tables = replace(
-            tables, held=frozenset(held_back(draft.publications[key]) for key in waiting)
-        )
-    links, seats = frozenset(draft.authorships), frozenset(draft.seats)
-    return Dataset(draft.researchers, in_graph, links, seats, tables)
+
+def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dataset]:
+    """Add the office's tables of a delivery that has been laid, and check the graph that follows.
+
+    `before` is the graph so far. The result is sound only if the findings have no problem.
+    """
+    tables = office.lay_office_tables(draft, before, replacing=replacing)
+    basis = Basis(draft.result(), as_read_with(tables, draft.options) if draft.whole else tables)
+    derived = derive(basis)
+    publications.check_window(draft, derived.dataset)
+    scores.check_scores(draft, derived)
+    plausibility.report(draft, Dataset() if replacing else before, derived.dataset)
+    return basis, derived.dataset
+
+
+def as_read_with(tables: Office, options: ReadOptions) -> Office:
+    """The office's tables, remembering the rules and the cuts for estimates of these options."""
+    cuts = json.dumps(options.warehouse.class_percentiles)
+    return with_rules(tables, options.rules).with_setting(CLASS_PERCENTILES, cuts)
+
+
+def _accepted_only(delivered: Delivered) -> Delivered:
+    """What a replacement starts from: a name that was accepted once stays accepted."""
+    accepted = (match for match in delivered.matches if match.status == "accepted")
+    return Delivered(matches=frozenset(replace(match, publications=None) for match in accepted))

@@ -1,18 +1,27 @@
 """Say what became of the exports, and what is implausible about the graph."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 
-from coshare.ingest.merging.draft import Draft, credited
+from coshare.graph_store.model import Dataset
+from coshare.ingest.basis import credited, match_key, merged_ids
+from coshare.ingest.merging.draft import Draft
+from coshare.ingest.merging.lookalikes import note_similar_ids
+from coshare.ingest.problems import Note
 from coshare.ingest.records.exports import is_notice
 
 
-def report(draft: Draft) -> None:
+def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
+    """Add the notes on a delivery, which has turned the graph `before` into `graph`."""
     records, findings, rules = draft.records, draft.findings, draft.options.rules
-    delivered = [draft.publications[key] for key in draft.delivered_ids() & draft.kept]
+    products, arrived = graph.publications, draft.delivered_ids()
+    findings.notes += on_duplicates(before, graph, arrived)
+    findings.notes += on_orphans(graph) if draft.whole else ()
+    delivered = [products[key] for key in arrived & products.keys()]
     if ids := sorted(it.id for it in delivered if it.eligible is False and is_notice(it.type)):
         findings.note("", "notices_ineligible", count=len(ids), ids=ids)
     top = max(rules.classes.values(), default=float("inf"))
-    scored = (draft.publications[key] for key in draft.kept) if records.scores else delivered
+    scored = products.values() if records.scores else delivered
     if above := [publication for publication in scored if publication.score > top]:
         worst = max(above, key=lambda publication: (publication.score, publication.id))
         findings.note(
@@ -24,40 +33,77 @@ def report(draft: Draft) -> None:
             top=top,
             rules=rules.name,
         )
+    note_similar_ids("similar_publication_ids", products, draft.delivered, findings)
     if not draft.whole:
         return
     if records.bylines:
-        _report_exports(draft)
+        _report_exports(draft, graph)
     elif not records.authorships:
         _report_newcomers(draft)
-    if draft.kept and draft.researchers and not draft.authorships and records.publications:
+    if products and graph.researchers and not graph.authorships and records.publications:
         findings.note("", "no_authorships")
-    ids = sorted(key for key, it in draft.researchers.items() if not it.department)
+    ids = sorted(key for key, it in graph.researchers.items() if not it.department)
     if ids and rules.pool and records.researchers:
-        code = "no_departments" if len(ids) == len(draft.researchers) else "without_department"
+        code = "no_departments" if len(ids) == len(graph.researchers) else "without_department"
         findings.note("", code, count=len(ids), ids=ids, rules=rules.name)
 
 
+def on_duplicates(before: Dataset, graph: Dataset, arrived: set[str]) -> Iterator[Note]:
+    """The likely duplicates among the records that have arrived, and marks that have moved."""
+    earlier = before.publications.keys()
+    pairs = [
+        tuple(sorted((it.subject, it.candidate)))
+        for it in graph.office.matches
+        if (it.kind, it.status) == ("duplicate", "proposed")
+        and any(key in arrived or key not in earlier for key in (it.subject, it.candidate))
+    ]
+    if pairs:
+        yield Note.coded("", "likely_duplicates", count=len(pairs), pair=min(pairs))
+    moved = graph.office.decisions - before.office.decisions
+    if ids := sorted({it.publication_id for it in moved if it.made_on and it.decision == "ineligible"}):
+        yield Note.coded("", "ineligible_by_duplicate", count=len(ids), ids=ids)
+
+
+def on_orphans(graph: Dataset) -> Iterator[Note]:
+    """For each of the office's tables, the records that it names and the graph lacks."""
+    office, gone = graph.office, defaultdict(set)
+    for name in ("decisions", "filed", "grades", "corrections"):
+        for row in getattr(office, name):
+            if row.publication_id and row.publication_id not in graph.publications:
+                gone[name].add(row.publication_id)
+            if (person := getattr(row, "researcher_id", None)) and person not in graph.researchers:
+                gone[name].add(person)
+    for match in (it for it in office.matches if it.status == "confirmed"):
+        if match.kind == "author":
+            gone["matches"].update({match.candidate}.difference(graph.researchers))
+        else:
+            gone["matches"].update({match.subject, match.candidate}.difference(graph.publications))
+    merged = merged_ids(graph.publications.values()) if gone else {}
+    for name, missing in gone.items():
+        if ids := sorted(missing.difference(merged) if name != "decisions" else missing):
+            yield Note.coded("", "office_rows_orphaned", table=name, ids=ids)
+
+
 def _report_newcomers(draft: Draft) -> None:
-    """An earlier export's records were dropped if they had none of the staff of that day."""
+    """The authors of an earlier export were matched with the staff of that day."""
     new = draft.researchers.keys() - draft.base.researchers.keys()
     if new and draft.base.publications:
         draft.findings.note("", "newcomers", count=len(new), ids=sorted(new))
 
 
-def _report_exports(draft: Draft) -> None:
+def _report_exports(draft: Draft, graph: Dataset) -> None:
     findings = draft.findings
     exported = {draft.publication_id(it.publication_id) for it in draft.records.bylines}
     matches = [
         match
-        for _, match in sorted(draft.matches.items())
+        for match in sorted(graph.office.matches, key=match_key)
         if match.kind == "author" and not exported.isdisjoint(credited(match))
     ]
     counts = Counter(match.status for match in matches)
     if counts["accepted"]:
         findings.note("", "names_accepted", count=counts["accepted"])
     proposed = [match for match in matches if match.status == "proposed"]
-    waiting = {key for match in proposed for key in credited(match)} - draft.kept
+    waiting = {key for match in proposed for key in credited(match)} - graph.publications.keys()
     if proposed:
         sure = sum(match.unambiguous for match in proposed)
         findings.note(
@@ -70,13 +116,14 @@ def _report_exports(draft: Draft) -> None:
             subject=proposed[0].subject,
             id=proposed[0].candidate,
         )
-    if dropped := len(draft.delivered_ids() - draft.kept - waiting):
+    kept = {*graph.publications, *merged_ids(graph.publications.values())}
+    if dropped := len(draft.delivered_ids() - kept - waiting):
         findings.note("", "records_dropped", count=dropped)
-    authors = {link.researcher_id for link in draft.authorships}
-    if unmatched := [it for key, it in sorted(draft.researchers.items()) if key not in authors]:
+    authors = {link.researcher_id for link in graph.authorships}
+    if unmatched := [it for key, it in sorted(graph.researchers.items()) if key not in authors]:
         people = [
             f"{it.id} {it.name}" if it.name not in (None, it.id) else it.id for it in unmatched
         ]
         findings.note(
-            "", "staff_unmatched", count=len(people), staff=len(draft.researchers), people=people
+            "", "staff_unmatched", count=len(people), staff=len(graph.researchers), people=people
         )

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from coshare.graph_store.model import Publication
+from coshare.graph_store.model import Dataset, Publication
 from coshare.ingest.matching.duplicates import id_rank, is_doi, titles_differ
-from coshare.ingest.merging.draft import AS_GIVEN, UNSCORED, Draft, updated
-from coshare.ingest.merging.same_paper import combined, is_given
+from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
+from coshare.ingest.combining import combined, is_given
+from coshare.ingest.basis import UNSCORED
 from coshare.ingest.records.exports import is_notice, reconciled
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
 
@@ -35,14 +36,16 @@ def lay_publications(draft: Draft) -> None:
             draft.publications[key] = _laid(key, values, known, exported=key in records.exported)
         draft.delivered[key] = own_id
         if key not in records.exported:
-            draft.kept.add(own_id)
+            draft.unlisted.discard(own_id)
+        elif known is None:
+            draft.unlisted.add(own_id)
     if unheeded:
         draft.findings.note("", "scores_of_merged", count=len(unheeded), ids=unheeded)
     if retitled:
         draft.findings.note("", "doi_retitled", count=len(retitled), ids=retitled)
 
 
-def check_window(draft: Draft) -> None:
+def check_window(draft: Draft, graph: Dataset) -> None:
     """Only now is it known which records are the institution's, and so need a year."""
     records = draft.records
     if draft.options.window is None or not records.publications:
@@ -50,7 +53,7 @@ def check_window(draft: Draft) -> None:
     years = "{}-{}".format(*draft.options.window)
     for key in draft.delivered:
         place, own_id = records.publications[key].place, draft.publication_id(key)
-        undated = own_id in draft.kept and draft.publications[own_id].year is None
+        undated = own_id in graph.publications and graph.publications[own_id].year is None
         if undated and place not in records.faulty:
             draft.findings.problem(place, "no_year", id=key, years=years)
     code = "outside_window" if draft.delivered else "all_outside_window"

@@ -17,12 +17,13 @@ def find_stored(draft: Draft) -> None:
 
     An author id goes before a name as it is written, and that before its words in any order.
     """
-    new = draft.records.without_ids - draft.researchers.keys()
+    people = {**draft.staff, **draft.researchers} if draft.records.without_ids else {}
+    new = draft.records.without_ids - people.keys()
     delivered = {key: draft.records.researchers[key] for key in sorted(new)}
     for forms_of in (_author_ids, _name, _name_words) if new else ():
         taken = {*draft.records.researchers, *draft.staff_ids.values()}
         stored = _indexed(
-            (it for key, it in draft.researchers.items() if key not in taken), forms_of
+            (it for key, it in people.items() if key not in taken), forms_of
         )
         claimants = defaultdict(list)
         for key, (place, values) in list(delivered.items()):
@@ -87,8 +88,8 @@ def note_namesakes(draft: Draft, staff: Mapping[str, Record]) -> None:
 def find_cited_by_author_id(draft: Draft) -> None:
     """A table of authorships may give an author id, or its URL, in place of a person's own."""
     cited = {person for person, _ in draft.records.authorships}
-    unknown = cited - draft.researchers.keys() - draft.staff_ids.keys()
-    owners = id_owners(draft.researchers.values()) if unknown and draft.whole else {}
+    unknown = cited - draft.staff.keys() - draft.staff_ids.keys()
+    owners = id_owners(draft.staff.values()) if unknown and draft.whole else {}
     for key in unknown if owners else ():
         for scheme in AUTHOR_ID_COLUMNS:
             if len(people := owners.get((scheme, as_author_id(scheme, key) or ""), [])) == 1:

@@ -1,21 +1,15 @@
-"""Scores that do not come with the publication: from a scores table, or from citations."""
+"""Scores that come in a table of their own, and publications that have none."""
 
-import math
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 
-from coshare.errors import InputError
-from coshare.graph_store.model import Publication
-from coshare.ingest.config import ReadOptions
+from coshare.ingest.basis import UNSCORED
+from coshare.ingest.derivation.estimates import classes_of, is_counted
+from coshare.ingest.derivation.graph import Derived
 from coshare.ingest.matching.duplicates import bare_doi, by_doi, works
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, add_record
-
-# Where each class but the lowest begins, by the number of classes.
-_CLASS_PERCENTILES = {4: (50.0, 60.0, 80.0), 5: (20.0, 50.0, 70.0, 90.0)}
 
 
 def lay_scores(draft: Draft) -> None:
@@ -31,34 +25,29 @@ def lay_scores(draft: Draft) -> None:
 
 
 def _mark_missing(draft: Draft) -> None:
-    """Let in without a score those that are to be estimated, are ineligible, or have a grade."""
-    graded = {grade.publication_id for grade in draft.office.grades}
+    """Let in without a score those that are to be estimated, and those that are ineligible."""
     for key, arrival in draft.delivered.items():
         publication = draft.publications[draft.publication_id(arrival)]
-        count_cleared = publication.score_estimated and not _is_counted(publication)
-        if not (count_cleared or math.isnan(publication.score)):
+        count_cleared = publication.score_estimated and not is_counted(publication)
+        if not (count_cleared or publication.score == UNSCORED):
             continue
         to_estimate = not draft.records.publications[key].values.keys().isdisjoint(CITATION_COLUMNS)
-        excused = publication.eligible is False or publication.id in graded
-        if to_estimate or (excused and not count_cleared):
+        if to_estimate or (publication.eligible is False and not count_cleared):
             draft.publications[publication.id] = replace(
                 publication, score=0.0, merit_class=None, score_estimated=False, score_missing=True
             )
 
 
-def check_scores(draft: Draft) -> None:
-    """A delivered publication needs a score. One that a match has released can wait for it."""
-    records, unscored = (
-        draft.records,
-        {key for key in draft.kept if math.isnan(draft.publications[key].score)},
-    )
-    waiting = sorted(unscored - draft.delivered_ids()) if unscored else []
-    if waiting:
-        draft.kept.difference_update(waiting)
-        draft.authorships -= {it for it in draft.authorships if it.publication_id not in draft.kept}
+def check_scores(draft: Draft, derived: Derived) -> None:
+    """A delivered publication needs a score or a grade. One that came earlier can wait for it."""
+    records, unscored, graph = draft.records, derived.unscored, derived.dataset.publications
+    if waiting := sorted(unscored - graph.keys() - draft.delivered_ids()) if unscored else []:
         draft.findings.note("", "waiting_for_scores", count=len(waiting), ids=waiting)
-    if records.exported and all(math.isnan(it.score) for it in draft.publications.values()):
-        unscored = draft.delivered_ids()  # no match could bring one of them in
+    hopeless = not graph and all(it.score == UNSCORED for it in draft.publications.values())
+    if records.exported and hopeless:
+        unscored = frozenset(draft.delivered_ids())  # no match could bring one of them in
+    if draft.options.estimating:
+        _report_estimates(draft, derived)
     without_column = defaultdict(list)
     for key in draft.delivered if unscored else ():
         place, values = records.publications[key]
@@ -72,40 +61,14 @@ def check_scores(draft: Draft) -> None:
         draft.findings.problem(Place(source), "no_score_column", count=len(keys), id=keys[0])
 
 
-def estimate_scores(draft: Draft) -> None:
-    """Give each estimate the class of its citation percentile.
-
-    OpenAlex's percentile is used where there is one. Otherwise it is the share of the graph's
-    eligible publications of the same year that are cited less. So the estimates follow from the
-    graph alone, whatever the order in which it was imported.
-    """
-    in_graph = [draft.publications[key] for key in draft.kept] if draft.whole else []
-    estimates = [it for it in in_graph if (it.score_estimated or it.unscored) and _is_counted(it)]
-    if estimates or draft.options.estimating:
-        classes, thresholds = _classes(draft.options)
-        cohorts = _cohorts(in_graph)
-        for publication in estimates:
-            percentile = round(_percentile(publication, cohorts[publication.year]), 9)
-            name, score = classes[bisect_right(thresholds, percentile)]
-            values = {"score": score, "merit_class": name}
-            draft.publications[publication.id] = updated(
-                publication, values | {"score_estimated": True, "score_missing": False}
-            )
-    if draft.options.estimating and draft.delivered:
-        _report_estimates(draft, len(estimates))
-
-
-def _report_estimates(draft: Draft, count: int) -> None:
-    if count:
-        draft.findings.note("", "scores_estimated", count=count, rules=draft.options.rules.name)
-    graded = {grade.publication_id for grade in draft.office.grades}
-    delivered = (draft.publications[key] for key in (draft.delivered_ids() & draft.kept) - graded)
+def _report_estimates(draft: Draft, derived: Derived) -> None:
+    rules, graph = draft.options.rules, derived.dataset.publications
+    classes_of(rules, draft.options.warehouse.class_percentiles)  # refuses rules that lack cuts
+    if draft.delivered and (count := sum(it.score_estimated for it in graph.values())):
+        draft.findings.note("", "scores_estimated", count=count, rules=rules.name)
+    delivered = (graph[key] for key in draft.delivered_ids() & graph.keys())
     if ids := sorted(it.id for it in delivered if it.unscored and it.eligible is not False):
         draft.findings.note("", "no_citation_count", count=len(ids), ids=ids)
-
-
-def _is_counted(publication: Publication) -> bool:
-    return publication.citations is not None or publication.openalex_percentile is not None
 
 
 def _table_scores(draft: Draft) -> dict[str, Record]:
@@ -142,37 +105,3 @@ def _table_scores(draft: Draft) -> dict[str, Record]:
     ]:
         findings.note("", "scores_of_merged", count=len(ids), ids=ids)
     return by_other_id | given
-
-
-def _cohorts(publications: Sequence[Publication]) -> dict[int | None, list[int]]:
-    cohorts = defaultdict(list)
-    for publication in publications:
-        if publication.citations is not None and publication.eligible is not False:
-            cohorts[publication.year].append(publication.citations)
-    for cohort in cohorts.values():
-        cohort.sort()
-    return cohorts
-
-
-def _percentile(publication: Publication, cohort: Sequence[int]) -> float:
-    if publication.openalex_percentile is not None:
-        return 100 * publication.openalex_percentile
-    return 100 * bisect_left(cohort, publication.citations or 0) / max(len(cohort), 1)
-
-
-def _classes(options: ReadOptions) -> tuple[list[tuple[str | None, float]], list[float]]:
-    """The name and score of each class from the lowest up, and where all but that one begin."""
-    scores, named = options.rules.class_scores, list(options.rules.classes.items())
-    thresholds = options.warehouse.class_percentiles or _CLASS_PERCENTILES.get(len(scores), ())
-    if len(thresholds) != len(scores) - 1:
-        raise InputError(
-            f"Scores cannot be estimated: the rules {options.rules.name} have {len(scores)} "
-            "classes. Give the rules their classes, and set warehouse.class_percentiles in "
-            "coshare.toml to the percentile at which each but the lowest begins."
-        )
-    classes: list[tuple[str | None, float]] = []
-    for score in reversed(scores):  # classes of equal weight are listed from the highest down
-        taken = {name for name, _ in classes}
-        free = (name for name, weight in named if weight == score and name not in taken)
-        classes.insert(0, (next(free, None), score))
-    return classes, sorted(thresholds)

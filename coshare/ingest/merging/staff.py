@@ -1,5 +1,6 @@
 """Lay the delivery's people over the stored ones, and check what can be checked about them."""
 
+import json
 from collections.abc import Mapping
 
 from coshare.graph_store.model import Researcher, Seat
@@ -23,11 +24,11 @@ def lay_staff(draft: Draft) -> None:
     find_cited_by_author_id(draft)
     _check_author_ids(draft, staff)
     note_namesakes(draft, staff)
-    note_similar_ids("similar_researcher_ids", draft.researchers, staff, findings)
+    note_similar_ids("similar_researcher_ids", draft.staff, staff, findings)
 
     seats = {Seat(it.committee, draft.researcher_id(it[1])): at for it, at in records.seats.items()}
     cited = ((seat.researcher_id, place) for seat, place in seats.items())
-    report_unknown("unknown_researcher", cited, draft.researchers, findings)
+    report_unknown("unknown_researcher", cited, draft.staff, findings)
     draft.seats.update(seats)
 
 
@@ -44,10 +45,12 @@ def _delivered(draft: Draft) -> Mapping[str, Record]:
 
 def _check_groups(draft: Draft, staff: Mapping[str, Record]) -> None:
     assigned = {key: record for key, record in staff.items() if "department" in record.values}
+    kept = [it.department for key, it in draft.base.researchers.items() if key not in assigned]
+    kept += (json.loads(it.value) for it in draft.office.corrections if it.column == "department")
     check_spellings(
         "department",
         ((values["department"], place) for place, values in assigned.values()),
-        (it.department for key, it in draft.base.researchers.items() if key not in assigned),
+        kept,
         draft.findings,
     )
     check_spellings(

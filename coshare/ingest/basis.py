@@ -1,0 +1,70 @@
+"""What the graph is derived from: the sum of the deliveries, and the office's own tables."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from coshare.graph_store.matches import Match, MatchVerdict
+from coshare.graph_store.model import Authorship, Publication, Researcher, Seat
+from coshare.graph_store.office import Office, Preference
+from coshare.ingest.records.rows import split_ids
+
+MatchKey = tuple[str, str, str]
+
+UNSCORED = -1.0
+"""The score of a delivered publication that has none yet. The graph never holds it."""
+
+
+class Signers(NamedTuple):
+    """The authors of an exported record whom no id ties to the staff. A verdict may name any."""
+
+    publication_id: str
+    subjects: str
+    """What a match would call each of them, one on each line."""
+
+
+@dataclass(frozen=True)
+class Delivered:
+    """What the deliveries add up to, with no verdict, correction, grade or estimate in it.
+
+    An authorship or a seat may end at a record that only the office has added.
+    """
+
+    researchers: Mapping[str, Researcher] = field(default_factory=dict)
+    publications: Mapping[str, Publication] = field(default_factory=dict)
+    authorships: frozenset[Authorship] = frozenset()
+    """Those that were given by id."""
+    seats: frozenset[Seat] = frozenset()
+    preferences: frozenset[Preference] = frozenset()
+    unlisted: frozenset[str] = frozenset()
+    """The publications that only exports give. They enter the graph once they have an author."""
+    matches: frozenset[Match] = frozenset()
+    """Of authors' names with the staff, as the program proposed or accepted them."""
+    signers: frozenset[Signers] = frozenset()
+
+
+class Basis(NamedTuple):
+    delivered: Delivered = Delivered()
+    office: Office = Office()
+    """Only the tables that the office writes, with each row under the id that it named."""
+
+
+def match_key(match: Match | MatchVerdict) -> MatchKey:
+    return match.kind, match.subject, match.candidate
+
+
+def credited(match: Match) -> list[str]:
+    """The ids of the publications that an author's match gives its candidate, if it holds."""
+    return match.publications.split("\n") if match.publications else []
+
+
+def merged_ids(publications: Iterable[Publication]) -> dict[str, str]:
+    """For the id of each record that was merged into one of these, the id of that one.
+
+    >>> merged_ids([Publication("P1", 1.0, other_ids="W7;W8")])
+    {'W7': 'P1', 'W8': 'P1'}
+    """
+    claims = [(key, it.id) for it in publications if it.other_ids for key in split_ids(it.other_ids)]
+    counts = Counter(key for key, _ in claims)
+    return {key: own_id for key, own_id in claims if counts[key] == 1}

@@ -1,0 +1,57 @@
+"""One product from two records of the same paper."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import fields, replace
+
+from coshare.graph_store.model import Publication
+from coshare.ingest.basis import UNSCORED
+from coshare.ingest.matching import duplicates
+from coshare.ingest.records.exports import is_notice, reconciled
+from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids, split_ids
+
+Pair = tuple[Publication, Publication]
+
+_SCORE = ("score", "score_estimated", "score_missing", "merit_class")
+
+
+def is_given(publication: Publication) -> bool:
+    """Whether its score comes from the institution."""
+    return not (
+        publication.score == UNSCORED or publication.score_estimated or publication.unscored
+    )
+
+
+def scored_apart(one: Publication, other: Publication) -> bool:
+    """Whether the institution gave them different scores, so that it may take them for two."""
+    return is_given(one) and is_given(other) and one.score != other.score
+
+
+def combined(kept: Publication, other: Publication) -> Publication:
+    """The first record, with both records' ids and with its gaps filled from the second.
+
+    The paper is ineligible if either record says so.
+    """
+    values = {
+        name: getattr(other, name)
+        for name in (field.name for field in fields(kept))
+        if getattr(kept, name) is None and name not in _SCORE
+    }
+    if kept.score == UNSCORED or (is_given(other) and not is_given(kept)):
+        values |= {name: getattr(other, name) for name in _SCORE}
+    for name in (*CITATION_COLUMNS, "author_count", *["year"] * bool(duplicates.id_rank(kept.id))):
+        values[name] = reconciled(name, getattr(kept, name), getattr(other, name))
+    if is_notice(other.type) and not is_notice(kept.type):
+        values["type"] = other.type
+    if other.eligible is False:
+        values["eligible"] = False
+    ids = split_ids(joined_ids(kept.other_ids, other.id, other.other_ids))
+    values["other_ids"] = joined_ids(*(set(ids) - {kept.id}))
+    return replace(kept, **values)
+
+
+def sharing_doi(publications: Iterable[Publication], among: Collection[str]) -> Iterator[Pair]:
+    """The pairs that are one work by their DOI, where a record with that DOI is `among` these."""
+    groups = duplicates.by_doi(publications) if among else {}
+    for _, group in sorted(item for item in groups.items() if len(item[1]) > 1):
+        if any(publication.id in among for publication in group):
+            yield from ((work[0], other) for work in duplicates.works(group) for other in work[1:])

@@ -1,0 +1,100 @@
+"""Matches of authors with the staff, as the office's verdicts leave them.
+
+A match has the status of the office's verdict on it. Without one, it is rejected if its author is
+confirmed as somebody else, and otherwise it is as the program left it. A verdict on a name covers
+the proposals for that name on single records, unless they have a verdict of their own.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
+from coshare.graph_store.model import Authorship
+from coshare.ingest.basis import Basis, MatchKey, Signers, credited, match_key
+from coshare.ingest.matching.by_name import on_record
+
+IN_FORCE = ("accepted", "confirmed")
+
+
+def matches(
+    basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, str]
+) -> list[Match]:
+    """Each with the publications that it alone would give its candidate, under their present ids.
+
+    `merged` gives the present id of each record that a delivery merged into another.
+    """
+    verdicts = _Verdicts(basis.office.verdicts)
+    found = {key: Match(*key, "proposed") for key in verdicts.status}  # type: ignore[arg-type]
+    found |= {match_key(match): match for match in basis.delivered.matches}
+    signed = _signed(basis.delivered.signers, verdicts.confirmed.keys())
+    settled = []
+    for key, match in found.items():
+        if key not in verdicts.status and verdicts.covers(match):
+            continue
+        status = verdicts.status_of(match)
+        records = {*credited(match), *(signed[match.subject] if status == "confirmed" else ())}
+        own = {merged.get(it, it) for it in records if not verdicts.excepts(match, it)}
+        ids = sorted(it for it in own if (match.candidate, it) not in by_id)
+        if ids or status in ("confirmed", "rejected"):
+            settled.append(replace(match, status=status, publications="\n".join(ids) or None))
+    return settled
+
+
+def authorships(settled: Iterable[Match]) -> frozenset[Authorship]:
+    """Those that the accepted and confirmed matches give."""
+    in_force = (match for match in settled if match.status in IN_FORCE)
+    return frozenset(Authorship(it.candidate, key) for it in in_force for key in credited(it))
+
+
+def has_namesakes(match: Match) -> bool:
+    """Whether the author's name also fits somebody else on the staff."""
+    return '["namesakes"' in (match.evidence or "")
+
+
+class _Verdicts:
+    def __init__(self, verdicts: Iterable[MatchVerdict]) -> None:
+        rows = [verdict for verdict in verdicts if verdict.kind == "author"]
+        self.status: dict[MatchKey, MatchStatus] = {match_key(it): it.status for it in rows}
+        self.confirmed = {it.subject: it.candidate for it in rows if it.status == "confirmed"}
+
+    def status_of(self, match: Match) -> MatchStatus:
+        given = self.status.get(match_key(match))
+        if given in ("confirmed", "rejected"):
+            return given
+        if self._is_another(match.subject, match) or self._is_another(_name(match), match):
+            return given if given == "proposed" else "rejected"
+        if given == "accepted" and has_namesakes(match):
+            return "proposed"
+        return given or match.status
+
+    def covers(self, match: Match) -> bool:
+        """Whether the match is on one record, and the office has settled that name in general."""
+        general = self.status.get(("author", _name(match), match.candidate))
+        return general in ("confirmed", "rejected")
+
+    def excepts(self, match: Match, publication_id: str) -> bool:
+        """Whether a verdict on this one record keeps it from a match of the name in general."""
+        subject = on_record(match.subject, publication_id)
+        own = self.status.get(("author", subject, match.candidate))
+        return own in ("rejected", "proposed") or self._is_another(subject, match)
+
+    def _is_another(self, subject: str, match: Match) -> bool:
+        return self.confirmed.get(subject, match.candidate) != match.candidate
+
+
+def _name(match: Match) -> str:
+    """Its subject, without the record that it may be limited to."""
+    return match.subject.partition(" @")[0]
+
+
+def _signed(signers: Iterable[Signers], subjects: Collection[str]) -> dict[str, set[str]]:
+    """The ids of the records that each of these authors has signed."""
+    signed = defaultdict(set)
+    on_one_record = any(" @" in subject for subject in subjects)
+    for key, written in signers if subjects else ():
+        names = written.split("\n")
+        for subject in (*names, *(on_record(it, key) for it in names if on_one_record)):
+            if subject in subjects:
+                signed[subject].add(key)
+    return signed

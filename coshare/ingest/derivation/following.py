@@ -1,0 +1,54 @@
+"""Decisions, grades and filed rows follow a record that was merged, and return when it is parted.
+
+A row that has moved keeps the id that the office named in `made_on`. It stays behind, without
+effect, where the kept record has a row about the same. So does the exclusion of a confirmed
+duplicate: an office often rules out the second copy of a paper, and not the paper.
+"""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision, Filed, Grade, Office
+from coshare.ingest.basis import merged_ids
+from coshare.ingest.topics import topic
+
+Row = TypeVar("Row", Decision, Filed, Grade)
+
+FOLLOWING = ("decisions", "filed", "grades")
+
+
+def followed(dataset: Dataset) -> Dataset:
+    """The dataset with each of those rows on the product that its record is part of now."""
+    office = as_named(dataset.office)
+    rows = (row for name in FOLLOWING for row in getattr(office, name))
+    absent = {row.publication_id for row in rows}.difference(dataset.publications)
+    merged = merged_ids(dataset.publications.values()) if absent else {}
+    copies = {it.subject for it in office.matches if (it.kind, it.status) == ("duplicate", "confirmed")}
+    tables: dict[str, Any] = {}
+    for name in FOLLOWING if absent & merged.keys() else ():
+        standing: dict[Hashable, Any] = {}
+        for row in sorted(getattr(office, name), key=lambda it: (it.publication_id in absent, repr(it))):
+            key = row.publication_id
+            stays = key in copies and getattr(row, "decision", None) == "exclude"
+            if key in absent and key in merged and not stays:
+                moved = replace(row, publication_id=merged[key], made_on=key)
+                row = row if topic(moved) in standing else moved
+            standing[row if topic(row) in standing else topic(row)] = row
+        tables[name] = frozenset(standing.values())
+    return replace(dataset, office=replace(office, **tables))
+
+
+def as_named(office: Office) -> Office:
+    """The office's tables with each row back under the id that it was made on."""
+    tables: dict[str, Any] = {
+        name: frozenset(map(_unmoved, getattr(office, name)))
+        for name in FOLLOWING
+        if any(row.made_on for row in getattr(office, name))
+    }
+    return replace(office, **tables)
+
+
+def _unmoved(row: Row) -> Row:
+    return replace(row, publication_id=row.made_on, made_on=None) if row.made_on else row

@@ -1,0 +1,121 @@
+"""The graph that follows from the deliveries and the office's tables."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from operator import itemgetter
+from typing import NamedTuple
+
+from coshare.assessment.profile import profile_of, under_rules, with_grades
+from coshare.graph_store.columns import flatten
+from coshare.graph_store.matches import HeldPublication, Match
+from coshare.graph_store.model import Authorship, Dataset, Publication
+from coshare.graph_store.office import Preference
+from coshare.ingest.basis import UNSCORED, Basis, credited, merged_ids
+from coshare.ingest.derivation import authors, corrections, duplicates
+from coshare.ingest.derivation.estimates import estimates
+from coshare.ingest.derivation.following import followed
+
+_NO_SCORE = {"score": 0.0, "merit_class": None, "score_estimated": False, "score_missing": True}
+
+
+class Derived(NamedTuple):
+    dataset: Dataset
+    unscored: frozenset[str]
+    """The products that have neither a score nor a grade, nor a count to estimate one from.
+
+    One that only a match by name brings waits outside the graph. The others count as 0.
+    """
+
+
+def derive(basis: Basis) -> Derived:
+    """The graph, under the rules that the office's settings name, if they name any."""
+    delivered, office = basis
+    staff = corrections.staff(delivered.researchers, office)
+    records = corrections.products(delivered.publications, office)
+    by_id = _between(delivered.authorships, staff, records)
+    merged = {key: it for key, it in merged_ids(records.values()).items() if key not in records}
+    author_matches = authors.matches(basis, by_id, merged)
+    by_name = _between(authors.authorships(author_matches), staff, records)
+    links = corrections.authorships(by_id | by_name, staff, records, office)
+
+    unauthored = delivered.unlisted - corrections.added_products(office)
+    unauthored -= set(map(itemgetter(1), links)) if unauthored else set()
+    products = {key: it for key, it in records.items() if key not in unauthored}
+    settled = duplicates.settled(products, links, office)
+    if now_merged := duplicates.merge_confirmed(products, settled):
+        products = corrections.products(products, office)
+        links = corrections.authorships(_moved(links, now_merged), staff, products, office)
+
+    graph = Dataset(staff, products, links, office=replace(office, matches=frozenset(settled)))
+    office = followed(graph).office
+    blank = {key for key, it in products.items() if it.score == UNSCORED}
+    unscored = blank - {grade.publication_id for grade in office.grades}
+    waiting = unscored & delivered.unlisted
+    waiting -= set(map(itemgetter(1), _moved(by_id, now_merged))) if waiting else set()
+    for key in blank:
+        products[key] = replace(products[key], **_NO_SCORE)  # type: ignore[arg-type]
+    for key in waiting:
+        del products[key]
+    links = _between(links, staff, products) if waiting else links
+    products |= estimates(products.values(), office)
+
+    matches = {*author_matches, *settled, *duplicates.proposed(products, links, settled)}
+    office = replace(
+        office,
+        matches=frozenset(matches),
+        held=_held(matches, records, products),
+        preferences=_preferences(delivered.preferences, merged_ids(products.values()), products),
+    )
+    seats = frozenset(seat for seat in delivered.seats if seat.researcher_id in staff)
+    graph, rules = Dataset(staff, products, links, seats, office), profile_of(office).rules
+    return Derived(under_rules(graph, rules) if rules else with_grades(graph), frozenset(unscored))
+
+
+def known_publications(dataset: Dataset) -> dict[str, Publication]:
+    """Those of the graph, and those that only a match names. One without a score has NaN."""
+    held = (json.loads(row.record) for row in dataset.office.held)
+    records = {values["id"]: Publication(**{"score": float("nan"), **values}) for values in held}
+    return records | dict(dataset.publications)
+
+
+def _between(
+    links: frozenset[Authorship], people: Mapping[str, object], products: Mapping[str, object]
+) -> frozenset[Authorship]:
+    """Those whose two ends are present. They usually all are, which is quick to see."""
+    if all(
+        present.keys() >= set(map(itemgetter(end), links))
+        for end, present in enumerate((people, products))
+    ):
+        return links
+    return frozenset(link for link in links if link[0] in people and link[1] in products)
+
+
+def _moved(links: frozenset[Authorship], new_ids: Mapping[str, str]) -> frozenset[Authorship]:
+    moving = {link for link in links if link.publication_id in new_ids}
+    return links - moving | {Authorship(person, new_ids[key]) for person, key in moving}
+
+
+def _held(
+    matches: Iterable[Match], records: Mapping[str, Publication], in_graph: Collection[str]
+) -> frozenset[HeldPublication]:
+    named = {key for it in matches for key in (*credited(it), it.subject)}
+    rows = []
+    for key in (named & records.keys()).difference(in_graph):
+        values = flatten(records[key]) | ({"score": None} if records[key].score == UNSCORED else {})
+        filled = {name: value for name, value in values.items() if value is not None}
+        rows.append(HeldPublication(key, json.dumps(filled, separators=(",", ":"))))
+    return frozenset(rows)
+
+
+def _preferences(
+    stated: frozenset[Preference], merged: Mapping[str, str], present: Collection[str]
+) -> frozenset[Preference]:
+    """Of a person's ranks for two records of one paper, the better one counts."""
+    if not any(it.publication_id in merged for it in stated):
+        return stated
+    ranks = {}
+    for it in sorted(stated, key=lambda it: -it.preference):
+        key = it.publication_id
+        ranks[it.researcher_id, key if key in present else merged.get(key, key)] = it.preference
+    return frozenset(Preference(*link, rank) for link, rank in ranks.items())

@@ -1,0 +1,53 @@
+"""What each row of the office's own tables is about. A new row replaces the one about the same.
+
+Every door goes by this, so a table of decisions and a command agree on what gives way.
+"""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from coshare.graph_store.matches import MatchVerdict
+from coshare.graph_store.office import Correction, Decision, Filed, Grade, Mean, Setting
+from coshare.graph_store.sharing import Link
+from coshare.text import spelling
+
+OWN_TABLES = (
+    *("decisions", "grades", "filed", "means"),
+    *("verdicts", "corrections", "links", "settings"),
+)
+"""The tables that the office writes, the log apart. The others are derived."""
+
+
+def topic(row: object) -> Hashable:
+    """Equal for two rows of which only one can stand.
+
+    >>> topic(Decision("P1", "pin")) == topic(Decision("P1", "exclude"))
+    True
+    """
+    match row:
+        case Decision():
+            steers = row.decision in ("pin", "exclude")
+            return "steering" if steers else "eligibility", row.publication_id, row.researcher_id
+        case Grade():
+            return "grade", row.publication_id
+        case Filed():
+            return "filed", row.publication_id, row.researcher_id
+        case Mean():
+            return "mean", spelling(row.sector or ""), "" if row.sector else spelling(row.area or "")
+        case MatchVerdict(kind="duplicate"):
+            return "duplicate", *sorted((row.subject, row.candidate))
+        case MatchVerdict():
+            return "author", row.subject, row.candidate
+        case Correction():
+            return "correction", row.researcher_id, row.publication_id, row.column
+        case Link():
+            return "link", row.digest
+        case Setting():
+            return "setting", row.key
+    raise TypeError(f"{row!r} is no row of the office's own")
+
+
+def with_rows(table: Iterable[Any], rows: Iterable[Any]) -> frozenset[Any]:
+    """A table with these rows, in place of those that it has about the same."""
+    new = {topic(row): row for row in rows}
+    return frozenset((*(row for row in table if topic(row) not in new), *new.values()))

@@ -1,0 +1,63 @@
+"""One transaction of the SQLite file: what a reader sees, and what a writer may do."""
+
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from coshare.graph_store import archive
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.editing import checked_changes
+from coshare.graph_store.embedded import runs
+from coshare.graph_store.embedded.layout import stored_columns
+from coshare.graph_store.embedded.records import RecordTables
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.protocol import Scope
+from coshare.graph_store.selection import Submission
+
+
+@dataclass(frozen=True)
+class EmbeddedTransaction:
+    connection: sqlite3.Connection
+    last_results: archive.LastResults
+
+    def snapshot(self, scope: Scope | None = None) -> Dataset:
+        return RecordTables(self.connection).read(scope)
+
+    def revision(self) -> int:
+        return int(self.connection.execute("SELECT revision FROM state").fetchone()[0])
+
+    def departments(self) -> set[str]:
+        return RecordTables(self.connection).departments()
+
+    def selection(self) -> tuple[Submission, ...]:
+        if packed := runs.kept(self.connection, "selection"):
+            return archive.unpack_selection(packed)
+        current = runs.results(self.connection, None, self.last_results)
+        return current.selection if current else ()
+
+    def archive(self, name: str) -> bytes | None:
+        return next(iter(self._archives("content", "name = ?", name)), None)
+
+    def archive_names(self) -> set[str]:
+        return set(self._archives("name", "true"))
+
+    def write(self, old: Dataset, new: Dataset, scope: Scope | None = None) -> Changes:
+        changes = checked_changes(old, new, scope)
+        RecordTables(self.connection).write(changes)
+        return changes
+
+    def keep_archive(self, name: str, content: bytes | None) -> None:
+        self.connection.execute("DELETE FROM archives WHERE name = ?", [name])
+        if content is not None:
+            self.connection.execute("INSERT INTO archives VALUES (?, ?)", [name, content])
+
+    def keep_selection(self, selection: Iterable[Submission]) -> None:
+        runs.keep(self.connection, "selection", archive.pack_selection(selection))
+
+    def _archives(self, column: str, condition: str, *parameters: str) -> list[Any]:
+        """A file of an earlier format has none."""
+        if not stored_columns(self.connection, "archives"):
+            return []
+        select = f"SELECT {column} FROM archives WHERE {condition}"
+        return [value for (value,) in self.connection.execute(select, parameters)]

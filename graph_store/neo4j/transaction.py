@@ -1,0 +1,93 @@
+"""One transaction of Neo4j, under the lock of the graph: what it sees, and what it may write."""
+
+from base64 import b64decode, b64encode
+from collections.abc import Iterable
+from dataclasses import replace
+
+from coshare.graph_store import archive
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.editing import checked_changes
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.neo4j import baseline, clashes, runs, writing
+from coshare.graph_store.neo4j.faults import refuse_faults
+from coshare.graph_store.neo4j.reading import Reader
+from coshare.graph_store.neo4j.server import Transaction, lock, revision, value
+from coshare.graph_store.office import SKIP_UNSCORED
+from coshare.graph_store.protocol import Scope
+from coshare.graph_store.results import Results
+from coshare.graph_store.selection import Submission
+
+
+class Neo4jTransaction:
+    """A snapshot may hold a `Fault` for each bad value, so that a write can mend it."""
+
+    def __init__(
+        self, tx: Transaction, stored_format: int | None, last_results: archive.LastResults
+    ) -> None:
+        self._tx, self._format, self._last_results = tx, stored_format, last_results
+        self.faulty: Dataset | None = None
+        """The last snapshot, if it has faults."""
+        self.wrote = False
+
+    def snapshot(self, scope: Scope | None = None) -> Dataset:
+        reader = Reader(self._tx, self._format, whole_log=scope is None or scope.whole_log)
+        dataset = self._graph(reader) if scope is None else reader.read(scope)
+        self.faulty = dataset if reader.found_faults else None
+        return dataset
+
+    def revision(self) -> int:
+        return revision(self._tx, "graph") - 1  # taking the lock to write has added one
+
+    def departments(self) -> set[str]:
+        return Reader(self._tx, self._format).departments()
+
+    def selection(self) -> tuple[Submission, ...]:
+        if packed := runs.kept(self._tx, "selection"):
+            return archive.unpack_selection(packed)
+        current = self._current()
+        return current.selection if current else ()
+
+    def archive(self, name: str) -> bytes | None:
+        text = value(self._tx, "MATCH (k:CoshareKept {name: $name}) RETURN k.archive", name=name)
+        return None if text is None else b64decode(text)
+
+    def archive_names(self) -> set[str]:
+        return set(value(self._tx, "MATCH (k:CoshareKept) RETURN collect(k.name)"))
+
+    def write(self, old: Dataset, new: Dataset, scope: Scope | None = None) -> Changes:
+        if self.faulty:
+            refuse_faults(new)
+        changes = checked_changes(old, new, scope)
+        if changes:
+            tx, skipping = self._tx, old.office.setting(SKIP_UNSCORED)
+            to_nodes = writing.unscored_as_changed(tx, changes) if skipping else changes
+            if to_nodes.touch_graph:
+                clashes.check_changes(tx, old, to_nodes)
+            writing.write(tx, to_nodes, self._current() if changes.touch_graph else None)
+            self.wrote = True
+        return changes
+
+    def keep_archive(self, name: str, content: bytes | None) -> None:
+        statement = "MATCH (k:CoshareKept {name: $name}) DELETE k"
+        if content is not None:
+            statement = "MERGE (k:CoshareKept {name: $name}) SET k.archive = $text"
+        self._tx.run(statement, name=name, text=b64encode(content or b"").decode()).consume()
+        self.wrote = True
+
+    def keep_selection(self, selection: Iterable[Submission]) -> None:
+        lock(self._tx, "history")
+        runs.keep(self._tx, "selection", archive.pack_selection(selection))
+        self.wrote = True
+
+    def _graph(self, reader: Reader) -> Dataset:
+        """The whole graph is the current run's data, with what Neo4j finds changed since."""
+        current = self._current()
+        differing = current and baseline.differences(self._tx, current.dataset)
+        if current is None or differing is None:
+            return reader.read()
+        if differing.researcher_ids or differing.publication_ids:
+            return reader.patch(current.dataset, differing)
+        return replace(current.dataset, office=reader.office)
+
+    def _current(self) -> Results | None:
+        return runs.results(self._tx, None, self._last_results)

@@ -1,0 +1,48 @@
+"""The right to change the graph and the office's tables, which only `coshare.campaign` imports.
+
+`Store` declares no such method, so mypy refuses a write from anywhere else.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Protocol, TypeVar, cast
+
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.protocol import Readable, Scope, Store
+from coshare.graph_store.selection import Submission
+
+Outcome = TypeVar("Outcome")
+
+
+class Transaction(Readable, Protocol):
+    """The store under its write lock. `revision` is the one that the transaction began with."""
+
+    def write(self, old: Dataset, new: Dataset, scope: Scope | None = None) -> Changes:
+        """Turn `old`, which is what `snapshot(scope)` gives, into `new`."""
+
+    def keep_archive(self, name: str, content: bytes | None) -> None:
+        """Store bytes under a name. None deletes them."""
+
+    def keep_selection(self, selection: Iterable[Submission]) -> None: ...
+
+
+class WritableStore(Store, Protocol):
+    def transact(self, work: Callable[[Transaction], Outcome]) -> Outcome:
+        """Commit all that `work` writes, or nothing, with no other write in between.
+
+        It may be called again if the store retries. A store of an earlier format is migrated in
+        the same transaction.
+        """
+
+    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
+        """Replace the graph, or the records in scope, by `edit(graph)`, in one transaction."""
+
+
+def writable(store: Store) -> WritableStore:
+    return cast(WritableStore, store)
+
+
+def edited(tx: Transaction, edit: Callable[[Dataset], Dataset], scope: Scope | None) -> Changes:
+    """The work of `update`, for both stores."""
+    old = tx.snapshot(scope)
+    return tx.write(old, edit(old), scope)
