@@ -16,7 +16,6 @@ format says how to show it:
 A field that is itself `Worded`, such as a message or an error, is put into the same language.
 """
 
-import errno
 import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -52,7 +51,7 @@ class Message(str):
         message.code, message.fields = code, fields
         return message
 
-    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:  # type: ignore[misc]
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
         return (self.code,), dict(self.fields)
 
     def worded(self, language: str) -> str:
@@ -99,12 +98,6 @@ def worded(value: object, language: str) -> str:
     if isinstance(value, Exception) and len(value.args) == 1 and isinstance(value.args[0], Message):
         return value.args[0].worded(language)
     return str(value)
-
-
-def os_reason(error: OSError) -> str:
-    """Why the operating system refused: a `Message` for a usual failure, or else its own words."""
-    code = f"errno.{errno.errorcode.get(error.errno or 0)}"
-    return Message(code) if code in catalogue("en") else error.strerror or str(error)
 
 
 @cache

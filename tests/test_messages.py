@@ -11,8 +11,9 @@ from string import Formatter
 
 import pytest
 
+from coshare.causes import os_cause
 from coshare.errors import InputError
-from coshare.messages import LANGUAGES, Message, catalogue, flattened, os_reason, speaker
+from coshare.messages import LANGUAGES, Message, catalogue, flattened, speaker
 from tests.coshare.reports.reading import english_in
 
 ROOT = Path(__file__).parent.parent
@@ -160,5 +161,5 @@ def test_an_error_keeps_its_code_from_one_process_to_another():
 
 
 def test_a_usual_failure_of_the_system_has_a_code_and_a_rare_one_its_own_words():
-    assert os_reason(OSError(errno.EACCES, "No")).code == "errno.EACCES"
-    assert os_reason(OSError(errno.EXDEV, "Rare")) == "Rare"
+    assert os_cause(OSError(errno.EACCES, "No")).code == "cause.os.eacces"
+    assert os_cause(OSError(errno.EXDEV, "Rare")) == "Rare"

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
+from coshare.causes import os_cause
 from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
 from coshare.cli.opening import (
     DEFAULT_STORE,
@@ -151,7 +152,7 @@ def demo_command(
             demo.write_office_files(university, files)
         except OSError as error:
             raise InputError.coded(
-                "cli.demo.unwritable", folder=folder, reason=error.strerror
+                "cli.demo.unwritable", folder=folder, reason=os_cause(error)
             ) from error
         warn("cli.demo.written", folder=folder)
     _run(read_inputs([str(tables)], config), config, folder / "out", force=False)

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from coshare.causes import os_cause
 from coshare.errors import CoshareError
 from coshare.export.cells import csv_text, plain_rows
-from coshare.messages import os_reason
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,7 +33,7 @@ def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:
         return replace_files(files, Path(out))
     except OSError as error:
         raise CoshareError.coded(
-            "export.cannot_write", folder=out, reason=os_reason(error)
+            "export.cannot_write", folder=out, reason=os_cause(error)
         ) from error
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from coshare.causes import os_cause
 from coshare.errors import CoshareError, InputError
 from coshare.export.files import replace_files
-from coshare.messages import os_reason
 
 INDEX = "index.html"
 _MANIFEST = ".coshare-pages"
@@ -116,5 +116,5 @@ def _writing(out: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise CoshareError.coded(
-            "report.cannot_write", folder=out, reason=os_reason(error)
+            "report.cannot_write", folder=out, reason=os_cause(error)
         ) from error

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from coshare.causes import os_cause
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import BadDataError, Findings, refused
@@ -15,7 +16,6 @@ from coshare.ingest.sources.json_works import read_works
 from coshare.ingest.sources.markup import read_markup
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.vocabulary import table_named, table_suggested
-from coshare.messages import os_reason
 from coshare.text import printable
 
 _JSON = {".json", ".jsonl", ".ndjson"}
@@ -160,4 +160,4 @@ def _bytes(path: Path, source: str) -> bytes:
 def _unopened(source: str, error: OSError) -> BadDataError:
     # A mistyped database URL arrives here as a path.
     source = re.sub(r"(?is)(?<=:).*(?=@)|(?<=password=).*|(?<=pwd=).*", "***", source)
-    return refused(source, "cannot_open", reason=os_reason(error))
+    return refused(source, "cannot_open", reason=os_cause(error))
