@@ -20,6 +20,7 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results
 from coshare.graph_store.selection import Submission
+from coshare.messages import Message
 from coshare.scheduler.workers import Workers
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def recompute(
     """
     with store.computing():
         began = time.monotonic()
-        observer.progress("Reading the graph", 0.0)
+        observer.progress(Message("stage.reading"), 0.0)
         previous, dataset, runs = store.selection(), _read(store, settings), store.runs()
         for notice in notices_on(store, dataset):
             observer.notice(notice)
@@ -89,7 +90,7 @@ def recompute(
             )
             run = replace(results.run, seconds={"read": reading, **results.run.seconds})
             results = replace(results, run=run)
-            observer.progress("Writing the results", 0.0)
+            observer.progress(Message("stage.writing"), 0.0)
             store.publish(results, _with_version(solutions), keep_runs)
         except Exception as error:
             failed = replace(attempt, finished=datetime.now(UTC), error=str(error) or repr(error))

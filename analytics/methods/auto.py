@@ -33,8 +33,9 @@ from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling.batches import Batch
 from coshare.analytics.sampling.survey import Survey
 from coshare.analytics.unsolved import UnsolvedPart
+from coshare.messages import Message
 
-STAGE = "Bounding and sampling"
+STAGE = Message("stage.estimating")
 ROUNDS = 12
 """About how many rounds the work on bounds is planned in, each knowing the ones before."""
 GROUP_PAIRS = 40
@@ -174,7 +175,9 @@ def _reach_accuracy(cases: list[_Case], runner: TaskRunner, cache: SolutionCache
 def _use_up_time(cases: list[_Case], runner: TaskRunner, cache: SolutionCache) -> None:
     began = runner.clock()
     while not runner.late():
-        runner.report("Tightening bounds", (runner.clock() - began) / (runner.deadline - began))
+        runner.report(
+            Message("stage.tightening"), (runner.clock() - began) / (runner.deadline - began)
+        )
         ranked = [(case, case.priorities(endless=True)) for case in cases]
         floor = max(priority.max() for _, priority in ranked) / 4
         tasks: list[tuple[_Case, Task]] = []

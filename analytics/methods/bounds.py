@@ -18,6 +18,7 @@ from coshare.analytics.reduce.pruning import without_null_goods
 from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.unsolved import UnsolvedPart
+from coshare.messages import Message
 
 FALLBACK = 12
 """How many of its closest neighbours an agent with too many branches on. Any subset is sound."""
@@ -61,7 +62,7 @@ def bound_parts(
                 lower, upper = max(lower, found.lower[copy]), min(upper, found.upper[copy])
             found.lower[copy], found.upper[copy] = lower, upper
         work["searches"] += len(chunk)
-        runner.report("Bounding by neighbours", done / len(jobs))
+        runner.report(Message("stage.neighbours"), done / len(jobs))
     return [conclude(*pair, plan.accuracy) for pair in zip(parts, evidence, strict=True)]
 
 

@@ -16,7 +16,7 @@ from coshare.analytics.runtime.compiled import Floats
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.messages import Message
 
-STAGE = "Solving exactly"
+STAGE = Message("stage.exact")
 EDGE_WORK = 4
 """The work that one coalition costs `enumeration` for each agent and edge."""
 

@@ -68,7 +68,7 @@ def approximate(
             work["permutations"] += int(draws.sums.observations)
             work["marginals"] += int(draws.sums.observations) * part.agents.size
             work["marginals_by_shortcut"] += draws.shortcuts
-            runner.report("Sampling permutations", work["permutations"] / planned)
+            runner.report(Message("stage.permutations"), work["permutations"] / planned)
         least, most = map(part.add_up, part.marginals)
         estimate = Estimate.of(reduce(SampleSums.plus, run_sums), most - least, risk)
         evidence = Evidence(*part.simple_bounds(), [estimate], _scaled_median(run_sums))

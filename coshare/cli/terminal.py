@@ -13,7 +13,7 @@ from coshare.analytics.runtime.progress import Observer
 from coshare.assessment.selection.wording import sentence
 from coshare.cli.voice import language, words
 from coshare.graph_store.results import Results
-from coshare.messages import Worded, catalogue, worded
+from coshare.messages import worded
 
 _FUNNEL_COLUMNS = "researchers", "publications", "authorships", "components", "largest"
 
@@ -29,19 +29,12 @@ class _Bar:
         left = ""
         if seconds_left is not None:
             left = words("cli.progress.left", time=timedelta(seconds=round(seconds_left)))
-        self._display.update(self._task, description=_title(stage), completed=fraction, left=left)
+        title = worded(stage, language())
+        self._display.update(self._task, description=title, completed=fraction, left=left)
 
     def notice(self, message: str) -> None:
         text = worded(message, language())
         self._display.console.print(text, markup=False, highlight=False, soft_wrap=True)
-
-
-def _title(stage: str) -> str:
-    """The title of a stage. A plain string is its English title, which the desk translates."""
-    if isinstance(stage, Worded) or language() == "en":
-        return worded(stage, language())
-    code = f"desk.stage.{stage}"
-    return words(code if code in catalogue(language()) else "desk.stage.other")
 
 
 @contextmanager

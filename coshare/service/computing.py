@@ -216,7 +216,7 @@ class RunQueue:
     def _carry_out(self, request: RunRequest) -> Recomputed:
         observer = _Observer(request, self._stopping, self._interrupted)
         if request.pull:
-            observer.progress("Reading the warehouse", 0.0)
+            observer.progress(Message("stage.reading_warehouse"), 0.0)
             self._pull()
         if self._current.view is None and not self._store.snapshot().researchers:
             raise _EmptyStoreError.coded("service.empty_store")
@@ -224,7 +224,7 @@ class RunQueue:
         while (recomputed := self._attempt(request, observer)) is None:
             if time.monotonic() > deadline:
                 raise StoreError.coded("service.other_run_hangs", seconds=LONGEST_WAIT_SECONDS)
-            observer.progress("Waiting for another process's run", 0.0)
+            observer.progress(Message("stage.waiting"), 0.0)
             self._stopping.wait(min(self._config.service.poll_seconds, 2))
         self._current.refresh()
         return recomputed

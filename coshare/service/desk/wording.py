@@ -56,7 +56,9 @@ class Wording:
         return self._text("divide.left", time=self.duration(seconds))
 
     def stage(self, stage: str | None) -> str:
-        return self._text(f"stage.{stage}", default=self._text("stage.other"))
+        """What a run is doing. The desk tells all the solver's stages as one."""
+        code = getattr(stage, "code", "stage.other")
+        return self._text(code, default=self._text("stage.other"))
 
     def rules(self, rules: Rules) -> str:
         """What a rule set asks for, in one line."""
