@@ -21,8 +21,8 @@ SIGTERM. Flags override the environment, which overrides [coshare.toml](configur
 
 Every command takes `--lang en` or `--lang it`, before or after its name. It sets the language of
 what the command says, and of the pages and workbooks that it writes. The default is `COSHARE_LANG`,
-then the setting `report.lang`, then English. Help, mistakes of usage and the log of `serve` are in
-English, and output for programs is the same in either language."""
+then the setting `report.lang`, then English. Help and the log of `serve` are in English, and
+output for programs is the same in either language."""
 
 
 def commands() -> dict[str, Any]:

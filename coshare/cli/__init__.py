@@ -22,8 +22,11 @@ from coshare.cli.reporting import report_command
 from coshare.cli.selecting import check_command, select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.cli.sharing import share_command
+from coshare.cli.usage import usage_worded
 from coshare.cli.voice import choose_language, warn
 from coshare.errors import CoshareError, InputError, translated
+
+_ARGUMENTS = "coshare.arguments"
 
 
 class _Commands(TyperGroup):
@@ -37,6 +40,15 @@ class _Commands(TyperGroup):
             command = below.pop()
             command.params.append(flag)
             below += getattr(command, "commands", {}).values()
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta[_ARGUMENTS] = tuple(args)
+        with usage_worded(ctx.meta[_ARGUMENTS]):
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        with usage_worded(ctx.meta[_ARGUMENTS]):
+            return super().invoke(ctx)
 
 
 app = Typer(

@@ -70,6 +70,14 @@ MISTAKES = [
     "import dati --rules ignote",
     "export",
     "share --with-values",
+    "explain",
+    "status --runs tre",
+    "status --run 3",
+    "status --colore",
+    "status --store",
+    "status uno",
+    "decide fissa P1",
+    "calcola",
 ]
 
 # What stays as it is in any language: commands, quoted values, flags, paths, ids and columns.
