@@ -1,0 +1,27 @@
+"""Every action of the research office. Each door calls these, and nothing else writes the graph.
+
+An action reads the store into an `Edit`, changes what was delivered or the office's own tables,
+derives the graph, and commits all of that with its entry in the log.
+
+The actions:
+
+    deliveries     import files or posts, preview them, and purge the old ones
+    decisions      pin, exclude, swap, grade, and lift
+    verdicts       confirm, reject or reopen a match
+    corrections    add or correct a person, a product or an authorship
+    settings       the rules, the profile, and the run on show
+    sharing        make and revoke links
+    demo           load and remove the made-up university
+    undo           reverse any of them
+
+What they share:
+
+    edit           one action in the making, and its commit
+    part           the same for a small post, which reads only the records that it names
+    selection      a commit that carries a new selection, solved outside the write lock
+    replay         lay the kept deliveries again, without one of them or for other staff
+    log            entries, who made them, and which still stand
+    patch          the difference between two states of what was delivered
+    archives       the stored form of deliveries and patches
+    legacy         take apart a graph that release 2 or a Cypher script wrote
+"""

@@ -1,0 +1,131 @@
+"""What a store keeps beside its graph, so that the graph can be derived again.
+
+    overlay        the patch from what was delivered to the graph: all that the office laid over it
+    delivery-N     what the delivery of log entry N said, with no file's name or row
+    patch-N        what that delivery changed, when it was last laid
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Self
+
+from pydantic import TypeAdapter
+
+from coshare.graph_store.archive import JSON, pack, unpack
+from coshare.graph_store.model import Authorship, Seat
+from coshare.graph_store.protocol import Readable
+from coshare.graph_store.selection import Submission
+from coshare.campaign.patch import Patch
+from coshare.ingest.problems import WHOLE_INPUT
+from coshare.ingest.records.bylines import Byline
+from coshare.ingest.records.gathering import Records
+from coshare.ingest.records.rows import Record
+from coshare.ingest.tables.table import Kind
+
+OVERLAY = "overlay"
+_DELIVERY = "delivery-"
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`Records` less their places, and less the office's tables, whose rows the log has."""
+
+    kinds: set[Kind]
+    researchers: dict[str, Values]
+    without_ids: set[str]
+    staff_list: bool
+    exported_staff: list[tuple[str, Values]]
+    publications: dict[str, Values]
+    exported: set[str]
+    bylines: list[Byline]
+    authorships: list[Authorship]
+    preferences: list[tuple[Authorship, int | None]]
+    seats: list[Seat]
+    scores: list[Values]
+
+    @classmethod
+    def of(cls, records: Records) -> Self:
+        return cls(
+            records.kinds,
+            {key: record.values for key, record in records.researchers.items()},
+            records.without_ids,
+            records.staff_list,
+            [(key, record.values) for key, record in records.exported_staff],
+            {key: record.values for key, record in records.publications.items()},
+            records.exported,
+            [byline._replace(source="") for byline in records.bylines],
+            list(records.authorships),
+            list(records.preferences.items()),
+            list(records.seats),
+            [record.values for record in records.scores],
+        )
+
+    def records(self) -> Records:
+        return Records(
+            self.kinds,
+            {key: Record(WHOLE_INPUT, values) for key, values in self.researchers.items()},
+            self.without_ids,
+            self.staff_list,
+            [(key, Record(WHOLE_INPUT, values)) for key, values in self.exported_staff],
+            {key: Record(WHOLE_INPUT, values) for key, values in self.publications.items()},
+            self.exported,
+            self.bylines,
+            dict.fromkeys(self.authorships, WHOLE_INPUT),
+            dict(self.preferences),
+            dict.fromkeys(self.seats, WHOLE_INPUT),
+            [Record(WHOLE_INPUT, values) for values in self.scores],
+        )
+
+    def ids(self) -> set[str]:
+        """Of the researchers and publications that it names."""
+        ends = (key for link in self.authorships for key in link)
+        members = (seat.researcher_id for seat in self.seats)
+        return {*self.researchers, *self.publications, *ends, *members}
+
+
+@dataclass(frozen=True)
+class KeptDelivery:
+    said: Statement
+    replacing: bool = False
+    years: tuple[int, int] | None = None
+    match_names: bool = False
+    selection: tuple[Submission, ...] | None = None
+    """The one from before, which an undo returns to. A small post does not keep it."""
+
+
+_KEPT = TypeAdapter(tuple[KeptDelivery], config=JSON)
+_PATCH = TypeAdapter(Patch, config=JSON)
+
+
+def delivery_name(number: int) -> str:
+    return f"{_DELIVERY}{number}"
+
+
+def patch_name(number: int) -> str:
+    return f"patch-{number}"
+
+
+def kept_numbers(source: Readable) -> list[int]:
+    """The log entries whose deliveries are kept, oldest first."""
+    names = (name for name in source.archive_names() if name.startswith(_DELIVERY))
+    return sorted(int(name.removeprefix(_DELIVERY)) for name in names)
+
+
+def pack_delivery(delivery: KeptDelivery) -> bytes:
+    return pack(_KEPT.dump_json((delivery,)))
+
+
+def unpack_delivery(archive: bytes) -> KeptDelivery:
+    return unpack(_KEPT, archive, "campaign.damaged_delivery")[0]
+
+
+def pack_patch(patch: Patch) -> bytes:
+    return pack(_PATCH.dump_json(patch, exclude_none=True))
+
+
+@lru_cache(maxsize=1)
+def unpack_patch(archive: bytes) -> Patch:
+    """Remembers the last one, as a service reads the same overlay for every post."""
+    return unpack(_PATCH, archive, "campaign.damaged_delivery")

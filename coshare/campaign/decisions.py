@@ -1,0 +1,232 @@
+"""The office's decisions on what to file, and its own grades.
+
+Each action raises `ConflictError` for decisions that cannot all hold, `StaleEditError` if somebody
+has changed the same product since `editor.seen`, and `InputError` for anything else that is wrong.
+`current` may be the selection that the caller already has for this store, which saves reading the
+graph. `decided` and `lifted` are the same plans for a dataset that is in no store.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from typing import Any, Literal, get_args
+
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.choice import Choice
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import Action, Editor
+from coshare.campaign.replay import rederive
+from coshare.campaign.selection import Outcome, Plan, commit_solved
+from coshare.campaign.settings import adopt_rules
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision, Grade
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.selection import Submission
+from coshare.ingest.derivation.following import followed, own_tables, with_followed
+from coshare.text import spelling
+
+Ruling = Literal["pin", "exclude", "ineligible", "eligible"]
+Filing = tuple[str, str]
+"""A publication's id and a researcher's."""
+
+MOST_SCORE = 1e6
+
+
+def decide(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    decision: Ruling,
+    researcher_id: str | None = None,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Decide on a product, or on one authorship. It replaces the opposite decision on the same."""
+    new = Decision(publication_id, decision, researcher_id, editor.reason)
+
+    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+        if new in edit.graph.office.decisions:
+            raise InputError.coded("campaign.decision_stands", id=publication_id)
+        edit.set_tables(decided(edit.graph, new).office)
+        return before.submissions
+
+    action = Action(decision, publication_id, researcher_id)
+    return _commit(store, rules, editor, action, plan, current)
+
+
+def lift(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    researcher_id: str | None = None,
+    decision: Ruling | None = None,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Take back decisions, as `lifted` does."""
+
+    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+        edit.set_tables(lifted(edit.graph, publication_id, researcher_id, decision).office)
+        return before.submissions
+
+    action = Action("lift", publication_id, researcher_id)
+    return _commit(store, rules, editor, action, plan, current)
+
+
+def swap(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    remove: Filing,
+    add: Filing,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Pin one product in place of a filed one, which is excluded.
+
+    The exclusion is no wider than it must be: of one name if the product only changes names, and
+    of one department if another files it too.
+    """
+    if remove == add:
+        raise InputError.coded("campaign.swap_of_same")
+
+    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+        graph = edit.graph
+        require(graph, *remove)
+        require(graph, *add)
+        staying = [row for row in before.submissions if row[:2] != remove]
+        if len(staying) == len(before.submissions):
+            raise InputError.coded("campaign.not_filed", id=remove[0], researcher=remove[1])
+        overruled = {(*remove, "pin"), (*remove, "exclude"), (add[0], None, "exclude")}
+        graph = dropped(graph, "decisions", lambda it: _key(it) in overruled)
+        new = [Decision(remove[0], "exclude", it, editor.reason) for it in _barred(before, remove, add)]
+        new.append(Decision(add[0], "pin", add[1], editor.reason))
+        edit.set_tables(with_followed(graph, "decisions", new).office)
+        return *staying, Submission(*add, graph.publications[add[0]].score)
+
+    action = Action("swap", *add, {"publications": [remove[0]]})
+    return _commit(store, rules, editor, action, plan, current)
+
+
+def grade(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    score: str | float | None,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Give a product a class or a number, which stands over deliveries.
+
+    None takes it back, so that the score that was delivered last counts again.
+    """
+    new = None if score is None else as_grade(publication_id, score, rules)
+
+    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+        graph = edit.graph
+        if new:
+            require(graph, publication_id)
+            graded = with_followed(graph, "grades", [new])
+        else:
+            graded = dropped(graph, "grades", lambda it: it.publication_id == publication_id)
+        if graded.office.grades == graph.office.grades:
+            code = "campaign.grade_stands" if new else "campaign.no_own_grade"
+            raise InputError.coded(code, id=publication_id)
+        rederive(edit, own_tables(graded.office))
+        return before.submissions
+
+    action = Action("grade", publication_id, None, {"grade": new and (new.merit_class or new.score)})
+    return _commit(store, rules, editor, action, plan, current)
+
+
+def decided(dataset: Dataset, new: Decision) -> Dataset:
+    """The dataset with this decision, in place of the opposite one on the same thing."""
+    if new.decision not in get_args(Ruling):
+        raise InputError.coded("campaign.no_ruling", given=new.decision, known=get_args(Ruling))
+    require(dataset, new.publication_id, new.researcher_id)
+    return with_followed(dataset, "decisions", [new])
+
+
+def lifted(
+    dataset: Dataset,
+    publication_id: str,
+    researcher_id: str | None = None,
+    decision: Ruling | None = None,
+) -> Dataset:
+    """The dataset without some decisions, which may be on records that have gone.
+
+    With `decision`, exactly that one goes. Without, all on the authorship do, or with no
+    researcher all on the product and its authorships.
+    """
+    wanted = (publication_id, researcher_id, decision)
+    told = 3 if decision else 2 if researcher_id else 1
+    after = dropped(dataset, "decisions", lambda it: _key(it)[:told] == wanted[:told])
+    if after is dataset:
+        raise InputError.coded("campaign.no_such_decision", id=publication_id)
+    return after
+
+
+def dropped(dataset: Dataset, table: str, is_meant: Callable[[Any], bool]) -> Dataset:
+    """The dataset without these rows, and without any on a merged record that would succeed them."""
+    while meant := set(filter(is_meant, rows := getattr(dataset.office, table))):
+        office = replace(dataset.office, **{table: rows - meant})
+        dataset = followed(replace(dataset, office=office))
+    return dataset
+
+
+def require(dataset: Dataset, publication_id: str, researcher_id: str | None = None) -> None:
+    """Refuse a product or an authorship that the graph lacks."""
+    if publication_id not in dataset.publications:
+        raise InputError.coded("campaign.no_publication", id=publication_id)
+    if researcher_id is not None and (researcher_id, publication_id) not in dataset.authorships:
+        authors = _authors(dataset, publication_id)
+        code = "campaign.not_an_author" if authors else "campaign.no_author"
+        raise InputError.coded(code, researcher=researcher_id, id=publication_id, authors=authors)
+
+
+def as_grade(publication_id: str, score: str | float, rules: Rules) -> Grade:
+    """From a number, or from the name of one of the rules' classes."""
+    if isinstance(score, str):
+        for name, points in rules.classes.items():
+            if spelling(name) == spelling(score):
+                return Grade(publication_id, float(points), name)
+    try:
+        number = float(score.replace(",", ".") if isinstance(score, str) else score)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number <= MOST_SCORE:
+        code = "campaign.no_grade_or_class" if rules.classes else "campaign.no_grade"
+        raise InputError.coded(code, given=score, classes=list(rules.classes))
+    return Grade(publication_id, number + 0.0)
+
+
+def _commit(
+    store: Store, rules: Rules, editor: Editor, action: Action, plan: Plan, current: Choice | None
+) -> Outcome:
+    adopt_rules(store, rules, Editor(editor.name))
+    return commit_solved(store, rules, editor, action, plan, current)
+
+
+def _key(one: Decision) -> tuple[str, str | None, str]:
+    return one.publication_id, one.researcher_id, one.decision
+
+
+def _authors(dataset: Dataset, publication_id: str) -> list[str]:
+    return sorted(name for name, key in dataset.authorships if key == publication_id)
+
+
+def _barred(selection: Choice, remove: Filing, add: Filing) -> Collection[str | None]:
+    """Whom a swap keeps from filing the product that it removes. None stands for everybody."""
+    key, holder = remove
+    if key == add[0]:
+        return [holder]
+    others = {row[1] for row in selection.submissions if row.publication_id == key} - {holder}
+    if not others:
+        return [None]
+    people, authors = selection.dataset.researchers, _authors(selection.dataset, key)
+    home = people[holder].department
+    return [name for name in authors if people[name].department == home and name not in others]

@@ -1,0 +1,202 @@
+"""Bring a delivery into a store, all or nothing, or tell what that would do.
+
+A delivery that changes something is logged and kept, so that it can be undone. One that changes
+nothing leaves no trace.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from coshare.campaign import archives
+from coshare.campaign.archives import KeptDelivery, Statement
+from coshare.campaign.edit import Edit, Receipt, Result, commit, done_in
+from coshare.campaign.log import Action, Editor
+from coshare.campaign.part import PartEdit
+from coshare.campaign.patch import Patch, difference
+from coshare.errors import InputError
+from coshare.graph_store.changes import Changes
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import LogEntry
+from coshare.graph_store.protocol import OFFICE_ONLY, Store
+from coshare.graph_store.writing import Transaction, writable
+from coshare.ingest.basis import merged_ids
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.delivery import Delivery, Merged
+from coshare.ingest.merging.draft import NeedsWholeGraphError
+from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Note, Problem, TableReport
+from coshare.ingest.reading import read
+
+DELIVERING = ("import", "demo", "demo_removed")
+"""The actions that keep a delivery."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What some files were taken for, and then either their problems or what they would change."""
+
+    tables: Sequence[TableReport]
+    problems: Sequence[Problem]
+    notes: Sequence[Note]
+    changes: Changes | None = None
+    refusal: Note | None = None
+    delivery: Delivery | None = None
+    proposed: int = 0
+    """The matches that would await review."""
+
+
+def import_delivery(
+    store: Store,
+    delivery: Delivery,
+    editor: Editor,
+    *,
+    replace: bool = False,
+    force: bool = False,
+    dry_run: bool = False,
+    check: Callable[[Changes], object] | None = None,
+) -> Receipt:
+    """Add and update, or with `replace` let the delivery stand in place of all earlier ones.
+
+    Raises `InputError`, with the store unchanged, for bad data, and unless `force` is set
+    for a replacement that would delete over a tenth of the researchers or publications,
+    or every authorship. `check` is shown the changes before they are committed, and may raise.
+    """
+
+    def action(edit: Edit) -> Receipt:
+        before = edit.graph
+        receipt = lay_delivery(edit, delivery, editor, replace=replace, keep=not dry_run)
+        refusal = _mass_deletion(before, edit.graph) if replace and not force else None
+        if refusal and not dry_run:
+            raise InputError(refusal)
+        if check:
+            check(receipt.changes)
+        return receipt._replace(refusal=refusal)
+
+    if dry_run:
+        return action(Edit(store))
+    return commit(store, action) if replace else _commit_posts(store, [delivery], action)
+
+
+def import_each(
+    store: Store, deliveries: Sequence[tuple[Delivery, Editor]]
+) -> list[Receipt | Exception]:
+    """In one commit, but as if in turn: each sees those before it, and a bad one fails alone."""
+
+    def action(edit: Edit) -> list[Receipt | Exception]:
+        outcomes: list[Receipt | Exception] = []
+        for delivery, editor in deliveries:
+            try:
+                outcomes.append(lay_delivery(edit, delivery, editor))
+            except NeedsWholeGraphError:
+                raise
+            except Exception as error:
+                outcomes.append(error)
+        return outcomes
+
+    return _commit_posts(store, [delivery for delivery, _ in deliveries], action)
+
+
+def preview_files(
+    store: Store,
+    inputs: Sequence[str | Path],
+    options: ReadOptions,
+    *,
+    root: Path | None = None,
+    replace: bool = False,
+) -> Preview:
+    """Read files and try them on the store. Bad data gives problems, and raises nothing."""
+    edit, delivery = Edit(store), None
+    try:
+        delivery = read(inputs, options, root=root)
+        receipt = lay_delivery(edit, delivery, Editor(""), replace=replace, keep=False)
+    except BadDataError as error:
+        return Preview(error.findings.tables, error.problems, error.findings.notes)
+    except InputError as error:
+        problem = Problem.coded(WHOLE_INPUT, "unusable", reason=error)
+        return Preview(delivery.findings.tables if delivery else (), [problem], ())
+    refusal = _mass_deletion(edit.stored, edit.graph) if replace else None
+    proposed = sum(match.status == "proposed" for match in edit.graph.office.matches)
+    tables = delivery.findings.tables
+    return Preview(tables, (), receipt.notes, receipt.changes, refusal, delivery, proposed)
+
+
+def purge(store: Store, editor: Editor, days: int) -> int:
+    """Forget the deliveries of over `days` ago, which then cannot be undone. Returns how many."""
+
+    def action(edit: Edit) -> int:
+        if count := _forget(edit, days):
+            edit.log(editor, Action("purge", detail={"count": count}))
+        return count
+
+    return commit(store, action, OFFICE_ONLY)
+
+
+def lay_delivery(
+    edit: Edit, delivery: Delivery, editor: Editor, *, replace: bool = False, keep: bool = True
+) -> Receipt:
+    """Lay a delivery over an edit, which stays as it was if that raises."""
+    earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
+    merged = delivery.whole(earlier) if replace else delivery.onto(earlier, whole=whole)
+    patch = difference(earlier.basis.delivered, merged.basis.delivered)
+    edit.set_derived(merged.basis.delivered, merged.dataset)
+    changes = edit.changes_since(earlier.dataset)
+    if not keep or (not changes and patch == Patch()):
+        return Receipt(changes, merged.notes)
+    options, records = delivery.options, delivery.records
+    detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
+    selection = edit.source.selection() if whole else None
+    kept = KeptDelivery(
+        Statement.of(records), replace, options.window, options.matching_names, selection
+    )
+    if whole:
+        _forget(edit, options.warehouse.keep_delivery_days)
+    entry = keep_delivery(edit, editor, Action("import", detail=detail), kept, patch)
+    return Receipt(changes, merged.notes, entry)
+
+
+def keep_delivery(
+    edit: Edit, editor: Editor, action: Action, delivery: KeptDelivery, patch: Patch
+) -> LogEntry:
+    """Log a delivery that has been laid, and keep what it takes to undo it."""
+    entry = edit.log(editor, action)
+    edit.archives[archives.delivery_name(entry.number)] = archives.pack_delivery(delivery)
+    edit.archives[archives.patch_name(entry.number)] = archives.pack_patch(patch)
+    return entry
+
+
+def _commit_posts(
+    store: Store, deliveries: Sequence[Delivery], action: Callable[[Edit], Result]
+) -> Result:
+    def work(tx: Transaction) -> Result:
+        with suppress(NeedsWholeGraphError):
+            return done_in(tx, PartEdit(tx, deliveries), action)
+        return done_in(tx, Edit(tx), action)
+
+    return writable(store).transact(work)
+
+
+def _forget(edit: Edit, days: int) -> int:
+    """Only the oldest may go, since undoing one means laying all the later ones again."""
+    limit = datetime.now(UTC) - timedelta(days=days)
+    old = (it for it in edit.stored.office.log if datetime.fromisoformat(it.at) <= limit)
+    last = max((entry.number for entry in old), default=0)
+    numbers = [it for it in archives.kept_numbers(edit.source) if it <= last] if last else []
+    for number in numbers:
+        edit.archives |= dict.fromkeys((archives.delivery_name(number), archives.patch_name(number)))
+    return len(numbers)
+
+
+def _mass_deletion(old: Dataset, new: Dataset) -> Note | None:
+    """Records that were merged into others are not lost."""
+    merged = merged_ids(new.publications.values()).keys()
+    for code, before, after in (
+        ("would_delete_researchers", old.researchers.keys(), new.researchers.keys()),
+        ("would_delete_publications", old.publications.keys(), new.publications.keys() | merged),
+    ):
+        if 10 * len(before - after) > len(before):
+            return Note.coded("", code, lost=len(before - after), stored=len(before))
+    if old.authorships and not new.authorships:
+        return Note.coded("", "would_delete_authorships")
+    return None

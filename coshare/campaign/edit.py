@@ -1,0 +1,142 @@
+"""One action in the making: what it has read of a store, and what it will write."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from coshare.campaign import legacy
+from coshare.campaign.archives import OVERLAY, pack_patch, unpack_patch
+from coshare.campaign.log import Action, Editor, new_entry
+from coshare.campaign.patch import at_face_value, difference, reverted
+from coshare.graph_store.changes import Changes, compare
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import LogEntry, Office
+from coshare.graph_store.protocol import SETTINGS_ONLY, Readable, Scope, Store
+from coshare.graph_store.selection import Submission
+from coshare.graph_store.writing import Transaction, writable
+from coshare.ingest.basis import Basis, Delivered
+from coshare.ingest.derivation.following import followed, own_tables
+from coshare.ingest.problems import Note
+
+Result = TypeVar("Result")
+
+
+class Receipt(NamedTuple):
+    """What an action did to the graph, and what the user should know about it."""
+
+    changes: Changes
+    notes: tuple[Note, ...] = ()
+    entry: LogEntry | None = None
+    """None if nothing was written."""
+    refusal: Note | None = None
+    """After a dry run, why the import itself would need `force`."""
+
+
+class Edit:
+    """Nothing reaches the store before `write`, so an action may fail at any point.
+
+    `stored` saves reading the graph, for a caller who has it.
+    """
+
+    def __init__(
+        self, source: Readable, scope: Scope | None = None, *, stored: Dataset | None = None
+    ) -> None:
+        self.source, self.scope = source, scope
+        self.stored = self.graph = stored or source.snapshot(scope)
+        self.archives: dict[str, bytes | None] = {}
+        """Those to keep, or with None to delete."""
+        self.selection: tuple[Submission, ...] | None = None
+        """The one to keep."""
+        self._delivered: Delivered | None = None
+        self._derived = False
+        self._logged = self.tables
+
+    @property
+    def tables(self) -> Office:
+        """The office's own, with each row under the id that it named."""
+        return own_tables(self.graph.office)
+
+    @property
+    def basis(self) -> Basis:
+        """What the graph is derived from. Edits made in Cypher count as delivered."""
+        if self._delivered is None:
+            self._delivered = self._read_delivered()
+        return Basis(self._delivered, self.tables)
+
+    def set_tables(self, office: Office) -> None:
+        """Change only tables that the graph does not depend on, such as decisions and links."""
+        graph = replace(self.graph, office=office)
+        self.graph = graph if self.scope else followed(graph)
+
+    def set_derived(self, delivered: Delivered, graph: Dataset) -> None:
+        """Take the graph that was derived from this and from the tables that it has."""
+        self._delivered, self._derived = delivered, True
+        self.graph = replace(graph, office=replace(graph.office, log=self.graph.office.log))
+
+    def log(self, editor: Editor, action: Action, tables: Office | None = None) -> LogEntry:
+        """Add an entry, with the rows that have changed since the last one.
+
+        `tables` are the office's own after this action, where the graph is yet to follow them.
+        """
+        office, tables = self.graph.office, tables or self.tables
+        entry = new_entry(office, editor, action, self._logged, tables)
+        self.graph = replace(self.graph, office=replace(office, log=office.log | {entry}))
+        self._logged = tables
+        return entry
+
+    def changes_since(self, earlier: Dataset) -> Changes:
+        """Those to the graph and its tables, the log apart."""
+        office = replace(self.graph.office, log=earlier.office.log)
+        return compare(earlier, replace(self.graph, office=office))
+
+    def write(self, tx: Transaction) -> None:
+        """Whatever changed was logged, so an edit with no entry has nothing to write."""
+        if self.graph.office.log is self.stored.office.log:
+            return
+        tx.write(self.stored, self.graph, self.scope)
+        if self._derived and self._delivered:
+            overlay = difference(self._delivered, at_face_value(self.graph))
+            tx.keep_archive(OVERLAY, pack_patch(overlay))
+        for name, content in self.archives.items():
+            tx.keep_archive(name, content)
+        if self.selection is not None:
+            tx.keep_selection(self.selection)
+
+    def _read_delivered(self) -> Delivered:
+        if overlay := self.source.archive(OVERLAY):
+            return reverted(at_face_value(self.stored), unpack_patch(overlay))
+        delivered, tables = legacy.basis_of(self.stored)
+        # These verdicts were given long ago, so they belong to no new entry.
+        self.graph = replace(self.graph, office=replace(self.graph.office, verdicts=tables.verdicts))
+        self._logged = replace(self._logged, verdicts=tables.verdicts)
+        return delivered
+
+
+def commit(store: Store, action: Callable[[Edit], Result], scope: Scope | None = None) -> Result:
+    """Do a quick action under the write lock, all or nothing."""
+    return writable(store).transact(lambda tx: done_in(tx, Edit(tx, scope), action))
+
+
+def commit_slow(store: Store, action: Callable[[Edit], Result]) -> Result:
+    """Work an action out before taking the lock. If somebody has written since, do it again."""
+    revision, edit = store.revision(), Edit(store)
+    result = action(edit)
+
+    def work(tx: Transaction) -> Result:
+        if tx.revision() != revision:
+            return done_in(tx, Edit(tx), action)
+        edit.write(tx)
+        return result
+
+    return writable(store).transact(work)
+
+
+def done_in(tx: Transaction, edit: Edit, action: Callable[[Edit], Result]) -> Result:
+    result = action(edit)
+    edit.write(tx)
+    return result
+
+
+def record(store: Store, editor: Editor, action: Action) -> LogEntry:
+    """Log a request that changes no data, such as for a run."""
+    return commit(store, lambda edit: edit.log(editor, action), SETTINGS_ONLY)

@@ -1,0 +1,81 @@
+"""The basis of a graph that has no overlay, because release 2 or a Cypher script wrote it.
+
+Release 2 laid verdicts and grades into the graph itself, and noted what they had replaced in the
+match or in the log. Those notes are enough to take the two apart again.
+"""
+
+import json
+from dataclasses import fields, replace
+
+from coshare.campaign.log import detail_of, entries
+from coshare.campaign.patch import at_face_value
+from coshare.graph_store.matches import Match
+from coshare.graph_store.model import Authorship, Dataset, Publication
+from coshare.graph_store.office import Office
+from coshare.ingest.basis import UNSCORED, Basis, credited
+from coshare.ingest.combining import combined
+from coshare.ingest.derivation import authors
+from coshare.ingest.derivation.following import own_tables
+from coshare.ingest.records.rows import joined_ids, split_ids
+from coshare.ingest.verdicts import as_verdict
+
+_GRADED_FIELDS = "score", "merit_class", "score_estimated", "score_missing"
+"""What a grade overwrote, in the order in which the log has their delivered values."""
+
+
+def basis_of(graph: Dataset) -> Basis:
+    """What was delivered and what the office added, such that deriving gives this graph again."""
+    office, products = graph.office, dict(graph.publications)
+    _take_off_grades(products, office)
+    links = set(graph.authorships)
+    for match in sorted((it for it in office.matches if it.undo), key=repr):
+        _part(match, products, links)
+    held = {row.id: _publication(json.loads(row.record)) for row in office.held}
+    of_authors = [match for match in office.matches if match.kind == "author"]
+    by_name = authors.authorships(of_authors)
+    links -= by_name
+    named = {key for match in of_authors for key in credited(match)}
+    unlisted = (named - {link.publication_id for link in links}) & {
+        *(held.keys() - products.keys()),
+        *(link.publication_id for link in by_name),
+    }
+    settled = (it for it in office.matches if it.status in ("confirmed", "rejected"))
+    delivered = replace(
+        at_face_value(graph),
+        publications=held | products,
+        authorships=frozenset(links),
+        unlisted=frozenset(unlisted | (held.keys() - products.keys())),
+        matches=frozenset(
+            it if it.status == "accepted" else replace(it, status="proposed") for it in of_authors
+        ),
+    )
+    verdicts = office.verdicts.union(map(as_verdict, settled))
+    return Basis(delivered, replace(own_tables(office), verdicts=verdicts))
+
+
+def _take_off_grades(products: dict[str, Publication], office: Office) -> None:
+    graded = {grade.publication_id for grade in office.grades} & products.keys()
+    for entry in entries(office) if graded else ():
+        if entry.publication_id in graded and (values := detail_of(entry).get("delivered")):
+            key = entry.publication_id
+            products[key] = replace(products[key], **dict(zip(_GRADED_FIELDS, values, strict=False)))
+            graded.remove(key)
+
+
+def _part(match: Match, products: dict[str, Publication], links: set[Authorship]) -> None:
+    """Make two records again of a confirmed duplicate. What was delivered since then stays."""
+    noted = json.loads(match.undo or "")
+    before, other = _publication(noted["kept"]), _publication(noted["other"])
+    if (kept := products.get(before.id)) is None or other.id in products:
+        return
+    merged = combined(before, other)
+    untouched = (it.name for it in fields(kept) if getattr(kept, it.name) == getattr(merged, it.name))
+    ids = set(split_ids(kept.other_ids)) - {other.id, *split_ids(other.other_ids)}
+    values = {name: getattr(before, name) for name in untouched} | {"other_ids": joined_ids(*ids)}
+    products[kept.id], products[other.id] = replace(kept, **values), other
+    links -= {Authorship(person, kept.id) for person in noted["gained"]}
+    links |= {Authorship(person, other.id) for person in noted["authors"]}
+
+
+def _publication(values: dict[str, object]) -> Publication:
+    return Publication(**{"score": UNSCORED, **values})  # type: ignore[arg-type]

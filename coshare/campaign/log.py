@@ -1,0 +1,150 @@
+"""The office's log: every write, with its author, its time, its reason and the rows it changed.
+
+An entry is committed together with the change that it records, so neither can exist without the
+other. Entries are never altered: an undo is one more entry.
+"""
+
+import json
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from coshare.errors import InputError
+from coshare.graph_store.office import TABLES, Decision, Grade, LogEntry, Office
+from coshare.ingest.topics import OWN_TABLES
+from coshare.messages import Message
+from coshare.text import printable
+
+
+@dataclass(frozen=True)
+class Editor:
+    """Who makes a change."""
+
+    name: str
+    note: str | None = None
+    seen: int | None = None
+    """The number of the last entry that they had before them. None skips `refuse_stale`."""
+
+    @property
+    def reason(self) -> str | None:
+        """The note, fit to be stored."""
+        return printable(self.note or "").strip() or None
+
+
+class Action(NamedTuple):
+    """How the log names a change."""
+
+    name: str
+    publication_id: str | None = None
+    researcher_id: str | None = None
+    detail: Mapping[str, Any] = {}
+    """JSON data. Its key "publications", if any, lists other products that were touched."""
+    undoes: int | None = None
+
+
+class RowChanges(NamedTuple):
+    """What an entry did to one of the office's own tables."""
+
+    added: frozenset[Any]
+    removed: frozenset[Any]
+
+
+class StaleEditError(InputError):
+    """Somebody has changed the same product since the editor looked at it."""
+
+    def __init__(self, entry: LogEntry, publication_id: str) -> None:
+        fields = {"by": entry.by, "action": entry.action, "number": entry.number}
+        super().__init__(Message("campaign.stale_edit", id=publication_id, **fields))
+        self.entry = entry
+
+
+def new_entry(earlier: Office, editor: Editor, action: Action, old: Office, new: Office) -> LogEntry:
+    """The next entry of the `earlier` log, for an action that turns the tables `old` into `new`."""
+    pairs = ((name, getattr(old, name), getattr(new, name)) for name in OWN_TABLES)
+    rows = {
+        name: {"added": _plain(after - before), "removed": _plain(before - after)}
+        for name, before, after in pairs
+        if before != after
+    }
+    detail = {**action.detail, "rows": rows} if rows else action.detail
+    return LogEntry(
+        number=last_number(earlier) + 1,
+        at=now(),
+        by=printable(editor.name).strip(),
+        action=action.name,
+        publication_id=action.publication_id,
+        researcher_id=action.researcher_id,
+        note=editor.reason,
+        detail=json.dumps(detail, sort_keys=True) if detail else None,
+        undoes=action.undoes,
+    )
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def entries(office: Office) -> list[LogEntry]:
+    """The log, newest first."""
+    return sorted(office.log, key=lambda entry: -entry.number)
+
+
+def last_number(office: Office) -> int:
+    """The number of the newest entry, or 0."""
+    return max((entry.number for entry in office.log), default=0)
+
+
+def undone(office: Office, also: int | None = None) -> dict[int, int]:
+    """For each entry that no longer stands, the undo that took it back. An undo can be undone too.
+
+    `also` is an entry that the next one is about to undo.
+    """
+    found = {} if also is None else {also: last_number(office) + 1}
+    for entry in entries(office):
+        if entry.undoes and entry.number not in found:
+            found.setdefault(entry.undoes, entry.number)
+    return found
+
+
+def detail_of(entry: LogEntry) -> dict[str, Any]:
+    detail: dict[str, Any] = json.loads(entry.detail or "{}")
+    return detail
+
+
+def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
+    """By table, the rows that an entry changed, each under the id that the office named."""
+    detail = detail_of(entry)
+    if "grades" in detail:  # as release 2 logged a decision
+        old, new = (frozenset([Grade(*row)] if row else ()) for row in detail["grades"])
+        decisions = (frozenset(Decision(*row) for row in detail[it]) for it in RowChanges._fields)
+        return {"decisions": RowChanges(*decisions), "grades": RowChanges(new, old)}
+    return {
+        name: RowChanges(
+            *(frozenset(TABLES[name](**row) for row in rows[it]) for it in RowChanges._fields)
+        )
+        for name, rows in detail.get("rows", {}).items()
+    }
+
+
+def publications_of(entry: LogEntry) -> set[str]:
+    """The products that an entry touched."""
+    others = detail_of(entry).get("publications")
+    named = [entry.publication_id, *(others if isinstance(others, list) else ())]
+    return {key for key in named if key is not None}
+
+
+def refuse_stale(office: Office, editor: Editor, publication_ids: Collection[str]) -> None:
+    """Raise `StaleEditError` if an entry that the editor has not seen touched these products."""
+    if editor.seen is None:
+        return
+    for entry in entries(office):
+        if entry.number <= editor.seen:
+            return
+        if touched := publications_of(entry).intersection(publication_ids):
+            raise StaleEditError(entry, min(touched))
+
+
+def _plain(rows: Iterable[Any]) -> list[dict[str, Any]]:
+    filled = ({k: v for k, v in asdict(row).items() if v is not None} for row in rows)
+    return sorted(filled, key=repr)

@@ -1,0 +1,90 @@
+"""An edit of just the records that a small post names, so that it is quick in a large store.
+
+That is right only while nothing was laid over those records, and they bear on no others. As soon
+as that is in doubt, `NeedsWholeGraphError` sends the post to an edit of the whole graph.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from coshare.assessment.profile import profile_of
+from coshare.campaign.archives import OVERLAY, unpack_patch
+from coshare.campaign.edit import Edit
+from coshare.campaign.patch import Patch, at_face_value, difference
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Office
+from coshare.graph_store.protocol import Readable, Scope
+from coshare.ingest.basis import Basis, Delivered, credited, merged_ids
+from coshare.ingest.delivery import Delivery
+from coshare.ingest.derivation.estimates import is_counted
+from coshare.ingest.matching.duplicates import bare_doi
+from coshare.ingest.merging.draft import NeedsWholeGraphError
+
+
+class PartEdit(Edit):
+    def __init__(self, source: Readable, deliveries: Sequence[Delivery]) -> None:
+        scope, overlay = _joint_scope(source, deliveries), source.archive(OVERLAY)
+        if overlay is None:
+            raise NeedsWholeGraphError
+        super().__init__(source, scope)
+        rules = profile_of(self.stored.office).rules
+        if any(delivery.options.rules != rules for delivery in deliveries):
+            raise NeedsWholeGraphError
+        if not _is_plain(self.stored, scope, unpack_patch(overlay)):
+            raise NeedsWholeGraphError
+
+    @property
+    def basis(self) -> Basis:
+        tables = replace(self.tables, verdicts=frozenset(), corrections=frozenset())
+        return Basis(at_face_value(self.graph), tables)
+
+    def set_derived(self, delivered: Delivered, graph: Dataset) -> None:
+        """The overlay stays as it is, and so do the office's rows about other records."""
+        merged_before = merged_ids(self.graph.publications.values())
+        if merged_ids(graph.publications.values()) != merged_before:
+            raise NeedsWholeGraphError
+        if difference(delivered, at_face_value(graph)) != Patch() or graph.office.matches:
+            raise NeedsWholeGraphError
+        office = replace(self.graph.office, preferences=graph.office.preferences)
+        self.graph = replace(graph, office=office)
+
+
+def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:
+    departments = source.departments() if any(it.departments for it in deliveries) else set()
+    scopes = [scope for delivery in deliveries if (scope := delivery.scope(departments))]
+    if len(scopes) < len(deliveries):
+        raise NeedsWholeGraphError
+    people, products, dois = ({key for it in scopes for key in it[field]} for field in range(3))
+    return Scope(people, products, dois, whole_log=False)
+
+
+def _is_plain(part: Dataset, scope: Scope, overlay: Patch) -> bool:
+    hidden = overlay.before.publications.values()
+    products = {*scope.publication_ids, *part.publications}
+    newcomers = set(scope.researcher_ids) - part.researchers.keys()
+    corrected = {it.researcher_id for it in part.office.corrections if not it.publication_id}
+    return (
+        products.isdisjoint(_laid_over(part.office, overlay))
+        and corrected.isdisjoint(scope.researcher_ids)
+        and newcomers.isdisjoint(_awaited(part.office, overlay.before))
+        and not (scope.dois and any(it.doi and bare_doi(it.doi) in scope.dois for it in hidden))
+        and not any(map(is_counted, part.publications.values()))
+    )
+
+
+def _laid_over(office: Office, overlay: Patch) -> set[str | None]:
+    """The publications that are not simply as they were delivered, or that a match names."""
+    before, after = overlay
+    rows = (*office.corrections, *office.grades, *before.authorships, *after.authorships)
+    return {
+        *(*before.publications, *after.publications, *before.unlisted),
+        *merged_ids(before.publications.values()),
+        *(row.publication_id for row in rows),
+        *(key for it in office.matches for key in (it.subject, it.candidate, *credited(it))),
+    }
+
+
+def _awaited(office: Office, unseen: Delivered) -> set[str | None]:
+    """The researchers on whose presence some row outside the graph depends."""
+    rows = (*office.corrections, *unseen.authorships, *unseen.seats)
+    return {*(row.researcher_id for row in rows), *(it.candidate for it in office.matches)}

@@ -1,0 +1,77 @@
+"""The difference between two states of what was delivered, and how to take it back."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
+
+from coshare.graph_store.model import Dataset
+from coshare.ingest.basis import Delivered
+
+_KEYED = ("researchers", "publications")
+_SETS = tuple(field.name for field in fields(Delivered) if field.name not in _KEYED)
+
+
+class Patch(NamedTuple):
+    """Only the rows that differ, as they were and as they became."""
+
+    before: Delivered = Delivered()
+    after: Delivered = Delivered()
+
+
+def at_face_value(graph: Dataset) -> Delivered:
+    """The graph, as if every row of it had been delivered just so."""
+    people, products = graph.researchers, graph.publications
+    return Delivered(people, products, graph.authorships, graph.seats, graph.office.preferences)
+
+
+def difference(before: Delivered, after: Delivered) -> Patch:
+    return Patch(_only_in(before, after), _only_in(after, before))
+
+
+def reverted(now: Delivered, patch: Patch) -> Delivered:
+    """`now` without the patch. Whatever has been changed since the patch stays, column by column.
+
+    >>> from coshare.graph_store.model import Publication
+    >>> old, new = (Delivered(publications={"P": Publication("P", score)}) for score in (0.4, 1.0))
+    >>> retitled = Delivered(publications={"P": Publication("P", 1.0, title="Tides")})
+    >>> product = reverted(retitled, difference(old, new)).publications["P"]
+    >>> product.score, product.title
+    (0.4, 'Tides')
+    """
+    tables: dict[str, Any] = {}
+    for name in (*_KEYED, *_SETS):
+        rows, before, after = (getattr(state, name) for state in (now, *patch))
+        if before or after:
+            keyed = name in _KEYED
+            tables[name] = _restored(rows, before, after) if keyed else rows - after | before
+    return replace(now, **tables)
+
+
+def _only_in(one: Delivered, other: Delivered) -> Delivered:
+    tables: dict[str, Any] = {}
+    for name in (*_KEYED, *_SETS):
+        rows, others = getattr(one, name), getattr(other, name)
+        if rows is others:
+            continue
+        if name in _SETS:
+            tables[name] = rows - others
+        else:
+            differing = (key for key, it in rows.items() if others.get(key) is not it)
+            tables[name] = {key: rows[key] for key in differing if others.get(key) != rows[key]}
+    return Delivered(**tables)
+
+
+def _restored(
+    records: Mapping[str, Any], before: Mapping[str, Any], after: Mapping[str, Any]
+) -> dict[str, Any]:
+    restored = dict(records)
+    for key in (*before, *(after.keys() - before.keys())):
+        now, old, new = records.get(key), before.get(key), after.get(key)
+        if now == new and old:
+            restored[key] = old
+        elif now == new:
+            del restored[key]
+        elif now and old and new:
+            untouched = (it.name for it in fields(now) if getattr(now, it.name) == getattr(new, it.name))
+            restored[key] = replace(now, **{name: getattr(old, name) for name in untouched})
+    return restored

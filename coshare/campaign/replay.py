@@ -1,0 +1,165 @@
+"""Derive the graph for other tables of the office, or without one of the deliveries.
+
+Laying a delivery heeds who is on the staff and which records are settled as two. When that
+changes, or a delivery is taken back, the kept deliveries from that point on are laid again.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import NamedTuple
+
+from coshare.assessment.rules.model import Rules
+from coshare.campaign import archives
+from coshare.campaign.archives import KeptDelivery, Statement
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import undone
+from coshare.campaign.patch import Patch, difference, reverted
+from coshare.campaign.wording import summary
+from coshare.errors import InputError
+from coshare.graph_store.errors import StoreError
+from coshare.graph_store.office import EXISTS, LogEntry, Office
+from coshare.ingest.basis import Basis, Delivered
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.derivation.graph import derive
+from coshare.ingest.matching.duplicates import bare_doi
+from coshare.ingest.merging.merge import lay
+from coshare.ingest.merging.plausibility import on_duplicates, on_orphans
+from coshare.ingest.problems import Findings, Note
+from coshare.messages import Message
+
+_IDENTIFYING = (EXISTS, "name", "department", "orcid", "scopus_id", "openalex_id")
+"""The columns of a researcher by which an export's authors are matched with the staff."""
+_NO_RULES = Rules("none", 1)
+"""Scores were weighed when they were read, so laying them again needs no rules."""
+
+
+class InTheWayError(InputError):
+    """A later entry rests on what would be taken back."""
+
+    def __init__(self, entry: LogEntry) -> None:
+        what = summary(entry, with_cost=False)
+        super().__init__(Message("campaign.in_the_way", number=entry.number, by=entry.by, what=what))
+        self.entry = entry
+
+
+class _Laid(NamedTuple):
+    patch: Patch
+    problems: set[str]
+
+
+def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple[Note, ...]:
+    """Give the office these tables, and derive the graph. Returns what to tell the user.
+
+    `undoing` is the entry that is being reversed. Raises `InTheWayError` for a delivery that
+    could no longer be laid.
+    """
+    old, before = edit.basis, edit.graph
+    delivered, later = old.delivered, dict[int, KeptDelivery]()
+    was_out, is_out = undone(before.office), undone(before.office, undoing)
+    bears_on = _bearing(old, tables)
+    if bears_on or undoing:
+        later = dict(_deliveries_from(edit, was_out.keys() ^ is_out.keys(), bears_on))
+    if later:
+        delivered = _replayed(edit, tables, later, was_out, is_out)
+    graph, unscored = derive(Basis(delivered, tables))
+    lost = {key for key in unscored & graph.publications.keys() if _was_scored(old, key)}
+    for number in sorted(later.keys() - is_out.keys(), reverse=True) if lost else ():
+        if not lost.isdisjoint(later[number].said.publications):
+            raise InTheWayError(_entry(edit, number))
+    edit.set_derived(delivered, graph)
+    orphans = (note for note in on_orphans(graph) if note not in list(on_orphans(before)))
+    return *on_duplicates(before, graph, set()), *orphans
+
+
+def _bearing(old: Basis, new: Office) -> Callable[[Statement], bool] | None:
+    """Tells the deliveries that would be laid otherwise under the new tables. None if none can."""
+    corrections = old.office.corrections ^ new.corrections
+    of_staff = any(not it.publication_id and it.column in _IDENTIFYING for it in corrections)
+    ids = {
+        it.researcher_id or it.publication_id
+        for it in corrections
+        if it.column == EXISTS and not (it.researcher_id and it.publication_id)
+    }
+    for pair in _settled_pairs(old.office) ^ _settled_pairs(new):
+        records = [old.delivered.publications.get(key) for key in pair]
+        dois = [bare_doi(it.doi) for it in records if it and it.doi]
+        if None in records or len(dois) > len(set(dois)):
+            ids |= pair
+    if not of_staff and not ids:
+        return None
+    return lambda said: bool((of_staff and (said.bylines or said.without_ids)) or ids & said.ids())
+
+
+def _settled_pairs(office: Office) -> set[frozenset[str]]:
+    return {frozenset((it.subject, it.candidate)) for it in office.verdicts if it.kind == "duplicate"}
+
+
+def _deliveries_from(
+    edit: Edit, toggled: Collection[int], bears_on: Callable[[Statement], bool] | None
+) -> Iterator[tuple[int, KeptDelivery]]:
+    """The kept deliveries, from the first that must be laid again."""
+    begun = False
+    for number in archives.kept_numbers(edit.source):
+        begun = begun or number in toggled
+        if begun or bears_on:
+            kept = archives.unpack_delivery(_archive(edit, archives.delivery_name(number)))
+            if begun := begun or bool(bears_on and bears_on(kept.said)):
+                yield number, kept
+
+
+def _replayed(
+    edit: Edit,
+    tables: Office,
+    deliveries: Mapping[int, KeptDelivery],
+    was_out: Collection[int],
+    is_out: Collection[int],
+) -> Delivered:
+    """Rewind to before these deliveries, and lay those that stand.
+
+    They are first laid just as they stood. What that fails to give was edited in Cypher, and is
+    carried over.
+    """
+    now, old_tables = edit.basis
+    stood = {number: it for number, it in deliveries.items() if number not in was_out}
+    start = now
+    for number in reversed(stood):
+        start = reverted(start, archives.unpack_patch(_archive(edit, archives.patch_name(number))))
+    expected, as_before = _laid(Basis(start, old_tables), stood)
+    stand = {number: it for number, it in deliveries.items() if number not in is_out}
+    delivered, anew = _laid(Basis(start, tables), stand)
+    for number in reversed(anew):
+        if number not in as_before and anew[number].problems:
+            raise InputError.coded("campaign.cannot_redo", number=number)
+        if number in as_before and anew[number].problems - as_before[number].problems:
+            raise InTheWayError(_entry(edit, number))
+    for number, laid in anew.items():
+        edit.archives[archives.patch_name(number)] = archives.pack_patch(laid.patch)
+    return reverted(delivered, difference(now, expected))
+
+
+def _laid(
+    basis: Basis, deliveries: Mapping[int, KeptDelivery]
+) -> tuple[Delivered, dict[int, _Laid]]:
+    (delivered, tables), each = basis, {}
+    for number, kept in deliveries.items():
+        options = ReadOptions(_NO_RULES, years=kept.years, match_names=kept.match_names)
+        earlier, findings = Basis(delivered, tables), Findings()
+        draft = lay(kept.said.records(), earlier, options, findings, replacing=kept.replacing)
+        delivered = draft.result()
+        problems = {problem.fault for problem in findings.problems}
+        each[number] = _Laid(difference(earlier.delivered, delivered), problems)
+    return delivered, each
+
+
+def _was_scored(basis: Basis, publication_id: str) -> bool:
+    product = basis.delivered.publications.get(publication_id)
+    return product is not None and product.score >= 0
+
+
+def _archive(edit: Edit, name: str) -> bytes:
+    if (content := edit.source.archive(name)) is None:
+        raise StoreError.coded("campaign.damaged_delivery")
+    return content
+
+
+def _entry(edit: Edit, number: int) -> LogEntry:
+    return next(entry for entry in edit.graph.office.log if entry.number == number)

@@ -1,0 +1,141 @@
+"""A store's selection, and the commit of an action that moves it.
+
+Solving may take long, so it is done before the write lock is taken. The action, its entry in the
+log and the new selection are then committed together, or not at all.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from coshare.assessment.notices import notices_on
+from coshare.assessment.profile import under_rules
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.choice import Choice, select
+from coshare.assessment.selection.conflicts import refuse_new_conflicts
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import Action, Editor, last_number, refuse_stale
+from coshare.graph_store.office import RULES, LogEntry, Office
+from coshare.graph_store.protocol import SETTINGS_ONLY, Store
+from coshare.graph_store.selection import Submission
+from coshare.graph_store.writing import Transaction, writable
+
+Plan = Callable[[Edit, Choice], Iterable[Submission]]
+"""Changes an edit, given the selection so far. Returns the one to stay near where it is a tie."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    entry: LogEntry
+    before: Choice
+    after: Choice
+
+    @property
+    def cost(self) -> float:
+        """The points that the selection has lost. Below 0 for a gain."""
+        return _cost(self.before, self.after)
+
+    @property
+    def added(self) -> tuple[Submission, ...]:
+        return without(self.after.submissions, self.before.submissions)
+
+    @property
+    def removed(self) -> tuple[Submission, ...]:
+        return without(self.before.submissions, self.after.submissions)
+
+
+def standing_selection(
+    store: Store, rules: Rules, *, keep: bool = True, notify: Callable[[str], object] | None = None
+) -> Choice:
+    """The selection for a store as it is now, which with `keep` the next one will stay near.
+
+    `notify` is first given each of `notices_on` the store, which may refuse it.
+    """
+    previous, dataset = tuple(store.selection()), store.snapshot()
+    if notify:
+        for notice in notices_on(store, dataset):
+            notify(notice)
+    selection = select(under_rules(dataset, rules), rules, previous)
+    if keep and set(selection.submissions) != set(previous):
+        store.keep_selection(selection.submissions)
+    return selection
+
+
+def commit_solved(
+    store: Store, rules: Rules, editor: Editor, action: Action, plan: Plan, current: Choice | None
+) -> Outcome:
+    """Do what `plan` says, and select anew. `current` is used if nothing was logged since.
+
+    If another decision lands during the solve, it starts again. If only a delivery or a run does,
+    the decision is checked against the new graph and stored with the cost that it had just before.
+    """
+    while True:
+        revision = store.revision()
+        before = _up_to_date(store, rules, current)
+        if outcome := _attempt(store, revision, before, editor, action, plan):
+            return outcome
+
+
+def without(rows: Iterable[Submission], others: Collection[Submission]) -> tuple[Submission, ...]:
+    """The rows that are not among the others. A new score alone makes no difference."""
+    known = {(row.publication_id, row.researcher_id, row.weight) for row in others}
+    return tuple(
+        row for row in rows if (row.publication_id, row.researcher_id, row.weight) not in known
+    )
+
+
+def _up_to_date(store: Store, rules: Rules, known: Choice | None) -> Choice:
+    if known and known.rules == rules:
+        newest = last_number(store.snapshot(SETTINGS_ONLY).office)
+        if newest == last_number(known.dataset.office):
+            return known
+    return standing_selection(store, rules, keep=False)
+
+
+def _attempt(
+    store: Store, revision: int, before: Choice, editor: Editor, action: Action, plan: Plan
+) -> Outcome | None:
+    def planned(edit: Edit) -> Iterable[Submission]:
+        touched = (action.publication_id, *action.detail.get("publications", ()))
+        refuse_stale(edit.graph.office, editor, touched)
+        return plan(edit, before)
+
+    edit = Edit(store, stored=before.dataset)
+    start = planned(edit)
+    graph = under_rules(edit.graph, before.rules)
+    refuse_new_conflicts(before.dataset, graph, before.rules)
+    after = select(graph, before.rules, start)
+    moves = {
+        "filed": without(after.submissions, before.submissions),
+        "withdrawn": without(before.submissions, after.submissions),
+        "cost": _cost(before, after),
+    }
+    finish = partial(_finish, editor, action._replace(detail={**action.detail, **moves}), after)
+    entry = finish(edit)
+
+    def work(tx: Transaction) -> Outcome | None:
+        if tx.revision() == revision:
+            edit.write(tx)
+            return Outcome(entry, before, after.with_log(edit.graph.office.log))
+        late = Edit(tx)
+        if _steering(late.stored.office) != _steering(before.dataset.office):
+            return None
+        planned(late)
+        outcome = Outcome(finish(late), before, after)
+        late.write(tx)
+        return outcome
+
+    return writable(store).transact(work)
+
+
+def _finish(editor: Editor, action: Action, after: Choice, edit: Edit) -> LogEntry:
+    edit.selection = after.submissions
+    return edit.log(editor, action)
+
+
+def _steering(office: Office) -> tuple[object, ...]:
+    return office.decisions, office.grades, office.setting(RULES)
+
+
+def _cost(before: Choice, after: Choice) -> float:
+    return round(before.submitted_total - after.submitted_total, 9)
