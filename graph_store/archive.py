@@ -16,13 +16,14 @@ Kept = Literal["solutions", "selection"]
 """The archives that a store has one of, and that each run replaces."""
 
 _Content = TypeVar("_Content")
+_DAMAGED = "campaign.damaged_run"
 
 # Pydantic takes settings for a container but not for a dataclass, hence the one-element tuples.
-_JSON = ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")
-_RUN = TypeAdapter(tuple[Run], config=_JSON)
-_RESULTS = TypeAdapter(tuple[Results], config=_JSON)
-_SELECTION = TypeAdapter(tuple[Submission, ...], config=_JSON)
-_SOLUTIONS = TypeAdapter(dict[str, bytes], config=_JSON)
+JSON = ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")
+_RUN = TypeAdapter(tuple[Run], config=JSON)
+_RESULTS = TypeAdapter(tuple[Results], config=JSON)
+_SELECTION = TypeAdapter(tuple[Submission, ...], config=JSON)
+_SOLUTIONS = TypeAdapter(dict[str, bytes], config=JSON)
 
 
 def encode_run(run: Run) -> str:
@@ -30,33 +31,33 @@ def encode_run(run: Run) -> str:
 
 
 def decode_run(record: str) -> Run:
-    return _decode(_RUN, lambda: record)[0]
+    return _decode(_RUN, lambda: record, _DAMAGED)[0]
 
 
 def pack_results(results: Results) -> bytes:
     """The office's log and links are no part of a run, and stay out of its archive."""
     dataset = replace(results.dataset, office=results.dataset.office.for_run())
-    return _compress(_RESULTS.dump_json((replace(results, dataset=dataset),), exclude_none=True))
+    return pack(_RESULTS.dump_json((replace(results, dataset=dataset),), exclude_none=True))
 
 
 def unpack_results(archive: bytes) -> Results:
-    return _decode(_RESULTS, lambda: zlib.decompress(archive))[0]
+    return unpack(_RESULTS, archive)[0]
 
 
 def pack_solutions(solutions: Mapping[str, bytes]) -> bytes:
-    return _compress(_SOLUTIONS.dump_json(dict(solutions)))
+    return pack(_SOLUTIONS.dump_json(dict(solutions)))
 
 
 def unpack_solutions(archive: bytes | None) -> dict[str, bytes]:
-    return {} if archive is None else _decode(_SOLUTIONS, lambda: zlib.decompress(archive))
+    return {} if archive is None else unpack(_SOLUTIONS, archive)
 
 
 def pack_selection(selection: Iterable[Submission]) -> bytes:
-    return _compress(_SELECTION.dump_json(tuple(selection)))
+    return pack(_SELECTION.dump_json(tuple(selection)))
 
 
 def unpack_selection(archive: bytes) -> tuple[Submission, ...]:
-    return _decode(_SELECTION, lambda: zlib.decompress(archive))
+    return unpack(_SELECTION, archive)
 
 
 def digest(archive: bytes) -> str:
@@ -76,12 +77,19 @@ class LastResults:
         return last[1]
 
 
-def _compress(text: bytes) -> bytes:
+def pack(text: bytes) -> bytes:
     return zlib.compress(text, level=1)
 
 
-def _decode(adapter: TypeAdapter[_Content], text: Callable[[], str | bytes]) -> _Content:
+def unpack(adapter: TypeAdapter[_Content], archive: bytes, damaged: str = _DAMAGED) -> _Content:
+    """`damaged` is the code of the `StoreError` for an archive that cannot be read."""
+    return _decode(adapter, lambda: zlib.decompress(archive), damaged)
+
+
+def _decode(
+    adapter: TypeAdapter[_Content], text: Callable[[], str | bytes], damaged: str
+) -> _Content:
     try:
         return adapter.validate_json(text())
     except (zlib.error, ValidationError, TypeError) as error:
-        raise StoreError.coded("campaign.damaged_run") from error
+        raise StoreError.coded(damaged) from error

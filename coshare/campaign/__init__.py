@@ -20,7 +20,9 @@ What they share:
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock
     replay         lay the kept deliveries again, without one of them or for other staff
-    log            entries, who made them, and which still stand
+    log            entries, who made them, and the rows that they changed
+    history        which entries stand, and what keeps one from being reversed
+    wording        an entry in a line
     patch          the difference between two states of what was delivered
     archives       the stored form of deliveries and patches
     legacy         take apart a graph that release 2 or a Cypher script wrote

@@ -12,6 +12,7 @@ from typing import Any, Self
 from pydantic import TypeAdapter
 
 from coshare.graph_store.archive import JSON, pack, unpack
+from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat
 from coshare.graph_store.protocol import Readable
 from coshare.graph_store.selection import Submission
@@ -24,6 +25,7 @@ from coshare.ingest.tables.table import Kind
 
 OVERLAY = "overlay"
 _DELIVERY = "delivery-"
+_DAMAGED = "campaign.damaged_delivery"
 
 Values = dict[str, Any]
 
@@ -117,8 +119,12 @@ def pack_delivery(delivery: KeptDelivery) -> bytes:
     return pack(_KEPT.dump_json((delivery,)))
 
 
-def unpack_delivery(archive: bytes) -> KeptDelivery:
-    return unpack(_KEPT, archive, "campaign.damaged_delivery")[0]
+def read_delivery(source: Readable, number: int) -> KeptDelivery:
+    return unpack(_KEPT, _read(source, delivery_name(number)), _DAMAGED)[0]
+
+
+def read_patch(source: Readable, number: int) -> Patch:
+    return unpack(_PATCH, _read(source, patch_name(number)), _DAMAGED)
 
 
 def pack_patch(patch: Patch) -> bytes:
@@ -126,6 +132,12 @@ def pack_patch(patch: Patch) -> bytes:
 
 
 @lru_cache(maxsize=1)
-def unpack_patch(archive: bytes) -> Patch:
-    """Remembers the last one, as a service reads the same overlay for every post."""
-    return unpack(_PATCH, archive, "campaign.damaged_delivery")
+def unpack_overlay(archive: bytes) -> Patch:
+    """Remembers the last one, as a service reads the same one for every post."""
+    return unpack(_PATCH, archive, _DAMAGED)
+
+
+def _read(source: Readable, name: str) -> bytes:
+    if (content := source.archive(name)) is None:
+        raise StoreError.coded(_DAMAGED)
+    return content

@@ -17,7 +17,7 @@ from coshare.campaign.log import Action, Editor
 from coshare.campaign.part import PartEdit
 from coshare.campaign.patch import Patch, difference
 from coshare.errors import InputError
-from coshare.graph_store.changes import Changes
+from coshare.graph_store.changes import Changes, compare
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
@@ -28,9 +28,6 @@ from coshare.ingest.delivery import Delivery, Merged
 from coshare.ingest.merging.draft import NeedsWholeGraphError
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Note, Problem, TableReport
 from coshare.ingest.reading import read
-
-DELIVERING = ("import", "demo", "demo_removed")
-"""The actions that keep a delivery."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +93,12 @@ def import_each(
         return outcomes
 
     return _commit_posts(store, [delivery for delivery, _ in deliveries], action)
+
+
+def first_import(delivery: Delivery, *, replace: bool = False) -> Receipt:
+    """What the delivery would bring to a store that does not exist yet. Raises for bad data."""
+    merged = delivery.whole() if replace else delivery.onto(Merged())
+    return Receipt(compare(Dataset(), merged.dataset), merged.notes)
 
 
 def preview_files(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from coshare.campaign import legacy
-from coshare.campaign.archives import OVERLAY, pack_patch, unpack_patch
+from coshare.campaign.archives import OVERLAY, pack_patch, unpack_overlay
 from coshare.campaign.log import Action, Editor, new_entry
 from coshare.campaign.patch import at_face_value, difference, reverted
 from coshare.graph_store.changes import Changes, compare
@@ -43,6 +43,9 @@ class Edit:
     ) -> None:
         self.source, self.scope = source, scope
         self.stored = self.graph = stored or source.snapshot(scope)
+        self._overlay = None if scope else source.archive(OVERLAY)
+        if not scope and not self._overlay:
+            self.graph = legacy.with_verdicts(self.stored)
         self.archives: dict[str, bytes | None] = {}
         """Those to keep, or with None to delete."""
         self.selection: tuple[Submission, ...] | None = None
@@ -60,7 +63,11 @@ class Edit:
     def basis(self) -> Basis:
         """What the graph is derived from. Edits made in Cypher count as delivered."""
         if self._delivered is None:
-            self._delivered = self._read_delivered()
+            self._delivered = (
+                reverted(at_face_value(self.stored), unpack_overlay(self._overlay))
+                if self._overlay
+                else legacy.delivered_in(self.stored)
+            )
         return Basis(self._delivered, self.tables)
 
     def set_tables(self, office: Office) -> None:
@@ -101,15 +108,6 @@ class Edit:
             tx.keep_archive(name, content)
         if self.selection is not None:
             tx.keep_selection(self.selection)
-
-    def _read_delivered(self) -> Delivered:
-        if overlay := self.source.archive(OVERLAY):
-            return reverted(at_face_value(self.stored), unpack_patch(overlay))
-        delivered, tables = legacy.basis_of(self.stored)
-        # These verdicts were given long ago, so they belong to no new entry.
-        self.graph = replace(self.graph, office=replace(self.graph.office, verdicts=tables.verdicts))
-        self._logged = replace(self._logged, verdicts=tables.verdicts)
-        return delivered
 
 
 def commit(store: Store, action: Callable[[Edit], Result], scope: Scope | None = None) -> Result:

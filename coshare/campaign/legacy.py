@@ -12,10 +12,9 @@ from coshare.campaign.patch import at_face_value
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Dataset, Publication
 from coshare.graph_store.office import Office
-from coshare.ingest.basis import UNSCORED, Basis, credited
+from coshare.ingest.basis import UNSCORED, Delivered
 from coshare.ingest.combining import combined
 from coshare.ingest.derivation import authors
-from coshare.ingest.derivation.following import own_tables
 from coshare.ingest.records.rows import joined_ids, split_ids
 from coshare.ingest.verdicts import as_verdict
 
@@ -23,8 +22,16 @@ _GRADED_FIELDS = "score", "merit_class", "score_estimated", "score_missing"
 """What a grade overwrote, in the order in which the log has their delivered values."""
 
 
-def basis_of(graph: Dataset) -> Basis:
-    """What was delivered and what the office added, such that deriving gives this graph again."""
+def with_verdicts(graph: Dataset) -> Dataset:
+    """The graph with a verdict for each match that a person has settled."""
+    office = graph.office
+    settled = (match for match in office.matches if match.status in ("confirmed", "rejected"))
+    verdicts = office.verdicts.union(map(as_verdict, settled))
+    return replace(graph, office=replace(office, verdicts=verdicts))
+
+
+def delivered_in(graph: Dataset) -> Delivered:
+    """What was delivered, such that deriving it under those verdicts gives this graph again."""
     office, products = graph.office, dict(graph.publications)
     _take_off_grades(products, office)
     links = set(graph.authorships)
@@ -34,23 +41,16 @@ def basis_of(graph: Dataset) -> Basis:
     of_authors = [match for match in office.matches if match.kind == "author"]
     by_name = authors.authorships(of_authors)
     links -= by_name
-    named = {key for match in of_authors for key in credited(match)}
-    unlisted = (named - {link.publication_id for link in links}) & {
-        *(held.keys() - products.keys()),
-        *(link.publication_id for link in by_name),
-    }
-    settled = (it for it in office.matches if it.status in ("confirmed", "rejected"))
-    delivered = replace(
+    unlisted = {*held, *(link.publication_id for link in by_name)}
+    return replace(
         at_face_value(graph),
         publications=held | products,
         authorships=frozenset(links),
-        unlisted=frozenset(unlisted | (held.keys() - products.keys())),
+        unlisted=frozenset(unlisted - {link.publication_id for link in links}),
         matches=frozenset(
             it if it.status == "accepted" else replace(it, status="proposed") for it in of_authors
         ),
     )
-    verdicts = office.verdicts.union(map(as_verdict, settled))
-    return Basis(delivered, replace(own_tables(office), verdicts=verdicts))
 
 
 def _take_off_grades(products: dict[str, Publication], office: Office) -> None:

@@ -16,6 +16,9 @@ from coshare.ingest.topics import OWN_TABLES
 from coshare.messages import Message
 from coshare.text import printable
 
+DELIVERING = ("import", "demo", "demo_removed")
+"""The actions that keep a delivery."""
+
 
 @dataclass(frozen=True)
 class Editor:

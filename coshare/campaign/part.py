@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from coshare.assessment.profile import profile_of
-from coshare.campaign.archives import OVERLAY, unpack_patch
+from coshare.campaign.archives import OVERLAY, unpack_overlay
 from coshare.campaign.edit import Edit
 from coshare.campaign.patch import Patch, at_face_value, difference
 from coshare.graph_store.model import Dataset
@@ -30,7 +30,7 @@ class PartEdit(Edit):
         rules = profile_of(self.stored.office).rules
         if any(delivery.options.rules != rules for delivery in deliveries):
             raise NeedsWholeGraphError
-        if not _is_plain(self.stored, scope, unpack_patch(overlay)):
+        if not _is_plain(self.stored, scope, unpack_overlay(overlay)):
             raise NeedsWholeGraphError
 
     @property

@@ -13,11 +13,12 @@ from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import undone
 from coshare.campaign.patch import Patch, difference, reverted
-from coshare.campaign.wording import summary
+from coshare.campaign.history import InTheWayError
 from coshare.errors import InputError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.office import EXISTS, LogEntry, Office
 from coshare.ingest.basis import Basis, Delivered
+from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import derive
 from coshare.ingest.matching.duplicates import bare_doi
@@ -26,19 +27,10 @@ from coshare.ingest.merging.plausibility import on_duplicates, on_orphans
 from coshare.ingest.problems import Findings, Note
 from coshare.messages import Message
 
-_IDENTIFYING = (EXISTS, "name", "department", "orcid", "scopus_id", "openalex_id")
+_IDENTIFYING = (EXISTS, "name", "department", *AUTHOR_ID_COLUMNS)
 """The columns of a researcher by which an export's authors are matched with the staff."""
 _NO_RULES = Rules("none", 1)
 """Scores were weighed when they were read, so laying them again needs no rules."""
-
-
-class InTheWayError(InputError):
-    """A later entry rests on what would be taken back."""
-
-    def __init__(self, entry: LogEntry) -> None:
-        what = summary(entry, with_cost=False)
-        super().__init__(Message("campaign.in_the_way", number=entry.number, by=entry.by, what=what))
-        self.entry = entry
 
 
 class _Laid(NamedTuple):
@@ -101,7 +93,7 @@ def _deliveries_from(
     for number in archives.kept_numbers(edit.source):
         begun = begun or number in toggled
         if begun or bears_on:
-            kept = archives.unpack_delivery(_archive(edit, archives.delivery_name(number)))
+            kept = archives.read_delivery(edit.source, number)
             if begun := begun or bool(bears_on and bears_on(kept.said)):
                 yield number, kept
 
@@ -122,7 +114,7 @@ def _replayed(
     stood = {number: it for number, it in deliveries.items() if number not in was_out}
     start = now
     for number in reversed(stood):
-        start = reverted(start, archives.unpack_patch(_archive(edit, archives.patch_name(number))))
+        start = reverted(start, archives.read_patch(edit.source, number))
     expected, as_before = _laid(Basis(start, old_tables), stood)
     stand = {number: it for number, it in deliveries.items() if number not in is_out}
     delivered, anew = _laid(Basis(start, tables), stand)
@@ -153,12 +145,6 @@ def _laid(
 def _was_scored(basis: Basis, publication_id: str) -> bool:
     product = basis.delivered.publications.get(publication_id)
     return product is not None and product.score >= 0
-
-
-def _archive(edit: Edit, name: str) -> bytes:
-    if (content := edit.source.archive(name)) is None:
-        raise StoreError.coded("campaign.damaged_delivery")
-    return content
 
 
 def _entry(edit: Edit, number: int) -> LogEntry:

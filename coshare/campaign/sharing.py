@@ -8,16 +8,15 @@ import hashlib
 import secrets
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from datetime import UTC, datetime
 from typing import NamedTuple
 
-from coshare.assessment.log import Editor, logged
+from coshare.campaign.edit import Edit, commit
+from coshare.campaign.log import Action, Editor, now
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
-from coshare.graph_store.protocol import OFFICE_ONLY, Store
+from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.sharing import Link, LinkKind
-from coshare.text import listed
+from coshare.ingest.topics import with_rows
 
 SECRET_BYTES = 24
 """Too many to guess, which is also why a plain digest is enough."""
@@ -42,30 +41,29 @@ def create_links(
     """One link for each department's name or researcher's id. Earlier links stay valid."""
     wanted = list(dict.fromkeys(subjects))
     _refuse_unknown(store, kind, wanted)
-    created, made = _now(), []
+    created, made = now(), []
     for subject in wanted:
         secret = secrets.token_urlsafe(SECRET_BYTES)
         values = with_values and kind == "department"
         made.append(NewLink(Link(_digest(secret), kind, subject, created, None, values), secret))
     links = [new.link for new in made]
-    store.update(lambda dataset: _changed(dataset, editor, "share", (), links), OFFICE_ONLY)
+    commit(store, lambda edit: _keep(edit, editor, "share", links), SETTINGS_ONLY)
     return made
 
 
 def revoke_links(store: Store, editor: Editor, ids: Collection[str]) -> list[Link]:
-    """End these links for good. Returns those that were still valid."""
-    ended: list[Link] = []
+    """End these links. Returns those that were still valid."""
 
-    def edit(dataset: Dataset) -> Dataset:
-        links = [link for link in dataset.office.links if link.id in ids]
+    def action(edit: Edit) -> list[Link]:
+        links = [link for link in edit.graph.office.links if link.id in ids]
         if unknown := sorted(set(ids) - {link.id for link in links}):
-            raise InputError(f"There is no link {listed(unknown)}. `coshare share` lists them.")
-        valid = [link for link in links if link.revoked is None]
-        ended[:] = [replace(link, revoked=_now()) for link in valid]
-        return _changed(dataset, editor, "revoke", valid, ended)
+            raise InputError.coded("campaign.no_link", ids=unknown)
+        ended = [replace(link, revoked=now()) for link in links if link.revoked is None]
+        if ended:
+            _keep(edit, editor, "revoke", ended)
+        return ended
 
-    store.update(edit, OFFICE_ONLY)
-    return ended
+    return commit(store, action, SETTINGS_ONLY)
 
 
 def find_link(office: Office, secret: str) -> Link | None:
@@ -84,33 +82,24 @@ def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:
     known: Collection[str]
     if kind == "department":
         known = store.departments()
-        remedy = f"Name one of {listed(sorted(known))}." if known else "Import the staff first."
     else:
-        known = store.snapshot(OFFICE_ONLY._replace(researcher_ids=subjects)).researchers
-        remedy = "Give the id that the staff list has."
-    if not subjects:
-        raise InputError(f"There is no {kind} to make a link for. Import the staff first.")
+        known = store.snapshot(SETTINGS_ONLY._replace(researcher_ids=subjects)).researchers
+    if not subjects or (kind == "department" and not known):
+        raise InputError.coded(f"campaign.nobody_to_link.{kind}")
     if unknown := [subject for subject in subjects if subject not in known]:
-        raise InputError(f"There is no {kind} {listed(unknown)}. {remedy}")
+        raise InputError.coded(f"campaign.unknown_holder.{kind}", names=unknown, known=sorted(known))
 
 
-def _changed(
-    dataset: Dataset, editor: Editor, action: str, old: Iterable[Link], new: list[Link]
-) -> Dataset:
-    if not new:
-        return dataset
-    office = replace(dataset.office, links=dataset.office.links.difference(old).union(new))
-    detail = {
-        kind: sorted(link.subject for link in new if link.kind == kind)
-        for kind in {link.kind for link in new}
+def _keep(edit: Edit, editor: Editor, action: str, links: list[Link]) -> None:
+    office = edit.graph.office
+    edit.set_tables(replace(office, links=with_rows(office.links, links)))
+    holders = {
+        kind: sorted(link.subject for link in links if link.kind == kind)
+        for kind in {link.kind for link in links}
     }
-    shows_values = {"with_values": True} if any(link.with_values for link in new) else {}
-    return logged(replace(dataset, office=office), editor, action, detail=detail | shows_values)
+    shows_values = {"with_values": True} if any(link.with_values for link in links) else {}
+    edit.log(editor, Action(action, detail={**holders, **shows_values}))
 
 
 def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
-
-
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")

@@ -93,6 +93,8 @@ class WarehouseConfig(BaseModel):
     """The citation percentile at which each class but the lowest begins."""
     match_names: bool = False
     """Accept the matches of authors' names with staff that are unambiguous."""
+    keep_delivery_days: int = Field(default=90, ge=1, le=36_500)
+    """How long an import is kept, and so can be undone. Each new one purges the older ones."""
     census_date: date | None = None
     """The day whose row counts, where a staff list has a row for each of a person's posts."""
     formats: dict[str, ExportFormat] = {}

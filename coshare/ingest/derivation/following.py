@@ -5,14 +5,14 @@ effect, where the kept record has a row about the same. So does the exclusion of
 duplicate: an office often rules out the second copy of a paper, and not the paper.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Filed, Grade, Office
 from coshare.ingest.basis import merged_ids
-from coshare.ingest.topics import topic
+from coshare.ingest.topics import OWN_TABLES, topic, with_rows
 
 Row = TypeVar("Row", Decision, Filed, Grade)
 
@@ -38,6 +38,17 @@ def followed(dataset: Dataset) -> Dataset:
             standing[row if topic(row) in standing else topic(row)] = row
         tables[name] = frozenset(standing.values())
     return replace(dataset, office=replace(office, **tables))
+
+
+def with_followed(dataset: Dataset, table: str, rows: Iterable[Any]) -> Dataset:
+    """The dataset with these rows in a table, in place of those on the same present product."""
+    office = replace(dataset.office, **{table: with_rows(getattr(dataset.office, table), rows)})
+    return followed(replace(dataset, office=office))
+
+
+def own_tables(office: Office) -> Office:
+    """Only the tables that the office writes, with each row under the id that it named."""
+    return as_named(Office(**{name: getattr(office, name) for name in OWN_TABLES}))
 
 
 def as_named(office: Office) -> Office:

@@ -1,0 +1,121 @@
+"""The log read as a whole: which entries stand, and what keeps one from being reversed."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from coshare.campaign.log import DELIVERING, RowChanges, detail_of, rows_of, undone
+from coshare.campaign.wording import summary
+from coshare.messages import Message
+from coshare.errors import InputError
+from coshare.graph_store.office import CLASS_PERCENTILES, RULES, LogEntry, Office
+from coshare.ingest.derivation.following import own_tables
+from coshare.ingest.topics import topic
+
+
+class InTheWayError(InputError):
+    """A later entry rests on what would be taken back."""
+
+    def __init__(self, entry: LogEntry) -> None:
+        what = summary(entry, with_cost=False)
+        super().__init__(Message("campaign.in_the_way", number=entry.number, by=entry.by, what=what))
+        self.entry = entry
+
+
+class History:
+    """The log, with what still stands of it."""
+
+    def __init__(self, office: Office) -> None:
+        self._office = office
+        self._entries = {entry.number: entry for entry in office.log}
+        self.undone = undone(office)
+
+    def entry(self, number: int) -> LogEntry:
+        if number not in self._entries:
+            raise InputError.coded("campaign.no_entry", number=number)
+        return self._entries[number]
+
+    def root(self, entry: LogEntry) -> LogEntry:
+        """The action itself that an undo, or the undo of an undo, is about."""
+        return self.root(self._entries[entry.undoes]) if entry.undoes else entry
+
+    def later(self, number: int) -> list[LogEntry]:
+        """The entries after this one, newest first."""
+        return [self._entries[it] for it in sorted(self._entries, reverse=True) if it > number]
+
+    def standing_after(self, number: int) -> list[LogEntry]:
+        """Those of them that stand and are no undo."""
+        return [it for it in self.later(number) if not it.undoes and it.number not in self.undone]
+
+    def can_undo(self, entry: LogEntry) -> bool:
+        """Whether it is worth trying: the entry stands, and its rows are as it left them."""
+        if entry.number in self.undone or not self._is_reversible(entry):
+            return False
+        return not self._overwritten(self._own_rows(entry))
+
+    def last_reversible(self) -> LogEntry:
+        for entry in self.standing_after(0):
+            if self._is_reversible(entry):
+                return entry
+        raise InputError.coded("campaign.nothing_to_undo")
+
+    def reversed_tables(self, entry: LogEntry, tables: Office) -> Office:
+        """The office's own tables without what this entry did to them. Raises if it cannot be."""
+        self._refuse_obstacles(entry)
+        rows = self._own_rows(entry)
+        read_anew = (*DELIVERING, "rules", "profile")
+        if not any(it.action in read_anew for it in self.standing_after(entry.number)):
+            whole = rows_of(entry)
+            rows = rows if self._overwritten(whole) else whole
+        restored = {name: getattr(tables, name) - it.added | it.removed for name, it in rows.items()}
+        return replace(tables, **restored)
+
+    def _refuse_obstacles(self, entry: LogEntry) -> None:
+        number, root = entry.number, self.root(entry)
+        if number in self.undone:
+            raise InputError.coded("campaign.undone_already", number=number, by=self.undone[number])
+        if not self._is_reversible(entry):
+            raise InputError.coded("campaign.irreversible", number=number, action=entry.action)
+        rows, later = self._own_rows(entry), self.later(number)
+        topics, overwritten = _topics(rows), self._overwritten(rows)
+        for other in self.standing_after(number):
+            restates = root.action == "import" and rows.keys() & detail_of(other).get("tables", ())
+            if restates or not topics.isdisjoint(_topics(rows_of(other))):
+                raise InTheWayError(other)
+        for other in later:
+            repeats = entry.undoes and self.root(other) == root
+            if repeats or not overwritten.isdisjoint(_topics(rows_of(other))):
+                raise InTheWayError(other)
+        if overwritten:
+            raise InputError.coded("campaign.changed_since", number=number)
+
+    def _is_reversible(self, entry: LogEntry) -> bool:
+        """Release 2 kept only what it takes to undo a decision."""
+        detail = detail_of(self.root(entry))
+        return not detail.keys().isdisjoint(("rows", "grades", "tables"))
+
+    def _own_rows(self, entry: LogEntry) -> dict[str, RowChanges]:
+        """Its rows, less the rules that a delivery was read under, which later ones share."""
+        rows = rows_of(entry)
+        if "settings" in rows and self.root(entry).action not in ("rules", "profile"):
+            shared = (RULES, CLASS_PERCENTILES)
+            own = (frozenset(it for it in side if it.key not in shared) for side in rows["settings"])
+            rows["settings"] = RowChanges(*own)
+        return rows
+
+    def _overwritten(self, rows: Mapping[str, RowChanges]) -> set[Hashable]:
+        """The topics on which the tables are no longer as these changes left them."""
+        found: set[Hashable] = set()
+        for name, changes in rows.items():
+            topics = _topics({name: changes})
+            present = {it for it in getattr(self._tables, name) if topic(it) in topics}
+            found.update(map(topic, present ^ changes.added))
+        return found
+
+    @cached_property
+    def _tables(self) -> Office:
+        return own_tables(self._office)
+
+
+def _topics(rows: Mapping[str, RowChanges]) -> set[Hashable]:
+    return {topic(row) for changes in rows.values() for side in changes for row in side}

@@ -1,0 +1,85 @@
+"""What a store remembers of its campaign: the rules, the profile and the run on show."""
+
+from collections.abc import Mapping
+
+from coshare.assessment.profile import profile_of, stored_profile, with_rules
+from coshare.assessment.rules.model import Rules
+from coshare.campaign.edit import Edit, commit
+from coshare.campaign.log import Action, Editor
+from coshare.campaign.replay import rederive
+from coshare.errors import InputError
+from coshare.graph_store.office import SHOWN_RUN, SKIP_UNSCORED
+from coshare.graph_store.protocol import SETTINGS_ONLY, Store
+
+
+def adopt_rules(store: Store, rules: Rules, editor: Editor) -> Rules | None:
+    """Put a store under these rules. Returns the different ones that it had, if any."""
+    earlier = stored_profile(store).rules
+    if earlier == rules:
+        return None
+
+    def action(edit: Edit) -> None:
+        if profile_of(edit.graph.office).rules != rules:
+            rederive(edit, with_rules(edit.tables, rules))
+            edit.log(editor, Action("rules", detail={"rules": rules.name}))
+
+    commit(store, action)
+    return earlier
+
+
+def set_profile(
+    store: Store,
+    editor: Editor,
+    rules: Rules,
+    *,
+    institution: str | None,
+    currency: str | None,
+    seen_rules: str | None = None,
+) -> None:
+    """Name the institution, its currency and its rules.
+
+    `seen_rules` are those that the editor had before them, so that a form which was opened
+    earlier does not take back somebody else's choice.
+    """
+
+    def action(edit: Edit) -> None:
+        stored = profile_of(edit.graph.office).rules
+        if seen_rules and stored and stored.name not in (seen_rules, rules.name):
+            raise InputError.coded("campaign.rules_changed")
+        tables, named = with_rules(edit.tables, rules), {"institution": institution, "currency": currency}
+        for key, value in named.items():
+            tables = tables.with_setting(key, value or None)
+        if tables != edit.tables:
+            rederive(edit, tables)
+            edit.log(editor, Action("profile", detail={**named, "rules": rules.name}))
+
+    commit(store, action)
+
+
+def show_run(store: Store, editor: Editor, run: str | None) -> str | None:
+    """Show the public one finished run, by its id or number, or every new one. Returns the id."""
+    chosen = None if run is None else _finished_run(store, run)
+    _set(store, editor, SHOWN_RUN, chosen, Action("show_run", detail={"run": chosen}))
+    return chosen
+
+
+def skip_unscored(store: Store, editor: Editor, *, skip: bool) -> None:
+    """Whether to leave out the publications that others put into Neo4j without a score."""
+    detail: Mapping[str, bool] = {"skip": skip}
+    _set(store, editor, SKIP_UNSCORED, "yes" if skip else None, Action(SKIP_UNSCORED, detail=detail))
+
+
+def _set(store: Store, editor: Editor, key: str, value: str | None, logged_as: Action) -> None:
+    def action(edit: Edit) -> None:
+        if edit.graph.office.setting(key) != value:
+            edit.set_tables(edit.graph.office.with_setting(key, value))
+            edit.log(editor, logged_as)
+
+    commit(store, action, SETTINGS_ONLY)
+
+
+def _finished_run(store: Store, name: str) -> str:
+    for run in store.runs():
+        if run.outcome == "finished" and name in (run.id, str(run.number), f"{run.number:04}"):
+            return run.id
+    raise InputError.coded("campaign.no_finished_run", name=name)

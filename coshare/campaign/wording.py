@@ -1,0 +1,61 @@
+"""An entry of the log in a line, in any language."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from coshare.campaign.log import detail_of
+from coshare.graph_store.office import LogEntry
+from coshare.messages import Message, catalogue
+
+INBOX, API, SCHEDULE = "inbox", "api", "schedule"
+"""The authors that the log names where no person does."""
+
+
+def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
+    """What was done, by ids, with its cost and its note.
+
+    >>> summary(LogEntry(2, "", "Office", "pin", "P1", "R7", "asked", '{"cost": 0.3}'))
+    'pin P1 for R7, cost 0.3: asked'
+    """
+    detail = detail_of(entry)
+    about = entry.publication_id or entry.researcher_id
+    if entry.publication_id and entry.researcher_id:
+        about = Message("campaign.entry_for", id=about, researcher=entry.researcher_id)
+    code = f"campaign.entry.{kind_of(entry, detail)}"
+    line = Message(
+        code if code in catalogue("en") else "campaign.entry.other",
+        **{"files": (), "institution": None, **detail},
+        action=entry.action,
+        about=about,
+        researcher_id=entry.researcher_id,
+        number=entry.undoes,
+        cells=cells_of(detail),
+        holders=[*detail.get("department", ()), *detail.get("researcher", ())],
+    )
+    if with_cost and "cost" in detail:
+        line = Message("campaign.entry_cost", line=line, cost=detail["cost"])
+    return Message("campaign.entry_note", line=line, note=entry.note) if entry.note else line
+
+
+def kind_of(entry: LogEntry, detail: Mapping[str, Any]) -> str:
+    """The entry's action, or the variant of it that needs a sentence of its own."""
+    variants = {
+        "grade": ("ungrade", detail.get("grade") is None),
+        "show_run": ("show_every_run", not detail.get("run")),
+        "skip_unscored": ("refuse_unscored", not detail.get("skip")),
+        "import": ("replace", detail.get("replace")),
+        "undo": ("undo_on", entry.publication_id),
+    }
+    variant, applies = variants.get(entry.action, ("", False))
+    return variant if applies else entry.action
+
+
+def cells_of(detail: Mapping[str, Any]) -> list[str]:
+    """The values of a correction, as the command takes them."""
+    values = detail.get("values", {}).items()
+    return [f"{column}={'' if value is None else value}" for column, value in values]
+
+
+def author(name: str) -> str:
+    """Who made an entry: a person's name as it is, and a door of the service in words."""
+    return Message(f"campaign.author.{name}") if name in (INBOX, API, SCHEDULE) else name
