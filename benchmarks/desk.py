@@ -13,7 +13,8 @@ import httpx
 from benchmarks.bench import Bench, Row, coshare
 from benchmarks.service import eventually, launch
 from coshare.assessment.rules import load_rules
-from coshare.assessment.selection import Selection, standing_selection
+from coshare.assessment.selection.choice import Choice
+from coshare.campaign.selection import standing_selection
 from coshare.graph_store.opening import open_store
 
 RULES = "vqr-2020-2024"
@@ -71,12 +72,12 @@ def desk(bench: Bench) -> Iterator[Row]:
             raise RuntimeError("the run ended before the measurements did")
 
 
-def _selection(store: Path) -> Selection:
+def _selection(store: Path) -> Choice:
     with open_store(str(store)) as opened:
         return standing_selection(opened, load_rules(RULES))
 
 
-def _costly_pins(selection: Selection) -> Iterator[dict[str, str]]:
+def _costly_pins(selection: Choice) -> Iterator[dict[str, str]]:
     """Products that are left out at a gain, each of another author."""
     costly = {
         item.researcher_id: item.publication_id
@@ -86,7 +87,7 @@ def _costly_pins(selection: Selection) -> Iterator[dict[str, str]]:
     return ({"researcher": author, "publication": key} for author, key in costly.items())
 
 
-def _pages(user: DeskUser, selection: Selection) -> dict[str, Callable[[], object]]:
+def _pages(user: DeskUser, selection: Choice) -> dict[str, Callable[[], object]]:
     """Every page, each with the largest content that it can have."""
     dataset = selection.dataset
     department = max(selection.departments, key=lambda name: selection.departments[name].filled)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from benchmarks.bench import Bench, Row, coshare
 from coshare.assessment.rules import load_rules
-from coshare.assessment.selection import select
+from coshare.assessment.selection.choice import select
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Office, Preference
 from coshare.ingest.config import ReadOptions

@@ -79,6 +79,21 @@ def demo_university() -> Dataset:
     return under_rules(dataset, load_rules(RULES))
 
 
+def as_rows(dataset: Dataset, *, in_classes: bool) -> dict[str, list[dict[str, object]]]:
+    """As the tables of a delivery, with each score as its class or else as a number."""
+    of_person, of_product = ("id", "name", "department", "sector", "new_hire"), ("id", "title", "year", "doi", "author_count")
+    return {
+        "researchers": [{name: getattr(it, name) for name in of_person} for it in dataset.researchers.values()],
+        "publications": [
+            {name: getattr(it, name) for name in of_product} | {"score": it.merit_class if in_classes else it.score}
+            for it in dataset.publications.values()
+        ],
+        "authorships": [link._asdict() for link in sorted(dataset.authorships)],
+        "committees": [seat._asdict() for seat in sorted(dataset.seats)],
+        "means": [{"sector": row.sector, "mean": row.mean} for row in dataset.office.means],
+    }
+
+
 def write_tables(dataset: Dataset, folder: Path) -> None:
     """As clean tables, linked by their ids."""
     people = [(p.id, p.name, *_post(p)) for p in dataset.researchers.values()]

@@ -27,7 +27,7 @@ SETTINGS_ONLY = Scope((), (), whole_log=False)
 """The cheapest scope, for whoever needs a setting or a link."""
 
 
-class Table(NamedTuple):
+class Answer(NamedTuple):
     """The answer to a query, in plain JSON values."""
 
     columns: tuple[str, ...]
@@ -107,7 +107,7 @@ class Store(Readable, Protocol):
     def keep_selection(self, selection: Iterable[Submission]) -> None:
         """Make it the one that the next selection departs from as little as it can."""
 
-    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
+    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Answer:
         """Answer a Cypher query that only reads. The answer reflects one whole run."""
 
     def close(self) -> None: ...

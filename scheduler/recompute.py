@@ -24,7 +24,7 @@ from coshare.messages import Message
 from coshare.scheduler.workers import Workers
 
 if TYPE_CHECKING:
-    from coshare.assessment.selection import Selection
+    from coshare.assessment.selection.choice import Choice
 
 
 class Recomputed(NamedTuple):
@@ -41,7 +41,7 @@ def recompute(
     *,
     full: bool = False,
     keep_runs: int = 30,
-    on_selection: Callable[["Selection"], object] | None = None,
+    on_selection: Callable[["Choice"], object] | None = None,
 ) -> Recomputed:
     """Bring the store's results up to date; with `full`, reuse no solution.
 
@@ -67,7 +67,7 @@ def recompute(
         # This loads the compiler, which an idle run can do without.
         from coshare.assessment.division import solve
 
-        def selected(selection: "Selection") -> None:
+        def selected(selection: "Choice") -> None:
             if store.selection() == previous:  # or else somebody has made a newer one meanwhile
                 store.keep_selection(selection.submissions)
             if on_selection:

@@ -14,8 +14,9 @@ from coshare.errors import InputError, translated
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from coshare.assessment.selection.choice import Selection as Chosen
-    from coshare.graph_store.office import Decision, Filed
+    from coshare.assessment.selection.choice import Choice
+    from coshare.graph_store.model import Dataset
+    from coshare.graph_store.office import Filed
     from coshare.ingest.config import ReadOptions
 
 Ruling = Literal["pin", "exclude", "ineligible", "eligible"]
@@ -41,7 +42,7 @@ class Verdict:
 class Selection:
     """What `select` returns. It never changes: `decide` and `lift` give a new one."""
 
-    def __init__(self, chosen: "Chosen", options: "ReadOptions") -> None:
+    def __init__(self, chosen: "Choice", options: "ReadOptions") -> None:
         self._chosen, self._options = chosen, options
 
     def __repr__(self) -> str:
@@ -99,30 +100,25 @@ class Selection:
         *,
         note: str | None = None,
     ) -> "Selection":
-        """The selection with one more decision. One that cannot hold is an `InputError`."""
+        """The selection with this decision, in place of the opposite one on the same thing.
+
+        One that cannot hold is an `InputError`.
+        """
+        from coshare.campaign.decisions import decided
         from coshare.graph_store.office import Decision
 
-        dataset = self._chosen.dataset
-        if decision not in get_args(Ruling):
-            raise InputError(f"{decision!r} is no decision. Use {', '.join(get_args(Ruling))}.")
-        if publication_id not in dataset.publications:
-            raise InputError(f"There is no publication {publication_id!r}. Give its id.")
-        if researcher_id is not None and (researcher_id, publication_id) not in dataset.authorships:
-            raise InputError(f"{researcher_id!r} is not an author of {publication_id!r}.")
         new = Decision(publication_id, decision, researcher_id, note)
-        return self._under(dataset.office.decisions | {new})
+        return self._of(decided(self._chosen.dataset, new))
 
     def lift(self, publication_id: str) -> "Selection":
         """The selection without the decisions on one product."""
-        decisions = self._chosen.dataset.office.decisions
-        kept = frozenset(one for one in decisions if one.publication_id != publication_id)
-        if kept == decisions:
-            raise InputError(f"No decision stands on {publication_id!r}. See `decisions`.")
-        return self._under(kept)
+        from coshare.campaign.decisions import lifted
+
+        return self._of(lifted(self._chosen.dataset, publication_id))
 
     def check(self, filed: "Location | Table") -> Verdict:
         """Judge a file or a table with `publication_id`, `researcher_id` and perhaps `weight`."""
-        from coshare.assessment.selection import check
+        from coshare.assessment.selection.checking import check
         from coshare.assessment.selection.wording import sentence
         from coshare.ingest.reading import read_filed
 
@@ -151,12 +147,11 @@ class Selection:
         chosen = self._chosen
         return selection_tables(chosen.dataset, chosen.submissions, chosen.advice)
 
-    def _under(self, decisions: "frozenset[Decision]") -> "Selection":
-        from coshare.assessment.selection import select as choose
+    def _of(self, after: "Dataset") -> "Selection":
+        from coshare.assessment.selection.choice import select as choose
         from coshare.assessment.selection.conflicts import refuse_new_conflicts
 
         before, rules = self._chosen.dataset, self._chosen.rules
-        after = replace(before, office=replace(before.office, decisions=decisions))
         refuse_new_conflicts(before, after, rules)
         return Selection(choose(after, rules, self._chosen.submissions), self._options)
 
@@ -181,7 +176,7 @@ def select(
     >>> best.submitted_total, best.decide("P2", "pin").submitted_total
     (1.0, 0.4)
     """
-    from coshare.assessment.selection import select as choose
+    from coshare.assessment.selection.choice import select as choose
     from coshare.config import explicit_config
 
     reading = {"years": years, "estimate_scores": estimate_scores, "match_names": match_names}
@@ -202,9 +197,6 @@ def _filed_rows(filed: Table) -> list["Filed"]:
         product, person = row.get("publication_id"), row.get("researcher_id")
         weight = row.get("weight", math.nan)
         if isna(product) or isna(person) or not (isna(weight) or weight in (1, 2)):
-            raise InputError(
-                f"Row {number} of the selection needs a publication_id and a researcher_id, "
-                "and its weight, if it has one, must be 1 or 2."
-            )
+            raise InputError.coded("campaign.bad_filed_row", number=number)
         rows.append(Filed(str(product), str(person), None if isna(weight) else int(weight)))
     return rows

@@ -28,10 +28,10 @@ def read_source(
     source: Source, office: Mapping[str, "Table | None"], options: "ReadOptions"
 ) -> "Dataset":
     """A whole institution, with the office's tables laid over it. Each note is a warning."""
-    delivery = _deliver(source, options)
-    dataset, notes = delivery.dataset(), delivery.notes
+    merged = _deliver(source, options).whole()
+    dataset, notes = merged.dataset, merged.notes
     if tables := {name: table for name, table in office.items() if table is not None}:
-        outcome = deliver_tables(tables, options).onto(dataset)
+        outcome = deliver_tables(tables, options).onto(merged)
         dataset, notes = outcome.dataset, (*notes, *outcome.notes)
     for note in dict.fromkeys(notes):
         warnings.warn(note, stacklevel=3)

@@ -25,7 +25,7 @@ from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.assessment.figures.groups import Groups
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.history import open_run
-from coshare.assessment.selection.choice import Selection
+from coshare.assessment.selection.choice import Choice
 from coshare.assessment.settings import Settings
 from coshare.causes import message_of
 from coshare.errors import RefusalError
@@ -59,7 +59,7 @@ def solve(
     number: int = 1,
     *,
     previous: Collection[Submission] = (),
-    on_selection: Callable[[Selection], None] | None = None,
+    on_selection: Callable[[Choice], None] | None = None,
     checkpoint: Callable[[Mapping[str, bytes]], None] | None = None,
 ) -> Solved:
     """Choose what to file, then divide the score. Without workers, the calling thread does it all.
@@ -72,7 +72,7 @@ def solve(
     assessment = Assessment(dataset, settings.rules)
     cache, groups = SolutionCache(solutions, checkpoint=checkpoint), Groups(assessment)
     with on_first_compilation(partial(observer.notice, Message("assessment.compiling"))):
-        selection = Selection(assessment, previous)
+        selection = Choice(assessment, previous)
         if on_selection:
             on_selection(selection)
         plan, coalitions = plan_for(dataset, settings), list(groups.coalitions.values())
@@ -125,7 +125,7 @@ def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings)
     return RefusalError.coded("assessment.cannot_finish", size=len(error.agents), ids=ids, **cause)
 
 
-def _researchers(selection: Selection, found: Intervals) -> dict[str, ResearcherResult]:
+def _researchers(selection: Choice, found: Intervals) -> dict[str, ResearcherResult]:
     assessment = selection.assessment
     people, game = assessment.researchers, assessment.game
     alone, marginal = (np.array(contributions(game)) + assessment.baseline) / UNITS

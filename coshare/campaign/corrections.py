@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from coshare.campaign.edit import Edit, Receipt, commit_slow
+from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor, refuse_stale
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
@@ -36,7 +36,7 @@ RESEARCHER_COLUMNS, PUBLICATION_COLUMNS = (
 
 def correct_researcher(
     store: Store, editor: Editor, options: ReadOptions, key: str, cells: Cells, *, add: bool = False
-) -> Receipt:
+) -> Effect:
     """Give a researcher's columns the office's own values, or with `add` put one on the staff."""
     key, values = _read("researcher", key, cells, RESEARCHER_COLUMNS, options)
 
@@ -58,7 +58,7 @@ def correct_publication(
     *,
     add: bool = False,
     authors: Sequence[str] = (),
-) -> Receipt:
+) -> Effect:
     """Give a product's columns the office's own values, or with `add` bring in a missing one.
 
     A score becomes the office's grade. `authors` are added to those that it has.
@@ -90,7 +90,7 @@ def correct_publication(
 
 def set_authorship(
     store: Store, editor: Editor, researcher_id: str, publication_id: str, *, exists: bool = True
-) -> Receipt:
+) -> Effect:
     """Say that a researcher is, or is not, an author of a product."""
 
     def plan(graph: Dataset) -> Office:
@@ -112,7 +112,7 @@ def lift_corrections(
     researcher_id: str | None = None,
     publication_id: str | None = None,
     column: str | None = None,
-) -> Receipt:
+) -> Effect:
     """Return a person, a product or with both ids an authorship to what was delivered.
 
     With `column`, only that one. A record that the office added goes with its authorships.
@@ -143,14 +143,14 @@ def corrections_of(office: Office) -> list[Correction]:
 
 def _commit(
     store: Store, editor: Editor, logged_as: Action, plan: Callable[[Dataset], Office]
-) -> Receipt:
-    def action(edit: Edit) -> Receipt:
+) -> Effect:
+    def action(edit: Edit) -> Effect:
         before = edit.graph
-        refuse_stale(before.office, editor, [logged_as.publication_id or ""])
+        refuse_stale(before.office, editor, [logged_as.publication_id])
         if (tables := plan(before)) == edit.tables:
             raise InputError.coded("campaign.nothing_to_correct")
         notes = rederive(edit, tables)
-        return Receipt(edit.changes_since(before), notes, edit.log(editor, logged_as))
+        return Effect(edit.changes_since(before), notes, edit.log(editor, logged_as))
 
     return commit_slow(store, action)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from coshare.campaign import archives
 from coshare.campaign.archives import KeptDelivery, Statement
-from coshare.campaign.edit import Edit, Receipt, Result, commit, done_in
+from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.part import PartEdit
 from coshare.campaign.patch import Patch, difference
@@ -52,37 +52,37 @@ def import_delivery(
     replace: bool = False,
     force: bool = False,
     dry_run: bool = False,
-    check: Callable[[Changes], object] | None = None,
-) -> Receipt:
+    check: Callable[[Dataset, Changes], object] | None = None,
+) -> Effect:
     """Add and update, or with `replace` let the delivery stand in place of all earlier ones.
 
     Raises `InputError`, with the store unchanged, for bad data, and unless `force` is set
     for a replacement that would delete over a tenth of the researchers or publications,
-    or every authorship. `check` is shown the changes before they are committed, and may raise.
+    or every authorship. `check` is shown the whole graph and the changes to it, and may raise.
     """
 
-    def action(edit: Edit) -> Receipt:
+    def action(edit: Edit) -> Effect:
         before = edit.graph
-        receipt = lay_delivery(edit, delivery, editor, replace=replace, keep=not dry_run)
+        effect = lay_delivery(edit, delivery, editor, replace=replace, keep=not dry_run)
         refusal = _mass_deletion(before, edit.graph) if replace and not force else None
         if refusal and not dry_run:
             raise InputError(refusal)
         if check:
-            check(receipt.changes)
-        return receipt._replace(refusal=refusal)
+            check(before, effect.changes)
+        return effect._replace(refusal=refusal)
 
     if dry_run:
         return action(Edit(store))
-    return commit(store, action) if replace else _commit_posts(store, [delivery], action)
+    return commit(store, action) if replace or check else _commit_posts(store, [delivery], action)
 
 
 def import_each(
     store: Store, deliveries: Sequence[tuple[Delivery, Editor]]
-) -> list[Receipt | Exception]:
+) -> list[Effect | Exception]:
     """In one commit, but as if in turn: each sees those before it, and a bad one fails alone."""
 
-    def action(edit: Edit) -> list[Receipt | Exception]:
-        outcomes: list[Receipt | Exception] = []
+    def action(edit: Edit) -> list[Effect | Exception]:
+        outcomes: list[Effect | Exception] = []
         for delivery, editor in deliveries:
             try:
                 outcomes.append(lay_delivery(edit, delivery, editor))
@@ -95,10 +95,10 @@ def import_each(
     return _commit_posts(store, [delivery for delivery, _ in deliveries], action)
 
 
-def first_import(delivery: Delivery, *, replace: bool = False) -> Receipt:
+def first_import(delivery: Delivery, *, replace: bool = False) -> Effect:
     """What the delivery would bring to a store that does not exist yet. Raises for bad data."""
     merged = delivery.whole() if replace else delivery.onto(Merged())
-    return Receipt(compare(Dataset(), merged.dataset), merged.notes)
+    return Effect(compare(Dataset(), merged.dataset), merged.notes)
 
 
 def preview_files(
@@ -113,7 +113,7 @@ def preview_files(
     edit, delivery = Edit(store), None
     try:
         delivery = read(inputs, options, root=root)
-        receipt = lay_delivery(edit, delivery, Editor(""), replace=replace, keep=False)
+        effect = lay_delivery(edit, delivery, Editor(""), replace=replace, keep=False)
     except BadDataError as error:
         return Preview(error.findings.tables, error.problems, error.findings.notes)
     except InputError as error:
@@ -122,7 +122,7 @@ def preview_files(
     refusal = _mass_deletion(edit.stored, edit.graph) if replace else None
     proposed = sum(match.status == "proposed" for match in edit.graph.office.matches)
     tables = delivery.findings.tables
-    return Preview(tables, (), receipt.notes, receipt.changes, refusal, delivery, proposed)
+    return Preview(tables, (), effect.notes, effect.changes, refusal, delivery, proposed)
 
 
 def purge(store: Store, editor: Editor, days: int) -> int:
@@ -137,8 +137,8 @@ def purge(store: Store, editor: Editor, days: int) -> int:
 
 
 def lay_delivery(
-    edit: Edit, delivery: Delivery, editor: Editor, *, replace: bool = False, keep: bool = True
-) -> Receipt:
+    edit: Edit, delivery: Delivery, editor: Editor, *, replace: bool = False, keep: bool = True, name: str = "import",
+) -> Effect:
     """Lay a delivery over an edit, which stays as it was if that raises."""
     earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
     merged = delivery.whole(earlier) if replace else delivery.onto(earlier, whole=whole)
@@ -146,7 +146,7 @@ def lay_delivery(
     edit.set_derived(merged.basis.delivered, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
     if not keep or (not changes and patch == Patch()):
-        return Receipt(changes, merged.notes)
+        return Effect(changes, merged.notes)
     options, records = delivery.options, delivery.records
     detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
     selection = edit.source.selection() if whole else None
@@ -155,8 +155,8 @@ def lay_delivery(
     )
     if whole:
         _forget(edit, options.warehouse.keep_delivery_days)
-    entry = keep_delivery(edit, editor, Action("import", detail=detail), kept, patch)
-    return Receipt(changes, merged.notes, entry)
+    entry = keep_delivery(edit, editor, Action(name, detail=detail), kept, patch)
+    return Effect(changes, merged.notes, entry)
 
 
 def keep_delivery(

@@ -21,7 +21,7 @@ from coshare.ingest.problems import Note
 Result = TypeVar("Result")
 
 
-class Receipt(NamedTuple):
+class Effect(NamedTuple):
     """What an action did to the graph, and what the user should know about it."""
 
     changes: Changes

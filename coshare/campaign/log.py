@@ -5,7 +5,7 @@ other. Entries are never altered: an undo is one more entry.
 """
 
 import json
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -54,11 +54,11 @@ class RowChanges(NamedTuple):
 
 
 class StaleEditError(InputError):
-    """Somebody has changed the same product since the editor looked at it."""
+    """Somebody has changed the same product or setting since the editor looked at it."""
 
-    def __init__(self, entry: LogEntry, publication_id: str) -> None:
+    def __init__(self, entry: LogEntry, subject: str) -> None:
         fields = {"by": entry.by, "action": entry.action, "number": entry.number}
-        super().__init__(Message("campaign.stale_edit", id=publication_id, **fields))
+        super().__init__(Message("campaign.stale_edit", subject=subject, **fields))
         self.entry = entry
 
 
@@ -137,14 +137,24 @@ def publications_of(entry: LogEntry) -> set[str]:
     return {key for key in named if key is not None}
 
 
-def refuse_stale(office: Office, editor: Editor, publication_ids: Collection[str]) -> None:
-    """Raise `StaleEditError` if an entry that the editor has not seen touched these products."""
+def settings_of(entry: LogEntry) -> set[str]:
+    """The keys of those that an entry changed."""
+    return {row.key for side in rows_of(entry).get("settings", ()) for row in side}
+
+
+def refuse_stale(
+    office: Office,
+    editor: Editor,
+    subjects: Collection[str | None],
+    touched_by: Callable[[LogEntry], set[str]] = publications_of,
+) -> None:
+    """Raise `StaleEditError` if an entry that the editor has not seen touched one of these."""
     if editor.seen is None:
         return
     for entry in entries(office):
         if entry.number <= editor.seen:
             return
-        if touched := publications_of(entry).intersection(publication_ids):
+        if touched := touched_by(entry).intersection(subjects):
             raise StaleEditError(entry, min(touched))
 
 

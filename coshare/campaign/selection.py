@@ -11,10 +11,12 @@ from functools import partial
 from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.selection.choice import Choice, select
+from coshare.assessment.selection.choice import Choice
+from coshare.assessment.selection.choice import select
 from coshare.assessment.selection.conflicts import refuse_new_conflicts
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor, last_number, refuse_stale
+from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import RULES, LogEntry, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.selection import Submission
@@ -51,12 +53,19 @@ def standing_selection(
 
     `notify` is first given each of `notices_on` the store, which may refuse it.
     """
-    previous, dataset = tuple(store.selection()), store.snapshot()
+    dataset = store.snapshot()
     if notify:
         for notice in notices_on(store, dataset):
             notify(notice)
-    selection = select(under_rules(dataset, rules), rules, previous)
-    if keep and set(selection.submissions) != set(previous):
+    dataset = under_rules(dataset, rules)
+    return kept_selection(store, dataset, rules) if keep else select(dataset, rules, store.selection())
+
+
+def kept_selection(store: Store, dataset: Dataset, rules: Rules) -> Choice:
+    """The selection for a store's graph, kept so that every door and the next run give the same."""
+    previous = store.selection()
+    selection = select(dataset, rules, previous)
+    if set(selection.submissions) != set(previous):
         store.keep_selection(selection.submissions)
     return selection
 
@@ -116,7 +125,7 @@ def _attempt(
     def work(tx: Transaction) -> Outcome | None:
         if tx.revision() == revision:
             edit.write(tx)
-            return Outcome(entry, before, after.with_log(edit.graph.office.log))
+            return Outcome(entry, before, after.with_office(edit.graph.office))
         late = Edit(tx)
         if _steering(late.stored.office) != _steering(before.dataset.office):
             return None

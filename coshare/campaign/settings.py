@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from coshare.assessment.profile import profile_of, stored_profile, with_rules
 from coshare.assessment.rules.model import Rules
 from coshare.campaign.edit import Edit, commit
-from coshare.campaign.log import Action, Editor
+from coshare.campaign.log import Action, Editor, refuse_stale, settings_of
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
-from coshare.graph_store.office import SHOWN_RUN, SKIP_UNSCORED
-from coshare.graph_store.protocol import SETTINGS_ONLY, Store
+from coshare.graph_store.office import RULES, SHOWN_RUN, SKIP_UNSCORED
+from coshare.graph_store.protocol import OFFICE_ONLY, Store
 
 
 def adopt_rules(store: Store, rules: Rules, editor: Editor) -> Rules | None:
@@ -31,22 +31,13 @@ def set_profile(
     store: Store,
     editor: Editor,
     rules: Rules,
-    *,
-    institution: str | None,
-    currency: str | None,
-    seen_rules: str | None = None,
+    **named: str,
 ) -> None:
-    """Name the institution, its currency and its rules.
-
-    `seen_rules` are those that the editor had before them, so that a form which was opened
-    earlier does not take back somebody else's choice.
-    """
+    """Choose the rules, and name the `institution` or its `currency`. An empty text forgets one."""
 
     def action(edit: Edit) -> None:
-        stored = profile_of(edit.graph.office).rules
-        if seen_rules and stored and stored.name not in (seen_rules, rules.name):
-            raise InputError.coded("campaign.rules_changed")
-        tables, named = with_rules(edit.tables, rules), {"institution": institution, "currency": currency}
+        refuse_stale(edit.graph.office, editor, (*named, RULES), settings_of)
+        tables = with_rules(edit.tables, rules)
         for key, value in named.items():
             tables = tables.with_setting(key, value or None)
         if tables != edit.tables:
@@ -65,17 +56,17 @@ def show_run(store: Store, editor: Editor, run: str | None) -> str | None:
 
 def skip_unscored(store: Store, editor: Editor, *, skip: bool) -> None:
     """Whether to leave out the publications that others put into Neo4j without a score."""
-    detail: Mapping[str, bool] = {"skip": skip}
-    _set(store, editor, SKIP_UNSCORED, "yes" if skip else None, Action(SKIP_UNSCORED, detail=detail))
+    _set(store, editor, SKIP_UNSCORED, "yes" if skip else None, Action(SKIP_UNSCORED, detail={"skip": skip}))
 
 
 def _set(store: Store, editor: Editor, key: str, value: str | None, logged_as: Action) -> None:
     def action(edit: Edit) -> None:
         if edit.graph.office.setting(key) != value:
+            refuse_stale(edit.graph.office, editor, [key], settings_of)
             edit.set_tables(edit.graph.office.with_setting(key, value))
             edit.log(editor, logged_as)
 
-    commit(store, action, SETTINGS_ONLY)
+    commit(store, action, OFFICE_ONLY)
 
 
 def _finished_run(store: Store, name: str) -> str:

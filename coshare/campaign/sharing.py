@@ -1,9 +1,6 @@
-"""Read-only links to the page of one department or one researcher: make, find and revoke them.
+"""Make and revoke the read-only links to a department's or a researcher's page."""
 
-Whoever holds a link's secret can read its page. The store keeps only a digest of the secret, so
-a link can be shown just once, and neither a backup nor a Cypher query gives it away.
-"""
-
+from coshare.assessment.sharing import NewLink, digest_of
 import hashlib
 import secrets
 from collections.abc import Collection, Iterable
@@ -22,14 +19,6 @@ SECRET_BYTES = 24
 """Too many to guess, which is also why a plain digest is enough."""
 
 
-class NewLink(NamedTuple):
-    link: Link
-    secret: str
-
-    def address(self, service_url: str) -> str:
-        return f"{service_url.rstrip('/')}/shared/{self.secret}"
-
-
 def create_links(
     store: Store,
     editor: Editor,
@@ -45,7 +34,7 @@ def create_links(
     for subject in wanted:
         secret = secrets.token_urlsafe(SECRET_BYTES)
         values = with_values and kind == "department"
-        made.append(NewLink(Link(_digest(secret), kind, subject, created, None, values), secret))
+        made.append(NewLink(Link(digest_of(secret), kind, subject, created, None, values), secret))
     links = [new.link for new in made]
     commit(store, lambda edit: _keep(edit, editor, "share", links), SETTINGS_ONLY)
     return made
@@ -64,18 +53,6 @@ def revoke_links(store: Store, editor: Editor, ids: Collection[str]) -> list[Lin
         return ended
 
     return commit(store, action, SETTINGS_ONLY)
-
-
-def find_link(office: Office, secret: str) -> Link | None:
-    """The link that a secret opens. None if there is none, or it was revoked."""
-    digest = _digest(secret)
-    return next((link for link in office.links if link.digest == digest and not link.revoked), None)
-
-
-def links_of(office: Office) -> list[Link]:
-    """The valid ones before the revoked, and the newest first."""
-    by_subject = sorted(office.links, key=lambda link: (link.kind, link.subject, link.digest))
-    return sorted(by_subject, key=lambda link: (not link.revoked, link.created), reverse=True)
 
 
 def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:
@@ -99,7 +76,3 @@ def _keep(edit: Edit, editor: Editor, action: str, links: list[Link]) -> None:
     }
     shows_values = {"with_values": True} if any(link.with_values for link in links) else {}
     edit.log(editor, Action(action, detail={**holders, **shows_values}))
-
-
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

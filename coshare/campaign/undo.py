@@ -15,7 +15,7 @@ from coshare.campaign import archives
 from coshare.campaign.history import History, InTheWayError
 from coshare.graph_store.matches import MatchVerdict
 from coshare.ingest.problems import Note
-from coshare.campaign.edit import Edit, Receipt, commit_slow
+from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import DELIVERING, Action, Editor, detail_of, publications_of, rows_of, undone
 from coshare.campaign.replay import rederive
 from coshare.campaign.selection import Outcome, commit_solved, without
@@ -33,7 +33,7 @@ _SHAPING = {"grades", "verdicts", "corrections", "settings"}
 
 def undo(
     store: Store, editor: Editor, number: int | None = None, *, current: Choice | None = None
-) -> Outcome | Receipt:
+) -> Outcome | Effect:
     """Reverse an entry, or without a number the last one that stands and is no undo itself.
 
     A decision or a grade gives an `Outcome`, with the selection from before it where that is a tie.
@@ -76,7 +76,7 @@ def _undo_decision(store: Store, editor: Editor, entry: LogEntry, current: Choic
         raise _blamed(error, entry, store.snapshot(OFFICE_ONLY).office) from None
 
 
-def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Receipt:
+def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Effect:
     before, history = edit.graph, History(edit.graph.office)
     notes = _reverse(edit, entry)
     if rules := profile_of(edit.graph.office).rules:
@@ -86,7 +86,7 @@ def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Receipt:
             raise _blamed(error, entry, before.office) from None
     if entry.action in DELIVERING and not history.standing_after(entry.number):
         edit.selection = archives.read_delivery(edit.source, entry.number).selection
-    return Receipt(edit.changes_since(before), notes, edit.log(editor, _action(entry)))
+    return Effect(edit.changes_since(before), notes, edit.log(editor, _action(entry)))
 
 
 def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:

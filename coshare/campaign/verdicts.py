@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from coshare.campaign.edit import Edit, Receipt, commit_slow
+from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
@@ -34,13 +34,13 @@ def settle(
     options: ReadOptions,
     *,
     seen: Mapping[str, str] | None = None,
-) -> Receipt:
+) -> Effect:
     """Give matches, by their ids, a new status in one commit, with an entry in the log for each.
 
     Raises `StaleMatchError` for a match whose status is no longer the one in `seen`.
     """
 
-    def action(edit: Edit) -> Receipt:
+    def action(edit: Edit) -> Effect:
         before, tables, entry = edit.graph, edit.tables, None
         matches = {match_id(match): match for match in before.office.matches}
         _refuse_stale(matches, verdicts, seen or {})
@@ -63,7 +63,7 @@ def settle(
                 tables = replace(tables, verdicts=with_rows(tables.verdicts, [verdict]))
             entry = edit.log(editor, _action(shown[key], verdict.status), tables)
         notes = rederive(edit, tables) if given else ()
-        return Receipt(edit.changes_since(before), notes, entry)
+        return Effect(edit.changes_since(before), notes, entry)
 
     return commit_slow(store, action)
 

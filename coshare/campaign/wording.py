@@ -7,7 +7,7 @@ from coshare.campaign.log import detail_of
 from coshare.graph_store.office import LogEntry
 from coshare.messages import Message, catalogue
 
-INBOX, API, SCHEDULE = "inbox", "api", "schedule"
+INBOX, API, SERVICE = "inbox", "api", "service"
 """The authors that the log names where no person does."""
 
 
@@ -43,7 +43,7 @@ def kind_of(entry: LogEntry, detail: Mapping[str, Any]) -> str:
         "grade": ("ungrade", detail.get("grade") is None),
         "show_run": ("show_every_run", not detail.get("run")),
         "skip_unscored": ("refuse_unscored", not detail.get("skip")),
-        "import": ("replace", detail.get("replace")),
+        "import": ("post", not detail.get("files")),
         "undo": ("undo_on", entry.publication_id),
     }
     variant, applies = variants.get(entry.action, ("", False))
@@ -58,4 +58,4 @@ def cells_of(detail: Mapping[str, Any]) -> list[str]:
 
 def author(name: str) -> str:
     """Who made an entry: a person's name as it is, and a door of the service in words."""
-    return Message(f"campaign.author.{name}") if name in (INBOX, API, SCHEDULE) else name
+    return Message(f"campaign.author.{name}") if name in (INBOX, API, SERVICE) else name

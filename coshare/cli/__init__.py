@@ -12,7 +12,9 @@ from typer import Context, Exit, Option, Typer, echo
 from typer.core import TyperGroup
 
 from coshare.cli.computing import compute_command, demo_command, run_command
-from coshare.cli.deciding import decide_app, log_command
+from coshare.cli.deciding import decide_app
+from coshare.cli.correcting import correct_app
+from coshare.cli.history import log_command, purge_command, undo_command
 from coshare.cli.explaining import explain_command
 from coshare.cli.exporting import export_command
 from coshare.cli.importing import import_command
@@ -62,10 +64,12 @@ app.command("demo")(demo_command)
 app.command("run")(run_command)
 app.command("import")(import_command)
 app.command("matches")(matches_command)
+app.add_typer(correct_app, name="correct")
 app.command("select")(select_command)
 app.add_typer(decide_app, name="decide")
 app.command("check")(check_command)
 app.command("log")(log_command)
+app.command("undo")(undo_command)
 app.command("compute")(compute_command)
 app.command("export")(export_command)
 app.command("report")(report_command)
@@ -75,6 +79,7 @@ app.command("status")(status_command)
 app.command("serve")(serve_command)
 app.command("share")(share_command)
 app.command("show-run")(show_run_command)
+app.command("purge")(purge_command)
 
 
 def _print_version(wanted: bool) -> None:

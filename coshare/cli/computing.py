@@ -17,6 +17,7 @@ from coshare.cli.opening import (
     DEMO_FOLDER,
     check_confidential_folder,
     configured,
+    editor_named,
     existing_store,
     suggest,
 )
@@ -48,7 +49,7 @@ from coshare.errors import InputError
 from coshare.messages import Message
 
 if TYPE_CHECKING:
-    from coshare.assessment.selection import Selection
+    from coshare.assessment.selection.choice import Choice
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
@@ -84,7 +85,9 @@ def compute_command(
     )  # fmt: skip
     with existing_store(config) as (opened, config):
         if skip_unscored is not None:
-            _remember_skipping(opened, skip_unscored)
+            from coshare.campaign import settings
+
+            settings.skip_unscored(opened, editor_named(), skip=skip_unscored)
         _compute(opened, config, full=full)
     suggest(config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables"))
 
@@ -133,7 +136,7 @@ def demo_command(
     Example: coshare demo
     """
     from coshare import demo
-    from coshare.assessment.profile import with_profile
+    from coshare.campaign.settings import set_profile
     from coshare.config import explicit_config
     from coshare.graph_store.protocol import OFFICE_ONLY
 
@@ -157,7 +160,7 @@ def demo_command(
         warn("cli.demo.written", folder=folder)
     _run(read_inputs([str(tables)], config), config, folder / "out", force=False)
     with existing_store(config) as (opened, _):
-        opened.update(partial(with_profile, institution=demo.INSTITUTION), OFFICE_ONLY)
+        set_profile(opened, editor_named(), config.settings().rules, institution=demo.INSTITUTION)
 
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
@@ -169,7 +172,7 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
     check_workers(config.workers)
     check_confidential_folder(out)
     _warn_of_other_rules(config)
-    imported = import_inputs(delivery, config, replace=True, force=force)
+    imported = import_inputs(delivery, config, editor_named(), replace=True, force=force)
     for line in describe_changes(imported.changes):
         echo(line, err=True)
     with existing_store(config) as (store, config):
@@ -196,31 +199,21 @@ def _warn_of_other_rules(config: "Config") -> None:
             warn("cli.run.other_rules", earlier=earlier.name, default=default.name)
 
 
-def _remember_skipping(store: "Store", skipping: bool) -> None:
-    from coshare.graph_store.office import SKIP_UNSCORED
-    from coshare.graph_store.protocol import OFFICE_ONLY
-
-    value = "yes" if skipping else None
-    store.update(
-        lambda old: replace(old, office=old.office.with_setting(SKIP_UNSCORED, value)), OFFICE_ONLY
-    )
-
-
 def _compute(
     store: "Store",
     config: "Config",
     *,
     full: bool,
-    on_selection: Callable[["Selection"], object] | None = None,
+    on_selection: Callable[["Choice"], object] | None = None,
 ) -> "Results":
-    from coshare.assessment.profile import adopt_rules
+    from coshare.campaign.settings import adopt_rules
     from coshare.cli.terminal import funnel, summary, terminal_observer
     from coshare.scheduler.recompute import recompute
     from coshare.scheduler.workers import open_workers
 
     settings = config.settings()
     with open_workers(config.workers) as workers, terminal_observer() as observer:
-        if earlier := adopt_rules(store, settings.rules):
+        if earlier := adopt_rules(store, settings.rules, editor_named()):
             observer.notice(
                 Message("cli.rules_change", earlier=earlier.name, rules=settings.rules.name)
             )

@@ -1,10 +1,11 @@
-"""`coshare decide` and `coshare log`: what the desk does to the selection, from a terminal."""
+"""`coshare decide`: what the desk does to the selection, from a terminal."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, Typer, echo
 
+from coshare.cli.effects import echo_entry
 from coshare.cli.opening import adopted, configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, StoreOption
 from coshare.cli.voice import (
@@ -19,8 +20,9 @@ from coshare.messages import Message, worded
 from coshare.text import printable
 
 if TYPE_CHECKING:
-    from coshare.assessment.log import Editor
-    from coshare.assessment.selection.actions import Outcome
+    from coshare.campaign.log import Editor
+    from coshare.campaign.selection import Outcome
+    from coshare.config import Config
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.selection import DecisionCost
 
@@ -51,7 +53,7 @@ def _deciding(decision: str) -> Callable[..., None]:
         by: ByOption = None,
         store: StoreOption = None,
     ) -> None:
-        from coshare.assessment.selection.actions import decide
+        from coshare.campaign.decisions import decide
 
         _act(decide, store, editor_named(by, note), publication, decision, researcher)
 
@@ -75,7 +77,7 @@ def lift_command(
 
     Example: coshare decide lift P0001
     """
-    from coshare.assessment.selection.actions import lift
+    from coshare.campaign.decisions import lift
 
     _act(lift, store, editor_named(by, note), publication, researcher)
 
@@ -94,7 +96,7 @@ def swap_command(
 
     Example: coshare decide swap R001 P0001 P0002
     """
-    from coshare.assessment.selection.actions import swap
+    from coshare.campaign.decisions import swap
 
     _act(swap, store, editor_named(by, note), (old, researcher), (new, under or researcher))
 
@@ -111,7 +113,7 @@ def grade_command(
 
     Example: coshare decide grade P0001 Eccellente
     """
-    from coshare.assessment.selection.actions import grade
+    from coshare.campaign.decisions import grade
 
     _act(grade, store, editor_named(by, note), publication, None if score == "delivered" else score)
 
@@ -123,13 +125,13 @@ def undo_command(
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Reverse a decision, a swap or a grade.
+    """Reverse a decision, a swap or a grade. `coshare undo` reverses the other entries too.
 
-    Example: coshare decide undo 1
+    Example: coshare decide undo 2
     """
-    from coshare.assessment.selection.actions import undo
+    from coshare.campaign.undo import undo_decision
 
-    _act(undo, store, editor_named(by, note), number)
+    _act(lambda opened, _, editor: undo_decision(opened, editor, number), store, editor_named(by, note))
 
 
 @decide_app.command("list")
@@ -138,7 +140,7 @@ def list_command(store: StoreOption = None) -> None:
 
     Example: coshare decide list
     """
-    from coshare.assessment.selection import standing_selection
+    from coshare.campaign.selection import standing_selection
     from coshare.assessment.selection.wording import sentence
 
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
@@ -178,44 +180,18 @@ def _state(outcome: "DecisionCost", dataset: "Dataset", *, exact: bool) -> Messa
     return Message(code, points=points(abs(outcome.cost)))
 
 
-def log_command(
-    last: Annotated[int | None, Option("--last", min=1, help="Only so many entries.")] = None,
-    as_csv: Annotated[bool, Option("--csv", help="Print every column, as CSV.")] = False,
-    store: StoreOption = None,
-) -> None:
-    """Show what was decided, when, by which name and why. The newest entry comes last.
-
-    Example: coshare log --last 20
-    """
-    from coshare.assessment.log import entries, summary
-    from coshare.export.cells import csv_text
-    from coshare.graph_store.columns import columns_of, flatten
-    from coshare.graph_store.office import LogEntry
-    from coshare.graph_store.protocol import OFFICE_ONLY
-
-    with existing_store(configured(store=store)) as (opened, config):
-        shown = entries(opened.snapshot(OFFICE_ONLY).office)[:last][::-1]
-    if as_csv:
-        header = [column.name for column in columns_of(LogEntry)]
-        echo(csv_text([header, *(list(flatten(entry).values()) for entry in shown)]), nl=False)
-        return
-    for entry in shown:
-        what = worded(summary(entry), language())
-        echo(printable(f"{entry.number:>4}  {entry.at}  {entry.by}: {what}"))
-    if not shown:
-        tell("cli.log.empty")
-    suggest(config, ("decide list", "cli.next.decisions"))
-
-
 def _act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", *what: Any) -> None:
-    from coshare.assessment.log import summary
+    with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
+        outcome = action(opened, adopted(opened, config.settings().rules, editor.name), editor, *what)
+    echo_outcome(outcome, config)
+
+
+def echo_outcome(outcome: "Outcome", config: "Config") -> None:
+    """Print a decision's entry, its cost and the rows that it moved."""
     from coshare.assessment.selection.wording import points, sentence
 
-    with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
-        outcome = action(opened, adopted(opened, config.settings().rules), editor, *what)
     after, cost = outcome.after, outcome.cost
-    what = summary(outcome.entry, with_cost=False)
-    echo(printable(words("cli.decide.entry", number=outcome.entry.number, summary=what)))
+    echo_entry(outcome.entry)
     effect = "cli.decide.gained" if cost < 0 else "cli.decide.lost" if cost else "cli.decide.same"
     tell(effect, change=points(abs(cost)), total=points(after.submitted_total))
     for sign, rows, dataset in (

@@ -16,15 +16,16 @@ from coshare.errors import InputError
 from coshare.messages import Message
 
 if TYPE_CHECKING:
+    from coshare.campaign.log import Editor
     from coshare.config import Config
     from coshare.graph_store.changes import Changes
     from coshare.ingest.delivery import Delivery
-    from coshare.ingest.importing import ImportReport
+    from coshare.campaign.edit import Effect
     from coshare.ingest.problems import BadDataError, Note
 
 _REPORTED_TABLES = {
     "researchers", "publications", "authorships", "seats", "preferences", "decisions", "filed",
-    "means", "matches",
+    "means", "matches", "grades", "corrections",
 }  # fmt: skip
 
 
@@ -68,15 +69,16 @@ def read_inputs(
 def import_inputs(
     delivery: "Delivery",
     config: "Config",
+    editor: "Editor",
     *,
     replace: bool = False,
     force: bool = False,
     dry_run: bool = False,
     problems_file: Path | None = None,
-) -> "ImportReport":
+) -> "Effect":
     """Import into the configured store and print the notes. Only sound input creates a store."""
     with _explaining_problems(problems_file):
-        return _import(delivery, config.store, replace=replace, force=force, dry_run=dry_run)
+        return _import(delivery, config.store, editor, replace=replace, force=force, dry_run=dry_run)
 
 
 def echo_notes(notes: Iterable["Note"]) -> None:
@@ -120,24 +122,23 @@ def _write_problems(error: "BadDataError", file: Path | None) -> Path:
 
 
 def _import(
-    delivery: "Delivery", location: str, *, replace: bool, force: bool, dry_run: bool
-) -> "ImportReport":
+    delivery: "Delivery", location: str, editor: "Editor", *, replace: bool, force: bool, dry_run: bool
+) -> "Effect":
     from coshare.graph_store.errors import NoStoreError
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.opening import open_store
-    from coshare.ingest.importing import import_delivery, preview
+    from coshare.campaign.deliveries import first_import, import_delivery
 
     try:
         opened = open_store(location, create=False)
     except NoStoreError:
+        report = first_import(delivery, replace=replace)
         if dry_run:
-            report = preview(Dataset(), delivery, replace=replace)
             echo_notes(report.notes)
             return report
-        _ = delivery.whole() if replace else delivery.onto(Dataset())  # raises for bad data
         opened = open_store(location)
     with opened as store:
-        report = import_delivery(store, delivery, replace=replace, force=force, dry_run=dry_run)
+        report = import_delivery(store, delivery, editor, replace=replace, force=force, dry_run=dry_run)
         echo_notes(report.notes)
         for notice in store.notices():
             relay(notice, err=True)

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, echo
 
 from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
-from coshare.cli.opening import configured, suggest
+from coshare.cli.opening import configured, editor_named, suggest
 from coshare.cli.options import (
+    ByOption,
+    NoteOption,
     EstimateOption,
     ForceOption,
     InputsArgument,
@@ -27,7 +29,7 @@ from coshare.errors import InputError
 if TYPE_CHECKING:
     from coshare.config import Config
     from coshare.ingest.delivery import Delivery
-    from coshare.ingest.importing import ImportReport
+    from coshare.campaign.edit import Effect
 
 
 def import_command(
@@ -50,6 +52,8 @@ def import_command(
             "--problems", help="Where to list every problem, as CSV. Default: a temporary file."
         ),
     ] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
 ) -> None:
     """Add or update researchers, publications and the office's tables in the store.
 
@@ -63,8 +67,9 @@ def import_command(
     for line in _describe_tables(delivery) if dry_run else ():
         echo(line, err=True)
     report = import_inputs(
-        delivery, config, replace=replace, force=force, dry_run=dry_run, problems_file=problems
-    )
+        delivery, config, editor_named(by, note),
+        replace=replace, force=force, dry_run=dry_run, problems_file=problems,
+    )  # fmt: skip
     for line in describe_changes(report.changes, with_ids=dry_run):
         echo(line)
     if dry_run:
@@ -86,13 +91,15 @@ def _remembering(config: "Config") -> "Config":
     return config
 
 
-def _next_steps(report: "ImportReport") -> Iterator[tuple[str, str]]:
+def _next_steps(report: "Effect") -> Iterator[tuple[str, str]]:
     codes = {note.code for note in report.notes}
     if codes & {"names_proposed", "names_doubtful", "likely_duplicates"}:
         yield "matches", "cli.next.review"
     if "no_authorships" not in codes:
         yield "select --out selection", "cli.next.select"
         yield "compute", "cli.next.divide"
+    if report.entry:
+        yield f"undo {report.entry.number}", "cli.next.undo"
 
 
 def _describe_tables(delivery: "Delivery") -> Iterator[str]:

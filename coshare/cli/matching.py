@@ -60,6 +60,7 @@ def matches_command(
 
     Example: coshare matches --out matches.xlsx
     """
+    from coshare.campaign.verdicts import settle
     from coshare.ingest import review
     from coshare.ingest.config import ReadOptions
 
@@ -70,9 +71,7 @@ def matches_command(
         verdicts |= _verdicts(confirm or [], reject or [], reopen or [])
         if verdicts:
             options = ReadOptions(config.settings().rules, config.columns, config.warehouse)
-            report = review.settle(
-                opened, verdicts, options, by=editor_named(by, note).name, note=note
-            )
+            report = settle(opened, editor_named(by, note), verdicts, options)
             echo_notes(report.notes)
             for line in describe_changes(report.changes):
                 echo(line)

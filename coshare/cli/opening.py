@@ -13,7 +13,7 @@ from coshare.cli.voice import asked_language, language_flag, relay, warn, words
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from coshare.assessment.log import Editor
+    from coshare.campaign.log import Editor
     from coshare.assessment.rules.model import Rules
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
@@ -73,18 +73,18 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
     return completed(results)
 
 
-def adopted(store: "Store", rules: "Rules") -> "Rules":
+def adopted(store: "Store", rules: "Rules", by: str | None = None) -> "Rules":
     """Put the store under these rules, and say so if it had others."""
-    from coshare.assessment.profile import adopt_rules
+    from coshare.campaign.settings import adopt_rules
 
-    if earlier := adopt_rules(store, rules):
+    if earlier := adopt_rules(store, rules, editor_named(by)):
         warn("cli.rules_change", earlier=earlier.name, rules=rules.name)
     return rules
 
 
-def editor_named(by: str | None, note: str | None) -> "Editor":
+def editor_named(by: str | None = None, note: str | None = None) -> "Editor":
     """Who the log names for a change: the value of `--by`, or else the user's login."""
-    from coshare.assessment.log import Editor
+    from coshare.campaign.log import Editor
 
     try:
         return Editor((by or "").strip() or getpass.getuser(), note)

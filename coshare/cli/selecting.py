@@ -25,7 +25,7 @@ from coshare.cli.voice import (
 from coshare.messages import worded
 
 if TYPE_CHECKING:
-    from coshare.assessment.selection import Selection
+    from coshare.assessment.selection.choice import Choice
 
 
 def select_command(
@@ -40,7 +40,7 @@ def select_command(
 
     Example: coshare select --out selection
     """
-    from coshare.assessment.selection import standing_selection
+    from coshare.campaign.selection import standing_selection
     from coshare.export.selection import write_selection
 
     config = configured(store=store, rules=rules)
@@ -73,7 +73,7 @@ def check_command(
     Example: coshare check selection/selection.csv
     """
     from coshare.assessment.profile import under_rules
-    from coshare.assessment.selection import check
+    from coshare.assessment.selection.checking import check
     from coshare.assessment.selection.wording import points, sentence
     from coshare.ingest.config import ReadOptions
     from coshare.ingest.reading import read_filed
@@ -108,7 +108,7 @@ def check_command(
     warn("cli.check.import_it")
 
 
-def _describe_selection(selection: "Selection") -> None:
+def _describe_selection(selection: "Choice") -> None:
     from coshare.assessment.selection.wording import points, sentence
 
     filled, owed = sum(row.weight for row in selection.submissions), selection.assessment.slots

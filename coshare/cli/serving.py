@@ -17,6 +17,8 @@ from coshare.cli.options import (
     ToleranceOption,
     WorkersOption,
 )
+from coshare.cli.opening import editor_named
+from coshare.cli.options import ByOption, NoteOption
 from coshare.cli.voice import (
     relay,
 )
@@ -70,19 +72,22 @@ def show_run_command(
     every: Annotated[
         bool, Option("--every", help="Show each new run, as when none was ever chosen.")
     ] = False,
+    note: NoteOption = None,
+    by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
     """Choose the run that the read token and the public reports show.
 
     Example: coshare show-run 12
     """
-    from coshare.assessment.shown import chosen_run, disclosure_warning, show_run
+    from coshare.assessment.shown import chosen_run, disclosure_warning
+    from coshare.campaign.settings import show_run
 
     if every and run is not None:
         raise InputError.coded("cli.show_run.both")
     choosing = every or run is not None
     with existing_store(configured(store=store)) as (opened, config):
-        chosen = show_run(opened, run) if choosing else chosen_run(opened)
+        chosen = show_run(opened, editor_named(by, note), run) if choosing else chosen_run(opened)
     relay(disclosure_warning(chosen))
     if choosing:
         suggest(config, ("report --public --out public", "cli.next.public"))

@@ -45,7 +45,7 @@ def share_command(
 
     Example: coshare share --department all --url https://coshare.example.org
     """
-    from coshare.assessment.sharing import create_links, revoke_links
+    from coshare.campaign.sharing import create_links, revoke_links
     from coshare.export.links import new_links_csv
 
     if sum(map(bool, (department, researcher, revoke))) > 1:

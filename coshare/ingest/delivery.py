@@ -38,6 +38,8 @@ class Delivery:
     records: Records
     findings: Findings
     options: ReadOptions
+    sources: tuple[str, ...] = ()
+    """What the log calls its files, folders or database. A post has none."""
 
     def dataset(self) -> Dataset:
         """The delivery as a whole institution, with no store. Raises `BadDataError`."""

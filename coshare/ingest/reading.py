@@ -6,6 +6,7 @@ in the `Delivery` until it is used.
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,7 +25,7 @@ from coshare.ingest.sources.frames import frame_sheet, record_sheets
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.recognition import recognise
 from coshare.ingest.vocabulary import TABLES, fold, table_named
-from coshare.text import listed
+from coshare.text import printable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -62,7 +63,8 @@ def read(
                 sheets += read_path(Path(location), options, findings, root)
         except BadDataError as error:
             findings.problems += error.problems
-    return _deliver(sheets, options, findings)
+    sources = tuple(dict.fromkeys(map(_name_for_the_log, map(str, inputs))))
+    return replace(_deliver(sheets, options, findings), sources=sources)
 
 
 def read_frames(frames: Mapping[str, "DataFrame"], options: ReadOptions) -> Delivery:
@@ -109,6 +111,11 @@ def read_filed(
     if findings.problems:
         raise BadDataError(findings.problems, findings)
     return rows
+
+
+def _name_for_the_log(location: str) -> str:
+    """A file's or folder's own name. Of a URL only the kind of database, as it may hold secrets."""
+    return location.partition(":")[0] if _URL.match(location) else printable(Path(location).absolute().name)
 
 
 def _check_names(names: Iterable[str]) -> None:

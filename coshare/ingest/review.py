@@ -1,4 +1,4 @@
-"""The matches that a person should look at: which authors are staff, and which records are one paper."""
+"""The matches that a person should look at: which authors are staff, and which papers are one."""
 
 import hashlib
 import json
@@ -6,20 +6,20 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from coshare.assessment.log import Editor, logged
+from coshare.campaign.log import Editor, logged
 from coshare.assessment.profile import under_rules
 from coshare.errors import InputError
 from coshare.graph_store.matches import Match, MatchKind, MatchStatus
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.importing import ImportReport
+from coshare.campaign.edit import Effect
 from coshare.ingest.basis import credited, match_key
 from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.merging.merge import merge
 from coshare.ingest.problems import BadDataError, Findings, Note
 from coshare.ingest.records.gathering import Records
-from coshare.ingest.wording import label
+from coshare.messages import say
 from coshare.text import listed
 
 
@@ -67,7 +67,7 @@ def as_table(found: Sequence[Proposal], language: str = "en") -> list[Sequence[o
     shown = ("subject_label", "candidate_label", "department", "publications", "evidence")
     header = [
         "status",
-        *(label("columns", it, language) for it in shown),
+        *(say(language, f"import.columns.{it}") for it in shown),
         "kind",
         "subject",
         "candidate",

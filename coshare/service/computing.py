@@ -7,7 +7,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from coshare.assessment.profile import adopt_rules
+from coshare.campaign.log import Editor
+from coshare.campaign.wording import SERVICE
+from coshare.campaign.settings import adopt_rules
 from coshare.assessment.settings import Settings
 from coshare.config import Config
 from coshare.errors import CoshareError, RefusalError, WorkersError
@@ -251,7 +253,8 @@ class RunQueue:
 
 def keep_to_named_rules(store: Store, config: Config) -> None:
     """Rules that the service was started with stand over the store's, and the log says so."""
-    if config.names_rules and (earlier := adopt_rules(store, rules := config.settings().rules)):
+    rules = config.settings().rules if config.names_rules else None
+    if rules and (earlier := adopt_rules(store, rules, Editor(SERVICE))):
         log.warning("The service's rules %s replace the store's, %s.", rules.name, earlier.name)
 
 

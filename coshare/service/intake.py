@@ -8,21 +8,23 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
 
+from coshare.campaign.log import Editor
 from coshare.graph_store.protocol import Store
-from coshare.ingest.importing import ImportReport, import_each
+from coshare.campaign.edit import Effect
+from coshare.campaign.deliveries import import_each
 from coshare.ingest.reading import Delivery
 
 
 class Intake:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._waiting: SimpleQueue[tuple[Delivery, Future[ImportReport]]] = SimpleQueue()
+        self._waiting: SimpleQueue[tuple[Delivery, Editor, Future[Effect]]] = SimpleQueue()
         self._writer = ThreadPoolExecutor(1, thread_name_prefix="coshare-intake")
 
-    def add(self, delivery: Delivery) -> Future[ImportReport]:
+    def add(self, delivery: Delivery, editor: Editor) -> Future[Effect]:
         """The future ends once the delivery is stored, or has failed and changed nothing."""
-        future: Future[ImportReport] = Future()
-        self._waiting.put((delivery, future))
+        future: Future[Effect] = Future()
+        self._waiting.put((delivery, editor, future))
         self._writer.submit(self._write_waiting)
         return future
 
@@ -33,12 +35,12 @@ class Intake:
         batch = [self._waiting.get() for _ in range(self._waiting.qsize())]
         if not batch:
             return
-        outcomes: Sequence[ImportReport | Exception]
+        outcomes: Sequence[Effect | Exception]
         try:
-            outcomes = import_each(self._store, [delivery for delivery, _ in batch])
+            outcomes = import_each(self._store, [item[:2] for item in batch])
         except Exception as error:
             outcomes = [error] * len(batch)
-        for (_, future), outcome in zip(batch, outcomes, strict=True):
+        for (*_, future), outcome in zip(batch, outcomes, strict=True):
             if isinstance(outcome, Exception):
                 future.set_exception(outcome)
             else:

@@ -16,14 +16,18 @@ from pathlib import Path
 from typing import Literal
 
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.shown import EVERY_RUN_WARNING, disclosure_warning, show_run
+from coshare.assessment.shown import disclosure_warning
+from coshare.campaign.log import Editor
+from coshare.campaign.settings import show_run
+from coshare.campaign.wording import INBOX, SERVICE
 from coshare.config import Config
 from coshare.export.database import write_database
 from coshare.export.folder import write_folder
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.importing import ImportReport, import_delivery
+from coshare.campaign.edit import Effect
+from coshare.campaign.deliveries import import_delivery
 from coshare.ingest.reading import Delivery, read
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
@@ -76,7 +80,7 @@ class Service:
         keep_to_named_rules(self.store, self.config)
         self.current.refresh()
         if self.config.service.read_token and self.current.profile.shown_run is None:
-            log.warning("%s", EVERY_RUN_WARNING)
+            log.warning("%s", disclosure_warning(None))
         for job in self.jobs.values():
             job.start()
         self.timetable.start()
@@ -94,16 +98,16 @@ class Service:
             self._intake.close()
 
     def submit(
-        self, delivery: Delivery, source: Literal["http", "inbox"]
-    ) -> tuple[ImportReport, RunRequest]:
+        self, delivery: Delivery, editor: Editor, source: Literal["http", "inbox"]
+    ) -> tuple[Effect, RunRequest]:
         """Store a delivery, and only then ask for the run that will include it."""
-        report = self._intake.add(delivery).result()
+        report = self._intake.add(delivery, editor).result()
         self.metrics.submissions.labels(source, "stored").inc()
         return report, self.run_queue.request(delay=self.config.service.delay_seconds)
 
-    def show_run(self, run_id: str | None) -> str:
+    def show_run(self, editor: Editor, run_id: str | None) -> str:
         """Choose what the read token and the public reports show. Returns a warning about it."""
-        warning = disclosure_warning(show_run(self.store, run_id))
+        warning = disclosure_warning(show_run(self.store, editor, run_id))
         self.current.refresh()
         log.info("%s", warning)
         return warning
@@ -140,7 +144,7 @@ class Service:
                 return delivery
 
     def _take_files(self, paths: Sequence[Path]) -> None:
-        report, _ = self.submit(self._read(paths), "inbox")
+        report, _ = self.submit(self._read(paths), Editor(INBOX), "inbox")
         _log_import("The inbox", report)
 
     def _pull_on_schedule(self) -> None:
@@ -156,8 +160,8 @@ class Service:
         if not self.config.warehouse.source:
             return
         with self._pulling:
-            delivery = self._read(())
-            report = import_delivery(self.store, delivery, replace=self.config.service.replace)
+            delivery, mirrors = self._read(()), self.config.service.replace
+            report = import_delivery(self.store, delivery, Editor(SERVICE), replace=mirrors)
         if report.changes:
             _log_import("The warehouse", report)
 
@@ -204,7 +208,7 @@ def _write_site(results: Results, options: ReportOptions, out: Path) -> None:
         write_folder(results, out)
 
 
-def _log_import(source: str, report: ImportReport) -> None:
+def _log_import(source: str, report: Effect) -> None:
     counts = [
         f"{name} {len(table.added)} new, {len(table.changed)} changed, {len(table.removed)} gone"
         for name, table in report.changes.by_table().items()

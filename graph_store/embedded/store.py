@@ -15,7 +15,7 @@ from coshare.graph_store.embedded.records import RecordTables
 from coshare.graph_store.embedded.transaction import EmbeddedTransaction
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.protocol import Scope, Table
+from coshare.graph_store.protocol import Scope, Answer
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import Submission
 from coshare.graph_store.traversal import neighbourhood_scope
@@ -105,7 +105,7 @@ class EmbeddedStore:
     def keep_selection(self, selection: Iterable[Submission]) -> None:
         self._keep("selection", archive.pack_selection(selection))
 
-    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Table:
+    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Answer:
         query = reading_query(cypher, parameters)
         with self._mirror_lock:
             return self._fresh_mirror().answer(query)

@@ -9,7 +9,7 @@ from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.plan import Effort
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
-from coshare.assessment.selection import select
+from coshare.assessment.selection.choice import select
 from coshare.errors import RefusalError
 from coshare.graph_store.model import Dataset, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT

@@ -16,7 +16,7 @@ def completed(results: Results) -> Results:
         return results
     from coshare.assessment.figures.groups import GroupKey, Groups
     from coshare.assessment.game import Assessment
-    from coshare.assessment.selection.choice import Selection
+    from coshare.assessment.selection.choice import Choice
 
     assessment = Assessment(results.dataset, Settings.from_record(results.run.settings).rules)
     values: dict[GroupKey, Value] = {
@@ -25,5 +25,5 @@ def completed(results: Results) -> Results:
         for name, group in results.groups(kind).items()
     }
     results = replace(results, run=replace(results.run, submitted_total=results.run.total))
-    selection = Selection(assessment, results.selection)
+    selection = Choice(assessment, results.selection)
     return Groups(assessment).with_figures(results, selection, values)

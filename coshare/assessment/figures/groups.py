@@ -14,7 +14,7 @@ from coshare.assessment.figures.people import with_filing
 from coshare.assessment.figures.repeats import DoubleCounting
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.membership import Kind, membership
-from coshare.assessment.selection.choice import Selection
+from coshare.assessment.selection.choice import Choice
 from coshare.graph_store.results import (
     GroupResult,
     Repeat,
@@ -41,7 +41,7 @@ class Groups:
     def with_figures(
         self,
         results: Results,
-        selection: Selection,
+        selection: Choice,
         values: Mapping[GroupKey, Value],
     ) -> Results:
         """Complete results that hold the researchers' values and official scores.
@@ -112,7 +112,7 @@ class Groups:
             staff=self._staff(self._members[kind][name], people),
         )
 
-    def _committee_score(self, name: str, results: Results, selection: Selection) -> float:
+    def _committee_score(self, name: str, results: Results, selection: Choice) -> float:
         if name in results.committees:
             return results.committees[name].official
         return _tidy_sum(selection.official.committee_scores[self.coalitions["committees", name]])
@@ -131,7 +131,7 @@ class Groups:
         found += np.array([baseline[members].sum() for members in coalitions])
         return dict(zip(self.coalitions, map(tuple, (found.T / UNITS).tolist()), strict=True))
 
-    def _ranges(self, selection: Selection) -> dict[GroupKey, tuple[float, float]]:
+    def _ranges(self, selection: Choice) -> dict[GroupKey, tuple[float, float]]:
         """Each group's lowest and highest official score over all equally good selections."""
         official = selection.official
         ranges: dict[GroupKey, tuple[float, float]] = {}

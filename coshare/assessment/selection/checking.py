@@ -8,7 +8,7 @@ from coshare.analytics.filing.exchanges import exchanges
 from coshare.assessment.game import Assessment
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.breaches import breaches, unknown_records
-from coshare.assessment.selection.choice import Selection
+from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.official import official_scores
 from coshare.assessment.selection.rows import rows_of, weighed, weights_of
 from coshare.graph_store.model import Dataset
@@ -17,7 +17,7 @@ from coshare.graph_store.selection import Remark, Submission, Swap
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Appraisal:
     broken: tuple[Remark, ...]
     total: float
     """The score of the rows as they stand, whether or not they may be filed."""
@@ -30,20 +30,20 @@ class Verdict:
         return round(self.best - self.total, 9)
 
 
-def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Verdict:
+def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
     """Judge a list of products and names. The swaps keep as many of its rows as can be kept."""
     rows = list(rows)
     without_preferences = replace(dataset.office, preferences=frozenset())
     assessment = Assessment(replace(dataset, office=without_preferences), rules)
     given = weighed(assessment, rows)
-    best = Selection(assessment, given)
+    best = Choice(assessment, given)
     broken = (*unknown_records(assessment, rows), *breaches(assessment, given, best.applied))
     total = round(math.fsum(official_scores(assessment, given)), 9)
     swaps = sorted(_swaps(best, given), key=lambda swap: (-swap.gain, swap.add, swap.remove))
-    return Verdict(broken, total, best.submitted_total, tuple(swaps))
+    return Appraisal(broken, total, best.submitted_total, tuple(swaps))
 
 
-def _swaps(best: Selection, given: Sequence[Submission]) -> Iterator[Swap]:
+def _swaps(best: Choice, given: Sequence[Submission]) -> Iterator[Swap]:
     assessment = best.assessment
 
     def row(publication_id: str, researcher_id: str, weight: int) -> Submission:

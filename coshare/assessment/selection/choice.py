@@ -22,7 +22,7 @@ from coshare.assessment.selection.official import Official
 from coshare.assessment.selection.reserves import reserves_for
 from coshare.assessment.selection.rows import filled_slots, names_by_product, rows_of, weights_of
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import LogEntry
+from coshare.graph_store.office import Office
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.selection import (
     DecisionCost,
@@ -43,7 +43,7 @@ class Slots(NamedTuple):
     score: float
 
 
-def select(dataset: Dataset, rules: Rules, previous: Iterable[Submission] = ()) -> "Selection":
+def select(dataset: Dataset, rules: Rules, previous: Iterable[Submission] = ()) -> "Choice":
     """Choose what to file, and under whose name.
 
     The selection has the greatest score that the rules and the decisions allow. Among those that
@@ -57,27 +57,10 @@ def select(dataset: Dataset, rules: Rules, previous: Iterable[Submission] = ()) 
     >>> selection.submissions[0].publication_id, selection.left_out["P"].cost
     ('Q', 0.6)
     """
-    return Selection(Assessment(dataset, rules), previous)
+    return Choice(Assessment(dataset, rules), previous)
 
 
-def standing_selection(
-    store: Store, rules: Rules, *, keep: bool = True, notify: Callable[[str], object] | None = None
-) -> "Selection":
-    """The selection for a store as it is now, which with `keep` the next one will stay near.
-
-    `notify` is first given each of `notices_on` the store, which may refuse it.
-    """
-    previous, dataset = tuple(store.selection()), store.snapshot()
-    if notify:
-        for notice in notices_on(store, dataset):
-            notify(notice)
-    selection = select(under_rules(dataset, rules), rules, previous)
-    if keep and set(selection.submissions) != set(previous):
-        store.keep_selection(selection.submissions)
-    return selection
-
-
-class Selection:
+class Choice:
     """What `select` returns. The advice is computed when first read; threads may share one."""
 
     def __init__(self, assessment: Assessment, previous: Iterable[Submission] = ()) -> None:
@@ -102,10 +85,10 @@ class Selection:
         self.exact = not self.filing.contested.any()
         """As `SelectionAdvice.exact`."""
 
-    def with_log(self, log: frozenset[LogEntry]) -> Self:
-        """The same selection, of a dataset that differs only in its log."""
+    def with_office(self, office: Office) -> Self:
+        """The same selection, with tables that differ only where no run looks, as in the log."""
         other = copy(self)
-        other.dataset = replace(self.dataset, office=replace(self.dataset.office, log=log))
+        other.dataset = replace(self.dataset, office=office)
         return other
 
     @cached_property

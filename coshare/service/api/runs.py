@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.assessment.shown import disclosure_warning
-from coshare.service.api.context import TheService, TheWindow
+from coshare.service.api.context import TheEditor, TheService, TheWindow
 from coshare.service.api.failures import HttpError
 from coshare.service.api.values import Page
 from coshare.service.requests import Accuracy, RunRequest
@@ -121,9 +121,9 @@ async def read_shown_run(service: TheService) -> ShownRun:
 
 
 @router.put("/shown-run")
-def choose_shown_run(choice: RunChoice, service: TheService) -> ShownRun:
+def choose_shown_run(choice: RunChoice, service: TheService, editor: TheEditor) -> ShownRun:
     """Choose that run. Comparing two runs can reveal one person's grade, so change it seldom."""
-    warning = service.show_run(choice.run_id)
+    warning = service.show_run(editor, choice.run_id)
     return ShownRun(run_id=service.current.profile.shown_run, warning=warning)
 
 

@@ -9,7 +9,7 @@ from coshare.errors import InputError
 from coshare.graph_store.changes import TableChanges
 from coshare.ingest.reading import read_records
 from coshare.messages import Message
-from coshare.service.api.context import TheService
+from coshare.service.api.context import TheEditor, TheService
 from coshare.service.api.failures import HttpError, UnusableRequestError
 
 router = APIRouter(prefix="/v1")
@@ -50,18 +50,20 @@ class Receipt(BaseModel):
     means: Counts
     matches: Counts
     notes: list[str] = Field(description="What was assumed or left out.")
+    log_entry: int | None = Field(description="To undo it by. Null if nothing changed.")
     run_request_id: str = Field(description="Once it is finished, the values include this data.")
 
 
 @router.post("/submissions")
-def submit(submission: Submission, service: TheService) -> Receipt:
+def submit(submission: Submission, service: TheService, editor: TheEditor) -> Receipt:
     """Add and update records, all or nothing. The answer comes once they are stored."""
     tables = {name: rows for name, rows in submission if rows}
     if service.config.service.replace and tables.keys() - _OFFICE_TABLES:
         raise HttpError(409, "http.mirrored")
     try:
         _check_cells(tables)
-        report, request = service.submit(read_records(tables, service.read_options), "http")
+        delivery = read_records(tables, service.read_options)
+        report, request = service.submit(delivery, editor, "http")
     except InputError:
         service.metrics.submissions.labels("http", "rejected").inc()
         raise
@@ -73,6 +75,7 @@ def submit(submission: Submission, service: TheService) -> Receipt:
         authorships=_counts(report.changes.authorships),
         committees=_counts(report.changes.seats),
         notes=list(report.notes),
+        log_entry=report.entry and report.entry.number,
         run_request_id=request.id,
     )
 

@@ -6,11 +6,15 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
 
-from coshare.assessment.log import last_number
+from coshare.campaign.log import last_number
 from coshare.assessment.profile import profile_of, under_rules
-from coshare.assessment.selection import Selection, Slots, check, select
+from coshare.assessment.selection.choice import Choice
+from coshare.assessment.selection.choice import Slots
+from coshare.assessment.selection.checking import check
+from coshare.assessment.selection.choice import select
 from coshare.config import Config
-from coshare.demo import demo_university
+from coshare.campaign.demo import holds_only_the_demo
+from coshare.campaign.selection import kept_selection
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
@@ -22,7 +26,7 @@ MOST_SECONDS_CACHED = 60
 """An edit made in Neo4j by hand changes no revision, and shows after at most this long."""
 
 
-class Campaign:
+class CampaignView:
     """The store at one revision. Whatever is slow to work out waits until a page asks for it."""
 
     def __init__(
@@ -38,7 +42,8 @@ class Campaign:
         self.last_entry = last_number(stored.office)
         self.index = GraphIndex(self.dataset)
         self._store = store
-        self._selection: Selection | None = None
+        self.known_selection: Choice | None = None
+        """The `selection`, if a page has asked for it."""
         self._selecting = threading.Lock()
 
     @property
@@ -57,15 +62,12 @@ class Campaign:
         return bool(self.dataset.authorships)
 
     @property
-    def selection(self) -> Selection:
+    def selection(self) -> Choice:
         """It is kept in the store, so that the commands and the next run give the same one."""
         with self._selecting:
-            if self._selection is None:
-                previous = self._store.selection()
-                self._selection = select(self.dataset, self.rules, previous)
-                if set(self._selection.submissions) != set(previous):
-                    self._store.keep_selection(self._selection.submissions)
-            return self._selection
+            if self.known_selection is None:
+                self.known_selection = kept_selection(self._store, self.dataset, self.rules)
+            return self.known_selection
 
     @cached_property
     def estimated(self) -> int:
@@ -116,16 +118,16 @@ class Campaign:
         item = self.dataset.publications.get(publication_id)
         return (item and item.title) or publication_id
 
-    def inherit(self, earlier: "Campaign", selection: Selection | None) -> None:
+    def inherit(self, earlier: "CampaignView", selection: Choice | None) -> None:
         """Take over what still holds. Most writes, such as a run or a link, change no data."""
         if same_graph(self.dataset, earlier.dataset):
             self.index = earlier.index
-        for candidate in filter(None, (selection, earlier._selection)):
+        for candidate in filter(None, (selection, earlier.known_selection)):
             if self._is_standing(candidate):
-                self._selection = candidate
+                self.known_selection = candidate.with_office(self.dataset.office)
                 return
 
-    def _is_standing(self, selection: Selection) -> bool:
+    def _is_standing(self, selection: Choice) -> bool:
         return (
             selection.rules == self.rules
             and selection.dataset.office.for_run() == self.dataset.office.for_run()
@@ -138,10 +140,10 @@ class CampaignCache:
     def __init__(self, store: Store, config: Config) -> None:
         self._store = store
         self._config = config
-        self._campaign: Campaign | None = None
+        self._campaign: CampaignView | None = None
         self._reading = threading.Lock()
 
-    def current(self) -> Campaign:
+    def current(self) -> CampaignView:
         with self._reading:
             # The revision comes first, so that a write during the reading is noticed next time.
             known, revision, now = self._campaign, self._store.revision(), time.monotonic()
@@ -149,7 +151,7 @@ class CampaignCache:
                 return known
             return self._keep(revision, self._store.snapshot(), now, None)
 
-    def follow(self, before: Campaign, selection: Selection | None = None) -> None:
+    def follow(self, before: CampaignView, selection: Choice | None = None) -> None:
         """Catch up with the caller's own write without reading the graph, if it was the only one.
 
         That write changed only the office's tables, or else it gave `selection`.
@@ -163,9 +165,9 @@ class CampaignCache:
                 )
 
     def _keep(
-        self, revision: int, stored: Dataset, read_at: float, selection: Selection | None
-    ) -> Campaign:
-        campaign = Campaign(self._store, self._config, revision, stored, read_at)
+        self, revision: int, stored: Dataset, read_at: float, selection: Choice | None
+    ) -> CampaignView:
+        campaign = CampaignView(self._store, self._config, revision, stored, read_at)
         if self._campaign:
             campaign.inherit(self._campaign, selection)
         self._campaign = campaign
@@ -174,16 +176,6 @@ class CampaignCache:
 
 def _added_up(parts: list[Slots]) -> Slots:
     return Slots(*map(sum, zip(*parts, strict=True)))
-
-
-def holds_only_the_demo(dataset: Dataset) -> bool:
-    """Its grades apart, which are there to be changed."""
-    demo = demo_university()
-    return (dataset.researchers, dataset.publications.keys(), dataset.authorships) == (
-        demo.researchers,
-        demo.publications.keys(),
-        demo.authorships,
-    )
 
 
 def same_graph(one: Dataset, other: Dataset) -> bool:

@@ -6,13 +6,14 @@ from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from coshare.assessment.log import StaleEditError
+from coshare.campaign.log import StaleEditError
 from coshare.assessment.selection.conflicts import ConflictError
+from coshare.campaign.history import InTheWayError
 from coshare.errors import InputError, RefusalError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError
-from coshare.messages import worded
+from coshare.messages import CodedError, catalogue, say, worded
 from coshare.service.desk.addresses import HOME, here, within
 from coshare.service.desk.routes.signin import sign_in_page
 from coshare.service.desk.sessions import Notice
@@ -51,12 +52,18 @@ def _refusal(visit: Visit, error: Exception) -> Notice:
             text = visit.text("refused.stale", name=error.entry.by)
             details = visit.words.entry(error.entry), visit.text("refused.look_again")
             return Notice("refused", text, details)
+        case InTheWayError():
+            text = visit.text("refused.in_the_way", number=error.entry.number)
+            return Notice("refused", text, (visit.words.entry(error.entry),))
         case BadDataError():
             problems = tuple(map(visit.words.problem, error.problems[:10]))
             return Notice("refused", visit.text("refused.other"), problems)
         case ConflictError():
             lines = [line for item in error.conflicts for line in visit.words.conflict(item)]
             return Notice("refused", visit.text("refused.conflict"), tuple(lines))
+        case CodedError(code=code) if f"desk.instead.{code}" in catalogue(visit.lang):
+            # The desk's own sentence, where the general one sends the reader to a command.
+            return Notice("refused", say(visit.lang, f"desk.instead.{code}", **error.fields))
     return Notice("refused", visit.text("refused.other"), (worded(error, visit.lang),))
 
 

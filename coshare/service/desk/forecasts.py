@@ -7,7 +7,7 @@ from dataclasses import replace
 from coshare.analytics.forecast import forecast_seconds
 from coshare.assessment.division import plan_for
 from coshare.scheduler.workers import check_workers
-from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.campaign import CampaignView
 
 
 class Forecasts:
@@ -19,7 +19,7 @@ class Forecasts:
         self._seconds: dict[float, float] = {}
         self._rehearsing = threading.Lock()
 
-    def seconds(self, campaign: Campaign, tolerance: float) -> float | None:
+    def seconds(self, campaign: CampaignView, tolerance: float) -> float | None:
         """None where it cannot be told: on a cluster, or by a method that reports no time left."""
         settings = replace(campaign.config.settings(), tolerance=tolerance)
         workers = check_workers(campaign.config.workers)

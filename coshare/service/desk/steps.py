@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from coshare.assessment.history import why_stale
 from coshare.assessment.settings import Settings
-from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.campaign import CampaignView
 from coshare.service.service import Service
 
 State = Literal["waiting", "open", "busy", "attention", "done", "aside"]
@@ -24,7 +24,7 @@ class StepStatus(NamedTuple):
         return "" if self.name == "start" else self.name
 
 
-def steps_of(campaign: Campaign, service: Service, uploading: bool) -> list[StepStatus]:
+def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[StepStatus]:
     """The six steps in order, and then the log."""
     return [
         StepStatus("start", *_start(campaign)),
@@ -45,7 +45,7 @@ def is_computing(service: Service) -> bool:
     return bool(queue.running or queue.queued or (unwritten and not failing))
 
 
-def is_out_of_date(campaign: Campaign, service: Service) -> bool:
+def is_out_of_date(campaign: CampaignView, service: Service) -> bool:
     view = service.current.view
     if view is None:
         return False
@@ -54,11 +54,11 @@ def is_out_of_date(campaign: Campaign, service: Service) -> bool:
     return why_stale(run, campaign.fingerprint, at_its_accuracy) is not None
 
 
-def _start(campaign: Campaign) -> _Status:
+def _start(campaign: CampaignView) -> _Status:
     return ("done", "rules_chosen", 0) if campaign.started else ("open", "choose_rules", 0)
 
 
-def _upload(campaign: Campaign, uploading: bool) -> _Status:
+def _upload(campaign: CampaignView, uploading: bool) -> _Status:
     dataset = campaign.dataset
     if uploading:
         return "attention", "unconfirmed", 0
@@ -69,13 +69,13 @@ def _upload(campaign: Campaign, uploading: bool) -> _Status:
     return ("open" if campaign.started else "waiting"), "no_files", 0
 
 
-def _review(campaign: Campaign) -> _Status:
+def _review(campaign: CampaignView) -> _Status:
     if proposed := _proposed(campaign):
         return "attention", "to_review", proposed
     return ("done", "reviewed", 0) if campaign.dataset.publications else ("waiting", "no_data", 0)
 
 
-def _select(campaign: Campaign, service: Service) -> _Status:
+def _select(campaign: CampaignView, service: Service) -> _Status:
     if not campaign.can_select:
         return _waiting(campaign)
     if decisions := len(campaign.dataset.office.decisions):
@@ -83,7 +83,7 @@ def _select(campaign: Campaign, service: Service) -> _Status:
     return ("done" if service.current.view else "open"), "proposed", 0
 
 
-def _divide(campaign: Campaign, service: Service) -> _Status:
+def _divide(campaign: CampaignView, service: Service) -> _Status:
     if not campaign.can_select:
         return _waiting(campaign)
     if is_computing(service):
@@ -93,15 +93,15 @@ def _divide(campaign: Campaign, service: Service) -> _Status:
     return ("attention", "stale", 0) if is_out_of_date(campaign, service) else ("done", "fresh", 0)
 
 
-def _share(campaign: Campaign, service: Service) -> _Status:
+def _share(campaign: CampaignView, service: Service) -> _Status:
     if active := sum(link.revoked is None for link in campaign.dataset.office.links):
         return "done", "links", active
     return ("open" if service.current.view else "waiting"), "no_links", 0
 
 
-def _waiting(campaign: Campaign) -> _Status:
+def _waiting(campaign: CampaignView) -> _Status:
     return "waiting", "after_review" if _proposed(campaign) else "no_data", 0
 
 
-def _proposed(campaign: Campaign) -> int:
+def _proposed(campaign: CampaignView) -> int:
     return sum(match.status == "proposed" for match in campaign.dataset.office.matches)

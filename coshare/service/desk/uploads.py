@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from coshare.ingest.importing import Preview
-from coshare.service.desk.campaign import Campaign
+from coshare.campaign.deliveries import Preview
+from coshare.service.desk.campaign import CampaignView
 from coshare.text import printable
 
 KEPT_SECONDS = 4 * 3600
@@ -33,7 +33,7 @@ class Checked:
     """A preview, and what it was made against."""
 
     preview: Preview
-    campaign: Campaign
+    campaign: CampaignView
     stamp: str = field(default_factory=lambda: secrets.token_hex(8))
     """The confirming form repeats it, so that it confirms the preview that was on its page."""
 

@@ -8,11 +8,12 @@ from urllib.parse import quote
 from fastapi import Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
-from coshare.assessment.log import Editor, logged
+from coshare.campaign.log import Action, Editor
+from coshare.campaign.edit import record
 from coshare.graph_store.protocol import OFFICE_ONLY
 from coshare.reports.language import Language
 from coshare.service.desk.addresses import address, here, own_page, root
-from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.sessions import Notice, Session
 from coshare.service.desk.state import LANGUAGES, Desk
 from coshare.service.desk.steps import steps_of
@@ -79,7 +80,7 @@ class Visit(PageReader):
         self.form = form
 
     @cached_property
-    def campaign(self) -> Campaign:
+    def campaign(self) -> CampaignView:
         return self.desk.campaigns.current()
 
     @cached_property
@@ -95,9 +96,7 @@ class Visit(PageReader):
     def log(self, action: str, **detail: object) -> None:
         """Record something that was asked of the service, and so is no edit of the store."""
         before = self.campaign
-        self.service.store.update(
-            lambda dataset: logged(dataset, self.editor, action, detail=detail), OFFICE_ONLY
-        )
+        record(self.service.store, self.editor, Action(action, detail=detail))
         self.desk.campaigns.follow(before)
 
     def step_page(self, step: str, template: str, /, **context: object) -> Response:

@@ -6,9 +6,10 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from coshare.assessment.log import detail_of
+from coshare.campaign.log import detail_of
+from coshare.campaign.wording import cells_of, kind_of
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.selection.actions import Outcome
+from coshare.campaign.selection import Outcome
 from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, LogEntry
@@ -16,7 +17,7 @@ from coshare.graph_store.selection import Conflict, Remark, Submission
 from coshare.graph_store.sharing import Link
 from coshare.ingest.problems import Note, Problem
 from coshare.reports.language import Language
-from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.campaign import CampaignView
 
 _MOST_LISTED = 3
 _LONGEST_TITLE = 90
@@ -25,7 +26,7 @@ _LONGEST_TITLE = 90
 class Wording:
     """Words the records of one campaign in one language."""
 
-    def __init__(self, language: Language, campaign: Campaign, zone: str | None) -> None:
+    def __init__(self, language: Language, campaign: CampaignView, zone: str | None) -> None:
         self._language = language
         self._campaign = campaign
         self._zone = ZoneInfo(zone) if zone else None
@@ -139,10 +140,7 @@ class Wording:
         detail, action = detail_of(entry), entry.action
         if action in ("pin", "exclude", "ineligible", "eligible", "lift"):
             return self._about(action, entry.publication_id or "", entry.researcher_id)
-        if action == "grade" and detail.get("grade") is None:
-            action = "ungrade"
-        if action == "show_run" and not detail.get("run"):
-            action = "show_every_run"
+        action = kind_of(entry, detail)
         return self._text(f"entry.{action}", default=action, **self._fields(entry, detail))
 
     def _fields(self, entry: LogEntry, detail: dict[str, Any]) -> dict[str, object]:
@@ -160,6 +158,8 @@ class Wording:
             "institution": detail.get("institution") or "–",
             "rules": self._text(f"rules.{rules}", default=rules),
             "tolerance": self._language.plain(detail.get("tolerance", 0)),
+            "cells": ", ".join(cells_of(detail)),
+            "count": detail.get("count", 0),
             "run": detail.get("run"),
             "subject": detail.get("subject_label"),
             "candidate": detail.get("candidate_label"),

@@ -6,7 +6,7 @@ import pytest
 
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication
-from coshare.ingest.importing import import_delivery, preview
+from coshare.campaign.deliveries import import_delivery, preview
 from coshare.ingest.reading import read_records
 from tests.coshare.ingest.samples import (
     TABLES,

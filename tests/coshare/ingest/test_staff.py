@@ -3,7 +3,7 @@
 import pytest
 
 from coshare.graph_store.model import Dataset
-from coshare.ingest.importing import import_delivery
+from coshare.campaign.deliveries import import_delivery
 from tests.coshare.ingest.samples import deliver, save
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from coshare.assessment.selection import select
+from coshare.assessment.selection.choice import select
 from coshare.demo import demo_university
 from coshare.graph_store.office import Decision
 from coshare.reports.site import write_reports

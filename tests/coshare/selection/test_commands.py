@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 from typer.testing import CliRunner
 
 from coshare.assessment.rules import load_rules
-from coshare.assessment.selection import select
+from coshare.assessment.selection.choice import select
 from coshare.assessment.selection.wording import sentence
 from coshare.cli import app
 from coshare.errors import InputError

@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 
 from coshare.assessment.division import solve
-from coshare.assessment.selection import check, select
+from coshare.assessment.selection.checking import check
+from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
 from coshare.graph_store.office import Filed
 from coshare.graph_store.selection import Submission

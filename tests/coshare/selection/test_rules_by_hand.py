@@ -6,7 +6,7 @@ import pytest
 
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
-from coshare.assessment.selection import select
+from coshare.assessment.selection.choice import select
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
 from coshare.assessment.selection.wording import sentence
 from coshare.assessment.settings import Settings

@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.service import outcome
-from coshare.assessment.profile import adopt_rules, stored_profile, with_profile
+from coshare.campaign.settings import adopt_rules, stored_profile, with_profile
 from coshare.assessment.rules import load_rules
 from coshare.errors import InputError
 from tests.coshare.service.support import Gate, at_rest, eventually, paper, post, run, status, value

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from benchmarks.service import outcome
-from coshare.assessment.profile import adopt_rules
+from coshare.campaign.settings import adopt_rules
 from coshare.assessment.rules import load_rules
 from coshare.scheduler import jobs
 from coshare.service import service

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.assessment.log import StaleEditError
-from coshare.assessment.selection import actions
+from coshare.campaign.log import StaleEditError
+from coshare.campaign import decisions
+from coshare.campaign.selection import Outcome
 from coshare.assessment.selection.conflicts import ConflictError
 from coshare.errors import InputError
 from coshare.service.desk.sessions import Notice
@@ -15,48 +16,39 @@ from coshare.service.desk.visit import TheVisit, Visit
 router = APIRouter()
 
 Id = Annotated[str, Form()]
-Kind = Annotated[actions.Kind, Form()]
+Kind = Annotated[decisions.Ruling, Form()]
 
 
 @router.post("/decide")
 def decide(visit: TheVisit, publication: Id, decision: Kind, researcher: Id = "") -> Response:
-    return _act(visit, actions.decide, publication, decision, researcher or None)
+    return _act(visit, decisions.decide, publication, decision, researcher or None)
 
 
 @router.post("/lift")
 def lift(visit: TheVisit, publication: Id, decision: Kind, researcher: Id = "") -> Response:
-    return _act(visit, actions.lift, publication, researcher or None, decision)
+    return _act(visit, decisions.lift, publication, researcher or None, decision)
 
 
 @router.post("/swap")
 def swap(visit: TheVisit, researcher: Id, remove: Id, add: Id) -> Response:
-    return _act(visit, actions.swap, (remove, researcher), (add, researcher))
+    return _act(visit, decisions.swap, (remove, researcher), (add, researcher))
 
 
 @router.post("/grade")
 def grade(visit: TheVisit, publication: Id, grade: Annotated[str, Form()] = "") -> Response:
     """A class of the rules, or else a number. No grade at all returns to the delivered one."""
-    return _act(visit, actions.grade, publication, grade or None)
+    return _act(visit, decisions.grade, publication, grade or None)
 
 
-@router.post("/undo")
-def undo(visit: TheVisit, number: Annotated[int, Form()]) -> Response:
-    return _act(visit, actions.undo, number)
+def _act(visit: Visit, action: Callable[..., Outcome], *arguments: Any) -> Response:
+    campaign, store = visit.campaign, visit.service.store
+    outcome = action(store, campaign.rules, visit.editor, *arguments, current=campaign.selection)
+    return answer(visit, outcome)
 
 
-def _act(visit: Visit, action: Callable[..., actions.Outcome], *arguments: Any) -> Response:
-    campaign, words = visit.campaign, visit.words
-    store, current = visit.service.store, campaign.selection
-    try:
-        outcome = action(store, campaign.rules, visit.editor, *arguments, current=current)
-    except (StaleEditError, ConflictError):
-        raise  # `failures` words these, for whichever form meets them
-    except InputError:
-        return visit.refuse(visit.text(f"refused.{action.__name__}"))
-    visit.desk.campaigns.follow(campaign, outcome.after)
-    entry = outcome.entry
-    undoable = entry.action != "undo" and actions.can_undo(entry, outcome.after.dataset.office)
-    notice = Notice(
-        "done", words.entry(entry), words.effects(outcome), entry.number if undoable else None
-    )
-    return visit.back(notice)
+def answer(visit: Visit, outcome: Outcome) -> Response:
+    """Return to the form's page with what a decision did, and a button to undo it."""
+    entry, words = outcome.entry, visit.words
+    visit.desk.campaigns.follow(visit.campaign, outcome.after)
+    undo = None if entry.undoes else entry.number
+    return visit.back(Notice("done", words.entry(entry), words.effects(outcome), undo))

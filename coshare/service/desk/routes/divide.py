@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, Form, HTTPException, Response
 
-from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.steps import is_computing, is_out_of_date
 from coshare.service.desk.visit import TheVisit, Visit
@@ -76,7 +76,7 @@ def cancel_run(visit: TheVisit) -> Response:
     return visit.back(Notice("done", visit.text("divide.cancelled")))
 
 
-def _tolerances(campaign: Campaign) -> dict[str, float]:
+def _tolerances(campaign: CampaignView) -> dict[str, float]:
     """The configured accuracy, after the choices that are coarser and so faster."""
     configured = campaign.config.settings().tolerance_on(campaign.dataset)
     top = max((item.score for item in campaign.dataset.publications.values()), default=0) or 1
@@ -84,7 +84,7 @@ def _tolerances(campaign: Campaign) -> dict[str, float]:
     return coarser | {"full": configured}
 
 
-def _tolerance(campaign: Campaign, accuracy: str) -> float:
+def _tolerance(campaign: CampaignView, accuracy: str) -> float:
     if tolerance := _tolerances(campaign).get(accuracy):
         return tolerance
     raise HTTPException(422)

@@ -1,9 +1,16 @@
-"""The log of every decision: what, when, by which name, and the note."""
+"""The log of every change: what, when, by which name and why, with a way to undo it."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
 
-from coshare.assessment.log import entries
-from coshare.assessment.selection.actions import can_undo
+from fastapi import APIRouter, Form, Response
+
+from coshare.campaign.log import entries
+from coshare.campaign.history import History
+from coshare.campaign.selection import Outcome
+from coshare.campaign.undo import undo
+from coshare.service.desk.routes.decide import answer
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.wording import worth_telling
 from coshare.export.cells import csv_text
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.visit import TheVisit, download
@@ -19,15 +26,28 @@ def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
         for entry in entries(office)
         if not q or search.finds(searchable(visit.words.entry(entry), entry.by, entry.note))
     ]
-    shown = paged(found, page)
+    shown, history = paged(found, page), History(office)
     return visit.step_page(
         "log",
         "log",
         query=q,
         page=shown,
-        undoable={entry.number for entry in shown.items if can_undo(entry, office)},
-        undone={entry.undoes for entry in office.log},
+        undoable={entry.number for entry in shown.items if history.can_undo(entry)},
+        undone=history.undone,
     )
+
+
+@router.post("/undo")
+def undo_entry(visit: TheVisit, number: Annotated[int, Form()]) -> Response:
+    words, service = visit.words, visit.service
+    result = undo(service.store, visit.editor, number, current=visit.campaign.known_selection)
+    if isinstance(result, Outcome):
+        return answer(visit, result)
+    service.current.refresh()  # the run on show may be another
+    holdings = words.holdings(visit.desk.campaigns.current().dataset)
+    warnings = [words.import_note(note) for note in worth_telling(result.notes) if note.warning]
+    text = visit.text("log.undid", number=number)
+    return visit.back(Notice("done", text, (holdings, *warnings)))
 
 
 @router.get("/log.csv")

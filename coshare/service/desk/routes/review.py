@@ -4,12 +4,11 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
 
+from coshare.campaign.verdicts import StaleMatchError, settle
 from coshare.graph_store.matches import MatchStatus
 from coshare.ingest.review import (
     Proposal,
-    StaleMatchError,
     proposals,
-    settle,
     staff_without_publications,
 )
 from coshare.service.desk.paging import WordSearch, paged, searchable
@@ -85,14 +84,7 @@ def _settle(visit: Visit, ids: list[str], verdict: MatchStatus) -> Response:
     verdicts = dict.fromkeys(ids, verdict)
     seen = {key: visit.form.get(f"was-{key}", "proposed") for key in ids}
     try:
-        report = settle(
-            service.store,
-            verdicts,
-            service.read_options,
-            by=editor.name,
-            note=editor.note,
-            seen=seen,
-        )
+        report = settle(service.store, editor, verdicts, service.read_options, seen=seen)
     except StaleMatchError:
         return visit.refuse(visit.text("review.changed"))
     holdings = visit.words.holdings(visit.desk.campaigns.current().dataset)

@@ -2,10 +2,10 @@
 
 from fastapi import APIRouter, HTTPException, Response
 
-from coshare.assessment.log import entries, publications_of
+from coshare.campaign.log import entries, publications_of
 from coshare.graph_store.selection import DecisionCost
 from coshare.reports.folder import explanation_path
-from coshare.service.desk.campaign import Campaign
+from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.paging import paged
 from coshare.service.desk.visit import TheVisit
 
@@ -86,13 +86,13 @@ def show_product(visit: TheVisit, id: str) -> Response:
     )
 
 
-def _selecting(visit: TheVisit) -> Campaign:
+def _selecting(visit: TheVisit) -> CampaignView:
     if not visit.campaign.can_select:
         raise HTTPException(404)
     return visit.campaign
 
 
-def _classes(campaign: Campaign) -> dict[str, float]:
+def _classes(campaign: CampaignView) -> dict[str, float]:
     """The classes of merit, each under the one of its names that the office uses, if any."""
     rules = campaign.rules
     if rules.ladder:  # some classes score the same, so a score does not tell them apart

@@ -5,7 +5,8 @@ from urllib.parse import quote, urljoin
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.assessment.sharing import NewLink, create_links, links_of, revoke_links
+from coshare.assessment.sharing import NewLink, links_of
+from coshare.campaign.sharing import create_links, revoke_links
 from coshare.assessment.shown import chosen_run
 from coshare.errors import InputError
 from coshare.export.links import new_links_csv
@@ -78,17 +79,8 @@ def revoke(visit: TheVisit, ticked: Annotated[list[str], Form(default_factory=li
 
 
 @router.post("/share/run")
-def show_run(visit: TheVisit, run: Text = "", was: Text = "") -> Response:
-    """`was` is the choice that the page showed. The log would miss one made by command or API."""
-    service = visit.service
-    with visit.desk.choosing_run:
-        if (chosen_run(service.store) or "") not in (was, run):
-            return visit.refuse(visit.text("share.run_changed"), visit.text("refused.look_again"))
-        try:
-            service.show_run(run or None)
-        except InputError:
-            return visit.refuse(visit.text("share.run_gone"))
-        visit.log("show_run", run=run or None)
+def show_run(visit: TheVisit, run: Text = "") -> Response:
+    visit.service.show_run(visit.editor, run or None)
     return visit.back(Notice("done", visit.text("share.run_chosen")))
 
 

@@ -7,15 +7,15 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, HTTPException, Response, UploadFile
 
-from coshare.assessment.log import logged
+from coshare.campaign.log import logged
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.graph_store.changes import Changes, TableChanges, compare
 from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions, parse_years
-from coshare.ingest.importing import import_delivery, preview_files
+from coshare.campaign.deliveries import import_delivery, preview_files
 from coshare.ingest.problems import BadDataError, as_csv, by_cause
-from coshare.ingest.wording import label
+from coshare.messages import catalogue
 from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import same_graph
 from coshare.service.desk.paging import paged
@@ -56,7 +56,7 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
         changed=_changed_tables(checked.preview.changes),
         notes=worth_telling(checked.preview.notes),
         causes=by_cause(checked.preview.problems),
-        label=lambda group, key: label(group, key, visit.lang),
+        label=lambda group, key: catalogue(visit.lang).get(f"import.{group}.{key}", key),
     )
 
 
@@ -147,20 +147,19 @@ def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False)
     preview = checked.preview
     if preview.refusal and not force:
         return visit.refuse(visit.text("upload.needs_force"))
-    detail = {"files": [path.name for path in upload.paths], "replace": upload.choices.replace}
 
-    def finish(before: Dataset, after: Dataset) -> Dataset:
-        if not _is_as_previewed(checked, before, after):
+    def check(before: Dataset, changes: Changes) -> None:
+        if not _is_as_previewed(checked, before, changes):
             raise _OvertakenError
-        return logged(after, visit.editor, "import", detail=detail)
 
     try:
-        import_delivery(
+        effect = import_delivery(
             visit.service.store,
             checked.preview.delivery,
+            visit.editor,
             replace=upload.choices.replace,
             force=force,
-            finish=finish,
+            check=check,
         )
     except (_OvertakenError, BadDataError):
         upload.checked = None
@@ -170,7 +169,7 @@ def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False)
     following = "review" if preview.proposed else "select" if stored.can_select else "upload"
     waiting = visit.text("upload.waiting", count=preview.proposed)
     state = waiting if preview.proposed else visit.words.holdings(stored.dataset)
-    notice = Notice("done", visit.text("upload.imported"), (state,))
+    notice = Notice("done", visit.text("upload.imported"), (state,), effect.entry and effect.entry.number)
     return visit.back(notice, to=address(following))
 
 
@@ -180,19 +179,18 @@ def discard(visit: TheVisit) -> Response:
     return visit.back(Notice("done", visit.text("upload.discarded")))
 
 
-def _is_as_previewed(checked: Checked, before: Dataset, after: Dataset) -> bool:
+def _is_as_previewed(checked: Checked, before: Dataset, changes: Changes) -> bool:
     """A colleague's decision in between is no obstacle, unless the files would undo it."""
     seen = checked.campaign
     if profile_of(before.office).rules != seen.profile.rules:
         return False
-    before = under_rules(before, seen.rules)
-    changes = _changed_tables(compare(before, after))
-    return same_graph(before, seen.dataset) and changes == _changed_tables(checked.preview.changes)
+    same_changes = _changed_tables(changes) == _changed_tables(checked.preview.changes)
+    return same_changes and same_graph(under_rules(before, seen.rules), seen.dataset)
 
 
 def _changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
     tables = changes.by_table() if changes else {}
-    return {name: table for name, table in tables.items() if table and name != "settings"}
+    return {name: table for name, table in tables.items() if table and name not in ("settings", "verdicts")}
 
 
 def _open(visit: Visit) -> Upload:
@@ -211,7 +209,7 @@ def _checked(visit: Visit, upload: Upload) -> Checked:
     campaign = visit.campaign
     if upload.checked is None or upload.checked.campaign.revision != campaign.revision:
         preview = preview_files(
-            campaign.dataset,
+            visit.service.store,
             upload.paths,
             _read_options(visit, upload.choices),
             root=upload.folder,

@@ -1,0 +1,59 @@
+"""Load the made-up university into an empty store, and remove it again. Both are deliveries."""
+
+from dataclasses import asdict
+
+from coshare import demo
+from coshare.assessment.rules.model import Rules
+from coshare.campaign.archives import KeptDelivery, Statement
+from coshare.campaign.deliveries import keep_delivery, lay_delivery
+from coshare.campaign.edit import Edit, commit
+from coshare.campaign.log import Action, Editor
+from coshare.campaign.patch import difference
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.protocol import Store
+from coshare.ingest.basis import Delivered
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.reading import read_records
+from coshare.ingest.records.gathering import Records
+
+
+def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
+    """Under other rules than its own, its scores are plain numbers. Stored means stay."""
+
+    def action(edit: Edit) -> None:
+        graph = edit.graph
+        if graph.researchers or graph.publications:
+            raise InputError.coded("campaign.not_empty")
+        tables = demo.as_rows(demo.demo_university(), in_classes=rules.name == demo.RULES)
+        if graph.office.means:
+            del tables["means"]
+        edit.set_tables(graph.office.with_setting("institution", demo.INSTITUTION))
+        lay_delivery(edit, read_records(tables, ReadOptions(rules)), editor, name="demo")
+
+    commit(store, action)
+
+
+def remove_demo(store: Store, editor: Editor) -> None:
+    """Its decisions, means and links go too, lest they carry over to real people."""
+
+    def action(edit: Edit) -> None:
+        if not holds_only_the_demo(edit.graph):
+            raise InputError.coded("campaign.not_only_demo")
+        patch = difference(edit.basis.delivered, Delivered())
+        nothing = KeptDelivery(Statement.of(Records()), True, selection=edit.source.selection())
+        edit.set_derived(Delivered(), Dataset())
+        edit.selection = ()
+        keep_delivery(edit, editor, Action("demo_removed", detail={"tables": []}), nothing, patch)
+
+    commit(store, action)
+
+
+def holds_only_the_demo(dataset: Dataset) -> bool:
+    """Its grades apart, which are there to be changed."""
+    university = demo.demo_university()
+    return (dataset.researchers, dataset.publications.keys(), dataset.authorships) == (
+        university.researchers,
+        university.publications.keys(),
+        university.authorships,
+    )

@@ -1,0 +1,172 @@
+"""`coshare correct`: the office's own people, products and authorships."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, Typer, echo
+
+from coshare.cli.effects import echo_effect
+from coshare.cli.opening import adopted, configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.voice import tell, words
+from coshare.errors import InputError
+from coshare.text import printable
+
+if TYPE_CHECKING:
+    from coshare.config import Config
+    from coshare.graph_store.protocol import Store
+    from coshare.ingest.config import ReadOptions
+
+Person = Annotated[str, Argument(metavar="RESEARCHER", help="The researcher's id.")]
+Product = Annotated[str, Argument(metavar="PUBLICATION", help="The publication's id.")]
+Values = Annotated[
+    list[str] | None,
+    Argument(metavar="[COLUMN=VALUE]...", help="As in a file. Nothing after = clears a value."),
+]
+Add = Annotated[bool, Option("--add", help="It is missing from the files, so add it.")]
+
+correct_app = Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Add or correct a person, a product or an authorship. That stands over later imports."
+    "\n\nExample: coshare correct researcher R001 quota=1",
+)
+
+
+@correct_app.command("researcher")
+def researcher_command(
+    researcher: Person,
+    values: Values = None,
+    add: Add = False,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Correct a researcher, or add one.
+
+    Example: coshare correct researcher R001 quota=1
+    """
+    from coshare.campaign.corrections import correct_researcher
+
+    cells, editor = _cells(values or ()), editor_named(by, note)
+    with _reading_for(store, by) as (opened, config, options):
+        effect = correct_researcher(opened, editor, options, researcher, cells, add=add)
+    echo_effect(effect, config)
+
+
+@correct_app.command("publication")
+def publication_command(
+    publication: Product,
+    values: Values = None,
+    add: Add = False,
+    authors: Annotated[
+        list[str] | None,
+        Option("--author", metavar="ID", help="An author on the staff. May be repeated."),
+    ] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Correct a product, or add one with its score and its authors.
+
+    Example: coshare correct publication BOOK1 --add --author R001 score=1 year=2022
+    """
+    from coshare.campaign.corrections import correct_publication
+
+    cells, editor = _cells(values or ()), editor_named(by, note)
+    with _reading_for(store, by) as (opened, config, options):
+        effect = correct_publication(
+            opened, editor, options, publication, cells, add=add, authors=authors or ()
+        )
+    echo_effect(effect, config)
+
+
+@correct_app.command("authorship")
+def authorship_command(
+    researcher: Person,
+    publication: Product,
+    remove: Annotated[bool, Option("--remove", help="They are not an author.")] = False,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Say that a researcher is an author of a product, or is not.
+
+    Example: coshare correct authorship R002 P0001
+    """
+    from coshare.campaign.corrections import set_authorship
+
+    editor = editor_named(by, note)
+    with existing_store(configured(store=store)) as (opened, config):
+        effect = set_authorship(opened, editor, researcher, publication, exists=not remove)
+    echo_effect(effect, config)
+
+
+@correct_app.command("lift")
+def lift_command(
+    researcher: Annotated[str | None, Option("--researcher", metavar="ID", help="Whose.")] = None,
+    publication: Annotated[
+        str | None, Option("--publication", metavar="ID", help="With both ids: the authorship.")
+    ] = None,
+    column: Annotated[str | None, Option("--column", help="Only this one.")] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Return a person, a product or an authorship to what the files say.
+
+    Example: coshare correct lift --researcher R001
+    """
+    from coshare.campaign.corrections import lift_corrections
+
+    editor = editor_named(by, note)
+    with existing_store(configured(store=store)) as (opened, config):
+        effect = lift_corrections(
+            opened, editor, researcher_id=researcher, publication_id=publication, column=column
+        )
+    echo_effect(effect, config)
+
+
+@correct_app.command("list")
+def list_command(store: StoreOption = None) -> None:
+    """Show the corrections that stand.
+
+    Example: coshare correct list
+    """
+    from coshare.campaign.corrections import corrections_of
+    from coshare.graph_store.office import EXISTS
+    from coshare.graph_store.protocol import SETTINGS_ONLY
+
+    with existing_store(configured(store=store)) as (opened, _):
+        rows = corrections_of(opened.snapshot(SETTINGS_ONLY).office)
+    for row in rows:
+        person, product, value = row.researcher_id, row.publication_id, json.loads(row.value)
+        if person and product:
+            code = "cli.correct.author" if value else "cli.correct.no_author"
+        else:
+            code = "cli.correct.added" if row.column == EXISTS else "cli.correct.column"
+        shown = {"column": row.column, "value": "" if value is None else str(value)}
+        echo(printable(words(code, id=product or person, researcher=person, **shown)))
+    if not rows:
+        tell("cli.correct.none")
+
+
+def _cells(arguments: Sequence[str]) -> dict[str, str]:
+    cells: dict[str, str] = {}
+    for argument in arguments:
+        column, sign, value = argument.partition("=")
+        if not sign or cells.setdefault(column.strip(), value) != value:
+            raise InputError.coded("cli.correct.bad_value", given=argument)
+    return cells
+
+
+@contextmanager
+def _reading_for(
+    store: str | None, by: str | None
+) -> Iterator[tuple["Store", "Config", "ReadOptions"]]:
+    from coshare.ingest.config import ReadOptions
+
+    with existing_store(configured(store=store)) as (opened, config):
+        yield opened, config, ReadOptions(adopted(opened, config.settings().rules, by))

@@ -1,0 +1,98 @@
+"""`coshare log`, `coshare undo` and `coshare purge`."""
+
+from typing import Annotated
+
+from typer import Argument, Option, echo
+
+from coshare.cli.deciding import echo_outcome
+from coshare.cli.effects import echo_effect
+from coshare.cli.opening import configured, editor_named, existing_store, suggest
+from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.voice import language, tell, telling_of_compilation, words
+from coshare.messages import worded
+from coshare.text import printable
+
+
+def log_command(
+    last: Annotated[int | None, Option("--last", min=1, help="Only so many entries.")] = None,
+    as_csv: Annotated[bool, Option("--csv", help="Print every column, as CSV.")] = False,
+    store: StoreOption = None,
+) -> None:
+    """Show every change: what, when, by which name and why. The newest entry comes last.
+
+    Example: coshare log --last 20
+    """
+    from coshare.campaign.log import entries, undone
+    from coshare.campaign.wording import author, summary
+    from coshare.export.cells import csv_text
+    from coshare.graph_store.columns import columns_of, flatten
+    from coshare.graph_store.office import LogEntry
+    from coshare.graph_store.protocol import OFFICE_ONLY
+
+    with existing_store(configured(store=store)) as (opened, config):
+        office = opened.snapshot(OFFICE_ONLY).office
+    shown, undone_by = entries(office)[:last][::-1], undone(office)
+    if as_csv:
+        header = [column.name for column in columns_of(LogEntry)]
+        echo(csv_text([header, *(list(flatten(entry).values()) for entry in shown)]), nl=False)
+        return
+    for entry in shown:
+        what = worded(summary(entry), language())
+        if entry.number in undone_by:
+            what = words("cli.log.undone", line=what, number=undone_by[entry.number])
+        by = worded(author(entry.by), language())
+        echo(printable(f"{entry.number:>4}  {entry.at}  {by}: {what}"))
+    if not shown:
+        tell("cli.log.empty")
+    suggest(config, ("decide list", "cli.next.decisions"))
+
+
+def undo_command(
+    number: Annotated[
+        int | None,
+        Argument(help="The number of an entry of `coshare log`. Default: the last that stands."),
+    ] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Reverse any entry of the log, an import included, or say which later one is in the way.
+
+    Example: coshare undo
+    """
+    from coshare.campaign.selection import Outcome
+    from coshare.campaign.undo import undo
+
+    with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
+        result = undo(opened, editor_named(by, note), number)
+    if isinstance(result, Outcome):
+        echo_outcome(result, config)
+    else:
+        echo_effect(result, config)
+
+
+def purge_command(
+    days: Annotated[
+        int | None,
+        Option(
+            "--older-than",
+            min=0,
+            max=36_500,
+            metavar="DAYS",
+            help="Default: warehouse.keep_delivery_days.",
+        ),
+    ] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Delete the copies of old deliveries. The data stays, but they can no longer be undone.
+
+    Example: coshare purge --older-than 30
+    """
+    from coshare.campaign.deliveries import purge
+
+    with existing_store(configured(store=store)) as (opened, config):
+        days = config.warehouse.keep_delivery_days if days is None else days
+        count = purge(opened, editor_named(by, note), days)
+    tell("cli.purge.done" if count else "cli.purge.none", count=count, days=days)
