@@ -75,17 +75,29 @@ def demo_university() -> Dataset:
     }
     sectors = sorted({person.sector or "" for person in staff.values()})
     means = frozenset(Mean(chance.randint(55, 70) / 100, sector) for sector in sectors)
-    dataset = Dataset(staff, publications, plain.authorships, plain.seats, Office(means=means).with_setting("institution", INSTITUTION))
+    dataset = Dataset(
+        staff,
+        publications,
+        plain.authorships,
+        plain.seats,
+        Office(means=means).with_setting("institution", INSTITUTION),
+    )
     return under_rules(dataset, load_rules(RULES))
 
 
 def as_rows(dataset: Dataset, *, in_classes: bool) -> dict[str, list[dict[str, object]]]:
     """As the tables of a delivery, with each score as its class or else as a number."""
-    of_person, of_product = ("id", "name", "department", "sector", "new_hire"), ("id", "title", "year", "doi", "author_count")
+    of_person, of_product = (
+        ("id", "name", "department", "sector", "new_hire"),
+        ("id", "title", "year", "doi", "author_count"),
+    )
     return {
-        "researchers": [{name: getattr(it, name) for name in of_person} for it in dataset.researchers.values()],
+        "researchers": [
+            {name: getattr(it, name) for name in of_person} for it in dataset.researchers.values()
+        ],
         "publications": [
-            {name: getattr(it, name) for name in of_product} | {"score": it.merit_class if in_classes else it.score}
+            {name: getattr(it, name) for name in of_product}
+            | {"score": it.merit_class if in_classes else it.score}
             for it in dataset.publications.values()
         ],
         "authorships": [link._asdict() for link in sorted(dataset.authorships)],

@@ -14,7 +14,7 @@ from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import RULES, SHOWN_RUN, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
-from coshare.text import counted, listed, spelling
+from coshare.text import spelling
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """What a store keeps beside its graph, so that the graph can be derived again.
 
-    overlay        the patch from what was delivered to the graph: all that the office laid over it
-    delivery-N     what the delivery of log entry N said, with no file's name or row
-    patch-N        what that delivery changed, when it was last laid
+overlay        the patch from what was delivered to the graph: all that the office laid over it
+delivery-N     what the delivery of log entry N said, with no file's name or row
+patch-N        what that delivery changed, when it was last laid
 """
 
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from typing import Any, Self
 
 from pydantic import TypeAdapter
 
+from coshare.campaign.patch import Patch
 from coshare.graph_store.archive import JSON, pack, unpack
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat
 from coshare.graph_store.protocol import Readable
 from coshare.graph_store.selection import Submission
-from coshare.campaign.patch import Patch
 from coshare.ingest.problems import WHOLE_INPUT
 from coshare.ingest.records.bylines import Byline
 from coshare.ingest.records.gathering import Records

@@ -137,7 +137,12 @@ def corrections_of(office: Office) -> list[Correction]:
     """Those on people first, then those on each product with its authorships."""
     return sorted(
         office.corrections,
-        key=lambda it: (it.publication_id or "", it.researcher_id or "", it.column != EXISTS, it.column),
+        key=lambda it: (
+            it.publication_id or "",
+            it.researcher_id or "",
+            it.column != EXISTS,
+            it.column,
+        ),
     )
 
 

@@ -102,7 +102,9 @@ def swap(
             raise InputError.coded("campaign.not_filed", id=remove[0], researcher=remove[1])
         overruled = {(*remove, "pin"), (*remove, "exclude"), (add[0], None, "exclude")}
         graph = dropped(graph, "decisions", lambda it: _key(it) in overruled)
-        new = [Decision(remove[0], "exclude", it, editor.reason) for it in _barred(before, remove, add)]
+        new = [
+            Decision(remove[0], "exclude", it, editor.reason) for it in _barred(before, remove, add)
+        ]
         new.append(Decision(add[0], "pin", add[1], editor.reason))
         edit.set_tables(with_followed(graph, "decisions", new).office)
         return *staying, Submission(*add, graph.publications[add[0]].score)
@@ -139,7 +141,9 @@ def grade(
         rederive(edit, own_tables(graded.office))
         return before.submissions
 
-    action = Action("grade", publication_id, None, {"grade": new and (new.merit_class or new.score)})
+    action = Action(
+        "grade", publication_id, None, {"grade": new and (new.merit_class or new.score)}
+    )
     return _commit(store, rules, editor, action, plan, current)
 
 

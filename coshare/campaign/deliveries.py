@@ -137,7 +137,13 @@ def purge(store: Store, editor: Editor, days: int) -> int:
 
 
 def lay_delivery(
-    edit: Edit, delivery: Delivery, editor: Editor, *, replace: bool = False, keep: bool = True, name: str = "import",
+    edit: Edit,
+    delivery: Delivery,
+    editor: Editor,
+    *,
+    replace: bool = False,
+    keep: bool = True,
+    name: str = "import",
 ) -> Effect:
     """Lay a delivery over an edit, which stays as it was if that raises."""
     earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
@@ -187,7 +193,9 @@ def _forget(edit: Edit, days: int) -> int:
     last = max((entry.number for entry in old), default=0)
     numbers = [it for it in archives.kept_numbers(edit.source) if it <= last] if last else []
     for number in numbers:
-        edit.archives |= dict.fromkeys((archives.delivery_name(number), archives.patch_name(number)))
+        edit.archives |= dict.fromkeys(
+            (archives.delivery_name(number), archives.patch_name(number))
+        )
     return len(numbers)
 
 

@@ -1,7 +1,5 @@
 """Load the made-up university into an empty store, and remove it again. Both are deliveries."""
 
-from dataclasses import asdict
-
 from coshare import demo
 from coshare.assessment.rules.model import Rules
 from coshare.campaign.archives import KeptDelivery, Statement

@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import cached_property
 
 from coshare.campaign.log import DELIVERING, RowChanges, detail_of, rows_of, undone
-from coshare.campaign.wording import summary
-from coshare.messages import Message
+from coshare.campaign.wording import author, summary
 from coshare.errors import InputError
 from coshare.graph_store.office import CLASS_PERCENTILES, RULES, LogEntry, Office
 from coshare.ingest.derivation.following import own_tables
 from coshare.ingest.topics import topic
+from coshare.messages import Message
 
 
 class InTheWayError(InputError):
@@ -18,7 +18,9 @@ class InTheWayError(InputError):
 
     def __init__(self, entry: LogEntry) -> None:
         what = summary(entry, with_cost=False)
-        super().__init__(Message("campaign.in_the_way", number=entry.number, by=entry.by, what=what))
+        super().__init__(
+            Message("campaign.in_the_way", number=entry.number, by=author(entry.by), what=what)
+        )
         self.entry = entry
 
 
@@ -67,7 +69,9 @@ class History:
         if not any(it.action in read_anew for it in self.standing_after(entry.number)):
             whole = rows_of(entry)
             rows = rows if self._overwritten(whole) else whole
-        restored = {name: getattr(tables, name) - it.added | it.removed for name, it in rows.items()}
+        restored = {
+            name: getattr(tables, name) - it.added | it.removed for name, it in rows.items()
+        }
         return replace(tables, **restored)
 
     def _refuse_obstacles(self, entry: LogEntry) -> None:
@@ -99,7 +103,9 @@ class History:
         rows = rows_of(entry)
         if "settings" in rows and self.root(entry).action not in ("rules", "profile"):
             shared = (RULES, CLASS_PERCENTILES)
-            own = (frozenset(it for it in side if it.key not in shared) for side in rows["settings"])
+            own = (
+                frozenset(it for it in side if it.key not in shared) for side in rows["settings"]
+            )
             rows["settings"] = RowChanges(*own)
         return rows
 

@@ -58,7 +58,9 @@ def _take_off_grades(products: dict[str, Publication], office: Office) -> None:
     for entry in entries(office) if graded else ():
         if entry.publication_id in graded and (values := detail_of(entry).get("delivered")):
             key = entry.publication_id
-            products[key] = replace(products[key], **dict(zip(_GRADED_FIELDS, values, strict=False)))
+            products[key] = replace(
+                products[key], **dict(zip(_GRADED_FIELDS, values, strict=False))
+            )
             graded.remove(key)
 
 
@@ -69,7 +71,9 @@ def _part(match: Match, products: dict[str, Publication], links: set[Authorship]
     if (kept := products.get(before.id)) is None or other.id in products:
         return
     merged = combined(before, other)
-    untouched = (it.name for it in fields(kept) if getattr(kept, it.name) == getattr(merged, it.name))
+    untouched = (
+        it.name for it in fields(kept) if getattr(kept, it.name) == getattr(merged, it.name)
+    )
     ids = set(split_ids(kept.other_ids)) - {other.id, *split_ids(other.other_ids)}
     values = {name: getattr(before, name) for name in untouched} | {"other_ids": joined_ids(*ids)}
     products[kept.id], products[other.id] = replace(kept, **values), other

@@ -62,7 +62,9 @@ class StaleEditError(InputError):
         self.entry = entry
 
 
-def new_entry(earlier: Office, editor: Editor, action: Action, old: Office, new: Office) -> LogEntry:
+def new_entry(
+    earlier: Office, editor: Editor, action: Action, old: Office, new: Office
+) -> LogEntry:
     """The next entry of the `earlier` log, for an action that turns the tables `old` into `new`."""
     pairs = ((name, getattr(old, name), getattr(new, name)) for name in OWN_TABLES)
     rows = {

@@ -72,6 +72,8 @@ def _restored(
         elif now == new:
             del restored[key]
         elif now and old and new:
-            untouched = (it.name for it in fields(now) if getattr(now, it.name) == getattr(new, it.name))
+            untouched = (
+                it.name for it in fields(now) if getattr(now, it.name) == getattr(new, it.name)
+            )
             restored[key] = replace(now, **{name: getattr(old, name) for name in untouched})
     return restored

@@ -11,11 +11,10 @@ from coshare.assessment.rules.model import Rules
 from coshare.campaign import archives
 from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.edit import Edit
+from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import undone
 from coshare.campaign.patch import Patch, difference, reverted
-from coshare.campaign.history import InTheWayError
 from coshare.errors import InputError
-from coshare.graph_store.errors import StoreError
 from coshare.graph_store.office import EXISTS, LogEntry, Office
 from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
@@ -25,7 +24,6 @@ from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.merge import lay
 from coshare.ingest.merging.plausibility import on_duplicates, on_orphans
 from coshare.ingest.problems import Findings, Note
-from coshare.messages import Message
 
 _IDENTIFYING = (EXISTS, "name", "department", *AUTHOR_ID_COLUMNS)
 """The columns of a researcher by which an export's authors are matched with the staff."""
@@ -82,7 +80,9 @@ def _bearing(old: Basis, new: Office) -> Callable[[Statement], bool] | None:
 
 
 def _settled_pairs(office: Office) -> set[frozenset[str]]:
-    return {frozenset((it.subject, it.candidate)) for it in office.verdicts if it.kind == "duplicate"}
+    return {
+        frozenset((it.subject, it.candidate)) for it in office.verdicts if it.kind == "duplicate"
+    }
 
 
 def _deliveries_from(

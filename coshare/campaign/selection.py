@@ -11,8 +11,7 @@ from functools import partial
 from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.selection.choice import Choice
-from coshare.assessment.selection.choice import select
+from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.conflicts import refuse_new_conflicts
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor, last_number, refuse_stale
@@ -58,7 +57,9 @@ def standing_selection(
         for notice in notices_on(store, dataset):
             notify(notice)
     dataset = under_rules(dataset, rules)
-    return kept_selection(store, dataset, rules) if keep else select(dataset, rules, store.selection())
+    return (
+        kept_selection(store, dataset, rules) if keep else select(dataset, rules, store.selection())
+    )
 
 
 def kept_selection(store: Store, dataset: Dataset, rules: Rules) -> Choice:

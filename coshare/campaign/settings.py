@@ -1,7 +1,5 @@
 """What a store remembers of its campaign: the rules, the profile and the run on show."""
 
-from collections.abc import Mapping
-
 from coshare.assessment.profile import profile_of, stored_profile, with_rules
 from coshare.assessment.rules.model import Rules
 from coshare.campaign.edit import Edit, commit
@@ -56,7 +54,13 @@ def show_run(store: Store, editor: Editor, run: str | None) -> str | None:
 
 def skip_unscored(store: Store, editor: Editor, *, skip: bool) -> None:
     """Whether to leave out the publications that others put into Neo4j without a score."""
-    _set(store, editor, SKIP_UNSCORED, "yes" if skip else None, Action(SKIP_UNSCORED, detail={"skip": skip}))
+    _set(
+        store,
+        editor,
+        SKIP_UNSCORED,
+        "yes" if skip else None,
+        Action(SKIP_UNSCORED, detail={"skip": skip}),
+    )
 
 
 def _set(store: Store, editor: Editor, key: str, value: str | None, logged_as: Action) -> None:

@@ -1,16 +1,13 @@
 """Make and revoke the read-only links to a department's or a researcher's page."""
 
-from coshare.assessment.sharing import NewLink, digest_of
-import hashlib
 import secrets
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
+from coshare.assessment.sharing import NewLink, digest_of
 from coshare.campaign.edit import Edit, commit
 from coshare.campaign.log import Action, Editor, now
 from coshare.errors import InputError
-from coshare.graph_store.office import Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.sharing import Link, LinkKind
 from coshare.ingest.topics import with_rows
@@ -64,7 +61,9 @@ def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:
     if not subjects or (kind == "department" and not known):
         raise InputError.coded(f"campaign.nobody_to_link.{kind}")
     if unknown := [subject for subject in subjects if subject not in known]:
-        raise InputError.coded(f"campaign.unknown_holder.{kind}", names=unknown, known=sorted(known))
+        raise InputError.coded(
+            f"campaign.unknown_holder.{kind}", names=unknown, known=sorted(known)
+        )
 
 
 def _keep(edit: Edit, editor: Editor, action: str, links: list[Link]) -> None:

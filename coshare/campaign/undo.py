@@ -4,7 +4,7 @@ An entry holds the rows that it changed in the office's tables, and a delivery i
 So an undo puts those rows back, leaves that delivery out, and derives the graph again.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -12,19 +12,27 @@ from coshare.assessment.profile import profile_of, stored_profile
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
 from coshare.campaign import archives
-from coshare.campaign.history import History, InTheWayError
-from coshare.graph_store.matches import MatchVerdict
-from coshare.ingest.problems import Note
 from coshare.campaign.edit import Edit, Effect, commit_slow
-from coshare.campaign.log import DELIVERING, Action, Editor, detail_of, publications_of, rows_of, undone
+from coshare.campaign.history import History, InTheWayError
+from coshare.campaign.log import (
+    DELIVERING,
+    Action,
+    Editor,
+    detail_of,
+    publications_of,
+    rows_of,
+    undone,
+)
 from coshare.campaign.replay import rederive
 from coshare.campaign.selection import Outcome, commit_solved, without
 from coshare.errors import InputError
+from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Correction, LogEntry, Office
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import Submission
 from coshare.ingest.basis import merged_ids
+from coshare.ingest.problems import Note
 from coshare.ingest.topics import OWN_TABLES
 
 _SHAPING = {"grades", "verdicts", "corrections", "settings"}
@@ -61,7 +69,9 @@ def is_decision(entry: LogEntry) -> bool:
     return "cost" in detail_of(entry)
 
 
-def _undo_decision(store: Store, editor: Editor, entry: LogEntry, current: Choice | None) -> Outcome:
+def _undo_decision(
+    store: Store, editor: Editor, entry: LogEntry, current: Choice | None
+) -> Outcome:
     def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
         start = _selection_without(entry, edit.graph.office, before.submissions)
         _reverse(edit, entry)
@@ -100,7 +110,9 @@ def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
         return ()
     notes = rederive(edit, tables, undoing=entry.number)
     for other in history.standing_after(entry.number):
-        added = (row for name, it in rows_of(other).items() for row in it.added & getattr(tables, name))
+        added = (
+            row for name, it in rows_of(other).items() for row in it.added & getattr(tables, name)
+        )
         if _loses_ground(list(added), before, edit.graph):
             raise InTheWayError(other)
     return notes
@@ -148,7 +160,9 @@ def _loses_ground(rows: Collection[Any], before: Dataset, after: Dataset) -> boo
 def _is_about_present(row: Any, graph: Dataset) -> bool:
     if isinstance(row, MatchVerdict):
         ids = (row.subject, row.candidate) if row.kind == "duplicate" else ()
-        return all(_present_id(key, graph) for key in ids) and (bool(ids) or row.candidate in graph.researchers)
+        return all(_present_id(key, graph) for key in ids) and (
+            bool(ids) or row.candidate in graph.researchers
+        )
     person, product = getattr(row, "researcher_id", None), getattr(row, "publication_id", None)
     key = product and _present_id(product, graph)
     if person and key and not isinstance(row, Correction):

@@ -73,7 +73,9 @@ def _refuse_stale(
 ) -> None:
     if unknown := sorted(verdicts.keys() - matches.keys()):
         raise StaleMatchError.coded("campaign.no_match", ids=unknown)
-    if ids := [key for key in verdicts if seen.get(key, matches[key].status) != matches[key].status]:
+    if ids := [
+        key for key in verdicts if seen.get(key, matches[key].status) != matches[key].status
+    ]:
         raise StaleMatchError.coded("campaign.match_changed", ids=ids)
 
 
@@ -98,7 +100,9 @@ def _open_without_verdict(basis: Basis, verdicts: Sequence[MatchVerdict]) -> set
 
 def _without(tables: Office, verdicts: Sequence[MatchVerdict]) -> Office:
     gone = set(map(topic, verdicts))
-    return replace(tables, verdicts=frozenset(it for it in tables.verdicts if topic(it) not in gone))
+    return replace(
+        tables, verdicts=frozenset(it for it in tables.verdicts if topic(it) not in gone)
+    )
 
 
 def _action(shown: Proposal, status: MatchStatus) -> Action:

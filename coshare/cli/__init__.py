@@ -12,11 +12,11 @@ from typer import Context, Exit, Option, Typer, echo
 from typer.core import TyperGroup
 
 from coshare.cli.computing import compute_command, demo_command, run_command
-from coshare.cli.deciding import decide_app
 from coshare.cli.correcting import correct_app
-from coshare.cli.history import log_command, purge_command, undo_command
+from coshare.cli.deciding import decide_app
 from coshare.cli.explaining import explain_command
 from coshare.cli.exporting import export_command
+from coshare.cli.history import log_command, purge_command, undo_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
 from coshare.cli.matching import matches_command

@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -138,7 +137,6 @@ def demo_command(
     from coshare import demo
     from coshare.campaign.settings import set_profile
     from coshare.config import explicit_config
-    from coshare.graph_store.protocol import OFFICE_ONLY
 
     # A demonstration must not follow settings that point at a real store or warehouse.
     config = explicit_config(

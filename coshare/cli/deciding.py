@@ -11,12 +11,11 @@ from coshare.cli.options import ByOption, NoteOption, StoreOption
 from coshare.cli.voice import (
     MOST_LISTED,
     decimal,
-    language,
     tell,
     telling_of_compilation,
     words,
 )
-from coshare.messages import Message, worded
+from coshare.messages import Message
 from coshare.text import printable
 
 if TYPE_CHECKING:
@@ -131,7 +130,11 @@ def undo_command(
     """
     from coshare.campaign.undo import undo_decision
 
-    _act(lambda opened, _, editor: undo_decision(opened, editor, number), store, editor_named(by, note))
+    _act(
+        lambda opened, _, editor: undo_decision(opened, editor, number),
+        store,
+        editor_named(by, note),
+    )
 
 
 @decide_app.command("list")
@@ -140,8 +143,8 @@ def list_command(store: StoreOption = None) -> None:
 
     Example: coshare decide list
     """
-    from coshare.campaign.selection import standing_selection
     from coshare.assessment.selection.wording import sentence
+    from coshare.campaign.selection import standing_selection
 
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         selection = standing_selection(opened, config.settings().rules, keep=False)
@@ -182,7 +185,9 @@ def _state(outcome: "DecisionCost", dataset: "Dataset", *, exact: bool) -> Messa
 
 def _act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", *what: Any) -> None:
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
-        outcome = action(opened, adopted(opened, config.settings().rules, editor.name), editor, *what)
+        outcome = action(
+            opened, adopted(opened, config.settings().rules, editor.name), editor, *what
+        )
     echo_outcome(outcome, config)
 
 

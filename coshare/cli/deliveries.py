@@ -16,11 +16,11 @@ from coshare.errors import InputError
 from coshare.messages import Message
 
 if TYPE_CHECKING:
+    from coshare.campaign.edit import Effect
     from coshare.campaign.log import Editor
     from coshare.config import Config
     from coshare.graph_store.changes import Changes
     from coshare.ingest.delivery import Delivery
-    from coshare.campaign.edit import Effect
     from coshare.ingest.problems import BadDataError, Note
 
 _REPORTED_TABLES = {
@@ -78,7 +78,9 @@ def import_inputs(
 ) -> "Effect":
     """Import into the configured store and print the notes. Only sound input creates a store."""
     with _explaining_problems(problems_file):
-        return _import(delivery, config.store, editor, replace=replace, force=force, dry_run=dry_run)
+        return _import(
+            delivery, config.store, editor, replace=replace, force=force, dry_run=dry_run
+        )
 
 
 def echo_notes(notes: Iterable["Note"]) -> None:
@@ -122,12 +124,17 @@ def _write_problems(error: "BadDataError", file: Path | None) -> Path:
 
 
 def _import(
-    delivery: "Delivery", location: str, editor: "Editor", *, replace: bool, force: bool, dry_run: bool
+    delivery: "Delivery",
+    location: str,
+    editor: "Editor",
+    *,
+    replace: bool,
+    force: bool,
+    dry_run: bool,
 ) -> "Effect":
-    from coshare.graph_store.errors import NoStoreError
-    from coshare.graph_store.model import Dataset
-    from coshare.graph_store.opening import open_store
     from coshare.campaign.deliveries import first_import, import_delivery
+    from coshare.graph_store.errors import NoStoreError
+    from coshare.graph_store.opening import open_store
 
     try:
         opened = open_store(location, create=False)
@@ -138,7 +145,9 @@ def _import(
             return report
         opened = open_store(location)
     with opened as store:
-        report = import_delivery(store, delivery, editor, replace=replace, force=force, dry_run=dry_run)
+        report = import_delivery(
+            store, delivery, editor, replace=replace, force=force, dry_run=dry_run
+        )
         echo_notes(report.notes)
         for notice in store.notices():
             relay(notice, err=True)

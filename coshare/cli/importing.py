@@ -11,11 +11,11 @@ from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
 from coshare.cli.opening import configured, editor_named, suggest
 from coshare.cli.options import (
     ByOption,
-    NoteOption,
     EstimateOption,
     ForceOption,
     InputsArgument,
     MatchNamesOption,
+    NoteOption,
     RulesOption,
     StoreOption,
     YearsOption,
@@ -27,9 +27,9 @@ from coshare.cli.voice import (
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
+    from coshare.campaign.edit import Effect
     from coshare.config import Config
     from coshare.ingest.delivery import Delivery
-    from coshare.campaign.edit import Effect
 
 
 def import_command(

@@ -13,8 +13,8 @@ from coshare.cli.voice import asked_language, language_flag, relay, warn, words
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from coshare.campaign.log import Editor
     from coshare.assessment.rules.model import Rules
+    from coshare.campaign.log import Editor
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results

@@ -5,11 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from coshare.cli.opening import configured, existing_store, given, suggest
+from coshare.cli.opening import configured, editor_named, existing_store, given, suggest
 from coshare.cli.options import (
+    ByOption,
     DeltaOption,
     EpsilonOption,
     MethodOption,
+    NoteOption,
     RulesOption,
     SeedOption,
     StoreOption,
@@ -17,8 +19,6 @@ from coshare.cli.options import (
     ToleranceOption,
     WorkersOption,
 )
-from coshare.cli.opening import editor_named
-from coshare.cli.options import ByOption, NoteOption
 from coshare.cli.voice import (
     relay,
 )

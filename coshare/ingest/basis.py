@@ -65,6 +65,8 @@ def merged_ids(publications: Iterable[Publication]) -> dict[str, str]:
     >>> merged_ids([Publication("P1", 1.0, other_ids="W7;W8")])
     {'W7': 'P1', 'W8': 'P1'}
     """
-    claims = [(key, it.id) for it in publications if it.other_ids for key in split_ids(it.other_ids)]
+    claims = [
+        (key, it.id) for it in publications if it.other_ids for key in split_ids(it.other_ids)
+    ]
     counts = Counter(key for key, _ in claims)
     return {key: own_id for key, own_id in claims if counts[key] == 1}

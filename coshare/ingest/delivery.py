@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
+from coshare.ingest.basis import Basis
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.merge import lay, merge
-from coshare.ingest.basis import Basis
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note, Problem
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.rows import CITATION_COLUMNS
@@ -100,7 +100,9 @@ class Delivery:
     def _merge(self, earlier: Merged, *, replacing: bool = False, whole: bool = True) -> Merged:
         read = self.findings
         found = Findings([*read.problems], [*read.notes], read.tables)
-        draft = lay(self.records, earlier.basis, self.options, found, replacing=replacing, whole=whole)
+        draft = lay(
+            self.records, earlier.basis, self.options, found, replacing=replacing, whole=whole
+        )
         basis, dataset = merge(draft, earlier.dataset, replacing=replacing)
         if "decisions" in self.records.office and not found.problems:
             self._check_decisions(earlier.dataset, dataset, found)

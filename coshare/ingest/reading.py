@@ -106,7 +106,13 @@ def read_filed(
             it for it in sheets if table_named(it.name) == "filed" or fold(it.name) in names
         ] or sheets[:1]
     records = gather(recognise(sheets, options, findings, "filed"), options, findings)
-    draft = Draft(records, Basis(Delivered(publications=dataset.publications if dataset else {})), options, findings, whole=True)
+    draft = Draft(
+        records,
+        Basis(Delivered(publications=dataset.publications if dataset else {})),
+        options,
+        findings,
+        whole=True,
+    )
     rows = [row for _, row in office_rows(draft, "filed")]
     if findings.problems:
         raise BadDataError(findings.problems, findings)
@@ -115,7 +121,11 @@ def read_filed(
 
 def _name_for_the_log(location: str) -> str:
     """A file's or folder's own name. Of a URL only the kind of database, as it may hold secrets."""
-    return location.partition(":")[0] if _URL.match(location) else printable(Path(location).absolute().name)
+    return (
+        location.partition(":")[0]
+        if _URL.match(location)
+        else printable(Path(location).absolute().name)
+    )
 
 
 def _check_names(names: Iterable[str]) -> None:

@@ -4,24 +4,14 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from coshare.campaign.log import Editor, logged
-from coshare.assessment.profile import under_rules
-from coshare.errors import InputError
 from coshare.graph_store.matches import Match, MatchKind, MatchStatus
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.graph_store.protocol import Store
-from coshare.ingest.config import ReadOptions
-from coshare.campaign.edit import Effect
 from coshare.ingest.basis import credited, match_key
 from coshare.ingest.derivation.graph import known_publications
-from coshare.ingest.merging.merge import merge
-from coshare.ingest.problems import BadDataError, Findings, Note
-from coshare.ingest.records.gathering import Records
+from coshare.ingest.problems import Note
 from coshare.messages import say
-from coshare.text import listed
-
 
 
 @dataclass(frozen=True)
@@ -105,7 +95,11 @@ def _proposal(
         records = [publications[key] for key in credited(match) if key in publications]
         labels = [match.name, person.name if person else None]
     else:
-        merged = Publication(**{"score": math.nan, **json.loads(match.undo)["other"]}) if match.undo else None
+        merged = (
+            Publication(**{"score": math.nan, **json.loads(match.undo)["other"]})
+            if match.undo
+            else None
+        )
         pair = [merged or publications.get(match.subject), publications.get(match.candidate)]
         records, labels = [it for it in pair if it], [it.title if it else None for it in pair]
     reasons = json.loads(match.evidence or "[]")

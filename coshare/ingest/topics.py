@@ -33,7 +33,11 @@ def topic(row: object) -> Hashable:
         case Filed():
             return "filed", row.publication_id, row.researcher_id
         case Mean():
-            return "mean", spelling(row.sector or ""), "" if row.sector else spelling(row.area or "")
+            return (
+                "mean",
+                spelling(row.sector or ""),
+                "" if row.sector else spelling(row.area or ""),
+            )
         case MatchVerdict(kind="duplicate"):
             return "duplicate", *sorted((row.subject, row.candidate))
         case MatchVerdict():

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from coshare.campaign.log import Editor
-from coshare.campaign.wording import SERVICE
-from coshare.campaign.settings import adopt_rules
 from coshare.assessment.settings import Settings
+from coshare.campaign.log import Editor
+from coshare.campaign.settings import adopt_rules
+from coshare.campaign.wording import SERVICE
 from coshare.config import Config
 from coshare.errors import CoshareError, RefusalError, WorkersError
 from coshare.graph_store.errors import StoreBusyError, StoreError

@@ -17,6 +17,8 @@ from typing import Literal
 
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.shown import disclosure_warning
+from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.edit import Effect
 from coshare.campaign.log import Editor
 from coshare.campaign.settings import show_run
 from coshare.campaign.wording import INBOX, SERVICE
@@ -26,8 +28,6 @@ from coshare.export.folder import write_folder
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results
 from coshare.ingest.config import ReadOptions
-from coshare.campaign.edit import Effect
-from coshare.campaign.deliveries import import_delivery
 from coshare.ingest.reading import Delivery, read
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports

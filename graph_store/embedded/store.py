@@ -15,7 +15,7 @@ from coshare.graph_store.embedded.records import RecordTables
 from coshare.graph_store.embedded.transaction import EmbeddedTransaction
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.protocol import Scope, Answer
+from coshare.graph_store.protocol import Answer, Scope
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import Submission
 from coshare.graph_store.traversal import neighbourhood_scope

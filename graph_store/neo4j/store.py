@@ -16,7 +16,7 @@ from coshare.graph_store.neo4j.notices import notices
 from coshare.graph_store.neo4j.reading import Reader
 from coshare.graph_store.neo4j.server import Discard, LockName, Server, Transaction, lock, revision
 from coshare.graph_store.neo4j.transaction import Neo4jTransaction
-from coshare.graph_store.protocol import Scope, Answer
+from coshare.graph_store.protocol import Answer, Scope
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import Submission
 from coshare.graph_store.traversal import neighbourhood_scope

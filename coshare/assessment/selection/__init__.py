@@ -1,6 +1,7 @@
 """What to file. It needs no Shapley value, and takes a fraction of a second.
 
 choice       `select`: the best selection that obeys the rules and the office's decisions
+best         solving for it
 decisions    those decisions as bounds on the filing network
 conflicts    decisions that cannot all hold
 costs        what each decision costs, and what filing a product that is left out would

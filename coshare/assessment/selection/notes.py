@@ -1,21 +1,18 @@
 """What a reader of a selection should know, beyond its rows."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from coshare.analytics.filing.optimum import best_flow
 from coshare.assessment.game import Assessment
+from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.breaches import breaches, unknown_records
 from coshare.assessment.selection.decisions import bounds_under
 from coshare.graph_store.selection import Remark
 
-if TYPE_CHECKING:
-    from coshare.assessment.selection.choice import Choice
 
-
-def notes_on(selection: "Choice") -> Iterator[Remark]:
+def notes_on(selection: BestFiling) -> Iterator[Remark]:
     yield from _on_decisions(selection)
     yield from _on_author_counts(selection)
     filled, slots = sum(row.weight for row in selection.submissions), selection.assessment.slots
@@ -29,7 +26,7 @@ def notes_on(selection: "Choice") -> Iterator[Remark]:
         yield from _on_filed_table(selection)
 
 
-def _on_decisions(selection: "Choice") -> Iterator[Remark]:
+def _on_decisions(selection: BestFiling) -> Iterator[Remark]:
     suspended = [conflict.decisions[0] for conflict in selection.conflicts]
     gone = selection.dataset.office.decisions.difference(selection.applied, suspended)
     if suspended:
@@ -42,7 +39,7 @@ def _on_decisions(selection: "Choice") -> Iterator[Remark]:
         yield Remark("decisions_cost", points=cost)
 
 
-def _on_author_counts(selection: "Choice") -> Iterator[Remark]:
+def _on_author_counts(selection: BestFiling) -> Iterator[Remark]:
     """The gain if every product whose count is unknown, and could be small enough, were shared."""
     assessment, sharing = selection.assessment, selection.rules.sharing
     if sharing is None or sharing.max_authors is None:
@@ -78,7 +75,7 @@ def _on_unused_input(assessment: Assessment) -> Iterator[Remark]:
             yield Remark("reduction_unused", department=name)
 
 
-def _on_filed_table(selection: "Choice") -> Iterator[Remark]:
+def _on_filed_table(selection: BestFiling) -> Iterator[Remark]:
     assessment, official = selection.assessment, selection.official
     filed = selection.dataset.office.filed
     yield Remark("filed", count=len(official.submissions), points=official.total)

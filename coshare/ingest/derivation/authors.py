@@ -17,9 +17,7 @@ from coshare.ingest.matching.by_name import on_record
 IN_FORCE = ("accepted", "confirmed")
 
 
-def matches(
-    basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, str]
-) -> list[Match]:
+def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, str]) -> list[Match]:
     """Each with the publications that it alone would give its candidate, under their present ids.
 
     `merged` gives the present id of each record that a delivery merged into another.

@@ -22,7 +22,9 @@ def settled(
     for verdict in verdicts:
         kept, other = products.get(verdict.candidate), products.get(verdict.subject)
         evidence = _evidence(kept, other, authors) if kept and other else None
-        found.append(Match("duplicate", verdict.subject, verdict.candidate, verdict.status, evidence))
+        found.append(
+            Match("duplicate", verdict.subject, verdict.candidate, verdict.status, evidence)
+        )
     return found
 
 

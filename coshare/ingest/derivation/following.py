@@ -25,11 +25,15 @@ def followed(dataset: Dataset) -> Dataset:
     rows = (row for name in FOLLOWING for row in getattr(office, name))
     absent = {row.publication_id for row in rows}.difference(dataset.publications)
     merged = merged_ids(dataset.publications.values()) if absent else {}
-    copies = {it.subject for it in office.matches if (it.kind, it.status) == ("duplicate", "confirmed")}
+    copies = {
+        it.subject for it in office.matches if (it.kind, it.status) == ("duplicate", "confirmed")
+    }
     tables: dict[str, Any] = {}
     for name in FOLLOWING if absent & merged.keys() else ():
         standing: dict[Hashable, Any] = {}
-        for row in sorted(getattr(office, name), key=lambda it: (it.publication_id in absent, repr(it))):
+        for row in sorted(
+            getattr(office, name), key=lambda it: (it.publication_id in absent, repr(it))
+        ):
             key = row.publication_id
             stays = key in copies and getattr(row, "decision", None) == "exclude"
             if key in absent and key in merged and not stays:

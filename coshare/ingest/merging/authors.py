@@ -9,17 +9,16 @@ from operator import itemgetter
 
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship
+from coshare.graph_store.office import Preference
+from coshare.ingest.basis import credited, match_key
+from coshare.ingest.derivation.corrections import added_products
 from coshare.ingest.matching.by_id import IdMatcher
 from coshare.ingest.matching.by_name import NameMatch, Signature, match_names, subject_of
 from coshare.ingest.merging.draft import Draft
-from coshare.ingest.basis import credited, match_key
-from coshare.ingest.derivation.corrections import added_products
-from coshare.graph_store.office import Preference
-from coshare.ingest.merging.office import delivered_verdicts
 from coshare.ingest.merging.lookalikes import report_unknown
+from coshare.ingest.merging.office import delivered_verdicts
 from coshare.ingest.problems import Place
 from coshare.ingest.records.bylines import Byline
-
 
 
 def link_authors(draft: Draft) -> None:

@@ -71,7 +71,9 @@ def delivered_verdicts(draft: Draft) -> Iterator[tuple[Place, MatchVerdict]]:
 def _verdicts(draft: Draft, before: Dataset) -> list[tuple[Place, MatchVerdict]]:
     """A verdict that answers no proposal must at least name somebody on the staff."""
     rows, known = list(delivered_verdicts(draft)), set(map(match_key, before.office.matches))
-    cited = [(it.candidate, at) for at, it in rows if it.kind == "author" and match_key(it) not in known]
+    cited = [
+        (it.candidate, at) for at, it in rows if it.kind == "author" and match_key(it) not in known
+    ]
     if draft.base.researchers:
         report_unknown("unknown_researcher", cited, draft.staff, draft.findings)
     return rows

@@ -60,7 +60,9 @@ def on_duplicates(before: Dataset, graph: Dataset, arrived: set[str]) -> Iterato
     if pairs:
         yield Note.coded("", "likely_duplicates", count=len(pairs), pair=min(pairs))
     moved = graph.office.decisions - before.office.decisions
-    if ids := sorted({it.publication_id for it in moved if it.made_on and it.decision == "ineligible"}):
+    if ids := sorted(
+        {it.publication_id for it in moved if it.made_on and it.decision == "ineligible"}
+    ):
         yield Note.coded("", "ineligible_by_duplicate", count=len(ids), ids=ids)
 
 

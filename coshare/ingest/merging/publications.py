@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from coshare.graph_store.model import Dataset, Publication
+from coshare.ingest.basis import UNSCORED
+from coshare.ingest.combining import combined, is_given
 from coshare.ingest.matching.duplicates import id_rank, is_doi, titles_differ
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
-from coshare.ingest.combining import combined, is_given
-from coshare.ingest.basis import UNSCORED
 from coshare.ingest.records.exports import is_notice, reconciled
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
 

@@ -22,9 +22,7 @@ def find_stored(draft: Draft) -> None:
     delivered = {key: draft.records.researchers[key] for key in sorted(new)}
     for forms_of in (_author_ids, _name, _name_words) if new else ():
         taken = {*draft.records.researchers, *draft.staff_ids.values()}
-        stored = _indexed(
-            (it for key, it in people.items() if key not in taken), forms_of
-        )
+        stored = _indexed((it for key, it in people.items() if key not in taken), forms_of)
         claimants = defaultdict(list)
         for key, (place, values) in list(delivered.items()):
             person = Researcher(key, **values)

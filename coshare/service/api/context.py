@@ -7,6 +7,8 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, Query, Request
 from starlette.concurrency import run_in_threadpool
 
+from coshare.campaign.log import Editor
+from coshare.campaign.wording import API
 from coshare.service.api.failures import HttpError
 from coshare.service.api.guard import Access
 from coshare.service.current import View
@@ -26,6 +28,16 @@ async def _aggregates_only(request: Request) -> bool:
 
 TheService = Annotated[Service, Depends(_service)]
 AggregatesOnly = Annotated[bool, Depends(_aggregates_only)]
+
+
+async def _editor(
+    by: Annotated[str, Query(max_length=200, description="The name for the log.")] = API,
+    note: Annotated[str | None, Query(max_length=1000, description="The reason.")] = None,
+) -> Editor:
+    return Editor(by.strip() or API, note)
+
+
+TheEditor = Annotated[Editor, Depends(_editor)]
 
 
 async def _view(

@@ -6,15 +6,13 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
 
-from coshare.campaign.log import last_number
 from coshare.assessment.profile import profile_of, under_rules
-from coshare.assessment.selection.choice import Choice
-from coshare.assessment.selection.choice import Slots
 from coshare.assessment.selection.checking import check
-from coshare.assessment.selection.choice import select
-from coshare.config import Config
+from coshare.assessment.selection.choice import Choice, Slots
 from coshare.campaign.demo import holds_only_the_demo
+from coshare.campaign.log import last_number
 from coshare.campaign.selection import kept_selection
+from coshare.config import Config
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision

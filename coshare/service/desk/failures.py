@@ -6,9 +6,9 @@ from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from coshare.campaign.log import StaleEditError
 from coshare.assessment.selection.conflicts import ConflictError
 from coshare.campaign.history import InTheWayError
+from coshare.campaign.log import StaleEditError
 from coshare.errors import InputError, RefusalError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest import limits

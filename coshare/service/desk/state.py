@@ -25,7 +25,6 @@ class Desk:
         self.uploads = Uploads(folder / "uploads")
         self.campaigns = CampaignCache(service.store, service.config)
         self.forecasts = Forecasts(lambda: is_computing(service))
-        self.choosing_run = threading.Lock()
         self.renderers = {code: Renderer(_in_language(report, code)) for code in LANGUAGES}
         self._translations = {code: Site(folder / f"reports-{code}") for code in LANGUAGES}
         self._translated: dict[str, tuple[str, ReportOptions]] = {}

@@ -8,9 +8,8 @@ from urllib.parse import quote
 from fastapi import Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
-from coshare.campaign.log import Action, Editor
 from coshare.campaign.edit import record
-from coshare.graph_store.protocol import OFFICE_ONLY
+from coshare.campaign.log import Action, Editor
 from coshare.reports.language import Language
 from coshare.service.desk.addresses import address, here, own_page, root
 from coshare.service.desk.campaign import CampaignView

@@ -6,16 +6,17 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from coshare.campaign.log import detail_of
-from coshare.campaign.wording import cells_of, kind_of
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.selection import Outcome
 from coshare.assessment.selection.wording import remark_code, remark_fields
+from coshare.campaign.log import detail_of
+from coshare.campaign.selection import Outcome
+from coshare.campaign.wording import author, cells_of, kind_of
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.selection import Conflict, Remark, Submission
 from coshare.graph_store.sharing import Link
 from coshare.ingest.problems import Note, Problem
+from coshare.messages import worded
 from coshare.reports.language import Language
 from coshare.service.desk.campaign import CampaignView
 
@@ -143,12 +144,17 @@ class Wording:
         action = kind_of(entry, detail)
         return self._text(f"entry.{action}", default=action, **self._fields(entry, detail))
 
+    def author(self, entry: LogEntry) -> str:
+        return worded(author(entry.by), self._language.code)
+
     def _fields(self, entry: LogEntry, detail: dict[str, Any]) -> dict[str, object]:
         name_of, grade = self._campaign.name_of, detail.get("grade")
         holders = [*detail.get("department", ()), *map(name_of, detail.get("researcher", ()))]
-        rules = detail.get("rules", "")
+        rules, product = detail.get("rules", ""), self._title(entry.publication_id or "")
+        named = [product] if entry.publication_id else []
+        named += [name_of(entry.researcher_id)] if entry.researcher_id else []
         return {
-            "product": self._title(entry.publication_id or ""),
+            "product": product,
             "person": name_of(entry.researcher_id or ""),
             "others": self._listed(detail.get("publications", ()), self._title),
             "number": entry.undoes,
@@ -159,6 +165,7 @@ class Wording:
             "rules": self._text(f"rules.{rules}", default=rules),
             "tolerance": self._language.plain(detail.get("tolerance", 0)),
             "cells": ", ".join(cells_of(detail)),
+            "subjects": self._listed(named, str),
             "count": detail.get("count", 0),
             "run": detail.get("run"),
             "subject": detail.get("subject_label"),

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from coshare.campaign.deliveries import import_delivery, preview
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication
-from coshare.campaign.deliveries import import_delivery, preview
 from coshare.ingest.reading import read_records
 from tests.coshare.ingest.samples import (
     TABLES,

@@ -2,9 +2,9 @@
 
 import pytest
 
+from coshare.campaign.deliveries import import_delivery, import_each
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision, Filed, Mean, Preference
-from coshare.campaign.deliveries import import_delivery, import_each
 from coshare.ingest.reading import read_filed, read_records
 from tests.coshare.ingest.samples import (
     TABLES,

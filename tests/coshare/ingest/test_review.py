@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import entries
 from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
 from coshare.ingest import review
-from coshare.campaign.deliveries import import_delivery
 from tests.coshare.ingest.samples import as_csv, deliver, options, save, understood
 from tests.support.environment import real_data
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from coshare.graph_store.model import Dataset
 from coshare.campaign.deliveries import import_delivery
+from coshare.graph_store.model import Dataset
 from tests.coshare.ingest.samples import deliver, save
 
 

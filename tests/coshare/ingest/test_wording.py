@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 import coshare.ingest
+from coshare.campaign.deliveries import preview_files
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.ingest.columns import COLUMNS
-from coshare.campaign.deliveries import preview_files
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Place, Problem
 from coshare.messages import Message, catalogue
 from tests.coshare.ingest.samples import options, save

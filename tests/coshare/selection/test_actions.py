@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from coshare.campaign.log import Editor, StaleEditError, entries, logged, summary
 from coshare.assessment.rules import load_rules
-from coshare.campaign.selection import standing_selection
-from coshare.campaign.decisions import can_undo, decide, grade, lift, swap, undo
 from coshare.assessment.selection.conflicts import ConflictError
+from coshare.campaign.decisions import can_undo, decide, grade, lift, swap, undo
+from coshare.campaign.log import Editor, StaleEditError, entries, logged, summary
+from coshare.campaign.selection import standing_selection
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Decision

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 
+from coshare.campaign.deliveries import import_delivery
 from coshare.config import Config
 from coshare.errors import CoshareError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.opening import open_store
 from coshare.ingest.config import ReadOptions
-from coshare.campaign.deliveries import import_delivery
 from coshare.ingest.reading import read
 from coshare.messages import Message, worded
 from coshare.service.inbox import INCOMPLETE_WAIT, Inbox

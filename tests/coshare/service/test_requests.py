@@ -3,8 +3,8 @@
 import pytest
 
 from benchmarks.service import outcome
-from coshare.campaign.settings import adopt_rules, stored_profile, with_profile
 from coshare.assessment.rules import load_rules
+from coshare.campaign.settings import adopt_rules, stored_profile, with_profile
 from coshare.errors import InputError
 from tests.coshare.service.support import Gate, at_rest, eventually, paper, post, run, status, value
 

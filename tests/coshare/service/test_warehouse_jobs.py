@@ -6,8 +6,8 @@ from contextlib import closing
 import pytest
 
 from benchmarks.service import outcome
-from coshare.campaign.settings import adopt_rules
 from coshare.assessment.rules import load_rules
+from coshare.campaign.settings import adopt_rules
 from coshare.scheduler import jobs
 from coshare.service import service
 from tests.coshare.service.support import Gate, at_rest, eventually, paper, post, run, status, value

@@ -5,11 +5,8 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.campaign.log import StaleEditError
 from coshare.campaign import decisions
 from coshare.campaign.selection import Outcome
-from coshare.assessment.selection.conflicts import ConflictError
-from coshare.errors import InputError
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 

@@ -4,16 +4,16 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.campaign.log import entries
 from coshare.campaign.history import History
+from coshare.campaign.log import entries
 from coshare.campaign.selection import Outcome
 from coshare.campaign.undo import undo
-from coshare.service.desk.routes.decide import answer
-from coshare.service.desk.sessions import Notice
-from coshare.service.desk.wording import worth_telling
 from coshare.export.cells import csv_text
 from coshare.service.desk.paging import WordSearch, paged, searchable
+from coshare.service.desk.routes.decide import answer
+from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, download
+from coshare.service.desk.wording import worth_telling
 
 router = APIRouter()
 

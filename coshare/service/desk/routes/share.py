@@ -7,8 +7,6 @@ from fastapi import APIRouter, Form, Response
 
 from coshare.assessment.sharing import NewLink, links_of
 from coshare.campaign.sharing import create_links, revoke_links
-from coshare.assessment.shown import chosen_run
-from coshare.errors import InputError
 from coshare.export.links import new_links_csv
 from coshare.graph_store.sharing import LinkKind
 from coshare.service.desk.addresses import root

@@ -1,22 +1,18 @@
 """Step 1: name the institution and choose the rules, or load the demo."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Form, HTTPException, Response
 
-from coshare.campaign import demo
-from coshare.campaign.settings import set_profile
-from coshare.demo import RULES as DEMO_RULES
-from coshare.campaign.log import StaleEditError, entries, logged
-from coshare.assessment.profile import profile_of, under_rules, with_profile
+from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
+from coshare.campaign import demo
+from coshare.campaign.log import entries
+from coshare.campaign.settings import set_profile
+from coshare.demo import RULES as DEMO_RULES
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Office
 from coshare.service.desk.addresses import address
-from coshare.service.desk.campaign import holds_only_the_demo
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 from coshare.text import printable

@@ -7,13 +7,12 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, HTTPException, Response, UploadFile
 
-from coshare.campaign.log import logged
 from coshare.assessment.profile import profile_of, under_rules
-from coshare.graph_store.changes import Changes, TableChanges, compare
+from coshare.campaign.deliveries import import_delivery, preview_files
+from coshare.graph_store.changes import Changes, TableChanges
 from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions, parse_years
-from coshare.campaign.deliveries import import_delivery, preview_files
 from coshare.ingest.problems import BadDataError, as_csv, by_cause
 from coshare.messages import catalogue
 from coshare.service.desk.addresses import address
@@ -169,7 +168,9 @@ def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False)
     following = "review" if preview.proposed else "select" if stored.can_select else "upload"
     waiting = visit.text("upload.waiting", count=preview.proposed)
     state = waiting if preview.proposed else visit.words.holdings(stored.dataset)
-    notice = Notice("done", visit.text("upload.imported"), (state,), effect.entry and effect.entry.number)
+    notice = Notice(
+        "done", visit.text("upload.imported"), (state,), effect.entry and effect.entry.number
+    )
     return visit.back(notice, to=address(following))
 
 
@@ -190,7 +191,11 @@ def _is_as_previewed(checked: Checked, before: Dataset, changes: Changes) -> boo
 
 def _changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
     tables = changes.by_table() if changes else {}
-    return {name: table for name, table in tables.items() if table and name not in ("settings", "verdicts")}
+    return {
+        name: table
+        for name, table in tables.items()
+        if table and name not in ("settings", "verdicts")
+    }
 
 
 def _open(visit: Visit) -> Upload:

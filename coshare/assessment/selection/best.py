@@ -1,0 +1,88 @@
+"""Solve the filing network under the decisions, breaking ties as the office would."""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from coshare.analytics.filing.optimum import best_filing, best_flow
+from coshare.analytics.runtime.compiled import Longs
+from coshare.assessment.game import Assessment
+from coshare.assessment.selection.conflicts import find_conflicts
+from coshare.assessment.selection.decisions import bounds_under, is_obeyed, present_decisions
+from coshare.assessment.selection.official import Official
+from coshare.assessment.selection.rows import names_by_product, rows_of, weights_of
+from coshare.graph_store.office import Office
+from coshare.graph_store.selection import (
+    Submission,
+)
+
+
+class BestFiling:
+    """The solved filing, with the totals that it is measured against."""
+
+    def __init__(self, assessment: Assessment, previous: Iterable[Submission] = ()) -> None:
+        self.assessment, self.dataset, self.rules = assessment, assessment.dataset, assessment.rules
+        previous = tuple(previous)
+        names = names_by_product(previous)
+        self.conflicts = tuple(find_conflicts(assessment, lambda pin: is_obeyed(pin, names)))
+        suspended = {conflict.decisions[0] for conflict in self.conflicts}
+        self.applied = tuple(one for one in present_decisions(assessment) if one not in suspended)
+        """The decisions in force."""
+
+        network = assessment.network
+        kept = network.flow_of(weights_of(assessment, previous))
+        tie_breaks = (
+            network.vacancy,
+            _preferences(assessment),
+            network.costs(network.half, -kept[network.half]),
+        )
+        self.filing = best_filing(network, bounds_under(assessment, self.applied), tie_breaks, kept)
+        self.submissions = rows_of(assessment, self.filing.weights)
+        self.submitted_total = assessment.points(self.filing.worth)
+        self.exact = not self.filing.contested.any()
+        """As `SelectionAdvice.exact`."""
+
+    def with_office(self, office: Office) -> Self:
+        """The same selection, with tables that differ only where no run looks, as in the log."""
+        other = copy(self)
+        other.dataset = replace(self.dataset, office=office)
+        return other
+
+    @cached_property
+    def total(self) -> float:
+        """The game's optimum, which the Shapley values add up to."""
+        if not self.applied:
+            return self.assessment.points(self.filing.flow_worth)
+        network, bounds = self.assessment.network, bounds_under(self.assessment, ())
+        best = best_flow(network, bounds, self.filing.circulation.flow)
+        return self.assessment.points(network.worth(best.flow))
+
+    @cached_property
+    def unsteered_total(self) -> float:
+        """The score of the best selection with no pin and no exclusion."""
+        if not any(decision.decision in ("pin", "exclude") for decision in self.applied):
+            return self.submitted_total
+        network, bounds = self.assessment.network, bounds_under(self.assessment, ())
+        best = best_filing(network, bounds, (), self.filing.circulation.flow)
+        return self.assessment.points(best.worth)
+
+    @cached_property
+    def official(self) -> Official:
+        return Official(self.assessment, self.filing)
+
+
+def _preferences(assessment: Assessment) -> Longs:
+    """Costs that reward each stated preference, by one more for each place nearer the first."""
+    stated = assessment.dataset.office.preferences
+    ranks = sorted({choice.preference for choice in stated}, reverse=True)
+    reward = {rank: place for place, rank in enumerate(ranks, 1)}
+    network = assessment.network
+    rewards = np.zeros(network.first_half.size, np.int64)
+    for choice in stated:
+        if (edge := assessment.edge(choice.researcher_id, choice.publication_id)) is not None:
+            rewards[edge] = max(rewards[edge], reward[choice.preference])
+    return network.costs(network.half, -rewards[network.half_edge])

@@ -1,0 +1,145 @@
+"""The routes that correct records, read the log, and undo its entries."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Annotated
+
+from fastapi import APIRouter, Body, Request
+from pydantic import BaseModel, ConfigDict, Field
+
+from coshare.campaign import corrections
+from coshare.campaign.edit import Effect
+from coshare.campaign.log import entries, undone
+from coshare.campaign.undo import undo
+from coshare.campaign.wording import summary
+from coshare.errors import InputError
+from coshare.graph_store.office import LogEntry
+from coshare.graph_store.protocol import OFFICE_ONLY
+from coshare.ingest.problems import Note
+from coshare.service.api.context import TheEditor, TheService, TheWindow
+from coshare.service.api.failures import language_of
+from coshare.service.api.models import Page
+from coshare.service.service import Service
+
+router = APIRouter(prefix="/v1")
+
+
+class RecordCorrection(BaseModel):
+    """With one id it is about that researcher or product, and with both about their authorship."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    researcher_id: str | None = Field(None, examples=["R1"])
+    publication_id: str | None = Field(None, examples=[None])
+    values: dict[str, str | int | float | bool | None] = Field(
+        {}, description="By column, as in a file. Null clears one.", examples=[{"quota": 1}]
+    )
+    add: bool = Field(False, description="The researcher or the product is missing, so add it.")
+    authors: list[str] = Field([], description="The ids of a product's authors on the staff.")
+    exists: bool = Field(True, description="False takes an authorship away.")
+
+
+class LoggedChange(BaseModel):
+    number: int
+    at: str
+    by: str
+    action: str
+    publication_id: str | None
+    researcher_id: str | None
+    note: str | None
+    undoes: int | None
+    undone_by: int | None
+    description: str
+
+
+class ChangeReceipt(BaseModel):
+    log_entry: int | None = Field(description="To undo it by.")
+    notes: list[str] = Field(description="What follows from it.")
+    run_request_id: str = Field(description="Once it is finished, the values include the change.")
+
+
+@router.post("/corrections")
+def correct(
+    given: RecordCorrection, request: Request, service: TheService, editor: TheEditor
+) -> ChangeReceipt:
+    """Add or correct a person, a product or an authorship. That stands over later deliveries."""
+    person, product, store = given.researcher_id, given.publication_id, service.store
+    if person and product:
+        _refuse_others(given, "exists")
+        effect = corrections.set_authorship(store, editor, person, product, exists=given.exists)
+    elif person:
+        _refuse_others(given, "values", "add")
+        effect = corrections.correct_researcher(
+            store, editor, service.read_options, person, given.values, add=given.add
+        )
+    else:
+        _refuse_others(given, "values", "add", "authors")
+        effect = corrections.correct_publication(
+            store, editor, service.read_options, product or "", given.values,
+            add=given.add, authors=given.authors,
+        )  # fmt: skip
+    return _receipt(request, service, effect.entry, effect.notes)
+
+
+@router.delete("/corrections")
+def lift_corrections(
+    request: Request,
+    service: TheService,
+    editor: TheEditor,
+    researcher_id: str | None = None,
+    publication_id: str | None = None,
+    column: str | None = None,
+) -> ChangeReceipt:
+    """Return a person, a product or with both ids an authorship to what was delivered."""
+    ids = {"researcher_id": researcher_id, "publication_id": publication_id}
+    effect = corrections.lift_corrections(service.store, editor, **ids, column=column)
+    return _receipt(request, service, effect.entry, effect.notes)
+
+
+@router.get("/log")
+def list_log(request: Request, service: TheService, window: TheWindow) -> Page[LoggedChange]:
+    """Every change, newest first."""
+    office = service.store.snapshot(OFFICE_ONLY).office
+    log, undone_by, language = entries(office), undone(office), language_of(request)
+    items = [
+        LoggedChange(
+            **asdict(entry),
+            undone_by=undone_by.get(entry.number),
+            description=summary(entry).worded(language),
+        )
+        for entry in window.of(log)
+    ]
+    return Page(items=items, total=len(log), offset=window.offset, limit=window.limit)
+
+
+@router.post("/undo")
+def undo_entry(
+    number: Annotated[int, Body(embed=True, description="Of an entry of the log.")],
+    request: Request,
+    service: TheService,
+    editor: TheEditor,
+) -> ChangeReceipt:
+    """Reverse any entry of the log, or say which later one is in the way."""
+    result = undo(service.store, editor, number)
+    service.current.refresh()  # the run on show may be another
+    return _receipt(
+        request, service, result.entry, result.notes if isinstance(result, Effect) else ()
+    )
+
+
+def _refuse_others(given: RecordCorrection, *meant: str) -> None:
+    """A field that does not go with these ids would be dropped in silence."""
+    filled = given.model_dump(exclude_defaults=True).keys()
+    if others := sorted(filled - {"researcher_id", "publication_id", *meant}):
+        raise InputError.coded("http.fields_unused", names=others)
+
+
+def _receipt(
+    request: Request, service: Service, entry: LogEntry | None, notes: Sequence[Note]
+) -> ChangeReceipt:
+    run = service.run_queue.request(delay=service.config.service.delay_seconds)
+    return ChangeReceipt(
+        log_entry=entry and entry.number,
+        notes=[note.worded(language_of(request)) for note in notes],
+        run_request_id=run.id,
+    )
