@@ -175,7 +175,7 @@ def lifted(
 
 
 def dropped(dataset: Dataset, table: str, is_meant: Callable[[Any], bool]) -> Dataset:
-    """The dataset without these rows, and without any on a merged record that would succeed them."""
+    """The dataset without these rows, or any on a merged record that would take their place."""
     while meant := set(filter(is_meant, rows := getattr(dataset.office, table))):
         office = replace(dataset.office, **{table: rows - meant})
         dataset = followed(replace(dataset, office=office))

@@ -31,6 +31,11 @@ class Effect(NamedTuple):
     refusal: Note | None = None
     """After a dry run, why the import itself would need `force`."""
 
+    @property
+    def number(self) -> int | None:
+        """Of the entry, by which it can be undone."""
+        return self.entry.number if self.entry else None
+
 
 class Edit:
     """Nothing reaches the store before `write`, so an action may fail at any point.

@@ -5,10 +5,10 @@ match or in the log. Those notes are enough to take the two apart again.
 """
 
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from coshare.campaign.log import detail_of, entries
-from coshare.campaign.patch import at_face_value
+from coshare.campaign.patch import at_face_value, reverted_columns
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Dataset, Publication
 from coshare.graph_store.office import Office
@@ -70,13 +70,9 @@ def _part(match: Match, products: dict[str, Publication], links: set[Authorship]
     before, other = _publication(noted["kept"]), _publication(noted["other"])
     if (kept := products.get(before.id)) is None or other.id in products:
         return
-    merged = combined(before, other)
-    untouched = (
-        it.name for it in fields(kept) if getattr(kept, it.name) == getattr(merged, it.name)
-    )
     ids = set(split_ids(kept.other_ids)) - {other.id, *split_ids(other.other_ids)}
-    values = {name: getattr(before, name) for name in untouched} | {"other_ids": joined_ids(*ids)}
-    products[kept.id], products[other.id] = replace(kept, **values), other
+    kept = reverted_columns(kept, before, combined(before, other))
+    products[kept.id], products[other.id] = replace(kept, other_ids=joined_ids(*ids)), other
     links -= {Authorship(person, kept.id) for person in noted["gained"]}
     links |= {Authorship(person, other.id) for person in noted["authors"]}
 

@@ -54,7 +54,9 @@ def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:
     scopes = [scope for delivery in deliveries if (scope := delivery.scope(departments))]
     if len(scopes) < len(deliveries):
         raise NeedsWholeGraphError
-    people, products, dois = ({key for it in scopes for key in it[field]} for field in range(3))
+    people = {key for it in scopes for key in it.researcher_ids}
+    products = {key for it in scopes for key in it.publication_ids}
+    dois = {key for it in scopes for key in it.dois}
     return Scope(people, products, dois, whole_log=False)
 
 
@@ -75,16 +77,21 @@ def _is_plain(part: Dataset, scope: Scope, overlay: Patch) -> bool:
 def _laid_over(office: Office, overlay: Patch) -> set[str | None]:
     """The publications that are not simply as they were delivered, or that a match names."""
     before, after = overlay
-    rows = (*office.corrections, *office.grades, *before.authorships, *after.authorships)
     return {
         *(*before.publications, *after.publications, *before.unlisted),
         *merged_ids(before.publications.values()),
-        *(row.publication_id for row in rows),
+        *(link.publication_id for link in before.authorships | after.authorships),
+        *(row.publication_id for row in office.corrections),
+        *(row.publication_id for row in office.grades),
         *(key for it in office.matches for key in (it.subject, it.candidate, *credited(it))),
     }
 
 
 def _awaited(office: Office, unseen: Delivered) -> set[str | None]:
     """The researchers on whose presence some row outside the graph depends."""
-    rows = (*office.corrections, *unseen.authorships, *unseen.seats)
-    return {*(row.researcher_id for row in rows), *(it.candidate for it in office.matches)}
+    return {
+        *(row.researcher_id for row in office.corrections),
+        *(link.researcher_id for link in unseen.authorships),
+        *(seat.researcher_id for seat in unseen.seats),
+        *(match.candidate for match in office.matches),
+    }

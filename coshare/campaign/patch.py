@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from coshare.graph_store.model import Dataset
 from coshare.ingest.basis import Delivered
+from coshare.ingest.merging.draft import Stored
 
 _KEYED = ("researchers", "publications")
 _SETS = tuple(field.name for field in fields(Delivered) if field.name not in _KEYED)
@@ -47,6 +48,12 @@ def reverted(now: Delivered, patch: Patch) -> Delivered:
     return replace(now, **tables)
 
 
+def reverted_columns(now: Stored, old: Stored, new: Stored) -> Stored:
+    """The record with the `old` value in each column that still has the `new` one."""
+    names = (it.name for it in fields(now) if getattr(now, it.name) == getattr(new, it.name))
+    return replace(now, **{name: getattr(old, name) for name in names})
+
+
 def _only_in(one: Delivered, other: Delivered) -> Delivered:
     tables: dict[str, Any] = {}
     for name in (*_KEYED, *_SETS):
@@ -72,8 +79,5 @@ def _restored(
         elif now == new:
             del restored[key]
         elif now and old and new:
-            untouched = (
-                it.name for it in fields(now) if getattr(now, it.name) == getattr(new, it.name)
-            )
-            restored[key] = replace(now, **{name: getattr(old, name) for name in untouched})
+            restored[key] = reverted_columns(now, old, new)
     return restored

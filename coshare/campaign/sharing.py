@@ -69,7 +69,7 @@ def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:
 def _keep(edit: Edit, editor: Editor, action: str, links: list[Link]) -> None:
     office = edit.graph.office
     edit.set_tables(replace(office, links=with_rows(office.links, links)))
-    holders = {
+    holders: dict[str, object] = {
         kind: sorted(link.subject for link in links if link.kind == kind)
         for kind in {link.kind for link in links}
     }

@@ -107,6 +107,6 @@ def _without(tables: Office, verdicts: Sequence[MatchVerdict]) -> Office:
 
 def _action(shown: Proposal, status: MatchStatus) -> Action:
     names = ("id", "kind", "subject", "subject_label", "candidate_label")
-    ids = (None, shown.candidate) if shown.kind == "author" else (shown.candidate, None)
+    product, person = (None, shown.candidate) if shown.kind == "author" else (shown.candidate, None)
     detail = {name: getattr(shown, name) for name in names}
-    return Action(_ACTIONS.get(status, "match_confirmed"), *ids, detail)
+    return Action(_ACTIONS.get(status, "match_confirmed"), product, person, detail)

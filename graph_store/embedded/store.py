@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coshare.graph_store import archive
+from coshare.graph_store.archive import Kept
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.embedded import runs
@@ -120,7 +121,7 @@ class EmbeddedStore:
         with self._database.reading() as connection:
             yield EmbeddedTransaction(connection, self._last_results)
 
-    def _keep(self, name: archive.Kept, packed: bytes) -> None:
+    def _keep(self, name: Kept, packed: bytes) -> None:
         with self._database.writing(revises=False) as connection:
             runs.keep(connection, name, packed)
 

@@ -17,7 +17,7 @@ def notices(tx: Transaction) -> Iterator[Message]:
         keyless = f"MATCH (node:{label.name}) WHERE NOT {is_record('node', label)}"
         if count := value(tx, f"{keyless} RETURN count(node)"):
             yield Message("store.notice.no_id", count=count, label=label.name)
-    if office.read(tx).setting(SKIP_UNSCORED) and (ids := _unscored(tx)):
+    if office.read(tx, whole_log=False).setting(SKIP_UNSCORED) and (ids := _unscored(tx)):
         yield Message("store.notice.no_score", count=len(ids), ids=ids)
     if count := value(tx, "MATCH (:Publication)-[link:AUTHORED]->(:Researcher) RETURN count(link)"):
         yield Message("store.notice.reversed", count=count, pattern=_AUTHORSHIP)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from coshare.graph_store import archive, writing
+from coshare.graph_store.archive import Kept
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.formats import FORMAT
@@ -160,10 +161,10 @@ class Neo4jStore:
     def _current(self, tx: Transaction) -> Results | None:
         return runs.results(tx, None, self._last_results)
 
-    def _kept(self, name: archive.Kept) -> bytes | None:
+    def _kept(self, name: Kept) -> bytes | None:
         return self._server.look(lambda tx: runs.kept(tx, name))
 
-    def _keep(self, name: archive.Kept, packed: bytes) -> None:
+    def _keep(self, name: Kept, packed: bytes) -> None:
         self._write(lambda tx: runs.keep(tx, name, packed), "history")
 
     def _write(self, work: Callable[[Transaction], Outcome], name: LockName = "graph") -> Outcome:

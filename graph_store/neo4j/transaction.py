@@ -82,7 +82,7 @@ class Neo4jTransaction:
     def _graph(self, reader: Reader) -> Dataset:
         """The whole graph is the current run's data, with what Neo4j finds changed since."""
         current = self._current()
-        differing = current and baseline.differences(self._tx, current.dataset)
+        differing = baseline.differences(self._tx, current.dataset) if current else None
         if current is None or differing is None:
             return reader.read()
         if differing.researcher_ids or differing.publication_ids:

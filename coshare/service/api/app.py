@@ -6,6 +6,7 @@ from fastapi import Depends, FastAPI, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from coshare.service.api import (
+    changes,
     explanations,
     monitoring,
     pages,
@@ -39,7 +40,8 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.state.desk = Desk(service)
-    for module in (submissions, runs, explanations, products, values, pages, monitoring, desk):
+    writing = submissions, changes, runs
+    for module in (*writing, explanations, products, values, pages, monitoring, desk):
         app.include_router(module.router)
     app.add_middleware(
         Guard,

@@ -17,8 +17,8 @@ from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY
 from coshare.ingest.problems import Note
 from coshare.service.api.context import TheEditor, TheService, TheWindow
-from coshare.service.api.failures import language_of
-from coshare.service.api.models import Page
+from coshare.service.api.failures import accepted_language
+from coshare.service.api.listing import Page
 from coshare.service.service import Service
 
 router = APIRouter(prefix="/v1")
@@ -100,7 +100,7 @@ def lift_corrections(
 def list_log(request: Request, service: TheService, window: TheWindow) -> Page[LoggedChange]:
     """Every change, newest first."""
     office = service.store.snapshot(OFFICE_ONLY).office
-    log, undone_by, language = entries(office), undone(office), language_of(request)
+    log, undone_by, language = entries(office), undone(office), _language(request)
     items = [
         LoggedChange(
             **asdict(entry),
@@ -109,7 +109,7 @@ def list_log(request: Request, service: TheService, window: TheWindow) -> Page[L
         )
         for entry in window.of(log)
     ]
-    return Page(items=items, total=len(log), offset=window.offset, limit=window.limit)
+    return Page(items=items, count=len(log), offset=window.offset, limit=window.limit)
 
 
 @router.post("/undo")
@@ -139,7 +139,11 @@ def _receipt(
 ) -> ChangeReceipt:
     run = service.run_queue.request(delay=service.config.service.delay_seconds)
     return ChangeReceipt(
-        log_entry=entry and entry.number,
-        notes=[note.worded(language_of(request)) for note in notes],
+        log_entry=entry.number if entry else None,
+        notes=[note.worded(_language(request)) for note in notes],
         run_request_id=run.id,
     )
+
+
+def _language(request: Request) -> str:
+    return accepted_language(request.headers.get("accept-language", ""))

@@ -75,7 +75,7 @@ def submit(submission: Submission, service: TheService, editor: TheEditor) -> Re
         authorships=_counts(report.changes.authorships),
         committees=_counts(report.changes.seats),
         notes=list(report.notes),
-        log_entry=report.entry and report.entry.number,
+        log_entry=report.number,
         run_request_id=request.id,
     )
 

@@ -168,9 +168,7 @@ def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False)
     following = "review" if preview.proposed else "select" if stored.can_select else "upload"
     waiting = visit.text("upload.waiting", count=preview.proposed)
     state = waiting if preview.proposed else visit.words.holdings(stored.dataset)
-    notice = Notice(
-        "done", visit.text("upload.imported"), (state,), effect.entry and effect.entry.number
-    )
+    notice = Notice("done", visit.text("upload.imported"), (state,), effect.number)
     return visit.back(notice, to=address(following))
 
 
