@@ -252,7 +252,7 @@ def test_integer_ids_are_read_as_text_and_never_duplicated(neo4j, neo4j_location
     data = dataset(people, [Publication("70", 1.0)], [("7", "70")])
     with open_store(neo4j_location, create=False) as store:
         assert store.snapshot() == data
-        assert store.components(["7"]) == without(data, "007")
+        assert store.neighbourhood("7") == without(data, "007")
         more = with_records(data, Researcher("8", department="3"))
         more = replace(more, authorships=more.authorships | {Authorship("8", "70")})
         load(store, more)

@@ -12,9 +12,15 @@ import pytest
 from openpyxl import Workbook
 
 from coshare.assessment.rules import load_rules
+from coshare.campaign import legacy
+from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.log import Editor
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
+from coshare.ingest.basis import Basis
 from coshare.ingest.config import ReadOptions, WarehouseConfig
+from coshare.ingest.delivery import Merged
+from coshare.ingest.derivation.following import own_tables
 from coshare.ingest.reading import read
 from tests.graph_store.samples import dataset
 from tests.support.environment import ROOT
@@ -141,3 +147,16 @@ def coshare(*arguments, **environment):
         encoding="utf-8",
         timeout=600,
     )
+
+
+OFFICER = Editor("Office")
+
+
+def bring(store, delivery, **flags):
+    return import_delivery(store, delivery, OFFICER, **flags)
+
+
+def holding(dataset):
+    """What a delivery meets in a store that holds just this graph."""
+    dataset = legacy.with_verdicts(dataset)
+    return Merged(Basis(legacy.delivered_in(dataset), own_tables(dataset.office)), dataset)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from coshare.graph_store.model import Dataset
-from tests.coshare.ingest.samples import complaint, deliver, notes, understood
+from coshare.ingest.delivery import Merged
+from tests.coshare.ingest.samples import complaint, deliver, holding, notes, understood
 
 CASES = Path(__file__).with_name("cases")
 STAFF = ["R01", "R02", "R03"]
@@ -89,7 +89,7 @@ def test_names_are_proposed_and_on_request_give_the_three_papers(name, files, pe
 def test_a_blank_citation_count_is_named_and_stays_out_of_the_ranking():
     case("blank-citations")
     delivery = deliver("outputs.csv", rules="ref-2021", estimate_scores=True)
-    found, said = delivery.onto(Dataset())
+    _, found, said = delivery.onto(Merged())
     assert [found.publications[key].score for key in ("P1", "P2")] == [2, 0]
     blank = found.publications["P3"]
     assert (blank.unscored, blank.score_estimated, blank.merit_class) == (True, False, None)
@@ -107,7 +107,7 @@ def test_the_ministrys_staff_list_gives_departments_and_sectors():
 
 def test_an_html_table_saved_as_xls_is_read():
     case("cerca-universita-html-xls")
-    people = deliver("docenti.xls").onto(Dataset()).dataset.researchers.values()
+    people = deliver("docenti.xls").onto(Merged()).dataset.researchers.values()
     assert [(it.name, it.department) for it in people] == [(name, "FISICA") for name in NAMES]
 
 
@@ -165,7 +165,7 @@ def test_estimates_do_not_depend_on_the_order_of_imports(first):
     assert [item.score for item in together.publications.values()] == [0.7, 0.4, 0.1, 0]
     stored = understood("staff.csv", first, estimate_scores=True)
     [second] = {"part1.csv", "part2.csv"} - {first}
-    assert deliver(second, estimate_scores=True).onto(stored).dataset == together
+    assert deliver(second, estimate_scores=True).onto(holding(stored)).dataset == together
 
 
 def test_of_a_score_and_a_class_the_one_that_fits_the_rules_is_read():
@@ -180,7 +180,7 @@ def test_of_a_score_and_a_class_the_one_that_fits_the_rules_is_read():
 )
 def test_somebody_who_moved_is_in_the_department_of_the_census_day(census_date, department):
     case("staff-changed-department")
-    people = deliver("docenti.csv", census_date=census_date).onto(Dataset()).dataset.researchers
+    people = deliver("docenti.csv", census_date=census_date).onto(Merged()).dataset.researchers
     assert [person.department for person in people.values()] == [department, "Fisica"]
 
 
@@ -198,7 +198,7 @@ def test_two_sources_give_one_product_with_both_ids_in_either_order():
         f"2-s2.0-8500000000{number}": f"W400000000{number}" for number in (1, 2, 3)
     }
     stored = understood("staff.csv", "works.json", estimate_scores=True)
-    later = deliver("scopus.csv", estimate_scores=True).onto(stored).dataset
+    later = deliver("scopus.csv", estimate_scores=True).onto(holding(stored)).dataset
     assert later.publications.keys() == stored.publications.keys()
     assert papers(later) == papers(found)
-    assert deliver("scopus.csv", estimate_scores=True).onto(later).dataset == later
+    assert deliver("scopus.csv", estimate_scores=True).onto(holding(later)).dataset == later

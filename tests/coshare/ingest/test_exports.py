@@ -6,7 +6,15 @@ import re
 import pytest
 
 from coshare.graph_store.model import Publication, Researcher
-from tests.coshare.ingest.samples import complaint, deliver, notes, save, understood, workbook
+from tests.coshare.ingest.samples import (
+    complaint,
+    deliver,
+    holding,
+    notes,
+    save,
+    understood,
+    workbook,
+)
 from tests.support.environment import real_data
 
 ORCID_1, ORCID_2 = "0000-0000-0000-001X", "0000-0000-0000-0028"
@@ -96,7 +104,7 @@ def test_scopus_authors_are_joined_by_any_of_their_ids(staff, bylines):
 def test_an_export_updates_a_stored_publication_even_if_it_names_none_of_the_staff(staff):
     stored = understood(scopus("11", "21"), staff, estimate_scores=True)
     later = save("later.csv", "Author(s) ID,EID,Year\n11,E1,2021\n99,E2,2022\n")
-    found = deliver(later).onto(stored).dataset
+    found = deliver(later).onto(holding(stored)).dataset
     assert found.publications["E2"].year == 2022
     assert found.authorships == stored.authorships
 

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from coshare.graph_store.model import Dataset
+from coshare.ingest.delivery import Merged
 from tests.coshare.ingest.samples import complaint, deliver, notes, save, understood, workbook
 
 STAFF = "id,name,scopus_id\nR1,ALFÀ ANNA,11\nR2,BETA BRUNO,\n"
@@ -50,7 +50,7 @@ PEOPLE = [tuple(row) for row in ROWS[1:]]
 
 
 def people(*inputs, **settings):
-    found = deliver(*inputs, **settings).onto(Dataset()).dataset.researchers.values()
+    found = deliver(*inputs, **settings).onto(Merged()).dataset.researchers.values()
     return [(person.id, person.name, person.department) for person in found]
 
 
@@ -197,7 +197,7 @@ def test_a_uk_staff_list_is_known_by_its_headers():
     rows = (
         "Staff Number,Title,Forename,Surname,Grade,UoA,Contracted FTE\n01,Dr,Anna,Alfa,G8,11,0.8\n"
     )
-    [person] = deliver(save("hr.csv", rows)).onto(Dataset()).dataset.researchers.values()
+    [person] = deliver(save("hr.csv", rows)).onto(Merged()).dataset.researchers.values()
     assert (person.id, person.name, person.department, person.fte) == ("01", "Anna Alfa", "11", 0.8)
 
 
@@ -255,7 +255,7 @@ def test_a_heading_of_one_word_is_no_researcher():
 
 def test_a_persons_rows_add_up_their_ids_and_may_not_disagree_otherwise():
     rows = "id,department,scopus_id\nR1,Law,11\nR1,{},12\n"
-    found = deliver(save("staff.csv", rows.format("Law"))).onto(Dataset()).dataset
+    found = deliver(save("staff.csv", rows.format("Law"))).onto(Merged()).dataset
     assert found.researchers["R1"].scopus_id == "11;12"
     assert "valid on the census day" in complaint(save("staff.csv", rows.format("Arts")))
 

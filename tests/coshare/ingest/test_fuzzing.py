@@ -14,6 +14,7 @@ from coshare.errors import InputError
 from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.model import Dataset
 from coshare.ingest.columns import COLUMNS
+from coshare.ingest.delivery import Merged
 from coshare.ingest.reading import read, read_records
 from coshare.ingest.vocabulary import TABLES
 from tests.coshare.ingest.samples import as_csv, options, save, understood, workbook
@@ -33,7 +34,7 @@ OPTIONS = options(estimate_scores=True, match_names=True)
 
 def sound_or_refused(deliver):
     try:
-        outcome = deliver().onto(Dataset())
+        outcome = deliver().onto(Merged())
     except InputError as error:
         said = str(error)
         assert said.endswith(".")

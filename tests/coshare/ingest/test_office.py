@@ -2,13 +2,15 @@
 
 import pytest
 
-from coshare.campaign.deliveries import import_delivery, import_each
+from coshare.campaign.deliveries import import_each
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision, Filed, Mean, Preference
 from coshare.ingest.reading import read_filed, read_records
 from tests.coshare.ingest.samples import (
+    OFFICER,
     TABLES,
     UNIVERSITY,
+    bring,
     complaint,
     deliver,
     folder,
@@ -73,26 +75,24 @@ def test_the_offices_tables_are_read_from_any_source(form):
 
 
 def test_they_outlive_a_replacement_and_a_row_whose_record_has_gone_is_reported(store):
-    import_delivery(store, deliver(folder("first", **OFFICE)))
+    bring(store, deliver(folder("first", **OFFICE)))
     office = store.snapshot().office
     for inputs in (folder("second"), "first"):
-        report = import_delivery(
-            store, deliver(inputs, years="2021-2022"), replace=True, force=True
-        )
+        report = bring(store, deliver(inputs, years="2021-2022"), replace=True, force=True)
         assert store.snapshot().office == office
         assert "table decisions whose records are not in the store: 'P3'" in " ".join(report.notes)
 
 
 def test_a_delivered_table_updates_its_rows_and_with_replace_takes_the_stored_ones_place(store):
-    import_delivery(store, deliver(folder("first", **OFFICE)))
+    bring(store, deliver(folder("first", **OFFICE)))
     rows = [("P3", "escludi", "R3"), ("007", "ineligible", None)]
     decisions = [dict(zip(OFFICE["decisions"][0], row, strict=False)) for row in rows]
-    import_delivery(store, submission(decisions=decisions))
+    bring(store, submission(decisions=decisions))
     assert store.snapshot().office.decisions == {
         Decision("P3", "exclude", "R3"),
         Decision("007", "ineligible"),
     }
-    import_delivery(store, deliver(folder(decisions=OFFICE["decisions"][:1])), replace=True)
+    bring(store, deliver(folder(decisions=OFFICE["decisions"][:1])), replace=True)
     assert not store.snapshot().office.decisions
     assert store.snapshot().office.filed
 
@@ -154,9 +154,9 @@ def test_a_window_that_leaves_nothing_and_a_file_left_unread_get_warnings():
 
 
 def test_a_small_post_with_a_doi_and_a_department_reads_only_its_own_records(store, monkeypatch):
-    import_delivery(store, deliver(folder()))
+    bring(store, deliver(folder()))
     paper = {"score": 1, "title": "On tides", "doi": "10.1/a"}
-    import_delivery(store, submission(publications=[{"id": "P4", **paper}]))
+    bring(store, submission(publications=[{"id": "P4", **paper}]))
     seen, update = [], store.update
 
     def watched(edit, scope=None):
@@ -169,10 +169,10 @@ def test_a_small_post_with_a_doi_and_a_department_reads_only_its_own_records(sto
         authorships=[{"researcher_id": "R4", "publication_id": "P5"}],
     )
     bad = submission(authorships=[{"researcher_id": "R9", "publication_id": "P4"}])
-    report, failure = import_each(store, [post, bad])
+    report, failure = import_each(store, [(post, OFFICER), (bad, OFFICER)])
     assert (seen[-1].researchers.keys(), seen[-1].publications.keys()) == (set(), {"P4"})
     assert report.changes.authorships.added == (("R4", "P4"),)
     assert isinstance(failure, InputError)
     assert store.snapshot().publications.keys() == UNIVERSITY.publications.keys() | {"P4"}
     later = submission(authorships=[{"researcher_id": "R3", "publication_id": "P5"}])
-    assert import_delivery(store, later).changes.authorships.added == (("R3", "P4"),)
+    assert bring(store, later).changes.authorships.added == (("R3", "P4"),)

@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.log import entries
+from coshare.campaign import verdicts as campaign
+from coshare.campaign.log import Editor, entries
 from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
 from coshare.ingest import review
-from tests.coshare.ingest.samples import as_csv, deliver, options, save, understood
+from tests.coshare.ingest.samples import as_csv, bring, deliver, options, save, understood
 from tests.support.environment import real_data
 
 STAFF = "id,name\nR1,ALFANI MARIO\nR2,BETANI ANNA\nR3,BETANI ANNA\nR4,GAMMANI LIA\n"
@@ -35,14 +35,14 @@ TWICE = [
 def load_export(store, mirror=False, **settings):
     inputs = save("staff.csv", STAFF), save("scopus.csv", EXPORT)
     delivery = deliver(*inputs, estimate_scores=True, **settings)
-    return import_delivery(store, delivery, replace=mirror)
+    return bring(store, delivery, replace=mirror)
 
 
 def settle(store, **statuses):
     """Decide the match of each candidate."""
     ids = {it.candidate: it.id for it in review.proposals(store.snapshot(), None)}
     verdicts = {ids[candidate]: status for candidate, status in statuses.items()}
-    return review.settle(store, verdicts, options(), by="Office", note="Checked")
+    return campaign.settle(store, Editor("Office", "Checked"), verdicts, options())
 
 
 def graph(store):
@@ -99,14 +99,14 @@ def test_a_second_source_does_not_credit_the_namesake_of_a_known_author():
 def test_an_accepted_name_is_reopened_when_a_namesake_joins_the_staff(store):
     load_export(store, match_names=True)
     newcomer = save("new.csv", "id,name\nR5,ALFANI MARIO\n")
-    import_delivery(store, deliver(newcomer, "scopus.csv", estimate_scores=True))
+    bring(store, deliver(newcomer, "scopus.csv", estimate_scores=True))
     assert graph(store) == ({}, set())
 
 
 def test_a_proposal_lapses_once_the_staff_list_has_the_id(store):
     load_export(store)
     mended = save("ids.csv", "id,scopus_id\nR1,11\n")
-    import_delivery(store, deliver(mended, "scopus.csv", estimate_scores=True))
+    bring(store, deliver(mended, "scopus.csv", estimate_scores=True))
     assert {it.candidate for it in review.proposals(store.snapshot(), None)} == {"R2", "R3"}
     assert graph(store)[1] == {("R1", "E1"), ("R1", "E3")}
 
@@ -117,29 +117,29 @@ def test_one_author_cannot_be_confirmed_as_two_people_nor_over_a_colleagues_verd
         settle(store, R2="confirmed", R3="confirmed")
     shown = review.proposals(store.snapshot())[0]
     settle(store, R1="rejected")
-    with pytest.raises(review.StaleMatchError):
-        review.settle(
-            store, {shown.id: "confirmed"}, options(), by="B", seen={shown.id: "proposed"}
+    with pytest.raises(campaign.StaleMatchError):
+        campaign.settle(
+            store, Editor("B"), {shown.id: "confirmed"}, options(), seen={shown.id: "proposed"}
         )
 
 
 def test_a_confirmed_paper_without_a_score_waits_for_one(store):
     inputs = save("staff.csv", STAFF), save("scopus.csv", EXPORT)
-    import_delivery(store, deliver(*inputs, save("scores.csv", "id,score\nE1,1\n")))
+    bring(store, deliver(*inputs, save("scores.csv", "id,score\nE1,1\n")))
     assert "for want of a score: 1 publication, 'E3'" in " ".join(
         settle(store, R1="confirmed").notes
     )
-    import_delivery(store, deliver(save("scores.csv", "id,score\nE3,0.4\n")))
+    bring(store, deliver(save("scores.csv", "id,score\nE3,0.4\n")))
     assert graph(store)[1] == {("R1", "E1"), ("R1", "E3")}
 
 
 def test_a_staff_list_without_ids_may_come_first_and_may_come_again(store):
     names = save("docenti.csv", "Cognome e Nome;Dipartimento\nALFANI Mario;Fisica\n")
-    import_delivery(store, deliver(save("staff.csv", STAFF)))
-    import_delivery(store, deliver(names))
+    bring(store, deliver(save("staff.csv", STAFF)))
+    bring(store, deliver(names))
     assert store.snapshot().researchers["R1"].department == "Fisica"
     assert len(store.snapshot().researchers) == 4
-    import_delivery(store, deliver(save("s.csv", EXPORT), estimate_scores=True, match_names=True))
+    bring(store, deliver(save("s.csv", EXPORT), estimate_scores=True, match_names=True))
     assert graph(store)[1] == {("R1", "E1"), ("R1", "E3")}
 
 
@@ -153,7 +153,7 @@ def test_a_matches_table_written_by_hand_goes_by_an_id_or_a_name():
 
 
 def test_a_confirmed_duplicate_is_one_product_until_it_is_reopened(store):
-    import_delivery(store, deliver(save("flat.csv", TWICE)))
+    bring(store, deliver(save("flat.csv", TWICE)))
     before = graph(store)
     [proposal] = review.proposals(store.snapshot())
     assert "Gli anni sono diversi: 2021 e 2022." in [it.worded("it") for it in proposal.evidence]
@@ -164,24 +164,24 @@ def test_a_confirmed_duplicate_is_one_product_until_it_is_reopened(store):
     )
     assert graph(store) == merged
     for mirror in (False, True):
-        import_delivery(store, deliver("flat.csv"), replace=mirror)
+        bring(store, deliver("flat.csv"), replace=mirror)
         assert graph(store) == merged
     settle(store, P1="rejected")
     assert graph(store) == before
-    assert not import_delivery(store, deliver("flat.csv")).changes
+    assert not bring(store, deliver("flat.csv")).changes
 
 
 def test_papers_that_a_confirmed_name_brings_are_checked_for_duplicates(store):
     export = [EXPORT[0], *([key, "Alfani, Mario (11)", TITLE, 2021, 1] for key in ("E1", "E2"))]
     inputs = save("staff.csv", STAFF), save("scopus.csv", export)
-    import_delivery(store, deliver(*inputs, estimate_scores=True))
+    bring(store, deliver(*inputs, estimate_scores=True))
     settle(store, R1="confirmed")
     assert [it.kind for it in review.proposals(store.snapshot())] == ["duplicate"]
 
 
 def test_a_pin_follows_a_merged_record_but_its_exclusion_does_not(store):
     decisions = "publication_id,decision,researcher_id\nP2,pin,R2\nP2,exclude,R1\n"
-    import_delivery(store, deliver(save("flat.csv", TWICE), save("decisions.csv", decisions)))
+    bring(store, deliver(save("flat.csv", TWICE), save("decisions.csv", decisions)))
     settle(store, P1="confirmed")
     found = {(it.publication_id, it.decision) for it in store.snapshot().office.decisions}
     assert found == {("P1", "pin"), ("P2", "exclude")}

@@ -8,6 +8,7 @@ from tests.coshare.ingest.samples import (
     complaint,
     deliver,
     folder,
+    holding,
     notes,
     save,
     understood,
@@ -38,7 +39,7 @@ def test_a_scores_table_says_what_it_overrides_and_what_it_cannot_place():
 
 
 def test_a_scores_table_alone_changes_stored_publications():
-    outcome = deliver(save("scores.csv", "id,score\n007,0.1\n")).onto(UNIVERSITY)
+    outcome = deliver(save("scores.csv", "id,score\n007,0.1\n")).onto(holding(UNIVERSITY))
     assert scores(outcome.dataset) == [1, 0.1, 0.4]
 
 
@@ -101,16 +102,18 @@ def test_an_estimate_never_replaces_a_given_score_and_gives_way_to_one():
         (1, False),
         (0.4, True),
     ]
-    again = deliver(products("citations", [0], [9]), estimate_scores=True).onto(first).dataset
+    again = (
+        deliver(products("citations", [0], [9]), estimate_scores=True).onto(holding(first)).dataset
+    )
     assert again == first
     for given in (save("scores.csv", "id,score\nP2,0.4\n"), products("score", [1], [0.4])):
-        assert not deliver(given).onto(first).dataset.publications["P2"].score_estimated
+        assert not deliver(given).onto(holding(first)).dataset.publications["P2"].score_estimated
 
 
 def test_a_publication_is_unscored_for_just_as_long_as_it_has_no_count_and_no_score():
     def after(stored, column, cell):
         table = products(column, [cell], [1])
-        return deliver(table, estimate_scores=True).onto(stored).dataset
+        return deliver(table, estimate_scores=True).onto(holding(stored)).dataset
 
     def state(found):
         first = found.publications["P1"]

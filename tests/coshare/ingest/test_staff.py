@@ -2,16 +2,15 @@
 
 import pytest
 
-from coshare.campaign.deliveries import import_delivery
 from coshare.graph_store.model import Dataset
-from tests.coshare.ingest.samples import deliver, save
+from tests.coshare.ingest.samples import bring, deliver, holding, save
 
 
 def imported(*lists, **settings):
     """The staff after each of these lists in turn, and the codes of the last one's notes."""
     stored = Dataset()
     for text in lists:
-        stored, said = deliver(save("staff.csv", text), **settings).onto(stored)
+        _, stored, said = deliver(save("staff.csv", text), **settings).onto(holding(stored))
     return stored.researchers, {note.code for note in said}
 
 
@@ -64,8 +63,8 @@ def test_a_list_without_ids_finds_stored_people_in_either_order_of_their_names()
 def test_staff_who_are_added_later_are_named_and_so_is_somebody_counted_twice(store):
     first = save("staff.csv", "name\nAlfani Mario\n")
     papers = save("list.csv", 'Title,Authors,score\nT,"Alfani, Mario",1\nU,"Betani, Anna",1\n')
-    import_delivery(store, deliver(first, papers, match_names=True))
+    bring(store, deliver(first, papers, match_names=True))
     later = save("staff.csv", "id,name\nR1,Alfani Mario\nR2,Betani Anna\n")
-    said = {note.code: note.fields for note in import_delivery(store, deliver(later)).notes}
+    said = {note.code: note.fields for note in bring(store, deliver(later)).notes}
     assert said["newcomers"]["ids"] == ["R1", "R2"]
     assert said["namesakes_added"]["pair"] == ("R1", "Alfani Mario")

@@ -54,7 +54,7 @@ def test_the_rest_of_the_column_shows_what_a_comma_stands_between(cells, counts)
 
 def test_a_book_goes_by_its_editors_and_a_record_without_anybody_is_named():
     export = save("wos.csv", "UT,AU,BE,PY,EA,score\nWOS:1,,Alfani M,,JAN 2024,1\nWOS:2,,,2021,,1\n")
-    found, said = deliver(save("staff.csv", STAFF), export, match_names=True).whole()
+    _, found, said = deliver(save("staff.csv", STAFF), export, match_names=True).whole()
     assert (found.authorships, found.publications["WOS:1"].year) == ({("R1", "WOS:1")}, 2024)
     assert [it.fields["ids"] for it in said if it.code == "records_without_authors"] == [["WOS:2"]]
 
@@ -94,7 +94,7 @@ def test_different_works_under_one_doi_in_two_files_do_not_become_one_in_silence
     one = listed("one.csv", "Title DOI", ["Alfani, Mario", 1, "On tides", doi])
     two = listed("two.csv", "Title DOI", ["De Beta, Anna", 1, "On winds", doi])
     assert len(read_list(one, two).publications) == 2
-    found, said = deliver(two, match_names=True).onto(read_list(one))
+    _, found, said = deliver(two, match_names=True).onto(holding(read_list(one)))
     retitled = "doi_retitled" in {note.code for note in said}
     assert (len(found.publications), retitled) == ((1, True) if "/" in doi else (2, False))
 

@@ -17,6 +17,7 @@ from tests.coshare.ingest.samples import (
     TABLES,
     UNIVERSITY,
     complaint,
+    holding,
     notes,
     options,
     understood,
@@ -158,7 +159,11 @@ def test_frames_must_be_frames_under_known_names():
 
 def test_in_records_an_absent_key_keeps_a_value_and_none_clears_it():
     records = [{"id": "00123", "quota": None}, {"id": "NA", "name": "Researcher 20"}]
-    people = read_records({"researchers": records}, options()).onto(UNIVERSITY).dataset.researchers
+    people = (
+        read_records({"researchers": records}, options())
+        .onto(holding(UNIVERSITY))
+        .dataset.researchers
+    )
     assert people["00123"] == Researcher("00123", "Researcher Nº 1", "Fisica e Società")
     assert people["NA"] == Researcher("NA", "Researcher 20", "Fisica e Società", quota=1)
 
@@ -166,4 +171,4 @@ def test_in_records_an_absent_key_keeps_a_value_and_none_clears_it():
 def test_records_are_numbered_from_one():
     records = [{"id": "R1"}, {"id": "R2"}, {"id": "R3", "quota": -1}]
     with pytest.raises(InputError, match="researchers, row 3: quota '-1'"):
-        read_records({"researchers": records}, options()).onto(UNIVERSITY)
+        read_records({"researchers": records}, options()).onto(holding(UNIVERSITY))

@@ -6,7 +6,6 @@ from pathlib import Path
 import coshare.ingest
 from coshare.campaign.deliveries import preview_files
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Place, Problem
 from coshare.messages import Message, catalogue
@@ -32,9 +31,9 @@ def test_every_code_in_the_source_has_its_message_and_every_label_its_column():
     assert codes_of("columns") - COLUMNS.keys() == set(REVIEW_COLUMNS)
 
 
-def test_a_preview_tells_the_headers_of_a_refused_file_and_takes_a_mapping_for_it(tmp_path):
+def test_a_preview_tells_the_headers_of_a_refused_file_and_takes_a_mapping_for_it(store, tmp_path):
     path = tmp_path / save("up/list.csv", "Badge;Lavoro;Voto;Extra\n1;P1;1;x\n")
-    refused = preview_files(Dataset(), [path], options(), root=path.parent)
+    refused = preview_files(store, [path], options(), root=path.parent)
     [table], [problem] = refused.tables, refused.problems
     assert (table.source, table.kind, table.used) == ("list.csv", None, {"score": "Voto"})
     assert (table.unused, refused.changes) == (["Badge", "Lavoro", "Extra"], None)
@@ -42,7 +41,7 @@ def test_a_preview_tells_the_headers_of_a_refused_file_and_takes_a_mapping_for_i
 
     mapping = {"list.csv": {"researcher_id": "Badge", "publication_id": "Lavoro"}}
     assert mapping["list.csv"].keys() <= set(table.columns)
-    mapped = preview_files(Dataset(), [path], options(columns=mapping), root=path.parent)
+    mapped = preview_files(store, [path], options(columns=mapping), root=path.parent)
     assert [(it.kind, it.rows, it.unused) for it in mapped.tables] == [("flat", 1, ["Extra"])]
     assert mapped.changes.authorships.added == (("1", "P1"),)
     assert [note.worded("it") for note in mapped.notes] == ["list.csv: colonne non usate: 'Extra'."]

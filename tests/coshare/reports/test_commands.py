@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from coshare.assessment.profile import with_profile
+from coshare.assessment.profile import stored_profile
+from coshare.campaign.log import Editor
+from coshare.campaign.settings import set_profile
 from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
@@ -88,7 +90,8 @@ def test_only_the_names_that_are_explained_are_links():
 
 def test_the_store_supplies_the_name_and_currency_unless_a_flag_does():
     with open_store("coshare.db") as store:
-        store.update(lambda data: with_profile(data, institution="Old College", currency="CHF"))
+        rules = stored_profile(store).rules
+        set_profile(store, Editor("Office"), rules, institution="Old College", currency="CHF")
     coshare("report --out kept --budget 45")
     coshare("report --out given --budget 45 --institution Athenaeum --currency USD")
     kept, given = text(Path("kept/index.html")), text(Path("given/index.html"))

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.log import Editor
 from coshare.config import Config
 from coshare.errors import CoshareError
 from coshare.graph_store.errors import StoreError
@@ -37,7 +38,7 @@ class Tray:
     def _take(self, paths):
         delivery = read(paths, ReadOptions(Config().settings().rules))
         self.after_reading()
-        import_delivery(self.store, delivery)
+        import_delivery(self.store, delivery, Editor("inbox"))
 
     def drop(self, name, text):
         file = self.folder / name

@@ -2,6 +2,7 @@ from contextlib import closing
 
 import pytest
 
+from coshare.campaign.log import Editor
 from coshare.config import Config
 from coshare.graph_store.errors import StoreError
 from coshare.ingest.problems import BadDataError
@@ -15,9 +16,11 @@ def queue_up(store, monkeypatch, *submissions):
     options = ReadOptions(Config().settings().rules)
     gate = Gate(monkeypatch, store, "update")
     with closing(Intake(store)) as intake:
-        intake.add(read_records(paper("ahead", 1, "p1"), options))
+        intake.add(read_records(paper("ahead", 1, "p1"), options), Editor("api"))
         gate.reached()
-        futures = [intake.add(read_records(tables, options)) for tables in submissions]
+        futures = [
+            intake.add(read_records(tables, options), Editor("api")) for tables in submissions
+        ]
         gate.open()
     assert gate.calls == 2
     return futures

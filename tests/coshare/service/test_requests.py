@@ -3,8 +3,10 @@
 import pytest
 
 from benchmarks.service import outcome
+from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
-from coshare.campaign.settings import adopt_rules, stored_profile, with_profile
+from coshare.campaign.log import Editor
+from coshare.campaign.settings import adopt_rules, set_profile
 from coshare.errors import InputError
 from tests.coshare.service.support import Gate, at_rest, eventually, paper, post, run, status, value
 
@@ -101,7 +103,7 @@ def test_the_service_follows_the_rules_of_the_store(serving):
     with serving() as http:
         post(http, paper("new", "Eccellente", "p1"))
         assert value(http, "p1") == 1.4
-        adopt_rules(http.service.store, load_rules("vqr-2020-2024"))
+        adopt_rules(http.service.store, load_rules("vqr-2020-2024"), Editor("Office"))
         eventually(lambda: value(http, "p1") == 1.2)
         assert post(http, paper("newer", "Eccezionale", "p2"))["state"] == "finished"
     with serving(data=None) as http:
@@ -122,7 +124,8 @@ def test_named_rules_replace_those_of_the_store_or_refuse_its_classes(serving, c
 
 
 def test_a_new_name_of_the_institution_reaches_the_reports_without_a_run(http):
-    http.service.store.update(lambda data: with_profile(data, institution="Example University"))
+    rules = http.service.read_options.rules
+    set_profile(http.service.store, Editor("Office"), rules, institution="Example University")
     http.service.jobs["watch"].request()
     eventually(lambda: "Example University" in http.get("/reports/").text)
     assert len(http.service.store.runs()) == 1

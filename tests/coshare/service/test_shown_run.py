@@ -1,8 +1,9 @@
 """The office chooses which run outsiders see, so that they cannot subtract one from the next."""
 
+from dataclasses import replace
+
 import pytest
 
-from coshare.assessment.profile import with_profile
 from tests.coshare.service.support import (
     READ_TOKEN,
     TOKEN,
@@ -66,7 +67,9 @@ def test_only_the_full_token_chooses_and_only_a_finished_run(http):
 
 
 def test_no_other_run_stands_in_for_a_chosen_one_that_is_lost(http):
-    http.service.store.update(lambda data: with_profile(data, shown_run="0000-lost"))
+    http.service.store.update(
+        lambda data: replace(data, office=data.office.with_setting("shown_run", "0000-lost"))
+    )
     eventually(lambda: outside(http, "/v1/institution").status_code == 503)
     eventually(lambda: not outside(http, "/public-reports/").is_success)
 

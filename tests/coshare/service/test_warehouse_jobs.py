@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.service import outcome
 from coshare.assessment.rules import load_rules
+from coshare.campaign.log import Editor
 from coshare.campaign.settings import adopt_rules
 from coshare.scheduler import jobs
 from coshare.service import service
@@ -121,7 +122,7 @@ def test_a_pull_does_not_bring_back_the_rules_that_it_began_under(pulling, monke
         gate = Gate(monkeypatch, service, "read")
         request = http.post("/v1/runs", json={"pull": True}).json()
         gate.reached()
-        adopt_rules(http.service.store, load_rules("vqr-2020-2024"))
+        adopt_rules(http.service.store, load_rules("vqr-2020-2024"), Editor("Office"))
         gate.open()
         outcome(http, request["id"])
         assert http.get("/v1/institution").json()["rules"] == "vqr-2020-2024"

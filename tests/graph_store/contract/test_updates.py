@@ -144,13 +144,6 @@ def test_a_neighbourhood_ends_at_the_coauthors(store):
     assert store.neighbourhood("unknown") == store.neighbourhood("\ud800") == Dataset()
 
 
-def test_components_follow_authorships_to_their_end(store):
-    load(store, UNIVERSITY)
-    assert store.components(["r1"]) == without(UNIVERSITY, "r4", "r5", "p3", "p4", "p5")
-    assert store.components(["r3", "r4", "r5", "unknown"]) == without(UNIVERSITY, "p5")
-    assert store.components([]) == Dataset()
-
-
 @st.composite
 def datasets(draw):
     def maybe(*values):

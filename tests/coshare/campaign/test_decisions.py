@@ -1,15 +1,20 @@
-"""The office's actions, on both stores."""
+"""The office's decisions, on both stores."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
+from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
 from coshare.assessment.selection.conflicts import ConflictError
-from coshare.campaign.decisions import can_undo, decide, grade, lift, swap, undo
-from coshare.campaign.log import Editor, StaleEditError, entries, logged, summary
+from coshare.campaign.decisions import decide, grade, lift, swap
+from coshare.campaign.edit import record
+from coshare.campaign.history import History
+from coshare.campaign.log import Action, Editor, StaleEditError, entries
 from coshare.campaign.selection import standing_selection
+from coshare.campaign.undo import undo_decision
+from coshare.campaign.wording import summary
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Decision
@@ -24,15 +29,19 @@ PAPERS = {"P": (1.0, "AB"), "Q": (0.7, "A"), "R": (0.4, "A"), "S": (0.4, "A"), "
 
 @pytest.fixture
 def office(store):
-    store.update(lambda _: university(PAPERS))
+    store.update(lambda _: under_rules(university(PAPERS), RULES))
     return store
 
 
 @pytest.fixture
 def embedded(embedded_location):
     with open_store(embedded_location) as store:
-        store.update(lambda _: university(PAPERS))
+        store.update(lambda _: under_rules(university(PAPERS), RULES))
         yield store
+
+
+def undo(store, _, editor, number):
+    return undo_decision(store, editor, number)
 
 
 def filed(rows):
@@ -104,9 +113,9 @@ def test_a_decision_replaces_its_opposite_and_an_undo_brings_that_back(embedded)
     excluded = decide(embedded, RULES, ANNA, "T", "exclude")
     office = excluded.after.dataset.office
     assert [one.decision for one in office.decisions] == ["exclude"]
-    assert (can_undo(pinned.entry, office), can_undo(excluded.entry, office)) == (False, True)
+    assert list(map(History(office).can_undo, (pinned.entry, excluded.entry))) == [False, True]
     assert undo(embedded, RULES, ANNA, 2).after.applied == pinned.after.applied
-    with pytest.raises(InputError, match="Entry 2 has been undone or changed since"):
+    with pytest.raises(InputError, match="Entry 2 has been undone already, by entry 3"):
         undo(embedded, RULES, ANNA, 2)
 
 
@@ -155,7 +164,7 @@ def test_a_decision_on_a_record_that_has_gone_can_be_lifted(embedded):
     ],
 )
 def test_a_mistake_is_refused_with_its_remedy(embedded, action, arguments, message):
-    embedded.update(lambda old: logged(old, ANNA, "import"))
+    record(embedded, ANNA, Action("import"))
     with pytest.raises(InputError, match=message):
         action(embedded, RULES, ANNA, *arguments)
     assert len(embedded.snapshot().office.log) == 1
