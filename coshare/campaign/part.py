@@ -40,8 +40,10 @@ class PartEdit(Edit):
 
     def set_derived(self, delivered: Delivered, graph: Dataset) -> None:
         """The overlay stays as it is, and so do the office's rows about other records."""
-        merged_before = merged_ids(self.graph.publications.values())
-        if merged_ids(graph.publications.values()) != merged_before:
+        merged = merged_ids(graph.publications.values()).keys()
+        if any(row.publication_id in merged for row in self.graph.office.decisions):
+            raise NeedsWholeGraphError
+        if any(row.publication_id in merged for row in self.graph.office.filed):
             raise NeedsWholeGraphError
         if difference(delivered, at_face_value(graph)) != Patch() or graph.office.matches:
             raise NeedsWholeGraphError

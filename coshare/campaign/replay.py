@@ -56,8 +56,14 @@ def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple
         if not lost.isdisjoint(later[number].said.publications):
             raise InTheWayError(_entry(edit, number))
     edit.set_derived(delivered, graph)
-    orphans = (note for note in on_orphans(graph) if note not in list(on_orphans(before)))
-    return *on_duplicates(before, graph, set()), *orphans
+    known = list(on_orphans(before))
+    notes = [
+        *on_duplicates(before, graph, set()),
+        *(it for it in on_orphans(graph) if it not in known),
+    ]
+    if waiting := sorted(unscored - graph.publications.keys()):
+        notes.append(Note.coded("", "waiting_for_scores", count=len(waiting), ids=waiting))
+    return tuple(notes)
 
 
 def _bearing(old: Basis, new: Office) -> Callable[[Statement], bool] | None:

@@ -111,9 +111,12 @@ def fill(database, tables=TABLES):
 
 
 def graph_of(store):
-    """What the store holds, without the rules that it remembers."""
-    stored = store.snapshot()
-    return replace(stored, office=replace(stored.office, settings=frozenset()))
+    return bare(store.snapshot())
+
+
+def bare(dataset):
+    """Without the log and the rules that it remembers."""
+    return replace(dataset, office=replace(dataset.office, settings=frozenset(), log=frozenset()))
 
 
 def options(rules="vqr-2011-2014", columns=None, **warehouse):
@@ -125,7 +128,7 @@ def deliver(*inputs, **settings):
 
 
 def understood(*inputs, **settings):
-    return deliver(*inputs, **settings).dataset()
+    return bare(deliver(*inputs, **settings).dataset())
 
 
 def notes(*inputs, **settings):

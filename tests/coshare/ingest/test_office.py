@@ -3,6 +3,7 @@
 import pytest
 
 from coshare.campaign.deliveries import import_each
+from coshare.campaign.edit import Edit
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision, Filed, Mean, Preference
 from coshare.ingest.reading import read_filed, read_records
@@ -157,12 +158,13 @@ def test_a_small_post_with_a_doi_and_a_department_reads_only_its_own_records(sto
     bring(store, deliver(folder()))
     paper = {"score": 1, "title": "On tides", "doi": "10.1/a"}
     bring(store, submission(publications=[{"id": "P4", **paper}]))
-    seen, update = [], store.update
+    seen, snapshot = [], Edit.__init__
 
-    def watched(edit, scope=None):
-        return update(lambda graph: seen.append(graph) or edit(graph), scope)
+    def watched(edit, *arguments):
+        snapshot(edit, *arguments)
+        seen.append(edit.stored)
 
-    monkeypatch.setattr(store, "update", watched)
+    monkeypatch.setattr(Edit, "__init__", watched)
     post = submission(
         researchers=[{"id": "R4", "department": "Law"}],
         publications=[{"id": "P5", **paper, "doi": "https://doi.org/10.1/A"}],

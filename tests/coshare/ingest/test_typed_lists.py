@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.coshare.ingest.samples import complaint, deliver, save, understood
+from tests.coshare.ingest.samples import complaint, deliver, holding, save, understood
 
 STAFF = "id,name\nR1,ALFANI MARIO\nR2,DE BETA ANNA MARIA\nR3,LIAM Ó GAMMA\n"
 

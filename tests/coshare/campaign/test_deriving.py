@@ -1,0 +1,135 @@
+"""The graph follows from what was delivered and what the office laid over it, in any order."""
+
+import pytest
+
+from coshare.campaign import corrections
+from coshare.campaign.decisions import decide, grade, lift
+from coshare.errors import InputError
+from coshare.graph_store.office import Decision
+from coshare.graph_store.opening import open_store
+from tests.coshare.campaign.support import (
+    ANNA, EXPORT, OPTIONS, PAPERS, RULES, STAFF, authors, graph, judge, load, logged,
+)
+from tests.coshare.ingest.samples import bring
+from coshare.ingest.reading import read_records
+
+
+def test_taking_a_grade_back_gives_the_score_that_was_delivered_last(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    grade(store, RULES, ANNA, "P3", 0.1)
+    assert load(store, scores="id,score\nP3,0.7\n").entry
+    assert store.snapshot().publications["P3"].score == 0.1
+    grade(store, RULES, ANNA, "P3", None)
+    assert store.snapshot().publications["P3"].score == 0.7
+
+
+@pytest.mark.parametrize("replace", [False, True])
+def test_a_duplicate_that_is_rejected_after_another_import_leaves_no_author_behind(store, replace):
+    load(store, staff=STAFF, papers=PAPERS)
+    judge(store, "P1", "confirmed")
+    load(store, staff=STAFF, papers=PAPERS, replace=replace)
+    assert authors(store, "P1") == "AB"
+    judge(store, "P1", "proposed")
+    judge(store, "P1", "rejected")
+    assert (authors(store, "P1"), authors(store, "P2")) == ("A", "AB")
+
+
+def test_a_rejected_name_stays_off_a_duplicate_that_is_reopened(store):
+    load(store, staff=STAFF, scopus=EXPORT, match_names=True)
+    judge(store, "B", "confirmed")
+    judge(store, "E1", "confirmed")
+    assert authors(store, "E1") == "AB"
+    judge(store, "B", "rejected")
+    judge(store, "E1", "proposed")
+    assert (authors(store, "E1"), authors(store, "E2")) == ("A", "A")
+
+
+def test_an_ineligible_mark_follows_a_duplicate_into_the_merge_and_out_again(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    marked = decide(store, RULES, ANNA, "P2", "ineligible").after.dataset.office.decisions
+    assert [note.code for note in judge(store, "P1", "confirmed").notes] == ["ineligible_by_duplicate"]
+    assert store.snapshot().office.decisions == {Decision("P1", "ineligible", made_on="P2")}
+    judge(store, "P1", "rejected")
+    assert store.snapshot().office.decisions == marked
+    judge(store, "P1", "confirmed")
+    assert lift(store, RULES, ANNA, "P1").after.dataset.office.decisions == set()
+
+
+def test_a_record_that_the_files_call_ineligible_makes_its_duplicate_so(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    load(store, publications="id,eligible\nP2,no\n")
+    judge(store, "P1", "confirmed")
+    assert store.snapshot().publications["P1"].eligible is False
+
+
+def test_corrections_stand_over_a_replacement_until_they_are_lifted(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    delivered = graph(store)
+    corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"quota": "1", "department": "Law"})
+    corrections.correct_researcher(store, ANNA, OPTIONS, "D", {"name": "Dora"}, add=True)
+    book = {"score": "Eccellente", "year": "2020"}
+    corrections.correct_publication(store, ANNA, OPTIONS, "K", book, add=True, authors=["D", "C"])
+    corrections.set_authorship(store, ANNA, "B", "P2", exists=False)
+    corrected = graph(store)
+    stored = store.snapshot()
+    assert (stored.researchers["A"].quota, stored.researchers["A"].department) == (1, "Law")
+    assert (stored.publications["K"].score, stored.publications["K"].year) == (1, 2020)
+    assert (authors(store, "K"), authors(store, "P2")) == ("CD", "A")
+
+    assert load(store, staff=STAFF, papers=PAPERS, replace=True).entry is None
+    assert graph(store) == corrected
+    for person, product in (("A", None), (None, "K"), ("D", None), ("B", "P2")):
+        corrections.lift_corrections(store, ANNA, researcher_id=person, publication_id=product)
+    assert graph(store) == delivered
+
+
+def test_a_person_who_is_added_is_matched_with_the_exports_that_came_before(store):
+    load(store, staff=STAFF, scopus=EXPORT, match_names=True)
+    corrections.correct_researcher(store, ANNA, OPTIONS, "D", {"name": "Ugo Deltani"}, add=True)
+    assert authors(store, "E3") == "D"
+    corrections.lift_corrections(store, ANNA, researcher_id="D")
+    assert "E3" not in store.snapshot().publications
+
+
+def test_a_post_does_not_overwrite_what_the_office_laid_over_its_record(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    corrections.correct_publication(store, ANNA, OPTIONS, "P3", {"year": 2019})
+    bring(store, read_records({"publications": [{"id": "P3", "year": 2023}]}, OPTIONS))
+    assert store.snapshot().publications["P3"].year == 2019
+    corrections.lift_corrections(store, ANNA, publication_id="P3")
+    assert store.snapshot().publications["P3"].year == 2023
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "cells", "flags", "message"),
+    [
+        ("researcher", "Z", {"quota": 1}, {}, "no researcher 'Z'"),
+        ("researcher", "A", {}, {"add": True}, "'A' already"),
+        ("researcher", "A", {}, {}, "nothing to correct"),
+        ("researcher", "A", {"shoe": 1}, {}, "no column 'shoe'.*quota"),
+        ("researcher", "A", {"quota": "many"}, {}, "'many'"),
+        ("researcher", "A", {"department": "LAW"}, {}, "is written 'Law'"),
+        ("publication", "K", {}, {"add": True, "authors": ["A"]}, "needs a score"),
+        ("publication", "K", {"score": 1}, {"add": True}, "needs an author"),
+        ("publication", "K", {"score": 1}, {"add": True, "authors": ["Z"]}, "no researcher 'Z'"),
+        ("publication", "P3", {"score": "Superb"}, {}, "'Superb'"),
+    ],
+)
+def test_a_mistaken_correction_is_refused_and_leaves_no_trace(embedded_location, kind, key, cells, flags, message):
+    with open_store(embedded_location) as store:
+        load(store, staff=STAFF, papers=PAPERS)
+        with pytest.raises(InputError, match=message):
+            getattr(corrections, f"correct_{kind}")(store, ANNA, OPTIONS, key, cells, **flags)
+        assert logged(store) == [("Office", "import")]
+
+
+def test_an_edit_in_cypher_counts_as_delivered(neo4j, neo4j_location):
+    with open_store(neo4j_location) as store:
+        load(store, staff=STAFF, papers=PAPERS)
+        judge(store, "P1", "confirmed")
+        neo4j.run("MATCH (p:Publication {id: 'P1'}) SET p.year = 2019")
+        neo4j.run("MATCH (p:Publication {id: 'P3'}), (r:Researcher {id: 'C'}) CREATE (r)-[:AUTHORED]->(p)")
+        judge(store, "P1", "rejected")
+        corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"name": "Mario Alfani"})
+        years = [store.snapshot().publications[key].year for key in ("P1", "P2")]
+        assert (years, authors(store, "P1"), authors(store, "P3")) == ([2019, 2021], "A", "AC")

@@ -1,0 +1,165 @@
+"""Any mix of actions and undos leaves the graph of a fresh store given only what still stands."""
+
+from dataclasses import replace
+from itertools import count
+
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
+
+from coshare.campaign import corrections, decisions
+from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.log import entries, rows_of, undone
+from coshare.campaign.undo import undo
+from coshare.campaign.verdicts import settle
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Office
+from coshare.graph_store.opening import open_store
+from coshare.ingest.derivation.following import own_tables
+from coshare.ingest.reading import read_records
+from coshare.ingest.review import proposals
+from coshare.ingest.topics import OWN_TABLES
+from tests.coshare.campaign.support import ANNA, EXPORT, OPTIONS, PAPERS, RULES, STAFF, graph
+from tests.coshare.ingest.samples import deliver, save
+
+FILES = {
+    "staff": STAFF,
+    "staff-later": STAFF.replace("C,BETANI ANNA,Law", "C,GAMMANI LIA,Art\nD,DELTANI UGO,Law"),
+    "papers": PAPERS,
+    "papers-later": PAPERS.replace("A,P4,0.4,Four", "B,P6,1,Six").replace("P3,0.4", "P3,0.7"),
+    "scopus": EXPORT,
+    "scopus-later": EXPORT.replace("E3,", "E4,").replace("2021,1", "2021,0.7"),
+    "scores": "id,score\nP2,0.1\nP3,1\nE1,0.4\n",
+    "publications": "id,score,title,doi\nP7,1,Seven seas,10.1/a\nP8,0.4,Seven seas,10.1/a\n",
+    "decisions": "id,decision\nP2,ineligible\nP3,exclude\n",
+}
+DELIVERIES = st.one_of(
+    st.tuples(st.sampled_from(sorted(FILES))),
+    st.tuples(
+        st.sampled_from(["staff", "staff-later"]),
+        st.sampled_from(["papers", "papers-later", "scopus", "scopus-later"]),
+    ),
+)
+PEOPLE = st.sampled_from("ABCD")
+PICK = st.integers(0, 50)
+SCORES = st.sampled_from([0.1, 0.7, 1])
+
+
+class Campaign(RuleBasedStateMachine):
+    def __init__(self, store):
+        super().__init__()
+        self.store, self.deliveries = store, {}
+
+    def teardown(self):
+        self.store.close()
+
+    def attempt(self, action, *arguments, **flags):
+        """An action may be refused, and must then leave no trace."""
+        before = self.store.snapshot(), self.store.archive("overlay")
+        try:
+            return action(self.store, *arguments, **flags)
+        except InputError:
+            assert (self.store.snapshot(), self.store.archive("overlay")) == before
+            return None
+
+    def take(self, delivery, mirror=False):
+        effect = self.attempt(import_delivery, delivery, ANNA, replace=mirror, force=True)
+        if effect and effect.entry:
+            self.deliveries[effect.entry.number] = delivery, mirror
+
+    def product(self, pick):
+        ids = sorted(self.store.snapshot().publications) or ["none"]
+        return ids[pick % len(ids)]
+
+    @initialize(papers=st.sampled_from(["papers", "scopus"]), match_names=st.booleans())
+    def begin(self, papers, match_names):
+        self.import_files(("staff", papers), False, match_names)
+
+    @rule(names=DELIVERIES, mirror=st.booleans(), match_names=st.booleans())
+    def import_files(self, names, mirror, match_names):
+        paths = [save(f"{name}.csv", FILES[name]) for name in names]
+        self.take(deliver(*paths, match_names=match_names), mirror and len(names) > 1)
+
+    @rule(pick=PICK, person=PEOPLE, score=SCORES, new=st.booleans())
+    def post(self, pick, person, score, new):
+        row = {"researcher_id": person, "publication_id": "N1" if new else self.product(pick)}
+        tables = {"authorships": [row], "publications": [{"id": row["publication_id"], "score": score}]}
+        self.take(read_records(tables, OPTIONS))
+
+    @rule(pick=PICK, status=st.sampled_from(["confirmed", "confirmed", "rejected", "proposed"]))
+    def judge(self, pick, status):
+        if found := proposals(self.store.snapshot(), None):
+            self.attempt(settle, ANNA, {found[pick % len(found)].id: status}, OPTIONS)
+
+    @rule(pick=PICK, score=st.none() | SCORES)
+    def grade(self, pick, score):
+        self.attempt(decisions.grade, RULES, ANNA, self.product(pick), score)
+
+    @rule(pick=PICK, ruling=st.sampled_from(["pin", "exclude", "ineligible", "eligible", None]))
+    def decide(self, pick, ruling):
+        action = (decisions.decide, ruling) if ruling else (decisions.lift, None)
+        self.attempt(action[0], RULES, ANNA, self.product(pick), action[1])
+
+    @rule(person=PEOPLE, cells=st.sampled_from([{"quota": 1}, {"name": "Ugo Deltani"}]))
+    def correct_person(self, person, cells):
+        add = person not in self.store.snapshot().researchers
+        self.attempt(corrections.correct_researcher, ANNA, OPTIONS, person, cells, add=add)
+
+    @rule(pick=PICK, person=PEOPLE, add=st.booleans())
+    def correct_product(self, pick, person, add):
+        key, cells = ("P6", {"score": 0.7}) if add else (self.product(pick), {"year": 2020})
+        self.attempt(corrections.correct_publication, ANNA, OPTIONS, key, cells, add=add, authors=[person] * add)
+
+    @rule(pick=PICK, person=PEOPLE, exists=st.booleans())
+    def correct_authorship(self, pick, person, exists):
+        self.attempt(corrections.set_authorship, ANNA, person, self.product(pick), exists=exists)
+
+    @rule(pick=PICK)
+    def undo_any(self, pick):
+        log = entries(self.store.snapshot().office)
+        self.attempt(undo, ANNA, log[pick % len(log)].number)
+
+    @rule(pick=PICK)
+    def undo_an_import(self, pick):
+        numbers = sorted(self.deliveries)
+        self.attempt(undo, ANNA, numbers[pick % len(numbers)])
+
+    @invariant()
+    def equals_a_fresh_store(self):
+        office = self.store.snapshot().office
+        gone = undone(office)
+        standing = [it for it in reversed(entries(office)) if not it.undoes and it.number not in gone]
+        tables = dict.fromkeys(OWN_TABLES, frozenset())
+        for name, rows in (item for entry in standing for item in rows_of(entry).items()):
+            tables[name] = tables[name] - rows.removed | rows.added
+        tables = Office(**tables | {"settings": office.settings})
+        assert own_tables(office) == tables
+        with open_store(f"fresh-{next(NUMBERS)}.db") as fresh:
+            fresh.update(lambda _: Dataset(office=tables))
+            for entry in standing:
+                if entry.number in self.deliveries:
+                    delivery, mirror = self.deliveries[entry.number]
+                    # The office's rows are there already, as the later entries have left them.
+                    records = replace(delivery.records, office={})
+                    import_delivery(fresh, replace(delivery, records=records), ANNA, replace=mirror, force=True)
+            import_delivery(fresh, read_records({"publications": []}, OPTIONS), ANNA, check=lambda *_: None)
+            assert graph(self.store) == graph(fresh)
+
+
+NUMBERS = count()
+
+
+def test_the_graph_is_always_that_of_what_stands(store_location, request):
+    neo4j = request.getfixturevalue("neo4j") if "://" in store_location else None
+
+    def begin():
+        if neo4j:
+            neo4j.wipe()
+        return Campaign(open_store(store_location if neo4j else f"store-{next(NUMBERS)}.db"))
+
+    effort = settings(
+        max_examples=6 if neo4j else 40, stateful_step_count=20, deadline=None, derandomize=True,
+        database=None, suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(begin, settings=effort)
