@@ -82,6 +82,8 @@ class Delivery:
         products = [values for _, values in records.publications.values()]
         if any(not values.keys().isdisjoint(CITATION_COLUMNS) for values in products):
             return None  # an estimate ranks it among all the others
+        if self.sources and any(values.get("title") for values in products):
+            return None  # a file's titles are compared with all the stored ones
         new = self.departments.difference(departments)
         if not set(map(spelling, new)).isdisjoint(map(spelling, departments)):
             return None  # that is right only if it is respelt for all of its members

@@ -49,7 +49,7 @@ def failure_page(request: Request, error: Exception) -> Response:
 def _refusal(visit: Visit, error: Exception) -> Notice:
     match error:
         case StaleEditError():
-            text = visit.text("refused.stale", name=error.entry.by)
+            text = visit.text("refused.stale", name=visit.words.author(error.entry))
             details = visit.words.entry(error.entry), visit.text("refused.look_again")
             return Notice("refused", text, details)
         case InTheWayError():

@@ -38,7 +38,9 @@ def judge(store, candidate, status):
 
 
 def authors(store, publication_id):
-    return "".join(sorted(name for name, key in store.snapshot().authorships if key == publication_id))
+    return "".join(
+        sorted(name for name, key in store.snapshot().authorships if key == publication_id)
+    )
 
 
 def graph(store):
@@ -50,4 +52,6 @@ def graph(store):
 
 
 def logged(store):
-    return [(it.by, it.action) for it in sorted(store.snapshot().office.log, key=lambda it: it.number)]
+    return [
+        (it.by, it.action) for it in sorted(store.snapshot().office.log, key=lambda it: it.number)
+    ]

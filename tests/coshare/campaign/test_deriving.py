@@ -7,11 +7,21 @@ from coshare.campaign.decisions import decide, grade, lift
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision
 from coshare.graph_store.opening import open_store
+from coshare.ingest.reading import read_records
 from tests.coshare.campaign.support import (
-    ANNA, EXPORT, OPTIONS, PAPERS, RULES, STAFF, authors, graph, judge, load, logged,
+    ANNA,
+    EXPORT,
+    OPTIONS,
+    PAPERS,
+    RULES,
+    STAFF,
+    authors,
+    graph,
+    judge,
+    load,
+    logged,
 )
 from tests.coshare.ingest.samples import bring
-from coshare.ingest.reading import read_records
 
 
 def test_taking_a_grade_back_gives_the_score_that_was_delivered_last(store):
@@ -47,7 +57,9 @@ def test_a_rejected_name_stays_off_a_duplicate_that_is_reopened(store):
 def test_an_ineligible_mark_follows_a_duplicate_into_the_merge_and_out_again(store):
     load(store, staff=STAFF, papers=PAPERS)
     marked = decide(store, RULES, ANNA, "P2", "ineligible").after.dataset.office.decisions
-    assert [note.code for note in judge(store, "P1", "confirmed").notes] == ["ineligible_by_duplicate"]
+    assert [note.code for note in judge(store, "P1", "confirmed").notes] == [
+        "ineligible_by_duplicate"
+    ]
     assert store.snapshot().office.decisions == {Decision("P1", "ineligible", made_on="P2")}
     judge(store, "P1", "rejected")
     assert store.snapshot().office.decisions == marked
@@ -115,7 +127,9 @@ def test_a_post_does_not_overwrite_what_the_office_laid_over_its_record(store):
         ("publication", "P3", {"score": "Superb"}, {}, "'Superb'"),
     ],
 )
-def test_a_mistaken_correction_is_refused_and_leaves_no_trace(embedded_location, kind, key, cells, flags, message):
+def test_a_mistaken_correction_is_refused_and_leaves_no_trace(
+    embedded_location, kind, key, cells, flags, message
+):
     with open_store(embedded_location) as store:
         load(store, staff=STAFF, papers=PAPERS)
         with pytest.raises(InputError, match=message):
@@ -128,7 +142,9 @@ def test_an_edit_in_cypher_counts_as_delivered(neo4j, neo4j_location):
         load(store, staff=STAFF, papers=PAPERS)
         judge(store, "P1", "confirmed")
         neo4j.run("MATCH (p:Publication {id: 'P1'}) SET p.year = 2019")
-        neo4j.run("MATCH (p:Publication {id: 'P3'}), (r:Researcher {id: 'C'}) CREATE (r)-[:AUTHORED]->(p)")
+        neo4j.run(
+            "MATCH (p:Publication {id: 'P3'}), (r:Researcher {id: 'C'}) CREATE (r)-[:AUTHORED]->(p)"
+        )
         judge(store, "P1", "rejected")
         corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"name": "Mario Alfani"})
         years = [store.snapshot().publications[key].year for key in ("P1", "P2")]

@@ -1,15 +1,23 @@
 """Any mix of actions and undos leaves the graph of a fresh store given only what still stands."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import count
 
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
 
 from coshare.campaign import corrections, decisions
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import entries, rows_of, undone
+from coshare.campaign.settings import set_profile
 from coshare.campaign.undo import undo
 from coshare.campaign.verdicts import settle
 from coshare.errors import InputError
@@ -47,12 +55,13 @@ SCORES = st.sampled_from([0.1, 0.7, 1])
 
 
 class Campaign(RuleBasedStateMachine):
-    def __init__(self, store):
+    def __init__(self, location):
         super().__init__()
-        self.store, self.deliveries = store, {}
+        self.opened, self.deliveries = ExitStack(), {}
+        self.store = self.opened.enter_context(open_store(location))
 
     def teardown(self):
-        self.store.close()
+        self.opened.close()
 
     def attempt(self, action, *arguments, **flags):
         """An action may be refused, and must then leave no trace."""
@@ -84,7 +93,10 @@ class Campaign(RuleBasedStateMachine):
     @rule(pick=PICK, person=PEOPLE, score=SCORES, new=st.booleans())
     def post(self, pick, person, score, new):
         row = {"researcher_id": person, "publication_id": "N1" if new else self.product(pick)}
-        tables = {"authorships": [row], "publications": [{"id": row["publication_id"], "score": score}]}
+        tables = {
+            "authorships": [row],
+            "publications": [{"id": row["publication_id"], "score": score}],
+        }
         self.take(read_records(tables, OPTIONS))
 
     @rule(pick=PICK, status=st.sampled_from(["confirmed", "confirmed", "rejected", "proposed"]))
@@ -109,7 +121,15 @@ class Campaign(RuleBasedStateMachine):
     @rule(pick=PICK, person=PEOPLE, add=st.booleans())
     def correct_product(self, pick, person, add):
         key, cells = ("P6", {"score": 0.7}) if add else (self.product(pick), {"year": 2020})
-        self.attempt(corrections.correct_publication, ANNA, OPTIONS, key, cells, add=add, authors=[person] * add)
+        self.attempt(
+            corrections.correct_publication,
+            ANNA,
+            OPTIONS,
+            key,
+            cells,
+            add=add,
+            authors=[person] * add,
+        )
 
     @rule(pick=PICK, person=PEOPLE, exists=st.booleans())
     def correct_authorship(self, pick, person, exists):
@@ -129,7 +149,9 @@ class Campaign(RuleBasedStateMachine):
     def equals_a_fresh_store(self):
         office = self.store.snapshot().office
         gone = undone(office)
-        standing = [it for it in reversed(entries(office)) if not it.undoes and it.number not in gone]
+        standing = [
+            it for it in reversed(entries(office)) if not it.undoes and it.number not in gone
+        ]
         tables = dict.fromkeys(OWN_TABLES, frozenset())
         for name, rows in (item for entry in standing for item in rows_of(entry).items()):
             tables[name] = tables[name] - rows.removed | rows.added
@@ -142,8 +164,11 @@ class Campaign(RuleBasedStateMachine):
                     delivery, mirror = self.deliveries[entry.number]
                     # The office's rows are there already, as the later entries have left them.
                     records = replace(delivery.records, office={})
-                    import_delivery(fresh, replace(delivery, records=records), ANNA, replace=mirror, force=True)
-            import_delivery(fresh, read_records({"publications": []}, OPTIONS), ANNA, check=lambda *_: None)
+                    import_delivery(
+                        fresh, replace(delivery, records=records), ANNA, replace=mirror, force=True
+                    )
+            # The office's own records are in the graph even where no delivery stands.
+            set_profile(fresh, ANNA, RULES, institution="Fresh")
             assert graph(self.store) == graph(fresh)
 
 
@@ -156,10 +181,14 @@ def test_the_graph_is_always_that_of_what_stands(store_location, request):
     def begin():
         if neo4j:
             neo4j.wipe()
-        return Campaign(open_store(store_location if neo4j else f"store-{next(NUMBERS)}.db"))
+        return Campaign(store_location if neo4j else f"store-{next(NUMBERS)}.db")
 
     effort = settings(
-        max_examples=6 if neo4j else 40, stateful_step_count=20, deadline=None, derandomize=True,
-        database=None, suppress_health_check=list(HealthCheck),
+        max_examples=6 if neo4j else 40,
+        stateful_step_count=20,
+        deadline=None,
+        derandomize=True,
+        database=None,
+        suppress_health_check=list(HealthCheck),
     )
     run_state_machine_as_test(begin, settings=effort)

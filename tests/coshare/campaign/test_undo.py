@@ -19,7 +19,17 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.opening import open_store
 from tests.coshare.campaign.support import (
-    ANNA, EXPORT, OPTIONS, PAPERS, RULES, STAFF, authors, graph, judge, load, logged,
+    ANNA,
+    EXPORT,
+    OPTIONS,
+    PAPERS,
+    RULES,
+    STAFF,
+    authors,
+    graph,
+    judge,
+    load,
+    logged,
 )
 from tests.coshare.ingest.samples import deliver, graph_of
 
@@ -109,8 +119,12 @@ def test_undoing_decisions_in_any_order_gives_back_the_very_selection(embedded_l
 ACTIONS = {
     "grade": lambda store: grade(store, RULES, ANNA, "P3", 1),
     "match_confirmed": lambda store: judge(store, "P1", "confirmed"),
-    "correct_researcher": lambda store: corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"quota": 1}),
-    "remove_authorship": lambda store: corrections.set_authorship(store, ANNA, "B", "P2", exists=False),
+    "correct_researcher": lambda store: corrections.correct_researcher(
+        store, ANNA, OPTIONS, "A", {"quota": 1}
+    ),
+    "remove_authorship": lambda store: corrections.set_authorship(
+        store, ANNA, "B", "P2", exists=False
+    ),
     "rules": lambda store: settings.adopt_rules(store, load_rules("vqr-2020-2024"), ANNA),
     "profile": lambda store: settings.set_profile(store, ANNA, RULES, institution="College"),
     "skip_unscored": lambda store: settings.skip_unscored(store, ANNA, skip=True),

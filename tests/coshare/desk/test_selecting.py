@@ -95,17 +95,17 @@ def test_a_page_shows_what_the_command_line_has_just_stored(http, user, tmp_path
 
 
 def test_a_decision_does_not_hide_a_delivery_that_landed_meanwhile(http, user, monkeypatch):
-    store, keep = http.service.store, http.service.store.keep_selection
+    store, transact = http.service.store, http.service.store.transact
 
-    def keep_after_a_delivery(selection):
+    def transact_after_a_delivery(work):
         monkeypatch.undo()
         store.update(
             lambda old: replace(old, researchers={**old.researchers, "el": Researcher("el")})
         )
-        keep(selection)
+        return transact(work)
 
     user.open("select")
-    monkeypatch.setattr(store, "keep_selection", keep_after_a_delivery)
+    monkeypatch.setattr(store, "transact", transact_after_a_delivery)
     assert "Slots filled 6 of 10" in shown(pin(user, DUST))
 
 

@@ -84,7 +84,7 @@ def test_links_keep_to_the_run_that_the_office_chose(http, user):
     compute(user)
     with stranger(http) as holder:
         assert "1.25" in shown(holder.get(address))
-        user.send("share/run", run="", was=chosen)
+        user.send("share/run", run="")
         assert "1.25" not in shown(holder.get(address))
 
 
@@ -93,10 +93,9 @@ def test_a_choice_of_run_never_overwrites_one_that_its_page_did_not_show(http, u
     user.open("share")
     assert http.put("/v1/shown-run", json={"run_id": chosen}).is_success
     page = user.send("share/run", run="")
-    assert "somebody has chosen other results" in notice(page)
-    assert f'name="was" value="{chosen}"' in page.text
+    assert "the API has changed the same thing" in notice(page)
     user.open(lang="it")
-    assert "non è più conservato" in notice(user.send("share/run", run="lost", was=chosen))
+    assert "non è più conservato" in notice(user.send("share/run", run="lost"))
     assert http.get("/v1/shown-run").json()["run_id"] == chosen
 
 

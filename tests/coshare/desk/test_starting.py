@@ -1,5 +1,7 @@
-from coshare.assessment.profile import stored_profile, under_rules
+from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
+from coshare.campaign.log import Editor
+from coshare.campaign.settings import adopt_rules
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from tests.coshare.desk.support import compute, desk_routes, notice, shown, signed_in, upload
@@ -59,9 +61,9 @@ def test_rules_that_the_service_was_started_with_are_the_only_choice(serving):
 
 def test_saving_a_name_does_not_bring_back_rules_that_a_command_has_replaced(http, user):
     old, store = "vqr-2011-2014", http.service.store
-    assert f'name="was" value="{old}"' in user.open().text
-    store.update(lambda dataset: under_rules(dataset, load_rules("vqr-2004-2010")))
-    page = user.send("start", rules=old, was=old, institution="Mine")
-    assert "Somebody has chosen other rules" in notice(page)
+    user.open()
+    adopt_rules(store, load_rules("vqr-2004-2010"), Editor("Bruno"))
+    page = user.send("start", rules=old, institution="Mine")
+    assert "Bruno has changed the same thing" in notice(page)
     assert stored_profile(store).rules.name == "vqr-2004-2010"
-    assert "are saved" in notice(user.send("start", rules=old, was="vqr-2004-2010"))
+    assert "are saved" in notice(user.send("start", rules=old))

@@ -41,7 +41,7 @@ def test_the_italian_desk_and_its_links_have_no_english(http, user):
         user.open("person", id="ada"),
         user.open("product", id=DUST),
         user.open("search", q="o"),
-        upload(user, ricercatori="id,name,quota\nx,Ics,tanti\n", altro="a,b\n1,2\n"),
+        upload(user, ricercatori="id,nominativo,quota\nx,Ics,tanti\n", altro="a,b\n1,2\n"),
     ]
     assert [page.status_code for page in pages].count(404) == 1
     shared = [user.send("share/directors"), user.send("share/researchers", person="verdi")]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from coshare.ingest.delivery import Merged
-from tests.coshare.ingest.samples import complaint, deliver, holding, notes, understood
+from tests.coshare.ingest.samples import bare, complaint, deliver, holding, notes, understood
 
 CASES = Path(__file__).with_name("cases")
 STAFF = ["R01", "R02", "R03"]
@@ -165,7 +165,7 @@ def test_estimates_do_not_depend_on_the_order_of_imports(first):
     assert [item.score for item in together.publications.values()] == [0.7, 0.4, 0.1, 0]
     stored = understood("staff.csv", first, estimate_scores=True)
     [second] = {"part1.csv", "part2.csv"} - {first}
-    assert deliver(second, estimate_scores=True).onto(holding(stored)).dataset == together
+    assert bare(deliver(second, estimate_scores=True).onto(holding(stored)).dataset) == together
 
 
 def test_of_a_score_and_a_class_the_one_that_fits_the_rules_is_read():

@@ -15,6 +15,7 @@ from tests.coshare.ingest.samples import (
     complaint,
     deliver,
     folder,
+    graph_of,
     notes,
     options,
     save,
@@ -77,10 +78,10 @@ def test_the_offices_tables_are_read_from_any_source(form):
 
 def test_they_outlive_a_replacement_and_a_row_whose_record_has_gone_is_reported(store):
     bring(store, deliver(folder("first", **OFFICE)))
-    office = store.snapshot().office
+    office = graph_of(store).office
     for inputs in (folder("second"), "first"):
         report = bring(store, deliver(inputs, years="2021-2022"), replace=True, force=True)
-        assert store.snapshot().office == office
+        assert graph_of(store).office == office
         assert "table decisions whose records are not in the store: 'P3'" in " ".join(report.notes)
 
 

@@ -5,6 +5,7 @@ import pytest
 from coshare.ingest.config import parse_years
 from tests.coshare.ingest.samples import (
     UNIVERSITY,
+    bare,
     complaint,
     deliver,
     folder,
@@ -105,7 +106,7 @@ def test_an_estimate_never_replaces_a_given_score_and_gives_way_to_one():
     again = (
         deliver(products("citations", [0], [9]), estimate_scores=True).onto(holding(first)).dataset
     )
-    assert again == first
+    assert bare(again) == first
     for given in (save("scores.csv", "id,score\nP2,0.4\n"), products("score", [1], [0.4])):
         assert not deliver(given).onto(holding(first)).dataset.publications["P2"].score_estimated
 
@@ -113,7 +114,7 @@ def test_an_estimate_never_replaces_a_given_score_and_gives_way_to_one():
 def test_a_publication_is_unscored_for_just_as_long_as_it_has_no_count_and_no_score():
     def after(stored, column, cell):
         table = products(column, [cell], [1])
-        return deliver(table, estimate_scores=True).onto(holding(stored)).dataset
+        return bare(deliver(table, estimate_scores=True).onto(holding(stored)).dataset)
 
     def state(found):
         first = found.publications["P1"]

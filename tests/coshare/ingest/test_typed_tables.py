@@ -16,6 +16,7 @@ from coshare.ingest.reading import read_frames, read_records
 from tests.coshare.ingest.samples import (
     TABLES,
     UNIVERSITY,
+    bare,
     complaint,
     holding,
     notes,
@@ -147,7 +148,7 @@ def test_parquet_types_give_the_values_that_were_written(score):
 )
 def test_dataframes_give_the_same_as_csv_whatever_their_types(retype):
     given = {name: retype(frame) for name, frame in frames().items()}
-    assert read_frames(given, options()).dataset() == UNIVERSITY
+    assert bare(read_frames(given, options()).dataset()) == UNIVERSITY
 
 
 def test_frames_must_be_frames_under_known_names():

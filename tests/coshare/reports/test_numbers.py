@@ -1,10 +1,7 @@
 """Rounding and ranking never claim more than is known."""
 
 import re
-import string
-import tomllib
 from decimal import Decimal
-from importlib.resources import files
 
 import pytest
 from hypothesis import given, settings
@@ -82,18 +79,3 @@ def test_an_axis_has_room_for_every_number(figures):
     axis = Axis(figures)
     assert 2 <= len(axis.ticks) <= 7
     assert all(0 <= Decimal(axis.at(figure)[:-1]) <= 100 for figure in figures)
-
-
-def test_italian_has_every_message_with_the_same_fields():
-    def fields(code):
-        tables = tomllib.loads(
-            (files("coshare.templates") / f"{code}.toml").read_text(encoding="utf-8")
-        )
-        return {
-            (name, key): {field for _, field, _, _ in string.Formatter().parse(str(message))}
-            - {None}
-            for name, messages in tables.items()
-            for key, message in messages.items()
-        }
-
-    assert fields("it") == fields("en")

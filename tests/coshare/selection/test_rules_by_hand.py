@@ -48,7 +48,7 @@ def test_a_missing_author_count_is_priced():
     dataset = university({"P": (0.8, "ABC"), "Q": (1.0, "A")}, THREE_DEPARTMENTS)
     remark = note(select(dataset, VQR), "author_count_missing")
     assert (remark.count, remark.points) == (1, 0.8)
-    assert "costs as much as 0.8 points" in sentence(remark, dataset)
+    assert "may cost up to 0.8 points" in sentence(remark, dataset)
 
 
 def test_two_people_may_share_a_double_weighted_output_in_the_ref_but_not_in_the_vqr():

@@ -84,7 +84,7 @@ def test_a_failure_of_the_store_keeps_its_code_in_an_answer_and_in_a_job(http, m
     def fail(*_, **__):
         raise StoreError.coded("store.sqlite.full", store="coshare.db")
 
-    monkeypatch.setattr(http.service.store, "update", fail)
+    monkeypatch.setattr(http.service.store, "transact", fail)
     answer = http.post("/v1/submissions", json=paper("new", 1, "p1"), headers=ITALIAN)
     reason = {"code": "store.sqlite.full", "fields": {"store": "coshare.db"}}
     assert (answer.status_code, answer.json()["fields"]) == (503, {"reason": reason})

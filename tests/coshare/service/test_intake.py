@@ -14,7 +14,7 @@ from tests.coshare.service.support import UNIVERSITY, Gate, paper
 def queue_up(store, monkeypatch, *submissions):
     """Their futures, once they have all waited behind another and had their turn."""
     options = ReadOptions(Config().settings().rules)
-    gate = Gate(monkeypatch, store, "update")
+    gate = Gate(monkeypatch, store, "transact")
     with closing(Intake(store)) as intake:
         intake.add(read_records(paper("ahead", 1, "p1"), options), Editor("api"))
         gate.reached()
@@ -46,10 +46,15 @@ def test_submissions_that_share_a_transaction_end_as_they_would_in_turn(store, m
 
 @pytest.mark.parametrize("store_location", ["embedded"], indirect=True)
 def test_a_transaction_that_fails_in_the_end_acknowledges_none(store, monkeypatch):
-    def fail_to_commit(edit, scope):
-        edit(UNIVERSITY)
-        raise StoreError("the disk is full")
+    transact = store.transact
 
-    monkeypatch.setattr(store, "update", fail_to_commit)
+    def fail_to_commit(work):
+        def work_then_fail(tx):
+            work(tx)
+            raise StoreError("the disk is full")
+
+        transact(work_then_fail)
+
+    monkeypatch.setattr(store, "transact", fail_to_commit)
     futures = queue_up(store, monkeypatch, paper("a", 1, "p1"), paper("b", 1, "p2"))
     assert [type(future.exception()) for future in futures] == [StoreError] * 2

@@ -101,7 +101,7 @@ def test_what_the_store_refuses_is_not_acknowledged(shared, monkeypatch):
     def full(*_):
         raise StoreError("the disk is full")
 
-    monkeypatch.setattr(shared.service.store, "update", full)
+    monkeypatch.setattr(shared.service.store, "transact", full)
     answer = shared.post("/v1/submissions", json=paper("new", 1, "p1"))
     assert (answer.status_code, answer.headers["retry-after"]) == (503, "5")
     assert "the disk is full" in answer.json()["detail"]
