@@ -3,7 +3,9 @@
 Those of format 1 hold `UNIVERSITY` and three runs: the sample results of run 1, a real run, and a
 failure. Those in `release_1` were written by the commands of release 1.0: a run under its default
 rules, and then, with one more publication, a run under `vqr-2020-2024`. Those of
-format 2 hold a campaign with a row in each of the office's tables, and two runs.
+format 2 hold a campaign with a row in each of the office's tables, and two runs. Those in
+`release_2` were written by the commands of release 2.0: the files of `tests.coshare.campaign`, two
+verdicts, a grade, a pin, a link and a run.
 """
 
 import shutil
@@ -15,6 +17,9 @@ from pathlib import Path
 import pytest
 
 from coshare.assessment.settings import Settings
+from coshare.campaign.log import Editor
+from coshare.campaign.undo import undo
+from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.formats import FORMAT
@@ -180,6 +185,50 @@ def test_a_store_of_format_2_opens_whole_and_goes_on(frozen):
     with open_store(frozen.location) as store:
         assert store.results().researchers.keys() == current.researchers.keys()
         assert (store.runs()[0].total, store.runs()[0].submitted_total) == TOTALS[0]
+
+
+def test_a_store_of_release_2_is_not_stale_before_or_after_its_graph_is_derived_anew(frozen):
+    frozen.restore("release_2")
+    store = "--store", frozen.location
+    with open_store(frozen.location, create=False) as opened:
+        before, results = opened.snapshot(), opened.results()
+        assert "Results: up to date" in invoke("status", *store)
+        assert "match confirmed of 'Betani, Anna' with B" in invoke("log", *store)
+        assert frozen.format == 2
+        invoke("correct", "researcher", "A", "name=Mario Alfani", *store)
+        invoke("undo", *store)
+        assert frozen.format == FORMAT
+        assert "Results: up to date" in invoke("status", *store)
+        after = opened.snapshot()
+        assert (after.office.links, opened.results()) == (before.office.links, results)
+        assert after.office.log > before.office.log
+        assert {replace(it, undo=None) for it in before.office.matches} == after.office.matches
+
+
+def test_the_work_that_release_2_laid_into_the_graph_can_be_taken_back(frozen):
+    frozen.restore("release_2")
+    store = "--store", frozen.location
+    invoke("decide", "undo", 4, *store)
+    invoke("undo", 3, *store)
+    invoke("matches", "--reject", "13fda2624c", "--reject", "2efafa973b", *store)
+    with open_store(frozen.location) as opened:
+        data = opened.snapshot()
+        with pytest.raises(InputError, match=r"Entry 1 .* release 2 logged it without"):
+            undo(opened, Editor("Office"), 1)
+    assert (data.publications["P3"].score, data.office.decisions) == (0.4, set())
+    assert sorted(key for name, key in data.authorships if name == "B") == ["P2"]
+    assert data.publications.keys() == {"P1", "P2", "P3", "P4", "P5", "E1", "E2"}
+
+
+def test_a_kill_during_the_migration_of_format_2_leaves_it_whole(frozen):
+    frozen.restore("release_2")
+    with open_store(frozen.location, create=False) as store:
+        before = store.snapshot(), store.results()
+        with processes.other_process(processes.stall_in_an_update, frozen.location) as victim:
+            assert victim.hear() == "migrated"
+        assert (frozen.format, (store.snapshot(), store.results())) == (2, before)
+        store.keep_selection(())
+        assert (frozen.format, (store.snapshot(), store.results())) == (FORMAT, before)
 
 
 def test_a_newer_format_is_refused_by_name(frozen):
