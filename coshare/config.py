@@ -73,7 +73,7 @@ class Config(BaseSettings):
         return "rules" in self.model_fields_set
 
     def remembering(self, store: Store) -> Self:
-        """With the store's rules, institution and currency, where the user has set none."""
+        """This configuration with the store's rules, institution and currency, where unset."""
         profile = stored_profile(store)
         report = {
             name: getattr(self.report, name, None) or getattr(profile, name)

@@ -86,7 +86,7 @@ def demo_university() -> Dataset:
 
 
 def as_rows(dataset: Dataset, *, in_classes: bool) -> dict[str, list[dict[str, object]]]:
-    """As the tables of a delivery, with each score as its class or else as a number."""
+    """The university as the tables of a delivery, with each score as a class or a number."""
     of_person, of_product = (
         ("id", "name", "department", "sector", "new_hire"),
         ("id", "title", "year", "doi", "author_count"),
@@ -107,7 +107,7 @@ def as_rows(dataset: Dataset, *, in_classes: bool) -> dict[str, list[dict[str, o
 
 
 def write_tables(dataset: Dataset, folder: Path) -> None:
-    """As clean tables, linked by their ids."""
+    """Write the university as clean tables, linked by their ids."""
     people = [(p.id, p.name, *_post(p)) for p in dataset.researchers.values()]
     papers = [
         (p.id, p.merit_class, p.title, p.year, p.doi, p.author_count)
@@ -122,7 +122,7 @@ def write_tables(dataset: Dataset, folder: Path) -> None:
 
 
 def write_office_files(dataset: Dataset, folder: Path) -> None:
-    """As an office gets them: a staff list without author ids, a Scopus export, and grades."""
+    """Write what an office gets: a staff list without author ids, a Scopus export, grades."""
     people = [(p.id, _surname_first(p).upper(), *_post(p)) for p in dataset.researchers.values()]
     header = "Matricola,Cognome e Nome,Struttura di afferenza,SSD,Neoassunto"
     write_table(folder / "staff.csv", header, people)

@@ -71,7 +71,7 @@ class CodedError(Exception):
 
     @property
     def code(self) -> str | None:
-        """None for an error that a caller made from plain text."""
+        """The message's code. None for an error that a caller made from plain text."""
         return getattr(self.message, "code", None)
 
     @property

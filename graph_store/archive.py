@@ -10,7 +10,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.results import Results, Run
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 
 Kept = Literal["solutions", "selection"]
 """The archives that a store has one of, and that each run replaces."""
@@ -22,7 +22,7 @@ _DAMAGED = "campaign.damaged_run"
 JSON = ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")
 _RUN = TypeAdapter(tuple[Run], config=JSON)
 _RESULTS = TypeAdapter(tuple[Results], config=JSON)
-_SELECTION = TypeAdapter(tuple[Submission, ...], config=JSON)
+_SELECTION = TypeAdapter(tuple[SelectedProduct, ...], config=JSON)
 _SOLUTIONS = TypeAdapter(dict[str, bytes], config=JSON)
 
 
@@ -52,11 +52,11 @@ def unpack_solutions(archive: bytes | None) -> dict[str, bytes]:
     return {} if archive is None else unpack(_SOLUTIONS, archive)
 
 
-def pack_selection(selection: Iterable[Submission]) -> bytes:
+def pack_selection(selection: Iterable[SelectedProduct]) -> bytes:
     return pack(_SELECTION.dump_json(tuple(selection)))
 
 
-def unpack_selection(archive: bytes) -> tuple[Submission, ...]:
+def unpack_selection(archive: bytes) -> tuple[SelectedProduct, ...]:
     return unpack(_SELECTION, archive)
 
 

@@ -23,7 +23,7 @@ class Preference:
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """With a researcher it concerns that authorship, and without one the whole product."""
+    """The office's ruling on a whole product, or with a researcher on that authorship."""
 
     publication_id: Annotated[str, Input()]
     decision: Annotated[Literal["pin", "exclude", "ineligible", "eligible"], Input("decisione")]
@@ -139,7 +139,7 @@ class Office:
         return next((row.value for row in self.settings if row.key == key), None)
 
     def with_setting(self, key: str, value: str | None) -> Self:
-        """None forgets the setting."""
+        """These tables with one setting changed. None forgets it."""
         others = frozenset(row for row in self.settings if row.key != key)
         return replace(self, settings=others if value is None else others | {Setting(key, value)})
 

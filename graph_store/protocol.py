@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results, Run
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 
 
 class Scope(NamedTuple):
@@ -27,7 +27,7 @@ SETTINGS_ONLY = Scope((), (), whole_log=False)
 """The cheapest scope, for whoever needs a setting or a link."""
 
 
-class Answer(NamedTuple):
+class QueryResult(NamedTuple):
     """The answer to a query, in plain JSON values."""
 
     columns: tuple[str, ...]
@@ -53,7 +53,7 @@ class Readable(Protocol):
     def departments(self) -> set[str]:
         """The names of those that have members."""
 
-    def selection(self) -> tuple[Submission, ...]:
+    def selection(self) -> tuple[SelectedProduct, ...]:
         """The selection that was kept last, or else the current run's."""
 
     def archive(self, name: str) -> bytes | None:
@@ -104,10 +104,10 @@ class Store(Readable, Protocol):
     def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
         """Replace them during a run, so that the next can go on if this one is interrupted."""
 
-    def keep_selection(self, selection: Iterable[Submission]) -> None:
+    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
         """Make it the one that the next selection departs from as little as it can."""
 
-    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Answer:
-        """Answer a Cypher query that only reads. The answer reflects one whole run."""
+    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
+        """QueryResult a Cypher query that only reads. The answer reflects one whole run."""
 
     def close(self) -> None: ...

@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.selection import SelectedProduct as SelectedProduct
 from coshare.graph_store.selection import SelectionAdvice
-from coshare.graph_store.selection import Submission as Submission
 
 Method = Literal["exact", "bounded", "sampled"]
 """How a value was obtained: nothing estimated, by its proven interval, or with sampling."""
@@ -145,8 +145,8 @@ class Results:
     departments: Mapping[str, GroupResult]
     """By name. People without a department are under `NO_DEPARTMENT`, which has no node."""
     committees: Mapping[str, GroupResult]
-    selection: tuple[Submission, ...]
-    reserves: tuple[Submission, ...] = ()
+    selection: tuple[SelectedProduct, ...]
+    reserves: tuple[SelectedProduct, ...] = ()
     """Best unsubmitted products of each department, each under an author who could file it."""
     advice: SelectionAdvice | None = None
     other_groups: Mapping[str, Mapping[str, GroupResult]] = field(default_factory=dict)
@@ -159,7 +159,7 @@ class Results:
         return own[kind] if kind in own else self.other_groups.get(kind, {})
 
     @property
-    def filing(self) -> tuple[Submission, ...]:
+    def filing(self) -> tuple[SelectedProduct, ...]:
         """What the official scores are read from: the `filed` table, or else the selection."""
         return self.advice.filed if self.advice and self.dataset.office.filed else self.selection
 

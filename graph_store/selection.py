@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from coshare.graph_store.office import Decision
 
 
-class Submission(NamedTuple):
+class SelectedProduct(NamedTuple):
     """A product filed under one name."""
 
     publication_id: str
@@ -38,8 +38,8 @@ class Reserve:
 class Swap:
     """One step from a hand-made selection towards the best."""
 
-    remove: tuple[Submission, ...]
-    add: tuple[Submission, ...]
+    remove: tuple[SelectedProduct, ...]
+    add: tuple[SelectedProduct, ...]
     gain: float
 
 
@@ -153,7 +153,7 @@ class SelectionAdvice:
     decisions: tuple[DecisionCost, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     reserves: tuple[Reserve, ...] = ()
-    filed: tuple[Submission, ...] = ()
+    filed: tuple[SelectedProduct, ...] = ()
     """The `filed` table with its scores. Empty if the official scores are the selection's."""
     exact: bool = True
     """False if double-weighted products with several authors were held under their present

@@ -9,7 +9,7 @@ from typing import Protocol, TypeVar, cast
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Readable, Scope, Store
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 
 Outcome = TypeVar("Outcome")
 
@@ -23,7 +23,7 @@ class Transaction(Readable, Protocol):
     def keep_archive(self, name: str, content: bytes | None) -> None:
         """Store bytes under a name. None deletes them."""
 
-    def keep_selection(self, selection: Iterable[Submission]) -> None: ...
+    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None: ...
 
 
 class WritableStore(Store, Protocol):

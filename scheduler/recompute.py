@@ -19,7 +19,7 @@ from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.messages import Message
 from coshare.scheduler.workers import Workers
 
@@ -112,7 +112,7 @@ def _read(store: Store, settings: Settings) -> Dataset:
     return dataset if weighed_by in (None, settings.rules) else under_rules(dataset, settings.rules)
 
 
-def _filings(selection: Iterable[Submission]) -> set[tuple[str, str]]:
+def _filings(selection: Iterable[SelectedProduct]) -> set[tuple[str, str]]:
     return {(row.publication_id, row.researcher_id) for row in selection}
 
 

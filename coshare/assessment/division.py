@@ -35,8 +35,8 @@ from coshare.graph_store.results import (
     Method,
     ResearcherResult,
     Results,
+    SelectedProduct,
     Step,
-    Submission,
     Value,
 )
 from coshare.messages import Message
@@ -58,7 +58,7 @@ def solve(
     solutions: Mapping[str, bytes] = MappingProxyType({}),
     number: int = 1,
     *,
-    previous: Collection[Submission] = (),
+    previous: Collection[SelectedProduct] = (),
     on_selection: Callable[[Choice], None] | None = None,
     checkpoint: Callable[[Mapping[str, bytes]], None] | None = None,
 ) -> Solved:

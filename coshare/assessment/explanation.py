@@ -58,7 +58,7 @@ class Explainer:
         )
 
     def department(self, name: str) -> Explanation:
-        """The same with whole departments as the players."""
+        """Explain a department's value, with whole departments as the players."""
         identify(self._results, name, "department")
         assessment, result = self._assessment, self._results.departments[name]
         own, wish = (

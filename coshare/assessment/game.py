@@ -56,7 +56,7 @@ class Assessment:
 
     @cached_property
     def problem(self) -> FilingProblem:
-        """It has every authorship. `eligible` and the office's decisions become bounds on them."""
+        """The filing problem, with every authorship. Eligibility and decisions become bounds."""
         links = self.dataset.authorships
         agent = np.fromiter((self.agent[link[0]] for link in links), np.int64, len(links))
         product = np.fromiter((self.product[link[1]] for link in links), np.int64, len(links))
@@ -82,7 +82,7 @@ class Assessment:
 
     @cached_property
     def eligible(self) -> Mask:
-        """By edge."""
+        """By edge: whether that authorship may be filed."""
         eligible = np.ones(self.problem.edge_good.size, bool)
         for number, item in enumerate(self.publications):
             if item.eligible is False or item.id in self.decisions:

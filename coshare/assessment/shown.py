@@ -12,7 +12,7 @@ from coshare.messages import Message
 
 
 def chosen_run(store: Store) -> str | None:
-    """None if the office has chosen none, so that each new run is shown."""
+    """The id of the run that the office chose to show. None if each new run is shown."""
     return profile_of(store.snapshot(SETTINGS_ONLY).office).shown_run
 
 

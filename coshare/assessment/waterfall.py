@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from coshare.assessment.figures.values import Move, is_exact
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.results import GroupResult, ResearcherResult, Submission, Value
+from coshare.graph_store.results import GroupResult, ResearcherResult, SelectedProduct, Value
 
 Kind = Literal["researcher", "department"]
 
@@ -65,7 +65,7 @@ class Explanation:
         return is_exact(self.value) and all(line.amount.exact for line in self.overlaps)
 
     def among_coauthors(self) -> "Explanation":
-        """The same, naming nobody who is linked only by other people's publications."""
+        """This explanation, naming nobody who is linked only by other people's publications."""
         distant = [line.amount for line in self.overlaps if not line.publications]
         named = tuple(line for line in self.overlaps if line.publications)
         return replace(self, overlaps=named, others=add_up([self.others, *distant]))
@@ -152,8 +152,8 @@ class Answer:
     """The institution's best score, before and after."""
     submitted_totals: tuple[float, float]
     """The same for the selection, which obeys the office's pins and exclusions."""
-    removed: tuple[Submission, ...]
-    added: tuple[Submission, ...]
+    removed: tuple[SelectedProduct, ...]
+    added: tuple[SelectedProduct, ...]
     """What would be filed instead. A product that changes names is in both."""
     dataset: Dataset
     """The data that the question was put to."""

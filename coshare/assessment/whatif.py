@@ -18,7 +18,7 @@ from coshare.graph_store.results import (
     GroupResult,
     ResearcherResult,
     Results,
-    Submission,
+    SelectedProduct,
 )
 
 
@@ -123,7 +123,9 @@ def _unrelated(results: Results, members: set[str], publications: Sequence[str])
     return [item for item in publications if item not in linked]
 
 
-def _missing(these: Sequence[Submission], those: Sequence[Submission]) -> tuple[Submission, ...]:
+def _missing(
+    these: Sequence[SelectedProduct], those: Sequence[SelectedProduct]
+) -> tuple[SelectedProduct, ...]:
     """What one selection files and the other does not, whatever its score."""
     kept = {item._replace(score=0.0) for item in those}
     return tuple(item for item in these if item._replace(score=0.0) not in kept)

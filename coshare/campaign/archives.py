@@ -16,7 +16,7 @@ from coshare.graph_store.archive import JSON, pack, unpack
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat
 from coshare.graph_store.protocol import Readable
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.problems import WHOLE_INPUT
 from coshare.ingest.records.bylines import Byline
 from coshare.ingest.records.gathering import Records
@@ -81,7 +81,7 @@ class Statement:
         )
 
     def ids(self) -> set[str]:
-        """Of the researchers and publications that it names."""
+        """The ids of the researchers and publications that the delivery names."""
         ends = (key for link in self.authorships for key in link)
         members = (seat.researcher_id for seat in self.seats)
         return {*self.researchers, *self.publications, *ends, *members}
@@ -93,7 +93,7 @@ class KeptDelivery:
     replacing: bool = False
     years: tuple[int, int] | None = None
     match_names: bool = False
-    selection: tuple[Submission, ...] | None = None
+    selection: tuple[SelectedProduct, ...] | None = None
     """The one from before, which an undo returns to. A small post does not keep it."""
 
 

@@ -134,7 +134,7 @@ def lift_corrections(
 
 
 def corrections_of(office: Office) -> list[Correction]:
-    """Those on people first, then those on each product with its authorships."""
+    """The standing corrections: on people first, then on each product with its authorships."""
     return sorted(
         office.corrections,
         key=lambda it: (

@@ -22,7 +22,7 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Grade
 from coshare.graph_store.protocol import Store
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.derivation.following import followed, own_tables, with_followed
 from coshare.text import spelling
 
@@ -46,7 +46,7 @@ def decide(
     """Decide on a product, or on one authorship. It replaces the opposite decision on the same."""
     new = Decision(publication_id, decision, researcher_id, editor.reason)
 
-    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         if new in edit.graph.office.decisions:
             raise InputError.coded("campaign.decision_stands", id=publication_id)
         edit.set_tables(decided(edit.graph, new).office)
@@ -68,7 +68,7 @@ def lift(
 ) -> Outcome:
     """Take back decisions, as `lifted` does."""
 
-    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         edit.set_tables(lifted(edit.graph, publication_id, researcher_id, decision).office)
         return before.submissions
 
@@ -93,7 +93,7 @@ def swap(
     if remove == add:
         raise InputError.coded("campaign.swap_of_same")
 
-    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         graph = edit.graph
         require(graph, *remove)
         require(graph, *add)
@@ -107,7 +107,7 @@ def swap(
         ]
         new.append(Decision(add[0], "pin", add[1], editor.reason))
         edit.set_tables(with_followed(graph, "decisions", new).office)
-        return *staying, Submission(*add, graph.publications[add[0]].score)
+        return *staying, SelectedProduct(*add, graph.publications[add[0]].score)
 
     action = Action("swap", *add, {"publications": [remove[0]]})
     return _commit(store, rules, editor, action, plan, current)
@@ -128,7 +128,7 @@ def grade(
     """
     new = None if score is None else as_grade(publication_id, score, rules)
 
-    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         graph = edit.graph
         if new:
             require(graph, publication_id)
@@ -193,7 +193,7 @@ def require(dataset: Dataset, publication_id: str, researcher_id: str | None = N
 
 
 def as_grade(publication_id: str, score: str | float, rules: Rules) -> Grade:
-    """From a number, or from the name of one of the rules' classes."""
+    """The grade that a number, or the name of one of the rules' classes, stands for."""
     if isinstance(score, str):
         for name, points in rules.classes.items():
             if spelling(name) == spelling(score):

@@ -79,7 +79,7 @@ def import_delivery(
 def import_each(
     store: Store, deliveries: Sequence[tuple[Delivery, Editor]]
 ) -> list[Effect | Exception]:
-    """In one commit, but as if in turn: each sees those before it, and a bad one fails alone."""
+    """Import posts in one commit. Each sees those before it, and a bad one fails alone."""
 
     def action(edit: Edit) -> list[Effect | Exception]:
         outcomes: list[Effect | Exception] = []

@@ -17,7 +17,7 @@ from coshare.ingest.records.gathering import Records
 
 
 def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
-    """Under other rules than its own, its scores are plain numbers. Stored means stay."""
+    """Import the demo, with plain numbers for scores under other rules. Stored means stay."""
 
     def action(edit: Edit) -> None:
         graph = edit.graph
@@ -33,7 +33,7 @@ def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
 
 
 def remove_demo(store: Store, editor: Editor) -> None:
-    """Its decisions, means and links go too, lest they carry over to real people."""
+    """Remove the demo with its decisions, means and links, lest they pass to real people."""
 
     def action(edit: Edit) -> None:
         if not holds_only_the_demo(edit.graph):
@@ -48,7 +48,7 @@ def remove_demo(store: Store, editor: Editor) -> None:
 
 
 def holds_only_the_demo(dataset: Dataset) -> bool:
-    """Its grades apart, which are there to be changed."""
+    """Whether the graph has just the demo's people, products and authorships, however graded."""
     university = demo.demo_university()
     return (dataset.researchers, dataset.publications.keys(), dataset.authorships) == (
         university.researchers,

@@ -12,7 +12,7 @@ from coshare.graph_store.changes import Changes, compare
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import LogEntry, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Readable, Scope, Store
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.derivation.following import followed, own_tables
@@ -33,12 +33,12 @@ class Effect(NamedTuple):
 
     @property
     def number(self) -> int | None:
-        """Of the entry, by which it can be undone."""
+        """The number of the log's entry, by which the action can be undone."""
         return self.entry.number if self.entry else None
 
 
 class Edit:
-    """Nothing reaches the store before `write`, so an action may fail at any point.
+    """A store's data as one action changes it. Nothing reaches the store before `write`.
 
     `stored` saves reading the graph, for a caller who has it.
     """
@@ -52,16 +52,16 @@ class Edit:
         if not scope and not self._overlay:
             self.graph = legacy.with_verdicts(self.stored)
         self.archives: dict[str, bytes | None] = {}
-        """Those to keep, or with None to delete."""
-        self.selection: tuple[Submission, ...] | None = None
-        """The one to keep."""
+        """The archives to keep, by name. None deletes one."""
+        self.selection: tuple[SelectedProduct, ...] | None = None
+        """The selection to keep, if the action gives one."""
         self._delivered: Delivered | None = None
         self._derived = False
         self._logged = self.tables
 
     @property
     def tables(self) -> Office:
-        """The office's own, with each row under the id that it named."""
+        """The office's own tables, with each row under the id that it named."""
         return own_tables(self.graph.office)
 
     @property
@@ -97,7 +97,7 @@ class Edit:
         return entry
 
     def changes_since(self, earlier: Dataset) -> Changes:
-        """Those to the graph and its tables, the log apart."""
+        """How the graph and the office's tables, the log apart, differ from `earlier`."""
         office = replace(self.graph.office, log=earlier.office.log)
         return compare(earlier, replace(self.graph, office=office))
 

@@ -46,7 +46,7 @@ class History:
         return [self._entries[it] for it in sorted(self._entries, reverse=True) if it > number]
 
     def standing_after(self, number: int) -> list[LogEntry]:
-        """Those of them that stand and are no undo."""
+        """The entries after this one that stand and are no undo, newest first."""
         return [it for it in self.later(number) if not it.undoes and it.number not in self.undone]
 
     def can_undo(self, entry: LogEntry) -> bool:
@@ -99,7 +99,7 @@ class History:
         return not detail.keys().isdisjoint(("rows", "grades", "tables"))
 
     def _own_rows(self, entry: LogEntry) -> dict[str, RowChanges]:
-        """Its rows, less the rules that a delivery was read under, which later ones share."""
+        """An entry's rows, less the rules that a delivery was read under: later ones share them."""
         rows = rows_of(entry)
         if "settings" in rows and self.root(entry).action not in ("rules", "profile"):
             shared = (RULES, CLASS_PERCENTILES)

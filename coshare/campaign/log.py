@@ -140,7 +140,7 @@ def publications_of(entry: LogEntry) -> set[str]:
 
 
 def settings_of(entry: LogEntry) -> set[str]:
-    """The keys of those that an entry changed."""
+    """The keys of the settings that an entry changed."""
     return {row.key for side in rows_of(entry).get("settings", ()) for row in side}
 
 

@@ -13,7 +13,7 @@ _SETS = tuple(field.name for field in fields(Delivered) if field.name not in _KE
 
 
 class Patch(NamedTuple):
-    """Only the rows that differ, as they were and as they became."""
+    """The rows in which two states differ, as they were and as they became."""
 
     before: Delivered = Delivered()
     after: Delivered = Delivered()

@@ -18,10 +18,10 @@ from coshare.campaign.log import Action, Editor, last_number, refuse_stale
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import RULES, LogEntry, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
 
-Plan = Callable[[Edit, Choice], Iterable[Submission]]
+Plan = Callable[[Edit, Choice], Iterable[SelectedProduct]]
 """Changes an edit, given the selection so far. Returns the one to stay near where it is a tie."""
 
 
@@ -37,11 +37,11 @@ class Outcome:
         return _cost(self.before, self.after)
 
     @property
-    def added(self) -> tuple[Submission, ...]:
+    def added(self) -> tuple[SelectedProduct, ...]:
         return without(self.after.submissions, self.before.submissions)
 
     @property
-    def removed(self) -> tuple[Submission, ...]:
+    def removed(self) -> tuple[SelectedProduct, ...]:
         return without(self.before.submissions, self.after.submissions)
 
 
@@ -86,7 +86,9 @@ def commit_solved(
             return outcome
 
 
-def without(rows: Iterable[Submission], others: Collection[Submission]) -> tuple[Submission, ...]:
+def without(
+    rows: Iterable[SelectedProduct], others: Collection[SelectedProduct]
+) -> tuple[SelectedProduct, ...]:
     """The rows that are not among the others. A new score alone makes no difference."""
     known = {(row.publication_id, row.researcher_id, row.weight) for row in others}
     return tuple(
@@ -105,7 +107,7 @@ def _up_to_date(store: Store, rules: Rules, known: Choice | None) -> Choice:
 def _attempt(
     store: Store, revision: int, before: Choice, editor: Editor, action: Action, plan: Plan
 ) -> Outcome | None:
-    def planned(edit: Edit) -> Iterable[Submission]:
+    def planned(edit: Edit) -> Iterable[SelectedProduct]:
         touched = (action.publication_id, *action.detail.get("publications", ()))
         refuse_stale(edit.graph.office, editor, touched)
         return plan(edit, before)

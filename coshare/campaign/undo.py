@@ -30,7 +30,7 @@ from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Correction, LogEntry, Office
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.basis import merged_ids
 from coshare.ingest.problems import Note
 from coshare.ingest.topics import OWN_TABLES
@@ -72,7 +72,7 @@ def is_decision(entry: LogEntry) -> bool:
 def _undo_decision(
     store: Store, editor: Editor, entry: LogEntry, current: Choice | None
 ) -> Outcome:
-    def plan(edit: Edit, before: Choice) -> Iterable[Submission]:
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         start = _selection_without(entry, edit.graph.office, before.submissions)
         _reverse(edit, entry)
         return start
@@ -125,8 +125,8 @@ def _action(entry: LogEntry) -> Action:
 
 
 def _selection_without(
-    entry: LogEntry, office: Office, selection: Collection[Submission]
-) -> Collection[Submission]:
+    entry: LogEntry, office: Office, selection: Collection[SelectedProduct]
+) -> Collection[SelectedProduct]:
     """Rewind the selection to before the entry, and repeat the moves of those that still stand.
 
     So once several decisions are undone, in whatever order, it is the very one from before them.
@@ -145,10 +145,10 @@ def _selection_without(
 
 
 def _moved(
-    selection: Collection[Submission], entry: LogEntry, leaving: str, arriving: str
-) -> Collection[Submission]:
+    selection: Collection[SelectedProduct], entry: LogEntry, leaving: str, arriving: str
+) -> Collection[SelectedProduct]:
     detail = detail_of(entry)
-    old, new = ([Submission(*row) for row in detail.get(it, ())] for it in (leaving, arriving))
+    old, new = ([SelectedProduct(*row) for row in detail.get(it, ())] for it in (leaving, arriving))
     return *without(selection, [*old, *new]), *new
 
 

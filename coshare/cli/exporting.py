@@ -12,7 +12,7 @@ from coshare.cli.options import StoreOption
 from coshare.errors import InputError
 
 
-class ExportFormat(StrEnum):
+class TableFormat(StrEnum):
     CSV = "csv"
     XLSX = "xlsx"
     PARQUET = "parquet"
@@ -22,7 +22,7 @@ class ExportFormat(StrEnum):
 def export_command(
     out: Annotated[Path | None, Option("--out", help="The folder to write to.")] = None,
     formats: Annotated[
-        list[ExportFormat] | None,
+        list[TableFormat] | None,
         Option("--format", case_sensitive=False, help="May be repeated. Default: csv."),
     ] = None,
     to: Annotated[
@@ -45,8 +45,8 @@ def export_command(
     if out is not None:
         from coshare.export.folder import write_folder
 
-        formats = formats or [ExportFormat.CSV]
-        directors = config.report.lang if ExportFormat.XLSX in formats else None
+        formats = formats or [TableFormat.CSV]
+        directors = config.report.lang if TableFormat.XLSX in formats else None
         for file in write_folder(results, out, formats, directors=directors):
             echo(file)
     if to:

@@ -20,7 +20,7 @@ from coshare.text import printable
 if TYPE_CHECKING:
     from coshare.assessment.rules.model import Rules
     from coshare.graph_store.model import Dataset
-    from coshare.graph_store.protocol import Answer
+    from coshare.graph_store.protocol import QueryResult
     from coshare.graph_store.results import Run
 
 _RUN_COLUMNS = "run", "finished", "seconds", "rules", "method", "total", "outcome"
@@ -43,7 +43,7 @@ def query_command(
         Option("--param", metavar="NAME=TEXT", help="The text that $NAME stands for."),
     ] = None,
 ) -> None:
-    """Answer a Cypher query over the graph and its current results.
+    """QueryResult a Cypher query over the graph and its current results.
 
     Example: coshare query "MATCH (d:Department) RETURN d.name, d.shapley"
     """
@@ -74,7 +74,7 @@ def status_command(
     from coshare.assessment.profile import stored_profile
     from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.history import current_run
-    from coshare.graph_store.protocol import Answer
+    from coshare.graph_store.protocol import QueryResult
 
     with existing_store(configured(store=store)) as (opened, config):
         dataset, history, profile = opened.snapshot(), opened.runs(), stored_profile(opened)
@@ -98,7 +98,7 @@ def status_command(
         tell("cli.status.public", run=profile.shown_run)
     if history[:runs]:
         columns = tuple(words(f"cli.runs.column.{name}") for name in _RUN_COLUMNS)
-        echo("\n".join(["", *_aligned(Answer(columns, [*map(_run_row, history[:runs])]))]))
+        echo("\n".join(["", *_aligned(QueryResult(columns, [*map(_run_row, history[:runs])]))]))
     if not stale:
         suggest(
             config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables")
@@ -158,7 +158,7 @@ def _csv_cell(cell: object) -> object:
     return cell if isinstance(cell, float) else _text(cell)
 
 
-def _aligned(table: "Answer") -> Iterator[str]:
+def _aligned(table: "QueryResult") -> Iterator[str]:
     """The lines of a table in plain columns, at full precision and never cut to fit."""
     rows = [[printable(" ".join(_text(cell).splitlines())) for cell in row] for row in table.rows]
     widths = [max(map(len, column)) for column in zip(table.columns, *rows, strict=True)]

@@ -78,7 +78,7 @@ def sql_tables(results: Results, config: Destination) -> dict[Table, DataFrame]:
 
 
 def add_column(column: Column[Any], dialect: Dialect) -> str:
-    """Without the word COLUMN, which Oracle and SQL Server refuse and no database needs."""
+    """Add a column to a table, without the word COLUMN, which Oracle and SQL Server refuse."""
     table = dialect.identifier_preparer.format_table(column.table)
     return f"ALTER TABLE {table} ADD {CreateColumn(column).compile(dialect=dialect)}"
 

@@ -13,7 +13,7 @@ from coshare.export.files import Files, write_files
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import NO_DEPARTMENT
-from coshare.graph_store.selection import SelectionAdvice, Submission
+from coshare.graph_store.selection import SelectedProduct, SelectionAdvice
 from coshare.messages import say
 
 FOLDER = "directors"
@@ -34,7 +34,7 @@ _LONGEST_NAME = 60
 
 def director_workbooks(
     dataset: Dataset,
-    submissions: Iterable[Submission],
+    submissions: Iterable[SelectedProduct],
     advice: SelectionAdvice | None,
     lang: str = "en",
 ) -> Files:
@@ -112,7 +112,7 @@ class _Books:
     def __init__(
         self,
         dataset: Dataset,
-        submissions: Sequence[Submission],
+        submissions: Sequence[SelectedProduct],
         advice: SelectionAdvice,
         lang: str,
     ) -> None:
@@ -149,7 +149,7 @@ class _Books:
         item = self._dataset.publications[key]
         return key, item.title, item.year, item.doi
 
-    def _add_selection(self, submissions: Sequence[Submission]) -> None:
+    def _add_selection(self, submissions: Sequence[SelectedProduct]) -> None:
         pins = {
             (one.decision.publication_id, one.decision.researcher_id)
             for one in self._advice.decisions
@@ -167,7 +167,7 @@ class _Books:
             swap = *self._product(one.replaces)[:2], self._name[one.replaces_researcher_id]
             self.rows[self._home[one.researcher_id]]["reserves"].append((*offer, *swap, one.cost))
 
-    def _add_left_out(self, submissions: Sequence[Submission]) -> None:
+    def _add_left_out(self, submissions: Sequence[SelectedProduct]) -> None:
         """Whatever the department's people wrote and it does not file, the best first."""
         filed = {(row.publication_id, self._home[row.researcher_id]) for row in submissions}
         anywhere, advice = {key for key, _ in filed}, self._advice.left_out
@@ -186,7 +186,7 @@ class _Books:
             row = names, *self._product(key), products[key].score, why, cost
             self.rows[department]["left_out"].append(row)
 
-    def _add_people(self, submissions: Sequence[Submission]) -> None:
+    def _add_people(self, submissions: Sequence[SelectedProduct]) -> None:
         written, filled = dict.fromkeys(self._home, 0), dict.fromkeys(self._home, 0)
         points = dict.fromkeys(self._home, 0.0)
         for person, _ in self._dataset.authorships:

@@ -9,7 +9,7 @@ from coshare.graph_store.office import Office
 
 
 def new_links_csv(made: Iterable[NewLink], dataset: Dataset, service_url: str) -> str:
-    """With their secret addresses, and the names that a mail merge needs."""
+    """New links as CSV, with their secret addresses and the names that a mail merge needs."""
     rows: list[tuple[str | None, ...]] = [("id", "kind", "subject", "name", "link")]
     for new in made:
         link = new.link

@@ -15,7 +15,7 @@ from coshare.export.table import PlainTable
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results
-from coshare.graph_store.selection import SelectionAdvice, Submission
+from coshare.graph_store.selection import SelectedProduct, SelectionAdvice
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -30,7 +30,7 @@ class Chosen(Protocol):
 
     dataset: Dataset
     rules: Rules
-    submissions: tuple[Submission, ...]
+    submissions: tuple[SelectedProduct, ...]
     submitted_total: float
 
     @property
@@ -41,7 +41,7 @@ class Chosen(Protocol):
 
 
 def selection_tables(
-    dataset: Dataset, submissions: Iterable[Submission], advice: SelectionAdvice
+    dataset: Dataset, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
 ) -> dict[str, "DataFrame"]:
     """selection, reserves, left_out and decision_costs.
 
@@ -51,7 +51,7 @@ def selection_tables(
 
 
 def run_selection_tables(results: Results) -> dict[str, PlainTable]:
-    """Those of a run. One of release 1.0 has no advice, and reserves that replace nothing."""
+    """A run's selection tables. Release 1.0 kept no advice, nor what a reserve replaces."""
     tables = _tables(results.dataset, results.selection, results.advice or SelectionAdvice())
     if results.advice is None:
         rows = [(*row[:3], None, None, None) for row in results.reserves]
@@ -60,7 +60,7 @@ def run_selection_tables(results: Results) -> dict[str, PlainTable]:
 
 
 def write_selection_tables(selection: Chosen, out: str | Path) -> list[Path]:
-    """Only the four CSV files, for a run that writes them before it samples."""
+    """Write just the selection's four CSV files, as a run does before it samples."""
     tables = _tables(selection.dataset, selection.submissions, selection.advice)
     return write_files({f"{name}.csv": table.csv() for name, table in tables.items()}, out)
 
@@ -100,7 +100,7 @@ def selection_record(selection: Chosen) -> dict[str, Any]:
 
 
 def _tables(
-    dataset: Dataset, submissions: Iterable[Submission], advice: SelectionAdvice
+    dataset: Dataset, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
 ) -> dict[str, PlainTable]:
     reserves = [
         (
@@ -121,7 +121,7 @@ def _tables(
     }
 
 
-def _selection(dataset: Dataset, submissions: Iterable[Submission]) -> PlainTable:
+def _selection(dataset: Dataset, submissions: Iterable[SelectedProduct]) -> PlainTable:
     rows = [
         (
             *(key, name, score, weight, *_person(dataset, name), *_product(dataset, key)),

@@ -62,6 +62,6 @@ class ExportFormat(BaseModel):
 
 @cache
 def built_in_formats() -> Mapping[str, ExportFormat]:
-    """In the order in which they are tried."""
+    """The formats of exports that coshare knows, in the order in which they are tried."""
     declared = tomllib.loads((files(__package__) / "formats.toml").read_text("utf-8"))
     return {name: ExportFormat(**table) for name, table in declared.items()}

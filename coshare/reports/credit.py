@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from coshare.assessment.membership import Members, gather
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import NO_DEPARTMENT, ResearcherResult, Results, Submission
+from coshare.graph_store.results import NO_DEPARTMENT, ResearcherResult, Results, SelectedProduct
 from coshare.graph_store.selection import LeftOut, SelectionAdvice
 
 
@@ -142,16 +142,16 @@ class Credit:
     def _most_missed(self, row: LeftOut) -> tuple[float, float, str]:
         return -self._publications[row.publication_id].score, row.cost or 0.0, row.publication_id
 
-    def _other_departments(self, row: Submission) -> tuple[str, ...]:
+    def _other_departments(self, row: SelectedProduct) -> tuple[str, ...]:
         if departments := self._filed_by.get(row.publication_id):
             return tuple(sorted(departments - {self._department(row)}))
         return ()
 
-    def _department(self, row: Submission) -> str:
+    def _department(self, row: SelectedProduct) -> str:
         return self.people[row.researcher_id].researcher.department or NO_DEPARTMENT
 
     @cached_property
-    def _filed(self) -> dict[str, list[Submission]]:
+    def _filed(self) -> dict[str, list[SelectedProduct]]:
         rows = defaultdict(list)
         for row in self._results.filing:
             rows[row.researcher_id].append(row)

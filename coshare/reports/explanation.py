@@ -18,7 +18,7 @@ from coshare.assessment.waterfall import (
     amount_of,
 )
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import Results, Submission
+from coshare.graph_store.results import Results, SelectedProduct
 from coshare.reports.axis import Axis
 from coshare.reports.credit import Credit
 from coshare.reports.folder import explanation_path
@@ -86,7 +86,7 @@ class ChangedFiling(NamedTuple):
 def _changes(answer: Answer) -> list[ChangedFiling]:
     people, arriving, rows = answer.dataset.researchers, list(answer.added), []
 
-    def row(kind: Literal["removed", "added", "moved"], *items: Submission) -> ChangedFiling:
+    def row(kind: Literal["removed", "added", "moved"], *items: SelectedProduct) -> ChangedFiling:
         publication = answer.dataset.publications[items[-1].publication_id]
         filers = [people[item.researcher_id] for item in items]
         has_own_score = publication.id not in answer.question.scores

@@ -18,7 +18,7 @@ _CURRENCIES = {"vqr": "EUR", "ref": "GBP"}
 
 @dataclass(frozen=True)
 class Overview:
-    """It leaves out timings and reuse, so that the same results give the same pages."""
+    """A run as the pages describe it: with no timings, so equal results give equal pages."""
 
     id: str
     date: datetime
@@ -78,7 +78,7 @@ class Overview:
 
     @property
     def currency(self) -> str | None:
-        """That of the country whose rules these are."""
+        """The currency of the country whose rules these are."""
         return _CURRENCIES.get(self.exercise or "")
 
     @property

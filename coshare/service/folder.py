@@ -88,7 +88,7 @@ class Site:
         self._swapping = threading.Lock()
 
     def replace(self, run_id: str, write: Callable[[Path], object]) -> None:
-        """If `write` fails, the old pages stay."""
+        """Put new pages in place of the old ones, which stay if `write` fails."""
         new, old = (self._path.with_name(f".{self._path.name}.{age}") for age in ("new", "old"))
         for leftover in (new, old):
             shutil.rmtree(leftover, ignore_errors=True)

@@ -57,7 +57,7 @@ class Rejection:
 
     @property
     def id(self) -> str:
-        """Its time and name. The name alone recurs, as when each night's export is refused."""
+        """The rejection's time and name. The name alone recurs, as with a nightly export."""
         return f"{self.at.strftime(_STAMP)}/{self.name}"
 
     def files(self) -> list[Path]:

@@ -13,7 +13,7 @@ from coshare.graph_store.cypher import Query, bad_query, plain, refusal
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.protocol import Answer
+from coshare.graph_store.protocol import QueryResult
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.schema import Label, Properties, Relationship
 
@@ -40,7 +40,7 @@ class Mirror:
         except RuntimeError as error:
             raise StoreError.coded("store.query.cannot_copy", reason=str(error)) from error
 
-    def answer(self, query: Query) -> Answer:
+    def answer(self, query: Query) -> QueryResult:
         # Python hears Ctrl-C only outside the engine, so the query gets a thread of its own.
         # Closing the connection interrupts it, and ends the transaction in any state.
         with ThreadPoolExecutor(1) as thread, ladybug.Connection(self._database) as connection:
@@ -102,7 +102,7 @@ class Mirror:
             self._connection.execute(f"COPY {table} FROM $rows", {"rows": pyarrow.table(arrays)})
 
 
-def _run(connection: ladybug.Connection, query: Query) -> Answer:
+def _run(connection: ladybug.Connection, query: Query) -> QueryResult:
     connection.execute("BEGIN TRANSACTION READ ONLY")
     try:
         answer = cast(ladybug.QueryResult, connection.execute(query.statement, query.parameters))
@@ -111,7 +111,7 @@ def _run(connection: ladybug.Connection, query: Query) -> Answer:
         if "read-only transaction" in str(error):
             raise refusal() from error
         raise bad_query(_reason(error)) from error
-    return Answer(tuple(answer.get_column_names()), rows)
+    return QueryResult(tuple(answer.get_column_names()), rows)
 
 
 def _inputs(label: Label, records: Iterable[object]) -> list[Properties]:

@@ -16,9 +16,9 @@ from coshare.graph_store.embedded.records import RecordTables
 from coshare.graph_store.embedded.transaction import EmbeddedTransaction
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.protocol import Answer, Scope
+from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.traversal import neighbourhood_scope
 from coshare.graph_store.writing import Outcome, Transaction, edited
 
@@ -99,14 +99,14 @@ class EmbeddedStore:
     def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
         self._keep("solutions", archive.pack_solutions(solutions))
 
-    def selection(self) -> tuple[Submission, ...]:
+    def selection(self) -> tuple[SelectedProduct, ...]:
         with self._reading() as tx:
             return tx.selection()
 
-    def keep_selection(self, selection: Iterable[Submission]) -> None:
+    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
         self._keep("selection", archive.pack_selection(selection))
 
-    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Answer:
+    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
         query = reading_query(cypher, parameters)
         with self._mirror_lock:
             return self._fresh_mirror().answer(query)

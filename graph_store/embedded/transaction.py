@@ -13,7 +13,7 @@ from coshare.graph_store.embedded.layout import stored_columns
 from coshare.graph_store.embedded.records import RecordTables
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class EmbeddedTransaction:
     def departments(self) -> set[str]:
         return RecordTables(self.connection).departments()
 
-    def selection(self) -> tuple[Submission, ...]:
+    def selection(self) -> tuple[SelectedProduct, ...]:
         if packed := runs.kept(self.connection, "selection"):
             return archive.unpack_selection(packed)
         current = runs.results(self.connection, None, self.last_results)
@@ -52,7 +52,7 @@ class EmbeddedTransaction:
         if content is not None:
             self.connection.execute("INSERT INTO archives VALUES (?, ?)", [name, content])
 
-    def keep_selection(self, selection: Iterable[Submission]) -> None:
+    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
         runs.keep(self.connection, "selection", archive.pack_selection(selection))
 
     def _archives(self, column: str, condition: str, *parameters: str) -> list[Any]:

@@ -8,13 +8,13 @@ from coshare.graph_store.cypher import Query, bad_query, plain, refusal
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.neo4j.patterns import OWN_LINK
 from coshare.graph_store.neo4j.server import Server, Transaction, first_line, revision
-from coshare.graph_store.protocol import Answer
+from coshare.graph_store.protocol import QueryResult
 
 
-def answer(server: Server, query: Query) -> Answer:
+def answer(server: Server, query: Query) -> QueryResult:
     """Ask without delaying writers; if one committed meanwhile, ask again while they wait."""
 
-    def ask() -> Answer:
+    def ask() -> QueryResult:
         with server.explained(), server.session() as session:
             return session.execute_read(_run, query)
 
@@ -22,7 +22,7 @@ def answer(server: Server, query: Query) -> Answer:
         """Taking the lock waits out a commit that is half visible."""
         return server.read("graph", lambda tx: revision(tx, "graph"))
 
-    def ask_while_locked(tx: Transaction) -> Answer:
+    def ask_while_locked(tx: Transaction) -> QueryResult:
         table = ask()
         revision(tx, "graph")  # Fails if the lock timed out meanwhile.
         return table
@@ -40,7 +40,7 @@ def answer(server: Server, query: Query) -> Answer:
     return server.read("graph", ask_while_locked)
 
 
-def _run(tx: ManagedTransaction, query: Query) -> Answer:
+def _run(tx: ManagedTransaction, query: Query) -> QueryResult:
     try:
         result = tx.run(query.statement, query.parameters)
         rows = [tuple(plain(item, unwrap) for item in record) for record in result]
@@ -50,7 +50,7 @@ def _run(tx: ManagedTransaction, query: Query) -> Answer:
         if ".Statement." in error.code or ".Procedure." in error.code:
             raise bad_query(first_line(error)) from error
         raise
-    return Answer(tuple(result.keys()), rows)
+    return QueryResult(tuple(result.keys()), rows)
 
 
 def unwrap(value: Any) -> Any:

@@ -17,9 +17,9 @@ from coshare.graph_store.neo4j.notices import notices
 from coshare.graph_store.neo4j.reading import Reader
 from coshare.graph_store.neo4j.server import Discard, LockName, Server, Transaction, lock, revision
 from coshare.graph_store.neo4j.transaction import Neo4jTransaction
-from coshare.graph_store.protocol import Answer, Scope
+from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.traversal import neighbourhood_scope
 
 Outcome = TypeVar("Outcome")
@@ -129,16 +129,16 @@ class Neo4jStore:
     def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
         self._keep("solutions", archive.pack_solutions(solutions))
 
-    def selection(self) -> tuple[Submission, ...]:
+    def selection(self) -> tuple[SelectedProduct, ...]:
         if packed := self._kept("selection"):
             return archive.unpack_selection(packed)
         current = self.results()
         return current.selection if current else ()
 
-    def keep_selection(self, selection: Iterable[Submission]) -> None:
+    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
         self._keep("selection", archive.pack_selection(selection))
 
-    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Answer:
+    def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
         return querying.answer(self._server, reading_query(cypher, parameters))
 
     def close(self) -> None:

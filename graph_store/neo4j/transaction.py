@@ -15,7 +15,7 @@ from coshare.graph_store.neo4j.server import Transaction, lock, revision, value
 from coshare.graph_store.office import SKIP_UNSCORED
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.results import Results
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 
 
 class Neo4jTransaction:
@@ -41,7 +41,7 @@ class Neo4jTransaction:
     def departments(self) -> set[str]:
         return Reader(self._tx, self._format).departments()
 
-    def selection(self) -> tuple[Submission, ...]:
+    def selection(self) -> tuple[SelectedProduct, ...]:
         if packed := runs.kept(self._tx, "selection"):
             return archive.unpack_selection(packed)
         current = self._current()
@@ -74,7 +74,7 @@ class Neo4jTransaction:
         self._tx.run(statement, name=name, text=b64encode(content or b"").decode()).consume()
         self.wrote = True
 
-    def keep_selection(self, selection: Iterable[Submission]) -> None:
+    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
         lock(self._tx, "history")
         runs.keep(self._tx, "selection", archive.pack_selection(selection))
         self.wrote = True

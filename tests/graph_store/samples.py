@@ -12,8 +12,8 @@ from coshare.graph_store.results import (
     ResearcherResult,
     Results,
     Run,
+    SelectedProduct,
     Step,
-    Submission,
     Value,
 )
 
@@ -146,8 +146,8 @@ def results(number, data=UNIVERSITY):
         dict.fromkeys(data.researchers, person),
         {record.department or NO_DEPARTMENT: group for record in data.researchers.values()},
         {seat.committee: group for seat in data.seats},
-        tuple(Submission(product, author, worth) for product, author in authors.items()),
-        (Submission("p4", "r4", 0.1),),
+        tuple(SelectedProduct(product, author, worth) for product, author in authors.items()),
+        (SelectedProduct("p4", "r4", 0.1),),
     )
 
 

@@ -7,7 +7,7 @@ from coshare.errors import RefusalError
 from coshare.graph_store.errors import StoreBusyError
 from coshare.graph_store.model import Authorship, Publication, Researcher
 from coshare.graph_store.opening import open_store
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from coshare.scheduler.recompute import recompute, staleness
 from coshare.synthetic import synthetic_university
 from tests.support.universities import DEFAULT, university
@@ -103,13 +103,13 @@ def test_the_selection_is_kept_and_handed_over_before_the_values_are_solved(fill
 def test_among_equal_selections_the_standing_one_is_kept(store, author):
     store.update(lambda _: university({"P1": (1.0, "AB")}))
     recompute(store, DEFAULT)
-    store.keep_selection([Submission("P1", author, 1.0)])
+    store.keep_selection([SelectedProduct("P1", author, 1.0)])
     assert [row.researcher_id for row in recompute(store, DEFAULT).results.selection] == [author]
     assert not recompute(store, DEFAULT).fresh
 
 
 def test_a_selection_made_since_the_run_began_is_not_overwritten(filled, monkeypatch):
-    newer, solutions = (Submission("P1", "A", 1.0),), filled.solutions
+    newer, solutions = (SelectedProduct("P1", "A", 1.0),), filled.solutions
     monkeypatch.setattr(filled, "solutions", lambda: filled.keep_selection(newer) or solutions())
     recompute(filled, DEFAULT)
     assert filled.selection() == newer

@@ -7,11 +7,13 @@ from dataclasses import replace
 
 from coshare.assessment.game import Assessment
 from coshare.assessment.membership import gather
-from coshare.graph_store.results import ResearcherResult, Submission
+from coshare.graph_store.results import ResearcherResult, SelectedProduct
 
 
 def with_filing(
-    people: Mapping[str, ResearcherResult], assessment: Assessment, filing: Collection[Submission]
+    people: Mapping[str, ResearcherResult],
+    assessment: Assessment,
+    filing: Collection[SelectedProduct],
 ) -> dict[str, ResearcherResult]:
     """Add each person's count of publications, their slots and their fractional score."""
     written = Counter(link.researcher_id for link in assessment.authorships)
@@ -36,7 +38,9 @@ def with_filing(
     }
 
 
-def _transfers(assessment: Assessment, filing: Collection[Submission]) -> dict[str, list[float]]:
+def _transfers(
+    assessment: Assessment, filing: Collection[SelectedProduct]
+) -> dict[str, list[float]]:
     """The points that each person gives and gets when filed products are split among authors.
 
     Only authors who could file share. A filed product also averts a penalty, and they share

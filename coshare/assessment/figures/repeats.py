@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from coshare.assessment.game import Assessment
 from coshare.assessment.membership import gather
-from coshare.graph_store.results import Repeat, Submission
+from coshare.graph_store.results import Repeat, SelectedProduct
 
 
 class DoubleCounting:
@@ -15,7 +15,7 @@ class DoubleCounting:
     A member counts as many places as are expected of them: with 2.5, the third by half.
     """
 
-    def __init__(self, assessment: Assessment, filing: Collection[Submission]) -> None:
+    def __init__(self, assessment: Assessment, filing: Collection[SelectedProduct]) -> None:
         self._assessment, self._publications = assessment, assessment.dataset.publications
         self._filed: Counter[str] = Counter()
         for row in filing:

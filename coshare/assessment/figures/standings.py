@@ -59,7 +59,7 @@ class Standing:
 
     @property
     def gap_range(self) -> Value:
-        """The same, with intervals that hold whichever equally good selection is filed."""
+        """The gap to the official score, with intervals that hold for every equally good selection."""
         return difference(self.official, self.result.value)
 
     @property
@@ -148,7 +148,10 @@ def shifted(gaps: Iterable[Value]) -> Value:
 
 
 def shifted_between_people(results: Results) -> Value | None:
-    """None under pooled rules, which score no person and let anyone fill another's slots."""
+    """The points that the official rule moves between people, against their Shapley values.
+
+    None under pooled rules, which score no person and let anyone fill another's slots.
+    """
     if results.run.settings["rules"]["pool"]:
         return None
     people = results.researchers.values()

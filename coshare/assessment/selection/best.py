@@ -17,14 +17,14 @@ from coshare.assessment.selection.official import Official
 from coshare.assessment.selection.rows import names_by_product, rows_of, weights_of
 from coshare.graph_store.office import Office
 from coshare.graph_store.selection import (
-    Submission,
+    SelectedProduct,
 )
 
 
 class BestFiling:
     """The solved filing, with the totals that it is measured against."""
 
-    def __init__(self, assessment: Assessment, previous: Iterable[Submission] = ()) -> None:
+    def __init__(self, assessment: Assessment, previous: Iterable[SelectedProduct] = ()) -> None:
         self.assessment, self.dataset, self.rules = assessment, assessment.dataset, assessment.rules
         previous = tuple(previous)
         names = names_by_product(previous)

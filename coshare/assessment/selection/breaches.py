@@ -11,7 +11,7 @@ from coshare.assessment.selection.decisions import exclusions, is_obeyed
 from coshare.assessment.selection.rows import filled_slots, names_by_product
 from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.results import NO_DEPARTMENT
-from coshare.graph_store.selection import Remark, Submission
+from coshare.graph_store.selection import Remark, SelectedProduct
 
 
 def unknown_records(assessment: Assessment, filed: Iterable[Filed]) -> list[Remark]:
@@ -26,7 +26,7 @@ def unknown_records(assessment: Assessment, filed: Iterable[Filed]) -> list[Rema
 
 
 def breaches(
-    assessment: Assessment, rows: Sequence[Submission], decisions: Sequence[Decision]
+    assessment: Assessment, rows: Sequence[SelectedProduct], decisions: Sequence[Decision]
 ) -> list[Remark]:
     """`rows` name known records, each pair once. `decisions` are those in force."""
     return [
@@ -38,7 +38,7 @@ def breaches(
 
 
 def _by_row(
-    assessment: Assessment, rows: Sequence[Submission], decisions: Sequence[Decision]
+    assessment: Assessment, rows: Sequence[SelectedProduct], decisions: Sequence[Decision]
 ) -> Iterator[Remark]:
     by_product = decisions_by_product(decisions)
     for key, name, _, weight in rows:
@@ -53,7 +53,7 @@ def _by_row(
             yield Remark("not_double", (key,), (name,), count=weight, limit=halves)
 
 
-def _by_product(assessment: Assessment, rows: Sequence[Submission]) -> Iterator[Remark]:
+def _by_product(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Iterator[Remark]:
     problem, people = assessment.problem, assessment.dataset.researchers
     weights = {row[:2]: row.weight for row in rows}
     for key, names in names_by_product(rows).items():
@@ -69,7 +69,7 @@ def _by_product(assessment: Assessment, rows: Sequence[Submission]) -> Iterator[
             yield Remark("too_many_departments", (key,), tuple(names), count=count, limit=limit)
 
 
-def _by_slots(assessment: Assessment, rows: Sequence[Submission]) -> Iterator[Remark]:
+def _by_slots(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Iterator[Remark]:
     problem, filled = assessment.problem, filled_slots(assessment, rows)[0]
     for agent in np.flatnonzero(filled > assessment.maximum):
         name = assessment.researchers[agent].id
@@ -86,7 +86,9 @@ def _by_slots(assessment: Assessment, rows: Sequence[Submission]) -> Iterator[Re
             yield Remark("over_department", (), short, department, count, limit)
 
 
-def _ignored_pins(rows: Sequence[Submission], decisions: Sequence[Decision]) -> Iterator[Remark]:
+def _ignored_pins(
+    rows: Sequence[SelectedProduct], decisions: Sequence[Decision]
+) -> Iterator[Remark]:
     names = names_by_product(rows)
     for decision in decisions:
         if decision.decision == "pin" and not is_obeyed(decision, names):

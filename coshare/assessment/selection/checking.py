@@ -13,7 +13,7 @@ from coshare.assessment.selection.official import official_scores
 from coshare.assessment.selection.rows import rows_of, weighed, weights_of
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Filed
-from coshare.graph_store.selection import Remark, Submission, Swap
+from coshare.graph_store.selection import Remark, SelectedProduct, Swap
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,14 @@ def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
     return Appraisal(broken, total, best.submitted_total, tuple(swaps))
 
 
-def _swaps(best: Choice, given: Sequence[Submission]) -> Iterator[Swap]:
+def _swaps(best: Choice, given: Sequence[SelectedProduct]) -> Iterator[Swap]:
     assessment = best.assessment
 
-    def row(publication_id: str, researcher_id: str, weight: int) -> Submission:
+    def row(publication_id: str, researcher_id: str, weight: int) -> SelectedProduct:
         score = assessment.dataset.publications[publication_id].score
-        return Submission(publication_id, researcher_id, score * weight, weight)
+        return SelectedProduct(publication_id, researcher_id, score * weight, weight)
 
-    def swap(remove: Sequence[Submission], add: Sequence[Submission]) -> Swap:
+    def swap(remove: Sequence[SelectedProduct], add: Sequence[SelectedProduct]) -> Swap:
         penalty = assessment.rules.missing_penalty
         signed = [(-1, one) for one in remove] + [(1, one) for one in add]
         gain = math.fsum(sign * (one.score + penalty * one.weight) for sign, one in signed)

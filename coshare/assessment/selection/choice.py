@@ -17,13 +17,13 @@ from coshare.graph_store.selection import (
     LeftOut,
     Remark,
     Reserve,
+    SelectedProduct,
     SelectionAdvice,
-    Submission,
 )
 
 
 class Slots(NamedTuple):
-    """Of a person, or of a department, whose minimum and maximum are both what it owes."""
+    """A person's or a department's slots. A department's limits are both what it owes."""
 
     filled: int
     minimum: int
@@ -31,7 +31,7 @@ class Slots(NamedTuple):
     score: float
 
 
-def select(dataset: Dataset, rules: Rules, previous: Iterable[Submission] = ()) -> "Choice":
+def select(dataset: Dataset, rules: Rules, previous: Iterable[SelectedProduct] = ()) -> "Choice":
     """Choose what to file, and under whose name.
 
     The selection has the greatest score that the rules and the decisions allow. Among those that
@@ -85,9 +85,9 @@ class Choice(BestFiling):
         return reserves_for(self.assessment, self.filing)
 
     @property
-    def reserve_submissions(self) -> tuple[Submission, ...]:
+    def reserve_submissions(self) -> tuple[SelectedProduct, ...]:
         rows = ((one.publication_id, one.researcher_id, one.score) for one in self.reserves)
-        return tuple(Submission(*row) for row in sorted(rows))
+        return tuple(SelectedProduct(*row) for row in sorted(rows))
 
     @cached_property
     def notes(self) -> tuple[Remark, ...]:

@@ -12,7 +12,7 @@ from coshare.graph_store.office import Decision
 
 
 def present_decisions(assessment: Assessment) -> list[Decision]:
-    """Those whose product, and whose authorship if they name a person, are in the data."""
+    """The decisions whose product, and whose authorship if they name one, are in the data."""
     return [
         decision
         for decisions in assessment.decisions.values()

@@ -11,7 +11,7 @@ from coshare.analytics.filing.ranges import Ties
 from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.assessment.game import UNITS, Assessment, to_units
 from coshare.assessment.selection.rows import filled_slots, rows_of, weighed
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 
 
 class Official:
@@ -134,7 +134,7 @@ class Official:
         return float(taken @ values - self._assessment.penalty * expected) / UNITS
 
 
-def official_scores(assessment: Assessment, rows: Sequence[Submission]) -> Floats:
+def official_scores(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Floats:
     """By agent: the points under its name, less the penalty for the slots that stay empty.
 
     A person bears their own empty slots, and those of their pool in proportion to their share.

@@ -8,21 +8,21 @@ import numpy as np
 from coshare.analytics.runtime.compiled import Floats, Longs
 from coshare.assessment.game import UNITS, Assessment, to_units
 from coshare.graph_store.office import Filed
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 
 
-def rows_of(assessment: Assessment, weights: Longs) -> tuple[Submission, ...]:
-    """In the order of the products' ids."""
+def rows_of(assessment: Assessment, weights: Longs) -> tuple[SelectedProduct, ...]:
+    """The filing with these weights as rows, in the order of the products' ids."""
     problem, edges = assessment.problem, np.flatnonzero(weights)
     columns = problem.edge_good[edges], problem.edge_agent[edges], weights[edges]
     rows = []
     for product, agent, weight in np.column_stack(columns).tolist():
         item, person = assessment.publications[product], assessment.researchers[agent]
-        rows.append(Submission(item.id, person.id, item.score * weight, weight))
+        rows.append(SelectedProduct(item.id, person.id, item.score * weight, weight))
     return tuple(rows)
 
 
-def weights_of(assessment: Assessment, rows: Iterable[Submission]) -> Longs:
+def weights_of(assessment: Assessment, rows: Iterable[SelectedProduct]) -> Longs:
     """A row that is no authorship is left out, and no weight exceeds what its product may have."""
     problem = assessment.problem
     weights = np.zeros(problem.edge_good.size, np.int64)
@@ -32,7 +32,7 @@ def weights_of(assessment: Assessment, rows: Iterable[Submission]) -> Longs:
     return np.minimum(weights, problem.halves[problem.edge_good]).astype(np.int64)
 
 
-def filled_slots(assessment: Assessment, rows: Sequence[Submission]) -> tuple[Longs, Floats]:
+def filled_slots(assessment: Assessment, rows: Sequence[SelectedProduct]) -> tuple[Longs, Floats]:
     """By agent: the slots that these rows fill, and their points."""
     agents = np.array([assessment.agent[row.researcher_id] for row in rows], np.int64)
     size = len(assessment.researchers)
@@ -40,14 +40,14 @@ def filled_slots(assessment: Assessment, rows: Sequence[Submission]) -> tuple[Lo
     return filled, np.bincount(agents, [to_units(row.score) for row in rows], size) / UNITS
 
 
-def names_by_product(rows: Iterable[Submission]) -> dict[str, list[str]]:
+def names_by_product(rows: Iterable[SelectedProduct]) -> dict[str, list[str]]:
     names = defaultdict(list)
     for row in rows:
         names[row.publication_id].append(row.researcher_id)
     return dict(names)
 
 
-def weighed(assessment: Assessment, filed: Iterable[Filed]) -> tuple[Submission, ...]:
+def weighed(assessment: Assessment, filed: Iterable[Filed]) -> tuple[SelectedProduct, ...]:
     """Give a hand-made list its weights and scores. Rows that name an unknown record are left out.
 
     Repeated rows add up. A double-weighted product with one row and no weight counts twice if a
@@ -61,14 +61,14 @@ def weighed(assessment: Assessment, filed: Iterable[Filed]) -> tuple[Submission,
     for (key, name), given in sorted(stated.items()):
         weight = sum(1 if one is None else one for one in given)
         if weight:
-            rows.append(Submission(key, name, products[key].score * weight, weight))
+            rows.append(SelectedProduct(key, name, products[key].score * weight, weight))
     unstated = {pair for pair, given in stated.items() if given == [None]}
     return _with_second_halves(assessment, rows, unstated)
 
 
 def _with_second_halves(
-    assessment: Assessment, rows: list[Submission], unstated: set[tuple[str, str]]
-) -> tuple[Submission, ...]:
+    assessment: Assessment, rows: list[SelectedProduct], unstated: set[tuple[str, str]]
+) -> tuple[SelectedProduct, ...]:
     problem, department = assessment.problem, assessment.department
     filled, names = filled_slots(assessment, rows)[0], names_by_product(rows)
     lent = np.bincount(department, np.maximum(0, filled - problem.own), problem.lendable.size)

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
-from coshare.graph_store.selection import Conflict, LeftOut, NoteCode, Remark, Submission, Swap
+from coshare.graph_store.selection import Conflict, LeftOut, NoteCode, Remark, SelectedProduct, Swap
 from coshare.messages import Message
 from coshare.text import printable
 
@@ -18,7 +18,7 @@ _DETAILED_NOTES = "decisions_gone", "decisions_suspended", "filed_gone", "halves
 
 
 def sentence(
-    record: Remark | LeftOut | Conflict | Swap | Decision | Submission, dataset: Dataset
+    record: Remark | LeftOut | Conflict | Swap | Decision | SelectedProduct, dataset: Dataset
 ) -> Message:
     """What a record says. Products go by their ids, and people by name and id.
 
@@ -37,7 +37,7 @@ def sentence(
             return _swap(record, dataset)
         case Decision():
             return _decision(record, dataset)
-        case Submission():
+        case SelectedProduct():
             return _row(record, dataset)
 
 
@@ -99,7 +99,7 @@ def _swap(swap: Swap, dataset: Dataset) -> Message:
     )
 
 
-def _row(row: Submission, dataset: Dataset) -> Message:
+def _row(row: SelectedProduct, dataset: Dataset) -> Message:
     if row.weight > 1:
         kind = "weighted"
     else:

@@ -18,7 +18,7 @@ IN_FORCE = ("accepted", "confirmed")
 
 
 def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, str]) -> list[Match]:
-    """Each with the publications that it alone would give its candidate, under their present ids.
+    """The authors' matches, each with the publications that it alone would give its candidate.
 
     `merged` gives the present id of each record that a delivery merged into another.
     """
@@ -40,7 +40,7 @@ def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, st
 
 
 def authorships(settled: Iterable[Match]) -> frozenset[Authorship]:
-    """Those that the accepted and confirmed matches give."""
+    """The authorships that the accepted and confirmed matches give."""
     in_force = (match for match in settled if match.status in IN_FORCE)
     return frozenset(Authorship(it.candidate, key) for it in in_force for key in credited(it))
 

@@ -17,7 +17,7 @@ _CLASS_PERCENTILES = {4: (50.0, 60.0, 80.0), 5: (20.0, 50.0, 70.0, 90.0)}
 
 
 def estimates(graph: Collection[Publication], office: Office) -> dict[str, Publication]:
-    """By id, those that have a count and no given score, in the class of their percentile.
+    """By id, the products with a count and no given score, in the class of their percentile.
 
     OpenAlex's percentile is used where there is one. Otherwise it is the share of the graph's
     eligible publications of the same year that are cited less. A store of format 2 did not note

@@ -19,7 +19,7 @@ from coshare.ingest.derivation.following import followed
 _NO_SCORE = {"score": 0.0, "merit_class": None, "score_estimated": False, "score_missing": True}
 
 
-class Derived(NamedTuple):
+class Derivation(NamedTuple):
     dataset: Dataset
     unscored: frozenset[str]
     """The products that have neither a score nor a grade, nor a count to estimate one from.
@@ -28,7 +28,7 @@ class Derived(NamedTuple):
     """
 
 
-def derive(basis: Basis) -> Derived:
+def derive(basis: Basis) -> Derivation:
     """The graph, under the rules that the office's settings name, if they name any."""
     delivered, office = basis
     staff = corrections.staff(delivered.researchers, office)
@@ -69,11 +69,13 @@ def derive(basis: Basis) -> Derived:
     )
     seats = frozenset(seat for seat in delivered.seats if seat.researcher_id in staff)
     graph, rules = Dataset(staff, products, links, seats, office), profile_of(office).rules
-    return Derived(under_rules(graph, rules) if rules else with_grades(graph), frozenset(unscored))
+    return Derivation(
+        under_rules(graph, rules) if rules else with_grades(graph), frozenset(unscored)
+    )
 
 
 def known_publications(dataset: Dataset) -> dict[str, Publication]:
-    """Those of the graph, and those that only a match names. One without a score has NaN."""
+    """The graph's publications, and those that only a match names. No score is NaN."""
     held = (json.loads(row.record) for row in dataset.office.held)
     records = {values["id"]: Publication(**{"score": float("nan"), **values}) for values in held}
     return records | dict(dataset.publications)
@@ -82,7 +84,7 @@ def known_publications(dataset: Dataset) -> dict[str, Publication]:
 def _between(
     links: frozenset[Authorship], people: Mapping[str, object], products: Mapping[str, object]
 ) -> frozenset[Authorship]:
-    """Those whose two ends are present. They usually all are, which is quick to see."""
+    """The links whose two ends are present. They usually all are, which is quick to see."""
     if all(
         present.keys() >= set(map(itemgetter(end), links))
         for end, present in enumerate((people, products))

@@ -29,7 +29,7 @@ def institutions(affiliation: str) -> set[frozenset[str]]:
 
 
 def home_institution(affiliations: Iterable[tuple[str, str]]) -> list[frozenset[str]]:
-    """Its names, from pairs of a person and an address: none unless most of them give one name.
+    """The institution's names, if most of these pairs of a person and an address agree on one.
 
     Those that many others give are taken for the same institution in another language.
     """
@@ -43,6 +43,6 @@ def home_institution(affiliations: Iterable[tuple[str, str]]) -> list[frozenset[
 
 
 def is_at(home: Iterable[frozenset[str]], affiliation: str) -> bool | None:
-    """None for an address that names no institution."""
+    """Whether an address is at the institution. None if it names no institution."""
     named = institutions(affiliation)
     return any(name <= words for name in home for words in named) if named else None

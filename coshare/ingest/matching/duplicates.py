@@ -98,7 +98,7 @@ def works(sharing: Sequence[Publication]) -> list[list[Publication]]:
 
 
 def surely_same(one: Publication, other: Publication) -> bool:
-    """Of two records that `works` puts together. Chapters need the very same title."""
+    """Whether two records that `works` puts together are one. Chapters need the same title."""
     if not set(_titles(one.title)).isdisjoint(_titles(other.title)):
         return True
     if may_share_doi(one.type) or may_share_doi(other.type):

@@ -46,7 +46,7 @@ def lay_publications(draft: Draft) -> None:
 
 
 def check_window(draft: Draft, graph: Dataset) -> None:
-    """Only now is it known which records are the institution's, and so need a year."""
+    """Report on the window of years, once it is known which records are the institution's."""
     records = draft.records
     if draft.options.window is None or not records.publications:
         return

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from coshare.ingest.basis import UNSCORED
 from coshare.ingest.derivation.estimates import classes_of, is_counted
-from coshare.ingest.derivation.graph import Derived
+from coshare.ingest.derivation.graph import Derivation
 from coshare.ingest.matching.duplicates import bare_doi, by_doi, works
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
@@ -38,7 +38,7 @@ def _mark_missing(draft: Draft) -> None:
             )
 
 
-def check_scores(draft: Draft, derived: Derived) -> None:
+def check_scores(draft: Draft, derived: Derivation) -> None:
     """A delivered publication needs a score or a grade. One that came earlier can wait for it."""
     records, unscored, graph = draft.records, derived.unscored, derived.dataset.publications
     if waiting := sorted(unscored - graph.keys() - draft.delivered_ids()) if unscored else []:
@@ -61,7 +61,7 @@ def check_scores(draft: Draft, derived: Derived) -> None:
         draft.findings.problem(Place(source), "no_score_column", count=len(keys), id=keys[0])
 
 
-def _report_estimates(draft: Draft, derived: Derived) -> None:
+def _report_estimates(draft: Draft, derived: Derivation) -> None:
     rules, graph = draft.options.rules, derived.dataset.publications
     classes_of(rules, draft.options.warehouse.class_percentiles)  # refuses rules that lack cuts
     if draft.delivered and (count := sum(it.score_estimated for it in graph.values())):

@@ -89,7 +89,7 @@ class _Layout:
             self._tell_kind()
 
     def table(self, findings: Findings) -> Table | None:
-        """None for an optional sheet that is nothing of ours."""
+        """The table that a sheet holds. None for an optional sheet that is nothing of ours."""
         source = self.sheet.source
         if self.kind is None and self.sheet.optional and len(self.claims) < 2:
             findings.note(source, "unknown_table_skipped")

@@ -25,7 +25,7 @@ router = APIRouter(prefix="/v1")
 
 
 class RecordCorrection(BaseModel):
-    """With one id it is about that researcher or product, and with both about their authorship."""
+    """A correction of a researcher or a product, or with both ids of their authorship."""
 
     model_config = ConfigDict(extra="forbid")
 

@@ -83,7 +83,7 @@ async def explain_researcher(id: str, view: TheView) -> Row:
     "/v1/explanations/departments/{name:path}", response_model=_model("Department", "department")
 )
 async def explain_department(name: str, view: TheView) -> Row:
-    """The same for a department, with an overlap for each other department."""
+    """Why a department's value is what it is, with an overlap for each other department."""
     if name not in view.results.departments:
         raise unknown(view, "departments", name)
     return (await _in_thread(explained, view, "department", name)).record()

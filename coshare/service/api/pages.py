@@ -19,7 +19,7 @@ router = APIRouter()
 
 @router.get("/", include_in_schema=False)
 async def lead_on(request: Request, service: TheService) -> RedirectResponse:
-    """To the reports that the caller may read, or to the desk while there are none."""
+    """Redirect to the reports that the caller may read, or to the desk while there are none."""
     access = request.state.access
     if access is Access.AGGREGATES:
         return RedirectResponse("public-reports/")

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 from coshare.assessment.membership import gather
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.model import Publication
-from coshare.graph_store.selection import Reason, Submission
+from coshare.graph_store.selection import Reason, SelectedProduct
 from coshare.service.api.context import TheView, TheWindow
 from coshare.service.api.listing import Listing, declared, model_of, people_in
 from coshare.service.api.queries import Row, Sort
@@ -25,7 +25,7 @@ _FATE = {
 }
 
 
-def _selection(view: View) -> dict[Submission, Row]:
+def _selection(view: View) -> dict[SelectedProduct, Row]:
     results = view.results
     people, products = results.dataset.researchers, results.dataset.publications
     return {
@@ -59,7 +59,9 @@ def _publications(view: View) -> dict[str, Row]:
 
 _SELECTION = Listing(
     "selection",
-    model_of("Selected", get_type_hints(Submission) | _OF_PERSON | _OF_PRODUCT | {"run_id": str}),
+    model_of(
+        "Selected", get_type_hints(SelectedProduct) | _OF_PERSON | _OF_PRODUCT | {"run_id": str}
+    ),
     _selection,
 )
 _PUBLICATIONS = Listing(

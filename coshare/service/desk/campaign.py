@@ -17,7 +17,7 @@ from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
-from coshare.graph_store.selection import Remark, Submission
+from coshare.graph_store.selection import Remark, SelectedProduct
 from coshare.service.desk.index import GraphIndex
 
 MOST_SECONDS_CACHED = 60
@@ -61,7 +61,7 @@ class CampaignView:
 
     @property
     def selection(self) -> Choice:
-        """It is kept in the store, so that the commands and the next run give the same one."""
+        """The best selection, kept in the store so that the commands and the next run agree."""
         with self._selecting:
             if self.known_selection is None:
                 self.known_selection = kept_selection(self._store, self.dataset, self.rules)
@@ -77,7 +77,7 @@ class CampaignView:
         return fingerprint(self.dataset)
 
     @cached_property
-    def filings(self) -> dict[str, list[Submission]]:
+    def filings(self) -> dict[str, list[SelectedProduct]]:
         """The names under which each filed product is filed."""
         filings = defaultdict(list)
         for row in self.selection.submissions:
@@ -100,7 +100,7 @@ class CampaignView:
 
     @cached_property
     def slots(self) -> Slots:
-        """Of the whole institution."""
+        """The slots of the whole institution."""
         return _added_up([self.slots_of(name) for name in self.index.members])
 
     def slots_of(self, department: str) -> Slots:

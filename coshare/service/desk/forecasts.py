@@ -20,7 +20,7 @@ class Forecasts:
         self._rehearsing = threading.Lock()
 
     def seconds(self, campaign: CampaignView, tolerance: float) -> float | None:
-        """None where it cannot be told: on a cluster, or by a method that reports no time left."""
+        """The likely length of a run. None on a cluster, or if its method reports no time left."""
         settings = replace(campaign.config.settings(), tolerance=tolerance)
         workers = check_workers(campaign.config.workers)
         if settings.method != "auto" or not isinstance(workers, int):

@@ -38,7 +38,7 @@ def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[
 
 
 def is_computing(service: Service) -> bool:
-    """From the request for a run until its report can be opened."""
+    """Whether a run was asked for whose report cannot be opened yet."""
     queue, view = service.run_queue, service.current.view
     unwritten = view and view.results.run.id != service.reports.run_id
     failing = service.jobs["reports"].state.error

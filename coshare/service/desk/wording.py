@@ -13,7 +13,7 @@ from coshare.campaign.selection import Outcome
 from coshare.campaign.wording import author, cells_of, kind_of
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, LogEntry
-from coshare.graph_store.selection import Conflict, Remark, Submission
+from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.graph_store.sharing import Link
 from coshare.ingest.problems import Note, Problem
 from coshare.messages import worded
@@ -179,7 +179,7 @@ class Wording:
             person=self._campaign.name_of(researcher_id or ""),
         )
 
-    def _filing(self, row: Submission) -> str:
+    def _filing(self, row: SelectedProduct) -> str:
         return f"{self._title(row.publication_id)} ({self._campaign.name_of(row.researcher_id)})"
 
     def _title(self, publication_id: str) -> str:

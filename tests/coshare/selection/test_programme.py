@@ -11,7 +11,7 @@ from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
 from coshare.graph_store.office import Filed
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from tests.support.filings import Programme, deciding, random_campaign, shapley_by_brute_force
 
 
@@ -172,7 +172,7 @@ def test_the_ranges_hold_the_scores_of_other_best_selections():
             links = random.Random(seed).sample(
                 sorted(dataset.authorships), len(dataset.authorships) // 2
             )
-            rows = [Submission(key, name, 0) for name, key in links]
+            rows = [SelectedProduct(key, name, 0) for name, key in links]
             other = select(unwished, rules, rows).official
             for scores, ranges in ((other.scores, own), (other.committee_scores, committee)):
                 assert (ranges[:, 0] - 1e-9 <= scores).all()

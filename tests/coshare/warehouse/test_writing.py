@@ -16,7 +16,7 @@ from coshare.export.cells import plain_rows
 from coshare.export.folder import write_folder
 from coshare.export.tables import result_tables
 from coshare.graph_store.model import Researcher
-from coshare.graph_store.results import Submission
+from coshare.graph_store.results import SelectedProduct
 from tests.coshare.warehouse.samples import results
 from tests.graph_store.samples import UNIVERSITY, dataset, run, with_records, without
 
@@ -79,7 +79,7 @@ def test_run_json_has_the_total_the_settings_the_steps_and_the_work():
 
 def test_reserves_are_listed_by_department_with_the_best_first():
     reserves = [("p2", "r1", 0.1), ("p3", "r4", 0.4), ("p4", "r2", 0.7)]
-    write_folder(replace(results(1), reserves=tuple(Submission(*r) for r in reserves)), "out")
+    write_folder(replace(results(1), reserves=tuple(SelectedProduct(*r) for r in reserves)), "out")
     listed = [(row["department"], row["publication_id"]) for row in rows("reserves.csv")]
     assert listed == [("Law", "p3"), ("Physics", "p4"), ("Physics", "p2")]
 

@@ -10,7 +10,7 @@ from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import SHOWN_RUN, TABLES, Decision, Office
 from coshare.graph_store.protocol import OFFICE_ONLY, Scope
-from coshare.graph_store.selection import Submission
+from coshare.graph_store.selection import SelectedProduct
 from tests.graph_store.samples import (
     UNIVERSITY,
     failed_run,
@@ -93,7 +93,7 @@ def test_a_selection_and_solutions_are_kept_between_runs(store):
     assert store.selection() == ()
     publish(store, 1)
     assert store.selection() == results(1).selection
-    before, chosen = store.revision(), (Submission("p1", "r2", 2.0, 2),)
+    before, chosen = store.revision(), (SelectedProduct("p1", "r2", 2.0, 2),)
     store.keep_selection(chosen)
     store.keep_solutions({"half": b"done"})
     assert (store.selection(), store.solutions()) == (chosen, {"half": b"done"})
@@ -102,7 +102,7 @@ def test_a_selection_and_solutions_are_kept_between_runs(store):
 
 def test_one_product_can_be_submitted_by_two(store):
     load(store, UNIVERSITY)
-    both = (Submission("p2", "r2", 0.7), Submission("p2", "r3", 0.7))
+    both = (SelectedProduct("p2", "r2", 0.7), SelectedProduct("p2", "r3", 0.7))
     for number, selection in enumerate([both[:1], both, both[1:]], start=1):
         store.publish(replace(results(number), selection=selection), {}, 10)
         rows = store.query("MATCH (r)-[:SUBMITS]->(:Publication) RETURN r.id ORDER BY r.id").rows

@@ -5,7 +5,7 @@ import pytest
 from coshare.graph_store import cypher
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.opening import open_store
-from coshare.graph_store.protocol import Answer
+from coshare.graph_store.protocol import QueryResult
 from tests.graph_store.samples import UNIVERSITY, load, without
 
 
@@ -17,7 +17,7 @@ def university(store):
 
 def test_an_empty_answer_has_its_columns(store):
     answer = store.query("MATCH (r:Researcher) RETURN r.id, r.shapley AS value")
-    assert answer == Answer(("r.id", "value"), [])
+    assert answer == QueryResult(("r.id", "value"), [])
 
 
 def test_values_come_back_as_plain_data(university):

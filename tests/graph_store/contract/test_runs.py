@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import Submission
+from coshare.graph_store.results import SelectedProduct
 from tests.graph_store.samples import (
     UNIVERSITY,
     failed_run,
@@ -57,7 +57,7 @@ def test_the_selection_replaces_the_one_before(store):
         [],
     ]
     for number, selection in enumerate(selections, start=1):
-        submissions = tuple(Submission(*row) for row in selection)
+        submissions = tuple(SelectedProduct(*row) for row in selection)
         store.publish(replace(results(number), selection=submissions), {}, 10)
         assert store.query(SUBMISSIONS).rows == selection
 
