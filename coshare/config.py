@@ -18,7 +18,7 @@ from pydantic_settings import (
 )
 
 from coshare.assessment.profile import stored_profile
-from coshare.assessment.rules import load_rules
+from coshare.assessment.rules import DEFAULT_RULES, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import MethodName, Settings
 from coshare.causes import Joined, Uncapitalised, invalid_cause, os_cause
@@ -45,7 +45,7 @@ class Config(BaseSettings):
     )
 
     store: str = Field("coshare.db", min_length=1, repr=False)
-    rules: str = "vqr-2011-2014"
+    rules: str = DEFAULT_RULES
     method: MethodName = "auto"
     epsilon: float = Field(0.01, gt=0, lt=1)
     delta: float = Field(0.01, gt=0, lt=1)

@@ -2,6 +2,7 @@
 
 Each action raises `ConflictError` for decisions that cannot all hold, `StaleEditError` if somebody
 has changed the same product since `editor.seen`, and `InputError` for anything else that is wrong.
+The store must be under `rules`, or remember none.
 `current` may be the selection that the caller already has for this store, which saves reading the
 graph. `decided` and `lifted` are the same plans for a dataset that is in no store.
 """
@@ -16,8 +17,7 @@ from coshare.assessment.selection.choice import Choice
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
-from coshare.campaign.selection import Outcome, Plan, commit_solved
-from coshare.campaign.settings import adopt_rules
+from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Grade
@@ -53,7 +53,7 @@ def decide(
         return before.submissions
 
     action = Action(decision, publication_id, researcher_id)
-    return _commit(store, rules, editor, action, plan, current)
+    return commit_solved(store, rules, editor, action, plan, current)
 
 
 def lift(
@@ -73,7 +73,7 @@ def lift(
         return before.submissions
 
     action = Action("lift", publication_id, researcher_id)
-    return _commit(store, rules, editor, action, plan, current)
+    return commit_solved(store, rules, editor, action, plan, current)
 
 
 def swap(
@@ -110,7 +110,7 @@ def swap(
         return *staying, SelectedProduct(*add, graph.publications[add[0]].score)
 
     action = Action("swap", *add, {"publications": [remove[0]]})
-    return _commit(store, rules, editor, action, plan, current)
+    return commit_solved(store, rules, editor, action, plan, current)
 
 
 def grade(
@@ -144,7 +144,7 @@ def grade(
     action = Action(
         "grade", publication_id, None, {"grade": new and (new.merit_class or new.score)}
     )
-    return _commit(store, rules, editor, action, plan, current)
+    return commit_solved(store, rules, editor, action, plan, current)
 
 
 def decided(dataset: Dataset, new: Decision) -> Dataset:
@@ -206,13 +206,6 @@ def as_grade(publication_id: str, score: str | float, rules: Rules) -> Grade:
         code = "campaign.no_grade_or_class" if rules.classes else "campaign.no_grade"
         raise InputError.coded(code, given=score, classes=list(rules.classes))
     return Grade(publication_id, number + 0.0)
-
-
-def _commit(
-    store: Store, rules: Rules, editor: Editor, action: Action, plan: Plan, current: Choice | None
-) -> Outcome:
-    adopt_rules(store, rules, Editor(editor.name))
-    return commit_solved(store, rules, editor, action, plan, current)
 
 
 def _key(one: Decision) -> tuple[str, str | None, str]:

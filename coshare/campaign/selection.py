@@ -16,7 +16,7 @@ from coshare.assessment.selection.conflicts import refuse_new_conflicts
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor, last_number, refuse_stale
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import RULES, LogEntry, Office
+from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
@@ -130,7 +130,8 @@ def _attempt(
             edit.write(tx)
             return Outcome(entry, before, after.with_office(edit.graph.office))
         late = Edit(tx)
-        if _steering(late.stored.office) != _steering(before.dataset.office):
+        now, then = late.stored.office, before.dataset.office
+        if (now.decisions, now.grades) != (then.decisions, then.grades):
             return None
         planned(late)
         outcome = Outcome(finish(late), before, after)
@@ -143,10 +144,6 @@ def _attempt(
 def _finish(editor: Editor, action: Action, after: Choice, edit: Edit) -> LogEntry:
     edit.selection = after.submissions
     return edit.log(editor, action)
-
-
-def _steering(office: Office) -> tuple[object, ...]:
-    return office.decisions, office.grades, office.setting(RULES)
 
 
 def _cost(before: Choice, after: Choice) -> float:

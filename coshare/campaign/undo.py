@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from coshare.assessment.profile import profile_of, stored_profile
+from coshare.assessment.rules import DEFAULT_RULES, load_rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
 from coshare.campaign import archives
@@ -77,9 +78,7 @@ def _undo_decision(
         _reverse(edit, entry)
         return start
 
-    rules = stored_profile(store).rules
-    if rules is None:
-        raise InputError.coded("campaign.changed_since", number=entry.number)
+    rules = stored_profile(store).rules or load_rules(DEFAULT_RULES)
     try:
         return commit_solved(store, rules, editor, _action(entry), plan, current)
     except ConflictError as error:

@@ -59,7 +59,7 @@ class Standing:
 
     @property
     def gap_range(self) -> Value:
-        """The gap to the official score, with intervals that hold for every equally good selection."""
+        """The gap to the official score, with intervals that hold for any best selection."""
         return difference(self.official, self.result.value)
 
     @property

@@ -14,6 +14,7 @@ from coshare.causes import Uncapitalised, invalid_cause, message_of, os_cause
 from coshare.errors import InputError
 from coshare.messages import Message
 
+DEFAULT_RULES = "vqr-2011-2014"
 MOST_PRODUCTS = 1000
 MOST_REDUCTION = 1_000_000
 

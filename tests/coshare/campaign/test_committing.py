@@ -1,4 +1,4 @@
-"""A decision is solved outside the write lock, and is committed with its selection or not at all."""
+"""A decision is solved outside the write lock, and committed with its selection or not at all."""
 
 import resource
 

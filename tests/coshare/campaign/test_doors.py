@@ -101,17 +101,20 @@ def test_the_commands_and_http_agree_on_posts_corrections_and_undos(tmp_path):
     papers = rows(PAPERS)
     products = [{k: v for k, v in row.items() if k != "researcher_id"} for row in papers]
     links = [{k: row[k] for k in ("researcher_id", "publication_id")} for row in papers]
+    first = {"researchers": rows(STAFF), "publications": products, "authorships": links}
+    book = {"publication_id": "K", "add": True, "authors": ["B"], "values": {"score": 1}}
+    no_author = {"researcher_id": "B", "publication_id": "P2", "exists": False}
     with serving(tmp_path) as http, open_store("commands.db") as store:
         for method, path, body in (
-            ("POST", "submissions?", {"researchers": rows(STAFF), "publications": products, "authorships": links}),
+            ("POST", "submissions?", first),
             ("POST", "submissions?", {"decisions": rows(pins)}),
             ("POST", "corrections?", {"researcher_id": "A", "values": {"quota": 1}}),
-            ("POST", "corrections?", {"publication_id": "K", "add": True, "authors": ["B"], "values": {"score": 1}}),
-            ("POST", "corrections?", {"researcher_id": "B", "publication_id": "P2", "exists": False}),
+            ("POST", "corrections?", book),
+            ("POST", "corrections?", no_author),
             ("DELETE", "corrections?researcher_id=A&", None),
             ("POST", "undo?", {"number": 5}),
             ("POST", "undo?", {"number": 2}),
-        ):  # fmt: skip
+        ):
             answer = http.request(method, f"/v1/{path}by=Anna", json=body)
             assert answer.json()["log_entry"] == len(logged(http.service.store))
         assert state(http.service.store) == state(store)
