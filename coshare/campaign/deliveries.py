@@ -17,7 +17,7 @@ from coshare.campaign.log import Action, Editor
 from coshare.campaign.part import PartEdit
 from coshare.campaign.patch import Patch, difference
 from coshare.errors import InputError
-from coshare.graph_store.changes import Changes, compare
+from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
@@ -93,12 +93,6 @@ def import_each(
         return outcomes
 
     return _commit_posts(store, [delivery for delivery, _ in deliveries], action)
-
-
-def first_import(delivery: Delivery, *, replace: bool = False) -> Effect:
-    """What the delivery would bring to a store that does not exist yet. Raises for bad data."""
-    merged = delivery.whole() if replace else delivery.onto(Merged())
-    return Effect(compare(Dataset(), merged.dataset), merged.notes)
 
 
 def preview_files(

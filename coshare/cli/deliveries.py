@@ -132,17 +132,21 @@ def _import(
     force: bool,
     dry_run: bool,
 ) -> "Effect":
-    from coshare.campaign.deliveries import first_import, import_delivery
+    from coshare.campaign.deliveries import import_delivery
+    from coshare.campaign.edit import Effect
+    from coshare.graph_store.changes import compare
     from coshare.graph_store.errors import NoStoreError
+    from coshare.graph_store.model import Dataset
     from coshare.graph_store.opening import open_store
+    from coshare.ingest.delivery import Merged
 
     try:
         opened = open_store(location, create=False)
     except NoStoreError:
-        report = first_import(delivery, replace=replace)
+        first = delivery.whole() if replace else delivery.onto(Merged())  # raises for bad data
         if dry_run:
-            echo_notes(report.notes)
-            return report
+            echo_notes(first.notes)
+            return Effect(compare(Dataset(), first.dataset), first.notes)
         opened = open_store(location)
     with opened as store:
         report = import_delivery(
