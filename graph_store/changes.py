@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
@@ -57,7 +58,7 @@ def compare(old: Dataset, new: Dataset) -> Changes:
     return Changes(
         _compare_records(old.researchers, new.researchers),
         _compare_records(old.publications, new.publications),
-        _compare_sets(old.authorships, new.authorships),
+        _compare_authorships(old.authorships, new.authorships),
         _compare_sets(old.seats, new.seats),
         {name: changes for name, changes in office.items() if changes},
     )
@@ -99,6 +100,14 @@ def _compare_records(old: Mapping[str, Record], new: Mapping[str, Record]) -> Ta
         changed=tuple(new[key] for key in sorted(changed)),
         removed=tuple(old[key] for key in sorted(old.keys() - new.keys())),
     )
+
+
+@lru_cache(maxsize=1)
+def _compare_authorships(
+    old: frozenset[Authorship], new: frozenset[Authorship]
+) -> TableChanges[Authorship]:
+    """Sorting them is most of a comparison, and an import asks twice: to report, and to write."""
+    return _compare_sets(old, new)
 
 
 def _compare_sets(

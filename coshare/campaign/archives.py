@@ -2,7 +2,7 @@
 
 overlay        the patch from what was delivered to the graph: all that the office laid over it
 delivery-N     what the delivery of log entry N said, with no file's name or row
-patch-N        what that delivery changed, when it was last laid
+patch-N        what that delivery changed when it was last laid; empty if nothing came before
 """
 
 from dataclasses import dataclass
@@ -11,12 +11,13 @@ from typing import Any, Self
 
 from pydantic import TypeAdapter
 
-from coshare.campaign.patch import Patch
+from coshare.campaign.patch import Patch, difference, reverted
 from coshare.graph_store.archive import JSON, pack, unpack
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat
 from coshare.graph_store.protocol import Readable
 from coshare.graph_store.selection import SelectedProduct
+from coshare.ingest.basis import Delivered
 from coshare.ingest.problems import WHOLE_INPUT
 from coshare.ingest.records.bylines import Byline
 from coshare.ingest.records.gathering import Records
@@ -123,8 +124,15 @@ def read_delivery(source: Readable, number: int) -> KeptDelivery:
     return unpack(_KEPT, _read(source, delivery_name(number)), _DAMAGED)[0]
 
 
-def read_patch(source: Readable, number: int) -> Patch:
-    return unpack(_PATCH, _read(source, patch_name(number)), _DAMAGED)
+def pack_step(before: Delivered, after: Delivered, *, whole: bool = True) -> bytes:
+    """What it takes to rewind one delivery. The first one, often the largest, needs nothing."""
+    return b"" if whole and before == Delivered() else pack_patch(difference(before, after))
+
+
+def rewound(source: Readable, number: int, now: Delivered) -> Delivered:
+    """What had been delivered before the delivery of this entry, given what had been after it."""
+    step = _read(source, patch_name(number))
+    return reverted(now, unpack(_PATCH, step, _DAMAGED)) if step else Delivered()
 
 
 def pack_patch(patch: Patch) -> bytes:

@@ -15,7 +15,6 @@ from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.part import PartEdit
-from coshare.campaign.patch import Patch, difference
 from coshare.errors import InputError
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
@@ -142,10 +141,10 @@ def lay_delivery(
     """Lay a delivery over an edit, which stays as it was if that raises."""
     earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
     merged = delivery.whole(earlier) if replace else delivery.onto(earlier, whole=whole)
-    patch = difference(earlier.basis.delivered, merged.basis.delivered)
-    edit.set_derived(merged.basis.delivered, merged.dataset)
+    before, after = earlier.basis.delivered, merged.basis.delivered
+    edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
-    if not keep or (not changes and patch == Patch()):
+    if not keep or (not changes and before == after):
         return Effect(changes, merged.notes)
     options, records = delivery.options, delivery.records
     detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
@@ -155,17 +154,18 @@ def lay_delivery(
     )
     if whole:
         _forget(edit, options.warehouse.keep_delivery_days)
-    entry = keep_delivery(edit, editor, Action(name, detail=detail), kept, patch)
+    step = archives.pack_step(before, after, whole=whole)
+    entry = keep_delivery(edit, editor, Action(name, detail=detail), kept, step)
     return Effect(changes, merged.notes, entry)
 
 
 def keep_delivery(
-    edit: Edit, editor: Editor, action: Action, delivery: KeptDelivery, patch: Patch
+    edit: Edit, editor: Editor, action: Action, delivery: KeptDelivery, step: bytes
 ) -> LogEntry:
     """Log a delivery that has been laid, and keep what it takes to undo it."""
     entry = edit.log(editor, action)
     edit.archives[archives.delivery_name(entry.number)] = archives.pack_delivery(delivery)
-    edit.archives[archives.patch_name(entry.number)] = archives.pack_patch(patch)
+    edit.archives[archives.patch_name(entry.number)] = step
     return entry
 
 

@@ -2,11 +2,10 @@
 
 from coshare import demo
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.archives import KeptDelivery, Statement
+from coshare.campaign.archives import KeptDelivery, Statement, pack_step
 from coshare.campaign.deliveries import keep_delivery, lay_delivery
 from coshare.campaign.edit import Edit, commit
 from coshare.campaign.log import Action, Editor
-from coshare.campaign.patch import difference
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
@@ -38,11 +37,11 @@ def remove_demo(store: Store, editor: Editor) -> None:
     def action(edit: Edit) -> None:
         if not holds_only_the_demo(edit.graph):
             raise InputError.coded("campaign.not_only_demo")
-        patch = difference(edit.basis.delivered, Delivered())
+        step = pack_step(edit.basis.delivered, Delivered())
         nothing = KeptDelivery(Statement.of(Records()), True, selection=edit.source.selection())
         edit.set_derived(Delivered(), Dataset())
         edit.selection = ()
-        keep_delivery(edit, editor, Action("demo_removed", detail={"tables": []}), nothing, patch)
+        keep_delivery(edit, editor, Action("demo_removed", detail={"tables": []}), nothing, step)
 
     commit(store, action)
 

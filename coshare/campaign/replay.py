@@ -13,7 +13,7 @@ from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.edit import Edit
 from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import undone
-from coshare.campaign.patch import Patch, difference, reverted
+from coshare.campaign.patch import difference, reverted
 from coshare.errors import InputError
 from coshare.graph_store.office import EXISTS, LogEntry, Office
 from coshare.ingest.basis import Basis, Delivered
@@ -32,7 +32,7 @@ _NO_RULES = Rules("none", 1)
 
 
 class _Laid(NamedTuple):
-    patch: Patch
+    step: bytes
     problems: set[str]
 
 
@@ -120,7 +120,7 @@ def _replayed(
     stood = {number: it for number, it in deliveries.items() if number not in was_out}
     start = now
     for number in reversed(stood):
-        start = reverted(start, archives.read_patch(edit.source, number))
+        start = archives.rewound(edit.source, number, start)
     expected, as_before = _laid(Basis(start, old_tables), stood)
     stand = {number: it for number, it in deliveries.items() if number not in is_out}
     delivered, anew = _laid(Basis(start, tables), stand)
@@ -130,7 +130,7 @@ def _replayed(
         if number in as_before and anew[number].problems - as_before[number].problems:
             raise InTheWayError(_entry(edit, number))
     for number, laid in anew.items():
-        edit.archives[archives.patch_name(number)] = archives.pack_patch(laid.patch)
+        edit.archives[archives.patch_name(number)] = laid.step
     return reverted(delivered, difference(now, expected))
 
 
@@ -144,7 +144,7 @@ def _laid(
         draft = lay(kept.said.records(), earlier, options, findings, replacing=kept.replacing)
         delivered = draft.result()
         problems = {problem.fault for problem in findings.problems}
-        each[number] = _Laid(difference(earlier.delivered, delivered), problems)
+        each[number] = _Laid(archives.pack_step(earlier.delivered, delivered), problems)
     return delivered, each
 
 

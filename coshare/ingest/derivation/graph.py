@@ -37,7 +37,7 @@ def derive(basis: Basis) -> Derivation:
     merged = {key: it for key, it in merged_ids(records.values()).items() if key not in records}
     author_matches = authors.matches(basis, by_id, merged)
     by_name = _between(authors.authorships(author_matches), staff, records)
-    links = corrections.authorships(by_id | by_name, staff, records, office)
+    links = corrections.authorships(by_id | by_name if by_name else by_id, staff, records, office)
 
     unauthored = delivered.unlisted - corrections.added_products(office)
     unauthored -= set(map(itemgetter(1), links)) if unauthored else set()
@@ -84,13 +84,9 @@ def known_publications(dataset: Dataset) -> dict[str, Publication]:
 def _between(
     links: frozenset[Authorship], people: Mapping[str, object], products: Mapping[str, object]
 ) -> frozenset[Authorship]:
-    """The links whose two ends are present. They usually all are, which is quick to see."""
-    if all(
-        present.keys() >= set(map(itemgetter(end), links))
-        for end, present in enumerate((people, products))
-    ):
-        return links
-    return frozenset(link for link in links if link[0] in people and link[1] in products)
+    """The links whose two ends are present. If all are, the same set, which is quick to compare."""
+    loose = [link for link in links if link[0] not in people or link[1] not in products]
+    return links.difference(loose) if loose else links
 
 
 def _moved(links: frozenset[Authorship], new_ids: Mapping[str, str]) -> frozenset[Authorship]:
