@@ -83,8 +83,7 @@ class History:
         rows, later = self._own_rows(entry), self.later(number)
         topics, overwritten = _topics(rows), self._overwritten(rows)
         for other in self.standing_after(number):
-            restates = root.action == "import" and rows.keys() & detail_of(other).get("tables", ())
-            if restates or not topics.isdisjoint(_topics(rows_of(other))):
+            if _was_read_with(other, root, rows) or not topics.isdisjoint(_topics(rows_of(other))):
                 raise InTheWayError(other)
         for other in later:
             repeats = entry.undoes and self.root(other) == root
@@ -121,6 +120,15 @@ class History:
     @cached_property
     def _tables(self) -> Office:
         return own_tables(self._office)
+
+
+def _was_read_with(later: LogEntry, root: LogEntry, rows: Mapping[str, RowChanges]) -> bool:
+    """Whether a later delivery may have said these rows again, or would be left with no rules."""
+    if later.action not in DELIVERING:
+        return False
+    added, removed = ({it.key for it in side} for side in rows.get("settings", ((), ())))
+    same_tables = root.action == "import" and rows.keys() & detail_of(later).get("tables", ())
+    return bool(same_tables) or RULES in added - removed
 
 
 def _topics(rows: Mapping[str, RowChanges]) -> set[Hashable]:

@@ -45,11 +45,6 @@ class Delivery:
         """The delivery as a whole institution, with no store. Raises `BadDataError`."""
         return self.whole().dataset
 
-    @property
-    def notes(self) -> tuple[Note, ...]:
-        """What the user should know about `dataset()`."""
-        return self._alone.notes
-
     def whole(self, earlier: Merged | None = None) -> Merged:
         """The delivery in place of all earlier ones. The office stays. Raises `BadDataError`."""
         if missing := self._missing_tables():

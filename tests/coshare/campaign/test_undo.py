@@ -94,6 +94,18 @@ def test_a_later_decision_on_the_same_thing_or_for_the_same_slots_is_in_the_way(
     assert (blocker(college, 2), blocker(college, 3)) == (3, 5)
 
 
+def test_the_rules_that_an_import_was_read_under_cannot_be_forgotten(store):
+    settings.set_profile(store, ANNA, RULES, institution="College")
+    load(store, staff=STAFF, papers=PAPERS)
+    assert blocker(store, 1) == 2
+
+
+def test_a_table_that_a_later_import_brought_again_is_not_taken_from_it(college):
+    load(college, decisions="id,decision\nP3,pin\n")
+    load(college, decisions="id,decision\nP3,pin\nP5,pin\n")
+    assert blocker(college, 2) == 3
+
+
 def test_a_verdict_cannot_be_undone_under_a_pin_on_the_paper_that_it_brought(store):
     load(store, staff=STAFF, scopus=EXPORT)
     judge(store, "B", "confirmed")
