@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
@@ -79,7 +79,7 @@ def fingerprint(dataset: Dataset) -> str:
     office = dataset.office.for_run()
     for name in sorted(TABLES):
         if rows := getattr(office, name):
-            content.append([name, sorted(map(row_digest, rows))])
+            content.append([name, sorted(row_digest(_as_it_acts(row)) for row in rows)])
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
@@ -87,6 +87,11 @@ def row_digest(row: object) -> str:
     """Identifies a row of one of the office's tables, which have no key."""
     filled = _filled(row, columns_of(type(row)))
     return hashlib.sha256(json.dumps(filled, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _as_it_acts(row: Any) -> object:
+    """Which record of a paper the office named makes no difference to a run."""
+    return replace(row, made_on=None) if getattr(row, "made_on", None) else row
 
 
 def _compare_records(old: Mapping[str, Record], new: Mapping[str, Record]) -> TableChanges[Record]:

@@ -108,6 +108,6 @@ class Store(Readable, Protocol):
         """Make it the one that the next selection departs from as little as it can."""
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
-        """QueryResult a Cypher query that only reads. The answer reflects one whole run."""
+        """Answer a Cypher query that only reads. The answer reflects one whole run."""
 
     def close(self) -> None: ...

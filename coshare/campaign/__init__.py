@@ -20,6 +20,7 @@ What they share:
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock
     replay         lay the kept deliveries again, without one of them or for other staff
+    consequences   warnings of what else an action has changed
     log            entries, who made them, and the rows that they changed
     history        which entries stand, and what keeps one from being reversed
     wording        an entry in a line

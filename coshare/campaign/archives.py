@@ -3,6 +3,7 @@
 overlay        the patch from what was delivered to the graph: all that the office laid over it
 delivery-N     what the delivery of log entry N said, with no file's name or row
 patch-N        what that delivery changed when it was last laid; empty if nothing came before
+    selection-X    the selection from before the entries that name it, for their undo
 """
 
 from dataclasses import dataclass
@@ -12,11 +13,10 @@ from typing import Any, Self
 from pydantic import TypeAdapter
 
 from coshare.campaign.patch import Patch, difference, reverted
-from coshare.graph_store.archive import JSON, pack, unpack
+from coshare.graph_store.archive import JSON, digest, pack, unpack
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat
 from coshare.graph_store.protocol import Readable
-from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.basis import Delivered
 from coshare.ingest.problems import WHOLE_INPUT
 from coshare.ingest.records.bylines import Byline
@@ -25,6 +25,7 @@ from coshare.ingest.records.rows import Record
 from coshare.ingest.tables.table import Kind
 
 OVERLAY = "overlay"
+SELECTION = "selection-"
 _DELIVERY = "delivery-"
 _DAMAGED = "campaign.damaged_delivery"
 
@@ -94,8 +95,6 @@ class KeptDelivery:
     replacing: bool = False
     years: tuple[int, int] | None = None
     match_names: bool = False
-    selection: tuple[SelectedProduct, ...] | None = None
-    """The one from before, which an undo returns to. A small post does not keep it."""
 
 
 _KEPT = TypeAdapter(tuple[KeptDelivery], config=JSON)
@@ -108,6 +107,11 @@ def delivery_name(number: int) -> str:
 
 def patch_name(number: int) -> str:
     return f"patch-{number}"
+
+
+def selection_name(packed: bytes) -> str:
+    """Named after its content, so that the entries which met the same one share it."""
+    return f"{SELECTION}{digest(packed)[:16]}"
 
 
 def kept_numbers(source: Readable) -> list[int]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
+from coshare.campaign.consequences import on_side_effects
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor, refuse_stale
 from coshare.campaign.replay import rederive
@@ -20,7 +21,7 @@ from coshare.ingest.columns import COLUMNS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.following import own_tables, with_followed
 from coshare.ingest.derivation.graph import known_publications
-from coshare.ingest.problems import BadDataError
+from coshare.ingest.problems import BadDataError, Findings, Place
 from coshare.ingest.reading import read_records
 from coshare.ingest.topics import with_rows
 from coshare.text import spelling
@@ -72,9 +73,10 @@ def correct_publication(
         raise InputError.coded("campaign.author_needed", id=key)
 
     def plan(graph: Dataset) -> Office:
+        is_merged = key not in graph.publications and key in merged_ids(graph.publications.values())
+        if is_merged or not (add or key in graph.publications):
+            raise absent_publication(graph, key)
         _require("publication", key, graph.publications, absent=add)
-        if holder := add and merged_ids(graph.publications.values()).get(key):
-            raise InputError.coded("campaign.merged_already", id=key, kept=holder)
         for person in authors:
             _require("researcher", person, graph.researchers)
         links = [Correction(EXISTS, "true", person, key) for person in authors]
@@ -95,7 +97,8 @@ def set_authorship(
 
     def plan(graph: Dataset) -> Office:
         _require("researcher", researcher_id, graph.researchers)
-        _require("publication", publication_id, known_publications(graph))
+        if publication_id not in known_publications(graph):
+            raise absent_publication(graph, publication_id)
         if not exists and (researcher_id, publication_id) not in graph.authorships:
             fields = {"researcher": researcher_id, "id": publication_id}
             raise InputError.coded("campaign.no_authorship", **fields)
@@ -115,28 +118,45 @@ def lift_corrections(
 ) -> Effect:
     """Return a person, a product or with both ids an authorship to what was delivered.
 
-    With `column`, only that one. A record that the office added goes with its authorships.
+    With `column`, only that one. A product's own grade is its column `score`. A record that the
+    office added goes with its authorships.
     """
+    if not researcher_id and not publication_id:
+        raise InputError.coded("campaign.id_needed")
 
     def plan(graph: Dataset) -> Office:
-        tables, ids = own_tables(graph.office), (researcher_id, publication_id)
-        rows = {it for it in tables.corrections if _ids(it) == ids and column in (None, it.column)}
-        if not rows:
-            raise InputError.coded("campaign.no_correction", ids=list(filter(None, ids)))
-        if None in ids and any(it.column == EXISTS for it in rows):
-            end = 1 - ids.index(None)
-            rows |= {it for it in tables.corrections if _ids(it)[end] == ids[end]}
-            grades = frozenset(it for it in tables.grades if it.publication_id != publication_id)
-            tables = replace(tables, grades=grades)
-        return replace(tables, corrections=tables.corrections - rows)
+        tables, merged = own_tables(graph.office), merged_ids(graph.publications.values())
+        products = {publication_id, *(key for key in merged if merged[key] == publication_id)}
+        of_product = {it for it in tables.corrections if it.publication_id in products}
+        rows = {
+            it
+            for it in of_product
+            if it.researcher_id == researcher_id and column in (None, it.column)
+        }
+        was_added = not (researcher_id and publication_id) and any(
+            it.column == EXISTS for it in rows
+        )
+        if was_added:
+            of_person = {it for it in tables.corrections if it.researcher_id == researcher_id}
+            rows |= of_person if researcher_id else of_product
+        ungrades = not researcher_id and (was_added or column in (None, "score"))
+        grades = {it for it in tables.grades if ungrades and it.publication_id in products}
+        if not rows and not grades:
+            named = list(filter(None, (researcher_id, publication_id)))
+            raise InputError.coded("campaign.no_correction", ids=named)
+        return replace(tables, corrections=tables.corrections - rows, grades=tables.grades - grades)
 
     return _commit(store, editor, Action("lift_correction", publication_id, researcher_id), plan)
 
 
 def corrections_of(office: Office) -> list[Correction]:
-    """The standing corrections: on people first, then on each product with its authorships."""
+    """The standing corrections, on people first. The office's grades are those of `score`."""
+    grades = (
+        Correction("score", json.dumps(it.merit_class or it.score), None, it.publication_id)
+        for it in office.grades
+    )
     return sorted(
-        office.corrections,
+        (*office.corrections, *grades),
         key=lambda it: (
             it.publication_id or "",
             it.researcher_id or "",
@@ -144,6 +164,13 @@ def corrections_of(office: Office) -> list[Correction]:
             it.column,
         ),
     )
+
+
+def absent_publication(graph: Dataset, key: str) -> InputError:
+    """The error for an id that the graph lacks, which names the product that it was merged into."""
+    if kept := merged_ids(graph.publications.values()).get(key):
+        return InputError.coded("campaign.merged_already", id=key, kept=kept)
+    return InputError.coded("campaign.no_publication", id=key)
 
 
 def _commit(
@@ -154,7 +181,7 @@ def _commit(
         refuse_stale(before.office, editor, [logged_as.publication_id])
         if (tables := plan(before)) == edit.tables:
             raise InputError.coded("campaign.nothing_to_correct")
-        notes = rederive(edit, tables)
+        notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph))
         return Effect(edit.changes_since(before), notes, edit.log(editor, logged_as))
 
     return commit_slow(store, action)
@@ -164,12 +191,14 @@ def _read(
     kind: str, key: str, cells: Cells, columns: Sequence[str], options: ReadOptions
 ) -> tuple[str, dict[str, Any]]:
     """The id and the values as an import would take them."""
+    if not key.strip():
+        raise InputError.coded("campaign.id_needed")
     if unknown := [name for name in cells if name not in columns]:
         raise InputError.coded("campaign.no_column", names=unknown, columns=columns)
     plain = replace(options, columns={}, estimate_scores=True)
     delivery = read_records({f"{kind}s": [{f"{kind}_id": key, **cells}]}, plain)
-    if delivery.findings.problems:
-        raise BadDataError(delivery.findings.problems, delivery.findings)
+    if problems := [replace(it, place=Place(key)) for it in delivery.findings.problems]:
+        raise BadDataError(problems, Findings())
     records = {**delivery.records.researchers, **delivery.records.publications}
     if not records:
         raise InputError.coded(f"campaign.no_{kind}", id=key)
@@ -199,7 +228,3 @@ def _rows(values: Mapping[str, Any], add: bool, **ids: str) -> list[Correction]:
 def _with(graph: Dataset, rows: Iterable[Correction]) -> Office:
     tables = own_tables(graph.office)
     return replace(tables, corrections=with_rows(tables.corrections, rows))
-
-
-def _ids(row: Correction) -> tuple[str | None, str | None]:
-    return row.researcher_id, row.publication_id

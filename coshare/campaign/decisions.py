@@ -14,6 +14,7 @@ from typing import Any, Literal, get_args
 
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
+from coshare.campaign.corrections import absent_publication
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
@@ -166,7 +167,8 @@ def lifted(
     With `decision`, exactly that one goes. Without, all on the authorship do, or with no
     researcher all on the product and its authorships.
     """
-    wanted = (publication_id, researcher_id, decision)
+    moved = (it.publication_id for it in dataset.office.decisions if it.made_on == publication_id)
+    wanted = (next(moved, publication_id), researcher_id, decision)
     told = 3 if decision else 2 if researcher_id else 1
     after = dropped(dataset, "decisions", lambda it: _key(it)[:told] == wanted[:told])
     if after is dataset:
@@ -185,7 +187,7 @@ def dropped(dataset: Dataset, table: str, is_meant: Callable[[Any], bool]) -> Da
 def require(dataset: Dataset, publication_id: str, researcher_id: str | None = None) -> None:
     """Refuse a product or an authorship that the graph lacks."""
     if publication_id not in dataset.publications:
-        raise InputError.coded("campaign.no_publication", id=publication_id)
+        raise absent_publication(dataset, publication_id)
     if researcher_id is not None and (researcher_id, publication_id) not in dataset.authorships:
         authors = _authors(dataset, publication_id)
         code = "campaign.not_an_author" if authors else "campaign.no_author"

@@ -4,7 +4,8 @@ A delivery that changes something is logged and kept, so that it can be undone. 
 nothing leaves no trace.
 """
 
-from collections.abc import Callable, Sequence
+import json
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -13,7 +14,7 @@ from pathlib import Path
 from coshare.campaign import archives
 from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
-from coshare.campaign.log import Action, Editor
+from coshare.campaign.log import Action, Editor, detail_of
 from coshare.campaign.part import PartEdit
 from coshare.errors import InputError
 from coshare.graph_store.changes import Changes
@@ -21,7 +22,7 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.writing import Transaction, writable
-from coshare.ingest.basis import merged_ids
+from coshare.ingest.basis import UNSCORED, Basis, Delivered, merged_ids
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery, Merged
 from coshare.ingest.merging.draft import NeedsWholeGraphError
@@ -144,19 +145,17 @@ def lay_delivery(
     before, after = earlier.basis.delivered, merged.basis.delivered
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
+    notes = (*merged.notes, *_overruled(before, merged.basis))
     if not keep or (not changes and before == after):
-        return Effect(changes, merged.notes)
+        return Effect(changes, notes)
     options, records = delivery.options, delivery.records
     detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
-    selection = edit.source.selection() if whole else None
-    kept = KeptDelivery(
-        Statement.of(records), replace, options.window, options.matching_names, selection
-    )
+    kept = KeptDelivery(Statement.of(records), replace, options.window, options.matching_names)
     if whole:
         _forget(edit, options.warehouse.keep_delivery_days)
     step = archives.pack_step(before, after, whole=whole)
     entry = keep_delivery(edit, editor, Action(name, detail=detail), kept, step)
-    return Effect(changes, merged.notes, entry)
+    return Effect(changes, notes, entry)
 
 
 def keep_delivery(
@@ -181,16 +180,40 @@ def _commit_posts(
 
 
 def _forget(edit: Edit, days: int) -> int:
-    """Only the oldest may go, since undoing one means laying all the later ones again."""
-    limit = datetime.now(UTC) - timedelta(days=days)
-    old = (it for it in edit.stored.office.log if datetime.fromisoformat(it.at) <= limit)
-    last = max((entry.number for entry in old), default=0)
-    numbers = [it for it in archives.kept_numbers(edit.source) if it <= last] if last else []
-    for number in numbers:
-        edit.archives |= dict.fromkeys(
-            (archives.delivery_name(number), archives.patch_name(number))
-        )
+    """Delete the archives of the entries that are older. Returns how many were deliveries.
+
+    Only the oldest may go, since undoing a delivery means laying all the later ones again.
+    """
+    log, limit = edit.stored.office.log, datetime.now(UTC) - timedelta(days=days)
+    last = max((it.number for it in log if datetime.fromisoformat(it.at) <= limit), default=0)
+    if not last:
+        return 0
+    numbers = [number for number in archives.kept_numbers(edit.source) if number <= last]
+    names = {name(it) for it in numbers for name in (archives.delivery_name, archives.patch_name)}
+    names |= {name for name in edit.source.archive_names() if name.startswith(archives.SELECTION)}
+    names -= {detail_of(entry).get("selection") for entry in log if entry.number > last}
+    edit.archives = dict.fromkeys(names) | edit.archives
     return len(numbers)
+
+
+def _overruled(before: Delivered, after: Basis) -> Iterator[Note]:
+    """The records whose newly delivered values the office's own stand over."""
+    delivered, office = after
+    own = [
+        (it.researcher_id, it.publication_id, it.column, json.loads(it.value))
+        for it in office.corrections
+    ]
+    own += [(None, it.publication_id, "score", it.score) for it in office.grades]
+    ids = set()
+    for person, product, column, value in own:
+        table, key = ("publications", product) if product else ("researchers", person)
+        old, new = (
+            getattr(getattr(it, table).get(key), column, None) for it in (before, delivered)
+        )
+        if not (person and product) and new not in (None, UNSCORED, old, value):
+            ids.add(str(key))
+    if ids:
+        yield Note.coded("", "overruled", count=len(ids), ids=sorted(ids))
 
 
 def _mass_deletion(old: Dataset, new: Dataset) -> Note | None:

@@ -38,7 +38,7 @@ def remove_demo(store: Store, editor: Editor) -> None:
         if not holds_only_the_demo(edit.graph):
             raise InputError.coded("campaign.not_only_demo")
         step = pack_step(edit.basis.delivered, Delivered())
-        nothing = KeptDelivery(Statement.of(Records()), True, selection=edit.source.selection())
+        nothing = KeptDelivery(Statement.of(Records()), replacing=True)
         edit.set_derived(Delivered(), Dataset())
         edit.selection = ()
         keep_delivery(edit, editor, Action("demo_removed", detail={"tables": []}), nothing, step)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from coshare.campaign import legacy
-from coshare.campaign.archives import OVERLAY, pack_patch, unpack_overlay
+from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
 from coshare.campaign.log import Action, Editor, new_entry
 from coshare.campaign.patch import at_face_value, difference, reverted
+from coshare.graph_store.archive import pack_selection
 from coshare.graph_store.changes import Changes, compare
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import LogEntry, Office
@@ -50,7 +52,7 @@ class Edit:
         self.stored = self.graph = stored or source.snapshot(scope)
         self._overlay = None if scope else source.archive(OVERLAY)
         if not scope and not self._overlay:
-            self.graph = legacy.with_verdicts(self.stored)
+            self.graph = legacy.with_office_restored(self.stored)
         self.archives: dict[str, bytes | None] = {}
         """The archives to keep, by name. None deletes one."""
         self.selection: tuple[SelectedProduct, ...] | None = None
@@ -71,7 +73,7 @@ class Edit:
             self._delivered = (
                 reverted(at_face_value(self.stored), unpack_overlay(self._overlay))
                 if self._overlay
-                else legacy.delivered_in(self.stored)
+                else legacy.delivered_in(legacy.with_office_restored(self.stored))
             )
         return Basis(self._delivered, self.tables)
 
@@ -91,6 +93,8 @@ class Edit:
         `tables` are the office's own after this action, where the graph is yet to follow them.
         """
         office, tables = self.graph.office, tables or self.tables
+        if not self.scope and "cost" not in action.detail:
+            action = action._replace(detail={**action.detail, "selection": self._selection_before})
         entry = new_entry(office, editor, action, self._logged, tables)
         self.graph = replace(self.graph, office=replace(office, log=office.log | {entry}))
         self._logged = tables
@@ -102,7 +106,7 @@ class Edit:
         return compare(earlier, replace(self.graph, office=office))
 
     def write(self, tx: Transaction) -> None:
-        """Whatever changed was logged, so an edit with no entry has nothing to write."""
+        """Store the edit. Whatever changed was logged, so one with no entry writes nothing."""
         if self.graph.office.log is self.stored.office.log:
             return
         tx.write(self.stored, self.graph, self.scope)
@@ -113,6 +117,13 @@ class Edit:
             tx.keep_archive(name, content)
         if self.selection is not None:
             tx.keep_selection(self.selection)
+
+    @cached_property
+    def _selection_before(self) -> str:
+        """Keeps the store's selection for an undo to return to, and gives its archive's name."""
+        packed = pack_selection(self.source.selection())
+        self.archives[name := selection_name(packed)] = packed
+        return name
 
 
 def commit(store: Store, action: Callable[[Edit], Result], scope: Scope | None = None) -> Result:

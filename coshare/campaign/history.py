@@ -1,6 +1,6 @@
 """The log read as a whole: which entries stand, and what keeps one from being reversed."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -49,15 +49,21 @@ class History:
         """The entries after this one that stand and are no undo, newest first."""
         return [it for it in self.later(number) if not it.undoes and it.number not in self.undone]
 
-    def can_undo(self, entry: LogEntry) -> bool:
-        """Whether it is worth trying: the entry stands, and its rows are as it left them."""
-        if entry.number in self.undone or not self._is_reversible(entry):
+    def can_undo(self, entry: LogEntry, kept: Collection[int] = ()) -> bool:
+        """Whether it is worth trying: the entry stands, and its rows are as it left them.
+
+        `kept` are the entries whose deliveries have not been purged.
+        """
+        root = self.root(entry)
+        purged = root.action in DELIVERING and root.number not in kept
+        if purged or entry.number in self.undone or not self._is_reversible(entry):
             return False
         return not self._overwritten(self._own_rows(entry))
 
-    def last_reversible(self) -> LogEntry:
+    def last_change(self) -> LogEntry:
+        """The newest entry that stands, changed the data and is no undo."""
         for entry in self.standing_after(0):
-            if self._is_reversible(entry):
+            if entry.action not in ("run", "cancel", "purge"):
                 return entry
         raise InputError.coded("campaign.nothing_to_undo")
 
@@ -65,10 +71,6 @@ class History:
         """The office's own tables without what this entry did to them. Raises if it cannot be."""
         self._refuse_obstacles(entry)
         rows = self._own_rows(entry)
-        read_anew = (*DELIVERING, "rules", "profile")
-        if not any(it.action in read_anew for it in self.standing_after(entry.number)):
-            whole = rows_of(entry)
-            rows = rows if self._overwritten(whole) else whole
         restored = {
             name: getattr(tables, name) - it.added | it.removed for name, it in rows.items()
         }
@@ -79,7 +81,9 @@ class History:
         if number in self.undone:
             raise InputError.coded("campaign.undone_already", number=number, by=self.undone[number])
         if not self._is_reversible(entry):
-            raise InputError.coded("campaign.irreversible", number=number, action=entry.action)
+            code = "old_verdict" if entry.action.startswith("match_") else "irreversible"
+            match = detail_of(entry).get("id")
+            raise InputError.coded(f"campaign.{code}", id=match, number=number, action=entry.action)
         rows, later = self._own_rows(entry), self.later(number)
         topics, overwritten = _topics(rows), self._overwritten(rows)
         for other in self.standing_after(number):
@@ -98,15 +102,22 @@ class History:
         return not detail.keys().isdisjoint(("rows", "grades", "tables"))
 
     def _own_rows(self, entry: LogEntry) -> dict[str, RowChanges]:
-        """An entry's rows, less the rules that a delivery was read under: later ones share them."""
+        """An entry's rows, less the settings that it only passed on to later entries.
+
+        Those are the rules of a delivery that others have followed, and the first cuts for
+        estimates, without which no score could be estimated again.
+        """
         rows = rows_of(entry)
-        if "settings" in rows and self.root(entry).action not in ("rules", "profile"):
-            shared = (RULES, CLASS_PERCENTILES)
-            own = (
-                frozenset(it for it in side if it.key not in shared) for side in rows["settings"]
-            )
-            rows["settings"] = RowChanges(*own)
-        return rows
+        if "settings" not in rows:
+            return rows
+        added, removed = rows["settings"]
+        staying = {CLASS_PERCENTILES} - {row.key for row in removed}
+        if self.root(entry).action not in ("rules", "profile") and any(
+            later.action in DELIVERING for later in self.standing_after(entry.number)
+        ):
+            staying = {RULES, CLASS_PERCENTILES}
+        own = (frozenset(it for it in side if it.key not in staying) for side in (added, removed))
+        return rows | {"settings": RowChanges(*own)}
 
     def _overwritten(self, rows: Mapping[str, RowChanges]) -> set[Hashable]:
         """The topics on which the tables are no longer as these changes left them."""

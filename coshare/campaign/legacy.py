@@ -6,8 +6,9 @@ match or in the log. Those notes are enough to take the two apart again.
 
 import json
 from dataclasses import replace
+from typing import Any
 
-from coshare.campaign.log import detail_of, entries
+from coshare.campaign.log import detail_of, entries, rows_of
 from coshare.campaign.patch import at_face_value, reverted_columns
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Dataset, Publication
@@ -22,21 +23,38 @@ _GRADED_FIELDS = "score", "merit_class", "score_estimated", "score_missing"
 """What a grade overwrote, in the order in which the log has their delivered values."""
 
 
-def with_verdicts(graph: Dataset) -> Dataset:
-    """The graph with a verdict for each match that a person has settled."""
+def with_office_restored(graph: Dataset) -> Dataset:
+    """The graph with a verdict for each settled match, and each moved row's own id noted."""
     office = graph.office
     settled = (match for match in office.matches if match.status in ("confirmed", "rejected"))
-    verdicts = office.verdicts.union(map(as_verdict, settled))
-    return replace(graph, office=replace(office, verdicts=verdicts))
+    office = replace(office, verdicts=office.verdicts.union(map(as_verdict, settled)))
+    kept_as = {match.subject: match.candidate for match in office.matches if match.undo}
+    for name in ("decisions", "grades") if kept_as else ():
+        made_on: dict[Any, str] = {}
+        for changes in filter(None, (rows_of(entry).get(name) for entry in entries(office))):
+            for row in changes.added:
+                key = row.publication_id
+                made_on.setdefault(replace(row, publication_id=kept_as.get(key, key)), key)
+        rows = (
+            replace(row, made_on=made_on[row]) if made_on.get(row) in kept_as else row
+            for row in getattr(office, name)
+        )
+        office = replace(office, **{name: frozenset(rows)})
+    return replace(graph, office=office)
 
 
 def delivered_in(graph: Dataset) -> Delivered:
-    """What was delivered, such that deriving it under those verdicts gives this graph again."""
+    """What was delivered, such that deriving it gives this graph, with its office restored."""
     office, products = graph.office, dict(graph.publications)
-    _take_off_grades(products, office)
-    links = set(graph.authorships)
+    graded, links = (
+        {it.made_on or it.publication_id for it in office.grades},
+        set(graph.authorships),
+    )
+    moved = graded - products.keys()
+    _take_off_grades(products, graded - moved, office)
     for match in sorted((it for it in office.matches if it.undo), key=repr):
-        _part(match, products, links)
+        _part(match, products, links, moved)
+    _take_off_grades(products, moved & products.keys(), office)
     held = {row.id: _publication(json.loads(row.record)) for row in office.held}
     of_authors = [match for match in office.matches if match.kind == "author"]
     by_name = authors.authorships(of_authors)
@@ -53,8 +71,7 @@ def delivered_in(graph: Dataset) -> Delivered:
     )
 
 
-def _take_off_grades(products: dict[str, Publication], office: Office) -> None:
-    graded = {grade.publication_id for grade in office.grades} & products.keys()
+def _take_off_grades(products: dict[str, Publication], graded: set[str], office: Office) -> None:
     for entry in entries(office) if graded else ():
         if entry.publication_id in graded and (values := detail_of(entry).get("delivered")):
             key = entry.publication_id
@@ -64,7 +81,9 @@ def _take_off_grades(products: dict[str, Publication], office: Office) -> None:
             graded.remove(key)
 
 
-def _part(match: Match, products: dict[str, Publication], links: set[Authorship]) -> None:
+def _part(
+    match: Match, products: dict[str, Publication], links: set[Authorship], graded: set[str]
+) -> None:
     """Make two records again of a confirmed duplicate. What was delivered since then stays."""
     noted = json.loads(match.undo or "")
     before, other = _publication(noted["kept"]), _publication(noted["other"])
@@ -72,6 +91,8 @@ def _part(match: Match, products: dict[str, Publication], links: set[Authorship]
         return
     ids = set(split_ids(kept.other_ids)) - {other.id, *split_ids(other.other_ids)}
     kept = reverted_columns(kept, before, combined(before, other))
+    if other.id in graded:  # that grade had moved over the kept record's own score
+        kept = replace(kept, **{name: getattr(before, name) for name in _GRADED_FIELDS})
     products[kept.id], products[other.id] = replace(kept, other_ids=joined_ids(*ids)), other
     links -= {Authorship(person, kept.id) for person in noted["gained"]}
     links |= {Authorship(person, other.id) for person in noted["authors"]}

@@ -23,7 +23,7 @@ from coshare.ingest.derivation.graph import derive
 from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.merge import lay
 from coshare.ingest.merging.plausibility import on_duplicates, on_orphans
-from coshare.ingest.problems import Findings, Note
+from coshare.ingest.problems import BadDataError, Findings, Note, Problem
 
 _IDENTIFYING = (EXISTS, "name", "department", *AUTHOR_ID_COLUMNS)
 """The columns of a researcher by which an export's authors are matched with the staff."""
@@ -33,7 +33,8 @@ _NO_RULES = Rules("none", 1)
 
 class _Laid(NamedTuple):
     step: bytes
-    problems: set[str]
+    problems: dict[str, Problem]
+    """By their wording."""
 
 
 def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple[Note, ...]:
@@ -55,6 +56,14 @@ def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple
     for number in sorted(later.keys() - is_out.keys(), reverse=True) if lost else ():
         if not lost.isdisjoint(later[number].said.publications):
             raise InTheWayError(_entry(edit, number))
+    ungraded = {it.publication_id for it in old.office.grades} - {
+        it.publication_id for it in tables.grades
+    }
+    for key in sorted(ungraded & graph.publications.keys()):
+        if key in unscored or (
+            key not in delivered.publications and graph.publications[key].unscored
+        ):
+            raise InputError.coded("campaign.no_delivered_score", id=key)
     edit.set_derived(delivered, graph)
     known = list(on_orphans(before))
     notes = [
@@ -127,8 +136,13 @@ def _replayed(
     for number in reversed(anew):
         if number not in as_before and anew[number].problems:
             raise InputError.coded("campaign.cannot_redo", number=number)
-        if number in as_before and anew[number].problems - as_before[number].problems:
-            raise InTheWayError(_entry(edit, number))
+        known = as_before[number].problems if number in as_before else {}
+        if new := [
+            problem for fault, problem in anew[number].problems.items() if fault not in known
+        ]:
+            if was_out != is_out or any(problem.code.startswith("unknown_") for problem in new):
+                raise InTheWayError(_entry(edit, number))
+            raise BadDataError(new, Findings())  # the fault is in the correction itself
     for number, laid in anew.items():
         edit.archives[archives.patch_name(number)] = laid.step
     return reverted(delivered, difference(now, expected))
@@ -143,7 +157,7 @@ def _laid(
         earlier, findings = Basis(delivered, tables), Findings()
         draft = lay(kept.said.records(), earlier, options, findings, replacing=kept.replacing)
         delivered = draft.result()
-        problems = {problem.fault for problem in findings.problems}
+        problems = {problem.fault: problem for problem in findings.problems}
         each[number] = _Laid(archives.pack_step(earlier.delivered, delivered), problems)
     return delivered, each
 

@@ -13,6 +13,7 @@ from coshare.assessment.rules import DEFAULT_RULES, load_rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
 from coshare.campaign import archives
+from coshare.campaign.consequences import on_side_effects
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.history import History, InTheWayError
 from coshare.campaign.log import (
@@ -27,6 +28,7 @@ from coshare.campaign.log import (
 from coshare.campaign.replay import rederive
 from coshare.campaign.selection import Outcome, commit_solved, without
 from coshare.errors import InputError
+from coshare.graph_store.archive import unpack_selection
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Correction, LogEntry, Office
@@ -49,7 +51,7 @@ def undo(
     Raises `InTheWayError` if a later entry has changed the same thing, or rests on this one.
     """
     history = History(store.snapshot(OFFICE_ONLY).office)
-    entry = history.last_reversible() if number is None else history.entry(number)
+    entry = history.last_change() if number is None else history.entry(number)
     if is_decision(entry):
         return _undo_decision(store, editor, entry, current)
     return commit_slow(store, lambda edit: _undo_other(edit, editor, entry))
@@ -87,14 +89,15 @@ def _undo_decision(
 
 def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Effect:
     before, history = edit.graph, History(edit.graph.office)
-    notes = _reverse(edit, entry)
+    notes = (*_reverse(edit, entry), *on_side_effects(before, edit.graph))
     if rules := profile_of(edit.graph.office).rules:
         try:
             refuse_new_conflicts(before, edit.graph, rules)
         except ConflictError as error:
             raise _blamed(error, entry, before.office) from None
-    if entry.action in DELIVERING and not history.standing_after(entry.number):
-        edit.selection = archives.read_delivery(edit.source, entry.number).selection
+    earlier = edit.source.archive(detail_of(entry).get("selection", ""))
+    if earlier and not history.standing_after(entry.number):
+        edit.selection = unpack_selection(earlier)
     return Effect(edit.changes_since(before), notes, edit.log(editor, _action(entry)))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from coshare.campaign.consequences import on_side_effects
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
@@ -44,12 +45,9 @@ def settle(
         before, tables, entry = edit.graph, edit.tables, None
         matches = {match_id(match): match for match in before.office.matches}
         _refuse_stale(matches, verdicts, seen or {})
-        given = {
-            key: replace(as_verdict(matches[key]), status=status)
-            for key, status in verdicts.items()
-            if status != matches[key].status
-        }
-        _with_settled(tables, list(given.values()), before)  # refuses those that contradict
+        asked = {key: replace(as_verdict(matches[key]), status=it) for key, it in verdicts.items()}
+        _with_settled(tables, list(asked.values()), before)  # refuses those that contradict
+        given = {key: it for key, it in asked.items() if it.status != matches[key].status}
         if given and tables.setting(CLASS_PERCENTILES) is None:
             tables = as_read_with(tables, options)
         open_anyway = _open_without_verdict(edit.basis, list(given.values()))
@@ -62,7 +60,7 @@ def settle(
             else:
                 tables = replace(tables, verdicts=with_rows(tables.verdicts, [verdict]))
             entry = edit.log(editor, _action(shown[key], verdict.status), tables)
-        notes = rederive(edit, tables) if given else ()
+        notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph)) if given else ()
         return Effect(edit.changes_since(before), notes, entry)
 
     return commit_slow(store, action)

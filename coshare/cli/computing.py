@@ -171,7 +171,7 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
     check_confidential_folder(out)
     _warn_of_other_rules(config)
     imported = import_inputs(delivery, config, editor_named(), replace=True, force=force)
-    for line in describe_changes(imported.changes):
+    for line in describe_changes(imported):
         echo(line, err=True)
     with existing_store(config) as (store, config):
         results = _compute(

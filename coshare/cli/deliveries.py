@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from coshare.campaign.edit import Effect
     from coshare.campaign.log import Editor
     from coshare.config import Config
-    from coshare.graph_store.changes import Changes
     from coshare.ingest.delivery import Delivery
     from coshare.ingest.problems import BadDataError, Note
 
@@ -158,13 +157,14 @@ def _import(
     return report
 
 
-def describe_changes(changes: "Changes", with_ids: bool = False) -> Iterator[str]:
+def describe_changes(effect: "Effect", with_ids: bool = False) -> Iterator[str]:
     """A line of counts for each table, and on request the first ids under it."""
+    changes = effect.changes
     tables = {
         name: it for name, it in changes.by_table().items() if it and name in _REPORTED_TABLES
     }
     if not tables:
-        yield words("cli.changes.none")
+        yield words("cli.changes.only_logged" if effect.entry else "cli.changes.none")
     for name, table in tables.items():
         parts = {"added": table.added, "changed": table.changed, "removed": table.removed}
         parts = {verb: records for verb, records in parts.items() if records}

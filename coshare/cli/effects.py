@@ -29,6 +29,6 @@ def echo_effect(effect: "Effect", config: "Config") -> None:
         echo_entry(effect.entry)
         steps.append((f"undo {effect.entry.number}", "cli.next.undo"))
     echo_notes(effect.notes)
-    for line in describe_changes(effect.changes, with_ids=True):
+    for line in describe_changes(effect, with_ids=True):
         echo(line)
     suggest(config, *steps)

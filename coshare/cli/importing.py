@@ -70,7 +70,7 @@ def import_command(
         delivery, config, editor_named(by, note),
         replace=replace, force=force, dry_run=dry_run, problems_file=problems,
     )  # fmt: skip
-    for line in describe_changes(report.changes, with_ids=dry_run):
+    for line in describe_changes(report, with_ids=dry_run):
         echo(line)
     if dry_run:
         warn("cli.import.dry_run")

@@ -43,7 +43,7 @@ def query_command(
         Option("--param", metavar="NAME=TEXT", help="The text that $NAME stands for."),
     ] = None,
 ) -> None:
-    """QueryResult a Cypher query over the graph and its current results.
+    """Answer a Cypher query over the graph and its current results.
 
     Example: coshare query "MATCH (d:Department) RETURN d.name, d.shapley"
     """

@@ -73,7 +73,7 @@ def matches_command(
             options = ReadOptions(config.settings().rules, config.columns, config.warehouse)
             report = settle(opened, editor_named(by, note), verdicts, options)
             echo_notes(report.notes)
-            for line in describe_changes(report.changes):
+            for line in describe_changes(report):
                 echo(line)
         dataset = opened.snapshot()
     found = [it for it in review.proposals(dataset, None) if status in (MatchFilter.ALL, it.status)]

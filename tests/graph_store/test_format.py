@@ -4,8 +4,8 @@ Those of format 1 hold `UNIVERSITY` and three runs: the sample results of run 1,
 failure. Those in `release_1` were written by the commands of release 1.0: a run under its default
 rules, and then, with one more publication, a run under `vqr-2020-2024`. Those of
 format 2 hold a campaign with a row in each of the office's tables, and two runs. Those in
-`release_2` were written by the commands of release 2.0: the files of `tests.coshare.campaign`, two
-verdicts, a grade, a pin, a link and a run.
+`release_2` were written by the commands of release 2.0: the files of `tests.coshare.campaign`, a
+grade and a pin on P2, two verdicts (one merges P2), another grade and pin, a link and a run.
 """
 
 import shutil
@@ -208,14 +208,20 @@ def test_a_store_of_release_2_is_not_stale_before_or_after_its_graph_is_derived_
 def test_the_work_that_release_2_laid_into_the_graph_can_be_taken_back(frozen):
     frozen.restore("release_2")
     store = "--store", frozen.location
-    invoke("decide", "undo", 4, *store)
-    invoke("undo", 3, *store)
+    invoke("decide", "undo", 6, *store)
+    invoke("undo", 5, *store)
     invoke("matches", "--reject", "13fda2624c", "--reject", "2efafa973b", *store)
     with open_store(frozen.location) as opened:
+        parted = opened.snapshot()
+        with pytest.raises(InputError, match="matches --reopen 13fda2624c"):
+            undo(opened, Editor("Office"), 3)
+        for number in (1, 2):
+            undo(opened, Editor("Office"), number)
         data = opened.snapshot()
-        with pytest.raises(InputError, match=r"Entry 1 .* release 2 logged it without"):
-            undo(opened, Editor("Office"), 1)
-    assert (data.publications["P3"].score, data.office.decisions) == (0.4, set())
+    assert [parted.publications[key].score for key in ("P1", "P2")] == [1, 0.1]
+    assert [it.publication_id for it in parted.office.decisions] == ["P2"]
+    assert [data.publications[key].score for key in ("P1", "P2", "P3")] == [1, 0.7, 0.4]
+    assert not data.office.decisions
     assert sorted(key for name, key in data.authorships if name == "B") == ["P2"]
     assert data.publications.keys() == {"P1", "P2", "P3", "P4", "P5", "E1", "E2"}
 

@@ -35,7 +35,9 @@ def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, st
         own = {merged.get(it, it) for it in records if not verdicts.excepts(match, it)}
         ids = sorted(it for it in own if (match.candidate, it) not in by_id)
         if ids or status in ("confirmed", "rejected"):
-            settled.append(replace(match, status=status, publications="\n".join(ids) or None))
+            sure = match.unambiguous and verdicts.status.get(key) != "proposed"
+            listed = "\n".join(ids) or None
+            settled.append(replace(match, status=status, publications=listed, unambiguous=sure))
     return settled
 
 

@@ -35,7 +35,11 @@ def derive(basis: Basis) -> Derivation:
     records = corrections.products(delivered.publications, office)
     by_id = _between(delivered.authorships, staff, records)
     merged = {key: it for key, it in merged_ids(records.values()).items() if key not in records}
-    author_matches = authors.matches(basis, by_id, merged)
+    author_matches = [
+        match
+        for match in authors.matches(basis, by_id, merged)
+        if match.candidate in staff or match.status in ("confirmed", "rejected")
+    ]
     by_name = _between(authors.authorships(author_matches), staff, records)
     links = corrections.authorships(by_id | by_name if by_name else by_id, staff, records, office)
 

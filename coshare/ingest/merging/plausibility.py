@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from coshare.graph_store.model import Dataset
 from coshare.ingest.basis import credited, match_key, merged_ids
+from coshare.ingest.derivation.corrections import staff
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import note_similar_ids
 from coshare.ingest.problems import Note
@@ -88,7 +89,7 @@ def on_orphans(graph: Dataset) -> Iterator[Note]:
 
 def _report_newcomers(draft: Draft) -> None:
     """The authors of an earlier export were matched with the staff of that day."""
-    new = draft.researchers.keys() - draft.base.researchers.keys()
+    new = draft.researchers.keys() - staff(draft.base.researchers, draft.office).keys()
     if new and draft.base.publications:
         draft.findings.note("", "newcomers", count=len(new), ids=sorted(new))
 

@@ -1,10 +1,11 @@
 """The routes that correct records, read the log, and undo its entries."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated
 
-from fastapi import APIRouter, Body, Request
+from fastapi import APIRouter, Body
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.campaign import corrections
@@ -14,10 +15,9 @@ from coshare.campaign.undo import undo
 from coshare.campaign.wording import summary
 from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry
-from coshare.graph_store.protocol import OFFICE_ONLY
+from coshare.graph_store.protocol import OFFICE_ONLY, SETTINGS_ONLY
 from coshare.ingest.problems import Note
-from coshare.service.api.context import TheEditor, TheService, TheWindow
-from coshare.service.api.failures import accepted_language
+from coshare.service.api.context import TheEditor, TheLanguage, TheService, TheWindow
 from coshare.service.api.listing import Page
 from coshare.service.service import Service
 
@@ -39,6 +39,13 @@ class RecordCorrection(BaseModel):
     exists: bool = Field(True, description="False takes an authorship away.")
 
 
+class StandingCorrection(BaseModel):
+    researcher_id: str | None
+    publication_id: str | None
+    column: str = Field(description="`exists` for a record or an authorship that was added.")
+    value: str | bool | int | float | None
+
+
 class LoggedChange(BaseModel):
     number: int
     at: str
@@ -58,9 +65,19 @@ class ChangeReceipt(BaseModel):
     run_request_id: str = Field(description="Once it is finished, the values include the change.")
 
 
+@router.get("/corrections")
+def list_corrections(service: TheService, window: TheWindow) -> Page[StandingCorrection]:
+    """The corrections that stand, with the office's own grades as those of `score`."""
+    rows = corrections.corrections_of(service.store.snapshot(SETTINGS_ONLY).office)
+    items = [
+        StandingCorrection(**asdict(it) | {"value": json.loads(it.value)}) for it in window.of(rows)
+    ]
+    return Page(items=items, count=len(rows), offset=window.offset, limit=window.limit)
+
+
 @router.post("/corrections")
 def correct(
-    given: RecordCorrection, request: Request, service: TheService, editor: TheEditor
+    given: RecordCorrection, language: TheLanguage, service: TheService, editor: TheEditor
 ) -> ChangeReceipt:
     """Add or correct a person, a product or an authorship. That stands over later deliveries."""
     person, product, store = given.researcher_id, given.publication_id, service.store
@@ -78,12 +95,12 @@ def correct(
             store, editor, service.read_options, product or "", given.values,
             add=given.add, authors=given.authors,
         )  # fmt: skip
-    return _receipt(request, service, effect.entry, effect.notes)
+    return _receipt(language, service, effect.entry, effect.notes)
 
 
 @router.delete("/corrections")
 def lift_corrections(
-    request: Request,
+    language: TheLanguage,
     service: TheService,
     editor: TheEditor,
     researcher_id: str | None = None,
@@ -93,14 +110,14 @@ def lift_corrections(
     """Return a person, a product or with both ids an authorship to what was delivered."""
     ids = {"researcher_id": researcher_id, "publication_id": publication_id}
     effect = corrections.lift_corrections(service.store, editor, **ids, column=column)
-    return _receipt(request, service, effect.entry, effect.notes)
+    return _receipt(language, service, effect.entry, effect.notes)
 
 
 @router.get("/log")
-def list_log(request: Request, service: TheService, window: TheWindow) -> Page[LoggedChange]:
+def list_log(language: TheLanguage, service: TheService, window: TheWindow) -> Page[LoggedChange]:
     """Every change, newest first."""
     office = service.store.snapshot(OFFICE_ONLY).office
-    log, undone_by, language = entries(office), undone(office), _language(request)
+    log, undone_by = entries(office), undone(office)
     items = [
         LoggedChange(
             **asdict(entry),
@@ -114,8 +131,8 @@ def list_log(request: Request, service: TheService, window: TheWindow) -> Page[L
 
 @router.post("/undo")
 def undo_entry(
-    number: Annotated[int, Body(embed=True, description="Of an entry of the log.")],
-    request: Request,
+    number: Annotated[int, Body(embed=True, strict=True, description="Of an entry of the log.")],
+    language: TheLanguage,
     service: TheService,
     editor: TheEditor,
 ) -> ChangeReceipt:
@@ -123,7 +140,7 @@ def undo_entry(
     result = undo(service.store, editor, number)
     service.current.refresh()  # the run on show may be another
     return _receipt(
-        request, service, result.entry, result.notes if isinstance(result, Effect) else ()
+        language, service, result.entry, result.notes if isinstance(result, Effect) else ()
     )
 
 
@@ -135,15 +152,11 @@ def _refuse_others(given: RecordCorrection, *meant: str) -> None:
 
 
 def _receipt(
-    request: Request, service: Service, entry: LogEntry | None, notes: Sequence[Note]
+    language: str, service: Service, entry: LogEntry | None, notes: Sequence[Note]
 ) -> ChangeReceipt:
     run = service.run_queue.request(delay=service.config.service.delay_seconds)
     return ChangeReceipt(
         log_entry=entry.number if entry else None,
-        notes=[note.worded(_language(request)) for note in notes],
+        notes=[note.worded(language) for note in notes],
         run_request_id=run.id,
     )
-
-
-def _language(request: Request) -> str:
-    return accepted_language(request.headers.get("accept-language", ""))

@@ -9,7 +9,7 @@ from starlette.concurrency import run_in_threadpool
 
 from coshare.campaign.log import Editor
 from coshare.campaign.wording import API
-from coshare.service.api.failures import HttpError
+from coshare.service.api.failures import HttpError, accepted_language
 from coshare.service.api.guard import Access
 from coshare.service.current import View
 from coshare.service.service import Service
@@ -37,6 +37,11 @@ async def _editor(
     return Editor(by.strip() or API, note)
 
 
+async def _language(request: Request) -> str:
+    return accepted_language(request.headers.get("accept-language", ""))
+
+
+TheLanguage = Annotated[str, Depends(_language)]
 TheEditor = Annotated[Editor, Depends(_editor)]
 
 

@@ -9,7 +9,7 @@ from coshare.errors import InputError
 from coshare.graph_store.changes import TableChanges
 from coshare.ingest.reading import read_records
 from coshare.messages import Message
-from coshare.service.api.context import TheEditor, TheService
+from coshare.service.api.context import TheEditor, TheLanguage, TheService
 from coshare.service.api.failures import HttpError, UnusableRequestError
 
 router = APIRouter(prefix="/v1")
@@ -55,7 +55,9 @@ class Receipt(BaseModel):
 
 
 @router.post("/submissions")
-def submit(submission: Submission, service: TheService, editor: TheEditor) -> Receipt:
+def submit(
+    submission: Submission, service: TheService, editor: TheEditor, language: TheLanguage
+) -> Receipt:
     """Add and update records, all or nothing. The answer comes once they are stored."""
     tables = {name: rows for name, rows in submission if rows}
     if service.config.service.replace and tables.keys() - _OFFICE_TABLES:
@@ -74,7 +76,7 @@ def submit(submission: Submission, service: TheService, editor: TheEditor) -> Re
         publications=_counts(report.changes.publications),
         authorships=_counts(report.changes.authorships),
         committees=_counts(report.changes.seats),
-        notes=list(report.notes),
+        notes=[note.worded(language) for note in report.notes],
         log_entry=report.number,
         run_request_id=request.id,
     )

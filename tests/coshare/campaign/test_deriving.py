@@ -1,13 +1,18 @@
 """The graph follows from what was delivered and what the office laid over it, in any order."""
 
+from functools import partial
+
 import pytest
 
 from coshare.campaign import corrections
 from coshare.campaign.decisions import decide, grade, lift
+from coshare.campaign.verdicts import settle
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision
 from coshare.graph_store.opening import open_store
+from coshare.ingest.problems import BadDataError
 from coshare.ingest.reading import read_records
+from coshare.ingest.review import proposals
 from tests.coshare.campaign.support import (
     ANNA,
     EXPORT,
@@ -135,6 +140,58 @@ def test_a_mistaken_correction_is_refused_and_leaves_no_trace(
         with pytest.raises(InputError, match=message):
             getattr(corrections, f"correct_{kind}")(store, ANNA, OPTIONS, key, cells, **flags)
         assert logged(store) == [("Office", "import")]
+
+
+def test_an_action_says_what_else_it_changes(store):
+    def codes(effect):
+        return [note.code for note in effect.notes]
+
+    load(store, staff=STAFF, papers=PAPERS)
+    decide(store, RULES, ANNA, "P3", "pin", "A")
+    correct = partial(corrections.correct_researcher, store, ANNA, OPTIONS)
+    assert codes(correct("A", {"quota": 0})) == ["pins_stopped"]
+    assert codes(correct("D", {}, add=True)) == ["newcomers"]
+    assert codes(corrections.set_authorship(store, ANNA, "C", "P5", exists=False)) == [
+        "last_author_gone"
+    ]
+    assert codes(load(store, staff="id,quota\nA,2\nD,1\n")) == ["overruled"]
+
+
+def test_lifting_a_products_corrections_takes_its_grade_and_those_of_its_merged_records(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    corrections.correct_publication(store, ANNA, OPTIONS, "P2", {"score": 0.1, "doi": "10.1/x"})
+    judge(store, "P1", "confirmed")
+    with pytest.raises(InputError, match="'P2' was merged into the product 'P1'"):
+        decide(store, RULES, ANNA, "P2", "pin")
+    corrections.lift_corrections(store, ANNA, publication_id="P1")
+    product = store.snapshot().publications["P1"]
+    assert (product.score, product.doi) == (1, None)
+
+
+def test_a_product_that_no_file_scores_cannot_lose_its_grade(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    corrections.correct_publication(
+        store, ANNA, OPTIONS, "K", {"score": 1}, add=True, authors=["A"]
+    )
+    with pytest.raises(InputError, match="No file gives 'K' a score"):
+        grade(store, RULES, ANNA, "K", None)
+
+
+def test_an_author_id_that_a_colleague_has_is_refused_as_such(store):
+    load(store, staff=STAFF, scopus=EXPORT)
+    corrections.correct_researcher(store, ANNA, OPTIONS, "B", {"scopus_id": "22"})
+    with pytest.raises(BadDataError, match="22"):
+        corrections.correct_researcher(store, ANNA, OPTIONS, "C", {"scopus_id": "22"})
+
+
+def test_a_reopened_name_is_no_longer_unambiguous_and_namesakes_are_never_both_confirmed(store):
+    load(store, staff=STAFF, scopus=EXPORT, match_names=True)
+    judge(store, "A", "proposed")
+    judge(store, "B", "confirmed")
+    found = {it.candidate: it for it in proposals(store.snapshot(), None)}
+    assert (found["A"].status, found["A"].unambiguous) == ("proposed", False)
+    with pytest.raises(BadDataError, match="each of 'B', 'C'"):
+        settle(store, ANNA, {found[key].id: "confirmed" for key in "BC"}, OPTIONS)
 
 
 def test_an_edit_in_cypher_counts_as_delivered(neo4j, neo4j_location):

@@ -96,7 +96,7 @@ def test_the_commands_and_http_agree_on_posts_corrections_and_undos(tmp_path):
     ):  # fmt: skip
         invoke(*command.split(), *BY, "--store", "commands.db")
     listed = invoke("correct", "list", "--store", "commands.db")
-    assert listed.splitlines() == ["K: added by the office", "K: B is an author"]
+    assert listed.splitlines() == ["K: added by the office", "K: score = 1.0", "K: B is an author"]
 
     papers = rows(PAPERS)
     products = [{k: v for k, v in row.items() if k != "researcher_id"} for row in papers]
@@ -123,6 +123,11 @@ def test_the_commands_and_http_agree_on_posts_corrections_and_undos(tmp_path):
         assert (refusal.status_code, refusal.json()["code"]) == (422, "campaign.in_the_way")
         unused = http.post("/v1/corrections", json={"researcher_id": "A", "exists": False})
         assert unused.json()["fields"] == {"names": ["exists"]}
+        assert [it["value"] for it in http.get("/v1/corrections").json()["items"]] == [
+            True,
+            1,
+            True,
+        ]
         newest, *_, second, _ = http.get("/v1/log").json()["items"]
         assert (newest["description"], second["undone_by"]) == ("undo of entry 2", 8)
         assert http.get("/v1/log", headers=bearer(READ_TOKEN)).status_code == 403

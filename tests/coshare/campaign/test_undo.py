@@ -31,7 +31,7 @@ from tests.coshare.campaign.support import (
     load,
     logged,
 )
-from tests.coshare.ingest.samples import deliver, graph_of
+from tests.coshare.ingest.samples import bring, deliver, graph_of, save
 
 
 @pytest.fixture
@@ -104,6 +104,27 @@ def test_a_table_that_a_later_import_brought_again_is_not_taken_from_it(college)
     load(college, decisions="id,decision\nP3,pin\n")
     load(college, decisions="id,decision\nP3,pin\nP5,pin\n")
     assert blocker(college, 2) == 3
+
+
+def test_an_import_that_is_redone_keeps_its_rules_and_its_estimates(store):
+    cited = save("scopus.csv", EXPORT.replace("score", "Cited by").replace("0.4", "9"))
+    bring(store, deliver(save("staff.csv", STAFF), cited, estimate_scores=True, match_names=True))
+    before = graph(store)
+    undo(store, ANNA)
+    settings.adopt_rules(store, load_rules("ref-2021"), ANNA)
+    assert blocker(store, 2) == 3
+    undo(store, ANNA, 3)
+    undo(store, ANNA, 2)
+    assert graph(store) == before
+
+
+def test_undoing_a_correction_gives_back_the_selection_too(store):
+    load(store, staff=STAFF, papers="researcher_id,publication_id,score\nA,P,1\nB,P,1\n")
+    before = standing_selection(store, RULES).submissions
+    corrections.correct_researcher(store, ANNA, OPTIONS, before[0].researcher_id, {"quota": 0})
+    assert standing_selection(store, RULES).submissions != before
+    undo(store, ANNA)
+    assert standing_selection(store, RULES).submissions == before
 
 
 def test_a_verdict_cannot_be_undone_under_a_pin_on_the_paper_that_it_brought(store):
@@ -192,7 +213,8 @@ def test_a_purged_delivery_keeps_its_data_and_can_no_longer_be_undone(store):
     load(store, staff=STAFF, papers=PAPERS)
     before = graph(store)
     assert (purge(store, ANNA, 1), purge(store, ANNA, 0)) == (0, 1)
-    assert (graph(store), store.archive("delivery-1")) == (before, None)
+    assert graph(store) == before
+    assert not [name for name in store.archive_names() if "-" in name]
     with pytest.raises(InputError, match="entry 1 has been purged"):
         undo(store, ANNA, 1)
     load(store, authorships="researcher_id,publication_id\nB,P3\n")

@@ -161,5 +161,5 @@ def bring(store, delivery, **flags):
 
 def holding(dataset):
     """What a delivery meets in a store that holds just this graph."""
-    dataset = legacy.with_verdicts(dataset)
+    dataset = legacy.with_office_restored(dataset)
     return Merged(Basis(legacy.delivered_in(dataset), own_tables(dataset.office)), dataset)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Response
 
+from coshare.campaign.archives import kept_numbers
 from coshare.campaign.history import History
 from coshare.campaign.log import entries
 from coshare.campaign.selection import Outcome
@@ -27,12 +28,13 @@ def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
         if not q or search.finds(searchable(visit.words.entry(entry), entry.by, entry.note))
     ]
     shown, history = paged(found, page), History(office)
+    kept = set(kept_numbers(visit.service.store))
     return visit.step_page(
         "log",
         "log",
         query=q,
         page=shown,
-        undoable={entry.number for entry in shown.items if history.can_undo(entry)},
+        undoable={entry.number for entry in shown.items if history.can_undo(entry, kept)},
         undone=history.undone,
     )
 

@@ -1,0 +1,36 @@
+"""What an editor might not expect to follow from a verdict, a correction or an undo."""
+
+from collections.abc import Iterator
+
+from coshare.assessment.profile import profile_of
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision
+from coshare.ingest.problems import Note
+
+
+def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
+    """Warn of pins that no longer hold, products left with no author, and idle newcomers."""
+    pins = {it for it in before.office.decisions & after.office.decisions if it.decision == "pin"}
+    stopped = pins & _in_force(before) - _in_force(after) if pins else set()
+    if ids := sorted({pin.publication_id for pin in stopped}):
+        yield Note.coded("", "pins_stopped", count=len(ids), ids=ids)
+    lost = {key for _, key in before.authorships - after.authorships} & after.publications.keys()
+    if ids := sorted(lost.difference(key for _, key in after.authorships)):
+        yield Note.coded("", "last_author_gone", count=len(ids), ids=ids)
+    new = after.researchers.keys() - before.researchers.keys()
+    new -= {match.candidate for match in after.office.matches}
+    if ids := sorted(new.difference(key for key, _ in after.authorships)):
+        yield Note.coded("", "newcomers", count=len(ids), ids=ids)
+
+
+def _in_force(graph: Dataset) -> set[Decision]:
+    # Imported late, as they load the solver.
+    from coshare.assessment.game import Assessment
+    from coshare.assessment.selection.conflicts import find_conflicts
+    from coshare.assessment.selection.decisions import present_decisions
+
+    if (rules := profile_of(graph.office).rules) is None:
+        return set()
+    assessment = Assessment(graph, rules)
+    suspended = (conflict.decisions[0] for conflict in find_conflicts(assessment, lambda _: True))
+    return set(present_decisions(assessment)).difference(suspended)
