@@ -129,7 +129,7 @@ def test_one_page_of_several_is_pointed_out_and_a_list_of_pages_is_whole():
     assert "counts 3 works, but only 2" in notes("staff.csv", "page1.json", estimate_scores=True)
     delivery = deliver("staff.csv", "pages.json", estimate_scores=True)
     assert (len(delivery.dataset().publications), len(delivery.dataset().authorships)) == (3, 4)
-    assert not any(note.warning for note in delivery.notes)
+    assert not any(note.warning for note in delivery.whole().notes)
 
 
 def test_retracted_works_and_errata_are_ineligible():
@@ -137,7 +137,7 @@ def test_retracted_works_and_errata_are_ineligible():
     delivery = deliver("staff.csv", "works.json", "scopus.csv", estimate_scores=True)
     items = delivery.dataset().publications.values()
     assert [(it.id, it.score) for it in items if it.eligible is not False] == [("W4000000001", 0.4)]
-    assert "ineligible 4 retracted works" in " ".join(delivery.notes)
+    assert "ineligible 4 retracted works" in " ".join(delivery.whole().notes)
 
 
 def test_a_file_without_a_header_is_called_that():

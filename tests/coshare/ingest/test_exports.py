@@ -149,7 +149,7 @@ def test_openalex_works_mean_the_same_in_every_form(staff, name):
     first = delivery.dataset().publications["W1"]
     assert (first.score, first.title, first.year, first.author_count) == (1, "Title 1", 2021, 2)
     assert (first.score_estimated, first.merit_class) == (True, "Eccellente")
-    assert "3 records with 5 authorships, 2 of them without an" in " ".join(delivery.notes)
+    assert "3 records with 5 authorships, 2 of them without an" in " ".join(delivery.whole().notes)
 
 
 @pytest.mark.parametrize(
@@ -216,5 +216,5 @@ def test_the_real_openalex_exports_have_the_known_counts(name, counts, links):
     ids = set(re.findall(r"openalex\.org/(A\d+)", export.read_text("utf-8")))
     staff = save("staff.csv", [["id", "openalex_id"], *([key, key] for key in ids)])
     delivery = deliver(export, staff, estimate_scores=True)
-    assert counts in " ".join(delivery.notes)
+    assert counts in " ".join(delivery.whole().notes)
     assert len(delivery.dataset().authorships) == links

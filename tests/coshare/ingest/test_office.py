@@ -144,7 +144,7 @@ def test_a_hand_made_selection_keeps_its_repeats_and_may_go_by_doi():
     ],
 )
 def test_an_implausible_result_gets_a_warning(changes, warning):
-    said = deliver(folder(**changes), rules="vqr-2020-2024").notes
+    said = deliver(folder(**changes), rules="vqr-2020-2024").whole().notes
     assert any(note.warning and warning in note for note in said)
 
 
