@@ -16,7 +16,7 @@ Kept = Literal["solutions", "selection"]
 """The archives that a store has one of, and that each run replaces."""
 
 _Content = TypeVar("_Content")
-_DAMAGED = "campaign.damaged_run"
+_DAMAGED = "store.damaged_run"
 
 # Pydantic takes settings for a container but not for a dataclass, hence the one-element tuples.
 JSON = ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")

@@ -24,6 +24,6 @@ def check_format(found: object, location: str) -> int:
     """The format of a store, if this release can read it."""
     if not isinstance(found, int) or not 1 <= found <= FORMAT:
         raise StoreInputError.coded(
-            "campaign.newer_format", location=location, found=str(found), format=FORMAT
+            "store.newer_format", location=location, found=str(found), format=FORMAT
         )
     return found

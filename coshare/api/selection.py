@@ -197,6 +197,6 @@ def _filed_rows(filed: Table) -> list["Filed"]:
         product, person = row.get("publication_id"), row.get("researcher_id")
         weight = row.get("weight", math.nan)
         if isna(product) or isna(person) or not (isna(weight) or weight in (1, 2)):
-            raise InputError.coded("campaign.bad_filed_row", number=number)
+            raise InputError.coded("assessment.bad_filed_row", number=number)
         rows.append(Filed(str(product), str(person), None if isna(weight) else int(weight)))
     return rows

@@ -88,7 +88,7 @@ def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
         ]
         raise InputError.coded(
             # No import can change the office's own grades.
-            "campaign.no_class_for_grades" if graded else "campaign.no_class",
+            "assessment.no_class_for_grades" if graded else "assessment.no_class",
             rules=rules.name,
             classes=unknown,
             publications=sum(counts[name] for name in unknown),
@@ -117,7 +117,7 @@ def edited_scores(dataset: Dataset) -> list[str]:
 
 
 def _class_scores(rules: Rules, names: Iterable[str]) -> dict[str, float | None]:
-    """None for a name that is no class of these rules, however it is spelt."""
+    """The score of each class under these rules, in any spelling. None for one that they lack."""
     scores = {spelling(name): float(score) for name, score in rules.classes.items()}
     return {name: scores.get(spelling(name)) for name in names}
 

@@ -21,12 +21,12 @@ def shown_results(store: Store) -> Results | None:
     if (chosen := chosen_run(store)) is None:
         return store.results()
     if (results := store.results(chosen)) is None:
-        raise InputError.coded("campaign.shown_run_lost", run=chosen)
+        raise InputError.coded("assessment.shown_run_lost", run=chosen)
     return results
 
 
 def disclosure_warning(chosen: str | None) -> str:
     """What the office must know about its choice."""
     if chosen is None:
-        return Message("campaign.every_run_shown")
-    return Message("campaign.one_run_shown", run=chosen)
+        return Message("assessment.every_run_shown")
+    return Message("assessment.one_run_shown", run=chosen)

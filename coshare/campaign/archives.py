@@ -27,7 +27,7 @@ from coshare.ingest.tables.table import Kind
 OVERLAY = "overlay"
 SELECTION = "selection-"
 _DELIVERY = "delivery-"
-_DAMAGED = "campaign.damaged_delivery"
+_DAMAGED = "store.damaged_delivery"
 
 Values = dict[str, Any]
 

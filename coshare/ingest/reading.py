@@ -45,7 +45,7 @@ def read(
     """
     if not inputs:
         if not options.warehouse.source:
-            raise InputError.coded("campaign.nothing_to_read")
+            raise InputError.coded("import.nothing_to_read")
         inputs = [options.warehouse.source]
     sheets: list[Sheet] = []
     findings = Findings()
@@ -130,7 +130,7 @@ def _name_for_the_log(location: str) -> str:
 
 def _check_names(names: Iterable[str]) -> None:
     if unknown := [name for name in names if name not in TABLES]:
-        raise InputError.coded("campaign.no_table", names=unknown, tables=", ".join(TABLES))
+        raise InputError.coded("import.no_table", names=unknown, tables=", ".join(TABLES))
 
 
 def _deliver(sheets: Sequence[Sheet], options: ReadOptions, findings: Findings) -> Delivery:

@@ -129,7 +129,7 @@ class EmbeddedStore:
         try:
             from coshare.graph_store.embedded.mirror import Mirror
         except ImportError as error:
-            raise StoreError.coded("campaign.no_cypher_engine", reason=str(error)) from error
+            raise StoreError.coded("store.no_cypher_engine", reason=str(error)) from error
 
         with self._reading() as tx:
             connection, revision = tx.connection, tx.revision()

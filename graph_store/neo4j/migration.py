@@ -62,5 +62,5 @@ def _refuse_taken_properties(tx: Transaction) -> None:
         )
         if taken:
             raise StoreInputError.coded(
-                "campaign.property_taken", label=label.name, names=", ".join(taken), format=FORMAT
+                "store.property_taken", label=label.name, names=", ".join(taken), format=FORMAT
             )

@@ -26,7 +26,7 @@ def read(tx: Transaction, *, whole_log: bool) -> Office:
                 TABLES[table](**{name: row[name] for name in columns & row.keys()}) for row in rows
             )
         except TypeError as error:
-            raise StoreInputError.coded("campaign.node_edited", label=OFFICE[table].name) from error
+            raise StoreInputError.coded("store.node_edited", label=OFFICE[table].name) from error
     return Office(**tables)
 
 

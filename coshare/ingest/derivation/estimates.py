@@ -50,7 +50,7 @@ def classes_of(
     scores, named = rules.class_scores, list(rules.classes.items())
     thresholds = cuts or _CLASS_PERCENTILES.get(len(scores), ())
     if len(thresholds) != len(scores) - 1:
-        raise InputError.coded("campaign.cannot_estimate", rules=rules.name, classes=len(scores))
+        raise InputError.coded("import.cannot_estimate", rules=rules.name, classes=len(scores))
     classes: list[tuple[str | None, float]] = []
     for score in reversed(scores):  # classes of equal weight are listed from the highest down
         taken = {name for name, _ in classes}
