@@ -8,7 +8,7 @@ CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]"
 
 
 def printable(value: str) -> str:
-    """With a space for each character that a terminal would obey or that XML cannot hold."""
+    """The text with a space for each character that a terminal would obey or XML cannot hold."""
     return value if value.isprintable() else CONTROL.sub(" ", value)
 
 

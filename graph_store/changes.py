@@ -35,7 +35,7 @@ class Changes:
     authorships: TableChanges[Authorship]
     seats: TableChanges[Seat]
     office: Mapping[str, TableChanges[Any]] = field(default_factory=dict)
-    """Those of the office's tables that differ."""
+    """The changes to each of the office's tables that differs."""
 
     def __bool__(self) -> bool:
         return self.touch_graph or bool(self.office)

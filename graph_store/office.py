@@ -42,7 +42,7 @@ class Filed:
     weight: Annotated[int | None, Input("peso", most=2)] = None
     """The slots that it fills: 2 for both halves of a double-weighted product."""
     made_on: str | None = None
-    """As in `Decision`."""
+    """The id that the office named, while that record is merged into `publication_id`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +62,7 @@ class Grade:
     score: float
     merit_class: str | None = None
     made_on: str | None = None
-    """As in `Decision`."""
+    """The id that the office named, while that record is merged into `publication_id`."""
 
 
 EXISTS = "exists"

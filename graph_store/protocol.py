@@ -18,7 +18,7 @@ class Scope(NamedTuple):
     dois: Collection[str] = ()
     """Bare and in lower case. They add the publications that may have one of them."""
     whole_log: bool = True
-    """Otherwise the office's log is cut to its newest entry, as it grows with every write."""
+    """Whether to read the whole log, which grows with every write, or just its newest entry."""
 
 
 OFFICE_ONLY = Scope((), ())

@@ -59,7 +59,7 @@ class Looked(NamedTuple):
     work: int
 
 
-class _State(NamedTuple):
+class _FollowUpState(NamedTuple):
     """What the follow-up has drawn so far, and the trees that it was drawn from.
 
     It is replaced as a whole, so that an interrupt never leaves half a batch counted.
@@ -84,7 +84,7 @@ class FollowUp:
 
     def __post_init__(self) -> None:
         agents = self.part.agents.size
-        self._state = _State(0, np.zeros(agents), np.zeros(agents), Tallies.empty(agents))
+        self._state = _FollowUpState(0, np.zeros(agents), np.zeros(agents), Tallies.empty(agents))
         self._trees: list[Tree] = []
         self._forest: Forest | None = None
         self._leader = self.part.twins.first[self.part.twins.number]
@@ -149,7 +149,7 @@ class FollowUp:
         key = digest((self.part.digest, f"{FORMAT} {self.plan.seed}".encode()))
         if arrays := cache.recall(key):
             batches, threshold, gap, *tallies = arrays
-            self._state = _State(int(batches), threshold, gap, Tallies(*tallies))
+            self._state = _FollowUpState(int(batches), threshold, gap, Tallies(*tallies))
         cache.follow(key, lambda: [*map(np.asarray, self._state[:3]), *self._state.tallies])
 
     def _batches(

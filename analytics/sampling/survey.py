@@ -46,7 +46,7 @@ FORMAT = "samples 3"
 """The version in the cache's key. It changes with the meaning of what is kept."""
 
 
-class _State(NamedTuple):
+class _SurveyState(NamedTuple):
     """What a survey has drawn so far.
 
     It is replaced as a whole, so that an interrupt never leaves half a batch counted.
@@ -80,7 +80,7 @@ class Survey:
         classes = self.part.twins.sizes.size
         empty = Tallies.empty(classes), Tallies.empty(self.groups.size)
         history = np.zeros((2, classes, CELLS if self._cells else 0))
-        self._state = _State(0, 0, np.zeros(classes), history, *empty)
+        self._state = _SurveyState(0, 0, np.zeros(classes), history, *empty)
 
     @property
     def pairs(self) -> int:
@@ -165,7 +165,9 @@ class Survey:
         else:
             pilot = batch.classes.sums.mean
         history = history + batch.history
-        self._state = _State(batches + 1, pairs + batch.pairs, pilot, history, classes, groups)
+        self._state = _SurveyState(
+            batches + 1, pairs + batch.pairs, pilot, history, classes, groups
+        )
 
     def resume(self, cache: SolutionCache) -> None:
         """Carry on from the cache, and leave the samples there. A new group starts with none."""
@@ -176,7 +178,7 @@ class Survey:
             rows = [place.get(name, len(names)) for name in self._group_names.tolist()]
             groups = Tallies(*(np.append(column, 0)[rows] for column in tallies[4:]))
             classes = Tallies(*tallies[:4])
-            self._state = _State(int(batches), int(pairs), pilot, history, classes, groups)
+            self._state = _SurveyState(int(batches), int(pairs), pilot, history, classes, groups)
         cache.follow(key, self._arrays)
 
     def _arrays(self) -> Arrays:

@@ -71,7 +71,7 @@ class Explainer:
         return self._explanation("department", names, own, result, terms, contested)
 
     def _wish(self, value: Value, people: int) -> Wish:
-        """A line is a small part of a value, so it is held to a small part of the value's error."""
+        """The accuracy wanted of one line of an explanation: a small part of the value's error."""
         allowed = self._settings.epsilon * abs(value.shapley) / 4 / math.sqrt(people)
         return Wish(is_exact(value), max(allowed, self._tolerance) * UNITS)
 

@@ -162,7 +162,10 @@ class Assessment:
         return self.expected.astype(np.int32)
 
     def _pools(self, pool: Pool) -> Pools:
-        """Those of whom nothing is expected bring no slot, and use none unless they have left."""
+        """The departments as pools of slots.
+
+        A person of whom nothing is expected brings no slot, and uses none unless they have left.
+        """
         counted = (self.expected > 0).astype(np.int32)
         former = np.array([bool(person.former) for person in self.researchers], np.int32)
         reductions = np.array([pool.reductions.get(name, 0) for name in self.departments], float)

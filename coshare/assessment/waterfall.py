@@ -15,7 +15,7 @@ Kind = Literal["researcher", "department"]
 class Amount(NamedTuple):
     points: float
     margin: float | None = None
-    """None if it is exact. Else its likely error, at the run's confidence, and not proven."""
+    """The likely error, at the run's confidence, which is not proven. None if it is exact."""
 
     @property
     def exact(self) -> bool:
@@ -34,7 +34,7 @@ class Overlap:
     name: str | None
     amount: Amount
     publications: tuple[str, ...]
-    """Those that the two contest, the best first. Empty where only co-authors link them."""
+    """The ids of the contested products, the best first. A distant link has none."""
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,7 @@ class Answer:
     totals: tuple[float, float]
     """The institution's best score, before and after."""
     submitted_totals: tuple[float, float]
-    """The same for the selection, which obeys the office's pins and exclusions."""
+    """The score of the selection, which obeys pins and exclusions, before and after."""
     removed: tuple[SelectedProduct, ...]
     added: tuple[SelectedProduct, ...]
     """What would be filed instead. A product that changes names is in both."""

@@ -29,7 +29,7 @@ class Effect(NamedTuple):
     changes: Changes
     notes: tuple[Note, ...] = ()
     entry: LogEntry | None = None
-    """None if nothing was written."""
+    """The action's entry in the log. None if nothing was written."""
     refusal: Note | None = None
     """After a dry run, why the import itself would need `force`."""
 

@@ -124,7 +124,7 @@ def _replace_rows(
 def _present_columns(
     database: SqlDatabase, connection: Connection, table: Table
 ) -> set[str] | None:
-    """None if there is no such table. Refuses one of that name that is somebody else's."""
+    """The columns that a table has, or None if it is absent. Refuses somebody else's table."""
     if not inspect(connection).has_table(table.name, table.schema):
         return None
     with connection.execute(select(text("*")).select_from(table).where(false())) as empty:

@@ -136,7 +136,7 @@ def _selection(dataset: Dataset, submissions: Iterable[SelectedProduct]) -> Plai
 
 
 def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> PlainTable:
-    """By department, the best first."""
+    """The table of reserves: by department, and within each the best first."""
     rows = []
     for key, researcher_id, score, replaces, holder, cost in reserves:
         name, department = _person(dataset, researcher_id)

@@ -34,7 +34,7 @@ class Delivered:
     researchers: Mapping[str, Researcher] = field(default_factory=dict)
     publications: Mapping[str, Publication] = field(default_factory=dict)
     authorships: frozenset[Authorship] = frozenset()
-    """Those that were given by id."""
+    """The authorships that were given by id, and not found by name."""
     seats: frozenset[Seat] = frozenset()
     preferences: frozenset[Preference] = frozenset()
     unlisted: frozenset[str] = frozenset()

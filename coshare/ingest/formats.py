@@ -49,12 +49,12 @@ class ExportFormat(BaseModel):
     """Between the authors in a cell. Without it, the usual ones are tried."""
     row_per_author: bool = False
     lists_only_staff: bool = False
-    """Its authors can stand in for a missing staff list."""
+    """Whether the export's authors can stand in for a missing staff list."""
     needs_publication_id: bool = False
-    """Otherwise a record without an id is known by its DOI, or by a digest of its title."""
+    """Whether a record must have an id. Else it is known by its DOI, or a digest of its title."""
     needs_author_ids: bool = False
     cut_at: int | None = Field(default=None, gt=0)
-    """It lists no more authors than this."""
+    """The most authors that the export lists for a record."""
     blank_citations_are_zero: bool = False
     missing: tuple[str, ...] = ()
     """What it writes in place of an empty cell."""

@@ -28,7 +28,7 @@ class Proposal:
     candidate_label: str
     department: str | None
     publications: tuple[Publication, ...]
-    """Those that an author would bring, or the two records. One without a score has NaN."""
+    """The products that an author would bring, or a duplicate's two records. No score is NaN."""
     evidence: tuple[Note, ...]
     unambiguous: bool
 

@@ -49,7 +49,10 @@ def as_verdict(match: Match) -> MatchVerdict:
 
 
 def _normal(verdict: MatchVerdict, match: Match | None) -> MatchVerdict:
-    """In the direction of its match. Only an author without namesakes can be merely accepted."""
+    """A verdict as it is kept: in the direction of its match, and with the status that fits.
+
+    Only an author without namesakes can be merely accepted. Any other is confirmed.
+    """
     if match and match_key(match) != match_key(verdict):
         verdict = replace(as_verdict(match), status=verdict.status)
     needs_a_person = verdict.kind == "duplicate" or (match and has_namesakes(match))

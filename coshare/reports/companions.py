@@ -93,7 +93,7 @@ def _csv(rows: Iterable[_Row]) -> str:
 
 
 def _tidy(cell: object) -> object:
-    """Without NaN, and without the noise of the last digits."""
+    """A cell's value without NaN, and without the noise of a float's last digits."""
     if not isinstance(cell, float):
         return cell
     return None if math.isnan(cell) else round(cell, 9) + 0.0

@@ -177,7 +177,7 @@ class Credit:
 
     @cached_property
     def _unfiled(self) -> Members:
-        """Those products, by author."""
+        """The ids of the products that are filed nowhere, by author."""
         links = self._results.dataset.authorships
         return gather(link for link in links if link.publication_id in self._left_out)
 

@@ -137,7 +137,7 @@ class Presenter:
     def text(
         self, explanation: Explanation, answer: Answer | None = None, edited_since: bool = False
     ) -> str:
-        """For a terminal."""
+        """The explanation as plain text, for a terminal."""
         template = "explain.txt" if explanation.kind == "researcher" else "explain/department.txt"
         text = self._renderer.render(template, **self._context(explanation, answer, edited_since))
         # An edit made in Cypher can leave a name with a terminal's control characters in it.

@@ -16,7 +16,7 @@ class Movement:
     moved: dict[str, Move]
     """The largest change first."""
     steady: int
-    """Those in both runs whose change, if any, is within the uncertainty."""
+    """How many are in both runs with a change, if any, that is within the uncertainty."""
     added: dict[str, Value]
     removed: dict[str, Value]
 

@@ -20,9 +20,9 @@ class Paper:
     rivals: list[Researcher]
     """The co-authors who contest it with the researcher."""
     filers: list[Researcher]
-    """Those under whom it is filed, the researcher first. Some rules allow several."""
+    """The people under whom the product is filed, the researcher first. There may be several."""
     own: bool
-    """It is filed under the researcher in question."""
+    """Whether the product is filed under the researcher in question."""
     eligible: bool
 
     @property

@@ -31,7 +31,7 @@ from coshare.reports.rendering import Renderer
 _DEFAULTS = ReportOptions()
 _LEFT_OUT_SHOWN = 10
 _Page = tuple[str, str, dict[str, Any]]
-"""Its path, its template, and what it is told besides what all are."""
+"""A page's path, its template, and the values that it gets besides those of every page."""
 
 
 def write_reports(
@@ -95,7 +95,10 @@ def _explained(explanations: Mapping[str, str], kind: str, key: str) -> str | No
 
 
 class _Report:
-    """No template of a public report is told of a person, so not even an override can show one."""
+    """The pages of one report.
+
+    No template of a public report is told of a person, so not even an override can show one.
+    """
 
     def __init__(
         self,

@@ -45,7 +45,7 @@ class RunRequest:
         return self.state in ("queued", "running")
 
     def rest(self) -> None:
-        """No work is going on for it."""
+        """Clear the progress, as no work is going on for this request."""
         self.stage = self.progress = self.seconds_left = None
 
 
@@ -56,6 +56,6 @@ class RequestBook:
     requests: dict[str, RunRequest] = field(default_factory=dict)
     """By id, oldest first."""
     chosen: Accuracy | None = None
-    """That of the last finished run for which one was chosen. Later runs keep to it."""
+    """The accuracy of the last finished run for which one was chosen. Later runs keep to it."""
     configured: Accuracy | None = None
     """The configuration's accuracy at that time. Changing it there ends the choice."""

@@ -137,7 +137,7 @@ class Service:
             self.timetable.add(self.jobs["inbox"], polling)
 
     def _read(self, paths: Sequence[Path]) -> Delivery:
-        """Again if the store's rules have changed meanwhile: importing would bring the old back."""
+        """Read a delivery, and again if the rules change meanwhile: it would bring the old back."""
         while True:
             delivery = read(paths, self.read_options)
             if delivery.options.rules == self.read_options.rules:

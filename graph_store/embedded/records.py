@@ -63,7 +63,7 @@ class RecordTables:
             self._write_office_rows(table, rows)
 
     def _publications_also_in(self, scope: Scope) -> list[str]:
-        """Those that may have one of its DOIs, or that have one of its ids among their others."""
+        """The publications that may have a DOI of the scope, or one of its ids in `other_ids`."""
         if not (scope.dois or scope.publication_ids):
             return []
         endings, ids = tuple(scope.dois), set(scope.publication_ids)

@@ -19,7 +19,7 @@ from coshare.graph_store.selection import SelectedProduct
 
 
 class Neo4jTransaction:
-    """A snapshot may hold a `Fault` for each bad value, so that a write can mend it."""
+    """A store's transaction, in which a snapshot has a `Fault` for each bad value to be mended."""
 
     def __init__(
         self, tx: Transaction, stored_format: int | None, last_results: archive.LastResults

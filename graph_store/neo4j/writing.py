@@ -76,7 +76,7 @@ def _person(step: str = "") -> str:
 
 
 def _element_ids(tx: Transaction, label: Label, keys: Iterable[str]) -> dict[str, str]:
-    """By key. They hold until the transaction ends."""
+    """Neo4j's own id of each node, by key. They hold until the transaction ends."""
     find = f"MATCH {keyed('node', label, 'row')} RETURN collect([row, elementId(node)])"
     return dict(for_each(tx, sorted(keys), find))
 

@@ -22,7 +22,7 @@ def decision_costs(
     applied: Sequence[Decision],
     conflicts: Sequence[Conflict],
 ) -> tuple[DecisionCost, ...]:
-    """Each decision is lifted alone, so the costs need not add up to that of all together."""
+    """The points that lifting each decision alone would gain, which need not add up."""
     if not assessment.decisions:
         return ()
     found, gains = {}, Gains(filing)

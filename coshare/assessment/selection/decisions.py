@@ -54,7 +54,7 @@ def product_bounds(
 
 
 def exclusions(researcher_id: str, decisions: Iterable[Decision]) -> list[Decision]:
-    """Those of a product's decisions that keep this author from filing it."""
+    """The exclusions, among a product's decisions, that keep this author from filing it."""
     return [
         decision
         for decision in decisions

@@ -84,7 +84,7 @@ class _Verdicts:
 
 
 def _name(match: Match) -> str:
-    """Its subject, without the record that it may be limited to."""
+    """A match's subject, without the record that it may be limited to."""
     return match.subject.partition(" @")[0]
 
 

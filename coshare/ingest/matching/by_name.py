@@ -78,8 +78,9 @@ class _Profile:
     name: str = ""
     fits: dict[str, Fit] = field(default_factory=dict)
     candidates: list[str] = field(default_factory=list)
-    """Those whom it fits, less those who are known to have all its records. The latter still
-    count as namesakes, since two sources may name one author of a paper in two ways.
+    """The staff whom the name fits, less those who are known to have all its records.
+
+    Those still count as namesakes, since two sources may name one author of a paper in two ways.
     """
 
     @property
@@ -212,7 +213,7 @@ class _Matcher:
         return sorted(rival.subject.partition(":")[2] for rival in rivals)[:5]
 
     def _weigh(self, profile: _Profile, person: str, doubts: list[Evidence]) -> NameMatch | None:
-        """None for a match too weak to be worth anybody's time."""
+        """The match of an author with a person, with its evidence. None if too weak to propose."""
         fit, codes = profile.fits[person], {code for code, _ in doubts}
         if profile.publications <= self._records[person] and "namesakes" not in codes:
             return None  # the person is another author of these records

@@ -179,7 +179,7 @@ def _splits(words: Words, *, surname_first: bool) -> Iterator[Reading]:
 
 
 def _is_initials(token: str, name: str, of_staff: bool) -> bool:
-    """As in "A.", "A.-B." and, where the rest of a byline is not in capitals, "AB"."""
+    """Whether a token is initials: "A.", "A.-B." or, unless the byline is in capitals, "AB"."""
     words = plain_words(token)
     if words and all(len(word) == 1 and word.isalpha() for word in words):
         return True

@@ -30,7 +30,7 @@ class Draft:
         self.records, self.options, self.findings = records, options, findings
         self.base, self.office = base, _ = basis
         self.whole = whole
-        """Otherwise `base` is only the part that the records name."""
+        """Whether `base` is all that was delivered, or only the part that the records name."""
         self.researchers = dict(base.researchers)
         self.publications = dict(base.publications)
         self.unlisted = set(base.unlisted)

@@ -68,7 +68,7 @@ def _have_other_ids(one: Researcher, other: Researcher) -> bool:
 
 
 def note_namesakes(draft: Draft, staff: Mapping[str, Record]) -> None:
-    """Where either list had no ids, a new id under a stored name may count one person twice."""
+    """Warn of a new id under a stored name where either list had no ids: it may be one person."""
     stored = draft.base.researchers
     new = [draft.researchers[key] for key in sorted(staff.keys() - stored.keys())]
     by_name = _indexed(stored.values() if new else (), _name_words)

@@ -115,7 +115,7 @@ def _row_author(values: Mapping[str, Any], export: ExportFormat) -> Author:
 
 
 def _with_orcids(authors: list[Author], orcids: Sequence[str], strays: list[Key]) -> list[Author]:
-    """They are listed in the authors' order, or as Web of Science's "Name/ORCID" for some."""
+    """The authors with their ORCIDs, listed in their order or as Web of Science's "Name/ORCID"."""
     by_name = {fold(author.name or ""): at for at, author in enumerate(authors)}
     authors = list(authors)
     for position, written in enumerate(orcids):

@@ -17,7 +17,7 @@ class ListStyle(NamedTuple):
 
     separator: str | None = None
     commas_part_authors: bool = False
-    """As in "Anna Alfa, Bruno Beta", which could otherwise be one author with two surnames."""
+    """Whether "Anna Alfa, Bruno Beta" is two authors, and not one with two surnames."""
 
 
 def style_of(export: ExportFormat, cells: Iterable[str | None]) -> ListStyle:
@@ -70,7 +70,7 @@ def _parts(cell: str) -> list[list[str]]:
 
 
 def _are_pairs(parts: Sequence[Sequence[str]]) -> bool:
-    """As in "De Alfa, Anna Maria and De Beta, Gian Luca"."""
+    """Whether each part is a surname and given names: "De Alfa, Anna and De Beta, Gian Luca"."""
     return all(len(part) == 2 for part in parts)
 
 
@@ -93,7 +93,7 @@ def _is_initials(piece: str) -> bool:
 
 
 def _has_initials(piece: str) -> bool:
-    """As in "A. Alfa", "Alfa A.B." and "Alfa AB"."""
+    """Whether a name comes with initials, as "A. Alfa", "Alfa A.B." and "Alfa AB" do."""
     first, *others = piece.split()
     last = others[-1] if others else ""
     undotted = last.isupper() and len(last) <= 3 and not piece.isupper()

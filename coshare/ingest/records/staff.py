@@ -33,7 +33,7 @@ def with_one_name(person: Record) -> Record:
 
 
 def stand_in_keys(source: str, people: Sequence[Record], findings: Findings) -> list[str | None]:
-    """For a list without ids: an author id that everybody has, or else the name."""
+    """The ids for a staff list with none: an author id that everybody has, or else the names."""
     for column in AUTHOR_ID_COLUMNS:
         if people and all(person.values.get(column) for person in people):
             findings.note(source, "staff_keyed_by", column=column)

@@ -102,7 +102,7 @@ def _read_file(path: Path, source: str, options: ReadOptions, findings: Findings
 
 
 def _read_binary(source: str, name: str, data: bytes) -> list[Sheet] | None:
-    """None for a file that is text. The readers are imported late, as each loads a library."""
+    """The sheets of a binary file, or None for text. Each reader loads a library, so comes late."""
     zipped = data.startswith(b"PK\x03\x04")
     if data.startswith(b"\xd0\xcf\x11\xe0") or (zipped and b"opendocument.spr" in data[:200]):
         from coshare.ingest.sources.other_workbooks import read_other_workbook

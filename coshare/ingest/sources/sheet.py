@@ -28,14 +28,14 @@ class Sheet:
     first_row: int = 1
     delimiter: str | None = None
     optional: bool = False
-    """It merely lay in a folder or workbook, so it need not be one of our tables."""
+    """Whether it merely lay in a folder or workbook, and so need not be one of our tables."""
     notes: tuple[Note, ...] = ()
     format_name: str | None = None
     """The export's format, where the reader of the file could tell."""
     total: int | None = None
     """How many records the whole export has, where this part of it says so."""
     needs_ids: bool = False
-    """It comes from a program, so that a missing id is a fault and nothing may stand in for it."""
+    """Whether a program sent it. A missing id is then a fault, and nothing may stand in for it."""
 
 
 def as_text(value: object) -> str:

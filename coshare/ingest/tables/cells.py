@@ -212,7 +212,7 @@ def _number(cell: str, marks: Collection[str], most: int, whole: bool) -> float 
 def _plain_number(
     cell: str, number: Callable[[str], float | None], kind: type, counted: bool
 ) -> Any:
-    """Only a count that a database supplies may be "n/a"."""
+    """The number in a cell. A count that a database supplies may be "n/a", which is None."""
     value = None if counted and is_placeholder(cell.strip()) else number(cell)
     return None if value is None else kind(value)
 

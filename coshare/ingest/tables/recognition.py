@@ -166,7 +166,7 @@ class _Layout:
             self.kind = table_kind(found | self._id_as(), self.sheet.name)
 
     def _names_journal(self) -> bool:
-        """In a reference manager's list, the column "Publication" is no id."""
+        """Whether the column "Publication" is a journal, as in a reference manager's list."""
         claims = self.claims.get("publication_id", ())
         return (
             {header_key(self.header[at]) for _, at in claims} == {"publication"}
@@ -176,7 +176,7 @@ class _Layout:
         )
 
     def _id_as(self) -> set[str]:
-        """In a file of publications, a plain id is theirs even beside the id of an author."""
+        """The column that a plain id stands for: in a file of publications, always theirs."""
         of_publications = table_suggested(self.sheet.name) == "publications"
         return {"publication_id"} if of_publications and "id" in self.claims else set()
 

@@ -156,7 +156,10 @@ def _for_browsers(path: str) -> bool:
 
 
 def _from_another_site(method: str, headers: Headers) -> bool:
-    """Only browsers send these headers, and a page cannot forge them. Following a link is fine."""
+    """Whether another site's page made the request, other than by a link that was followed.
+
+    Only browsers send these headers, and a page cannot forge them.
+    """
     if site := headers.get("sec-fetch-site"):
         follows_link = method == "GET" and headers.get("sec-fetch-dest") == "document"
         return site not in ("same-origin", "none") and not follows_link

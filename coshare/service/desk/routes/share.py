@@ -53,7 +53,7 @@ def share_with_directors(
 
 @router.post("/share/researchers")
 def share_with_researchers(visit: TheVisit, department: Text = "", person: Text = "") -> Response:
-    """For one person, by id or name; else for a department's members; else for everybody."""
+    """Make links for one person, by id or name; else for a department's staff; else for all."""
     campaign = visit.campaign
     people = list(campaign.dataset.researchers.values())
     if department:
