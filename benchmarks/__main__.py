@@ -41,8 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     names = [name for only in options.only for name in (TARGETS if only == "targets" else [only])]
     print(f"Python {platform.python_version()}, {platform.machine()}, {available_cores()} cores")
     with TemporaryDirectory() as scratch:
-        paths = options.data, options.generator, options.plot, options.baseline, options.peers
-        bench = Bench(Path(scratch), *paths)
+        paths = options.data, options.generator, options.plot, options.peers
+        bench = Bench(Path(scratch), *paths, baselines=dict(options.baseline))
         bench.warm_up()
         met = _check_targets(bench, [name for name in names if name in TARGETS])
         for name in filter(SECTIONS.__contains__, names):
@@ -69,6 +69,10 @@ def _parser() -> ArgumentParser:
     def path(text: str) -> Path:
         return Path(text).absolute()  # a virtual environment's Python is a link that must stay one
 
+    def installation(text: str) -> tuple[str, Path]:
+        release, _, folder = text.rpartition("=")
+        return release or "1.0", path(folder)
+
     parser = ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
         "--only",
@@ -82,9 +86,16 @@ def _parser() -> ArgumentParser:
         "data": "the real universities; default: synthetic ones",
         "generator": "a script run as SCRIPT FOLDER --scale N",
         "plot": "where to save error against time (needs --data)",
-        "baseline": "a virtual environment with release 1.0; default: install it from git",
     }.items():
         parser.add_argument(f"--{name}", type=path, help=text)
+    parser.add_argument(
+        "--baseline",
+        type=installation,
+        action="append",
+        default=[],
+        metavar="RELEASE=PATH",
+        help="a virtual environment with release 1.0 or 2.0; default: install it from git",
+    )
     parser.add_argument(
         "--peers",
         type=path,

@@ -1,4 +1,4 @@
-"""Release 1.0, installed from this repository's history, for the targets to be timed against."""
+"""Earlier releases, installed from this repository's history, to time the targets against."""
 
 import os
 import subprocess
@@ -7,28 +7,29 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-COMMIT = "36549e8"
+COMMITS = {"1.0": "36549e8", "2.0": "ab3f80a"}
 SHARED_LIBRARIES = "numba", "llvmlite", "numpy", "scipy", "pandas"
 """Pinned to the versions in use, so that only coshare differs."""
 
 
-def install() -> Path:
-    """The virtual environment, from the user's cache folder unless it has yet to be made."""
+def install(release: str) -> Path:
+    """A release's virtual environment, from the user's cache folder unless it is yet to be made."""
+    commit = COMMITS[release]
     pins = [f"{name}=={version(name)}" for name in SHARED_LIBRARIES]
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    environment = cache / "coshare-benchmarks" / COMMIT
+    environment = cache / "coshare-benchmarks" / commit
     receipt, wanted = environment / "installed.txt", "\n".join([sys.version, *pins])
     if receipt.exists() and receipt.read_text() == wanted:
         return environment
 
-    print(f"Installing release 1.0 in {environment}", file=sys.stderr, flush=True)
+    print(f"Installing release {release} in {environment}", file=sys.stderr, flush=True)
     with TemporaryDirectory() as scratch:
         source = Path(scratch) / "coshare.tar.gz"
-        archive = "git", "archive", "--prefix=coshare/", f"--output={source}", COMMIT
+        archive = "git", "archive", "--prefix=coshare/", f"--output={source}", commit
         if subprocess.run(archive, cwd=Path(__file__).parents[1]).returncode:
             raise SystemExit(
-                f"This checkout lacks commit {COMMIT}, which is release 1.0. Run "
-                "`git fetch --unshallow`, or name an installation of it with --baseline."
+                f"This checkout lacks commit {commit}, which is release {release}. Run "
+                "`git fetch --unshallow`, or give an installation as --baseline RELEASE=PATH."
             )
         subprocess.run([sys.executable, "-m", "venv", "--clear", environment], check=True)
         pip = python_of(environment), "-m", "pip", "install", "--quiet"

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import NamedTuple
@@ -36,10 +36,10 @@ class Bench:
     data: Path | None = None
     generator: Path | None = None
     plot: Path | None = None
-    baseline: Path | None = None
-    """A virtual environment with release 1.0. Without one, `baseline.install` makes it."""
     peers: Path = Path(sys.executable)
     """The Python that runs shapiq."""
+    baselines: Mapping[str, Path] = field(default_factory=dict)
+    """By release, a virtual environment that has it. `baseline.install` makes any other."""
 
     def university(self, name: str) -> Path:
         return self.data / name if self.data else self.synthetic(STAND_INS[name])

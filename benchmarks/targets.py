@@ -1,9 +1,11 @@
-"""The speed and accuracy that a release must reach: whole commands, beside release 1.0."""
+"""The speed and accuracy that a release must reach: whole commands, beside earlier releases."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
+from statistics import median
 from sys import executable
 from typing import NamedTuple
 
@@ -17,6 +19,8 @@ EPSILON, TOLERANCE = 0.01, 0.001
 TIME_LIMIT = 120
 TINY = 60
 """Researchers in a university whose run is nothing but start-up."""
+MONTHS = 5
+"""How often the office's short commands are timed, as one of them alone is mostly noise."""
 
 
 class Check(NamedTuple):
@@ -37,19 +41,22 @@ class Runs:
 
     bench: Bench
     _done: dict[tuple[object, ...], Run] = field(default_factory=dict)
+    _pythons: dict[str, Path] = field(default_factory=dict)
 
     def now(self, data: Path, *flags: object) -> Run:
         return self._run(executable, data, flags)
 
     def before(self, data: Path, *flags: object) -> Run:
         """By release 1.0."""
-        return self._run(self._old_python, data, flags)
+        return self._run(self.python_of("1.0"), data, flags)
 
-    @cached_property
-    def _old_python(self) -> Path:
-        python = baseline.python_of(self.bench.baseline or baseline.install())
-        self.bench.warm_up(python)
-        return python
+    def python_of(self, release: str) -> Path:
+        """The interpreter that has an earlier release, with its code compiled."""
+        if release not in self._pythons:
+            environment = self.bench.baselines.get(release) or baseline.install(release)
+            self._pythons[release] = baseline.python_of(environment)
+            self.bench.warm_up(self._pythons[release])
+        return self._pythons[release]
 
     def _run(self, python: Path | str, data: Path, flags: tuple[object, ...]) -> Run:
         key = python, data, flags
@@ -137,6 +144,38 @@ def scale(runs: Runs) -> Iterator[Check]:
     yield Check("scale 10: memory", f"{megabytes:.0f} MB", "under 1000", megabytes < 1000)
 
 
+def office(kind: str, runs: Runs) -> Iterator[Check]:
+    """The office's daily commands against 2.0's. The two take turns, each on a store of its own."""
+    bench, pythons = runs.bench, (executable, runs.python_of("2.0"))
+    data, seconds = bench.university("chulalongkorn"), defaultdict(list)
+    for month in range(MONTHS):
+        for python in pythons[:: (-1) ** month]:
+            with bench.store(kind) as store:
+                for case, timing in _office_work(data, bench.folder(), store, python):
+                    seconds[case, python].append(timing.seconds)
+    for case in dict.fromkeys(case for case, _ in seconds):
+        new, old = (median(seconds[case, python]) for python in pythons)
+        figures = f"{new:.2f} s; 2.0: {old:.2f} s; {new / old:.2f} times as long"
+        yield Check(f"{data.name}, {kind}: {case}", figures, "1.2 at most", new <= 1.2 * old)
+
+
+def _office_work(
+    data: Path, folder: Path, store: str, python: Path | str
+) -> Iterator[tuple[str, Timing]]:
+    def command(*arguments: object) -> Timing:
+        return coshare(folder, *arguments, "--store", store, python=python)
+
+    yield "import", command("import", data)
+    yield "the same import again", command("import", data, "--replace")
+    command("compute", "--tolerance", 0.05)
+    (folder / "news.csv").write_text("researcher_id,publication_id,score\nnewcomer,new,0.7\n")
+    yield "import of one new paper", command("import", "news.csv")
+    yield "compute after it", command("compute", "--tolerance", 0.05)
+    command("select", "--out", "out")
+    left_out = read_table(folder / "out" / "left_out.csv", "publication_id")
+    yield "pin", command("decide", "pin", left_out.index[left_out["reason"] == "tie"][0])
+
+
 TARGETS: dict[str, Callable[[Runs], Iterator[Check]]] = {
     "sapienza685": partial(individual, "sapienza685"),
     "chulalongkorn": partial(individual, "chulalongkorn"),
@@ -144,9 +183,11 @@ TARGETS: dict[str, Callable[[Runs], Iterator[Check]]] = {
     "trento-pooled": partial(pooled, "trento", None, 0.02, 3.5),
     "pooled-0.05": partial(pooled, "chulalongkorn", 0.05, 0.05, 1 / 5),
     "pooled-0.01": partial(pooled, "chulalongkorn", 0.01, 0.05, 1.25),
+    "office": partial(office, "embedded"),
     "scale": scale,
     "time-limit": time_limit,
     "pooled-default": partial(pooled, "chulalongkorn", None, 0.05, 5),
+    "office-neo4j": partial(office, "Neo4j"),
 }
 """The quickest first."""
 
