@@ -13,7 +13,7 @@ format says how to show it:
     {total:,}, {total:+,.2f}       1,131.2 and +1,131.20: a comma asks for the language's own marks
     {kind:label PREFIX}            the message PREFIX.KIND, or else the value itself
 
-A field that is itself `Worded`, such as a message or an error, is put into the same language.
+A field with a `worded` method, such as a message or an error, is put into the same language.
 """
 
 import tomllib
@@ -22,17 +22,12 @@ from decimal import Decimal
 from functools import cache, cached_property
 from importlib.resources import files
 from string import Formatter
-from typing import Any, Protocol, Self, runtime_checkable
+from typing import Any, Self
 
 from coshare.text import quoted
 
 LANGUAGES = ("en", "it")
 _PAGE_FILES = ("desk.toml", "explanation.toml", "report.toml")
-
-
-@runtime_checkable
-class Worded(Protocol):
-    def worded(self, language: str) -> str: ...
 
 
 class Message(str):

@@ -34,15 +34,6 @@ class WritableStore(Store, Protocol):
         the same transaction.
         """
 
-    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
-        """Replace the graph, or the records in scope, by `edit(graph)`, in one transaction."""
-
 
 def writable(store: Store) -> WritableStore:
     return cast(WritableStore, store)
-
-
-def edited(tx: Transaction, edit: Callable[[Dataset], Dataset], scope: Scope | None) -> Changes:
-    """The work of `update`, for both stores."""
-    old = tx.snapshot(scope)
-    return tx.write(old, edit(old), scope)

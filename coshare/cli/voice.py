@@ -82,7 +82,7 @@ def warn(code: str, /, **fields: Any) -> None:
 
 
 def relay(value: object, *, err: bool = False) -> None:
-    """Print a message, a note or anything else that is `Worded`. Plain text stays as it is."""
+    """Print a message, a note or an error in the command's language. Plain text stays as it is."""
     echo(worded(value, language()), err=err)
 
 

@@ -14,17 +14,12 @@ from coshare.export.cells import csv_text, plain_rows
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Tables = Mapping[str, "DataFrame"]
 Files = dict[str, bytes]
 """The content of each file, by its path within a folder."""
 
 
 def csv_bytes(table: "DataFrame") -> bytes:
     return csv_text([list(table.columns), *plain_rows(table)]).encode()
-
-
-def csv_files(tables: Tables) -> Files:
-    return {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
 
 
 def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from coshare.graph_store import archive
 from coshare.graph_store.archive import Kept
-from coshare.graph_store.changes import Changes
 from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.embedded import runs
 from coshare.graph_store.embedded.database import Database
@@ -20,7 +19,7 @@ from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.traversal import neighbourhood_scope
-from coshare.graph_store.writing import Outcome, Transaction, edited
+from coshare.graph_store.writing import Outcome, Transaction
 
 if TYPE_CHECKING:
     from coshare.graph_store.embedded.mirror import Mirror
@@ -38,9 +37,6 @@ class EmbeddedStore:
     def transact(self, work: Callable[[Transaction], Outcome]) -> Outcome:
         with self._database.writing() as connection:
             return work(EmbeddedTransaction(connection, self._last_results))
-
-    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
-        return self.transact(lambda tx: edited(tx, edit, scope))
 
     def snapshot(self, scope: Scope | None = None) -> Dataset:
         with self._reading() as tx:

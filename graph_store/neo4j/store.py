@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 from coshare.graph_store import archive, writing
 from coshare.graph_store.archive import Kept
-from coshare.graph_store.changes import Changes
 from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.model import Dataset
@@ -56,9 +55,6 @@ class Neo4jStore:
             return outcome
 
         return self._write(attempt)
-
-    def update(self, edit: Callable[[Dataset], Dataset], scope: Scope | None = None) -> Changes:
-        return self.transact(lambda tx: writing.edited(tx, edit, scope))
 
     def snapshot(self, scope: Scope | None = None) -> Dataset:
         return self._read(lambda _: scope)

@@ -12,6 +12,7 @@ from coshare.graph_store.model import Researcher
 from coshare.graph_store.opening import open_store
 from coshare.graph_store.protocol import Scope
 from tests.graph_store.samples import chain, load, publish, version, with_records
+from tests.support.writing import update
 
 PATIENCE_SECONDS = 120
 
@@ -105,7 +106,7 @@ def count_to_ten(store, pipe):
         return with_records(old, Researcher("r", quota=quota + 1))
 
     for _ in range(10):
-        store.update(increment, Scope(["r"], []))
+        update(store, increment, Scope(["r"], []))
     pipe.send("done")
 
 
@@ -148,4 +149,4 @@ def stall_in_an_update(store, pipe):
         pipe.send("migrated")
         pipe.recv()
 
-    store.update(stall)
+    update(store, stall)

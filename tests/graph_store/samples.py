@@ -16,6 +16,7 @@ from coshare.graph_store.results import (
     Step,
     Value,
 )
+from tests.support.writing import update
 
 
 def dataset(researchers=(), publications=(), authorships=(), seats=()):
@@ -106,7 +107,7 @@ def with_records(data, *records):
 
 
 def load(store, data):
-    return store.update(lambda _: data)
+    return update(store, lambda _: data)
 
 
 def run(number, data=UNIVERSITY, **changes):

@@ -11,6 +11,7 @@ from coshare.graph_store.opening import open_store
 from tests.graph_store import processes
 from tests.graph_store.processes import other_process
 from tests.graph_store.samples import UNIVERSITY, chain, load, publish, results
+from tests.support.writing import update
 
 
 @pytest.fixture
@@ -100,7 +101,7 @@ def test_readers_do_not_wait_for_a_writer(store, store_location):
             assert other.snapshot() == UNIVERSITY
         return chain(3)
 
-    assert store.update(read_meanwhile)
+    assert update(store, read_meanwhile)
 
 
 def test_no_write_starts_while_another_process_may_be_checkpointing(

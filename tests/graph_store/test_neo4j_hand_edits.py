@@ -10,6 +10,7 @@ from coshare.graph_store.neo4j.reading import Reader
 from coshare.graph_store.opening import open_store
 from coshare.graph_store.protocol import Scope
 from tests.graph_store.samples import UNIVERSITY, dataset, load, publish, with_records, without
+from tests.support.writing import update
 
 R2 = "MATCH (r:Researcher {id: 'r2'})"
 P2 = "MATCH (p:Publication {id: 'p2'})"
@@ -124,7 +125,7 @@ def test_a_bad_edit_is_named_and_an_import_mends_it(computed, neo4j, edit, compl
     with pytest.raises(StoreInputError, match=f"{complaint}.*import --replace"):
         computed.snapshot()
     with pytest.raises(StoreInputError, match=complaint):
-        computed.update(lambda old: with_records(old, Researcher("r9")))
+        update(computed, lambda old: with_records(old, Researcher("r9")))
     load(computed, UNIVERSITY)
     assert computed.snapshot() == UNIVERSITY
 

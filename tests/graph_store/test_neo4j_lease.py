@@ -11,6 +11,7 @@ from coshare.graph_store.opening import open_store
 from coshare.graph_store.protocol import Scope
 from tests.graph_store.processes import PATIENCE_SECONDS
 from tests.graph_store.samples import UNIVERSITY, dataset, load, publish, results
+from tests.support.writing import update
 
 
 @pytest.fixture
@@ -59,8 +60,8 @@ def test_an_import_that_hangs_loses_its_lock_and_writes_nothing(store, store_loc
         return dataset([Researcher("late")])
 
     with open_store(store_location) as other:
-        store.update(lambda old: old, Scope(["late"], []))  # Planning must not use up the time.
+        update(store, lambda old: old, Scope(["late"], []))  # Planning must not use up the time.
         monkeypatch.setattr(server, "TRANSACTION_SECONDS", 2)
         with pytest.raises(StoreError, match="timeout"):
-            store.update(hang_until_another_has_written, Scope(["late"], []))
+            update(store, hang_until_another_has_written, Scope(["late"], []))
     assert store.snapshot() == UNIVERSITY

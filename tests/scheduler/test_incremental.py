@@ -16,6 +16,7 @@ from coshare.graph_store.office import Decision, Office
 from coshare.scheduler.recompute import recompute
 from tests.support.games import entangled_instance
 from tests.support.universities import DEFAULT, as_dataset, figures
+from tests.support.writing import update
 
 PEOPLE = st.sampled_from("ABCDEFGHIJKL")
 PAPERS = st.integers(0, 15).map("P{:02}".format)
@@ -83,7 +84,7 @@ def test_incremental_equals_full(store, effort, budget):
             self.check()
 
         def check(self):
-            store.update(lambda _: self.dataset)
+            update(store, lambda _: self.dataset)
             effort(Effort(small=0, exact=budget, tightening=20_000))
             previous = store.selection()
             found = recompute(store, self.settings_now).results

@@ -11,6 +11,7 @@ from coshare.graph_store.selection import SelectedProduct
 from coshare.scheduler.recompute import recompute, staleness
 from coshare.synthetic import synthetic_university
 from tests.support.universities import DEFAULT, university
+from tests.support.writing import update
 
 SMALL = university({"P1": (1.0, "AB"), "P2": (0.4, "B")})
 ROUGH = replace(DEFAULT, tolerance=0.05)
@@ -40,7 +41,7 @@ class During:
 
 @pytest.fixture
 def filled(store):
-    store.update(lambda _: SMALL)
+    update(store, lambda _: SMALL)
     return store
 
 
@@ -53,16 +54,16 @@ def test_a_run_is_made_only_when_something_has_changed(filled):
 
     assert "settings differ" in staleness(filled, ROUGH)
     assert recompute(filled, ROUGH).fresh
-    filled.update(with_newcomer)
+    update(filled, with_newcomer)
     assert "data has changed" in staleness(filled)
     assert recompute(filled, ROUGH).results.run.total == 2.1
     assert [run.number for run in filled.runs()] == [4, 3, 2, 1]
 
 
 def test_a_change_elsewhere_reuses_the_hard_part_unless_the_run_is_full(store):
-    store.update(lambda _: synthetic_university())
+    update(store, lambda _: synthetic_university())
     first = recompute(store, ROUGH).results
-    store.update(with_newcomer)
+    update(store, with_newcomer)
 
     class NoWorkers:
         def submit(self, task):
@@ -77,7 +78,7 @@ def test_a_change_elsewhere_reuses_the_hard_part_unless_the_run_is_full(store):
 
 def test_the_work_of_another_release_is_not_reused(embedded_location, monkeypatch):
     with open_store(embedded_location) as store:
-        store.update(lambda _: synthetic_university(100))
+        update(store, lambda _: synthetic_university(100))
         with monkeypatch.context() as patch:
             patch.setattr("coshare.assessment.history.VERSION", "0.9")
             recompute(store, ROUGH)
@@ -101,7 +102,7 @@ def test_the_selection_is_kept_and_handed_over_before_the_values_are_solved(fill
 
 @pytest.mark.parametrize("author", "AB")
 def test_among_equal_selections_the_standing_one_is_kept(store, author):
-    store.update(lambda _: university({"P1": (1.0, "AB")}))
+    update(store, lambda _: university({"P1": (1.0, "AB")}))
     recompute(store, DEFAULT)
     store.keep_selection([SelectedProduct("P1", author, 1.0)])
     assert [row.researcher_id for row in recompute(store, DEFAULT).results.selection] == [author]
@@ -123,7 +124,7 @@ def test_an_interrupted_first_run_is_resumed(store):
             if stage == "Bounding and sampling" and fraction > 0:
                 raise KeyboardInterrupt
 
-    store.update(lambda _: synthetic_university())
+    update(store, lambda _: synthetic_university())
     with pytest.raises(KeyboardInterrupt):
         recompute(store, ROUGH, observer=Impatient())
     assert store.runs() == []
@@ -136,7 +137,7 @@ def test_an_interrupted_first_run_is_resumed(store):
 
 
 def test_data_that_arrives_during_a_run_is_kept_for_the_next(filled):
-    during = During(lambda: filled.update(with_newcomer))
+    during = During(lambda: update(filled, with_newcomer))
     assert "Z" not in recompute(filled, DEFAULT, observer=during).results.researchers
     assert staleness(filled)
     assert recompute(filled, DEFAULT).results.researchers["Z"].value.shapley == 0.7
@@ -171,7 +172,7 @@ def test_the_history_keeps_as_many_runs_as_asked(filled):
 
 def test_an_edit_made_in_cypher_is_noticed(neo4j, neo4j_location):
     with open_store(neo4j_location) as store:
-        store.update(lambda _: SMALL)
+        update(store, lambda _: SMALL)
         recompute(store, DEFAULT)
         neo4j.run("MATCH (p:Publication {id: 'P2'}) SET p.score = 0.7")
         assert recompute(store, DEFAULT).results.run.total == 1.7

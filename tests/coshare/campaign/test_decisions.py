@@ -22,6 +22,7 @@ from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute
 from tests.support.filings import described
 from tests.support.universities import DEFAULT, university
+from tests.support.writing import update
 
 RULES, ANNA = DEFAULT.rules, Editor("Anna", "asked for it")
 PAPERS = {"P": (1.0, "AB"), "Q": (0.7, "A"), "R": (0.4, "A"), "S": (0.4, "A"), "T": (0.1, "A")}
@@ -29,14 +30,14 @@ PAPERS = {"P": (1.0, "AB"), "Q": (0.7, "A"), "R": (0.4, "A"), "S": (0.4, "A"), "
 
 @pytest.fixture
 def office(store):
-    store.update(lambda _: under_rules(university(PAPERS), RULES))
+    update(store, lambda _: under_rules(university(PAPERS), RULES))
     return store
 
 
 @pytest.fixture
 def embedded(embedded_location):
     with open_store(embedded_location) as store:
-        store.update(lambda _: under_rules(university(PAPERS), RULES))
+        update(store, lambda _: under_rules(university(PAPERS), RULES))
         yield store
 
 
@@ -101,7 +102,7 @@ def test_a_grade_stands_until_it_is_taken_back(office):
 
 def test_a_grade_of_zero_is_a_score_until_it_is_undone(embedded):
     blank = Publication("T", 0.0, score_missing=True)
-    embedded.update(lambda old: replace(old, publications={**old.publications, "T": blank}))
+    update(embedded, lambda old: replace(old, publications={**old.publications, "T": blank}))
     grade(embedded, RULES, ANNA, "T", 0)
     assert not embedded.snapshot().publications["T"].unscored
     undo(embedded, RULES, ANNA, 1)
@@ -136,14 +137,14 @@ def test_a_swap_takes_out_the_product_that_was_named(embedded):
 
 def test_a_swap_leaves_another_departments_filing_alone(embedded):
     staff = [Researcher("A", department="Art"), Researcher("B", department="Law")]
-    embedded.update(lambda _: described(university(PAPERS, staff), author_count=2))
+    update(embedded, lambda _: described(university(PAPERS, staff), author_count=2))
     outcome = swap(embedded, load_rules("vqr-2020-2024"), ANNA, ("P", "A"), ("T", "A"))
     assert filed(outcome.after.submissions) == ["PB", "QA", "TA"]
 
 
 def test_a_decision_on_a_record_that_has_gone_can_be_lifted(embedded):
     decide(embedded, RULES, ANNA, "T", "pin", "A")
-    embedded.update(lambda old: replace(university({"P": PAPERS["P"]}), office=old.office))
+    update(embedded, lambda old: replace(university({"P": PAPERS["P"]}), office=old.office))
     assert standing_selection(embedded, RULES).decisions[0].status == "gone"
     assert lift(embedded, RULES, ANNA, "T").after.decisions == ()
 

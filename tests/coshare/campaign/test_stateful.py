@@ -30,6 +30,7 @@ from coshare.ingest.review import proposals
 from coshare.ingest.topics import OWN_TABLES
 from tests.coshare.campaign.support import ANNA, EXPORT, OPTIONS, PAPERS, RULES, STAFF, graph
 from tests.coshare.ingest.samples import deliver, save
+from tests.support.writing import update
 
 FILES = {
     "staff": STAFF,
@@ -158,7 +159,7 @@ class Campaign(RuleBasedStateMachine):
         tables = Office(**tables | {"settings": office.settings})
         assert own_tables(office) == tables
         with open_store(f"fresh-{next(NUMBERS)}.db") as fresh:
-            fresh.update(lambda _: Dataset(office=tables))
+            update(fresh, lambda _: Dataset(office=tables))
             for entry in standing:
                 if entry.number in self.deliveries:
                     delivery, mirror = self.deliveries[entry.number]

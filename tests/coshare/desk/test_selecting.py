@@ -20,6 +20,7 @@ from tests.coshare.desk.support import (
 )
 from tests.coshare.reports.samples import edited
 from tests.support.commands import invoke
+from tests.support.writing import update
 
 
 def filed(user, researcher):
@@ -99,8 +100,8 @@ def test_a_decision_does_not_hide_a_delivery_that_landed_meanwhile(http, user, m
 
     def transact_after_a_delivery(work):
         monkeypatch.undo()
-        store.update(
-            lambda old: replace(old, researchers={**old.researchers, "el": Researcher("el")})
+        update(
+            store, lambda old: replace(old, researchers={**old.researchers, "el": Researcher("el")})
         )
         return transact(work)
 

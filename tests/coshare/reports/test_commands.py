@@ -18,13 +18,14 @@ from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute
 from tests.coshare.reports.reading import column, contents, page_of, text
 from tests.coshare.reports.samples import college, edited, settings
+from tests.support.writing import update
 
 
 @pytest.fixture(autouse=True)
 def _two_runs(_own_folder):
     with open_store("coshare.db") as store:
         for dataset in (edited(college(), "p1", score=6), college()):
-            store.update(lambda _, dataset=dataset: dataset)
+            update(store, lambda _, dataset=dataset: dataset)
             recompute(store, settings())
 
 
@@ -74,7 +75,7 @@ def test_a_bad_flag_is_refused_and_writes_nothing(flags, complaint):
 
 def test_stale_results_are_reported_with_a_warning():
     with open_store("coshare.db") as store:
-        store.update(lambda dataset: edited(dataset, "p1", score=0))
+        update(store, lambda dataset: edited(dataset, "p1", score=0))
     assert "stale" in coshare("report --out out").stderr
 
 

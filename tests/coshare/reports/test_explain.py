@@ -35,6 +35,7 @@ from tests.coshare.reports.samples import (
     solved,
 )
 from tests.support.commands import invoke
+from tests.support.writing import update
 
 OPTIONS, RULES = ReportOptions(), load_rules("vqr-2011-2014")
 
@@ -46,7 +47,7 @@ def local(embedded_location):
 
 
 def computed(store, dataset, rules="vqr-2011-2014"):
-    store.update(lambda _: dataset)
+    update(store, lambda _: dataset)
     return recompute(store, settings(rules)).results
 
 
@@ -228,7 +229,7 @@ def test_a_what_if_gives_the_new_total_and_what_is_filed_instead():
 
 def test_a_question_on_stale_results_compares_like_with_like(local):
     results = computed(local, college())
-    local.update(lambda dataset: edited(dataset, "p1", score=9))
+    update(local, lambda dataset: edited(dataset, "p1", score=9))
     found = answer_from(local, results, Question((), {"p1": 10}), "researcher", "r1")
     assert (found.before.value.shapley, found.after.value.shapley) == (16.5, 17.5)
     words = said(results, "r1", found, edited_since(local, results, "r1"))
@@ -253,8 +254,8 @@ def test_an_unknown_publication_or_researcher_is_refused(local):
         identify_in(local, results, "researcher 1")
     with pytest.raises(InputError, match="no department 'r1'"):
         identify_in(local, results, "r1", "department")
-    local.update(
-        lambda data: replace(data, researchers={**data.researchers, "r9": Researcher("r9")})
+    update(
+        local, lambda data: replace(data, researchers={**data.researchers, "r9": Researcher("r9")})
     )
     with pytest.raises(InputError, match="added after run"):
         identify_in(local, results, "r9")

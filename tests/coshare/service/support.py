@@ -17,6 +17,7 @@ from coshare.service.folder import claim_folder
 from coshare.service.server import listen
 from coshare.service.service import Service
 from tests.graph_store.samples import dataset
+from tests.support.writing import update
 
 TOKEN, READ_TOKEN = "full-0123456789abcdef", "read-0123456789abcdef"
 
@@ -65,7 +66,7 @@ def serve(folder, data=UNIVERSITY, service=None, **keys):
     config = Config(workers=1, service=options, **{"store": str(folder / "coshare.db"), **keys})
     with claim_folder(config.service.folder), open_store(config.store) as store:
         if data:
-            store.update(lambda _: data)
+            update(store, lambda _: data)
         running = Service(config, store, read_schedule(config.service))
         headers = bearer(TOKEN) if config.service.token else {}
         with running.running(), _client(create_app(running), headers) as http:

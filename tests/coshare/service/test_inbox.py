@@ -16,6 +16,7 @@ from coshare.messages import Message, worded
 from coshare.service.inbox import INCOMPLETE_WAIT, Inbox
 from coshare.service.shelves import Shelves
 from tests.coshare.service.support import UNIVERSITY, paper_csv
+from tests.support.writing import update
 
 SETTLE = 5
 
@@ -66,7 +67,7 @@ class Tray:
 @pytest.fixture
 def tray(tmp_path, embedded_location):
     with open_store(embedded_location) as store:
-        store.update(lambda _: UNIVERSITY)
+        update(store, lambda _: UNIVERSITY)
         yield Tray(tmp_path / "inbox", store)
 
 
@@ -219,7 +220,7 @@ def stuck_and_corrected(tray):
     file = tray.drop("old.csv", paper_csv("new", 0.1, "p1"))
     tray.wait()
     assert tray.scores() == {"new": 0.1}
-    tray.store.update(lambda _: UNIVERSITY)
+    update(tray.store, lambda _: UNIVERSITY)
     return file
 
 

@@ -9,6 +9,7 @@ from coshare.ingest.problems import BadDataError
 from coshare.ingest.reading import ReadOptions, read_records
 from coshare.service.intake import Intake
 from tests.coshare.service.support import UNIVERSITY, Gate, paper
+from tests.support.writing import update
 
 
 def queue_up(store, monkeypatch, *submissions):
@@ -28,7 +29,7 @@ def queue_up(store, monkeypatch, *submissions):
 
 @pytest.mark.parametrize("doi", [None, "10.5555/1"])
 def test_submissions_that_share_a_transaction_end_as_they_would_in_turn(store, monkeypatch, doi):
-    store.update(lambda _: UNIVERSITY)
+    update(store, lambda _: UNIVERSITY)
     first, bad, second = queue_up(
         store,
         monkeypatch,

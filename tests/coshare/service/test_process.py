@@ -28,6 +28,7 @@ from tests.coshare.service.support import (
     status,
     value,
 )
+from tests.support.writing import update
 
 QUICK = {f"COSHARE_SERVICE__{key}_SECONDS": "0.1" for key in ("POLL", "DELAY", "SETTLE")}
 VALUES = "MATCH (r:Researcher) WHERE r.shapley > 0.41 RETURN r.id, r.shapley"
@@ -45,7 +46,7 @@ def serve(folder, store, *flags, **variables):
 
 def test_serve_takes_the_accuracy_flags_and_the_rules_of_the_store(embedded_location, tmp_path):
     with open_store(embedded_location) as store:
-        store.update(lambda _: under_rules(UNIVERSITY, load_rules("vqr-2020-2024")))
+        update(store, lambda _: under_rules(UNIVERSITY, load_rules("vqr-2020-2024")))
     flags = {"method": "exact", "epsilon": 0.2, "tolerance": 0.3, "delta": 0.1, "seed": 7}
     arguments = [f"--{name}={setting}" for name, setting in flags.items()]
     with serve(tmp_path, embedded_location, *arguments, "--time-limit=9") as (_, http):
@@ -55,7 +56,7 @@ def test_serve_takes_the_accuracy_flags_and_the_rules_of_the_store(embedded_loca
 
 
 def test_the_inbox_and_http_reach_cypher_the_api_and_the_reports(store, store_location, tmp_path):
-    store.update(lambda _: UNIVERSITY)
+    update(store, lambda _: UNIVERSITY)
     with serve(tmp_path, store_location, "--inbox", "inbox") as (service, http):
         at_rest(http)
         assert "1.40" not in http.get("/reports/researchers.html").text
@@ -90,9 +91,9 @@ def test_the_inbox_and_http_reach_cypher_the_api_and_the_reports(store, store_lo
     indirect=["store_location"],
 )
 def test_a_stop_in_mid_run_leaves_the_store_whole(store, store_location, stop, tmp_path):
-    store.update(lambda _: UNIVERSITY)
+    update(store, lambda _: UNIVERSITY)
     before = recompute(store, Config().settings()).results
-    store.update(lambda _: synthetic_university())
+    update(store, lambda _: synthetic_university())
     endless = {"COSHARE_TOLERANCE": "1e-5", "COSHARE_EPSILON": "1e-5", "COSHARE_TIME_LIMIT": "900"}
     with serve(tmp_path, store_location, "--rules", "vqr-2020-2024", **endless) as (service, http):
         eventually(lambda: "ampling" in ((status(http)["running"] or {}).get("stage") or ""))
@@ -102,7 +103,7 @@ def test_a_stop_in_mid_run_leaves_the_store_whole(store, store_location, stop, t
     assert "Traceback" not in service.log.read_text()
     assert (store.results(), store.runs()) == (before, [before.run])
     assert "late" in store.snapshot().researchers
-    store.update(lambda _: UNIVERSITY)
+    update(store, lambda _: UNIVERSITY)
     assert recompute(store, Config().settings(), full=True).fresh
 
 
@@ -117,7 +118,7 @@ def test_work_that_cannot_be_interrupted_does_not_hold_up_a_stop(embedded_locati
             assert service.process.wait(60) == 0
             return data
 
-        store.update(stop_while_holding_the_store)
+        update(store, stop_while_holding_the_store)
         assert not store.snapshot().researchers
     assert "Traceback" not in service.log.read_text()
 

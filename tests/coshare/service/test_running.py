@@ -25,6 +25,7 @@ from tests.coshare.service.support import (
     value,
 )
 from tests.support.environment import ROOT
+from tests.support.writing import update
 
 
 @pytest.fixture
@@ -35,8 +36,9 @@ def other(embedded_location):
 
 
 def rescore(store, key, score):
-    store.update(
-        lambda old: replace(old, publications={**old.publications, key: Publication(key, score)})
+    update(
+        store,
+        lambda old: replace(old, publications={**old.publications, key: Publication(key, score)}),
     )
 
 

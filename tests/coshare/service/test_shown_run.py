@@ -15,6 +15,7 @@ from tests.coshare.service.support import (
     status,
 )
 from tests.support.commands import invoke
+from tests.support.writing import update
 
 OPTIONS = {"service": {"token": TOKEN, "read_token": READ_TOKEN}, "keep_runs": 1}
 
@@ -67,8 +68,9 @@ def test_only_the_full_token_chooses_and_only_a_finished_run(http):
 
 
 def test_no_other_run_stands_in_for_a_chosen_one_that_is_lost(http):
-    http.service.store.update(
-        lambda data: replace(data, office=data.office.with_setting("shown_run", "0000-lost"))
+    update(
+        http.service.store,
+        lambda data: replace(data, office=data.office.with_setting("shown_run", "0000-lost")),
     )
     eventually(lambda: outside(http, "/v1/institution").status_code == 503)
     eventually(lambda: not outside(http, "/public-reports/").is_success)

@@ -11,6 +11,7 @@ from coshare.graph_store.opening import open_store
 from tests.graph_store import processes
 from tests.graph_store.processes import other_process
 from tests.graph_store.samples import UNIVERSITY, chain, load, publish, results, version
+from tests.support.writing import update
 
 
 def test_of_two_computations_started_at_once_one_is_told_to_wait(store, store_location):
@@ -53,7 +54,7 @@ def test_processes_that_create_and_update_a_store_at_once_lose_nothing(store_loc
 
 def test_threads_that_share_a_store_lose_nothing(store):
     def add(number):
-        store.update(lambda old: chain(len(old.researchers) + 1))
+        update(store, lambda old: chain(len(old.researchers) + 1))
         store.runs()
 
     with ThreadPoolExecutor(8) as threads:
@@ -110,7 +111,7 @@ def test_ctrl_c_stops_an_import_that_waits_for_another(store, store_location):
             assert importer.hear() == "interrupted"
             return UNIVERSITY
 
-        store.update(hold_the_store)
+        update(store, hold_the_store)
     assert store.snapshot() == UNIVERSITY
 
 

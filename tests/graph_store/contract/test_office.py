@@ -22,6 +22,7 @@ from tests.graph_store.samples import (
     with_records,
     without,
 )
+from tests.support.writing import update
 
 EVERY_TABLE = Office(**{name: frozenset([filled(record)]) for name, record in TABLES.items()})
 PIN = Decision("p1", "pin", note="=1+1")
@@ -46,7 +47,7 @@ def test_every_declared_column_is_stored_and_can_be_queried(store):
 
 def test_a_row_of_the_office_outlives_its_record(store):
     load(store, decided(UNIVERSITY, PIN))
-    store.update(lambda old: replace(without(old, "p1"), office=old.office))
+    update(store, lambda old: replace(without(old, "p1"), office=old.office))
     assert store.snapshot(OFFICE_ONLY).office.decisions == {PIN}
     answer = store.query("MATCH (d:CoshareDecision) RETURN d.publication_id, d.note")
     assert answer.rows == [("p1", "=1+1")]
@@ -56,7 +57,7 @@ def test_the_office_can_be_changed_without_the_graph(store):
     load(store, decided(UNIVERSITY, PIN))
     publish(store, 1)
     exclusion, before = Decision("p2", "exclude"), store.revision()
-    changes = store.update(lambda old: decided(old, exclusion), OFFICE_ONLY)
+    changes = update(store, lambda old: decided(old, exclusion), OFFICE_ONLY)
     assert changes.by_table()["decisions"].removed == (PIN,)
     assert store.snapshot() == decided(UNIVERSITY, exclusion)
     assert store.revision() != before

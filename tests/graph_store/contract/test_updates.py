@@ -20,6 +20,7 @@ from tests.graph_store.samples import (
     with_records,
     without,
 )
+from tests.support.writing import update
 
 
 def test_a_new_store_is_empty(store):
@@ -48,7 +49,7 @@ def test_repeating_an_update_changes_nothing(store):
 def test_an_edit_that_raises_leaves_the_store_as_it_was(store):
     load(store, UNIVERSITY)
     with pytest.raises(ZeroDivisionError):
-        store.update(lambda _: 1 / 0)
+        update(store, lambda _: 1 / 0)
     assert store.snapshot() == UNIVERSITY
 
 
@@ -107,7 +108,7 @@ def test_more_rows_than_fit_in_one_statement_are_all_written_and_read(store):
     data = chain(2600)
     load(store, data)
     seen = []
-    store.update(lambda old: seen.append(old) or old, Scope(data.researchers, data.publications))
+    update(store, lambda old: seen.append(old) or old, Scope(data.researchers, data.publications))
     assert seen == [data]
 
 
@@ -119,21 +120,21 @@ def test_a_scoped_update_sees_and_replaces_only_its_scope(store):
         assert old == without(UNIVERSITY, "r1", "r4", "r5", "p1", "p3", "p4", "p5")
         return replace(with_records(old, added), authorships=frozenset([Authorship("r2", "p9")]))
 
-    store.update(edit, Scope(["r2", "r3"], ["p2", "p9"]))
+    update(store, edit, Scope(["r2", "r3"], ["p2", "p9"]))
     links = UNIVERSITY.authorships - {("r2", "p2"), ("r3", "p2")} | {("r2", "p9")}
     assert store.snapshot() == replace(with_records(UNIVERSITY, added), authorships=links)
 
 
 def test_removing_a_record_in_scope_removes_its_links_outside(store):
     load(store, UNIVERSITY)
-    store.update(lambda _: Dataset(), Scope(["r3"], ["p1"]))
+    update(store, lambda _: Dataset(), Scope(["r3"], ["p1"]))
     assert store.snapshot() == without(UNIVERSITY, "r3", "p1")
 
 
 def test_a_scoped_update_cannot_write_outside_its_scope(store):
     load(store, UNIVERSITY)
     with pytest.raises(StoreInputError, match="'r1' is outside the update's scope"):
-        store.update(lambda old: with_records(old, Researcher("r1")), Scope(["r2"], []))
+        update(store, lambda old: with_records(old, Researcher("r1")), Scope(["r2"], []))
 
 
 def test_a_neighbourhood_ends_at_the_coauthors(store):
