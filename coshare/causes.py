@@ -4,6 +4,7 @@ The common ones have a code, and so every language. Any other keeps its author's
 """
 
 import errno
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -75,6 +76,19 @@ def os_cause(error: OSError) -> str:
     """
     code = f"cause.os.{errno.errorcode.get(error.errno or 0, '').lower()}"
     return Message(code) if code in catalogue("en") else error.strerror or str(error)
+
+
+def syntax_cause(error: Exception) -> str:
+    """Why a parser of JSON or TOML gave up. Its words are English, so others get just the place.
+
+    >>> worded(syntax_cause(ValueError("Invalid value (at line 2, column 7)")), "it")
+    'errore alla riga 2, colonna 7'
+    """
+    place = re.search(r"line (\d+),? column (\d+)", str(error))
+    message = Message("cause.syntax")
+    if place:
+        message = Message("cause.syntax_at", line=place[1], column=place[2])
+    return Translated.of(str(error), translations_of(message))
 
 
 def invalid_cause(problem: Mapping[str, Any]) -> str:

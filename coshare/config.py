@@ -21,7 +21,7 @@ from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import DEFAULT_RULES, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import MethodName, Settings
-from coshare.causes import Joined, Uncapitalised, invalid_cause, os_cause
+from coshare.causes import Joined, Uncapitalised, invalid_cause, os_cause, syntax_cause
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import Columns, WarehouseConfig
@@ -71,6 +71,10 @@ class Config(BaseSettings):
     def names_rules(self) -> bool:
         """Whether the user chose the rules, by a flag, a variable or the file."""
         return "rules" in self.model_fields_set
+
+    def named_rules(self) -> Rules | None:
+        """The rules that the user has named, which stand over those of a store."""
+        return self.settings().rules if self.names_rules else None
 
     def remembering(self, store: Store) -> Self:
         """This configuration with the store's rules, institution and currency, where unset."""
@@ -166,4 +170,6 @@ def _read_file() -> dict[str, Any]:
     except OSError as error:
         raise InputError.coded("settings.cannot_read", file=path, reason=os_cause(error)) from error
     except ValueError as error:
-        raise InputError.coded("settings.not_toml", file=path, reason=str(error)) from error
+        raise InputError.coded(
+            "settings.not_toml", file=path, reason=syntax_cause(error)
+        ) from error

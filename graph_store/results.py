@@ -133,6 +133,11 @@ class Run:
     error: str | None = None
     submitted_total: float | None = None
     """The selection's score, which the office's decisions may keep below `total`."""
+    error_translations: Mapping[str, str] = field(default_factory=dict)
+    """The `error` in each language but English."""
+
+    def error_in(self, language: str) -> str | None:
+        return self.error_translations.get(language) or self.error
 
 
 @dataclass(frozen=True)

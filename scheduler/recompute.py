@@ -13,6 +13,7 @@ from coshare.assessment.figures.completion import completed
 from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.settings import Settings
+from coshare.causes import translations_of
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.history import current_run
@@ -93,7 +94,12 @@ def recompute(
             observer.progress(Message("stage.writing"), 0.0)
             store.publish(results, _with_version(solutions), keep_runs)
         except Exception as error:
-            failed = replace(attempt, finished=datetime.now(UTC), error=str(error) or repr(error))
+            failed = replace(
+                attempt,
+                finished=datetime.now(UTC),
+                error=str(error) or repr(error),
+                error_translations=translations_of(error),
+            )
             with suppress(StoreError):  # the store may be what failed, and that is the news
                 store.record_failure(failed, keep_runs)
             raise

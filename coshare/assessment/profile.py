@@ -26,6 +26,10 @@ class Profile:
     """The run that the read token and the public reports show. None: the current one."""
 
 
+class UnknownClassError(InputError):
+    """Some products have a class of merit that the rules lack. Its field `classes` names them."""
+
+
 def profile_of(office: Office) -> Profile:
     rules = office.setting(RULES)
     return Profile(
@@ -69,7 +73,7 @@ def with_grades(dataset: Dataset) -> Dataset:
 def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
     """The dataset with the office's own grades in place, and each class weighed by these rules.
 
-    It remembers them. A class that they do not have is an `InputError`.
+    It remembers them. A class that they do not have is an `UnknownClassError`.
 
     >>> from coshare.graph_store.model import Publication
     >>> graded = Dataset(publications={"P": Publication("P", 1.0, merit_class="Eccellente")})
@@ -86,7 +90,7 @@ def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
             for grade in dataset.office.grades
             if grade.merit_class in unknown and grade.publication_id in publications
         ]
-        raise InputError.coded(
+        raise UnknownClassError.coded(
             # No import can change the office's own grades.
             "assessment.no_class_for_grades" if graded else "assessment.no_class",
             rules=rules.name,

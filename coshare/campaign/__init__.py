@@ -19,6 +19,7 @@ What they share:
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock
+    rewinding      the selection to return to after an undo
     replay         lay the kept deliveries again, without one of them or for other staff
     consequences   warnings of what else an action has changed
     log            entries, who made them, and the rows that they changed

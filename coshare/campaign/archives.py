@@ -1,8 +1,10 @@
 """What a store keeps beside its graph, so that the graph can be derived again.
 
-overlay        the patch from what was delivered to the graph: all that the office laid over it
-delivery-N     what the delivery of log entry N said, with no file's name or row
-patch-N        what that delivery changed when it was last laid; empty if nothing came before
+Each is an archive of bytes, under one of these names:
+
+    overlay        the patch from what was delivered to the graph: all that the office laid over it
+    delivery-N     what the delivery of log entry N said, with no file's name or row
+    patch-N        what that delivery changed when it was last laid; empty if nothing came before
     selection-X    the selection from before the entries that name it, for their undo
 """
 

@@ -35,7 +35,7 @@ def remove_demo(store: Store, editor: Editor) -> None:
     """Remove the demo with its decisions, means and links, lest they pass to real people."""
 
     def action(edit: Edit) -> None:
-        if not holds_only_the_demo(edit.graph):
+        if not holds_only_the_demo(edit):
             raise InputError.coded("campaign.not_only_demo")
         step = pack_step(edit.basis.delivered, Delivered())
         nothing = KeptDelivery(Statement.of(Records()), replacing=True)
@@ -46,10 +46,10 @@ def remove_demo(store: Store, editor: Editor) -> None:
     commit(store, action)
 
 
-def holds_only_the_demo(dataset: Dataset) -> bool:
-    """Whether the graph has just the demo's people, products and authorships, however graded."""
-    university = demo.demo_university()
-    return (dataset.researchers, dataset.publications.keys(), dataset.authorships) == (
+def holds_only_the_demo(edit: Edit) -> bool:
+    """Whether just the demo was delivered, however it has been graded and corrected since."""
+    delivered, university = edit.basis.delivered, demo.demo_university()
+    return (delivered.researchers, delivered.publications.keys(), delivered.authorships) == (
         university.researchers,
         university.publications.keys(),
         university.authorships,

@@ -1,6 +1,6 @@
 """The log read as a whole: which entries stand, and what keeps one from being reversed."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -49,16 +49,9 @@ class History:
         """The entries after this one that stand and are no undo, newest first."""
         return [it for it in self.later(number) if not it.undoes and it.number not in self.undone]
 
-    def can_undo(self, entry: LogEntry, kept: Collection[int] = ()) -> bool:
-        """Whether it is worth trying: the entry stands, and its rows are as it left them.
-
-        `kept` are the entries whose deliveries have not been purged.
-        """
-        root = self.root(entry)
-        purged = root.action in DELIVERING and root.number not in kept
-        if purged or entry.number in self.undone or not self._is_reversible(entry):
-            return False
-        return not self._overwritten(self._own_rows(entry))
+    def can_undo(self, entry: LogEntry) -> bool:
+        """Whether an entry stands and is of a kind to undo. Only a try shows what is in its way."""
+        return entry.number not in self.undone and self._is_reversible(entry)
 
     def last_change(self) -> LogEntry:
         """The newest entry that stands, changed the data and is no undo."""

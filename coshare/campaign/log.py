@@ -117,6 +117,11 @@ def detail_of(entry: LogEntry) -> dict[str, Any]:
     return detail
 
 
+def is_decision(entry: LogEntry) -> bool:
+    """Whether it was committed with a new selection: a decision, a grade, or an undo of one."""
+    return "cost" in detail_of(entry)
+
+
 def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
     """By table, the rows that an entry changed, each under the id that the office named."""
     detail = detail_of(entry)
@@ -133,9 +138,12 @@ def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
 
 
 def publications_of(entry: LogEntry) -> set[str]:
-    """The products that an entry touched."""
-    others = detail_of(entry).get("publications")
+    """The products that an entry names, or whose decisions, grades or corrections it changed."""
+    detail = detail_of(entry)
+    others, rows = detail.get("publications"), detail.get("rows", {})
     named = [entry.publication_id, *(others if isinstance(others, list) else ())]
+    for name in rows.keys() & {"decisions", "grades", "corrections"}:
+        named += (row.get("publication_id") for side in rows[name].values() for row in side)
     return {key for key in named if key is not None}
 
 

@@ -1,9 +1,10 @@
 """Derive the graph for other tables of the office, or without one of the deliveries.
 
-Laying a delivery heeds who is on the staff and which records are settled as two. When that
-changes, or a delivery is taken back, the kept deliveries from that point on are laid again.
+Laying a delivery heeds who is on the staff, which records are settled as two, and corrected DOIs.
+When those change, or a delivery is taken back, the kept ones from that point on are laid again.
 """
 
+import json
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import undone
 from coshare.campaign.patch import difference, reverted
 from coshare.errors import InputError
-from coshare.graph_store.office import EXISTS, LogEntry, Office
+from coshare.graph_store.office import EXISTS, Correction, LogEntry, Office
 from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.config import ReadOptions
@@ -86,12 +87,25 @@ def _bearing(old: Basis, new: Office) -> Callable[[Statement], bool] | None:
     }
     for pair in _settled_pairs(old.office) ^ _settled_pairs(new):
         records = [old.delivered.publications.get(key) for key in pair]
-        dois = [bare_doi(it.doi) for it in records if it and it.doi]
-        if None in records or len(dois) > len(set(dois)):
+        shared = [bare_doi(it.doi) for it in records if it and it.doi]
+        if None in records or len(shared) > len(set(shared)):
             ids |= pair
-    if not of_staff and not ids:
-        return None
-    return lambda said: bool((of_staff and (said.bylines or said.without_ids)) or ids & said.ids())
+    dois = _dois_at_stake(corrections, old.delivered)
+
+    def bears_on(said: Statement) -> bool:
+        scored = (bare_doi(row["doi"]) for row in said.scores if row.get("doi"))
+        by_name = of_staff and (said.bylines or said.without_ids)
+        return bool(by_name or ids & said.ids() or dois.intersection(scored))
+
+    return bears_on if of_staff or ids or dois else None
+
+
+def _dois_at_stake(corrections: Collection[Correction], delivered: Delivered) -> set[str]:
+    """The DOIs that these corrections give to records, and those that they take from them."""
+    rows = [it for it in corrections if it.column == "doi"]
+    records = filter(None, (delivered.publications.get(it.publication_id or "") for it in rows))
+    dois = (*(json.loads(it.value) for it in rows), *(it.doi for it in records))
+    return set(map(bare_doi, filter(None, dois)))
 
 
 def _settled_pairs(office: Office) -> set[frozenset[str]]:

@@ -8,8 +8,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
-from coshare.assessment.profile import profile_of, stored_profile
+from coshare.assessment.profile import UnknownClassError, profile_of, stored_profile
 from coshare.assessment.rules import DEFAULT_RULES, load_rules
+from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
 from coshare.campaign import archives
@@ -20,15 +21,14 @@ from coshare.campaign.log import (
     DELIVERING,
     Action,
     Editor,
-    detail_of,
+    is_decision,
     publications_of,
     rows_of,
-    undone,
 )
 from coshare.campaign.replay import rederive
-from coshare.campaign.selection import Outcome, commit_solved, without
+from coshare.campaign.rewinding import selection_after_undo, selection_without
+from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
-from coshare.graph_store.archive import unpack_selection
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Correction, LogEntry, Office
@@ -43,18 +43,36 @@ _SHAPING = {"grades", "verdicts", "corrections", "settings"}
 
 
 def undo(
-    store: Store, editor: Editor, number: int | None = None, *, current: Choice | None = None
+    store: Store,
+    editor: Editor,
+    number: int | None = None,
+    *,
+    fixed_rules: Rules | None = None,
+    current: Choice | None = None,
 ) -> Outcome | Effect:
     """Reverse an entry, or without a number the last one that stands and is no undo itself.
 
     A decision or a grade gives an `Outcome`, with the selection from before it where that is a tie.
     Raises `InTheWayError` if a later entry has changed the same thing, or rests on this one.
+    `fixed_rules` are those of the configuration, from which the undo may not take the store.
     """
     history = History(store.snapshot(OFFICE_ONLY).office)
     entry = history.last_change() if number is None else history.entry(number)
     if is_decision(entry):
         return _undo_decision(store, editor, entry, current)
-    return commit_slow(store, lambda edit: _undo_other(edit, editor, entry))
+    runs = {run.id for run in store.runs()}
+
+    def action(edit: Edit) -> Effect:
+        before = profile_of(edit.graph.office)
+        effect = _undo_other(edit, editor, entry)
+        after = profile_of(edit.graph.office)
+        if fixed_rules and after.rules not in (None, before.rules, fixed_rules):
+            raise InputError.coded("campaign.rules_fixed", rules=fixed_rules.name)
+        if after.shown_run not in (None, before.shown_run, *runs):
+            raise InputError.coded("campaign.no_finished_run", name=after.shown_run)
+        return effect
+
+    return commit_slow(store, action)
 
 
 def undo_decision(
@@ -67,16 +85,11 @@ def undo_decision(
     return _undo_decision(store, editor, entry, current)
 
 
-def is_decision(entry: LogEntry) -> bool:
-    """Whether it was committed with a new selection: a decision, a grade, or an undo of one."""
-    return "cost" in detail_of(entry)
-
-
 def _undo_decision(
     store: Store, editor: Editor, entry: LogEntry, current: Choice | None
 ) -> Outcome:
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
-        start = _selection_without(entry, edit.graph.office, before.submissions)
+        start = selection_without(entry, edit, before.submissions)
         _reverse(edit, entry)
         return start
 
@@ -88,16 +101,14 @@ def _undo_decision(
 
 
 def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Effect:
-    before, history = edit.graph, History(edit.graph.office)
+    before = edit.graph
     notes = (*_reverse(edit, entry), *on_side_effects(before, edit.graph))
     if rules := profile_of(edit.graph.office).rules:
         try:
             refuse_new_conflicts(before, edit.graph, rules)
         except ConflictError as error:
             raise _blamed(error, entry, before.office) from None
-    earlier = edit.source.archive(detail_of(entry).get("selection", ""))
-    if earlier and not history.standing_after(entry.number):
-        edit.selection = unpack_selection(earlier)
+    edit.selection = selection_after_undo(entry, edit)
     return Effect(edit.changes_since(before), notes, edit.log(editor, _action(entry)))
 
 
@@ -110,8 +121,15 @@ def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
     if not delivers and all(getattr(tables, it) == getattr(edit.tables, it) for it in _SHAPING):
         edit.set_tables(replace(before.office, **{it: getattr(tables, it) for it in OWN_TABLES}))
         return ()
-    notes = rederive(edit, tables, undoing=entry.number)
-    for other in history.standing_after(entry.number):
+    later = history.standing_after(entry.number)
+    try:
+        notes = rederive(edit, tables, undoing=entry.number)
+    except UnknownClassError as error:
+        for other in later:
+            if _classes_given(other, edit).intersection(error.fields["classes"]):
+                raise InTheWayError(other) from None
+        raise
+    for other in later:
         added = (
             row for name, it in rows_of(other).items() for row in it.added & getattr(tables, name)
         )
@@ -121,37 +139,19 @@ def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
 
 
 def _action(entry: LogEntry) -> Action:
-    others = sorted(publications_of(entry) - {entry.publication_id})
+    others = sorted(publications_of(entry) - {entry.publication_id}) if is_decision(entry) else []
     detail = {"publications": others} if others else {}
     return Action("undo", entry.publication_id, entry.researcher_id, detail, entry.number)
 
 
-def _selection_without(
-    entry: LogEntry, office: Office, selection: Collection[SelectedProduct]
-) -> Collection[SelectedProduct]:
-    """Rewind the selection to before the entry, and repeat the moves of those that still stand.
-
-    So once several decisions are undone, in whatever order, it is the very one from before them.
-    """
-    history, first = History(office), entry.number
-    for other in history.later(0):
-        if other.undoes and other.number >= first and is_decision(other):
-            first = min(first, other.undoes)
-    since, gone = history.later(first - 1), undone(office, entry.number)
-    for other in since:
-        selection = _moved(selection, other, "filed", "withdrawn")
-    for other in reversed(since):
-        if not other.undoes and other.number not in gone:
-            selection = _moved(selection, other, "withdrawn", "filed")
-    return selection
-
-
-def _moved(
-    selection: Collection[SelectedProduct], entry: LogEntry, leaving: str, arriving: str
-) -> Collection[SelectedProduct]:
-    detail = detail_of(entry)
-    old, new = ([SelectedProduct(*row) for row in detail.get(it, ())] for it in (leaving, arriving))
-    return *without(selection, [*old, *new]), *new
+def _classes_given(entry: LogEntry, edit: Edit) -> set[str | None]:
+    """The classes of merit that an entry gave to products, by a grade or in a delivery."""
+    grades = rows_of(entry).get("grades")
+    classes = {grade.merit_class for grade in grades.added} if grades else set()
+    if entry.number in archives.kept_numbers(edit.source):
+        said = archives.read_delivery(edit.source, entry.number).said
+        classes |= {it.get("merit_class") for it in (*said.publications.values(), *said.scores)}
+    return classes
 
 
 def _loses_ground(rows: Collection[Any], before: Dataset, after: Dataset) -> bool:

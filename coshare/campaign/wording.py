@@ -29,7 +29,7 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
         about=about,
         researcher_id=entry.researcher_id,
         number=entry.undoes,
-        cells=cells_of(detail),
+        cells=_cells(detail),
         holders=[*detail.get("department", ()), *detail.get("researcher", ())],
     )
     if with_cost and "cost" in detail:
@@ -50,7 +50,7 @@ def kind_of(entry: LogEntry, detail: Mapping[str, Any]) -> str:
     return variant if applies else entry.action
 
 
-def cells_of(detail: Mapping[str, Any]) -> list[str]:
+def _cells(detail: Mapping[str, Any]) -> list[str]:
     """The values of a correction, as the command takes them."""
     values = detail.get("values", {}).items()
     return [f"{column}={'' if value is None else value}" for column, value in values]

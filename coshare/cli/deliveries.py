@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from coshare.causes import os_cause
 from coshare.cli.voice import (
     asked_language,
     relay,
@@ -117,7 +118,7 @@ def _write_problems(error: "BadDataError", file: Path | None) -> Path:
         file.write_text(table, encoding="utf-8-sig", errors="backslashreplace")
     except OSError as failure:
         raise InputError.coded(
-            "cli.import.problems_unwritten", error=error, reason=failure.strerror
+            "cli.import.problems_unwritten", error=error, reason=os_cause(failure)
         ) from failure
     return file
 

@@ -63,8 +63,10 @@ def undo_command(
     from coshare.campaign.selection import Outcome
     from coshare.campaign.undo import undo
 
-    with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
-        result = undo(opened, editor_named(by, note), number)
+    config = configured(store=store)
+    rules = config.named_rules()
+    with existing_store(config) as (opened, config), telling_of_compilation():
+        result = undo(opened, editor_named(by, note), number, fixed_rules=rules)
     if isinstance(result, Outcome):
         echo_outcome(result, config)
     else:

@@ -11,6 +11,7 @@ from coshare.cli.opening import configured, existing_store, suggest
 from coshare.cli.options import StoreOption
 from coshare.cli.voice import (
     decimal,
+    language,
     tell,
     words,
 )
@@ -134,7 +135,7 @@ def _run_row(run: "Run") -> tuple[str, ...]:
     seconds = decimal(round((run.finished - run.started).total_seconds(), 1))
     outcome = words("cli.runs.finished" if run.accuracy_met else "cli.runs.inaccurate")
     if run.outcome == "failed":
-        outcome = words("cli.runs.failed", error=run.error)
+        outcome = words("cli.runs.failed", error=run.error_in(language()))
     rules, method = run.settings["rules"]["name"], run.settings["method"]
     finished = f"{run.finished:%Y-%m-%d %H:%M}"
     return run.id, finished, seconds, rules, method, decimal(run.total), outcome

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from coshare.assessment.figures.values import exceeds, is_exact
+from coshare.causes import os_cause, syntax_cause
 from coshare.errors import InputError
 from coshare.graph_store.results import Value
 from coshare.messages import Speaker, catalogue, flattened
@@ -119,5 +120,6 @@ def _own_messages(path: Path) -> dict[str, Any]:
     except FileNotFoundError:
         return {}
     except (OSError, ValueError) as error:
-        raise InputError.coded("report.bad_message_file", path=path, reason=error) from error
+        reason = os_cause(error) if isinstance(error, OSError) else syntax_cause(error)
+        raise InputError.coded("report.bad_message_file", path=path, reason=reason) from error
     return {key.replace(_FORMER_PREFIX, "broken."): message for key, message in own.items()}

@@ -253,7 +253,7 @@ class RunQueue:
 
 def keep_to_named_rules(store: Store, config: Config) -> None:
     """Rules that the service was started with stand over the store's, and the log says so."""
-    rules = config.settings().rules if config.names_rules else None
+    rules = config.named_rules()
     if rules and (earlier := adopt_rules(store, rules, Editor(SERVICE))):
         log.warning("The service's rules %s replace the store's, %s.", rules.name, earlier.name)
 

@@ -16,11 +16,14 @@ from pathlib import Path
 from typing import Literal
 
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.choice import Choice
 from coshare.assessment.shown import disclosure_warning
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.edit import Effect
 from coshare.campaign.log import Editor
+from coshare.campaign.selection import Outcome
 from coshare.campaign.settings import show_run
+from coshare.campaign.undo import undo
 from coshare.campaign.wording import INBOX, SERVICE
 from coshare.config import Config
 from coshare.export.database import write_database
@@ -111,6 +114,14 @@ class Service:
         self.current.refresh()
         log.info("%s", warning)
         return warning
+
+    def undo(self, editor: Editor, number: int, current: Choice | None = None) -> Outcome | Effect:
+        """Reverse an entry of the log. `current` is the selection, if the caller has it."""
+        rules = self.config.named_rules()
+        result = undo(self.store, editor, number, fixed_rules=rules, current=current)
+        if isinstance(result, Effect):
+            self.current.refresh()  # the run on show may be another
+        return result
 
     def rejected(self) -> list[Rejection]:
         """The entries of the inbox that were set aside, newest first."""
@@ -214,4 +225,5 @@ def _log_import(source: str, report: Effect) -> None:
         for name, table in report.changes.by_table().items()
         if table
     ]
-    log.info("%s", " ".join([f"{source} gave: {'; '.join(counts) or 'no change'}.", *report.notes]))
+    line = " ".join([f"{source} gave: {'; '.join(counts) or 'no change'}.", *report.notes])
+    log.log(logging.WARNING if any(it.warning for it in report.notes) else logging.INFO, "%s", line)

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from coshare.assessment.rules.model import Pool, Rules, Sharing
-from coshare.causes import Uncapitalised, invalid_cause, message_of, os_cause
+from coshare.causes import Uncapitalised, invalid_cause, message_of, os_cause, syntax_cause
 from coshare.errors import InputError
 from coshare.messages import Message
 
@@ -52,7 +52,9 @@ def _read(name: str) -> dict[str, Any]:
             built_in=", ".join(built_in()),
         ) from error
     except ValueError as error:
-        raise InputError.coded("settings.not_toml", file=name, reason=str(error)) from error
+        raise InputError.coded(
+            "settings.not_toml", file=name, reason=syntax_cause(error)
+        ) from error
 
 
 def _extended(document: dict[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from coshare.graph_store.model import Authorship, Publication, Researcher
 from coshare.ingest.basis import Basis, Delivered, Signers, credited, match_key, merged_ids
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation import corrections
+from coshare.ingest.matching.duplicates import by_doi
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.exports import bare_publication_id
 from coshare.ingest.records.gathering import Records
@@ -79,6 +80,14 @@ class Draft:
             return key
         key = bare_publication_id(key)
         return key if key in self.publications else self.other_ids.get(key, key)
+
+    def publications_by_doi(self) -> dict[str, list[Publication]]:
+        """The publications so far that each bare DOI stands for, the office's own included.
+
+        A DOI that the office has corrected still finds its record, unless another has it now.
+        """
+        corrected = corrections.products(self.publications, self.office)
+        return by_doi(self.publications.values()) | by_doi(corrected.values())
 
     def researcher_id(self, key: str) -> str:
         return self.staff_ids.get(key, key)

@@ -27,8 +27,9 @@ def lay(
 ) -> Draft:
     """Add the records to what was delivered, or with `replacing` put them in its place.
 
-    The outcome heeds the office in two things only: who is on the staff, and which records it
-    has settled as one paper or two. `basis` is whole, or else the part that the records name.
+    The outcome heeds the office in three things only: who is on the staff, which records it has
+    settled as one paper or two, and the DOIs that it has corrected.
+    `basis` is whole, or else the part that the records name.
     """
     earlier = _accepted_only(basis.delivered) if replacing else basis.delivered
     draft = Draft(records, Basis(earlier, basis.office), options, findings, whole)

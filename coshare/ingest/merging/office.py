@@ -12,7 +12,7 @@ from coshare.ingest.basis import match_key
 from coshare.ingest.columns import OFFICE_TABLES
 from coshare.ingest.derivation.corrections import added_products
 from coshare.ingest.matching.by_name import subject_of
-from coshare.ingest.matching.duplicates import bare_doi, by_doi
+from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import report_unknown
 from coshare.ingest.problems import Place
@@ -41,7 +41,7 @@ def office_rows(draft: Draft, name: str) -> Iterator[tuple[Place, Any]]:
     """The delivered rows of a table, with each publication under its present id."""
     records = draft.records.office.get(name, [])
     record_types: Mapping[Any, type] = OFFICE_TABLES
-    dois = by_doi(draft.publications.values()) if records and name == "filed" else {}
+    dois = draft.publications_by_doi() if records and name == "filed" else {}
     for place, given in records:
         values = {column: value for column, value in given.items() if column != "doi"}
         if name == "filed":

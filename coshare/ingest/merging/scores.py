@@ -6,7 +6,7 @@ from dataclasses import replace
 from coshare.ingest.basis import UNSCORED
 from coshare.ingest.derivation.estimates import classes_of, is_counted
 from coshare.ingest.derivation.graph import Derivation
-from coshare.ingest.matching.duplicates import bare_doi, by_doi, works
+from coshare.ingest.matching.duplicates import bare_doi, works
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, add_record
@@ -16,6 +16,8 @@ def lay_scores(draft: Draft) -> None:
     """A scores table overrides a publication's own score. An estimate overrides neither."""
     overridden = 0
     for key, (_, values) in _table_scores(draft).items():
+        if key not in draft.publications:
+            continue  # only the office has this product, and its own grade stands
         own = draft.records.publications.get(key)
         overridden += bool(own and own.values.get("score") not in (None, values["score"]))
         draft.publications[key] = updated(draft.publications[key], values | AS_GIVEN)
@@ -74,7 +76,7 @@ def _report_estimates(draft: Draft, derived: Derivation) -> None:
 def _table_scores(draft: Draft) -> dict[str, Record]:
     """A row goes by its id, or else by its DOI. Those by a merged record's id give way."""
     rows, findings = draft.records.scores, draft.findings
-    dois = by_doi(draft.publications.values()) if rows else {}
+    dois = draft.publications_by_doi() if rows else {}
     given: dict[str, Record] = {}
     by_other_id: dict[str, Record] = {}
     unmatched = defaultdict(list)

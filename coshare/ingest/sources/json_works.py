@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from coshare.causes import syntax_cause
 from coshare.ingest.problems import Place, refused
 from coshare.ingest.sources.sheet import Sheet, export_sheet
 
@@ -35,7 +36,7 @@ def _values(source: str, text: str) -> Iterator[object]:
         try:
             value, position = decoder.raw_decode(text, space.end())
         except (ValueError, RecursionError) as error:
-            raise refused(source, "not_json", reason=str(error)) from None
+            raise refused(source, "not_json", reason=syntax_cause(error)) from None
         yield value
 
 

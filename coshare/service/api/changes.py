@@ -11,7 +11,6 @@ from pydantic import BaseModel, ConfigDict, Field
 from coshare.campaign import corrections
 from coshare.campaign.edit import Effect
 from coshare.campaign.log import entries, undone
-from coshare.campaign.undo import undo
 from coshare.campaign.wording import summary
 from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry
@@ -137,8 +136,7 @@ def undo_entry(
     editor: TheEditor,
 ) -> ChangeReceipt:
     """Reverse any entry of the log, or say which later one is in the way."""
-    result = undo(service.store, editor, number)
-    service.current.refresh()  # the run on show may be another
+    result = service.undo(editor, number)
     return _receipt(
         language, service, result.entry, result.notes if isinstance(result, Effect) else ()
     )

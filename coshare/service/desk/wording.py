@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
+from itertools import starmap
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -10,13 +11,13 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.campaign.log import detail_of
 from coshare.campaign.selection import Outcome
-from coshare.campaign.wording import author, cells_of, kind_of
+from coshare.campaign.wording import author, kind_of
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.graph_store.sharing import Link
 from coshare.ingest.problems import Note, Problem
-from coshare.messages import worded
+from coshare.messages import catalogue, worded
 from coshare.reports.language import Language
 from coshare.service.desk.campaign import CampaignView
 
@@ -153,6 +154,8 @@ class Wording:
         rules, product = detail.get("rules", ""), self._title(entry.publication_id or "")
         named = [product] if entry.publication_id else []
         named += [name_of(entry.researcher_id)] if entry.researcher_id else []
+        record = detail.get("subject") if detail.get("kind") == "duplicate" else None
+        candidate = entry.researcher_id or entry.publication_id
         return {
             "product": product,
             "person": name_of(entry.researcher_id or ""),
@@ -164,13 +167,26 @@ class Wording:
             "institution": detail.get("institution") or "–",
             "rules": self._text(f"rules.{rules}", default=rules),
             "tolerance": self._language.plain(detail.get("tolerance", 0)),
-            "cells": ", ".join(cells_of(detail)),
+            "cells": ", ".join(starmap(self._cell, detail.get("values", {}).items())),
             "subjects": self._listed(named, str),
             "count": detail.get("count", 0),
             "run": detail.get("run"),
-            "subject": detail.get("subject_label"),
-            "candidate": detail.get("candidate_label"),
+            "subject": self._matched(detail.get("subject_label"), record),
+            "candidate": self._matched(detail.get("candidate_label"), candidate),
         }
+
+    def _matched(self, label: str | None, key: str | None) -> str:
+        """One side of a match, with its id, as namesakes and duplicates read the same."""
+        return self._quoted(label or "") + (f" ({key})" if key and key != label else "")
+
+    def _cell(self, column: str, value: object) -> str:
+        """A corrected value, under its column's name in the reader's language."""
+        if isinstance(value, bool):
+            value = self._text("word.yes" if value else "word.no")
+        elif isinstance(value, float):
+            value = self._language.plain(value)
+        name = catalogue(self._language.code).get(f"import.columns.{column}", column)
+        return f"{name} = {'–' if value is None else value}"
 
     def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
         return self._text(

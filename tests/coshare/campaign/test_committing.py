@@ -7,6 +7,7 @@ import pytest
 from coshare.assessment.selection.conflicts import ConflictError
 from coshare.campaign import selection
 from coshare.campaign.decisions import decide
+from coshare.campaign.log import Editor, StaleEditError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.opening import open_store
 from tests.coshare.campaign.support import ANNA, PAPERS, RULES, STAFF, load, logged
@@ -67,3 +68,11 @@ def test_on_a_full_disk_a_decision_that_fails_is_not_stored(embedded_location):
         load(store, staff=STAFF, papers=PAPERS)
     with processes.other_process(pin_on_a_filling_disk, embedded_location) as other:
         assert other.hear() == ({True}, True)
+
+
+def test_a_decision_that_came_in_a_table_is_not_overwritten_from_a_stale_page(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    load(store, decisions="id,decision\nP3,exclude\n")
+    with pytest.raises(StaleEditError):
+        decide(store, RULES, Editor("Bo", seen=1), "P3", "pin")
+    assert decide(store, RULES, Editor("Bo", seen=1), "P4", "pin").entry.number == 3

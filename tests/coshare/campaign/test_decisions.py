@@ -10,7 +10,6 @@ from coshare.assessment.rules import load_rules
 from coshare.assessment.selection.conflicts import ConflictError
 from coshare.campaign.decisions import decide, grade, lift, swap
 from coshare.campaign.edit import record
-from coshare.campaign.history import History
 from coshare.campaign.log import Action, Editor, StaleEditError, entries
 from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo_decision
@@ -114,7 +113,6 @@ def test_a_decision_replaces_its_opposite_and_an_undo_brings_that_back(embedded)
     excluded = decide(embedded, RULES, ANNA, "T", "exclude")
     office = excluded.after.dataset.office
     assert [one.decision for one in office.decisions] == ["exclude"]
-    assert list(map(History(office).can_undo, (pinned.entry, excluded.entry))) == [False, True]
     assert undo(embedded, RULES, ANNA, 2).after.applied == pinned.after.applied
     with pytest.raises(InputError, match="Entry 2 has been undone already, by entry 3"):
         undo(embedded, RULES, ANNA, 2)

@@ -206,3 +206,35 @@ def test_an_edit_in_cypher_counts_as_delivered(neo4j, neo4j_location):
         corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"name": "Mario Alfani"})
         years = [store.snapshot().publications[key].year for key in ("P1", "P2")]
         assert (years, authors(store, "P1"), authors(store, "P3")) == ([2019, 2021], "A", "AC")
+
+
+@pytest.mark.parametrize("corrected_first", [True, False])
+def test_a_score_finds_its_product_by_the_doi_that_the_office_corrected(store, corrected_first):
+    load(store, staff=STAFF, papers=PAPERS)
+    load(store, publications="id,doi\nP3,10.1/typo\nP4,10.1/four\n")
+    steps = [
+        lambda: corrections.correct_publication(store, ANNA, OPTIONS, "P3", {"doi": "10.1/three"}),
+        lambda: load(store, scores="doi,score\n10.1/THREE,1\n10.1/four,0.7\n"),
+    ]
+    for step in steps if corrected_first else reversed(steps):
+        step()
+    assert store.snapshot().publications["P3"].score == 1
+    corrections.lift_corrections(store, ANNA, publication_id="P3")
+    assert store.snapshot().publications["P3"].score == 0.4
+
+
+def test_correcting_a_doi_keeps_the_score_that_came_by_the_old_one(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    load(store, publications="id,doi\nP3,10.1/typo\n", scores="doi,score\n10.1/typo,1\n")
+    corrections.correct_publication(store, ANNA, OPTIONS, "P3", {"doi": "10.1/three"})
+    assert store.snapshot().publications["P3"].score == 1
+
+
+def test_a_product_that_the_office_added_can_be_filed_by_its_doi(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    book = {"score": 1, "doi": "10.1/book"}
+    corrections.correct_publication(store, ANNA, OPTIONS, "K", book, add=True, authors=["A"])
+    load(store, filed="doi,researcher_id\n10.1/book,A\n", scores="doi,score\n10.1/book,0.1\n")
+    stored = store.snapshot()
+    assert [it.publication_id for it in stored.office.filed] == ["K"]
+    assert stored.publications["K"].score == 1

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from coshare.ingest.review import proposals
 from tests.coshare.campaign.support import ANNA, OPTIONS, PAPERS, RULES, STAFF, graph, judge, logged
 from tests.coshare.desk.support import notice, shown, signed_in, upload
 from tests.coshare.ingest.samples import deliver, save
+from tests.coshare.reports.reading import english_in
 from tests.coshare.service.conftest import _templates_compiled_once  # noqa: F401
 from tests.coshare.service.support import READ_TOKEN, TOKEN, bearer, eventually, serve
 from tests.support.commands import invoke, spawn
@@ -171,3 +173,43 @@ def test_a_refusal_is_one_italian_line_and_exit_code_2(command, said):
         corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"quota": 1})
     ended = spawn(*command.split(), "--lang", "it")
     assert (ended.returncode, said in ended.stderr, ended.stderr.count("\n")) == (2, True, 1)
+
+
+def test_the_desk_offers_every_undo_and_follows_what_other_doors_did(tmp_path):
+    def offered():
+        return re.findall(r'name="number" value="(\d+)"', user.open("log").text)
+
+    with serving(tmp_path) as http, signed_in(http, "Anna") as user:
+        user.open("")
+        user.send("demo")
+        http.post("/v1/corrections", json={"researcher_id": "R001", "values": {"new_hire": True}})
+        assert "This is the demo" in shown(user.open(""))
+        user.send("demo/remove")
+        user.open("")
+        assert offered() == ["3", "2", "1"]
+        assert "entry 3 is in the way" in notice(user.send("undo", number=2))
+
+        upload(user, staff=STAFF, papers=PAPERS)
+        user.send("upload/confirm")
+        user.open("product?id=P2")
+        judge(http.service.store, "P1", "confirmed")
+        page = user.send("decide", publication="P2", decision="pin", back="desk/product?id=P2")
+        assert (page.url.params["id"], "merged into" in notice(page)) == ("P1", True)
+        assert re.search(r"Confirmed that .* \(P2\) is .* \(P1\)", shown(user.open("log")))
+
+
+def test_what_http_says_of_runs_follows_the_readers_language(tmp_path):
+    italian = {"Accept-Language": "it"}
+    with serve(tmp_path, rules="vqr-2020-2024", method="fpras") as http:
+        address = http.post("/v1/runs").headers["Location"]
+        eventually(lambda: http.get(address).json()["error"])
+        eventually(lambda: http.get("/v1/status").json()["jobs"]["compute"]["error"])
+        http.service.current.refresh()
+        said = [
+            http.get(address, headers=italian).json()["error"],
+            http.get("/v1/runs", headers=italian).json()["items"][0]["error"],
+            http.get("/v1/status", headers=italian).json()["jobs"]["compute"]["error"],
+            http.get("/v1/shown-run", headers=italian).json()["warning"],
+        ]
+        assert [english_in(it) for it in said] == [[]] * 4
+        assert english_in(http.get(address).json()["error"])

@@ -1,5 +1,6 @@
 """Every entry of the log can be reversed, or else a later one is named as being in the way."""
 
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from coshare.campaign.undo import undo, undo_decision
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.opening import open_store
+from coshare.ingest.reading import read_records
 from tests.coshare.campaign.support import (
     ANNA,
     EXPORT,
@@ -32,6 +34,7 @@ from tests.coshare.campaign.support import (
     logged,
 )
 from tests.coshare.ingest.samples import bring, deliver, graph_of, save
+from tests.graph_store.samples import publish
 
 
 @pytest.fixture
@@ -134,7 +137,7 @@ def test_a_verdict_cannot_be_undone_under_a_pin_on_the_paper_that_it_brought(sto
     assert blocker(store, 2) == 3
 
 
-@pytest.mark.parametrize("order", permutations((2, 3, 4)))
+@pytest.mark.parametrize("order", list(permutations((2, 3, 4))))
 def test_undoing_decisions_in_any_order_gives_back_the_very_selection(embedded_location, order):
     tied = "researcher_id,publication_id,score\n" + "".join(f"A,T{n},1\n" for n in range(8))
     with open_store(embedded_location) as store:
@@ -187,7 +190,10 @@ def test_the_demo_and_its_removal_can_be_undone(embedded_location):
     with open_store(embedded_location) as store:
         demo.load_demo(store, ANNA, load_rules("vqr-2020-2024"))
         loaded = graph(store), stored_profile(store)
+        corrections.correct_researcher(store, ANNA, OPTIONS, "R001", {"quota": 1})
         demo.remove_demo(store, ANNA)
+        assert store.snapshot().office.corrections == set()
+        undo(store, ANNA)
         undo(store, ANNA)
         assert (graph(store), stored_profile(store)) == loaded
         undo(store, ANNA)
@@ -234,3 +240,49 @@ def test_a_thousand_pulls_that_change_nothing_leave_the_store_as_it_was(embedded
         for number in range(1000):
             import_delivery(store, delivery, ANNA, replace=bool(number % 2))
         assert (size(), store.snapshot(), store.archive_names()) == before
+
+
+@pytest.mark.parametrize("order", list(permutations((2, 3, 4))))
+def test_corrections_among_the_decisions_give_back_the_very_selection_too(embedded_location, order):
+    tied = "researcher_id,publication_id,score\n" + "".join(f"A,T{n},0.7\n" for n in range(8))
+    with open_store(embedded_location) as store:
+        load(store, staff=STAFF, papers=tied)
+        before = standing_selection(store, RULES)
+        first, second, third = sorted(before.left_out)[-3:]
+        corrections.correct_publication(store, ANNA, OPTIONS, first, {"score": 1})
+        decide(store, RULES, ANNA, second, "pin")
+        corrections.correct_publication(store, ANNA, OPTIONS, third, {"score": 2})
+        for number in order:
+            standing_selection(store, RULES)
+            undo(store, ANNA, number)
+        assert standing_selection(store, RULES).submissions == before.submissions
+
+
+def test_a_class_that_the_earlier_rules_lack_is_in_the_way_of_returning_to_them(college):
+    later = load_rules("vqr-2020-2024")
+    settings.adopt_rules(college, later, ANNA)
+    grade(college, later, ANNA, "P3", "Eccezionale")
+    scores = {"publications": [{"id": "P4", "score": "Standard"}]}
+    bring(college, read_records(scores, replace(OPTIONS, rules=later)))
+    assert blocker(college, 2) == 4
+    undo(college, ANNA, 4)
+    assert blocker(college, 2) == 3
+
+
+def test_no_undo_leaves_the_rules_that_the_configuration_names(college):
+    named = load_rules("vqr-2020-2024")
+    settings.adopt_rules(college, named, ANNA)
+    with pytest.raises(InputError) as refusal:
+        undo(college, ANNA, 2, fixed_rules=named)
+    assert (refusal.value.code, stored_profile(college).rules) == ("campaign.rules_fixed", named)
+
+
+def test_no_undo_puts_a_run_on_show_that_has_expired(college):
+    publish(college, 1, college.snapshot())
+    settings.show_run(college, ANNA, "1")
+    settings.show_run(college, ANNA, None)
+    publish(college, 2, college.snapshot(), keep_runs=1)
+    with pytest.raises(InputError) as refusal:
+        undo(college, ANNA, 3)
+    assert refusal.value.code == "campaign.no_finished_run"
+    assert stored_profile(college).shown_run is None

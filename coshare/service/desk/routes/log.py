@@ -4,11 +4,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.campaign.archives import kept_numbers
 from coshare.campaign.history import History
 from coshare.campaign.log import entries
 from coshare.campaign.selection import Outcome
-from coshare.campaign.undo import undo
 from coshare.export.cells import csv_text
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.routes.decide import answer
@@ -28,24 +26,22 @@ def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
         if not q or search.finds(searchable(visit.words.entry(entry), entry.by, entry.note))
     ]
     shown, history = paged(found, page), History(office)
-    kept = set(kept_numbers(visit.service.store))
     return visit.step_page(
         "log",
         "log",
         query=q,
         page=shown,
-        undoable={entry.number for entry in shown.items if history.can_undo(entry, kept)},
+        undoable={entry.number for entry in shown.items if history.can_undo(entry)},
         undone=history.undone,
     )
 
 
 @router.post("/undo")
 def undo_entry(visit: TheVisit, number: Annotated[int, Form()]) -> Response:
-    words, service = visit.words, visit.service
-    result = undo(service.store, visit.editor, number, current=visit.campaign.known_selection)
+    words = visit.words
+    result = visit.service.undo(visit.editor, number, visit.campaign.known_selection)
     if isinstance(result, Outcome):
         return answer(visit, result)
-    service.current.refresh()  # the run on show may be another
     holdings = words.holdings(visit.desk.campaigns.current().dataset)
     warnings = [words.import_note(note) for note in worth_telling(result.notes) if note.warning]
     text = visit.text("log.undid", number=number)

@@ -4,7 +4,9 @@ from fastapi import APIRouter, HTTPException, Response
 
 from coshare.campaign.log import entries, publications_of
 from coshare.graph_store.selection import DecisionCost
+from coshare.ingest.basis import merged_ids
 from coshare.reports.folder import explanation_path
+from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.paging import paged
 from coshare.service.desk.visit import TheVisit
@@ -72,6 +74,8 @@ def show_product(visit: TheVisit, id: str) -> Response:
     campaign = _selecting(visit)
     office, product = campaign.dataset.office, campaign.dataset.publications.get(id)
     if product is None:
+        if kept := merged_ids(campaign.dataset.publications.values()).get(id):
+            return visit.redirect(address("product", id=kept))
         raise HTTPException(404)
     costs = campaign.selection.decisions if id in campaign.decisions else ()
     return visit.step_page(
