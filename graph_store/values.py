@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from coshare.graph_store.columns import Column
 from coshare.graph_store.schema import Label
@@ -25,6 +25,24 @@ class Rule(NamedTuple):
     def wanted(self) -> Message:
         """What a valid value is, in words that complete "it must be"."""
         return Message(self.code, **self.fields)
+
+
+class Fault(str):
+    """Takes the place of a bad value in a record, and says what is wrong with it.
+
+    As text it can be hashed and sorted, and it differs from the value that mends
+    it, so `compare` reports the repair like any other change.
+    """
+
+    message: Message
+    cause: str
+    """Faults of one cause are reported together."""
+    subject: str
+
+    def __new__(cls, message: Message, cause: str, subject: str) -> Self:
+        fault = super().__new__(cls, message)
+        fault.message, fault.cause, fault.subject = message, cause, subject
+        return fault
 
 
 def is_text(value: Any) -> bool:

@@ -26,6 +26,7 @@ What they share:
     history        which entries stand, and what keeps one from being reversed
     wording        an entry in a line
     patch          the difference between two states of what was delivered
+    overlay        recover what was delivered from the graph, edits in Cypher included
     archives       the stored form of deliveries and patches
     legacy         take apart a graph that release 2 or a Cypher script wrote
 """

@@ -14,7 +14,7 @@ from typing import Any, Self
 
 from pydantic import TypeAdapter
 
-from coshare.campaign.patch import Patch, difference, reverted
+from coshare.campaign.patch import Patch, difference, mended, reverted
 from coshare.graph_store.archive import JSON, digest, pack, unpack
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat
@@ -142,7 +142,7 @@ def rewound(source: Readable, number: int, now: Delivered) -> Delivered:
 
 
 def pack_patch(patch: Patch) -> bytes:
-    return pack(_PATCH.dump_json(patch, exclude_none=True))
+    return pack(_PATCH.dump_json(mended(patch), exclude_none=True))
 
 
 @lru_cache(maxsize=1)

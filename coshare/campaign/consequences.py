@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from coshare.assessment.profile import profile_of
+from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
+from coshare.ingest.merging.plausibility import on_scores
+from coshare.ingest.merging.staff import on_author_ids
 from coshare.ingest.problems import Note
 
 
@@ -21,6 +24,16 @@ def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
     new -= {match.candidate for match in after.office.matches}
     if ids := sorted(new.difference(key for key, _ in after.authorships)):
         yield Note.coded("", "newcomers", count=len(ids), ids=ids)
+
+
+def on_corrected(changes: Changes, after: Dataset) -> Iterator[Note]:
+    """Warn of what is implausible in the records that have changed, as an import would."""
+    people, products = (
+        (*table.added, *table.changed) for table in (changes.researchers, changes.publications)
+    )
+    yield from on_author_ids(after.researchers, {person.id for person in people})
+    if rules := profile_of(after.office).rules:
+        yield from on_scores(products, rules)
 
 
 def _in_force(graph: Dataset) -> set[Decision]:

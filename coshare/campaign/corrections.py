@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from coshare.campaign.consequences import on_side_effects
+from coshare.campaign.consequences import on_corrected, on_side_effects
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor, refuse_stale
 from coshare.campaign.replay import rederive
@@ -29,8 +29,10 @@ from coshare.text import spelling
 Cells = Mapping[str, object]
 """Values by column. None or an empty text clears one."""
 
+_IDS = "id", "other_ids"
+"""Which records are one product is for a verdict on a duplicate to say."""
 RESEARCHER_COLUMNS, PUBLICATION_COLUMNS = (
-    tuple(it.name for it in fields(record) if it.name in COLUMNS and it.name != "id")
+    tuple(it.name for it in fields(record) if it.name in COLUMNS and it.name not in _IDS)
     for record in (Researcher, Publication)
 )
 
@@ -41,7 +43,8 @@ def correct_researcher(
     """Give a researcher's columns the office's own values, or with `add` put one on the staff."""
     key, values = _read("researcher", key, cells, RESEARCHER_COLUMNS, options)
 
-    def plan(graph: Dataset) -> Office:
+    def plan(edit: Edit) -> Office:
+        graph = edit.graph
         _require("researcher", key, graph.researchers, absent=add)
         _check_department(graph, key, values.get("department"))
         return _with(graph, _rows(values, add, researcher_id=key))
@@ -72,7 +75,8 @@ def correct_publication(
     if add and not authors:
         raise InputError.coded("campaign.author_needed", id=key)
 
-    def plan(graph: Dataset) -> Office:
+    def plan(edit: Edit) -> Office:
+        graph = edit.graph
         is_merged = key not in graph.publications and key in merged_ids(graph.publications.values())
         if is_merged or not (add or key in graph.publications):
             raise absent_publication(graph, key)
@@ -95,7 +99,8 @@ def set_authorship(
 ) -> Effect:
     """Say that a researcher is, or is not, an author of a product."""
 
-    def plan(graph: Dataset) -> Office:
+    def plan(edit: Edit) -> Office:
+        graph = edit.graph
         _require("researcher", researcher_id, graph.researchers)
         if publication_id not in known_publications(graph):
             raise absent_publication(graph, publication_id)
@@ -119,13 +124,13 @@ def lift_corrections(
     """Return a person, a product or with both ids an authorship to what was delivered.
 
     With `column`, only that one. A product's own grade is its column `score`. A record that the
-    office added goes with its authorships.
+    office added goes with its authorships, unless it has been delivered since.
     """
     if not researcher_id and not publication_id:
         raise InputError.coded("campaign.id_needed")
 
-    def plan(graph: Dataset) -> Office:
-        tables, merged = own_tables(graph.office), merged_ids(graph.publications.values())
+    def plan(edit: Edit) -> Office:
+        (delivered, tables), merged = edit.basis, merged_ids(edit.graph.publications.values())
         products = {publication_id, *(key for key in merged if merged[key] == publication_id)}
         of_product = {it for it in tables.corrections if it.publication_id in products}
         rows = {
@@ -133,13 +138,15 @@ def lift_corrections(
             for it in of_product
             if it.researcher_id == researcher_id and column in (None, it.column)
         }
-        was_added = not (researcher_id and publication_id) and any(
-            it.column == EXISTS for it in rows
+        is_delivered = (
+            researcher_id in delivered.researchers or publication_id in delivered.publications
         )
-        if was_added:
+        is_link = bool(researcher_id and publication_id)
+        goes = not (is_link or is_delivered) and any(it.column == EXISTS for it in rows)
+        if goes:
             of_person = {it for it in tables.corrections if it.researcher_id == researcher_id}
             rows |= of_person if researcher_id else of_product
-        ungrades = not researcher_id and (was_added or column in (None, "score"))
+        ungrades = not researcher_id and (goes or column in (None, "score"))
         grades = {it for it in tables.grades if ungrades and it.publication_id in products}
         if not rows and not grades:
             named = list(filter(None, (researcher_id, publication_id)))
@@ -174,15 +181,17 @@ def absent_publication(graph: Dataset, key: str) -> InputError:
 
 
 def _commit(
-    store: Store, editor: Editor, logged_as: Action, plan: Callable[[Dataset], Office]
+    store: Store, editor: Editor, logged_as: Action, plan: Callable[[Edit], Office]
 ) -> Effect:
     def action(edit: Edit) -> Effect:
         before = edit.graph
         refuse_stale(before.office, editor, [logged_as.publication_id])
-        if (tables := plan(before)) == edit.tables:
+        if (tables := plan(edit)) == edit.tables:
             raise InputError.coded("campaign.nothing_to_correct")
         notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph))
-        return Effect(edit.changes_since(before), notes, edit.log(editor, logged_as))
+        changes = edit.changes_since(before)
+        notes += tuple(on_corrected(changes, edit.graph))
+        return Effect(changes, notes, edit.log(editor, logged_as))
 
     return commit_slow(store, action)
 

@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 from coshare.campaign import legacy
 from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
 from coshare.campaign.log import Action, Editor, new_entry
-from coshare.campaign.patch import at_face_value, difference, reverted
+from coshare.campaign.overlay import delivered_under
+from coshare.campaign.patch import at_face_value, difference
 from coshare.graph_store.archive import pack_selection
 from coshare.graph_store.changes import Changes, compare
 from coshare.graph_store.model import Dataset
@@ -71,7 +72,7 @@ class Edit:
         """What the graph is derived from. Edits made in Cypher count as delivered."""
         if self._delivered is None:
             self._delivered = (
-                reverted(at_face_value(self.stored), unpack_overlay(self._overlay))
+                delivered_under(self.stored, unpack_overlay(self._overlay))
                 if self._overlay
                 else legacy.delivered_in(legacy.with_office_restored(self.stored))
             )

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-from coshare.graph_store.model import Dataset
-from coshare.ingest.basis import Delivered
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.graph_store.values import Fault
+from coshare.ingest.basis import UNSCORED, Delivered
 from coshare.ingest.merging.draft import Stored
 
 _KEYED = ("researchers", "publications")
@@ -52,6 +54,38 @@ def reverted_columns(now: Stored, old: Stored, new: Stored) -> Stored:
     """The record with the `old` value in each column that still has the `new` one."""
     names = (it.name for it in fields(now) if getattr(now, it.name) == getattr(new, it.name))
     return replace(now, **{name: getattr(old, name) for name in names})
+
+
+def mended(patch: Patch) -> Patch:
+    """The patch without the bad values of edits in Cypher, which no undo should bring back.
+
+    Each gives way to the value on the patch's other side, or else to none.
+    """
+    before, after = patch
+    return Patch(_without_faults(before, after), _without_faults(after, before))
+
+
+def _without_faults(state: Delivered, other: Delivered) -> Delivered:
+    return replace(
+        state,
+        researchers=_sound(state.researchers, other.researchers, Researcher("")),
+        publications=_sound(state.publications, other.publications, Publication("", UNSCORED)),
+        seats=frozenset(it for it in state.seats if not isinstance(it.committee, Fault)),
+    )
+
+
+def _sound(
+    records: Mapping[str, Stored], spares: Mapping[str, Stored], blank: Stored
+) -> dict[str, Stored]:
+    """The records that have a sound id, with each bad value taken from a spare or from `blank`."""
+    values_of = attrgetter(*(column.name for column in fields(blank)))
+    sound = {key: record for key, record in records.items() if not isinstance(key, Fault)}
+    for key, record in sound.items():
+        if Fault in map(type, values_of(record)):
+            columns = zip(*map(values_of, (record, spares.get(key, blank), blank)), strict=True)
+            values = (next(it for it in choices if type(it) is not Fault) for choices in columns)
+            sound[key] = type(record)(*values)
+    return sound
 
 
 def _only_in(one: Delivered, other: Delivered) -> Delivered:

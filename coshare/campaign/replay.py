@@ -16,6 +16,7 @@ from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import undone
 from coshare.campaign.patch import difference, reverted
 from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import EXISTS, Correction, LogEntry, Office
 from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
@@ -36,6 +37,8 @@ class _Laid(NamedTuple):
     step: bytes
     problems: dict[str, Problem]
     """By their wording."""
+    matched: Collection[str] | None
+    """The staff with whom its authors were matched. None if it has no export."""
 
 
 def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple[Note, ...]:
@@ -45,46 +48,70 @@ def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple
     could no longer be laid.
     """
     old, before = edit.basis, edit.graph
-    delivered, later = old.delivered, dict[int, KeptDelivery]()
+    later: dict[int, KeptDelivery] = {}
     was_out, is_out = undone(before.office), undone(before.office, undoing)
     bears_on = _bearing(old, tables)
     if bears_on or undoing:
         later = dict(_deliveries_from(edit, was_out.keys() ^ is_out.keys(), bears_on))
-    if later:
-        delivered = _replayed(edit, tables, later, was_out, is_out)
+    delivered, laid = (
+        _replayed(edit, tables, later, was_out, is_out) if later else (old.delivered, {})
+    )
     graph, unscored = derive(Basis(delivered, tables))
     lost = {key for key in unscored & graph.publications.keys() if _was_scored(old, key)}
     for number in sorted(later.keys() - is_out.keys(), reverse=True) if lost else ():
         if not lost.isdisjoint(later[number].said.publications):
             raise InTheWayError(_entry(edit, number))
-    ungraded = {it.publication_id for it in old.office.grades} - {
-        it.publication_id for it in tables.grades
-    }
-    for key in sorted(ungraded & graph.publications.keys()):
-        if key in unscored or (
-            key not in delivered.publications and graph.publications[key].unscored
-        ):
-            raise InputError.coded("campaign.no_delivered_score", id=key)
+    _refuse_ungraded(old.office, Basis(delivered, tables), graph, unscored)
     edit.set_derived(delivered, graph)
     known = list(on_orphans(before))
     notes = [
         *on_duplicates(before, graph, set()),
         *(it for it in on_orphans(graph) if it not in known),
+        *_on_corrections(old.office.corrections, graph, laid),
     ]
     if waiting := sorted(unscored - graph.publications.keys()):
         notes.append(Note.coded("", "waiting_for_scores", count=len(waiting), ids=waiting))
     return tuple(notes)
 
 
+def _refuse_ungraded(old: Office, new: Basis, graph: Dataset, unscored: Collection[str]) -> None:
+    """Raise if a product has lost its grade, and has no delivered score to return to."""
+    was, now = ({it.publication_id for it in office.grades} for office in (old, new.office))
+    for key in sorted((was - now) & graph.publications.keys()):
+        only_ours = key not in new.delivered.publications
+        if key in unscored or (only_ours and graph.publications[key].unscored):
+            raise InputError.coded("campaign.no_delivered_score", id=key)
+
+
+def _on_corrections(
+    old: frozenset[Correction], graph: Dataset, laid: Mapping[int, _Laid]
+) -> Iterator[Note]:
+    """Say where a correction, or its lifting, has done less than the editor may expect."""
+    new = graph.office.corrections
+    lifted = {_added_id(it) for it in old - new}
+    if ids := sorted(lifted & {*graph.researchers, *graph.publications}):
+        yield Note.coded("", "delivered_since", count=len(ids), ids=ids)
+    people = {it.researcher_id or "" for it in old ^ new if _identifies(it)}
+    matched = [it.matched for it in laid.values() if it.matched is not None]
+    if matched and (ids := sorted(people.difference(matched[-1]) & graph.researchers.keys())):
+        yield Note.coded("", "joined_after_exports", count=len(ids), ids=ids)
+
+
+def _identifies(row: Correction) -> bool:
+    return not row.publication_id and row.column in _IDENTIFYING
+
+
+def _added_id(row: Correction) -> str:
+    """The id of the person or the product that a correction adds. Empty for any other."""
+    adds = row.column == EXISTS and not (row.researcher_id and row.publication_id)
+    return (adds and (row.researcher_id or row.publication_id)) or ""
+
+
 def _bearing(old: Basis, new: Office) -> Callable[[Statement], bool] | None:
     """Tells the deliveries that would be laid otherwise under the new tables. None if none can."""
     corrections = old.office.corrections ^ new.corrections
-    of_staff = any(not it.publication_id and it.column in _IDENTIFYING for it in corrections)
-    ids = {
-        it.researcher_id or it.publication_id
-        for it in corrections
-        if it.column == EXISTS and not (it.researcher_id and it.publication_id)
-    }
+    of_staff = any(map(_identifies, corrections))
+    ids = set(filter(None, map(_added_id, corrections)))
     for pair in _settled_pairs(old.office) ^ _settled_pairs(new):
         records = [old.delivered.publications.get(key) for key in pair]
         shared = [bare_doi(it.doi) for it in records if it and it.doi]
@@ -133,7 +160,7 @@ def _replayed(
     deliveries: Mapping[int, KeptDelivery],
     was_out: Collection[int],
     is_out: Collection[int],
-) -> Delivered:
+) -> tuple[Delivered, dict[int, _Laid]]:
     """Rewind to before these deliveries, and lay those that stand.
 
     They are first laid just as they stood. What that fails to give was edited in Cypher, and is
@@ -159,7 +186,7 @@ def _replayed(
             raise BadDataError(new, Findings())  # the fault is in the correction itself
     for number, laid in anew.items():
         edit.archives[archives.patch_name(number)] = laid.step
-    return reverted(delivered, difference(now, expected))
+    return reverted(delivered, difference(now, expected)), anew
 
 
 def _laid(
@@ -172,7 +199,8 @@ def _laid(
         draft = lay(kept.said.records(), earlier, options, findings, replacing=kept.replacing)
         delivered = draft.result()
         problems = {problem.fault: problem for problem in findings.problems}
-        each[number] = _Laid(archives.pack_step(earlier.delivered, delivered), problems)
+        step = archives.pack_step(earlier.delivered, delivered)
+        each[number] = _Laid(step, problems, draft.staff if kept.said.bylines else None)
     return delivered, each
 
 

@@ -24,6 +24,7 @@ from coshare.campaign.log import (
     is_decision,
     publications_of,
     rows_of,
+    settings_of,
 )
 from coshare.campaign.replay import rederive
 from coshare.campaign.rewinding import selection_after_undo, selection_without
@@ -31,7 +32,7 @@ from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Correction, LogEntry, Office
+from coshare.graph_store.office import RULES, Correction, LogEntry, Office
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.basis import merged_ids
@@ -126,7 +127,8 @@ def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
         notes = rederive(edit, tables, undoing=entry.number)
     except UnknownClassError as error:
         for other in later:
-            if _classes_given(other, edit).intersection(error.fields["classes"]):
+            lacking = _classes_given(other, edit).intersection(error.fields["classes"])
+            if lacking or RULES in settings_of(other):
                 raise InTheWayError(other) from None
         raise
     for other in later:

@@ -18,6 +18,7 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
     'pin P1 for R7, cost 0.3: asked'
     """
     detail = detail_of(entry)
+    values = detail.get("values", {}).items()
     about = entry.publication_id or entry.researcher_id
     if entry.publication_id and entry.researcher_id:
         about = Message("campaign.entry_for", id=about, researcher=entry.researcher_id)
@@ -29,7 +30,9 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
         about=about,
         researcher_id=entry.researcher_id,
         number=entry.undoes,
-        cells=_cells(detail),
+        cells=[
+            Message("campaign.cell", column=column, value=as_typed(it)) for column, it in values
+        ],
         holders=[*detail.get("department", ()), *detail.get("researcher", ())],
     )
     if with_cost and "cost" in detail:
@@ -50,10 +53,17 @@ def kind_of(entry: LogEntry, detail: Mapping[str, Any]) -> str:
     return variant if applies else entry.action
 
 
-def _cells(detail: Mapping[str, Any]) -> list[str]:
-    """The values of a correction, as the command takes them."""
-    values = detail.get("values", {}).items()
-    return [f"{column}={'' if value is None else value}" for column, value in values]
+def as_typed(value: object) -> str:
+    """A corrected value as one would type it, in any language. Empty for one that was cleared.
+
+    >>> as_typed(True).worded("it"), as_typed(2.0), as_typed(None)
+    ('sì', '2', '')
+    """
+    if isinstance(value, bool):
+        return Message("campaign.yes" if value else "campaign.no")
+    if isinstance(value, float):
+        return Message("campaign.number", value=value)
+    return "" if value is None else str(value)
 
 
 def author(name: str) -> str:

@@ -136,6 +136,7 @@ def list_command(store: StoreOption = None) -> None:
     Example: coshare correct list
     """
     from coshare.campaign.corrections import corrections_of
+    from coshare.campaign.wording import as_typed
     from coshare.graph_store.office import EXISTS
     from coshare.graph_store.protocol import SETTINGS_ONLY
 
@@ -147,7 +148,7 @@ def list_command(store: StoreOption = None) -> None:
             code = "cli.correct.author" if value else "cli.correct.no_author"
         else:
             code = "cli.correct.added" if row.column == EXISTS else "cli.correct.column"
-        shown = {"column": row.column, "value": "" if value is None else str(value)}
+        shown = {"column": row.column, "value": as_typed(value)}
         echo(printable(words(code, id=product or person, researcher=person, **shown)))
     if not rows:
         tell("cli.correct.none")

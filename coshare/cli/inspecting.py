@@ -126,6 +126,7 @@ def _contents(dataset: "Dataset") -> Iterator[str]:
         "cli.status.decisions": dataset.office.decisions,
         "cli.status.filed": dataset.office.filed,
         "cli.status.grades": dataset.office.grades,
+        "cli.status.corrections": dataset.office.corrections,
     }
     if counts := [words(code, count=len(rows)) for code, rows in work.items() if rows]:
         yield words("cli.status.office", counts=", ".join(counts))

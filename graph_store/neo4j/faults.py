@@ -3,32 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import fields
-from typing import Self
 
 from coshare.causes import Joined
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.values import Fault
 from coshare.messages import Message
 
 NO_SCORE = "no score"
-
-
-class Fault(str):
-    """Takes the place of a bad value in a record, and says what is wrong with it.
-
-    As text it can be hashed and sorted, and it differs from the value that mends
-    it, so `compare` reports the repair like any other change.
-    """
-
-    message: Message
-    cause: str
-    """Faults of one cause are reported together."""
-    subject: str
-
-    def __new__(cls, message: Message, cause: str, subject: str) -> Self:
-        fault = super().__new__(cls, message)
-        fault.message, fault.cause, fault.subject = message, cause, subject
-        return fault
 
 
 def refuse_faults(dataset: Dataset) -> None:

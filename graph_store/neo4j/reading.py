@@ -8,7 +8,7 @@ from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.formats import FORMAT_1_COLUMNS
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 from coshare.graph_store.neo4j import office
-from coshare.graph_store.neo4j.faults import NO_SCORE, Fault
+from coshare.graph_store.neo4j.faults import NO_SCORE
 from coshare.graph_store.neo4j.patterns import as_text, is_record, keyed
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.office import SKIP_UNSCORED, Office
@@ -23,7 +23,7 @@ from coshare.graph_store.schema import (
     Label,
     Properties,
 )
-from coshare.graph_store.values import KEY, describe, is_required, property_rule, typed
+from coshare.graph_store.values import KEY, Fault, describe, is_required, property_rule, typed
 from coshare.messages import Message
 
 _LINKS = [

@@ -8,7 +8,6 @@ from coshare.graph_store.changes import Changes, TableChanges
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.neo4j import marks, office
 from coshare.graph_store.neo4j.clashes import has_additions
-from coshare.graph_store.neo4j.faults import Fault
 from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE, as_text, has_key, keyed
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.results import Results
@@ -23,7 +22,7 @@ from coshare.graph_store.schema import (
     Label,
     Relationship,
 )
-from coshare.graph_store.values import typed
+from coshare.graph_store.values import Fault, typed
 
 _OWN = f"{{{OWN_LINK}: true}}"
 

@@ -68,7 +68,7 @@ def proposed(
 
 def _evidence(kept: Publication, other: Publication, authors: Mapping[str, set[str]]) -> str | None:
     reasons = likeness(kept, other, len(authors[kept.id] & authors[other.id]))
-    scored = UNSCORED not in (kept.score, other.score)
+    scored = not any(it.score == UNSCORED or it.unscored for it in (kept, other))
     reasons = [reason for reason in reasons if scored or reason[0] != "other_score"]
     return json.dumps(reasons) if reasons else None
 

@@ -1,9 +1,10 @@
 """Say what became of the exports, and what is implausible about the graph."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from coshare.graph_store.model import Dataset
+from coshare.assessment.rules.model import Rules
+from coshare.graph_store.model import Dataset, Publication
 from coshare.ingest.basis import credited, match_key, merged_ids
 from coshare.ingest.derivation.corrections import staff
 from coshare.ingest.merging.draft import Draft
@@ -21,19 +22,7 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
     delivered = [products[key] for key in arrived & products.keys()]
     if ids := sorted(it.id for it in delivered if it.eligible is False and is_notice(it.type)):
         findings.note("", "notices_ineligible", count=len(ids), ids=ids)
-    top = max(rules.classes.values(), default=float("inf"))
-    scored = products.values() if records.scores else delivered
-    if above := [publication for publication in scored if publication.score > top]:
-        worst = max(above, key=lambda publication: (publication.score, publication.id))
-        findings.note(
-            "",
-            "above_top_class",
-            count=len(above),
-            id=worst.id,
-            score=worst.score,
-            top=top,
-            rules=rules.name,
-        )
+    findings.notes += on_scores(products.values() if records.scores else delivered, rules)
     note_similar_ids("similar_publication_ids", products, draft.delivered, findings)
     if not draft.whole:
         return
@@ -47,6 +36,15 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
     if ids and rules.pool and records.researchers:
         code = "no_departments" if len(ids) == len(graph.researchers) else "without_department"
         findings.note("", code, count=len(ids), ids=ids, rules=rules.name)
+
+
+def on_scores(products: Iterable[Publication], rules: Rules) -> Iterator[Note]:
+    """Warn of the scores that are above the rules' top class."""
+    top = max(rules.classes.values(), default=float("inf"))
+    if above := [product for product in products if product.score > top]:
+        worst = max(above, key=lambda product: (product.score, product.id))
+        fields = {"id": worst.id, "score": worst.score, "top": top, "rules": rules.name}
+        yield Note.coded("", "above_top_class", count=len(above), **fields)
 
 
 def on_duplicates(before: Dataset, graph: Dataset, arrived: set[str]) -> Iterator[Note]:

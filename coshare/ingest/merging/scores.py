@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from coshare.ingest.basis import UNSCORED
+from coshare.ingest.basis import UNSCORED, merged_ids
+from coshare.ingest.combining import is_given
 from coshare.ingest.derivation.estimates import classes_of, is_counted
 from coshare.ingest.derivation.graph import Derivation
 from coshare.ingest.matching.duplicates import bare_doi, works
@@ -50,6 +51,7 @@ def check_scores(draft: Draft, derived: Derivation) -> None:
         unscored = frozenset(draft.delivered_ids())  # no match could bring one of them in
     if draft.options.estimating:
         _report_estimates(draft, derived)
+    _report_outvoted(draft, derived)
     without_column = defaultdict(list)
     for key in draft.delivered if unscored else ():
         place, values = records.publications[key]
@@ -61,6 +63,23 @@ def check_scores(draft: Draft, derived: Derivation) -> None:
             without_column[place.source].append(key)
     for source, keys in without_column.items():
         draft.findings.problem(Place(source), "no_score_column", count=len(keys), id=keys[0])
+
+
+def _report_outvoted(draft: Draft, derived: Derivation) -> None:
+    """Warn of new scores for confirmed duplicates, where that of the record which stays counts."""
+    graph, ids = derived.dataset, set()
+    copies = (it.subject for it in graph.office.matches if it.status == "confirmed")
+    records = [draft.publications[key] for key in copies if key in draft.publications]
+    merged = merged_ids(graph.publications.values()) if records else {}
+    for record in records:
+        kept, old = (
+            graph.publications.get(merged.get(record.id, "")),
+            draft.base.publications.get(record.id),
+        )
+        if kept and is_given(record) and record.score not in (kept.score, old and old.score):
+            ids.add(kept.id)
+    if ids:
+        draft.findings.note("", "scores_of_merged", count=len(ids), ids=sorted(ids))
 
 
 def _report_estimates(draft: Draft, derived: Derivation) -> None:

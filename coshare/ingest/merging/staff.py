@@ -1,7 +1,7 @@
 """Lay the delivery's people over the stored ones, and check what can be checked about them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from coshare.graph_store.model import Researcher, Seat
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
@@ -9,6 +9,7 @@ from coshare.ingest.matching.by_id import id_owners
 from coshare.ingest.merging.draft import Draft, updated
 from coshare.ingest.merging.lookalikes import check_spellings, note_similar_ids, report_unknown
 from coshare.ingest.merging.same_person import find_cited_by_author_id, find_stored, note_namesakes
+from coshare.ingest.problems import Note
 from coshare.ingest.records.rows import Record, add_record, split_ids
 from coshare.ingest.tables.cells import has_check_digit
 
@@ -22,7 +23,8 @@ def lay_staff(draft: Draft) -> None:
         known = draft.researchers.get(key)
         draft.researchers[key] = updated(known, values) if known else Researcher(key, **values)
     find_cited_by_author_id(draft)
-    _check_author_ids(draft, staff)
+    with_ids = {key for key, it in staff.items() if any(map(it.values.get, AUTHOR_ID_COLUMNS))}
+    draft.findings.notes += on_author_ids(draft.researchers, with_ids)
     note_namesakes(draft, staff)
     note_similar_ids("similar_researcher_ids", draft.staff, staff, findings)
 
@@ -61,26 +63,20 @@ def _check_groups(draft: Draft, staff: Mapping[str, Record]) -> None:
     )
 
 
-def _check_author_ids(draft: Draft, staff: Mapping[str, Record]) -> None:
-    """Such faults stop an import only once an export would credit the wrong person by them."""
-    with_ids = {
-        key for key, (_, values) in staff.items() if any(map(values.get, AUTHOR_ID_COLUMNS))
-    }
-    mistyped = sorted(
-        key
-        for key in with_ids
-        if not all(map(has_check_digit, split_ids(draft.researchers[key].orcid)))
-    )
+def on_author_ids(staff: Mapping[str, Researcher], given: Collection[str]) -> Iterator[Note]:
+    """Warn of a mistyped or a shared author id among those of the people `given`.
+
+    Such faults stop an import only once an export would credit the wrong person by them.
+    """
+    mistyped = [key for key in given if not all(map(has_check_digit, split_ids(staff[key].orcid)))]
     if mistyped:
-        draft.findings.note("", "orcid_check_digit", count=len(mistyped), ids=mistyped)
-    owners = id_owners(draft.researchers.values()) if with_ids else {}
+        yield Note.coded("", "orcid_check_digit", count=len(mistyped), ids=sorted(mistyped))
+    owners = id_owners(staff.values()) if given else {}
     shared = sorted(
         (key, sorted(people))
         for key, people in owners.items()
-        if len(people) > 1 and not with_ids.isdisjoint(people)
+        if len(people) > 1 and any(person in given for person in people)
     )
     if shared:
         (scheme, key), people = shared[0]
-        draft.findings.note(
-            "", "shared_ids", count=len(shared), scheme=scheme, id=key, people=people
-        )
+        yield Note.coded("", "shared_ids", count=len(shared), scheme=scheme, id=key, people=people)

@@ -11,7 +11,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.campaign.log import detail_of
 from coshare.campaign.selection import Outcome
-from coshare.campaign.wording import author, kind_of
+from coshare.campaign.wording import as_typed, author, kind_of
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
@@ -181,12 +181,9 @@ class Wording:
 
     def _cell(self, column: str, value: object) -> str:
         """A corrected value, under its column's name in the reader's language."""
-        if isinstance(value, bool):
-            value = self._text("word.yes" if value else "word.no")
-        elif isinstance(value, float):
-            value = self._language.plain(value)
-        name = catalogue(self._language.code).get(f"import.columns.{column}", column)
-        return f"{name} = {'–' if value is None else value}"
+        code = self._language.code
+        name = catalogue(code).get(f"import.columns.{column}", column)
+        return f"{name} = {worded(as_typed(value), code) or '–'}"
 
     def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
         return self._text(

@@ -29,6 +29,10 @@ from tests.coshare.campaign.support import (
 from tests.coshare.ingest.samples import bring
 
 
+def codes(effect):
+    return [note.code for note in effect.notes]
+
+
 def test_taking_a_grade_back_gives_the_score_that_was_delivered_last(store):
     load(store, staff=STAFF, papers=PAPERS)
     grade(store, RULES, ANNA, "P3", 0.1)
@@ -143,9 +147,6 @@ def test_a_mistaken_correction_is_refused_and_leaves_no_trace(
 
 
 def test_an_action_says_what_else_it_changes(store):
-    def codes(effect):
-        return [note.code for note in effect.notes]
-
     load(store, staff=STAFF, papers=PAPERS)
     decide(store, RULES, ANNA, "P3", "pin", "A")
     correct = partial(corrections.correct_researcher, store, ANNA, OPTIONS)
@@ -194,20 +195,6 @@ def test_a_reopened_name_is_no_longer_unambiguous_and_namesakes_are_never_both_c
         settle(store, ANNA, {found[key].id: "confirmed" for key in "BC"}, OPTIONS)
 
 
-def test_an_edit_in_cypher_counts_as_delivered(neo4j, neo4j_location):
-    with open_store(neo4j_location) as store:
-        load(store, staff=STAFF, papers=PAPERS)
-        judge(store, "P1", "confirmed")
-        neo4j.run("MATCH (p:Publication {id: 'P1'}) SET p.year = 2019")
-        neo4j.run(
-            "MATCH (p:Publication {id: 'P3'}), (r:Researcher {id: 'C'}) CREATE (r)-[:AUTHORED]->(p)"
-        )
-        judge(store, "P1", "rejected")
-        corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"name": "Mario Alfani"})
-        years = [store.snapshot().publications[key].year for key in ("P1", "P2")]
-        assert (years, authors(store, "P1"), authors(store, "P3")) == ([2019, 2021], "A", "AC")
-
-
 @pytest.mark.parametrize("corrected_first", [True, False])
 def test_a_score_finds_its_product_by_the_doi_that_the_office_corrected(store, corrected_first):
     load(store, staff=STAFF, papers=PAPERS)
@@ -238,3 +225,54 @@ def test_a_product_that_the_office_added_can_be_filed_by_its_doi(store):
     stored = store.snapshot()
     assert [it.publication_id for it in stored.office.filed] == ["K"]
     assert stored.publications["K"].score == 1
+
+
+def test_a_new_score_that_a_confirmed_duplicate_cannot_give_its_paper_is_told(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    judge(store, "P1", "confirmed")
+    assert codes(load(store, papers=PAPERS)) == []
+    [note] = load(store, scores="id,score\nP2,0.1\n").notes
+    assert (note.code, note.fields["ids"]) == ("scores_of_merged", ["P1"])
+
+
+def test_somebody_who_joined_after_the_exports_is_told_to_import_them_again(store):
+    load(store, staff=STAFF, scopus=EXPORT, match_names=True)
+    load(store, staff="id,name\nD,DELTANI UGO\n")
+    corrected = corrections.correct_researcher(store, ANNA, OPTIONS, "D", {"scopus_id": "44"})
+    assert codes(corrected) == ["joined_after_exports"]
+    load(store, scopus=EXPORT)
+    assert authors(store, "E3") == "D"
+
+
+def test_an_added_person_whom_the_files_now_give_keeps_the_offices_authorships(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    corrections.correct_researcher(store, ANNA, OPTIONS, "D", {"name": "Dora"}, add=True)
+    corrections.set_authorship(store, ANNA, "D", "P3")
+    load(store, staff="id,name\nD,DELTANI DORA\n")
+    assert codes(corrections.lift_corrections(store, ANNA, researcher_id="D")) == [
+        "delivered_since"
+    ]
+    assert (store.snapshot().researchers["D"].name, authors(store, "P3")) == ("DELTANI DORA", "AD")
+
+
+def test_a_correction_is_warned_of_what_an_import_would_be(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    correct = partial(corrections.correct_researcher, store, ANNA, OPTIONS)
+    assert codes(correct("A", {"scopus_id": "11"})) == []
+    ids = {"scopus_id": "11", "orcid": "0000-0000-0000-0000"}
+    assert codes(correct("B", ids)) == ["orcid_check_digit", "shared_ids"]
+    graded = corrections.correct_publication(store, ANNA, OPTIONS, "P3", {"score": 7})
+    assert codes(graded) == ["above_top_class"]
+
+
+def test_the_evidence_for_a_duplicate_gives_no_score_that_is_missing(store):
+    def scores(subject):
+        [match] = (it for it in proposals(store.snapshot()) if it.subject == subject)
+        return [dict(it.fields) for it in match.evidence if it.code == "other_score"]
+
+    load(store, staff=STAFF, papers=PAPERS)
+    assert scores("P2") == [{"first": 1, "second": 0.7}]
+    load(store, publications="id,title\nP5,On the winds of a made-up harbour\n")
+    book = {"score": 1, "title": "On the winds of a made-up harbour", "year": 2021}
+    corrections.correct_publication(store, ANNA, OPTIONS, "K", book, add=True, authors=["C"])
+    assert scores("K") == []

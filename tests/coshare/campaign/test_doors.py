@@ -98,7 +98,7 @@ def test_the_commands_and_http_agree_on_posts_corrections_and_undos(tmp_path):
     ):  # fmt: skip
         invoke(*command.split(), *BY, "--store", "commands.db")
     listed = invoke("correct", "list", "--store", "commands.db")
-    assert listed.splitlines() == ["K: added by the office", "K: score = 1.0", "K: B is an author"]
+    assert listed.splitlines() == ["K: added by the office", "K: score = 1", "K: B is an author"]
 
     papers = rows(PAPERS)
     products = [{k: v for k, v in row.items() if k != "researcher_id"} for row in papers]

@@ -205,16 +205,6 @@ def test_an_old_script_that_undoes_a_decision_never_undoes_an_import(college):
         undo_decision(college, ANNA, 1)
 
 
-def test_an_edit_in_cypher_outlives_the_undo_of_an_import(neo4j, neo4j_location):
-    with open_store(neo4j_location) as store:
-        load(store, staff=STAFF, papers=PAPERS)
-        load(store, scores="id,score\nP3,1\n")
-        load(store, scores="id,score\nP4,1\n")
-        neo4j.run("MATCH (p:Publication {id: 'P4'}) SET p.score = 0.2")
-        undo(store, ANNA, 2)
-        assert [store.snapshot().publications[key].score for key in ("P3", "P4")] == [0.4, 0.2]
-
-
 def test_a_purged_delivery_keeps_its_data_and_can_no_longer_be_undone(store):
     load(store, staff=STAFF, papers=PAPERS)
     before = graph(store)
@@ -286,3 +276,12 @@ def test_no_undo_puts_a_run_on_show_that_has_expired(college):
         undo(college, ANNA, 3)
     assert refusal.value.code == "campaign.no_finished_run"
     assert stored_profile(college).shown_run is None
+
+
+def test_later_rules_that_lack_a_class_are_in_the_way_of_its_return(college):
+    later = load_rules("vqr-2020-2024")
+    settings.adopt_rules(college, later, ANNA)
+    grade(college, later, ANNA, "P3", "Eccezionale")
+    corrections.lift_corrections(college, ANNA, publication_id="P3")
+    settings.adopt_rules(college, RULES, ANNA)
+    assert blocker(college, 4) == 5

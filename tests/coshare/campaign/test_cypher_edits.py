@@ -1,0 +1,90 @@
+"""An edit in Cypher counts as delivered, whatever the office has laid over its records."""
+
+import pytest
+
+from coshare.campaign import corrections
+from coshare.campaign.decisions import grade
+from coshare.campaign.undo import undo
+from coshare.graph_store.opening import open_store
+from tests.coshare.campaign.support import (
+    ANNA,
+    EXPORT,
+    OPTIONS,
+    PAPERS,
+    RULES,
+    STAFF,
+    authors,
+    judge,
+    load,
+)
+
+
+@pytest.fixture
+def store(neo4j_location):
+    with open_store(neo4j_location) as opened:
+        yield opened
+
+
+def unlink(neo4j, person, product):
+    neo4j.run(f"MATCH ({{id: '{person}'}})-[a:AUTHORED]->({{id: '{product}'}}) DELETE a")
+
+
+def test_an_edit_outlives_verdicts_and_corrections(neo4j, store):
+    load(store, staff=STAFF, papers=PAPERS)
+    judge(store, "P1", "confirmed")
+    neo4j.run("MATCH (p:Publication {id: 'P1'}) SET p.year = 2019")
+    neo4j.run(
+        "MATCH (p:Publication {id: 'P3'}), (r:Researcher {id: 'C'}) CREATE (r)-[:AUTHORED]->(p)"
+    )
+    judge(store, "P1", "rejected")
+    corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"name": "Mario Alfani"})
+    years = [store.snapshot().publications[key].year for key in ("P1", "P2")]
+    assert (years, authors(store, "P1"), authors(store, "P3")) == ([2019, 2021], "A", "AC")
+
+
+def test_an_edit_outlives_the_undo_of_an_import(neo4j, store):
+    load(store, staff=STAFF, papers=PAPERS)
+    load(store, scores="id,score\nP3,1\n")
+    load(store, scores="id,score\nP4,1\n")
+    neo4j.run("MATCH (p:Publication {id: 'P4'}) SET p.score = 0.2")
+    undo(store, ANNA, 2)
+    assert [store.snapshot().publications[key].score for key in ("P3", "P4")] == [0.4, 0.2]
+
+
+def test_a_deleted_authorship_that_a_name_gave_stays_deleted(neo4j, store):
+    load(store, staff=STAFF, scopus=EXPORT, match_names=True)
+    judge(store, "B", "confirmed")
+    unlink(neo4j, "A", "E2"), unlink(neo4j, "B", "E3")
+    grade(store, RULES, ANNA, "E1", 0.1)
+    corrections.correct_researcher(store, ANNA, OPTIONS, "C", {"department": "Art"})
+    assert [authors(store, key) for key in ("E1", "E2", "E3")] == ["A", "B", ""]
+    assert "E3" in store.snapshot().publications
+
+
+def test_what_is_deleted_of_a_merged_paper_does_not_return_from_its_duplicate(neo4j, store):
+    load(store, staff=STAFF, papers=PAPERS)
+    judge(store, "P1", "confirmed")
+    unlink(neo4j, "A", "P1")
+    grade(store, RULES, ANNA, "P3", 0.1)
+    assert authors(store, "P1") == "B"
+    neo4j.run("MATCH (p:Publication {id: 'P1'}) DETACH DELETE p")
+    grade(store, RULES, ANNA, "P3", 1)
+    assert store.snapshot().publications.keys() == {"P3", "P4", "P5"}
+
+
+def test_mending_a_bad_value_leaves_every_import_fit_to_be_undone(neo4j, store):
+    load(store, staff=STAFF, papers=PAPERS)
+    load(store, scores="id,score\nP4,1\n")
+    neo4j.run("MATCH (p:Publication {id: 'P3'}) SET p.score = 'high', p.year = 'abc'")
+    load(store, staff=STAFF, papers=PAPERS, replace=True)
+    for number in (3, 2):
+        undo(store, ANNA, number)
+    products = store.snapshot().publications
+    assert (products["P3"].score, products["P3"].year, products["P4"].score) == (0.4, 2021, 0.4)
+
+
+def test_an_added_record_that_was_edited_is_said_to_stay(neo4j, store):
+    load(store, staff=STAFF, papers=PAPERS)
+    corrections.correct_researcher(store, ANNA, OPTIONS, "D", {}, add=True)
+    neo4j.run("MATCH (r:Researcher {id: 'D'}) SET r.sector = 'FIS/01'")
+    assert [note.code for note in undo(store, ANNA).notes] == ["delivered_since"]
