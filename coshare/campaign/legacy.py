@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from coshare.campaign.log import detail_of, entries, rows_of
+from coshare.campaign.overlay import without_deleted_links
 from coshare.campaign.patch import at_face_value, reverted_columns
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Dataset, Publication
@@ -26,7 +27,10 @@ _GRADED_FIELDS = "score", "merit_class", "score_estimated", "score_missing"
 def with_office_restored(graph: Dataset) -> Dataset:
     """The graph with a verdict for each settled match, and each moved row's own id noted."""
     office = graph.office
-    settled = (match for match in office.matches if match.status in ("confirmed", "rejected"))
+    settled = [match for match in office.matches if match.status in ("confirmed", "rejected")]
+    taken = {it.subject for it in settled if (it.kind, it.status) == ("author", "confirmed")}
+    # A claim on somebody else's author is open only because the office has reopened it.
+    settled += (it for it in office.matches if it.status == "proposed" and it.subject in taken)
     office = replace(office, verdicts=office.verdicts.union(map(as_verdict, settled)))
     kept_as = {match.subject: match.candidate for match in office.matches if match.undo}
     for name in ("decisions", "grades") if kept_as else ():
@@ -45,7 +49,9 @@ def with_office_restored(graph: Dataset) -> Dataset:
 
 def delivered_in(graph: Dataset) -> Delivered:
     """What was delivered, such that deriving it gives this graph, with its office restored."""
-    office, products = graph.office, dict(graph.publications)
+    office = graph.office
+    held = {row.id: _publication(json.loads(row.record)) for row in office.held}
+    products = held | dict(graph.publications)
     graded, links = (
         {it.made_on or it.publication_id for it in office.grades},
         set(graph.authorships),
@@ -55,20 +61,20 @@ def delivered_in(graph: Dataset) -> Delivered:
     for match in sorted((it for it in office.matches if it.undo), key=repr):
         _part(match, products, links, moved)
     _take_off_grades(products, moved & products.keys(), office)
-    held = {row.id: _publication(json.loads(row.record)) for row in office.held}
     of_authors = [match for match in office.matches if match.kind == "author"]
     by_name = authors.authorships(of_authors)
     links -= by_name
     unlisted = {*held, *(link.publication_id for link in by_name)}
-    return replace(
+    delivered = replace(
         at_face_value(graph),
-        publications=held | products,
+        publications=products,
         authorships=frozenset(links),
         unlisted=frozenset(unlisted - {link.publication_id for link in links}),
         matches=frozenset(
             it if it.status == "accepted" else replace(it, status="proposed") for it in of_authors
         ),
     )
+    return without_deleted_links(delivered, graph)
 
 
 def _take_off_grades(products: dict[str, Publication], graded: set[str], office: Office) -> None:

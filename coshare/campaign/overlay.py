@@ -19,13 +19,20 @@ def delivered_under(graph: Dataset, overlay: Patch) -> Delivered:
     if gone := {key for key, kept in merged.items() if kept not in graph.publications}:
         records = {key: it for key, it in delivered.publications.items() if key not in gone}
         delivered = replace(delivered, publications=records)
-    for link in set(_deleted_links(graph, overlay, merged)):
+    return without_deleted_links(delivered, graph)
+
+
+def without_deleted_links(delivered: Delivered, graph: Dataset) -> Delivered:
+    """What was delivered, less whatever would give an authorship that the graph no longer has."""
+    merged = merged_ids(graph.publications.values())
+    merged = {key: kept for key, kept in merged.items() if key not in graph.publications}
+    for link in set(_deleted_links(delivered, graph, merged)):
         delivered = _without_link(delivered, graph, link, merged)
     return delivered
 
 
 def _deleted_links(
-    graph: Dataset, overlay: Patch, merged: Mapping[str, str]
+    delivered: Delivered, graph: Dataset, merged: Mapping[str, str]
 ) -> Iterator[Authorship]:
     """The authorships that a name or a merged record gives, and that somebody has deleted since."""
     corrected = {
@@ -34,7 +41,7 @@ def _deleted_links(
         if it.publication_id
     }
     by_name = authors.authorships(it for it in graph.office.matches if it.kind == "author")
-    moved = (link for link in overlay.before.authorships if link.publication_id in merged)
+    moved = [it for it in delivered.authorships if it.publication_id in merged] if merged else []
     for person, key in (*by_name, *moved):
         link = Authorship(person, merged.get(key, key))
         has_ends = person in graph.researchers and link.publication_id in graph.publications

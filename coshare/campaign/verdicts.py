@@ -1,6 +1,6 @@
 """Confirm, reject or reopen matches: of an author with a researcher, or of two records."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from coshare.campaign.consequences import on_side_effects
@@ -19,7 +19,7 @@ from coshare.ingest.merging.merge import as_read_with
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings
 from coshare.ingest.review import Proposal, match_id, proposals
 from coshare.ingest.topics import topic, with_rows
-from coshare.ingest.verdicts import as_verdict, with_verdicts
+from coshare.ingest.verdicts import as_verdict, turned, with_verdicts
 
 _ACTIONS = {"rejected": "match_rejected", "proposed": "match_reopened"}
 
@@ -44,6 +44,8 @@ def settle(
     def action(edit: Edit) -> Effect:
         before, tables, entry = edit.graph, edit.tables, None
         matches = {match_id(match): match for match in before.office.matches}
+        others = (turned(it) for it in matches.values() if it.kind == "duplicate")
+        matches = {match_id(match): match for match in others} | matches
         _refuse_stale(matches, verdicts, seen or {})
         asked = {key: replace(as_verdict(matches[key]), status=it) for key, it in verdicts.items()}
         _with_settled(tables, list(asked.values()), before)  # refuses those that contradict
@@ -51,15 +53,15 @@ def settle(
         if given and tables.setting(CLASS_PERCENTILES) is None:
             tables = as_read_with(tables, options)
         open_anyway = _open_without_verdict(edit.basis, list(given.values()))
-        shown = {it.id: it for it in proposals(before, status=None)} if given else {}
-        for key, verdict in given.items():
+        shown = _by_topic(proposals(before, status=None) if given else ())
+        for verdict in given.values():
             if verdict.status != "proposed":
                 tables = _with_settled(tables, [verdict], before)
             elif verdict in open_anyway:
                 tables = _without(tables, [verdict])
             else:
                 tables = replace(tables, verdicts=with_rows(tables.verdicts, [verdict]))
-            entry = edit.log(editor, _action(shown[key], verdict.status), tables)
+            entry = edit.log(editor, _action(shown[topic(verdict)], verdict.status), tables)
         notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph)) if given else ()
         return Effect(edit.changes_since(before), notes, entry)
 
@@ -101,6 +103,10 @@ def _without(tables: Office, verdicts: Sequence[MatchVerdict]) -> Office:
     return replace(
         tables, verdicts=frozenset(it for it in tables.verdicts if topic(it) not in gone)
     )
+
+
+def _by_topic(shown: Sequence[Proposal]) -> dict[Hashable, Proposal]:
+    return {topic(MatchVerdict(it.kind, it.subject, it.candidate, it.status)): it for it in shown}
 
 
 def _action(shown: Proposal, status: MatchStatus) -> Action:

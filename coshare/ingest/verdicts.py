@@ -7,6 +7,7 @@ from coshare.graph_store.matches import Match, MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from coshare.ingest.basis import match_key
+from coshare.ingest.combining import scored_apart
 from coshare.ingest.derivation.authors import has_namesakes
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.topics import topic
@@ -28,7 +29,7 @@ def with_verdicts(
     confirmed: dict[str, MatchVerdict] = {}
     for place, given in verdicts:
         match = shown.get(topic(given))
-        verdict = _normal(given, match)
+        verdict = _normal(given, match, graph)
         if (verdict.kind, verdict.status) == ("author", "confirmed"):
             rival = confirmed.setdefault(verdict.subject, verdict)
             if rival != verdict:
@@ -48,13 +49,22 @@ def as_verdict(match: Match) -> MatchVerdict:
     return MatchVerdict(match.kind, match.subject, match.candidate, match.status)
 
 
-def _normal(verdict: MatchVerdict, match: Match | None) -> MatchVerdict:
-    """A verdict as it is kept: in the direction of its match, and with the status that fits.
+def turned(match: Match) -> Match:
+    """A duplicate the other way round, as it may have been proposed before a score changed."""
+    return replace(match, subject=match.candidate, candidate=match.subject)
 
+
+def _normal(verdict: MatchVerdict, match: Match | None, graph: Dataset) -> MatchVerdict:
+    """A verdict as it is kept, with the direction and the status that fit its match.
+
+    It may confirm an open duplicate the other way round, unless the better given score would go.
     Only an author without namesakes can be merely accepted. Any other is confirmed.
     """
     if match and match_key(match) != match_key(verdict):
-        verdict = replace(as_verdict(match), status=verdict.status)
+        pair = [graph.publications.get(key) for key in (match.subject, match.candidate)]
+        merges = match.status == "proposed" and verdict.status in ("accepted", "confirmed")
+        if not merges or not (pair[0] and pair[1]) or scored_apart(pair[0], pair[1]):
+            verdict = replace(as_verdict(match), status=verdict.status)
     needs_a_person = verdict.kind == "duplicate" or (match and has_namesakes(match))
     if verdict.status == "accepted" and needs_a_person:
         return replace(verdict, status="confirmed")

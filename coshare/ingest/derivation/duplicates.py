@@ -12,6 +12,21 @@ from coshare.ingest.combining import combined, is_given, sharing_doi
 from coshare.ingest.matching.duplicates import likeness, same_titles
 
 
+def without_copies(
+    unauthored: frozenset[str], records: Collection[str], office: Office
+) -> frozenset[str]:
+    """The records with no author on the staff, less those confirmed as one with a record that has.
+
+    A merged paper thus keeps its id when it loses the authors that came with that id.
+    """
+    confirmed = (it for it in office.verdicts if (it.kind, it.status) == ("duplicate", "confirmed"))
+    pairs = [{it.subject, it.candidate} for it in confirmed]
+    pairs = [pair for pair in pairs if all(key in records for key in pair)]
+    while mixed := [pair for pair in pairs if len(pair & unauthored) == 1]:
+        unauthored = unauthored.difference(*mixed)
+    return unauthored
+
+
 def settled(
     products: Mapping[str, Publication], links: Iterable[Authorship], office: Office
 ) -> list[Match]:

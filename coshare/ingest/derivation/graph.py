@@ -45,6 +45,7 @@ def derive(basis: Basis) -> Derivation:
 
     unauthored = delivered.unlisted - corrections.added_products(office)
     unauthored -= set(map(itemgetter(1), links)) if unauthored else set()
+    unauthored = duplicates.without_copies(unauthored, records, office)
     products = {key: it for key, it in records.items() if key not in unauthored}
     settled = duplicates.settled(products, links, office)
     if now_merged := duplicates.merge_confirmed(products, settled):

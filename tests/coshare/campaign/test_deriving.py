@@ -26,7 +26,7 @@ from tests.coshare.campaign.support import (
     load,
     logged,
 )
-from tests.coshare.ingest.samples import bring
+from tests.coshare.ingest.samples import bring, deliver, save
 
 
 def codes(effect):
@@ -276,3 +276,27 @@ def test_the_evidence_for_a_duplicate_gives_no_score_that_is_missing(store):
     book = {"score": 1, "title": "On the winds of a made-up harbour", "year": 2021}
     corrections.correct_publication(store, ANNA, OPTIONS, "K", book, add=True, authors=["C"])
     assert scores("K") == []
+
+
+def test_a_merged_paper_keeps_its_id_and_its_grade_when_that_records_author_is_rejected(store):
+    load(store, staff=STAFF, scopus=EXPORT, match_names=True)
+    judge(store, "B", "confirmed")
+    judge(store, "E1", "confirmed")
+    grade(store, RULES, ANNA, "E1", 0.1)
+    judge(store, "A", "rejected")
+    assert (store.snapshot().publications["E1"].score, authors(store, "E1")) == (0.1, "B")
+
+
+@pytest.mark.parametrize("by_sheet", [True, False])
+def test_a_duplicate_is_confirmed_as_it_was_listed_before_a_score_turned_it_round(store, by_sheet):
+    cited = save("scopus.csv", EXPORT.replace("score", "Cited by").replace("0.4", "9"))
+    bring(store, deliver(save("staff.csv", STAFF), cited, estimate_scores=True, match_names=True))
+    [listed] = proposals(store.snapshot(), kind="duplicate")
+    load(store, scores=f"id,score\n{listed.subject},0.7\n")
+    if by_sheet:
+        row = f"duplicate,{listed.subject},{listed.candidate},confirmed"
+        load(store, matches=f"kind,subject,candidate,status\n{row}\n")
+    else:
+        settle(store, ANNA, {listed.id: "confirmed"}, OPTIONS)
+    paper = store.snapshot().publications[listed.candidate]
+    assert (paper.score, paper.other_ids) == (0.7, listed.subject)
