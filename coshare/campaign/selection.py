@@ -72,12 +72,17 @@ def kept_selection(store: Store, dataset: Dataset, rules: Rules) -> Choice:
 
 
 def commit_solved(
-    store: Store, rules: Rules, editor: Editor, action: Action, plan: Plan, current: Choice | None
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    action: Action,
+    plan: Plan,
+    current: Choice | None,
 ) -> Outcome:
     """Do what `plan` says, and select anew. `current` is used if nothing was logged since.
 
     If another decision lands during the solve, it starts again. If only a delivery or a run does,
-    the decision is checked against the new graph and stored with the cost that it had just before.
+    the plan is made again on the new graph, and stored with the cost that it had just before.
     """
     while True:
         revision = store.revision()
@@ -115,7 +120,8 @@ def _attempt(
     edit = Edit(store, stored=before.dataset)
     start = planned(edit)
     graph = under_rules(edit.graph, before.rules)
-    refuse_new_conflicts(before.dataset, graph, before.rules)
+    if not action.undoes:  # an undo may return to a conflict that there was, so its plan checks
+        refuse_new_conflicts(before.dataset, graph, before.rules)
     after = select(graph, before.rules, start)
     moves = {
         "filed": without(after.submissions, before.submissions),

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
-from coshare.assessment.profile import UnknownClassError, profile_of, stored_profile
+from coshare.assessment.profile import UnknownClassError, profile_of, stored_profile, under_rules
 from coshare.assessment.rules import DEFAULT_RULES, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
@@ -32,7 +32,7 @@ from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import RULES, Correction, LogEntry, Office
+from coshare.graph_store.office import RULES, Correction, LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.basis import merged_ids
@@ -89,26 +89,22 @@ def undo_decision(
 def _undo_decision(
     store: Store, editor: Editor, entry: LogEntry, current: Choice | None
 ) -> Outcome:
+    rules = stored_profile(store).rules or load_rules(DEFAULT_RULES)
+
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         start = selection_without(entry, edit, before.submissions)
         _reverse(edit, entry)
+        _refuse_conflicts(entry, before.dataset, under_rules(edit.graph, rules), rules)
         return start
 
-    rules = stored_profile(store).rules or load_rules(DEFAULT_RULES)
-    try:
-        return commit_solved(store, rules, editor, _action(entry), plan, current)
-    except ConflictError as error:
-        raise _blamed(error, entry, store.snapshot(OFFICE_ONLY).office) from None
+    return commit_solved(store, rules, editor, _action(entry), plan, current)
 
 
 def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Effect:
     before = edit.graph
     notes = (*_reverse(edit, entry), *on_side_effects(before, edit.graph))
     if rules := profile_of(edit.graph.office).rules:
-        try:
-            refuse_new_conflicts(before, edit.graph, rules)
-        except ConflictError as error:
-            raise _blamed(error, entry, before.office) from None
+        _refuse_conflicts(entry, before, edit.graph, rules)
     edit.selection = selection_after_undo(entry, edit)
     return Effect(edit.changes_since(before), notes, edit.log(editor, _action(entry)))
 
@@ -178,10 +174,20 @@ def _present_id(key: str, graph: Dataset) -> str | None:
     return key if key in graph.publications else merged_ids(graph.publications.values()).get(key)
 
 
-def _blamed(error: ConflictError, entry: LogEntry, office: Office) -> InputError:
-    """The later entry that made one of the conflicting decisions, or else the conflict itself."""
-    named = {one for conflict in error.conflicts for one in conflict.decisions}
-    for other in History(office).standing_after(entry.number):
-        if "decisions" in (rows := rows_of(other)) and rows["decisions"].added & named:
-            return InTheWayError(other)
-    return error
+def _refuse_conflicts(entry: LogEntry, before: Dataset, after: Dataset, rules: Rules) -> None:
+    """Raise if later entries keep the decisions from all holding once this one is undone.
+
+    If they changed neither those decisions nor the data, the undo only returns to a conflict that
+    there was before, and the decision is suspended as it was then.
+    """
+    if not (later := History(before.office).standing_after(entry.number)):
+        return
+    try:
+        refuse_new_conflicts(before, after, rules)
+    except ConflictError as error:
+        named = {one for conflict in error.conflicts for one in conflict.decisions}
+        for other in later:
+            if "decisions" in (rows := rows_of(other)) and rows["decisions"].added & named:
+                raise InTheWayError(other) from None
+        if any(it.action in DELIVERING or rows_of(it).keys() & _SHAPING for it in later):
+            raise

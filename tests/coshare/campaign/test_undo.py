@@ -285,3 +285,17 @@ def test_later_rules_that_lack_a_class_are_in_the_way_of_its_return(college):
     corrections.lift_corrections(college, ANNA, publication_id="P3")
     settings.adopt_rules(college, RULES, ANNA)
     assert blocker(college, 4) == 5
+
+
+def test_an_undo_may_return_to_a_pin_that_was_suspended(college):
+    decide(college, RULES, ANNA, "P2", "ineligible")
+    decide(college, RULES, ANNA, "P1", "pin")
+    judge(college, "P1", "confirmed")
+    suspended = graph(college)
+    judge(college, "P1", "rejected")
+    sharing.create_links(college, ANNA, "department", ["Art"])
+    assert "pins_stopped" in [note.code for note in undo(college, ANNA, 5).notes]
+    assert graph(college) == suspended
+    lift(college, RULES, ANNA, "P1", decision="pin")
+    assert undo(college, ANNA).after.conflicts
+    assert graph(college) == suspended
