@@ -51,11 +51,13 @@ def _check_scope(kind: str, present: Iterable[str], allowed: Iterable[str]) -> N
 
 
 def _check_records(label: Label, records: Sequence[Researcher | Publication]) -> None:
-    """Check each value, column by column so that an empty cell, as most are, costs no call."""
+    """Check each column's values. Most cells are empty or repeat another, and cost no call."""
     for name in label.inputs:
         rule, required = property_rule(label, name), is_required(label, name)
-        for record, value in zip(records, map(attrgetter(name), records), strict=True):
+        values = list(map(attrgetter(name), records))
+        for value in dict(zip(map(id, values), values, strict=True)).values():
             if (value is not None or required) and not rule.accepts(value):
+                record = next(it for it in records if getattr(it, name) is value)
                 raise StoreInputError.coded(
                     "store.bad_value",
                     column=name,
