@@ -100,6 +100,8 @@ def coshare(
     """Run the command line in a folder, from the start of its process to the end."""
     ours = "COSHARE_" if python == sys.executable else ("COSHARE_", "PYTHONPATH")
     inherited = {name: text for name, text in os.environ.items() if not name.startswith(ours)}
+    # Or a checkout would compile its source at every start, and an installed release never.
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [str(python), "-m", "coshare", *map(str, arguments)]
     ended = subprocess.run(
         [sys.executable, stopwatch.__file__, *command],
