@@ -14,6 +14,7 @@ from coshare.ingest.derivation import authors
 
 
 def delivered_under(graph: Dataset, overlay: Patch) -> Delivered:
+    """The graph without its overlay, and without the records of a merged paper that has gone."""
     delivered = reverted(at_face_value(graph), overlay)
     merged = merged_ids(overlay.after.publications.values())
     if gone := {key for key, kept in merged.items() if kept not in graph.publications}:

@@ -34,9 +34,9 @@ def selection_without(entry: LogEntry, edit: Edit, selection: Rows) -> Rows:
 
 
 def selection_after_undo(entry: LogEntry, edit: Edit) -> tuple[SelectedProduct, ...] | None:
-    """The selection to keep when an entry that is no decision is undone. None leaves it as it is.
+    """The selection to keep when an entry that is no decision is undone.
 
-    That is best where an import or a correction has shaped it since, and still stands.
+    None leaves it as it is, since a later import or correction that stands has shaped it.
     """
     if entry.undoes and not History(edit.stored.office).standing_after(entry.number):
         return _archived(entry, edit)

@@ -72,12 +72,7 @@ def kept_selection(store: Store, dataset: Dataset, rules: Rules) -> Choice:
 
 
 def commit_solved(
-    store: Store,
-    rules: Rules,
-    editor: Editor,
-    action: Action,
-    plan: Plan,
-    current: Choice | None,
+    store: Store, rules: Rules, editor: Editor, action: Action, plan: Plan, current: Choice | None
 ) -> Outcome:
     """Do what `plan` says, and select anew. `current` is used if nothing was logged since.
 

@@ -26,7 +26,7 @@ _SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "
 
 
 class Chosen(Protocol):
-    """What is read of `assessment.selection.Selection`, which an export must not import."""
+    """What is read of `assessment.selection.choice.Choice`, which an export must not import."""
 
     dataset: Dataset
     rules: Rules

@@ -17,7 +17,8 @@ from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.graph_store.sharing import Link
 from coshare.ingest.problems import Note, Problem
-from coshare.messages import catalogue, worded
+from coshare.ingest.wording import label
+from coshare.messages import worded
 from coshare.reports.language import Language
 from coshare.service.desk.campaign import CampaignView
 
@@ -175,15 +176,14 @@ class Wording:
             "candidate": self._matched(detail.get("candidate_label"), candidate),
         }
 
-    def _matched(self, label: str | None, key: str | None) -> str:
+    def _matched(self, name: str | None, key: str | None) -> str:
         """One side of a match, with its id, as namesakes and duplicates read the same."""
-        return self._quoted(label or "") + (f" ({key})" if key and key != label else "")
+        return self._quoted(name or "") + (f" ({key})" if key and key != name else "")
 
     def _cell(self, column: str, value: object) -> str:
         """A corrected value, under its column's name in the reader's language."""
         code = self._language.code
-        name = catalogue(code).get(f"import.columns.{column}", column)
-        return f"{name} = {worded(as_typed(value), code) or '–'}"
+        return f"{label('columns', column, code)} = {worded(as_typed(value), code) or '–'}"
 
     def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
         return self._text(

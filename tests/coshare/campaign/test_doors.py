@@ -152,6 +152,7 @@ def test_the_inbox_and_the_schedule_log_what_the_command_does_under_their_own_na
         assert graph(http.service.store) == expected
 
 
+@pytest.mark.filterwarnings("ignore:Likely duplicates")
 def test_in_python_too_an_exclusion_replaces_a_pin():
     best = coshare.select(read_csv(io.StringIO(PAPERS)))
     excluded = best.decide("P1", "pin").decide("P1", "exclude")

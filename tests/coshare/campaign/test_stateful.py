@@ -41,6 +41,7 @@ FILES = {
     "scopus-later": EXPORT.replace("E3,", "E4,").replace("2021,1", "2021,0.7"),
     "scores": "id,score\nP2,0.1\nP3,1\nE1,0.4\n",
     "publications": "id,score,title,doi\nP7,1,Seven seas,10.1/a\nP8,0.4,Seven seas,10.1/a\n",
+    "scores-by-doi": "doi,score\n10.1/a,0.7\n10.1/b,0.1\n",
     "decisions": "id,decision\nP2,ineligible\nP3,exclude\n",
 }
 DELIVERIES = st.one_of(
@@ -135,6 +136,17 @@ class Campaign(RuleBasedStateMachine):
     @rule(pick=PICK, person=PEOPLE, exists=st.booleans())
     def correct_authorship(self, pick, person, exists):
         self.attempt(corrections.set_authorship, ANNA, person, self.product(pick), exists=exists)
+
+    @rule(pick=PICK, doi=st.sampled_from(["10.1/a", "10.1/b", ""]))
+    def correct_doi(self, pick, doi):
+        self.attempt(
+            corrections.correct_publication, ANNA, OPTIONS, self.product(pick), {"doi": doi}
+        )
+
+    @rule(pick=PICK, person=st.none() | PEOPLE)
+    def lift_corrections(self, pick, person):
+        ids = {"researcher_id": person} if person else {"publication_id": self.product(pick)}
+        self.attempt(corrections.lift_corrections, ANNA, **ids)
 
     @rule(pick=PICK)
     def undo_any(self, pick):

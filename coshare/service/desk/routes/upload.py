@@ -14,7 +14,7 @@ from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions, parse_years
 from coshare.ingest.problems import BadDataError, as_csv, by_cause
-from coshare.messages import catalogue
+from coshare.ingest.wording import label
 from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import same_graph
 from coshare.service.desk.paging import paged
@@ -55,7 +55,7 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
         changed=_changed_tables(checked.preview.changes),
         notes=worth_telling(checked.preview.notes),
         causes=by_cause(checked.preview.problems),
-        label=lambda group, key: catalogue(visit.lang).get(f"import.{group}.{key}", key),
+        label=lambda group, key: label(group, key, visit.lang),
     )
 
 
