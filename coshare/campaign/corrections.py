@@ -16,7 +16,7 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import EXISTS, Correction, Grade, Office
 from coshare.graph_store.protocol import Store
-from coshare.ingest.basis import merged_ids
+from coshare.ingest.basis import absorbed_ids, merged_ids
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.following import own_tables, with_followed
@@ -77,8 +77,7 @@ def correct_publication(
 
     def plan(edit: Edit) -> Office:
         graph = edit.graph
-        is_merged = key not in graph.publications and key in merged_ids(graph.publications.values())
-        if is_merged or not (add or key in graph.publications):
+        if key in absorbed_ids(graph.publications) or not (add or key in graph.publications):
             raise absent_publication(graph, key)
         _require("publication", key, graph.publications, absent=add)
         for person in authors:

@@ -54,6 +54,7 @@ class Edit:
         self._overlay = None if scope else source.archive(OVERLAY)
         if not scope and not self._overlay:
             self.graph = legacy.with_office_restored(self.stored)
+        self._as_read = self.graph
         self.archives: dict[str, bytes | None] = {}
         """The archives to keep, by name. None deletes one."""
         self.selection: tuple[SelectedProduct, ...] | None = None
@@ -74,7 +75,7 @@ class Edit:
             self._delivered = (
                 delivered_under(self.stored, unpack_overlay(self._overlay))
                 if self._overlay
-                else legacy.delivered_in(legacy.with_office_restored(self.stored))
+                else legacy.delivered_in(self._as_read)
             )
         return Basis(self._delivered, self.tables)
 

@@ -6,6 +6,7 @@ match or in the log. Those notes are enough to take the two apart again.
 
 import json
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from coshare.campaign.log import detail_of, entries, rows_of
@@ -14,7 +15,7 @@ from coshare.campaign.patch import at_face_value, reverted_columns
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Dataset, Publication
 from coshare.graph_store.office import Office
-from coshare.ingest.basis import UNSCORED, Delivered
+from coshare.ingest.basis import UNSCORED, Delivered, as_publication
 from coshare.ingest.combining import combined
 from coshare.ingest.derivation import authors
 from coshare.ingest.records.rows import joined_ids, split_ids
@@ -22,6 +23,7 @@ from coshare.ingest.verdicts import as_verdict
 
 _GRADED_FIELDS = "score", "merit_class", "score_estimated", "score_missing"
 """What a grade overwrote, in the order in which the log has their delivered values."""
+_publication = partial(as_publication, no_score=UNSCORED)
 
 
 def with_office_restored(graph: Dataset) -> Dataset:
@@ -102,7 +104,3 @@ def _part(
     products[kept.id], products[other.id] = replace(kept, other_ids=joined_ids(*ids)), other
     links -= {Authorship(person, kept.id) for person in noted["gained"]}
     links |= {Authorship(person, other.id) for person in noted["authors"]}
-
-
-def _publication(values: dict[str, object]) -> Publication:
-    return Publication(**{"score": UNSCORED, **values})  # type: ignore[arg-type]

@@ -9,8 +9,9 @@ from dataclasses import replace
 
 from coshare.campaign.patch import Patch, at_face_value, reverted
 from coshare.graph_store.model import Authorship, Dataset
-from coshare.ingest.basis import Delivered, credited, merged_ids
+from coshare.ingest.basis import Delivered, absorbed_ids, credited, merged_ids
 from coshare.ingest.derivation import authors
+from coshare.ingest.matching.by_name import in_general
 
 
 def delivered_under(graph: Dataset, overlay: Patch) -> Delivered:
@@ -25,8 +26,7 @@ def delivered_under(graph: Dataset, overlay: Patch) -> Delivered:
 
 def without_deleted_links(delivered: Delivered, graph: Dataset) -> Delivered:
     """What was delivered, less whatever would give an authorship that the graph no longer has."""
-    merged = merged_ids(graph.publications.values())
-    merged = {key: kept for key, kept in merged.items() if key not in graph.publications}
+    merged = absorbed_ids(graph.publications)
     for link in set(_deleted_links(delivered, graph, merged)):
         delivered = _without_link(delivered, graph, link, merged)
     return delivered
@@ -56,7 +56,7 @@ def _without_link(
     """What was delivered, less all that makes this person an author of any record of this paper."""
     person, paper = link
     ids = {paper, *(key for key, kept in merged.items() if kept == paper)}
-    names = {it.subject.partition(" @")[0] for it in graph.office.matches if it.candidate == person}
+    names = {in_general(it.subject) for it in graph.office.matches if it.candidate == person}
 
     def less(lines: list[str], unwanted: set[str]) -> str:
         return "\n".join(line for line in lines if line not in unwanted)

@@ -9,7 +9,7 @@ from typer import Argument, Option, Typer, echo
 
 from coshare.cli.effects import echo_effect
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
 from coshare.cli.voice import tell, words
 from coshare.errors import InputError
 from coshare.text import printable
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from coshare.ingest.config import ReadOptions
 
 Person = Annotated[str, Argument(metavar="RESEARCHER", help="The researcher's id.")]
-Product = Annotated[str, Argument(metavar="PUBLICATION", help="The publication's id.")]
 Values = Annotated[
     list[str] | None,
     Argument(metavar="[COLUMN=VALUE]...", help="As in a file. Nothing after = clears a value."),
@@ -58,7 +57,7 @@ def researcher_command(
 
 @correct_app.command("publication")
 def publication_command(
-    publication: Product,
+    publication: PublicationArgument,
     values: Values = None,
     add: Add = False,
     authors: Annotated[
@@ -86,7 +85,7 @@ def publication_command(
 @correct_app.command("authorship")
 def authorship_command(
     researcher: Person,
-    publication: Product,
+    publication: PublicationArgument,
     remove: Annotated[bool, Option("--remove", help="They are not an author.")] = False,
     note: NoteOption = None,
     by: ByOption = None,

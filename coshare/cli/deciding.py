@@ -7,7 +7,7 @@ from typer import Argument, Option, Typer, echo
 
 from coshare.cli.effects import echo_entry
 from coshare.cli.opening import adopted, configured, editor_named, existing_store, suggest
-from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
 from coshare.cli.voice import (
     MOST_LISTED,
     decimal,
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.selection import DecisionCost
 
-Product = Annotated[str, Argument(metavar="PUBLICATION", help="The publication's id.")]
 Author = Annotated[
     str | None, Argument(metavar="[RESEARCHER]", help="An author's id. Default: all its authors.")
 ]
@@ -46,7 +45,7 @@ decide_app = Typer(
 
 def _deciding(decision: str) -> Callable[..., None]:
     def command(
-        publication: Product,
+        publication: PublicationArgument,
         researcher: Author = None,
         note: NoteOption = None,
         by: ByOption = None,
@@ -66,7 +65,7 @@ for _name, _purpose in _DECISIONS.items():
 
 @decide_app.command("lift")
 def lift_command(
-    publication: Product,
+    publication: PublicationArgument,
     researcher: Author = None,
     note: NoteOption = None,
     by: ByOption = None,
@@ -102,7 +101,7 @@ def swap_command(
 
 @decide_app.command("grade")
 def grade_command(
-    publication: Product,
+    publication: PublicationArgument,
     score: Annotated[str, Argument(help="A class, a number, or `delivered` to take it back.")],
     note: NoteOption = None,
     by: ByOption = None,

@@ -58,6 +58,7 @@ TimeLimitOption = Annotated[
         help="Seconds to spend on the widest intervals. Default: a fixed amount of work.",
     ),
 ]
+PublicationArgument = Annotated[str, Argument(metavar="PUBLICATION", help="The publication's id.")]
 InputsArgument = Annotated[
     list[str] | None,
     Argument(

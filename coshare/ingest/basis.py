@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from coshare.graph_store.matches import Match, MatchVerdict
 from coshare.graph_store.model import Authorship, Publication, Researcher, Seat
@@ -70,3 +70,14 @@ def merged_ids(publications: Iterable[Publication]) -> dict[str, str]:
     ]
     counts = Counter(key for key, _ in claims)
     return {key: own_id for key, own_id in claims if counts[key] == 1}
+
+
+def absorbed_ids(publications: Mapping[str, Publication]) -> dict[str, str]:
+    """`merged_ids`, less any id that is also one of these publications' own."""
+    merged = merged_ids(publications.values())
+    return {key: kept for key, kept in merged.items() if key not in publications}
+
+
+def as_publication(values: Mapping[str, Any], *, no_score: float) -> Publication:
+    """The record whose filled columns were kept as JSON, with `no_score` if it had none."""
+    return Publication(**{"score": no_score, **values})

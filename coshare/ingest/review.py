@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from coshare.graph_store.matches import Match, MatchKind, MatchStatus
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.ingest.basis import credited, match_key
+from coshare.ingest.basis import as_publication, credited, match_key
 from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.problems import Note
-from coshare.messages import say
+from coshare.ingest.wording import label
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Proposal:
     candidate_label: str
     department: str | None
     publications: tuple[Publication, ...]
-    """The products that an author would bring, or a duplicate's two records. No score is NaN."""
+    """The products that an author would bring, or a duplicate's two. A missing score is NaN."""
     evidence: tuple[Note, ...]
     unambiguous: bool
 
@@ -57,7 +57,7 @@ def as_table(found: Sequence[Proposal], language: str = "en") -> list[Sequence[o
     shown = ("subject_label", "candidate_label", "department", "publications", "evidence")
     header = [
         "status",
-        *(say(language, f"import.columns.{it}") for it in shown),
+        *(label("columns", it, language) for it in shown),
         "kind",
         "subject",
         "candidate",
@@ -95,12 +95,9 @@ def _proposal(
         records = [publications[key] for key in credited(match) if key in publications]
         labels = [match.name, person.name if person else None]
     else:
-        merged = (
-            Publication(**{"score": math.nan, **json.loads(match.undo)["other"]})
-            if match.undo
-            else None
-        )
-        pair = [merged or publications.get(match.subject), publications.get(match.candidate)]
+        pair = [publications.get(match.subject), publications.get(match.candidate)]
+        if match.undo:
+            pair[0] = as_publication(json.loads(match.undo)["other"], no_score=math.nan)
         records, labels = [it for it in pair if it], [it.title if it else None for it in pair]
     reasons = json.loads(match.evidence or "[]")
     return Proposal(

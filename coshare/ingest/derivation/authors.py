@@ -12,7 +12,7 @@ from dataclasses import replace
 from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
 from coshare.graph_store.model import Authorship
 from coshare.ingest.basis import Basis, MatchKey, Signers, credited, match_key
-from coshare.ingest.matching.by_name import on_record
+from coshare.ingest.matching.by_name import in_general, on_record
 
 IN_FORCE = ("accepted", "confirmed")
 
@@ -62,7 +62,9 @@ class _Verdicts:
         given = self.status.get(match_key(match))
         if given in ("confirmed", "rejected"):
             return given
-        if self._is_another(match.subject, match) or self._is_another(_name(match), match):
+        if self._is_another(match.subject, match) or self._is_another(
+            in_general(match.subject), match
+        ):
             return given if given == "proposed" else "rejected"
         if given == "accepted" and has_namesakes(match):
             return "proposed"
@@ -70,7 +72,7 @@ class _Verdicts:
 
     def covers(self, match: Match) -> bool:
         """Whether the match is on one record, and the office has settled that name in general."""
-        general = self.status.get(("author", _name(match), match.candidate))
+        general = self.status.get(("author", in_general(match.subject), match.candidate))
         return general in ("confirmed", "rejected")
 
     def excepts(self, match: Match, publication_id: str) -> bool:
@@ -81,11 +83,6 @@ class _Verdicts:
 
     def _is_another(self, subject: str, match: Match) -> bool:
         return self.confirmed.get(subject, match.candidate) != match.candidate
-
-
-def _name(match: Match) -> str:
-    """A match's subject, without the record that it may be limited to."""
-    return match.subject.partition(" @")[0]
 
 
 def _signed(signers: Iterable[Signers], subjects: Collection[str]) -> dict[str, set[str]]:

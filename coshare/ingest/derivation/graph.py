@@ -1,6 +1,7 @@
 """The graph that follows from the deliveries and the office's tables."""
 
 import json
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from operator import itemgetter
@@ -11,7 +12,7 @@ from coshare.graph_store.columns import flatten
 from coshare.graph_store.matches import HeldPublication, Match
 from coshare.graph_store.model import Authorship, Dataset, Publication
 from coshare.graph_store.office import Preference
-from coshare.ingest.basis import UNSCORED, Basis, credited, merged_ids
+from coshare.ingest.basis import UNSCORED, Basis, absorbed_ids, as_publication, credited, merged_ids
 from coshare.ingest.derivation import authors, corrections, duplicates
 from coshare.ingest.derivation.estimates import estimates
 from coshare.ingest.derivation.following import followed
@@ -34,7 +35,7 @@ def derive(basis: Basis) -> Derivation:
     staff = corrections.staff(delivered.researchers, office)
     records = corrections.products(delivered.publications, office)
     by_id = _between(delivered.authorships, staff, records)
-    merged = {key: it for key, it in merged_ids(records.values()).items() if key not in records}
+    merged = absorbed_ids(records)
     author_matches = [
         match
         for match in authors.matches(basis, by_id, merged)
@@ -80,9 +81,9 @@ def derive(basis: Basis) -> Derivation:
 
 
 def known_publications(dataset: Dataset) -> dict[str, Publication]:
-    """The graph's publications, and those that only a match names. No score is NaN."""
+    """The graph's publications, and those that only a match names, whose score may be NaN."""
     held = (json.loads(row.record) for row in dataset.office.held)
-    records = {values["id"]: Publication(**{"score": float("nan"), **values}) for values in held}
+    records = {values["id"]: as_publication(values, no_score=math.nan) for values in held}
     return records | dict(dataset.publications)
 
 

@@ -69,6 +69,15 @@ def on_record(subject: str, publication_id: str) -> str:
     return f"{subject} @{publication_id}"
 
 
+def in_general(subject: str) -> str:
+    """A match's subject without the record that `on_record` may have limited it to.
+
+    >>> in_general(on_record("name:alfa a", "P1")), in_general("name:alfa a")
+    ('name:alfa a', 'name:alfa a')
+    """
+    return subject.partition(" @")[0]
+
+
 @dataclass
 class _Profile:
     """The signatures that are taken for one author's."""

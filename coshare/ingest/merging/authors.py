@@ -13,7 +13,13 @@ from coshare.graph_store.office import Preference
 from coshare.ingest.basis import credited, match_key
 from coshare.ingest.derivation.corrections import added_products
 from coshare.ingest.matching.by_id import IdMatcher
-from coshare.ingest.matching.by_name import NameMatch, Signature, match_names, subject_of
+from coshare.ingest.matching.by_name import (
+    NameMatch,
+    Signature,
+    in_general,
+    match_names,
+    subject_of,
+)
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import report_unknown
 from coshare.ingest.merging.office import delivered_verdicts
@@ -97,7 +103,7 @@ def _keep_signers(draft: Draft, signatures: Iterable[Signature]) -> set[str]:
 
 def _is_any_confirmed(draft: Draft, subjects: Collection[str]) -> bool:
     verdicts = (*draft.office.verdicts, *(verdict for _, verdict in delivered_verdicts(draft)))
-    confirmed = (it.subject.partition(" @")[0] for it in verdicts if it.status == "confirmed")
+    confirmed = (in_general(it.subject) for it in verdicts if it.status == "confirmed")
     return any(subject in subjects for subject in confirmed)
 
 
@@ -120,7 +126,7 @@ def _keep(draft: Draft, found: NameMatch) -> None:
     """Add to the match for this author and person. What was accepted gives way to a namesake."""
     key = "author", found.subject, found.person
     has_namesakes = any(code == "namesakes" for code, _ in found.evidence)
-    general = draft.matches.get(("author", found.subject.partition(" @")[0], found.person))
+    general = draft.matches.get(("author", in_general(found.subject), found.person))
     if general and general.subject != found.subject:
         if general.status == "accepted" and not has_namesakes:
             draft.matches[match_key(general)] = _crediting(general, found.publications)

@@ -86,8 +86,10 @@ class Draft:
 
         A DOI that the office has corrected still finds its record, unless another has it now.
         """
-        corrected = corrections.products(self.publications, self.office)
-        return by_doi(self.publications.values()) | by_doi(corrected.values())
+        found = by_doi(self.publications.values())
+        if self.office.corrections:
+            found |= by_doi(corrections.products(self.publications, self.office).values())
+        return found
 
     def researcher_id(self, key: str) -> str:
         return self.staff_ids.get(key, key)

@@ -5,7 +5,6 @@ import pytest
 from coshare.campaign import corrections
 from coshare.campaign.decisions import grade
 from coshare.campaign.undo import undo
-from coshare.graph_store.opening import open_store
 from tests.coshare.campaign.support import (
     ANNA,
     EXPORT,
@@ -20,9 +19,8 @@ from tests.coshare.campaign.support import (
 
 
 @pytest.fixture
-def store(neo4j_location):
-    with open_store(neo4j_location) as opened:
-        yield opened
+def store_location(neo4j_location):
+    return neo4j_location
 
 
 def unlink(neo4j, person, product):
