@@ -17,14 +17,14 @@ from pydantic_settings import (
     SettingsError,
 )
 
-from coshare.assessment.profile import stored_profile
+from coshare.assessment.profile import ColumnMapping, stored_profile
 from coshare.assessment.rules import DEFAULT_RULES, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import MethodName, Settings
 from coshare.causes import Joined, Uncapitalised, invalid_cause, os_cause, syntax_cause
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
-from coshare.ingest.config import Columns, WarehouseConfig
+from coshare.ingest.config import Columns, ReadOptions, WarehouseConfig
 from coshare.messages import Message
 from coshare.reports.options import ReportOptions
 from coshare.service.config import ServiceConfig
@@ -60,12 +60,18 @@ class Config(BaseSettings):
     service: ServiceConfig = ServiceConfig()
 
     _remembered_rules: Rules | None = PrivateAttr(None)
+    _mappings: tuple[ColumnMapping, ...] = PrivateAttr(())
 
     def settings(self) -> Settings:
         """The part that decides the values of a run."""
         names = {field.name for field in fields(Settings)} - {"rules"}
         rules = self._remembered_rules or load_rules(self.rules)
         return Settings(rules, **self.model_dump(include=names))
+
+    def read_options(self) -> ReadOptions:
+        """The part that decides how input is read."""
+        rules = self.settings().rules
+        return ReadOptions(rules, self.columns, self.warehouse, mappings=self._mappings)
 
     @property
     def names_rules(self) -> bool:
@@ -77,7 +83,7 @@ class Config(BaseSettings):
         return self.settings().rules if self.names_rules else None
 
     def remembering(self, store: Store) -> Self:
-        """This configuration with the store's rules, institution and currency, where unset."""
+        """This configuration with the store's rules, institution and column mappings."""
         profile = stored_profile(store)
         report = {
             name: getattr(self.report, name, None) or getattr(profile, name)
@@ -85,6 +91,7 @@ class Config(BaseSettings):
         }
         config = self.model_copy(update={"report": self.report.model_copy(update=report)})
         config._remembered_rules = None if self.names_rules else profile.rules
+        config._mappings = profile.mappings
         return config
 
 

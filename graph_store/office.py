@@ -116,6 +116,10 @@ RULES = "rules"
 """The setting that holds the rules of the assessment."""
 CLASS_PERCENTILES = "class_percentiles"
 """The setting that holds the cuts for estimated scores, as JSON: null for the usual ones."""
+COLUMN_MAPPING = "columns:"
+"""The prefix of the settings that hold, as JSON, what the headers of one layout of table mean."""
+DEMO = "demo"
+"""The setting that marks a store into which the desk has loaded the made-up university."""
 
 _DECIDES_RESULTS = {"decides_results": True}
 

@@ -106,6 +106,7 @@ BrokenRule = Literal[
     "unknown_publication",
     "unknown_researcher",
     "not_author",
+    "other_department",  # one `department`'s choice files under somebody else's name
     "ineligible",
     "excluded",
     "pin_ignored",
@@ -118,6 +119,7 @@ BrokenRule = Literal[
 
 NoteCode = Literal[
     "author_count_missing",  # for `count` products, which may cost up to `points`
+    "outside_window",  # `count` filed products are not of the rules' `years`
     "empty_slots",  # `count` of the `limit` owed
     "decisions_cost",  # pins and exclusions together cost `points`
     "decisions_gone",  # `count` of them
@@ -143,6 +145,7 @@ class Remark:
     count: int | None = None
     limit: int | None = None
     points: float | None = None
+    years: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

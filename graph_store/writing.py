@@ -25,6 +25,9 @@ class Transaction(Readable, Protocol):
 
     def keep_selection(self, selection: Iterable[SelectedProduct]) -> None: ...
 
+    def forget_runs(self) -> None:
+        """Delete the history and the kept solutions. The graph must have been emptied first."""
+
 
 class WritableStore(Store, Protocol):
     def transact(self, work: Callable[[Transaction], Outcome]) -> Outcome:

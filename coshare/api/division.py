@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coshare.api.explanation import Explanation, Figure
-from coshare.api.sources import Location, Source, Table, read_options, read_source
+from coshare.api.sources import Location, Source, Table, read_source
 from coshare.errors import InputError, translated
 from coshare.messages import Message
 
@@ -224,7 +224,7 @@ def divide(
         seed=seed, workers=workers, time_limit=time_limit, columns=columns, warehouse=reading,
     )  # fmt: skip
     office = {"decisions": decisions, "filed": filed, "means": means, "matches": matches}
-    dataset = read_source(source, office, read_options(config))
+    dataset = read_source(source, office, config.read_options())
     with translated(), open_workers(config.workers) as pool:
         return Division(*solve(dataset, config.settings(), pool, _Log()))
 

@@ -1,6 +1,7 @@
 """`select`: what to file, with no Shapley value. It takes decisions, and checks other lists."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,13 +9,14 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from coshare.api.sources import Location, Source, Table, read_options, read_source
+from coshare.api.sources import Location, Source, Table, read_source
 from coshare.errors import InputError, translated
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from coshare.assessment.selection.choice import Choice
+    from coshare.assessment.selection.department import DepartmentChoice
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.office import Filed
     from coshare.ingest.config import ReadOptions
@@ -40,7 +42,7 @@ class Verdict:
 
 
 class Selection:
-    """What `select` returns. It never changes: `decide` and `lift` give a new one."""
+    """What `select` returns. It never changes: `decide`, `lift` and `apply` give a new one."""
 
     def __init__(self, chosen: "Choice", options: "ReadOptions") -> None:
         self._chosen, self._options = chosen, options
@@ -116,21 +118,37 @@ class Selection:
 
         return self._of(lifted(self._chosen.dataset, publication_id))
 
-    def check(self, filed: "Location | Table") -> Verdict:
-        """Judge a file or a table with `publication_id`, `researcher_id` and perhaps `weight`."""
+    def check(self, filed: "Location | Table", *, department: str | None = None) -> Verdict:
+        """Judge a file or a table with `publication_id`, `researcher_id` and perhaps `weight`.
+
+        With a `department`, or for a director's workbook, it is that department's choice. `total`
+        is then the institution's score under it, and `best` is this selection's.
+        """
         from coshare.assessment.selection.checking import check
         from coshare.assessment.selection.wording import sentence
-        from coshare.ingest.reading import read_filed
+        from coshare.graph_store.selection import Swap
 
-        dataset = self._chosen.dataset
-        if isinstance(filed, str | PathLike):
-            rows = read_filed(fspath(filed), self._options, dataset)
-        else:
-            rows = _filed_rows(filed)
-        found = check(dataset, self._chosen.rules, rows)
-        broken = tuple(sentence(remark, dataset) for remark in found.broken)
-        swaps = tuple(sentence(swap, dataset) for swap in found.swaps)
-        return Verdict(broken, found.total, found.best, found.gap, swaps)
+        dataset, (rows, is_directors) = self._chosen.dataset, self._read(filed)
+        if department is None and not is_directors:
+            found = check(dataset, self._chosen.rules, rows)
+            broken = tuple(sentence(remark, dataset) for remark in found.broken)
+            swaps = tuple(sentence(swap, dataset) for swap in found.swaps)
+            return Verdict(broken, found.total, found.best, found.gap, swaps)
+        choice, best = self._appraise(rows, department), self.submitted_total
+        broken = tuple(sentence(fault, dataset) for fault in choice.faults)
+        gap = round(choice.present_points - choice.points, 9) if broken else choice.cost
+        back = Swap(choice.added, choice.removed, gap)
+        swaps = (sentence(back, dataset),) if back.remove or back.add else ()
+        return Verdict(broken, round(best - gap, 9), best, gap, swaps)
+
+    def apply(self, filed: "Location | Table", *, department: str | None = None) -> "Selection":
+        """The selection in which one department, by default that of most rows, files this list.
+
+        A list with faults is an `InputError`.
+        """
+        choice = self._appraise(self._read(filed)[0], department)
+        choice.refuse_faults()
+        return Selection(choice.after, self._options)
 
     def export(self, folder: Location, *, lang: Literal["en", "it"] = "en") -> list[Path]:
         """Write what `coshare select` writes: the tables, and a workbook for each director."""
@@ -146,6 +164,25 @@ class Selection:
 
         chosen = self._chosen
         return selection_tables(chosen.dataset, chosen.submissions, chosen.advice)
+
+    def _read(self, filed: "Location | Table") -> tuple[list["Filed"], bool]:
+        """The rows of a list, and whether it is a director's workbook."""
+        from coshare.ingest.reading import read_hand_made
+
+        if not isinstance(filed, str | PathLike):
+            return _filed_rows(filed), False
+        rows, is_directors, notes = read_hand_made(
+            fspath(filed), self._options, self._chosen.dataset
+        )
+        for note in notes:
+            warnings.warn(note, stacklevel=3)
+        return rows, is_directors
+
+    def _appraise(self, rows: list["Filed"], department: str | None) -> "DepartmentChoice":
+        from coshare.assessment.selection.department import check_choice, department_of
+
+        name = department_of(self._chosen.assessment, rows, department)
+        return check_choice(self._chosen, name, rows)
 
     def _of(self, after: "Dataset") -> "Selection":
         from coshare.assessment.selection.choice import select as choose
@@ -180,7 +217,8 @@ def select(
     from coshare.config import explicit_config
 
     reading = {"years": years, "estimate_scores": estimate_scores, "match_names": match_names}
-    options = read_options(explicit_config(rules=fspath(rules), columns=columns, warehouse=reading))
+    config = explicit_config(rules=fspath(rules), columns=columns, warehouse=reading)
+    options = config.read_options()
     dataset = read_source(source, {"decisions": decisions, "matches": matches}, options)
     with translated():
         return Selection(choose(dataset, options.rules), options)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, TypeAlias
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from coshare.config import Config
     from coshare.graph_store.model import Dataset
     from coshare.ingest.config import ReadOptions
     from coshare.ingest.delivery import Delivery
@@ -16,12 +15,6 @@ if TYPE_CHECKING:
 Location = str | PathLike[str]
 Source: TypeAlias = "Location | Sequence[Location] | DataFrame | Mapping[str, DataFrame]"
 Table: TypeAlias = "DataFrame | Sequence[Mapping[str, object]]"
-
-
-def read_options(config: "Config") -> "ReadOptions":
-    from coshare.ingest.config import ReadOptions
-
-    return ReadOptions(config.settings().rules, config.columns, config.warehouse)
 
 
 def read_source(

@@ -1,10 +1,11 @@
 """What a store remembers of its campaign: the institution, its rules, and the run on show."""
 
+import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
@@ -12,9 +13,18 @@ from coshare.assessment.settings import rules_from_record, rules_record, was_bui
 from coshare.errors import InputError
 from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import RULES, SHOWN_RUN, Office
+from coshare.graph_store.office import COLUMN_MAPPING, DEMO, RULES, SHOWN_RUN, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.text import spelling
+
+
+class ColumnMapping(NamedTuple):
+    """What the office has said about one layout of table."""
+
+    headers: Sequence[str]
+    """All of the layout's, by which a later file is known to have it."""
+    columns: Mapping[str, str]
+    """The header of each column that was mapped."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +34,8 @@ class Profile:
     rules: Rules | None = None
     shown_run: str | None = None
     """The run that the read token and the public reports show. None: the current one."""
+    mappings: tuple[ColumnMapping, ...] = ()
+    demo: bool = False
 
 
 class UnknownClassError(InputError):
@@ -32,11 +44,14 @@ class UnknownClassError(InputError):
 
 def profile_of(office: Office) -> Profile:
     rules = office.setting(RULES)
+    mappings = sorted(it.value for it in office.settings if it.key.startswith(COLUMN_MAPPING))
     return Profile(
         institution=office.setting("institution"),
         currency=office.setting("currency"),
         rules=None if rules is None else _decode(json.loads(rules)),
         shown_run=office.setting(SHOWN_RUN),
+        mappings=tuple(ColumnMapping(*json.loads(it)) for it in mappings),
+        demo=office.setting(DEMO) is not None,
     )
 
 
@@ -53,6 +68,12 @@ def stored_profile(store: Store) -> Profile:
 def with_rules(office: Office, rules: Rules) -> Office:
     """The office's tables, remembering these rules."""
     return office.with_setting(RULES, json.dumps(_encode(rules), sort_keys=True))
+
+
+def with_mapping(office: Office, mapping: ColumnMapping) -> Office:
+    """The office's tables, remembering this mapping in place of any for the same headers."""
+    digest = hashlib.sha256(json.dumps(sorted(mapping.headers)).encode()).hexdigest()[:16]
+    return office.with_setting(COLUMN_MAPPING + digest, json.dumps(mapping, sort_keys=True))
 
 
 def with_grades(dataset: Dataset) -> Dataset:

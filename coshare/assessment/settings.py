@@ -31,8 +31,9 @@ class Settings:
         return self.tolerance or 0.001 * (top or self.rules.missing_penalty or 1.0)
 
     def record(self) -> dict[str, Any]:
-        """The form that a run's history keeps."""
-        return asdict(self) | {"rules": rules_record(self.rules)}
+        """The form that a run's history keeps. It lacks the rules' years, which move no value."""
+        rules = {key: value for key, value in rules_record(self.rules).items() if key != "years"}
+        return asdict(self) | {"rules": rules}
 
     def agree_with(self, record: Mapping[str, Any]) -> bool:
         """Whether a run with that record is what these settings give on the same data.
@@ -45,7 +46,7 @@ class Settings:
             today = load_rules(recorded.rules.name)
             if today.sharing is None or today.sharing.max_authors is not None:
                 recorded = replace(recorded, rules=today)
-        return recorded == self
+        return recorded.record() == self.record()
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:

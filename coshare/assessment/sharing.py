@@ -1,4 +1,4 @@
-"""Read-only links to the page of one department or one researcher.
+"""Read-only links to the page of one department, researcher or PhD committee.
 
 Whoever holds a link's secret can read its page. The store keeps only a digest of the secret, so
 a link can be shown just once, and neither a backup nor a Cypher query gives it away.
@@ -8,6 +8,7 @@ import hashlib
 from typing import NamedTuple
 
 from coshare.graph_store.office import Office
+from coshare.graph_store.results import Results
 from coshare.graph_store.sharing import Link
 
 
@@ -29,6 +30,12 @@ def links_of(office: Office) -> list[Link]:
     """The valid ones before the revoked, and the newest first."""
     by_subject = sorted(office.links, key=lambda link: (link.kind, link.subject, link.digest))
     return sorted(by_subject, key=lambda link: (not link.revoked, link.created), reverse=True)
+
+
+def has_page(link: Link, results: Results) -> bool:
+    """Whether a run knows the link's subject, who may have come after it or left before."""
+    known = results.researchers if link.kind == "researcher" else results.groups(f"{link.kind}s")
+    return link.subject in known
 
 
 def digest_of(secret: str) -> str:

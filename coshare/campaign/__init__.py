@@ -6,7 +6,8 @@ derives the graph, and commits all of that with its entry in the log.
 The actions:
 
     deliveries     import files or posts, preview them, and purge the old ones
-    decisions      pin, exclude, swap, grade, and lift
+    decisions      pin, exclude, swap, grade, lift, and keep to the rules' years
+    choices        apply a department's own choice, and remove the filed list
     verdicts       confirm, reject or reopen a match
     corrections    add or correct a person, a product or an authorship
     settings       the rules, the profile, and the run on show
@@ -19,6 +20,7 @@ What they share:
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock
+    costs          what the decisions and the grades cost in all
     rewinding      the selection to return to after an undo
     replay         lay the kept deliveries again, without one of them or for other staff
     consequences   warnings of what else an action has changed

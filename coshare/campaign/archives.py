@@ -97,6 +97,7 @@ class KeptDelivery:
     replacing: bool = False
     years: tuple[int, int] | None = None
     match_names: bool = False
+    whole: tuple[str, ...] = ()
 
 
 _KEPT = TypeAdapter(tuple[KeptDelivery], config=JSON)

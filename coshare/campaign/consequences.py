@@ -1,14 +1,16 @@
 """What an editor might not expect to follow from a verdict, a correction or an undo."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from coshare.assessment.profile import profile_of
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
-from coshare.ingest.merging.plausibility import on_scores
+from coshare.ingest.basis import MatchKey, match_key
+from coshare.ingest.merging.plausibility import on_scores, on_years
 from coshare.ingest.merging.staff import on_author_ids
 from coshare.ingest.problems import Note
+from coshare.ingest.wording import named
 
 
 def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
@@ -26,6 +28,19 @@ def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
         yield Note.coded("", "newcomers", count=len(ids), ids=ids)
 
 
+def on_namesakes(before: Dataset, after: Dataset, asked: Collection[MatchKey]) -> Iterator[Note]:
+    """Name the people whose matches were rejected or reopened by a verdict on somebody else."""
+    was = {match_key(it): it.status for it in before.office.matches if it.kind == "author"}
+    for status, code in (("rejected", "namesakes_rejected"), ("proposed", "namesakes_reopened")):
+        ids = {
+            it.candidate
+            for it in after.office.matches
+            if it.status == status != was.get(match_key(it), status) and match_key(it) not in asked
+        }
+        if people := [after.researchers[key] for key in ids & after.researchers.keys()]:
+            yield Note.coded("", code, count=len(people), people=sorted(map(named, people)))
+
+
 def on_corrected(changes: Changes, after: Dataset) -> Iterator[Note]:
     """Warn of what is implausible in the records that have changed, as an import would."""
     people, products = (
@@ -34,6 +49,7 @@ def on_corrected(changes: Changes, after: Dataset) -> Iterator[Note]:
     yield from on_author_ids(after.researchers, {person.id for person in people})
     if rules := profile_of(after.office).rules:
         yield from on_scores(products, rules)
+        yield from on_years(products, rules)
 
 
 def _in_force(graph: Dataset) -> set[Decision]:

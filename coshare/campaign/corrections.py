@@ -84,12 +84,16 @@ def correct_publication(
             _require("researcher", person, graph.researchers)
         links = [Correction(EXISTS, "true", person, key) for person in authors]
         if score is not None:
+            if (old := graph.publications.get(key)) and not old.unscored:
+                detail["was"] = old.merit_class or old.score
             graph = with_followed(graph, "grades", [Grade(key, score, merit_class)])
         return _with(graph, [*_rows(columns, add, publication_id=key), *links])
 
     shown = columns | ({} if score is None else {"score": merit_class or score})
     name = "add_publication" if add else "correct_publication"
-    detail = {"values": shown | ({"authors": ", ".join(authors)} if authors else {})}
+    detail: dict[str, object] = {
+        "values": shown | ({"authors": ", ".join(authors)} if authors else {})
+    }
     return _commit(store, editor, Action(name, key, None, detail), plan)
 
 

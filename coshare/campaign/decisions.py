@@ -15,16 +15,17 @@ from typing import Any, Literal, get_args
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.campaign.corrections import absent_publication
-from coshare.campaign.edit import Edit
+from coshare.campaign.edit import Edit, record
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
 from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Decision, Grade
-from coshare.graph_store.protocol import Store
+from coshare.graph_store.office import Decision, Grade, LogEntry
+from coshare.graph_store.protocol import Scope, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.derivation.following import followed, own_tables, with_followed
+from coshare.ingest.review import ungraded
 from coshare.text import spelling
 
 Ruling = Literal["pin", "exclude", "ineligible", "eligible"]
@@ -128,11 +129,16 @@ def grade(
     None takes it back, so that the score that was delivered last counts again.
     """
     new = None if score is None else as_grade(publication_id, score, rules)
+    detail = {"grade": new and (new.merit_class or new.score)}
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         graph = edit.graph
+        product = graph.publications.get(publication_id)
+        if product and not product.unscored:
+            detail["was"] = product.merit_class or product.score
         if new:
-            require(graph, publication_id)
+            if product is None and publication_id not in {it.id for it in ungraded(graph)}:
+                raise absent_publication(graph, publication_id)
             graded = with_followed(graph, "grades", [new])
         else:
             graded = dropped(graph, "grades", lambda it: it.publication_id == publication_id)
@@ -142,10 +148,44 @@ def grade(
         rederive(edit, own_tables(graded.office))
         return before.submissions
 
-    action = Action(
-        "grade", publication_id, None, {"grade": new and (new.merit_class or new.score)}
-    )
+    action = Action("grade", publication_id, None, detail)
     return commit_solved(store, rules, editor, action, plan, current)
+
+
+def keep_to_window(
+    store: Store, rules: Rules, editor: Editor, *, current: Choice | None = None
+) -> Outcome:
+    """Mark as ineligible each product of `other_years`, in one entry of the log."""
+
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
+        ids = other_years(edit.graph, rules)
+        if not ids:
+            raise InputError.coded("campaign.all_within_window")
+        marks = [Decision(key, "ineligible", None, editor.reason) for key in ids]
+        edit.set_tables(with_followed(edit.graph, "decisions", marks).office)
+        return before.submissions
+
+    action = Action("window", detail={"years": "–".join(map(str, rules.years or ()))})
+    return commit_solved(store, rules, editor, action, plan, current)
+
+
+def annotate(store: Store, editor: Editor, publication_id: str) -> LogEntry:
+    """Put the editor's note into a product's history, and change nothing."""
+    if not editor.reason:
+        raise InputError.coded("campaign.note_needed")
+    require(store.snapshot(Scope((), [publication_id], whole_log=False)), publication_id)
+    return record(store, editor, Action("note", publication_id))
+
+
+def other_years(dataset: Dataset, rules: Rules) -> list[str]:
+    """The products outside the rules' years, less those whose eligibility is settled otherwise."""
+    marks = (it for it in dataset.office.decisions if it.decision in ("eligible", "ineligible"))
+    settled = {it.publication_id for it in marks if it.researcher_id is None}
+    return sorted(
+        key
+        for key, it in dataset.publications.items()
+        if rules.is_outside_window(it.year) and it.eligible is not False and key not in settled
+    )
 
 
 def decided(dataset: Dataset, new: Decision) -> Dataset:

@@ -16,10 +16,11 @@ from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
 from coshare.campaign.log import Action, Editor, detail_of
 from coshare.campaign.part import PartEdit
+from coshare.demo import INSTITUTION
 from coshare.errors import InputError
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import LogEntry
+from coshare.graph_store.office import DEMO
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.basis import UNSCORED, Basis, Delivered, merged_ids
@@ -42,6 +43,8 @@ class Preview:
     delivery: Delivery | None = None
     proposed: int = 0
     """The matches that would await review."""
+    is_news: bool = False
+    """Whether anything would be stored. The graph may stay as it is, as with an early grade."""
 
 
 def import_delivery(
@@ -57,14 +60,15 @@ def import_delivery(
     """Add and update, or with `replace` let the delivery stand in place of all earlier ones.
 
     Raises `InputError`, with the store unchanged, for bad data, and unless `force` is set
-    for a replacement that would delete over a tenth of the researchers or publications,
-    or every authorship. `check` is shown the whole graph and the changes to it, and may raise.
+    for a replacement or a whole list that would delete over a tenth of the researchers or
+    publications, or every authorship. `check` is shown the whole graph and the changes to it,
+    and may raise.
     """
 
     def action(edit: Edit) -> Effect:
         before = edit.graph
         effect = lay_delivery(edit, delivery, editor, replace=replace, keep=not dry_run)
-        refusal = _mass_deletion(before, edit.graph) if replace and not force else None
+        refusal = None if force else effect.refusal
         if refusal and not dry_run:
             raise InputError(refusal)
         if check:
@@ -105,6 +109,7 @@ def preview_files(
 ) -> Preview:
     """Read files and try them on the store. Bad data gives problems, and raises nothing."""
     edit, delivery = Edit(store), None
+    before = edit.basis.delivered
     try:
         delivery = read(inputs, options, root=root)
         effect = lay_delivery(edit, delivery, Editor(""), replace=replace, keep=False)
@@ -113,10 +118,10 @@ def preview_files(
     except InputError as error:
         problem = Problem.coded(WHOLE_INPUT, "unusable", reason=error)
         return Preview(delivery.findings.tables if delivery else (), [problem], ())
-    refusal = _mass_deletion(edit.stored, edit.graph) if replace else None
     proposed = sum(match.status == "proposed" for match in edit.graph.office.matches)
-    tables = delivery.findings.tables
-    return Preview(tables, (), effect.notes, effect.changes, refusal, delivery, proposed)
+    tables, is_news = delivery.findings.tables, before != edit.basis.delivered
+    changes, notes, _, refusal = effect
+    return Preview(tables, (), notes, changes, refusal, delivery, proposed, is_news)
 
 
 def purge(store: Store, editor: Editor, days: int) -> int:
@@ -141,31 +146,30 @@ def lay_delivery(
 ) -> Effect:
     """Lay a delivery over an edit, which stays as it was if that raises."""
     earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
+    options, records = delivery.options, delivery.records
+    if edit.stored.office.setting(DEMO) and (records.researchers or records.publications):
+        raise InputError.coded("campaign.demo_loaded")
     merged = delivery.whole(earlier) if replace else delivery.onto(earlier, whole=whole)
     before, after = earlier.basis.delivered, merged.basis.delivered
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
-    notes = (*merged.notes, *_overruled(before, merged.basis))
+    notes = (*merged.notes, *_overruled(before, merged.basis), *_on_demo(edit, changes))
+    refusal = _mass_deletion(earlier.dataset, merged, replace) if replace or options.whole else None
     if not keep or (not changes and before == after):
-        return Effect(changes, notes)
-    options, records = delivery.options, delivery.records
+        return Effect(changes, notes, None, refusal)
+    if ids := merged.renumbered:
+        rows = edit.source.selection()
+        edit.selection = tuple(it._replace(researcher_id=ids.get(it[1], it[1])) for it in rows)
     detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
-    kept = KeptDelivery(Statement.of(records), replace, options.window, options.matching_names)
+    how = options.window, options.matching_names, tuple(sorted(options.whole))
+    kept = KeptDelivery(Statement.of(records), replace, *how)
     if whole:
         _forget(edit, options.warehouse.keep_delivery_days)
     step = archives.pack_step(before, after, whole=whole)
-    entry = keep_delivery(edit, editor, Action(name, detail=detail), kept, step)
-    return Effect(changes, notes, entry)
-
-
-def keep_delivery(
-    edit: Edit, editor: Editor, action: Action, delivery: KeptDelivery, step: bytes
-) -> LogEntry:
-    """Log a delivery that has been laid, and keep what it takes to undo it."""
-    entry = edit.log(editor, action)
-    edit.archives[archives.delivery_name(entry.number)] = archives.pack_delivery(delivery)
+    entry = edit.log(editor, Action(name, detail=detail))
+    edit.archives[archives.delivery_name(entry.number)] = archives.pack_delivery(kept)
     edit.archives[archives.patch_name(entry.number)] = step
-    return entry
+    return Effect(changes, notes, entry, refusal)
 
 
 def _commit_posts(
@@ -216,15 +220,23 @@ def _overruled(before: Delivered, after: Basis) -> Iterator[Note]:
         yield Note.coded("", "overruled", count=len(ids), ids=sorted(ids))
 
 
-def _mass_deletion(old: Dataset, new: Dataset) -> Note | None:
-    """Records that were merged into others are not lost."""
-    merged = merged_ids(new.publications.values()).keys()
-    for code, before, after in (
-        ("would_delete_researchers", old.researchers.keys(), new.researchers.keys()),
-        ("would_delete_publications", old.publications.keys(), new.publications.keys() | merged),
-    ):
-        if 10 * len(before - after) > len(before):
-            return Note.coded("", code, lost=len(before - after), stored=len(before))
+def _on_demo(edit: Edit, changes: Changes) -> Iterator[Note]:
+    """Warn of people who join the university that `coshare demo` wrote, which bears no mark."""
+    if changes.researchers.added and edit.stored.office.setting("institution") == INSTITUTION:
+        yield Note.coded("", "beside_demo")
+
+
+def _mass_deletion(old: Dataset, merged: Merged, replacing: bool) -> Note | None:
+    """Why a delivery looks cut off. Records that were merged or renumbered are not lost.
+
+    Neither does a whole list look so for lacking a single record, however few there are.
+    """
+    new, absorbed = merged.dataset, merged_ids(merged.dataset.publications.values())
+    for name, staying in (("researchers", merged.renumbered), ("publications", absorbed)):
+        stored = getattr(old, name).keys()
+        lost = len(stored - getattr(new, name).keys() - staying.keys())
+        if 10 * lost > len(stored) and (replacing or lost > 1):
+            return Note.coded("", f"would_delete_{name}", lost=lost, stored=len(stored))
     if old.authorships and not new.authorships:
         return Note.coded("", "would_delete_authorships")
     return None

@@ -1,56 +1,93 @@
-"""Load the made-up university into an empty store, and remove it again. Both are deliveries."""
+"""Load the made-up university into an empty store, and remove every trace of it."""
+
+from dataclasses import replace
 
 from coshare import demo
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.archives import KeptDelivery, Statement, pack_step
-from coshare.campaign.deliveries import keep_delivery, lay_delivery
+from coshare.campaign.deliveries import lay_delivery
 from coshare.campaign.edit import Edit, commit
-from coshare.campaign.log import Action, Editor
+from coshare.campaign.log import Action, Editor, entries, new_entry, rows_of
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import DEMO, Office
 from coshare.graph_store.protocol import Store
+from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.basis import Delivered
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.reading import read_records
-from coshare.ingest.records.gathering import Records
 
 
 def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
-    """Import the demo, with plain numbers for scores under other rules. Stored means stay."""
+    """Import the demo, with plain numbers for scores under other rules. Stored means stay.
+
+    Until it is removed, the store takes no other people or publications.
+    """
 
     def action(edit: Edit) -> None:
         graph = edit.graph
-        if graph.researchers or graph.publications:
+        if graph.researchers or graph.publications or edit.basis.delivered != Delivered():
             raise InputError.coded("campaign.not_empty")
         tables = demo.as_rows(demo.demo_university(), in_classes=rules.name == demo.RULES)
         if graph.office.means:
             del tables["means"]
-        edit.set_tables(graph.office.with_setting("institution", demo.INSTITUTION))
+        marked = graph.office.with_setting(DEMO, "yes")
+        edit.set_tables(marked.with_setting("institution", demo.INSTITUTION))
         lay_delivery(edit, read_records(tables, ReadOptions(rules)), editor, name="demo")
 
+    if store.runs():
+        raise InputError.coded("campaign.not_empty")
     commit(store, action)
 
 
 def remove_demo(store: Store, editor: Editor) -> None:
-    """Remove the demo with its decisions, means and links, lest they pass to real people."""
+    """Return the store to where it was before the demo, with one entry in the log to say so.
 
-    def action(edit: Edit) -> None:
-        if not holds_only_the_demo(edit):
+    Its runs, links, decisions and entries go too. Raises `StoreBusyError` during a run.
+    """
+
+    def work(tx: Transaction) -> None:
+        edit = Edit(tx)
+        if not is_demo(edit):
             raise InputError.coded("campaign.not_only_demo")
-        step = pack_step(edit.basis.delivered, Delivered())
-        nothing = KeptDelivery(Statement.of(Records()), replacing=True)
-        edit.set_derived(Delivered(), Dataset())
-        edit.selection = ()
-        keep_delivery(edit, editor, Action("demo_removed", detail={"tables": []}), nothing, step)
+        office = _before_the_demo(edit)
+        entry = new_entry(edit.stored.office, editor, Action("demo_removed"), office, office)
+        tx.write(edit.stored, Dataset(office=replace(office, log=office.log | {entry})))
+        for name in tx.archive_names():
+            tx.keep_archive(name, None)
+        tx.keep_selection(())
+        tx.forget_runs()
 
-    commit(store, action)
+    with store.computing():  # or a run that is under way would bring the demo's results back
+        writable(store).transact(work)
 
 
-def holds_only_the_demo(edit: Edit) -> bool:
-    """Whether just the demo was delivered, however it has been graded and corrected since."""
+def is_demo(edit: Edit) -> bool:
+    """Whether the store holds just the demo, however it has been graded and corrected since.
+
+    One that `coshare demo` or release 2 filled has no mark, and is known by its content.
+    """
+    office = edit.stored.office
+    if office.setting(DEMO):
+        return True
+    named = office.setting("institution") == demo.INSTITUTION
+    if not (named or any(entry.action == "demo" for entry in office.log)):
+        return False
     delivered, university = edit.basis.delivered, demo.demo_university()
     return (delivered.researchers, delivered.publications.keys(), delivered.authorships) == (
         university.researchers,
         university.publications.keys(),
         university.authorships,
     )
+
+
+def _before_the_demo(edit: Edit) -> Office:
+    """The office's tables and its log as they were then. Empty for a demo that has no mark."""
+    office, log = edit.tables, entries(edit.stored.office)
+    if not office.setting(DEMO):
+        return Office()
+    while office.setting(DEMO) and log:
+        rows = rows_of(log.pop(0)).items()
+        office = replace(
+            office, **{name: getattr(office, name) - it.added | it.removed for name, it in rows}
+        )
+    return replace(office, log=frozenset(log))

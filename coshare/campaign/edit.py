@@ -32,7 +32,7 @@ class Effect(NamedTuple):
     entry: LogEntry | None = None
     """The action's entry in the log. None if nothing was written."""
     refusal: Note | None = None
-    """After a dry run, why the import itself would need `force`."""
+    """Why an import needs `force`. Only a dry run returns with one."""
 
     @property
     def number(self) -> int | None:

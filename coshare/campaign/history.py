@@ -56,7 +56,7 @@ class History:
     def last_change(self) -> LogEntry:
         """The newest entry that stands, changed the data and is no undo."""
         for entry in self.standing_after(0):
-            if entry.action not in ("run", "cancel", "purge"):
+            if entry.action not in ("run", "cancel", "purge", "note", "demo_removed"):
                 return entry
         raise InputError.coded("campaign.nothing_to_undo")
 
@@ -73,6 +73,8 @@ class History:
         number, root = entry.number, self.root(entry)
         if number in self.undone:
             raise InputError.coded("campaign.undone_already", number=number, by=self.undone[number])
+        if root.action == "demo":
+            raise InputError.coded("campaign.remove_the_demo", number=number)
         if not self._is_reversible(entry):
             code = "old_verdict" if entry.action.startswith("match_") else "irreversible"
             match = detail_of(entry).get("id")
@@ -90,9 +92,10 @@ class History:
             raise InputError.coded("campaign.changed_since", number=number)
 
     def _is_reversible(self, entry: LogEntry) -> bool:
-        """Release 2 kept only what it takes to undo a decision."""
-        detail = detail_of(self.root(entry))
-        return not detail.keys().isdisjoint(("rows", "grades", "tables"))
+        """Release 2 kept only what it takes to undo a decision. The demo is removed instead."""
+        root = self.root(entry)
+        is_kept = not detail_of(root).keys().isdisjoint(("rows", "grades", "tables"))
+        return is_kept and root.action != "demo"
 
     def _own_rows(self, entry: LogEntry) -> dict[str, RowChanges]:
         """An entry's rows, less the settings that it only passed on to later entries.

@@ -16,7 +16,7 @@ from coshare.ingest.topics import OWN_TABLES
 from coshare.messages import Message
 from coshare.text import printable
 
-DELIVERING = ("import", "demo", "demo_removed")
+DELIVERING = ("import", "demo")
 """The actions that keep a delivery."""
 
 
@@ -135,6 +135,12 @@ def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
         )
         for name, rows in detail.get("rows", {}).items()
     }
+
+
+def decisions_of(entry: LogEntry) -> frozenset[Decision]:
+    """The decisions that an entry made."""
+    rows = rows_of(entry).get("decisions")
+    return rows.added if rows else frozenset()
 
 
 def publications_of(entry: LogEntry) -> set[str]:

@@ -65,10 +65,12 @@ def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:
 def _is_plain(part: Dataset, scope: Scope, overlay: Patch) -> bool:
     hidden = overlay.before.publications.values()
     products = {*scope.publication_ids, *part.publications}
+    waiting = {row.publication_id or row.doi for row in overlay.before.unplaced}
     newcomers = set(scope.researcher_ids) - part.researchers.keys()
     corrected = {it.researcher_id for it in part.office.corrections if not it.publication_id}
     return (
         products.isdisjoint(_laid_over(part.office, overlay))
+        and waiting.isdisjoint((*products, *scope.dois))
         and corrected.isdisjoint(scope.researcher_ids)
         and newcomers.isdisjoint(_awaited(part.office, overlay.before))
         and not (scope.dois and any(it.doi and bare_doi(it.doi) in scope.dois for it in hidden))

@@ -194,7 +194,9 @@ def _laid(
 ) -> tuple[Delivered, dict[int, _Laid]]:
     (delivered, tables), each = basis, {}
     for number, kept in deliveries.items():
-        options = ReadOptions(_NO_RULES, years=kept.years, match_names=kept.match_names)
+        options = ReadOptions(
+            _NO_RULES, years=kept.years, match_names=kept.match_names, whole=frozenset(kept.whole)
+        )
         earlier, findings = Basis(delivered, tables), Findings()
         draft = lay(kept.said.records(), earlier, options, findings, replacing=kept.replacing)
         delivered = draft.result()

@@ -7,10 +7,10 @@ that it filed and withdrew. Any other entry names an archive of the whole select
 
 from collections.abc import Collection
 
+from coshare.assessment.selection.comparison import without
 from coshare.campaign.edit import Edit
 from coshare.campaign.history import History
 from coshare.campaign.log import detail_of, undone
-from coshare.campaign.selection import without
 from coshare.graph_store.archive import unpack_selection
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.selection import SelectedProduct

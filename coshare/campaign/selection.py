@@ -4,7 +4,7 @@ Solving may take long, so it is done before the write lock is taken. The action,
 log and the new selection are then committed together, or not at all.
 """
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,37 +12,37 @@ from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice, select
+from coshare.assessment.selection.comparison import Comparison
 from coshare.assessment.selection.conflicts import refuse_new_conflicts
 from coshare.campaign.edit import Edit
-from coshare.campaign.log import Action, Editor, last_number, refuse_stale
+from coshare.campaign.log import Action, Editor, decisions_of, entries, last_number, refuse_stale
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import LogEntry
+from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
+from coshare.ingest.derivation.following import unmoved
 
 Plan = Callable[[Edit, Choice], Iterable[SelectedProduct]]
 """Changes an edit, given the selection so far. Returns the one to stay near where it is a tie."""
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Comparison):
+    """The selections before and after a decision, and its entry in the log."""
+
     entry: LogEntry
-    before: Choice
-    after: Choice
 
     @property
-    def cost(self) -> float:
-        """The points that the selection has lost. Below 0 for a gain."""
-        return _cost(self.before, self.after)
-
-    @property
-    def added(self) -> tuple[SelectedProduct, ...]:
-        return without(self.after.submissions, self.before.submissions)
-
-    @property
-    def removed(self) -> tuple[SelectedProduct, ...]:
-        return without(self.before.submissions, self.after.submissions)
+    def displaced(self) -> list[tuple[Decision, LogEntry | None]]:
+        """The decisions that this one has taken the place of, each with the entry that made it."""
+        if self.entry.action in ("lift", "undo", "choice"):
+            return []
+        log = entries(self.before.dataset.office)
+        return [
+            (it, next((entry for entry in log if unmoved(it) in decisions_of(entry)), None))
+            for it in self.overruled
+        ]
 
 
 def standing_selection(
@@ -86,16 +86,6 @@ def commit_solved(
             return outcome
 
 
-def without(
-    rows: Iterable[SelectedProduct], others: Collection[SelectedProduct]
-) -> tuple[SelectedProduct, ...]:
-    """The rows that are not among the others. A new score alone makes no difference."""
-    known = {(row.publication_id, row.researcher_id, row.weight) for row in others}
-    return tuple(
-        row for row in rows if (row.publication_id, row.researcher_id, row.weight) not in known
-    )
-
-
 def _up_to_date(store: Store, rules: Rules, known: Choice | None) -> Choice:
     if known and known.rules == rules:
         newest = last_number(store.snapshot(SETTINGS_ONLY).office)
@@ -118,24 +108,21 @@ def _attempt(
     if not action.undoes:  # an undo may return to a conflict that there was, so its plan checks
         refuse_new_conflicts(before.dataset, graph, before.rules)
     after = select(graph, before.rules, start)
-    moves = {
-        "filed": without(after.submissions, before.submissions),
-        "withdrawn": without(before.submissions, after.submissions),
-        "cost": _cost(before, after),
-    }
+    change = Comparison(before, after)
+    moves = {"filed": change.added, "withdrawn": change.removed, "cost": change.cost}
     finish = partial(_finish, editor, action._replace(detail={**action.detail, **moves}), after)
     entry = finish(edit)
 
     def work(tx: Transaction) -> Outcome | None:
         if tx.revision() == revision:
             edit.write(tx)
-            return Outcome(entry, before, after.with_office(edit.graph.office))
+            return Outcome(before, after.with_office(edit.graph.office), entry)
         late = Edit(tx)
         now, then = late.stored.office, before.dataset.office
         if (now.decisions, now.grades) != (then.decisions, then.grades):
             return None
         planned(late)
-        outcome = Outcome(finish(late), before, after)
+        outcome = Outcome(before, after, finish(late))
         late.write(tx)
         return outcome
 
@@ -145,7 +132,3 @@ def _attempt(
 def _finish(editor: Editor, action: Action, after: Choice, edit: Edit) -> LogEntry:
     edit.selection = after.submissions
     return edit.log(editor, action)
-
-
-def _cost(before: Choice, after: Choice) -> float:
-    return round(before.submitted_total - after.submitted_total, 9)

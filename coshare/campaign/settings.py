@@ -5,8 +5,9 @@ from coshare.assessment.rules.model import Rules
 from coshare.campaign.edit import Edit, commit
 from coshare.campaign.log import Action, Editor, refuse_stale, settings_of
 from coshare.campaign.replay import rederive
+from coshare.demo import INSTITUTION
 from coshare.errors import InputError
-from coshare.graph_store.office import RULES, SHOWN_RUN, SKIP_UNSCORED
+from coshare.graph_store.office import DEMO, RULES, SHOWN_RUN, SKIP_UNSCORED
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 
 
@@ -38,6 +39,8 @@ def set_profile(
         tables = with_rules(edit.tables, rules)
         for key, value in named.items():
             tables = tables.with_setting(key, value or None)
+        if tables.setting(DEMO) and tables.setting("institution") != INSTITUTION:
+            raise InputError.coded("campaign.demo_loaded")  # its figures would bear a real name
         if tables != edit.tables:
             rederive(edit, tables)
             edit.log(editor, Action("profile", detail={**named, "rules": rules.name}))

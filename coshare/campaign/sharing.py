@@ -1,4 +1,4 @@
-"""Make and revoke the read-only links to a department's or a researcher's page."""
+"""Make and revoke the read-only links to the page of a department, a researcher or a committee."""
 
 import secrets
 from collections.abc import Collection, Iterable
@@ -24,13 +24,13 @@ def create_links(
     *,
     with_values: bool = False,
 ) -> list[NewLink]:
-    """One link for each department's name or researcher's id. Earlier links stay valid."""
+    """One link for each group's name or researcher's id. Earlier links stay valid."""
     wanted = list(dict.fromkeys(subjects))
     _refuse_unknown(store, kind, wanted)
     created, made = now(), []
     for subject in wanted:
         secret = secrets.token_urlsafe(SECRET_BYTES)
-        values = with_values and kind == "department"
+        values = with_values and kind != "researcher"
         made.append(NewLink(Link(digest_of(secret), kind, subject, created, None, values), secret))
     links = [new.link for new in made]
     commit(store, lambda edit: _keep(edit, editor, "share", links), SETTINGS_ONLY)
@@ -56,9 +56,11 @@ def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:
     known: Collection[str]
     if kind == "department":
         known = store.departments()
+    elif kind == "committee":
+        known = {seat.committee for seat in store.snapshot().seats}
     else:
         known = store.snapshot(SETTINGS_ONLY._replace(researcher_ids=subjects)).researchers
-    if not subjects or (kind == "department" and not known):
+    if not subjects or (kind != "researcher" and not known):
         raise InputError.coded(f"campaign.nobody_to_link.{kind}")
     if unknown := [subject for subject in subjects if subject not in known]:
         raise InputError.coded(

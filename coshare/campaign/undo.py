@@ -21,6 +21,7 @@ from coshare.campaign.log import (
     DELIVERING,
     Action,
     Editor,
+    decisions_of,
     is_decision,
     publications_of,
     rows_of,
@@ -187,7 +188,7 @@ def _refuse_conflicts(entry: LogEntry, before: Dataset, after: Dataset, rules: R
     except ConflictError as error:
         named = {one for conflict in error.conflicts for one in conflict.decisions}
         for other in later:
-            if "decisions" in (rows := rows_of(other)) and rows["decisions"].added & named:
+            if decisions_of(other) & named:
                 raise InTheWayError(other) from None
         if any(it.action in DELIVERING or rows_of(it).keys() & _SHAPING for it in later):
             raise

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
-from coshare.campaign.consequences import on_side_effects
+from coshare.campaign.consequences import on_namesakes, on_side_effects
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
@@ -12,7 +12,7 @@ from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import CLASS_PERCENTILES, Office
 from coshare.graph_store.protocol import Store
-from coshare.ingest.basis import Basis
+from coshare.ingest.basis import Basis, match_key
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import derive
 from coshare.ingest.merging.merge import as_read_with
@@ -63,6 +63,7 @@ def settle(
                 tables = replace(tables, verdicts=with_rows(tables.verdicts, [verdict]))
             entry = edit.log(editor, _action(shown[topic(verdict)], verdict.status), tables)
         notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph)) if given else ()
+        notes += tuple(on_namesakes(before, edit.graph, set(map(match_key, asked.values()))))
         return Effect(edit.changes_since(before), notes, entry)
 
     return commit_slow(store, action)

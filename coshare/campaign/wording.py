@@ -1,10 +1,11 @@
 """An entry of the log in a line, in any language."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 from coshare.campaign.log import detail_of
 from coshare.graph_store.office import LogEntry
+from coshare.graph_store.sharing import LinkKind
 from coshare.messages import Message, catalogue
 
 INBOX, API, SERVICE = "inbox", "api", "service"
@@ -33,8 +34,10 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
         cells=[
             Message("campaign.cell", column=column, value=as_typed(it)) for column, it in values
         ],
-        holders=[*detail.get("department", ()), *detail.get("researcher", ())],
+        holders=[name for kind in get_args(LinkKind) for name in detail.get(kind, ())],
     )
+    if with_cost and (was := detail.get("was")) is not None:
+        line = Message("campaign.entry_was", line=line, was=as_typed(was))
     if with_cost and "cost" in detail:
         line = Message("campaign.entry_cost", line=line, cost=detail["cost"])
     return Message("campaign.entry_note", line=line, note=entry.note) if entry.note else line

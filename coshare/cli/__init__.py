@@ -11,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 from typer import Context, Exit, Option, Typer, echo
 from typer.core import TyperGroup
 
+from coshare.cli.checking import check_command
 from coshare.cli.computing import compute_command, demo_command, run_command
 from coshare.cli.correcting import correct_app
 from coshare.cli.deciding import decide_app
@@ -19,9 +20,9 @@ from coshare.cli.exporting import export_command
 from coshare.cli.history import log_command, purge_command, undo_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
-from coshare.cli.matching import matches_command
+from coshare.cli.matching import matches_command, ungraded_command
 from coshare.cli.reporting import report_command
-from coshare.cli.selecting import check_command, select_command
+from coshare.cli.selecting import select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.cli.sharing import share_command
 from coshare.cli.usage import usage_worded
@@ -64,6 +65,7 @@ app.command("demo")(demo_command)
 app.command("run")(run_command)
 app.command("import")(import_command)
 app.command("matches")(matches_command)
+app.command("ungraded")(ungraded_command)
 app.add_typer(correct_app, name="correct")
 app.command("select")(select_command)
 app.add_typer(decide_app, name="decide")

@@ -129,12 +129,16 @@ def demo_command(
     store: Annotated[
         str | None, Option("--store", help="Use this store instead. It should be empty.")
     ] = None,
+    remove: Annotated[
+        bool, Option("--remove", help="Take the demo out of --store, with its runs and links.")
+    ] = False,
 ) -> None:
     """Write a synthetic university, and run the whole job on it under the VQR 2020-2024.
 
     Example: coshare demo
     """
     from coshare import demo
+    from coshare.campaign.demo import remove_demo
     from coshare.campaign.settings import set_profile
     from coshare.config import explicit_config
 
@@ -145,6 +149,11 @@ def demo_command(
         tolerance=demo.TOLERANCE,
         report={"lang": asked_language() or language(), "institution": demo.INSTITUTION},
     )
+    if remove:
+        with existing_store(config) as (opened, _):
+            remove_demo(opened, editor_named())
+        tell("cli.demo.removed", location=opened.location)
+        return
     tables, files = folder / "university", folder / "office-files"
     if not files.exists():
         university = demo.demo_university()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, Typer, echo
 
-from coshare.cli.effects import echo_entry
+from coshare.cli.effects import echo_effect, echo_entry
 from coshare.cli.opening import adopted, configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
 from coshare.cli.voice import (
@@ -19,6 +19,7 @@ from coshare.messages import Message
 from coshare.text import printable
 
 if TYPE_CHECKING:
+    from coshare.assessment.selection.comparison import Comparison
     from coshare.campaign.log import Editor
     from coshare.campaign.selection import Outcome
     from coshare.config import Config
@@ -116,6 +117,30 @@ def grade_command(
     _act(grade, store, editor_named(by, note), publication, None if score == "delivered" else score)
 
 
+@decide_app.command("window")
+def window_command(note: NoteOption = None, by: ByOption = None, store: StoreOption = None) -> None:
+    """Mark as ineligible every product from outside the years of the rules.
+
+    Example: coshare decide window
+    """
+    from coshare.campaign.decisions import keep_to_window
+
+    _act(keep_to_window, store, editor_named(by, note))
+
+
+@decide_app.command("unfile")
+def unfile_command(note: NoteOption = None, by: ByOption = None, store: StoreOption = None) -> None:
+    """Remove the filed list, so that the official scores are the selection's again.
+
+    Example: coshare decide unfile
+    """
+    from coshare.campaign.choices import remove_filed
+
+    with existing_store(configured(store=store)) as (opened, config):
+        effect = remove_filed(opened, editor_named(by, note))
+    echo_effect(effect, config)
+
+
 @decide_app.command("undo")
 def undo_command(
     number: Annotated[int, Argument(help="The number of an entry of `coshare log`.")],
@@ -143,11 +168,13 @@ def list_command(store: StoreOption = None) -> None:
     Example: coshare decide list
     """
     from coshare.assessment.selection.wording import sentence
+    from coshare.campaign.costs import costs_of
     from coshare.campaign.selection import standing_selection
 
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         selection = standing_selection(opened, config.settings().rules, keep=False)
         outcomes, dataset = selection.decisions, selection.dataset
+        costs = costs_of(opened, selection)
     for outcome in outcomes:
         note = f" ({printable(outcome.decision.note)})" if outcome.decision.note else ""
         state = _state(outcome, dataset, exact=selection.exact)
@@ -162,6 +189,8 @@ def list_command(store: StoreOption = None) -> None:
         echo(printable(words("cli.decide.graded", id=grade.publication_id, grade=given)))
     if not outcomes and not dataset.office.grades:
         tell("cli.decide.none")
+    else:
+        tell("cli.decide.in_all", total=costs.total, **costs._asdict())
     suggest(config, ("select --out selection", "cli.next.reselect"))
 
 
@@ -191,23 +220,41 @@ def _act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", 
 
 
 def echo_outcome(outcome: "Outcome", config: "Config") -> None:
-    """Print a decision's entry, its cost and the rows that it moved."""
-    from coshare.assessment.selection.wording import points, sentence
+    """Print a decision's entry, the decisions that it displaced, and what it did."""
+    from coshare.assessment.selection.wording import sentence
+    from coshare.campaign.wording import author
 
-    after, cost = outcome.after, outcome.cost
     echo_entry(outcome.entry)
-    effect = "cli.decide.gained" if cost < 0 else "cli.decide.lost" if cost else "cli.decide.same"
-    tell(effect, change=points(abs(cost)), total=points(after.submitted_total))
-    for sign, rows, dataset in (
-        ("-", outcome.removed, outcome.before.dataset),
-        ("+", outcome.added, after.dataset),
-    ):
-        for row in rows[:MOST_LISTED]:
-            tell("cli.decide.row", sign=sign, row=sentence(row, dataset), score=points(row.score))
-        if len(rows) > MOST_LISTED:
-            tell("cli.decide.more_rows", sign=sign, count=len(rows) - MOST_LISTED)
+    for decision, entry in outcome.displaced:
+        said = sentence(decision, outcome.before.dataset)
+        if entry:
+            said = Message(
+                "cli.decide.made_by", said=said, by=author(entry.by), number=entry.number
+            )
+        tell("cli.decide.displaced", decision=said)
+    echo_comparison(outcome)
     suggest(
         config,
         ("select --out selection", "cli.next.workbooks"),
         (f"decide undo {outcome.entry.number}", "cli.next.undo"),
     )
+
+
+def echo_comparison(
+    change: "Comparison", *, done: bool = True, most: int | None = MOST_LISTED
+) -> None:
+    """Print what a change of the selection costs, or would cost, and the rows that move."""
+    from coshare.assessment.selection.wording import points, sentence
+
+    after, cost = change.after, change.cost
+    effect = "gained" if cost < 0 else "lost" if cost else "same"
+    code = f"cli.decide.{effect}" if done else f"cli.check.{effect}"
+    tell(code, change=points(abs(cost)), total=points(after.submitted_total))
+    for sign, rows, dataset in (
+        ("-", change.removed, change.before.dataset),
+        ("+", change.added, after.dataset),
+    ):
+        for row in rows[:most]:
+            tell("cli.decide.row", sign=sign, row=sentence(row, dataset), score=points(row.score))
+        if most and len(rows) > most:
+            tell("cli.decide.more_rows", sign=sign, count=len(rows) - most)

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -47,19 +48,20 @@ def read_inputs(
     years: str | None = None,
     estimate_scores: bool = False,
     match_names: bool = False,
+    whole: Iterable[str] = (),
     problems_file: Path | None = None,
 ) -> "Delivery":
     """Read what the command line names, with its flags over the configuration."""
-    from coshare.ingest.config import ReadOptions, parse_years
+    from coshare.ingest.config import parse_years
     from coshare.ingest.reading import read
 
     try:
         window = None if years is None else parse_years(years)
     except ValueError:
         raise InputError.coded("cli.import.bad_years", years=years) from None
-    options = ReadOptions(
-        config.settings().rules, config.columns, config.warehouse,
-        years=window, estimate_scores=estimate_scores or None, match_names=match_names or None,
+    options = replace(
+        config.read_options(), years=window, whole=frozenset(whole),
+        estimate_scores=estimate_scores or None, match_names=match_names or None,
     )  # fmt: skip
     with _explaining_problems(problems_file):
         return read(inputs or (), options)

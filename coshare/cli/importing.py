@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,6 +33,15 @@ if TYPE_CHECKING:
     from coshare.ingest.delivery import Delivery
 
 
+class WholeList(StrEnum):
+    RESEARCHERS = "researchers"
+    PUBLICATIONS = "publications"
+    COMMITTEES = "committees"
+    FILED = "filed"
+    DECISIONS = "decisions"
+    MEANS = "means"
+
+
 def import_command(
     inputs: InputsArgument = None,
     store: StoreOption = None,
@@ -39,6 +49,12 @@ def import_command(
     replace: Annotated[
         bool, Option("--replace", help="Also delete what the input does not hold.")
     ] = False,
+    whole: Annotated[
+        list[WholeList] | None,
+        Option(
+            "--whole", help="This list is whole: delete the rows that it lacks. May be repeated."
+        ),
+    ] = None,
     force: ForceOption = False,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show the problems, or what would change. Write nothing.")
@@ -62,7 +78,7 @@ def import_command(
     config = _remembering(configured(store=store, rules=rules))
     delivery = read_inputs(
         inputs, config, years=years, estimate_scores=estimate_scores, match_names=match_names,
-        problems_file=problems,
+        whole=[table.value for table in whole or ()], problems_file=problems,
     )  # fmt: skip
     for line in _describe_tables(delivery) if dry_run else ():
         echo(line, err=True)
@@ -81,13 +97,12 @@ def import_command(
 
 
 def _remembering(config: "Config") -> "Config":
-    """The configuration with the rules of the store, if it exists and the user names none."""
+    """The configuration with what the store remembers, if there is one."""
     from coshare.graph_store.errors import NoStoreError
     from coshare.graph_store.opening import open_store
 
-    if not config.names_rules:
-        with suppress(NoStoreError), open_store(config.store, create=False) as store:
-            return config.remembering(store)
+    with suppress(NoStoreError), open_store(config.store, create=False) as store:
+        return config.remembering(store)
     return config
 
 
@@ -95,6 +110,8 @@ def _next_steps(report: "Effect") -> Iterator[tuple[str, str]]:
     codes = {note.code for note in report.notes}
     if codes & {"names_proposed", "names_doubtful", "likely_duplicates"}:
         yield "matches", "cli.next.review"
+    if codes & {"ungraded_proposed", "waiting_for_scores", "no_citation_count"}:
+        yield "ungraded --out scores.xlsx", "cli.next.grade"
     if "no_authorships" not in codes:
         yield "select --out selection", "cli.next.select"
         yield "compute", "cli.next.divide"

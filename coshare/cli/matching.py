@@ -1,4 +1,4 @@
-"""`coshare matches`."""
+"""`coshare matches` and `coshare ungraded`: what an import leaves for a person to settle."""
 
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
@@ -17,7 +17,7 @@ from coshare.cli.voice import (
 )
 from coshare.errors import InputError
 from coshare.messages import worded
-from coshare.text import quoted
+from coshare.text import printable, quoted
 
 if TYPE_CHECKING:
     from coshare.graph_store.matches import MatchStatus
@@ -62,7 +62,6 @@ def matches_command(
     """
     from coshare.campaign.verdicts import settle
     from coshare.ingest import review
-    from coshare.ingest.config import ReadOptions
 
     config = configured(store=store)
     with existing_store(config) as (opened, config):
@@ -70,15 +69,15 @@ def matches_command(
         verdicts: dict[str, MatchStatus] = {it.id: "accepted" for it in sure if it.unambiguous}
         verdicts |= _verdicts(confirm or [], reject or [], reopen or [])
         if verdicts:
-            options = ReadOptions(config.settings().rules, config.columns, config.warehouse)
-            report = settle(opened, editor_named(by, note), verdicts, options)
+            report = settle(opened, editor_named(by, note), verdicts, config.read_options())
             echo_notes(report.notes)
             for line in describe_changes(report):
                 echo(line)
         dataset = opened.snapshot()
     found = [it for it in review.proposals(dataset, None) if status in (MatchFilter.ALL, it.status)]
     if out:
-        _write(out, found)
+        _write(out, "matches", review.as_table(found, language()))
+        tell("cli.matches.written", count=len(found), out=out)
         suggest(config, (f"import {out}", "cli.next.import_verdicts"))
         return
     for line in _describe(found, dataset, status):
@@ -88,6 +87,28 @@ def matches_command(
         suggest(config, (one, "cli.next.reject"), (table, "cli.next.spreadsheet"))
     else:
         suggest(config, ("select --out selection", "cli.next.select"))
+
+
+def ungraded_command(
+    out: Annotated[
+        Path | None, Option("--out", help="Write a scores table as CSV or XLSX, to fill in.")
+    ] = None,
+    store: StoreOption = None,
+) -> None:
+    """List the publications that have no grade, and so cannot earn anything.
+
+    Example: coshare ungraded --out scores.xlsx
+    """
+    from coshare.ingest.review import scores_to_fill_in, ungraded
+
+    with existing_store(configured(store=store)) as (opened, config):
+        found = ungraded(opened.snapshot())
+    for product in () if out else found:
+        echo(printable(f"{product.id}  {product.title or ''}".rstrip()))
+    tell("cli.ungraded.total", count=len(found))
+    if out:
+        _write(out, "scores", scores_to_fill_in(found))
+        suggest(config, (f"import {out}", "cli.next.import_scores"))
 
 
 def _verdicts(*ids: Sequence[str]) -> dict[str, "MatchStatus"]:
@@ -124,18 +145,15 @@ def _describe(
         yield words("cli.matches.unpublished", count=len(idle), ids=", ".join(idle))
 
 
-def _write(out: Path, found: Sequence["Proposal"]) -> None:
+def _write(out: Path, name: str, table: Sequence[Sequence[object]]) -> None:
     from coshare.export.cells import csv_text
     from coshare.export.files import write_files
     from coshare.export.workbook import sheets_bytes
-    from coshare.ingest.review import as_table
 
-    table = as_table(found, language())
     if out.suffix.lower() == ".xlsx":
-        content = sheets_bytes({"matches": table})
+        content = sheets_bytes({name: table})
     elif out.suffix.lower() == ".csv":
         content = csv_text(table).encode("utf-8-sig")
     else:
         raise InputError.coded("cli.matches.bad_suffix", out=out)
     write_files({out.name: content}, out.parent)
-    tell("cli.matches.written", count=len(found), out=out)

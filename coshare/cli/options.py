@@ -68,7 +68,7 @@ InputsArgument = Annotated[
     ),
 ]
 ForceOption = Annotated[
-    bool, Option("--force", help="Replace even if over a tenth of the store is deleted.")
+    bool, Option("--force", help="Go ahead even if over a tenth of the store is deleted.")
 ]
 YearsOption = Annotated[
     str | None, Option("--years", help="Keep only the publications of a window, as in 2020-2024.")

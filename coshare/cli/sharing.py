@@ -27,8 +27,12 @@ def share_command(
         list[str] | None,
         Option("--researcher", help="Make a link to this researcher's own page, or for all."),
     ] = None,
+    committee: Annotated[
+        list[str] | None,
+        Option("--committee", help="Make a link for this PhD committee's coordinator, or for all."),
+    ] = None,
     with_values: Annotated[
-        bool, Option("--with-values", help="Let a director see each member's Shapley value.")
+        bool, Option("--with-values", help="Also show each member's Shapley value.")
     ] = False,
     revoke: Annotated[
         list[str] | None, Option("--revoke", help="End the link that has this id in the list.")
@@ -45,28 +49,37 @@ def share_command(
 
     Example: coshare share --department all --url https://coshare.example.org
     """
+    from coshare.assessment.sharing import has_page
+    from coshare.assessment.shown import shown_results
     from coshare.campaign.sharing import create_links, revoke_links
     from coshare.export.links import new_links_csv
 
-    if sum(map(bool, (department, researcher, revoke))) > 1:
+    if sum(map(bool, (department, researcher, committee, revoke))) > 1:
         raise InputError.coded("cli.share.one_at_a_time")
-    if with_values and not department:
+    if with_values and not (department or committee):
         raise InputError.coded("cli.share.values_alone")
     config, editor = configured(store=store), editor_named(by, note)
     with existing_store(config) as (opened, _):
         if revoke:
-            tell("cli.share.revoked", count=len(revoke_links(opened, editor, revoke)))
+            ended = revoke_links(opened, editor, revoke)
+            tell("cli.share.revoked", count=len(ended), holders=[it.subject for it in ended])
             return
-        if not department and not researcher:
+        if not (department or researcher or committee):
             _list_links(opened)
             return
         dataset = opened.snapshot()
         if department:
             names = _or_every(department, opened.departments())
             made = create_links(opened, editor, "department", names, with_values=with_values)
+        elif committee:
+            names = _or_every(committee, {seat.committee for seat in dataset.seats})
+            made = create_links(opened, editor, "committee", names, with_values=with_values)
         else:
             ids = _or_every(researcher or [], set(dataset.researchers))
             made = create_links(opened, editor, "researcher", ids)
+        shown = shown_results(opened)
+    if shown and (empty := [new.link.subject for new in made if not has_page(new.link, shown)]):
+        warn("cli.share.not_in_run", run=shown.run.id, holders=empty)
     host, port = config.service.host, config.service.port
     own_url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     echo(new_links_csv(made, dataset, url or own_url), nl=False)

@@ -24,6 +24,16 @@ class Signers(NamedTuple):
     """What a match would call each of them, one on each line."""
 
 
+class UnplacedScore(NamedTuple):
+    """A row of a scores table whose publication has not been delivered. It waits for it."""
+
+    publication_id: str | None
+    doi: str | None
+    """Bare, and only where there is no id."""
+    score: float
+    merit_class: str | None
+
+
 @dataclass(frozen=True)
 class Delivered:
     """What the deliveries add up to, with no verdict, correction, grade or estimate in it.
@@ -42,6 +52,7 @@ class Delivered:
     matches: frozenset[Match] = frozenset()
     """Of authors' names with the staff, as the program proposed or accepted them."""
     signers: frozenset[Signers] = frozenset()
+    unplaced: frozenset[UnplacedScore] = frozenset()
 
 
 class Basis(NamedTuple):

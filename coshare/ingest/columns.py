@@ -23,6 +23,15 @@ OFFICE_TABLES: Mapping[TableName, type] = {
     "means": Mean,
     "matches": Match,
 }
+WHOLE_LISTS: Mapping[str, set[str]] = {
+    "researchers": {"researchers", "flat"},
+    "publications": {"publications", "flat", "export"},
+    "committees": {"committees"},
+    "filed": {"filed"},
+    "decisions": {"decisions"},
+    "means": {"means"},
+}
+"""The tables that an import may be told it has in full, and the kinds of sheet that give each."""
 AUTHOR_ID_COLUMNS = ("scopus_id", "openalex_id", "orcid")
 LINK = ("researcher_id", "publication_id")
 

@@ -1,7 +1,7 @@
 """The `[warehouse]` and `[columns]` tables of coshare.toml, and the options of one reading."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Annotated, Self
@@ -17,6 +17,7 @@ from pydantic import (
 )
 from pydantic_settings import NoDecode
 
+from coshare.assessment.profile import ColumnMapping
 from coshare.assessment.rules.model import Rules
 from coshare.ingest.columns import COLUMNS, TableName
 from coshare.ingest.formats import ExportFormat
@@ -117,9 +118,18 @@ class ReadOptions:
     years: tuple[int, int] | None = None
     estimate_scores: bool | None = None
     match_names: bool | None = None
+    keep_undated: bool = False
+    """Whether a publication with no year passes the window with a warning, or is a problem."""
+    whole: frozenset[str] = frozenset()
+    """Which of `WHOLE_LISTS` the input gives in full, so that a stored row which it lacks goes."""
+    header_rows: Mapping[str, int] = field(default_factory=dict)
+    """By source, the number of the row that has the headers, where the user has chosen one."""
+    mappings: Sequence[ColumnMapping] = ()
+    """Those that the store remembers."""
 
     def vocabulary(self, sheet_name: str, source: str) -> Vocabulary:
-        return Vocabulary(self.columns, sheet_name, source, self.warehouse.formats)
+        formats, header_row = self.warehouse.formats, self.header_rows.get(source)
+        return Vocabulary(self.columns, sheet_name, source, formats, self.mappings, header_row)
 
     @property
     def window(self) -> tuple[int, int] | None:

@@ -1,20 +1,21 @@
 """A delivery: input that has been read, and is yet to meet a graph."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from coshare.assessment.profile import ColumnMapping, with_mapping
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
 from coshare.ingest.basis import Basis
+from coshare.ingest.columns import WHOLE_LISTS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.merge import lay, merge
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note, Problem
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.rows import CITATION_COLUMNS
-from coshare.ingest.tables.table import Kind
 from coshare.text import spelling
 
 _SMALL = 200
@@ -27,6 +28,8 @@ class Merged(NamedTuple):
     basis: Basis = Basis()
     dataset: Dataset = Dataset()
     notes: tuple[Note, ...] = ()
+    renumbered: Mapping[str, str] = {}
+    """The new id of each person whose id has changed."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class Delivery:
     options: ReadOptions
     sources: tuple[str, ...] = ()
     """What the log calls its files, folders or database. A post has none."""
+    mappings: tuple[ColumnMapping, ...] = ()
+    """Those for the store to remember, by which later files of the same layouts are read."""
 
     def dataset(self) -> Dataset:
         """The delivery as a whole institution, with no store. Raises `BadDataError`."""
@@ -68,7 +73,7 @@ class Delivery:
         records = self.records
         if records.bylines or records.scores or records.seats or records.office:
             return None
-        if records.staff_list and not records.publications and not records.authorships:
+        if records.staff_list or self.options.whole:
             return None  # a newcomer is compared with all the stored names
         researchers = {*records.researchers, *(link.researcher_id for link in records.authorships)}
         publications = {*records.publications, *(it.publication_id for it in records.authorships)}
@@ -101,12 +106,15 @@ class Delivery:
             self.records, earlier.basis, self.options, found, replacing=replacing, whole=whole
         )
         basis, dataset = merge(draft, earlier.dataset, replacing=replacing)
+        for mapping in self.mappings:
+            basis = basis._replace(office=with_mapping(basis.office, mapping))
+            dataset = replace(dataset, office=with_mapping(dataset.office, mapping))
         if "decisions" in self.records.office and not found.problems:
             self._check_decisions(earlier.dataset, dataset, found)
         found.notes = list(dict.fromkeys(found.notes))
         if found.problems:
             raise BadDataError(found.problems, found)
-        return Merged(basis, dataset, tuple(found.notes))
+        return Merged(basis, dataset, tuple(found.notes), draft.renumbered)
 
     def _check_decisions(self, before: Dataset, after: Dataset, findings: Findings) -> None:
         # Imported late, as it loads the solver.
@@ -120,9 +128,9 @@ class Delivery:
 
     def _missing_tables(self) -> list[str]:
         records = self.records
-        suppliers: Mapping[str, tuple[set[Kind], bool]] = {
-            "researchers": ({"researchers", "flat"}, bool(records.exported_staff)),
-            "publications": ({"publications", "flat", "export"}, False),
+        suppliers: Mapping[str, tuple[set[str], bool]] = {
+            "researchers": (WHOLE_LISTS["researchers"], bool(records.exported_staff)),
+            "publications": (WHOLE_LISTS["publications"], False),
             "authorships": ({"authorships", "flat", "export"}, bool(records.bylines)),
         }
         return [

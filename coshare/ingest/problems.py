@@ -105,6 +105,13 @@ class TableReport:
     unused: Sequence[str]
     columns: Sequence[str]
     """The columns to which a header may be mapped."""
+    headers: Sequence[str] = ()
+    mapped: Mapping[str, str] = field(default_factory=dict)
+    """The part of `used` that is owed to a mapping."""
+    header_row: int | None = None
+    """None where the format has a header of its own."""
+    top_rows: Mapping[int, str] = field(default_factory=dict)
+    """By its number, how each row that could be the header begins."""
 
 
 @dataclass

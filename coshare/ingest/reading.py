@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
@@ -18,19 +18,29 @@ from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.office import office_rows
-from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings
+from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note
 from coshare.ingest.records.gathering import gather
 from coshare.ingest.sources.files import read_path
 from coshare.ingest.sources.frames import frame_sheet, record_sheets
 from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.tables.outputs import is_directors_sheet
 from coshare.ingest.tables.recognition import recognise
-from coshare.ingest.vocabulary import TABLES, fold, table_named
+from coshare.ingest.typed_choice import with_ids
+from coshare.ingest.vocabulary import HEADER_DEPTH, TABLES, fold, table_named
 from coshare.text import printable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Delivery", "ReadOptions", "read", "read_filed", "read_frames", "read_records"]
+__all__ = [
+    "Delivery",
+    "ReadOptions",
+    "read",
+    "read_filed",
+    "read_frames",
+    "read_hand_made",
+    "read_records",
+]
 
 _GRAPH_URL = re.compile(r"(bolt|neo4j)[+sc]*://", re.IGNORECASE)
 _URL = re.compile(r"[\w+:]{2,}://")
@@ -90,25 +100,45 @@ def read_records(
     return _deliver(sheets, options, Findings())
 
 
+class HandMade(NamedTuple):
+    """A selection that somebody has made or edited by hand."""
+
+    rows: list[Filed]
+    """In their order, with repeats and unknown ids."""
+    is_directors: bool
+    """Whether it is a director's workbook, and so is about one department."""
+    warnings: list[Note]
+
+
 def read_filed(
     path: str | Path, options: ReadOptions, dataset: Dataset | None = None
 ) -> list[Filed]:
-    """The rows of a hand-made selection, in their order, with repeats and unknown ids.
+    """Just the rows of `read_hand_made`."""
+    return read_hand_made(path, options, dataset or Dataset()).rows
 
-    Of a workbook it reads the sheet called "filed" or "selection", or else the first. With a
-    dataset, a row may also give a publication's DOI or one of its other ids.
+
+def read_hand_made(
+    path: str | Path, options: ReadOptions, dataset: Dataset, *, root: Path | None = None
+) -> HandMade:
+    """Of a workbook, read the sheet called "filed" or "selection", or else the first.
+
+    A row may also give a publication's DOI or one of its other ids, and in a director's workbook
+    a name or a title.
     """
     findings = Findings()
-    sheets = read_path(Path(path), options, findings)
+    sheets = read_path(Path(path), options, findings, root)
+    is_directors = any(is_directors_sheet(row) for it in sheets for row in it.rows[:HEADER_DEPTH])
     if not Path(path).is_dir():
         names = ("selection", "selezione")
         sheets = [
             it for it in sheets if table_named(it.name) == "filed" or fold(it.name) in names
         ] or sheets[:1]
+    if is_directors:
+        sheets = [with_ids(sheet, dataset, options, findings) for sheet in sheets]
     records = gather(recognise(sheets, options, findings, "filed"), options, findings)
     draft = Draft(
         records,
-        Basis(Delivered(publications=dataset.publications if dataset else {})),
+        Basis(Delivered(publications=dataset.publications)),
         options,
         findings,
         whole=True,
@@ -116,7 +146,7 @@ def read_filed(
     rows = [row for _, row in office_rows(draft, "filed")]
     if findings.problems:
         raise BadDataError(findings.problems, findings)
-    return rows
+    return HandMade(rows, is_directors, [note for note in findings.notes if note.warning])
 
 
 def _name_for_the_log(location: str) -> str:

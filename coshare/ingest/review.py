@@ -1,4 +1,4 @@
-"""The matches that a person should look at: which authors are staff, and which papers are one."""
+"""What a person should look at: which authors are staff, which papers are one, which lack grades."""
 
 import hashlib
 import json
@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from coshare.graph_store.matches import Match, MatchKind, MatchStatus
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.ingest.basis import as_publication, credited, match_key
+from coshare.ingest.basis import as_publication, credited, match_key, merged_ids
+from coshare.ingest.derivation.estimates import is_counted
 from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.problems import Note
 from coshare.ingest.wording import label
@@ -50,6 +51,31 @@ def proposals(
 def staff_without_publications(dataset: Dataset) -> list[Researcher]:
     authors = {link.researcher_id for link in dataset.authorships}
     return [person for key, person in sorted(dataset.researchers.items()) if key not in authors]
+
+
+def ungraded(dataset: Dataset) -> list[Publication]:
+    """The publications that have no grade and will get no estimate, in the order of their ids.
+
+    Some are in the graph, and count as 0. The others wait outside it, for a grade or for an author.
+    """
+    office, products = dataset.office, dataset.publications
+    claimed = {key for it in office.matches if it.status != "rejected" for key in credited(it)}
+    claimed -= {
+        *products,
+        *merged_ids(products.values()),
+        *(it.publication_id for it in office.grades),
+    }
+    known = known_publications(dataset) if claimed else {}
+    held = [known[key] for key in claimed & known.keys()]
+    found = [it for it in held if math.isnan(it.score) or (it.unscored and not is_counted(it))]
+    found += [it for it in products.values() if it.unscored]
+    return sorted((it for it in found if it.eligible is not False), key=lambda it: it.id)
+
+
+def scores_to_fill_in(products: Sequence[Publication]) -> list[Sequence[object]]:
+    """A scores table with its header, in which only the scores are missing."""
+    rows = ((it.id, None, it.title, it.year, it.doi) for it in products)
+    return [("publication_id", "score", "title", "year", "doi"), *rows]
 
 
 def as_table(found: Sequence[Proposal], language: str = "en") -> list[Sequence[object]]:

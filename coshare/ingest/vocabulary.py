@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from coshare.assessment.profile import ColumnMapping
 from coshare.ingest.columns import (
     AUTHOR_ID_COLUMNS,
     COLUMNS,
@@ -94,7 +95,10 @@ FORMER_NAMES = {
 
 
 class Vocabulary:
-    """The headers that one sheet may use: the usual ones, and those that `[columns]` gives it."""
+    """The headers that one sheet may use: the usual ones, and those that are mapped for it.
+
+    A mapping for the sheet's own file stands over a `remembered` one, and that over the others.
+    """
 
     def __init__(
         self,
@@ -102,9 +106,14 @@ class Vocabulary:
         sheet_name: str,
         source: str = "",
         formats: Mapping[str, ExportFormat] | None = None,
+        remembered: Sequence[ColumnMapping] = (),
+        header_row: int | None = None,
     ) -> None:
+        self._remembered, self._header_row = remembered, header_row
+        file_name = re.split(r"[/\\]", source)[-1]
+        self._has_own_mapping = file_name in columns or source in columns
         mapped = {column: header for column, header in columns.items() if isinstance(header, str)}
-        for scope in (table_suggested(sheet_name), re.split(r"[/\\]", source)[-1], source):
+        for scope in (table_suggested(sheet_name), file_name, source):
             if isinstance(headers := columns.get(scope or ""), Mapping):
                 mapped |= headers
         self._mapped = {column: header_key(header) for column, header in mapped.items()}
@@ -119,6 +128,13 @@ class Vocabulary:
             for header in headers
         }
         self._of_the_graph = table_named(sheet_name) not in (None, *OFFICE_TABLES)
+
+    def recall(self, header: Sequence[str]) -> bool:
+        """Take on the remembered mapping of this layout. Returns whether there is one to heed."""
+        mapping = None if self._has_own_mapping else self._mapping_of(header)
+        if mapping:
+            self._mapped |= {column: header_key(it) for column, it in mapping.columns.items()}
+        return bool(mapping and mapping.columns)
 
     def claims(self, header: str) -> list[Meaning]:
         """The columns that a header stands for. Only a mapped one can stand for several."""
@@ -155,14 +171,35 @@ class Vocabulary:
         return None
 
     def find_header(self, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
-        """The position of the first row that names most columns, and how many it names."""
+        """The position of the header, and how many columns it names.
+
+        It is the row that the user has chosen, or that has a remembered layout, or else the first
+        that names most columns. Where none names any, a row of one cell is taken for a title.
+        """
+        top = rows[:HEADER_DEPTH]
         known = [
             len({meaning for cell in row if cell and (meaning := self.meaning(cell[:200]))})
-            for row in rows[:HEADER_DEPTH]
+            for row in top
         ]
+        filled = [sum(bool(cell.strip()) for cell in row) for row in top]
+        if self._header_row and any(filled[self._header_row - 1 : self._header_row]):
+            return self._header_row - 1, known[self._header_row - 1]
+        for at, row in enumerate(top if self._remembered else ()):
+            if self._mapping_of(row):
+                return at, filled[at]
         if not any(known):
-            return next((at for at in range(len(known)) if any(rows[at])), 0), 0
+            return max(range(len(top)), key=lambda at: min(filled[at], 2), default=0), 0
         return known.index(max(known)), max(known)
+
+    def _mapping_of(self, header: Sequence[str]) -> ColumnMapping | None:
+        """The fullest remembered layout that this header has, perhaps beside a few new columns."""
+        keys = set(map(header_key, header)) - {""} if self._remembered else set()
+        fitting = (
+            it
+            for it in self._remembered
+            if len(keys) < 2 * len(it.headers) and keys.issuperset(map(header_key, it.headers))
+        )
+        return max(fitting, key=lambda it: len(it.headers), default=None)
 
 
 def table_named(name: str) -> TableName | None:

@@ -75,8 +75,7 @@ class Service:
 
     @property
     def read_options(self) -> ReadOptions:
-        config = self.remembered()
-        return ReadOptions(config.settings().rules, config.columns, config.warehouse)
+        return self.remembered().read_options()
 
     @contextmanager
     def running(self) -> Iterator[None]:

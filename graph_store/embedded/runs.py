@@ -26,6 +26,11 @@ def add(connection: sqlite3.Connection, run: Run, packed: bytes | None, keep_run
     connection.executemany("DELETE FROM runs WHERE id = ?", zip(forgotten))
 
 
+def forget_all(connection: sqlite3.Connection) -> None:
+    connection.execute("DELETE FROM runs")
+    connection.execute("DELETE FROM solutions")
+
+
 def results(
     connection: sqlite3.Connection, run_id: str | None, last: archive.LastResults
 ) -> Results | None:

@@ -55,6 +55,9 @@ class EmbeddedTransaction:
     def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
         runs.keep(self.connection, "selection", archive.pack_selection(selection))
 
+    def forget_runs(self) -> None:
+        runs.forget_all(self.connection)
+
     def _archives(self, column: str, condition: str, *parameters: str) -> list[Any]:
         """A file of an earlier format has none."""
         if not stored_columns(self.connection, "archives"):

@@ -55,6 +55,11 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
     _forget(tx, expired(runs, keep_runs, shown))
 
 
+def forget_all(tx: Transaction) -> None:
+    _forget(tx, [run.id for run in history(tx)])
+    tx.run("MATCH (kept:CoshareSolutions) DELETE kept").consume()
+
+
 def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> Results | None:
     digest = value(
         tx,

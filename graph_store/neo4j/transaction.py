@@ -79,6 +79,12 @@ class Neo4jTransaction:
         runs.keep(self._tx, "selection", archive.pack_selection(selection))
         self.wrote = True
 
+    def forget_runs(self) -> None:
+        lock(self._tx, "history")
+        runs.forget_all(self._tx)
+        baseline.record(self._tx, Dataset())
+        self.wrote = True
+
     def _graph(self, reader: Reader) -> Dataset:
         """The whole graph is the current run's data, with what Neo4j finds changed since."""
         current = self._current()

@@ -95,6 +95,8 @@ def _parse(document: dict[str, Any]) -> Rules:
         ) from error
     _check_scores(rules)
     _check_products(rules)
+    if rules.years and not 1000 <= rules.years[0] <= rules.years[1] <= 9999:
+        raise _fault("settings.rules.bad_years", years=list(rules.years))
     if rules.sharing:
         _check_sharing(rules.sharing, pooled=rules.pool is not None)
     return rules

@@ -46,6 +46,12 @@ class Rules:
     """The score of each class, lowest first. Needed only where two classes score the same."""
     extends: str | None = None
     """The built-in rule set that gave the keys which this one leaves out."""
+    years: tuple[int, int] | None = None
+    """The first and the last year of publication that count. No solver heeds them."""
+
+    def is_outside_window(self, year: int | None) -> bool:
+        """Whether a product of this year is known to be too early or too late."""
+        return bool(self.years and year is not None and not self.years[0] <= year <= self.years[1])
 
     @property
     def class_scores(self) -> list[float]:

@@ -9,6 +9,7 @@ from coshare.assessment.game import Assessment
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.breaches import breaches, unknown_records
 from coshare.assessment.selection.choice import Choice
+from coshare.assessment.selection.notes import on_window
 from coshare.assessment.selection.official import official_scores
 from coshare.assessment.selection.rows import rows_of, weighed, weights_of
 from coshare.graph_store.model import Dataset
@@ -24,6 +25,8 @@ class Appraisal:
     best: float
     swaps: tuple[Swap, ...]
     """Together they lead to a best selection. If no rule is broken, each can be made alone."""
+    notes: tuple[Remark, ...] = ()
+    """What is doubtful about the rows, though no fault."""
 
     @property
     def gap(self) -> float:
@@ -40,7 +43,8 @@ def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
     broken = (*unknown_records(assessment, rows), *breaches(assessment, given, best.applied))
     total = round(math.fsum(official_scores(assessment, given)), 9)
     swaps = sorted(_swaps(best, given), key=lambda swap: (-swap.gain, swap.add, swap.remove))
-    return Appraisal(broken, total, best.submitted_total, tuple(swaps))
+    notes = tuple(on_window(dataset, rules, (row.publication_id for row in given)))
+    return Appraisal(broken, total, best.submitted_total, tuple(swaps), notes)
 
 
 def _swaps(best: Choice, given: Sequence[SelectedProduct]) -> Iterator[Swap]:

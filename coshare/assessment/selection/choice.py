@@ -80,6 +80,10 @@ class Choice(BestFiling):
         """By id: every product that is filed nowhere."""
         return left_out(self.assessment, self.filing)
 
+    def left_out_for(self, researcher_id: str) -> dict[str, LeftOut]:
+        """One person's part of `left_out`, with the reasons and the costs under their own name."""
+        return left_out(self.assessment, self.filing, researcher_id)
+
     @cached_property
     def reserves(self) -> tuple[Reserve, ...]:
         return reserves_for(self.assessment, self.filing)

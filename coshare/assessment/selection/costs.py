@@ -39,12 +39,19 @@ def decision_costs(
     return tuple(found.get(decision) or DecisionCost(decision, "gone") for decision in every)
 
 
-def left_out(assessment: Assessment, filing: Filing) -> dict[str, LeftOut]:
-    """Why each product is filed nowhere, and the cheapest way to file it."""
+def left_out(
+    assessment: Assessment, filing: Filing, under: str | None = None
+) -> dict[str, LeftOut]:
+    """Why each product is filed nowhere, and the cheapest way to file it.
+
+    With a researcher's id in `under`, only their products, as if nobody else could file them.
+    """
     network, problem, state = assessment.network, assessment.problem, filing.circulation.state
     agent, product = problem.edge_agent, problem.edge_good
     price, displaced = slot_prices(filing)
-    allowed = ((state.upper > 0) | filing.barred)[network.first_half]
+    counted = np.ones(agent.size, bool) if under is None else agent == assessment.agent[under]
+    allowed = ((state.upper > 0) | filing.barred)[network.first_half] & counted
+    eligible = assessment.eligible & counted
     able = assessment.maximum[agent] > 0
     has_room = (state.flow[network.own] + state.flow[network.borrow] < assessment.maximum)[agent]
 
@@ -52,7 +59,7 @@ def left_out(assessment: Assessment, filing: Filing) -> dict[str, LeftOut]:
         return np.bincount(product[edges], minlength=problem.value.size) > 0
 
     # An excluded product is priced as if the exclusion were lifted.
-    candidate = np.where(some(allowed)[product], allowed, assessment.eligible)
+    candidate = np.where(some(allowed)[product], allowed, eligible)
     edge_price = np.where(candidate, price[agent], np.inf)
     order = np.lexsort((~has_room, edge_price, product))
     products, first = np.unique(product[order], return_index=True)
@@ -62,8 +69,8 @@ def left_out(assessment: Assessment, filing: Filing) -> dict[str, LeftOut]:
 
     tests: dict[Reason, Mask] = {
         "no_author": cheapest == NONE,
-        "ineligible": ~some(assessment.eligible),
-        "excluded": ~some(allowed & able) & some(assessment.eligible & ~allowed),
+        "ineligible": ~some(eligible),
+        "excluded": ~some(allowed & able) & some(eligible & ~allowed),
         "no_slot": ~some(allowed & able),
         "pinned_slots": np.isinf(cost),
         "tie": cost <= 0,
@@ -72,7 +79,8 @@ def left_out(assessment: Assessment, filing: Filing) -> dict[str, LeftOut]:
     }
     reasons, reason = list(tests), np.argmax(list(tests.values()), axis=0).tolist()
     found = {}
-    for number in np.flatnonzero(state.flow[network.filing] == 0).tolist():
+    unfiled = state.flow[network.filing] == 0
+    for number in np.flatnonzero(unfiled if under is None else unfiled & some(counted)).tolist():
         key, why = assessment.publications[number].id, reasons[reason[number]]
         if cost[number] == np.inf:
             found[key] = LeftOut(key, why)

@@ -1,18 +1,22 @@
 """What a reader of a selection should know, beyond its rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from coshare.analytics.filing.optimum import best_flow
 from coshare.assessment.game import Assessment
+from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.breaches import breaches, unknown_records
 from coshare.assessment.selection.decisions import bounds_under
+from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import Remark
 
 
 def notes_on(selection: BestFiling) -> Iterator[Remark]:
+    filings = (*selection.submissions, *selection.official.submissions)
+    yield from on_window(selection.dataset, selection.rules, (row[0] for row in filings))
     yield from _on_decisions(selection)
     yield from _on_author_counts(selection)
     filled, slots = sum(row.weight for row in selection.submissions), selection.assessment.slots
@@ -24,6 +28,14 @@ def notes_on(selection: BestFiling) -> Iterator[Remark]:
     yield from _on_unused_input(selection.assessment)
     if selection.official.is_filed:
         yield from _on_filed_table(selection)
+
+
+def on_window(dataset: Dataset, rules: Rules, filed: Iterable[str]) -> Iterator[Remark]:
+    """The note on those of these products whose year neither the rules nor the office admit."""
+    admitted = {it.publication_id for it in dataset.office.decisions if it.decision == "eligible"}
+    known = (dataset.publications[key] for key in (dataset.publications.keys() & filed) - admitted)
+    if ids := tuple(sorted(it.id for it in known if rules.is_outside_window(it.year))):
+        yield Remark("outside_window", ids, count=len(ids), years=rules.years)
 
 
 def _on_decisions(selection: BestFiling) -> Iterator[Remark]:

@@ -14,7 +14,13 @@ from coshare.messages import Message
 from coshare.text import printable
 
 _MOST_NAMED = 6
-_DETAILED_NOTES = "decisions_gone", "decisions_suspended", "filed_gone", "halves_together"
+_DETAILED_NOTES = (
+    "decisions_gone",
+    "decisions_suspended",
+    "filed_gone",
+    "halves_together",
+    "outside_window",
+)
 
 
 def sentence(
@@ -64,6 +70,7 @@ def remark_fields(remark: Remark, products: str, people: str) -> dict[str, Any]:
         "count": remark.count or 0,
         "limit": Decimal(remark.limit or 0),
         "points": Decimal(f"{remark.points or 0:.10g}"),
+        "years": "–".join(map(str, remark.years or ())),
     }
 
 

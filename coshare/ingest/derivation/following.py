@@ -58,12 +58,13 @@ def own_tables(office: Office) -> Office:
 def as_named(office: Office) -> Office:
     """The office's tables with each row back under the id that it was made on."""
     tables: dict[str, Any] = {
-        name: frozenset(map(_unmoved, getattr(office, name)))
+        name: frozenset(map(unmoved, getattr(office, name)))
         for name in FOLLOWING
         if any(row.made_on for row in getattr(office, name))
     }
     return replace(office, **tables)
 
 
-def _unmoved(row: Row) -> Row:
+def unmoved(row: Row) -> Row:
+    """A row under the id that it was made on."""
     return replace(row, publication_id=row.made_on, made_on=None) if row.made_on else row

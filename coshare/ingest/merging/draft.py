@@ -48,6 +48,9 @@ class Draft:
         """The authorships that the delivery gives by id."""
         self.staff_ids: dict[str, str] = {}
         """The stored id of each person whom the delivery knows by something else."""
+        self.renumbered: Mapping[str, str] = {}
+        """The real id that the delivery gives to each person who had a stand-in for one."""
+        self.unplaced = base.unplaced
         self.other_ids = merged_ids(self.publications.values())
         """The publication that each id of a merged record now stands for."""
 
@@ -72,6 +75,7 @@ class Draft:
             frozenset(self.unlisted),
             frozenset(self.matches.values()),
             frozenset(map(Signers._make, self.signers.items())),
+            self.unplaced,
         )
 
     def publication_id(self, key: str) -> str:

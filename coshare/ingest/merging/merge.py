@@ -9,7 +9,16 @@ from coshare.graph_store.office import CLASS_PERCENTILES, Office
 from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import derive
-from coshare.ingest.merging import authors, office, plausibility, publications, same_paper, scores
+from coshare.ingest.merging import (
+    authors,
+    office,
+    plausibility,
+    publications,
+    renumbering,
+    same_paper,
+    scores,
+    turnover,
+)
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.staff import lay_staff
 from coshare.ingest.problems import Findings
@@ -32,10 +41,16 @@ def lay(
     `basis` is whole, or else the part that the records name.
     """
     earlier = _accepted_only(basis.delivered) if replacing else basis.delivered
-    draft = Draft(records, Basis(earlier, basis.office), options, findings, whole)
+    ids = renumbering.new_ids(records, basis)
+    basis = Basis(earlier, basis.office)
+    basis = renumbering.renumbered(basis, ids) if ids else basis
+    draft = Draft(records, basis, options, findings, whole)
+    draft.renumbered = ids
+    turnover.check_whole_lists(draft)
     lay_staff(draft)
     publications.lay_publications(draft)
     same_paper.merge_sure_duplicates(draft)
+    turnover.drop_unlisted_publications(draft)
     authors.link_authors(draft)
     authors.match_authors(draft)
     authors.lay_preferences(draft)
@@ -53,6 +68,7 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     derived = derive(basis)
     publications.check_window(draft, derived.dataset)
     scores.check_scores(draft, derived)
+    draft.findings.notes += turnover.on_turnover(draft, before, derived.dataset)
     plausibility.report(draft, Dataset() if replacing else before, derived.dataset)
     return basis, derived.dataset
 

@@ -1,13 +1,13 @@
 """The office's own tables in a delivery: decisions, the filed list, national means and verdicts."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Office
+from coshare.graph_store.office import Filed, Office
 from coshare.ingest.basis import match_key
 from coshare.ingest.columns import OFFICE_TABLES
 from coshare.ingest.derivation.corrections import added_products
@@ -24,11 +24,14 @@ _SUBJECT = re.compile(r"(name|id|orcid|scopus_id|openalex_id):.*")
 
 
 def lay_office_tables(draft: Draft, before: Dataset, *, replacing: bool) -> Office:
-    """The office's tables with the delivered rows. A replacement replaces each that it brings."""
+    """The office's tables with the delivered rows. A whole list stands in place of its table."""
     office, tables = draft.office, {}
     for name in draft.records.office.keys() - {"matches"}:
         stored = getattr(office, name)
-        tables[name] = with_rows(() if replacing else stored, _delivered(draft, name, stored))
+        rows, is_whole = _delivered(draft, name, stored), replacing or name in draft.options.whole
+        if name == "filed" and draft.records.filed_list and not is_whole:
+            is_whole = _corrects(draft, stored, rows)
+        tables[name] = with_rows(() if is_whole else stored, rows)
     if "matches" in draft.records.office:
         if replacing:
             accepted = frozenset(it for it in office.verdicts if it.status == "accepted")
@@ -66,6 +69,20 @@ def delivered_verdicts(draft: Draft) -> Iterator[tuple[Place, MatchVerdict]]:
             verdict = replace(verdict, subject=subject_of(Author(verdict.subject)))
         if verdict.status != "proposed":
             yield place, verdict
+
+
+def _corrects(draft: Draft, stored: frozenset[Filed], rows: Sequence[Filed]) -> bool:
+    """Whether a filed list is a corrected copy: it repeats half of the stored products, or more.
+
+    Any other is a further part, such as the next department's. A warning says which it is.
+    """
+    old, new = ({row.publication_id for row in table} for table in (stored, rows))
+    is_copy = 2 * len(old & new) >= len(old)
+    topics = set(map(topic, rows))
+    if omitted := sorted(row.publication_id for row in stored if topic(row) not in topics):
+        code = "filed_corrected" if is_copy else "filed_extended"
+        draft.findings.note("", code, count=len(omitted), ids=omitted)
+    return is_copy
 
 
 def _verdicts(draft: Draft, before: Dataset) -> list[tuple[Place, MatchVerdict]]:

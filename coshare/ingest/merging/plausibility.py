@@ -23,6 +23,7 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
     if ids := sorted(it.id for it in delivered if it.eligible is False and is_notice(it.type)):
         findings.note("", "notices_ineligible", count=len(ids), ids=ids)
     findings.notes += on_scores(products.values() if records.scores else delivered, rules)
+    findings.notes += on_years(delivered, rules)
     note_similar_ids("similar_publication_ids", products, draft.delivered, findings)
     if not draft.whole:
         return
@@ -45,6 +46,16 @@ def on_scores(products: Iterable[Publication], rules: Rules) -> Iterator[Note]:
         worst = max(above, key=lambda product: (product.score, product.id))
         fields = {"id": worst.id, "score": worst.score, "top": top, "rules": rules.name}
         yield Note.coded("", "above_top_class", count=len(above), **fields)
+
+
+def on_years(products: Iterable[Publication], rules: Rules) -> Iterator[Note]:
+    """Warn of the products whose year the rules do not admit."""
+    outside = (
+        it for it in products if it.eligible is not False and rules.is_outside_window(it.year)
+    )
+    if ids := sorted(it.id for it in outside):
+        years = "-".join(map(str, rules.years or ()))
+        yield Note.coded("", "other_years", count=len(ids), ids=ids, years=years, rules=rules.name)
 
 
 def on_duplicates(before: Dataset, graph: Dataset, arrived: set[str]) -> Iterator[Note]:

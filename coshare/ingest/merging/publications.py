@@ -51,13 +51,16 @@ def check_window(draft: Draft, graph: Dataset) -> None:
     if draft.options.window is None or not records.publications:
         return
     years = "{}-{}".format(*draft.options.window)
-    for key in draft.delivered:
-        place, own_id = records.publications[key].place, draft.publication_id(key)
-        undated = own_id in graph.publications and graph.publications[own_id].year is None
-        if undated and place not in records.faulty:
+    arrived = ((key, graph.publications.get(draft.publication_id(key))) for key in draft.delivered)
+    undated = [key for key, product in arrived if product and product.year is None]
+    if undated and draft.options.keep_undated:
+        draft.findings.note("", "undated", count=len(undated), ids=undated, years=years)
+    for key in () if draft.options.keep_undated else undated:
+        if (place := records.publications[key].place) not in records.faulty:
             draft.findings.problem(place, "no_year", id=key, years=years)
-    code = "outside_window" if draft.delivered else "all_outside_window"
-    draft.findings.note("", code, count=len(draft.outside), years=years)
+    if draft.outside:
+        code = "outside_window" if draft.delivered else "all_outside_window"
+        draft.findings.note("", code, count=len(draft.outside), years=years)
 
 
 def _laid(

@@ -1,7 +1,7 @@
 """Tell which stored researcher is meant by a name or an author id."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from coshare.graph_store.model import Researcher
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
@@ -13,30 +13,46 @@ from coshare.text import spelling
 
 
 def find_stored(draft: Draft) -> None:
-    """Somebody whom a list knows only by a name or an author id may be stored under an id.
+    """Somebody whom a list knows only by a name or an author id may be stored under an id."""
+    listed = draft.records.researchers
+    people = {**draft.staff, **draft.researchers} if draft.records.without_ids else {}
+    new = sorted(draft.records.without_ids - people.keys())
+    delivered = [Researcher(key, **listed[key].values) for key in new]
+    stored = [person for key, person in people.items() if key not in listed]
+    for key, ids in same_people(delivered, stored).items():
+        if len(ids) > 1:
+            draft.findings.problem(listed[key].place, "several_stored", name=key, ids=ids)
+        else:
+            draft.staff_ids[key] = ids[0]
+
+
+def same_people(
+    delivered: Sequence[Researcher], stored: Sequence[Researcher]
+) -> dict[str, list[str]]:
+    """By delivered id, the stored people whom each may be. One whom two claim goes to neither.
 
     An author id goes before a name as it is written, and that before its words in any order.
     """
-    people = {**draft.staff, **draft.researchers} if draft.records.without_ids else {}
-    new = draft.records.without_ids - people.keys()
-    delivered = {key: draft.records.researchers[key] for key in sorted(new)}
-    for forms_of in (_author_ids, _name, _name_words) if new else ():
-        taken = {*draft.records.researchers, *draft.staff_ids.values()}
-        stored = _indexed((it for key, it in people.items() if key not in taken), forms_of)
+    meant: dict[str, list[str]] = {}
+    for forms_of in (_author_ids, _name, _name_words) if delivered else ():
+        taken = {ids[0] for ids in meant.values() if len(ids) == 1}
+        index = _indexed((it for it in stored if it.id not in taken), forms_of)
         claimants = defaultdict(list)
-        for key, (place, values) in list(delivered.items()):
-            person = Researcher(key, **values)
-            found = {it.id: it for form in forms_of(person) for it in stored.get(form, ())}
+        for person in (it for it in delivered if it.id not in meant):
+            found = {it.id: it for form in forms_of(person) for it in index.get(form, ())}
             ids = sorted(it.id for it in found.values() if not _have_other_ids(person, it))
             if len(ids) > 1:
-                draft.findings.problem(place, "several_stored", name=key, ids=ids)
-                del delivered[key]
+                meant[person.id] = ids
             elif ids:
-                claimants[ids[0]].append(key)
-        for stored_id, (key, *rivals) in claimants.items():
-            if not rivals:
-                draft.staff_ids[key] = stored_id
-                del delivered[key]
+                claimants[ids[0]].append(person.id)
+        meant |= {key: [stored_id] for stored_id, (key, *rivals) in claimants.items() if not rivals}
+    return meant
+
+
+def has_stand_in_id(person: Researcher) -> bool:
+    """Whether a person's id is just their name or one of their author ids."""
+    is_name = _name_words(person) == {" ".join(sorted(plain_words(person.id)))}
+    return is_name or person.id in (person.name, *_author_ids(person))
 
 
 def _author_ids(person: Researcher) -> set[str]:
@@ -71,13 +87,14 @@ def note_namesakes(draft: Draft, staff: Mapping[str, Record]) -> None:
     """Warn of a new id under a stored name where either list had no ids: it may be one person."""
     stored = draft.base.researchers
     new = [draft.researchers[key] for key in sorted(staff.keys() - stored.keys())]
-    by_name = _indexed(stored.values() if new else (), _name_words)
+    staying = (it for key, it in stored.items() if key in draft.researchers)
+    by_name = _indexed(staying if new else (), _name_words)
     pairs = {
         person.id: other.id
         for person in new
         for words in _name_words(person)
         for other in by_name.get(words, ())
-        if person.id in draft.records.without_ids or other.id in (other.name, *_author_ids(other))
+        if person.id in draft.records.without_ids or has_stand_in_id(other)
     }
     if pairs:
         draft.findings.note("", "namesakes_added", count=len(pairs), pair=min(pairs.items()))

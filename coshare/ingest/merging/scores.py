@@ -1,9 +1,11 @@
 """Scores that come in a table of their own, and publications that have none."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
-from coshare.ingest.basis import UNSCORED, merged_ids
+from coshare.graph_store.model import Publication
+from coshare.ingest.basis import UNSCORED, UnplacedScore, merged_ids
 from coshare.ingest.combining import is_given
 from coshare.ingest.derivation.estimates import classes_of, is_counted
 from coshare.ingest.derivation.graph import Derivation
@@ -11,10 +13,12 @@ from coshare.ingest.matching.duplicates import bare_doi, works
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, add_record
+from coshare.ingest.review import ungraded
 
 
 def lay_scores(draft: Draft) -> None:
     """A scores table overrides a publication's own score. An estimate overrides neither."""
+    _place_earlier_scores(draft)
     overridden = 0
     for key, (_, values) in _table_scores(draft).items():
         if key not in draft.publications:
@@ -25,6 +29,36 @@ def lay_scores(draft: Draft) -> None:
     if overridden:
         draft.findings.note("", "scores_overridden", count=overridden)
     _mark_missing(draft)
+
+
+def _place_earlier_scores(draft: Draft) -> None:
+    """Give the scores that were waiting to the publications that have come without one."""
+    if not (draft.unplaced and draft.delivered):
+        return
+    arrived, dois, placed = draft.delivered_ids(), draft.publications_by_doi(), set()
+    for row in sorted(draft.unplaced, key=lambda it: (not it.publication_id, repr(it))):
+        found = _meant(draft, dois, row.publication_id, row.doi)
+        ids = arrived.intersection(it.id for it in found)
+        if not ids or len(works(found)) > 1:
+            continue
+        placed.add(row)
+        score = {"score": row.score, "merit_class": row.merit_class, **AS_GIVEN}
+        for key in ids:
+            if not is_given(draft.publications[key]):
+                draft.publications[key] = updated(draft.publications[key], score)
+    draft.unplaced -= placed
+    if placed:
+        draft.findings.note("", "scores_placed", count=len(placed))
+
+
+def _meant(
+    draft: Draft, dois: Mapping[str, list[Publication]], key: str | None, doi: str | None
+) -> list[Publication]:
+    """The records that a row of scores is about: by its id, or if it has none by its DOI."""
+    if not key:
+        return dois.get(bare_doi(doi or ""), [])
+    own = draft.publications.get(draft.publication_id(key))
+    return [own] if own else []
 
 
 def _mark_missing(draft: Draft) -> None:
@@ -46,6 +80,9 @@ def check_scores(draft: Draft, derived: Derivation) -> None:
     records, unscored, graph = draft.records, derived.unscored, derived.dataset.publications
     if waiting := sorted(unscored - graph.keys() - draft.delivered_ids()) if unscored else []:
         draft.findings.note("", "waiting_for_scores", count=len(waiting), ids=waiting)
+    held = {it.id for it in ungraded(derived.dataset)} - unscored if records.bylines else set()
+    if ids := sorted(held & draft.delivered_ids() - graph.keys()):
+        draft.findings.note("", "ungraded_proposed", count=len(ids), ids=ids)
     hopeless = not graph and all(it.score == UNSCORED for it in draft.publications.values())
     if records.exported and hopeless:
         unscored = frozenset(draft.delivered_ids())  # no match could bring one of them in
@@ -98,7 +135,7 @@ def _table_scores(draft: Draft) -> dict[str, Record]:
     dois = draft.publications_by_doi() if rows else {}
     given: dict[str, Record] = {}
     by_other_id: dict[str, Record] = {}
-    unmatched = defaultdict(list)
+    unmatched, waiting = defaultdict(list), {row[:2]: row for row in draft.unplaced if rows}
     for place, values in rows:
         key, doi = values.get("publication_id"), values.get("doi")
         if values["score"] is None:
@@ -106,8 +143,7 @@ def _table_scores(draft: Draft) -> dict[str, Record]:
         if not key and not doi:
             findings.problem(place, "score_without_key")
             continue
-        own = draft.publications.get(draft.publication_id(key or ""))
-        matches = [own] if own else [] if key else dois.get(bare_doi(doi or ""), [])
+        matches = _meant(draft, dois, key, doi)
         if len(matches) > 1 and len(works(matches)) > 1:
             findings.problem(place, "doi_of_several", doi=doi, ids=sorted(it.id for it in matches))
         for match in matches:
@@ -116,8 +152,13 @@ def _table_scores(draft: Draft) -> dict[str, Record]:
                 by_other_id[match.id] = score
             else:
                 add_record(given, match.id, score, findings, "record_differs")
+        about = (key, None if key else bare_doi(doi or ""))
+        waiting.pop(about, None)
         if not matches:
             unmatched[place.source].append(key or doi)
+            waiting[about] = UnplacedScore(*about, values["score"], values["merit_class"])
+    if rows:
+        draft.unplaced = frozenset(waiting.values())
     for source, keys in unmatched.items():
         findings.note(source, "scores_unplaced", count=len(keys), ids=keys)
     scores = {key: record.values["score"] for key, record in given.items()}

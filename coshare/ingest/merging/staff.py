@@ -9,6 +9,7 @@ from coshare.ingest.matching.by_id import id_owners
 from coshare.ingest.merging.draft import Draft, updated
 from coshare.ingest.merging.lookalikes import check_spellings, note_similar_ids, report_unknown
 from coshare.ingest.merging.same_person import find_cited_by_author_id, find_stored, note_namesakes
+from coshare.ingest.merging.turnover import drop_unlisted_staff
 from coshare.ingest.problems import Note
 from coshare.ingest.records.rows import Record, add_record, split_ids
 from coshare.ingest.tables.cells import has_check_digit
@@ -18,6 +19,7 @@ def lay_staff(draft: Draft) -> None:
     records, findings = draft.records, draft.findings
     find_stored(draft)
     staff = {draft.researcher_id(key): record for key, record in _delivered(draft).items()}
+    drop_unlisted_staff(draft, staff)
     _check_groups(draft, staff)
     for key, (_, values) in staff.items():
         known = draft.researchers.get(key)
@@ -47,7 +49,7 @@ def _delivered(draft: Draft) -> Mapping[str, Record]:
 
 def _check_groups(draft: Draft, staff: Mapping[str, Record]) -> None:
     assigned = {key: record for key, record in staff.items() if "department" in record.values}
-    kept = [it.department for key, it in draft.base.researchers.items() if key not in assigned]
+    kept = [it.department for key, it in draft.researchers.items() if key not in assigned]
     kept += (json.loads(it.value) for it in draft.office.corrections if it.column == "department")
     check_spellings(
         "department",
@@ -58,7 +60,7 @@ def _check_groups(draft: Draft, staff: Mapping[str, Record]) -> None:
     check_spellings(
         "committee",
         ((seat.committee, place) for seat, place in draft.records.seats.items()),
-        (seat.committee for seat in draft.base.seats),
+        (seat.committee for seat in draft.seats),
         draft.findings,
     )
 

@@ -43,6 +43,8 @@ class Records:
     seats: dict[Seat, Place] = field(default_factory=dict)
     scores: list[Record] = field(default_factory=list)
     office: dict[str, list[Record]] = field(default_factory=dict)
+    filed_list: bool = False
+    """The filed rows come from an office's list, and are not just posted by a program."""
     faulty: set[Place] = field(default_factory=set)
     """The rows in which a None may stand for a value that could not be read."""
 
@@ -87,6 +89,7 @@ class _Gatherer:
             records.scores += rows.records()
         elif table.kind in OFFICE_TABLES:
             records.office.setdefault(table.kind, []).extend(rows.records())
+            records.filed_list |= table.kind == "filed" and not table.sheet.needs_ids
         if "preference" in rows.columns:
             self._take_preferences(rows)
 

@@ -37,6 +37,11 @@ class Sheet:
     needs_ids: bool = False
     """Whether a program sent it. A missing id is then a fault, and nothing may stand in for it."""
 
+    @property
+    def file(self) -> str:
+        """`source`, without the name of a workbook's sheet."""
+        return str(getattr(self.source, "fields", {}).get("source", self.source))
+
 
 def as_text(value: object) -> str:
     """A typed value as a person would have typed it, so that the id 123 is not "123.0".

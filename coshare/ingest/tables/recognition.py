@@ -20,6 +20,7 @@ from coshare.ingest.problems import BadDataError, Findings, Place, TableReport, 
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.body import departments_from_headings, filled_rows, table_body
 from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_kind
+from coshare.ingest.tables.outputs import is_directors_sheet, is_result
 from coshare.ingest.tables.rivals import Claim, choose, choose_ids
 from coshare.ingest.tables.table import Kind, Table, TextColumn
 from coshare.ingest.vocabulary import MAPPED, OWN_NAME, header_key, table_suggested
@@ -27,8 +28,7 @@ from coshare.text import printable
 
 _FALLING_BACK = ("authors", "year")
 """A book has editors for authors, and a paper in press has only a date of early access."""
-_RESULT_SIGNS = ({"weight", "score_estimated"}, {"replaces", "cost"}, {"displaces", "cost"})
-"""Headers of the tables of a selection, whose scores may be doubled or estimated."""
+_ROWS_OFFERED = 20
 _NUMBER = re.compile(r"[\d.,]+")
 
 
@@ -40,6 +40,10 @@ def recognise(
     A sheet that cannot be made out is a problem. Every sheet gets a `TableReport`.
     """
     layouts = [_Layout(sheet, options, kind) for sheet in sheets]
+    workbooks = {it.sheet.file for it in layouts if not kind and it.is_a_directors()}
+    for file in sorted(workbooks):
+        findings.problem(Place(file), "directors_workbook")
+    layouts = [layout for layout in layouts if layout.sheet.file not in workbooks]
     tables: dict[int, Table] = {}
     for at, layout in enumerate(layouts):
         try:
@@ -82,11 +86,16 @@ class _Layout:
         self.shown = [" ".join(printable(name[:200]).split()) for name in self.header]
         self.named = list(filter(None, self.shown))
         self.rows = filled_rows(sheet, self.header, self.start)
+        self.recalled = self.vocabulary.recall(self.header)
         for position, name in enumerate(self.header):
             for rank, column in self.vocabulary.claims(name):
                 self.claims[column].append((rank, position))
         if self.kind is None:
             self._tell_kind()
+
+    def is_a_directors(self) -> bool:
+        """Whether it is from a director's workbook, and was not renamed into a filed list."""
+        return self.kind != "filed" and is_directors_sheet(self.named)
 
     def table(self, findings: Findings) -> Table | None:
         """The table that a sheet holds. None for an optional sheet that is nothing of ours."""
@@ -94,14 +103,11 @@ class _Layout:
         if self.kind is None and self.sheet.optional and len(self.claims) < 2:
             findings.note(source, "unknown_table_skipped")
             return None
+        if self.kind not in ("filed", "decisions") and is_result(self.named):
+            raise refused(source, "own_results")
         if self.kind is None or self._missing():
             raise self._refusal()
-        if self.kind == "flat" and any(signs <= set(self.named) for signs in _RESULT_SIGNS):
-            raise refused(source, "own_results")
-        findings.notes += self.sheet.notes
-        if above := sum(map(any, self.sheet.rows[: max(self.start - 1, 0)])):
-            findings.note(source, "rows_above_header", count=above)
-
+        self._note_assumptions(findings)
         body = table_body(self.sheet, self.header, self.rows, self._key_position(), findings)
 
         def column_at(position: int) -> TextColumn:
@@ -141,7 +147,23 @@ class _Layout:
             used=used,
             unused=table.unused if table else [it for it in self.named if it not in used.values()],
             columns=self._columns(),
+            headers=self.named,
+            mapped={name: header for name, header in used.items() if self._mapped(name)},
+            header_row=self.start or None,
+            top_rows=self._top_rows() if self.start else {},
         )
+
+    def _note_assumptions(self, findings: Findings) -> None:
+        findings.notes += self.sheet.notes
+        if self.recalled:
+            findings.note(self.sheet.source, "mapping_recalled")
+        if above := sum(map(any, self.sheet.rows[: max(self.start - 1, 0)])):
+            findings.note(self.sheet.source, "rows_above_header", count=above)
+
+    def _top_rows(self) -> dict[int, str]:
+        rows = enumerate(self.sheet.rows[: max(_ROWS_OFFERED, self.start)], 1)
+        texts = {at: " · ".join(filter(str.strip, row[:20])) for at, row in rows}
+        return {at: printable(text[:80]) for at, text in texts.items() if text}
 
     def _tell_kind(self) -> None:
         formats, found = self.vocabulary.formats, set(self.claims)
@@ -157,6 +179,9 @@ class _Layout:
         if found >= {"authors", "title"} and self._names_journal():
             found.remove("publication_id")
             del self.claims["publication_id"]
+        if not export and self._name_is_the_authors():
+            found = found - {"name"} | {"authors"}
+            self.claims["authors"] = self.claims.pop("name")
         if not export and found >= {"authors", "title"} and found.isdisjoint(("id", *LINK)):
             export = formats["list"]
         if export and not only_borrows_from(export, found, self.sheet.name):
@@ -164,6 +189,19 @@ class _Layout:
             self._claim_for(export)
         else:
             self.kind = table_kind(found | self._id_as(), self.sheet.name)
+
+    def _name_is_the_authors(self) -> bool:
+        """Whether it lists products beside their authors' names, as "Name, Title, Year" does.
+
+        A staff list has names and titles too, but no year and no DOI.
+        """
+        found = set(self.claims)
+        return (
+            found >= {"name", "title"}
+            and not found.isdisjoint(("year", "doi"))
+            and found.isdisjoint(("id", "authors", *LINK))
+            and table_kind(found, self.sheet.name) in (None, "publications")
+        )
 
     def _names_journal(self) -> bool:
         """Whether the column "Publication" is a journal, as in a reference manager's list."""
@@ -205,7 +243,11 @@ class _Layout:
         if self.kind == "export":
             by_author = bool(self.export and self.export.row_per_author)
             return tuple(it for it in EXPORT_COLUMNS if by_author or it not in RESEARCHER_COLUMNS)
-        return SCHEMAS[self.kind].columns if self.kind else (*SCHEMAS["flat"].columns, "committee")
+        return (
+            SCHEMAS[self.kind].columns
+            if self.kind
+            else (*SCHEMAS["flat"].columns, "committee", "authors")
+        )
 
     def _own_id(self) -> str | None:
         """The column that a header called just "id" may be."""

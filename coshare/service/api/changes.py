@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Body
 from pydantic import BaseModel, ConfigDict, Field
 
-from coshare.campaign import corrections
+from coshare.campaign import choices, corrections
 from coshare.campaign.edit import Effect
 from coshare.campaign.log import entries, undone
 from coshare.campaign.wording import summary
@@ -110,6 +110,12 @@ def lift_corrections(
     ids = {"researcher_id": researcher_id, "publication_id": publication_id}
     effect = corrections.lift_corrections(service.store, editor, **ids, column=column)
     return _receipt(language, service, effect.entry, effect.notes)
+
+
+@router.delete("/filed")
+def remove_filed(language: TheLanguage, service: TheService, editor: TheEditor) -> ChangeReceipt:
+    """Remove the filed list, so that the official scores are the selection's again."""
+    return _receipt(language, service, choices.remove_filed(service.store, editor).entry, ())
 
 
 @router.get("/log")

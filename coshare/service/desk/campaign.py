@@ -9,7 +9,7 @@ from functools import cached_property
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import Choice, Slots
-from coshare.campaign.demo import holds_only_the_demo
+from coshare.campaign.demo import is_demo
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import last_number
 from coshare.campaign.selection import kept_selection
@@ -51,10 +51,7 @@ class CampaignView:
 
     @cached_property
     def is_demo(self) -> bool:
-        """Whether the desk loaded the demo, and no other data has come since."""
-        if not any(entry.action == "demo" for entry in self.dataset.office.log):
-            return False
-        return holds_only_the_demo(Edit(self._store, stored=self.dataset))
+        return is_demo(Edit(self._store, stored=self.dataset))
 
     @property
     def can_select(self) -> bool:

@@ -1,0 +1,163 @@
+"""One department's own choice of what to file: its faults, and the selection that obeys it.
+
+A choice becomes decisions. Each of its rows is pinned, and each product that it withdraws is
+excluded for that department's authors. The other departments choose again around it, and a slot
+that it leaves empty goes to the best product that it has not withdrawn.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from coshare.assessment.game import Assessment
+from coshare.assessment.selection.breaches import breaches, unknown_records
+from coshare.assessment.selection.choice import Choice, select
+from coshare.assessment.selection.comparison import Comparison, without
+from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
+from coshare.assessment.selection.notes import on_window
+from coshare.assessment.selection.rows import weighed
+from coshare.assessment.selection.wording import sentence
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision, Filed
+from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
+from coshare.text import spelling
+
+
+@dataclass(frozen=True)
+class DepartmentChoice(Comparison):
+    """`after` is the selection under the choice. Where that has faults, it is still `before`."""
+
+    department: str
+    rows: tuple[SelectedProduct, ...]
+    """Those that name a member of the department and a known product."""
+    faults: tuple[Remark | Conflict, ...] = ()
+
+    @property
+    def points(self) -> float:
+        """Of its rows as they stand, whether or not they may be filed."""
+        return round(sum(row.score for row in self.rows), 9)
+
+    @property
+    def present_points(self) -> float:
+        """Of what the department files without the choice."""
+        return round(sum(row.score for row in self._own(self.before)), 9)
+
+    @property
+    def filled_in(self) -> tuple[SelectedProduct, ...]:
+        """What the department would file beside its choice, in the slots that it left empty."""
+        return () if self.faults else without(self._own(self.after), self.rows)
+
+    @property
+    def notes(self) -> tuple[Remark, ...]:
+        dataset, rules = self.before.dataset, self.before.rules
+        return tuple(on_window(dataset, rules, (row.publication_id for row in self.rows)))
+
+    @property
+    def stands(self) -> bool:
+        """Whether the office's decisions already say all that it does."""
+        return self.after.dataset.office.decisions == self.before.dataset.office.decisions
+
+    def refuse_faults(self) -> None:
+        """Raise `InputError` if it has any."""
+        if said := [sentence(fault, self.before.dataset) for fault in self.faults]:
+            raise InputError.coded(
+                "assessment.choice_has_faults", count=len(said), faults=said[:10]
+            )
+
+    def _own(self, selection: Choice) -> list[SelectedProduct]:
+        members = set(selection.assessment.departments[self.department])
+        return [row for row in selection.submissions if row.researcher_id in members]
+
+
+def department_of(assessment: Assessment, rows: Sequence[Filed], name: str | None) -> str:
+    """The department of that name, in any spelling, or without one that of most of the rows."""
+    known = assessment.departments
+    if name is None:
+        homes = {key: department for department, members in known.items() for key in members}
+        counts = Counter(homes[it.researcher_id] for it in rows if it.researcher_id in homes)
+        if not counts:
+            raise InputError.coded("assessment.whose_choice")
+        return counts.most_common(1)[0][0]
+    for department in sorted(known, key=lambda it: it != name):
+        if spelling(department) == spelling(name):
+            return department
+    raise InputError.coded("assessment.no_department", name=name, known=list(filter(None, known)))
+
+
+def check_choice(
+    selection: Choice,
+    department: str,
+    filed: Sequence[Filed],
+    *,
+    earlier: Collection[Decision] = (),
+    note: str | None = None,
+) -> DepartmentChoice:
+    """Judge a department's list against the present selection.
+
+    `earlier` are the decisions from its previous choice, which give way. Any other that it goes
+    against is a fault. The new decisions get the `note`.
+    """
+    assessment = selection.assessment
+    members = set(assessment.departments[department])
+    given = weighed(assessment, filed)
+    rows = tuple(row for row in given if row.researcher_id in members)
+    chosen = {row.publication_id for row in rows}
+    yielding = {it for it in earlier if it.decision == "pin" or it.publication_id in chosen}
+    binding = [
+        it
+        for it in selection.applied
+        if it not in yielding and (it.decision != "pin" or it.researcher_id in members)
+    ]
+    strangers = (row for row in given if row.researcher_id not in members)
+    faults: tuple[Remark | Conflict, ...] = (
+        *unknown_records(assessment, filed),
+        *(Remark("other_department", (row[0],), (row[1],), department) for row in strangers),
+        *breaches(assessment, rows, binding),
+    )
+    pinned = {_subject(it) for it in (*earlier, *binding) if it.decision == "pin"}
+    is_repeat = earlier and pinned == {row[:2] for row in rows}
+    if faults or (is_repeat and not without(rows, selection.submissions)):
+        return DepartmentChoice(selection, selection, department, rows, faults)
+    try:
+        after = _obeying(selection, members, rows, yielding, note)
+    except ConflictError as error:
+        return DepartmentChoice(selection, selection, department, rows, error.conflicts)
+    return DepartmentChoice(selection, after, department, rows)
+
+
+def _obeying(
+    selection: Choice,
+    members: Collection[str],
+    rows: Sequence[SelectedProduct],
+    yielding: Collection[Decision],
+    note: str | None,
+) -> Choice:
+    """A pin holds one half of a double weight, so any rival for the other is excluded in turn."""
+    office, chosen = selection.dataset.office, {row.publication_id for row in rows}
+    standing = replace(office, decisions=office.decisions.difference(yielding))
+    before = replace(selection.dataset, office=standing)
+    dataset = _with(before, (Decision(row[0], "pin", row[1], note) for row in rows))
+    start = [*(row for row in selection.submissions if row.researcher_id not in members), *rows]
+    after, barred = selection, None
+    while barred is None or without(rows, after.submissions):
+        unwanted = {row[0] for row in after.submissions if row.researcher_id in members} - chosen
+        if unwanted == barred:
+            break
+        links = (it for it in dataset.authorships if it[1] in unwanted and it[0] in members)
+        dataset = _with(dataset, (Decision(key, "exclude", name, note) for name, key in links))
+        refuse_new_conflicts(before, dataset, selection.rules)
+        after, barred = select(dataset, selection.rules, start), unwanted
+    return after
+
+
+def _with(dataset: Dataset, decisions: Iterable[Decision]) -> Dataset:
+    """The dataset with those of the decisions whose authorship has no pin or exclusion yet."""
+    office = dataset.office
+    steered = {_subject(it) for it in office.decisions if it.decision in ("pin", "exclude")}
+    new = (it for it in decisions if _subject(it) not in steered)
+    return replace(dataset, office=replace(office, decisions=office.decisions.union(new)))
+
+
+def _subject(decision: Decision) -> tuple[str, str | None]:
+    return decision.publication_id, decision.researcher_id

@@ -1,0 +1,68 @@
+"""What departments file by their own word: a director's choice, and the list of what was filed."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.choice import Choice
+from coshare.assessment.selection.department import DepartmentChoice, check_choice
+from coshare.campaign.edit import Edit, Effect, commit
+from coshare.campaign.history import History
+from coshare.campaign.log import Action, Editor, decisions_of, detail_of
+from coshare.campaign.selection import Outcome, commit_solved
+from coshare.errors import InputError
+from coshare.graph_store.office import Filed
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.selection import SelectedProduct
+from coshare.ingest.derivation.following import unmoved
+
+
+def appraise_choice(
+    selection: Choice, department: str, rows: Sequence[Filed], note: str | None = None
+) -> DepartmentChoice:
+    """What a department's list would do, in place of any that was applied for it before."""
+    office = selection.dataset.office
+    made = {
+        decision
+        for entry in History(office).standing_after(0)
+        if entry.action == "choice" and detail_of(entry)["department"] == [department]
+        for decision in decisions_of(entry)
+    }
+    earlier = [decision for decision in office.decisions if unmoved(decision) in made]
+    return check_choice(selection, department, rows, earlier=earlier, note=note)
+
+
+def apply_choice(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    department: str,
+    rows: Sequence[Filed],
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Make a department file these rows, by decisions that one entry of the log holds."""
+
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
+        choice = appraise_choice(before, department, rows, editor.reason)
+        choice.refuse_faults()
+        if choice.stands:
+            raise InputError.coded("campaign.choice_stands")
+        edit.set_tables(replace(edit.graph.office, decisions=choice.after.dataset.office.decisions))
+        return choice.after.submissions
+
+    action = Action("choice", detail={"department": [department]})
+    return commit_solved(store, rules, editor, action, plan, current)
+
+
+def remove_filed(store: Store, editor: Editor) -> Effect:
+    """Delete the `filed` table, so that the official scores are the selection's again."""
+
+    def action(edit: Edit) -> Effect:
+        before = edit.graph
+        if not before.office.filed:
+            raise InputError.coded("campaign.nothing_filed")
+        edit.set_tables(replace(before.office, filed=frozenset()))
+        return Effect(edit.changes_since(before), (), edit.log(editor, Action("unfile")))
+
+    return commit(store, action)

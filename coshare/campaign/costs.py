@@ -1,0 +1,60 @@
+"""What the office's own work costs in all, by kind."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from coshare.assessment.profile import UnknownClassError
+from coshare.assessment.selection.choice import Choice, select
+from coshare.campaign.edit import Edit
+from coshare.graph_store.model import Dataset, Publication
+from coshare.graph_store.protocol import Store
+from coshare.ingest.basis import Basis
+from coshare.ingest.derivation.graph import derive
+
+
+class Costs(NamedTuple):
+    """Points lost, or below 0 gained, as each kind is added to the ones after it."""
+
+    steering: float
+    """By pins and exclusions."""
+    eligibility: float
+    """By marking products as eligible or not."""
+    grades: float
+    """By the office's grades in place of delivered or estimated ones."""
+
+    @property
+    def total(self) -> float:
+        return round(sum(self), 9)
+
+
+def costs_of(store: Store, selection: Choice, known: Costs | None = None) -> Costs:
+    """`known` are those of a selection that differs only in its pins and exclusions."""
+    dataset, unsteered = selection.dataset, selection.unsteered_total
+    steering = round(unsteered - selection.submitted_total, 9)
+    if known:
+        return known._replace(steering=steering)
+
+    def best(data: Dataset) -> float:
+        return select(data, selection.rules, selection.submissions).submitted_total
+
+    undecided = replace(dataset, office=replace(dataset.office, decisions=frozenset()))
+    marked = any(it.decision in ("eligible", "ineligible") for it in dataset.office.decisions)
+    unmarked = ungraded = best(undecided) if marked else unsteered
+    if delivered := _as_delivered(store, selection):
+        ungraded = best(replace(undecided, publications={**dataset.publications, **delivered}))
+    return Costs(steering, round(unmarked - unsteered, 9), round(ungraded - unmarked, 9))
+
+
+def _as_delivered(store: Store, selection: Choice) -> dict[str, Publication]:
+    """The products that the office has graded, with the score that they would have otherwise."""
+    dataset = selection.dataset
+    graded = {it.publication_id for it in dataset.office.grades} & dataset.publications.keys()
+    if not graded:
+        return {}
+    delivered, tables = Edit(store, stored=dataset).basis
+    try:
+        graph = derive(Basis(delivered, replace(tables, grades=frozenset()))).dataset
+    except UnknownClassError:  # the files graded them in classes that the present rules lack
+        return {}
+    scored = (graph.publications[key] for key in graded & graph.publications.keys())
+    return {product.id: product for product in scored if not product.unscored}

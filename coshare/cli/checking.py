@@ -1,0 +1,138 @@
+"""`coshare check`."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option, echo
+
+from coshare.cli.deciding import echo_comparison, echo_outcome
+from coshare.cli.deliveries import echo_notes
+from coshare.cli.opening import adopted, configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, RulesOption, StoreOption
+from coshare.cli.voice import MOST_LISTED, language, relay, tell, telling_of_compilation, warn
+from coshare.errors import InputError
+from coshare.messages import worded
+
+if TYPE_CHECKING:
+    from coshare.assessment.rules.model import Rules
+    from coshare.assessment.selection.department import DepartmentChoice
+    from coshare.graph_store.model import Dataset
+    from coshare.graph_store.office import Filed
+    from coshare.graph_store.selection import Conflict, Remark, Swap
+
+
+def check_command(
+    file: Annotated[
+        Path,
+        Argument(help="A director's workbook, or a table with publication_id and researcher_id."),
+    ],
+    store: StoreOption = None,
+    rules: RulesOption = None,
+    everything: Annotated[
+        bool, Option("--all", help=f"List every swap, not only the best {MOST_LISTED}.")
+    ] = False,
+    department: Annotated[
+        str | None,
+        Option("--department", help="Whose choice it is. Default for a workbook: its people's."),
+    ] = None,
+    apply: Annotated[
+        bool, Option("--apply", help="Make that department file it, if it has no fault.")
+    ] = False,
+    note: NoteOption = None,
+    by: ByOption = None,
+) -> None:
+    """Judge a selection made by hand. Exit with 2 if it breaks a rule or a decision.
+
+    Example: coshare check selection/selection.csv
+    """
+    from coshare.assessment.profile import under_rules
+    from coshare.assessment.selection.choice import select
+    from coshare.assessment.selection.department import department_of
+    from coshare.campaign.choices import apply_choice, appraise_choice
+    from coshare.ingest.reading import read_hand_made
+
+    most = None if everything else MOST_LISTED
+    config = configured(store=store, rules=rules)
+    with existing_store(config) as (opened, config), telling_of_compilation():
+        chosen = config.settings().rules
+        dataset = under_rules(opened.snapshot(), chosen)
+        rows, is_directors, warnings = read_hand_made(file, config.read_options(), dataset)
+        echo_notes(warnings)
+        if department is None and not is_directors:
+            if apply:
+                raise InputError.coded("cli.check.apply_alone")
+            _check_whole(file, dataset, chosen, rows, most)
+            return
+        selection = select(dataset, chosen, opened.selection())
+        department = department_of(selection.assessment, rows, department)
+        choice = appraise_choice(selection, department, rows)
+        _describe_choice(file, choice)
+        if choice.stands:
+            tell("cli.check.stands")
+        elif apply:
+            editor, chosen = editor_named(by, note), adopted(opened, chosen, by)
+            outcome = apply_choice(opened, chosen, editor, department, rows, current=selection)
+            echo_outcome(outcome, config)
+        else:
+            echo_comparison(choice, done=False, most=most)
+            warn("cli.check.apply_it")
+
+
+def _check_whole(
+    file: Path, dataset: "Dataset", rules: "Rules", rows: Sequence["Filed"], most: int | None
+) -> None:
+    from coshare.assessment.selection.checking import check
+    from coshare.assessment.selection.wording import points, sentence
+
+    verdict = check(dataset, rules, rows)
+    _list_faults(file, verdict.broken, dataset, rules)
+    tell("cli.check.scores", total=points(verdict.total), best=points(verdict.best))
+    if verdict.gap >= 0 or not verdict.broken:
+        tell("cli.check.gap", gap=points(verdict.gap))
+    if verdict.swaps:
+        how = "cli.check.swaps_together" if verdict.broken else "cli.check.swaps_alone"
+        tell(how, count=len(verdict.swaps))
+    shown = verdict.swaps[:most]
+    _list(shown, dataset)
+    if len(shown) < len(verdict.swaps):
+        tell("cli.check.more_swaps", count=len(verdict.swaps) - len(shown))
+    for remark in verdict.notes:
+        relay(sentence(remark, dataset), err=True)
+    _exit_on(verdict.broken)
+    warn("cli.check.import_it")
+
+
+def _describe_choice(file: Path, choice: "DepartmentChoice") -> None:
+    from coshare.assessment.selection.wording import points, sentence
+
+    dataset = choice.before.dataset
+    _list_faults(file, choice.faults, dataset, choice.before.rules)
+    own, present = points(choice.points), points(choice.present_points)
+    tell("cli.check.department", department=choice.department, points=own, present=present)
+    for remark in choice.notes:
+        relay(sentence(remark, dataset), err=True)
+    _exit_on(choice.faults)
+    if choice.filled_in:
+        tell("cli.check.filled_in", rows=[sentence(row, dataset) for row in choice.filled_in])
+
+
+def _list_faults(
+    file: Path, faults: Sequence["Remark | Conflict"], dataset: "Dataset", rules: "Rules"
+) -> None:
+    code = "cli.check.faults" if faults else "cli.check.sound"
+    tell(code, file=file, count=len(faults), rules=rules.name)
+    _list(faults, dataset)
+
+
+def _list(records: Iterable["Remark | Conflict | Swap"], dataset: "Dataset") -> None:
+    from coshare.assessment.selection.wording import sentence
+
+    for record in records:
+        echo("  " + worded(sentence(record, dataset), language()))
+
+
+def _exit_on(faults: Sequence[object]) -> None:
+    if faults:
+        warn("cli.check.correct_it")
+        raise Exit(2)

@@ -1,0 +1,65 @@
+"""Next month's lists: delete what a whole one lacks, and name who comes and goes.
+
+The authorships and seats of a deleted record are kept out of sight, and return with it.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+from coshare.graph_store.model import Dataset, Researcher
+from coshare.ingest.basis import credited
+from coshare.ingest.columns import WHOLE_LISTS
+from coshare.ingest.merging.draft import Draft
+from coshare.ingest.problems import WHOLE_INPUT, Note
+from coshare.ingest.wording import named
+
+
+def check_whole_lists(draft: Draft) -> None:
+    """A list that is said to be whole must be there, or every row of it would go."""
+    for table in sorted(draft.options.whole):
+        if WHOLE_LISTS[table].isdisjoint(draft.records.kinds):
+            draft.findings.problem(WHOLE_INPUT, "whole_list_missing", table=table)
+
+
+def drop_unlisted_staff(draft: Draft, listed: Collection[str]) -> None:
+    """Delete the people and the seats that whole lists lack, before the lists are laid."""
+    if "researchers" in draft.options.whole:
+        draft.researchers = {key: it for key, it in draft.researchers.items() if key in listed}
+    if "committees" in draft.options.whole:
+        draft.seats.clear()
+
+
+def drop_unlisted_publications(draft: Draft) -> None:
+    """Delete the publications that a whole list lacks, once the list has been laid."""
+    if "publications" not in draft.options.whole:
+        return
+    gone = draft.publications.keys() - draft.delivered_ids()
+    for key, match in draft.matches.items():
+        kept = [it for it in credited(match) if draft.publication_id(it) not in gone]
+        draft.matches[key] = replace(match, publications="\n".join(kept) or None)
+    for publication_id in gone:
+        del draft.publications[publication_id]
+        draft.signers.pop(publication_id, None)
+    draft.unlisted -= gone
+
+
+def on_turnover(draft: Draft, before: Dataset, after: Dataset) -> Iterator[Note]:
+    """Name who joins and who leaves, and who stays although a list of most of the staff omits them.
+
+    `before` is the graph without the delivery.
+    """
+    old, new, renumbered = before.researchers, after.researchers, draft.renumbered
+    if renumbered:
+        yield Note.coded("", "renumbered", count=len(renumbered), pair=min(renumbered.items()))
+    if old and draft.records.staff_list:
+        yield from _naming("staff_joined", new, new.keys() - old.keys() - {*renumbered.values()})
+    yield from _naming("staff_left", old, old.keys() - new.keys() - renumbered.keys())
+    listed = set(map(draft.researcher_id, draft.records.researchers))
+    omitted = draft.researchers.keys() - listed
+    if draft.records.staff_list and len(listed & draft.base.researchers.keys()) >= len(omitted):
+        yield from _naming("staff_omitted", new, omitted & new.keys())
+
+
+def _naming(code: str, staff: Mapping[str, Researcher], ids: Collection[str]) -> Iterator[Note]:
+    if ids:
+        yield Note.coded("", code, count=len(ids), people=sorted(named(staff[key]) for key in ids))
