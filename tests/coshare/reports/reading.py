@@ -3,7 +3,9 @@
 import csv
 import html
 import re
+from string import Formatter
 
+from coshare.messages import catalogue
 from coshare.reports.folder import page_name
 
 _ENGLISH = """
@@ -25,6 +27,21 @@ def english_in(italian):
     """The common English words in a text that should have none."""
     found = re.findall(r"[^\W\d]+", _NOT_PROSE.sub(" ", italian).lower())
     return sorted(set(found).intersection(_ENGLISH.split()))
+
+
+def says(said, code, lang="en", **fields):
+    """Whether a text has this message, with the fields that are given and any others."""
+
+    def pattern(sentence):
+        for literal, name, spec, _ in Formatter().parse(sentence):
+            yield re.escape(literal.replace("\xa0", " "))
+            if name:
+                yield re.escape(fields[name]) if name in fields else ".{1,80}?"
+                yield f" (?:{spec})" if "|" in spec else ""
+
+    message = catalogue(lang)[code]
+    forms = [message] if isinstance(message, str) else message
+    return any(re.search("".join(pattern(form)), said) for form in forms)
 
 
 def words(markup):
