@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Self, get_args
+from typing import Literal, Self, get_args
 
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.settings import Settings
@@ -21,10 +21,13 @@ class Overview:
     """A run as the pages describe it: with no timings, so equal results give equal pages."""
 
     id: str
+    number: int
     date: datetime
     version: str
     fingerprint: str
     settings: Settings
+    tolerance: float
+    """The error in points that the run accepted, whether it was set or left to the default."""
     total: float
     researchers: int
     publications: int
@@ -48,12 +51,15 @@ class Overview:
         run, publications = results.run, results.dataset.publications
         methods = Counter(result.method for result in results.researchers.values())
         totals, advice = Totals.of(results), results.advice or SelectionAdvice()
+        settings = Settings.from_record(run.settings)
         return cls(
             id=run.id,
+            number=run.number,
             date=run.finished,
             version=run.version,
             fingerprint=run.input_fingerprint,
-            settings=Settings.from_record(run.settings),
+            settings=settings,
+            tolerance=settings.tolerance_on(results.dataset),
             total=totals.total,
             researchers=len(results.researchers),
             publications=len(publications),
@@ -85,3 +91,12 @@ class Overview:
     def confidence(self) -> Decimal:
         """The chance, in per cent, that all the confidence intervals hold."""
         return 100 * (1 - Decimal(str(self.settings.delta)))
+
+    @property
+    def accuracy(self) -> Literal["exact", "exact_of_estimates", "likely", "proven", "missed"]:
+        """What a page may claim for the researchers' values, as a code under `accuracy`."""
+        if self.methods["exact"] == self.researchers:
+            return "exact_of_estimates" if self.scores_estimated else "exact"
+        if not self.accuracy_met:
+            return "missed"
+        return "likely" if self.methods["sampled"] else "proven"

@@ -36,7 +36,8 @@ def exported_numbers(folder):
 
 def unexported_figures(page, numbers):
     """Decimals of a page that no table rounds to. Axes and settings are not figures."""
-    markup = re.sub(r'(?s)<svg.*?</svg>|<dl class="facts">.*?</dl>', " ", page.read_text("utf-8"))
+    others = r'(?s)<svg.*?</svg>|<dl class="facts">.*?</dl>|<p class="subtitle">.*?</p>'
+    markup = re.sub(others, " ", page.read_text("utf-8"))
     page.write_text(markup, "utf-8")
     missing = set()
     for written, decimals, percent in FIGURE.findall(text(page)):
