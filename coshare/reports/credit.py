@@ -62,6 +62,21 @@ class Product:
         return iter((self.publication, self.people))
 
 
+@dataclass(slots=True, kw_only=True)
+class RepeatedProduct(Product):
+    """A product that a committee counts more often than it is filed."""
+
+    counts: list[float]
+    """How often it counts for each of `people`: 0.5 in half a slot, 2 with double weight."""
+    filed: int
+    """The slots that it fills in the whole institution."""
+
+    @property
+    def excess(self) -> float:
+        """Its part of the committee's `counted_twice`."""
+        return self.publication.score * (sum(self.counts) - self.filed)
+
+
 class Credit:
     """An index of one run by researcher. It works nothing out."""
 
@@ -131,12 +146,19 @@ class Credit:
             for row in rows[:most]
         ]
 
-    def repeated(self, committee: str) -> list[Product]:
+    def repeated(self, committee: str) -> list[RepeatedProduct]:
         """The products that the committee rule counts more than once, with whom it counts for."""
-        repeats = (row for row in self._results.repeats if row.committee == committee)
+        counts: dict[str, dict[str, float]] = defaultdict(dict)
+        for row in sorted(row for row in self._results.repeats if row.committee == committee):
+            counts[row.publication_id][row.researcher_id] = row.weight
         return [
-            Product(self._publications[item], [self.people[key] for key in sorted(keys)])
-            for item, keys in gather((r.publication_id, r.researcher_id) for r in repeats).items()
+            RepeatedProduct(
+                self._publications[item],
+                [self.people[key] for key in members],
+                counts=list(members.values()),
+                filed=self._slots[item],
+            )
+            for item, members in counts.items()
         ]
 
     def _most_missed(self, row: LeftOut) -> tuple[float, float, str]:
@@ -156,6 +178,13 @@ class Credit:
         for row in self._results.filing:
             rows[row.researcher_id].append(row)
         return rows
+
+    @cached_property
+    def _slots(self) -> Counter[str]:
+        """How many slots each product fills."""
+        return Counter(
+            row.publication_id for row in self._results.filing for _ in range(row.weight)
+        )
 
     @cached_property
     def _filed_by(self) -> Members:

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections.abc import Collection
 from datetime import UTC, datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from pathlib import Path
@@ -103,6 +104,18 @@ class Language:
         day = moment.astimezone(UTC)
         month = self.text("format.months").split()[day.month - 1]
         return f"{day.day} {month} {day.year}"
+
+
+def decimals_needed(numbers: Collection[float]) -> int:
+    """The decimals, from 2 to 6, with which these numbers still add up once they are written.
+
+    >>> decimals_needed([0.7, 1]), decimals_needed([0.7, 0.125])
+    (2, 3)
+    """
+    for digits in range(2, 6):
+        if not any(exceeds(abs(number - round(number, digits)), 0) for number in numbers):
+            return digits
+    return 6
 
 
 def currency_sign(currency: str) -> str:

@@ -23,6 +23,7 @@ from coshare.reports.conclusions import Conclusions
 from coshare.reports.credit import Credit
 from coshare.reports.disclosure import assessed, disclose
 from coshare.reports.folder import INDEX, check_audience, explanation_path, page_name, write_site
+from coshare.reports.language import decimals_needed
 from coshare.reports.movement import compare
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
@@ -191,10 +192,12 @@ class _Report:
 
     def _committee(self, group: Standing, name: str, seats: Members) -> _Page:
         members = self._named("committees", name)
+        repeated = self._credit.repeated(name) if members else []
         context = {
             "group": group,
             "people": self._credit.ranked(members),
-            "repeated": self._credit.repeated(name) if members else [],
+            "repeated": repeated,
+            "digits": decimals_needed([row.excess for row in repeated]),
             "seats": {key: sorted(seats[key]) for key in members},
         }
         return f"committees/{page_name(name)}", "committee.html", context

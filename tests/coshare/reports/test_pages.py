@@ -64,7 +64,7 @@ def test_a_committee_shows_the_product_that_it_counts_twice(index):
     assert (optics["Shapley value"], optics["Official score"]) == ("29.00", "30.00")
     assert optics["Of which counted twice"] == "8.00"
     counted = column(page_of(index, "committees", "Optics"), "repeated", "Counted for")
-    assert counted == {"Title of p2 p2": "Researcher 1 r1 ; Researcher 2 r2"}
+    assert counted == {"Title of p2 p2": "Researcher 1 r1 ; Researcher 2 r2", "In all": ""}
 
 
 def test_a_mere_tie_is_not_double_counting():
