@@ -1,4 +1,4 @@
-// Sorting and filtering. Every page is complete without them.
+// Sorting, filtering, and unfolding for print. Every page is complete without them.
 (() => {
   const { lang, dataset: words } = document.documentElement;
   const collator = new Intl.Collator(lang, { numeric: true });
@@ -60,4 +60,12 @@
     }
     if (body.rows.length > 10) addFilter(table, body);
   }
+
+  // For a browser whose style sheets cannot open a fold.
+  addEventListener("beforeprint", () => {
+    const shut = document.querySelectorAll("details:not([open])");
+    const unfold = (open) => shut.forEach((fold) => (fold.open = open));
+    unfold(true);
+    addEventListener("afterprint", () => unfold(false), { once: true });
+  });
 })();

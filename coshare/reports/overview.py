@@ -100,3 +100,11 @@ class Overview:
         if not self.accuracy_met:
             return "missed"
         return "likely" if self.methods["sampled"] else "proven"
+
+    @property
+    def folded(self) -> bool:
+        """Whether the pages fold away their columns of proven intervals.
+
+        Under pooled rules those are very wide, so they give way to any that sampling has found.
+        """
+        return bool(self.settings.rules.pool and self.methods["sampled"])
