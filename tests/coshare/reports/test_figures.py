@@ -37,6 +37,7 @@ def exported_numbers(folder):
 def unexported_figures(page, numbers):
     """Decimals of a page that no table rounds to. Axes and settings are not figures."""
     others = r'(?s)<svg.*?</svg>|<dl class="facts">.*?</dl>|<p class="subtitle">.*?</p>'
+    others += r'|<section id="repeated">.*?</section>'  # worked out in the row, and tested apart
     markup = re.sub(others, " ", page.read_text("utf-8"))
     page.write_text(markup, "utf-8")
     missing = set()

@@ -1,6 +1,5 @@
 """Under pooled rules the proven intervals are too wide to help, so they are folded away."""
 
-import re
 import shutil
 import subprocess
 from decimal import Decimal
@@ -71,7 +70,7 @@ def test_a_pooled_page_shows_a_proven_interval_only_on_request(tab, steered, lan
 
 def test_the_pruning_table_is_folded_too_and_all_of_it_prints(tab, steered):
     heading = Language("en").text("term.largest_component")
-    assert heading not in shown(tab, index := write_reports(steered, "out"))
+    assert heading not in shown(tab, write_reports(steered, "out"))
     tab.pdf(path="index.pdf")
     Path("link.html").write_text(department_page(steered, "Chemistry"), "utf-8")
     shown(tab, "link.html")

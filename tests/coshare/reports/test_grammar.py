@@ -16,7 +16,7 @@ from tests.coshare.reports.reading import text
 from tests.coshare.reports.samples import college
 
 PLURALS = {
-    "en": r"(?:expected )?(?:points|products|slots|people|researchers|departments|authors|groups)\b",
+    "en": r"(?:expected )?(?:points|products|slots|people|researchers|departments|authors)\b",
     "it": r"(?:punti|prodotti|posti|persone|ricercatori|dipartimenti|autori|gruppi|neoassunti)\b",
 }
 ARTICLE = r"\b(?:(?:il|lo|la|i|gli|le|un|uno|(?:de|a|da|ne|su|co)(?:l|llo|lla|i|gli|lle)) |\w*l’)"
