@@ -21,18 +21,31 @@ class Mover(NamedTuple):
     """The distance between the two, in this selection."""
     settled: bool
     """No equally good selection is known to close or reverse it."""
+    doubt: float = 0.0
+    """How much of the distance may be the filing's doing, and not the division's.
+
+    The Shapley values share the best total. A filing that scores less leaves someone below their
+    value though nobody has their points, and a run does not record whom.
+    """
 
     @property
     def significant(self) -> bool:
         """The confidence interval of the distance excludes 0."""
         return self.points.ci_lower > _VISIBLE or self.points.ci_upper < -_VISIBLE
 
+    @property
+    def moved(self) -> bool:
+        """The distance is significant even without the points in doubt."""
+        return max(self.points.ci_lower, -self.points.ci_upper) > self.doubt + _VISIBLE
+
 
 @dataclass(frozen=True)
 class Conclusions:
     gainer: Mover | None
-    """Who would gain most if the Shapley value took the place of the official score."""
+    """Whose official score is furthest below their Shapley value."""
     loser: Mover | None
+    moves: bool
+    """The fair division is known to give someone points that the official rule gives another."""
     of_people: bool
     """Whether those two are researchers, for want of two departments to compare."""
     agreed: bool
@@ -46,17 +59,26 @@ class Conclusions:
     """The departments whose official score depends on the choice of selection, most first."""
 
     @classmethod
-    def of(cls, departments: Sequence[Standing], people: Iterable[Person] = ()) -> Self:
-        """`people` are named only where there are not two departments."""
+    def of(
+        cls, departments: Sequence[Standing], people: Iterable[Person] = (), shortfall: float = 0.0
+    ) -> Self:
+        """The conclusions for official scores that add up to `shortfall` less than the values.
+
+        `people` are named only where there are not two departments.
+        """
         named = [row for row in departments if row.name is not None]
         several = len(departments) > 1
-        gaps = list(map(_department_gap, named) if several else map(_person_gap, people))
-        gainer, loser = _extremes(gaps)
+        if several:
+            gaps = [_department_gap(row, shortfall) for row in departments]
+        else:
+            gaps = [_person_gap(person, shortfall) for person in people]
+        gainer, loser = _extremes([gap for gap in gaps if not _is_withheld(gap.who)])
         wasteful = [row for row in named if several and _wasted(row)]
         estimated = [row for row in named if several and not is_exact(row.result.value)]
         return cls(
             gainer=gainer,
             loser=loser,
+            moves=any(gap.moved for gap in gaps),
             of_people=not several and bool(gaps),
             agreed=all(_is_zero(row.gap_range) for row in departments),
             departments_exact=all(is_exact(row.result.value) for row in departments),
@@ -81,17 +103,29 @@ def _extremes(gaps: Sequence[Mover]) -> tuple[Mover | None, Mover | None]:
     )
 
 
-def _department_gap(row: Standing) -> Mover:
-    gap = row.gap_range
-    return Mover(row, row.gap, settled=exceeds(gap.ci_lower, 0) or exceeds(0, gap.ci_upper))
+def _department_gap(row: Standing, shortfall: float) -> Mover:
+    gap, doubt = row.gap_range, _doubt(row.gap, shortfall)
+    settled = exceeds(gap.ci_lower, doubt) or exceeds(-doubt, gap.ci_upper)
+    return Mover(row, row.gap, settled, doubt)
 
 
-def _person_gap(person: Person) -> Mover:
-    return Mover(person, difference(known(person.result.official), person.result.value), False)
+def _person_gap(person: Person, shortfall: float) -> Mover:
+    gap = difference(known(person.result.official), person.result.value)
+    return Mover(person, gap, False, _doubt(gap, shortfall))
+
+
+def _doubt(gap: Value, shortfall: float) -> float:
+    """Lost points can pass for a gain, and points filed against the rules for a loss."""
+    doubt = shortfall if gap.shapley < 0 else -shortfall
+    return doubt if doubt > _VISIBLE else 0.0
 
 
 def _negated(gap: Mover) -> Mover:
     return gap._replace(points=difference(known(0), gap.points))
+
+
+def _is_withheld(who: Standing | Person) -> bool:
+    return isinstance(who, Standing) and who.name is None
 
 
 def _is_zero(value: Value) -> bool:

@@ -9,9 +9,13 @@ from decimal import Decimal
 from typing import Literal, Self, get_args
 
 from coshare.assessment.figures.totals import Totals
+from coshare.assessment.figures.values import exceeds
 from coshare.assessment.settings import Settings
 from coshare.graph_store.results import Method, Results, Step
 from coshare.graph_store.selection import SelectionAdvice
+
+Losses = Literal["decisions", "halves", "both"]
+"""Pins and exclusions, the halves of double-weighted products kept together, or both."""
 
 _CURRENCIES = {"vqr": "EUR", "ref": "GBP"}
 
@@ -43,6 +47,8 @@ class Overview:
     """Whether the official scores are those of a `filed` table, and so are facts."""
     steered: bool
     """Whether the office has taken any decision."""
+    halves_cost: float
+    """The part of `totals.decisions_cost` that double weights would cost with no decision."""
     ranges_complete: bool
     """False if a range or a cost may be larger than the one given."""
 
@@ -52,6 +58,7 @@ class Overview:
         methods = Counter(result.method for result in results.researchers.values())
         totals, advice = Totals.of(results), results.advice or SelectionAdvice()
         settings = Settings.from_record(run.settings)
+        decided = sum(note.points or 0 for note in advice.notes if note.code == "decisions_cost")
         return cls(
             id=run.id,
             number=run.number,
@@ -72,6 +79,7 @@ class Overview:
             totals=totals,
             filed=bool(results.dataset.office.filed),
             steered=bool(advice.decisions),
+            halves_cost=round(totals.decisions_cost - decided, 9),
             ranges_complete=advice.exact,
         )
 
@@ -108,3 +116,20 @@ class Overview:
         Under pooled rules those are very wide, so they give way to any that sampling has found.
         """
         return bool(self.settings.rules.pool and self.methods["sampled"])
+
+    @property
+    def losses(self) -> Losses | None:
+        """What keeps the selection below the best total, if anything does."""
+        decisions = exceeds(self.totals.decisions_cost, self.halves_cost)
+        if exceeds(self.halves_cost, 0):
+            return "both" if decisions else "halves"
+        return "decisions" if decisions else None
+
+    @property
+    def shortfall(self) -> Losses | Literal["filed", "excess"] | None:
+        """Why the official scores do not add up to the Shapley values, or None if they do."""
+        if not self.filed:
+            return self.losses
+        if exceeds(0, self.totals.official_shortfall):
+            return "excess"
+        return "filed" if exceeds(self.totals.official_shortfall, 0) else None

@@ -224,7 +224,7 @@ class _Report:
         between_people = None if self._options.public else shifted_between_people(self._results)
         people = self._credit.people.values() if between_people else ()
         return {
-            "conclusions": Conclusions.of(departments, people),
+            "conclusions": Conclusions.of(departments, people, self._run.totals.official_shortfall),
             "notes": self._advice.notes,
             "shifted": shifted(group.gap for group in departments),
             "shifted_between_people": between_people,
