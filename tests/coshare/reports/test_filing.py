@@ -1,6 +1,7 @@
 """What the pages say of the office's decisions, the reserves, and what was really filed."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
@@ -8,7 +9,7 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, Filed
 from coshare.reports.site import department_page, write_reports
-from tests.coshare.reports.reading import column, page_of, section, table, text, words
+from tests.coshare.reports.reading import column, page_of, says, section, table, text, words
 from tests.coshare.reports.samples import edited, institution, rivals, solved, with_office
 
 
@@ -102,3 +103,25 @@ def test_a_server_can_have_every_name_linked_to_its_explanation(exact):
     index = write_reports(exact, "out", explanations={})
     page = index.with_name("researchers.html").read_text(encoding="utf-8")
     assert page.count('href="explanations/researcher-') == len(exact.researchers)
+
+
+def test_a_selection_that_gave_up_points_is_not_said_to_reach_the_best_total():
+    index = write_reports(solved(with_office(rivals(), decisions=[Decision("pc", "exclude")])), "o")
+    for page in (index, page_of(index, "departments", "Arts")):
+        assert "same best total" not in text(page)
+
+
+def test_a_negative_cost_of_filing_is_called_a_gain():
+    index = write_reports(solved(with_office(rivals(), decisions=[Decision("pc", "exclude")])), "o")
+    canon = page_of(index, "departments", "Canon")
+    assert list(column(canon, "left-out", "Points lost by filing it").values()) == ["−0.70"]
+    assert says(section(canon, "left-out"), "department.negative_cost")
+
+
+def test_a_range_that_may_be_wider_says_so_wherever_it_is_said_to_hold():
+    results = solved(rivals())
+    results = replace(results, advice=replace(results.advice, exact=False))
+    index = write_reports(results, "out", budget=Decimal(100))
+    places = [section(index, name) for name in ("departments", "budget")]
+    places += [text(index.with_name("sectors.html")), words(department_page(results, "Arts"))]
+    assert [says(said, "index.ranges_at_least") for said in places] == [True] * 4
