@@ -1,6 +1,5 @@
 """Write the results of a run into a folder."""
 
-import json
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,7 +8,7 @@ from coshare.errors import InputError
 from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import Files, write_files
 from coshare.export.table import PlainTable
-from coshare.export.tables import plain_tables, run_record, run_table
+from coshare.export.tables import plain_tables, run_json, run_table
 from coshare.export.workbook import workbook_bytes
 from coshare.graph_store.results import Results
 
@@ -37,9 +36,8 @@ def write_folder(
         files |= _FORMATS[name](results, tables)
     if directors:
         files |= director_workbooks(results.dataset, results.selection, results.advice, directors)
-    record = json.dumps(run_record(results), indent=2, ensure_ascii=False) + "\n"
     # run.json goes last: whoever sees the new run there finds its tables too.
-    written = write_files({**dict(sorted(files.items())), "run.json": record.encode()}, out)
+    written = write_files({**dict(sorted(files.items())), "run.json": run_json(results)}, out)
     if directors:
         remove_old_workbooks(files, out)
     return written

@@ -18,6 +18,13 @@ from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, R
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+TABLES = (
+    *("shapley", "department_scores", "committee_scores"),
+    *("selection", "reserves", "left_out", "decision_costs"),
+    *("sector_scores", "new_hire_scores", "institution_scores", "committee_repeats"),
+)
+"""The names of `plain_tables`."""
+
 _Row = dict[str, Any]
 
 _DTYPES = {str: "string", int: "int64", float: "float64", bool: "bool"}
@@ -102,6 +109,10 @@ def run_record(results: Results) -> dict[str, Any]:
         "version": run.version,
         "submitted_total": run.total if run.submitted_total is None else run.submitted_total,
     }
+
+
+def run_json(results: Results) -> bytes:
+    return (json.dumps(run_record(results), indent=2, ensure_ascii=False) + "\n").encode()
 
 
 def run_table(results: Results) -> "DataFrame":

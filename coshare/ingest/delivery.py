@@ -28,8 +28,11 @@ class Merged(NamedTuple):
     basis: Basis = Basis()
     dataset: Dataset = Dataset()
     notes: tuple[Note, ...] = ()
-    renumbered: Mapping[str, str] = {}
-    """The new id of each person whose id has changed."""
+
+    @property
+    def renumbered(self) -> Mapping[str, str]:
+        """The new id of each person whose id has changed."""
+        return next((it.fields["ids"] for it in self.notes if it.code == "renumbered"), {})
 
 
 @dataclass(frozen=True)
@@ -114,7 +117,7 @@ class Delivery:
         found.notes = list(dict.fromkeys(found.notes))
         if found.problems:
             raise BadDataError(found.problems, found)
-        return Merged(basis, dataset, tuple(found.notes), draft.renumbered)
+        return Merged(basis, dataset, tuple(found.notes))
 
     def _check_decisions(self, before: Dataset, after: Dataset, findings: Findings) -> None:
         # Imported late, as it loads the solver.

@@ -1,4 +1,4 @@
-"""What a person should look at: which authors are staff, which papers are one, which lack grades."""
+"""What a person must settle: which authors are staff, which papers are one, and missing grades."""
 
 import hashlib
 import json

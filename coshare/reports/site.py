@@ -80,12 +80,20 @@ def department_page(
 
     Without `values` it has no researcher's Shapley value either.
     """
+    return group_page(results, "departments", name, options, values=values)
+
+
+def group_page(
+    results: Results, kind: Kind, name: str, options: ReportOptions, *, values: bool
+) -> str:
+    """As `department_page`, for one of the "departments" or of the "committees"."""
     report = _Report(results, options)
     shared = report.shared()
-    for group in shared["tables"]["departments"]:
+    for group in shared["tables"][kind]:
         if group.name == name:
-            path, template, own = report.department(group, name)
-            own |= {"path": path, "root": "", "pages": (), "values": values}
+            page = report.department if kind == "departments" else report.committee
+            path, template, own = page(group, name)
+            own |= {"path": path, "root": "", "pages": (), "values": values, "seats": {}}
             return Renderer(options).render(template, **shared, **own)
     raise InputError.coded("report.no_department", run=results.run.id, name=name)
 
@@ -114,6 +122,7 @@ class _Report:
         self._advice = SelectionAdvice() if options.public else results.advice or SelectionAdvice()
         self._currency = options.currency or self._run.currency
         self._members = membership(results.dataset)
+        self._seats = gather((key, name) for name, key in results.dataset.seats)
         shown = self._public_groups() if options.public else self._members
         self._withheld = {kind: len(self._members[kind]) - len(shown[kind]) for kind in shown}
         self._tables: dict[str, list[Standing]] = {
@@ -144,9 +153,8 @@ class _Report:
         for group in tables["departments"]:
             if group.name is not None:
                 yield self.department(group, group.name)
-        seats = gather((key, name) for name, key in dataset.seats)
         for group in tables["committees"]:
-            yield self._committee(group, group.name or "", seats)
+            yield self.committee(group, group.name or "")
         if tables["sectors"]:
             yield "sectors.html", "sectors.html", {}
         if tables["new_hires"]:
@@ -190,7 +198,7 @@ class _Report:
         }
         return f"departments/{page_name(name)}", "department.html", context
 
-    def _committee(self, group: Standing, name: str, seats: Members) -> _Page:
+    def committee(self, group: Standing, name: str) -> _Page:
         members = self._named("committees", name)
         repeated = self._credit.repeated(name) if members else []
         context = {
@@ -198,7 +206,8 @@ class _Report:
             "people": self._credit.ranked(members),
             "repeated": repeated,
             "digits": decimals_needed([row.excess for row in repeated]),
-            "seats": {key: sorted(seats[key]) for key in members},
+            "seats": {key: sorted(self._seats[key]) for key in members},
+            "values": True,
         }
         return f"committees/{page_name(name)}", "committee.html", context
 

@@ -13,7 +13,9 @@ from coshare.campaign.settings import adopt_rules
 from coshare.campaign.wording import SERVICE
 from coshare.config import Config
 from coshare.errors import CoshareError, RefusalError, WorkersError
+from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreBusyError, StoreError
+from coshare.graph_store.history import current_run
 from coshare.graph_store.protocol import Store
 from coshare.messages import Message
 from coshare.scheduler.jobs import Job, Stopped, explain
@@ -106,6 +108,7 @@ class RunQueue:
         again as this one, from its checkpoint, and so still serves those who wait for it.
         """
         with self._queueing:
+            self._book.declined = None
             if accuracy and self.running and not (self.running.accuracy or self.running.cancelled):
                 request = self.running
                 self._interrupted.set()
@@ -118,6 +121,17 @@ class RunQueue:
                 request.accuracy = accuracy or request.accuracy
                 self._save()
         return request
+
+    def catch_up(self) -> None:
+        """Ask for a run, as the store may have changed, unless one was cancelled on it as it is."""
+        if self._book.declined is None or self._book.declined != self._state():
+            self.request()
+
+    def forget_accuracy(self) -> None:
+        """Let the runs that choose no accuracy have the configured one again."""
+        with self._queueing:
+            self._book.chosen = None
+            self._save()
 
     def restart(self) -> None:
         """Make the running request, if any, read the store again."""
@@ -135,6 +149,15 @@ class RunQueue:
                 self.running.cancelled = True
                 self._interrupted.set()
             self._save()
+        with suppress(StoreError):  # the cancelling itself needs no store
+            state = self._state()
+            with self._queueing:
+                self._book.declined = None if self._waiting else state
+                self._save()
+
+    def _state(self) -> str:
+        rules = self._config.remembering(self._store).settings().rules
+        return f"{fingerprint(self._store.snapshot())} {rules.name}"
 
     def _enqueue(self, request: RunRequest) -> RunRequest:
         self.requests[request.id] = request
@@ -220,7 +243,7 @@ class RunQueue:
         if request.pull:
             observer.progress(Message("stage.reading_warehouse"), 0.0)
             self._pull()
-        if self._current.view is None and not self._store.snapshot().researchers:
+        if not current_run(self._store.runs()) and not self._store.snapshot().researchers:
             raise _EmptyStoreError.coded("service.empty_store")
         deadline = time.monotonic() + LONGEST_WAIT_SECONDS
         while (recomputed := self._attempt(request, observer)) is None:

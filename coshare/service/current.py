@@ -35,6 +35,7 @@ class Current:
         """The run for the read token and the public reports: the chosen one, or else `view`."""
         self.profile = Profile()
         self.runs: list[Run] = []
+        self._earlier: View | None = None
         self._store = store
         self._min_group = min_group
         self._on_change = on_change
@@ -47,7 +48,7 @@ class Current:
         with self._refreshing:
             runs, view = self._store.runs(), self.view
             if _identity(current_run(runs)) != _identity(view.results.run if view else None):
-                view = self.load(None)
+                view = self._load(None)
             # Read after the run, so that no run is shown that came after a choice of another.
             revision, profile = self._store.revision(), self.profile
             if revision != self._revision or view is not self.view:
@@ -59,7 +60,16 @@ class Current:
         if changed:
             self._on_change()
 
-    def load(self, run_id: str | None) -> View | None:
+    def view_of(self, name: str) -> View | None:
+        """A finished run of the history, by its id or its number. The last one read is kept."""
+        run = next((it for it in self.runs if name in (it.id, str(it.number))), None)
+        at_hand = filter(None, (self.view, self.shown, self._earlier))
+        view = next((it for it in at_hand if _identity(it.results.run) == _identity(run)), None)
+        if run and view is None:
+            view = self._earlier = self._load(run.id)
+        return view
+
+    def _load(self, run_id: str | None) -> View | None:
         """Read a finished run from the store."""
         results = self._store.results(run_id)
         return None if results is None else View(completed(results), self._min_group)
@@ -68,7 +78,7 @@ class Current:
         if chosen is None:
             return newest
         at_hand = (v for v in (self.shown, newest, self.view) if v and v.results.run.id == chosen)
-        return next(at_hand, None) or self.load(chosen)
+        return next(at_hand, None) or self._load(chosen)
 
 
 def _identity(run: Run | None) -> tuple[str, datetime] | None:

@@ -59,3 +59,5 @@ class RequestBook:
     """The accuracy of the last finished run for which one was chosen. Later runs keep to it."""
     configured: Accuracy | None = None
     """The configuration's accuracy at that time. Changing it there ends the choice."""
+    declined: str | None = None
+    """Identifies the data and rules on which a run was cancelled. No run starts on them unasked."""

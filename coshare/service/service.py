@@ -8,6 +8,7 @@ watch, polled: another process's run wakes those two as well, and its new rules 
 
 import logging
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -19,7 +20,8 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.shown import disclosure_warning
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.edit import Effect
+from coshare.campaign.demo import is_demo, remove_demo
+from coshare.campaign.edit import Edit, Effect
 from coshare.campaign.log import Editor
 from coshare.campaign.selection import Outcome
 from coshare.campaign.settings import show_run
@@ -27,13 +29,11 @@ from coshare.campaign.undo import undo
 from coshare.campaign.wording import INBOX, SERVICE
 from coshare.config import Config
 from coshare.export.database import write_database
-from coshare.export.folder import write_folder
+from coshare.graph_store.errors import StoreBusyError
 from coshare.graph_store.protocol import Store
-from coshare.graph_store.results import Results
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.reading import Delivery, read
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import write_reports
 from coshare.scheduler.cron import Interval, Schedule
 from coshare.scheduler.jobs import Job, Stamp, Timetable
 from coshare.service.computing import EXPECTED, RunQueue, keep_to_named_rules
@@ -42,8 +42,12 @@ from coshare.service.folder import Site
 from coshare.service.inbox import Inbox
 from coshare.service.intake import Intake
 from coshare.service.metrics import Metrics
+from coshare.service.reports import ReportCache, write_site
 from coshare.service.requests import RunRequest
 from coshare.service.shelves import Rejection, Shelves
+
+_STOPPING_SECONDS = 120
+"""A cancelled run does not stop while it compiles."""
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +61,7 @@ class Service:
         self.run_queue = RunQueue(store, config, self.current, self.stopping, self._pull)
         self.reports = Site(config.service.folder / "reports")
         self.public_reports = Site(config.service.folder / "public-reports")
+        self._more_reports = ReportCache(config.service.folder / "more-reports")
         self.timetable = Timetable()
         self.jobs = {"compute": self.run_queue.job}
         self.metrics = Metrics(self.current, self.jobs)
@@ -64,6 +69,7 @@ class Service:
         self._last_pull = Stamp(config.service.folder / "last-pull.txt")
         # Of two pulls at once, the one that read first could be stored last.
         self._pulling = threading.Lock()
+        self._writing = threading.Lock()
         self._inbox: Inbox | None = None
         self._handed_on: tuple[View | None, Rules | None] = None, None
         self._written: dict[Site, tuple[View, ReportOptions]] = {}
@@ -87,7 +93,7 @@ class Service:
             job.start()
         self.timetable.start()
         # A submission that was stored just before the last stop may have had no run.
-        self.run_queue.request()
+        self.run_queue.catch_up()
         try:
             yield
         finally:
@@ -122,9 +128,33 @@ class Service:
             self.current.refresh()  # the run on show may be another
         return result
 
+    def remove_demo(self, editor: Editor) -> None:
+        """Remove the demo once any run of it has been stopped, and stop serving its reports."""
+        if is_demo(Edit(self.store)):
+            self.run_queue.cancel()
+        deadline = time.monotonic() + _STOPPING_SECONDS
+        while True:
+            try:
+                remove_demo(self.store, editor)
+                break
+            except StoreBusyError:
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(0.1)
+        self.run_queue.forget_accuracy()
+        self.current.refresh()
+        self._write_reports()
+
     def rejected(self) -> list[Rejection]:
         """The entries of the inbox that were set aside, newest first."""
         return self._inbox.shelves.rejections() if self._inbox else []
+
+    def site_of(self, view: View, options: ReportOptions) -> Site:
+        """A run's report. One that the service does not keep written is written now."""
+        own = self.public_reports if options.public else self.reports
+        if self._written.get(own) == (view, options):
+            return own
+        return self._more_reports.site_of(view, options)
 
     def _add_jobs(self, schedule: Schedule) -> None:
         options = self.config.service
@@ -162,7 +192,7 @@ class Service:
         try:
             self._pull()
         finally:
-            self.run_queue.request()  # the store may have changed in other ways
+            self.run_queue.catch_up()
         if self.config.warehouse.source:
             self._last_pull.write(began)
 
@@ -187,18 +217,20 @@ class Service:
 
     def _push(self) -> None:
         view, warehouse = self.current.view, self.config.warehouse
-        if view and warehouse.destination:
+        if view and warehouse.destination and not self.current.profile.demo:
             write_database(view.results, warehouse.destination, warehouse)
             log.info("Run %s is in the warehouse.", view.results.run.id)
 
     def _write_reports(self) -> None:
-        options = self.remembered().report
-        try:
-            self._update(self.reports, self.current.view, options, public=False)
-        finally:
-            shown = self.current.shown
-            disclosable = shown if shown and shown.disclosure.total else None
-            self._update(self.public_reports, disclosable, options, public=True)
+        with self._writing:
+            options = self.remembered().report
+            self._more_reports.keep_only(self.current.runs)
+            try:
+                self._update(self.reports, self.current.view, options, public=False)
+            finally:
+                shown = self.current.shown
+                disclosable = shown if shown and shown.disclosure.total else None
+                self._update(self.public_reports, disclosable, options, public=True)
 
     def _update(self, site: Site, view: View | None, options: ReportOptions, public: bool) -> None:
         options = options.model_copy(update={"public": public})
@@ -206,16 +238,9 @@ class Service:
             site.withdraw()
             self._written.pop(site, None)
         elif self._written.get(site) != (view, options):
-            site.replace(view.results.run.id, partial(_write_site, view.results, options))
+            site.replace(view.results.run.id, partial(write_site, view.results, options))
             self._written[site] = view, options
             log.info("The %sreports show run %s.", "public " if public else "", site.run_id)
-
-
-def _write_site(results: Results, options: ReportOptions, out: Path) -> None:
-    # Names link to explanations, which their route works out on request.
-    write_reports(results, out, options, explanations=None if options.public else {})
-    if not options.public:
-        write_folder(results, out)
 
 
 def _log_import(source: str, report: Effect) -> None:

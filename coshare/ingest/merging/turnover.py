@@ -50,7 +50,8 @@ def on_turnover(draft: Draft, before: Dataset, after: Dataset) -> Iterator[Note]
     """
     old, new, renumbered = before.researchers, after.researchers, draft.renumbered
     if renumbered:
-        yield Note.coded("", "renumbered", count=len(renumbered), pair=min(renumbered.items()))
+        pair = min(renumbered.items())
+        yield Note.coded("", "renumbered", count=len(renumbered), pair=pair, ids=renumbered)
     if old and draft.records.staff_list:
         yield from _naming("staff_joined", new, new.keys() - old.keys() - {*renumbered.values()})
     yield from _naming("staff_left", old, old.keys() - new.keys() - renumbered.keys())

@@ -19,9 +19,10 @@ from coshare.service.api import (
 from coshare.service.api.failures import HANDLED, Failure, answer_failure
 from coshare.service.api.guard import Access, Guard, needed
 from coshare.service.desk import routes as desk
-from coshare.service.desk.addresses import HOME, SHARED, within
+from coshare.service.desk.addresses import HOME, REPORTS, SHARED, within
 from coshare.service.desk.failures import failure_page
 from coshare.service.desk.state import Desk
+from coshare.service.desk.visit import is_browser
 from coshare.service.service import Service
 
 
@@ -56,7 +57,9 @@ def create_app(service: Service) -> FastAPI:
 
 async def _answer_failure(request: Request, error: Exception) -> Response:
     """With a page where people read, and with JSON where programs do."""
-    if within(request.scope["path"], HOME, SHARED):
+    path = request.scope["path"]
+    is_report = path == "/" or within(path, *REPORTS)
+    if within(path, HOME, SHARED) or (is_report and is_browser(request)):
         return await run_in_threadpool(failure_page, request, error)
     return await answer_failure(request, error)
 

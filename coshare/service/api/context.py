@@ -58,17 +58,21 @@ async def _view(
         raise HttpError(503, "http.shown_run_lost")
     if view is None:
         raise HttpError(503, "http.no_run_yet")
-    if run_id in (None, view.results.run.id):
+    if run_id is None or run_id == view.results.run.id:
         return view
     if aggregates_only:  # the difference between two runs can be one person's grade
         raise HttpError(403, "http.shown_run_only")
-    known = any(run.id == run_id for run in service.current.runs)
-    if known and (earlier := await run_in_threadpool(service.current.load, run_id)):
-        return earlier
-    raise HttpError(404, "http.no_finished_run", run=run_id)
+    return await run_in_threadpool(finished_run, service, run_id)
 
 
 TheView = Annotated[View, Depends(_view)]
+
+
+def finished_run(service: Service, name: str) -> View:
+    """A run of the history, by its number or its id. It may have to be read, so use a thread."""
+    if view := service.current.view_of(name):
+        return view
+    raise HttpError(404, "http.no_finished_run", run=name)
 
 
 @dataclass(frozen=True)

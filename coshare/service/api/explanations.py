@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 from pydantic import BaseModel
 
@@ -16,12 +16,13 @@ from coshare.assessment.explanation import Explainer, subjects
 from coshare.assessment.waterfall import Explanation, Kind
 from coshare.graph_store.results import Results, Value
 from coshare.reports.explanation import Presenter, page_beside
-from coshare.service.api.context import TheView
+from coshare.service.api.context import TheView, finished_run
 from coshare.service.api.failures import HttpError
 from coshare.service.api.listing import declared, model_of, unknown
 from coshare.service.api.queries import Row
 from coshare.service.current import View
-from coshare.service.desk.visit import chosen_language
+from coshare.service.desk.banner import with_banner
+from coshare.service.desk.visit import PageReader, TheReader, is_browser
 
 router = APIRouter()
 
@@ -90,19 +91,26 @@ async def explain_department(name: str, view: TheView) -> Row:
 
 
 @router.get("/reports/explanations/{page}", include_in_schema=False)
-async def read_explanation_page(page: str, view: TheView, request: Request) -> HTMLResponse:
+async def read_explanation_page(page: str, view: TheView, reader: TheReader) -> Response:
     """The page to which a name in the report links."""
-    return HTMLResponse(await _in_thread(_page, view, page, request))
+    return await _in_thread(_page, view, page, reader)
 
 
-def _page(view: View, page: str, request: Request) -> str:
-    kept, options = _of(view), request.app.state.service.remembered().report
-    if language := chosen_language(request):
-        options = options.model_copy(update={"lang": language})
+@router.get("/reports/runs/{run}/explanations/{page}", include_in_schema=False)
+async def read_explanation_page_of_run(run: str, page: str, reader: TheReader) -> Response:
+    return await _in_thread(lambda: _page(finished_run(reader.service, run), page, reader))
+
+
+def _page(view: View, page: str, reader: PageReader) -> Response:
+    kept, for_person = _of(view), is_browser(reader.request)
     if page not in kept.by_page:
         raise HttpError(404, "http.no_page", page=page)
-    explanation = kept.explain(*kept.by_page[page])
-    return kept.presenter(options).page(explanation, link=page_beside, in_report=True)
+    language = reader.lang if for_person else reader.service.config.report.lang
+    presenter = kept.presenter(reader.desk.report_options(language))
+    html = presenter.page(kept.explain(*kept.by_page[page]), link=page_beside, in_report=True)
+    if for_person:
+        return with_banner(reader, html, view.results.run, for_office=True)
+    return HTMLResponse(html)
 
 
 async def _in_thread(work: Callable[..., Result], *arguments: object) -> Result:

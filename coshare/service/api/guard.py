@@ -15,7 +15,7 @@ from coshare.ingest import limits
 from coshare.service.api.failures import HttpError
 from coshare.service.checks import is_loopback
 from coshare.service.config import ServiceConfig
-from coshare.service.desk.addresses import ASSETS, HOME, SHARED, SIGN_IN, UPLOAD, within
+from coshare.service.desk.addresses import ASSETS, HOME, REPORTS, SHARED, SIGN_IN, UPLOAD, within
 from coshare.service.desk.sessions import Sessions
 
 
@@ -152,7 +152,7 @@ class Guard:
 
 def _for_browsers(path: str) -> bool:
     """A desk session opens pages only. The API's posts carry no form token, so it stays shut."""
-    return path == "/" or within(path, HOME, "/reports", "/public-reports")
+    return path == "/" or within(path, HOME, *REPORTS)
 
 
 def _from_another_site(method: str, headers: Headers) -> bool:

@@ -7,11 +7,13 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
 
-from coshare.service.api.context import TheService
+from coshare.service.api.context import TheService, finished_run
 from coshare.service.api.failures import HttpError
 from coshare.service.api.guard import Access, unauthorised
+from coshare.service.current import View
 from coshare.service.desk.addresses import address
-from coshare.service.desk.visit import chosen_language
+from coshare.service.desk.banner import with_banner
+from coshare.service.desk.visit import PageReader, TheReader, is_browser
 from coshare.service.folder import Site
 
 router = APIRouter()
@@ -37,22 +39,30 @@ async def add_slash(request: Request) -> RedirectResponse:
     return RedirectResponse(f"{request.scope['path'][1:]}/")
 
 
+@router.get("/reports/runs/{run}/{path:path}", response_class=HTMLResponse)
+def read_report_of_run(run: str, path: str, reader: TheReader) -> Response:
+    """As `/reports/`, for any finished run of the history, by its number or its id."""
+    return _page(reader, finished_run(reader.service, run), path)
+
+
 @router.get("/reports/{path:path}", response_class=HTMLResponse)
-def read_report(path: str, request: Request, service: TheService) -> Response:
+def read_report(path: str, reader: TheReader) -> Response:
     """The report pages, and beside them the CSV files and run.json."""
-    language = chosen_language(request)
-    if language and (not path or path.endswith(".html")):
-        return _file(request.app.state.desk.report_pages(language), path)
-    return _file(service.reports, path)
+    view = reader.service.current.view
+    if view and is_browser(reader.request):
+        return _page(reader, view, path)
+    return _file(reader.service.reports, path)
 
 
 @router.get("/public-reports/{path:path}", response_class=HTMLResponse)
-def read_public_report(path: str, service: TheService) -> Response:
+def read_public_report(path: str, reader: TheReader) -> Response:
     """The report pages that hold aggregates only."""
-    view = service.current.shown
+    view = reader.service.current.shown
     if view and not view.disclosure.total:
         raise HttpError(404, "http.too_small_to_show")
-    return _file(service.public_reports, path)
+    if view and is_browser(reader.request):
+        return _page(reader, view, path, public=True)
+    return _file(reader.service.public_reports, path)
 
 
 @router.get("/docs", include_in_schema=False)
@@ -61,6 +71,18 @@ def read_reference(request: Request) -> HTMLResponse:
     source = files(__package__).joinpath("reference.html").read_text("utf-8")
     template = Environment(autoescape=True).from_string(source)
     return HTMLResponse(template.render(request.app.openapi()))
+
+
+def _page(reader: PageReader, view: View, path: str, *, public: bool = False) -> Response:
+    """A file of a run's report. A browser gets a page in its language, and with the banner."""
+    for_person = is_browser(reader.request) and (not path or path.endswith(".html"))
+    language = reader.lang if for_person else reader.service.config.report.lang
+    site = reader.service.site_of(view, reader.desk.report_options(language, public=public))
+    file = _file(site, path)
+    if not for_person:
+        return file
+    for_office = reader.request.state.access is Access.FULL
+    return with_banner(reader, bytes(file.body).decode(), view.results.run, for_office=for_office)
 
 
 def _file(site: Site, path: str) -> Response:

@@ -6,8 +6,11 @@
     campaign    the store's data and selection, cached until the store changes
     index       the same data, indexed for browsing and search
     steps       how far each step of the campaign has come
+    runs        a run's accuracy, and whether it is out of date or on show
+    banner      the same, above a page of a report
+    previews    an upload, tried on the store
     wording     records as sentences
-    sessions, uploads, forecasts, addresses, paging, failures
+    sessions, uploads, forecasts, retyping, addresses, paging, failures
 
 Its templates, style sheet and script are in `templates/desk/`, and its messages in `desk.toml`.
 """

@@ -10,8 +10,9 @@ SIGN_IN = "/desk/sign-in"
 UPLOAD = "/desk/upload"
 ASSETS = "/desk/assets"
 SHARED = "/shared"
+REPORTS = "/reports", "/public-reports"
 
-_OWN_PAGE = re.compile(r"desk(/[a-z-]*)?(\?[!-~]*)?")
+_OWN_PAGE = re.compile(r"desk(/[a-z-]*)*(\?[!-~]*)?|(public-)?reports/[!-~]*")
 
 
 def within(path: str, *folders: str) -> bool:
@@ -48,7 +49,7 @@ def here(request: HTTPConnection, **changes: object) -> str:
 
 
 def own_page(wanted: object) -> str:
-    """Where a form asks to return to, if that is a page of the desk, and else the first page.
+    """Where a form asks to return to, if that is a page of ours, and else the first page.
 
     >>> own_page("desk/log?page=2"), own_page("//elsewhere.example")
     ('desk/log?page=2', 'desk/')

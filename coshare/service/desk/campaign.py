@@ -5,22 +5,29 @@ import time
 from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 from coshare.assessment.profile import profile_of, under_rules
+from coshare.assessment.rules import load_rules
 from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import Choice, Slots
+from coshare.assessment.selection.notes import on_window
+from coshare.campaign.costs import Costs, costs_of
 from coshare.campaign.demo import is_demo
 from coshare.campaign.edit import Edit
-from coshare.campaign.log import last_number
+from coshare.campaign.log import is_decision, last_number
 from coshare.campaign.selection import kept_selection
 from coshare.config import Config
 from coshare.graph_store.changes import fingerprint
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import Remark, SelectedProduct
+from coshare.ingest.derivation.graph import known_publications
+from coshare.ingest.review import ungraded
 from coshare.service.desk.index import GraphIndex
 
+SUGGESTED_RULES = "vqr-2020-2024"
 MOST_SECONDS_CACHED = 60
 """An edit made in Neo4j by hand changes no revision, and shows after at most this long."""
 
@@ -35,8 +42,11 @@ class CampaignView:
         self.read_at = read_at
         """When the graph was last read from the store."""
         self.config = config.remembering(store)
-        self.rules = self.config.settings().rules
         self.profile = profile_of(stored.office)
+        self.started = bool(self.profile.rules or stored.researchers)
+        self.has_rules = self.started or config.names_rules
+        """Whether somebody has chosen them. Until then `rules` are only the suggested ones."""
+        self.rules = self.config.settings().rules if self.has_rules else load_rules(SUGGESTED_RULES)
         self.dataset = under_rules(stored, self.rules)
         self.last_entry = last_number(stored.office)
         self.index = GraphIndex(self.dataset)
@@ -44,10 +54,7 @@ class CampaignView:
         self.known_selection: Choice | None = None
         """The `selection`, if a page has asked for it."""
         self._selecting = threading.Lock()
-
-    @property
-    def started(self) -> bool:
-        return bool(self.profile.rules or self.dataset.researchers)
+        self._known_costs: Costs | None = None
 
     @cached_property
     def is_demo(self) -> bool:
@@ -71,6 +78,28 @@ class CampaignView:
         return sum(item.score_estimated for item in self.dataset.publications.values())
 
     @cached_property
+    def classes(self) -> dict[str, float]:
+        """The classes of merit, each under the one of its names that the office uses, if any."""
+        if self.rules.ladder:  # some classes score the same, so a score does not tell them apart
+            return dict(self.rules.classes)
+        used = {item.merit_class for item in self.dataset.publications.values()}
+        names: dict[float, str] = {}
+        for name, score in sorted(
+            self.rules.classes.items(), key=lambda item: (-item[1], item[0] not in used)
+        ):
+            names.setdefault(score, name)
+        return {name: score for score, name in names.items()}
+
+    @cached_property
+    def ungraded(self) -> list[Publication]:
+        return ungraded(self.dataset)
+
+    @cached_property
+    def costs(self) -> Costs:
+        self._known_costs = costs_of(self._store, self.selection, self._known_costs)
+        return self._known_costs
+
+    @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.dataset)
 
@@ -92,9 +121,26 @@ class CampaignView:
 
     @cached_property
     def broken(self) -> tuple[Remark, ...]:
-        """The rules that the office's own `filed` table breaks. The selection breaks none."""
+        """The rules that the office's own `filed` table breaks."""
         filed = self.dataset.office.filed
         return check(self.dataset, self.rules, filed).broken if filed else ()
+
+    @cached_property
+    def short(self) -> list[Researcher]:
+        """The people under whose names less is filed than their minimum."""
+        slots, people = self.selection.people, self.index.members.values()
+        return [it for it in chain(*people) if slots[it.id].filled < slots[it.id].minimum]
+
+    @cached_property
+    def of_other_years(self) -> Remark | None:
+        """The note on the selected products that lie outside the rules' years."""
+        return next(on_window(self.dataset, self.rules, self.filings), None)
+
+    @property
+    def faults(self) -> int:
+        """How often the selection or the filed list falls foul of a rule or a decision."""
+        outside = self.of_other_years.publications if self.of_other_years else ()
+        return sum(map(len, (self.broken, self.selection.conflicts, self.short, outside)))
 
     @cached_property
     def slots(self) -> Slots:
@@ -111,13 +157,19 @@ class CampaignView:
         return (person and person.name) or researcher_id
 
     def title_of(self, publication_id: str) -> str:
-        item = self.dataset.publications.get(publication_id)
+        item = self.dataset.publications.get(publication_id) or self._held.get(publication_id)
         return (item and item.title) or publication_id
+
+    @cached_property
+    def _held(self) -> dict[str, Publication]:
+        return known_publications(self.dataset)
 
     def inherit(self, earlier: "CampaignView", selection: Choice | None) -> None:
         """Take over what still holds. Most writes, such as a run or a link, change no data."""
         if same_graph(self.dataset, earlier.dataset):
             self.index = earlier.index
+            if self.rules == earlier.rules and _marks(self.dataset) == _marks(earlier.dataset):
+                self._known_costs = earlier._known_costs
         for candidate in filter(None, (selection, earlier.known_selection)):
             if self._is_standing(candidate):
                 self.known_selection = candidate.with_office(self.dataset.office)
@@ -168,6 +220,14 @@ class CampaignCache:
             campaign.inherit(self._campaign, selection)
         self._campaign = campaign
         return campaign
+
+
+def _marks(dataset: Dataset) -> object:
+    """Everything of the office's that decides its costs, the pins and exclusions apart."""
+    office = dataset.office
+    last_other = max((it.number for it in office.log if not is_decision(it)), default=0)
+    marks = {it for it in office.decisions if it.decision not in ("pin", "exclude")}
+    return marks, office.grades, last_other
 
 
 def _added_up(parts: list[Slots]) -> Slots:

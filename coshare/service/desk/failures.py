@@ -1,6 +1,7 @@
-"""Failures at the desk and behind share links, as pages in the reader's language."""
+"""Failures at the desk, in reports and behind share links, as pages in the reader's language."""
 
 import logging
+from urllib.parse import quote
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -14,9 +15,12 @@ from coshare.graph_store.errors import StoreError
 from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError
 from coshare.messages import CodedError, catalogue, say, worded
-from coshare.service.desk.addresses import HOME, here, within
+from coshare.service.api.failures import HttpError
+from coshare.service.api.guard import Access
+from coshare.service.desk.addresses import HOME, SHARED, here, within
+from coshare.service.desk.routes.shared import NotInRunError
 from coshare.service.desk.routes.signin import sign_in_page
-from coshare.service.desk.sessions import Notice
+from coshare.service.desk.sessions import Notice, cookie_name
 from coshare.service.desk.visit import ForgedFormError, PageReader, Visit
 
 _KINDS = {403: "forbidden", 404: "missing", 405: "missing", 410: "gone", 413: "too_large"}
@@ -25,13 +29,17 @@ log = logging.getLogger(__name__)
 
 
 def failure_page(request: Request, error: Exception) -> Response:
-    reader = PageReader(request)
+    reader, path = PageReader(request), request.scope["path"]
     visit: Visit | None = getattr(request.state, "visit", None)
     match error:
         case InputError() | RefusalError() if visit and request.method == "POST":
             return visit.back(_refusal(visit, error))
         case HTTPException(status_code=401):
-            return _ask_to_sign_in(reader)
+            return _ask_to_sign_in(reader, error)
+        case HttpError(status_code=403 | 404 | 503) if not within(path, HOME, SHARED):
+            return _page(reader, "no_report", error.status_code, worded(error.detail, reader.lang))
+        case NotInRunError():
+            return _page(reader, "link_not_in_run", error.status_code)
         case ForgedFormError():
             return _page(reader, "old_form", 403)
         case HTTPException():
@@ -67,15 +75,24 @@ def _refusal(visit: Visit, error: Exception) -> Notice:
     return Notice("refused", visit.text("refused.other"), (worded(error, visit.lang),))
 
 
-def _ask_to_sign_in(reader: PageReader) -> Response:
-    if reader.request.method == "GET":
-        return sign_in_page(reader, here(reader.request))
-    return sign_in_page(reader, None, refusal="ended")
+def _ask_to_sign_in(reader: PageReader, error: HTTPException) -> Response:
+    """A report still asks for HTTP Basic, unless its reader came by the desk."""
+    request = reader.request
+    if request.method != "GET":
+        return sign_in_page(reader, None, refusal="ended")
+    if within(request.scope["path"], HOME):
+        return sign_in_page(reader, here(request))
+    page = sign_in_page(reader, quote(request.scope["path"].removeprefix("/")))
+    if cookie_name(request) not in request.cookies:
+        page.headers.update(error.headers or {})
+    return page
 
 
 def _page(reader: PageReader, kind: str, status: int, detail: str | None = None) -> Response:
-    at_desk = within(reader.request.scope["path"], HOME)
-    if not at_desk:  # the holder of a link learns nothing of the store
+    path, access = reader.request.scope["path"], reader.request.state.access
+    at_desk = within(path, HOME) or (access is Access.FULL and not within(path, SHARED))
+    if not at_desk and kind not in ("no_report", "link_not_in_run"):
+        # An outsider learns nothing of the store.
         kind, detail = "link" if status == 404 else "link_unavailable", None
     megabytes = limits.FILE_BYTES // 10**6
     return reader.page(

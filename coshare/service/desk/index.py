@@ -24,6 +24,16 @@ class GraphIndex:
         names = sorted(members, key=lambda name: (name == NO_DEPARTMENT, searchable(name)))
         return {name: members[name] for name in names}
 
+    @cached_property
+    def committees(self) -> dict[str, list[Researcher]]:
+        """The members of each PhD committee, with the committees in alphabetical order."""
+        members = defaultdict(list)
+        for name, key in self._dataset.seats:
+            members[name].append(self._dataset.researchers[key])
+        return {
+            name: sorted(members[name], key=_by_name) for name in sorted(members, key=searchable)
+        }
+
     def publications_of(self, researcher_id: str) -> list[Publication]:
         found = (self._dataset.publications[key] for key in self.written.get(researcher_id, ()))
         return sorted(found, key=_best_first)
@@ -35,6 +45,13 @@ class GraphIndex:
     def find_people(self, query: str) -> list[Researcher]:
         search = WordSearch(query)
         return [person for text, person in self._people if search.finds(text)]
+
+    def people_meant(self, typed: str) -> list[Researcher]:
+        """The person with this id, or else those with this very name, or else all that it finds."""
+        if person := self._dataset.researchers.get(typed.strip()):
+            return [person]
+        found, words = self.find_people(typed), sorted(searchable(typed).split())
+        return [it for it in found if sorted(searchable(it.name).split()) == words] or found
 
     def find_publications(self, query: str) -> list[Publication]:
         search = WordSearch(query)
@@ -64,7 +81,7 @@ class GraphIndex:
     @cached_property
     def _publications(self) -> list[tuple[str, Publication]]:
         items = self._dataset.publications.values()
-        return [(searchable(item.title, item.id, item.doi, item.year), item) for item in items]
+        return [(searchable(it.title, it.id, it.other_ids, it.doi, it.year), it) for it in items]
 
 
 def _by_name(person: Researcher) -> tuple[str, str]:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from coshare.ingest.matching.duplicates import bare_doi, is_doi
+
 Item = TypeVar("Item")
 
 PAGE_SIZE = 50
@@ -45,14 +47,18 @@ def searchable(*parts: object) -> str:
 
 
 class WordSearch:
-    """Finds the texts that hold every word of a query, in any order.
+    """Finds the texts that hold every word of a query, in any order. A DOI may be a URL.
 
     >>> WordSearch("rossi NICOLO").finds(searchable("Nicolò Rossi", "Physics"))
+    True
+    >>> WordSearch("https://doi.org/10.1000%2FAB").finds(searchable("10.1000/ab"))
     True
     """
 
     def __init__(self, query: str) -> None:
-        self._words = searchable(query).split()
+        self._words = [
+            bare_doi(word) if is_doi(bare_doi(word)) else word for word in searchable(query).split()
+        ]
 
     def finds(self, text: str) -> bool:
         return all(word in text for word in self._words)

@@ -3,7 +3,7 @@
 import secrets
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -24,6 +24,8 @@ class Notice:
     """The log entry that a button beside the notice undoes."""
     attached: Any = None
     """Whatever else that page shows this once, such as new links."""
+    typed: Mapping[str, str] = field(default_factory=dict)
+    """The fields of the form that was refused."""
 
 
 @dataclass
@@ -35,6 +37,8 @@ class Session:
     form_token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
     """Sent back with every form. Another site cannot read it, and so cannot forge a post."""
     notice: Notice | None = None
+    last_shown: Notice | None = None
+    """The notice of the last page, whose attachment and typed text outlive a change of language."""
 
 
 class Sessions:

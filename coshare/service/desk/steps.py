@@ -1,11 +1,9 @@
 """How far each step of the campaign has come."""
 
-from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from coshare.assessment.history import why_stale
-from coshare.assessment.settings import Settings
 from coshare.service.desk.campaign import CampaignView
+from coshare.service.desk.runs import newest_status
 from coshare.service.service import Service
 
 State = Literal["waiting", "open", "busy", "attention", "done", "aside"]
@@ -25,7 +23,7 @@ class StepStatus(NamedTuple):
 
 
 def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[StepStatus]:
-    """The six steps in order, and then the log."""
+    """The six steps in order, and then the PhD committees and the log."""
     return [
         StepStatus("start", *_start(campaign)),
         StepStatus("upload", *_upload(campaign, uploading)),
@@ -33,6 +31,7 @@ def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[
         StepStatus("select", *_select(campaign, service)),
         StepStatus("divide", *_divide(campaign, service)),
         StepStatus("share", *_share(campaign, service)),
+        StepStatus("committees", "aside", "committees", len(campaign.index.committees)),
         StepStatus("log", "aside", "entries", len(campaign.dataset.office.log)),
     ]
 
@@ -43,15 +42,6 @@ def is_computing(service: Service) -> bool:
     unwritten = view and view.results.run.id != service.reports.run_id
     failing = service.jobs["reports"].state.error
     return bool(queue.running or queue.queued or (unwritten and not failing))
-
-
-def is_out_of_date(campaign: CampaignView, service: Service) -> bool:
-    view = service.current.view
-    if view is None:
-        return False
-    run = view.results.run
-    at_its_accuracy = replace(Settings.from_record(run.settings), rules=campaign.rules)
-    return why_stale(run, campaign.fingerprint, at_its_accuracy) is not None
 
 
 def _start(campaign: CampaignView) -> _Status:
@@ -72,6 +62,8 @@ def _upload(campaign: CampaignView, uploading: bool) -> _Status:
 def _review(campaign: CampaignView) -> _Status:
     if proposed := _proposed(campaign):
         return "attention", "to_review", proposed
+    if campaign.ungraded:
+        return "attention", "ungraded", len(campaign.ungraded)
     return ("done", "reviewed", 0) if campaign.dataset.publications else ("waiting", "no_data", 0)
 
 
@@ -88,19 +80,23 @@ def _divide(campaign: CampaignView, service: Service) -> _Status:
         return _waiting(campaign)
     if is_computing(service):
         return "busy", "running", 0
-    if service.current.view is None:
+    if (newest := newest_status(campaign, service.current)) is None:
         return "open", "not_run", 0
-    return ("attention", "stale", 0) if is_out_of_date(campaign, service) else ("done", "fresh", 0)
+    number = newest.run.number
+    return ("attention", "stale", number) if newest.is_stale else ("done", "fresh", number)
 
 
 def _share(campaign: CampaignView, service: Service) -> _Status:
+    shown = service.current.shown
+    if shown and shown is not service.current.view:
+        return "done", "shows_earlier", shown.results.run.number
     if active := sum(link.revoked is None for link in campaign.dataset.office.links):
         return "done", "links", active
     return ("open" if service.current.view else "waiting"), "no_links", 0
 
 
 def _waiting(campaign: CampaignView) -> _Status:
-    return "waiting", "after_review" if _proposed(campaign) else "no_data", 0
+    return "waiting", "after_review" if _proposed(campaign) or campaign.ungraded else "no_data", 0
 
 
 def _proposed(campaign: CampaignView) -> int:

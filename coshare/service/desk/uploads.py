@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 from coshare.campaign.deliveries import Preview
 from coshare.service.desk.campaign import CampaignView
@@ -21,18 +21,23 @@ _LONGEST_NAME_BYTES = 200
 class Choices:
     """How to read the files: the flags of `coshare import`, and the `[columns]` of each file."""
 
-    years: tuple[int, int] | None = None
+    years: tuple[int, int] | Literal["of the rules"] | None = "of the rules"
     estimate_scores: bool = False
     match_names: bool = False
     replace: bool = False
+    whole: frozenset[str] = frozenset()
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    header_rows: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Checked:
     """A preview, and what it was made against."""
 
-    preview: Preview
+    preview: Preview | None
+    """None if there are only directors' workbooks."""
+    workbooks: list[str]
+    """The names of those. Each is a choice to check, and no data to import."""
     campaign: CampaignView
     stamp: str = field(default_factory=lambda: secrets.token_hex(8))
     """The confirming form repeats it, so that it confirms the preview that was on its page."""
@@ -62,10 +67,6 @@ class Upload:
             with (self.folder / name).open("wb") as copy:
                 shutil.copyfileobj(content, copy)
 
-    def remove(self, name: str) -> None:
-        self.checked = None
-        (self.folder / file_name(name)).unlink(missing_ok=True)
-
 
 class Uploads:
     """The uploads that wait to be confirmed, at most one for each session."""
@@ -88,6 +89,15 @@ class Uploads:
         self._by_session[session_key] = upload
         expiry.start()
         return upload
+
+    def remove(self, session_key: str, names: Iterable[str]) -> None:
+        """Take files out of an upload, which ends with its last one."""
+        if upload := self.of(session_key):
+            upload.checked = None
+            for name in names:
+                (upload.folder / file_name(name)).unlink(missing_ok=True)
+            if not upload.paths:
+                self.discard(session_key)
 
     def discard(self, session_key: str) -> None:
         if upload := self._by_session.pop(session_key, None):

@@ -1,19 +1,24 @@
 """What a route of the desk receives: who asks, in which language, and how to answer them."""
 
 import secrets
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Annotated, Any
 from urllib.parse import quote
 
 from fastapi import Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
+from starlette.datastructures import FormData
 
-from coshare.campaign.edit import record
+from coshare.campaign.edit import Effect, record
 from coshare.campaign.log import Action, Editor
+from coshare.graph_store.results import Run
 from coshare.reports.language import Language
-from coshare.service.desk.addresses import address, here, own_page, root
+from coshare.service.desk.addresses import HOME, address, here, own_page, root
 from coshare.service.desk.campaign import CampaignView
-from coshare.service.desk.sessions import Notice, Session
+from coshare.service.desk.retyping import Typed
+from coshare.service.desk.runs import RunStatus
+from coshare.service.desk.sessions import Notice, Session, cookie_name
 from coshare.service.desk.state import LANGUAGES, Desk
 from coshare.service.desk.steps import steps_of
 from coshare.service.desk.wording import Wording
@@ -21,6 +26,8 @@ from coshare.service.service import Service
 
 LANGUAGE_COOKIE = "coshare_language"
 LONGEST_NOTE = 1000
+_MOST_FIELDS = 2 * 16_384 + 100
+"""Mapping a table takes two for each of its columns, of which Excel allows so many."""
 _YEAR_SECONDS = 365 * 86_400
 _POLICY = (
     "default-src 'self'; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
@@ -38,6 +45,21 @@ class PageReader:
         self.lang = _language(request, self.service.config.report.lang)
         self.language: Language = self.desk.renderers[self.lang].language
 
+    @cached_property
+    def campaign(self) -> CampaignView:
+        return self.desk.campaigns.current()
+
+    @cached_property
+    def words(self) -> Wording:
+        return self._wording(self.campaign)
+
+    def words_now(self) -> Wording:
+        """As `words`, for the store as it is after the request's own change."""
+        return self._wording(self.desk.campaigns.current())
+
+    def status_of(self, run: Run) -> RunStatus:
+        return RunStatus.of(run, self.campaign, self.service.current)
+
     def text(self, key: str, /, **values: Any) -> str:
         return self.language.text(f"desk.{key}", **values)
 
@@ -48,21 +70,26 @@ class PageReader:
             "url": lambda page="", /, **query: top + address(page, **query),
             "here": partial(here, self.request),
             "in_language": self._in_language,
-            "languages": {
-                code: renderer.language.text("desk.frame.language")
-                for code, renderer in self.desk.renderers.items()
-            },
+            "languages": self.desk.language_names,
+            "typed": Typed({}),
             "steps": (),
             "notice": None,
         }
         html = self.desk.renderers[self.lang].render(f"desk/{template}.html", **frame | context)
-        response = HTMLResponse(html, status, {"Content-Security-Policy": _POLICY})
+        return self.remembering_language(
+            HTMLResponse(html, status, {"Content-Security-Policy": _POLICY})
+        )
+
+    def remembering_language(self, response: Response) -> Response:
         if self.request.cookies.get(LANGUAGE_COOKIE) != self.lang:
             response.set_cookie(LANGUAGE_COOKIE, self.lang, _YEAR_SECONDS, httponly=True)
         return response
 
     def redirect(self, to: str) -> Response:
         return RedirectResponse(root(self.request) + to, 303)
+
+    def _wording(self, campaign: CampaignView) -> Wording:
+        return Wording(self.language, campaign, self.service.config.service.timezone)
 
     def _in_language(self, code: str) -> str:
         if self.request.method != "GET":
@@ -71,20 +98,27 @@ class PageReader:
 
 
 class Visit(PageReader):
-    """A request of somebody who is signed in. `form` holds the text fields of a post."""
+    """A request of somebody who is signed in.
 
-    def __init__(self, request: Request, session: Session, form: dict[str, str]) -> None:
+    `form` holds the text fields of a post, and those that its button added to the address.
+    """
+
+    def __init__(self, request: Request, session: Session, posted: FormData) -> None:
         super().__init__(request)
         self.session = session
-        self.form = form
+        self._posted = posted
+        texts = {name: text for name, text in posted.items() if isinstance(text, str)}
+        self.form = {**request.query_params, **texts} if posted else {}
 
-    @cached_property
-    def campaign(self) -> CampaignView:
-        return self.desk.campaigns.current()
+    def field(self, name: str) -> str:
+        """A field that the form must have."""
+        if not self.form.get(name):
+            raise HTTPException(422)
+        return self.form[name]
 
-    @cached_property
-    def words(self) -> Wording:
-        return Wording(self.language, self.campaign, self.service.config.service.timezone)
+    def fields(self, name: str) -> list[str]:
+        """Every field of that name, in order."""
+        return [text for text in self._posted.getlist(name) if isinstance(text, str)]
 
     @property
     def editor(self) -> Editor:
@@ -100,7 +134,10 @@ class Visit(PageReader):
 
     def step_page(self, step: str, template: str, /, **context: object) -> Response:
         """A page within the frame, with that step marked as the current one."""
-        notice, self.session.notice = self.session.notice, None
+        session = self.session
+        notice, session.notice = session.notice, None
+        again = session.last_shown if "lang" in self.request.query_params else None
+        kept = session.last_shown = notice or again
         uploading = self.desk.uploads.of(self.session.key) is not None
         return self.page(
             template,
@@ -108,6 +145,9 @@ class Visit(PageReader):
             step=step,
             steps=steps_of(self.campaign, self.service, uploading),
             notice=notice,
+            attached=kept and kept.attached,
+            typed=Typed(kept.typed if kept else {}),
+            status_of=self.status_of,
             session=self.session,
             campaign=self.campaign,
             words=self.words,
@@ -116,8 +156,23 @@ class Visit(PageReader):
 
     def back(self, notice: Notice | None = None, to: str | None = None) -> Response:
         """Answer a form: return to its page, or go to another, and show the outcome there."""
+        if notice and notice.tone == "refused":
+            action = self.request.scope["path"].removeprefix(f"{HOME}/")
+            notice = replace(notice, typed={"form_name": action, **self.form})
         self.session.notice = notice
         return self.redirect(to or own_page(self.form.get("back")))
+
+    def done(self, effect: Effect, to: str | None = None) -> Response:
+        """Answer a form with its entry in the log, its warnings, and a button to undo it."""
+        words = self.words_now()
+        said = words.entry(effect.entry) if effect.entry else self.text("refused.other")
+        return self.back(Notice("done", said, words.warnings(effect.notes), effect.number), to)
+
+    def missing(self) -> Response:
+        """For a record that is not there. If a form has just removed it, the log says so."""
+        if self.session.notice is None:
+            raise HTTPException(404)
+        return self.redirect(address("log"))
 
     def refuse(self, text: str, *details: str) -> Response:
         return self.back(Notice("refused", text, details))
@@ -142,12 +197,10 @@ async def _visit(request: Request) -> Visit:
     session = request.app.state.desk.sessions.of(request)
     if session is None:
         raise NotSignedInError
-    form = {}
+    form = FormData()
     if request.method == "POST":
-        form = {
-            name: text for name, text in (await request.form()).items() if isinstance(text, str)
-        }
-        given = form.get("form_token", "").encode(errors="replace")
+        form = await request.form(max_fields=_MOST_FIELDS)
+        given = str(form.get("form_token", "")).encode(errors="replace")
         if not secrets.compare_digest(given, session.form_token.encode()):
             raise ForgedFormError
     visit = request.state.visit = Visit(request, session, form)
@@ -163,14 +216,15 @@ def download(name: str, content: bytes) -> Response:
     return Response(content, 200, {"Content-Disposition": disposition}, "application/octet-stream")
 
 
-def chosen_language(request: Request) -> str | None:
-    """The language in which this browser last saw the desk."""
-    code = request.cookies.get(LANGUAGE_COOKIE)
-    return code if code in LANGUAGES else None
+def is_browser(request: Request) -> bool:
+    """Whether a person reads the answer, and no program."""
+    return (
+        "text/html" in request.headers.get("accept", "") or cookie_name(request) in request.cookies
+    )
 
 
 def _language(request: Request, default: str) -> str:
     accepted = request.headers.get("accept-language", "").lower().split(",")
-    wishes = [request.query_params.get("lang"), chosen_language(request)]
+    wishes = [request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE)]
     wishes += [wish.strip()[:2] for wish in accepted]
     return next((code for code in wishes if code and code in LANGUAGES), default)

@@ -1,19 +1,21 @@
 """Records as sentences in the reader's language. They are plain text, which templates escape."""
 
+import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import starmap
-from typing import Any
+from typing import Any, get_args
 from zoneinfo import ZoneInfo
 
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.comparison import Comparison, Move
 from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.campaign.log import detail_of
 from coshare.campaign.selection import Outcome
 from coshare.campaign.wording import as_typed, author, kind_of
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.graph_store.office import Decision, LogEntry
+from coshare.graph_store.office import EXISTS, Correction, Decision, LogEntry
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.graph_store.sharing import Link
 from coshare.ingest.problems import Note, Problem
@@ -21,6 +23,7 @@ from coshare.ingest.wording import label
 from coshare.messages import worded
 from coshare.reports.language import Language
 from coshare.service.desk.campaign import CampaignView
+from coshare.service.desk.runs import RunStatus
 
 _MOST_LISTED = 3
 _LONGEST_TITLE = 90
@@ -68,13 +71,40 @@ class Wording:
         """What a rule set asks for, in one line."""
         plain, pool = self._language.plain, rules.pool
         if pool is None:
-            return self._text("rules_summary.own", products=plain(rules.products))
-        return self._text(
-            "rules_summary.per_fte" if pool.per_fte else "rules_summary.per_head",
-            products=plain(rules.products),
-            minimum=pool.minimum,
-            maximum=pool.maximum,
+            asked = self._text("rules_summary.own", products=plain(rules.products))
+        else:
+            asked = self._text(
+                "rules_summary.per_fte" if pool.per_fte else "rules_summary.per_head",
+                products=plain(rules.products),
+                minimum=pool.minimum,
+                maximum=pool.maximum,
+            )
+        return f"{asked} ({rules.years[0]}–{rules.years[1]})" if rules.years else asked
+
+    def accuracy(self, status: RunStatus) -> str:
+        """A run's accuracy, with the desk's name for it if it has one."""
+        code = "run.within" if status.run.accuracy_met else "run.not_within"
+        within = self._text(code, points=self._language.plain(status.tolerance))
+        return (
+            f"{self._text(f'divide.choice.{status.accuracy}')}, {within}"
+            if status.accuracy
+            else within
         )
+
+    def run(self, status: RunStatus) -> str:
+        """A run's number, time and accuracy, and whether it is out of date."""
+        run, stale = status.run, [self._text("run.out_of_date")] * status.is_stale
+        name = self._text("word.run", number=run.number)
+        return " · ".join([name, self.moment(run.finished), self.accuracy(status), *stale])
+
+    def caveats(self, status: RunStatus, *, for_office: bool = True) -> Iterator[str]:
+        """Whether a run is out of date, and for the office how it stands to the other runs."""
+        if status.is_stale:
+            yield self._text("run.stale", number=status.run.number)
+        if for_office and status.newer:
+            yield self._text("run.newer", number=status.newer.number)
+        if for_office and status.shown_instead:
+            yield self._text("run.not_shown", number=status.shown_instead.number)
 
     def holdings(self, dataset: Dataset) -> str:
         plain = self._language.plain
@@ -96,8 +126,14 @@ class Wording:
         usual = note.worded(self._language.code)
         return self._text(f"import_note.{note.code}", default=usual, **note.fields)
 
+    def warnings(self, notes: Sequence[Note]) -> tuple[str, ...]:
+        return tuple(self.import_note(note) for note in worth_telling(notes) if note.warning)
+
     def holder(self, link: Link) -> str:
-        return link.subject if link.kind == "department" else self._campaign.name_of(link.subject)
+        return self._campaign.name_of(link.subject) if link.kind == "researcher" else link.subject
+
+    def holders(self, links: Iterable[Link], most: int = _MOST_LISTED) -> str:
+        return self._listed(map(self.holder, links), self._quoted, most)
 
     def decision(self, decision: Decision) -> str:
         return self._about(decision.decision, decision.publication_id, decision.researcher_id)
@@ -106,6 +142,10 @@ class Wording:
         """Why some decisions cannot all hold, and then each of them."""
         yield self._language.text(f"conflict.{conflict.code}")
         yield from (f"• {self.decision(item)}" for item in conflict.decisions[:10])
+
+    def fault(self, fault: Remark | Conflict) -> str:
+        """What is wrong with a department's choice."""
+        return self.remark(fault) if isinstance(fault, Remark) else " ".join(self.conflict(fault))
 
     def remark(self, remark: Remark) -> str:
         """A note on the selection, or a rule that the filed table breaks."""
@@ -120,23 +160,50 @@ class Wording:
             lambda one: one.name or one.id if isinstance(one, Researcher) else one.doi or one.id,
         )
 
-    def effects(self, outcome: Outcome) -> tuple[str, ...]:
-        """What an edit did to the total, and which products came, went or changed names."""
-        before, after = outcome.before.submitted_total, outcome.after.submitted_total
-        change = round(after - before, 9)
-        kind = "same" if change == 0 else "lost" if change < 0 else "gained"
-        figures = {"before": before, "after": after, "change": abs(change)}
-        lines = [self._text(f"effect.{kind}", **{k: self.points(v) for k, v in figures.items()})]
-        moved = {row.publication_id for row in outcome.added}
-        moved &= {row.publication_id for row in outcome.removed}
-        for key, rows in (
-            ("added", [row for row in outcome.added if row.publication_id not in moved]),
-            ("removed", [row for row in outcome.removed if row.publication_id not in moved]),
-            ("moved", [row for row in outcome.added if row.publication_id in moved]),
-        ):
-            if rows:
-                lines.append(self._text(f"effect.{key}", products=self._listed(rows, self._filing)))
-        return tuple(lines)
+    def effects(self, change: Comparison, most: int = _MOST_LISTED) -> tuple[str, ...]:
+        """What a change does to the total, and which products come, go or change names."""
+        before, after = change.before.submitted_total, change.after.submitted_total
+        kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
+        figures = {"before": before, "after": after, "change": abs(change.cost)}
+        total = self._text(f"effect.{kind}", **{k: self.points(v) for k, v in figures.items()})
+        moves = change.moves()
+        return total, *(
+            self._text(f"effect.{move}", products=self.filings(moves[move], most))
+            for move in get_args(Move)
+            if move in moves
+        )
+
+    def displaced(self, outcome: Outcome) -> Iterator[str]:
+        """The decisions that an edit has taken the place of, and who had made them."""
+        for decision, entry in outcome.displaced:
+            origin = {"name": self.author(entry), "number": entry.number} if entry else {}
+            code = "effect.displaced_by" if entry else "effect.displaced"
+            yield self._text(code, decision=self.decision(decision), **origin)
+
+    def correction(self, row: Correction) -> str:
+        """A standing correction of a person, a product or an authorship."""
+        person, product, value = row.researcher_id, row.publication_id, json.loads(row.value)
+        if person and product:
+            code = "entry.add_authorship" if value else "entry.remove_authorship"
+            return self._text(
+                code, product=self._title(product), person=self._campaign.name_of(person)
+            )
+        return (
+            self._text("correct.added") if row.column == EXISTS else self._cell(row.column, value)
+        )
+
+    def filings(self, rows: Iterable[SelectedProduct], most: int = _MOST_LISTED) -> str:
+        return self._listed(rows, self._filing, most)
+
+    def particulars(self, entry: LogEntry) -> list[str]:
+        """The grade that an entry replaced, and what it cost."""
+        detail, said = detail_of(entry), []
+        if (was := detail.get("was")) is not None:
+            said.append(self._text("log.was", grade=self._grade(was)))
+        if (cost := detail.get("cost")) is not None:
+            kind = "same" if cost == 0 else "lost" if cost > 0 else "gained"
+            said.append(self._text(f"log.{kind}", points=self.points(abs(cost))))
+        return said
 
     def entry(self, entry: LogEntry) -> str:
         """What an entry of the log records. An action that has no sentence goes by its name."""
@@ -150,8 +217,9 @@ class Wording:
         return worded(author(entry.by), self._language.code)
 
     def _fields(self, entry: LogEntry, detail: dict[str, Any]) -> dict[str, object]:
-        name_of, grade = self._campaign.name_of, detail.get("grade")
-        holders = [*detail.get("department", ()), *map(name_of, detail.get("researcher", ()))]
+        name_of = self._campaign.name_of
+        holders = [*detail.get("department", ()), *detail.get("committee", ())]
+        holders += map(name_of, detail.get("researcher", ()))
         rules, product = detail.get("rules", ""), self._title(entry.publication_id or "")
         named = [product] if entry.publication_id else []
         named += [name_of(entry.researcher_id)] if entry.researcher_id else []
@@ -162,7 +230,8 @@ class Wording:
             "person": name_of(entry.researcher_id or ""),
             "others": self._listed(detail.get("publications", ()), self._title),
             "number": entry.undoes,
-            "grade": self.points(grade) if isinstance(grade, int | float) else grade,
+            "grade": self._grade(detail.get("grade")),
+            "years": detail.get("years"),
             "files": self._listed(detail.get("files", ()), str),
             "holders": self._listed(holders, self._quoted),
             "institution": detail.get("institution") or "–",
@@ -171,10 +240,13 @@ class Wording:
             "cells": ", ".join(starmap(self._cell, detail.get("values", {}).items())),
             "subjects": self._listed(named, str),
             "count": detail.get("count", 0),
-            "run": detail.get("run"),
+            "run": str(detail.get("run")).partition("-")[0].lstrip("0"),
             "subject": self._matched(detail.get("subject_label"), record),
             "candidate": self._matched(detail.get("candidate_label"), candidate),
         }
+
+    def _grade(self, grade: object) -> object:
+        return self.points(grade) if isinstance(grade, int | float) else grade
 
     def _matched(self, name: str | None, key: str | None) -> str:
         """One side of a match, with its id, as namesakes and duplicates read the same."""
@@ -203,10 +275,12 @@ class Wording:
     def _quoted(self, text: str) -> str:
         return self._text("word.quoted", text=text)
 
-    def _listed(self, items: Iterable[Any], name: Callable[[Any], str]) -> str:
+    def _listed(
+        self, items: Iterable[Any], name: Callable[[Any], str], most: int = _MOST_LISTED
+    ) -> str:
         whole: Sequence[Any] = list(items)
-        shown = ", ".join(map(name, whole[:_MOST_LISTED]))
-        more = len(whole) - _MOST_LISTED
+        shown = ", ".join(map(name, whole[:most]))
+        more = len(whole) - most
         return self._text("word.and_more", list=shown, count=more) if more > 0 else shown
 
     def _text(self, key: str, /, **values: Any) -> str:

@@ -5,6 +5,9 @@ from fastapi import APIRouter
 from coshare.service.desk.addresses import HOME, SHARED
 from coshare.service.desk.routes import (
     assets,
+    choice,
+    committees,
+    correct,
     decide,
     divide,
     downloads,
@@ -18,7 +21,10 @@ from coshare.service.desk.routes import (
     upload,
 )
 
-AT_THE_DESK = assets, signin, start, upload, review, select, decide, divide, downloads, share, log
+AT_THE_DESK = (
+    *(assets, signin, start, upload, choice, review, select, decide, correct),
+    *(divide, downloads, share, committees, log),
+)
 
 router = APIRouter(include_in_schema=False)
 for module in AT_THE_DESK:

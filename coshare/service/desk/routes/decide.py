@@ -1,40 +1,68 @@
 """The forms that steer the selection. Each answers with what it did to the total."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any, get_args
 
-from fastapi import APIRouter, Form, Response
+from fastapi import APIRouter, HTTPException, Response
 
-from coshare.campaign import decisions
+from coshare.campaign import choices, decisions
 from coshare.campaign.selection import Outcome
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 
-router = APIRouter()
+KEEP = "keep"
+"""What the form of a grade sends while no other is chosen."""
 
-Id = Annotated[str, Form()]
-Kind = Annotated[decisions.Ruling, Form()]
+router = APIRouter()
 
 
 @router.post("/decide")
-def decide(visit: TheVisit, publication: Id, decision: Kind, researcher: Id = "") -> Response:
-    return _act(visit, decisions.decide, publication, decision, researcher or None)
+def decide(visit: TheVisit) -> Response:
+    person = visit.form.get("researcher") or None
+    return _act(visit, decisions.decide, visit.field("publication"), _ruling(visit), person)
 
 
 @router.post("/lift")
-def lift(visit: TheVisit, publication: Id, decision: Kind, researcher: Id = "") -> Response:
-    return _act(visit, decisions.lift, publication, researcher or None, decision)
+def lift(visit: TheVisit) -> Response:
+    person = visit.form.get("researcher") or None
+    return _act(visit, decisions.lift, visit.field("publication"), person, _ruling(visit))
 
 
 @router.post("/swap")
-def swap(visit: TheVisit, researcher: Id, remove: Id, add: Id) -> Response:
-    return _act(visit, decisions.swap, (remove, researcher), (add, researcher))
+def swap(visit: TheVisit) -> Response:
+    """The new product goes under the same name, unless `under` gives another."""
+    holder = visit.field("researcher")
+    added = visit.field("add"), visit.form.get("under") or holder
+    return _act(visit, decisions.swap, (visit.field("remove"), holder), added)
 
 
 @router.post("/grade")
-def grade(visit: TheVisit, publication: Id, grade: Annotated[str, Form()] = "") -> Response:
-    """A class of the rules, or else a number. No grade at all returns to the delivered one."""
-    return _act(visit, decisions.grade, publication, grade or None)
+def grade(visit: TheVisit) -> Response:
+    """Takes `points` or a class. `KEEP` saves only the note, and `lift` ends the office's grade."""
+    publication = visit.field("publication")
+    given = visit.form.get("points", "").strip() or visit.form.get("grade")
+    if "lift" in visit.form or not given:
+        return _act(visit, decisions.grade, publication, None)
+    if given != KEEP:
+        return _act(visit, decisions.grade, publication, given)
+    entry = decisions.annotate(visit.service.store, visit.editor, publication)
+    return visit.back(Notice("done", visit.words.entry(entry)))
+
+
+@router.post("/window")
+def keep_to_window(visit: TheVisit) -> Response:
+    return _act(visit, decisions.keep_to_window)
+
+
+@router.post("/unfile")
+def remove_filed(visit: TheVisit) -> Response:
+    return visit.done(choices.remove_filed(visit.service.store, visit.editor))
+
+
+def _ruling(visit: Visit) -> str:
+    if (ruling := visit.field("decision")) in get_args(decisions.Ruling):
+        return ruling
+    raise HTTPException(422)
 
 
 def _act(visit: Visit, action: Callable[..., Outcome], *arguments: Any) -> Response:
@@ -43,9 +71,10 @@ def _act(visit: Visit, action: Callable[..., Outcome], *arguments: Any) -> Respo
     return answer(visit, outcome)
 
 
-def answer(visit: Visit, outcome: Outcome) -> Response:
+def answer(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
     """Return to the form's page with what a decision did, and a button to undo it."""
     entry, words = outcome.entry, visit.words
     visit.desk.campaigns.follow(visit.campaign, outcome.after)
     undo = None if entry.undoes else entry.number
-    return visit.back(Notice("done", words.entry(entry), words.effects(outcome), undo))
+    details = (*words.effects(outcome), *words.displaced(outcome))
+    return visit.back(Notice("done", words.entry(entry), details, undo), to)

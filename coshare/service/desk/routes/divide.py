@@ -4,17 +4,17 @@ from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, Form, HTTPException, Response
 
+from coshare.export.tables import TABLES
 from coshare.service.desk.campaign import CampaignView
+from coshare.service.desk.paging import paged
+from coshare.service.desk.runs import accuracies, newest_status
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.steps import is_computing, is_out_of_date
+from coshare.service.desk.steps import is_computing
 from coshare.service.desk.visit import TheVisit, Visit
 from coshare.service.requests import Accuracy
 from coshare.service.service import Service
 
 router = APIRouter()
-
-_COARSER = {"quick": 0.05, "good": 0.01}
-"""The error that each choice allows, as a part of the top score."""
 
 
 class Progress(NamedTuple):
@@ -25,22 +25,24 @@ class Progress(NamedTuple):
 
 
 @router.get("/divide")
-def show_runs(visit: TheVisit) -> Response:
-    campaign, service = visit.campaign, visit.service
-    view = service.current.view
-    ready = view is not None and service.reports.run_id == view.results.run.id
+def show_runs(visit: TheVisit, run: str | None = None, page: int = 1) -> Response:
+    """The results are those of the newest run, or of the one that `run` numbers."""
+    service = visit.service
+    view = service.current.view if run is None else service.current.view_of(run)
+    if run and view is None:
+        raise HTTPException(404)
+    offered = accuracies(visit.campaign)
     return visit.step_page(
         "divide",
         "divide",
-        tolerances=_tolerances(campaign),
+        tolerances=offered,
+        preselected=_as_before(visit, offered),
         progress=_progress(visit),
         failure=_failure(service),
         estimated=view and view.scores_estimated,
         results=view and view.results,
-        ready=ready,
-        stale=is_out_of_date(campaign, service),
-        tables=[name for name in service.reports.names() if name.endswith(".csv")] if ready else [],
-        runs=service.current.runs[:10],
+        tables=TABLES,
+        runs=paged(service.current.runs, page, 10),
     )
 
 
@@ -60,8 +62,11 @@ def read_forecast(visit: TheVisit, accuracy: str) -> dict[str, str]:
 @router.post("/divide")
 def start_run(visit: TheVisit, accuracy: Annotated[str, Form()]) -> Response:
     tolerance = _tolerance(visit.campaign, accuracy)
+    newest = newest_status(visit.campaign, visit.service.current)
+    if newest and newest.run.accuracy_met and not newest.is_stale and newest.tolerance < tolerance:
+        return visit.refuse(visit.text("divide.have_better", run=visit.words.run(newest)))
     visit.log("run", tolerance=tolerance)
-    wanted = Accuracy(tolerance=tolerance) if accuracy in _COARSER else Accuracy()
+    wanted = Accuracy() if accuracy == "full" else Accuracy(tolerance=tolerance)
     visit.service.run_queue.request(accuracy=wanted)
     return visit.back()
 
@@ -76,16 +81,15 @@ def cancel_run(visit: TheVisit) -> Response:
     return visit.back(Notice("done", visit.text("divide.cancelled")))
 
 
-def _tolerances(campaign: CampaignView) -> dict[str, float]:
-    """The configured accuracy, after the choices that are coarser and so faster."""
-    configured = campaign.config.settings().tolerance_on(campaign.dataset)
-    top = max((item.score for item in campaign.dataset.publications.values()), default=0) or 1
-    coarser = {name: part * top for name, part in _COARSER.items() if part * top > configured}
-    return coarser | {"full": configured}
+def _as_before(visit: Visit, offered: dict[str, float]) -> str:
+    """The coarsest choice that is as accurate as the newest results, so that a click loses none."""
+    newest = newest_status(visit.campaign, visit.service.current)
+    as_good = (name for name, it in offered.items() if newest is None or it <= newest.tolerance)
+    return next(as_good, "full")
 
 
 def _tolerance(campaign: CampaignView, accuracy: str) -> float:
-    if tolerance := _tolerances(campaign).get(accuracy):
+    if tolerance := accuracies(campaign).get(accuracy):
         return tolerance
     raise HTTPException(422)
 

@@ -10,8 +10,9 @@ from fastapi import APIRouter, HTTPException, Response
 from coshare.export.directors import director_workbooks
 from coshare.export.files import csv_bytes
 from coshare.export.selection import selection_tables
-from coshare.export.tables import result_tables
-from coshare.export.workbook import workbook_bytes
+from coshare.export.tables import plain_tables, run_json
+from coshare.export.workbook import sheets_bytes, workbook_bytes
+from coshare.graph_store.results import Results
 from coshare.service.desk.visit import TheVisit, Visit, download
 
 if TYPE_CHECKING:
@@ -38,20 +39,49 @@ def download_directors_workbooks(visit: TheVisit) -> Response:
 
 
 @router.get("/results.xlsx")
-def download_results(visit: TheVisit) -> Response:
-    view = visit.service.current.view
-    if view is None:
-        raise HTTPException(404)
-    return download("results.xlsx", workbook_bytes(result_tables(view.results)))
+def download_results(visit: TheVisit, run: str | None = None) -> Response:
+    results = _results(visit, run)
+    tables = {name: table.with_header() for name, table in plain_tables(results).items()}
+    about = [["about"], *([line] for line in _about(visit, results))]
+    return download(_name(visit, "results.xlsx", results), sheets_bytes(tables | {"about": about}))
 
 
 @router.get("/tables.zip")
-def download_tables(visit: TheVisit) -> Response:
-    site = visit.service.reports
-    names = [name for name in site.names() if name.endswith((".csv", ".json"))]
-    if site.run_id is None:
+def download_tables(visit: TheVisit, run: str | None = None) -> Response:
+    results = _results(visit, run)
+    files = {f"{name}.csv": table.csv() for name, table in plain_tables(results).items()}
+    files["run.json"] = run_json(results)
+    files["about.md"] = "\n\n".join(_about(visit, results)).encode()
+    return download(_name(visit, "tables.zip", results), _zipped(files))
+
+
+@router.get("/table")
+def download_table(visit: TheVisit, name: str = "", run: str | None = None) -> Response:
+    results = _results(visit, run)
+    if (table := plain_tables(results).get(name)) is None:
         raise HTTPException(404)
-    return download("tables.zip", _zipped({name: site.read(name) or b"" for name in names}))
+    return download(_name(visit, f"{name}.csv", results), table.csv())
+
+
+def _results(visit: Visit, run: str | None) -> Results:
+    current = visit.service.current
+    if view := (current.view if run is None else current.view_of(run)):
+        return view.results
+    raise HTTPException(404)
+
+
+def _name(visit: Visit, plain: str, results: Results) -> str:
+    """A file's name, with its run's number and accuracy and what is amiss with it."""
+    status, (stem, suffix) = visit.status_of(results.run), plain.split(".")
+    parts = [stem, visit.text("word.run", number=results.run.number), visit.words.accuracy(status)]
+    parts += [visit.text("run.out_of_date")] * status.is_stale
+    parts += [visit.text("run.hidden")] * bool(status.shown_instead)
+    return f"{' - '.join(parts)}.{suffix}"
+
+
+def _about(visit: Visit, results: Results) -> list[str]:
+    status = visit.status_of(results.run)
+    return [visit.words.run(status), *visit.words.caveats(status)]
 
 
 def _selection_tables(visit: Visit) -> Mapping[str, "DataFrame"]:

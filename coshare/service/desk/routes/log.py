@@ -1,18 +1,18 @@
 """The log of every change: what, when, by which name and why, with a way to undo it."""
 
-from typing import Annotated
+from itertools import chain
 
-from fastapi import APIRouter, Form, Response
+from fastapi import APIRouter, HTTPException, Response
 
 from coshare.campaign.history import History
-from coshare.campaign.log import entries
+from coshare.campaign.log import detail_of, entries, publications_of
 from coshare.campaign.selection import Outcome
 from coshare.export.cells import csv_text
+from coshare.graph_store.office import LogEntry
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.routes.decide import answer
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import TheVisit, download
-from coshare.service.desk.wording import worth_telling
+from coshare.service.desk.visit import TheVisit, Visit, download
 
 router = APIRouter()
 
@@ -20,11 +20,7 @@ router = APIRouter()
 @router.get("/log")
 def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
     office, search = visit.campaign.dataset.office, WordSearch(q)
-    found = [
-        entry
-        for entry in entries(office)
-        if not q or search.finds(searchable(visit.words.entry(entry), entry.by, entry.note))
-    ]
+    found = [it for it in entries(office) if not q or search.finds(_searched(visit, it))]
     shown, history = paged(found, page), History(office)
     return visit.step_page(
         "log",
@@ -37,22 +33,40 @@ def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
 
 
 @router.post("/undo")
-def undo_entry(visit: TheVisit, number: Annotated[int, Form()]) -> Response:
-    words = visit.words
-    result = visit.service.undo(visit.editor, number, visit.campaign.known_selection)
+def undo_entry(visit: TheVisit) -> Response:
+    words, number = visit.words, visit.field("number")
+    if not number.isdecimal():
+        raise HTTPException(422)
+    result = visit.service.undo(visit.editor, int(number[:18]), visit.campaign.known_selection)
     if isinstance(result, Outcome):
         return answer(visit, result)
     holdings = words.holdings(visit.desk.campaigns.current().dataset)
-    warnings = [words.import_note(note) for note in worth_telling(result.notes) if note.warning]
     text = visit.text("log.undid", number=number)
-    return visit.back(Notice("done", text, (holdings, *warnings)))
+    return visit.back(Notice("done", text, (holdings, *words.warnings(result.notes))))
 
 
 @router.get("/log.csv")
 def download_log(visit: TheVisit) -> Response:
     columns = "number", "at", "by", "action", "publication_id", "researcher_id", "note"
     rows = [
-        [*(getattr(entry, column) for column in columns), visit.words.entry(entry)]
+        [
+            *(getattr(entry, column) for column in columns),
+            visit.words.entry(entry),
+            *map(detail_of(entry).get, ("cost", "was")),
+        ]
         for entry in reversed(entries(visit.campaign.dataset.office))
     ]
-    return download("log.csv", csv_text([[*columns, "description"], *rows]).encode("utf-8-sig"))
+    header = [*columns, "description", "cost", "previous_grade"]
+    return download("log.csv", csv_text([header, *rows]).encode("utf-8-sig"))
+
+
+def _searched(visit: Visit, entry: LogEntry) -> str:
+    """An entry's sentence, author and note, and the ids, titles and DOIs of its subjects."""
+    campaign, detail = visit.campaign, detail_of(entry)
+    people = [entry.researcher_id, *detail.get("researcher", ()), detail.get("subject")]
+    products = [
+        (key, campaign.title_of(key), getattr(campaign.dataset.publications.get(key), "doi", None))
+        for key in publications_of(entry)
+    ]
+    said = entry.number, visit.words.entry(entry), entry.by, entry.note
+    return searchable(*said, *people, *chain(*products))

@@ -1,24 +1,25 @@
-"""Step 3: confirm or reject name matches and duplicates, and see who has no publication."""
+"""Step 3: confirm or reject name matches and duplicates, and see what lacks a grade or a paper."""
 
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
 
 from coshare.campaign.verdicts import StaleMatchError, settle
+from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.matches import MatchStatus
 from coshare.ingest.review import (
     Proposal,
     proposals,
+    scores_to_fill_in,
     staff_without_publications,
 )
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import TheVisit, Visit
-from coshare.service.desk.wording import worth_telling
+from coshare.service.desk.visit import TheVisit, Visit, download
 
 router = APIRouter()
 
-Tab = Literal["author", "duplicate", "unpublished", "settled"]
+Tab = Literal["author", "duplicate", "ungraded", "unpublished", "settled"]
 _VERDICTS: tuple[MatchStatus, ...] = "confirmed", "rejected", "proposed"
 
 
@@ -32,6 +33,7 @@ def show_review(visit: TheVisit, tab: Tab | None = None, q: str = "", page: int 
     counts: dict[Tab, int] = {
         "author": len(lists["author"]),
         "duplicate": len(lists["duplicate"]),
+        "ungraded": len(visit.campaign.ungraded),
         "unpublished": len(unpublished),
         "settled": len(lists["settled"]),
     }
@@ -39,12 +41,11 @@ def show_review(visit: TheVisit, tab: Tab | None = None, q: str = "", page: int 
     found: list[object]
     if tab == "unpublished":
         found = [p for p in unpublished if search.finds(searchable(p.name, p.id, p.department))]
+    elif tab == "ungraded":
+        products = visit.campaign.ungraded
+        found = [it for it in products if search.finds(searchable(it.title, it.id, it.doi))]
     else:
-        found = [
-            item
-            for item in lists[tab]
-            if search.finds(searchable(item.subject_label, item.candidate_label, item.department))
-        ]
+        found = [item for item in lists[tab] if search.finds(_searched(item))]
     return visit.step_page(
         "review",
         "review",
@@ -54,6 +55,12 @@ def show_review(visit: TheVisit, tab: Tab | None = None, q: str = "", page: int 
         page=paged(found, page),
         clear=sum(item.unambiguous for item in lists["author"]),
     )
+
+
+@router.get("/review/scores.xlsx")
+def download_ungraded(visit: TheVisit) -> Response:
+    table = scores_to_fill_in(visit.campaign.ungraded)
+    return download("scores.xlsx", sheets_bytes({"scores": table}))
 
 
 @router.post("/review")
@@ -88,8 +95,10 @@ def _settle(visit: Visit, ids: list[str], verdict: MatchStatus) -> Response:
     except StaleMatchError:
         return visit.refuse(visit.text("review.changed"))
     holdings = visit.words.holdings(visit.desk.campaigns.current().dataset)
-    warnings = [
-        visit.words.import_note(note) for note in worth_telling(report.notes) if note.warning
-    ]
     text = visit.text(f"review.{verdict}", count=len(ids))
-    return visit.back(Notice("done", text, (holdings, *warnings)))
+    return visit.back(Notice("done", text, (holdings, *visit.words.warnings(report.notes))))
+
+
+def _searched(item: Proposal) -> str:
+    labels = item.subject_label, item.candidate_label, item.department
+    return searchable(*labels, item.subject, item.candidate, *(it.doi for it in item.publications))

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, HTTPException, Response
 
+from coshare.assessment.owed import Owed
 from coshare.campaign.log import entries, publications_of
 from coshare.graph_store.selection import DecisionCost
 from coshare.ingest.basis import merged_ids
@@ -15,7 +16,9 @@ router = APIRouter()
 
 
 @router.get("/select")
-def show_departments(visit: TheVisit, page: int = 1, decisions: int = 1) -> Response:
+def show_departments(
+    visit: TheVisit, page: int = 1, decisions: int = 1, short: int = 1
+) -> Response:
     campaign = visit.campaign
     if not campaign.can_select:
         return visit.step_page("select", "nothing-to-select")
@@ -24,6 +27,7 @@ def show_departments(visit: TheVisit, page: int = 1, decisions: int = 1) -> Resp
         "select",
         departments=paged(list(campaign.index.members.items()), page),
         decisions=paged(sorted(campaign.selection.decisions, key=_urgent_first), decisions, 20),
+        short=paged(campaign.short, short, 10),
     )
 
 
@@ -41,18 +45,29 @@ def show_matches(visit: TheVisit, q: str = "", people: int = 1, products: int = 
 
 @router.get("/department")
 def show_department(visit: TheVisit, name: str = "", page: int = 1) -> Response:
-    members = _selecting(visit).index.members.get(name)
+    campaign = _selecting(visit)
+    members = campaign.index.members.get(name)
     if members is None:
         raise HTTPException(404)
-    return visit.step_page("select", "department", name=name, members=paged(members, page))
+    ids, selection = {person.id for person in members}, campaign.selection
+    return visit.step_page(
+        "select",
+        "department",
+        name=name,
+        members=paged(members, page),
+        owed=Owed.of(selection.assessment, name),
+        reserves=[reserve for reserve in selection.reserves if reserve.researcher_id in ids],
+    )
 
 
 @router.get("/person")
 def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
-    campaign = _selecting(visit)
+    campaign = visit.campaign
     person = campaign.dataset.researchers.get(id)
     if person is None:
-        raise HTTPException(404)
+        return visit.missing()
+    if not campaign.can_select:
+        return visit.redirect(address("edit-person", id=id))
     own = {row.publication_id for row in campaign.selection.submissions if row.researcher_id == id}
     written = campaign.index.publications_of(id)
     others = [item for item in written if item.id not in own]
@@ -65,18 +80,24 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
         filed=[item for item in written if item.id in own],
         others=paged(others, page),
         candidates=others,
+        left_out=campaign.selection.left_out_for(id),
+        reserves={
+            it.publication_id for it in campaign.selection.reserves if it.researcher_id == id
+        },
         explanation=explanation_path("researcher", id) if valued else None,
     )
 
 
 @router.get("/product")
 def show_product(visit: TheVisit, id: str) -> Response:
-    campaign = _selecting(visit)
+    campaign = visit.campaign
     office, product = campaign.dataset.office, campaign.dataset.publications.get(id)
     if product is None:
         if kept := merged_ids(campaign.dataset.publications.values()).get(id):
             return visit.redirect(address("product", id=kept))
-        raise HTTPException(404)
+        return visit.missing()
+    if not campaign.can_select:
+        return visit.redirect(address("edit-product", id=id))
     costs = campaign.selection.decisions if id in campaign.decisions else ()
     return visit.step_page(
         "select",
@@ -84,7 +105,6 @@ def show_product(visit: TheVisit, id: str) -> Response:
         product=product,
         authors=campaign.index.authors_of(id),
         decisions=[item for item in costs if item.decision.publication_id == id],
-        classes=_classes(campaign),
         regraded=any(grade.publication_id == id for grade in office.grades),
         history=[entry for entry in entries(office) if id in publications_of(entry)],
     )
@@ -94,20 +114,6 @@ def _selecting(visit: TheVisit) -> CampaignView:
     if not visit.campaign.can_select:
         raise HTTPException(404)
     return visit.campaign
-
-
-def _classes(campaign: CampaignView) -> dict[str, float]:
-    """The classes of merit, each under the one of its names that the office uses, if any."""
-    rules = campaign.rules
-    if rules.ladder:  # some classes score the same, so a score does not tell them apart
-        return dict(rules.classes)
-    used = {item.merit_class for item in campaign.dataset.publications.values()}
-    names: dict[float, str] = {}
-    for name, score in sorted(
-        rules.classes.items(), key=lambda item: (-item[1], item[0] not in used)
-    ):
-        names.setdefault(score, name)
-    return {name: score for score, name in names.items()}
 
 
 def _urgent_first(item: DecisionCost) -> tuple[bool, float, str]:

@@ -1,14 +1,17 @@
 """Step 6: make and revoke read-only links, and choose the run that outsiders see."""
 
+from collections.abc import Iterable
 from typing import Annotated, NamedTuple
 from urllib.parse import quote, urljoin
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.assessment.sharing import NewLink, links_of
+from coshare.assessment.sharing import NewLink, has_page, links_of
+from coshare.campaign.log import entries
 from coshare.campaign.sharing import create_links, revoke_links
 from coshare.export.links import new_links_csv
-from coshare.graph_store.sharing import LinkKind
+from coshare.graph_store.sharing import Link, LinkKind
+from coshare.ingest.wording import named
 from coshare.service.desk.addresses import root
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
@@ -30,15 +33,21 @@ class Made(NamedTuple):
 @router.get("/share")
 def show_links(visit: TheVisit, q: str = "", page: int = 1) -> Response:
     campaign, search = visit.campaign, WordSearch(q)
-    links = links_of(campaign.dataset.office)
-    found = [link for link in links if search.finds(searchable(visit.words.holder(link), link.id))]
+    links, current = links_of(campaign.dataset.office), visit.service.current
+    found = [
+        link
+        for link in links
+        if search.finds(searchable(visit.words.holder(link), link.subject, link.id))
+    ]
     return visit.step_page(
         "share",
         "share",
         query=q,
         any_links=bool(links),
         page=paged(found, page, 25),
-        runs=[run for run in visit.service.current.runs if run.outcome == "finished"],
+        runs=[visit.status_of(run) for run in current.runs if run.outcome == "finished"],
+        shown=current.shown and visit.status_of(current.shown.results.run),
+        empty=_without_page(visit, [link for link in links if not link.revoked]),
         local=visit.service.config.service.token is None,
     )
 
@@ -51,6 +60,14 @@ def share_with_directors(
     return _share(visit, "department", list(names), with_values)
 
 
+@router.post("/share/committees")
+def share_with_committees(
+    visit: TheVisit, committee: Text = "", with_values: Annotated[bool, Form()] = False
+) -> Response:
+    names = [committee] if committee else visit.campaign.index.committees
+    return _share(visit, "committee", list(names), with_values)
+
+
 @router.post("/share/researchers")
 def share_with_researchers(visit: TheVisit, department: Text = "", person: Text = "") -> Response:
     """Make links for one person, by id or name; else for a department's staff; else for all."""
@@ -59,11 +76,10 @@ def share_with_researchers(visit: TheVisit, department: Text = "", person: Text 
     if department:
         people = campaign.index.members.get(department, [])
     if person.strip():
-        found = [one for one in campaign.index.find_people(person) if one in people]
-        people = [one for one in found if person.strip() == one.id] or found
+        people = [one for one in campaign.index.people_meant(person) if one in people]
         if len(people) != 1:
             text = visit.text("share.several" if people else "share.nobody", person=person)
-            return visit.refuse(text, *(f"{one.name or ''} ({one.id})" for one in people[:8]))
+            return visit.refuse(text, *map(named, people[:8]))
     return _share(visit, "researcher", [one.id for one in people])
 
 
@@ -73,13 +89,20 @@ def revoke(visit: TheVisit, ticked: Annotated[list[str], Form(default_factory=li
     if not ids:
         return visit.refuse(visit.text("review.none_ticked"))
     ended = revoke_links(visit.service.store, visit.editor, ids)
-    return visit.back(Notice("done", visit.text("share.revoked", count=len(ended))))
+    if not ended:
+        return visit.refuse(visit.text("share.revoked_already"))
+    text = visit.text("share.revoked", count=len(ended), holders=visit.words.holders(ended, 25))
+    log = entries(visit.desk.campaigns.current().dataset.office)
+    return visit.back(
+        Notice("done", text, undo=next(it.number for it in log if it.action == "revoke"))
+    )
 
 
 @router.post("/share/run")
 def show_run(visit: TheVisit, run: Text = "") -> Response:
     visit.service.show_run(visit.editor, run or None)
-    return visit.back(Notice("done", visit.text("share.run_chosen")))
+    links = [link for link in visit.campaign.dataset.office.links if not link.revoked]
+    return visit.back(Notice("done", visit.text("share.run_chosen"), _warnings(visit, links)))
 
 
 def _share(visit: Visit, kind: LinkKind, subjects: list[str], values: bool = False) -> Response:
@@ -88,7 +111,19 @@ def _share(visit: Visit, kind: LinkKind, subjects: list[str], values: bool = Fal
     table = new_links_csv(links, visit.campaign.dataset, url)
     made = Made(links, url, f"data:text/csv;charset=utf-8,{quote(table, encoding='utf-8-sig')}")
     text, once = visit.text("share.made", count=len(links)), visit.text("share.once")
-    return visit.back(Notice("done", text, (once,), attached=made), to="desk/share")
+    details = (once, *_warnings(visit, [new.link for new in links]))
+    return visit.back(Notice("done", text, details, attached=made), to="desk/share")
+
+
+def _without_page(visit: Visit, links: Iterable[Link]) -> list[Link]:
+    """The links that open nothing, as the run on show lacks their subjects."""
+    shown = visit.service.current.shown
+    return [link for link in links if shown and not has_page(link, shown.results)]
+
+
+def _warnings(visit: Visit, links: Iterable[Link]) -> tuple[str, ...]:
+    empty = sorted(_without_page(visit, links), key=visit.words.holder)
+    return (visit.text("share.not_in_run", holders=visit.words.holders(empty)),) if empty else ()
 
 
 def _service_url(visit: Visit) -> str:

@@ -17,23 +17,18 @@ from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 from coshare.text import printable
 
-SUGGESTED_RULES = "vqr-2020-2024"
-
 router = APIRouter()
 
 
 @router.get("")
 @router.get("/")
 def show_start(visit: TheVisit) -> Response:
-    campaign, config = visit.campaign, visit.service.config
-    decided = campaign.started or config.names_rules
     return visit.step_page(
         "start",
         "start",
-        rule_sets=_rule_sets(visit),
-        chosen=campaign.rules.name if decided else SUGGESTED_RULES,
-        configured=config,
-        recent=entries(campaign.dataset.office)[:5],
+        rule_sets=rule_sets(visit),
+        configured=visit.service.config,
+        recent=entries(visit.campaign.dataset.office)[:5],
     )
 
 
@@ -69,11 +64,12 @@ def load_demo(visit: TheVisit) -> Response:
 
 @router.post("/demo/remove")
 def remove_demo(visit: TheVisit) -> Response:
-    demo.remove_demo(visit.service.store, visit.editor)
-    return visit.back(Notice("done", visit.text("start.demo_removed")), to=address())
+    visit.service.remove_demo(visit.editor)
+    following = "upload" if visit.desk.uploads.of(visit.session.key) else ""
+    return visit.back(Notice("done", visit.text("start.demo_removed")), to=address(following))
 
 
-def _rule_sets(visit: Visit) -> dict[str, Rules]:
+def rule_sets(visit: Visit) -> dict[str, Rules]:
     """The rules to choose from, newest first. Any that the configuration names leave no choice."""
     current = visit.campaign.rules
     if visit.service.config.names_rules:
@@ -84,6 +80,6 @@ def _rule_sets(visit: Visit) -> dict[str, Rules]:
 
 def _chosen(visit: Visit, name: str) -> Rules:
     """The rules of that name among those offered. `load_rules` would also read a server's file."""
-    if rules := _rule_sets(visit).get(name):
+    if rules := rule_sets(visit).get(name):
         return rules
     raise HTTPException(422)

@@ -3,30 +3,33 @@
 from collections import defaultdict
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Form, HTTPException, Response, UploadFile
 
-from coshare.assessment.profile import profile_of, under_rules
-from coshare.campaign.deliveries import import_delivery, preview_files
-from coshare.graph_store.changes import Changes, TableChanges
+from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.edit import Effect
+from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
-from coshare.ingest.config import ReadOptions, parse_years
+from coshare.ingest.columns import WHOLE_LISTS
+from coshare.ingest.config import parse_years
 from coshare.ingest.problems import BadDataError, as_csv, by_cause
 from coshare.ingest.wording import label
+from coshare.service.desk import previews
 from coshare.service.desk.addresses import address
-from coshare.service.desk.campaign import same_graph
 from coshare.service.desk.paging import paged
+from coshare.service.desk.routes.start import rule_sets
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.uploads import Checked, Choices, Upload
+from coshare.service.desk.uploads import Choices, Upload
 from coshare.service.desk.visit import TheVisit, Visit, download
 from coshare.service.desk.wording import worth_telling
 
 router = APIRouter()
 
 Flag = Annotated[bool, Form()]
-Texts = Annotated[list[str], Form(default_factory=list)]
+_TURNOVER = "staff_joined", "staff_left", "staff_omitted", "renumbered"
+"""The notes on who comes and goes, which are repeated once the import is made."""
 
 
 class _OvertakenError(Exception):
@@ -43,18 +46,31 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
             limit=limits.FILE_BYTES,
             mirrors=service.config.service.replace,
             rejected=paged(service.rejected(), page, 10),
+            failures={
+                it: service.jobs[it].state.error for it in ("pull", "inbox") if it in service.jobs
+            },
         )
-    checked = _checked(visit, upload)
+    checked = previews.checked(visit, upload)
+    preview = checked.preview
+    if preview is None and len(checked.workbooks) == 1:
+        return visit.redirect(address("choice", file=checked.workbooks[0]))
+    notes = worth_telling(preview.notes) if preview else []
     return visit.step_page(
         "upload",
         "preview",
         limit=limits.FILE_BYTES,
         upload=upload,
         stamp=checked.stamp,
-        preview=checked.preview,
-        changed=_changed_tables(checked.preview.changes),
-        notes=worth_telling(checked.preview.notes),
-        causes=by_cause(checked.preview.problems),
+        preview=preview,
+        workbooks=checked.workbooks,
+        rule_sets=rule_sets(visit),
+        window=previews.read_options(visit, upload.choices).window,
+        whole_lists=preview
+        and previews.whole_lists(preview, upload.choices, visit.campaign.dataset),
+        changed=preview and previews.changed_tables(preview.changes),
+        turnover=[note for note in notes if note.code in _TURNOVER],
+        notes=[note for note in notes if note.code not in _TURNOVER],
+        causes=preview and by_cause(preview.problems),
         label=lambda group, key: label(group, key, visit.lang),
     )
 
@@ -88,11 +104,8 @@ def take_rejected(visit: TheVisit, id: Annotated[str, Form()]) -> Response:
 
 @router.post("/upload/remove")
 def remove_file(visit: TheVisit, name: Annotated[str, Form()]) -> Response:
-    upload = _pending(visit)
-    upload.remove(name)
-    if not upload.paths:
-        visit.desk.uploads.discard(visit.session.key)
-    return visit.back()
+    visit.desk.uploads.remove(visit.session.key, [name])
+    return visit.back(to=address("upload"))
 
 
 @router.post("/upload/options")
@@ -103,58 +116,72 @@ def choose_options(
     match_names: Flag = False,
     mirror: Flag = False,
 ) -> Response:
-    upload = _pending(visit)
+    """The field of years follows the rules for as long as it is left as it was."""
+    choices = pending(visit).choices
     try:
         window = parse_years(years) if years.strip() else None
     except ValueError:
         return visit.refuse(visit.text("upload.bad_years", years=years))
-    upload.choices = Choices(window, estimate_scores, match_names, mirror, upload.choices.columns)
-    upload.checked = None
-    return visit.back()
+    if window != previews.read_options(visit, choices).window:
+        choices = replace(choices, years=window)
+    whole = frozenset(WHOLE_LISTS.keys() & visit.fields("whole"))
+    choices = replace(choices, estimate_scores=estimate_scores, match_names=match_names)
+    return _choose(visit, replace(choices, replace=mirror, whole=whole))
+
+
+@router.post("/upload/header")
+def choose_header_row(
+    visit: TheVisit, source: Annotated[str, Form()], row: Annotated[int, Form(gt=0)]
+) -> Response:
+    """What was said of the other row's headers no longer holds."""
+    choices = pending(visit).choices
+    columns = {name: it for name, it in choices.columns.items() if name != source}
+    rows = choices.header_rows | {source: row}
+    return _choose(visit, replace(choices, columns=columns, header_rows=rows))
 
 
 @router.post("/upload/columns")
-def map_columns(
-    visit: TheVisit, source: Annotated[str, Form()], header: Texts, column: Texts
-) -> Response:
+def map_columns(visit: TheVisit) -> Response:
     """Each header of one table comes with the column that it is said to mean, or with none."""
-    upload, headers = _pending(visit), defaultdict(list)
-    for given, meaning in zip(header, column, strict=False):
+    choices, headers = pending(visit).choices, defaultdict(list)
+    for given, meaning in zip(visit.fields("header"), visit.fields("column"), strict=False):
         if meaning:
             headers[meaning].append(given)
     for first, *others in headers.values():
         if others:
             return visit.refuse(visit.text("upload.mapped_twice", first=first, second=others[0]))
     mapping = {meaning: given[0] for meaning, given in headers.items()}
-    upload.choices = replace(upload.choices, columns=upload.choices.columns | {source: mapping})
-    upload.checked = None
-    return visit.back()
+    columns = choices.columns | {visit.field("source"): mapping}
+    return _choose(visit, replace(choices, columns=columns))
 
 
 @router.get("/upload/problems.csv")
 def download_problems(visit: TheVisit) -> Response:
-    problems = _checked(visit, _pending(visit)).preview.problems
-    return download("problems.csv", as_csv(problems, visit.lang).encode("utf-8-sig"))
+    preview = previews.checked(visit, pending(visit)).preview
+    table = as_csv(preview.problems if preview else (), visit.lang)
+    return download("problems.csv", table.encode("utf-8-sig"))
 
 
 @router.post("/upload/confirm")
 def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False) -> Response:
-    upload = _pending(visit)
-    checked = upload.checked
-    if checked is None or checked.stamp != stamp or checked.preview.delivery is None:
+    upload = pending(visit)
+    seen = upload.checked
+    preview = seen.preview if seen and seen.stamp == stamp else None
+    if visit.campaign.is_demo:
+        return visit.refuse(visit.text("start.is_demo"))
+    if seen is None or preview is None or preview.delivery is None:
         return visit.refuse(visit.text("upload.changed"))
-    preview = checked.preview
     if preview.refusal and not force:
         return visit.refuse(visit.text("upload.needs_force"))
 
     def check(before: Dataset, changes: Changes) -> None:
-        if not _is_as_previewed(checked, before, changes):
+        if not previews.is_as_previewed(seen, before, changes):
             raise _OvertakenError
 
     try:
         effect = import_delivery(
             visit.service.store,
-            checked.preview.delivery,
+            previews.with_mappings(preview.delivery, upload.choices),
             visit.editor,
             replace=upload.choices.replace,
             force=force,
@@ -163,13 +190,9 @@ def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False)
     except (_OvertakenError, BadDataError):
         upload.checked = None
         return visit.refuse(visit.text("upload.changed"))
-    visit.desk.uploads.discard(visit.session.key)
-    stored = visit.desk.campaigns.current()
-    following = "review" if preview.proposed else "select" if stored.can_select else "upload"
-    waiting = visit.text("upload.waiting", count=preview.proposed)
-    state = waiting if preview.proposed else visit.words.holdings(stored.dataset)
-    notice = Notice("done", visit.text("upload.imported"), (state,), effect.number)
-    return visit.back(notice, to=address(following))
+    imported = [path.name for path in upload.paths if path.name not in seen.workbooks]
+    visit.desk.uploads.remove(visit.session.key, imported)
+    return _imported(visit, effect, preview.proposed, more_files=bool(seen.workbooks))
 
 
 @router.post("/upload/discard")
@@ -178,56 +201,34 @@ def discard(visit: TheVisit) -> Response:
     return visit.back(Notice("done", visit.text("upload.discarded")))
 
 
-def _is_as_previewed(checked: Checked, before: Dataset, changes: Changes) -> bool:
-    """A colleague's decision in between is no obstacle, unless the files would undo it."""
-    seen = checked.campaign
-    if profile_of(before.office).rules != seen.profile.rules:
-        return False
-    same_changes = _changed_tables(changes) == _changed_tables(checked.preview.changes)
-    return same_changes and same_graph(under_rules(before, seen.rules), seen.dataset)
-
-
-def _changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
-    tables = changes.by_table() if changes else {}
-    return {
-        name: table
-        for name, table in tables.items()
-        if table and name not in ("settings", "verdicts")
-    }
-
-
-def _open(visit: Visit) -> Upload:
-    uploads, options = visit.desk.uploads, visit.service.read_options
-    configured = Choices(options.window, options.estimating, options.matching_names)
-    return uploads.of(visit.session.key) or uploads.begin(visit.session.key, configured)
-
-
-def _pending(visit: Visit) -> Upload:
+def pending(visit: Visit) -> Upload:
     if upload := visit.desk.uploads.of(visit.session.key):
         return upload
     raise HTTPException(410)
 
 
-def _checked(visit: Visit, upload: Upload) -> Checked:
-    campaign = visit.campaign
-    if upload.checked is None or upload.checked.campaign.revision != campaign.revision:
-        preview = preview_files(
-            visit.service.store,
-            upload.paths,
-            _read_options(visit, upload.choices),
-            root=upload.folder,
-            replace=upload.choices.replace,
-        )
-        upload.checked = Checked(preview, campaign)
-    return upload.checked
+def _open(visit: Visit) -> Upload:
+    uploads, options = visit.desk.uploads, visit.service.read_options
+    configured = Choices(estimate_scores=options.estimating, match_names=options.matching_names)
+    return uploads.of(visit.session.key) or uploads.begin(visit.session.key, configured)
 
 
-def _read_options(visit: Visit, choices: Choices) -> ReadOptions:
-    configured = visit.service.read_options
-    return replace(
-        configured,
-        columns={**configured.columns, **choices.columns},
-        years=choices.years,
-        estimate_scores=choices.estimate_scores,
-        match_names=choices.match_names,
+def _choose(visit: Visit, choices: Choices) -> Response:
+    upload = pending(visit)
+    upload.choices, upload.checked = choices, None
+    return visit.back()
+
+
+def _imported(visit: Visit, effect: Effect, proposed: int, *, more_files: bool) -> Response:
+    """Say what is stored now, and lead on to what is next."""
+    stored, words = visit.desk.campaigns.current(), visit.words
+    following = "review" if proposed else "select" if stored.can_select else "upload"
+    state = (
+        visit.text("upload.waiting", count=proposed) if proposed else words.holdings(stored.dataset)
     )
+    details = [state, *(words.import_note(it) for it in effect.notes if it.code in _TURNOVER)]
+    if stored.ungraded:
+        details.append(visit.text("upload.ungraded", count=len(stored.ungraded)))
+    text = visit.text("upload.imported" if effect.entry else "upload.nothing_new")
+    notice = Notice("done", text, tuple(details), effect.number)
+    return visit.back(notice, to=address("upload" if more_files else following))

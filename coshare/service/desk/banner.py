@@ -1,0 +1,32 @@
+"""The strip above a report's or a link's page, with what the page itself cannot know.
+
+A page is written once. Whether its run is out of date, or is the one that outsiders see, changes.
+"""
+
+import re
+from contextlib import suppress
+
+from fastapi import Response
+from fastapi.responses import HTMLResponse
+
+from coshare.graph_store.errors import StoreError
+from coshare.graph_store.results import Run
+from coshare.service.desk.addresses import address, root
+from coshare.service.desk.visit import PageReader
+
+_BODY = re.compile(r"<body[^>]*>")
+
+
+def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) -> Response:
+    """The page with the banner. Only the office is told of other runs, and led to the desk."""
+    warnings = []
+    with suppress(StoreError):  # a report is worth reading while the database is away
+        warnings = list(reader.words.caveats(reader.status_of(run), for_office=for_office))
+    banner = reader.desk.renderers[reader.lang].render(
+        "desk/banner.html",
+        warnings=warnings,
+        desk=root(reader.request) + address("divide") if for_office else None,
+        languages=reader.desk.language_names,
+    )
+    html = _BODY.sub(lambda tag: tag[0] + banner, page, count=1)
+    return reader.remembering_language(HTMLResponse(html))

@@ -1,0 +1,88 @@
+"""Try an upload's files on the store, as the desk's choices say to read them."""
+
+from dataclasses import replace
+from typing import Any
+
+from coshare.assessment.profile import ColumnMapping, profile_of, under_rules
+from coshare.campaign.deliveries import Preview, preview_files
+from coshare.graph_store.changes import Changes, TableChanges
+from coshare.graph_store.model import Dataset
+from coshare.ingest.columns import WHOLE_LISTS
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.delivery import Delivery
+from coshare.service.desk.campaign import same_graph
+from coshare.service.desk.uploads import Checked, Choices, Upload
+from coshare.service.desk.visit import Visit
+
+
+def checked(visit: Visit, upload: Upload) -> Checked:
+    """The upload's preview, made again if the files, the choices or the store have changed."""
+    campaign = visit.campaign
+    if upload.checked is None or upload.checked.campaign.revision != campaign.revision:
+        options = read_options(visit, upload.choices)
+
+        def preview_without(names: list[str]) -> Preview | None:
+            paths = [path for path in upload.paths if path.name not in names]
+            store, mirror = visit.service.store, upload.choices.replace
+            return (
+                preview_files(store, paths, options, root=upload.folder, replace=mirror)
+                if paths
+                else None
+            )
+
+        first = preview_without([])
+        problems = first.problems if first else ()
+        books = [it.place.source for it in problems if it.code == "directors_workbook"]
+        upload.checked = Checked(preview_without(books) if books else first, books, campaign)
+    return upload.checked
+
+
+def read_options(visit: Visit, choices: Choices) -> ReadOptions:
+    """Unless the user says otherwise, the years are the configured ones, or else the rules'."""
+    configured, rules = visit.service.read_options, visit.campaign.rules
+    usual = configured.window or rules.years
+    return replace(
+        configured,
+        rules=rules,
+        columns={**configured.columns, **choices.columns},
+        warehouse=configured.warehouse.model_copy(update={"years": None}),
+        years=usual if isinstance(choices.years, str) else choices.years,
+        keep_undated=True,
+        estimate_scores=choices.estimate_scores,
+        match_names=choices.match_names,
+        whole=choices.whole,
+        header_rows=choices.header_rows,
+    )
+
+
+def with_mappings(delivery: Delivery, choices: Choices) -> Delivery:
+    """The delivery with what the user has said about its tables, for the store to remember."""
+    mappings = (
+        ColumnMapping(table.headers, choices.columns.get(table.source, table.mapped))
+        for table in delivery.findings.tables
+        if table.source in choices.columns or table.source in choices.header_rows
+    )
+    return replace(delivery, mappings=tuple(mappings))
+
+
+def whole_lists(preview: Preview, choices: Choices, stored: Dataset) -> list[str]:
+    """The lists of which the user may say that they are whole: both uploaded and stored."""
+    kinds = {table.kind for table in preview.tables}
+    tables = {"committees": stored.seats, **vars(stored), **vars(stored.office)}
+    offered = (name for name, sheets in WHOLE_LISTS.items() if tables[name] and kinds & sheets)
+    return list(dict.fromkeys((*offered, *sorted(choices.whole))))
+
+
+def is_as_previewed(seen: Checked, before: Dataset, changes: Changes) -> bool:
+    """A colleague's decision in between is no obstacle, unless the files would undo it."""
+    campaign = seen.campaign
+    if seen.preview is None or profile_of(before.office).rules != campaign.profile.rules:
+        return False
+    same_changes = changed_tables(changes) == changed_tables(seen.preview.changes)
+    return same_changes and same_graph(under_rules(before, campaign.rules), campaign.dataset)
+
+
+def changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
+    tables = changes.by_table() if changes else {}
+    unseen = "settings", "verdicts", "corrections", "links"
+    return {name: table for name, table in tables.items() if table and name not in unseen}

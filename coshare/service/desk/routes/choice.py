@@ -1,0 +1,68 @@
+"""A director's workbook that has come back: its faults and its cost, and applying it."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from coshare.assessment.selection.department import department_of
+from coshare.campaign.choices import apply_choice, appraise_choice
+from coshare.errors import InputError
+from coshare.ingest import limits
+from coshare.ingest.problems import BadDataError, Note
+from coshare.ingest.reading import HandMade, read_hand_made
+from coshare.messages import worded
+from coshare.service.desk.addresses import address
+from coshare.service.desk.routes.decide import answer
+from coshare.service.desk.routes.upload import pending
+from coshare.service.desk.visit import TheVisit, Visit
+
+router = APIRouter()
+
+
+@router.get("/choice")
+def show_choice(visit: TheVisit, file: str = "", department: str | None = None) -> Response:
+    campaign, choice = visit.campaign, None
+    problems: list[str] = []
+    warnings: list[Note] = []
+    try:
+        rows, _, warnings = _read(visit, file)
+        if not campaign.can_select:
+            raise InputError.coded("desk.choice.no_data")
+        name = department_of(campaign.selection.assessment, rows, department)
+        choice = appraise_choice(campaign.selection, name, rows)
+    except BadDataError as error:
+        problems = list(map(visit.words.problem, error.problems[:20]))
+    except InputError as error:
+        problems = [worded(error, visit.lang)]
+    return visit.step_page(
+        "upload",
+        "choice",
+        limit=limits.FILE_BYTES,
+        file=file,
+        choice=choice,
+        problems=problems,
+        warnings=warnings,
+    )
+
+
+@router.post("/choice")
+def apply(visit: TheVisit) -> Response:
+    """Its cost was worked out for the selection on the page, so nothing may have changed since."""
+    campaign, file = visit.campaign, visit.field("file")
+    rows = _read(visit, file).rows
+    if visit.editor.seen != campaign.last_entry:
+        return visit.refuse(visit.text("choice.changed"))
+    name = department_of(campaign.selection.assessment, rows, visit.form.get("department"))
+    store, selection = visit.service.store, campaign.selection
+    outcome = apply_choice(store, campaign.rules, visit.editor, name, rows, current=selection)
+    visit.desk.uploads.remove(visit.session.key, [file])
+    more_files = visit.desk.uploads.of(visit.session.key)
+    return answer(
+        visit, outcome, address("upload") if more_files else address("department", name=name)
+    )
+
+
+def _read(visit: Visit, name: str) -> HandMade:
+    upload, options = pending(visit), visit.service.read_options
+    for path in upload.paths:
+        if path.name == name:
+            return read_hand_made(path, options, visit.campaign.dataset, root=upload.folder)
+    raise HTTPException(410)

@@ -1,0 +1,145 @@
+"""The forms that add or correct a person, a product or an authorship."""
+
+import json
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
+
+from fastapi import APIRouter, Response
+
+from coshare.campaign import corrections
+from coshare.errors import InputError
+from coshare.graph_store.model import Publication, Researcher
+from coshare.ingest.basis import merged_ids
+from coshare.ingest.columns import COLUMNS
+from coshare.ingest.sources.sheet import as_text
+from coshare.ingest.wording import label, named
+from coshare.service.desk.addresses import address
+from coshare.service.desk.visit import TheVisit, Visit
+
+router = APIRouter()
+
+_OF_A_PRODUCT = "title", "year", "doi", "type", "author_count", "double_weight"
+"""Its grade and its eligibility have forms of their own."""
+
+
+@router.get("/edit-person")
+def show_person_form(visit: TheVisit, id: str | None = None) -> Response:
+    """Without an id, the form adds somebody."""
+    person = visit.campaign.dataset.researchers.get(id or "")
+    if id and person is None:
+        return visit.missing()
+    return _form(visit, "edit-person", person, corrections.RESEARCHER_COLUMNS)
+
+
+@router.get("/edit-product")
+def show_product_form(visit: TheVisit, id: str | None = None, author: str = "") -> Response:
+    """Without an id, the form adds a product."""
+    product = visit.campaign.dataset.publications.get(id or "")
+    if id and product is None:
+        return visit.missing()
+    return _form(visit, "edit-product", product, _OF_A_PRODUCT, author=author)
+
+
+@router.post("/edit-person")
+def save_person(visit: TheVisit) -> Response:
+    key, staff = visit.form.get("researcher"), visit.campaign.dataset.researchers
+    cells = _changed(visit, staff.get(key or ""), corrections.RESEARCHER_COLUMNS)
+    new_id = (visit.form.get("id", "").strip() or cells.get("name", "")).strip()
+    store, options = visit.service.store, visit.service.read_options
+    effect = corrections.correct_researcher(
+        store, visit.editor, options, key or new_id, cells, add=not key
+    )
+    saved = effect.entry.researcher_id if effect.entry else key
+    return visit.done(effect, to=address("person", id=saved))
+
+
+@router.post("/edit-product")
+def save_product(visit: TheVisit) -> Response:
+    key, form = visit.form.get("publication"), visit.form
+    cells = _changed(visit, visit.campaign.dataset.publications.get(key or ""), _OF_A_PRODUCT)
+    authors = []
+    if not key:
+        cells["score"] = form.get("points", "").strip() or form.get("grade", "")
+        authors = [
+            person_meant(visit, it) for it in form.get("authors", "").split(";") if it.strip()
+        ]
+    effect = corrections.correct_publication(
+        visit.service.store, visit.editor, visit.service.read_options,
+        key or form.get("id", "").strip() or _unused_id(visit), cells, add=not key, authors=authors,
+    )  # fmt: skip
+    saved = effect.entry.publication_id if effect.entry else key
+    return visit.done(effect, to=address("product", id=saved))
+
+
+@router.post("/authorship")
+def set_authorship(visit: TheVisit) -> Response:
+    person, product = person_meant(visit, visit.field("author")), visit.field("publication")
+    exists = "remove" not in visit.form
+    store, editor = visit.service.store, visit.editor
+    return visit.done(corrections.set_authorship(store, editor, person, product, exists=exists))
+
+
+@router.post("/uncorrect")
+def lift_correction(visit: TheVisit) -> Response:
+    ids = {f"{kind}_id": visit.form.get(kind) for kind in ("researcher", "publication")}
+    store, editor, column = visit.service.store, visit.editor, visit.form.get("column")
+    return visit.done(corrections.lift_corrections(store, editor, column=column, **ids))
+
+
+def _form(
+    visit: Visit,
+    template: str,
+    record: Researcher | Publication | None,
+    columns: Sequence[str],
+    **context: object,
+) -> Response:
+    own = "researcher_id" if isinstance(record, Researcher) else "publication_id"
+    standing = corrections.corrections_of(visit.campaign.dataset.office) if record else []
+    return visit.step_page(
+        "select",
+        template,
+        record=record,
+        cells=_cells(record, columns),
+        flags=[name for name in columns if COLUMNS[name].kind is bool],
+        corrections=[it for it in standing if record and getattr(it, own) == record.id],
+        label=partial(label, "columns", language=visit.lang),
+        **context,
+    )
+
+
+def _cells(record: Researcher | Publication | None, columns: Sequence[str]) -> dict[str, str]:
+    """A record's values as its form shows them."""
+    values = {name: getattr(record, name, None) for name in columns}
+    return {
+        name: json.dumps(it) if isinstance(it, bool) else as_text(it) for name, it in values.items()
+    }
+
+
+def _changed(
+    visit: Visit, record: Researcher | Publication | None, columns: Sequence[str]
+) -> dict[str, str]:
+    """The fields that were edited. The others stay free to follow the files."""
+    form, now = visit.form, _cells(record, columns)
+    seen = {name: form.get(f"was-{name}", now[name]) for name in columns}
+    changed = {it: form[it] for it in columns if form.get(it, seen[it]).strip() != seen[it]}
+    if any(seen[name] != now[name] for name in changed):
+        raise InputError.coded("desk.correct.changed_meanwhile")
+    return changed
+
+
+def person_meant(visit: Visit, typed: str) -> str:
+    """The id of the one member of staff whom a name or an id means."""
+    people = visit.campaign.index.people_meant(typed)
+    if len(people) == 1:
+        return people[0].id
+    code = "desk.correct.several" if people else "desk.correct.nobody"
+    raise InputError.coded(code, person=typed.strip(), people=list(map(named, people)))
+
+
+def _unused_id(visit: Visit) -> str:
+    """No product of the log has had it, so nothing that was decided on another can pass to it."""
+    dataset = visit.campaign.dataset
+    used = {*dataset.publications, *merged_ids(dataset.publications.values())}
+    used.update(entry.publication_id or "" for entry in dataset.office.log)
+    return next(key for number in count(1) if (key := f"ADDED-{number}") not in used)

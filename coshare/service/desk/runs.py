@@ -1,0 +1,52 @@
+"""What a reader must know of a run: how accurate it is, whether it still holds, and who sees it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from coshare.assessment.history import why_stale
+from coshare.assessment.settings import Settings
+from coshare.graph_store.history import current_run
+from coshare.graph_store.results import Run
+from coshare.service.current import Current
+from coshare.service.desk.campaign import CampaignView
+
+_COARSER = {"quick": 0.05, "good": 0.01}
+"""The error that each choice allows, as a part of the top score."""
+
+
+@dataclass(frozen=True)
+class RunStatus:
+    run: Run
+    tolerance: float
+    accuracy: str | None
+    """The desk's name for that tolerance, if it offers it."""
+    is_stale: bool
+    """Whether the data, the decisions or the rules have changed since."""
+    newer: Run | None
+    """The newest finished run, if this is an earlier one."""
+    shown_instead: Run | None
+    """The run that outsiders see, if this is another."""
+
+    @classmethod
+    def of(cls, run: Run, campaign: CampaignView, current: Current) -> Self:
+        settings = Settings.from_record(run.settings)
+        tolerance = settings.tolerance_on(campaign.dataset)
+        names = (name for name, it in accuracies(campaign).items() if it == tolerance)
+        stale = why_stale(run, campaign.fingerprint, replace(settings, rules=campaign.rules))
+        others = current_run(current.runs), current.shown and current.shown.results.run
+        newer, shown = (it if it and it.id != run.id else None for it in others)
+        return cls(run, tolerance, next(names, None), stale is not None, newer, shown)
+
+
+def newest_status(campaign: CampaignView, current: Current) -> RunStatus | None:
+    """None before the first run has finished."""
+    view = current.view
+    return RunStatus.of(view.results.run, campaign, current) if view else None
+
+
+def accuracies(campaign: CampaignView) -> dict[str, float]:
+    """The tolerances on offer: the configured one, after those that are coarser and so faster."""
+    configured = campaign.config.settings().tolerance_on(campaign.dataset)
+    top = max((item.score for item in campaign.dataset.publications.values()), default=0) or 1
+    coarser = {name: part * top for name, part in _COARSER.items() if part * top > configured}
+    return coarser | {"full": configured}
