@@ -31,22 +31,21 @@ class Settings:
         return self.tolerance or 0.001 * (top or self.rules.missing_penalty or 1.0)
 
     def record(self) -> dict[str, Any]:
-        """The form that a run's history keeps. It lacks the rules' years, which move no value."""
-        rules = {key: value for key, value in rules_record(self.rules).items() if key != "years"}
-        return asdict(self) | {"rules": rules}
+        """The form that a run's history keeps."""
+        return asdict(self) | {"rules": rules_record(self.rules)}
 
     def agree_with(self, record: Mapping[str, Any]) -> bool:
         """Whether a run with that record is what these settings give on the same data.
 
         What the built-in rules have gained since release 1.0 needs columns that its data lacks,
-        except that the REF lets every unit file a product.
+        except that the REF lets every unit file a product. Their years move no value.
         """
         recorded = self.from_record(record)
         if "sharing" not in record["rules"] and was_built_in(record["rules"]):
             today = load_rules(recorded.rules.name)
             if today.sharing is None or today.sharing.max_authors is not None:
                 recorded = replace(recorded, rules=today)
-        return recorded.record() == self.record()
+        return replace(recorded, rules=replace(recorded.rules, years=self.rules.years)) == self
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:

@@ -41,7 +41,7 @@ def on_namesakes(before: Dataset, after: Dataset, asked: Collection[MatchKey]) -
             yield Note.coded("", code, count=len(people), people=sorted(map(named, people)))
 
 
-def on_corrected(changes: Changes, after: Dataset) -> Iterator[Note]:
+def on_corrected(before: Dataset, changes: Changes, after: Dataset) -> Iterator[Note]:
     """Warn of what is implausible in the records that have changed, as an import would."""
     people, products = (
         (*table.added, *table.changed) for table in (changes.researchers, changes.publications)
@@ -49,7 +49,7 @@ def on_corrected(changes: Changes, after: Dataset) -> Iterator[Note]:
     yield from on_author_ids(after.researchers, {person.id for person in people})
     if rules := profile_of(after.office).rules:
         yield from on_scores(products, rules)
-        yield from on_years(products, rules)
+        yield from on_years(before, changes, rules)
 
 
 def _in_force(graph: Dataset) -> set[Decision]:

@@ -193,7 +193,7 @@ def _commit(
             raise InputError.coded("campaign.nothing_to_correct")
         notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph))
         changes = edit.changes_since(before)
-        notes += tuple(on_corrected(changes, edit.graph))
+        notes += tuple(on_corrected(before, changes, edit.graph))
         return Effect(changes, notes, edit.log(editor, logged_as))
 
     return commit_slow(store, action)

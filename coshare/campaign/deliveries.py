@@ -27,6 +27,7 @@ from coshare.ingest.basis import UNSCORED, Basis, Delivered, merged_ids
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery, Merged
 from coshare.ingest.merging.draft import NeedsWholeGraphError
+from coshare.ingest.merging.plausibility import on_years
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Note, Problem, TableReport
 from coshare.ingest.reading import read
 
@@ -154,6 +155,7 @@ def lay_delivery(
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
     notes = (*merged.notes, *_overruled(before, merged.basis), *_on_demo(edit, changes))
+    notes += tuple(on_years(earlier.dataset, changes, options.rules))
     refusal = _mass_deletion(earlier.dataset, merged, replace) if replace or options.whole else None
     if not keep or (not changes and before == after):
         return Effect(changes, notes, None, refusal)

@@ -141,14 +141,17 @@ def _import(
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.opening import open_store
     from coshare.ingest.delivery import Merged
+    from coshare.ingest.merging.plausibility import on_years
 
     try:
         opened = open_store(location, create=False)
     except NoStoreError:
         first = delivery.whole() if replace else delivery.onto(Merged())  # raises for bad data
         if dry_run:
-            echo_notes(first.notes)
-            return Effect(compare(Dataset(), first.dataset), first.notes)
+            changes = compare(Dataset(), first.dataset)
+            notes = (*first.notes, *on_years(Dataset(), changes, delivery.options.rules))
+            echo_notes(notes)
+            return Effect(changes, notes)
         opened = open_store(location)
     with opened as store:
         report = import_delivery(

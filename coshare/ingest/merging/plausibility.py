@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from coshare.assessment.rules.model import Rules
+from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset, Publication
 from coshare.ingest.basis import credited, match_key, merged_ids
 from coshare.ingest.derivation.corrections import staff
@@ -23,7 +24,6 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
     if ids := sorted(it.id for it in delivered if it.eligible is False and is_notice(it.type)):
         findings.note("", "notices_ineligible", count=len(ids), ids=ids)
     findings.notes += on_scores(products.values() if records.scores else delivered, rules)
-    findings.notes += on_years(delivered, rules)
     note_similar_ids("similar_publication_ids", products, draft.delivered, findings)
     if not draft.whole:
         return
@@ -48,12 +48,13 @@ def on_scores(products: Iterable[Publication], rules: Rules) -> Iterator[Note]:
         yield Note.coded("", "above_top_class", count=len(above), **fields)
 
 
-def on_years(products: Iterable[Publication], rules: Rules) -> Iterator[Note]:
-    """Warn of the products whose year the rules do not admit."""
-    outside = (
-        it for it in products if it.eligible is not False and rules.is_outside_window(it.year)
+def on_years(before: Dataset, changes: Changes, rules: Rules) -> Iterator[Note]:
+    """Warn of the products that are new or have a new year, if the rules do not admit it."""
+    redated = (
+        it for it in changes.publications.changed if it.year != before.publications[it.id].year
     )
-    if ids := sorted(it.id for it in outside):
+    products = (it for it in (*changes.publications.added, *redated) if it.eligible is not False)
+    if ids := sorted(it.id for it in products if rules.is_outside_window(it.year)):
         years = "-".join(map(str, rules.years or ()))
         yield Note.coded("", "other_years", count=len(ids), ids=ids, years=years, rules=rules.name)
 

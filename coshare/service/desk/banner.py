@@ -28,5 +28,6 @@ def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) ->
         desk=root(reader.request) + address("divide") if for_office else None,
         languages=reader.desk.language_names,
     )
-    html = _BODY.sub(lambda tag: tag[0] + banner, page, count=1)
-    return reader.remembering_language(HTMLResponse(html))
+    response = HTMLResponse(_BODY.sub(lambda tag: tag[0] + banner, page, count=1))
+    has_switched = "lang" in reader.request.query_params
+    return reader.remembering_language(response) if has_switched else response

@@ -11,17 +11,17 @@ TITLE = "On the tides of a made-up sea"
 
 STAFF = "id,name,department\nA,ALFANI MARIO,Art\nB,BETANI ANNA,Art\nC,BETANI ANNA,Law\n"
 PAPERS = f"""researcher_id,publication_id,score,title,year
-A,P1,1,{TITLE},2021
-A,P2,0.7,{TITLE.upper()},2021
-B,P2,0.7,{TITLE.upper()},2021
-A,P3,0.4,Three,2021
-A,P4,0.4,Four,2021
-C,P5,0.4,Five,2021
+A,P1,1,{TITLE},2012
+A,P2,0.7,{TITLE.upper()},2012
+B,P2,0.7,{TITLE.upper()},2012
+A,P3,0.4,Three,2012
+A,P4,0.4,Four,2012
+C,P5,0.4,Five,2012
 """
 EXPORT = f"""EID,Author full names,Title,Year,score
-E1,"Alfani, Mario (11)",{TITLE},2021,1
-E2,"Alfani, Mario (11); Betani, Anna (22)",{TITLE.upper()},2021,1
-E3,"Betani, Anna (22); Deltani, Ugo (44)",Three,2021,0.4
+E1,"Alfani, Mario (11)",{TITLE},2012,1
+E2,"Alfani, Mario (11); Betani, Anna (22)",{TITLE.upper()},2012,1
+E3,"Betani, Anna (22); Deltani, Ugo (44)",Three,2012,0.4
 """
 
 

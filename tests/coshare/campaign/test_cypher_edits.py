@@ -37,7 +37,7 @@ def test_an_edit_outlives_verdicts_and_corrections(neo4j, store):
     judge(store, "P1", "rejected")
     corrections.correct_researcher(store, ANNA, OPTIONS, "A", {"name": "Mario Alfani"})
     years = [store.snapshot().publications[key].year for key in ("P1", "P2")]
-    assert (years, authors(store, "P1"), authors(store, "P3")) == ([2019, 2021], "A", "AC")
+    assert (years, authors(store, "P1"), authors(store, "P3")) == ([2019, 2012], "A", "AC")
 
 
 def test_an_edit_outlives_the_undo_of_an_import(neo4j, store):
@@ -78,7 +78,7 @@ def test_mending_a_bad_value_leaves_every_import_fit_to_be_undone(neo4j, store):
     for number in (3, 2):
         undo(store, ANNA, number)
     products = store.snapshot().publications
-    assert (products["P3"].score, products["P3"].year, products["P4"].score) == (0.4, 2021, 0.4)
+    assert (products["P3"].score, products["P3"].year, products["P4"].score) == (0.4, 2012, 0.4)
 
 
 def test_an_added_record_that_was_edited_is_said_to_stay(neo4j, store):

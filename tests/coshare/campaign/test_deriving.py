@@ -273,7 +273,7 @@ def test_the_evidence_for_a_duplicate_gives_no_score_that_is_missing(store):
     load(store, staff=STAFF, papers=PAPERS)
     assert scores("P2") == [{"first": 1, "second": 0.7}]
     load(store, publications="id,title\nP5,On the winds of a made-up harbour\n")
-    book = {"score": 1, "title": "On the winds of a made-up harbour", "year": 2021}
+    book = {"score": 1, "title": "On the winds of a made-up harbour", "year": 2012}
     corrections.correct_publication(store, ANNA, OPTIONS, "K", book, add=True, authors=["C"])
     assert scores("K") == []
 

@@ -48,7 +48,7 @@ def rows(text):
     return list(csv.DictReader(io.StringIO(text)))
 
 
-def test_the_commands_and_the_desk_agree_on_a_month_of_work(tmp_path):
+def test_the_commands_and_the_desk_agree_on_a_month_of_work(tmp_path, monkeypatch):
     with open_store("direct.db") as store:
         bring(store, staff=STAFF, papers=PAPERS)
         [match] = proposals(store.snapshot())
@@ -70,6 +70,7 @@ def test_the_commands_and_the_desk_agree_on_a_month_of_work(tmp_path):
     with open_store("commands.db") as store:
         assert state(store) == expected
 
+    monkeypatch.setattr("coshare.service.desk.campaign.SUGGESTED_RULES", RULES.name)
     with serving(tmp_path) as http, signed_in(http, "Anna") as user:
         upload(user, staff=STAFF, papers=PAPERS)
         user.send("upload/confirm")
@@ -178,20 +179,20 @@ def test_a_refusal_is_one_italian_line_and_exit_code_2(command, said):
 
 def test_the_desk_offers_every_undo_and_follows_what_other_doors_did(tmp_path):
     def offered():
-        return re.findall(r'name="number" value="(\d+)"', user.open("log").text)
+        return re.findall(r"undo\?number=(\d+)", user.open("log").text)
 
     with serving(tmp_path) as http, signed_in(http, "Anna") as user:
         user.open("")
         user.send("demo")
         http.post("/v1/corrections", json={"researcher_id": "R001", "values": {"new_hire": True}})
         assert "This is the demo" in shown(user.open(""))
+        assert offered() == ["2"]
         user.send("demo/remove")
-        user.open("")
-        assert offered() == ["3", "2", "1"]
-        assert "entry 3 is in the way" in notice(user.send("undo", number=2))
-
+        user.send("start", rules=RULES.name)
         upload(user, staff=STAFF, papers=PAPERS)
         user.send("upload/confirm")
+        assert offered() == ["5", "4"]
+        assert "entry 5 is in the way" in notice(user.send("undo", number=4))
         user.open("product?id=P2")
         judge(http.service.store, "P1", "confirmed")
         page = user.send("decide", publication="P2", decision="pin", back="desk/product?id=P2")

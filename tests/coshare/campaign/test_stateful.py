@@ -15,6 +15,7 @@ from hypothesis.stateful import (
 )
 
 from coshare.campaign import corrections, decisions
+from coshare.campaign.choices import apply_choice
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import entries, rows_of, undone
 from coshare.campaign.settings import set_profile
@@ -22,10 +23,10 @@ from coshare.campaign.undo import undo
 from coshare.campaign.verdicts import settle
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Office
+from coshare.graph_store.office import Filed, Office
 from coshare.graph_store.opening import open_store
 from coshare.ingest.derivation.following import own_tables
-from coshare.ingest.reading import read_records
+from coshare.ingest.reading import read, read_records
 from coshare.ingest.review import proposals
 from coshare.ingest.topics import OWN_TABLES
 from tests.coshare.campaign.support import ANNA, EXPORT, OPTIONS, PAPERS, RULES, STAFF, graph
@@ -35,11 +36,12 @@ from tests.support.writing import update
 FILES = {
     "staff": STAFF,
     "staff-later": STAFF.replace("C,BETANI ANNA,Law", "C,GAMMANI LIA,Art\nD,DELTANI UGO,Law"),
+    "staff-fewer": STAFF.replace("B,BETANI ANNA,Art\n", ""),
     "papers": PAPERS,
     "papers-later": PAPERS.replace("A,P4,0.4,Four", "B,P6,1,Six").replace("P3,0.4", "P3,0.7"),
     "scopus": EXPORT,
-    "scopus-later": EXPORT.replace("E3,", "E4,").replace("2021,1", "2021,0.7"),
-    "scores": "id,score\nP2,0.1\nP3,1\nE1,0.4\n",
+    "scopus-later": EXPORT.replace("E3,", "E4,").replace("2012,1", "2012,0.7"),
+    "scores": "id,score\nP2,0.1\nP3,1\nE1,0.4\nE4,0.1\nN1,1\n",
     "publications": "id,score,title,doi\nP7,1,Seven seas,10.1/a\nP8,0.4,Seven seas,10.1/a\n",
     "scores-by-doi": "doi,score\n10.1/a,0.7\n10.1/b,0.1\n",
     "decisions": "id,decision\nP2,ineligible\nP3,exclude\n",
@@ -91,6 +93,17 @@ class Campaign(RuleBasedStateMachine):
     def import_files(self, names, mirror, match_names):
         paths = [save(f"{name}.csv", FILES[name]) for name in names]
         self.take(deliver(*paths, match_names=match_names), mirror and len(names) > 1)
+
+    @rule(name=st.sampled_from(["staff", "staff-fewer", "papers-later", "scopus-later"]))
+    def import_whole_list(self, name):
+        whole = frozenset(["researchers" if name.startswith("staff") else "publications"])
+        self.take(read([save(f"{name}.csv", FILES[name])], replace(OPTIONS, whole=whole)))
+
+    @rule(pick=PICK, person=PEOPLE)
+    def choose(self, pick, person):
+        rows = [Filed(self.product(pick), person)]
+        if "Art" in self.store.departments():
+            self.attempt(apply_choice, RULES, ANNA, "Art", rows)
 
     @rule(pick=PICK, person=PEOPLE, score=SCORES, new=st.booleans())
     def post(self, pick, person, score, new):

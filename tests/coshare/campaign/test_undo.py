@@ -186,18 +186,20 @@ def test_each_kind_of_write_is_logged_undone_and_redone(store, name):
     assert state() == after
 
 
-def test_the_demo_and_its_removal_can_be_undone(embedded_location):
-    with open_store(embedded_location) as store:
-        demo.load_demo(store, ANNA, load_rules("vqr-2020-2024"))
-        loaded = graph(store), stored_profile(store)
-        corrections.correct_researcher(store, ANNA, OPTIONS, "R001", {"quota": 1})
-        demo.remove_demo(store, ANNA)
-        assert store.snapshot().office.corrections == set()
+def test_removing_the_demo_returns_the_store_to_where_it_was(store):
+    settings.set_profile(store, ANNA, load_rules("ref-2021"), institution="Real")
+    before = store.snapshot()
+    demo.load_demo(store, ANNA, load_rules("vqr-2020-2024"))
+    with pytest.raises(InputError, match="Remove it at the desk"):
         undo(store, ANNA)
-        undo(store, ANNA)
-        assert (graph(store), stored_profile(store)) == loaded
-        undo(store, ANNA)
-        assert graph_of(store) == Dataset()
+    corrections.correct_researcher(store, ANNA, OPTIONS, "R001", {"quota": 1})
+    with pytest.raises(InputError, match="must not mix"):
+        load(store, staff=STAFF)
+    demo.remove_demo(store, ANNA)
+    after = store.snapshot()
+    assert replace(after, office=replace(after.office, log=before.office.log)) == before
+    assert logged(store) == [("Anna", "profile"), ("Anna", "demo_removed")]
+    assert (store.archive_names(), store.selection()) == (set(), ())
 
 
 def test_an_old_script_that_undoes_a_decision_never_undoes_an_import(college):

@@ -27,3 +27,32 @@ def http(serving):
 def user(http):
     with signed_in(http) as signed:
         yield signed
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that fails its test on a script error, a dialog, or a request to another machine."""
+    faults = []
+
+    def check_request(request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:")):
+            faults.append(request.url)
+
+    def check_message(message):
+        if "Failed to load resource" not in message.text:  # as Chromium says of a 401 or a 404
+            faults.append(message.text)
+
+    with browser.new_context(locale="en-GB") as context:
+        context.set_default_timeout(180_000)
+        tab = context.new_page()
+        tab.on("request", check_request)
+        tab.on("console", check_message)
+        for event in ("pageerror", "dialog"):
+            tab.on(event, lambda fault: faults.append(fault))
+        yield tab
+    assert faults == []
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,5 +1,6 @@
 """A college small enough to work out by hand, and ways to use its desk."""
 
+import html
 import re
 from contextlib import contextmanager
 
@@ -83,3 +84,26 @@ def desk_routes(method):
         if method in route.methods
     }
     return sorted(paths - {"/desk/sign-in", "/desk/assets/{name}"})
+
+
+def take(user, **files):
+    """Upload and confirm. Returns the page that follows."""
+    upload(user, **files)
+    return user.send("upload/confirm")
+
+
+def made(page):
+    """The address of each new link, by its holder."""
+    found = re.findall(r'readonly value="([^"]+)" aria-label="Link: ([^"]+)"', page.text)
+    return {html.unescape(holder): address for address, holder in found}
+
+
+@contextmanager
+def office(serving, rules="vqr-2020-2024", **files):
+    """Somebody at the desk of a new store, who has chosen the rules and uploaded these files."""
+    with serving(data=None) as http, signed_in(http) as user:
+        user.send("start", rules=rules)
+        if files:
+            take(user, **files)
+        user.store = http.service.store
+        yield user

@@ -3,15 +3,15 @@
 import csv
 import io
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from coshare.graph_store.office import Decision
+from tests.coshare.desk.browsing import follow, press, sign_in
 from tests.coshare.desk.support import DUST, HOSTILE, signed_in, upload
 from tests.coshare.desk.test_uploading import GRADES, SCOPUS
-from tests.coshare.service.support import TOKEN, Gate
+from tests.coshare.service.support import Gate
 from tests.support.commands import invoke
 
 STAFF = """Cognome e Nome;Struttura di afferenza
@@ -31,7 +31,6 @@ PAPERS = {
     "Dust": ("Rilevanza sufficiente", BIANCHI),
     "Salts": ("Standard", VERDI, ("Outsider, Any", 4)),
 }
-PATIENCE_MS = 180_000
 
 
 def office_files():
@@ -58,51 +57,6 @@ def office_files():
         {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
         for name, text in texts.items()
     ]
-
-
-@pytest.fixture
-def page(browser):
-    """A tab that fails its test on a script error, a dialog, or a request to another machine."""
-    faults = []
-
-    def check_request(request):
-        if not request.url.startswith(("http://127.0.0.1:", "data:")):
-            faults.append(request.url)
-
-    def check_message(message):
-        if "Failed to load resource" not in message.text:  # as Chromium says of a 401 or a 404
-            faults.append(message.text)
-
-    with browser.new_context(locale="en-GB") as context:
-        context.set_default_timeout(PATIENCE_MS)
-        tab = context.new_page()
-        tab.on("request", check_request)
-        tab.on("console", check_message)
-        for event in ("pageerror", "dialog"):
-            tab.on(event, lambda fault: faults.append(fault))
-        yield tab
-    assert faults == []
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).first.click()
-    page.wait_for_load_state()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.click()
-    page.wait_for_load_state()
-
-
-def sign_in(page, http):
-    """By keyboard alone."""
-    page.goto(str(http.base_url.join("/desk")))
-    page.get_by_label("Your name").focus()
-    page.keyboard.type("Vera")
-    page.keyboard.press("Tab")
-    page.keyboard.type(TOKEN)
-    page.keyboard.press("Enter")
-    page.get_by_role("button", name="Sign out").wait_for()
 
 
 def test_a_whole_campaign_needs_no_terminal_and_the_commands_then_see_it(
@@ -179,7 +133,8 @@ def test_every_page_is_accessible_fits_a_phone_and_keeps_text_as_text(page, http
     sign_in(page, http)
     pages = (
         "?lang=it upload review review?tab=unpublished review?tab=duplicate select?lang=en "
-        "search?q=c department?name=Physics person?id=cy product?id=P3 divide log nowhere upload"
+        "search?q=c department?name=Physics person?id=cy product?id=P3 divide log nowhere "
+        "review?tab=ungraded committees edit-person?id=cy edit-product edit-product?id=P3 upload"
     )
     for address in pages.split():
         page.goto(desk + address)
@@ -205,3 +160,31 @@ def test_every_page_is_accessible_fits_a_phone_and_keeps_text_as_text(page, http
     finally:
         gate.open()
     assert faults == []
+
+
+def test_enter_revokes_the_ticked_link_and_presses_no_rows_button_in_any_form(page, http):
+    with signed_in(http) as colleague:
+        upload(colleague, scopus=SCOPUS, grades=GRADES)
+        colleague.send("upload/confirm")
+        colleague.send("decide", publication=DUST, decision="pin")
+        colleague.send("share/researchers")
+    sign_in(page, http)
+    follow(page, "valid links")
+    page.get_by_role("checkbox", name="Di Idle").check()
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    links = http.service.store.snapshot().office.links
+    assert [link.subject for link in links if link.revoked] == ["di"]
+    expect(page.locator("#notice")).to_contain_text("Di Idle")
+
+    # A form that has a field to press Enter in, and whose first button belongs to one row of many.
+    risky = """[...document.forms].filter(form => {
+        const fields = [...form.elements];
+        const [first, ...others] = fields.filter(field => field.type == "submit");
+        return fields.some(field => field.matches("input:not([type=hidden])"))
+            && others.length && !first.disabled && first.closest("tr");
+    }).map(form => form.action)"""
+    pages = "review select department?name=Physics person?id=ada product?id=P3 edit-product?id=P3"
+    for address in (*pages.split(), "share", "log"):
+        page.goto(f"{http.base_url.join('/desk')}/{address}")
+        assert page.evaluate(risky) == []

@@ -4,11 +4,11 @@ from tests.coshare.service.support import Gate, eventually
 
 def test_a_run_has_the_chosen_accuracy_and_its_report_the_readers_language(http, user):
     user.send("grade", publication=LENSES, grade=1)
-    assert "have changed since these results" in shown(user.open("divide"))
+    assert "Run 1 is out of date" in shown(user.open("divide"))
     assert user.open("divide/forecast", accuracy="quick").json()["text"].startswith("Roughly")
     compute(user)
     page = shown(user.open("divide"))
-    assert all(text in page for text in ("Up to date", "Score divided 4.3", "shapley.csv"))
+    assert all(text in page for text in ("Run 2 is up to date", "Score divided 4.3", "shapley.csv"))
     assert http.service.current.view.results.run.settings["tolerance"] == 0.05
     assert "Started a run, to within 0.05 points." in shown(user.open("log"))
     user.open(lang="it")

@@ -40,9 +40,11 @@ def test_a_pin_shows_its_cost_and_can_be_undone(http, user):
         "Now in: “Dust” (Ada Nicolò). Now out: “Quasars” (Ada Nicolò)."
     )
     assert page.url.params["id"] == "ada"
-    assert "Total score 3.1 Best possible: 3.7 Cost of your decisions 0.6" in shown(page)
-    assert "Out of date" in shown(page)
-    assert "Pinned “Dust” to Ada Nicolò. Note: Asked for Office" in shown(user.open("log"))
+    assert "Total score 3.1 Without your decisions: 3.7 Cost of your decisions 0.6" in shown(page)
+    assert "Run 1 is out of date" in shown(page)
+    assert "Pinned “Dust” to Ada Nicolò. It cost 0.6 points. Note: Asked for Office" in shown(
+        user.open("log")
+    )
     assert "rises from 3.1 to 3.7" in notice(user.send("undo", number=1))
     assert filed(user, "ada") == {COMETS, QUASARS}
     assert not http.service.store.snapshot().office.decisions
@@ -114,7 +116,7 @@ def test_a_filed_list_that_breaks_a_rule_says_which(user):
     rows = "".join(f"{key},ada\n" for key in (COMETS, QUASARS, DUST))
     upload(user, filed=f"publication_id,researcher_id\n{rows}")
     page = shown(user.send("upload/confirm"))
-    assert "Rules or decisions broken 1" in page
+    assert "Rules or decisions broken 2" in page  # Di Idle is short, too
     assert "Ada Nicolò fills 3 slots, and may fill 2: " in page
 
 

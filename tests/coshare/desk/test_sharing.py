@@ -1,20 +1,13 @@
 import csv
-import html
 import io
 import logging
 import re
 from pathlib import Path
 
-from tests.coshare.desk.support import LENSES, compute, notice, shown, stranger
+from tests.coshare.desk.support import LENSES, compute, made, notice, shown, stranger
 from tests.support.commands import invoke, spawn
 
 PAGES = "/desk/ /desk/select /reports/ /reports/shapley.csv /public-reports/ /v1/researchers"
-
-
-def made(page):
-    """The address of each new link, by its holder."""
-    found = re.findall(r'readonly value="([^"]+)" aria-label="Link: ([^"]+)"', page.text)
-    return {html.unescape(holder): address for address, holder in found}
 
 
 def test_each_link_shows_its_own_page_and_nothing_of_anybody_else(http, user):
@@ -107,7 +100,7 @@ def test_the_command_makes_lists_and_revokes_the_same_links(http, user):
     assert physics["id"] in shown(user.open("share"))
     with stranger(http, headers={"Accept-Language": "it-IT"}) as holder:
         assert "Dipartimento" in shown(holder.get(physics["link"]))
-        assert invoke("share", "--revoke", physics["id"], *store) == "Revoked 1 link.\n"
+        assert invoke("share", "--revoke", physics["id"], *store) == "Revoked 1 link: 'Physics'.\n"
         assert "Questo link non funziona" in holder.get(physics["link"]).text
     listed = {row["id"]: row for row in csv.DictReader(io.StringIO(invoke("share", *store)))}
     assert [key for key, row in listed.items() if row["revoked"]] == [physics["id"]]

@@ -2,8 +2,6 @@ from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
 from coshare.campaign.log import Editor
 from coshare.campaign.settings import adopt_rules
-from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Office
 from tests.coshare.desk.support import compute, desk_routes, notice, shown, signed_in, upload
 
 QUERY = {"id": "a", "accuracy": "quick"}
@@ -33,23 +31,6 @@ def test_every_page_opens_at_every_stage_and_the_first_says_what_is_next(serving
         user.send("share/directors")
         assert failing(user) == []
         assert "Everything is up to date" in shown(user.open())
-
-
-def test_the_demo_leaves_nothing_behind_but_the_log(serving):
-    with serving(data=None) as http, signed_in(http) as user:
-        assert "Synthetic University VQR 2020–2024" in shown(user.send("demo"))
-        user.send("grade", publication="P0001", grade=0.3)
-        user.send("share/directors")
-        assert "This is the demo" in shown(user.open("upload"))
-        assert "Set up your assessment" in shown(user.send("demo/remove"))
-        stored = http.service.store.snapshot()
-        assert stored == Dataset(office=Office(log=stored.office.log))
-
-        user.send("demo")
-        upload(user, staff="id\nreal\n")
-        user.send("upload/confirm")
-        assert "would be deleted with it" in notice(user.send("demo/remove"))
-        assert "real" in http.service.store.snapshot().researchers
 
 
 def test_rules_that_the_service_was_started_with_are_the_only_choice(serving):

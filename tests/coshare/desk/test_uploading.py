@@ -7,7 +7,7 @@ from tests.coshare.service.support import eventually
 
 SCOPUS = (
     "Authors,Author full names,Author(s) ID,Title,Year,Cited by,DOI,Document Type,Source,EID\n"
-    'Verdi B.,"Verdi, Bo (57000000001)",57000000001,Prisms,2022,9,10.1000/p,Article,Scopus,'
+    'Verdi B.,"Verdi, Bo (57000000001)",57000000001,Prisms,2012,9,10.1000/p,Article,Scopus,'
     "2-s2.0-85000000001\n"
 )
 GRADES = "doi,score\n10.1000/p,1\n"
@@ -79,7 +79,7 @@ def test_an_export_without_grades_is_offered_an_estimate(user):
     upload(user, scopus=SCOPUS)
     page = user.send("upload/options", match_names=True)
     assert "<button>Estimate missing grades from citations</button>" in page.text
-    page = user.send("upload/options", estimate_scores=True, match_names=True, years="2020-2024")
+    page = user.send("upload/options", estimate_scores=True, match_names=True, years="2010-2014")
     assert "1 clear name match is accepted" in shown(page)
     assert "1 grade is estimated from citations" in shown(user.send("upload/confirm"))
     assert "Total score ≈" in shown(user.open("person", id="ada"))
@@ -88,7 +88,7 @@ def test_an_export_without_grades_is_offered_an_estimate(user):
 def test_a_confirmed_match_says_when_its_publication_still_lacks_a_grade(user):
     upload(user, scopus=SCOPUS)
     user.send("upload/confirm")
-    assert "held back for want of a score" in notice(user.send("review/clear", count=1))
+    assert "Held back for want of a grade" in notice(user.send("review/clear", count=1))
 
 
 def test_uploads_have_the_limit_of_the_command_line_and_not_of_the_api(serving, monkeypatch):

@@ -16,7 +16,9 @@ def test_every_rule_set_and_every_broken_rule_has_its_words():
 
 
 def test_no_problem_or_note_of_an_upload_sends_its_reader_to_the_terminal():
-    never_shown = re.compile("would_delete|names_proposed|names_doubtful|no_cypher")
+    never_shown = re.compile(
+        "would_delete|names_proposed|names_doubtful|no_cypher|no_year|directors_workbook"
+    )
     sections = {"problems": "remedy", "notes": "import_note", "warnings": "import_note"}
     naming_flags = [
         key.replace(f"import.{section}.", f"desk.{own}.")

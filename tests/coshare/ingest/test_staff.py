@@ -60,11 +60,11 @@ def test_a_list_without_ids_finds_stored_people_in_either_order_of_their_names()
     assert {key: it.department for key, it in staff.items()} == {"BETANI Anna": "Arts"}
 
 
-def test_staff_who_are_added_later_are_named_and_so_is_somebody_counted_twice(store):
+def test_staff_who_are_added_later_are_named_and_so_is_somebody_who_may_count_twice(store):
     first = save("staff.csv", "name\nAlfani Mario\n")
     papers = save("list.csv", 'Title,Authors,score\nT,"Alfani, Mario",1\nU,"Betani, Anna",1\n')
     bring(store, deliver(first, papers, match_names=True))
-    later = save("staff.csv", "id,name\nR1,Alfani Mario\nR2,Betani Anna\n")
+    later = save("staff.csv", "id,name\nR1,Alfani Mario\nR2,Alfani Mario\n")
     said = {note.code: note.fields for note in bring(store, deliver(later)).notes}
     assert said["newcomers"]["ids"] == ["R1", "R2"]
     assert said["namesakes_added"]["pair"] == ("R1", "Alfani Mario")

@@ -31,12 +31,14 @@ def show_runs(visit: TheVisit, run: str | None = None, page: int = 1) -> Respons
     view = service.current.view if run is None else service.current.view_of(run)
     if run and view is None:
         raise HTTPException(404)
-    offered = accuracies(visit.campaign)
+    offered, newest = accuracies(visit.campaign), newest_status(visit.campaign, service.current)
+    as_good = (name for name, it in offered.items() if newest is None or it <= newest.tolerance)
     return visit.step_page(
         "divide",
         "divide",
         tolerances=offered,
-        preselected=_as_before(visit, offered),
+        newest=newest,
+        preselected=next(as_good, "full"),  # so that a click loses no accuracy
         progress=_progress(visit),
         failure=_failure(service),
         estimated=view and view.scores_estimated,
@@ -62,9 +64,6 @@ def read_forecast(visit: TheVisit, accuracy: str) -> dict[str, str]:
 @router.post("/divide")
 def start_run(visit: TheVisit, accuracy: Annotated[str, Form()]) -> Response:
     tolerance = _tolerance(visit.campaign, accuracy)
-    newest = newest_status(visit.campaign, visit.service.current)
-    if newest and newest.run.accuracy_met and not newest.is_stale and newest.tolerance < tolerance:
-        return visit.refuse(visit.text("divide.have_better", run=visit.words.run(newest)))
     visit.log("run", tolerance=tolerance)
     wanted = Accuracy() if accuracy == "full" else Accuracy(tolerance=tolerance)
     visit.service.run_queue.request(accuracy=wanted)
@@ -79,13 +78,6 @@ def cancel_run(visit: TheVisit) -> Response:
     queue.cancel()
     visit.log("cancel")
     return visit.back(Notice("done", visit.text("divide.cancelled")))
-
-
-def _as_before(visit: Visit, offered: dict[str, float]) -> str:
-    """The coarsest choice that is as accurate as the newest results, so that a click loses none."""
-    newest = newest_status(visit.campaign, visit.service.current)
-    as_good = (name for name, it in offered.items() if newest is None or it <= newest.tolerance)
-    return next(as_good, "full")
 
 
 def _tolerance(campaign: CampaignView, accuracy: str) -> float:

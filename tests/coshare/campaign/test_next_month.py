@@ -1,0 +1,127 @@
+"""Lists that come again, and grades that come before or after their publications."""
+
+from pathlib import Path
+
+import pytest
+
+from coshare.campaign.decisions import decide
+from coshare.campaign.sharing import create_links
+from coshare.campaign.undo import undo
+from coshare.graph_store.office import Decision
+from tests.coshare.campaign.support import ANNA, EXPORT, PAPERS, RULES, STAFF, authors, graph
+from tests.coshare.ingest.samples import save
+from tests.support.commands import attempt
+
+NEXT_STAFF = STAFF.replace("B,BETANI ANNA,Art", "D,DELTANI UGO,Law")
+UNGRADED = EXPORT.replace(",score", "").replace(",1\n", "\n").replace(",0.4\n", "\n")
+
+
+@pytest.fixture
+def run(store, store_location):
+    """Runs a command on the store. Each keyword is a CSV file for it."""
+
+    def command(words, exits=0, **files):
+        paths = [save(f"{name}.csv", text) for name, text in files.items()]
+        code, said = attempt(*words.split(), *paths, "--store", store_location)
+        assert code == exits, said
+        return said
+
+    return command
+
+
+def test_a_whole_staff_list_names_who_comes_and_goes_and_touches_nothing_else(store, run):
+    run("import", staff=STAFF, papers=PAPERS, committees="committee,researcher_id\nK,A\nK,B\n")
+    before = graph(store)
+    said = run("import", staff=NEXT_STAFF)
+    assert "still on the staff (1): BETANI ANNA (B, Art)" in said
+    assert "New on the staff (1): DELTANI UGO (D, Law)" in said
+    assert "Off the staff, with their authorships (1): BETANI" in run(
+        "import --whole researchers", staff=NEXT_STAFF
+    )
+    after = store.snapshot()
+    assert (set(after.researchers), after.publications) == (set("ACD"), before[1])
+    assert (authors(store, "P2"), len(after.seats)) == ("A", 1)
+    assert "No changes" in run("import --whole researchers", staff=NEXT_STAFF)
+    run("import --whole researchers", staff=STAFF)
+    assert graph(store) == before
+    for _ in range(3):
+        undo(store, ANNA)
+    assert graph(store) == before
+
+
+def test_whole_publications_and_committees_and_a_list_that_is_missing_or_cut_off(store, run):
+    run("import", staff=STAFF, papers=PAPERS, committees="committee,researcher_id\nK,A\nK,B\n")
+    run("import --whole committees", committees="committee,researcher_id\nL,C\n")
+    run("import --whole publications", papers=PAPERS.replace("A,P4,0.4,Four,2012\n", ""))
+    after = store.snapshot()
+    assert (after.seats, "P4" in after.publications) == ({("L", "C")}, False)
+    assert "no table of researchers" in run(
+        "import --whole researchers", 2, scores="id,score\nP1,1"
+    )
+    assert "delete 2 of the 3" in run("import --whole researchers", 2, staff="id\nA\n")
+    assert store.snapshot() == after
+
+
+def test_staff_numbers_take_over_from_names_with_all_that_hangs_on_them(store, run):
+    papers = 'Title,Authors,score\nTides,"Alfani, Mario",1\nWinds,"Alfani, Mario",0.4\n'
+    run("import --match-names", staff="name\nAlfani Mario\nBetani Anna\n", list=papers)
+    key = min(store.snapshot().publications)
+    decide(store, RULES, ANNA, key, "pin", "Alfani Mario")
+    create_links(store, ANNA, "researcher", ["Alfani Mario"])
+    before = graph(store)
+    run("import", staff="matricola,name\n7,Mario Alfani\n8,Anna Betani\n")
+    after = store.snapshot()
+    assert (set(after.researchers), authors(store, key)) == (set("78"), "7")
+    assert after.office.decisions == {Decision(key, "pin", "7")}
+    assert [link.subject for link in after.office.links] == ["7"]
+    assert {row.researcher_id for row in store.selection()} == {"7"}
+    undo(store, ANNA)
+    assert graph(store) == before
+
+
+def test_a_corrected_filed_list_replaces_the_old_one_and_another_part_adds_to_it(store, run):
+    def filed(command, *rows):
+        table = "".join(f"{row}\n" for row in ("publication_id,researcher_id", *rows))
+        run(command, **({"filed": table} if rows else {}))
+        return sorted(row.publication_id for row in store.snapshot().office.filed)
+
+    run("import", staff=STAFF, papers=PAPERS)
+    filed("import", "P1,A", "P3,A")
+    assert filed("import", "P1,A", "P4,A") == ["P1", "P4"]
+    assert filed("import", "P5,C") == ["P1", "P4", "P5"]
+    assert filed("import --whole filed", "P2,B") == ["P2"]
+    assert filed("decide unfile") == []
+    assert filed("undo") == ["P2"]
+
+
+def test_grades_that_come_first_wait_for_their_publications(store, run):
+    run("import", staff=STAFF, scores="id,score\nE1,0.7\nE2,0.1\nP9,1\n")
+    run("import --match-names", scopus=UNGRADED)
+    assert {key: it.score for key, it in store.snapshot().publications.items()} == {
+        "E1": 0.7,
+        "E2": 0.1,
+    }
+    run("import", late="researcher_id,publication_id,score\nA,P9,0.4\n")
+    assert store.snapshot().publications["P9"].score == 0.4  # the later word counts
+
+
+def test_papers_without_a_grade_are_told_of_listed_and_can_be_graded(store, run):
+    said = run("import", staff=STAFF, scopus=UNGRADED, scores="id,score\nE1,1\n")
+    assert "No score is given for 2 publications" in said
+    run("matches --accept-unambiguous")
+    assert [line[:2] for line in run("ungraded").splitlines()[:-1]] == ["E2", "E3"]
+    run("decide grade E2 0.7")
+    assert store.snapshot().publications["E2"].score == 0.7
+    run("ungraded --out scores.csv")
+    run("import", scores=Path("scores.csv").read_text("utf-8-sig").replace("E3,", "E3,0.4"))
+    assert "without a grade: 0" in run("ungraded")
+
+
+def test_a_list_of_names_and_titles_is_one_of_products(store, run):
+    run(
+        "import --match-names",
+        staff=STAFF,
+        books="Name,Title,Year,Grade\nMario Alfani,Tides,2012,1",
+    )
+    [book] = store.snapshot().publications.values()
+    assert (book.title, book.score, authors(store, book.id)) == ("Tides", 1, "A")
