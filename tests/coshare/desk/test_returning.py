@@ -96,7 +96,8 @@ def test_nothing_of_the_demo_outlives_it_or_mixes_with_real_data(page, store, tm
     report = page.url
     page.go_back()
 
-    drop(page, {"staff.csv": STAFF, "flat.csv": PAPERS})
+    drop(page, {"staff.csv": STAFF})
+    says(page, "staff.csv")
     expect(page.get_by_role("button", name="Confirm the import")).to_have_count(0)
     press(page, "Remove the demo")
     assert (store.runs(), store.solutions(), store.archive_names()) == ([], {}, set())
@@ -104,6 +105,7 @@ def test_nothing_of_the_demo_outlives_it_or_mixes_with_real_data(page, store, tm
     page.get_by_label("Rules of the assessment").select_option("ref-2021")
     press(page, "Use these rules")
     press(page, "Confirm the import")
+    take(page, {"flat.csv": PAPERS})
     assert set(store.snapshot().researchers) == set("abc")
     assert [entry.action for entry in store.snapshot().office.log].count("demo") == 0
 

@@ -32,11 +32,13 @@ def test_a_run_that_outsiders_do_not_see_says_so_and_any_run_can_be_opened(http,
     hidden = "Links and the public report show run 1"
     divide = user.open("divide")
     assert re.search(f"{hidden}.* Run 2 · .* First look, within 0.05 points", shown(divide))
-    assert re.search("Run 1 .* Final, within 0.001 points out of date outsiders see", shown(divide))
+    assert re.search(
+        "Run 1 .* Final, within 0.001 points or 1% out of date outsiders see", shown(divide)
+    )
     assert hidden in shown(user.http.get("/reports/"))
     tables = user.open("files/tables.zip")
     name = unquote(tables.headers["content-disposition"])
-    assert "Run 2 - First look, within 0.05 points - not what outsiders see.zip" in name
+    assert "Run 2 - First look, within 0.05 points or 1% - not what outsiders see.zip" in name
     archive = ZipFile(io.BytesIO(tables.content))
     assert hidden in archive.read("about.md").decode()
     listed = re.findall(r">(\w+\.csv)</a>", divide.text)

@@ -53,10 +53,10 @@ def test_confirming_one_namesake_names_the_other_and_reopening_offers_them_again
 
 def test_a_persons_page_gives_the_cost_under_their_own_name(serving):
     rows = "a,A1,1\na,A2,0.7\nb,B1,0.4\nb,B2,0.4\na,Both,0.4\nb,Both,0.4\n"
-    filed = "publication_id,researcher_id,decision\nB1,b,pin\n"
     papers = f"researcher_id,publication_id,score\n{rows}"
-    with office(serving, "vqr-2011-2014", flat=papers, decisions=filed) as user:
-        user.send("decide", publication="B2", researcher="b", decision="pin")
+    with office(serving, "vqr-2011-2014", flat=papers) as user:
+        for key in ("B1", "B2"):
+            user.send("decide", publication=key, researcher="b", decision="pin")
         user.send("lift", publication="B2", researcher="b", decision="pin")
         assert "An equally good product" in shown(user.open("person", id="b"))
         page = user.open("person", id="a")
@@ -111,7 +111,7 @@ def test_the_log_is_searched_by_id_and_shows_the_cost_and_the_previous_grade(use
     page = shown(user.open("log", q=QUASARS))
     assert "Graded “Quasars” as Discreto. It was 0.7. It cost 0.3 points." in page
     assert "Comets" not in page
-    assert "It costs 0.6" not in notice(press(user, user.open("log"), "Undo: Excl", note="Slip"))
+    assert "Undid entry 2" in notice(press(user, user.open("log"), "Undo: Excl", note="Slip"))
     assert "Note: Slip" in shown(user.open("log"))
     assert user.open("log.csv").text.splitlines()[1].endswith(",0.3,0.7")
 

@@ -23,7 +23,7 @@ from coshare.service.desk.routes.start import rule_sets
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.uploads import Choices, Upload
 from coshare.service.desk.visit import TheVisit, Visit, download
-from coshare.service.desk.wording import worth_telling
+from coshare.service.desk.wording.uploads import worth_telling
 
 router = APIRouter()
 

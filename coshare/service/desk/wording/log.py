@@ -1,0 +1,98 @@
+"""Entries of the log, and the decisions and corrections that they made, as sentences."""
+
+import json
+from itertools import starmap
+from typing import Any
+
+from coshare.campaign.log import detail_of
+from coshare.campaign.wording import as_typed, author, kind_of
+from coshare.graph_store.office import EXISTS, Correction, Decision, LogEntry
+from coshare.ingest.wording import label
+from coshare.messages import worded
+from coshare.service.desk.wording.phrases import Phrases
+
+
+class LogWording(Phrases):
+    def entry(self, entry: LogEntry) -> str:
+        """What an entry of the log records. An action that has no sentence goes by its name."""
+        detail, action = detail_of(entry), entry.action
+        if action in ("pin", "exclude", "ineligible", "eligible", "lift"):
+            return self._about(action, entry.publication_id or "", entry.researcher_id)
+        action = kind_of(entry, detail)
+        return self._text(f"entry.{action}", default=action, **self._fields(entry, detail))
+
+    def author(self, entry: LogEntry) -> str:
+        return worded(author(entry.by), self._language.code)
+
+    def particulars(self, entry: LogEntry) -> list[str]:
+        """The grade that an entry replaced, and what it cost."""
+        detail, said = detail_of(entry), []
+        if (was := detail.get("was")) is not None:
+            said.append(self._text("log.was", grade=self._grade(was)))
+        if (cost := detail.get("cost")) is not None:
+            kind = "same" if cost == 0 else "lost" if cost > 0 else "gained"
+            said.append(self._text(f"log.{kind}", points=self.points(abs(cost))))
+        return said
+
+    def decision(self, decision: Decision) -> str:
+        return self._about(decision.decision, decision.publication_id, decision.researcher_id)
+
+    def correction(self, row: Correction) -> str:
+        """A standing correction of a person, a product or an authorship."""
+        person, product, value = row.researcher_id, row.publication_id, json.loads(row.value)
+        if person and product:
+            code = "entry.add_authorship" if value else "entry.remove_authorship"
+            return self._text(
+                code, product=self._title(product), person=self._campaign.name_of(person)
+            )
+        return (
+            self._text("correct.added") if row.column == EXISTS else self._cell(row.column, value)
+        )
+
+    def _fields(self, entry: LogEntry, detail: dict[str, Any]) -> dict[str, object]:
+        name_of = self._campaign.name_of
+        holders = [*detail.get("department", ()), *detail.get("committee", ())]
+        holders += map(name_of, detail.get("researcher", ()))
+        rules, product = detail.get("rules", ""), self._title(entry.publication_id or "")
+        named = [product] if entry.publication_id else []
+        named += [name_of(entry.researcher_id)] if entry.researcher_id else []
+        record = detail.get("subject") if detail.get("kind") == "duplicate" else None
+        candidate = entry.researcher_id or entry.publication_id
+        return {
+            "product": product,
+            "person": name_of(entry.researcher_id or ""),
+            "others": self._listed(detail.get("publications", ()), self._title),
+            "number": entry.undoes,
+            "grade": self._grade(detail.get("grade")),
+            "years": detail.get("years"),
+            "files": self._listed(detail.get("files", ()), str),
+            "holders": self._listed(holders, self._quoted),
+            "institution": detail.get("institution") or "–",
+            "rules": self._text(f"rules.{rules}", default=rules),
+            "tolerance": self._language.plain(detail.get("tolerance", 0)),
+            "cells": ", ".join(starmap(self._cell, detail.get("values", {}).items())),
+            "subjects": self._listed(named, str),
+            "count": detail.get("count", 0),
+            "run": str(detail.get("run")).partition("-")[0].lstrip("0"),
+            "subject": self._matched(detail.get("subject_label"), record),
+            "candidate": self._matched(detail.get("candidate_label"), candidate),
+        }
+
+    def _grade(self, grade: object) -> object:
+        return self.points(grade) if isinstance(grade, int | float) else grade
+
+    def _matched(self, name: str | None, key: str | None) -> str:
+        """One side of a match, with its id, as namesakes and duplicates read the same."""
+        return self._quoted(name or "") + (f" ({key})" if key and key != name else "")
+
+    def _cell(self, column: str, value: object) -> str:
+        """A corrected value, under its column's name in the reader's language."""
+        code = self._language.code
+        return f"{label('columns', column, code)} = {worded(as_typed(value), code) or '–'}"
+
+    def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
+        return self._text(
+            f"entry.{action}_for" if researcher_id else f"entry.{action}",
+            product=self._title(publication_id),
+            person=self._campaign.name_of(researcher_id or ""),
+        )

@@ -1,0 +1,62 @@
+"""The phrases that the desk's sentences are made of: figures, times, names and lists."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from coshare.graph_store.model import Publication
+from coshare.graph_store.sharing import Link
+from coshare.reports.language import Language
+from coshare.service.desk.campaign import CampaignView
+
+MOST_LISTED = 3
+_LONGEST_TITLE = 90
+
+
+class Phrases:
+    """Of one campaign, in one language."""
+
+    def __init__(self, language: Language, campaign: CampaignView, zone: str | None) -> None:
+        self._language = language
+        self._campaign = campaign
+        self._zone = ZoneInfo(zone) if zone else None
+
+    def points(self, number: float) -> str:
+        return self._language.plain(round(number, 3))
+
+    def score(self, publication: Publication) -> str:
+        if publication.unscored:
+            return self._language.text("value.unscored")
+        return ("≈\u00a0" if publication.score_estimated else "") + self.points(publication.score)
+
+    def moment(self, when: datetime | str) -> str:
+        """A date and time in the service's time zone. A string is read as ISO 8601."""
+        local = datetime.fromisoformat(str(when)).astimezone(self._zone)
+        month = self._language.text("format.months").split()[local.month - 1][:3]
+        return f"{local.day} {month} {local.year}, {local:%H:%M}"
+
+    def holder(self, link: Link) -> str:
+        return self._campaign.name_of(link.subject) if link.kind == "researcher" else link.subject
+
+    def holders(self, links: Iterable[Link], most: int = MOST_LISTED) -> str:
+        return self._listed(map(self.holder, links), self._quoted, most)
+
+    def _title(self, publication_id: str) -> str:
+        title = self._campaign.title_of(publication_id)
+        short = title if len(title) <= _LONGEST_TITLE else f"{title[:_LONGEST_TITLE].rstrip()}…"
+        return self._quoted(short)
+
+    def _quoted(self, text: str) -> str:
+        return self._text("word.quoted", text=text)
+
+    def _listed(
+        self, items: Iterable[Any], name: Callable[[Any], str], most: int = MOST_LISTED
+    ) -> str:
+        whole: Sequence[Any] = list(items)
+        shown = ", ".join(map(name, whole[:most]))
+        more = len(whole) - most
+        return self._text("word.and_more", list=shown, count=more) if more > 0 else shown
+
+    def _text(self, key: str, /, **values: Any) -> str:
+        return self._language.text(f"desk.{key}", **values)

@@ -1,0 +1,48 @@
+"""A run's progress, accuracy and standing, as sentences."""
+
+import math
+from collections.abc import Iterator
+
+from coshare.service.desk.runs import RunStatus
+from coshare.service.desk.wording.phrases import Phrases
+
+
+class RunWording(Phrases):
+    def duration(self, seconds: float) -> str:
+        """A length of time, rounded as coarsely as a forecast deserves."""
+        if seconds < 55:
+            return self._text("time.seconds", count=5 * math.ceil(max(seconds, 1) / 5))
+        if seconds < 90 * 60:
+            return self._text("time.minutes", count=round(seconds / 60))
+        return self._text("time.hours", count=round(seconds / 3600))
+
+    def time_left(self, seconds: float) -> str:
+        return self._text("divide.left", time=self.duration(seconds))
+
+    def stage(self, stage: str | None) -> str:
+        """What a run is doing. The desk tells all the solver's stages as one."""
+        code = getattr(stage, "code", "stage.other")
+        return self._text(code, default=self._text("stage.other"))
+
+    def accuracy(self, status: RunStatus) -> str:
+        """A run's accuracy, with the desk's name for it if it has one."""
+        plain, run = self._language.plain, status.run
+        aim = {"points": plain(status.tolerance), "percent": plain(100 * run.settings["epsilon"])}
+        within = self._text("run.within" if run.accuracy_met else "run.not_within", **aim)
+        name = status.accuracy and self._text(f"divide.choice.{status.accuracy}")
+        return f"{name}, {within}" if name else within
+
+    def run(self, status: RunStatus) -> str:
+        """A run's number, time and accuracy, and whether it is out of date."""
+        run, stale = status.run, [self._text("run.out_of_date")] * status.is_stale
+        name = self._text("word.run", number=run.number)
+        return " · ".join([name, self.moment(run.finished), self.accuracy(status), *stale])
+
+    def caveats(self, status: RunStatus, *, for_office: bool = True) -> Iterator[str]:
+        """Whether a run is out of date, and for the office how it stands to the other runs."""
+        if status.is_stale:
+            yield self._text("run.stale", number=status.run.number)
+        if for_office and status.newer:
+            yield self._text("run.newer", number=status.newer.number)
+        if for_office and status.shown_instead:
+            yield self._text("run.not_shown", number=status.shown_instead.number)

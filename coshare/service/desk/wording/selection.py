@@ -1,0 +1,69 @@
+"""The rules, a selection's faults and the effects of a decision, as sentences."""
+
+from collections.abc import Iterable, Iterator
+from typing import get_args
+
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.comparison import Comparison, Move
+from coshare.assessment.selection.wording import remark_code, remark_fields
+from coshare.campaign.selection import Outcome
+from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
+from coshare.service.desk.wording.log import LogWording
+from coshare.service.desk.wording.phrases import MOST_LISTED
+
+
+class SelectionWording(LogWording):
+    def rules(self, rules: Rules) -> str:
+        """What a rule set asks for, in one line."""
+        plain, pool = self._language.plain, rules.pool
+        if pool is None:
+            asked = self._text("rules_summary.own", products=plain(rules.products))
+        else:
+            asked = self._text(
+                "rules_summary.per_fte" if pool.per_fte else "rules_summary.per_head",
+                products=plain(rules.products),
+                minimum=pool.minimum,
+                maximum=pool.maximum,
+            )
+        return f"{asked} ({rules.years[0]}–{rules.years[1]})" if rules.years else asked
+
+    def conflict(self, conflict: Conflict) -> Iterator[str]:
+        """Why some decisions cannot all hold, and then each of them."""
+        yield self._language.text(f"conflict.{conflict.code}")
+        yield from (f"• {self.decision(item)}" for item in conflict.decisions[:10])
+
+    def fault(self, fault: Remark | Conflict) -> str:
+        """What is wrong with a department's choice."""
+        return self.remark(fault) if isinstance(fault, Remark) else " ".join(self.conflict(fault))
+
+    def remark(self, remark: Remark) -> str:
+        """A note on the selection, or a rule that the filed table breaks."""
+        products = self._listed(remark.publications, self._title)
+        people = self._listed(remark.researchers, self._campaign.name_of)
+        return self._language.text(remark_code(remark), **remark_fields(remark, products, people))
+
+    def effects(self, change: Comparison, most: int = MOST_LISTED) -> tuple[str, ...]:
+        """What a change does to the total, and which products come, go or change names."""
+        before, after = change.before.submitted_total, change.after.submitted_total
+        kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
+        figures = {"before": before, "after": after, "change": abs(change.cost)}
+        total = self._text(f"effect.{kind}", **{k: self.points(v) for k, v in figures.items()})
+        moves = change.moves()
+        return total, *(
+            self._text(f"effect.{move}", products=self.filings(moves[move], most))
+            for move in get_args(Move)
+            if move in moves
+        )
+
+    def displaced(self, outcome: Outcome) -> Iterator[str]:
+        """The decisions that an edit has taken the place of, and who had made them."""
+        for decision, entry in outcome.displaced:
+            origin = {"name": self.author(entry), "number": entry.number} if entry else {}
+            code = "effect.displaced_by" if entry else "effect.displaced"
+            yield self._text(code, decision=self.decision(decision), **origin)
+
+    def filings(self, rows: Iterable[SelectedProduct], most: int = MOST_LISTED) -> str:
+        return self._listed(rows, self._filing, most)
+
+    def _filing(self, row: SelectedProduct) -> str:
+        return f"{self._title(row.publication_id)} ({self._campaign.name_of(row.researcher_id)})"

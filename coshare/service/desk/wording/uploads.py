@@ -1,0 +1,50 @@
+"""An import's problems, notes and records, as sentences."""
+
+from collections.abc import Iterable, Sequence
+
+from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.ingest.problems import Note, Problem
+from coshare.service.desk.wording.phrases import Phrases
+
+
+class UploadWording(Phrases):
+    def holdings(self, dataset: Dataset) -> str:
+        plain = self._language.plain
+        return self._text(
+            "upload.holdings",
+            researchers=plain(len(dataset.researchers)),
+            publications=plain(len(dataset.publications)),
+            authorships=plain(len(dataset.authorships)),
+        )
+
+    def problem(self, problem: Problem) -> str:
+        """A problem of an upload. Where its remedy names a flag, the desk has one of its own."""
+        code = self._language.code
+        fault, remedy = problem.parts(code)
+        remedy = self._text(f"remedy.{problem.code}", default=remedy)
+        return f"{problem.place.worded(code)}: {fault}. {remedy}."
+
+    def import_note(self, note: Note) -> str:
+        usual = note.worded(self._language.code)
+        return self._text(f"import_note.{note.code}", default=usual, **note.fields)
+
+    def warnings(self, notes: Sequence[Note]) -> tuple[str, ...]:
+        return tuple(self.import_note(note) for note in worth_telling(notes) if note.warning)
+
+    def records(self, records: Iterable[Researcher | Publication]) -> str:
+        """The first few of these people or publications, by name or DOI."""
+        return self._listed(
+            records,
+            lambda one: one.name or one.id if isinstance(one, Researcher) else one.doi or one.id,
+        )
+
+
+def worth_telling(notes: Sequence[Note]) -> list[Note]:
+    """An import's notes, less those on waiting matches, which the desk counts and lists itself.
+
+    While some wait, it is no news either that some staff have no publication.
+    """
+    known = {"names_proposed", "names_doubtful"}
+    if any(note.code in known for note in notes):
+        known.add("staff_unmatched")
+    return [note for note in notes if note.code not in known]
