@@ -8,7 +8,8 @@ Each is an archive of bytes, under one of these names:
     selection-X    the selection from before the entries that name it, for their undo
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Self
 
@@ -98,6 +99,8 @@ class KeptDelivery:
     years: tuple[int, int] | None = None
     match_names: bool = False
     whole: tuple[str, ...] = ()
+    renumbered: Mapping[str, str] = field(default_factory=dict)
+    """The new id that it gave to each person who had a stand-in for one."""
 
 
 _KEPT = TypeAdapter(tuple[KeptDelivery], config=JSON)

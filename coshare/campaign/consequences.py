@@ -1,13 +1,16 @@
 """What an editor might not expect to follow from a verdict, a correction or an undo."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from coshare.assessment.profile import profile_of
+from coshare.campaign.wording import as_typed
 from coshare.graph_store.changes import Changes
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, Researcher
 from coshare.graph_store.office import Decision
 from coshare.ingest.basis import MatchKey, match_key
+from coshare.ingest.combining import is_given
 from coshare.ingest.merging.plausibility import on_scores, on_years
+from coshare.ingest.merging.same_person import namesakes
 from coshare.ingest.merging.staff import on_author_ids
 from coshare.ingest.problems import Note
 from coshare.ingest.wording import named
@@ -15,10 +18,7 @@ from coshare.ingest.wording import named
 
 def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
     """Warn of pins that no longer hold, products left with no author, and idle newcomers."""
-    pins = {it for it in before.office.decisions & after.office.decisions if it.decision == "pin"}
-    stopped = pins & _in_force(before) - _in_force(after) if pins else set()
-    if ids := sorted({pin.publication_id for pin in stopped}):
-        yield Note.coded("", "pins_stopped", count=len(ids), ids=ids)
+    yield from on_pins(before, after)
     lost = {key for _, key in before.authorships - after.authorships} & after.publications.keys()
     if ids := sorted(lost.difference(key for _, key in after.authorships)):
         yield Note.coded("", "last_author_gone", count=len(ids), ids=ids)
@@ -26,6 +26,14 @@ def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
     new -= {match.candidate for match in after.office.matches}
     if ids := sorted(new.difference(key for key, _ in after.authorships)):
         yield Note.coded("", "newcomers", count=len(ids), ids=ids)
+
+
+def on_pins(before: Dataset, after: Dataset) -> Iterator[Note]:
+    """Warn of the pins that were in force, and no longer are."""
+    pins = {it for it in before.office.decisions & after.office.decisions if it.decision == "pin"}
+    stopped = pins & _in_force(before) - _in_force(after) if pins else set()
+    if ids := sorted({pin.publication_id for pin in stopped}):
+        yield Note.coded("", "pins_stopped", count=len(ids), ids=ids)
 
 
 def on_namesakes(before: Dataset, after: Dataset, asked: Collection[MatchKey]) -> Iterator[Note]:
@@ -46,10 +54,32 @@ def on_corrected(before: Dataset, changes: Changes, after: Dataset) -> Iterator[
     people, products = (
         (*table.added, *table.changed) for table in (changes.researchers, changes.publications)
     )
+    yield from _on_people(before, people, after)
     yield from on_author_ids(after.researchers, {person.id for person in people})
     if rules := profile_of(after.office).rules:
         yield from on_scores(products, rules)
         yield from on_years(before, changes, rules)
+
+
+def on_merged_grades(before: Dataset, changes: Changes) -> Iterator[Note]:
+    """Warn of each product whose given grade is another, now that records are merged or parted."""
+    for new in changes.publications.changed:
+        old = before.publications[new.id]
+        if is_given(old) and new.score != old.score:
+            was, now = (it.merit_class or as_typed(it.score) for it in (old, new))
+            yield Note.coded("", "regraded_by_verdict", id=new.id, was=was, now=now)
+
+
+def _on_people(before: Dataset, people: Iterable[Researcher], after: Dataset) -> Iterator[Note]:
+    """Warn of a new name that somebody else bears, and of a department that nobody had."""
+    departments = {it.department for it in before.researchers.values()}
+    for person in people:
+        old = before.researchers.get(person.id)
+        others = namesakes(person, after.researchers.values())
+        if others and not (old and old.name == person.name):
+            yield Note.coded("", "has_namesakes", people=sorted(map(named, others)))
+        if departments - {None} and person.department not in (None, *departments):
+            yield Note.coded("", "new_department", name=person.department)
 
 
 def _in_force(graph: Dataset) -> set[Decision]:

@@ -14,7 +14,7 @@ from coshare.campaign.log import Action, Editor, refuse_stale
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.graph_store.office import EXISTS, Correction, Grade, Office
+from coshare.graph_store.office import DEMO, EXISTS, Correction, Grade, Office
 from coshare.graph_store.protocol import Store
 from coshare.ingest.basis import absorbed_ids, merged_ids
 from coshare.ingest.columns import COLUMNS
@@ -45,12 +45,16 @@ def correct_researcher(
 
     def plan(edit: Edit) -> Office:
         graph = edit.graph
+        if add and graph.office.setting(DEMO):
+            raise InputError.coded("campaign.demo_loaded")
         _require("researcher", key, graph.researchers, absent=add)
         _check_department(graph, key, values.get("department"))
+        detail["old"] = _old_values(graph.researchers.get(key), values)
         return _with(graph, _rows(values, add, researcher_id=key))
 
     name = "add_researcher" if add else "correct_researcher"
-    return _commit(store, editor, Action(name, None, key, {"values": values}), plan)
+    detail = {"values": values}
+    return _commit(store, editor, Action(name, None, key, detail), plan)
 
 
 def correct_publication(
@@ -83,8 +87,9 @@ def correct_publication(
         for person in authors:
             _require("researcher", person, graph.researchers)
         links = [Correction(EXISTS, "true", person, key) for person in authors]
+        detail["old"] = _old_values(old := graph.publications.get(key), columns)
         if score is not None:
-            if (old := graph.publications.get(key)) and not old.unscored:
+            if old and not old.unscored:
                 detail["was"] = old.merit_class or old.score
             graph = with_followed(graph, "grades", [Grade(key, score, merit_class)])
         return _with(graph, [*_rows(columns, add, publication_id=key), *links])
@@ -230,6 +235,10 @@ def _check_department(graph: Dataset, researcher_id: str, name: str | None) -> N
     for other in sorted(filter(None, others)) if name and name not in others else ():
         if spelling(other) == spelling(name or ""):
             raise InputError.coded("campaign.respelt_department", given=name, stored=other)
+
+
+def _old_values(record: Researcher | Publication | None, columns: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in columns} if record else {}
 
 
 def _rows(values: Mapping[str, Any], add: bool, **ids: str) -> list[Correction]:

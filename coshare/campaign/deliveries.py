@@ -13,11 +13,12 @@ from pathlib import Path
 
 from coshare.campaign import archives
 from coshare.campaign.archives import KeptDelivery, Statement
+from coshare.campaign.consequences import on_pins
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
 from coshare.campaign.log import Action, Editor, detail_of
 from coshare.campaign.part import PartEdit
 from coshare.demo import INSTITUTION
-from coshare.errors import InputError
+from coshare.errors import InputError, RefusalError
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import DEMO
@@ -156,6 +157,9 @@ def lay_delivery(
     changes = edit.changes_since(earlier.dataset)
     notes = (*merged.notes, *_overruled(before, merged.basis), *_on_demo(edit, changes))
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
+    if whole and (changes.researchers or changes.authorships.removed):
+        with suppress(RefusalError):  # no selection can be made from such data, as a run will say
+            notes += tuple(on_pins(earlier.dataset, edit.graph))
     refusal = _mass_deletion(earlier.dataset, merged, replace) if replace or options.whole else None
     if not keep or (not changes and before == after):
         return Effect(changes, notes, None, refusal)
@@ -164,7 +168,7 @@ def lay_delivery(
         edit.selection = tuple(it._replace(researcher_id=ids.get(it[1], it[1])) for it in rows)
     detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
     how = options.window, options.matching_names, tuple(sorted(options.whole))
-    kept = KeptDelivery(Statement.of(records), replace, *how)
+    kept = KeptDelivery(Statement.of(records), replace, *how, merged.renumbered)
     if whole:
         _forget(edit, options.warehouse.keep_delivery_days)
     step = archives.pack_step(before, after, whole=whole)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from coshare.errors import InputError
 from coshare.graph_store.office import TABLES, Decision, Grade, LogEntry, Office
+from coshare.ingest.derivation.following import unmoved
 from coshare.ingest.topics import OWN_TABLES
 from coshare.messages import Message
 from coshare.text import printable
@@ -141,6 +142,11 @@ def decisions_of(entry: LogEntry) -> frozenset[Decision]:
     """The decisions that an entry made."""
     rows = rows_of(entry).get("decisions")
     return rows.added if rows else frozenset()
+
+
+def origin_of(decision: Decision, office: Office) -> LogEntry | None:
+    """The entry that made a decision, if the log has it."""
+    return next((it for it in entries(office) if unmoved(decision) in decisions_of(it)), None)
 
 
 def publications_of(entry: LogEntry) -> set[str]:

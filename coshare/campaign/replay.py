@@ -25,6 +25,7 @@ from coshare.ingest.derivation.graph import derive
 from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.merge import lay
 from coshare.ingest.merging.plausibility import on_duplicates, on_orphans
+from coshare.ingest.merging.renumbering import renumbered
 from coshare.ingest.problems import BadDataError, Findings, Note, Problem
 
 _IDENTIFYING = (EXISTS, "name", "department", *AUTHOR_ID_COLUMNS)
@@ -192,17 +193,22 @@ def _replayed(
 def _laid(
     basis: Basis, deliveries: Mapping[int, KeptDelivery]
 ) -> tuple[Delivered, dict[int, _Laid]]:
+    """Each delivery meets the office's rows under the ids that people had in its day."""
     (delivered, tables), each = basis, {}
     for number, kept in deliveries.items():
         options = ReadOptions(
             _NO_RULES, years=kept.years, match_names=kept.match_names, whole=frozenset(kept.whole)
         )
-        earlier, findings = Basis(delivered, tables), Findings()
+        later = (it.renumbered for key, it in deliveries.items() if key >= number)
+        old_ids = {new: old for ids in later for old, new in ids.items()}
+        then = renumbered(Basis(office=tables), old_ids).office if old_ids else tables
+        earlier, findings = Basis(delivered, then), Findings()
         draft = lay(kept.said.records(), earlier, options, findings, replacing=kept.replacing)
         delivered = draft.result()
         problems = {problem.fault: problem for problem in findings.problems}
         step = archives.pack_step(earlier.delivered, delivered)
-        each[number] = _Laid(step, problems, draft.staff if kept.said.bylines else None)
+        staff = {*draft.staff, *(new for new, old in old_ids.items() if old in draft.staff)}
+        each[number] = _Laid(step, problems, staff if kept.said.bylines else None)
     return delivered, each
 
 

@@ -15,13 +15,20 @@ from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison
 from coshare.assessment.selection.conflicts import refuse_new_conflicts
 from coshare.campaign.edit import Edit
-from coshare.campaign.log import Action, Editor, decisions_of, entries, last_number, refuse_stale
+from coshare.campaign.log import (
+    Action,
+    Editor,
+    last_number,
+    origin_of,
+    refuse_stale,
+)
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
-from coshare.ingest.derivation.following import unmoved
+from coshare.ingest.merging.plausibility import on_scores
+from coshare.ingest.problems import Note
 
 Plan = Callable[[Edit, Choice], Iterable[SelectedProduct]]
 """Changes an edit, given the selection so far. Returns the one to stay near where it is a tie."""
@@ -34,15 +41,18 @@ class Outcome(Comparison):
     entry: LogEntry
 
     @property
+    def notes(self) -> tuple[Note, ...]:
+        """The warning that an import would give of a new grade."""
+        product = self.after.dataset.publications.get(self.entry.publication_id or "")
+        graded = [product] if product and self.entry.action == "grade" else []
+        return tuple(on_scores(graded, self.after.rules))
+
+    @property
     def displaced(self) -> list[tuple[Decision, LogEntry | None]]:
         """The decisions that this one has taken the place of, each with the entry that made it."""
         if self.entry.action in ("lift", "undo", "choice"):
             return []
-        log = entries(self.before.dataset.office)
-        return [
-            (it, next((entry for entry in log if unmoved(it) in decisions_of(entry)), None))
-            for it in self.overruled
-        ]
+        return [(it, origin_of(it, self.before.dataset.office)) for it in self.overruled]
 
 
 def standing_selection(

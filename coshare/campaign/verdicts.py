@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
-from coshare.campaign.consequences import on_namesakes, on_side_effects
+from coshare.campaign.consequences import on_merged_grades, on_namesakes, on_side_effects
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
@@ -64,7 +64,8 @@ def settle(
             entry = edit.log(editor, _action(shown[topic(verdict)], verdict.status), tables)
         notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph)) if given else ()
         notes += tuple(on_namesakes(before, edit.graph, set(map(match_key, asked.values()))))
-        return Effect(edit.changes_since(before), notes, entry)
+        changes = edit.changes_since(before)
+        return Effect(changes, (*notes, *on_merged_grades(before, changes)), entry)
 
     return commit_slow(store, action)
 

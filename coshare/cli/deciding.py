@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, Typer, echo
 
+from coshare.cli.deliveries import echo_notes
 from coshare.cli.effects import echo_effect, echo_entry
 from coshare.cli.opening import adopted, configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
@@ -225,6 +226,7 @@ def echo_outcome(outcome: "Outcome", config: "Config") -> None:
     from coshare.campaign.wording import author
 
     echo_entry(outcome.entry)
+    echo_notes(outcome.notes)
     for decision, entry in outcome.displaced:
         said = sentence(decision, outcome.before.dataset)
         if entry:

@@ -23,10 +23,10 @@ from coshare.ingest.records.gathering import gather
 from coshare.ingest.sources.files import read_path
 from coshare.ingest.sources.frames import frame_sheet, record_sheets
 from coshare.ingest.sources.sheet import Sheet
-from coshare.ingest.tables.outputs import is_directors_sheet
+from coshare.ingest.tables.outputs import is_directors_sheet, is_other_sheet
 from coshare.ingest.tables.recognition import recognise
 from coshare.ingest.typed_choice import with_ids
-from coshare.ingest.vocabulary import HEADER_DEPTH, TABLES, fold, table_named
+from coshare.ingest.vocabulary import HEADER_DEPTH, TABLES, is_selection, table_named
 from coshare.text import printable
 
 if TYPE_CHECKING:
@@ -127,12 +127,15 @@ def read_hand_made(
     """
     findings = Findings()
     sheets = read_path(Path(path), options, findings, root)
-    is_directors = any(is_directors_sheet(row) for it in sheets for row in it.rows[:HEADER_DEPTH])
+    own = [
+        it for it in sheets if any(is_directors_sheet(it, row) for row in it.rows[:HEADER_DEPTH])
+    ]
+    is_directors = bool(own)
     if not Path(path).is_dir():
-        names = ("selection", "selezione")
-        sheets = [
-            it for it in sheets if table_named(it.name) == "filed" or fold(it.name) in names
-        ] or sheets[:1]
+        named = [it for it in sheets if table_named(it.name) == "filed" or is_selection(it.title)]
+        sheets = named or sheets[:1]
+    if unread := [it.title for it in own if it not in sheets and not is_other_sheet(it.title)]:
+        findings.note(sheets[0].source, "sheets_unread", names=unread)
     if is_directors:
         sheets = [with_ids(sheet, dataset, options, findings) for sheet in sheets]
     records = gather(recognise(sheets, options, findings, "filed"), options, findings)

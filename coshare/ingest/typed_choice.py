@@ -10,6 +10,9 @@ from coshare.ingest.problems import Findings
 from coshare.ingest.sources.sheet import Sheet
 from coshare.text import spelling
 
+_NEEDED = "researcher_id", "name", "publication_id", "title"
+"""One that was deleted is put back, empty."""
+
 
 def with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Findings) -> Sheet:
     """The sheet with an id in each row that gives only a name or a title which one record has.
@@ -19,10 +22,9 @@ def with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Fin
     """
     vocabulary = options.vocabulary(sheet.name, sheet.source)
     start = vocabulary.find_header(sheet.rows)[0] + 1
-    header = sheet.rows[start - 1]
+    header = [*sheet.rows[start - 1]]
+    header += [it for it in _NEEDED if it not in map(vocabulary.meaning, header)]
     at = {vocabulary.meaning(name): place for place, name in reversed(list(enumerate(header)))}
-    if not at.keys() >= {"researcher_id", "name", "publication_id", "title"}:
-        return sheet
     people = _Labels({key: it.name for key, it in dataset.researchers.items()})
     products = _Labels({key: it.title for key, it in dataset.publications.items()})
     rows = [[*row, *[""] * (len(header) - len(row))] for row in sheet.rows[start:]]
@@ -40,7 +42,7 @@ def with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Fin
                 at_odds.add(number)
     if at_odds:
         findings.note(sheet.source, "labels_at_odds", count=len(at_odds), rows=sorted(at_odds))
-    return replace(sheet, rows=[*sheet.rows[:start], *rows])
+    return replace(sheet, rows=[*sheet.rows[: start - 1], header, *rows])
 
 
 class _Labels:

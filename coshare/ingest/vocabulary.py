@@ -207,6 +207,11 @@ def table_named(name: str) -> TableName | None:
     return _TABLE_WORDS.get(fold(name))
 
 
+def is_selection(title: str) -> bool:
+    """Whether this is what coshare calls a workbook's sheet of selected products."""
+    return fold(title) in ("selection", "selezione")
+
+
 def table_suggested(name: str) -> TableName | None:
     """The one table that a file's or sheet's name mentions. The office's own tables go first.
 

@@ -36,6 +36,14 @@ each(".drop", zone => {
   });
 });
 
+// A preview is of the options that were sent, so it is not to be confirmed under others.
+each("form.reading", form =>
+  form.addEventListener("input", () => {
+    each("[data-unless-edited]", button => (button.disabled = true));
+    each("[data-while-edited]", warning => (warning.hidden = false));
+  }),
+);
+
 each("[data-tick-all]", all =>
   all.addEventListener("change", () => {
     for (const box of all.closest("table").querySelectorAll("tbody [type=checkbox]"))

@@ -30,7 +30,7 @@ def lay_office_tables(draft: Draft, before: Dataset, *, replacing: bool) -> Offi
         stored = getattr(office, name)
         rows, is_whole = _delivered(draft, name, stored), replacing or name in draft.options.whole
         if name == "filed" and draft.records.filed_list and not is_whole:
-            is_whole = _corrects(draft, stored, rows)
+            stored -= _corrected_by(rows, stored, draft)
         tables[name] = with_rows(() if is_whole else stored, rows)
     if "matches" in draft.records.office:
         if replacing:
@@ -71,18 +71,21 @@ def delivered_verdicts(draft: Draft) -> Iterator[tuple[Place, MatchVerdict]]:
             yield place, verdict
 
 
-def _corrects(draft: Draft, stored: frozenset[Filed], rows: Sequence[Filed]) -> bool:
-    """Whether a filed list is a corrected copy: it repeats half of the stored products, or more.
+def _corrected_by(rows: Sequence[Filed], stored: frozenset[Filed], draft: Draft) -> set[Filed]:
+    """The stored rows that a filed list stands in place of. A warning says what goes and stays.
 
-    Any other is a further part, such as the next department's. A warning says which it is.
+    They are those of the departments that it covers, if it repeats half of their products or more.
     """
-    old, new = ({row.publication_id for row in table} for table in (stored, rows))
-    is_copy = 2 * len(old & new) >= len(old)
+    homes = {key: person.department for key, person in draft.staff.items()}
+    covered = {homes.get(row.researcher_id) for row in rows}
+    at_stake = {row for row in stored if homes.get(row.researcher_id) in covered}
+    old, new = ({row.publication_id for row in table} for table in (at_stake, rows))
+    replaced = at_stake if 2 * len(old & new) >= len(old) else set()
     topics = set(map(topic, rows))
-    if omitted := sorted(row.publication_id for row in stored if topic(row) not in topics):
-        code = "filed_corrected" if is_copy else "filed_extended"
-        draft.findings.note("", code, count=len(omitted), ids=omitted)
-    return is_copy
+    for code, table in (("filed_corrected", replaced), ("filed_extended", stored - replaced)):
+        if ids := sorted(row.publication_id for row in table if topic(row) not in topics):
+            draft.findings.note("", code, count=len(ids), ids=ids)
+    return replaced
 
 
 def _verdicts(draft: Draft, before: Dataset) -> list[tuple[Place, MatchVerdict]]:

@@ -30,7 +30,7 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
     if records.bylines:
         _report_exports(draft, graph)
     elif not records.authorships:
-        _report_newcomers(draft)
+        _report_newcomers(draft, graph)
     if products and graph.researchers and not graph.authorships and records.publications:
         findings.note("", "no_authorships")
     ids = sorted(key for key, it in graph.researchers.items() if not it.department)
@@ -80,6 +80,7 @@ def on_duplicates(before: Dataset, graph: Dataset, arrived: set[str]) -> Iterato
 def on_orphans(graph: Dataset) -> Iterator[Note]:
     """For each of the office's tables, the records that it names and the graph lacks."""
     office, gone = graph.office, defaultdict(set)
+    held = {row.id for row in office.held}  # their grades wait with them
     for name in ("decisions", "filed", "grades", "corrections"):
         for row in getattr(office, name):
             if row.publication_id and row.publication_id not in graph.publications:
@@ -93,13 +94,15 @@ def on_orphans(graph: Dataset) -> Iterator[Note]:
             gone["matches"].update({match.subject, match.candidate}.difference(graph.publications))
     merged = merged_ids(graph.publications.values()) if gone else {}
     for name, missing in gone.items():
+        missing -= held if name == "grades" else set()
         if ids := sorted(missing.difference(merged) if name != "decisions" else missing):
             yield Note.coded("", "office_rows_orphaned", table=name, ids=ids)
 
 
-def _report_newcomers(draft: Draft) -> None:
+def _report_newcomers(draft: Draft, graph: Dataset) -> None:
     """The authors of an earlier export were matched with the staff of that day."""
     new = draft.researchers.keys() - staff(draft.base.researchers, draft.office).keys()
+    new -= {link.researcher_id for link in graph.authorships} if new else set()
     if new and draft.base.publications:
         draft.findings.note("", "newcomers", count=len(new), ids=sorted(new))
 

@@ -49,6 +49,12 @@ def same_people(
     return meant
 
 
+def namesakes(person: Researcher, staff: Iterable[Researcher]) -> list[Researcher]:
+    """The others whose name has the same words, in any order."""
+    words = _name_words(person)
+    return [it for it in staff if words and it.id != person.id and _name_words(it) == words]
+
+
 def has_stand_in_id(person: Researcher) -> bool:
     """Whether a person's id is just their name or one of their author ids."""
     is_name = _name_words(person) == {" ".join(sorted(plain_words(person.id)))}

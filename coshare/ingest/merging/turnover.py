@@ -44,10 +44,12 @@ def drop_unlisted_publications(draft: Draft) -> None:
 
 
 def on_turnover(draft: Draft, before: Dataset, after: Dataset) -> Iterator[Note]:
-    """Name who joins and who leaves, and who stays although a list of most of the staff omits them.
+    """Name who joins, moves and leaves, and who stays although a list of most others omits them.
 
     `before` is the graph without the delivery.
     """
+    if not draft.whole:
+        return
     old, new, renumbered = before.researchers, after.researchers, draft.renumbered
     if renumbered:
         pair = min(renumbered.items())
@@ -55,6 +57,18 @@ def on_turnover(draft: Draft, before: Dataset, after: Dataset) -> Iterator[Note]
     if old and draft.records.staff_list:
         yield from _naming("staff_joined", new, new.keys() - old.keys() - {*renumbered.values()})
     yield from _naming("staff_left", old, old.keys() - new.keys() - renumbered.keys())
+    both = (
+        (old[key], new[key]) for key in sorted(old.keys() & new.keys()) if old[key] is not new[key]
+    )
+    if moves := [
+        f"{named(was)} → {now.department or '–'}"
+        for was, now in both
+        if was.department not in (None, now.department)
+    ]:
+        yield Note.coded("", "staff_moved", count=len(moves), people=moves)
+    known = {it.department for it in old.values()} - {None}
+    if known and (names := sorted(filter(None, {it.department for it in new.values()} - known))):
+        yield Note.coded("", "departments_new", count=len(names), names=names)
     listed = set(map(draft.researcher_id, draft.records.researchers))
     omitted = draft.researchers.keys() - listed
     if draft.records.staff_list and len(listed & draft.base.researchers.keys()) >= len(omitted):

@@ -7,7 +7,7 @@ from numbers import Real
 
 from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError, Note, refused
-from coshare.ingest.vocabulary import table_named
+from coshare.ingest.vocabulary import is_selection, table_named
 from coshare.messages import Message
 
 Row = Sequence[str]
@@ -36,6 +36,8 @@ class Sheet:
     """How many records the whole export has, where this part of it says so."""
     needs_ids: bool = False
     """Whether a program sent it. A missing id is then a fault, and nothing may stand in for it."""
+    title: str = ""
+    """In a workbook, what its tab says."""
 
     @property
     def file(self) -> str:
@@ -109,11 +111,15 @@ def workbook_sheets(
     if not filled:
         raise refused(source, "empty_workbook")
     notes = (Note.coded(source, "hidden_sheets", names=list(hidden)),) if hidden else ()
+    if table_named(name) == "filed" and (own := next(filter(is_selection, filled), None)):
+        filled = {own: filled[own]}  # a workbook of ours, renamed to say that it was filed
     if len(filled) == 1:
         [(title, rows)] = filled.items()
-        return [Sheet(source, title if table_named(title) else name, rows, notes=notes)]
+        return [
+            Sheet(source, title if table_named(title) else name, rows, notes=notes, title=title)
+        ]
     return [
-        Sheet(sheet_source(source, title), title, rows, optional=True, notes=notes)
+        Sheet(sheet_source(source, title), title, rows, optional=True, notes=notes, title=title)
         for title, rows in filled.items()
     ]
 

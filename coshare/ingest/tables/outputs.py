@@ -7,7 +7,8 @@ have put any product under any name.
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from coshare.ingest.vocabulary import header_key
+from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.vocabulary import header_key, is_selection, table_suggested
 from coshare.messages import LANGUAGES, say
 
 _RESULTS = (
@@ -34,6 +35,8 @@ _DIRECTORS = (
     "filled points",
 )
 """Enough of each sheet's columns to know it by, even after a director has deleted some others."""
+_OF_ANY_ROW = "publication_id"
+_OF_A_WHOLE_ROW = "researcher_id name publication_id title year doi score"
 
 
 def is_result(header: Sequence[str]) -> bool:
@@ -41,9 +44,22 @@ def is_result(header: Sequence[str]) -> bool:
     return _has_signs(header, _result_signs())
 
 
-def is_directors_sheet(header: Sequence[str]) -> bool:
-    """Whether these are the headers of a sheet of a director's workbook, in either language."""
-    return _has_signs(header, _worded("directors.columns", _DIRECTORS), exactly=True)
+def is_directors_sheet(sheet: Sheet, header: Sequence[str]) -> bool:
+    """Whether a sheet with these headers is from a director's workbook, in either language.
+
+    Few columns are enough if it still has our title, or no name that says what else it is.
+    """
+    signs = [*_DIRECTORS]
+    if table_suggested(sheet.name) is None:
+        signs += [_OF_ANY_ROW if is_selection(sheet.title) else _OF_A_WHOLE_ROW]
+    return _has_signs(header, _worded("directors.columns", tuple(signs)), exactly=True)
+
+
+def is_other_sheet(title: str) -> bool:
+    """Whether this is the title of one of the sheets that only inform a director."""
+    return any(
+        title in titles for titles in _worded("directors.sheets", ("reserves left_out people",))
+    )
 
 
 def _has_signs(header: Sequence[str], signs: Iterable[set[str]], *, exactly: bool = False) -> bool:

@@ -95,7 +95,7 @@ class _Layout:
 
     def is_a_directors(self) -> bool:
         """Whether it is from a director's workbook, and was not renamed into a filed list."""
-        return self.kind != "filed" and is_directors_sheet(self.named)
+        return self.kind != "filed" and is_directors_sheet(self.sheet, self.named)
 
     def table(self, findings: Findings) -> Table | None:
         """The table that a sheet holds. None for an optional sheet that is nothing of ours."""
@@ -180,8 +180,7 @@ class _Layout:
             found.remove("publication_id")
             del self.claims["publication_id"]
         if not export and self._name_is_the_authors():
-            found = found - {"name"} | {"authors"}
-            self.claims["authors"] = self.claims.pop("name")
+            export = self._list_by_name()
         if not export and found >= {"authors", "title"} and found.isdisjoint(("id", *LINK)):
             export = formats["list"]
         if export and not only_borrows_from(export, found, self.sheet.name):
@@ -202,6 +201,14 @@ class _Layout:
             and found.isdisjoint(("id", "authors", *LINK))
             and table_kind(found, self.sheet.name) in (None, "publications")
         )
+
+    def _list_by_name(self) -> ExportFormat:
+        """The format of such a list: a row for each author, unless some cell lists several."""
+        plain, at = self.vocabulary.formats["list"], min(self.claims["name"])[1]
+        if any(";" in "".join(row[at : at + 1]) for row in self.rows.values()):
+            self.claims["authors"] = self.claims.pop("name")
+            return plain
+        return plain.model_copy(update={"row_per_author": True})
 
     def _names_journal(self) -> bool:
         """Whether the column "Publication" is a journal, as in a reference manager's list."""

@@ -9,7 +9,6 @@ from fastapi import APIRouter, Body
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.campaign import choices, corrections
-from coshare.campaign.edit import Effect
 from coshare.campaign.log import entries, undone
 from coshare.campaign.wording import summary
 from coshare.errors import InputError
@@ -143,9 +142,7 @@ def undo_entry(
 ) -> ChangeReceipt:
     """Reverse any entry of the log, or say which later one is in the way."""
     result = service.undo(editor, number)
-    return _receipt(
-        language, service, result.entry, result.notes if isinstance(result, Effect) else ()
-    )
+    return _receipt(language, service, result.entry, result.notes)
 
 
 def _refuse_others(given: RecordCorrection, *meant: str) -> None:

@@ -25,6 +25,7 @@ from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import Remark, SelectedProduct
 from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.review import ungraded
+from coshare.ingest.wording import named
 from coshare.service.desk.index import GraphIndex
 
 SUGGESTED_RULES = "vqr-2020-2024"
@@ -153,7 +154,10 @@ class CampaignView:
         return _added_up([self.selection.people[one.id] for one in self.index.members[department]])
 
     def name_of(self, researcher_id: str) -> str:
+        """A person's name, with their id and department if a colleague bears it too."""
         person = self.dataset.researchers.get(researcher_id)
+        if person and researcher_id in self.index.namesakes:
+            return named(person)
         return (person and person.name) or researcher_id
 
     def title_of(self, publication_id: str) -> str:

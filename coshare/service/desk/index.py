@@ -34,6 +34,14 @@ class GraphIndex:
             name: sorted(members[name], key=_by_name) for name in sorted(members, key=searchable)
         }
 
+    @cached_property
+    def namesakes(self) -> set[str]:
+        """The ids of the people whose name somebody else bears too."""
+        by_name = defaultdict(list)
+        for person in self._dataset.researchers.values():
+            by_name[frozenset(searchable(person.name or person.id).split())].append(person.id)
+        return {key for ids in by_name.values() if len(ids) > 1 for key in ids}
+
     def publications_of(self, researcher_id: str) -> list[Publication]:
         found = (self._dataset.publications[key] for key in self.written.get(researcher_id, ()))
         return sorted(found, key=_best_first)

@@ -4,11 +4,21 @@ from pathlib import Path
 
 import pytest
 
+from coshare.campaign.corrections import correct_researcher
 from coshare.campaign.decisions import decide
 from coshare.campaign.sharing import create_links
 from coshare.campaign.undo import undo
 from coshare.graph_store.office import Decision
-from tests.coshare.campaign.support import ANNA, EXPORT, PAPERS, RULES, STAFF, authors, graph
+from tests.coshare.campaign.support import (
+    ANNA,
+    EXPORT,
+    OPTIONS,
+    PAPERS,
+    RULES,
+    STAFF,
+    authors,
+    graph,
+)
 from tests.coshare.ingest.samples import save
 from tests.support.commands import attempt
 
@@ -42,7 +52,7 @@ def test_a_whole_staff_list_names_who_comes_and_goes_and_touches_nothing_else(st
     assert (set(after.researchers), after.publications) == (set("ACD"), before[1])
     assert (authors(store, "P2"), len(after.seats)) == ("A", 1)
     assert "No changes" in run("import --whole researchers", staff=NEXT_STAFF)
-    run("import --whole researchers", staff=STAFF)
+    assert "No publication is stored" not in run("import --whole researchers", staff=STAFF)
     assert graph(store) == before
     for _ in range(3):
         undo(store, ANNA)
@@ -89,6 +99,7 @@ def test_a_corrected_filed_list_replaces_the_old_one_and_another_part_adds_to_it
     filed("import", "P1,A", "P3,A")
     assert filed("import", "P1,A", "P4,A") == ["P1", "P4"]
     assert filed("import", "P5,C") == ["P1", "P4", "P5"]
+    assert filed("import", "P1,A", "P3,A") == ["P1", "P3", "P5"]  # Law's row is not Art's to drop
     assert filed("import --whole filed", "P2,B") == ["P2"]
     assert filed("decide unfile") == []
     assert filed("undo") == ["P2"]
@@ -117,11 +128,18 @@ def test_papers_without_a_grade_are_told_of_listed_and_can_be_graded(store, run)
     assert "without a grade: 0" in run("ungraded")
 
 
-def test_a_list_of_names_and_titles_is_one_of_products(store, run):
-    run(
-        "import --match-names",
-        staff=STAFF,
-        books="Name,Title,Year,Grade\nMario Alfani,Tides,2012,1",
-    )
+@pytest.mark.parametrize("names", [["Mario Alfani", "Ugo Deltani"], ["Mario Alfani; Ugo Deltani"]])
+def test_a_list_of_names_and_titles_is_one_of_products(store, run, names):
+    books = "Name,Title,Year,Grade\n" + "".join(f"{name},Tides,2012,1\n" for name in names)
+    run("import --match-names", staff=NEXT_STAFF, books=books)
     [book] = store.snapshot().publications.values()
-    assert (book.title, book.score, authors(store, book.id)) == ("Tides", 1, "A")
+    assert (book.title, book.score, authors(store, book.id)) == ("Tides", 1, "AD")
+
+
+def test_a_name_that_was_corrected_before_its_bearer_got_an_id_still_matches(store, run):
+    run("import --match-names", staff="name\nAlfani Mario\nZeta Zoe\n", scopus=EXPORT)
+    correct_researcher(store, ANNA, OPTIONS, "Zeta Zoe", {"name": "Ugo Deltani"})
+    run("import", staff="id,name\nA,Alfani Mario\nZ,Zeta Zoe\n")
+    numbered = graph(store)
+    undo(store, ANNA, undo(store, ANNA).number)
+    assert (graph(store), authors(store, "E3")) == (numbered, "Z")

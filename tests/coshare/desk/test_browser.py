@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from coshare.graph_store.office import Decision
-from tests.coshare.desk.browsing import follow, press, sign_in
+from tests.coshare.desk.browsing import drop, follow, press, sign_in
 from tests.coshare.desk.support import DUST, HOSTILE, signed_in, upload
 from tests.coshare.desk.test_uploading import GRADES, SCOPUS
 from tests.coshare.service.support import Gate
@@ -188,3 +188,12 @@ def test_enter_revokes_the_ticked_link_and_presses_no_rows_button_in_any_form(pa
     for address in (*pages.split(), "share", "log"):
         page.goto(f"{http.base_url.join('/desk')}/{address}")
         assert page.evaluate(risky) == []
+
+
+def test_a_preview_cannot_be_confirmed_under_options_that_it_has_not_heeded(page, http):
+    sign_in(page, http)
+    drop(page, {"scopus.csv": SCOPUS, "grades.csv": GRADES})
+    page.get_by_label("Only these years").fill("2000-2030")
+    expect(page.get_by_role("button", name="Confirm the import")).to_be_disabled()
+    press(page, "Check again")
+    expect(page.get_by_role("button", name="Confirm the import")).to_be_enabled()

@@ -75,3 +75,22 @@ def test_a_table_of_six_hundred_columns_can_be_mapped(http, user):
     user.send("upload/columns", source="staff.csv", header=headers, column=columns)
     user.send("upload/confirm")
     assert http.service.store.snapshot().researchers["el"].department == "Botany"
+
+
+def test_the_preview_gives_old_and_new_values_and_the_pins_that_would_stop(user):
+    user.send("decide", publication=DUST, researcher="ada", decision="pin")
+    files = {"staff": "id,department,quota\nada,Phisics,0\n", "scores": f"id,score\n{DUST},0.4\n"}
+    page = shown(upload(user, **files))
+    for text in ("Score or class 0.1 → 0.4", "(ada, Physics) → Phisics", "New departments (1)"):
+        assert text in page
+    assert f"The pin on '{DUST}' has no effect" in page
+
+
+def test_other_rules_say_what_the_old_years_have_left_behind(serving):
+    with office(serving) as user:
+        upload(user, flat=PAPERS)
+        user.send("upload/options", years="")
+        user.send("upload/confirm")
+        user.send("window")
+        said = notice(user.send("start", rules="vqr-2015-2019"))
+        assert ("outside 2020–2024, upload it again" in said, "Entry 3" in said) == (True, True)

@@ -15,7 +15,15 @@ from tests.coshare.desk.support import (
     stranger,
     take,
 )
-from tests.coshare.service.support import READ_TOKEN, Gate, at_rest, bearer, eventually, status
+from tests.coshare.service.support import (
+    READ_TOKEN,
+    UNIVERSITY,
+    Gate,
+    at_rest,
+    bearer,
+    eventually,
+    status,
+)
 
 BROWSER = {"Accept": "text/html"}
 
@@ -123,3 +131,12 @@ def test_links_and_the_public_report_follow_their_readers_language(serving):
                 page = reader.get(address).text
                 assert ('<html lang="it"' in page, "desk/" in page) == (True, False)
                 assert '<html lang="en"' in reader.get(address, params={"lang": "en"}).text
+
+
+def test_the_public_report_says_that_it_ranks_only_the_groups_that_it_shows(serving):
+    with serving(data=UNIVERSITY) as http:
+        at_rest(http)
+        index = http.get("/public-reports/")
+        assert "Ranks are only among those that are shown" in shown(index)
+        page = index.url.join(re.search(r'href="(departments/[^"]+)"', index.text)[1])
+        assert "among those shown" in shown(http.get(page))

@@ -40,7 +40,9 @@ def test_a_pin_shows_its_cost_and_can_be_undone(http, user):
         "Now in: “Dust” (Ada Nicolò). Now out: “Quasars” (Ada Nicolò)."
     )
     assert page.url.params["id"] == "ada"
-    assert "Total score 3.1 Without your decisions: 3.7 Cost of your decisions 0.6" in shown(page)
+    assert "of the institution 3.1 Without your decisions: 3.7 Cost of your decisions 0.6" in shown(
+        page
+    )
     assert "Run 1 is out of date" in shown(page)
     assert "Pinned “Dust” to Ada Nicolò. It cost 0.6 points. Note: Asked for Office" in shown(
         user.open("log")

@@ -4,6 +4,7 @@ import re
 
 from coshare.graph_store.office import Decision
 from tests.coshare.campaign.support import EXPORT
+from tests.coshare.campaign.support import PAPERS as DUPLICATES
 from tests.coshare.campaign.support import STAFF as NAMESAKES
 from tests.coshare.desk.support import (
     COMETS,
@@ -70,7 +71,7 @@ def test_the_cost_of_the_decisions_counts_marks_and_grades(user):
     user.send("decide", publication=LENSES, decision="exclude")
     page = shown(user.open("select"))
     assert "Total score 2.63 Without your decisions: 3.7 Cost of your decisions 1.07" in page
-    assert "eligibility cost 0.37 Your grades cost 0.3" in page
+    assert "eligibility: 0.37 lost Your grades: 0.3 lost" in page
 
 
 def test_losing_half_a_double_weight_is_called_that(serving):
@@ -137,3 +138,35 @@ def test_a_doi_is_found_as_a_url_and_one_point_is_singular(user):
     assert "It costs 1 point:" in notice(
         user.send("decide", publication=COMETS, decision="exclude")
     )
+
+
+def test_namesakes_are_told_apart_and_a_slip_in_a_correction_is_named(serving):
+    with office(serving, "vqr-2011-2014", staff=NAMESAKES, scopus=EXPORT) as user:
+        links = made(user.send("share/researchers"))
+        assert set(links) == {"ALFANI MARIO", "BETANI ANNA (B, Art)", "BETANI ANNA (C, Law)"}
+        assert "give them an id" in notice(user.send("edit-person", name="Mario Alfani"))
+        page = user.send("edit-person", name="Mario Alfani", id="M", department="Arts")
+        assert "already: ALFANI MARIO (A, Art)" in notice(page)
+        assert "a new department, 'Arts'" in notice(page)
+
+
+def test_a_correction_says_what_it_cost_and_the_log_what_it_replaced(user):
+    page = user.send("edit-person", researcher="cy", quota="1", name="Cy Neri")
+    assert "It costs 0.23 points" in notice(page)
+    assert "Products expected = –" in shown(user.open("log", q="onerror"))
+    assert "It said: Corrected" in notice(user.send("undo", number=1))
+
+
+def test_a_grade_above_the_top_is_warned_of_and_two_grades_are_refused(user):
+    assert "above the top class" in notice(user.send("grade", publication=DUST, points="7"))
+    both = user.send("grade", publication=DUST, grade="Elevato", points="0.2")
+    assert "and not both" in notice(both)
+
+
+def test_merging_two_records_shows_both_grades_and_says_which_stays(serving):
+    with office(serving, "vqr-2011-2014", staff=NAMESAKES, papers=DUPLICATES) as user:
+        user.send("grade", publication="P2", grade="0.1")
+        page = user.open("review")
+        assert re.search("P2 · 0.1 .* P1 · 1 ", shown(page))
+        [match] = re.findall(r'name="confirmed" value="(\w+)"', page.text)
+        assert "'P1' is now 0.1, in place of 1" in notice(user.send("review", confirmed=match))

@@ -82,7 +82,7 @@ def test_an_export_without_grades_is_offered_an_estimate(user):
     page = user.send("upload/options", estimate_scores=True, match_names=True, years="2010-2014")
     assert "1 clear name match is accepted" in shown(page)
     assert "1 grade is estimated from citations" in shown(user.send("upload/confirm"))
-    assert "Total score ≈" in shown(user.open("person", id="ada"))
+    assert "of the institution ≈" in shown(user.open("person", id="ada"))
 
 
 def test_a_confirmed_match_says_when_its_publication_still_lacks_a_grade(user):

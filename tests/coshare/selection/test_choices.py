@@ -3,9 +3,11 @@
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 import coshare
 from coshare.graph_store.opening import open_store
+from tests.coshare.ingest.samples import save
 from tests.support.commands import attempt, invoke
 from tests.support.workbooks import ID, NAME, PAPERS, PRODUCT, STAFF, TITLE, WEIGHT, edited
 
@@ -123,6 +125,28 @@ def test_both_halves_of_a_chosen_product_hold_against_better_ones():
     invoke("decide", "grade", "P1", "U")
     invoke("check", BOOK, "--apply")
     assert stored()[1] == BEST
+
+
+def test_a_workbook_that_was_cut_down_or_copied_is_still_a_choice():
+    book = load_workbook(sent_back(P5=DUST))
+    sheet = book["Selection"]
+    book.copy_worksheet(sheet)
+    book.save("copied.xlsx")
+    assert "and not 'Selection Copy'" in attempt("check", "copied.xlsx")[1]
+    for other in book.worksheets[1:]:
+        book.remove(other)
+    sheet.delete_cols(8, 2)
+    save("cut.csv", [*map(list, sheet.values)])
+    sheet.delete_cols(1)
+    book.save("cut.xlsx")
+    for name in ("cut.csv", "cut.xlsx"):
+        assert "director’s workbook" in attempt("import", name)[1]
+        assert "would cost 2 points" in invoke("check", name)
+
+
+def test_a_workbook_that_is_renamed_filed_is_the_filed_list():
+    invoke("import", Path("out/selection.xlsx").rename("filed.xlsx"))
+    assert len(stored()[0].office.filed) == 7
 
 
 def test_python_checks_and_applies_a_workbook_as_the_command_does():

@@ -29,7 +29,7 @@ def show_choice(visit: TheVisit, file: str = "", department: str | None = None) 
         name = department_of(campaign.selection.assessment, rows, department)
         choice = appraise_choice(campaign.selection, name, rows)
     except BadDataError as error:
-        problems = list(map(visit.words.problem, error.problems[:20]))
+        problems = [problem.worded(visit.lang) for problem in error.problems[:20]]
     except InputError as error:
         problems = [worded(error, visit.lang)]
     return visit.step_page(

@@ -12,9 +12,11 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.ingest.basis import merged_ids
 from coshare.ingest.columns import COLUMNS
+from coshare.ingest.merging.same_person import namesakes
 from coshare.ingest.sources.sheet import as_text
 from coshare.ingest.wording import label, named
 from coshare.service.desk.addresses import address
+from coshare.service.desk.routes.decide import grade_given
 from coshare.service.desk.visit import TheVisit, Visit
 
 router = APIRouter()
@@ -45,13 +47,18 @@ def show_product_form(visit: TheVisit, id: str | None = None, author: str = "") 
 def save_person(visit: TheVisit) -> Response:
     key, staff = visit.form.get("researcher"), visit.campaign.dataset.researchers
     cells = _changed(visit, staff.get(key or ""), corrections.RESEARCHER_COLUMNS)
-    new_id = (visit.form.get("id", "").strip() or cells.get("name", "")).strip()
+    new_id = visit.form.get("id", "").strip()
+    if not (key or new_id):
+        new_id = cells.get("name", "").strip()
+        if others := namesakes(Researcher("", new_id), staff.values()):
+            raise InputError.coded("desk.correct.needs_id", people=list(map(named, others)))
     store, options = visit.service.store, visit.service.read_options
-    effect = corrections.correct_researcher(
-        store, visit.editor, options, key or new_id, cells, add=not key
+    return visit.done(
+        lambda: corrections.correct_researcher(
+            store, visit.editor, options, key or new_id, cells, add=not key
+        ),
+        to=lambda entry: address("person", id=entry.researcher_id),
     )
-    saved = effect.entry.researcher_id if effect.entry else key
-    return visit.done(effect, to=address("person", id=saved))
 
 
 @router.post("/edit-product")
@@ -60,31 +67,35 @@ def save_product(visit: TheVisit) -> Response:
     cells = _changed(visit, visit.campaign.dataset.publications.get(key or ""), _OF_A_PRODUCT)
     authors = []
     if not key:
-        cells["score"] = form.get("points", "").strip() or form.get("grade", "")
+        cells["score"] = grade_given(visit)
         authors = [
-            person_meant(visit, it) for it in form.get("authors", "").split(";") if it.strip()
+            _person_meant(visit, it) for it in form.get("authors", "").split(";") if it.strip()
         ]
-    effect = corrections.correct_publication(
-        visit.service.store, visit.editor, visit.service.read_options,
-        key or form.get("id", "").strip() or _unused_id(visit), cells, add=not key, authors=authors,
-    )  # fmt: skip
-    saved = effect.entry.publication_id if effect.entry else key
-    return visit.done(effect, to=address("product", id=saved))
+    store, options = visit.service.store, visit.service.read_options
+    product = key or form.get("id", "").strip() or _unused_id(visit)
+    return visit.done(
+        lambda: corrections.correct_publication(
+            store, visit.editor, options, product, cells, add=not key, authors=authors
+        ),
+        to=lambda entry: address("product", id=entry.publication_id),
+    )
 
 
 @router.post("/authorship")
 def set_authorship(visit: TheVisit) -> Response:
-    person, product = person_meant(visit, visit.field("author")), visit.field("publication")
+    person, product = _person_meant(visit, visit.field("author")), visit.field("publication")
     exists = "remove" not in visit.form
     store, editor = visit.service.store, visit.editor
-    return visit.done(corrections.set_authorship(store, editor, person, product, exists=exists))
+    return visit.done(
+        partial(corrections.set_authorship, store, editor, person, product, exists=exists)
+    )
 
 
 @router.post("/uncorrect")
 def lift_correction(visit: TheVisit) -> Response:
     ids = {f"{kind}_id": visit.form.get(kind) for kind in ("researcher", "publication")}
     store, editor, column = visit.service.store, visit.editor, visit.form.get("column")
-    return visit.done(corrections.lift_corrections(store, editor, column=column, **ids))
+    return visit.done(partial(corrections.lift_corrections, store, editor, column=column, **ids))
 
 
 def _form(
@@ -128,7 +139,7 @@ def _changed(
     return changed
 
 
-def person_meant(visit: Visit, typed: str) -> str:
+def _person_meant(visit: Visit, typed: str) -> str:
     """The id of the one member of staff whom a name or an id means."""
     people = visit.campaign.index.people_meant(typed)
     if len(people) == 1:

@@ -1,12 +1,15 @@
 """The forms that steer the selection. Each answers with what it did to the total."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, get_args
 
 from fastapi import APIRouter, HTTPException, Response
 
 from coshare.campaign import choices, decisions
+from coshare.campaign.history import History
 from coshare.campaign.selection import Outcome
+from coshare.errors import InputError
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 
@@ -40,7 +43,7 @@ def swap(visit: TheVisit) -> Response:
 def grade(visit: TheVisit) -> Response:
     """Takes `points` or a class. `KEEP` saves only the note, and `lift` ends the office's grade."""
     publication = visit.field("publication")
-    given = visit.form.get("points", "").strip() or visit.form.get("grade")
+    given = grade_given(visit)
     if "lift" in visit.form or not given:
         return _act(visit, decisions.grade, publication, None)
     if given != KEEP:
@@ -56,7 +59,15 @@ def keep_to_window(visit: TheVisit) -> Response:
 
 @router.post("/unfile")
 def remove_filed(visit: TheVisit) -> Response:
-    return visit.done(choices.remove_filed(visit.service.store, visit.editor))
+    return visit.done(partial(choices.remove_filed, visit.service.store, visit.editor))
+
+
+def grade_given(visit: Visit) -> str:
+    """What a form's two fields for a grade say. Only one may be filled."""
+    points, chosen = visit.form.get("points", "").strip(), visit.form.get("grade", "")
+    if points and chosen not in ("", KEEP):
+        raise InputError.coded("desk.product.class_and_points")
+    return points or chosen
 
 
 def _ruling(visit: Visit) -> str:
@@ -76,5 +87,13 @@ def answer(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
     entry, words = outcome.entry, visit.words
     visit.desk.campaigns.follow(visit.campaign, outcome.after)
     undo = None if entry.undoes else entry.number
-    details = (*words.effects(outcome), *words.displaced(outcome))
+    details = (*words.effects(outcome), *words.displaced(outcome), *words.warnings(outcome.notes))
+    if entry.undoes:
+        details = (undone_entry(visit, entry.undoes), *details)
     return visit.back(Notice("done", words.entry(entry), details, undo), to)
+
+
+def undone_entry(visit: Visit, number: int) -> str:
+    """What the entry that has just been undone had said."""
+    entry = History(visit.desk.campaigns.current().dataset.office).entry(number)
+    return visit.text("log.undid_this", entry=visit.words.entry(entry))

@@ -10,7 +10,7 @@ from coshare.campaign.selection import Outcome
 from coshare.export.cells import csv_text
 from coshare.graph_store.office import LogEntry
 from coshare.service.desk.paging import WordSearch, paged, searchable
-from coshare.service.desk.routes.decide import answer
+from coshare.service.desk.routes.decide import answer, undone_entry
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit, download
 
@@ -34,15 +34,17 @@ def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
 
 @router.post("/undo")
 def undo_entry(visit: TheVisit) -> Response:
-    words, number = visit.words, visit.field("number")
-    if not number.isdecimal():
+    if not (given := visit.field("number")).isdecimal():
         raise HTTPException(422)
-    result = visit.service.undo(visit.editor, int(number[:18]), visit.campaign.known_selection)
+    words, number = visit.words, int(given[:18])
+    result = visit.service.undo(visit.editor, number, visit.campaign.known_selection)
     if isinstance(result, Outcome):
         return answer(visit, result)
     holdings = words.holdings(visit.desk.campaigns.current().dataset)
     text = visit.text("log.undid", number=number)
-    return visit.back(Notice("done", text, (holdings, *words.warnings(result.notes))))
+    return visit.back(
+        Notice("done", text, (undone_entry(visit, number), holdings, *words.warnings(result.notes)))
+    )
 
 
 @router.get("/log.csv")
@@ -68,5 +70,11 @@ def _searched(visit: Visit, entry: LogEntry) -> str:
         (key, campaign.title_of(key), getattr(campaign.dataset.publications.get(key), "doi", None))
         for key in publications_of(entry)
     ]
-    said = entry.number, visit.words.entry(entry), entry.by, entry.note
+    said = (
+        entry.number,
+        visit.words.entry(entry),
+        *visit.words.particulars(entry),
+        entry.by,
+        entry.note,
+    )
     return searchable(*said, *people, *chain(*products))

@@ -1,5 +1,6 @@
 """Step 3: confirm or reject name matches and duplicates, and see what lacks a grade or a paper."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
@@ -91,12 +92,16 @@ def _settle(visit: Visit, ids: list[str], verdict: MatchStatus) -> Response:
     verdicts = dict.fromkeys(ids, verdict)
     seen = {key: visit.form.get(f"was-{key}", "proposed") for key in ids}
     try:
-        report = settle(service.store, editor, verdicts, service.read_options, seen=seen)
+        effect, details = visit.followed(
+            partial(settle, service.store, editor, verdicts, service.read_options, seen=seen)
+        )
     except StaleMatchError:
         return visit.refuse(visit.text("review.changed"))
     holdings = visit.words.holdings(visit.desk.campaigns.current().dataset)
     text = visit.text(f"review.{verdict}", count=len(ids))
-    return visit.back(Notice("done", text, (holdings, *visit.words.warnings(report.notes))))
+    return visit.back(
+        Notice("done", text, (holdings, *details), effect.number if len(ids) == 1 else None)
+    )
 
 
 def _searched(item: Proposal) -> str:

@@ -6,6 +6,7 @@ from coshare.assessment.owed import Owed
 from coshare.campaign.log import entries, publications_of
 from coshare.graph_store.selection import DecisionCost
 from coshare.ingest.basis import merged_ids
+from coshare.ingest.derivation.corrections import added_products
 from coshare.reports.folder import explanation_path
 from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import CampaignView
@@ -71,7 +72,7 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
     own = {row.publication_id for row in campaign.selection.submissions if row.researcher_id == id}
     written = campaign.index.publications_of(id)
     others = [item for item in written if item.id not in own]
-    view = visit.service.current.view
+    left_out, view = campaign.selection.left_out_for(id), visit.service.current.view
     valued = view is not None and id in view.results.researchers
     return visit.step_page(
         "select",
@@ -80,7 +81,8 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
         filed=[item for item in written if item.id in own],
         others=paged(others, page),
         candidates=others,
-        left_out=campaign.selection.left_out_for(id),
+        left_out=left_out,
+        closed={key for key, it in left_out.items() if it.reason in ("ineligible", "no_slot")},
         reserves={
             it.publication_id for it in campaign.selection.reserves if it.researcher_id == id
         },
@@ -106,6 +108,7 @@ def show_product(visit: TheVisit, id: str) -> Response:
         authors=campaign.index.authors_of(id),
         decisions=[item for item in costs if item.decision.publication_id == id],
         regraded=any(grade.publication_id == id for grade in office.grades),
+        added=id in added_products(office),
         history=[entry for entry in entries(office) if id in publications_of(entry)],
     )
 

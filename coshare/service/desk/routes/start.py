@@ -1,5 +1,6 @@
 """Step 1: name the institution and choose the rules, or load the demo."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from fastapi import APIRouter, Form, HTTPException, Response
@@ -8,6 +9,7 @@ from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.campaign import demo
+from coshare.campaign.history import History
 from coshare.campaign.log import entries
 from coshare.campaign.settings import set_profile
 from coshare.demo import RULES as DEMO_RULES
@@ -23,10 +25,12 @@ router = APIRouter()
 @router.get("")
 @router.get("/")
 def show_start(visit: TheVisit) -> Response:
+    shown = visit.service.current.shown
     return visit.step_page(
         "start",
         "start",
         rule_sets=rule_sets(visit),
+        shown=shown and visit.status_of(shown.results.run),
         configured=visit.service.config,
         recent=entries(visit.campaign.dataset.office)[:5],
     )
@@ -51,7 +55,7 @@ def set_up(
         remedy = visit.text("start.unknown_classes_remedy")
         return visit.refuse(visit.text("start.unknown_classes"), remedy)
     set_profile(visit.service.store, visit.editor, chosen, **profile)
-    notice = Notice("done", visit.text("start.saved"))
+    notice = Notice("done", visit.text("start.saved"), tuple(_on_years(visit, chosen)))
     return visit.back(notice, to=None if before.dataset.researchers else address("upload"))
 
 
@@ -67,6 +71,19 @@ def remove_demo(visit: TheVisit) -> Response:
     visit.service.remove_demo(visit.editor)
     following = "upload" if visit.desk.uploads.of(visit.session.key) else ""
     return visit.back(Notice("done", visit.text("start.demo_removed")), to=address(following))
+
+
+def _on_years(visit: Visit, chosen: Rules) -> Iterator[str]:
+    """What was left out or ruled out for the earlier rules' years does not return by itself."""
+    campaign = visit.campaign
+    if campaign.rules.years in (None, chosen.years):
+        return
+    standing = History(campaign.dataset.office).standing_after(0)
+    if any(entry.action == "import" for entry in standing):
+        yield visit.text("start.other_years", years="–".join(map(str, campaign.rules.years or ())))
+    for entry in standing:
+        if entry.action == "window":
+            yield visit.text("start.still_ruled_out", number=entry.number)
 
 
 def rule_sets(visit: Visit) -> dict[str, Rules]:

@@ -28,7 +28,14 @@ from coshare.service.desk.wording.uploads import worth_telling
 router = APIRouter()
 
 Flag = Annotated[bool, Form()]
-_TURNOVER = "staff_joined", "staff_left", "staff_omitted", "renumbered"
+_TURNOVER = (
+    "staff_joined",
+    "staff_moved",
+    "departments_new",
+    "staff_left",
+    "staff_omitted",
+    "renumbered",
+)
 """The notes on who comes and goes, which are repeated once the import is made."""
 
 

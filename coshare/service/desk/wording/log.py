@@ -5,7 +5,7 @@ from itertools import starmap
 from typing import Any
 
 from coshare.campaign.log import detail_of
-from coshare.campaign.wording import as_typed, author, kind_of
+from coshare.campaign.wording import author, kind_of
 from coshare.graph_store.office import EXISTS, Correction, Decision, LogEntry
 from coshare.ingest.wording import label
 from coshare.messages import worded
@@ -25,10 +25,12 @@ class LogWording(Phrases):
         return worded(author(entry.by), self._language.code)
 
     def particulars(self, entry: LogEntry) -> list[str]:
-        """The grade that an entry replaced, and what it cost."""
+        """The grade or the values that an entry replaced, and what it cost."""
         detail, said = detail_of(entry), []
         if (was := detail.get("was")) is not None:
             said.append(self._text("log.was", grade=self._grade(was)))
+        if old := detail.get("old"):
+            said.append(self._text("log.old", cells=", ".join(starmap(self._cell, old.items()))))
         if (cost := detail.get("cost")) is not None:
             kind = "same" if cost == 0 else "lost" if cost > 0 else "gained"
             said.append(self._text(f"log.{kind}", points=self.points(abs(cost))))
@@ -72,7 +74,7 @@ class LogWording(Phrases):
             "tolerance": self._language.plain(detail.get("tolerance", 0)),
             "cells": ", ".join(starmap(self._cell, detail.get("values", {}).items())),
             "subjects": self._listed(named, str),
-            "count": detail.get("count", 0),
+            "count": detail.get("count", len(holders)),
             "run": str(detail.get("run")).partition("-")[0].lstrip("0"),
             "subject": self._matched(detail.get("subject_label"), record),
             "candidate": self._matched(detail.get("candidate_label"), candidate),
@@ -87,8 +89,7 @@ class LogWording(Phrases):
 
     def _cell(self, column: str, value: object) -> str:
         """A corrected value, under its column's name in the reader's language."""
-        code = self._language.code
-        return f"{label('columns', column, code)} = {worded(as_typed(value), code) or '–'}"
+        return f"{label('columns', column, self._language.code)} = {self._value(value)}"
 
     def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
         return self._text(

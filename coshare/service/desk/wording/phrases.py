@@ -5,8 +5,10 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from coshare.campaign.wording import as_typed
 from coshare.graph_store.model import Publication
 from coshare.graph_store.sharing import Link
+from coshare.messages import worded
 from coshare.reports.language import Language
 from coshare.service.desk.campaign import CampaignView
 
@@ -41,6 +43,10 @@ class Phrases:
 
     def holders(self, links: Iterable[Link], most: int = MOST_LISTED) -> str:
         return self._listed(map(self.holder, links), self._quoted, most)
+
+    def _value(self, value: object) -> str:
+        """A column's value as one would type it."""
+        return worded(as_typed(value), self._language.code) or "–"
 
     def _title(self, publication_id: str) -> str:
         title = self._campaign.title_of(publication_id)

@@ -6,6 +6,7 @@ from typing import get_args
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.comparison import Comparison, Move
 from coshare.assessment.selection.wording import remark_code, remark_fields
+from coshare.campaign.log import origin_of
 from coshare.campaign.selection import Outcome
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.service.desk.wording.log import LogWording
@@ -30,7 +31,18 @@ class SelectionWording(LogWording):
     def conflict(self, conflict: Conflict) -> Iterator[str]:
         """Why some decisions cannot all hold, and then each of them."""
         yield self._language.text(f"conflict.{conflict.code}")
-        yield from (f"• {self.decision(item)}" for item in conflict.decisions[:10])
+        office = self._campaign.dataset.office
+        for item in conflict.decisions[:10]:
+            said = f"• {self.decision(item)}"
+            if item in office.decisions and (entry := origin_of(item, office)):
+                what = self.entry(entry) if entry.action == "choice" else ""
+                said += (
+                    " "
+                    + self._text(
+                        "effect.origin", number=entry.number, name=self.author(entry), what=what
+                    ).rstrip()
+                )
+            yield said
 
     def fault(self, fault: Remark | Conflict) -> str:
         """What is wrong with a department's choice."""

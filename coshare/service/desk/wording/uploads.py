@@ -1,10 +1,14 @@
 """An import's problems, notes and records, as sentences."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 
 from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.ingest.columns import COLUMNS
 from coshare.ingest.problems import Note, Problem
 from coshare.service.desk.wording.phrases import Phrases
+
+_MOST_EDITS = 10
 
 
 class UploadWording(Phrases):
@@ -30,6 +34,24 @@ class UploadWording(Phrases):
 
     def warnings(self, notes: Sequence[Note]) -> tuple[str, ...]:
         return tuple(self.import_note(note) for note in worth_telling(notes) if note.warning)
+
+    def edits(self, records: Iterable[Researcher | Publication]) -> list[str]:
+        """For the first few changed records, each column's old and new value. Grades come first."""
+        dataset, code, said = self._campaign.dataset, self._language.code, []
+        for new in records:
+            is_person = isinstance(new, Researcher)
+            old = dataset.researchers[new.id] if is_person else dataset.publications[new.id]
+            values = ((it.name, getattr(old, it.name), getattr(new, it.name)) for it in fields(new))
+            cells = {
+                name: f"{label('columns', name, code)} {self._value(was)} → {self._value(now)}"
+                for name, was, now in values
+                if was != now and name in COLUMNS
+            }
+            name = self._campaign.name_of(new.id) if is_person else self._title(new.id)
+            said.append(
+                ("score" not in cells, ": ".join(filter(None, (name, ", ".join(cells.values())))))
+            )
+        return [line for _, line in sorted(said)[:_MOST_EDITS]]
 
     def records(self, records: Iterable[Researcher | Publication]) -> str:
         """The first few of these people or publications, by name or DOI."""
