@@ -125,11 +125,12 @@ class Selection:
         is then the institution's score under it, and `best` is this selection's.
         """
         from coshare.assessment.selection.checking import check
+        from coshare.assessment.selection.department import spans_departments
         from coshare.assessment.selection.wording import sentence
         from coshare.graph_store.selection import Swap
 
         dataset, (rows, is_directors) = self._chosen.dataset, self._read(filed)
-        if department is None and not is_directors:
+        if department is None and (not is_directors or spans_departments(dataset, rows)):
             found = check(dataset, self._chosen.rules, rows)
             broken = tuple(sentence(remark, dataset) for remark in found.broken)
             swaps = tuple(sentence(swap, dataset) for swap in found.swaps)

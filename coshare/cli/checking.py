@@ -48,7 +48,7 @@ def check_command(
     """
     from coshare.assessment.profile import under_rules
     from coshare.assessment.selection.choice import select
-    from coshare.assessment.selection.department import department_of
+    from coshare.assessment.selection.department import department_of, spans_departments
     from coshare.campaign.choices import apply_choice, appraise_choice
     from coshare.ingest.reading import read_hand_made
 
@@ -59,7 +59,7 @@ def check_command(
         dataset = under_rules(opened.snapshot(), chosen)
         rows, is_directors, warnings = read_hand_made(file, config.read_options(), dataset)
         echo_notes(warnings)
-        if department is None and not is_directors:
+        if department is None and (not is_directors or spans_departments(dataset, rows)):
             if apply:
                 raise InputError.coded("cli.check.apply_alone")
             _check_whole(file, dataset, chosen, rows, most)

@@ -20,6 +20,7 @@ from coshare.assessment.selection.wording import sentence
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Filed
+from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.text import spelling
 
@@ -70,13 +71,17 @@ class DepartmentChoice(Comparison):
         return [row for row in selection.submissions if row.researcher_id in members]
 
 
+def spans_departments(dataset: Dataset, rows: Sequence[Filed]) -> bool:
+    """Whether no department has three quarters of the rows, as in workbooks pasted together."""
+    counts = _rows_by_department(dataset, rows).values()
+    return 4 * max(counts, default=0) < 3 * sum(counts)
+
+
 def department_of(assessment: Assessment, rows: Sequence[Filed], name: str | None) -> str:
     """The department of that name, in any spelling, or without one that of most of the rows."""
     known = assessment.departments
     if name is None:
-        homes = {key: department for department, members in known.items() for key in members}
-        counts = Counter(homes[it.researcher_id] for it in rows if it.researcher_id in homes)
-        if not counts:
+        if not (counts := _rows_by_department(assessment.dataset, rows)):
             raise InputError.coded("assessment.whose_choice")
         return counts.most_common(1)[0][0]
     for department in sorted(known, key=lambda it: it != name):
@@ -157,6 +162,11 @@ def _with(dataset: Dataset, decisions: Iterable[Decision]) -> Dataset:
     steered = {_subject(it) for it in office.decisions if it.decision in ("pin", "exclude")}
     new = (it for it in decisions if _subject(it) not in steered)
     return replace(dataset, office=replace(office, decisions=office.decisions.union(new)))
+
+
+def _rows_by_department(dataset: Dataset, rows: Sequence[Filed]) -> Counter[str]:
+    people = filter(None, (dataset.researchers.get(row.researcher_id) for row in rows))
+    return Counter(person.department or NO_DEPARTMENT for person in people)
 
 
 def _subject(decision: Decision) -> tuple[str, str | None]:

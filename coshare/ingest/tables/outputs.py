@@ -35,7 +35,7 @@ _DIRECTORS = (
     "filled points",
 )
 """Enough of each sheet's columns to know it by, even after a director has deleted some others."""
-_OF_ANY_ROW = "publication_id"
+_OF_ANY_ROW = "name publication_id title"
 _OF_A_WHOLE_ROW = "researcher_id name publication_id title year doi score"
 
 

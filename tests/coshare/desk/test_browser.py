@@ -195,5 +195,5 @@ def test_a_preview_cannot_be_confirmed_under_options_that_it_has_not_heeded(page
     drop(page, {"scopus.csv": SCOPUS, "grades.csv": GRADES})
     page.get_by_label("Only these years").fill("2000-2030")
     expect(page.get_by_role("button", name="Confirm the import")).to_be_disabled()
-    press(page, "Check again")
+    page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="Confirm the import")).to_be_enabled()

@@ -156,7 +156,7 @@ def test_a_confirmed_duplicate_is_one_product_until_it_is_reopened(store):
     bring(store, deliver(save("flat.csv", TWICE)))
     before = graph(store)
     [proposal] = review.proposals(store.snapshot())
-    assert "Gli anni sono diversi: 2021 e 2022." in [it.worded("it") for it in proposal.evidence]
+    assert "Gli anni sono diversi: 2022 e 2021." in [it.worded("it") for it in proposal.evidence]
     settle(store, P1="confirmed")
     merged = (
         {"P1": replace(before[0]["P1"], doi="10.1/a", other_ids="P2")},

@@ -144,6 +144,14 @@ def test_a_workbook_that_was_cut_down_or_copied_is_still_a_choice():
         assert "would cost 2 points" in invoke("check", name)
 
 
+def test_workbooks_that_were_pasted_together_are_checked_as_the_whole_selection():
+    book = load_workbook(BOOK)
+    for row in [*load_workbook("out/directors/Law.xlsx").worksheets[0].values][1:]:
+        book.worksheets[0].append(row)
+    book.save("all.xlsx")
+    assert "The gap is 0 points" in invoke("check", "all.xlsx")
+
+
 def test_a_workbook_that_is_renamed_filed_is_the_filed_list():
     invoke("import", Path("out/selection.xlsx").rename("filed.xlsx"))
     assert len(stored()[0].office.filed) == 7

@@ -6,6 +6,7 @@ from dataclasses import fields
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.problems import Note, Problem
+from coshare.ingest.wording import label
 from coshare.service.desk.wording.phrases import Phrases
 
 _MOST_EDITS = 10
