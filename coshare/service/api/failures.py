@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from coshare.causes import Joined, invalid_cause
-from coshare.errors import InputError
+from coshare.errors import InputError, RefusalError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest.problems import BadDataError, Problem
 from coshare.messages import LANGUAGES, Message, worded
@@ -66,7 +66,7 @@ class UnusableRequestError(InputError):
         self.problems = problems
 
 
-HANDLED = (HTTPException, RequestValidationError, InputError, StoreError, Exception)
+HANDLED = (HTTPException, RequestValidationError, InputError, RefusalError, StoreError, Exception)
 
 
 async def answer_failure(request: Request, error: Exception) -> JSONResponse:
@@ -106,7 +106,7 @@ def _problems(error: Exception) -> Sequence[object]:
             ]
         case BadDataError() | UnusableRequestError():
             return error.problems
-        case InputError():
+        case InputError() | RefusalError():
             return [error]
     return ()
 

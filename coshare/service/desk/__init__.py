@@ -2,6 +2,7 @@
 
     routes/     one module for each step, with its pages and its forms
     visit       what a route receives: who asks, in which language, and how to answer them
+    outcomes    the answer to a form: what it did, what that cost, and its undo
     state       what the desk holds between requests
     campaign    the store's data and selection, cached until the store changes
     index       the same data, indexed for browsing and search

@@ -1,5 +1,6 @@
 """Try an upload's files on the store, as the desk's choices say to read them."""
 
+from collections.abc import Collection, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -19,21 +20,12 @@ def checked(visit: Visit, upload: Upload) -> Checked:
     """The upload's preview, made again if the files, the choices or the store have changed."""
     campaign = visit.campaign
     if upload.checked is None or upload.checked.campaign.revision != campaign.revision:
-        options = read_options(visit, upload.choices)
-
-        def preview_without(names: list[str]) -> Preview | None:
-            paths = [path for path in upload.paths if path.name not in names]
-            store, mirror = visit.service.store, upload.choices.replace
-            return (
-                preview_files(store, paths, options, root=upload.folder, replace=mirror)
-                if paths
-                else None
-            )
-
-        first = preview_without([])
-        problems = first.problems if first else ()
+        preview = _preview(visit, upload, without=())
+        problems = preview.problems if preview else ()
         books = [it.place.source for it in problems if it.code == "directors_workbook"]
-        upload.checked = Checked(preview_without(books) if books else first, books, campaign)
+        if books:
+            preview = _preview(visit, upload, without=books)
+        upload.checked = Checked(preview, books, campaign)
     return upload.checked
 
 
@@ -68,7 +60,14 @@ def with_mappings(delivery: Delivery, choices: Choices) -> Delivery:
 def whole_lists(preview: Preview, choices: Choices, stored: Dataset) -> list[str]:
     """The lists of which the user may say that they are whole: both uploaded and stored."""
     kinds = {table.kind for table in preview.tables}
-    tables = {"committees": stored.seats, **vars(stored), **vars(stored.office)}
+    tables: dict[str, Sized] = {
+        "researchers": stored.researchers,
+        "publications": stored.publications,
+        "committees": stored.seats,
+        "filed": stored.office.filed,
+        "decisions": stored.office.decisions,
+        "means": stored.office.means,
+    }
     offered = (name for name, sheets in WHOLE_LISTS.items() if tables[name] and kinds & sheets)
     return list(dict.fromkeys((*offered, *sorted(choices.whole))))
 
@@ -86,3 +85,11 @@ def changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
     tables = changes.by_table() if changes else {}
     unseen = "settings", "verdicts", "corrections", "links"
     return {name: table for name, table in tables.items() if table and name not in unseen}
+
+
+def _preview(visit: Visit, upload: Upload, without: Collection[str]) -> Preview | None:
+    """None if no file is left once those of these names are set aside."""
+    if not (paths := [path for path in upload.paths if path.name not in without]):
+        return None
+    store, options = visit.service.store, read_options(visit, upload.choices)
+    return preview_files(store, paths, options, root=upload.folder, replace=upload.choices.replace)

@@ -1,7 +1,6 @@
 """What a route of the desk receives: who asks, in which language, and how to answer them."""
 
 import secrets
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Annotated, Any
@@ -11,10 +10,8 @@ from fastapi import Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import FormData
 
-from coshare.assessment.selection.comparison import Comparison
-from coshare.campaign.edit import Effect, record
+from coshare.campaign.edit import record
 from coshare.campaign.log import Action, Editor
-from coshare.graph_store.office import LogEntry
 from coshare.graph_store.results import Run
 from coshare.reports.language import Language
 from coshare.service.desk.addresses import HOME, address, here, own_page, root
@@ -164,30 +161,6 @@ class Visit(PageReader):
             notice = replace(notice, typed={"form_name": action, **self.form})
         self.session.notice = notice
         return self.redirect(to or own_page(self.form.get("back")))
-
-    def done(
-        self, action: Callable[[], Effect], *, to: Callable[[LogEntry], str] | None = None
-    ) -> Response:
-        """Do something, and answer with its entry, what followed from it, and a way to undo it."""
-        effect, details = self.followed(action)
-        if effect.entry is None:
-            return self.refuse(self.text("refused.other"))
-        words = self.words_now()
-        details = (*words.particulars(effect.entry), *details)
-        notice = Notice("done", words.entry(effect.entry), details, effect.number)
-        return self.back(notice, to(effect.entry) if to else None)
-
-    def followed(self, action: Callable[[], Effect]) -> tuple[Effect, tuple[str, ...]]:
-        """Do something that may move the selection. Also returns its cost and its warnings."""
-        before = self.campaign.selection if self.campaign.can_select else None
-        effect = action()
-        after, words = self.desk.campaigns.current(), self.words_now()
-        moves = (
-            words.effects(Comparison(before, after.selection))
-            if before and after.can_select
-            else ()
-        )
-        return effect, (*moves, *words.warnings(effect.notes))
 
     def missing(self) -> Response:
         """For a record that is not there. If a form has just removed it, the log says so."""

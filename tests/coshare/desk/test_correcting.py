@@ -71,3 +71,18 @@ def test_a_committee_has_a_menu_entry_and_a_link_without_its_members_values(serv
             pages = [shown(holder.get(link)) for link in (plain, trusted)]
         assert all("Cy Gamma" in page and "Bo Beta" not in page for page in pages)
         assert [bool(re.search(r"Cy Gamma.{1,8}7\.00", page)) for page in pages] == [False, True]
+
+
+def test_a_quota_that_would_stop_the_selection_is_named_and_can_be_mended(serving):
+    staff = "id,name,department,quota\na,Ada,Physics,1.5\nb,Bo,Physics,\n"
+    papers = "researcher_id,publication_id,score\na,P1,1\nb,P2,1\n"
+    with office(serving, staff=staff, flat=papers) as user:
+        refusal = notice(user.send("start", rules="vqr-2011-2014"))
+        assert re.search("Nothing was changed.*'a' is a fraction", refusal)
+        user.send("edit-person", researcher="a", quota="1")
+        assert "are saved" in notice(user.send("start", rules="vqr-2011-2014"))
+
+        returned = notice(user.send("uncorrect", researcher="a", back="log"))
+        assert re.search("Returned.*'a' is a fraction", returned)
+        assert user.open("select").status_code == 422
+        assert "Filed" in shown(user.send("edit-person", researcher="a", quota="2"))

@@ -1,4 +1,4 @@
-"""No number can make a sentence of a page ungrammatical."""
+"""No number can make a sentence ungrammatical."""
 
 import re
 import tomllib
@@ -24,9 +24,8 @@ ARTICLE = r"\b(?:(?:il|lo|la|i|gli|le|un|uno|(?:de|a|da|ne|su|co)(?:l|llo|lla|i|
 
 def sentences(lang):
     """Each sentence with its code. The plural of a pair may have a plural after its count."""
-    for name in ("report.toml", "explanation.toml", "desk.toml"):
-        source = (files("coshare.templates") / "messages" / lang / name).read_text("utf-8")
-        for code, message in flattened(tomllib.loads(source)).items():
+    for file in (files("coshare.templates") / "messages" / lang).iterdir():
+        for code, message in flattened(tomllib.loads(file.read_text("utf-8"))).items():
             for place, form in enumerate([message] if isinstance(message, str) else message):
                 yield code, form, place == 1
 

@@ -10,7 +10,7 @@ from coshare.ingest.problems import BadDataError, Note
 from coshare.ingest.reading import HandMade, read_hand_made
 from coshare.messages import worded
 from coshare.service.desk.addresses import address
-from coshare.service.desk.routes.decide import answer
+from coshare.service.desk.outcomes import decided
 from coshare.service.desk.routes.upload import pending
 from coshare.service.desk.visit import TheVisit, Visit
 
@@ -55,7 +55,7 @@ def apply(visit: TheVisit) -> Response:
     outcome = apply_choice(store, campaign.rules, visit.editor, name, rows, current=selection)
     visit.desk.uploads.remove(visit.session.key, [file])
     more_files = visit.desk.uploads.of(visit.session.key)
-    return answer(
+    return decided(
         visit, outcome, address("upload") if more_files else address("department", name=name)
     )
 

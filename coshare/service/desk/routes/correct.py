@@ -16,6 +16,7 @@ from coshare.ingest.merging.same_person import namesakes
 from coshare.ingest.sources.sheet import as_text
 from coshare.ingest.wording import label, named
 from coshare.service.desk.addresses import address
+from coshare.service.desk.outcomes import edited
 from coshare.service.desk.routes.decide import grade_given
 from coshare.service.desk.visit import TheVisit, Visit
 
@@ -53,7 +54,8 @@ def save_person(visit: TheVisit) -> Response:
         if others := namesakes(Researcher("", new_id), staff.values()):
             raise InputError.coded("desk.correct.needs_id", people=list(map(named, others)))
     store, options = visit.service.store, visit.service.read_options
-    return visit.done(
+    return edited(
+        visit,
         lambda: corrections.correct_researcher(
             store, visit.editor, options, key or new_id, cells, add=not key
         ),
@@ -73,7 +75,8 @@ def save_product(visit: TheVisit) -> Response:
         ]
     store, options = visit.service.store, visit.service.read_options
     product = key or form.get("id", "").strip() or _unused_id(visit)
-    return visit.done(
+    return edited(
+        visit,
         lambda: corrections.correct_publication(
             store, visit.editor, options, product, cells, add=not key, authors=authors
         ),
@@ -86,8 +89,8 @@ def set_authorship(visit: TheVisit) -> Response:
     person, product = _person_meant(visit, visit.field("author")), visit.field("publication")
     exists = "remove" not in visit.form
     store, editor = visit.service.store, visit.editor
-    return visit.done(
-        partial(corrections.set_authorship, store, editor, person, product, exists=exists)
+    return edited(
+        visit, partial(corrections.set_authorship, store, editor, person, product, exists=exists)
     )
 
 
@@ -95,7 +98,7 @@ def set_authorship(visit: TheVisit) -> Response:
 def lift_correction(visit: TheVisit) -> Response:
     ids = {f"{kind}_id": visit.form.get(kind) for kind in ("researcher", "publication")}
     store, editor, column = visit.service.store, visit.editor, visit.form.get("column")
-    return visit.done(partial(corrections.lift_corrections, store, editor, column=column, **ids))
+    return edited(visit, partial(corrections.lift_corrections, store, editor, column=column, **ids))
 
 
 def _form(

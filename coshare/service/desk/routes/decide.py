@@ -7,9 +7,9 @@ from typing import Any, get_args
 from fastapi import APIRouter, HTTPException, Response
 
 from coshare.campaign import choices, decisions
-from coshare.campaign.history import History
 from coshare.campaign.selection import Outcome
 from coshare.errors import InputError
+from coshare.service.desk.outcomes import decided, edited
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 
@@ -59,7 +59,7 @@ def keep_to_window(visit: TheVisit) -> Response:
 
 @router.post("/unfile")
 def remove_filed(visit: TheVisit) -> Response:
-    return visit.done(partial(choices.remove_filed, visit.service.store, visit.editor))
+    return edited(visit, partial(choices.remove_filed, visit.service.store, visit.editor))
 
 
 def grade_given(visit: Visit) -> str:
@@ -79,21 +79,4 @@ def _ruling(visit: Visit) -> str:
 def _act(visit: Visit, action: Callable[..., Outcome], *arguments: Any) -> Response:
     campaign, store = visit.campaign, visit.service.store
     outcome = action(store, campaign.rules, visit.editor, *arguments, current=campaign.selection)
-    return answer(visit, outcome)
-
-
-def answer(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
-    """Return to the form's page with what a decision did, and a button to undo it."""
-    entry, words = outcome.entry, visit.words
-    visit.desk.campaigns.follow(visit.campaign, outcome.after)
-    undo = None if entry.undoes else entry.number
-    details = (*words.effects(outcome), *words.displaced(outcome), *words.warnings(outcome.notes))
-    if entry.undoes:
-        details = (undone_entry(visit, entry.undoes), *details)
-    return visit.back(Notice("done", words.entry(entry), details, undo), to)
-
-
-def undone_entry(visit: Visit, number: int) -> str:
-    """What the entry that has just been undone had said."""
-    entry = History(visit.desk.campaigns.current().dataset.office).entry(number)
-    return visit.text("log.undid_this", entry=visit.words.entry(entry))
+    return decided(visit, outcome)

@@ -9,8 +9,8 @@ from coshare.campaign.log import detail_of, entries, publications_of
 from coshare.campaign.selection import Outcome
 from coshare.export.cells import csv_text
 from coshare.graph_store.office import LogEntry
+from coshare.service.desk.outcomes import decided, undone_entry
 from coshare.service.desk.paging import WordSearch, paged, searchable
-from coshare.service.desk.routes.decide import answer, undone_entry
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit, download
 
@@ -39,7 +39,7 @@ def undo_entry(visit: TheVisit) -> Response:
     words, number = visit.words, int(given[:18])
     result = visit.service.undo(visit.editor, number, visit.campaign.known_selection)
     if isinstance(result, Outcome):
-        return answer(visit, result)
+        return decided(visit, result)
     holdings = words.holdings(visit.desk.campaigns.current().dataset)
     text = visit.text("log.undid", number=number)
     return visit.back(

@@ -14,6 +14,7 @@ from coshare.ingest.review import (
     scores_to_fill_in,
     staff_without_publications,
 )
+from coshare.service.desk.outcomes import with_consequences
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit, download
@@ -92,8 +93,8 @@ def _settle(visit: Visit, ids: list[str], verdict: MatchStatus) -> Response:
     verdicts = dict.fromkeys(ids, verdict)
     seen = {key: visit.form.get(f"was-{key}", "proposed") for key in ids}
     try:
-        effect, details = visit.followed(
-            partial(settle, service.store, editor, verdicts, service.read_options, seen=seen)
+        effect, details = with_consequences(
+            visit, partial(settle, service.store, editor, verdicts, service.read_options, seen=seen)
         )
     except StaleMatchError:
         return visit.refuse(visit.text("review.changed"))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, HTTPException, Response
 
+from coshare.assessment.game import Assessment
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
@@ -50,7 +51,7 @@ def set_up(
     }
 
     try:
-        under_rules(before.dataset, chosen)
+        Assessment(under_rules(before.dataset, chosen), chosen)  # may refuse a quota
     except InputError:
         remedy = visit.text("start.unknown_classes_remedy")
         return visit.refuse(visit.text("start.unknown_classes"), remedy)

@@ -1,0 +1,67 @@
+"""Answer a form with what it did: its entry in the log, its cost, and a way to undo it."""
+
+from collections.abc import Callable
+
+from fastapi import Response
+
+from coshare.assessment.selection.choice import Choice
+from coshare.assessment.selection.comparison import Comparison
+from coshare.campaign.edit import Effect
+from coshare.campaign.history import History
+from coshare.campaign.selection import Outcome
+from coshare.errors import RefusalError
+from coshare.graph_store.office import LogEntry
+from coshare.service.desk.campaign import CampaignView
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.visit import Visit
+
+
+def decided(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
+    """The answer to a decision, or to the undo of one."""
+    entry, words = outcome.entry, visit.words
+    visit.desk.campaigns.follow(visit.campaign, outcome.after)
+    undo = None if entry.undoes else entry.number
+    details = (*words.effects(outcome), *words.displaced(outcome), *words.warnings(outcome.notes))
+    if entry.undoes:
+        details = (undone_entry(visit, entry.undoes), *details)
+    return visit.back(Notice("done", words.entry(entry), details, undo), to)
+
+
+def edited(
+    visit: Visit, action: Callable[[], Effect], *, to: Callable[[LogEntry], str] | None = None
+) -> Response:
+    """Change the data, and answer with what followed."""
+    effect, details = with_consequences(visit, action)
+    if effect.entry is None:
+        return visit.refuse(visit.text("refused.other"))
+    words = visit.words_now()
+    details = (*words.particulars(effect.entry), *details)
+    notice = Notice("done", words.entry(effect.entry), details, effect.number)
+    return visit.back(notice, to(effect.entry) if to else None)
+
+
+def with_consequences(visit: Visit, action: Callable[[], Effect]) -> tuple[Effect, tuple[str, ...]]:
+    """Change the data. Also returns what that did to the selection, and its warnings."""
+    before = _selection(visit.campaign)
+    effect = action()
+    after, words = _selection(visit.desk.campaigns.current()), visit.words_now()
+    details = []
+    if isinstance(after, RefusalError):
+        details.append(after.worded(visit.lang))
+    elif isinstance(before, Choice) and after:
+        details += words.effects(Comparison(before, after))
+    return effect, (*details, *words.warnings(effect.notes))
+
+
+def undone_entry(visit: Visit, number: int) -> str:
+    """What the entry that has just been undone had said."""
+    entry = History(visit.desk.campaigns.current().dataset.office).entry(number)
+    return visit.text("log.undid_this", entry=visit.words.entry(entry))
+
+
+def _selection(campaign: CampaignView) -> Choice | RefusalError | None:
+    """Data from which nothing can be selected must not stop the edit that would mend it."""
+    try:
+        return campaign.selection if campaign.can_select else None
+    except RefusalError as refusal:
+        return refusal
