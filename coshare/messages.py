@@ -35,7 +35,7 @@ class Message(str):
 
     >>> message = Message("list.more", shown="a", count=1200)
     >>> message, message.worded("it")
-    ('a and 1,200 more', 'a e altri 1.200')
+    ('a and 1,200 more', 'a e altre 1.200 voci')
     """
 
     code: str

@@ -139,7 +139,7 @@ def test_no_error_of_ours_is_raised_with_a_sentence_of_its_own():
 @pytest.mark.parametrize(
     ("field", "value", "english", "italian"),
     [
-        ("{x:listed 1}", ["a", "b"], "'a' and 1 more", "'a' e altri 1"),
+        ("{x:listed 1}", ["a", "b"], "'a' and 1 more", "'a' e un’altra voce"),
         ("{x:joined}", ["a", Message("list.none")], "a, none", "a, nessuno"),
         ("{x:lines}", ["a", Message("list.none")], "a\n  none", "a\n  nessuno"),
         ("{x:clause}", InputError("As typed."), "As typed", "As typed"),

@@ -8,7 +8,6 @@ import hashlib
 from typing import NamedTuple
 
 from coshare.graph_store.office import Office
-from coshare.graph_store.results import Results
 from coshare.graph_store.sharing import Link
 
 
@@ -30,12 +29,6 @@ def links_of(office: Office) -> list[Link]:
     """The valid ones before the revoked, and the newest first."""
     by_subject = sorted(office.links, key=lambda link: (link.kind, link.subject, link.digest))
     return sorted(by_subject, key=lambda link: (not link.revoked, link.created), reverse=True)
-
-
-def has_page(link: Link, results: Results) -> bool:
-    """Whether a run knows the link's subject, who may have come after it or left before."""
-    known = results.researchers if link.kind == "researcher" else results.groups(f"{link.kind}s")
-    return link.subject in known
 
 
 def digest_of(secret: str) -> str:

@@ -20,6 +20,7 @@ What they share:
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock
+    demo_guard     keep real data apart from the demo
     costs          what the decisions and the grades cost in all
     rewinding      the selection to return to after an undo
     replay         lay the kept deliveries again, without one of them or for other staff

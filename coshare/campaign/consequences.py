@@ -5,14 +5,16 @@ from collections.abc import Collection, Iterable, Iterator
 from coshare.assessment.profile import profile_of
 from coshare.campaign.wording import as_typed
 from coshare.graph_store.changes import Changes
-from coshare.graph_store.model import Dataset, Researcher
+from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision
 from coshare.ingest.basis import MatchKey, match_key
 from coshare.ingest.combining import is_given
+from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.plausibility import on_scores, on_years
 from coshare.ingest.merging.same_person import namesakes
 from coshare.ingest.merging.staff import on_author_ids
 from coshare.ingest.problems import Note
+from coshare.ingest.vocabulary import fold
 from coshare.ingest.wording import named
 
 
@@ -55,10 +57,24 @@ def on_corrected(before: Dataset, changes: Changes, after: Dataset) -> Iterator[
         (*table.added, *table.changed) for table in (changes.researchers, changes.publications)
     )
     yield from _on_people(before, people, after)
+    for product in changes.publications.added:
+        if twins := same_products(product, after):
+            yield Note.coded("", "has_twins", ids=[it.id for it in twins])
     yield from on_author_ids(after.researchers, {person.id for person in people})
     if rules := profile_of(after.office).rules:
         yield from on_scores(products, rules)
         yield from on_years(before, changes, rules)
+
+
+def same_products(product: Publication, graph: Dataset) -> list[Publication]:
+    """The other products that have its title and its year, or its title and its DOI."""
+    title, doi = fold(product.title or ""), bare_doi(product.doi or "")
+    return [
+        it
+        for it in (graph.publications.values() if title else ())
+        if it.year == product.year or (doi and doi == bare_doi(it.doi or ""))
+        if it.id != product.id and fold(it.title or "") == title
+    ]
 
 
 def on_merged_grades(before: Dataset, changes: Changes) -> Iterator[Note]:

@@ -9,12 +9,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 from coshare.campaign.consequences import on_corrected, on_side_effects
+from coshare.campaign.demo_guard import refuse_beside_demo
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor, refuse_stale
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.graph_store.office import DEMO, EXISTS, Correction, Grade, Office
+from coshare.graph_store.office import EXISTS, Correction, Grade, Office
 from coshare.graph_store.protocol import Store
 from coshare.ingest.basis import absorbed_ids, merged_ids
 from coshare.ingest.columns import COLUMNS
@@ -45,8 +46,8 @@ def correct_researcher(
 
     def plan(edit: Edit) -> Office:
         graph = edit.graph
-        if add and graph.office.setting(DEMO):
-            raise InputError.coded("campaign.demo_loaded")
+        if add:
+            refuse_beside_demo(edit)
         _require("researcher", key, graph.researchers, absent=add)
         _check_department(graph, key, values.get("department"))
         detail["old"] = _old_values(graph.researchers.get(key), values)

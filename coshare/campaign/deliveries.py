@@ -14,14 +14,13 @@ from pathlib import Path
 from coshare.campaign import archives
 from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.consequences import on_pins
+from coshare.campaign.demo_guard import on_demo, refuse_beside_demo
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
 from coshare.campaign.log import Action, Editor, detail_of
 from coshare.campaign.part import PartEdit
-from coshare.demo import INSTITUTION
 from coshare.errors import InputError, RefusalError
 from coshare.graph_store.changes import Changes
-from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import DEMO
+from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.basis import UNSCORED, Basis, Delivered, merged_ids
@@ -47,6 +46,8 @@ class Preview:
     """The matches that would await review."""
     is_news: bool = False
     """Whether anything would be stored. The graph may stay as it is, as with an early grade."""
+    unscored: Sequence[Publication] = ()
+    """The publications that are problems for want of a score."""
 
 
 def import_delivery(
@@ -116,7 +117,8 @@ def preview_files(
         delivery = read(inputs, options, root=root)
         effect = lay_delivery(edit, delivery, Editor(""), replace=replace, keep=False)
     except BadDataError as error:
-        return Preview(error.findings.tables, error.problems, error.findings.notes)
+        found = error.findings
+        return Preview(found.tables, error.problems, found.notes, unscored=found.unscored)
     except InputError as error:
         problem = Problem.coded(WHOLE_INPUT, "unusable", reason=error)
         return Preview(delivery.findings.tables if delivery else (), [problem], ())
@@ -149,13 +151,13 @@ def lay_delivery(
     """Lay a delivery over an edit, which stays as it was if that raises."""
     earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
     options, records = delivery.options, delivery.records
-    if edit.stored.office.setting(DEMO) and (records.researchers or records.publications):
-        raise InputError.coded("campaign.demo_loaded")
+    if records.researchers or records.publications:
+        refuse_beside_demo(edit)
     merged = delivery.whole(earlier) if replace else delivery.onto(earlier, whole=whole)
     before, after = earlier.basis.delivered, merged.basis.delivered
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
-    notes = (*merged.notes, *_overruled(before, merged.basis), *_on_demo(edit, changes))
+    notes = (*merged.notes, *_overruled(before, merged.basis), *on_demo(edit, changes))
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
     if whole and (changes.researchers or changes.authorships.removed):
         with suppress(RefusalError):  # no selection can be made from such data, as a run will say
@@ -167,6 +169,7 @@ def lay_delivery(
         rows = edit.source.selection()
         edit.selection = tuple(it._replace(researcher_id=ids.get(it[1], it[1])) for it in rows)
     detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
+    detail |= {"renumbered": merged.renumbered} if merged.renumbered else {}
     how = options.window, options.matching_names, tuple(sorted(options.whole))
     kept = KeptDelivery(Statement.of(records), replace, *how, merged.renumbered)
     if whole:
@@ -224,12 +227,6 @@ def _overruled(before: Delivered, after: Basis) -> Iterator[Note]:
             ids.add(str(key))
     if ids:
         yield Note.coded("", "overruled", count=len(ids), ids=sorted(ids))
-
-
-def _on_demo(edit: Edit, changes: Changes) -> Iterator[Note]:
-    """Warn of people who join the university that `coshare demo` wrote, which bears no mark."""
-    if changes.researchers.added and edit.stored.office.setting("institution") == INSTITUTION:
-        yield Note.coded("", "beside_demo")
 
 
 def _mass_deletion(old: Dataset, merged: Merged, replacing: bool) -> Note | None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from coshare import demo
 from coshare.assessment.rules.model import Rules
 from coshare.campaign.deliveries import lay_delivery
+from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit, commit
 from coshare.campaign.log import Action, Editor, entries, new_entry, rows_of
 from coshare.errors import InputError
@@ -59,25 +60,6 @@ def remove_demo(store: Store, editor: Editor) -> None:
 
     with store.computing():  # or a run that is under way would bring the demo's results back
         writable(store).transact(work)
-
-
-def is_demo(edit: Edit) -> bool:
-    """Whether the store holds just the demo, however it has been graded and corrected since.
-
-    One that `coshare demo` or release 2 filled has no mark, and is known by its content.
-    """
-    office = edit.stored.office
-    if office.setting(DEMO):
-        return True
-    named = office.setting("institution") == demo.INSTITUTION
-    if not (named or any(entry.action == "demo" for entry in office.log)):
-        return False
-    delivered, university = edit.basis.delivered, demo.demo_university()
-    return (delivered.researchers, delivered.publications.keys(), delivered.authorships) == (
-        university.researchers,
-        university.publications.keys(),
-        university.authorships,
-    )
 
 
 def _before_the_demo(edit: Edit) -> Office:

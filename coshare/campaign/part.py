@@ -11,6 +11,7 @@ from coshare.assessment.profile import profile_of
 from coshare.campaign.archives import OVERLAY, unpack_overlay
 from coshare.campaign.edit import Edit
 from coshare.campaign.patch import Patch, at_face_value, difference
+from coshare.demo import INSTITUTION
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from coshare.graph_store.protocol import Readable, Scope
@@ -27,8 +28,10 @@ class PartEdit(Edit):
         if overlay is None:
             raise NeedsWholeGraphError
         super().__init__(source, scope)
-        rules = profile_of(self.stored.office).rules
-        if any(delivery.options.rules != rules for delivery in deliveries):
+        profile = profile_of(self.stored.office)
+        if any(delivery.options.rules != profile.rules for delivery in deliveries):
+            raise NeedsWholeGraphError
+        if profile.institution == INSTITUTION:  # only the whole shows whether it is the demo
             raise NeedsWholeGraphError
         if not _is_plain(self.stored, scope, unpack_overlay(overlay)):
             raise NeedsWholeGraphError

@@ -3,12 +3,16 @@
 import secrets
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from datetime import datetime
 
 from coshare.assessment.sharing import NewLink, digest_of
 from coshare.campaign.edit import Edit, commit
-from coshare.campaign.log import Action, Editor, now
+from coshare.campaign.history import History
+from coshare.campaign.log import Action, Editor, detail_of, now
 from coshare.errors import InputError
+from coshare.graph_store.office import Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
+from coshare.graph_store.results import Results
 from coshare.graph_store.sharing import Link, LinkKind
 from coshare.ingest.topics import with_rows
 
@@ -50,6 +54,24 @@ def revoke_links(store: Store, editor: Editor, ids: Collection[str]) -> list[Lin
         return ended
 
     return commit(store, action, SETTINGS_ONLY)
+
+
+def subject_in(results: Results, link: Link, office: Office) -> str | None:
+    """What a run calls a link's subject. None if they came after it, or had left before.
+
+    A person who has been given a staff number since the run has their former id in it.
+    """
+    if link.kind != "researcher":
+        return link.subject if link.subject in results.groups(f"{link.kind}s") else None
+    if link.subject in results.researchers:
+        return link.subject
+    started = results.run.started.replace(microsecond=0)  # the log has whole seconds
+    for entry in History(office).standing_after(0):
+        if entry.action == "import" and started <= datetime.fromisoformat(entry.at):
+            for old, new in detail_of(entry).get("renumbered", {}).items():
+                if new == link.subject and old in results.researchers:
+                    return str(old)
+    return None
 
 
 def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:

@@ -115,6 +115,8 @@ def _describe_choice(file: Path, choice: "DepartmentChoice") -> None:
     _exit_on(choice.faults)
     if choice.filled_in:
         tell("cli.check.filled_in", rows=[sentence(row, dataset) for row in choice.filled_in])
+    if choice.doubled:
+        tell("cli.check.doubled", rows=[sentence(row, dataset) for row in choice.doubled])
 
 
 def _list_faults(

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from coshare.campaign.edit import Effect
     from coshare.campaign.log import Editor
     from coshare.config import Config
+    from coshare.graph_store.model import Publication
     from coshare.ingest.delivery import Delivery
     from coshare.ingest.problems import BadDataError, Note
 
@@ -97,7 +98,7 @@ def _explaining_problems(file: Path | None) -> Iterator[None]:
 
     The problems are also written to `file`, or to a temporary one if the error omits some.
     """
-    from coshare.ingest.problems import BadDataError
+    from coshare.ingest.problems import EXAMPLES_OF_A_CAUSE, BadDataError
 
     try:
         yield
@@ -105,7 +106,21 @@ def _explaining_problems(file: Path | None) -> Iterator[None]:
         echo_notes(note for note in error.findings.notes if note.source)
         if file or error.abridged:
             warn("cli.import.problems_listed", path=_write_problems(error, file))
+        if len(unscored := error.findings.unscored) > EXAMPLES_OF_A_CAUSE:
+            warn("cli.import.unscored_listed", path=_write_unscored(unscored))
         raise
+
+
+def _write_unscored(products: Sequence["Publication"]) -> Path:
+    from tempfile import mkdtemp
+
+    from coshare.export.cells import csv_text
+    from coshare.export.files import write_files
+    from coshare.ingest.review import scores_to_fill_in
+
+    folder = Path(mkdtemp(prefix="coshare-"))
+    write_files({"scores.csv": csv_text(scores_to_fill_in(products)).encode("utf-8-sig")}, folder)
+    return folder / "scores.csv"
 
 
 def _write_problems(error: "BadDataError", file: Path | None) -> Path:

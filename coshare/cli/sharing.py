@@ -49,9 +49,8 @@ def share_command(
 
     Example: coshare share --department all --url https://coshare.example.org
     """
-    from coshare.assessment.sharing import has_page
     from coshare.assessment.shown import shown_results
-    from coshare.campaign.sharing import create_links, revoke_links
+    from coshare.campaign.sharing import create_links, revoke_links, subject_in
     from coshare.export.links import new_links_csv
 
     if sum(map(bool, (department, researcher, committee, revoke))) > 1:
@@ -78,7 +77,8 @@ def share_command(
             ids = _or_every(researcher or [], set(dataset.researchers))
             made = create_links(opened, editor, "researcher", ids)
         shown = shown_results(opened)
-    if shown and (empty := [new.link.subject for new in made if not has_page(new.link, shown)]):
+    links, office = [new.link for new in made], dataset.office
+    if shown and (empty := [it.subject for it in links if subject_in(shown, it, office) is None]):
         warn("cli.share.not_in_run", run=shown.run.id, holders=empty)
     host, port = config.service.host, config.service.port
     own_url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from coshare.errors import InputError
 from coshare.export.cells import csv_text
+from coshare.graph_store.model import Publication
 from coshare.messages import Message, catalogue, say, speaker, worded
 
 EXAMPLES_OF_A_CAUSE = 3
@@ -121,6 +122,8 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     tables: list[TableReport] = field(default_factory=list)
+    unscored: list[Publication] = field(default_factory=list)
+    """The publications that are problems for want of a score."""
 
     def problem(self, place: Place, code: str, /, **fields: Any) -> None:
         self.problems.append(Problem.coded(place, code, **fields))

@@ -12,6 +12,8 @@ from coshare.text import spelling
 
 _NEEDED = "researcher_id", "name", "publication_id", "title"
 """One that was deleted is put back, empty."""
+_WHOLE_NAME: Mapping[str | None, str] = {"given_name": "name"}
+"""The Italian workbook heads its names "Nome", which in a staff list is the given name."""
 
 
 def with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Findings) -> Sheet:
@@ -23,8 +25,10 @@ def with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Fin
     vocabulary = options.vocabulary(sheet.name, sheet.source)
     start = vocabulary.find_header(sheet.rows)[0] + 1
     header = [*sheet.rows[start - 1]]
-    header += [it for it in _NEEDED if it not in map(vocabulary.meaning, header)]
-    at = {vocabulary.meaning(name): place for place, name in reversed(list(enumerate(header)))}
+    meanings = [_WHOLE_NAME.get(it, it) for it in map(vocabulary.meaning, header)]
+    missing = [it for it in _NEEDED if it not in meanings]
+    header += missing
+    at = {it: place for place, it in reversed(list(enumerate([*meanings, *missing])))}
     people = _Labels({key: it.name for key, it in dataset.researchers.items()})
     products = _Labels({key: it.title for key, it in dataset.publications.items()})
     rows = [[*row, *[""] * (len(header) - len(row))] for row in sheet.rows[start:]]

@@ -20,7 +20,8 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.shown import disclosure_warning
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.demo import is_demo, remove_demo
+from coshare.campaign.demo import remove_demo
+from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit, Effect
 from coshare.campaign.log import Editor
 from coshare.campaign.selection import Outcome

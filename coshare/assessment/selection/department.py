@@ -47,7 +47,13 @@ class DepartmentChoice(Comparison):
     @property
     def filled_in(self) -> tuple[SelectedProduct, ...]:
         """What the department would file beside its choice, in the slots that it left empty."""
-        return () if self.faults else without(self._own(self.after), self.rows)
+        return tuple(row for row in self._beyond if row not in self.doubled)
+
+    @property
+    def doubled(self) -> tuple[SelectedProduct, ...]:
+        """The products that it gives one slot, and whose second half would fill an empty one."""
+        chosen = {row.publication_id for row in self.rows}
+        return tuple(row for row in self._beyond if row.publication_id in chosen)
 
     @property
     def notes(self) -> tuple[Remark, ...]:
@@ -65,6 +71,10 @@ class DepartmentChoice(Comparison):
             raise InputError.coded(
                 "assessment.choice_has_faults", count=len(said), faults=said[:10]
             )
+
+    @property
+    def _beyond(self) -> tuple[SelectedProduct, ...]:
+        return () if self.faults else without(self._own(self.after), self.rows)
 
     def _own(self, selection: Choice) -> list[SelectedProduct]:
         members = set(selection.assessment.departments[self.department])

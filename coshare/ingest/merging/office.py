@@ -82,9 +82,10 @@ def _corrected_by(rows: Sequence[Filed], stored: frozenset[Filed], draft: Draft)
     old, new = ({row.publication_id for row in table} for table in (at_stake, rows))
     replaced = at_stake if 2 * len(old & new) >= len(old) else set()
     topics = set(map(topic, rows))
-    for code, table in (("filed_corrected", replaced), ("filed_extended", stored - replaced)):
-        if ids := sorted(row.publication_id for row in table if topic(row) not in topics):
-            draft.findings.note("", code, count=len(ids), ids=ids)
+    code, table = ("filed_corrected", replaced) if replaced else ("filed_extended", stored)
+    if ids := sorted(row.publication_id for row in table if topic(row) not in topics):
+        departments = sorted(name or "–" for name in covered)
+        draft.findings.note("", code, count=len(ids), ids=ids, departments=departments)
     return replaced
 
 

@@ -94,6 +94,7 @@ def check_scores(draft: Draft, derived: Derivation) -> None:
         place, values = records.publications[key]
         if draft.publication_id(key) not in unscored or place in records.faulty:
             continue
+        draft.findings.unscored.append(draft.publications[draft.publication_id(key)])
         if "score" in values or records.scores:
             draft.findings.problem(place, "no_score", id=key)
         else:

@@ -57,13 +57,11 @@ def on_turnover(draft: Draft, before: Dataset, after: Dataset) -> Iterator[Note]
     if old and draft.records.staff_list:
         yield from _naming("staff_joined", new, new.keys() - old.keys() - {*renumbered.values()})
     yield from _naming("staff_left", old, old.keys() - new.keys() - renumbered.keys())
-    both = (
-        (old[key], new[key]) for key in sorted(old.keys() & new.keys()) if old[key] is not new[key]
-    )
+    both = ((old[key], new.get(renumbered.get(key, key))) for key in sorted(old))
     if moves := [
         f"{named(was)} → {now.department or '–'}"
         for was, now in both
-        if was.department not in (None, now.department)
+        if now and was.department not in (None, now.department)
     ]:
         yield Note.coded("", "staff_moved", count=len(moves), people=moves)
     known = {it.department for it in old.values()} - {None}

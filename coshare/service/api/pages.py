@@ -12,8 +12,8 @@ from coshare.service.api.failures import HttpError
 from coshare.service.api.guard import Access, unauthorised
 from coshare.service.current import View
 from coshare.service.desk.addresses import address
-from coshare.service.desk.banner import with_banner
-from coshare.service.desk.visit import PageReader, TheReader, is_browser
+from coshare.service.desk.banner import run_file_name, with_banner
+from coshare.service.desk.visit import PageReader, TheReader, download, is_browser
 from coshare.service.folder import Site
 
 router = APIRouter()
@@ -79,9 +79,11 @@ def _page(reader: PageReader, view: View, path: str, *, public: bool = False) ->
     language = reader.lang if for_person else reader.service.config.report.lang
     site = reader.service.site_of(view, reader.desk.report_options(language, public=public))
     file = _file(site, path)
+    for_office = reader.request.state.access is Access.FULL
+    if for_office and is_browser(reader.request) and path.endswith(".csv"):
+        return download(run_file_name(reader, path, view.results.run), bytes(file.body))
     if not for_person:
         return file
-    for_office = reader.request.state.access is Access.FULL
     return with_banner(reader, bytes(file.body).decode(), view.results.run, for_office=for_office)
 
 

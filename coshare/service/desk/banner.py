@@ -31,3 +31,12 @@ def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) ->
     response = HTMLResponse(_BODY.sub(lambda tag: tag[0] + banner, page, count=1))
     has_switched = "lang" in reader.request.query_params
     return reader.remembering_language(response) if has_switched else response
+
+
+def run_file_name(reader: PageReader, plain: str, run: Run) -> str:
+    """A download has no banner, so its name has its run, its accuracy and what is amiss with it."""
+    status, (stem, _, suffix) = reader.status_of(run), plain.rpartition(".")
+    parts = [stem, reader.text("word.run", number=run.number), reader.words.accuracy(status)]
+    parts += [reader.text("run.out_of_date")] * status.is_stale
+    parts += [reader.text("run.hidden")] * bool(status.shown_instead)
+    return f"{' - '.join(parts)}.{suffix}"

@@ -13,7 +13,7 @@ from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import Choice, Slots
 from coshare.assessment.selection.notes import on_window
 from coshare.campaign.costs import Costs, costs_of
-from coshare.campaign.demo import is_demo
+from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import is_decision, last_number
 from coshare.campaign.selection import kept_selection

@@ -1,10 +1,11 @@
 """Lists that come again, and grades that come before or after their publications."""
 
+import re
 from pathlib import Path
 
 import pytest
 
-from coshare.campaign.corrections import correct_researcher
+from coshare.campaign.corrections import correct_publication, correct_researcher
 from coshare.campaign.decisions import decide
 from coshare.campaign.sharing import create_links
 from coshare.campaign.undo import undo
@@ -87,6 +88,37 @@ def test_staff_numbers_take_over_from_names_with_all_that_hangs_on_them(store, r
     assert {row.researcher_id for row in store.selection()} == {"7"}
     undo(store, ANNA)
     assert graph(store) == before
+
+
+def test_a_move_is_named_even_as_the_person_gets_their_number(run):
+    run("import", staff="name,department\nAlfani Mario,Art\nBetani Anna,Law\n")
+    said = run("import", staff="id,name,department\n7,Mario Alfani,Law\n8,Anna Betani,Law\n")
+    assert "Alfani Mario (Art) → Law" in said
+
+
+def test_one_departments_corrected_list_is_not_said_to_be_added(run):
+    header = "publication_id,researcher_id\n"
+    run("import", staff=STAFF, papers=PAPERS, filed=f"{header}P1,A\nP3,A\nP5,C\n")
+    said = run("import", filed=f"{header}P1,A\n")
+    assert ("filed for 'Art'" in said, "is added" in said) == (True, False)
+
+
+def test_an_import_that_lacks_many_grades_writes_a_table_for_them(store, run):
+    papers = "researcher_id,publication_id,title\n" + "".join(f"A,Q{n},T{n}\n" for n in range(9))
+    said = run("import", exits=2, staff=STAFF, papers=papers)
+    table = Path(re.search(r"are in (\S+scores\.csv)", said)[1]).read_text("utf-8-sig")
+    run("import", staff=STAFF, papers=papers, scores=table.replace(",,T", ",1,T"))
+    assert [it.score for it in store.snapshot().publications.values()] == [1] * 9
+
+
+def test_a_product_that_is_added_twice_is_warned_of(store, run):
+    run("import", staff=STAFF)
+    book = {"title": "A Treatise", "year": 2013, "score": 1}
+    effects = [
+        correct_publication(store, ANNA, OPTIONS, key, book, add=True, authors=["A"])
+        for key in ("B1", "B2")
+    ]
+    assert [[note.code for note in it.notes] for it in effects] == [[], ["has_twins"]]
 
 
 def test_a_corrected_filed_list_replaces_the_old_one_and_another_part_adds_to_it(store, run):

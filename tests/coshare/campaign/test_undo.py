@@ -18,8 +18,10 @@ from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo, undo_decision
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import DEMO
 from coshare.graph_store.opening import open_store
-from coshare.ingest.reading import read_records
+from coshare.graph_store.writing import writable
+from coshare.ingest.reading import ReadOptions, read_records
 from tests.coshare.campaign.support import (
     ANNA,
     EXPORT,
@@ -200,6 +202,19 @@ def test_removing_the_demo_returns_the_store_to_where_it_was(store):
     assert replace(after, office=replace(after.office, log=before.office.log)) == before
     assert logged(store) == [("Anna", "profile"), ("Anna", "demo_removed")]
     assert (store.archive_names(), store.selection()) == (set(), ())
+
+
+def test_a_demo_that_release_2_loaded_takes_no_real_data_either(store):
+    demo.load_demo(store, ANNA, rules := load_rules("vqr-2020-2024"))
+    marked = store.snapshot()
+    unmarked = replace(marked, office=marked.office.with_setting(DEMO, None))
+    writable(store).transact(lambda tx: tx.write(marked, unmarked))
+    post = read_records({"researchers": [{"id": "X"}]}, ReadOptions(rules))
+    for attempt in (lambda: load(store, staff=STAFF), lambda: import_delivery(store, post, ANNA)):
+        with pytest.raises(InputError, match="must not mix"):
+            attempt()
+    demo.remove_demo(store, ANNA)
+    assert not store.snapshot().researchers
 
 
 def test_an_old_script_that_undoes_a_decision_never_undoes_an_import(college):

@@ -14,6 +14,7 @@ def test_a_missing_book_is_added_by_its_authors_names_and_taken_back(http, user)
     assert 'value="A Treatise"' in page.text
     page = user.send("edit-product", **book, authors="Di Idle; verdi")
     assert "Filed under" in shown(page)
+    assert "there already" in notice(user.send("edit-product", **book, authors="Di Idle"))
     stored, key = http.service.store.snapshot(), page.url.params["id"]
     assert {name for name, product in stored.authorships if product == key} == {"di", "bo"}
     user.send("authorship", publication=key, author="bo", remove="true")

@@ -1,6 +1,10 @@
 """What the preview of an upload applies, asks and tells."""
 
+import io
 import re
+from zipfile import ZipFile
+
+from openpyxl import load_workbook
 
 from tests.coshare.desk.support import DUST, notice, office, shown, signed_in, take, upload
 from tests.coshare.desk.test_uploading import GRADES, SCOPUS
@@ -45,6 +49,25 @@ def test_a_paper_without_a_grade_is_told_of_listed_and_graded(http, user):
         user.send("grade", publication=key, grade="Elevato")
     )
     assert http.service.store.snapshot().publications[key].score == 0.7
+
+
+def test_papers_that_stop_an_upload_for_want_of_a_grade_can_be_downloaded_to_grade(user):
+    page = upload(user, flat="researcher_id,publication_id,title\nbo,Q1,Tides\nbo,Q2,Winds\n")
+    assert "with 2 publications to grade" in shown(page)
+    table = load_workbook(io.BytesIO(user.open("upload/scores.xlsx").content)).active
+    assert [(row[0], row[2]) for row in table.values][1:] == [("Q1", "Tides"), ("Q2", "Winds")]
+
+
+def test_a_directors_product_of_another_year_is_counted_and_named(serving):
+    with office(serving, staff="id,name,department\na,Ada,Art\n") as user:
+        upload(user, flat=PAPERS)
+        user.send("upload/options", years="")
+        user.send("upload/confirm")
+        book = ZipFile(io.BytesIO(user.open("files/directors.zip").content)).read(
+            "directors/Art.xlsx"
+        )
+        page = shown(user.send("upload", files=[("files", ("Art.xlsx", book))]))
+        assert re.search(r"Faults 1 .*Old \(2017\)", page)
 
 
 def test_grades_that_come_first_are_kept(http, user):

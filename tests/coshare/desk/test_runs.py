@@ -10,6 +10,7 @@ from tests.coshare.desk.support import (
     compute,
     made,
     notice,
+    office,
     shown,
     signed_in,
     stranger,
@@ -58,6 +59,8 @@ def test_a_run_that_outsiders_do_not_see_says_so_and_any_run_can_be_opened(http,
     explanation = first.url.join(re.search(r'href="(explanations/[^"]+)"', first.text)[1])
     assert "Run 1 is out of date" in shown(user.http.get(explanation))
     assert "El Neri" not in user.open("files/table", name="shapley", run=1).text
+    beside = user.http.get("/reports/runs/1/shapley.csv").headers["content-disposition"]
+    assert "shapley - Run 1 - " in unquote(beside)
     assert user.http.get("/reports/runs/7/").status_code == 404
     assert http.get("/reports/runs/1/", headers=bearer(READ_TOKEN)).status_code == 403
 
@@ -72,6 +75,19 @@ def test_a_newcomers_link_is_said_to_open_nothing_under_an_older_run(http, user)
         assert "do not include you" in holder.get(made(page)["El Neri"]).text
         older = shown(holder.get(link))
     assert ("Run 1 is out of date" in older, "run 2" in older) == (True, False)
+
+
+def test_a_link_still_opens_an_older_run_once_its_holder_has_a_staff_number(serving):
+    papers = "researcher_id,publication_id,score\nAda Alfa,P1,1\n"
+    with office(serving, staff="name\nAda Alfa\n", flat=papers) as user:
+        compute(user)
+        user.send("share/run", run=user.store.runs()[0].id)
+        link = made(user.send("share/researchers", person="Ada Alfa"))["Ada Alfa"]
+        take(user, staff="id,name\n7,Alfa Ada\n")
+        assert set(user.store.snapshot().researchers) == {"7"}
+        assert "Opens nothing yet" not in shown(user.open("share"))
+        with stranger(user.http) as holder:
+            assert "Ada Alfa" in shown(holder.get(link))
 
 
 def test_the_accuracy_on_offer_is_that_of_the_last_results(user):

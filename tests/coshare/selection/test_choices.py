@@ -107,7 +107,10 @@ def test_a_choice_with_a_fault_is_not_applied(row, fault):
     assert (code, fault in said, stored()) == (2, True, before)
 
 
-def test_a_row_may_give_just_a_name_and_a_title_and_an_id_stands_over_them():
+@pytest.mark.parametrize("lang", ["en", "it"])
+def test_a_row_may_give_just_a_name_and_a_title_and_an_id_stands_over_them(lang):
+    invoke("select", "--out", "out", "--lang", lang)
+    assert "row 5" in attempt("check", sent_back(P5={NAME: "Ada Alfa"}))[1]
     invoke("check", sent_back(P5=DUST | {ID: None, PRODUCT: None}), "--apply")
     assert ("P3", "a", 1) in stored()[1]
     assert "row 5" in attempt("check", sent_back(P5={PRODUCT: "P6"}), "--apply")[1]
@@ -119,6 +122,12 @@ def test_a_cleared_row_is_withdrawn_and_its_slot_filled_just_once():
     assert "go to the best that is left: P6 under" in invoke("check", book, "--apply")
     assert "nothing to apply" in invoke("check", book, "--apply")
     assert stored()[1] == BEST - {("P5", "b", 1)} | {("P6", "b", 1)}
+
+
+def test_a_weight_of_one_that_cannot_be_kept_is_named():
+    said = invoke("check", sent_back(P1={WEIGHT: 1}))
+    assert "A weight of 1 is not kept where it leaves a slot empty: P1" in said
+    assert "best that is left" not in said
 
 
 def test_both_halves_of_a_chosen_product_hold_against_better_ones():
@@ -164,7 +173,7 @@ def test_python_checks_and_applies_a_workbook_as_the_command_does():
     assert (verdict.valid, verdict.best, verdict.gap, len(verdict.swaps)) == (True, 25, 2, 1)
     assert best.apply(book).submitted_total == verdict.total == 23
     with pytest.raises(coshare.InputError, match="not an author"):
-        best.apply(sent_back(P5={PRODUCT: "P7"}))
+        best.apply(sent_back(P5={PRODUCT: "P7", TITLE: "Torts"}))
 
 
 def test_the_commands_warn_of_other_years_and_keep_their_results():

@@ -1,13 +1,14 @@
 """The forms that add or correct a person, a product or an authorship."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import count
 
 from fastapi import APIRouter, Response
 
 from coshare.campaign import corrections
+from coshare.campaign.consequences import same_products
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.ingest.basis import merged_ids
@@ -74,7 +75,7 @@ def save_product(visit: TheVisit) -> Response:
             _person_meant(visit, it) for it in form.get("authors", "").split(";") if it.strip()
         ]
     store, options = visit.service.store, visit.service.read_options
-    product = key or form.get("id", "").strip() or _unused_id(visit)
+    product = key or form.get("id", "").strip() or _new_id(visit, cells)
     return edited(
         visit,
         lambda: corrections.correct_publication(
@@ -151,9 +152,17 @@ def _person_meant(visit: Visit, typed: str) -> str:
     raise InputError.coded(code, person=typed.strip(), people=list(map(named, people)))
 
 
-def _unused_id(visit: Visit) -> str:
-    """No product of the log has had it, so nothing that was decided on another can pass to it."""
-    dataset = visit.campaign.dataset
+def _new_id(visit: Visit, cells: Mapping[str, str]) -> str:
+    """For a product that is not there already.
+
+    No product of the log has had the id, so nothing that was decided on another can pass to it.
+    """
+    dataset, year = visit.campaign.dataset, cells.get("year", "").strip()
+    product = Publication(
+        "", 0, cells.get("title"), int(year[:9]) if year.isdecimal() else None, doi=cells.get("doi")
+    )
+    if twins := same_products(product, dataset):
+        raise InputError.coded("desk.correct.product_needs_id", ids=[it.id for it in twins])
     used = {*dataset.publications, *merged_ids(dataset.publications.values())}
     used.update(entry.publication_id or "" for entry in dataset.office.log)
     return next(key for number in count(1) if (key := f"ADDED-{number}") not in used)

@@ -13,6 +13,7 @@ from coshare.export.selection import selection_tables
 from coshare.export.tables import plain_tables, run_json
 from coshare.export.workbook import sheets_bytes, workbook_bytes
 from coshare.graph_store.results import Results
+from coshare.service.desk.banner import run_file_name
 from coshare.service.desk.visit import TheVisit, Visit, download
 
 if TYPE_CHECKING:
@@ -43,7 +44,8 @@ def download_results(visit: TheVisit, run: str | None = None) -> Response:
     results = _results(visit, run)
     tables = {name: table.with_header() for name, table in plain_tables(results).items()}
     about = [["about"], *([line] for line in _about(visit, results))]
-    return download(_name(visit, "results.xlsx", results), sheets_bytes(tables | {"about": about}))
+    name = run_file_name(visit, "results.xlsx", results.run)
+    return download(name, sheets_bytes(tables | {"about": about}))
 
 
 @router.get("/tables.zip")
@@ -52,7 +54,7 @@ def download_tables(visit: TheVisit, run: str | None = None) -> Response:
     files = {f"{name}.csv": table.csv() for name, table in plain_tables(results).items()}
     files["run.json"] = run_json(results)
     files["about.md"] = "\n\n".join(_about(visit, results)).encode()
-    return download(_name(visit, "tables.zip", results), _zipped(files))
+    return download(run_file_name(visit, "tables.zip", results.run), _zipped(files))
 
 
 @router.get("/table")
@@ -60,7 +62,7 @@ def download_table(visit: TheVisit, name: str = "", run: str | None = None) -> R
     results = _results(visit, run)
     if (table := plain_tables(results).get(name)) is None:
         raise HTTPException(404)
-    return download(_name(visit, f"{name}.csv", results), table.csv())
+    return download(run_file_name(visit, f"{name}.csv", results.run), table.csv())
 
 
 def _results(visit: Visit, run: str | None) -> Results:
@@ -68,15 +70,6 @@ def _results(visit: Visit, run: str | None) -> Results:
     if view := (current.view if run is None else current.view_of(run)):
         return view.results
     raise HTTPException(404)
-
-
-def _name(visit: Visit, plain: str, results: Results) -> str:
-    """A file's name, with its run's number and accuracy and what is amiss with it."""
-    status, (stem, suffix) = visit.status_of(results.run), plain.split(".")
-    parts = [stem, visit.text("word.run", number=results.run.number), visit.words.accuracy(status)]
-    parts += [visit.text("run.out_of_date")] * status.is_stale
-    parts += [visit.text("run.hidden")] * bool(status.shown_instead)
-    return f"{' - '.join(parts)}.{suffix}"
 
 
 def _about(visit: Visit, results: Results) -> list[str]:

@@ -6,9 +6,9 @@ from urllib.parse import quote, urljoin
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.assessment.sharing import NewLink, has_page, links_of
+from coshare.assessment.sharing import NewLink, links_of
 from coshare.campaign.log import entries
-from coshare.campaign.sharing import create_links, revoke_links
+from coshare.campaign.sharing import create_links, revoke_links, subject_in
 from coshare.export.links import new_links_csv
 from coshare.graph_store.sharing import Link, LinkKind
 from coshare.ingest.wording import named
@@ -117,8 +117,8 @@ def _share(visit: Visit, kind: LinkKind, subjects: list[str], values: bool = Fal
 
 def _without_page(visit: Visit, links: Iterable[Link]) -> list[Link]:
     """The links that open nothing, as the run on show lacks their subjects."""
-    shown = visit.service.current.shown
-    return [link for link in links if shown and not has_page(link, shown.results)]
+    shown, office = visit.service.current.shown, visit.campaign.dataset.office
+    return [it for it in links if shown and subject_in(shown.results, it, office) is None]
 
 
 def _warnings(visit: Visit, links: Iterable[Link]) -> tuple[str, ...]:

@@ -9,12 +9,14 @@ from fastapi import APIRouter, Form, HTTPException, Response, UploadFile
 
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.edit import Effect
+from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
 from coshare.ingest.columns import WHOLE_LISTS
 from coshare.ingest.config import parse_years
 from coshare.ingest.problems import BadDataError, as_csv, by_cause
+from coshare.ingest.review import scores_to_fill_in
 from coshare.ingest.wording import label
 from coshare.service.desk import previews
 from coshare.service.desk.addresses import address
@@ -167,6 +169,13 @@ def download_problems(visit: TheVisit) -> Response:
     preview = previews.checked(visit, pending(visit)).preview
     table = as_csv(preview.problems if preview else (), visit.lang)
     return download("problems.csv", table.encode("utf-8-sig"))
+
+
+@router.get("/upload/scores.xlsx")
+def download_unscored(visit: TheVisit) -> Response:
+    preview = previews.checked(visit, pending(visit)).preview
+    table = scores_to_fill_in(preview.unscored if preview else ())
+    return download("scores.xlsx", sheets_bytes({"scores": table}))
 
 
 @router.post("/upload/confirm")

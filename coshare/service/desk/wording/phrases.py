@@ -62,7 +62,7 @@ class Phrases:
         whole: Sequence[Any] = list(items)
         shown = ", ".join(map(name, whole[:most]))
         more = len(whole) - most
-        return self._text("word.and_more", list=shown, count=more) if more > 0 else shown
+        return self._language.text("list.more", shown=shown, count=more) if more > 0 else shown
 
     def _text(self, key: str, /, **values: Any) -> str:
         return self._language.text(f"desk.{key}", **values)
