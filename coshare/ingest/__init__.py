@@ -11,5 +11,6 @@ Nothing here writes to a store. The stages:
     6. derivation/ the office's work is laid over that, which gives the `Dataset`
 
 `review` lists the matches that only a person can decide. Every stage reports to
-`problems`, in the words of `import.toml`. Headers are known from `vocabulary` and `formats.toml`.
+`problems`, in the words of `import.toml` and `matching.toml`.
+Headers are known from `vocabulary` and `formats.toml`.
 """

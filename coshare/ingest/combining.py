@@ -6,7 +6,8 @@ from dataclasses import fields, replace
 from coshare.graph_store.model import Publication
 from coshare.ingest.basis import UNSCORED
 from coshare.ingest.matching import duplicates
-from coshare.ingest.records.exports import is_notice, reconciled
+from coshare.ingest.records.exports import reconciled
+from coshare.ingest.records.notices import is_notice
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids, split_ids
 
 Pair = tuple[Publication, Publication]

@@ -11,7 +11,7 @@ from coshare.ingest.derivation.corrections import staff
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import note_similar_ids
 from coshare.ingest.problems import Note
-from coshare.ingest.records.exports import is_notice
+from coshare.ingest.records.notices import is_notice
 
 
 def report(draft: Draft, before: Dataset, graph: Dataset) -> None:

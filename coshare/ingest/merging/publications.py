@@ -9,7 +9,8 @@ from coshare.ingest.basis import UNSCORED
 from coshare.ingest.combining import combined, is_given
 from coshare.ingest.matching.duplicates import id_rank, is_doi, titles_differ
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
-from coshare.ingest.records.exports import is_notice, reconciled
+from coshare.ingest.records.exports import reconciled
+from coshare.ingest.records.notices import is_notice
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
 
 _SCORE = ("score", "merit_class")

@@ -5,7 +5,6 @@ import html
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
 from coshare.ingest.columns import PUBLICATION_COLUMNS
@@ -14,6 +13,7 @@ from coshare.ingest.matching.duplicates import bare_doi, is_doi, may_share_doi, 
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.bylines import Byline, read_byline
 from coshare.ingest.records.name_lists import style_of
+from coshare.ingest.records.notices import is_notice, notice_type
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, joined_ids, split_ids
 from coshare.ingest.tables.cells import CellError
 from coshare.ingest.tables.table import Table
@@ -22,17 +22,6 @@ from coshare.text import printable
 
 _ID_PREFIX = re.compile(r"^https?://(openalex\.org/(works/)?|hdl\.handle\.net/)")
 _MARKUP = re.compile(r"</?(i|b|u|em|strong|sub|sup|inf|scp|sc|span|italic|bold|mml:\w+)( [^<>]*)?>")
-_NOTICE_TYPE = re.compile(
-    r"\b(errat(um|a)|corrigend(um|a)|correction|retracted|retraction|withdrawn|paratext"
-    r"|expression of concern)\b"
-    r"|^peer.review$",  # Pure ends the type of every refereed article with these words
-    re.IGNORECASE,
-)
-_NOTICE_TITLE = re.compile(
-    r"(erratum|errata corrige|corrigendum|retraction (note|notice)|notice of retraction)\b"
-    r"|((author|publisher) )?correction( to)? ?[:“\"]|(retracted( article| chapter)?|withdrawn) ?:",
-    re.IGNORECASE,
-)
 _LARGEST_WINS = (*CITATION_COLUMNS, "year", "author_count")
 
 
@@ -61,12 +50,6 @@ def export_records(
             findings.problem(place, error.code, header=header, value=value, **error.fields)
             byline = Byline(table.source, key, ())
         yield Record(place, values), Record(place, _publication(values, byline, export)), byline
-
-
-@lru_cache(maxsize=1024)
-def is_notice(publication_type: str | None) -> bool:
-    """Whether a type is that of a retracted work, or of a notice about another work."""
-    return bool(publication_type and _NOTICE_TYPE.search(publication_type))
 
 
 def reconciled(column: str, known: Any, value: Any) -> Any:
@@ -117,8 +100,8 @@ def _publication(row: Mapping[str, Any], byline: Byline, export: ExportFormat) -
         values["title"] = " ".join(printable(html.unescape(_MARKUP.sub("", title))).split()) or None
     if row.get("retracted"):
         values["type"] = "Retracted"
-    elif title and _NOTICE_TITLE.match(title) and not is_notice(values.get("type")):
-        values["type"] = "Retracted" if title.lower().startswith(("retr", "with")) else "Erratum"
+    elif not is_notice(values.get("type")) and (kind := notice_type(values.get("title"))):
+        values["type"] = kind
     if (
         not values.get("author_count")
         and byline.authors
