@@ -8,7 +8,7 @@ a fault and a remedy for each code under `[import.problems]`, and a sentence for
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from coshare.errors import InputError
 from coshare.export.cells import csv_text
@@ -19,15 +19,39 @@ EXAMPLES_OF_A_CAUSE = 3
 _CSV_COLUMNS = "source", "row", "code", "problem", "remedy"
 
 
+class Origin(NamedTuple):
+    """Where a record stands in a file that has no rows, and what that file calls it.
+
+    >>> print(Place("a.bib", origin=Origin(8, "alfa2021")))
+    a.bib, line 8 ('alfa2021')
+    """
+
+    number: int
+    """The line on which it begins, or else its position among the records. Both count from 1."""
+    name: str = ""
+    """Its key, id or title."""
+    unit: Literal["line", "record"] = "line"
+
+    def worded(self, language: str) -> str:
+        position = say(language, f"import.place.{self.unit}", number=self.number)
+        if not self.name:
+            return position
+        return say(language, "import.place.named", position=position, name=self.name)
+
+
 class Place(NamedTuple):
-    """A file, sheet or SQL table, and a row of it as a spreadsheet would number it."""
+    """A file, sheet or SQL table, and in it a row as a spreadsheet would number it, or a record."""
 
     source: str
     """A `Message` where it holds words of ours, such as "sheet"."""
     row: int | None = None
+    origin: Origin | None = None
+    """In place of the row, where the file has none."""
 
     def worded(self, language: str) -> str:
         source = worded(self.source, language) or say(language, "import.place.input")
+        if self.origin:
+            return say(language, "import.place.within", source=source, origin=self.origin)
         if self.row is None:
             return source
         return say(language, "import.place.row", source=source, row=self.row)
@@ -173,7 +197,7 @@ def by_cause(problems: Iterable[Problem]) -> list[list[Problem]]:
     for problem in problems:
         column = problem.fields.get("header") or problem.fields.get("column")
         causes[problem.place.source, problem.code or problem.remedy, column].append(problem)
-    return [sorted(cause, key=lambda problem: problem.place.row or 0) for cause in causes.values()]
+    return [sorted(cause, key=_position) for cause in causes.values()]
 
 
 def as_csv(problems: Iterable[Problem], language: str = "en") -> str:
@@ -181,7 +205,7 @@ def as_csv(problems: Iterable[Problem], language: str = "en") -> str:
     rows = (
         (
             Place(each.place.source).worded(language),
-            each.place.row,
+            each.place.origin.worded(language) if each.place.origin else each.place.row,
             each.code,
             *each.parts(language),
         )
@@ -190,6 +214,11 @@ def as_csv(problems: Iterable[Problem], language: str = "en") -> str:
     )
     header = [say(language, f"import.problem_columns.{name}") for name in _CSV_COLUMNS]
     return csv_text([header, *rows])
+
+
+def _position(problem: Problem) -> int:
+    _, row, origin = problem.place
+    return origin.number if origin else row or 0
 
 
 def _fault_and_remedy(code: str, fields: Mapping[str, Any], language: str) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """The rows of a table as values, each with the place that gives it."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import compress, repeat
+from itertools import compress
 from typing import Any, NamedTuple
 
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS, OFFICE_TABLES, SCHEMAS
@@ -39,7 +39,7 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
     """A value that cannot be read is a problem, and then None."""
     ragged = {problem.place for problem in findings.problems}
     required = _required(table)
-    places = list(map(Place._make, zip(repeat(table.source), table.numbers)))
+    places = table.places
 
     columns: dict[str, list[Any]] = {}
     for name, (header, texts, _) in table.columns.items():

@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Real
 
 from coshare.ingest import limits
-from coshare.ingest.problems import BadDataError, Note, refused
+from coshare.ingest.problems import BadDataError, Note, Origin, refused
 from coshare.ingest.vocabulary import is_selection, table_named
 from coshare.messages import Message
 
@@ -38,6 +38,8 @@ class Sheet:
     """Whether a program sent it. A missing id is then a fault, and nothing may stand in for it."""
     title: str = ""
     """In a workbook, what its tab says."""
+    origins: Sequence[Origin] = ()
+    """Of each row, if the file itself has records and no rows."""
 
     @property
     def file(self) -> str:
@@ -90,17 +92,30 @@ def check_unpacked_size(source: str, size: int) -> None:
 def export_sheet(
     source: str, format_name: str, records: Iterable[Mapping[str, object]], total: int | None = None
 ) -> Sheet:
-    """The records of an export that is no table, keyed by our columns. A list joins with "|"."""
+    """The records of an export that is no table, keyed by our columns. A list joins with "|".
+
+    Under the key "origin" a record may have the `Origin` by which refusals are to name it.
+    Otherwise they give its position, and its id, DOI or title.
+    """
 
     def cell(value: object) -> str:
         if isinstance(value, list):
             return "|".join(as_text(item).replace("|", " ") for item in value)
         return as_text(value)
 
-    cells = [{column: cell(value) for column, value in record.items()} for record in records]
+    cells, origins = [], []
+    for number, record in enumerate(records, 1):
+        texts = {column: cell(value) for column, value in record.items() if column != "origin"}
+        if not isinstance(origin := record.get("origin"), Origin):
+            name = texts.get("publication_id") or texts.get("doi") or texts.get("title", "")
+            origin = Origin(number, name, "record")
+        cells.append(texts)
+        origins.append(origin)
     header = list(dict.fromkeys(column for record in cells for column in record))
     rows = within_limits(source, ([record.get(name, "") for name in header] for record in cells))
-    return Sheet(source, format_name, rows, header=header, format_name=format_name, total=total)
+    return Sheet(
+        source, format_name, rows, header, format_name=format_name, total=total, origins=origins
+    )
 
 
 def workbook_sheets(

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 from coshare.ingest.columns import TableName
 from coshare.ingest.formats import ExportFormat
+from coshare.ingest.problems import Place
 from coshare.ingest.sources.sheet import Sheet
 
 Kind = TableName | Literal["export"]
@@ -36,6 +38,14 @@ class Table:
     @property
     def source(self) -> str:
         return self.sheet.source
+
+    @property
+    def places(self) -> list[Place]:
+        """Where each row is, as its file would say it."""
+        source, origins, first = self.source, self.sheet.origins, self.sheet.first_row
+        if origins:
+            return [Place(source, origin=origins[number - first]) for number in self.numbers]
+        return list(map(Place._make, zip(repeat(source), self.numbers, repeat(None))))
 
     @property
     def unused(self) -> list[str]:

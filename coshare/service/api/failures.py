@@ -37,7 +37,7 @@ class ProblemCode(BaseModel):
 
     @classmethod
     def of(cls, problem: object, language: str) -> Self:
-        table, row = problem.place if isinstance(problem, Problem) else (None, None)
+        table, row = problem.place[:2] if isinstance(problem, Problem) else (None, None)
         return cls(**_coded(problem, language), table=table or None, row=row)
 
 
