@@ -32,6 +32,8 @@ WHOLE_LISTS: Mapping[str, set[str]] = {
     "means": {"means"},
 }
 """The tables that an import may be told it has in full, and the kinds of sheet that give each."""
+KEYED_BY_DOI = ("publications", "flat", "authorships", "decisions")
+"""The tables in which a column of DOIs can stand in for that of the publications' ids."""
 AUTHOR_ID_COLUMNS = ("scopus_id", "openalex_id", "orcid")
 LINK = ("researcher_id", "publication_id")
 

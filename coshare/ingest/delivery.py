@@ -11,7 +11,7 @@ from coshare.graph_store.protocol import Scope
 from coshare.ingest.basis import Basis
 from coshare.ingest.columns import WHOLE_LISTS
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.matching.duplicates import bare_doi
+from coshare.ingest.matching.duplicates import bare_doi, is_doi
 from coshare.ingest.merging.merge import lay, merge
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note, Problem
 from coshare.ingest.records.gathering import Records
@@ -91,6 +91,7 @@ class Delivery:
         if not set(map(spelling, new)).isdisjoint(map(spelling, departments)):
             return None  # that is right only if it is respelt for all of its members
         dois = {bare_doi(values["doi"]) for values in products if values.get("doi")}
+        dois.update(map(bare_doi, filter(is_doi, publications)))  # an authorship may cite one
         return Scope(researchers, publications, dois, whole_log=False)
 
     @property

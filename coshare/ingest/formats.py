@@ -48,6 +48,8 @@ class ExportFormat(BaseModel):
     separator: str | None = Field(default=None, min_length=1)
     """Between the authors in a cell. Without it, the usual ones are tried."""
     row_per_author: bool = False
+    numbered_headers: bool = False
+    """Whether a header may have its column's number before or after it: "3.1 Title", "Title-3"."""
     lists_only_staff: bool = False
     """Whether the export's authors can stand in for a missing staff list."""
     needs_publication_id: bool = False

@@ -35,11 +35,14 @@ HEADER_DEPTH = 50
 
 MAPPED, OWN_NAME, SYNONYM = 0, 1, 2
 """The ranks of a header's claim to a column. Each less sure tier of synonyms ranks one higher."""
+LOOSE = 99
+"""The rank of a header that only describes its column."""
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
 _LANGUAGE_TAG = re.compile(r"(?i)\[([a-z]{2}([_ -]?[a-z]{2})?|\*)?\]$")  # DSpace's dc.title[en_US]
 _DATE_ENDING = re.compile(r"(al|at|on)?\d{4,8}$")  # "SSD 2024", "Dipartimento al 01/11/2024"
+_COLUMN_NUMBER = re.compile(r"^\d[\d.]{0,8} |-\d{1,3}$")
 _DATED_COLUMNS = ("department", "sector", "area", "fte")
 
 
@@ -64,6 +67,17 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     return fold(_LANGUAGE_TAG.sub("", header[:200].strip()))
+
+
+def header_keys(header: Sequence[str], export: ExportFormat) -> list[str]:
+    """The keys by which a format knows these headers."""
+    if export.numbered_headers:
+        header = list(map(_unnumbered, header))
+    return list(map(header_key, header))
+
+
+def _unnumbered(header: str) -> str:
+    return _COLUMN_NUMBER.sub("", header[:200].strip())
 
 
 @cache
@@ -156,8 +170,8 @@ class Vocabulary:
         """The column of a header that any table or export might use, or else the header's key."""
         if claims := self.claims(header):
             return claims[0].column
-        key = header_key(header)
-        return key if key in self._export_headers else None
+        keys = header_key(header), header_key(_unnumbered(header))
+        return next((key for key in keys if key in self._export_headers), None)
 
     def format_of(self, header: Sequence[str]) -> ExportFormat | None:
         """The first format whose signs are all in this header."""
@@ -166,7 +180,8 @@ class Vocabulary:
             if self._mapped.get(column) in keys:
                 return self.formats[name]
         for export in self.formats.values():
-            if any(keys.issuperset(map(header_key, signs)) for signs in export.recognised_by):
+            own = set(header_keys(header, export)) if export.numbered_headers else keys
+            if any(own.issuperset(map(header_key, signs)) for signs in export.recognised_by):
                 return export
         return None
 

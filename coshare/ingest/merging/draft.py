@@ -11,8 +11,8 @@ from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation import corrections
 from coshare.ingest.matching.duplicates import by_doi
 from coshare.ingest.problems import Findings
-from coshare.ingest.records.exports import bare_publication_id
 from coshare.ingest.records.gathering import Records
+from coshare.ingest.records.keys import bare_publication_id
 
 Stored = TypeVar("Stored", Researcher, Publication)
 
@@ -52,7 +52,7 @@ class Draft:
         """The real id that the delivery gives to each person who had a stand-in for one."""
         self.unplaced = base.unplaced
         self.other_ids = merged_ids(self.publications.values())
-        """The publication that each id of a merged record now stands for."""
+        """The publication that each id of a merged record, or each cited DOI, now stands for."""
 
     @property
     def staff(self) -> Mapping[str, Researcher]:

@@ -11,6 +11,7 @@ from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import derive
 from coshare.ingest.merging import (
     authors,
+    by_doi,
     office,
     plausibility,
     publications,
@@ -51,6 +52,7 @@ def lay(
     publications.lay_publications(draft)
     same_paper.merge_sure_duplicates(draft)
     turnover.drop_unlisted_publications(draft)
+    by_doi.resolve_dois(draft)
     authors.link_authors(draft)
     authors.match_authors(draft)
     authors.lay_preferences(draft)

@@ -12,6 +12,7 @@ from coshare.ingest.derivation.graph import Derivation
 from coshare.ingest.matching.duplicates import bare_doi, works
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
+from coshare.ingest.records.keys import as_written, first_doi
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, add_record
 from coshare.ingest.review import ungraded
 
@@ -56,7 +57,7 @@ def _meant(
 ) -> list[Publication]:
     """The records that a row of scores is about: by its id, or if it has none by its DOI."""
     if not key:
-        return dois.get(bare_doi(doi or ""), [])
+        return dois.get(bare_doi(doi or "")) or dois.get(bare_doi(first_doi(doi or "")), [])
     own = draft.publications.get(draft.publication_id(key))
     return [own] if own else []
 
@@ -96,9 +97,9 @@ def check_scores(draft: Draft, derived: Derivation) -> None:
             continue
         draft.findings.unscored.append(draft.publications[draft.publication_id(key)])
         if "score" in values or records.scores:
-            draft.findings.problem(place, "no_score", id=key)
+            draft.findings.problem(place, "no_score", id=as_written(key, values))
         else:
-            without_column[place.source].append(key)
+            without_column[place.source].append(as_written(key, values))
     for source, keys in without_column.items():
         draft.findings.problem(Place(source), "no_score_column", count=len(keys), id=keys[0])
 
@@ -146,13 +147,14 @@ def _table_scores(draft: Draft) -> dict[str, Record]:
             continue
         matches = _meant(draft, dois, key, doi)
         if len(matches) > 1 and len(works(matches)) > 1:
-            findings.problem(place, "doi_of_several", doi=doi, ids=sorted(it.id for it in matches))
+            ids = sorted(as_written(it.id, {"title": it.title}) for it in matches)
+            findings.problem(place, "doi_of_several", doi=doi, ids=ids)
         for match in matches:
             score = Record(place, {name: values[name] for name in ("score", "merit_class")})
             if key and key in draft.other_ids:
                 by_other_id[match.id] = score
             else:
-                add_record(given, match.id, score, findings, "record_differs")
+                add_record(given, match.id, score, findings, "record_differs", key or doi)
         about = (key, None if key else bare_doi(doi or ""))
         waiting.pop(about, None)
         if not matches:

@@ -1,26 +1,22 @@
 """The records of an export: each a publication with its byline."""
 
-import hashlib
 import html
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coshare.ingest.columns import PUBLICATION_COLUMNS
 from coshare.ingest.formats import ExportFormat
-from coshare.ingest.matching.duplicates import bare_doi, is_doi, may_share_doi, titles_differ
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.bylines import Byline, read_byline
+from coshare.ingest.records.keys import first_doi, publication_keys
 from coshare.ingest.records.name_lists import style_of
 from coshare.ingest.records.notices import is_notice, notice_type
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, joined_ids, split_ids
 from coshare.ingest.tables.cells import CellError
 from coshare.ingest.tables.table import Table
-from coshare.ingest.vocabulary import fold
 from coshare.text import printable
 
-_ID_PREFIX = re.compile(r"^https?://(openalex\.org/(works/)?|hdl\.handle\.net/)")
 _MARKUP = re.compile(r"</?(i|b|u|em|strong|sub|sup|inf|scp|sc|span|italic|bold|mml:\w+)( [^<>]*)?>")
 _LARGEST_WINS = (*CITATION_COLUMNS, "year", "author_count")
 
@@ -37,11 +33,14 @@ def export_records(
     `earlier` are the publications of the delivery's other tables.
     """
     records = list(rows.records())
-    keys = _keys([record.values for record in records], earlier)
+    for _, values in records:
+        if values.get("doi"):
+            values["doi"] = first_doi(values["doi"])
+    keys = publication_keys([record.values for record in records], earlier)
     style = style_of(export, rows.columns.get("authors", ()))
     for (place, values), key in zip(records, keys, strict=True):
         if key is None:
-            findings.problem(place, "publication_without_id")
+            findings.problem(place, "record_without_title")
             continue
         try:
             byline = read_byline(table.source, key, values, export, style)
@@ -63,35 +62,6 @@ def reconciled(column: str, known: Any, value: Any) -> Any:
     if column == "type" and is_notice(known) != is_notice(value):
         return known if is_notice(known) else value
     return min(known, value, key=lambda it: (-len(it), it) if isinstance(it, str) else it)
-
-
-def bare_publication_id(key: str) -> str:
-    return _ID_PREFIX.sub("", key)
-
-
-def _keys(
-    records: Sequence[Mapping[str, Any]], earlier: Mapping[str, Record]
-) -> Iterator[str | None]:
-    """A record without an id goes by its DOI, or by a digest where that would not be unique."""
-    titles = defaultdict(set)
-    for values in records:
-        if values.get("doi") and not values.get("publication_id"):
-            titles[bare_doi(values["doi"])].add(fold(values.get("title") or ""))
-    for values in records:
-        doi = bare_doi(values.get("doi") or "")
-        taken = doi in earlier and titles_differ(
-            earlier[doi].values.get("title"), values.get("title")
-        )
-        shared = taken or len(titles[doi]) > 1 or may_share_doi(values.get("type"))
-        if key := values.get("publication_id"):
-            yield bare_publication_id(key)
-        elif is_doi(doi) and not shared:
-            yield doi
-        elif doi or values.get("title"):
-            parts = (str(values.get(column) or "") for column in ("title", "year", "authors"))
-            yield "T" + hashlib.sha256(fold(" ".join([doi, *parts])).encode()).hexdigest()[:12]
-        else:
-            yield None
 
 
 def _publication(row: Mapping[str, Any], byline: Byline, export: ExportFormat) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from coshare.ingest.formats import ExportFormat, built_in_formats
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Byline, read_byline
 from coshare.ingest.records.exports import export_records, reconciled
+from coshare.ingest.records.keys import as_written, keyed_by_doi
 from coshare.ingest.records.name_lists import style_of
 from coshare.ingest.records.posts import current_posts
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, add_record, read_rows
@@ -70,6 +71,8 @@ class _Gatherer:
     """For each format and announced total, the source of each record that was given."""
 
     def take(self, table: Table, rows: Rows) -> None:
+        if table.keyed_by_doi:
+            rows = keyed_by_doi(table, rows, self.records.publications, self.findings)
         records, people = self.records, rows.columns.get("researcher_id", ())
         if table.export:
             self._take_export(table, table.export, rows)
@@ -121,7 +124,7 @@ class _Gatherer:
     def _take_publications(self, table: Table, rows: Rows) -> None:
         keys = rows.columns["publication_id"]
         for key, record in zip(keys, rows.records(_OF_A_PUBLICATION), strict=True):
-            add_record(self.records.publications, key, record, self.findings, "record_differs")
+            self._add_publication(key, record)
         if "authors" in rows.columns and not self._has_authorships():
             plain_list = built_in_formats()["list"]
             style = style_of(plain_list, rows.columns["authors"])
@@ -146,10 +149,11 @@ class _Gatherer:
             elif "researchers" not in records.kinds:
                 records.researchers[author] = person
             if key:
-                add_record(records.publications, key, product, findings, "record_differs")
+                self._add_publication(key, product)
                 records.authorships.setdefault(link, product.place)
             elif any(value is not None for value in product.values.values()):
-                findings.problem(product.place, "publication_without_id")
+                code = "publication_without_doi" if table.keyed_by_doi else "publication_without_id"
+                findings.problem(product.place, code)
             else:
                 without_publication += 1
         if without_publication:
@@ -188,12 +192,15 @@ class _Gatherer:
             if export.lists_only_staff:
                 self._take_exported_person(row, byline)
 
+    def _add_publication(self, key: str, record: Record) -> None:
+        publications = self.records.publications
+        name = as_written(key, publications[key].values) if key in publications else None
+        add_record(publications, key, record, self.findings, "record_differs", name)
+
     def _reconcile(self, key: str, publication: Record) -> None:
         known, (place, values) = self.records.publications[key].values, publication
         own = {name: values.pop(name) for name in _OFFICES_OWN if name in values}
-        add_record(
-            self.records.publications, key, Record(place, own), self.findings, "record_differs"
-        )
+        self._add_publication(key, Record(place, own))
         for name, value in values.items():
             if known.get(name) is None:
                 known[name] = value

@@ -53,6 +53,20 @@ def split_names(cell: str, style: ListStyle) -> list[str]:
     return [name for part in parts for name in _paired(part)]
 
 
+def names_on_a_line(line: str) -> list[str]:
+    """The names on a line that should hold one. It is split only if it is evidently a list.
+
+    >>> names_on_a_line("Alfa, A. and Beta, B."), names_on_a_line("Tides and Winds Team")
+    (['Alfa, A.', 'Beta, B.'], ['Tides and Winds Team'])
+    """
+    if ";" in line:
+        return [it for name in line.split(";") if name.strip() for it in _unnested(name.strip())]
+    names = split_names(line, ListStyle())
+    personal = all("," in name or _has_initials(name) for name in names if name)
+    in_full = len(names) > 2 and all(1 <= name.count(" ") <= 2 for name in names)
+    return names if len(names) > 1 and (personal or in_full) else [line]
+
+
 def _unnested(name: str) -> list[str]:
     """PubMed sets a group off with a semicolon: "Alfa A, Beta B; The Gamma Team"."""
     pieces = [piece.strip() for piece in name.split(",")]

@@ -73,9 +73,17 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
 
 
 def add_record(
-    records: dict[str, Record], key: str, record: Record, findings: Findings, conflict: str
+    records: dict[str, Record],
+    key: str,
+    record: Record,
+    findings: Findings,
+    conflict: str,
+    name: str | None = None,
 ) -> None:
-    """A repeat of an id may fill gaps and add ids. If it disagrees, that is this `conflict`."""
+    """A repeat of an id may fill gaps and add ids. If it disagrees, that is this `conflict`.
+
+    `name` is what the input calls the record, if that is not its key.
+    """
     first = records.setdefault(key, record)
     if first is record:
         return
@@ -93,7 +101,7 @@ def add_record(
             findings.problem(
                 record.place,
                 conflict,
-                id=key,
+                id=name or key,
                 column=column,
                 value=value,
                 known=known,

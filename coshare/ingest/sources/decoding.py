@@ -41,6 +41,11 @@ def decode(source: str, data: bytes, code_page: str | None) -> tuple[str, tuple[
         raise refused(source, "wrong_code_page", encoding=code_page) from None
 
 
+def glimpse(data: bytes) -> str:
+    """The text as far as its format shows in it, even if the bytes are damaged or cut off."""
+    return data.decode(_evident_encoding(data) or "utf-8", errors="replace")
+
+
 def _evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -69,5 +74,5 @@ def _assume_western(source: str, data: bytes) -> tuple[str, tuple[Note, ...]]:
         encoding = guess.encoding if guess else "cp1251"
         raise refused(source, "unknown_code_page", line=line, encoding=encoding)
     at = len(text) - len(text.lstrip(_ASCII))
-    word = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(at - 20, 0) : at + 20])[0]
+    word = re.findall(r"\w{0,40}[^\x00-\x7f]\w{0,40}", text[max(at - 20, 0) : at + 20])[0]
     return text, (Note.coded(source, "code_page_assumed", word=word),)

@@ -12,6 +12,7 @@ from coshare.ingest.problems import BadDataError, Place, refused
 from coshare.ingest.sources.sheet import Row, Sheet, within_limits
 from coshare.ingest.vocabulary import HEADER_DEPTH, Vocabulary
 
+_DELIMITERS = ",;\t|"
 # Web of Science quotes nothing, so a title may begin with a quotation mark.
 _WEB_OF_SCIENCE = re.compile(r"\s*([A-Z][A-Z\d]\t){3}")
 
@@ -22,16 +23,7 @@ def read_delimited(source: str, name: str, text: str, vocabulary: Vocabulary) ->
     Counting delimiters would be misled by decimal commas and by lists inside cells.
     """
     csv.field_size_limit(max(csv.field_size_limit(), limits.RAW_FIELD))
-
-    def sense(delimiter: str) -> tuple[int, int]:
-        top: list[Row] = []
-        with suppress(BadDataError):
-            for row in islice(_rows(source, text[:100_000], delimiter), HEADER_DEPTH):
-                top.append(row)
-        position, known = vocabulary.find_header(top)
-        return known, len(top[position]) if top else 0
-
-    delimiter = max(",;\t|", key=sense)
+    delimiter = max(_DELIMITERS, key=lambda it: _sense(text, it, vocabulary))
     if _WEB_OF_SCIENCE.match(text):
         rows = within_limits(source, _rows(source, text, "\t", quoted=False))
         with suppress(BadDataError):  # a spreadsheet that saves it again does add quotes
@@ -40,6 +32,22 @@ def read_delimited(source: str, name: str, text: str, vocabulary: Vocabulary) ->
     else:
         rows = within_limits(source, _rows(source, text, delimiter))
     return Sheet(source, name, rows, delimiter=delimiter)
+
+
+def has_known_header(text: str, vocabulary: Vocabulary) -> bool:
+    """Whether a text begins with a header of which several columns are known, as prose does not."""
+    first_line = text.lstrip()[:100_000].splitlines()[:1]
+    return any(_sense(line, it, vocabulary)[0] > 1 for line in first_line for it in _DELIMITERS)
+
+
+def _sense(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[int, int]:
+    """Under this delimiter, how many of the header's columns are known, and how many it has."""
+    top: list[Row] = []
+    with suppress(BadDataError):
+        for row in islice(_rows("", text[:100_000], delimiter), HEADER_DEPTH):
+            top.append(row)
+    position, known = vocabulary.find_header(top)
+    return known, len(top[position]) if top else 0
 
 
 def _rows(source: str, text: str, delimiter: str, *, quoted: bool = True) -> Iterator[Row]:

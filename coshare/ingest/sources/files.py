@@ -1,7 +1,8 @@
 """Files and folders: which files to read, and with which reader."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,28 +10,45 @@ from coshare.causes import os_cause
 from coshare.ingest import limits
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import BadDataError, Findings, refused
-from coshare.ingest.sources import tagged
-from coshare.ingest.sources.decoding import decode
-from coshare.ingest.sources.delimited import read_delimited
+from coshare.ingest.sources.decoding import decode, glimpse
+from coshare.ingest.sources.delimited import has_known_header, read_delimited
 from coshare.ingest.sources.json_works import read_works
 from coshare.ingest.sources.markup import read_markup
+from coshare.ingest.sources.pubmed import read_pubmed
+from coshare.ingest.sources.ris import read_ris
 from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.sources.text_formats import (
+    BIBLIOGRAPHY_SUFFIXES,
+    JSON_SUFFIXES,
+    TOP,
+    UNREAD_FORMATS,
+    text_format,
+)
+from coshare.ingest.sources.web_of_science import read_web_of_science
 from coshare.ingest.vocabulary import table_named, table_suggested
 from coshare.text import printable
 
-_JSON = {".json", ".jsonl", ".ndjson"}
-_WORKBOOKS = {".xlsx", ".xlsm", ".xls", ".ods"}
-SUFFIXES = _JSON | _WORKBOOKS | {".csv", ".tsv", ".tab", ".txt", ".parquet", ".ris", ".bib", ".ciw"}
+_TABLES = {".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".tab", ".txt", ".parquet"}
+SUFFIXES = JSON_SUFFIXES | BIBLIOGRAPHY_SUFFIXES | _TABLES
 """The files of a folder that may hold a table."""
+_MAYBE_EXPORTS = {"", ".enw", ".xml", ".isi", ".dat", ".ref", ".text"}
+"""The files of a folder that are read, or refused, if they begin as an export does."""
 
-_NOT_INPUT = re.compile(
+_OUR_OUTPUT = re.compile(
     r"(shapley|department_scores|committee_scores|selection|reserves|left_out)\.\w+"
-    r"|run\.json|results\.xlsx|.*\.(toml|md|db|db-\w+|lock|graphml)"
+    r"|run\.json|results\.xlsx"
+)
+_NOT_INPUT = re.compile(
+    r".*\.(toml|md|db|db-\w+|lock|graphml)|(?i:read.?me|leggimi)(\.txt)?"
     r"|(\.|~\$).*"  # hidden, or the lock of an open workbook
 )
 _UNREADABLE = {b"\x1f\x8b": "compressed", b"%PDF": "pdf", b"SQLite format 3": "sqlite_file"}
-_BIBTEX = re.compile(r"^\s*@[A-Za-z]+\s*\{\s*[^\s,{}]*\s*,\s*[\w-]+\s*=", re.MULTILINE)
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|body|meta|style|div|table)", re.IGNORECASE)
+_RECORD_READERS: Mapping[str, Callable[[str, str], Sheet]] = {
+    "json": read_works,
+    "wos": read_web_of_science,
+    "pubmed": read_pubmed,
+    "ris": read_ris,
+}
 _CHUNK_BYTES = 1 << 20
 
 
@@ -39,6 +57,7 @@ def read_path(
 ) -> list[Sheet]:
     """The sheets of a file, or of a folder's files. One that cannot be read is a problem.
 
+    Only in a folder, a file that shows no sign of holding data is skipped, with a warning.
     Messages name the files relative to `root`.
     """
     try:
@@ -52,13 +71,12 @@ def read_path(
         try:
             found = _read_file(file, source, options, findings)
         except BadDataError as error:
-            prose = file.suffix.lower() == ".txt" and not table_suggested(file.stem)
-            if in_folder and prose and error.problems[0].code != "record_not_ended":
+            if in_folder and _is_prose(file, source, options):
                 findings.note(source, "not_a_table")
             else:
                 findings.problems += error.problems
         else:
-            sheets += [replace(sheet, optional=sheet.optional or in_folder) for sheet in found]
+            sheets += [replace(sheet, in_folder=in_folder) for sheet in found]
     return sheets
 
 
@@ -67,19 +85,57 @@ def _source(path: Path, root: Path | None) -> str:
 
 
 def _table_files(folder: Path, source: str, findings: Findings) -> list[Path]:
-    offered = [
-        file
-        for file in sorted(folder.iterdir())
-        if not _NOT_INPUT.fullmatch(file.name) and not file.is_dir()
-    ]
-    files = [file for file in offered if file.suffix.lower() in SUFFIXES]
+    entries = [it for it in sorted(folder.iterdir()) if _may_be_input(it)]
+    offered = [it for it in entries if not it.is_dir()]
+    files = [it for it in offered if it.suffix.lower() in SUFFIXES or _is_unusual_export(it)]
     if not files:
         raise refused(source, "folder_without_tables")
-    if others := [file.name for file in offered if file not in files]:
+    if others := sorted(file.name for file in {*offered} - {*files}):
         findings.note(source, "files_unread", names=others)
+    if inner := [it.name for it in entries if it.is_dir() and _holds_tables(it)]:
+        findings.note(source, "folders_unread", names=inner)
     if strays := _strays([file.stem for file in files]):
         findings.note(source, "strays", names=[file.name for file in files if file.stem in strays])
     return [file for file in files if file.stem not in strays]
+
+
+def _may_be_input(path: Path) -> bool:
+    ours = _OUR_OUTPUT.fullmatch(path.name) and path.suffix not in BIBLIOGRAPHY_SUFFIXES
+    return not (ours or _NOT_INPUT.fullmatch(path.name))
+
+
+def _holds_tables(folder: Path) -> bool:
+    """Whether a folder has files that may hold tables, and is not one that coshare wrote."""
+    with suppress(OSError):
+        files = list(folder.iterdir())
+        if not any(_OUR_OUTPUT.fullmatch(file.name) for file in files):
+            return any(it.suffix.lower() in SUFFIXES and _may_be_input(it) for it in files)
+    return False
+
+
+def _is_unusual_export(file: Path) -> bool:
+    return file.suffix.lower() in _MAYBE_EXPORTS and _holds_records(_top(file))
+
+
+def _is_prose(file: Path, source: str, options: ReadOptions) -> bool:
+    """Whether a file is plain text that neither its name nor its beginning shows to hold data."""
+    if file.suffix.lower() != ".txt" or table_suggested(file.stem):
+        return False
+    top = _top(file)
+    return not (_holds_records(top) or has_known_header(top, options.vocabulary(file.stem, source)))
+
+
+def _holds_records(top: str) -> bool:
+    return text_format(top, "") not in (None, "markup", "json")
+
+
+def _top(file: Path) -> str:
+    """How a file begins, well enough to tell its format. Empty if it cannot be read."""
+    with suppress(OSError):
+        if file.is_file():  # a pipe would give its bytes only once
+            with file.open("rb") as stream:
+                return glimpse(stream.read(4 * TOP))
+    return ""
 
 
 def _strays(names: Sequence[str]) -> list[str]:
@@ -123,22 +179,24 @@ def _read_binary(source: str, name: str, data: bytes) -> list[Sheet] | None:
 
 
 def _read_text(path: Path, source: str, text: str, options: ReadOptions) -> list[Sheet]:
-    suffix, top = path.suffix.lower(), text[:5000]
     if not text.strip():
         raise refused(source, "empty_file")
-    if suffix in _JSON or re.match(r'\s*(\[\s*)?\{\s*"', top):
-        return [read_works(source, text)]
-    if _MARKUP.match(top):
+    suffix = path.suffix.lower()
+    name = text_format(text, suffix)
+    if name in UNREAD_FORMATS:
+        raise refused(source, "unread_format", title=UNREAD_FORMATS[name])
+    if name in _RECORD_READERS:
+        return [_RECORD_READERS[name](source, text)]
+    if name == "markup":
         return read_markup(source, path.stem, text)
-    if tagged.WEB_OF_SCIENCE.match(top):
-        return [tagged.read_web_of_science(source, text)]
-    if tagged.RIS.search(top.replace("\r", "\n")):
-        return [tagged.read_ris(source, text)]
-    if suffix == ".bib" or (suffix != ".csv" and _BIBTEX.search(top)):
+    if name == "bibtex":
         from coshare.ingest.sources.bibtex import read_bibtex
 
         return [read_bibtex(source, text)]
-    return [read_delimited(source, path.stem, text, options.vocabulary(path.stem, source))]
+    vocabulary = options.vocabulary(path.stem, source)
+    if suffix in BIBLIOGRAPHY_SUFFIXES and not has_known_header(text, vocabulary):
+        raise refused(source, "no_records")
+    return [read_delimited(source, path.stem, text, vocabulary)]
 
 
 def _bytes(path: Path, source: str) -> bytes:
@@ -159,5 +217,8 @@ def _bytes(path: Path, source: str) -> bytes:
 
 def _unopened(source: str, error: OSError) -> BadDataError:
     # A mistyped database URL arrives here as a path.
-    source = re.sub(r"(?is)(?<=:).*(?=@)|(?<=password=).*|(?<=pwd=).*", "***", source)
+    scheme, _, rest = source.partition(":")
+    if "@" in rest:
+        source = f"{scheme}:***@{rest.rpartition('@')[2]}"
+    source = re.sub(r"(?is)(password=|pwd=).*", r"\1***", source)
     return refused(source, "cannot_open", reason=os_cause(error))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from coshare.causes import syntax_cause
-from coshare.ingest.problems import Place, refused
+from coshare.ingest.problems import Origin, Place, refused
 from coshare.ingest.sources.sheet import Sheet, export_sheet
 
 Work = Mapping[str, Any]
@@ -56,7 +56,9 @@ def _record(source: str, number: int, work: Any, convert: Callable[[Work], Work]
     try:
         return convert(work)
     except (AttributeError, KeyError, TypeError):
-        raise refused(Place(source, number), "not_a_work") from None
+        name = _at(work, "id") or _at(work, "DOI") or _at(work, "uuid") or _at(work, "title")
+        origin = Origin(number, name if isinstance(name, str) else "", "record")
+        raise refused(Place(source, origin=origin), "not_a_work") from None
 
 
 def _at(value: Any, *path: str | int) -> Any:

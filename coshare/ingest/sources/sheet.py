@@ -28,7 +28,9 @@ class Sheet:
     first_row: int = 1
     delimiter: str | None = None
     optional: bool = False
-    """Whether it merely lay in a folder or workbook, and so need not be one of our tables."""
+    """Whether it is one of a workbook's several, and so need not be one of our tables."""
+    in_folder: bool = False
+    """Whether its file merely lay in a folder, and so need not hold any table."""
     notes: tuple[Note, ...] = ()
     format_name: str | None = None
     """The export's format, where the reader of the file could tell."""
@@ -111,6 +113,8 @@ def export_sheet(
             origin = Origin(number, name, "record")
         cells.append(texts)
         origins.append(origin)
+    if not cells:
+        raise refused(source, "no_records")
     header = list(dict.fromkeys(column for record in cells for column in record))
     rows = within_limits(source, ([record.get(name, "") for name in header] for record in cells))
     return Sheet(

@@ -1,40 +1,97 @@
-"""Records whose lines begin with a two-letter tag: RIS, and Web of Science's plain text."""
+"""Records whose lines begin with a tag. RIS, PubMed and Web of Science each have a kind of them."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from coshare.ingest.problems import Place, refused
-from coshare.ingest.sources.sheet import Sheet, export_sheet
+from coshare.ingest.problems import Origin, Place, refused
 
-Fields = Mapping[str, list[str]]
-
-RIS = re.compile(r"^\ufeff?TY[ \xa0]{1,2}-\s?\w", re.MULTILINE)
-WEB_OF_SCIENCE = re.compile(r"\s*(FN\s[^\r\n]*\s+VR\s\d|PT\s[A-Z]\s*[\r\n][A-Z]{2}\s)")
-
-_RIS_LINE = re.compile(r"([A-Z][A-Z\d]) {1,2}-(?: (.*))?")
-_WOS_LINE = re.compile(r"([A-Z][A-Z\d])(?: (.*))?")
-_DOI = re.compile(r"(https?://(dx\.)?doi\.org/)?10\.\d{4,}/\S+")
+_LINE_BREAK = re.compile(r"\r\n?|\n")
 _RECORD_ID = re.compile(r"2-s2\.0-\d+|WOS:\w+")
 _CITED_BY = re.compile(
-    r"(?:Cited By|Times Cited in Web of Science Core Collection) ?: *(\d+)", re.I
+    r"(?:Cited By|Times Cited in Web of Science Core Collection) ?: *+(\d+)", re.IGNORECASE
 )
-_RIS_TYPES = {
-    "JOUR": "Article",
-    "BOOK": "Book",
-    "EDBOOK": "Edited book",
-    "CHAP": "Book chapter",
-    "CONF": "Conference paper",
-    "CPAPER": "Conference paper",
-}
 
 
-def read_ris(source: str, text: str) -> Sheet:
-    return export_sheet(source, "ris", map(_ris_record, _records(source, text, _RIS_LINE, "TY")))
+class Field(NamedTuple):
+    """A tag with the text after it, and the lines without a tag that follow."""
+
+    line: int
+    tag: str
+    lines: list[str]
+    """Those that are not blank."""
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.lines)
 
 
-def read_web_of_science(source: str, text: str) -> Sheet:
-    return export_sheet(source, "wos", map(_wos_record, _records(source, text, _WOS_LINE, "PT")))
+@dataclass
+class TaggedRecord:
+    """The fields of one record, in their order."""
+
+    fields: list[Field] = field(default_factory=list)
+
+    @property
+    def line(self) -> int:
+        return self.fields[0].line
+
+    def tagged(self, *tags: str) -> list[Field]:
+        """The filled fields that have any of these tags, those of the first tag first."""
+        return [it for tag in tags for it in self.fields if it.tag == tag and it.lines]
+
+    def lines(self, *tags: str) -> list[str]:
+        """The lines under the first of these tags that has any."""
+        filled = next(filter(None, map(self.tagged, tags)), [])
+        return [line for it in filled for line in it.lines]
+
+    def text(self, *tags: str) -> str:
+        """The text under the first of these tags that has any."""
+        return " ".join(self.lines(*tags))
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line with its number. Files that were joined have byte-order marks inside."""
+    return enumerate(_LINE_BREAK.split(text.replace("\ufeff", "").replace("\xa0", " ")), 1)
+
+
+def fields_in(lines: Iterable[tuple[int, str]], tag: re.Pattern[str]) -> list[Field]:
+    """The fields on these lines. `tag` matches what precedes a value, with the tag as group 1."""
+    fields = []
+    for number, line in lines:
+        if match := tag.match(line):
+            fields.append(Field(number, match[1], []))
+        if fields and (value := line[match.end() if match else 0 :].strip()):
+            fields[-1].lines.append(value)
+    return fields
+
+
+def ended_records(
+    source: str, fields: Iterable[Field], opening: str, titles: Sequence[str]
+) -> Iterator[TaggedRecord]:
+    """The records that each have the tag `opening` once, and end with the tag ER.
+
+    One that does not end is refused, by its title. Only where several follow each other with no
+    ER at all is that the writer's habit, and no sign of a cut.
+    """
+    records, ended, opened = [TaggedRecord()], set(), False
+    for each in fields:
+        if each.tag == opening and opened:
+            records.append(TaggedRecord())
+        if each.tag == "ER":
+            ended.add(len(records) - 1)
+            records.append(TaggedRecord())
+        else:
+            records[-1].fields.append(each)
+        opened = each.tag == opening or (opened and each.tag != "ER")
+    for at, record in enumerate(records):
+        if not record.tagged(opening, *titles):
+            continue  # such as the mark for the end of the file
+        if at not in ended and (ended or len(records) == 1):
+            origin = Origin(record.line, record.text(*titles))
+            raise refused(Place(source, origin=origin), "record_not_ended")
+        yield record
 
 
 def bibliographic_ids(*texts: str) -> list[str]:
@@ -45,67 +102,3 @@ def bibliographic_ids(*texts: str) -> list[str]:
 def citations_in(notes: str) -> dict[str, str]:
     """Scopus and Web of Science put the count in a note."""
     return {"citations": found[1]} if (found := _CITED_BY.search(notes)) else {}
-
-
-def _records(source: str, text: str, tagged: re.Pattern[str], opening: str) -> Iterator[Fields]:
-    """The lines under each tag, for each record from its opening tag to ER."""
-    fields: defaultdict[str, list[str]] | None = None
-    tag, number = opening, 0
-    for line in re.split(r"\r\n?|\n", text.replace("\ufeff", "").replace("\xa0", " ")):
-        match = tagged.fullmatch(line.rstrip())
-        if match and match[1] == opening:
-            if fields is not None:
-                break
-            fields, number = defaultdict(list), number + 1
-        if fields is None or not line.strip():
-            continue
-        tag = match[1] if match else tag
-        if tag == "ER":
-            yield fields
-            fields = None
-        elif value := ((match[2] or "") if match else line).strip():
-            fields[tag].append(value)
-    if fields is not None:
-        raise refused(Place(source, number), "record_not_ended")
-
-
-def _ris_record(fields: Fields) -> dict[str, object]:
-    def first(*tags: str) -> list[str]:
-        return next((fields[tag] for tag in tags if fields.get(tag)), [])
-
-    def values(*tags: str) -> list[str]:
-        return [value for tag in tags for value in fields.get(tag, [])]
-
-    kind = "".join(first("TY"))
-    ids = bibliographic_ids(*values("AN", "ID", "UR"))
-    dois = [value for value in values("DO", "U2", "M3", "UR", "L3") if _DOI.fullmatch(value)]
-    genres = [value for value in values("M3") if not _DOI.fullmatch(value)]
-    editors = first("A2", "ED") if kind in ("BOOK", "EDBOOK") else []
-    return {
-        "publication_id": ids[0] if ids else None,
-        "other_ids": ";".join(ids[1:]),
-        "title": " ".join(first("TI", "T1", "BT")),
-        "year": next(iter(first("PY", "Y1", "DA")), None),
-        "doi": next(iter(dois or first("DO")), None),
-        "type": genres[0] if genres else _RIS_TYPES.get(kind, kind),
-        "authors": [*values("AU"), *(it for it in values("A1") if it not in values("AU"))]
-        or editors,
-        **citations_in(" ".join(values("N1"))),
-    }
-
-
-def _wos_record(fields: Fields) -> dict[str, object]:
-    def text(*tags: str, between: str = " ") -> str:
-        return between.join(next((fields[tag] for tag in tags if fields.get(tag)), []))
-
-    return {
-        "publication_id": text("UT"),
-        "title": text("TI"),
-        "year": text("PY", "EA"),
-        "doi": text("DI", between=""),
-        "type": text("DT"),
-        "citations": text("TC", "Z9"),
-        "authors": text("AF", "AU", "BF", "BA", "BE", between="; "),
-        "author_orcids": text("OI"),
-        "affiliations": text("C1"),
-    }

@@ -16,7 +16,7 @@ _DEPARTMENT = re.compile(
 )
 _NO_NAME = re.compile(
     rf"[:#*©]|\b({_TOTAL}|professor[si]|ricercatori|docenti|personale|staff|lecturers|fellows)\b"
-    r"|(\S+ ){7}",
+    r"|(?<!\S)(\S++ ){7}",
     re.IGNORECASE,
 )
 _DIGIT = re.compile(r"\d")

@@ -24,6 +24,8 @@ _ALSO_OF_PEOPLE = {"title", "score", "type", "year", "eligible"}
 def table_kind(columns: Collection[str], name: str) -> TableName | None:
     """Go by the name, unless the rows pair researchers with publications, or there is none."""
     found, suggested = set(columns), table_suggested(name)
+    if _pairs_by_doi(found, suggested):
+        found = found - {"doi"} | {"publication_id"}
     of_people = not found.isdisjoint(RESEARCHER_COLUMNS)
     of_products = found.intersection(PUBLICATION_COLUMNS)
     if suggested and suggested in OFFICE_TABLES:
@@ -52,6 +54,15 @@ def table_kind(columns: Collection[str], name: str) -> TableName | None:
         "flat": "researcher_id" in found and bool(of_products),  # its missing id is then named
     }
     return next((kind for kind, fits in signs.items() if fits), None)
+
+
+def _pairs_by_doi(columns: set[str], suggested: TableName | None) -> bool:
+    """Whether the rows pair researchers with publications, and know those by their DOIs alone."""
+    return (
+        columns >= {"researcher_id", "doi"}
+        and "publication_id" not in columns
+        and suggested in (None, "publications", "flat")
+    )
 
 
 def only_borrows_from(export: ExportFormat, columns: Collection[str], name: str) -> bool:

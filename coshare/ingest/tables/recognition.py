@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from coshare.ingest.columns import (
     EXPORT_COLUMNS,
+    KEYED_BY_DOI,
     LINK,
     NAME_COLUMNS,
     PUBLICATION_COLUMNS,
@@ -16,6 +17,7 @@ from coshare.ingest.columns import (
 )
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.formats import ExportFormat
+from coshare.ingest.loose_headers import loose_columns
 from coshare.ingest.problems import BadDataError, Findings, Place, TableReport, refused
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.body import departments_from_headings, filled_rows, table_body
@@ -23,12 +25,20 @@ from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_
 from coshare.ingest.tables.outputs import is_directors_sheet, is_result
 from coshare.ingest.tables.rivals import Claim, choose, choose_ids
 from coshare.ingest.tables.table import Kind, Table, TextColumn
-from coshare.ingest.vocabulary import MAPPED, OWN_NAME, header_key, table_suggested
+from coshare.ingest.vocabulary import (
+    LOOSE,
+    MAPPED,
+    OWN_NAME,
+    header_key,
+    header_keys,
+    table_suggested,
+)
 from coshare.text import printable
 
 _FALLING_BACK = ("authors", "year")
 """A book has editors for authors, and a paper in press has only a date of early access."""
 _ROWS_OFFERED = 20
+_SEVERAL_NAMES = re.compile(r"[;|]| // ")
 _NUMBER = re.compile(r"[\d.,]+")
 
 
@@ -51,6 +61,8 @@ def recognise(
                 tables[at] = table
         except BadDataError as error:
             findings.problems += error.problems
+    for file in _files_unread(layouts):
+        findings.problem(Place(file), "no_known_sheet")
     recognised = list(tables.values())
     for at, layout in enumerate(layouts):
         if table := tables.get(at):
@@ -58,10 +70,17 @@ def recognise(
                 choose_ids(table, recognised, findings)
             except BadDataError as error:
                 findings.problems += error.problems
-            if table.unused and not table.export:
+            if table.unused and not (table.export and table.export.recognised_by):
                 findings.note(table.source, "columns_unused", headers=table.unused)
         findings.tables.append(layout.report(table))
     return recognised
+
+
+def _files_unread(layouts: Sequence["_Layout"]) -> list[str]:
+    """The workbooks that were asked for by name, and of which every sheet is skipped."""
+    named = [layout for layout in layouts if not layout.sheet.in_folder]
+    read = {layout.sheet.file for layout in named if not layout.is_skipped()}
+    return sorted({layout.sheet.file for layout in named} - read)
 
 
 @dataclass
@@ -90,17 +109,21 @@ class _Layout:
         for position, name in enumerate(self.header):
             for rank, column in self.vocabulary.claims(name):
                 self.claims[column].append((rank, position))
-        if self.kind is None:
-            self._tell_kind()
+        self._understand()
 
     def is_a_directors(self) -> bool:
         """Whether it is from a director's workbook, and was not renamed into a filed list."""
         return self.kind != "filed" and is_directors_sheet(self.sheet, self.named)
 
+    def is_skipped(self) -> bool:
+        """Whether it merely lay in a folder or workbook, and is nothing of ours."""
+        incidental = self.sheet.optional or self.sheet.in_folder
+        return self.kind is None and incidental and len(self.claims) < 2
+
     def table(self, findings: Findings) -> Table | None:
         """The table that a sheet holds. None for an optional sheet that is nothing of ours."""
         source = self.sheet.source
-        if self.kind is None and self.sheet.optional and len(self.claims) < 2:
+        if self.is_skipped():
             findings.note(source, "unknown_table_skipped")
             return None
         if self.kind not in ("filed", "decisions") and is_result(self.named):
@@ -121,6 +144,7 @@ class _Layout:
 
         columns = {name: best(name) for name in self._columns() if name in self.claims}
         table = Table(self.sheet, self.kind, self.export, list(body.rows), columns, self.named)
+        table.keyed_by_doi = self._is_keyed_by_doi()
         if own_id := self._own_id():
             if own_id in columns and not self._mapped("id"):
                 table.plain_id = best("id")
@@ -165,12 +189,33 @@ class _Layout:
         texts = {at: " · ".join(filter(str.strip, row[:20])) for at, row in rows}
         return {at: printable(text[:80]) for at, text in texts.items() if text}
 
+    def _understand(self) -> None:
+        """Settle the kind and the claims. Loose headers sway the kind only if the rest fail."""
+        if name := self.sheet.format_name:
+            self.kind, self.export = "export", self.vocabulary.formats[name]
+            self.claims = {column: [(OWN_NAME, at)] for at, column in enumerate(self.header)}
+            return
+        usual, loose = dict(self.claims), self._loose_claims()
+        if self.kind is None:
+            self._tell_kind()
+            if loose and (self.kind is None or self._missing()):
+                self.claims, self.export = loose | usual, None
+                self._tell_kind()
+        if self.kind is None:
+            self.claims = usual
+            return
+        for column, claims in loose.items():
+            if not self.export or column in PUBLICATION_COLUMNS:
+                self.claims.setdefault(column, claims)
+
+    def _loose_claims(self) -> dict[str, list[tuple[int, int]]]:
+        taken = {at for claims in self.claims.values() for _, at in claims}
+        free = ["" if at in taken else name for at, name in enumerate(self.header)]
+        found = {} if self.sheet.needs_ids else loose_columns(free)
+        return {column: [(LOOSE, at)] for column, at in found.items()}
+
     def _tell_kind(self) -> None:
         formats, found = self.vocabulary.formats, set(self.claims)
-        if self.sheet.format_name:
-            self.kind, self.export = "export", formats[self.sheet.format_name]
-            self.claims = {name: [(OWN_NAME, at)] for at, name in enumerate(self.header)}
-            return
         export = self.vocabulary.format_of(self.header)
         # A table that gives each author's id in the office's own terms needs no matching.
         if export and "researcher_id" in found and "publication_id" in found | self._id_as():
@@ -179,15 +224,33 @@ class _Layout:
         if found >= {"authors", "title"} and self._names_journal():
             found.remove("publication_id")
             del self.claims["publication_id"]
-        if not export and self._name_is_the_authors():
-            export = self._list_by_name()
-        if not export and found >= {"authors", "title"} and found.isdisjoint(("id", *LINK)):
+        if not export and (self._name_is_the_authors() or self._lists_authors()):
             export = formats["list"]
         if export and not only_borrows_from(export, found, self.sheet.name):
             self.kind, self.export = "export", export
             self._claim_for(export)
+            self._take_name_for_authors(export)
         else:
-            self.kind = table_kind(found | self._id_as(), self.sheet.name)
+            if self._author_is_the_name():
+                self.claims["name"] = self.claims.pop("authors")
+            self.kind = table_kind({*self.claims, *self._id_as()}, self.sheet.name)
+
+    def _lists_authors(self) -> bool:
+        """Whether it lists products with no ids, by their authors and their titles or DOIs."""
+        found = set(self.claims)
+        if "authors" not in found or not found.isdisjoint(("id", *LINK)):
+            return False
+        by_doi = "doi" in found and table_kind(found, self.sheet.name) in (None, "publications")
+        return by_doi or "title" in found
+
+    def _author_is_the_name(self) -> bool:
+        """Whether it is a staff list that calls its people authors, as SciVal's does."""
+        found = set(self.claims)
+        if "authors" not in found or not found.isdisjoint(NAME_COLUMNS):
+            return False
+        if table_suggested(self.sheet.name) is None and found.isdisjoint(RESEARCHER_COLUMNS):
+            return False
+        return table_kind(found - {"authors"} | {"name"}, self.sheet.name) == "researchers"
 
     def _name_is_the_authors(self) -> bool:
         """Whether it lists products beside their authors' names, as "Name, Title, Year" does.
@@ -202,13 +265,16 @@ class _Layout:
             and table_kind(found, self.sheet.name) in (None, "publications")
         )
 
-    def _list_by_name(self) -> ExportFormat:
-        """The format of such a list: a row for each author, unless some cell lists several."""
-        plain, at = self.vocabulary.formats["list"], min(self.claims["name"])[1]
-        if any(";" in "".join(row[at : at + 1]) for row in self.rows.values()):
+    def _take_name_for_authors(self, export: ExportFormat) -> None:
+        """With names and no authors, an export has a row for each, unless a cell lists several."""
+        has_authors = not self.claims.keys().isdisjoint(("authors", "author_ids"))
+        if "name" not in self.claims or has_authors or export.row_per_author:
+            return
+        at = min(self.claims["name"])[1]
+        if any(_SEVERAL_NAMES.search(row[at]) for row in self.rows.values() if len(row) > at):
             self.claims["authors"] = self.claims.pop("name")
-            return plain
-        return plain.model_copy(update={"row_per_author": True})
+        else:
+            self.export = export.model_copy(update={"row_per_author": True})
 
     def _names_journal(self) -> bool:
         """Whether the column "Publication" is a journal, as in a reference manager's list."""
@@ -227,7 +293,7 @@ class _Layout:
 
     def _claim_for(self, export: ExportFormat) -> None:
         """The user's mapping goes first, then the format's own headers, then the usual ones."""
-        keys = list(map(header_key, self.header))
+        keys = header_keys(self.header, export)
         if self._mapped("id") and not self._mapped("publication_id"):
             self.claims["publication_id"] = self.claims["id"]
         usual = {*PUBLICATION_COLUMNS, "department", *(NAME_COLUMNS * export.row_per_author)}
@@ -250,10 +316,17 @@ class _Layout:
         if self.kind == "export":
             by_author = bool(self.export and self.export.row_per_author)
             return tuple(it for it in EXPORT_COLUMNS if by_author or it not in RESEARCHER_COLUMNS)
+        if self.kind is None:
+            return (*SCHEMAS["flat"].columns, "committee", "authors")
+        return tuple(dict.fromkeys(SCHEMAS[self.kind].columns + ("doi",) * self._is_keyed_by_doi()))
+
+    def _is_keyed_by_doi(self) -> bool:
+        """Whether DOIs stand in for the publications' ids. A program must send the ids."""
         return (
-            SCHEMAS[self.kind].columns
-            if self.kind
-            else (*SCHEMAS["flat"].columns, "committee", "authors")
+            self.kind in KEYED_BY_DOI
+            and "doi" in self.claims
+            and "publication_id" not in (*self.claims, self._own_id())
+            and not self.sheet.needs_ids
         )
 
     def _own_id(self) -> str | None:
@@ -285,7 +358,7 @@ class _Layout:
             return []
         if self.kind == "researchers" and not self.sheet.needs_ids and found & {*STAND_IN_KEYS}:
             return []
-        if self.kind in ("scores", "filed") and "doi" in found:
+        if (self.kind in ("scores", "filed") and "doi" in found) or self._is_keyed_by_doi():
             found.add("publication_id")
         if self.kind == "means" and found.isdisjoint(("sector", "area")):
             return ["sector"]

@@ -34,6 +34,8 @@ class Table:
     """All of them, used or not."""
     plain_id: TextColumn | None = None
     """A column called just "id", beside one such as "Matricola". `choose_ids` takes one."""
+    keyed_by_doi: bool = False
+    """Whether it is one of our own tables, with DOIs in place of the publications' ids."""
 
     @property
     def source(self) -> str:

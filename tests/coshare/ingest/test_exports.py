@@ -158,7 +158,10 @@ def test_openalex_works_mean_the_same_in_every_form(staff, name):
         (json.dumps(WORKS)[:-5], "this is not JSON"),
         ("[" * 100_000, "this is not JSON"),
         ('{"results": []}', "no works of OpenAlex"),
-        (json.dumps([WORKS[0], {"id": "W2", "authorships": 3}]), "row 2: this record is not"),
+        (
+            json.dumps([WORKS[0], {"id": "W2", "authorships": 3}]),
+            "record 2 ('W2'): this record is not",
+        ),
     ],
     ids=["cut off", "nested", "empty page", "wrong shape"],
 )

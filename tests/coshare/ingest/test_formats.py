@@ -103,7 +103,7 @@ def test_parts_of_different_days_may_differ_in_whichever_order_they_come():
         (
             "a.ris",
             ONE_PAPER["scopus.ris"] + "TY  - JOUR\nAU  - Alfa, A.\n",
-            "row 2: this record has no ER",
+            "line 11: this record has no ER",
         ),
         ("a.bib", ONE_PAPER["zotero.bib"] + "@article{b,\n title = {On", "entry on line 6"),
         ("a.bib", "@article{b,\n year = {2021}, stray\n title = {On}}", "entry on line 1"),

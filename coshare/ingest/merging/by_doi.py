@@ -1,0 +1,26 @@
+"""Find the publications that authorships and decisions cite by DOI and not by id."""
+
+from coshare.ingest.matching.duplicates import bare_doi, is_doi, works
+from coshare.ingest.merging.draft import Draft
+from coshare.ingest.records.keys import as_written
+
+
+def resolve_dois(draft: Draft) -> None:
+    """Let each cited DOI stand for the publication that has it. One of several works is refused."""
+    records = draft.records
+    cited = {link.publication_id: place for link, place in records.authorships.items()}
+    cited |= {it.values["publication_id"]: it.place for it in records.office.get("decisions", ())}
+    unknown = cited.keys() - draft.publications.keys() - draft.other_ids.keys() - draft.outside
+    if not (dois := sorted(filter(is_doi, unknown))):
+        return
+    having = draft.publications_by_doi()
+    outside = {
+        bare_doi(records.publications[key].values.get("doi") or ""): key for key in draft.outside
+    }
+    for doi in dois:
+        found = having.get(bare_doi(doi), [])
+        if len(found) > 1 and len(works(found)) > 1:
+            ids = sorted(as_written(it.id, {"title": it.title}) for it in found)
+            draft.findings.problem(cited[doi], "doi_of_several", doi=doi, ids=ids)
+        if key := min((it.id for it in found), default=outside.get(bare_doi(doi))):
+            draft.other_ids[doi] = key
