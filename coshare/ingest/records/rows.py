@@ -139,7 +139,9 @@ def _parse(
     """The value, or else the error, of each distinct text in a column."""
     texts = set(table.columns[name].cells)
     parse = cells.parser(name, texts, table.sheet.delimiter, options.rules)
-    missing = {text.lower() for text in table.export.missing} if table.export else ()
+    missing = {text.lower() for text in table.export.missing} if table.export else set()
+    if table.export and name == "author_count":  # the list of authors then gives it
+        missing = {*missing, *filter(cells.is_placeholder, map(str.lower, texts))}
     values, errors = {}, {}
     for text in texts:
         try:

@@ -28,7 +28,8 @@ def read_delimited(source: str, name: str, text: str, vocabulary: Vocabulary) ->
         rows = within_limits(source, _rows(source, text, "\t", quoted=False))
         with suppress(BadDataError):  # a spreadsheet that saves it again does add quotes
             resaved = within_limits(source, _rows(source, text, "\t"))
-            rows = resaved if list(map(len, resaved)) == list(map(len, rows)) else rows
+            if list(map(len, resaved)) == list(map(len, rows)) or _widths(resaved) < _widths(rows):
+                rows = resaved
     else:
         rows = within_limits(source, _rows(source, text, delimiter))
     return Sheet(source, name, rows, delimiter=delimiter)
@@ -48,6 +49,10 @@ def _sense(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[int, int]
             top.append(row)
     position, known = vocabulary.find_header(top)
     return known, len(top[position]) if top else 0
+
+
+def _widths(rows: list[Row]) -> set[int]:
+    return {len(row) for row in rows if row}
 
 
 def _rows(source: str, text: str, delimiter: str, *, quoted: bool = True) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from coshare.ingest.problems import Origin
 from coshare.ingest.sources.sheet import Sheet, export_sheet
 from coshare.ingest.sources.tagged import Field, TaggedRecord, fields_in, numbered_lines
 
-_TAG = re.compile(r"([A-Z]{2,4})\s*+-(?!\S)")
+_TAG = re.compile(r"([A-Z]{2,4})\s*+[-–](?!\S)")
 _YEAR = re.compile(r"[12]\d{3}")
 _TYPES = {
     "Retracted Publication": "Retracted",

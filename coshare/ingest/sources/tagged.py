@@ -8,6 +8,7 @@ from typing import NamedTuple
 from coshare.ingest.problems import Origin, Place, refused
 
 _LINE_BREAK = re.compile(r"\r\n?|\n")
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"\s*+')
 _RECORD_ID = re.compile(r"2-s2\.0-\d+|WOS:\w+")
 _CITED_BY = re.compile(
     r"(?:Cited By|Times Cited in Web of Science Core Collection) ?: *+(\d+)", re.IGNORECASE
@@ -52,8 +53,11 @@ class TaggedRecord:
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line with its number. Files that were joined have byte-order marks inside."""
-    return enumerate(_LINE_BREAK.split(text.replace("\ufeff", "").replace("\xa0", " ")), 1)
+    """Each line with its number, less the quotes that a spreadsheet puts round one with a comma."""
+    text = text.replace("\ufeff", "").replace("\xa0", " ")  # joined files have marks inside
+    for number, line in enumerate(_LINE_BREAK.split(text), 1):
+        quoted = _QUOTED.fullmatch(line)
+        yield number, quoted[1].replace('""', '"') if quoted else line
 
 
 def fields_in(lines: Iterable[tuple[int, str]], tag: re.Pattern[str]) -> list[Field]:

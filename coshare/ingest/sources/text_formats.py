@@ -24,14 +24,14 @@ _OPENING = re.compile(
     r"\s*+(?:"
     r"(?P<markup><(?i:\?xml|!doctype|!--|html|head|body|meta|style|div|table|xml>))"
     r"|(?P<wos>FN\s[^\n]*+\s++VR\s\d|PT\s[A-Z][ \t]*+\n\s*+[A-Z]{2}\s)"
-    r"|(?P<pubmed>PMID *+- *+\d)"
+    r"|(?P<pubmed>PMID *+[-–] *+\d)"
     r"|(?P<endnote>%0 [^\n]*+\s++%\w )"
-    r"|(?P<refworks>RT [A-Z][^\n]*+\s++[A-Z][A-Z\d] )"
+    r"|(?P<refworks>RT [A-Z][^\n]*+\s++(?:SR|A1|T1|ID) )"
     r")"
 )
 # These may have a preamble: a provider's name, a record's number, comments.
-_RIS = re.compile(r"^\ufeff?[ \t]*+TY[ \t]*+[-–][ \t]*+\w", re.MULTILINE)
-_PUBMED = re.compile(r"^PMID *+- *+\d", re.MULTILINE)
+_RIS = re.compile(r"^\ufeff?[ \t]*+TY(?:[ \t]++[-–]|[-–][ \t])[ \t]*+[A-Za-z]", re.MULTILINE)
+_PUBMED = re.compile(r"^PMID *+[-–] *+\d", re.MULTILINE)
 _BIBTEX = re.compile(
     r"^[ \t]*+@[A-Za-z]++\s*+\{\s*+(?:[^\s,{}]++\s*+)?,\s*+[\w-]++\s*+=", re.MULTILINE
 )

@@ -8,7 +8,7 @@ from coshare.ingest.sources.sheet import Row, Sheet
 
 _TOTAL = r"(grand |sub-?)?total[sei]?"
 _GRAND_TOTAL = re.compile(rf"{_TOTAL}( complessivo| generale)?:?", re.IGNORECASE)
-_SUBTOTAL = re.compile(rf"{_TOTAL} .*|.* {_TOTAL}", re.IGNORECASE)
+_SUBTOTAL = re.compile(rf"^({_TOTAL} .*|.* {_TOTAL})", re.IGNORECASE)
 _DEPARTMENT = re.compile(
     r"(dipartimento|dip\.|department|dept\b|school|scuola|faculty|facolt|institute|istituto"
     r"|cent(re|er|ro) |unit of assessment|uoa\b).{2,200}",

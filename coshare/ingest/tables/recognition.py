@@ -198,7 +198,7 @@ class _Layout:
         usual, loose = dict(self.claims), self._loose_claims()
         if self.kind is None:
             self._tell_kind()
-            if loose and (self.kind is None or self._missing()):
+            if loose and (self.kind is None or self._missing()) and not self.is_skipped():
                 self.claims, self.export = loose | usual, None
                 self._tell_kind()
         if self.kind is None:

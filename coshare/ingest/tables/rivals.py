@@ -78,6 +78,7 @@ def choose_ids(table: Table, tables: Sequence[Table], findings: Findings) -> Non
 
 def _joined(columns: Sequence[TextColumn]) -> TextColumn:
     """Numbered columns, such as "Scopus ID 1" and "Scopus ID 2", list one person's ids."""
+    columns = sorted(columns, key=lambda it: it.header[-1] if it.header[-1].isdecimal() else "")
     rows = zip(*map(_stripped, columns), strict=True)
     lists = [";".join(it for it in row if it and not cells.is_placeholder(it)) for row in rows]
     return TextColumn(columns[0].header, lists, [column.header for column in columns[1:]])

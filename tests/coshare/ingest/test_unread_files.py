@@ -24,6 +24,7 @@ OTHER_FILES = {
     "todo.txt": ("Ask for the title, year and DOI of PMID- 7.\n", "unknown_table_skipped"),
     "empty.txt": ("", "not_a_table"),
     "budget.csv": ("item,cost\nInk,3\n", "unknown_table_skipped"),
+    "phones.csv": ("Staff member,Department\nAnna Alfa,Law\n", "unknown_table_skipped"),
     "call.pdf": ("%PDF", "files_unread"),
     "settings.xml": ('<?xml version="1.0"?><settings/>', "files_unread"),
     "old.ris.bak": (RIS, "files_unread"),
@@ -66,6 +67,11 @@ def test_a_readme_and_our_own_output_are_passed_over_whatever_they_quote(name):
 def test_an_export_is_read_under_an_unusual_ending(name):
     save(f"in/{name}", PUBMED)
     assert list(deliver("in").records.publications) == ["P1", "PMID:7"]
+
+
+def test_an_id_that_looks_like_a_tag_makes_no_bibliography_of_a_table():
+    save("in/flat.csv", FLAT.replace("R1", "TY-A1"))
+    assert list(deliver("in").records.researchers) == ["TY-A1"]
 
 
 def test_a_workbook_of_unknown_sheets_is_refused_by_name_and_skipped_in_a_folder():
