@@ -7,67 +7,100 @@ import re
 import time
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.bench import Bench, Row
 from coshare.assessment.rules import load_rules
-from coshare.graph_store.model import Authorship
+from coshare.graph_store.model import Authorship, Dataset
 from coshare.ingest.reading import ReadOptions, read
+from coshare.ingest.review import proposals
 
 OPTIONS = ReadOptions(load_rules("vqr-2020-2024"), estimate_scores=True, match_names=True)
+
+Bylines = dict[str, list[tuple[str, str]]]
+"""The id and the name of each author of each publication."""
+
+
+class Accuracy(NamedTuple):
+    accepted: float
+    """The share of the true authorships that is accepted."""
+    right: float
+    """The share of the accepted authorships that is true."""
+    found: float
+    """The share of the true authorships that is accepted or proposed."""
+
+    def __str__(self) -> str:
+        return "accepts {:.1%}; {:.1%} of them are right; with proposals {:.1%}".format(*self)
 
 
 def name_matching(bench: Bench) -> Iterator[Row]:
     if bench.data:
-        for case, recall, precision in accuracies(bench.data / "exports", bench.folder()):
-            yield case, f"finds {recall:.1%}; {precision:.1%} of them are right"
+        for case, accuracy in accuracies(bench.data / "exports", bench.folder()):
+            yield case, str(accuracy)
     for staff, records in ((1250, 25_000), (2500, 50_000), (5000, 100_000)):
         *files, truth = synthetic_export(bench.folder(), staff, records)
         start = time.process_time()
-        found = read(files, OPTIONS).dataset().authorships
-        seconds = time.process_time() - start
-        recall, precision = _accuracy(found, truth)
-        figures = f"{seconds:.1f} s of CPU; finds {recall:.1%}; {precision:.1%} of them are right"
+        found = read(files, OPTIONS).dataset()
+        figures = f"{time.process_time() - start:.1f} s of CPU; {_accuracy(found, truth)}"
         yield f"{staff:,} staff, {records:,} records", figures
 
 
-def accuracies(exports: Path, folder: Path) -> Iterator[tuple[str, float, float]]:
-    """The recall and precision of --match-names, against the authorships that the ids give.
+def accuracies(exports: Path, folder: Path) -> Iterator[tuple[str, Accuracy]]:
+    """How --match-names does against the authorships that the ids give.
 
     The staff list has only names, in capitals and surname first. Each is the longest form under
     which the export lists the person.
     """
     scopus, with_ids = exports / "scopus_2025_utb.csv", exports / "scopus_2025_utb_staff.csv"
-    records, forms = _table(scopus), defaultdict(set)
-    for record in records:
-        for name, key in re.findall(r"([^;]+?) \((\d+)\)", record["Author full names"]):
-            forms[key].add(name.strip().replace(",", ""))
-    people = [(it["id"], forms[it["scopus_id"]]) for it in _table(with_ids)]
-    staff = _staff_list(folder, ((key, max(sorted(it), key=len)) for key, it in people if it))
-    by_id = ReadOptions(OPTIONS.rules, estimate_scores=True)
-    truth = read([scopus, with_ids], by_id).dataset().authorships
-    for record in records:
-        del record["Author(s) ID"]
-        record["Author full names"] = re.sub(r" \(\d+\)", "", record["Author full names"])
-    anonymous = _write(folder / "scopus.csv", [list(records[0]), *(it.values() for it in records)])
-    for case, export in (("Scopus", scopus), ("Scopus, its own ids hidden too", anonymous)):
-        yield case, *_accuracy(read([staff, export], OPTIONS).dataset().authorships, truth)
+    numbers = {it["scopus_id"] for it in _table(with_ids)}
+    bylines = {
+        record["EID"]: [
+            (key, name.strip())
+            for name, key in re.findall(r"([^;]+?) \((\d+)\)", record["Author full names"])
+        ]
+        for record in _table(scopus)
+    }
+    yield from _with_ids_hidden("Scopus", scopus, bylines, numbers, folder)
 
     openalex = exports / "openalex_works_array.json"
-    authors = [
-        it["author"] for work in json.loads(openalex.read_bytes()) for it in work["authorships"]
-    ]
-    names = {it["id"].rpartition("/")[2]: it["display_name"].split() for it in authors if it["id"]}
-    chosen = sorted(names)[::2]  # the others are outside co-authors
-    with_ids = _write(
-        folder / "people.csv", [("id", "openalex_id"), *zip(chosen, chosen, strict=True)]
-    )
-    truth = read([openalex, with_ids], by_id).dataset().authorships
-    people_named = ((f"R{key[1:]}", " ".join([names[key][-1], *names[key][:-1]])) for key in chosen)
-    found = read([_staff_list(folder, people_named), openalex], OPTIONS).dataset().authorships
-    yield "OpenAlex", *_accuracy({Authorship(f"A{it[0][1:]}", it[1]) for it in found}, truth)
+    bylines = {
+        work["id"].rpartition("/")[2]: [
+            (it["author"]["id"] or "", _surname_first(it["author"]["display_name"]))
+            for it in work["authorships"]
+        ]
+        for work in json.loads(openalex.read_bytes())
+    }
+    everybody = sorted({key for byline in bylines.values() for key, _ in byline if key})
+    # The other half are outside co-authors.
+    yield from _with_ids_hidden("OpenAlex", openalex, bylines, set(everybody[::2]), folder)
+
+
+def _with_ids_hidden(
+    source: str, export: Path, bylines: Bylines, staff: Collection[str], folder: Path
+) -> Iterator[tuple[str, Accuracy]]:
+    forms, truth = defaultdict(set), set()
+    for publication_id, byline in bylines.items():
+        for key, name in (author for author in byline if author[0] in staff):
+            forms[f"R{key}"].add(name.replace(",", ""))
+            truth.add(Authorship(f"R{key}", publication_id))
+    people = _staff_list(folder, ((key, max(sorted(it), key=len)) for key, it in forms.items()))
+    yield source, _accuracy(read([people, export], OPTIONS).dataset(), truth)
+    for case, written in (("its own ids hidden too", str), ("initials only", _initials)):
+        rows = ((key, "; ".join(written(name) for _, name in it), 1) for key, it in bylines.items())
+        bare = _write(folder / "export.csv", [("EID", "Author full names", "score"), *rows])
+        yield f"{source}, {case}", _accuracy(read([people, bare], OPTIONS).dataset(), truth)
+
+
+def _surname_first(name: str) -> str:
+    return ", ".join(reversed(name.rsplit(maxsplit=1)))
+
+
+def _initials(name: str) -> str:
+    surname, comma, given = name.partition(", ")
+    return surname + comma + "".join(f"{word[0]}." for word in re.findall(r"\w+", given))
 
 
 def synthetic_export(folder: Path, staff: int, records: int) -> tuple[Path, Path, set[Authorship]]:
@@ -97,9 +130,16 @@ def synthetic_export(folder: Path, staff: int, records: int) -> tuple[Path, Path
     return _staff_list(folder, people), _write(folder / "scopus.csv", rows), truth
 
 
-def _accuracy(found: Iterable[Authorship], truth: Iterable[Authorship]) -> tuple[float, float]:
-    found, truth = set(found), set(truth)
-    return len(found & truth) / len(truth), len(found & truth) / len(found)
+def _accuracy(dataset: Dataset, truth: set[Authorship]) -> Accuracy:
+    right = dataset.authorships & truth
+    open_matches = proposals(dataset, kind="author")
+    proposed = {
+        Authorship(it.candidate, each.id) for it in open_matches for each in it.publications
+    }
+    found = right | (proposed & truth)
+    return Accuracy(
+        len(right) / len(truth), len(right) / len(dataset.authorships), len(found) / len(truth)
+    )
 
 
 def _staff_list(folder: Path, people: Iterable[tuple[str, str]]) -> Path:
@@ -116,7 +156,7 @@ def _table(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _write(path: Path, rows: Iterable[Iterable[str]]) -> Path:
+def _write(path: Path, rows: Iterable[Iterable[object]]) -> Path:
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(rows)
     return path

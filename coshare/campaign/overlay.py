@@ -11,7 +11,7 @@ from coshare.campaign.patch import Patch, at_face_value, reverted
 from coshare.graph_store.model import Authorship, Dataset
 from coshare.ingest.basis import Delivered, absorbed_ids, credited, merged_ids
 from coshare.ingest.derivation import authors
-from coshare.ingest.matching.by_name import in_general
+from coshare.ingest.matching.evidence import in_general
 
 
 def delivered_under(graph: Dataset, overlay: Patch) -> Delivered:

@@ -8,7 +8,7 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from coshare.ingest.basis import match_key
 from coshare.ingest.combining import scored_apart
-from coshare.ingest.derivation.authors import has_namesakes
+from coshare.ingest.derivation.authors import needs_a_person
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.topics import topic
 
@@ -58,14 +58,14 @@ def _normal(verdict: MatchVerdict, match: Match | None, graph: Dataset) -> Match
     """A verdict as it is kept, with the direction and the status that fit its match.
 
     It may confirm an open duplicate the other way round, unless the better given score would go.
-    Only an author without namesakes can be merely accepted. Any other is confirmed.
+    Only an author's match with no objection can be merely accepted. Any other is confirmed.
     """
     if match and match_key(match) != match_key(verdict):
         pair = [graph.publications.get(key) for key in (match.subject, match.candidate)]
         merges = match.status == "proposed" and verdict.status in ("accepted", "confirmed")
         if not merges or not (pair[0] and pair[1]) or scored_apart(pair[0], pair[1]):
             verdict = replace(as_verdict(match), status=verdict.status)
-    needs_a_person = verdict.kind == "duplicate" or (match and has_namesakes(match))
-    if verdict.status == "accepted" and needs_a_person:
+    in_doubt = verdict.kind == "duplicate" or (match and needs_a_person(match))
+    if verdict.status == "accepted" and in_doubt:
         return replace(verdict, status="confirmed")
     return verdict

@@ -5,6 +5,7 @@ confirmed as somebody else, and otherwise it is as the program left it. A verdic
 the proposals for that name on single records, unless they have a verdict of their own.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
@@ -12,7 +13,7 @@ from dataclasses import replace
 from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
 from coshare.graph_store.model import Authorship
 from coshare.ingest.basis import Basis, MatchKey, Signers, credited, match_key
-from coshare.ingest.matching.by_name import in_general, on_record
+from coshare.ingest.matching.evidence import has_objection, in_general, on_record
 
 IN_FORCE = ("accepted", "confirmed")
 
@@ -47,9 +48,9 @@ def authorships(settled: Iterable[Match]) -> frozenset[Authorship]:
     return frozenset(Authorship(it.candidate, key) for it in in_force for key in credited(it))
 
 
-def has_namesakes(match: Match) -> bool:
-    """Whether the author's name also fits somebody else on the staff."""
-    return '["namesakes"' in (match.evidence or "")
+def needs_a_person(match: Match) -> bool:
+    """Whether something speaks against an author's match, so that it cannot be merely accepted."""
+    return has_objection(json.loads(match.evidence or "[]"))
 
 
 class _Verdicts:
@@ -66,7 +67,7 @@ class _Verdicts:
             in_general(match.subject), match
         ):
             return given if given == "proposed" else "rejected"
-        if given == "accepted" and has_namesakes(match):
+        if given == "accepted" and needs_a_person(match):
             return "proposed"
         return given or match.status
 

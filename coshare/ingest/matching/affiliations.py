@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from coshare.ingest.matching.names import plain_words
+from coshare.ingest.matching.words import plain_words
 
 _INSTITUTION = re.compile(r"univ|pol[iy]te|colleg|s?cuola|school|in?stitut|inst\b|hochschule", re.I)
 _COMMON_WORDS = re.compile(r"(univ|stud|degli$|dell?a?$|di$|of$|the$)")

@@ -1,17 +1,34 @@
-"""Find an export's authors on the staff list by their ids."""
+"""Find an export's authors on the staff list by their ids, unless the name beside one is another's.
+
+Authors type their own ORCID, offices copy ids into the wrong row, and databases merge namesakes.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
 
 from coshare.graph_store.model import Researcher
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
-from coshare.ingest.matching.names import fit, parse_name
+from coshare.ingest.matching.fitting import Fit, likeness
+from coshare.ingest.matching.names import Name, is_latin, parse_name
+from coshare.ingest.matching.spellings import resembles
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Author, Byline, Key
 from coshare.ingest.records.rows import split_ids
 from coshare.ingest.tables.cells import CellError, author_id
 
 _SHORTEST_SCOPUS_ID = 10
+
+
+class MisusedId(NamedTuple):
+    """The id of a member of staff, on a record where it does not stand beside their name."""
+
+    source: str
+    publication_id: str
+    author: Author
+    key: Key
+    owner: str
 
 
 def id_owners(staff: Iterable[Researcher]) -> dict[Key, list[str]]:
@@ -43,20 +60,28 @@ class IdMatcher:
         for key in filter(str.isdecimal, staff):
             self._unpadded[key.lstrip("0")].append(key)
         self._reported: set[tuple[object, ...]] = set()
-        self._misused = self._misused_orcids(bylines)
+        self._parsed = cache(parse_name)
+        self._at_odds = self._names_at_odds(bylines)
 
     def person(self, author: Author, source: str) -> str | None:
-        """The owner of the author's surest id that the staff list has."""
+        """The owner of the author's surest id that the staff list has, and the name allows."""
         for key in author.keys:
-            if (key, author.name) in self._misused:
-                person = self._owners[key][0]
-                if self._is_news(key, author.name):
-                    self._findings.note(
-                        source, "orcid_misused", orcid=key[1], name=author.name, id=person
-                    )
-            elif owner := self.owner(key, source):
+            if (key, author.name) not in self._at_odds and (owner := self.owner(key, source)):
                 return owner
         return None
+
+    def misused(self, author: Author) -> Iterator[tuple[Key, str]]:
+        """Each id of a member of staff that this author's name is at odds with, and its owner."""
+        keys = (key for key in author.keys if (key, author.name) in self._at_odds)
+        return ((key, self._owners[key][0]) for key in keys)
+
+    def is_absent(self, person: str, byline: Byline) -> bool:
+        """Whether a byline is whole, and has no name like this person's."""
+        names = [author.name or "" for author in (*byline.authors, *byline.stray_names)]
+        own = self._own_name(person)
+        if own is None or byline.cut or not names or not all(map(self._is_comparable, names)):
+            return False
+        return not any(resembles(self._parsed(name), own) for name in names)
 
     def owner(self, key: Key, source: str) -> str | None:
         people = self._owners.get(key)
@@ -77,20 +102,58 @@ class IdMatcher:
             self._findings.note(source, "zeros_restored", written=number, id=people[0])
         return people[0]
 
-    def _misused_orcids(self, bylines: Sequence[Byline]) -> set[tuple[Key, str | None]]:
-        """ORCIDs are typed by hand. One that stands beside its owner's name belongs to no other."""
+    def _names_at_odds(self, bylines: Sequence[Byline]) -> set[tuple[Key, str | None]]:
+        """Each id with the names beside it that are not its owner's.
+
+        There are none if most ids never meet their owner's name: the list then has pseudonyms.
+        """
         names = defaultdict(set)
         for byline in bylines:
             for name, keys, _ in byline.authors:
-                if name and keys and keys[-1][0] == "orcid" and keys[-1] in self._owners:
-                    names[keys[-1]].add(name)
-        misused: set[tuple[Key, str | None]] = set()
+                for key in keys:
+                    if name and key in self._owners:
+                        names[key].add(name)
+        at_odds: set[tuple[Key, str | None]] = set()
+        met = unmet = 0
         for key, written in names.items():
-            if len(written) > 1 and (own := self._staff[self._owners[key][0]].name):
-                owner = parse_name(own, of_staff=True)
-                others = {name for name in written if not fit(parse_name(name), owner)}
-                misused.update((key, name) for name in others if others != written)
-        return misused
+            others = self._others_names(key, written)
+            at_odds.update((key, name) for name in others)
+            unmet += others == written
+            met += others != written
+        return at_odds if unmet <= max(1, met) else set()
+
+    def _others_names(self, key: Key, written: set[str]) -> set[str]:
+        """Those of the names beside an id that are not its owner's."""
+        person = self._owners[key][0]
+        if not (own := self._staff[person].name):
+            return set()
+        owner = self._parsed(own, of_staff=True)
+        unfit = {it for it in written if likeness(self._parsed(it), owner).fit <= Fit.FAINT}
+        if key[0] == "orcid" and unfit != written:
+            return {it for it in unfit if self._is_comparable(it)}
+        return {
+            name
+            for name in (unfit if self._own_name(person) else ())
+            if self._is_comparable(name)
+            and (self._is_on_staff(name) or not resembles(self._parsed(name), owner))
+        }
+
+    def _own_name(self, person: str) -> Name | None:
+        """None unless it is a real name, which a byline could be compared with."""
+        written = self._staff[person].name or ""
+        real = self._is_comparable(written) and not any(map(str.isdigit, written))
+        return self._parsed(written, of_staff=True) if real else None
+
+    def _is_comparable(self, written: str) -> bool:
+        return is_latin(written) and len(self._parsed(written).words) > 1
+
+    def _is_on_staff(self, written: str) -> bool:
+        return frozenset(self._parsed(written).words) in self._staff_names
+
+    @cached_property
+    def _staff_names(self) -> set[frozenset[str]]:
+        names = (it.name for it in self._staff.values() if it.name)
+        return {frozenset(self._parsed(name, of_staff=True).words) for name in names}
 
     def _is_news(self, *subject: object) -> bool:
         known = subject in self._reported

@@ -1,153 +1,91 @@
 """Propose the members of staff whom the remaining authors may be, with the evidence.
 
-An author is known by an id where the export gives one, and otherwise by the name. A match is
-unambiguous if the name fits one person alone, and every doubt about it is answered:
+A match is unambiguous if nothing objects to it, and every doubt about it is answered. Objections:
 
-    the name fits only loosely
+    the name also fits another member of staff
+    the name has other syllables, or a wrong letter
+    another form claims the person as well, and the two cannot be one name
+
+Doubts that the institution's address, a colleague on the byline or a shared co-author answers:
+
     other authors have this surname and initial
     another author id bears the person's name, and this one does not have most of the records
     the author gives another institution
 
-The institution's address, a colleague on the byline, or a co-author shared with the person's
-other records answers a doubt. Only the last is enough for a loose fit, and for initials with
-another id or address. Nothing answers a namesake on the staff.
+Doubts that only a co-author of the person's other records answers:
+
+    the name fits loosely
+    only initials agree, and the id or the address differs, or another form fits better
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 from coshare.graph_store.model import Researcher
 from coshare.ingest.matching.affiliations import home_institution, is_at
-from coshare.ingest.matching.names import Fit, plain_words
+from coshare.ingest.matching.evidence import Evidence, NameMatch, Signature, has_objection
+from coshare.ingest.matching.fitting import Fit
+from coshare.ingest.matching.forms import Forms
+from coshare.ingest.matching.profiles import Profile, unknown_authors
 from coshare.ingest.matching.roster import Roster
-from coshare.ingest.records.bylines import Author
 
-Evidence = tuple[str, Mapping[str, Any]]
-"""The code of a reason for or against a match, and its fields."""
-
-_AGAINST_INITIALS = {"has_other_id", "elsewhere"}
+_OF_OUTSIDERS = {"has_other_id", "elsewhere"}
+_AGAINST_INITIALS = {*_OF_OUTSIDERS, "better_form"}
 _LARGE_TEAM = 30
 """Among more authors than this, it means little to meet a known name."""
 _DOMINANT = 3
 """An author id with this many times the records of its rivals is the person's main one."""
 
 
-class Signature(NamedTuple):
-    """One author on one publication."""
-
-    publication_id: str
-    author: Author
-    person: str | None
-    """Who they are known to be, by an id or a confirmed match."""
-
-
-class NameMatch(NamedTuple):
-    subject: str
-    person: str
-    name: str
-    publications: frozenset[str]
-    evidence: tuple[Evidence, ...]
-    unambiguous: bool
-
-
-def subject_of(author: Author) -> str:
-    """What a match calls this author.
-
-    >>> subject_of(Author("Alfà, A.B.")), subject_of(Author("Alfa", (("scopus_id", "571"),)))
-    ('name:alfa, a b', 'scopus_id:571')
-    """
-    if author.keys:
-        return ":".join(author.keys[0])
-    parts = (" ".join(plain_words(part)) for part in (author.name or "").split(",", 1))
-    return "name:" + ", ".join(filter(None, parts))
-
-
-def on_record(subject: str, publication_id: str) -> str:
-    """A doubtful name without an id may be somebody else on each record."""
-    return f"{subject} @{publication_id}"
-
-
-def in_general(subject: str) -> str:
-    """A match's subject without the record that `on_record` may have limited it to.
-
-    >>> in_general(on_record("name:alfa a", "P1")), in_general("name:alfa a")
-    ('name:alfa a', 'name:alfa a')
-    """
-    return subject.partition(" @")[0]
-
-
-@dataclass
-class _Profile:
-    """The signatures that are taken for one author's."""
-
-    subject: str
-    signatures: list[Signature]
-    name: str = ""
-    fits: dict[str, Fit] = field(default_factory=dict)
-    candidates: list[str] = field(default_factory=list)
-    """The staff whom the name fits, less those who are known to have all its records.
-
-    Those still count as namesakes, since two sources may name one author of a paper in two ways.
-    """
-
-    @property
-    def scheme(self) -> str:
-        return self.subject.partition(":")[0]
-
-    @property
-    def publications(self) -> frozenset[str]:
-        return frozenset(signature.publication_id for signature in self.signatures)
-
-    def namesakes(self, person: str) -> list[str]:
-        least = min(self.fits[person], Fit.INITIALS)
-        return sorted(key for key, fit in self.fits.items() if key != person and fit >= least)
-
-
 def match_names(
-    signatures: Sequence[Signature], staff: Mapping[str, Researcher]
+    signatures: Sequence[Signature],
+    staff: Mapping[str, Researcher],
+    accepted: Collection[tuple[str, str]] = (),
 ) -> list[NameMatch]:
-    """The matches for the signatures whose person is unknown."""
-    by_subject = defaultdict(list)
-    subjects: dict[Author, str] = {}
-    for signature in signatures:
-        if signature.person is None and (author := signature.author).name:
-            subject = subjects.get(author) or subjects.setdefault(author, subject_of(author))
-            by_subject[subject].append(signature)
-    if not by_subject or not any(person.name for person in staff.values()):
+    """The matches for the signatures whose person is unknown.
+
+    `accepted` has each person with a name that an earlier delivery took for theirs.
+    """
+    profiles = unknown_authors(signatures)
+    if not profiles or not any(person.name for person in staff.values()):
         return []
-    profiles = [_Profile(subject, found) for subject, found in by_subject.items()]
-    return list(_Matcher(signatures, profiles, staff).matches())
+    return list(_Matcher(signatures, profiles, staff, accepted).matches())
 
 
 class _Matcher:
     def __init__(
         self,
         signatures: Sequence[Signature],
-        profiles: Sequence[_Profile],
+        profiles: Sequence[Profile],
         staff: Mapping[str, Researcher],
+        accepted: Collection[tuple[str, str]],
     ) -> None:
         self._staff = staff
-        self._roster = Roster(staff.values(), {it.author.name or "" for it in signatures})
+        names = {it.author.name or "" for it in signatures}.union(name for _, name in accepted)
+        self._roster = Roster(staff.values(), names)
         self._teams: dict[str, list[Signature]] = defaultdict(list)
         self._staff_on: dict[str, set[str]] = defaultdict(set)
         self._records: dict[str, set[str]] = defaultdict(set)
         """The publications that are surely each person's."""
         self._known_ids: set[tuple[str, str]] = set()
+        claims = set(accepted)
         for signature in signatures:
             self._teams[signature.publication_id].append(signature)
             if (person := signature.person) and person in staff:
                 self._credit(person, [signature.publication_id])
                 self._known_ids.update((person, key[0]) for key in signature.author.keys[:1])
-        self._by_id = {person: frozenset(records) for person, records in self._records.items()}
-        self._profiles = self._fitting(profiles, staff)
-        self._claimants: dict[tuple[str, str], list[_Profile]] = defaultdict(list)
+                claims.add((person, signature.author.name or ""))
+        for profile in profiles:
+            profile.compare(self._roster, self._records)
+        self._profiles = [profile for profile in profiles if profile.candidates]
+        self._claimants: dict[tuple[str, str], list[Profile]] = defaultdict(list)
         addresses = [(it.person, it.author.affiliation) for it in signatures if it.person]
         for profile in self._profiles:
-            for person in (key for key in profile.candidates if profile.fits[key] >= Fit.INITIALS):
+            for person in (key for key in profile.candidates if profile.fit(key) >= Fit.INITIALS):
                 self._claimants[person, profile.scheme].append(profile)
                 addresses += ((person, it.author.affiliation) for it in profile.signatures)
+                claims.update([] if profile.namesakes(person) else [(person, profile.name)])
+        self._forms = Forms(self._roster, claims)
         self._home = home_institution({(key, place) for key, place in addresses if key and place})
         self._circles: dict[str, set[object]] = {}
 
@@ -162,43 +100,16 @@ class _Matcher:
                     self._credit(person, profile.publications)
                     yield self._match(profile, person, self._at_home(profile), unambiguous=True)
         for profile, person, doubts in doubtful:
-            for part in _by_record(profile):
-                if match := self._weigh(part, person, doubts):
-                    yield match
+            if self._is_worth_a_look(profile, person, doubts):
+                parts = (self._weigh(part, person, doubts) for part in profile.by_record())
+                yield from filter(None, parts)
 
-    def _fitting(self, profiles: Sequence[_Profile], staff: Collection[str]) -> list[_Profile]:
-        for profile in profiles:
-            names = {signature.author.name or "" for signature in profile.signatures}
-            # Initials say nothing more where the same author's name is also spelled out.
-            fullest = [it for it in names if self._roster.authors[it].spelled_out] or names
-            for name in sorted(fullest, key=lambda name: (len(name), name)):
-                for person, fit in self._roster.fits(name).items():
-                    if fit >= max(profile.fits.values(), default=Fit.NONE):
-                        profile.name = name
-                    profile.fits[person] = max(fit, profile.fits.get(person, fit))
-        found = {person for profile in profiles for person in profile.fits} | self._by_id.keys()
-        misspelt = self._roster.misspelt([person for person in staff if person not in found])
-        for profile in profiles:
-            name = profile.signatures[0].author.name or ""
-            if not profile.fits and name in misspelt:
-                profile.name, profile.fits = name, dict.fromkeys(misspelt[name], Fit.LOOSE)
-            best = max(profile.fits.values(), default=Fit.NONE)
-            least = min(best, Fit.INITIALS)
-            profile.fits = {person: fit for person, fit in profile.fits.items() if fit >= least}
-            profile.candidates = sorted(
-                person
-                for person in profile.fits
-                if not profile.publications <= self._by_id.get(person, frozenset())
-            )
-        return [profile for profile in profiles if profile.candidates]
-
-    def _doubts(self, profile: _Profile, person: str) -> list[Evidence]:
+    def _doubts(self, profile: Profile, person: str) -> list[Evidence]:
         doubts: list[Evidence] = []
-        fit = profile.fits[person]
+        fit = profile.fit(person)
         if namesakes := profile.namesakes(person):
             doubts.append(("namesakes", {"ids": namesakes}))
-        if fit == Fit.LOOSE:
-            doubts.append(("name_loose", {}))
+        doubts += self._forms.against(profile.name, person) if fit > Fit.LOOSE else [_fit_said(fit)]
         if fit == Fit.INITIALS and self._roster.is_common(profile.name, person):
             doubts.append(("common_name", {}))
         if (person, profile.scheme) in self._known_ids:
@@ -210,22 +121,41 @@ class _Matcher:
             doubts.append(("elsewhere", {"address": places[False][:200]}))
         return doubts
 
-    def _rival_ids(self, profile: _Profile, person: str) -> list[str]:
+    def _rival_ids(self, profile: Profile, person: str) -> list[str]:
         """The other ids under the person's name, unless this one has most of the records."""
         if profile.scheme == "name":
             return []
         rivals = [it for it in self._claimants[person, profile.scheme] if it is not profile]
-        if profile.fits[person] >= Fit.PARTIAL:
-            rivals = [rival for rival in rivals if rival.fits[person] >= Fit.PARTIAL]
+        if profile.fit(person) >= Fit.PARTIAL:
+            rivals = [rival for rival in rivals if rival.fit(person) >= Fit.PARTIAL]
         if len(profile.signatures) >= _DOMINANT * sum(len(it.signatures) for it in rivals):
             return []
         return sorted(rival.subject.partition(":")[2] for rival in rivals)[:5]
 
-    def _weigh(self, profile: _Profile, person: str, doubts: list[Evidence]) -> NameMatch | None:
-        """The match of an author with a person, with its evidence. None if too weak to propose."""
-        fit, codes = profile.fits[person], {code for code, _ in doubts}
+    def _is_worth_a_look(self, profile: Profile, person: str, doubts: list[Evidence]) -> bool:
+        """Initials that barely fit are no news for someone with records, unless more agrees."""
+        fit = profile.fit(person)
+        outsider = fit == Fit.INITIALS and any(code in _OF_OUTSIDERS for code, _ in doubts)
+        vague = fit <= Fit.LOOSE and self._roster.is_vague(profile.name, person)
+        if not (outsider or vague) or not self._records[person]:
+            return True
+        return any(self._support(part, person) for part in profile.by_record())
+
+    def _weigh(self, profile: Profile, person: str, doubts: list[Evidence]) -> NameMatch | None:
+        """The match of an author with a person. None if the person is another of its authors."""
+        fit, codes = profile.fit(person), {code for code, _ in doubts}
         if profile.publications <= self._records[person] and "namesakes" not in codes:
-            return None  # the person is another author of these records
+            return None
+        support = self._support(profile, person)
+        if fit <= Fit.LOOSE or (fit == Fit.INITIALS and codes & _AGAINST_INITIALS):
+            answered = any(code == "coauthors" for code, _ in support)
+            answered &= fit > Fit.LOOSE or self._roster.authors[profile.name].spelled_out
+        else:
+            answered = bool(support)
+        sure = answered and not has_objection(doubts)
+        return self._match(profile, person, [*support, *doubts], unambiguous=sure)
+
+    def _support(self, profile: Profile, person: str) -> list[Evidence]:
         support = self._at_home(profile)
         coauthors = self._coauthors(profile.publications, but=profile.signatures)
         if shared := len(coauthors & self._circle(person)):
@@ -237,16 +167,12 @@ class _Matcher:
                 count = sum(self._staff[other].department == department for other in colleagues)
                 code = "in_department" if count else "not_in_department"
                 support.append((code, {"count": count, "department": department}))
-        weak = fit == Fit.LOOSE or (fit == Fit.INITIALS and bool(codes & _AGAINST_INITIALS))
-        if weak and self._records[person] and not support:
-            return None
-        sure = bool(shared if weak else support) and "namesakes" not in codes
-        return self._match(profile, person, [*support, *doubts], unambiguous=sure)
+        return support
 
     def _match(
-        self, profile: _Profile, person: str, evidence: Sequence[Evidence], *, unambiguous: bool
+        self, profile: Profile, person: str, evidence: Sequence[Evidence], *, unambiguous: bool
     ) -> NameMatch:
-        fit: Evidence = (f"name_{profile.fits[person].name.lower()}", {})
+        fit = _fit_said(profile.fit(person))
         reasons = (fit, *(reason for reason in evidence if reason != fit))
         return NameMatch(
             profile.subject, person, profile.name, profile.publications, reasons, unambiguous
@@ -257,12 +183,12 @@ class _Matcher:
             self._records[person].add(key)
             self._staff_on[key].add(person)
 
-    def _places(self, profile: _Profile) -> dict[bool | None, str]:
+    def _places(self, profile: Profile) -> dict[bool | None, str]:
         """An address of the author's at the institution (True), and one elsewhere (False)."""
         addresses = sorted({it.author.affiliation or "" for it in profile.signatures})
         return {is_at(self._home, address): address for address in addresses} if self._home else {}
 
-    def _at_home(self, profile: _Profile) -> list[Evidence]:
+    def _at_home(self, profile: Profile) -> list[Evidence]:
         address = self._places(profile).get(True)
         return [("at_home", {"address": address[:200]})] if address else []
 
@@ -276,15 +202,9 @@ class _Matcher:
         teams = (team for key in publications if len(team := self._teams[key]) <= _LARGE_TEAM)
         authors = {signature.author for team in teams for signature in team}
         authors -= {signature.author for signature in but}
-        return {
-            it.keys[0] if it.keys else self._roster.authors[it.name or ""].words for it in authors
-        }
+        names = self._roster.authors
+        return {it.keys[0] if it.keys else frozenset(names[it.name or ""].words) for it in authors}
 
 
-def _by_record(profile: _Profile) -> list[_Profile]:
-    if profile.scheme != "name":
-        return [profile]
-    return [
-        _Profile(on_record(profile.subject, key), [signature], profile.name, profile.fits)
-        for key, signature in {it.publication_id: it for it in profile.signatures}.items()
-    ]
+def _fit_said(fit: Fit) -> Evidence:
+    return f"name_{fit.name.lower()}", {}

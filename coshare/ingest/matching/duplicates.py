@@ -6,11 +6,13 @@ A DOI alone is not enough, since the chapters of a book may all bear the book's.
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations, pairwise
 from typing import Any
 from urllib.parse import unquote
 
 from coshare.graph_store.model import Publication
+from coshare.ingest.records.notices import unmarked
 from coshare.ingest.vocabulary import fold
 
 _DOI_PREFIX = re.compile(r"^((https?://)?(dx\.|www\.)?doi\.org/|doi:? ?)")
@@ -19,6 +21,9 @@ _PART_OF_BOOK = re.compile(
     r"chapter|capitolo|book|libro|volume|incollection|entry|voce|conferen|proceeding|convegno"
     r"|abstract|prefa[cz]",
     re.IGNORECASE,
+)
+_SUBTITLE = re.compile(
+    r"(?:[:.?!] | [-\u2013] |—| [(\[])(?!(?i:parte?|vol|volume|chapter)\b|\d|[IVX]+\b)"
 )
 _MARKUP = re.compile(r"<[^<>]{1,80}>")
 # The ids of the large databases and those that we make up, in the order of preference.
@@ -60,7 +65,7 @@ def is_doi(bare: str) -> bool:
 
 def titles_differ(title: str | None, other: str | None) -> bool:
     """Whether they are those of two works."""
-    return bool(title and other) and not _alike(_titles(title), _titles(other))
+    return bool(title and other) and not _alike(title, other)
 
 
 def may_share_doi(publication_type: str | None) -> bool:
@@ -82,27 +87,37 @@ def by_doi(publications: Iterable[Publication]) -> dict[str, list[Publication]]:
 
 def works(sharing: Sequence[Publication]) -> list[list[Publication]]:
     """Split the publications that share a DOI into works, which their titles tell apart."""
-    found: list[tuple[list[str], list[Publication]]] = []
-    for publication in sorted(sharing, key=lambda item: (not item.title, item.id)):
-        titles = _titles(publication.title)
+    found: list[list[Publication]] = []
+    # The longest title leads, so that "Tides" cannot join "Tides: 1" to "Tides: 2".
+    for publication in sorted(sharing, key=lambda it: (-len(it.title or ""), it.id)):
         compared = found if len(found) <= _MOST_COMPARED else found[-1:]
-        work = next((work for others, work in compared if _alike(titles, others)), None)
-        if work is None:
-            found.append((titles, [publication]))
-        else:
-            work.append(publication)
+        work = next((it for it in compared if _alike(publication.title, it[0].title)), None)
+        found.append([publication]) if work is None else work.append(publication)
     one_from_each = len({id_rank(publication.id) for publication in sharing}) == len(sharing)
-    if one_from_each and all(it.type and not may_share_doi(it.type) for it in sharing):
+    types = [it.type for it in sharing if it.type]
+    if one_from_each and types and not any(map(may_share_doi, types)):
         return [list(sharing)]  # an article, whose title one of the databases has translated
-    return [work for _, work in found]
+    return found
+
+
+def maybe_translated(sharing: Sequence[Publication]) -> Iterator[tuple[Publication, Publication]]:
+    """The pairs of works with one DOI and other titles, unless one source lists them as parts."""
+    leaders = [work[0] for work in works(sharing)]
+    for pair in combinations(leaders, 2) if len(leaders) <= _MOST_PAIRED else ():
+        one_source = id_rank(pair[0].id) == id_rank(pair[1].id)
+        parts = (may_share_doi(it.type) if it.type else not id_rank(it.id) for it in pair)
+        if not (one_source and all(parts)):
+            yield pair
 
 
 def surely_same(one: Publication, other: Publication) -> bool:
     """Whether two records that `works` puts together are one. Chapters need the same title."""
-    if not set(_titles(one.title)).isdisjoint(_titles(other.title)):
+    if not _bare_titles(one.title).isdisjoint(_bare_titles(other.title)):
         return True
     if may_share_doi(one.type) or may_share_doi(other.type):
         return False
+    if titles_differ(one.title, other.title):
+        return bool(one.type and other.type)  # a list without types is typed by hand, DOIs too
     return bool(one.title and other.title) or id_rank(one.id) != id_rank(other.id)
 
 
@@ -137,6 +152,8 @@ def likeness(
         return []
     if titles:
         evidence.append(("same_title", {}))
+    elif titles_differ(one.title, other.title):
+        evidence.append(("other_title", {}))
     if shared_authors:
         evidence.append(("same_authors", {"count": shared_authors}))
     if len(dois) > 1:
@@ -158,9 +175,22 @@ def _titles(title: str | None) -> list[str]:
     return list(dict.fromkeys(filter(None, map(fold, parts))))
 
 
-def _alike(titles: Sequence[str], others: Sequence[str]) -> bool:
+@lru_cache(maxsize=1 << 12)
+def _bare_titles(title: str | None) -> frozenset[str]:
+    """A retracted paper keeps its DOI, and gets a mark on its title."""
+    return frozenset(_titles(title and unmarked(title)))
+
+
+def _main_title(title: str) -> str:
+    return fold(_SUBTITLE.split(_MARKUP.sub("", title), maxsplit=1)[0])
+
+
+def _alike(written: str | None, other_written: str | None) -> bool:
     """Allow for a missing title, a subtitle or a misprint, but not for "Part 1" and "Part 2"."""
-    if not titles or not set(titles).isdisjoint(others):
+    titles, others = _bare_titles(written), _bare_titles(other_written)
+    if not (written and other_written) or not titles.isdisjoint(others):
+        return True
+    if _main_title(written) in others or _main_title(other_written) in titles:
         return True
     from rapidfuzz.fuzz import ratio
 

@@ -1,30 +1,21 @@
 """Give the publications their authors: from tables, by the ids in exports, and as matches."""
 
-import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 from functools import cache
 from operator import itemgetter
 
-from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship
 from coshare.graph_store.office import Preference
-from coshare.ingest.basis import credited, match_key
 from coshare.ingest.derivation.corrections import added_products
-from coshare.ingest.matching.by_id import IdMatcher
-from coshare.ingest.matching.by_name import (
-    NameMatch,
-    Signature,
-    in_general,
-    match_names,
-    subject_of,
-)
+from coshare.ingest.matching.by_id import IdMatcher, MisusedId
+from coshare.ingest.matching.evidence import Signature, in_general, subject_of
+from coshare.ingest.merging import name_matches
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import report_unknown
 from coshare.ingest.merging.office import delivered_verdicts
 from coshare.ingest.problems import Place
-from coshare.ingest.records.bylines import Byline
+from coshare.ingest.records.bylines import Author, Byline
 
 
 def link_authors(draft: Draft) -> None:
@@ -49,14 +40,12 @@ def link_authors(draft: Draft) -> None:
 def match_authors(draft: Draft) -> None:
     """Add the authorships that exports give by id, and keep a match for those by name."""
     if bylines := [it for it in draft.records.bylines if it.publication_id not in draft.outside]:
-        signatures, by_id = _signatures(draft, bylines)
+        signatures, by_id, misused = _signatures(draft, bylines)
         draft.authorships |= draft.links
         signers = _keep_signers(draft, signatures)
-        named = match_names(signatures, draft.staff)
-        for each in named:
-            _keep(draft, each)
-        _report(draft, bylines, by_id, bool(named) or _is_any_confirmed(draft, signers))
-    _drop_needless_matches(draft)
+        named = name_matches.add(draft, signatures, misused)
+        _report(draft, bylines, by_id, named or _is_any_confirmed(draft, signers))
+    name_matches.drop_needless(draft)
 
 
 def lay_preferences(draft: Draft) -> None:
@@ -72,21 +61,29 @@ def lay_preferences(draft: Draft) -> None:
     draft.preferences = frozenset(Preference(*link, rank) for link, rank in ranks.items() if rank)
 
 
-def _signatures(draft: Draft, bylines: Sequence[Byline]) -> tuple[list[Signature], Counter[str]]:
-    """Every author of every record, and for each source how many are staff by their ids."""
+def _signatures(
+    draft: Draft, bylines: Sequence[Byline]
+) -> tuple[list[Signature], Counter[str], list[MisusedId]]:
+    """All authors of all records, how many each source ties to the staff, and the ids in doubt."""
     ids = IdMatcher(bylines, draft.staff, draft.findings)
     signatures: dict[Signature, None] = {}
     by_id: Counter[str] = Counter()
+    misused: list[MisusedId] = []
     for byline in dict.fromkeys(bylines):
-        key = draft.publication_id(byline.publication_id)
+        key, source = draft.publication_id(byline.publication_id), byline.source
         for author in (*byline.authors, *byline.stray_names):
-            if person := ids.person(author, byline.source):
+            if person := ids.person(author, source):
                 draft.links.add(Authorship(person, key))
-                by_id[byline.source] += 1
+                by_id[source] += 1
+            else:
+                misused += (MisusedId(source, key, author, *it) for it in ids.misused(author))
             signatures[Signature(key, author, person)] = None
-        owners = (ids.owner(stray, byline.source) for stray in byline.stray_keys)
-        draft.links.update(Authorship(person, key) for person in owners if person)
-    return list(signatures), by_id
+        for stray in byline.stray_keys:
+            if (person := ids.owner(stray, source)) and ids.is_absent(person, byline):
+                misused.append(MisusedId(source, key, Author(None, (stray,)), stray, person))
+            elif person:
+                draft.links.add(Authorship(person, key))
+    return list(signatures), by_id, misused
 
 
 def _keep_signers(draft: Draft, signatures: Iterable[Signature]) -> set[str]:
@@ -105,49 +102,6 @@ def _is_any_confirmed(draft: Draft, subjects: Collection[str]) -> bool:
     verdicts = (*draft.office.verdicts, *(verdict for _, verdict in delivered_verdicts(draft)))
     confirmed = (in_general(it.subject) for it in verdicts if it.status == "confirmed")
     return any(subject in subjects for subject in confirmed)
-
-
-def _drop_needless_matches(draft: Draft) -> None:
-    """An authorship that ids give does not hang on a match, nor does it need proposing."""
-    for key, match in list(draft.matches.items()):
-        ids, person = credited(match), match.candidate
-        own = [it for it in ids if draft.link(Authorship(person, it)) not in draft.authorships]
-        if not own:
-            del draft.matches[key]
-        elif len(own) < len(ids):
-            draft.matches[key] = replace(match, publications="\n".join(own))
-
-
-def _crediting(match: Match, publications: Iterable[str]) -> Match:
-    return replace(match, publications="\n".join(sorted({*credited(match), *publications})))
-
-
-def _keep(draft: Draft, found: NameMatch) -> None:
-    """Add to the match for this author and person. What was accepted gives way to a namesake."""
-    key = "author", found.subject, found.person
-    has_namesakes = any(code == "namesakes" for code, _ in found.evidence)
-    general = draft.matches.get(("author", in_general(found.subject), found.person))
-    if general and general.subject != found.subject:
-        if general.status == "accepted" and not has_namesakes:
-            draft.matches[match_key(general)] = _crediting(general, found.publications)
-            return
-        others = set(credited(general)) - found.publications
-        draft.matches[match_key(general)] = replace(
-            general, publications="\n".join(sorted(others)) or None
-        )
-    match = draft.matches.get(key) or Match("author", found.subject, found.person, "proposed")
-    status = match.status
-    if status == "proposed" and found.unambiguous and draft.options.matching_names:
-        status = "accepted"
-    elif status == "accepted" and has_namesakes:
-        status = "proposed"
-    draft.matches[key] = replace(
-        _crediting(match, found.publications),
-        status=status,
-        name=found.name,
-        evidence=json.dumps(found.evidence, ensure_ascii=False),
-        unambiguous=found.unambiguous,
-    )
 
 
 def _report(

@@ -10,8 +10,9 @@ from coshare.ingest.combining import combined, is_given
 from coshare.ingest.matching.duplicates import id_rank, is_doi, titles_differ
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.records.exports import reconciled
-from coshare.ingest.records.notices import is_notice
+from coshare.ingest.records.notices import is_notice, notice_type, unmarked
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
+from coshare.ingest.vocabulary import fold
 
 _SCORE = ("score", "merit_class")
 
@@ -44,6 +45,23 @@ def lay_publications(draft: Draft) -> None:
         draft.findings.note("", "scores_of_merged", count=len(unheeded), ids=unheeded)
     if retitled:
         draft.findings.note("", "doi_retitled", count=len(retitled), ids=retitled)
+    _point_out_notices(draft)
+
+
+def _point_out_notices(draft: Draft) -> None:
+    """Warn of what a title suggests, where no export has marked the record as a notice.
+
+    The office's own list is taken at its word. A retraction is a record apart from its paper.
+    """
+    delivered = [draft.publications[key] for key in draft.delivered_ids()]
+    open_ones = (it for it in delivered if it.eligible is None)
+    if ids := sorted(it.id for it in open_ones if notice_type(it.title)):
+        draft.findings.note("", "notices_listed", count=len(ids), ids=ids)
+    retractions = (it.title for it in delivered if it.title and is_notice(it.type))
+    if titles := {fold(bare) for it in retractions if (bare := unmarked(it)) != it}:
+        works = (it for it in draft.publications.values() if it.eligible is None and it.title)
+        if ids := sorted(it.id for it in works if fold(it.title or "") in titles):
+            draft.findings.note("", "retracted_works", ids=ids)
 
 
 def check_window(draft: Draft, graph: Dataset) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from coshare.graph_store.model import Researcher
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.matching.by_id import as_author_id, id_owners
-from coshare.ingest.matching.names import plain_words
+from coshare.ingest.matching.words import plain_words
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.records.rows import Record, split_ids
 from coshare.text import spelling

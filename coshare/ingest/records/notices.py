@@ -9,11 +9,38 @@ _NOTICE_TYPE = re.compile(
     r"|^peer.review$",  # Pure ends the type of every refereed article with these words
     re.IGNORECASE,
 )
-_NOTICE_TITLE = re.compile(
-    r"(erratum|errata corrige|corrigendum|retraction (note|notice)|notice of retraction)\b"
-    r"|((author|publisher) )?correction( to)? ?[:“\"]|(retracted( article| chapter)?|withdrawn) ?:",
+_RETRACTED = (
+    r"retracted(?: article| chapter| publication| paper)?|withdrawn(?: article)?|ritirato"
+    r"|(?:notice|statement) of (?:retraction|withdrawal|removal)"
+    r"|(?:retraction|withdrawal|removal) (?:note|notice|statement)|retraction(?: and replacement)?"
+    r"|ritrattazione|r[eé]tracta(?:tion|ci[oó]n)|retrata[cç][aã]o"
+)
+_CORRECTED = (
+    r"(?:author'?s?'? |publisher'?s? |editorial )?(?:corrections?|expression of concern)"
+    r"|errat(?:um|a)(?: corrige)?|corrigend(?:um|a)|addendum|fe de erratas?|rettifica|rectificatif"
+    r"|berichtigung|correcci[oó]n|corre[cç][aã]o"
+)
+_LABEL = rf"(?:{_RETRACTED}|{_CORRECTED})"
+_TITLE_FORMS = re.compile(
+    # "Correction: On tides", "Correction to 'On tides'", "Retraction for Alfa et al."
+    rf"^{_LABEL}(?: (?:to|of|for|on|in|a|zu))?(?: ?[:“”\"'\u2018«(\[\u2013—]| -|\.?$|\. )"
+    rf"|^{_LABEL} (?:to|of|for) [^ ]{{1,40}}(?: [^ ]{{1,40}})? et al\b"
+    r"|^(?:erratum|errata corrige|corrigendum|retraction not(?:ice|e)|notice of retraction)\b"
+    r"|^(?-i:RETRACTED|WITHDRAWN) (?=.{0,40}(?-i:[a-z]))"
+    # "[Retracted] On tides", "On tides: Retraction"
+    rf"|[(\[]{_LABEL}[)\]]|(?:: | - | \u2013 |—|\. ){_LABEL}\.?$"
+    # Web of Science: "On tides (vol 12, pg 34, 2020)", "On tides (Retracted article. See vol. 3)"
+    r"|\((?:retraction of |withdrawal of )?vol [^ ]{1,12}, [^()]{1,40}, \d{4}\)"
+    r"|\([a-z]{3}, 10\.\d"
+    r"|\((?:retracted|withdrawn) (?:article|publication)\b",
     re.IGNORECASE,
 )
+_ABOUT_RETRACTION = re.compile(r"r[eéi]trat|r[eé]tract|withdraw|remov|ritir", re.IGNORECASE)
+_ANY_WORD = re.compile(
+    r"errat|corrig|correc|correç|r[eé]tra[ct]|ritra|ritir|withdraw|removal |of removal|of concern"
+    r"|addendum|re[ct]tific|berichtig|\(vol|, 10\."
+)
+"""Every form has one of these, and few other titles do."""
 
 
 @lru_cache(maxsize=1024)
@@ -23,7 +50,26 @@ def is_notice(publication_type: str | None) -> bool:
 
 
 def notice_type(title: str | None) -> str | None:
-    """The type that a title shows a record to have, if it is a notice or a retracted work."""
-    if not title or not _NOTICE_TITLE.match(title):
+    """The type that a title shows a record to have, if it is a notice or a retracted work.
+
+    >>> notice_type("[Retracted] On tides"), notice_type("On tides (vol 12, pg 34, 2020)")
+    ('Retracted', 'Erratum')
+    >>> notice_type("Correction of tidal errors"), notice_type("On clot retraction")
+    (None, None)
+    """
+    found = title and _ANY_WORD.search(title.lower()) and _TITLE_FORMS.search(title)
+    if not found:
         return None
-    return "Retracted" if title.lower().startswith(("retr", "with")) else "Erratum"
+    return "Retracted" if _ABOUT_RETRACTION.search(found[0]) else "Erratum"
+
+
+def unmarked(title: str) -> str:
+    """The title of a retracted work without the mark that says so.
+
+    >>> unmarked("RETRACTED: On tides"), unmarked("Erratum: On tides")
+    ('On tides', 'Erratum: On tides')
+    """
+    found = _TITLE_FORMS.search(title) if notice_type(title) == "Retracted" else None
+    if found is None:
+        return title
+    return max(title[: found.start()], title[found.end() :], key=len).strip()

@@ -4,7 +4,8 @@ import pytest
 
 from benchmarks.name_matching import accuracies
 from coshare import demo
-from coshare.ingest.matching.names import Fit, fit, parse_name
+from coshare.ingest.matching.fitting import Fit, likeness
+from coshare.ingest.matching.names import parse_name
 from coshare.ingest.review import proposals
 from tests.coshare.ingest.samples import complaint, notes, save, understood
 from tests.support.environment import real_data
@@ -52,13 +53,44 @@ def open_questions(dataset):
         ("Alfani, Mario Luigi", "Alfani, Luigi", Fit.LOOSE),
         ("Alfez Betez, Juan", "Betez, Juan", Fit.LOOSE),
         ("Alfani, Mario", "Alfani, Maria", Fit.NONE),
+        ("Qiu, Wei", "Qiu, Wei-Min", Fit.FAINT),
+        ("QIU WEI", "Wei-Min Qiu", Fit.FAINT),
+        ("NGUYEN VAN AN", "Nguyen, Van", Fit.FAINT),
+        ("DE WIT JAN", "Jan de Wit", Fit.FULL),
+        ("QIU WEI MIN", "Qiu, Wei", Fit.FAINT),
+        ("Qiu, Wei Min", "Qiu, Min Wei", Fit.FAINT),
+        ("Kim, Jae-Hyun", "Kim, Jae", Fit.FAINT),
+        ("Qiu, Wei-Min", "Qiu, Wei-Dong", Fit.NONE),
+        ("Qiu, Wei-Min", "Qiu, W.-M.", Fit.INITIALS),
+        ("Qiu, Wei-Min", "Wei-Min Qiu", Fit.FULL),
+        ("Kim, Jae In", "Kim, Jae-In", Fit.FULL),
+        ("Tan, Wei Ming Kevin", "Tan, Wei Ming", Fit.PARTIAL),
+        ("Lü Jianbo", "Lv, Jianbo", Fit.FULL),
+        ("LU JIANBO", "Lyu, Jianbo", Fit.FULL),
+        ("王小明", "Wang, Xiaoming", Fit.FULL),
+        ("Альфов Иван", "Alfov, Ivan", Fit.FULL),
+        ("Alfđević, Anna", "Alfdjevic, Anna", Fit.FULL),
+        ("Alf, M. van 't", "van’t Alf, Marijke", Fit.INITIALS),
+        ("ALF PIET OP DEN", "op den Alf, Piet", Fit.FULL),
+        ("Alf, Anke zur", "zur Alf, Anke", Fit.FULL),
+        ("Ali bin Alfar", "Alfar, Ali", Fit.FULL),
+        ("Anita a/p Alfapuri", "Alfapuri, Anita", Fit.FULL),
+        ("Alfwick HK", "Alfwick, Helen K.", Fit.INITIALS),
+        ("ALFWICK OP", "Alfwick, O.P.", Fit.INITIALS),
+        ("HK Alfwick", "Alfwick, Helen", Fit.INITIALS),
+        ("Alfwick, John Robert", "Alfwick JR", Fit.INITIALS),
+        ("Anna NG", "Ng, Anna", Fit.FULL),
+        ("Wei LI", "Wei, Lin", Fit.NONE),
+        ("BETEZ JUAN ALFEZ", "Alfez, Juan", Fit.LOOSE),
+        ("Sir Unheard-Of Anna Alfa Esquire", "Alfa, Anna", Fit.LOOSE),
+        ("Anna Alfa", "AlfaAnna", Fit.LOOSE),
         ("Alfani, Mario Luigi", "Alfani, M.A.", Fit.NONE),
         ("Alfani, Mario", "Alfano, Mario", Fit.NONE),
         ("Alfani, Mario", "Alfani", Fit.NONE),
     ],
 )
 def test_how_well_a_name_fits(staff, author, expected):
-    assert fit(parse_name(author), parse_name(staff, of_staff=True)) == expected
+    assert likeness(parse_name(author), parse_name(staff, of_staff=True)).fit == expected
 
 
 def test_without_the_option_a_name_credits_nobody_and_its_paper_is_held_back():
@@ -124,9 +156,9 @@ def test_a_colleague_on_the_byline_outweighs_another_address():
 
 
 def test_a_misspelt_name_is_proposed_and_never_accepted():
-    found = matched(["ALFABETTI MARIO"], "Alfabeti, Mario (1)", "Alfabetti, Maria (2)")
+    found = matched(["ALFABETTI MARIO"], "Alfabelti, Mario (1)", "Alfabetti, Maria (2)")
     assert not found.authorships
-    assert open_questions(found) == {("R1", "P1"): {"name_loose"}}
+    assert open_questions(found) == {("R1", "P1"): {"name_faint"}}
 
 
 def test_the_order_of_most_names_on_a_list_holds_for_the_rest():
@@ -155,7 +187,91 @@ def test_the_demonstrations_files_give_its_authorships_but_for_the_namesakes(tmp
     assert len(found.authorships) == len(expected)
 
 
-def test_on_real_exports_names_alone_find_most_authorships_and_few_wrong_ones(tmp_path):
-    for case, recall, precision in accuracies(real_data("exports"), tmp_path):
-        assert recall >= 0.80, case
-        assert precision >= 0.95, case
+@pytest.mark.parametrize(
+    "written",
+    [
+        "Prof.ssa Anna Alfa",
+        "Dott.ssa ALFA Anna",
+        "Alfa Prof. Anna",
+        "PROF. ING. ALFA ANNA",
+        "Univ.-Prof. Dipl.-Ing. Dr. techn. Anna Alfa",
+        "apl. Prof. Dr. rer. nat. habil. Dr. h.c. Anna Alfa",
+        "doc. RNDr. Anna Alfa, CSc.",
+        "Doç. Dr. Öğr. Üyesi Anna Alfa",
+        "Prof.Dr.Anna Alfa",
+        "Profª. Drª. Anna Alfa",
+        "Assoc. Prof. Ts. Dr. Anna Alfa",
+        "Datin Prof Madya Dr Anna Alfa",
+        "Associate Professor Anna Alfa PhD FRS",
+        "Ms Anna Alfa (she/her)",
+        "Alfa, Anna, M.D., Ph.D.",
+        "Anna Alfa, M.Sc.",
+    ],
+)
+def test_titles_and_degrees_do_not_hide_a_name(written):
+    assert likeness(parse_name("Alfa, Anna"), parse_name(written, of_staff=True)).fit == Fit.FULL
+
+
+@pytest.mark.parametrize(
+    "written", ["BARON ANNA MARIA", "Ing Mei", "Anna MA", "Ms Alfa", "Ma. Anna Alfa"]
+)
+def test_a_word_that_may_be_part_of_the_name_is_not_taken_for_a_title(written):
+    assert len(parse_name(written, of_staff=True).words) == len(written.split())
+
+
+@pytest.mark.parametrize(
+    ("staff", "variant"),
+    [
+        ("ALFRADI MOHAMED", "Alfradi, Muhammad"),
+        ("ALFCHENKO YURIY", "Alftchenko, Iurii"),
+        ("Алфченко Юрий", "Alfchenko, Yuri"),
+        ("ALFABETTI MARIO LUIGI", "Alfabelti, Mario"),
+        ("ALFABETTI MARIO", "Alfabeti, M."),
+        ("DE ALFA ANNA", "Alfa, Anna"),
+    ],
+)
+def test_a_near_spelling_is_proposed_to_somebody_who_has_other_matches(staff, variant):
+    found = matched(
+        [staff], " ".join(parse_name(staff).words).title().replace(" ", ", ", 1), variant
+    )
+    assert ("R1", "P2") in open_questions(found)
+
+
+def test_a_co_author_settles_a_transliteration_but_not_a_wrong_letter_or_syllable():
+    pairs = {
+        "Alfa, Mohamed": "Alfa, Mohammed",
+        "Beta, Maria": "Beta, Marta",
+        "Qiu, Wei": "Qiu, Wei-Min",
+    }
+    bylines = [f"{name}; Other, Anna" for pair in pairs.items() for name in pair]
+    found = matched(list(pairs), *bylines)
+    assert found.authorships == {("R1", "P1"), ("R1", "P2"), ("R2", "P3"), ("R3", "P5")}
+    assert open_questions(found).keys() == {("R2", "P4"), ("R3", "P6")}
+
+
+@pytest.mark.parametrize("forms", [("M.A.", "M.L."), ("Mario Alberto", "Mario L.")])
+def test_two_forms_that_cannot_be_one_name_are_both_left_open(forms):
+    bylines = [f"Alfani, {given}; Other, Anna" for given in ("Mario", *forms)]
+    found = matched(["ALFANI MARIO"], *bylines)
+    assert found.authorships == {("R1", "P1")}
+    assert all("rival_names" in codes for codes in open_questions(found).values())
+    assert len(open_questions(found)) == 2
+
+
+def test_a_middle_name_that_the_staff_list_lacks_is_no_objection_by_itself():
+    found = matched(["ALFANI MARIO"], "Alfani, Mario", "Alfani, Mario L.", "Alfani, M.L.")
+    assert len(found.authorships) == 3
+
+
+def test_initials_under_half_a_surname_need_a_co_author_where_the_whole_is_in_use():
+    bylines = "Alfez-Betez, J.; Other, A.", "Alfez, J.", "Alfez, J.; Other, A."
+    found = matched(["ALFEZ BETEZ JUAN"], *bylines)
+    assert found.authorships == {("R1", "P1"), ("R1", "P3")}
+    assert "better_form" in open_questions(found)["R1", "P2"]
+
+
+def test_on_real_exports_few_accepted_names_are_wrong_and_few_authorships_are_missed(tmp_path):
+    for case, (accepted, right, found) in accuracies(real_data("exports"), tmp_path):
+        assert accepted >= 0.80, case
+        assert right >= (0.99 if "initials" in case else 0.95), case
+        assert found >= 0.95, case

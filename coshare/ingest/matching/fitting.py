@@ -1,0 +1,184 @@
+"""How well an author's name fits that of a member of staff: as well as their best two readings."""
+
+from collections import Counter
+from enum import IntEnum
+from typing import NamedTuple
+
+from coshare.ingest.matching.names import Name, Reading
+from coshare.ingest.matching.words import PARTICLES, Words, core, is_east_asian, is_syllable
+
+
+class Fit(IntEnum):
+    NONE = 0
+    FAINT = 1
+    """The name may as well be another: it has other syllables, or a letter is wrong."""
+    LOOSE = 2
+    """Only a second surname or given name agrees, or the order or the transliteration differs."""
+    INITIALS = 3
+    PARTIAL = 4
+    """The first given name and the first surname agree, and one name lacks some other words."""
+    FULL = 5
+
+
+class Likeness(NamedTuple):
+    """The greater of two is the better fit."""
+
+    fit: Fit = Fit.NONE
+    adds_nothing: bool = True
+    """Whether the person's name accounts for all the author's given names and initials."""
+    whole_surname: bool = True
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the author's name is the person's, but for given names that are cut short."""
+        return self.fit >= Fit.INITIALS and self.adds_nothing and self.whole_surname
+
+
+def likeness(author: Name, person: Name) -> Likeness:
+    """How well an author's name fits a person's.
+
+    >>> from coshare.ingest.matching.names import parse_name
+    >>> person = parse_name("ALFA BETA MARIA JOSE", of_staff=True)
+    >>> authors = map(parse_name, ("Alfa-Beta, María José", "Alfa, M.", "Alfa, Mara"))
+    >>> [likeness(author, person).fit.name for author in authors]
+    ['FULL', 'INITIALS', 'NONE']
+    """
+    best = max(
+        (of_readings(theirs, ours) for theirs in author.readings for ours in person.readings),
+        default=Likeness(),
+    )
+    if best.fit < Fit.FULL and author.spelled_out and sorted(author.words) == sorted(person.words):
+        # Databases often take the last word for the surname, or the two parts for each other.
+        return max(best, Likeness(_reordered_fit(author, person)))
+    if best.fit:
+        return best
+    if author.words and "".join(author.words) in _run_together(person):
+        return Likeness(Fit.LOOSE)
+    scattered = any(rearranged(reading, person) for reading in author.readings)
+    return Likeness(Fit.LOOSE if scattered else Fit.NONE)
+
+
+def of_readings(author: Reading, person: Reading) -> Likeness:
+    if not (surnames := _surname_fit(author.surname, person.surname)):
+        return Likeness()
+    if not (given := _given_fit(author, person)):
+        return Likeness()
+    return Likeness(min(surnames, given), not _added(author, person), surnames == Fit.FULL)
+
+
+def rearranged(author: Reading, person: Name) -> Reading | None:
+    """The person's name under the author's surname, if its other words then fit the given names.
+
+    >>> from coshare.ingest.matching.names import parse_name
+    >>> rearranged(Reading(("alfa", "beta"), ("a",)), parse_name("BETA ANNA ALFA")).given
+    ('anna',)
+    """
+    words = person.words
+    if any(words.count(it) < author.surname.count(it) for it in core(author.surname)):
+        return None
+    end = max(at for at, word in enumerate(words) if word in author.surname)
+    for order in (words, words[end:] + words[:end]):
+        others = tuple((Counter(order) - Counter(author.surname)).elements())
+        if _is_among(core(author.given), others):
+            return Reading(author.surname, others)
+    return None
+
+
+def index_keys(name: Name) -> set[tuple[str, str]]:
+    """Two names that fit share one of these: a form of the surname, with an initial."""
+    keys = {
+        (form, word[0])
+        for surname, given, _ in name.readings
+        for form in {"".join(surname), *_leading(surname), *core(surname)[-1:]}
+        for word in given
+    }
+    return keys | {(form, "") for form in (*_run_together(name), "".join(sorted(name.words)))}
+
+
+def _run_together(name: Name) -> tuple[str, str]:
+    return "".join(name.words), "".join(reversed(name.words))
+
+
+def _reordered_fit(author: Name, person: Name) -> Fit:
+    marked = all(it.surname_first is None for it in (*author.readings, *person.readings))
+    if len(author.words) > 2:
+        return Fit.FAINT if _syllables_swapped(author, person) else Fit.FULL
+    return Fit.LOOSE if marked or min(map(len, author.words)) == 1 else Fit.PARTIAL
+
+
+def _syllables_swapped(author: Name, person: Name) -> bool:
+    """Qiu Wei-Min is Wei-Min Qiu, but not Qiu Min-Wei."""
+    turns = (person.words[at:] + person.words[:at] for at in range(len(person.words)))
+    return is_east_asian(author.words) and author.words not in turns
+
+
+def _leading(surname: Words) -> list[str]:
+    """The surname up to each of its words but the last, as one word."""
+    ends = (at for at, word in enumerate(surname[:-1], 1) if word not in PARTICLES)
+    return ["".join(surname[:end]) for end in ends]
+
+
+def _surname_fit(author: Words, person: Words) -> Fit:
+    theirs, ours = "".join(author), "".join(person)
+    if theirs == ours:
+        return Fit.FULL
+    if theirs in _leading(person):
+        return Fit.PARTIAL
+    shorter, longer = sorted((core(author), core(person)), key=len)
+    if ours in _leading(author) or longer[-len(shorter) :] == shorter:
+        return Fit.LOOSE
+    return Fit.NONE
+
+
+def _given_fit(author: Reading, person: Reading) -> Fit:
+    spelled = len(author.given[0]) > 1 and len(person.given[0]) > 1
+    if spelled and "".join(author.given) == "".join(person.given):
+        return Fit.FULL
+    theirs, ours = _given_names(author), _given_names(person)
+    if all(map(_agree, theirs, ours)):
+        fit = Fit.PARTIAL if len(theirs[0]) > 1 and len(ours[0]) > 1 else Fit.INITIALS
+    else:
+        fit = Fit.LOOSE if _is_among(theirs, ours) else Fit.NONE
+    return min(fit, Fit.FAINT) if spelled and _other_syllables(author, person) else fit
+
+
+def _given_names(reading: Reading) -> Words:
+    return reading.given if _has_syllables(reading) else core(reading.given)
+
+
+def _has_syllables(reading: Reading) -> bool:
+    """Whether the surname and the first given name are each one syllable."""
+    return is_syllable(reading.surname[0]) and is_syllable(reading.given[0])
+
+
+def _other_syllables(author: Reading, person: Reading) -> bool:
+    """Wei and Wei-Min are two given names. The second syllable is no middle name."""
+    if not (_has_syllables(author) and _has_syllables(person)):
+        return False
+    shorter, longer = sorted((_syllables(author.given), _syllables(person.given)), key=len)
+    return any(map(is_syllable, longer[len(shorter) :]))
+
+
+def _syllables(given: Words) -> list[str]:
+    """A Western name beside them is not counted."""
+    return [word for word in given if len(word) == 1 or is_syllable(word)]
+
+
+def _added(author: Reading, person: Reading) -> bool:
+    """Whether the author has more given names. The M of "Qiu, W.-M." is in "Weimin" already."""
+    more = _given_names(author)[len(_given_names(person)) :]
+    if "".join(author.given) == "".join(person.given):
+        return False
+    inside = person.given[-1][2:] if is_syllable(person.surname[0]) else ""
+    rest = {word[0] for word in person.surname if word not in author.surname}
+    return any(word not in inside and word not in rest for word in more)
+
+
+def _is_among(some: Words, words: Words) -> bool:
+    """Whether these names or initials are among the words, in the same order."""
+    remaining = iter(words)
+    return all(any(_agree(word, other) for other in remaining) for word in some)
+
+
+def _agree(word: str, other: str) -> bool:
+    return word == other or (1 in (len(word), len(other)) and word[0] == other[0])

@@ -1,0 +1,210 @@
+"""The right person and the right paper, where ids, names and titles are at odds."""
+
+import pytest
+
+from coshare.campaign.verdicts import settle
+from coshare.ingest.records.notices import notice_type
+from coshare.ingest.review import proposals
+from tests.coshare.ingest.samples import OFFICER, bring, deliver, options, save, understood
+from tests.coshare.ingest.test_cases import case
+
+ONE_EACH = [(f"R{number}", f"p{number}") for number in range(1, 6)]
+
+
+def credits(dataset):
+    """Each authorship, as a person and the end of a DOI."""
+    dois = {key: it.doi.rpartition("/")[2] for key, it in dataset.publications.items()}
+    return sorted((person, dois[key]) for person, key in dataset.authorships)
+
+
+def left_open(dataset):
+    return {(it.candidate, it.evidence[-1].code) for it in proposals(dataset, kind="author")}
+
+
+def warnings(*inputs, **settings):
+    return {note.code for note in deliver(*inputs, **settings).whole().notes if note.warning}
+
+
+def scopus(*records, name="scopus.csv"):
+    """Each record is a byline, a title, the end of a DOI and a type."""
+    header = ["EID", "Author full names", "Title", "DOI", "Document Type", "Cited by", "Year"]
+    rows = [
+        [f"2-s2.0-{at}", names, title, f"10.1000/{doi}", kind, 1, 2022]
+        for at, (names, title, doi, kind) in enumerate(records, 1)
+    ]
+    return save(name, [header, *rows])
+
+
+def staff(*people):
+    rows = ([f"R{at}", name, 57000000000 + at] for at, name in enumerate(people, 1))
+    return save("staff.csv", [["id", "name", "scopus_id"], *rows])
+
+
+@pytest.mark.parametrize(
+    ("name", "expected", "doubts"),
+    [
+        ("chinese-longer-given-name", ONE_EACH[:1], {("R1", "name_faint")}),
+        ("chinese-lv", ONE_EACH[:2], set()),
+        ("dutch-names", ONE_EACH[:4], set()),
+        ("initials-against-spelled-out", [("R2", "p1")], {("R1", "spelled_otherwise")}),
+        ("spelling-variant-not-proposed", [("R1", "p1"), ("R1", "p2")], set()),
+        ("staff-undotted-initials", ONE_EACH[:3], set()),
+        ("titles-european", ONE_EACH, set()),
+        ("titles-malaysian", ONE_EACH, set()),
+        ("wos-orcid-not-on-byline", ONE_EACH[:1], {("R2", "id_at_odds")}),
+    ],
+)
+def test_each_person_gets_their_own_papers(name, expected, doubts):
+    case(name)
+    found = understood(".", match_names=True)
+    assert (credits(found), left_open(found)) == (expected, doubts)
+
+
+@pytest.mark.parametrize("order", [("pure.csv", "scival.csv"), ("scival.csv", "pure.csv")])
+def test_a_name_spelled_out_in_another_month_counts_against_the_initials(store, order):
+    case("initials-against-spelled-out")
+    for export in (*order, *order):
+        bring(store, deliver("staff.csv", export, "scores.csv", match_names=True))
+    assert credits(store.snapshot()) == [("R2", "p1")]
+    assert left_open(store.snapshot()) == {("R1", "spelled_otherwise")}
+
+
+@pytest.mark.parametrize(
+    ("written", "trusted"),
+    [
+        ("Omegas, Marta", True),
+        ("Alfani, Martina", True),
+        ("Alfanni, M.", True),
+        ("Альфани, Марта", True),
+        ("Omegas, Peter", False),
+        ("Alfani, Peter", False),
+    ],
+)
+def test_an_id_credits_its_owner_unless_the_name_beside_it_is_somebody_elses(written, trusted):
+    files = staff("Alfani, Marta"), scopus((f"{written} (57000000001)", "Tides", "p1", "Article"))
+    found = understood(*files, estimate_scores=True)
+    assert bool(found.authorships) == trusted
+    assert left_open(found) == (set() if trusted else {("R1", "id_at_odds")})
+    assert ("id_misused" in warnings(*files, estimate_scores=True)) != trusted
+
+
+def test_an_id_beside_a_colleagues_name_is_left_to_the_office(store):
+    people = staff("Alfani, Marta", "Betoni, Marta")
+    export = scopus(("Betoni, Marta (57000000001)", "Tides", "p1", "Article"))
+    bring(store, deliver(people, export, estimate_scores=True, match_names=True))
+    assert left_open(store.snapshot()) == {("R1", "id_at_odds"), ("R2", "id_of_another")}
+    chosen = [it.id for it in proposals(store.snapshot()) if it.candidate == "R2"]
+    settle(store, OFFICER, dict.fromkeys(chosen, "confirmed"), options())
+    assert (credits(store.snapshot()), left_open(store.snapshot())) == ([("R2", "p1")], set())
+
+
+def test_ids_hold_where_the_staff_list_has_pseudonyms():
+    byline = "Alfani, Marta (57000000001); Betoni, Carlo (57000000002)"
+    files = staff("Person One", "Person Two"), scopus((byline, "Tides", "p1", "Article"))
+    assert len(understood(*files, estimate_scores=True).authorships) == 2
+
+
+def with_list(title, kind):
+    """A Scopus record of this type, and a typed list's record with the same DOI."""
+    record = "Alfani, Marta (57000000001)", "Slow water: Tides and trade", "p1", kind
+    row = title, "Alfani, Marta", 2022, "10.1000/p1", 1
+    typed = save("list.csv", [["Title", "Authors", "Year", "DOI", "Citations"], row])
+    files = staff("Alfani, Marta"), scopus(record), typed
+    found = understood(*files, match_names=True, estimate_scores=True)
+    return len(found.publications), len(proposals(found, kind="duplicate"))
+
+
+@pytest.mark.parametrize(
+    ("title", "kind", "products_and_proposals"),
+    [
+        ("Slow water", "Article", (1, 0)),
+        ("Slow water", "Book chapter", (2, 1)),
+        ("Acque lente: maree e commerci", "Article", (2, 1)),
+        ("Acque lente: maree e commerci", "Conference paper", (2, 1)),
+        ("RETRACTED: Slow water: Tides and trade", "Conference paper", (1, 0)),
+    ],
+)
+def test_records_with_one_doi_are_one_product_or_are_proposed(title, kind, products_and_proposals):
+    assert with_list(title, kind) == products_and_proposals
+
+
+@pytest.mark.parametrize("name", ["crossref-subtitle", "list-short-title-same-doi"])
+def test_a_subtitle_makes_no_second_product(name):
+    case(name)
+    assert len(understood(".", match_names=True, estimate_scores=True).publications) == 1
+
+
+@pytest.mark.parametrize("titles", [("On tides", "On winds"), ("Tides", "Tides. Part 2")])
+def test_the_chapters_of_a_book_are_not_proposed_as_one(titles):
+    records = (("Alfani, M. (57000000001)", title, "b1", "Book chapter") for title in titles)
+    found = understood(staff("Alfani, Marta"), scopus(*records), estimate_scores=True)
+    assert (len(found.publications), proposals(found)) == (2, [])
+
+
+@pytest.mark.parametrize("name", ["retraction-title-forms", "wos-erratum-without-type"])
+def test_only_the_paper_itself_is_eligible(name):
+    case(name)
+    products = understood(".", match_names=True).publications.values()
+    assert [it.doi for it in products if it.eligible is not False] == ["10.1000/p1"]
+
+
+TITLES = {
+    "Retracted": [
+        "RETRACTED ARTICLE: On tides",
+        "RETRACTED On tides",
+        "Retraction notice to “On tides”",
+        "Retraction of 'On tides'",
+        "Retraction for Alfa et al., On tides",
+        "Statement of Retraction: On tides",
+        "Retraction. On tides",
+        "WITHDRAWN: On tides",
+        "On tides [Retraction]",
+        "On tides (Retracted article. See vol. 3, pg. 4, 2021)",
+        "On tides (Retraction of Vol 3, Pg 4, 2021)",
+    ],
+    "Erratum": [
+        "Author Correction: On tides",
+        "Correction to 'On tides'",
+        "Corrections to “On tides”",
+        "Correction to Alfa et al. (2020)",
+        "Corrigendum to On tides",
+        "Editorial Expression of Concern: On tides",
+        "Errata corrige. Le maree",
+        "[Corrigendum] On tides",
+        "On tides: Correction",
+        "On tides - Erratum",
+        "On tides (vol 3, 104, 2021)",
+        "On tides (Mar, 10.1000/p1, 2021)",
+        "Correction",
+    ],
+    None: [
+        "Retraction of the soft palate",
+        "Retracted tongue root in three languages",
+        "RETRACTED PAPERS AND THEIR CITATIONS",
+        "Correction to the law of tides",
+        "Corrections and prisons",
+        "Quantum error correction",
+        "Errata in early printed books",
+        "Removal of lead from water",
+        "Withdrawal symptoms: a review",
+        "On tides [published correction appears in Tides 2021]",
+        "Collected works (vol. 2)",
+    ],
+}
+
+
+@pytest.mark.parametrize(("kind", "title"), [(it, title) for it in TITLES for title in TITLES[it]])
+def test_a_notice_is_known_by_its_title(kind, title):
+    assert notice_type(title) == kind
+
+
+def test_a_notice_in_the_offices_own_list_is_pointed_out_and_left_as_it_is():
+    flat = save("flat.csv", "researcher_id,publication_id,score,title\nR1,P1,1,Erratum: Tides\n")
+    assert "notices_listed" in warnings(flat)
+    assert understood(flat).publications["P1"].eligible is None
+
+
+def test_a_paper_whose_retraction_is_in_the_export_is_pointed_out():
+    name = "Alfani, M. (57000000001)"
+    export = scopus((name, "Tides", "p1", "Article"), (name, "Retraction: Tides", "p2", "Note"))
+    assert "retracted_works" in warnings(staff("Alfani, Marta"), export, estimate_scores=True)
