@@ -26,11 +26,20 @@ class Decision:
     """The office's ruling on a whole product, or with a researcher on that authorship."""
 
     publication_id: Annotated[str, Input()]
-    decision: Annotated[Literal["pin", "exclude", "ineligible", "eligible"], Input("decisione")]
+    decision: Annotated[
+        Literal["pin", "exclude", "ineligible", "eligible", "move"], Input("decisione")
+    ]
     researcher_id: Annotated[str | None, Input()] = None
     note: Annotated[str | None, Input("notes, reason, nota, motivo")] = None
     made_on: str | None = None
     """The id that the office named, while that record is merged into `publication_id`."""
+    department: Annotated[str | None, Input()] = None
+    """Where a move takes the product. A move names no researcher, and nothing else names this."""
+
+    @property
+    def steers(self) -> bool:
+        """Whether it bears only on what is filed, and so on no Shapley value."""
+        return self.decision in ("pin", "exclude", "move")
 
 
 @dataclass(frozen=True, slots=True)

@@ -77,6 +77,8 @@ ConflictCode = Literal[
     "department_limit",  # more pins than `department` has slots
     "product_limit",  # one product is pinned more often than it may be filed
     "no_room",  # the authors of the pinned products have too few slots between them
+    "no_moves",  # the rules let no product be moved
+    "no_department",  # a product is moved to `department`, which nobody belongs to
 ]
 
 
@@ -107,6 +109,7 @@ BrokenRule = Literal[
     "unknown_researcher",
     "not_author",
     "other_department",  # one `department`'s choice files under somebody else's name
+    "moved_away",  # a department's choice has a product that was moved to `department`
     "ineligible",
     "excluded",
     "pin_ignored",
@@ -119,6 +122,10 @@ BrokenRule = Literal[
 
 NoteCode = Literal[
     "author_count_missing",  # for `count` products, which may cost up to `points`
+    "sharing_assumed",  # `count` products of over `limit` authors; 3 departments would add `points`
+    "unweighted",  # `count` scores are plain numbers, which the funding weights pass by
+    "moves_gain",  # `count` products are moved to another department, which adds `points`
+    "moves_cost",  # the same, where it costs `points` or makes no difference
     "outside_window",  # `count` filed products are not of the rules' `years`
     "empty_slots",  # `count` of the `limit` owed
     "decisions_cost",  # pins and exclusions together cost `points`

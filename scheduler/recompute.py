@@ -60,7 +60,7 @@ def recompute(
         for notice in notices_on(store, dataset):
             observer.notice(notice)
         content = fingerprint(dataset)
-        if not full and not history.needs_run(current_run(runs), content, settings):
+        if not full and not history.needs_run(current_run(runs), content, settings, dataset):
             results = store.results()
             if results and _filings(results.selection) == _filings(previous):
                 return Recomputed(completed(results), fresh=False)
@@ -108,7 +108,8 @@ def recompute(
 
 def staleness(store: Store, settings: Settings | None = None) -> str | None:
     """Why the store's results are out of date, or None."""
-    return history.why_stale(current_run(store.runs()), fingerprint(store.snapshot()), settings)
+    run, dataset = current_run(store.runs()), store.snapshot()
+    return history.why_stale(run, fingerprint(dataset), settings, dataset)
 
 
 def _read(store: Store, settings: Settings) -> Dataset:

@@ -14,7 +14,8 @@ def game_of(problem: FilingProblem, edges: Mask, pools: Pools | None) -> tuple[G
 
     A good that several pools may take becomes a copy for each pool that wants it. Where that is
     more pools than may take it, the copies are a family with a limit. A good that fills two slots
-    is all of this twice, so the game lets its halves go to different agents.
+    is all of this twice, so the game lets its halves go to different agents. No edge may be
+    away, since an agent of the game uses the slots of its own pool alone.
     """
     agent, good = problem.edge_agent[edges], problem.edge_good[edges]
     span = max(1, problem.lendable.size)

@@ -5,6 +5,9 @@
       └─ lend ─▶ pool ── borrow ─┘
 
 A good that can fill two slots has two parallel `half` arcs from each agent who wants it.
+
+An edge is *away* if it offers the good to a pool other than its agent's. Its `half` arcs begin at
+that pool, so they use its slots and none of the agent's.
 """
 
 from dataclasses import dataclass
@@ -38,8 +41,16 @@ class FilingProblem:
     edge_agent: Indices
     edge_good: Indices
     """By edge: the good that `edge_agent` wants, in increasing order."""
+    edge_pool: Indices
+    """By edge: the pool whose slot the good would fill."""
     together: bool = False
     """Whether, within a pool, both halves of a good must go to one agent."""
+
+    @cached_property
+    def away(self) -> Mask:
+        """By edge: whether its pool is not its agent's."""
+        away: Mask = self.edge_pool != self.pool[self.edge_agent]
+        return away
 
 
 class Bounds(NamedTuple):
@@ -58,15 +69,16 @@ class Network:
     def __init__(self, problem: FilingProblem) -> None:
         self.problem = problem
         pools = problem.lendable.size
-        pairs = problem.edge_good.astype(np.int64) * pools + problem.pool[problem.edge_agent]
+        pairs = problem.edge_good.astype(np.int64) * pools + problem.edge_pool
         pairs, self.edge_copy = np.unique(pairs, return_inverse=True)
         self.copy_good: Indices = pairs // max(1, pools)
         edge_halves = problem.halves[problem.edge_good]
         self.half_edge = np.repeat(np.arange(edge_halves.size), edge_halves)
 
         sizes = problem.own.size, pools, problem.value.size, pairs.size
-        self.agent_node, pool, good, copy = _numbered(*sizes, first=HUB + 1)
-        agent = self.agent_node
+        agent, pool, good, copy = _numbered(*sizes, first=HUB + 1)
+        self.edge_tail = np.where(problem.away, pool[problem.edge_pool], agent[problem.edge_agent])
+        """By edge: the node that supplies its slots."""
         tails, heads, capacities = zip(
             np.broadcast_arrays(HUB, agent, problem.own),
             np.broadcast_arrays(HUB, pool, problem.lendable),
@@ -74,7 +86,7 @@ class Network:
             (pool[problem.pool], agent, problem.extra),
             (copy, good[self.copy_good], problem.halves[self.copy_good]),
             np.broadcast_arrays(
-                agent[problem.edge_agent[self.half_edge]], copy[self.edge_copy[self.half_edge]], 1
+                self.edge_tail[self.half_edge], copy[self.edge_copy[self.half_edge]], 1
             ),
             strict=True,
         )
@@ -130,10 +142,11 @@ class Network:
     def flow_of(self, weights: Indices) -> Longs:
         """The flow of a filing, which may exceed the capacities. Own slots are filled first."""
         problem, flow = self.problem, np.zeros_like(self.capacity)
-        filled = _sums(problem.edge_agent, weights, self.own.size)
+        filled = _sums(problem.edge_agent, weights * ~problem.away, self.own.size)
         flow[self.own] = np.minimum(filled, problem.own)
         flow[self.borrow] = filled - flow[self.own]
         flow[self.lend] = _sums(problem.pool, flow[self.borrow], self.lend.size)
+        flow[self.lend] += _sums(problem.edge_pool, weights * problem.away, self.lend.size)
         flow[self.half] = weights[self.half_edge] > self.half - self.first_half[self.half_edge]
         flow[self.copy] = _sums(self.edge_copy, weights, self.copy.size)
         flow[self.filing] = _sums(problem.edge_good, weights, self.filing.size)

@@ -18,7 +18,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices
 
 
 class SlotPrices(NamedTuple):
-    """By agent: the cheapest way to free one of its slots, with others changing names as needed."""
+    """By edge: the cheapest way to free a slot for it, with others changing names as needed."""
 
     price: Floats
     """The value lost by freeing the slot. Infinite if lower bounds hold every slot within reach."""
@@ -27,13 +27,13 @@ class SlotPrices(NamedTuple):
 
 
 def slot_prices(filing: Filing) -> SlotPrices:
-    """What it costs to free one slot of each agent.
+    """What it costs to free one slot for each edge.
 
-    To file a good that is left out costs its cheapest agent's price, less its own value.
+    To file a good that is left out costs its cheapest edge's price, less its own value.
     """
     network = filing.network
     price, displaced = _goods_at_hub(network, filing.circulation.copy(), unreachable=np.inf)
-    return SlotPrices(price[network.agent_node], displaced[network.agent_node])
+    return SlotPrices(price[network.edge_tail], displaced[network.edge_tail])
 
 
 class Gains:

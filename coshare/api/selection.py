@@ -42,7 +42,7 @@ class Verdict:
 
 
 class Selection:
-    """What `select` returns. It never changes: `decide`, `lift` and `apply` give a new one."""
+    """What `select` returns. It never changes: each decision gives a new one."""
 
     def __init__(self, chosen: "Choice", options: "ReadOptions") -> None:
         self._chosen, self._options = chosen, options
@@ -59,12 +59,15 @@ class Selection:
 
     @property
     def total(self) -> float:
-        """The best score that the rules allow."""
+        """The best score that the rules allow, with no product moved."""
         return self._chosen.total
 
     @property
     def submitted_total(self) -> float:
-        """This selection's score, which pins and exclusions may keep below `total`."""
+        """This selection's score, which pins and exclusions may keep below `total`.
+
+        Moves may lift it above.
+        """
         return self._chosen.submitted_total
 
     @property
@@ -111,6 +114,18 @@ class Selection:
 
         new = Decision(publication_id, decision, researcher_id, note)
         return self._of(decided(self._chosen.dataset, new))
+
+    def move(self, publication_id: str, department: str, *, note: str | None = None) -> "Selection":
+        """The selection in which only this department may file a product, whoever wrote it.
+
+        Under rules that allow no move, such as the VQR's, it is an `InputError`.
+        """
+        from coshare.campaign.decisions import as_move
+        from coshare.ingest.derivation.following import with_followed
+
+        dataset = self._chosen.dataset
+        move = as_move(dataset, publication_id, department, note)
+        return self._of(with_followed(dataset, "decisions", [move]))
 
     def lift(self, publication_id: str) -> "Selection":
         """The selection without the decisions on one product."""

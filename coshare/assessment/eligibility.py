@@ -15,11 +15,12 @@ def decisions_by_product(decisions: Iterable[Decision]) -> dict[str, list[Decisi
     return dict(grouped)
 
 
-def decision_order(decision: Decision) -> tuple[str, str, str, str]:
+def decision_order(decision: Decision) -> tuple[str, str, str, str, str]:
     return (
         decision.publication_id,
         decision.researcher_id or "",
         decision.decision,
+        decision.department or "",
         decision.note or "",
     )
 

@@ -11,10 +11,13 @@ from coshare.analytics.filing.network import FilingProblem, Network
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 from coshare.assessment.eligibility import decisions_by_product, is_eligible
+from coshare.assessment.moves import Placement
+from coshare.assessment.rules.classes import ranks_among_equals
 from coshare.assessment.rules.model import Pool, Rules
 from coshare.errors import RefusalError
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT
+from coshare.text import spelling
 
 if TYPE_CHECKING:
     from coshare.analytics.game.allocation import Game
@@ -22,15 +25,18 @@ if TYPE_CHECKING:
 UNITS = 10_000
 """In a point. Scores of up to four decimals become whole numbers, whose sums are exact."""
 
+_UNMOVED = -1
 _ROUNDING = {"down": 0, "nearest": WHOLE // 2, "up": WHOLE - 1}
 
 
 class Assessment:
     """Researchers and products are numbered in the order of their ids, whatever that of the input.
 
-    An *edge* is an authorship, numbered by product and then by researcher. A penalty for missing
-    products is added to every value, and taken off again for every slot: by the `baseline` with
-    individual quotas, and by the pools themselves otherwise.
+    An *edge* is an authorship, numbered by product and then by researcher. One whose product was
+    moved out of its author's department has a second edge, which is *away*.
+
+    A penalty for missing products is added to every value, and taken off again for every slot: by
+    the `baseline` with individual quotas, and by the pools themselves otherwise.
     """
 
     def __init__(self, dataset: Dataset, rules: Rules) -> None:
@@ -40,11 +46,12 @@ class Assessment:
         self.agent = {person.id: number for number, person in enumerate(self.researchers)}
         self.product = {item.id: number for number, item in enumerate(self.publications)}
         self.decisions = decisions_by_product(dataset.office.decisions)
+        self.placement = Placement.under(dataset, rules)
 
         names = [person.department or NO_DEPARTMENT for person in self.researchers]
         self.departments = _members(zip(names, self.agent, strict=True))
-        number = {name: number for number, name in enumerate(self.departments)}
-        self.department = np.array([number[name] for name in names], np.int32)
+        self.pool = {name: number for number, name in enumerate(self.departments)}
+        self.department = np.array([self.pool[name] for name in names], np.int32)
 
         self.penalty = to_units(rules.missing_penalty)
         self.expected = np.array([self._expected(person) for person in self.researchers], float)
@@ -60,6 +67,9 @@ class Assessment:
         links = self.dataset.authorships
         agent = np.fromiter((self.agent[link[0]] for link in links), np.int64, len(links))
         product = np.fromiter((self.product[link[1]] for link in links), np.int64, len(links))
+        home, moved_to = self.department[agent], self._moved_to[product]
+        away = (moved_to != _UNMOVED) & (moved_to != home)
+        agent, product = np.append(agent, agent[away]), np.append(product, product[away])
         order, count = np.lexsort((agent, product)), len(self.departments)
         doubling = self.rules.double_weight != "none"
         doubled = [doubling and bool(item.double_weight) for item in self.publications]
@@ -73,12 +83,23 @@ class Assessment:
             most_pools=np.array([self._filings(item) for item in self.publications], np.int64),
             edge_agent=agent[order],
             edge_good=product[order],
+            edge_pool=np.append(home, moved_to[away])[order],
             together=self.rules.double_weight == "one_person",
         )
 
     @cached_property
     def network(self) -> Network:
         return Network(self.problem)
+
+    @cached_property
+    def class_rank(self) -> Indices:
+        """By product: how many classes of the same score are lower than its own. It breaks ties."""
+        ranks, classes = (
+            ranks_among_equals(self.rules),
+            [it.merit_class for it in self.publications],
+        )
+        rank = {name: ranks.get(spelling(name or ""), 0) for name in set(classes)}
+        return np.array([rank[name] for name in classes], np.int64)
 
     @cached_property
     def eligible(self) -> Mask:
@@ -92,6 +113,26 @@ class Assessment:
         return eligible
 
     @cached_property
+    def unsteered(self) -> Mask:
+        """By edge: whether it could be filed without any pin, exclusion or move."""
+        return self.eligible & ~self.problem.away
+
+    @cached_property
+    def placed(self) -> Mask:
+        """By edge: whether it leads to the department that files its authorship, moves obeyed."""
+        moved_to = self._moved_to[self.problem.edge_good]
+        placed: Mask = (moved_to == _UNMOVED) | (moved_to == self.problem.edge_pool)
+        return placed
+
+    @cached_property
+    def _moved_to(self) -> Indices:
+        """By product: the pool that it was moved to."""
+        moved_to = np.full(len(self.publications), _UNMOVED, np.int32)
+        for key, department in self.placement.moves.items():
+            moved_to[self.product[key]] = self.pool[department]
+        return moved_to
+
+    @cached_property
     def authorships(self) -> frozenset[Authorship]:
         """The eligible ones."""
         closed = map(self.authorship, np.flatnonzero(~self.eligible).tolist())
@@ -99,7 +140,7 @@ class Assessment:
 
     @property
     def game(self) -> "Game":
-        """What could be filed, by whom. Pins, exclusions and preferences play no part."""
+        """What could be filed, by whom. Pins, exclusions, moves and preferences play no part."""
         return self._game_and_products[0]
 
     @property
@@ -111,7 +152,7 @@ class Assessment:
     def _game_and_products(self) -> tuple["Game", Indices]:
         from coshare.analytics.filing.game import game_of  # SciPy, which a selection does without
 
-        return game_of(self.problem, self.eligible, self.pools)
+        return game_of(self.problem, self.unsteered, self.pools)
 
     def agents(self, researcher_ids: Collection[str]) -> Indices:
         return np.array(sorted(self.agent[key] for key in set(researcher_ids)), np.int64)
@@ -121,13 +162,15 @@ class Assessment:
         return Authorship(person.id, self.publications[self.problem.edge_good[edge]].id)
 
     def edge(self, researcher_id: str, publication_id: str) -> int | None:
-        """The number of an authorship, or None if there is no such thing."""
+        """The `placed` edge of an authorship, or None if there is no such thing."""
         return self._edges.get((self.agent.get(researcher_id), self.product.get(publication_id)))
 
     @cached_property
     def _edges(self) -> dict[tuple[int | None, int | None], int]:
-        pairs = zip(self.problem.edge_agent.tolist(), self.problem.edge_good.tolist(), strict=True)
-        return {pair: edge for edge, pair in enumerate(pairs)}
+        edges = np.flatnonzero(self.placed)
+        agents, products = self.problem.edge_agent[edges], self.problem.edge_good[edges]
+        pairs = zip(agents.tolist(), products.tolist(), strict=True)
+        return dict(zip(pairs, edges.tolist(), strict=True))
 
     def owed(self, members: Indices) -> float:
         """A whole department owes its rounded pool, and any other set its members' shares."""
@@ -164,16 +207,18 @@ class Assessment:
     def _pools(self, pool: Pool) -> Pools:
         """The departments as pools of slots.
 
-        A person of whom nothing is expected brings no slot, and uses none unless they have left.
+        A person of whom nothing is expected brings no slot. The rules say how many of their
+        colleagues' they may fill, which is one number if they have left and another if not.
         """
         counted = (self.expected > 0).astype(np.int32)
-        former = np.array([bool(person.former) for person in self.researchers], np.int32)
+        former = np.array([bool(person.former) for person in self.researchers], bool)
+        uncounted = np.where(former, pool.former_maximum, pool.no_volume_maximum)
         reductions = np.array([pool.reductions.get(name, 0) for name in self.departments], float)
         return Pools(
             pool=self.department,
             share=np.rint(self.expected * WHOLE).astype(np.int64),
             reserved=counted * pool.minimum,
-            extra=counted * (pool.maximum - pool.minimum) + former * pool.former_maximum,
+            extra=np.where(counted, pool.maximum - pool.minimum, uncounted).astype(np.int32),
             rounding=_ROUNDING[pool.rounding],
             reduction=np.rint(reductions * WHOLE).astype(np.int64),
             penalty=self.penalty,
@@ -181,12 +226,10 @@ class Assessment:
 
     def _filings(self, product: Publication) -> int:
         """How many departments may file a product."""
-        sharing = self.rules.sharing
-        if sharing is None:
+        if (sharing := self.rules.sharing) is None:
             return 1
-        if sharing.max_authors and not 0 < (product.author_count or 0) <= sharing.max_authors:
-            return 1
-        return sharing.departments or max(1, len(self.departments))
+        every = max(1, len(self.departments))
+        return min(sharing.most_departments(product.author_count) or every, every)
 
 
 @lru_cache(maxsize=1024)

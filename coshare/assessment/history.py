@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 
 from coshare.assessment.settings import Settings
+from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Run
 from coshare.messages import Message
 
@@ -20,19 +21,29 @@ def open_run(number: int, input_fingerprint: str, settings: Settings) -> Run:
     return Run(run_id, number, now, now, "failed", input_fingerprint, record, VERSION)
 
 
-def why_stale(run: Run | None, input_fingerprint: str, settings: Settings | None) -> Message | None:
-    """Why a run no longer answers for this data and these settings, or None if it still does."""
+def why_stale(
+    run: Run | None,
+    input_fingerprint: str,
+    settings: Settings | None,
+    dataset: Dataset | None = None,
+) -> Message | None:
+    """Why a run no longer answers for this data and these settings, or None if it still does.
+
+    The `dataset` shows whether a rule that is newer than the run bears on it.
+    """
     if run is None:
         return Message("assessment.stale.no_run")
     if run.input_fingerprint != input_fingerprint:
         return Message("assessment.stale.data", run=run.id)
-    if settings is not None and not settings.agree_with(run.settings):
+    if settings is not None and not settings.agree_with(run.settings, dataset):
         return Message("assessment.stale.settings", run=run.id)
     return None
 
 
-def needs_run(run: Run | None, input_fingerprint: str, settings: Settings) -> bool:
+def needs_run(
+    run: Run | None, input_fingerprint: str, settings: Settings, dataset: Dataset | None = None
+) -> bool:
     """Whether the run is stale, or was made by another release, which may have said less."""
-    return (
-        run is None or run.version != VERSION or bool(why_stale(run, input_fingerprint, settings))
-    )
+    if run is None or run.version != VERSION:
+        return True
+    return bool(why_stale(run, input_fingerprint, settings, dataset))

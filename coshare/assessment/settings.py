@@ -1,14 +1,14 @@
 """Everything besides the data that decides the values of a run."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter
 
 from coshare.assessment.rules import built_in, load_rules
-from coshare.assessment.rules.model import Rules
+from coshare.assessment.rules.model import Pool, Rules
 from coshare.graph_store.model import Dataset
 
 MethodName = Literal["auto", "exact", "bounds", "fpras"]
@@ -34,18 +34,24 @@ class Settings:
         """The form that a run's history keeps."""
         return asdict(self) | {"rules": rules_record(self.rules)}
 
-    def agree_with(self, record: Mapping[str, Any]) -> bool:
+    def agree_with(self, record: Mapping[str, Any], dataset: Dataset | None = None) -> bool:
         """Whether a run with that record is what these settings give on the same data.
 
         What the built-in rules have gained since release 1.0 needs columns that its data lacks,
-        except that the REF lets every unit file a product. Their years move no value.
+        except that the REF lets every unit file a product. Their years move no value. What
+        they have gained since 2.0 counts only if the `dataset` has somebody or a move to use it.
         """
         recorded = self.from_record(record)
         if "sharing" not in record["rules"] and was_built_in(record["rules"]):
             today = load_rules(recorded.rules.name)
             if today.sharing is None or today.sharing.max_authors is not None:
                 recorded = replace(recorded, rules=today)
-        return replace(recorded, rules=replace(recorded.rules, years=self.rules.years)) == self
+        rules = replace(recorded.rules, years=self.rules.years)
+        if rules.pool and (pool := self.rules.pool):
+            unused = {key: getattr(pool, key) for key in _unused_keys(dataset or Dataset(), pool)}
+            lacking = {key: it for key, it in unused.items() if key not in record["rules"]["pool"]}
+            rules = replace(rules, pool=replace(rules.pool, **lacking))
+        return replace(recorded, rules=rules) == self
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:
@@ -65,6 +71,15 @@ def was_built_in(record: Mapping[str, Any]) -> bool:
     if record["name"] not in built_in():
         return False
     return _is_within(record, rules_record(load_rules(record["name"])))
+
+
+def _unused_keys(dataset: Dataset, pool: Pool) -> Iterator[str]:
+    """Those of a pool's keys since release 2.0 that make no difference on this data."""
+    staff = (person for person in dataset.researchers.values() if not person.former)
+    if not any(it.quota == 0 or (pool.per_fte and it.fte == 0) for it in staff):
+        yield "no_volume_maximum"
+    if not any(it.decision == "move" for it in dataset.office.decisions):
+        yield "moves"
 
 
 def _is_within(part: object, whole: object) -> bool:

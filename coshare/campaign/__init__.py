@@ -6,11 +6,11 @@ derives the graph, and commits all of that with its entry in the log.
 The actions:
 
     deliveries     import files or posts, preview them, and purge the old ones
-    decisions      pin, exclude, swap, grade, lift, and keep to the rules' years
+    decisions      pin, exclude, move, swap, grade, lift, and keep to the rules' years
     choices        apply a department's own choice, and remove the filed list
     verdicts       confirm, reject or reopen a match
     corrections    add or correct a person, a product or an authorship
-    settings       the rules, the profile, and the run on show
+    settings       the rules and their figures, the profile, and the run on show
     sharing        make and revoke links
     demo           load and remove the made-up university
     undo           reverse any of them

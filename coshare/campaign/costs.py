@@ -17,6 +17,8 @@ class Costs(NamedTuple):
 
     steering: float
     """By pins and exclusions."""
+    moves: float
+    """By moving products to other departments."""
     eligibility: float
     """By marking products as eligible or not."""
     grades: float
@@ -28,21 +30,22 @@ class Costs(NamedTuple):
 
 
 def costs_of(store: Store, selection: Choice, known: Costs | None = None) -> Costs:
-    """`known` are those of a selection that differs only in its pins and exclusions."""
+    """`known` are those of a selection that differs only in its pins, exclusions and moves."""
     dataset, unsteered = selection.dataset, selection.unsteered_total
-    steering = round(unsteered - selection.submitted_total, 9)
+    steering = round(selection.moved_total - selection.submitted_total, 9)
+    moves = round(unsteered - selection.moved_total, 9)
     if known:
-        return known._replace(steering=steering)
+        return known._replace(steering=steering, moves=moves)
 
     def best(data: Dataset) -> float:
         return select(data, selection.rules, selection.submissions).submitted_total
 
     undecided = replace(dataset, office=replace(dataset.office, decisions=frozenset()))
-    marked = any(it.decision in ("eligible", "ineligible") for it in dataset.office.decisions)
+    marked = any(not it.steers for it in dataset.office.decisions)
     unmarked = ungraded = best(undecided) if marked else unsteered
     if delivered := _as_delivered(store, selection):
         ungraded = best(replace(undecided, publications={**dataset.publications, **delivered}))
-    return Costs(steering, round(unmarked - unsteered, 9), round(ungraded - unmarked, 9))
+    return Costs(steering, moves, round(unmarked - unsteered, 9), round(ungraded - unmarked, 9))
 
 
 def _as_delivered(store: Store, selection: Choice) -> dict[str, Publication]:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import Any, Literal, get_args
 
+from coshare.assessment.moves import spelled_as_known
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.campaign.corrections import absent_publication
@@ -58,13 +59,37 @@ def decide(
     return commit_solved(store, rules, editor, action, plan, current)
 
 
+def move(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    department: str,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Let only this department file a product, whichever its authors belong to."""
+    detail: dict[str, list[str]] = {}
+
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
+        new = as_move(edit.graph, publication_id, department, editor.reason)
+        if new in edit.graph.office.decisions:
+            raise InputError.coded("campaign.decision_stands", id=publication_id)
+        detail["department"] = [str(new.department)]
+        edit.set_tables(with_followed(edit.graph, "decisions", [new]).office)
+        return before.submissions
+
+    action = Action("move", publication_id, None, detail)
+    return commit_solved(store, rules, editor, action, plan, current)
+
+
 def lift(
     store: Store,
     rules: Rules,
     editor: Editor,
     publication_id: str,
     researcher_id: str | None = None,
-    decision: Ruling | None = None,
+    decision: Ruling | Literal["move"] | None = None,
     *,
     current: Choice | None = None,
 ) -> Outcome:
@@ -200,7 +225,7 @@ def lifted(
     dataset: Dataset,
     publication_id: str,
     researcher_id: str | None = None,
-    decision: Ruling | None = None,
+    decision: Ruling | Literal["move"] | None = None,
 ) -> Dataset:
     """The dataset without some decisions, which may be on records that have gone.
 
@@ -232,6 +257,18 @@ def require(dataset: Dataset, publication_id: str, researcher_id: str | None = N
         authors = _authors(dataset, publication_id)
         code = "campaign.not_an_author" if authors else "campaign.no_author"
         raise InputError.coded(code, researcher=researcher_id, id=publication_id, authors=authors)
+
+
+def as_move(dataset: Dataset, publication_id: str, department: str, note: str | None) -> Decision:
+    """The decision that moves a product to a department, whose name may be in any spelling.
+
+    That the rules allow it, and that the department exists, is for `refuse_new_conflicts` to say.
+    """
+    require(dataset, publication_id)
+    if not department.strip():
+        raise InputError.coded("campaign.move_where", id=publication_id)
+    name = spelled_as_known(department, (it.department for it in dataset.researchers.values()))
+    return Decision(publication_id, "move", note=note, department=name)
 
 
 def as_grade(publication_id: str, score: str | float, rules: Rules) -> Grade:
@@ -266,6 +303,6 @@ def _barred(selection: Choice, remove: Filing, add: Filing) -> Collection[str | 
     others = {row[1] for row in selection.submissions if row.publication_id == key} - {holder}
     if not others:
         return [None]
-    people, authors = selection.dataset.researchers, _authors(selection.dataset, key)
-    home = people[holder].department
-    return [name for name in authors if people[name].department == home and name not in others]
+    department = selection.assessment.placement.department
+    authors = (name for name in _authors(selection.dataset, key) if name not in others)
+    return [name for name in authors if department(key, name) == department(key, holder)]

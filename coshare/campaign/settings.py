@@ -1,8 +1,12 @@
 """What a store remembers of its campaign: the rules, the profile and the run on show."""
 
+from collections.abc import Mapping
+
 from coshare.assessment.profile import profile_of, stored_profile, with_rules
+from coshare.assessment.rules.amending import amended, doubtful_figures
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.edit import Edit, commit
+from coshare.campaign.consequences import on_pins
+from coshare.campaign.edit import Edit, Effect, commit, commit_slow
 from coshare.campaign.log import Action, Editor, refuse_stale, settings_of
 from coshare.campaign.replay import rederive
 from coshare.demo import INSTITUTION
@@ -24,6 +28,26 @@ def adopt_rules(store: Store, rules: Rules, editor: Editor) -> Rules | None:
 
     commit(store, action)
     return earlier
+
+
+def amend_rules(store: Store, rules: Rules, editor: Editor, typed: Mapping[str, str]) -> Effect:
+    """Change the doubtful figures of the store's rules, or of these if it remembers none."""
+
+    def action(edit: Edit) -> Effect:
+        before = edit.graph
+        refuse_stale(before.office, editor, [RULES], settings_of)
+        earlier = profile_of(before.office).rules or rules
+        later = amended(earlier, typed)
+        if later == earlier:
+            raise InputError.coded("settings.amend.unchanged")
+        rederive(edit, with_rules(edit.tables, later))
+        old, new = doubtful_figures(earlier), doubtful_figures(later)
+        values = {key: figure for key, figure in new.items() if figure != old.get(key)}
+        detail = {"rules": later.name, "values": values, "old": {it: old.get(it) for it in values}}
+        entry = edit.log(editor, Action("rules", detail=detail))
+        return Effect(edit.changes_since(before), tuple(on_pins(before, edit.graph)), entry)
+
+    return commit_slow(store, action)
 
 
 def set_profile(

@@ -49,6 +49,7 @@ def kind_of(entry: LogEntry, detail: Mapping[str, Any]) -> str:
         "grade": ("ungrade", detail.get("grade") is None),
         "show_run": ("show_every_run", not detail.get("run")),
         "skip_unscored": ("refuse_unscored", not detail.get("skip")),
+        "rules": ("amend", detail.get("values")),
         "import": ("post", not detail.get("files")),
         "undo": ("undo_on", entry.publication_id),
     }

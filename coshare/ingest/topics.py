@@ -25,9 +25,11 @@ def topic(row: object) -> Hashable:
     True
     """
     match row:
+        case Decision(decision="move"):
+            return "move", row.publication_id
         case Decision():
-            steers = row.decision in ("pin", "exclude")
-            return "steering" if steers else "eligibility", row.publication_id, row.researcher_id
+            kind = "steering" if row.steers else "eligibility"
+            return kind, row.publication_id, row.researcher_id
         case Grade():
             return "grade", row.publication_id
         case Filed():

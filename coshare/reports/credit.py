@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from coshare.assessment.membership import Members, gather
+from coshare.assessment.moves import Placement
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import NO_DEPARTMENT, ResearcherResult, Results, SelectedProduct
-from coshare.graph_store.selection import LeftOut, SelectionAdvice
+from coshare.graph_store.results import ResearcherResult, Results, SelectedProduct
+from coshare.graph_store.selection import LeftOut, Reserve, SelectionAdvice
 
 
 class Person(NamedTuple):
@@ -83,6 +84,7 @@ class Credit:
     def __init__(self, results: Results) -> None:
         self._results, self._advice = results, results.advice or SelectionAdvice()
         self._publications, researchers = results.dataset.publications, results.dataset.researchers
+        self._placement = Placement.advised(results.dataset, results.advice)
         self.people = {
             key: Person(researchers[key], result)
             for key, result in sorted(results.researchers.items())
@@ -93,27 +95,26 @@ class Credit:
         people = [self.people[key] for key in sorted(members)]
         return sorted(people, key=lambda person: -round(person.result.value.shapley, 9))
 
-    def selection(self, members: Collection[str]) -> list[Product]:
-        """The products that the official scores of these people rest on, the best first."""
+    def selection(self, department: str) -> list[Product]:
+        """The products that a department's official score rests on, the best first."""
         return _best_first(
             Product(
                 self._publications[row.publication_id],
-                [self.people[key]],
+                [self.people[row.researcher_id]],
                 row.weight,
                 pinned=row.publication_id in self._pinned,
                 also_filed_by=self._other_departments(row),
             )
-            for key in members
-            for row in self._filed.get(key, ())
+            for row in self._filed_in.get(department, ())
         )
 
-    def reserves(self, members: Collection[str]) -> list[Product]:
-        """The products held in reserve under these people, the best first."""
+    def reserves(self, department: str) -> list[Product]:
+        """The products that a department holds in reserve, the best first."""
         if self._results.advice is None:  # release 1.0 did not say what a reserve replaces
             return _best_first(
                 Product(self._publications[row.publication_id], [self.people[row.researcher_id]])
                 for row in self._results.reserves
-                if row.researcher_id in members
+                if self._department(row) == department
             )
         return _best_first(
             Product(
@@ -124,7 +125,7 @@ class Credit:
                 cost=row.cost,
             )
             for row in self._advice.reserves
-            if row.researcher_id in members
+            if self._department(row) == department
         )
 
     def left_out(self, members: Collection[str], most: int) -> list[Product]:
@@ -169,8 +170,15 @@ class Credit:
             return tuple(sorted(departments - {self._department(row)}))
         return ()
 
-    def _department(self, row: SelectedProduct) -> str:
-        return self.people[row.researcher_id].researcher.department or NO_DEPARTMENT
+    def _department(self, row: SelectedProduct | Reserve) -> str:
+        return self._placement.department(row.publication_id, row.researcher_id)
+
+    @cached_property
+    def _filed_in(self) -> dict[str, list[SelectedProduct]]:
+        rows = defaultdict(list)
+        for row in self._results.filing:
+            rows[self._department(row)].append(row)
+        return rows
 
     @cached_property
     def _filed(self) -> dict[str, list[SelectedProduct]]:

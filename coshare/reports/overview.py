@@ -1,6 +1,5 @@
 """What every page may know about a run: counts, settings and caveats, but no person."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,14 +9,17 @@ from typing import Literal, Self, get_args
 
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.figures.values import exceeds
+from coshare.assessment.rules.wording import sharing_sentences
 from coshare.assessment.settings import Settings
 from coshare.graph_store.results import Method, Results, Step
 from coshare.graph_store.selection import SelectionAdvice
+from coshare.messages import Message
 
 Losses = Literal["decisions", "halves", "both"]
 """Pins and exclusions, the halves of double-weighted products kept together, or both."""
 
 _CURRENCIES = {"vqr": "EUR", "ref": "GBP"}
+_COST_SIGNS = {"decisions_cost": 1, "moves_cost": 1, "moves_gain": -1}
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Overview:
     """Whether the official scores are those of a `filed` table, and so are facts."""
     steered: bool
     """Whether the office has taken any decision."""
+    moved: bool
+    """Whether a product is moved to another department, which may lift the score above `total`."""
     halves_cost: float
     """The part of `totals.decisions_cost` that double weights would cost with no decision."""
     ranges_complete: bool
@@ -58,7 +62,7 @@ class Overview:
         methods = Counter(result.method for result in results.researchers.values())
         totals, advice = Totals.of(results), results.advice or SelectionAdvice()
         settings = Settings.from_record(run.settings)
-        decided = sum(note.points or 0 for note in advice.notes if note.code == "decisions_cost")
+        decided = sum(_COST_SIGNS.get(note.code, 0) * (note.points or 0) for note in advice.notes)
         return cls(
             id=run.id,
             number=run.number,
@@ -79,6 +83,7 @@ class Overview:
             totals=totals,
             filed=bool(results.dataset.office.filed),
             steered=bool(advice.decisions),
+            moved=any(note.code in ("moves_gain", "moves_cost") for note in advice.notes),
             halves_cost=round(totals.decisions_cost - decided, 9),
             ranges_complete=advice.exact,
         )
@@ -86,9 +91,18 @@ class Overview:
     @property
     def exercise(self) -> str | None:
         """Either "vqr" or "ref", by the name of the rules or of those that they extend."""
+        return self.settings.rules.exercise
+
+    @property
+    def scores_committees(self) -> bool:
+        """Whether a committee's score, from its members' best products, is these rules' own."""
         rules = self.settings.rules
-        found = re.match(r"(vqr|ref)-\d", rules.extends or rules.name)
-        return found[1] if found else None
+        return (rules.extends or rules.name) == "vqr-2011-2014"
+
+    @property
+    def sharing(self) -> list[Message]:
+        """What the rules say of which departments may file one product."""
+        return sharing_sentences(self.settings.rules)
 
     @property
     def currency(self) -> str | None:
@@ -126,10 +140,13 @@ class Overview:
         return "decisions" if decisions else None
 
     @property
-    def shortfall(self) -> Losses | Literal["filed", "excess"] | None:
+    def shortfall(self) -> Losses | Literal["filed", "excess", "moved_more", "moved_less"] | None:
         """Why the official scores do not add up to the Shapley values, or None if they do."""
+        official, gap = self.totals.official_total, self.totals.official_shortfall
+        if self.moved and not exceeds(official, self.totals.submitted_total):
+            return "moved_more" if exceeds(0, gap) else "moved_less" if exceeds(gap, 0) else None
         if not self.filed:
             return self.losses
-        if exceeds(0, self.totals.official_shortfall):
+        if exceeds(0, gap):
             return "excess"
-        return "filed" if exceeds(self.totals.official_shortfall, 0) else None
+        return "filed" if exceeds(gap, 0) else None

@@ -191,8 +191,8 @@ class _Report:
         context = {
             "group": group,
             "people": credit.ranked(members),
-            "selection": credit.selection(members),
-            "reserves": credit.reserves(proposed),
+            "selection": credit.selection(name),
+            "reserves": [] if self._run.filed else credit.reserves(name),
             "left_out": credit.left_out(proposed, _LEFT_OUT_SHOWN),
             "values": True,
         }

@@ -7,16 +7,17 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from coshare.assessment.rules.model import Pool, Rules, Sharing
+from coshare.assessment.rules.model import Pool, Rules, Sharing, Tier
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision, Office, Preference
 
 _OFFSET = {"down": 0, "nearest": Fraction(1, 2), "up": Fraction(999_999, 1_000_000)}
+UNITS = "Art", "Law", "Maths", "Zoo"
 
 
 def random_rules(chance):
@@ -80,6 +81,52 @@ def random_campaign(seed, people=6, products=10, decisions=4):
     return Dataset(*tables, frozenset(links), office=office), rules
 
 
+def tiered_campaign(seed, people=7, **size):
+    """As `random_campaign`, in four departments and with up to three tiers of sharing."""
+    dataset, rules = _in_units(seed, people, **size)
+    chance = random.Random(f"tiers {seed}")
+    ends = [*sorted(chance.sample((2, 5, 8), chance.choice((0, 1, 1, 2)))), None]
+    tiers = tuple(Tier(chance.randint(1, 3), end) for end in ends)
+    for key in dataset.publications:
+        dataset = described(dataset, key, author_count=chance.choice((None, 2, 3, 5, 6, 8, 9)))
+    return dataset, replace(rules, sharing=Sharing(tiers=tiers))
+
+
+def ref_campaign(seed, people=6, **size):
+    """As `random_campaign`, with staff who add no volume, and products moved between units.
+
+    Half have the REF 2029's other rules too. A few moves cannot hold.
+    """
+    dataset, rules = _in_units(seed, people, **size)
+    chance = random.Random(f"moves {seed}")
+    allowed = {"no_volume_maximum": chance.choice((0, 1, 2)), "moves": chance.random() < 0.9}
+    rules = replace(rules, pool=replace(rules.pool, **allowed))
+    if chance.random() < 0.5:
+        pool = replace(rules.pool, minimum=0, per_fte=True, rounding="nearest")
+        rules = replace(rules, pool=pool, sharing=Sharing(), double_weight="shared")
+    staff = {
+        key: replace(person, fte=0.0) if chance.random() < 0.25 else person
+        for key, person in dataset.researchers.items()
+    }
+    moves = [
+        Decision(key, "move", department=chance.choice(UNITS))
+        for key in chance.sample(sorted(dataset.publications), 4)
+    ]
+    return deciding(replace(dataset, researchers=staff), [*dataset.office.decisions, *moves]), rules
+
+
+def _in_units(seed, people, **size):
+    """A campaign under pooled rules, with its staff spread over the `UNITS`."""
+    campaigns = (random_campaign(f"{seed} {turn}", people, **size) for turn in count())
+    dataset, rules = next(campaign for campaign in campaigns if campaign[1].pool)
+    chance = random.Random(seed)
+    staff = {
+        key: replace(person, department=chance.choice(UNITS))
+        for key, person in dataset.researchers.items()
+    }
+    return replace(dataset, researchers=staff), rules
+
+
 def deciding(dataset, decisions):
     return replace(dataset, office=replace(dataset.office, decisions=frozenset(decisions)))
 
@@ -88,7 +135,8 @@ class Programme:
     """Whole-number variables: for each authorship its weight and whether it is used, for each
     product and department whether it is filed there, and for each person what they borrow.
 
-    With `split`, the halves of a double-weighted product are as free as two products.
+    With `split`, the halves of a double-weighted product are as free as two products. Every move
+    among the decisions is obeyed, so those that cannot hold must be left out.
     """
 
     def __init__(self, dataset, rules, present=None, split=False):
@@ -96,6 +144,9 @@ class Programme:
         self.people = [p for key, p in dataset.researchers.items() if key in (present or [key])]
         ids = {person.id for person in self.people}
         self.links = sorted(x for x in dataset.authorships if x[0] in ids and self._is_open(*x))
+        self._home = {person.id: person.department for person in self.people}
+        moved = {d.publication_id: d.department for d in dataset.office.decisions if d.department}
+        self.unit = {link: moved.get(link[1], self._home[link[0]]) for link in self.links}
         self._rows, self._upper = [], {}
         self.slots = sum(map(self._limit_department, {p.department for p in self.people}))
         for item in dataset.publications.values():
@@ -162,42 +213,49 @@ class Programme:
             return 0
         if person.quota is not None:
             return Fraction(person.quota)
-        by_fte = self.rules.pool and self.rules.pool.per_fte and person.fte
-        return Fraction(self.rules.products) * Fraction(by_fte or 1)
+        by_fte = self.rules.pool and self.rules.pool.per_fte and person.fte is not None
+        return Fraction(self.rules.products) * Fraction(person.fte if by_fte else 1)
 
     def _limit_department(self, department):
         """Returns the slots that it owes."""
         pool, members = self.rules.pool, [p for p in self.people if p.department == department]
-        own = 0
+        own, here = 0, [link for link in self.links if self.unit[link] == department]
         for person in members:
             least = most = self._share(person)
             if pool and least:
                 least, most = pool.minimum, pool.maximum
-            elif pool and person.former:
-                most = pool.former_maximum
+            elif pool:
+                most = pool.former_maximum if person.former else pool.no_volume_maximum
             self._upper["borrowed", person.id] = most - least
-            filed = {link: 1 for link in self.links if link.researcher_id == person.id}
+            filed = {link: 1 for link in here if link.researcher_id == person.id}
             self.require(filed | {("borrowed", person.id): -1}, -np.inf, least)
             own += least
         owed = own
         if pool:
             shares = sum(map(self._share, members)) - Fraction(pool.reductions.get(department, 0))
             owed = max(own, math.floor(shares + _OFFSET[pool.rounding]))
-        self.require({("borrowed", person.id): 1 for person in members}, 0, owed - own)
+        guests = {link: 1 for link in here if self._home[link.researcher_id] != department}
+        self.require({("borrowed", person.id): 1 for person in members} | guests, 0, owed - own)
         return float(owed)
 
     def _limit_product(self, item):
         sharing, limit = self.rules.sharing, 1
-        if sharing and (item.author_count or math.inf) <= (sharing.max_authors or math.inf):
+        if sharing and sharing.tiers:
+            counts = [item.author_count] if item.author_count else range(1, 20)
+            limit = min(
+                next(tier.departments for tier in sharing.tiers if n <= (tier.max_authors or n))
+                for n in counts
+            )
+        elif sharing and (item.author_count or math.inf) <= (sharing.max_authors or math.inf):
             limit = sharing.departments or len(self.people)
         halves = 2 if item.double_weight and self.rules.double_weight != "none" else 1
-        links, home = list(self.terms(item.id)), {p.id: p.department for p in self.people}
-        departments = {home[link.researcher_id] for link in links}
+        links = list(self.terms(item.id))
+        departments = {self.unit[link] for link in links}
         for link in links:
             self._upper[link], self._upper["used", link] = halves, 1
             self.require({link: 1, ("used", link): -halves}, -np.inf, 0)
         for department in departments:
-            local = [link for link in links if home[link.researcher_id] == department]
+            local = [link for link in links if self.unit[link] == department]
             self._upper["in", item.id, department] = 1
             self.require(dict.fromkeys(local, 1) | {("in", item.id, department): -halves}, -9, 0)
             if self.rules.double_weight == "one_person" and not self.split:
@@ -208,7 +266,7 @@ class Programme:
 
 
 def shapley_by_brute_force(dataset, rules):
-    """Over all coalitions, each solved by the programme. Pins and exclusions play no part."""
+    """Over all coalitions, each solved by the programme. Only decisions on eligibility count."""
     dataset = deciding(dataset, (d for d in dataset.office.decisions if "eligible" in d.decision))
     ids = sorted(dataset.researchers)
     coalitions = (c for size in range(1, len(ids) + 1) for c in combinations(ids, size))

@@ -1,6 +1,7 @@
 """The figures of departments, committees, sectors and new hires, from the game and the filing."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
@@ -15,11 +16,13 @@ from coshare.assessment.figures.repeats import DoubleCounting
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.membership import Kind, membership
 from coshare.assessment.selection.choice import Choice
+from coshare.assessment.selection.rows import moved_in
 from coshare.graph_store.results import (
     GroupResult,
     Repeat,
     ResearcherResult,
     Results,
+    SelectedProduct,
     Value,
 )
 
@@ -55,9 +58,14 @@ class Groups:
         values = {**self._summed_values(people, worths, without=values), **values}
         found: dict[str, dict[str, GroupResult]] = {kind: {} for kind in self._members}
         repeats: list[Repeat] = []
+        guests = self._moved_in(results.filing)
+        points = moved_in(self._assessment, results.filing)[1].tolist()
+        transfers = dict(zip(self._assessment.departments, points, strict=True))
         for key in self.coalitions:
             kind, name = key
             group = self._sums(key, people, values[key], *worths[key])
+            if kind == "departments":
+                group = _with_moves(group, guests.get(name, ()), transfers[name])
             if kind == "committees":
                 twice, repeated = double_counting.of(name, self._members[kind][name])
                 official = self._committee_score(name, results, selection)
@@ -112,6 +120,14 @@ class Groups:
             staff=self._staff(self._members[kind][name], people),
         )
 
+    def _moved_in(self, filing: Iterable[SelectedProduct]) -> dict[str, list[SelectedProduct]]:
+        """By department: what it files under the names of other departments' authors."""
+        placement, rows = self._assessment.placement, defaultdict(list)
+        for row in filing:
+            if placement.is_away(row.publication_id, row.researcher_id):
+                rows[placement.moves[row.publication_id]].append(row)
+        return rows
+
     def _committee_score(self, name: str, results: Results, selection: Choice) -> float:
         if name in results.committees:
             return results.committees[name].official
@@ -134,9 +150,12 @@ class Groups:
     def _ranges(self, selection: Choice) -> dict[GroupKey, tuple[float, float]]:
         """Each group's lowest and highest official score over all equally good selections."""
         official = selection.official
-        ranges: dict[GroupKey, tuple[float, float]] = {}
+        departments = zip(self._assessment.pool, official.department_ranges().tolist(), strict=True)
+        ranges: dict[GroupKey, tuple[float, float]] = {
+            ("departments", name): (low, high) for name, (low, high) in departments
+        }
         committees = [key for key in self.coalitions if key[0] == "committees"]
-        others = [key for key in self.coalitions if key[0] != "committees"]
+        others = [key for key in self.coalitions if key[0] not in ("departments", "committees")]
         for keys, ranges_of in ((others, official.ranges), (committees, official.committee_ranges)):
             if keys:
                 found = ranges_of([self.coalitions[key] for key in keys]).tolist()
@@ -160,6 +179,21 @@ class Groups:
             limits = (-np.inf, np.inf) if game.pools else (marginal, alone)
             found[key] = Value(*add_up(rows, component, self.coalitions[key], limits))
         return found
+
+
+def _with_moves(
+    department: GroupResult, guests: Collection[SelectedProduct], transfer: float
+) -> GroupResult:
+    """A department's sums with the products moved to it, and the points won or lost by moves."""
+    filled, official = sum(row.weight for row in guests), _tidy_sum((department.official, transfer))
+    return replace(
+        department,
+        official=official,
+        filed_score=official,
+        slots_filled=department.slots_filled + filled,
+        slots_empty=max(0, department.slots_empty - filled),
+        slots_zero=department.slots_zero + sum(row.weight for row in guests if row.score == 0),
+    )
 
 
 def _tidy_sum(scores: Iterable[float]) -> float:

@@ -20,6 +20,8 @@ def with_filing(
     filled: Counter[str] = Counter()
     worthless: Counter[str] = Counter()
     for row in filing:
+        if assessment.placement.is_away(row.publication_id, row.researcher_id):
+            continue
         filled[row.researcher_id] += row.weight
         if row.score == 0:
             worthless[row.researcher_id] += row.weight

@@ -12,7 +12,7 @@ class Totals:
     total: float
     """The best score that the rules allow, which the Shapley values add up to."""
     submitted_total: float
-    """The score of the selection, which also obeys the office's pins and exclusions."""
+    """The score of the selection, which also obeys the office's pins, exclusions and moves."""
     official_total: float
     """The score of the `filed` table, or without one of the selection."""
     researchers: int
@@ -42,10 +42,10 @@ class Totals:
 
     @property
     def decisions_cost(self) -> float:
-        """What the selection gives up for pins, exclusions and double weights kept together."""
+        """What the selection gives up for decisions and for double weights. Moves may gain more."""
         return round(self.total - self.submitted_total, 9) + 0.0
 
     @property
     def official_shortfall(self) -> float:
-        """Below 0 only if the `filed` table breaks a rule."""
+        """Below 0 only if the `filed` table breaks a rule, or if moves have gained points."""
         return round(self.total - self.official_total, 9) + 0.0

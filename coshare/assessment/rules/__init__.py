@@ -4,12 +4,13 @@ import math
 import tomllib
 from dataclasses import fields
 from importlib.resources import files
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from coshare.assessment.rules.model import Pool, Rules, Sharing
+from coshare.assessment.rules.model import Pool, Rules, Sharing, Tier
 from coshare.causes import Uncapitalised, invalid_cause, message_of, os_cause, syntax_cause
 from coshare.errors import InputError
 from coshare.messages import Message
@@ -61,7 +62,7 @@ def _extended(document: dict[str, Any]) -> dict[str, Any]:
     """The keys of the document over those of the rule set that it extends.
 
     `pool` and `sharing` are merged key by key. `classes` is replaced whole, or a class would
-    keep its old score under its other names.
+    keep its old score under its other names. So is `sharing` if it has tiers.
     """
     if "extends" not in document:
         return document
@@ -72,6 +73,8 @@ def _extended(document: dict[str, Any]) -> dict[str, Any]:
     base = _extended(_read(document["extends"]))
     if "classes" in document:
         base.pop("ladder", None)
+    if isinstance(document.get("sharing"), dict) and "tiers" in document["sharing"]:
+        base.pop("sharing", None)
     merged = {
         key: base[key] | document[key]
         for key in _TABLES
@@ -85,6 +88,13 @@ def _parse(document: dict[str, Any]) -> Rules:
     for key, kind in _TABLES.items():
         if isinstance(document.get(key), dict):
             _refuse_unknown_keys(document[key], kind)
+    sharing = document.get("sharing")
+    tiers = sharing.get("tiers") if isinstance(sharing, dict) else None
+    if tiers == []:
+        raise _fault("settings.rules.bad_tiers")
+    for tier in tiers if isinstance(tiers, list) else ():
+        if isinstance(tier, dict):
+            _refuse_unknown_keys(tier, Tier)
     try:
         rules = TypeAdapter(Rules).validate_python(document)
     except ValidationError as error:
@@ -93,16 +103,21 @@ def _parse(document: dict[str, Any]) -> Rules:
         raise _fault(
             "settings.invalid", key=key, reason=Uncapitalised(invalid_cause(first))
         ) from error
+    check_rules(rules)
+    return rules
+
+
+def check_rules(rules: Rules) -> None:
+    """Raise `ValueError`, with a message that names the key, if the values make no sense."""
     _check_scores(rules)
     _check_products(rules)
     if rules.years and not 1000 <= rules.years[0] <= rules.years[1] <= 9999:
         raise _fault("settings.rules.bad_years", years=list(rules.years))
     if rules.sharing:
         _check_sharing(rules.sharing, pooled=rules.pool is not None)
-    return rules
 
 
-def _refuse_unknown_keys(table: dict[str, Any], kind: type[Rules | Pool | Sharing]) -> None:
+def _refuse_unknown_keys(table: dict[str, Any], kind: type[Rules | Pool | Sharing | Tier]) -> None:
     known = [field.name for field in fields(kind)]
     for key in sorted(table.keys() - known):
         raise _fault("settings.rules.unknown_key", key=key, known=", ".join(known))
@@ -130,13 +145,11 @@ def _check_products(rules: Rules) -> None:
         return
     if not 0 <= pool.minimum <= rules.products <= pool.maximum <= MOST_PRODUCTS:
         raise _fault("settings.rules.bad_pool", most=MOST_PRODUCTS)
-    if not 0 <= pool.former_maximum <= MOST_PRODUCTS:
-        raise _fault(
-            "settings.rules.out_of_range",
-            key="pool.former_maximum",
-            value=pool.former_maximum,
-            most=MOST_PRODUCTS,
-        )
+    for key in ("former_maximum", "no_volume_maximum"):
+        if not 0 <= (value := getattr(pool, key)) <= MOST_PRODUCTS:
+            raise _fault(
+                "settings.rules.out_of_range", key=f"pool.{key}", value=value, most=MOST_PRODUCTS
+            )
     for name, reduction in pool.reductions.items():
         if not 0 <= reduction <= MOST_REDUCTION:
             raise _fault(
@@ -148,12 +161,18 @@ def _check_products(rules: Rules) -> None:
 
 
 def _check_sharing(sharing: Sharing, *, pooled: bool) -> None:
-    limits = {"departments": sharing.departments, "max_authors": sharing.max_authors}
-    for key, limit in limits.items():
-        if limit is not None and limit < 1:
-            raise _fault("settings.rules.too_small", key=f"sharing.{key}", value=limit, least=1)
-    if sharing.departments is not None and not pooled:
-        raise _fault("settings.rules.sharing_needs_pool")
+    if sharing.tiers and (sharing.departments, sharing.max_authors) != (None, None):
+        raise _fault("settings.rules.tiers_and_keys")
+    table = "sharing.tiers" if sharing.tiers else "sharing"
+    for tier in sharing.tiers or [Tier(sharing.departments, sharing.max_authors)]:
+        for key, limit in vars(tier).items():
+            if limit is not None and limit < 1:
+                raise _fault("settings.rules.too_small", key=f"{table}.{key}", value=limit, least=1)
+        if tier.departments is not None and not pooled:
+            raise _fault("settings.rules.sharing_needs_pool", key=f"{table}.departments")
+    ends = [tier.max_authors or math.inf for tier in sharing.limits]
+    if ends[-1] < math.inf or any(one >= following for one, following in pairwise(ends)):
+        raise _fault("settings.rules.bad_tiers")
 
 
 def _fault(code: str, /, **fields: object) -> ValueError:

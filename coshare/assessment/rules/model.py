@@ -1,8 +1,11 @@
 """The rules of an assessment. Each field is a key of the TOML file; its default turns it off."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
+
+DoubleWeight = Literal["none", "one_person", "shared"]
 
 
 @dataclass(frozen=True)
@@ -17,16 +20,51 @@ class Pool:
     """The department's slots that someone who has left may fill."""
     reductions: Mapping[str, float] = field(default_factory=dict)
     """Products taken off a department's total before it is rounded, by its name."""
+    no_volume_maximum: int = 0
+    """The department's slots that someone on the staff who brings none may fill."""
+    moves: bool = False
+    """Whether the office may move a product to a department other than its authors'."""
+
+
+@dataclass(frozen=True)
+class Tier:
+    """How many departments may file a product, if no earlier tier covers its number of authors."""
+
+    departments: int | None
+    """None: all of them."""
+    max_authors: int | None = None
+    """None in the last tier, which covers any number."""
 
 
 @dataclass(frozen=True)
 class Sharing:
-    """A product may be filed once by each of several departments."""
+    """A product may be filed once by each of several departments.
+
+    The limits are either `tiers`, or the first two fields, which are short for one tier.
+    """
 
     departments: int | None = None
     """By how many at most. None: by all."""
     max_authors: int | None = None
-    """A product with more authors than this, or with no `author_count`, is filed only once."""
+    """A product with more authors than this is assumed to be filed only once."""
+    tiers: tuple[Tier, ...] = ()
+
+    @property
+    def limits(self) -> tuple[Tier, ...]:
+        """The tiers, in whichever form they were given."""
+        first = Tier(self.departments, self.max_authors)
+        return self.tiers or ((first, Tier(1)) if self.max_authors else (first,))
+
+    def most_departments(self, authors: int | None) -> int | None:
+        """How many may file a product, or None for all. Without a count, the fewest of any tier.
+
+        >>> sharing = Sharing(tiers=(Tier(2, 5), Tier(3)))
+        >>> [sharing.most_departments(authors) for authors in (5, 6, None)]
+        [2, 3, 2]
+        """
+        if not authors:
+            return min(filter(None, (tier.departments for tier in self.limits)), default=None)
+        return next(it for it in self.limits if authors <= (it.max_authors or authors)).departments
 
 
 @dataclass(frozen=True)
@@ -40,7 +78,7 @@ class Rules:
     """Points lost for each expected product that is not submitted."""
     pool: Pool | None = None
     sharing: Sharing | None = None
-    double_weight: Literal["none", "one_person", "shared"] = "none"
+    double_weight: DoubleWeight = "none"
     """Whether a marked product may fill two slots, and whether two people may take one each."""
     ladder: tuple[float, ...] = ()
     """The score of each class, lowest first. Needed only where two classes score the same."""
@@ -57,3 +95,21 @@ class Rules:
     def class_scores(self) -> list[float]:
         """One score for each class, lowest first, however many names it has."""
         return [float(score) for score in self.ladder or sorted(set(self.classes.values()))]
+
+    @property
+    def exercise(self) -> str | None:
+        """Either "vqr" or "ref", by the name of these rules or of those that they extend."""
+        found = re.match(r"(vqr|ref)-\d", self.extends or self.name)
+        return found[1] if found else None
+
+    @property
+    def allows_moves(self) -> bool:
+        return bool(self.pool and self.pool.moves)
+
+    @property
+    def doubted_above(self) -> int | None:
+        """The number of authors above which a VQR product is only assumed to be filed once.
+
+        None for other exercises, and for rules that state their tiers.
+        """
+        return self.sharing.max_authors if self.sharing and self.exercise == "vqr" else None

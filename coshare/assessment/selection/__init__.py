@@ -7,6 +7,7 @@ conflicts    decisions that cannot all hold
 costs        what each decision costs, and what filing a product that is left out would
 reserves     products that can stand in for filed ones
 notes        what a reader of the selection should know
+doubts       the points that depend on a missing count of authors, or on a rule that is assumed
 official     the scores that the official rules read off a filing, and their ranges
 breaches     the rules that a list of filed products breaks
 checking     `check`: a selection made by hand, against the best

@@ -16,9 +16,7 @@ from coshare.assessment.selection.decisions import bounds_under, is_obeyed, pres
 from coshare.assessment.selection.official import Official
 from coshare.assessment.selection.rows import names_by_product, rows_of, weights_of
 from coshare.graph_store.office import Office
-from coshare.graph_store.selection import (
-    SelectedProduct,
-)
+from coshare.graph_store.selection import SelectedProduct
 
 
 class BestFiling:
@@ -37,8 +35,10 @@ class BestFiling:
         kept = network.flow_of(weights_of(assessment, previous))
         tie_breaks = (
             network.vacancy,
+            network.costs(network.filing, -assessment.class_rank),
             _preferences(assessment),
             network.costs(network.half, -kept[network.half]),
+            network.costs(network.half, assessment.problem.away[network.half_edge].astype(int)),
         )
         self.filing = best_filing(network, bounds_under(assessment, self.applied), tie_breaks, kept)
         self.submissions = rows_of(assessment, self.filing.weights)
@@ -63,10 +63,20 @@ class BestFiling:
 
     @cached_property
     def unsteered_total(self) -> float:
-        """The score of the best selection with no pin and no exclusion."""
-        if not any(decision.decision in ("pin", "exclude") for decision in self.applied):
+        """The score of the best selection with no pin, no exclusion and no move."""
+        return self._total_without("pin", "exclude", "move")
+
+    @cached_property
+    def moved_total(self) -> float:
+        """The score of the best selection with the moves, and no pin or exclusion."""
+        is_moved = self.assessment.placement.moves
+        return self._total_without("pin", "exclude") if is_moved else self.unsteered_total
+
+    def _total_without(self, *kinds: str) -> float:
+        others = [decision for decision in self.applied if decision.decision not in kinds]
+        if len(others) == len(self.applied):
             return self.submitted_total
-        network, bounds = self.assessment.network, bounds_under(self.assessment, ())
+        network, bounds = self.assessment.network, bounds_under(self.assessment, others)
         best = best_filing(network, bounds, (), self.filing.circulation.flow)
         return self.assessment.points(best.worth)
 

@@ -8,9 +8,8 @@ import numpy as np
 from coshare.assessment.eligibility import decisions_by_product
 from coshare.assessment.game import Assessment
 from coshare.assessment.selection.decisions import exclusions, is_obeyed
-from coshare.assessment.selection.rows import filled_slots, names_by_product
+from coshare.assessment.selection.rows import filled_slots, moved_in, names_by_product
 from coshare.graph_store.office import Decision, Filed
-from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import Remark, SelectedProduct
 
 
@@ -54,12 +53,12 @@ def _by_row(
 
 
 def _by_product(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Iterator[Remark]:
-    problem, people = assessment.problem, assessment.dataset.researchers
+    problem, placement = assessment.problem, assessment.placement
     weights = {row[:2]: row.weight for row in rows}
     for key, names in names_by_product(rows).items():
         product, departments = assessment.product[key], defaultdict(list)
         for name in names:
-            departments[people[name].department or NO_DEPARTMENT].append(name)
+            departments[placement.department(key, name)].append(name)
         for department, holders in departments.items():
             too_heavy = sum(weights[key, name] for name in holders) > problem.halves[product]
             if len(holders) > 1 and (problem.together or too_heavy):
@@ -73,11 +72,13 @@ def _by_slots(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Iterat
     problem, filled = assessment.problem, filled_slots(assessment, rows)[0]
     for agent in np.flatnonzero(filled > assessment.maximum):
         name = assessment.researchers[agent].id
-        products = tuple(row.publication_id for row in rows if row.researcher_id == name)
+        own = (row.publication_id for row in rows if row.researcher_id == name)
+        products = tuple(key for key in own if not assessment.placement.is_away(key, name))
         count, limit = int(filled[agent]), int(assessment.maximum[agent])
         yield Remark("over_maximum", products, (name,), count=count, limit=limit)
     borrowed = np.clip(filled - problem.own, 0, problem.extra)
     lent = np.bincount(assessment.department, borrowed, problem.lendable.size)
+    lent += moved_in(assessment, rows)[0]
     for pool, (department, members) in enumerate(assessment.departments.items()):
         if lent[pool] > problem.lendable[pool]:
             below = (filled < problem.own)[assessment.agents(members)]

@@ -10,7 +10,7 @@ from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.costs import decision_costs, left_out
 from coshare.assessment.selection.notes import notes_on
 from coshare.assessment.selection.reserves import reserves_for
-from coshare.assessment.selection.rows import filled_slots
+from coshare.assessment.selection.rows import filled_slots, moved_in
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import (
     DecisionCost,
@@ -35,8 +35,9 @@ def select(dataset: Dataset, rules: Rules, previous: Iterable[SelectedProduct] =
     """Choose what to file, and under whose name.
 
     The selection has the greatest score that the rules and the decisions allow. Among those that
-    do, it fills the most slots, then follows the researchers' preferences, then keeps the most of
-    `previous`. The same arguments give the same selection, and so does that one as `previous`.
+    do, it fills the most slots, then files the higher of classes that score the same, then follows
+    the researchers' preferences, then keeps the most of `previous`. The same arguments give the
+    same selection, and so does that one as `previous`.
 
     >>> from coshare.graph_store.model import Authorship, Publication, Researcher
     >>> products = {"P": Publication("P", 0.4), "Q": Publication("Q", 1.0)}
@@ -62,12 +63,14 @@ class Choice(BestFiling):
 
     @cached_property
     def departments(self) -> dict[str, Slots]:
-        found = {}
-        for name, members in self.assessment.departments.items():
+        """By name, with each moved product in the department that it was moved to."""
+        found, (guests, transfers) = {}, moved_in(self.assessment, self.submissions)
+        for pool, (name, members) in enumerate(self.assessment.departments.items()):
             owed = int(self.assessment.owed(self.assessment.agents(members)))
             people = [self.people[key] for key in members]
-            score = round(sum(person.score for person in people), 9)
-            found[name] = Slots(sum(person.filled for person in people), owed, owed, score)
+            score = round(sum(person.score for person in people) + float(transfers[pool]), 9)
+            filled = sum(person.filled for person in people) + int(guests[pool])
+            found[name] = Slots(filled, owed, owed, score)
         return found
 
     @cached_property

@@ -36,8 +36,8 @@ class Comparison:
     def overruled(self) -> list[Decision]:
         """The decisions that stood before and no longer do. A new note alone is no such change."""
         old, new = (it.dataset.office.decisions for it in (self.before, self.after))
-        standing = {decision_order(it)[:3] for it in new}
-        gone = (it for it in old if decision_order(it)[:3] not in standing)
+        standing = {decision_order(it)[:-1] for it in new}
+        gone = (it for it in old if decision_order(it)[:-1] not in standing)
         return sorted(gone, key=decision_order)
 
     def moves(self) -> dict[Move, list[SelectedProduct]]:

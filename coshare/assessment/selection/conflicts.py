@@ -24,8 +24,7 @@ from coshare.assessment.selection.wording import sentence
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
-from coshare.graph_store.results import NO_DEPARTMENT
-from coshare.graph_store.selection import Conflict
+from coshare.graph_store.selection import Conflict, ConflictCode
 from coshare.messages import Message
 
 _MOST_SHOWN = 5
@@ -70,11 +69,14 @@ def find_conflicts(
 ) -> list[Conflict]:
     """One conflict for each decision that must give way, so that all the others can hold.
 
-    Exclusions and ineligibility always stand. Pins are admitted one by one while they fit,
-    beginning with those that `goes_first`.
+    Exclusions and ineligibility always stand, and so do the moves that the rules allow. Pins are
+    admitted one by one while they fit, beginning with those that `goes_first`.
     """
     present = present_decisions(assessment)
-    conflicts = list(_contradicted_eligibility(assessment, present))
+    conflicts = [
+        *_contradicted_eligibility(assessment, present),
+        *_barred_moves(assessment, present),
+    ]
     pins = [decision for decision in present if decision.decision == "pin"]
     if pins:
         admitted = _Pins(assessment, [one for one in present if one.decision != "pin"])
@@ -98,6 +100,13 @@ def _contradicted_eligibility(
                 yield Conflict("contradiction", (decision, *opposed))
 
 
+def _barred_moves(assessment: Assessment, decisions: Sequence[Decision]) -> Iterator[Conflict]:
+    for move in decisions:
+        if move.decision == "move" and move.publication_id not in assessment.placement.moves:
+            code: ConflictCode = "no_department" if assessment.rules.allows_moves else "no_moves"
+            yield Conflict(code, (move,), department=move.department)
+
+
 class _Pins:
     """Pins that can all hold, with a flow that proves it."""
 
@@ -112,13 +121,22 @@ class _Pins:
         if arc in self._by_arc:
             return None
         if conflict := self._closed(pin) or self._filed_too_often(pin):
-            return conflict
+            return self._with_moves(conflict)
         try:
             self._flow.rebound(np.array([arc]), 1, self._flow.state.upper[arc])
         except InfeasibleError as cut:
-            return self._out_of_slots(pin, cut)
+            return self._with_moves(self._out_of_slots(pin, cut))
         self._by_arc[arc] = pin
         return None
+
+    def _with_moves(self, conflict: Conflict) -> Conflict:
+        """The conflict with the moves of its products, which decide whose slots they need."""
+        moved = {it.publication_id for it in conflict.decisions} & {
+            *self._assessment.placement.moves
+        }
+        decisions = (it for key in sorted(moved) for it in self._assessment.decisions[key])
+        moves = (it for it in decisions if it.decision == "move")
+        return replace(conflict, decisions=(*conflict.decisions, *moves))
 
     def _edges(self, pin: Decision) -> list[int]:
         """The authorships by which a pin could be obeyed."""
@@ -175,13 +193,14 @@ class _Pins:
             anyone = [one for one in pins if one.researcher_id is None]
             closing = self._closing([edge for one in anyone for edge in self._edges(one)])
             return Conflict("no_room", (*pins, *closing), limit=len(pins) - 1)
-        own = tuple(one for one in pins if one.researcher_id == pin.researcher_id)
-        maximum = int(self._assessment.maximum[self._assessment.agent[str(pin.researcher_id)]])
+        name, is_away = str(pin.researcher_id), self._assessment.placement.is_away
+        named = (one for one in pins if one.researcher_id == name)
+        own = tuple(one for one in named if not is_away(one.publication_id, name))
+        maximum = int(self._assessment.maximum[self._assessment.agent[name]])
         if len(own) > maximum:
             return Conflict("person_limit", own, researcher_id=pin.researcher_id, limit=maximum)
         department = self._department(pin)
         return Conflict("department_limit", tuple(pins), department=department, limit=len(pins) - 1)
 
     def _department(self, pin: Decision) -> str:
-        person = self._assessment.dataset.researchers[str(pin.researcher_id)]
-        return person.department or NO_DEPARTMENT
+        return self._assessment.placement.department(pin.publication_id, str(pin.researcher_id))

@@ -49,22 +49,23 @@ def left_out(
     network, problem, state = assessment.network, assessment.problem, filing.circulation.state
     agent, product = problem.edge_agent, problem.edge_good
     price, displaced = slot_prices(filing)
-    counted = np.ones(agent.size, bool) if under is None else agent == assessment.agent[under]
+    counted = assessment.placed & (under is None or agent == assessment.agent[under])
     allowed = ((state.upper > 0) | filing.barred)[network.first_half] & counted
     eligible = assessment.eligible & counted
-    able = assessment.maximum[agent] > 0
+    able = (assessment.maximum[agent] > 0) | problem.away
     has_room = (state.flow[network.own] + state.flow[network.borrow] < assessment.maximum)[agent]
+    has_room |= problem.away
 
     def some(edges: Mask) -> Mask:
         return np.bincount(product[edges], minlength=problem.value.size) > 0
 
     # An excluded product is priced as if the exclusion were lifted.
     candidate = np.where(some(allowed)[product], allowed, eligible)
-    edge_price = np.where(candidate, price[agent], np.inf)
+    edge_price = np.where(candidate, price, np.inf)
     order = np.lexsort((~has_room, edge_price, product))
     products, first = np.unique(product[order], return_index=True)
     cheapest, cost = np.full(problem.value.size, NONE), np.full(problem.value.size, np.inf)
-    cheapest[products] = agent[order[first]]
+    cheapest[products] = order[first]
     cost[products] = (edge_price[order[first]] - problem.value[products]) / UNITS
 
     tests: dict[Reason, Mask] = {
@@ -85,9 +86,8 @@ def left_out(
         if cost[number] == np.inf:
             found[key] = LeftOut(key, why)
             continue
-        author = cheapest[number]
-        loser = None if displaced[author] == NONE else assessment.publications[displaced[author]].id
-        found[key] = LeftOut(
-            key, why, float(cost[number]), assessment.researchers[author].id, loser
-        )
+        edge = cheapest[number]
+        loser = None if displaced[edge] == NONE else assessment.publications[displaced[edge]].id
+        author = assessment.authorship(edge).researcher_id
+        found[key] = LeftOut(key, why, float(cost[number]), author, loser)
     return found

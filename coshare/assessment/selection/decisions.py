@@ -28,8 +28,8 @@ def _is_present(assessment: Assessment, decision: Decision) -> bool:
 
 
 def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> Bounds:
-    """The bounds of all arcs. A product with none of these decisions is as `eligible` has it."""
-    bounds = assessment.network.bounds(assessment.eligible)
+    """The bounds of all arcs. A product with none of these decisions is `unsteered`."""
+    bounds = assessment.network.bounds(assessment.unsteered)
     for publication_id, own in decisions_by_product(decisions).items():
         arcs, (lower, upper) = product_bounds(assessment, publication_id, own)
         bounds.lower[arcs], bounds.upper[arcs] = lower, upper
@@ -44,11 +44,13 @@ def product_bounds(
     item, filing = assessment.publications[product], network.filing[product]
     pinned = {decision.researcher_id for decision in decisions if decision.decision == "pin"}
     rows = [(filing, None in pinned, network.capacity[filing])]
+    is_moved = any(decision.decision == "move" for decision in decisions)
     for edge in network.edges_of(product):
         author = assessment.authorship(edge).researcher_id
         is_open = is_eligible(item, author, decisions) and not exclusions(author, decisions)
+        is_used = assessment.placed[edge] if is_moved else not network.problem.away[edge]
         for half, arc in enumerate(network.halves_of(edge)):
-            rows.append((arc, half == 0 and author in pinned, is_open))
+            rows.append((arc, is_used and half == 0 and author in pinned, is_used and is_open))
     arcs, lower, upper = np.array(rows, np.int64).T
     return arcs, Bounds(lower, upper)
 

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from coshare.assessment.game import Assessment
+from coshare.assessment.moves import Placement
 from coshare.assessment.selection.breaches import breaches, unknown_records
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison, without
@@ -31,7 +32,7 @@ class DepartmentChoice(Comparison):
 
     department: str
     rows: tuple[SelectedProduct, ...]
-    """Those that name a member of the department and a known product."""
+    """Those that name a known product which the department may file under that name."""
     faults: tuple[Remark | Conflict, ...] = ()
 
     @property
@@ -77,8 +78,7 @@ class DepartmentChoice(Comparison):
         return () if self.faults else without(self._own(self.after), self.rows)
 
     def _own(self, selection: Choice) -> list[SelectedProduct]:
-        members = set(selection.assessment.departments[self.department])
-        return [row for row in selection.submissions if row.researcher_id in members]
+        return _filed_by(selection.assessment.placement, self.department, selection.submissions)
 
 
 def spans_departments(dataset: Dataset, rows: Sequence[Filed]) -> bool:
@@ -91,7 +91,9 @@ def department_of(assessment: Assessment, rows: Sequence[Filed], name: str | Non
     """The department of that name, in any spelling, or without one that of most of the rows."""
     known = assessment.departments
     if name is None:
-        if not (counts := _rows_by_department(assessment.dataset, rows)):
+        moves = assessment.placement.moves
+        moved = Counter(moves[row.publication_id] for row in rows if row.publication_id in moves)
+        if not (counts := _rows_by_department(assessment.dataset, rows) or moved):
             raise InputError.coded("assessment.whose_choice")
         return counts.most_common(1)[0][0]
     for department in sorted(known, key=lambda it: it != name):
@@ -114,20 +116,18 @@ def check_choice(
     against is a fault. The new decisions get the `note`.
     """
     assessment = selection.assessment
-    members = set(assessment.departments[department])
-    given = weighed(assessment, filed)
-    rows = tuple(row for row in given if row.researcher_id in members)
+    placement, given = assessment.placement, weighed(assessment, filed)
+    rows = tuple(_filed_by(placement, department, given))
     chosen = {row.publication_id for row in rows}
     yielding = {it for it in earlier if it.decision == "pin" or it.publication_id in chosen}
     binding = [
         it
         for it in selection.applied
-        if it not in yielding and (it.decision != "pin" or it.researcher_id in members)
+        if it not in yielding and (it.decision != "pin" or _is_for(placement, department, it))
     ]
-    strangers = (row for row in given if row.researcher_id not in members)
     faults: tuple[Remark | Conflict, ...] = (
         *unknown_records(assessment, filed),
-        *(Remark("other_department", (row[0],), (row[1],), department) for row in strangers),
+        *(_misplaced(placement, department, row) for row in without(given, rows)),
         *breaches(assessment, rows, binding),
     )
     pinned = {_subject(it) for it in (*earlier, *binding) if it.decision == "pin"}
@@ -135,7 +135,7 @@ def check_choice(
     if faults or (is_repeat and not without(rows, selection.submissions)):
         return DepartmentChoice(selection, selection, department, rows, faults)
     try:
-        after = _obeying(selection, members, rows, yielding, note)
+        after = _obeying(selection, department, rows, yielding, note)
     except ConflictError as error:
         return DepartmentChoice(selection, selection, department, rows, error.conflicts)
     return DepartmentChoice(selection, after, department, rows)
@@ -143,7 +143,7 @@ def check_choice(
 
 def _obeying(
     selection: Choice,
-    members: Collection[str],
+    department: str,
     rows: Sequence[SelectedProduct],
     yielding: Collection[Decision],
     note: str | None,
@@ -153,17 +153,39 @@ def _obeying(
     standing = replace(office, decisions=office.decisions.difference(yielding))
     before = replace(selection.dataset, office=standing)
     dataset = _with(before, (Decision(row[0], "pin", row[1], note) for row in rows))
-    start = [*(row for row in selection.submissions if row.researcher_id not in members), *rows]
+    placement, present = selection.assessment.placement, selection.submissions
+    start = [*without(present, _filed_by(placement, department, present)), *rows]
     after, barred = selection, None
     while barred is None or without(rows, after.submissions):
-        unwanted = {row[0] for row in after.submissions if row.researcher_id in members} - chosen
+        unwanted = {row[0] for row in _filed_by(placement, department, after.submissions)} - chosen
         if unwanted == barred:
             break
-        links = (it for it in dataset.authorships if it[1] in unwanted and it[0] in members)
-        dataset = _with(dataset, (Decision(key, "exclude", name, note) for name, key in links))
+        links = (it for it in dataset.authorships if it.publication_id in unwanted)
+        bars = (Decision(key, "exclude", name, note) for name, key in links)
+        dataset = _with(dataset, (it for it in bars if _is_for(placement, department, it)))
         refuse_new_conflicts(before, dataset, selection.rules)
         after, barred = select(dataset, selection.rules, start), unwanted
     return after
+
+
+def _filed_by(
+    placement: Placement, department: str, rows: Iterable[SelectedProduct]
+) -> list[SelectedProduct]:
+    return [row for row in rows if placement.department(row[0], row[1]) == department]
+
+
+def _is_for(placement: Placement, department: str, decision: Decision) -> bool:
+    """Whether a decision is on an authorship that this department would file."""
+    key, name = _subject(decision)
+    return name is not None and placement.department(key, name) == department
+
+
+def _misplaced(placement: Placement, department: str, row: SelectedProduct) -> Remark:
+    """Why a row of this department's list is another's to file."""
+    key, name = row.publication_id, row.researcher_id
+    if key in placement.moves:
+        return Remark("moved_away", (key,), (name,), placement.moves[key])
+    return Remark("other_department", (key,), (name,), department)
 
 
 def _with(dataset: Dataset, decisions: Iterable[Decision]) -> Dataset:
@@ -175,7 +197,10 @@ def _with(dataset: Dataset, decisions: Iterable[Decision]) -> Dataset:
 
 
 def _rows_by_department(dataset: Dataset, rows: Sequence[Filed]) -> Counter[str]:
-    people = filter(None, (dataset.researchers.get(row.researcher_id) for row in rows))
+    """How many rows each department has. A moved product says nothing of whose list it is in."""
+    moved = {it.publication_id for it in dataset.office.decisions if it.decision == "move"}
+    names = (row.researcher_id for row in rows if row.publication_id not in moved)
+    people = filter(None, map(dataset.researchers.get, names))
     return Counter(person.department or NO_DEPARTMENT for person in people)
 
 

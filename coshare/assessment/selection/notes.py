@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
-from coshare.analytics.filing.optimum import best_flow
 from coshare.assessment.game import Assessment
+from coshare.assessment.rules.classes import unweighted
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.breaches import breaches, unknown_records
-from coshare.assessment.selection.decisions import bounds_under
+from coshare.assessment.selection.doubts import on_assumed_sharing, on_author_counts
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import Remark
 
@@ -18,7 +16,8 @@ def notes_on(selection: BestFiling) -> Iterator[Remark]:
     filings = (*selection.submissions, *selection.official.submissions)
     yield from on_window(selection.dataset, selection.rules, (row[0] for row in filings))
     yield from _on_decisions(selection)
-    yield from _on_author_counts(selection)
+    yield from on_author_counts(selection)
+    yield from on_assumed_sharing(selection)
     filled, slots = sum(row.weight for row in selection.submissions), selection.assessment.slots
     if filled < slots:
         yield Remark("empty_slots", count=slots - filled, limit=slots)
@@ -47,35 +46,17 @@ def _on_decisions(selection: BestFiling) -> Iterator[Remark]:
     if gone:
         ids = tuple(sorted({decision.publication_id for decision in gone}))
         yield Remark("decisions_gone", ids, count=len(gone))
-    if cost := _difference(selection.unsteered_total, selection.submitted_total):
+    if moved := len(selection.assessment.placement.moves):
+        gain = _difference(selection.moved_total, selection.unsteered_total)
+        yield Remark("moves_gain" if gain > 0 else "moves_cost", count=moved, points=abs(gain))
+    if cost := _difference(selection.moved_total, selection.submitted_total):
         yield Remark("decisions_cost", points=cost)
-
-
-def _on_author_counts(selection: BestFiling) -> Iterator[Remark]:
-    """The gain if every product whose count is unknown, and could be small enough, were shared."""
-    assessment, sharing = selection.assessment, selection.rules.sharing
-    if sharing is None or sharing.max_authors is None:
-        return
-    network, problem = assessment.network, assessment.problem
-    size = problem.value.size
-    copies = np.unique(network.edge_copy[assessment.eligible])
-    departments = np.bincount(network.copy_good[copies], minlength=size)
-    possible = np.minimum(departments, sharing.departments or departments)
-    unknown = np.array([not item.author_count for item in assessment.publications], bool)
-    unknown &= (possible > 1) & (
-        np.bincount(problem.edge_good, minlength=size) <= sharing.max_authors
-    )
-    if unknown.any():
-        bounds = bounds_under(assessment, ())
-        bounds.upper[network.filing[unknown]] = (problem.halves * possible)[unknown]
-        best = best_flow(network, bounds, selection.filing.circulation.flow)
-        gain = _difference(assessment.points(network.worth(best.flow)), selection.total)
-        count, limit = int(unknown.sum()), sharing.max_authors
-        yield Remark("author_count_missing", count=count, limit=limit, points=gain)
 
 
 def _on_unused_input(assessment: Assessment) -> Iterator[Remark]:
     rules = assessment.rules
+    if numbers := unweighted(assessment.publications, rules):
+        yield Remark("unweighted", count=len(numbers))
     doubled = sum(bool(item.double_weight) for item in assessment.publications)
     if doubled and rules.double_weight == "none":
         yield Remark("double_weight_ignored", count=doubled)

@@ -1,16 +1,16 @@
 """The scores that the official rules read off a filing, and how far they depend on ties."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from coshare.analytics.filing.optimum import Filing
 from coshare.analytics.filing.ranges import Ties
-from coshare.analytics.runtime.compiled import Floats, Indices
+from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 from coshare.assessment.game import UNITS, Assessment, to_units
-from coshare.assessment.selection.rows import filled_slots, rows_of, weighed
+from coshare.assessment.selection.rows import filled_slots, moved_in, rows_of, weighed
 from coshare.graph_store.selection import SelectedProduct
 
 
@@ -29,6 +29,11 @@ class Official:
     def scores(self) -> Floats:
         """By agent: what is filed under its name. Departments are judged by the sums of these."""
         return official_scores(self._assessment, self.submissions)
+
+    @cached_property
+    def transfers(self) -> Floats:
+        """By department: the points that moved products add to that sum, or take from it."""
+        return moved_in(self._assessment, self.submissions)[1]
 
     @property
     def total(self) -> float:
@@ -57,17 +62,31 @@ class Official:
         Those are the selections of the greatest score that obey the decisions: preferences and the
         previous selection are set aside. With a `filed` table each range is a point.
         """
-        ranges = np.array([[self.scores[members].sum()] * 2 for members in groups]).reshape(-1, 2)
+        agent = self._assessment.problem.edge_agent
+        sums = [self.scores[members].sum() for members in groups]
+        return self._ranges(groups, sums, (np.isin(agent, members) for members in groups))
+
+    def department_ranges(self) -> Floats:
+        """As `ranges` for each department, with moved products counting where they were moved."""
+        problem, pools = self._assessment.problem, range(len(self._assessment.departments))
+        groups = [np.flatnonzero(problem.pool == pool) for pool in pools]
+        sums = [self.scores[groups[pool]].sum() + self.transfers[pool] for pool in pools]
+        return self._ranges(groups, sums, (problem.edge_pool == pool for pool in pools))
+
+    def _ranges(
+        self, groups: Sequence[Indices], sums: Sequence[float], credited: Iterable[Mask]
+    ) -> Floats:
+        """The ranges around these present `sums`, given the edges that score for each group."""
+        ranges = np.array([[points] * 2 for points in sums]).reshape(-1, 2)
         if self.is_filed:
             return ranges.round(9)
         assessment, network = self._assessment, self._assessment.network
         problem, ties = assessment.problem, Ties(self._filing)
         flow = network.flow_of(self._filing.weights)
-        half_agent = problem.edge_agent[network.half_edge]
         half_score = (problem.value - assessment.penalty)[problem.edge_good[network.half_edge]]
         shares = _pool_shares(assessment)
-        for index, members in enumerate(groups):
-            halves = np.flatnonzero(np.isin(half_agent, members))
+        for index, (members, edges) in enumerate(zip(groups, credited, strict=True)):
+            halves = np.flatnonzero(edges[network.half_edge])
             pools = np.bincount(problem.pool[members], shares[members], network.lend.size)
             arcs = np.concatenate((network.half[halves], network.own[members], network.lend))
             avoided = assessment.penalty * np.append(np.ones(members.size), pools)
@@ -122,7 +141,7 @@ class Official:
     @cached_property
     def _written(self) -> list[Indices]:
         """By agent: its eligible products, the best first."""
-        problem, eligible = self._assessment.problem, self._assessment.eligible
+        problem, eligible = self._assessment.problem, self._assessment.unsteered
         agent, product = problem.edge_agent[eligible], problem.edge_good[eligible]
         ends = np.cumsum(np.bincount(agent, minlength=problem.own.size))
         return np.split(product[np.lexsort((-problem.value[product], agent))], ends)[:-1]
@@ -142,6 +161,7 @@ def official_scores(assessment: Assessment, rows: Sequence[SelectedProduct]) -> 
     problem = assessment.problem
     filled, points = filled_slots(assessment, rows)
     lent = np.bincount(problem.pool, np.maximum(0, filled - problem.own), problem.lendable.size)
+    lent += moved_in(assessment, rows)[0]
     unlent = np.maximum(0, problem.lendable - lent)[problem.pool]
     empty = np.maximum(0, problem.own - filled) + unlent * _pool_shares(assessment)
     units = np.array([to_units(score) for score in points.tolist()])

@@ -40,27 +40,30 @@ class _Candidates:
     def __init__(self, assessment: Assessment, filing: Filing) -> None:
         self._assessment = assessment
         network, problem, state = assessment.network, assessment.problem, filing.circulation.state
-        self._agent, self._product = problem.edge_agent.tolist(), problem.edge_good.tolist()
         weights, value = filing.weights, problem.value[problem.edge_good]
-        department = assessment.department[problem.edge_agent]
-        filled = np.bincount(problem.edge_agent, weights, problem.own.size).astype(np.int64)
-        self._room = (assessment.maximum - filled).tolist()
-        self._borrowed = (filled - problem.own).tolist()
+        department, pools = problem.edge_pool, problem.lendable.size
+        # What is moved to a department is held by one more member, who only borrows its slots.
+        agent = np.where(problem.away, problem.own.size + department, problem.edge_agent)
+        self._agent, self._product = agent.tolist(), problem.edge_good.tolist()
+        filled = np.bincount(agent, weights, problem.own.size + pools).astype(np.int64)
+        self._room = (np.append(assessment.maximum, problem.lendable) - filled).tolist()
+        self._borrowed = (filled - np.pad(problem.own, (0, pools))).tolist()
+        rank = assessment.class_rank[problem.edge_good]
 
         filed = np.flatnonzero(weights)
         self._taken = {(self._product[edge], int(department[edge])) for edge in filed.tolist()}
         self._filings = Counter(product for product, _ in self._taken)
 
         allowed = ((state.upper > 0) | filing.barred)[network.first_half]
-        spare = np.flatnonzero(allowed & (weights == 0) & (value > 0))
+        spare = np.flatnonzero(allowed & (weights == 0) & (value + rank > 0))
         self._spare = defaultdict(list)
-        for edge in spare[np.lexsort((filled[problem.edge_agent[spare]], -value[spare]))].tolist():
+        for edge in spare[np.lexsort((filled[agent[spare]], -rank[spare], -value[spare]))].tolist():
             self._spare[department[edge]].append(edge)
 
         pinned = state.lower[network.first_half] + state.lower[network.filing][problem.edge_good]
         loose = np.flatnonzero((weights == 1) & (pinned == 0))
         self._own, self._shared = defaultdict(list), defaultdict(list)
-        for edge in loose[np.argsort(-value[loose], kind="stable")].tolist():  # the weakest last
+        for edge in loose[np.lexsort((-rank[loose], -value[loose]))].tolist():  # the weakest last
             self._own[self._agent[edge]].append(edge)
             self._shared[department[edge]].append(edge)
         self._replaced: set[int] = set()
@@ -91,8 +94,11 @@ class _Candidates:
         ):
             shared.pop()
         options = own[-1:] + (shared[-1:] if self._room[agent] > 0 else [])
-        value = self._assessment.problem.value
-        return min(options, key=lambda edge: value[self._product[edge]], default=None)
+        return min(options, key=self._merit, default=None)
+
+    def _merit(self, edge: int) -> tuple[float, int]:
+        product = self._product[edge]
+        return self._assessment.problem.value[product], self._assessment.class_rank[product]
 
     def _swap(self, edge: int, replaced: int) -> Reserve:
         self._replaced.add(replaced)

@@ -33,11 +33,28 @@ def weights_of(assessment: Assessment, rows: Iterable[SelectedProduct]) -> Longs
 
 
 def filled_slots(assessment: Assessment, rows: Sequence[SelectedProduct]) -> tuple[Longs, Floats]:
-    """By agent: the slots that these rows fill, and their points."""
+    """By agent: the slots of its own that these rows fill, and the points under its name."""
     agents = np.array([assessment.agent[row.researcher_id] for row in rows], np.int64)
     size = len(assessment.researchers)
-    filled = np.bincount(agents, [row.weight for row in rows], size).astype(np.int64)
+    is_away = assessment.placement.is_away
+    weights = [0 if is_away(row[0], row[1]) else row.weight for row in rows]
+    filled = np.bincount(agents, weights, size).astype(np.int64)
     return filled, np.bincount(agents, [to_units(row.score) for row in rows], size) / UNITS
+
+
+def moved_in(assessment: Assessment, rows: Iterable[SelectedProduct]) -> tuple[Longs, Floats]:
+    """By pool: the slots that other departments' authors fill, and the points that change hands.
+
+    A pool gains the points of what is moved to it, and loses those that its members file elsewhere.
+    """
+    placement, pool = assessment.placement, assessment.pool
+    filled, units = np.zeros(len(pool), np.int64), np.zeros(len(pool))
+    for key, name, score, weight in rows if placement.moves else ():
+        if placement.is_away(key, name):
+            filled[pool[placement.moves[key]]] += weight
+            units[pool[placement.moves[key]]] += to_units(score)
+            units[pool[placement.home(name)]] -= to_units(score)
+    return filled, units / UNITS
 
 
 def names_by_product(rows: Iterable[SelectedProduct]) -> dict[str, list[str]]:
@@ -69,9 +86,10 @@ def weighed(assessment: Assessment, filed: Iterable[Filed]) -> tuple[SelectedPro
 def _with_second_halves(
     assessment: Assessment, rows: list[SelectedProduct], unstated: set[tuple[str, str]]
 ) -> tuple[SelectedProduct, ...]:
-    problem, department = assessment.problem, assessment.department
+    problem, placement = assessment.problem, assessment.placement
     filled, names = filled_slots(assessment, rows)[0], names_by_product(rows)
-    lent = np.bincount(department, np.maximum(0, filled - problem.own), problem.lendable.size)
+    lent = np.bincount(problem.pool, np.maximum(0, filled - problem.own), problem.lendable.size)
+    lent += moved_in(assessment, rows)[0]
     doubles = [
         (-row.score, index)
         for index, row in enumerate(rows)
@@ -79,12 +97,13 @@ def _with_second_halves(
     ]
     for _, index in sorted(doubles):
         row = rows[index]
-        agent = assessment.agent[row.researcher_id]
-        pool, borrows = department[agent], filled[agent] >= problem.own[agent]
-        holders = (department[assessment.agents(names[row.publication_id])] == pool).sum()
+        key, agent = row.publication_id, assessment.agent[row.researcher_id]
+        department, away = placement.department(*row[:2]), placement.is_away(*row[:2])
+        pool, borrows = assessment.pool[department], away or filled[agent] >= problem.own[agent]
+        holders = sum(placement.department(key, name) == department for name in names[key])
         has_slot = not borrows or lent[pool] < problem.lendable[pool]
-        if holders == 1 and filled[agent] < assessment.maximum[agent] and has_slot:
+        if holders == 1 and has_slot and (away or filled[agent] < assessment.maximum[agent]):
             rows[index] = row._replace(score=2 * row.score, weight=2)
-            filled[agent] += 1
+            filled[agent] += not away
             lent[pool] += borrows
     return tuple(rows)

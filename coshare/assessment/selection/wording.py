@@ -20,6 +20,7 @@ _DETAILED_NOTES = (
     "filed_gone",
     "halves_together",
     "outside_window",
+    "sharing_assumed",
 )
 
 
@@ -122,7 +123,7 @@ def _row(row: SelectedProduct, dataset: Dataset) -> Message:
 def _decision(decision: Decision, dataset: Dataset) -> Message:
     code, product = f"selection.decision.{decision.decision}", printable(decision.publication_id)
     if decision.researcher_id is None:
-        return Message(code, product=product)
+        return Message(code, product=product, department=_department(decision.department))
     return Message(f"{code}_for", product=product, person=_person(decision.researcher_id, dataset))
 
 

@@ -5,14 +5,15 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from coshare.assessment.moves import spelled_as_known
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Filed, Office
+from coshare.graph_store.office import Decision, Filed, Office
 from coshare.ingest.basis import match_key
 from coshare.ingest.columns import OFFICE_TABLES
 from coshare.ingest.derivation.corrections import added_products
-from coshare.ingest.matching.by_name import subject_of
 from coshare.ingest.matching.duplicates import bare_doi
+from coshare.ingest.matching.evidence import subject_of
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import report_unknown
 from coshare.ingest.problems import Place
@@ -57,6 +58,10 @@ def office_rows(draft: Draft, name: str) -> Iterator[tuple[Place, Any]]:
             draft.findings.problem(place, "mean_without_field")
         elif values.get("publication_id") == "":
             draft.findings.problem(place, "publication_without_id")
+        elif values.get("decision") == "move":
+            yield from _move(place, Decision(**values), draft)
+        elif name == "decisions":  # in decision_costs.csv, the department is only the author's
+            yield place, replace(Decision(**values), department=None)
         else:
             yield place, record_types[name](**values)
 
@@ -69,6 +74,15 @@ def delivered_verdicts(draft: Draft) -> Iterator[tuple[Place, MatchVerdict]]:
             verdict = replace(verdict, subject=subject_of(Author(verdict.subject)))
         if verdict.status != "proposed":
             yield place, verdict
+
+
+def _move(place: Place, move: Decision, draft: Draft) -> Iterator[tuple[Place, Decision]]:
+    """A delivered move, with its department as the staff list spells it, unless it is malformed."""
+    if move.researcher_id or not move.department:
+        draft.findings.problem(place, "bad_move")
+    else:
+        known = (person.department for person in draft.staff.values())
+        yield place, replace(move, department=spelled_as_known(move.department, known))
 
 
 def _corrected_by(rows: Sequence[Filed], stored: frozenset[Filed], draft: Draft) -> set[Filed]:

@@ -1,8 +1,9 @@
 """Say what became of the exports, and what is implausible about the graph."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 
+from coshare.assessment.rules.classes import unweighted
 from coshare.assessment.rules.model import Rules
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset, Publication
@@ -39,8 +40,10 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
         findings.note("", code, count=len(ids), ids=ids, rules=rules.name)
 
 
-def on_scores(products: Iterable[Publication], rules: Rules) -> Iterator[Note]:
-    """Warn of the scores that are above the rules' top class."""
+def on_scores(products: Collection[Publication], rules: Rules) -> Iterator[Note]:
+    """Warn of scores above the rules' top class, and of numbers that their weights pass by."""
+    if ids := unweighted(products, rules):
+        yield Note.coded("", "unweighted", count=len(ids), ids=ids, rules=rules.name)
     top = max(rules.classes.values(), default=float("inf"))
     if above := [product for product in products if product.score > top]:
         worst = max(above, key=lambda product: (product.score, product.id))

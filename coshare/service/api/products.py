@@ -5,8 +5,10 @@ from typing import Annotated, get_type_hints
 from fastapi import APIRouter, Query
 
 from coshare.assessment.membership import gather
+from coshare.assessment.moves import Placement
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.model import Publication
+from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import Reason, SelectedProduct
 from coshare.service.api.context import TheView, TheWindow
 from coshare.service.api.listing import Listing, declared, model_of, people_in
@@ -28,9 +30,10 @@ _FATE = {
 def _selection(view: View) -> dict[SelectedProduct, Row]:
     results = view.results
     people, products = results.dataset.researchers, results.dataset.publications
+    department = Placement.advised(results.dataset, results.advice).department
     return {
         item: item._asdict()
-        | {name: getattr(people[item.researcher_id], name) for name in _OF_PERSON}
+        | {"name": people[item.researcher_id].name, "department": department(*item[:2]) or None}
         | {name: getattr(products[item.publication_id], name) for name in _OF_PRODUCT}
         | {"run_id": results.run.id}
         for item in sorted(results.selection)
@@ -80,9 +83,14 @@ async def list_selection(
     sort: Sort = None,
 ) -> Row:
     """What to file, and under whose name, in order of the publications' ids."""
-    people = people_in(view, department=department, researcher=researcher)
-    keep = None if people is None else lambda row: row["researcher_id"] in people
-    return await _SELECTION.page(view, window, sort, keep)
+    people_in(view, department=department, researcher=researcher)  # refuses an unknown one
+
+    def keep(row: Row) -> bool:
+        is_theirs = researcher in (None, row["researcher_id"])
+        return is_theirs and department in (None, row["department"] or NO_DEPARTMENT)
+
+    unfiltered = department is None and researcher is None
+    return await _SELECTION.page(view, window, sort, None if unfiltered else keep)
 
 
 @router.get("/publications", response_model=_PUBLICATIONS.page_model)

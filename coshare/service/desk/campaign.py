@@ -227,10 +227,10 @@ class CampaignCache:
 
 
 def _marks(dataset: Dataset) -> object:
-    """Everything of the office's that decides its costs, the pins and exclusions apart."""
+    """Everything of the office's that decides its costs, pins, exclusions and moves apart."""
     office = dataset.office
     last_other = max((it.number for it in office.log if not is_decision(it)), default=0)
-    marks = {it for it in office.decisions if it.decision not in ("pin", "exclude")}
+    marks = {it for it in office.decisions if not it.steers}
     return marks, office.grades, last_other
 
 

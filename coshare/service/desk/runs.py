@@ -32,7 +32,8 @@ class RunStatus:
         settings = Settings.from_record(run.settings)
         tolerance = settings.tolerance_on(campaign.dataset)
         names = (name for name, it in accuracies(campaign).items() if it == tolerance)
-        stale = why_stale(run, campaign.fingerprint, replace(settings, rules=campaign.rules))
+        present = replace(settings, rules=campaign.rules)
+        stale = why_stale(run, campaign.fingerprint, present, campaign.dataset)
         others = current_run(current.runs), current.shown and current.shown.results.run
         newer, shown = (it if it and it.id != run.id else None for it in others)
         return cls(run, tolerance, next(names, None), stale is not None, newer, shown)

@@ -12,13 +12,26 @@ from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
 from coshare.graph_store.office import Filed
 from coshare.graph_store.selection import SelectedProduct
-from tests.support.filings import Programme, deciding, random_campaign, shapley_by_brute_force
+from tests.support.filings import (
+    Programme,
+    deciding,
+    random_campaign,
+    ref_campaign,
+    shapley_by_brute_force,
+    tiered_campaign,
+)
 
 
-def selections(seeds, **size):
+@pytest.fixture(params=[random_campaign, tiered_campaign, ref_campaign])
+def campaign(request):
+    """Makes a dataset and its rules from a seed."""
+    return request.param
+
+
+def selections(campaign, seeds, **size):
     """Each with its dataset less the decisions that were suspended."""
     for seed in seeds:
-        dataset, rules = random_campaign(seed, **size)
+        dataset, rules = campaign(seed, **size)
         selection = select(dataset, rules)
         yield selection, deciding(dataset, selection.applied), rules
 
@@ -27,9 +40,9 @@ def as_filed(rows):
     return [Filed(row.publication_id, row.researcher_id, row.weight) for row in rows]
 
 
-def test_the_totals_equal_those_of_an_integer_programme():
+def test_the_totals_equal_those_of_an_integer_programme(campaign):
     dearer = Counter()
-    for selection, dataset, rules in selections(range(150)):
+    for selection, dataset, rules in selections(campaign, range(150)):
         assert selection.submitted_total == pytest.approx(Programme(dataset, rules).total())
         free = deciding(dataset, (d for d in selection.applied if "eligible" in d.decision))
         assert selection.unsteered_total == pytest.approx(Programme(free, rules).total())
@@ -37,22 +50,23 @@ def test_the_totals_equal_those_of_an_integer_programme():
         assert selection.official.total == pytest.approx(selection.submitted_total)
         dearer["halves"] += selection.total > selection.unsteered_total
         dearer["decisions"] += selection.unsteered_total > selection.submitted_total
-    assert min(dearer.values()) >= 5
+    assert min(dearer.values()) >= (5 if campaign is random_campaign else 1)
 
 
-def test_the_values_equal_brute_force_over_the_programme():
+def test_the_values_equal_brute_force_over_the_programme(campaign):
     for seed in range(30):
-        dataset, rules = random_campaign(seed, people=4, products=8)
+        dataset, rules = campaign(seed, people=4, products=8)
         results = solve(dataset, Settings(rules)).results
         values = {key: person.value.shapley for key, person in results.researchers.items()}
         assert values == pytest.approx(shapley_by_brute_force(dataset, rules)), seed
         assert sum(values.values()) == pytest.approx(results.run.total)
 
 
-def test_ties_go_to_full_slots_then_to_preferences_then_to_the_previous_selection():
+def test_ties_go_to_full_slots_then_to_preferences_then_to_the_previous_selection(campaign):
     for seed in range(80):
-        dataset, rules = random_campaign(seed, decisions=0)
-        earlier = random_campaign(seed, decisions=6)[0].office.decisions
+        dataset, rules = campaign(seed, decisions=0)
+        earlier = campaign(seed, decisions=6)[0].office.decisions
+        dataset = deciding(dataset, select(dataset, rules).applied)
         previous = select(deciding(dataset, earlier), rules).submissions
         weights = {
             (row.researcher_id, row.publication_id): row.weight
@@ -80,15 +94,15 @@ def dot(terms, weights):
     return sum(coefficient * weights.get(link, 0) for link, coefficient in terms.items())
 
 
-def test_selecting_again_changes_nothing():
-    for selection, _, rules in selections(range(150), decisions=8):
+def test_selecting_again_changes_nothing(campaign):
+    for selection, _, rules in selections(campaign, range(150), decisions=8):
         again = select(selection.dataset, rules, selection.submissions)
         assert (again.submissions, again.applied) == (selection.submissions, selection.applied)
 
 
-def test_a_pin_is_suspended_only_with_decisions_that_cannot_all_hold():
+def test_a_pin_is_suspended_only_with_decisions_that_cannot_all_hold(campaign):
     codes = set()
-    for selection, dataset, rules in selections(range(120), decisions=12):
+    for selection, dataset, rules in selections(campaign, range(120), decisions=12):
         assert Programme(dataset, rules).total() is not None
         standing = [d for d in selection.applied if d.decision == "eligible"]
         for conflict in selection.conflicts:
@@ -99,8 +113,8 @@ def test_a_pin_is_suspended_only_with_decisions_that_cannot_all_hold():
     assert len(codes) == 6
 
 
-def test_a_decision_costs_what_lifting_it_would_gain():
-    for selection, dataset, rules in selections(range(80)):
+def test_a_decision_costs_what_lifting_it_would_gain(campaign):
+    for selection, dataset, rules in selections(campaign, range(80)):
         for outcome in selection.decisions:
             if outcome.status != "applied":
                 continue
@@ -116,9 +130,9 @@ def test_a_decision_costs_what_lifting_it_would_gain():
                 assert outcome.cost <= best - selection.submitted_total + 1e-9
 
 
-def test_a_product_left_out_costs_what_forcing_it_in_would_lose():
+def test_a_product_left_out_costs_what_forcing_it_in_would_lose(campaign):
     reasons = set()
-    for selection, dataset, rules in selections(range(100)):
+    for selection, dataset, rules in selections(campaign, range(100)):
         filed = {row.publication_id for row in selection.submissions}
         assert selection.left_out.keys() == dataset.publications.keys() - filed
         for key, advice in selection.left_out.items():
@@ -140,9 +154,9 @@ def test_a_product_left_out_costs_what_forcing_it_in_would_lose():
     assert len(reasons) == 8
 
 
-def test_a_range_runs_from_the_least_to_the_most_over_all_best_selections():
+def test_a_range_runs_from_the_least_to_the_most_over_all_best_selections(campaign):
     wide = 0
-    for selection, dataset, rules in selections(range(70)):
+    for selection, dataset, rules in selections(campaign, range(100)):
         if rules.missing_penalty or not selection.advice.exact:
             continue
         programme, assessment = Programme(dataset, rules), selection.assessment
@@ -157,9 +171,27 @@ def test_a_range_runs_from_the_least_to_the_most_over_all_best_selections():
     assert wide > 20
 
 
-def test_the_ranges_hold_the_scores_of_other_best_selections():
+def test_a_department_has_the_slots_and_the_points_of_what_is_moved_to_it():
+    guests = 0
+    for selection, dataset, rules in selections(ref_campaign, range(90)):
+        programme = Programme(dataset, rules)
+        programme.keep_best(programme.value)
+        ranges = selection.official.department_ranges().tolist()
+        for (name, slots), found in zip(selection.departments.items(), ranges, strict=True):
+            rows = [row for row in selection.submissions if programme.unit[row[1], row[0]] == name]
+            assert slots.filled == sum(row.weight for row in rows) <= slots.maximum
+            assert slots.score == pytest.approx(sum(row.score for row in rows))
+            guests += any(dataset.researchers[row[1]].department != name for row in rows)
+            if selection.advice.exact and not rules.missing_penalty:
+                terms = {it: v for it, v in programme.value.items() if programme.unit[it] == name}
+                least = -programme.most({link: -value for link, value in terms.items()})
+                assert found == pytest.approx([least, programme.most(terms)])
+    assert guests > 30
+
+
+def test_the_ranges_hold_the_scores_of_other_best_selections(campaign):
     moved = 0
-    for selection, dataset, rules in selections(range(120)):
+    for selection, dataset, rules in selections(campaign, range(120)):
         if not selection.advice.exact:
             continue
         official, people = (
@@ -181,17 +213,17 @@ def test_the_ranges_hold_the_scores_of_other_best_selections():
     assert moved > 5
 
 
-def test_check_accepts_every_selection_with_or_without_its_weights():
-    for selection, _, rules in selections(range(150)):
+def test_check_accepts_every_selection_with_or_without_its_weights(campaign):
+    for selection, _, rules in selections(campaign, range(150)):
         verdict = check(selection.dataset, rules, as_filed(selection.submissions))
         assert (verdict.broken, verdict.gap, verdict.swaps) == ((), 0, ())
         bare = [Filed(*row[:2]) for row in selection.submissions]
         assert check(selection.dataset, rules, bare).broken == ()
 
 
-def test_check_finds_a_fault_exactly_where_the_programme_does_and_its_swaps_close_the_gap():
+def test_check_finds_a_fault_exactly_where_the_programme_does_and_its_swaps_close_the_gap(campaign):
     verdicts = Counter()
-    for selection, dataset, rules in selections(range(200), decisions=1):
+    for selection, dataset, rules in selections(campaign, range(200), decisions=1):
         chance, links = random.Random(len(dataset.authorships)), sorted(dataset.authorships)
         weights = {link: chance.choice((1, 1, 1, 1, 2)) for link in chance.sample(links, 3)}
         rows = [Filed(key, name, weight) for (name, key), weight in weights.items()]
@@ -220,9 +252,9 @@ def swapped(weights, swaps):
     return [Filed(key, name, weight) for (name, key), weight in weights.items() if weight]
 
 
-def test_reserves_can_be_used_alone_and_together():
+def test_reserves_can_be_used_alone_and_together(campaign):
     count = 0
-    for selection, dataset, rules in selections(range(60), products=18):
+    for selection, dataset, rules in selections(campaign, range(60), products=18):
         for reserves in [selection.reserves, *([one] for one in selection.reserves)]:
             out = {(one.replaces, one.replaces_researcher_id) for one in reserves}
             rows = as_filed(row for row in selection.submissions if row[:2] not in out)

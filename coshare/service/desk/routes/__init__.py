@@ -13,6 +13,7 @@ from coshare.service.desk.routes import (
     downloads,
     log,
     review,
+    rules,
     select,
     share,
     shared,
@@ -22,7 +23,7 @@ from coshare.service.desk.routes import (
 )
 
 AT_THE_DESK = (
-    *(assets, signin, start, upload, choice, review, select, decide, correct),
+    *(assets, signin, start, rules, upload, choice, review, select, decide, correct),
     *(divide, downloads, share, committees, log),
 )
 

@@ -28,7 +28,14 @@ def decide(visit: TheVisit) -> Response:
 @router.post("/lift")
 def lift(visit: TheVisit) -> Response:
     person = visit.form.get("researcher") or None
-    return _act(visit, decisions.lift, visit.field("publication"), person, _ruling(visit))
+    kind = "move" if visit.field("decision") == "move" else _ruling(visit)
+    return _act(visit, decisions.lift, visit.field("publication"), person, kind)
+
+
+@router.post("/move")
+def move(visit: TheVisit) -> Response:
+    department = visit.form.get("department", "")
+    return _act(visit, decisions.move, visit.field("publication"), department)
 
 
 @router.post("/swap")

@@ -50,14 +50,20 @@ def show_department(visit: TheVisit, name: str = "", page: int = 1) -> Response:
     members = campaign.index.members.get(name)
     if members is None:
         raise HTTPException(404)
-    ids, selection = {person.id for person in members}, campaign.selection
+    selection = campaign.selection
+    placement = selection.assessment.placement
     return visit.step_page(
         "select",
         "department",
         name=name,
         members=paged(members, page),
         owed=Owed.of(selection.assessment, name),
-        reserves=[reserve for reserve in selection.reserves if reserve.researcher_id in ids],
+        moved_in=sorted(key for key, department in placement.moves.items() if department == name),
+        reserves=[
+            it
+            for it in selection.reserves
+            if placement.department(it.publication_id, it.researcher_id) == name
+        ],
     )
 
 

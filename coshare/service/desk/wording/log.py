@@ -9,10 +9,10 @@ from coshare.campaign.wording import author, kind_of
 from coshare.graph_store.office import EXISTS, Correction, Decision, LogEntry
 from coshare.ingest.wording import label
 from coshare.messages import worded
-from coshare.service.desk.wording.phrases import Phrases
+from coshare.service.desk.wording.rules import RulesWording
 
 
-class LogWording(Phrases):
+class LogWording(RulesWording):
     def entry(self, entry: LogEntry) -> str:
         """What an entry of the log records. An action that has no sentence goes by its name."""
         detail, action = detail_of(entry), entry.action
@@ -29,7 +29,10 @@ class LogWording(Phrases):
         detail, said = detail_of(entry), []
         if (was := detail.get("was")) is not None:
             said.append(self._text("log.was", grade=self._grade(was)))
-        if old := detail.get("old"):
+        if entry.action == "rules":
+            changed = detail.get("values", {}).items()
+            said += (self.amendment(key, detail["old"][key], new) for key, new in changed)
+        elif old := detail.get("old"):
             said.append(self._text("log.old", cells=", ".join(starmap(self._cell, old.items()))))
         if (cost := detail.get("cost")) is not None:
             kind = "same" if cost == 0 else "lost" if cost > 0 else "gained"
@@ -37,6 +40,9 @@ class LogWording(Phrases):
         return said
 
     def decision(self, decision: Decision) -> str:
+        if decision.department:
+            product, department = self._title(decision.publication_id), decision.department
+            return self._text("entry.move", product=product, holders=self._quoted(department))
         return self._about(decision.decision, decision.publication_id, decision.researcher_id)
 
     def correction(self, row: Correction) -> str:
@@ -70,7 +76,7 @@ class LogWording(Phrases):
             "files": self._listed(detail.get("files", ()), str),
             "holders": self._listed(holders, self._quoted),
             "institution": detail.get("institution") or "–",
-            "rules": self._text(f"rules.{rules}", default=rules),
+            "rules": self.rules_name(rules),
             "tolerance": self._language.plain(detail.get("tolerance", 0)),
             "cells": ", ".join(starmap(self._cell, detail.get("values", {}).items())),
             "subjects": self._listed(named, str),

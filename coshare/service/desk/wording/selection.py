@@ -1,9 +1,8 @@
-"""The rules, a selection's faults and the effects of a decision, as sentences."""
+"""A selection's faults and the effects of a decision, as sentences."""
 
 from collections.abc import Iterable, Iterator
 from typing import get_args
 
-from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.comparison import Comparison, Move
 from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.campaign.log import origin_of
@@ -14,20 +13,6 @@ from coshare.service.desk.wording.phrases import MOST_LISTED
 
 
 class SelectionWording(LogWording):
-    def rules(self, rules: Rules) -> str:
-        """What a rule set asks for, in one line."""
-        plain, pool = self._language.plain, rules.pool
-        if pool is None:
-            asked = self._text("rules_summary.own", products=plain(rules.products))
-        else:
-            asked = self._text(
-                "rules_summary.per_fte" if pool.per_fte else "rules_summary.per_head",
-                products=plain(rules.products),
-                minimum=pool.minimum,
-                maximum=pool.maximum,
-            )
-        return f"{asked} ({rules.years[0]}–{rules.years[1]})" if rules.years else asked
-
     def conflict(self, conflict: Conflict) -> Iterator[str]:
         """Why some decisions cannot all hold, and then each of them."""
         yield self._language.text(f"conflict.{conflict.code}")

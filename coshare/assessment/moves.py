@@ -1,0 +1,68 @@
+"""Products that the office has moved to another department, as the REF 2029 allows.
+
+A moved product keeps its authors, and is still listed under one of them. Only the department that
+it was moved to may file it, and that department has its slot and its points. Like a pin, a move
+steers what is filed, and so plays no part in the game.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from coshare.assessment.rules.model import Rules
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision
+from coshare.graph_store.results import NO_DEPARTMENT
+from coshare.graph_store.selection import SelectionAdvice
+from coshare.text import spelling
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Says which department files a product that is listed under a name."""
+
+    dataset: Dataset
+    moves: Mapping[str, str]
+    """By the id of each product that has been moved: its department."""
+
+    @classmethod
+    def under(cls, dataset: Dataset, rules: Rules) -> Self:
+        """With those of the office's moves that can hold under these rules."""
+        moves = [it for it in dataset.office.decisions if it.decision == "move"]
+        known = {person.department for person in dataset.researchers.values()} if moves else ()
+        return cls._of(
+            dataset, (it for it in moves if rules.allows_moves and it.department in known)
+        )
+
+    @classmethod
+    def advised(cls, dataset: Dataset, advice: SelectionAdvice | None) -> Self:
+        """With the moves that a selection obeyed, for those who have its advice and no rules."""
+        costs = advice.decisions if advice else ()
+        return cls._of(dataset, (it.decision for it in costs if it.status == "applied"))
+
+    @classmethod
+    def _of(cls, dataset: Dataset, decisions: Iterable[Decision]) -> Self:
+        present = (it for it in decisions if it.publication_id in dataset.publications)
+        return cls(dataset, {it.publication_id: it.department for it in present if it.department})
+
+    def home(self, researcher_id: str) -> str:
+        return self.dataset.researchers[researcher_id].department or NO_DEPARTMENT
+
+    def department(self, publication_id: str, researcher_id: str) -> str:
+        """The department that files this product under this name."""
+        return self.moves.get(publication_id) or self.home(researcher_id)
+
+    def is_away(self, publication_id: str, researcher_id: str) -> bool:
+        """Whether that is not the person's own. The product then takes none of their slots."""
+        moved = self.moves.get(publication_id)
+        return moved is not None and moved != self.home(researcher_id)
+
+
+def spelled_as_known(name: str, departments: Iterable[str | None]) -> str:
+    """The name of a department as the staff list spells it, or as given if that lacks it.
+
+    >>> spelled_as_known("LAW", ["Art", "Law", None])
+    'Law'
+    """
+    alike = sorted(it for it in set(departments) if it and spelling(it) == spelling(name))
+    return name if name in alike or not alike else alike[0]

@@ -1,0 +1,133 @@
+"""The figures of a rule set that are in doubt, and the rules with others in their place.
+
+A figure goes by its key in a rules file, except for the three that make up two tiers of sharing.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, get_args
+
+from coshare.assessment.rules import built_in, check_rules, load_rules
+from coshare.assessment.rules.classes import plain_scores
+from coshare.assessment.rules.model import DoubleWeight, Rules, Sharing, Tier
+from coshare.causes import message_of
+from coshare.errors import InputError
+from coshare.messages import Message
+from coshare.text import spelling
+
+AMENDED = "-amended"
+"""Ends the name of rules that the office has changed, so that no report passes them off."""
+CLASS = "classes."
+"""Begins the key of a class's score."""
+MOST = 1000
+
+Figure = int | float | str | None
+
+_POOL_KEYS = "maximum", "former_maximum", "no_volume_maximum"
+_LEAST = {"few_authors": 1, "few_departments": 1, "many_departments": 1}
+
+
+def doubtful_figures(rules: Rules) -> dict[str, Figure]:
+    """By key, the figures that `amended` can change. `many_departments` is None while assumed.
+
+    >>> list(doubtful_figures(load_rules("vqr-2020-2024")).items())[:3]
+    [('few_authors', 5), ('few_departments', 2), ('many_departments', None)]
+    """
+    figures: dict[str, Figure] = {}
+    if rules.sharing and len(tiers := rules.sharing.limits) == 2 and tiers[0].departments:
+        figures["few_authors"] = tiers[0].max_authors
+        figures["few_departments"] = tiers[0].departments
+        figures["many_departments"] = tiers[1].departments if rules.sharing.tiers else None
+    if rules.pool:
+        figures |= {key: getattr(rules.pool, key) for key in _POOL_KEYS}
+    figures |= {"missing_penalty": rules.missing_penalty, "double_weight": rules.double_weight}
+    return figures | {CLASS + names[0]: rules.classes[names[0]] for names in classes_of(rules)}
+
+
+def classes_of(rules: Rules) -> list[list[str]]:
+    """The names of each class, the top class first."""
+    plain, classes = plain_scores(rules), dict[tuple[float, float], list[str]]()
+    known = load_rules(rules.extends).classes if rules.extends else ()
+    # A store keeps the names in alphabetical order, in which "A" would come first.
+    for name in (it for it in {**dict.fromkeys(known), **rules.classes} if it in rules.classes):
+        classes.setdefault((rules.classes[name], plain.get(spelling(name), 0)), []).append(name)
+    return [classes[standing] for standing in sorted(classes, reverse=True)]
+
+
+def amended(rules: Rules, typed: Mapping[str, str]) -> Rules:
+    """The rules with these of their `doubtful_figures`, as somebody has typed them.
+
+    Raises `InputError` for figures that make no sense. With the figures of the built-in set that
+    the rules came from, the result is that very set.
+
+    >>> amended(load_rules("vqr-2020-2024"), {"many_departments": "3"}).sharing.most_departments(9)
+    3
+    """
+    present = doubtful_figures(rules)
+    figures = present | {key: _figure(key, typed[key]) for key in present if key in typed}
+    if figures == present:
+        return rules
+    new, origin = _with_figures(rules, figures), rules.name.removesuffix(AMENDED)
+    try:
+        check_rules(new)
+    except ValueError as error:
+        raise InputError.coded("settings.amend.refused", fault=message_of(error)) from error
+    if origin not in built_in():
+        return replace(new, name=origin + AMENDED)
+    base = load_rules(origin)
+    if replace(new, name=base.name, extends=base.extends) == base:
+        return base
+    return replace(new, name=origin + AMENDED, extends=origin)
+
+
+def label_of(key: str) -> str:
+    """What a figure is called, for a reader who has seen no rules file."""
+    if key.startswith(CLASS):
+        return Message("settings.amend.class", name=key.removeprefix(CLASS))
+    return Message(f"settings.amend.label.{key}")
+
+
+def _figure(key: str, text: str) -> Figure:
+    text = text.strip()
+    if key == "double_weight":
+        if text not in get_args(DoubleWeight):
+            raise InputError.coded("settings.amend.no_choice", label=label_of(key), given=text)
+        return text
+    if key == "many_departments" and not text:
+        return None
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    is_count, least = key in (*_LEAST, *_POOL_KEYS), _LEAST.get(key, 0)
+    if not least <= number <= MOST or (is_count and number % 1):
+        code = "settings.amend.no_count" if is_count else "settings.amend.no_number"
+        raise InputError.coded(code, label=label_of(key), given=text, least=least, most=MOST)
+    return int(number) if is_count else number + 0.0
+
+
+def _with_figures(rules: Rules, figures: Mapping[str, Any]) -> Rules:
+    rules = replace(rules, **{key: figures[key] for key in ("missing_penalty", "double_weight")})
+    if pool := rules.pool:
+        if figures["maximum"] < rules.products:
+            raise InputError.coded("settings.amend.low_maximum", products=rules.products)
+        rules = replace(rules, pool=replace(pool, **{key: figures[key] for key in _POOL_KEYS}))
+    if "few_authors" in figures:
+        few, many = Tier(figures["few_departments"], figures["few_authors"]), "many_departments"
+        stated = Sharing(tiers=(few, Tier(figures[many])))
+        assumed = Sharing(few.departments, few.max_authors)
+        rules = replace(rules, sharing=stated if figures[many] else assumed)
+    return _with_class_scores(rules, figures)
+
+
+def _with_class_scores(rules: Rules, figures: Mapping[str, Any]) -> Rules:
+    classes = classes_of(rules)
+    scores = [figures[CLASS + names[0]] for names in classes]
+    if scores != sorted(scores, reverse=True):
+        raise InputError.coded("settings.amend.class_order")
+    by_name = {name: score for names, score in zip(classes, scores, strict=True) for name in names}
+    if by_name == rules.classes:
+        return rules
+    ladder = tuple(reversed(scores)) if len(set(scores)) < len(scores) else ()
+    return replace(rules, classes=by_name, ladder=ladder)
