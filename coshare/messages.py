@@ -7,7 +7,7 @@ format says how to show it:
     {id:quoted}                    'P1'
     {ids:listed}, {ids:listed 3}   'P1', 'P2', 'P3' and 4 more
     {ids:joined}, {ids:joined 3}   the same without quotes, and all of them unless a number is given
-    {problems:lines}               one below the other, indented by two
+    {problems:lines}               a line each, indented by two
     {error:clause}                 without its full stop
     {rows:row|rows}                1,200 rows
     {total:,}, {total:+,.2f}       1,131.2 and +1,131.20: a comma asks for the language's own marks
@@ -24,7 +24,7 @@ from importlib.resources import files
 from string import Formatter
 from typing import Any, Self
 
-from coshare.text import quoted
+from coshare.text import one_line, quoted
 
 LANGUAGES = ("en", "it")
 _PAGE_FILES = ("desk.toml", "explanation.toml", "report.toml")
@@ -184,7 +184,7 @@ class Speaker(Formatter):
             case ["joined", *most]:
                 return self._some(value, int(most[0]) if most else len(value), self._worded)
             case ["lines"]:
-                return "\n  ".join(map(self._worded, value))
+                return "\n  ".join(one_line(self._worded(item)) for item in value)
             case ["clause"]:
                 return str(value).rstrip(".")
             case ["label", prefix]:

@@ -5,11 +5,25 @@ import unicodedata
 from collections.abc import Sequence
 
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_LAYOUT = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
+"""Controls, line and paragraph separators, overrides of direction, and bytes that are no text."""
 
 
 def printable(value: str) -> str:
-    """The text with a space for each character that a terminal would obey or XML cannot hold."""
+    """The text with a space for each of ASCII's controls, and for whatever XML cannot hold.
+
+    Tabs and line breaks stay. For a terminal or a log, use `one_line`.
+    """
     return value if value.isprintable() else CONTROL.sub(" ", value)
+
+
+def one_line(value: str) -> str:
+    r"""The text with an escape for each character that could begin, rewrite or reorder a line.
+
+    >>> print(one_line("Nicolò\n\x1b[2K\u202e"))
+    Nicolò\n\x1b[2K\u202e
+    """
+    return value if value.isprintable() else re.sub(_LAYOUT, lambda it: repr(it[0])[1:-1], value)
 
 
 def spelling(name: str) -> str:

@@ -26,7 +26,7 @@ from coshare.cli.selecting import select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.cli.sharing import share_command
 from coshare.cli.usage import usage_worded
-from coshare.cli.voice import choose_language, warn
+from coshare.cli.voice import choose_language, complain, warn
 from coshare.errors import CoshareError, InputError, translated
 
 _ARGUMENTS = "coshare.arguments"
@@ -139,7 +139,7 @@ def main() -> None:
         with translated():
             app(prog_name="coshare")
     except CoshareError as error:
-        warn("cli.error", error=error)
+        complain(error)
         _leave(2 if isinstance(error, InputError) else 1)
     except _Stopped as stop:
         warn("cli.stopped")

@@ -4,13 +4,20 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option, echo
+from typer import Argument, Exit, Option
 
 from coshare.cli.deciding import echo_comparison, echo_outcome
 from coshare.cli.deliveries import echo_notes
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, RulesOption, StoreOption
-from coshare.cli.voice import MOST_LISTED, language, relay, tell, telling_of_compilation, warn
+from coshare.cli.voice import (
+    MOST_LISTED,
+    language,
+    relay,
+    tell,
+    telling_of_compilation,
+    warn,
+)
 from coshare.errors import InputError
 from coshare.messages import worded
 
@@ -131,7 +138,7 @@ def _list(records: Iterable["Remark | Conflict | Swap"], dataset: "Dataset") -> 
     from coshare.assessment.selection.wording import sentence
 
     for record in records:
-        echo("  " + worded(sentence(record, dataset), language()))
+        relay("  " + worded(sentence(record, dataset), language()))
 
 
 def _exit_on(faults: Sequence[object]) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option, echo
+from typer import Argument, Option
 
 from coshare.causes import os_cause
 from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
@@ -40,6 +40,7 @@ from coshare.cli.options import (
 from coshare.cli.voice import (
     asked_language,
     language,
+    relay,
     tell,
     warn,
     words,
@@ -181,7 +182,7 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
     _warn_of_other_rules(config)
     imported = import_inputs(delivery, config, editor_named(), replace=True, force=force)
     for line in describe_changes(imported):
-        echo(line, err=True)
+        relay(line, err=True)
     with existing_store(config) as (store, config):
         results = _compute(
             store, config, full=False, on_selection=partial(write_selection_tables, out=out)
@@ -235,5 +236,5 @@ def _compute(
         )
     opening = funnel(results) if fresh else [words("cli.results.unchanged")]
     for line in (*opening, "", *summary(results)):
-        echo(line)
+        relay(line)
     return results

@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option, Typer, echo
+from typer import Argument, Option, Typer
 
 from coshare.cli.effects import echo_effect
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
-from coshare.cli.voice import tell, words
+from coshare.cli.voice import tell
 from coshare.errors import InputError
-from coshare.text import printable
 
 if TYPE_CHECKING:
     from coshare.config import Config
@@ -148,7 +147,7 @@ def list_command(store: StoreOption = None) -> None:
         else:
             code = "cli.correct.added" if row.column == EXISTS else "cli.correct.column"
         shown = {"column": row.column, "value": as_typed(value)}
-        echo(printable(words(code, id=product or person, researcher=person, **shown)))
+        tell(code, id=product or person, researcher=person, **shown)
     if not rows:
         tell("cli.correct.none")
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option, Typer, echo
+from typer import Argument, Option, Typer
 
 from coshare.cli.deliveries import echo_notes
 from coshare.cli.effects import echo_effect, echo_entry
@@ -14,10 +14,8 @@ from coshare.cli.voice import (
     decimal,
     tell,
     telling_of_compilation,
-    words,
 )
 from coshare.messages import Message
-from coshare.text import printable
 
 if TYPE_CHECKING:
     from coshare.assessment.selection.comparison import Comparison
@@ -177,7 +175,7 @@ def list_command(store: StoreOption = None) -> None:
         outcomes, dataset = selection.decisions, selection.dataset
         costs = costs_of(opened, selection)
     for outcome in outcomes:
-        note = f" ({printable(outcome.decision.note)})" if outcome.decision.note else ""
+        note = f" ({outcome.decision.note})" if outcome.decision.note else ""
         state = _state(outcome, dataset, exact=selection.exact)
         tell(
             "cli.decide.standing",
@@ -187,7 +185,7 @@ def list_command(store: StoreOption = None) -> None:
         )
     for grade in sorted(dataset.office.grades, key=lambda grade: grade.publication_id):
         given = grade.merit_class or decimal(grade.score)
-        echo(printable(words("cli.decide.graded", id=grade.publication_id, grade=given)))
+        tell("cli.decide.graded", id=grade.publication_id, grade=given)
     if not outcomes and not dataset.office.grades:
         tell("cli.decide.none")
     else:

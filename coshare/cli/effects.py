@@ -2,12 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from typer import echo
-
 from coshare.cli.deliveries import describe_changes, echo_notes
 from coshare.cli.opening import suggest
-from coshare.cli.voice import words
-from coshare.text import printable
+from coshare.cli.voice import relay, tell
 
 if TYPE_CHECKING:
     from coshare.campaign.edit import Effect
@@ -19,7 +16,7 @@ def echo_entry(entry: "LogEntry") -> None:
     from coshare.campaign.wording import summary
 
     what = summary(entry, with_cost=False)
-    echo(printable(words("cli.decide.entry", number=entry.number, summary=what)))
+    tell("cli.decide.entry", number=entry.number, summary=what)
 
 
 def echo_effect(effect: "Effect", config: "Config") -> None:
@@ -30,5 +27,5 @@ def echo_effect(effect: "Effect", config: "Config") -> None:
         steps.append((f"undo {effect.entry.number}", "cli.next.undo"))
     echo_notes(effect.notes)
     for line in describe_changes(effect, with_ids=True):
-        echo(line)
+        relay(line)
     suggest(config, *steps)

@@ -5,10 +5,11 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, echo
+from typer import Option
 
 from coshare.cli.opening import configured, current_results, existing_store, suggest
 from coshare.cli.options import StoreOption
+from coshare.cli.voice import relay
 from coshare.errors import InputError
 
 
@@ -48,10 +49,10 @@ def export_command(
         formats = formats or [TableFormat.CSV]
         directors = config.report.lang if TableFormat.XLSX in formats else None
         for file in write_folder(results, out, formats, directors=directors):
-            echo(file)
+            relay(file)
     if to:
         from coshare.export.database import write_database
 
         for table in write_database(results, to, config.warehouse):
-            echo(table)
+            relay(table)
     suggest(config, (f"report --out {shlex.quote(str(out or 'out'))}", "cli.next.same_as_pages"))

@@ -2,15 +2,15 @@
 
 from typing import Annotated
 
-from typer import Argument, Option, echo
+from typer import Argument, Option
 
 from coshare.cli.deciding import echo_outcome
 from coshare.cli.effects import echo_effect
 from coshare.cli.opening import configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, StoreOption
-from coshare.cli.voice import language, tell, telling_of_compilation, words
+from coshare.cli.voice import echo_csv, language, relay, tell, telling_of_compilation, words
 from coshare.messages import worded
-from coshare.text import printable
+from coshare.text import one_line
 
 
 def log_command(
@@ -24,7 +24,6 @@ def log_command(
     """
     from coshare.campaign.log import entries, undone
     from coshare.campaign.wording import author, summary
-    from coshare.export.cells import csv_text
     from coshare.graph_store.columns import columns_of, flatten
     from coshare.graph_store.office import LogEntry
     from coshare.graph_store.protocol import OFFICE_ONLY
@@ -34,14 +33,16 @@ def log_command(
     shown, undone_by = entries(office)[:last][::-1], undone(office)
     if as_csv:
         header = [column.name for column in columns_of(LogEntry)]
-        echo(csv_text([header, *(list(flatten(entry).values()) for entry in shown)]), nl=False)
+        echo_csv([header, *(list(flatten(entry).values()) for entry in shown)])
         return
     for entry in shown:
         what = worded(summary(entry), language())
         if entry.number in undone_by:
             what = words("cli.log.undone", line=what, number=undone_by[entry.number])
         by = worded(author(entry.by), language())
-        echo(printable(f"{entry.number:>4}  {entry.at}  {by}: {what}"))
+        # A run of spaces could push the rest of a note to the start of the terminal's next row.
+        said = " ".join(one_line(f"{by}: {what}").split())
+        relay(f"{entry.number:>4}  {entry.at}  {said}")
     if not shown:
         tell("cli.log.empty")
     suggest(config, ("decide list", "cli.next.decisions"))

@@ -6,7 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option, echo
+from typer import Option
 
 from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
 from coshare.cli.opening import configured, editor_named, suggest
@@ -22,6 +22,7 @@ from coshare.cli.options import (
     YearsOption,
 )
 from coshare.cli.voice import (
+    relay,
     warn,
     words,
 )
@@ -81,13 +82,13 @@ def import_command(
         whole=[table.value for table in whole or ()], problems_file=problems,
     )  # fmt: skip
     for line in _describe_tables(delivery) if dry_run else ():
-        echo(line, err=True)
+        relay(line, err=True)
     report = import_inputs(
         delivery, config, editor_named(by, note),
         replace=replace, force=force, dry_run=dry_run, problems_file=problems,
     )  # fmt: skip
     for line in describe_changes(report, with_ids=dry_run):
-        echo(line)
+        relay(line)
     if dry_run:
         warn("cli.import.dry_run")
     if report.refusal:

@@ -11,12 +11,14 @@ from coshare.cli.opening import configured, existing_store, suggest
 from coshare.cli.options import StoreOption
 from coshare.cli.voice import (
     decimal,
+    echo_csv,
     language,
+    relay,
     tell,
     words,
 )
 from coshare.errors import InputError
-from coshare.text import printable
+from coshare.text import one_line
 
 if TYPE_CHECKING:
     from coshare.assessment.rules.model import Rules
@@ -48,8 +50,6 @@ def query_command(
 
     Example: coshare query "MATCH (d:Department) RETURN d.name, d.shapley"
     """
-    from coshare.export.cells import csv_text
-
     values = dict(map(_parameter, parameters or ()))
     with existing_store(configured(store=store)) as (opened, _):
         table = opened.query(cypher, values)
@@ -58,7 +58,7 @@ def query_command(
         echo(json.dumps(records, indent=2, ensure_ascii=False))
     elif layout is Layout.CSV:
         rows = ([_csv_cell(cell) for cell in row] for row in table.rows)
-        echo(csv_text([table.columns, *rows]), nl=False)
+        echo_csv([table.columns, *rows])
     else:
         echo("\n".join(_aligned(table)))
 
@@ -82,10 +82,10 @@ def status_command(
         settings, notices = config.settings(), opened.notices()
         tell("cli.status.store", location=opened.location)
     if profile.institution:
-        tell("cli.status.institution", name=printable(profile.institution))
-    echo(_rules(profile.rules, settings.rules))
+        tell("cli.status.institution", name=profile.institution)
+    relay(_rules(profile.rules, settings.rules))
     for line in _contents(dataset):
-        echo(line)
+        relay(line)
     for notice in notices:
         tell("cli.status.note", notice=notice)
     run, content = current_run(history), fingerprint(dataset)
@@ -156,13 +156,16 @@ def _text(cell: object) -> str:
 
 
 def _csv_cell(cell: object) -> object:
-    """A cell for `csv_text`. A float stays one, or -1e-09 would be escaped as a formula."""
+    """A cell for `echo_csv`. A float stays one, or -1e-09 would be escaped as a formula."""
     return cell if isinstance(cell, float) else _text(cell)
 
 
 def _aligned(table: "QueryResult") -> Iterator[str]:
     """The lines of a table in plain columns, at full precision and never cut to fit."""
-    rows = [[printable(" ".join(_text(cell).splitlines())) for cell in row] for row in table.rows]
-    widths = [max(map(len, column)) for column in zip(table.columns, *rows, strict=True)]
-    for row in (table.columns, ["-" * width for width in widths], *rows):
+    header, *rows = (
+        [one_line(" ".join(_text(cell).splitlines())) for cell in row]
+        for row in (table.columns, *table.rows)
+    )
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, ["-" * width for width in widths], *rows):
         yield "  ".join(map(str.ljust, row, widths)).rstrip()

@@ -5,19 +5,20 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option, echo
+from typer import Option
 
 from coshare.cli.deliveries import describe_changes, echo_notes
 from coshare.cli.opening import configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, StoreOption
 from coshare.cli.voice import (
     language,
+    relay,
     tell,
     words,
 )
 from coshare.errors import InputError
 from coshare.messages import worded
-from coshare.text import printable, quoted
+from coshare.text import quoted
 
 if TYPE_CHECKING:
     from coshare.graph_store.matches import MatchStatus
@@ -72,7 +73,7 @@ def matches_command(
             report = settle(opened, editor_named(by, note), verdicts, config.read_options())
             echo_notes(report.notes)
             for line in describe_changes(report):
-                echo(line)
+                relay(line)
         dataset = opened.snapshot()
     found = [it for it in review.proposals(dataset, None) if status in (MatchFilter.ALL, it.status)]
     if out:
@@ -81,7 +82,7 @@ def matches_command(
         suggest(config, (f"import {out}", "cli.next.import_verdicts"))
         return
     for line in _describe(found, dataset, status):
-        echo(line)
+        relay(line)
     if found and status == MatchFilter.PROPOSED:
         one, table = f"matches --confirm {found[0].id}", "matches --out matches.xlsx"
         suggest(config, (one, "cli.next.reject"), (table, "cli.next.spreadsheet"))
@@ -104,7 +105,7 @@ def ungraded_command(
     with existing_store(configured(store=store)) as (opened, config):
         found = ungraded(opened.snapshot())
     for product in () if out else found:
-        echo(printable(f"{product.id}  {product.title or ''}".rstrip()))
+        relay(f"{product.id}  {product.title or ''}".rstrip())
     tell("cli.ungraded.total", count=len(found))
     if out:
         _write(out, "scores", scores_to_fill_in(found))

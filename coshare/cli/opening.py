@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from typer import echo
-
 from coshare.cli.voice import asked_language, language_flag, relay, warn, words
 from coshare.errors import InputError
 
@@ -107,4 +105,4 @@ def suggest(config: "Config", *steps: tuple[str, str]) -> None:
     flags += f" --lang {language_flag()}" if language_flag() else ""
     warn("cli.next.heading")
     for command, purpose in steps:
-        echo(f"  coshare {command}{flags}   # {words(purpose)}", err=True)
+        relay(f"  coshare {command}{flags}   # {words(purpose)}", err=True)

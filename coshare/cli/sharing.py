@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option, echo
+from typer import Option
 
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption
 from coshare.cli.voice import (
+    echo_csv,
     tell,
     warn,
 )
@@ -51,7 +52,7 @@ def share_command(
     """
     from coshare.assessment.shown import shown_results
     from coshare.campaign.sharing import create_links, revoke_links, subject_in
-    from coshare.export.links import new_links_csv
+    from coshare.export.links import new_links_table
 
     if sum(map(bool, (department, researcher, committee, revoke))) > 1:
         raise InputError.coded("cli.share.one_at_a_time")
@@ -82,7 +83,7 @@ def share_command(
         warn("cli.share.not_in_run", run=shown.run.id, holders=empty)
     host, port = config.service.host, config.service.port
     own_url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    echo(new_links_csv(made, dataset, url or own_url), nl=False)
+    echo_csv(new_links_table(made, dataset, url or own_url))
     warn("cli.share.keep")
 
 
@@ -91,8 +92,8 @@ def _or_every(named: list[str], known: set[str]) -> list[str]:
 
 
 def _list_links(store: "Store") -> None:
-    from coshare.export.links import links_csv
+    from coshare.export.links import links_table
     from coshare.graph_store.protocol import OFFICE_ONLY
 
-    echo(links_csv(store.snapshot(OFFICE_ONLY).office), nl=False)
+    echo_csv(links_table(store.snapshot(OFFICE_ONLY).office))
     warn("cli.share.hint")

@@ -14,6 +14,7 @@ from coshare.assessment.selection.wording import sentence
 from coshare.cli.voice import language, words
 from coshare.graph_store.results import Results
 from coshare.messages import worded
+from coshare.text import one_line
 
 _FUNNEL_COLUMNS = "researchers", "publications", "authorships", "components", "largest"
 
@@ -33,7 +34,7 @@ class _Bar:
         self._display.update(self._task, description=title, completed=fraction, left=left)
 
     def notice(self, message: str) -> None:
-        text = worded(message, language())
+        text = one_line(worded(message, language()))
         self._display.console.print(text, markup=False, highlight=False, soft_wrap=True)
 
 

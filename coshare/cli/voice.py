@@ -1,11 +1,14 @@
 """The language of the running command, and the functions that print in it.
 
 `tell` prints a result and `warn` a remark beside it, each from a code of `messages/*/cli.toml`.
-`relay` prints what a lower layer has said. Output for programs goes through `typer.echo` instead.
+`relay` prints what a lower layer has said. Each prints one line, whatever a note or a name holds.
+Output for programs goes through `echo_csv` or `typer.echo` instead.
 """
 
 import os
+import sys
 import tomllib
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +18,7 @@ from typing import Any
 from typer import echo
 
 from coshare.messages import LANGUAGES, say, worded
+from coshare.text import one_line
 
 MOST_LISTED = 20
 
@@ -73,17 +77,32 @@ def decimal(number: float | None) -> str:
 
 def tell(code: str, /, **fields: Any) -> None:
     """Print a result on standard output."""
-    echo(words(code, **fields))
+    relay(words(code, **fields))
 
 
 def warn(code: str, /, **fields: Any) -> None:
-    """Print a warning, a hint or an error on standard error."""
-    echo(words(code, **fields), err=True)
+    """Print a warning or a hint on standard error."""
+    relay(words(code, **fields), err=True)
 
 
 def relay(value: object, *, err: bool = False) -> None:
-    """Print a message, a note or an error in the command's language. Plain text stays as it is."""
-    echo(worded(value, language()), err=err)
+    """Print a message, a note or plain text as one line, in the command's language."""
+    echo(one_line(worded(value, language())), err=err)
+
+
+def complain(error: Exception) -> None:
+    """Print the error that ends a command, which alone may take several lines."""
+    for line in words("cli.error", error=error).replace("\r\n", "\n").split("\n"):
+        relay(line, err=True)
+
+
+def echo_csv(rows: Iterable[Sequence[object]]) -> None:
+    """Print a table as CSV: exactly for a program, and with each row on one line for a terminal."""
+    from coshare.export.cells import csv_text
+
+    if sys.stdout.isatty():
+        rows = ([one_line(it) if isinstance(it, str) else it for it in row] for row in rows)
+    echo(csv_text(rows), nl=False)
 
 
 def telling_of_compilation(code: str = "cli.compiling") -> AbstractContextManager[None]:

@@ -1,4 +1,4 @@
-"""The process of `coshare serve`: its socket, its log and how it stops."""
+"""The process of `coshare serve`: its socket, and how it stops."""
 
 import logging
 import os
@@ -18,6 +18,7 @@ from coshare.graph_store.opening import open_store
 from coshare.service.api.app import create_app
 from coshare.service.checks import check_config, read_schedule
 from coshare.service.folder import claim_folder
+from coshare.service.logs import log_to_standard_error
 from coshare.service.service import Service
 
 GRACE_SECONDS = 2.0
@@ -31,7 +32,7 @@ def serve(config: Config) -> NoReturn:
     options = config.service
     check_config(config)
     schedule = read_schedule(options)
-    _log_to_standard_error()
+    log_to_standard_error()
     with (
         listen(options.host, options.port) as listener,
         claim_folder(options.folder),
@@ -100,8 +101,3 @@ def listen(host: str, port: int) -> socket.socket:
     # asyncio sets this only on sockets that it made. Without it, each answer waits 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
-
-
-def _log_to_standard_error() -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%FT%T%z")
-    logging.getLogger("coshare").setLevel(logging.INFO)

@@ -9,7 +9,8 @@ from fastapi import APIRouter, Form, Response
 from coshare.assessment.sharing import NewLink, links_of
 from coshare.campaign.log import entries
 from coshare.campaign.sharing import create_links, revoke_links, subject_in
-from coshare.export.links import new_links_csv
+from coshare.export.cells import csv_text
+from coshare.export.links import new_links_table
 from coshare.graph_store.sharing import Link, LinkKind
 from coshare.ingest.wording import named
 from coshare.service.desk.addresses import root
@@ -108,7 +109,7 @@ def show_run(visit: TheVisit, run: Text = "") -> Response:
 def _share(visit: Visit, kind: LinkKind, subjects: list[str], values: bool = False) -> Response:
     links = create_links(visit.service.store, visit.editor, kind, subjects, with_values=values)
     url = _service_url(visit)
-    table = new_links_csv(links, visit.campaign.dataset, url)
+    table = csv_text(new_links_table(links, visit.campaign.dataset, url))
     made = Made(links, url, f"data:text/csv;charset=utf-8,{quote(table, encoding='utf-8-sig')}")
     text, once = visit.text("share.made", count=len(links)), visit.text("share.once")
     details = (once, *_warnings(visit, [new.link for new in links]))
