@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 
 # A spreadsheet that expects another separator ignores our quotes, so that for it a cell also
 # begins after each semicolon, tab and line break within ours.
-_FORMULA = re.compile(r'^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?="*[+\-@]|[" ]*=)')
+_FORMULA = r"""(?:^(?='*+[\t\r])|(?:^|(?<=[;\t\r\n]))(?='*+(?:"*+[+\-@]|[" ]*+=)))"""
+"""Where a formula could begin, whether or not apostrophes already stand before it."""
+_GUARD = f"{_FORMULA}'"
 _SUSPECT = re.compile(r"[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?[\d.]*")
 
@@ -19,11 +21,33 @@ _NUMBER = re.compile(r"[+-]?[\d.]*")
 def defuse(text: str) -> str:
     """Put an apostrophe wherever a spreadsheet could see a formula begin.
 
-    >>> defuse("=1+1"), defuse("Name;=2+3;"), defuse("-0.5"), defuse("a = b")
-    ("'=1+1", "Name;'=2+3;", '-0.5', 'a = b')
+    Where the text has apostrophes of its own there, it gets one more, so `restore` is exact.
+
+    >>> defuse("=1+1"), defuse("Name;=2+3;"), defuse("-0.5"), defuse("a = b"), defuse("'-a")
+    ("'=1+1", "Name;'=2+3;", '-0.5', 'a = b', "''-a")
     """
     harmless = not _SUSPECT.search(text) or _NUMBER.fullmatch(text)
-    return text if harmless else _FORMULA.sub("'", text)
+    return text if harmless else re.sub(_FORMULA, "'", text)
+
+
+def keep_apostrophes(text: str) -> str:
+    """Add just the apostrophes without which `restore` would take the text's own.
+
+    That is enough in a workbook, where text is never a formula.
+
+    >>> keep_apostrophes("-a"), keep_apostrophes("'-a"), keep_apostrophes("'t Hooft")
+    ('-a', "''-a", "'t Hooft")
+    """
+    return re.sub(_GUARD, "''", text) if "'" in text else text
+
+
+def restore(cell: str) -> str:
+    """The text that `defuse` or `keep_apostrophes` made this cell of.
+
+    >>> restore("'-Kx7"), restore("''-a"), restore("'t Hooft")
+    ('-Kx7', "'-a", "'t Hooft")
+    """
+    return re.sub(_GUARD, "", cell) if "'" in cell else cell
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

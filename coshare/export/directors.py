@@ -2,13 +2,12 @@
 
 import hashlib
 import json
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from coshare.export.file_names import file_names
 from coshare.export.files import Files, write_files
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
@@ -27,9 +26,6 @@ _SHEETS = {
     "left_out": ("authors", *_PRODUCT, "score", "why", "filing_cost"),
     "people": ("person_id", "name", "written", "filled", "points"),
 }
-_FILE_NAME_PUNCTUATION = "_,&'()+-"
-_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
-_LONGEST_NAME = 60
 
 
 def director_workbooks(
@@ -41,7 +37,7 @@ def director_workbooks(
     """The content of directors/NAME.xlsx, for each department."""
     books = _Books(dataset, sorted(submissions), advice or SelectionAdvice(), lang)
     departments = sorted(books.rows)
-    names = _file_names([name or say(lang, "directors.no_department") for name in departments])
+    names = file_names([name or say(lang, "directors.no_department") for name in departments])
     return {
         f"{FOLDER}/{name}.xlsx": sheets_bytes(books.sheets(department))
         for name, department in zip(names, departments, strict=True)
@@ -80,30 +76,6 @@ def _manifest(folder: Path) -> dict[str, str]:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def _file_names(departments: Sequence[str]) -> list[str]:
-    """Names that every file system takes, and tells apart.
-
-    >>> _file_names(["Law/Economics", "law:economics", "../", "CON", "Facoltà", "เคมี"])
-    ['Law Economics', 'law economics 2', '_', 'CON_', 'Facoltà', 'เคมี']
-    """
-    names: dict[str, str] = {}
-    for department in departments:
-        composed = unicodedata.normalize("NFC", department)[:_LONGEST_NAME]
-        plain = " ".join("".join(c if _fits_file_name(c) else " " for c in composed).split())
-        plain += "_" if not plain or _DEVICE.fullmatch(plain) else ""
-        name, copy = plain, 1
-        while name.casefold() in names:
-            copy += 1
-            name = f"{plain} {copy}"
-        names[name.casefold()] = name
-    return list(names.values())
-
-
-def _fits_file_name(character: str) -> bool:
-    """Marks count as letters: in Thai or Hindi they are the vowels."""
-    return unicodedata.category(character)[0] in "LMN" or character in _FILE_NAME_PUNCTUATION
 
 
 class _Books:

@@ -1,5 +1,6 @@
 """Any tables as files. Each file appears whole, and users' text is never a formula."""
 
+import codecs
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping
@@ -20,6 +21,15 @@ Files = dict[str, bytes]
 
 def csv_bytes(table: "DataFrame") -> bytes:
     return csv_text([list(table.columns), *plain_rows(table)]).encode()
+
+
+def for_double_click(name: str, content: bytes) -> bytes:
+    """A file as a person should get it: Excel reads CSV as UTF-8 only after a byte-order mark.
+
+    Files for programs have no mark, which would become part of their first header.
+    """
+    needs_mark = name.endswith(".csv") and not content.startswith(codecs.BOM_UTF8)
+    return codecs.BOM_UTF8 + content if needs_mark else content
 
 
 def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:

@@ -11,16 +11,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from html import escape
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from coshare.export.cells import plain_rows
+from coshare.errors import InputError
+from coshare.export.cells import keep_apostrophes, plain_rows
 from coshare.text import printable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Rows = Sequence[Sequence[object]]
+
+MOST_ROWS = 1_048_576
+"""Of a sheet, its header included. A spreadsheet drops the rest, or calls the file damaged."""
 
 _ESCAPE_LOOKALIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
 _NOT_IN_TITLE = re.compile(r"[\\/?*:\[\]\s]")
@@ -53,6 +57,13 @@ _FROZEN_HEADER = (
 )
 
 
+class _Extent(NamedTuple):
+    """The part of a sheet that its table fills."""
+
+    letters: Sequence[str]
+    height: int
+
+
 def workbook_bytes(tables: Mapping[str, "DataFrame"]) -> bytes:
     """`sheets_bytes` for DataFrames."""
     return sheets_bytes({name: [list(each), *plain_rows(each)] for name, each in tables.items()})
@@ -62,16 +73,23 @@ def sheets_bytes(sheets: Mapping[str, Rows]) -> bytes:
     """A workbook of these sheets, each with a header as its first row. None is an empty cell.
 
     No cell is a formula, numbers keep every digit, and the same rows give the same bytes.
+    Raises `InputError` for a sheet of more than `MOST_ROWS`.
     """
+    for name, rows in sheets.items():
+        if len(rows) > MOST_ROWS:
+            raise InputError.coded(
+                "export.too_many_rows", table=name, rows=len(rows) - 1, most=MOST_ROWS - 1
+            )
+    extents = list(map(_extent, sheets.values()))
     worksheets = {
-        f"worksheets/sheet{number}.xml": _worksheet(rows)
-        for number, rows in enumerate(sheets.values(), 1)
+        f"worksheets/sheet{number}.xml": _worksheet(rows, extent)
+        for number, (rows, extent) in enumerate(zip(sheets.values(), extents, strict=True), 1)
     }
     kinds = dict.fromkeys(worksheets, "worksheet") | {"styles.xml": "styles"}
     parts = {
         "[Content_Types].xml": _content_types({"workbook.xml": "sheet.main", **kinds}),
         "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
-        "xl/workbook.xml": _workbook(_titles(sheets)),
+        "xl/workbook.xml": _workbook(_titles(sheets), extents),
         "xl/_rels/workbook.xml.rels": _relationships(kinds),
         "xl/styles.xml": _STYLES,
         **{f"xl/{path}": xml for path, xml in worksheets.items()},
@@ -106,14 +124,29 @@ def _relationships(kinds: Mapping[str, str]) -> str:
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{links}</Relationships>'
 
 
-def _workbook(titles: Iterable[str]) -> str:
+def _workbook(titles: Sequence[str], extents: Sequence[_Extent]) -> str:
     sheets = "".join(
         f'<sheet name="{escape(title)}" sheetId="{number}" r:id="rId{number}"/>'
         for number, title in enumerate(titles, 1)
     )
+    filters = "".join(
+        _filter_name(position, title, extent)
+        for position, (title, extent) in enumerate(zip(titles, extents, strict=True))
+        if extent.letters
+    )
+    names = f"<definedNames>{filters}</definedNames>" if filters else ""
     return (
         f'<workbook {_MAIN} xmlns:r="{_RELATIONS}">'
-        f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets></workbook>"
+        f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets>{names}</workbook>"
+    )
+
+
+def _filter_name(position: int, title: str, extent: _Extent) -> str:
+    """The hidden name of a sheet's filtered range. Without it LibreOffice shows no buttons."""
+    sheet = escape(title.replace("'", "''"), quote=False)
+    return (
+        f'<definedName name="_xlnm._FilterDatabase" localSheetId="{position}" hidden="1">'
+        f"'{sheet}'!$A$1:${extent.letters[-1]}${extent.height}</definedName>"
     )
 
 
@@ -135,11 +168,16 @@ def _titles(names: Iterable[str]) -> list[str]:
     return list(titles.values())
 
 
-def _worksheet(rows: Rows) -> str:
-    letters = [_letters(column) for column in range(max(map(len, rows), default=0))]
+def _extent(rows: Rows) -> _Extent:
+    width = max(map(len, rows), default=0)
+    return _Extent([_letters(column) for column in range(width)], len(rows))
+
+
+def _worksheet(rows: Rows, extent: _Extent) -> str:
+    letters = extent.letters
     if not letters:
         return f"<worksheet {_MAIN}><sheetData/></worksheet>"
-    extent = f'ref="A1:{letters[-1]}{len(rows)}"'
+    area = f'ref="A1:{letters[-1]}{extent.height}"'
     widths = "".join(
         f'<col min="{column + 1}" max="{column + 1}" width="{_width(rows, column)}" '
         'customWidth="1"/>'
@@ -147,8 +185,8 @@ def _worksheet(rows: Rows) -> str:
     )
     data = "".join(_row(letters, number, row) for number, row in enumerate(rows, 1))
     return (
-        f"<worksheet {_MAIN}><dimension {extent}/>{_FROZEN_HEADER}<cols>{widths}</cols>"
-        f"<sheetData>{data}</sheetData><autoFilter {extent}/></worksheet>"
+        f"<worksheet {_MAIN}><dimension {area}/>{_FROZEN_HEADER}<cols>{widths}</cols>"
+        f"<sheetData>{data}</sheetData><autoFilter {area}/></worksheet>"
     )
 
 
@@ -191,7 +229,8 @@ def _content(value: object) -> str:
 
 @lru_cache(maxsize=4096)  # names and titles recur from row to row, and from sheet to sheet
 def _text_content(value: str) -> str:
-    text = escape(printable(value)[:_LONGEST_TEXT], quote=False)
+    text = escape(keep_apostrophes(printable(value))[:_LONGEST_TEXT], quote=False)
+    text = text.replace("\r", "&#13;")  # XML would read a bare one as a line feed
     if "_x" in text:
         text = _ESCAPE_LOOKALIKE.sub("_x005F_", text)
     return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'

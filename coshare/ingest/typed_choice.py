@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from coshare.export.cells import keep_apostrophes, restore
 from coshare.graph_store.model import Dataset
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import Findings
@@ -41,8 +42,10 @@ def with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Fin
             (at["researcher_id"], at["name"], people),
             (at["publication_id"], at["title"], products),
         ):
-            row[key] = known.id_of(row[key].strip(), row[label])
-            if known.is_anothers(row[label], row[key]):
+            typed = restore(row[label])
+            found = known.id_of(restore(row[key]).strip(), typed)
+            row[key] = keep_apostrophes(found)  # the sheet has yet to be read
+            if known.is_anothers(typed, found):
                 at_odds.add(number)
     if at_odds:
         findings.note(sheet.source, "labels_at_odds", count=len(at_odds), rows=sorted(at_odds))

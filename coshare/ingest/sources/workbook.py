@@ -6,8 +6,11 @@ import warnings
 from collections.abc import Iterator
 from typing import Any, cast
 
+from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from coshare.ingest.problems import BadDataError, refused
 from coshare.ingest.sources.sheet import (
@@ -21,12 +24,30 @@ from coshare.ingest.sources.sheet import (
     workbook_sheets,
 )
 from coshare.ingest.vocabulary import table_named
+from coshare.text import printable
 
 # openpyxl's streaming mode tells of neither, and would give both as empty cells.
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA_WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<]*(?:</f>|/>)(?:<v ?/>|<v>(0?)</v>)?</c>'
 )
+_ESCAPE = re.compile("_x(005[Ff]|00[01][0-9A-Fa-f])_")
+"""How a spreadsheet writes a control character, and the underscore of text that looks like one.
+
+It escapes nothing else, so a bare `_x0041_` is from a library that escapes nothing, and stays.
+"""
+
+
+class _Reader(ExcelReader):
+    """Leaves the escapes in shared strings, where openpyxl would delete every "x005F_"."""
+
+    def read_strings(self) -> None:
+        if part := cast("Any", self.package).find(SHARED_STRINGS):
+            with self.archive.open(part.PartName[1:]) as markup:
+                for _, node in iterparse(markup):
+                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                        self.shared_strings.append(cast("Text", Text.from_tree(node)).content)
+                        node.clear()
 
 
 def read_workbook(source: str, name: str, data: bytes) -> list[Sheet]:
@@ -44,7 +65,7 @@ def read_workbook(source: str, name: str, data: bytes) -> list[Sheet]:
 
 def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]] | None]]:
     """The title and the rows of each worksheet, or None for one that is left hidden."""
-    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    reader = _Reader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     check_unpacked_size(source, sum(member.file_size for member in reader.archive.infolist()))
     reader.read()
     paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
@@ -71,10 +92,14 @@ def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]]
 def _shown(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
-        return value.replace("_x000D_", "\r")  # how Excel writes a carriage return
+        return _ESCAPE.sub(_unescaped, value) if "_x" in value else value
     if type(value) is int and not cell.number_format.strip("0"):
         return str(value).zfill(len(cell.number_format))  # the format 00000 shows 123 as 00123
     return as_text(value)
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return printable(chr(int(escape[1], 16)))
 
 
 def _merged_areas(markup: bytes) -> Iterator[tuple[int, int, int]]:

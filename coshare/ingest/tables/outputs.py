@@ -1,13 +1,14 @@
-"""Know by its headers a table that coshare wrote. Read as input, it would falsify the data.
+"""Know a table that coshare wrote: one that is meant to come back, or one that is no input.
 
-A selection's scores are doubled or estimated, its classes have become numbers, and a director may
-have put any product under any name.
+Results would falsify the data. A selection's scores are doubled or estimated, its classes have
+become numbers, and a director may have put any product under any name.
 """
 
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from coshare.ingest.sources.sheet import Sheet
+from coshare.export.cells import restore
+from coshare.ingest.sources.sheet import Row, Sheet
 from coshare.ingest.vocabulary import header_key, is_selection, table_suggested
 from coshare.messages import LANGUAGES, say
 
@@ -37,6 +38,24 @@ _DIRECTORS = (
 """Enough of each sheet's columns to know it by, even after a director has deleted some others."""
 _OF_ANY_ROW = "name publication_id title"
 _OF_A_WHOLE_ROW = "researcher_id name publication_id title year doi score"
+_HANDED_OUT = "filed", "decisions", "matches", "scores"
+_UNGRADED = {"publication_id", "score", "title", "year", "doi"}
+
+
+def without_guards(
+    sheet: Sheet, kind: str | None, header: Sequence[str], rows: dict[int, Row]
+) -> dict[int, Row]:
+    """The rows of a table that we hand out, less the apostrophes that we put before formulas.
+
+    A spreadsheet keeps those in whichever format it saves. Other tables are read as they stand,
+    and so is whatever comes from a database or a program.
+    """
+    is_ungraded = (
+        kind == "publications" and not table_suggested(sheet.name) and _UNGRADED.issubset(header)
+    )
+    if sheet.header is not None or not (kind in _HANDED_OUT or is_ungraded):
+        return rows
+    return {number: list(map(restore, row)) for number, row in rows.items()}
 
 
 def is_result(header: Sequence[str]) -> bool:

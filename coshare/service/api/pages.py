@@ -80,8 +80,9 @@ def _page(reader: PageReader, view: View, path: str, *, public: bool = False) ->
     site = reader.service.site_of(view, reader.desk.report_options(language, public=public))
     file = _file(site, path)
     for_office = reader.request.state.access is Access.FULL
-    if for_office and is_browser(reader.request) and path.endswith(".csv"):
-        return download(run_file_name(reader, path, view.results.run), bytes(file.body))
+    if is_browser(reader.request) and path.endswith(".csv"):
+        name = run_file_name(reader, path, view.results.run) if for_office else path
+        return download(name, bytes(file.body))
     if not for_person:
         return file
     return with_banner(reader, bytes(file.body).decode(), view.results.run, for_office=for_office)

@@ -12,6 +12,7 @@ from starlette.datastructures import FormData
 
 from coshare.campaign.edit import record
 from coshare.campaign.log import Action, Editor
+from coshare.export.files import for_double_click
 from coshare.graph_store.results import Run
 from coshare.reports.language import Language
 from coshare.service.desk.addresses import HOME, address, here, own_page, root
@@ -206,12 +207,16 @@ TheVisit = Annotated[Visit, Depends(_visit)]
 
 
 def download(name: str, content: bytes) -> Response:
+    """A file that a person saves, and opens with a double click."""
+    content = for_double_click(name, content)
     disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
     return Response(content, 200, {"Content-Disposition": disposition}, "application/octet-stream")
 
 
 def is_browser(request: Request) -> bool:
     """Whether a person reads the answer, and no program."""
+    if request.headers.get("user-agent", "").startswith("Java/"):  # it asks for HTML by default
+        return False
     return (
         "text/html" in request.headers.get("accept", "") or cookie_name(request) in request.cookies
     )

@@ -3,14 +3,18 @@
 import csv
 import io
 import os
+import re
 import stat
 from pathlib import Path
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
+from coshare.errors import InputError
+from coshare.export import workbook
 from coshare.export.files import csv_bytes
 from coshare.export.folder import write_folder
 from coshare.export.workbook import sheets_bytes, workbook_bytes
@@ -51,6 +55,38 @@ def test_a_second_reader_finds_the_same_cells_in_a_workbook():
     rows = [[f"c{n}" for n in range(30)], [" <a> & b ", "=1+1", 0.1 + 0.2, 1e-20, 7, False] * 5]
     book = CalamineWorkbook.from_filelike(io.BytesIO(sheets_bytes({'"A" & B': rows, "none": []})))
     assert book.get_sheet_by_name('"A" & B').to_python() == rows
+
+
+def test_each_filled_sheet_has_a_filter_under_the_name_that_spreadsheets_seek():
+    sheets = {"none": [], "R&D's": [["a", "b"], [1, 2], [3, 4]], "header": [["a"]]}
+    content = sheets_bytes(sheets)
+    markup = ZipFile(io.BytesIO(content)).read("xl/workbook.xml").decode()
+    names = re.findall(r'"_xlnm._FilterDatabase" localSheetId="(\d)" hidden="1">([^<]+)<', markup)
+    assert names == [("1", "'R&amp;D''s'!$A$1:$B$3"), ("2", "'header'!$A$1:$A$1")]
+    filters = [sheet.auto_filter.ref for sheet in load_workbook(io.BytesIO(content))]
+    assert filters == [None, "A1:B3", "A1:A1"]
+
+
+def test_long_titles_of_sheets_stay_distinct():
+    names = [f"{'Department of Engineering ' * 2}{end}" for end in ("A", "a", "B", "?")]
+    titles = load_workbook(io.BytesIO(sheets_bytes({name: [["a"]] for name in names}))).sheetnames
+    assert len(set(map(str.casefold, titles))) == 4
+    assert max(map(len, titles)) <= 31
+
+
+def test_a_sheet_longer_than_excel_holds_is_refused():
+    with pytest.raises(InputError) as refusal:
+        sheets_bytes({"short": [["a"]], "long": [["a"]] * 1_048_577})
+    assert refusal.value.code == "export.too_many_rows"
+    assert refusal.value.fields == {"table": "long", "rows": 1_048_576, "most": 1_048_575}
+
+
+def test_a_full_sheet_is_written_and_a_refused_export_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 2)
+    assert load_workbook(io.BytesIO(sheets_bytes({"full": [["a"], [1]]}))).active.max_row == 2
+    with pytest.raises(InputError):
+        write_folder(results(1), tmp_path / "out", ["csv", "xlsx"], directors="en")
+    assert not list(tmp_path.iterdir())
 
 
 def test_no_file_is_born_in_a_private_folder(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from fastapi import APIRouter, HTTPException, Response
 
 from coshare.export.directors import director_workbooks
-from coshare.export.files import csv_bytes
+from coshare.export.files import csv_bytes, for_double_click
 from coshare.export.selection import selection_tables
 from coshare.export.tables import plain_tables, run_json
 from coshare.export.workbook import sheets_bytes, workbook_bytes
@@ -86,5 +86,5 @@ def _zipped(files: Mapping[str, bytes]) -> bytes:
     buffer = BytesIO()
     with ZipFile(buffer, "w", ZIP_DEFLATED) as archive:
         for name, content in files.items():
-            archive.writestr(name, content)
+            archive.writestr(name, for_double_click(name, content))
     return buffer.getvalue()

@@ -59,7 +59,7 @@ def download_log(visit: TheVisit) -> Response:
         for entry in reversed(entries(visit.campaign.dataset.office))
     ]
     header = [*columns, "description", "cost", "previous_grade"]
-    return download("log.csv", csv_text([header, *rows]).encode("utf-8-sig"))
+    return download("log.csv", csv_text([header, *rows]).encode())
 
 
 def _searched(visit: Visit, entry: LogEntry) -> str:
