@@ -5,13 +5,14 @@ Authors type their own ORCID, offices copy ids into the wrong row, and databases
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 from coshare.graph_store.model import Researcher
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.matching.fitting import Fit, likeness
 from coshare.ingest.matching.names import Name, is_latin, parse_name
+from coshare.ingest.matching.roster import Roster
 from coshare.ingest.matching.spellings import resembles
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Author, Byline, Key
@@ -102,41 +103,38 @@ class IdMatcher:
             self._findings.note(source, "zeros_restored", written=number, id=people[0])
         return people[0]
 
-    def _names_at_odds(self, bylines: Sequence[Byline]) -> set[tuple[Key, str | None]]:
-        """Each id with the names beside it that are not its owner's.
-
-        There are none if most ids never meet their owner's name: the list then has pseudonyms.
-        """
-        names = defaultdict(set)
+    def _names_at_odds(self, bylines: Sequence[Byline]) -> set[tuple[Key, str]]:
+        """Each id of the staff with the names beside it that are not its owner's."""
+        beside = defaultdict(set)
         for byline in bylines:
             for name, keys, _ in byline.authors:
                 for key in keys:
                     if name and key in self._owners:
-                        names[key].add(name)
-        at_odds: set[tuple[Key, str | None]] = set()
-        met = unmet = 0
-        for key, written in names.items():
-            others = self._others_names(key, written)
-            at_odds.update((key, name) for name in others)
-            unmet += others == written
-            met += others != written
-        return at_odds if unmet <= max(1, met) else set()
+                        beside[key].add(name)
+        unfit = {key: found for key, it in beside.items() if (found := self._unfit(key, it))}
+        roster = Roster(self._staff.values() if unfit else (), set().union(*unfit.values()))
+        at_odds, unlike = set(), set()
+        for key, names in unfit.items():
+            own = self._own_name(self._owners[key][0])
+            for name in names:
+                colleague = any(it.fit >= Fit.INITIALS for it in roster.fits(name).values())
+                if colleague or (key[0] == "orcid" and names != beside[key]):
+                    at_odds.add((key, name))
+                elif own and not resembles(self._parsed(name), own):
+                    unlike.add((key, name))
+        strangers = {key for key, _ in unlike if unfit[key] == beside[key]}
+        if len(strangers) > max(1, len(beside) / 2):  # the staff list has pseudonyms
+            self._findings.note("", "names_unlike", count=len(strangers))
+            return at_odds
+        return at_odds | unlike
 
-    def _others_names(self, key: Key, written: set[str]) -> set[str]:
-        """Those of the names beside an id that are not its owner's."""
-        person = self._owners[key][0]
-        if not (own := self._staff[person].name):
+    def _unfit(self, key: Key, names: Iterable[str]) -> set[str]:
+        """Those of these names that can be compared with that of an id's owner, and do not fit."""
+        written = self._staff[self._owners[key][0]].name or ""
+        if not self._is_comparable(written):
             return set()
-        owner = self._parsed(own, of_staff=True)
-        unfit = {it for it in written if likeness(self._parsed(it), owner).fit <= Fit.FAINT}
-        if key[0] == "orcid" and unfit != written:
-            return {it for it in unfit if self._is_comparable(it)}
-        return {
-            name
-            for name in (unfit if self._own_name(person) else ())
-            if self._is_comparable(name)
-            and (self._is_on_staff(name) or not resembles(self._parsed(name), owner))
-        }
+        own, comparable = self._parsed(written, of_staff=True), filter(self._is_comparable, names)
+        return {it for it in comparable if likeness(self._parsed(it), own).fit <= Fit.FAINT}
 
     def _own_name(self, person: str) -> Name | None:
         """None unless it is a real name, which a byline could be compared with."""
@@ -146,14 +144,6 @@ class IdMatcher:
 
     def _is_comparable(self, written: str) -> bool:
         return is_latin(written) and len(self._parsed(written).words) > 1
-
-    def _is_on_staff(self, written: str) -> bool:
-        return frozenset(self._parsed(written).words) in self._staff_names
-
-    @cached_property
-    def _staff_names(self) -> set[frozenset[str]]:
-        names = (it.name for it in self._staff.values() if it.name)
-        return {frozenset(self._parsed(name, of_staff=True).words) for name in names}
 
     def _is_news(self, *subject: object) -> bool:
         known = subject in self._reported

@@ -92,7 +92,10 @@ def works(sharing: Sequence[Publication]) -> list[list[Publication]]:
     for publication in sorted(sharing, key=lambda it: (-len(it.title or ""), it.id)):
         compared = found if len(found) <= _MOST_COMPARED else found[-1:]
         work = next((it for it in compared if _alike(publication.title, it[0].title)), None)
-        found.append([publication]) if work is None else work.append(publication)
+        if work is None:
+            found.append([publication])
+        else:
+            work.append(publication)
     one_from_each = len({id_rank(publication.id) for publication in sharing}) == len(sharing)
     types = [it.type for it in sharing if it.type]
     if one_from_each and types and not any(map(may_share_doi, types)):

@@ -51,6 +51,10 @@ class Forms:
         return [("better_form", {"name": better})] if better else []
 
 
+def is_spelled_out(written: str) -> bool:
+    return _parsed(written).spelled_out
+
+
 def spelled_otherwise(written: str, person: str, authors: Collection[str]) -> str | None:
     """The name among a paper's `authors` that spells out these initials, if it is not `person`.
 
@@ -58,8 +62,6 @@ def spelled_otherwise(written: str, person: str, authors: Collection[str]) -> st
     'Alfa, Rajan'
     """
     name = _parsed(written)
-    if name.spelled_out:
-        return None
     surname = {word for word in name.words if len(word) > 1}
     near = {it: _parsed(it) for it in sorted(authors) if not surname.isdisjoint(plain_words(it))}
     fuller = [it for it, other in near.items() if other.spelled_out and _may_be_one(name, other)]

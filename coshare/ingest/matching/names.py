@@ -21,7 +21,7 @@ class Reading(NamedTuple):
 
 class Name(NamedTuple):
     readings: tuple[Reading, ...]
-    """For an author, the likeliest is the last."""
+    """For an author, the last is the likeliest way to split the words."""
     words: Words
     """In the order in which they are written."""
 
@@ -52,9 +52,9 @@ def parse_name(written: str, *, of_staff: bool = False) -> Name:
         text, of_staff = _romanised(text), True
     text = _tidied(without_titles(text))
     # Müller is also Mueller, and databases write Lü as Lv or Lyu.
-    spellings = dict.fromkeys([text, text.translate(_UMLAUTS), _PINYIN_U.sub(_as_u, text)])
-    readings = [it for each in reversed(spellings) for it in _readings(each, of_staff)]
-    return Name(tuple(reversed(dict.fromkeys(reversed(readings)))), plain_words(text))
+    spellings = dict.fromkeys([_PINYIN_U.sub(_as_u, text), text.translate(_UMLAUTS), text])
+    readings = [reading for each in spellings for reading in _readings(each, of_staff)]
+    return Name(tuple(dict.fromkeys(readings)), plain_words(text))
 
 
 def is_latin(text: str) -> bool:

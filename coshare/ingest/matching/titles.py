@@ -23,10 +23,12 @@ _BEFORE_A_NAME = frozenset({
     "rev", "sc", "senior", "seri", "sig", "sigra", "sir", "smt", "soc", "techn", "ts", "vet", "yrd",
 })  # fmt: skip
 """Elsewhere in a name, these may be part of it."""
+_ALL = _ANYWHERE | _BEFORE_A_NAME
+_UNUSUAL = re.compile(r"[(]|\w\w\.|,[^,]*,|\B[A-Z][a-z]")
+"""What a name with an unlisted title or degree has, and few others."""
 _DEGREE = re.compile(r"[A-Z][A-Za-z]{0,4}\.?(Dr|Sc|Eng|Phil|Tech)\.?")
 _ABBREVIATION = re.compile(r"[^\W\d_]{2,6}\.|h\.c\.|o\.")
 _REMARK = re.compile(r"\([^()]*\)")
-_TOKEN = re.compile(r",|[^\s,]+")
 _JOINED = re.compile(r"\b(prof|dr|dott)\.(?!ssa|-)", re.IGNORECASE)
 
 
@@ -38,10 +40,10 @@ def without_titles(written: str) -> str:
     >>> without_titles("Dr. Mohd. Alfa Beta"), without_titles("Alfa JR")
     ('Mohd. Alfa Beta', 'Alfa JR')
     """
+    if _ALL.isdisjoint(plain_words(written)) and not _UNUSUAL.search(written):
+        return written.strip(" ,")
     text = _JOINED.sub(r"\1. ", _REMARK.sub(" ", written))
-    parts: list[list[str]] = [[]]
-    for token in _TOKEN.findall(text):
-        parts.append([]) if token == "," else parts[-1].append(token)
+    parts = [part.split() for part in text.split(",")]
     capitals = text.isupper()
     names = [name for part in parts if (name := _name_in(part, capitals, alone=len(parts) == 1))]
     degrees = [name for name in names[2:] if name.isupper() or "." in name]
@@ -64,7 +66,7 @@ def _is_title(token: str, capitals: bool) -> bool:
     words = plain_words(token)
     if all(len(word) == 1 for word in words) or (not capitals and _is_two_capitals(token)):
         return False
-    joined = not _ANYWHERE.isdisjoint(words) and _ANYWHERE.union(_BEFORE_A_NAME).issuperset(words)
+    joined = not _ANYWHERE.isdisjoint(words) and _ALL.issuperset(words)
     return joined or "".join(words) in _ANYWHERE or _DEGREE.fullmatch(token) is not None
 
 

@@ -18,7 +18,7 @@ from coshare.ingest.matching.evidence import (
     on_record,
     subject_of,
 )
-from coshare.ingest.matching.forms import spelled_otherwise
+from coshare.ingest.matching.forms import is_spelled_out, spelled_otherwise
 from coshare.ingest.merging.draft import Draft
 
 _OTHERWISE = "spelled_otherwise"
@@ -90,7 +90,7 @@ def _contradicted(draft: Draft, signatures: Iterable[Signature]) -> Iterator[Nam
     staff = draft.staff
     for match in draft.matches.values():
         person = staff.get(match.candidate)
-        if not (match.name and person and person.name):
+        if not (match.name and person and person.name) or is_spelled_out(match.name):
             continue
         for key in credited(match):
             authors = names.get(draft.publication_id(key))

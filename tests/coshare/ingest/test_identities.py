@@ -102,6 +102,15 @@ def test_ids_hold_where_the_staff_list_has_pseudonyms():
     byline = "Alfani, Marta (57000000001); Betoni, Carlo (57000000002)"
     files = staff("Person One", "Person Two"), scopus((byline, "Tides", "p1", "Article"))
     assert len(understood(*files, estimate_scores=True).authorships) == 2
+    assert "names_unlike" in warnings(*files, estimate_scores=True)
+
+
+def test_a_column_of_ids_that_has_slipped_by_a_row_credits_nobody():
+    byline = "Alfani, M. (57000000002); Betoni, C. (57000000003); Gammeri, L. (57000000001)"
+    people = staff("Alfani, Marta", "Betoni, Carlo", "Gammeri, Lucia")
+    export = scopus((byline, "Tides", "p1", "Article"))
+    found = understood(people, export, estimate_scores=True, match_names=True)
+    assert (len(found.authorships), len(proposals(found))) == (0, 6)
 
 
 def with_list(title, kind):
