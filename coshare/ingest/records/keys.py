@@ -60,7 +60,7 @@ def keyed_by_doi(
         if key is None and table.kind != "flat":  # there, it may name only a researcher
             findings.problem(place, "publication_without_doi")
             continue
-        known = earlier[key].values if key in earlier else {}
+        known = earlier[key].values if key and key in earlier else {}
         for column in ("doi", "title"):
             if values.get(column):
                 first = known.get(column) or values[column]

@@ -182,7 +182,7 @@ def _read_text(path: Path, source: str, text: str, options: ReadOptions) -> list
     if not text.strip():
         raise refused(source, "empty_file")
     suffix = path.suffix.lower()
-    name = text_format(text, suffix)
+    name = text_format(text, suffix) or ""
     if name in UNREAD_FORMATS:
         raise refused(source, "unread_format", title=UNREAD_FORMATS[name])
     if name in _RECORD_READERS:

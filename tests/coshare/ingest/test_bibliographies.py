@@ -172,10 +172,11 @@ def test_pubmed_gives_translated_titles_and_books():
     assert (book["title"], book["type"], editor.name) == ("Winds", "Book", "Alfa, Anna")
 
 
-def test_an_entry_without_a_score_is_named_by_its_title():
+def test_an_entry_without_a_score_is_named_by_its_key_and_title():
     case("bibtex-unscored-entry-not-named")
     [problem] = problems(".", match_names=True)
-    assert (problem.code, problem.place.source, problem.place.row) == ("no_score", "dblp.bib", None)
+    assert problem.code == "no_score"
+    assert problem.place == Place("dblp.bib", origin=Origin(8, "DBLP:conf/y/Betoni22"))
     assert problem.fields["id"] == "Wind stress over mountain lakes"
 
 

@@ -4,6 +4,8 @@ import pytest
 
 from tests.coshare.ingest.samples import deliver, save, workbook
 from tests.coshare.ingest.test_bibliographies import PUBMED, RIS, problems
+from tests.coshare.service.support import paper_csv
+from tests.coshare.service.test_inbox import tray as tray
 
 FLAT = "researcher_id,publication_id,score\nR1,P1,1\n"
 DATA = {
@@ -78,3 +80,14 @@ def test_a_workbook_of_unknown_sheets_is_refused_by_name_and_skipped_in_a_folder
     workbook({"A": [["item"], ["Ink"]], "B": [["cost"], [3]]}).save("in/budget.xlsx")
     assert [it.code for it in problems("in/flat.csv", "in/budget.xlsx")] == ["no_known_sheet"]
     assert warnings("in") == ["unknown_table_skipped"] * 2
+
+
+def test_the_inbox_rejects_what_it_could_not_read_and_takes_the_rest(tray):
+    tray.drop("good/flat.csv", paper_csv("new", 1, "p1"))
+    tray.drop("good/README.txt", "Sent in May.\n")
+    tray.drop("bad/flat.csv", paper_csv("other", 1, "p1"))
+    tray.drop("bad/a.ris", DATA["a.ris"][0])
+    tray.drop("notes.txt", "Sent in May.\n")
+    tray.wait()
+    assert (tray.shelf("imported"), tray.shelf("rejected")) == (["good"], ["bad", "notes.txt"])
+    assert tray.scores() == {"new": 1}
