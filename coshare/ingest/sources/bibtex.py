@@ -2,18 +2,19 @@
 
 import logging
 import re
+from functools import lru_cache
 
-from bibtexparser.entrypoint import parse_string
-from bibtexparser.model import DuplicateBlockKeyBlock, DuplicateFieldKeyBlock, Entry
+from bibtexparser.middlewares.names import split_multiple_persons_names
 from pylatexenc.latex2text import LatexNodes2Text
+from pylatexenc.latexwalker import get_default_latex_context_db
 
-from coshare.ingest.problems import refused
+from coshare.ingest import limits
+from coshare.ingest.problems import Origin, refused
+from coshare.ingest.sources.bibtex_entries import Entry, entries_in
 from coshare.ingest.sources.sheet import Sheet, export_sheet
 from coshare.ingest.sources.tagged import bibliographic_ids, citations_in
 
 _IRIS_KEY = re.compile(r"(\d{4,5})_(\d+)")
-_BETWEEN_AUTHORS = re.compile(r"\s+and\s+(?![^{}]*\})", re.IGNORECASE)
-_FIELD_NAME = re.compile(r"(%.*\s+)*[\w:.+/-]+( [\w-]+){0,2}")
 _UNESCAPED = re.compile(r"(?<!\\)([%&#])")
 _TYPES = {
     "incollection": "Book chapter",
@@ -21,65 +22,54 @@ _TYPES = {
     "inproceedings": "Conference paper",
 }
 _LATEX = LatexNodes2Text()
+_MACROS = get_default_latex_context_db()  # or else it is built anew for every name
 _TELLING_KEY = 6
 """A shorter citation key could be the id of another publication."""
 
-# What these libraries would log about a bad entry is reported as a problem.
-for _library in ("bibtexparser", "pylatexenc"):
-    logging.getLogger(_library).addHandler(logging.NullHandler())
+# A macro that the library cannot read stays as it was written, which needs no word in the log.
+logging.getLogger("pylatexenc").addHandler(logging.NullHandler())
 
 
 def read_bibtex(source: str, text: str) -> Sheet:
-    library = parse_string(text)
-    entries = list(library.entries)
-    for block in library.failed_blocks:
-        # A key such as "Rossi2020" is often given to two papers.
-        repeated = isinstance(block, DuplicateBlockKeyBlock | DuplicateFieldKeyBlock)
-        if not repeated or not isinstance(block.ignore_error_block, Entry):
-            raise refused(source, "bad_bibtex", line=(block.start_line or 0) + 1)
-        entries.append(block.ignore_error_block)
-    if not entries:
+    """A row for each entry of a BibTeX file."""
+    records = [_record(entry) for entry in entries_in(source, text)]
+    if not records:
         raise refused(source, "bad_bibtex", line=1)
-    for entry in entries:  # stray text between two fields becomes part of a field's name
-        if not all(_FIELD_NAME.fullmatch(field.key) for field in entry.fields):
-            raise refused(source, "bad_bibtex", line=(entry.start_line or 0) + 1)
-    entries.sort(key=lambda entry: entry.start_line or 0)
-    return export_sheet(source, "bibtex", map(_record, entries))
+    return export_sheet(source, "bibtex", records)
 
 
 def _record(entry: Entry) -> dict[str, object]:
-    fields = {
-        field.key.rpartition("\n")[2].strip().lower(): _unenclosed(str(field.value))
-        for field in entry.fields
-    }
-    key = entry.key.strip()
+    line, kind, key, fields = entry
     ids = bibliographic_ids(key, fields.get("unique-id", ""), fields.get("url", ""))
     if handle := _IRIS_KEY.fullmatch(key):
         ids.insert(0, f"{handle[1]}/{handle[2]}")
     names = fields.get("author") or fields.get("editor", "")
     cited = {"citations": fields["times-cited"]} if "times-cited" in fields else {}
+    title = _plain(fields.get("title", ""))
     return {
+        "origin": Origin(line, key or title),
         "publication_id": ids[0] if ids else None,
         "other_ids": ";".join(ids[1:] + [key] * (len(key) >= _TELLING_KEY)),
-        "title": _plain(fields.get("title", "")),
+        "title": title,
         "year": _plain(fields.get("year") or fields.get("date", "")),
         "doi": re.sub(r"[\\{}]", "", fields.get("doi", "")),
-        "type": fields.get("type") or _TYPES.get(entry.entry_type, entry.entry_type.capitalize()),
-        "authors": [_plain(name) for name in _BETWEEN_AUTHORS.split(names) if name],
+        "type": fields.get("type") or _TYPES.get(kind, kind.capitalize()),
+        "authors": [_plain(name) for name in split_multiple_persons_names(names)],
         **citations_in(fields.get("note", "")),
         **cited,
     }
 
 
-def _unenclosed(value: str) -> str:
-    """The parser leaves the braces or quotes round the values of an entry with a repeated key."""
-    return value[1:-1] if re.fullmatch(r'\{([^{}]|\{[^{}]*\})*\}|"[^"]*"', value) else value
-
-
 def _plain(latex: str) -> str:
-    if "\\" in latex:
+    """Text without its LaTeX. The parser is slow, and is spared what is too long to be kept."""
+    if "\\" in latex and len(latex) <= limits.TEXT:
         try:
-            return str(_LATEX.latex_to_text(_UNESCAPED.sub(r"\\\1", latex)))
+            return _typeset(latex)
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
             pass  # a macro that lacks its arguments stays as it was written
-    return re.sub(r"[{}]", "", latex).replace("~", " ")
+    return latex.replace("{", "").replace("}", "").replace("~", " ")
+
+
+@lru_cache(maxsize=10_000)  # the papers of a collaboration repeat its thousands of names
+def _typeset(latex: str) -> str:
+    return str(_LATEX.latex_to_text(_UNESCAPED.sub(r"\\\1", latex), latex_context=_MACROS))
