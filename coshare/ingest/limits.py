@@ -5,7 +5,7 @@ The limit of a single column is declared with that column.
 
 FILE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 500_000_000
-"""Of a workbook or a Parquet file."""
+"""Of a workbook or a Parquet file, and of the text that its repeats, or BibTeX's, stand for."""
 ROWS = 2_000_000
 CELLS = 50_000_000
 """In one table, counting the empty ones and the columns that are not used."""

@@ -5,8 +5,10 @@ in the `Delivery` until it is used.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -22,7 +24,7 @@ from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note
 from coshare.ingest.records.gathering import gather
 from coshare.ingest.sources.files import read_path
 from coshare.ingest.sources.frames import frame_sheet, record_sheets
-from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.sources.sheet import Sheet, check_unpacked_size
 from coshare.ingest.tables.outputs import is_directors_sheet, is_other_sheet
 from coshare.ingest.tables.recognition import recognise
 from coshare.ingest.typed_choice import with_ids
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Delivery",
     "ReadOptions",
+    "is_database",
     "read",
     "read_filed",
     "read_frames",
@@ -65,16 +68,21 @@ def read(
                 from coshare.ingest.sources.cypher import read_graph
 
                 sheets += read_graph(location, options)
-            elif _URL.match(location):
+            elif is_database(location):
                 from coshare.ingest.sources.sql import read_database
 
                 sheets += read_database(location, options)
             else:
-                sheets += read_path(Path(location), options, findings, root)
+                sheets += _file_sheets(Path(location), options, findings, root)
         except BadDataError as error:
             findings.problems += error.problems
     sources = tuple(dict.fromkeys(map(_name_for_the_log, map(str, inputs))))
     return replace(_deliver(sheets, options, findings), sources=sources)
+
+
+def is_database(location: str) -> bool:
+    """Whether `read` takes an input for the URL of a database, and not for a file or a folder."""
+    return bool(_URL.match(location))
 
 
 def read_frames(frames: Mapping[str, "DataFrame"], options: ReadOptions) -> Delivery:
@@ -126,7 +134,7 @@ def read_hand_made(
     a name or a title.
     """
     findings = Findings()
-    sheets = read_path(Path(path), options, findings, root)
+    sheets = _file_sheets(Path(path), options, findings, root)
     own = [
         it for it in sheets if any(is_directors_sheet(it, row) for row in it.rows[:HEADER_DEPTH])
     ]
@@ -152,11 +160,24 @@ def read_hand_made(
     return HandMade(rows, is_directors, [note for note in findings.notes if note.warning])
 
 
+def _file_sheets(
+    path: Path, options: ReadOptions, findings: Findings, root: Path | None
+) -> list[Sheet]:
+    """A workbook holds a repeated text once, but the later stages work on each of its cells."""
+    sheets = read_path(path, options, findings, root)
+    characters: Counter[str] = Counter()
+    for sheet in sheets:
+        if sheet.title:
+            characters[sheet.file] += sum(map(len, chain.from_iterable(sheet.rows)))
+            check_unpacked_size(sheet.file, characters[sheet.file])
+    return sheets
+
+
 def _name_for_the_log(location: str) -> str:
     """A file's or folder's own name. Of a URL only the kind of database, as it may hold secrets."""
     return (
         location.partition(":")[0]
-        if _URL.match(location)
+        if is_database(location)
         else printable(Path(location).absolute().name)
     )
 

@@ -14,8 +14,8 @@ _MOST_COLUMNS = 16_384
 def read_markup(source: str, name: str, text: str) -> list[Sheet]:
     parser = _TableParser(source)
     with suppress(AssertionError):  # how the parser gives up on a malformed declaration
+        # Without `close`, which takes quadratic time over tags that never end, and adds no table.
         parser.feed(text)
-        parser.close()
         grids = {title: grid.rows for title, grid in parser.grids.items() if grid.rows}
         if grids and not parser.open_grids:
             return workbook_sheets(source, name, grids)
@@ -27,14 +27,16 @@ class _Grid:
 
     def __init__(self) -> None:
         self.rows: list[list[str]] = []
-        self.in_cell = False
+        self._pieces: list[str] | None = None
+        """The text so far of the cell that is open."""
         self._spans: dict[int, tuple[int, int]] = {}
         """For a column, the row whose cell spans downward, and the last row that it covers."""
         self._column = self._next_column = 0
 
     def start_row(self) -> None:
+        self.end_cell()
         self.rows.append([])
-        self.in_cell, self._next_column = False, 0
+        self._next_column = 0
         self._spans = {
             at: span for at, span in self._spans.items() if span[1] >= len(self.rows) - 1
         }
@@ -42,6 +44,7 @@ class _Grid:
             self._set(column, self.rows[top][column])
 
     def start_cell(self, column: int | None, width: int, height: int) -> None:
+        self.end_cell()
         if not self.rows:
             self.start_row()
         self._column = self._next_column if column is None else column
@@ -50,11 +53,16 @@ class _Grid:
         self._set(self._column, "")
         if height > 1:
             self._spans[self._column] = len(self.rows) - 1, len(self.rows) + height - 2
-        self.in_cell, self._next_column = True, self._column + width
+        self._pieces, self._next_column = [], self._column + width
 
     def write(self, text: str) -> None:
-        if self.in_cell:
-            self.rows[-1][self._column] += text
+        if self._pieces is not None:
+            self._pieces.append(text)
+
+    def end_cell(self) -> None:
+        if self._pieces:
+            self.rows[-1][self._column] = "".join(self._pieces)
+        self._pieces = None
 
     def _set(self, column: int, text: str) -> None:
         row = self.rows[-1]
@@ -111,9 +119,9 @@ class _TableParser(HTMLParser):
         if tag in ("script", "style", "comment"):
             self._unseen = False
         elif tag == "table" and self.open_grids:
-            self.open_grids.pop()
+            self.open_grids.pop().end_cell()
         elif tag in ("td", "th", "cell") and self.open_grids:
-            self.open_grids[-1].in_cell = False
+            self.open_grids[-1].end_cell()
 
     def handle_data(self, data: str) -> None:
         if self.open_grids and not self._unseen:

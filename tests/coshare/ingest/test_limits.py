@@ -15,6 +15,7 @@ from coshare.ingest.reading import read_frames
 from tests.coshare.ingest.samples import (
     TABLES,
     complaint,
+    deliver,
     fill,
     folder,
     options,
@@ -54,6 +55,22 @@ def test_a_small_file_that_unpacks_to_much_is_refused(monkeypatch):
     for source in ("a.xlsx", "a.parquet"):
         assert Path(source).stat().st_size < 20_000
         assert "unpacks to more than 2 MB" in complaint(source)
+
+
+def test_a_text_counts_in_every_cell_that_shows_it(monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2_000_000)
+    book = workbook({"flat": [["id", "name"], ["R", "x" * 30_000], *[["R"]] * 100]})
+    book.active.merge_cells("B2:B102")
+    book.save("a.xlsx")
+    spanning = f"<tr><td rowspan=100>{'x' * 30_000}<td>R{'<tr><td>R' * 100}"
+    for source in ("a.xlsx", save("a.xls", f"<table><tr><td>name<td>id{spanning}</table>")):
+        assert "unpacks to more than 2 MB" in complaint(source)
+
+
+def test_a_page_is_read_whatever_follows_its_table_or_breaks_up_a_cell():
+    cell = "<b>x</b>" * 20_000
+    page = f"<table><tr><td>id<td>unused<tr><td>R1<td>{cell}</table>" + "<a " * 300_000
+    assert list(deliver(save("researchers.xls", page)).records.researchers) == ["R1"]
 
 
 @pytest.mark.parametrize(
