@@ -109,12 +109,16 @@ def preview_files(
     *,
     root: Path | None = None,
     replace: bool = False,
+    reader: Callable[..., Delivery] = read,
 ) -> Preview:
-    """Read files and try them on the store. Bad data gives problems, and raises nothing."""
+    """Read files and try them on the store. Bad data gives problems, and raises nothing.
+
+    `reader` stands in for `read`, as where the files are to be read in another process.
+    """
     edit, delivery = Edit(store), None
     before = edit.basis.delivered
     try:
-        delivery = read(inputs, options, root=root)
+        delivery = reader(inputs, options, root=root)
         effect = lay_delivery(edit, delivery, Editor(""), replace=replace, keep=False)
     except BadDataError as error:
         found = error.findings

@@ -4,6 +4,8 @@ server      the process: its socket, its log and how it stops
 service     the jobs, and which one wakes which
 inbox       files that are dropped into a folder
 shelves     where they go afterwards
+isolation   having files read in another process, under limits of time and memory
+isolated    that process
 intake      storing submissions, many in one transaction
 requests    a request for a run, and its accuracy
 computing   the queue of requests, and carrying them out

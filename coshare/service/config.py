@@ -47,6 +47,9 @@ class ServiceConfig(BaseModel):
     inbox: Folder | None = None
     settle_seconds: float = Field(default=5, ge=0, le=_DAY)
     """How long a file in the inbox must stay unchanged."""
+    read_seconds: float = Field(default=300, gt=0, le=_DAY)
+    read_megabytes: int = Field(default=4000, ge=100)
+    """The time and the memory that the reading of one delivery's files may take."""
     delay_seconds: float = Field(default=2, ge=0, le=_DAY)
     """From a submission to the run, so that a burst of them leads to one."""
     poll_seconds: float = Field(default=2, gt=0, le=_DAY)

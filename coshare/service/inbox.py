@@ -20,6 +20,7 @@ from coshare.graph_store.errors import StoreError
 from coshare.ingest.problems import BadDataError
 from coshare.messages import Message
 from coshare.scheduler.jobs import explain
+from coshare.service.isolation import HarmfulFileError, NoReaderError
 from coshare.service.shelves import SHELVES, Reason, Shelves
 
 INCOMPLETE_WAIT = 12
@@ -64,7 +65,7 @@ class Inbox:
         self._seen: dict[Path, _Sighting] = {}
 
     def sweep(self) -> None:
-        """Import what has settled. A `StoreError` leaves the entries for the next sweep.
+        """Import what has settled. A `StoreError` or `NoReaderError` leaves it for the next sweep.
 
         Raises `CoshareError`, after all else is done, while an entry cannot be moved away.
         """
@@ -127,19 +128,25 @@ class Inbox:
             entries = list(reasons)
 
     def _attempt(self, entries: list[Path]) -> Reason | None:
+        """Import entries as one delivery. Returns why they failed, unless they are shelved."""
         modes = [mode for entry in entries for _, mode, *_ in self._seen[entry].signature]
         # A link could lead to a file that the sender may not read, and a pipe never ends.
         if not all(stat.S_ISREG(mode) or stat.S_ISDIR(mode) for mode in modes):
             return Reason.of(Message("service.inbox.special_file"))
         try:
             self._take(entries)
-        except StoreError:
+        except (StoreError, NoReaderError):
             raise
         except Exception as error:
             if not isinstance(error, InputError):
                 log.exception("Reading %r failed.", [entry.name for entry in entries])
             problems = error.problems if isinstance(error, BadDataError) else ()
-            return Reason.of(explain(error, (InputError,)), problems)
+            reason = Reason.of(explain(error, (InputError,)), problems)
+            if len(entries) > 1 or not isinstance(error, HarmfulFileError):
+                return reason
+            # No other file can mend this, and each further try would take as long.
+            self._shelve(entries[0], reason)
+            return None
         for entry in entries:
             self._shelve(entry, None)
         return None

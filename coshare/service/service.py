@@ -33,7 +33,7 @@ from coshare.export.database import write_database
 from coshare.graph_store.errors import StoreBusyError
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.reading import Delivery, read
+from coshare.ingest.reading import Delivery, is_database, read
 from coshare.reports.options import ReportOptions
 from coshare.scheduler.cron import Interval, Schedule
 from coshare.scheduler.jobs import Job, Stamp, Timetable
@@ -42,6 +42,7 @@ from coshare.service.current import Current, View
 from coshare.service.folder import Site
 from coshare.service.inbox import Inbox
 from coshare.service.intake import Intake
+from coshare.service.isolation import Isolation
 from coshare.service.metrics import Metrics
 from coshare.service.reports import ReportCache, write_site
 from coshare.service.requests import RunRequest
@@ -58,6 +59,8 @@ class Service:
         self.config = config
         self.store = store
         self.stopping = threading.Event()
+        self.isolated = Isolation(config.service, self.stopping)
+        """Every door reads its files through this."""
         self.current = Current(store, config.report.min_group, self._hand_on)
         self.run_queue = RunQueue(store, config, self.current, self.stopping, self._pull)
         self.reports = Site(config.service.folder / "reports")
@@ -177,10 +180,12 @@ class Service:
             self.jobs["inbox"] = job("inbox", self._inbox.sweep)
             self.timetable.add(self.jobs["inbox"], polling)
 
-    def _read(self, paths: Sequence[Path]) -> Delivery:
+    def _read(self, inputs: Sequence[str | Path]) -> Delivery:
         """Read a delivery, and again if the rules change meanwhile: it would bring the old back."""
+        # A database has time limits of its own, and what goes wrong with it is often passing.
+        reader = read if is_database(str(inputs[0])) else self.isolated(read)
         while True:
-            delivery = read(paths, self.read_options)
+            delivery = reader(inputs, self.read_options)
             if delivery.options.rules == self.read_options.rules:
                 return delivery
 
@@ -198,10 +203,10 @@ class Service:
             self._last_pull.write(began)
 
     def _pull(self) -> None:
-        if not self.config.warehouse.source:
+        if not (source := self.config.warehouse.source):
             return
         with self._pulling:
-            delivery, mirrors = self._read(()), self.config.service.replace
+            delivery, mirrors = self._read([source]), self.config.service.replace
             report = import_delivery(self.store, delivery, Editor(SERVICE), replace=mirrors)
         if report.changes:
             _log_import("The warehouse", report)

@@ -11,6 +11,7 @@ from coshare.graph_store.model import Dataset
 from coshare.ingest.columns import WHOLE_LISTS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
+from coshare.ingest.reading import read
 from coshare.service.desk.campaign import same_graph
 from coshare.service.desk.uploads import Checked, Choices, Upload
 from coshare.service.desk.visit import Visit
@@ -91,5 +92,11 @@ def _preview(visit: Visit, upload: Upload, without: Collection[str]) -> Preview 
     """None if no file is left once those of these names are set aside."""
     if not (paths := [path for path in upload.paths if path.name not in without]):
         return None
-    store, options = visit.service.store, read_options(visit, upload.choices)
-    return preview_files(store, paths, options, root=upload.folder, replace=upload.choices.replace)
+    return preview_files(
+        visit.service.store,
+        paths,
+        read_options(visit, upload.choices),
+        root=upload.folder,
+        replace=upload.choices.replace,
+        reader=visit.service.isolated(read),
+    )

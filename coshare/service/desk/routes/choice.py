@@ -61,8 +61,9 @@ def apply(visit: TheVisit) -> Response:
 
 
 def _read(visit: Visit, name: str) -> HandMade:
-    upload, options = pending(visit), visit.service.read_options
+    upload, service, dataset = pending(visit), visit.service, visit.campaign.dataset
+    read = service.isolated(read_hand_made)
     for path in upload.paths:
         if path.name == name:
-            return read_hand_made(path, options, visit.campaign.dataset, root=upload.folder)
+            return read(path, service.read_options, dataset, root=upload.folder)
     raise HTTPException(410)
