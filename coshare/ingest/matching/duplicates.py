@@ -16,12 +16,11 @@ from coshare.ingest.records.notices import unmarked
 from coshare.ingest.vocabulary import fold
 
 _DOI_PREFIX = re.compile(r"^((https?://)?(dx\.|www\.)?doi\.org/|doi:? ?)")
-_DOI = re.compile(r"\b10\.[\d.]+/.")
-_PART_OF_BOOK = re.compile(
-    r"chapter|capitolo|book|libro|volume|incollection|entry|voce|conferen|proceeding|convegno"
-    r"|abstract|prefa[cz]",
-    re.IGNORECASE,
+_DOI = re.compile(r"\b10\.[\d.]{1,30}/.")
+_OF_A_BOOK = re.compile(
+    r"chapter|capitolo|book|libro|volume|incollection|entry|voce|prefa[cz]", re.IGNORECASE
 )
+_OF_A_MEETING = re.compile(r"conferen|proceeding|convegno|abstract", re.IGNORECASE)
 _SUBTITLE = re.compile(
     r"(?:[:.?!] | [-\u2013] |—| [(\[])(?!(?i:parte?|vol|volume|chapter)\b|\d|[IVX]+\b)"
 )
@@ -36,6 +35,7 @@ _SCHEMES = tuple(
             r"W\d+",
             r"pub\.\d+",
             r"(\d{3}-){4}\w{3}",
+            r"PMID:\d+",
             r"10\.\d+/.+",
             r"T[\da-f]{12}",
         ),
@@ -69,7 +69,7 @@ def titles_differ(title: str | None, other: str | None) -> bool:
 
 
 def may_share_doi(publication_type: str | None) -> bool:
-    return bool(_PART_OF_BOOK.search(publication_type or ""))
+    return any(kind.search(publication_type or "") for kind in (_OF_A_BOOK, _OF_A_MEETING))
 
 
 def id_rank(key: str) -> int:
@@ -118,7 +118,8 @@ def surely_same(one: Publication, other: Publication) -> bool:
     if not _bare_titles(one.title).isdisjoint(_bare_titles(other.title)):
         return True
     if may_share_doi(one.type) or may_share_doi(other.type):
-        return False
+        of_a_book = any(_OF_A_BOOK.search(it.type or "") for it in (one, other))
+        return not of_a_book and _lacks_subtitle(one.title, other.title)
     if titles_differ(one.title, other.title):
         return bool(one.type and other.type)  # a list without types is typed by hand, DOIs too
     return bool(one.title and other.title) or id_rank(one.id) != id_rank(other.id)
@@ -184,8 +185,12 @@ def _bare_titles(title: str | None) -> frozenset[str]:
     return frozenset(_titles(title and unmarked(title)))
 
 
-def _main_title(title: str) -> str:
-    return fold(_SUBTITLE.split(_MARKUP.sub("", title), maxsplit=1)[0])
+def _lacks_subtitle(title: str | None, other: str | None) -> bool:
+    """Whether either is the other's main title."""
+    return any(
+        fold(_SUBTITLE.split(_MARKUP.sub("", longer or ""), maxsplit=1)[0]) in _bare_titles(shorter)
+        for shorter, longer in ((title, other), (other, title))
+    )
 
 
 def _alike(written: str | None, other_written: str | None) -> bool:
@@ -193,7 +198,7 @@ def _alike(written: str | None, other_written: str | None) -> bool:
     titles, others = _bare_titles(written), _bare_titles(other_written)
     if not (written and other_written) or not titles.isdisjoint(others):
         return True
-    if _main_title(written) in others or _main_title(other_written) in titles:
+    if _lacks_subtitle(written, other_written):
         return True
     from rapidfuzz.fuzz import ratio
 

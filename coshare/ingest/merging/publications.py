@@ -10,6 +10,7 @@ from coshare.ingest.combining import combined, is_given
 from coshare.ingest.matching.duplicates import id_rank, is_doi, titles_differ
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.records.exports import reconciled
+from coshare.ingest.records.keys import as_written
 from coshare.ingest.records.notices import is_notice, notice_type, unmarked
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
 from coshare.ingest.vocabulary import fold
@@ -75,8 +76,9 @@ def check_window(draft: Draft, graph: Dataset) -> None:
     if undated and draft.options.keep_undated:
         draft.findings.note("", "undated", count=len(undated), ids=undated, years=years)
     for key in () if draft.options.keep_undated else undated:
-        if (place := records.publications[key].place) not in records.faulty:
-            draft.findings.problem(place, "no_year", id=key, years=years)
+        place, values = records.publications[key]
+        if place not in records.faulty:
+            draft.findings.problem(place, "no_year", id=as_written(key, values), years=years)
     if draft.outside:
         code = "outside_window" if draft.delivered else "all_outside_window"
         draft.findings.note("", code, count=len(draft.outside), years=years)

@@ -35,10 +35,9 @@ class Byline(NamedTuple):
 
 
 _SCOPUS_NAME = re.compile(r"(.*?) ?\((\d+)\)")
-_DSPACE_NAME = re.compile(r"(.*?)::(.*?)(?:::-?\d+)?")
 _ET_AL = re.compile(r"([,;|] ?| |^)(et\.? al\.?|others|\.\.\.|…|e altri)$", re.IGNORECASE)
 _BRACKETED_NAMES = re.compile(r"\[([^\[\]]*)\]([^\[]*)")
-_NAME_WITH_PLACE = re.compile(r"(?:^|; )([^;()]{1,200}) \((.*?)\)(?=; [^;()]{1,200} \(|$)")
+_NAME_BEFORE_PLACE = re.compile(r"(?:^|\); )([^;()]{1,200}) \(")
 
 
 def read_byline(
@@ -98,8 +97,10 @@ def _named_author(name: str, scheme: str) -> Author:
     """Scopus and DSpace write an author's id after the name."""
     if name.endswith(")") and scheme == "scopus_id" and (found := _SCOPUS_NAME.fullmatch(name)):
         return Author(found[1] or None, ((scheme, found[2]),))
-    if "::" in name and (found := _DSPACE_NAME.fullmatch(name)):
-        return Author(found[1] or None, _orcid(found[2]) or _key("id", found[2]))
+    name, marked, rest = name.partition("::")
+    if marked:
+        key = rest.partition("::")[0]  # what follows is DSpace's confidence in it
+        return Author(name or None, _orcid(key) or _key("id", key))
     return Author(name or None)
 
 
@@ -136,7 +137,8 @@ def _with_affiliations(authors: list[Author], cell: str, separator: str | None) 
             for name in names.split(";"):
                 places[fold(name)].append(place.strip(" ;."))
     elif authors and cell.startswith(f"{authors[0].name} ("):
-        for name, place in _NAME_WITH_PLACE.findall(cell):
+        _, *pieces = _NAME_BEFORE_PLACE.split(cell.removesuffix(")"))
+        for name, place in zip(pieces[::2], pieces[1::2], strict=True):
             places[fold(name)].append(place)
     elif len(in_order := cell.split(separator or ";")) == len(authors):
         paired = zip(authors, in_order, strict=True)
