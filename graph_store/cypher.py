@@ -17,16 +17,17 @@ from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.values import describe, is_text
 from coshare.messages import Message
 
+# A group matches if the quote or the comment is closed. One that is not runs to the end.
 _QUOTED_OR_COMMENT = re.compile(
-    r"""(?P<quoted> '(?:[^'\\]|\\.)*+' | "(?:[^"\\]|\\.)*+" | `[^`]*` )
-      | //[^\r\n]* | /\*.*?\*/""",
+    r"""'(?:[^'\\]|\\.)*+(')? | "(?:[^"\\]|\\.)*+(")? | `[^`]*(`)?
+      | (//)[^\r\n]* | /\*(?:[^*]|\*(?!/))*+(\*/)?""",
     re.VERBOSE | re.DOTALL,
 )
 _READING_START = re.compile(r"\s*(MATCH|OPTIONAL|WITH|UNWIND|RETURN|CALL)\b", re.IGNORECASE)
 _NAME = re.compile(
-    r"""[^\W\d]\w*\s*\.\s*\w+   # a property
-      | [:$]\w+                 # a label or a parameter
-      | \w+(?=\s*:)             # a key of a map, or a variable before its label
+    r"""\b\d*[^\W\d]\w*\s*\.\s*\w+   # a property
+      | [:$]\w+                      # a label or a parameter
+      | \b\w+(?=\s*:)                # a key of a map, or a variable before its label
     """,
     re.VERBOSE,
 )
@@ -57,9 +58,9 @@ def reading_query(cypher: str, parameters: Mapping[str, Any] | None = None) -> Q
     # Neo4j expands these before it looks for the end of a string, so one could hide a clause.
     if escape := _UNICODE_ESCAPE.search(cypher):
         raise StoreInputError.coded("store.query.escape", escape=escape[0])
-    statement = _QUOTED_OR_COMMENT.sub(lambda found: found["quoted"] or _blank(found[0]), cypher)
+    statement = _QUOTED_OR_COMMENT.sub(_without_comment, cypher)
     statement = statement.rstrip().removesuffix(";")
-    code = _QUOTED_OR_COMMENT.sub("``", statement)
+    code = _QUOTED_OR_COMMENT.sub(lambda found: "``" if found.lastindex else found[0], statement)
     if not code.strip():
         raise StoreInputError.coded("store.query.empty")
     if ";" in code:
@@ -126,6 +127,7 @@ def _is_truth(value: object) -> bool:
     return isinstance(value, bool)
 
 
-def _blank(comment: str) -> str:
+def _without_comment(found: re.Match[str]) -> str:
     """Spaces in place of a comment, so that errors point at the right line and column."""
-    return re.sub(r"[^\n]", " ", comment)
+    is_comment = found.lastindex and found[0].startswith("/")
+    return re.sub(r"[^\n]", " ", found[0]) if is_comment else found[0]

@@ -147,8 +147,9 @@ def _package_of(module: str | None) -> str | None:
 
 def _parse(location: str) -> URL:
     # A bare @ ends the password early, and its rest would be printed as the host.
-    credentials = location.partition("://")[2].partition(":")[2]
-    if re.search(r"(@|\?.*=).*@", credentials) and not location.startswith(_FILES):
+    credentials = location.partition("://")[2].partition(":")[2].rpartition("@")[0]
+    is_misread = "@" in credentials or "=" in credentials.partition("?")[2]
+    if is_misread and not location.startswith(_FILES):
         raise InputError.coded("sql.unescaped_url")
     unreadable = InputError.coded("sql.unreadable_url")
     try:

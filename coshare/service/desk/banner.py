@@ -14,7 +14,7 @@ from coshare.graph_store.results import Run
 from coshare.service.desk.addresses import address, root
 from coshare.service.desk.visit import PageReader
 
-_BODY = re.compile(r"<body[^>]*>")
+_BODY = re.compile(r"<body[^<>]*>")
 
 
 def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) -> Response:
