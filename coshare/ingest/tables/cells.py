@@ -59,7 +59,7 @@ _OTHER_WORDS = {
 _AUTHOR_IDS = {
     "orcid": (r"(?:\S*orcid\.org/)?(\d{4}-?\d{4}-?\d{4}-?\d{3}[\dx])/?", "0000-0000-0000-001X"),
     "scopus_id": (
-        r"(?:\S*[?&]authorid=|\S*/authors?/|9-s2\.0-)?(\d+)(?:\.0|[&#]\S*)?",
+        r"(?>\S*[?&]authorid=|\S*/authors?/|9-s2\.0-)?(\d+)(?:\.0|[&#]\S*)?",
         "57000000001",
     ),
     "openalex_id": (r"(?:\S*openalex\.org/(?:authors/|people/)?)?(a\d+)/?", "A5000000001"),
@@ -273,7 +273,10 @@ def _own_ids(scheme: str, cell: str) -> str | None:
     """One person's ids, in their bare form and separated by semicolons."""
     value = _unless_placeholder(cell) or ""
     _refuse_rounded(value)
-    ids = [author_id(scheme, part) for part in re.split(r"[;,| ]+", value) if part.strip("/")]
+    # A spreadsheet shows 57000000001 as 57,000,000,001, which is not four ids.
+    listed = (it.strip() for it in re.split("[;|]", value))
+    ungrouped = " ".join(re.sub(r"\D", "", it) if _GROUPED.fullmatch(it) else it for it in listed)
+    ids = [author_id(scheme, part) for part in re.split("[, ]+", ungrouped) if part.strip("/")]
     return ";".join(dict.fromkeys(ids)) or None
 
 

@@ -22,7 +22,7 @@ from coshare.ingest.problems import BadDataError, Findings, Place, TableReport, 
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.body import departments_from_headings, filled_rows, table_body
 from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_kind
-from coshare.ingest.tables.outputs import is_directors_sheet, is_result
+from coshare.ingest.tables.outputs import is_directors_sheet, is_result, without_guards
 from coshare.ingest.tables.rivals import Claim, choose, choose_ids
 from coshare.ingest.tables.table import Kind, Table, TextColumn
 from coshare.ingest.vocabulary import (
@@ -131,7 +131,8 @@ class _Layout:
         if self.kind is None or self._missing():
             raise self._refusal()
         self._note_assumptions(findings)
-        body = table_body(self.sheet, self.header, self.rows, self._key_position(), findings)
+        rows = without_guards(self.sheet, self.kind, self.named, self.rows)
+        body = table_body(self.sheet, self.header, rows, self._key_position(), findings)
 
         def column_at(position: int) -> TextColumn:
             return TextColumn(self.shown[position], [row[position] for row in body.rows.values()])

@@ -113,6 +113,15 @@ def test_a_column_of_ids_that_has_slipped_by_a_row_credits_nobody():
     assert (len(found.authorships), len(proposals(found))) == (0, 6)
 
 
+@pytest.mark.parametrize(
+    "written", ["57,000,000,001", "57 000 000 001", "57.000.000.001; 57000000009"]
+)
+def test_an_author_id_with_thousands_separators_is_one_id(written):
+    people = save("staff.csv", [["id", "scopus_id"], ["R1", written]])
+    export = scopus(("Alfani, M. (57000000001)", "Tides", "p1", "Article"))
+    assert credits(understood(people, export, estimate_scores=True)) == [("R1", "p1")]
+
+
 def with_list(title, kind):
     """A Scopus record of this type, and a typed list's record with the same DOI."""
     record = "Alfani, Marta (57000000001)", "Slow water: Tides and trade", "p1", kind
