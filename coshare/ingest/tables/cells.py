@@ -59,7 +59,7 @@ _OTHER_WORDS = {
 _AUTHOR_IDS = {
     "orcid": (r"(?:\S*orcid\.org/)?(\d{4}-?\d{4}-?\d{4}-?\d{3}[\dx])/?", "0000-0000-0000-001X"),
     "scopus_id": (
-        r"(?>\S*[?&]authorid=|\S*/authors?/|9-s2\.0-)?(\d+)(?:\.0|[&#]\S*)?",
+        r"(?:\S{0,200}[?&]authorid=|\S{0,200}/authors?/|9-s2\.0-)?(\d+)(?:\.0|[&#]\S*)?",
         "57000000001",
     ),
     "openalex_id": (r"(?:\S*openalex\.org/(?:authors/|people/)?)?(a\d+)/?", "A5000000001"),
