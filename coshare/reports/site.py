@@ -191,8 +191,8 @@ class _Report:
         context = {
             "group": group,
             "people": credit.ranked(members),
-            "selection": credit.selection(name),
-            "reserves": [] if self._run.filed else credit.reserves(name),
+            "selection": credit.selection(name) if members else [],
+            "reserves": credit.reserves(name) if proposed else [],
             "left_out": credit.left_out(proposed, _LEFT_OUT_SHOWN),
             "values": True,
         }

@@ -134,7 +134,8 @@ def test_every_page_is_accessible_fits_a_phone_and_keeps_text_as_text(page, http
     pages = (
         "?lang=it upload review review?tab=unpublished review?tab=duplicate select?lang=en "
         "search?q=c department?name=Physics person?id=cy product?id=P3 divide log nowhere "
-        "review?tab=ungraded committees edit-person?id=cy edit-product edit-product?id=P3 upload"
+        "review?tab=ungraded committees edit-person?id=cy edit-product edit-product?id=P3 rules "
+        "upload"
     )
     for address in pages.split():
         page.goto(desk + address)

@@ -7,6 +7,7 @@ from datetime import timedelta
 import pytest
 
 from coshare.graph_store.model import Dataset, Researcher
+from coshare.messages import Message
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, contents, page_of, table, text
@@ -81,7 +82,18 @@ def test_under_a_pool_the_third_best_product_counts_by_half():
         solved(institution(people, papers, {"Board": "a b"}), "vqr-2020-2024"), "out"
     )
     board = table(index, "committees")["Board"]
-    assert (board["Official score"], board["Of which counted twice"]) == ("3.20", "0.40")
+    assert (board["Members’ best products"], board["Of which counted twice"]) == ("3.20", "0.40")
+
+
+@pytest.mark.parametrize(
+    ("rules", "code"),
+    [("vqr-2011-2014", "rule"), ("vqr-2020-2024", "borrowed_rule"), ("ref-2029", "no_rule")],
+)
+def test_the_rule_for_committees_is_called_official_only_in_its_own_round(rules, code):
+    dataset = institution([Researcher("a")], {"p": (1, "a")}, {"Board": "a"})
+    index = write_reports(solved(dataset, rules), "out")
+    assert Message(f"committee.{code}") in text(index)
+    assert ("Official score" in table(index, "committees")["Board"]) == (code == "rule")
 
 
 def test_a_person_on_two_committees_is_shown_on_both(index):

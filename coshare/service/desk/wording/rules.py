@@ -65,9 +65,8 @@ class RulesWording(Phrases):
     def amendment(self, key: str, old: Figure, new: Figure) -> str:
         """How one of the rules' figures has changed."""
         label = worded(label_of(key), self._language.code)
-        return self._rule(
-            "changed", label=label, old=self.figure(old) or "–", new=self.figure(new) or "–"
-        )
+        was, now = (self.figure(it) or self._rule("assumed") for it in (old, new))
+        return self._rule("changed", label=label, old=was, new=now)
 
     def _owed(self, pool: Pool, products: str) -> list[str]:
         said = [
