@@ -80,6 +80,23 @@ def lift_command(
     _act(lift, store, editor_named(by, note), publication, researcher)
 
 
+@decide_app.command("move")
+def move_command(
+    publication: PublicationArgument,
+    department: Annotated[str, Argument(help="The unit that is to file it.")],
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Let only another unit file a product, as REF 2029 allows. No Shapley value moves.
+
+    Example: coshare decide move P0001 "Physics and Astronomy"
+    """
+    from coshare.campaign.decisions import move
+
+    _act(move, store, editor_named(by, note), publication, department)
+
+
 @decide_app.command("swap")
 def swap_command(
     researcher: Annotated[str, Argument(help="Whose product is withdrawn.")],
@@ -190,6 +207,8 @@ def list_command(store: StoreOption = None) -> None:
         tell("cli.decide.none")
     else:
         tell("cli.decide.in_all", total=costs.total, **costs._asdict())
+        if costs.moves:
+            tell("cli.decide.in_all_moves", moves=costs.moves)
     suggest(config, ("select --out selection", "cli.next.reselect"))
 
 

@@ -91,7 +91,7 @@ def status_command(
     run, content = current_run(history), fingerprint(dataset)
     if stale := why_stale(run, content, None):
         tell("cli.status.stale", reason=stale)
-    elif difference := why_stale(run, content, settings):
+    elif difference := why_stale(run, content, settings, dataset):
         tell("cli.status.fresh_but", reason=difference)
     else:
         tell("cli.status.fresh")

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from coshare.assessment.moves import Placement
 from coshare.export.file_names import file_names
 from coshare.export.files import Files, write_files
 from coshare.export.workbook import sheets_bytes
@@ -92,6 +93,7 @@ class _Books:
         self._estimated = any(item.score_estimated for item in dataset.publications.values())
         people = dataset.researchers
         self._home = {key: person.department or NO_DEPARTMENT for key, person in people.items()}
+        self._placement = Placement.advised(dataset, advice)
         self._name = {key: person.name or key for key, person in people.items()}
         self.rows: dict[str, dict[str, list[tuple[Any, ...]]]] = {
             department: {sheet: [] for sheet in _SHEETS} for department in set(self._home.values())
@@ -131,28 +133,33 @@ class _Books:
         for key, person, score, weight in by_name:
             pinned = self._word("yes") if pins & {(key, person), (key, None)} else None
             row = person, self._name[person], *self._product(key), score, weight, pinned
-            self.rows[self._home[person]]["selection"].append(row)
+            self.rows[self._placement.department(key, person)]["selection"].append(row)
 
     def _add_reserves(self) -> None:
         for one in self._advice.reserves:
             offer = self._name[one.researcher_id], *self._product(one.publication_id), one.score
             swap = *self._product(one.replaces)[:2], self._name[one.replaces_researcher_id]
-            self.rows[self._home[one.researcher_id]]["reserves"].append((*offer, *swap, one.cost))
+            department = self._placement.department(one.publication_id, one.researcher_id)
+            self.rows[department]["reserves"].append((*offer, *swap, one.cost))
 
     def _add_left_out(self, submissions: Sequence[SelectedProduct]) -> None:
-        """Whatever the department's people wrote and it does not file, the best first."""
-        filed = {(row.publication_id, self._home[row.researcher_id]) for row in submissions}
+        """What the department does not file of its people's, or of what was moved to it."""
+        placement = self._placement
+        filed = {(row.publication_id, placement.department(*row[:2])) for row in submissions}
         anywhere, advice = {key for key, _ in filed}, self._advice.left_out
         reasons = {one.publication_id: (one.reason, one.cost) for one in advice}
         authors = defaultdict(list)
         for person, key in self._dataset.authorships:
-            if (key, self._home[person]) not in filed:
-                authors[key, self._home[person]].append(self._name[person])
+            for department in {self._home[person], placement.department(key, person)}:
+                if (key, department) not in filed:
+                    authors[key, department].append(self._name[person])
         products = self._dataset.publications
         for key, department in sorted(authors, key=lambda pair: (-products[pair[0]].score, pair)):
             reason, cost = (
                 ("filed_elsewhere", None) if key in anywhere else reasons.get(key, ("", None))
             )
+            if placement.moves.get(key, department) != department:
+                reason, cost = "moved", None
             names = "; ".join(sorted(authors[key, department]))
             why = say(self._lang, f"reason.{reason}") if reason else None
             row = names, *self._product(key), products[key].score, why, cost
@@ -163,9 +170,10 @@ class _Books:
         points = dict.fromkeys(self._home, 0.0)
         for person, _ in self._dataset.authorships:
             written[person] += 1
-        for _, person, score, weight in submissions:
-            filled[person] += weight
-            points[person] += score
+        for key, person, score, weight in submissions:
+            if not self._placement.is_away(key, person):
+                filled[person] += weight
+                points[person] += score
         for person in sorted(self._home, key=lambda key: (self._name[key], key)):
             figures = written[person], filled[person], round(points[person], 9)
             self.rows[self._home[person]]["people"].append((person, self._name[person], *figures))

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+from coshare.assessment.moves import Placement
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.wording import sentence
 from coshare.export.cells import csv_text
@@ -55,7 +56,7 @@ def run_selection_tables(results: Results) -> dict[str, PlainTable]:
     tables = _tables(results.dataset, results.selection, results.advice or SelectionAdvice())
     if results.advice is None:
         rows = [(*row[:3], None, None, None) for row in results.reserves]
-        tables["reserves"] = _reserves(results.dataset, rows)
+        tables["reserves"] = _reserves(Placement(results.dataset, {}), rows)
     return tables
 
 
@@ -113,18 +114,20 @@ def _tables(
         )
         for one in advice.reserves
     ]
+    placement = Placement.advised(dataset, advice)
     return {
-        "selection": _selection(dataset, submissions),
-        "reserves": _reserves(dataset, reserves),
-        "left_out": _left_out(dataset, advice),
+        "selection": _selection(placement, submissions),
+        "reserves": _reserves(placement, reserves),
+        "left_out": _left_out(placement, advice),
         "decision_costs": _decisions(dataset, advice),
     }
 
 
-def _selection(dataset: Dataset, submissions: Iterable[SelectedProduct]) -> PlainTable:
+def _selection(placement: Placement, submissions: Iterable[SelectedProduct]) -> PlainTable:
+    dataset = placement.dataset
     rows = [
         (
-            *(key, name, score, weight, *_person(dataset, name), *_product(dataset, key)),
+            *(key, name, score, weight, *_filer(placement, key, name), *_product(dataset, key)),
             dataset.publications[key].score_estimated,
             dataset.publications[key].unscored,
         )
@@ -135,11 +138,11 @@ def _selection(dataset: Dataset, submissions: Iterable[SelectedProduct]) -> Plai
     return PlainTable(types, rows)
 
 
-def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> PlainTable:
+def _reserves(placement: Placement, reserves: Iterable[tuple[Any, ...]]) -> PlainTable:
     """The table of reserves: by department, and within each the best first."""
-    rows = []
+    dataset, rows = placement.dataset, []
     for key, researcher_id, score, replaces, holder, cost in reserves:
-        name, department = _person(dataset, researcher_id)
+        name, department = _filer(placement, key, researcher_id)
         swap = replaces, holder, cost, _product(dataset, replaces)[0]
         rows.append((department, key, researcher_id, score, name, *_product(dataset, key), *swap))
     types = {"department": "string"} | _SUBMISSION | {"name": "string"} | _PRODUCT
@@ -148,12 +151,13 @@ def _reserves(dataset: Dataset, reserves: Iterable[tuple[Any, ...]]) -> PlainTab
     return PlainTable(types, sorted(rows, key=lambda row: (row[0], -row[3], row[1])))
 
 
-def _left_out(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
+def _left_out(placement: Placement, advice: SelectionAdvice) -> PlainTable:
+    dataset = placement.dataset
     rows = [
         (
             *(one.publication_id, dataset.publications[one.publication_id].score),
             *(one.reason, str(sentence(one, dataset)), one.cost, one.displaces, one.researcher_id),
-            *_person(dataset, one.researcher_id),
+            *_filer(placement, one.publication_id, one.researcher_id),
             *_product(dataset, one.publication_id),
             advice.exact,
         )
@@ -171,12 +175,19 @@ def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
             outcome.decision,
             outcome.conflict and str(sentence(outcome.conflict, dataset)),
         )
-        names = *_person(dataset, one.researcher_id), *_product(dataset, one.publication_id)
+        name, home = _person(dataset, one.researcher_id)
+        names = name, one.department or home, *_product(dataset, one.publication_id)
         decided = one.publication_id, one.decision, one.researcher_id, one.note
         rows.append((*decided, outcome.status, outcome.cost, conflict, *names, advice.exact))
     texts = "publication_id", "decision", "researcher_id", "note", "status"
     types = dict.fromkeys(texts, "string") | {"cost": "float64", "conflict": "string"}
     return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+
+
+def _filer(placement: Placement, publication_id: str, researcher_id: str | None) -> tuple[str, str]:
+    """A person's name, and the department that files this product under it."""
+    name, home = _person(placement.dataset, researcher_id)
+    return name, placement.moves.get(publication_id, home)
 
 
 def _person(dataset: Dataset, researcher_id: str | None) -> tuple[str, str]:

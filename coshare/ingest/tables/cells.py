@@ -45,6 +45,7 @@ _NO = {"0", "0.0", "false", "f", "no", "n", "falso"}
 _OTHER_WORDS = {
     "pin": "pinned, fissa, fissato, vincola",
     "exclude": "excluded, escludi, escluso",
+    "move": "moved, sposta, spostato",
     "ineligible": "not eligible, non ammissibile, inammissibile",
     "eligible": "ammissibile",
     "author": "autore",

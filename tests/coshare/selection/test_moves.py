@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 import coshare
 from coshare.assessment.division import solve
@@ -199,6 +200,26 @@ def test_a_table_of_decisions_moves_an_output_or_is_refused_whole(imported, row,
     with Path("out/decision_costs.csv").open(encoding="utf-8-sig") as file:
         assert [it["decision"] for it in csv.DictReader(file)] == ["pin", "move"] * bool(total)
     invoke("check", "out/selection.csv")
+
+
+def test_the_command_the_tables_and_the_workbooks_agree_on_a_move(imported):
+    invoke("decide", "move", "A3", "law")
+    invoke("decide", "list")
+    assert submitted_total() == 13
+    for table in ("selection", "decision_costs"):
+        with Path(f"out/{table}.csv").open(encoding="utf-8-sig") as file:
+            units = {row["publication_id"]: row["department"] for row in csv.DictReader(file)}
+        assert units["A3"] == "Law"
+    for unit, sheets in {"Art": [False, True], "Law": [True, False]}.items():
+        filed, _, left_out, _ = load_workbook(path := f"out/directors/{unit}.xlsx")
+        assert [any("A3" in row for row in it.values) for it in (filed, left_out)] == sheets
+        invoke("check", path, "--apply")
+    assert submitted_total() == 13
+
+
+def test_the_command_is_refused_under_rules_without_moves(files):
+    invoke("import", files, "--rules", "ref-2021")
+    assert attempt("decide", "move", "A3", "Law")[0] == 2
 
 
 def test_the_report_of_a_run_with_a_move_is_written_in_both_languages(imported):
