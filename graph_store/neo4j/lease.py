@@ -19,6 +19,7 @@ from coshare.graph_store.neo4j.server import Discard, Server, Transaction, lock,
 
 HEARTBEAT_SECONDS = 15
 SILENCE_SECONDS = 300
+_LAST_BEAT_SECONDS = 10
 
 
 class Lease:
@@ -30,12 +31,13 @@ class Lease:
         self._open = ExitStack()
         self._in_use = threading.Lock()
         self._released = threading.Event()
+        self._heart = threading.Thread(target=self._keep_beating, name="coshare-lease", daemon=True)
         try:
             server.write(self._apply)
         except BaseException:
             self.release()
             raise
-        threading.Thread(target=self._keep_beating, name="coshare-lease", daemon=True).start()
+        self._heart.start()
 
     def confirm(self) -> None:
         """Raise unless the right has been held all along. A restart of Neo4j ends it."""
@@ -46,6 +48,8 @@ class Lease:
         self._released.set()
         with self._in_use:
             self._close()
+        if self._heart.is_alive():  # The driver must not be closed in the middle of a beat.
+            self._heart.join(_LAST_BEAT_SECONDS)
 
     def _apply(self, tx: Transaction) -> None:
         lock(tx, "applicants")
