@@ -8,8 +8,6 @@ from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, too_long, workbook_sheets
 from coshare.messages import Message
 
-_MOST_COLUMNS = 16_384
-
 
 def read_markup(source: str, name: str, text: str) -> list[Sheet]:
     parser = _TableParser(source)
@@ -96,7 +94,7 @@ class _TableParser(HTMLParser):
     def _start_in_table(self, grid: _Grid, tag: str, given: dict[str, str | None]) -> None:
         def number(attribute: str) -> int:
             value = (given.get(attribute) or "").strip()[:9]
-            return min(int(value), _MOST_COLUMNS) if value.isdecimal() else 0
+            return min(int(value), limits.COLUMNS) if value.isdecimal() else 0
 
         if tag in ("tr", "row"):
             self._cells += len(grid.rows[-1]) if grid.rows else 0

@@ -94,6 +94,8 @@ class _Workbook:
             left, run = width, _count(cell, f"{_TABLE}number-columns-repeated")
             width += run
             if text := self._shown(cell):
+                if width > limits.COLUMNS:
+                    raise refused(grid.source, "too_wide", columns=limits.COLUMNS)
                 empty_rows = top - len(grid.rows) if not row else 0
                 self._charge(copies * (width - len(row)) + empty_rows, copies * run * len(text))
                 row += [""] * (left - len(row)) + [text] * run

@@ -82,6 +82,15 @@ def test_a_long_string_counts_wherever_it_is_used(monkeypatch):
     assert refusal(text) == ("unpacks_too_large", {"megabytes": 2})
 
 
+@pytest.mark.parametrize(
+    ("opening", "closing"),
+    [(r"\sqrt[", ""), (r"\begin{array}[", ""), (r"\frac{", "}"), (r"\hat{a", "}")],
+)
+def test_macros_that_are_nested_to_any_depth_are_soon_read(opening, closing):
+    [title] = column(f"@misc{{a, title = {{On tides {opening * 60}{closing * 60}}}}}")
+    assert title.startswith("On tides")
+
+
 def test_a_refusal_names_an_entry_by_its_line_and_key():
     entry = "@misc{{{},\n title = {{{}}},\n author = {{Alfa, Anna}}}}\n"
     export = save("a.bib", "% made up\n" + entry.format("a21", "Tides") + entry.format("", "Winds"))

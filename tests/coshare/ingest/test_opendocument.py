@@ -100,7 +100,7 @@ def test_a_hidden_sheet_is_left_unexpanded():
     [
         (table(row(cell("x"), copies=3_000_000)), "too_long"),
         (table(row(cell(), copies=10**12), row(cell("x"))), "too_long"),
-        (table(row(cell(copies=10**12), cell("x"))), "too_long"),
+        (table(row(cell(copies=10**12), cell("x"))), "too_wide"),
         (table(row(cell("x", copies=16_384), copies=16_384)), "too_long"),
         (table(row(cell("x", copies=3_000), copies=10_000)) * 2, "too_long"),
         (table(row(cell('<text:s text:c="9999999999"/>'))), "unpacks_too_large"),
