@@ -1,8 +1,12 @@
-"""Any bytes give a graph that a store accepts, or a clear error."""
+"""Any bytes give a graph that a store accepts, or a clear error.
+
+The examples are the same in every run. TEST_FUZZ_EXAMPLES asks for more of them.
+"""
 
 import io
 import json
 import os
+import pickle
 from zipfile import ZipFile
 
 import pandas as pd
@@ -17,10 +21,12 @@ from coshare.ingest.columns import COLUMNS
 from coshare.ingest.delivery import Merged
 from coshare.ingest.reading import read, read_records
 from coshare.ingest.vocabulary import TABLES
+from coshare.messages import worded
 from tests.coshare.ingest.samples import as_csv, options, save, understood, workbook
 from tests.coshare.ingest.test_cases import CASES
 from tests.coshare.ingest.test_exports import STAFF, WORKS
 from tests.coshare.ingest.test_layout import FLAT
+from tests.coshare.ingest.test_opendocument import spreadsheet_of
 
 bounded = settings(
     max_examples=int(os.environ.get("TEST_FUZZ_EXAMPLES", "60")),
@@ -32,12 +38,19 @@ bounded = settings(
 OPTIONS = options(estimate_scores=True, match_names=True)
 
 
+def sent(value):
+    """As it reaches the service from the process that reads files."""
+    return pickle.loads(pickle.dumps(value))
+
+
 def sound_or_refused(deliver):
     try:
-        outcome = deliver().onto(Merged())
+        outcome = sent(deliver()).onto(Merged())
     except InputError as error:
         said = str(error)
         assert said.endswith(".")
+        italian, arrived = worded(error, "it"), worded(sent(error), "it")
+        assert arrived == italian != said
     else:
         checked_changes(Dataset(), outcome.dataset, None)
         said = " ".join(outcome.notes)
@@ -60,6 +73,9 @@ SAMPLES = {
     "flat.tsv": as_csv(SOUND, delimiter="\t").encode("utf-16"),
     "works.json": json.dumps(WORKS).encode(),
     "flat.xlsx": written(workbook({"flat": SOUND}).save),
+    "flat.ods": spreadsheet_of(SOUND),
+    "strings.bib": b'@string{on = "On "}\n@article{a21, % note\n title = on # {tid\\`es},\n'
+    b" author = {Alfa, A. and {B and C}},\n year = 2021, doi = {10.1000/a}}\n",
     "flat.parquet": written(pd.DataFrame(SOUND[1:], columns=SOUND[0]).to_parquet),
     **{
         name: (CASES / name).read_bytes()
@@ -68,8 +84,10 @@ SAMPLES = {
             "crossref-json/crossref.json",
             "dspace-csv/2318-1.csv",
             "iris-bibtex/iris.bib",
+            "pubmed-nbib/pubmed.nbib",
             "pure-json/outputs.json",
             "pure-ris/Pure.ris",
+            "typed-cells/cells.xls",
             "wos-plain/savedrecs.txt",
             "wos-tab/savedrecs.txt",
             "wos-xls/savedrecs.xls",
@@ -102,16 +120,65 @@ def test_a_sound_file_with_a_few_bytes_changed(name, changes):
     read_bytes(name, damaged(SAMPLES[name], changes))
 
 
+@pytest.mark.parametrize("name", [it for it in SAMPLES if b"\0" not in SAMPLES[it]])
 @bounded
-@given(st.sampled_from(["sheet1.xml", "workbook.xml", "styles.xml", "Strings.xml"]), edits)
-def test_a_workbook_with_a_damaged_part(part, changes):
-    def repack(buffer):
-        with ZipFile(io.BytesIO(SAMPLES["flat.xlsx"])) as source, ZipFile(buffer, "w") as target:
-            for member in source.namelist():
-                data = source.read(member)
-                target.writestr(member, damaged(data, changes) if member.endswith(part) else data)
+@given(st.data())
+def test_a_sound_file_with_lines_lost_moved_or_repeated(name, data):
+    lines = SAMPLES[name].splitlines(keepends=True)
+    cuts = st.integers(0, len(lines))
+    stretches = data.draw(st.lists(st.tuples(cuts, cuts), min_size=1, max_size=3))
+    head = lines[: data.draw(cuts)]
+    read_bytes(name, b"".join(head + [it for start, end in stretches for it in lines[start:end]]))
 
-    read_bytes("flat.xlsx", written(repack))
+
+TAGGED = "  - |- | |\n|\n|\r|\n      |Alfa, A|2021|10.1000/a| [doi]|;|é|\nER  - \n"
+LANGUAGES = {
+    "entry.bib": ("@misc{a, title = ", '{|}|"|#|%|,|=|\n|\\|s|)|@string{s = |@misc(|year', "}"),
+    "latex.bib": (
+        "@misc{a, author = {Alfa, A.}, title = {",
+        r"\|\'|\frac|\sqrt|\href|\verb|\begin{array}|\end{array}|\input|\item|{}|{a}|[|$|&|^|%| ",
+        "}}",
+    ),
+    "a.ris": ("TY  - JOUR\n", f"{TAGGED}|TY|AU|A1|TI|PY|DO|N1|ID|ER", "\nER  - \n"),
+    "a.nbib": ("PMID- 1\n", f"{TAGGED}|PMID|FAU|AU|AUID|AD|TI|DP|LID|AID|PT|ORCID: ", "\n"),
+    "wos.txt": ("FN Clarivate\nVR 1.0\nPT J\n", f"{TAGGED}|PT|AF|OI|C1|[|]|/|UT|ER", "\nER\n"),
+    "page.xls": (
+        "<table><tr><td>id<td>name<tr>",
+        "<tr>|<td>|<td rowspan=3>|<td colspan=2>|<Cell ss:Index=4>|<table>|</table>|<!|<![|&#|R1",
+        "</table>",
+    ),
+}
+"""For each format, how a file begins, the pieces of its syntax, and how it ends."""
+
+
+@pytest.mark.parametrize("name", LANGUAGES)
+@bounded
+@given(st.data())
+def test_the_pieces_of_a_format_in_any_order(name, data):
+    opening, pieces, closing = LANGUAGES[name]
+    drawn = data.draw(st.lists(st.sampled_from(pieces.split("|")), max_size=25))
+    read_bytes(name, "".join([opening, *drawn, closing]).encode())
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        ("flat.xlsx", ["sheet1.xml", "workbook.xml", "styles.xml", "Strings.xml"]),
+        ("flat.ods", ["content.xml"]),
+    ],
+)
+@bounded
+@given(st.data(), edits)
+def test_a_workbook_with_a_damaged_part(name, parts, data, changes):
+    part = data.draw(st.sampled_from(parts))
+
+    def repack(buffer):
+        with ZipFile(io.BytesIO(SAMPLES[name])) as source, ZipFile(buffer, "w") as target:
+            for member in source.namelist():
+                held = source.read(member)
+                target.writestr(member, damaged(held, changes) if member.endswith(part) else held)
+
+    read_bytes(name, written(repack))
 
 
 HEADERS = [*COLUMNS, "researcher_id", "publication_id", "score"]
