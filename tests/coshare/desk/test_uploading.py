@@ -97,6 +97,7 @@ def test_uploads_have_the_limit_of_the_command_line_and_not_of_the_api(serving, 
         assert "Confirm the import" in shown(upload(user, staff=staff))
         assert user.send("decide", note="x" * 2000).status_code == 413
         monkeypatch.setattr(limits, "FILE_BYTES", 1000)
+        monkeypatch.setattr(http.service, "isolated", lambda read: read)  # where that is seen
         assert "is larger than" in shown(upload(user, staff=staff))
 
 
