@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
+from coshare.ingest import limits
 from coshare.ingest.problems import Findings, Place
-from coshare.ingest.sources.sheet import Row, Sheet
+from coshare.ingest.sources.sheet import Row, Sheet, too_long
 
 _TOTAL = r"(grand |sub-?)?total[sei]?"
 _GRAND_TOTAL = re.compile(rf"{_TOTAL}( complessivo| generale)?:?", re.IGNORECASE)
@@ -42,6 +43,8 @@ def table_body(
 ) -> Body:
     """The rows of data among these, in a table whose ids or names lie at `key_position`."""
     width = max(at for at, name in enumerate(header, 1) if name.strip())
+    if width * len(rows) > limits.CELLS:  # short rows are about to be filled to this width
+        raise too_long(sheet.source)
     headings: dict[int, str] = {}
     if sheet.header is None:  # a person laid this sheet out, and may have written in it
         if width > 1:

@@ -57,6 +57,11 @@ def test_a_small_file_that_unpacks_to_much_is_refused(monkeypatch):
         assert "unpacks to more than 2 MB" in complaint(source)
 
 
+def test_short_rows_count_at_the_width_of_their_header():
+    header = ",".join(["researcher_id,publication_id,score", *(f"h{n}" for n in range(10_000))])
+    assert "the table has more than" in complaint(save("a.csv", header + "\nR,P,1" * 10_000))
+
+
 def test_a_text_counts_in_every_cell_that_shows_it(monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 2_000_000)
     book = workbook({"flat": [["id", "name"], ["R", "x" * 30_000], *[["R"]] * 100]})
