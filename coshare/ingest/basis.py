@@ -15,13 +15,19 @@ MatchKey = tuple[str, str, str]
 UNSCORED = -1.0
 """The score of a delivered publication that has none yet. The graph never holds it."""
 
+SPELT = "spelt"
+"""Begins a line of `Signers` that keeps a name as evidence only. No verdict names it."""
+
 
 class Signers(NamedTuple):
     """The authors of an exported record whom no id ties to the staff. A verdict may name any."""
 
     publication_id: str
     subjects: str
-    """What a match would call each of them, one on each line."""
+    """What a match would call each of them, one on each line.
+
+    An author with an id and with the surname of a member of staff has a `SPELT` line too.
+    """
 
 
 class UnplacedScore(NamedTuple):
@@ -68,6 +74,16 @@ def match_key(match: Match | MatchVerdict) -> MatchKey:
 def credited(match: Match) -> list[str]:
     """The ids of the publications that an author's match gives its candidate, if it holds."""
     return match.publications.split("\n") if match.publications else []
+
+
+def signed_names(subjects: str) -> list[str]:
+    """The names that `Signers.subjects` keeps.
+
+    >>> signed_names("name:alfa, a\\nscopus_id:571\\nspelt:beta, bruno")
+    ['Alfa, A', 'Beta, Bruno']
+    """
+    lines = (line.partition(":") for line in subjects.split("\n"))
+    return [name.title() for kind, _, name in lines if kind in ("name", SPELT)]
 
 
 def merged_ids(publications: Iterable[Publication]) -> dict[str, str]:

@@ -3,11 +3,12 @@
 A match has the status of the office's verdict on it. Without one, it is rejected if its author is
 confirmed as somebody else, and otherwise it is as the program left it. A verdict on a name covers
 the proposals for that name on single records, unless they have a verdict of their own.
+Once the office has rejected a person for a paper, any other match of the two is only proposed.
 """
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 
 from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
@@ -27,6 +28,16 @@ def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, st
     found = {key: Match(*key, "proposed") for key in verdicts.status}  # type: ignore[arg-type]
     found |= {match_key(match): match for match in basis.delivered.matches}
     signed = _signed(basis.delivered.signers, verdicts.confirmed.keys())
+    rejected = {
+        (match.candidate, merged.get(it, it))
+        for match in found.values()
+        if verdicts.rejects(match)
+        for it in credited(match)
+    }
+    if rejected:
+        found = _reopened(
+            found, verdicts, lambda person, it: (person, merged.get(it, it)) in rejected
+        )
     settled = []
     for key, match in found.items():
         if key not in verdicts.status and verdicts.covers(match):
@@ -71,6 +82,11 @@ class _Verdicts:
             return "proposed"
         return given or match.status
 
+    def rejects(self, match: Match) -> bool:
+        """Whether the office itself has rejected the match, or its name in general."""
+        general = self.status.get(("author", in_general(match.subject), match.candidate))
+        return self.status.get(match_key(match), general) == "rejected"
+
     def covers(self, match: Match) -> bool:
         """Whether the match is on one record, and the office has settled that name in general."""
         general = self.status.get(("author", in_general(match.subject), match.candidate))
@@ -84,6 +100,32 @@ class _Verdicts:
 
     def _is_another(self, subject: str, match: Match) -> bool:
         return self.confirmed.get(subject, match.candidate) != match.candidate
+
+
+def _reopened(
+    found: Mapping[MatchKey, Match], verdicts: _Verdicts, is_rejected: Callable[[str, str], bool]
+) -> dict[MatchKey, Match]:
+    """The matches, with a proposal split off for each rejected paper that one would be given."""
+    result = dict(found)
+    for key, match in found.items():
+        doubted = [it for it in credited(match) if is_rejected(match.candidate, it)]
+        is_sure = match.unambiguous or verdicts.status_of(match) == "accepted"
+        if not doubted or not is_sure or verdicts.status.get(key) in ("confirmed", "rejected"):
+            continue
+        rest = [it for it in credited(match) if it not in doubted]
+        result[key] = replace(match, publications="\n".join(rest) or None)
+        reasons = [*json.loads(match.evidence or "[]"), ["rejected_before", {}]]
+        for paper in doubted:
+            part = replace(
+                match,
+                subject=on_record(in_general(match.subject), paper),
+                status="proposed",
+                evidence=json.dumps(reasons, ensure_ascii=False),
+                publications=paper,
+                unambiguous=False,
+            )
+            result[match_key(part)] = part
+    return result
 
 
 def _signed(signers: Iterable[Signers], subjects: Collection[str]) -> dict[str, set[str]]:

@@ -9,9 +9,10 @@ from coshare.ingest.records.bylines import Author
 Evidence = tuple[str, Mapping[str, Any]]
 """The code of a reason for or against a match, and its fields."""
 
-_OBJECTIONS = frozenset(
-    {"namesakes", "name_faint", "rival_names", "spelled_otherwise", "id_at_odds", "id_of_another"}
-)
+_OBJECTIONS = frozenset({
+    "namesakes", "name_faint", "rival_names", "spelled_otherwise", "id_at_odds", "id_of_another",
+    "rejected_before",
+})  # fmt: skip
 
 
 class Signature(NamedTuple):

@@ -11,7 +11,7 @@ from coshare.ingest.matching.words import PARTICLES, Words, core, is_east_asian,
 class Fit(IntEnum):
     NONE = 0
     FAINT = 1
-    """The name may as well be another: it has other syllables, or a letter is wrong."""
+    """The name may as well be another: other syllables, a short form, or a wrong letter."""
     LOOSE = 2
     """Only a second surname or given name agrees, or the order or the transliteration differs."""
     INITIALS = 3
@@ -84,6 +84,15 @@ def rearranged(author: Reading, person: Name) -> Reading | None:
     return None
 
 
+def stand_together(words: Words, name: Name) -> bool:
+    """Whether the words follow each other in a name, whose end leads round to its beginning.
+
+    Moving a surname to the front keeps that order. "Beta Alfa, Juan" is not "Alfa Beta, Juan".
+    """
+    ring = name.words * 2
+    return any(ring[at : at + len(words)] == words for at in range(len(name.words)))
+
+
 def index_keys(name: Name) -> set[tuple[str, str]]:
     """Two names that fit share one of these: a form of the surname, with an initial."""
     keys = {
@@ -102,14 +111,8 @@ def _run_together(name: Name) -> tuple[str, str]:
 def _reordered_fit(author: Name, person: Name) -> Fit:
     marked = all(it.surname_first is None for it in (*author.readings, *person.readings))
     if len(author.words) > 2:
-        return Fit.FAINT if _syllables_swapped(author, person) else Fit.FULL
+        return Fit.FULL if stand_together(author.words, person) else Fit.FAINT
     return Fit.LOOSE if marked or min(map(len, author.words)) == 1 else Fit.PARTIAL
-
-
-def _syllables_swapped(author: Name, person: Name) -> bool:
-    """Qiu Wei-Min is Wei-Min Qiu, but not Qiu Min-Wei."""
-    turns = (person.words[at:] + person.words[:at] for at in range(len(person.words)))
-    return is_east_asian(author.words) and author.words not in turns
 
 
 def _leading(surname: Words) -> list[str]:
@@ -138,8 +141,15 @@ def _given_fit(author: Reading, person: Reading) -> Fit:
     if all(map(_agree, theirs, ours)):
         fit = Fit.PARTIAL if len(theirs[0]) > 1 and len(ours[0]) > 1 else Fit.INITIALS
     else:
-        fit = Fit.LOOSE if _is_among(theirs, ours) else Fit.NONE
+        fit = Fit.LOOSE if _is_among(theirs, ours) else _short_form_fit(author, person)
     return min(fit, Fit.FAINT) if spelled and _other_syllables(author, person) else fit
+
+
+def _short_form_fit(author: Reading, person: Reading) -> Fit:
+    """Chris may be Christopher, but Wei is not Weimin, nor Daniel Daniela."""
+    shorter, longer = sorted((author.given[0], person.given[0]), key=len)
+    is_short = 3 <= len(shorter) < len(longer) - 1 and longer.startswith(shorter)
+    return Fit.FAINT if is_short and not is_east_asian((*author.surname, shorter)) else Fit.NONE
 
 
 def _given_names(reading: Reading) -> Words:

@@ -37,6 +37,7 @@ _UMLAUTS = str.maketrans(
 )
 _PINYIN_U = re.compile(r"\b([LN])(v|yu)(?![a-df-z])", re.IGNORECASE)
 _DUTCH_ARTICLE = re.compile(r"\b(van|in|op|aan|uit|voor) ?['’]t\b", re.IGNORECASE)
+_LONG_INITIAL = re.compile(r"\b(Y[aeou]|[CKPSTZ]h|Ts|Dj|Chr|Wm)\.")
 _CHILD_OF = re.compile(r" (a/[lpk]|[sd]/o|binti|binte|bte|bt|bin|bint)\.?(?=,| |$)", re.IGNORECASE)
 _MOST_WORDS = 10
 
@@ -74,7 +75,9 @@ def _as_u(found: re.Match[str]) -> str:
 
 
 def _tidied(text: str) -> str:
-    """The name with the Dutch "'t" written out, and without words that mean "child of"."""
+    """The name with the Dutch "'t" written out, "Yu." cut to "Y.", and no word for "child of"."""
+    if "." in text and not is_east_asian(plain_words(text)):
+        text = _LONG_INITIAL.sub(lambda found: f"{found[0][0]}.", text)
     text = _DUTCH_ARTICLE.sub(r"\1 het", text)
     if _CHILD_OF.search(text) and not is_east_asian(plain_words(text)):
         shorter = _CHILD_OF.sub("", text)

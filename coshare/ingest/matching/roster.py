@@ -11,6 +11,7 @@ from coshare.ingest.matching.fitting import (
     likeness,
     of_readings,
     rearranged,
+    stand_together,
 )
 from coshare.ingest.matching.names import Name, Reading, parse_name
 from coshare.ingest.matching.spellings import Spellings, respelt
@@ -128,11 +129,12 @@ def _borne_out(author: Name, person: Name) -> Iterator[tuple[Reading, bool]]:
     """
     for theirs in author.readings:
         compound = len(core(theirs.surname)) > 1
-        readings = [ours for ours in person.readings if ours.surname == theirs.surname]
+        readings = list(person.readings)
         scrambled = len(theirs.surname + theirs.given) > 2 and not is_east_asian(person.words)
-        if not readings and scrambled and (other := rearranged(theirs, person)):
-            readings = [other]
-        for ours in dict.fromkeys((*person.readings, *readings)):
+        is_new = all(ours.surname != theirs.surname for ours in readings)
+        if scrambled and is_new and stand_together(theirs.surname, person):
+            readings += filter(None, [rearranged(theirs, person)])
+        for ours in readings:
             if (alike := of_readings(theirs, ours)).is_exact:
                 if alike.fit == Fit.FULL or compound:
                     yield ours, True

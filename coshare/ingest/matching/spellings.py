@@ -6,7 +6,7 @@ from functools import cache
 
 from coshare.ingest.matching.fitting import Fit, likeness
 from coshare.ingest.matching.names import Name
-from coshare.ingest.matching.words import Words, core, sound
+from coshare.ingest.matching.words import Words, core, is_east_asian, sound
 
 _SHORTEST_SOUNDED = 4
 _SHORTEST_MISSPELT = 5
@@ -64,7 +64,7 @@ def resembles(author: Name, person: Name) -> bool:
     }
     given = [word for reading in author.readings[-1:] for word in reading.given]
     if not shared or not given or not shared.isdisjoint(given):
-        return bool(shared)
+        return bool(shared) and not is_east_asian(author.words)  # these keep their surnames
     rest = [word for word in ours if word not in shared]
     return any(
         it.startswith(other[:2]) or other.startswith(it[:2]) for it in given for other in rest
@@ -84,7 +84,8 @@ def respelt(name: Name, words: Mapping[str, str]) -> Name:
 
 
 def _keys(word: str) -> Iterator[str]:
-    if len(word) >= _SHORTEST_SOUNDED and word.isalpha():
-        yield (heard := sound(word))
+    heard = sound(word)
+    if max(len(word), len(heard)) >= _SHORTEST_SOUNDED and word.isalpha():
+        yield heard
         if len(word) >= _SHORTEST_MISSPELT:
             yield from {heard[:at] + heard[at + 1 :] for at in range(len(heard))}

@@ -19,7 +19,7 @@ _LETTERS = str.maketrans(
     dict.fromkeys("'’`\u00b4\u02bc", "")
     | {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}  # noqa: RUF001
 )
-_SYLLABLE = re.compile(r"[^aeiou]{0,3}[aeiouy]{1,3}(ng?|nh|ch|[chklmprtw])?|[ln]v")
+_SYLLABLE = re.compile(r"[^aeiou]{0,3}[aeiouy]{1,3}(ng?|nh|ch|[chklmprtw])?|[ln]v|ng|park|s?[ao]hn")
 _SOUNDS = {
     "shch": "s", "tsch": "c", "tch": "c", "sch": "s", "dzh": "d", "dj": "d", "ch": "c", "cz": "c",
     "sh": "s", "sz": "s", "kh": "h", "ph": "f", "th": "t", "ck": "c", "ks": "x", "ou": "u",
@@ -27,7 +27,15 @@ _SOUNDS = {
 }  # fmt: skip
 _SOUND = re.compile("|".join(_SOUNDS))
 _DOUBLED = re.compile(r"(.)\1+")
-_SAME_NAMES = {"muhamad": "mohamed", "mohamad": "mohamed", "muhamed": "mohamed", "mohd": "mohamed"}
+_SILENT_H = re.compile("(?<=o)h(?![aeiou])")
+_SAME_NAMES = {
+    **dict.fromkeys(("mohammad", "muhammad", "muhammed", "mohamad", "mohd"), "mohamed"),
+    "andy": "andrew", "betty": "elizabeth", "bill": "william", "dave": "david", "dick": "richard",
+    "jack": "john", "jenny": "jennifer", "jimmy": "james", "kate": "katherine", "mike": "michael",
+    "nick": "nicholas", "peggy": "margaret", "steve": "stephen", "tony": "anthony", "bob": "robert",
+    "jim": "james", "joe": "joseph", "liz": "elizabeth", "sue": "susan", "tom": "thomas",
+}  # fmt: skip
+"""Forms of one given name that do not sound alike."""
 
 
 @lru_cache(maxsize=1 << 16)
@@ -69,5 +77,5 @@ def sound(word: str) -> str:
     >>> {sound(word) for word in ("yuri", "yuriy", "iurii", "jurij")}
     {'iuri'}
     """
-    heard = _DOUBLED.sub(r"\1", _SOUND.sub(lambda found: _SOUNDS[found[0]], word))
-    return _SAME_NAMES.get(heard, heard)
+    word = _SILENT_H.sub("", _SAME_NAMES.get(word, word))
+    return _DOUBLED.sub(r"\1", _SOUND.sub(lambda found: _SOUNDS[found[0]], word))

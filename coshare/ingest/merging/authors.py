@@ -7,9 +7,11 @@ from operator import itemgetter
 
 from coshare.graph_store.model import Authorship
 from coshare.graph_store.office import Preference
+from coshare.ingest.basis import SPELT
 from coshare.ingest.derivation.corrections import added_products
 from coshare.ingest.matching.by_id import IdMatcher, MisusedId
 from coshare.ingest.matching.evidence import Signature, in_general, subject_of
+from coshare.ingest.matching.words import plain_words
 from coshare.ingest.merging import name_matches
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import report_unknown
@@ -89,9 +91,17 @@ def _signatures(
 def _keep_signers(draft: Draft, signatures: Iterable[Signature]) -> set[str]:
     """Note on each record the authors who are not known to be staff, and return them all."""
     subject, by_record = cache(subject_of), defaultdict(set)
+    words = {word for it in draft.staff.values() for word in plain_words(it.name or "")}
+
+    @cache
+    def spelt(name: str) -> list[str]:
+        alike = not words.isdisjoint(plain_words(name.partition(",")[0])[-1:])
+        return [SPELT + subject_of(Author(name)).removeprefix("name")] if alike else []
+
     for key, author, person in signatures:
         if person is None:
             by_record[key].add(subject(author))
+            by_record[key].update(spelt(author.name) if author.keys and author.name else ())
     for key, subjects in by_record.items():
         earlier = draft.signers[key].split("\n") if key in draft.signers else ()
         draft.signers[key] = "\n".join(sorted(subjects.union(earlier)))

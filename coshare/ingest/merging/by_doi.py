@@ -2,7 +2,7 @@
 
 from coshare.ingest.matching.duplicates import bare_doi, is_doi, works
 from coshare.ingest.merging.draft import Draft
-from coshare.ingest.records.keys import as_written
+from coshare.ingest.records.keys import with_title
 
 
 def resolve_dois(draft: Draft) -> None:
@@ -20,7 +20,7 @@ def resolve_dois(draft: Draft) -> None:
     for doi in dois:
         found = having.get(bare_doi(doi), [])
         if len(found) > 1 and len(works(found)) > 1:
-            ids = sorted(as_written(it.id, {"title": it.title}) for it in found)
+            ids = sorted(map(with_title, found))
             draft.findings.problem(cited[doi], "doi_of_several", doi=doi, ids=ids)
         if key := min((it.id for it in found), default=outside.get(bare_doi(doi))):
             draft.other_ids[doi] = key

@@ -51,6 +51,7 @@ def lay(
     lay_staff(draft)
     publications.lay_publications(draft)
     same_paper.merge_sure_duplicates(draft)
+    publications.point_out_notices(draft)
     turnover.drop_unlisted_publications(draft)
     by_doi.resolve_dois(draft)
     authors.link_authors(draft)

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship
-from coshare.ingest.basis import credited, match_key
+from coshare.ingest.basis import credited, match_key, signed_names
 from coshare.ingest.matching.by_id import MisusedId
 from coshare.ingest.matching.by_name import match_names
 from coshare.ingest.matching.evidence import (
+    Evidence,
     NameMatch,
     Signature,
     has_objection,
@@ -21,8 +22,6 @@ from coshare.ingest.matching.evidence import (
 from coshare.ingest.matching.forms import is_spelled_out, spelled_otherwise
 from coshare.ingest.merging.draft import Draft
 
-_OTHERWISE = "spelled_otherwise"
-
 
 def add(draft: Draft, signatures: Sequence[Signature], misused: Sequence[MisusedId]) -> bool:
     """Match these signatures with the staff by name. Returns whether any has a match."""
@@ -31,7 +30,7 @@ def add(draft: Draft, signatures: Sequence[Signature], misused: Sequence[Misused
     found = _with_misused_ids(draft, match_names(signatures, draft.staff, accepted), misused)
     for each in found:
         _keep(draft, each)
-    for each in list(_contradicted(draft, signatures)):
+    for each in [*_rivalled(draft, found), *_contradicted(draft, signatures)]:
         _keep(draft, each)
     return bool(found)
 
@@ -78,15 +77,31 @@ def _with_misused_ids(
     ]
 
 
+def _rivalled(draft: Draft, found: Iterable[NameMatch]) -> Iterator[NameMatch]:
+    """The earlier matches whose name a new form rivals, and fits the person just as well."""
+    rivals = {
+        (it.person, name, it.evidence[0][0]): it.name
+        for it in found
+        for name in dict(it.evidence).get("rival_names", {}).get("names", ())
+    }
+    for match in draft.matches.values() if rivals else ():
+        fits = (code for code, _ in json.loads(match.evidence or "[]")[:1])
+        rival = rivals.get((match.candidate, match.name, next(fits, "")))
+        if rival and match.status == "accepted":
+            yield _objected(match, ("rival_names", {"names": [rival]}))
+
+
 def _contradicted(draft: Draft, signatures: Iterable[Signature]) -> Iterator[NameMatch]:
-    """The matches by initials that any record of the paper, old or new, spells out otherwise."""
+    """The matches by initials that any record of the paper, old or new, spells out otherwise.
+
+    An author with an id is the same on all their records, and one without is doubted on that one.
+    """
     names = defaultdict(set)
     for key, author, _ in signatures:
         names[key].add(author.name or "")
     for old_id, signers in draft.base.signers:
         if (key := draft.publication_id(old_id)) in names:
-            subjects = (it for it in signers.split("\n") if it.startswith("name:"))
-            names[key].update(it.removeprefix("name:").title() for it in subjects)
+            names[key].update(signed_names(signers))
     staff = draft.staff
     for match in draft.matches.values():
         person = staff.get(match.candidate)
@@ -95,12 +110,17 @@ def _contradicted(draft: Draft, signatures: Iterable[Signature]) -> Iterator[Nam
         for key in credited(match):
             authors = names.get(draft.publication_id(key))
             if authors and (other := spelled_otherwise(match.name, person.name, authors)):
-                known = (it for it in json.loads(match.evidence or "[]") if it[0] != _OTHERWISE)
-                evidence = (*map(tuple, known), (_OTHERWISE, {"name": other}))
+                whole = _objected(match, ("spelled_otherwise", {"name": other}))
                 subject = on_record(in_general(match.subject), key)
-                yield NameMatch(
-                    subject, person.id, match.name, frozenset([key]), evidence, unambiguous=False
-                )
+                one = whole._replace(subject=subject, publications=frozenset([key]))
+                yield one if match.subject.startswith("name:") else whole
+
+
+def _objected(match: Match, objection: Evidence) -> NameMatch:
+    """A stored match with this objection in its evidence."""
+    known = (it for it in json.loads(match.evidence or "[]") if it[0] != objection[0])
+    evidence, records = (*map(tuple, known), objection), frozenset(credited(match))
+    return NameMatch(match.subject, match.candidate, match.name or "", records, evidence, False)
 
 
 def _crediting(match: Match, publications: Iterable[str]) -> Match:

@@ -46,10 +46,9 @@ def lay_publications(draft: Draft) -> None:
         draft.findings.note("", "scores_of_merged", count=len(unheeded), ids=unheeded)
     if retitled:
         draft.findings.note("", "doi_retitled", count=len(retitled), ids=retitled)
-    _point_out_notices(draft)
 
 
-def _point_out_notices(draft: Draft) -> None:
+def point_out_notices(draft: Draft) -> None:
     """Warn of what a title suggests, where no export has marked the record as a notice.
 
     The office's own list is taken at its word. A retraction is a record apart from its paper.

@@ -12,7 +12,7 @@ from coshare.ingest.derivation.graph import Derivation
 from coshare.ingest.matching.duplicates import bare_doi, works
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
-from coshare.ingest.records.keys import as_written, first_doi
+from coshare.ingest.records.keys import as_written, first_doi, with_title
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, add_record
 from coshare.ingest.review import ungraded
 
@@ -147,7 +147,7 @@ def _table_scores(draft: Draft) -> dict[str, Record]:
             continue
         matches = _meant(draft, dois, key, doi)
         if len(matches) > 1 and len(works(matches)) > 1:
-            ids = sorted(as_written(it.id, {"title": it.title}) for it in matches)
+            ids = sorted(map(with_title, matches))
             findings.problem(place, "doi_of_several", doi=doi, ids=ids)
         for match in matches:
             score = Record(place, {name: values[name] for name in ("score", "merit_class")})

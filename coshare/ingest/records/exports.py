@@ -71,7 +71,8 @@ def _publication(row: Mapping[str, Any], byline: Byline, export: ExportFormat) -
     if row.get("retracted"):
         values["type"] = "Retracted"
     elif not is_notice(values.get("type")) and (kind := notice_type(values.get("title"))):
-        values["type"] = kind
+        is_book = (values.get("type") or "").lower() in ("book", "monograph")
+        values["type"] = values["type"] if is_book and kind == "Erratum" else kind
     if (
         not values.get("author_count")
         and byline.authors

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from coshare.graph_store.model import Publication
 from coshare.ingest.matching.duplicates import bare_doi, is_doi, may_share_doi, titles_differ
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.rows import Record, Rows
@@ -80,6 +81,12 @@ def as_written(key: str, values: Mapping[str, Any]) -> str:
     ('On tides', 'P1')
     """
     return (values.get("title") or values.get("doi") or key) if _DIGEST.fullmatch(key) else key
+
+
+def with_title(publication: Publication) -> str:
+    """The id that a user has to cite, followed by the title if the id is our digest."""
+    key, title = publication.id, publication.title
+    return f"{key}: {title}" if title and _DIGEST.fullmatch(key) else key
 
 
 def bare_publication_id(key: str) -> str:

@@ -26,6 +26,7 @@ _TITLE_FORMS = re.compile(
     rf"^{_LABEL}(?: (?:to|of|for|on|in|a|zu))?(?: ?[:“”\"'\u2018«(\[\u2013—]| -|\.?$|\. )"
     rf"|^{_LABEL} (?:to|of|for) [^ ]{{1,40}}(?: [^ ]{{1,40}})? et al\b"
     r"|^(?:erratum|errata corrige|corrigendum|retraction not(?:ice|e)|notice of retraction)\b"
+    r"(?! (?:and|as|or|e|in) )"
     r"|^(?-i:RETRACTED|WITHDRAWN) (?=.{0,40}(?-i:[a-z]))"
     # "[Retracted] On tides", "On tides: Retraction"
     rf"|[(\[]{_LABEL}[)\]]|(?:: | - | \u2013 |—|\. ){_LABEL}\.?$"

@@ -16,6 +16,7 @@ from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError, refused
 from coshare.ingest.sources.sheet import check_unpacked_size
 
+_ROLES = {"author", "editor"}
 _FIELD_NAME = re.compile(r"[\w:.+/-]+( [\w-]+){0,2}")
 _OUTSIDE_ENTRIES = re.compile(r"^[ \t]*%|@(?!comment)\w+[ \t]*[{(]", re.IGNORECASE | re.MULTILINE)
 _INSIDE_AN_ENTRY = re.compile(r'(?<!\\)[{}")]|(?<![^\s,{}"])%')
@@ -56,6 +57,8 @@ def entries_in(source: str, text: str) -> Iterator[Entry]:
             if not all(_FIELD_NAME.fullmatch(field.key) for field in block.fields):
                 raise _malformed(source, block)
             fields = {it.key.lower(): strings.text_of(it.value, block) for it in block.fields}
+            for role in _ROLES & fields.keys():
+                fields[role] = strings.names_in(block, role)
             yield Entry(_line(block), block.entry_type, block.key, fields)
 
 
@@ -81,6 +84,15 @@ class _Strings:
             raise refused(self._source, "field_too_long", most=limits.RAW_FIELD)
         check_unpacked_size(self._source, self._filled_in)
         return "".join(parts)
+
+    def names_in(self, entry: model.Entry, role: str) -> str:
+        """All the people in a role. Nobody is lost to a repeated field or an undefined string."""
+        values = [field.value for field in entry.fields if field.key.lower() == role]
+        for part in (it.strip() for value in values for it in _parts(value)):
+            if part.isidentifier() and part.lower() not in self.defined:
+                raise refused(self._source, "undefined_string", line=_line(entry), name=part)
+        texts = (self.text_of(value, entry) for value in values)
+        return " and ".join(filter(None, dict.fromkeys(texts)))
 
     def _part(self, part: str) -> str:
         if len(part) > 1 and part[0] + part[-1] in ("{}", '""'):

@@ -185,6 +185,8 @@ def _read_text(path: Path, source: str, text: str, options: ReadOptions) -> list
     name = text_format(text, suffix) or ""
     if name in UNREAD_FORMATS:
         raise refused(source, "unread_format", title=UNREAD_FORMATS[name])
+    if name == "mixed":
+        raise refused(source, "mixed_formats")
     if name in _RECORD_READERS:
         return [_RECORD_READERS[name](source, text)]
     if name == "markup":

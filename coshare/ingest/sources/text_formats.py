@@ -38,7 +38,7 @@ _BIBTEX = re.compile(
 
 
 def text_format(text: str, suffix: str) -> str | None:
-    """One of json, markup, wos, pubmed, ris, bibtex and `UNREAD_FORMATS`. None may be a table.
+    """One of json, markup, wos, pubmed, ris, bibtex, mixed and `UNREAD_FORMATS`, or None.
 
     >>> text_format("PMID- 1", ".ris"), text_format("id,name", ".txt")
     ('pubmed', None)
@@ -51,7 +51,7 @@ def text_format(text: str, suffix: str) -> str | None:
         root = _XML_ROOT.search(top) if opening["markup"] else None
         return (root or opening).lastgroup
     if _RIS.search(top):
-        return "ris"
+        return "mixed" if _BIBTEX.search(text.replace("\r", "\n")) else "ris"
     if suffix in (".bib", ".bibtex") or (suffix != ".csv" and _BIBTEX.search(top)):
         return "bibtex"
     return "pubmed" if announced and _PUBMED.search(top) else None

@@ -106,3 +106,18 @@ def test_the_thousands_of_authors_of_a_collaboration_are_all_read():
     names = " and ".join(rf"Alf{{\`a}}{number}, A." for number in range(3000))
     for authors in column(f"@article{{a, author = {{{names}}}}}\n" * 10, "authors"):
         assert authors.split("|") == [f"Alfà{number}, A." for number in range(3000)]
+
+
+def test_no_author_is_lost_to_an_undefined_string_or_a_repeated_field():
+    joined = '@misc{a, author = {Alfa, A.} # " and " # beta}'
+    assert refusal(joined) == ("undefined_string", {"line": 1, "name": "beta"})
+    repeated = "@misc{a, author = {Alfa, A.}, author = {Beta, B.}}"
+    assert column(repeated, "authors") == ["Alfa, A.|Beta, B."]
+
+
+@pytest.mark.parametrize("name", ["a.bib", "a.ris", "a.txt"])
+def test_a_file_with_ris_records_too_is_refused(name):
+    text = "@misc{a, title = {On tides}}\n\nTY  - JOUR\nTI  - On winds\nER  - \n"
+    with pytest.raises(BadDataError) as caught:
+        deliver(save(name, text))
+    assert [problem.code for problem in caught.value.problems] == ["mixed_formats"]

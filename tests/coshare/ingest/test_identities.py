@@ -5,7 +5,15 @@ import pytest
 from coshare.campaign.verdicts import settle
 from coshare.ingest.records.notices import notice_type
 from coshare.ingest.review import proposals
-from tests.coshare.ingest.samples import OFFICER, bring, deliver, options, save, understood
+from tests.coshare.ingest.samples import (
+    OFFICER,
+    bring,
+    complaint,
+    deliver,
+    options,
+    save,
+    understood,
+)
 from tests.coshare.ingest.test_cases import case
 
 ONE_EACH = [(f"R{number}", f"p{number}") for number in range(1, 6)]
@@ -86,6 +94,89 @@ def test_an_id_credits_its_owner_unless_the_name_beside_it_is_somebody_elses(wri
     assert bool(found.authorships) == trusted
     assert left_open(found) == (set() if trusted else {("R1", "id_at_odds")})
     assert ("id_misused" in warnings(*files, estimate_scores=True)) != trusted
+
+
+@pytest.mark.parametrize(
+    ("own", "written", "trusted"),
+    [("Alfa, Robert", "Alfa, Bob", True), ("Qiu, Wei", "Xie, Wei", False)],
+)
+def test_a_nickname_suits_an_id_and_another_chinese_surname_does_not(own, written, trusted):
+    files = staff(own), scopus((f"{written} (57000000001)", "Tides", "p1", "Article"))
+    assert bool(understood(*files, estimate_scores=True).authorships) == trusted
+
+
+def ris(name, *records):
+    """Each record is an author, a title, the end of a DOI and a type."""
+    record = "TY  - {3}\nAU  - {0}\nTI  - {1}\nDO  - 10.1000/{2}\nN1  - Cited By: 1\nER  - \n"
+    return save(name, "".join(record.format(*it) for it in records))
+
+
+def month(store, export):
+    people = save("staff.csv", [["id", "name"], ["R1", "Alfani, Marta"]])
+    bring(store, deliver(people, export, estimate_scores=True, match_names=True))
+    return credits(store.snapshot()), left_open(store.snapshot())
+
+
+def judge(store, status, among="proposed"):
+    ids = [it.id for it in proposals(store.snapshot(), among)]
+    settle(store, OFFICER, dict.fromkeys(ids, status), options())
+    return credits(store.snapshot()), left_open(store.snapshot())
+
+
+@pytest.mark.parametrize(("verdict", "more"), [("confirmed", [("R1", "p1")]), ("rejected", [])])
+def test_a_rejection_is_not_overruled_by_another_record_of_the_paper(store, verdict, more):
+    month(store, ris("a.ris", ("Alfani, Marta", "Tides", "p1", "JOUR")))
+    assert judge(store, "rejected", among="accepted") == ([], set())
+    name = "Alfani, Marta (579)"
+    export = scopus((name, "Tides", "p1", "Article"), (name, "Winds", "p2", "Article"))
+    assert month(store, export) == ([("R1", "p2")], {("R1", "rejected_before")})
+    assert judge(store, verdict) == ([*more, ("R1", "p2")], set())
+
+
+def test_an_earlier_record_with_author_ids_counts_against_initials(store):
+    byline = "Alfani, Massimo (579); Alfani, Marta (1)"
+    month(
+        store,
+        scopus(
+            ("Alfani, Massimo (579)", "Tides", "p1", "Article"), (byline, "Winds", "p2", "Article")
+        ),
+    )
+    later = ris("a.ris", ("Alfani, M.", "Tides", "p1", "JOUR"))
+    assert month(store, later) == ([("R1", "p2")], {("R1", "spelled_otherwise")})
+
+
+def test_an_author_id_that_is_spelled_out_as_somebody_else_is_doubted_on_all_its_papers(store):
+    name = "Alfani, M. (579)"
+    month(store, scopus((name, "Tides", "p1", "Article"), (name, "Winds", "p2", "Article")))
+    later = ris("a.ris", ("Alfani, Massimo", "Tides", "p1", "JOUR"))
+    assert month(store, later) == ([], {("R1", "spelled_otherwise")})
+
+
+def test_a_rival_form_in_a_later_month_reopens_the_first(store):
+    month(store, ris("a.ris", ("Alfani, Marta A.", "Tides", "p1", "JOUR")))
+    later = ris("b.ris", ("Alfani, Marta L.", "Winds", "p2", "JOUR"))
+    assert month(store, later) == ([], {("R1", "rival_names")})
+
+
+@pytest.mark.parametrize(
+    ("titles", "kind"), [(("Tides", "Winds"), "JOUR"), (("Introduction", "Introduction"), "CHAP")]
+)
+def test_one_doi_does_not_merge_works_with_no_author_in_common(titles, kind):
+    people = staff("Alfani, Marta", "Betoni, Carlo")
+    exports = (
+        ris("a.ris", ("Alfani, Marta", titles[0], "p1", kind)),
+        ris("b.ris", ("Betoni, Carlo", titles[1], "p1", kind)),
+    )
+    found = understood(people, *exports, estimate_scores=True, match_names=True)
+    assert (len(found.publications), len(proposals(found, kind="duplicate"))) == (2, 1)
+
+
+def test_chapters_that_need_a_score_each_are_given_their_ids():
+    export = ris("a.ris", *(("Alfani, Marta", it, "b1", "CHAP") for it in ("Tides", "Winds")))
+    files = staff("Alfani, Marta"), export
+    products = understood(*files, estimate_scores=True, match_names=True).publications
+    said = complaint(*files, save("scores.csv", "doi,score\n10.1000/b1,1\n"), match_names=True)
+    assert [f"{it.id}: {it.title}" in said for it in products.values()] == [True, True]
 
 
 def test_an_id_beside_a_colleagues_name_is_left_to_the_office(store):
@@ -203,6 +294,7 @@ TITLES = {
         "Corrections and prisons",
         "Quantum error correction",
         "Errata in early printed books",
+        "Erratum and authority in early print",
         "Removal of lead from water",
         "Withdrawal symptoms: a review",
         "On tides [published correction appears in Tides 2021]",
@@ -226,3 +318,9 @@ def test_a_paper_whose_retraction_is_in_the_export_is_pointed_out():
     name = "Alfani, M. (57000000001)"
     export = scopus((name, "Tides", "p1", "Article"), (name, "Retraction: Tides", "p2", "Note"))
     assert "retracted_works" in warnings(staff("Alfani, Marta"), export, estimate_scores=True)
+
+
+def test_a_book_is_no_erratum_whatever_its_title():
+    export = scopus(("Alfani, M. (57000000001)", "Errata: A life", "p1", "Book"))
+    found = understood(staff("Alfani, Marta"), export, estimate_scores=True)
+    assert [it.eligible for it in found.publications.values()] == [None]
