@@ -19,7 +19,7 @@ from pydantic_settings import (
 
 from coshare.assessment.profile import ColumnMapping, stored_profile
 from coshare.assessment.rules import DEFAULT_RULES, load_rules
-from coshare.assessment.rules.model import Rules
+from coshare.assessment.rules.model import AMENDED, Rules
 from coshare.assessment.settings import MethodName, Settings
 from coshare.causes import Joined, Uncapitalised, invalid_cause, os_cause, syntax_cause
 from coshare.errors import InputError
@@ -78,6 +78,11 @@ class Config(BaseSettings):
         """Whether the user chose the rules, by a flag, a variable or the file."""
         return "rules" in self.model_fields_set
 
+    @property
+    def names_amended_rules(self) -> bool:
+        """Whether they are rules that were changed at the desk, and so are only in the store."""
+        return self.rules.endswith(AMENDED)
+
     def named_rules(self) -> Rules | None:
         """The rules that the user has named, which stand over those of a store."""
         return self.settings().rules if self.names_rules else None
@@ -90,7 +95,8 @@ class Config(BaseSettings):
             for name in ("institution", "currency")
         }
         config = self.model_copy(update={"report": self.report.model_copy(update=report)})
-        config._remembered_rules = None if self.names_rules else profile.rules
+        is_named = self.names_amended_rules and profile.rules and profile.rules.name == self.rules
+        config._remembered_rules = profile.rules if is_named or not self.names_rules else None
         config._mappings = profile.mappings
         return config
 

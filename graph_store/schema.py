@@ -120,6 +120,13 @@ def submits_of(results: Results) -> dict[tuple[str, str], float]:
     return dict(scores)
 
 
+def moves_of(results: Results) -> dict[str, str]:
+    """The `moved_to` of a `SUBMITS`, by publication: the unit that files it, whoever wrote it."""
+    costs = results.advice.decisions if results.advice else ()
+    moves = (it.decision for it in costs if it.status == "applied")
+    return {it.publication_id: it.department for it in moves if it.department}
+
+
 def run_properties(run: Run, *, current: bool) -> Properties:
     return {
         "id": run.id,

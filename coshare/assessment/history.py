@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 
+from coshare.assessment.profile import profile_of
 from coshare.assessment.settings import Settings
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Run
@@ -38,6 +40,12 @@ def why_stale(
     if settings is not None and not settings.agree_with(run.settings, dataset):
         return Message("assessment.stale.settings", run=run.id)
     return None
+
+
+def has_other_rules(run: Run, dataset: Dataset) -> bool:
+    """Whether the rules that the store now remembers would give other results than the run's."""
+    settings, rules = Settings.from_record(run.settings), profile_of(dataset.office).rules
+    return bool(rules and not replace(settings, rules=rules).agree_with(run.settings, dataset))
 
 
 def needs_run(

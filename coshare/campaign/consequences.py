@@ -17,6 +17,8 @@ from coshare.ingest.problems import Note
 from coshare.ingest.vocabulary import fold
 from coshare.ingest.wording import named
 
+_STOPPED = {"pin": "pins_stopped", "move": "moves_stopped"}
+
 
 def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
     """Warn of pins that no longer hold, products left with no author, and idle newcomers."""
@@ -31,11 +33,14 @@ def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
 
 
 def on_pins(before: Dataset, after: Dataset) -> Iterator[Note]:
-    """Warn of the pins that were in force, and no longer are."""
-    pins = {it for it in before.office.decisions & after.office.decisions if it.decision == "pin"}
-    stopped = pins & _in_force(before) - _in_force(after) if pins else set()
-    if ids := sorted({pin.publication_id for pin in stopped}):
-        yield Note.coded("", "pins_stopped", count=len(ids), ids=ids)
+    """Warn of the pins and moves that were in force, and no longer are."""
+    standing = {
+        it for it in before.office.decisions & after.office.decisions if it.decision in _STOPPED
+    }
+    stopped = standing & _in_force(before) - _in_force(after) if standing else set()
+    for kind, code in _STOPPED.items():
+        if ids := sorted({it.publication_id for it in stopped if it.decision == kind}):
+            yield Note.coded("", code, count=len(ids), ids=ids)
 
 
 def on_namesakes(before: Dataset, after: Dataset, asked: Collection[MatchKey]) -> Iterator[Note]:

@@ -71,7 +71,7 @@ def status_command(
 
     Example: coshare status
     """
-    from coshare.assessment.history import why_stale
+    from coshare.assessment.history import has_other_rules, why_stale
     from coshare.assessment.profile import stored_profile
     from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.history import current_run
@@ -100,7 +100,7 @@ def status_command(
     if history[:runs]:
         columns = tuple(words(f"cli.runs.column.{name}") for name in _RUN_COLUMNS)
         echo("\n".join(["", *_aligned(QueryResult(columns, [*map(_run_row, history[:runs])]))]))
-    if not stale:
+    if not (stale or (run and has_other_rules(run, dataset))):
         suggest(
             config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables")
         )

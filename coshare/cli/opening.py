@@ -25,7 +25,11 @@ def configured(report: Mapping[str, object] | None = None, **flags: object) -> "
     """The configuration under these flags, with the language asked for as `report.lang`."""
     from coshare.config import load_config
 
-    return load_config(report=given(**report or {}, lang=asked_language()), **flags)
+    config = load_config(report=given(**report or {}, lang=asked_language()), **flags)
+    if config.names_amended_rules:
+        with existing_store(config) as (_, config):
+            return config
+    return config
 
 
 def given(**flags: object) -> dict[str, object]:
@@ -55,6 +59,7 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
     For the `public` they are those of the run that the office has chosen to show, if any.
     """
     from coshare.assessment.figures.completion import completed
+    from coshare.assessment.history import has_other_rules
     from coshare.assessment.shown import chosen_run, disclosure_warning, shown_results
     from coshare.graph_store.changes import fingerprint
 
@@ -64,8 +69,10 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
     chosen = chosen_run(store) if public else None
     if public:
         relay(disclosure_warning(chosen), err=True)
-    if not chosen and fingerprint(store.snapshot()) != results.run.input_fingerprint:
+    if not chosen and fingerprint(dataset := store.snapshot()) != results.run.input_fingerprint:
         warn("cli.results.stale", run=results.run.id)
+    elif not chosen and has_other_rules(results.run, dataset):
+        warn("cli.results.other_rules", run=results.run.id)
     if any(item.score_estimated for item in results.dataset.publications.values()):
         warn("cli.results.estimates")
     return completed(results)

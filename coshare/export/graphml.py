@@ -9,7 +9,14 @@ import networkx as nx
 from coshare.export.tables import estimated_scores
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.results import Results
-from coshare.graph_store.schema import COMMITTEE, DEPARTMENT, RESEARCHER, figures_of, submits_of
+from coshare.graph_store.schema import (
+    COMMITTEE,
+    DEPARTMENT,
+    RESEARCHER,
+    figures_of,
+    moves_of,
+    submits_of,
+)
 from coshare.text import printable
 
 
@@ -24,11 +31,12 @@ def write_graphml(results: Results, path: Path) -> None:
         given = {name: value for name, value in properties.items() if value is not None}
         graph.add_node(f"{label}:{key}", kind=label, **given)
 
-    def edge(researcher: str, kind: str, label: str, key: str) -> None:
-        graph.add_edge(f"Researcher:{researcher}", f"{label}:{key}", f"e{next(numbers)}", kind=kind)
+    def edge(researcher: str, kind: str, label: str, key: str, **properties: str) -> None:
+        ends = f"Researcher:{researcher}", f"{label}:{key}", f"e{next(numbers)}"
+        graph.add_edges_from([(*ends, {"kind": kind, **properties})])
 
     numbers = count()
-    figures = figures_of(results)
+    figures, moves = figures_of(results), moves_of(results)
     for key, marks in sorted(figures[RESEARCHER].items()):
         node("Researcher", key, flatten(dataset.researchers[key]) | marks)
     for key, publication in sorted(dataset.publications.items()):
@@ -39,7 +47,8 @@ def write_graphml(results: Results, path: Path) -> None:
     for researcher, key in sorted(dataset.authorships):
         edge(researcher, "AUTHORED", "Publication", key)
     for researcher, key in sorted(submits_of(results)):
-        edge(researcher, "SUBMITS", "Publication", key)
+        moved = {"moved_to": moves[key]} if key in moves else {}
+        edge(researcher, "SUBMITS", "Publication", key, **moved)
     for researcher, person in sorted(dataset.researchers.items()):
         if person.department:
             edge(researcher, "MEMBER_OF", "Department", person.department)

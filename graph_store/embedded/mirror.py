@@ -70,12 +70,13 @@ class Mirror:
         self._add_links(schema.AUTHORED, sorted(dataset.authorships))
         self._add_links(schema.MEMBER_OF, members)
         self._add_links(schema.SITS_ON, seats)
+        moves = schema.moves_of(results) if results else {}
         submitted = [
-            (author, product, score)
+            (author, product, score, moves.get(product))
             for (author, product), score in (schema.submits_of(results) if results else {}).items()
             if author in dataset.researchers and product in dataset.publications
         ]
-        self._add_links(schema.SUBMITS, submitted, score=float)
+        self._add_links(schema.SUBMITS, submitted, score=float, moved_to=str)
 
     def _add_nodes(self, label: Label, nodes: Sequence[Properties]) -> None:
         columns = {**label.inputs, **label.figures}

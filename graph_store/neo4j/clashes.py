@@ -147,7 +147,8 @@ def _check_departments(tx: Transaction, moved: Sequence[tuple[str, str | None]])
 def _is_theirs(link: str) -> str:
     """In Cypher: whether others created the relationship, or have added a property to it."""
     return f"""({link}.{OWN_LINK} IS NULL
-                OR size(keys({link})) > CASE type({link}) WHEN 'SUBMITS' THEN 2 ELSE 1 END)"""
+                OR size([name IN keys({link}) WHERE type({link}) <> 'SUBMITS'
+                         OR NOT name IN ['score', 'moved_to']]) > 1)"""
 
 
 def _refuse_links(link: Relationship, pairs: Sequence[Sequence[str]]) -> None:

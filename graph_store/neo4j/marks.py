@@ -12,6 +12,7 @@ from coshare.graph_store.schema import (
     RESEARCHER,
     Label,
     figures_of,
+    moves_of,
     submits_of,
 )
 
@@ -33,7 +34,7 @@ def write(tx: Transaction, results: Results) -> None:
             run_id=results.run.id,
             blank=dict.fromkeys(label.figures),
         ).consume()
-    _replace_submits(tx, submits_of(results))
+    _replace_submits(tx, submits_of(results), moves_of(results))
 
 
 def restore(tx: Transaction, current: Results, changes: Changes) -> None:
@@ -59,7 +60,9 @@ def restore(tx: Transaction, current: Results, changes: Changes) -> None:
         write(tx, current)
 
 
-def _replace_submits(tx: Transaction, scores: dict[tuple[str, str], float]) -> None:
+def _replace_submits(
+    tx: Transaction, scores: dict[tuple[str, str], float], moves: dict[str, str]
+) -> None:
     """Links that stay as they are, which is most of them, are neither written nor sent back."""
     wanted: dict[str, dict[str, float]] = {}
     for (author, product), score in scores.items():
@@ -68,19 +71,22 @@ def _replace_submits(tx: Transaction, scores: dict[tuple[str, str], float]) -> N
         tx,
         f"""MATCH (person)-[link:SUBMITS]->(item) WHERE link.{OWN_LINK}
             WITH link, toStringOrNull(person.id) AS author, toStringOrNull(item.id) AS product
-            WITH link, [author, product] AS pair, $wanted[product][author] = link.score AS stays
+            WITH link, [author, product] AS pair, $wanted[product][author] = link.score
+                 AND coalesce($moves[product], '') = coalesce(link.moved_to, '') AS stays
             FOREACH (_ IN CASE WHEN stays THEN [] ELSE [1] END | DELETE link)
             WITH collect(CASE WHEN stays THEN pair END) AS kept
             UNWIND [pair IN kept | [pair, 1]] + [pair IN $pairs | [pair, 0]] AS entry
             WITH entry[0] AS pair, max(entry[1]) AS present WHERE present = 0
             RETURN collect(pair)""",
         wanted=wanted,
+        moves=moves,
         pairs=[list(pair) for pair in scores],
     )
     for_each(
         tx,
-        [[author, product, scores[author, product]] for author, product in missing],
+        [[author, key, scores[author, key], moves.get(key)] for author, key in missing],
         f"""MATCH {keyed("person", RESEARCHER, "row[0]")}
             MATCH {keyed("item", PUBLICATION, "row[1]")}
-            CREATE (person)-[:SUBMITS {{score: row[2], {OWN_LINK}: true}}]->(item)""",
+            CREATE (person)-[link:SUBMITS {{score: row[2], {OWN_LINK}: true}}]->(item)
+            SET link.moved_to = row[3]""",
     )

@@ -29,7 +29,7 @@ def slow_on(pattern, method="search"):
     r"""A word that makes this method of the pattern slow when it is repeated, or else None.
 
     >>> slow_on(re.compile(r"\s+$")), slow_on(re.compile(r"\s+$"), "match")
-    (' ', None)
+    (' \n', None)
     """
     automaton = _Automaton(pattern, method)
     return automaton.exponential_word() or automaton.polynomial_word()

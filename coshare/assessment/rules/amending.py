@@ -10,14 +10,12 @@ from typing import Any, get_args
 
 from coshare.assessment.rules import built_in, check_rules, load_rules
 from coshare.assessment.rules.classes import plain_scores
-from coshare.assessment.rules.model import DoubleWeight, Rules, Sharing, Tier
+from coshare.assessment.rules.model import AMENDED, DoubleWeight, Rules, Sharing, Tier
 from coshare.causes import message_of
 from coshare.errors import InputError
 from coshare.messages import Message
 from coshare.text import spelling
 
-AMENDED = "-amended"
-"""Ends the name of rules that the office has changed, so that no report passes them off."""
 CLASS = "classes."
 """Begins the key of a class's score."""
 MOST = 1000

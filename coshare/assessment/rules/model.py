@@ -7,6 +7,9 @@ from typing import Literal
 
 DoubleWeight = Literal["none", "one_person", "shared"]
 
+AMENDED = "-amended"
+"""Ends the name of rules that the office has changed, so that no report passes them off."""
+
 
 @dataclass(frozen=True)
 class Pool:

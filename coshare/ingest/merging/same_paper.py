@@ -64,7 +64,7 @@ class _Authors:
 
     @cached_property
     def _delivered(self) -> dict[str, set[str]]:
-        words = defaultdict(set)
+        words: dict[str, set[str]] = defaultdict(set)
         for byline in self._draft.records.bylines:
             names = (author.name or "" for author in (*byline.authors, *byline.stray_names))
             words[self._draft.publication_id(byline.publication_id)] |= _long_words(names)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from coshare.assessment.rules.amending import AMENDED, CLASS, Figure, classes_of, label_of
+from coshare.assessment.rules.amending import CLASS, Figure, classes_of, label_of
 from coshare.assessment.rules.classes import ranks_among_equals
-from coshare.assessment.rules.model import Pool, Rules
+from coshare.assessment.rules.model import AMENDED, Pool, Rules
 from coshare.assessment.rules.wording import sharing_sentences
 from coshare.messages import worded
 from coshare.service.desk.wording.phrases import Phrases
