@@ -32,8 +32,8 @@ def write_graphml(results: Results, path: Path) -> None:
         graph.add_node(f"{label}:{key}", kind=label, **given)
 
     def edge(researcher: str, kind: str, label: str, key: str, **properties: str) -> None:
-        ends = f"Researcher:{researcher}", f"{label}:{key}", f"e{next(numbers)}"
-        graph.add_edges_from([(*ends, {"kind": kind, **properties})])
+        start, end = f"Researcher:{researcher}", f"{label}:{key}"
+        graph.add_edge(start, end, f"e{next(numbers)}", kind=kind, **properties)
 
     numbers = count()
     figures, moves = figures_of(results), moves_of(results)

@@ -41,6 +41,8 @@ FILES = {
     "papers-later": PAPERS.replace("A,P4,0.4,Four", "B,P6,1,Six").replace("P3,0.4", "P3,0.7"),
     "scopus": EXPORT,
     "scopus-later": EXPORT.replace("E3,", "E4,").replace("2012,1", "2012,0.7"),
+    "initials": EXPORT.replace("Mario (11)", "M."),
+    "namesake": EXPORT.replace('"Alfani, Mario (11);', '"Alfani, Massimo (12);'),
     "scores": "id,score\nP2,0.1\nP3,1\nE1,0.4\nE4,0.1\nN1,1\n",
     "publications": "id,score,title,doi\nP7,1,Seven seas,10.1/a\nP8,0.4,Seven seas,10.1/a\n",
     "scores-by-doi": "doi,score\n10.1/a,0.7\n10.1/b,0.1\n",
@@ -50,7 +52,7 @@ DELIVERIES = st.one_of(
     st.tuples(st.sampled_from(sorted(FILES))),
     st.tuples(
         st.sampled_from(["staff", "staff-later"]),
-        st.sampled_from(["papers", "papers-later", "scopus", "scopus-later"]),
+        st.sampled_from(["papers", "papers-later", "scopus", "scopus-later", "initials"]),
     ),
 )
 PEOPLE = st.sampled_from("ABCD")
