@@ -129,7 +129,7 @@ def _researchers(selection: Choice, found: Intervals) -> dict[str, ResearcherRes
     assessment = selection.assessment
     people, game = assessment.researchers, assessment.game
     alone, marginal = (np.array(contributions(game)) + assessment.baseline) / UNITS
-    figures = np.column_stack((assessment.expected, alone, marginal, selection.official.scores))
+    figures = np.column_stack((assessment.expected, alone, marginal, selection.official.own_scores))
     rows = zip(
         people,
         _values(found),

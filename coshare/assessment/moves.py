@@ -1,10 +1,12 @@
 """Products that the office has moved to another department, as the REF 2029 allows.
 
 A moved product keeps its authors, and is still listed under one of them. Only the department that
-it was moved to may file it, and that department has its slot and its points. Like a pin, a move
-steers what is filed, and so plays no part in the game.
+it was moved to may file it, and that department has its slot and its points: a person's own figures
+are those in their own department. Like a pin, a move steers what is filed, and so plays no part in
+the game.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
@@ -13,7 +15,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
 from coshare.graph_store.results import NO_DEPARTMENT
-from coshare.graph_store.selection import SelectionAdvice
+from coshare.graph_store.selection import SelectedProduct, SelectionAdvice
 from coshare.text import spelling
 
 
@@ -56,6 +58,17 @@ class Placement:
         """Whether that is not the person's own. The product then takes none of their slots."""
         moved = self.moves.get(publication_id)
         return moved is not None and moved != self.home(researcher_id)
+
+    def away(self, rows: Iterable[SelectedProduct]) -> list[SelectedProduct]:
+        """The rows that are filed outside the department of the person whom they name."""
+        return [row for row in rows if self.is_away(*row[:2])] if self.moves else []
+
+    def points_away(self, rows: Iterable[SelectedProduct]) -> dict[str, float]:
+        """By the id of each person who has such rows: their points."""
+        points: dict[str, float] = defaultdict(float)
+        for row in self.away(rows):
+            points[row.researcher_id] += row.score
+        return {key: round(total, 9) for key, total in points.items()}
 
 
 def spelled_as_known(name: str, departments: Iterable[str | None]) -> str:

@@ -263,17 +263,20 @@ def echo_comparison(
     change: "Comparison", *, done: bool = True, most: int | None = MOST_LISTED
 ) -> None:
     """Print what a change of the selection costs, or would cost, and the rows that move."""
-    from coshare.assessment.selection.wording import points, sentence
+    from coshare.assessment.selection.wording import points, relocation, sentence
 
     after, cost = change.after, change.cost
     effect = "gained" if cost < 0 else "lost" if cost else "same"
     code = f"cli.decide.{effect}" if done else f"cli.check.{effect}"
     tell(code, change=points(abs(cost)), total=points(after.submitted_total))
-    for sign, rows, dataset in (
-        ("-", change.removed, change.before.dataset),
-        ("+", change.added, after.dataset),
-    ):
-        for row in rows[:most]:
-            tell("cli.decide.row", sign=sign, row=sentence(row, dataset), score=points(row.score))
+    department = after.assessment.placement.department
+    listed = {
+        "-": [(row, sentence(row, change.before.dataset)) for row in change.removed],
+        "+": [(row, sentence(row, after.dataset)) for row in change.added],
+        ">": [(it, relocation(it, after.dataset, department(*it[:2]))) for it in change.relocated],
+    }
+    for sign, rows in listed.items():
+        for row, said in rows[:most]:
+            tell("cli.decide.row", sign=sign, row=said, score=points(row.score))
         if most and len(rows) > most:
             tell("cli.decide.more_rows", sign=sign, count=len(rows) - most)

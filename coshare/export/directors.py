@@ -102,6 +102,7 @@ class _Books:
         self._add_reserves()
         self._add_left_out(submissions)
         self._add_people(submissions)
+        self._add_moved_in(submissions)
 
     def sheets(self, department: str) -> dict[str, list[Sequence[Any]]]:
         return {
@@ -177,3 +178,12 @@ class _Books:
         for person in sorted(self._home, key=lambda key: (self._name[key], key)):
             figures = written[person], filled[person], round(points[person], 9)
             self.rows[self._home[person]]["people"].append((person, self._name[person], *figures))
+
+    def _add_moved_in(self, submissions: Sequence[SelectedProduct]) -> None:
+        """One more row below a department's people, so that they add up to its selection."""
+        guests = defaultdict(list)
+        for row in self._placement.away(submissions):
+            guests[self._placement.moves[row.publication_id]].append(row)
+        for department, rows in guests.items():
+            figures = sum(row.weight for row in rows), round(sum(row.score for row in rows), 9)
+            self.rows[department]["people"].append((None, self._word("moved_in"), None, *figures))

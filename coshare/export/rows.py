@@ -1,10 +1,10 @@
 """The columns that are worked out from stored results, each declared once with its type."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from coshare.assessment.figures.standings import Standing, shifted
+from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.totals import Totals
 from coshare.graph_store.results import Value
 
@@ -50,7 +50,7 @@ def standing_row(standing: Standing) -> dict[str, Any]:
 
 
 def institution_row(
-    totals: Totals, departments: Iterable[Standing], between_people: Value | None
+    totals: Totals, between_departments: Value | None, between_people: Value | None
 ) -> dict[str, Any]:
     """The headline figures of the first page."""
     return asdict(totals) | {
@@ -58,6 +58,6 @@ def institution_row(
         "official_shortfall": totals.official_shortfall,
         "share_filled": totals.slots_filled / totals.expected if totals.expected else None,
         "i_shapley": totals.per_product,
-        "shifted_between_departments": shifted(row.gap for row in departments).shapley,
+        "shifted_between_departments": between_departments.shapley if between_departments else None,
         "shifted_between_people": between_people.shapley if between_people else None,
     }

@@ -6,7 +6,11 @@ from dataclasses import asdict
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
-from coshare.assessment.figures.standings import shifted_between_people, standings
+from coshare.assessment.figures.standings import (
+    shifted_between_departments,
+    shifted_between_people,
+    standings,
+)
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.membership import Kind
 from coshare.export.rows import STANDING, institution_row, standing_row
@@ -153,8 +157,8 @@ def _new_hires(results: Results) -> Iterable[_Row]:
 
 
 def _institution(results: Results) -> _Row:
-    departments = standings("departments", results.departments)
-    return institution_row(Totals.of(results), departments, shifted_between_people(results))
+    shifted = shifted_between_departments(results, standings("departments", results.departments))
+    return institution_row(Totals.of(results), shifted, shifted_between_people(results))
 
 
 def _types(record_type: type, first: Sequence[str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ from coshare.assessment.figures.values import Move, known
 from coshare.export.cells import csv_text
 from coshare.export.rows import institution_row, standing_row
 from coshare.graph_store.columns import flatten
+from coshare.graph_store.results import Value
 from coshare.reports.budget import Basis, Grant
 from coshare.reports.movement import Movement
 
@@ -43,7 +44,9 @@ def changes_table(totals: tuple[float, float], movements: Mapping[str, Movement]
     return _csv([total, *(row for pair in movements.items() for row in _changes(*pair))])
 
 
-def public_table(totals: Totals, tables: Mapping[str, Sequence[Standing]]) -> str:
+def public_table(
+    totals: Totals, tables: Mapping[str, Sequence[Standing]], shifted: Value | None
+) -> str:
     """Every row of a public report. Its ranks are among the groups that it shows."""
     groups = [
         {"kind": kind, "name": row.name, "withheld": row.name is None}
@@ -52,7 +55,7 @@ def public_table(totals: Totals, tables: Mapping[str, Sequence[Standing]]) -> st
         for kind, rows in tables.items()
         for row in rows
     ]
-    institution = institution_row(totals, tables["departments"], None)
+    institution = institution_row(totals, shifted, None)
     return _csv([*groups, {"kind": "institution", "withheld": False, **institution}])
 
 

@@ -60,11 +60,17 @@ class Conclusions:
 
     @classmethod
     def of(
-        cls, departments: Sequence[Standing], people: Iterable[Person] = (), shortfall: float = 0.0
+        cls,
+        departments: Sequence[Standing],
+        people: Iterable[Person] = (),
+        shortfall: float = 0.0,
+        *,
+        moved: bool = False,
     ) -> Self:
         """The conclusions for official scores that add up to `shortfall` less than the values.
 
-        `people` are named only where there are not two departments.
+        `people` are named only where there are not two departments. If the office has `moved`
+        products, any gap may be its doing, and none is credited to the division.
         """
         named = [row for row in departments if row.name is not None]
         several = len(departments) > 1
@@ -78,7 +84,7 @@ class Conclusions:
         return cls(
             gainer=gainer,
             loser=loser,
-            moves=any(gap.moved for gap in gaps),
+            moves=not moved and any(gap.moved for gap in gaps),
             of_people=not several and bool(gaps),
             agreed=all(_is_zero(row.gap_range) for row in departments),
             departments_exact=all(is_exact(row.result.value) for row in departments),

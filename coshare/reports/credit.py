@@ -57,6 +57,10 @@ class Product:
     """The points lost by filing it."""
     reason: str | None = None
     """Why it is left out."""
+    moved_from: str | None = None
+    """The department of the person beside it, if the office has moved it from there."""
+    moved_to: str | None = None
+    """In a list of the department that it has left: where it went."""
 
     def __iter__(self) -> Iterator[Publication | list[Person]]:
         """Users' templates unpack a row as `publication, people`."""
@@ -89,6 +93,8 @@ class Credit:
             key: Person(researchers[key], result)
             for key, result in sorted(results.researchers.items())
         }
+        self.points_away = self._placement.points_away(results.filing)
+        """By researcher id: what other departments file under that name, after a move."""
 
     def ranked(self, members: Collection[str]) -> list[Person]:
         """These people, the highest value first."""
@@ -104,6 +110,7 @@ class Credit:
                 row.weight,
                 pinned=row.publication_id in self._pinned,
                 also_filed_by=self._other_departments(row),
+                moved_from=self._origin(row),
             )
             for row in self._filed_in.get(department, ())
         )
@@ -123,15 +130,30 @@ class Credit:
                 replaces=self._publications[row.replaces],
                 replaces_under=self.people[row.replaces_researcher_id],
                 cost=row.cost,
+                moved_from=self._origin(row),
             )
             for row in self._advice.reserves
             if self._department(row) == department
         )
 
+    def moved_away(self, members: Collection[str]) -> list[Product]:
+        """What these people wrote and the office has moved to another department, best first."""
+        authors = gather((item, key) for key in members for item in self._away.get(key, ()))
+        return _best_first(
+            Product(
+                self._publications[item],
+                [self.people[key] for key in sorted(keys)],
+                self._slots[item],
+                moved_to=self._placement.moves[item],
+            )
+            for item, keys in authors.items()
+        )
+
     def left_out(self, members: Collection[str], most: int) -> list[Product]:
         """The best products of these people that would score, but are filed nowhere.
 
-        The product that one would displace is named only if it is filed under one of them.
+        Those moved away are not among them. The product that one would displace is named only if
+        it is filed under one of them.
         """
         authors = gather((item, key) for key in members for item in self._unfiled.get(key, ()))
         rows = sorted((self._left_out[item] for item in authors), key=self._most_missed)
@@ -172,6 +194,16 @@ class Credit:
 
     def _department(self, row: SelectedProduct | Reserve) -> str:
         return self._placement.department(row.publication_id, row.researcher_id)
+
+    def _origin(self, row: SelectedProduct | Reserve) -> str | None:
+        is_away = self._placement.is_away(row.publication_id, row.researcher_id)
+        return self._placement.home(row.researcher_id) if is_away else None
+
+    @cached_property
+    def _away(self) -> Members:
+        """The ids of the products that are moved out of an author's department, by author."""
+        links = self._results.dataset.authorships if self._placement.moves else ()
+        return gather((key, item) for key, item in links if self._placement.is_away(item, key))
 
     @cached_property
     def _filed_in(self) -> dict[str, list[SelectedProduct]]:
@@ -216,7 +248,10 @@ class Credit:
     def _unfiled(self) -> Members:
         """The ids of the products that are filed nowhere, by author."""
         links = self._results.dataset.authorships
-        return gather(link for link in links if link.publication_id in self._left_out)
+        unfiled = (link for link in links if link.publication_id in self._left_out)
+        return gather(
+            (key, item) for key, item in unfiled if not self._placement.is_away(item, key)
+        )
 
 
 def _best_first(products: Iterable[Product]) -> list[Product]:

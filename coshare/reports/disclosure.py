@@ -16,6 +16,7 @@ from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
 from coshare.assessment.membership import Kind, membership
+from coshare.assessment.moves import Placement
 from coshare.graph_store.results import Results
 
 _PRIME = 2**61 - 1
@@ -38,9 +39,10 @@ def assessed(results: Results) -> set[str]:
     """The people who count towards a group's size.
 
     The exempt do not: their value is known to be 0, so they hide nobody. Former staff owe
-    nothing either, but count once they can add to the score.
+    nothing either, but count once they can add to the score, if only through a moved product.
     """
-    return {
+    away = Placement.advised(results.dataset, results.advice).points_away(results.filing)
+    return {key for key, points in away.items() if points} | {
         key
         for key, result in results.researchers.items()
         if result.expected > 0 or result.value.upper > 0 or result.official or result.slots_filled

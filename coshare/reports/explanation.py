@@ -180,7 +180,8 @@ class Presenter:
         if explanation.kind == "department":
             return context | {"result": self._results.departments[explanation.key]}
         person, papers = self._credit.people[explanation.key], self._nearby.papers(explanation)
-        return context | {"person": person, "result": person.result, "papers": papers}
+        away = self._credit.points_away.get(explanation.key)
+        return context | {"person": person, "result": person.result, "papers": papers, "away": away}
 
     @cached_property
     def _credit(self) -> Credit:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from coshare.assessment.membership import gather
+from coshare.assessment.moves import Placement
 from coshare.assessment.waterfall import Explanation
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import Results
@@ -24,6 +25,8 @@ class Paper:
     own: bool
     """Whether the product is filed under the researcher in question."""
     eligible: bool
+    moved_to: str | None = None
+    """The department that the office has moved it to, unless that is the researcher's own."""
 
     @property
     def filed_under(self) -> Researcher | None:
@@ -44,6 +47,7 @@ class Neighbourhoods:
 
     def __init__(self, results: Results) -> None:
         self._dataset = dataset = results.dataset
+        self._placement = Placement.advised(dataset, results.advice)
         self._written = gather(dataset.authorships)
         self._authors = gather((item, key) for key, item in dataset.authorships)
         self._filers = gather((one.publication_id, one.researcher_id) for one in results.selection)
@@ -57,6 +61,7 @@ class Neighbourhoods:
         papers = []
         for key in sorted(self._written.get(own_id, ())):
             filers = sorted(self._filers.get(key, ()), key=lambda one: (one != own_id, one))
+            is_away = self._placement.is_away(key, own_id)
             papers.append(
                 Paper(
                     publication=self._dataset.publications[key],
@@ -65,6 +70,7 @@ class Neighbourhoods:
                     filers=[people[one] for one in filers],
                     own=own_id in filers,
                     eligible=key not in explanation.ineligible,
+                    moved_to=self._placement.moves[key] if is_away else None,
                 )
             )
         return sorted(papers, key=lambda paper: (not paper.own, -paper.publication.score))

@@ -10,6 +10,7 @@ from coshare.assessment.figures.standings import (
     Standing,
     remainder,
     shifted,
+    shifted_between_departments,
     shifted_between_people,
     standings,
 )
@@ -145,6 +146,7 @@ class _Report:
             "tables": self._tables,
             "withheld": self._withheld,
             "currency": self._currency,
+            "points_away": {} if self._options.public else self._credit.points_away,
         }
 
     def pages(self) -> Iterator[_Page]:
@@ -182,7 +184,8 @@ class _Report:
             totals = self._changes["earlier"].total, self._run.total
             files["changes.csv"] = changes_table(totals, self._changes["movements"])
         if self._options.public:
-            files["public_scores.csv"] = public_table(self._run.totals, self._tables)
+            between = shifted_between_departments(self._results, self._tables["departments"])
+            files["public_scores.csv"] = public_table(self._run.totals, self._tables, between)
         return files
 
     def department(self, group: Standing, name: str) -> _Page:
@@ -193,6 +196,7 @@ class _Report:
             "people": credit.ranked(members),
             "selection": credit.selection(name) if members else [],
             "reserves": credit.reserves(name) if proposed else [],
+            "moved_away": credit.moved_away(members),
             "left_out": credit.left_out(proposed, _LEFT_OUT_SHOWN),
             "values": True,
         }
@@ -232,8 +236,9 @@ class _Report:
         departments = self._tables["departments"]
         between_people = None if self._options.public else shifted_between_people(self._results)
         people = self._credit.people.values() if between_people else ()
+        shortfall = self._run.totals.official_shortfall
         return {
-            "conclusions": Conclusions.of(departments, people, self._run.totals.official_shortfall),
+            "conclusions": Conclusions.of(departments, people, shortfall, moved=self._run.moved),
             "notes": self._advice.notes,
             "shifted": shifted(group.gap for group in departments),
             "shifted_between_people": between_people,

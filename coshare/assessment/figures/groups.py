@@ -1,7 +1,6 @@
 """The figures of departments, committees, sectors and new hires, from the game and the filing."""
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
@@ -16,7 +15,6 @@ from coshare.assessment.figures.repeats import DoubleCounting
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.membership import Kind, membership
 from coshare.assessment.selection.choice import Choice
-from coshare.assessment.selection.rows import moved_in
 from coshare.graph_store.results import (
     GroupResult,
     Repeat,
@@ -58,14 +56,11 @@ class Groups:
         values = {**self._summed_values(people, worths, without=values), **values}
         found: dict[str, dict[str, GroupResult]] = {kind: {} for kind in self._members}
         repeats: list[Repeat] = []
-        guests = self._moved_in(results.filing)
-        points = moved_in(self._assessment, results.filing)[1].tolist()
-        transfers = dict(zip(self._assessment.departments, points, strict=True))
+        away = self._assessment.placement.away(results.filing)
         for key in self.coalitions:
             kind, name = key
             group = self._sums(key, people, values[key], *worths[key])
-            if kind == "departments":
-                group = _with_moves(group, guests.get(name, ()), transfers[name])
+            group = self._with_moves(key, group, away)
             if kind == "committees":
                 twice, repeated = double_counting.of(name, self._members[kind][name])
                 official = self._committee_score(name, results, selection)
@@ -120,13 +115,22 @@ class Groups:
             staff=self._staff(self._members[kind][name], people),
         )
 
-    def _moved_in(self, filing: Iterable[SelectedProduct]) -> dict[str, list[SelectedProduct]]:
-        """By department: what it files under the names of other departments' authors."""
-        placement, rows = self._assessment.placement, defaultdict(list)
-        for row in filing:
-            if placement.is_away(row.publication_id, row.researcher_id):
-                rows[placement.moves[row.publication_id]].append(row)
-        return rows
+    def _with_moves(
+        self, key: GroupKey, group: GroupResult, away: Iterable[SelectedProduct]
+    ) -> GroupResult:
+        """A group's sums with the moved products, which are in none of its members' figures.
+
+        A department has those that were moved to it. Any other group keeps the points of its
+        members', since a move changes only the department.
+        """
+        kind, name = key
+        if kind == "departments":
+            rows = [it for it in away if self._assessment.placement.department(*it[:2]) == name]
+            group = _with_slots(group, rows)
+        else:
+            rows = [it for it in away if it.researcher_id in self._members[kind][name]]
+        official = _tidy_sum((group.official, *(row.score for row in rows)))
+        return replace(group, official=official, filed_score=official)
 
     def _committee_score(self, name: str, results: Results, selection: Choice) -> float:
         if name in results.committees:
@@ -181,15 +185,11 @@ class Groups:
         return found
 
 
-def _with_moves(
-    department: GroupResult, guests: Collection[SelectedProduct], transfer: float
-) -> GroupResult:
-    """A department's sums with the products moved to it, and the points won or lost by moves."""
-    filled, official = sum(row.weight for row in guests), _tidy_sum((department.official, transfer))
+def _with_slots(department: GroupResult, guests: Collection[SelectedProduct]) -> GroupResult:
+    """A department's sums with the slots that other departments' authors fill."""
+    filled = sum(row.weight for row in guests)
     return replace(
         department,
-        official=official,
-        filed_score=official,
         slots_filled=department.slots_filled + filled,
         slots_empty=max(0, department.slots_empty - filled),
         slots_zero=department.slots_zero + sum(row.weight for row in guests if row.score == 0),

@@ -26,6 +26,8 @@ def with_filing(
         if row.score == 0:
             worthless[row.researcher_id] += row.weight
     transfers = _transfers(assessment, filing)
+    for row in assessment.placement.away(filing):  # they are shared, yet in nobody's own score
+        transfers[row.researcher_id].append(row.score)
     own_slots = dict(zip(assessment.agent, assessment.quota.tolist(), strict=True))
     return {
         key: replace(

@@ -20,6 +20,7 @@ from coshare.assessment.figures.values import (
     smaller,
 )
 from coshare.assessment.membership import Kind
+from coshare.assessment.moves import Placement
 from coshare.graph_store.results import GroupResult, Results, Value
 
 
@@ -145,6 +146,16 @@ def shifted(gaps: Iterable[Value]) -> Value:
     """The points that some gain and others lose. What a worse filing costs has moved nowhere."""
     gaps = list(gaps)
     return smaller(positive_sum(gaps), positive_sum(difference(known(0), gap) for gap in gaps))
+
+
+def shifted_between_departments(results: Results, rows: Iterable[Standing]) -> Value | None:
+    """The points that the official rule moves between these departments of a run.
+
+    None if the office has moved a product, since a run does not record what that alone shifts.
+    """
+    if Placement.advised(results.dataset, results.advice).moves:
+        return None
+    return shifted(row.gap for row in rows)
 
 
 def shifted_between_people(results: Results) -> Value | None:

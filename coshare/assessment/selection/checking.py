@@ -10,7 +10,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.breaches import breaches, unknown_records
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.notes import on_window
-from coshare.assessment.selection.official import official_scores
+from coshare.assessment.selection.official import official_total
 from coshare.assessment.selection.rows import rows_of, weighed, weights_of
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Filed
@@ -41,7 +41,7 @@ def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
     given = weighed(assessment, rows)
     best = Choice(assessment, given)
     broken = (*unknown_records(assessment, rows), *breaches(assessment, given, best.applied))
-    total = round(math.fsum(official_scores(assessment, given)), 9)
+    total = official_total(assessment, given)
     swaps = sorted(_swaps(best, given), key=lambda swap: (-swap.gain, swap.add, swap.remove))
     notes = tuple(on_window(dataset, rules, (row.publication_id for row in given)))
     return Appraisal(broken, total, best.submitted_total, tuple(swaps), notes)

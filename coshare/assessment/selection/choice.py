@@ -64,11 +64,11 @@ class Choice(BestFiling):
     @cached_property
     def departments(self) -> dict[str, Slots]:
         """By name, with each moved product in the department that it was moved to."""
-        found, (guests, transfers) = {}, moved_in(self.assessment, self.submissions)
+        found, (guests, gained) = {}, moved_in(self.assessment, self.submissions)
         for pool, (name, members) in enumerate(self.assessment.departments.items()):
             owed = int(self.assessment.owed(self.assessment.agents(members)))
             people = [self.people[key] for key in members]
-            score = round(sum(person.score for person in people) + float(transfers[pool]), 9)
+            score = round(sum(person.score for person in people) + float(gained[pool]), 9)
             filled = sum(person.filled for person in people) + int(guests[pool])
             found[name] = Slots(filled, owed, owed, score)
         return found

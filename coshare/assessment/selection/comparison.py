@@ -10,8 +10,9 @@ from coshare.assessment.selection.choice import Choice
 from coshare.graph_store.office import Decision
 from coshare.graph_store.selection import SelectedProduct
 
-Move = Literal["added", "removed", "moved", "doubled", "halved"]
-"""A product comes in, drops out, changes names, or gains or loses half of its double weight."""
+Move = Literal["added", "removed", "moved", "relocated", "doubled", "halved"]
+"""A product comes in, drops out, changes names, changes departments under the same name, or gains
+or loses half of its double weight."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,15 @@ class Comparison:
     @property
     def removed(self) -> tuple[SelectedProduct, ...]:
         return without(self.before.submissions, self.after.submissions)
+
+    @property
+    def relocated(self) -> tuple[SelectedProduct, ...]:
+        """The rows that stay as they are, but that a move takes to another department."""
+        old, new = self.before.assessment.placement, self.after.assessment.placement
+        if old.moves == new.moves:
+            return ()
+        kept = without(self.after.submissions, self.added)
+        return tuple(row for row in kept if old.department(*row[:2]) != new.department(*row[:2]))
 
     @property
     def overruled(self) -> list[Decision]:
@@ -65,6 +75,8 @@ class Comparison:
         for row in removed:
             if filing(row) not in told and (new[filing(row)] or filing(row) in left):
                 moves.setdefault("halved" if new[filing(row)] else "removed", []).append(row)
+        if relocated := self.relocated:
+            moves["relocated"] = list(relocated)
         return moves
 
 

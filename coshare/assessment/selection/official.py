@@ -26,18 +26,20 @@ class Official:
         )
 
     @cached_property
-    def scores(self) -> Floats:
-        """By agent: what is filed under its name. Departments are judged by the sums of these."""
+    def own_scores(self) -> Floats:
+        """By agent: what its own department files under its name."""
         return official_scores(self._assessment, self.submissions)
 
     @cached_property
-    def transfers(self) -> Floats:
-        """By department: the points that moved products add to that sum, or take from it."""
-        return moved_in(self._assessment, self.submissions)[1]
+    def scores(self) -> Floats:
+        """By agent: all that is filed under its name, even where a move has taken it."""
+        away = self._assessment.placement.points_away(self.submissions)
+        points: Floats = np.array([away.get(key, 0.0) for key in self._assessment.agent])
+        return self.own_scores + points
 
     @property
     def total(self) -> float:
-        return round(math.fsum(self.scores), 9)
+        return official_total(self._assessment, self.submissions)
 
     @cached_property
     def committee_scores(self) -> Floats:
@@ -70,7 +72,8 @@ class Official:
         """As `ranges` for each department, with moved products counting where they were moved."""
         problem, pools = self._assessment.problem, range(len(self._assessment.departments))
         groups = [np.flatnonzero(problem.pool == pool) for pool in pools]
-        sums = [self.scores[groups[pool]].sum() + self.transfers[pool] for pool in pools]
+        gained = moved_in(self._assessment, self.submissions)[1]
+        sums = [self.own_scores[groups[pool]].sum() + gained[pool] for pool in pools]
         return self._ranges(groups, sums, (problem.edge_pool == pool for pool in pools))
 
     def _ranges(
@@ -153,8 +156,13 @@ class Official:
         return float(taken @ values - self._assessment.penalty * expected) / UNITS
 
 
+def official_total(assessment: Assessment, rows: Sequence[SelectedProduct]) -> float:
+    """The institution's score: that of its people, and that of the moved products."""
+    return round(math.fsum((*official_scores(assessment, rows), *moved_in(assessment, rows)[1])), 9)
+
+
 def official_scores(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Floats:
-    """By agent: the points under its name, less the penalty for the slots that stay empty.
+    """By agent: its points in its own department, less the penalty for the slots that stay empty.
 
     A person bears their own empty slots, and those of their pool in proportion to their share.
     """

@@ -33,27 +33,21 @@ def weights_of(assessment: Assessment, rows: Iterable[SelectedProduct]) -> Longs
 
 
 def filled_slots(assessment: Assessment, rows: Sequence[SelectedProduct]) -> tuple[Longs, Floats]:
-    """By agent: the slots of its own that these rows fill, and the points under its name."""
-    agents = np.array([assessment.agent[row.researcher_id] for row in rows], np.int64)
+    """By agent: the slots of its own that these rows fill, and the points that they bring."""
+    own = [row for row in rows if not assessment.placement.is_away(row[0], row[1])]
+    agents = np.array([assessment.agent[row.researcher_id] for row in own], np.int64)
     size = len(assessment.researchers)
-    is_away = assessment.placement.is_away
-    weights = [0 if is_away(row[0], row[1]) else row.weight for row in rows]
-    filled = np.bincount(agents, weights, size).astype(np.int64)
-    return filled, np.bincount(agents, [to_units(row.score) for row in rows], size) / UNITS
+    filled = np.bincount(agents, [row.weight for row in own], size).astype(np.int64)
+    return filled, np.bincount(agents, [to_units(row.score) for row in own], size) / UNITS
 
 
 def moved_in(assessment: Assessment, rows: Iterable[SelectedProduct]) -> tuple[Longs, Floats]:
-    """By pool: the slots that other departments' authors fill, and the points that change hands.
-
-    A pool gains the points of what is moved to it, and loses those that its members file elsewhere.
-    """
+    """By pool: the slots that other departments' authors fill, and the points that they bring."""
     placement, pool = assessment.placement, assessment.pool
     filled, units = np.zeros(len(pool), np.int64), np.zeros(len(pool))
-    for key, name, score, weight in rows if placement.moves else ():
-        if placement.is_away(key, name):
-            filled[pool[placement.moves[key]]] += weight
-            units[pool[placement.moves[key]]] += to_units(score)
-            units[pool[placement.home(name)]] -= to_units(score)
+    for key, _, score, weight in placement.away(rows):
+        filled[pool[placement.moves[key]]] += weight
+        units[pool[placement.moves[key]]] += to_units(score)
     return filled, units / UNITS
 
 

@@ -48,6 +48,12 @@ def sentence(
             return _row(record, dataset)
 
 
+def relocation(row: SelectedProduct, dataset: Dataset, department: str) -> Message:
+    """A row with the department that files it from now on."""
+    said = _row(row, dataset)
+    return Message("selection.row.relocated", row=said, department=_department(department))
+
+
 def points(amount: float) -> Message:
     """An amount with its unit.
 

@@ -113,6 +113,11 @@ class CampaignView:
         return dict(filings)
 
     @cached_property
+    def points_away(self) -> dict[str, float]:
+        """By person: what other departments file under their name, after a move."""
+        return self.selection.assessment.placement.points_away(self.selection.submissions)
+
+    @cached_property
     def decisions(self) -> dict[str, list[Decision]]:
         """The standing decisions on each product that has any."""
         decisions = defaultdict(list)

@@ -8,7 +8,7 @@ from coshare.assessment.rules.model import Tier
 from coshare.campaign.log import detail_of, entries
 from coshare.campaign.selection import standing_selection
 from tests.coshare.desk.support import compute, notice, office, shown, signed_in, take
-from tests.coshare.reports.reading import english_in
+from tests.coshare.reports.reading import english_in, says
 from tests.coshare.selection.test_moves import FILES, TO_LAW
 from tests.coshare.service.support import at_rest
 
@@ -97,6 +97,22 @@ def test_an_output_is_moved_and_moved_back(serving):
                 assert "Law" in shown(user.open(page, lang=language, **query))
         user.send("lift", publication="A3", decision="move")
         assert total(user.store) == 11
+
+
+def test_the_staff_of_a_unit_that_gave_an_output_away_add_up_to_its_score(serving):
+    with office(serving, "ref-2029", **UNITS) as user:
+        assert 'id="moved-away"' not in user.open("department", name="Art").text
+        assert says(
+            notice(user.send("move", publication="A1", department="Law")), "desk.effect.relocated"
+        )
+        assert 'id="moved-away"' not in user.open("department", name="Law").text
+        for language in ("it", "en"):
+            unit = user.open("department", name="Art", lang=language)
+            assert "A1" in unit.text.partition('id="moved-away"')[2].partition("</section>")[0]
+            assert says(shown(unit), "desk.select.department_lead", language, points="7")
+            person = shown(user.open("person", id="ann", lang=language))
+            assert says(person, "desk.person.lead", language, count="2", points="7")
+            assert says(person, "desk.move.points_away", language, points="4")
 
 
 def test_no_move_is_offered_or_taken_under_rules_without_them(serving):

@@ -27,6 +27,7 @@ from coshare.graph_store.opening import open_store
 from coshare.messages import Message
 from coshare.reports.credit import Credit
 from coshare.reports.overview import Overview
+from tests.coshare.reports.reading import says, section, table
 from tests.graph_store.samples import dataset
 from tests.support.commands import attempt, invoke
 from tests.support.filings import deciding
@@ -99,8 +100,8 @@ def test_somebody_who_adds_no_volume_is_not_said_to_have_left(files):
 def test_a_run_of_release_2_is_stale_only_if_the_new_rules_bear_on_its_data():
     settings = Settings(REF)
     record = settings.record()
-    for table, key in (("pool", "no_volume_maximum"), ("pool", "moves"), ("sharing", "tiers")):
-        del record["rules"][table][key]
+    for part, key in (("pool", "no_volume_maximum"), ("pool", "moves"), ("sharing", "tiers")):
+        del record["rules"][part][key]
     assert settings.agree_with(record, UNITS)
     assert not settings.agree_with(record, with_technician(fte=0.0))
 
@@ -168,8 +169,8 @@ def test_python_moves_an_output_and_takes_the_move_back(files):
     best = coshare.select(files, rules="ref-2029")
     moved = best.move("A3", "LAW")
     assert (moved.submitted_total, moved.lift("A3").submitted_total) == (13, 11)
-    table = [{"publication_id": "A3", "decision": "move", "department": "Law"}]
-    assert coshare.select(files, rules="ref-2029", decisions=table).submitted_total == 13
+    rows = [{"publication_id": "A3", "decision": "move", "department": "Law"}]
+    assert coshare.select(files, rules="ref-2029", decisions=rows).submitted_total == 13
     with pytest.raises(coshare.InputError):
         coshare.select(files, rules="ref-2021").move("A3", "Law")
 
@@ -206,8 +207,8 @@ def test_the_command_the_tables_and_the_workbooks_agree_on_a_move(imported):
     invoke("decide", "move", "A3", "law")
     invoke("decide", "list")
     assert submitted_total() == 13
-    for table in ("selection", "decision_costs"):
-        with Path(f"out/{table}.csv").open(encoding="utf-8-sig") as file:
+    for name in ("selection", "decision_costs"):
+        with Path(f"out/{name}.csv").open(encoding="utf-8-sig") as file:
             units = {row["publication_id"]: row["department"] for row in csv.DictReader(file)}
         assert units["A3"] == "Law"
     for unit, sheets in {"Art": [False, True], "Law": [True, False]}.items():
@@ -215,6 +216,12 @@ def test_the_command_the_tables_and_the_workbooks_agree_on_a_move(imported):
         assert [any("A3" in row for row in it.values) for it in (filed, left_out)] == sheets
         invoke("check", path, "--apply")
     assert submitted_total() == 13
+
+
+def test_the_command_lists_an_output_that_changes_units_under_the_same_name(imported):
+    said = invoke("decide", "move", "A1", "Law")
+    assert says(said, "selection.row.relocated", department="Law")
+    assert "> A1" in said
 
 
 def test_the_command_is_refused_under_rules_without_moves(files):
@@ -228,6 +235,7 @@ def test_the_report_of_a_run_with_a_move_is_written_in_both_languages(imported):
     invoke("compute")
     for language in ("en", "it"):
         invoke("report", "--out", language, "--lang", language)
-        pages = {it.stem[:3].lower(): it.read_text() for it in Path(language).glob("departments/*")}
-        assert "A3" in pages["law"]
-        assert "A3" not in pages["art"]
+        pages = {it.stem[:3].lower(): it for it in Path(language).glob("departments/*")}
+        assert "A3" in table(pages["art"], "moved-away")
+        assert "A3" in section(pages["law"], "selection")
+        assert "A3" not in section(pages["art"], "selection")

@@ -59,6 +59,12 @@ def show_department(visit: TheVisit, name: str = "", page: int = 1) -> Response:
         members=paged(members, page),
         owed=Owed.of(selection.assessment, name),
         moved_in=sorted(key for key, department in placement.moves.items() if department == name),
+        moved_away={
+            key: department
+            for key, department in sorted(placement.moves.items())
+            if department != name
+            and any(placement.home(it.id) == name for it in campaign.index.authors_of(key))
+        },
         reserves=[
             it
             for it in selection.reserves
