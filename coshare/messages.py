@@ -108,17 +108,17 @@ def catalogue(language: str) -> Mapping[str, Any]:
 
 
 class _Catalogue(Mapping[str, Any]):
-    """Reads a file only when a code is sought in it, and the long ones of the pages last."""
+    """Parses a file only when a code is sought in one of its tables, and the pages' files last."""
 
     def __init__(self, language: str) -> None:
         self._folder = files("coshare.templates") / "messages" / language
         names = sorted(file.name for file in self._folder.iterdir() if file.name.endswith(".toml"))
         self._names = sorted(names, key=_PAGE_FILES.__contains__)
-        self._file = cache(self._read)
+        self._file, self._having = cache(self._read), cache(self._files_with)
 
     def __getitem__(self, code: str) -> Any:
-        for messages in map(self._file, self._names):
-            if code in messages:
+        for name in self._having(code.partition(".")[0]):
+            if code in (messages := self._file(name)):
                 return messages[code]
         raise KeyError(code)
 
@@ -127,6 +127,11 @@ class _Catalogue(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return sum(len(self._file(name)) for name in self._names)
+
+    def _files_with(self, table: str) -> list[str]:
+        texts = {name: (self._folder / name).read_bytes() for name in self._names}
+        headings = f"[{table}]".encode(), f"[{table}.".encode()
+        return [name for name, text in texts.items() if any(it in text for it in headings)]
 
     def _read(self, name: str) -> dict[str, Any]:
         return flattened(tomllib.loads((self._folder / name).read_text(encoding="utf-8")))

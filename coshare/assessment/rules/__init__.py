@@ -3,6 +3,7 @@
 import math
 import tomllib
 from dataclasses import fields
+from functools import cache
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
@@ -96,7 +97,7 @@ def _parse(document: dict[str, Any]) -> Rules:
         if isinstance(tier, dict):
             _refuse_unknown_keys(tier, Tier)
     try:
-        rules = TypeAdapter(Rules).validate_python(document)
+        rules = _adapter().validate_python(document)
     except ValidationError as error:
         first = error.errors()[0]
         key = ".".join(map(str, first["loc"]))
@@ -105,6 +106,11 @@ def _parse(document: dict[str, Any]) -> Rules:
         ) from error
     check_rules(rules)
     return rules
+
+
+@cache
+def _adapter() -> TypeAdapter[Rules]:
+    return TypeAdapter(Rules)
 
 
 def check_rules(rules: Rules) -> None:

@@ -34,8 +34,8 @@ def unweighted(products: Iterable[Publication], rules: Rules) -> list[str]:
 
     A number that means the same with and without the weights, as 4 and 0 do, is no fault.
     """
-    scores, plain = _by_spelling(rules), plain_scores(rules)
-    if "4*" not in plain or scores == plain:
+    scores = _by_spelling(rules)
+    if "4*" not in scores or not (plain := plain_scores(rules)) or scores == plain:
         return []
     harmless = {0, *(own for name, own in plain.items() if own == scores[name])}
     numbered = (it for it in products if not (it.merit_class or it.score_estimated))

@@ -1,5 +1,7 @@
 """Find the publications that authorships and decisions cite by DOI and not by id."""
 
+from operator import itemgetter
+
 from coshare.ingest.matching.duplicates import bare_doi, is_doi, works
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.records.keys import with_title
@@ -8,11 +10,12 @@ from coshare.ingest.records.keys import with_title
 def resolve_dois(draft: Draft) -> None:
     """Let each cited DOI stand for the publication that has it. One of several works is refused."""
     records = draft.records
-    cited = {link.publication_id: place for link, place in records.authorships.items()}
-    cited |= {it.values["publication_id"]: it.place for it in records.office.get("decisions", ())}
-    unknown = cited.keys() - draft.publications.keys() - draft.other_ids.keys() - draft.outside
+    decided = {it.values["publication_id"]: it.place for it in records.office.get("decisions", ())}
+    unknown = {*map(itemgetter(1), records.authorships), *decided}
+    unknown = unknown.difference(draft.publications, draft.other_ids, draft.outside)
     if not (dois := sorted(filter(is_doi, unknown))):
         return
+    cited = {link.publication_id: place for link, place in records.authorships.items()} | decided
     having = draft.publications_by_doi()
     outside = {
         bare_doi(records.publications[key].values.get("doi") or ""): key for key in draft.outside

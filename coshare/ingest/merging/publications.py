@@ -53,7 +53,7 @@ def point_out_notices(draft: Draft) -> None:
 
     The office's own list is taken at its word. A retraction is a record apart from its paper.
     """
-    delivered = [draft.publications[key] for key in draft.delivered_ids()]
+    delivered = [it for key in draft.delivered_ids() if (it := draft.publications[key]).title]
     open_ones = (it for it in delivered if it.eligible is None)
     if ids := sorted(it.id for it in open_ones if notice_type(it.title)):
         draft.findings.note("", "notices_listed", count=len(ids), ids=ids)

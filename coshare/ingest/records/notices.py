@@ -21,7 +21,8 @@ _CORRECTED = (
     r"|berichtigung|correcci[oó]n|corre[cç][aã]o"
 )
 _LABEL = rf"(?:{_RETRACTED}|{_CORRECTED})"
-_TITLE_FORMS = re.compile(
+_TITLE_FORMS = (  # compiled only if a title needs it, as that takes milliseconds
+    "(?i)"
     # "Correction: On tides", "Correction to 'On tides'", "Retraction for Alfa et al."
     rf"^{_LABEL}(?: (?:to|of|for|on|in|a|zu))?(?: ?[:“”\"'\u2018«(\[\u2013—]| -|\.?$|\. )"
     rf"|^{_LABEL} (?:to|of|for) [^ ]{{1,40}}(?: [^ ]{{1,40}})? et al\b"
@@ -33,8 +34,7 @@ _TITLE_FORMS = re.compile(
     # Web of Science: "On tides (vol 12, pg 34, 2020)", "On tides (Retracted article. See vol. 3)"
     r"|\((?:retraction of |withdrawal of )?vol [^ ]{1,12}, [^()]{1,40}, \d{4}\)"
     r"|\([a-z]{3}, 10\.\d"
-    r"|\((?:retracted|withdrawn) (?:article|publication)\b",
-    re.IGNORECASE,
+    r"|\((?:retracted|withdrawn) (?:article|publication)\b"
 )
 _ABOUT_RETRACTION = re.compile(r"r[eéi]trat|r[eé]tract|withdraw|remov|ritir", re.IGNORECASE)
 _ANY_WORD = re.compile(
@@ -58,7 +58,7 @@ def notice_type(title: str | None) -> str | None:
     >>> notice_type("Correction of tidal errors"), notice_type("On clot retraction")
     (None, None)
     """
-    found = title and _ANY_WORD.search(title.lower()) and _TITLE_FORMS.search(title)
+    found = title and _ANY_WORD.search(title.lower()) and re.search(_TITLE_FORMS, title)
     if not found:
         return None
     return "Retracted" if _ABOUT_RETRACTION.search(found[0]) else "Erratum"
@@ -70,7 +70,7 @@ def unmarked(title: str) -> str:
     >>> unmarked("RETRACTED: On tides"), unmarked("Erratum: On tides")
     ('On tides', 'Erratum: On tides')
     """
-    found = _TITLE_FORMS.search(title) if notice_type(title) == "Retracted" else None
+    found = re.search(_TITLE_FORMS, title) if notice_type(title) == "Retracted" else None
     if found is None:
         return title
     return max(title[: found.start()], title[found.end() :], key=len).strip()
