@@ -122,9 +122,7 @@ def submits_of(results: Results) -> dict[tuple[str, str], float]:
 
 def moves_of(results: Results) -> dict[str, str]:
     """The `moved_to` of a `SUBMITS`, by publication: the unit that files it, whoever wrote it."""
-    costs = results.advice.decisions if results.advice else ()
-    moves = (it.decision for it in costs if it.status == "applied")
-    return {it.publication_id: it.department for it in moves if it.department}
+    return results.advice.moves if results.advice else {}
 
 
 def run_properties(run: Run, *, current: bool) -> Properties:

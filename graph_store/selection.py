@@ -169,3 +169,9 @@ class SelectionAdvice:
     """False if double-weighted products with several authors were held under their present
     names for the costs and the ranges. Filing a product then costs at most the figure given, a
     decision costs at least that, and a range is at least as wide."""
+
+    @property
+    def moves(self) -> dict[str, str]:
+        """By publication: the department of each move that the selection obeyed."""
+        applied = (it.decision for it in self.decisions if it.status == "applied")
+        return {it.publication_id: it.department for it in applied if it.department}

@@ -13,7 +13,6 @@ from typing import Self
 
 from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Decision
 from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import SelectedProduct, SelectionAdvice
 from coshare.text import spelling
@@ -32,20 +31,17 @@ class Placement:
         """With those of the office's moves that can hold under these rules."""
         moves = [it for it in dataset.office.decisions if it.decision == "move"]
         known = {person.department for person in dataset.researchers.values()} if moves else ()
-        return cls._of(
-            dataset, (it for it in moves if rules.allows_moves and it.department in known)
-        )
+        held = (it for it in moves if rules.allows_moves and it.department in known)
+        return cls._of(dataset, {it.publication_id: it.department for it in held if it.department})
 
     @classmethod
     def advised(cls, dataset: Dataset, advice: SelectionAdvice | None) -> Self:
         """With the moves that a selection obeyed, for those who have its advice and no rules."""
-        costs = advice.decisions if advice else ()
-        return cls._of(dataset, (it.decision for it in costs if it.status == "applied"))
+        return cls._of(dataset, advice.moves if advice else {})
 
     @classmethod
-    def _of(cls, dataset: Dataset, decisions: Iterable[Decision]) -> Self:
-        present = (it for it in decisions if it.publication_id in dataset.publications)
-        return cls(dataset, {it.publication_id: it.department for it in present if it.department})
+    def _of(cls, dataset: Dataset, moves: Mapping[str, str]) -> Self:
+        return cls(dataset, {key: it for key, it in moves.items() if key in dataset.publications})
 
     def home(self, researcher_id: str) -> str:
         return self.dataset.researchers[researcher_id].department or NO_DEPARTMENT

@@ -1,5 +1,6 @@
 """What the graph is derived from: the sum of the deliveries, and the office's own tables."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -74,6 +75,11 @@ def match_key(match: Match | MatchVerdict) -> MatchKey:
 def credited(match: Match) -> list[str]:
     """The ids of the publications that an author's match gives its candidate, if it holds."""
     return match.publications.split("\n") if match.publications else []
+
+
+def reasons_of(match: Match) -> list[tuple[str, Mapping[str, Any]]]:
+    """The code and the fields of each reason for or against a match."""
+    return [(code, fields) for code, fields in json.loads(match.evidence or "[]")]
 
 
 def signed_names(subjects: str) -> list[str]:

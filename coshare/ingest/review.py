@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from coshare.graph_store.matches import Match, MatchKind, MatchStatus
 from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.ingest.basis import as_publication, credited, match_key, merged_ids
+from coshare.ingest.basis import as_publication, credited, match_key, merged_ids, reasons_of
 from coshare.ingest.derivation.estimates import is_counted
 from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.problems import Note
@@ -125,7 +125,6 @@ def _proposal(
         if match.undo:
             pair[0] = as_publication(json.loads(match.undo)["other"], no_score=math.nan)
         records, labels = [it for it in pair if it], [it.title if it else None for it in pair]
-    reasons = json.loads(match.evidence or "[]")
     return Proposal(
         id=match_id(match),
         kind=match.kind,
@@ -136,6 +135,6 @@ def _proposal(
         candidate_label=labels[1] or match.candidate,
         department=person.department if person else None,
         publications=tuple(records),
-        evidence=tuple(Note.coded("", code, **fields) for code, fields in reasons),
+        evidence=tuple(Note.coded("", code, **fields) for code, fields in reasons_of(match)),
         unambiguous=match.unambiguous,
     )

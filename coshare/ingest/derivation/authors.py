@@ -8,12 +8,12 @@ Once the office has rejected a person for a paper, any other match of the two is
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
 from coshare.graph_store.model import Authorship
-from coshare.ingest.basis import Basis, MatchKey, Signers, credited, match_key
+from coshare.ingest.basis import Basis, MatchKey, Signers, credited, match_key, reasons_of
 from coshare.ingest.matching.evidence import has_objection, in_general, on_record
 
 IN_FORCE = ("accepted", "confirmed")
@@ -28,16 +28,7 @@ def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, st
     found = {key: Match(*key, "proposed") for key in verdicts.status}  # type: ignore[arg-type]
     found |= {match_key(match): match for match in basis.delivered.matches}
     signed = _signed(basis.delivered.signers, verdicts.confirmed.keys())
-    rejected = {
-        (match.candidate, merged.get(it, it))
-        for match in found.values()
-        if verdicts.rejects(match)
-        for it in credited(match)
-    }
-    if rejected:
-        found = _reopened(
-            found, verdicts, lambda person, it: (person, merged.get(it, it)) in rejected
-        )
+    found = _reopened(found, verdicts, merged)
     settled = []
     for key, match in found.items():
         if key not in verdicts.status and verdicts.covers(match):
@@ -61,7 +52,7 @@ def authorships(settled: Iterable[Match]) -> frozenset[Authorship]:
 
 def needs_a_person(match: Match) -> bool:
     """Whether something speaks against an author's match, so that it cannot be merely accepted."""
-    return has_objection(json.loads(match.evidence or "[]"))
+    return has_objection(reasons_of(match))
 
 
 class _Verdicts:
@@ -103,18 +94,26 @@ class _Verdicts:
 
 
 def _reopened(
-    found: Mapping[MatchKey, Match], verdicts: _Verdicts, is_rejected: Callable[[str, str], bool]
+    found: Mapping[MatchKey, Match], verdicts: _Verdicts, merged: Mapping[str, str]
 ) -> dict[MatchKey, Match]:
     """The matches, with a proposal split off for each rejected paper that one would be given."""
+    rejected = {
+        (match.candidate, merged.get(it, it))
+        for match in found.values()
+        if verdicts.rejects(match)
+        for it in credited(match)
+    }
     result = dict(found)
-    for key, match in found.items():
-        doubted = [it for it in credited(match) if is_rejected(match.candidate, it)]
+    for key, match in found.items() if rejected else ():
+        doubted = [
+            it for it in credited(match) if (match.candidate, merged.get(it, it)) in rejected
+        ]
         is_sure = match.unambiguous or verdicts.status_of(match) == "accepted"
         if not doubted or not is_sure or verdicts.status.get(key) in ("confirmed", "rejected"):
             continue
         rest = [it for it in credited(match) if it not in doubted]
         result[key] = replace(match, publications="\n".join(rest) or None)
-        reasons = [*json.loads(match.evidence or "[]"), ["rejected_before", {}]]
+        reasons = [*reasons_of(match), ("rejected_before", {})]
         for paper in doubted:
             part = replace(
                 match,

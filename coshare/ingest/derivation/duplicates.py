@@ -8,8 +8,8 @@ from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Publication
 from coshare.graph_store.office import Office
 from coshare.ingest.basis import UNSCORED, match_key, merged_ids
-from coshare.ingest.combining import combined, is_given, sharing_doi
-from coshare.ingest.matching.duplicates import by_doi, likeness, maybe_translated, same_titles
+from coshare.ingest.combining import combined, is_given
+from coshare.ingest.matching.duplicates import by_doi, likeness, maybe_same, same_titles
 
 
 def without_copies(
@@ -67,12 +67,11 @@ def proposed(
     """The likely pairs that have no verdict. They count as separate products until confirmed."""
     records = products.values()
     known = {frozenset((match.subject, match.candidate)) for match in matches}
-    groups = [group for _, group in sorted(by_doi(records).items()) if len(group) > 1]
-    sharing = [it for group in groups for it in group]
-    translated = (pair for group in groups for pair in maybe_translated(group))
+    groups = (group for _, group in sorted(by_doi(records).items()) if len(group) > 1)
+    sharing = (pair for group in groups for pair in maybe_same(group))
     pairs = {
         ids: pair
-        for pair in (*sharing_doi(sharing, products), *translated, *same_titles(records, products))
+        for pair in (*sharing, *same_titles(records, products))
         if (ids := frozenset(it.id for it in pair)) not in known
     }
     authors = _authors(links, {key for ids in pairs for key in ids})

@@ -5,7 +5,6 @@ Authors type their own ORCID, offices copy ids into the wrong row, and databases
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from coshare.graph_store.model import Researcher
@@ -61,7 +60,6 @@ class IdMatcher:
         for key in filter(str.isdecimal, staff):
             self._unpadded[key.lstrip("0")].append(key)
         self._reported: set[tuple[object, ...]] = set()
-        self._parsed = cache(parse_name)
         self._at_odds = self._names_at_odds(bylines)
 
     def person(self, author: Author, source: str) -> str | None:
@@ -82,7 +80,7 @@ class IdMatcher:
         own = self._own_name(person)
         if own is None or byline.cut or not names or not all(map(self._is_comparable, names)):
             return False
-        return not any(resembles(self._parsed(name), own) for name in names)
+        return not any(resembles(parse_name(name), own) for name in names)
 
     def owner(self, key: Key, source: str) -> str | None:
         people = self._owners.get(key)
@@ -120,7 +118,7 @@ class IdMatcher:
                 colleague = any(it.fit >= Fit.INITIALS for it in roster.fits(name).values())
                 if colleague or (key[0] == "orcid" and names != beside[key]):
                     at_odds.add((key, name))
-                elif own and not resembles(self._parsed(name), own):
+                elif own and not resembles(parse_name(name), own):
                     unlike.add((key, name))
         strangers = {key for key, _ in unlike if unfit[key] == beside[key]}
         if len(strangers) > max(1, len(beside) / 2):  # the staff list has pseudonyms
@@ -133,17 +131,17 @@ class IdMatcher:
         written = self._staff[self._owners[key][0]].name or ""
         if not self._is_comparable(written):
             return set()
-        own, comparable = self._parsed(written, of_staff=True), filter(self._is_comparable, names)
-        return {it for it in comparable if likeness(self._parsed(it), own).fit <= Fit.FAINT}
+        own, comparable = parse_name(written, of_staff=True), filter(self._is_comparable, names)
+        return {it for it in comparable if likeness(parse_name(it), own).fit <= Fit.FAINT}
 
     def _own_name(self, person: str) -> Name | None:
         """None unless it is a real name, which a byline could be compared with."""
         written = self._staff[person].name or ""
         real = self._is_comparable(written) and not any(map(str.isdigit, written))
-        return self._parsed(written, of_staff=True) if real else None
+        return parse_name(written, of_staff=True) if real else None
 
     def _is_comparable(self, written: str) -> bool:
-        return is_latin(written) and len(self._parsed(written).words) > 1
+        return is_latin(written) and len(parse_name(written).words) > 1
 
     def _is_news(self, *subject: object) -> bool:
         known = subject in self._reported

@@ -103,9 +103,14 @@ def works(sharing: Sequence[Publication]) -> list[list[Publication]]:
     return found
 
 
-def maybe_translated(sharing: Sequence[Publication]) -> Iterator[tuple[Publication, Publication]]:
-    """The pairs of works with one DOI and other titles, unless one source lists them as parts."""
-    leaders = [work[0] for work in works(sharing)]
+def maybe_same(sharing: Sequence[Publication]) -> Iterator[tuple[Publication, Publication]]:
+    """The pairs among the records of one DOI that may be one work.
+
+    Other titles may be translations, unless one source lists them as the parts of a book.
+    """
+    found = works(sharing)
+    yield from ((work[0], other) for work in found for other in work[1:])
+    leaders = [work[0] for work in found]
     for pair in combinations(leaders, 2) if len(leaders) <= _MOST_PAIRED else ():
         one_source = id_rank(pair[0].id) == id_rank(pair[1].id)
         parts = (may_share_doi(it.type) if it.type else not id_rank(it.id) for it in pair)

@@ -2,15 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from functools import lru_cache
 
 from coshare.ingest.matching.evidence import Evidence
 from coshare.ingest.matching.fitting import Fit, Likeness, likeness
 from coshare.ingest.matching.names import Name, parse_name
 from coshare.ingest.matching.roster import Roster
 from coshare.ingest.matching.words import core, plain_words
-
-_parsed = lru_cache(maxsize=1 << 12)(parse_name)
 
 
 class Forms:
@@ -45,14 +42,14 @@ class Forms:
         ]:
             return [("rival_names", {"names": rivals[:5]})]
         spelled = (names[other] for other, alike in others.items() if alike.fit > Fit.INITIALS)
-        if own.fit > Fit.INITIALS or own.is_exact or any(_abridges(name, it) for it in spelled):
+        if (
+            own.fit > Fit.INITIALS
+            or own.is_exact
+            or any(likeness(name, it).is_exact for it in spelled)
+        ):
             return []
         better = next((other for other, alike in others.items() if alike.is_exact), None)
         return [("better_form", {"name": better})] if better else []
-
-
-def is_spelled_out(written: str) -> bool:
-    return _parsed(written).spelled_out
 
 
 def spelled_otherwise(written: str, person: str, authors: Collection[str]) -> str | None:
@@ -61,11 +58,11 @@ def spelled_otherwise(written: str, person: str, authors: Collection[str]) -> st
     >>> spelled_otherwise("Alfa, R.", "ALFA RUPEN", ["Beta, Carlo", "Alfa, Rajan"])
     'Alfa, Rajan'
     """
-    name = _parsed(written)
+    name = parse_name(written)
     surname = {word for word in name.words if len(word) > 1}
-    near = {it: _parsed(it) for it in sorted(authors) if not surname.isdisjoint(plain_words(it))}
+    near = {it: parse_name(it) for it in sorted(authors) if not surname.isdisjoint(plain_words(it))}
     fuller = [it for it, other in near.items() if other.spelled_out and _may_be_one(name, other)]
-    own = _parsed(person, of_staff=True)
+    own = parse_name(person, of_staff=True)
     if any(likeness(near[it], own).fit > Fit.FAINT for it in fuller):
         return None
     return next(iter(fuller), None)
@@ -73,7 +70,3 @@ def spelled_otherwise(written: str, person: str, authors: Collection[str]) -> st
 
 def _may_be_one(name: Name, other: Name) -> bool:
     return max(likeness(name, other), likeness(other, name)).fit >= Fit.INITIALS
-
-
-def _abridges(name: Name, other: Name) -> bool:
-    return likeness(name, other).is_exact

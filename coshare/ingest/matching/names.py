@@ -6,6 +6,7 @@ A name seldom says which of its words are the surname. Each way to split it is a
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from coshare.ingest.matching.titles import without_titles
@@ -42,6 +43,7 @@ _CHILD_OF = re.compile(r" (a/[lpk]|[sd]/o|binti|binte|bte|bt|bin|bint)\.?(?=,| |
 _MOST_WORDS = 10
 
 
+@lru_cache(maxsize=1 << 14)
 def parse_name(written: str, *, of_staff: bool = False) -> Name:
     """A staff list may put either part first. A byline puts the given names first, or marks them.
 

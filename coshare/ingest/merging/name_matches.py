@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship
-from coshare.ingest.basis import credited, match_key, signed_names
+from coshare.ingest.basis import credited, match_key, reasons_of, signed_names
 from coshare.ingest.matching.by_id import MisusedId
 from coshare.ingest.matching.by_name import match_names
 from coshare.ingest.matching.evidence import (
@@ -19,7 +19,8 @@ from coshare.ingest.matching.evidence import (
     on_record,
     subject_of,
 )
-from coshare.ingest.matching.forms import is_spelled_out, spelled_otherwise
+from coshare.ingest.matching.forms import spelled_otherwise
+from coshare.ingest.matching.names import parse_name
 from coshare.ingest.merging.draft import Draft
 
 
@@ -85,7 +86,7 @@ def _rivalled(draft: Draft, found: Iterable[NameMatch]) -> Iterator[NameMatch]:
         for name in dict(it.evidence).get("rival_names", {}).get("names", ())
     }
     for match in draft.matches.values() if rivals else ():
-        fits = (code for code, _ in json.loads(match.evidence or "[]")[:1])
+        fits = (code for code, _ in reasons_of(match)[:1])
         rival = rivals.get((match.candidate, match.name, next(fits, "")))
         if rival and match.status == "accepted":
             yield _objected(match, ("rival_names", {"names": [rival]}))
@@ -105,7 +106,7 @@ def _contradicted(draft: Draft, signatures: Iterable[Signature]) -> Iterator[Nam
     staff = draft.staff
     for match in draft.matches.values():
         person = staff.get(match.candidate)
-        if not (match.name and person and person.name) or is_spelled_out(match.name):
+        if not (match.name and person and person.name) or parse_name(match.name).spelled_out:
             continue
         for key in credited(match):
             authors = names.get(draft.publication_id(key))
@@ -118,8 +119,8 @@ def _contradicted(draft: Draft, signatures: Iterable[Signature]) -> Iterator[Nam
 
 def _objected(match: Match, objection: Evidence) -> NameMatch:
     """A stored match with this objection in its evidence."""
-    known = (it for it in json.loads(match.evidence or "[]") if it[0] != objection[0])
-    evidence, records = (*map(tuple, known), objection), frozenset(credited(match))
+    known = (it for it in reasons_of(match) if it[0] != objection[0])
+    evidence, records = (*known, objection), frozenset(credited(match))
     return NameMatch(match.subject, match.candidate, match.name or "", records, evidence, False)
 
 
