@@ -11,13 +11,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.bench import Bench, Row
+from benchmarks.checks import Runs
 from benchmarks.commands import methods, runs, shapes, upkeep
 from benchmarks.desk import desk
 from benchmarks.explanations import explanations
 from benchmarks.name_matching import name_matching
 from benchmarks.sampler import sampler
 from benchmarks.selection import selection
-from benchmarks.targets import TARGETS, Runs
+from benchmarks.targets import TARGETS
 from coshare.scheduler.workers import available_cores
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {

@@ -44,12 +44,12 @@ class Bench:
     def university(self, name: str) -> Path:
         return self.data / name if self.data else self.synthetic(STAND_INS[name])
 
-    def scaled(self, scale: int) -> Path:
+    def scaled(self, scale: int, seed: int = 1) -> Path:
         if self.generator is None:
-            return self.synthetic(356 * scale)
-        folder = self.scratch / f"scale{scale}"
+            return self.synthetic(356 * scale, seed)
+        folder = self.scratch / f"scale{scale}-seed{seed}"
         if not folder.exists():
-            command = [sys.executable, str(self.generator), str(folder), "--scale", str(scale)]
+            command = sys.executable, self.generator, folder, f"--scale={scale}", f"--seed={seed}"
             subprocess.run(command, check=True, capture_output=True)
         return folder
 
@@ -85,9 +85,9 @@ class Bench:
         finally:
             server.kill()
 
-    def synthetic(self, researchers: int) -> Path:
-        folder = self.scratch / f"synthetic{researchers}"
-        write_university(synthetic_university(researchers), folder)
+    def synthetic(self, researchers: int, seed: int = 0) -> Path:
+        folder = self.scratch / f"synthetic{researchers}-seed{seed}"
+        write_university(synthetic_university(researchers, seed=seed), folder)
         return folder
 
 

@@ -2,18 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from statistics import median
 from sys import executable
-from typing import NamedTuple
 
-from benchmarks import baseline
 from benchmarks.bench import Bench, Timing, coshare
+from benchmarks.checks import POOLED, Check, Runs, speed
 from benchmarks.outputs import SHARES, Output, read_table, worst_error
 
-POOLED = "--rules", "vqr-2020-2024"
 EPSILON, TOLERANCE = 0.01, 0.001
 """The default accuracy, where the top score is 1."""
 TIME_LIMIT = 120
@@ -23,55 +20,10 @@ MONTHS = 5
 """How often the office's short commands are timed, as one of them alone is mostly noise."""
 
 
-class Check(NamedTuple):
-    case: str
-    figures: str
-    target: str
-    met: bool
-
-
-class Run(NamedTuple):
-    timing: Timing
-    output: Output
-
-
-@dataclass
-class Runs:
-    """Each command is run once, however many targets refer to it."""
-
-    bench: Bench
-    _done: dict[tuple[object, ...], Run] = field(default_factory=dict)
-    _pythons: dict[str, Path] = field(default_factory=dict)
-
-    def now(self, data: Path, *flags: object) -> Run:
-        return self._run(executable, data, flags)
-
-    def before(self, data: Path, *flags: object) -> Run:
-        """By release 1.0."""
-        return self._run(self.python_of("1.0"), data, flags)
-
-    def python_of(self, release: str) -> Path:
-        """The interpreter that has an earlier release, with its code compiled."""
-        if release not in self._pythons:
-            environment = self.bench.baselines.get(release) or baseline.install(release)
-            self._pythons[release] = baseline.python_of(environment)
-            self.bench.warm_up(self._pythons[release])
-        return self._pythons[release]
-
-    def _run(self, python: Path | str, data: Path, flags: tuple[object, ...]) -> Run:
-        key = python, data, flags
-        for _ in range(2):  # a run that had to compile is repeated
-            if key not in self._done or "Compiling" in self._done[key].timing.errors:
-                folder = self.bench.folder()
-                timing = coshare(folder, "run", data, "--out", "out", *flags, python=python)
-                self._done[key] = Run(timing, Output(folder / "out"))
-        return self._done[key]
-
-
 def individual(name: str, runs: Runs) -> Iterator[Check]:
     data = runs.bench.university(name)
-    old, new = runs.before(data), runs.now(data)
-    yield _speed(data.name, new, old, 0.6, "1.0")
+    old, new = runs.before("1.0", data), runs.now(data)
+    yield speed(data.name, new, old, 0.6, "1.0")
     outputs = new.output, old.output
     counts = [[output.proven_within(share) for share in SHARES] for output in outputs]
     widths = [(output.proven_widths.sum(), output.proven_widths.max()) for output in outputs]
@@ -100,8 +52,8 @@ def pooled(
     data = runs.bench.university(name)
     case = f"{data.name}, pooled, {f'±{tolerance}' if tolerance else 'default'}"
     new = runs.now(data, *POOLED, *(("--tolerance", tolerance) if tolerance else ()))
-    old = runs.before(data, *POOLED, "--tolerance", reference)
-    yield _speed(case, new, old, most, f"1.0 at ±{reference}")
+    old = runs.before("1.0", data, *POOLED, "--tolerance", reference)
+    yield speed(case, new, old, most, f"1.0 at ±{reference}")
     if tolerance == 0.01:
         widest = new.output.department_widths.max()
         yield Check(f"{case}: widest department", f"{widest:.2f}", "6 at most", widest <= 6)
@@ -139,7 +91,7 @@ def time_limit(runs: Runs) -> Iterator[Check]:
 
 def scale(runs: Runs) -> Iterator[Check]:
     one, ten = (runs.now(runs.bench.scaled(size)) for size in (1, 10))
-    yield _speed("scale 10", ten, one, 13, "scale 1")
+    yield speed("scale 10", ten, one, 13, "scale 1")
     megabytes = ten.timing.megabytes
     yield Check("scale 10: memory", f"{megabytes:.0f} MB", "under 1000", megabytes < 1000)
 
@@ -190,14 +142,6 @@ TARGETS: dict[str, Callable[[Runs], Iterator[Check]]] = {
     "office-neo4j": partial(office, "Neo4j"),
 }
 """The quickest first."""
-
-
-def _speed(case: str, run: Run, reference: Run, most: float, of: str) -> Check:
-    """A run that has not met its accuracy does not count as fast."""
-    ratio, met = run.timing.seconds / reference.timing.seconds, run.output.run["accuracy_met"]
-    figures = f"{run.timing}; {of}: {reference.timing}; {ratio:.2f} times as long"
-    remark = "" if met else ", but not accurate"
-    return Check(case, figures + remark, f"{most:g} at most", met and ratio <= most)
 
 
 def _agreement(
