@@ -55,6 +55,8 @@ class PartEdit(Edit):
 
 
 def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:
+    if not all(delivery.scope(()) for delivery in deliveries):  # the store need not be asked
+        raise NeedsWholeGraphError
     departments = source.departments() if any(it.departments for it in deliveries) else set()
     scopes = [scope for delivery in deliveries if (scope := delivery.scope(departments))]
     if len(scopes) < len(deliveries):

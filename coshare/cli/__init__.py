@@ -5,7 +5,7 @@ import io
 import os
 import signal
 import sys
-from types import FrameType
+from types import FrameType, ModuleType
 from typing import Annotated, Any, NoReturn
 
 from typer import Context, Exit, Option, Typer, echo
@@ -132,6 +132,7 @@ def main() -> None:
     # Nothing here gains from linear algebra threads, and --workers promises a number of cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # or the collector takes half the time of reading a large graph
+    _keep_neo4j_from_loading_pandas()
     _never_fail_to_print()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
@@ -146,6 +147,18 @@ def main() -> None:
         _leave(128 + stop.args[0])
     finally:
         gc.freeze()  # or the interpreter would search all that was loaded for cycles as it ends
+
+
+def _keep_neo4j_from_loading_pandas() -> None:
+    """Have Neo4j's driver act as if NumPy, pandas and PyArrow were not installed.
+
+    It would load all three in case it is given their types, which takes twice as long as loading
+    the driver itself. Commands give it plain values only. A program that imports coshare may
+    give it others, so this is done for the command line alone.
+    """
+    absent = ModuleType("neo4j._optional_deps")
+    vars(absent).update(dict.fromkeys(("np", "pd", "pa", "pa_compute")))
+    sys.modules.setdefault(absent.__name__, absent)
 
 
 def _never_fail_to_print() -> None:

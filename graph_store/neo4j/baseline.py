@@ -78,13 +78,17 @@ _TABLES = (
 )
 
 
-def record(tx: Transaction, dataset: Dataset) -> None:
-    """Make `dataset` the baseline, sending only the parts that changed."""
-    parts = {
+def parts_of(dataset: Dataset) -> dict[str, Properties]:
+    """The properties of the nodes that hold `dataset` as a baseline, by digest."""
+    return {
         hashlib.sha256(to_json(part)).hexdigest(): part
         for table in _TABLES
         for part in _parts(table, dataset)
     }
+
+
+def record(tx: Transaction, parts: Mapping[str, Properties]) -> None:
+    """Make these parts the baseline, sending only those that changed."""
     stored = value(tx, "MATCH (part:CoshareBaseline) RETURN collect(part.digest)")
     tx.run(
         "MATCH (part:CoshareBaseline) WHERE NOT part.digest IN $digests DELETE part",

@@ -52,7 +52,7 @@ def check_figures(tx: Transaction, keys: Mapping[Label, Collection[str]] | None 
     `keys` are those of the nodes that a run writes on. Without them it checks for a run that
     is about to start: on every researcher, and on the groups that they belong to.
     """
-    for label in (RESEARCHER, DEPARTMENT, COMMITTEE):
+    for label in _with_names_of_figures(tx):
         listed_key = f"{as_text(f'node.{label.key}')} IN $keys"
         names = value(
             tx,
@@ -79,6 +79,19 @@ def has_additions(variable: str) -> str:
     return f"""(size(labels({variable})) > 2
                 OR any(name IN keys({variable}) WHERE NOT name IN $known)
                 OR EXISTS {{ ({variable})-[link]-() WHERE {_is_theirs("link")} }})"""
+
+
+def _with_names_of_figures(tx: Transaction) -> list[Label]:
+    """The labels that could clash, which as a rule are none: one short statement tells."""
+    labels = RESEARCHER, DEPARTMENT, COMMITTEE
+    found = value(
+        tx,
+        f"""MATCH (node:{"|".join(label.name for label in labels)})
+            WHERE NOT {has_figures("node")} AND any(name IN keys(node) WHERE name IN $figures)
+            RETURN collect(DISTINCT labels(node))""",
+        figures=list({name for label in labels for name in label.figures}),
+    )
+    return [label for label in labels if any(label.name in names for names in found)]
 
 
 def _is_read(variable: str, label: Label) -> str:

@@ -4,7 +4,9 @@ from functools import partial
 
 from coshare.graph_store.errors import NoStoreError, StoreError, StoreInputError
 from coshare.graph_store.formats import FORMAT, check_format
+from coshare.graph_store.neo4j.elements import count
 from coshare.graph_store.neo4j.server import Server, Transaction, value
+from coshare.graph_store.schema import RESEARCHER
 
 _UNIQUE = {
     "Researcher": "id",
@@ -24,7 +26,7 @@ def stored_format(tx: Transaction, location: str) -> int | None:
 
 def require_store(tx: Transaction, location: str) -> None:
     """Raise `NoStoreError` unless the database is set up or has researchers from elsewhere."""
-    if stored_format(tx, location) or value(tx, "MATCH (node:Researcher) RETURN count(node)"):
+    if stored_format(tx, location) or count(tx, RESEARCHER):
         return
     raise NoStoreError.coded("store.neo4j.absent", location=location)
 

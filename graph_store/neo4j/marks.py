@@ -1,9 +1,13 @@
 """The current run's marks on the graph: figures on nodes, and `SUBMITS`."""
 
+from collections.abc import Mapping
+
 from coshare.graph_store.changes import Changes
+from coshare.graph_store.neo4j import elements
 from coshare.graph_store.neo4j.clashes import check_figures, has_figures
-from coshare.graph_store.neo4j.patterns import OWN_LINK, keyed
-from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.neo4j.elements import ElementId
+from coshare.graph_store.neo4j.patterns import OWN_LINK, spelt
+from coshare.graph_store.neo4j.server import Transaction, batches, for_each, value
 from coshare.graph_store.results import Results
 from coshare.graph_store.schema import (
     COMMITTEE,
@@ -21,20 +25,16 @@ def write(tx: Transaction, results: Results) -> None:
     """Replace the figures and `SUBMITS`, on those nodes that still exist."""
     figures = figures_of(results)
     check_figures(tx, figures)
-    for label, nodes in figures.items():
-        columns = ", ".join(f"{name}: row[{i}]" for i, name in enumerate(label.figures, start=1))
-        for_each(
-            tx,
-            [[key, *(found[name] for name in label.figures)] for key, found in nodes.items()],
-            f"MATCH {keyed('node', label, 'row[0]')} SET node += {{{columns}}}",
-        )
-        tx.run(
-            f"""MATCH (node:{label.name})
-                WHERE node.run_id <> $run_id AND {has_figures("node")} SET node += $blank""",
-            run_id=results.run.id,
-            blank=dict.fromkeys(label.figures),
-        ).consume()
-    _replace_submits(tx, submits_of(results), moves_of(results))
+    nodes = {label: _nodes(tx, label) for label in figures}
+    marks = []
+    for label, by_key in figures.items():
+        blank = dict.fromkeys(label.figures)
+        for element, key, is_marked in nodes[label]:
+            if is_marked or key in by_key:
+                marks.append((element, by_key.get(key, blank)))
+    elements.update(tx, marks)
+    people = {key: element for element, key, _ in nodes[RESEARCHER]}
+    _replace_submits(tx, people, submits_of(results), moves_of(results))
 
 
 def restore(tx: Transaction, current: Results, changes: Changes) -> None:
@@ -60,33 +60,52 @@ def restore(tx: Transaction, current: Results, changes: Changes) -> None:
         write(tx, current)
 
 
+def _nodes(tx: Transaction, label: Label) -> list[tuple[ElementId, str, bool]]:
+    """Each node that has a key or figures, with its key, or "", and whether it has figures."""
+    rows = value(
+        tx,
+        f"""MATCH (node:{label.name}) WHERE coalesce(node.{label.key}, node.run_id) IS NOT NULL
+            RETURN collect([elementId(node), node.{label.key}, {has_figures("node")}])""",
+    )
+    return [
+        (element, spelt(key) if type(key) in (str, int) else "", is_marked)
+        for element, key, is_marked in rows
+    ]
+
+
 def _replace_submits(
-    tx: Transaction, scores: dict[tuple[str, str], float], moves: dict[str, str]
+    tx: Transaction,
+    people: Mapping[str, ElementId],
+    scores: Mapping[tuple[str, str], float],
+    moves: Mapping[str, str],
 ) -> None:
-    """Links that stay as they are, which is most of them, are neither written nor sent back."""
-    wanted: dict[str, dict[str, float]] = {}
-    for (author, product), score in scores.items():
-        wanted.setdefault(product, {})[author] = score
-    missing = value(
+    """Links that stay as they are, which is most of them, are not written again."""
+    stored = value(
         tx,
         f"""MATCH (person)-[link:SUBMITS]->(item) WHERE link.{OWN_LINK}
-            WITH link, toStringOrNull(person.id) AS author, toStringOrNull(item.id) AS product
-            WITH link, [author, product] AS pair, $wanted[product][author] = link.score
-                 AND coalesce($moves[product], '') = coalesce(link.moved_to, '') AS stays
-            FOREACH (_ IN CASE WHEN stays THEN [] ELSE [1] END | DELETE link)
-            WITH collect(CASE WHEN stays THEN pair END) AS kept
-            UNWIND [pair IN kept | [pair, 1]] + [pair IN $pairs | [pair, 0]] AS entry
-            WITH entry[0] AS pair, max(entry[1]) AS present WHERE present = 0
-            RETURN collect(pair)""",
-        wanted=wanted,
-        moves=moves,
-        pairs=[list(pair) for pair in scores],
+            RETURN collect([elementId(link), toStringOrNull(person.id), toStringOrNull(item.id),
+                            link.score, link.moved_to])""",
     )
+    missing, outdated = dict(scores), []
+    for element, author, key, *properties in stored:
+        if (author, key) in missing and properties == [missing[author, key], moves.get(key)]:
+            del missing[author, key]
+        else:
+            outdated.append(element)
+    # Not row by row: with stale statistics Neo4j would scan all relationships for each.
+    for batch in batches(outdated):
+        delete = "MATCH ()-[link:SUBMITS]->() WHERE elementId(link) IN $links DELETE link"
+        tx.run(delete, links=batch).consume()
+    items = elements.find(tx, PUBLICATION, {key for _, key in missing})
     for_each(
         tx,
-        [[author, key, scores[author, key], moves.get(key)] for author, key in missing],
-        f"""MATCH {keyed("person", RESEARCHER, "row[0]")}
-            MATCH {keyed("item", PUBLICATION, "row[1]")}
-            CREATE (person)-[link:SUBMITS {{score: row[2], {OWN_LINK}: true}}]->(item)
-            SET link.moved_to = row[3]""",
+        [
+            (people[author], items[key], score, moves.get(key))
+            for (author, key), score in missing.items()
+            if author in people and key in items
+        ],
+        f"""MATCH (person) WHERE elementId(person) = row[0]
+            MATCH (item) WHERE elementId(item) = row[1]
+            CREATE (person)-[:SUBMITS {{score: row[2], moved_to: row[3], {OWN_LINK}: true}}]
+                   ->(item)""",
     )

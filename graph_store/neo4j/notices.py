@@ -13,11 +13,14 @@ _AUTHORSHIP = "(:Researcher)-[:AUTHORED]->(:Publication)"
 
 
 def notices(tx: Transaction) -> Iterator[Message]:
+    keyless = tx.run(
+        f"""MATCH (node:Researcher|Publication) WHERE NOT {is_record("node", RESEARCHER)}
+            RETURN labels(node), count(node)"""  # both labels have the same key
+    ).values()
     for label in (RESEARCHER, PUBLICATION):
-        keyless = f"MATCH (node:{label.name}) WHERE NOT {is_record('node', label)}"
-        if count := value(tx, f"{keyless} RETURN count(node)"):
+        if count := sum(nodes for names, nodes in keyless if label.name in names):
             yield Message("store.notice.no_id", count=count, label=label.name)
-    if office.read(tx, whole_log=False).setting(SKIP_UNSCORED) and (ids := _unscored(tx)):
+    if office.setting(tx, SKIP_UNSCORED) and (ids := _unscored(tx)):
         yield Message("store.notice.no_score", count=len(ids), ids=ids)
     if count := value(tx, "MATCH (:Publication)-[link:AUTHORED]->(:Researcher) RETURN count(link)"):
         yield Message("store.notice.reversed", count=count, pattern=_AUTHORSHIP)

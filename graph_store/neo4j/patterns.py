@@ -1,5 +1,7 @@
 """Pieces of Cypher that say which nodes are coshare's records, and which of them it wrote."""
 
+from typing import Any
+
 from coshare.graph_store.schema import Label
 from coshare.graph_store.values import MAX_KEY_LENGTH
 
@@ -24,6 +26,11 @@ def keyed(variable: str, label: Label, key: str, step: str = "") -> str:
 def as_text(expression: str) -> str:
     """An integer as its digits, and anything else as it is."""
     return f"CASE WHEN {expression} IS :: INTEGER THEN toString({expression}) ELSE {expression} END"
+
+
+def spelt(stored: Any) -> Any:
+    """What `as_text` gives, worked out here: Neo4j is slow to plan a statement with many CASEs."""
+    return str(stored) if type(stored) is int else stored
 
 
 def has_key(variable: str, label: Label) -> str:

@@ -8,13 +8,13 @@ from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.formats import FORMAT_1_COLUMNS
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 from coshare.graph_store.neo4j import office
+from coshare.graph_store.neo4j.elements import count
 from coshare.graph_store.neo4j.faults import NO_SCORE
-from coshare.graph_store.neo4j.patterns import as_text, is_record, keyed
+from coshare.graph_store.neo4j.patterns import as_text, is_record, keyed, spelt
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.office import SKIP_UNSCORED, Office
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.schema import (
-    AUTHORED,
     DEPARTMENT,
     MEMBER_OF,
     PUBLICATION,
@@ -27,9 +27,12 @@ from coshare.graph_store.values import KEY, Fault, describe, is_required, proper
 from coshare.messages import Message
 
 _LINKS = [
-    f"""[(node)-[:{link.name}]->(other:{link.end.name}) WHERE {is_record("other", link.end)}
-         | {as_text(f"other.{link.end.key}")}]"""
-    for link in (MEMBER_OF, SITS_ON, AUTHORED)
+    *(
+        f"""[(node)-[:{link.name}]->(other:{link.end.name}) WHERE {is_record("other", link.end)}
+             | other.{link.end.key}]"""
+        for link in (MEMBER_OF, SITS_ON)
+    ),
+    "[(node)-[:AUTHORED]->(other:Publication) | other.id]",  # `patch` keeps those of records
 ]
 
 
@@ -117,33 +120,40 @@ class Reader:
     def _nodes(
         self, label: Label, ids: Collection[str] | None, links: Sequence[str] = ()
     ) -> Iterator[tuple[Properties, list[Any]]]:
-        """Each node's input properties, and the ends of its `links`.
+        """Each node's input properties that are present or required, and the ends of its `links`.
 
         In format 1, a property under the name of a later column is not ours, and is left unread.
         """
         names = [n for n in label.inputs if self._format != 1 or n in FORMAT_1_COLUMNS[label.name]]
-        columns = [as_text(f"node.{n}") if label.inputs[n] is str else f"node.{n}" for n in names]
+        columns = [f"node.{name}" for name in names]
         # One list in one record: the driver spends far more on a record than on a value.
         answer = f"RETURN collect([{', '.join([*columns, *links])}])"
-        if ids is None:
+        if ids is not None:
+            rows = self._for_each(ids, f"MATCH {keyed('node', label, 'row')} {answer}")
+        elif count(self._tx, label):  # or else planning the statement is all that it would do
             every = f"MATCH (node:{label.name}) WHERE {is_record('node', label)}"
             rows = value(self._tx, f"{every} {answer}")
         else:
-            rows = self._for_each(ids, f"MATCH {keyed('node', label, 'row')} {answer}")
+            rows = []
+        texts = {name for name in names if label.inputs[name] is str}
+        required = {name for name in names if is_required(label, name)}
         seen: set[str] = set()
         for row in rows:
-            if KEY.accepts(key := row[0]):
+            raw = {
+                name: spelt(found) if name in texts else found
+                for name, found in zip(names, row, strict=False)
+                if found is not None or name in required
+            }
+            if KEY.accepts(key := raw["id"]):
                 if key in seen:
                     raise StoreInputError.coded("store.fault.repeated_id", label=label.name, id=key)
                 seen.add(key)
-            yield dict(zip(names, row, strict=False)), row[len(names) :]
+            yield raw, [list(map(spelt, ends)) for ends in row[len(names) :]]
 
     def _checked(self, label: Label, raw: Properties) -> Properties:
-        """The properties that are present, in their own types: `score: 1` reads as 1.0."""
+        """The properties in their own types: `score: 1` reads as 1.0."""
         checked: Properties = {}
         for name, found in raw.items():
-            if found is None and not is_required(label, name):
-                continue
             if (rule := property_rule(label, name)).accepts(found):
                 checked[name] = typed(label.inputs[name], found)
             else:

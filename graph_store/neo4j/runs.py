@@ -9,6 +9,7 @@ from base64 import b64decode, b64encode
 
 from coshare.graph_store import archive
 from coshare.graph_store.history import current_run, expired
+from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.office import SHOWN_RUN
 from coshare.graph_store.results import Results, Run
@@ -51,8 +52,7 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
         digest=packed and archive.digest(packed),
         archive=packed and b64encode(packed).decode(),
     ).consume()
-    shown = value(tx, "MATCH (row:CoshareSetting {key: $key}) RETURN row.value", key=SHOWN_RUN)
-    _forget(tx, expired(runs, keep_runs, shown))
+    _forget(tx, expired(runs, keep_runs, office.setting(tx, SHOWN_RUN)))
 
 
 def forget_all(tx: Transaction) -> None:

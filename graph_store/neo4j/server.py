@@ -19,6 +19,7 @@ from coshare.messages import Message
 
 Transaction = neo4j.ManagedTransaction | neo4j.Transaction
 Outcome = TypeVar("Outcome")
+Row = TypeVar("Row")
 
 BATCH = 5000
 """Rows in one statement. It bounds a message and a wait for Ctrl-C, not a transaction."""
@@ -228,13 +229,15 @@ def value(tx: Transaction, statement: str, **parameters: Any) -> Any:
 def for_each(tx: Transaction, rows: Sequence[Any], statement: str, **parameters: Any) -> list[Any]:
     """Run a statement for each `row`, in batches. If it returns a list, join the lists."""
     found: list[Any] = []
-    for start in range(0, len(rows), BATCH):
+    for batch in batches(rows):
         # The driver refuses named tuples.
-        batch = [
-            list(row) if isinstance(row, tuple) else row for row in rows[start : start + BATCH]
-        ]
-        found += value(tx, f"UNWIND $rows AS row {statement}", rows=batch, **parameters) or []
+        plain = [list(row) if isinstance(row, tuple) else row for row in batch]
+        found += value(tx, f"UNWIND $rows AS row {statement}", rows=plain, **parameters) or []
     return found
+
+
+def batches(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
+    return (rows[start : start + BATCH] for start in range(0, len(rows), BATCH))
 
 
 def first_line(error: Exception) -> str:

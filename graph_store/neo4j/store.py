@@ -1,6 +1,7 @@
 """The `Store` in Neo4j."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -90,21 +91,23 @@ class Neo4jStore:
             lease.release()
 
     def publish(self, results: Results, solutions: Mapping[str, bytes], keep_runs: int) -> None:
-        packed_results = archive.pack_results(results)
         packed_solutions = archive.pack_solutions(solutions)
         lease = self._lease
 
         def work(tx: Transaction) -> None:
             marks.write(tx, results)
-            baseline.record(tx, results.dataset)
+            baseline.record(tx, parts.result())
             lock(tx, "history")
             runs.keep(tx, "solutions", packed_solutions)
-            runs.add(tx, results.run, packed_results, keep_runs)
+            runs.add(tx, results.run, packed_results.result(), keep_runs)
             # Should the lease end after this, its next holder waits for both locks to read.
             if lease is not None:
                 lease.confirm()
 
-        self._write(work)
+        with ThreadPoolExecutor(1) as packer:  # it works while Neo4j writes the marks
+            parts = packer.submit(baseline.parts_of, results.dataset)
+            packed_results = packer.submit(archive.pack_results, results)
+            self._write(work)
 
     def record_failure(self, run: Run, keep_runs: int) -> None:
         def work(tx: Transaction) -> None:

@@ -82,7 +82,7 @@ class Neo4jTransaction:
     def forget_runs(self) -> None:
         lock(self._tx, "history")
         runs.forget_all(self._tx)
-        baseline.record(self._tx, Dataset())
+        baseline.record(self._tx, {})
         self.wrote = True
 
     def _graph(self, reader: Reader) -> Dataset:

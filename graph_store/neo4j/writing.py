@@ -1,13 +1,15 @@
 """From `Changes` to nodes and relationships, once `clashes` has found them to be coshare's own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 from coshare.graph_store.changes import Changes, TableChanges
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.neo4j import marks, office
+from coshare.graph_store.neo4j import elements, marks, office
 from coshare.graph_store.neo4j.clashes import has_additions
+from coshare.graph_store.neo4j.elements import ElementId
 from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE, as_text, has_key, keyed
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.results import Results
@@ -33,22 +35,18 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     left_departments = _leave_departments(tx, [*researchers.changed, *researchers.removed])
     _unlink(tx, SITS_ON, [(key, name) for name, key in changes.seats.removed])
     _unlink(tx, AUTHORED, changes.authorships.removed)
-    people = _write_nodes(tx, RESEARCHER, researchers)
+    newcomers = _write_nodes(tx, RESEARCHER, researchers)
     items = _write_nodes(tx, PUBLICATION, changes.publications)
-    # Inside a large transaction an index look-up costs more than the relationship that it is for.
     links = changes.authorships.added
-    people |= _element_ids(tx, RESEARCHER, {key for key, _ in links} - people.keys())
-    items |= _element_ids(tx, PUBLICATION, {key for _, key in links} - items.keys())
-    for_each(
-        tx,
-        [(people[person], items[item]) for person, item in links],
-        f"""MATCH (person) WHERE elementId(person) = row[0]
-            MATCH (item) WHERE elementId(item) = row[1]
-            CREATE (person)-[:AUTHORED {_OWN}]->(item)""",
-    )
     present = [*researchers.added, *researchers.changed]
-    _join(tx, MEMBER_OF, [(r.id, r.department) for r in present if r.department is not None])
-    _join(tx, SITS_ON, [(key, name) for name, key in changes.seats.added])
+    members = [(r.id, r.department) for r in present if r.department is not None]
+    seats = [(key, name) for name, key in changes.seats.added]
+    linked = {key for key, _ in (*links, *members, *seats)}
+    people = newcomers | elements.find(tx, RESEARCHER, linked - newcomers.keys())
+    items |= elements.find(tx, PUBLICATION, {key for _, key in links} - items.keys())
+    elements.connect(tx, AUTHORED, [(people[person], items[item]) for person, item in links])
+    for link, pairs in ((MEMBER_OF, members), (SITS_ON, seats)):
+        _join(tx, link, [(people[key], name) for key, name in pairs], newcomers.values())
     if current is not None:
         marks.restore(tx, current, changes)
     # Each index lookup copies the set of nodes that its transaction has deleted. So deletions
@@ -63,48 +61,59 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
 def unscored_as_changed(tx: Transaction, changes: Changes) -> Changes:
     """A publication that was left out for want of a score has a node: to add it is a change."""
     table = changes.publications
-    present = _element_ids(tx, PUBLICATION, [item.id for item in table.added])
+    present = elements.find(tx, PUBLICATION, [item.id for item in table.added])
     added = tuple(item for item in table.added if item.id not in present)
     changed = (*table.changed, *(item for item in table.added if item.id in present))
     return replace(changes, publications=replace(table, added=added, changed=changed))
 
 
-def _person(step: str = "") -> str:
+def _person(step: str) -> str:
     """The researcher whose id is the row's first value."""
     return keyed("person", RESEARCHER, "row[0]", step)
-
-
-def _element_ids(tx: Transaction, label: Label, keys: Iterable[str]) -> dict[str, str]:
-    """Neo4j's own id of each node, by key. They hold until the transaction ends."""
-    find = f"MATCH {keyed('node', label, 'row')} RETURN collect([row, elementId(node)])"
-    return dict(for_each(tx, sorted(keys), find))
 
 
 def _find(tx: Transaction, label: Label, records: Sequence[Researcher | Publication]) -> list[str]:
     """The element ids of these records' nodes, also of those that have lost their key."""
     ids = [record.id for record in records]
-    found = list(_element_ids(tx, label, ids).values())
+    found = list(elements.find(tx, label, ids).values())
     if any(isinstance(key, Fault) for key in ids):
         keyless = f"MATCH (node:{label.name}:{OWN_NODE}) WHERE NOT {has_key('node', label)}"
         found += value(tx, f"{keyless} RETURN collect(elementId(node))")
     return found
 
 
-def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> dict[str, str]:
-    """Returns the element ids of the new nodes, by key."""
+def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> dict[str, ElementId]:
+    """Returns the new nodes, by key."""
+    changed = _columns(label, changes.changed)
+    update = f"MATCH {keyed('node', label, 'row[0]')} SET node += {_from_row(changed)}"
+    for_each(tx, list(zip(*changed.values(), strict=True)), update)
+    added = _columns(label, changes.added)
+    filled = {name: cells for name, cells in added.items() if cells.count(None) < len(cells)}
+    return _create(tx, label, filled)
 
-    def rows(records: Sequence[object]) -> list[list[Any]]:
-        return [
-            [typed(kind, getattr(record, name)) for name, kind in label.inputs.items()]
-            for record in records
+
+def _columns(label: Label, records: Sequence[object]) -> dict[str, list[Any]]:
+    """The values of each input property, the key first."""
+    return {
+        name: [
+            None if cell is None else typed(kind, cell) for cell in map(attrgetter(name), records)
         ]
+        for name, kind in label.inputs.items()
+    }
 
-    properties = ", ".join(f"{name}: row[{index}]" for index, name in enumerate(label.inputs))
-    update = f"MATCH {keyed('node', label, 'row[0]')} SET node += {{{properties}}}"
-    for_each(tx, rows(changes.changed), update)
-    create = f"CREATE (node:{label.name}:{OWN_NODE} {{{properties}}})"
-    answer = "RETURN collect([row[0], elementId(node)])"
-    return dict(for_each(tx, rows(changes.added), f"{create} {answer}"))
+
+def _from_row(names: Iterable[str]) -> str:
+    """In Cypher: a map of these properties, from a row that has them in this order."""
+    return "{" + ", ".join(f"{name}: row[{index}]" for index, name in enumerate(names)) + "}"
+
+
+def _create(
+    tx: Transaction, label: Label, columns: Mapping[str, list[Any]]
+) -> dict[str, ElementId]:
+    """Returns the new nodes, by key."""
+    create = f"CREATE (node:{label.name}:{OWN_NODE} {_from_row(columns)})"
+    rows = list(zip(*columns.values(), strict=True))
+    return dict(for_each(tx, rows, f"{create} RETURN collect([row[0], elementId(node)])"))
 
 
 def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> list[Any]:
@@ -130,21 +139,24 @@ def _unlink(tx: Transaction, link: Relationship, pairs: Sequence[tuple[str, str]
     )
 
 
-def _join(tx: Transaction, link: Relationship, members: Sequence[tuple[str, str]]) -> None:
-    label = link.end
-    for_each(
+def _join(
+    tx: Transaction,
+    link: Relationship,
+    members: Sequence[tuple[ElementId, str]],
+    newcomers: Iterable[ElementId],
+) -> None:
+    """Link each person to the group of that name, unless they are. Missing groups are created."""
+    names = {name for _, name in members}
+    groups = elements.find(tx, link.end, names)
+    groups |= _create(tx, link.end, {link.end.key: sorted(names - groups.keys())})
+    linked = for_each(
         tx,
-        sorted({name for _, name in members}),
-        f"""OPTIONAL MATCH {keyed("group", label, "row")} WITH row, group WHERE group IS NULL
-            CREATE (:{label.name}:{OWN_NODE} {{name: row}})""",
+        sorted({person for person, _ in members}.difference(newcomers)),
+        f"""MATCH (person)-[:{link.name}]->(group) WHERE elementId(person) = row
+            RETURN collect([row, elementId(group)])""",
     )
-    for_each(
-        tx,
-        members,
-        f"""MATCH {keyed("group", label, "row[1]")} MATCH {_person()}
-            WHERE NOT group IN [(person)-[:{link.name}]->(joined) | joined]
-            CREATE (person)-[:{link.name} {_OWN}]->(group)""",
-    )
+    wanted = {(person, groups[name]) for person, name in members}
+    elements.connect(tx, link, sorted(wanted.difference(map(tuple, linked))))
 
 
 def _delete_if_unused(tx: Transaction, label: Label, names: Sequence[Any]) -> None:
