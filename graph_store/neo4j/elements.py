@@ -4,15 +4,18 @@ Inside a large transaction, finding a node by its key costs more than the write 
 So a writer finds each node once, or keeps its id from creating it, and then goes by that id.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
-from coshare.graph_store.neo4j.patterns import OWN_LINK
+from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE
 from coshare.graph_store.neo4j.server import Transaction, batches, for_each, value
 from coshare.graph_store.schema import Label, Properties, Relationship
 
 ElementId = str
+
+_DIGITS = re.compile("0|-?[1-9][0-9]{0,18}")
 
 
 def count(tx: Transaction, label: Label) -> int:
@@ -22,13 +25,8 @@ def count(tx: Transaction, label: Label) -> int:
 
 def find(tx: Transaction, label: Label, keys: Iterable[str]) -> dict[str, ElementId]:
     """By key, the nodes whose key is one of these texts or the integer that it spells."""
-    spellings: dict[str | int, str] = {}
-    for key in sorted(keys):
-        spellings[key] = key
-        if key[-1:].isdigit():
-            with suppress(ValueError):
-                if str(number := int(key)) == key and -(2**63) <= number < 2**63:
-                    spellings[number] = key
+    spellings: dict[str | int, str] = {key: key for key in sorted(keys)}
+    spellings |= {int(key): key for key in spellings.values() if _spells_an_integer(key)}
     statement = f"""MATCH (node:{label.name}) USING INDEX SEEK node:{label.name}({label.key})
                     WHERE node.{label.key} IN $keys
                     RETURN collect([node.{label.key}, elementId(node)])"""
@@ -37,6 +35,17 @@ def find(tx: Transaction, label: Label, keys: Iterable[str]) -> dict[str, Elemen
         for batch in batches(list(spellings))
         for stored, element in value(tx, statement, keys=batch)
     }
+
+
+def create(
+    tx: Transaction, label: Label, columns: Mapping[str, Sequence[Any]]
+) -> dict[str, ElementId]:
+    """Create nodes of coshare's own from each property's values, the key first. Returns them."""
+    filled = {name: cells for name, cells in columns.items() if cells.count(None) < len(cells)}
+    properties = ", ".join(f"{name}: row[{index}]" for index, name in enumerate(filled))
+    statement = f"""CREATE (node:{label.name}:{OWN_NODE} {{{properties}}})
+                    RETURN collect([row[0], elementId(node)])"""
+    return dict(for_each(tx, list(zip(*filled.values(), strict=True)), statement))
 
 
 def update(tx: Transaction, nodes: Sequence[tuple[ElementId, Properties]]) -> None:
@@ -59,3 +68,8 @@ def connect(
                 MATCH (other) WHERE elementId(other) = element
                 CREATE (one)-[:{link.name} {{{OWN_LINK}: true}}]->(other)""",
         )
+
+
+def _spells_an_integer(key: str) -> bool:
+    """Whether this is how Neo4j prints one of its integers, which have 64 bits."""
+    return bool(_DIGITS.fullmatch(key)) and -(2**63) <= int(key) < 2**63

@@ -1,6 +1,6 @@
 """From `Changes` to nodes and relationships, once `clashes` has found them to be coshare's own."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any
@@ -35,18 +35,21 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     left_departments = _leave_departments(tx, [*researchers.changed, *researchers.removed])
     _unlink(tx, SITS_ON, [(key, name) for name, key in changes.seats.removed])
     _unlink(tx, AUTHORED, changes.authorships.removed)
-    newcomers = _write_nodes(tx, RESEARCHER, researchers)
-    items = _write_nodes(tx, PUBLICATION, changes.publications)
-    links = changes.authorships.added
     present = [*researchers.added, *researchers.changed]
-    members = [(r.id, r.department) for r in present if r.department is not None]
-    seats = [(key, name) for name, key in changes.seats.added]
-    linked = {key for key, _ in (*links, *members, *seats)}
-    people = newcomers | elements.find(tx, RESEARCHER, linked - newcomers.keys())
-    items |= elements.find(tx, PUBLICATION, {key for _, key in links} - items.keys())
-    elements.connect(tx, AUTHORED, [(people[person], items[item]) for person, item in links])
-    for link, pairs in ((MEMBER_OF, members), (SITS_ON, seats)):
-        _join(tx, link, [(people[key], name) for key, name in pairs], newcomers.values())
+    links = changes.authorships.added
+    groups = {
+        MEMBER_OF: [(r.id, r.department) for r in present if r.department is not None],
+        SITS_ON: [(key, name) for name, key in changes.seats.added],
+    }
+    linked = {key for pairs in (links, *groups.values()) for key, _ in pairs}
+    people = _write_nodes(tx, RESEARCHER, researchers, linked)
+    items = _write_nodes(tx, PUBLICATION, changes.publications, {key for _, key in links})
+    # An edit in Cypher takes no lock of ours. A node that one has just deleted stays deleted.
+    ends = [(people[one], items[other]) for one, other in links if one in people and other in items]
+    elements.connect(tx, AUTHORED, ends)
+    newcomers = {people[researcher.id] for researcher in researchers.added}
+    for link, members in groups.items():
+        _join(tx, link, [(people[key], name) for key, name in members if key in people], newcomers)
     if current is not None:
         marks.restore(tx, current, changes)
     # Each index lookup copies the set of nodes that its transaction has deleted. So deletions
@@ -82,14 +85,16 @@ def _find(tx: Transaction, label: Label, records: Sequence[Researcher | Publicat
     return found
 
 
-def _write_nodes(tx: Transaction, label: Label, changes: TableChanges[Any]) -> dict[str, ElementId]:
-    """Returns the new nodes, by key."""
-    changed = _columns(label, changes.changed)
-    update = f"MATCH {keyed('node', label, 'row[0]')} SET node += {_from_row(changed)}"
-    for_each(tx, list(zip(*changed.values(), strict=True)), update)
-    added = _columns(label, changes.added)
-    filled = {name: cells for name, cells in added.items() if cells.count(None) < len(cells)}
-    return _create(tx, label, filled)
+def _write_nodes(
+    tx: Transaction, label: Label, changes: TableChanges[Any], linked: Set[str]
+) -> dict[str, ElementId]:
+    """Create and update nodes. Returns them by key, with those of `linked`, which get new links."""
+    needed = linked | {record.id for record in changes.changed}
+    found = elements.find(tx, label, needed - {record.id for record in changes.added})
+    rows = zip(*_columns(label, changes.changed).values(), strict=True)
+    changed = {row[0]: dict(zip(label.inputs, row, strict=True)) for row in rows}
+    elements.update(tx, [(found[key], changed[key]) for key in changed if key in found])
+    return found | elements.create(tx, label, _columns(label, changes.added))
 
 
 def _columns(label: Label, records: Sequence[object]) -> dict[str, list[Any]]:
@@ -100,20 +105,6 @@ def _columns(label: Label, records: Sequence[object]) -> dict[str, list[Any]]:
         ]
         for name, kind in label.inputs.items()
     }
-
-
-def _from_row(names: Iterable[str]) -> str:
-    """In Cypher: a map of these properties, from a row that has them in this order."""
-    return "{" + ", ".join(f"{name}: row[{index}]" for index, name in enumerate(names)) + "}"
-
-
-def _create(
-    tx: Transaction, label: Label, columns: Mapping[str, list[Any]]
-) -> dict[str, ElementId]:
-    """Returns the new nodes, by key."""
-    create = f"CREATE (node:{label.name}:{OWN_NODE} {_from_row(columns)})"
-    rows = list(zip(*columns.values(), strict=True))
-    return dict(for_each(tx, rows, f"{create} RETURN collect([row[0], elementId(node)])"))
 
 
 def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> list[Any]:
@@ -143,15 +134,15 @@ def _join(
     tx: Transaction,
     link: Relationship,
     members: Sequence[tuple[ElementId, str]],
-    newcomers: Iterable[ElementId],
+    newcomers: Set[ElementId],
 ) -> None:
     """Link each person to the group of that name, unless they are. Missing groups are created."""
     names = {name for _, name in members}
     groups = elements.find(tx, link.end, names)
-    groups |= _create(tx, link.end, {link.end.key: sorted(names - groups.keys())})
+    groups |= elements.create(tx, link.end, {link.end.key: sorted(names - groups.keys())})
     linked = for_each(
         tx,
-        sorted({person for person, _ in members}.difference(newcomers)),
+        sorted({person for person, _ in members} - newcomers),
         f"""MATCH (person)-[:{link.name}]->(group) WHERE elementId(person) = row
             RETURN collect([row, elementId(group)])""",
     )
