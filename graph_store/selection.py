@@ -132,6 +132,8 @@ NoteCode = Literal[
     "decisions_gone",  # `count` of them
     "decisions_suspended",  # `count` of them
     "halves_together",  # `count` double-weighted products have several authors; costs `points`
+    "not_proven_best",  # the best selection may score up to `points` more
+    "costs_not_proven",  # costs compare selections that may be up to `points` below the best
     "double_weight_ignored",  # `count` products are marked, but the rules have no double weight
     "former_ignored",  # `count` people have left, and the rules admit no former staff
     "reduction_unused",  # the rules reduce `department`, which nobody belongs to
