@@ -68,6 +68,12 @@ class Circulation:
     def flow(self) -> Longs:
         return self.state.flow
 
+    @property
+    def reduced_costs(self) -> Longs:
+        """By arc: what a unit more on it costs, with its ends bought and sold at their prices."""
+        potential = self.state.potential
+        return self.state.cost + potential[self.arcs.tail] - potential[self.arcs.head]
+
     def copy(self) -> Self:
         return type(self)(self.arcs, State(*(array.copy() for array in self.state)))
 
@@ -106,9 +112,8 @@ class Circulation:
         Every arc of non-zero reduced cost is fixed, so a further `minimise` only breaks ties.
         """
         face = self.copy()
-        lower, upper, cost, flow, potential, _ = face.state
-        fixed = cost != potential[self.arcs.head] - potential[self.arcs.tail]
-        lower[fixed] = upper[fixed] = flow[fixed]
+        fixed = self.reduced_costs != 0
+        face.state.lower[fixed] = face.state.upper[fixed] = self.flow[fixed]
         return face
 
     def first_arcs(self) -> Longs:

@@ -14,29 +14,36 @@ Exchange = dict[int, int]
 
 
 def exchanges(network: Network, before: Longs, after: Longs) -> list[Exchange]:
-    """Decompose the change from one filing's weights to another's into cycles.
+    """The `swaps` between two filings that are given, and returned, as weights of edges."""
+    difference = network.flow_of(after) - network.flow_of(before)
+    edge_of = dict(zip(network.half.tolist(), network.half_edge.tolist(), strict=True))
+    found = []
+    for arcs in swaps(network, difference):
+        change: Exchange = defaultdict(int)
+        for arc in filter(edge_of.__contains__, arcs):
+            change[edge_of[arc]] += int(np.sign(difference[arc]))
+        found.append(dict(change))
+    return found
+
+
+def swaps(network: Network, difference: Longs) -> list[list[int]]:
+    """Decompose the difference of two filings' flows into cycles: an arc for each unit of change.
 
     Each cycle moves every arc towards its final flow, so if both filings fit the bounds, so does
     the first with any of the cycles. Cycles that share a good of two halves are joined, since
     only together do they keep its halves under one name.
     """
-    difference = network.flow_of(after) - network.flow_of(before)
-    edge_of = dict(zip(network.half.tolist(), network.half_edge.tolist(), strict=True))
-    problem = network.problem
-    joined: list[tuple[set[int], Exchange]] = []
-    for cycle in _cycles(network, difference):
-        change: Exchange = defaultdict(int)
-        for arc in cycle:
-            if arc in edge_of:
-                change[edge_of[arc]] += int(np.sign(difference[arc]))
-        doubles = {good for good in problem.edge_good[list(change)] if problem.halves[good] > 1}
-        for other in [pair for pair in joined if pair[0] & doubles] if doubles else ():
-            joined.remove(other)
-            doubles |= other[0]
-            for edge, amount in other[1].items():
-                change[edge] += amount
-        joined.append((doubles, change))
-    return [dict(change) for _, change in joined]
+    goods = network.problem.edge_good[network.half_edge]
+    changed = (network.problem.halves[goods] > 1) & (difference[network.half] != 0)
+    double_of = dict(zip(network.half[changed].tolist(), goods[changed].tolist(), strict=True))
+    joined: dict[int, list[int]] = {}
+    swap_of: dict[int, int] = {}
+    for number, arcs in enumerate(_cycles(network, difference)):
+        for other in sorted({swap_of[it] for it in map(double_of.get, arcs) if it in swap_of}):
+            arcs += joined.pop(other)
+        swap_of.update((double_of[arc], number) for arc in arcs if arc in double_of)
+        joined[number] = arcs
+    return list(joined.values())
 
 
 def _cycles(network: Network, difference: Longs) -> Iterator[list[int]]:

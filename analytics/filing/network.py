@@ -77,6 +77,7 @@ class Network:
 
         sizes = problem.own.size, pools, problem.value.size, pairs.size
         agent, pool, good, copy = _numbered(*sizes, first=HUB + 1)
+        self.nodes, self.good_node = 1 + sum(sizes), good
         self.edge_tail = np.where(problem.away, pool[problem.edge_pool], agent[problem.edge_agent])
         """By edge: the node that supplies its slots."""
         tails, heads, capacities = zip(

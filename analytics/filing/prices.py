@@ -78,7 +78,7 @@ class Gains:
                 network.problem.halves[good] > 1
                 and splits(network, network.weights(state.flow) > 0).any()
             ):
-                worth = best_filing(network, Bounds(state.lower, state.upper), (), state.flow).worth
+                worth = best_filing(network, Bounds(state.lower, state.upper), original.flow).worth
         except InfeasibleError:
             return None
         finally:

@@ -35,6 +35,8 @@ class Verdict:
     gap: float
     swaps: tuple[str, ...]
     """A sentence for each step towards a best selection, the greatest gain first."""
+    optimality_gap: float = 0.0
+    """As `Selection.optimality_gap`, for `best`. Above 0, `best` is only the best found."""
 
     @property
     def valid(self) -> bool:
@@ -69,6 +71,14 @@ class Selection:
         Moves may lift it above.
         """
         return self._chosen.submitted_total
+
+    @property
+    def optimality_gap(self) -> float:
+        """0 if this selection is proven the best that the rules and the decisions allow.
+
+        Otherwise the most that it may fall short, as a share of the proven bound on the best.
+        """
+        return self._chosen.optimality_gap
 
     @property
     def products(self) -> "DataFrame":
@@ -141,6 +151,7 @@ class Selection:
         """
         from coshare.assessment.selection.checking import check
         from coshare.assessment.selection.department import spans_departments
+        from coshare.assessment.selection.proof import optimality_gap
         from coshare.assessment.selection.wording import sentence
         from coshare.graph_store.selection import Swap
 
@@ -149,13 +160,14 @@ class Selection:
             found = check(dataset, self._chosen.rules, rows)
             broken = tuple(sentence(remark, dataset) for remark in found.broken)
             swaps = tuple(sentence(swap, dataset) for swap in found.swaps)
-            return Verdict(broken, found.total, found.best, found.gap, swaps)
+            unproven = optimality_gap(found.best, found.shortfall)
+            return Verdict(broken, found.total, found.best, found.gap, swaps, unproven)
         choice, best = self._appraise(rows, department), self.submitted_total
         broken = tuple(sentence(fault, dataset) for fault in choice.faults)
         gap = round(choice.present_points - choice.points, 9) if broken else choice.cost
         back = Swap(choice.added, choice.removed, gap)
         swaps = (sentence(back, dataset),) if back.remove or back.add else ()
-        return Verdict(broken, round(best - gap, 9), best, gap, swaps)
+        return Verdict(broken, round(best - gap, 9), best, gap, swaps, self.optimality_gap)
 
     def apply(self, filed: "Location | Table", *, department: str | None = None) -> "Selection":
         """The selection in which one department, by default that of most rows, files this list.

@@ -23,10 +23,16 @@ class Costs(NamedTuple):
     """By marking products as eligible or not."""
     grades: float
     """By the office's grades in place of delivered or estimated ones."""
+    margin: float = 0.0
+    """The most by which each may be wrong, where a selection is not proven best."""
+
+    @property
+    def by_kind(self) -> dict[str, float]:
+        return {kind: points for kind, points in self._asdict().items() if kind != "margin"}
 
     @property
     def total(self) -> float:
-        return round(sum(self), 9)
+        return round(sum(self.by_kind.values()), 9)
 
 
 def costs_of(store: Store, selection: Choice, known: Costs | None = None) -> Costs:
@@ -34,18 +40,23 @@ def costs_of(store: Store, selection: Choice, known: Costs | None = None) -> Cos
     dataset, unsteered = selection.dataset, selection.unsteered_total
     steering = round(selection.moved_total - selection.submitted_total, 9)
     moves = round(unsteered - selection.moved_total, 9)
+    margins = [selection.cost_margin]
     if known:
-        return known._replace(steering=steering, moves=moves)
+        margins += [known.margin] if known.eligibility or known.grades else []
+        return known._replace(steering=steering, moves=moves, margin=max(margins))
 
     def best(data: Dataset) -> float:
-        return select(data, selection.rules, selection.submissions).submitted_total
+        other = select(data, selection.rules, selection.submissions)
+        margins.append(other.shortfall)
+        return other.submitted_total
 
     undecided = replace(dataset, office=replace(dataset.office, decisions=frozenset()))
     marked = any(not it.steers for it in dataset.office.decisions)
     unmarked = ungraded = best(undecided) if marked else unsteered
     if delivered := _as_delivered(store, selection):
         ungraded = best(replace(undecided, publications={**dataset.publications, **delivered}))
-    return Costs(steering, moves, round(unmarked - unsteered, 9), round(ungraded - unmarked, 9))
+    eligibility, grades = round(unmarked - unsteered, 9), round(ungraded - unmarked, 9)
+    return Costs(steering, moves, eligibility, grades, max(margins))
 
 
 def _as_delivered(store: Store, selection: Choice) -> dict[str, Publication]:

@@ -120,6 +120,8 @@ def _attempt(
     after = select(graph, before.rules, start)
     change = Comparison(before, after)
     moves = {"filed": change.added, "withdrawn": change.removed, "cost": change.cost}
+    if change.margin:
+        moves["margin"] = change.margin
     finish = partial(_finish, editor, action._replace(detail={**action.detail, **moves}), after)
     entry = finish(edit)
 

@@ -39,7 +39,8 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
     if with_cost and (was := detail.get("was")) is not None:
         line = Message("campaign.entry_was", line=line, was=as_typed(was))
     if with_cost and "cost" in detail:
-        line = Message("campaign.entry_cost", line=line, cost=detail["cost"])
+        code = "campaign.entry_cost_about" if "margin" in detail else "campaign.entry_cost"
+        line = Message(code, line=line, cost=detail["cost"], margin=detail.get("margin"))
     return Message("campaign.entry_note", line=line, note=entry.note) if entry.note else line
 
 

@@ -94,12 +94,14 @@ def _check_whole(
 
     verdict = check(dataset, rules, rows)
     _list_faults(file, verdict.broken, dataset, rules)
-    tell("cli.check.scores", total=points(verdict.total), best=points(verdict.best))
+    found = "_found" if verdict.shortfall else ""
+    scores = {"total": points(verdict.total), "best": points(verdict.best)}
+    tell(f"cli.check.scores{found}", **scores, shortfall=points(verdict.shortfall))
     if verdict.gap >= 0 or not verdict.broken:
-        tell("cli.check.gap", gap=points(verdict.gap))
+        tell(f"cli.check.gap{found}", gap=points(verdict.gap))
     if verdict.swaps:
         how = "cli.check.swaps_together" if verdict.broken else "cli.check.swaps_alone"
-        tell(how, count=len(verdict.swaps))
+        tell(how + found, count=len(verdict.swaps))
     shown = verdict.swaps[:most]
     _list(shown, dataset)
     if len(shown) < len(verdict.swaps):

@@ -206,9 +206,11 @@ def list_command(store: StoreOption = None) -> None:
     if not outcomes and not dataset.office.grades:
         tell("cli.decide.none")
     else:
-        tell("cli.decide.in_all", total=costs.total, **costs._asdict())
+        tell("cli.decide.in_all", total=costs.total, **costs.by_kind)
         if costs.moves:
             tell("cli.decide.in_all_moves", moves=costs.moves)
+        if costs.margin:
+            tell("note.costs_not_proven", points=costs.margin)
     suggest(config, ("select --out selection", "cli.next.reselect"))
 
 
@@ -267,8 +269,10 @@ def echo_comparison(
 
     after, cost = change.after, change.cost
     effect = "gained" if cost < 0 else "lost" if cost else "same"
-    code = f"cli.decide.{effect}" if done else f"cli.check.{effect}"
+    code = f"cli.{'decide' if done else 'check'}.{effect}{'_about' if change.margin else ''}"
     tell(code, change=points(abs(cost)), total=points(after.submitted_total))
+    if change.margin:
+        tell("note.costs_not_proven", points=change.margin)
     department = after.assessment.placement.department
     listed = {
         "-": [(row, sentence(row, change.before.dataset)) for row in change.removed],

@@ -33,6 +33,7 @@ class Chosen(Protocol):
     rules: Rules
     submissions: tuple[SelectedProduct, ...]
     submitted_total: float
+    optimality_gap: float
 
     @property
     def total(self) -> float: ...
@@ -97,6 +98,7 @@ def selection_record(selection: Chosen) -> dict[str, Any]:
         "notes": [
             asdict(note) | {"text": sentence(note, dataset)} for note in selection.advice.notes
         ],
+        "optimality_gap": selection.optimality_gap,
     }
 
 

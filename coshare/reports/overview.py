@@ -10,9 +10,10 @@ from typing import Literal, Self, get_args
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.figures.values import exceeds
 from coshare.assessment.rules.wording import sharing_sentences
+from coshare.assessment.selection.proof import UNPROVEN, shortfall_in
 from coshare.assessment.settings import Settings
 from coshare.graph_store.results import Method, Results, Step
-from coshare.graph_store.selection import SelectionAdvice
+from coshare.graph_store.selection import Remark, SelectionAdvice
 from coshare.messages import Message
 
 Losses = Literal["decisions", "halves", "both"]
@@ -55,6 +56,10 @@ class Overview:
     """The part of `totals.decisions_cost` that double weights would cost with no decision."""
     ranges_complete: bool
     """False if a range or a cost may be larger than the one given."""
+    is_best: bool
+    """Whether the selection is proven the best."""
+    unproven: tuple[Remark, ...]
+    """The notes on how far it, and the costs, may be from that."""
 
     @classmethod
     def of(cls, results: Results) -> Self:
@@ -86,6 +91,8 @@ class Overview:
             moved=any(note.code in ("moves_gain", "moves_cost") for note in advice.notes),
             halves_cost=round(totals.decisions_cost - decided, 9),
             ranges_complete=advice.exact,
+            is_best=not shortfall_in(advice.notes),
+            unproven=tuple(note for note in advice.notes if note.code in UNPROVEN),
         )
 
     @property

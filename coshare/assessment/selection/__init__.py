@@ -2,6 +2,7 @@
 
 choice       `select`: the best selection that obeys the rules and the office's decisions
 best         solving for it
+proof        how far it may be from the best, if that is not proven
 decisions    those decisions as bounds on the filing network
 conflicts    decisions that cannot all hold
 costs        what each decision costs, and what filing a product that is left out would

@@ -1,5 +1,6 @@
 """Solve the filing network under the decisions, breaking ties as the office would."""
 
+import math
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
@@ -8,12 +9,14 @@ from typing import Self
 
 import numpy as np
 
-from coshare.analytics.filing.optimum import best_filing, best_flow
+from coshare.analytics.filing.optimum import Filing, best_filing
+from coshare.analytics.filing.relaxation import best_flow
 from coshare.analytics.runtime.compiled import Longs
-from coshare.assessment.game import Assessment
+from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.selection.conflicts import find_conflicts
 from coshare.assessment.selection.decisions import bounds_under, is_obeyed, present_decisions
 from coshare.assessment.selection.official import Official
+from coshare.assessment.selection.proof import optimality_gap
 from coshare.assessment.selection.rows import names_by_product, rows_of, weights_of
 from coshare.graph_store.office import Office
 from coshare.graph_store.selection import SelectedProduct
@@ -37,12 +40,18 @@ class BestFiling:
             network.vacancy,
             network.costs(network.filing, -assessment.class_rank),
             _preferences(assessment),
+        )
+        nearness = (
             network.costs(network.half, -kept[network.half]),
             network.costs(network.half, assessment.problem.away[network.half_edge].astype(int)),
         )
-        self.filing = best_filing(network, bounds_under(assessment, self.applied), tie_breaks, kept)
+        bounds = bounds_under(assessment, self.applied)
+        self.filing = best_filing(network, bounds, kept, tie_breaks, nearness)
         self.submissions = rows_of(assessment, self.filing.weights)
         self.submitted_total = assessment.points(self.filing.worth)
+        self.shortfall = _shortfall(self.filing)
+        """The most points that the best selection may score above this one. Nearly always 0."""
+        self.optimality_gap = optimality_gap(self.submitted_total, self.shortfall)
         self.exact = not self.filing.contested.any()
         """As `SelectionAdvice.exact`."""
 
@@ -61,28 +70,45 @@ class BestFiling:
         best = best_flow(network, bounds, self.filing.circulation.flow)
         return self.assessment.points(network.worth(best.flow))
 
-    @cached_property
+    @property
     def unsteered_total(self) -> float:
         """The score of the best selection with no pin, no exclusion and no move."""
-        return self._total_without("pin", "exclude", "move")
+        return self.assessment.points(self._unsteered.worth)
 
-    @cached_property
+    @property
     def moved_total(self) -> float:
         """The score of the best selection with the moves, and no pin or exclusion."""
-        is_moved = self.assessment.placement.moves
-        return self._total_without("pin", "exclude") if is_moved else self.unsteered_total
+        return self.assessment.points(self._moved.worth)
 
-    def _total_without(self, *kinds: str) -> float:
+    @property
+    def cost_margin(self) -> float:
+        """The most points by which a difference between these three scores may be wrong."""
+        return max(map(_shortfall, (self.filing, self._unsteered, self._moved)))
+
+    @cached_property
+    def _unsteered(self) -> Filing:
+        return self._without("pin", "exclude", "move")
+
+    @cached_property
+    def _moved(self) -> Filing:
+        is_moved = self.assessment.placement.moves
+        return self._without("pin", "exclude") if is_moved else self._unsteered
+
+    def _without(self, *kinds: str) -> Filing:
         others = [decision for decision in self.applied if decision.decision not in kinds]
         if len(others) == len(self.applied):
-            return self.submitted_total
+            return self.filing
         network, bounds = self.assessment.network, bounds_under(self.assessment, others)
-        best = best_filing(network, bounds, (), self.filing.circulation.flow)
-        return self.assessment.points(best.worth)
+        return best_filing(network, bounds, self.filing.circulation.flow)
 
     @cached_property
     def official(self) -> Official:
         return Official(self.assessment, self.filing)
+
+
+def _shortfall(filing: Filing) -> float:
+    """In points, rounded up to four decimals."""
+    return math.ceil(filing.shortfall) / UNITS
 
 
 def _preferences(assessment: Assessment) -> Longs:

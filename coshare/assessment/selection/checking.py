@@ -27,6 +27,8 @@ class Appraisal:
     """Together they lead to a best selection. If no rule is broken, each can be made alone."""
     notes: tuple[Remark, ...] = ()
     """What is doubtful about the rows, though no fault."""
+    shortfall: float = 0.0
+    """The most points that the best selection may score above `best`, which is the best found."""
 
     @property
     def gap(self) -> float:
@@ -44,7 +46,7 @@ def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
     total = official_total(assessment, given)
     swaps = sorted(_swaps(best, given), key=lambda swap: (-swap.gain, swap.add, swap.remove))
     notes = tuple(on_window(dataset, rules, (row.publication_id for row in given)))
-    return Appraisal(broken, total, best.submitted_total, tuple(swaps), notes)
+    return Appraisal(broken, total, best.submitted_total, tuple(swaps), notes, best.shortfall)
 
 
 def _swaps(best: Choice, given: Sequence[SelectedProduct]) -> Iterator[Swap]:

@@ -39,6 +39,9 @@ def select(dataset: Dataset, rules: Rules, previous: Iterable[SelectedProduct] =
     the researchers' preferences, then keeps the most of `previous`. The same arguments give the
     same selection, and so does that one as `previous`.
 
+    Products of double weight may make the search reach its limits first. The selection is then
+    the best that was found, and `shortfall` bounds how much better another can be.
+
     >>> from coshare.graph_store.model import Authorship, Publication, Researcher
     >>> products = {"P": Publication("P", 0.4), "Q": Publication("Q", 1.0)}
     >>> links = frozenset(Authorship("A", key) for key in products)

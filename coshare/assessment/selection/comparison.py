@@ -22,8 +22,22 @@ class Comparison:
 
     @property
     def cost(self) -> float:
-        """The points that the selection has lost. Below 0 for a gain."""
-        return round(self.before.submitted_total - self.after.submitted_total, 9)
+        """The points that the selection has lost. Below 0 for a gain.
+
+        Pins and exclusions never gain, even if the second search happens to get further.
+        """
+        cost = round(self.before.submitted_total - self.after.submitted_total, 9)
+        return 0.0 if cost < 0 and self.margin and self._only_restricts else cost
+
+    @property
+    def margin(self) -> float:
+        """The most points by which `cost` may be wrong: 0 if both selections are proven best."""
+        return max(self.before.shortfall, self.after.shortfall)
+
+    @property
+    def _only_restricts(self) -> bool:
+        old, new = set(self.before.applied), set(self.after.applied)
+        return old < new and all(it.decision in ("pin", "exclude") for it in new - old)
 
     @property
     def added(self) -> tuple[SelectedProduct, ...]:

@@ -67,6 +67,8 @@ def left_out(
     cheapest, cost = np.full(problem.value.size, NONE), np.full(problem.value.size, np.inf)
     cheapest[products] = order[first]
     cost[products] = (edge_price[order[first]] - problem.value[products]) / UNITS
+    # An allowed product can seem to gain only beside a selection that is not proven best.
+    cost[some(allowed)] = np.maximum(cost[some(allowed)], 0)
 
     tests: dict[Reason, Mask] = {
         "no_author": cheapest == NONE,

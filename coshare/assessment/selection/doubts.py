@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coshare.analytics.filing.optimum import best_flow
+from coshare.analytics.filing.relaxation import best_flow
 from coshare.analytics.runtime.compiled import Indices
 from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.decisions import bounds_under

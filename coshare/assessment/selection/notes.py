@@ -15,6 +15,8 @@ from coshare.graph_store.selection import Remark
 def notes_on(selection: BestFiling) -> Iterator[Remark]:
     filings = (*selection.submissions, *selection.official.submissions)
     yield from on_window(selection.dataset, selection.rules, (row[0] for row in filings))
+    if selection.shortfall:
+        yield Remark("not_proven_best", points=selection.shortfall)
     yield from _on_decisions(selection)
     yield from on_author_counts(selection)
     yield from on_assumed_sharing(selection)
@@ -24,6 +26,8 @@ def notes_on(selection: BestFiling) -> Iterator[Remark]:
     if contested := int(selection.filing.contested.sum()):
         loss = _difference(selection.total, selection.unsteered_total)
         yield Remark("halves_together", count=contested, points=loss)
+    if selection.cost_margin:
+        yield Remark("costs_not_proven", points=selection.cost_margin)
     yield from _on_unused_input(selection.assessment)
     if selection.official.is_filed:
         yield from _on_filed_table(selection)

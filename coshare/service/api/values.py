@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from coshare.assessment.selection.proof import optimality_gap, shortfall_in
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.results import GroupResult, ResearcherResult
 from coshare.service.api.context import AggregatesOnly, TheView, TheWindow, Window
@@ -34,6 +35,10 @@ class Institution(BaseModel):
     )
     submitted_total: float | None = Field(
         description="The selection's score. Null for the read-only token."
+    )
+    optimality_gap: float | None = Field(
+        description="0 if the selection is proven the best. Otherwise the most that it may fall "
+        "short, as a share of the proven bound. Null for the read-only token."
     )
 
 
@@ -75,6 +80,7 @@ async def read_institution(view: TheView, aggregates_only: AggregatesOnly) -> In
     """The total score, and how far the values can be relied on."""
     results, run = view.results, view.results.run
     submitted = run.total if run.submitted_total is None else run.submitted_total
+    shortfall = shortfall_in(results.advice.notes if results.advice else ())
     return Institution(
         run_id=run.id,
         finished=run.finished,
@@ -86,6 +92,7 @@ async def read_institution(view: TheView, aggregates_only: AggregatesOnly) -> In
         scores_estimated=view.scores_estimated,
         # Its distance from the total can be what one pin costs, and so tell of one grade.
         submitted_total=None if aggregates_only else submitted,
+        optimality_gap=None if aggregates_only else optimality_gap(submitted or 0, shortfall),
     )
 
 

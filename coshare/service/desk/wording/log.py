@@ -36,7 +36,8 @@ class LogWording(RulesWording):
             said.append(self._text("log.old", cells=", ".join(starmap(self._cell, old.items()))))
         if (cost := detail.get("cost")) is not None:
             kind = "same" if cost == 0 else "lost" if cost > 0 else "gained"
-            said.append(self._text(f"log.{kind}", points=self.points(abs(cost))))
+            about = "_about" if "margin" in detail else ""
+            said.append(self._text(f"log.{kind}{about}", points=self.points(abs(cost))))
         return said
 
     def decision(self, decision: Decision) -> str:

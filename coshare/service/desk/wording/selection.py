@@ -44,7 +44,10 @@ class SelectionWording(LogWording):
         before, after = change.before.submitted_total, change.after.submitted_total
         kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
         figures = {"before": before, "after": after, "change": abs(change.cost)}
-        total = self._text(f"effect.{kind}", **{k: self.points(v) for k, v in figures.items()})
+        code = f"effect.{kind}{'_about' if change.margin else ''}"
+        total = self._text(code, **{k: self.points(v) for k, v in figures.items()})
+        if change.margin:
+            total += " " + self.remark(Remark("costs_not_proven", points=change.margin))
         moves = change.moves()
         return total, *(
             self._text(f"effect.{move}", products=self.filings(moves[move], most))
