@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coshare.analytics.game.allocation import Graph, PoolGraph
-from coshare.analytics.runtime.compiled import Ints, Longs, step
+from coshare.analytics.runtime.compiled import Ints, Longs, as_int, step
 
 NOBODY = -1
 NOTHING = -1
@@ -94,6 +94,12 @@ def most_writes(graph: Graph) -> int:
 
 
 @step
+def _as_index(number: int) -> int:
+    """The same number, known not to be negative, which spares a test wherever it is an index."""
+    return as_int(np.uint32(number))
+
+
+@step
 def write(matching: Matching, row: int, column: int, value: int) -> None:
     if matching.trail.size:
         trail, top = matching.trail, matching.counters[WRITES]
@@ -129,7 +135,7 @@ def supply(graph: Graph, matching: Matching, root: int, floor: int) -> int:
     begin_search(matching, root)
     place = 0
     while place < matching.counters[REACHED] and best < state[PRICE, root]:
-        node = matching.queue[place, 0]
+        node = _as_index(matching.queue[place, 0])
         if node < agents and state[PRICE, node] > best:
             good = _claim_goods(graph, matching, place, best)
             if good != NOTHING:
@@ -137,8 +143,9 @@ def supply(graph: Graph, matching: Matching, root: int, floor: int) -> int:
         _pass_through_pool(graph.pools, matching, place, best)
         place += 1
     for place in range(matching.counters[REACHED]):
-        if state[PRICE, matching.queue[place, 0]] > best:
-            write(matching, PRICE, matching.queue[place, 0], best)
+        node = _as_index(matching.queue[place, 0])
+        if state[PRICE, node] > best:
+            write(matching, PRICE, node, best)
     if prize == NOTHING:
         return 0
     write(matching, HOLDER, prize, matching.queue[end, 0])
@@ -198,11 +205,11 @@ def reach(matching: Matching, node: int, origin: int, good: int) -> None:
 @step
 def _claim_goods(graph: Graph, matching: Matching, place: int, best: int) -> int:
     """An agent's best free good above level `best`. Queues those who hold better ones."""
-    agent = matching.queue[place, 0]
-    first, last = graph.goods_of.start[agent], graph.goods_of.start[agent + 1]
+    agent = _as_index(matching.queue[place, 0])
+    first, last = _as_index(graph.goods_of.start[agent]), graph.goods_of.start[agent + 1]
     matching.counters[STEPS] += last - first
     for edge in range(first, last):
-        good = graph.goods_of.items[edge]
+        good = _as_index(graph.goods_of.items[edge])
         if graph.level[good] <= best:
             break
         holder = matching.state[HOLDER, good]
