@@ -7,7 +7,7 @@ demo: .venv/.product
 	$(BIN)/coshare demo
 
 test: lint
-	$(BIN)/python -m tests.support.warm_up
+	$(BIN)/python -m coshare.analytics.warm_up
 	$(BIN)/pytest -n $(if $(TEST_NEO4J_URL_TO_WIPE),0,auto --maxprocesses 4) --dist worksteal
 
 lint: .venv/.dev

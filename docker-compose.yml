@@ -83,7 +83,12 @@ services:
   dask-worker:
     <<: *coshare
     profiles: [dask]
-    entrypoint: [dask, worker, "tcp://dask-scheduler:8786", --no-dashboard]
+    entrypoint:
+      - dask
+      - worker
+      - tcp://dask-scheduler:8786
+      - --no-dashboard
+      - --preload=coshare.scheduler.dask_preload
     networks: [dask]
     depends_on: [dask-scheduler]
     deploy:

@@ -13,8 +13,9 @@ Start at `solver.solve`, which chooses among the rest. In the order of its work:
     groups       the answer for sets of agents
 
 `plan` says what is wanted, and `forecast` how long it will take. `runtime/` compiles the hot
-loops, runs the tasks and carries work to the next run. Beside the solver, `filing/` chooses what
-to submit, and `interactions/` splits one agent's value among the others.
+loops, runs the tasks and carries work to the next run, and `warm_up` lists what to compile.
+Beside the solver, `filing/` chooses what to submit, and `interactions/` splits one agent's value
+among the others.
 
 Words used throughout:
 

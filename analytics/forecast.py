@@ -19,8 +19,8 @@ def forecast_seconds(
     It runs the solver in this thread until that can say how much time is left, which takes
     about three seconds with the method `auto`. Other methods never say, and are run to their end.
     """
-    rehearsal, began, compiled = _Rehearsal(), clock(), list[bool]()
-    with on_first_compilation(lambda: compiled.append(True)), suppress(_SeenEnoughError):
+    rehearsal, began, compiled = _Rehearsal(), clock(), list[str]()
+    with on_first_compilation(compiled.append), suppress(_SeenEnoughError):
         solve(game, plan, TaskRunner(observer=rehearsal, clock=clock))
     if compiled:
         return forecast_seconds(game, plan, workers, clock)

@@ -1,10 +1,10 @@
 """Where tasks run: on this machine's cores, or on a Dask cluster. The results are the same."""
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 
+from coshare.analytics.runtime.tasks import available_cores as available_cores
 from coshare.errors import RefusalError
 
 Workers = Executor
@@ -30,12 +30,6 @@ def check_workers(spec: int | str | None) -> int | str:
     if text and not (text.isdecimal() and 1 <= int(text) <= MOST_THREADS):
         raise RefusalError.coded("workers.bad_setting", value=text, most=MOST_THREADS)
     return int(text) if text else available_cores()
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @contextmanager

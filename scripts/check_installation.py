@@ -104,7 +104,7 @@ def _follow_tutorial(user: User) -> None:
         user.run(script)
     again = user.run("coshare compute --full --tolerance 0.1")
     _require("Compiling" not in again, "nothing was cached")
-    _require(not any(user.environment.rglob("*.nbi")), "the installation was written to")
+    _require(not any(user.environment.rglob("*.code")), "the installation was written to")
     record = json.loads((user.work / "tables" / "run.json").read_text("utf-8"))
     _require(record["accuracy_met"], "the tutorial missed its accuracy")
     user.run("coshare report --out italian --lang it --explain R001")

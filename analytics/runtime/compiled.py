@@ -1,17 +1,22 @@
-"""How the hot loops are compiled, and the array types that they take."""
+"""The three kinds of compiled function, and the array types that they take.
 
-import re
-import zlib
+A `kernel` is called from Python. A `step` or a `routine` is called from compiled code, with
+positional arguments, among which signed integers are widened to 64 bits.
+"""
+
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
-from numba.extending import register_jitable
+from numba.core import config
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
+
+from coshare.analytics.runtime.lowering import OPTIONS, KernelCompiler, register_subroutine
+from coshare.analytics.runtime.machine_code import MachineCode, writable_folder
+from coshare.messages import Message
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -20,66 +25,65 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
 
 as_int = cast(Callable[[Any], int], np.int64)
-"""Widens an integer to 64 bits, since a function is compiled anew for each width it is given."""
+"""Turns any integer into a signed one of 64 bits."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Compiled code allocates nothing, so it can do without reference counts, which would
-# otherwise be updated for every array of a named tuple at every call.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-}
-
-
-def source_checksum(folder: Path) -> str:
-    """A checksum of all compiled code in a folder and its subfolders.
-
-    Numba renews a cached function when its own file changes, but not when a function that
-    it calls does. With this in every name, no update can leave stale code running.
-    """
-    sources = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
-    compiled = (source for source in sources if re.search(b"@(kernel|step|routine)", source))
-    return f"{zlib.crc32(b''.join(compiled)):08x}"
-
-
-_CHECKSUM = source_checksum(Path(__file__).parents[1])
+_listeners: list[Callable[[], None]] = []
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It runs without the GIL and is cached on disk."""
-    function.__qualname__ += f"_{_CHECKSUM}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the installation nor the user's cache folder is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    """Compile a function that Python calls. It runs without the GIL and is kept on disk."""
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    return cast(Function, Kernel(function))
 
 
 def step(function: Function) -> Function:
-    """Compile a function that only compiled code calls, and have it inlined there."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    """Compile a function that only compiled code calls, and have it inlined there.
+
+    Each call is optimised by itself, so a long step is best called from few places.
+    """
+    register_subroutine(function, inline=True)
+    return function
 
 
 def routine(function: Function) -> Function:
-    """Compile a function that only compiled code calls, once and without inlining it."""
-    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": False}
-    return cast(Function, numba.njit(**options)(function))
+    """Compile a function that only compiled code calls, without forcing it inline."""
+    register_subroutine(function, inline=False)
+    return function
+
+
+class Kernel(CPUDispatcher):
+    """A function that is loaded from disk, or else compiled, when it first meets a signature."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, {}, dict(OPTIONS), KernelCompiler)
+        self._cache = MachineCode(f"{function.__module__}.{function.__name__}")
+
+    def compile(self, signature: Any) -> Any:
+        # Numba's lock comes first, or a thread could wait for a claim that another thread holds.
+        with global_compiler_lock:
+            if signature in self.overloads or self._cache.holds(signature):
+                return super().compile(signature)
+            for listener in _listeners.copy():
+                listener()
+            with self._cache.claimed(signature):
+                return super().compile(signature)
 
 
 @contextmanager
-def on_first_compilation(notify: Callable[[], None]) -> Iterator[None]:
-    """Call `notify` once if a kernel turns out not to be in the cache."""
+def on_first_compilation(notify: Callable[[Message], object]) -> Iterator[None]:
+    """Call `notify` once, with a notice for the user, if a kernel turns out not to be on disk."""
     pending = [notify]
 
-    class Listener(event.Listener):
-        def on_start(self, _: object) -> None:
-            if pending:
-                pending.pop()()
+    def listener() -> None:
+        if pending:
+            kept = writable_folder() is not None
+            pending.pop()(Message("solver.compiling" if kept else "solver.compiling_unkept"))
 
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+    _listeners.append(listener)
+    try:
         yield
+    finally:
+        _listeners.remove(listener)

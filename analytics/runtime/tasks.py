@@ -1,6 +1,7 @@
 """Running tasks on whatever workers there are, against the clock if there is a limit."""
 
 import math
+import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -19,6 +20,12 @@ REPORT_SECONDS = 0.2
 """The longest wait between reports to the observer."""
 
 
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 @dataclass
 class TaskRunner:
     """Runs tasks until a deadline, and keeps an observer told of the progress."""
@@ -33,6 +40,11 @@ class TaskRunner:
     @property
     def timed(self) -> bool:
         return self.deadline < math.inf
+
+    @property
+    def local_cores(self) -> int:
+        """The cores of this machine that the work may use: one, unless the workers are threads."""
+        return min(getattr(self.executor, "_max_workers", 1), available_cores())
 
     def late(self) -> bool:
         return self.clock() >= self.deadline

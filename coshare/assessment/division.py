@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -21,6 +20,7 @@ from coshare.analytics.plan import Plan, TargetAccuracy, UnsuitableError
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.compiled import Indices, on_first_compilation
 from coshare.analytics.runtime.progress import SILENT, Observer
+from coshare.analytics.runtime.second_process import help_with_compiling
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.assessment.figures.groups import Groups
 from coshare.assessment.game import UNITS, Assessment
@@ -39,7 +39,6 @@ from coshare.graph_store.results import (
     Step,
     Value,
 )
-from coshare.messages import Message
 
 _METHODS: Mapping[int, Method] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "sampled"}
 
@@ -71,7 +70,10 @@ def solve(
     runner = TaskRunner(workers, observer, deadline=began + (settings.time_limit or math.inf))
     assessment = Assessment(dataset, settings.rules)
     cache, groups = SolutionCache(solutions, checkpoint=checkpoint), Groups(assessment)
-    with on_first_compilation(partial(observer.notice, Message("assessment.compiling"))):
+    with (
+        on_first_compilation(observer.notice),
+        help_with_compiling("pooled" if assessment.pools else "individual", runner.local_cores),
+    ):
         selection = Choice(assessment, previous)
         if on_selection:
             on_selection(selection)

@@ -77,7 +77,7 @@ def explain_command(
         if without or with_score:
             question = _question(results, without or [], with_score or [])
             found = _answer(opened, config, results, question, kind, researcher_id)
-    with telling_of_compilation("cli.explain.compiling"):
+    with telling_of_compilation():
         explanation = Explainer(results).explain(kind, researcher_id)
 
     presenter = Presenter(results, config.report)
@@ -102,7 +102,7 @@ def explained_pages(
     from coshare.reports.explanation import report_pages
 
     chosen, explanations = subjects(results, wanted), []
-    with terminal_observer() as observer, telling_of_compilation("cli.explain.compiling"):
+    with terminal_observer() as observer, telling_of_compilation():
         explainer = Explainer(results)
         for done, (kind, key) in enumerate(chosen):
             observer.progress(Message("cli.progress.explaining"), done / len(chosen))

@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from coshare.analytics.runtime.progress import Observer
 from coshare.assessment.selection.wording import sentence
-from coshare.cli.voice import language, words
+from coshare.cli.voice import is_news, language, words
 from coshare.graph_store.results import Results
 from coshare.messages import worded
 from coshare.text import one_line
@@ -34,8 +34,9 @@ class _Bar:
         self._display.update(self._task, description=title, completed=fraction, left=left)
 
     def notice(self, message: str) -> None:
-        text = one_line(worded(message, language()))
-        self._display.console.print(text, markup=False, highlight=False, soft_wrap=True)
+        if is_news(message):
+            text = one_line(worded(message, language()))
+            self._display.console.print(text, markup=False, highlight=False, soft_wrap=True)
 
 
 @contextmanager

@@ -11,7 +11,6 @@ import tomllib
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +31,13 @@ class _Choice:
 
 
 _choice = _Choice()
+_given: set[str] = set()
 
 
 def choose_language(flag: str | None) -> None:
     """Start a command with this value of `--lang`, or with none."""
     _choice.flag, _choice.setting = flag, _report_language()
+    _given.clear()
 
 
 def language_flag() -> str | None:
@@ -105,8 +106,19 @@ def echo_csv(rows: Iterable[Sequence[object]]) -> None:
     echo(csv_text(rows), nl=False)
 
 
-def telling_of_compilation(code: str = "cli.compiling") -> AbstractContextManager[None]:
-    """A block in which the wait for Numba's first compilation is announced."""
+def is_news(notice: str) -> bool:
+    """Whether the command has yet to give this notice. It then counts as given."""
+    known = notice in _given
+    _given.add(notice)
+    return not known
+
+
+def telling_of_compilation() -> AbstractContextManager[None]:
+    """A block in which any wait for the compiler is announced, unless an earlier one was."""
     from coshare.analytics.runtime.compiled import on_first_compilation
 
-    return on_first_compilation(partial(warn, code))
+    def announce(notice: str) -> None:
+        if is_news(notice):
+            relay(notice, err=True)
+
+    return on_first_compilation(announce)

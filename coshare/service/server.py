@@ -11,6 +11,7 @@ from typing import NoReturn
 
 import uvicorn
 
+from coshare.analytics.runtime.second_process import compiling_in_background
 from coshare.causes import os_cause
 from coshare.config import Config
 from coshare.errors import CoshareError
@@ -37,6 +38,7 @@ def serve(config: Config) -> NoReturn:
         listen(options.host, options.port) as listener,
         claim_folder(options.folder),
         open_store(config.store) as store,
+        compiling_in_background(log),
     ):
         service = Service(config, store, schedule)
         server = _Server(service)

@@ -40,9 +40,8 @@ def cluster(monkeypatch):
     with ExitStack() as stack:
         processes = [stack.enter_context(dask("scheduler", "--port", str(port)))]
         for _ in range(2):
-            processes.append(
-                stack.enter_context(dask("worker", address, "--no-nanny", "--nthreads", "1"))
-            )
+            flags = "--no-nanny", "--nthreads=1", "--preload=coshare.scheduler.dask_preload"
+            processes.append(stack.enter_context(dask("worker", address, *flags)))
         with Client(address, timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         yield address, *processes

@@ -12,6 +12,8 @@ import pytest
 import yaml
 
 from benchmarks.service import launch
+from coshare.analytics import warm_up
+from coshare.analytics.runtime.machine_code import INSTALLED
 from scripts.ports import free_port
 from tests.coshare.service.support import TOKEN, bearer, paper, post, value
 from tests.support.environment import ROOT
@@ -101,6 +103,13 @@ def test_dask_accepts_the_arguments_of_its_containers(name):
     _, command, *arguments = SERVICES[f"dask-{name}"]["entrypoint"]
     options = program.make_context(command, arguments).params  # parsed only, never started
     assert (command, options["dashboard"], options["preload_argv"]) == (name, False, ())
+
+
+def test_the_image_compiles_into_the_folder_that_an_installation_reads():
+    (prefix,) = re.findall(r"-m venv (\S+)", DOCKERFILE)
+    folder, python, module = re.search(r"NUMBA_CACHE_DIR=(\S+) (\S+) -m (\S+)", DOCKERFILE).groups()
+    assert Path(folder, "coshare") == Path(prefix) / INSTALLED.relative_to(sys.prefix)
+    assert (python, module) == (f"{prefix}/bin/python", warm_up.__name__)
 
 
 def test_the_image_runs_as_no_root_and_gets_all_that_the_wheel_needs():

@@ -9,6 +9,7 @@ import sys
 from contextlib import contextmanager
 
 import httpx
+import psutil
 import pytest
 
 from benchmarks.service import launch, load_test
@@ -144,3 +145,16 @@ def test_the_load_test_finds_no_error_and_no_loss(embedded_location, tmp_path):
     figures = load_test(data, embedded_location, clients=3)
     assert (figures["errors"], figures["lost_submissions"]) == (0, 0)
     assert figures["submissions"] >= 3
+
+
+def test_a_waiting_service_compiles_and_leaves_no_process(embedded_location, tmp_path):
+    cache = tmp_path / "compiled"
+    with serve(tmp_path, embedded_location, NUMBA_CACHE_DIR=str(cache)) as (service, http):
+        eventually(lambda: "Compiling" in service.log.read_text())
+        (compiler,) = psutil.Process(service.process.pid).children()
+        assert compiler.nice() > psutil.Process().nice()
+        assert http.get("/healthz").status_code == 200
+        eventually(lambda: any(cache.rglob("*.code")))
+        service.process.terminate()
+        assert service.process.wait(60) == 0
+        assert not compiler.is_running()

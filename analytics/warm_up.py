@@ -1,0 +1,116 @@
+"""Small problems whose solving compiles every kernel, for every signature that it is used with.
+
+`python -m coshare.analytics.warm_up` solves them all. With the name of a list, it is the
+`second_process` of a run or of the service.
+"""
+
+import gc
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import cast
+
+import numpy as np
+
+from coshare.analytics.bounds.branching import TreeSearch, leaves_of
+from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
+from coshare.analytics.bounds.regions import Region, Shape, bound_region
+from coshare.analytics.exact.elimination import Budget, eliminate
+from coshare.analytics.filing.circulation import Circulation, arcs_between
+from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.pools import WHOLE, Pools
+from coshare.analytics.game.worth import contributions
+from coshare.analytics.interactions.exact import by_elimination, by_enumeration
+from coshare.analytics.plan import Effort, MethodName, Plan, TargetAccuracy
+from coshare.analytics.runtime.second_process import (
+    ListName,
+    as_second_process,
+    help_with_compiling,
+)
+from coshare.analytics.runtime.tasks import available_cores
+from coshare.analytics.solver import solve
+
+AGENTS = 6
+ONES = np.ones(AGENTS, np.int32)
+
+
+def _one_pool(slots_each: int) -> Pools:
+    return Pools(0 * ONES, np.full(AGENTS, slots_each * WHOLE), 0 * ONES, 2 * slots_each * ONES, 0)
+
+
+RING = Game.of(ONES, ONES[1:], [(i, j % (AGENTS - 1)) for i in range(AGENTS) for j in (i, i + 1)])
+"""A single layer with a good too few, which no reduction solves."""
+GRADED_RING = replace(RING, value=np.arange(1.0, AGENTS))
+POOLED_RING = replace(GRADED_RING, quota=0 * ONES, pools=_one_pool(1))
+
+NOTHING_EXACT = Effort(small=0, exact=Budget(work=0))
+
+
+def _select() -> None:
+    Circulation.within(arcs_between(np.array([0, 1]), np.array([1, 0])), 1, 1).first_arcs()
+
+
+def _estimate(game: Game, method: MethodName = "auto") -> None:
+    solve(game, Plan(method, TargetAccuracy(0.5, 0.5, 0.05), effort=NOTHING_EXACT))
+
+
+def _estimate_with_many_levels() -> None:
+    """A pooled game with hundreds of distinct values, which may be sampled in another way."""
+    goods = np.arange(300)
+    edges = [((good + step) % AGENTS, good) for good in goods for step in (0, 1)]
+    _estimate(Game.of(0 * ONES, 1 + goods / goods.size, edges, _one_pool(goods.size // AGENTS)))
+
+
+def _follow_up() -> None:
+    (leaves,) = leaves_of(RING, [TreeSearch(0, most_steps=0)])
+    draw_looks([RING], Forest.of([Tree(0, 0, 0, leaves)], 1), np.ones(1, np.int64), (0,), 1)
+
+
+def _explain() -> None:
+    by_elimination(RING, 0, Budget())
+    for game in (POOLED_RING, RING):
+        by_enumeration(game, np.arange(AGENTS), 0)
+
+
+# A run compiles the selection and the pruning itself. These lists begin with what it needs
+# soonest after those, among the kernels that share the least code with them.
+_INDIVIDUAL: Sequence[Callable[[], object]] = (
+    partial(eliminate, RING, Budget()),
+    partial(bound_region, RING, Region(0, True, Shape(1, 2), Budget())),
+    _follow_up,
+    partial(_estimate, GRADED_RING),
+    partial(contributions, RING),
+    partial(solve, RING, Plan()),
+)
+_POOLED: Sequence[Callable[[], object]] = (
+    partial(contributions, POOLED_RING),
+    partial(_estimate, POOLED_RING),
+    partial(solve, POOLED_RING, Plan()),
+    _estimate_with_many_levels,
+)
+LISTS: Mapping[ListName, Sequence[Callable[[], object]]] = {
+    "individual": _INDIVIDUAL,
+    "pooled": _POOLED,
+    "everything": (_select, *_POOLED, *_INDIVIDUAL, _explain, partial(_estimate, RING, "fpras")),
+}
+
+
+def warm_up(name: ListName = "everything") -> None:
+    """Compile whatever a list needs that is not on disk yet."""
+    for problem in LISTS[name]:
+        problem()
+
+
+def main(arguments: Sequence[str]) -> None:
+    gc.set_threshold(200_000)  # compiling makes many objects, and frees few
+    if arguments:
+        with as_second_process():
+            warm_up(cast(ListName, arguments[0]))
+    else:
+        with help_with_compiling("individual", available_cores()):
+            warm_up()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
