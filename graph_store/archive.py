@@ -18,8 +18,13 @@ Kept = Literal["solutions", "selection"]
 _Content = TypeVar("_Content")
 _DAMAGED = "store.damaged_run"
 
+JSON = ConfigDict(
+    ser_json_inf_nan="constants",
+    ser_json_bytes="base64",
+    val_json_bytes="base64",
+    defer_build=True,  # or every command would wait for adapters that it never uses
+)
 # Pydantic takes settings for a container but not for a dataclass, hence the one-element tuples.
-JSON = ConfigDict(ser_json_inf_nan="constants", ser_json_bytes="base64", val_json_bytes="base64")
 _RUN = TypeAdapter(tuple[Run], config=JSON)
 _RESULTS = TypeAdapter(tuple[Results], config=JSON)
 _SELECTION = TypeAdapter(tuple[SelectedProduct, ...], config=JSON)
