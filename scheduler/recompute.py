@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from importlib import import_module
+from threading import Thread
 from typing import TYPE_CHECKING, NamedTuple
 
 from coshare.analytics.runtime.progress import SILENT, Observer
@@ -56,7 +58,10 @@ def recompute(
     with store.computing():
         began = time.monotonic()
         observer.progress(Message("stage.reading"), 0.0)
-        previous, dataset, runs = store.selection(), _read(store, settings), store.runs()
+        runs = store.runs()
+        if full or not current_run(runs):  # the solver will be needed: load it while Neo4j reads
+            Thread(target=import_module, args=["coshare.assessment.division"]).start()
+        previous, dataset = store.selection(), _read(store, settings)
         for notice in notices_on(store, dataset):
             observer.notice(notice)
         content = fingerprint(dataset)
