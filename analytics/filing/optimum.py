@@ -55,12 +55,11 @@ def best_filing(
     contested = splits(network, bounds.upper[network.first_half] > 0)
     barred = np.zeros(network.capacity.size, bool)
 
-    def best_flow() -> Circulation:
-        held = Bounds(bounds.lower, np.where(barred, 0, bounds.upper))
-        return Relaxation.of(network, held, start).then((*tie_breaks, *nearness)).circulation
+    def best_within(limited: Bounds) -> Circulation:
+        return Relaxation.of(network, limited, start).then((*tie_breaks, *nearness)).circulation
 
     if not contested.any():
-        best = best_flow()
+        best = best_within(bounds)
         return Filing(network, best, contested, barred, network.worth(best.flow), shortfall=0.0)
     # Only a search that knows nothing of `start` is sure to end the same way the next time.
     relaxation = Relaxation.of(network, bounds, np.zeros_like(start)).then(tie_breaks)
@@ -68,7 +67,8 @@ def best_filing(
     search.run()
     barred[unheld(network, contested, _nearest(search, start, nearness))] = True
     barred &= bounds.upper > 0
-    best, flow_worth = best_flow(), network.worth(relaxation.flow)
+    best = best_within(Bounds(bounds.lower, np.where(barred, 0, bounds.upper)))
+    flow_worth = network.worth(relaxation.flow)
     return Filing(network, best, contested, barred, flow_worth, search.shortfall(best.flow))
 
 
