@@ -17,10 +17,11 @@ from coshare.analytics.bounds.branching import TreeSearch, leaves_of
 from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
 from coshare.analytics.bounds.regions import Region, Shape, bound_region
 from coshare.analytics.exact.elimination import Budget, eliminate
+from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.filing.circulation import Circulation, arcs_between
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.pools import WHOLE, Pools
-from coshare.analytics.game.worth import contributions
+from coshare.analytics.game.worth import contributions, optimum
 from coshare.analytics.interactions.exact import by_elimination, by_enumeration
 from coshare.analytics.plan import Effort, MethodName, Plan, TargetAccuracy
 from coshare.analytics.runtime.second_process import (
@@ -73,26 +74,27 @@ def _explain() -> None:
         by_enumeration(game, np.arange(AGENTS), 0)
 
 
-# A run compiles the selection and the pruning itself. These lists begin with what it needs
-# soonest after those, among the kernels that share the least code with them.
+# A run compiles its selection and pruning first. Meanwhile these lists begin with what it needs
+# next. They put off one long kernel, the regions' or the pooled sampler's, for the run to take.
 _INDIVIDUAL: Sequence[Callable[[], object]] = (
     partial(eliminate, RING, Budget()),
-    partial(bound_region, RING, Region(0, True, Shape(1, 2), Budget())),
     _follow_up,
+    partial(bound_region, RING, Region(0, True, Shape(1, 2), Budget())),
     partial(_estimate, GRADED_RING),
     partial(contributions, RING),
-    partial(solve, RING, Plan()),
+    partial(enumerate_values, RING),
 )
 _POOLED: Sequence[Callable[[], object]] = (
+    partial(optimum, POOLED_RING),
+    partial(enumerate_values, POOLED_RING),
     partial(contributions, POOLED_RING),
     partial(_estimate, POOLED_RING),
-    partial(solve, POOLED_RING, Plan()),
-    _estimate_with_many_levels,
 )
+_RARER = _explain, _estimate_with_many_levels, partial(_estimate, RING, "fpras")
 LISTS: Mapping[ListName, Sequence[Callable[[], object]]] = {
     "individual": _INDIVIDUAL,
     "pooled": _POOLED,
-    "everything": (_select, *_POOLED, *_INDIVIDUAL, _explain, partial(_estimate, RING, "fpras")),
+    "everything": (_select, *_POOLED, *_INDIVIDUAL, *_RARER),
 }
 
 
