@@ -1,15 +1,14 @@
 """Small problems whose solving compiles every kernel, for every signature that it is used with.
 
-`python -m coshare.analytics.warm_up` solves them all. With the name of a list, it is the
-`second_process` of a run or of the service.
+`python -m coshare.analytics.warm_up` solves them all. The `second_process` of a run or of the
+service is this program too, with the name of a list.
 """
 
 import gc
-import sys
+from argparse import SUPPRESS, ArgumentParser
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -104,15 +103,18 @@ def warm_up(name: ListName = "everything") -> None:
         problem()
 
 
-def main(arguments: Sequence[str]) -> None:
+def main() -> None:
+    parser = ArgumentParser(description="Compile all of coshare's numerical code, and keep it.")
+    parser.add_argument("--second-process", choices=LISTS, help=SUPPRESS)
+    name = parser.parse_args().second_process
     gc.set_threshold(200_000)  # compiling makes many objects, and frees few
-    if arguments:
+    if name:
         with as_second_process():
-            warm_up(cast(ListName, arguments[0]))
+            warm_up(name)
     else:
         with help_with_compiling("individual", available_cores()):
             warm_up()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

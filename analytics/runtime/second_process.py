@@ -93,7 +93,7 @@ def _start(name: ListName) -> subprocess.Popen[bytes] | None:
     try:
         return subprocess.Popen(
             # Unlike `multiprocessing`, this neither forks threads nor runs the user's script again.
-            [sys.executable, "-P", "-m", "coshare.analytics.warm_up", name],
+            [sys.executable, "-P", "-m", "coshare.analytics.warm_up", "--second-process", name],
             env=os.environ | variables,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
