@@ -54,8 +54,8 @@ def _errors_within(survey: Survey, found: Intervals) -> tuple[Floats, Floats]:
 
     estimate = survey.members @ (found.estimate - survey.part.known)
     least, most = survey.group_range
-    mean, radius, sampling_error = survey.group_estimate()
-    ends = np.array([least, most, mean - radius, mean + radius])
+    mean, below, above, sampling_error = survey.group_estimate()
+    ends = np.array([least, most, mean - below, mean + above])
     # An interval is stretched to hold the estimate, never the estimate moved: those of a
     # partition must still add up to the total.
     errors = np.minimum(errors, np.maximum((ends - estimate) * [[-1], [1], [-1], [1]], 0.0))

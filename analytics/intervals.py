@@ -73,11 +73,11 @@ def conclude(part: UnsolvedPart, evidence: Evidence, accuracy: TargetAccuracy) -
     lower, upper = lower - slack, upper + slack
     guess, low, high = (lower + upper) / 2, lower, upper
     narrowest, std_error = np.full(guess.size, np.inf), np.full(guess.size, np.inf)
-    for mean, radius, error in evidence.estimates:
-        low, high = np.maximum(low, mean - radius - slack), np.minimum(high, mean + radius + slack)
-        better = radius < narrowest
+    for mean, below, above, error in evidence.estimates:
+        low, high = np.maximum(low, mean - below - slack), np.minimum(high, mean + above + slack)
+        better = below + above < narrowest
         guess, std_error = np.where(better, mean, guess), np.where(better, error, std_error)
-        narrowest = np.minimum(narrowest, radius)
+        narrowest = np.minimum(narrowest, below + above)
     guess = part.twins.mean(guess if evidence.guess is None else evidence.guess)
     std_error = np.minimum(part.twins.mean(std_error), uniform_error(lower, upper))
     low, high = part.twins.intersect(low, high)

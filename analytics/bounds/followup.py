@@ -21,7 +21,7 @@ from coshare.analytics.plan import Plan
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask
 from coshare.analytics.sampling.batches import Tallies
-from coshare.analytics.sampling.confidence import Estimate, SampleSums, observations_needed
+from coshare.analytics.sampling.confidence import Estimate, Reach, SampleSums, observations_needed
 from coshare.analytics.unsolved import UnsolvedPart
 
 THRESHOLD = 0.1
@@ -40,7 +40,7 @@ EDGE_WORK = 20
 """The work of one permutation, for each edge."""
 TASK_WORK = 20_000_000
 
-FORMAT = "follow-up 1"
+FORMAT = "follow-up 2"
 """The version in the cache's key. It must change whenever a search would give another tree."""
 
 
@@ -97,8 +97,8 @@ class FollowUp:
 
     def estimate(self) -> Estimate:
         state = self._state
-        found = Estimate.of(state.tallies.sums, state.gap, self.risk, state.tallies.reach)
-        return Estimate(*(column[self._leader] for column in found))
+        found = Estimate.of(state.tallies.sums, state.tallies.reach, self.risk, state.gap)
+        return found.at(self._leader)
 
     def serves(self, found: Intervals) -> Mask:
         """The agents whom the survey can leave out.
@@ -107,7 +107,7 @@ class FollowUp:
         accurate: the two samples then contradict each other, and either may be the unlucky one.
         """
         allowed = self.plan.accuracy.allowed(found.estimate, found.estimate)
-        return self.enrolled & (self.estimate().radius > allowed / 4)
+        return self.enrolled & (self.estimate().width > allowed / 2)
 
     def next_round(
         self, found: Intervals, newcomers: Mask
@@ -163,7 +163,7 @@ class FollowUp:
         nearest = np.minimum(found.upper - found.estimate, found.estimate - found.lower)
         error = np.maximum(allowed, 2 * allowed - nearest)
         sums, reach = state.tallies.sums, state.tallies.reach
-        needed = observations_needed(sums, state.gap, self.risk, error, reach)
+        needed = observations_needed(sums, reach, self.risk, error)
         missing = waiting * np.where(
             drawn > 0, np.maximum(needed - drawn, drawn / 16 + 1), FIRST_OBSERVATIONS
         )
@@ -230,8 +230,7 @@ def _draw(
 ) -> Looked:
     owners, tallies = np.flatnonzero(looks), Tallies.empty(looks.size)
     sums = SampleSums.of(draw_looks(pieces, forest, looks, seed, count), centre[owners])
-    above = centre - forest.lower
-    reach = np.maximum(above, forest.gap - above)[owners]
-    for column, values in zip(tallies, (*sums, reach), strict=True):
-        column[owners] = values
+    reach = Reach.around(centre, forest.lower, forest.lower + forest.gap)
+    for column, values in zip(tallies, (*sums, *np.take(reach, owners, axis=-1)), strict=True):
+        column[..., owners] = values
     return Looked(tallies, count * work_each)

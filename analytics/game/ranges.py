@@ -17,12 +17,18 @@ from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.runtime.compiled import Floats, Longs
 
 
-def pooled_range(game: Game, pools: Pools) -> tuple[Floats, Floats]:
-    """The least and the most that each agent can add to any coalition."""
-    private = np.where(game.private, game.value, 0.0)
+def pooled_range(
+    game: Game, pools: Pools, values: tuple[Floats, Floats] | None = None
+) -> tuple[Floats, Floats]:
+    """The least and the most that each agent can add to any coalition.
+
+    With `values`, that holds wherever each good's value lies between those two.
+    """
+    low, high = values or (game.value, game.value)
+    private, top = np.where(game.private, low, 0.0), _top(game, pools, high)
     changes = _slot_changes(pools)
-    least = [_assured(game, pools, private, k) - _charge(pools, k) for k in changes]
-    most = [_at_best(game, pools, k) - _charge(pools, k) for k in changes]
+    least = [_assured(game, pools, private, top, k) - _charge(pools, k) for k in changes]
+    most = [_at_best(game, pools, high, top, k) - _charge(pools, k) for k in changes]
     return np.min(least, axis=0), np.max(most, axis=0)
 
 
@@ -32,7 +38,8 @@ def pooled_floor(game: Game, pools: Pools) -> Floats:
     share[game.keepers.edge_good] = 0.0
     fewest, most = _slot_changes(pools)
     # The goods are chosen before k is known, so only the slots that always come can be counted.
-    return _assured(game, pools, share, fewest) - _charge(pools, most)
+    assured = _assured(game, pools, share, _top(game, pools, game.value), fewest)
+    return assured - _charge(pools, most)
 
 
 def _slot_changes(pools: Pools) -> tuple[Longs, Longs]:
@@ -48,15 +55,15 @@ def _slot_changes(pools: Pools) -> tuple[Longs, Longs]:
     )
 
 
-def _assured(game: Game, pools: Pools, value: Floats, change: Longs) -> Floats:
+def _assured(game: Game, pools: Pools, value: Floats, top: Floats, change: Longs) -> Floats:
     slots = game.quota + np.clip(change, 0, pools.extra)
-    assured: Floats = game.best_goods(slots, value) + np.minimum(change, 0) * _top(game, pools)
+    assured: Floats = game.best_goods(slots, value) + np.minimum(change, 0) * top
     return assured
 
 
-def _at_best(game: Game, pools: Pools, change: Longs) -> Floats:
-    lending = game.best_goods(game.quota) + change * _top(game, pools)
-    best: Floats = np.maximum(lending, game.best_goods(game.quota + pools.extra))
+def _at_best(game: Game, pools: Pools, value: Floats, top: Floats, change: Longs) -> Floats:
+    lending = game.best_goods(game.quota, value) + change * top
+    best: Floats = np.maximum(lending, game.best_goods(game.quota + pools.extra, value))
     return best
 
 
@@ -64,8 +71,8 @@ def _charge(pools: Pools, change: Longs) -> Floats:
     return pools.penalty * (pools.reserved + change).astype(np.float64)
 
 
-def _top(game: Game, pools: Pools) -> Floats:
+def _top(game: Game, pools: Pools, value: Floats) -> Floats:
     """By agent: the best good that anyone in its pool wants."""
     top = np.zeros(pools.size)
-    np.maximum.at(top, pools.pool[game.edge_agent], game.value[game.edge_good])
+    np.maximum.at(top, pools.pool[game.edge_agent], value[game.edge_good])
     return top[pools.pool]

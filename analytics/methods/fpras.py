@@ -20,7 +20,7 @@ from coshare.analytics.intervals import Evidence, Intervals, conclude
 from coshare.analytics.plan import Plan, TargetAccuracy, UnsuitableError
 from coshare.analytics.runtime.compiled import Floats, Longs, kernel, step
 from coshare.analytics.runtime.tasks import TaskRunner
-from coshare.analytics.sampling.confidence import Estimate, SampleSums
+from coshare.analytics.sampling.confidence import Estimate, Reach, SampleSums
 from coshare.analytics.sampling.permutations import shuffle
 from coshare.analytics.unsolved import UnsolvedPart
 from coshare.messages import Message
@@ -70,7 +70,8 @@ def approximate(
             work["marginals_by_shortcut"] += draws.shortcuts
             runner.report(Message("stage.permutations"), work["permutations"] / planned)
         least, most = map(part.add_up, part.marginals)
-        estimate = Estimate.of(reduce(SampleSums.plus, run_sums), most - least, risk)
+        reach = Reach.around(np.mean(part.simple_bounds(), axis=0), least, most)
+        estimate = Estimate.of(reduce(SampleSums.plus, run_sums), reach, risk, most - least)
         evidence = Evidence(*part.simple_bounds(), [estimate], _scaled_median(run_sums))
         found.append(conclude(part, evidence, plan.accuracy))
     return found

@@ -1,43 +1,43 @@
 """The tasks that workers run: draw a batch of permutations, and add up each series over it."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from coshare.analytics.game.allocation import Game
 from coshare.analytics.runtime.compiled import Floats, Longs
-from coshare.analytics.sampling.confidence import SampleSums
+from coshare.analytics.sampling.confidence import Reach, SampleSums
 from coshare.analytics.sampling.permutations import draw_pairs
-from coshare.analytics.sampling.pooled.arrivals import draw_arrivals, draw_places, suits
+from coshare.analytics.sampling.pooled.arrivals import Arrivals
 from coshare.analytics.sampling.pooled.controls import Controls
-from coshare.analytics.sampling.pooled.flow import PooledNetwork
-from coshare.analytics.unsolved import UnsolvedPart
-
-Draw = Callable[[tuple[int, ...], int], Floats]
-"""A sampler: from a seed and a count of antithetic pairs, to the marginals by pair and agent."""
 
 
 class Tallies(NamedTuple):
-    """The sums of several series, and how far an observation could have been from its centre."""
+    """The sums of several series, and their `Reach`. The series are the last axis of each array."""
 
     observations: Longs
     total: Floats
     squares: Floats
-    reach: Floats
+    first_reach: Floats
+    farthest_reach: Floats
 
     @classmethod
     def empty(cls, series: int) -> "Tallies":
-        return cls(np.zeros(series, np.int64), *np.zeros((3, series)))
+        return cls(np.zeros(series, np.int64), *np.zeros((2, series)), *np.zeros((2, 2, series)))
 
     @property
     def sums(self) -> SampleSums:
         return SampleSums(self.observations, self.total, self.squares)
 
-    def plus(self, other: "Tallies") -> "Tallies":
-        count, total, squares = self.sums.plus(other.sums)
-        return Tallies(np.asarray(count), total, squares, np.maximum(self.reach, other.reach))
+    @property
+    def reach(self) -> Reach:
+        return Reach(self.first_reach, self.farthest_reach)
+
+    def plus(self, later: "Tallies") -> "Tallies":
+        count, total, squares = self.sums.plus(later.sums)
+        return Tallies(np.asarray(count), total, squares, *self.reach.then(later.reach))
 
 
 class Series(NamedTuple):
@@ -46,24 +46,20 @@ class Series(NamedTuple):
     weights: csr_array
     """By series and agent: the weight of the agent's marginal in the sum."""
     centre: Floats
-    reach: Floats
+    reach: Reach
 
     @classmethod
     def around(
-        cls,
-        guess: Floats,
-        weights: csr_array,
-        ends: tuple[Floats, Floats],
-        widening: Floats | float,
+        cls, guess: Floats, weights: csr_array, ends: tuple[Floats, Floats], widening: Floats
     ) -> "Series":
-        """Series centred near `guess`. They lie between `ends`, or `widening` beyond them."""
+        """Series centred near `guess`. They lie between `ends`, or `widening` beyond, by side."""
         least, most = ends
         centre = np.clip(guess, least, most)
-        return cls(weights, centre, np.maximum(centre - least, most - centre) + widening)
+        return cls(weights, centre, Reach.around(centre, least - widening[0], most + widening[1]))
 
     def tally(self, marginals: Floats) -> Tallies:
         count, total, squares = SampleSums.of((self.weights @ marginals.T).T, self.centre)
-        return Tallies(np.full(total.size, count), total, squares, self.reach)
+        return Tallies(np.full(total.size, count), total, squares, *self.reach)
 
 
 class BatchPlan(NamedTuple):
@@ -85,17 +81,11 @@ class Batch(NamedTuple):
     """The counts and sums by class and cell that control variates learn from, or 0 without any."""
 
 
-def draw_batch(draw: Draw, controls: Controls | None, plan: BatchPlan) -> Batch:
-    observed = draw(plan.seed, plan.pairs)
-    history: Floats | float = 0.0
-    if controls:
-        places = draw_places(controls.cells.pool, plan.seed, plan.pairs)
-        observed, history = controls.apply(observed, places)
+def draw_batch(pieces: Sequence[Game], plan: BatchPlan) -> Batch:
+    observed = draw_pairs(pieces, plan.classes.weights.shape[1], plan.seed, plan.pairs)
+    return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(observed), 0.0)
+
+
+def draw_pooled_batch(arrivals: Arrivals, controls: Controls, plan: BatchPlan) -> Batch:
+    observed, history = controls.apply(*arrivals.draw(plan.seed, plan.pairs))
     return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(observed), history)
-
-
-def sampler_for(part: UnsolvedPart) -> Draw:
-    """The fastest way to draw the part's marginals."""
-    if suits(part.joint):
-        return partial(draw_arrivals, PooledNetwork.of(part.joint))
-    return partial(draw_pairs, part.pieces, part.agents.size)

@@ -1,14 +1,16 @@
 """Confidence sequences: intervals that hold however many samples are drawn, and whenever one looks.
 
-They are empirical Bernstein bounds. Let each observation x lie within a distance R of a centre
-c, both fixed before x is seen. For any bet b with 0 <= bR < 1, the inequality of Fan, Grama and
-Liu makes
+They are empirical Bernstein bounds. Let no observation x fall more than R below a centre c, both
+fixed before x is seen. For any bet b with 0 <= bR < 1, the inequality of Fan, Grama and Liu makes
 
     exp(b sum(x - mean) - psi(bR) sum((x - c)^2) / R^2),   psi(u) = -log(1 - u) - u,
 
-a supermartingale, which by Ville's inequality ever reaches 1/a with probability at most a. The
-risk is split over the two sides and a list of bets that is fixed before any sample. Since
-psi(bR) / R^2 grows with R, the largest R so far can stand for all the earlier ones.
+a supermartingale, which by Ville's inequality ever reaches 1/a with probability at most a. That
+bounds the mean from below, and the same for -x bounds it from above. The risk is split over the
+two sides and a list of bets that is fixed before any observation counts. Since psi(bR) / R^2 grows
+with R, the largest R so far can stand for all the earlier ones.
+
+An array *by side* has two rows: one for below, and one for above.
 """
 
 import math
@@ -16,10 +18,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.runtime.compiled import Floats, Longs
+from coshare.analytics.runtime.compiled import Floats, Indices, Longs
 
-BETS = 1.9 / math.sqrt(2) ** np.arange(24)[:, np.newaxis]
-"""The bets b, in units of 1 / spread. All are below 2, since R is at least half the spread."""
+BETS = 0.95 / math.sqrt(2) ** np.arange(24).reshape(-1, 1, 1)
+"""The bets b, in units of 1 / `Reach.first`."""
+SHARES = np.array([1 / 3] + [2 / 3 / 23] * 23).reshape(BETS.shape)
+"""Each bet's share of the risk. The boldest serves every series that varies little in its range."""
 
 
 class SampleSums(NamedTuple):
@@ -57,79 +61,94 @@ class SampleSums(NamedTuple):
         return variance
 
 
+class Reach(NamedTuple):
+    """By side and series: how far from its centre an observation could have been."""
+
+    first: Floats
+    """For the first observation, which fixes the bets. It is 0 until then."""
+    farthest: Floats
+
+    @classmethod
+    def around(cls, centre: Floats, least: Floats, most: Floats) -> "Reach":
+        # A centre at one end would make every bet too bold once it has moved.
+        reach = np.maximum([centre - least, most - centre], (most - least) / 8)
+        return cls(reach, reach)
+
+    def then(self, later: "Reach") -> "Reach":
+        first = np.where(self.first > 0, self.first, later.first)
+        return Reach(first, np.maximum(self.farthest, later.farthest))
+
+
 class Estimate(NamedTuple):
-    """What samples say about each series. Without any, the radius and the error are infinite."""
+    """What samples say about each series. Without any, the margins and the error are infinite."""
 
     mean: Floats
-    radius: Floats
+    below: Floats
+    above: Floats
+    """How far below and above `mean` the confidence interval ends."""
     std_error: Floats
 
     @classmethod
-    def of(
-        cls,
-        sums: SampleSums,
-        spread: Floats,
-        risk: float | Floats,
-        reach: Floats | None = None,
-        unseen: Floats | None = None,
-    ) -> "Estimate":
-        """The estimate that these sums give. All arguments but `unseen` are those of `radius`.
+    def of(cls, sums: SampleSums, reach: Reach, risk: float, unseen: Floats) -> "Estimate":
+        """The estimate that these sums give.
 
         A series that has never varied is still not exact. So the standard error is at least what
-        one more observation would change, were it `unseen` from the mean: by default the spread.
+        one more observation would change, were it `unseen` from the mean.
         """
-        least = spread if unseen is None else unseen
-        error = np.maximum(np.sqrt(sums.squares), least) / np.maximum(sums.observations, 1)
+        error = np.maximum(np.sqrt(sums.squares), unseen) / np.maximum(sums.observations, 1)
         error = np.where(np.greater(sums.observations, 0), error, np.inf)
-        return cls(sums.mean, radius(sums, spread, risk, reach), error)
+        below, above = margins(sums, reach, risk)
+        return cls(sums.mean, below, above, error)
+
+    @property
+    def width(self) -> Floats:
+        return self.below + self.above
+
+    def at(self, series: Indices) -> "Estimate":
+        return Estimate(*(column[series] for column in self))
 
 
-def radius(
-    sums: SampleSums, spread: Floats, risk: float | Floats, reach: Floats | None = None
-) -> Floats:
-    """How far each mean can be off, except with probability `risk` for each.
+def margins(sums: SampleSums, reach: Reach, risk: float) -> Floats:
+    """By side: how far each mean can be off, except with probability `risk` for each series.
 
-    `spread` is the width of a series' range, and must not depend on the samples. `reach` is the
-    farthest that any observation could have been from its centre, and by default the spread.
-    So an event that has never been seen still counts:
+    An event that has never been seen still counts:
 
-    >>> radius(SampleSums(1000, np.zeros(1), np.zeros(1)), np.ones(1), 0.01).round(4)
-    array([0.0089])
+    >>> zeros = SampleSums(1000, np.zeros(1), np.zeros(1))
+    >>> margins(zeros, Reach.around(np.zeros(1), np.zeros(1), np.ones(1)), 0.01).round(4).tolist()
+    [[0.0008], [0.0067]]
     """
-    bets, costs = _bets(spread, spread if reach is None else reach)
+    bets, costs = _bets(reach)
     with np.errstate(invalid="ignore"):
         widths = np.where(np.isinf(costs), np.inf, (_surprise(risk) + costs * sums.squares) / bets)
-    least = np.where(spread > 0, widths.min(axis=0), 0.0) / np.maximum(sums.observations, 1)
+    least = np.where(reach.first > 0, widths.min(axis=0), 0.0) / np.maximum(sums.observations, 1)
     return np.where(np.greater(sums.observations, 0), least, np.inf)
 
 
-def observations_needed(
-    sums: SampleSums,
-    spread: Floats,
-    risk: float | Floats,
-    error: Floats,
-    reach: Floats | None = None,
-) -> Floats:
-    """How many observations in all bring each radius down to `error`, at the variance so far."""
-    bets, costs = _bets(spread, spread if reach is None else reach)
+def observations_needed(sums: SampleSums, reach: Reach, risk: float, error: Floats) -> Floats:
+    """About how many observations in all make each interval twice `error` wide.
+
+    It takes the variance so far to last, and both margins to shrink alike.
+    """
+    bets, costs = _bets(reach)
     surprise, variance = _surprise(risk), sums.variance
     with np.errstate(invalid="ignore", divide="ignore"):
         income = bets * error - costs * variance
         needed = np.where(income > 0, surprise / income, np.inf).min(axis=0)
         # Beyond the smallest bet, the variance alone says how hopeless it is.
-        needed = np.where(np.isinf(needed), 2 * surprise * variance / error**2, needed)
-    return np.where(spread > 0, needed, 0.0)
+        needed = np.where(np.isinf(needed), 2 * surprise[-1] * variance / error**2, needed)
+    mean: Floats = np.where(reach.first > 0, needed, 0.0).mean(axis=0)
+    return mean
 
 
-def _bets(spread: Floats, reach: Floats) -> tuple[Floats, Floats]:
-    """By bet and series: b, and psi(bR) / R^2, which is infinite where bR is 1 or more."""
-    scale = np.where(spread > 0, spread, 1.0)
-    bets, reach = BETS / scale, np.maximum(reach, scale / 2)
-    stake = np.minimum(bets * reach, 1.0)
+def _bets(reach: Reach) -> tuple[Floats, Floats]:
+    """By bet, side and series: b, and psi(bR) / R^2, which is infinite where bR is 1 or more."""
+    first, farthest = np.where(reach.first > 0, reach, 1.0)
+    bets = BETS / first
+    stake = np.minimum(bets * farthest, 1.0)
     with np.errstate(divide="ignore"):
-        return bets, (-np.log1p(-stake) - stake) / reach**2
+        return bets, (-np.log1p(-stake) - stake) / farthest**2
 
 
-def _surprise(risk: float | Floats) -> Floats:
-    surprise: Floats = np.log(2 * BETS.size / np.asarray(risk))
+def _surprise(risk: float) -> Floats:
+    surprise: Floats = np.log(2 / (SHARES * risk))
     return surprise

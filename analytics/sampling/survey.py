@@ -24,15 +24,16 @@ from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.sampling.batches import (
     Batch,
     BatchPlan,
-    Draw,
     Series,
     Tallies,
     draw_batch,
-    sampler_for,
+    draw_pooled_batch,
 )
 from coshare.analytics.sampling.confidence import Estimate, observations_needed
 from coshare.analytics.sampling.permutations import batch_size
+from coshare.analytics.sampling.pooled.arrivals import Arrivals
 from coshare.analytics.sampling.pooled.controls import CELLS, Cells
+from coshare.analytics.sampling.rounding import Rounding
 from coshare.analytics.unsolved import UnsolvedPart
 
 GROUPS_RISK = 0.1
@@ -42,7 +43,7 @@ PILOT = 32
 MOST_BATCHES = 256
 EDGE_WORK = 40
 """What a pair of permutations costs for each edge, in the units of `Budget.work`."""
-FORMAT = "samples 3"
+FORMAT = "samples 4"
 """The version in the cache's key. It changes with the meaning of what is kept."""
 
 
@@ -98,14 +99,14 @@ class Survey:
     def estimate(self) -> Estimate:
         """By agent: what the samples say of its value in the open pieces."""
         tallies, (least, most) = self._state.classes, self._class_range
-        found = Estimate.of(tallies.sums, most - least, self.risk, tallies.reach)
-        return Estimate(*(column[self.part.twins.number] for column in found))
+        found = Estimate.of(tallies.sums, tallies.reach, self.risk, most - least)
+        return found.at(self.part.twins.number)
 
     def group_estimate(self) -> Estimate:
         tallies, (least, most) = self._state.groups, self.group_range
         # What has not been seen is likely to be one member's doing, not all of theirs at once.
         unseen = np.minimum(most - least, np.ptp(self._class_range, axis=0).max())
-        return Estimate.of(tallies.sums, most - least, self.group_risk, tallies.reach, unseen)
+        return Estimate.of(tallies.sums, tallies.reach, self.group_risk, unseen)
 
     def next_round(
         self, found: Intervals, most_work: float | None = None
@@ -132,8 +133,7 @@ class Survey:
         nearest = np.minimum(found.upper - found.estimate, found.estimate - found.lower)
         error = np.maximum(allowed, 2 * allowed - nearest)
         error = twins.intersect(error, error)[1][twins.first]
-        least, most = self._class_range
-        needed = observations_needed(tallies.sums, most - least, self.risk, error, tallies.reach)
+        needed = observations_needed(tallies.sums, tallies.reach, self.risk, error)
         return np.where(found.upper - found.lower > 2 * allowed, needed[twins.number], 0.0)
 
     def batches(self, pairs: float) -> list[Callable[[], Batch]]:
@@ -143,11 +143,7 @@ class Survey:
         count = 2 * math.ceil(pairs / batch_size(self.part.joint) / 2)
         size = min(max(math.ceil(pairs / max(count, 1)), PILOT), batch_size(self.part.joint))
         count = min(math.ceil(pairs / size), MOST_BATCHES) if state.batches else 1
-        controls = self._cells.controls(state.history) if self._cells else None
-        widening: list[Floats | float] = [0.0, 0.0]
-        if controls:
-            whole_classes = controls.widening(self._averaging.sign())
-            widening = [whole_classes / twins.sizes, controls.widening(self.members)]
+        draw, widening = self._sampler()
         guess = state.classes.sums.mean if state.classes.observations.any() else state.pilot
         classes = Series.around(guess, self._averaging, self._class_range, widening[0])
         own, members = state.groups.sums.mean, self.members @ guess[twins.number]
@@ -156,7 +152,19 @@ class Survey:
         stream = self.plan.seed, int.from_bytes(self.part.digest[:16])
         seeds = ((*stream, state.batches + number) for number in range(count))
         plans = (BatchPlan(classes, groups, seed, size) for seed in seeds)
-        return [partial(draw_batch, self._draw, controls, plan) for plan in plans]
+        return [partial(draw, plan) for plan in plans]
+
+    def _sampler(self) -> tuple[Callable[[BatchPlan], Batch], list[Floats]]:
+        """How to draw the next batches, and how far that widens the classes' and groups' ranges."""
+        if not (self._cells and self._arrivals):
+            return partial(draw_batch, self.part.pieces), [np.zeros(2)] * 2
+        controls, overshoot = self._cells.controls(self._state.history), self._arrivals.overshoot
+        classes = controls.widening(self._averaging.sign()) / self.part.twins.sizes
+        widening = [
+            classes + overshoot @ self._averaging.T,
+            controls.widening(self.members) + overshoot @ self.members.T,
+        ]
+        return partial(draw_pooled_batch, self._arrivals, controls), widening
 
     def absorb(self, batch: Batch) -> None:
         batches, pairs, pilot, history, classes, groups = self._state
@@ -176,8 +184,8 @@ class Survey:
             (batches, pairs), pilot, history, names, *tallies = arrays
             place = {name: row for row, name in enumerate(names.tolist())}
             rows = [place.get(name, len(names)) for name in self._group_names.tolist()]
-            groups = Tallies(*(np.append(column, 0)[rows] for column in tallies[4:]))
-            classes = Tallies(*tallies[:4])
+            classes, known = Tallies(*tallies[:5]), tallies[5:]
+            groups = Tallies(*(np.insert(each, len(names), 0, -1)[..., rows] for each in known))
             self._state = _SurveyState(int(batches), int(pairs), pilot, history, classes, groups)
         cache.follow(key, self._arrays)
 
@@ -198,8 +206,9 @@ class Survey:
         return Cells.of(pools, self.part.twins) if pools else None
 
     @cached_property
-    def _draw(self) -> Draw:
-        return sampler_for(self.part)
+    def _arrivals(self) -> Arrivals | None:
+        game = self.part.joint
+        return Arrivals(game, game.pools, Rounding.of(game.value)) if game.pools else None
 
     @cached_property
     def _averaging(self) -> csr_array:

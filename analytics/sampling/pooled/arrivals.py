@@ -1,12 +1,19 @@
 """Marginal contributions along random permutations of a pooled game."""
 
+from functools import cached_property
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.pools import WHOLE
-from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Longs, as_int, kernel, step
+from coshare.analytics.game.matching import NOBODY
+from coshare.analytics.game.pools import WHOLE, Pools
+from coshare.analytics.game.ranges import pooled_range
+from coshare.analytics.game.worth import allocation
+from coshare.analytics.runtime.compiled import Floats, Ints, Longs, as_int, kernel, step
 from coshare.analytics.sampling.permutations import shuffle
 from coshare.analytics.sampling.pooled.flow import (
+    INWARD,
     OUTWARD,
     Flow,
     PooledNetwork,
@@ -15,52 +22,67 @@ from coshare.analytics.sampling.pooled.flow import (
     unsigned,
 )
 from coshare.analytics.sampling.pooled.search import supply, withdraw
-
-MOST_LEVELS = 256
-"""The most levels at which this sampler, whose prices move one at a time, beats `game.matching`."""
+from coshare.analytics.sampling.rounding import Rounding
 
 
-def suits(game: Game) -> bool:
-    """Whether a game is pooled, and has few enough levels for this sampler to be the faster."""
-    return game.pools is not None and game.graph.worth.size <= MOST_LEVELS
+class Arrivals:
+    """A sampler of a pooled game, which rounds the values afresh for every permutation.
 
+    Each good of one optimal allocation has its rounding error taken off its holder's marginal.
+    That has mean 0, cancels most of the noise in a department's sum, and makes every observation
+    add up to the true total.
+    """
 
-def draw_arrivals(net: PooledNetwork, seed: tuple[int, ...], count: int) -> Floats:
-    """The marginals by antithetic pair and agent: those of `permutations.draw_pairs`, sooner."""
-    agents = int(net.first_member[-1])
-    draws, marginals = (
-        np.random.default_rng(seed).random((count, agents)),
-        np.zeros((count, agents)),
-    )
-    _arrive(net, Flow.on(net), np.arange(agents), draws, marginals)
-    return marginals
+    def __init__(self, game: Game, pools: Pools, rounding: Rounding) -> None:
+        self._game, self._pools, self._rounding = game, pools, rounding
+        self._network = PooledNetwork.of(game, rounding)
+        holder = allocation(game)
+        goods = np.flatnonzero((holder != NOBODY) & (rounding.excess > 0))
+        self._held, self._values = rounding.only(goods), game.value[goods]
+        ends = np.arange(goods.size), holder[goods]
+        self._holders = csr_array((np.ones(goods.size), ends), shape=(goods.size, game.size))
 
+    def draw(self, seed: tuple[int, ...], count: int) -> tuple[Floats, Ints]:
+        """By antithetic pair and agent: its mean marginal, and its place in the first permutation.
 
-def draw_places(pool: Indices, seed: tuple[int, ...], count: int) -> Ints:
-    """By pair and agent: how many of its pool precede it in the first of the two permutations."""
-    draws = np.random.default_rng(seed).random((count, pool.size))
-    heads, places = np.zeros((count, pool.max() + 1), np.int32), np.zeros(draws.shape, np.int32)
-    _count_heads(pool.astype(np.int32), np.arange(pool.size), draws, heads, places)
-    return places
+        The place is how many members of its pool precede it. Without rounding, the marginals are
+        those of `permutations.draw_pairs`.
+        """
+        net, random = self._network, np.random.default_rng(seed)
+        draws, offset = random.random((count, self._game.size)), random.random((count, 1))
+        offsets = np.hstack((offset, 1 - offset))
+        marginals, places = np.zeros(draws.shape), np.zeros(draws.shape, np.int32)
+        _arrive(net, Flow.on(net), np.arange(self._game.size), draws, offsets, marginals, places)
+        errors = (self._held.at(offset) + self._held.at(1 - offset)) / 2 - self._values
+        return marginals - errors @ self._holders, places
+
+    @cached_property
+    def overshoot(self) -> Floats:
+        """How far rounding can take each agent's observation below its true range, and above."""
+        least, most = pooled_range(self._game, self._pools)
+        low, high = pooled_range(self._game, self._pools, self._rounding.ends)
+        down, up = ((end - self._values) @ self._holders for end in self._held.ends)
+        return np.array([least - low + up, high - most - down])
 
 
 @kernel
-def _arrive(net: PooledNetwork, flow: Flow, order: Longs, draws: Floats, marginals: Floats) -> None:
+def _arrive(
+    net: PooledNetwork,
+    flow: Flow,
+    order: Longs,
+    draws: Floats,
+    offsets: Floats,
+    marginals: Floats,
+    places: Ints,
+) -> None:
     for pair in range(len(draws)):
         shuffle(order, draws[pair])
-        for direction in range(1, -2, -2):
-            reset(net, flow)
-            for agent in order[::direction]:
-                marginals[pair, agent] += _join(net, flow, unsigned(agent)) / 2
-
-
-@kernel
-def _count_heads(pool: Ints, order: Longs, draws: Floats, heads: Ints, places: Ints) -> None:
-    for pair in range(len(draws)):
-        shuffle(order, draws[pair])
-        for agent in order:
-            places[pair, agent] = heads[pair, pool[agent]]
-            heads[pair, pool[agent]] += 1
+        for forward in range(2):
+            reset(net, flow, offsets[pair, forward])
+            for turn in range(order.size):
+                agent = unsigned(order[turn if forward else order.size - 1 - turn])
+                places[pair, agent] = flow.roster.present[net.pool[agent]]
+                marginals[pair, agent] += _join(net, flow, agent) / 2
 
 
 @step
@@ -72,10 +94,13 @@ def _join(net: PooledNetwork, flow: Flow, agent: int) -> float:
     """
     pool = unsigned(net.first_pool + net.pool[agent])
     slots = _enrol(net, flow, agent)
-    gain = _add_slots(net, flow, agent, as_int(net.quota[agent]))
-    gain -= net.penalty * as_int(net.reserved[agent] + slots)
+    gain = -net.penalty * as_int(net.reserved[agent] + slots)
+    taken, worth, rest = _take_free_goods(net, flow, agent, as_int(flow.price[pool]))
+    gain += worth + _add_slots(net, flow, agent, net.quota[agent] - taken)
+    flow.borrowed[agent] = max(0, taken - net.quota[agent])
+    slots -= flow.borrowed[agent]
     # Until it has all that it wants, its pool must not count on lending it more.
-    room = as_int(net.extra[agent])
+    room = as_int(net.extra[agent] - flow.borrowed[agent])
     while True:
         if slots < 0:
             gain -= net.worth[withdraw(net, flow, pool)]
@@ -90,24 +115,49 @@ def _join(net: PooledNetwork, flow: Flow, agent: int) -> float:
         slots, room = slots - 1, room - 1
     flow.room[agent] = room
     if room:
-        for edge in range(net.first_edge[agent], net.first_edge[unsigned(agent + 1)]):
+        for edge in range(rest, net.first_edge[unsigned(agent + 1)]):
             if flow.holder[net.edge_good[edge]] == net.free:
-                hint(net, flow, OUTWARD, unsigned(net.edge_level[edge]), agent)
+                hint(net, flow, OUTWARD, unsigned(flow.edge_level[edge]), agent)
     return float(gain + _add_slots(net, flow, pool, slots))
 
 
 @step
 def _enrol(net: PooledNetwork, flow: Flow, agent: int) -> int:
     """Count an agent into its pool. Returns the change in what the pool can lend."""
-    pool, first = net.pool[agent], net.first_edge[agent]
-    flow.price[agent] = 0
-    if first < net.first_edge[unsigned(agent + 1)]:
-        flow.price[agent] = net.edge_level[first]
-        flow.roster.members[unsigned(net.first_member[pool] + flow.roster.present[pool])] = agent
-        flow.roster.present[pool] += 1
+    pool = net.pool[agent]
+    flow.roster.members[unsigned(net.first_member[pool] + flow.roster.present[pool])] = agent
+    flow.roster.present[pool] += 1
     before = flow.balance[pool]
     flow.balance[pool] += net.unreserved[agent]
     return as_int(max(0, flow.balance[pool] // WHOLE) - max(0, before // WHOLE))
+
+
+@step
+def _take_free_goods(
+    net: PooledNetwork, flow: Flow, agent: int, floor: int
+) -> tuple[int, float, int]:
+    """Give a newcomer its best free goods, for as long as no search could find it a better one.
+
+    Beyond its own slots they must be above `floor`. Returns their number, their worth and the
+    first edge that was not looked at, and leaves the agent its first price.
+    """
+    own, most = net.quota[agent], net.quota[agent] + net.extra[agent]
+    edge, end = as_int(net.first_edge[agent]), as_int(net.first_edge[unsigned(agent + 1)])
+    taken, worth, price = 0, 0.0, 0
+    while edge < end:
+        level, good = flow.edge_level[unsigned(edge)], net.edge_good[unsigned(edge)]
+        if taken == most or level < price or (taken >= own and level <= floor):
+            price = max(price, level)
+            break
+        if flow.holder[good] == net.free:
+            flow.holder[good] = agent
+            hint(net, flow, INWARD, unsigned(level), agent)
+            taken, worth = taken + 1, worth + net.worth[unsigned(level)]
+        else:
+            price = max(price, flow.price[flow.holder[good]])
+        edge += 1
+    flow.price[agent] = max(price, floor) if taken > own else price
+    return taken, worth, edge
 
 
 @step

@@ -14,9 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.matching import HOLDER, NOBODY, PRICE
+from coshare.analytics.game.matching import HOLDER, NOBODY
 from coshare.analytics.game.worth import nobody
 from coshare.analytics.runtime.compiled import Floats, Ints, Longs, Mask, step
+from coshare.analytics.sampling.rounding import Rounding
 
 Unsigned = NDArray[np.uint32]
 unsigned = cast(Callable[[Any], int], np.uint32)
@@ -35,7 +36,9 @@ class PooledNetwork(NamedTuple):
     first_edge: Unsigned
     edge_good: Unsigned
     """The goods that each agent wants, best first, from its `first_edge` on."""
-    edge_level: Ints
+    edge_floor: Ints
+    edge_excess: Floats
+    """By edge: its good's level if rounded down, and the offset below which it is rounded up."""
     first_rival: Unsigned
     rivals: Unsigned
     """By good: the agents that want it."""
@@ -51,28 +54,26 @@ class PooledNetwork(NamedTuple):
     penalty: float
     first_holder: Unsigned
     """By good: its holder in the empty coalition, which is a keeper or `free`."""
-    first_price: Ints
-    """By node: its price in the empty coalition."""
     first_pool: int
     free: int
     """The number, one past the last node, that stands as the holder of a good nobody holds."""
 
     @classmethod
-    def of(cls, game: Game) -> "PooledNetwork":
+    def of(cls, game: Game, rounding: Rounding) -> "PooledNetwork":
         graph, state = game.graph, nobody(game).state
         if graph.pools is None:
             raise ValueError("a network needs a game with pools")
         pools, first_pool = graph.pools, graph.quota.size
         nodes = first_pool + pools.opening.size
-        holder, price = state[HOLDER, : game.value.size], state[PRICE, :nodes].copy()
-        price[: game.size] = ABSENT
+        holder, edges = state[HOLDER, : game.value.size], rounding.only(graph.goods_of.items)
         return cls(
             first_edge=graph.goods_of.start.astype(np.uint32),
             edge_good=graph.goods_of.items.astype(np.uint32),
-            edge_level=graph.level[graph.goods_of.items],
+            edge_floor=edges.below + 1,
+            edge_excess=edges.excess,
             first_rival=graph.agents_of.start.astype(np.uint32),
             rivals=graph.agents_of.items.astype(np.uint32),
-            worth=graph.worth,
+            worth=np.append(0.0, rounding.points),
             quota=graph.quota,
             pool=pools.pool.astype(np.uint32),
             unreserved=pools.unreserved,
@@ -82,14 +83,13 @@ class PooledNetwork(NamedTuple):
             opening=pools.opening,
             penalty=pools.penalty,
             first_holder=np.where(holder == NOBODY, nodes, holder).astype(np.uint32),
-            first_price=price,
             first_pool=first_pool,
             free=nodes,
         )
 
 
 class PoolRoster(NamedTuple):
-    """Each pool's present members that want a good. A search tries them if no hint helps."""
+    """Each pool's present members. A search tries them if no hint helps."""
 
     members: Unsigned
     present: Unsigned
@@ -118,6 +118,8 @@ class Hints(NamedTuple):
 class Flow(NamedTuple):
     """An optimal allocation of the agents that have joined, its prices, and room for searches."""
 
+    edge_level: Ints
+    """By edge: the level that its good has been rounded to."""
     holder: Unsigned
     price: Ints
     spare: Ints
@@ -147,6 +149,7 @@ class Flow(NamedTuple):
 
         listed = np.zeros((2, levels, agents), bool)
         return cls(
+            edge_level=numbers(net.edge_good.size),
             holder=indices(net.first_holder.size),
             price=numbers(nodes),
             spare=numbers(nodes),
@@ -164,12 +167,16 @@ class Flow(NamedTuple):
 
 
 @step
-def reset(net: PooledNetwork, flow: Flow) -> None:
-    """Go back to the empty coalition."""
+def reset(net: PooledNetwork, flow: Flow, offset: float) -> None:
+    """Go back to the empty coalition, of the game that is rounded at this offset."""
+    for edge in range(flow.edge_level.size):
+        flow.edge_level[edge] = net.edge_floor[edge] + (net.edge_excess[edge] > offset)
     for good in range(flow.holder.size):
         flow.holder[good] = net.first_holder[good]
     for node in range(flow.price.size):
-        flow.price[node], flow.spare[node] = net.first_price[node], 0
+        flow.price[node], flow.spare[node] = ABSENT if node < net.first_pool else 0, 0
+    for keeper in range(net.first_member[-1], net.first_pool):
+        flow.price[keeper] = flow.edge_level[net.first_edge[keeper]]
     for agent in range(flow.room.size):
         flow.room[agent], flow.borrowed[agent] = 0, 0
     for pool in range(flow.balance.size):

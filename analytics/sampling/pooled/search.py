@@ -86,7 +86,7 @@ def _visit(
 ) -> tuple[int, int]:
     """Queue an agent's neighbours. Returns the queue's length, and any good that ends the path."""
     for edge in range(net.first_edge[agent], net.first_edge[unsigned(agent + 1)]):
-        if net.edge_level[edge] < level:
+        if flow.edge_level[edge] < level:
             break
         good = net.edge_good[edge]
         holder = flow.holder[good]
@@ -96,7 +96,7 @@ def _visit(
             if flow.price[holder] == level:
                 tail = _reach(flow, way, tail, holder, agent, good)
         elif holder == agent:
-            if net.edge_level[edge] == level:
+            if flow.edge_level[edge] == level:
                 return tail, as_int(good)
             for entry in range(net.first_rival[good], net.first_rival[unsigned(good + 1)]):
                 if flow.price[net.rivals[entry]] == level:
@@ -127,7 +127,7 @@ def _follow_hints(
         if _is_open(flow, way, level, member):
             holder = net.free if way == OUTWARD else member
             for edge in range(net.first_edge[member], net.first_edge[unsigned(member + 1)]):
-                if net.edge_level[edge] == level and flow.holder[net.edge_good[edge]] == holder:
+                if flow.edge_level[edge] == level and flow.holder[net.edge_good[edge]] == holder:
                     return member, as_int(net.edge_good[edge])
         hints.height[way, level, pool], hints.listed[way, level, member] = top, False
     return member, NONE
