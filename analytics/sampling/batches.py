@@ -87,5 +87,8 @@ def draw_batch(pieces: Sequence[Game], plan: BatchPlan) -> Batch:
 
 
 def draw_pooled_batch(arrivals: Arrivals, controls: Controls, plan: BatchPlan) -> Batch:
-    observed, history = controls.apply(*arrivals.draw(plan.seed, plan.pairs))
+    random, agents = np.random.default_rng(plan.seed), plan.classes.weights.shape[1]
+    orders = random.permuted(np.tile(np.arange(agents, dtype=np.int32), (plan.pairs, 1)), axis=1)
+    marginals = arrivals.marginals(orders, random.random((plan.pairs, 1)))
+    observed, history = controls.apply(marginals, orders)
     return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(observed), history)

@@ -32,7 +32,8 @@ from coshare.analytics.sampling.batches import (
 from coshare.analytics.sampling.confidence import Estimate, observations_needed
 from coshare.analytics.sampling.permutations import batch_size
 from coshare.analytics.sampling.pooled.arrivals import Arrivals
-from coshare.analytics.sampling.pooled.controls import CELLS, Cells
+from coshare.analytics.sampling.pooled.controls import Controls, no_history
+from coshare.analytics.sampling.pooled.places import Circles
 from coshare.analytics.sampling.rounding import Rounding
 from coshare.analytics.unsolved import UnsolvedPart
 
@@ -80,7 +81,7 @@ class Survey:
     def __post_init__(self) -> None:
         classes = self.part.twins.sizes.size
         empty = Tallies.empty(classes), Tallies.empty(self.groups.size)
-        history = np.zeros((2, classes, CELLS if self._cells else 0))
+        history = no_history(self.part.twins) if self.part.joint.pools else np.zeros(0)
         self._state = _SurveyState(0, 0, np.zeros(classes), history, *empty)
 
     @property
@@ -156,15 +157,16 @@ class Survey:
 
     def _sampler(self) -> tuple[Callable[[BatchPlan], Batch], list[Floats]]:
         """How to draw the next batches, and how far that widens the classes' and groups' ranges."""
-        if not (self._cells and self._arrivals):
+        if self._pooled is None:
             return partial(draw_batch, self.part.pieces), [np.zeros(2)] * 2
-        controls, overshoot = self._cells.controls(self._state.history), self._arrivals.overshoot
-        classes = controls.widening(self._averaging.sign()) / self.part.twins.sizes
+        (arrivals, circles), twins = self._pooled, self.part.twins
+        controls = Controls.learnt(circles, twins, self._state.history)
+        classes = controls.widening(self._averaging.sign()) / twins.sizes
         widening = [
-            classes + overshoot @ self._averaging.T,
-            controls.widening(self.members) + overshoot @ self.members.T,
+            classes + arrivals.overshoot @ self._averaging.T,
+            controls.widening(self.members) + arrivals.overshoot @ self.members.T,
         ]
-        return partial(draw_pooled_batch, self._arrivals, controls), widening
+        return partial(draw_pooled_batch, arrivals, controls), widening
 
     def absorb(self, batch: Batch) -> None:
         batches, pairs, pilot, history, classes, groups = self._state
@@ -201,14 +203,9 @@ class Survey:
         return np.frombuffer(b"".join(hashes), np.int64)
 
     @cached_property
-    def _cells(self) -> Cells | None:
-        pools = self.part.joint.pools
-        return Cells.of(pools, self.part.twins) if pools else None
-
-    @cached_property
-    def _arrivals(self) -> Arrivals | None:
-        game = self.part.joint
-        return Arrivals(game, game.pools, Rounding.of(game.value)) if game.pools else None
+    def _pooled(self) -> tuple[Arrivals, Circles] | None:
+        game, pools = self.part.joint, self.part.joint.pools
+        return pools and (Arrivals(game, pools, Rounding.of(game.value)), Circles.of(game, pools))
 
     @cached_property
     def _averaging(self) -> csr_array:

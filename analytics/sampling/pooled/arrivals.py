@@ -10,8 +10,7 @@ from coshare.analytics.game.matching import NOBODY
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.game.ranges import pooled_range
 from coshare.analytics.game.worth import allocation
-from coshare.analytics.runtime.compiled import Floats, Ints, Longs, as_int, kernel, step
-from coshare.analytics.sampling.permutations import shuffle
+from coshare.analytics.runtime.compiled import Floats, Ints, as_int, kernel, step
 from coshare.analytics.sampling.pooled.flow import (
     INWARD,
     OUTWARD,
@@ -42,19 +41,16 @@ class Arrivals:
         ends = np.arange(goods.size), holder[goods]
         self._holders = csr_array((np.ones(goods.size), ends), shape=(goods.size, game.size))
 
-    def draw(self, seed: tuple[int, ...], count: int) -> tuple[Floats, Ints]:
-        """By antithetic pair and agent: its mean marginal, and its place in the first permutation.
+    def marginals(self, orders: Ints, offset: Floats) -> Floats:
+        """By pair and agent: its mean marginal along a row of `orders` and its reverse.
 
-        The place is how many members of its pool precede it. Without rounding, the marginals are
-        those of `permutations.draw_pairs`.
+        The first is rounded at that row of the column `offset`, and the second at 1 - `offset`.
         """
-        net, random = self._network, np.random.default_rng(seed)
-        draws, offset = random.random((count, self._game.size)), random.random((count, 1))
-        offsets = np.hstack((offset, 1 - offset))
-        marginals, places = np.zeros(draws.shape), np.zeros(draws.shape, np.int32)
-        _arrive(net, Flow.on(net), np.arange(self._game.size), draws, offsets, marginals, places)
+        net, marginals = self._network, np.zeros(orders.shape)
+        _arrive(net, Flow.on(net), orders, np.hstack((offset, 1 - offset)), marginals)
         errors = (self._held.at(offset) + self._held.at(1 - offset)) / 2 - self._values
-        return marginals - errors @ self._holders, places
+        marginals -= errors @ self._holders
+        return marginals
 
     @cached_property
     def overshoot(self) -> Floats:
@@ -67,21 +63,14 @@ class Arrivals:
 
 @kernel
 def _arrive(
-    net: PooledNetwork,
-    flow: Flow,
-    order: Longs,
-    draws: Floats,
-    offsets: Floats,
-    marginals: Floats,
-    places: Ints,
+    net: PooledNetwork, flow: Flow, orders: Ints, offsets: Floats, marginals: Floats
 ) -> None:
-    for pair in range(len(draws)):
-        shuffle(order, draws[pair])
-        for forward in range(2):
-            reset(net, flow, offsets[pair, forward])
-            for turn in range(order.size):
-                agent = unsigned(order[turn if forward else order.size - 1 - turn])
-                places[pair, agent] = flow.roster.present[net.pool[agent]]
+    pairs, agents = orders.shape
+    for pair in range(pairs):
+        for backward in range(2):
+            reset(net, flow, offsets[pair, backward])
+            for turn in range(agents):
+                agent = unsigned(orders[pair, agents - 1 - turn if backward else turn])
                 marginals[pair, agent] += _join(net, flow, agent) / 2
 
 

@@ -1,10 +1,8 @@
-"""Control variates for a pooled game, from each agent's place among the members of its pool.
+"""Control variates for a pooled game, from each agent's `places` in its two circles.
 
-Much of the variance of a marginal comes from how early the agent arrives in its pool, and from
-whether the pool's total is then rounded in its favour. Places are sorted into *cells* by those
-two things. Each place is equally likely, so the chance of each cell is known exactly. Any table
-by cell whose mean under those chances is 0 can thus be subtracted from the observations without
-bias. The table used is the class's mean in each cell, from earlier batches.
+Any table by cell whose mean under the cells' chances is 0 can be subtracted from the observations
+without bias. Each class of twins has one for each circle: its mean in each cell, from earlier
+batches, of what the other table left unexplained.
 
 Marginals largely cancel within a pool, and controls would not. So what is taken from a pool's
 members in one observation is handed back to them, in proportion to the sizes of their controls.
@@ -17,103 +15,109 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.game.twins import Twins
-from coshare.analytics.runtime.compiled import Floats, Indices
+from coshare.analytics.runtime.compiled import Floats, Indices, Ints, kernel
+from coshare.analytics.sampling.pooled.places import CELLS, Circles
 
-STRATA = 6
-"""How many stretches the places are cut into, from the two ends of a pool's order to its middle."""
-CELLS = 2 * STRATA
 SHRINKAGE = 16
 """How strongly a cell's mean is drawn towards its class's, as a number of observations."""
 
 
-@dataclass(frozen=True, eq=False)
-class Cells:
-    """The cell of each place in each pool, and each cell's chance for each class of twins.
-
-    A *history* is an array of the counts and the sums of marginals, by class and cell.
-    """
-
-    of_place: Indices
-    """By place, for one pool after another: its cell."""
-    first_place: Indices
-    """By agent: where its pool's places begin."""
-    first_cell: Indices
-    """By agent: where its class's cells begin."""
-    chance: Floats
-    """By class and cell: the probability that a member's place is in the cell."""
-    pool: Indices
-    """By agent: its pool."""
-
-    @classmethod
-    def of(cls, pools: Pools, twins: Twins) -> "Cells":
-        sizes = np.bincount(pools.pool)
-        starts, pool = np.cumsum(sizes) - sizes, np.repeat(np.arange(sizes.size), sizes)
-        place = np.arange(pool.size) - starts[pool]
-        # A pair holds a place and its mirror image, so those two share a cell.
-        early = np.minimum(place, sizes[pool] - 1 - place)
-        share = (np.bincount(pools.pool, pools.unreserved) / sizes)[pool] / WHOLE
-        before = (pools.rounding - pools.reductions()[pool]) / WHOLE + early * share
-        rounded_up = np.floor(before + share) - np.floor(before) > share
-        cell = 2 * (early * STRATA // ((sizes[pool] + 1) // 2)) + rounded_up
-        counts = np.bincount(pool * CELLS + cell, minlength=sizes.size * CELLS).reshape(-1, CELLS)
-        chance = (counts / sizes[:, np.newaxis])[pools.pool[twins.first]]
-        return cls(cell, starts[pools.pool], twins.number * CELLS, chance, pools.pool)
-
-    def controls(self, history: Floats) -> "Controls":
-        """The controls that these earlier observations suggest."""
-        counts, sums = history
-        means = sums.sum(axis=1, keepdims=True) / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-        table = (sums - counts * means) / (counts + SHRINKAGE)
-        table -= (table * self.chance).sum(axis=1, keepdims=True)
-        return Controls(self, np.where(self.chance > 0, table, 0.0))
+def no_history(twins: Twins) -> Floats:
+    """The *history* that controls learn from: by class, circle and cell, a count and a sum."""
+    return np.zeros((twins.sizes.size, 2, CELLS, 2))
 
 
 @dataclass(frozen=True, eq=False)
 class Controls:
-    cells: Cells
+    circles: Circles
+    twins: Twins
     table: Floats
-    """By class and cell: what to subtract. Its mean over the places is 0."""
+    """By class, circle and cell: what to subtract. Its mean over a circle's places is 0."""
 
-    def apply(self, marginals: Floats, places: Indices) -> tuple[Floats, Floats]:
-        """The marginals less their controls, and their history."""
-        cells, table = self.cells, self.table
-        cell = cells.of_place[cells.first_place + places] + cells.first_cell
-        taken = table.ravel()[cell]
-        handed_back = (taken @ self._in_pool)[:, cells.pool] * self._weight
-        counts = np.bincount(cell.ravel(), minlength=table.size)
-        sums = np.bincount(cell.ravel(), marginals.ravel(), table.size)
-        return marginals - taken + handed_back, np.reshape([counts, sums], (2, *table.shape))
+    @classmethod
+    def learnt(cls, circles: Circles, twins: Twins, history: Floats) -> "Controls":
+        (counts, sums), chances = np.moveaxis(history, -1, 0), circles.chances[twins.first]
+        means = sums.sum(-1, keepdims=True) / np.maximum(counts.sum(-1, keepdims=True), 1)
+        table = (sums - counts * means) / (counts + SHRINKAGE)
+        table -= (table * chances).sum(-1, keepdims=True)
+        return cls(circles, twins, np.where(chances > 0, table, 0.0))
+
+    def apply(self, marginals: Floats, orders: Ints) -> tuple[Floats, Floats]:
+        """The marginals along these permutations less their controls, and their history."""
+        left, history = marginals.copy(), no_history(self.twins)
+        places = np.tile(self.circles.first_place, (len(orders), 1))
+        taken = np.zeros((len(orders), self._in_pool.shape[1]))
+        _subtract(self.circles, self.twins.number, self.table, orders, places, left, taken, history)
+        left += taken[:, self._pool] * self._weight
+        return left, history
 
     def widening(self, members: csr_array) -> Floats:
-        """The most by which the controls can move the sum over each row of `members`.
+        """By side: the most by which the controls can move the sum over each row of `members`.
 
         Members with a part w of their pool's controls keep 1 - w of their own and get w of the
-        others'. Each of those is at most w(1 - w) times the size of all the pool's controls.
+        others'.
         """
-        parts = (members @ self._in_pool.multiply(self._weight[:, np.newaxis])).toarray()
-        widening: Floats = 2 * np.maximum(parts * (1 - parts), 0.0) @ self._pool_size
+
+        def by_pool(amounts: Floats) -> Floats:
+            sums: Floats = (members @ self._in_pool.multiply(amounts[:, np.newaxis])).toarray()
+            return sums
+
+        part, own = by_pool(self._weight), np.array([by_pool(side) for side in self._extremes])
+        others = (self._extremes @ self._in_pool)[:, np.newaxis] - own
+        widening: Floats = ((1 - part) * own + part * others[::-1]).sum(axis=-1).clip(0)
         return widening
 
     @cached_property
-    def _size(self) -> Floats:
-        """By agent: the largest that its control can be."""
-        size: Floats = np.abs(self.table).max(axis=1)[self.cells.first_cell // CELLS]
-        return size
-
-    @cached_property
-    def _pool_size(self) -> Floats:
-        return np.bincount(self.cells.pool, self._size).astype(np.float64)
+    def _extremes(self) -> Floats:
+        """By agent: the most that its controls can take, and the most that they can give."""
+        ends = np.array([self.table.max(axis=-1), -self.table.min(axis=-1)])
+        extremes: Floats = ends.sum(axis=-1)[:, self.twins.number]
+        return extremes
 
     @cached_property
     def _weight(self) -> Floats:
-        weight: Floats = (
-            self._size / np.maximum(self._pool_size, np.finfo(float).tiny)[self.cells.pool]
-        )
+        """By agent: its part of what is handed back in its pool."""
+        size = self._extremes.sum(axis=0)
+        weight: Floats = size / np.maximum(size @ self._in_pool, np.finfo(float).tiny)[self._pool]
         return weight
+
+    @property
+    def _pool(self) -> Ints:
+        return self.circles.own[:, 0]
 
     @cached_property
     def _in_pool(self) -> csr_array:
-        pool = self.cells.pool
-        return csr_array((np.ones(pool.size), (np.arange(pool.size), pool)))
+        return csr_array((np.ones(self._pool.size), (np.arange(self._pool.size), self._pool)))
+
+
+@kernel
+def _subtract(
+    circles: Circles,
+    twins: Indices,
+    table: Floats,
+    orders: Ints,
+    places: Ints,
+    left: Floats,
+    taken: Floats,
+    history: Floats,
+) -> None:
+    """Move each agent's controls from `left` to its pool's entry in `taken`, and note the history.
+
+    By permutation and circle, `places` holds the next place to be filled.
+    """
+    own, (start, items), _, cell = circles
+    for row in range(orders.shape[0]):
+        for turn in range(orders.shape[1]):
+            agent = orders[row, turn]
+            twin, pool = twins[agent], own[agent, 0]
+            cells = cell[places[row, pool]], cell[places[row, own[agent, 1]]]
+            control = table[twin, 0, cells[0]] + table[twin, 1, cells[1]]
+            left[row, agent] -= control
+            taken[row, pool] += control
+            for circle in range(2):
+                entry = twin, circle, cells[circle]
+                history[twin, circle, cells[circle], 0] += 1
+                history[twin, circle, cells[circle], 1] += left[row, agent] + table[entry]
+            for member in range(start[agent], start[agent + 1]):
+                places[row, items[member]] += 1
