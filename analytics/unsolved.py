@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from coshare.analytics.bounds.simple import first_comer_share, marginal_range
 from coshare.analytics.game.allocation import Game, digest, side_by_side
-from coshare.analytics.game.ranges import pooled_floor, pooled_range
+from coshare.analytics.game.ranges import PooledRanges, pooled_floor
 from coshare.analytics.game.twins import Twins
 from coshare.analytics.game.worth import contributions, optimum
 from coshare.analytics.runtime.compiled import Floats, Indices
@@ -47,9 +47,14 @@ class UnsolvedPart:
         return np.cumsum([0] + [piece.size for piece in self.pieces])
 
     @cached_property
+    def worth(self) -> float:
+        """What the marginals in these pieces add up to, along any permutation."""
+        return optimum(self.joint)
+
+    @property
     def total(self) -> float:
         """What the agents' whole values add up to."""
-        return optimum(self.joint) + float(self.known.sum())
+        return self.worth + float(self.known.sum())
 
     @cached_property
     def twins(self) -> Twins:
@@ -60,7 +65,7 @@ class UnsolvedPart:
     def marginals(self) -> tuple[Floats, Floats]:
         """The least and the most that each agent, in each of its pieces, can add to a coalition."""
         pools = self.joint.pools
-        return pooled_range(self.joint, pools) if pools else marginal_range(self.joint)
+        return PooledRanges.of(self.joint, pools).of_agents if pools else marginal_range(self.joint)
 
     def simple_bounds(self) -> tuple[Floats, Floats]:
         """The lower and upper bound of each agent in each of its pieces."""
@@ -71,19 +76,12 @@ class UnsolvedPart:
 
     def group_range(self, members: csr_array) -> tuple[Floats, Floats]:
         """The least and the most that each group's marginals add up to along any permutation."""
-        if not self.joint.pools:
-            copies = csr_array(members[:, self.joint.labels])
-            groups = [copies.indices[start:end] for start, end in pairwise(copies.indptr)]
-            alone, marginal = contributions(self.joint, groups)
-            return np.minimum(marginal, alone), alone
-        # Every permutation adds up to the total, so the others' ranges limit a group's too.
-        least, most = map(self.add_up, self.marginals)
-        low, high, total = members @ least, members @ most, self.total - self.known.sum()
-        low, high = (
-            np.maximum(low, total - (most.sum() - high)),
-            np.minimum(high, total - (least.sum() - low)),
-        )
-        return np.minimum(low, high), high
+        if pools := self.joint.pools:
+            return PooledRanges.of(self.joint, pools).of_groups(members, self.worth)
+        copies = csr_array(members[:, self.joint.labels])
+        groups = [copies.indices[start:end] for start, end in pairwise(copies.indptr)]
+        alone, marginal = contributions(self.joint, groups)
+        return np.minimum(marginal, alone), alone
 
     def add_up(self, by_copy: Floats) -> Floats:
         """By agent: the sum over its copies."""

@@ -10,26 +10,79 @@ Let a newcomer change the slots that its pool lends by k, and let `top` be the p
 The first is concave in k and the second convex, so only the least and the greatest k matter.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.runtime.compiled import Floats, Longs
 
+PRICES = np.linspace(0, 1, 11).reshape(-1, 1)
+"""The prices of a slot that are tried for a pool's range, as shares of its best good."""
 
-def pooled_range(
-    game: Game, pools: Pools, values: tuple[Floats, Floats] | None = None
-) -> tuple[Floats, Floats]:
-    """The least and the most that each agent can add to any coalition.
 
-    With `values`, that holds wherever each good's value lies between those two.
-    """
-    low, high = values or (game.value, game.value)
-    private, top = np.where(game.private, low, 0.0), _top(game, pools, high)
-    changes = _slot_changes(pools)
-    least = [_assured(game, pools, private, top, k) - _charge(pools, k) for k in changes]
-    most = [_at_best(game, pools, high, top, k) - _charge(pools, k) for k in changes]
-    return np.min(least, axis=0), np.max(most, axis=0)
+class PooledRanges(NamedTuple):
+    """The least and the most that each agent adds: a row for its least k, and one for its most."""
+
+    pools: Pools
+    top: Floats
+    changes: Longs
+    least: Floats
+    most: Floats
+
+    @classmethod
+    def of(
+        cls, game: Game, pools: Pools, values: tuple[Floats, Floats] | None = None
+    ) -> "PooledRanges":
+        """With `values`, the ranges hold wherever each good's value lies between those two."""
+        low, high = values or (game.value, game.value)
+        private, top = np.where(game.private, low, 0.0), _top(game, pools, high)
+        changes = np.array(_slot_changes(pools))
+        least = [_assured(game, pools, private, top, k) - _charge(pools, k) for k in changes]
+        most = [_at_best(game, pools, high, top, k) - _charge(pools, k) for k in changes]
+        return cls(pools, top, changes, np.array(least), np.array(most))
+
+    @property
+    def of_agents(self) -> tuple[Floats, Floats]:
+        return self.least.min(axis=0), self.most.max(axis=0)
+
+    def of_groups(self, members: csr_array, total: float) -> tuple[Floats, Floats]:
+        """The range of the sum over each row of `members`, along any permutation.
+
+        Those outside a group limit it too, since each pool's sum has a range, and all add up to
+        `total`.
+        """
+        (least, most), pool = self.of_agents, self.pools.pool
+        in_pool = csr_array((np.ones(pool.size), (np.arange(pool.size), pool)))
+        low, high = (
+            (members @ in_pool.multiply(end[:, np.newaxis])).toarray() for end in (least, most)
+        )
+        pool_low = self._pool_limits(self.least, np.min, in_pool).max(axis=0)
+        pool_high = self._pool_limits(self.most, np.max, in_pool).min(axis=0)
+        low, high = (
+            np.maximum(low, pool_low - (most @ in_pool - high)).sum(axis=1),
+            np.minimum(high, pool_high - (least @ in_pool - low)).sum(axis=1),
+        )
+        low = np.maximum(low, total - (most.sum() - members @ most))
+        high = np.minimum(high, total - (least.sum() - members @ least))
+        return np.minimum(low, high), high
+
+    def _pool_limits(
+        self, ends: Floats, worst: Callable[..., Floats], in_pool: csr_array
+    ) -> Floats:
+        """By price and pool: a limit on the sum of its members' marginals.
+
+        Their k add up to the pool's capacity. So for any price, each member may be charged for its
+        own k and the pool be credited with them all (a Lagrangian relaxation).
+        """
+        price = PRICES * self.top - self.pools.penalty
+        net = worst(ends[:, np.newaxis] - price * self.changes[:, np.newaxis], axis=0)
+        first = np.unique(self.pools.pool, return_index=True)[1]
+        limits: Floats = net @ in_pool + price[:, first] * self.pools.capacities()
+        return limits
 
 
 def pooled_floor(game: Game, pools: Pools) -> Floats:

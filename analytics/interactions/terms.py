@@ -15,7 +15,7 @@ from scipy.special import stdtrit
 
 from coshare.analytics.bounds.branching import exact_interactions
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.ranges import pooled_range
+from coshare.analytics.game.ranges import PooledRanges
 from coshare.analytics.interactions.exact import (
     by_elimination,
     by_enumeration,
@@ -154,7 +154,7 @@ class Interactions:
         enumerable = piece.size <= effort.small or work <= budget.work
         if piece.pools:
             # Whoever adds the same to every coalition interacts with nobody.
-            varies = np.not_equal(*pooled_range(piece, piece.pools))
+            varies = np.not_equal(*PooledRanges.of(piece, piece.pools).of_agents)
             chosen = np.isin(piece.labels, rivals) & varies & varies[agent]
             if not chosen.any():
                 return np.zeros(piece.size)

@@ -37,7 +37,7 @@ from coshare.analytics.sampling.pooled.places import Circles
 from coshare.analytics.sampling.rounding import Rounding
 from coshare.analytics.unsolved import UnsolvedPart
 
-GROUPS_RISK = 0.1
+GROUPS_RISK = 0.3
 """The share of delta that is set aside for groups, whether or not there are any."""
 PILOT = 32
 """The pairs of permutations in the first batch, which only finds the centres for the next."""
@@ -149,7 +149,7 @@ class Survey:
         classes = Series.around(guess, self._averaging, self._class_range, widening[0])
         own, members = state.groups.sums.mean, self.members @ guess[twins.number]
         guess = np.where(state.groups.observations > 0, own, members)
-        groups = Series.around(guess, self.members, self.group_range, widening[1])
+        groups = Series.around(guess, self.members, self._observed_group_range, widening[1])
         stream = self.plan.seed, int.from_bytes(self.part.digest[:16])
         seeds = ((*stream, state.batches + number) for number in range(count))
         plans = (BatchPlan(classes, groups, seed, size) for seed in seeds)
@@ -162,10 +162,7 @@ class Survey:
         (arrivals, circles), twins = self._pooled, self.part.twins
         controls = Controls.learnt(circles, twins, self._state.history)
         classes = controls.widening(self._averaging.sign()) / twins.sizes
-        widening = [
-            classes + arrivals.overshoot @ self._averaging.T,
-            controls.widening(self.members) + arrivals.overshoot @ self.members.T,
-        ]
+        widening = [classes, controls.widening(self.members)]
         return partial(draw_pooled_batch, arrivals, controls), widening
 
     def absorb(self, batch: Batch) -> None:
@@ -215,8 +212,15 @@ class Survey:
 
     @cached_property
     def _class_range(self) -> tuple[Floats, Floats]:
-        least, most = (self.part.add_up(end)[self.part.twins.first] for end in self.part.marginals)
+        ends = self._pooled[0].ranges.of_agents if self._pooled else self.part.marginals
+        least, most = (self.part.add_up(end)[self.part.twins.first] for end in ends)
         return least, most
+
+    @cached_property
+    def _observed_group_range(self) -> tuple[Floats, Floats]:
+        if self._pooled:
+            return self._pooled[0].ranges.of_groups(self.members, self.part.worth)
+        return self.group_range
 
 
 def open_surveys(parts: Sequence[UnsolvedPart], members: csr_array, plan: Plan) -> list[Survey]:

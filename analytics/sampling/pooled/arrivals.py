@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.matching import NOBODY
 from coshare.analytics.game.pools import WHOLE, Pools
-from coshare.analytics.game.ranges import pooled_range
+from coshare.analytics.game.ranges import PooledRanges
 from coshare.analytics.game.worth import allocation
 from coshare.analytics.runtime.compiled import Floats, Ints, as_int, kernel, step
 from coshare.analytics.sampling.pooled.flow import (
@@ -53,12 +53,11 @@ class Arrivals:
         return marginals
 
     @cached_property
-    def overshoot(self) -> Floats:
-        """How far rounding can take each agent's observation below its true range, and above."""
-        least, most = pooled_range(self._game, self._pools)
-        low, high = pooled_range(self._game, self._pools, self._rounding.ends)
+    def ranges(self) -> PooledRanges:
+        """What an observation can be. Rounding makes that wider than the true marginal's range."""
+        ranges = PooledRanges.of(self._game, self._pools, self._rounding.ends)
         down, up = ((end - self._values) @ self._holders for end in self._held.ends)
-        return np.array([least - low + up, high - most - down])
+        return ranges._replace(least=ranges.least - up, most=ranges.most - down)
 
 
 @kernel
@@ -140,7 +139,8 @@ def _take_free_goods(
             break
         if flow.holder[good] == net.free:
             flow.holder[good] = agent
-            hint(net, flow, INWARD, unsigned(level), agent)
+            if taken >= own:
+                hint(net, flow, INWARD, unsigned(level), agent)
             taken, worth = taken + 1, worth + net.worth[unsigned(level)]
         else:
             price = max(price, flow.price[flow.holder[good]])

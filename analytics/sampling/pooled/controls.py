@@ -46,9 +46,9 @@ class Controls:
     def apply(self, marginals: Floats, orders: Ints) -> tuple[Floats, Floats]:
         """The marginals along these permutations less their controls, and their history."""
         left, history = marginals.copy(), no_history(self.twins)
-        places = np.tile(self.circles.first_place, (len(orders), 1))
-        taken = np.zeros((len(orders), self._in_pool.shape[1]))
-        _subtract(self.circles, self.twins.number, self.table, orders, places, left, taken, history)
+        cells = self.circles.cells_along(orders)
+        taken = np.zeros((len(orders), self._pool.max() + 1))
+        _subtract(self.table, self.twins.number, self._pool, cells, left, taken, history)
         left += taken[:, self._pool] * self._weight
         return left, history
 
@@ -82,9 +82,9 @@ class Controls:
         weight: Floats = size / np.maximum(size @ self._in_pool, np.finfo(float).tiny)[self._pool]
         return weight
 
-    @property
+    @cached_property
     def _pool(self) -> Ints:
-        return self.circles.own[:, 0]
+        return self.circles.own[:, 0].copy()
 
     @cached_property
     def _in_pool(self) -> csr_array:
@@ -93,31 +93,22 @@ class Controls:
 
 @kernel
 def _subtract(
-    circles: Circles,
-    twins: Indices,
     table: Floats,
-    orders: Ints,
-    places: Ints,
+    twins: Indices,
+    pool: Ints,
+    cells: Ints,
     left: Floats,
     taken: Floats,
     history: Floats,
 ) -> None:
-    """Move each agent's controls from `left` to its pool's entry in `taken`, and note the history.
-
-    By permutation and circle, `places` holds the next place to be filled.
-    """
-    own, (start, items), _, cell = circles
-    for row in range(orders.shape[0]):
-        for turn in range(orders.shape[1]):
-            agent = orders[row, turn]
-            twin, pool = twins[agent], own[agent, 0]
-            cells = cell[places[row, pool]], cell[places[row, own[agent, 1]]]
-            control = table[twin, 0, cells[0]] + table[twin, 1, cells[1]]
+    """Move each agent's controls from `left` to its pool's entry in `taken`, and add to `history`."""
+    for agent in range(twins.size):
+        twin = twins[agent]
+        for row in range(left.shape[0]):
+            control = table[twin, 0, cells[agent, row, 0]] + table[twin, 1, cells[agent, row, 1]]
             left[row, agent] -= control
-            taken[row, pool] += control
-            for circle in range(2):
-                entry = twin, circle, cells[circle]
-                history[twin, circle, cells[circle], 0] += 1
-                history[twin, circle, cells[circle], 1] += left[row, agent] + table[entry]
-            for member in range(start[agent], start[agent + 1]):
-                places[row, items[member]] += 1
+            taken[row, pool[agent]] += control
+            for kind in range(2):
+                cell = cells[agent, row, kind]
+                history[twin, kind, cell, 0] += 1
+                history[twin, kind, cell, 1] += left[row, agent] + table[twin, kind, cell]

@@ -182,10 +182,12 @@ def reset(net: PooledNetwork, flow: Flow, offset: float) -> None:
     for pool in range(flow.balance.size):
         flow.balance[pool] = net.opening[pool]
         flow.roster.present[pool], flow.roster.cursor[pool] = 0, 0
-    for entry in range(flow.hints.height.size):
-        flow.hints.height.flat[entry] = 0
-    for entry in range(flow.hints.listed.size):
-        flow.hints.listed.flat[entry] = False
+    for way in range(2):
+        for level in range(net.worth.size):
+            for pool in range(flow.balance.size):
+                flow.hints.height[way, level, pool] = 0
+            for agent in range(flow.room.size):
+                flow.hints.listed[way, level, agent] = False
 
 
 @step

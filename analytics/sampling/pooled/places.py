@@ -12,7 +12,7 @@ import numpy as np
 
 from coshare.analytics.game.allocation import Game, Lists
 from coshare.analytics.game.pools import WHOLE, Pools
-from coshare.analytics.runtime.compiled import Floats, Indices, Ints
+from coshare.analytics.runtime.compiled import Floats, Indices, Ints, kernel
 
 STRATA = 6
 """How many stretches the places are cut into, from the two ends of a pool's order to its middle."""
@@ -64,6 +64,12 @@ class Circles(NamedTuple):
         chances: Floats = (counts.reshape(-1, CELLS) / sizes[:, np.newaxis])[self.own]
         return chances
 
+    def cells_along(self, orders: Ints) -> Ints:
+        """By agent, permutation and own circle: the cell of the agent's place."""
+        cells = np.empty((*orders.T.shape, 2), np.int32)
+        _count_off(self, orders, np.tile(self.first_place, (len(orders), 1)), cells)
+        return cells
+
 
 def _cells(sizes: Indices, pools: Pools) -> Indices:
     circle = np.repeat(np.arange(sizes.size), sizes)
@@ -77,3 +83,16 @@ def _cells(sizes: Indices, pools: Pools) -> Indices:
     rounded_up = np.floor(before + share) - np.floor(before) > share
     stratum = in_pool * STRATA // ((sizes[pool] + 1) // 2)
     return np.append(2 * stratum + rounded_up, np.minimum(among_rivals, CELLS - 1))
+
+
+@kernel
+def _count_off(circles: Circles, orders: Ints, places: Ints, cells: Ints) -> None:
+    """Fill in `cells`. By permutation and circle, `places` holds the next place to be taken."""
+    own, (start, items), _, cell = circles
+    for row in range(orders.shape[0]):
+        for turn in range(orders.shape[1]):
+            agent = orders[row, turn]
+            for kind in range(2):
+                cells[agent, row, kind] = cell[places[row, own[agent, kind]]]
+            for entry in range(start[agent], start[agent + 1]):
+                places[row, items[entry]] += 1
