@@ -55,13 +55,6 @@ def _estimate(game: Game, method: MethodName = "auto") -> None:
     solve(game, Plan(method, TargetAccuracy(0.5, 0.5, 0.05), effort=NOTHING_EXACT))
 
 
-def _estimate_with_many_levels() -> None:
-    """A pooled game with hundreds of distinct values, which may be sampled in another way."""
-    goods = np.arange(300)
-    edges = [((good + step) % AGENTS, good) for good in goods for step in (0, 1)]
-    _estimate(Game.of(0 * ONES, 1 + goods / goods.size, edges, _one_pool(goods.size // AGENTS)))
-
-
 def _follow_up() -> None:
     (leaves,) = leaves_of(RING, [TreeSearch(0, most_steps=0)])
     draw_looks([RING], Forest.of([Tree(0, 0, 0, leaves)], 1), np.ones(1, np.int64), (0,), 1)

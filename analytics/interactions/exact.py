@@ -104,6 +104,6 @@ def _coalitions(game: Game, block: Indices) -> Iterator[tuple[Indices, Floats]]:
     for chunk in range(1 << slow.size):
         inside[:, slow] = chunk >> np.arange(slow.size) & 1
         standing = np.flatnonzero(inside[0])
-        marginals = replay_blocks(game, block, np.concatenate((standing, mover)))
+        marginals = replay_blocks(game.graph, block, np.concatenate((standing, mover)))
         first, changes = marginals[: standing.size].sum(), marginals[standing.size :] * direction
         yield inside, np.cumsum(np.append(first, changes))

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from coshare.analytics.game.allocation import Game
+from coshare.analytics.game.allocation import Game, Graph
 from coshare.analytics.interactions.replay import PASS, replay_blocks, replay_detours
 from coshare.analytics.runtime.compiled import Floats, Indices
+from coshare.analytics.sampling.rounding import Rounding
 
 BATCH_MOVES = 100_000
 MOST_WALKS = 128
@@ -65,11 +66,11 @@ def by_block_arrivals(
     The other blocks arrive in a random order, once after this one and once without it.
     """
     others = np.setdiff1d(block, [own])
-    while True:
+    for graph in _graphs(game, random):
         order, found = random.permutation(others), np.zeros(others.size + 1)
         for antithetic in (order, order[::-1]):
-            beside = replay_blocks(game, block, np.append(own, antithetic))[1:]
-            changes = beside - replay_blocks(game, block, antithetic)
+            beside = replay_blocks(graph, block, np.append(own, antithetic))[1:]
+            changes = beside - replay_blocks(graph, block, antithetic)
             found[antithetic] += changes * _way_ahead(others.size) / 2
         yield TermBatch(found[np.newaxis], 4 * game.size)
 
@@ -88,17 +89,25 @@ def by_second_differences(
     walking = np.setdiff1d(np.arange(game.size), np.append(rivals, agent))
     # Agent, rival, agent, rival: both marginals, and the coalition is as it was.
     cycles = np.tile(np.stack(np.broadcast_arrays(agent, rivals), axis=1), 2).ravel()
-    while True:
+    for graph in _graphs(game, random):
         chance = 1 - np.sqrt(1 - (np.arange(looks) + random.random(looks)) / looks)
         places = np.searchsorted(np.sort(random.random(walking.size)), chance)
         present = random.random((looks, rivals.size)) < chance[:, np.newaxis]
         flips = np.where(np.diff(present, axis=0, prepend=False), rivals, PASS)
         detours = np.hstack((flips, np.tile(cycles, (looks, 1))))
-        marginals = replay_detours(game, random.permutation(walking), places, detours)
+        marginals = replay_detours(graph, random.permutation(walking), places, detours)
         as_drawn, flipped = marginals[:, rivals.size :: 4], marginals[:, rivals.size + 2 :: 4]
         found = np.zeros((1, game.size))
         found[0, rivals] = (np.where(present, 1, -1) * (as_drawn - flipped)).mean(axis=0) / 2
         yield TermBatch(found, game.size + int(np.count_nonzero(detours != PASS)))
+
+
+def _graphs(game: Game, random: Generator) -> Iterator[Graph]:
+    """The game for one observation after another. With pools, its values are rounded afresh."""
+    rounding = Rounding.of(game.value)
+    exact = game.pools is None or not rounding.excess.any()
+    while True:
+        yield game.graph if exact else rounding.applied_to(game.graph, random.random())
 
 
 def _way_ahead(players: int) -> Floats:
@@ -109,4 +118,5 @@ def _way_ahead(players: int) -> Floats:
 def _marginals(game: Game, walk: Indices, places: Indices, agent: int) -> Floats:
     """The agent's marginal to the others at each place of a walk, whether it is present or not."""
     there_and_back = np.full((places.size, 2), agent)
-    return replay_detours(game, walk, places.ravel(), there_and_back)[:, 0].reshape(places.shape)
+    marginals = replay_detours(game.graph, walk, places.ravel(), there_and_back)
+    return marginals[:, 0].reshape(places.shape)

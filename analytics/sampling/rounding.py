@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coshare.analytics.game.allocation import Graph
 from coshare.analytics.runtime.compiled import Floats, Indices, Ints
 
 MOST_POINTS = 12
@@ -47,6 +48,11 @@ class Rounding(NamedTuple):
     def ends(self) -> tuple[Floats, Floats]:
         """The least and the most that each value can become."""
         return self.at(1.0), self.at(0.0)
+
+    def applied_to(self, graph: Graph, offset: float) -> Graph:
+        """The graph of a game with these values, once they are rounded."""
+        level = self.below + (self.excess > offset) + np.int32(1)
+        return graph._replace(level=level, worth=np.append(0.0, self.points))
 
     def only(self, chosen: Indices) -> "Rounding":
         return Rounding(self.points, self.below[chosen], self.excess[chosen])

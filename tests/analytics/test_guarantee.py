@@ -1,5 +1,6 @@
 """The intervals of agents and groups cover as often as they claim, also after an interruption."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple, replace
 from itertools import count
 
@@ -13,7 +14,8 @@ from coshare.analytics.intervals import EXACT, SAMPLED
 from coshare.analytics.plan import Effort, Plan, TargetAccuracy
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
-from coshare.analytics.sampling import batches
+from coshare.analytics.sampling import survey
+from coshare.analytics.sampling.rounding import Rounding
 from coshare.analytics.solver import solve
 from tests.support.games import (
     as_game,
@@ -22,13 +24,19 @@ from tests.support.games import (
     entangled_instance,
     full_instance,
     random_instance,
+    real_valued,
 )
 
 ONLY_SAMPLES = Effort(small=0, exact=Budget(work=0), tightening=0)
 GAMES = pytest.mark.parametrize(
     ("game", "tolerance"),
-    [(campus(2, 12), 0.4), (as_game(entangled_instance(0, agents=12)), 0.02)],
-    ids=["pooled", "individual"],
+    [
+        (campus(2, 12), 0.4),
+        (as_game(entangled_instance(0, agents=12)), 0.02),
+        (real_valued(campus(2, 12)), 0.4),
+        (real_valued(as_game(entangled_instance(0, agents=12))), 0.02),
+    ],
+    ids=["pooled", "individual", "pooled and real-valued", "individual and real-valued"],
 )
 THIRDS = [np.arange(first, 12, 3) for first in range(3)]
 GROUPS = [*THIRDS, np.arange(7), np.array([4]), np.arange(12), np.arange(0)]
@@ -90,6 +98,32 @@ def test_intervals_cover_and_standard_errors_are_of_the_right_size(game, toleran
         assert 0.7 < np.sqrt(np.mean(np.concatenate(errors) ** 2)) < 1.3
 
 
+@pytest.mark.parametrize("points", [2, 4])
+def test_intervals_cover_where_the_values_are_rounded_far_beyond_the_tolerance(points, monkeypatch):
+    grid, game, runs, delta = Rounding.of, real_valued(campus(4, 12)), 40, 0.1
+    monkeypatch.setattr(Rounding, "of", lambda values: grid(values, points))
+    truth = solve(game, Plan("exact")).intervals.estimate
+    groups = [*GROUPS, np.flatnonzero(game.pools.pool == 0)]
+    failures = 0
+    for seed in range(runs):
+        plan = Plan(accuracy=TargetAccuracy(0.001, delta, 0.3), seed=seed, effort=ONLY_SAMPLES)
+        found = solve(game, plan, groups=groups)
+        assert found.intervals.estimate.sum() == pytest.approx(truth.sum())
+        failures += misses(found.intervals, truth) or misses(found.groups, sums(truth, groups))
+    assert failures <= delta * runs
+    nearest = replace(game, value=Rounding.of(game.value).at(0.5))
+    assert misses(found.intervals, solve(nearest, Plan("exact")).intervals.estimate)
+
+
+def test_real_valued_scores_give_the_same_answer_for_any_number_of_workers():
+    game, plan = real_valued(campus(0, 60)), Plan(accuracy=TargetAccuracy(tolerance=0.3))
+    alone = solve(game, plan, groups=GROUPS)
+    with ThreadPoolExecutor(3) as workers:
+        together = solve(game, plan, TaskRunner(workers), groups=GROUPS)
+    assert (alone.intervals.kind == SAMPLED).any()
+    np.testing.assert_equal(astuple(together), astuple(alone))
+
+
 @pytest.mark.parametrize("method", ["auto", "bounds", "fpras"])
 def test_groups_lie_within_their_proven_bounds_and_add_up_like_their_members(method):
     makers = [random_instance, entangled_instance] + [full_instance] * (method == "auto")
@@ -133,17 +167,23 @@ def test_interchangeable_agents_get_the_very_same_answer(method):
     np.testing.assert_equal(astuple(found.at([0])), astuple(found.at([8])))
 
 
-def test_a_resumed_run_draws_only_what_is_missing_and_no_permutation_twice(monkeypatch):
-    game, plan = campus(0, 40), Plan(accuracy=TargetAccuracy(tolerance=0.2))
-    draw, drawn = batches.draw_arrivals, []
+@pytest.fixture
+def drawn(monkeypatch):
+    """The plans of the pooled batches so far."""
+    draw, plans = survey.draw_pooled_batch, []
     monkeypatch.setattr(
-        batches, "draw_arrivals", lambda *given: drawn.append(given[1:]) or draw(*given)
+        survey, "draw_pooled_batch", lambda *given: plans.append(given[-1]) or draw(*given)
     )
+    return plans
+
+
+def test_a_resumed_run_draws_only_what_is_missing_and_no_permutation_twice(drawn):
+    game, plan = campus(0, 40), Plan(accuracy=TargetAccuracy(tolerance=0.2))
     cache = SolutionCache(interrupted(game, plan, 30))
-    before = sum(pairs for _, pairs in drawn)
+    before = sum(batch.pairs for batch in drawn)
     solution = solve(game, plan, cache=cache, groups=GROUPS)
-    assert len({seed for seed, _ in drawn}) == len(drawn)
-    assert 500 < before < sum(pairs for _, pairs in drawn) == solution.work["permutations"] / 2
+    assert len({batch.seed for batch in drawn}) == len(drawn)
+    assert 500 < before < sum(batch.pairs for batch in drawn) == solution.work["permutations"] / 2
 
 
 def test_a_group_that_is_new_to_a_resumed_run_inherits_no_other_groups_samples():
@@ -176,13 +216,9 @@ def test_a_failing_checkpoint_does_not_hide_the_interrupt():
 
 
 @pytest.fixture
-def work_clock(monkeypatch):
+def work_clock(drawn):
     """A clock that gives each pair of permutations two milliseconds, and all else nothing."""
-    draw, drawn = batches.draw_arrivals, []
-    monkeypatch.setattr(
-        batches, "draw_arrivals", lambda *given: drawn.append(given[2]) or draw(*given)
-    )
-    return lambda: sum(drawn) / 500
+    return lambda: sum(batch.pairs for batch in drawn) / 500
 
 
 def test_the_time_left_is_about_right_from_the_first_guess_on(work_clock):

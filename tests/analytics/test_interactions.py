@@ -16,8 +16,16 @@ from coshare.analytics.interactions import exact
 from coshare.analytics.interactions.rivalry import Rivalry
 from coshare.analytics.interactions.terms import Interactions, Wish
 from coshare.analytics.plan import Effort, Plan
+from coshare.analytics.sampling.rounding import Rounding
 from coshare.analytics.solver import solve
-from tests.support.games import as_game, entangled_instance, full_instance, random_instance
+from tests.support.games import (
+    as_game,
+    campus,
+    entangled_instance,
+    full_instance,
+    random_instance,
+    real_valued,
+)
 from tests.support.oracle import Pooling
 
 EVERY_REDUCTION = Plan(effort=Effort(small=0))
@@ -142,6 +150,23 @@ def test_estimates_lie_within_their_margins(pooled, blocks):
     assert len(errors) > 10
     assert np.mean(np.array(errors) <= 1) > 0.8
     assert max(errors) > 0.3, "the margins are needlessly wide"
+
+
+@pytest.mark.parametrize("blocks", [False, True], ids=["agents", "blocks"])
+def test_rounding_many_values_leaves_pooled_estimates_within_their_margins(blocks):
+    errors = []
+    for seed in range(8):
+        game, block = real_valued(campus(seed, 12), seed), np.arange(12) % (4 if blocks else 12)
+        assert Rounding.of(game.value).excess.any()
+        truth, plan = exact.by_enumeration(game, block, 0), replace(NOTHING_EXACT, seed=seed)
+        if blocks:
+            terms = Interactions(game, plan).of_block(block, 0, Wish(False, 0.1))
+        else:
+            terms = of_agent(game, plan, 0, tolerance=0.1)
+        lines = [line for line in range(1, truth.size) if terms.margin([line], 0.05) > 1e-9]
+        errors += [abs(terms.points[i] - truth[i]) / terms.margin([i], 0.05) for i in lines]
+    assert len(errors) > 10
+    assert np.mean(np.array(errors) <= 1) > 0.85
 
 
 def test_agents_who_interact_are_linked_by_contested_goods():

@@ -1,5 +1,4 @@
-import math
-from itertools import combinations, product
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -7,21 +6,47 @@ import pytest
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.limits import Limits
 from coshare.analytics.game.pools import WHOLE, Pools
+from coshare.analytics.game.ranges import PooledRanges
 from coshare.analytics.game.twins import Twins
-from coshare.analytics.game.worth import contributions
+from coshare.analytics.game.worth import allocation, contributions, optimum
 from coshare.analytics.groups import membership
+from coshare.analytics.interactions.replay import replay
 from coshare.analytics.plan import Plan, TargetAccuracy
 from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.sampling import batches
-from coshare.analytics.sampling.permutations import draw_pairs
-from coshare.analytics.sampling.pooled import arrivals
-from coshare.analytics.sampling.pooled.arrivals import draw_arrivals, draw_places
-from coshare.analytics.sampling.pooled.controls import CELLS, Cells
-from coshare.analytics.sampling.pooled.flow import PooledNetwork
+from coshare.analytics.sampling.pooled.arrivals import Arrivals
+from coshare.analytics.sampling.pooled.controls import Controls, no_history
+from coshare.analytics.sampling.pooled.places import CELLS, Circles
+from coshare.analytics.sampling.rounding import Rounding
 from coshare.analytics.solver import solve
-from tests.support.games import as_game, campus, full_instance, pooled_instance
+from tests.support.games import as_game, campus, full_instance, pooled_instance, real_valued
 
 SMALL = [make(seed) for make in (pooled_instance, full_instance) for seed in range(60)]
+
+
+def shuffled(agents, count, seed=0):
+    ordered = np.tile(np.arange(agents, dtype=np.int32), (count, 1))
+    return np.random.default_rng(seed).permuted(ordered, axis=1)
+
+
+def every_order(agents):
+    return np.array(list(permutations(range(agents))), np.int32)
+
+
+def along(graph, order):
+    """By agent: its marginal, from the general matching."""
+    return replay(graph, order)[np.argsort(order)]
+
+
+def unrounded(game, orders):
+    arrivals = Arrivals(game, game.pools, Rounding.of(game.value, game.value.size))
+    return arrivals.marginals(orders, np.zeros((len(orders), 1)))
+
+
+def random_controls(game, seed):
+    twins = Twins.of(game)
+    history = 100 * np.random.default_rng(seed).random(no_history(twins).shape)
+    return Controls.learnt(Circles.of(game, game.pools), twins, history)
 
 
 def two_departments(limits=None, **terms):
@@ -77,16 +102,48 @@ def test_pruning_keeps_the_worth_of_every_coalition():
 def test_the_pooled_sampler_finds_every_marginal_that_the_general_one_does():
     games = [*map(as_game, SMALL), *(campus(seed, 20 + 3 * seed) for seed in range(60))]
     for seed, game in enumerate(games):
-        general = draw_pairs([game], game.size, (seed,), 40)
-        np.testing.assert_array_equal(draw_arrivals(PooledNetwork.of(game), (seed,), 40), general)
+        orders = shuffled(game.size, 40, seed)
+        general = [(along(game.graph, row) + along(game.graph, row[::-1])) / 2 for row in orders]
+        np.testing.assert_array_equal(unrounded(game, orders), general)
 
 
-def test_a_game_with_very_many_values_goes_to_the_general_sampler(monkeypatch):
-    game, plan = campus(0, 40), Plan(accuracy=TargetAccuracy(tolerance=0.5))
-    usual = solve(game, plan).intervals
-    monkeypatch.setattr(arrivals, "MOST_LEVELS", 2)
-    monkeypatch.delattr(batches, "draw_arrivals")
-    assert solve(game, plan).intervals.estimate == pytest.approx(usual.estimate, abs=1)
+@pytest.mark.parametrize("points", [2, 5, 12])
+def test_rounded_marginals_are_the_rounded_games_less_the_errors_of_one_allocation(points):
+    for seed in range(30):
+        game = real_valued(campus(seed, 20 + seed), seed)
+        rounding, orders = Rounding.of(game.value, points), shuffled(game.size, 10, seed)
+        offsets, holder = np.random.default_rng(seed).random((10, 1)), allocation(game)
+        found = Arrivals(game, game.pools, rounding).marginals(orders, offsets)
+        for order, (offset,), observed in zip(orders, offsets, found, strict=True):
+            halves = [
+                along(rounding.applied_to(game.graph, at), way)
+                - np.bincount(holder + 1, rounding.at(at) - game.value, game.size + 1)[1:]
+                for way, at in ((order, offset), (order[::-1], 1 - offset))
+            ]
+            assert observed == pytest.approx(np.mean(halves, axis=0), abs=1e-9)
+            assert observed.sum() == pytest.approx(optimum(game))
+
+
+def test_every_sum_along_every_permutation_is_within_its_range():
+    narrowed = 0
+    for game in map(as_game, SMALL):
+        groups = [c for size in range(game.size) for c in combinations(range(game.size), size + 1)]
+        members, ranges = membership(groups, game.size), PooledRanges.of(game, game.pools)
+        sums = members @ np.array([along(game.graph, row) for row in every_order(game.size)]).T
+        least, most = ranges.of_groups(members, optimum(game))
+        assert (least <= sums.min(axis=1) + 1e-9).all()
+        assert (most >= sums.max(axis=1) - 1e-9).all()
+        narrowed += (most - least < members @ np.ptp(ranges.of_agents, axis=0) - 1e-9).sum()
+    assert narrowed > 100
+
+
+def test_a_pool_is_credited_with_no_more_slots_than_its_members_bring():
+    """Four people bring 1.5 slots each, which is one or two, and six in all."""
+    own, pool = np.zeros(8, np.int32), np.repeat([0, 1], 4).astype(np.int32)
+    pools = Pools(pool, np.full(8, WHOLE * 3 // 2), own, own + 2, 0)
+    game = Game.of(own, [1, 1], [(0, 0), (4, 1)], pools)
+    _, most = PooledRanges.of(game, pools).of_groups(membership([range(4)], 8), total=99)
+    assert most.tolist() == [6]
 
 
 def test_twins_can_be_swapped_in_any_coalition():
@@ -104,63 +161,73 @@ def test_twins_can_be_swapped_in_any_coalition():
 
 def test_controls_have_mean_zero_and_cancel_within_a_pool_whatever_they_have_learnt():
     for seed in range(20):
-        game = campus(seed, 50)
-        twins = Twins.of(game)
-        cells, sizes = Cells.of(game.pools, twins), np.bincount(game.pools.pool)[game.pools.pool]
-        controls = cells.controls(
-            100 * np.random.default_rng(seed).random((2, twins.sizes.size, CELLS))
-        )
-        every_place = np.arange(math.lcm(*sizes.tolist()))[:, np.newaxis] % sizes
-        observed, _ = controls.apply(np.zeros(every_place.shape), every_place)
-        assert np.abs(observed).max() > 0.1
+        game, orders = campus(seed, 7), every_order(7)
+        observed, _ = random_controls(game, seed).apply(np.zeros(orders.shape), orders)
+        assert np.abs(observed).max() > 0.01
         assert np.abs(observed.mean(axis=0)).max() < 1e-9
         for pool in range(game.pools.size):
             assert np.abs(observed[:, game.pools.pool == pool].sum(axis=1)).max() < 1e-9
 
 
-def test_places_are_uniform_within_a_pool():
-    pool = campus(1, 12).pools.pool
-    places = draw_places(pool, (0,), 4000)
-    for agent, size in enumerate(np.bincount(pool)[pool]):
-        assert np.bincount(places[:, agent]) / 4000 == pytest.approx([1 / size] * size, abs=0.04)
+def test_each_cell_comes_as_often_as_its_chance_says():
+    among_rivals = 0
+    for game in (campus(seed, 7) for seed in range(10)):
+        circles = Circles.of(game, game.pools)
+        cells = circles.cells_along(every_order(7))
+        assert np.eye(CELLS)[cells].mean(axis=1) == pytest.approx(circles.chances)
+        among_rivals += cells[..., 1].any()
+    assert among_rivals > 1
 
 
-def test_controls_remove_the_noise_of_rounding():
-    """Nine people bring 1.5 slots each, which only they can fill: one or two, by turns."""
-    none = np.zeros(9, np.int32)
-    pools = Pools(none, np.full(9, WHOLE * 3 // 2), none, none + 2, 0)
-    game = Game.of(none, [1] * 18, [(good // 2, good) for good in range(18)], pools)
-    cells = Cells.of(game.pools, Twins(np.arange(9)))
-    learn, fresh = (
-        (draw_arrivals(PooledNetwork.of(game), seed, 2000), draw_places(none, seed, 2000))
-        for seed in ((0,), (1,))
-    )
-    _, history = cells.controls(np.zeros((2, 9, CELLS))).apply(*learn)
-    observed, _ = cells.controls(history).apply(*fresh)
-    assert (observed.var(axis=0) < 0.01 * fresh[0].var(axis=0)).all()
+@pytest.mark.parametrize(
+    ("share", "edges"),
+    [
+        (WHOLE * 3 // 2, [(good // 2, good) for good in range(18)]),
+        (WHOLE * 2, [(agent, agent // 3) for agent in range(9)]),
+    ],
+    ids=["one slot or two, by turns", "teams of three with one product"],
+)
+def test_controls_remove_the_noise_that_a_place_explains(share, edges):
+    none, twins = np.zeros(9, np.int32), Twins(np.arange(9))
+    pools = Pools(none, np.full(9, share), none, none + 2, 0)
+    game = Game.of(none, [1] * (edges[-1][1] + 1), edges, pools)
+    history = no_history(twins)
+    for batch in range(30):
+        orders = shuffled(9, 500, batch)
+        raw = unrounded(game, orders)
+        observed, more = Controls.learnt(Circles.of(game, pools), twins, history).apply(raw, orders)
+        history += more
+    assert (observed.var(axis=0) < 0.01 * raw.var(axis=0)).all()
 
 
 def test_no_observation_is_beyond_the_reach_that_its_confidence_sequence_is_told(monkeypatch):
     tally, slack = batches.Series.tally, []
 
     def checked(series, marginals):
-        distance = np.abs((series.weights @ marginals.T).T - series.centre)
-        slack.append((series.reach - distance).min(initial=np.inf))
+        distance = (series.weights @ marginals.T).T - series.centre
+        below, above = series.reach.farthest
+        slack.append(np.minimum(below + distance, above - distance).min(initial=np.inf))
         return tally(series, marginals)
 
     monkeypatch.setattr(batches.Series, "tally", checked)
     for seed in range(15):
+        game = campus(seed, 24)
         groups = [np.arange(first, 24, 3) for first in range(3)]
-        solve(campus(seed, 24), Plan(accuracy=TargetAccuracy(tolerance=0.5)), groups=groups)
+        groups += [np.flatnonzero(game.pools.pool == 0), np.arange(23)]
+        for scored in (game, real_valued(game, seed)):
+            solve(scored, Plan(accuracy=TargetAccuracy(tolerance=0.5)), groups=groups)
     assert len(slack) > 50
     assert min(slack) >= -1e-9
 
 
-def test_controls_can_move_a_sum_by_their_widening_and_no_more():
-    ones, twins = np.ones(4, np.int32), Twins(np.arange(4))
-    cells = Cells.of(Pools(0 * ones, ones * np.int64(WHOLE), ones, ones, 0), twins)
-    controls = cells.controls(100 * np.random.default_rng(0).random((2, 4, CELLS)))
-    places = np.array(list(product(range(4), repeat=4)))
-    members = membership([[0], [1, 2], [0, 1, 3], [0, 1, 2, 3]], 4)
-    moved = members @ controls.apply(np.zeros(places.shape), places)[0].T
-    assert np.abs(moved).max(axis=1) == pytest.approx(controls.widening(members))
+def test_controls_move_no_sum_beyond_their_widening():
+    members, orders = membership([[0], [1, 2], [0, 1, 3], range(6)], 6), every_order(6)
+    used = []
+    for seed in range(20):
+        controls = random_controls(campus(seed, 6), seed)
+        moved = members @ controls.apply(np.zeros(orders.shape), orders)[0].T
+        farthest = np.array([-moved.min(axis=1), moved.max(axis=1)])
+        assert (farthest <= controls.widening(members) + 1e-9).all()
+        assert controls.widening(members)[:, -1] == pytest.approx([0, 0], abs=1e-9)
+        used.append(farthest.sum() / controls.widening(members).sum())
+    assert np.mean(used) > 0.5

@@ -6,7 +6,13 @@ import pytest
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.fpras import draw, independent_runs, permutations
 from coshare.analytics.plan import TargetAccuracy
-from coshare.analytics.sampling.confidence import Estimate, SampleSums, observations_needed, radius
+from coshare.analytics.sampling.confidence import (
+    Estimate,
+    Reach,
+    SampleSums,
+    margins,
+    observations_needed,
+)
 from coshare.analytics.sampling.permutations import sample_batch
 from tests.support.games import as_game, pooled_instance, random_instance
 
@@ -65,21 +71,33 @@ def test_intervals_miss_no_more_than_the_risk_however_often_one_looks(chance):
     random, streams, risk = np.random.default_rng(7), 4000, 0.05
     sums, centre = SampleSums.empty(streams), np.full(streams, 0.5)
     missed, normal_missed = np.zeros((2, streams), bool)
+    reach = Reach.around(centre, 0.0, 1.0)
     for _ in range(100):
+        reach = reach.then(Reach.around(centre, 0.0, 1.0))
         hits = random.binomial(50, chance, streams)
         squares = hits * (1 - centre) ** 2 + (50 - hits) * centre**2
         sums = sums.plus(SampleSums(50, hits, squares))
         centre = sums.mean
-        missed |= abs(centre - chance) > radius(sums, np.ones(streams), risk)
+        below, above = margins(sums, reach, risk)
+        missed |= (chance < centre - below) | (centre + above < chance)
         deviation = np.sqrt(centre * (1 - centre) / sums.observations)
         normal_missed |= abs(centre - chance) > 1.96 * deviation
     assert missed.mean() <= risk
     assert normal_missed.mean() > 5 * risk
 
 
+def test_an_outcome_at_the_far_end_that_is_too_rare_to_be_seen_is_still_allowed_for():
+    """After n zeros, a chance p of a one is refuted only if so many zeros were unlikely."""
+    for count in (10, 1000, 100_000):
+        zeros = SampleSums(count, np.zeros(1), np.zeros(1))
+        _, (chance,) = margins(zeros, Reach.around(np.zeros(1), 0.0, 1.0), 0.01)
+        assert 1e-6 < (1 - chance) ** count < 0.01 / 2
+
+
 def test_a_series_that_has_never_varied_still_has_a_standard_error():
     sums = SampleSums(np.array([100, 0]), np.zeros(2), np.zeros(2))
-    assert Estimate.of(sums, np.full(2, 3.0), 0.01).std_error.tolist() == [0.03, np.inf]
+    found = Estimate.of(sums, Reach.around(np.zeros(2), 0.0, 3.0), 0.01, np.full(2, 3.0))
+    assert found.std_error.tolist() == [0.03, np.inf]
 
 
 @pytest.mark.parametrize("variance", [0.25, 0.01])
@@ -87,5 +105,6 @@ def test_the_forecast_of_observations_is_close(variance):
     def sums(count):
         return SampleSums(count, np.zeros(1), np.array([variance * count]))
 
-    needed = observations_needed(sums(100), np.ones(1), 1e-4, np.array([0.003]))
-    assert radius(sums(int(needed[0])), np.ones(1), 1e-4) == pytest.approx(0.003, rel=0.05)
+    reach = Reach.around(np.array([0.3]), 0.0, 1.0)
+    needed = observations_needed(sums(100), reach, 1e-4, np.array([0.003]))
+    assert margins(sums(int(needed[0])), reach, 1e-4).mean() == pytest.approx(0.003, rel=0.05)

@@ -106,6 +106,14 @@ def campus(seed, agents):
     )
 
 
+def real_valued(game, seed=0):
+    """The game with its values all distinct, but for those of one family, and none of them 0."""
+    family = game.limits.family if game.limits else np.full(game.value.size, -1)
+    kind = np.unique(np.where(family < 0, -1 - np.arange(family.size), family), return_inverse=True)
+    shift = np.random.default_rng(seed).uniform(0.001, 0.25, kind[0].size)[kind[1]]
+    return replace(game, value=game.value + shift * game.value.max(initial=1))
+
+
 def as_game(instance):
     pooling, pools, limits = instance.pooling, None, None
     if pooling:

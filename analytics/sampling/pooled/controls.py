@@ -101,7 +101,7 @@ def _subtract(
     taken: Floats,
     history: Floats,
 ) -> None:
-    """Move each agent's controls from `left` to its pool's entry in `taken`, and add to `history`."""
+    """Move each agent's controls from `left` to its pool in `taken`, and add to `history`."""
     for agent in range(twins.size):
         twin = twins[agent]
         for row in range(left.shape[0]):
