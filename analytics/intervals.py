@@ -47,6 +47,14 @@ class Intervals:
     def at(self, agents: Indices) -> "Intervals":
         return Intervals(*(getattr(self, column.name)[agents] for column in fields(self)))
 
+    def margin_wanted(self, accuracy: TargetAccuracy) -> Floats:
+        """The margin of error at which samples would make each estimate accurate."""
+        allowed = accuracy.allowed(self.estimate, self.estimate)
+        allowed = accuracy.allowed(self.estimate - allowed, self.estimate + allowed)
+        # A proven bound near the estimate leaves the other side more room.
+        nearest = np.minimum(self.upper - self.estimate, self.estimate - self.lower)
+        return np.maximum(allowed, 2 * allowed - nearest)
+
     def put(self, agents: Indices, other: "Intervals") -> None:
         for column in fields(self):
             getattr(self, column.name)[agents] = getattr(other, column.name)

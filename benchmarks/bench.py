@@ -7,8 +7,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from shutil import copyfile, copytree
 from tempfile import mkdtemp
 from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from benchmarks import stopwatch
 from coshare.synthetic import synthetic_university, write_university
@@ -51,6 +55,17 @@ class Bench:
         if not folder.exists():
             command = sys.executable, self.generator, folder, f"--scale={scale}", f"--seed={seed}"
             subprocess.run(command, check=True, capture_output=True)
+        return folder
+
+    def real_valued(self, data: Path) -> Path:
+        """A university whose scores are all distinct: seven tenths its own, and the rest random."""
+        folder = self.scratch / f"{data.name}-real-valued"
+        if not folder.exists():
+            table = copytree(data, folder, copy_function=copyfile) / "publications.csv"
+            products = pd.read_csv(table, dtype=str, keep_default_na=False)
+            noise = np.random.default_rng(0).random(len(products))
+            products["score"] = 0.7 * products["score"].astype(float) + 0.3 * noise
+            products.to_csv(table, index=False)
         return folder
 
     def expected(self, name: str) -> Path:

@@ -3,6 +3,7 @@
 import csv
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from benchmarks.bench import Bench, Row, coshare
@@ -12,8 +13,8 @@ RULES = {"vqr-2011-2014": (), "vqr-2020-2024": ("--tolerance", 0.05)}
 
 def explanations(bench: Bench) -> Iterator[Row]:
     """The median researcher, the one with most to explain, and the largest department."""
-    data = bench.university("chulalongkorn")
-    for rules, flags in RULES.items():
+    graded = bench.university("chulalongkorn")
+    for data, (rules, flags) in product((graded, bench.real_valued(graded)), RULES.items()):
         folder = bench.folder()
         coshare(folder, "import", data, "--rules", rules)
         coshare(folder, "compute", "--rules", rules, *flags)

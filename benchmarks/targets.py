@@ -9,13 +9,18 @@ from sys import executable
 
 from benchmarks.bench import Bench, Timing, coshare
 from benchmarks.checks import POOLED, Check, Runs, speed
+from benchmarks.double_weight import double_weight
+from benchmarks.first_run import first_run
 from benchmarks.outputs import SHARES, Output, read_table, worst_error
+from benchmarks.stores import warm_neo4j
 
 EPSILON, TOLERANCE = 0.01, 0.001
 """The default accuracy, where the top score is 1."""
 TIME_LIMIT = 120
 TINY = 60
 """Researchers in a university whose run is nothing but start-up."""
+SEEDS = 4177, 1, 2
+"""Of the universities that are made at two sizes. The first is the worst that is known."""
 MONTHS = 5
 """How often the office's short commands are timed, as one of them alone is mostly noise."""
 
@@ -24,6 +29,7 @@ def individual(name: str, runs: Runs) -> Iterator[Check]:
     data = runs.bench.university(name)
     old, new = runs.before("1.0", data), runs.now(data)
     yield speed(data.name, new, old, 0.6, "1.0")
+    yield speed(data.name, new, runs.before("2.0", data), 1, "2.0")
     outputs = new.output, old.output
     counts = [[output.proven_within(share) for share in SHARES] for output in outputs]
     widths = [(output.proven_widths.sum(), output.proven_widths.max()) for output in outputs]
@@ -45,18 +51,22 @@ def individual(name: str, runs: Runs) -> Iterator[Check]:
     yield from _agreement(runs.bench, data.name, name, new.output, TOLERANCE)
 
 
-def pooled(
-    name: str, tolerance: float | None, reference: float, most: float, runs: Runs
-) -> Iterator[Check]:
-    """At most `most` times what 1.0 takes for the tolerance `reference`."""
+def pooled(name: str, tolerance: float | None, most: float, runs: Runs) -> Iterator[Check]:
+    """At most `most` times what 2.0 takes."""
     data = runs.bench.university(name)
     case = f"{data.name}, pooled, {f'±{tolerance}' if tolerance else 'default'}"
-    new = runs.now(data, *POOLED, *(("--tolerance", tolerance) if tolerance else ()))
-    old = runs.before("1.0", data, *POOLED, "--tolerance", reference)
-    yield speed(case, new, old, most, f"1.0 at ±{reference}")
-    if tolerance == 0.01:
-        widest = new.output.department_widths.max()
-        yield Check(f"{case}: widest department", f"{widest:.2f}", "6 at most", widest <= 6)
+    flags = *POOLED, *(("--tolerance", tolerance) if tolerance else ())
+    new, old = runs.now(data, *flags), runs.before("2.0", data, *flags)
+    yield speed(case, new, old, most, "2.0")
+    ours, theirs = new.output.department_widths, old.output.department_widths
+    wider = (ours > theirs * (1 + 1e-9)).sum()
+    yield Check(
+        f"{case}: departments' intervals, the widest and all added up",
+        f"{ours.max():.3f} and {ours.sum():.3f}; 2.0: {theirs.max():.3f} and {theirs.sum():.3f}; "
+        f"{wider} of {len(ours)} are wider, by {(ours - theirs).max():.3f} at most",
+        "neither wider than 2.0",
+        ours.max() <= theirs.max() and ours.sum() <= theirs.sum(),
+    )
     yield from _agreement(runs.bench, case, f"{name}_pooled", new.output, tolerance or TOLERANCE)
 
 
@@ -90,10 +100,20 @@ def time_limit(runs: Runs) -> Iterator[Check]:
 
 
 def scale(runs: Runs) -> Iterator[Check]:
-    one, ten = (runs.now(runs.bench.scaled(size)) for size in (1, 10))
-    yield speed("scale 10", ten, one, 13, "scale 1")
-    megabytes = ten.timing.megabytes
-    yield Check("scale 10: memory", f"{megabytes:.0f} MB", "under 1000", megabytes < 1000)
+    for seed in SEEDS:
+        one, ten = (runs.now(runs.bench.scaled(size, seed)) for size in (1, 10))
+        yield speed(f"seed {seed}, scale 10", ten, one, 13, "scale 1")
+        size = ten.timing.megabytes
+        yield Check(f"seed {seed}, scale 10: memory", f"{size:.0f} MB", "under 1000", size < 1000)
+
+
+def real_valued(runs: Runs) -> Iterator[Check]:
+    """Scores that are all distinct, against 2.0 on the classes that they are spread around."""
+    graded = runs.bench.university("chulalongkorn")
+    data = runs.bench.real_valued(graded)
+    for case, flags in ("pooled, ±0.05", (*POOLED, "--tolerance", 0.05)), ("individual", ()):
+        new, old = runs.now(data, *flags), runs.before("2.0", graded, *flags)
+        yield speed(f"{data.name}, {case}", new, old, 3, "2.0 on five classes")
 
 
 def office(kind: str, runs: Runs) -> Iterator[Check]:
@@ -132,14 +152,18 @@ TARGETS: dict[str, Callable[[Runs], Iterator[Check]]] = {
     "sapienza685": partial(individual, "sapienza685"),
     "chulalongkorn": partial(individual, "chulalongkorn"),
     "workers": workers,
-    "trento-pooled": partial(pooled, "trento", None, 0.02, 3.5),
-    "pooled-0.05": partial(pooled, "chulalongkorn", 0.05, 0.05, 1 / 5),
-    "pooled-0.01": partial(pooled, "chulalongkorn", 0.01, 0.05, 1.25),
+    "trento-pooled": partial(pooled, "trento", None, 1),
+    "pooled-0.05": partial(pooled, "chulalongkorn", 0.05, 1),
+    "real-valued": real_valued,
+    "first-run": first_run,
+    "double-weight": double_weight,
+    "pooled-0.01": partial(pooled, "chulalongkorn", 0.01, 0.6),
     "office": partial(office, "embedded"),
-    "scale": scale,
     "time-limit": time_limit,
-    "pooled-default": partial(pooled, "chulalongkorn", None, 0.05, 5),
+    "warm-neo4j": warm_neo4j,
+    "scale": scale,
     "office-neo4j": partial(office, "Neo4j"),
+    "pooled-default": partial(pooled, "chulalongkorn", None, 1),
 }
 """The quickest first."""
 

@@ -159,11 +159,8 @@ class FollowUp:
         forest = self._forest = self._forest or Forest.of(self._trees, waiting.size)
         # The variance of a look grows with the square of the gap, and so does their number.
         looks = np.clip((state.gap / allowed) ** 2 / 200, FEWEST_LOOKS, MOST_LOOKS).astype(np.int64)
-        # A proven bound near the estimate leaves the other side more room.
-        nearest = np.minimum(found.upper - found.estimate, found.estimate - found.lower)
-        error = np.maximum(allowed, 2 * allowed - nearest)
-        sums, reach = state.tallies.sums, state.tallies.reach
-        needed = observations_needed(sums, reach, self.risk, error)
+        sums, error = state.tallies.sums, found.margin_wanted(self.plan.accuracy)
+        needed = observations_needed(sums, state.tallies.reach, self.risk, error)
         missing = waiting * np.where(
             drawn > 0, np.maximum(needed - drawn, drawn / 16 + 1), FIRST_OBSERVATIONS
         )

@@ -1,10 +1,12 @@
 """Pooled quotas: slots that belong to a group of agents, and grow with its head count."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from coshare.analytics.runtime.compiled import Indices, Ints, Longs
+from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Longs
 
 WHOLE = 1_000_000
 """One slot, in the millionths that shares count, so that rounding is integer arithmetic."""
@@ -55,6 +57,17 @@ class Pools(NamedTuple):
             extra=self.extra[agents],
             reduction=self.reductions()[present],
         )
+
+    def sums(self, amounts: Floats, members: csr_array) -> Floats:
+        """By row of `members` and pool: the sum of the agents' amounts over those in both."""
+        by_pool = csr_array((amounts, (np.arange(self.pool.size), self.pool)))
+        sums: Floats = (members @ by_pool).toarray()
+        return sums
+
+    def totals(self, amounts: Floats) -> Floats:
+        """Sums by pool over the last axis, which goes by agent."""
+        totals: Floats = np.apply_along_axis(partial(np.bincount, self.pool), -1, amounts)
+        return totals
 
     def capacities(self) -> Longs:
         """The slots that each pool can lend when all its members are present."""

@@ -55,24 +55,19 @@ class PooledRanges(NamedTuple):
         Those outside a group limit it too, since each pool's sum has a range, and all add up to
         `total`.
         """
-        (least, most), pool = self.of_agents, self.pools.pool
-        in_pool = csr_array((np.ones(pool.size), (np.arange(pool.size), pool)))
+        (least, most), pools = self.of_agents, self.pools
+        low, high = pools.sums(least, members), pools.sums(most, members)
+        pool_low = self._pool_limits(self.least, np.min).max(axis=0)
+        pool_high = self._pool_limits(self.most, np.max).min(axis=0)
         low, high = (
-            (members @ in_pool.multiply(end[:, np.newaxis])).toarray() for end in (least, most)
-        )
-        pool_low = self._pool_limits(self.least, np.min, in_pool).max(axis=0)
-        pool_high = self._pool_limits(self.most, np.max, in_pool).min(axis=0)
-        low, high = (
-            np.maximum(low, pool_low - (most @ in_pool - high)).sum(axis=1),
-            np.minimum(high, pool_high - (least @ in_pool - low)).sum(axis=1),
+            np.maximum(low, pool_low - (pools.totals(most) - high)).sum(axis=1),
+            np.minimum(high, pool_high - (pools.totals(least) - low)).sum(axis=1),
         )
         low = np.maximum(low, total - (most.sum() - members @ most))
         high = np.minimum(high, total - (least.sum() - members @ least))
         return np.minimum(low, high), high
 
-    def _pool_limits(
-        self, ends: Floats, worst: Callable[..., Floats], in_pool: csr_array
-    ) -> Floats:
+    def _pool_limits(self, ends: Floats, worst: Callable[..., Floats]) -> Floats:
         """By price and pool: a limit on the sum of its members' marginals.
 
         Their k add up to the pool's capacity. So for any price, each member may be charged for its
@@ -81,7 +76,7 @@ class PooledRanges(NamedTuple):
         price = PRICES * self.top - self.pools.penalty
         net = worst(ends[:, np.newaxis] - price * self.changes[:, np.newaxis], axis=0)
         first = np.unique(self.pools.pool, return_index=True)[1]
-        limits: Floats = net @ in_pool + price[:, first] * self.pools.capacities()
+        limits: Floats = self.pools.totals(net) + price[:, first] * self.pools.capacities()
         return limits
 
 

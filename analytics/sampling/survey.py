@@ -129,13 +129,10 @@ class Survey:
         twins, tallies = self.part.twins, self._state.classes
         if not tallies.observations.any():
             return np.zeros(found.estimate.size)
-        allowed = self.plan.accuracy.allowed(found.estimate, found.estimate)
-        # A proven bound near the estimate leaves the other side more room.
-        nearest = np.minimum(found.upper - found.estimate, found.estimate - found.lower)
-        error = np.maximum(allowed, 2 * allowed - nearest)
+        error = found.margin_wanted(self.plan.accuracy)
         error = twins.intersect(error, error)[1][twins.first]
         needed = observations_needed(tallies.sums, tallies.reach, self.risk, error)
-        return np.where(found.upper - found.lower > 2 * allowed, needed[twins.number], 0.0)
+        return np.where(found.accurate, 0.0, needed[twins.number])
 
     def batches(self, pairs: float) -> list[Callable[[], Batch]]:
         """Tasks for about so many pairs. Their results must be absorbed in this order."""
@@ -160,7 +157,7 @@ class Survey:
         if self._pooled is None:
             return partial(draw_batch, self.part.pieces), [np.zeros(2)] * 2
         (arrivals, circles), twins = self._pooled, self.part.twins
-        controls = Controls.learnt(circles, twins, self._state.history)
+        controls = Controls.learnt(arrivals.pools, circles, twins, self._state.history)
         classes = controls.widening(self._averaging.sign()) / twins.sizes
         widening = [classes, controls.widening(self.members)]
         return partial(draw_pooled_batch, arrivals, controls), widening

@@ -74,10 +74,10 @@ def test_the_intervals_cover_as_often_as_they_claim_also_when_resumed(monkeypatc
         plan, cache = Plan(accuracy=TargetAccuracy(0.1, 0.01, 1e-3), seed=seed), SolutionCache()
         first = follow(part, plan, risk, cache, 2)
         stricter = replace(plan, accuracy=TargetAccuracy(0.002, 0.01, 1e-4))
-        mean, radius, error = follow(part, stricter, risk, SolutionCache(cache.kept), 2)
-        sampled = np.isfinite(first.radius) & (first.radius > 0)
-        assert (radius < first.radius)[sampled].all()
-        missed += list((abs(mean - truth) > radius)[sampled])
+        mean, below, above, error = follow(part, stricter, risk, SolutionCache(cache.kept), 2)
+        sampled = np.isfinite(first.width) & (first.width > 0)
+        assert (below + above < first.width)[sampled].all()
+        missed += list(((truth < mean - below) | (mean + above < truth))[sampled])
         scores += list((mean - truth)[sampled] / error[sampled])
     assert len(missed) > 200
     assert np.mean(missed) <= risk

@@ -46,7 +46,7 @@ def unrounded(game, orders):
 def random_controls(game, seed):
     twins = Twins.of(game)
     history = 100 * np.random.default_rng(seed).random(no_history(twins).shape)
-    return Controls.learnt(Circles.of(game, game.pools), twins, history)
+    return Controls.learnt(game.pools, Circles.of(game, game.pools), twins, history)
 
 
 def two_departments(limits=None, **terms):
@@ -170,13 +170,13 @@ def test_controls_have_mean_zero_and_cancel_within_a_pool_whatever_they_have_lea
 
 
 def test_each_cell_comes_as_often_as_its_chance_says():
-    among_rivals = 0
-    for game in (campus(seed, 7) for seed in range(10)):
+    teams = [(agent, good) for good, size in enumerate((3, 7, 5)) for agent in range(size)]
+    for game in (campus(seed, 7) for seed in range(5)):
+        game = Game.of(game.quota, [3, 1, 2], teams, game.pools)
         circles = Circles.of(game, game.pools)
         cells = circles.cells_along(every_order(7))
         assert np.eye(CELLS)[cells].mean(axis=1) == pytest.approx(circles.chances)
-        among_rivals += cells[..., 1].any()
-    assert among_rivals > 1
+        assert circles.chances[:, 1, 0] == pytest.approx(2 / np.array([3, 3, 3, 5, 5, 7, 7]))
 
 
 @pytest.mark.parametrize(
@@ -195,7 +195,9 @@ def test_controls_remove_the_noise_that_a_place_explains(share, edges):
     for batch in range(30):
         orders = shuffled(9, 500, batch)
         raw = unrounded(game, orders)
-        observed, more = Controls.learnt(Circles.of(game, pools), twins, history).apply(raw, orders)
+        observed, more = Controls.learnt(pools, Circles.of(game, pools), twins, history).apply(
+            raw, orders
+        )
         history += more
     assert (observed.var(axis=0) < 0.01 * raw.var(axis=0)).all()
 

@@ -8,14 +8,17 @@ import pytest
 
 from coshare.analytics.exact.elimination import Budget
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED
+from coshare.analytics.groups import membership
+from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED, Evidence, conclude
 from coshare.analytics.methods.bounds import neighbour_bounds
 from coshare.analytics.plan import Effort, Plan, TargetAccuracy, UnsuitableError
 from coshare.analytics.reduce.layers import Decomposition
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling import batches, confidence
+from coshare.analytics.sampling.survey import open_surveys
 from coshare.analytics.solver import solve
+from coshare.analytics.unsolved import UnsolvedPart
 from tests.support.games import (
     EMPTY,
     EXAMPLE_1,
@@ -120,14 +123,27 @@ def calls_of(module, name, monkeypatch):
 
 
 def test_delta_is_shared_among_all_agents_and_groups_that_are_sampled(monkeypatch):
-    calls = calls_of(confidence, "radius", monkeypatch)
+    calls = calls_of(confidence, "margins", monkeypatch)
     groups = [np.arange(start, start + 30) for start in range(0, 120, 10)]
     solve(WIDE, Plan(accuracy=ROUGH, effort=ONLY_SAMPLES), groups=groups)
-    (_, classes, survey, _), (_, agents, follow_up, _) = calls[:2]
-    _, sums, group, _ = calls[-1]
+    (classes, survey), (agents, follow_up), *_, (sums, group) = (
+        (given.total, risk) for given, _, risk in calls
+    )
     assert classes.size <= agents.size  # of each class of twins, only one agent is followed up
     assert {call[2] for call in calls} == {survey, follow_up, group}
     assert classes.size * (survey + follow_up) + sums.size * group == pytest.approx(ROUGH.delta)
+
+
+def test_whoever_the_proofs_leave_just_short_of_accurate_is_known_to_need_samples():
+    """The error allowed goes by an interval's lower end, so it is less than the estimate's."""
+    part, plan = UnsolvedPart.of([WIDE], np.zeros(WIDE.size)), Plan()
+    (survey,) = open_surveys([part], membership([], WIDE.size), plan)
+    for _ in range(2):
+        survey.absorb(survey.batches(32)[0]())
+    guess = survey.estimate().mean
+    found = conclude(part, Evidence(0.99005 * guess, 1.00995 * guess), plan.accuracy)
+    assert not found.accurate.all()
+    assert ((survey.pairs_needed(found) > survey.pairs) == ~found.accurate).all()
 
 
 def test_no_batch_repeats_the_permutations_of_an_earlier_one(monkeypatch):

@@ -33,7 +33,7 @@ class Arrivals:
     """
 
     def __init__(self, game: Game, pools: Pools, rounding: Rounding) -> None:
-        self._game, self._pools, self._rounding = game, pools, rounding
+        self._game, self.pools, self._rounding = game, pools, rounding
         self._network = PooledNetwork.of(game, rounding)
         holder = allocation(game)
         goods = np.flatnonzero((holder != NOBODY) & (rounding.excess > 0))
@@ -49,15 +49,17 @@ class Arrivals:
         net, marginals = self._network, np.zeros(orders.shape)
         _arrive(net, Flow.on(net), orders, np.hstack((offset, 1 - offset)), marginals)
         errors = (self._held.at(offset) + self._held.at(1 - offset)) / 2 - self._values
-        marginals -= errors @ self._holders
-        return marginals
+        return marginals - self._by_holder(errors)
 
     @cached_property
     def ranges(self) -> PooledRanges:
         """What an observation can be. Rounding makes that wider than the true marginal's range."""
-        ranges = PooledRanges.of(self._game, self._pools, self._rounding.ends)
-        down, up = ((end - self._values) @ self._holders for end in self._held.ends)
+        ranges = PooledRanges.of(self._game, self.pools, self._rounding.ends)
+        down, up = (self._by_holder(end - self._values) for end in self._held.ends)
         return ranges._replace(least=ranges.least - up, most=ranges.most - down)
+
+    def _by_holder(self, by_good: Floats) -> Floats:
+        return np.asarray(by_good @ self._holders)
 
 
 @kernel

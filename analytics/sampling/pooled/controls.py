@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from coshare.analytics.game.pools import Pools
 from coshare.analytics.game.twins import Twins
 from coshare.analytics.runtime.compiled import Floats, Indices, Ints, kernel
 from coshare.analytics.sampling.pooled.places import CELLS, Circles
@@ -30,26 +31,27 @@ def no_history(twins: Twins) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Controls:
+    pools: Pools
     circles: Circles
     twins: Twins
     table: Floats
     """By class, circle and cell: what to subtract. Its mean over a circle's places is 0."""
 
     @classmethod
-    def learnt(cls, circles: Circles, twins: Twins, history: Floats) -> "Controls":
+    def learnt(cls, pools: Pools, circles: Circles, twins: Twins, history: Floats) -> "Controls":
         (counts, sums), chances = np.moveaxis(history, -1, 0), circles.chances[twins.first]
         means = sums.sum(-1, keepdims=True) / np.maximum(counts.sum(-1, keepdims=True), 1)
         table = (sums - counts * means) / (counts + SHRINKAGE)
         table -= (table * chances).sum(-1, keepdims=True)
-        return cls(circles, twins, np.where(chances > 0, table, 0.0))
+        return cls(pools, circles, twins, np.where(chances > 0, table, 0.0))
 
     def apply(self, marginals: Floats, orders: Ints) -> tuple[Floats, Floats]:
         """The marginals along these permutations less their controls, and their history."""
         left, history = marginals.copy(), no_history(self.twins)
         cells = self.circles.cells_along(orders)
-        taken = np.zeros((len(orders), self._pool.max() + 1))
-        _subtract(self.table, self.twins.number, self._pool, cells, left, taken, history)
-        left += taken[:, self._pool] * self._weight
+        taken = np.zeros((len(orders), self.pools.size))
+        _subtract(self.table, self.twins.number, self.pools.pool, cells, left, taken, history)
+        left += taken[:, self.pools.pool] * self._weight
         return left, history
 
     def widening(self, members: csr_array) -> Floats:
@@ -58,13 +60,9 @@ class Controls:
         Members with a part w of their pool's controls keep 1 - w of their own and get w of the
         others'.
         """
-
-        def by_pool(amounts: Floats) -> Floats:
-            sums: Floats = (members @ self._in_pool.multiply(amounts[:, np.newaxis])).toarray()
-            return sums
-
-        part, own = by_pool(self._weight), np.array([by_pool(side) for side in self._extremes])
-        others = (self._extremes @ self._in_pool)[:, np.newaxis] - own
+        part = self.pools.sums(self._weight, members)
+        own = np.array([self.pools.sums(side, members) for side in self._extremes])
+        others = self.pools.totals(self._extremes)[:, np.newaxis] - own
         widening: Floats = ((1 - part) * own + part * others[::-1]).sum(axis=-1).clip(0)
         return widening
 
@@ -79,16 +77,9 @@ class Controls:
     def _weight(self) -> Floats:
         """By agent: its part of what is handed back in its pool."""
         size = self._extremes.sum(axis=0)
-        weight: Floats = size / np.maximum(size @ self._in_pool, np.finfo(float).tiny)[self._pool]
+        whole = np.maximum(self.pools.totals(size), np.finfo(float).tiny)
+        weight: Floats = size / whole[self.pools.pool]
         return weight
-
-    @cached_property
-    def _pool(self) -> Ints:
-        return self.circles.own[:, 0].copy()
-
-    @cached_property
-    def _in_pool(self) -> csr_array:
-        return csr_array((np.ones(self._pool.size), (np.arange(self._pool.size), self._pool)))
 
 
 @kernel

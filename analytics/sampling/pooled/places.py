@@ -42,15 +42,14 @@ class Circles(NamedTuple):
         best[sharers] = goods[shared[first]]
 
         chosen, rivals = np.unique(best, return_inverse=True)
-        agent = np.append(game.edge_agent, agents)
-        good = np.append(game.edge_good, game.value.size + agents)
+        good = np.concatenate((game.edge_good, game.value.size + agents))
         counted = np.isin(good, chosen)
-        agent = np.append(agents, agent[counted])
-        circle = np.append(pools.pool, pools.size + np.searchsorted(chosen, good[counted]))
+        agent = np.concatenate((agents, np.concatenate((game.edge_agent, agents))[counted]))
+        circle = np.concatenate((pools.pool, pools.size + np.searchsorted(chosen, good[counted])))
         sizes = np.bincount(circle)
         return cls(
             np.column_stack((pools.pool, pools.size + rivals)).astype(np.int32),
-            Lists.grouping(agent, circle, game.size),
+            Lists.grouping(agent.astype(np.int32), circle.astype(np.int32), game.size),
             (np.cumsum(sizes) - sizes).astype(np.int32),
             _cells(sizes, pools).astype(np.int32),
         )
