@@ -82,7 +82,7 @@ _POOLED: Sequence[Callable[[], object]] = (
     partial(contributions, POOLED_RING),
     partial(_estimate, POOLED_RING),
 )
-_RARER = _explain, _estimate_with_many_levels, partial(_estimate, RING, "fpras")
+_RARER = _explain, partial(_estimate, RING, "fpras")
 LISTS: Mapping[ListName, Sequence[Callable[[], object]]] = {
     "individual": _INDIVIDUAL,
     "pooled": _POOLED,
