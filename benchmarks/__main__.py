@@ -19,7 +19,7 @@ from benchmarks.name_matching import name_matching
 from benchmarks.sampler import sampler
 from benchmarks.selection import selection
 from benchmarks.targets import TARGETS
-from coshare.scheduler.workers import available_cores
+from coshare.analytics.runtime.tasks import available_cores
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     section.__name__: section

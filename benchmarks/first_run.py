@@ -11,22 +11,17 @@ MOST = 0.6
 
 
 def first_run(runs: Runs) -> Iterator[Check]:
-    """One university under each kind of rules."""
-    for name, rules, flags in (
-        ("sapienza685", "individual quotas", ()),
-        ("trento", "pooled, ±0.05", (*POOLED, "--tolerance", 0.05)),
+    """The demo, and under each kind of rules a small university and a large one."""
+    yield _check(runs, "the demo", "demo")
+    pooled = "pooled, ±0.05", (*POOLED, "--tolerance", 0.05)
+    for name, (rules, flags) in (
+        ("sapienza685", ("individual quotas", ())),
+        ("trento", pooled),
+        ("chulalongkorn", ("individual quotas", ())),
+        ("chulalongkorn", pooled),
     ):
         data = runs.bench.university(name)
         yield _check(runs, f"{data.name}, {rules}", "run", data, "--out", "out", *flags)
-
-
-def first_run_of_others(runs: Runs) -> Iterator[Check]:
-    """The demo, and a university so large that compiling is the lesser part."""
-    yield _check(runs, "the demo", "demo")
-    data = runs.bench.university("chulalongkorn")
-    run = "run", data, "--out", "out"
-    yield _check(runs, f"{data.name}, individual quotas", *run)
-    yield _check(runs, f"{data.name}, pooled, ±0.05", *run, *POOLED, "--tolerance", 0.05)
 
 
 def _check(runs: Runs, case: str, *arguments: object) -> Check:
