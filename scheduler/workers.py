@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 
-from coshare.analytics.runtime.tasks import available_cores as available_cores
+from coshare.analytics.runtime.tasks import available_cores
 from coshare.errors import RefusalError
 
 Workers = Executor
