@@ -63,7 +63,7 @@ def pooled(name: str, tolerance: float | None, most: float, runs: Runs) -> Itera
     yield Check(
         f"{case}: departments' intervals, the widest and all added up",
         f"{ours.max():.3f} and {ours.sum():.3f}; 2.0: {theirs.max():.3f} and {theirs.sum():.3f}; "
-        f"{wider} of {len(ours)} are wider, by {(ours - theirs).max():.3f} at most",
+        f"{wider} of {len(ours)} are wider, by {(ours - theirs).clip(0).max():.3f} at most",
         "neither wider than 2.0",
         ours.max() <= theirs.max() and ours.sum() <= theirs.sum(),
     )

@@ -58,11 +58,10 @@ class Pools(NamedTuple):
             reduction=self.reductions()[present],
         )
 
-    def sums(self, amounts: Floats, members: csr_array) -> Floats:
+    def sums(self, amounts: Floats, members: csr_array) -> csr_array:
         """By row of `members` and pool: the sum of the agents' amounts over those in both."""
         by_pool = csr_array((amounts, (np.arange(self.pool.size), self.pool)))
-        sums: Floats = (members @ by_pool).toarray()
-        return sums
+        return csr_array(members @ by_pool)
 
     def totals(self, amounts: Floats) -> Floats:
         """Sums by pool over the last axis, which goes by agent."""

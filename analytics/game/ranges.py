@@ -56,7 +56,7 @@ class PooledRanges(NamedTuple):
         `total`.
         """
         (least, most), pools = self.of_agents, self.pools
-        low, high = pools.sums(least, members), pools.sums(most, members)
+        low, high = (pools.sums(end, members).toarray() for end in (least, most))
         pool_low = self._pool_limits(self.least, np.min).max(axis=0)
         pool_high = self._pool_limits(self.most, np.max).min(axis=0)
         low, high = (

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.runtime.compiled import Floats, Longs
 from coshare.analytics.sampling.confidence import Reach, SampleSums
-from coshare.analytics.sampling.permutations import draw_pairs
+from coshare.analytics.sampling.permutations import draw_orders, draw_pairs
 from coshare.analytics.sampling.pooled.arrivals import Arrivals
 from coshare.analytics.sampling.pooled.controls import Controls
 
@@ -88,7 +88,7 @@ def draw_batch(pieces: Sequence[Game], plan: BatchPlan) -> Batch:
 
 def draw_pooled_batch(arrivals: Arrivals, controls: Controls, plan: BatchPlan) -> Batch:
     random, agents = np.random.default_rng(plan.seed), plan.classes.weights.shape[1]
-    orders = random.permuted(np.tile(np.arange(agents, dtype=np.int32), (plan.pairs, 1)), axis=1)
+    orders = draw_orders(random, plan.pairs, agents)
     marginals = arrivals.marginals(orders, random.random((plan.pairs, 1)))
     observed, history = controls.apply(marginals, orders)
     return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(observed), history)

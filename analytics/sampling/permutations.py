@@ -8,7 +8,7 @@ from coshare.analytics.game.allocation import Game, Graph
 from coshare.analytics.game.coalition import join
 from coshare.analytics.game.matching import Matching, clear
 from coshare.analytics.game.worth import nobody
-from coshare.analytics.runtime.compiled import Floats, Ints, Longs, kernel, step
+from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Longs, kernel, step
 from coshare.analytics.sampling.confidence import SampleSums
 
 BATCH_EDGES = 1_000_000
@@ -37,6 +37,13 @@ def draw_pairs(pieces: Sequence[Game], labels: int, seed: tuple[int, ...], count
     return marginals
 
 
+def draw_orders(random: np.random.Generator, count: int, agents: int) -> Ints:
+    """Rows of random permutations, several times sooner than from `Generator.permuted`."""
+    orders = np.tile(np.arange(agents, dtype=np.int32), (count, 1))
+    _shuffle_rows(orders, random.random(orders.shape))
+    return orders
+
+
 def sample_batch(
     pieces: Sequence[Game], centre: Floats, seed: tuple[int, ...], count: int
 ) -> SampleSums:
@@ -56,8 +63,14 @@ def _observe(
                 marginals[pair, labels[agent]] += join(graph, matching, agent) / 2
 
 
+@kernel
+def _shuffle_rows(orders: Ints, draws: Floats) -> None:
+    for row in range(len(orders)):
+        shuffle(orders[row], draws[row])
+
+
 @step
-def shuffle(order: Longs, draws: Floats) -> None:
+def shuffle(order: Indices, draws: Floats) -> None:
     """Fisher and Yates's shuffle, from uniform numbers in [0, 1)."""
     for last in range(order.size - 1, 0, -1):
         other = int(draws[last] * (last + 1))

@@ -209,8 +209,9 @@ class Survey:
 
     @cached_property
     def _class_range(self) -> tuple[Floats, Floats]:
+        """The mean of its members' ranges, which differ where rounding errors are taken off."""
         ends = self._pooled[0].ranges.of_agents if self._pooled else self.part.marginals
-        least, most = (self.part.add_up(end)[self.part.twins.first] for end in ends)
+        least, most = (self._averaging @ self.part.add_up(end) for end in ends)
         return least, most
 
     @cached_property

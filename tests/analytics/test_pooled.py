@@ -18,7 +18,9 @@ from coshare.analytics.sampling.pooled.arrivals import Arrivals
 from coshare.analytics.sampling.pooled.controls import Controls, no_history
 from coshare.analytics.sampling.pooled.places import CELLS, Circles
 from coshare.analytics.sampling.rounding import Rounding
+from coshare.analytics.sampling.survey import open_surveys
 from coshare.analytics.solver import solve
+from coshare.analytics.unsolved import UnsolvedPart
 from tests.support.games import as_game, campus, full_instance, pooled_instance, real_valued
 
 SMALL = [make(seed) for make in (pooled_instance, full_instance) for seed in range(60)]
@@ -202,7 +204,9 @@ def test_controls_remove_the_noise_that_a_place_explains(share, edges):
     assert (observed.var(axis=0) < 0.01 * raw.var(axis=0)).all()
 
 
-def test_no_observation_is_beyond_the_reach_that_its_confidence_sequence_is_told(monkeypatch):
+@pytest.fixture
+def slack(monkeypatch):
+    """By series of each batch so far: the least by which an observation was within its reach."""
     tally, slack = batches.Series.tally, []
 
     def checked(series, marginals):
@@ -212,6 +216,25 @@ def test_no_observation_is_beyond_the_reach_that_its_confidence_sequence_is_told
         return tally(series, marginals)
 
     monkeypatch.setattr(batches.Series, "tally", checked)
+    return slack
+
+
+def test_twins_who_hold_different_goods_stay_within_the_reach_of_their_class(slack):
+    """Each pair of twins has one good, so the rounding error is taken off only one of them."""
+    ones, pairs = np.ones(60, np.int32), np.arange(60, dtype=np.int32) // 2
+    pools = Pools(0 * ones, ones * np.int64(WHOLE), ones, 0 * ones, 0)
+    edges = [(agent, pairs[agent]) for agent in range(60)]
+    game = Game.of(ones, np.geomspace(1, 1000, 30), edges, pools)
+    (survey,) = open_surveys([UnsolvedPart.of([game], np.zeros(60))], membership([], 60), Plan())
+    (task,) = survey.batches(200)
+    below, above = task().classes.farthest_reach
+    least, most = Arrivals(game, pools, Rounding.of(game.value)).ranges.of_agents
+    assert (least[::2] != least[1::2]).any()
+    assert (below + above >= (most - least).reshape(-1, 2).mean(axis=1) - 1e-9).all()
+    assert min(slack) >= -1e-9
+
+
+def test_no_observation_is_beyond_the_reach_that_its_confidence_sequence_is_told(slack):
     for seed in range(15):
         game = campus(seed, 24)
         groups = [np.arange(first, 24, 3) for first in range(3)]

@@ -58,13 +58,12 @@ class Controls:
         """By side: the most by which the controls can move the sum over each row of `members`.
 
         Members with a part w of their pool's controls keep 1 - w of their own and get w of the
-        others'.
+        others'. That is all of their own and w of the whole pool's, less w² of both its extremes.
         """
-        part = self.pools.sums(self._weight, members)
-        own = np.array([self.pools.sums(side, members) for side in self._extremes])
-        others = self.pools.totals(self._extremes)[:, np.newaxis] - own
-        widening: Floats = ((1 - part) * own + part * others[::-1]).sum(axis=-1).clip(0)
-        return widening
+        part, whole = self.pools.sums(self._weight, members), self.pools.totals(self._extremes)
+        cancelled = part.power(2) @ whole.sum(axis=0)
+        widening = (members @ self._extremes.T + part @ whole[::-1].T).T - cancelled
+        return np.asarray(widening.clip(0))
 
     @cached_property
     def _extremes(self) -> Floats:
