@@ -43,6 +43,8 @@ BATCH_COST = 2000
 MOVE_WORK = 300
 """The work of one move, in the units of `Budget.work`."""
 FEWEST_OBSERVATIONS = 16
+TRUSTED_OBSERVATIONS = 80
+"""With fewer, a small variance is no reason to stop: a rare, large change may be yet to come."""
 SEARCH_STEPS = 100_000_000
 """The most steps of a search for exact interactions: as many as the solver's longest takes."""
 NOISE = 1e-12
@@ -198,7 +200,7 @@ def _sample(sampler: _Sampler, random: Generator, tolerance: float, sharing: int
         drawn, moves = drawn + len(rows), moves - sampler.move_cost * batch.moves - BATCH_COST
         total, squares = total + rows.sum(axis=0), squares + np.square(rows).sum(axis=0)
         variance = (squares / drawn - np.square(total / drawn)).max() / drawn
-        accurate = 9 * sharing * variance < tolerance**2
-        if drawn >= FEWEST_OBSERVATIONS and (accurate or moves <= 0):
+        accurate = drawn >= TRUSTED_OBSERVATIONS and 9 * sharing * variance < tolerance**2
+        if accurate or (drawn >= FEWEST_OBSERVATIONS and moves <= 0):
             break
     return np.concatenate(kept)
