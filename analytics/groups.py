@@ -23,7 +23,7 @@ def group_intervals(
     members: csr_array, agents: Intervals, surveys: Sequence[Survey], accuracy: TargetAccuracy
 ) -> Intervals:
     """Each group's intervals, around the sum of its members' estimates. Errors add up by part."""
-    estimate = members @ agents.estimate
+    estimate = _sums(members, agents.estimate, surveys)
     errors, variance = np.zeros((4, estimate.size)), np.zeros(estimate.size)
     for survey in surveys:
         part_errors, std_error = _errors_within(survey, agents.at(survey.part.agents))
@@ -37,6 +37,16 @@ def group_intervals(
     std_error = np.minimum(np.sqrt(variance), uniform_error(lower, upper))
     kind = kind_of(lower, upper, low, high)
     return Intervals(estimate, lower, upper, low, high, kind, accurate, std_error)
+
+
+def _sums(members: csr_array, estimates: Floats, surveys: Sequence[Survey]) -> Floats:
+    """Each group's estimate. One that cuts no part owes not even its last digit to the samples."""
+    exact, cuts = estimates.copy(), np.zeros(members.shape[0], bool)
+    for survey in surveys:
+        exact[survey.part.agents] = survey.part.known
+        exact[survey.part.agents[0]] += survey.part.worth
+        cuts[survey.groups] = True
+    return np.where(cuts, members @ estimates, members @ exact)
 
 
 def _errors_within(survey: Survey, found: Intervals) -> tuple[Floats, Floats]:

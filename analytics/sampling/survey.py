@@ -181,7 +181,8 @@ class Survey:
             place = {name: row for row, name in enumerate(names.tolist())}
             rows = [place.get(name, len(names)) for name in self._group_names.tolist()]
             classes, known = Tallies(*tallies[:5]), tallies[5:]
-            groups = Tallies(*(np.insert(each, len(names), 0, -1)[..., rows] for each in known))
+            padded = (np.insert(column, len(names), 0, axis=-1) for column in known)
+            groups = Tallies(*(column.take(rows, axis=-1) for column in padded))
             self._state = _SurveyState(int(batches), int(pairs), pilot, history, classes, groups)
         cache.follow(key, self._arrays)
 
