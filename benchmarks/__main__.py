@@ -85,7 +85,7 @@ def _parser() -> ArgumentParser:
     )
     for name, text in {
         "data": "the real universities; default: synthetic ones",
-        "generator": "a script run as SCRIPT FOLDER --scale N",
+        "generator": "a script run as SCRIPT FOLDER --scale N --seed S",
         "plot": "where to save error against time (needs --data)",
     }.items():
         parser.add_argument(f"--{name}", type=path, help=text)
