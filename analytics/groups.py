@@ -46,7 +46,8 @@ def _sums(members: csr_array, estimates: Floats, surveys: Sequence[Survey]) -> F
         exact[survey.part.agents] = survey.part.known
         exact[survey.part.agents[0]] += survey.part.worth
         cuts[survey.groups] = True
-    return np.where(cuts, members @ estimates, members @ exact)
+    sums: Floats = np.where(cuts, members @ estimates, members @ exact)
+    return sums
 
 
 def _errors_within(survey: Survey, found: Intervals) -> tuple[Floats, Floats]:
