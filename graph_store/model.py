@@ -6,7 +6,7 @@ the exports follow from it. A new field goes last, with a default.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from coshare.graph_store.columns import Input
 from coshare.graph_store.office import Office
@@ -58,9 +58,13 @@ class Researcher:
     area: Annotated[str | None, Input("area cun, area vqr")] = None
 
 
+GradeSource = Literal["grade", "reviews", "chances", "estimate", "none"]
+"""What a product's chances rest on. A `grade` is one class, finer mark or number."""
+
+
 @dataclass(frozen=True, slots=True)
 class Publication:
-    """A research product."""
+    """A research product. Where its grade is a guess, `score` is the expected score."""
 
     id: str
     score: Annotated[
@@ -104,7 +108,7 @@ class Publication:
     ] = None
     eligible: Annotated[bool | None, Input("ammissibile")] = None
     merit_class: str | None = None
-    """The class that the score was given as, so that other rules can weigh it anew."""
+    """The class or mark that the score was given as, so that other rules can weigh it anew."""
     citations: Annotated[
         int | None,
         Input("cited by, cited_by_count, citazioni; citation count, times cited", most=10**9),
@@ -117,6 +121,18 @@ class Publication:
     """The ids of its records in other sources, separated by semicolons."""
     score_missing: bool = False
     """The input gave no score, and no count to estimate one from. It counts as 0."""
+    awarded: Annotated[
+        str | None,
+        Input("awarded grade, awarded class, panel grade, classe assegnata, esito; esito vqr"),
+    ] = None
+    """The class that the panel gave. It ends the guessing, and decides the score."""
+    issn: Annotated[str | None, Input("codice issn; eissn")] = None
+    """Its journal's, separated by semicolons."""
+    chances: str | None = None
+    """JSON: the probability of each class, by name. After an award, the guess as it stood."""
+    grade_source: GradeSource | None = None
+    grade_std: float | None = None
+    """The standard deviation of its score over `chances`. None where the score counts as known."""
 
     @property
     def unscored(self) -> bool:

@@ -74,6 +74,54 @@ class Grade:
     """The id that the office named, while that record is merged into `publication_id`."""
 
 
+@dataclass(frozen=True, slots=True)
+class Review:
+    """One reader's guess at a product's grade: a class, a finer mark or a number."""
+
+    publication_id: str
+    grade: str
+    reviewer: str | None = None
+    number: int | None = None
+    """Tells apart the reviews of one product that name no reviewer, from 1."""
+    made_on: str | None = None
+    """The id that the office named, while that record is merged into `publication_id`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Chances:
+    """The office's own probabilities for the classes of one product."""
+
+    publication_id: str
+    chances: str
+    """JSON, as `Publication.chances`."""
+    made_on: str | None = None
+    """The id that the office named, while that record is merged into `publication_id`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Assumption:
+    """Something that the office states about how far its guesses can be trusted.
+
+    `hit_rate` is how often one guess names the class that is awarded. A `chance` is how often a
+    `guess` is followed by the award of a `grade`, and stands over the hit rate. `correlation` is
+    that between the errors of the guesses within one department.
+    """
+
+    assumption: Literal["hit_rate", "chance", "correlation"]
+    value: float
+    guess: str | None = None
+    grade: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Journal:
+    """Where a journal stands among those of an area, or of every area, from 0 to 100."""
+
+    issn: str
+    percentile: float
+    area: str | None = None
+
+
 EXISTS = "exists"
 """The column of a correction that adds a record or an authorship, or takes an authorship away."""
 
@@ -147,6 +195,11 @@ class Office:
     settings: frozenset[Setting] = frozenset()
     verdicts: frozenset[MatchVerdict] = frozenset()
     corrections: frozenset[Correction] = frozenset()
+    reviews: frozenset[Review] = frozenset()
+    """No run keeps them, so nothing that is made from a run can name a reviewer."""
+    chances: frozenset[Chances] = frozenset()
+    assumptions: frozenset[Assumption] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
+    journals: frozenset[Journal] = frozenset()
 
     def setting(self, key: str) -> str | None:
         return next((row.value for row in self.settings if row.key == key), None)

@@ -28,6 +28,11 @@ class Value:
     ci_upper: float
     std_error: float | None = None
     """Of `shapley`: 0 where it is exact, and None in the runs of release 1.0."""
+    grade_std: float = 0.0
+    """Its standard deviation over the grades that the panel may give: 0 if none is a guess.
+
+    It rests on the stated chances, and no interval above includes it.
+    """
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,6 +162,11 @@ class Results:
     other_groups: Mapping[str, Mapping[str, GroupResult]] = field(default_factory=dict)
     """Sectors and new hires, by kind and name. Only a run of release 1.0 lacks the kinds."""
     repeats: tuple[Repeat, ...] = ()
+    correlations: Mapping[str, tuple[tuple[float, ...], ...]] = field(default_factory=dict)
+    """For departments and committees: how their values move together with the grades.
+
+    Rows and columns are in the order of the names. Empty where no grade is a guess.
+    """
 
     def groups(self, kind: str) -> Mapping[str, GroupResult]:
         """The groups of any kind, by name."""

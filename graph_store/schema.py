@@ -42,7 +42,8 @@ def _inputs(record_type: type) -> dict[str, type]:
 def _property(column: Column) -> str:
     """On a node, a bare `lower` or `method` would not say of what."""
     of_value = column.path.startswith("value.") or column.name == "method"
-    return f"shapley_{column.name}" if of_value and column.name != "shapley" else column.name
+    is_plain = column.name in ("shapley", "grade_std")
+    return f"shapley_{column.name}" if of_value and not is_plain else column.name
 
 
 def _figures(result_type: type) -> dict[str, type]:

@@ -4,6 +4,7 @@ Reasons, conflicts and remarks are a code with fields, so that a page can word t
 language. `coshare.assessment.selection.wording` has their English sentences.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -140,6 +141,7 @@ NoteCode = Literal[
     "filed",  # official scores are those of `count` filed rows, worth `points`
     "filed_gone",  # `count` filed rows name a record that is not in the data
     "filed_breaks_rules",  # `count` times
+    "partly_guessed",  # `count` of the `limit` filled slots are taken as given, beside guesses
 ]
 
 
@@ -157,6 +159,53 @@ class Remark:
     years: tuple[int, int] | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """What the panel may award to the products that a department or the institution files."""
+
+    expected: float
+    std: float
+    lower: float
+    upper: float
+    """The score lies from `lower` to `upper` at least 9 times in 10, if the chances are right."""
+    slots: int
+    """The products that are owed, or those that are filed if they are more."""
+    guessed: int
+    """The slots whose grade is a guess."""
+    given: int
+    """The slots whose grade is taken as given, though the panel has not awarded it."""
+    awarded: int
+    shares: Mapping[str, float]
+    """By class, the top one first: its expected share of the slots, which is the REF's profile.
+
+    Empty slots, and scores that are no class's, have no share.
+    """
+    average: float | None
+    """Points a slot, without funding weights or penalties: the REF's grade point average."""
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """The forecasts for one list of filed products."""
+
+    institution: Forecast
+    departments: Mapping[str, Forecast]
+    """By name, with each moved product in the department that it was moved to."""
+
+
+@dataclass(frozen=True, slots=True)
+class ReviewGain:
+    """What it is worth to learn a product's true grade before choosing."""
+
+    publication_id: str
+    gain: float
+    """The points that this would add to the expected total, the other grades being as guessed."""
+    threshold: float
+    """The score above which it is worth filing."""
+    exact: bool = True
+    """False if it can fill several slots, which are then each priced by itself."""
+
+
 @dataclass(frozen=True)
 class SelectionAdvice:
     """What a run keeps beside its selection."""
@@ -171,6 +220,12 @@ class SelectionAdvice:
     """False if double-weighted products with several authors were held under their present
     names for the costs and the ranges. Filing a product then costs at most the figure given, a
     decision costs at least that, and a range is at least as wide."""
+    forecast: Forecasts | None = None
+    """Of the selection. None in the runs of release 2.0."""
+    filed_forecast: Forecasts | None = None
+    """Of the `filed` table, if there is one."""
+    review_next: tuple[ReviewGain, ...] = ()
+    """The products whose true grade could change the selection, the greatest gain first."""
 
     @property
     def moves(self) -> dict[str, str]:

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from coshare.assessment.grades.weighing import Weigher
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import rules_from_record, rules_record, was_built_in
@@ -15,7 +16,6 @@ from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import COLUMN_MAPPING, DEMO, RULES, SHOWN_RUN, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
-from coshare.text import spelling
 
 
 class ColumnMapping(NamedTuple):
@@ -92,59 +92,51 @@ def with_grades(dataset: Dataset) -> Dataset:
 
 
 def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
-    """The dataset with the office's own grades in place, and each class weighed by these rules.
+    """The dataset with the office's own grades in place, and every class weighed by these rules.
 
-    It remembers them. A class that they do not have is an `UnknownClassError`.
+    A guess scores the mean of its chances, and an award ends that. The dataset remembers the rules.
+    A class that they do not have is an `UnknownClassError`.
 
     >>> from coshare.graph_store.model import Publication
     >>> graded = Dataset(publications={"P": Publication("P", 1.0, merit_class="Eccellente")})
     >>> under_rules(graded, load_rules("vqr-2020-2024")).publications["P"].score
     0.8
     """
-    publications = dict(with_grades(dataset).publications)
-    classed = [(item, item.merit_class) for item in publications.values() if item.merit_class]
-    counts = Counter(name for _, name in classed)
-    scores = _class_scores(rules, counts)
-    if unknown := sorted(name for name, score in scores.items() if score is None):
-        graded = [
-            grade.publication_id
-            for grade in dataset.office.grades
-            if grade.merit_class in unknown and grade.publication_id in publications
-        ]
+    publications, weigh = dict(with_grades(dataset).publications), Weigher(rules)
+    unknown: dict[str, tuple[str, ...]] = {}
+    for key, item in publications.items():
+        if weight := weigh(item):
+            if weight.unknown:
+                unknown[key] = weight.unknown
+            elif (item.score, item.grade_std) != weight[:2]:
+                publications[key] = replace(item, score=weight.score, grade_std=weight.grade_std)
+    if unknown:
+        graded = unknown.keys() & {it.publication_id for it in dataset.office.grades}
         raise UnknownClassError.coded(
             # No import can change the office's own grades.
             "assessment.no_class_for_grades" if graded else "assessment.no_class",
             rules=rules.name,
-            classes=unknown,
-            publications=sum(counts[name] for name in unknown),
+            classes=sorted({name for names in unknown.values() for name in names}),
+            publications=len(unknown),
             graded=sorted(graded),
         )
-    for item, name in classed:
-        if (score := scores[name]) is not None and score != item.score:
-            publications[item.id] = replace(item, score=score)
     return replace(dataset, publications=publications, office=with_rules(dataset.office, rules))
 
 
 def edited_scores(dataset: Dataset) -> list[str]:
-    """The publications whose score is not what their class or the office's grade gives.
+    """The publications whose score is not what their class, chances or own grade gives.
 
     Every write by coshare keeps those in step, so such a score was set in Cypher.
     """
     rules, products = profile_of(dataset.office).rules, dataset.publications
     if rules is None:
         return []
-    scores = _class_scores(rules, {item.merit_class or "" for item in products.values()})
-    due = {key: scores[item.merit_class] for key, item in products.items() if item.merit_class}
-    for grade in dataset.office.grades:
-        if grade.publication_id in products and not grade.merit_class:
-            due[grade.publication_id] = grade.score
-    return sorted(key for key, score in due.items() if score != products[key].score)
-
-
-def _class_scores(rules: Rules, names: Iterable[str]) -> dict[str, float | None]:
-    """The score of each class under these rules, in any spelling. None for one that they lack."""
-    scores = {spelling(name): float(score) for name, score in rules.classes.items()}
-    return {name: scores.get(spelling(name)) for name in names}
+    due = {it.publication_id: it.score for it in dataset.office.grades if not it.merit_class}
+    weigh = Weigher(rules)
+    for key, item in products.items():
+        if weight := weigh(item):
+            due[key] = math.nan if weight.unknown else weight.score
+    return sorted(key for key in due.keys() & products.keys() if due[key] != products[key].score)
 
 
 def _encode(rules: Rules) -> str | dict[str, Any]:

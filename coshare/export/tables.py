@@ -62,6 +62,7 @@ def plain_tables(results: Results) -> dict[str, PlainTable]:
     caveat = {"scores_estimated": estimated_scores(results) > 0}
     group_types = _types(GroupResult, _GROUP_ORDER)
     group_types |= {name: _NULLABLE[column.kind] for name, column in STANDING.items()}
+    group_types["grade_std"] = group_types.pop("grade_std")
 
     def scores(keys: Sequence[str], types: Mapping[str, str], rows: Iterable[_Row]) -> PlainTable:
         return _table({**dict.fromkeys(keys, "string"), **types}, (row | caveat for row in rows))
@@ -70,6 +71,7 @@ def plain_tables(results: Results) -> dict[str, PlainTable]:
         return scores([key], group_types, _groups(results, kind, key))
 
     person_types, institution = _types(ResearcherResult, _RESEARCHER_ORDER), _institution(results)
+    person_types["grade_std"] = person_types.pop("grade_std")
     counts = {name: "int64" for name, cell in institution.items() if isinstance(cell, int)}
     institution_types = (
         dict.fromkeys(institution, "float64") | counts | dict.fromkeys(caveat, "bool")

@@ -3,19 +3,43 @@
 Every door goes by this, so a table of decisions and a command agree on what gives way.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from operator import attrgetter
 from typing import Any
 
 from coshare.graph_store.matches import MatchVerdict
-from coshare.graph_store.office import Correction, Decision, Filed, Grade, Mean, Setting
+from coshare.graph_store.office import (
+    Assumption,
+    Chances,
+    Correction,
+    Decision,
+    Filed,
+    Grade,
+    Journal,
+    Mean,
+    Review,
+    Setting,
+)
 from coshare.graph_store.sharing import Link
 from coshare.text import spelling
 
 OWN_TABLES = (
     *("decisions", "grades", "filed", "means"),
     *("verdicts", "corrections", "links", "settings"),
+    *("reviews", "chances", "assumptions", "journals"),
 )
 """The tables that the office writes, the log apart. The others are derived."""
+
+_KEYS: Mapping[type, Callable[[object], Hashable]] = {
+    Grade: attrgetter("publication_id"),
+    Chances: attrgetter("publication_id"),
+    Filed: attrgetter("publication_id", "researcher_id"),
+    Correction: attrgetter("researcher_id", "publication_id", "column"),
+    Assumption: attrgetter("assumption", "guess", "grade"),
+    Link: attrgetter("digest"),
+    Setting: attrgetter("key"),
+}
+"""The columns that say what a row is about, where they do so just as they stand."""
 
 
 def topic(row: object) -> Hashable:
@@ -30,10 +54,6 @@ def topic(row: object) -> Hashable:
         case Decision():
             kind = "steering" if row.steers else "eligibility"
             return kind, row.publication_id, row.researcher_id
-        case Grade():
-            return "grade", row.publication_id
-        case Filed():
-            return "filed", row.publication_id, row.researcher_id
         case Mean():
             return (
                 "mean",
@@ -44,13 +64,11 @@ def topic(row: object) -> Hashable:
             return "duplicate", *sorted((row.subject, row.candidate))
         case MatchVerdict():
             return "author", row.subject, row.candidate
-        case Correction():
-            return "correction", row.researcher_id, row.publication_id, row.column
-        case Link():
-            return "link", row.digest
-        case Setting():
-            return "setting", row.key
-    raise TypeError(f"{row!r} is no row of the office's own")
+        case Review():
+            return "review", row.publication_id, spelling(row.reviewer or ""), row.number
+        case Journal():
+            return "journal", row.issn, spelling(row.area or "")
+    return type(row).__name__, _KEYS[type(row)](row)
 
 
 def with_rows(table: Iterable[Any], rows: Iterable[Any]) -> frozenset[Any]:

@@ -9,12 +9,11 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from coshare.assessment.rules import built_in, check_rules, load_rules
-from coshare.assessment.rules.classes import plain_scores
+from coshare.assessment.rules.classes import classes_of
 from coshare.assessment.rules.model import AMENDED, DoubleWeight, Rules, Sharing, Tier
 from coshare.causes import message_of
 from coshare.errors import InputError
 from coshare.messages import Message
-from coshare.text import spelling
 
 CLASS = "classes."
 """Begins the key of a class's score."""
@@ -41,16 +40,6 @@ def doubtful_figures(rules: Rules) -> dict[str, Figure]:
         figures |= {key: getattr(rules.pool, key) for key in _POOL_KEYS}
     figures |= {"missing_penalty": rules.missing_penalty, "double_weight": rules.double_weight}
     return figures | {CLASS + names[0]: rules.classes[names[0]] for names in classes_of(rules)}
-
-
-def classes_of(rules: Rules) -> list[list[str]]:
-    """The names of each class, the top class first."""
-    plain, classes = plain_scores(rules), dict[tuple[float, float], list[str]]()
-    known = load_rules(rules.extends).classes if rules.extends else ()
-    # A store keeps the names in alphabetical order, in which "A" would come first.
-    for name in (it for it in {**dict.fromkeys(known), **rules.classes} if it in rules.classes):
-        classes.setdefault((rules.classes[name], plain.get(spelling(name), 0)), []).append(name)
-    return [classes[standing] for standing in sorted(classes, reverse=True)]
 
 
 def amended(rules: Rules, typed: Mapping[str, str]) -> Rules:

@@ -13,6 +13,16 @@ from coshare.graph_store.model import Publication
 from coshare.text import spelling
 
 
+def classes_of(rules: Rules) -> list[list[str]]:
+    """The names of each class, the top class first."""
+    plain, classes = plain_scores(rules), dict[tuple[float, float], list[str]]()
+    known = load_rules(rules.extends).classes if rules.extends else ()
+    # A store keeps the names in alphabetical order, in which "A" would come first.
+    for name in (it for it in {**dict.fromkeys(known), **rules.classes} if it in rules.classes):
+        classes.setdefault((rules.classes[name], plain.get(spelling(name), 0)), []).append(name)
+    return [classes[standing] for standing in sorted(classes, reverse=True)]
+
+
 def ranks_among_equals(rules: Rules) -> dict[str, int]:
     """By the spelling of a class: how many lower classes have the same score, if any do.
 

@@ -89,6 +89,8 @@ class Rules:
     """The built-in rule set that gave the keys which this one leaves out."""
     years: tuple[int, int] | None = None
     """The first and the last year of publication that count. No solver heeds them."""
+    class_percentiles: tuple[float, ...] = ()
+    """Where each class but the lowest begins, among all the papers of a field, from 0 to 100."""
 
     def is_outside_window(self, year: int | None) -> bool:
         """Whether a product of this year is known to be too early or too late."""

@@ -1,4 +1,4 @@
-"""Decisions, grades and filed rows follow a record that was merged, and return when it is parted.
+"""The office's rows on a product follow a record that was merged, and return when it is parted.
 
 A row that has moved keeps the id that the office named in `made_on`. It stays behind, without
 effect, where the kept record has a row about the same. So does the exclusion of a confirmed
@@ -10,13 +10,13 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Decision, Filed, Grade, Office
+from coshare.graph_store.office import Chances, Decision, Filed, Grade, Office, Review
 from coshare.ingest.basis import merged_ids
 from coshare.ingest.topics import OWN_TABLES, topic, with_rows
 
-Row = TypeVar("Row", Decision, Filed, Grade)
+Row = TypeVar("Row", Decision, Filed, Grade, Review, Chances)
 
-FOLLOWING = ("decisions", "filed", "grades")
+FOLLOWING = ("decisions", "filed", "grades", "reviews", "chances")
 
 
 def followed(dataset: Dataset) -> Dataset:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import NamedTuple
 
+from coshare.assessment.grades.guesses import graded_by_office, with_guesses
 from coshare.assessment.profile import profile_of, under_rules, with_grades
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.matches import HeldPublication, Match
@@ -56,7 +57,7 @@ def derive(basis: Basis) -> Derivation:
     graph = Dataset(staff, products, links, office=replace(office, matches=frozenset(settled)))
     office = followed(graph).office
     blank = {key for key, it in products.items() if it.score == UNSCORED}
-    unscored = blank - {grade.publication_id for grade in office.grades}
+    unscored = {key for key in blank - graded_by_office(office) if not products[key].awarded}
     waiting = unscored & delivered.unlisted
     waiting -= set(map(itemgetter(1), _moved(by_id, now_merged))) if waiting else set()
     for key in blank:
@@ -75,8 +76,9 @@ def derive(basis: Basis) -> Derivation:
     )
     seats = frozenset(seat for seat in delivered.seats if seat.researcher_id in staff)
     graph, rules = Dataset(staff, products, links, seats, office), profile_of(office).rules
+    graph = with_grades(graph)
     return Derivation(
-        under_rules(graph, rules) if rules else with_grades(graph), frozenset(unscored)
+        under_rules(with_guesses(graph, rules), rules) if rules else graph, frozenset(unscored)
     )
 
 

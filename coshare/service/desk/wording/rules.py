@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from coshare.assessment.rules.amending import CLASS, Figure, classes_of, label_of
-from coshare.assessment.rules.classes import ranks_among_equals
+from coshare.assessment.rules.amending import CLASS, Figure, label_of
+from coshare.assessment.rules.classes import classes_of, ranks_among_equals
 from coshare.assessment.rules.model import AMENDED, Pool, Rules
 from coshare.assessment.rules.wording import sharing_sentences
 from coshare.messages import worded
