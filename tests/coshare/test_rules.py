@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from coshare.assessment.grades.scale import Scale
 from coshare.assessment.rules import built_in, load_rules
+from coshare.assessment.rules.amending import amended
 from coshare.assessment.settings import Settings
 from coshare.errors import InputError
 
@@ -49,6 +51,40 @@ def test_a_file_that_extends_a_rule_set_changes_only_its_own_keys(tmp_path):
     )
 
 
+@pytest.mark.parametrize("name", built_in())
+def test_each_built_in_rule_set_has_a_cut_between_any_two_classes(name):
+    rules = load_rules(name)
+    assert len(rules.class_percentiles) == len(Scale(rules)) - 1
+
+
+def test_the_cuts_give_the_base_rates():
+    assert Scale(load_rules("ref-2029-funding")).base_rates == (0.05, 0.15, 0.3, 0.35, 0.15)
+
+
+@pytest.mark.parametrize(
+    ("text", "cuts"),
+    [
+        ("extends = 'ref-2021'\nclass_percentiles = [1, 2, 3, 4]", (1, 2, 3, 4)),
+        ("extends = 'ref-2021'\nclasses = {a = 9, b = 3, c = 2, d = 1, e = 0}", (5, 20, 50, 85)),
+        ("extends = 'ref-2021'\nclasses = {a = 3, b = 2, c = 1, d = 0}", (50, 60, 80)),
+        ("extends = 'ref-2021'\nclasses = {pass = 1, fail = 0}", ()),
+        ("products = 2\nclasses = {a = 9, b = 3, c = 2, d = 1, e = 0}", (20, 50, 70, 90)),
+    ],
+)
+def test_rules_that_state_no_cuts_get_some_that_fit_their_classes(tmp_path, text, cuts):
+    (tmp_path / "ours.toml").write_text(text)
+    assert load_rules(tmp_path / "ours.toml").class_percentiles == cuts
+
+
+def test_amended_rules_have_cuts_that_fit_their_classes(tmp_path):
+    assert amended(load_rules("ref-2021"), {"classes.1*": "0"}).class_percentiles == (5, 20, 50, 85)
+    (tmp_path / "ours.toml").write_text(
+        "extends = 'ref-2021'\nclasses = {'4*' = 4, '3*' = 3, '2*' = 2, '1*' = 0, U = 0}"
+    )
+    parted = amended(load_rules(tmp_path / "ours.toml"), {"classes.1*": "1"})
+    assert parted.class_percentiles == (5, 20, 50, 85)
+
+
 def test_the_rules_of_an_earlier_run_keep_their_meaning():
     pool = {"minimum": 1, "maximum": 5, "rounding": "nearest", "per_fte": True}
     record = {
@@ -88,6 +124,10 @@ def test_a_users_file_is_named_after_itself(tmp_path):
         ("extends = 'ref-2021'\n[pool.reductions]\nLaw = -1", "reduction of 'Law' is -1"),
         ("extends = 'ref-2021'\n[pool]\nformer_maximum = -1", "former_maximum is -1"),
         ("extends = 'ref-2021'\nladder = [4, 0]", "must list the classes' scores"),
+        ("extends = 'ref-2021'\nclass_percentiles = [50, 90]", "2 numbers for 5 classes"),
+        ("extends = 'ref-2021'\nclass_percentiles = [5, 50, 50, 90]", "must rise"),
+        ("extends = 'ref-2021'\nclass_percentiles = [5, 50, 90, 100]", "must rise"),
+        ("extends = 'ref-2021'\nclass_percentiles = [5, 50, 90, nan]", "must rise"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_fault(tmp_path, text, message):

@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cache
 from importlib.resources import files
 from itertools import pairwise
@@ -21,6 +21,8 @@ MOST_PRODUCTS = 1000
 MOST_REDUCTION = 1_000_000
 
 _TABLES: dict[str, type[Pool | Sharing]] = {"pool": Pool, "sharing": Sharing}
+_USUAL_CUTS = {4: (50.0, 60.0, 80.0), 5: (20.0, 50.0, 70.0, 90.0)}
+"""By the number of classes: those of VQR 2004-2010 and of VQR 2011-2014."""
 
 
 def built_in() -> list[str]:
@@ -40,6 +42,18 @@ def load_rules(name_or_path: str | Path) -> Rules:
         return _parse({"name": Path(name).stem} | _extended(_read(name)))
     except ValueError as error:
         raise InputError.coded("settings.rules.bad", rules=name, fault=message_of(error)) from error
+
+
+def with_default_cuts(rules: Rules) -> Rules:
+    """The rules with the `class_percentiles` that they get when they state none.
+
+    Those are the cuts of the built-in set that they extend or are named after, if that has as
+    many classes. Otherwise they are the usual ones for four or five classes, or none.
+    """
+    count, origin = len(rules.class_scores), rules.extends or rules.name
+    cuts = load_rules(origin).class_percentiles if origin in built_in() else ()
+    fitting = cuts if len(cuts) == count - 1 else _USUAL_CUTS.get(count, ())
+    return replace(rules, class_percentiles=fitting)
 
 
 def _read(name: str) -> dict[str, Any]:
@@ -74,6 +88,8 @@ def _extended(document: dict[str, Any]) -> dict[str, Any]:
     base = _extended(_read(document["extends"]))
     if "classes" in document:
         base.pop("ladder", None)
+    if "classes" in document or "ladder" in document:
+        base.pop("class_percentiles", None)  # they come back if the classes are as many
     if isinstance(document.get("sharing"), dict) and "tiers" in document["sharing"]:
         base.pop("sharing", None)
     merged = {
@@ -105,7 +121,7 @@ def _parse(document: dict[str, Any]) -> Rules:
             "settings.invalid", key=key, reason=Uncapitalised(invalid_cause(first))
         ) from error
     check_rules(rules)
-    return rules
+    return rules if "class_percentiles" in document else with_default_cuts(rules)
 
 
 @cache
@@ -116,6 +132,7 @@ def _adapter() -> TypeAdapter[Rules]:
 def check_rules(rules: Rules) -> None:
     """Raise `ValueError`, with a message that names the key, if the values make no sense."""
     _check_scores(rules)
+    _check_cuts(rules)
     _check_products(rules)
     if rules.years and not 1000 <= rules.years[0] <= rules.years[1] <= 9999:
         raise _fault("settings.rules.bad_years", years=list(rules.years))
@@ -137,6 +154,14 @@ def _check_scores(rules: Rules) -> None:
     ladder = list(rules.ladder)
     if ladder and (ladder != sorted(ladder) or set(ladder) != set(rules.classes.values())):
         raise _fault("settings.rules.bad_ladder", ladder=ladder)
+
+
+def _check_cuts(rules: Rules) -> None:
+    cuts, classes = rules.class_percentiles, len(rules.class_scores)
+    if not all(low < high for low, high in pairwise((0, *cuts, 100))):
+        raise _fault("settings.rules.bad_cuts", cuts=list(cuts))
+    if cuts and len(cuts) != classes - 1:
+        raise _fault("settings.rules.cuts_and_classes", count=len(cuts), classes=classes)
 
 
 def _check_products(rules: Rules) -> None:

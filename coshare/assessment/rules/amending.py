@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
-from coshare.assessment.rules import built_in, check_rules, load_rules
+from coshare.assessment.rules import built_in, check_rules, load_rules, with_default_cuts
 from coshare.assessment.rules.classes import classes_of
 from coshare.assessment.rules.model import AMENDED, DoubleWeight, Rules, Sharing, Tier
 from coshare.causes import message_of
@@ -117,4 +117,5 @@ def _with_class_scores(rules: Rules, figures: Mapping[str, Any]) -> Rules:
     if by_name == rules.classes:
         return rules
     ladder = tuple(reversed(scores)) if len(set(scores)) < len(scores) else ()
-    return replace(rules, classes=by_name, ladder=ladder)
+    new = replace(rules, classes=by_name, ladder=ladder)
+    return new if len(scores) == len(rules.class_scores) else with_default_cuts(new)
