@@ -8,7 +8,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from pathlib import Path
 from typing import Any
 
-from coshare.assessment.figures.values import exceeds, is_exact
+from coshare.assessment.figures.precision import decimals, grade_range
+from coshare.assessment.figures.values import exceeds, is_certain
 from coshare.causes import os_cause, syntax_cause
 from coshare.errors import InputError
 from coshare.graph_store.results import Value
@@ -16,6 +17,7 @@ from coshare.messages import Speaker, catalogue, flattened
 
 Number = float | Decimal
 
+_ABOUT = "≈\N{NO-BREAK SPACE}"
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 _AREAS = (".", "explain", "desk")
 """Where a user's folder of templates may hold an `en.toml` or an `it.toml`."""
@@ -52,10 +54,15 @@ class Language:
             ) from error
 
     def number(self, number: Number, digits: int = 2, signed: bool = False) -> str:
-        """A number with a fixed count of decimals, or a dash for NaN, which is not known."""
+        """A number with a fixed count of decimals, or a dash for NaN, which is not known.
+
+        Fewer `digits` than 0 round it to tens, hundreds and so on.
+        """
         if math.isnan(number):
             return "–"
         sign = "+" if signed and round(float(number), digits) > 0 else ""
+        if digits < 0:
+            number, digits = round(float(number), digits), 0
         return sign + self._speaker.figure(f"{number:z,.{digits}f}")
 
     def money(self, amount: Number, currency: str | None, digits: int = 2) -> str:
@@ -83,9 +90,32 @@ class Language:
         return self.number(tenths / 10, 1) + "%"
 
     def value(self, value: Value, digits: int = 2, signed: bool = False) -> str:
-        """A value, marked where it is an estimate."""
-        mark = "" if is_exact(value) else "≈\N{NO-BREAK SPACE}"
-        return mark + self.number(value.shapley, digits, signed)
+        """A value, marked where it is an estimate or rests on guesses, which may cost it digits."""
+        mark = "" if is_certain(value) else _ABOUT
+        return mark + self.number(value.shapley, decimals(value.grade_std, digits), signed)
+
+    def about(self, number: float, grade_std: float, digits: int = 2) -> str:
+        """A score that the grades move by `grade_std`, to the digits which that leaves.
+
+        >>> Language("en").about(1.64, 0.15), Language("en").about(1.64, 0)
+        ('≈\\xa01.6', '1.64')
+        """
+        return (_ABOUT if grade_std else "") + self.number(number, decimals(grade_std, digits))
+
+    def grade_range(self, value: Value, digits: int = 2) -> str:
+        """The 90% range of a value over the grades."""
+        return self.interval(*grade_range(value), decimals(value.grade_std, digits))
+
+    def chance(self, probability: float) -> str:
+        """A whole percentage that reads 0 or 100 only for what is impossible or certain.
+
+        >>> [Language("en").chance(it) for it in (0, 0.004, 0.637, 0.996, 1)]
+        ['0%', '<1%', '64%', '>99%', '100%']
+        """
+        percent = round(100 * probability)
+        if 0 < probability < 1 and percent in (0, 100):
+            return ">99%" if percent else "<1%"
+        return f"{percent}%"
 
     def interval(self, low: float, high: float, digits: int = 2) -> str:
         """An interval, rounded outward so that it never looks tighter than it is.

@@ -22,7 +22,8 @@ from jinja2 import (
     select_autoescape,
 )
 
-from coshare.assessment.figures.values import exceeds, is_exact
+from coshare.assessment.figures.precision import decimals, grades_lead
+from coshare.assessment.figures.values import exceeds, is_certain, is_exact
 from coshare.errors import CoshareError, InputError
 from coshare.messages import Message, worded
 from coshare.reports.axis import Axis
@@ -64,7 +65,9 @@ class Renderer:
             explained=lambda kind, key: None,
         )
         remembered = lru_cache(maxsize=4096)  # a long table repeats a few figures
-        self._jinja.tests.update(exact=is_exact, above=exceeds)
+        self._jinja.tests.update(
+            exact=is_exact, certain=is_certain, led_by_grades=grades_lead, above=exceeds
+        )
         self._jinja.filters.update(
             number=remembered(language.number),
             plain=remembered(language.plain),
@@ -72,6 +75,10 @@ class Renderer:
             currency_sign=currency_sign,
             share=language.share,
             value=language.value,
+            about=language.about,
+            grade_range=language.grade_range,
+            chance=language.chance,
+            decimals=decimals,
             interval=remembered(language.interval),
             date=language.date,
             page_name=remembered(page_name),

@@ -1,4 +1,9 @@
-"""Arithmetic on Shapley values that carries their intervals along."""
+"""Arithmetic on Shapley values that carries their intervals along.
+
+A multiple of a value has that multiple of its `grade_std`. The spread of a sum or a difference
+depends on how its terms move together, which no `Value` records: a gap between an official score
+and a Shapley value moves far less than either. It is then NaN, for moved by an unknown amount.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -54,6 +59,11 @@ def is_exact(value: Value) -> bool:
     return not exceeds(value.upper, value.lower)
 
 
+def is_certain(value: Value) -> bool:
+    """Whether it is exact, and no grade that is a guess moves it."""
+    return is_exact(value) and not value.grade_std
+
+
 def exceeds(one: float, other: float) -> bool:
     """Whether `one` is larger by more than floating-point noise.
 
@@ -64,12 +74,12 @@ def exceeds(one: float, other: float) -> bool:
 
 
 def divided(value: Value, divisor: float) -> Value:
-    return Value(*(part / divisor for part in _parts(value)))
+    return _value((part / divisor for part in _parts(value)), value.grade_std / divisor)
 
 
 def scaled(value: Value, factor: float) -> Value:
     """`factor` is not negative."""
-    return Value(*(part * factor for part in _parts(value)))
+    return _value((part * factor for part in _parts(value)), value.grade_std * factor)
 
 
 def difference(one: Value, other: Value) -> Value:
@@ -79,17 +89,17 @@ def difference(one: Value, other: Value) -> Value:
         one.upper - other.lower,
         one.ci_lower - other.ci_upper,
         one.ci_upper - other.ci_lower,
+        grade_std=_joint_std((one, other)),
     )
 
 
 def positive_sum(values: Iterable[Value]) -> Value:
     """The sum of the values that are above 0."""
-    rows = [_parts(value) for value in values]
-    return Value(*(math.fsum(max(0.0, row[column]) for row in rows) for column in range(5)))
+    return _sum([_value((max(0.0, part) for part in _parts(it)), it.grade_std) for it in values])
 
 
 def smaller(one: Value, other: Value) -> Value:
-    return Value(*map(min, _parts(one), _parts(other)))
+    return _value(map(min, _parts(one), _parts(other)), _joint_std((one, other)))
 
 
 def part_of(inside: Sequence[Value], outside: Sequence[Value]) -> Value:
@@ -108,6 +118,7 @@ def part_of(inside: Sequence[Value], outside: Sequence[Value]) -> Value:
         max(own.shapley, min(own.upper, rest_of_total.upper)),
         min(own.shapley, max(own.ci_lower, rest_of_total.ci_lower)),
         max(own.shapley, min(own.ci_upper, rest_of_total.ci_upper)),
+        grade_std=own.grade_std,
     )
 
 
@@ -130,7 +141,17 @@ def ranks(values: Sequence[Value]) -> list[Rank]:
 
 def _sum(values: Sequence[Value]) -> Value:
     rows = [_parts(value) for value in values]
-    return Value(*(math.fsum(row[column] for row in rows) for column in range(5)))
+    sums = (math.fsum(row[column] for row in rows) for column in range(5))
+    return _value(sums, _joint_std(values))
+
+
+def _joint_std(terms: Iterable[Value]) -> float:
+    return math.nan if any(term.grade_std for term in terms) else 0.0
+
+
+def _value(parts: Iterable[float], grade_std: float) -> Value:
+    shapley, lower, upper, ci_lower, ci_upper = parts
+    return Value(shapley, lower, upper, ci_lower, ci_upper, grade_std=grade_std)
 
 
 def _slack(number: float) -> float:
