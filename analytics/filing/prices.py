@@ -36,6 +36,46 @@ def slot_prices(filing: Filing) -> SlotPrices:
     return SlotPrices(price[network.edge_tail], displaced[network.edge_tail])
 
 
+class Thresholds(NamedTuple):
+    """The slots that goods fill or could fill next, and the value at which each changes hands."""
+
+    good: Indices
+    value: Floats
+    """The good has the slots if it is worth more than this, while all else stays as it is."""
+    slots: Indices
+
+
+def thresholds(filing: Filing) -> Thresholds:
+    """What would take each filed good's place, and what each other good would have to displace.
+
+    That is exact for a good that can fill one slot only. The slots of any other are each priced as
+    if it alone changed. Slots that the bounds force on a good, or deny it, are left out.
+    """
+    network, state = filing.network, filing.circulation.state
+    problem, good = network.problem, network.problem.edge_good
+    heir_value, heir = (
+        by_node[network.edge_tail]
+        for by_node in _goods_at_hub(network, filing.circulation.reversed(), -np.inf)
+    )
+    forced = (state.lower[network.first_half] > 0) | (state.lower[network.filing] > 0)[good]
+    held = np.flatnonzero((filing.weights > 0) & ~forced & (heir != good) & np.isfinite(heir_value))
+
+    price, displaced = slot_prices(filing)
+    filed = state.flow[network.copy] > 0
+    is_open = (state.upper[network.first_half] > 0) & ~filed[network.edge_copy]
+    edges = np.flatnonzero(is_open & (displaced != good) & np.isfinite(price))
+    edges = edges[np.lexsort((price[edges], good[edges]))]
+    edges = edges[np.sort(np.unique(network.edge_copy[edges], return_index=True)[1])]
+    room = problem.most_pools - np.bincount(network.copy_good[filed], minlength=problem.value.size)
+    place = np.arange(edges.size) - np.searchsorted(good[edges], good[edges])
+    cheapest = edges[place < room[good[edges]]]
+    return Thresholds(
+        np.append(good[held], good[cheapest]),
+        np.append(heir_value[held], price[cheapest]),
+        np.append(filing.weights[held], problem.halves[good[cheapest]]),
+    )
+
+
 class Gains:
     """What other bounds on the arcs of one good would add to the value of a filing."""
 

@@ -25,6 +25,8 @@ class Settings:
     time_limit: float | None = None
     tolerance: float | None = None
     """An error of so many points is always accepted. None: a thousandth of the top score."""
+    filed_only: bool = False
+    """Whether to divide the products of the `filed` table alone."""
 
     def tolerance_on(self, dataset: Dataset) -> float:
         top = max((item.score for item in dataset.publications.values()), default=0.0)
@@ -32,7 +34,8 @@ class Settings:
 
     def record(self) -> dict[str, Any]:
         """The form that a run's history keeps."""
-        return asdict(self) | {"rules": rules_record(self.rules)}
+        record = asdict(self) | {"rules": rules_record(self.rules)}
+        return {key: it for key, it in record.items() if key != "filed_only" or it}
 
     def agree_with(self, record: Mapping[str, Any], dataset: Dataset | None = None) -> bool:
         """Whether a run with that record is what these settings give on the same data.

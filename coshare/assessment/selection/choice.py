@@ -5,6 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from coshare.assessment.game import Assessment
+from coshare.assessment.grades.forecast import forecasts
+from coshare.assessment.grades.outcomes import Guesses
+from coshare.assessment.grades.reviewing import review_gains
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.costs import decision_costs, left_out
@@ -14,9 +17,11 @@ from coshare.assessment.selection.rows import filled_slots, moved_in
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import (
     DecisionCost,
+    Forecasts,
     LeftOut,
     Remark,
     Reserve,
+    ReviewGain,
     SelectedProduct,
     SelectionAdvice,
 )
@@ -34,10 +39,10 @@ class Slots(NamedTuple):
 def select(dataset: Dataset, rules: Rules, previous: Iterable[SelectedProduct] = ()) -> "Choice":
     """Choose what to file, and under whose name.
 
-    The selection has the greatest score that the rules and the decisions allow. Among those that
-    do, it fills the most slots, then files the higher of classes that score the same, then follows
-    the researchers' preferences, then keeps the most of `previous`. The same arguments give the
-    same selection, and so does that one as `previous`.
+    The selection has the greatest expected score that the rules and the decisions allow. Among
+    those that do, it fills the most slots, then files the higher of classes that score the same,
+    then follows the researchers' preferences, then keeps the most of `previous`. The same arguments
+    give the same selection, and so does that one as `previous`.
 
     Products of double weight may make the search reach its limits first. The selection is then
     the best that was found, and `shortfall` bounds how much better another can be.
@@ -100,6 +105,27 @@ class Choice(BestFiling):
         return tuple(SelectedProduct(*row) for row in sorted(rows))
 
     @cached_property
+    def guesses(self) -> Guesses:
+        return Guesses.of(self.assessment)
+
+    @cached_property
+    def forecast(self) -> Forecasts:
+        """What the panel may award to this selection."""
+        return forecasts(self.assessment, self.guesses, self.submissions)
+
+    @cached_property
+    def filed_forecast(self) -> Forecasts | None:
+        """What it may award to the `filed` table, if there is one."""
+        if not self.official.is_filed:
+            return None
+        return forecasts(self.assessment, self.guesses, self.official.submissions)
+
+    @cached_property
+    def review_next(self) -> tuple[ReviewGain, ...]:
+        """The products whose true grade could change the selection, the greatest gain first."""
+        return review_gains(self.assessment, self.guesses, self.filing)
+
+    @cached_property
     def notes(self) -> tuple[Remark, ...]:
         return tuple(notes_on(self))
 
@@ -113,4 +139,7 @@ class Choice(BestFiling):
             reserves=self.reserves,
             filed=self.official.submissions if self.official.is_filed else (),
             exact=self.exact,
+            forecast=self.forecast,
+            filed_forecast=self.filed_forecast,
+            review_next=self.review_next,
         )

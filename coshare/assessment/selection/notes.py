@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from coshare.assessment.game import Assessment
+from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.rules.classes import unweighted
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.best import BestFiling
@@ -17,6 +18,7 @@ def notes_on(selection: BestFiling) -> Iterator[Remark]:
     yield from on_window(selection.dataset, selection.rules, (row[0] for row in filings))
     if selection.shortfall:
         yield Remark("not_proven_best", points=selection.shortfall)
+    yield from _on_guesses(selection)
     yield from _on_decisions(selection)
     yield from on_author_counts(selection)
     yield from on_assumed_sharing(selection)
@@ -39,6 +41,15 @@ def on_window(dataset: Dataset, rules: Rules, filed: Iterable[str]) -> Iterator[
     known = (dataset.publications[key] for key in (dataset.publications.keys() & filed) - admitted)
     if ids := tuple(sorted(it.id for it in known if rules.is_outside_window(it.year))):
         yield Remark("outside_window", ids, count=len(ids), years=rules.years)
+
+
+def _on_guesses(selection: BestFiling) -> Iterator[Remark]:
+    """A grade that is taken as given has an edge over reviews and estimates, which are not."""
+    products, rows = selection.dataset.publications, selection.submissions
+    if any(it.grade_source in ("reviews", "estimate") and is_guess(it) for it in products.values()):
+        filed = ((products[row.publication_id], row.weight) for row in rows)
+        if given := sum(weight for it, weight in filed if not (it.chances or it.awarded)):
+            yield Remark("partly_guessed", count=given, limit=sum(row.weight for row in rows))
 
 
 def _on_decisions(selection: BestFiling) -> Iterator[Remark]:

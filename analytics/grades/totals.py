@@ -1,0 +1,84 @@
+"""The range in which a sum of uncertain scores is likely to fall.
+
+Independent scores are convolved, which is exact. Correlated ones are simulated with a fixed seed,
+and so are scores that lie on no grid coarse enough.
+"""
+
+import numpy as np
+
+from coshare.analytics.grades.outcomes import Outcomes
+from coshare.analytics.runtime.compiled import Floats, Longs
+
+TAIL = 0.05
+"""The chance of falling below a range is at most this, and so is that of falling above it."""
+
+_FINEST = 10_000
+"""Scores are put on a grid if they have no more than four decimals."""
+_MOST_STEPS = 200
+"""Of that grid, from the lowest score to the highest."""
+_REACH = 8
+"""A sum all but never strays by this many standard deviations and as many of its largest terms."""
+_SIMULATED_SCORES, _FEWEST_DRAWS, _MOST_DRAWS = 20_000_000, 4000, 100_000
+_CHUNK = 256
+_NOISE = 1e-9
+
+
+def likely_ranges(outcomes: Outcomes, weights: Longs) -> Floats:
+    """By row of `weights`: the two ends of the range of that sum.
+
+    >>> coins = Outcomes(np.array([0.0, 1]), np.array([[0.5, 0.5]]), *np.zeros((2, 100), int))
+    >>> likely_ranges(coins, np.ones((1, 100), int))
+    array([[42., 58.]])
+    """
+    whole = np.rint(outcomes.scores * _FINEST).astype(np.int64)
+    step = max(1, np.gcd.reduce(whole))
+    on_grid = np.allclose(whole / _FINEST, outcomes.scores, rtol=0, atol=_NOISE)
+    if outcomes.correlation or not on_grid or whole.max() > _MOST_STEPS * step:
+        sums = _simulated(outcomes, weights)
+        return np.asarray(np.quantile(sums, [TAIL, 1 - TAIL], axis=1, method="nearest").T)
+    stds = np.sqrt(outcomes.variances(weights.astype(float))) * _FINEST / step
+    ends = [
+        _convolved_range(outcomes, whole // step, row, std)
+        for row, std in zip(weights, stds, strict=True)
+    ]
+    return np.array(ends, float) * int(step) / _FINEST
+
+
+def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: float) -> Longs:
+    """The range of one sum, in steps of the grid, from the product of its terms' transforms.
+
+    The transform covers only the values around the mean that the sum has any chance to take.
+    """
+    mean = weights @ (outcomes.chances @ steps)[outcomes.kind]
+    reach = _REACH * (std + weights.max(initial=0) * steps[-1])
+    first = max(weights.sum() * steps[0], int(mean - reach))
+    size = min(weights.sum() * steps[-1], int(mean + reach)) - first + 1
+    phases = -2j * np.pi * np.outer(steps, np.fft.rfftfreq(size))
+    transform = np.ones(phases.shape[1], complex)
+    for weight in np.unique(weights[weights > 0]):
+        waves, counts = np.exp(weight * phases), np.bincount(outcomes.kind[weights == weight])
+        for count in np.unique(counts[counts > 0]):
+            kinds = np.flatnonzero(counts == count)
+            for chunk in np.split(kinds, range(_CHUNK, kinds.size, _CHUNK)):
+                transform *= (outcomes.chances[chunk] @ waves).prod(axis=0) ** count
+    below = np.cumsum(np.roll(np.fft.irfft(transform, size), -first))
+    ends: Longs = first + np.argmax(below[:, np.newaxis] > [TAIL + _NOISE, 1 - TAIL - _NOISE], 0)
+    return ends
+
+
+def _simulated(outcomes: Outcomes, weights: Longs) -> Floats:
+    """By row of `weights` and by draw: the sum."""
+    goods, random = np.flatnonzero(weights.any(axis=0)), np.random.default_rng(0)
+    draws = int(np.clip(_SIMULATED_SCORES // max(1, goods.size), _FEWEST_DRAWS, _MOST_DRAWS))
+    common = random.standard_normal((outcomes.circle.max() + 1, draws), np.float32)
+    common *= np.sqrt(outcomes.correlation / (1 - outcomes.correlation))
+    cuts = (outcomes.cuts / np.sqrt(1 - outcomes.correlation)).astype(np.float32)
+    sums = np.zeros((len(weights), draws))
+    for chunk in np.split(goods, range(_CHUNK, goods.size, _CHUNK)):
+        normal = random.standard_normal((chunk.size, draws), np.float32)
+        normal += common[outcomes.circle[chunk]]
+        classes = np.zeros(normal.shape, np.uint16)
+        for cut in cuts[outcomes.kind[chunk]].T:
+            classes += normal > cut[:, np.newaxis]
+        sums += weights[:, chunk] @ outcomes.scores[classes]
+    return sums

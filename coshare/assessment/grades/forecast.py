@@ -1,0 +1,99 @@
+"""What the panel may award to a list of filed products, by department and in all."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from coshare.analytics.grades.totals import likely_ranges
+from coshare.analytics.runtime.compiled import Floats, Indices, Longs
+from coshare.assessment.game import Assessment
+from coshare.assessment.grades.outcomes import KNOWN, Guesses
+from coshare.assessment.grades.scale import Scale
+from coshare.assessment.selection.official import official_scores
+from coshare.assessment.selection.rows import moved_in
+from coshare.graph_store.model import Publication
+from coshare.graph_store.selection import Forecast, Forecasts, SelectedProduct
+
+
+def forecasts(
+    assessment: Assessment, guesses: Guesses, rows: Sequence[SelectedProduct]
+) -> Forecasts:
+    """A product that fills several slots has one grade, which counts in each of them."""
+    products, weights = _slots_filled(assessment, rows)
+    items = [assessment.publications[number] for number in products]
+    expected = _by_department(assessment, official_scores(assessment, rows))
+    expected += _with_total(moved_in(assessment, rows)[1])
+    owed = _by_department(assessment, assessment.quota) + _with_total(assessment.problem.lendable)
+    slots = np.maximum(owed, weights.sum(axis=1))
+
+    is_guessed = guesses.number[products] != KNOWN
+    is_awarded = np.array([bool(item.awarded) for item in items], bool)
+    counts = weights @ np.column_stack((is_guessed, ~is_guessed & ~is_awarded, is_awarded))
+    std, ends = _doubts(guesses, products, weights)
+    sure = expected - weights @ (np.array([item.score for item in items]) * is_guessed)
+    # A skewed score can have its mean outside its middle nine tenths, which nobody would follow.
+    lower, upper = np.minimum(sure + ends[0], expected), np.maximum(sure + ends[1], expected)
+    classes, plain = _classes(guesses, products, items)
+
+    found = []
+    points = (np.column_stack((expected, std, lower, upper)).round(9) + 0.0).tolist()
+    for row, owes in enumerate(slots.astype(int).tolist()):
+        shares = (weights[row] @ classes / max(1, owes)).round(6).tolist()
+        profile = dict(zip(guesses.scale.names[::-1], shares[::-1], strict=True))
+        average = round(float(weights[row] @ plain) / owes, 6) if owes else None
+        (mean, spread, low, high), (guessed, given, awarded) = points[row], counts[row].tolist()
+        found.append(
+            Forecast(mean, spread, low, high, owes, guessed, given, awarded, profile, average)
+        )
+    return Forecasts(found.pop(), dict(zip(assessment.departments, found, strict=True)))
+
+
+def _slots_filled(assessment: Assessment, rows: Sequence[SelectedProduct]) -> tuple[Indices, Longs]:
+    """The filed products, and the slots that each fills in each department, and lastly in all."""
+    pools = [assessment.pool[assessment.placement.department(*row[:2])] for row in rows]
+    numbers = np.array([assessment.product[row.publication_id] for row in rows], np.int64)
+    products, column = np.unique(numbers, return_inverse=True)
+    weights = np.zeros((len(assessment.pool) + 1, products.size), np.int64)
+    np.add.at(weights, (np.array(pools, np.int64), column), [row.weight for row in rows])
+    weights[-1] = weights.sum(axis=0)
+    return products, weights
+
+
+def _doubts(guesses: Guesses, products: Indices, weights: Longs) -> tuple[Floats, Floats]:
+    """By row of `weights`: the standard deviation of its guessed part, and that part's range."""
+    numbers = guesses.number[products]
+    if not (guessed := numbers != KNOWN).any():
+        return np.zeros(len(weights)), np.zeros((2, len(weights)))
+    outcomes, weights = guesses.outcomes.only(numbers[guessed]), weights[:, guessed]
+    std = np.sqrt(outcomes.variances(weights.astype(float)).clip(0))
+    return std.round(4), likely_ranges(outcomes, weights).T
+
+
+def _classes(
+    guesses: Guesses, products: Indices, items: Sequence[Publication]
+) -> tuple[Floats, Floats]:
+    """By product: its chance of each class, and its expected score without weights for funding."""
+    scale, outcomes = guesses.scale, guesses.outcomes
+    classes, numbers = np.zeros((len(items), len(scale))), guesses.number[products]
+    guessed = numbers != KNOWN
+    classes[guessed] = outcomes.chances[outcomes.kind[numbers[guessed]]]
+    for row in np.flatnonzero(~guessed).tolist():
+        if (place := _known_class(items[row], scale)) is not None:
+            classes[row, place] = 1
+    scores = [item.score for item in items]
+    return classes, np.where(classes.any(axis=1), classes @ np.array(scale.plain_scores), scores)
+
+
+def _known_class(item: Publication, scale: Scale) -> int | None:
+    if name := item.awarded or item.merit_class:
+        return scale.place(name)
+    is_a_class = item.score in scale.scores and not item.unscored
+    return scale.scores.index(item.score) if is_a_class else None
+
+
+def _by_department(assessment: Assessment, by_agent: Floats | Indices) -> Floats:
+    return _with_total(np.bincount(assessment.department, by_agent, len(assessment.pool)))
+
+
+def _with_total(by_pool: Floats | Indices) -> Floats:
+    return np.append(by_pool, by_pool.sum()).astype(float)
