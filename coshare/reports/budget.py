@@ -9,6 +9,7 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
+from coshare.assessment.figures.spreads import INDEPENDENT, Correlations, Spread, share_spreads
 from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.values import scaled
 from coshare.errors import InputError
@@ -34,6 +35,8 @@ class Grant:
     """The amount by this selection's official scores; None if none of them is positive."""
     official_range: Interval
     """No equally good selection takes that amount outside it."""
+    by_grades: Spread | None = None
+    """How the grades move `amount`. None where no guess moves any department."""
 
 
 class _Score(NamedTuple):
@@ -89,6 +92,7 @@ def divide(
     departments: Mapping[str, GroupResult],
     rows: Sequence[Standing],
     basis: Basis = "score",
+    together: Correlations = INDEPENDENT,
 ) -> list[Grant]:
     """A grant for each row. The row of withheld departments gets the sum of theirs."""
     if not (budget.is_finite() and 0 < budget <= _MOST and budget * 100 % 1 == 0):
@@ -113,9 +117,11 @@ def divide(
     values = [row.result.value for row in rows]
     proven, likely = ranges(values, "lower", "upper"), ranges(values, "ci_lower", "ci_upper")
     official_range = ranges([row.official for row in rows], "lower", "upper")
+    parts = [withheld if row.name is None else {row.name} for row in rows]
+    weights = {name: scaled(one.value, factors[name]) for name, one in departments.items()}
+    by_grades = _amount_spreads(budget, weights, together, parts)
     grants = []
-    for place, row in enumerate(rows):
-        names = withheld if row.name is None else [row.name]
+    for place, (row, names) in enumerate(zip(rows, parts, strict=True)):
         grants.append(
             Grant(
                 group=row,
@@ -125,6 +131,7 @@ def divide(
                 proven=proven[place],
                 official=_amount(official, names) if official else None,
                 official_range=official_range[place],
+                by_grades=by_grades[place],
             )
         )
     return sorted(grants, key=lambda grant: (not grant.group.name, -grant.amount))
@@ -140,6 +147,18 @@ def _factor(group: GroupResult, basis: Basis) -> float:
 
 def _amount(cents: Mapping[str, int], names: Collection[str]) -> Decimal:
     return Decimal(sum(cents[name] for name in names)).scaleb(-2)
+
+
+def _amount_spreads(
+    budget: Decimal,
+    weights: Mapping[str, Value],
+    together: Correlations,
+    parts: Sequence[Collection[str]],
+) -> Sequence[Spread | None]:
+    if not any(weight.grade_std for weight in weights.values()):
+        return [None] * len(parts)
+    shares = share_spreads(weights, together, parts)
+    return [Spread(*(float(budget) * figure for figure in share)) for share in shares]
 
 
 def _amount_ranges(budget: Decimal, total: float, scores: Sequence[_Score]) -> list[Interval]:

@@ -32,6 +32,8 @@ def budget_table(budgets: Mapping[Basis, Sequence[Grant]], currency: str | None)
             "official_amount": grant.official,
             **_ends("official_amount", None if grant.official is None else grant.official_range),
             "gap": None if grant.official is None else grant.official - grant.amount,
+            "amount_grade_std": grant.by_grades.std if grant.by_grades else 0.0,
+            **_ends("amount_grade", grant.by_grades[1:] if grant.by_grades else None),
         }
         for basis, grants in budgets.items()
         for grant in grants

@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from coshare.assessment.figures.spreads import Correlations
 from coshare.assessment.figures.standings import (
     Standing,
     remainder,
     shifted,
     shifted_between_departments,
     shifted_between_people,
-    standings,
+    standings_in,
 )
 from coshare.assessment.membership import Kind, Members, gather, membership
 from coshare.errors import InputError
@@ -127,14 +128,14 @@ class _Report:
         shown = self._public_groups() if options.public else self._members
         self._withheld = {kind: len(self._members[kind]) - len(shown[kind]) for kind in shown}
         self._tables: dict[str, list[Standing]] = {
-            kind: standings(kind, {name: results.groups(kind)[name] for name in names})
-            for kind, names in shown.items()
+            kind: standings_in(results, kind, names) for kind, names in shown.items()
         }
+        self._together = Correlations.of(results, "departments")
         rest = results.departments.keys() - shown["departments"].keys()
         if rest and not assessed(results).issubset(
             frozenset().union(*shown["departments"].values())
         ):
-            self._tables["departments"].append(remainder(results.departments, rest))
+            self._tables["departments"].append(remainder(results.departments, rest, self._together))
         self._budgets = self._divided(budget) if budget is not None else {}
         self._changes = self._changes_since(since) if since else None
 
@@ -229,8 +230,8 @@ class _Report:
         }
 
     def _divided(self, budget: Decimal) -> dict[Basis, list[Grant]]:
-        rows = self._tables["departments"]
-        return {way: divide(budget, self._results.departments, rows, way) for way in bases(rows)}
+        rows, departments = self._tables["departments"], self._results.departments
+        return {way: divide(budget, departments, rows, way, self._together) for way in bases(rows)}
 
     def _institution(self) -> dict[str, Any]:
         departments = self._tables["departments"]

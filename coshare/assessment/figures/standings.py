@@ -6,8 +6,16 @@ It is arithmetic on stored results, so a page and an exported table show the sam
 import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from operator import attrgetter
 
+from coshare.assessment.figures.spreads import (
+    INDEPENDENT,
+    Correlations,
+    chance_ahead,
+    rank_ranges,
+    std_of_sum,
+)
 from coshare.assessment.figures.values import (
     Rank,
     between,
@@ -33,8 +41,17 @@ class Standing:
     """"" for the people who have no such group; None for the withheld groups as one."""
     result: GroupResult
     rank: Rank | None = None
+    """The places that the computation allows, with each guess at its expected score."""
     official_rank: Rank | None = None
     """The places that equally good selections allow. None where their range is not known."""
+    grade_rank: Rank | None = None
+    """The 90% range of places over the grades, with the computation's error.
+
+    None where no guess moves any of the groups that are ranked.
+    """
+    ahead_of_next: float | None = None
+    """The chance of ending ahead of the next row. None without a `grade_rank`, for the last row,
+    and for two that stay level whatever the grades."""
 
     @property
     def official_range(self) -> tuple[float, float] | None:
@@ -93,7 +110,18 @@ class Standing:
         )
 
 
-def standings(kind: Kind, groups: Mapping[str, GroupResult]) -> list[Standing]:
+def standings_in(
+    results: Results, kind: Kind, names: Collection[str] | None = None
+) -> list[Standing]:
+    """The `standings` of a run's groups of one kind, or of those with these `names`."""
+    groups = results.groups(kind)
+    chosen = groups if names is None else {name: groups[name] for name in names}
+    return standings(kind, chosen, Correlations.of(results, kind))
+
+
+def standings(
+    kind: Kind, groups: Mapping[str, GroupResult], together: Correlations = INDEPENDENT
+) -> list[Standing]:
     """These groups, ranked among themselves by Shapley value per expected product.
 
     People without a group, and groups that owe nothing, have no rank and come last.
@@ -103,17 +131,39 @@ def standings(kind: Kind, groups: Mapping[str, GroupResult]) -> list[Standing]:
     rated.sort(key=lambda pair: -round(pair[1].shapley, 9))
     by_shapley = ranks([value for _, value in rated])
     by_official = ranks([divided(row.official, row.result.expected) for row, _ in rated])
+    ranked = [
+        replace(row, rank=rank, official_rank=official_rank if row.official_range else None)
+        for (row, _), rank, official_rank in zip(rated, by_shapley, by_official, strict=True)
+    ]
     return [
-        *(
-            replace(row, rank=rank, official_rank=official_rank if row.official_range else None)
-            for (row, _), rank, official_rank in zip(rated, by_shapley, by_official, strict=True)
-        ),
+        *_under_the_grades(ranked, {row.name or "": value for row, value in rated}, together),
         *(row for row in rows if row.name and not row.per_product),
         *(row for row in rows if not row.name),
     ]
 
 
-def remainder(departments: Mapping[str, GroupResult], withheld: Collection[str]) -> Standing:
+def _under_the_grades(
+    ranked: list[Standing], values: Mapping[str, Value], together: Correlations
+) -> list[Standing]:
+    """The rows with what the guesses do to their order. `values` are theirs, in that order."""
+    if not any(value.grade_std for value in values.values()):
+        return ranked
+    places = rank_ranges(values, together)
+    ahead = {
+        one: chance_ahead(values[one], values[other], together.between(one, other))
+        for one, other in pairwise(values)
+    }
+    return [
+        replace(row, grade_rank=places[name], ahead_of_next=ahead.get(name))
+        for row, name in zip(ranked, values, strict=True)
+    ]
+
+
+def remainder(
+    departments: Mapping[str, GroupResult],
+    withheld: Collection[str],
+    together: Correlations = INDEPENDENT,
+) -> Standing:
     """Several departments as one row. It has no value alone and no marginal contribution."""
     rows = [Standing("departments", name, departments[name]) for name in sorted(departments)]
     inside = [row for row in rows if row.name in withheld]
@@ -123,8 +173,10 @@ def remainder(departments: Mapping[str, GroupResult], withheld: Collection[str])
         return math.fsum(getattr(row.result, figure) for row in inside)
 
     official = part_of([row.official for row in inside], [row.official for row in outside])
+    value = part_of([row.result.value for row in inside], [row.result.value for row in outside])
+    grade_std = std_of_sum({name: departments[name].value for name in withheld}, together)
     result = GroupResult(
-        value=part_of([row.result.value for row in inside], [row.result.value for row in outside]),
+        value=replace(value, grade_std=grade_std),
         researchers=int(total("researchers")),
         expected=total("expected"),
         alone=math.nan,

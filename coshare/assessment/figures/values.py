@@ -7,7 +7,8 @@ and a Shapley value moves far less than either. It is then NaN, for moved by an 
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from coshare.graph_store.results import Value
@@ -74,12 +75,12 @@ def exceeds(one: float, other: float) -> bool:
 
 
 def divided(value: Value, divisor: float) -> Value:
-    return _value((part / divisor for part in _parts(value)), value.grade_std / divisor)
+    return _multiple(value, lambda part: part / divisor)
 
 
 def scaled(value: Value, factor: float) -> Value:
     """`factor` is not negative."""
-    return _value((part * factor for part in _parts(value)), value.grade_std * factor)
+    return _multiple(value, lambda part: part * factor)
 
 
 def difference(one: Value, other: Value) -> Value:
@@ -143,6 +144,11 @@ def _sum(values: Sequence[Value]) -> Value:
     rows = [_parts(value) for value in values]
     sums = (math.fsum(row[column] for row in rows) for column in range(5))
     return _value(sums, _joint_std(values))
+
+
+def _multiple(value: Value, of: Callable[[float], float]) -> Value:
+    multiple = _value(map(of, _parts(value)), of(value.grade_std))
+    return multiple if not value.std_error else replace(multiple, std_error=of(value.std_error))
 
 
 def _joint_std(terms: Iterable[Value]) -> float:

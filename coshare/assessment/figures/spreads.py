@@ -1,0 +1,148 @@
+"""What the grades do to several values at once: to their sum, their order and their shares.
+
+The values are taken to be jointly normal, with their `grade_std` and the run's correlations.
+That is an approximation, and a rough one for a group with few products.
+"""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+from coshare.assessment.figures.precision import TAIL
+from coshare.assessment.figures.values import NOISE, Rank, exceeds
+from coshare.graph_store.results import Results, Value
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+_DRAWS = 4000
+_SUREST = 0.999
+"""A normal curve says little about its far tails, so no chance is given as higher."""
+
+
+class Spread(NamedTuple):
+    """A standard deviation over the grades, with the 90% range."""
+
+    std: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """How the values of one kind of group move together. Without a matrix they are independent."""
+
+    places: Mapping[str, int] = field(default_factory=dict)
+    matrix: Sequence[Sequence[float]] = ()
+
+    @classmethod
+    def of(cls, results: Results, kind: str) -> Self:
+        names = sorted(results.groups(kind))
+        return cls({name: at for at, name in enumerate(names)}, results.correlations.get(kind, ()))
+
+    def between(self, one: str, other: str) -> float:
+        if one == other or not self.matrix:
+            return float(one == other)
+        return self.matrix[self.places[one]][self.places[other]]
+
+
+INDEPENDENT = Correlations()
+
+
+def std_of_sum(values: Mapping[str, Value], together: Correlations) -> float:
+    """The `grade_std` of the sum of these groups' values."""
+    variance = math.fsum(
+        values[one].grade_std * values[other].grade_std * together.between(one, other)
+        for one in values
+        for other in values
+    )
+    return math.sqrt(max(0.0, variance))
+
+
+def chance_ahead(one: Value, other: Value, correlation: float) -> float | None:
+    """The chance that `one` ends above `other`, over the grades and the computation's error.
+
+    None for two that stay level whatever the grades.
+
+    >>> round(chance_ahead(Value(5, 5, 5, 5, 5, 0, 3), Value(0, 0, 0, 0, 0, 0, 4), 0), 2)
+    0.84
+    """
+    stds, errors = (one.grade_std, other.grade_std), (_error(one), _error(other))
+    variance = max(0.0, stds[0] ** 2 + stds[1] ** 2 - 2 * correlation * stds[0] * stds[1])
+    # Estimates that share a total err in opposite ways, at worst wholly so.
+    variance += sum(errors) ** 2
+    if variance > NOISE**2:
+        chance = NormalDist(0, math.sqrt(variance)).cdf(one.shapley - other.shapley)
+        return round(min(max(chance, 1 - _SUREST), _SUREST), 3)
+    ahead, behind = exceeds(one.shapley, other.shapley), exceeds(other.shapley, one.shapley)
+    return float(ahead) if ahead or behind else None
+
+
+def rank_ranges(values: Mapping[str, Value], together: Correlations) -> dict[str, Rank]:
+    """The places that each value takes at least 9 times in 10.
+
+    Each draw of the grades shifts the confidence intervals, which then allow a best and a worst
+    place as in `values.ranks`. So the range holds the computation's error too.
+    """
+    import numpy as np
+
+    names = sorted(values)
+    shifts = _shifts(values, together)
+    lows = shifts + [values[name].ci_lower for name in names]
+    highs = shifts + [values[name].ci_upper for name in names]
+    slack = NOISE * max(1.0, np.abs(highs).max())
+    best = 1 + _how_many_above(lows, highs + slack)
+    worst = 1 + _how_many_above(highs, lows + slack) - (highs > lows + slack)
+    first = np.quantile(best, TAIL, axis=0, method="lower").tolist()
+    last = np.quantile(worst, 1 - TAIL, axis=0, method="higher").tolist()
+    return {name: Rank(int(a), int(b)) for name, a, b in zip(names, first, last, strict=True)}
+
+
+def share_spreads(
+    values: Mapping[str, Value], together: Correlations, parts: Sequence[Collection[str]]
+) -> list[Spread]:
+    """How the grades move each part's share of the sum of all values. One below 0 counts as 0."""
+    import numpy as np
+
+    names = sorted(values)
+    drawn = np.maximum(0, _shifts(values, together) + [values[name].shapley for name in names])
+    shares = drawn / np.maximum(NOISE, drawn.sum(axis=1, keepdims=True))
+    of_parts = shares @ np.array([[name in part for part in parts] for name in names])
+    figures = np.vstack((of_parts.std(axis=0), np.quantile(of_parts, [TAIL, 1 - TAIL], axis=0)))
+    return [Spread(*column) for column in figures.round(9).T.tolist()]
+
+
+def _error(value: Value) -> float:
+    """The computation's standard error. Where a run has none, half the confidence interval."""
+    return (value.ci_upper - value.ci_lower) / 2 if value.std_error is None else value.std_error
+
+
+def _shifts(values: Mapping[str, Value], together: Correlations) -> "NDArray[float64]":
+    """How far the grades move each value: a row for each draw, a column for each sorted name.
+
+    Every machine draws the same: NumPy has frozen this generator, and the symmetric root of a
+    matrix is unique, unlike its eigenvectors.
+    """
+    import numpy as np
+
+    names = sorted(values)
+    half = np.random.RandomState(0).standard_normal((_DRAWS // 2, len(names)))
+    if together.matrix:
+        matrix = [[together.between(one, other) for other in names] for one in names]
+        sizes, axes = np.linalg.eigh(matrix)
+        # Estimated correlations may not quite fit together, and then some sizes are negative.
+        root = axes * np.sqrt(np.where(sizes > NOISE, sizes, 0)) @ axes.T
+        half = half @ (root / np.linalg.norm(root, axis=0))
+    shifts: NDArray[float64] = np.vstack((half, -half)) * [values[it].grade_std for it in names]
+    return shifts
+
+
+def _how_many_above(numbers: "NDArray[float64]", marks: "NDArray[float64]") -> "NDArray[float64]":
+    """For each of the marks, how many numbers of the same row exceed it."""
+    import numpy as np
+
+    rows = zip(np.sort(numbers), marks, strict=True)
+    return np.array([row.size - row.searchsorted(own, "right") for row, own in rows])
