@@ -7,6 +7,7 @@ The actions:
 
     deliveries     import files or posts, preview them, and purge the old ones
     decisions      pin, exclude, move, swap, grade, lift, and keep to the rules' years
+    grades         review a product, state its chances, and say how far guesses are trusted
     choices        apply a department's own choice, and remove the filed list
     verdicts       confirm, reject or reopen a match
     corrections    add or correct a person, a product or an authorship
@@ -25,6 +26,7 @@ What they share:
     rewinding      the selection to return to after an undo
     replay         lay the kept deliveries again, without one of them or for other staff
     consequences   warnings of what else an action has changed
+    cautions       warnings of a guess that does less than its author may expect
     log            entries, who made them, and the rows that they changed
     history        which entries stand, and what keeps one from being reversed
     wording        an entry in a line

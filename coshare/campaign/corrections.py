@@ -91,7 +91,7 @@ def correct_publication(
         detail["old"] = _old_values(old := graph.publications.get(key), columns)
         if score is not None:
             if old and not old.unscored:
-                detail["was"] = old.merit_class or old.score
+                detail["was"] = standing_grade(old)
             graph = with_followed(graph, "grades", [Grade(key, score, merit_class)])
         return _with(graph, [*_rows(columns, add, publication_id=key), *links])
 
@@ -187,6 +187,12 @@ def absent_publication(graph: Dataset, key: str) -> InputError:
     if kept := merged_ids(graph.publications.values()).get(key):
         return InputError.coded("campaign.merged_already", id=key, kept=kept)
     return InputError.coded("campaign.no_publication", id=key)
+
+
+def standing_grade(product: Publication) -> str | float:
+    """What the log says that a new grade replaces: a class or a mark, or else the score."""
+    is_overruled = product.grade_source in ("reviews", "chances")
+    return product.awarded or (not is_overruled and product.merit_class) or product.score
 
 
 def _commit(

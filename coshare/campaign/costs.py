@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from coshare.assessment.profile import UnknownClassError
 from coshare.assessment.selection.choice import Choice, select
 from coshare.campaign.edit import Edit
+from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.protocol import Store
 from coshare.ingest.basis import Basis
@@ -22,7 +22,7 @@ class Costs(NamedTuple):
     eligibility: float
     """By marking products as eligible or not."""
     grades: float
-    """By the office's grades in place of delivered or estimated ones."""
+    """By the office's grades in place of delivered, reviewed or estimated ones."""
     margin: float = 0.0
     """The most by which each may be wrong, where a selection is not proven best."""
 
@@ -68,7 +68,7 @@ def _as_delivered(store: Store, selection: Choice) -> dict[str, Publication]:
     delivered, tables = Edit(store, stored=dataset).basis
     try:
         graph = derive(Basis(delivered, replace(tables, grades=frozenset()))).dataset
-    except UnknownClassError:  # the files graded them in classes that the present rules lack
+    except InputError:  # files or reviews graded them in classes that the present rules lack
         return {}
     scored = (graph.publications[key] for key in graded & graph.publications.keys())
     return {product.id: product for product in scored if not product.unscored}

@@ -12,10 +12,12 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import Any, Literal, get_args
 
+from coshare.assessment.grades.guesses import graded_by_office
+from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale, means_ungraded
 from coshare.assessment.moves import spelled_as_known
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
-from coshare.campaign.corrections import absent_publication
+from coshare.campaign.corrections import absent_publication, standing_grade
 from coshare.campaign.edit import Edit, record
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
@@ -25,6 +27,7 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Grade, LogEntry
 from coshare.graph_store.protocol import Scope, Store
 from coshare.graph_store.selection import SelectedProduct
+from coshare.ingest.basis import merged_ids
 from coshare.ingest.derivation.following import followed, own_tables, with_followed
 from coshare.ingest.review import ungraded
 from coshare.text import spelling
@@ -149,7 +152,7 @@ def grade(
     *,
     current: Choice | None = None,
 ) -> Outcome:
-    """Give a product a class or a number, which stands over deliveries.
+    """Give a product a class, a finer mark or a number, which stands over deliveries and reviews.
 
     None takes it back, so that the score that was delivered last counts again.
     """
@@ -160,10 +163,9 @@ def grade(
         graph = edit.graph
         product = graph.publications.get(publication_id)
         if product and not product.unscored:
-            detail["was"] = product.merit_class or product.score
+            detail["was"] = standing_grade(product)
         if new:
-            if product is None and publication_id not in {it.id for it in ungraded(graph)}:
-                raise absent_publication(graph, publication_id)
+            require_gradable(graph, publication_id)
             graded = with_followed(graph, "grades", [new])
         else:
             graded = dropped(graph, "grades", lambda it: it.publication_id == publication_id)
@@ -259,6 +261,16 @@ def require(dataset: Dataset, publication_id: str, researcher_id: str | None = N
         raise InputError.coded(code, researcher=researcher_id, id=publication_id, authors=authors)
 
 
+def require_gradable(dataset: Dataset, publication_id: str) -> None:
+    """Refuse a product that is neither in the graph nor waits outside it for a score."""
+    if publication_id in dataset.publications:
+        return
+    held = {it.id for it in dataset.office.held} - merged_ids(dataset.publications.values()).keys()
+    waiting = {it.id for it in ungraded(dataset)} | held & graded_by_office(dataset.office)
+    if publication_id not in waiting:
+        raise absent_publication(dataset, publication_id)
+
+
 def as_move(dataset: Dataset, publication_id: str, department: str, note: str | None) -> Decision:
     """The decision that moves a product to a department, whose name may be in any spelling.
 
@@ -272,7 +284,7 @@ def as_move(dataset: Dataset, publication_id: str, department: str, note: str | 
 
 
 def as_grade(publication_id: str, score: str | float, rules: Rules) -> Grade:
-    """The grade that a number, or the name of one of the rules' classes, stands for."""
+    """The grade that a number, one of the rules' classes, a finer mark or `?` stands for."""
     if isinstance(score, str):
         for name, points in rules.classes.items():
             if spelling(name) == spelling(score):
@@ -280,6 +292,9 @@ def as_grade(publication_id: str, score: str | float, rules: Rules) -> Grade:
     try:
         number = float(score.replace(",", ".") if isinstance(score, str) else score)
     except ValueError:
+        mark = NOT_YET_GRADED if means_ungraded(str(score)) else str(score).strip()
+        if (worth := Scale(rules).points(mark)) is not None:
+            return Grade(publication_id, worth, mark)
         number = math.nan
     if not 0 <= number <= MOST_SCORE:
         code = "campaign.no_grade_or_class" if rules.classes else "campaign.no_grade"

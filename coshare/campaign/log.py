@@ -119,7 +119,7 @@ def detail_of(entry: LogEntry) -> dict[str, Any]:
 
 
 def is_decision(entry: LogEntry) -> bool:
-    """Whether it was committed with a new selection: a decision, a grade, or an undo of one."""
+    """Whether it was committed with a new selection: a decision, a guess, or an undo of one."""
     return "cost" in detail_of(entry)
 
 
@@ -150,11 +150,11 @@ def origin_of(decision: Decision, office: Office) -> LogEntry | None:
 
 
 def publications_of(entry: LogEntry) -> set[str]:
-    """The products that an entry names, or whose decisions, grades or corrections it changed."""
+    """The products that an entry names, or whose decisions, guesses or corrections it changed."""
     detail = detail_of(entry)
     others, rows = detail.get("publications"), detail.get("rows", {})
     named = [entry.publication_id, *(others if isinstance(others, list) else ())]
-    for name in rows.keys() & {"decisions", "grades", "corrections"}:
+    for name in rows.keys() & {"decisions", "grades", "reviews", "chances", "corrections"}:
         named += (row.get("publication_id") for side in rows[name].values() for row in side)
     return {key for key in named if key is not None}
 
@@ -162,6 +162,11 @@ def publications_of(entry: LogEntry) -> set[str]:
 def settings_of(entry: LogEntry) -> set[str]:
     """The keys of the settings that an entry changed."""
     return {row.key for side in rows_of(entry).get("settings", ()) for row in side}
+
+
+def tables_of(entry: LogEntry) -> set[str]:
+    """The names of the office's tables that an entry changed."""
+    return set(detail_of(entry).get("rows", ()))
 
 
 def refuse_stale(

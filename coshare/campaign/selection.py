@@ -14,6 +14,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison
 from coshare.assessment.selection.conflicts import refuse_new_conflicts
+from coshare.campaign.cautions import on_guess
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import (
     Action,
@@ -27,11 +28,13 @@ from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
-from coshare.ingest.merging.plausibility import on_scores
 from coshare.ingest.problems import Note
 
 Plan = Callable[[Edit, Choice], Iterable[SelectedProduct]]
 """Changes an edit, given the selection so far. Returns the one to stay near where it is a tie."""
+
+GRADING = ("grades", "reviews", "chances", "assumptions")
+"""The office's tables that set scores, and that an action changes together with the selection."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,10 @@ class Outcome(Comparison):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """The warning that an import would give of a new grade."""
-        product = self.after.dataset.publications.get(self.entry.publication_id or "")
-        graded = [product] if product and self.entry.action == "grade" else []
-        return tuple(on_scores(graded, self.after.rules))
+        """What to tell whoever gave a grade, a review, chances or assumptions."""
+        return tuple(
+            on_guess(self.entry, self.before.dataset, self.after.dataset, self.after.rules)
+        )
 
     @property
     def displaced(self) -> list[tuple[Decision, LogEntry | None]]:
@@ -131,7 +134,7 @@ def _attempt(
             return Outcome(before, after.with_office(edit.graph.office), entry)
         late = Edit(tx)
         now, then = late.stored.office, before.dataset.office
-        if (now.decisions, now.grades) != (then.decisions, then.grades):
+        if any(getattr(now, it) != getattr(then, it) for it in ("decisions", *GRADING)):
             return None
         planned(late)
         outcome = Outcome(before, after, finish(late))

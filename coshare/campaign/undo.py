@@ -29,7 +29,7 @@ from coshare.campaign.log import (
 )
 from coshare.campaign.replay import rederive
 from coshare.campaign.rewinding import selection_after_undo, selection_without
-from coshare.campaign.selection import Outcome, commit_solved
+from coshare.campaign.selection import GRADING, Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
@@ -40,7 +40,7 @@ from coshare.ingest.basis import merged_ids
 from coshare.ingest.problems import Note
 from coshare.ingest.topics import OWN_TABLES
 
-_SHAPING = {"grades", "verdicts", "corrections", "settings"}
+_SHAPING = {*GRADING, "journals", "verdicts", "corrections", "settings"}
 """The office's tables that the graph depends on."""
 
 
@@ -80,7 +80,7 @@ def undo(
 def undo_decision(
     store: Store, editor: Editor, number: int, *, current: Choice | None = None
 ) -> Outcome:
-    """Reverse a decision, a swap or a grade, and refuse any other entry."""
+    """Reverse a decision, a swap, a grade or a guess, and refuse any other entry."""
     entry = History(store.snapshot(OFFICE_ONLY).office).entry(number)
     if not is_decision(entry):
         raise InputError.coded("campaign.no_decision_to_undo", number=number, action=entry.action)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, get_args
 
+from coshare.assessment.grades.chances import by_name
 from coshare.campaign.log import detail_of
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.sharing import LinkKind
@@ -19,7 +20,6 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
     'pin P1 for R7, cost 0.3: asked'
     """
     detail = detail_of(entry)
-    values = detail.get("values", {}).items()
     about = entry.publication_id or entry.researcher_id
     if entry.publication_id and entry.researcher_id:
         about = Message("campaign.entry_for", id=about, researcher=entry.researcher_id)
@@ -31,9 +31,7 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
         about=about,
         researcher_id=entry.researcher_id,
         number=entry.undoes,
-        cells=[
-            Message("campaign.cell", column=column, value=as_typed(it)) for column, it in values
-        ],
+        cells=_cells(detail),
         holders=[name for kind in get_args(LinkKind) for name in detail.get(kind, ())],
     )
     if with_cost and (was := detail.get("was")) is not None:
@@ -44,10 +42,23 @@ def summary(entry: LogEntry, *, with_cost: bool = True) -> Message:
     return Message("campaign.entry_note", line=line, note=entry.note) if entry.note else line
 
 
+def _cells(detail: Mapping[str, Any]) -> list[Message]:
+    """The values that an entry gave: to columns, to assumptions, or to classes as their chances."""
+    values = by_name(detail["chances"]) if detail.get("chances") else ()
+    cells = [
+        Message("campaign.cell", column=column, value=as_typed(it))
+        for column, it in values or detail.get("values", {}).items()
+    ]
+    guesses = detail.get("guesses")
+    return [*cells, Message("campaign.chance_rows", guesses=guesses)] if guesses else cells
+
+
 def kind_of(entry: LogEntry, detail: Mapping[str, Any]) -> str:
     """The entry's action, or the variant of it that needs a sentence of its own."""
     variants = {
         "grade": ("ungrade", detail.get("grade") is None),
+        "chances": ("clear_chances", detail.get("chances") is None),
+        "assume": ("assume_nothing", not (detail.get("values") or detail.get("guesses"))),
         "show_run": ("show_every_run", not detail.get("run")),
         "skip_unscored": ("refuse_unscored", not detail.get("skip")),
         "rules": ("amend", detail.get("values")),

@@ -14,7 +14,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from coshare.campaign import corrections, decisions
+from coshare.campaign import corrections, decisions, grades
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import entries, rows_of, undone
@@ -23,7 +23,7 @@ from coshare.campaign.undo import undo
 from coshare.campaign.verdicts import settle
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Filed, Office
+from coshare.graph_store.office import Assumption, Filed, Office
 from coshare.graph_store.opening import open_store
 from coshare.ingest.derivation.following import own_tables
 from coshare.ingest.reading import read, read_records
@@ -58,6 +58,7 @@ DELIVERIES = st.one_of(
 PEOPLE = st.sampled_from("ABCD")
 PICK = st.integers(0, 50)
 SCORES = st.sampled_from([0.1, 0.7, 1])
+MARKS = st.sampled_from(["Eccellente", "Discreto+", "Elevato/Discreto"])
 
 
 class Campaign(RuleBasedStateMachine):
@@ -121,9 +122,28 @@ class Campaign(RuleBasedStateMachine):
         if found := proposals(self.store.snapshot(), None):
             self.attempt(settle, ANNA, {found[pick % len(found)].id: status}, OPTIONS)
 
-    @rule(pick=PICK, score=st.none() | SCORES)
+    @rule(pick=PICK, score=st.none() | SCORES | MARKS | st.just("?"))
     def grade(self, pick, score):
         self.attempt(decisions.grade, RULES, ANNA, self.product(pick), score)
+
+    @rule(pick=PICK, reviewer=st.sampled_from(["Reader A", "Reader B"]), mark=st.none() | MARKS)
+    def review(self, pick, reviewer, mark):
+        action, *given = (grades.review, mark) if mark else (grades.withdraw_review,)
+        self.attempt(action, RULES, ANNA, self.product(pick), *given, reviewer)
+
+    @rule(pick=PICK, chances=st.sampled_from([None, {"Eccellente": 0.5, "Discreto": 0.5}]))
+    def state_chances(self, pick, chances):
+        self.attempt(grades.set_chances, RULES, ANNA, self.product(pick), chances)
+
+    @rule(hit_rate=st.sampled_from([None, 0.5, 0.8]))
+    def assume(self, hit_rate):
+        rows = [Assumption("hit_rate", hit_rate)] if hit_rate else []
+        self.attempt(grades.assume, RULES, ANNA, rows, whole=True)
+
+    @rule(pick=PICK, awarded=st.sampled_from(["Elevato", "Limitato", ""]))
+    def award(self, pick, awarded):
+        cells = {"awarded": awarded}
+        self.attempt(corrections.correct_publication, ANNA, OPTIONS, self.product(pick), cells)
 
     @rule(pick=PICK, ruling=st.sampled_from(["pin", "exclude", "ineligible", "eligible", None]))
     def decide(self, pick, ruling):

@@ -1,0 +1,221 @@
+"""Hindsight: how the guesses did against the classes that the panel awarded.
+
+Only filed products have awards, and they were filed for their good guesses. So nothing here says
+how the others would have done, and a guess that is seldom filed has few cases.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple, get_args
+
+from coshare.assessment.grades.chances import Distribution, decoded, normalised, std_of
+from coshare.assessment.grades.reliability import Reliability
+from coshare.assessment.grades.scale import Scale
+from coshare.assessment.rules.model import Rules
+from coshare.graph_store.model import Dataset, GradeSource, Publication
+from coshare.graph_store.office import Assumption
+from coshare.text import spelling
+
+FEW = 30
+"""Below this many cases, a hit rate's 90% range is wider than about 15 points each way."""
+PRIOR_CASES = 5
+"""In the offer, the default row weighs as much as this many awards."""
+
+_Z = 1.645
+"""A normal variable lies within this many standard deviations 9 times in 10."""
+_ROUNDS = 50
+_LEAST_CHANCE = 0.0001
+
+
+@dataclass(frozen=True, slots=True)
+class Accuracy:
+    """How one or more guesses did. Errors are in points, guessed less awarded."""
+
+    count: int
+    hit_rate: float
+    """How often the likeliest class was awarded. Of two that are as likely, the lower counts."""
+    hit_rate_lower: float
+    hit_rate_upper: float
+    """The long-run hit rates that so many cases leave plausible: Wilson's 90% interval."""
+    bias: float
+    """The mean error: above 0 for guesses that were too generous."""
+    bias_margin: float | None
+    """How far chance alone moves such a mean, 9 times in 10. None with fewer than five cases."""
+    mean_absolute_error: float
+    expected: float
+    awarded: float
+    """The totals that were guessed and awarded, with each product counted once."""
+
+    @property
+    def few(self) -> bool:
+        """Whether the cases are too few to judge anybody by."""
+        return self.count < FEW
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The guesses against the awards. It names reviewers, so it is for the office alone."""
+
+    classes: tuple[str, ...]
+    """The top one first, as in every mapping here."""
+    overall: Accuracy | None
+    """Of the products' chances. None if no product has both a guess and an award."""
+    std: float
+    """Of the awarded total, by the chances, if the products' errors are independent."""
+    given: int
+    """The guesses that were taken as given, and so add nothing to `std`."""
+    unguessed: int
+    """The awarded products that had no guess, and are left out."""
+    table: Mapping[str, Mapping[str, int]]
+    """How many products there are, by their likeliest class and then by the awarded one."""
+    sources: Mapping[GradeSource, Accuracy]
+    reviewers: Mapping[str | None, Accuracy]
+    """Of each one's marks, taken at their word. None has the reviews that name nobody."""
+    cases: Mapping[str, int]
+    """By the class that they name: the reviews and single grades that the offer is counted from."""
+    offered: tuple[Assumption, ...]
+    """For the next round: the chances that follow each guess that has any case."""
+    fitted: bool
+    """Whether the offer is in force, so that the chances are judged by the awards that set them."""
+
+    @property
+    def deviations(self) -> float | None:
+        """By how many `std` the awarded total exceeds the expected one. None if nothing varied."""
+        if not (self.overall and self.std):
+            return None
+        return (self.overall.awarded - self.overall.expected) / self.std
+
+    @property
+    def within_range(self) -> bool | None:
+        """Whether the awarded total lies in the 90% range around the expected one."""
+        return None if self.deviations is None else abs(self.deviations) <= _Z
+
+
+class _Case(NamedTuple):
+    chances: Distribution
+    awarded: int
+
+    @property
+    def likeliest(self) -> int:
+        return self.chances.index(max(self.chances))
+
+
+def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
+    """Compare each guess in a derived graph with its product's award."""
+    scale, products = Scale(rules), dataset.publications
+    places = ((key, scale.place(it.awarded)) for key, it in products.items() if it.awarded)
+    awards = {key: place for key, place in places if place is not None}
+    guesses = ((key, decoded(text, scale)) for key in awards if (text := products[key].chances))
+    cases = {key: _Case(chances, awards[key]) for key, chances in guesses if chances}
+    reviews = [
+        (it.reviewer, position, awards[it.publication_id])
+        for it in sorted(dataset.office.reviews, key=repr)
+        if it.publication_id in awards and (position := scale.position(it.grade)) is not None
+    ]
+    in_force = Reliability(dataset.office.assumptions, scale)
+    singles = Counter((position, awarded) for _, position, awarded in reviews)
+    singles.update(
+        (_single_grade(products[key], case.chances, in_force), case.awarded)
+        for key, case in cases.items()
+        if products[key].grade_source == "grade"
+    )
+    named = Counter(_Case(scale.weights(at), 0).likeliest for at, _ in singles.elements())
+    pairs = Counter((case.likeliest, case.awarded) for case in cases.values())
+    stds = [std_of(case.chances, scale) for case in cases.values()]
+    classes, offered = list(enumerate(scale.names))[::-1], tuple(_offer(singles, named, scale))
+    by_source = {
+        source: [case for key, case in cases.items() if products[key].grade_source == source]
+        for source in get_args(GradeSource)
+    }
+    return Calibration(
+        classes=scale.names[::-1],
+        overall=_accuracy(list(cases.values()), scale) if cases else None,
+        std=math.sqrt(math.fsum(it**2 for it in stds)),
+        given=sum(max(case.chances) == 1 for case in cases.values()),
+        unguessed=len(awards) - len(cases),
+        table={row: {name: pairs[at, it] for it, name in classes} for at, row in classes},
+        sources={source: _accuracy(its, scale) for source, its in by_source.items() if its},
+        reviewers=_by_reviewer(reviews, scale),
+        cases={name: named[place] for place, name in classes},
+        offered=offered,
+        fitted=bool(offered) and dataset.office.assumptions.issuperset(offered),
+    )
+
+
+def _accuracy(cases: Sequence[_Case], scale: Scale) -> Accuracy:
+    count = len(cases)
+    expected = [scale.mean(it.chances) for it in cases]
+    awarded = [scale.scores[it.awarded] for it in cases]
+    errors = [guess - award for guess, award in zip(expected, awarded, strict=True)]
+    rate, bias = sum(it.likeliest == it.awarded for it in cases) / count, math.fsum(errors) / count
+    centre = (count * rate + _Z**2 / 2) / (count + _Z**2)
+    reach = _Z * math.sqrt(count * rate * (1 - rate) + _Z**2 / 4) / (count + _Z**2)
+    squares = math.fsum((error - bias) ** 2 for error in errors)
+    return Accuracy(
+        count=count,
+        hit_rate=rate,
+        hit_rate_lower=max(0.0, round(centre - reach, 9)),
+        hit_rate_upper=min(1.0, round(centre + reach, 9)),
+        bias=round(bias, 9) + 0.0,
+        # Dividing by count - 2.6, and not by count - 1, turns _Z into Student's factor within 2%.
+        bias_margin=_Z * math.sqrt(squares / (count - 2.6) / count) if count >= 5 else None,
+        mean_absolute_error=round(math.fsum(map(abs, errors)) / count, 9),
+        expected=round(math.fsum(expected), 9),
+        awarded=round(math.fsum(awarded), 9),
+    )
+
+
+def _by_reviewer(
+    reviews: Iterable[tuple[str | None, float, int]], scale: Scale
+) -> dict[str | None, Accuracy]:
+    """In the order of their names, each under the first of its spellings."""
+    names: dict[str, str | None] = {}
+    cases: dict[str, list[_Case]] = defaultdict(list)
+    for reviewer, position, awarded in reviews:
+        names.setdefault(key := spelling(reviewer or ""), reviewer)
+        cases[key].append(_Case(scale.weights(position), awarded))
+    return {names[key]: _accuracy(cases[key], scale) for key in sorted(cases)}
+
+
+def _single_grade(product: Publication, chances: Distribution, in_force: Reliability) -> float:
+    """The position of a product's one grade.
+
+    The award has taken the place of a plain number, so that is read back from its chances, which
+    are a mixture of two neighbouring rows.
+    """
+    scale = in_force.scale
+    if (position := scale.position(product.merit_class or "")) is not None:
+        return position
+    rows = in_force.rows if in_force.stated else [scale.weights(it) for it in range(len(scale))]
+    fits = [(math.dist(chances, rows[0]), 0.0)]
+    for place, (low, high) in enumerate(pairwise(rows)):
+        near, far = math.dist(chances, low), math.dist(chances, high)
+        detour = near + far - math.dist(low, high)
+        fits.append((detour, place + near / (near + far or 1)))
+    return round(min(fits)[1], 3)
+
+
+def _offer(
+    singles: Mapping[tuple[float, int], int], named: Mapping[int, int], scale: Scale
+) -> Iterator[Assumption]:
+    """Each guess's shares of the awards, with `PRIOR_CASES` made-up cases from its default row.
+
+    A finer mark mixes two rows, so its case is split between them by how well each explains the
+    award, and the rows are counted again until they settle: expectation-maximisation.
+    """
+    rows = default = Reliability((), scale).rows
+    for _ in range(_ROUNDS):
+        counts = [[PRIOR_CASES * chance for chance in row] for row in default]
+        for (position, awarded), times in sorted(singles.items()):
+            weights = enumerate(scale.weights(position))
+            shares = normalised(weight * rows[guess][awarded] for guess, weight in weights)
+            for row, share in zip(counts, shares, strict=True):
+                row[awarded] += times * share
+        rows = tuple(map(normalised, counts))
+    for guess in sorted(named, reverse=True):
+        for grade, chance in zip(scale.names[::-1], rows[guess][::-1], strict=True):
+            value = max(round(chance, 4), _LEAST_CHANCE)
+            yield Assumption("chance", value, scale.names[guess], grade)

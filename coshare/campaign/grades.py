@@ -1,0 +1,249 @@
+"""The office's guesses at grades: reviews, stated chances, and how far a guess is trusted.
+
+Each action changes expected scores, so it selects anew, and raises as those of `decisions` do.
+`reviewed` and `assumed` are the same plans for tables that are in no store.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import get_args, get_type_hints
+
+from coshare.assessment.grades.chances import encoded, normalised
+from coshare.assessment.grades.reliability import SLACK, Reliability
+from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale, means_ungraded
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.choice import Choice
+from coshare.campaign.decisions import dropped, require_gradable
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import Action, Editor, refuse_stale, tables_of
+from coshare.campaign.replay import rederive
+from coshare.campaign.selection import Outcome, commit_solved
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Assumption, Chances, Review
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.selection import SelectedProduct
+from coshare.ingest.derivation.following import own_tables, with_followed
+from coshare.ingest.topics import topic, with_rows
+from coshare.text import printable, spelling
+
+KINDS: tuple[str, ...] = get_args(get_type_hints(Assumption)["assumption"])
+
+
+def review(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    grade: str | float,
+    reviewer: str | None = None,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Record a reviewer's mark, in place of their earlier one. By default it is the editor's."""
+    new = as_review(publication_id, grade, _name(reviewer) or editor.name, rules)
+    detail = {"grade": new.grade, "reviewer": new.reviewer}
+
+    def change(graph: Dataset) -> Dataset:
+        detail.update(("was", it.grade) for it in graph.office.reviews if topic(it) == topic(new))
+        return reviewed(graph, new)
+
+    action = Action("review", publication_id, None, detail)
+    return _commit(store, rules, editor, action, change, current)
+
+
+def withdraw_review(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    reviewer: str | None = None,
+    number: int | None = None,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Take back a reviewer's review, or by its `number` one that names none, or the editor's."""
+    name = _name(reviewer or (editor.name if number is None else None))
+
+    def is_meant(it: Review) -> bool:
+        is_theirs = spelling(it.reviewer or "") == spelling(name or "")
+        is_on_it = publication_id in (it.publication_id, it.made_on)
+        return is_theirs and is_on_it and number in (None, it.number)
+
+    def change(graph: Dataset) -> Dataset:
+        if not (meant := set(filter(is_meant, graph.office.reviews))):
+            fields = {"id": publication_id, "reviewer": reviewer_label(name, number)}
+            raise InputError.coded("campaign.no_review", **fields)
+        # Two merged records may each have a first review with no name, and those are two readers.
+        first = min(meant, key=lambda it: it.made_on or "")
+        return dropped(graph, "reviews", is_meant if name else lambda it: it == first)
+
+    detail = {"reviewer": reviewer_label(name, number)}
+    action = Action("withdraw_review", publication_id, None, detail)
+    return _commit(store, rules, editor, action, change, current)
+
+
+def set_chances(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    chances: Mapping[str, float | str] | None,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """State the probability of each class for a product, over its reviews. None clears them."""
+    new = None if chances is None else as_chances(publication_id, chances, rules)
+
+    def change(graph: Dataset) -> Dataset:
+        if new:
+            require_gradable(graph, publication_id)
+            after = with_followed(graph, "chances", [new])
+        else:
+            after = dropped(graph, "chances", lambda it: it.publication_id == publication_id)
+        if after.office.chances == graph.office.chances:
+            code = "campaign.chances_stand" if new else "campaign.no_chances"
+            raise InputError.coded(code, id=publication_id)
+        return after
+
+    action = Action("chances", publication_id, None, {"chances": new and new.chances})
+    return _commit(store, rules, editor, action, change, current)
+
+
+def assume(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    rows: Iterable[Assumption],
+    *,
+    whole: bool = False,
+    current: Choice | None = None,
+) -> Outcome:
+    """State how far guesses are trusted, as `assumed` does. With `whole`, nothing else stays."""
+    stated = assumed((), rows, rules)
+
+    def change(graph: Dataset) -> Dataset:
+        refuse_stale(graph.office, editor, ["assumptions"], tables_of)
+        table = assumed(() if whole else graph.office.assumptions, stated, rules)
+        if table == graph.office.assumptions:
+            raise InputError.coded(f"campaign.{'assumed_already' if table else 'nothing_assumed'}")
+        return replace(graph, office=replace(graph.office, assumptions=table))
+
+    values = {it.assumption: it.value for it in stated if it.assumption != "chance"}
+    guesses = sorted({it.guess for it in stated if it.guess})
+    action = Action("assume", detail={"values": values, "guesses": guesses})
+    return _commit(store, rules, editor, action, change, current)
+
+
+def reviewed(dataset: Dataset, new: Review) -> Dataset:
+    """The dataset with this review among its tables. Its scores are yet to be derived."""
+    require_gradable(dataset, new.publication_id)
+    if new in dataset.office.reviews:
+        raise InputError.coded("campaign.review_stands", id=new.publication_id)
+    return with_followed(dataset, "reviews", [new])
+
+
+def assumed(
+    standing: Iterable[Assumption], rows: Iterable[Assumption], rules: Rules
+) -> frozenset[Assumption]:
+    """The assumptions with these rows in force. Those of one guess replace all that it had.
+
+    >>> from coshare.assessment.rules import load_rules
+    >>> old, new = (Assumption("chance", 1, "4", grade) for grade in ("4", "3"))
+    >>> [(it.guess, it.grade) for it in assumed([old], [new], load_rules("ref-2021"))]
+    [('4*', '3*')]
+    """
+    scale = Scale(rules)
+    new = [_as_assumption(it, scale) for it in rows]
+    restated = {it.guess for it in new if it.guess}
+    kept = (it for it in standing if _as_assumption(it, scale).guess not in restated)
+    table = with_rows(kept, new)
+    Reliability(table, scale)  # refuses what makes no sense
+    return table
+
+
+def as_review(
+    publication_id: str, grade: str | float, reviewer: str | None, rules: Rules
+) -> Review:
+    """The review that gives this class, finer mark or number. A class gets the rules' spelling."""
+    scale, mark = _scale(rules), grade.strip() if isinstance(grade, str) else f"{grade:g}"
+    if scale.position(mark) is None:
+        raise InputError.coded("campaign.no_mark", given=mark, classes=scale.names[::-1])
+    place = scale.named(mark)
+    return Review(publication_id, mark if place is None else scale.names[place], _name(reviewer))
+
+
+def as_chances(publication_id: str, chances: Mapping[str, float | str], rules: Rules) -> Chances:
+    """The row for probabilities by class, which may be percentages. A blank one is 0."""
+    scale = _scale(rules)
+    weights = [0.0] * len(scale)
+    for name, given in chances.items():
+        fields = {"id": publication_id, "name": name, "given": given, "classes": scale.names[::-1]}
+        if (place := scale.place(str(name))) is None:
+            raise InputError.coded("campaign.chance_of_no_class", **fields)
+        if not 0 <= (chance := as_fraction(given)) <= 100:
+            raise InputError.coded("campaign.no_probability", **fields)
+        weights[place] += chance
+    total = math.fsum(weights)
+    if not any(abs(total / whole - 1) <= SLACK for whole in (1, 100)):
+        raise InputError.coded("campaign.chances_sum", id=publication_id, total=round(total, 4))
+    return Chances(publication_id, encoded(normalised(weights), scale))
+
+
+def as_fraction(given: float | str) -> float:
+    """A number as one would type it. NaN for what is none.
+
+    >>> as_fraction("0,6"), as_fraction("60 %"), as_fraction(""), as_fraction("most")
+    (0.6, 0.6, 0.0, nan)
+    """
+    text = str(given).strip().replace(",", ".") or "0"
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        return math.nan
+
+
+def reviewer_label(reviewer: str | None, number: int | None) -> str:
+    """How a list and the log name the author of a review: by name, or else as #1, #2 and so on."""
+    return reviewer or f"#{number or 1}"
+
+
+def _commit(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    action: Action,
+    change: Callable[[Dataset], Dataset],
+    current: Choice | None,
+) -> Outcome:
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
+        rederive(edit, own_tables(change(edit.graph).office))
+        return before.submissions
+
+    return commit_solved(store, rules, editor, action, plan, current)
+
+
+def _as_assumption(row: Assumption, scale: Scale) -> Assumption:
+    """The row with its classes in the rules' spelling, so that it replaces one about the same."""
+
+    def spelled(name: str | None) -> str | None:
+        if means_ungraded(name or ""):
+            return NOT_YET_GRADED
+        return name if (place := scale.place(name or "")) is None else scale.names[place]
+
+    if row.assumption not in KINDS:
+        raise InputError.coded("campaign.no_assumption", given=row.assumption, known=KINDS)
+    if row.assumption != "chance":
+        return Assumption(row.assumption, float(row.value))
+    return Assumption("chance", float(row.value), spelled(row.guess), spelled(row.grade))
+
+
+def _scale(rules: Rules) -> Scale:
+    if len(scale := Scale(rules)) < 2:
+        raise InputError.coded("grades.no_classes", rules=rules.name)
+    return scale
+
+
+def _name(text: str | None) -> str | None:
+    return " ".join(printable(text or "").split()) or None
