@@ -21,6 +21,7 @@ from coshare.analytics.filing.circulation import Circulation, arcs_between
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.game.worth import contributions, optimum
+from coshare.analytics.grades.moves import count_moves
 from coshare.analytics.interactions.exact import by_elimination, by_enumeration
 from coshare.analytics.plan import Effort, MethodName, Plan, TargetAccuracy
 from coshare.analytics.runtime.second_process import (
@@ -60,6 +61,10 @@ def _follow_up() -> None:
     draw_looks([RING], Forest.of([Tree(0, 0, 0, leaves)], 1), np.ones(1, np.int64), (0,), 1)
 
 
+def _count_moves(game: Game) -> None:
+    count_moves(game, np.arange(AGENTS, dtype=np.int32)[np.newaxis])
+
+
 def _explain() -> None:
     by_elimination(RING, 0, Budget())
     for game in (POOLED_RING, RING):
@@ -75,11 +80,13 @@ _INDIVIDUAL: Sequence[Callable[[], object]] = (
     partial(_estimate, GRADED_RING),
     partial(contributions, RING),
     partial(enumerate_values, RING),
+    partial(_count_moves, RING),
 )
 _POOLED: Sequence[Callable[[], object]] = (
     partial(optimum, POOLED_RING),
     partial(enumerate_values, POOLED_RING),
     partial(contributions, POOLED_RING),
+    partial(_count_moves, POOLED_RING),
     partial(_estimate, POOLED_RING),
 )
 _RARER = _explain, partial(_estimate, RING, "fpras")

@@ -2,6 +2,7 @@
 
 outcomes    those chances, and the variance of any weighted sum of the scores
 totals      the range in which such a sum is likely to fall
+moves       which goods come and go along a permutation
 spread      how far the Shapley values move with the scores
 
 Everything is allocated by the expected scores, which gives the greatest expected total.

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 Weights: TypeAlias = "Floats | csc_array"
 """By sum and good: how often the good's score counts in that sum."""
 
+KNOWN = -1
+"""In place of a number among the outcomes, for a good whose score is certain."""
+
 _COMMON_TERMS = np.linspace(-6, 6, 61)
 _DENSITY = np.exp(-(_COMMON_TERMS**2) / 2) / np.exp(-(_COMMON_TERMS**2) / 2).sum()
 

@@ -35,13 +35,14 @@ def likely_ranges(outcomes: Outcomes, weights: Longs) -> Floats:
     on_grid = np.allclose(whole / _FINEST, outcomes.scores, rtol=0, atol=_NOISE)
     if outcomes.correlation or not on_grid or whole.max() > _MOST_STEPS * step:
         sums = _simulated(outcomes, weights)
-        return np.asarray(np.quantile(sums, [TAIL, 1 - TAIL], axis=1, method="nearest").T)
+        ends = np.quantile(sums, [TAIL, 1 - TAIL], axis=1, method="nearest")
+        return np.column_stack(tuple(ends))
     stds = np.sqrt(outcomes.variances(weights.astype(float))) * _FINEST / step
-    ends = [
+    on_the_grid = [
         _convolved_range(outcomes, whole // step, row, std)
         for row, std in zip(weights, stds, strict=True)
     ]
-    return np.array(ends, float) * int(step) / _FINEST
+    return np.array(on_the_grid, float) * int(step) / _FINEST
 
 
 def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: float) -> Longs:

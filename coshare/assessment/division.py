@@ -18,12 +18,14 @@ from coshare.analytics.game.worth import contributions
 from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED, Intervals
 from coshare.analytics.plan import Plan, TargetAccuracy, UnsuitableError
 from coshare.analytics.runtime.cache import SolutionCache
-from coshare.analytics.runtime.compiled import Indices, on_first_compilation
+from coshare.analytics.runtime.compiled import Floats, Indices, on_first_compilation
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.analytics.runtime.second_process import help_with_compiling
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.assessment.figures.groups import Groups
+from coshare.assessment.filed_game import FiledAssessment, assessment_for
 from coshare.assessment.game import UNITS, Assessment
+from coshare.assessment.grades.spread import grade_spread
 from coshare.assessment.history import open_run
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.settings import Settings
@@ -68,7 +70,7 @@ def solve(
     """
     began, run = time.monotonic(), open_run(number, fingerprint(dataset), settings)
     runner = TaskRunner(workers, observer, deadline=began + (settings.time_limit or math.inf))
-    assessment = Assessment(dataset, settings.rules)
+    assessment = assessment_for(dataset, settings)
     cache, groups = SolutionCache(solutions, checkpoint=checkpoint), Groups(assessment)
     with (
         on_first_compilation(observer.notice),
@@ -78,6 +80,10 @@ def solve(
         if on_selection:
             on_selection(selection)
         plan, coalitions = plan_for(dataset, settings), list(groups.coalitions.values())
+        hurried = replace(runner, deadline=began + (settings.time_limit or math.inf) / 3)
+        spread = grade_spread(
+            assessment, selection.guesses, groups.coalitions, settings.seed, hurried
+        )
         try:
             solution = solver.solve(
                 assessment.game, plan, runner, cache, assessment.baseline, coalitions
@@ -87,21 +93,23 @@ def solve(
         results = Results(
             run,
             dataset,
-            researchers=_researchers(selection, solution.intervals),
+            researchers=_researchers(selection, solution.intervals, spread.people),
             departments={},
             committees={},
             selection=selection.submissions,
             reserves=selection.reserve_submissions,
             advice=selection.advice,
+            correlations=spread.correlations,
         )
-        values = dict(zip(groups.coalitions, _values(solution.groups), strict=True))
+        values = dict(zip(groups.coalitions, _values(solution.groups, spread.groups), strict=True))
         results = groups.with_figures(results, selection, values)
+        total, submitted_total = _totals(selection)
     run = replace(
         run,
         finished=datetime.now(UTC),
         outcome="finished",
-        total=selection.total,
-        submitted_total=selection.submitted_total,
+        total=total,
+        submitted_total=submitted_total,
         accuracy_met=bool(solution.intervals.accurate.all()),
         steps=tuple(Step(*steps) for steps in solution.steps),
         work=solution.work,
@@ -127,14 +135,23 @@ def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings)
     return RefusalError.coded("assessment.cannot_finish", size=len(error.agents), ids=ids, **cause)
 
 
-def _researchers(selection: Choice, found: Intervals) -> dict[str, ResearcherResult]:
+def _totals(selection: Choice) -> tuple[float, float]:
+    """What the values add up to, and the score of what is submitted."""
+    if isinstance(selection.assessment, FiledAssessment):
+        return selection.assessment.total, selection.official.total
+    return selection.total, selection.submitted_total
+
+
+def _researchers(
+    selection: Choice, found: Intervals, grade_std: Floats
+) -> dict[str, ResearcherResult]:
     assessment = selection.assessment
     people, game = assessment.researchers, assessment.game
     alone, marginal = (np.array(contributions(game)) + assessment.baseline) / UNITS
     figures = np.column_stack((assessment.expected, alone, marginal, selection.official.own_scores))
     rows = zip(
         people,
-        _values(found),
+        _values(found, grade_std),
         found.kind.tolist(),
         _first_of_component(assessment).tolist(),
         figures.tolist(),
@@ -146,11 +163,11 @@ def _researchers(selection: Choice, found: Intervals) -> dict[str, ResearcherRes
     }
 
 
-def _values(found: Intervals) -> list[Value]:
+def _values(found: Intervals, grade_std: Floats) -> list[Value]:
     """The solver's answers, in points."""
     ends = found.lower, found.upper, found.ci_lower, found.ci_upper
     table = np.column_stack((found.estimate, *ends, found.std_error)) / UNITS
-    return [Value(*row) for row in table.tolist()]
+    return [Value(*row) for row in np.column_stack((table, grade_std)).tolist()]
 
 
 def _first_of_component(assessment: Assessment) -> Indices:

@@ -13,7 +13,8 @@ from coshare.analytics.interactions.terms import Interactions, Terms, Wish
 from coshare.analytics.plan import Plan
 from coshare.analytics.runtime.compiled import Indices
 from coshare.assessment.figures.values import exceeds, is_exact
-from coshare.assessment.game import UNITS, Assessment
+from coshare.assessment.filed_game import assessment_for
+from coshare.assessment.game import UNITS
 from coshare.assessment.profile import under_rules
 from coshare.assessment.settings import Settings
 from coshare.assessment.waterfall import Amount, Explanation, Kind, Overlap, amount_of
@@ -32,7 +33,7 @@ class Explainer:
     def __init__(self, results: Results) -> None:
         self._results = results
         self._settings = settings = Settings.from_record(results.run.settings)
-        self._assessment = assessment = Assessment(results.dataset, settings.rules)
+        self._assessment = assessment = assessment_for(results.dataset, settings)
         self._interactions = Interactions(
             assessment.game, Plan(settings.method, seed=settings.seed)
         )

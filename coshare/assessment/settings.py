@@ -33,7 +33,7 @@ class Settings:
         return self.tolerance or 0.001 * (top or self.rules.missing_penalty or 1.0)
 
     def record(self) -> dict[str, Any]:
-        """The form that a run's history keeps."""
+        """The form that a run's history keeps. It has `filed_only` only where that is set."""
         record = asdict(self) | {"rules": rules_record(self.rules)}
         return {key: it for key, it in record.items() if key != "filed_only" or it}
 

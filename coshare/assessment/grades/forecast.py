@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coshare.analytics.grades.outcomes import KNOWN
 from coshare.analytics.grades.totals import likely_ranges
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs
 from coshare.assessment.game import Assessment
-from coshare.assessment.grades.outcomes import KNOWN, Guesses
+from coshare.assessment.grades.outcomes import Guesses
 from coshare.assessment.grades.scale import Scale
 from coshare.assessment.selection.official import official_scores
 from coshare.assessment.selection.rows import moved_in

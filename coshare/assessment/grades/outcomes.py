@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coshare.analytics.grades.outcomes import Outcomes
+from coshare.analytics.grades.outcomes import KNOWN, Outcomes
 from coshare.analytics.runtime.compiled import Indices
 from coshare.assessment.game import Assessment
 from coshare.assessment.grades.chances import decoded, is_guess
 from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
-
-KNOWN = -1
 
 
 class Guesses(NamedTuple):

@@ -4,8 +4,9 @@ import numpy as np
 
 from coshare.analytics.filing.optimum import Filing
 from coshare.analytics.filing.prices import thresholds
+from coshare.analytics.grades.outcomes import KNOWN
 from coshare.assessment.game import UNITS, Assessment
-from coshare.assessment.grades.outcomes import KNOWN, Guesses
+from coshare.assessment.grades.outcomes import Guesses
 from coshare.graph_store.selection import ReviewGain
 
 
