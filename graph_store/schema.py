@@ -13,6 +13,7 @@ from coshare.graph_store.changes import row_digest
 from coshare.graph_store.columns import Column, columns_of
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Results, Run
+from coshare.graph_store.selection import Forecast, SelectionAdvice
 
 Properties = dict[str, Any]
 
@@ -50,10 +51,15 @@ def _figures(result_type: type) -> dict[str, type]:
     return {**{_property(column): column.kind for column in columns_of(result_type)}, "run_id": str}
 
 
+_FORECAST = {f"forecast_{column.name}": column for column in columns_of(Forecast)}
+"""A bare `expected` is the number of products that a department owes."""
+_FORECAST_FIGURES = {name: column.kind for name, column in _FORECAST.items()}
+_REVIEW_FIGURES = {"review_gain": float, "review_threshold": float, "run_id": str}
+
 RESEARCHER = Label("Researcher", "id", _inputs(Researcher), _figures(ResearcherResult))
-PUBLICATION = Label("Publication", "id", _inputs(Publication))
-DEPARTMENT = Label("Department", "name", {"name": str}, _figures(GroupResult))
-COMMITTEE = Label("Committee", "name", DEPARTMENT.inputs, DEPARTMENT.figures)
+PUBLICATION = Label("Publication", "id", _inputs(Publication), _REVIEW_FIGURES)
+DEPARTMENT = Label("Department", "name", {"name": str}, _figures(GroupResult) | _FORECAST_FIGURES)
+COMMITTEE = Label("Committee", "name", DEPARTMENT.inputs, _figures(GroupResult))
 RUN = Label(
     "Run",
     key="id",
@@ -71,6 +77,8 @@ RUN = Label(
         "version": str,
         "error": str,
         "submitted_total": float,
+        "filed_only": bool,
+        **_FORECAST_FIGURES,
     },
 )
 OFFICE = {
@@ -101,7 +109,7 @@ def office_properties(row: object) -> Properties:
 
 
 def figures_of(results: Results) -> dict[Label, dict[str, Properties]]:
-    """What a run writes on nodes, by label and key."""
+    """What a run writes on nodes, by label and key. Publications get it only if worth a review."""
     departments = {
         name: group for name, group in results.departments.items() if name != NO_DEPARTMENT
     }
@@ -110,7 +118,24 @@ def figures_of(results: Results) -> dict[Label, dict[str, Properties]]:
         DEPARTMENT: departments,
         COMMITTEE: results.committees,
     }
-    return {label: _node_figures(table, results.run.id) for label, table in tables.items()}
+    run_id, advice = results.run.id, results.advice or SelectionAdvice()
+    figures = {label: _node_figures(table, run_id) for label, table in tables.items()}
+    forecasts = advice.forecast.departments if advice.forecast else {}
+    for name, node in figures[DEPARTMENT].items():
+        node |= dict.fromkeys(_FORECAST) | forecast_properties(forecasts.get(name))
+    figures[PUBLICATION] = {
+        one.publication_id: dict(
+            zip(_REVIEW_FIGURES, (one.gain, one.threshold, run_id), strict=True)
+        )
+        for one in advice.review_next
+    }
+    return figures
+
+
+def forecast_properties(forecast: Forecast | None) -> Properties:
+    """The figures that a forecast has, but for its shares, whose names vary with the rules."""
+    values = ((name, column, forecast and column.of(forecast)) for name, column in _FORECAST.items())
+    return {name: column.kind(value) for name, column, value in values if value is not None}
 
 
 def submits_of(results: Results) -> dict[tuple[str, str], float]:
@@ -142,6 +167,8 @@ def run_properties(run: Run, *, current: bool) -> Properties:
         "version": run.version,
         "error": run.error,
         "submitted_total": None if run.submitted_total is None else float(run.submitted_total),
+        "filed_only": bool(run.settings.get("filed_only")),
+        **forecast_properties(run.forecast),
     }
 
 

@@ -27,6 +27,7 @@ from sqlalchemy.types import TypeEngine
 
 from coshare.errors import CoshareError
 from coshare.export.cells import plain_rows
+from coshare.export.forecast import SHARE, forecasts_of, profile_table
 from coshare.export.tables import result_tables, run_table
 from coshare.graph_store.results import Results
 from coshare.sql.database import SqlDatabase
@@ -40,7 +41,7 @@ _TYPES: Mapping[str, TypeEngine[Any]] = {
     "i": Integer(),
     "b": Boolean(),
 }
-_DOCUMENTS = {"input", "settings", "steps", "work"}
+_DOCUMENTS = {"input", "settings", "steps", "work", "forecast", "filed_forecast", "assumptions"}
 """The columns of the run's table that hold JSON, which may be longer than a VARCHAR2."""
 _TELLING_COLUMNS = 3
 """A table is ours if it has `run_id` and so many of our first columns, which never change."""
@@ -66,10 +67,15 @@ def write_database(results: Results, url: str, config: Destination) -> list[str]
 
 
 def sql_tables(results: Results, config: Destination) -> dict[Table, DataFrame]:
-    """Each table of the warehouse, with its rows."""
-    frames = {
-        name: frame.assign(run_id=results.run.id) for name, frame in result_tables(results).items()
-    }
+    """Each table of the warehouse, with its rows.
+
+    Its columns cannot vary with the rules, so a forecast's shares become the rows of a profile.
+    """
+    frames = result_tables(results)
+    for name, forecasts in forecasts_of(results.advice).items():
+        frames[name] = frames[name].loc[:, ~frames[name].columns.str.startswith(SHARE)]
+        frames[name.replace("forecast", "profile")] = profile_table(forecasts).frame()
+    frames = {name: frame.assign(run_id=results.run.id) for name, frame in frames.items()}
     metadata = MetaData(schema=config.destination_schema)
     return {
         _table(config.destination_prefix + name, frame, metadata): frame

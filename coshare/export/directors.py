@@ -1,19 +1,26 @@
-"""A workbook for each department's director: its own people and products, and no Shapley value."""
+"""A workbook for each department's director: its own people and products, and no Shapley value.
+
+Of a grade that is a guess it gives the expected score, and never a mark, a reviewer or the chances.
+"""
 
 import hashlib
 import json
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from coshare.assessment.figures.precision import decimals
+from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.moves import Placement
 from coshare.export.file_names import file_names
 from coshare.export.files import Files, write_files
+from coshare.export.forecast import scores_expected
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import NO_DEPARTMENT
-from coshare.graph_store.selection import SelectedProduct, SelectionAdvice
+from coshare.graph_store.selection import Forecast, SelectedProduct, SelectionAdvice
 from coshare.messages import say
 
 FOLDER = "directors"
@@ -27,6 +34,10 @@ _SHEETS = {
     "left_out": ("authors", *_PRODUCT, "score", "why", "filing_cost"),
     "people": ("person_id", "name", "written", "filled", "points"),
 }
+_DECIMALS = 2
+"""Of points, once some are expected ones."""
+_FEWEST_GUESSES = 5
+"""With fewer, a department's share of each class would come close to one product's chances."""
 
 
 def director_workbooks(
@@ -91,6 +102,8 @@ class _Books:
     ) -> None:
         self._dataset, self._advice, self._lang = dataset, advice, lang
         self._estimated = any(item.score_estimated for item in dataset.publications.values())
+        self._expected = scores_expected(dataset)
+        submissions = [row._replace(score=self._points(row.score)) for row in submissions]
         people = dataset.researchers
         self._home = {key: person.department or NO_DEPARTMENT for key, person in people.items()}
         self._placement = Placement.advised(dataset, advice)
@@ -105,14 +118,57 @@ class _Books:
         self._add_moved_in(submissions)
 
     def sheets(self, department: str) -> dict[str, list[Sequence[Any]]]:
-        return {
-            self._word(f"sheets.{sheet}"): [list(map(self._header, _SHEETS[sheet])), *rows]
+        sheets: dict[str, list[Sequence[Any]]] = {
+            sheet: [list(map(self._header, _SHEETS[sheet])), *rows]
             for sheet, rows in self.rows[department].items()
         }
+        if self._expected:
+            for sheet in "selection", "reserves", "left_out":
+                sheets[sheet] = self._with_kinds(sheets[sheet], _SHEETS[sheet])
+            if forecasts := self._advice.forecast:
+                sheets["forecast"] = [
+                    *self._forecast(forecasts.departments[department]),
+                    [self._word("forecast.rests_on")],
+                    [self._word("forecast.assumed") if forecasts.assumed else None],
+                ]
+        return {self._word(f"sheets.{sheet}"): rows for sheet, rows in sheets.items()}
+
+    def _with_kinds(self, sheet: list[Sequence[Any]], columns: Sequence[str]) -> list[Sequence[Any]]:
+        """A sheet of products, with a last column that tells a guess from a grade that is not."""
+        (header, *rows), place = sheet, columns.index("publication_id")
+
+        def kind(key: str) -> str:
+            item = self._dataset.publications[key]
+            return "guessed" if is_guess(item) else "awarded" if item.awarded else "given"
+
+        kinds = ((*row, self._word(f"kinds.{kind(row[place])}")) for row in rows)
+        return [(*header, self._header("kind")), *kinds]
+
+    def _forecast(self, forecast: Forecast) -> Iterator[tuple[str, Any]]:
+        """A label and a figure in each row. The range is rounded outward."""
+        digits = decimals(forecast.std)
+        figures = {
+            "figure": self._word("forecast.value"),
+            "expected": round(forecast.expected, digits),
+            "lower": math.floor(round(forecast.lower * 10**digits, 6)) / 10**digits,
+            "upper": math.ceil(round(forecast.upper * 10**digits, 6)) / 10**digits,
+            **{it: getattr(forecast, it) for it in ("slots", "guessed", "given", "awarded")},
+        }
+        if forecast.average is not None:
+            figures["average"] = round(forecast.average, decimals(forecast.std / forecast.slots))
+        yield from ((self._word(f"forecast.{name}"), it) for name, it in figures.items())
+        if not 0 < forecast.guessed < _FEWEST_GUESSES:
+            for name, share in forecast.shares.items():
+                yield say(self._lang, "directors.forecast.share", name=name), round(100 * share)
+
+    def _points(self, points: float) -> float:
+        return round(points, _DECIMALS) if self._expected else points
 
     def _header(self, column: str) -> str:
         if column == "filing_cost" and not self._advice.exact:
             column = "filing_cost_at_most"
+        elif column in ("score", "points") and self._expected:
+            column = f"{column}_expected"
         elif column == "score" and self._estimated:
             column = "score_estimated"
         return self._word(f"columns.{column}")
@@ -138,17 +194,18 @@ class _Books:
 
     def _add_reserves(self) -> None:
         for one in self._advice.reserves:
-            offer = self._name[one.researcher_id], *self._product(one.publication_id), one.score
+            score, cost = self._points(one.score), self._points(one.cost)
+            offer = self._name[one.researcher_id], *self._product(one.publication_id), score
             swap = *self._product(one.replaces)[:2], self._name[one.replaces_researcher_id]
             department = self._placement.department(one.publication_id, one.researcher_id)
-            self.rows[department]["reserves"].append((*offer, *swap, one.cost))
+            self.rows[department]["reserves"].append((*offer, *swap, cost))
 
     def _add_left_out(self, submissions: Sequence[SelectedProduct]) -> None:
         """What the department does not file of its people's, or of what was moved to it."""
         placement = self._placement
         filed = {(row.publication_id, placement.department(*row[:2])) for row in submissions}
         anywhere, advice = {key for key, _ in filed}, self._advice.left_out
-        reasons = {one.publication_id: (one.reason, one.cost) for one in advice}
+        reasons = {one.publication_id: (one.reason, one.cost and self._points(one.cost)) for one in advice}
         authors = defaultdict(list)
         for person, key in self._dataset.authorships:
             for department in {self._home[person], placement.department(key, person)}:
@@ -163,7 +220,7 @@ class _Books:
                 reason, cost = "moved", None
             names = "; ".join(sorted(authors[key, department]))
             why = say(self._lang, f"reason.{reason}") if reason else None
-            row = names, *self._product(key), products[key].score, why, cost
+            row = names, *self._product(key), self._points(products[key].score), why, cost
             self.rows[department]["left_out"].append(row)
 
     def _add_people(self, submissions: Sequence[SelectedProduct]) -> None:

@@ -6,14 +6,16 @@ from pathlib import Path
 
 import networkx as nx
 
-from coshare.export.tables import estimated_scores
+from coshare.export.tables import run_caveats
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.results import Results
 from coshare.graph_store.schema import (
     COMMITTEE,
     DEPARTMENT,
+    PUBLICATION,
     RESEARCHER,
     figures_of,
+    forecast_properties,
     moves_of,
     submits_of,
 )
@@ -24,7 +26,7 @@ def write_graphml(results: Results, path: Path) -> None:
     """A node's id is its label and its key, as in `Researcher:R1`: the keys alone may clash."""
     dataset = results.dataset
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
-        run_id=results.run.id, scores_estimated=estimated_scores(results) > 0
+        run_id=results.run.id, **run_caveats(results), **forecast_properties(results.run.forecast)
     )
 
     def node(label: str, key: str, properties: dict[str, object]) -> None:
@@ -40,7 +42,7 @@ def write_graphml(results: Results, path: Path) -> None:
     for key, marks in sorted(figures[RESEARCHER].items()):
         node("Researcher", key, flatten(dataset.researchers[key]) | marks)
     for key, publication in sorted(dataset.publications.items()):
-        node("Publication", key, flatten(publication))
+        node("Publication", key, flatten(publication) | figures[PUBLICATION].get(key, {}))
     for label in (DEPARTMENT, COMMITTEE):
         for name, marks in sorted(figures[label].items()):
             node(label.name, name, {"name": name, **marks})

@@ -1,6 +1,6 @@
 """The columns that are worked out from stored results, each declared once with its type."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -43,6 +43,18 @@ STANDING: Mapping[str, Derived] = {
     **_index("r", "normalised", "official_normalised"),
 }
 """What a table of groups holds beyond the fields of `GroupResult`."""
+
+
+_SINCE_2 = ("grade_std", "scores_expected", "filed_only")
+
+
+def released_first(columns: Iterable[str]) -> list[str]:
+    """The columns with those of release 2.0 first, since programs may count on their places.
+
+    >>> released_first(["shapley", "grade_std", "official"])
+    ['shapley', 'official', 'grade_std']
+    """
+    return sorted(columns, key=lambda name: _SINCE_2.index(name) if name in _SINCE_2 else -1)
 
 
 def standing_row(standing: Standing) -> dict[str, Any]:

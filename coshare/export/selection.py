@@ -6,12 +6,20 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.moves import Placement
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.wording import sentence
 from coshare.export.cells import csv_text
 from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import write_files
+from coshare.export.forecast import (
+    assumptions_record,
+    forecast_records,
+    forecast_table,
+    forecasts_of,
+    scores_expected,
+)
 from coshare.export.table import PlainTable
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
@@ -24,6 +32,7 @@ if TYPE_CHECKING:
 _PERSON = {"name": "string", "department": "string"}
 _PRODUCT = {"title": "string", "year": "Int64", "doi": "string"}
 _SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
+_DOUBT = {"score_expected": "bool", "grade_std": "float64"}
 
 
 class Chosen(Protocol):
@@ -45,9 +54,9 @@ class Chosen(Protocol):
 def selection_tables(
     dataset: Dataset, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
 ) -> dict[str, "DataFrame"]:
-    """selection, reserves, left_out and decision_costs.
+    """selection, reserves, left_out, decision_costs, forecast, filed_forecast and review_next.
 
-    The last is not called `decisions`, or it could overwrite the office's input of that name.
+    The fourth is not called `decisions`, or it could overwrite the office's input of that name.
     """
     return {name: table.frame() for name, table in _tables(dataset, submissions, advice).items()}
 
@@ -62,7 +71,7 @@ def run_selection_tables(results: Results) -> dict[str, PlainTable]:
 
 
 def write_selection_tables(selection: Chosen, out: str | Path) -> list[Path]:
-    """Write just the selection's four CSV files, as a run does before it samples."""
+    """Write just the selection's CSV files, as a run does before it samples."""
     tables = _tables(selection.dataset, selection.submissions, selection.advice)
     return write_files({f"{name}.csv": table.csv() for name, table in tables.items()}, out)
 
@@ -87,7 +96,7 @@ def write_selection(
 
 
 def selection_record(selection: Chosen) -> dict[str, Any]:
-    """The totals and the notes, as JSON data."""
+    """The totals, the notes and the forecast, as JSON data."""
     dataset = selection.dataset
     return {
         "rules": selection.rules.name,
@@ -99,6 +108,9 @@ def selection_record(selection: Chosen) -> dict[str, Any]:
             asdict(note) | {"text": sentence(note, dataset)} for note in selection.advice.notes
         ],
         "optimality_gap": selection.optimality_gap,
+        "scores_expected": scores_expected(dataset),
+        **forecast_records(selection.advice),
+        "assumptions": assumptions_record(dataset.office, selection.rules),
     }
 
 
@@ -116,12 +128,14 @@ def _tables(
         )
         for one in advice.reserves
     ]
-    placement = Placement.advised(dataset, advice)
+    placement, submissions = Placement.advised(dataset, advice), sorted(submissions)
     return {
         "selection": _selection(placement, submissions),
         "reserves": _reserves(placement, reserves),
         "left_out": _left_out(placement, advice),
         "decision_costs": _decisions(dataset, advice),
+        **{name: forecast_table(it) for name, it in forecasts_of(advice).items()},
+        "review_next": _review_next(placement, submissions, advice),
     }
 
 
@@ -132,11 +146,12 @@ def _selection(placement: Placement, submissions: Iterable[SelectedProduct]) -> 
             *(key, name, score, weight, *_filer(placement, key, name), *_product(dataset, key)),
             dataset.publications[key].score_estimated,
             dataset.publications[key].unscored,
+            *_doubt(dataset, key, weight),
         )
-        for key, name, score, weight in sorted(submissions)
+        for key, name, score, weight in submissions
     ]
     caveats = {"score_estimated": "bool", "unscored": "bool"}
-    types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | caveats
+    types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | caveats | _DOUBT
     return PlainTable(types, rows)
 
 
@@ -145,11 +160,12 @@ def _reserves(placement: Placement, reserves: Iterable[tuple[Any, ...]]) -> Plai
     dataset, rows = placement.dataset, []
     for key, researcher_id, score, replaces, holder, cost in reserves:
         name, department = _filer(placement, key, researcher_id)
+        offer = department, key, researcher_id, score, name, *_product(dataset, key)
         swap = replaces, holder, cost, _product(dataset, replaces)[0]
-        rows.append((department, key, researcher_id, score, name, *_product(dataset, key), *swap))
+        rows.append((*offer, *swap, *_doubt(dataset, key)))
     types = {"department": "string"} | _SUBMISSION | {"name": "string"} | _PRODUCT
     types |= {"replaces": "string", "replaces_researcher_id": "string"}
-    types |= {"cost": "float64", "replaces_title": "string"}
+    types |= {"cost": "float64", "replaces_title": "string"} | _DOUBT
     return PlainTable(types, sorted(rows, key=lambda row: (row[0], -row[3], row[1])))
 
 
@@ -162,12 +178,13 @@ def _left_out(placement: Placement, advice: SelectionAdvice) -> PlainTable:
             *_filer(placement, one.publication_id, one.researcher_id),
             *_product(dataset, one.publication_id),
             advice.exact,
+            *_doubt(dataset, one.publication_id),
         )
         for one in advice.left_out
     ]
     types = {"publication_id": "string", "score": "float64", "reason": "string", "why": "string"}
     types |= {"cost": "float64", "displaces": "string", "researcher_id": "string"}
-    return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+    return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"} | _DOUBT, rows)
 
 
 def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
@@ -180,10 +197,36 @@ def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
         name, home = _person(dataset, one.researcher_id)
         names = name, one.department or home, *_product(dataset, one.publication_id)
         decided = one.publication_id, one.decision, one.researcher_id, one.note
-        rows.append((*decided, outcome.status, outcome.cost, conflict, *names, advice.exact))
+        caveats = advice.exact, *_doubt(dataset, one.publication_id)
+        rows.append((*decided, outcome.status, outcome.cost, conflict, *names, *caveats))
     texts = "publication_id", "decision", "researcher_id", "note", "status"
     types = dict.fromkeys(texts, "string") | {"cost": "float64", "conflict": "string"}
-    return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"}, rows)
+    return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"} | _DOUBT, rows)
+
+
+def _review_next(
+    placement: Placement, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
+) -> PlainTable:
+    """The greatest gain first, each under the name that it is filed under, or would best be."""
+    dataset, rows = placement.dataset, []
+    filed = {row.publication_id: row.researcher_id for row in submissions}
+    filers = {one.publication_id: one.researcher_id for one in advice.left_out} | filed
+    for one in advice.review_next:
+        key, item = one.publication_id, dataset.publications[one.publication_id]
+        figures = one.gain, one.threshold, key in filed, item.score, item.grade_std
+        person = filers.get(key), *_filer(placement, key, filers.get(key))
+        about = *_product(dataset, key), *person, item.grade_source, one.exact
+        rows.append((key, *figures, *about))
+    types = {"publication_id": "string", "gain": "float64", "threshold": "float64"}
+    types |= {"filed": "bool", "expected_score": "float64", "grade_std": "float64"}
+    types |= _PRODUCT | {"researcher_id": "string"} | _PERSON
+    return PlainTable(types | {"grade_source": "string", "gain_exact": "bool"}, rows)
+
+
+def _doubt(dataset: Dataset, publication_id: str | None, weight: int = 1) -> tuple[bool, float]:
+    """Whether a product's score is an expected one, and the standard deviation of its points."""
+    item = dataset.publications.get(publication_id or "")
+    return (True, weight * (item.grade_std or 0.0)) if item and is_guess(item) else (False, 0.0)
 
 
 def _filer(placement: Placement, publication_id: str, researcher_id: str | None) -> tuple[str, str]:

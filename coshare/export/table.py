@@ -17,6 +17,11 @@ class PlainTable(NamedTuple):
     def with_header(self) -> list[Sequence[Any]]:
         return [list(self.types), *self.rows]
 
+    def beside(self, other: "PlainTable") -> "PlainTable":
+        """This table, and then the columns of another that has as many rows."""
+        rows = [one + more for one, more in zip(self.rows, other.rows, strict=True)]
+        return PlainTable({**self.types, **other.types}, rows)
+
     def csv(self) -> bytes:
         return csv_text(self.with_header()).encode()
 

@@ -13,7 +13,14 @@ from coshare.assessment.figures.standings import (
 )
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.membership import Kind
-from coshare.export.rows import STANDING, institution_row, standing_row
+from coshare.assessment.settings import rules_from_record
+from coshare.export.forecast import (
+    assumptions_record,
+    forecast_records,
+    institution_forecasts,
+    scores_expected,
+)
+from coshare.export.rows import STANDING, institution_row, released_first, standing_row
 from coshare.export.selection import run_selection_tables
 from coshare.export.table import PlainTable
 from coshare.graph_store.columns import Column, columns_of, flatten
@@ -26,6 +33,7 @@ TABLES = (
     *("shapley", "department_scores", "committee_scores"),
     *("selection", "reserves", "left_out", "decision_costs"),
     *("sector_scores", "new_hire_scores", "institution_scores", "committee_repeats"),
+    *("forecast", "filed_forecast", "review_next"),
 )
 """The names of `plain_tables`."""
 
@@ -59,32 +67,39 @@ def plain_tables(results: Results) -> dict[str, PlainTable]:
     """
     results.require_complete()
     # A table travels without run.json, and an exact division of guesses is still a guess.
-    caveat = {"scores_estimated": estimated_scores(results) > 0}
+    caveats = run_caveats(results)
     group_types = _types(GroupResult, _GROUP_ORDER)
     group_types |= {name: _NULLABLE[column.kind] for name, column in STANDING.items()}
-    group_types["grade_std"] = group_types.pop("grade_std")
 
     def scores(keys: Sequence[str], types: Mapping[str, str], rows: Iterable[_Row]) -> PlainTable:
-        return _table({**dict.fromkeys(keys, "string"), **types}, (row | caveat for row in rows))
+        types = {**dict.fromkeys(keys, "string"), **types, **dict.fromkeys(caveats, "bool")}
+        return _table(types, (row | caveats for row in rows))
 
     def groups(kind: Kind, key: str) -> PlainTable:
         return scores([key], group_types, _groups(results, kind, key))
 
     person_types, institution = _types(ResearcherResult, _RESEARCHER_ORDER), _institution(results)
-    person_types["grade_std"] = person_types.pop("grade_std")
     counts = {name: "int64" for name, cell in institution.items() if isinstance(cell, int)}
-    institution_types = (
-        dict.fromkeys(institution, "float64") | counts | dict.fromkeys(caveat, "bool")
-    )
-    return {
+    totals = scores([], dict.fromkeys(institution, "float64") | counts, [institution])
+    tables = {
         "shapley": scores(["id", "name", "department"], person_types, _researchers(results)),
         "department_scores": groups("departments", "department"),
         "committee_scores": groups("committees", "committee"),
         **run_selection_tables(results),
         "sector_scores": groups("sectors", "sector"),
         "new_hire_scores": scores(["within", "name"], group_types, _new_hires(results)),
-        "institution_scores": scores([], institution_types, [institution]),
+        "institution_scores": totals.beside(institution_forecasts(results.advice)),
         "committee_repeats": PlainTable(_REPEAT, list(results.repeats)),
+    }
+    return {name: tables[name] for name in TABLES}
+
+
+def run_caveats(results: Results) -> dict[str, bool]:
+    """What must be said beside any figure of a run."""
+    return {
+        "scores_estimated": estimated_scores(results) > 0,
+        "scores_expected": scores_expected(results.dataset),
+        "filed_only": bool(results.run.settings.get("filed_only")),
     }
 
 
@@ -96,17 +111,18 @@ def estimated_scores(results: Results) -> int:
 def run_record(results: Results) -> dict[str, Any]:
     """What run.json holds: nothing that depends on the clock, the store or the workers."""
     run, dataset = results.run, results.dataset
-    estimated = estimated_scores(results)
+    caveats, rules = run_caveats(results), rules_from_record(run.settings["rules"])
+    forecasts = forecast_records(results.advice)
     return {
         "run_id": run.id,
         "total": run.total,
         "accuracy_met": run.accuracy_met,
-        "scores_estimated": estimated > 0,
+        "scores_estimated": caveats.pop("scores_estimated"),
         "input": {
             "researchers": len(dataset.researchers),
             "publications": len(dataset.publications),
             "authorships": len(dataset.authorships),
-            "estimated_scores": estimated,
+            "estimated_scores": estimated_scores(results),
         },
         "input_fingerprint": run.input_fingerprint,
         "settings": _by_key(run.settings),
@@ -114,6 +130,9 @@ def run_record(results: Results) -> dict[str, Any]:
         "work": _by_key(run.work),
         "version": run.version,
         "submitted_total": run.total if run.submitted_total is None else run.submitted_total,
+        **caveats,
+        **forecasts,
+        "assumptions": forecasts["forecast"] and assumptions_record(dataset.office, rules),
     }
 
 
@@ -175,4 +194,5 @@ def _dtype(column: Column) -> str:
 
 
 def _table(types: Mapping[str, str], rows: Iterable[_Row]) -> PlainTable:
+    types = {name: types[name] for name in released_first(types)}
     return PlainTable(types, [tuple(map(row.__getitem__, types)) for row in rows])

@@ -52,7 +52,8 @@ def check_figures(tx: Transaction, keys: Mapping[Label, Collection[str]] | None 
     `keys` are those of the nodes that a run writes on. Without them it checks for a run that
     is about to start: on every researcher, and on the groups that they belong to.
     """
-    for label in _with_names_of_figures(tx):
+    to_review = [PUBLICATION] if keys and keys[PUBLICATION] else []
+    for label in (*_with_names_of_figures(tx), *to_review):
         listed_key = f"{as_text(f'node.{label.key}')} IN $keys"
         names = value(
             tx,

@@ -1,6 +1,6 @@
 """The current run's marks on the graph: figures on nodes, and `SUBMITS`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.neo4j import elements
@@ -25,7 +25,8 @@ def write(tx: Transaction, results: Results) -> None:
     """Replace the figures and `SUBMITS`, on those nodes that still exist."""
     figures = figures_of(results)
     check_figures(tx, figures)
-    nodes = {label: _nodes(tx, label) for label in figures}
+    nodes = {label: _nodes(tx, label) for label in figures if label is not PUBLICATION}
+    nodes[PUBLICATION] = _publications(tx, figures[PUBLICATION])
     marks = []
     for label, by_key in figures.items():
         blank = dict.fromkeys(label.figures)
@@ -71,6 +72,14 @@ def _nodes(tx: Transaction, label: Label) -> list[tuple[ElementId, str, bool]]:
         (element, spelt(key) if type(key) in (str, int) else "", is_marked)
         for element, key, is_marked in rows
     ]
+
+
+def _publications(tx: Transaction, keys: Iterable[str]) -> list[tuple[ElementId, str, bool]]:
+    """As `_nodes`, but only those with figures or one of these keys, which are few of them all."""
+    found = {element: key for key, element in elements.find(tx, PUBLICATION, keys).items()}
+    ask = f"MATCH (node:Publication) WHERE {has_figures('node')} RETURN collect(elementId(node))"
+    marked = set(value(tx, ask))
+    return [(it, found.get(it, ""), it in marked) for it in sorted(marked | found.keys())]
 
 
 def _replace_submits(
