@@ -134,7 +134,9 @@ def figures_of(results: Results) -> dict[Label, dict[str, Properties]]:
 
 def forecast_properties(forecast: Forecast | None) -> Properties:
     """The figures that a forecast has, but for its shares, whose names vary with the rules."""
-    values = ((name, column, forecast and column.of(forecast)) for name, column in _FORECAST.items())
+    values = (
+        (name, column, forecast and column.of(forecast)) for name, column in _FORECAST.items()
+    )
     return {name: column.kind(value) for name, column, value in values if value is not None}
 
 
@@ -168,7 +170,6 @@ def run_properties(run: Run, *, current: bool) -> Properties:
         "error": run.error,
         "submitted_total": None if run.submitted_total is None else float(run.submitted_total),
         "filed_only": bool(run.settings.get("filed_only")),
-        **forecast_properties(run.forecast),
     }
 
 

@@ -129,11 +129,12 @@ class _Books:
                 sheets["forecast"] = [
                     *self._forecast(forecasts.departments[department]),
                     [self._word("forecast.rests_on")],
-                    [self._word("forecast.assumed") if forecasts.assumed else None],
                 ]
         return {self._word(f"sheets.{sheet}"): rows for sheet, rows in sheets.items()}
 
-    def _with_kinds(self, sheet: list[Sequence[Any]], columns: Sequence[str]) -> list[Sequence[Any]]:
+    def _with_kinds(
+        self, sheet: list[Sequence[Any]], columns: Sequence[str]
+    ) -> list[Sequence[Any]]:
         """A sheet of products, with a last column that tells a guess from a grade that is not."""
         (header, *rows), place = sheet, columns.index("publication_id")
 
@@ -205,7 +206,9 @@ class _Books:
         placement = self._placement
         filed = {(row.publication_id, placement.department(*row[:2])) for row in submissions}
         anywhere, advice = {key for key, _ in filed}, self._advice.left_out
-        reasons = {one.publication_id: (one.reason, one.cost and self._points(one.cost)) for one in advice}
+        reasons = {
+            one.publication_id: (one.reason, one.cost and self._points(one.cost)) for one in advice
+        }
         authors = defaultdict(list)
         for person, key in self._dataset.authorships:
             for department in {self._home[person], placement.department(key, person)}:

@@ -24,9 +24,10 @@ from coshare.text import printable
 
 def write_graphml(results: Results, path: Path) -> None:
     """A node's id is its label and its key, as in `Researcher:R1`: the keys alone may clash."""
-    dataset = results.dataset
+    dataset, forecasts = results.dataset, results.advice and results.advice.forecast
+    whole = forecasts.institution if forecasts else None
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
-        run_id=results.run.id, **run_caveats(results), **forecast_properties(results.run.forecast)
+        run_id=results.run.id, **run_caveats(results), **forecast_properties(whole)
     )
 
     def node(label: str, key: str, properties: dict[str, object]) -> None:

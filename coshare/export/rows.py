@@ -30,6 +30,10 @@ def _index(name: str, by_shapley: str, by_official: str) -> dict[str, Derived]:
     return _parts(by_shapley, float, **shapley) | _parts(by_official, float, **official)
 
 
+_OVER_GRADES = {
+    **_parts("grade_rank", int, grade_rank_best="best", grade_rank_worst="worst"),
+    "ahead_of_next": Derived(float, lambda row: row.ahead_of_next),
+}
 STANDING: Mapping[str, Derived] = {
     "official_swing": Derived(float, lambda row: row.swing if row.official_range else None),
     **_parts("gap", gap="shapley"),
@@ -41,11 +45,12 @@ STANDING: Mapping[str, Derived] = {
     **_parts("official_rank", int, official_rank_best="best", official_rank_worst="worst"),
     **_index("i", "per_product", "official_per_product"),
     **_index("r", "normalised", "official_normalised"),
+    **_OVER_GRADES,
 }
 """What a table of groups holds beyond the fields of `GroupResult`."""
 
 
-_SINCE_2 = ("grade_std", "scores_expected", "filed_only")
+_SINCE_2 = ("grade_std", "scores_expected", "filed_only", *_OVER_GRADES, "next_in_rank")
 
 
 def released_first(columns: Iterable[str]) -> list[str]:

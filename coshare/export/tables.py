@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
+from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from coshare.assessment.figures.standings import (
     shifted_between_departments,
     shifted_between_people,
     standings,
+    standings_in,
 )
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.membership import Kind
@@ -70,6 +72,7 @@ def plain_tables(results: Results) -> dict[str, PlainTable]:
     caveats = run_caveats(results)
     group_types = _types(GroupResult, _GROUP_ORDER)
     group_types |= {name: _NULLABLE[column.kind] for name, column in STANDING.items()}
+    group_types["next_in_rank"] = "string"
 
     def scores(keys: Sequence[str], types: Mapping[str, str], rows: Iterable[_Row]) -> PlainTable:
         types = {**dict.fromkeys(keys, "string"), **types, **dict.fromkeys(caveats, "bool")}
@@ -168,8 +171,13 @@ def _researchers(results: Results) -> Iterable[_Row]:
 
 
 def _groups(results: Results, kind: Kind, key: str) -> list[_Row]:
-    by_name = sorted(standings(kind, results.groups(kind)), key=lambda row: row.name or "")
-    return [{key: row.name} | flatten(row.result) | standing_row(row) for row in by_name]
+    ranked = standings_in(results, kind)
+    after = {one.name: it.name for one, it in pairwise(ranked) if one.ahead_of_next is not None}
+    return [
+        {key: row.name, "next_in_rank": after.get(row.name), **flatten(row.result)}
+        | standing_row(row)
+        for row in sorted(ranked, key=lambda row: row.name or "")
+    ]
 
 
 def _new_hires(results: Results) -> Iterable[_Row]:

@@ -1,40 +1,45 @@
-"""Small campaigns whose grades are guesses, and every way in which the panel could grade them."""
+"""A university whose grades are guesses, small enough for its forecast to be worked out by hand.
 
-import json
-import math
-import random
+Everyone files one product. In Law, a1 chooses between `sure`, a known 3*, and `toss`, which is a
+4* or a 1* as a coin falls, and a2 has `likely`, a 4* three times in four and otherwise a 3*.
+In Physics, b1 has an awarded 2*, and b2 to b6 each a coin between 4* and 3*.
+"""
+
 from dataclasses import replace
-from itertools import product
 
+from coshare.assessment.division import solve
 from coshare.assessment.profile import under_rules
-from tests.support.filings import described, random_campaign
+from coshare.assessment.rules import Rules
+from coshare.assessment.settings import Settings
+from coshare.graph_store.model import Publication, Researcher
+from coshare.graph_store.office import Filed, Office
+from tests.graph_store.samples import dataset
 
-CLASSES = {"Top": 1.0, "Good": 0.5, "Fair": 0.2, "Poor": 0.0}
-
-
-def guessed_campaign(seed, guesses=4, campaign=random_campaign, **size):
-    """A campaign under its rules, and by id the chance of each score of some of its products."""
-    dataset, rules = campaign(seed, **size)
-    rules, chance, stated = replace(rules, classes=CLASSES), random.Random(f"guesses {seed}"), {}
-    for key in chance.sample(sorted(dataset.publications), guesses):
-        names = chance.sample(sorted(CLASSES), chance.choice((2, 2, 3)))
-        cuts = [0, *sorted(chance.sample(range(1, 100), len(names) - 1)), 100]
-        chances = {name: (cuts[n + 1] - cuts[n]) / 100 for n, name in enumerate(names)}
-        dataset = described(dataset, key, chances=json.dumps(chances), grade_source="chances")
-        stated[key] = {CLASSES[name]: it for name, it in chances.items()}
-    return under_rules(dataset, rules), rules, stated
+STARS = Rules("stars", 1, classes={"4*": 4, "3*": 3, "2*": 2, "1*": 1})
+COINS = {f"coin{number}": f"b{number}" for number in range(2, 7)}
+AUTHORS = {"sure": "a1", "toss": "a1", "likely": "a2", "known": "b1", **COINS}
+FILED = Office(filed=frozenset({Filed("toss", "a1"), Filed("known", "b1")}))
 
 
-def all_gradings(dataset, stated):
-    """Each way to grade all the products, as its probability and the score of each by id."""
-    known = {key: item.score for key, item in dataset.publications.items()}
-    for drawn in product(*(chances.items() for chances in stated.values())):
-        scores = dict(zip(stated, (score for score, _ in drawn), strict=True))
-        yield math.prod(chance for _, chance in drawn), known | scores
+def guess(key, chances):
+    return Publication(key, 0.0, f"On {key}", chances=chances, grade_source="chances")
 
 
-def mean_and_std(outcomes):
-    """Of pairs of a probability and a number."""
-    outcomes = list(outcomes)
-    mean = sum(chance * number for chance, number in outcomes)
-    return mean, math.sqrt(sum(chance * (number - mean) ** 2 for chance, number in outcomes))
+def guessed_university(office=None):
+    people = sorted(set(AUTHORS.values()))
+    data = dataset(
+        [Researcher(key, key.upper(), "Law" if key < "b" else "Physics") for key in people],
+        [
+            Publication("sure", 3.0, "On sure", merit_class="3*"),
+            guess("toss", '{"4*": 0.5, "1*": 0.5}'),
+            guess("likely", '{"4*": 0.75, "3*": 0.25}'),
+            replace(guess("known", '{"4*": 1.0}'), awarded="2*"),
+            *(guess(key, '{"4*": 0.5, "3*": 0.5}') for key in COINS),
+        ],
+        [(author, key) for key, author in AUTHORS.items()],
+    )
+    return under_rules(replace(data, office=office or Office()), STARS)
+
+
+def guessed_results(office=None, **settings):
+    return solve(guessed_university(office), Settings(STARS, **settings)).results

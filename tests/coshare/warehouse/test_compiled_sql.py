@@ -49,7 +49,16 @@ def test_oracle_accepts_an_empty_name_and_can_compare_all_but_json():
     assert columns["coshare_shapley", "shapley"] == "BINARY_DOUBLE"
     assert {name for (_, name), kind in columns.items() if "NOT NULL" in kind} == {"run_id"}
     assert {key for key, kind in columns.items() if "CLOB" in kind} == {
-        ("coshare_run", name) for name in ("input", "settings", "steps", "work")
+        ("coshare_run", name)
+        for name in [
+            "input",
+            "settings",
+            "steps",
+            "work",
+            "forecast",
+            "filed_forecast",
+            "assumptions",
+        ]
     }
 
 
