@@ -126,7 +126,16 @@ class Publication:
         Input("awarded grade, awarded class, panel grade, classe assegnata, esito; esito vqr"),
     ] = None
     """The class that the panel gave. It ends the guessing, and decides the score."""
-    issn: Annotated[str | None, Input("codice issn; eissn")] = None
+    issn: Annotated[
+        str | None,
+        Input(
+            "issns, eissn, issn-l, print issn, pissn, online issn, electronic issn, journal issn, "
+            "issn print, issn online, issn electronic, codice issn, issn rivista, rivista: issn, "
+            "rivista: codice issn, rivista: eissn, dc.identifier.issn, dc.identifier.eissn, "
+            "dc.relation.issn, primary_location.source.issn, primary_location.source.issn_l, "
+            "host_venue.issn, source issn, source issn-l"
+        ),
+    ] = None
     """Its journal's, separated by semicolons."""
     chances: str | None = None
     """JSON: the probability of each class, by name. After an award, the guess as it stood."""

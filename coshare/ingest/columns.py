@@ -10,11 +10,11 @@ from typing import Literal, NamedTuple
 from coshare.graph_store.columns import Column, Input, columns_of
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.office import Decision, Filed, Mean, Preference
+from coshare.graph_store.office import Assumption, Decision, Filed, Mean, Preference
 
 TableName = Literal[
     "researchers", "publications", "authorships", "committees", "scores", "flat",
-    "decisions", "filed", "means", "matches",
+    "decisions", "filed", "means", "matches", "reviews", "chances", "assumptions", "journals",
 ]  # fmt: skip
 
 OFFICE_TABLES: Mapping[TableName, type] = {
@@ -23,6 +23,28 @@ OFFICE_TABLES: Mapping[TableName, type] = {
     "means": Mean,
     "matches": Match,
 }
+GUESS_TABLES: Mapping[TableName, Mapping[str, str]] = {
+    "reviews": {
+        "grade": "mark, review, class, rating, predicted grade, voto, classe, classe di merito, "
+        "valutazione, valutazione prevista, giudizio, revisione",
+        "reviewer": "reviewer name, reader, assessor, referee, revisore, valutatore, lettore",
+    },
+    "chances": {
+        "class": "grade, classe, classe di merito",
+        "probability": "chance, chances, percent, percentage, p, probabilità, percentuale",
+    },
+    "assumptions": {
+        "assumption": "ipotesi",
+        "value": "valore, probability, probabilità",
+        "guess": "guessed, previsione, valutazione prevista",
+        "grade": "class, awarded, classe, classe assegnata",
+    },
+    "journals": {
+        "percentile": "journal percentile, highest percentile, citescore percentile, "
+        "jif percentile, percentile rivista",
+    },
+}
+"""The office's tables on uncertain grades, with the headers that only they have for each column."""
 WHOLE_LISTS: Mapping[str, set[str]] = {
     "researchers": {"researchers", "flat"},
     "publications": {"publications", "flat", "export"},
@@ -30,6 +52,7 @@ WHOLE_LISTS: Mapping[str, set[str]] = {
     "filed": {"filed"},
     "decisions": {"decisions"},
     "means": {"means"},
+    **{name: {name} for name in GUESS_TABLES},
 }
 """The tables that an import may be told it has in full, and the kinds of sheet that give each."""
 KEYED_BY_DOI = ("publications", "flat", "authorships", "decisions")
@@ -73,6 +96,15 @@ _READERS_OWN = {
 }
 
 
+_OF_GUESSES = (
+    *(Column(name, str, name, False) for name in ("grade", "reviewer", "class", "guess")),
+    Column("assumption", str, "assumption", False, choices=columns_of(Assumption)[0].choices),
+    Column("value", float, "value", False, input=Input(most=1)),
+    *(Column(name, float, name, False) for name in ("probability", "percentile")),
+)
+GUESS_COLUMNS = tuple(column.name for column in _OF_GUESSES)
+
+
 def _inputs(record_type: type) -> dict[str, Column]:
     return {column.name: column for column in columns_of(record_type) if column.input}
 
@@ -87,11 +119,14 @@ COLUMNS: Mapping[str, Column] = {
         name: Column(name, bool if name == "retracted" else str, name, False, input=declared)
         for name, declared in _READERS_OWN.items()
     },
+    **{column.name: column for column in _OF_GUESSES},
 }
 
 NAME_COLUMNS = ("name", "given_name", "surname")
 RESEARCHER_COLUMNS = (*_inputs(Researcher), "given_name", "surname")
 PUBLICATION_COLUMNS = tuple(_inputs(Publication))
+INCIDENTAL_COLUMNS = {"awarded", "issn"}
+"""Other lists have such headers too, so they do not tell which table a sheet holds."""
 BYLINE_COLUMNS = ("authors", "author_ids", "author_orcids", "affiliations")
 EXPORT_ONLY_COLUMNS = (*BYLINE_COLUMNS[1:], "staff_number", "retracted")
 EXPORT_COLUMNS = (
@@ -132,7 +167,11 @@ SCHEMAS: Mapping[TableName, Schema] = {
     ),
     "authorships": Schema(LINK, ("preference",)),
     "committees": Schema(("committee", "researcher_id")),
-    "scores": Schema(("score",), ("publication_id", "doi"), "publication_id"),
+    "scores": Schema(("score",), ("publication_id", "doi", "awarded"), "publication_id"),
     "flat": Schema(LINK, (*RESEARCHER_COLUMNS, *PUBLICATION_COLUMNS, "preference")),
     **{name: _office_schema(record_type) for name, record_type in OFFICE_TABLES.items()},
+    "reviews": Schema(("publication_id", "grade"), ("reviewer", "doi"), "publication_id"),
+    "chances": Schema(("publication_id", "class", "probability"), ("doi",), "publication_id"),
+    "assumptions": Schema(("assumption", "value"), ("guess", "grade")),
+    "journals": Schema(("issn", "percentile"), ("area",)),
 }

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import fields, replace
 
+from coshare.assessment.grades.scale import means_ungraded
 from coshare.graph_store.model import Publication
 from coshare.ingest.basis import UNSCORED
 from coshare.ingest.matching import duplicates
@@ -15,15 +16,21 @@ Pair = tuple[Publication, Publication]
 _SCORE = ("score", "score_estimated", "score_missing", "merit_class")
 
 
+def has_score(publication: Publication) -> bool:
+    """Whether it has a grade or an estimate, and not just a stand-in for one."""
+    awaited = publication.grade_source == "none" or means_ungraded(publication.merit_class or "")
+    return not (publication.score == UNSCORED or publication.unscored or awaited)
+
+
 def is_given(publication: Publication) -> bool:
     """Whether its score comes from the institution."""
-    return not (
-        publication.score == UNSCORED or publication.score_estimated or publication.unscored
-    )
+    return has_score(publication) and not publication.score_estimated
 
 
 def scored_apart(one: Publication, other: Publication) -> bool:
     """Whether the institution gave them different scores, so that it may take them for two."""
+    if one.awarded and other.awarded and one.awarded != other.awarded:
+        return True
     return is_given(one) and is_given(other) and one.score != other.score
 
 
@@ -39,7 +46,12 @@ def combined(kept: Publication, other: Publication) -> Publication:
     }
     if kept.score == UNSCORED or (is_given(other) and not is_given(kept)):
         values |= {name: getattr(other, name) for name in _SCORE}
-    for name in (*CITATION_COLUMNS, "author_count", *["year"] * bool(duplicates.id_rank(kept.id))):
+    for name in (
+        *CITATION_COLUMNS,
+        "author_count",
+        "issn",
+        *["year"] * bool(duplicates.id_rank(kept.id)),
+    ):
         values[name] = reconciled(name, getattr(kept, name), getattr(other, name))
     if is_notice(other.type) and not is_notice(kept.type):
         values["type"] = other.type

@@ -127,9 +127,11 @@ class ReadOptions:
     mappings: Sequence[ColumnMapping] = ()
     """Those that the store remembers."""
 
-    def vocabulary(self, sheet_name: str, source: str) -> Vocabulary:
+    def vocabulary(self, sheet_name: str, source: str, table: str | None = None) -> Vocabulary:
         formats, header_row = self.warehouse.formats, self.header_rows.get(source)
-        return Vocabulary(self.columns, sheet_name, source, formats, self.mappings, header_row)
+        return Vocabulary(
+            self.columns, sheet_name, source, formats, self.mappings, header_row, table
+        )
 
     @property
     def window(self) -> tuple[int, int] | None:

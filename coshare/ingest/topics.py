@@ -65,7 +65,8 @@ def topic(row: object) -> Hashable:
         case MatchVerdict():
             return "author", row.subject, row.candidate
         case Review():
-            return "review", row.publication_id, spelling(row.reviewer or ""), row.number
+            by = spelling(row.reviewer) if row.reviewer else (row.made_on, row.number)
+            return "review", row.publication_id, by
         case Journal():
             return "journal", row.issn, spelling(row.area or "")
     return type(row).__name__, _KEYS[type(row)](row)

@@ -11,6 +11,8 @@ from coshare.ingest.columns import (
     AUTHOR_ID_COLUMNS,
     COLUMNS,
     EXPORT_ONLY_COLUMNS,
+    GUESS_COLUMNS,
+    GUESS_TABLES,
     OFFICE_TABLES,
     SCHEMAS,
 )
@@ -28,6 +30,10 @@ TABLES: Mapping[TableName, str] = {
     "filed": "filed conferiti",
     "means": "means medie",
     "matches": "matches abbinamenti",
+    "reviews": "reviews review revisioni",
+    "chances": "chances probabilities probabilita",
+    "assumptions": "assumptions ipotesi",
+    "journals": "journals journal riviste",
 }
 
 HEADER_DEPTH = 50
@@ -89,11 +95,21 @@ def _usual_meanings() -> Mapping[str, Meaning]:
             meanings |= {
                 fold(header): Meaning(rank, name) for header in tier.split(",") if header.strip()
             }
-    own = {fold(name): Meaning(OWN_NAME, name) for name in COLUMNS.keys() - EXPORT_ONLY_COLUMNS}
-    return meanings | own
+    named = COLUMNS.keys() - {*EXPORT_ONLY_COLUMNS, *GUESS_COLUMNS}
+    return meanings | {fold(name): Meaning(OWN_NAME, name) for name in named}
 
 
-_TABLE_WORDS = {word: table for table, words in TABLES.items() for word in words.split()}
+@cache
+def _meanings_in(table: TableName | None) -> Mapping[str, Meaning]:
+    meanings = dict(_usual_meanings())
+    for name, headers in GUESS_TABLES[table].items() if table else ():
+        meanings |= {fold(header): Meaning(SYNONYM, name) for header in headers.split(",")}
+        meanings[name] = Meaning(OWN_NAME, name)
+    return meanings
+
+
+_WORDS = {word: table for table, words in TABLES.items() for word in words.split()}
+_TABLE_WORDS = {word: table for word, table in _WORDS.items() if table not in GUESS_TABLES}
 _OFFICE_ONLY = {name for table in OFFICE_TABLES for name in SCHEMAS[table].columns}.difference(
     *(schema.columns for table, schema in SCHEMAS.items() if table not in OFFICE_TABLES)
 )
@@ -112,6 +128,7 @@ class Vocabulary:
     """The headers that one sheet may use: the usual ones, and those that are mapped for it.
 
     A mapping for the sheet's own file stands over a `remembered` one, and that over the others.
+    The own headers of one of the `GUESS_TABLES` count only where `table` names it.
     """
 
     def __init__(
@@ -122,12 +139,15 @@ class Vocabulary:
         formats: Mapping[str, ExportFormat] | None = None,
         remembered: Sequence[ColumnMapping] = (),
         header_row: int | None = None,
+        table: str | None = None,
     ) -> None:
+        table = next((name for name in GUESS_TABLES if name == table), None)
+        self._usual = _meanings_in(table)
         self._remembered, self._header_row = remembered, header_row
         file_name = re.split(r"[/\\]", source)[-1]
         self._has_own_mapping = file_name in columns or source in columns
         mapped = {column: header for column, header in columns.items() if isinstance(header, str)}
-        for scope in (table_suggested(sheet_name), file_name, source):
+        for scope in (table or table_suggested(sheet_name), file_name, source):
             if isinstance(headers := columns.get(scope or ""), Mapping):
                 mapped |= headers
         self._mapped = {column: header_key(header) for column, header in mapped.items()}
@@ -155,7 +175,7 @@ class Vocabulary:
         key = header_key(header)
         if mapped := [column for column, named in self._mapped.items() if named == key]:
             return [Meaning(MAPPED, FORMER_NAMES.get(column, (column,))[0]) for column in mapped]
-        usual = _usual_meanings()
+        usual = self._usual
         if key in usual:
             return [] if self._of_the_graph and usual[key].column in _OFFICE_ONLY else [usual[key]]
         numbered = usual.get(key[:-1]) if key[-1:].isdecimal() else None  # "Scopus ID 2"
@@ -218,8 +238,19 @@ class Vocabulary:
 
 
 def table_named(name: str) -> TableName | None:
-    """The table whose very name this is."""
+    """The table whose very name this is. A name alone makes none of the `GUESS_TABLES`."""
     return _TABLE_WORDS.get(fold(name))
+
+
+def guess_table_named(name: str) -> TableName | None:
+    """The one of the `GUESS_TABLES` whose very name this is."""
+    return None if table_named(name) else _WORDS.get(fold(name))
+
+
+def guess_table_suggested(name: str) -> TableName | None:
+    """The one of the `GUESS_TABLES` that a name mentions, if it mentions no other table."""
+    tables = {_WORDS.get(fold(word)) for word in _words_in(name)} - {None}
+    return tables.pop() if len(tables) == 1 and not table_suggested(name) else None
 
 
 def is_selection(title: str) -> bool:
@@ -233,7 +264,10 @@ def table_suggested(name: str) -> TableName | None:
     >>> [table_suggested(name) for name in ("Staff 2024", "staff_outputs", "Outputs filed")]
     ['researchers', None, 'filed']
     """
-    words = re.split(r"[\W\d_]+", unicodedata.normalize("NFC", name))
-    tables = {table for word in words if (table := table_named(word))}
+    tables = {table for word in _words_in(name) if (table := table_named(word))}
     tables = tables & OFFICE_TABLES.keys() or tables
     return tables.pop() if len(tables) == 1 else None
+
+
+def _words_in(name: str) -> list[str]:
+    return re.split(r"[\W\d_]+", unicodedata.normalize("NFC", name))

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Publication
 from coshare.graph_store.office import Office
-from coshare.ingest.basis import UNSCORED, match_key, merged_ids
-from coshare.ingest.combining import combined, is_given
+from coshare.ingest.basis import match_key, merged_ids
+from coshare.ingest.combining import combined, has_score, is_given
 from coshare.ingest.matching.duplicates import by_doi, likeness, maybe_same, same_titles
 
 
@@ -85,7 +85,7 @@ def proposed(
 
 def _evidence(kept: Publication, other: Publication, authors: Mapping[str, set[str]]) -> str | None:
     reasons = likeness(kept, other, len(authors[kept.id] & authors[other.id]))
-    scored = not any(it.score == UNSCORED or it.unscored for it in (kept, other))
+    scored = has_score(kept) and has_score(other)
     reasons = [reason for reason in reasons if scored or reason[0] != "other_score"]
     return json.dumps(reasons) if reasons else None
 

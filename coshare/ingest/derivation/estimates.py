@@ -9,26 +9,27 @@ from dataclasses import replace
 from coshare.assessment.profile import profile_of
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
-from coshare.graph_store.model import Publication
-from coshare.graph_store.office import CLASS_PERCENTILES, Office
+from coshare.graph_store.model import Dataset, Publication
+from coshare.graph_store.office import CLASS_PERCENTILES
 
 # Where each class but the lowest begins, by the number of classes.
 _CLASS_PERCENTILES = {4: (50.0, 60.0, 80.0), 5: (20.0, 50.0, 70.0, 90.0)}
 
 
-def estimates(graph: Collection[Publication], office: Office) -> dict[str, Publication]:
+def estimates(graph: Dataset) -> dict[str, Publication]:
     """By id, the products with a count and no given score, in the class of their percentile.
 
     OpenAlex's percentile is used where there is one. Otherwise it is the share of the graph's
     eligible publications of the same year that are cited less. A store of format 2 did not note
     its cuts, so its estimates stay as they are until an import or a verdict does.
     """
-    wanted = [it for it in graph if is_counted(it) and (it.score_estimated or it.unscored)]
+    products, office = graph.publications.values(), graph.office
+    wanted = [it for it in products if is_counted(it) and (it.score_estimated or it.unscored)]
     cuts = office.setting(CLASS_PERCENTILES)
     if not wanted or cuts is None or (rules := profile_of(office).rules) is None:
         return {}
     classes, thresholds = classes_of(rules, json.loads(cuts))
-    cohorts, found = _cohorts(graph), {}
+    cohorts, found = _cohorts(products), {}
     for item in wanted:
         percentile = round(_percentile(item, cohorts[item.year]), 9)
         name, score = classes[bisect_right(thresholds, percentile)]

@@ -7,7 +7,8 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import NamedTuple
 
-from coshare.assessment.grades.guesses import graded_by_office, with_guesses
+from coshare.assessment.grades.guesses import graded_by_office, is_guessing, with_guesses
+from coshare.assessment.grades.scale import means_ungraded
 from coshare.assessment.profile import profile_of, under_rules, with_grades
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.matches import HeldPublication, Match
@@ -27,6 +28,7 @@ class Derivation(NamedTuple):
     """The products that have neither a score nor a grade, nor a count to estimate one from.
 
     One that only a match by name brings waits outside the graph. The others count as 0.
+    There are none where the office treats grades as guesses, as theirs is then not yet given.
     """
 
 
@@ -57,7 +59,8 @@ def derive(basis: Basis) -> Derivation:
     graph = Dataset(staff, products, links, office=replace(office, matches=frozenset(settled)))
     office = followed(graph).office
     blank = {key for key, it in products.items() if it.score == UNSCORED}
-    unscored = {key for key in blank - graded_by_office(office) if not products[key].awarded}
+    lacking = set() if is_guessing(office) else blank - graded_by_office(office)
+    unscored = {key for key in lacking if not products[key].awarded}
     waiting = unscored & delivered.unlisted
     waiting -= set(map(itemgetter(1), _moved(by_id, now_merged))) if waiting else set()
     for key in blank:
@@ -65,7 +68,7 @@ def derive(basis: Basis) -> Derivation:
     for key in waiting:
         del products[key]
     links = _between(links, staff, products) if waiting else links
-    products |= estimates(products.values(), office)
+    products |= estimates(Dataset(staff, _open_to_estimates(products), links, office=office))
 
     matches = {*author_matches, *settled, *duplicates.proposed(products, links, settled)}
     office = replace(
@@ -87,6 +90,15 @@ def known_publications(dataset: Dataset) -> dict[str, Publication]:
     held = (json.loads(row.record) for row in dataset.office.held)
     records = {values["id"]: as_publication(values, no_score=math.nan) for values in held}
     return records | dict(dataset.publications)
+
+
+def _open_to_estimates(products: Mapping[str, Publication]) -> dict[str, Publication]:
+    """The products, with no score for those whose mark says that they are not yet graded."""
+    marks = set(filter(means_ungraded, {it.merit_class or "" for it in products.values()}))
+    return {
+        key: replace(it, **_NO_SCORE) if it.merit_class in marks else it  # type: ignore[arg-type]
+        for key, it in products.items()
+    }
 
 
 def _between(

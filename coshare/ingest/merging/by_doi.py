@@ -1,4 +1,4 @@
-"""Find the publications that authorships and decisions cite by DOI and not by id."""
+"""Find the publications that authorships and the office's rows cite by DOI and not by id."""
 
 from operator import itemgetter
 
@@ -6,11 +6,14 @@ from coshare.ingest.matching.duplicates import bare_doi, is_doi, works
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.records.keys import with_title
 
+_CITING = ("decisions", "reviews", "chances")
+
 
 def resolve_dois(draft: Draft) -> None:
     """Let each cited DOI stand for the publication that has it. One of several works is refused."""
     records = draft.records
-    decided = {it.values["publication_id"]: it.place for it in records.office.get("decisions", ())}
+    rows = (it for name in _CITING for it in records.office.get(name, ()))
+    decided = {it.values["publication_id"]: it.place for it in rows}
     unknown = {*map(itemgetter(1), records.authorships), *decided}
     unknown = unknown.difference(draft.publications, draft.other_ids, draft.outside)
     if not (dois := sorted(filter(is_doi, unknown))):

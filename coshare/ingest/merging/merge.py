@@ -12,6 +12,7 @@ from coshare.ingest.derivation.graph import derive
 from coshare.ingest.merging import (
     authors,
     by_doi,
+    guesses,
     office,
     plausibility,
     publications,
@@ -67,6 +68,7 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     `before` is the graph so far. The result is sound only if the findings have no problem.
     """
     tables = office.lay_office_tables(draft, before, replacing=replacing)
+    tables = guesses.lay_guess_tables(draft, tables, before, replacing=replacing)
     basis = Basis(draft.result(), as_read_with(tables, draft.options) if draft.whole else tables)
     derived = derive(basis)
     publications.check_window(draft, derived.dataset)

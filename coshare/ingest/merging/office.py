@@ -10,7 +10,7 @@ from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Filed, Office
 from coshare.ingest.basis import match_key
-from coshare.ingest.columns import OFFICE_TABLES
+from coshare.ingest.columns import GUESS_TABLES, OFFICE_TABLES
 from coshare.ingest.derivation.corrections import added_products
 from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.matching.evidence import subject_of
@@ -27,7 +27,7 @@ _SUBJECT = re.compile(r"(name|id|orcid|scopus_id|openalex_id):.*")
 def lay_office_tables(draft: Draft, before: Dataset, *, replacing: bool) -> Office:
     """The office's tables with the delivered rows. A whole list stands in place of its table."""
     office, tables = draft.office, {}
-    for name in draft.records.office.keys() - {"matches"}:
+    for name in draft.records.office.keys() - {"matches", *GUESS_TABLES}:
         stored = getattr(office, name)
         rows, is_whole = _delivered(draft, name, stored), replacing or name in draft.options.whole
         if name == "filed" and draft.records.filed_list and not is_whole:

@@ -31,6 +31,7 @@ def lay_publications(draft: Draft) -> None:
             continue
         if known and own_id != key:
             other = _laid(key, values, None, exported=False)
+            known = replace(known, awarded=other.awarded or known.awarded)
             draft.publications[own_id] = merged = combined(known, other)
             unheeded += [key] * (is_given(other) and other.score != merged.score)
         else:
@@ -108,7 +109,7 @@ def _laid(
 def _over_stored(given: Mapping[str, Any], known: Publication) -> dict[str, Any]:
     """What an export changes. The figures behind an estimate must not depend on which came last."""
     values = {name: value for name, value in given.items() if value is not None or name in _SCORE}
-    settled = {*CITATION_COLUMNS, *(["year"] if id_rank(known.id) else [])}
+    settled = {*CITATION_COLUMNS, "issn", *(["year"] if id_rank(known.id) else [])}
     if known.other_ids:
         settled.add("author_count")
     if is_notice(known.type) and id_rank(known.id):

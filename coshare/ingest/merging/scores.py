@@ -29,7 +29,39 @@ def lay_scores(draft: Draft) -> None:
         draft.publications[key] = updated(draft.publications[key], values | AS_GIVEN)
     if overridden:
         draft.findings.note("", "scores_overridden", count=overridden)
+    _lay_awards(draft)
     _mark_missing(draft)
+
+
+def _lay_awards(draft: Draft) -> None:
+    """The panel's grades in a table of scores. Its empty cells change nothing."""
+    rows = [row for row in draft.records.scores if row.values.get("awarded")]
+    dois = draft.publications_by_doi() if rows else {}
+    awards, unmatched = dict[str, Record](), defaultdict(list)
+    for row in rows:
+        place, values = row
+        name, found = values.get("publication_id") or values.get("doi"), _named(draft, dois, row)
+        if name and not found:
+            unmatched[place.source].append(name)
+        for key in (it.id for it in found if it.id in draft.publications):
+            award = Record(place, {"awarded": values["awarded"]})
+            add_record(awards, key, award, draft.findings, "record_differs", name)
+    for key, (_, values) in awards.items():
+        draft.publications[key] = updated(draft.publications[key], values)
+    for source, ids in unmatched.items():
+        draft.findings.note(source, "awards_unplaced", count=len(ids), ids=ids)
+
+
+def _named(draft: Draft, dois: Mapping[str, list[Publication]], row: Record) -> list[Publication]:
+    """The records that a delivered row is about. It is a problem if it names none, or two works."""
+    key, doi = row.values.get("publication_id"), row.values.get("doi")
+    found = _meant(draft, dois, key, doi) if key or doi else []
+    if not (key or doi):
+        draft.findings.problem(row.place, "score_without_key")
+    elif len(found) > 1 and len(works(found)) > 1:
+        ids = sorted(map(with_title, found))
+        draft.findings.problem(row.place, "doi_of_several", doi=doi, ids=ids)
+    return found
 
 
 def _place_earlier_scores(draft: Draft) -> None:
@@ -140,15 +172,11 @@ def _table_scores(draft: Draft) -> dict[str, Record]:
     unmatched, waiting = defaultdict(list), {row[:2]: row for row in draft.unplaced if rows}
     for place, values in rows:
         key, doi = values.get("publication_id"), values.get("doi")
-        if values["score"] is None:
+        if values.get("score") is None:
             continue
+        matches = _named(draft, dois, Record(place, values))
         if not key and not doi:
-            findings.problem(place, "score_without_key")
             continue
-        matches = _meant(draft, dois, key, doi)
-        if len(matches) > 1 and len(works(matches)) > 1:
-            ids = sorted(map(with_title, matches))
-            findings.problem(place, "doi_of_several", doi=doi, ids=ids)
         for match in matches:
             score = Record(place, {name: values[name] for name in ("score", "merit_class")})
             if key and key in draft.other_ids:

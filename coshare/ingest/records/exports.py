@@ -57,7 +57,7 @@ def reconciled(column: str, known: Any, value: Any) -> Any:
         return value if known is None else known
     if column in _LARGEST_WINS:
         return max(known, value)
-    if column == "other_ids":
+    if column in ("other_ids", "issn"):
         return joined_ids(known, value)
     if column == "type" and is_notice(known) != is_notice(value):
         return known if is_notice(known) else value

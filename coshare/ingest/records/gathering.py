@@ -6,13 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from coshare.graph_store.model import Authorship, Seat
-from coshare.ingest.columns import OFFICE_TABLES, PUBLICATION_COLUMNS, RESEARCHER_COLUMNS
+from coshare.ingest.columns import (
+    GUESS_TABLES,
+    OFFICE_TABLES,
+    PUBLICATION_COLUMNS,
+    RESEARCHER_COLUMNS,
+)
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.formats import ExportFormat, built_in_formats
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Byline, read_byline
 from coshare.ingest.records.exports import export_records, reconciled
-from coshare.ingest.records.keys import as_written, keyed_by_doi
+from coshare.ingest.records.keys import as_written, first_doi, keyed_by_doi
 from coshare.ingest.records.name_lists import style_of
 from coshare.ingest.records.posts import current_posts
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, add_record, read_rows
@@ -21,7 +26,7 @@ from coshare.ingest.tables.table import Kind, Table
 
 _SEVERAL_IDS = re.compile(r"[;|]|\d, ?[A-Za-z]*\d")
 _OF_A_PUBLICATION = (*PUBLICATION_COLUMNS, "merit_class")
-_OFFICES_OWN = ("score", "merit_class", "eligible", "double_weight")
+_OFFICES_OWN = ("score", "merit_class", "eligible", "double_weight", "awarded")
 """The columns that an office adds to an export. Its parts may not differ in them."""
 
 
@@ -90,7 +95,9 @@ class _Gatherer:
             records.seats.update(zip(seats, rows.places, strict=True))
         elif table.kind == "scores":
             records.scores += rows.records()
-        elif table.kind in OFFICE_TABLES:
+        elif table.kind in ("reviews", "chances"):
+            self._take_guesses(table, rows)
+        elif table.kind in (*OFFICE_TABLES, *GUESS_TABLES):
             records.office.setdefault(table.kind, []).extend(rows.records())
             records.filed_list |= table.kind == "filed" and not table.sheet.needs_ids
         if "preference" in rows.columns:
@@ -159,6 +166,15 @@ class _Gatherer:
         if without_publication:
             findings.note(table.source, "rows_without_publication", count=without_publication)
 
+    def _take_guesses(self, table: Table, rows: Rows) -> None:
+        """A row without an id cites its product by the DOI."""
+        taken = self.records.office.setdefault(table.kind, [])
+        for place, values in rows.records():
+            if key := values.get("publication_id") or first_doi(values.get("doi") or ""):
+                taken.append(Record(place, values | {"publication_id": key}))
+            else:
+                self.findings.problem(place, "row_without_key")
+
     def _take_preferences(self, rows: Rows) -> None:
         links = map(Authorship, rows.columns["researcher_id"], rows.columns["publication_id"])
         for link, place, rank in zip(links, rows.places, rows.columns["preference"], strict=True):
@@ -204,9 +220,12 @@ class _Gatherer:
         for name, value in values.items():
             if known.get(name) is None:
                 known[name] = value
-            elif key in self.records.exported and value not in (None, known[name]):
+            elif (name == "issn" or key in self.records.exported) and value not in (
+                None,
+                known[name],
+            ):
                 known[name] = reconciled(name, known[name], value)
-                self.differing.update([] if name in CITATION_COLUMNS else [key])
+                self.differing.update([] if name in (*CITATION_COLUMNS, "issn") else [key])
 
     def _take_exported_person(self, row: Record, byline: Byline) -> None:
         keys = [key for author in byline.authors for key in author.keys]

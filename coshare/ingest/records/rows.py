@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
 
-from coshare.ingest.columns import AUTHOR_ID_COLUMNS, OFFICE_TABLES, SCHEMAS
+from coshare.ingest.columns import AUTHOR_ID_COLUMNS, GUESS_TABLES, OFFICE_TABLES, SCHEMAS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.tables import cells
 from coshare.ingest.tables.table import Table
 
 CITATION_COLUMNS = ("citations", "openalex_percentile")
-_ID_LISTS = (*AUTHOR_ID_COLUMNS, "other_ids")
+_ID_LISTS = (*AUTHOR_ID_COLUMNS, "other_ids", "issn")
 _DESCRIPTIVE = ("type", "merit_class", "start_date", "end_date")
 
 
@@ -55,6 +55,11 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
             columns["merit_class"] = list(map(classes.get, texts))
             if any(classes.values()):
                 findings.note(table.source, "classes_read", rules=options.rules.name)
+        elif name == "issn":
+            _note_unread_issns(table, values, findings)
+        elif name == "percentile" and _are_shares(values):
+            values = {text: it and round(100 * it, 9) for text, it in values.items()}
+            findings.note(table.source, "percentiles_scaled", header=header)
         columns[name] = list(map(values.get, texts))
         # A repository dates what is in press as it likes, and the office cannot mend that.
         if table.export and (undated := [it for it in errors if errors[it].code == "not_a_year"]):
@@ -122,12 +127,28 @@ def joined_ids(*lists: str | None) -> str | None:
     return ";".join(sorted({key for ids in lists for key in split_ids(ids)})) or None
 
 
+def _note_unread_issns(table: Table, issns: Mapping[str, str | None], findings: Findings) -> None:
+    """An export has its books' ISBNs there, and the office cannot mend that."""
+    unread = (cell.strip("; ") for cell, found in issns.items() if not (found or table.export))
+    if junk := sorted(it for it in unread if it and not cells.is_placeholder(it)):
+        findings.note(table.source, "issns_unread", header=table.columns["issn"].header, texts=junk)
+
+
+def _are_shares(percentiles: Mapping[str, float | None]) -> bool:
+    """Whether a column runs from 0 to 1, as a spreadsheet keeps what it shows as percentages."""
+    figures = set(filter(None, percentiles.values()))
+    return bool(figures - {1}) and max(figures) <= 1 and not any("%" in it for it in percentiles)
+
+
 def _required(table: Table) -> Collection[str]:
     """The columns without whose value a row says nothing."""
     if table.kind == "export":
         needs_id = table.export and table.export.needs_publication_id
         return ["publication_id"] if needs_id else []
     required = table.columns.keys() & SCHEMAS[table.kind].required
+    if table.kind in GUESS_TABLES:  # a review may be awaited, and a journal unranked
+        required -= {"grade", "probability", "issn", "percentile"}
+        return required - {"publication_id"} if "doi" in table.columns else required
     if table.kind == "flat" or (table.kind == "filed" and "doi" in table.columns):
         required.discard("publication_id")
     return required if table.kind in OFFICE_TABLES else required - {"score"}

@@ -44,6 +44,7 @@ def _record(entry: Entry) -> dict[str, object]:
         "year": plain_text(fields.get("year") or fields.get("date", "")),
         "doi": re.sub(r"[\\{}]", "", fields.get("doi", "")),
         "type": fields.get("type") or _TYPES.get(kind, kind.capitalize()),
+        "issn": [fields.get("issn"), fields.get("eissn")],
         "authors": [plain_text(name) for name in split_multiple_persons_names(names)],
         **citations_in(fields.get("note", "")),
         **cited,

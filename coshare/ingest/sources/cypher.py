@@ -39,7 +39,7 @@ def _fetch(graph: SourceGraph, name: str, cypher: str) -> Sheet:
     # A mistyped label or relationship is no error in Cypher: it just matches nothing.
     if not rows and name in ("researchers", "publications", "authorships", "flat"):
         raise refused(source, "nothing_matches")
-    return Sheet(source, name, rows, header=header)
+    return Sheet(source, name, rows, header=header, declared=True)
 
 
 def _texts(source: str, header: list[str], row: list[Any]) -> list[str]:

@@ -25,7 +25,7 @@ from coshare.ingest.sources.text_formats import (
     text_format,
 )
 from coshare.ingest.sources.web_of_science import read_web_of_science
-from coshare.ingest.vocabulary import table_named, table_suggested
+from coshare.ingest.vocabulary import guess_table_named, table_named, table_suggested
 from coshare.text import printable
 
 _TABLES = {".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".tab", ".txt", ".parquet"}
@@ -38,6 +38,8 @@ _OUR_OUTPUT = re.compile(
     r"(shapley|department_scores|committee_scores|selection|reserves|left_out)\.\w+"
     r"|run\.json|results\.xlsx"
 )
+_BESIDE_RESULTS = ("forecast", "review_next", "profile")
+"""Files that are ours where the others are, and that an office may have too."""
 _NOT_INPUT = re.compile(
     r".*\.(toml|md|db|db-\w+|lock|graphml)|(?i:read.?me|leggimi)(\.txt)?"
     r"|(\.|~\$).*"  # hidden, or the lock of an open workbook
@@ -65,18 +67,18 @@ def read_path(
         files = _table_files(path, _source(path, root), findings) if in_folder else [path]
     except OSError as error:
         raise _unopened(_source(path, root), error) from error
-    sheets = []
+    sheets, spares = [], _spares([file.stem for file in files])
     for file in files:
-        source = _source(file, root)
+        source, spare = _source(file, root), file.stem in spares
         try:
             found = _read_file(file, source, options, findings)
         except BadDataError as error:
-            if in_folder and _is_prose(file, source, options):
+            if spare or (in_folder and _is_prose(file, source, options)):
                 findings.note(source, "not_a_table")
             else:
                 findings.problems += error.problems
         else:
-            sheets += [replace(sheet, in_folder=in_folder) for sheet in found]
+            sheets += [replace(it, in_folder=in_folder, spare=spare or it.spare) for it in found]
     return sheets
 
 
@@ -94,6 +96,8 @@ def _table_files(folder: Path, source: str, findings: Findings) -> list[Path]:
         findings.note(source, "files_unread", names=others)
     if inner := [it.name for it in entries if it.is_dir() and _holds_tables(it)]:
         findings.note(source, "folders_unread", names=inner)
+    if _has_results(folder):
+        files = [file for file in files if file.stem not in _BESIDE_RESULTS]
     if strays := _strays([file.stem for file in files]):
         findings.note(source, "strays", names=[file.name for file in files if file.stem in strays])
     return [file for file in files if file.stem not in strays]
@@ -107,10 +111,15 @@ def _may_be_input(path: Path) -> bool:
 def _holds_tables(folder: Path) -> bool:
     """Whether a folder has files that may hold tables, and is not one that coshare wrote."""
     with suppress(OSError):
-        files = list(folder.iterdir())
-        if not any(_OUR_OUTPUT.fullmatch(file.name) for file in files):
-            return any(it.suffix.lower() in SUFFIXES and _may_be_input(it) for it in files)
+        if not _has_results(folder):
+            return any(
+                it.suffix.lower() in SUFFIXES and _may_be_input(it) for it in folder.iterdir()
+            )
     return False
+
+
+def _has_results(folder: Path) -> bool:
+    return any(_OUR_OUTPUT.fullmatch(file.name) for file in folder.iterdir())
 
 
 def _is_unusual_export(file: Path) -> bool:
@@ -139,7 +148,12 @@ def _top(file: Path) -> str:
 
 
 def _strays(names: Sequence[str]) -> list[str]:
-    """Beside a full set of tables under their own names, the rest is old copies and notes."""
+    """The spare files or sheets that are old copies and notes, as they have no table's name."""
+    return [name for name in _spares(names) if not guess_table_named(name)]
+
+
+def _spares(names: Sequence[str]) -> list[str]:
+    """The rest, beside a full set of tables under their own names."""
     complete = {"researchers", "publications", "authorships"} <= set(map(table_named, names))
     return [name for name in names if complete and not table_named(name)]
 
@@ -152,9 +166,10 @@ def _read_file(path: Path, source: str, options: ReadOptions, findings: Findings
         text, notes = decode(source, data, options.warehouse.encoding)
         sheets = _read_text(path, source, text, options)
         sheets = [replace(sheet, notes=notes + sheet.notes) for sheet in sheets]
-    if strays := _strays([sheet.name for sheet in sheets]):
+    names = [sheet.name for sheet in sheets]
+    if strays := _strays(names):
         findings.note(source, "strays", names=strays)
-    return [sheet for sheet in sheets if sheet.name not in strays]
+    return [replace(it, spare=it.name in _spares(names)) for it in sheets if it.name not in strays]
 
 
 def _read_binary(source: str, name: str, data: bytes) -> list[Sheet] | None:

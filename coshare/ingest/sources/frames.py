@@ -29,7 +29,8 @@ def frame_sheet(name: str, frame: "DataFrame") -> Sheet:
         ]
         for _, cells in frame.items()
     ]
-    return Sheet(name, name, list(zip(*columns, strict=True)), header=list(map(str, frame.columns)))
+    header = list(map(str, frame.columns))
+    return Sheet(name, name, list(zip(*columns, strict=True)), header, declared=True)
 
 
 def record_sheets(name: str, records: Iterable[Mapping[str, object]]) -> Iterator[Sheet]:
@@ -37,5 +38,7 @@ def record_sheets(name: str, records: Iterable[Mapping[str, object]]) -> Iterato
     first_row = 1
     for keys, run in groupby(records, key=sorted):
         rows = within_limits(name, ([as_text(record[key]) for key in keys] for record in run))
-        yield Sheet(name, name, rows, header=keys, first_row=first_row, needs_ids=True)
+        yield Sheet(
+            name, name, rows, header=keys, first_row=first_row, needs_ids=True, declared=True
+        )
         first_row += len(rows)

@@ -91,6 +91,7 @@ def _openalex(work: Work) -> Work:
         "doi": work.get("doi"),
         "type": work.get("type"),
         "retracted": work.get("is_retracted"),
+        "issn": _at(work, "primary_location", "source", "issn") or _at(work, "host_venue", "issn"),
         "author_count": work.get("authors_count"),
         **_citations(work, "cited_by_count"),
         **({} if percentile is None else {"openalex_percentile": percentile}),
@@ -120,6 +121,7 @@ def _crossref(work: Work) -> Work:
         "doi": work["DOI"],
         "type": min(notices & {"erratum", "correction", "retraction"}, default=work.get("type")),
         "retracted": "retraction" in updates,
+        "issn": work.get("ISSN"),
         **_citations(work, "is-referenced-by-count"),
         "authors": [
             _name(each.get("family") or each.get("name"), each.get("given")) for each in authors
@@ -139,6 +141,7 @@ def _pure(work: Work) -> Work:
         work.get("publicationStatuses") or (), key=lambda each: not each.get("current")
     )
     dois = (version.get("doi") for version in work.get("electronicVersions") or ())
+    issn = _at(work, "journalAssociation", "issn")
     kind, title = _at(work, "type", "term"), work.get("title")
     return {
         "publication_id": work.get("uuid") or work["pureId"],
@@ -147,6 +150,7 @@ def _pure(work: Work) -> Work:
         "year": _at(statuses, 0, "publicationDate", "year"),
         "doi": next(filter(None, dois), None),
         "type": _at(kind, "text", 0, "value") or _at(kind, "en_GB") or _at(kind, "en_US"),
+        "issn": _at(issn, "value") or _at(issn, "issn") or issn,
         "author_count": work.get("totalNumberOfAuthors") or work.get("totalNumberOfContributors"),
         **_citations(work, "totalScopusCitations"),
         "authors": [

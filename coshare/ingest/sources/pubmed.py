@@ -55,6 +55,7 @@ def _columns(record: TaggedRecord) -> dict[str, object]:
         "year": year[0] if year else record.text("DP"),
         "doi": next((it[:-5].replace(" ", "") for it in ids if it.endswith("[doi]")), None),
         "type": _type(record),
+        "issn": record.text("IS"),
         "authors": [author.name for author in authors],
         "author_orcids": [author.orcid for author in authors],
         "affiliations": [", ".join(author.affiliations) for author in authors],

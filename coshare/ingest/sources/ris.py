@@ -65,6 +65,7 @@ def _columns(record: TaggedRecord) -> dict[str, object]:
         "year": next(iter(record.lines("PY", "Y1", "DA")), None),
         "doi": _doi(record),
         "type": _type(record),
+        "issn": record.text("SN"),
         "authors": _authors(record),
         **citations_in(record.text("N1")),
     }

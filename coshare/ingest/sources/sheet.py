@@ -42,6 +42,10 @@ class Sheet:
     """In a workbook, what its tab says."""
     origins: Sequence[Origin] = ()
     """Of each row, if the file itself has records and no rows."""
+    declared: bool = False
+    """Whether a caller or a setting says which table it is, where a file's name only hints."""
+    spare: bool = False
+    """Whether it lies beside a full set of tables, and so is read only as what it is called."""
 
     @property
     def file(self) -> str:

@@ -1,6 +1,7 @@
 """Tables, views and queries of a SQL warehouse, all read at one moment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.exc import DBAPIError
 
-from coshare.ingest.columns import SCHEMAS
+from coshare.ingest.columns import GUESS_TABLES, SCHEMAS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
@@ -42,15 +43,31 @@ def _read_tables(
     database: SqlDatabase, options: ReadOptions, connection: Connection
 ) -> list[Sheet]:
     tables, queries = options.warehouse.tables, options.warehouse.queries
+    spares = []
     if not tables and not queries:
         tables = {name: name for name in _USUAL if inspect(connection).has_table(name)}
         if not tables:
             raise refused(str(database), "no_usual_tables", tables=_USUAL[:3])
         tables |= {name: name for name in _OFFICE if _has_office_table(connection, name, options)}
-    return [
-        _fetch(database, connection, name, tables.get(name), options)
-        for name in [*tables, *queries]
-    ]
+        found = (name for name in GUESS_TABLES if inspect(connection).has_table(name))
+        spares = _spare_sheets(database, connection, found, options)
+    named = (
+        _fetch(database, connection, it, tables.get(it), options) for it in (*tables, *queries)
+    )
+    return [*named, *spares]
+
+
+def _spare_sheets(
+    database: SqlDatabase, connection: Connection, names: Iterable[TableName], options: ReadOptions
+) -> list[Sheet]:
+    """Of tables that only have the name of ours, those with a column that no other table has."""
+    sheets = []
+    for name in names:
+        meaning = Vocabulary(options.columns, name, table=name).meaning
+        if GUESS_TABLES[name].keys() & map(meaning, _headers(connection, table(name))):
+            sheet = _fetch(database, connection, name, name, options)
+            sheets.append(replace(sheet, declared=False, spare=True))
+    return sheets
 
 
 def _has_office_table(connection: Connection, name: TableName, options: ReadOptions) -> bool:
@@ -80,7 +97,8 @@ def _fetch(
                 execution_options={"stream_results": True, "no_parameters": True},
             )
         else:
-            statement = _known_columns(connection, relation, Vocabulary(options.columns, name))
+            vocabulary = Vocabulary(options.columns, name, table=name)
+            statement = _known_columns(connection, relation, vocabulary)
             result = connection.execute(statement, execution_options={"stream_results": True})
         with result:
             header = list(result.keys())
@@ -90,7 +108,7 @@ def _fetch(
             raise
         reason = database.reason(error)
         raise refused(source, "database_refuses", reason=reason, setting=setting) from None
-    return Sheet(source, name, rows, header=header)
+    return Sheet(source, name, rows, header=header, declared=True)
 
 
 def _as_text(result: CursorResult[Any]) -> Iterator[list[str]]:

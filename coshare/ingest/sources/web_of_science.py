@@ -23,6 +23,7 @@ def _columns(record: TaggedRecord) -> dict[str, object]:
         "year": record.text("PY", "EA"),
         "doi": "".join(record.lines("DI")),
         "type": record.text("DT"),
+        "issn": [record.text("SN"), record.text("EI")],
         "citations": record.text("TC", "Z9"),
         "authors": "; ".join(record.lines("AF", "AU", "BF", "BA", "BE")),
         "author_orcids": record.text("OI"),

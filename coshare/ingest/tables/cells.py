@@ -9,10 +9,12 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale, means_ungraded
 from coshare.assessment.rules.model import Rules
 from coshare.ingest import limits
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS, BYLINE_COLUMNS, COLUMNS
 from coshare.ingest.sources.sheet import UNCALCULATED
+from coshare.ingest.tables.issns import issns
 from coshare.text import CONTROL, printable, spelling
 
 
@@ -38,6 +40,7 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., '’]\d{3})+")  # 2.000 could also be two
 _COMPACT_DATE = re.compile(r"([12]\d{3})(0\d|1[0-2])[0-3]\d")
 _YEAR_OF_DATE = re.compile(r"(?<![\d:+])[12]\d{3}(?!\d)")
+_DATE = re.compile(r"\d{1,4}([-/])\d\d?\1\d{1,4}( [\d:]+)?|\d\d?[- ][a-z]{3}|[a-z]{3}-\d\d")
 _RUNS_ON = re.compile(r",$|(^| )(and|&)( |$)")
 _PLACEHOLDERS = {"na", "n/a", "n.a", "n.d", "nd", "null", "none", "-"}
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "vero", "si", "sì", "s"}
@@ -48,6 +51,9 @@ _OTHER_WORDS = {
     "move": "moved, sposta, spostato",
     "ineligible": "not eligible, non ammissibile, inammissibile",
     "eligible": "ammissibile",
+    "hit_rate": "hit rate, tasso di successo",
+    "chance": "chances, probability, probabilità",
+    "correlation": "correlazione",
     "author": "autore",
     "duplicate": "duplicato",
     "proposed": "proposto",
@@ -73,6 +79,8 @@ def parser(
     """The function that reads the cells of this column, or raises `CellError`."""
     if column in _OWN_SYNTAX:
         return _OWN_SYNTAX[column]
+    if column in _OF_THE_SCALE:
+        return partial(_OF_THE_SCALE[column], scale=Scale(rules))
     declared = COLUMNS[column]
     most = declared.input.most if declared.input else None
     if declared.choices:
@@ -85,8 +93,9 @@ def parser(
     marks = _decimal_marks(cells, delimiter)
     number = partial(_number, marks=marks, most=int(most or 10**9), whole=whole)
     if column == "score":
-        classes = {spelling(name): float(score) for name, score in rules.classes.items()}
-        return partial(_score, number=number, classes=classes, rules=rules)
+        return partial(_score, number=number, scale=Scale(rules))
+    if column == "percentile":
+        return partial(_percentile, marks=marks)
     if most == 1 and not whole:
         return partial(_share, marks=marks)
     return partial(_plain_number, number=number, kind=declared.kind, counted=column == "citations")
@@ -120,6 +129,15 @@ def are_plain_ids(column: str, texts: Sequence[str]) -> bool:
 
 def is_placeholder(value: str) -> bool:
     return len(value) < 6 and spelling(value) in _PLACEHOLDERS
+
+
+def is_awaited(value: str | None) -> bool:
+    """Whether a cell for a grade says only that there is none yet."""
+    return not value or is_placeholder(value) or means_ungraded(value)
+
+
+def is_assumption(cell: str) -> bool:
+    return _chosen(cell, COLUMNS["assumption"].choices) is not None
 
 
 def author_id(scheme: str, written: str) -> str:
@@ -225,16 +243,60 @@ def _share(cell: str, marks: Collection[str]) -> float | None:
     return round((_number(figure, marks, most=100, whole=False) or 0) / 100, 12)
 
 
-def _score(
-    cell: str, number: Callable[[str], float | None], classes: Mapping[str, float], rules: Rules
-) -> Score | None:
+def _percentile(cell: str, marks: Collection[str]) -> float | None:
+    figure = cell.strip().removesuffix("%")
+    return None if is_placeholder(figure) else _number(figure, marks, most=100, whole=False)
+
+
+def _probability(cell: str) -> float | None:
+    """Any number will do, as a product's probabilities are judged together."""
+    if (value := _unless_placeholder(cell)) is None:
+        return None
+    figure = value.removesuffix("%").strip().replace("−", "-").lower()
+    if not _NUMBER.fullmatch(figure) or abs(number := float(figure.replace(",", "."))) > 10**9:
+        raise CellError("not_a_number", most=1, wanted="number")
+    return number / (100 if value.endswith("%") else 1)
+
+
+def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> Score | None:
     written = text(cell) or ""
-    name = spelling(written)
-    if name in classes:
-        return Score(classes[name], written)
-    if name and classes and not _NUMBER.fullmatch(name.replace("−", "-")):
-        raise CellError("not_a_class", rules=rules.name, classes=list(rules.classes))
-    return None if (value := number(cell)) is None else Score(value)
+    is_number = _NUMBER.fullmatch(spelling(written).replace("−", "-"))
+    if not (written and len(scale)) or (is_number and scale.named(written) is None):
+        return None if (value := number(cell)) is None else Score(value)
+    if (points := scale.points(written)) is None:
+        raise _no_mark(written, scale, "not_a_class")
+    return Score(points, written)
+
+
+def _mark(cell: str, scale: Scale) -> str | None:
+    """A class, a finer mark or a number among the classes, as it was written."""
+    if not (value := text(cell)) or scale.position(value) is not None:
+        return value
+    if is_awaited(value):
+        return None
+    raise _no_mark(value, scale, "not_a_mark")
+
+
+def _class(cell: str, scale: Scale) -> str | None:
+    """A class, under its first name."""
+    if (place := scale.place(value := text(cell) or "")) is not None:
+        return scale.names[place]
+    if is_awaited(value):
+        return None
+    raise _no_mark(value, scale, "not_one_class")
+
+
+def _guess(cell: str, scale: Scale) -> str | None:
+    return NOT_YET_GRADED if means_ungraded(cell) else _class(cell, scale)
+
+
+def _no_mark(value: str, scale: Scale, code: str) -> CellError:
+    if not len(scale):
+        return CellError("no_classes", rules=scale.rules.name)
+    if _DATE.fullmatch(value.lower()):
+        return CellError("mark_as_date")
+    classes = scale.rules.classes if code == "not_a_class" else scale.names[::-1]
+    return CellError(code, rules=scale.rules.name, classes=list(classes))
 
 
 def _year(cell: str) -> int | None:
@@ -264,10 +326,14 @@ def _flag(cell: str) -> bool | None:
 def _choice(cell: str, choices: tuple[str, ...]) -> str | None:
     if (value := text(cell)) is None:
         return None
-    for choice in choices:
-        if spelling(value) in (choice, *_OTHER_WORDS.get(choice, choice).split(", ")):
-            return choice
-    raise CellError("not_a_choice", choices=choices)
+    if (choice := _chosen(value, choices)) is None:
+        raise CellError("not_a_choice", choices=choices)
+    return choice
+
+
+def _chosen(value: str, choices: tuple[str, ...]) -> str | None:
+    words = ((it, (it, *_OTHER_WORDS.get(it, it).split(", "))) for it in choices)
+    return next((choice for choice, its in words if spelling(value) in its), None)
 
 
 def _own_ids(scheme: str, cell: str) -> str | None:
@@ -293,6 +359,10 @@ _OWN_SYNTAX: Mapping[str, Callable[[str], Any]] = {
     **{scheme: partial(_own_ids, scheme) for scheme in AUTHOR_ID_COLUMNS},
     "authors": _author_list,
     "doi": _unless_placeholder,
+    "issn": issns,
     "other_ids": _other_ids,
+    "probability": _probability,
+    "reviewer": _unless_placeholder,
     "year": _year,
 }
+_OF_THE_SCALE = {"awarded": _class, "grade": _mark, "guess": _guess}

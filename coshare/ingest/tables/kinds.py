@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 from coshare.ingest.columns import (
     AUTHOR_ID_COLUMNS,
+    INCIDENTAL_COLUMNS,
     LINK,
     NAME_COLUMNS,
     OFFICE_TABLES,
@@ -23,7 +24,7 @@ _ALSO_OF_PEOPLE = {"title", "score", "type", "year", "eligible"}
 
 def table_kind(columns: Collection[str], name: str) -> TableName | None:
     """Go by the name, unless the rows pair researchers with publications, or there is none."""
-    found, suggested = set(columns), table_suggested(name)
+    found, suggested = set(columns) - INCIDENTAL_COLUMNS, table_suggested(name)
     if _pairs_by_doi(found, suggested):
         found = found - {"doi"} | {"publication_id"}
     of_people = not found.isdisjoint(RESEARCHER_COLUMNS)
@@ -35,7 +36,8 @@ def table_kind(columns: Collection[str], name: str) -> TableName | None:
     if found >= {"publication_id", "decision"} and not of_products - {"title", "year", "doi"}:
         return "decisions"
     if found.issuperset(LINK) and suggested not in ("authorships", "scores"):
-        return "flat" if of_people or of_products or suggested == "flat" else "authorships"
+        is_flat = of_people or of_products or suggested == "flat" or "awarded" in columns
+        return "flat" if is_flat else "authorships"
     if suggested:
         return suggested
     has_id = not found.isdisjoint(("id", "researcher_id"))
@@ -53,7 +55,11 @@ def table_kind(columns: Collection[str], name: str) -> TableName | None:
         "scores": found >= {"doi", "score"} and found.isdisjoint(("id", *LINK)),
         "flat": "researcher_id" in found and bool(of_products),  # its missing id is then named
     }
-    return next((kind for kind, fits in signs.items() if fits), None)
+    kind = next((kind for kind, fits in signs.items() if fits), None)
+    keys = found & {"id", "publication_id", "doi"}
+    if keys and "awarded" in columns and (kind is None or found == keys):
+        return "scores"
+    return "publications" if found == {"publication_id"} and "issn" in columns else kind
 
 
 def _pairs_by_doi(columns: set[str], suggested: TableName | None) -> bool:

@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from coshare.assessment.grades.scale import Scale
 from coshare.ingest.columns import (
     EXPORT_COLUMNS,
+    INCIDENTAL_COLUMNS,
     KEYED_BY_DOI,
     LINK,
     NAME_COLUMNS,
@@ -21,6 +23,7 @@ from coshare.ingest.problems import BadDataError, Findings, Place, TableReport, 
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.body import departments_from_headings, filled_rows, table_body
 from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_kind
+from coshare.ingest.tables.marks import holds_awards
 from coshare.ingest.tables.outputs import is_directors_sheet, is_result, without_guards
 from coshare.ingest.tables.rivals import Claim, choose
 from coshare.ingest.tables.table import Kind, Table, TextColumn
@@ -34,8 +37,8 @@ from coshare.ingest.vocabulary import (
 )
 from coshare.text import printable
 
-_FALLING_BACK = ("authors", "year")
-"""A book has editors for authors, and a paper in press has only a date of early access."""
+_FALLING_BACK = ("authors", "year", "issn")
+"""A book has editors for authors, a paper in press a date of early access, a journal two ISSNs."""
 _ROWS_OFFERED = 20
 _SEVERAL_NAMES = re.compile(r"[;|]| // ")
 _NUMBER = re.compile(r"[\d.,]+")
@@ -54,7 +57,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         sheet = self.sheet
-        self.vocabulary = self.options.vocabulary(sheet.name, sheet.source)
+        self.vocabulary = self.options.vocabulary(sheet.name, sheet.source, self.kind)
         self.header, self.start = sheet.header or (), 0
         if sheet.header is None and sheet.rows:
             position, _ = self.vocabulary.find_header(sheet.rows)
@@ -76,7 +79,17 @@ class Layout:
     def is_skipped(self) -> bool:
         """Whether it merely lay in a folder or workbook, and is nothing of ours."""
         incidental = self.sheet.optional or self.sheet.in_folder
-        return self.kind is None and incidental and len(self.claims) < 2
+        return self.kind is None and incidental and len(self.claims.keys() - INCIDENTAL_COLUMNS) < 2
+
+    def is_refused(self) -> bool:
+        """Whether it should hold a table, but is none or lacks a column."""
+        return not self.is_skipped() and (self.kind is None or bool(self._missing()))
+
+    def cells_at(self, position: int) -> list[str]:
+        return [row[position] for row in self.rows.values() if len(row) > position]
+
+    def claimed_positions(self) -> set[int]:
+        return {at for claims in self.claims.values() for _, at in claims}
 
     def table(self, findings: Findings) -> Table | None:
         """The table that a sheet holds. None for an optional sheet that is nothing of ours."""
@@ -97,7 +110,7 @@ class Layout:
 
         def best(name: str) -> TextColumn:
             claims = [Claim(rank, column_at(position)) for rank, position in self.claims[name]]
-            if self.export and claims[0].rank == OWN_NAME:
+            if self.export and claims[0].rank == OWN_NAME and name != "issn":
                 return _coalesced(claims, name, self.export)
             return choose(name, claims, self.place, self.options.rules, findings)
 
@@ -154,10 +167,11 @@ class Layout:
             self.kind, self.export = "export", self.vocabulary.formats[name]
             self.claims = {column: [(OWN_NAME, at)] for at, column in enumerate(self.header)}
             return
+        self._drop_stray_awards()
         usual, loose = dict(self.claims), self._loose_claims()
         if self.kind is None:
             self._tell_kind()
-            if loose and (self.kind is None or self._missing()) and not self.is_skipped():
+            if loose and self.is_refused():
                 self.claims, self.export = loose | usual, None
                 self._tell_kind()
         if self.kind is None:
@@ -167,8 +181,22 @@ class Layout:
             if not self.export or column in PUBLICATION_COLUMNS:
                 self.claims.setdefault(column, claims)
 
+    def _drop_stray_awards(self) -> None:
+        """A column such as "Esito" may be about anything, so its cells decide.
+
+        They need not where it was mapped, or posted, or stands alone beside the ids as "awarded".
+        """
+        alone = len(self.named) == 2 and not (self.sheet.optional or self.sheet.in_folder)
+        sure = OWN_NAME if alone or self.sheet.needs_ids else MAPPED
+        if claims := [
+            (rank, at)
+            for rank, at in self.claims.pop("awarded", ())
+            if rank <= sure or holds_awards(self.cells_at(at), Scale(self.options.rules))
+        ]:
+            self.claims["awarded"] = claims
+
     def _loose_claims(self) -> dict[str, list[tuple[int, int]]]:
-        taken = {at for claims in self.claims.values() for _, at in claims}
+        taken = self.claimed_positions()
         free = ["" if at in taken else name for at, name in enumerate(self.header)]
         found = {} if self.sheet.needs_ids else loose_columns(free)
         return {column: [(LOOSE, at)] for column, at in found.items()}
@@ -230,7 +258,7 @@ class Layout:
         if "name" not in self.claims or has_authors or export.row_per_author:
             return
         at = min(self.claims["name"])[1]
-        if any(_SEVERAL_NAMES.search(row[at]) for row in self.rows.values() if len(row) > at):
+        if any(map(_SEVERAL_NAMES.search, self.cells_at(at))):
             self.claims["authors"] = self.claims.pop("name")
         else:
             self.export = export.model_copy(update={"row_per_author": True})
@@ -319,6 +347,8 @@ class Layout:
             return []
         if (self.kind in ("scores", "filed") and "doi" in found) or self._is_keyed_by_doi():
             found.add("publication_id")
+        if self.kind == "scores" and "awarded" in found:
+            found.add("score")
         if self.kind == "means" and found.isdisjoint(("sector", "area")):
             return ["sector"]
         required = SCHEMAS[self.kind].required + ("publication_id",) * (self.kind == "scores")

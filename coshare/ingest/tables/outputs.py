@@ -26,6 +26,8 @@ _RESULTS = (
     "kind subject link",
     "kind subject with_values",
     "number at by action",
+    "expected std lower upper",
+    "publication_id gain",
 )
 _PROBLEMS = "source row code problem remedy"
 _DIRECTORS = (

@@ -6,6 +6,7 @@ from coshare.ingest.columns import TableName
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import BadDataError, Findings, Place
 from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.tables.guesses import layout_of
 from coshare.ingest.tables.layout import Layout
 from coshare.ingest.tables.rivals import choose_ids
 from coshare.ingest.tables.table import Table
@@ -18,7 +19,10 @@ def recognise(
 
     A sheet that cannot be made out is a problem. Every sheet gets a `TableReport`.
     """
-    layouts = [Layout(sheet, options, kind) for sheet in sheets]
+    found = (
+        Layout(it, options, kind) if kind else layout_of(it, options, findings) for it in sheets
+    )
+    layouts = list(filter(None, found))
     workbooks = {it.sheet.file for it in layouts if not kind and it.is_a_directors()}
     for file in sorted(workbooks):
         findings.problem(Place(file), "directors_workbook")

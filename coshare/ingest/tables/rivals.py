@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from coshare.assessment.grades.scale import Scale
 from coshare.assessment.rules.model import Rules
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS, SCHEMAS
 from coshare.ingest.problems import Findings, Place, refused
@@ -32,6 +33,8 @@ def choose(
         claims = [claim for claim in claims if any(map(str.strip, claim.column.cells))] or claims
         if name == "score":
             return _choose_score([claim.column for claim in claims], place, rules, findings)
+        if name == "issn":
+            return _joined([claim.column for claim in claims])
     best = claims[0].rank
     worst = max(best, SYNONYM) if name in _DECISIVE and best != MAPPED else best
     rivals = [claim.column for claim in claims if claim.rank <= worst]
@@ -77,7 +80,7 @@ def choose_ids(table: Table, tables: Sequence[Table], findings: Findings) -> Non
 
 
 def _joined(columns: Sequence[TextColumn]) -> TextColumn:
-    """Numbered columns, such as "Scopus ID 1" and "Scopus ID 2", list one person's ids."""
+    """One list from columns such as "Scopus ID 1" and "Scopus ID 2", or "ISSN" and "eISSN"."""
     columns = sorted(columns, key=lambda it: it.header[-1] if it.header[-1].isdecimal() else "")
     rows = zip(*map(_stripped, columns), strict=True)
     lists = [";".join(it for it in row if it and not cells.is_placeholder(it)) for row in rows]
@@ -90,6 +93,8 @@ def _choose_score(
     """A column of figures above the top class gives way to one that fits the rules."""
     first, top = columns[0], max(rules.classes.values(), default=float("inf"))
     readable = [(column, scores) for column in columns if (scores := _scores(column, rules))]
+    if readable and not _has_marks(readable[0][1], rules):
+        readable = [it for it in readable if not _has_marks(it[1], rules)]
     fitting = [(column, scores) for column, scores in readable if max(_values(scores)) <= top]
     rivals = fitting or readable
     if not rivals or readable[0][0] is not first:
@@ -114,6 +119,12 @@ def _scores(column: TextColumn, rules: Rules) -> list[cells.Score | None]:
     except cells.CellError:
         return []
     return [values[cell] for cell in column.cells] if any(values.values()) else []
+
+
+def _has_marks(scores: Collection[cells.Score | None], rules: Rules) -> bool:
+    """Whether a column has marks such as "B+" or "?", which one of remarks may have as well."""
+    scale = Scale(rules)
+    return any(it and it.merit_class and scale.named(it.merit_class) is None for it in set(scores))
 
 
 def _values(scores: Collection[cells.Score | None]) -> list[float]:

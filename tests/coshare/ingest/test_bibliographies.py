@@ -142,6 +142,7 @@ def test_pubmed_pairs_each_author_with_their_orcid_and_addresses(name):
         "year": 2021,
         "doi": "10.1000/a",
         "type": "Article",
+        "issn": None,
         "author_count": 3,
     }
     assert [tuple(author)[:3] for author in authors] == [
