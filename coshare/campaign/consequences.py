@@ -87,8 +87,14 @@ def on_merged_grades(before: Dataset, changes: Changes) -> Iterator[Note]:
     for new in changes.publications.changed:
         old = before.publications[new.id]
         if is_given(old) and new.score != old.score:
-            was, now = (it.merit_class or as_typed(it.score) for it in (old, new))
+            was, now = map(_grade_of, (old, new))
             yield Note.coded("", "regraded_by_verdict", id=new.id, was=was, now=now)
+
+
+def _grade_of(product: Publication) -> str:
+    """What its score comes from: a class or a mark, or else the figure itself."""
+    mark = product.merit_class if product.grade_source in (None, "grade") else None
+    return product.awarded or mark or as_typed(round(product.score, 2))
 
 
 def _on_people(before: Dataset, people: Iterable[Researcher], after: Dataset) -> Iterator[Note]:

@@ -26,6 +26,7 @@ from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.merge import lay
 from coshare.ingest.merging.plausibility import on_duplicates, on_orphans
 from coshare.ingest.merging.renumbering import renumbered
+from coshare.ingest.merging.standing import on_not_yet_graded
 from coshare.ingest.problems import BadDataError, Findings, Note, Problem
 
 _IDENTIFYING = (EXISTS, "name", "department", *AUTHOR_ID_COLUMNS)
@@ -68,6 +69,7 @@ def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple
     notes = [
         *on_duplicates(before, graph, set()),
         *(it for it in on_orphans(graph) if it not in known),
+        *on_not_yet_graded(before, graph, ()),
         *_on_corrections(old.office.corrections, graph, laid),
     ]
     if waiting := sorted(unscored - graph.publications.keys()):

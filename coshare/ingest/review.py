@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from coshare.assessment.grades.guesses import graded_by_office
+from coshare.ingest.combining import has_score
 from coshare.graph_store.matches import Match, MatchKind, MatchStatus
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.ingest.basis import as_publication, credited, match_key, merged_ids, reasons_of
@@ -56,20 +58,18 @@ def staff_without_publications(dataset: Dataset) -> list[Researcher]:
 def ungraded(dataset: Dataset) -> list[Publication]:
     """The publications that have no grade and will get no estimate, in the order of their ids.
 
-    Some are in the graph, and count as 0. The others wait outside it, for a grade or for an author.
+    Some are in the graph, and count as 0 or as not yet graded. The others wait outside it, for a
+    grade or for an author.
     """
     office, products = dataset.office, dataset.publications
     claimed = {key for it in office.matches if it.status != "rejected" for key in credited(it)}
-    claimed -= {
-        *products,
-        *merged_ids(products.values()),
-        *(it.publication_id for it in office.grades),
-    }
+    claimed -= {*products, *merged_ids(products.values()), *graded_by_office(office)}
     known = known_publications(dataset) if claimed else {}
     held = [known[key] for key in claimed & known.keys()]
-    found = [it for it in held if math.isnan(it.score) or (it.unscored and not is_counted(it))]
-    found += [it for it in products.values() if it.unscored]
-    return sorted((it for it in found if it.eligible is not False), key=lambda it: it.id)
+    found = [it for it in held if math.isnan(it.score) or not (has_score(it) or is_counted(it))]
+    found += [it for it in products.values() if it.unscored or it.grade_source == "none"]
+    wanted = (it for it in found if it.eligible is not False and not it.awarded)
+    return sorted(wanted, key=lambda it: it.id)
 
 
 def scores_to_fill_in(products: Sequence[Publication]) -> list[Sequence[object]]:

@@ -22,7 +22,6 @@ from coshare.ingest.topics import topic
 from coshare.text import spelling
 
 
-
 def lay_guess_tables(draft: Draft, office: Office, before: Dataset, *, replacing: bool) -> Office:
     """The office's tables with the delivered rows. `before` is the graph so far."""
     given, tables = draft.records.office, dict[str, Any]()
@@ -62,7 +61,10 @@ def _by_product(draft: Draft, name: str) -> dict[str, list[Record]]:
 
 
 def _laid_over(
-    stored: Iterable[Review | Chances], rows: Sequence[Review | Chances], draft: Draft, before: Dataset
+    stored: Iterable[Review | Chances],
+    rows: Sequence[Review | Chances],
+    draft: Draft,
+    before: Dataset,
 ) -> frozenset[Review | Chances]:
     """A row replaces that of its reviewer, or the chances, on any record of the same paper.
 

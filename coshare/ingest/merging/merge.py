@@ -19,6 +19,7 @@ from coshare.ingest.merging import (
     renumbering,
     same_paper,
     scores,
+    standing,
     turnover,
 )
 from coshare.ingest.merging.draft import Draft
@@ -70,12 +71,14 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     tables = office.lay_office_tables(draft, before, replacing=replacing)
     tables = guesses.lay_guess_tables(draft, tables, before, replacing=replacing)
     basis = Basis(draft.result(), as_read_with(tables, draft.options) if draft.whole else tables)
-    derived = derive(basis)
-    publications.check_window(draft, derived.dataset)
+    graph, _ = derived = derive(basis)
+    publications.check_window(draft, graph)
     scores.check_scores(draft, derived)
-    draft.findings.notes += turnover.on_turnover(draft, before, derived.dataset)
-    plausibility.report(draft, Dataset() if replacing else before, derived.dataset)
-    return basis, derived.dataset
+    draft.findings.notes += turnover.on_turnover(draft, before, graph)
+    draft.findings.notes += standing.on_outranked(Basis(draft.base, draft.office), basis, graph)
+    draft.findings.notes += standing.on_not_yet_graded(before, graph, draft.delivered_ids())
+    plausibility.report(draft, Dataset() if replacing else before, graph)
+    return basis, graph
 
 
 def as_read_with(tables: Office, options: ReadOptions) -> Office:

@@ -42,7 +42,8 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
 
 def on_scores(products: Collection[Publication], rules: Rules) -> Iterator[Note]:
     """Warn of scores above the rules' top class, and of numbers that their weights pass by."""
-    if ids := unweighted(products, rules):
+    numbered = (it for it in products if not it.awarded and it.grade_source in (None, "grade"))
+    if ids := unweighted(numbered, rules):
         yield Note.coded("", "unweighted", count=len(ids), ids=ids, rules=rules.name)
     top = max(rules.classes.values(), default=float("inf"))
     if above := [product for product in products if product.score > top]:
@@ -84,7 +85,7 @@ def on_orphans(graph: Dataset) -> Iterator[Note]:
     """For each of the office's tables, the records that it names and the graph lacks."""
     office, gone = graph.office, defaultdict(set)
     held = {row.id for row in office.held}  # their grades wait with them
-    for name in ("decisions", "filed", "grades", "corrections"):
+    for name in ("decisions", "filed", "grades", "corrections", "reviews", "chances"):
         for row in getattr(office, name):
             if row.publication_id and row.publication_id not in graph.publications:
                 gone[name].add(row.publication_id)
@@ -97,7 +98,7 @@ def on_orphans(graph: Dataset) -> Iterator[Note]:
             gone["matches"].update({match.subject, match.candidate}.difference(graph.publications))
     merged = merged_ids(graph.publications.values()) if gone else {}
     for name, missing in gone.items():
-        missing -= held if name == "grades" else set()
+        missing -= held if name in ("grades", "reviews", "chances") else set()
         if ids := sorted(missing.difference(merged) if name != "decisions" else missing):
             yield Note.coded("", "office_rows_orphaned", table=name, ids=ids)
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from coshare.assessment.grades.guesses import is_guessing
 from coshare.graph_store.model import Publication
 from coshare.ingest.basis import UNSCORED, UnplacedScore, merged_ids
 from coshare.ingest.combining import is_given
@@ -114,10 +115,10 @@ def check_scores(draft: Draft, derived: Derivation) -> None:
     if waiting := sorted(unscored - graph.keys() - draft.delivered_ids()) if unscored else []:
         draft.findings.note("", "waiting_for_scores", count=len(waiting), ids=waiting)
     held = {it.id for it in ungraded(derived.dataset)} - unscored if records.bylines else set()
-    if ids := sorted(held & draft.delivered_ids() - graph.keys()):
+    if not is_guessing(derived.dataset.office) and (ids := sorted(held & draft.delivered_ids() - graph.keys())):
         draft.findings.note("", "ungraded_proposed", count=len(ids), ids=ids)
     hopeless = not graph and all(it.score == UNSCORED for it in draft.publications.values())
-    if records.exported and hopeless:
+    if records.exported and hopeless and not is_guessing(derived.dataset.office):
         unscored = frozenset(draft.delivered_ids())  # no match could bring one of them in
     if draft.options.estimating:
         _report_estimates(draft, derived)
@@ -147,6 +148,8 @@ def _report_outvoted(draft: Draft, derived: Derivation) -> None:
             graph.publications.get(merged.get(record.id, "")),
             draft.base.publications.get(record.id),
         )
+        if kept and (kept.chances or kept.awarded):  # its score is no longer the delivered one
+            kept = own if is_given(own := draft.publications.get(kept.id, record)) else None
         if kept and is_given(record) and record.score not in (kept.score, old and old.score):
             ids.add(kept.id)
     if ids:

@@ -38,7 +38,7 @@ _OUR_OUTPUT = re.compile(
     r"(shapley|department_scores|committee_scores|selection|reserves|left_out)\.\w+"
     r"|run\.json|results\.xlsx"
 )
-_BESIDE_RESULTS = ("forecast", "review_next", "profile")
+_BESIDE_RESULTS = ("forecast", "filed_forecast", "review_next")
 """Files that are ours where the others are, and that an office may have too."""
 _NOT_INPUT = re.compile(
     r".*\.(toml|md|db|db-\w+|lock|graphml)|(?i:read.?me|leggimi)(\.txt)?"

@@ -2,7 +2,9 @@
 
 import re
 
-_ISSN = re.compile(r"(?<![\d-])(\d{4}) ?[-\u2010-\u2013]? ?(\d{3}[\dX])(?![\d-])", re.ASCII | re.IGNORECASE)
+_ISSN = re.compile(
+    r"(?<![\d-])(\d{4}) ?[-\u2010-\u2013]? ?(\d{3}[\dX])(?![\d-])", re.ASCII | re.IGNORECASE
+)
 _AS_A_NUMBER = re.compile(r"\d{4,7}", re.ASCII)
 
 

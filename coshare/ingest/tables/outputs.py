@@ -27,7 +27,7 @@ _RESULTS = (
     "kind subject with_values",
     "number at by action",
     "expected std lower upper",
-    "publication_id gain",
+    "publication_id gain threshold",
 )
 _PROBLEMS = "source row code problem remedy"
 _DIRECTORS = (

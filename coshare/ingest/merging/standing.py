@@ -1,0 +1,63 @@
+"""Warn of the delivered grades that something stronger stands over, and of those still to come."""
+
+from collections.abc import Collection, Iterator
+
+from coshare.assessment.grades.scale import means_ungraded
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Office
+from coshare.ingest.basis import Basis, absorbed_ids
+from coshare.ingest.combining import is_given
+from coshare.ingest.problems import Note
+
+
+def on_outranked(old: Basis, new: Basis, graph: Dataset) -> Iterator[Note]:
+    """The new reviews, chances and scores that leave their product's score as it would be anyway.
+
+    What arrives together with the stronger thing is no surprise, so only what stood before counts.
+    """
+    was, now = old.delivered.publications, new.delivered.publications
+    awarded = {key for key, it in was.items() if it.awarded}
+    if not (awarded or new.office.reviews or new.office.chances):
+        return
+    merged = absorbed_ids(graph.publications)
+
+    def present(ids: Collection[str]) -> set[str]:
+        return {merged.get(key, key) for key in ids} & graph.publications.keys()
+
+    awarded = {key for key in present(awarded) if graph.publications[key].awarded}
+    own, stated, reviewed = (
+        present(_ids(old.office, name) & _ids(new.office, name))
+        for name in ("grades", "chances", "reviews")
+    )
+    rescored = [
+        key
+        for key, it in now.items()
+        if key in was and is_given(it) and it.score != was[key].score
+    ]
+    for code, ids, stronger in (
+        ("chances_outranked", _new_ids(old, new, "chances"), awarded | own),
+        ("reviews_outranked", _new_ids(old, new, "reviews"), awarded | own | stated),
+        ("scores_outranked", rescored, (awarded | stated | reviewed) - own),
+    ):
+        if outranked := sorted(present(ids) & stronger):
+            yield Note.coded("", code, count=len(outranked), ids=outranked)
+
+
+def on_not_yet_graded(before: Dataset, after: Dataset, arrived: Collection[str]) -> Iterator[Note]:
+    """Name the blank scores, newly so or delivered again, that now count as not yet given."""
+    known = {key for key, it in before.publications.items() if it.grade_source == "none"}
+    if ids := sorted(
+        key
+        for key, it in after.publications.items()
+        if it.grade_source == "none" and not (it.awarded or means_ungraded(it.merit_class or ""))
+        if key in arrived or key not in known
+    ):
+        yield Note.coded("", "not_yet_graded", count=len(ids), ids=ids)
+
+
+def _ids(office: Office, table: str) -> set[str]:
+    return {row.publication_id for row in getattr(office, table)}
+
+
+def _new_ids(old: Basis, new: Basis, table: str) -> set[str]:
+    return {row.publication_id for row in getattr(new.office, table) - getattr(old.office, table)}
