@@ -135,6 +135,8 @@ def _assumptions(rows: Sequence[Record], scale: Scale, findings: Findings) -> fr
     stated: dict[object, tuple[Place, Assumption]] = {}
     for place, values in rows:
         row = Assumption(**values)
+        if (awarded := scale.place(row.grade or "")) is not None:
+            row = replace(row, grade=scale.names[awarded])
         if [bool(row.guess), bool(row.grade)] != [row.assumption == "chance"] * 2:
             findings.problem(place, "bad_assumption")
         at, first = stated.setdefault(topic(row), (place, row))

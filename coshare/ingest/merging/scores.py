@@ -115,7 +115,9 @@ def check_scores(draft: Draft, derived: Derivation) -> None:
     if waiting := sorted(unscored - graph.keys() - draft.delivered_ids()) if unscored else []:
         draft.findings.note("", "waiting_for_scores", count=len(waiting), ids=waiting)
     held = {it.id for it in ungraded(derived.dataset)} - unscored if records.bylines else set()
-    if not is_guessing(derived.dataset.office) and (ids := sorted(held & draft.delivered_ids() - graph.keys())):
+    if not is_guessing(derived.dataset.office) and (
+        ids := sorted(held & draft.delivered_ids() - graph.keys())
+    ):
         draft.findings.note("", "ungraded_proposed", count=len(ids), ids=ids)
     hopeless = not graph and all(it.score == UNSCORED for it in draft.publications.values())
     if records.exported and hopeless and not is_guessing(derived.dataset.office):

@@ -30,9 +30,7 @@ def on_outranked(old: Basis, new: Basis, graph: Dataset) -> Iterator[Note]:
         for name in ("grades", "chances", "reviews")
     )
     rescored = [
-        key
-        for key, it in now.items()
-        if key in was and is_given(it) and it.score != was[key].score
+        key for key, it in now.items() if key in was and is_given(it) and it.score != was[key].score
     ]
     for code, ids, stronger in (
         ("chances_outranked", _new_ids(old, new, "chances"), awarded | own),

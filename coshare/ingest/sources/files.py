@@ -25,7 +25,12 @@ from coshare.ingest.sources.text_formats import (
     text_format,
 )
 from coshare.ingest.sources.web_of_science import read_web_of_science
-from coshare.ingest.vocabulary import guess_table_named, table_named, table_suggested
+from coshare.ingest.vocabulary import (
+    guess_table_named,
+    guess_table_suggested,
+    table_named,
+    table_suggested,
+)
 from coshare.text import printable
 
 _TABLES = {".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".tab", ".txt", ".parquet"}
@@ -210,7 +215,7 @@ def _read_text(path: Path, source: str, text: str, options: ReadOptions) -> list
         from coshare.ingest.sources.bibtex import read_bibtex
 
         return [read_bibtex(source, text)]
-    vocabulary = options.vocabulary(path.stem, source)
+    vocabulary = options.vocabulary(path.stem, source, guess_table_suggested(path.stem))
     if suffix in BIBLIOGRAPHY_SUFFIXES and not has_known_header(text, vocabulary):
         raise refused(source, "no_records")
     return [read_delimited(source, path.stem, text, vocabulary)]

@@ -269,8 +269,10 @@ def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> Sc
 
 
 def _mark(cell: str, scale: Scale) -> str | None:
-    """A class, a finer mark or a number among the classes, as it was written."""
-    if not (value := text(cell)) or scale.position(value) is not None:
+    """A class, a finer mark or a number among the classes. A class gets its first name."""
+    if (place := scale.named(value := text(cell) or "")) is not None:
+        return scale.names[place]
+    if scale.position(value) is not None:
         return value
     if is_awaited(value):
         return None

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from datetime import datetime
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -62,7 +62,11 @@ def codes(outcome):
 def test_every_way_of_delivering_gives_the_same_tables(way, sqlite):
     tables = TABLES | {
         "reviews": REVIEWS,
-        "chances": [["publication_id", "class", "probability"], ["P2", "4*", 0.25], ["P2", 3, 0.75]],
+        "chances": [
+            ["publication_id", "class", "probability"],
+            ["P2", "4*", 0.25],
+            ["P2", 3, 0.75],
+        ],
         "assumptions": [["assumption", "value"], ["hit_rate", 0.7]],
         "journals": [["issn", "percentile", "area"], ["1476-4687, 0028-0836", 99, "01"]],
     }
@@ -224,7 +228,7 @@ def test_finer_marks_are_scores_and_a_spreadsheets_date_is_explained():
     first, second = graph.publications.values()
     assert (first.merit_class, first.score, second.grade_source) == ("3/4", 3.5, "none")
     assert ungraded(graph) == [second]
-    workbook({"scores": [["id", "score"], ["P1", datetime(2026, 4, 3)]]}).save("in/scores.xlsx")
+    workbook({"scores": [["id", "score"], ["P1", date(2026, 4, 3)]]}).save("in/scores.xlsx")
     assert problems()[0][0] == "mark_as_date"
 
 
@@ -248,7 +252,7 @@ def test_a_delivery_is_told_when_something_stronger_stands(college):
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        ("a.csv", "EID,Author full names,Title,ISSN\nE1,\"Alfani, M. (1)\",T,280836\n"),
+        ("a.csv", 'EID,Author full names,Title,ISSN\nE1,"Alfani, M. (1)",T,280836\n'),
         ("a.txt", "PT\tAU\tTI\tSN\tEI\tUT\nJ\tAlfani, M\tT\t\t0028-0836\tE1\n"),
         ("a.txt", "FN Web\nVR 1.0\nPT J\nAU Alfani, M\nTI T\nSN 0028-0836\nUT E1\nER\n"),
         ("a.ris", "TY  - JOUR\nAU  - Alfani, M\nTI  - T\nSN  - 00280836 (ISSN)\nER  - \n"),
@@ -257,7 +261,8 @@ def test_a_delivery_is_told_when_something_stronger_stands(college):
         ("a.json", '{"DOI": "10.1000/a", "ISSN": ["0028-0836"], "author": []}'),
         (
             "a.json",
-            '{"id": "W1", "authorships": [], "primary_location": {"source": {"issn": ["0028-0836"]}}}',
+            '{"id": "W1", "authorships": [], '
+            '"primary_location": {"source": {"issn": ["0028-0836"]}}}',
         ),
     ],
 )
@@ -267,6 +272,8 @@ def test_an_exports_issn_is_read(name, text):
 
 
 def test_two_records_of_a_paper_pool_their_issns():
-    text = "id,score,doi,title,issn\nP1,3,10.1000/a,Tides,0028-0836\nP2,3,10.1000/a,Tides,2434-561x\n"
+    text = (
+        "id,score,doi,title,issn\nP1,3,10.1000/a,Tides,0028-0836\nP2,3,10.1000/a,Tides,2434-561x\n"
+    )
     [product] = merged(folder(publications=text)).dataset.publications.values()
     assert product.issn == "00280836;2434561X"
