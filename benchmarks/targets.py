@@ -11,6 +11,7 @@ from benchmarks.bench import Bench, Timing, coshare
 from benchmarks.checks import POOLED, Check, Runs, speed
 from benchmarks.double_weight import double_weight
 from benchmarks.first_run import first_run
+from benchmarks.guesses import guesses
 from benchmarks.outputs import SHARES, Output, read_table, worst_error
 from benchmarks.stores import warm_neo4j
 
@@ -155,6 +156,7 @@ TARGETS: dict[str, Callable[[Runs], Iterator[Check]]] = {
     "trento-pooled": partial(pooled, "trento", None, 1),
     "pooled-0.05": partial(pooled, "chulalongkorn", 0.05, 1),
     "real-valued": real_valued,
+    "guesses": guesses,
     "first-run": first_run,
     "double-weight": double_weight,
     "pooled-0.01": partial(pooled, "chulalongkorn", 0.01, 0.6),

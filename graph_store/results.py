@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.selection import Forecast, SelectionAdvice
 from coshare.graph_store.selection import SelectedProduct as SelectedProduct
-from coshare.graph_store.selection import SelectionAdvice
 
 Method = Literal["exact", "bounded", "sampled"]
 """How a value was obtained: nothing estimated, by its proven interval, or with sampling."""
@@ -140,6 +140,8 @@ class Run:
     """The selection's score, which the office's decisions may keep below `total`."""
     error_translations: Mapping[str, str] = field(default_factory=dict)
     """The `error` in each language but English."""
+    forecast: Forecast | None = None
+    """The institution's, for whatever scores `submitted_total`."""
 
     def error_in(self, language: str) -> str | None:
         return self.error_translations.get(language) or self.error

@@ -191,6 +191,8 @@ class Forecasts:
     institution: Forecast
     departments: Mapping[str, Forecast]
     """By name, with each moved product in the department that it was moved to."""
+    assumed: bool = False
+    """Whether some chances rest on coshare's own hit rate, as the office has stated none."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,7 +42,7 @@ def likely_ranges(outcomes: Outcomes, weights: Longs) -> Floats:
         _convolved_range(outcomes, whole // step, row, std)
         for row, std in zip(weights, stds, strict=True)
     ]
-    return np.array(on_the_grid, float) * int(step) / _FINEST
+    return (np.array(on_the_grid) * step / _FINEST).astype(float)
 
 
 def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: float) -> Longs:

@@ -41,6 +41,7 @@ from coshare.graph_store.results import (
     Step,
     Value,
 )
+from coshare.graph_store.selection import Forecast
 
 _METHODS: Mapping[int, Method] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "sampled"}
 
@@ -103,13 +104,14 @@ def solve(
         )
         values = dict(zip(groups.coalitions, _values(solution.groups, spread.groups), strict=True))
         results = groups.with_figures(results, selection, values)
-        total, submitted_total = _totals(selection)
+        total, forecast = _totals(selection)
     run = replace(
         run,
         finished=datetime.now(UTC),
         outcome="finished",
         total=total,
-        submitted_total=submitted_total,
+        submitted_total=forecast.expected if settings.filed_only else selection.submitted_total,
+        forecast=forecast,
         accuracy_met=bool(solution.intervals.accurate.all()),
         steps=tuple(Step(*steps) for steps in solution.steps),
         work=solution.work,
@@ -135,11 +137,11 @@ def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings)
     return RefusalError.coded("assessment.cannot_finish", size=len(error.agents), ids=ids, **cause)
 
 
-def _totals(selection: Choice) -> tuple[float, float]:
-    """What the values add up to, and the score of what is submitted."""
-    if isinstance(selection.assessment, FiledAssessment):
-        return selection.assessment.total, selection.official.total
-    return selection.total, selection.submitted_total
+def _totals(selection: Choice) -> tuple[float, Forecast]:
+    """What the values add up to, and the forecast for what is submitted."""
+    if isinstance(selection.assessment, FiledAssessment) and selection.filed_forecast:
+        return selection.assessment.total, selection.filed_forecast.institution
+    return selection.total, selection.forecast.institution
 
 
 def _researchers(

@@ -7,7 +7,8 @@ from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter
 
-from coshare.assessment.rules import built_in, load_rules
+from coshare.assessment.grades.chances import is_guess
+from coshare.assessment.rules import built_in, load_rules, with_default_cuts
 from coshare.assessment.rules.model import Pool, Rules
 from coshare.graph_store.model import Dataset
 
@@ -29,7 +30,10 @@ class Settings:
     """Whether to divide the products of the `filed` table alone."""
 
     def tolerance_on(self, dataset: Dataset) -> float:
-        top = max((item.score for item in dataset.publications.values()), default=0.0)
+        """A guess may get the top class, and a new review should not move the tolerance."""
+        best = max(self.rules.classes.values(), default=0.0)
+        products = dataset.publications.values()
+        top = max((best if is_guess(item) else item.score for item in products), default=0.0)
         return self.tolerance or 0.001 * (top or self.rules.missing_penalty or 1.0)
 
     def record(self) -> dict[str, Any]:
@@ -69,7 +73,9 @@ def rules_record(rules: Rules) -> dict[str, Any]:
 
 
 def rules_from_record(record: Mapping[str, Any]) -> Rules:
-    return TypeAdapter(Rules).validate_python(record)
+    """A record from before the rules had cuts gets those that its file gives today."""
+    rules = TypeAdapter(Rules).validate_python(record)
+    return rules if "class_percentiles" in record else with_default_cuts(rules)
 
 
 def was_built_in(record: Mapping[str, Any]) -> bool:

@@ -46,7 +46,8 @@ def forecasts(
         found.append(
             Forecast(mean, spread, low, high, owes, guessed, given, awarded, profile, average)
         )
-    return Forecasts(found.pop(), dict(zip(assessment.departments, found, strict=True)))
+    departments = dict(zip(assessment.departments, found[:-1], strict=True))
+    return Forecasts(found[-1], departments, guesses.assumed)
 
 
 def _slots_filled(assessment: Assessment, rows: Sequence[SelectedProduct]) -> tuple[Indices, Longs]:

@@ -18,6 +18,8 @@ class Guesses(NamedTuple):
     """By product: its number among the `outcomes`, or `KNOWN`."""
     outcomes: Outcomes
     """In points. A product's circle is the department of most of its authors."""
+    assumed: bool
+    """Whether some of them rest on the assumed hit rate."""
 
     @classmethod
     def of(cls, assessment: Assessment) -> "Guesses":
@@ -28,7 +30,9 @@ class Guesses(NamedTuple):
         kind = [kinds.setdefault(products[it].chances or "", len(kinds)) for it in guessed]
         number = np.full(len(products), KNOWN)
         number[guessed] = range(len(guessed))
-        correlation = Reliability(assessment.dataset.office.assumptions, scale).correlation
+        reliability = Reliability(assessment.dataset.office.assumptions, scale)
+        correlation = reliability.correlation
+        doubted = ("reviews", "grade") if reliability.stated else ("reviews",)
         outcomes = Outcomes(
             scores=np.array(scale.scores),
             chances=np.array([decoded(it, scale) for it in kinds]).reshape(len(kinds), len(scale)),
@@ -36,7 +40,10 @@ class Guesses(NamedTuple):
             circle=_homes(assessment)[guessed] if correlation else np.zeros(len(kind), np.int64),
             correlation=correlation,
         )
-        return cls(scale, number, outcomes)
+        assumed = reliability.assumed and any(
+            products[it].grade_source in doubted for it in guessed
+        )
+        return cls(scale, number, outcomes, assumed)
 
     @property
     def any(self) -> bool:

@@ -71,7 +71,7 @@ class Scale:
     def weights(self, position: float) -> tuple[float, ...]:
         """The shares of the one or two classes around a position, which have it as their mean."""
         within = min(max(position, 0), len(self) - 1)
-        return tuple(max(0.0, 1 - abs(place - within)) for place in range(len(self)))
+        return tuple(max(0.0, 1.0 - abs(place - within)) for place in range(len(self)))
 
     @property
     def base_rates(self) -> tuple[float, ...]:
