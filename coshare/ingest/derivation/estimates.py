@@ -1,40 +1,71 @@
-"""Scores estimated from citations, as classes of the rules."""
+"""Chances over the classes for products that have no grade, from citations and journals.
+
+This module finds each product's area, age and ranks. `blending` turns those into chances.
+"""
 
 import json
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from operator import attrgetter
+from statistics import NormalDist, fmean
 
+from coshare.assessment.grades.chances import encoded
+from coshare.assessment.grades.scale import Scale
 from coshare.assessment.profile import profile_of
+from coshare.assessment.rules import with_default_cuts
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication
-from coshare.graph_store.office import CLASS_PERCENTILES
+from coshare.graph_store.office import CLASS_PERCENTILES, Journal
+from coshare.ingest.derivation.blending import Band, chances_between, quality
+from coshare.ingest.records.rows import split_ids
+from coshare.text import spelling
 
-# Where each class but the lowest begins, by the number of classes.
-_CLASS_PERCENTILES = {4: (50.0, 60.0, 80.0), 5: (20.0, 50.0, 70.0, 90.0)}
+SMALLEST_COHORT = 20
+"""An area with fewer papers in a year has them ranked among all the papers of that year."""
 
 
 def estimates(graph: Dataset) -> dict[str, Publication]:
-    """By id, the products with a count and no given score, in the class of their percentile.
+    """By id, with their chances, the products that have no grade, but a count or a rated journal.
 
-    OpenAlex's percentile is used where there is one. Otherwise it is the share of the graph's
-    eligible publications of the same year that are cited less. A store of format 2 did not note
-    its cuts, so its estimates stay as they are until an import or a verdict does.
+    A store of format 2 did not note its cuts, so its estimates stay as they are until an import
+    or a verdict does.
     """
-    products, office = graph.publications.values(), graph.office
-    wanted = [it for it in products if is_counted(it) and (it.score_estimated or it.unscored)]
-    cuts = office.setting(CLASS_PERCENTILES)
-    if not wanted or cuts is None or (rules := profile_of(office).rules) is None:
+    office, products = graph.office, graph.publications.values()
+    journals = _Journals(office.journals if office.setting("estimating") else ())
+    ungraded = (it for it in products if it.score_estimated or it.unscored)
+    wanted = [it for it in ungraded if is_counted(it) or journals.rows_for(it)]
+    stated = office.setting(CLASS_PERCENTILES)
+    if not wanted or stated is None or (rules := profile_of(office).rules) is None:
         return {}
-    classes, thresholds = classes_of(rules, json.loads(cuts))
-    cohorts, found = _cohorts(products), {}
+    scale, cuts, areas = Scale(rules), cuts_of(rules, json.loads(stated)), _areas(graph)
+    eligible = [it for it in products if it.eligible is not False]
+    by_count = _Cohorts(eligible, areas, attrgetter("citations"))
+    by_percentile = _Cohorts(eligible, areas, attrgetter("openalex_percentile"))
+    newest = _newest_year(eligible)
+
+    def cited(item: Publication) -> Band | None:
+        if item.openalex_percentile:  # 0 is a tie of the uncited, whose size it does not tell
+            return Band.around(100 * item.openalex_percentile)
+        return by_count.band(item) or by_percentile.band(item)
+
+    @cache
+    def chances(age: int, by_citations: Band | None, by_journal: Band | None) -> str:
+        return _encoded(quality(age, by_citations, by_journal), cuts, scale)
+
+    found = {}
     for item in wanted:
-        percentile = round(_percentile(item, cohorts[item.year]), 9)
-        name, score = classes[bisect_right(thresholds, percentile)]
+        age = max(newest - (item.year or newest), 0)
         found[item.id] = replace(
-            item, score=score, merit_class=name, score_estimated=True, score_missing=False
+            item,
+            chances=chances(age, cited(item), journals.band(item, areas.get(item.id))),
+            grade_source="estimate",
+            merit_class=None,
+            score_estimated=True,
+            score_missing=False,
         )
     return found
 
@@ -44,33 +75,90 @@ def is_counted(publication: Publication) -> bool:
     return publication.citations is not None or publication.openalex_percentile is not None
 
 
-def classes_of(
-    rules: Rules, cuts: Sequence[float] | None
-) -> tuple[list[tuple[str | None, float]], list[float]]:
-    """The name and score of each class from the lowest up, and where all but that one begin."""
-    scores, named = rules.class_scores, list(rules.classes.items())
-    thresholds = cuts or _CLASS_PERCENTILES.get(len(scores), ())
-    if len(thresholds) != len(scores) - 1:
-        raise InputError.coded("import.cannot_estimate", rules=rules.name, classes=len(scores))
-    classes: list[tuple[str | None, float]] = []
-    for score in reversed(scores):  # classes of equal weight are listed from the highest down
-        taken = {name for name, _ in classes}
-        free = (name for name, weight in named if weight == score and name not in taken)
-        classes.insert(0, (next(free, None), score))
-    return classes, sorted(thresholds)
+def cuts_of(rules: Rules, stated: Sequence[float] | None) -> list[float]:
+    """The percentile at which each class but the lowest begins: as stated, or else the rules'."""
+    cuts = sorted(stated or rules.class_percentiles or with_default_cuts(rules).class_percentiles)
+    if len(cuts) + 1 != (classes := len(rules.class_scores)):
+        raise InputError.coded("import.cannot_estimate", rules=rules.name, classes=classes)
+    return cuts
 
 
-def _cohorts(publications: Collection[Publication]) -> dict[int | None, list[int]]:
-    cohorts = defaultdict(list)
-    for publication in publications:
-        if publication.citations is not None and publication.eligible is not False:
-            cohorts[publication.year].append(publication.citations)
-    for cohort in cohorts.values():
-        cohort.sort()
-    return cohorts
+class _Cohorts:
+    """Ranks a product by one measure, among those of its year and area."""
+
+    def __init__(
+        self,
+        products: Iterable[Publication],
+        areas: Mapping[str, str],
+        measure: Callable[[Publication], float | None],
+    ) -> None:
+        self._areas, self._measure = areas, measure
+        self._values: dict[tuple[int | None, str | None], list[float]] = defaultdict(list)
+        for item in products:
+            if (value := measure(item)) is not None:
+                for area in {areas.get(item.id), None}:
+                    self._values[item.year, area].append(value)
+        for cohort in self._values.values():
+            cohort.sort()
+
+    def band(self, item: Publication) -> Band | None:
+        if (value := self._measure(item)) is None:
+            return None
+        cohort = self._values[item.year, self._areas.get(item.id)]
+        if len(cohort) < SMALLEST_COHORT:
+            cohort = self._values[item.year, None]
+        guest = item.eligible is False  # it has a rank, but takes no part in the others'
+        size = len(cohort) + guest
+        return Band(bisect_left(cohort, value) / size, (bisect_right(cohort, value) + guest) / size)
 
 
-def _percentile(publication: Publication, cohort: Sequence[int]) -> float:
-    if publication.openalex_percentile is not None:
-        return 100 * publication.openalex_percentile
-    return 100 * bisect_left(cohort, publication.citations or 0) / max(len(cohort), 1)
+class _Journals:
+    """The office's table of journals, by ISSN."""
+
+    def __init__(self, rows: Iterable[Journal]) -> None:
+        self._rows: dict[str, list[Journal]] = defaultdict(list)
+        for row in rows:
+            for issn in split_ids(row.issn):
+                self._rows[issn].append(replace(row, area=_area_key(row.area)))
+
+    def rows_for(self, item: Publication) -> list[Journal]:
+        """The rows for any of the product's ISSNs."""
+        return [row for issn in split_ids(item.issn) for row in self._rows.get(issn, ())]
+
+    def band(self, item: Publication, area: str | None) -> Band | None:
+        """By the row of this area, else the general one, else the mean of the other areas' rows."""
+        rows = self.rows_for(item)
+        rows = [it for it in rows if it.area == area] or [it for it in rows if not it.area] or rows
+        return Band.around(fmean(it.percentile for it in rows)) if rows else None
+
+
+def _areas(graph: Dataset) -> dict[str, str]:
+    """By product, the area of most of its authors. A department or a sector can stand for one."""
+    of_person = {
+        key: _area_key(it.area or it.department or it.sector)
+        for key, it in graph.researchers.items()
+    }
+    votes = Counter((key, area) for who, key in graph.authorships if (area := of_person[who]))
+    return dict(sorted(votes, key=lambda vote: (votes[vote], vote)))  # the last one stays
+
+
+def _area_key(name: str | None) -> str | None:
+    """A spreadsheet turns the area 09 into 9."""
+    return spelling(name or "").lstrip("0") or None
+
+
+def _newest_year(products: Collection[Publication]) -> int:
+    """The year from which ages count. The latest hundredth may be in press, or mistyped."""
+    years = sorted(it.year for it in products if it.year)
+    return years[-1 - len(years) // 100] if years else 0
+
+
+def _encoded(curve: NormalDist, cuts: Sequence[float], scale: Scale) -> str:
+    """The cuts part the rules' `class_scores`, which count equal classes by their `ladder`."""
+    chances = chances_between(curve, cuts)
+    if len(chances) == len(scale):
+        return encoded(chances, scale)
+    by_place = [0.0] * len(scale)
+    for chance, score in zip(chances, scale.rules.class_scores, strict=True):
+        by_place[scale.scores.index(score)] += chance
+    return encoded(by_place, scale)

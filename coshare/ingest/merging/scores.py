@@ -8,7 +8,7 @@ from coshare.assessment.grades.guesses import is_guessing
 from coshare.graph_store.model import Publication
 from coshare.ingest.basis import UNSCORED, UnplacedScore, merged_ids
 from coshare.ingest.combining import is_given
-from coshare.ingest.derivation.estimates import classes_of, is_counted
+from coshare.ingest.derivation.estimates import cuts_of, is_counted
 from coshare.ingest.derivation.graph import Derivation
 from coshare.ingest.matching.duplicates import bare_doi, works
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
@@ -160,7 +160,7 @@ def _report_outvoted(draft: Draft, derived: Derivation) -> None:
 
 def _report_estimates(draft: Draft, derived: Derivation) -> None:
     rules, graph = draft.options.rules, derived.dataset.publications
-    classes_of(rules, draft.options.warehouse.class_percentiles)  # refuses rules that lack cuts
+    cuts_of(rules, draft.options.warehouse.class_percentiles)  # refuses rules that lack cuts
     if draft.delivered and (count := sum(it.score_estimated for it in graph.values())):
         draft.findings.note("", "scores_estimated", count=count, rules=rules.name)
     delivered = (graph[key] for key in draft.delivered_ids() & graph.keys())
