@@ -1,6 +1,6 @@
 """The demonstration: the synthetic university in the VQR 2020-2024, with an office's own files.
 
-Its names are put together from syllables. Nobody in it is real.
+Its names are put together from syllables. Nobody in it is real, and its grades are guesses.
 """
 
 import random
@@ -10,8 +10,10 @@ from dataclasses import replace
 from itertools import count, product
 from pathlib import Path
 
+from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Mean, Office
 from coshare.synthetic import synthetic_university, write_table
@@ -21,6 +23,11 @@ INSTITUTION = "Synthetic University"
 TOLERANCE = 0.01
 """Coarser than the default, so that a first look takes seconds."""
 
+Tables = dict[str, list[dict[str, object]]]
+"""The rows of a delivery, by table."""
+
+_HIT_RATE = 0.6
+_READERS = tuple(f"Reader {letter}" for letter in "ABCDEF")
 _CLASSES = {
     1.0: "Eccezionale",
     0.7: "Eccellente",
@@ -85,58 +92,85 @@ def demo_university() -> Dataset:
     return under_rules(dataset, load_rules(RULES))
 
 
-def as_rows(dataset: Dataset, *, in_classes: bool) -> dict[str, list[dict[str, object]]]:
-    """The university as the tables of a delivery, with each score as a class or a number."""
-    of_person, of_product = (
-        ("id", "name", "department", "sector", "new_hire"),
-        ("id", "title", "year", "doi", "author_count"),
-    )
+def as_rows(dataset: Dataset, rules: Rules) -> Tables:
+    """The university as a delivery, in the classes of these rules, or else in numbers."""
+    scale, products = Scale(rules), dataset.publications.values()
+    marks, guesses = _guesses(dataset, scale) if len(scale) > 1 else ({}, {})
     return {
         "researchers": [
-            {name: getattr(it, name) for name in of_person} for it in dataset.researchers.values()
+            {"id": it.id, "name": it.name} | _post(it) for it in dataset.researchers.values()
         ],
         "publications": [
-            {name: getattr(it, name) for name in of_product}
-            | {"score": it.merit_class if in_classes else it.score}
-            for it in dataset.publications.values()
+            {"id": it.id, "score": marks.get(it.id, it.score)}
+            | {name: getattr(it, name) for name in ("title", "year", "doi", "author_count")}
+            for it in products
         ],
         "authorships": [link._asdict() for link in sorted(dataset.authorships)],
         "committees": [seat._asdict() for seat in sorted(dataset.seats)],
-        "means": [{"sector": row.sector, "mean": row.mean} for row in dataset.office.means],
+        "means": [
+            {"sector": row.sector, "mean": row.mean}
+            for row in sorted(dataset.office.means, key=lambda row: row.sector or "")
+        ],
+        **guesses,
     }
 
 
 def write_tables(dataset: Dataset, folder: Path) -> None:
     """Write the university as clean tables, linked by their ids."""
-    people = [(p.id, p.name, *_post(p)) for p in dataset.researchers.values()]
-    papers = [
-        (p.id, p.merit_class, p.title, p.year, p.doi, p.author_count)
-        for p in dataset.publications.values()
-    ]
-    write_table(folder / "researchers.csv", "id,name,department,sector,new_hire", people)
-    write_table(folder / "publications.csv", "id,score,title,year,doi,author_count", papers)
-    write_table(
-        folder / "authorships.csv", "researcher_id,publication_id", sorted(dataset.authorships)
-    )
-    _write_committees_and_means(dataset, folder)
+    _write(as_rows(dataset, load_rules(RULES)), folder)
 
 
 def write_office_files(dataset: Dataset, folder: Path) -> None:
     """Write what an office gets: a staff list without author ids, a Scopus export, grades."""
-    people = [(p.id, _surname_first(p).upper(), *_post(p)) for p in dataset.researchers.values()]
+    people = (
+        (it.id, _surname_first(it).upper(), *_post(it).values())
+        for it in dataset.researchers.values()
+    )
     header = "Matricola,Cognome e Nome,Struttura di afferenza,SSD,Neoassunto"
     write_table(folder / "staff.csv", header, people)
     header = "Authors,Author full names,Author(s) ID,Title,Year,DOI,Document Type,Source,EID"
     write_table(folder / "scopus.csv", header, _scopus_records(dataset))
-    grades = [(item.doi, item.merit_class) for item in dataset.publications.values()]
+    tables = as_rows(dataset, load_rules(RULES))
+    grades = ((row["doi"], row["score"]) for row in tables["publications"])
     write_table(folder / "grades.csv", "DOI,Classe di merito", grades)
-    _write_committees_and_means(dataset, folder)
+    for name in ("reviews", "chances"):
+        tables[name] = [
+            {"doi": dataset.publications[str(row.pop("publication_id"))].doi, **row}
+            for row in tables[name]
+        ]
+    replaced = "researchers", "publications", "authorships"
+    _write({name: rows for name, rows in tables.items() if name not in replaced}, folder)
 
 
-def _write_committees_and_means(dataset: Dataset, folder: Path) -> None:
-    write_table(folder / "committees.csv", "committee,researcher_id", sorted(dataset.seats))
-    means = sorted((row.sector, row.mean) for row in dataset.office.means)
-    write_table(folder / "means.csv", "sector,mean", means)
+def _guesses(dataset: Dataset, scale: Scale) -> tuple[dict[str, str], Tables]:
+    """Each product's first mark, and the tables that say more.
+
+    A quarter of the products have reviews, a few have chances, and a few are not yet graded.
+    """
+    chance, top = random.Random(1), len(scale) - 1
+    ladder = load_rules(RULES).class_scores
+    marks: dict[str, str] = {}
+    tables: Tables = {"reviews": [], "chances": []}
+    for key, item in dataset.publications.items():
+        place, lot = round(top * ladder.index(item.score) / (len(ladder) - 1)), chance.random()
+        marks[key] = NOT_YET_GRADED if lot < 0.03 else scale.names[place]
+        if 0.03 <= lot < 0.05:
+            other = place - 1 if place else 1
+            tables["chances"] += (
+                {"publication_id": key, "class": scale.names[at], "probability": probability}
+                for at, probability in ((place, 0.7), (other, 0.3))
+            )
+        elif lot >= 0.75:
+            for reader in sorted(chance.sample(_READERS, chance.choice((1, 2, 2, 3)))):
+                seen = min(max(place + chance.choice((-1, 0, 0, 0, 1)), 0), top)
+                mark = scale.names[seen] + chance.choice(("", "", "", "", "+", "-"))
+                tables["reviews"].append({"publication_id": key, "reviewer": reader, "grade": mark})
+    return marks, tables | {"assumptions": [{"assumption": "hit_rate", "value": _HIT_RATE}]}
+
+
+def _write(tables: Tables, folder: Path) -> None:
+    for name, rows in tables.items():
+        write_table(folder / f"{name}.csv", ",".join(rows[0]), (row.values() for row in rows))
 
 
 def _scopus_records(dataset: Dataset) -> Iterator[tuple[object, ...]]:
@@ -158,8 +192,9 @@ def _scopus_records(dataset: Dataset) -> Iterator[tuple[object, ...]]:
         )
 
 
-def _post(person: Researcher) -> tuple[str | None, ...]:
-    return person.department, person.sector, "yes" if person.new_hire else "no"
+def _post(person: Researcher) -> dict[str, object]:
+    new_hire = "yes" if person.new_hire else "no"
+    return {"department": person.department, "sector": person.sector, "new_hire": new_hire}
 
 
 def _surname_first(person: Researcher, separator: str = " ") -> str:

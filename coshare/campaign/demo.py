@@ -19,7 +19,7 @@ from coshare.ingest.reading import read_records
 
 
 def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
-    """Import the demo, with plain numbers for scores under other rules. Stored means stay.
+    """Import the demo, graded in the classes of these rules. Stored means and assumptions stay.
 
     Until it is removed, the store takes no other people or publications.
     """
@@ -28,9 +28,10 @@ def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
         graph = edit.graph
         if graph.researchers or graph.publications or edit.basis.delivered != Delivered():
             raise InputError.coded("campaign.not_empty")
-        tables = demo.as_rows(demo.demo_university(), in_classes=rules.name == demo.RULES)
-        if graph.office.means:
-            del tables["means"]
+        tables = demo.as_rows(demo.demo_university(), rules)
+        for name in ("means", "assumptions"):
+            if getattr(graph.office, name):
+                tables.pop(name, None)
         marked = graph.office.with_setting(DEMO, "yes")
         edit.set_tables(marked.with_setting("institution", demo.INSTITUTION))
         lay_delivery(edit, read_records(tables, ReadOptions(rules)), editor, name="demo")
