@@ -85,6 +85,8 @@ class Delivery:
         products = [values for _, values in records.publications.values()]
         if any(not values.keys().isdisjoint(CITATION_COLUMNS) for values in products):
             return None  # an estimate ranks it among all the others
+        if self.options.estimating and any("issn" in values for values in products):
+            return None  # the store must note that it estimates
         if self.sources and any(values.get("title") for values in products):
             return None  # a file's titles are compared with all the stored ones
         new = self.departments.difference(departments)

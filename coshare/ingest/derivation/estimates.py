@@ -19,7 +19,7 @@ from coshare.assessment.rules import with_default_cuts
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication
-from coshare.graph_store.office import CLASS_PERCENTILES, Journal
+from coshare.graph_store.office import CLASS_PERCENTILES, ESTIMATING, Journal
 from coshare.ingest.derivation.blending import Band, chances_between, quality
 from coshare.ingest.records.rows import split_ids
 from coshare.text import spelling
@@ -31,11 +31,12 @@ SMALLEST_COHORT = 20
 def estimates(graph: Dataset) -> dict[str, Publication]:
     """By id, with their chances, the products that have no grade, but a count or a rated journal.
 
-    A store of format 2 did not note its cuts, so its estimates stay as they are until an import
-    or a verdict does.
+    A count is read only for the sake of an estimate, but an ISSN always is. So journals count only
+    in a store that estimates. A store of format 2 did not note its cuts, so its estimates stay as
+    they are until an import or a verdict does.
     """
     office, products = graph.office, graph.publications.values()
-    journals = _Journals(office.journals if office.setting("estimating") else ())
+    journals = _Journals(office.journals if office.setting(ESTIMATING) else ())
     ungraded = (it for it in products if it.score_estimated or it.unscored)
     wanted = [it for it in ungraded if is_counted(it) or journals.rows_for(it)]
     stated = office.setting(CLASS_PERCENTILES)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from coshare.assessment.profile import with_rules
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import CLASS_PERCENTILES, Office
+from coshare.graph_store.office import CLASS_PERCENTILES, ESTIMATING, Office
 from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import derive
@@ -70,6 +70,8 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     """
     tables = office.lay_office_tables(draft, before, replacing=replacing)
     tables = guesses.lay_guess_tables(draft, tables, before, replacing=replacing)
+    if draft.whole and (replacing or draft.options.estimating):
+        tables = tables.with_setting(ESTIMATING, "yes" if draft.options.estimating else None)
     basis = Basis(draft.result(), as_read_with(tables, draft.options) if draft.whole else tables)
     graph, _ = derived = derive(basis)
     publications.check_window(draft, graph)

@@ -97,12 +97,13 @@ def _meant(
 
 def _mark_missing(draft: Draft) -> None:
     """Let in without a score those that are to be estimated, and those that are ineligible."""
+    evidence = {*CITATION_COLUMNS, "issn"} if draft.options.estimating else {*CITATION_COLUMNS}
     for key, arrival in draft.delivered.items():
         publication = draft.publications[draft.publication_id(arrival)]
         count_cleared = publication.score_estimated and not is_counted(publication)
         if not (count_cleared or publication.score == UNSCORED):
             continue
-        to_estimate = not draft.records.publications[key].values.keys().isdisjoint(CITATION_COLUMNS)
+        to_estimate = not evidence.isdisjoint(draft.records.publications[key].values)
         if to_estimate or (publication.eligible is False and not count_cleared):
             draft.publications[publication.id] = replace(
                 publication, score=0.0, merit_class=None, score_estimated=False, score_missing=True

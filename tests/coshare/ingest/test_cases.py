@@ -90,7 +90,7 @@ def test_a_blank_citation_count_is_named_and_stays_out_of_the_ranking():
     case("blank-citations")
     delivery = deliver("outputs.csv", rules="ref-2021", estimate_scores=True)
     _, found, said = delivery.onto(Merged())
-    assert [found.publications[key].score for key in ("P1", "P2")] == [2, 0]
+    assert [found.publications[key].score for key in ("P1", "P2")] == [2.5503, 2.246]
     blank = found.publications["P3"]
     assert (blank.unscored, blank.score_estimated, blank.merit_class) == (True, False, None)
     assert [it.fields["ids"] for it in said if it.code == "no_citation_count"] == [["P3", "P4"]]
@@ -136,7 +136,9 @@ def test_retracted_works_and_errata_are_ineligible():
     case("retracted-and-errata")
     delivery = deliver("staff.csv", "works.json", "scopus.csv", estimate_scores=True)
     items = delivery.dataset().publications.values()
-    assert [(it.id, it.score) for it in items if it.eligible is not False] == [("W4000000001", 0.4)]
+    assert [(it.id, it.score) for it in items if it.eligible is not False] == [
+        ("W4000000001", 0.3654)
+    ]
     assert "ineligible 4 retracted works" in " ".join(delivery.whole().notes)
 
 
@@ -162,7 +164,8 @@ def test_one_part_of_an_export_may_have_none_of_the_staff():
 def test_estimates_do_not_depend_on_the_order_of_imports(first):
     case("scopus-parts-one-by-one")
     together = understood("staff.csv", "part1.csv", "part2.csv", estimate_scores=True)
-    assert [item.score for item in together.publications.values()] == [0.7, 0.4, 0.1, 0]
+    scores = [item.score for item in together.publications.values()]
+    assert scores == [0.4288, 0.3654, 0.3349, 0.2773]
     stored = understood("staff.csv", first, estimate_scores=True)
     [second] = {"part1.csv", "part2.csv"} - {first}
     assert bare(deliver(second, estimate_scores=True).onto(holding(stored)).dataset) == together

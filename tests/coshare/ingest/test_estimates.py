@@ -13,7 +13,7 @@ from coshare.assessment.profile import with_rules
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
-from coshare.graph_store.office import CLASS_PERCENTILES, Journal, Office
+from coshare.graph_store.office import CLASS_PERCENTILES, ESTIMATING, Journal, Office
 from coshare.ingest.derivation.blending import (
     CITATIONS_CORRELATION,
     JOURNAL_CORRELATION,
@@ -40,7 +40,7 @@ def graph_of(papers, journals=(), rules=VQR):
     staff = {area: Researcher(area, area=area) for area, _ in papers}
     links = frozenset(Authorship(area, f"P{at}") for at, (area, _) in enumerate(papers))
     office = with_rules(Office(journals=frozenset(journals)), rules)
-    office = office.with_setting(CLASS_PERCENTILES, "null").with_setting("estimating", "yes")
+    office = office.with_setting(CLASS_PERCENTILES, "null").with_setting(ESTIMATING, "yes")
     return Dataset(staff, products, links, office=office)
 
 

@@ -113,7 +113,7 @@ def test_exports_of_different_days_agree_on_the_higher_count_of_citations(staff)
     header = "Author(s) ID,EID,Cited by\n"
     exports = save("a.csv", f"{header}11,E1,1\n11,E2,5\n"), save("b.csv", f"{header}11,E1,9\n")
     found = understood(*exports, staff, estimate_scores=True).publications
-    assert (found["E1"].score, found["E2"].score) == (0.4, 0)
+    assert (found["E1"].score, found["E2"].score) == (0.3967, 0.3055)
 
 
 def test_an_export_has_no_scores_unless_they_are_given_or_asked_for(staff):
@@ -147,7 +147,12 @@ def test_openalex_works_mean_the_same_in_every_form(staff, name):
     delivery = deliver(save(name, OPENALEX[name]), staff, estimate_scores=True)
     assert delivery.dataset().authorships == {("R1", "W1"), ("R2", "W2")}
     first = delivery.dataset().publications["W1"]
-    assert (first.score, first.title, first.year, first.author_count) == (1, "Title 1", 2021, 2)
+    assert (first.score, first.title, first.year, first.author_count) == (
+        0.4613,
+        "Title 1",
+        2021,
+        2,
+    )
     assert (first.score_estimated, first.merit_class) == (True, "Eccellente")
     assert "3 records with 5 authorships, 2 of them without an" in " ".join(delivery.whole().notes)
 

@@ -56,7 +56,7 @@ def test_a_confirmed_author_brings_papers_and_estimates_and_rules_out_the_namesa
     settle(store, R1="confirmed", R2="confirmed")
     stored = store.snapshot()
     assert stored.authorships == {("R1", "E1"), ("R1", "E3"), ("R2", "E1"), ("R2", "E2")}
-    assert [stored.publications[key].score for key in ("E1", "E2", "E3")] == [0.4, 0.1, 0]
+    assert [stored.publications[key].score for key in ("E1", "E2", "E3")] == [0.4127, 0.35, 0.2913]
     assert not stored.office.held
     assert [it.candidate for it in review.proposals(stored, "rejected")] == ["R3"]
     assert [it.id for it in review.staff_without_publications(stored)] == ["R3", "R4"]

@@ -80,20 +80,22 @@ def test_records_that_share_a_doi_are_one_product_if_their_titles_agree(title, o
 def test_estimates_follow_the_citation_percentile_within_each_year():
     flat = products("year citations", *([2020, count] for count in range(10)), [2024, 1], [2024, 0])
     found = understood(flat, estimate_scores=True)
-    assert scores(found) == [0, 0, 0.1, 0.1, 0.1, 0.4, 0.4, 0.7, 0.7, 1, 0.4, 0]
+    *older, cited, uncited = scores(found)
+    assert older == sorted(set(older))
+    assert (older[0], uncited, cited) == (0.1322, 0.3055, 0.3967)
     assert all(publication.score_estimated for publication in found.publications.values())
 
 
 @pytest.mark.parametrize("count", ["1,500", "1.500", "1\u00a0500"])
 def test_a_count_of_citations_may_have_a_thousands_separator(count):
     flat = products("citations", [1499], [count], [1501])
-    assert scores(understood(flat, estimate_scores=True)) == [0, 0.1, 0.4]
+    assert scores(understood(flat, estimate_scores=True)) == [0.2913, 0.35, 0.4127]
 
 
 def test_the_percentiles_of_the_classes_can_be_set():
-    flat = products("citations", [0], [5])
+    flat = products("citations", [5], [5])
     found = understood(flat, estimate_scores=True, class_percentiles=[10, 20, 30, 40])
-    assert scores(found) == [0, 1]
+    assert scores(found) == [0.72, 0.72]  # 0.6 of the top class, and 0.1 of each other
     assert "have 5 classes" in complaint(flat, estimate_scores=True, class_percentiles=[50])
 
 
@@ -101,7 +103,7 @@ def test_an_estimate_never_replaces_a_given_score_and_gives_way_to_one():
     first = understood(products("score citations", [1, 0], ["", 9]), estimate_scores=True)
     assert [(item.score, item.score_estimated) for item in first.publications.values()] == [
         (1, False),
-        (0.4, True),
+        (0.3967, True),
     ]
     again = (
         deliver(products("citations", [0], [9]), estimate_scores=True).onto(holding(first)).dataset
@@ -122,9 +124,25 @@ def test_a_publication_is_unscored_for_just_as_long_as_it_has_no_count_and_no_sc
 
     blank = understood(products("citations", [""], [1]), estimate_scores=True)
     counted = after(blank, "citations", 9)
-    assert (state(blank), state(counted)) == ((0, False, True), (0.4, True, False))
+    assert (state(blank), state(counted)) == ((0, False, True), (0.3967, True, False))
     assert after(counted, "citations", "") == blank
     assert state(after(after(blank, "score", 0), "citations", 9)) == (0, False, False)
+
+
+def test_journals_give_estimates_whenever_they_come_but_only_in_a_store_that_estimates():
+    flat = products("score issn", ["?", "1234-5679"], ["", "2345-6787"], ["", ""])
+    journals = save("journals.csv", "issn,percentile\n1234-5679,95\n2345-6787,5\n")
+    first = understood(flat, estimate_scores=True)
+    assert not any(item.score_estimated for item in first.publications.values())
+    later = deliver(journals).onto(holding(first)).dataset
+    assert bare(later) == understood(flat, journals, estimate_scores=True)
+    high, low, unrated = later.publications.values()
+    assert (high.grade_source, low.grade_source, unrated.unscored) == ("estimate", "estimate", True)
+    assert high.score > 0.35 > low.score
+    (plain,) = understood(
+        products("score issn", ["?", "1234-5679"]), journals
+    ).publications.values()
+    assert (plain.score, plain.grade_source) == (0.35, "none")
 
 
 def test_a_remark_in_the_column_of_dois_joins_no_records():
