@@ -85,6 +85,17 @@ def test_amended_rules_have_cuts_that_fit_their_classes(tmp_path):
     assert parted.class_percentiles == (5, 20, 50, 85)
 
 
+def test_rules_and_runs_from_before_the_cuts_are_the_same_today(tmp_path):
+    (tmp_path / "ours.toml").write_text("extends = 'ref-2029'\nmissing_penalty = 1")
+    (tmp_path / "own.toml").write_text("products = 2\nclasses = {a = 3, b = 2, c = 1, d = 0}")
+    loaded = [load_rules(it) for it in (*built_in(), *tmp_path.glob("*.toml"))]
+    for rules in (*loaded, amended(load_rules("ref-2021"), {"maximum": "4"})):
+        record = Settings(rules).record()
+        del record["rules"]["class_percentiles"]
+        assert Settings.from_record(record).rules == rules
+        assert Settings(rules).agree_with(record)
+
+
 def test_the_rules_of_an_earlier_run_keep_their_meaning():
     pool = {"minimum": 1, "maximum": 5, "rounding": "nearest", "per_fte": True}
     record = {
