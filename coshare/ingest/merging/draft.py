@@ -16,7 +16,9 @@ from coshare.ingest.records.keys import bare_publication_id
 
 Stored = TypeVar("Stored", Researcher, Publication)
 
-AS_GIVEN = {"score_estimated": False, "score_missing": False}
+AS_GIVEN = {"score_estimated": False, "score_missing": False} | dict.fromkeys(
+    ("chances", "grade_source", "grade_std")
+)
 """What goes with a score from the institution."""
 
 

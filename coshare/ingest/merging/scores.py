@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
 
 from coshare.assessment.grades.guesses import is_guessing
 from coshare.graph_store.model import Publication
@@ -105,9 +104,8 @@ def _mark_missing(draft: Draft) -> None:
             continue
         to_estimate = not evidence.isdisjoint(draft.records.publications[key].values)
         if to_estimate or (publication.eligible is False and not count_cleared):
-            draft.publications[publication.id] = replace(
-                publication, score=0.0, merit_class=None, score_estimated=False, score_missing=True
-            )
+            missing = AS_GIVEN | {"score": 0.0, "merit_class": None, "score_missing": True}
+            draft.publications[publication.id] = updated(publication, missing)
 
 
 def check_scores(draft: Draft, derived: Derivation) -> None:

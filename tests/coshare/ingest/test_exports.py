@@ -147,13 +147,8 @@ def test_openalex_works_mean_the_same_in_every_form(staff, name):
     delivery = deliver(save(name, OPENALEX[name]), staff, estimate_scores=True)
     assert delivery.dataset().authorships == {("R1", "W1"), ("R2", "W2")}
     first = delivery.dataset().publications["W1"]
-    assert (first.score, first.title, first.year, first.author_count) == (
-        0.4613,
-        "Title 1",
-        2021,
-        2,
-    )
-    assert (first.score_estimated, first.merit_class) == (True, "Eccellente")
+    assert (first.title, first.year, first.author_count) == ("Title 1", 2021, 2)
+    assert (first.score, first.score_estimated, first.grade_source) == (0.4613, True, "estimate")
     assert "3 records with 5 authorships, 2 of them without an" in " ".join(delivery.whole().notes)
 
 

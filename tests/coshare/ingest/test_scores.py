@@ -110,7 +110,8 @@ def test_an_estimate_never_replaces_a_given_score_and_gives_way_to_one():
     )
     assert bare(again) == first
     for given in (save("scores.csv", "id,score\nP2,0.4\n"), products("score", [1], [0.4])):
-        assert not deliver(given).onto(holding(first)).dataset.publications["P2"].score_estimated
+        second = deliver(given).onto(holding(first)).dataset.publications["P2"]
+        assert (second.score, second.score_estimated, second.chances) == (0.4, False, None)
 
 
 def test_a_publication_is_unscored_for_just_as_long_as_it_has_no_count_and_no_score():
@@ -132,7 +133,7 @@ def test_a_publication_is_unscored_for_just_as_long_as_it_has_no_count_and_no_sc
 def test_journals_give_estimates_whenever_they_come_but_only_in_a_store_that_estimates():
     flat = products("score issn", ["?", "1234-5679"], ["", "2345-6787"], ["", ""])
     journals = save("journals.csv", "issn,percentile\n1234-5679,95\n2345-6787,5\n")
-    first = understood(flat, estimate_scores=True)
+    first = deliver(flat, estimate_scores=True).dataset()
     assert not any(item.score_estimated for item in first.publications.values())
     later = deliver(journals).onto(holding(first)).dataset
     assert bare(later) == understood(flat, journals, estimate_scores=True)
