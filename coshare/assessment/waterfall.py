@@ -62,6 +62,7 @@ class Explanation:
 
     @property
     def exact(self) -> bool:
+        """Whether no line is an estimate. The grades may still move them: see `value.grade_std`."""
         return is_exact(self.value) and all(line.amount.exact for line in self.overlaps)
 
     def among_coauthors(self) -> "Explanation":
@@ -105,6 +106,11 @@ class Explanation:
         return [
             {"line": line, "id": key, "name": name, **amount.record()}
             | {"publications": "; ".join(publications)}
+            | {
+                "grade_std": self.value.grade_std
+                if line == "shapley" or not self.value.grade_std
+                else None
+            }
             for line, key, name, amount, publications in lines
         ]
 
@@ -127,7 +133,10 @@ def add_up(amounts: list[Amount]) -> Amount:
 
 @dataclass(frozen=True)
 class Question:
-    """What if these publications did not exist, and those had other scores?"""
+    """What if these publications did not exist, and those had other scores?
+
+    A score is supposed for certain: it takes the place of any class, chances or award.
+    """
 
     without: tuple[str, ...]
     scores: Mapping[str, float]
@@ -135,8 +144,17 @@ class Question:
     def applied_to(self, dataset: Dataset) -> Dataset:
         kept = {key: item for key, item in dataset.publications.items() if key not in self.without}
         for key, score in self.scores.items():
-            if score != kept[key].score:
-                kept[key] = replace(kept[key], score=score, merit_class=None, score_estimated=False)
+            if score != kept[key].score or kept[key].grade_std:
+                kept[key] = replace(
+                    kept[key],
+                    score=score,
+                    merit_class=None,
+                    score_estimated=False,
+                    awarded=None,
+                    chances=None,
+                    grade_source=None,
+                    grade_std=None,
+                )
         links = frozenset(link for link in dataset.authorships if link.publication_id in kept)
         return replace(dataset, publications=kept, authorships=links)
 
@@ -164,6 +182,8 @@ class Answer:
     accuracy_met: bool
     newer_data: bool
     """Both sides rest on the store's data, and that has changed since the run."""
+    total_std: float = 0.0
+    """The `grade_std` of the institution's score: the larger of before and after."""
 
     @property
     def move(self) -> Move:

@@ -7,6 +7,7 @@ from types import MappingProxyType
 
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment.division import Solved, solve
+from coshare.assessment.figures.spreads import total_std
 from coshare.assessment.profile import under_rules
 from coshare.assessment.settings import Settings
 from coshare.assessment.waterfall import Answer, Kind, Question
@@ -58,19 +59,21 @@ def answer(
     # A pool ties together people who share no publication.
     unrelated = [] if settings.rules.pool else _unrelated(old, members, asked)
     unchanged = new is old or len(unrelated) == len(asked)
+    was, would_be = (it.filing if settings.filed_only else it.selection for it in (old, new))
     return Answer(
         question=question,
         before=_figures(old, kind, key),
         after=_figures(old if unchanged else new, kind, key),
         totals=(old.run.total or 0.0, new.run.total or 0.0),
         submitted_totals=(_submitted_total(old), _submitted_total(new)),
-        removed=_missing(old.selection, new.selection),
-        added=_missing(new.selection, old.selection),
+        removed=_missing(was, would_be),
+        added=_missing(would_be, was),
         dataset=data,
         unrelated=unrelated,
         changes_nothing=unchanged,
         accuracy_met=old.run.accuracy_met and new.run.accuracy_met,
         newer_data=newer,
+        total_std=max(total_std(old), total_std(new)),
     )
 
 

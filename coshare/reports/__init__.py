@@ -3,6 +3,7 @@
 Start at `site` for the reports and at `explanation` for one researcher or department.
 
     overview, conclusions, credit   what the pages are told: the run, its headlines, its lists
+    grading                         what the grades rest on: guesses, awards, or the office's word
     disclosure                      which groups may be published
     budget, movement, companions    money, changes since a run, and the tables of both
     language                        words, and rounding that keeps the uncertainty

@@ -6,9 +6,9 @@ from typing import Any
 
 from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.totals import Totals
-from coshare.assessment.figures.values import Move, known
+from coshare.assessment.figures.values import Move
 from coshare.export.cells import csv_text
-from coshare.export.rows import institution_row, standing_row
+from coshare.export.rows import institution_row, released_first, standing_row
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.results import Value
 from coshare.reports.budget import Basis, Grant
@@ -40,9 +40,9 @@ def budget_table(budgets: Mapping[Basis, Sequence[Grant]], currency: str | None)
     )
 
 
-def changes_table(totals: tuple[float, float], movements: Mapping[str, Movement]) -> str:
+def changes_table(totals: Move, movements: Mapping[str, Movement]) -> str:
     """`totals` are the institution's, before and after."""
-    total = _change("institution", "", Move(known(totals[0]), known(totals[1])))
+    total = _change("institution", "", totals)
     return _csv([total, *(row for pair in movements.items() for row in _changes(*pair))])
 
 
@@ -65,9 +65,21 @@ def _changes(kind: str, movement: Movement) -> Iterator[_Row]:
     for name, move in movement.moved.items():
         yield _change(kind, name, move)
     for name, value in movement.added.items():
-        yield {"kind": kind, "name": name, "status": "new", "after": value.shapley}
+        yield {
+            "kind": kind,
+            "name": name,
+            "status": "new",
+            "after": value.shapley,
+            "after_grade_std": value.grade_std,
+        }
     for name, value in movement.removed.items():
-        yield {"kind": kind, "name": name, "status": "gone", "before": value.shapley}
+        yield {
+            "kind": kind,
+            "name": name,
+            "status": "gone",
+            "before": value.shapley,
+            "before_grade_std": value.grade_std,
+        }
 
 
 def _change(kind: str, name: str, move: Move) -> _Row:
@@ -81,6 +93,8 @@ def _change(kind: str, name: str, move: Move) -> _Row:
         "change": change.shapley,
         **_ends("change", (change.lower, change.upper)),
         **_ends("change_ci", (change.ci_lower, change.ci_upper)),
+        "before_grade_std": move.before.grade_std,
+        "after_grade_std": move.after.grade_std,
     }
 
 
@@ -90,9 +104,9 @@ def _ends(name: str, interval: tuple[float, float] | None) -> _Row:
 
 
 def _csv(rows: Iterable[_Row]) -> str:
-    """A column for every key, in the order first met. What a row lacks is an empty cell."""
+    """A column for every key, as first met, but 2.0's first. What a row lacks is an empty cell."""
     rows = list(rows)
-    columns = list({name: None for row in rows for name in row})
+    columns = released_first({name: None for row in rows for name in row})
     cells = ([_tidy(row.get(name)) for name in columns] for row in rows)
     return csv_text([columns, *cells])
 

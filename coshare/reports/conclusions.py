@@ -1,9 +1,11 @@
 """What the first page opens with: the few groups that a reader in a hurry should hear of."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
+from coshare.assessment.figures.precision import decimals, grade_margin
 from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.values import difference, exceeds, is_exact, known
 from coshare.graph_store.results import Value
@@ -29,14 +31,20 @@ class Mover(NamedTuple):
     """
 
     @property
+    def least(self) -> float:
+        """A smaller distance would be printed as 0, or is within what the grades move it by."""
+        std = self.points.grade_std
+        return max(0.5 / 10.0 ** decimals(std), 0.0 if math.isnan(std) else grade_margin(std))
+
+    @property
     def significant(self) -> bool:
         """The confidence interval of the distance excludes 0."""
-        return self.points.ci_lower > _VISIBLE or self.points.ci_upper < -_VISIBLE
+        return max(self.points.ci_lower, -self.points.ci_upper) > self.least
 
     @property
     def moved(self) -> bool:
         """The distance is significant even without the points in doubt."""
-        return max(self.points.ci_lower, -self.points.ci_upper) > self.doubt + _VISIBLE
+        return max(self.points.ci_lower, -self.points.ci_upper) > self.doubt + self.least
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,8 @@ class Conclusions:
     """The department with the widest confidence interval."""
     swayed: list[Standing]
     """The departments whose official score depends on the choice of selection, most first."""
+    most_guessed: Standing | None
+    """The department whose value the grades move most."""
 
     @classmethod
     def of(
@@ -94,7 +104,14 @@ class Conclusions:
                 (row for row in named if exceeds(row.swing, 0)),
                 key=lambda row: -round(row.swing, 9),
             ),
+            most_guessed=max(filter(_grade_std, named), key=_grade_std, default=None),
         )
+
+    @property
+    def computation_leads(self) -> bool:
+        """Whether the widest confidence interval is wider than any 90% range of the grades."""
+        by_grades = 2 * grade_margin(_grade_std(self.most_guessed)) if self.most_guessed else 0.0
+        return self.widest is not None and _width(self.widest) > by_grades
 
 
 def _extremes(gaps: Sequence[Mover]) -> tuple[Mover | None, Mover | None]:
@@ -104,8 +121,8 @@ def _extremes(gaps: Sequence[Mover]) -> tuple[Mover | None, Mover | None]:
     ordered = sorted(gaps, key=lambda gap: round(gap.points.shapley, 9))
     gainer, loser = _negated(ordered[0]), ordered[-1]
     return (
-        gainer if gainer.points.shapley > _VISIBLE else None,
-        loser if loser.points.shapley > _VISIBLE else None,
+        gainer if gainer.points.shapley > gainer.least else None,
+        loser if loser.points.shapley > loser.least else None,
     )
 
 
@@ -127,7 +144,8 @@ def _doubt(gap: Value, shortfall: float) -> float:
 
 
 def _negated(gap: Mover) -> Mover:
-    return gap._replace(points=difference(known(0), gap.points))
+    negated = difference(known(0), gap.points)
+    return gap._replace(points=replace(negated, grade_std=gap.points.grade_std))
 
 
 def _is_withheld(who: Standing | Person) -> bool:
@@ -140,6 +158,10 @@ def _is_zero(value: Value) -> bool:
 
 def _wasted(row: Standing) -> int:
     return row.result.slots_empty + row.result.slots_zero
+
+
+def _grade_std(row: Standing) -> float:
+    return row.result.value.grade_std
 
 
 def _width(row: Standing) -> float:

@@ -13,11 +13,13 @@ withheld, but never the reverse. For groups that nest, as departments do, it mis
 
 from collections import Counter
 from collections.abc import Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from coshare.assessment.membership import Kind, membership
+from coshare.assessment.membership import Kind, Members, gather, membership
 from coshare.assessment.moves import Placement
 from coshare.graph_store.results import Results
+from coshare.graph_store.selection import Forecast, Forecasts
+from coshare.reports.grading import forecasts_of
 
 _PRIME = 2**61 - 1
 """Elimination modulo a prime is exact, and what is independent modulo a prime is independent."""
@@ -66,6 +68,49 @@ def disclose(results: Results, min_group: int) -> Disclosure:
         largest_first = sorted(named.items(), key=lambda pair: -len(pair[1]))
         shown[kind] = frozenset(name for name, members in largest_first if released.admit(members))
     return Disclosure(True, shown)
+
+
+def public_forecasts(results: Results, min_group: int) -> Forecasts | None:
+    """The forecasts of the institution and of the departments that may be published.
+
+    A profile adds up the chances of the products that are guesses, and known grades add only
+    whole slots to it. So it is left out, with its average, wherever the guesses of fewer than
+    `min_group` people could be read from it or worked out from several.
+    """
+    forecasts, disclosure = forecasts_of(results), disclose(results, min_group)
+    if forecasts is None or not disclosure.total:
+        return None
+    shown, guessed = disclosure.shown["departments"], _with_guesses(results)
+
+    def too_few(departments: Set[str]) -> bool:
+        return 0 < len({key for name in departments for key in guessed[name]}) < min_group
+
+    hidden = {name for name in guessed if name not in shown or too_few({name})}
+    if too_few(hidden) and (others := sorted(guessed.keys() - hidden)):
+        hidden.add(min(others, key=lambda name: len(guessed[name])))
+    whole = forecasts.institution
+    return Forecasts(
+        without_profile(whole) if too_few(guessed.keys()) else whole,
+        {
+            name: without_profile(forecast) if name in hidden else forecast
+            for name, forecast in forecasts.departments.items()
+            if name in shown
+        },
+    )
+
+
+def without_profile(forecast: Forecast) -> Forecast:
+    return replace(forecast, shares={}, average=None)
+
+
+def _with_guesses(results: Results) -> Members:
+    """By department: the people under whom it files a product whose grade is a guess."""
+    placement, products = (
+        Placement.advised(results.dataset, results.advice),
+        results.dataset.publications,
+    )
+    guesses = (row for row in results.filing if products[row.publication_id].grade_std)
+    return gather((placement.department(*row[:2]), row.researcher_id) for row in guesses)
 
 
 class _Released:

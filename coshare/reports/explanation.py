@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any, Literal, NamedTuple
 
+from coshare.assessment.figures.precision import decimals, grade_margin, grade_range, grades_lead
 from coshare.assessment.figures.values import exceeds
 from coshare.assessment.waterfall import (
     Amount,
@@ -47,7 +48,11 @@ class Bar:
 
 
 class Waterfall:
-    """The bars from `alone` to the Shapley value, each starting where the one before ends."""
+    """The bars from `alone` to the Shapley value, each starting where the one before ends.
+
+    Where the grades move the value, the first and last bars are rounded by its `grade_std`. The
+    lines between move too, by amounts that are not known.
+    """
 
     def __init__(self, explanation: Explanation) -> None:
         self.bars = list(_bars(explanation))
@@ -55,7 +60,22 @@ class Waterfall:
         # Next to a department's total its overlaps would be invisible.
         close = 0.6 * max(ends) < min(ends) and exceeds(max(ends), min(ends))
         self.from_zero = explanation.kind == "researcher" or not close
+        ends += grade_range(explanation.value)
         self.axis = Axis([0.0, *ends] if self.from_zero else ends)
+        self._value, most = explanation.value, 3 if explanation.kind == "researcher" else 2
+        self.total_digits = decimals(self._value.grade_std, most)
+        self.line_digits = decimals(math.nan if self._value.grade_std else 0.0, most)
+
+    def margin(self, amount: Amount) -> float | None:
+        """A line's margin, unless the guesses have cost the digits that it would change."""
+        lost = self._value.grade_std and (amount.margin or 0.0) < 0.5 / 10**self.line_digits
+        return None if lost else amount.margin
+
+    @property
+    def total_margin(self) -> float | None:
+        """The margin of the Shapley value: of the grades or of the computation, the larger."""
+        value = self._value
+        return grade_margin(value.grade_std) if grades_lead(value) else amount_of(value).margin
 
 
 def _bars(explanation: Explanation) -> Iterator[Bar]:

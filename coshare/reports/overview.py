@@ -15,6 +15,7 @@ from coshare.assessment.settings import Settings
 from coshare.graph_store.results import Method, Results, Step
 from coshare.graph_store.selection import Remark, SelectionAdvice
 from coshare.messages import Message
+from coshare.reports.grading import Grading
 
 Losses = Literal["decisions", "halves", "both"]
 """Pins and exclusions, the halves of double-weighted products kept together, or both."""
@@ -60,6 +61,7 @@ class Overview:
     """Whether the selection is proven the best."""
     unproven: tuple[Remark, ...]
     """The notes on how far it, and the costs, may be from that."""
+    grading: Grading
 
     @classmethod
     def of(cls, results: Results) -> Self:
@@ -93,7 +95,13 @@ class Overview:
             ranges_complete=advice.exact,
             is_best=not shortfall_in(advice.notes),
             unproven=tuple(note for note in advice.notes if note.code in UNPROVEN),
+            grading=Grading.of(results, settings),
         )
+
+    @property
+    def guessed(self) -> bool:
+        """Whether some grade is a guess, so that the scores are expected ones."""
+        return self.grading.kind == "guessed"
 
     @property
     def exercise(self) -> str | None:

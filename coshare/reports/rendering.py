@@ -22,7 +22,7 @@ from jinja2 import (
     select_autoescape,
 )
 
-from coshare.assessment.figures.precision import decimals, grades_lead
+from coshare.assessment.figures.precision import decimals, grade_margin, grade_range, grades_lead
 from coshare.assessment.figures.values import exceeds, is_certain, is_exact
 from coshare.errors import CoshareError, InputError
 from coshare.messages import Message, worded
@@ -78,7 +78,9 @@ class Renderer:
             about=language.about,
             grade_range=language.grade_range,
             chance=language.chance,
-            decimals=decimals,
+            decimals=remembered(decimals),
+            grade_margin=grade_margin,
+            grade_ends=grade_range,
             interval=remembered(language.interval),
             date=language.date,
             page_name=remembered(page_name),

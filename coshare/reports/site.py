@@ -1,6 +1,7 @@
 """The pages of a report, and what each of them is told."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -14,17 +15,20 @@ from coshare.assessment.figures.standings import (
     shifted_between_departments,
     shifted_between_people,
     standings_in,
+    with_official_std,
 )
+from coshare.assessment.figures.values import Move, known
 from coshare.assessment.membership import Kind, Members, gather, membership
 from coshare.errors import InputError
 from coshare.graph_store.results import Results
-from coshare.graph_store.selection import SelectionAdvice
+from coshare.graph_store.selection import Forecasts, SelectionAdvice
 from coshare.reports.budget import Basis, Grant, bases, divide
 from coshare.reports.companions import budget_table, changes_table, public_table
 from coshare.reports.conclusions import Conclusions
 from coshare.reports.credit import Credit
-from coshare.reports.disclosure import assessed, disclose
+from coshare.reports.disclosure import assessed, disclose, public_forecasts, without_profile
 from coshare.reports.folder import INDEX, check_audience, explanation_path, page_name, write_site
+from coshare.reports.grading import forecasts_of
 from coshare.reports.language import decimals_needed
 from coshare.reports.movement import compare
 from coshare.reports.options import ReportOptions
@@ -32,7 +36,7 @@ from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
 
 _DEFAULTS = ReportOptions()
-_LEFT_OUT_SHOWN = 10
+_LEFT_OUT_SHOWN = _TO_REVIEW_SHOWN = 10
 _Page = tuple[str, str, dict[str, Any]]
 """A page's path, its template, and the values that it gets besides those of every page."""
 
@@ -80,7 +84,8 @@ def department_page(
 ) -> str:
     """One department's page, standing alone: it links to no other, and shows no outsider.
 
-    Without `values` it has no researcher's Shapley value either.
+    Without `values` it has no researcher's Shapley value either. It has a profile only if a public
+    report would, since one of few guesses gives their chances away.
     """
     return group_page(results, "departments", name, options, values=values)
 
@@ -96,6 +101,10 @@ def group_page(
             page = report.department if kind == "departments" else report.committee
             path, template, own = page(group, name)
             own |= {"path": path, "root": "", "pages": (), "values": values, "seats": {}}
+            if forecast := own.get("forecast"):
+                public = public_forecasts(results, options.min_group)
+                published = public and public.departments.get(name)
+                own["forecast"] = published or without_profile(forecast)
             return Renderer(options).render(template, **shared, **own)
     raise InputError.coded("report.no_department", run=results.run.id, name=name)
 
@@ -136,6 +145,10 @@ class _Report:
             frozenset().union(*shown["departments"].values())
         ):
             self._tables["departments"].append(remainder(results.departments, rest, self._together))
+        forecasts = forecasts_of(results)
+        for rows in self._tables.values():
+            rows[:] = [with_official_std(row, forecasts) for row in rows]
+        self._forecasts = self._shown_forecasts()
         self._budgets = self._divided(budget) if budget is not None else {}
         self._changes = self._changes_since(since) if since else None
 
@@ -182,7 +195,10 @@ class _Report:
         if self._budgets:
             files["budget.csv"] = budget_table(self._budgets, self._currency)
         if self._changes:
-            totals = self._changes["earlier"].total, self._run.total
+            runs = self._changes["earlier"], self._run
+            totals = Move(
+                *(replace(known(it.total), grade_std=it.grading.total_std) for it in runs)
+            )
             files["changes.csv"] = changes_table(totals, self._changes["movements"])
         if self._options.public:
             between = shifted_between_departments(self._results, self._tables["departments"])
@@ -199,6 +215,7 @@ class _Report:
             "reserves": credit.reserves(name) if proposed else [],
             "moved_away": credit.moved_away(members),
             "left_out": credit.left_out(proposed, _LEFT_OUT_SHOWN),
+            "forecast": self._forecasts and self._forecasts.departments[name],
             "values": True,
         }
         return f"departments/{page_name(name)}", "department.html", context
@@ -210,7 +227,9 @@ class _Report:
             "group": group,
             "people": self._credit.ranked(members),
             "repeated": repeated,
-            "digits": decimals_needed([row.excess for row in repeated]),
+            "digits": 1
+            if self._run.grading.official_std
+            else decimals_needed([row.excess for row in repeated]),
             "seats": {key: sorted(self._seats[key]) for key in members},
             "values": True,
         }
@@ -229,6 +248,14 @@ class _Report:
             for kind, groups in self._members.items()
         }
 
+    def _shown_forecasts(self) -> Forecasts | None:
+        """None where every grade is taken as given, since nothing is then foreseen or awarded."""
+        if self._run.grading.kind == "given":
+            return None
+        if self._options.public:
+            return public_forecasts(self._results, self._options.min_group)
+        return forecasts_of(self._results)
+
     def _divided(self, budget: Decimal) -> dict[Basis, list[Grant]]:
         rows, departments = self._tables["departments"], self._results.departments
         return {way: divide(budget, departments, rows, way, self._together) for way in bases(rows)}
@@ -238,7 +265,11 @@ class _Report:
         between_people = None if self._options.public else shifted_between_people(self._results)
         people = self._credit.people.values() if between_people else ()
         shortfall = self._run.totals.official_shortfall
+        products = self._results.dataset.publications
+        to_review = () if self._run.filed else self._advice.review_next[:_TO_REVIEW_SHOWN]
         return {
+            "forecasts": self._forecasts,
+            "to_review": [(products[row.publication_id], row) for row in to_review],
             "conclusions": Conclusions.of(departments, people, shortfall, moved=self._run.moved),
             "notes": self._advice.notes,
             "shifted": shifted(group.gap for group in departments),

@@ -41,15 +41,13 @@ def decimals(grade_std: float, most: int = 2, least: int = 0) -> int:
     """The decimals of a figure that the grades move: down to the first digit of its `grade_std`.
 
     A figure that they do not move keeps the `most`, and one that they move by an unknown amount
-    (NaN) one fewer. With `least` below 0, as for money, it is rounded to tens or thousands: to
-    the second digit of a `grade_std` of 10 or more.
+    (NaN) one fewer. With `least` below 0, as for money, it may be rounded to tens or thousands.
 
-    >>> [decimals(std) for std in (0, 0.016, 0.15, 3, math.nan)], decimals(15_000, least=-9)
+    >>> [decimals(std) for std in (0, 0.016, 0.15, 3, math.nan)], decimals(6_900, least=-9)
     ([2, 2, 1, 0, 1], -3)
     """
     if math.isnan(grade_std):
         return max(least, most - 1)
     if not (std := round(grade_std, 9)):
         return most
-    place = math.floor(math.log10(std))
-    return min(most, max(least, -place if place < 1 else 1 - place))
+    return min(most, max(least, -math.floor(math.log10(std))))

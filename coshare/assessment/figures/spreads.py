@@ -62,6 +62,12 @@ def std_of_sum(values: Mapping[str, Value], together: Correlations) -> float:
     return math.sqrt(max(0.0, variance))
 
 
+def total_std(results: Results) -> float:
+    """The `grade_std` of the total that the Shapley values share."""
+    values = {name: it.value for name, it in results.departments.items() if it.value.grade_std}
+    return std_of_sum(values, Correlations.of(results, "departments"))
+
+
 def chance_ahead(one: Value, other: Value, correlation: float) -> float | None:
     """The chance that `one` ends above `other`, over the grades and the computation's error.
 

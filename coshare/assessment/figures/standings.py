@@ -30,6 +30,7 @@ from coshare.assessment.figures.values import (
 from coshare.assessment.membership import Kind
 from coshare.assessment.moves import Placement
 from coshare.graph_store.results import GroupResult, Results, Value
+from coshare.graph_store.selection import Forecasts
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,13 @@ class Standing:
     ahead_of_next: float | None = None
     """The chance of ending ahead of the next row. None without a `grade_rank`, for the last row,
     and for two that stay level whatever the grades."""
+    official_std: float | None = None
+    """The `grade_std` of the official score, where a forecast tells it."""
+
+    @property
+    def filed_std(self) -> float:
+        """What to round the official score by. Failing its own spread, that of the value."""
+        return self.result.value.grade_std if self.official_std is None else self.official_std
 
     @property
     def official_range(self) -> tuple[float, float] | None:
@@ -63,7 +71,11 @@ class Standing:
     def official(self) -> Value:
         """The official score, with that range as its interval."""
         score = self.result.official
-        return between(score, *(self.official_range or (score, score)))
+        value = between(score, *(self.official_range or (score, score)))
+        return replace(
+            value,
+            grade_std=math.nan if self.official_std is None and self.filed_std else self.filed_std,
+        )
 
     @property
     def swing(self) -> float:
@@ -73,7 +85,10 @@ class Standing:
     @property
     def gap(self) -> Value:
         """How much more the official rule gives than the Shapley value, in this selection."""
-        return difference(known(self.result.official), self.result.value)
+        gap = difference(known(self.result.official), self.result.value)
+        return (
+            replace(gap, grade_std=self.result.value.grade_std) if self.official_std == 0 else gap
+        )
 
     @property
     def gap_range(self) -> Value:
@@ -192,6 +207,13 @@ def remainder(
         staff=total("staff"),
     )
     return Standing("departments", None, result)
+
+
+def with_official_std(row: Standing, forecasts: Forecasts | None) -> Standing:
+    """The row with its department's forecast spread, or with 0 if no filed grade is a guess."""
+    if forecasts and row.kind == "departments" and row.name is not None:
+        return replace(row, official_std=forecasts.departments[row.name].std)
+    return replace(row, official_std=None if forecasts and forecasts.institution.std else 0.0)
 
 
 def shifted(gaps: Iterable[Value]) -> Value:

@@ -35,7 +35,9 @@ def conclusions(dataset, rules="vqr-2011-2014"):
 
 def test_the_first_page_bears_the_name_and_opens_with_its_conclusions(exact):
     index = write_reports(exact, "out", ReportOptions(institution="Old College"))
-    opening = r"Old College A fair division .{80,130} In short The best score .* is 45\.00 points\."
+    opening = (
+        r"Old College A fair division .{100,155} In short The best score .* is 45\.00 points\."
+    )
     assert re.search(opening, text(index))
     assert "Of the 8 slots for products, 2 stay empty. Law has the most" in text(index)
     assert "Every Shapley value is exact." in text(index)

@@ -1,0 +1,75 @@
+"""What the grades of a run rest on, as every page may say it: with no product and no person."""
+
+from dataclasses import dataclass
+from typing import Literal, Self, get_args
+
+from coshare.assessment.figures.spreads import total_std
+from coshare.assessment.grades.reliability import Reliability
+from coshare.assessment.grades.scale import Scale
+from coshare.assessment.settings import Settings
+from coshare.graph_store.results import Results
+from coshare.graph_store.selection import Forecasts, SelectionAdvice
+
+Ground = Literal[
+    "assumed", "partly_assumed", "hit_rate", "table", "marks", "chances", "estimate", "none"
+]
+"""What some guesses' chances come from. The first four say how far a guess is trusted."""
+
+
+@dataclass(frozen=True)
+class Grading:
+    kind: Literal["given", "awarded", "partly_awarded", "guessed"]
+    """Any guess among the products that are divided makes it `guessed`."""
+    total_std: float = 0.0
+    """The `grade_std` of the total that the Shapley values share."""
+    official_std: float = 0.0
+    """The `grade_std` of the institution's official score."""
+    partly_given: bool = False
+    """Whether some filed grades are taken as given beside guesses, which narrows every range."""
+    grounds: tuple[Ground, ...] = ()
+    hit_rate: float | None = None
+    correlation: float = 0.0
+
+    @classmethod
+    def of(cls, results: Results, settings: Settings) -> Self:
+        products = results.dataset.publications
+        divided = (
+            (row.publication_id for row in results.filing) if settings.filed_only else products
+        )
+        items = [products[key] for key in divided]
+        if not (sources := {item.grade_source for item in items if item.grade_std}):
+            awarded = {bool(item.awarded) for item in items}
+            return cls(
+                "given"
+                if True not in awarded
+                else "partly_awarded"
+                if False in awarded
+                else "awarded"
+            )
+        assumptions = results.dataset.office.assumptions
+        trust = Reliability(assumptions, Scale(settings.rules))
+        doubt = _doubt(trust, with_table=any(row.assumption == "chance" for row in assumptions))
+        of_source = {"reviews": doubt, "grade": doubt if trust.stated else "marks"}
+        grounds = {of_source.get(source or "", source or "chances") for source in sources}
+        forecasts = forecasts_of(results)
+        return cls(
+            "guessed",
+            total_std=total_std(results),
+            official_std=forecasts.institution.std if forecasts else 0.0,
+            partly_given=bool(forecasts and forecasts.institution.given),
+            grounds=tuple(ground for ground in get_args(Ground) if ground in grounds),
+            hit_rate=trust.hit_rate,
+            correlation=trust.correlation,
+        )
+
+
+def forecasts_of(results: Results) -> Forecasts | None:
+    """Those of the official scores: of the `filed` table, or else of the selection."""
+    advice = results.advice or SelectionAdvice()
+    return advice.filed_forecast if results.dataset.office.filed else advice.forecast
+
+
+def _doubt(trust: Reliability, *, with_table: bool) -> Ground:
+    if trust.assumed:
+        return "partly_assumed" if with_table else "assumed"
+    return "table" if with_table else "hit_rate"
