@@ -89,9 +89,10 @@ def public_forecasts(results: Results, min_group: int) -> Forecasts | None:
     if too_few(hidden) and (others := sorted(guessed.keys() - hidden)):
         hidden.add(min(others, key=lambda name: len(guessed[name])))
     whole = forecasts.institution
-    return Forecasts(
-        without_profile(whole) if too_few(guessed.keys()) else whole,
-        {
+    return replace(
+        forecasts,
+        institution=without_profile(whole) if too_few(guessed.keys()) else whole,
+        departments={
             name: without_profile(forecast) if name in hidden else forecast
             for name, forecast in forecasts.departments.items()
             if name in shown

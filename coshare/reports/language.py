@@ -154,7 +154,7 @@ def currency_sign(currency: str) -> str:
 
 def _rounded(number: float, digits: int, direction: str) -> Decimal:
     # The last digits are noise, or a bound's allowance for it: 0.1 + 0.7 is not below 0.8.
-    return Decimal(f"{number:.7f}").quantize(Decimal(10) ** -digits, direction)
+    return Decimal(f"{number:.7f}").quantize(Decimal(1).scaleb(-digits), direction)
 
 
 def _own_messages(path: Path) -> dict[str, Any]:
