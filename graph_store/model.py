@@ -170,4 +170,4 @@ class Dataset:
     authorships: frozenset[Authorship] = frozenset()
     seats: frozenset[Seat] = frozenset()
     office: Office = field(default_factory=Office)
-    """Always whole, even beside a part of the graph. Its rows may name records that have gone."""
+    """Whole even beside a part of the graph, but for the largest tables. Its rows may name records that have gone."""

@@ -155,6 +155,8 @@ class LogEntry:
     detail: str | None = None
     """JSON: what it takes to describe the action, and to undo it."""
     undoes: int | None = None
+    bulk: str | None = None
+    """The rows that are too many for `detail`, compressed. Only a whole snapshot has them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,3 +220,7 @@ class Office:
 
 TABLES: dict[str, type] = {name: get_args(hint)[0] for name, hint in get_type_hints(Office).items()}
 """The record type of each table."""
+BY_PRODUCT = ("reviews", "chances")
+"""The large tables of which a part of the graph has the rows of its own products."""
+ONLY_WHOLE = ("journals",)
+"""The large tables that no part of the graph has."""

@@ -22,7 +22,7 @@ class Scope(NamedTuple):
 
 
 OFFICE_ONLY = Scope((), ())
-"""The office's tables come with every scope. This one has nothing else."""
+"""The office's small tables come with every scope. This one has nothing else."""
 SETTINGS_ONLY = Scope((), (), whole_log=False)
 """The cheapest scope, for whoever needs a setting or a link."""
 
@@ -40,7 +40,9 @@ class Readable(Protocol):
     def snapshot(self, scope: Scope | None = None) -> Dataset:
         """The graph, or a part of it, at one moment, edits made outside coshare included.
 
-        A part has the records in scope, the authorships between them, and their seats.
+        A part has the records in scope, the authorships between them, and their seats. It has
+        no journals, and no log entry's `bulk`. Of the reviews and the chances it has those of its
+        products, and one row more that shows whether the office has any.
         """
 
     def revision(self) -> int:

@@ -3,6 +3,7 @@
 Each is an archive of bytes, under one of these names:
 
     overlay        the patch from what was delivered to the graph: all that the office laid over it
+    guessed-NN     the share of that patch which only turns a delivered grade into a guess
     delivery-N     what the delivery of log entry N said, with no file's name or row
     patch-N        what that delivery changed when it was last laid; empty if nothing came before
     selection-X    the selection from before the entries that name it, for their undo
@@ -142,17 +143,21 @@ def pack_step(before: Delivered, after: Delivered, *, whole: bool = True) -> byt
 def rewound(source: Readable, number: int, now: Delivered) -> Delivered:
     """What had been delivered before the delivery of this entry, given what had been after it."""
     step = _read(source, patch_name(number))
-    return reverted(now, unpack(_PATCH, step, _DAMAGED)) if step else Delivered()
+    return reverted(now, unpack_patch(step)) if step else Delivered()
 
 
 def pack_patch(patch: Patch) -> bytes:
     return pack(_PATCH.dump_json(mended(patch), exclude_none=True))
 
 
+def unpack_patch(archive: bytes) -> Patch:
+    return unpack(_PATCH, archive, _DAMAGED)
+
+
 @lru_cache(maxsize=1)
 def unpack_overlay(archive: bytes) -> Patch:
     """Remembers the last one, as a service reads the same one for every post."""
-    return unpack(_PATCH, archive, _DAMAGED)
+    return unpack_patch(archive)
 
 
 def _read(source: Readable, name: str) -> bytes:

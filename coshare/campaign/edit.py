@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from coshare.campaign import legacy
 from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
+from coshare.campaign.guessed import GuessedProducts, apart, joined
 from coshare.campaign.log import Action, Editor, new_entry
 from coshare.campaign.overlay import delivered_under
 from coshare.campaign.patch import at_face_value, difference
@@ -60,6 +61,7 @@ class Edit:
         self.selection: tuple[SelectedProduct, ...] | None = None
         """The selection to keep, if the action gives one."""
         self._delivered: Delivered | None = None
+        self._guessed = GuessedProducts(source)
         self._derived = False
         self._logged = self.tables
 
@@ -73,7 +75,9 @@ class Edit:
         """What the graph is derived from. Edits made in Cypher count as delivered."""
         if self._delivered is None:
             self._delivered = (
-                delivered_under(self.stored, unpack_overlay(self._overlay))
+                delivered_under(
+                    self.stored, joined([unpack_overlay(self._overlay), self._guessed.patch])
+                )
                 if self._overlay
                 else legacy.delivered_in(self._as_read)
             )
@@ -113,8 +117,10 @@ class Edit:
             return
         tx.write(self.stored, self.graph, self.scope)
         if self._derived and self._delivered:
-            overlay = difference(self._delivered, at_face_value(self.graph))
-            tx.keep_archive(OVERLAY, pack_patch(overlay))
+            guesses, overlay = apart(difference(self._delivered, at_face_value(self.graph)))
+            if not self.scope:
+                tx.keep_archive(OVERLAY, pack_patch(overlay))
+            self.archives |= self._guessed.archives_with(guesses)
         for name, content in self.archives.items():
             tx.keep_archive(name, content)
         if self.selection is not None:

@@ -5,13 +5,26 @@ other. Entries are never altered: an undo is one more entry.
 """
 
 import json
+import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from coshare.errors import InputError
-from coshare.graph_store.office import TABLES, Decision, Grade, LogEntry, Office
+from coshare.graph_store.archive import pack
+from coshare.graph_store.columns import flatten
+from coshare.graph_store.office import (
+    BY_PRODUCT,
+    ONLY_WHOLE,
+    TABLES,
+    Decision,
+    Grade,
+    LogEntry,
+    Office,
+)
 from coshare.ingest.derivation.following import unmoved
 from coshare.ingest.topics import OWN_TABLES
 from coshare.messages import Message
@@ -19,6 +32,7 @@ from coshare.text import printable
 
 DELIVERING = ("import", "demo")
 """The actions that keep a delivery."""
+_MOST_ROWS = 100
 
 
 @dataclass(frozen=True)
@@ -73,6 +87,8 @@ def new_entry(
         for name, before, after in pairs
         if before != after
     }
+    bulk = {name: it for name, it in rows.items() if _is_bulky(name, it)}
+    rows |= {name: {"added": [], "removed": []} for name in bulk}
     detail = {**action.detail, "rows": rows} if rows else action.detail
     return LogEntry(
         number=last_number(earlier) + 1,
@@ -84,6 +100,7 @@ def new_entry(
         note=editor.reason,
         detail=json.dumps(detail, sort_keys=True) if detail else None,
         undoes=action.undoes,
+        bulk=b64encode(pack(json.dumps(bulk).encode())).decode() if bulk else None,
     )
 
 
@@ -124,7 +141,10 @@ def is_decision(entry: LogEntry) -> bool:
 
 
 def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
-    """By table, the rows that an entry changed, each under the id that the office named."""
+    """By table, the rows that an entry changed, each under the id that the office named.
+
+    They are all there only if the entry is from a whole snapshot.
+    """
     detail = detail_of(entry)
     if "grades" in detail:  # as release 2 logged a decision
         old, new = (frozenset([Grade(*row)] if row else ()) for row in detail["grades"])
@@ -134,13 +154,13 @@ def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
         name: RowChanges(
             *(frozenset(TABLES[name](**row) for row in rows[it]) for it in RowChanges._fields)
         )
-        for name, rows in detail.get("rows", {}).items()
+        for name, rows in (detail.get("rows", {}) | _bulk_of(entry.bulk)).items()
     }
 
 
 def decisions_of(entry: LogEntry) -> frozenset[Decision]:
     """The decisions that an entry made."""
-    rows = rows_of(entry).get("decisions")
+    rows = rows_of(replace(entry, bulk=None)).get("decisions")
     return rows.added if rows else frozenset()
 
 
@@ -152,7 +172,7 @@ def origin_of(decision: Decision, office: Office) -> LogEntry | None:
 def publications_of(entry: LogEntry) -> set[str]:
     """The products that an entry names, or whose decisions, guesses or corrections it changed."""
     detail = detail_of(entry)
-    others, rows = detail.get("publications"), detail.get("rows", {})
+    others, rows = detail.get("publications"), detail.get("rows", {}) | _bulk_of(entry.bulk)
     named = [entry.publication_id, *(others if isinstance(others, list) else ())]
     for name in rows.keys() & {"decisions", "grades", "reviews", "chances", "corrections"}:
         named += (row.get("publication_id") for side in rows[name].values() for row in side)
@@ -161,7 +181,8 @@ def publications_of(entry: LogEntry) -> set[str]:
 
 def settings_of(entry: LogEntry) -> set[str]:
     """The keys of the settings that an entry changed."""
-    return {row.key for side in rows_of(entry).get("settings", ()) for row in side}
+    sides = rows_of(replace(entry, bulk=None)).get("settings", ())
+    return {row.key for side in sides for row in side}
 
 
 def tables_of(entry: LogEntry) -> set[str]:
@@ -185,6 +206,17 @@ def refuse_stale(
             raise StaleEditError(entry, min(touched))
 
 
+def _is_bulky(table: str, sides: Mapping[str, Collection[object]]) -> bool:
+    """Whether these rows would slow down everybody who reads the log."""
+    return table in (*BY_PRODUCT, *ONLY_WHOLE) and sum(map(len, sides.values())) > _MOST_ROWS
+
+
+@lru_cache(maxsize=4)
+def _bulk_of(bulk: str | None) -> dict[str, Any]:
+    rows: dict[str, Any] = json.loads(zlib.decompress(b64decode(bulk))) if bulk else {}
+    return rows
+
+
 def _plain(rows: Iterable[Any]) -> list[dict[str, Any]]:
-    filled = ({k: v for k, v in asdict(row).items() if v is not None} for row in rows)
+    filled = ({k: v for k, v in flatten(row).items() if v is not None} for row in rows)
     return sorted(filled, key=repr)

@@ -1,19 +1,21 @@
 """An edit of just the records that a small post names, so that it is quick in a large store.
 
-That is right only while nothing was laid over those records, and they bear on no others. As soon
-as that is in doubt, `NeedsWholeGraphError` sends the post to an edit of the whole graph.
+That is right only while nothing but guesses was laid over those records, and they bear on no
+others. As soon as that is in doubt, `NeedsWholeGraphError` sends the post to an edit of the whole.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 
+from coshare.assessment.grades.guesses import is_guessing
 from coshare.assessment.profile import profile_of
 from coshare.campaign.archives import OVERLAY, unpack_overlay
 from coshare.campaign.edit import Edit
-from coshare.campaign.patch import Patch, at_face_value, difference
+from coshare.campaign.guessed import GuessedProducts, apart
+from coshare.campaign.patch import Patch, at_face_value, difference, reverted
 from coshare.demo import INSTITUTION
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Office
+from coshare.graph_store.office import BY_PRODUCT, Office
 from coshare.graph_store.protocol import Readable, Scope
 from coshare.ingest.basis import Basis, Delivered, credited, merged_ids
 from coshare.ingest.delivery import Delivery
@@ -35,23 +37,42 @@ class PartEdit(Edit):
             raise NeedsWholeGraphError
         if not _is_plain(self.stored, scope, unpack_overlay(overlay)):
             raise NeedsWholeGraphError
+        if self.stored.office.setting("estimating"):  # an estimate ranks it among all the others
+            raise NeedsWholeGraphError
+        self._guessed = GuessedProducts(source, {*scope.publication_ids, *self.stored.publications})
 
     @property
     def basis(self) -> Basis:
+        if self._delivered is None:
+            self._delivered = reverted(at_face_value(self.stored), self._guessed.patch)
         tables = replace(self.tables, verdicts=frozenset(), corrections=frozenset())
-        return Basis(at_face_value(self.graph), tables)
+        return Basis(self._delivered, tables)
 
     def set_derived(self, delivered: Delivered, graph: Dataset) -> None:
-        """The overlay stays as it is, and so do the office's rows about other records."""
+        """The overlay changes only in its guesses, and the office's rows on other records stay."""
         merged = merged_ids(graph.publications.values()).keys()
         if any(row.publication_id in merged for row in self.graph.office.decisions):
             raise NeedsWholeGraphError
         if any(row.publication_id in merged for row in self.graph.office.filed):
             raise NeedsWholeGraphError
-        if difference(delivered, at_face_value(graph)) != Patch() or graph.office.matches:
+        if apart(difference(delivered, at_face_value(graph)))[1] != Patch() or graph.office.matches:
             raise NeedsWholeGraphError
-        office = replace(self.graph.office, preferences=graph.office.preferences)
-        self.graph = replace(graph, office=office)
+        if _bears_on_other_guesses(self.graph, graph):
+            raise NeedsWholeGraphError
+        own = {name: getattr(graph.office, name) for name in ("preferences", *BY_PRODUCT)}
+        super().set_derived(delivered, replace(graph, office=replace(self.graph.office, **own)))
+
+
+def _bears_on_other_guesses(before: Dataset, after: Dataset) -> bool:
+    """Whether a change to a part may move an estimate, a blank score or a review outside it."""
+    old, new = ([getattr(it.office, name) for name in BY_PRODUCT] for it in (before, after))
+    was, now = (merged_ids(it.publications.values()) for it in (before, after))
+    return (
+        any(it.area != after.researchers[key].area for key, it in before.researchers.items())
+        or is_guessing(before.office) != is_guessing(after.office)
+        or (any(old) and was != now)
+        or (old != new and bool(now))
+    )
 
 
 def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:

@@ -112,6 +112,7 @@ def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Effect:
 
 def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
     before, history = edit.graph, History(edit.graph.office)
+    entry = history.entry(entry.number)  # with all of its rows
     tables, root = history.reversed_tables(entry, edit.tables), history.root(entry)
     delivers = root.action in DELIVERING
     if delivers and root.number not in archives.kept_numbers(edit.source):

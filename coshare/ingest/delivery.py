@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from coshare.assessment.profile import ColumnMapping, with_mapping
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import BY_PRODUCT
 from coshare.graph_store.protocol import Scope
 from coshare.ingest.basis import Basis
 from coshare.ingest.columns import WHOLE_LISTS
@@ -74,12 +75,15 @@ class Delivery:
         `departments` are the stored ones.
         """
         records = self.records
-        if records.bylines or records.scores or records.seats or records.office:
+        if records.bylines or records.scores or records.seats or records.office.keys() - BY_PRODUCT:
             return None
         if records.staff_list or self.options.whole:
             return None  # a newcomer is compared with all the stored names
         researchers = {*records.researchers, *(link.researcher_id for link in records.authorships)}
         publications = {*records.publications, *(it.publication_id for it in records.authorships)}
+        publications.update(
+            it.values["publication_id"] for rows in records.office.values() for it in rows
+        )
         if records.without_ids or len(researchers) + len(publications) > _SMALL:
             return None
         products = [values for _, values in records.publications.values()]

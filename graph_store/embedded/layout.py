@@ -31,6 +31,10 @@ _OTHER_TABLES = (
         PRIMARY KEY (committee, researcher_id)
     ) WITHOUT ROWID""",
     "INDEX IF NOT EXISTS seats_by_researcher ON seats (researcher_id)",
+    *(
+        f"INDEX IF NOT EXISTS {it}_by_publication ON {it} (publication_id)"
+        for it in office.BY_PRODUCT
+    ),
     """TABLE IF NOT EXISTS runs (
         position INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, record TEXT NOT NULL,
         digest TEXT, archive BLOB

@@ -36,13 +36,23 @@ class RecordTables:
             publications,
             frozenset(link for link in links if link.publication_id in publications),
             frozenset(map(Seat._make, self._rows("seats", "researcher_id", people))),
-            self.office(whole_log=scope is None or scope.whole_log),
+            self.office(products, whole_log=scope is None or scope.whole_log),
         )
 
-    def office(self, *, whole_log: bool) -> office.Office:
-        newest = {} if whole_log else {"log": " ORDER BY number DESC LIMIT 1"}
-        tables = {name: self._records(name, None, newest.get(name, "")) for name in office.TABLES}
-        return office.Office(**{name: frozenset(rows) for name, rows in tables.items()})
+    def office(self, products: Collection[str] | None, *, whole_log: bool) -> office.Office:
+        """The office's tables, or what a part of the graph with these products has of them."""
+
+        def rows(table: str) -> Iterable[Any]:
+            if products is None:
+                return self._records(table, None)
+            if table in office.BY_PRODUCT:
+                return *self._records(table, products), *self._records(table, None, " LIMIT 1")
+            if table == "log":
+                newest = "" if whole_log else " ORDER BY number DESC LIMIT 1"
+                return self._records(table, None, newest, without="bulk")
+            return () if table in office.ONLY_WHOLE else self._records(table, None)
+
+        return office.Office(**{name: frozenset(rows(name)) for name in office.TABLES})
 
     def departments(self) -> set[str]:
         select = "SELECT DISTINCT department FROM researchers WHERE department IS NOT NULL"
@@ -81,12 +91,15 @@ class RecordTables:
             or (endings and (doi.lower().endswith(endings) or "%" in doi))
         ]
 
-    def _records(self, table: str, ids: Iterable[str] | None, clause: str = "") -> Iterator[Any]:
+    def _records(
+        self, table: str, ids: Iterable[str] | None, clause: str = "", without: str = ""
+    ) -> Iterator[Any]:
         """A column that the file does not have yet reads as its default."""
         record_type, present = RECORD_TABLES[table], stored_columns(self.connection, table)
         if not present:
             return
-        columns = columns_of(record_type)
+        columns, key = columns_of(record_type), "publication_id" if table in office.TABLES else "id"
+        present.discard(without)
         names = ", ".join(f'"{c.name}"' if c.name in present else "NULL" for c in columns)
         # SQLite has no truth values, and an INTEGER column of format 1 makes 2 of 2.0.
         converted = [
@@ -94,7 +107,7 @@ class RecordTables:
             for at, column in enumerate(columns)
             if column.kind in (bool, float) or column.default is not None
         ]
-        for row in map(list, self._rows(table + clause, "id", ids, names)):
+        for row in map(list, self._rows(table + clause, key, ids, names)):
             for at, kind, default in converted:
                 row[at] = default if row[at] is None else kind(row[at])
             yield record_type(*row)

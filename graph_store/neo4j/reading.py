@@ -44,15 +44,18 @@ class Reader:
     ) -> None:
         self._tx, self._format, self._whole_log = tx, stored_format, whole_log
         self.found_faults = False
+        self._products: Collection[str] | None = None
+        """Those of the part that is read. None for the whole graph."""
 
     @cached_property
     def office(self) -> Office:
-        return office.read(self._tx, whole_log=self._whole_log)
+        return office.read(self._tx, self._products, whole_log=self._whole_log)
 
     def read(self, scope: Scope | None = None) -> Dataset:
         if scope is not None and (scope.dois or scope.publication_ids):
             products = {*scope.publication_ids, *self._publications_also_in(scope)}
             scope = Scope(scope.researcher_ids, products)
+        self._products = scope and scope.publication_ids
         return self.patch(Dataset(), scope)
 
     def patch(self, base: Dataset, scope: Scope | None) -> Dataset:
