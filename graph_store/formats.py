@@ -13,6 +13,9 @@ FORMAT_1_COLUMNS = {
     "Publication": ("id", "score", "title", "year", "doi", "score_estimated"),
 }
 
+FORMAT_3_GRADES = ("awarded", "chances", "grade_source", "grade_std")
+"""The properties of a publication that were free for others to use until format 3."""
+
 FORMAT_1_FIGURES = (
     *("shapley", "shapley_lower", "shapley_upper", "shapley_ci_lower", "shapley_ci_upper"),
     *("expected", "alone", "marginal", "official", "run_id"),

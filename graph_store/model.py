@@ -170,4 +170,4 @@ class Dataset:
     authorships: frozenset[Authorship] = frozenset()
     seats: frozenset[Seat] = frozenset()
     office: Office = field(default_factory=Office)
-    """Whole even beside a part of the graph, but for the largest tables. Its rows may name records that have gone."""
+    """Its rows may name records that have gone. `snapshot` says what a part of the graph has."""

@@ -213,6 +213,14 @@ class Office:
         others = frozenset(row for row in self.settings if row.key != key)
         return replace(self, settings=others if value is None else others | {Setting(key, value)})
 
+    def refreshed(self, part: Self) -> Self:
+        """These whole tables, brought up to date in all that a part of the graph has in full."""
+        known = {entry.number for entry in self.log}
+        log = self.log | {entry for entry in part.log if entry.number not in known}
+        return replace(
+            part, log=log, **{it: getattr(self, it) for it in (*BY_PRODUCT, *ONLY_WHOLE)}
+        )
+
     def for_run(self) -> Self:
         """Only the tables that a run depends on, and keeps with its results."""
         return type(self)(**{f.name: getattr(self, f.name) for f in fields(self) if f.metadata})

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
-from coshare.graph_store.columns import Column
+from coshare.graph_store.columns import Column, columns_of
+from coshare.graph_store.model import Publication
 from coshare.graph_store.schema import Label
 from coshare.messages import Message
 
@@ -81,8 +82,11 @@ def rule_of(column: Column) -> Rule:
     return _RULES[column.kind]
 
 
+_CHOICES = {column.name: rule_of(column) for column in columns_of(Publication) if column.choices}
+
+
 def property_rule(label: Label, name: str) -> Rule:
-    return KEY if name == label.key else _RULES[label.inputs[name]]
+    return KEY if name == label.key else _CHOICES.get(name) or _RULES[label.inputs[name]]
 
 
 def is_required(label: Label, name: str) -> bool:

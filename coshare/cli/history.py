@@ -24,7 +24,7 @@ def log_command(
     """
     from coshare.campaign.log import entries, undone
     from coshare.campaign.wording import author, summary
-    from coshare.graph_store.columns import columns_of, flatten
+    from coshare.graph_store.columns import columns_of
     from coshare.graph_store.office import LogEntry
     from coshare.graph_store.protocol import OFFICE_ONLY
 
@@ -32,8 +32,8 @@ def log_command(
         office = opened.snapshot(OFFICE_ONLY).office
     shown, undone_by = entries(office)[:last][::-1], undone(office)
     if as_csv:
-        header = [column.name for column in columns_of(LogEntry)]
-        echo_csv([header, *(list(flatten(entry).values()) for entry in shown)])
+        header = [column.name for column in columns_of(LogEntry) if column.name != "bulk"]
+        echo_csv([header, *([getattr(entry, name) for name in header] for entry in shown)])
         return
     for entry in shown:
         what = worded(summary(entry), language())

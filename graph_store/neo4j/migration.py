@@ -1,6 +1,6 @@
 """From an earlier format to the current one, within the transaction of the first write.
 
-Format 3 only adds labels, so format 2 needs nothing but the new number.
+Format 3 only adds labels and properties, so format 2 needs nothing but that those are free.
 
 Format 1 did not mark what coshare wrote. But its imports gave every publication a
 `score_estimated`, which a graph loaded by other means has no reason to have. Those publications
@@ -8,12 +8,21 @@ become coshare's own. If there are any, so do the researchers who wrote no other
 and with the relationships among all these that carry no property.
 """
 
+from collections.abc import Iterable
+
 from coshare.graph_store.errors import StoreInputError
-from coshare.graph_store.formats import FORMAT, FORMAT_1_COLUMNS, FORMAT_1_FIGURES
+from coshare.graph_store.formats import FORMAT, FORMAT_1_COLUMNS, FORMAT_1_FIGURES, FORMAT_3_GRADES
 from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.results import Results
-from coshare.graph_store.schema import COMMITTEE, DEPARTMENT, PUBLICATION, RESEARCHER, submits_of
+from coshare.graph_store.schema import (
+    COMMITTEE,
+    DEPARTMENT,
+    PUBLICATION,
+    RESEARCHER,
+    Label,
+    submits_of,
+)
 
 _CLAIMS = (
     f"""MATCH (item:Publication)
@@ -33,13 +42,17 @@ _CLAIMS = (
 def migrate(tx: Transaction, stored_format: int | None, current: Results | None) -> None:
     if stored_format == 1:
         _claim_format_1(tx, current)
+    if stored_format == 2:
+        _refuse_taken(tx, PUBLICATION, FORMAT_3_GRADES, ())
     tx.run("MATCH (store:CoshareStore) SET store.format = $format", format=FORMAT).consume()
 
 
 def _claim_format_1(tx: Transaction, current: Results | None) -> None:
     for statement in _CLAIMS:
         tx.run(statement).consume()
-    _refuse_taken_properties(tx)
+    for label in (RESEARCHER, PUBLICATION, DEPARTMENT, COMMITTEE):
+        inputs = label.inputs.keys() - {label.key, *FORMAT_1_COLUMNS.get(label.name, ())}
+        _refuse_taken(tx, label, inputs, label.figures.keys() - FORMAT_1_FIGURES)
     for_each(
         tx,
         list(submits_of(current)) if current else [],
@@ -48,19 +61,20 @@ def _claim_format_1(tx: Transaction, current: Results | None) -> None:
     )
 
 
-def _refuse_taken_properties(tx: Transaction) -> None:
+def _refuse_taken(
+    tx: Transaction, label: Label, inputs: Iterable[str], figures: Iterable[str]
+) -> None:
     """A property that coshare is about to write may be one that the owner has added."""
-    for label in (RESEARCHER, PUBLICATION, DEPARTMENT, COMMITTEE):
-        taken = value(
-            tx,
-            f"""MATCH (node:{label.name}) UNWIND keys(node) AS name WITH node, name
-                WHERE node:{OWN_NODE} AND name IN $inputs
-                   OR node.shapley IS NOT NULL AND name IN $figures
-                RETURN collect(DISTINCT name)""",
-            inputs=sorted(label.inputs.keys() - {label.key, *FORMAT_1_COLUMNS.get(label.name, ())}),
-            figures=sorted(label.figures.keys() - FORMAT_1_FIGURES),
+    taken = value(
+        tx,
+        f"""MATCH (node:{label.name}) UNWIND keys(node) AS name WITH node, name
+            WHERE node:{OWN_NODE} AND name IN $inputs
+               OR node.shapley IS NOT NULL AND name IN $figures
+            RETURN collect(DISTINCT name)""",
+        inputs=sorted(inputs),
+        figures=sorted(figures),
+    )
+    if taken:
+        raise StoreInputError.coded(
+            "store.property_taken", label=label.name, names=", ".join(taken), format=FORMAT
         )
-        if taken:
-            raise StoreInputError.coded(
-                "store.property_taken", label=label.name, names=", ".join(taken), format=FORMAT
-            )

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from coshare.graph_store.errors import StoreInputError
-from coshare.graph_store.formats import FORMAT_1_COLUMNS
+from coshare.graph_store.formats import FORMAT_1_COLUMNS, FORMAT_3_GRADES
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.elements import count
@@ -125,9 +125,10 @@ class Reader:
     ) -> Iterator[tuple[Properties, list[Any]]]:
         """Each node's input properties that are present or required, and the ends of its `links`.
 
-        In format 1, a property under the name of a later column is not ours, and is left unread.
+        In an earlier format, a property under the name of a later column is not ours to read.
         """
         names = [n for n in label.inputs if self._format != 1 or n in FORMAT_1_COLUMNS[label.name]]
+        names = [name for name in names if self._format != 2 or name not in FORMAT_3_GRADES]
         columns = [f"node.{name}" for name in names]
         # One list in one record: the driver spends far more on a record than on a value.
         answer = f"RETURN collect([{', '.join([*columns, *links])}])"
@@ -147,6 +148,8 @@ class Reader:
                 for name, found in zip(names, row, strict=False)
                 if found is not None or name in required
             }
+            if isinstance(raw.get("issn"), list):  # as a graph from a bibliographic source has it
+                raw["issn"] = ";".join(map(str, raw["issn"]))
             if KEY.accepts(key := raw["id"]):
                 if key in seen:
                     raise StoreInputError.coded("store.fault.repeated_id", label=label.name, id=key)

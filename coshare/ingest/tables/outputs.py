@@ -79,7 +79,8 @@ def is_directors_sheet(sheet: Sheet, header: Sequence[str]) -> bool:
 def is_other_sheet(title: str) -> bool:
     """Whether this is the title of one of the sheets that only inform a director."""
     return any(
-        title in titles for titles in _worded("directors.sheets", ("reserves left_out people",))
+        title in titles
+        for titles in _worded("directors.sheets", ("reserves left_out people forecast",))
     )
 
 

@@ -217,6 +217,7 @@ class CampaignCache:
             office = self._store.snapshot(OFFICE_ONLY).office
             if self._store.revision() == before.revision + 1:
                 graph = selection.dataset if selection else before.dataset
+                office = graph.office.refreshed(office)
                 self._keep(
                     before.revision + 1, replace(graph, office=office), before.read_at, selection
                 )

@@ -2,9 +2,11 @@
 
 import pytest
 
+from coshare.assessment.profile import edited_scores
 from coshare.campaign import corrections
 from coshare.campaign.decisions import grade
 from coshare.campaign.undo import undo
+from coshare.errors import InputError
 from tests.coshare.campaign.support import (
     ANNA,
     EXPORT,
@@ -86,3 +88,30 @@ def test_an_added_record_that_was_edited_is_said_to_stay(neo4j, store):
     corrections.correct_researcher(store, ANNA, OPTIONS, "D", {}, add=True)
     neo4j.run("MATCH (r:Researcher {id: 'D'}) SET r.sector = 'FIS/01'")
     assert [note.code for note in undo(store, ANNA).notes] == ["delivered_since"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "product", "score"),
+    [
+        ("awarded = 'Elevato'", "P3", 0.7),
+        ("""chances = '{"Eccellente": 0.5, "Discreto": 0.5}'""", "P4", 0.7),
+        ("score = 0.2", "P3", None),
+    ],
+)
+def test_an_edited_guess_is_reported_and_then_counts_as_delivered(
+    neo4j, store, edit, product, score
+):
+    load(store, staff=STAFF, papers=PAPERS, reviews="id,grade\nP3,Eccellente\n")
+    by_reviews = store.snapshot().publications["P3"].score
+    neo4j.run(f"MATCH (p:Publication {{id: '{product}'}}) SET p.{edit}, p.issn = ['00280836']")
+    assert edited_scores(store.snapshot()) == [product]
+    load(store, scores="id,score\nP5,1\n")
+    graph = store.snapshot()
+    assert (graph.publications[product].score, edited_scores(graph)) == (score or by_reviews, [])
+
+
+def test_an_unknown_source_of_a_grade_is_a_fault(neo4j, store):
+    load(store, staff=STAFF, papers=PAPERS)
+    neo4j.run("MATCH (p:Publication {id: 'P3'}) SET p.grade_source = 'hearsay'")
+    with pytest.raises(InputError, match="grade_source"):
+        store.snapshot()

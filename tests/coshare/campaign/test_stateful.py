@@ -47,6 +47,13 @@ FILES = {
     "publications": "id,score,title,doi\nP7,1,Seven seas,10.1/a\nP8,0.4,Seven seas,10.1/a\n",
     "scores-by-doi": "doi,score\n10.1/a,0.7\n10.1/b,0.1\n",
     "decisions": "id,decision\nP2,ineligible\nP3,exclude\n",
+    "reviews": "id,grade,reviewer\nP1,B,\nP2,B,\nP2,A,Reader A\nP3,C+,\n",
+    "revisioni": "id,grade\nE1,A\nE2,A\nE3,C\n",
+    "chances": "id,class,probability\nP2,A,60%\nP2,C,40%\n",
+    "assumptions": "assumption,value\nhit_rate,0.7\n",
+    "journals": "issn,percentile\n0028-0836,99\n",
+    "panel": "id,awarded\nP2,B\nP3,A\nE2,C\n",
+    "marks": "id,score\nP1,?\nP4,A/B\nE1,B+\n",
 }
 DELIVERIES = st.one_of(
     st.tuples(st.sampled_from(sorted(FILES))),
@@ -108,7 +115,7 @@ class Campaign(RuleBasedStateMachine):
         if "Art" in self.store.departments():
             self.attempt(apply_choice, RULES, ANNA, "Art", rows)
 
-    @rule(pick=PICK, person=PEOPLE, score=SCORES, new=st.booleans())
+    @rule(pick=PICK, person=PEOPLE, score=SCORES | MARKS, new=st.booleans())
     def post(self, pick, person, score, new):
         row = {"researcher_id": person, "publication_id": "N1" if new else self.product(pick)}
         tables = {
@@ -116,6 +123,11 @@ class Campaign(RuleBasedStateMachine):
             "publications": [{"id": row["publication_id"], "score": score}],
         }
         self.take(read_records(tables, OPTIONS))
+
+    @rule(pick=PICK, mark=MARKS, reviewer=st.sampled_from([None, "Reader A"]))
+    def post_review(self, pick, mark, reviewer):
+        row = {"publication_id": self.product(pick), "grade": mark, "reviewer": reviewer}
+        self.take(read_records({"reviews": [row]}, OPTIONS))
 
     @rule(pick=PICK, status=st.sampled_from(["confirmed", "confirmed", "rejected", "proposed"]))
     def judge(self, pick, status):

@@ -8,7 +8,7 @@ from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.columns import columns_of
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.office import SHOWN_RUN, TABLES, Decision, Office
+from coshare.graph_store.office import SHOWN_RUN, TABLES, Decision, Office, Review
 from coshare.graph_store.protocol import OFFICE_ONLY, Scope
 from coshare.graph_store.selection import SelectedProduct
 from tests.graph_store.samples import (
@@ -63,6 +63,20 @@ def test_the_office_can_be_changed_without_the_graph(store):
     assert store.revision() != before
 
 
+def test_a_part_has_only_its_share_of_the_large_tables_and_its_write_loses_nothing(store):
+    reviews = frozenset(Review(key, "1", number=at) for key in ("p1", "p2", "p3") for at in (1, 2))
+    whole = replace(EVERY_TABLE, reviews=reviews)
+    load(store, replace(UNIVERSITY, office=whole))
+    part, bare = (store.snapshot(it).office for it in (Scope([], ["p2"]), OFFICE_ONLY))
+    own = {it for it in reviews if it.publication_id == "p2"}
+    assert (part.reviews >= own, len(part.reviews - own) <= 1) == (True, True)
+    assert (len(bare.reviews), len(bare.chances), bare.journals) == (1, 1, set())
+    assert [entry.bulk for entry in bare.log] == [None]
+    assert whole.refreshed(bare) == whole
+    update(store, lambda old: decided(old, PIN), OFFICE_ONLY)
+    assert store.snapshot().office == replace(whole, decisions={PIN})
+
+
 def test_a_row_that_breaks_its_declaration_is_refused(store):
     with pytest.raises(StoreInputError, match="must be one of pin, exclude"):
         load(store, decided(UNIVERSITY, Decision("p1", "maybe")))
@@ -72,7 +86,9 @@ def test_only_the_tables_that_decide_results_count_for_a_run(store):
     for table in fields(Office):
         office = Office(**{table.name: getattr(EVERY_TABLE, table.name)})
         differs = fingerprint(replace(UNIVERSITY, office=office)) != fingerprint(UNIVERSITY)
-        assert differs == (table.name in ("preferences", "decisions", "filed", "means"))
+        assert differs == (
+            table.name in ("preferences", "decisions", "filed", "means", "assumptions")
+        )
     publish(store, 1, replace(UNIVERSITY, office=EVERY_TABLE))
     kept = store.results().dataset.office
     assert (kept.decisions, kept.links, kept.log) == (EVERY_TABLE.decisions, set(), set())

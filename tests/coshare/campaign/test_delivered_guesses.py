@@ -1,0 +1,120 @@
+"""Delivered reviews and chances through merging, undoing, other rules and small posts."""
+
+import pytest
+
+from coshare.assessment.rules import load_rules
+from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import rows_of
+from coshare.campaign.part import PartEdit
+from coshare.campaign.settings import set_profile
+from coshare.campaign.undo import undo
+from coshare.errors import InputError
+from coshare.graph_store.protocol import OFFICE_ONLY
+from coshare.ingest.derivation.graph import derive
+from coshare.ingest.reading import read_records
+from tests.coshare.campaign.support import (
+    ANNA,
+    EXPORT,
+    OPTIONS,
+    PAPERS,
+    STAFF,
+    graph,
+    judge,
+    load,
+)
+
+REVIEWS = "id,grade\nP1,Eccellente\nP2,Eccellente\nP3,Discreto\n"
+
+
+def test_the_anonymous_reviews_of_both_records_count_and_return_when_parted(store):
+    load(store, staff=STAFF, papers=PAPERS, reviews=REVIEWS)
+    apart = store.snapshot()
+    judge(store, "P1", "confirmed")
+    merged = store.snapshot()
+    assert sorted(it.publication_id for it in merged.office.reviews) == ["P1", "P1", "P3"]
+    assert merged.publications["P1"].score > apart.publications["P1"].score
+    assert load(store, reviews=REVIEWS).entry is None
+    judge(store, "P1", "rejected")
+    parted = store.snapshot()
+    assert (parted.publications, parted.office.reviews) == (
+        apart.publications,
+        apart.office.reviews,
+    )
+
+
+def test_a_new_row_on_either_record_replaces_the_reviewers_old_one(store):
+    load(store, staff=STAFF, papers=PAPERS, reviews="id,grade,reviewer\nP1,Limitato,Reader A\n")
+    judge(store, "P1", "confirmed")
+    load(store, reviews="id,grade,reviewer\nP2,Elevato,Reader A\n")
+    [review] = store.snapshot().office.reviews
+    assert (review.publication_id, review.grade, review.made_on) == ("P1", "Elevato", "P2")
+
+
+def test_a_product_that_a_name_brings_need_not_wait_for_its_grade(store):
+    unscored = EXPORT.replace("Three,2012,0.4", "Three,2012,")
+    load(store, staff=STAFF, scopus=unscored, assumptions="assumption,value\nhit_rate,0.7\n")
+    effect = judge(store, "C", "confirmed")
+    assert [it.fields["ids"] for it in effect.notes if it.code == "not_yet_graded"] == [["E3"]]
+    assert store.snapshot().publications["E3"].grade_source == "none"
+
+
+def test_a_large_import_keeps_the_log_small_and_is_undone_and_redone(store):
+    load(store, staff=STAFF, papers=PAPERS)
+    before = graph(store)
+    reviews = "id,grade\n" + "P3,Elevato\n" * 300
+    journals = "issn,percentile\n" + "".join(f"1000-{it:04},50\n" for it in range(300))
+    entry = load(store, reviews=reviews, journals=journals).entry
+    after = store.snapshot()
+    assert len(rows_of(entry)["journals"].added) == 300
+    assert max(len(repr(it)) for it in store.snapshot(OFFICE_ONLY).office.log) < 1000
+    undone = undo(store, ANNA).number
+    office = store.snapshot().office
+    assert (graph(store), office.reviews, office.journals) == (before, set(), set())
+    undo(store, ANNA, undone)
+    redone = store.snapshot()
+    assert (redone.publications, redone.office.journals) == (
+        after.publications,
+        after.office.journals,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("reviews", REVIEWS),
+        ("chances", "id,class,probability\nP3,Discreto,1\n"),
+        ("assumptions", "assumption,value,guess,grade\nchance,1,Discreto,Elevato\n"),
+        ("panel", "id,awarded\nP3,Discreto\n"),
+    ],
+)
+def test_rules_that_lack_a_class_are_refused(store, name, text):
+    load(store, staff=STAFF, papers=PAPERS, **{name: text})
+    before = store.snapshot()
+    with pytest.raises(InputError, match=r"Discreto|Eccellente"):
+        set_profile(store, ANNA, load_rules("ref-2021"))
+    assert store.snapshot() == before
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"publications": [{"id": "N1", "score": "Elevato+"}]},
+        {"publications": [{"id": "N1"}]},
+        {"publications": [{"id": "P3", "score": 1}, {"id": "P4", "awarded": "Elevato"}]},
+        {"authorships": [{"researcher_id": "B", "publication_id": "P3"}]},
+        {"reviews": [{"id": "P3", "grade": "Elevato"}, {"id": "P4", "grade": "Limitato"}]},
+        {"chances": [{"id": "P5", "class": "Elevato", "probability": 1}]},
+    ],
+)
+def test_a_small_post_among_guesses_needs_only_its_part(store, tables, monkeypatch):
+    load(store, staff=STAFF, papers=PAPERS, reviews=REVIEWS)
+    scopes, write = [], Edit.write
+    monkeypatch.setattr(PartEdit, "write", lambda it, tx: (scopes.append(it.scope), write(it, tx)))
+    before, post = Edit(store).basis, read_records(tables, OPTIONS)
+    expected = import_delivery(store, post, ANNA, dry_run=True).changes
+    effect = import_delivery(store, post, ANNA)
+    assert (len(scopes), effect.changes) == (1, expected)
+    assert derive(Edit(store).basis).dataset.publications == store.snapshot().publications
+    undo(store, ANNA)
+    assert Edit(store).basis == before
