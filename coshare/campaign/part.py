@@ -15,7 +15,7 @@ from coshare.campaign.guessed import GuessedProducts, apart
 from coshare.campaign.patch import Patch, at_face_value, difference, reverted
 from coshare.demo import INSTITUTION
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import BY_PRODUCT, Office
+from coshare.graph_store.office import BY_PRODUCT, ESTIMATING, Office
 from coshare.graph_store.protocol import Readable, Scope
 from coshare.ingest.basis import Basis, Delivered, credited, merged_ids
 from coshare.ingest.delivery import Delivery
@@ -37,7 +37,7 @@ class PartEdit(Edit):
             raise NeedsWholeGraphError
         if not _is_plain(self.stored, scope, unpack_overlay(overlay)):
             raise NeedsWholeGraphError
-        if self.stored.office.setting("estimating"):  # an estimate ranks it among all the others
+        if self.stored.office.setting(ESTIMATING):  # an estimate ranks it among all the others
             raise NeedsWholeGraphError
         self._guessed = GuessedProducts(source, {*scope.publication_ids, *self.stored.publications})
 

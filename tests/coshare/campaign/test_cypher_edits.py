@@ -6,7 +6,7 @@ from coshare.assessment.profile import edited_scores
 from coshare.campaign import corrections
 from coshare.campaign.decisions import grade
 from coshare.campaign.undo import undo
-from coshare.errors import InputError
+from coshare.graph_store.errors import StoreInputError
 from tests.coshare.campaign.support import (
     ANNA,
     EXPORT,
@@ -113,5 +113,5 @@ def test_an_edited_guess_is_reported_and_then_counts_as_delivered(
 def test_an_unknown_source_of_a_grade_is_a_fault(neo4j, store):
     load(store, staff=STAFF, papers=PAPERS)
     neo4j.run("MATCH (p:Publication {id: 'P3'}) SET p.grade_source = 'hearsay'")
-    with pytest.raises(InputError, match="grade_source"):
+    with pytest.raises(StoreInputError, match="grade_source"):
         store.snapshot()
