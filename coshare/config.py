@@ -53,6 +53,7 @@ class Config(BaseSettings):
     workers: int | str | None = None
     time_limit: float | None = Field(None, gt=0)
     tolerance: float | None = Field(None, gt=0)
+    filed_only: bool = False
     keep_runs: int = Field(30, ge=1)
     columns: Columns = {}
     warehouse: WarehouseConfig = WarehouseConfig()

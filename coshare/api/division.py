@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coshare.api.explanation import Explanation, Figure
+from coshare.api.selection import shown_total
 from coshare.api.sources import Location, Source, Table, read_source
 from coshare.errors import InputError, translated
 from coshare.messages import Message
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from coshare.assessment.explanation import Explainer
     from coshare.assessment.profile import Profile
     from coshare.graph_store.results import Results
+    from coshare.graph_store.selection import Forecast
     from coshare.reports.explanation import Presenter
     from coshare.reports.options import ReportOptions
 
@@ -35,7 +37,8 @@ class Division:
         self._results, self._solutions, self._profile = results, solutions or {}, profile
 
     def __repr__(self) -> str:
-        return f"<Division of {self.total:.10g} among {len(self._results.researchers)} researchers>"
+        total = shown_total(self.total, self.forecast)
+        return f"<Division of {total} among {len(self._results.researchers)} researchers>"
 
     def _repr_html_(self) -> str:
         return self._presenter("en").summary()
@@ -49,6 +52,14 @@ class Division:
     def submitted_total(self) -> float:
         """The selection's score, which pins and exclusions may keep below `total`."""
         return float(self.run["submitted_total"])
+
+    @property
+    def forecast(self) -> "Forecast | None":
+        """What the panel may award to the selection, or under `filed_only` to the filed list.
+
+        None for a run of release 2. The departments' are among the `tables`.
+        """
+        return self._results.run.forecast
 
     @property
     def accuracy_met(self) -> bool:
@@ -200,12 +211,20 @@ def divide(
     filed: "Table | None" = None,
     means: "Table | None" = None,
     matches: "Table | None" = None,
+    reviews: "Table | None" = None,
+    chances: "Table | None" = None,
+    journals: "Table | None" = None,
+    assumptions: "Table | None" = None,
+    hit_rate: float | None = None,
+    correlation: float | None = None,
+    filed_only: bool = False,
 ) -> Division:
     """Divide an institution's best score among its researchers.
 
     `source` is what `coshare run` takes, one flat DataFrame, or several by table. The
     other arguments mean what the flags of the same names do, and `columns` is the
-    `[columns]` table. The last four are the office's tables, for a source that lacks them.
+    `[columns]` table. Those from `decisions` to `assumptions` are the office's tables, for a
+    source that lacks them. `hit_rate` and `correlation` stand over those of the `assumptions`.
     Bad input raises `InputError`, and doubtful input warns.
 
     >>> from pandas import DataFrame
@@ -222,11 +241,20 @@ def divide(
     config = explicit_config(
         rules=fspath(rules), method=method, epsilon=epsilon, tolerance=tolerance, delta=delta,
         seed=seed, workers=workers, time_limit=time_limit, columns=columns, warehouse=reading,
+        filed_only=filed_only,
     )  # fmt: skip
     office = {"decisions": decisions, "filed": filed, "means": means, "matches": matches}
-    dataset = read_source(source, office, config.read_options())
+    office |= {
+        "reviews": reviews,
+        "chances": chances,
+        "journals": journals,
+        "assumptions": assumptions,
+    }
+    read = read_source(
+        source, office, config.read_options(), hit_rate=hit_rate, correlation=correlation
+    )
     with translated(), open_workers(config.workers) as pool:
-        return Division(*solve(dataset, config.settings(), pool, _Log()))
+        return Division(*solve(read.dataset, config.settings(), pool, _Log()))
 
 
 def open_results(store: Location = "coshare.db", *, run: str | int | None = None) -> Division:

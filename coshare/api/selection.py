@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from coshare.assessment.selection.department import DepartmentChoice
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.office import Filed
+    from coshare.graph_store.selection import Forecast
+    from coshare.ingest.basis import Delivered
     from coshare.ingest.config import ReadOptions
 
 Ruling = Literal["pin", "exclude", "ineligible", "eligible"]
@@ -46,12 +48,12 @@ class Verdict:
 class Selection:
     """What `select` returns. It never changes: each decision gives a new one."""
 
-    def __init__(self, chosen: "Choice", options: "ReadOptions") -> None:
-        self._chosen, self._options = chosen, options
+    def __init__(self, chosen: "Choice", options: "ReadOptions", delivered: "Delivered") -> None:
+        self._chosen, self._options, self._delivered = chosen, options, delivered
 
     def __repr__(self) -> str:
-        products = len(self._chosen.submissions)
-        return f"<Selection of {products} products that score {self.submitted_total:.10g}>"
+        total = shown_total(self.submitted_total, self.forecast)
+        return f"<Selection of {len(self._chosen.submissions)} products that score {total}>"
 
     def _repr_html_(self) -> str:
         from html import escape
@@ -79,6 +81,21 @@ class Selection:
         Otherwise the most that it may fall short, as a share of the proven bound on the best.
         """
         return self._chosen.optimality_gap
+
+    @property
+    def forecast(self) -> "Forecast":
+        """What the panel may award to this selection: `expected`, and a 90% range around it."""
+        return self._chosen.forecast.institution
+
+    @property
+    def departments(self) -> "DataFrame":
+        """forecast.csv, indexed by department."""
+        return self._tables["forecast"].set_index("department")
+
+    @property
+    def review_next(self) -> "DataFrame":
+        """review_next.csv: the products whose true grade would add most to the total."""
+        return self._tables["review_next"].copy()
 
     @property
     def products(self) -> "DataFrame":
@@ -143,6 +160,34 @@ class Selection:
 
         return self._of(lifted(self._chosen.dataset, publication_id))
 
+    def review(
+        self, publication_id: str, grade: str | float, reviewer: str | None = None
+    ) -> "Selection":
+        """The selection with one more review, which replaces a named reviewer's earlier one.
+
+        It warns if an award or stated chances keep the review from having any effect.
+        """
+        from coshare.campaign.cautions import on_graded
+        from coshare.campaign.grades import as_review, reviewed
+        from coshare.ingest.basis import Basis
+        from coshare.ingest.derivation.following import own_tables
+        from coshare.ingest.derivation.graph import derive
+
+        dataset, rules = self._chosen.dataset, self._chosen.rules
+        tables = reviewed(dataset, as_review(publication_id, grade, reviewer, rules)).office
+        after = derive(Basis(self._delivered, own_tables(tables))).dataset
+        for note in on_graded("review", publication_id, after, rules):
+            warnings.warn(note, stacklevel=2)
+        return self._of(after)
+
+    def hindsight(self) -> dict[str, "DataFrame"]:
+        """The tables of `coshare hindsight`, by name: empty until products are `awarded`."""
+        from coshare.assessment.grades.calibration import calibrate
+        from coshare.campaign.hindsight import hindsight_tables
+
+        tables = hindsight_tables(calibrate(self._chosen.dataset, self._chosen.rules))
+        return {name: table.frame() for name, table in tables.items()}
+
     def check(self, filed: "Location | Table", *, department: str | None = None) -> Verdict:
         """Judge a file or a table with `publication_id`, `researcher_id` and perhaps `weight`.
 
@@ -176,7 +221,7 @@ class Selection:
         """
         choice = self._appraise(self._read(filed)[0], department)
         choice.refuse_faults()
-        return Selection(choice.after, self._options)
+        return Selection(choice.after, self._options, self._delivered)
 
     def export(self, folder: Location, *, lang: Literal["en", "it"] = "en") -> list[Path]:
         """Write what `coshare select` writes: the tables, and a workbook for each director."""
@@ -218,7 +263,8 @@ class Selection:
 
         before, rules = self._chosen.dataset, self._chosen.rules
         refuse_new_conflicts(before, after, rules)
-        return Selection(choose(after, rules, self._chosen.submissions), self._options)
+        chosen = choose(after, rules, self._chosen.submissions)
+        return Selection(chosen, self._options, self._delivered)
 
 
 def select(
@@ -231,6 +277,12 @@ def select(
     match_names: bool = False,
     decisions: "Table | None" = None,
     matches: "Table | None" = None,
+    reviews: "Table | None" = None,
+    chances: "Table | None" = None,
+    journals: "Table | None" = None,
+    assumptions: "Table | None" = None,
+    hit_rate: float | None = None,
+    correlation: float | None = None,
 ) -> Selection:
     """Choose the products that score most. The arguments are those of `divide`.
 
@@ -247,9 +299,26 @@ def select(
     reading = {"years": years, "estimate_scores": estimate_scores, "match_names": match_names}
     config = explicit_config(rules=fspath(rules), columns=columns, warehouse=reading)
     options = config.read_options()
-    dataset = read_source(source, {"decisions": decisions, "matches": matches}, options)
+    office = {"decisions": decisions, "matches": matches}
+    office |= {
+        "reviews": reviews,
+        "chances": chances,
+        "journals": journals,
+        "assumptions": assumptions,
+    }
+    read = read_source(source, office, options, hit_rate=hit_rate, correlation=correlation)
     with translated():
-        return Selection(choose(dataset, options.rules), options)
+        return Selection(choose(read.dataset, options.rules), options, read.basis.delivered)
+
+
+def shown_total(points: float, forecast: "Forecast | None") -> str:
+    """A total for a `repr`: in full, or if the grades move it, rounded and with their margin."""
+    from coshare.assessment.figures.precision import decimals, grade_margin
+
+    if not (forecast and forecast.std):
+        return f"{points:.10g}"
+    digits = decimals(forecast.std)
+    return f"about {points:.{digits}f} ± {grade_margin(forecast.std):.{digits}f}"
 
 
 def _filed_rows(filed: Table) -> list["Filed"]:

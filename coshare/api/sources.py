@@ -2,15 +2,17 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, TypeAlias
+
+from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from coshare.graph_store.model import Dataset
     from coshare.ingest.config import ReadOptions
-    from coshare.ingest.delivery import Delivery
+    from coshare.ingest.delivery import Delivery, Merged
 
 Location = str | PathLike[str]
 Source: TypeAlias = "Location | Sequence[Location] | DataFrame | Mapping[str, DataFrame]"
@@ -18,39 +20,66 @@ Table: TypeAlias = "DataFrame | Sequence[Mapping[str, object]]"
 
 
 def read_source(
-    source: Source, office: Mapping[str, "Table | None"], options: "ReadOptions"
-) -> "Dataset":
-    """A whole institution, with the office's tables laid over it. Each note is a warning."""
-    merged = _deliver(source, options).whole()
-    dataset, notes = merged.dataset, merged.notes
-    if tables := {name: table for name, table in office.items() if table is not None}:
-        outcome = deliver_tables(tables, options).onto(merged)
-        dataset, notes = outcome.dataset, (*notes, *outcome.notes)
-    for note in dict.fromkeys(notes):
+    source: Source,
+    tables: Mapping[str, "Table | None"],
+    options: "ReadOptions",
+    *,
+    hit_rate: float | None = None,
+    correlation: float | None = None,
+) -> "Merged":
+    """A whole institution, with the office's tables laid over it. Each note is a warning.
+
+    Guesses are read with the source and the two figures before it, as they excuse blank scores.
+    """
+    from coshare.assessment.profile import with_rules
+    from coshare.campaign.grades import assumed
+    from coshare.graph_store.office import Assumption, Office
+    from coshare.ingest.basis import Basis
+    from coshare.ingest.columns import GUESS_TABLES
+    from coshare.ingest.delivery import Merged
+    from coshare.ingest.derivation.graph import derive
+
+    given = {name: table for name, table in tables.items() if table is not None}
+    guesses = {name: given.pop(name) for name in list(given) if name in GUESS_TABLES}
+    figures = [] if hit_rate is None else [Assumption("hit_rate", hit_rate)]
+    figures += [] if correlation is None else [Assumption("correlation", correlation)]
+    stated = assumed((), figures, options.rules)
+    before = Basis(office=with_rules(Office(assumptions=stated), options.rules))
+    merged = _deliver(source, guesses, options).whole(Merged(before) if stated else None)
+    notes = merged.notes
+    if given:
+        merged = deliver_tables(given, options).onto(merged)
+    delivered, office = merged.basis
+    if not stated <= office.assumptions:  # a table has replaced them
+        office = replace(office, assumptions=assumed(office.assumptions, stated, options.rules))
+        merged = Merged(basis := Basis(delivered, office), derive(basis).dataset, merged.notes)
+    for note in dict.fromkeys((*notes, *merged.notes)):
         warnings.warn(note, stacklevel=3)
-    return dataset
+    return merged
 
 
 def deliver_tables(tables: Mapping[str, Table], options: "ReadOptions") -> "Delivery":
-    from pandas import DataFrame
-
     from coshare.ingest.reading import read_frames
 
-    frames = {
-        name: table if isinstance(table, DataFrame) else DataFrame(table)
-        for name, table in tables.items()
-    }
-    return read_frames(frames, options)
+    return read_frames(_frames(tables), options)
 
 
-def _deliver(source: Source, options: "ReadOptions") -> "Delivery":
+def _deliver(source: Source, guesses: Mapping[str, Table], options: "ReadOptions") -> "Delivery":
     from pandas import DataFrame
 
     from coshare.ingest.reading import read
 
     if isinstance(source, DataFrame):
-        return deliver_tables({"flat": source}, options)
+        return deliver_tables({"flat": source, **guesses}, options)
     if isinstance(source, Mapping):
-        return deliver_tables(source, options)
+        if twice := sorted(source.keys() & guesses.keys()):
+            raise InputError.coded("campaign.table_twice", names=twice)
+        return deliver_tables({**source, **guesses}, options)
     locations = [source] if isinstance(source, str | PathLike) else source
-    return read([fspath(location) for location in locations], options)
+    return read([fspath(location) for location in locations], options, frames=_frames(guesses))
+
+
+def _frames(tables: Mapping[str, Table]) -> dict[str, "DataFrame"]:
+    from pandas import DataFrame
+
+    return {name: it if isinstance(it, DataFrame) else DataFrame(it) for name, it in tables.items()}

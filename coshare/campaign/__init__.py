@@ -23,6 +23,7 @@ What they share:
     selection      a commit that carries a new selection, solved outside the write lock
     demo_guard     keep real data apart from the demo
     costs          what the decisions and the grades cost in all
+    hindsight      how the guesses did, and the assumptions, as tables
     rewinding      the selection to return to after an undo
     replay         lay the kept deliveries again, without one of them or for other staff
     consequences   warnings of what else an action has changed

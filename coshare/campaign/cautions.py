@@ -17,21 +17,26 @@ _RANKS = {"grade": 1, "chances": 2, "review": 3, "withdraw_review": 3}
 
 def on_guess(entry: LogEntry, before: Dataset, after: Dataset, rules: Rules) -> Iterator[Note]:
     """The warnings for an entry of the log. There are none for a decision."""
-    key = entry.publication_id or ""
     if entry.action == "assume":
         yield from _on_assumptions(entry, after, rules)
-    elif entry.action not in _RANKS:
+    elif entry.action in _RANKS:
+        yield from on_graded(entry.action, entry.publication_id or "", after, rules)
+    else:
         return
-    elif (product := after.publications.get(key)) is None:
-        yield Note.coded("", "graded_outside", id=key)
-    elif code := _overruling(product, after.office, _RANKS[entry.action]):
-        yield Note.coded("", code, id=key, awarded=product.awarded)
-    elif entry.action == "grade":
-        yield from on_scores([product], rules)
     was = before.publications
     unscored = (it.id for it in after.publications.values() if it.unscored)
     if ids := sorted(it for it in unscored if it in was and not was[it].unscored):
         yield Note.coded("", "left_unscored", count=len(ids), ids=ids)
+
+
+def on_graded(action: str, key: str, after: Dataset, rules: Rules) -> Iterator[Note]:
+    """The warnings on the product that an action has given a grade, chances or a review."""
+    if (product := after.publications.get(key)) is None:
+        yield Note.coded("", "graded_outside", id=key)
+    elif code := _overruling(product, after.office, _RANKS[action]):
+        yield Note.coded("", code, id=key, awarded=product.awarded)
+    elif action == "grade":
+        yield from on_scores([product], rules)
 
 
 def _overruling(product: Publication, office: Office, rank: int) -> str | None:

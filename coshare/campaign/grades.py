@@ -137,8 +137,14 @@ def assume(
 
 
 def reviewed(dataset: Dataset, new: Review) -> Dataset:
-    """The dataset with this review among its tables. Its scores are yet to be derived."""
+    """The dataset with this review among its tables. Its scores are yet to be derived.
+
+    One that names no reviewer gets the product's next number, and so replaces none.
+    """
     require_gradable(dataset, new.publication_id)
+    if not new.reviewer:
+        others = (it for it in dataset.office.reviews if it.publication_id == new.publication_id)
+        new = replace(new, number=1 + max((it.number or 0 for it in others), default=0))
     if new in dataset.office.reviews:
         raise InputError.coded("campaign.review_stands", id=new.publication_id)
     return with_followed(dataset, "reviews", [new])
@@ -167,7 +173,7 @@ def as_review(
     publication_id: str, grade: str | float, reviewer: str | None, rules: Rules
 ) -> Review:
     """The review that gives this class, finer mark or number. A class gets the rules' spelling."""
-    scale, mark = _scale(rules), grade.strip() if isinstance(grade, str) else f"{grade:g}"
+    scale, mark = scale_of(rules), grade.strip() if isinstance(grade, str) else f"{grade:g}"
     if scale.position(mark) is None:
         raise InputError.coded("campaign.no_mark", given=mark, classes=scale.names[::-1])
     place = scale.named(mark)
@@ -176,7 +182,7 @@ def as_review(
 
 def as_chances(publication_id: str, chances: Mapping[str, float | str], rules: Rules) -> Chances:
     """The row for probabilities by class, which may be percentages. A blank one is 0."""
-    scale = _scale(rules)
+    scale = scale_of(rules)
     weights = [0.0] * len(scale)
     for name, given in chances.items():
         fields = {"id": publication_id, "name": name, "given": given, "classes": scale.names[::-1]}
@@ -209,6 +215,13 @@ def reviewer_label(reviewer: str | None, number: int | None) -> str:
     return reviewer or f"#{number or 1}"
 
 
+def scale_of(rules: Rules) -> Scale:
+    """The scale of rules that have classes to guess among. Others are refused."""
+    if len(scale := Scale(rules)) < 2:
+        raise InputError.coded("grades.no_classes", rules=rules.name)
+    return scale
+
+
 def _commit(
     store: Store,
     rules: Rules,
@@ -237,12 +250,6 @@ def _as_assumption(row: Assumption, scale: Scale) -> Assumption:
     if row.assumption != "chance":
         return Assumption(row.assumption, float(row.value))
     return Assumption("chance", float(row.value), spelled(row.guess), spelled(row.grade))
-
-
-def _scale(rules: Rules) -> Scale:
-    if len(scale := Scale(rules)) < 2:
-        raise InputError.coded("grades.no_classes", rules=rules.name)
-    return scale
 
 
 def _name(text: str | None) -> str | None:

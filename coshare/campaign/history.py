@@ -7,7 +7,7 @@ from functools import cached_property
 from coshare.campaign.log import DELIVERING, RowChanges, detail_of, rows_of, undone
 from coshare.campaign.wording import author, summary
 from coshare.errors import InputError
-from coshare.graph_store.office import CLASS_PERCENTILES, RULES, LogEntry, Office
+from coshare.graph_store.office import CLASS_PERCENTILES, ESTIMATING, RULES, LogEntry, Office
 from coshare.ingest.derivation.following import own_tables
 from coshare.ingest.topics import topic
 from coshare.messages import Message
@@ -100,8 +100,8 @@ class History:
     def _own_rows(self, entry: LogEntry) -> dict[str, RowChanges]:
         """An entry's rows, less the settings that it only passed on to later entries.
 
-        Those are the rules of a delivery that others have followed, and the first cuts for
-        estimates, without which no score could be estimated again.
+        Those are the rules of a delivery that others have followed, its request for estimates, and
+        the first cuts for them, without which no score could be estimated again.
         """
         rows = rows_of(entry)
         if "settings" not in rows:
@@ -111,7 +111,7 @@ class History:
         if self.root(entry).action not in ("rules", "profile") and any(
             later.action in DELIVERING for later in self.standing_after(entry.number)
         ):
-            staying = {RULES, CLASS_PERCENTILES}
+            staying = {RULES, CLASS_PERCENTILES} | {ESTIMATING} - {row.key for row in removed}
         own = (frozenset(it for it in side if it.key not in staying) for side in (added, removed))
         return rows | {"settings": RowChanges(*own)}
 

@@ -11,17 +11,20 @@ from typing import Annotated, Any, NoReturn
 from typer import Context, Exit, Option, Typer, echo
 from typer.core import TyperGroup
 
+from coshare.cli.assuming import assume_command
 from coshare.cli.checking import check_command
 from coshare.cli.computing import compute_command, demo_command, run_command
 from coshare.cli.correcting import correct_app
 from coshare.cli.deciding import decide_app
 from coshare.cli.explaining import explain_command
 from coshare.cli.exporting import export_command
+from coshare.cli.hindsight import hindsight_command
 from coshare.cli.history import log_command, purge_command, undo_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
 from coshare.cli.matching import matches_command, ungraded_command
 from coshare.cli.reporting import report_command
+from coshare.cli.reviewing import review_app
 from coshare.cli.selecting import select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.cli.sharing import share_command
@@ -67,6 +70,8 @@ app.command("import")(import_command)
 app.command("matches")(matches_command)
 app.command("ungraded")(ungraded_command)
 app.add_typer(correct_app, name="correct")
+app.add_typer(review_app, name="review")
+app.command("assume")(assume_command)
 app.command("select")(select_command)
 app.add_typer(decide_app, name="decide")
 app.command("check")(check_command)
@@ -77,6 +82,7 @@ app.command("export")(export_command)
 app.command("report")(report_command)
 app.command("query")(query_command)
 app.command("explain")(explain_command)
+app.command("hindsight")(hindsight_command)
 app.command("status")(status_command)
 app.command("serve")(serve_command)
 app.command("share")(share_command)

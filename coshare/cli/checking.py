@@ -1,5 +1,6 @@
 """`coshare check`."""
 
+import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +9,7 @@ from typer import Argument, Exit, Option
 
 from coshare.cli.deciding import echo_comparison, echo_outcome
 from coshare.cli.deliveries import echo_notes
+from coshare.cli.forecasts import amount, echo_forecast, fine_amount
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, RulesOption, StoreOption
 from coshare.cli.voice import (
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from coshare.assessment.selection.department import DepartmentChoice
     from coshare.graph_store.model import Dataset
     from coshare.graph_store.office import Filed
-    from coshare.graph_store.selection import Conflict, Remark, Swap
+    from coshare.graph_store.selection import Conflict, Forecast, Remark, Swap
 
 
 def check_command(
@@ -82,7 +84,7 @@ def check_command(
             outcome = apply_choice(opened, chosen, editor, department, rows, current=selection)
             echo_outcome(outcome, config)
         else:
-            echo_comparison(choice, done=False, most=most)
+            echo_comparison(choice, "check", most)
             warn("cli.check.apply_it")
 
 
@@ -95,10 +97,14 @@ def _check_whole(
     verdict = check(dataset, rules, rows)
     _list_faults(file, verdict.broken, dataset, rules)
     found = "_found" if verdict.shortfall else ""
-    scores = {"total": points(verdict.total), "best": points(verdict.best)}
+    forecast = None if verdict.broken else _forecast_of(rows, dataset, rules)
+    if forecast:
+        echo_forecast(dataset, rules, forecast)
+    std = forecast.std if forecast else _unknown_std(dataset)
+    scores = {"total": amount(verdict.total, std), "best": amount(verdict.best, std)}
     tell(f"cli.check.scores{found}", **scores, shortfall=points(verdict.shortfall))
     if verdict.gap >= 0 or not verdict.broken:
-        tell(f"cli.check.gap{found}", gap=points(verdict.gap))
+        tell(f"cli.check.gap{found}", gap=fine_amount(verdict.gap, std))
     if verdict.swaps:
         how = "cli.check.swaps_together" if verdict.broken else "cli.check.swaps_alone"
         tell(how + found, count=len(verdict.swaps))
@@ -112,12 +118,28 @@ def _check_whole(
     warn("cli.check.import_it")
 
 
+def _forecast_of(rows: Sequence["Filed"], dataset: "Dataset", rules: "Rules") -> "Forecast":
+    from coshare.assessment.game import Assessment
+    from coshare.assessment.grades.forecast import forecasts
+    from coshare.assessment.grades.outcomes import Guesses
+    from coshare.assessment.selection.rows import weighed
+
+    assessment = Assessment(dataset, rules)
+    return forecasts(assessment, Guesses.of(assessment), weighed(assessment, rows)).institution
+
+
+def _unknown_std(dataset: "Dataset") -> float:
+    """For a list with faults, which has no forecast: NaN if the grades may move its score."""
+    return math.nan if any(it.grade_std for it in dataset.publications.values()) else 0.0
+
+
 def _describe_choice(file: Path, choice: "DepartmentChoice") -> None:
-    from coshare.assessment.selection.wording import points, sentence
+    from coshare.assessment.selection.wording import sentence
 
     dataset = choice.before.dataset
     _list_faults(file, choice.faults, dataset, choice.before.rules)
-    own, present = points(choice.points), points(choice.present_points)
+    std = choice.before.forecast.departments[choice.department].std
+    own, present = amount(choice.points, std), amount(choice.present_points, std)
     tell("cli.check.department", department=choice.department, points=own, present=present)
     for remark in choice.notes:
         relay(sentence(remark, dataset), err=True)

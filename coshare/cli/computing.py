@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from coshare.causes import os_cause
 from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
+from coshare.cli.forecasts import echo_run_forecast
 from coshare.cli.opening import (
     DEFAULT_STORE,
     DEMO_FOLDER,
@@ -24,6 +25,7 @@ from coshare.cli.options import (
     DeltaOption,
     EpsilonOption,
     EstimateOption,
+    FiledOnlyOption,
     ForceOption,
     InputsArgument,
     MatchNamesOption,
@@ -74,6 +76,7 @@ def compute_command(
     seed: SeedOption = None,
     workers: WorkersOption = None,
     time_limit: TimeLimitOption = None,
+    filed_only: FiledOnlyOption = None,
 ) -> None:
     """Update the Shapley values, solving only what has changed.
 
@@ -81,7 +84,7 @@ def compute_command(
     """
     config = configured(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
-        delta=delta, seed=seed, workers=workers, time_limit=time_limit,
+        delta=delta, seed=seed, workers=workers, time_limit=time_limit, filed_only=filed_only,
     )  # fmt: skip
     with existing_store(config) as (opened, config):
         if skip_unscored is not None:
@@ -108,6 +111,7 @@ def run_command(
     seed: SeedOption = None,
     workers: WorkersOption = None,
     time_limit: TimeLimitOption = None,
+    filed_only: FiledOnlyOption = None,
 ) -> None:
     """Do the whole job: import --replace, compute, export and report.
 
@@ -115,7 +119,7 @@ def run_command(
     """
     config = configured(
         store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
-        delta=delta, seed=seed, workers=workers, time_limit=time_limit,
+        delta=delta, seed=seed, workers=workers, time_limit=time_limit, filed_only=filed_only,
     )  # fmt: skip
     delivery = read_inputs(
         inputs, config, years=years, estimate_scores=estimate_scores, match_names=match_names
@@ -216,10 +220,14 @@ def _compute(
 ) -> "Results":
     from coshare.campaign.settings import adopt_rules
     from coshare.cli.terminal import funnel, summary, terminal_observer
+    from coshare.graph_store.history import current_run
     from coshare.scheduler.recompute import recompute
     from coshare.scheduler.workers import open_workers
 
     settings = config.settings()
+    last = current_run(store.runs())
+    if last and last.settings.get("filed_only") and not settings.filed_only:
+        warn("cli.run.no_longer_filed_only", run=last.id)
     with open_workers(config.workers) as workers, terminal_observer() as observer:
         if earlier := adopt_rules(store, settings.rules, editor_named()):
             observer.notice(
@@ -235,6 +243,10 @@ def _compute(
             on_selection=on_selection,
         )
     opening = funnel(results) if fresh else [words("cli.results.unchanged")]
-    for line in (*opening, "", *summary(results)):
+    for line in (*opening, ""):
+        relay(line)
+    filed = results.advice.filed_forecast if results.advice else None
+    echo_run_forecast(results.run, results.dataset, filed)
+    for line in summary(results):
         relay(line)
     return results

@@ -1,7 +1,7 @@
 """`coshare correct`: the office's own people, products and authorships."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,9 +9,8 @@ from typer import Argument, Option, Typer
 
 from coshare.cli.effects import echo_effect
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
+from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption, assignments
 from coshare.cli.voice import tell
-from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from coshare.config import Config
@@ -48,7 +47,7 @@ def researcher_command(
     """
     from coshare.campaign.corrections import correct_researcher
 
-    cells, editor = _cells(values or ()), editor_named(by, note)
+    cells, editor = assignments(values or (), "cli.correct.bad_value"), editor_named(by, note)
     with _reading_for(store, by) as (opened, config, options):
         effect = correct_researcher(opened, editor, options, researcher, cells, add=add)
     echo_effect(effect, config)
@@ -73,7 +72,7 @@ def publication_command(
     """
     from coshare.campaign.corrections import correct_publication
 
-    cells, editor = _cells(values or ()), editor_named(by, note)
+    cells, editor = assignments(values or (), "cli.correct.bad_value"), editor_named(by, note)
     with _reading_for(store, by) as (opened, config, options):
         effect = correct_publication(
             opened, editor, options, publication, cells, add=add, authors=authors or ()
@@ -150,15 +149,6 @@ def list_command(store: StoreOption = None) -> None:
         tell(code, id=product or person, researcher=person, **shown)
     if not rows:
         tell("cli.correct.none")
-
-
-def _cells(arguments: Sequence[str]) -> dict[str, str]:
-    cells: dict[str, str] = {}
-    for argument in arguments:
-        column, sign, value = argument.partition("=")
-        if not sign or cells.setdefault(column.strip(), value) != value:
-            raise InputError.coded("cli.correct.bad_value", given=argument)
-    return cells
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 """`coshare decide`: what the desk does to the selection, from a terminal."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option, Typer
 
 from coshare.cli.deliveries import echo_notes
 from coshare.cli.effects import echo_effect, echo_entry
+from coshare.cli.forecasts import amount, echo_forecast, echo_grade, fine_amount
 from coshare.cli.opening import adopted, configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
 from coshare.cli.voice import (
@@ -35,6 +36,7 @@ _DECISIONS = {
     "ineligible": "Take a product, or one authorship, out of the selection and out of the game.",
     "eligible": "Admit a product, or one authorship, that is marked as not eligible.",
 }
+_GUESSING = "review", "withdraw_review", "chances", "assume"
 
 decide_app = Typer(
     no_args_is_help=True,
@@ -53,7 +55,7 @@ def _deciding(decision: str) -> Callable[..., None]:
     ) -> None:
         from coshare.campaign.decisions import decide
 
-        _act(decide, store, editor_named(by, note), publication, decision, researcher)
+        act(decide, store, editor_named(by, note), publication, decision, researcher)
 
     return command
 
@@ -77,7 +79,7 @@ def lift_command(
     """
     from coshare.campaign.decisions import lift
 
-    _act(lift, store, editor_named(by, note), publication, researcher)
+    act(lift, store, editor_named(by, note), publication, researcher)
 
 
 @decide_app.command("move")
@@ -94,7 +96,7 @@ def move_command(
     """
     from coshare.campaign.decisions import move
 
-    _act(move, store, editor_named(by, note), publication, department)
+    act(move, store, editor_named(by, note), publication, department)
 
 
 @decide_app.command("swap")
@@ -113,13 +115,15 @@ def swap_command(
     """
     from coshare.campaign.decisions import swap
 
-    _act(swap, store, editor_named(by, note), (old, researcher), (new, under or researcher))
+    act(swap, store, editor_named(by, note), (old, researcher), (new, under or researcher))
 
 
 @decide_app.command("grade")
 def grade_command(
     publication: PublicationArgument,
-    score: Annotated[str, Argument(help="A class, a number, or `delivered` to take it back.")],
+    score: Annotated[
+        str, Argument(help="A class, a finer mark, a number, or `delivered` to take it back.")
+    ],
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
@@ -130,7 +134,7 @@ def grade_command(
     """
     from coshare.campaign.decisions import grade
 
-    _act(grade, store, editor_named(by, note), publication, None if score == "delivered" else score)
+    act(grade, store, editor_named(by, note), publication, None if score == "delivered" else score)
 
 
 @decide_app.command("window")
@@ -141,7 +145,7 @@ def window_command(note: NoteOption = None, by: ByOption = None, store: StoreOpt
     """
     from coshare.campaign.decisions import keep_to_window
 
-    _act(keep_to_window, store, editor_named(by, note))
+    act(keep_to_window, store, editor_named(by, note))
 
 
 @decide_app.command("unfile")
@@ -170,7 +174,7 @@ def undo_command(
     """
     from coshare.campaign.undo import undo_decision
 
-    _act(
+    act(
         lambda opened, _, editor: undo_decision(opened, editor, number),
         store,
         editor_named(by, note),
@@ -190,10 +194,11 @@ def list_command(store: StoreOption = None) -> None:
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         selection = standing_selection(opened, config.settings().rules, keep=False)
         outcomes, dataset = selection.decisions, selection.dataset
-        costs = costs_of(opened, selection)
+        costs, grade_std = costs_of(opened, selection), selection.forecast.institution.std
+    echo_forecast(dataset, selection.rules, selection.forecast.institution)
     for outcome in outcomes:
         note = f" ({outcome.decision.note})" if outcome.decision.note else ""
-        state = _state(outcome, dataset, exact=selection.exact)
+        state = _state(outcome, dataset, grade_std, exact=selection.exact)
         tell(
             "cli.decide.standing",
             decision=sentence(outcome.decision, dataset),
@@ -206,17 +211,21 @@ def list_command(store: StoreOption = None) -> None:
     if not outcomes and not dataset.office.grades:
         tell("cli.decide.none")
     else:
-        tell("cli.decide.in_all", total=costs.total, **costs.by_kind)
+        lost = {"total": costs.total, **costs.by_kind}
+        lost = {kind: round(it, 2) if grade_std else it for kind, it in lost.items()}
+        tell("cli.decide.in_all", **lost)
         if costs.moves:
-            tell("cli.decide.in_all_moves", moves=costs.moves)
+            tell("cli.decide.in_all_moves", moves=lost["moves"])
         if costs.margin:
             tell("note.costs_not_proven", points=costs.margin)
     suggest(config, ("select --out selection", "cli.next.reselect"))
 
 
-def _state(outcome: "DecisionCost", dataset: "Dataset", *, exact: bool) -> Message:
+def _state(
+    outcome: "DecisionCost", dataset: "Dataset", grade_std: float, *, exact: bool
+) -> Message:
     """What a standing decision costs, or why it has no cost of its own."""
-    from coshare.assessment.selection.wording import points, sentence
+    from coshare.assessment.selection.wording import sentence
 
     if outcome.conflict:
         return Message("cli.decide.suspended", conflict=sentence(outcome.conflict, dataset))
@@ -228,10 +237,11 @@ def _state(outcome: "DecisionCost", dataset: "Dataset", *, exact: bool) -> Messa
         code = "cli.decide.gains" if exact else "cli.decide.gains_at_most"
     else:
         code = "cli.decide.costs" if exact else "cli.decide.costs_at_least"
-    return Message(code, points=points(abs(outcome.cost)))
+    return Message(code, points=fine_amount(abs(outcome.cost), grade_std))
 
 
-def _act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", *what: Any) -> None:
+def act(action: Callable[..., "Outcome"], store: str | None, editor: "Editor", *what: Any) -> None:
+    """Do an action that selects anew, and print what came of it."""
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         outcome = action(
             opened, adopted(opened, config.settings().rules, editor.name), editor, *what
@@ -246,6 +256,8 @@ def echo_outcome(outcome: "Outcome", config: "Config") -> None:
 
     echo_entry(outcome.entry)
     echo_notes(outcome.notes)
+    if outcome.entry.publication_id and outcome.entry.action in _GUESSING:
+        echo_grade(outcome.after.dataset, outcome.entry.publication_id)
     for decision, entry in outcome.displaced:
         said = sentence(decision, outcome.before.dataset)
         if entry:
@@ -253,7 +265,7 @@ def echo_outcome(outcome: "Outcome", config: "Config") -> None:
                 "cli.decide.made_by", said=said, by=author(entry.by), number=entry.number
             )
         tell("cli.decide.displaced", decision=said)
-    echo_comparison(outcome)
+    echo_comparison(outcome, "revise" if outcome.entry.action in _GUESSING else "decide")
     suggest(
         config,
         ("select --out selection", "cli.next.workbooks"),
@@ -262,15 +274,22 @@ def echo_outcome(outcome: "Outcome", config: "Config") -> None:
 
 
 def echo_comparison(
-    change: "Comparison", *, done: bool = True, most: int | None = MOST_LISTED
+    change: "Comparison", verb: Literal["decide", "check", "revise"], most: int | None = MOST_LISTED
 ) -> None:
-    """Print what a change of the selection costs, or would cost, and the rows that move."""
-    from coshare.assessment.selection.wording import points, relocation, sentence
+    """Print the forecast after a change of the selection, its cost, and the rows that move.
+
+    `verb` words it as a decision, as one that is only checked, or as a revised guess.
+    """
+    from coshare.assessment.selection.wording import relocation, sentence
 
     after, cost = change.after, change.cost
     effect = "gained" if cost < 0 else "lost" if cost else "same"
-    code = f"cli.{'decide' if done else 'check'}.{effect}{'_about' if change.margin else ''}"
-    tell(code, change=points(abs(cost)), total=points(after.submitted_total))
+    code = f"cli.{verb}.{effect}{'_about' if change.margin else ''}"
+    with telling_of_compilation():
+        std, earlier_std = (it.forecast.institution.std for it in (after, change.before))
+    echo_forecast(after.dataset, after.rules, after.forecast.institution)
+    gap = fine_amount(abs(cost), std or earlier_std)
+    tell(code, change=gap, total=amount(after.submitted_total, std))
     if change.margin:
         tell("note.costs_not_proven", points=change.margin)
     department = after.assessment.placement.department
@@ -281,6 +300,8 @@ def echo_comparison(
     }
     for sign, rows in listed.items():
         for row, said in rows[:most]:
-            tell("cli.decide.row", sign=sign, row=said, score=points(row.score))
+            product = (change.before if sign == "-" else after).dataset.publications[row[0]]
+            score = fine_amount(row.score, product.grade_std or 0)
+            tell("cli.decide.row", sign=sign, row=said, score=score)
         if most and len(rows) > most:
             tell("cli.decide.more_rows", sign=sign, count=len(rows) - most)

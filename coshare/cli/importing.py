@@ -41,6 +41,10 @@ class WholeList(StrEnum):
     FILED = "filed"
     DECISIONS = "decisions"
     MEANS = "means"
+    REVIEWS = "reviews"
+    CHANCES = "chances"
+    ASSUMPTIONS = "assumptions"
+    JOURNALS = "journals"
 
 
 def import_command(

@@ -1,14 +1,17 @@
 """`coshare query` and `coshare status`, which only read."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
+from coshare.cli.forecasts import echo_run_forecast, figures, kind_of_grade
 from coshare.cli.opening import configured, existing_store, suggest
 from coshare.cli.options import StoreOption
+from coshare.cli.tables import aligned, echo_table
 from coshare.cli.voice import (
     decimal,
     echo_csv,
@@ -18,12 +21,10 @@ from coshare.cli.voice import (
     words,
 )
 from coshare.errors import InputError
-from coshare.text import one_line
 
 if TYPE_CHECKING:
     from coshare.assessment.rules.model import Rules
     from coshare.graph_store.model import Dataset
-    from coshare.graph_store.protocol import QueryResult
     from coshare.graph_store.results import Run
 
 _RUN_COLUMNS = "run", "finished", "seconds", "rules", "method", "total", "outcome"
@@ -60,7 +61,7 @@ def query_command(
         rows = ([_csv_cell(cell) for cell in row] for row in table.rows)
         echo_csv([table.columns, *rows])
     else:
-        echo("\n".join(_aligned(table)))
+        echo("\n".join(aligned(table.columns, ([*map(_text, row)] for row in table.rows))))
 
 
 def status_command(
@@ -75,7 +76,6 @@ def status_command(
     from coshare.assessment.profile import stored_profile
     from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.history import current_run
-    from coshare.graph_store.protocol import QueryResult
 
     with existing_store(configured(store=store)) as (opened, config):
         dataset, history, profile = opened.snapshot(), opened.runs(), stored_profile(opened)
@@ -95,11 +95,15 @@ def status_command(
         tell("cli.status.fresh_but", reason=difference)
     else:
         tell("cli.status.fresh")
+    if run and run.settings.get("filed_only"):
+        tell("cli.results.filed_only", run=run.id)
+    if run and run.forecast and run.forecast.guessed and not stale:
+        echo_run_forecast(run, dataset)
     if profile.shown_run:
         tell("cli.status.public", run=profile.shown_run)
     if history[:runs]:
         columns = tuple(words(f"cli.runs.column.{name}") for name in _RUN_COLUMNS)
-        echo("\n".join(["", *_aligned(QueryResult(columns, [*map(_run_row, history[:runs])]))]))
+        echo_table(columns, map(_run_row, history[:runs]))
     if not (stale or (run and has_other_rules(run, dataset))):
         suggest(
             config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables")
@@ -126,10 +130,16 @@ def _contents(dataset: "Dataset") -> Iterator[str]:
         "cli.status.decisions": dataset.office.decisions,
         "cli.status.filed": dataset.office.filed,
         "cli.status.grades": dataset.office.grades,
+        "cli.status.reviews": dataset.office.reviews,
+        "cli.status.chances": dataset.office.chances,
         "cli.status.corrections": dataset.office.corrections,
     }
     if counts := [words(code, count=len(rows)) for code, rows in work.items() if rows]:
         yield words("cli.status.office", counts=", ".join(counts))
+    kinds = Counter(map(kind_of_grade, dataset.publications.values()))
+    if kinds:
+        shown = [words(f"cli.status.graded.{kind}", count=n) for kind, n in sorted(kinds.items())]
+        yield words("cli.status.of_grades", counts=shown)
 
 
 def _run_row(run: "Run") -> tuple[str, ...]:
@@ -139,7 +149,9 @@ def _run_row(run: "Run") -> tuple[str, ...]:
         outcome = words("cli.runs.failed", error=run.error_in(language()))
     rules, method = run.settings["rules"]["name"], run.settings["method"]
     finished = f"{run.finished:%Y-%m-%d %H:%M}"
-    return run.id, finished, seconds, rules, method, decimal(run.total), outcome
+    grade_std = run.forecast.std if run.forecast else 0
+    total = figures().about(run.total, grade_std) if grade_std and run.total else decimal(run.total)
+    return run.id, finished, seconds, rules, method, total, outcome
 
 
 def _parameter(assignment: str) -> tuple[str, str]:
@@ -158,14 +170,3 @@ def _text(cell: object) -> str:
 def _csv_cell(cell: object) -> object:
     """A cell for `echo_csv`. A float stays one, or -1e-09 would be escaped as a formula."""
     return cell if isinstance(cell, float) else _text(cell)
-
-
-def _aligned(table: "QueryResult") -> Iterator[str]:
-    """The lines of a table in plain columns, at full precision and never cut to fit."""
-    header, *rows = (
-        [one_line(" ".join(_text(cell).splitlines())) for cell in row]
-        for row in (table.columns, *table.rows)
-    )
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    for row in (header, ["-" * width for width in widths], *rows):
-        yield "  ".join(map(str.ljust, row, widths)).rstrip()

@@ -10,6 +10,7 @@ from typer import Option
 from coshare.cli.deliveries import describe_changes, echo_notes
 from coshare.cli.opening import configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.tables import write_table
 from coshare.cli.voice import (
     language,
     relay,
@@ -77,7 +78,7 @@ def matches_command(
         dataset = opened.snapshot()
     found = [it for it in review.proposals(dataset, None) if status in (MatchFilter.ALL, it.status)]
     if out:
-        _write(out, "matches", review.as_table(found, language()))
+        write_table(out, "matches", review.as_table(found, language()))
         tell("cli.matches.written", count=len(found), out=out)
         suggest(config, (f"import {out}", "cli.next.import_verdicts"))
         return
@@ -108,7 +109,7 @@ def ungraded_command(
         relay(f"{product.id}  {product.title or ''}".rstrip())
     tell("cli.ungraded.total", count=len(found))
     if out:
-        _write(out, "scores", scores_to_fill_in(found))
+        write_table(out, "scores", scores_to_fill_in(found))
         suggest(config, (f"import {out}", "cli.next.import_scores"))
 
 
@@ -144,17 +145,3 @@ def _describe(
     yield words(total, status=status, count=len(found))
     if idle := [quoted(person.id) for person in staff_without_publications(dataset)]:
         yield words("cli.matches.unpublished", count=len(idle), ids=", ".join(idle))
-
-
-def _write(out: Path, name: str, table: Sequence[Sequence[object]]) -> None:
-    from coshare.export.cells import csv_text
-    from coshare.export.files import write_files
-    from coshare.export.workbook import sheets_bytes
-
-    if out.suffix.lower() == ".xlsx":
-        content = sheets_bytes({name: table})
-    elif out.suffix.lower() == ".csv":
-        content = csv_text(table).encode("utf-8-sig")
-    else:
-        raise InputError.coded("cli.matches.bad_suffix", out=out)
-    write_files({out.name: content}, out.parent)

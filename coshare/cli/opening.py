@@ -73,6 +73,8 @@ def current_results(store: "Store", *, public: bool = False) -> "Results":
         warn("cli.results.stale", run=results.run.id)
     elif not chosen and has_other_rules(results.run, dataset):
         warn("cli.results.other_rules", run=results.run.id)
+    if results.run.settings.get("filed_only"):
+        warn("cli.results.filed_only", run=results.run.id)
     if any(item.score_estimated for item in results.dataset.publications.values()):
         warn("cli.results.estimates")
     return completed(results)

@@ -1,9 +1,12 @@
 """Flags that several commands share. One that is left at None lets the configuration decide."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from coshare.errors import InputError
 
 StoreOption = Annotated[
     str | None,
@@ -58,6 +61,13 @@ TimeLimitOption = Annotated[
         help="Seconds to spend on the widest intervals. Default: a fixed amount of work.",
     ),
 ]
+FiledOnlyOption = Annotated[
+    bool | None,
+    Option(
+        "--filed-only/--no-filed-only",
+        help="Divide the products of the filed list alone, so that the values add up to its score.",
+    ),
+]
 PublicationArgument = Annotated[str, Argument(metavar="PUBLICATION", help="The publication's id.")]
 InputsArgument = Annotated[
     list[str] | None,
@@ -75,7 +85,7 @@ YearsOption = Annotated[
 ]
 EstimateOption = Annotated[
     bool,
-    Option("--estimate-scores", help="Estimate missing scores from citations, and say so."),
+    Option("--estimate-scores", help="Estimate missing scores from citations or journals, and say so."),
 ]
 MatchNamesOption = Annotated[
     bool,
@@ -86,3 +96,13 @@ NoteOption = Annotated[str | None, Option("--note", help="The reason, for the lo
 TemplatesOption = Annotated[
     Path | None, Option("--templates", help="A folder of your own templates, styles and wording.")
 ]
+
+
+def assignments(arguments: Iterable[str], refusal: str) -> dict[str, str]:
+    """Arguments as NAME=VALUE. Another form, or a name's second value, raises the `refusal`."""
+    values: dict[str, str] = {}
+    for argument in arguments:
+        name, sign, value = argument.partition("=")
+        if not sign or values.setdefault(name.strip(), value) != value:
+            raise InputError.coded(refusal, given=argument)
+    return values

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from coshare.cli.forecasts import amount, echo_forecast
 from coshare.cli.opening import (
     adopted,
     check_confidential_folder,
@@ -48,16 +49,22 @@ def select_command(
     tell("cli.select.written", path=out / "selection.csv")
     tell("cli.select.directors", path=out / "directors")
     steps = [("compute", "cli.next.values")]
+    if selection.review_next:
+        steps.insert(0, ("review next", "cli.next.review_next"))
     if selection.submissions:
         steps.insert(0, ("decide --help", "cli.next.decide"))
     suggest(config, *steps)
 
 
 def _describe_selection(selection: "Choice") -> None:
-    from coshare.assessment.selection.wording import points, sentence
+    from coshare.assessment.selection.wording import sentence
 
     filled, owed = sum(row.weight for row in selection.submissions), selection.assessment.slots
-    total = points(selection.submitted_total)
+    forecast, filed = selection.forecast.institution, selection.filed_forecast
+    echo_forecast(
+        selection.dataset, selection.rules, forecast, filed.institution if filed else None
+    )
+    total = amount(selection.submitted_total, forecast.std)
     tell("cli.select.total", rules=selection.rules.name, total=total, filled=filled, owed=owed)
     for note in selection.notes:
         relay(sentence(note, selection.dataset))

@@ -50,17 +50,21 @@ _URL = re.compile(r"[\w+:]{2,}://")
 
 
 def read(
-    inputs: Sequence[str | Path], options: ReadOptions, *, root: Path | None = None
+    inputs: Sequence[str | Path],
+    options: ReadOptions,
+    *,
+    root: Path | None = None,
+    frames: Mapping[str, "DataFrame"] | None = None,
 ) -> Delivery:
     """Read files, folders and database URLs as one delivery; with none, the configured URL.
 
-    Messages name the files relative to `root`.
+    Messages name the files relative to `root`. `frames` are further tables, by name.
     """
     if not inputs:
         if not options.warehouse.source:
             raise InputError.coded("import.nothing_to_read")
         inputs = [options.warehouse.source]
-    sheets: list[Sheet] = []
+    sheets = [frame_sheet(name, frame) for name, frame in (frames or {}).items()]
     findings = Findings()
     for location in dict.fromkeys(map(str, inputs)):
         try:

@@ -12,7 +12,7 @@ from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
-from coshare.graph_store.model import Dataset, Publication
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
 from coshare.graph_store.office import Assumption, Chances, Office, Review
 
 RULES = load_rules("ref-2021")
@@ -36,7 +36,8 @@ def hindsight(products, **tables):
         record = Publication(f"P{number}", score, merit_class=mark, awarded=awarded)
         records[record.id] = replace(record, score_missing=guess is None)
     office = Office(**{name: frozenset(rows) for name, rows in tables.items()})
-    graph = with_guesses(Dataset(publications=records, office=office), RULES)
+    staff, links = {"A": Researcher("A")}, frozenset(Authorship("A", key) for key in records)
+    graph = with_guesses(Dataset(staff, records, links, office=office), RULES)
     return calibrate(under_rules(graph, RULES), RULES)
 
 
@@ -74,7 +75,19 @@ def test_each_source_and_each_reviewer_is_judged_apart():
     assert {key: it.bias for key, it in found.reviewers.items()} == {None: -1, "Reader A": 0.75}
     assert (found.reviewers["Reader A"].hit_rate, found.sources["chances"].bias) == (0.5, 0.6)
     assert list(found.sources) == ["grade", "reviews", "chances"]
-    assert list(found.cases.values()) == [1, 1, 2, 0, 0]
+    assert list(found.cases.values()) == [2, 1, 2, 0, 0]
+
+
+def test_a_stated_correlation_widens_the_range_as_it_does_the_forecasts():
+    coins = [("3/4", "4*")] * 2
+    assert hindsight(coins).std == pytest.approx(0.5**0.5, abs=1e-4)
+    together = hindsight(coins, assumptions=[Assumption("correlation", 0.5)])
+    covariance = np.arcsin(0.5) / (2 * np.pi)  # Sheppard's formula
+    assert together.std == pytest.approx((0.5 + 2 * covariance) ** 0.5, abs=1e-3)
+
+
+def test_a_mark_between_two_classes_offers_both_rows():
+    assert {it.guess for it in hindsight([("2/3", "3*")]).offered} == {"2*", "3*"}
 
 
 def test_one_case_moves_its_row_a_little_and_offers_no_other():

@@ -6,12 +6,12 @@ how the others would have done, and a guess that is seldom filed has few cases.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
-from coshare.assessment.grades.chances import Distribution, decoded, normalised, std_of
+from coshare.assessment.grades.chances import Distribution, decoded, normalised
 from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
 from coshare.assessment.rules.model import Rules
@@ -64,7 +64,7 @@ class Calibration:
     overall: Accuracy | None
     """Of the products' chances. None if no product has both a guess and an award."""
     std: float
-    """Of the awarded total, by the chances, if the products' errors are independent."""
+    """Of the awarded total, by the chances and the stated correlation."""
     given: int
     """The guesses that were taken as given, and so add nothing to `std`."""
     unguessed: int
@@ -75,7 +75,7 @@ class Calibration:
     reviewers: Mapping[str | None, Accuracy]
     """Of each one's marks, taken at their word. None has the reviews that name nobody."""
     cases: Mapping[str, int]
-    """By the class that they name: the reviews and single grades that the offer is counted from."""
+    """By guess: the reviews and single grades behind its row. A finer mark counts in two."""
     offered: tuple[Assumption, ...]
     """For the next round: the chances that follow each guess that has any case."""
     fitted: bool
@@ -122,9 +122,9 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
         for key, case in cases.items()
         if products[key].grade_source == "grade"
     )
-    named = Counter(_Case(scale.weights(at), 0).likeliest for at, _ in singles.elements())
+    shares = (enumerate(scale.weights(position)) for position, _ in singles.elements())
+    named = Counter(place for pairs in shares for place, share in pairs if share)
     pairs = Counter((case.likeliest, case.awarded) for case in cases.values())
-    stds = [std_of(case.chances, scale) for case in cases.values()]
     classes, offered = list(enumerate(scale.names))[::-1], tuple(_offer(singles, named, scale))
     by_source = {
         source: [case for key, case in cases.items() if products[key].grade_source == source]
@@ -133,7 +133,7 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
     return Calibration(
         classes=scale.names[::-1],
         overall=_accuracy(list(cases.values()), scale) if cases else None,
-        std=math.sqrt(math.fsum(it**2 for it in stds)),
+        std=_std_of_total(dataset, rules, cases.keys()),
         given=sum(max(case.chances) == 1 for case in cases.values()),
         unguessed=len(awards) - len(cases),
         table={row: {name: pairs[at, it] for it, name in classes} for at, row in classes},
@@ -143,6 +143,23 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
         offered=offered,
         fitted=bool(offered) and dataset.office.assumptions.issuperset(offered),
     )
+
+
+def _std_of_total(dataset: Dataset, rules: Rules, ids: Collection[str]) -> float:
+    """As a forecast would have given it for these products, before they were awarded."""
+    # Imported late, as they load the solver.
+    import numpy as np
+
+    from coshare.assessment.game import Assessment
+    from coshare.assessment.grades.outcomes import Guesses
+
+    if not ids:
+        return 0.0
+    unawarded = {key: replace(dataset.publications[key], awarded=None) for key in ids}
+    before = Assessment(replace(dataset, publications={**dataset.publications, **unawarded}), rules)
+    guesses = Guesses.of(before)
+    outcomes = guesses.outcomes.only(guesses.number[[before.product[key] for key in sorted(ids)]])
+    return round(math.sqrt(max(0.0, outcomes.variances(np.ones((1, len(ids))))[0])), 4)
 
 
 def _accuracy(cases: Sequence[_Case], scale: Scale) -> Accuracy:

@@ -189,3 +189,14 @@ def test_the_offices_grades_are_priced_against_the_reviews_that_they_overrule(co
     review(college, RULES, ANNA, "P5", "Eccellente")
     outcome = grade(college, RULES, ANNA, "P5", "Discreto")
     assert costs_of(college, outcome.after).grades == outcome.cost > 0
+
+
+def test_a_correction_takes_a_mark_an_award_and_an_issn_as_a_file_would(college):
+    correct_publication(college, ANNA, OPTIONS, "P3", {"score": "Elevato+", "issn": "0028-0836"})
+    assert (product(college, "P3").score, product(college, "P3").issn) == (0.8, "00280836")
+    correct_publication(college, ANNA, OPTIONS, "P3", {"awarded": "accettabile"})
+    assert (product(college, "P3").score, product(college, "P3").awarded) == (0.1, "Accettabile")
+    with pytest.raises(InputError, match="Elevato"):
+        correct_publication(college, ANNA, OPTIONS, "P3", {"awarded": "Elevato+"})
+    correct_publication(college, ANNA, OPTIONS, "P3", {"awarded": "", "score": "?"})
+    assert product(college, "P3").grade_source == "none"

@@ -1,0 +1,127 @@
+"""`coshare assume`: how far a guess at a grade is trusted."""
+
+import math
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from coshare.cli.deciding import act
+from coshare.cli.forecasts import dependence, figures, trust
+from coshare.cli.opening import configured, editor_named, existing_store, suggest
+from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments
+from coshare.cli.tables import echo_table, headings, write_table
+from coshare.cli.voice import relay, tell
+from coshare.errors import InputError
+
+if TYPE_CHECKING:
+    from coshare.assessment.rules.model import Rules
+    from coshare.campaign.log import Editor
+    from coshare.campaign.selection import Outcome
+    from coshare.graph_store.office import Assumption
+    from coshare.graph_store.protocol import Store
+
+
+def assume_command(
+    values: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[NAME=VALUE]...",
+            help="hit_rate: how often one guess names the class that is awarded. "
+            "correlation: between the errors within a department.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option("--out", help="Write the table in force as CSV or XLSX, to edit and import."),
+    ] = None,
+    from_awarded: Annotated[
+        bool, Option("--from-awarded", help="Take the table that `coshare hindsight` offers.")
+    ] = False,
+    reset: Annotated[
+        bool, Option("--reset", help="Forget all that was stated before, for the default.")
+    ] = False,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Show or set how far a guess at a grade is trusted.
+
+    Example: coshare assume hit_rate=0.6 correlation=0.2
+    """
+    rows = list(_typed(assignments(values or (), "cli.assume.bad_value")))
+    if rows or from_awarded or reset:
+        if out:
+            raise InputError.coded("cli.assume.out_alone")
+        state = partial(_state, from_awarded=from_awarded, reset=reset)
+        act(state, store, editor_named(by, note), rows)
+    else:
+        _show(store, out)
+
+
+def echo_chances(rows: Sequence["Assumption"], cases: Mapping[str, int] | None = None) -> None:
+    """Print assumptions as a line for each guess, and a column for each awarded class."""
+    table: dict[str, dict[str, str]] = {}
+    for it in rows:
+        if it.guess and it.grade:
+            table.setdefault(it.guess, {})[it.grade] = figures().chance(it.value)
+    header = [*headings("guess"), *next(iter(table.values())), *headings("cases") * bool(cases)]
+    lines = (
+        [guess, *row.values(), *([figures().number(cases[guess], 0)] if cases else ())]
+        for guess, row in table.items()
+    )
+    echo_table(header, lines)
+
+
+def _typed(cells: Mapping[str, str]) -> Iterator["Assumption"]:
+    from coshare.campaign.grades import as_fraction
+    from coshare.graph_store.office import Assumption
+
+    for name, text in cells.items():
+        kind, value = name.replace("-", "_"), as_fraction(text)
+        if kind not in ("hit_rate", "correlation") or not text.strip() or math.isnan(value):
+            raise InputError.coded("cli.assume.bad_value", given=f"{name}={text}")
+        yield Assumption("hit_rate" if kind == "hit_rate" else "correlation", value)
+
+
+def _state(
+    store: "Store",
+    rules: "Rules",
+    editor: "Editor",
+    rows: Sequence["Assumption"],
+    *,
+    from_awarded: bool,
+    reset: bool,
+) -> "Outcome":
+    from coshare.assessment.grades.calibration import calibrate
+    from coshare.campaign.grades import assume
+
+    offered = calibrate(store.snapshot(), rules).offered if from_awarded else ()
+    if from_awarded and not offered:
+        raise InputError.coded("cli.assume.nothing_to_count")
+    return assume(store, rules, editor, [*rows, *offered], whole=reset)
+
+
+def _show(store: str | None, out: Path | None) -> None:
+    from coshare.assessment.grades.reliability import Reliability
+    from coshare.campaign.grades import scale_of
+    from coshare.campaign.hindsight import assumptions_table
+    from coshare.graph_store.protocol import OFFICE_ONLY
+
+    with existing_store(configured(store=store)) as (opened, config):
+        stated = opened.snapshot(OFFICE_ONLY).office.assumptions
+    reliability = Reliability(stated, scale_of(config.settings().rules))
+    tell("cli.assume.in_force", basis=trust(stated, reliability))
+    tell("cli.assume.doubted" if reliability.stated else "cli.assume.as_given")
+    relay(dependence(reliability.correlation))
+    tell("cli.assume.table")
+    echo_chances(reliability.as_rows())
+    if out:
+        write_table(out, "assumptions", assumptions_table(reliability.as_rows()).with_header())
+        suggest(config, (f"import {shlex.quote(str(out))}", "cli.next.import_assumptions"))
+    else:
+        edit = "assume --out assumptions.xlsx", "cli.next.edit_assumptions"
+        suggest(config, ("assume hit_rate=0.6", "cli.next.hit_rate"), edit)

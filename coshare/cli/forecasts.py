@@ -1,0 +1,150 @@
+"""What commands say of grades that are guesses: the forecast, its basis, and expected points."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING
+
+from coshare.cli.voice import language, relay, tell, warn, words
+from coshare.messages import speaker
+
+if TYPE_CHECKING:
+    from coshare.assessment.grades.reliability import Reliability
+    from coshare.assessment.rules.model import Rules
+    from coshare.graph_store.model import Dataset, Publication
+    from coshare.graph_store.office import Assumption
+    from coshare.graph_store.results import Run
+    from coshare.graph_store.selection import Forecast, Forecasts
+    from coshare.reports.language import Language
+
+
+def figures() -> "Language":
+    """What shows numbers in the command's language, by the same rules as the pages."""
+    return _language(language())
+
+
+def amount(points: float, grade_std: float) -> str:
+    """A score with its unit. One that the grades move is an expected one, and has fewer digits."""
+    from coshare.assessment.figures.precision import decimals
+    from coshare.assessment.selection import wording
+
+    if not grade_std:
+        return wording.points(points)
+    return words("cli.forecast.points", amount=figures().number(points, decimals(grade_std)))
+
+
+def fine_amount(points: float, grade_std: float) -> str:
+    """A product's score, or a cost or a gain, where the grades move scores by `grade_std`.
+
+    The selection is chosen by such expectations, so they keep two decimals, and never read as 0.
+    """
+    if not grade_std:
+        return amount(points, 0)
+    shown = round(points, 2) or float(f"{points:.1g}")
+    return words("cli.forecast.points", amount=speaker(language()).plain(shown))
+
+
+def echo_forecast(
+    dataset: "Dataset",
+    rules: "Rules",
+    selection: "Forecast | None" = None,
+    filed: "Forecast | None" = None,
+) -> None:
+    """Print the forecasts and their basis. If no slot holds a guess, remark on that instead."""
+    known = {name: it for name, it in (("selection", selection), ("filed", filed)) if it}
+    guessed = {name: it for name, it in known.items() if it.guessed}
+    for name, it in guessed.items():
+        relay(words(f"cli.forecast.{name}", **_fields(it)))
+    if guessed:
+        relay(" ".join(_basis(dataset, rules)))
+    elif not known or any(it.given for it in known.values()):
+        warn("cli.forecast.as_given")
+    elif any(it.awarded for it in known.values()):
+        warn("cli.forecast.awarded")
+
+
+def echo_run_forecast(run: "Run", dataset: "Dataset", filed: "Forecasts | None" = None) -> None:
+    """Print the forecast of the list that a run divides, and that of a `filed` list beside it."""
+    from coshare.assessment.settings import Settings
+
+    settings = Settings.from_record(run.settings)
+    if settings.filed_only:
+        echo_forecast(dataset, settings.rules, filed=run.forecast)
+    else:
+        echo_forecast(dataset, settings.rules, run.forecast, filed.institution if filed else None)
+
+
+def trust(assumptions: Iterable["Assumption"], reliability: "Reliability") -> str:
+    """How far one guess is trusted, and whether that is the office's word or an assumption."""
+    from coshare.assessment.grades.scale import NOT_YET_GRADED
+
+    rows = {it.guess for it in assumptions if it.guess} - {NOT_YET_GRADED}
+    rate = words(
+        f"cli.trust.{'assumed' if reliability.assumed else 'stated'}",
+        rate=figures().chance(reliability.hit_rate),
+    )
+    if len(rows) >= len(reliability.scale):
+        return words("cli.trust.table")
+    return words("cli.trust.both", guesses=sorted(rows), rate=rate) if rows else rate
+
+
+def dependence(correlation: float) -> str:
+    code = "cli.trust.correlated" if correlation else "cli.trust.independent"
+    return words(code, correlation=correlation)
+
+
+def kind_of_grade(product: "Publication") -> str:
+    if product.awarded:
+        return "awarded"
+    return "guessed" if product.chances else "unscored" if product.unscored else "taken"
+
+
+def echo_grade(dataset: "Dataset", publication_id: str) -> None:
+    """Print a product's score, what that rests on, and its chances."""
+    from coshare.assessment.grades.chances import by_name
+
+    if (product := dataset.publications.get(publication_id)) is None:
+        tell("cli.grade.absent", id=publication_id)
+        return
+    chances = by_name(product.chances) if product.chances else ()
+    tell(
+        f"cli.grade.{kind_of_grade(product)}",
+        id=product.id,
+        awarded=product.awarded,
+        score=fine_amount(product.score, product.grade_std or 0),
+        source=product.grade_source,
+        chances=[f"{name} {figures().chance(chance)}" for name, chance in chances],
+    )
+
+
+def _fields(forecast: "Forecast") -> dict[str, object]:
+    from coshare.assessment.figures.precision import decimals
+
+    digits = decimals(forecast.std)
+    counts = {kind: getattr(forecast, kind) for kind in ("guessed", "given", "awarded")}
+    return {
+        "expected": figures().number(forecast.expected, digits),
+        "range": figures().interval(forecast.lower, forecast.upper, digits),
+        "slots": [words(f"cli.forecast.slots.{it}", count=n) for it, n in counts.items() if n],
+    }
+
+
+def _basis(dataset: "Dataset", rules: "Rules") -> Iterator[str]:
+    """The hit rate bears only on reviews, and on single grades once the office has stated it."""
+    from coshare.assessment.grades.chances import is_guess
+    from coshare.assessment.grades.reliability import Reliability
+    from coshare.assessment.grades.scale import Scale
+
+    reliability = Reliability(rows := dataset.office.assumptions, Scale(rules))
+    sources = {it.grade_source for it in dataset.publications.values() if is_guess(it)}
+    if "reviews" in sources or ("grade" in sources and reliability.stated):
+        yield words("cli.forecast.rests_on", basis=trust(rows, reliability))
+    else:
+        yield words("cli.forecast.rests_on", basis=words("cli.trust.own_chances"))
+    yield dependence(reliability.correlation)
+
+
+@cache
+def _language(code: str) -> "Language":
+    from coshare.reports.language import Language
+
+    return Language(code)

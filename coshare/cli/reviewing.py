@@ -1,0 +1,174 @@
+"""`coshare review`: readers' guesses at a grade, a product's own chances, and what to read next."""
+
+import shlex
+from collections import defaultdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, Typer
+
+from coshare.cli.deciding import act
+from coshare.cli.forecasts import echo_forecast, echo_grade, figures
+from coshare.cli.opening import configured, editor_named, existing_store, suggest
+from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption, assignments
+from coshare.cli.tables import echo_table, headings, write_table
+from coshare.cli.voice import MOST_LISTED, tell, telling_of_compilation, words
+from coshare.errors import InputError
+
+if TYPE_CHECKING:
+    from coshare.graph_store.model import Dataset
+    from coshare.graph_store.office import Review
+
+review_app = Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Record what readers expect the panel to award. The selection goes by expected scores."
+    "\n\nExample: coshare review next",
+)
+
+
+@review_app.command("add")
+def add_command(
+    publication: PublicationArgument,
+    grade: Annotated[str, Argument(help="A class, a finer mark such as B+ or 3/4, or a number.")],
+    reviewer: Annotated[
+        str | None, Option("--reviewer", help="Whose mark it is. Default: the name of --by.")
+    ] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Add a review, in place of the same reviewer's earlier one.
+
+    Example: coshare review add P0001 Eccellente --reviewer "Reader A"
+    """
+    from coshare.campaign.grades import review
+
+    act(review, store, editor_named(by, note), publication, grade, reviewer)
+
+
+@review_app.command("withdraw")
+def withdraw_command(
+    publication: PublicationArgument,
+    reviewer: Annotated[
+        str | None, Option("--reviewer", help="Whose review it is. Default: the name of --by.")
+    ] = None,
+    number: Annotated[
+        int | None, Option("--number", min=1, help="Of a review with no name, as `list` shows it.")
+    ] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Take back a review.
+
+    Example: coshare review withdraw P0001 --reviewer "Reader A"
+    """
+    from coshare.campaign.grades import withdraw_review
+
+    act(withdraw_review, store, editor_named(by, note), publication, reviewer, number)
+
+
+@review_app.command("chances")
+def chances_command(
+    publication: PublicationArgument,
+    chances: Annotated[
+        list[str] | None,
+        Argument(metavar="[CLASS=PROBABILITY]...", help="They add up to 1, or to 100%."),
+    ] = None,
+    clear: Annotated[bool, Option("--clear", help="Take them back.")] = False,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """State a product's chance of each class, which stands over its reviews.
+
+    Example: coshare review chances P0001 Eccellente=0.7 Elevato=0.3
+    """
+    from coshare.campaign.grades import set_chances
+
+    if clear == bool(chances):
+        raise InputError.coded("cli.review.chances_or_clear")
+    stated = None if clear else assignments(chances or (), "cli.review.bad_chance")
+    act(set_chances, store, editor_named(by, note), publication, stated)
+
+
+@review_app.command("list")
+def list_command(
+    publication: Annotated[
+        str | None,
+        Argument(metavar="[PUBLICATION]", help="Default: all that have reviews or stated chances."),
+    ] = None,
+    store: StoreOption = None,
+) -> None:
+    """Show reviews, with the chances and the expected score that follow.
+
+    Example: coshare review list P0001
+    """
+    from coshare.campaign.decisions import require_gradable
+    from coshare.campaign.grades import reviewer_label
+
+    with existing_store(configured(store=store)) as (opened, config):
+        dataset = opened.snapshot()
+    reviews = _reviews_by_product(dataset)
+    if publication is not None:
+        require_gradable(dataset, publication)
+        ids = [publication]
+    else:
+        ids = sorted({*reviews, *(it.publication_id for it in dataset.office.chances)})
+    for key in ids:
+        echo_grade(dataset, key)
+        for it in reviews[key]:
+            tell("cli.review.mark", reviewer=reviewer_label(it.reviewer, it.number), grade=it.grade)
+    tell("cli.review.total", count=sum(len(reviews[key]) for key in ids))
+    suggest(config, ("review next", "cli.next.review_next"), ("assume", "cli.next.assume"))
+
+
+@review_app.command("next")
+def next_command(
+    most: Annotated[int, Option("--most", min=1, help="How many to show.")] = MOST_LISTED,
+    out: Annotated[
+        Path | None, Option("--out", help="Write those as a reviews table to fill in: CSV or XLSX.")
+    ] = None,
+    store: StoreOption = None,
+) -> None:
+    """List the products whose true grade would add most to the expected total.
+
+    Example: coshare review next --most 10
+    """
+    from coshare.campaign.selection import standing_selection
+
+    with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
+        selection = standing_selection(opened, config.settings().rules, keep=False)
+        dataset, gains = selection.dataset, selection.review_next
+        echo_forecast(dataset, selection.rules, selection.forecast.institution)
+    if not gains:
+        tell("cli.review.no_gain" if selection.guesses.any else "cli.review.no_guess")
+        return
+    filed, show = {row.publication_id for row in selection.submissions}, figures()
+    reviews = _reviews_by_product(dataset)
+    shown = [(it, dataset.publications[it.publication_id]) for it in gains[:most]]
+    rows = [
+        (
+            product.id,
+            ("" if it.exact else "≈ ") + show.number(it.gain, 3),
+            show.about(product.score, product.grade_std or 0),
+            words("campaign.yes" if product.id in filed else "campaign.no"),
+            str(len(reviews[product.id])),
+            product.title or "",
+        )
+        for it, product in shown
+    ]
+    echo_table(headings("publication", "gain", "expected", "filed", "reviews", "title"), rows)
+    tell("cli.review.gains", shown=len(shown), count=len(gains))
+    if out:
+        blanks = [(product.id, product.title, None, None) for _, product in shown]
+        write_table(out, "reviews", [("publication_id", "title", "reviewer", "grade"), *blanks])
+        suggest(config, (f"import {shlex.quote(str(out))}", "cli.next.import_reviews"))
+
+
+def _reviews_by_product(dataset: "Dataset") -> dict[str, list["Review"]]:
+    reviews = defaultdict(list)
+    for it in sorted(dataset.office.reviews, key=lambda it: (it.reviewer or "", it.number or 0)):
+        reviews[it.publication_id].append(it)
+    return reviews

@@ -1,0 +1,45 @@
+"""Tables in the terminal, and in a file that the office opens in a spreadsheet."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from typer import echo
+
+from coshare.cli.voice import words
+from coshare.errors import InputError
+from coshare.text import one_line
+
+
+def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    """The lines of a table in plain columns, never cut to fit."""
+    header, *body = (
+        [one_line(" ".join(cell.splitlines())) for cell in row] for row in (header, *rows)
+    )
+    widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
+    for row in (header, ["-" * width for width in widths], *body):
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def echo_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a table after an empty line."""
+    echo("\n".join(["", *aligned(header, rows)]))
+
+
+def headings(*names: str) -> list[str]:
+    """The headings of these columns, in the command's language."""
+    return [words(f"cli.column.{name}") for name in names]
+
+
+def write_table(out: Path, name: str, table: Sequence[Sequence[object]]) -> None:
+    """Write a CSV file, or a workbook with one sheet of this name, as the path's ending says."""
+    from coshare.export.cells import csv_text
+    from coshare.export.files import write_files
+    from coshare.export.workbook import sheets_bytes
+
+    if out.suffix.lower() == ".xlsx":
+        content = sheets_bytes({name: table})
+    elif out.suffix.lower() == ".csv":
+        content = csv_text(table).encode("utf-8-sig")
+    else:
+        raise InputError.coded("cli.matches.bad_suffix", out=out)
+    write_files({out.name: content}, out.parent)
