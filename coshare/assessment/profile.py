@@ -111,15 +111,7 @@ def under_rules(dataset: Dataset, rules: Rules) -> Dataset:
             elif (item.score, item.grade_std) != weight[:2]:
                 publications[key] = replace(item, score=weight.score, grade_std=weight.grade_std)
     if unknown:
-        graded = unknown.keys() & {it.publication_id for it in dataset.office.grades}
-        raise UnknownClassError.coded(
-            # No import can change the office's own grades.
-            "assessment.no_class_for_grades" if graded else "assessment.no_class",
-            rules=rules.name,
-            classes=sorted({name for names in unknown.values() for name in names}),
-            publications=len(unknown),
-            graded=sorted(graded),
-        )
+        raise _unknown_classes(unknown, dataset, rules)
     return replace(dataset, publications=publications, office=with_rules(dataset.office, rules))
 
 
@@ -137,6 +129,27 @@ def edited_scores(dataset: Dataset) -> list[str]:
         if weight := weigh(item):
             due[key] = math.nan if weight.unknown else weight.score
     return sorted(key for key in due.keys() & products.keys() if due[key] != products[key].score)
+
+
+def _unknown_classes(
+    unknown: Mapping[str, Sequence[str]], dataset: Dataset, rules: Rules
+) -> UnknownClassError:
+    """The refusal, with the remedy for whatever no import of scores can change."""
+    office = dataset.office
+    givers = {
+        "grades.no_class_for_awards": {key for key in unknown if dataset.publications[key].awarded},
+        "assessment.no_class_for_grades": {row.publication_id for row in office.grades},
+        "grades.no_class_for_chances": {row.publication_id for row in office.chances},
+        "assessment.no_class": set(unknown),
+    }
+    code = next(code for code, ids in givers.items() if not ids.isdisjoint(unknown))
+    return UnknownClassError.coded(
+        code,
+        rules=rules.name,
+        classes=sorted({name for names in unknown.values() for name in names}),
+        publications=len(unknown),
+        graded=sorted(givers[code].intersection(unknown)),
+    )
 
 
 def _encode(rules: Rules) -> str | dict[str, Any]:

@@ -1,6 +1,7 @@
 """What a reader of a selection should know, beyond its rows."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from coshare.assessment.game import Assessment
 from coshare.assessment.grades.chances import is_guess
@@ -9,11 +10,20 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.breaches import breaches, unknown_records
 from coshare.assessment.selection.doubts import on_assumed_sharing, on_author_counts
+from coshare.assessment.selection.wording import rough
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import Remark
 
 
 def notes_on(selection: BestFiling) -> Iterator[Remark]:
+    """Among guesses their points have two decimals, but for those that are proven bounds."""
+    guessed = any(map(is_guess, selection.assessment.publications))
+    for note in _notes(selection):
+        rounds = guessed and note.code not in ("not_proven_best", "costs_not_proven")
+        yield replace(note, points=rough(note.points)) if rounds and note.points else note
+
+
+def _notes(selection: BestFiling) -> Iterator[Remark]:
     filings = (*selection.submissions, *selection.official.submissions)
     yield from on_window(selection.dataset, selection.rules, (row[0] for row in filings))
     if selection.shortfall:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, get_args
 
+from coshare.assessment.grades.chances import is_guess
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision
 from coshare.graph_store.selection import Conflict, LeftOut, NoteCode, Remark, SelectedProduct, Swap
@@ -63,6 +64,15 @@ def points(amount: float) -> Message:
     return Message("selection.points", count=amount, amount=amount + 0.0)
 
 
+def rough(amount: float) -> float:
+    """A difference of expected scores, to two decimals. One that is not 0 never becomes it.
+
+    >>> rough(25.6043), rough(-0.0031)
+    (25.6, -0.003)
+    """
+    return round(amount, 2) or float(f"{amount:.1g}")
+
+
 def remark_code(remark: Remark) -> str:
     """The code of a remark's sentence in the catalogue."""
     return f"{'note' if remark.code in get_args(NoteCode) else 'broken'}.{remark.code}"
@@ -105,9 +115,10 @@ def _conflict(conflict: Conflict, dataset: Dataset) -> Message:
 
 def _swap(swap: Swap, dataset: Dataset) -> Message:
     kind = "both" if swap.remove and swap.add else "withdraw" if swap.remove else "file"
+    guessed = any(is_guess(dataset.publications[row[0]]) for row in (*swap.remove, *swap.add))
     return Message(
         f"selection.swap.{kind}",
-        gain=swap.gain + 0.0,
+        gain=(rough(swap.gain) if guessed else swap.gain) + 0.0,
         removed=[_row(row, dataset) for row in swap.remove],
         added=[_row(row, dataset) for row in swap.add],
     )

@@ -107,6 +107,21 @@ def test_other_weights_weigh_the_same_chances_anew():
         under_rules(guessed, load_rules("vqr-2020-2024"))
 
 
+@pytest.mark.parametrize(
+    ("awarded", "table", "code"),
+    [
+        ("3*", {}, "grades.no_class_for_awards"),
+        (None, {"chances": [Chances("P", '{"3*": 1}')]}, "grades.no_class_for_chances"),
+        (None, {"grades": [Grade("P", 3.5, "3/4")]}, "assessment.no_class_for_grades"),
+    ],
+)
+def test_rules_that_lack_a_class_are_refused_with_the_remedy_for_its_source(awarded, table, code):
+    dataset = derived([Publication("P", 1.0, awarded=awarded)], **table)
+    with pytest.raises(UnknownClassError) as refusal:
+        under_rules(dataset, load_rules("vqr-2020-2024"))
+    assert refusal.value.code == code
+
+
 def test_under_funding_weights_a_long_shot_beats_a_safe_guess_and_the_average_stays_in_stars():
     chances = [Chances("long", '{"4*": 0.4, "2*": 0.6}'), Chances("safe", '{"3*": 1}')]
     products = [Publication(row.publication_id, 0.0) for row in chances]
