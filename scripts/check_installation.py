@@ -107,6 +107,8 @@ def _follow_tutorial(user: User) -> None:
     _require(not any(user.environment.rglob("*.code")), "the installation was written to")
     record = json.loads((user.work / "tables" / "run.json").read_text("utf-8"))
     _require(record["accuracy_met"], "the tutorial missed its accuracy")
+    selection = json.loads((user.work / "selection" / "selection.json").read_text("utf-8"))
+    _require(selection["forecast"]["std"] > 0, "the tutorial's grades were taken as given")
     user.run("coshare report --out italian --lang it --explain R001")
     user.run("coshare export --out tables --format parquet --format graphml")
     answer = user.run("coshare query 'MATCH (r:Researcher) RETURN count(r)'")

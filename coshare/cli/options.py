@@ -85,7 +85,9 @@ YearsOption = Annotated[
 ]
 EstimateOption = Annotated[
     bool,
-    Option("--estimate-scores", help="Estimate missing scores from citations or journals, and say so."),
+    Option(
+        "--estimate-scores", help="Estimate missing scores from citations or journals, and say so."
+    ),
 ]
 MatchNamesOption = Annotated[
     bool,
