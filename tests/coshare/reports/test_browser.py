@@ -7,11 +7,22 @@ from urllib.parse import urldefrag
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from coshare.assessment.grades.guesses import with_guesses
+from coshare.assessment.profile import under_rules
+from coshare.demo import demo_university
 from coshare.graph_store.model import Researcher
+from coshare.graph_store.office import Assumption
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import page_of
-from tests.coshare.reports.samples import HOSTILE, hostile_college, institution, solved
+from tests.coshare.reports.samples import (
+    HOSTILE,
+    hostile_college,
+    institution,
+    settings,
+    solved,
+    with_office,
+)
 
 
 @pytest.fixture
@@ -123,6 +134,22 @@ def test_printed_tables_fit_the_sheet(page, steered, lang):
         visit(page, path)
         assert page.evaluate("document.documentElement.scrollWidth") <= 688, path
         assert not page.locator("input:visible, nav:visible").count()
+
+
+@pytest.mark.parametrize("lang", ["en", "it"])
+def test_pages_of_guesses_are_accessible_and_fit_a_phone_and_a_sheet(page, lang):
+    rules = settings("vqr-2020-2024").rules
+    doubted = with_office(demo_university(), assumptions=[Assumption("hit_rate", 0.6)])
+    dataset = under_rules(with_guesses(under_rules(doubted, rules), rules), rules)
+    results = solved(dataset, rules.name, tolerance=0.2)
+    site = write_reports(results, "out", ReportOptions(lang=lang), budget=Decimal(15_000_000))
+    for path in (site, page_of(site, "departments", "Law")):
+        visit(page, path)
+        assert [fault["id"] for fault in Axe().run(page).response["violations"]] == [], path
+        for media, width in (("print", 688), ("screen", 360)):
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 700})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, (path, media)
 
 
 def test_hostile_names_stay_text_in_pages_and_charts(page, tmp_path):
