@@ -8,8 +8,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from pathlib import Path
 from typing import Any
 
-from coshare.assessment.figures.precision import decimals, grade_range
-from coshare.assessment.figures.values import exceeds, is_certain
+from coshare.assessment.figures.precision import change_decimals, decimals, grade_range
+from coshare.assessment.figures.values import Move, exceeds, is_certain
 from coshare.causes import os_cause, syntax_cause
 from coshare.errors import InputError
 from coshare.graph_store.results import Value
@@ -101,6 +101,11 @@ class Language:
         ('≈\\xa01.6', '1.64')
         """
         return (_ABOUT if grade_std else "") + self.number(number, decimals(grade_std, digits))
+
+    def change(self, move: Move) -> str:
+        """The change of a value, with its sign."""
+        mark = "" if is_certain(move.change) else _ABOUT
+        return mark + self.number(move.change.shapley, change_decimals(move), signed=True)
 
     def grade_range(self, value: Value, digits: int = 2) -> str:
         """The 90% range of a value over the grades."""

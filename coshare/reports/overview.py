@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Literal, Self, get_args
@@ -97,6 +97,11 @@ class Overview:
             unproven=tuple(note for note in advice.notes if note.code in UNPROVEN),
             grading=Grading.of(results, settings),
         )
+
+    def has_rules_of(self, other: Self) -> bool:
+        """Whether both followed the same rules, but for their cuts, which only grade the data."""
+        own, others = self.settings.rules, other.settings.rules
+        return own == replace(others, class_percentiles=own.class_percentiles)
 
     @property
     def guessed(self) -> bool:

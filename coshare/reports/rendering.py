@@ -22,7 +22,13 @@ from jinja2 import (
     select_autoescape,
 )
 
-from coshare.assessment.figures.precision import decimals, grade_margin, grade_range, grades_lead
+from coshare.assessment.figures.precision import (
+    change_decimals,
+    decimals,
+    grade_margin,
+    grade_range,
+    grades_lead,
+)
 from coshare.assessment.figures.values import exceeds, is_certain, is_exact
 from coshare.errors import CoshareError, InputError
 from coshare.messages import Message, worded
@@ -77,6 +83,8 @@ class Renderer:
             value=language.value,
             about=language.about,
             grade_range=language.grade_range,
+            change=language.change,
+            change_decimals=change_decimals,
             chance=language.chance,
             decimals=remembered(decimals),
             grade_margin=grade_margin,

@@ -6,6 +6,7 @@ Every door follows these rules. Files for machines keep all their digits.
 import math
 from statistics import NormalDist
 
+from coshare.assessment.figures.values import Move
 from coshare.graph_store.results import Value
 
 TAIL = 0.05
@@ -51,3 +52,11 @@ def decimals(grade_std: float, most: int = 2, least: int = 0) -> int:
     if not (std := round(grade_std, 9)):
         return most
     return min(most, max(least, -math.floor(math.log10(std))))
+
+
+def change_decimals(move: Move) -> int:
+    """The decimals of a change: 3, or with guesses one more than its values have, up to 2.
+
+    Before and after rest on mostly the same grades, so the change is surer than either.
+    """
+    return min(2, decimals(move.grade_std) + 1) if move.grade_std else 3

@@ -35,6 +35,11 @@ class Move(NamedTuple):
         return difference(self.after, self.before)
 
     @property
+    def grade_std(self) -> float:
+        """The larger of the two values'."""
+        return max(self.before.grade_std, self.after.grade_std)
+
+    @property
     def likely(self) -> bool:
         """The two confidence intervals do not meet."""
         old, new = self

@@ -185,6 +185,13 @@ def test_a_change_is_set_against_the_90_percent_range():
     assert says(status["A1"], "changes.beyond")
 
 
+def test_cuts_that_the_rules_have_gained_do_not_make_them_other_rules(guessed):
+    with_cuts = Settings(replace(STARS, class_percentiles=(20, 50, 80)))
+    later = replace(guessed, run=replace(guessed.run, settings=with_cuts.record()))
+    index = write_reports(later, "out", since=guessed)
+    assert not says(text(index.with_name("changes.html")), "changes.other_rules")
+
+
 def test_an_explanation_leads_with_the_90_percent_range(guessed):
     presenter, explanation = Presenter(guessed, ENGLISH), Explainer(guessed).researcher("b2")
     for said in map(words, (presenter.page(explanation), presenter.text(explanation))):
@@ -214,7 +221,7 @@ def test_a_what_if_keeps_the_doubt_of_the_other_guesses(guessed):
     found = answer(Question((), {"coin2": 1}), "department", "Physics", guessed)
     said = words(Presenter(guessed, ENGLISH).text(Explainer(guessed).department("Physics"), found))
     assert found.after.value.grade_std == pytest.approx(1, rel=0.05)
-    assert says(said, "whatif.change_expected", change="≈ −2.50")
+    assert says(said, "whatif.change_expected", change="≈ −2.5")
     assert "≈ 17 (" in said
 
 
