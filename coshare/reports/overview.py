@@ -99,9 +99,9 @@ class Overview:
         )
 
     def has_rules_of(self, other: Self) -> bool:
-        """Whether both followed the same rules, but for their cuts, which only grade the data."""
+        """Whether both followed the same rules, but for years and cuts, which move no value."""
         own, others = self.settings.rules, other.settings.rules
-        return own == replace(others, class_percentiles=own.class_percentiles)
+        return own == replace(others, years=own.years, class_percentiles=own.class_percentiles)
 
     @property
     def guessed(self) -> bool:
