@@ -33,6 +33,11 @@ _PERSON = {"name": "string", "department": "string"}
 _PRODUCT = {"title": "string", "year": "Int64", "doi": "string"}
 _SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
 _DOUBT = {"score_expected": "bool", "grade_std": "float64"}
+REVIEW_NEXT = {
+    **{"publication_id": "string", "gain": "float64", "threshold": "float64", "filed": "bool"},
+    **{"expected_score": "float64", "grade_std": "float64", **_PRODUCT},
+    **{"researcher_id": "string", **_PERSON, "grade_source": "string", "gain_exact": "bool"},
+}
 
 
 class Chosen(Protocol):
@@ -135,7 +140,7 @@ def _tables(
         "left_out": _left_out(placement, advice),
         "decision_costs": _decisions(dataset, advice),
         **{name: forecast_table(it) for name, it in forecasts_of(advice).items()},
-        "review_next": _review_next(placement, submissions, advice),
+        "review_next": review_next_table(dataset, submissions, advice),
     }
 
 
@@ -146,7 +151,7 @@ def _selection(placement: Placement, submissions: Iterable[SelectedProduct]) -> 
             *(key, name, score, weight, *_filer(placement, key, name), *_product(dataset, key)),
             dataset.publications[key].score_estimated,
             dataset.publications[key].unscored,
-            *_doubt(dataset, key, weight),
+            *doubt(dataset, key, weight),
         )
         for key, name, score, weight in submissions
     ]
@@ -162,7 +167,7 @@ def _reserves(placement: Placement, reserves: Iterable[tuple[Any, ...]]) -> Plai
         name, department = _filer(placement, key, researcher_id)
         offer = department, key, researcher_id, score, name, *_product(dataset, key)
         swap = replaces, holder, cost, _product(dataset, replaces)[0]
-        rows.append((*offer, *swap, *_doubt(dataset, key)))
+        rows.append((*offer, *swap, *doubt(dataset, key)))
     types = {"department": "string"} | _SUBMISSION | {"name": "string"} | _PRODUCT
     types |= {"replaces": "string", "replaces_researcher_id": "string"}
     types |= {"cost": "float64", "replaces_title": "string"} | _DOUBT
@@ -178,7 +183,7 @@ def _left_out(placement: Placement, advice: SelectionAdvice) -> PlainTable:
             *_filer(placement, one.publication_id, one.researcher_id),
             *_product(dataset, one.publication_id),
             advice.exact,
-            *_doubt(dataset, one.publication_id),
+            *doubt(dataset, one.publication_id),
         )
         for one in advice.left_out
     ]
@@ -197,18 +202,18 @@ def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
         name, home = _person(dataset, one.researcher_id)
         names = name, one.department or home, *_product(dataset, one.publication_id)
         decided = one.publication_id, one.decision, one.researcher_id, one.note
-        caveats = advice.exact, *_doubt(dataset, one.publication_id)
+        caveats = advice.exact, *doubt(dataset, one.publication_id)
         rows.append((*decided, outcome.status, outcome.cost, conflict, *names, *caveats))
     texts = "publication_id", "decision", "researcher_id", "note", "status"
     types = dict.fromkeys(texts, "string") | {"cost": "float64", "conflict": "string"}
     return PlainTable(types | _PERSON | _PRODUCT | {"cost_exact": "bool"} | _DOUBT, rows)
 
 
-def _review_next(
-    placement: Placement, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
+def review_next_table(
+    dataset: Dataset, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
 ) -> PlainTable:
     """The greatest gain first, each under the name that it is filed under, or would best be."""
-    dataset, rows = placement.dataset, []
+    placement, rows = Placement.advised(dataset, advice), []
     filed = {row.publication_id: row.researcher_id for row in submissions}
     filers = {one.publication_id: one.researcher_id for one in advice.left_out} | filed
     for one in advice.review_next:
@@ -217,13 +222,10 @@ def _review_next(
         person = filers.get(key), *_filer(placement, key, filers.get(key))
         about = *_product(dataset, key), *person, item.grade_source, one.exact
         rows.append((key, *figures, *about))
-    types = {"publication_id": "string", "gain": "float64", "threshold": "float64"}
-    types |= {"filed": "bool", "expected_score": "float64", "grade_std": "float64"}
-    types |= _PRODUCT | {"researcher_id": "string"} | _PERSON
-    return PlainTable(types | {"grade_source": "string", "gain_exact": "bool"}, rows)
+    return PlainTable(REVIEW_NEXT, rows)
 
 
-def _doubt(dataset: Dataset, publication_id: str | None, weight: int = 1) -> tuple[bool, float]:
+def doubt(dataset: Dataset, publication_id: str | None, weight: int = 1) -> tuple[bool, float]:
     """Whether a product's score is an expected one, and the standard deviation of its points."""
     item = dataset.publications.get(publication_id or "")
     return (True, weight * (item.grade_std or 0.0)) if item and is_guess(item) else (False, 0.0)

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from coshare.assessment.settings import Settings
 from coshare.campaign.log import Editor
@@ -16,7 +16,7 @@ from coshare.errors import CoshareError, RefusalError, WorkersError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreBusyError, StoreError
 from coshare.graph_store.history import current_run
-from coshare.graph_store.protocol import Store
+from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.messages import Message
 from coshare.scheduler.jobs import Job, Stopped, explain
 from coshare.scheduler.recompute import Recomputed, recompute, staleness
@@ -100,12 +100,14 @@ class RunQueue:
         full: bool = False,
         pull: bool = False,
         accuracy: Accuracy | None = None,
+        filed_only: bool | None = None,
         delay: float = 0,
     ) -> RunRequest:
         """Ask for a run that sees everything stored up to now.
 
         Whoever chooses an accuracy does not wait for a run that chose none. That run starts
         again as this one, from its checkpoint, and so still serves those who wait for it.
+        Without `filed_only`, a run is of the same kind as the current one.
         """
         with self._queueing:
             self._book.declined = None
@@ -115,10 +117,11 @@ class RunQueue:
             else:
                 request = self.queued or self._enqueue(RunRequest())
                 self.job.request(delay)
-            if full or pull or accuracy:
+            if full or pull or accuracy or filed_only is not None:
                 request.full |= full
                 request.pull |= pull
                 request.accuracy = accuracy or request.accuracy
+                request.filed_only = request.filed_only if filed_only is None else filed_only
                 self._save()
         return request
 
@@ -199,6 +202,8 @@ class RunQueue:
             if failed:
                 request.full |= failed.full
                 request.accuracy = request.accuracy or failed.accuracy
+                if request.filed_only is None:
+                    request.filed_only = failed.filed_only
             request.state = "running"
             self._interrupted.clear()
             if self._waiting:
@@ -271,7 +276,23 @@ class RunQueue:
     def _settings(self, request: RunRequest) -> Settings:
         keep_to_named_rules(self._store, self._config)
         settings = self._config.remembering(self._store).settings()
+        settings = replace(settings, filed_only=self._is_filed_only(request))
         return (request.accuracy or self.accuracy or Accuracy()).over(settings)
+
+    def _is_filed_only(self, request: RunRequest) -> bool:
+        """The current run says which kind is wanted, whichever door or process made it."""
+        if request.filed_only is not None:
+            return request.filed_only
+        run = current_run(self._store.runs())
+        if not (run and run.settings.get("filed_only")):
+            return False
+        if not (still_filed := has_filed(self._store)):
+            log.warning("The filed list is gone, so runs divide all products again.")
+        return still_filed
+
+
+def has_filed(store: Store) -> bool:
+    return bool(store.snapshot(SETTINGS_ONLY).office.filed)
 
 
 def keep_to_named_rules(store: Store, config: Config) -> None:

@@ -7,7 +7,7 @@ from datetime import datetime
 from coshare.assessment.figures.completion import completed
 from coshare.assessment.membership import membership
 from coshare.assessment.profile import Profile, stored_profile
-from coshare.export.tables import estimated_scores
+from coshare.export.tables import run_caveats
 from coshare.graph_store.history import current_run
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results, Run
@@ -21,7 +21,8 @@ class View:
         self.results = results
         self.researcher_ids = sorted(results.researchers)
         self.members = membership(results.dataset)
-        self.scores_estimated = estimated_scores(results) > 0
+        self.caveats = run_caveats(results)
+        self.scores_estimated = self.caveats["scores_estimated"]
         self.disclosure = disclose(results, min_group)
 
 

@@ -39,6 +39,7 @@ class RunRequest:
     accuracy: Annotated[Accuracy | None, Field(description="If one was chosen for it.")] = None
     seconds_left: Annotated[float | None, Field(description="An estimate, for the stage.")] = None
     cancelled: Annotated[bool, Field(description="Its state is then `failed`.")] = False
+    filed_only: Annotated[bool | None, Field(description="If that was chosen for it.")] = None
 
     @property
     def is_open(self) -> bool:

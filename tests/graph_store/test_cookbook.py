@@ -8,10 +8,12 @@ import pytest
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
 from coshare.assessment.settings import Settings
+from coshare.graph_store.office import Office, Review
 from coshare.graph_store.opening import open_store
 from coshare.synthetic import synthetic_university
 from tests.graph_store.samples import load
 from tests.support.environment import ROOT
+from tests.support.guesses import guessed_results
 
 RECIPES = dict(
     re.findall(
@@ -104,6 +106,17 @@ def publication_answers(results):
     }
 
 
+GUESSES_ANSWERS = {
+    "What may the panel award to each department?": [
+        ("Law", 6.75, 6, 7, 1, 1),
+        ("Physics", 19.5, 18, 21, 5, 0),
+    ],
+    "Which products are worth a review, and how many have they had?": [("toss", 0.5, 3, 2.5, 1)],
+    "What was guessed of the products that have their award?": [("known", "2*", '{"4*": 1.0}')],
+}
+MOVED = "Whose value depends most on the guesses?"
+
+
 @pytest.fixture(scope="module")
 def solved():
     return solve(synthetic_university(), Settings(load_rules("vqr-2011-2014"))).results
@@ -116,11 +129,22 @@ def test_every_recipe_gives_the_right_answer(store_location, solved):
         **researcher_answers(solved),
         **publication_answers(solved),
     }
-    assert answers.keys() == RECIPES.keys()
-    with open_store(store_location) as store:
+    assert answers.keys() == RECIPES.keys() - {*GUESSES_ANSWERS, MOVED}
+    check(store_location, solved, answers)
+
+
+def test_the_recipes_on_guesses_give_the_right_answers(store_location):
+    solved = guessed_results(Office(reviews=frozenset({Review("toss", "3/4", "Reader A")})))
+    values = [(key, r.value.shapley, r.value.grade_std) for key, r in solved.researchers.items()]
+    moved = ranked([row for row in values if row[2]], 2)
+    check(store_location, solved, GUESSES_ANSWERS | {MOVED: moved})
+
+
+def check(location, solved, answers):
+    with open_store(location) as store:
         load(store, solved.dataset)
         store.publish(solved, {}, keep_runs=1)
-        for question, cypher in RECIPES.items():
-            assert answers[question], question
-            expected = [pytest.approx(row, abs=1e-9) for row in answers[question]]
-            assert store.query(cypher).rows == expected, question
+        for question, rows in answers.items():
+            assert rows, question
+            expected = [pytest.approx(row, abs=1e-9) for row in rows]
+            assert store.query(RECIPES[question]).rows == expected, question

@@ -10,6 +10,7 @@ from coshare.graph_store.opening import open_store
 from scripts.neo4j_server import Neo4jServer
 from tests.graph_store.samples import UNIVERSITY, dataset, load, publish, with_records, without
 from tests.support.commands import invoke, spawn
+from tests.support.guesses import guessed_results
 
 THEIRS = """
     CREATE (library:Library {theirs: 1}),
@@ -42,6 +43,19 @@ def tiny(tmp_path, monkeypatch, neo4j_location):
     path = tmp_path / "tiny.csv"
     path.write_text("researcher_id,publication_id,score\nA,P1,1\nB,P1,1\nB,P2,0.4\n")
     return path
+
+
+def test_a_review_gain_never_overwrites_a_property_of_somebody_elses(neo4j, neo4j_location):
+    solved, theirs = guessed_results(), "MATCH (p:Publication {id: $id}) SET p.run_id = 'etl-7'"
+    with open_store(neo4j_location) as store:
+        load(store, solved.dataset)
+        neo4j.run(theirs.replace("$id", "'sure'"))
+        store.publish(solved, {}, 10)
+        neo4j.run(theirs.replace("$id", "'toss'"))
+        with pytest.raises(StoreInputError) as refusal:
+            store.publish(solved, {}, 10)
+    assert refusal.value.code == "store.clash.figures"
+    assert len(contents(neo4j, "x.run_id = 'etl-7'")) == 2
 
 
 def test_every_command_leaves_other_peoples_data_as_it_was(neo4j, tiny):

@@ -8,6 +8,8 @@ from starlette.concurrency import run_in_threadpool
 from coshare.service.api import (
     changes,
     explanations,
+    forecasts,
+    grades,
     monitoring,
     pages,
     products,
@@ -41,8 +43,8 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.state.desk = Desk(service)
-    writing = submissions, changes, runs
-    for module in (*writing, explanations, products, values, pages, monitoring, desk):
+    writing = submissions, changes, grades, runs
+    for module in (*writing, forecasts, explanations, products, values, pages, monitoring, desk):
         app.include_router(module.router)
     app.add_middleware(
         Guard,

@@ -93,7 +93,7 @@ def correct(
             store, editor, service.read_options, product or "", given.values,
             add=given.add, authors=given.authors,
         )  # fmt: skip
-    return _receipt(language, service, effect.entry, effect.notes)
+    return receipt(language, service, effect.entry, effect.notes)
 
 
 @router.delete("/corrections")
@@ -108,13 +108,13 @@ def lift_corrections(
     """Return a person, a product or with both ids an authorship to what was delivered."""
     ids = {"researcher_id": researcher_id, "publication_id": publication_id}
     effect = corrections.lift_corrections(service.store, editor, **ids, column=column)
-    return _receipt(language, service, effect.entry, effect.notes)
+    return receipt(language, service, effect.entry, effect.notes)
 
 
 @router.delete("/filed")
 def remove_filed(language: TheLanguage, service: TheService, editor: TheEditor) -> ChangeReceipt:
     """Remove the filed list, so that the official scores are the selection's again."""
-    return _receipt(language, service, choices.remove_filed(service.store, editor).entry, ())
+    return receipt(language, service, choices.remove_filed(service.store, editor).entry, ())
 
 
 @router.get("/log")
@@ -142,7 +142,7 @@ def undo_entry(
 ) -> ChangeReceipt:
     """Reverse any entry of the log, or say which later one is in the way."""
     result = service.undo(editor, number)
-    return _receipt(language, service, result.entry, result.notes)
+    return receipt(language, service, result.entry, result.notes)
 
 
 def _refuse_others(given: RecordCorrection, *meant: str) -> None:
@@ -152,9 +152,10 @@ def _refuse_others(given: RecordCorrection, *meant: str) -> None:
         raise InputError.coded("http.fields_unused", names=others)
 
 
-def _receipt(
+def receipt(
     language: str, service: Service, entry: LogEntry | None, notes: Sequence[Note]
 ) -> ChangeReceipt:
+    """Ask for the run that will include a change, and tell the caller of both."""
     run = service.run_queue.request(delay=service.config.service.delay_seconds)
     return ChangeReceipt(
         log_entry=entry.number if entry else None,

@@ -12,6 +12,7 @@ from coshare.campaign.wording import API
 from coshare.service.api.failures import HttpError, accepted_language
 from coshare.service.api.guard import Access
 from coshare.service.current import View
+from coshare.service.desk.campaign import CampaignCache
 from coshare.service.service import Service
 
 Item = TypeVar("Item")
@@ -22,11 +23,18 @@ async def _service(request: Request) -> Service:
     return service
 
 
+async def _campaigns(request: Request) -> CampaignCache:
+    """The desk's view of the data as it is now, so that one selection serves both doors."""
+    campaigns: CampaignCache = request.app.state.desk.campaigns
+    return campaigns
+
+
 async def _aggregates_only(request: Request) -> bool:
     return request.state.access is not Access.FULL
 
 
 TheService = Annotated[Service, Depends(_service)]
+TheCampaigns = Annotated[CampaignCache, Depends(_campaigns)]
 AggregatesOnly = Annotated[bool, Depends(_aggregates_only)]
 
 
@@ -45,7 +53,7 @@ TheLanguage = Annotated[str, Depends(_language)]
 TheEditor = Annotated[Editor, Depends(_editor)]
 
 
-async def _view(
+async def view_for(
     service: TheService,
     aggregates_only: AggregatesOnly,
     run_id: Annotated[
@@ -65,7 +73,7 @@ async def _view(
     return await run_in_threadpool(finished_run, service, run_id)
 
 
-TheView = Annotated[View, Depends(_view)]
+TheView = Annotated[View, Depends(view_for)]
 
 
 def finished_run(service: Service, name: str) -> View:

@@ -26,7 +26,10 @@ class Access(IntEnum):
 
 
 _OPEN = {"/", "/healthz", "/readyz", "/docs", "/openapi.json"}
-_AGGREGATES = ("/v1/institution", "/v1/departments", "/v1/committees", "/public-reports")
+_AGGREGATES = (
+    *("/v1/institution", "/v1/departments", "/v1/committees", "/v1/forecast"),
+    "/public-reports",
+)
 _FORWARDED = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 _FORM_OVERHEAD_BYTES = 1_000_000
 _HEADERS = {

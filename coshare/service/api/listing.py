@@ -26,6 +26,9 @@ _DESCRIPTIONS = {
     "ci_upper": _CONFIDENT,
     "std_error": "0 where the value is exact.",
     "scores_estimated": "Some scores of the run were inferred from citations.",
+    "grade_std": "How far the grades that are guesses move it. No interval includes that.",
+    "scores_expected": "Some scores of the run are the means of guessed chances.",
+    "filed_only": "The run divides the filed products alone.",
 }
 
 

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query
 
 from coshare.assessment.membership import gather
 from coshare.assessment.moves import Placement
+from coshare.export.selection import doubt
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.model import Publication
 from coshare.graph_store.results import NO_DEPARTMENT
@@ -19,6 +20,7 @@ router = APIRouter(prefix="/v1")
 
 _OF_PERSON = {"name": str | None, "department": str | None}
 _OF_PRODUCT = {name: declared(Publication)[name] for name in ("title", "year", "doi")}
+_DOUBT = {"score_expected": bool, "grade_std": float}
 _FATE = {
     "authors": list[str],
     "filed_under": list[str],
@@ -35,6 +37,7 @@ def _selection(view: View) -> dict[SelectedProduct, Row]:
         item: item._asdict()
         | {"name": people[item.researcher_id].name, "department": department(*item[:2]) or None}
         | {name: getattr(products[item.publication_id], name) for name in _OF_PRODUCT}
+        | dict(zip(_DOUBT, doubt(results.dataset, item.publication_id, item.weight), strict=True))
         | {"run_id": results.run.id}
         for item in sorted(results.selection)
     }
@@ -63,7 +66,7 @@ def _publications(view: View) -> dict[str, Row]:
 _SELECTION = Listing(
     "selection",
     model_of(
-        "Selected", get_type_hints(SelectedProduct) | _OF_PERSON | _OF_PRODUCT | {"run_id": str}
+        "Selected", get_type_hints(SelectedProduct) | _OF_PERSON | _OF_PRODUCT | _DOUBT | {"run_id": str}
     ),
     _selection,
 )

@@ -14,6 +14,7 @@ from coshare.scheduler.jobs import Job
 from coshare.service.api.context import TheEditor, TheLanguage, TheService, TheWindow
 from coshare.service.api.failures import HttpError
 from coshare.service.api.values import Page
+from coshare.service.computing import has_filed
 from coshare.service.requests import Accuracy, RunRequest
 from coshare.service.service import Service
 
@@ -27,6 +28,9 @@ class RunOptions(BaseModel):
     pull: bool = Field(default=False, description="Read the warehouse first.")
     accuracy: Accuracy | None = Field(
         default=None, description="For this run and the later ones. `{}` is the configured one."
+    )
+    filed_only: bool | None = Field(
+        default=None, description="Divide the filed products alone. Null: as the current run does."
     )
 
 
@@ -90,9 +94,9 @@ def request_run(
     options = options or RunOptions()
     if options.pull and not service.config.warehouse.source:
         raise HttpError(409, "http.no_warehouse")
-    request = service.run_queue.request(
-        full=options.full, pull=options.pull, accuracy=options.accuracy
-    )
+    if options.filed_only and not has_filed(service.store):
+        raise HttpError(409, "http.nothing_filed")
+    request = service.run_queue.request(**dict(options))
     response.headers["Location"] = f"/v1/run-requests/{request.id}"
     return _worded(request, language)
 

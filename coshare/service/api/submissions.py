@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.errors import InputError
 from coshare.graph_store.changes import TableChanges
+from coshare.ingest.columns import GUESS_TABLES
 from coshare.ingest.reading import read_records
 from coshare.messages import Message
 from coshare.service.api.context import TheEditor, TheLanguage, TheService
@@ -16,7 +17,7 @@ router = APIRouter(prefix="/v1")
 
 Rows = list[dict[str, Any]]
 
-_OFFICE_TABLES = ("decisions", "filed", "means", "matches")
+_OFFICE_TABLES = ("decisions", "filed", "means", "matches", *GUESS_TABLES)
 """No pull deletes these, so a mirror of the warehouse takes them too."""
 
 
@@ -33,6 +34,10 @@ class Submission(BaseModel):
     filed: Rows = Field([], examples=[[{"publication_id": "P1", "researcher_id": "R1"}]])
     means: Rows = Field([], examples=[[{"sector": "FIS/01", "mean": 0.7}]])
     matches: Rows = []
+    reviews: Rows = Field([], examples=[[{"publication_id": "P1", "grade": "3*+"}]])
+    chances: Rows = Field([], examples=[[{"publication_id": "P1", "class": "4*", "probability": 1}]])
+    assumptions: Rows = Field([], examples=[[{"assumption": "hit_rate", "value": 0.6}]])
+    journals: Rows = Field([], examples=[[{"issn": "0028-0836", "percentile": 99}]])
 
 
 class Counts(BaseModel):
@@ -49,6 +54,10 @@ class Receipt(BaseModel):
     filed: Counts
     means: Counts
     matches: Counts
+    reviews: Counts
+    chances: Counts
+    assumptions: Counts
+    journals: Counts
     notes: list[str] = Field(description="What was assumed or left out.")
     log_entry: int | None = Field(description="To undo it by. Null if nothing changed.")
     run_request_id: str = Field(description="Once it is finished, the values include this data.")

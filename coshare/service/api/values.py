@@ -40,10 +40,14 @@ class Institution(BaseModel):
         description="0 if the selection is proven the best. Otherwise the most that it may fall "
         "short, as a share of the proven bound. Null for the read-only token."
     )
+    scores_expected: bool = Field(
+        description="Some grades are guesses, so the total is an expected one: see /v1/forecast."
+    )
+    filed_only: bool = Field(description="The run divides the filed products alone.")
 
 
 def _of_run(view: View) -> dict[str, Any]:
-    return {"run_id": view.results.run.id, "scores_estimated": view.scores_estimated}
+    return {"run_id": view.results.run.id, **view.caveats}
 
 
 def _researchers(view: View) -> dict[str, Row]:
@@ -63,7 +67,7 @@ def _groups(kind: _Kind, view: View) -> dict[str, Row]:
     }
 
 
-_RUN = {"run_id": str, "scores_estimated": bool}
+_RUN = {"run_id": str, "scores_estimated": bool, "scores_expected": bool, "filed_only": bool}
 _PERSON = {"id": str, "name": str | None, "department": str | None}
 _RESEARCHERS = Listing(
     "researchers", model_of("Researcher", _PERSON | declared(ResearcherResult) | _RUN), _researchers
@@ -89,7 +93,7 @@ async def read_institution(view: TheView, aggregates_only: AggregatesOnly) -> In
         researchers=len(results.researchers),
         delta=run.settings["delta"],
         accuracy_met=run.accuracy_met,
-        scores_estimated=view.scores_estimated,
+        **view.caveats,
         # Its distance from the total can be what one pin costs, and so tell of one grade.
         submitted_total=None if aggregates_only else submitted,
         optimality_gap=None if aggregates_only else optimality_gap(submitted or 0, shortfall),

@@ -21,6 +21,7 @@ AGGREGATES = {
     "GET /metrics",
     "GET /public-reports/{path}",
     "GET /v1/institution",
+    "GET /v1/forecast",
     "GET /v1/departments",
     "GET /v1/departments/{name}",
     "GET /v1/committees",

@@ -95,6 +95,22 @@ def test_a_run_has_the_forecasts_of_its_selection_and_of_the_filed_list(solved):
     assert graph.nodes["Publication:toss"]["review_gain"] == 0.5
 
 
+def test_values_and_ranks_come_with_what_the_grades_do_to_them(solved):
+    write_folder(solved, "out")
+    people, groups = table("shapley", "id"), table("department_scores", "department")
+    assert people["grade_std"][["a1", "a2", "b2"]].tolist() == pytest.approx(
+        [0, LIKELY_STD, 0.5], rel=0.1
+    )
+    law = groups.loc["Law"]
+    assert law[["grade_rank_best", "grade_rank_worst", "next_in_rank"]].tolist() == [
+        1,
+        2,
+        "Physics",
+    ]
+    assert law["ahead_of_next"] == pytest.approx(0.67, abs=0.03)
+    assert groups.loc["Physics", ["ahead_of_next", "next_in_rank"]].isna().all()
+
+
 @pytest.mark.parametrize(
     ("stated", "expected"),
     [((), (0.6, True, True)), ([Assumption("hit_rate", 0.7)], (0.7, False, False))],

@@ -14,6 +14,7 @@ from tests.graph_store.samples import (
     with_records,
     without,
 )
+from tests.support.guesses import guessed_results
 
 SUBMISSIONS = """MATCH (r:Researcher)-[s:SUBMITS]->(p:Publication)
                  RETURN p.id, r.id, s.score ORDER BY p.id"""
@@ -47,6 +48,21 @@ def test_results_become_properties_of_nodes(store):
     for label, count in (("Department", 3), ("Committee", 2)):
         groups = store.query(f"MATCH (n:{label}) RETURN {figures}, n.researchers")
         assert groups.rows == [(*common, 4.0, 3.0, 0.5, 1.25, 2)] * count
+
+
+def test_forecasts_and_review_gains_are_those_of_the_current_run(store):
+    solved = guessed_results()
+    gains = "MATCH (p:Publication) WHERE p.run_id IS NOT NULL RETURN p.id, p.review_gain"
+    law = "MATCH (d:Department {name: 'Law'}) RETURN d.forecast_expected"
+    load(store, solved.dataset)
+    store.publish(solved, {}, 10)
+    load(store, without(solved.dataset, "toss"))
+    load(store, solved.dataset)
+    assert (store.query(gains).rows, store.query(law).rows) == ([("toss", 0.5)], [(6.75,)])
+    publish(store, 2, solved.dataset)
+    assert (store.query(gains).rows, store.query(law).rows) == ([], [(None,)])
+    history = "MATCH (r:Run) RETURN r.forecast_expected, r.filed_only ORDER BY r.number"
+    assert store.query(history).rows == [(26.25, False), (None, False)]
 
 
 def test_the_selection_replaces_the_one_before(store):
