@@ -170,6 +170,7 @@ def run_properties(run: Run, *, current: bool) -> Properties:
         "error": run.error,
         "submitted_total": None if run.submitted_total is None else float(run.submitted_total),
         "filed_only": bool(run.settings.get("filed_only")),
+        **forecast_properties(run.forecast),
     }
 
 

@@ -129,6 +129,7 @@ class _Books:
                 sheets["forecast"] = [
                     *self._forecast(forecasts.departments[department]),
                     [self._word("forecast.rests_on")],
+                    *([[self._word("forecast.assumed")]] if forecasts.assumed else []),
                 ]
         return {self._word(f"sheets.{sheet}"): rows for sheet, rows in sheets.items()}
 

@@ -33,13 +33,13 @@ def forecasts_of(advice: SelectionAdvice | None) -> dict[str, Forecasts | None]:
 
 def forecast_table(forecasts: Forecasts | None) -> PlainTable:
     """A row for each department and none for the institution, so that `expected` adds up."""
-    types = {"department": "string", **_FIGURES}
+    types = {"department": "string", **_FIGURES, "hit_rate_assumed": "bool"}
     if forecasts is None:
         return PlainTable(types, [])
     classes = forecasts.institution.shares
     rows = [
         (
-            *(name, *(getattr(forecast, figure) for figure in _FIGURES)),
+            *(name, *(getattr(forecast, figure) for figure in _FIGURES), forecasts.assumed),
             *(forecast.shares[it] for it in classes),
         )
         for name, forecast in sorted(forecasts.departments.items())
@@ -71,7 +71,7 @@ def institution_forecasts(advice: SelectionAdvice | None) -> PlainTable:
 def forecast_records(advice: SelectionAdvice | None) -> dict[str, dict[str, Any] | None]:
     """The institution's two forecasts, as JSON data."""
     return {
-        name: asdict(it.institution) if it else None for name, it in forecasts_of(advice).items()
+        name: asdict(it.institution) | {"hit_rate_assumed": it.assumed} if it else None for name, it in forecasts_of(advice).items()
     }
 
 

@@ -24,10 +24,9 @@ from coshare.text import printable
 
 def write_graphml(results: Results, path: Path) -> None:
     """A node's id is its label and its key, as in `Researcher:R1`: the keys alone may clash."""
-    dataset, forecasts = results.dataset, results.advice and results.advice.forecast
-    whole = forecasts.institution if forecasts else None
+    dataset = results.dataset
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
-        run_id=results.run.id, **run_caveats(results), **forecast_properties(whole)
+        run_id=results.run.id, **run_caveats(results), **forecast_properties(results.run.forecast)
     )
 
     def node(label: str, key: str, properties: dict[str, object]) -> None:

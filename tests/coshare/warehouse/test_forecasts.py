@@ -55,7 +55,7 @@ def test_the_departments_forecasts_add_up_to_the_institutions():
     forecast, whole = table("forecast"), record("selection.json")["forecast"]
     assert list(forecast)[:5] == ["department", "expected", "std", "lower", "upper"]
     assert list(forecast)[-4:] == ["share_4*", "share_3*", "share_2*", "share_1*"]
-    law = ["Law", 6.75, LIKELY_STD, 6, 7, 3.375, 2, 1, 1, 0, 0.375, 0.625, 0, 0]
+    law = ["Law", 6.75, LIKELY_STD, 6, 7, 3.375, 2, 1, 1, 0, False, 0.375, 0.625, 0, 0]
     assert forecast.iloc[0].tolist() == near(law)
     assert whole["expected"] == forecast["expected"].sum() == 26.25
     assert whole["std"] == near((LIKELY_STD**2 + COINS_STD**2) ** 0.5)
