@@ -156,10 +156,11 @@ class _Books:
             "upper": math.ceil(round(forecast.upper * 10**digits, 6)) / 10**digits,
             **{it: getattr(forecast, it) for it in ("slots", "guessed", "given", "awarded")},
         }
-        if forecast.average is not None:
+        has_profile = not 0 < forecast.guessed < _FEWEST_GUESSES
+        if has_profile and forecast.average is not None:
             figures["average"] = round(forecast.average, decimals(forecast.std / forecast.slots))
         yield from ((self._word(f"forecast.{name}"), it) for name, it in figures.items())
-        if not 0 < forecast.guessed < _FEWEST_GUESSES:
+        if has_profile:
             for name, share in forecast.shares.items():
                 yield say(self._lang, "directors.forecast.share", name=name), round(100 * share)
 

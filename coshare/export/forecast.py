@@ -71,7 +71,8 @@ def institution_forecasts(advice: SelectionAdvice | None) -> PlainTable:
 def forecast_records(advice: SelectionAdvice | None) -> dict[str, dict[str, Any] | None]:
     """The institution's two forecasts, as JSON data."""
     return {
-        name: asdict(it.institution) | {"hit_rate_assumed": it.assumed} if it else None for name, it in forecasts_of(advice).items()
+        name: asdict(it.institution) | {"hit_rate_assumed": it.assumed} if it else None
+        for name, it in forecasts_of(advice).items()
     }
 
 

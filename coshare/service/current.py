@@ -11,7 +11,7 @@ from coshare.export.tables import run_caveats
 from coshare.graph_store.history import current_run
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results, Run
-from coshare.reports.disclosure import disclose
+from coshare.reports.disclosure import disclose, public_forecasts
 
 
 class View:
@@ -24,6 +24,7 @@ class View:
         self.caveats = run_caveats(results)
         self.scores_estimated = self.caveats["scores_estimated"]
         self.disclosure = disclose(results, min_group)
+        self.public_forecasts = public_forecasts(results, min_group)
 
 
 class Current:

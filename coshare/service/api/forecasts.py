@@ -91,24 +91,21 @@ async def read_forecast(
 ) -> Forecasts:
     """The expected score with its 90% range, and the share of each class.
 
-    The read token gets that of the list which the official scores follow.
+    The read token gets what a public report shows, which is the filed list's if there is one.
     """
     advice, view = subject.advice, subject.view
-    filed |= aggregates_only and advice.filed_forecast is not None
     if (forecasts := advice.filed_forecast if filed else advice.forecast) is None:
         raise HttpError(404, "http.nothing_filed")
-    departments = dict(sorted(forecasts.departments.items()))
-    if aggregates_only and view:
-        if not view.disclosure.total:
+    if aggregates_only:
+        if not (view and view.public_forecasts):
             raise HttpError(404, "http.too_small_to_show")
-        shown = view.disclosure.shown["departments"]
-        departments = {name: it for name, it in departments.items() if name in shown}
+        forecasts, filed = view.public_forecasts, advice.filed_forecast is not None
     return Forecasts(
         run_id=subject.run_id,
         of="filed" if filed else "selection",
         hit_rate_assumed=forecasts.assumed,
         institution=forecasts.institution,
-        departments=departments,
+        departments=dict(sorted(forecasts.departments.items())),
     )
 
 

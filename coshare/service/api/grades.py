@@ -103,7 +103,9 @@ class Hindsight(BaseModel):
     sources: list[GuessAccuracy]
     reviewers: list[GuessAccuracy]
     offered: dict[str, _Chances] = Field(description="The chances counted from the awards.")
-    fitted: bool = Field(description="They are in force, so the guesses look better than they were.")
+    fitted: bool = Field(
+        description="They are in force, so the guesses look better than they were."
+    )
 
 
 async def _actor(

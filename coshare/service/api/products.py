@@ -66,7 +66,8 @@ def _publications(view: View) -> dict[str, Row]:
 _SELECTION = Listing(
     "selection",
     model_of(
-        "Selected", get_type_hints(SelectedProduct) | _OF_PERSON | _OF_PRODUCT | _DOUBT | {"run_id": str}
+        "Selected",
+        get_type_hints(SelectedProduct) | _OF_PERSON | _OF_PRODUCT | _DOUBT | {"run_id": str},
     ),
     _selection,
 )

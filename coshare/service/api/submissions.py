@@ -35,7 +35,9 @@ class Submission(BaseModel):
     means: Rows = Field([], examples=[[{"sector": "FIS/01", "mean": 0.7}]])
     matches: Rows = []
     reviews: Rows = Field([], examples=[[{"publication_id": "P1", "grade": "3*+"}]])
-    chances: Rows = Field([], examples=[[{"publication_id": "P1", "class": "4*", "probability": 1}]])
+    chances: Rows = Field(
+        [], examples=[[{"publication_id": "P1", "class": "4*", "probability": 1}]]
+    )
     assumptions: Rows = Field([], examples=[[{"assumption": "hit_rate", "value": 0.6}]])
     journals: Rows = Field([], examples=[[{"issn": "0028-0836", "percentile": 99}]])
 

@@ -100,7 +100,9 @@ def test_a_review_replaces_its_reviewers_last_and_can_be_withdrawn_and_brought_b
 
 def test_a_change_of_the_correlation_alone_makes_a_new_run(http):
     independent = finished(http, http.put("/v1/assumptions", json={"hit_rate": 0.7}))
-    together = finished(http, http.put("/v1/assumptions", json={"hit_rate": 0.7, "correlation": 0.5}))
+    together = finished(
+        http, http.put("/v1/assumptions", json={"hit_rate": 0.7, "correlation": 0.5})
+    )
     low, high = (read(http, "forecast", run_id=it)["institution"] for it in (independent, together))
     assert low["expected"] == high["expected"]
     assert 0 < low["std"] < high["std"] == read(http, "forecast")["institution"]["std"]
