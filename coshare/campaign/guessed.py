@@ -59,7 +59,7 @@ def apart(overlay: Patch) -> tuple[Patch, Patch]:
     ids = {
         key
         for key, it in after.items()
-        if (it.chances or it.awarded) and key in before
+        if (it.chances or it.awarded) and not it.score_estimated and key in before
         if _all_but_the_grade(it) == _all_but_the_grade(before[key])
     }
     rest = (

@@ -18,6 +18,7 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import BY_PRODUCT, ESTIMATING, Office
 from coshare.graph_store.protocol import Readable, Scope
 from coshare.ingest.basis import Basis, Delivered, credited, merged_ids
+from coshare.ingest.combining import is_given
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.derivation.estimates import is_counted
 from coshare.ingest.matching.duplicates import bare_doi
@@ -35,10 +36,10 @@ class PartEdit(Edit):
             raise NeedsWholeGraphError
         if profile.institution == INSTITUTION:  # only the whole shows whether it is the demo
             raise NeedsWholeGraphError
-        if not _is_plain(self.stored, scope, unpack_overlay(overlay)):
+        if not _is_plain(self.stored, scope, laid := unpack_overlay(overlay)):
             raise NeedsWholeGraphError
-        if self.stored.office.setting(ESTIMATING):  # an estimate ranks it among all the others
-            raise NeedsWholeGraphError
+        estimates = (it.score_estimated for it in laid.after.publications.values())
+        self._estimating = bool(self.stored.office.setting(ESTIMATING)) or any(estimates)
         self._guessed = GuessedProducts(source, {*scope.publication_ids, *self.stored.publications})
 
     @property
@@ -59,20 +60,33 @@ class PartEdit(Edit):
             raise NeedsWholeGraphError
         if _bears_on_other_guesses(self.graph, graph):
             raise NeedsWholeGraphError
+        if self._estimating and _bears_on_estimates(self.graph, graph):
+            raise NeedsWholeGraphError
         own = {name: getattr(graph.office, name) for name in ("preferences", *BY_PRODUCT)}
         super().set_derived(delivered, replace(graph, office=replace(self.graph.office, **own)))
 
 
 def _bears_on_other_guesses(before: Dataset, after: Dataset) -> bool:
-    """Whether a change to a part may move an estimate, a blank score or a review outside it."""
+    """Whether a change to a part may change a blank score outside it, or move a review."""
     old, new = ([getattr(it.office, name) for name in BY_PRODUCT] for it in (before, after))
     was, now = (merged_ids(it.publications.values()) for it in (before, after))
     return (
-        any(it.area != after.researchers[key].area for key, it in before.researchers.items())
-        or is_guessing(before.office) != is_guessing(after.office)
+        is_guessing(before.office) != is_guessing(after.office)
         or (any(old) and was != now)
         or (old != new and bool(now))
     )
+
+
+def _bears_on_estimates(before: Dataset, after: Dataset) -> bool:
+    """Whether a part has a journal to look up, or changes the years and areas that rank a paper."""
+    old, new = (
+        (
+            {key: (it.year, it.eligible) for key, it in part.publications.items() if it.year},
+            {key: (it.area, it.department, it.sector) for key, it in part.researchers.items()},
+        )
+        for part in (before, after)
+    )
+    return old != new or any(it.issn and not is_given(it) for it in after.publications.values())
 
 
 def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:

@@ -30,10 +30,10 @@ TABLES: Mapping[TableName, str] = {
     "filed": "filed conferiti",
     "means": "means medie",
     "matches": "matches abbinamenti",
-    "reviews": "reviews review revisioni",
+    "reviews": "reviews revisioni",
     "chances": "chances probabilities probabilita",
     "assumptions": "assumptions ipotesi",
-    "journals": "journals journal riviste",
+    "journals": "journals riviste",
 }
 
 HEADER_DEPTH = 50

@@ -34,8 +34,12 @@ def lay_guess_tables(draft: Draft, office: Office, before: Dataset, *, replacing
         rows = _reviews(_by_product(draft, "reviews"), findings)
         tables["reviews"] = _laid_over(stored("reviews"), rows, draft, before)
     if "chances" in given:
-        products = _by_product(draft, "chances").items()
-        stated = [it for key, rows in products if (it := _chances(key, rows, scale, findings))]
+        stated = [
+            chances
+            for key, its in _by_product(draft, "chances").items()
+            if draft.records.faulty.isdisjoint(it.place for it in its)
+            and (chances := _chances(key, its, scale, findings))
+        ]
         tables["chances"] = _laid_over(stored("chances"), stated, draft, before)
     if "assumptions" in given:
         tables["assumptions"] = _assumptions(given["assumptions"], scale, findings)
@@ -99,7 +103,7 @@ def _reviews(products: Mapping[str, Sequence[Record]], findings: Findings) -> li
                 anonymous.append(grade)
         reviews += (review for _, review in named.values())
         reviews += (Review(key, it, number=at) for at, it in enumerate(sorted(anonymous), 1))
-    for source, ids in awaited.items() if not findings.problems else ():
+    for source, ids in () if findings.problems else awaited.items():
         findings.note(source, "reviews_awaited", count=len(ids), ids=list(dict.fromkeys(ids)))
     return reviews
 

@@ -252,7 +252,7 @@ def _probability(cell: str) -> float | None:
     """Any number will do, as a product's probabilities are judged together."""
     if (value := _unless_placeholder(cell)) is None:
         return None
-    figure = value.removesuffix("%").strip().replace("−", "-").lower()
+    figure = spelling(value).removesuffix("%").strip().replace("−", "-")
     if not _NUMBER.fullmatch(figure) or abs(number := float(figure.replace(",", "."))) > 10**9:
         raise CellError("not_a_number", most=1, wanted="number")
     return number / (100 if value.endswith("%") else 1)

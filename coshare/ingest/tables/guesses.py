@@ -7,10 +7,10 @@ articles. So a sheet is one of them only if its name and its columns both say so
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from coshare.assessment.grades.scale import Scale
-from coshare.ingest.columns import PUBLICATION_COLUMNS, SCHEMAS
+from coshare.ingest.columns import PUBLICATION_COLUMNS, SCHEMAS, TableName
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import Findings
 from coshare.ingest.sources.sheet import Sheet
@@ -80,16 +80,16 @@ class GuessLayout(Layout):
             return any(map(cells.is_assumption, self.cells_at(min(self.claims["assumption"])[1])))
         if self.kind == "journals":
             return found.isdisjoint(("publication_id", "doi", "score", *_OF_AUTHORS))
-        if self.kind == "chances" or self.spread:
-            return found.isdisjoint(_OF_AUTHORS) or self.sheet.spare
-        signs = (
-            "reviewer" in found,
-            "reviews" in map(guess_table_named, (self.sheet.name, self.sheet.title)),
-            found.intersection(PUBLICATION_COLUMNS) <= {"doi", "score"},
-        )
-        if not signs[0] and min(self.claims["grade"])[0] == LOOSE:
+        if found & _OF_AUTHORS and not self.sheet.spare:
             return False
-        return sum(signs) > 1 and (found.isdisjoint(_OF_AUTHORS) or self.sheet.spare)
+        if self.kind == "chances":
+            return True
+        has_reviewers = "reviewer" in found or bool(self.spread)
+        is_named = "reviews" in map(guess_table_named, (self.sheet.name, self.sheet.title))
+        is_bare = found.intersection(PUBLICATION_COLUMNS) <= {"doi", "score"}
+        if has_reviewers:
+            return is_named or is_bare
+        return is_named and is_bare and min(self.claims["grade"])[0] != LOOSE
 
     def table(self, findings: Findings) -> Table | None:
         table = super().table(findings)
@@ -115,7 +115,8 @@ class GuessLayout(Layout):
     def _missing(self) -> list[str]:
         found = set(self.claims) | ({"publication_id"} if _KEYS & self.claims.keys() else set())
         found |= {"grade", "class", "probability"} if self.spread else set()
-        return [it for it in SCHEMAS[self.kind].required if it not in found]  # type: ignore[index]
+        required = SCHEMAS[cast("TableName", self.kind)].required
+        return [column for column in required if column not in found]
 
     def _reviewers(self) -> list[_Spread]:
         """The columns of marks whose headers mean nothing else."""

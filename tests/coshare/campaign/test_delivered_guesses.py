@@ -23,6 +23,7 @@ from tests.coshare.campaign.support import (
     judge,
     load,
 )
+from tests.coshare.ingest.samples import options
 
 REVIEWS = "id,grade\nP1,Eccellente\nP2,Eccellente\nP3,Discreto\n"
 
@@ -118,3 +119,22 @@ def test_a_small_post_among_guesses_needs_only_its_part(store, tables, monkeypat
     assert derive(Edit(store).basis).dataset.publications == store.snapshot().publications
     undo(store, ANNA)
     assert Edit(store).basis == before
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"publications": [{"id": "N1", "score": 1, "year": 2015}]},
+        {"publications": [{"id": "N1", "issn": "0028-0836"}]},
+    ],
+)
+def test_a_small_post_keeps_the_estimates_right(store, tables):
+    cited = {"researcher_id": "A", "year": 2012}
+    first = {
+        "flat": [cited | {"publication_id": f"P{it}", "citations": it} for it in range(3)],
+        "journals": [{"issn": "0028-0836", "percentile": 99}],
+        "assumptions": [{"assumption": "hit_rate", "value": 0.7}],
+    }
+    import_delivery(store, read_records(first, options(estimate_scores=True)), ANNA)
+    import_delivery(store, read_records(tables, OPTIONS), ANNA)
+    assert derive(Edit(store).basis).dataset.publications == store.snapshot().publications
