@@ -34,9 +34,17 @@ _PRODUCT = {"title": "string", "year": "Int64", "doi": "string"}
 _SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
 _DOUBT = {"score_expected": "bool", "grade_std": "float64"}
 REVIEW_NEXT = {
-    "publication_id": "string", "gain": "float64", "threshold": "float64", "filed": "bool",
-    "expected_score": "float64", "grade_std": "float64", **_PRODUCT,
-    "researcher_id": "string", **_PERSON, "grade_source": "string", "gain_exact": "bool",
+    "publication_id": "string",
+    "gain": "float64",
+    "threshold": "float64",
+    "filed": "bool",
+    "expected_score": "float64",
+    "grade_std": "float64",
+    **_PRODUCT,
+    "researcher_id": "string",
+    **_PERSON,
+    "grade_source": "string",
+    "gain_exact": "bool",
 }
 
 

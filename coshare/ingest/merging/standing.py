@@ -42,7 +42,10 @@ def on_outranked(old: Basis, new: Basis, graph: Dataset) -> Iterator[Note]:
 
 
 def on_not_yet_graded(before: Dataset, after: Dataset, arrived: Collection[str]) -> Iterator[Note]:
-    """Name the blank scores, newly so or delivered again, that now count as not yet given."""
+    """Name the blank scores, newly so or delivered again, that count as not yet given.
+
+    Name too those that count as 0, since the guesses that stood in for them have gone.
+    """
     known = {key for key, it in before.publications.items() if it.grade_source == "none"}
     if ids := sorted(
         key
@@ -51,6 +54,10 @@ def on_not_yet_graded(before: Dataset, after: Dataset, arrived: Collection[str])
         if key in arrived or key not in known
     ):
         yield Note.coded("", "not_yet_graded", count=len(ids), ids=ids)
+    guessed = {key for key, it in before.publications.items() if it.chances}
+    blank = (it for key in guessed if (it := after.publications.get(key)) and it.unscored)
+    if ids := sorted(it.id for it in blank if it.eligible is not False):
+        yield Note.coded("", "guesses_gone", count=len(ids), ids=ids)
 
 
 def _ids(office: Office, table: str) -> set[str]:

@@ -184,14 +184,15 @@ class Layout:
     def _drop_stray_awards(self) -> None:
         """A column such as "Esito" may be about anything, so its cells decide.
 
-        They need not where it was mapped, or posted, or stands alone beside the ids as "awarded".
+        They need not where it was mapped, or posted, or is all that a file has beside ids.
         """
-        alone = len(self.named) == 2 and not (self.sheet.optional or self.sheet.in_folder)
-        sure = OWN_NAME if alone or self.sheet.needs_ids else MAPPED
+        sheet = self.sheet
+        alone = len(self.named) == 2 and table_suggested(sheet.name) in (None, "scores")
+        sure = sheet.needs_ids or (alone and not (sheet.optional or sheet.in_folder))
         if claims := [
             (rank, at)
             for rank, at in self.claims.pop("awarded", ())
-            if rank <= sure or holds_awards(self.cells_at(at), Scale(self.options.rules))
+            if sure or rank == MAPPED or holds_awards(self.cells_at(at), Scale(self.options.rules))
         ]:
             self.claims["awarded"] = claims
 

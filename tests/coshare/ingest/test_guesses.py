@@ -240,6 +240,17 @@ def test_a_blank_score_is_not_yet_given_only_where_grades_are_guesses():
     assert [it.id for it in ungraded(outcome.dataset)] == ["P2"]
 
 
+def test_blanks_that_fall_to_nothing_with_the_last_review_are_named(college):
+    load(college, publications="id,score\nP1,\n", reviews=REVIEWS)
+    assert named(load(college, whole=["reviews"], reviews="id,grade\n"), "guesses_gone") == ["P1"]
+
+
+def test_a_file_of_awards_in_other_classes_is_refused_by_row(college):
+    with pytest.raises(BadDataError) as caught:
+        load(college, panel="id,Esito\nP1,Eccellente\n")
+    assert [(it.code, it.place.row) for it in caught.value.problems] == [("not_one_class", 2)]
+
+
 def test_a_delivery_is_told_when_something_stronger_stands(college):
     load(college, reviews=REVIEWS, chances="id,class,probability\nP2,4*,1\n")
     assert named(load(college, scores="id,score\nP1,1*\n"), "scores_outranked") == ["P1"]
