@@ -21,8 +21,6 @@ def on_guess(entry: LogEntry, before: Dataset, after: Dataset, rules: Rules) -> 
         yield from _on_assumptions(entry, after, rules)
     elif entry.action in _RANKS:
         yield from on_graded(entry.action, entry.publication_id or "", after, rules)
-    else:
-        return
     was = before.publications
     unscored = (it.id for it in after.publications.values() if it.unscored)
     if ids := sorted(it for it in unscored if it in was and not was[it].unscored):

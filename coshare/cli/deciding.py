@@ -15,6 +15,7 @@ from coshare.cli.voice import (
     decimal,
     tell,
     telling_of_compilation,
+    warn,
 )
 from coshare.messages import Message
 
@@ -265,7 +266,11 @@ def echo_outcome(outcome: "Outcome", config: "Config") -> None:
                 "cli.decide.made_by", said=said, by=author(entry.by), number=entry.number
             )
         tell("cli.decide.displaced", decision=said)
-    echo_comparison(outcome, "revise" if outcome.entry.action in _GUESSING else "decide")
+    revises, after = outcome.entry.action in _GUESSING, outcome.after
+    echo_comparison(outcome, "revise" if revises else "decide")
+    for note in after.notes if revises and after.forecast.institution.given else ():
+        if note.code == "partly_guessed":
+            warn("cli.warning", note=sentence(note, after.dataset))
     suggest(
         config,
         ("select --out selection", "cli.next.workbooks"),

@@ -35,11 +35,11 @@ def amount(points: float, grade_std: float) -> str:
 def fine_amount(points: float, grade_std: float) -> str:
     """A product's score, or a cost or a gain, where the grades move scores by `grade_std`.
 
-    The selection is chosen by such expectations, so they keep two decimals, and never read as 0.
+    The selection is chosen by such expectations, so they keep up to two decimals, and never read 0.
     """
     if not grade_std:
         return amount(points, 0)
-    shown = round(points, 2) or float(f"{points:.1g}")
+    shown = float(f"{round(points, 2):.3g}") or float(f"{points:.1g}")
     return words("cli.forecast.points", amount=speaker(language()).plain(shown))
 
 

@@ -85,9 +85,7 @@ YearsOption = Annotated[
 ]
 EstimateOption = Annotated[
     bool,
-    Option(
-        "--estimate-scores", help="Estimate missing scores from citations or journals, and say so."
-    ),
+    Option("--estimate-scores", help="Estimate missing scores from citations or journals."),
 ]
 MatchNamesOption = Annotated[
     bool,

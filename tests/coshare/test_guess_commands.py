@@ -100,6 +100,12 @@ def test_a_review_is_added_listed_and_withdrawn():
     assert stored().office.reviews == {Review("P2", "3/4", "Reader B")}
 
 
+def test_a_review_beside_grades_that_are_taken_as_given_warns_of_their_edge():
+    warning = say("en", "note.partly_guessed", count=1, limit=2)
+    assert warning in streams("review", "add", "P3", "4*")[1]
+    assert "Warning" not in streams("assume", "hit_rate=0.6")[1]
+
+
 def test_the_products_to_review_next_go_out_as_a_table_and_come_back_as_reviews():
     assert say("en", "cli.review.no_guess") in invoke("review", "next")
     invoke("review", "chances", "P2", "4*=0.5", "1*=0.5")

@@ -200,3 +200,11 @@ def test_a_correction_takes_a_mark_an_award_and_an_issn_as_a_file_would(college)
         correct_publication(college, ANNA, OPTIONS, "P3", {"awarded": "Elevato+"})
     correct_publication(college, ANNA, OPTIONS, "P3", {"awarded": "", "score": "?"})
     assert product(college, "P3").grade_source == "none"
+
+
+def test_taking_back_the_last_assumption_names_the_products_that_it_leaves_unscored(college):
+    number = assume(college, RULES, ANNA, [HIT_RATE]).entry.number
+    load(college, more="researcher_id,publication_id,score\nC,P6,\n")
+    assert product(college, "P6").grade_source == "none"
+    [note] = undo(college, ANNA, number).notes
+    assert (note.code, note.fields["ids"]) == ("left_unscored", ["P6"])
