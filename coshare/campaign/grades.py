@@ -173,7 +173,7 @@ def as_review(
     publication_id: str, grade: str | float, reviewer: str | None, rules: Rules
 ) -> Review:
     """The review that gives this class, finer mark or number. A class gets the rules' spelling."""
-    scale, mark = scale_of(rules), grade.strip() if isinstance(grade, str) else f"{grade:g}"
+    scale, mark = scale_of(rules), f"{grade:g}" if isinstance(grade, float) else str(grade).strip()
     if scale.position(mark) is None:
         raise InputError.coded("campaign.no_mark", given=mark, classes=scale.names[::-1])
     place = scale.named(mark)
@@ -192,7 +192,7 @@ def as_chances(publication_id: str, chances: Mapping[str, float | str], rules: R
             raise InputError.coded("campaign.no_probability", **fields)
         weights[place] += chance
     total = math.fsum(weights)
-    if not any(abs(total / whole - 1) <= SLACK for whole in (1, 100)):
+    if not any(round(abs(total / whole - 1), 9) <= SLACK for whole in (1, 100)):
         raise InputError.coded("campaign.chances_sum", id=publication_id, total=round(total, 4))
     return Chances(publication_id, encoded(normalised(weights), scale))
 
@@ -248,8 +248,8 @@ def _as_assumption(row: Assumption, scale: Scale) -> Assumption:
     if row.assumption not in KINDS:
         raise InputError.coded("campaign.no_assumption", given=row.assumption, known=KINDS)
     if row.assumption != "chance":
-        return Assumption(row.assumption, float(row.value))
-    return Assumption("chance", float(row.value), spelled(row.guess), spelled(row.grade))
+        return Assumption(row.assumption, as_fraction(row.value))
+    return Assumption("chance", as_fraction(row.value), spelled(row.guess), spelled(row.grade))
 
 
 def _name(text: str | None) -> str | None:
