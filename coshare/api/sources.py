@@ -41,6 +41,7 @@ def read_source(
 
     given = {name: table for name, table in tables.items() if table is not None}
     guesses = {name: given.pop(name) for name in list(given) if name in GUESS_TABLES}
+    guesses = {name: table for name, table in guesses.items() if len(table)}
     figures = [] if hit_rate is None else [Assumption("hit_rate", hit_rate)]
     figures += [] if correlation is None else [Assumption("correlation", correlation)]
     stated = assumed((), figures, options.rules)

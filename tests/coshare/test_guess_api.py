@@ -27,7 +27,7 @@ def figures(forecast):
 
 
 def test_without_guesses_the_forecast_is_the_total(rules):
-    best = coshare.select(FLAT, rules=rules)
+    best = coshare.select(FLAT, rules=rules, reviews=[])
     assert (figures(best.forecast), best.forecast.given) == ((7, 0, 7, 7), 2)
     assert best.review_next.empty
     assert repr(best).endswith(" 7>")
@@ -74,7 +74,7 @@ def test_the_two_figures_stand_over_a_table_of_assumptions(rules):
     sure = coshare.select(FLAT, rules=rules, assumptions=table, hit_rate=1).forecast
     assert sure.std == 0 < doubted.std
     with pytest.raises(coshare.InputError, match="correlation"):
-        coshare.select(FLAT, rules=rules, correlation=2)
+        coshare.select(FLAT, rules=rules, correlation="high")
     with pytest.raises(coshare.InputError, match="assumptions"):
         coshare.select({"flat": FLAT, "assumptions": table}, rules=rules, assumptions=table)
 
