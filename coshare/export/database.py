@@ -27,7 +27,7 @@ from sqlalchemy.types import TypeEngine
 
 from coshare.errors import CoshareError
 from coshare.export.cells import plain_rows
-from coshare.export.forecast import SHARE, forecasts_of, profile_table
+from coshare.export.forecast import SHARE, both_forecasts, profile_table
 from coshare.export.tables import result_tables, run_table
 from coshare.graph_store.results import Results
 from coshare.sql.database import SqlDatabase
@@ -72,7 +72,7 @@ def sql_tables(results: Results, config: Destination) -> dict[Table, DataFrame]:
     Its columns cannot vary with the rules, so a forecast's shares become the rows of a profile.
     """
     frames = result_tables(results)
-    for name, forecasts in forecasts_of(results.advice).items():
+    for name, forecasts in both_forecasts(results.advice).items():
         frames[name] = frames[name].loc[:, ~frames[name].columns.str.startswith(SHARE)]
         frames[name.replace("forecast", "profile")] = profile_table(forecasts).frame()
     frames = {name: frame.assign(run_id=results.run.id) for name, frame in frames.items()}

@@ -25,7 +25,7 @@ def scores_expected(dataset: Dataset) -> bool:
     return any(map(is_guess, dataset.publications.values()))
 
 
-def forecasts_of(advice: SelectionAdvice | None) -> dict[str, Forecasts | None]:
+def both_forecasts(advice: SelectionAdvice | None) -> dict[str, Forecasts | None]:
     """The selection's and the filed list's, by the name that each has in every output."""
     advice = advice or SelectionAdvice()
     return {"forecast": advice.forecast, "filed_forecast": advice.filed_forecast}
@@ -62,7 +62,7 @@ def institution_forecasts(advice: SelectionAdvice | None) -> PlainTable:
     nullable = {figure: kind.replace("int", "Int") for figure, kind in _FIGURES.items()}
     cells = [
         (f"{name}_{figure}", kind, forecasts and getattr(forecasts.institution, figure))
-        for name, forecasts in forecasts_of(advice).items()
+        for name, forecasts in both_forecasts(advice).items()
         for figure, kind in nullable.items()
     ]
     return PlainTable({name: kind for name, kind, _ in cells}, [tuple(it[2] for it in cells)])
@@ -72,7 +72,7 @@ def forecast_records(advice: SelectionAdvice | None) -> dict[str, dict[str, Any]
     """The institution's two forecasts, as JSON data."""
     return {
         name: asdict(it.institution) | {"hit_rate_assumed": it.assumed} if it else None
-        for name, it in forecasts_of(advice).items()
+        for name, it in both_forecasts(advice).items()
     }
 
 

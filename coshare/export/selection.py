@@ -15,9 +15,9 @@ from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import write_files
 from coshare.export.forecast import (
     assumptions_record,
+    both_forecasts,
     forecast_records,
     forecast_table,
-    forecasts_of,
     scores_expected,
 )
 from coshare.export.table import PlainTable
@@ -147,7 +147,7 @@ def _tables(
         "reserves": _reserves(placement, reserves),
         "left_out": _left_out(placement, advice),
         "decision_costs": _decisions(dataset, advice),
-        **{name: forecast_table(it) for name, it in forecasts_of(advice).items()},
+        **{name: forecast_table(it) for name, it in both_forecasts(advice).items()},
         "review_next": review_next_table(dataset, submissions, advice),
     }
 

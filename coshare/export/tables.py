@@ -107,7 +107,7 @@ def run_caveats(results: Results) -> dict[str, bool]:
 
 
 def estimated_scores(results: Results) -> int:
-    """How many of the scores were inferred from citations."""
+    """How many of the scores were estimated from citations or journals."""
     return sum(item.score_estimated for item in results.dataset.publications.values())
 
 

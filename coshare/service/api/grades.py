@@ -1,7 +1,7 @@
 """The routes for the office's guesses at grades: reviews, chances, assumptions and hindsight."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Annotated, Any
 
@@ -77,20 +77,12 @@ class Assumptions(BaseModel):
     chances: dict[str, _Chances] = Field(description=_BY_GUESS)
 
 
-class GuessAccuracy(BaseModel):
-    """How some guesses did. Errors are in points, guessed less awarded."""
+@dataclass(frozen=True)
+class GuessAccuracy(Accuracy):
+    """How the guesses of one source or reviewer did. Errors are in points, guessed less awarded."""
 
-    name: str | None = Field(description="Of the source or the reviewer.")
-    count: int
-    few: bool = Field(description="The cases are too few to judge anybody by.")
-    hit_rate: float
-    hit_rate_lower: float
-    hit_rate_upper: float
-    bias: float
-    bias_margin: float | None
-    mean_absolute_error: float
-    expected: float
-    awarded: float
+    name: str | None
+    few: Annotated[bool, Field(description="The cases are too few to judge anybody by.")] = False
 
 
 class Hindsight(BaseModel):

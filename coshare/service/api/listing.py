@@ -25,7 +25,7 @@ _DESCRIPTIONS = {
     "ci_lower": _CONFIDENT,
     "ci_upper": _CONFIDENT,
     "std_error": "0 where the value is exact.",
-    "scores_estimated": "Some scores of the run were inferred from citations.",
+    "scores_estimated": "Some scores of the run were estimated from citations or journals.",
     "grade_std": "How far the grades that are guesses move it. No interval includes that.",
     "scores_expected": "Some scores of the run are the means of guessed chances.",
     "filed_only": "The run divides the filed products alone.",

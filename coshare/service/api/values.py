@@ -31,7 +31,7 @@ class Institution(BaseModel):
     delta: float = Field(description="The chance that any confidence interval misses.")
     accuracy_met: bool
     scores_estimated: bool = Field(
-        description="Some scores of the run were inferred from citations."
+        description="Some scores of the run were estimated from citations or journals."
     )
     submitted_total: float | None = Field(
         description="The selection's score. Null for the read-only token."

@@ -1,8 +1,11 @@
 """Reviews, chances, assumptions and forecasts over HTTP."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.service import outcome
+from coshare.graph_store.selection import SelectionAdvice
 from coshare.scheduler.recompute import staleness
 from tests.coshare.service.support import (
     PEOPLE,
@@ -195,6 +198,15 @@ def test_runs_keep_to_the_filed_products_until_told_otherwise_or_the_list_is_gon
     run(http, filed_only=True)
     finished(http, http.delete("/v1/filed"))
     assert kind() == (False, 6.2)
+
+
+def test_a_run_of_an_earlier_release_has_no_forecast(http):
+    now = http.service.store.results()
+    old = replace(now.run, id="0002-abcdef01", number=2, forecast=None)
+    http.service.store.publish(replace(now, run=old, advice=SelectionAdvice()), {}, 10)
+    http.service.current.refresh()
+    assert refusal(http.get("/v1/forecast", headers=READER)) == (404, "http.no_forecast")
+    assert read(http, "forecast")["institution"]["given"] == len(PEOPLE)
 
 
 def test_an_empty_store_has_no_forecast(serving):

@@ -1,6 +1,7 @@
 """Grades that are guesses, in the files and in a warehouse."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import pandas as pd
 import pytest
 from openpyxl import load_workbook
 
+from coshare.assessment.grades.guesses import with_guesses
+from coshare.assessment.profile import under_rules
 from coshare.assessment.selection.choice import select
 from coshare.export.database import write_database
 from coshare.export.folder import write_folder
@@ -16,6 +19,7 @@ from coshare.export.selection import write_selection
 from coshare.graph_store.office import Assumption, Office, Review
 from coshare.ingest.config import WarehouseConfig
 from coshare.ingest.reading import ReadOptions, read_hand_made
+from coshare.messages import say
 from tests.coshare.service.test_release_2 import PINNED
 from tests.coshare.warehouse.samples import results
 from tests.support.guesses import FILED, STARS, guessed_results, guessed_university
@@ -124,6 +128,16 @@ def test_run_json_says_what_was_assumed_and_by_whom(stated, expected):
         found["single_grades_as_given"],
     ) == expected
     assert found["chances"]["3*"]["3*"] == expected[0]
+
+
+def test_a_forecast_that_rests_on_the_default_hit_rate_is_labelled_in_every_file():
+    data = guessed_university(Office(reviews=frozenset({Review("sure", "3*+", "Reader A")})))
+    write_selection(select(under_rules(with_guesses(data, STARS), STARS), STARS), "out")
+    assert table("forecast")["hit_rate_assumed"].all()
+    assert record("selection.json")["forecast"]["hit_rate_assumed"]
+    law = sheets("Law")
+    assert law["Forecast"][-1][0] == say("en", "directors.forecast.assumed")
+    assert not re.search(r"Reader A|3\*\+", repr(law))
 
 
 def test_a_run_of_the_filed_products_says_so(solved):
