@@ -6,6 +6,7 @@
     state       what the desk holds between requests
     campaign    the store's data and selection, cached until the store changes
     index       the same data, indexed for browsing and search
+    grades      what is known of each product's grade, and the marks on offer
     steps       how far each step of the campaign has come
     runs        a run's accuracy, and whether it is out of date or on show
     banner      the same, above a page of a report

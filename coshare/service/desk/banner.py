@@ -37,6 +37,7 @@ def run_file_name(reader: PageReader, plain: str, run: Run) -> str:
     """A download has no banner, so its name has its run, its accuracy and what is amiss with it."""
     status, (stem, _, suffix) = reader.status_of(run), plain.rpartition(".")
     parts = [stem, reader.text("word.run", number=run.number), reader.words.accuracy(status)]
+    parts += [reader.text("run.filed_only")] * status.filed_only
     parts += [reader.text("run.out_of_date")] * status.is_stale
     parts += [reader.text("run.hidden")] * bool(status.shown_instead)
     return f"{' - '.join(parts)}.{suffix}"

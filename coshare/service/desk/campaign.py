@@ -1,8 +1,10 @@
 """The store's data and its selection, read again only when the store has changed."""
 
+import math
 import threading
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -22,10 +24,11 @@ from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
-from coshare.graph_store.selection import Remark, SelectedProduct
+from coshare.graph_store.selection import Forecast, Remark, ReviewGain, SelectedProduct
 from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.review import ungraded
 from coshare.ingest.wording import named
+from coshare.service.desk.grades import GradeBook
 from coshare.service.desk.index import GraphIndex
 
 SUGGESTED_RULES = "vqr-2020-2024"
@@ -79,17 +82,8 @@ class CampaignView:
         return sum(item.score_estimated for item in self.dataset.publications.values())
 
     @cached_property
-    def classes(self) -> dict[str, float]:
-        """The classes of merit, each under the one of its names that the office uses, if any."""
-        if self.rules.ladder:  # some classes score the same, so a score does not tell them apart
-            return dict(self.rules.classes)
-        used = {item.merit_class for item in self.dataset.publications.values()}
-        names: dict[float, str] = {}
-        for name, score in sorted(
-            self.rules.classes.items(), key=lambda item: (-item[1], item[0] not in used)
-        ):
-            names.setdefault(score, name)
-        return {name: score for score, name in names.items()}
+    def grades(self) -> GradeBook:
+        return GradeBook(self.dataset, self.rules)
 
     @cached_property
     def ungraded(self) -> list[Publication]:
@@ -111,6 +105,31 @@ class CampaignView:
         for row in self.selection.submissions:
             filings[row.publication_id].append(row)
         return dict(filings)
+
+    @cached_property
+    def spreads(self) -> dict[str, float]:
+        """By person: about how far their points may stray, which decides the digits to show."""
+        spreads: dict[str, float] = {}
+        for key, person, _, weight in self.selection.submissions:
+            std = self.dataset.publications[key].grade_std or 0
+            spreads[person] = math.hypot(spreads.get(person, 0), weight * std)
+        return spreads
+
+    def forecasts_of(self, department: str | None) -> list[Forecast | None]:
+        """The selection's and the filed list's, for one department or with None for all."""
+        both = self.selection.forecast, self.selection.filed_forecast
+        if department is None:
+            return [it.institution if it else None for it in both]
+        return [it.departments.get(department) if it else None for it in both]
+
+    def review_next(self, department: str | None) -> Sequence[ReviewGain]:
+        """The products to review that one department's staff wrote, or with None all."""
+        gains = self.selection.review_next
+        if department is None:
+            return gains
+        members = self.index.members.get(department, ())
+        own = {key for it in members for key in self.index.written.get(it.id, ())}
+        return [it for it in gains if it.publication_id in own]
 
     @cached_property
     def points_away(self) -> dict[str, float]:
@@ -237,7 +256,8 @@ def _marks(dataset: Dataset) -> object:
     office = dataset.office
     last_other = max((it.number for it in office.log if not is_decision(it)), default=0)
     marks = {it for it in office.decisions if not it.steers}
-    return marks, office.grades, last_other
+    grading = office.grades, office.reviews, office.chances, office.assumptions
+    return marks, grading, last_other
 
 
 def _added_up(parts: list[Slots]) -> Slots:

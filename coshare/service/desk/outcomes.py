@@ -1,6 +1,7 @@
 """Answer a form with what it did: its entry in the log, its cost, and a way to undo it."""
 
 from collections.abc import Callable
+from typing import Any
 
 from fastapi import Response
 
@@ -16,12 +17,27 @@ from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import Visit
 
 
+def acted(
+    visit: Visit, action: Callable[..., Outcome], *arguments: Any, **options: Any
+) -> Response:
+    """Carry out an action of the campaign that selects anew, and answer with what followed."""
+    campaign, store = visit.campaign, visit.service.store
+    options["current"] = campaign.selection
+    return decided(visit, action(store, campaign.rules, visit.editor, *arguments, **options))
+
+
 def decided(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
     """The answer to a decision, or to the undo of one."""
     entry, words = outcome.entry, visit.words
     visit.desk.campaigns.follow(visit.campaign, outcome.after)
     undo = None if entry.undoes else entry.number
-    details = (*words.effects(outcome), *words.displaced(outcome), *words.warnings(outcome.notes))
+    replaced = words.replaced(entry) if entry.action == "review" else ()
+    details = (
+        *replaced,
+        *words.effects(outcome),
+        *words.displaced(outcome),
+        *words.warnings(outcome.notes),
+    )
     if entry.undoes:
         details = (undone_entry(visit, entry.undoes), *details)
     return visit.back(Notice("done", words.entry(entry), details, undo), to)

@@ -1,12 +1,14 @@
 """What a reader must know of a run: how accurate it is, whether it still holds, and who sees it."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from statistics import median
+from typing import NamedTuple, Self
 
+from coshare.assessment.figures.precision import grade_margin
 from coshare.assessment.history import why_stale
 from coshare.assessment.settings import Settings
 from coshare.graph_store.history import current_run
-from coshare.graph_store.results import Run
+from coshare.graph_store.results import Results, Run
 from coshare.service.current import Current
 from coshare.service.desk.campaign import CampaignView
 
@@ -27,6 +29,11 @@ class RunStatus:
     shown_instead: Run | None
     """The run that outsiders see, if this is another."""
 
+    @property
+    def filed_only(self) -> bool:
+        """Whether it divided the filed products alone."""
+        return bool(self.run.settings.get("filed_only"))
+
     @classmethod
     def of(cls, run: Run, campaign: CampaignView, current: Current) -> Self:
         settings = Settings.from_record(run.settings)
@@ -39,6 +46,23 @@ class RunStatus:
         return cls(run, tolerance, next(names, None), stale is not None, newer, shown)
 
 
+class Margins(NamedTuple):
+    """How far the median person's value may be off, for each of two reasons."""
+
+    grades: float
+    """Half of its 90% range."""
+    computation: float
+    """Half of its confidence interval."""
+
+    @classmethod
+    def of(cls, results: Results) -> "Margins | None":
+        """Among the people whose value rests on a guess. None if there are none."""
+        if not (values := [it.value for it in results.researchers.values() if it.value.grade_std]):
+            return None
+        grades = grade_margin(median(it.grade_std for it in values))
+        return cls(grades, median(it.ci_upper - it.ci_lower for it in values) / 2)
+
+
 def newest_status(campaign: CampaignView, current: Current) -> RunStatus | None:
     """None before the first run has finished."""
     view = current.view
@@ -49,5 +73,7 @@ def accuracies(campaign: CampaignView) -> dict[str, float]:
     """The tolerances on offer: the configured one, after those that are coarser and so faster."""
     configured = campaign.config.settings().tolerance_on(campaign.dataset)
     top = max((item.score for item in campaign.dataset.publications.values()), default=0) or 1
+    if campaign.grades.any_guess:  # the best expected score moves with every review
+        top = max(top, *campaign.grades.scale.scores)
     coarser = {name: part * top for name, part in _COARSER.items() if part * top > configured}
     return coarser | {"full": configured}

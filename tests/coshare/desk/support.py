@@ -65,8 +65,13 @@ def shown(page):
     return words(page.text)
 
 
-def compute(user):
-    user.send("divide", accuracy="quick")
+def part(page, name):
+    """The words of the section that has this id."""
+    return words(re.search(rf'(?s)<section class="card" id="{name}".*?</section>', page.text)[0])
+
+
+def compute(user, **options):
+    user.send("divide", accuracy="quick", **options)
     eventually(lambda: not user.open("divide/progress").json()["busy"])
 
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from coshare.graph_store.office import Decision
 from tests.coshare.desk.browsing import drop, follow, press, sign_in
-from tests.coshare.desk.support import DUST, HOSTILE, signed_in, upload
+from tests.coshare.desk.support import COMETS, DUST, HOSTILE, compute, signed_in, take, upload
 from tests.coshare.desk.test_uploading import GRADES, SCOPUS
 from tests.coshare.service.support import Gate
 from tests.support.commands import invoke
@@ -163,11 +163,45 @@ def test_every_page_is_accessible_fits_a_phone_and_keeps_text_as_text(page, http
     assert faults == []
 
 
+def test_a_review_is_entered_from_the_list_and_the_pages_of_guesses_are_accessible(page, http):
+    with signed_in(http, HOSTILE) as colleague:
+        take(colleague, filed=f"publication_id,researcher_id\n{DUST},ada\n")
+        colleague.send("product/review", publication=COMETS, mark="Elevato+")
+        colleague.send("product/chances", publication=COMETS, **{"chance:Elevato": 100})
+        colleague.send("edit-product", publication=COMETS, awarded="Elevato")
+    sign_in(page, http)
+    follow(page, "Select")
+    follow(page, "See or change the assumptions")
+    page.get_by_label("Hit rate").fill("0.6")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    faults = faults_of(page)
+    follow(page, "Selection")
+    faults += faults_of(page)
+    follow(page, "See all")
+    faults += faults_of(page)
+    follow(page, "Dust")
+    page.get_by_label("Class or finer mark").select_option("Eccellente-")
+    press(page, "Add the review")
+    expect(page.locator("#reviews tbody tr")).to_contain_text(["Vera"])
+    press(page, "Withdraw : Vera")
+    press(page, "Undo")
+    follow(page, "Back to the list")
+    expect(page.get_by_role("row", name="Dust")).to_contain_text("guess: 1 review")
+    with signed_in(http) as colleague:
+        compute(colleague, filed_only="true")
+    for address in ("product?id=P1", "department?name=Physics", "divide", "assumptions?lang=it"):
+        page.goto(f"{http.base_url.join('/desk')}/{address}")
+        faults += faults_of(page)
+    assert faults == []
+
+
 def test_enter_revokes_the_ticked_link_and_presses_no_rows_button_in_any_form(page, http):
     with signed_in(http) as colleague:
         upload(colleague, scopus=SCOPUS, grades=GRADES)
         colleague.send("upload/confirm")
         colleague.send("decide", publication=DUST, decision="pin")
+        colleague.send("product/review", publication=DUST, mark="Elevato")
         colleague.send("share/researchers")
     sign_in(page, http)
     follow(page, "valid links")

@@ -49,7 +49,8 @@ def record():
 
 def test_a_proven_selection_has_a_gap_of_0_and_no_caveat(flat, http):
     assert UNPROVEN not in invoke("select", "--out", "out")
-    assert list(record().items())[-1] == ("optimality_gap", 0)
+    keys = list(record())
+    assert (keys[keys.index("notes") + 1], record()["optimality_gap"]) == ("optimality_gap", 0)
     assert coshare.select(flat).optimality_gap == 0
     assert http.get("/v1/institution").json()["optimality_gap"] == 0
 

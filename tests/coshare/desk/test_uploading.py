@@ -78,7 +78,7 @@ def test_a_match_is_rejected_reopened_and_confirmed_and_no_answer_is_overwritten
 def test_an_export_without_grades_is_offered_an_estimate(user):
     upload(user, scopus=SCOPUS)
     page = user.send("upload/options", match_names=True)
-    assert "<button>Estimate missing grades from citations</button>" in page.text
+    assert "<button>Estimate missing grades from citations and journals</button>" in page.text
     page = user.send("upload/options", estimate_scores=True, match_names=True, years="2010-2014")
     assert "1 clear name match is accepted" in shown(page)
     assert "1 grade is estimated from citations" in shown(user.send("upload/confirm"))

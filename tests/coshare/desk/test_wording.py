@@ -51,5 +51,6 @@ def test_the_italian_desk_and_its_links_have_no_english(http, user):
     assert links
     with stranger(http, headers={"Accept-Language": "it"}) as holder:
         pages += [*shared, *map(holder.get, ["/desk/", *map(html.unescape, links)])]
-    found = {str(page.url): english for page in pages if (english := english_in(spoken(page.text)))}
-    assert found == {}
+    # The id of a link is random, and its hexadecimal digits may spell "be".
+    texts = {str(page.url): re.sub(r"\b[0-9a-f]{8,}\b", "", spoken(page.text)) for page in pages}
+    assert {url: english for url, text in texts.items() if (english := english_in(text))} == {}

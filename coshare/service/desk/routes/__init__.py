@@ -5,6 +5,7 @@ from fastapi import APIRouter
 from coshare.service.desk.addresses import HOME, SHARED
 from coshare.service.desk.routes import (
     assets,
+    assumptions,
     choice,
     committees,
     correct,
@@ -24,7 +25,7 @@ from coshare.service.desk.routes import (
 
 AT_THE_DESK = (
     *(assets, signin, start, rules, upload, choice, review, select, decide, correct),
-    *(divide, downloads, share, committees, log),
+    *(assumptions, divide, downloads, share, committees, log),
 )
 
 router = APIRouter(include_in_schema=False)

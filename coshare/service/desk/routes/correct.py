@@ -23,8 +23,8 @@ from coshare.service.desk.visit import TheVisit, Visit
 
 router = APIRouter()
 
-_OF_A_PRODUCT = "title", "year", "doi", "type", "author_count", "double_weight"
-"""Its grade and its eligibility have forms of their own."""
+_OF_A_PRODUCT = "title", "year", "doi", "type", "author_count", "double_weight", "issn", "awarded"
+"""Its guessed grade and its eligibility have forms of their own."""
 
 
 @router.get("/edit-person")

@@ -1,15 +1,13 @@
 """The forms that steer the selection. Each answers with what it did to the total."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any, get_args
+from typing import get_args
 
 from fastapi import APIRouter, HTTPException, Response
 
-from coshare.campaign import choices, decisions
-from coshare.campaign.selection import Outcome
+from coshare.campaign import choices, decisions, grades
 from coshare.errors import InputError
-from coshare.service.desk.outcomes import decided, edited
+from coshare.service.desk.outcomes import acted, edited
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 
@@ -22,20 +20,20 @@ router = APIRouter()
 @router.post("/decide")
 def decide(visit: TheVisit) -> Response:
     person = visit.form.get("researcher") or None
-    return _act(visit, decisions.decide, visit.field("publication"), _ruling(visit), person)
+    return acted(visit, decisions.decide, visit.field("publication"), _ruling(visit), person)
 
 
 @router.post("/lift")
 def lift(visit: TheVisit) -> Response:
     person = visit.form.get("researcher") or None
     kind = "move" if visit.field("decision") == "move" else _ruling(visit)
-    return _act(visit, decisions.lift, visit.field("publication"), person, kind)
+    return acted(visit, decisions.lift, visit.field("publication"), person, kind)
 
 
 @router.post("/move")
 def move(visit: TheVisit) -> Response:
     department = visit.form.get("department", "")
-    return _act(visit, decisions.move, visit.field("publication"), department)
+    return acted(visit, decisions.move, visit.field("publication"), department)
 
 
 @router.post("/swap")
@@ -43,25 +41,46 @@ def swap(visit: TheVisit) -> Response:
     """The new product goes under the same name, unless `under` gives another."""
     holder = visit.field("researcher")
     added = visit.field("add"), visit.form.get("under") or holder
-    return _act(visit, decisions.swap, (visit.field("remove"), holder), added)
+    return acted(visit, decisions.swap, (visit.field("remove"), holder), added)
 
 
 @router.post("/grade")
 def grade(visit: TheVisit) -> Response:
-    """Takes `points` or a class. `KEEP` saves only the note, and `lift` ends the office's grade."""
+    """Takes `points` or a mark. `KEEP` saves only the note, and `lift` ends the office's grade."""
     publication = visit.field("publication")
     given = grade_given(visit)
     if "lift" in visit.form or not given:
-        return _act(visit, decisions.grade, publication, None)
+        return acted(visit, decisions.grade, publication, None)
     if given != KEEP:
-        return _act(visit, decisions.grade, publication, given)
+        return acted(visit, decisions.grade, publication, given)
     entry = decisions.annotate(visit.service.store, visit.editor, publication)
     return visit.back(Notice("done", visit.words.entry(entry)))
 
 
+@router.post("/product/review")
+def review(visit: TheVisit) -> Response:
+    reviewer = visit.form.get("reviewer")
+    return acted(visit, grades.review, visit.field("publication"), visit.field("mark"), reviewer)
+
+
+@router.post("/product/withdraw")
+def withdraw_review(visit: TheVisit, by: str | None = None, number: int | None = None) -> Response:
+    """A review goes by its reviewer, or by its number if it names none."""
+    return acted(visit, grades.withdraw_review, visit.field("publication"), by, number)
+
+
+@router.post("/product/chances")
+def set_chances(visit: TheVisit) -> Response:
+    """Takes a field for each class, unless `clear` ends the stated chances."""
+    classes = visit.campaign.grades.classes
+    chances = {name: visit.form.get(f"chance:{name}", "").rstrip("% ") for name in classes}
+    given = None if "clear" in visit.form else chances
+    return acted(visit, grades.set_chances, visit.field("publication"), given)
+
+
 @router.post("/window")
 def keep_to_window(visit: TheVisit) -> Response:
-    return _act(visit, decisions.keep_to_window)
+    return acted(visit, decisions.keep_to_window)
 
 
 @router.post("/unfile")
@@ -81,9 +100,3 @@ def _ruling(visit: Visit) -> str:
     if (ruling := visit.field("decision")) in get_args(decisions.Ruling):
         return ruling
     raise HTTPException(422)
-
-
-def _act(visit: Visit, action: Callable[..., Outcome], *arguments: Any) -> Response:
-    campaign, store = visit.campaign, visit.service.store
-    outcome = action(store, campaign.rules, visit.editor, *arguments, current=campaign.selection)
-    return decided(visit, outcome)

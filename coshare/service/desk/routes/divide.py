@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, HTTPException, Response
 from coshare.export.tables import TABLES
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.paging import paged
-from coshare.service.desk.runs import accuracies, newest_status
+from coshare.service.desk.runs import Margins, accuracies, newest_status
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.steps import is_computing
 from coshare.service.desk.visit import TheVisit, Visit
@@ -43,6 +43,7 @@ def show_runs(visit: TheVisit, run: str | None = None, page: int = 1) -> Respons
         failure=_failure(service),
         estimated=view and view.scores_estimated,
         results=view and view.results,
+        margins=view and Margins.of(view.results),
         tables=TABLES,
         runs=paged(service.current.runs, page, 10),
     )
@@ -62,11 +63,15 @@ def read_forecast(visit: TheVisit, accuracy: str) -> dict[str, str]:
 
 
 @router.post("/divide")
-def start_run(visit: TheVisit, accuracy: Annotated[str, Form()]) -> Response:
+def start_run(
+    visit: TheVisit, accuracy: Annotated[str, Form()], filed_only: Annotated[bool, Form()] = False
+) -> Response:
     tolerance = _tolerance(visit.campaign, accuracy)
-    visit.log("run", tolerance=tolerance)
+    if filed_only and not visit.campaign.dataset.office.filed:
+        return visit.refuse(visit.text("divide.no_filed_list"))
+    visit.log("run", tolerance=tolerance, **({"filed_only": True} if filed_only else {}))
     wanted = Accuracy() if accuracy == "full" else Accuracy(tolerance=tolerance)
-    visit.service.run_queue.request(accuracy=wanted)
+    visit.service.run_queue.request(accuracy=wanted, filed_only=filed_only)
     return visit.back()
 
 

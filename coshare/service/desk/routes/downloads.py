@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from io import BytesIO
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -28,8 +29,12 @@ def download_selection_workbook(visit: TheVisit) -> Response:
 
 
 @router.get("/selection.csv")
-def download_selection(visit: TheVisit) -> Response:
-    return download("selection.csv", csv_bytes(_selection_tables(visit)["selection"]))
+@router.get("/forecast.csv")
+@router.get("/filed_forecast.csv")
+@router.get("/review_next.csv")
+def download_selection_table(visit: TheVisit) -> Response:
+    file = PurePosixPath(visit.request.scope["path"])
+    return download(file.name, csv_bytes(_selection_tables(visit)[file.stem]))
 
 
 @router.get("/directors.zip")

@@ -8,7 +8,7 @@ from coshare.graph_store.selection import DecisionCost
 from coshare.ingest.basis import merged_ids
 from coshare.ingest.derivation.corrections import added_products
 from coshare.reports.folder import explanation_path
-from coshare.service.desk.addresses import address
+from coshare.service.desk.addresses import address, own_page
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.paging import paged
 from coshare.service.desk.visit import TheVisit
@@ -42,6 +42,12 @@ def show_matches(visit: TheVisit, q: str = "", people: int = 1, products: int = 
         people=paged(index.find_people(q), people, 20),
         products=paged(index.find_publications(q), products, 20),
     )
+
+
+@router.get("/review-next")
+def show_review_next(visit: TheVisit, department: str | None = None, page: int = 1) -> Response:
+    gains = _selecting(visit).review_next(department)
+    return visit.step_page("select", "review-next", department=department, page=paged(gains, page))
 
 
 @router.get("/department")
@@ -103,7 +109,8 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
 
 
 @router.get("/product")
-def show_product(visit: TheVisit, id: str) -> Response:
+def show_product(visit: TheVisit, id: str, via: str = "") -> Response:
+    """`via` is the address of the list to review, if the reader came from there."""
     campaign = visit.campaign
     office, product = campaign.dataset.office, campaign.dataset.publications.get(id)
     if product is None:
@@ -119,7 +126,8 @@ def show_product(visit: TheVisit, id: str) -> Response:
         product=product,
         authors=campaign.index.authors_of(id),
         decisions=[item for item in costs if item.decision.publication_id == id],
-        regraded=any(grade.publication_id == id for grade in office.grades),
+        gain=next((it for it in campaign.selection.review_next if it.publication_id == id), None),
+        via=via and own_page(via),
         added=id in added_products(office),
         history=[entry for entry in entries(office) if id in publications_of(entry)],
     )

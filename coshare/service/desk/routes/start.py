@@ -6,15 +6,18 @@ from typing import Annotated
 from fastapi import APIRouter, Form, HTTPException, Response
 
 from coshare.assessment.game import Assessment
-from coshare.assessment.profile import under_rules
+from coshare.assessment.profile import with_rules
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.campaign import demo
+from coshare.campaign.edit import Edit
 from coshare.campaign.history import History
 from coshare.campaign.log import entries
 from coshare.campaign.settings import set_profile
 from coshare.demo import RULES as DEMO_RULES
 from coshare.errors import InputError
+from coshare.ingest.basis import Basis
+from coshare.ingest.derivation.graph import derive
 from coshare.service.desk.addresses import address
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
@@ -50,9 +53,13 @@ def set_up(
         "currency": printable(currency).strip(),
     }
 
+    delivered, tables = Edit(visit.service.store, stored=before.dataset).basis
     try:
-        Assessment(under_rules(before.dataset, chosen), chosen)  # may refuse a quota
-    except InputError:
+        graph = derive(Basis(delivered, with_rules(tables, chosen))).dataset
+        Assessment(graph, chosen)  # may refuse a quota
+    except InputError as error:
+        if (error.code or "").startswith("grades."):  # a guess is in the way, and says its remedy
+            raise
         remedy = visit.text("start.unknown_classes_remedy")
         return visit.refuse(visit.text("start.unknown_classes"), remedy)
     set_profile(visit.service.store, visit.editor, chosen, **profile)

@@ -72,6 +72,7 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
         stamp=checked.stamp,
         preview=preview,
         workbooks=checked.workbooks,
+        waits_for_demo=previews.waits_for_demo(preview, visit.campaign),
         rule_sets=rule_sets(visit),
         window=previews.read_options(visit, upload.choices).window,
         whole_lists=preview
@@ -183,7 +184,7 @@ def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False)
     upload = pending(visit)
     seen = upload.checked
     preview = seen.preview if seen and seen.stamp == stamp else None
-    if visit.campaign.is_demo:
+    if previews.waits_for_demo(preview, visit.campaign):
         return visit.refuse(visit.text("start.is_demo"))
     if seen is None or preview is None or preview.delivery is None:
         return visit.refuse(visit.text("upload.changed"))
@@ -239,10 +240,18 @@ def _imported(visit: Visit, effect: Effect, proposed: int, *, more_files: bool) 
     """Say what is stored now, and lead on to what is next."""
     stored, words = visit.desk.campaigns.current(), visit.words
     following = "review" if proposed else "select" if stored.can_select else "upload"
+    changed = previews.changed_tables(effect.changes)
+    if changed.keys() - {"publications"} == {"assumptions"}:
+        following = "assumptions"
     state = (
         visit.text("upload.waiting", count=proposed) if proposed else words.holdings(stored.dataset)
     )
     details = [state, *(words.import_note(it) for it in effect.notes if it.code in _TURNOVER)]
+    details += (
+        visit.text(f"upload.stored_rows.{name}", count=len(getattr(stored.dataset.office, name)))
+        for name in previews.GUESSING_TABLES
+        if name in changed
+    )
     if stored.ungraded:
         details.append(visit.text("upload.ungraded", count=len(stored.ungraded)))
     text = visit.text("upload.imported" if effect.entry else "upload.nothing_new")

@@ -4,6 +4,8 @@ import json
 from itertools import starmap
 from typing import Any
 
+from coshare.assessment.grades.chances import by_name
+from coshare.assessment.grades.scale import NOT_YET_GRADED
 from coshare.campaign.log import detail_of
 from coshare.campaign.wording import author, kind_of
 from coshare.graph_store.office import EXISTS, Correction, Decision, LogEntry
@@ -26,9 +28,7 @@ class LogWording(RulesWording):
 
     def particulars(self, entry: LogEntry) -> list[str]:
         """The grade or the values that an entry replaced, and what it cost."""
-        detail, said = detail_of(entry), []
-        if (was := detail.get("was")) is not None:
-            said.append(self._text("log.was", grade=self._grade(was)))
+        detail, said = detail_of(entry), self.replaced(entry)
         if entry.action == "rules":
             changed = detail.get("values", {}).items()
             said += (self.amendment(key, detail["old"][key], new) for key, new in changed)
@@ -36,9 +36,17 @@ class LogWording(RulesWording):
             said.append(self._text("log.old", cells=", ".join(starmap(self._cell, old.items()))))
         if (cost := detail.get("cost")) is not None:
             kind = "same" if cost == 0 else "lost" if cost > 0 else "gained"
-            about = "_about" if "margin" in detail else ""
-            said.append(self._text(f"log.{kind}{about}", points=self.points(abs(cost))))
+            is_rough = "margin" in detail or (cost and self._campaign.grades.any_guess)
+            code = f"log.{kind}{'_about' if is_rough else ''}"
+            said.append(self._text(code, points=self.difference(abs(cost))))
+        if detail.get("filed_only"):
+            said.append(self._text("log.filed_only"))
         return said
+
+    def replaced(self, entry: LogEntry) -> list[str]:
+        """The grade or the review that an entry took the place of, if any."""
+        was = detail_of(entry).get("was")
+        return [] if was is None else [self._text("log.was", grade=self._grade(was))]
 
     def decision(self, decision: Decision) -> str:
         if decision.department:
@@ -73,6 +81,9 @@ class LogWording(RulesWording):
             "others": self._listed(detail.get("publications", ()), self._title),
             "number": entry.undoes,
             "grade": self._grade(detail.get("grade")),
+            "reviewer": detail.get("reviewer"),
+            "chances": self._chances(detail.get("chances")),
+            "assumed": self._assumed(detail) if entry.action == "assume" else None,
             "years": detail.get("years"),
             "files": self._listed(detail.get("files", ()), str),
             "holders": self._listed(holders, self._quoted),
@@ -88,7 +99,22 @@ class LogWording(RulesWording):
         }
 
     def _grade(self, grade: object) -> object:
+        if grade == NOT_YET_GRADED:
+            return self._text("grade.short.none")
         return self.points(grade) if isinstance(grade, int | float) else grade
+
+    def _chances(self, encoded: str | None) -> str:
+        chances = by_name(encoded) if encoded else ()
+        return ", ".join(f"{name} {self._language.chance(it)}" for name, it in chances)
+
+    def _assumed(self, detail: dict[str, Any]) -> str:
+        said = [
+            self._text(f"log.assumed.{kind}", value=self._language.plain(value))
+            for kind, value in sorted(detail["values"].items(), reverse=True)
+        ]
+        if guesses := detail["guesses"]:
+            said.append(self._text("log.assumed.chance", guesses=guesses))
+        return "; ".join(said)
 
     def _matched(self, name: str | None, key: str | None) -> str:
         """One side of a match, with its id, as namesakes and duplicates read the same."""

@@ -5,6 +5,8 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from coshare.assessment.figures.precision import decimals
+from coshare.assessment.grades.chances import is_guess
 from coshare.campaign.wording import as_typed
 from coshare.graph_store.model import Publication
 from coshare.graph_store.sharing import Link
@@ -14,6 +16,16 @@ from coshare.service.desk.campaign import CampaignView
 
 MOST_LISTED = 3
 _LONGEST_TITLE = 90
+_ABOUT = "≈\N{NO-BREAK SPACE}"
+
+
+def rough(number: float) -> float:
+    """A gain, a cost or a spread that rests on guesses: two digits of it, or its whole part.
+
+    >>> rough(0.05912), rough(134.865)
+    (0.059, 135)
+    """
+    return round(number) if abs(number) >= 10 else float(f"{number:.2g}")
 
 
 class Phrases:
@@ -27,10 +39,26 @@ class Phrases:
     def points(self, number: float) -> str:
         return self._language.plain(round(number, 3))
 
+    def roughly(self, number: float) -> str:
+        return self._language.plain(rough(number))
+
+    def difference(self, number: float) -> str:
+        """What one selection scores more than another, which under guesses is an expectation."""
+        return self.roughly(number) if self._campaign.grades.any_guess else self.points(number)
+
+    def expected(self, number: float, std: float | None, is_rough: bool = False) -> str:
+        """A sum of scores, to the digits that its standard deviation over the grades leaves."""
+        if std:
+            return self._language.about(number, std)
+        return (_ABOUT if is_rough else "") + self.points(number)
+
     def score(self, publication: Publication) -> str:
+        if is_guess(publication):
+            digits = decimals(publication.grade_std or 0, least=1)
+            return _ABOUT + self._language.number(publication.score, digits)
         if publication.unscored:
             return self._language.text("value.unscored")
-        return ("≈\u00a0" if publication.score_estimated else "") + self.points(publication.score)
+        return self.expected(publication.score, None, publication.score_estimated)
 
     def moment(self, when: datetime | str) -> str:
         """A date and time in the service's time zone. A string is read as ISO 8601."""

@@ -36,7 +36,8 @@ class RunWording(Phrases):
         """A run's number, time and accuracy, and whether it is out of date."""
         run, stale = status.run, [self._text("run.out_of_date")] * status.is_stale
         name = self._text("word.run", number=run.number)
-        return " · ".join([name, self.moment(run.finished), self.accuracy(status), *stale])
+        kind = [self._text("run.filed_only")] * status.filed_only
+        return " · ".join([name, self.moment(run.finished), *kind, self.accuracy(status), *stale])
 
     def caveats(self, status: RunStatus, *, for_office: bool = True) -> Iterator[str]:
         """Whether a run is out of date, and for the office how it stands to the other runs."""

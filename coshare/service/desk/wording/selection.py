@@ -1,6 +1,7 @@
 """A selection's faults and the effects of a decision, as sentences."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import get_args
 
 from coshare.assessment.selection.comparison import Comparison, Move
@@ -9,7 +10,7 @@ from coshare.campaign.log import origin_of
 from coshare.campaign.selection import Outcome
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.service.desk.wording.log import LogWording
-from coshare.service.desk.wording.phrases import MOST_LISTED
+from coshare.service.desk.wording.phrases import MOST_LISTED, rough
 
 
 class SelectionWording(LogWording):
@@ -37,15 +38,13 @@ class SelectionWording(LogWording):
         """A note on the selection, or a rule that the filed table breaks."""
         products = self._listed(remark.publications, self._title)
         people = self._listed(remark.researchers, self._campaign.name_of)
+        if remark.points and self._campaign.grades.any_guess:
+            remark = replace(remark, points=rough(remark.points))
         return self._language.text(remark_code(remark), **remark_fields(remark, products, people))
 
     def effects(self, change: Comparison, most: int = MOST_LISTED) -> tuple[str, ...]:
         """What a change does to the total, and which products come, go or change names."""
-        before, after = change.before.submitted_total, change.after.submitted_total
-        kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
-        figures = {"before": before, "after": after, "change": abs(change.cost)}
-        code = f"effect.{kind}{'_about' if change.margin else ''}"
-        total = self._text(code, **{k: self.points(v) for k, v in figures.items()})
+        total = self._on_total(change)
         if change.margin:
             total += " " + self.remark(Remark("costs_not_proven", points=change.margin))
         moves = change.moves()
@@ -64,6 +63,16 @@ class SelectionWording(LogWording):
 
     def filings(self, rows: Iterable[SelectedProduct], most: int = MOST_LISTED) -> str:
         return self._listed(rows, self._filing, most)
+
+    def _on_total(self, change: Comparison) -> str:
+        before, after = change.before.submitted_total, change.after.submitted_total
+        kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
+        if std := change.after.forecast.institution.std:
+            figures = {"after": self.expected(after, std), "change": self.roughly(abs(change.cost))}
+            return self._text(f"effect.{kind}_expected", **figures)
+        points = {"before": before, "after": after, "change": abs(change.cost)}
+        code = f"effect.{kind}{'_about' if change.margin else ''}"
+        return self._text(code, **{name: self.points(it) for name, it in points.items()})
 
     def _filing(self, row: SelectedProduct) -> str:
         return f"{self._title(row.publication_id)} ({self._campaign.name_of(row.researcher_id)})"

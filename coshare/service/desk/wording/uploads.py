@@ -48,11 +48,22 @@ class UploadWording(Phrases):
                 for name, was, now in values
                 if was != now and name in COLUMNS
             }
+            if isinstance(new, Publication) and (
+                new.chances or dataset.publications[new.id].chances
+            ):
+                cells |= self._guess_edit(dataset.publications[new.id], new)
             name = self._campaign.name_of(new.id) if is_person else self._title(new.id)
             said.append(
                 ("score" not in cells, ": ".join(filter(None, (name, ", ".join(cells.values())))))
             )
         return [line for _, line in sorted(said)[:_MOST_EDITS]]
+
+    def _guess_edit(self, old: Publication, new: Publication) -> dict[str, str]:
+        """The change of a score that is or was a guess, in the few digits that a guess has."""
+        if (old.score, old.chances) == (new.score, new.chances):
+            return {}
+        column = label("columns", "score", self._language.code)
+        return {"score": f"{column} {self.score(old)} → {self.score(new)}"}
 
     def records(self, records: Iterable[Researcher | Publication]) -> str:
         """The first few of these people or publications, by name or DOI."""
