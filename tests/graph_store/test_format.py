@@ -171,6 +171,15 @@ def test_an_owners_property_under_a_new_columns_name_stops_the_migration(neo4j_l
             load(store, replace(UNIVERSITY, seats=frozenset()))
 
 
+def test_an_owners_property_on_grades_stops_the_migration_of_format_2(neo4j_location, neo4j):
+    Frozen(neo4j_location, neo4j).restore("release_2")
+    neo4j.run("MATCH (p:Publication {id: 'P1'}) SET p.awarded = true")
+    with open_store(neo4j_location, create=False) as store:
+        assert store.snapshot().publications["P1"].awarded is None
+        with pytest.raises(StoreInputError, match="your own property awarded"):
+            undo(store, Editor("Office"), 6)
+
+
 def test_a_store_of_format_2_opens_whole_and_goes_on(frozen):
     frozen.restore("format_2")
     with open_store(frozen.location, create=False) as store:

@@ -60,11 +60,20 @@ def _read_tables(
 def _spare_sheets(
     database: SqlDatabase, connection: Connection, names: Iterable[TableName], options: ReadOptions
 ) -> list[Sheet]:
-    """Of tables that only have the name of ours, those with a column that no other table has."""
+    """Of the tables that have the name of one of ours, those that have its columns too.
+
+    The catalogue tells, as the account may have no right to read somebody else's table.
+    """
     sheets = []
     for name in names:
-        meaning = Vocabulary(options.columns, name, table=name).meaning
-        if GUESS_TABLES[name].keys() & map(meaning, _headers(connection, table(name))):
+        if connection.dialect.name == "duckdb":  # it has no rights, and its driver cannot reflect
+            headers = _headers(connection, table(name))
+        else:
+            headers = [it["name"] for it in inspect(connection).get_columns(name)]
+        meanings = set(map(Vocabulary(options.columns, name, table=name).meaning, headers))
+        if meanings & {"id", "doi"}:
+            meanings.add("publication_id")
+        if meanings.issuperset(SCHEMAS[name].required):
             sheet = _fetch(database, connection, name, name, options)
             sheets.append(replace(sheet, declared=False, spare=True))
     return sheets

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple, cast
 
 from coshare.assessment.grades.scale import Scale
+from coshare.graph_store.office import BY_PRODUCT
 from coshare.ingest.columns import PUBLICATION_COLUMNS, SCHEMAS, TableName
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import Findings
@@ -48,12 +49,17 @@ def layout_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layout 
     if sheet.spare:
         findings.note(sheet.source, "unknown_table_skipped")
         return None
-    if not kind and plain.kind == "publications" and "reviewer" in map(fold, plain.named):
-        kind = None if table_suggested(sheet.name) else "reviews"
-    if kind in ("reviews", "chances") and "score" in plain.claims and not plain.is_skipped():
-        columns = ", ".join(SCHEMAS[kind].required + ("reviewer",) * (kind == "reviews"))
-        findings.note(sheet.source, "read_as_scores", table=kind, columns=columns)
+    if "score" in plain.claims and plain.kind and (meant := kind or _by_reviewers(plain)):
+        columns = ", ".join(it for it in SCHEMAS[meant].columns if it != "doi")
+        if meant in BY_PRODUCT:
+            findings.note(sheet.source, "read_as_scores", table=meant, columns=columns)
     return plain
+
+
+def _by_reviewers(layout: Layout) -> TableName | None:
+    """Reviews are what a sheet may hold whose name says nothing, and whose rows name reviewers."""
+    unnamed = layout.kind == "publications" and not table_suggested(layout.sheet.name)
+    return "reviews" if unnamed and "reviewer" in map(fold, layout.named) else None
 
 
 class _Spread(NamedTuple):

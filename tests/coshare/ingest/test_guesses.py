@@ -91,6 +91,12 @@ def test_every_way_of_delivering_gives_the_same_tables(way, sqlite):
     assert graph.publications["P2"].score == 3.25
 
 
+def test_a_warehouses_own_tables_of_these_names_are_left_alone(sqlite):
+    theirs = {"reviews": [["id", "reviewer"], ["7", "X"]], "journals": [["issn"], ["0028-0836"]]}
+    fill(sqlite, TABLES | theirs)
+    assert merged(sqlite.url).dataset == merged(folder()).dataset
+
+
 def test_italian_names_and_headers():
     office = merged(
         folder(
