@@ -1,4 +1,4 @@
-"""What makes a database a coshare store: its constraints, its index and its format."""
+"""What makes a database a coshare store: its constraints, its indexes and its format."""
 
 from functools import partial
 
@@ -6,7 +6,8 @@ from coshare.graph_store.errors import NoStoreError, StoreError, StoreInputError
 from coshare.graph_store.formats import FORMAT, check_format
 from coshare.graph_store.neo4j.elements import count
 from coshare.graph_store.neo4j.server import Server, Transaction, value
-from coshare.graph_store.schema import RESEARCHER
+from coshare.graph_store.office import BY_PRODUCT
+from coshare.graph_store.schema import OFFICE, RESEARCHER
 
 _UNIQUE = {
     "Researcher": "id",
@@ -32,8 +33,14 @@ def require_store(tx: Transaction, location: str) -> None:
 
 
 def set_up(server: Server) -> None:
-    """Make the database a store, unless it is one."""
-    if server.look(partial(stored_format, location=server.location)):
+    """Make the database a store, unless it is one. An older one gains the indexes that it lacks."""
+    found = server.look(partial(stored_format, location=server.location))
+    for table in BY_PRODUCT if found != FORMAT else ():
+        label = OFFICE[table].name
+        _define(
+            server, f"INDEX coshare_{table} IF NOT EXISTS FOR (r:{label}) ON (r.publication_id)"
+        )
+    if found:
         return
     # Neo4j refuses a constraint where there is an index, which serves the look-ups as well.
     indexed = server.look(_indexed)

@@ -38,8 +38,9 @@ def _part(tx: Transaction, products: Collection[str], whole_log: bool) -> list[l
     firsts = (f"MATCH (row:{OFFICE[it].name}) WITH row LIMIT 1 {_ANSWER}" for it in BY_PRODUCT)
     found = tx.run(" UNION ALL ".join((f"MATCH (row:{small}) {_ANSWER}", *firsts))).values()
     if ids := list(filter(KEY.accepts, products)):
-        own = f"MATCH (row:{_any_of(BY_PRODUCT)}) WHERE row.publication_id IN $ids {_ANSWER}"
-        found += tx.run(own, ids=ids).values()
+        wanted = f"WHERE row.publication_id IN $ids {_ANSWER}"
+        own = (f"MATCH (row:{OFFICE[it].name}) {wanted}" for it in BY_PRODUCT)
+        found += tx.run(" UNION ALL ".join(own), ids=ids).values()
     log = OFFICE["log"]
     newest = "" if whole_log else "WITH row ORDER BY row.number DESC LIMIT 1"
     brief = ", ".join(f".{name}" for name in log.inputs if name != "bulk")

@@ -97,6 +97,17 @@ def test_a_warehouses_own_tables_of_these_names_are_left_alone(sqlite):
     assert merged(sqlite.url).dataset == merged(folder()).dataset
 
 
+def test_results_on_guesses_in_the_folder_are_no_input():
+    forecast = "department,expected,std,lower,upper,awarded\nArt,5,1,3,7,0\n"
+    save("in/flat.csv", "researcher_id,publication_id,score\nA,P1,3\n")
+    for name in ("selection", "forecast", "filed_forecast", "review_next"):
+        save(f"in/{name}.csv", forecast)
+    assert [table.kind for table in deliver("in").findings.tables] == ["flat"]
+    with pytest.raises(BadDataError) as caught:
+        deliver("in/forecast.csv")
+    assert [it.code for it in caught.value.problems] == ["own_results"]
+
+
 def test_italian_names_and_headers():
     office = merged(
         folder(
