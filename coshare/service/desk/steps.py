@@ -63,7 +63,8 @@ def _review(campaign: CampaignView) -> _Status:
     if proposed := _proposed(campaign):
         return "attention", "to_review", proposed
     if campaign.ungraded:
-        return "attention", "ungraded", len(campaign.ungraded)
+        all_count = all(it.chances for it in campaign.ungraded)  # as not yet graded
+        return "done" if all_count else "attention", "ungraded", len(campaign.ungraded)
     return ("done", "reviewed", 0) if campaign.dataset.publications else ("waiting", "no_data", 0)
 
 

@@ -151,6 +151,8 @@ def test_a_product_says_which_stronger_grade_stands_over_its_reviews(user, store
     user.send("edit-product", publication=DUST, awarded="")
     page = user.send("grade", publication=DUST, grade="?")
     assert says(part(page, "grade"), "desk.grade.rests_on.none")
+    assert "Dust ≈ 0.3" in shown(user.open("review", tab="ungraded"))
+    assert 'class="attention"' not in user.open().text.partition("desk/select")[0]
 
 
 def test_no_list_shows_the_delivered_class_of_a_product_that_reviews_have_regraded(serving):
@@ -273,8 +275,14 @@ def test_a_division_leads_with_the_grades_and_may_be_of_the_filed_list_alone(htt
     assert re.search(r"from the grades ± 0\.\d+ .* from the computation ± 0 ", shown(page))
     assert 'name="filed_only" value="true" checked' in page.text
     assert says(shown(user.open("log")), "desk.log.filed_only")
+    assert not says(shown(page), "desk.divide.assumed")
+    review(user, COMETS, "Eccellente")
     compute(user)
-    assert not says(shown(user.open("divide")), "desk.divide.is_filed_only")
+    said = shown(user.open("divide"))
+    assert (says(said, "desk.divide.is_filed_only"), says(said, "desk.divide.assumed")) == (
+        False,
+        True,
+    )
 
 
 def test_the_pages_of_guesses_have_no_english_in_italian(user):

@@ -53,12 +53,12 @@ class Phrases:
         return (_ABOUT if is_rough else "") + self.points(number)
 
     def score(self, publication: Publication) -> str:
-        if is_guess(publication):
-            digits = decimals(publication.grade_std or 0, least=1)
-            return _ABOUT + self._language.number(publication.score, digits)
         if publication.unscored:
             return self._language.text("value.unscored")
-        return self.expected(publication.score, None, publication.score_estimated)
+        if std := publication.grade_std:
+            return _ABOUT + self._language.number(publication.score, decimals(std, least=1))
+        is_rough = publication.score_estimated or is_guess(publication)
+        return self.expected(publication.score, None, is_rough)
 
     def moment(self, when: datetime | str) -> str:
         """A date and time in the service's time zone. A string is read as ISO 8601."""
