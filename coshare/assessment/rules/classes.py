@@ -48,7 +48,8 @@ def unweighted(products: Iterable[Publication], rules: Rules) -> list[str]:
     if "4*" not in scores or not (plain := plain_scores(rules)) or scores == plain:
         return []
     harmless = {0, *(own for name, own in plain.items() if own == scores[name])}
-    numbered = (it for it in products if not (it.merit_class or it.score_estimated))
+    given = (it for it in products if it.grade_source in (None, "grade") and not it.awarded)
+    numbered = (it for it in given if not (it.merit_class or it.score_estimated))
     return sorted(it.id for it in numbered if it.score not in harmless)
 
 

@@ -43,6 +43,7 @@ def lay(
     settled as one paper or two, and the DOIs that it has corrected.
     `basis` is whole, or else the part that the records name.
     """
+    replaced = basis.delivered.publications if replacing else {}
     earlier = _accepted_only(basis.delivered) if replacing else basis.delivered
     ids = renumbering.new_ids(records, basis)
     basis = Basis(earlier, basis.office)
@@ -60,6 +61,7 @@ def lay(
     authors.match_authors(draft)
     authors.lay_preferences(draft)
     scores.lay_scores(draft)
+    scores.keep_awards(draft, replaced.values())
     return draft
 
 

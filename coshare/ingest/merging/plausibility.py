@@ -42,8 +42,7 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
 
 def on_scores(products: Collection[Publication], rules: Rules) -> Iterator[Note]:
     """Warn of scores above the rules' top class, and of numbers that their weights pass by."""
-    numbered = (it for it in products if not it.awarded and it.grade_source in (None, "grade"))
-    if ids := unweighted(numbered, rules):
+    if ids := unweighted(products, rules):
         yield Note.coded("", "unweighted", count=len(ids), ids=ids, rules=rules.name)
     top = max(rules.classes.values(), default=float("inf"))
     if above := [product for product in products if product.score > top]:

@@ -1,7 +1,7 @@
 """Scores that come in a table of their own, and publications that have none."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from coshare.assessment.grades.guesses import is_guessing
 from coshare.graph_store.model import Publication
@@ -31,6 +31,15 @@ def lay_scores(draft: Draft) -> None:
         draft.findings.note("", "scores_overridden", count=overridden)
     _lay_awards(draft)
     _mark_missing(draft)
+
+
+def keep_awards(draft: Draft, replaced: Iterable[Publication]) -> None:
+    """The panel's grades outlive a replacement that has no column for them, such as a pull."""
+    awarded, records = [it for it in replaced if it.awarded], draft.records
+    rows = (*records.publications.values(), *records.scores) if awarded else ()
+    for old in () if any("awarded" in row.values for row in rows) else awarded:
+        if new := draft.publications.get(draft.publication_id(old.id)):
+            draft.publications[new.id] = updated(new, {"awarded": old.awarded})
 
 
 def _lay_awards(draft: Draft) -> None:

@@ -60,6 +60,23 @@ def test_a_product_that_a_name_brings_need_not_wait_for_its_grade(store):
     assert store.snapshot().publications["E3"].grade_source == "none"
 
 
+def test_awards_outlive_a_replacement_unless_it_has_their_column(store):
+    def awards():
+        return {key: it.score for key, it in store.snapshot().publications.items() if it.awarded}
+
+    load(store, staff=STAFF, papers=PAPERS)
+    first = load(store, panel="id,awarded\nP3,Discreto\n").number
+    assert load(store, replace=True, staff=STAFF, papers=PAPERS).entry is None
+    load(store, replace=True, staff=STAFF, papers=PAPERS.replace("A,P3", "B,P3"))
+    assert awards() == {"P3": 0.4}
+    load(store, replace=True, staff=STAFF, papers=PAPERS, panel="id,awarded\nP1,Elevato\n")
+    assert awards() == {"P1": 0.7}
+    undo(store, ANNA)
+    assert awards() == {"P3": 0.4}
+    undo(store, ANNA, first)
+    assert awards() == {}
+
+
 def test_a_large_import_keeps_the_log_small_and_is_undone_and_redone(store):
     load(store, staff=STAFF, papers=PAPERS)
     before = graph(store)

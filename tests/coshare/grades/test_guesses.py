@@ -132,6 +132,7 @@ def test_under_funding_weights_a_long_shot_beats_a_safe_guess_and_the_average_st
     assert [row.publication_id for row in selection.submissions] == ["long"]
     assert (forecast.expected, forecast.average, forecast.shares["4*"]) == (1.6, 2.8, 0.4)
     assert [(it.publication_id, it.gain) for it in selection.review_next] == [("long", 0.6)]
+    assert selection.notes == ()
 
 
 def test_the_default_is_called_an_assumption_and_grades_that_escape_it_are_noted():
