@@ -29,7 +29,7 @@ from tests.support.filings import (
     shapley_by_brute_force,
     tiered_campaign,
 )
-from tests.support.guesses import all_gradings, guessed_campaign, mean_and_std
+from tests.support.gradings import all_gradings, guessed_campaign, mean_and_std
 
 seeds = st.integers(0, 10**6)
 campaigns = st.sampled_from((random_campaign, tiered_campaign))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from coshare.assessment.selection.choice import select
 from tests.support.filings import Programme, deciding, described, ref_campaign
-from tests.support.guesses import CLASSES, all_gradings, guessed_campaign, mean_and_std
+from tests.support.gradings import CLASSES, all_gradings, guessed_campaign, mean_and_std
 
 seeds = st.integers(0, 10**6)
 
