@@ -51,29 +51,40 @@ def thresholds(filing: Filing) -> Thresholds:
     That is exact for a good that can fill one slot only. The slots of any other are each priced as
     if it alone changed. Slots that the bounds force on a good, or deny it, are left out.
     """
-    network, state = filing.network, filing.circulation.state
-    problem, good = network.problem, network.problem.edge_good
-    heir_value, heir = (
-        by_node[network.edge_tail]
-        for by_node in _goods_at_hub(network, filing.circulation.reversed(), -np.inf)
-    )
-    forced = (state.lower[network.first_half] > 0) | (state.lower[network.filing] > 0)[good]
-    held = np.flatnonzero((filing.weights > 0) & ~forced & (heir != good) & np.isfinite(heir_value))
+    return Thresholds(*map(np.append, _to_lose(filing), _to_win(filing)))
 
-    price, displaced = slot_prices(filing)
-    filed = state.flow[network.copy] > 0
-    is_open = (state.upper[network.first_half] > 0) & ~filed[network.edge_copy]
+
+def _to_lose(filing: Filing) -> Thresholds:
+    network, lower = filing.network, filing.circulation.state.lower
+    good, tail = network.problem.edge_good, network.edge_tail
+    value, heir = _goods_at_hub(network, filing.circulation.reversed(), -np.inf)
+    slots = filing.weights - lower[network.first_half]
+    edges = np.flatnonzero(slots > 0)
+    edges = edges[np.lexsort((value[tail[edges]], good[edges]))]
+    # A good that must be filed under any name keeps the slot that is worth least to others.
+    named = np.bincount(good, lower[network.first_half], network.filing.size)
+    firsts = edges[np.unique(good[edges], return_index=True)[1]]
+    slots[firsts] -= (lower[network.filing] > named)[good[firsts]]
+    free = (slots > 0) & (heir[tail] != good) & np.isfinite(value[tail])
+    return Thresholds(good[free], value[tail[free]], slots[free])
+
+
+def _to_win(filing: Filing) -> Thresholds:
+    network, state = filing.network, filing.circulation.state
+    problem, copy, good = network.problem, network.edge_copy, network.problem.edge_good
+    (price, displaced), filled = slot_prices(filing), state.flow[network.copy]
+    slots = problem.halves[good] - filled[copy]
+    is_open = (state.upper[network.first_half] > 0) & (slots > 0)
     edges = np.flatnonzero(is_open & (displaced != good) & np.isfinite(price))
     edges = edges[np.lexsort((price[edges], good[edges]))]
-    edges = edges[np.sort(np.unique(network.edge_copy[edges], return_index=True)[1])]
-    room = problem.most_pools - np.bincount(network.copy_good[filed], minlength=problem.value.size)
-    place = np.arange(edges.size) - np.searchsorted(good[edges], good[edges])
-    cheapest = edges[place < room[good[edges]]]
-    return Thresholds(
-        np.append(good[held], good[cheapest]),
-        np.append(heir_value[held], price[cheapest]),
-        np.append(filing.weights[held], problem.halves[good[cheapest]]),
-    )
+    edges = edges[np.sort(np.unique(copy[edges], return_index=True)[1])]
+    # Besides its second halves, a good can enter the cheapest pools that its limit leaves room for.
+    is_new = filled[copy[edges]] == 0
+    new = edges[is_new]
+    room = problem.most_pools - np.bincount(network.copy_good[filled > 0], None, problem.value.size)
+    place = np.arange(new.size) - np.searchsorted(good[new], good[new])
+    edges = np.append(edges[~is_new], new[place < room[good[new]]])
+    return Thresholds(good[edges], price[edges], slots[edges])
 
 
 class Gains:

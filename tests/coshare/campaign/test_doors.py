@@ -145,8 +145,7 @@ def test_the_inbox_and_the_schedule_log_what_the_command_does_under_their_own_na
     Path("inbox").mkdir()
     options = {"inbox": tmp_path / "inbox"}
     with serve(tmp_path, data=None, service=options, warehouse={"source": "in"}) as http:
-        http.service.jobs["pull"].request()
-        eventually(lambda: logged(http.service.store))
+        eventually(lambda: logged(http.service.store))  # the service pulls as it starts
         shutil.move("scores.csv", "inbox")
         eventually(lambda: len(logged(http.service.store)) > 1)
         assert logged(http.service.store)[:2] == [("service", "import"), ("inbox", "import")]

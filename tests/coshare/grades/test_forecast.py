@@ -6,7 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from coshare.assessment.profile import under_rules
+from coshare.assessment.rules.model import Rules, Sharing
 from coshare.assessment.selection.choice import select
+from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
+from coshare.graph_store.office import Decision
 from tests.support.filings import Programme, deciding, described, ref_campaign
 from tests.support.gradings import CLASSES, all_gradings, guessed_campaign, mean_and_std
 
@@ -69,6 +73,21 @@ def test_each_forecast_is_that_of_all_gradings(seed, with_moves):
             )
             assert found.shares[grade] * found.slots == pytest.approx(slots, abs=1e-4)
         assert found.guessed == sum(row.weight for row in rows if row[0] in stated)
+
+
+@pytest.mark.parametrize(("decisions", "gain"), [((), 0.5), ([Decision("P", "pin")], 0.25)])
+def test_each_slot_of_a_shared_product_is_priced_but_for_one_that_a_pin_holds(decisions, gain):
+    rules = Rules("shared", 1, CLASSES, sharing=Sharing())
+    staff = {name: Researcher(name, department=name) for name in "AB"}
+    products = {name: Publication(name, 0.5) for name in staff}
+    products["P"] = Publication("P", 0.0, chances='{"Top": 0.5, "Poor": 0.5}')
+    links = frozenset(Authorship(name, key) for name in staff for key in (name, "P"))
+    dataset = deciding(under_rules(Dataset(staff, products, links), rules), decisions)
+
+    selection = select(dataset, rules)
+    informed = (best_total(selection, P=1.0) + best_total(selection, P=0.0)) / 2
+    assert informed - selection.submitted_total == pytest.approx(gain)
+    assert [(it.gain, it.exact) for it in selection.review_next] == [(gain, False)]
 
 
 @given(seeds)
