@@ -139,6 +139,7 @@ NoteCode = Literal[
     "former_ignored",  # `count` people have left, and the rules admit no former staff
     "reduction_unused",  # the rules reduce `department`, which nobody belongs to
     "filed",  # official scores are those of `count` filed rows, worth `points`
+    "filed_guessed",  # the same, where some of their grades are guesses
     "filed_gone",  # `count` filed rows name a record that is not in the data
     "filed_breaks_rules",  # `count` times
     "partly_guessed",  # `count` of the `limit` filled slots are taken as given, beside guesses

@@ -62,7 +62,7 @@ def assume_command(
         _show(store, out)
 
 
-def echo_chances(rows: Sequence["Assumption"], cases: Mapping[str, int] | None = None) -> None:
+def echo_chances(rows: Sequence["Assumption"], cases: Mapping[str, float] | None = None) -> None:
     """Print assumptions as a line for each guess, and a column for each awarded class."""
     table: dict[str, dict[str, str]] = {}
     for it in rows:
@@ -70,7 +70,7 @@ def echo_chances(rows: Sequence["Assumption"], cases: Mapping[str, int] | None =
             table.setdefault(it.guess, {})[it.grade] = figures().chance(it.value)
     header = [*headings("guess"), *next(iter(table.values())), *headings("cases") * bool(cases)]
     lines = (
-        [guess, *row.values(), *([figures().number(cases[guess], 0)] if cases else ())]
+        [guess, *row.values(), *([figures().plain(round(cases[guess], 1))] if cases else ())]
         for guess, row in table.items()
     )
     echo_table(header, lines)

@@ -49,17 +49,26 @@ def echo_forecast(
     selection: "Forecast | None" = None,
     filed: "Forecast | None" = None,
 ) -> None:
-    """Print the forecasts and their basis. If no slot holds a guess, remark on that instead."""
+    """Print the forecasts and their basis. If no slot holds a guess, remark on that instead.
+
+    Once the panel has graded a filed product, the selection is made with hindsight, and has none.
+    """
+    if filed and filed.awarded and selection:
+        selection = None
+        warn("cli.forecast.hindsight")
     known = {name: it for name, it in (("selection", selection), ("filed", filed)) if it}
     guessed = {name: it for name, it in known.items() if it.guessed}
     for name, it in guessed.items():
         relay(words(f"cli.forecast.{name}", **_fields(it)))
+    awarded = next((it for it in reversed(known.values()) if it.awarded), None)
     if guessed:
         relay(" ".join(_basis(dataset, rules)))
+    elif awarded:
+        relay(
+            words(f"cli.forecast.awarded.{'filed' if filed else 'selection'}", **_fields(awarded))
+        )
     elif not known or any(it.given for it in known.values()):
         warn("cli.forecast.as_given")
-    elif any(it.awarded for it in known.values()):
-        warn("cli.forecast.awarded")
 
 
 def echo_run_forecast(run: "Run", dataset: "Dataset", filed: "Forecasts | None" = None) -> None:

@@ -75,7 +75,7 @@ def test_each_source_and_each_reviewer_is_judged_apart():
     assert {key: it.bias for key, it in found.reviewers.items()} == {None: -1, "Reader A": 0.75}
     assert (found.reviewers["Reader A"].hit_rate, found.sources["chances"].bias) == (0.5, 0.6)
     assert list(found.sources) == ["grade", "reviews", "chances"]
-    assert list(found.cases.values()) == [2, 1, 2, 0, 0]
+    assert list(found.cases.values()) == [1.5, 0.5, 2, 0, 0]
 
 
 def test_a_stated_correlation_widens_the_range_as_it_does_the_forecasts():

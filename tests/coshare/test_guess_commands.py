@@ -181,3 +181,17 @@ def test_a_run_of_the_filed_products_says_so_and_so_does_the_plain_one_after_it(
     remarks = streams("compute", "--no-filed-only")[1]
     assert say("en", "cli.run.no_longer_filed_only", run=run.id) in remarks
     assert last_run().total == 7
+
+
+def test_a_filed_list_is_expected_until_its_awards_lead_and_the_selection_has_no_forecast():
+    invoke("assume", "hit_rate=0.6")
+    invoke("import", "list.csv")
+    before = invoke("select", "--out", "out")
+    assert len(FORECAST.findall(before)) == 2
+    assert say("en", "note.filed_guessed", count=2) in before
+
+    award()
+    after = invoke("select", "--out", "out")
+    assert not FORECAST.search(after)
+    assert say("en", "cli.forecast.hindsight") in after
+    assert say("en", "cli.forecast.awarded.filed", expected=5, slots=["2 awarded"]) in after

@@ -74,8 +74,8 @@ class Calibration:
     sources: Mapping[GradeSource, Accuracy]
     reviewers: Mapping[str | None, Accuracy]
     """Of each one's marks, taken at their word. None has the reviews that name nobody."""
-    cases: Mapping[str, int]
-    """By guess: the reviews and single grades behind its row. A finer mark counts in two."""
+    cases: Mapping[str, float]
+    """By guess: the reviews and single grades behind its row. A finer mark is shared by two."""
     offered: tuple[Assumption, ...]
     """For the next round: the chances that follow each guess that has any case."""
     fitted: bool
@@ -122,8 +122,10 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
         for key, case in cases.items()
         if products[key].grade_source == "grade"
     )
-    shares = (enumerate(scale.weights(position)) for position, _ in singles.elements())
-    named = Counter(place for pairs in shares for place, share in pairs if share)
+    named: dict[int, float] = defaultdict(float)
+    for position, _ in singles.elements():
+        for place, share in enumerate(scale.weights(position)):
+            named[place] += share
     pairs = Counter((case.likeliest, case.awarded) for case in cases.values())
     classes, offered = list(enumerate(scale.names))[::-1], tuple(_offer(singles, named, scale))
     by_source = {
@@ -139,7 +141,7 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
         table={row: {name: pairs[at, it] for it, name in classes} for at, row in classes},
         sources={source: _accuracy(its, scale) for source, its in by_source.items() if its},
         reviewers=_by_reviewer(reviews, scale),
-        cases={name: named[place] for place, name in classes},
+        cases={name: round(named[place], 2) for place, name in classes},
         offered=offered,
         fitted=bool(offered) and dataset.office.assumptions.issuperset(offered),
     )
@@ -216,7 +218,7 @@ def _single_grade(product: Publication, chances: Distribution, in_force: Reliabi
 
 
 def _offer(
-    singles: Mapping[tuple[float, int], int], named: Mapping[int, int], scale: Scale
+    singles: Mapping[tuple[float, int], int], named: Mapping[int, float], scale: Scale
 ) -> Iterator[Assumption]:
     """Each guess's shares of the awards, with `PRIOR_CASES` made-up cases from its default row.
 
@@ -232,7 +234,7 @@ def _offer(
             for row, share in zip(counts, shares, strict=True):
                 row[awarded] += times * share
         rows = tuple(map(normalised, counts))
-    for guess in sorted(named, reverse=True):
+    for guess in sorted(filter(named.get, named), reverse=True):
         for grade, chance in zip(scale.names[::-1], rows[guess][::-1], strict=True):
             value = max(round(chance, 4), _LEAST_CHANCE)
             yield Assumption("chance", value, scale.names[guess], grade)

@@ -92,7 +92,8 @@ class Reliability:
         if any_stated and len(self.scale) < 2:
             raise InputError.coded("grades.no_classes", rules=self.scale.rules.name)
         if not (least := 1 / max(2, len(self.scale))) <= self.hit_rate <= 1:
-            raise InputError.coded("grades.bad_hit_rate", value=self.hit_rate, least=least)
+            shown = math.ceil(100 * least) / 100
+            raise InputError.coded("grades.bad_hit_rate", value=self.hit_rate, least=shown)
         if not 0 <= self.correlation <= MOST_CORRELATION:
             raise InputError.coded(
                 "grades.bad_correlation", value=self.correlation, most=MOST_CORRELATION

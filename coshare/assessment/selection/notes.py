@@ -12,7 +12,7 @@ from coshare.assessment.selection.breaches import breaches, unknown_records
 from coshare.assessment.selection.doubts import on_assumed_sharing, on_author_counts
 from coshare.assessment.selection.wording import rough
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.selection import Remark
+from coshare.graph_store.selection import NoteCode, Remark
 
 
 def notes_on(selection: BestFiling) -> Iterator[Remark]:
@@ -96,7 +96,9 @@ def _on_unused_input(assessment: Assessment) -> Iterator[Remark]:
 def _on_filed_table(selection: BestFiling) -> Iterator[Remark]:
     assessment, official = selection.assessment, selection.official
     filed = selection.dataset.office.filed
-    yield Remark("filed", count=len(official.submissions), points=official.total)
+    products = (selection.dataset.publications[row[0]] for row in official.submissions)
+    code: NoteCode = "filed_guessed" if any(map(is_guess, products)) else "filed"
+    yield Remark(code, count=len(official.submissions), points=official.total)
     if gone := unknown_records(assessment, filed):
         ids = tuple(sorted({key for remark in gone for key in remark.publications}))
         yield Remark("filed_gone", ids, count=len(gone))
