@@ -185,7 +185,8 @@ def test_a_run_of_the_filed_products_says_so_and_so_does_the_plain_one_after_it(
 
 def test_a_filed_list_is_expected_until_its_awards_lead_and_the_selection_has_no_forecast():
     invoke("assume", "hit_rate=0.6")
-    invoke("import", "list.csv")
+    Path("filed.csv").write_text(Path("list.csv").read_text())
+    invoke("import", "filed.csv")
     before = invoke("select", "--out", "out")
     assert len(FORECAST.findall(before)) == 2
     assert say("en", "note.filed_guessed", count=2) in before
