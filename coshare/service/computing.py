@@ -94,6 +94,24 @@ class RunQueue:
         """What a request that chooses no accuracy gets. None: the configured one."""
         return self._book.chosen
 
+    @property
+    def keeps_to_filed(self) -> bool:
+        """Whether a request that chooses no kind divides the filed products alone, given a list.
+
+        The current run says so, whichever door or process made it.
+        """
+        run = current_run(self._store.runs())
+        return bool(run and (run.settings.get("filed_only") or run.id == self._book.stand_in))
+
+    def change_of_kind(self) -> tuple[Message, ...]:
+        """A note, if the filed list has gone or come back and the next run so changes its kind."""
+        run = current_run(self._store.runs())
+        if not (run and self.keeps_to_filed):
+            return ()
+        if (is_filed := has_filed(self._store)) == bool(run.settings.get("filed_only")):
+            return ()
+        return (Message("service.next_run.filed_only" if is_filed else "service.next_run.all"),)
+
     def request(
         self,
         *,
@@ -260,11 +278,14 @@ class RunQueue:
         return recomputed
 
     def _attempt(self, request: RunRequest, observer: "_Observer") -> Recomputed | None:
+        filed_only = self.keeps_to_filed if request.filed_only is None else request.filed_only
+        if stands_in := filed_only and not (request.filed_only or has_filed(self._store)):
+            log.warning("The filed list is gone, so runs divide all products until there is one.")
         try:
             with open_workers(self._config.workers) as workers:
-                return recompute(
+                recomputed = recompute(
                     self._store,
-                    self._settings(request),
+                    replace(self._settings(request), filed_only=filed_only and not stands_in),
                     workers,
                     observer,
                     full=request.full,
@@ -272,23 +293,13 @@ class RunQueue:
                 )
         except StoreBusyError:
             return None
+        self._book.stand_in = recomputed.results.run.id if stands_in else None
+        return recomputed
 
     def _settings(self, request: RunRequest) -> Settings:
         keep_to_named_rules(self._store, self._config)
         settings = self._config.remembering(self._store).settings()
-        settings = replace(settings, filed_only=self._is_filed_only(request))
         return (request.accuracy or self.accuracy or Accuracy()).over(settings)
-
-    def _is_filed_only(self, request: RunRequest) -> bool:
-        """The current run says which kind is wanted, whichever door or process made it."""
-        if request.filed_only is not None:
-            return request.filed_only
-        run = current_run(self._store.runs())
-        if not (run and run.settings.get("filed_only")):
-            return False
-        if not (still_filed := has_filed(self._store)):
-            log.warning("The filed list is gone, so runs divide all products again.")
-        return still_filed
 
 
 def has_filed(store: Store) -> bool:

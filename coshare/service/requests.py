@@ -62,3 +62,5 @@ class RequestBook:
     """The configuration's accuracy at that time. Changing it there ends the choice."""
     declined: str | None = None
     """Identifies the data and rules on which a run was cancelled. No run starts on them unasked."""
+    stand_in: str | None = None
+    """The id of a run that divided all products only because the filed list was gone."""

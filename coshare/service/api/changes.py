@@ -15,6 +15,7 @@ from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, SETTINGS_ONLY
 from coshare.ingest.problems import Note
+from coshare.messages import Message
 from coshare.service.api.context import TheEditor, TheLanguage, TheService, TheWindow
 from coshare.service.api.listing import Page
 from coshare.service.service import Service
@@ -156,9 +157,10 @@ def receipt(
     language: str, service: Service, entry: LogEntry | None, notes: Sequence[Note]
 ) -> ChangeReceipt:
     """Ask for the run that will include a change, and tell the caller of both."""
+    told: list[Note | Message] = [*notes, *service.run_queue.change_of_kind()]
     run = service.run_queue.request(delay=service.config.service.delay_seconds)
     return ChangeReceipt(
         log_entry=entry.number if entry else None,
-        notes=[note.worded(language) for note in notes],
+        notes=[note.worded(language) for note in told],
         run_request_id=run.id,
     )

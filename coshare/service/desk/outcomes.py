@@ -66,7 +66,12 @@ def with_consequences(visit: Visit, action: Callable[[], Effect]) -> tuple[Effec
         details.append(after.worded(visit.lang))
     elif isinstance(before, Choice) and after:
         details += words.effects(Comparison(before, after))
-    return effect, (*details, *words.warnings(effect.notes))
+    return effect, (*details, *words.warnings(effect.notes), *change_of_kind(visit))
+
+
+def change_of_kind(visit: Visit) -> list[str]:
+    """What the next run divides, if the filed list has gone or come back and that changes it."""
+    return [note.worded(visit.lang) for note in visit.service.run_queue.change_of_kind()]
 
 
 def undone_entry(visit: Visit, number: int) -> str:

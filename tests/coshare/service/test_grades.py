@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.service import outcome
 from coshare.graph_store.selection import SelectionAdvice
+from coshare.messages import Message
 from coshare.scheduler.recompute import staleness
 from tests.coshare.service.support import (
     PEOPLE,
@@ -196,8 +197,25 @@ def test_runs_keep_to_the_filed_products_until_told_otherwise_or_the_list_is_gon
     run(http, filed_only=False)
     assert kind() == (False, 6.2)
     run(http, filed_only=True)
-    finished(http, http.delete("/v1/filed"))
+    removal = http.delete("/v1/filed")
+    finished(http, removal)
+    assert removal.json()["notes"] == [Message("service.next_run.all")]
     assert kind() == (False, 6.2)
+    post(http, paper("newer", 0.1, "p2"))
+    undoing = http.post("/v1/undo", json={"number": removal.json()["log_entry"]})
+    finished(http, undoing)
+    assert undoing.json()["notes"] == [Message("service.next_run.filed_only")]
+    assert kind() == (True, 0.4)
+
+
+def test_asking_for_all_products_while_the_list_is_gone_holds_when_it_returns(http):
+    filed = {"filed": [{"publication_id": "own-p1", "researcher_id": "p1"}]}
+    post(http, filed)
+    run(http, filed_only=True)
+    finished(http, http.delete("/v1/filed"))
+    run(http, filed_only=False)
+    post(http, filed)
+    assert not read(http, "institution")["filed_only"]
 
 
 def test_a_run_of_an_earlier_release_has_no_forecast(http):

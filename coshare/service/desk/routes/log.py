@@ -9,7 +9,7 @@ from coshare.campaign.log import detail_of, entries, publications_of
 from coshare.campaign.selection import Outcome
 from coshare.export.cells import csv_text
 from coshare.graph_store.office import LogEntry
-from coshare.service.desk.outcomes import decided, undone_entry
+from coshare.service.desk.outcomes import change_of_kind, decided, undone_entry
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit, download
@@ -42,9 +42,8 @@ def undo_entry(visit: TheVisit) -> Response:
         return decided(visit, result)
     holdings = words.holdings(visit.desk.campaigns.current().dataset)
     text = visit.text("log.undid", number=number)
-    return visit.back(
-        Notice("done", text, (undone_entry(visit, number), holdings, *words.warnings(result.notes)))
-    )
+    notes = *words.warnings(result.notes), *change_of_kind(visit)
+    return visit.back(Notice("done", text, (undone_entry(visit, number), holdings, *notes)))
 
 
 @router.get("/log.csv")
