@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, Self, get_args
 
 from coshare.assessment.figures.spreads import total_std
+from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
 from coshare.assessment.settings import Settings
@@ -20,6 +21,10 @@ Ground = Literal[
 class Grading:
     kind: Literal["given", "awarded", "partly_awarded", "guessed"]
     """Any guess among the products that are divided makes it `guessed`."""
+    hindsight: bool = False
+    """Whether the total is that of a selection which is chosen knowing some of the awards."""
+    only_unfiled: bool = False
+    """Whether the panel has graded the whole filed list, and will grade no guess."""
     total_std: float = 0.0
     """The `grade_std` of the total that the Shapley values share."""
     official_std: float = 0.0
@@ -37,14 +42,16 @@ class Grading:
             (row.publication_id for row in results.filing) if settings.filed_only else products
         )
         items = [products[key] for key in divided]
-        if not (sources := {item.grade_source for item in items if item.grade_std}):
+        hindsight = not settings.filed_only and any(item.awarded for item in items)
+        if not (sources := {item.grade_source for item in items if is_guess(item)}):
             awarded = {bool(item.awarded) for item in items}
             return cls(
                 "given"
                 if True not in awarded
                 else "partly_awarded"
                 if False in awarded
-                else "awarded"
+                else "awarded",
+                hindsight,
             )
         assumptions = results.dataset.office.assumptions
         trust = Reliability(assumptions, Scale(settings.rules))
@@ -54,6 +61,9 @@ class Grading:
         forecasts = forecasts_of(results)
         return cls(
             "guessed",
+            hindsight,
+            only_unfiled=bool(results.dataset.office.filed)
+            and all(products[row.publication_id].awarded for row in results.filing),
             total_std=total_std(results),
             official_std=forecasts.institution.std if forecasts else 0.0,
             partly_given=bool(forecasts and forecasts.institution.given),

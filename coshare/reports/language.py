@@ -102,6 +102,10 @@ class Language:
         """
         return (_ABOUT if grade_std else "") + self.number(number, decimals(grade_std, digits))
 
+    def guess(self, number: float, grade_std: float | None) -> str:
+        """A score that rests on guesses, which is marked even if they leave it no spread."""
+        return _ABOUT + self.number(number, decimals(grade_std or 0))
+
     def change(self, move: Move) -> str:
         """The change of a value, with its sign."""
         mark = "" if is_certain(move.change) else _ABOUT

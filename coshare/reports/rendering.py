@@ -30,6 +30,7 @@ from coshare.assessment.figures.precision import (
     grades_lead,
 )
 from coshare.assessment.figures.values import exceeds, is_certain, is_exact
+from coshare.assessment.grades.chances import is_guess
 from coshare.errors import CoshareError, InputError
 from coshare.messages import Message, worded
 from coshare.reports.axis import Axis
@@ -72,7 +73,11 @@ class Renderer:
         )
         remembered = lru_cache(maxsize=4096)  # a long table repeats a few figures
         self._jinja.tests.update(
-            exact=is_exact, certain=is_certain, led_by_grades=grades_lead, above=exceeds
+            exact=is_exact,
+            certain=is_certain,
+            led_by_grades=grades_lead,
+            above=exceeds,
+            guess=is_guess,
         )
         self._jinja.filters.update(
             number=remembered(language.number),
@@ -82,6 +87,7 @@ class Renderer:
             share=language.share,
             value=language.value,
             about=language.about,
+            guess=language.guess,
             grade_range=language.grade_range,
             change=language.change,
             change_decimals=change_decimals,

@@ -161,6 +161,40 @@ def test_an_awarded_official_score_keeps_its_digits_beside_a_guessed_value():
     assert "90% range" not in table(index, "forecast")["B"]
 
 
+def test_the_awarded_score_leads_a_total_that_is_chosen_with_hindsight():
+    dataset = edited(departments(A=3, B=1), "B0", awarded="2*")
+    office = {"chances": [Chances("A0", COIN)], "filed": [Filed("B0", "B0")]}
+    index = write_reports(divided(dataset, **office), "out")
+    first = section(index, "conclusions").partition("≈")[0]
+    assert says(first, "guess.filed_awarded", points="2.00")
+    assert says(section(index, "conclusions"), "guess.values_unfiled")
+    assert not says(text(index), "guess.values")
+    for page in pages(index):
+        assert says(text(page), "grading.hindsight")
+        assert says(text(page), "guess.unfiled")
+
+
+def test_the_forecast_for_a_filed_list_leads_the_conclusions():
+    office = {"chances": [Chances("A0", COIN)], "filed": [Filed("A0", "A0")]}
+    index = write_reports(divided(departments(A=3), **office), "out")
+    first = section(index, "conclusions").partition("≈ 9.5")[0]
+    assert says(first, "guess.filed_expected", points="≈ 3.5")
+    assert says(first, "guess.forecast", range="3.0–4.0")
+    assert not says(text(index), "grading.hindsight")
+
+
+def test_a_guess_with_no_spread_is_still_marked_as_one():
+    dataset = edited(departments(A=2), "A1", awarded="4*")
+    results = divided(dataset, chances=[Chances("A0", '{"4*": 1.0}')])
+    index = write_reports(results, "out")
+    assert says(text(index), "grading.guessed")
+    assert column(index, "forecast", "Expected score")["A"] == "≈ 8.00"
+    [department] = index.parent.glob("departments/*.html")
+    assert sorted(column(department, "selection", "Score").values()) == ["4.00", "≈ 4.00"]
+    told = Presenter(results, ENGLISH).text(Explainer(results).researcher("A0"))
+    assert "Score ≈ 4.00." in words(told)
+
+
 def test_a_run_of_the_filed_products_alone_says_so_everywhere():
     results = guessed_results(FILED, filed_only=True)
     index = write_reports(results, "out")
