@@ -62,13 +62,24 @@ each("[data-copy]", button =>
   }),
 );
 
-// Each element's text is slow to compute, so the page does not wait for it.
-(async () => {
-  for (const element of document.querySelectorAll("[data-text-from]")) {
-    const answer = await fetch(element.dataset.textFrom).catch(() => null);
-    element.textContent = answer?.ok ? (await answer.json()).text : "";
+// Each element's text is slow to compute, so the page does not wait for it. It depends on the
+// ticked boxes of its form, and an answer to an earlier state of those is dropped.
+each("form", form => {
+  const ticked = () => [...form.querySelectorAll("[type=checkbox]:checked")].map(box => `&${box.name}=true`).join("");
+  const waiting = new Map([...form.querySelectorAll("[data-text-from]")].map(it => [it, it.textContent]));
+  async function fill() {
+    const asked = ticked();
+    waiting.forEach((text, element) => { element.textContent = text; });
+    for (const element of waiting.keys()) {
+      const answer = await fetch(element.dataset.textFrom + asked).catch(() => null);
+      const text = answer?.ok ? (await answer.json()).text : "";
+      if (asked !== ticked()) return;
+      element.textContent = text;
+    }
   }
-})();
+  form.addEventListener("change", event => event.target.type === "checkbox" && fill());
+  fill();
+});
 
 each("[data-progress-from]", panel => {
   async function refresh() {

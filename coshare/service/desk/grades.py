@@ -42,6 +42,10 @@ class GradeBook:
         return any(map(is_guess, self._dataset.publications.values()))
 
     @cached_property
+    def any_awarded(self) -> bool:
+        return any(item.awarded for item in self._dataset.publications.values())
+
+    @cached_property
     def any_doubted(self) -> bool:
         return any(map(self.is_doubted, self._dataset.publications.values()))
 

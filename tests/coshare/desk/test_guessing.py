@@ -10,8 +10,11 @@ from openpyxl import load_workbook
 
 from coshare.assessment.grades.scale import Scale
 from coshare.assessment.rules import built_in, load_rules
+from coshare.assessment.selection.choice import Choice
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Assumption, Review
+from coshare.graph_store.selection import ReviewGain
+from coshare.service.desk import forecasts
 from coshare.service.desk.grades import GradeBook
 from tests.coshare.desk.support import (
     COMETS,
@@ -64,6 +67,10 @@ def test_grades_are_said_to_be_taken_as_given_until_one_is_a_guess(user):
         assert 'desk/assumptions"' in page.text
         assert "≈" not in shown(page)
     assert says(shown(user.open("review-next")), "desk.review_next.none")
+    figures = part(pages[1], "forecast")
+    assert says(figures, "desk.forecast.given_title")
+    assert "Score 3.1 Average 0.78" in figures
+    assert "Eccellente 50% Elevato 25% Discreto 25%" in figures
 
 
 def test_reviews_are_entered_replaced_withdrawn_and_undone(user, stored):
@@ -283,6 +290,60 @@ def test_a_division_leads_with_the_grades_and_may_be_of_the_filed_list_alone(htt
         False,
         True,
     )
+
+
+def test_the_awarded_score_leads_a_selection_that_is_chosen_with_hindsight(user):
+    take(user, filed=f"publication_id,researcher_id\n{QUASARS},ada\n{MIRRORS},bo\n")
+    user.send("product/chances", publication=DUST, **TOSS)
+    user.send("product/chances", publication=COMETS, **{"chance:Eccellente": "100"})
+    page = user.open("select")
+    assert "Expected score ≈ 3.7" in part(page, "forecast")  # a guess, though it has no spread
+    assert re.findall(r'id="([\w-]*forecast|review-next)"', page.text) == [
+        "filed-forecast",
+        "forecast",
+        "review-next",
+    ]
+    assert not says(shown(page), "desk.select.hindsight")
+    for key in (QUASARS, MIRRORS):
+        user.send("edit-product", publication=key, awarded="Discreto")
+    for page in (user.open("department", name="Physics"), user.open("select")):
+        assert re.findall(r'id="([\w-]*forecast|review-next)"', page.text) == ["filed-forecast"]
+        assert "Awarded score 0.8" in part(page, "filed-forecast")
+        assert says(shown(page), "desk.select.hindsight")
+    assert re.search(r"Physics \d+ 0.80 4 of 4 ≈ 2.3", shown(page))
+    for page in (user.open("review-next"), user.open("product", id=DUST)):
+        assert says(shown(page), "desk.review_next.too_late")
+
+
+def test_the_list_to_review_marks_the_gains_that_are_approximate(user, monkeypatch):
+    gains = ReviewGain(DUST, 0.15, 0.7, exact=False), ReviewGain(LENSES, 0.12, 0.4)
+    monkeypatch.setattr(Choice, "review_next", gains)
+    listed = part(user.open("select"), "review-next")
+    assert re.findall(r"(≈ )?0\.1[25]", listed) == ["≈ ", ""]
+    assert says(listed, "outlook.review_rough")
+
+
+def test_removing_the_filed_list_and_undoing_that_tell_what_the_next_run_divides(user, stored):
+    take(user, filed=f"publication_id,researcher_id\n{DUST},ada\n")
+    compute(user, filed_only="true")
+    assert says(notice(user.send("unfile")), "service.next_run.all")
+    removal = max(it.number for it in stored().office.log)
+    compute(user)
+    assert says(notice(user.send("undo", number=removal)), "service.next_run.filed_only")
+    assert 'name="filed_only" value="true" checked' in user.open("divide").text
+
+
+def test_the_likely_time_is_of_the_chosen_game_and_of_the_grades_too(user, monkeypatch):
+    def likely(**choice):
+        return user.open("divide/forecast", accuracy="quick", **choice).json()["text"]
+
+    monkeypatch.setattr(forecasts, "forecast_seconds", lambda game, *_: 600 * game.edge_good.size)
+    monkeypatch.setattr(forecasts, "_spreading_seconds", lambda _: 0)
+    take(user, filed=f"publication_id,researcher_id\n{COMETS},ada\n")
+    assert "10 minutes" in likely(filed_only="true") != likely()
+    monkeypatch.setattr(forecasts, "_spreading_seconds", lambda _: 3600)
+    user.send("product/chances", publication=COMETS, **{"chance:Eccellente": "100"})
+    assert "70 minutes" in likely(filed_only="true")
 
 
 def test_the_pages_of_guesses_have_no_english_in_italian(user):

@@ -38,6 +38,7 @@ def show_runs(visit: TheVisit, run: str | None = None, page: int = 1) -> Respons
         "divide",
         tolerances=offered,
         newest=newest,
+        keeps_to_filed=service.run_queue.keeps_to_filed,
         preselected=next(as_good, "full"),  # so that a click loses no accuracy
         progress=_progress(visit),
         failure=_failure(service),
@@ -55,8 +56,10 @@ def read_progress(visit: TheVisit) -> dict[str, object]:
 
 
 @router.get("/divide/forecast")
-def read_forecast(visit: TheVisit, accuracy: str) -> dict[str, str]:
-    seconds = visit.desk.forecasts.seconds(visit.campaign, _tolerance(visit.campaign, accuracy))
+def read_forecast(visit: TheVisit, accuracy: str, filed_only: bool = False) -> dict[str, str]:
+    campaign = visit.campaign
+    filed_only &= bool(campaign.dataset.office.filed)
+    seconds = visit.desk.forecasts.seconds(campaign, _tolerance(campaign, accuracy), filed_only)
     if seconds is None:
         return {"text": ""}
     return {"text": visit.text("divide.likely", time=visit.words.duration(seconds))}
@@ -67,11 +70,12 @@ def start_run(
     visit: TheVisit, accuracy: Annotated[str, Form()], filed_only: Annotated[bool, Form()] = False
 ) -> Response:
     tolerance = _tolerance(visit.campaign, accuracy)
-    if filed_only and not visit.campaign.dataset.office.filed:
+    was_offered = bool(visit.campaign.dataset.office.filed)
+    if filed_only and not was_offered:
         return visit.refuse(visit.text("divide.no_filed_list"))
     visit.log("run", tolerance=tolerance, **({"filed_only": True} if filed_only else {}))
     wanted = Accuracy() if accuracy == "full" else Accuracy(tolerance=tolerance)
-    visit.service.run_queue.request(accuracy=wanted, filed_only=filed_only)
+    visit.service.run_queue.request(accuracy=wanted, filed_only=filed_only if was_offered else None)
     return visit.back()
 
 

@@ -1,5 +1,7 @@
 """A product's grade, a forecast and the assumptions behind them, as sentences and figures."""
 
+from typing import Literal
+
 from coshare.assessment.figures.precision import decimals
 from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.grades.scale import NOT_YET_GRADED
@@ -51,6 +53,8 @@ class GradeWording(Phrases):
         return f"{said} {self.trust()}" if grades.is_doubted(product) else said
 
     def gain(self, gain: ReviewGain | None) -> str:
+        if self._campaign.is_past_reviewing:
+            return self._text("review_next.too_late")
         if gain is None:
             return self._text("grade.no_gain")
         figures = {"gain": self.roughly(gain.gain), "threshold": self.roughly(gain.threshold)}
@@ -76,6 +80,16 @@ class GradeWording(Phrases):
         counts["empty"] = forecast.slots - sum(counts.values())
         parts = (self._text(f"forecast.part.{it}", count=n) for it, n in counts.items() if n)
         return self._text("forecast.slots", count=forecast.slots, parts=", ".join(parts))
+
+    def kind(self, forecast: Forecast) -> Literal["expected", "awarded", "given"]:
+        """What a forecast's score is. It is awarded only once every filed product is."""
+        if forecast.guessed:
+            return "expected"
+        return "awarded" if forecast.awarded and not forecast.given else "given"
+
+    def total(self, forecast: Forecast) -> str:
+        """A forecast's score."""
+        return self.expected(forecast.expected, forecast.std, bool(forecast.guessed))
 
     def range(self, forecast: Forecast) -> str:
         """A forecast's 90% range."""
