@@ -275,6 +275,7 @@ def test_a_division_leads_with_the_grades_and_may_be_of_the_filed_list_alone(htt
     take(user, filed=f"publication_id,researcher_id\n{DUST},ada\n{MIRRORS},bo\n")
     user.send("product/chances", publication=DUST, **TOSS)
     assert "Expected score ≈ 1.5 90% range 1.0–2.0" in part(user.open("select"), "filed-forecast")
+    assert says(shown(user.open("select")), "desk.select.unfile")
     compute(user, filed_only="true")
     page = user.open("divide")
     assert http.service.current.view.results.run.total == pytest.approx(1.5)
