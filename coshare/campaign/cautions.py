@@ -8,6 +8,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.campaign.log import detail_of
 from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.office import LogEntry, Office
+from coshare.ingest.merging.losses import on_old_estimates
 from coshare.ingest.merging.plausibility import on_scores
 from coshare.ingest.problems import Note
 
@@ -19,6 +20,7 @@ def on_guess(entry: LogEntry, before: Dataset, after: Dataset, rules: Rules) -> 
     """The warnings for an entry of the log. There are none for a decision."""
     if entry.action == "assume":
         yield from _on_assumptions(entry, after, rules)
+        yield from on_old_estimates(before, after)
     elif entry.action in _RANKS:
         yield from on_graded(entry.action, entry.publication_id or "", after, rules)
     was = before.publications

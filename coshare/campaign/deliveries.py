@@ -17,6 +17,7 @@ from coshare.campaign.consequences import on_pins
 from coshare.campaign.demo_guard import on_demo, refuse_beside_demo
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
 from coshare.campaign.log import Action, Editor, detail_of
+from coshare.campaign.overwriting import on_overwritten
 from coshare.campaign.part import PartEdit
 from coshare.errors import InputError, RefusalError
 from coshare.graph_store.changes import Changes
@@ -163,6 +164,7 @@ def lay_delivery(
     changes = edit.changes_since(earlier.dataset)
     notes = (*merged.notes, *_overruled(before, merged.basis), *on_demo(edit, changes))
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
+    notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))
     if whole and (changes.researchers or changes.authorships.removed):
         with suppress(RefusalError):  # no selection can be made from such data, as a run will say
             notes += tuple(on_pins(earlier.dataset, edit.graph))

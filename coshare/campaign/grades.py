@@ -4,13 +4,11 @@ Each action changes expected scores, so it selects anew, and raises as those of 
 `reviewed` and `assumed` are the same plans for tables that are in no store.
 """
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import get_args, get_type_hints
 
-from coshare.assessment.grades.chances import encoded, normalised
-from coshare.assessment.grades.reliability import SLACK, Reliability
+from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale, means_ungraded
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
@@ -21,10 +19,11 @@ from coshare.campaign.replay import rederive
 from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Assumption, Chances, Review
+from coshare.graph_store.office import Assumption, Review
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.derivation.following import own_tables, with_followed
+from coshare.ingest.probabilities import as_chances, as_fraction
 from coshare.ingest.topics import topic, with_rows
 from coshare.text import printable, spelling
 
@@ -94,7 +93,7 @@ def set_chances(
     current: Choice | None = None,
 ) -> Outcome:
     """State the probability of each class for a product, over its reviews. None clears them."""
-    new = None if chances is None else as_chances(publication_id, chances, rules)
+    new = None if chances is None else as_chances(publication_id, chances.items(), scale_of(rules))
 
     def change(graph: Dataset) -> Dataset:
         if new:
@@ -178,36 +177,6 @@ def as_review(
         raise InputError.coded("campaign.no_mark", given=mark, classes=scale.names[::-1])
     place = scale.named(mark)
     return Review(publication_id, mark if place is None else scale.names[place], _name(reviewer))
-
-
-def as_chances(publication_id: str, chances: Mapping[str, float | str], rules: Rules) -> Chances:
-    """The row for probabilities by class, which may be percentages. A blank one is 0."""
-    scale = scale_of(rules)
-    weights = [0.0] * len(scale)
-    for name, given in chances.items():
-        fields = {"id": publication_id, "name": name, "given": given, "classes": scale.names[::-1]}
-        if (place := scale.place(str(name))) is None:
-            raise InputError.coded("campaign.chance_of_no_class", **fields)
-        if not 0 <= (chance := as_fraction(given)) <= 100:
-            raise InputError.coded("campaign.no_probability", **fields)
-        weights[place] += chance
-    total = math.fsum(weights)
-    if not any(round(abs(total / whole - 1), 9) <= SLACK for whole in (1, 100)):
-        raise InputError.coded("campaign.chances_sum", id=publication_id, total=round(total, 4))
-    return Chances(publication_id, encoded(normalised(weights), scale))
-
-
-def as_fraction(given: float | str) -> float:
-    """A number as one would type it. NaN for what is none.
-
-    >>> as_fraction("0,6"), as_fraction("60 %"), as_fraction(""), as_fraction("most")
-    (0.6, 0.6, 0.0, nan)
-    """
-    text = str(given).strip().replace(",", ".") or "0"
-    try:
-        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        return math.nan
 
 
 def reviewer_label(reviewer: str | None, number: int | None) -> str:

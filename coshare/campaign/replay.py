@@ -23,6 +23,7 @@ from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import derive
 from coshare.ingest.matching.duplicates import bare_doi
+from coshare.ingest.merging.losses import on_merged_away, on_old_estimates
 from coshare.ingest.merging.merge import lay
 from coshare.ingest.merging.plausibility import on_duplicates, on_orphans
 from coshare.ingest.merging.renumbering import renumbered
@@ -70,6 +71,8 @@ def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple
         *on_duplicates(before, graph, set()),
         *(it for it in on_orphans(graph) if it not in known),
         *on_not_yet_graded(before, graph, ()),
+        *on_merged_away(old, before, Basis(delivered, tables), graph),
+        *on_old_estimates(before, graph),
         *_on_corrections(old.office.corrections, graph, laid),
     ]
     if waiting := sorted(unscored - graph.publications.keys()):

@@ -77,8 +77,8 @@ def echo_chances(rows: Sequence["Assumption"], cases: Mapping[str, float] | None
 
 
 def _typed(cells: Mapping[str, str]) -> Iterator["Assumption"]:
-    from coshare.campaign.grades import as_fraction
     from coshare.graph_store.office import Assumption
+    from coshare.ingest.probabilities import as_fraction
 
     for name, text in cells.items():
         kind, value = name.replace("-", "_"), as_fraction(text)

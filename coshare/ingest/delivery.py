@@ -13,7 +13,9 @@ from coshare.ingest.basis import Basis
 from coshare.ingest.columns import WHOLE_LISTS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.matching.duplicates import bare_doi, is_doi
+from coshare.ingest.merging.losses import on_cleared, on_merged_away, on_old_estimates
 from coshare.ingest.merging.merge import lay, merge
+from coshare.ingest.merging.standing import on_doubted
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note, Problem
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.rows import CITATION_COLUMNS
@@ -84,6 +86,7 @@ class Delivery:
         publications.update(
             it.values["publication_id"] for rows in records.office.values() for it in rows
         )
+        publications.update(key for cells in records.blanks.values() for key, _ in cells)
         if records.without_ids or len(researchers) + len(publications) > _SMALL:
             return None
         products = [values for _, values in records.publications.values()]
@@ -121,6 +124,11 @@ class Delivery:
             dataset = replace(dataset, office=with_mapping(dataset.office, mapping))
         if "decisions" in self.records.office and not found.problems:
             self._check_decisions(earlier.dataset, dataset, found)
+        if not found.problems:
+            found.notes += on_cleared(earlier.basis.delivered, basis.delivered)
+            found.notes += on_merged_away(earlier.basis, earlier.dataset, basis, dataset)
+            found.notes += on_old_estimates(earlier.dataset, dataset)
+            found.notes += on_doubted(earlier.dataset, dataset, self.options.rules)
         found.notes = list(dict.fromkeys(found.notes))
         if found.problems:
             raise BadDataError(found.problems, found)

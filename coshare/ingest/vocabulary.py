@@ -253,6 +253,11 @@ def guess_table_suggested(name: str) -> TableName | None:
     return tables.pop() if len(tables) == 1 and not table_suggested(name) else None
 
 
+def names_awards(name: str) -> bool:
+    """Whether this is what an office calls its list of the panel's grades."""
+    return fold(name) in ("panel", "awards", "awarded", "esiti")
+
+
 def is_selection(title: str) -> bool:
     """Whether this is what coshare calls a workbook's sheet of selected products."""
     return fold(title) in ("selection", "selezione")

@@ -1,13 +1,11 @@
 """Lay delivered reviews, chances, assumptions and journals over the office's tables."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
-from coshare.assessment.grades.chances import encoded, normalised
-from coshare.assessment.grades.reliability import SLACK, Reliability
+from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
@@ -16,10 +14,13 @@ from coshare.ingest.basis import absorbed_ids
 from coshare.ingest.derivation.corrections import added_products
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import report_unknown
+from coshare.ingest.probabilities import as_chances
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.rows import Record, split_ids
 from coshare.ingest.topics import topic
 from coshare.text import spelling
+
+Row = TypeVar("Row", bound=Review | Chances)
 
 
 def lay_guess_tables(draft: Draft, office: Office, before: Dataset, *, replacing: bool) -> Office:
@@ -31,8 +32,13 @@ def lay_guess_tables(draft: Draft, office: Office, before: Dataset, *, replacing
         return frozenset() if replacing or name in draft.options.whole else getattr(office, name)
 
     if "reviews" in given:
-        rows = _reviews(_by_product(draft, "reviews"), findings)
-        tables["reviews"] = _laid_over(stored("reviews"), rows, draft, before)
+        rows = _reviews(products := _by_product(draft, "reviews"), findings)
+        awaited = ((key, it.values) for key, its in products.items() for it in its)
+        blanks = {(key, it.get("reviewer")) for key, it in awaited if it["grade"] is None}
+        empty = (Review(key, "", name) for key, name in blanks | _blanks(draft, "reviews"))
+        tables["reviews"], left = _laid_over(stored("reviews"), rows, empty, draft, before)
+        if kept := sorted(f"{it.publication_id} ({it.reviewer or '?'}: {it.grade})" for it in left):
+            findings.note("", "reviews_kept", count=len(kept), rows=kept)
     if "chances" in given:
         stated = [
             chances
@@ -40,7 +46,10 @@ def lay_guess_tables(draft: Draft, office: Office, before: Dataset, *, replacing
             if draft.records.faulty.isdisjoint(it.place for it in its)
             and (chances := _chances(key, its, scale, findings))
         ]
-        tables["chances"] = _laid_over(stored("chances"), stated, draft, before)
+        unstated = [Chances(key, "") for key, _ in _blanks(draft, "chances")]
+        tables["chances"], standing = _laid_over(stored("chances"), stated, unstated, draft, before)
+        if ids := sorted(it.publication_id for it in standing):
+            findings.note("", "chances_kept", count=len(ids), ids=ids)
     if "assumptions" in given:
         tables["assumptions"] = _assumptions(given["assumptions"], scale, findings)
     if "journals" in given:
@@ -64,15 +73,17 @@ def _by_product(draft: Draft, name: str) -> dict[str, list[Record]]:
     return rows
 
 
+def _blanks(draft: Draft, name: str) -> set[tuple[str, str]]:
+    return {(draft.publication_id(key), label) for key, label in draft.records.blanks.get(name, ())}
+
+
 def _laid_over(
-    stored: Iterable[Review | Chances],
-    rows: Sequence[Review | Chances],
-    draft: Draft,
-    before: Dataset,
-) -> frozenset[Review | Chances]:
+    stored: Iterable[Row], rows: Sequence[Row], blanks: Iterable[Row], draft: Draft, before: Dataset
+) -> tuple[frozenset[Row], list[Row]]:
     """A row replaces that of its reviewer, or the chances, on any record of the same paper.
 
     Anonymous reviews replace those of their own record only, as nothing says that they repeat.
+    Returns the table, and its stored rows that stay although one of `blanks` is about the same.
     """
     present = absorbed_ids(before.publications)
 
@@ -83,7 +94,9 @@ def _laid_over(
         return topic(replace(row, publication_id=present.get(key, key)))
 
     replaced = set(map(about, rows))
-    return frozenset((*rows, *(row for row in stored if about(row) not in replaced)))
+    kept = [(row, it) for row in stored if (it := about(row)) not in replaced]
+    blank = set(map(about, blanks)) if kept else ()
+    return frozenset((*rows, *(row for row, _ in kept))), [row for row, it in kept if it in blank]
 
 
 def _reviews(products: Mapping[str, Sequence[Record]], findings: Findings) -> list[Review]:
@@ -109,29 +122,14 @@ def _reviews(products: Mapping[str, Sequence[Record]], findings: Findings) -> li
 
 
 def _chances(key: str, rows: Sequence[Record], scale: Scale, findings: Findings) -> Chances | None:
-    """One product's rows as its chances. Figures that add up to 100 are percentages."""
-    given: dict[int, tuple[Place, float]] = {}
-    problems = len(findings.problems)
-    total = math.fsum(values["probability"] or 0 for _, values in rows)
-    unit = 100 if abs(total - 100) <= 100 * SLACK else 1
-    for place, values in rows:
-        name, chance = values["class"], (values["probability"] or 0) / unit
-        if (at := scale.place(name)) is None:
-            classes = {"rules": scale.rules.name, "classes": scale.names[::-1]}
-            findings.problem(place, "chance_of_no_class", id=key, name=name, **classes)
-        elif at in given:
-            findings.problem(place, "chance_twice", id=key, name=name, at=given[at][0])
-        elif not 0 <= chance <= 1:
-            findings.problem(place, "bad_chance", id=key, value=values["probability"])
-        else:
-            given[at] = place, chance
-    if len(findings.problems) > problems:
+    stated = [(values["class"], values["probability"] or "") for _, values in rows]
+    try:
+        return as_chances(key, stated, scale)
+    except InputError as error:
+        places = {values["class"]: place for place, values in rows}
+        place = places.get(error.fields.get("name"), rows[0].place)
+        findings.problem(place, "bad_chances", reason=error)
         return None
-    if round(abs(total / unit - 1), 9) > SLACK:
-        findings.problem(rows[0].place, "chances_do_not_add_up", id=key, total=round(total, 4))
-        return None
-    chances = normalised(given[at][1] if at in given else 0 for at in range(len(scale)))
-    return Chances(key, encoded(chances, scale))
 
 
 def _assumptions(rows: Sequence[Record], scale: Scale, findings: Findings) -> frozenset[Assumption]:

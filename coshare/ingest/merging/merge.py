@@ -78,6 +78,8 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     graph, _ = derived = derive(basis)
     publications.check_window(draft, graph)
     scores.check_scores(draft, derived)
+    if draft.findings.problems:  # the notes below tell of a graph that will not be stored
+        return basis, graph
     draft.findings.notes += turnover.on_turnover(draft, before, graph)
     draft.findings.notes += standing.on_outranked(Basis(draft.base, draft.office), basis, graph)
     draft.findings.notes += standing.on_not_yet_graded(before, graph, draft.delivered_ids())

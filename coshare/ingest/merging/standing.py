@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
-from coshare.assessment.grades.scale import means_ungraded
+from coshare.assessment.grades.reliability import Reliability
+from coshare.assessment.grades.scale import Scale, means_ungraded
+from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from coshare.ingest.basis import Basis, absorbed_ids
@@ -58,6 +60,15 @@ def on_not_yet_graded(before: Dataset, after: Dataset, arrived: Collection[str])
     blank = (it for key in guessed if (it := after.publications.get(key)) and it.unscored)
     if ids := sorted(it.id for it in blank if it.eligible is not False):
         yield Note.coded("", "guesses_gone", count=len(ids), ids=ids)
+
+
+def on_doubted(before: Dataset, after: Dataset, rules: Rules) -> Iterator[Note]:
+    """Say when new assumptions end the taking of single grades as given."""
+    old, new = before.office.assumptions, after.office.assumptions
+    if before.publications and old != new:
+        scale = Scale(rules)
+        if Reliability(new, scale).stated and not Reliability(old, scale).stated:
+            yield Note.coded("", "grades_doubted")
 
 
 def _ids(office: Office, table: str) -> set[str]:

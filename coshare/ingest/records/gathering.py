@@ -49,6 +49,8 @@ class Records:
     seats: dict[Seat, Place] = field(default_factory=dict)
     scores: list[Record] = field(default_factory=list)
     office: dict[str, list[Record]] = field(default_factory=dict)
+    blanks: dict[str, set[tuple[str, str]]] = field(default_factory=dict)
+    """For reviews and for chances, the `Table.blanks` of their wide forms."""
     filed_list: bool = False
     """The filed rows come from an office's list, and are not just posted by a program."""
     faulty: set[Place] = field(default_factory=set)
@@ -169,6 +171,7 @@ class _Gatherer:
     def _take_guesses(self, table: Table, rows: Rows) -> None:
         """A row without an id cites its product by the DOI."""
         taken = self.records.office.setdefault(table.kind, [])
+        self.records.blanks.setdefault(table.kind, set()).update(table.blanks)
         for place, values in rows.records():
             if key := values.get("publication_id") or first_doi(values.get("doi") or ""):
                 taken.append(Record(place, values | {"publication_id": key}))

@@ -41,14 +41,14 @@ def has_known_header(text: str, vocabulary: Vocabulary) -> bool:
     return any(_sense(line, it, vocabulary)[0] > 1 for line in first_line for it in _DELIMITERS)
 
 
-def _sense(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[int, int]:
-    """Under this delimiter, how many of the header's columns are known, and how many it has."""
+def _sense(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[int, int, int]:
+    """Under this delimiter: the header's known columns, all of its columns, and how high it is."""
     top: list[Row] = []
     with suppress(BadDataError):
         for row in islice(_rows("", text[:100_000], delimiter), HEADER_DEPTH):
             top.append(row)
     position, known = vocabulary.find_header(top)
-    return known, len(top[position]) if top else 0
+    return known, len(top[position]) if top else 0, -position
 
 
 def _widths(rows: list[Row]) -> set[int]:

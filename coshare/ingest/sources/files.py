@@ -28,6 +28,7 @@ from coshare.ingest.sources.web_of_science import read_web_of_science
 from coshare.ingest.vocabulary import (
     guess_table_named,
     guess_table_suggested,
+    names_awards,
     table_named,
     table_suggested,
 )
@@ -102,7 +103,7 @@ def _table_files(folder: Path, source: str, findings: Findings) -> list[Path]:
     if inner := [it.name for it in entries if it.is_dir() and _holds_tables(it)]:
         findings.note(source, "folders_unread", names=inner)
     if _has_results(folder):
-        files = [file for file in files if file.stem not in _BESIDE_RESULTS]
+        files = [file for file in files if file.stem not in _BESIDE_RESULTS or _is_graded(file)]
     if strays := _strays([file.stem for file in files]):
         findings.note(source, "strays", names=[file.name for file in files if file.stem in strays])
     return [file for file in files if file.stem not in strays]
@@ -125,6 +126,11 @@ def _holds_tables(folder: Path) -> bool:
 
 def _has_results(folder: Path) -> bool:
     return any(_OUR_OUTPUT.fullmatch(file.name) for file in folder.iterdir())
+
+
+def _is_graded(file: Path) -> bool:
+    """Whether the office has added a column of grades to a text file that coshare wrote."""
+    return bool(re.search(r"(?i)\bgrade\b", _top(file).partition("\n")[0]))
 
 
 def _is_unusual_export(file: Path) -> bool:
@@ -154,7 +160,7 @@ def _top(file: Path) -> str:
 
 def _strays(names: Sequence[str]) -> list[str]:
     """The spare files or sheets that are old copies and notes, as they have no table's name."""
-    return [name for name in _spares(names) if not guess_table_named(name)]
+    return [name for name in _spares(names) if not (guess_table_named(name) or names_awards(name))]
 
 
 def _spares(names: Sequence[str]) -> list[str]:

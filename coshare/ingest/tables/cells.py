@@ -248,16 +248,6 @@ def _percentile(cell: str, marks: Collection[str]) -> float | None:
     return None if is_placeholder(figure) else _number(figure, marks, most=100, whole=False)
 
 
-def _probability(cell: str) -> float | None:
-    """Any number will do, as a product's probabilities are judged together."""
-    if (value := _unless_placeholder(cell)) is None:
-        return None
-    figure = spelling(value).removesuffix("%").strip().replace("−", "-")
-    if not _NUMBER.fullmatch(figure) or abs(number := float(figure.replace(",", "."))) > 10**9:
-        raise CellError("not_a_number", most=1, wanted="number")
-    return number / (100 if value.endswith("%") else 1)
-
-
 def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> Score | None:
     written = text(cell) or ""
     is_number = _NUMBER.fullmatch(spelling(written).replace("−", "-"))
@@ -363,7 +353,7 @@ _OWN_SYNTAX: Mapping[str, Callable[[str], Any]] = {
     "doi": _unless_placeholder,
     "issn": issns,
     "other_ids": _other_ids,
-    "probability": _probability,
+    "probability": _unless_placeholder,  # those of one product are judged together
     "reviewer": _unless_placeholder,
     "year": _year,
 }

@@ -1,59 +1,80 @@
 """Know a sheet of reviews, chances, assumptions or journals.
 
 Their headers mean something else in other tables, and a file called reviews.csv may list review
-articles. So a sheet is one of them only if its name and its columns both say so.
+articles. So a sheet is one of them only if its name and its columns both say so, or if its columns
+leave no doubt.
 """
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import cast
 
 from coshare.assessment.grades.scale import Scale
 from coshare.graph_store.office import BY_PRODUCT
-from coshare.ingest.columns import PUBLICATION_COLUMNS, SCHEMAS, TableName
+from coshare.ingest.columns import GUESS_TABLES, PUBLICATION_COLUMNS, SCHEMAS, TableName
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.problems import Findings
+from coshare.ingest.problems import Findings, TableReport
 from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables import cells
 from coshare.ingest.tables.layout import Layout
-from coshare.ingest.tables.marks import is_mostly
+from coshare.ingest.tables.outputs import is_review_list
+from coshare.ingest.tables.reviewers import Reviewers, Spread, reviewers_among
 from coshare.ingest.tables.table import Table, TextColumn
 from coshare.ingest.vocabulary import (
     LOOSE,
     fold,
     guess_table_named,
     guess_table_suggested,
+    names_awards,
+    table_named,
     table_suggested,
 )
 
 _KEYS = {"id", "publication_id", "doi"}
 _OF_AUTHORS = {"researcher_id", "authors"}
-_NUMBERED = re.compile(r"(?:review(?:er)?|grade|mark|score|revis(?:ore|ione)|voto|classe)(\d\d?)")
-_OF_ALL_REVIEWERS = re.compile(
-    r"\b(average|avg|mean|median|agreed|final[ei]?|consensus|total[ei]?|count|number|diff\w*"
-    r"|min|max|reviews|reviewers|medi[ao]|mediana|concordat[ao]|numero|revisioni|revisori)\b"
-)
+_FOR_THE_EYE = {"title", "year", "note"}
 
 
 def layout_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layout | None:
     """The layout of any sheet. None for a spare one that is not the table which it is called."""
     plain = Layout(sheet, options, None)
+    if is_review_list(plain.named):
+        filled_in = GuessLayout(sheet, options, "reviews")
+        graded = (filled_in.cells_at(at) for _, at in filled_in.claims.get("grade", ()))
+        return filled_in if any("".join(it).strip() for it in graded) else plain
     kind = None if sheet.format_name else guess_table_suggested(sheet.name)
     if not (kind or table_suggested(sheet.name)):
         kind = guess_table_named(sheet.title)
-    if kind:
-        layout = GuessLayout(sheet, options, kind)
-        if sheet.declared or layout.fits() or (plain.is_refused() and not sheet.spare):
-            return layout
+    named = GuessLayout(sheet, options, kind) if kind else None
+    if named and (sheet.declared or named.fits()):
+        return named
+    if layout := _by_headers_alone(plain):
+        return layout
     if sheet.spare:
+        if names_awards(sheet.name) and plain.kind == "scores" and "score" not in plain.claims:
+            return plain
         findings.note(sheet.source, "unknown_table_skipped")
         return None
+    if named and plain.is_refused():
+        return named
     if "score" in plain.claims and plain.kind and (meant := kind or _by_reviewers(plain)):
         columns = ", ".join(it for it in SCHEMAS[meant].columns if it != "doi")
         if meant in BY_PRODUCT:
             findings.note(sheet.source, "read_as_scores", table=meant, columns=columns)
     return plain
+
+
+def _by_headers_alone(plain: Layout) -> Layout | None:
+    """The table whose columns a sheet has, with none of another's, and under no other's name."""
+    sheet, options = plain.sheet, plain.options
+    for kind in () if plain.export or table_named(sheet.name) else GUESS_TABLES:
+        schema, vocabulary = SCHEMAS[kind], options.vocabulary(sheet.name, sheet.source, kind)
+        found = {it.column for header in plain.named for it in vocabulary.claims(header)}
+        needed = {*schema.required, *["reviewer"] * (kind == "reviews")} - _KEYS
+        allowed = {*schema.columns, *_FOR_THE_EYE, *(_KEYS if schema.own_id else ())}
+        if needed <= found <= allowed and (layout := GuessLayout(sheet, options, kind)).fits():
+            return layout
+    return None
 
 
 def _by_reviewers(layout: Layout) -> TableName | None:
@@ -62,20 +83,11 @@ def _by_reviewers(layout: Layout) -> TableName | None:
     return "reviews" if unnamed and "reviewer" in map(fold, layout.named) else None
 
 
-class _Spread(NamedTuple):
-    """A column of one reviewer's grades, or of one class's probabilities."""
-
-    at: int
-    label: str
-    """The reviewer or the class. Empty under a header such as "Grade 2"."""
-    label_at: int | None = None
-    """The column that names the reviewer instead, such as "Reviewer 2"."""
-
-
 class GuessLayout(Layout):
     """It also reads the wide forms: a column for each reviewer, or for each class."""
 
-    spread: Sequence[_Spread] = ()
+    spread: Sequence[Spread] = ()
+    reviewers = Reviewers()
 
     def fits(self) -> bool:
         """Whether the sheet is surely this table, and not a list of publications or of scores."""
@@ -90,11 +102,11 @@ class GuessLayout(Layout):
             return False
         if self.kind == "chances":
             return True
-        has_reviewers = "reviewer" in found or bool(self.spread)
         is_named = "reviews" in map(guess_table_named, (self.sheet.name, self.sheet.title))
-        is_bare = found.intersection(PUBLICATION_COLUMNS) <= {"doi", "score"}
-        if has_reviewers:
-            return is_named or is_bare
+        others = found.intersection(PUBLICATION_COLUMNS) - {"doi"}
+        is_bare = others <= {"score"}
+        if "reviewer" in found or self.spread:
+            return is_named or is_bare or (others <= _FOR_THE_EYE and not self.spread)
         return is_named and is_bare and min(self.claims["grade"])[0] != LOOSE
 
     def table(self, findings: Findings) -> Table | None:
@@ -103,19 +115,34 @@ class GuessLayout(Layout):
             return table
         headers = [self.shown[it.at] for it in self.spread]
         findings.note(table.source, f"wide_{self.kind}", headers=headers)
+        if self.reviewers.doubted:
+            findings.note(table.source, "marks_left_out", headers=self.reviewers.doubted)
         return self._lengthened(table)
 
+    def report(self, table: Table | None) -> TableReport:
+        """A mapping gives each column one header, so none is offered for a wide form."""
+        report = super().report(table)
+        if table is None or not self.spread:
+            return report
+        label, value = self._spread_columns()
+        used = {name: header for name, header in report.used.items() if name != label}
+        used[value] = ", ".join(table.columns[value].joined)
+        return replace(report, used=used, columns=())
+
     def _understand(self) -> None:
-        graded = "class" if self.kind == "chances" else "grade"
+        graded, scale = "class" if self.kind == "chances" else "grade", Scale(self.options.rules)
         if "score" in self.claims and graded not in self.claims:
             self.claims[graded] = [(rank and LOOSE, at) for rank, at in self.claims["score"]]
         if self.kind == "reviews" and "grade" not in self.claims:
-            self.spread = self._reviewers()
+            claimed = self.claimed_positions()
+            free = ((at, name) for at, name in enumerate(self.shown) if name and at not in claimed)
+            columns = {at: (name, self.cells_at(at)) for at, name in free}
+            self.reviewers = reviewers_among(columns, scale)
+            self.spread = self.reviewers.marking
         elif self.kind == "chances" and "probability" not in self.claims:
-            scale = Scale(self.options.rules)
             named = ((at, it) for at, it in enumerate(self.shown) if scale.place(it) is not None)
-            self.spread = [_Spread(*column) for column in named]
-        if len(self.spread) < 2:
+            self.spread = [Spread(*column) for column in named]
+        if len(self.spread) + len(self.reviewers.doubted) < 2:
             self.spread = ()
 
     def _missing(self) -> list[str]:
@@ -124,43 +151,36 @@ class GuessLayout(Layout):
         required = SCHEMAS[cast("TableName", self.kind)].required
         return [column for column in required if column not in found]
 
-    def _reviewers(self) -> list[_Spread]:
-        """The columns of marks whose headers mean nothing else."""
-        scale, claimed = Scale(self.options.rules), self.claimed_positions()
-        free = [at for at, name in enumerate(self.shown) if name and at not in claimed]
-        numbers = {at: it[1] for at in free if (it := _NUMBERED.fullmatch(fold(self.shown[at])))}
-        marks = [
-            at
-            for at in free
-            if not _OF_ALL_REVIEWERS.search(self.shown[at].lower().replace("_", " "))
-            and is_mostly(self.cells_at(at), lambda cell: scale.points(cell) is not None)
-        ]
-        names = {number: at for at, number in numbers.items() if at not in marks}
-        return [
-            _Spread(at, "", names.get(numbers[at]))
-            if at in numbers
-            else _Spread(at, self.shown[at])
-            for at in marks
-        ]
+    def _spread_columns(self) -> tuple[str, str]:
+        """The column for which the spread ones' headers stand, and that for their cells."""
+        return ("reviewer", "grade") if self.kind == "reviews" else ("class", "probability")
 
     def _lengthened(self, table: Table) -> Table:
         """The table with a row for each filled cell of the spread columns."""
-        picked = [
-            (index, column, row)
-            for index, row in enumerate(map(self.rows.__getitem__, table.numbers))
-            for column in self.spread
-            if row[column.at].strip()
-        ]
+        keys = [table.columns[it].cells for it in ("publication_id", "doi") if it in table.columns]
+        picked, labels, values, blanks = list[int](), [], [], set()
+        for index, row in enumerate(map(self.rows.__getitem__, table.numbers)):
+            key = next(filter(None, (it[index].strip() for it in keys)), "")
+            for column in (*self.spread, *self.reviewers.idle):
+                name = column.label if column.label_at is None else row[column.label_at].strip()
+                if row[column.at].strip() and column in self.spread:
+                    picked.append(index)
+                    labels.append(name)
+                    values.append(row[column.at])
+                elif key:
+                    blanks.add((key, name))
+        if any(it.label_at is not None for it in self.spread):  # an erased name may be anyone's
+            names = set(labels)
+            blanks |= {(key, name) for key, erased in blanks if not erased for name in names}
         columns = {
-            name: column._replace(cells=[column.cells[index] for index, _, _ in picked])
+            name: column._replace(cells=[column.cells[index] for index in picked])
             for name, column in table.columns.items()
         }
-        label, value = ("reviewer", "grade") if self.kind == "reviews" else ("class", "probability")
-        labels = [it.label if it.label_at is None else row[it.label_at] for _, it, row in picked]
+        label, value = self._spread_columns()
         columns[label] = TextColumn(label, labels, self._headers(it.label_at for it in self.spread))
-        values = [row[it.at] for _, it, row in picked]
         columns[value] = TextColumn(value, values, self._headers(it.at for it in self.spread))
-        return replace(table, numbers=[table.numbers[it[0]] for it in picked], columns=columns)
+        numbers = [table.numbers[index] for index in picked]
+        return replace(table, numbers=numbers, columns=columns, blanks=blanks)
 
     def _headers(self, positions: Iterable[int | None]) -> list[str]:
         return [self.shown[at] for at in positions if at is not None]

@@ -24,7 +24,12 @@ from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.body import departments_from_headings, filled_rows, table_body
 from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_kind
 from coshare.ingest.tables.marks import holds_awards
-from coshare.ingest.tables.outputs import is_directors_sheet, is_result, without_guards
+from coshare.ingest.tables.outputs import (
+    is_directors_sheet,
+    is_result,
+    is_review_list,
+    without_guards,
+)
 from coshare.ingest.tables.rivals import Claim, choose
 from coshare.ingest.tables.table import Kind, Table, TextColumn
 from coshare.ingest.vocabulary import (
@@ -97,8 +102,7 @@ class Layout:
         if self.is_skipped():
             findings.note(source, "unknown_table_skipped")
             return None
-        if self.kind not in ("filed", "decisions") and is_result(self.named):
-            raise refused(source, "own_results")
+        self._refuse_results()
         if self.kind is None or self._missing():
             raise self._refusal()
         self._note_assumptions(findings)
@@ -148,6 +152,14 @@ class Layout:
             header_row=self.start or None,
             top_rows=self._top_rows() if self.start else {},
         )
+
+    def _refuse_results(self) -> None:
+        if self.kind in ("filed", "decisions") or not is_result(self.named):
+            return
+        if not is_review_list(self.named):
+            raise refused(self.sheet.source, "own_results")
+        if self.kind != "reviews":
+            raise refused(self.sheet.source, "list_without_reviews")
 
     def _note_assumptions(self, findings: Findings) -> None:
         findings.notes += self.sheet.notes

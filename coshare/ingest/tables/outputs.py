@@ -12,6 +12,7 @@ from coshare.ingest.sources.sheet import Row, Sheet
 from coshare.ingest.vocabulary import header_key, is_selection, table_suggested
 from coshare.messages import LANGUAGES, say
 
+_REVIEW_LIST = "publication_id gain threshold"
 _RESULTS = (
     "weight score_estimated",
     "replaces cost",
@@ -27,7 +28,7 @@ _RESULTS = (
     "kind subject with_values",
     "number at by action",
     "expected std lower upper",
-    "publication_id gain threshold",
+    _REVIEW_LIST,
 )
 _PROBLEMS = "source row code problem remedy"
 _DIRECTORS = (
@@ -40,7 +41,7 @@ _DIRECTORS = (
 """Enough of each sheet's columns to know it by, even after a director has deleted some others."""
 _OF_ANY_ROW = "name publication_id title"
 _OF_A_WHOLE_ROW = "researcher_id name publication_id title year doi score"
-_HANDED_OUT = "filed", "decisions", "matches", "scores"
+_HANDED_OUT = "filed", "decisions", "matches", "scores", "reviews"
 _UNGRADED = {"publication_id", "score", "title", "year", "doi"}
 
 
@@ -63,6 +64,11 @@ def without_guards(
 def is_result(header: Sequence[str]) -> bool:
     """Whether these are the headers of a table of results, of links, of problems or of the log."""
     return _has_signs(header, _result_signs())
+
+
+def is_review_list(header: Sequence[str]) -> bool:
+    """Whether it is the list of what to review next, to which an office may add the reviews."""
+    return _has_signs(header, [set(map(header_key, _REVIEW_LIST.split()))])
 
 
 def is_directors_sheet(sheet: Sheet, header: Sequence[str]) -> bool:

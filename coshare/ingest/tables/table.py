@@ -1,6 +1,6 @@
 """A recognised sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from typing import Literal, NamedTuple
@@ -36,6 +36,8 @@ class Table:
     """A column called just "id", beside one such as "Matricola". `choose_ids` takes one."""
     keyed_by_doi: bool = False
     """Whether it is one of our own tables, with DOIs in place of the publications' ids."""
+    blanks: Collection[tuple[str, str]] = ()
+    """In a wide form, the product and the reviewer or class of each empty cell."""
 
     @property
     def source(self) -> str:

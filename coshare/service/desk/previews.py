@@ -76,9 +76,9 @@ def whole_lists(preview: Preview, choices: Choices, stored: Dataset) -> list[str
 
 
 def waits_for_demo(preview: Preview | None, campaign: CampaignView) -> bool:
-    """Real data must not mix with the demo's, but its grades may be guessed at."""
+    """Real data must not mix with the demo's, but its grades may be guessed at and awarded."""
     kinds = {table.kind for table in preview.tables} if preview else set()
-    return campaign.is_demo and not (kinds and kinds.issubset(GUESSING_TABLES))
+    return campaign.is_demo and not (kinds and kinds <= {"scores", *GUESSING_TABLES})
 
 
 def is_as_previewed(seen: Checked, before: Dataset, changes: Changes) -> bool:

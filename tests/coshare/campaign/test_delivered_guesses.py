@@ -5,6 +5,7 @@ import pytest
 from coshare.assessment.rules import load_rules
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.edit import Edit
+from coshare.campaign.grades import review, set_chances, withdraw_review
 from coshare.campaign.log import rows_of
 from coshare.campaign.part import PartEdit
 from coshare.campaign.settings import set_profile
@@ -18,12 +19,13 @@ from tests.coshare.campaign.support import (
     EXPORT,
     OPTIONS,
     PAPERS,
+    RULES,
     STAFF,
     graph,
     judge,
     load,
 )
-from tests.coshare.ingest.samples import options
+from tests.coshare.ingest.samples import deliver, options, save
 
 REVIEWS = "id,grade\nP1,Eccellente\nP2,Eccellente\nP3,Discreto\n"
 
@@ -50,6 +52,46 @@ def test_a_new_row_on_either_record_replaces_the_reviewers_old_one(store):
     load(store, reviews="id,grade,reviewer\nP2,Elevato,Reader A\n")
     [review] = store.snapshot().office.reviews
     assert (review.publication_id, review.grade, review.made_on) == ("P1", "Elevato", "P2")
+
+
+def told(effect, field):
+    return {it.code: it.fields[field] for it in effect.notes if it.warning and field in it.fields}
+
+
+def test_what_gives_way_on_merged_records_is_named_once(store):
+    load(
+        store,
+        staff=STAFF,
+        papers=PAPERS,
+        reviews="id,grade,reviewer\nP1,Elevato,A\nP2,Limitato,A\nP1,Elevato,B\nP2,Elevato,B\n",
+        chances="id,class,probability\nP1,Elevato,1\nP2,Discreto,1\n",
+        panel="id,awarded\nP1,Eccellente\nP2,Elevato\n",
+    )
+    assert told(judge(store, "P1", "confirmed"), "pairs") == {
+        "reviews_merged_away": ["A: P2 Limitato → P1 Elevato"],
+        "chances_merged_away": ["P2 → P1"],
+        "awards_merged_away": ["P2 Elevato → P1 Eccellente"],
+    }
+    assert told(load(store, panel="id,awarded\nP2,Discreto\n"), "pairs") == {
+        "awards_merged_away": ["P2 Discreto → P1 Eccellente"]
+    }
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_a_delivery_names_what_it_overwrites_of_the_work_by_hand(store, dry_run):
+    reviews = "id,grade,reviewer\nP3,Elevato,A\nP3,Elevato,B\nP4,Elevato,A\nP4,Elevato,B\n"
+    chances = "id,class,probability\nP5,Elevato,1\n"
+    load(store, staff=STAFF, papers=PAPERS, reviews=reviews, chances=chances)
+    review(store, RULES, ANNA, "P3", "Limitato", "A")
+    withdraw_review(store, RULES, ANNA, "P3", "B")
+    set_chances(store, RULES, ANNA, "P5", {"Discreto": 1})
+    undo(store, ANNA, withdraw_review(store, RULES, ANNA, "P4", "A").entry.number)
+    corrected = reviews.replace("P4,Elevato", "P4,Discreto")
+    files = deliver(save("reviews.csv", corrected), save("chances.csv", chances))
+    assert told(import_delivery(store, files, ANNA, dry_run=dry_run), "rows") == {
+        "reviews_overwritten": ["P3 (A: Limitato → Elevato)", "P3 (B: – → Elevato)"],
+        "chances_overwritten": ["P5"],
+    }
 
 
 def test_a_product_that_a_name_brings_need_not_wait_for_its_grade(store):

@@ -6,12 +6,13 @@ import pytest
 
 from coshare.campaign import corrections
 from coshare.campaign.decisions import grade
+from coshare.campaign.grades import assume
 from coshare.campaign.verdicts import settle
 from coshare.graph_store.matches import HeldPublication, Match
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
-from coshare.graph_store.office import Grade, LogEntry, Office
+from coshare.graph_store.office import Assumption, Grade, LogEntry, Office
 from coshare.ingest.review import match_id
-from tests.coshare.campaign.support import ANNA, OPTIONS, RULES, authors
+from tests.coshare.campaign.support import ANNA, OPTIONS, RULES, authors, load
 from tests.support.writing import update
 
 PEOPLE = {key: Researcher(key) for key in "BC"}
@@ -56,3 +57,15 @@ def test_a_reopened_namesake_stays_open_and_a_deleted_authorship_stays_deleted(s
     statuses = {it.candidate: it.status for it in store.snapshot().office.matches}
     assert (statuses, authors(store, "E3")) == ({"B": "confirmed", "C": "proposed"}, linked)
     assert "E3" in store.snapshot().publications
+
+
+def test_the_end_of_the_old_estimates_is_told_once(store):
+    def told(effect):
+        return [(it.code, it.fields["count"]) for it in effect.notes if "estimates" in it.code]
+
+    old = [Publication(f"P{it}", 0.4, citations=it, score_estimated=True) for it in range(3)]
+    leave(store, old, [Authorship("B", it.id) for it in old])
+    doubted = assume(store, RULES, ANNA, [Assumption("hit_rate", 0.6)])
+    assert told(doubted) == [("estimates_doubted", 3)]
+    assert told(load(store, panel="id,awarded\nP1,Elevato\n")) == [("estimates_renewed", 3)]
+    assert told(load(store, panel="id,awarded\nP2,Elevato\n")) == []

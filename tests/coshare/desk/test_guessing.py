@@ -224,6 +224,20 @@ def test_the_table_is_downloaded_edited_and_uploaded_even_into_the_demo(serving)
         assert page.url.path == "/desk/assumptions"
         assert "Standard 0% 100% 0% 0% 0% Your row" in part(page, "table")
         assert says(shown(upload(user, researchers="id\nreal\n")), "desk.preview.beside_demo")
+        user.send("upload/discard")
+        take(user, esiti="ID prodotto;Classe assegnata\nP0001;A\n")
+        assert http.service.store.snapshot().publications["P0001"].awarded == "Eccezionale"
+
+
+def test_an_unedited_table_of_assumptions_lists_no_change_that_cannot_be_seen(user):
+    review(user, DUST, "Elevato")
+    take(user, panel=f"id,awarded\n{COMETS},Elevato\n")
+    table = user.open("files/assumptions.csv").content.decode("utf-8-sig")
+    page = shown(upload(user, assumptions=table))
+    assert says(page, "import.warnings.grades_doubted")
+    assert "“Lenses”: Score or class 0.4 → ≈ 0.4" in page
+    assert "Comets" not in page
+    assert "Dust" not in page
 
 
 def test_an_upload_of_guesses_is_previewed_told_and_undone(user, stored):

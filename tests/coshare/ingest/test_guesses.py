@@ -51,7 +51,11 @@ def problems(**tables):
 
 
 def named(outcome, code):
-    return [key for note in outcome.notes if note.code == code for key in note.fields["ids"]]
+    return told(outcome, code, "ids")
+
+
+def told(outcome, code, field):
+    return [it for note in outcome.notes if note.code == code for it in note.fields[field]]
 
 
 def codes(outcome):
@@ -150,6 +154,135 @@ def test_reviews_with_a_column_for_each_reviewer(text):
     assert merged(folder(reviews=text)).dataset.office.reviews == STORED
 
 
+@pytest.mark.parametrize(
+    ("text", "reviewers", "left_out"),
+    [
+        ("id,Ann,Bo,Round,Stray\nP1,3*,4*,1,2\n", ["Ann", "Bo"], ["Round", "Stray"]),
+        (
+            "id,Ann,Bo,Panel,Confidence score\nP1,3,4,1,2\n",
+            ["Ann", "Bo"],
+            ["Panel", "Confidence score"],
+        ),
+        ("id,Ann,Bo,Moderated\nP1,3*,3,3*\nP2,3*,2+,2*\n", ["Ann", "Bo"], ["Moderated"]),
+        ("id,Ann,Bo\nP1,3*,4\n", ["Ann"], ["Bo"]),
+        ("id,Ann,Reviewer: Bo,Reviewer: Max\nP1,3*,4,2\n", ["Ann", "Bo", "Max"], []),
+        ("id,Reader A,Reader B,Stray\nP1,3,4,1\n", ["Reader A", "Reader B"], ["Stray"]),
+    ],
+)
+def test_bare_numbers_are_a_reviewers_only_on_good_evidence(text, reviewers, left_out):
+    outcome = merged(folder(reviews=text))
+    assert sorted({it.reviewer for it in outcome.dataset.office.reviews}) == reviewers
+    assert len(told(outcome, "wide_reviews", "headers")) == len(reviewers)
+    assert told(outcome, "marks_left_out", "headers") == left_out
+    assert all(it.warning for it in outcome.notes if it.code in ("wide_reviews", "marks_left_out"))
+
+
+def test_a_wide_form_is_reported_by_its_own_headers_and_takes_no_mapping():
+    [table] = deliver(save("reviews.csv", "id,Ann,Bo\nP1,3*,4*\n"), rules=RULES).findings.tables
+    assert (table.used, table.columns) == ({"publication_id": "id", "grade": "Ann, Bo"}, ())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,Ann,Bo\nP1,,2*\nP2,1*,\n",
+        "id,Ann,Bo,Cy\nP1,,2*,3*\n",
+        "doi,Ann,Bo,Cy\n10.1000/ONE,,2*,3*\n",
+        "id,grade,reviewer\nP1,,Ann\nP1,2*,Bo\n",
+        "id,Reviewer 1,Grade 1,Reviewer 2,Grade 2\nP1,,,Bo,2*\nP2,Ann,1*,,\n",
+    ],
+)
+def test_a_review_that_stays_under_an_emptied_cell_is_named(college, text):
+    assert "reviews_kept" not in codes(load(college, reviews="id,Ann,Bo\nP1,4*,3*\nP2,,3*\n"))
+    kept = told(load(college, reviews=text), "reviews_kept", "rows")
+    assert [it for it in kept if it.startswith("P1")] == ["P1 (Ann: 4*)"]
+    assert "reviews_kept" not in codes(load(college, whole=["reviews"], reviews=text))
+    assert Review("P1", "4*", "Ann") not in college.snapshot().office.reviews
+
+
+def test_chances_that_stay_under_an_emptied_row_are_named(college):
+    load(college, chances="id,4*,3*\nP1,1,\nP2,1,\n")
+    assert named(load(college, chances="id,4*,3*\nP1,,\nP2,,1\n"), "chances_kept") == ["P1"]
+
+
+LIST = "publication_id,gain,threshold,title,researcher_id,name,grade_source"
+
+
+@pytest.mark.parametrize(
+    ("path", "text"),
+    [
+        (
+            "review_next.csv",
+            f"{LIST},grade,reviewer\nP1,1,2,T,A,N,none,4*,Ann\nP2,1,2,T,A,N,none,,\n",
+        ),
+        ("out/review_next.csv", f"{LIST},Grade,Reviewer\nP1,1,2,T,A,N,none,4*,Ann\n"),
+        ("next.csv", "publication_id,title,reviewer,grade\nP1,T,Ann,4*\nP2,T,,\n"),
+        ("outputs to read.csv", "doi;year;revisore;voto;Remark\n10.1000/one;2020;Ann;4*;fine\n"),
+    ],
+)
+def test_a_filled_list_of_what_to_review_is_reviews_under_any_name(college, path, text):
+    before = college.snapshot().publications
+    save("out/selection.csv", "weight,score_estimated\n1,False\n")
+    save(path, text)
+    bring(college, deliver(path.partition("/")[0], rules=RULES))
+    after = college.snapshot()
+    assert after.office.reviews == {Review("P1", "4*", "Ann")}
+    assert (after.publications["P1"].title, after.publications["P2"]) == (None, before["P2"])
+
+
+@pytest.mark.parametrize(
+    "text", [f"{LIST}\nP1,1,2,T,A,N,none\n", f"{LIST},grade\nP1,1,2,T,A,N,none,\n"]
+)
+def test_a_list_of_what_to_review_needs_a_grade(college, text):
+    with pytest.raises(BadDataError) as caught:
+        load(college, reviews_next=text)
+    assert [it.code for it in caught.value.problems] == ["list_without_reviews"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("table", "assumption,guess,grade,value\nhit_rate,,,0.7\n", "assumptions"),
+        ("table", "Ipotesi;Valore\ncorrelazione;0,2\n", "assumptions"),
+        ("table", "publication_id,class,probability\nP1,4*,1\n", "chances"),
+        ("table", "Title,ISSN,Percentile\nTides,0028-0836,90\n", "journals"),
+        ("table", "id,title,issn,percentile\nP1,Tides,0028-0836,90\n", "publications"),
+        ("table", "id,type,grade,reviewer\nP1,Article,4*,Ann\n", "publications"),
+        ("scores", "id,grade,reviewer\nP1,4*,Ann\n", "scores"),
+    ],
+)
+def test_headers_that_leave_no_doubt_need_no_name(name, text, kind):
+    assert deliver(save(f"{name}.csv", text), rules=RULES).records.kinds == {kind}
+
+
+@pytest.mark.parametrize("name", ["panel", "awards", "awarded", "Esiti"])
+def test_the_panels_grades_are_read_beside_the_usual_tables(name):
+    assert merged(folder(**{name: "id,awarded\nP1,4*\n"})).dataset.publications["P1"].score == 4
+    outcome = merged(folder(**{name: "id,score\nP1,4*\n"}))
+    assert outcome.dataset.publications["P1"].score == 3
+    assert "unknown_table_skipped" in codes(outcome)
+
+
+def test_a_refused_delivery_claims_to_keep_nothing():
+    with pytest.raises(BadDataError) as caught:
+        merged(folder(reviews="id,grade\nP9,3*\n"))
+    assert not [note for note in caught.value.findings.notes if not note.source]
+
+
+def test_cleared_scores_and_awards_are_named(college):
+    load(college, reviews=REVIEWS, panel="id,awarded\nP1,4*\nP2,4*\n")
+    effect = load(college, publications="id,score,awarded\nP1,?,\nP2,,4*\n")
+    assert (named(effect, "scores_cleared"), named(effect, "awards_cleared")) == (["P2"], ["P1"])
+    whole = deliver(folder(publications="id,score,awarded\nP1,3,4*\nP2,3,\n"), rules=RULES)
+    assert named(bring(college, whole, replace=True), "awards_cleared") == ["P2"]
+
+
+def test_the_doubting_of_single_grades_is_told_once(college):
+    tables = ("correlation,0.2", "hit_rate,0.6", "hit_rate,0.7")
+    effects = [load(college, assumptions=f"assumption,value\n{it}\n") for it in tables]
+    assert ["grades_doubted" in codes(it) for it in effects] == [False, True, False]
+
+
 def test_chances_with_a_column_for_each_class_and_bare_percentages():
     product = merged(folder(chances="id,4*,3*,2*\nP1,50,,50\n")).dataset.publications["P1"]
     assert (product.score, product.grade_std) == (3, 1)
@@ -158,17 +291,22 @@ def test_chances_with_a_column_for_each_class_and_bare_percentages():
 @pytest.mark.parametrize(
     ("rows", "code", "row"),
     [
-        ("P1,4*,-0.5\nP1,3*,1", "bad_chance", 3),
-        ("P1,4*,1.5", "bad_chance", 3),
-        ("P1,4*,0.5\nP1,3*,0.4", "chances_do_not_add_up", 3),
+        ("P1,4*,-0.5\nP1,3*,1", "no_probability", 3),
+        ("P1,4*,1\nP1,3*,most", "no_probability", 4),
+        ("P1,4*,1.5", "chances_sum", 3),
+        ("P1,4*,0.5\nP1,3*,0.4", "chances_sum", 3),
         ("P1,4*,0.5\nP1,4,0.5", "chance_twice", 4),
         ("P1,5*,1", "chance_of_no_class", 3),
-        ("P9,4*,1", "unknown_publication", 3),
     ],
 )
 def test_bad_chances_are_refused_by_product(rows, code, row):
     text = f"publication_id,class,probability\nP2,1*,1\n{rows}\n"
-    assert problems(chances=text) == [(code, "in/chances.csv", row)]
+    with pytest.raises(BadDataError) as caught:
+        merged(folder(chances=text))
+    [problem] = caught.value.problems
+    reason = problem.fields["reason"]
+    assert (reason.code, reason.fields["id"]) == (f"campaign.{code}", "P1")
+    assert problem.place[:2] == ("in/chances.csv", row)
 
 
 @pytest.mark.parametrize(
@@ -178,6 +316,7 @@ def test_bad_chances_are_refused_by_product(rows, code, row):
         ("reviews", "id,grade\nP1,03-Apr\n", "mark_as_date", 2),
         ("reviews", "id,grade,reviewer\nP1,3,A\nP1,4,A\n", "office_rows_differ", 3),
         ("reviews", "doi,grade\n,3\n", "row_without_key", 2),
+        ("chances", "id,class,probability\nP9,4*,1\n", "unknown_publication", 2),
         ("assumptions", "assumption,value\nhit_rate,0.1\n", "bad_assumptions", None),
         ("assumptions", "assumption,value,guess\nhit_rate,0.7,4*\n", "bad_assumption", 2),
         ("journals", "issn,percentile\n0028-0836,101\n", "too_large", 2),

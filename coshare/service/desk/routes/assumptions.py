@@ -6,12 +6,13 @@ from fastapi import APIRouter, Response
 
 from coshare.assessment.grades.calibration import calibrate
 from coshare.assessment.grades.reliability import MOST_CORRELATION
-from coshare.campaign.grades import as_fraction, assume
+from coshare.campaign.grades import assume
 from coshare.campaign.hindsight import assumptions_table, hindsight_tables
 from coshare.errors import InputError
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.office import Assumption
 from coshare.ingest import limits
+from coshare.ingest.probabilities import as_fraction
 from coshare.service.desk.outcomes import acted
 from coshare.service.desk.visit import TheVisit, Visit, download
 

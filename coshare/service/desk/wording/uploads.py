@@ -9,7 +9,7 @@ from coshare.ingest.problems import Note, Problem
 from coshare.ingest.wording import label
 from coshare.service.desk.wording.phrases import Phrases
 
-_MOST_EDITS = 10
+_OF_A_GUESS = ("score", "chances", "grade_source", "grade_std")
 
 
 class UploadWording(Phrases):
@@ -37,33 +37,34 @@ class UploadWording(Phrases):
         return tuple(self.import_note(note) for note in worth_telling(notes) if note.warning)
 
     def edits(self, records: Iterable[Researcher | Publication]) -> list[str]:
-        """For the first few changed records, each column's old and new value. Grades come first."""
+        """For each record that a reader would see as changed, its columns' old and new values.
+
+        Grades come first. A guess shows few digits, and none once the product has its award.
+        """
         dataset, code, said = self._campaign.dataset, self._language.code, []
         for new in records:
             is_person = isinstance(new, Researcher)
             old = dataset.researchers[new.id] if is_person else dataset.publications[new.id]
             values = ((it.name, getattr(old, it.name), getattr(new, it.name)) for it in fields(new))
-            cells = {
-                name: f"{label('columns', name, code)} {self._value(was)} → {self._value(now)}"
+            shown: dict[str, tuple[str, ...]] = {
+                name: (self._value(was), self._value(now))
                 for name, was, now in values
-                if was != now and name in COLUMNS
+                if was != now
             }
-            if isinstance(new, Publication) and (
-                new.chances or dataset.publications[new.id].chances
-            ):
-                cells |= self._guess_edit(dataset.publications[new.id], new)
-            name = self._campaign.name_of(new.id) if is_person else self._title(new.id)
-            said.append(
-                ("score" not in cells, ": ".join(filter(None, (name, ", ".join(cells.values())))))
+            products = [it for it in (old, new) if isinstance(it, Publication)]
+            if any(it.chances for it in products):
+                shown = {name: it for name, it in shown.items() if name not in _OF_A_GUESS}
+                if len(set(scores := tuple(map(self.score, products)))) > 1:
+                    shown = {"score": scores} | shown
+            cells = ", ".join(
+                f"{label('columns', name, code)} {' → '.join(it)}"
+                for name, it in shown.items()
+                if name in COLUMNS
             )
-        return [line for _, line in sorted(said)[:_MOST_EDITS]]
-
-    def _guess_edit(self, old: Publication, new: Publication) -> dict[str, str]:
-        """The change of a score that is or was a guess, in the few digits that a guess has."""
-        if (old.score, old.chances) == (new.score, new.chances):
-            return {}
-        column = label("columns", "score", self._language.code)
-        return {"score": f"{column} {self.score(old)} → {self.score(new)}"}
+            name = self._campaign.name_of(new.id) if is_person else self._title(new.id)
+            if shown:
+                said.append(("score" not in shown, ": ".join(filter(None, (name, cells)))))
+        return [line for _, line in sorted(said)]
 
     def records(self, records: Iterable[Researcher | Publication]) -> str:
         """The first few of these people or publications, by name or DOI."""
