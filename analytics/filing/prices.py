@@ -51,7 +51,7 @@ def thresholds(filing: Filing) -> Thresholds:
     That is exact for a good that can fill one slot only. The slots of any other are each priced as
     if it alone changed. Slots that the bounds force on a good, or deny it, are left out.
     """
-    return Thresholds(*map(np.append, _to_lose(filing), _to_win(filing)))
+    return Thresholds._make(map(np.append, _to_lose(filing), _to_win(filing)))
 
 
 def _to_lose(filing: Filing) -> Thresholds:

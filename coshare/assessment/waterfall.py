@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from coshare.assessment.figures.values import Move, is_exact
+from coshare.assessment.grades.chances import is_guess
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import GroupResult, ResearcherResult, SelectedProduct, Value
@@ -144,7 +145,7 @@ class Question:
     def applied_to(self, dataset: Dataset) -> Dataset:
         kept = {key: item for key, item in dataset.publications.items() if key not in self.without}
         for key, score in self.scores.items():
-            if score != kept[key].score or kept[key].grade_std:
+            if score != kept[key].score or is_guess(kept[key]):
                 kept[key] = replace(
                     kept[key],
                     score=score,

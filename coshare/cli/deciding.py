@@ -7,7 +7,7 @@ from typer import Argument, Option, Typer
 
 from coshare.cli.deliveries import echo_notes
 from coshare.cli.effects import echo_effect, echo_entry
-from coshare.cli.forecasts import amount, echo_forecast, echo_grade, fine_amount
+from coshare.cli.forecasts import amount, echo_forecast, echo_grade, fine_amount, score_of
 from coshare.cli.opening import adopted, configured, editor_named, existing_store, suggest
 from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption
 from coshare.cli.voice import (
@@ -306,7 +306,6 @@ def echo_comparison(
     for sign, rows in listed.items():
         for row, said in rows[:most]:
             product = (change.before if sign == "-" else after).dataset.publications[row[0]]
-            score = fine_amount(row.score, product.grade_std or 0)
-            tell("cli.decide.row", sign=sign, row=said, score=score)
+            tell("cli.decide.row", sign=sign, row=said, score=score_of(product, row.score))
         if most and len(rows) > most:
             tell("cli.decide.more_rows", sign=sign, count=len(rows) - most)

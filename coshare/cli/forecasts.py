@@ -33,14 +33,15 @@ def amount(points: float, grade_std: float) -> str:
 
 
 def fine_amount(points: float, grade_std: float) -> str:
-    """A product's score, or a cost or a gain, where the grades move scores by `grade_std`.
+    """A cost or a gain, where the grades move scores by `grade_std`."""
+    return _expected(points) if grade_std else amount(points, 0)
 
-    The selection is chosen by such expectations, so they keep up to two decimals, and never read 0.
-    """
-    if not grade_std:
-        return amount(points, 0)
-    shown = float(f"{round(points, 2):.3g}") or float(f"{points:.1g}")
-    return words("cli.forecast.points", amount=speaker(language()).plain(shown))
+
+def score_of(product: "Publication", score: float) -> str:
+    """What a product scores or brings. A guess reads as one even if it leaves no spread."""
+    from coshare.assessment.grades.chances import is_guess
+
+    return _expected(score) if is_guess(product) else amount(score, 0)
 
 
 def echo_forecast(
@@ -119,10 +120,16 @@ def echo_grade(dataset: "Dataset", publication_id: str) -> None:
         f"cli.grade.{kind_of_grade(product)}",
         id=product.id,
         awarded=product.awarded,
-        score=fine_amount(product.score, product.grade_std or 0),
+        score=score_of(product, product.score),
         source=product.grade_source,
         chances=[f"{name} {figures().chance(chance)}" for name, chance in chances],
     )
+
+
+def _expected(points: float) -> str:
+    """The selection is chosen by expectations, so they keep up to two decimals and never read 0."""
+    shown = float(f"{round(points, 2):.3g}") or float(f"{points:.1g}")
+    return words("cli.forecast.points", amount=speaker(language()).plain(shown))
 
 
 def _fields(forecast: "Forecast") -> dict[str, object]:
@@ -131,7 +138,9 @@ def _fields(forecast: "Forecast") -> dict[str, object]:
     digits = decimals(forecast.std)
     counts = {kind: getattr(forecast, kind) for kind in ("guessed", "given", "awarded")}
     return {
-        "expected": figures().number(forecast.expected, digits),
+        "expected": figures().number(forecast.expected, digits)
+        if forecast.std
+        else speaker(language()).plain(round(forecast.expected, 6)),
         "range": figures().interval(forecast.lower, forecast.upper, digits),
         "slots": [words(f"cli.forecast.slots.{it}", count=n) for it, n in counts.items() if n],
     }

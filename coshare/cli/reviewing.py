@@ -141,6 +141,9 @@ def next_command(
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         selection = standing_selection(opened, config.settings().rules, keep=False)
         dataset, gains = selection.dataset, selection.review_next
+        if selection.is_past_reviewing:
+            tell("cli.review.too_late")
+            return
         echo_forecast(dataset, selection.rules, selection.forecast.institution)
     if not gains:
         tell("cli.review.no_gain" if selection.guesses.any else "cli.review.no_guess")
@@ -152,7 +155,7 @@ def next_command(
         (
             product.id,
             ("" if it.exact else "≈ ") + show.number(it.gain, 3),
-            show.about(product.score, product.grade_std or 0),
+            show.guess(product.score, product.grade_std),
             words("campaign.yes" if product.id in filed else "campaign.no"),
             str(len(reviews[product.id])),
             product.title or "",

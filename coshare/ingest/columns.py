@@ -26,7 +26,7 @@ OFFICE_TABLES: Mapping[TableName, type] = {
 GUESS_TABLES: Mapping[TableName, Mapping[str, str]] = {
     "reviews": {
         "grade": "mark, review, class, rating, predicted grade, voto, classe, classe di merito, "
-        "valutazione, valutazione prevista, giudizio, revisione",
+        "valutazione, valutazione prevista, giudizio, giudizio previsto, revisione",
         "reviewer": "reviewer name, reader, assessor, referee, revisore, valutatore, lettore",
     },
     "chances": {
@@ -36,7 +36,7 @@ GUESS_TABLES: Mapping[TableName, Mapping[str, str]] = {
     "assumptions": {
         "assumption": "ipotesi",
         "value": "valore, probability, probabilità",
-        "guess": "guessed, previsione, valutazione prevista",
+        "guess": "guessed, previsione, giudizio previsto, valutazione prevista",
         "grade": "class, awarded, classe, classe assegnata",
     },
     "journals": {

@@ -192,7 +192,9 @@ def test_a_filed_list_is_expected_until_its_awards_lead_and_the_selection_has_no
     assert say("en", "note.filed_guessed", count=2) in before
 
     award()
-    after = invoke("select", "--out", "out")
+    after, remarks = streams("select", "--out", "out")
     assert not FORECAST.search(after)
-    assert say("en", "cli.forecast.hindsight") in after
+    assert say("en", "cli.forecast.hindsight") in remarks
+    assert say("en", "cli.review.too_late") in invoke("review", "next")
+    assert len(Path("out/review_next.csv").read_text().splitlines()) == 1
     assert say("en", "cli.forecast.awarded.filed", expected=5, slots=["2 awarded"]) in after

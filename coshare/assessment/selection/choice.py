@@ -120,9 +120,16 @@ class Choice(BestFiling):
             return None
         return forecasts(self.assessment, self.guesses, self.official.submissions)
 
+    @property
+    def is_past_reviewing(self) -> bool:
+        """Whether the panel is grading the filed list, which no review can then change."""
+        return bool(self.filed_forecast and self.filed_forecast.institution.awarded)
+
     @cached_property
     def review_next(self) -> tuple[ReviewGain, ...]:
         """The products whose true grade could change the selection, the greatest gain first."""
+        if self.is_past_reviewing:
+            return ()
         return review_gains(self.assessment, self.guesses, self.filing)
 
     @cached_property

@@ -122,15 +122,9 @@ class CampaignView:
             return [it.institution if it else None for it in both]
         return [it.departments.get(department) if it else None for it in both]
 
-    @property
-    def is_past_reviewing(self) -> bool:
-        """Whether the panel is grading the filed list, which no review can then change."""
-        filed = self.selection.filed_forecast
-        return bool(filed and filed.institution.awarded)
-
     def review_next(self, department: str | None) -> Sequence[ReviewGain]:
         """The products to review that one department's staff wrote, or with None all."""
-        gains = () if self.is_past_reviewing else self.selection.review_next
+        gains = self.selection.review_next
         if department is None:
             return gains
         members = self.index.members.get(department, ())

@@ -53,7 +53,7 @@ class GradeWording(Phrases):
         return f"{said} {self.trust()}" if grades.is_doubted(product) else said
 
     def gain(self, gain: ReviewGain | None) -> str:
-        if self._campaign.is_past_reviewing:
+        if self._campaign.selection.is_past_reviewing:
             return self._text("review_next.too_late")
         if gain is None:
             return self._text("grade.no_gain")
