@@ -33,6 +33,7 @@ from coshare.ingest.vocabulary import (
 _KEYS = {"id", "publication_id", "doi"}
 _OF_AUTHORS = {"researcher_id", "authors"}
 _FOR_THE_EYE = {"title", "year", "note"}
+_ROWS_SAMPLED = 200
 
 
 def layout_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layout | None:
@@ -61,7 +62,20 @@ def layout_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layout 
         columns = ", ".join(it for it in SCHEMAS[meant].columns if it != "doi")
         if meant in BY_PRODUCT:
             findings.note(sheet.source, "read_as_scores", table=meant, columns=columns)
+    if plain.kind in ("publications", "flat", "scores") and not plain.export:
+        found = _reviewers_in(plain, _ROWS_SAMPLED)
+        if found.evident and len(found.marking) > 1:
+            headers = [plain.shown[it.at] for it in found.marking]
+            findings.note(sheet.source, "marks_unread", headers=headers)
     return plain
+
+
+def _reviewers_in(layout: Layout, rows: int | None = None) -> Reviewers:
+    """Among the columns whose headers mean nothing else, going by so many of the first rows."""
+    claimed = layout.claimed_positions()
+    free = ((at, name) for at, name in enumerate(layout.shown) if name and at not in claimed)
+    columns = {at: (name, layout.cells_at(at)[:rows]) for at, name in free}
+    return reviewers_among(columns, Scale(layout.options.rules))
 
 
 def _by_headers_alone(plain: Layout) -> Layout | None:
@@ -130,20 +144,16 @@ class GuessLayout(Layout):
         return replace(report, used=used, columns=())
 
     def _understand(self) -> None:
-        graded, scale = "class" if self.kind == "chances" else "grade", Scale(self.options.rules)
+        graded = "class" if self.kind == "chances" else "grade"
         if "score" in self.claims and graded not in self.claims:
             self.claims[graded] = [(rank and LOOSE, at) for rank, at in self.claims["score"]]
         if self.kind == "reviews" and "grade" not in self.claims:
-            claimed = self.claimed_positions()
-            free = ((at, name) for at, name in enumerate(self.shown) if name and at not in claimed)
-            columns = {at: (name, self.cells_at(at)) for at, name in free}
-            self.reviewers = reviewers_among(columns, scale)
+            self.reviewers = _reviewers_in(self)
             self.spread = self.reviewers.marking
         elif self.kind == "chances" and "probability" not in self.claims:
-            named = ((at, it) for at, it in enumerate(self.shown) if scale.place(it) is not None)
-            self.spread = [Spread(*column) for column in named]
-        if len(self.spread) + len(self.reviewers.doubted) < 2:
-            self.spread = ()
+            scale = Scale(self.options.rules)
+            named = [(at, it) for at, it in enumerate(self.shown) if scale.place(it) is not None]
+            self.spread = [Spread(*column) for column in named] if len(named) > 1 else ()
 
     def _missing(self) -> list[str]:
         found = set(self.claims) | ({"publication_id"} if _KEYS & self.claims.keys() else set())

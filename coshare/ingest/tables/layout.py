@@ -376,6 +376,8 @@ class Layout:
         if self.kind is None or self.kind == "export":
             return refused(self.place, "unknown_table", headers=self.named)
         column = self._missing()[0]
+        if (self.kind, column) == ("reviews", "grade"):
+            return refused(self.place, "no_marks", headers=self.named)
         column = "id" if column == SCHEMAS[self.kind].own_id else column
         return refused(self.place, "missing_column", column=column, headers=self.named)
 

@@ -43,11 +43,16 @@ class Reviewers(NamedTuple):
     idle: Sequence[Spread] = ()
     """The columns with no mark at all, which may be those of reviewers who once gave some."""
     doubted: Sequence[str] = ()
-    """The headers of the columns whose cells would pass for marks, but that are left out."""
+    """The headers of the columns in which cells would pass for marks, but that are left out."""
+    evident: bool = False
+    """Whether more speaks for the `marking` ones than that they hold small numbers."""
 
 
 def reviewers_among(columns: Mapping[int, tuple[str, Sequence[str]]], scale: Scale) -> Reviewers:
-    """Sort out these columns, each a header with its cells, by position."""
+    """Sort out these columns, each a header with its cells, by position.
+
+    One column alone is a reviewer's only under the header "Reviewer: NAME".
+    """
     headers = {at: header for at, (header, _) in columns.items()}
     words = {at: header.lower().replace("_", " ") for at, header in headers.items()}
     declared = {at: it[1] for at in headers if (it := _DECLARED.fullmatch(headers[at]))}
@@ -61,10 +66,20 @@ def reviewers_among(columns: Mapping[int, tuple[str, Sequence[str]]], scale: Sca
         is_called_so = at in declared or at in numbers or _OF_A_REVIEWER.search(words[at])
         return bool(is_called_so) or not all(map(_BARE_NUMBER.fullmatch, filter(is_mark, said[at])))
 
-    marks = [at for at, (_, cells) in columns.items() if is_mostly(cells, is_mark)]
-    likely = [at for at in marks if at in declared or not _OF_SOMETHING_ELSE.search(words[at])]
-    taken = list(filter(has_evidence, likely)) or likely
+    def has_some_marks(at: int) -> bool:
+        """Marks among remarks such as "not read", and not small numbers among larger ones."""
+        others = {cell for cell in said[at] if not is_mark(cell)}
+        return others != said[at] and not any(map(_BARE_NUMBER.fullmatch, others))
+
     idle = [at for at in columns if all(map(is_awaited, said[at]))]
+    marks = [
+        at
+        for at, (_, cells) in columns.items()
+        if at not in idle and (at in declared or is_mostly(cells, is_mark))
+    ]
+    likely = [at for at in marks if at in declared or not _OF_SOMETHING_ELSE.search(words[at])]
+    evident = list(filter(has_evidence, likely))
+    taken = evident or likely
     names = {number: at for at, number in numbers.items() if at not in (*marks, *idle)}
 
     def spread(at: int) -> Spread:
@@ -72,5 +87,8 @@ def reviewers_among(columns: Mapping[int, tuple[str, Sequence[str]]], scale: Sca
             return Spread(at, "", names.get(numbers[at]))
         return Spread(at, declared.get(at, headers[at]))
 
-    doubted = [headers[at] for at in marks if at not in taken]
-    return Reviewers(list(map(spread, taken)), list(map(spread, idle)), doubted)
+    left_out = (at for at in columns if at not in taken)
+    doubted = [headers[at] for at in left_out if at in marks or has_some_marks(at)]
+    if len(taken) + len(doubted) < 2 and declared.keys().isdisjoint(taken):
+        return Reviewers()
+    return Reviewers(list(map(spread, taken)), list(map(spread, idle)), doubted, bool(evident))

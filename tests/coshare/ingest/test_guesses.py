@@ -165,6 +165,7 @@ def test_reviews_with_a_column_for_each_reviewer(text):
         ),
         ("id,Ann,Bo,Moderated\nP1,3*,3,3*\nP2,3*,2+,2*\n", ["Ann", "Bo"], ["Moderated"]),
         ("id,Ann,Bo\nP1,3*,4\n", ["Ann"], ["Bo"]),
+        ("id,Reviewer: Ann,Reviewer: Bo\nP1,3*,\n", ["Ann"], []),
         ("id,Ann,Reviewer: Bo,Reviewer: Max\nP1,3*,4,2\n", ["Ann", "Bo", "Max"], []),
         ("id,Reader A,Reader B,Stray\nP1,3,4,1\n", ["Reader A", "Reader B"], ["Stray"]),
     ],
@@ -175,6 +176,35 @@ def test_bare_numbers_are_a_reviewers_only_on_good_evidence(text, reviewers, lef
     assert len(told(outcome, "wide_reviews", "headers")) == len(reviewers)
     assert told(outcome, "marks_left_out", "headers") == left_out
     assert all(it.warning for it in outcome.notes if it.code in ("wide_reviews", "marks_left_out"))
+
+
+SELDOM_READ = "id,Ann,{},Pages\nP1,3*,4*,3\nP2,2*,not read,12\nP3,2*,not read,30\n"
+THREE = "id,score\nP1,1\nP2,1\nP3,1\n"
+
+
+def test_a_reviewer_who_seldom_gives_a_mark_is_refused_by_row_or_named():
+    declared = problems(publications=THREE, reviews=SELDOM_READ.format("Reviewer: Bo"))
+    assert declared == [("not_a_mark", "in/reviews.csv", row) for row in (3, 4)]
+    outcome = merged(folder(publications=THREE, reviews=SELDOM_READ.format("Bo")))
+    assert told(outcome, "marks_left_out", "headers") == ["Bo"]
+
+
+@pytest.mark.parametrize(
+    ("text", "unread"),
+    [
+        ("id,title,Ann,Bo,Pages\nP1,T,3*,2*+,4\n", ["Ann", "Bo"]),
+        ("id,title,score,Reader A,Reader B\nP1,T,3*,3,4\n", ["Reader A", "Reader B"]),
+        ("id,title,Volume,Part\nP1,T,3,4\n", []),
+    ],
+)
+def test_marks_in_a_sheet_of_publications_are_named_as_unread(college, text, unread):
+    assert told(load(college, march=text), "marks_unread", "headers") == unread
+
+
+def test_a_sheet_with_one_undeclared_column_of_marks_is_told_how_to_head_it(college):
+    with pytest.raises(BadDataError) as caught:
+        load(college, reviews="id,Ann,Bo\nP1,4*,good\n")
+    assert [it.code for it in caught.value.problems] == ["no_marks"]
 
 
 def test_a_wide_form_is_reported_by_its_own_headers_and_takes_no_mapping():
