@@ -16,14 +16,14 @@ def assumptions_table(rows: Iterable[Assumption]) -> PlainTable:
 
 
 def hindsight_tables(found: Calibration) -> dict[str, PlainTable]:
-    """By name. `sources` begins with a row for all, and `assumptions` is the offer."""
+    """By name. `sources` begins with a row for all, and `assumptions` takes up the offer."""
     overall = {"all": found.overall} if found.overall else {}
     counts = {"guess": "string"} | {f"awarded_{name}": "int64" for name in found.classes}
     return {
         "sources": _accuracies("source", {**overall, **found.sources}),
         "reviewers": _accuracies("reviewer", found.reviewers),
         "classes": PlainTable(counts, [(key, *it.values()) for key, it in found.table.items()]),
-        "assumptions": assumptions_table(found.offered),
+        "assumptions": assumptions_table((*found.offered, *found.kept)),
     }
 
 

@@ -158,13 +158,14 @@ def test_a_mistake_is_named_and_changes_nothing(line, named):
 
 def test_hindsight_judges_the_reviewers_and_its_offer_can_be_taken():
     invoke("review", "add", "P2", "3*", "--reviewer", "Reader A")
+    invoke("assume", "correlation=0.2")
     award()
     assert re.search(r"Reader A +1 \* +0% \(0%–73%\) +\+2\.00", invoke("hindsight", "--out", "h"))
     assert [(it["source"], it["awarded"]) for it in rows("h/sources.csv")] == [
         *(("all", "5.0"), ("grade", "4.0"), ("reviews", "1.0"))
     ]
     invoke("assume", "--from-awarded")
-    assert {it.guess for it in stored().office.assumptions} == {"3*", "4*"}
+    assert {it.guess for it in stored().office.assumptions} == {"3*", "4*", None}
     assert say("en", "cli.changes.none") in invoke("import", "h/assumptions.csv")
     assert say("en", "cli.hindsight.fitted") in invoke("hindsight")
 

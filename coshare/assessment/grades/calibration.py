@@ -78,6 +78,8 @@ class Calibration:
     """By guess: the reviews and single grades behind its row. A finer mark is shared by two."""
     offered: tuple[Assumption, ...]
     """For the next round: the chances that follow each guess that has any case."""
+    kept: tuple[Assumption, ...]
+    """What the office has stated, and the offer does not replace."""
     fitted: bool
     """Whether the offer is in force, so that the chances are judged by the awards that set them."""
 
@@ -143,6 +145,7 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
         reviewers=_by_reviewer(reviews, scale),
         cases={name: round(named[place], 2) for place, name in classes},
         offered=offered,
+        kept=tuple(_kept(dataset.office.assumptions, named, scale)),
         fitted=bool(offered) and dataset.office.assumptions.issuperset(offered),
     )
 
@@ -215,6 +218,13 @@ def _single_grade(product: Publication, chances: Distribution, in_force: Reliabi
         detour = near + far - math.dist(low, high)
         fits.append((detour, place + near / (near + far or 1)))
     return round(min(fits)[1], 3)
+
+
+def _kept(
+    stated: Iterable[Assumption], named: Mapping[int, float], scale: Scale
+) -> Iterator[Assumption]:
+    counted = set(filter(named.get, named))
+    return (it for it in sorted(stated, key=repr) if scale.place(it.guess or "") not in counted)
 
 
 def _offer(
