@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.selection import Forecast, SelectionAdvice
 from coshare.graph_store.selection import SelectedProduct as SelectedProduct
 
@@ -179,6 +179,14 @@ class Results:
     def filing(self) -> tuple[SelectedProduct, ...]:
         """What the official scores are read from: the `filed` table, or else the selection."""
         return self.advice.filed if self.advice and self.dataset.office.filed else self.selection
+
+    @property
+    def divided(self) -> list[Publication]:
+        """The products that the values rest on: all, or under `filed_only` the filed ones."""
+        products = self.dataset.publications
+        if self.run.settings.get("filed_only"):
+            return [products[key] for key in sorted({row.publication_id for row in self.filing})]
+        return list(products.values())
 
     @property
     def complete(self) -> bool:

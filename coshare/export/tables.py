@@ -14,13 +14,13 @@ from coshare.assessment.figures.standings import (
     standings_in,
 )
 from coshare.assessment.figures.totals import Totals
+from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.membership import Kind
 from coshare.assessment.settings import rules_from_record
 from coshare.export.forecast import (
     assumptions_record,
     forecast_records,
     institution_forecasts,
-    scores_expected,
 )
 from coshare.export.rows import STANDING, institution_row, released_first, standing_row
 from coshare.export.selection import run_selection_tables
@@ -101,14 +101,14 @@ def run_caveats(results: Results) -> dict[str, bool]:
     """What must be said beside any figure of a run."""
     return {
         "scores_estimated": estimated_scores(results) > 0,
-        "scores_expected": scores_expected(results.dataset),
+        "scores_expected": any(map(is_guess, results.divided)),
         "filed_only": bool(results.run.settings.get("filed_only")),
     }
 
 
 def estimated_scores(results: Results) -> int:
     """How many of the scores were estimated from citations or journals."""
-    return sum(item.score_estimated for item in results.dataset.publications.values())
+    return sum(item.score_estimated for item in results.divided)
 
 
 def run_record(results: Results) -> dict[str, Any]:

@@ -37,11 +37,7 @@ class Grading:
 
     @classmethod
     def of(cls, results: Results, settings: Settings) -> Self:
-        products = results.dataset.publications
-        divided = (
-            (row.publication_id for row in results.filing) if settings.filed_only else products
-        )
-        items = [products[key] for key in divided]
+        products, items = results.dataset.publications, results.divided
         hindsight = not settings.filed_only and any(item.awarded for item in items)
         if not (sources := {item.grade_source for item in items if is_guess(item)}):
             awarded = {bool(item.awarded) for item in items}

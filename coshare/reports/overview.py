@@ -86,7 +86,7 @@ class Overview:
             methods={method: methods[method] for method in get_args(Method)},
             steps=run.steps,
             accuracy_met=run.accuracy_met,
-            scores_estimated=any(item.score_estimated for item in publications.values()),
+            scores_estimated=any(item.score_estimated for item in results.divided),
             totals=totals,
             filed=bool(results.dataset.office.filed),
             steered=bool(advice.decisions),

@@ -14,12 +14,15 @@ from coshare.assessment.selection.wording import rough
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import NoteCode, Remark
 
+UNROUNDED = ("not_proven_best", "costs_not_proven", "filed")
+"""The notes whose points keep their digits among guesses: proven bounds, and a list with none."""
+
 
 def notes_on(selection: BestFiling) -> Iterator[Remark]:
-    """Among guesses their points have two decimals, but for those that are proven bounds."""
+    """Points that rest on guesses have two decimals."""
     guessed = any(map(is_guess, selection.assessment.publications))
     for note in _notes(selection):
-        rounds = guessed and note.code not in ("not_proven_best", "costs_not_proven")
+        rounds = guessed and note.code not in UNROUNDED
         yield replace(note, points=rough(note.points)) if rounds and note.points else note
 
 

@@ -121,6 +121,14 @@ def test_stated_chances_give_the_score_the_forecast_and_the_gain_of_a_review(use
     assert stored().publications[DUST].score == 0.1
 
 
+def test_the_downloaded_list_to_review_is_filled_in_and_uploaded(user, stored):
+    user.send("product/chances", publication=DUST, **TOSS)
+    listed = user.open("files/review_next.csv").content.decode("utf-8-sig")
+    take(user, review_next=listed.rstrip().removesuffix(",") + "Reader A,Elevato\n")
+    [given] = stored().office.reviews
+    assert (given.publication_id, given.reviewer, given.grade) == (DUST, "Reader A", "Elevato")
+
+
 def test_the_list_to_review_leads_to_a_product_and_back_after_a_review(user):
     user.send("product/chances", publication=DUST, **TOSS)
     assert "Dust P3 ≈ 0.5 guess: stated chances Left out 0.15" in part(
@@ -305,6 +313,13 @@ def test_a_division_leads_with_the_grades_and_may_be_of_the_filed_list_alone(htt
         False,
         True,
     )
+
+
+def test_a_filed_list_without_a_guess_keeps_its_digits_among_guesses(user):
+    filed = f"publication_id,researcher_id\n{QUASARS},ada\n"
+    take(user, scores=f"id,score\n{QUASARS},0.735\n", filed=filed)
+    user.send("product/chances", publication=DUST, **TOSS)
+    assert says(shown(user.open("select")), "note.filed", count=1, points="0.735")
 
 
 def test_the_awarded_score_leads_a_selection_that_is_chosen_with_hindsight(user):

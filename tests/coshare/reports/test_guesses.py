@@ -152,6 +152,15 @@ def test_awarded_grades_have_a_profile_and_no_range():
     assert "≈" not in section(index, "departments")
 
 
+@pytest.mark.parametrize(("awards", "code"), [(0, "given"), (1, "partly_awarded"), (2, "awarded")])
+def test_a_profile_without_a_range_says_whether_the_panel_gave_its_grades(awards, code):
+    dataset = departments(A=2, B=1)
+    for key in ("A0", "A1")[:awards]:
+        dataset = edited(dataset, key, awarded="4*")
+    index = write_reports(divided(dataset, chances=[Chances("B0", COIN)]), "out")
+    assert says(section(page_of(index, "departments", "A"), "forecast"), f"outlook.{code}")
+
+
 def test_an_awarded_official_score_keeps_its_digits_beside_a_guessed_value():
     dataset = edited(departments(A=3, B=1), "B0", awarded="3*")
     office = {"chances": [Chances(f"A{n}", COIN) for n in range(3)], "filed": [Filed("B0", "B0")]}

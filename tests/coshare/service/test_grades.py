@@ -208,6 +208,14 @@ def test_runs_keep_to_the_filed_products_until_told_otherwise_or_the_list_is_gon
     assert kind() == (True, 0.4)
 
 
+def test_a_guess_that_was_not_filed_does_not_mark_a_run_of_the_filed_products(http):
+    post(http, {"filed": [{"publication_id": "own-p1", "researcher_id": "p1"}]})
+    finished(http, http.put("/v1/chances/own-p2", json={"Eccellente": 0.5, "Elevato": 0.5}))
+    assert read(http, "institution")["scores_expected"]
+    run(http, filed_only=True)
+    assert not read(http, "institution")["scores_expected"]
+
+
 def test_asking_for_all_products_while_the_list_is_gone_holds_when_it_returns(http):
     filed = {"filed": [{"publication_id": "own-p1", "researcher_id": "p1"}]}
     post(http, filed)

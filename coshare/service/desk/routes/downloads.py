@@ -31,10 +31,16 @@ def download_selection_workbook(visit: TheVisit) -> Response:
 @router.get("/selection.csv")
 @router.get("/forecast.csv")
 @router.get("/filed_forecast.csv")
-@router.get("/review_next.csv")
 def download_selection_table(visit: TheVisit) -> Response:
     file = PurePosixPath(visit.request.scope["path"])
     return download(file.name, csv_bytes(_selection_tables(visit)[file.stem]))
+
+
+@router.get("/review_next.csv")
+def download_review_list(visit: TheVisit) -> Response:
+    """With two empty columns, to fill in and upload as reviews."""
+    table = _selection_tables(visit)["review_next"].assign(reviewer="", grade="")
+    return download("review_next.csv", csv_bytes(table))
 
 
 @router.get("/directors.zip")

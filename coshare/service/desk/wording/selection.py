@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import get_args
 
 from coshare.assessment.selection.comparison import Comparison, Move
+from coshare.assessment.selection.notes import UNROUNDED
 from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.campaign.log import origin_of
 from coshare.campaign.selection import Outcome
@@ -38,7 +39,7 @@ class SelectionWording(LogWording):
         """A note on the selection, or a rule that the filed table breaks."""
         products = self._listed(remark.publications, self._title)
         people = self._listed(remark.researchers, self._campaign.name_of)
-        if remark.points and self._campaign.grades.any_guess:
+        if remark.points and self._campaign.grades.any_guess and remark.code not in UNROUNDED:
             remark = replace(remark, points=rough(remark.points))
         return self._language.text(remark_code(remark), **remark_fields(remark, products, people))
 
