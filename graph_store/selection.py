@@ -181,8 +181,11 @@ class Forecast:
 
     Empty slots, and scores that are no class's, have no share.
     """
-    average: float | None
-    """Points a slot, without funding weights or penalties: the REF's grade point average."""
+    average: float | None = None
+    """Points a slot, without funding weights or penalties: the REF's grade point average.
+
+    None where there is no slot.
+    """
 
 
 @dataclass(frozen=True)
