@@ -171,7 +171,7 @@ def test_a_review_is_entered_from_the_list_and_the_pages_of_guesses_are_accessib
         colleague.send("edit-product", publication=COMETS, awarded="Elevato")
     sign_in(page, http)
     follow(page, "Select")
-    follow(page, "See or change the assumptions")
+    follow(page, "Say how far they can be trusted")
     page.get_by_label("Hit rate").fill("0.6")
     with page.expect_navigation():
         page.keyboard.press("Enter")

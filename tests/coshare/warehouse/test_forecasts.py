@@ -96,7 +96,9 @@ def test_a_run_has_the_forecasts_of_its_selection_and_of_the_filed_list(solved):
     graph = nx.read_graphml("out/graph.graphml")
     assert (graph.graph["forecast_expected"], graph.graph["scores_expected"]) == (26.25, True)
     assert graph.nodes["Department:Physics"]["forecast_std"] == near(COINS_STD)
-    assert graph.nodes["Publication:toss"]["review_gain"] == 0.5
+    assert "review_gain" not in graph.nodes["Publication:toss"]  # the panel has begun on the list
+    write_folder(guessed_results(), "out", ["graphml"])
+    assert nx.read_graphml("out/graph.graphml").nodes["Publication:toss"]["review_gain"] == 0.5
 
 
 def test_values_and_ranks_come_with_what_the_grades_do_to_them(solved):
@@ -202,7 +204,8 @@ def test_the_tables_of_release_2_gain_the_forecast_and_no_reviewer(warehouse, so
         ("3*", 0.625),
         ("4*", 0.375),
     ]
-    assert rows("publication_id, gain", "review_next") == [("toss", 0.5)]
     assert rows("grade_std", "selection", "WHERE publication_id = 'coin2'") == [(0.5,)]
     assert rows("forecast_expected, forecast_guessed", "institution_scores") == [(26.25, 6)]
     assert json.loads(rows("forecast", "run")[0][0])["expected"] == 26.25
+    write_database(guessed_results(), warehouse.url, WarehouseConfig())
+    assert rows("publication_id, gain", "review_next") == [("toss", 0.5)]
