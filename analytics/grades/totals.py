@@ -19,7 +19,8 @@ _MOST_STEPS = 200
 _REACH = 8
 """A sum all but never strays by this many standard deviations and as many of its largest terms."""
 _SIMULATED_SCORES, _FEWEST_DRAWS, _MOST_DRAWS = 20_000_000, 4000, 100_000
-_CHUNK = 256
+_CHUNK = 32
+"""Goods or kinds that are handled at once, so that their arrays stay in the processor's cache."""
 _NOISE = 1e-9
 
 
@@ -68,18 +69,23 @@ def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: floa
 
 
 def _simulated(outcomes: Outcomes, weights: Longs) -> Floats:
-    """By row of `weights` and by draw: the sum."""
+    """By row of `weights` and by draw: the sum.
+
+    Half of the draws mirror the others. The two of a pair seldom lie in the same tail, so the ends
+    are as good as from independent draws.
+    """
     goods, random = np.flatnonzero(weights.any(axis=0)), np.random.default_rng(0)
-    draws = int(np.clip(_SIMULATED_SCORES // max(1, goods.size), _FEWEST_DRAWS, _MOST_DRAWS))
-    common = random.standard_normal((outcomes.circle.max() + 1, draws), np.float32)
+    pairs = int(np.clip(_SIMULATED_SCORES // max(1, goods.size), _FEWEST_DRAWS, _MOST_DRAWS)) // 2
+    common = random.standard_normal((outcomes.circle.max() + 1, pairs), np.float32)
     common *= np.sqrt(outcomes.correlation / (1 - outcomes.correlation))
     cuts = (outcomes.cuts / np.sqrt(1 - outcomes.correlation)).astype(np.float32)
-    sums = np.zeros((len(weights), draws))
+    sums = np.zeros((2, len(weights), pairs))
     for chunk in np.split(goods, range(_CHUNK, goods.size, _CHUNK)):
-        normal = random.standard_normal((chunk.size, draws), np.float32)
+        normal = random.standard_normal((chunk.size, pairs), np.float32)
         normal += common[outcomes.circle[chunk]]
-        classes = np.zeros(normal.shape, np.uint16)
-        for cut in cuts[outcomes.kind[chunk]].T:
-            classes += normal > cut[:, np.newaxis]
-        sums += weights[:, chunk] @ outcomes.scores[classes]
-    return sums
+        for side, drawn in zip(sums, (normal, -normal), strict=True):
+            classes = np.zeros(drawn.shape, np.uint16)
+            for cut in cuts[outcomes.kind[chunk]].T:
+                classes += drawn > cut[:, np.newaxis]
+            side += weights[:, chunk].astype(float) @ outcomes.scores.take(classes)
+    return np.hstack(tuple(sums))
