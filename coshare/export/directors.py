@@ -143,7 +143,8 @@ class _Books:
             item = self._dataset.publications[key]
             return "guessed" if is_guess(item) else "awarded" if item.awarded else "given"
 
-        kinds = ((*row, self._word(f"kinds.{kind(row[place])}")) for row in rows)
+        words = {it: self._word(f"kinds.{it}") for it in ("guessed", "awarded", "given")}
+        kinds = ((*row, words[kind(row[place])]) for row in rows)
         return [(*header, self._header("kind")), *kinds]
 
     def _forecast(self, forecast: Forecast) -> Iterator[tuple[str, Any]]:

@@ -36,10 +36,10 @@ class Language:
 
     def __init__(self, code: str, overrides: Path | None = None) -> None:
         self.code = code
-        messages = dict(catalogue(code))
+        messages = catalogue(code)
         if overrides is not None:
             for area in _AREAS:
-                messages |= _own_messages(overrides / area / f"{code}.toml")
+                messages = {**messages, **_own_messages(overrides / area / f"{code}.toml")}
         self._speaker = Speaker(code, messages)
 
     def text(self, key: str, /, default: str | None = None, **values: object) -> str:
