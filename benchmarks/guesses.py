@@ -1,8 +1,9 @@
 """Grades that are guesses: what they cost in time, and how the forecasts do in simulation."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from shutil import copyfile, copytree
 from statistics import NormalDist, median
@@ -11,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.bench import Bench, coshare
-from benchmarks.checks import POOLED, Check, Runs, speed
+from benchmarks.bench import Bench, Timing, coshare
+from benchmarks.checks import POOLED, Check, Runs
+from benchmarks.outputs import Output
 from coshare.assessment.rules import load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice, select
@@ -41,17 +43,18 @@ def guesses(runs: Runs) -> Iterator[Check]:
     data = reviewed(graded, bench.folder() / "reviewed")
     correlated = reviewed(graded, bench.folder() / "correlated", correlation=0.2)
 
-    as_given = _select_seconds(bench, graded)
-    for case, folder in ("independent", data), ("correlated", correlated):
-        seconds = _select_seconds(bench, folder)
-        figures = f"{seconds:.1f} s; grades as given: {as_given:.1f} s; {seconds / as_given:.2f}"
-        yield Check(f"`select`, {case}", figures, "1.5 at most", seconds <= 1.5 * as_given)
+    stores = [bench.folder() for _ in range(3)]
+    for store, source in zip(stores, (graded, data, correlated), strict=True):
+        coshare(store, "import", source, *POOLED)
+    as_given, *times = _in_turns([partial(coshare, it, "select", "--out", "out") for it in stores])
+    for case, seconds in zip(("independent", "correlated"), times, strict=True):
+        yield _against(f"`select`, {case}", seconds, as_given)
 
     for case, flags in ("pooled", POOLED), ("individual", ()):
         rules = load_rules(flags[1] if flags else "vqr-2011-2014")
         plain = _expected_as_given(data, rules, bench.folder() / "plain")
-        new, old = (runs.now(it, *flags, "--tolerance", 0.05) for it in (data, plain))
-        yield speed(f"`run`, {case}, ±0.05", new, old, 1.5, "its expected scores as given")
+        commands = [partial(_run, bench, it, *flags, "--tolerance", 0.05) for it in (data, plain)]
+        yield _against(f"`run`, {case}, ±0.05", *_in_turns(commands))
 
     rules = load_rules(POOLED[1])
     for correlation, folder in (0.0, data), (0.2, correlated):
@@ -144,7 +147,20 @@ def _expected_as_given(data: Path, rules: Rules, folder: Path) -> Path:
     return folder
 
 
-def _select_seconds(bench: Bench, data: Path) -> float:
+def _run(bench: Bench, data: Path, *flags: object) -> Timing:
     folder = bench.folder()
-    coshare(folder, "import", data, *POOLED)
-    return median(coshare(folder, "select", "--out", "out").seconds for _ in range(TURNS))
+    timing = coshare(folder, "run", data, "--out", "out", *flags)
+    if not Output(folder / "out").run["accuracy_met"]:
+        raise RuntimeError(f"the run of {data} missed its accuracy")
+    return timing
+
+
+def _in_turns(commands: Sequence[Callable[[], Timing]]) -> list[float]:
+    """The median seconds of each. They alternate, so a slow spell of the machine hits all alike."""
+    turns = [[command().seconds for command in commands] for _ in range(TURNS)]
+    return list(map(median, zip(*turns, strict=True)))
+
+
+def _against(case: str, seconds: float, as_given: float) -> Check:
+    figures = f"{seconds:.1f} s; grades as given: {as_given:.1f} s; {seconds / as_given:.2f}"
+    return Check(case, figures, "1.5 at most", seconds <= 1.5 * as_given)
