@@ -22,6 +22,7 @@ from coshare.graph_store.model import Dataset
 from coshare.ingest.reading import ReadOptions, read
 
 CLASSES = "E", "D", "C", "B", "A"
+ACCURACY = "--tolerance", 0.05
 DRAWS = 4000
 TURNS = 5
 
@@ -53,8 +54,9 @@ def guesses(runs: Runs) -> Iterator[Check]:
     for case, flags in ("pooled", POOLED), ("individual", ()):
         rules = load_rules(flags[1] if flags else "vqr-2011-2014")
         plain = _expected_as_given(data, rules, bench.folder() / "plain")
-        commands = [partial(_run, bench, it, *flags, "--tolerance", 0.05) for it in (data, plain)]
-        yield _against(f"`run`, {case}, ±0.05", *_in_turns(commands))
+        for name, command in ("compute", _compute), ("run", _run):
+            commands = [partial(command, bench, it, *flags) for it in (data, plain)]
+            yield _against(f"`{name}`, {case}, ±0.05", *_in_turns(commands))
 
     rules = load_rules(POOLED[1])
     for correlation, folder in (0.0, data), (0.2, correlated):
@@ -147,9 +149,16 @@ def _expected_as_given(data: Path, rules: Rules, folder: Path) -> Path:
     return folder
 
 
+def _compute(bench: Bench, data: Path, *flags: object) -> Timing:
+    """What `grade_std` is part of, without the import of the reviews and without the reports."""
+    folder = bench.folder()
+    coshare(folder, "import", data, *flags)
+    return coshare(folder, "compute", *ACCURACY)
+
+
 def _run(bench: Bench, data: Path, *flags: object) -> Timing:
     folder = bench.folder()
-    timing = coshare(folder, "run", data, "--out", "out", *flags)
+    timing = coshare(folder, "run", data, "--out", "out", *flags, *ACCURACY)
     if not Output(folder / "out").run["accuracy_met"]:
         raise RuntimeError(f"the run of {data} missed its accuracy")
     return timing
