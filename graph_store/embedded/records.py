@@ -155,10 +155,17 @@ class RecordTables:
         self._insert(table, ["row_key", *_names(table)], rows)
 
     def _insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        names = ", ".join(f'"{column}"' for column in columns)
-        self.connection.executemany(
-            f"INSERT INTO {table} ({names}) VALUES ({_marks(columns)})", rows
-        )
+        """Empty columns are left out, as the driver takes far longer over None than a value."""
+        filled = {
+            f'"{name}"': values
+            for name, values in zip(columns, zip(*rows, strict=True), strict=False)
+            if values.count(None) < len(values)
+        }
+        if filled:
+            self.connection.executemany(
+                f"INSERT INTO {table} ({', '.join(filled)}) VALUES ({_marks(filled)})",
+                zip(*filled.values(), strict=True),
+            )
 
 
 def _names(table: str) -> list[str]:
