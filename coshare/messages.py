@@ -117,7 +117,7 @@ class _Catalogue(Mapping[str, Any]):
         self._file, self._having = cache(self._read), cache(self._files_with)
 
     def __getitem__(self, code: str) -> Any:
-        for name in self._having(code.partition(".")[0]):
+        for name in self._having(code.rpartition(".")[0]):
             if code in (messages := self._file(name)):
                 return messages[code]
         raise KeyError(code)
@@ -129,12 +129,17 @@ class _Catalogue(Mapping[str, Any]):
         return sum(len(self._file(name)) for name in self._names)
 
     def _files_with(self, table: str) -> list[str]:
-        texts = {name: (self._folder / name).read_bytes() for name in self._names}
-        headings = f"[{table}]".encode(), f"[{table}.".encode()
-        return [name for name, text in texts.items() if any(it in text for it in headings)]
+        """Those with the table's own heading come first. It may also lie inside its top table."""
+        top = table.partition(".")[0]
+        headings = f"[{table}]".encode(), f"[{top}]".encode(), f"[{top}.".encode()
+        return [name for it in headings for name, text in self._texts.items() if it in text]
+
+    @cached_property
+    def _texts(self) -> dict[str, bytes]:
+        return {name: (self._folder / name).read_bytes() for name in self._names}
 
     def _read(self, name: str) -> dict[str, Any]:
-        return flattened(tomllib.loads((self._folder / name).read_text(encoding="utf-8")))
+        return flattened(tomllib.loads(self._texts[name].decode()))
 
 
 def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
