@@ -8,16 +8,13 @@ which gives any two of them the stated correlation. That is a Gaussian copula wi
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from coshare.analytics.runtime.compiled import Floats, Indices
 
-if TYPE_CHECKING:
-    from scipy.sparse import csc_array
-
-Weights: TypeAlias = "Floats | csc_array"
+Weights = Floats | csc_array
 """By sum and good: how often the good's score counts in that sum."""
 
 KNOWN = -1
@@ -62,14 +59,14 @@ class Outcomes:
         cuts: Floats = ndtri(below[:, :-1] / below[:, -1:])
         return cuts
 
-    def variances(self, weights: Weights, others: "Weights | None" = None) -> Floats:
+    def variances(self, weights: Weights, others: Weights | None = None) -> Floats:
         """The variance of each sum, or its covariance with the same row of `others`."""
         others = weights if others is None else others
         pairs = zip(self._common_parts(weights), self._common_parts(others), strict=True)
         common = sum((one * other).sum(axis=1) for one, other in pairs)
         return np.asarray((weights * others) @ self._own_variance + common)
 
-    def covariances(self, weights: "csc_array") -> Floats:
+    def covariances(self, weights: csc_array) -> Floats:
         """The covariance of each sum with each."""
         own = ((weights * self._own_variance) @ weights.T).toarray()
         return np.asarray(own + sum(part @ part.T for part in self._common_parts(weights)))

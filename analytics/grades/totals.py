@@ -5,6 +5,7 @@ and so are scores that lie on no grid coarse enough.
 """
 
 import numpy as np
+from scipy.sparse import csc_array, csr_array
 
 from coshare.analytics.grades.outcomes import Outcomes
 from coshare.analytics.runtime.compiled import Floats, Longs
@@ -24,11 +25,11 @@ _CHUNK = 32
 _NOISE = 1e-9
 
 
-def likely_ranges(outcomes: Outcomes, weights: Longs) -> Floats:
-    """By row of `weights`: the two ends of the range of that sum.
+def likely_ranges(outcomes: Outcomes, weights: csc_array) -> Floats:
+    """By row of `weights`, which are whole numbers: the two ends of the range of that sum.
 
     >>> coins = Outcomes(np.array([0.0, 1]), np.array([[0.5, 0.5]]), *np.zeros((2, 100), int))
-    >>> likely_ranges(coins, np.ones((1, 100), int))
+    >>> likely_ranges(coins, csc_array(np.ones((1, 100), int)))
     array([[42., 58.]])
     """
     whole = np.rint(outcomes.scores * _FINEST).astype(np.int64)
@@ -38,10 +39,11 @@ def likely_ranges(outcomes: Outcomes, weights: Longs) -> Floats:
         sums = _simulated(outcomes, weights)
         ends = np.quantile(sums, [TAIL, 1 - TAIL], axis=1, method="nearest")
         return np.column_stack(tuple(ends))
-    stds = np.sqrt(outcomes.variances(weights.astype(float))) * _FINEST / step
+    stds, rows = np.sqrt(outcomes.variances(weights)) * _FINEST / step, csr_array(weights)
+    terms = (np.split(it, rows.indptr[1:-1]) for it in (rows.indices, rows.data))
     on_the_grid = [
-        _convolved_range(outcomes, whole // step, row, std)
-        for row, std in zip(weights, stds, strict=True)
+        _convolved_range(outcomes.only(goods), whole // step, row, std)
+        for goods, row, std in zip(*terms, stds, strict=True)
     ]
     return (np.array(on_the_grid) * step / _FINEST).astype(float)
 
@@ -68,24 +70,27 @@ def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: floa
     return ends
 
 
-def _simulated(outcomes: Outcomes, weights: Longs) -> Floats:
+def _simulated(outcomes: Outcomes, weights: csc_array) -> Floats:
     """By row of `weights` and by draw: the sum.
 
     Half of the draws mirror the others. The two of a pair seldom lie in the same tail, so the ends
     are as good as from independent draws.
     """
-    goods, random = np.flatnonzero(weights.any(axis=0)), np.random.default_rng(0)
+    goods, random = np.flatnonzero(np.diff(weights.indptr)), np.random.default_rng(0)
     pairs = int(np.clip(_SIMULATED_SCORES // max(1, goods.size), _FEWEST_DRAWS, _MOST_DRAWS)) // 2
     common = random.standard_normal((outcomes.circle.max() + 1, pairs), np.float32)
     common *= np.sqrt(outcomes.correlation / (1 - outcomes.correlation))
     cuts = (outcomes.cuts / np.sqrt(1 - outcomes.correlation)).astype(np.float32)
-    sums = np.zeros((2, len(weights), pairs))
+    sums = np.zeros((2, weights.shape[0], pairs))
     for chunk in np.split(goods, range(_CHUNK, goods.size, _CHUNK)):
         normal = random.standard_normal((chunk.size, pairs), np.float32)
         normal += common[outcomes.circle[chunk]]
+        columns = weights[:, chunk]
+        rows = np.unique(columns.indices)
+        terms = columns.toarray()[rows].astype(float)
         for side, drawn in zip(sums, (normal, -normal), strict=True):
             classes = np.zeros(drawn.shape, np.uint16)
             for cut in cuts[outcomes.kind[chunk]].T:
                 classes += drawn > cut[:, np.newaxis]
-            side += weights[:, chunk].astype(float) @ outcomes.scores.take(classes)
+            side[rows] += terms @ outcomes.scores.take(classes)
     return np.hstack(tuple(sums))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.sparse import csc_array
 from scipy.stats import norm
 
 from coshare.analytics.grades.outcomes import Outcomes
@@ -30,7 +31,7 @@ def drawn_sums(outcomes, weights, draws=200_000):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_range_of_many_independent_scores_is_that_of_their_convolution(seed, steps):
     outcomes, weights = random_outcomes(seed, np.array(steps) / 10, 700)
-    for row, found in zip(weights, likely_ranges(outcomes, weights), strict=True):
+    for row, found in zip(weights, likely_ranges(outcomes, csc_array(weights)), strict=True):
         chances = np.ones(1)
         for weight, kind in zip(row, outcomes.kind, strict=True):
             chances = np.convolve(
@@ -48,6 +49,7 @@ def test_correlated_scores_and_those_off_any_grid_have_the_simulated_spread(corr
     sums = drawn_sums(outcomes, weights)
 
     assert outcomes.variances(weights) == pytest.approx(sums.var(axis=1), rel=0.02)
-    for drawn, (lower, upper) in zip(sums, likely_ranges(outcomes, weights), strict=True):
+    ranges = likely_ranges(outcomes, csc_array(weights))
+    for drawn, (lower, upper) in zip(sums, ranges, strict=True):
         assert (drawn < lower - 1e-9).mean() < 0.054 > (drawn > upper + 1e-9).mean()
         assert (drawn <= lower + 1e-9).mean() > 0.046 < (drawn >= upper - 1e-9).mean()

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from coshare.analytics.grades.outcomes import KNOWN
 from coshare.analytics.grades.totals import likely_ranges
-from coshare.analytics.runtime.compiled import Floats, Indices, Longs
+from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.assessment.game import Assessment
 from coshare.assessment.grades.outcomes import Guesses
 from coshare.assessment.grades.scale import Scale
@@ -29,19 +30,20 @@ def forecasts(
 
     is_guessed = guesses.number[products] != KNOWN
     is_awarded = np.array([bool(item.awarded) for item in items], bool)
-    counts = weights @ np.column_stack((is_guessed, ~is_guessed & ~is_awarded, is_awarded))
+    kinds = np.column_stack((is_guessed, ~is_guessed & ~is_awarded, is_awarded))
+    counts = weights @ kinds.astype(np.int64)
     std, ends = _doubts(guesses, products, weights)
     sure = expected - weights @ (np.array([item.score for item in items]) * is_guessed)
     # A skewed score can have its mean outside its middle nine tenths, which nobody would follow.
     lower, upper = np.minimum(sure + ends[0], expected), np.maximum(sure + ends[1], expected)
-    classes, plain = _classes(guesses, products, items)
+    classes, plain = (weights @ it for it in _classes(guesses, products, items))
 
     found = []
     points = (np.column_stack((expected, std, lower, upper)).round(9) + 0.0).tolist()
     for row, owes in enumerate(slots.astype(int).tolist()):
-        shares = (weights[row] @ classes / max(1, owes)).round(6).tolist()
+        shares = (classes[row] / max(1, owes)).round(6).tolist()
         profile = dict(zip(guesses.scale.names[::-1], shares[::-1], strict=True))
-        average = round(float(weights[row] @ plain) / owes, 6) if owes else None
+        average = round(float(plain[row]) / owes, 6) if owes else None
         (mean, spread, low, high), (guessed, given, awarded) = points[row], counts[row].tolist()
         found.append(
             Forecast(mean, spread, low, high, owes, guessed, given, awarded, profile, average)
@@ -50,24 +52,26 @@ def forecasts(
     return Forecasts(found[-1], departments, guesses.assumed)
 
 
-def _slots_filled(assessment: Assessment, rows: Sequence[SelectedProduct]) -> tuple[Indices, Longs]:
+def _slots_filled(
+    assessment: Assessment, rows: Sequence[SelectedProduct]
+) -> tuple[Indices, csc_array]:
     """The filed products, and the slots that each fills in each department, and lastly in all."""
     pools = [assessment.pool[assessment.placement.department(*row[:2])] for row in rows]
     numbers = np.array([assessment.product[row.publication_id] for row in rows], np.int64)
     products, column = np.unique(numbers, return_inverse=True)
-    weights = np.zeros((len(assessment.pool) + 1, products.size), np.int64)
-    np.add.at(weights, (np.array(pools, np.int64), column), [row.weight for row in rows])
-    weights[-1] = weights.sum(axis=0)
-    return products, weights
+    in_all = len(assessment.pool)
+    places = np.array(pools + [in_all] * len(rows), np.int64), np.tile(column, 2)
+    filled = np.array([row.weight for row in rows] * 2, np.int64)
+    return products, csc_array((filled, places), shape=(in_all + 1, products.size))
 
 
-def _doubts(guesses: Guesses, products: Indices, weights: Longs) -> tuple[Floats, Floats]:
+def _doubts(guesses: Guesses, products: Indices, weights: csc_array) -> tuple[Floats, Floats]:
     """By row of `weights`: the standard deviation of its guessed part, and that part's range."""
     numbers = guesses.number[products]
     if not (guessed := numbers != KNOWN).any():
-        return np.zeros(len(weights)), np.zeros((2, len(weights)))
-    outcomes, weights = guesses.outcomes.only(numbers[guessed]), weights[:, guessed]
-    std = np.sqrt(outcomes.variances(weights.astype(float)).clip(0))
+        return np.zeros(weights.shape[0]), np.zeros((2, weights.shape[0]))
+    outcomes, weights = guesses.outcomes.only(numbers[guessed]), weights[:, np.flatnonzero(guessed)]
+    std = np.sqrt(outcomes.variances(weights).clip(0))
     return std.round(4), likely_ranges(outcomes, weights).T
 
 
