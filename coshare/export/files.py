@@ -42,12 +42,12 @@ def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:
         ) from error
 
 
-def replace_files(files: Mapping[str, bytes], out: Path) -> list[Path]:
-    """As `write_files`, for callers that explain an `OSError` themselves."""
+def replace_files(files: Mapping[str, bytes | str], out: Path) -> list[Path]:
+    """As `write_files`, for callers that explain an `OSError` themselves. Text is UTF-8."""
     with scratch_folder(out) as scratch:
         staged = {out / name: scratch / str(number) for number, name in enumerate(files)}
         for file, content in zip(staged.values(), files.values(), strict=True):
-            file.write_bytes(content)
+            file.write_bytes(content.encode() if isinstance(content, str) else content)
         for target, file in staged.items():
             target.parent.mkdir(parents=True, exist_ok=True)
             file.replace(target)

@@ -62,24 +62,19 @@ def write_site(
         stale = set(filter(_PAGE.fullmatch, listed)) - new.keys()
         # The manifest names old and new until the end, so an interruption orphans no page.
         index_last = dict(sorted(new.items(), key=lambda file: file[0] == INDEX))
-        _replace(out, {_MANIFEST: _lines({*stale, *new}), **index_last})
+        replace_files({_MANIFEST: _lines({*stale, *new}), **index_last}, out)
         for page in map(out.joinpath, stale):
             page.unlink(missing_ok=True)
             with suppress(OSError):  # the folder still holds something
                 page.parent.rmdir()
-        _replace(out, {_MANIFEST: _lines(set(new))})
+        replace_files({_MANIFEST: _lines(set(new))}, out)
 
 
 def write_confidential_page(path: Path, page: str) -> None:
     """Write one page that belongs to no report."""
     check_audience(path.parent, public=False)
     with _writing(path.parent):
-        _replace(path.parent, {path.name: page + _STAMPS[False]})
-
-
-def _replace(out: Path, files: Mapping[str, str]) -> None:
-    """Every file is complete before the first takes its place; they then go in order."""
-    replace_files({path: text.encode() for path, text in files.items()}, out)
+        replace_files({path.name: page + _STAMPS[False]}, path.parent)
 
 
 def _listed(folder: Path) -> list[str]:
