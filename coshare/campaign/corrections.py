@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
+from coshare.assessment.rules.model import Rules
 from coshare.campaign.consequences import on_corrected, on_side_effects
 from coshare.campaign.demo_guard import refuse_beside_demo
 from coshare.campaign.edit import Edit, Effect, commit_slow
@@ -100,7 +101,7 @@ def correct_publication(
     detail: dict[str, object] = {
         "values": shown | ({"authors": ", ".join(authors)} if authors else {})
     }
-    return _commit(store, editor, Action(name, key, None, detail), plan)
+    return _commit(store, editor, Action(name, key, None, detail), plan, options.rules)
 
 
 def set_authorship(
@@ -196,9 +197,17 @@ def standing_grade(product: Publication) -> str | float:
 
 
 def _commit(
-    store: Store, editor: Editor, logged_as: Action, plan: Callable[[Edit], Office]
+    store: Store,
+    editor: Editor,
+    logged_as: Action,
+    plan: Callable[[Edit], Office],
+    rules: Rules | None = None,
 ) -> Effect:
+    """`rules` are for a plan that may give a mark or an award."""
+
     def action(edit: Edit) -> Effect:
+        if rules:
+            edit.presume(rules)
         before = edit.graph
         refuse_stale(before.office, editor, [logged_as.publication_id])
         if (tables := plan(edit)) == edit.tables:

@@ -160,6 +160,7 @@ def grade(
     detail = {"grade": new and (new.merit_class or new.score)}
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
+        edit.presume(rules)
         graph = edit.graph
         product = graph.publications.get(publication_id)
         if product and not product.unscored:

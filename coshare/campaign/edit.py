@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from coshare.assessment.profile import with_rules
+from coshare.assessment.rules.model import Rules
 from coshare.campaign import legacy
 from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
 from coshare.campaign.guessed import GuessedProducts, apart, joined
@@ -14,7 +16,7 @@ from coshare.campaign.patch import at_face_value, difference
 from coshare.graph_store.archive import pack_selection
 from coshare.graph_store.changes import Changes, compare
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import LogEntry, Office
+from coshare.graph_store.office import RULES, LogEntry, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Readable, Scope, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
@@ -64,6 +66,7 @@ class Edit:
         self._guessed = GuessedProducts(source)
         self._derived = False
         self._logged = self.tables
+        self._presumed: Rules | None = None
 
     @property
     def tables(self) -> Office:
@@ -82,6 +85,17 @@ class Edit:
                 else legacy.delivered_in(self._as_read)
             )
         return Basis(self._delivered, self.tables)
+
+    def presume(self, rules: Rules) -> None:
+        """Take these as the rules of a store that notes none, as release 1.0 left it.
+
+        A guess or an award becomes a score only under noted rules, so `write` notes them. That is
+        no change to log or to undo.
+        """
+        self._presumed = rules
+        self.stored, self.graph = _noting(self.stored, rules), _noting(self.graph, rules)
+        if self._logged.setting(RULES) is None:
+            self._logged = with_rules(self._logged, rules)
 
     def set_tables(self, office: Office) -> None:
         """Change only tables that the graph does not depend on, such as decisions and links."""
@@ -115,6 +129,10 @@ class Edit:
         """Store the edit. Whatever changed was logged, so one with no entry writes nothing."""
         if self.graph.office.log is self.stored.office.log:
             return
+        if self._presumed:
+            settings = tx.snapshot(SETTINGS_ONLY)
+            if (noted := _noting(settings, self._presumed)) is not settings:
+                tx.write(settings, noted, SETTINGS_ONLY)
         tx.write(self.stored, self.graph, self.scope)
         if self._derived and self._delivered:
             guesses, overlay = apart(difference(self._delivered, at_face_value(self.graph)))
@@ -132,6 +150,12 @@ class Edit:
         packed = pack_selection(self.source.selection())
         self.archives[name := selection_name(packed)] = packed
         return name
+
+
+def _noting(dataset: Dataset, rules: Rules) -> Dataset:
+    if dataset.office.setting(RULES) is not None:
+        return dataset
+    return replace(dataset, office=with_rules(dataset.office, rules))
 
 
 def commit(store: Store, action: Callable[[Edit], Result], scope: Scope | None = None) -> Result:

@@ -200,6 +200,7 @@ def _commit(
     current: Choice | None,
 ) -> Outcome:
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
+        edit.presume(rules)
         rederive(edit, own_tables(change(edit.graph).office))
         return before.submissions
 

@@ -7,16 +7,20 @@ import pytest
 from coshare.campaign.corrections import correct_publication, lift_corrections
 from coshare.campaign.costs import costs_of
 from coshare.campaign.decisions import decide, grade
+from coshare.campaign.edit import record
 from coshare.campaign.grades import assume, review, set_chances, withdraw_review
 from coshare.campaign.history import InTheWayError
-from coshare.campaign.log import Editor, StaleEditError, detail_of
+from coshare.campaign.log import Action, Editor, StaleEditError, detail_of
 from coshare.campaign.undo import undo
 from coshare.campaign.wording import summary
 from coshare.errors import InputError
+from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Assumption, Review
 from coshare.graph_store.opening import open_store
 from tests.coshare.campaign.support import ANNA, OPTIONS, PAPERS, RULES, STAFF, graph, judge, load
 from tests.coshare.campaign.test_committing import during_the_solve
+from tests.graph_store.samples import dataset
+from tests.support.writing import update
 
 HIT_RATE = Assumption("hit_rate", 0.8)
 EVEN = {"Eccellente": 0.5, "Elevato": 0.5}
@@ -208,3 +212,45 @@ def test_taking_back_the_last_assumption_names_the_products_that_it_leaves_unsco
     assert product(college, "P6").grade_source == "none"
     [note] = undo(college, ANNA, number).notes
     assert (note.code, note.fields["ids"]) == ("left_unscored", ["P6"])
+
+
+@pytest.fixture
+def without_rules(embedded_location):
+    """As release 1.0 left a store."""
+    with open_store(embedded_location) as store:
+        update(store, lambda _: dataset([Researcher("A")], [Publication("P", 0.4)], [("A", "P")]))
+        yield store
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_guess_lasts_in_a_store_that_noted_no_rules(without_rules, monkeypatch, interrupted):
+    store = without_rules
+    if interrupted:
+        during_the_solve(monkeypatch, lambda: record(store, ANNA, Action("compute")))
+    expected = review(store, RULES, ANNA, "P", "Eccellente").after.dataset.publications["P"]
+    assert product(store, "P") == expected
+    correct_publication(store, ANNA, OPTIONS, "P", {"title": "Tides"})
+    assert product(store, "P").score == expected.score > 0.4
+
+
+@pytest.mark.parametrize(
+    ("cells", "score"), [({"score": "Elevato+"}, 0.8), ({"awarded": "Eccellente"}, 1)]
+)
+def test_a_mark_or_award_counts_in_a_store_that_noted_no_rules(without_rules, cells, score):
+    correct_publication(without_rules, ANNA, OPTIONS, "P", cells)
+    found = product(without_rules, "P")
+    assert (found.score, found.grade_source) == (score, "grade")
+
+
+def test_a_refused_review_notes_no_rules(without_rules):
+    before = without_rules.snapshot()
+    with pytest.raises(InputError, match="P9"):
+        review(without_rules, RULES, ANNA, "P9", "Eccellente")
+    assert without_rules.snapshot() == before
+
+
+def test_the_rules_that_a_review_noted_outlast_its_undoing(without_rules):
+    first = review(without_rules, RULES, ANNA, "P", "Eccellente").entry.number
+    review(without_rules, RULES, ANNA, "P", "Elevato", "Reader A")
+    undo(without_rules, ANNA, first)
+    assert product(without_rules, "P").grade_source == "reviews"
