@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import pytest
 
+from tests.coshare.ingest.college import RULES, folder
+from tests.coshare.ingest.samples import bring, deliver
+
 
 class SqliteFile(NamedTuple):
     path: Path
@@ -29,3 +32,9 @@ def sqlite(tmp_path):
     database = SqliteFile(tmp_path / "warehouse.sqlite")
     database.run("PRAGMA journal_mode = WAL")
     return database
+
+
+@pytest.fixture
+def college(store):
+    bring(store, deliver(folder(), rules=RULES))
+    return store
