@@ -38,6 +38,12 @@ class Runs:
     def before(self, release: str, data: Path, *flags: object) -> Run:
         return self._run(self.python_of(release), data, flags)
 
+    def anew(self, data: Path, *flags: object, python: Path | str = executable) -> Run:
+        """A run that no other target shares."""
+        folder = self.bench.folder()
+        timing = coshare(folder, "run", data, "--out", "out", *flags, python=python)
+        return Run(timing, Output(folder / "out"))
+
     def python_of(self, release: str) -> Path:
         """The interpreter that has an earlier release, with its code compiled."""
         if release not in self._pythons:
@@ -50,9 +56,7 @@ class Runs:
         key = python, data, flags
         for _ in range(2):  # a run that had to compile is repeated
             if key not in self._done or "Compiling" in self._done[key].timing.errors:
-                folder = self.bench.folder()
-                timing = coshare(folder, "run", data, "--out", "out", *flags, python=python)
-                self._done[key] = Run(timing, Output(folder / "out"))
+                self._done[key] = self.anew(data, *flags, python=python)
         return self._done[key]
 
 

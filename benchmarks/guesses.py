@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.bench import Bench, Timing, coshare
+from benchmarks.bench import Timing, coshare
 from benchmarks.checks import POOLED, Check, Runs
-from benchmarks.outputs import Output
 from coshare.assessment.rules import load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice, select
@@ -55,7 +54,7 @@ def guesses(runs: Runs) -> Iterator[Check]:
         rules = load_rules(flags[1] if flags else "vqr-2011-2014")
         plain = _expected_as_given(data, rules, bench.folder() / "plain")
         for name, command in ("compute", _compute), ("run", _run):
-            commands = [partial(command, bench, it, *flags) for it in (data, plain)]
+            commands = [partial(command, runs, it, *flags) for it in (data, plain)]
             yield _against(f"`{name}`, {case}, ±0.05", *_in_turns(commands))
 
     rules = load_rules(POOLED[1])
@@ -149,17 +148,16 @@ def _expected_as_given(data: Path, rules: Rules, folder: Path) -> Path:
     return folder
 
 
-def _compute(bench: Bench, data: Path, *flags: object) -> Timing:
+def _compute(runs: Runs, data: Path, *flags: object) -> Timing:
     """What `grade_std` is part of, without the import of the reviews and without the reports."""
-    folder = bench.folder()
+    folder = runs.bench.folder()
     coshare(folder, "import", data, *flags)
     return coshare(folder, "compute", *ACCURACY)
 
 
-def _run(bench: Bench, data: Path, *flags: object) -> Timing:
-    folder = bench.folder()
-    timing = coshare(folder, "run", data, "--out", "out", *flags, *ACCURACY)
-    if not Output(folder / "out").run["accuracy_met"]:
+def _run(runs: Runs, data: Path, *flags: object) -> Timing:
+    timing, output = runs.anew(data, *flags, *ACCURACY)
+    if not output.run["accuracy_met"]:
         raise RuntimeError(f"the run of {data} missed its accuracy")
     return timing
 
