@@ -8,6 +8,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -101,6 +102,7 @@ class _Books:
         lang: str,
     ) -> None:
         self._dataset, self._advice, self._lang = dataset, advice, lang
+        self._word = cache(lambda key: say(lang, f"directors.{key}"))
         self._estimated = any(item.score_estimated for item in dataset.publications.values())
         self._expected = scores_expected(dataset)
         submissions = [row._replace(score=self._points(row.score)) for row in submissions]
@@ -143,8 +145,7 @@ class _Books:
             item = self._dataset.publications[key]
             return "guessed" if is_guess(item) else "awarded" if item.awarded else "given"
 
-        words = {it: self._word(f"kinds.{it}") for it in ("guessed", "awarded", "given")}
-        kinds = ((*row, words[kind(row[place])]) for row in rows)
+        kinds = ((*row, self._word(f"kinds.{kind(row[place])}")) for row in rows)
         return [(*header, self._header("kind")), *kinds]
 
     def _forecast(self, forecast: Forecast) -> Iterator[tuple[str, Any]]:
@@ -176,9 +177,6 @@ class _Books:
         elif column == "score" and self._estimated:
             column = "score_estimated"
         return self._word(f"columns.{column}")
-
-    def _word(self, key: str) -> str:
-        return say(self._lang, f"directors.{key}")
 
     def _product(self, key: str) -> tuple[Any, ...]:
         item = self._dataset.publications[key]
