@@ -59,7 +59,7 @@ def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: floa
     size = min(weights.sum() * steps[-1], int(mean + reach)) - first + 1
     phases = -2j * np.pi * np.outer(steps, np.fft.rfftfreq(size))
     transform = np.ones(phases.shape[1], complex)
-    for weight in np.unique(weights[weights > 0]):
+    for weight in np.unique(weights):
         waves, counts = np.exp(weight * phases), np.bincount(outcomes.kind[weights == weight])
         for count in np.unique(counts[counts > 0]):
             kinds = np.flatnonzero(counts == count)

@@ -30,8 +30,7 @@ def forecasts(
 
     is_guessed = guesses.number[products] != KNOWN
     is_awarded = np.array([bool(item.awarded) for item in items], bool)
-    kinds = np.column_stack((is_guessed, ~is_guessed & ~is_awarded, is_awarded))
-    counts = weights @ kinds.astype(np.int64)
+    counts = weights @ np.column_stack((is_guessed, ~is_guessed & ~is_awarded, is_awarded))
     std, ends = _doubts(guesses, products, weights)
     sure = expected - weights @ (np.array([item.score for item in items]) * is_guessed)
     # A skewed score can have its mean outside its middle nine tenths, which nobody would follow.
