@@ -122,6 +122,16 @@ class Journal:
     area: str | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Indicator:
+    """A figure from outside coshare about a department or a person, such as an h-index."""
+
+    indicator: str
+    value: float
+    department: str | None = None
+    researcher_id: str | None = None
+
+
 EXISTS = "exists"
 """The column of a correction that adds a record or an authorship, or takes an authorship away."""
 
@@ -204,6 +214,7 @@ class Office:
     chances: frozenset[Chances] = frozenset()
     assumptions: frozenset[Assumption] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
     journals: frozenset[Journal] = frozenset()
+    indicators: frozenset[Indicator] = frozenset()
 
     def setting(self, key: str) -> str | None:
         return next((row.value for row in self.settings if row.key == key), None)

@@ -142,6 +142,8 @@ class Run:
     """The `error` in each language but English."""
     forecast: Forecast | None = None
     """The institution's, for whatever scores `submitted_total`."""
+    name: str | None = None
+    """What the office calls it. A run that has a name never expires."""
 
     def error_in(self, language: str) -> str | None:
         return self.error_translations.get(language) or self.error

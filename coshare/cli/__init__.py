@@ -12,7 +12,9 @@ from typer import Context, Exit, Option, Typer, echo
 from typer.core import TyperGroup
 
 from coshare.cli.assuming import assume_command
+from coshare.cli.budgeting import budget_app
 from coshare.cli.checking import check_command
+from coshare.cli.committees import committee_app
 from coshare.cli.computing import compute_command, demo_command, run_command
 from coshare.cli.correcting import correct_app
 from coshare.cli.deciding import decide_app
@@ -22,9 +24,12 @@ from coshare.cli.hindsight import hindsight_command
 from coshare.cli.history import log_command, purge_command, undo_command
 from coshare.cli.importing import import_command
 from coshare.cli.inspecting import query_command, status_command
+from coshare.cli.keeping import keep_command, runs_command
 from coshare.cli.matching import matches_command, ungraded_command
+from coshare.cli.monitoring import monitor_command
 from coshare.cli.reporting import report_command
 from coshare.cli.reviewing import review_app
+from coshare.cli.scenarios import scenario_app
 from coshare.cli.selecting import select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.cli.sharing import share_command
@@ -78,11 +83,17 @@ app.command("check")(check_command)
 app.command("log")(log_command)
 app.command("undo")(undo_command)
 app.command("compute")(compute_command)
+app.command("runs")(runs_command)
+app.command("keep")(keep_command)
 app.command("export")(export_command)
 app.command("report")(report_command)
 app.command("query")(query_command)
 app.command("explain")(explain_command)
 app.command("hindsight")(hindsight_command)
+app.command("monitor")(monitor_command)
+app.add_typer(scenario_app, name="scenario")
+app.add_typer(committee_app, name="committee")
+app.add_typer(budget_app, name="budget")
 app.command("status")(status_command)
 app.command("serve")(serve_command)
 app.command("share")(share_command)

@@ -15,6 +15,7 @@ from coshare.graph_store.office import (
     Decision,
     Filed,
     Grade,
+    Indicator,
     Journal,
     Mean,
     Review,
@@ -26,7 +27,7 @@ from coshare.text import spelling
 OWN_TABLES = (
     *("decisions", "grades", "filed", "means"),
     *("verdicts", "corrections", "links", "settings"),
-    *("reviews", "chances", "assumptions", "journals"),
+    *("reviews", "chances", "assumptions", "journals", "indicators"),
 )
 """The tables that the office writes, the log apart. The others are derived."""
 
@@ -69,6 +70,9 @@ def topic(row: object) -> Hashable:
             return "review", row.publication_id, by
         case Journal():
             return "journal", row.issn, spelling(row.area or "")
+        case Indicator():
+            about = row.researcher_id, spelling(row.department or "")
+            return "indicator", spelling(row.indicator), about
     return type(row).__name__, _KEYS[type(row)](row)
 
 

@@ -6,15 +6,20 @@ from fastapi import Depends, FastAPI, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from coshare.service.api import (
+    budgets,
     changes,
+    committees,
     explanations,
     forecasts,
     grades,
+    history,
     monitoring,
     pages,
     products,
+    progress,
     queries,
     runs,
+    scenarios,
     submissions,
     values,
 )
@@ -44,7 +49,9 @@ def create_app(service: Service) -> FastAPI:
     app.state.service = service
     app.state.desk = Desk(service)
     writing = submissions, changes, grades, runs
-    for module in (*writing, forecasts, explanations, products, values, pages, monitoring, desk):
+    planning = scenarios, budgets, committees, progress, history
+    reading = forecasts, explanations, products, values, pages, monitoring
+    for module in (*writing, *planning, *reading, desk):
         app.include_router(module.router)
     app.add_middleware(
         Guard,

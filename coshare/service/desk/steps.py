@@ -23,7 +23,7 @@ class StepStatus(NamedTuple):
 
 
 def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[StepStatus]:
-    """The six steps in order, and then the PhD committees and the log."""
+    """The six steps in order, and then the pages that serve at any time."""
     return [
         StepStatus("start", *_start(campaign)),
         StepStatus("upload", *_upload(campaign, uploading)),
@@ -31,7 +31,11 @@ def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[
         StepStatus("select", *_select(campaign, service)),
         StepStatus("divide", *_divide(campaign, service)),
         StepStatus("share", *_share(campaign, service)),
+        StepStatus("monitor", "aside", "monitor", 0),
+        StepStatus("scenarios", "aside", "scenarios", 0),
         StepStatus("committees", "aside", "committees", len(campaign.index.committees)),
+        StepStatus("budget", "aside", "budget", 0),
+        StepStatus("history", "aside", "history", 0),
         StepStatus("log", "aside", "entries", len(campaign.dataset.office.log)),
     ]
 

@@ -6,15 +6,19 @@ from coshare.service.desk.addresses import HOME, SHARED
 from coshare.service.desk.routes import (
     assets,
     assumptions,
+    budget,
     choice,
     committees,
     correct,
     decide,
     divide,
     downloads,
+    history,
     log,
+    monitor,
     review,
     rules,
+    scenarios,
     select,
     share,
     shared,
@@ -25,7 +29,8 @@ from coshare.service.desk.routes import (
 
 AT_THE_DESK = (
     *(assets, signin, start, rules, upload, choice, review, select, decide, correct),
-    *(assumptions, divide, downloads, share, committees, log),
+    *(assumptions, divide, downloads, share),
+    *(monitor, scenarios, committees, budget, history, log),
 )
 
 router = APIRouter(include_in_schema=False)

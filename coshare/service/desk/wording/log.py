@@ -80,6 +80,7 @@ class LogWording(RulesWording):
             "person": name_of(entry.researcher_id or ""),
             "others": self._listed(detail.get("publications", ()), self._title),
             "number": entry.undoes,
+            "name": self._quoted(detail.get("name", "")),
             "grade": self._grade(detail.get("grade")),
             "reviewer": detail.get("reviewer"),
             "chances": self._chances(detail.get("chances")),

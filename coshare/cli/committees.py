@@ -1,0 +1,5 @@
+"""`coshare committee`."""
+
+from typer import Typer
+
+committee_app = Typer(no_args_is_help=True)

@@ -1,0 +1,5 @@
+"""`coshare monitor`."""
+
+
+def monitor_command() -> None:
+    """Follow a running round."""

@@ -1,0 +1,5 @@
+"""`coshare scenario`."""
+
+from typer import Typer
+
+scenario_app = Typer(no_args_is_help=True)

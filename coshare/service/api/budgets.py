@@ -1,0 +1,5 @@
+"""The routes for budgets."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The routes for committees."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The routes for history."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The routes for progress."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The routes for scenarios."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The desk's budget pages."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
