@@ -1,0 +1,169 @@
+"""What a budget is: a sum, the parts that divide it, and the limits on what a department gets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from coshare.messages import Message
+
+INDICATOR = "indicator:"
+"""Begins the name of a figure that the office has imported."""
+BUDGET = "budget:"
+"""Begins the name of another budget, and the key of the setting that holds a budget."""
+
+
+class Measure(NamedTuple):
+    """How one of coshare's own figures is read from a run."""
+
+    kind: Literal["departments", "hires_by_department"]
+    count: Literal["shapley", "official", "staff", "expected", "one"]
+    index: Literal["i", "r"] | None = None
+    """I is the count for each expected product, and R is I over the national mean."""
+
+    @property
+    def is_score(self) -> bool:
+        """Whether it counts points, which may be estimates and may rest on guessed grades."""
+        return self.count in ("shapley", "official")
+
+
+MEASURES = {
+    "shapley": Measure("departments", "shapley"),
+    "i": Measure("departments", "shapley", "i"),
+    "r": Measure("departments", "shapley", "r"),
+    "official": Measure("departments", "official"),
+    "official_i": Measure("departments", "official", "i"),
+    "official_r": Measure("departments", "official", "r"),
+    "staff": Measure("departments", "staff"),
+    "expected": Measure("departments", "expected"),
+    "equal": Measure("departments", "one"),
+    "hires_shapley": Measure("hires_by_department", "shapley"),
+    "hires_i": Measure("hires_by_department", "shapley", "i"),
+    "hires_r": Measure("hires_by_department", "shapley", "r"),
+    "hires_official": Measure("hires_by_department", "official"),
+    "hires_official_i": Measure("hires_by_department", "official", "i"),
+    "hires_official_r": Measure("hires_by_department", "official", "r"),
+    "hires_staff": Measure("hires_by_department", "staff"),
+}
+"""coshare's own figures, by the name that a budget gives them."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """A share of the sum, divided in proportion to each department's points.
+
+    The points are the weighted mean of the figures in `by`, held from `at_least` to `at_most`, and
+    multiplied by each figure in `times`. Points below 0 count as 0.
+    """
+
+    by: Mapping[str, Decimal]
+    weight: Decimal = Decimal(1)
+    """The part's share of the sum is its weight over that of all parts."""
+    times: tuple[str, ...] = ()
+    """No scores, so the points are known as well as `by` is."""
+    at_least: Decimal | None = None
+    at_most: Decimal | None = None
+    name: str | None = None
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        return (*self.by, *self.times)
+
+    @property
+    def mix(self) -> dict[str, float]:
+        """The weights of `by`, as shares of 1."""
+        whole = sum(self.by.values())
+        return {figure: float(weight / whole) for figure, weight in self.by.items()}
+
+    @property
+    def between(self) -> tuple[float, float]:
+        """The ends within which the mean is held. The lower is never below 0."""
+        return float(self.at_least or 0), float("inf" if self.at_most is None else self.at_most)
+
+
+class Limit(NamedTuple):
+    """An amount of money, or a percentage of the budget's sum."""
+
+    number: Decimal
+    percent: bool = False
+
+    def cents(self, whole: int) -> Fraction:
+        """In a budget of `whole` cents."""
+        return Fraction(self.number) * (Fraction(whole, 100) if self.percent else 100)
+
+    def __str__(self) -> str:
+        return f"{self.number:f}{'%' if self.percent else ''}"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """All that a division reads besides its budget. A settled budget keeps them."""
+
+    departments: tuple[str, ...]
+    """Those that share the sum, by name."""
+    values: Mapping[str, Mapping[str, float]]
+    """By figure, then by department. One that lacks the figure has no entry."""
+    previous: Mapping[str, int] = field(default_factory=dict)
+    """Last time's cents, also of departments that have no share now."""
+
+
+class Settlement(NamedTuple):
+    """The amounts that the office has made final, and what they were worked out from."""
+
+    run: str
+    figures: Figures
+    cents: Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Budget:
+    name: str
+    sum: Decimal
+    parts: tuple[Part, ...]
+    floor: Limit | None = None
+    cap: Limit | None = None
+    previous: str | None = None
+    """Where last time's amounts are: in an indicator, or in a settled budget."""
+    max_fall: Decimal | None = None
+    max_rise: Decimal | None = None
+    """In per cent of last time's amount."""
+    compare: Literal["amounts", "shares"] = "amounts"
+    """With `shares`, last time's amounts are first scaled to add up to this sum."""
+    missing: Mapping[str, Decimal] = field(default_factory=dict)
+    """By figure: the number that stands in for a department that lacks it."""
+    without: tuple[str, ...] = ()
+    """The departments that have no share."""
+    settled: Settlement | None = None
+
+    @property
+    def cents(self) -> int:
+        return int(self.sum * 100)
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """Those that the parts read, each once."""
+        return tuple(dict.fromkeys(figure for part in self.parts for figure in part.figures))
+
+    @property
+    def shares(self) -> list[Fraction]:
+        """Each part's share of the sum."""
+        weights = [Fraction(part.weight) for part in self.parts]
+        whole = sum(weights)
+        return [weight / whole for weight in weights]
+
+
+def money(cents: int) -> Decimal:
+    return Decimal(cents).scaleb(-2)
+
+
+def label(figure: str) -> str:
+    """A figure in words. An indicator goes by the name that the office gave it."""
+    if figure in MEASURES:
+        return Message(f"budgets.figure.{figure}")
+    return figure.removeprefix(INDICATOR)
+
+
+def folded(name: str) -> str:
+    """A name without regard to letter case and spacing."""
+    return " ".join(name.casefold().split())
