@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _REPORTED_TABLES = {
     "researchers", "publications", "authorships", "seats", "preferences", "decisions", "filed",
     "means", "matches", "grades", "corrections", "reviews", "chances", "assumptions", "journals",
+    "indicators",
 }  # fmt: skip
 
 

@@ -45,6 +45,7 @@ class WholeList(StrEnum):
     CHANCES = "chances"
     ASSUMPTIONS = "assumptions"
     JOURNALS = "journals"
+    INDICATORS = "indicators"
 
 
 def import_command(

@@ -15,6 +15,7 @@ from coshare.graph_store.office import Assumption, Decision, Filed, Mean, Prefer
 TableName = Literal[
     "researchers", "publications", "authorships", "committees", "scores", "flat",
     "decisions", "filed", "means", "matches", "reviews", "chances", "assumptions", "journals",
+    "indicators",
 ]  # fmt: skip
 
 OFFICE_TABLES: Mapping[TableName, type] = {
@@ -45,6 +46,11 @@ GUESS_TABLES: Mapping[TableName, Mapping[str, str]] = {
     },
 }
 """The office's tables on uncertain grades, with the headers that only they have for each column."""
+OWN_HEADERS: Mapping[TableName, Mapping[str, str]] = {
+    **GUESS_TABLES,
+    "indicators": {"indicator": "indicatore", "value": "valore"},
+}
+"""The tables that have headers of their own, which mean something else or nothing elsewhere."""
 WHOLE_LISTS: Mapping[str, set[str]] = {
     "researchers": {"researchers", "flat"},
     "publications": {"publications", "flat", "export"},
@@ -52,7 +58,7 @@ WHOLE_LISTS: Mapping[str, set[str]] = {
     "filed": {"filed"},
     "decisions": {"decisions"},
     "means": {"means"},
-    **{name: {name} for name in GUESS_TABLES},
+    **{name: {name} for name in OWN_HEADERS},
 }
 """The tables that an import may be told it has in full, and the kinds of sheet that give each."""
 KEYED_BY_DOI = ("publications", "flat", "authorships", "decisions")
@@ -96,13 +102,15 @@ _READERS_OWN = {
 }
 
 
-_OF_GUESSES = (
+_OF_ONE_TABLE = (
+    Column("indicator", str, "indicator", False, input=Input(most=200)),
     *(Column(name, str, name, False) for name in ("grade", "reviewer", "class", "guess")),
     Column("assumption", str, "assumption", False, choices=columns_of(Assumption)[0].choices),
     Column("value", float, "value", False, input=Input(most=1)),
     *(Column(name, float, name, False) for name in ("probability", "percentile")),
 )
-GUESS_COLUMNS = tuple(column.name for column in _OF_GUESSES)
+OWN_COLUMNS = tuple(column.name for column in _OF_ONE_TABLE)
+"""The columns that only the tables in `OWN_HEADERS` have."""
 
 
 def _inputs(record_type: type) -> dict[str, Column]:
@@ -119,7 +127,7 @@ COLUMNS: Mapping[str, Column] = {
         name: Column(name, bool if name == "retracted" else str, name, False, input=declared)
         for name, declared in _READERS_OWN.items()
     },
-    **{column.name: column for column in _OF_GUESSES},
+    **{column.name: column for column in _OF_ONE_TABLE},
 }
 
 NAME_COLUMNS = ("name", "given_name", "surname")
@@ -174,4 +182,5 @@ SCHEMAS: Mapping[TableName, Schema] = {
     "chances": Schema(("publication_id", "class", "probability"), ("doi",), "publication_id"),
     "assumptions": Schema(("assumption", "value"), ("guess", "grade")),
     "journals": Schema(("issn", "percentile"), ("area",)),
+    "indicators": Schema(("indicator", "value"), ("department", "researcher_id"), "researcher_id"),
 }

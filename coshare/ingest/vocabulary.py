@@ -11,9 +11,10 @@ from coshare.ingest.columns import (
     AUTHOR_ID_COLUMNS,
     COLUMNS,
     EXPORT_ONLY_COLUMNS,
-    GUESS_COLUMNS,
     GUESS_TABLES,
     OFFICE_TABLES,
+    OWN_COLUMNS,
+    OWN_HEADERS,
     SCHEMAS,
 )
 from coshare.ingest.columns import TableName as TableName
@@ -34,6 +35,7 @@ TABLES: Mapping[TableName, str] = {
     "chances": "chances probabilities probabilita",
     "assumptions": "assumptions ipotesi",
     "journals": "journals riviste",
+    "indicators": "indicators indicatori",
 }
 
 HEADER_DEPTH = 50
@@ -95,20 +97,20 @@ def _usual_meanings() -> Mapping[str, Meaning]:
             meanings |= {
                 fold(header): Meaning(rank, name) for header in tier.split(",") if header.strip()
             }
-    named = COLUMNS.keys() - {*EXPORT_ONLY_COLUMNS, *GUESS_COLUMNS}
+    named = COLUMNS.keys() - {*EXPORT_ONLY_COLUMNS, *OWN_COLUMNS}
     return meanings | {fold(name): Meaning(OWN_NAME, name) for name in named}
 
 
 @cache
 def _meanings_in(table: TableName | None) -> Mapping[str, Meaning]:
     meanings = dict(_usual_meanings())
-    for name, headers in GUESS_TABLES[table].items() if table else ():
+    for name, headers in OWN_HEADERS[table].items() if table else ():
         meanings |= {fold(header): Meaning(SYNONYM, name) for header in headers.split(",")}
         meanings[name] = Meaning(OWN_NAME, name)
     return meanings
 
 
-_WORDS = {word: table for table, words in TABLES.items() for word in words.split()}
+_WORDS = {word: it for it, words in TABLES.items() if it != "indicators" for word in words.split()}
 _TABLE_WORDS = {word: table for word, table in _WORDS.items() if table not in GUESS_TABLES}
 _OFFICE_ONLY = {name for table in OFFICE_TABLES for name in SCHEMAS[table].columns}.difference(
     *(schema.columns for table, schema in SCHEMAS.items() if table not in OFFICE_TABLES)
@@ -128,7 +130,7 @@ class Vocabulary:
     """The headers that one sheet may use: the usual ones, and those that are mapped for it.
 
     A mapping for the sheet's own file stands over a `remembered` one, and that over the others.
-    The own headers of one of the `GUESS_TABLES` count only where `table` names it.
+    A table's `OWN_HEADERS` count only where `table` names it.
     """
 
     def __init__(
@@ -141,7 +143,7 @@ class Vocabulary:
         header_row: int | None = None,
         table: str | None = None,
     ) -> None:
-        table = next((name for name in GUESS_TABLES if name == table), None)
+        table = next((name for name in OWN_HEADERS if name == table), None)
         self._usual = _meanings_in(table)
         self._remembered, self._header_row = remembered, header_row
         file_name = re.split(r"[/\\]", source)[-1]
@@ -251,6 +253,16 @@ def guess_table_suggested(name: str) -> TableName | None:
     """The one of the `GUESS_TABLES` that a name mentions, if it mentions no other table."""
     tables = {_WORDS.get(fold(word)) for word in _words_in(name)} - {None}
     return tables.pop() if len(tables) == 1 and not table_suggested(name) else None
+
+
+def names_indicators(name: str) -> bool:
+    """Whether this is the very name of the table of indicators."""
+    return fold(name) in TABLES["indicators"].split()
+
+
+def mentions_indicators(name: str) -> bool:
+    """Whether a name has that word in it, perhaps beside another table's."""
+    return any(map(names_indicators, _words_in(name)))
 
 
 def names_awards(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""The office's own tables in a delivery: decisions, the filed list, national means and verdicts."""
+"""The office's own tables in a delivery: decisions, the filed list, means, indicators, verdicts."""
 
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 from coshare.assessment.moves import spelled_as_known
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Decision, Filed, Office
+from coshare.graph_store.office import Decision, Filed, Indicator, Office
 from coshare.ingest.basis import match_key
 from coshare.ingest.columns import GUESS_TABLES, OFFICE_TABLES
 from coshare.ingest.derivation.corrections import added_products
@@ -20,6 +20,7 @@ from coshare.ingest.problems import Place
 from coshare.ingest.records.bylines import Author
 from coshare.ingest.topics import topic, with_rows
 from coshare.ingest.verdicts import with_verdicts
+from coshare.text import spelling
 
 _SUBJECT = re.compile(r"(name|id|orcid|scopus_id|openalex_id):.*")
 
@@ -85,6 +86,34 @@ def _move(place: Place, move: Decision, draft: Draft) -> Iterator[tuple[Place, D
         yield place, replace(move, department=spelled_as_known(move.department, known))
 
 
+def _indicators(draft: Draft, stored: frozenset[Indicator]) -> Iterator[tuple[Place, Indicator]]:
+    """The delivered figures, with each indicator and department spelt as it is known.
+
+    A row that names a person is about that person, and its department is only for the eye.
+    """
+    departments = (it.department for rows in (stored, draft.staff.values()) for it in rows)
+    known = {spelling(name): name for name in departments if name}
+    names = {spelling(row.indicator): row.indicator for row in stored}
+    faults, awaited = dict[Place, str | None](), list[Place]()
+    for place, values in draft.records.office["indicators"]:
+        name = names.setdefault(spelling(values["indicator"]), values["indicator"])
+        value, department = values["value"], values.get("department")
+        if value is None:
+            awaited.append(place)
+        elif person := values.get("researcher_id"):
+            yield place, Indicator(name, value, researcher_id=draft.researcher_id(person))
+        elif meant := known.get(spelling(department or "")):
+            yield place, Indicator(name, value, meant)
+        else:
+            faults[place] = department
+    for place, department in faults.items():
+        code = "unknown_department" if department else "indicator_about_nobody"
+        draft.findings.problem(place, code, name=department, known=sorted(known.values()))
+    if awaited:
+        source, first, _ = awaited[0]
+        draft.findings.note(source, "indicators_awaited", count=len(awaited), first=first)
+
+
 def _corrected_by(rows: Sequence[Filed], stored: frozenset[Filed], draft: Draft) -> set[Filed]:
     """The stored rows that a filed list stands in place of. A warning says what goes and stays.
 
@@ -117,7 +146,8 @@ def _verdicts(draft: Draft, before: Dataset) -> list[tuple[Place, MatchVerdict]]
 def _delivered(draft: Draft, name: str, stored: frozenset[Any]) -> list[Any]:
     """An unknown id is a problem, unless its row is stored and the record has gone since."""
     rows: dict[Hashable, tuple[Place, Any]] = {}
-    for place, row in office_rows(draft, name):
+    given = _indicators(draft, stored) if name == "indicators" else office_rows(draft, name)
+    for place, row in given:
         first_place, first = rows.setdefault(topic(row), (place, row))
         if _without_note(first) != _without_note(row):
             draft.findings.problem(place, "office_rows_differ", at=first_place)
@@ -129,7 +159,7 @@ def _delivered(draft: Draft, name: str, stored: frozenset[Any]) -> list[Any]:
         ("unknown_publication", "publication_id", products),
     ):
         cited = [(key, at) for at, row in new if (key := getattr(row, column, None)) is not None]
-        report_unknown(code, cited, known, draft.findings)
+        report_unknown(code, dict.fromkeys(cited), known, draft.findings)
     return [row for _, row in rows.values()]
 
 

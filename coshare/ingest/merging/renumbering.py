@@ -41,9 +41,10 @@ def renumbered(basis: Basis, ids: Mapping[str, str]) -> Basis:
 
     delivered = with_moved(basis.delivered, "authorships", "seats", "preferences", "matches")
     people = map(moved, delivered.researchers.values())
+    of_people = "decisions", "filed", "verdicts", "corrections", "links", "indicators"
     return Basis(
         replace(delivered, researchers={person.id: person for person in people}),
-        with_moved(basis.office, "decisions", "filed", "verdicts", "corrections", "links"),
+        with_moved(basis.office, *of_people),
     )
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from coshare.graph_store.model import Authorship, Seat
 from coshare.ingest.columns import (
-    GUESS_TABLES,
     OFFICE_TABLES,
+    OWN_HEADERS,
     PUBLICATION_COLUMNS,
     RESEARCHER_COLUMNS,
 )
@@ -99,7 +99,7 @@ class _Gatherer:
             records.scores += rows.records()
         elif table.kind in ("reviews", "chances"):
             self._take_guesses(table, rows)
-        elif table.kind in (*OFFICE_TABLES, *GUESS_TABLES):
+        elif table.kind in (*OFFICE_TABLES, *OWN_HEADERS):
             records.office.setdefault(table.kind, []).extend(rows.records())
             records.filed_list |= table.kind == "filed" and not table.sheet.needs_ids
         if "preference" in rows.columns:

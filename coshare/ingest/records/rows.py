@@ -145,6 +145,8 @@ def _required(table: Table) -> Collection[str]:
     if table.kind == "export":
         needs_id = table.export and table.export.needs_publication_id
         return ["publication_id"] if needs_id else []
+    if table.kind == "indicators":  # a figure may be awaited
+        return ["indicator"]
     required = table.columns.keys() & SCHEMAS[table.kind].required
     if table.kind in GUESS_TABLES:  # a review may be awaited, and a journal unranked
         required -= {"grade", "probability", "issn", "percentile"}
@@ -159,7 +161,8 @@ def _parse(
 ) -> tuple[dict[str, Any], dict[str, cells.CellError]]:
     """The value, or else the error, of each distinct text in a column."""
     texts = set(table.columns[name].cells)
-    parse = cells.parser(name, texts, table.sheet.delimiter, options.rules)
+    syntax = "figure" if (table.kind, name) == ("indicators", "value") else name
+    parse = cells.parser(syntax, texts, table.sheet.delimiter, options.rules)
     missing = {text.lower() for text in table.export.missing} if table.export else set()
     if table.export and name == "author_count":  # the list of authors then gives it
         missing = {*missing, *filter(cells.is_placeholder, map(str.lower, texts))}

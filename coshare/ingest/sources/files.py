@@ -29,6 +29,7 @@ from coshare.ingest.vocabulary import (
     guess_table_named,
     guess_table_suggested,
     names_awards,
+    names_indicators,
     table_named,
     table_suggested,
 )
@@ -160,7 +161,8 @@ def _top(file: Path) -> str:
 
 def _strays(names: Sequence[str]) -> list[str]:
     """The spare files or sheets that are old copies and notes, as they have no table's name."""
-    return [name for name in _spares(names) if not (guess_table_named(name) or names_awards(name))]
+    tests = guess_table_named, names_awards, names_indicators
+    return [name for name in _spares(names) if not any(is_ours(name) for is_ours in tests)]
 
 
 def _spares(names: Sequence[str]) -> list[str]:

@@ -21,7 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.exc import DBAPIError
 
-from coshare.ingest.columns import GUESS_TABLES, SCHEMAS
+from coshare.ingest.columns import OWN_HEADERS, SCHEMAS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
@@ -49,7 +49,7 @@ def _read_tables(
         if not tables:
             raise refused(str(database), "no_usual_tables", tables=_USUAL[:3])
         tables |= {name: name for name in _OFFICE if _has_office_table(connection, name, options)}
-        found = (name for name in GUESS_TABLES if inspect(connection).has_table(name))
+        found = (name for name in OWN_HEADERS if inspect(connection).has_table(name))
         spares = _spare_sheets(database, connection, found, options)
     named = (
         _fetch(database, connection, it, tables.get(it), options) for it in (*tables, *queries)

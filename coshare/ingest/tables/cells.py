@@ -36,6 +36,7 @@ _SHEET_ERROR = re.compile(r"#(N/[AD]|(DIV/0|REF|RIF|VALUE|VALORE|NUM|NULL|SPILL)
 _PLAIN_ID = re.compile(r"[\w./:-]+", re.ASCII)
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_FIGURE = re.compile(r"[+−-]?\d[\d., '’]{0,40}%?")
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., '’]\d{3})+")  # 2.000 could also be two
 _COMPACT_DATE = re.compile(r"([12]\d{3})(0\d|1[0-2])[0-3]\d")
@@ -81,6 +82,8 @@ def parser(
         return _OWN_SYNTAX[column]
     if column in _OF_THE_SCALE:
         return partial(_OF_THE_SCALE[column], scale=Scale(rules))
+    if column == "figure":  # an indicator's value
+        return partial(_figure, marks=_decimal_marks(cells, delimiter))
     declared = COLUMNS[column]
     most = declared.input.most if declared.input else None
     if declared.choices:
@@ -134,6 +137,11 @@ def is_placeholder(value: str) -> bool:
 def is_awaited(value: str | None) -> bool:
     """Whether a cell for a grade says only that there is none yet."""
     return not value or is_placeholder(value) or means_ungraded(value)
+
+
+def is_figure(cell: str) -> bool:
+    """Whether a cell is meant as a number, be it well written or not."""
+    return bool(_FIGURE.fullmatch(cell) or _NUMBER.fullmatch(cell))
 
 
 def is_assumption(cell: str) -> bool:
@@ -246,6 +254,11 @@ def _share(cell: str, marks: Collection[str]) -> float | None:
 def _percentile(cell: str, marks: Collection[str]) -> float | None:
     figure = cell.strip().removesuffix("%")
     return None if is_placeholder(figure) else _number(figure, marks, most=100, whole=False)
+
+
+def _figure(cell: str, marks: Collection[str]) -> float | None:
+    figure = cell.strip().removesuffix("%")
+    return None if is_placeholder(figure) else _number(figure, marks, most=10**12, whole=False)
 
 
 def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> Score | None:

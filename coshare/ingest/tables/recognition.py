@@ -6,7 +6,7 @@ from coshare.ingest.columns import TableName
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import BadDataError, Findings, Place
 from coshare.ingest.sources.sheet import Sheet
-from coshare.ingest.tables.guesses import layout_of
+from coshare.ingest.tables.indicators import layouts_of
 from coshare.ingest.tables.layout import Layout
 from coshare.ingest.tables.rivals import choose_ids
 from coshare.ingest.tables.table import Table
@@ -19,10 +19,10 @@ def recognise(
 
     A sheet that cannot be made out is a problem. Every sheet gets a `TableReport`.
     """
-    found = (
-        Layout(it, options, kind) if kind else layout_of(it, options, findings) for it in sheets
-    )
-    layouts = list(filter(None, found))
+    if kind:
+        layouts = [Layout(sheet, options, kind) for sheet in sheets]
+    else:
+        layouts = [it for sheet in sheets for it in layouts_of(sheet, options, findings)]
     workbooks = {it.sheet.file for it in layouts if not kind and it.is_a_directors()}
     for file in sorted(workbooks):
         findings.problem(Place(file), "directors_workbook")
@@ -43,10 +43,17 @@ def recognise(
                 choose_ids(table, recognised, findings)
             except BadDataError as error:
                 findings.problems += error.problems
-            if table.unused and not (table.export and table.export.recognised_by):
-                findings.note(table.source, "columns_unused", headers=table.unused)
+            unused = _unused(table, recognised)
+            if unused and not (table.export and table.export.recognised_by):
+                findings.note(table.source, "columns_unused", headers=unused)
         findings.tables.append(layout.report(table))
     return recognised
+
+
+def _unused(table: Table, tables: Sequence[Table]) -> list[str]:
+    """The headers of a table that no table of its sheet uses."""
+    together = [it.unused for it in tables if it.sheet is table.sheet]
+    return [header for header in table.unused if all(header in its for its in together)]
 
 
 def _files_unread(layouts: Sequence[Layout]) -> list[str]:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.errors import InputError
 from coshare.graph_store.changes import TableChanges
-from coshare.ingest.columns import GUESS_TABLES
+from coshare.ingest.columns import OWN_HEADERS
 from coshare.ingest.reading import read_records
 from coshare.messages import Message
 from coshare.service.api.context import TheEditor, TheLanguage, TheService
@@ -17,7 +17,7 @@ router = APIRouter(prefix="/v1")
 
 Rows = list[dict[str, Any]]
 
-_OFFICE_TABLES = ("decisions", "filed", "means", "matches", *GUESS_TABLES)
+_OFFICE_TABLES = ("decisions", "filed", "means", "matches", *OWN_HEADERS)
 """No pull deletes these, so a mirror of the warehouse takes them too."""
 
 
@@ -40,6 +40,9 @@ class Submission(BaseModel):
     )
     assumptions: Rows = Field([], examples=[[{"assumption": "hit_rate", "value": 0.6}]])
     journals: Rows = Field([], examples=[[{"issn": "0028-0836", "percentile": 99}]])
+    indicators: Rows = Field(
+        [], examples=[[{"indicator": "ISPD", "value": 95.5, "department": "Physics"}]]
+    )
 
 
 class Counts(BaseModel):
@@ -60,6 +63,7 @@ class Receipt(BaseModel):
     chances: Counts
     assumptions: Counts
     journals: Counts
+    indicators: Counts
     notes: list[str] = Field(description="What was assumed or left out.")
     log_entry: int | None = Field(description="To undo it by. Null if nothing changed.")
     run_request_id: str = Field(description="Once it is finished, the values include this data.")

@@ -8,15 +8,13 @@ from coshare.assessment.profile import ColumnMapping, profile_of, under_rules
 from coshare.campaign.deliveries import Preview, preview_files
 from coshare.graph_store.changes import Changes, TableChanges
 from coshare.graph_store.model import Dataset
-from coshare.ingest.columns import WHOLE_LISTS
+from coshare.ingest.columns import OWN_HEADERS, WHOLE_LISTS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.reading import read
 from coshare.service.desk.campaign import CampaignView, same_graph
 from coshare.service.desk.uploads import Checked, Choices, Upload
 from coshare.service.desk.visit import Visit
-
-GUESSING_TABLES = "reviews", "chances", "assumptions", "journals"
 
 
 def checked(visit: Visit, upload: Upload) -> Checked:
@@ -69,16 +67,16 @@ def whole_lists(preview: Preview, choices: Choices, stored: Dataset) -> list[str
         "committees": stored.seats,
         "filed": stored.office.filed,
         "decisions": stored.office.decisions,
-        **{name: getattr(stored.office, name) for name in ("means", *GUESSING_TABLES)},
+        **{name: getattr(stored.office, name) for name in ("means", *OWN_HEADERS)},
     }
     offered = (name for name, sheets in WHOLE_LISTS.items() if tables[name] and kinds & sheets)
     return list(dict.fromkeys((*offered, *sorted(choices.whole))))
 
 
 def waits_for_demo(preview: Preview | None, campaign: CampaignView) -> bool:
-    """Real data must not mix with the demo's, but its grades may be guessed at and awarded."""
+    """Real data must not mix with the demo's, but guesses, awards and indicators may be added."""
     kinds = {table.kind for table in preview.tables} if preview else set()
-    return campaign.is_demo and not (kinds and kinds <= {"scores", *GUESSING_TABLES})
+    return campaign.is_demo and not (kinds and kinds <= {"scores", *OWN_HEADERS})
 
 
 def is_as_previewed(seen: Checked, before: Dataset, changes: Changes) -> bool:

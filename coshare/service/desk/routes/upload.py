@@ -13,7 +13,7 @@ from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
-from coshare.ingest.columns import WHOLE_LISTS
+from coshare.ingest.columns import OWN_HEADERS, WHOLE_LISTS
 from coshare.ingest.config import parse_years
 from coshare.ingest.problems import BadDataError, as_csv, by_cause
 from coshare.ingest.review import scores_to_fill_in
@@ -249,7 +249,7 @@ def _imported(visit: Visit, effect: Effect, proposed: int, *, more_files: bool) 
     details = [state, *(words.import_note(it) for it in effect.notes if it.code in _TURNOVER)]
     details += (
         visit.text(f"upload.stored_rows.{name}", count=len(getattr(stored.dataset.office, name)))
-        for name in previews.GUESSING_TABLES
+        for name in OWN_HEADERS
         if name in changed
     )
     if stored.ungraded:

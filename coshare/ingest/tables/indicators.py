@@ -1,0 +1,116 @@
+"""Know a sheet of indicators, with a row for each figure or with a column for each indicator.
+
+Any header may name an indicator, so only the sheet's name can say that it holds them. A sheet that
+passes for another table stays that table, whatever it is called.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from coshare.ingest.columns import NAME_COLUMNS, RESEARCHER_COLUMNS
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.problems import BadDataError, Findings, TableReport, refused
+from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.tables import cells
+from coshare.ingest.tables.guesses import layout_of
+from coshare.ingest.tables.layout import Layout
+from coshare.ingest.tables.marks import is_mostly
+from coshare.ingest.tables.table import Table, TextColumn
+from coshare.ingest.vocabulary import mentions_indicators, names_indicators
+
+_LABELS = {*RESEARCHER_COLUMNS, "id", "researcher_id", "year", "start_date", "end_date"} - {"fte"}
+"""The columns that say whom a row is about, or when, and so hold no indicator."""
+
+
+def layouts_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> list[Layout]:
+    """The layout of each table in a sheet. Only a staff list with indicators in it has two."""
+    if not (mentions_indicators(sheet.name) or names_indicators(sheet.title)) or sheet.format_name:
+        return list(filter(None, [layout_of(sheet, options, findings)]))
+    own = IndicatorLayout(sheet, options, "indicators")
+    if sheet.declared or (not own.is_refused() and (sheet.spare or not own.spread)):
+        return [own]
+    other = layout_of(sheet, options, findings)
+    if other is None:
+        return []
+    if other.is_refused() or (other.is_skipped() and not own.is_refused()):
+        return [own]
+    if other.kind == "researchers" and not own.is_refused() and own.is_flawless():
+        headers = [other.shown[at] for at in sorted(other.claimed_positions())]
+        findings.note(sheet.source, "indicators_on_staff_list", headers=headers)
+        return [other, own]
+    if other.kind:
+        findings.note(sheet.source, "indicators_unread", table=other.kind)
+    return [other]
+
+
+class IndicatorLayout(Layout):
+    """In the wide form, every column of numbers is an indicator that its header names."""
+
+    spread: Sequence[int] = ()
+    """The positions of those columns."""
+
+    def is_flawless(self) -> bool:
+        """Whether every cell of the spread columns is a figure, or else says nothing."""
+        texts = {cell for at in self.spread for cell in self.cells_at(at)}
+        parse = cells.parser("figure", texts, self.sheet.delimiter, self.options.rules)
+        try:
+            list(map(parse, texts))
+        except cells.CellError:
+            return False
+        return True
+
+    def table(self, findings: Findings) -> Table | None:
+        table = super().table(findings)
+        if table is None or not self.spread:
+            return table
+        headers = [self.shown[at] for at in self.spread]
+        findings.note(table.source, "wide_indicators", headers=headers)
+        rows = [self.rows[number] for number in table.numbers]
+        filled = [(it, at) for it, row in enumerate(rows) for at in self.spread if row[at].strip()]
+        columns = {
+            name: column._replace(cells=[column.cells[index] for index, _ in filled])
+            for name, column in table.columns.items()
+        }
+        columns["indicator"] = TextColumn("indicator", [self.shown[at] for _, at in filled])
+        columns["value"] = TextColumn("value", [rows[index][at] for index, at in filled], headers)
+        numbers = [table.numbers[index] for index, _ in filled]
+        return replace(table, numbers=numbers, columns=columns)
+
+    def report(self, table: Table | None) -> TableReport:
+        """A mapping gives each column one header, so none is offered for the wide form."""
+        report = super().report(table)
+        if table is None or not self.spread:
+            return report
+        used = {name: header for name, header in report.used.items() if name != "indicator"}
+        used["value"] = ", ".join(table.columns["value"].joined)
+        return replace(report, used=used, columns=())
+
+    def _understand(self) -> None:
+        if "indicator" in self.claims:
+            return
+        labels = {at for name in _LABELS for _, at in self.claims.get(name, ())}
+        self.claims.pop("value", None)
+        self.spread = [
+            at
+            for at, header in enumerate(self.shown)
+            if any(map(str.isalpha, header))
+            and at not in labels
+            and is_mostly(self.cells_at(at), cells.is_figure)
+        ]
+
+    def _own_id(self) -> str | None:
+        """Beside a department and no name, a plain id is the department's code."""
+        of_people = "department" not in self.claims or self._has_names()
+        return super()._own_id() if of_people else None
+
+    def _has_names(self) -> bool:
+        return not self.claims.keys().isdisjoint(NAME_COLUMNS)
+
+    def _missing(self) -> list[str]:
+        needed = [] if self.spread else ["indicator", "value"]
+        if self._has_names() or "department" not in self.claims:
+            needed.append("researcher_id")
+        return [column for column in needed if column not in (*self.claims, self._own_id())]
+
+    def _refusal(self) -> BadDataError:
+        return refused(self.place, "no_indicators", headers=self.named)
