@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from coshare.graph_store.errors import StoreError
+from coshare.graph_store.history import named
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import SelectedProduct
 
@@ -35,8 +36,8 @@ def encode_run(run: Run) -> str:
     return _RUN.dump_json((run,)).decode()
 
 
-def decode_run(record: str) -> Run:
-    return _decode(_RUN, lambda: record, _DAMAGED)[0]
+def decode_run(record: str, name: str | None) -> Run:
+    return replace(_decode(_RUN, lambda: record, _DAMAGED)[0], name=name)
 
 
 def pack_results(results: Results) -> bytes:
@@ -75,10 +76,11 @@ class LastResults:
     def __init__(self) -> None:
         self._last: tuple[str, Results] | None = None
 
-    def get(self, archive_digest: str, fetch: Callable[[], bytes]) -> Results:
+    def get(self, archive_digest: str, name: str | None, fetch: Callable[[], bytes]) -> Results:
         last = self._last
         if last is None or last[0] != archive_digest:
-            last = self._last = (archive_digest, unpack_results(fetch()))
+            last = archive_digest, unpack_results(fetch())
+        last = self._last = archive_digest, named(last[1], name)
         return last[1]
 
 

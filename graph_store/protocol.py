@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
+from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import SelectedProduct
@@ -58,6 +59,9 @@ class Readable(Protocol):
     def selection(self) -> tuple[SelectedProduct, ...]:
         """The selection that was kept last, or else the current run's."""
 
+    def entries(self) -> list[Entry]:
+        """The index of the history of runs, newest first. It decodes no record."""
+
     def archive(self, name: str) -> bytes | None:
         """The bytes that a transaction kept under this name, such as a delivery."""
 
@@ -94,8 +98,8 @@ class Store(Readable, Protocol):
     def record_failure(self, run: Run, keep_runs: int) -> None:
         """Add a failed run to the history. The current results stay, however old they are."""
 
-    def runs(self) -> list[Run]:
-        """The history, newest first."""
+    def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:
+        """The history, or those of these runs that it has, newest first."""
 
     def results(self, run_id: str | None = None) -> Results | None:
         """The current run, or a finished one that is still in the history."""

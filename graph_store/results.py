@@ -145,6 +145,11 @@ class Run:
     name: str | None = None
     """What the office calls it. A run that has a name never expires."""
 
+    @property
+    def title(self) -> str:
+        """The id, and after it the name, if there is one: `0007-3fa9c2e1 (As filed)`."""
+        return f"{self.id} ({self.name})" if self.name else self.id
+
     def error_in(self, language: str) -> str | None:
         return self.error_translations.get(language) or self.error
 

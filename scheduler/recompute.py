@@ -18,7 +18,7 @@ from coshare.assessment.settings import Settings
 from coshare.causes import translations_of
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreError
-from coshare.graph_store.history import current_run
+from coshare.graph_store.history import current_run_in
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results
@@ -58,14 +58,14 @@ def recompute(
     with store.computing():
         began = time.monotonic()
         observer.progress(Message("stage.reading"), 0.0)
-        runs = store.runs()
-        if full or not current_run(runs):  # the solver will be needed: load it while Neo4j reads
+        newest, current = store.runs([it.id for it in store.entries()[:1]]), current_run_in(store)
+        if full or not current:  # the solver will be needed: load it while Neo4j reads
             Thread(target=import_module, args=["coshare.assessment.division"]).start()
         previous, dataset = store.selection(), _read(store, settings)
         for notice in notices_on(store, dataset):
             observer.notice(notice)
         content = fingerprint(dataset)
-        if not full and not history.needs_run(current_run(runs), content, settings, dataset):
+        if not full and not history.needs_run(current, content, settings, dataset):
             results = store.results()
             if results and _filings(results.selection) == _filings(previous):
                 return Recomputed(completed(results), fresh=False)
@@ -79,7 +79,7 @@ def recompute(
             if on_selection:
                 on_selection(selection)
 
-        attempt = history.open_run(runs[0].number + 1 if runs else 1, content, settings)
+        attempt = history.open_run(newest[0].number + 1 if newest else 1, content, settings)
         try:
             earlier = {} if full else _of_this_version(store.solutions())
             reading = time.monotonic() - began
@@ -113,7 +113,7 @@ def recompute(
 
 def staleness(store: Store, settings: Settings | None = None) -> str | None:
     """Why the store's results are out of date, or None."""
-    run, dataset = current_run(store.runs()), store.snapshot()
+    run, dataset = current_run_in(store), store.snapshot()
     return history.why_stale(run, fingerprint(dataset), settings, dataset)
 
 

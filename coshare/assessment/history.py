@@ -1,4 +1,4 @@
-"""The record of a run, and whether the current one still answers for the data."""
+"""The record of a run, how one is found, and whether the current one still answers for the data."""
 
 import hashlib
 import json
@@ -8,8 +8,11 @@ from importlib.metadata import version
 
 from coshare.assessment.profile import profile_of
 from coshare.assessment.settings import Settings
+from coshare.errors import InputError
+from coshare.graph_store.history import Entry, entry_called
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.results import Run
+from coshare.graph_store.protocol import Readable, Store
+from coshare.graph_store.results import Results, Run
 from coshare.messages import Message
 
 VERSION = version("coshare")
@@ -21,6 +24,25 @@ def open_run(number: int, input_fingerprint: str, settings: Settings) -> Run:
     content = json.dumps([input_fingerprint, record], sort_keys=True)
     run_id = f"{number:04}-{hashlib.sha256(content.encode()).hexdigest()[:8]}"
     return Run(run_id, number, now, now, "failed", input_fingerprint, record, VERSION)
+
+
+def find_run(store: Readable, called: str | None) -> Entry:
+    """The finished run that has this name, number or id, or for None the current one."""
+    finished = [entry for entry in store.entries() if entry.finished]
+    if called is None:
+        if not finished:
+            raise InputError.coded("history.no_run_yet")
+        return finished[0]
+    if entry := entry_called(finished, called):
+        return entry
+    raise InputError.coded("campaign.no_finished_run", name=called)
+
+
+def results_of(store: Store, called: str) -> Results:
+    """The results of the finished run that has this name, number or id."""
+    if results := store.results(find_run(store, called).id):
+        return results
+    raise InputError.coded("campaign.no_finished_run", name=called)  # it has only just expired
 
 
 def why_stale(

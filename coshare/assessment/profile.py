@@ -12,7 +12,7 @@ from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import rules_from_record, rules_record, was_built_in
 from coshare.errors import InputError
-from coshare.graph_store.history import current_run
+from coshare.graph_store.history import current_run_in
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import COLUMN_MAPPING, DEMO, RULES, SHOWN_RUN, Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
@@ -58,7 +58,7 @@ def profile_of(office: Office) -> Profile:
 def stored_profile(store: Store) -> Profile:
     """A store of release 1.0 noted no rules, so it has those of its current run."""
     profile = profile_of(store.snapshot(SETTINGS_ONLY).office)
-    if profile.rules is None and (run := current_run(store.runs())):
+    if profile.rules is None and (run := current_run_in(store)):
         record = run.settings["rules"]
         rules = _decode(record["name"] if was_built_in(record) else record)
         return replace(profile, rules=rules)

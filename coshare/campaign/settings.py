@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from coshare.assessment.history import find_run
 from coshare.assessment.profile import profile_of, stored_profile, with_rules
 from coshare.assessment.rules.amending import amended, doubtful_figures
 from coshare.assessment.rules.model import Rules
@@ -73,8 +74,8 @@ def set_profile(
 
 
 def show_run(store: Store, editor: Editor, run: str | None) -> str | None:
-    """Show the public one finished run, by its id or number, or every new one. Returns the id."""
-    chosen = None if run is None else _finished_run(store, run)
+    """Show the public one finished run, by name, number or id, or every new one. Returns the id."""
+    chosen = None if run is None else find_run(store, run).id
     _set(store, editor, SHOWN_RUN, chosen, Action("show_run", detail={"run": chosen}))
     return chosen
 
@@ -98,10 +99,3 @@ def _set(store: Store, editor: Editor, key: str, value: str | None, logged_as: A
             edit.log(editor, logged_as)
 
     commit(store, action, OFFICE_ONLY)
-
-
-def _finished_run(store: Store, name: str) -> str:
-    for run in store.runs():
-        if run.outcome == "finished" and name in (run.id, str(run.number), f"{run.number:04}"):
-            return run.id
-    raise InputError.coded("campaign.no_finished_run", name=name)

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from coshare.cli.opening import configured, current_results, existing_store, suggest
-from coshare.cli.options import StoreOption
+from coshare.cli.options import RunOption, StoreOption
 from coshare.cli.voice import relay
 from coshare.errors import InputError
 
@@ -30,9 +30,10 @@ def export_command(
         str | None,
         Option("--to", help="A database URL. Default without --out: warehouse.destination."),
     ] = None,
+    run: RunOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Write the current results to a folder or to a SQL database.
+    """Write a run's results to a folder or to a SQL database.
 
     Example: coshare export --out results --format xlsx
     """
@@ -42,7 +43,7 @@ def export_command(
         if formats or not to:
             raise InputError.coded("cli.export.nowhere")
     with existing_store(config) as (opened, config):
-        results = current_results(opened)
+        results = current_results(opened, run=run)
     if out is not None:
         from coshare.export.folder import write_folder
 
@@ -55,4 +56,5 @@ def export_command(
 
         for table in write_database(results, to, config.warehouse):
             relay(table)
-    suggest(config, (f"report --out {shlex.quote(str(out or 'out'))}", "cli.next.same_as_pages"))
+    report = ["report", "--out", str(out or "out"), *(("--run", run) if run else ())]
+    suggest(config, (shlex.join(report), "cli.next.same_as_pages"))

@@ -53,23 +53,31 @@ def existing_store(config: "Config") -> Iterator[tuple["Store", "Config"]]:
         yield store, config.remembering(store)
 
 
-def current_results(store: "Store", *, public: bool = False) -> "Results":
+def current_results(store: "Store", *, run: str | None = None, public: bool = False) -> "Results":
     """The store's results, with a warning if they are stale or rest on estimates.
 
     For the `public` they are those of the run that the office has chosen to show, if any.
+    `run` is the value of `--run`, which stands over both.
     """
     from coshare.assessment.figures.completion import completed
-    from coshare.assessment.history import has_other_rules
+    from coshare.assessment.history import has_other_rules, results_of
     from coshare.assessment.shown import chosen_run, disclosure_warning, shown_results
     from coshare.graph_store.changes import fingerprint
 
-    results = shown_results(store) if public else store.results()
+    if run is not None:
+        results: Results | None = results_of(store, run)
+    else:
+        results = shown_results(store) if public else store.results()
     if results is None:
         raise InputError.coded("cli.results.none", location=store.location)
     chosen = chosen_run(store) if public else None
+    if chosen not in (None, results.run.id):
+        raise InputError.coded("history.not_the_shown_run", run=results.run.id, shown=chosen)
     if public:
         relay(disclosure_warning(chosen), err=True)
-    if not chosen and fingerprint(dataset := store.snapshot()) != results.run.input_fingerprint:
+    if run is not None:
+        warn("history.of_run", run=results.run.title, day=results.run.finished.date())
+    elif not chosen and fingerprint(dataset := store.snapshot()) != results.run.input_fingerprint:
         warn("cli.results.stale", run=results.run.id)
     elif not chosen and has_other_rules(results.run, dataset):
         warn("cli.results.other_rules", run=results.run.id)

@@ -13,6 +13,10 @@ StoreOption = Annotated[
     Option("--store", help="A file, or a bolt:// or neo4j:// URL. Default: coshare.db."),
 ]
 OutOption = Annotated[Path, Option("--out", help="The folder to write to.")]
+RunOption = Annotated[
+    str | None,
+    Option("--run", metavar="RUN", help="A run's name, number or id. Default: the current run."),
+]
 RulesOption = Annotated[
     str | None,
     Option(

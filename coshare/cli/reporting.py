@@ -6,7 +6,7 @@ from typer import Option, echo
 
 from coshare.cli.explaining import explained_pages
 from coshare.cli.opening import configured, current_results, existing_store, given
-from coshare.cli.options import OutOption, StoreOption, TemplatesOption
+from coshare.cli.options import OutOption, RunOption, StoreOption, TemplatesOption
 from coshare.cli.voice import (
     warn,
 )
@@ -30,7 +30,7 @@ def report_command(
     ] = None,
     since: Annotated[
         str | None,
-        Option("--since", metavar="RUN", help="Show what moved since this run: an id or number."),
+        Option("--since", metavar="RUN", help="Show what moved since this name, number or id."),
     ] = None,
     institution: Annotated[
         str | None, Option("--institution", metavar="NAME", help="The name that heads every page.")
@@ -47,9 +47,10 @@ def report_command(
             help="Add the page that explains a researcher's id, a department, or all. Repeatable.",
         ),
     ] = None,
+    run: RunOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Write the current results as pages that work offline.
+    """Write a run's results as pages that work offline.
 
     Example: coshare report --out report --lang it --budget 1500000
     """
@@ -72,7 +73,7 @@ def report_command(
         raise InputError.coded("cli.report.public_explanation")
     amount = None if budget is None else parse_amount(budget)
     with existing_store(config) as (opened, config):
-        results = current_results(opened, public=config.report.public)
+        results = current_results(opened, run=run, public=config.report.public)
         earlier = None if since is None else earlier_results(opened, since)
     options = config.report
     check_audience(out, public=options.public)  # before explanations take their time

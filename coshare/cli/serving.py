@@ -67,7 +67,7 @@ def serve_command(
 
 def show_run_command(
     run: Annotated[
-        str | None, Argument(help="A run's id or number. Without it, say which is shown.")
+        str | None, Argument(help="A run's name, number or id. Default: say which is shown.")
     ] = None,
     every: Annotated[
         bool, Option("--every", help="Show each new run, as when none was ever chosen.")

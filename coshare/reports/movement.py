@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from coshare.assessment.figures.values import Move as Move
-from coshare.errors import InputError
+from coshare.assessment.history import results_of
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
 
@@ -37,10 +37,5 @@ def compare(old: Valued, new: Valued) -> Movement:
 
 
 def earlier_results(store: Store, run: str) -> Results:
-    """A finished run of the history, by its id or by the number that begins it."""
-    finished = [entry for entry in store.runs() if entry.outcome == "finished"]
-    for entry in finished:
-        named = run == entry.id or run.lstrip("0") == str(entry.number)
-        if named and (results := store.results(entry.id)):
-            return results
-    raise InputError.coded("report.no_run", run=run, latest=[entry.id for entry in finished[:10]])
+    """A finished run of the history, by its name, its number or its id."""
+    return results_of(store, run)

@@ -15,7 +15,7 @@ from coshare.config import Config
 from coshare.errors import CoshareError, RefusalError, WorkersError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreBusyError, StoreError
-from coshare.graph_store.history import current_run
+from coshare.graph_store.history import current_run_in
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.messages import Message
 from coshare.scheduler.jobs import Job, Stopped, explain
@@ -100,12 +100,12 @@ class RunQueue:
 
         The current run says so, whichever door or process made it.
         """
-        run = current_run(self._store.runs())
+        run = current_run_in(self._store)
         return bool(run and (run.settings.get("filed_only") or run.id == self._book.stand_in))
 
     def change_of_kind(self) -> tuple[Message, ...]:
         """A note, if the filed list has gone or come back and the next run so changes its kind."""
-        run = current_run(self._store.runs())
+        run = current_run_in(self._store)
         if not (run and self.keeps_to_filed):
             return ()
         if (is_filed := has_filed(self._store)) == bool(run.settings.get("filed_only")):
@@ -266,7 +266,7 @@ class RunQueue:
         if request.pull:
             observer.progress(Message("stage.reading_warehouse"), 0.0)
             self._pull()
-        if not current_run(self._store.runs()) and not self._store.snapshot().researchers:
+        if not current_run_in(self._store) and not self._store.snapshot().researchers:
             raise _EmptyStoreError.coded("service.empty_store")
         deadline = time.monotonic() + LONGEST_WAIT_SECONDS
         while (recomputed := self._attempt(request, observer)) is None:

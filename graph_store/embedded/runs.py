@@ -1,17 +1,29 @@
 """The history of runs in SQLite, and what is kept from one run to the next."""
 
 import sqlite3
+from collections.abc import Collection
 
 from coshare.graph_store import archive
 from coshare.graph_store.embedded.layout import stored_columns
-from coshare.graph_store.history import expired
-from coshare.graph_store.office import SHOWN_RUN
+from coshare.graph_store.history import Entry, expired, names_in
+from coshare.graph_store.office import SHOWN_RUN, Setting
 from coshare.graph_store.results import Results, Run
 
 
-def history(connection: sqlite3.Connection) -> list[Run]:
-    rows = connection.execute("SELECT record FROM runs ORDER BY position DESC")
-    return [archive.decode_run(record) for (record,) in rows]
+def entries(connection: sqlite3.Connection) -> list[Entry]:
+    names = _names(connection)
+    rows = connection.execute("SELECT id, digest FROM runs ORDER BY position DESC")
+    return [Entry(run_id, digest, names.get(run_id)) for run_id, digest in rows]
+
+
+def history(connection: sqlite3.Connection, run_ids: Collection[str] | None = None) -> list[Run]:
+    select = "SELECT record FROM runs WHERE id = ?"
+    wanted = None if run_ids is None else set(run_ids)
+    return [
+        archive.decode_run(connection.execute(select, [entry.id]).fetchone()[0], entry.name)
+        for entry in entries(connection)
+        if wanted is None or entry.id in wanted
+    ]
 
 
 def add(connection: sqlite3.Connection, run: Run, packed: bytes | None, keep_runs: int) -> None:
@@ -22,7 +34,7 @@ def add(connection: sqlite3.Connection, run: Run, packed: bytes | None, keep_run
         (run.id, archive.encode_run(run), packed and archive.digest(packed), packed),
     )
     shown = connection.execute("SELECT value FROM settings WHERE key = ?", [SHOWN_RUN]).fetchone()
-    forgotten = expired(history(connection), keep_runs, shown and shown[0])
+    forgotten = expired(entries(connection), keep_runs, shown and shown[0])
     connection.executemany("DELETE FROM runs WHERE id = ?", zip(forgotten))
 
 
@@ -35,15 +47,16 @@ def results(
     connection: sqlite3.Connection, run_id: str | None, last: archive.LastResults
 ) -> Results | None:
     found = connection.execute(
-        """SELECT position, digest FROM runs
+        """SELECT id, digest FROM runs
            WHERE digest IS NOT NULL AND id = coalesce(?, id) ORDER BY position DESC LIMIT 1""",
         (run_id,),
     ).fetchone()
     if found is None:
         return None
-    position, digest = found
-    select = "SELECT archive FROM runs WHERE position = ?"
-    return last.get(digest, lambda: connection.execute(select, (position,)).fetchone()[0])
+    run_id, digest = found
+    select = "SELECT archive FROM runs WHERE id = ?"
+    name = _names(connection).get(run_id)
+    return last.get(digest, name, lambda: connection.execute(select, [run_id]).fetchone()[0])
 
 
 def kept(connection: sqlite3.Connection, name: archive.Kept) -> bytes | None:
@@ -57,3 +70,9 @@ def keep(connection: sqlite3.Connection, name: archive.Kept, packed: bytes) -> N
     if packed != kept(connection, name):
         connection.execute(f"DELETE FROM {name}")
         connection.execute(f"INSERT INTO {name} VALUES (?)", (packed,))
+
+
+def _names(connection: sqlite3.Connection) -> dict[str, str]:
+    if not stored_columns(connection, "settings"):  # as in a file of format 1
+        return {}
+    return names_in(Setting(*row) for row in connection.execute("SELECT key, value FROM settings"))

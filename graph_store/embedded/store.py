@@ -1,7 +1,7 @@
 """The `Store` in one file."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from coshare.graph_store.embedded.database import Database
 from coshare.graph_store.embedded.records import RecordTables
 from coshare.graph_store.embedded.transaction import EmbeddedTransaction
 from coshare.graph_store.errors import StoreError
+from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
@@ -80,9 +81,13 @@ class EmbeddedStore:
         with self._database.writing() as connection:
             runs.add(connection, run, None, keep_runs)
 
-    def runs(self) -> list[Run]:
+    def entries(self) -> list[Entry]:
         with self._database.reading() as connection:
-            return runs.history(connection)
+            return runs.entries(connection)
+
+    def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:
+        with self._database.reading() as connection:
+            return runs.history(connection, run_ids)
 
     def results(self, run_id: str | None = None) -> Results | None:
         with self._database.reading() as connection:

@@ -11,6 +11,7 @@ from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.embedded import runs
 from coshare.graph_store.embedded.layout import stored_columns
 from coshare.graph_store.embedded.records import RecordTables
+from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.selection import SelectedProduct
@@ -35,6 +36,9 @@ class EmbeddedTransaction:
             return archive.unpack_selection(packed)
         current = runs.results(self.connection, None, self.last_results)
         return current.selection if current else ()
+
+    def entries(self) -> list[Entry]:
+        return runs.entries(self.connection)
 
     def archive(self, name: str) -> bytes | None:
         return next(iter(self._archives("content", "name = ?", name)), None)

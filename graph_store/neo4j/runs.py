@@ -6,34 +6,50 @@ Archives are kept as Base64 text: Cypher has no literal for bytes, so a dump wou
 """
 
 from base64 import b64decode, b64encode
+from collections.abc import Collection
 
 from coshare.graph_store import archive
-from coshare.graph_store.history import current_run, expired
+from coshare.graph_store.history import RUN_NAME, Entry, expired, names_in
 from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
-from coshare.graph_store.office import SHOWN_RUN
+from coshare.graph_store.office import SHOWN_RUN, Setting
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.schema import RUN, run_properties
 
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
 
 
-def history(tx: Transaction) -> list[Run]:
-    records = tx.run(
-        "MATCH (entry:CoshareArchive) RETURN entry.record ORDER BY entry.position DESC"
+def entries(tx: Transaction) -> list[Entry]:
+    names = _names(tx)
+    rows = value(
+        tx,
+        """MATCH (entry:CoshareArchive) WITH entry ORDER BY entry.position DESC
+           RETURN collect([entry.run_id, entry.digest])""",
     )
-    return [archive.decode_run(record) for record in records.value()]
+    return [Entry(run_id, digest, names.get(run_id)) for run_id, digest in rows]
+
+
+def history(tx: Transaction, run_ids: Collection[str] | None = None) -> list[Run]:
+    names = _names(tx)
+    rows = value(
+        tx,
+        """MATCH (entry:CoshareArchive) WHERE $ids IS NULL OR entry.run_id IN $ids
+           WITH entry ORDER BY entry.position DESC RETURN collect([entry.run_id, entry.record])""",
+        ids=None if run_ids is None else list(run_ids),
+    )
+    return [archive.decode_run(record, names.get(run_id)) for run_id, record in rows]
 
 
 def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None:
     """Append a run. A finished one replaces an entry with its id; a failed one never does."""
-    earlier = history(tx)
-    if any(other.id == run.id for other in earlier):
+    earlier = {entry.id: entry for entry in entries(tx)}
+    if replaced := earlier.pop(run.id, None):
         if packed is None:
             return
         _forget(tx, [run.id])
-    runs = [run, *(other for other in earlier if other.id != run.id)]
-    current = current_run(runs) is run
+    digest = archive.digest(packed) if packed else None
+    new = Entry(run.id, digest, replaced.name if replaced else None)
+    current = new.finished
     if current:
         tx.run(
             f"""MATCH (entry:CoshareArchive) MATCH {_OWN_RUN}
@@ -49,29 +65,30 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
            CREATE (run:Run) SET run += $run""",
         run=run_properties(run, current=current),
         record=archive.encode_run(run),
-        digest=packed and archive.digest(packed),
+        digest=digest,
         archive=packed and b64encode(packed).decode(),
     ).consume()
-    _forget(tx, expired(runs, keep_runs, office.setting(tx, SHOWN_RUN)))
+    _forget(tx, expired([new, *earlier.values()], keep_runs, office.setting(tx, SHOWN_RUN)))
 
 
 def forget_all(tx: Transaction) -> None:
-    _forget(tx, [run.id for run in history(tx)])
+    _forget(tx, [entry.id for entry in entries(tx)])
     tx.run("MATCH (kept:CoshareSolutions) DELETE kept").consume()
 
 
 def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> Results | None:
-    digest = value(
+    found = value(
         tx,
         """MATCH (entry:CoshareArchive)
            WHERE entry.digest IS NOT NULL AND entry.run_id = coalesce($run_id, entry.run_id)
-           RETURN entry.digest ORDER BY entry.position DESC LIMIT 1""",
+           RETURN [entry.run_id, entry.digest] ORDER BY entry.position DESC LIMIT 1""",
         run_id=run_id,
     )
-    if digest is None:
+    if found is None:
         return None
+    name, digest = _names(tx).get(found[0]), found[1]
     fetch = "MATCH (entry:CoshareArchive {digest: $digest}) RETURN entry.archive"
-    return last.get(digest, lambda: b64decode(value(tx, fetch, digest=digest)))
+    return last.get(digest, name, lambda: b64decode(value(tx, fetch, digest=digest)))
 
 
 def kept(tx: Transaction, name: archive.Kept) -> bytes | None:
@@ -84,6 +101,16 @@ def keep(tx: Transaction, name: archive.Kept, packed: bytes) -> None:
         f"MERGE (kept:Coshare{name.title()}) SET kept.archive = $text",
         text=b64encode(packed).decode(),
     ).consume()
+
+
+def _names(tx: Transaction) -> dict[str, str]:
+    rows = value(
+        tx,
+        """MATCH (row:CoshareSetting) WHERE row.key STARTS WITH $prefix
+           RETURN collect([row.key, row.value])""",
+        prefix=RUN_NAME,
+    )
+    return names_in(Setting(*row) for row in rows)
 
 
 def _forget(tx: Transaction, run_ids: list[str]) -> None:

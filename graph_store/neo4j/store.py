@@ -1,6 +1,6 @@
 """The `Store` in Neo4j."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -9,6 +9,7 @@ from coshare.graph_store import archive, writing
 from coshare.graph_store.archive import Kept
 from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.formats import FORMAT
+from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.neo4j import baseline, clashes, layout, marks, migration, querying, runs
 from coshare.graph_store.neo4j.faults import refuse_faults
@@ -116,8 +117,11 @@ class Neo4jStore:
 
         self._write(work)
 
-    def runs(self) -> list[Run]:
-        return self._server.read("history", runs.history)
+    def entries(self) -> list[Entry]:
+        return self._server.read("history", runs.entries)
+
+    def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:
+        return self._server.read("history", lambda tx: runs.history(tx, run_ids))
 
     def results(self, run_id: str | None = None) -> Results | None:
         return self._server.read("history", lambda tx: runs.results(tx, run_id, self._last_results))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from coshare.graph_store import archive
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.editing import checked_changes
+from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.neo4j import baseline, clashes, runs, writing
 from coshare.graph_store.neo4j.faults import refuse_faults
@@ -46,6 +47,9 @@ class Neo4jTransaction:
             return archive.unpack_selection(packed)
         current = self._current()
         return current.selection if current else ()
+
+    def entries(self) -> list[Entry]:
+        return runs.entries(self._tx)
 
     def archive(self, name: str) -> bytes | None:
         text = value(self._tx, "MATCH (k:CoshareKept {name: $name}) RETURN k.archive", name=name)

@@ -60,7 +60,7 @@ def test_flags_override_only_their_own_keys_of_the_configuration():
 @pytest.mark.parametrize(
     ("flags", "complaint"),
     [
-        ("--since 9", "no finished run '9'. The latest are 0002-"),
+        ("--since 9", "No finished run '9'"),
         ("--lang de", "'en' or 'it'"),
         ("--min-group 2", "without --public"),
         ("--public --min-group 0", "min_group = 0"),
