@@ -27,9 +27,9 @@ from coshare.campaign.log import Editor
 from coshare.campaign.selection import Outcome
 from coshare.campaign.settings import show_run
 from coshare.campaign.undo import undo
+from coshare.campaign.warehouse import export_to_warehouse
 from coshare.campaign.wording import INBOX, SERVICE
 from coshare.config import Config
-from coshare.export.database import write_database
 from coshare.graph_store.errors import StoreBusyError
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
@@ -224,7 +224,8 @@ class Service:
     def _push(self) -> None:
         view, warehouse = self.current.view, self.config.warehouse
         if view and warehouse.destination and not self.current.profile.demo:
-            write_database(view.results, warehouse.destination, warehouse)
+            notify = partial(log.warning, "%s")
+            export_to_warehouse(self.store, view.results, warehouse.destination, warehouse, notify)
             log.info("Run %s is in the warehouse.", view.results.run.id)
 
     def _write_reports(self) -> None:

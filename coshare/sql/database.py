@@ -15,7 +15,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from coshare.errors import CoshareError, InputError
 from coshare.messages import Message
-from coshare.sql.dialects import DIALECTS, Dialect, ReloadedError, TimeLimits
+from coshare.sql.dialects import DIALECTS, Dialect, InterferenceError, TimeLimits
 
 Outcome = TypeVar("Outcome")
 
@@ -92,7 +92,7 @@ class SqlDatabase:
                 elif not abandoned.is_set():
                     connection.commit()
                 return outcome
-        except ReloadedError as error:
+        except InterferenceError as error:
             raise self._failure(error.message) from None
         except SQLAlchemyError as error:
             if self._dialect.is_lock_error(error):

@@ -1,4 +1,4 @@
-"""How each kind of database is told to show one moment, to write nothing and to give up waiting."""
+"""How each kind of database is told to show one moment, to admit one writer and to give up."""
 
 import re
 from collections.abc import Mapping
@@ -9,6 +9,8 @@ from sqlalchemy import URL, Connection
 from coshare.errors import CoshareError
 
 CONNECT_SECONDS = 15
+_WRITERS_LOCK = "coshare"
+"""The name of the lock by which writers take turns, even to create tables. No reader needs it."""
 
 
 class TimeLimits(Protocol):
@@ -44,14 +46,14 @@ class Dialect:
         connection.execution_options(isolation_level="SERIALIZABLE")
 
     def check_reading(self, connection: Connection) -> None:
-        """Raise `ReloadedError` if what was read was not the state of one moment."""
+        """Raise `InterferenceError` if what was read was not the state of one moment."""
 
     def is_lock_error(self, error: Exception) -> bool:
         return re.search(self.lock_error, _describe(error)) is not None
 
 
-class ReloadedError(CoshareError):
-    """A table was reloaded while it was read."""
+class InterferenceError(CoshareError):
+    """Another session has reloaded a table while it was read, or kept a writer from its turn."""
 
 
 class SQLite(Dialect):
@@ -94,14 +96,18 @@ class PostgreSQL(Dialect):
         return {"connect_timeout": CONNECT_SECONDS, "client_encoding": "utf8"}
 
     def begin(self, connection: Connection) -> None:
-        level = "SERIALIZABLE" if self.writing else "REPEATABLE READ"
+        # A writer's snapshot would date from before its turn, and miss what the last one wrote.
+        level = "READ COMMITTED" if self.writing else "REPEATABLE READ"
         connection.execution_options(isolation_level=level, postgresql_readonly=not self.writing)
         connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{self.lock_seconds}s'")
         connection.exec_driver_sql(f"SET LOCAL statement_timeout = '{self.server_seconds}s'")
+        if self.writing:
+            key = int.from_bytes(_WRITERS_LOCK.encode())
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({key})")
 
     def check_reading(self, connection: Connection) -> None:
         if reloaded := connection.exec_driver_sql(self._RELOADED).scalar():
-            raise ReloadedError.coded("sql.reloaded", table=reloaded)
+            raise InterferenceError.coded("sql.reloaded", table=reloaded)
 
 
 class MariaDB(Dialect):
@@ -128,6 +134,11 @@ class MariaDB(Dialect):
         )
         if not self.writing:
             connection.exec_driver_sql("START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY")
+            return
+        # It is the session's, so it outlasts the commit that each CREATE TABLE makes.
+        turn = f"SELECT GET_LOCK('{_WRITERS_LOCK}', {self.lock_seconds})"
+        if not connection.exec_driver_sql(turn).scalar():
+            raise InterferenceError.coded("sql.locked", seconds=self.lock_seconds)
 
 
 class SQLServer(Dialect):

@@ -6,13 +6,15 @@ import pytest
 from sqlalchemy.dialects import mssql, oracle
 from sqlalchemy.schema import CreateTable
 
-from coshare.export.database import add_column, sql_tables
+from coshare.export.database import sql_frames, sql_tables
+from coshare.export.sql_history import RunHistory
+from coshare.export.sql_schema import add_column
 from coshare.ingest.config import WarehouseConfig
 from coshare.sql.dialects import DIALECTS
 from tests.coshare.warehouse.samples import results
 
 CONFIG = WarehouseConfig(destination_schema="marts", lock_seconds=7)
-TABLES = {table.name: table for table in sql_tables(results(1), CONFIG)}
+TABLES = {table.name: table for table in sql_tables(sql_frames(results(1)), CONFIG)}
 
 
 def definitions(dialect):
@@ -67,7 +69,18 @@ def test_all_text_in_sql_server_is_unicode():
         kind.removesuffix(" NULL").removesuffix(" NOT")
         for kind in definitions(mssql.dialect()).values()
     }
-    assert kinds == {"NVARCHAR(max)", "DOUBLE PRECISION", "INTEGER", "BIT"}
+    assert kinds == {"NVARCHAR(max)", "DOUBLE PRECISION", "INTEGER", "BIT", "DATETIME2"}
+
+
+@pytest.mark.parametrize(
+    ("module", "key", "moment"),
+    [(oracle, "VARCHAR2(64 CHAR)", "TIMESTAMP"), (mssql, "NVARCHAR(64)", "DATETIME2")],
+)
+def test_the_history_has_a_key_that_they_can_index_and_keep_exactly(module, key, moment):
+    register, *_ = RunHistory(results(1).run, sql_frames(results(1)), CONFIG).tables
+    statement = " ".join(str(CreateTable(register).compile(dialect=module.dialect())).split())
+    assert f"run_id {key} NOT NULL, finished {moment} NOT NULL" in statement
+    assert "PRIMARY KEY (run_id, finished)" in statement
 
 
 @pytest.mark.parametrize(
