@@ -45,18 +45,15 @@ class Settings:
         """Whether a run with that record is what these settings give on the same data.
 
         What the built-in rules have gained since release 1.0 needs columns that its data lacks,
-        except that the REF lets every unit file a product. Their years move no value, and
-        their cuts only through the data. What they have gained since 2.0 counts only if the
-        `dataset` has somebody or a move to use it.
+        except that the REF lets every unit file a product. What they have gained since 2.0
+        counts only if the `dataset` has somebody or a move to use it.
         """
         recorded = self.from_record(record)
         if "sharing" not in record["rules"] and was_built_in(record["rules"]):
             today = load_rules(recorded.rules.name)
             if today.sharing is None or today.sharing.max_authors is not None:
                 recorded = replace(recorded, rules=today)
-        rules = replace(
-            recorded.rules, years=self.rules.years, class_percentiles=self.rules.class_percentiles
-        )
+        rules = recorded.rules.with_inert_keys_of(self.rules)
         if rules.pool and (pool := self.rules.pool):
             unused = {key: getattr(pool, key) for key in _unused_keys(dataset or Dataset(), pool)}
             lacking = {key: it for key, it in unused.items() if key not in record["rules"]["pool"]}
@@ -69,7 +66,9 @@ class Settings:
 
 
 def rules_record(rules: Rules) -> dict[str, Any]:
-    return dict(json.loads(json.dumps(asdict(rules))))
+    """The rules as JSON data. It has `provisional` only where that is set."""
+    record = json.loads(json.dumps(asdict(rules)))
+    return {key: it for key, it in record.items() if key != "provisional" or it}
 
 
 def rules_from_record(record: Mapping[str, Any]) -> Rules:

@@ -153,8 +153,10 @@ def _describe_choice(file: Path, choice: "DepartmentChoice") -> None:
 def _list_faults(
     file: Path, faults: Sequence["Remark | Conflict"], dataset: "Dataset", rules: "Rules"
 ) -> None:
+    from coshare.assessment.rules.wording import named
+
     code = "cli.check.faults" if faults else "cli.check.sound"
-    tell(code, file=file, count=len(faults), rules=rules.name)
+    tell(code, file=file, count=len(faults), rules=named(rules))
     _list(faults, dataset)
 
 

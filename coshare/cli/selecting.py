@@ -57,6 +57,7 @@ def select_command(
 
 
 def _describe_selection(selection: "Choice") -> None:
+    from coshare.assessment.rules.wording import named
     from coshare.assessment.selection.wording import sentence
 
     filled, owed = sum(row.weight for row in selection.submissions), selection.assessment.slots
@@ -65,7 +66,7 @@ def _describe_selection(selection: "Choice") -> None:
         selection.dataset, selection.rules, forecast, filed.institution if filed else None
     )
     total = amount(selection.submitted_total, forecast.std)
-    tell("cli.select.total", rules=selection.rules.name, total=total, filled=filled, owed=owed)
+    tell("cli.select.total", rules=named(selection.rules), total=total, filled=filled, owed=owed)
     for note in selection.notes:
         relay(sentence(note, selection.dataset))
     if any(item.score_estimated for item in selection.dataset.publications.values()):

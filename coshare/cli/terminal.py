@@ -78,6 +78,8 @@ def summary(results: Results) -> Iterator[str]:
     grade_std = run.forecast.std if run.forecast else 0.0
     total = _total(run.total or 0, grade_std)
     yield words("cli.results.total", run=run.id, total=total, count=len(people))
+    if (rules := run.settings["rules"]).get("provisional"):
+        yield words("provisional.notice", rules=rules["name"])
     if run.settings.get("filed_only"):
         yield words("cli.results.filed_only", run=run.id)
     elif run.submitted_total is not None and not math.isclose(run.submitted_total, run.total or 0):

@@ -124,6 +124,7 @@ def selection_record(selection: Chosen) -> dict[str, Any]:
         "scores_expected": scores_expected(dataset),
         **forecast_records(selection.advice),
         "assumptions": assumptions_record(dataset.office, selection.rules),
+        "rules_provisional": selection.rules.provisional,
     }
 
 

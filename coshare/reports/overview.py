@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Literal, Self, get_args
 
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.figures.values import exceeds
-from coshare.assessment.rules.wording import sharing_sentences
+from coshare.assessment.rules.wording import named, sharing_sentences
 from coshare.assessment.selection.proof import UNPROVEN, shortfall_in
 from coshare.assessment.settings import Settings
 from coshare.graph_store.results import Method, Results, Step
@@ -99,9 +99,14 @@ class Overview:
         )
 
     def has_rules_of(self, other: Self) -> bool:
-        """Whether both followed the same rules, but for years and cuts, which move no value."""
+        """Whether both followed the same rules, but for keys that move no value."""
         own, others = self.settings.rules, other.settings.rules
-        return own == replace(others, years=own.years, class_percentiles=own.class_percentiles)
+        return own == others.with_inert_keys_of(own)
+
+    @property
+    def rules_name(self) -> str:
+        """What to call the rules, which says so if they are provisional."""
+        return named(self.settings.rules)
 
     @property
     def guessed(self) -> bool:

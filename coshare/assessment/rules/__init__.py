@@ -31,6 +31,12 @@ def built_in() -> list[str]:
     return sorted(name.removesuffix(".toml") for name in entries if name.endswith(".toml"))
 
 
+@cache
+def provisional_names() -> frozenset[str]:
+    """Those of `built_in` whose round has no decree yet."""
+    return frozenset(name for name in built_in() if load_rules(name).provisional)
+
+
 def load_rules(name_or_path: str | Path) -> Rules:
     """Read a rule set.
 

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 DoubleWeight = Literal["none", "one_person", "shared"]
 
@@ -91,6 +91,16 @@ class Rules:
     """The first and the last year of publication that count. No solver heeds them."""
     class_percentiles: tuple[float, ...] = ()
     """Where each class but the lowest begins, among all the papers of a field, from 0 to 100."""
+    provisional: bool = False
+    """Whether the round has no decree yet, so that these are the last round's rules."""
+
+    def with_inert_keys_of(self, other: "Rules") -> Self:
+        """These rules, with the other's keys where a key moves no value of a run on given data.
+
+        Those are the years, the mark `provisional`, and the cuts, which act through the data.
+        """
+        cuts, provisional = other.class_percentiles, other.provisional
+        return replace(self, years=other.years, class_percentiles=cuts, provisional=provisional)
 
     def is_outside_window(self, year: int | None) -> bool:
         """Whether a product of this year is known to be too early or too late."""

@@ -1,9 +1,14 @@
-"""Who may file a product, as messages that the reports and the desk share."""
+"""What rules are called, and who may file a product, as messages that every door shares."""
 
 from collections.abc import Iterator
 
 from coshare.assessment.rules.model import Rules, Sharing
 from coshare.messages import Message
+
+
+def named(rules: Rules) -> str:
+    """The name of the rules, with the caveat that provisional ones must not be named without."""
+    return Message("provisional.named", rules=rules.name) if rules.provisional else rules.name
 
 
 def sharing_sentences(rules: Rules) -> list[Message]:

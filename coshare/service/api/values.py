@@ -44,6 +44,9 @@ class Institution(BaseModel):
         description="Some grades are guesses, so the total is an expected one: see /v1/forecast."
     )
     filed_only: bool = Field(description="The run divides the filed products alone.")
+    rules_provisional: bool = Field(
+        description="The round has no decree yet, so these are the last round's rules."
+    )
 
 
 def _of_run(view: View) -> dict[str, Any]:
@@ -89,6 +92,7 @@ async def read_institution(view: TheView, aggregates_only: AggregatesOnly) -> In
         run_id=run.id,
         finished=run.finished,
         rules=run.settings["rules"]["name"],
+        rules_provisional=run.settings["rules"].get("provisional", False),
         total=run.total if view.disclosure.total or not aggregates_only else None,
         researchers=len(results.researchers),
         delta=run.settings["delta"],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from coshare.assessment.rules import provisional_names
 from coshare.assessment.rules.amending import CLASS, Figure, label_of
 from coshare.assessment.rules.classes import classes_of, ranks_among_equals
 from coshare.assessment.rules.model import AMENDED, Pool, Rules
@@ -23,18 +24,23 @@ class RulesWording(Phrases):
                 minimum=pool.minimum,
                 maximum=pool.maximum,
             )
-        return f"{asked} ({rules.years[0]}–{rules.years[1]})" if rules.years else asked
+        asked = f"{asked} ({rules.years[0]}–{rules.years[1]})" if rules.years else asked
+        return f"{asked}. {self._rule('provisional')}" if rules.provisional else asked
 
     def rules_name(self, name: str) -> str:
         origin = name.removesuffix(AMENDED)
         known = self._text(f"rules.{origin}", default=origin)
-        return known if origin == name else self._rule("amended", rules=known)
+        known = known if origin == name else self._rule("amended", rules=known)
+        own = self._campaign.rules
+        provisional = own.provisional if name == own.name else origin in provisional_names()
+        return self._rule("provisionally", rules=known) if provisional else known
 
     def rules_in_full(self, rules: Rules) -> dict[str, str]:
         """Everything that a rule set says, under the heading of each subject."""
         products, code = self._language.plain(rules.products), self._language.code
         penalty = "penalty" if rules.missing_penalty else "no_penalty"
         subjects = {
+            "standing": [self._rule("provisional")] if rules.provisional else [],
             "years": [self._rule("years", years="–".join(map(str, rules.years)))]
             if rules.years
             else [],
