@@ -1,5 +1,123 @@
 """`coshare monitor`."""
 
+from collections import Counter
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-def monitor_command() -> None:
-    """Follow a running round."""
+from typer import Option, echo
+
+from coshare.cli.opening import check_confidential_folder, configured, existing_store
+from coshare.cli.options import StoreOption
+from coshare.cli.tables import echo_table
+from coshare.cli.voice import MOST_LISTED, language, relay, tell, telling_of_compilation, words
+from coshare.messages import worded
+
+if TYPE_CHECKING:
+    from coshare.assessment.monitoring.records import Progress, Tally
+
+
+def monitor_command(
+    out: Annotated[
+        Path | None, Option("--out", help="Also write the tables to this folder.")
+    ] = None,
+    until: Annotated[
+        str | None,
+        Option(
+            "--until",
+            help="The day up to which the data is complete, as in 2026-06-30, or 2026 for the end "
+            "of that year. Default: today.",
+        ),
+    ] = None,
+    rules: Annotated[
+        str | None,
+        Option("--rules", help="Look under these rules. The store keeps its own."),
+    ] = None,
+    store: StoreOption = None,
+) -> None:
+    """Follow a running round: who has no product yet, the output by year, and the shortfall.
+
+    Example: coshare monitor --until 2026-06-30 --out monitor
+    """
+    from coshare.campaign.monitoring import monitor
+    from coshare.campaign.selection import standing_selection
+    from coshare.export.files import write_files
+    from coshare.export.progress import progress_files
+
+    config = configured(store=store, rules=rules)
+    if out is not None:
+        check_confidential_folder(out)
+    with existing_store(config) as (opened, config), telling_of_compilation():
+        notify = partial(relay, err=True)
+        selection = standing_selection(opened, config.settings().rules, keep=False, notify=notify)
+        progress = monitor(selection, datetime.now().astimezone().date(), until)
+    written = write_files(progress_files(progress, language()), out) if out is not None else ()
+    _echo_summary(progress)
+    _echo_departments(progress)
+    _echo_people(progress)
+    if written:
+        tell("monitor.written", folder=out, files=[file.name for file in written])
+
+
+def _echo_summary(progress: "Progress") -> None:
+    from coshare.assessment.monitoring.wording import caveats, on_pace
+
+    total = progress.institution
+    tell(
+        "monitor.now",
+        rules=progress.rules.name,
+        filled=total.filled,
+        owed=total.owed,
+        count=total.shortfall,
+    )
+    if progress.is_projected:
+        tell("monitor.projected", count=total.projected_shortfall)
+    for sentence in (on_pace(progress), *caveats(progress)):
+        relay(sentence)
+
+
+def _echo_departments(progress: "Progress") -> None:
+    undated = bool(progress.institution.output_without_year)
+    figures = ["no_year"] * undated + ["owed", "shortfall"] + ["projected"] * progress.is_projected
+
+    def row(name: str, tally: "Tally") -> list[str]:
+        cells = {
+            "no_year": tally.output_without_year,
+            "owed": tally.owed,
+            "shortfall": tally.shortfall,
+            "projected": f"≈ {tally.projected_shortfall}",
+        }
+        return [name, *map(str, (*tally.output.values(), *map(cells.get, figures)))]
+
+    header = [*_headings("department"), *map(str, progress.years), *_headings(*figures)]
+    rows = [
+        row(name or words("monitor.no_department"), tally)
+        for name, tally in progress.departments.items()
+    ]
+    echo_table(header, [*rows, row(words("monitor.institution"), progress.institution)])
+    echo()
+
+
+def _echo_people(progress: "Progress") -> None:
+    from coshare.assessment.monitoring.wording import obstacles
+
+    people = progress.people
+    if not people:
+        tell("monitor.nobody")
+        return
+    tell("monitor.people", count=len(people), staff=progress.institution.staff)
+    for reason, count in Counter(it.reason for it in people).most_common():
+        relay(f"  {words(f'monitor.reason.{reason}')}: {count}")
+    rows = (
+        [it.person.id, it.person.name or "", it.person.department or "", why]
+        for it in people[:MOST_LISTED]
+        for why in [worded(obstacles(it), language())]
+    )
+    echo_table(_headings("id", "person", "department", "why"), rows)
+    if len(people) > MOST_LISTED:
+        tell("monitor.more", count=len(people) - MOST_LISTED)
+
+
+def _headings(*names: str) -> list[str]:
+    return [words(f"monitor.column.{name}") for name in names]

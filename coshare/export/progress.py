@@ -1,0 +1,79 @@
+"""The state of a running round as tables."""
+
+from collections.abc import Sequence
+from typing import get_args
+
+from coshare.assessment.monitoring.records import Obstacle, Progress
+from coshare.assessment.monitoring.wording import caveats, obstacles, on_pace
+from coshare.export.cells import csv_text
+from coshare.export.files import Files
+from coshare.export.workbook import sheets_bytes
+
+WORKBOOK = "monitor.xlsx"
+
+_FIGURES = (
+    *("staff", "without_product", "owed", "filled", "shortfall", "shortfall_own"),
+    *("projected_shortfall", "products_a_year", "filled_without_year"),
+)
+
+_Rows = list[Sequence[object]]
+
+
+def progress_files(progress: Progress, language: str) -> Files:
+    """A CSV file for each table, and the workbook."""
+    tables = progress_tables(progress, language)
+    files = {f"{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
+    return files | {WORKBOOK: progress_workbook(progress, language)}
+
+
+def progress_workbook(progress: Progress, language: str) -> bytes:
+    """A sheet for each table, and one that says what they assume."""
+    about = [[it.worded(language)] for it in (on_pace(progress), *caveats(progress))]
+    return sheets_bytes({**progress_tables(progress, language), "about": [["about"], *about]})
+
+
+def progress_tables(progress: Progress, language: str) -> dict[str, _Rows]:
+    """Each table with its header. Only the sentences in `why` depend on the language."""
+    return {
+        "shortfall": _shortfall(progress),
+        "output_by_year": _output(progress),
+        "without_product": _people(progress, language),
+    }
+
+
+def _shortfall(progress: Progress) -> _Rows:
+    """A table travels alone, so each row says what it rests on."""
+    rules = progress.rules
+    basis = str(progress.calendar.until), rules.name, rules.provisional
+    return [
+        ("department", *_FIGURES, "until", "rules", "rules_provisional"),
+        *(
+            (name, *(getattr(tally, figure) for figure in _FIGURES), *basis)
+            for name, tally in progress.departments.items()
+        ),
+    ]
+
+
+def _output(progress: Progress) -> _Rows:
+    return [
+        ("department", *map(str, progress.years), "no_year"),
+        *(
+            (name, *tally.output.values(), tally.output_without_year)
+            for name, tally in progress.departments.items()
+        ),
+    ]
+
+
+def _people(progress: Progress, language: str) -> _Rows:
+    kinds = get_args(Obstacle)
+    return [
+        ("researcher_id", "name", "department", "reason", "why", "empty_slots", *kinds),
+        *(
+            (
+                *(it.person.id, it.person.name, it.person.department),
+                *(it.reason, obstacles(it).worded(language), it.empty_slots),
+                *(it.products.get(kind, 0) for kind in kinds),
+            )
+            for it in progress.people
+        ),
+    ]
