@@ -1,7 +1,6 @@
 """The export to a SQL warehouse, whose history tables catch up with the store's runs."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from coshare.assessment.figures.completion import completed
 from coshare.export.database import append_to_history, reconcile_history, write_database
@@ -35,7 +34,7 @@ def export_to_warehouse(
 
 
 def _read(store: Store, run: Run, notify: Callable[[str], object]) -> Results | None:
-    """A run's results under its present name. One damaged archive must not hold up the rest."""
+    """None for a run that is damaged or has just expired, which must not hold up the rest."""
     try:
         results = store.results(run.id)
     except StoreError as error:
@@ -45,4 +44,4 @@ def _read(store: Store, run: Run, notify: Callable[[str], object]) -> Results | 
     if results is None:
         notify(Message("warehouse.unreadable", run=run.id))
         return None
-    return completed(replace(results, run=replace(results.run, name=run.name)))
+    return completed(results)
