@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.scores import Scores
 from coshare.graph_store.selection import SelectedProduct
 
 
@@ -89,7 +90,7 @@ class Store(Readable, Protocol):
         """Hold the right to compute, which ends with its process. Raises `StoreBusyError`."""
 
     def publish(self, results: Results, solutions: Mapping[str, bytes], keep_runs: int) -> None:
-        """Make a run the current one: node properties, `SUBMITS` and the history, at once.
+        """Make a run the current one: its figures, `SUBMITS`, `SCORED` and the history, at once.
 
         `solutions` replaces the stored ones. The graph may have changed since
         `results.dataset` was read; those changes stay.
@@ -103,6 +104,12 @@ class Store(Readable, Protocol):
 
     def results(self, run_id: str | None = None) -> Results | None:
         """The current run, or a finished one that is still in the history."""
+
+    def scores(self, run_ids: Collection[str]) -> dict[str, Scores]:
+        """What those of these runs that it has gave their departments and committees, by run.
+
+        It unpacks no run's archive, unless release 2 left that run and none has been made since.
+        """
 
     def solutions(self) -> Mapping[str, bytes]:
         """The solved pieces that the last run left for the next, by fingerprint."""

@@ -13,6 +13,7 @@ from coshare.graph_store.changes import row_digest
 from coshare.graph_store.columns import Column, columns_of
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Results, Run
+from coshare.graph_store.scores import Score, ScoredKind, Scores
 from coshare.graph_store.selection import Forecast, SelectionAdvice
 
 Properties = dict[str, Any]
@@ -66,6 +67,7 @@ RUN = Label(
     inputs={"id": str},
     figures={
         "number": int,
+        "name": str,
         "started": str,
         "finished": str,
         "outcome": str,
@@ -96,6 +98,25 @@ SUBMITS = Relationship("SUBMITS", RESEARCHER, PUBLICATION)
 MEMBER_OF = Relationship("MEMBER_OF", RESEARCHER, DEPARTMENT)
 SITS_ON = Relationship("SITS_ON", RESEARCHER, COMMITTEE)
 
+SCORED: Mapping[ScoredKind, Label] = {
+    "department": DEPARTMENT,
+    "committee": COMMITTEE,
+    "researcher": RESEARCHER,
+}
+"""Where the `SCORED` relationships of a `Run` lead, by their `kind`."""
+FORMER = Label("CoshareFormer", "id", {"id": str, "kind": str, "subject": str})
+"""Takes the `SCORED` of a department, a committee or a researcher that the graph no longer has."""
+SCORED_PROPERTIES: Mapping[str, type] = {"kind": str, "subject": str} | {
+    _property(column): column.kind for column in columns_of(Score)
+}
+
+
+class Subject(NamedTuple):
+    """What a run has scored, under the name or the id that it had then."""
+
+    kind: ScoredKind
+    key: str
+
 
 def inputs_of(label: Label, record: object) -> Properties:
     """The properties of a `Researcher` or `Publication`, with `None` for those it lacks."""
@@ -119,7 +140,7 @@ def figures_of(results: Results) -> dict[Label, dict[str, Properties]]:
         COMMITTEE: results.committees,
     }
     run_id, advice = results.run.id, results.advice or SelectionAdvice()
-    figures = {label: _node_figures(table, run_id) for label, table in tables.items()}
+    figures = {label: _node_figures(table, run_id=run_id) for label, table in tables.items()}
     forecasts = advice.forecast.departments if advice.forecast else {}
     for name, node in figures[DEPARTMENT].items():
         node |= dict.fromkeys(_FORECAST) | forecast_properties(forecasts.get(name))
@@ -153,7 +174,22 @@ def moves_of(results: Results) -> dict[str, str]:
     return results.advice.moves if results.advice else {}
 
 
+def scored_links(scores: Scores) -> dict[Subject, Properties]:
+    """The properties of a run's `SCORED`. People without a department have no node to take one."""
+    return {
+        Subject(kind, key): {"kind": kind, "subject": key, **figures}
+        for kind, table in scores.items()
+        for key, figures in _node_figures(table).items()
+        if key != NO_DEPARTMENT
+    }
+
+
+def former_properties(subject: Subject) -> Properties:
+    return {"id": ":".join(subject), "kind": subject.kind, "subject": subject.key}
+
+
 def run_properties(run: Run, *, current: bool) -> Properties:
+    """All but its `name`, which the office may change."""
     return {
         "id": run.id,
         "number": run.number,
@@ -174,8 +210,8 @@ def run_properties(run: Run, *, current: bool) -> Properties:
     }
 
 
-def _node_figures(table: Mapping[str, object], run_id: str) -> dict[str, Properties]:
-    nodes: dict[str, Properties] = {key: {"run_id": run_id} for key in table}
+def _node_figures(table: Mapping[str, object], **shared: str) -> dict[str, Properties]:
+    nodes: dict[str, Properties] = {key: dict(shared) for key in table}
     for column in columns_of(type(next(iter(table.values())))) if table else ():
         name, values = _property(column), map(attrgetter(column.path), table.values())
         for node, value in zip(nodes.values(), values, strict=True):

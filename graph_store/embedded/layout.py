@@ -39,6 +39,10 @@ _OTHER_TABLES = (
         position INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, record TEXT NOT NULL,
         digest TEXT, archive BLOB
     )""",
+    """TABLE IF NOT EXISTS scores (
+        run_id TEXT PRIMARY KEY REFERENCES runs (id) ON DELETE CASCADE,
+        of_groups BLOB NOT NULL, of_people BLOB NOT NULL
+    )""",
     "TABLE IF NOT EXISTS solutions (archive BLOB NOT NULL)",
     "TABLE IF NOT EXISTS selection (archive BLOB NOT NULL)",
     "TABLE IF NOT EXISTS archives (name TEXT PRIMARY KEY, content BLOB NOT NULL)",

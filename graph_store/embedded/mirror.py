@@ -15,7 +15,8 @@ from coshare.graph_store.history import current_run
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import QueryResult
 from coshare.graph_store.results import Results, Run
-from coshare.graph_store.schema import Label, Properties, Relationship
+from coshare.graph_store.schema import Label, Properties, Relationship, Subject
+from coshare.graph_store.scores import Scores
 
 _TYPES = {
     str: ("STRING", pyarrow.string()),
@@ -28,15 +29,21 @@ _MEMORY_BYTES = 2 << 30
 
 
 class Mirror:
-    """The data, marked with the current results. For one thread at a time."""
+    """The data, with the current results and the scores of each run. For one thread at a time."""
 
-    def __init__(self, dataset: Dataset, history: Sequence[Run], results: Results | None) -> None:
+    def __init__(
+        self,
+        dataset: Dataset,
+        history: Sequence[Run],
+        results: Results | None,
+        scores: Mapping[str, Scores],
+    ) -> None:
         try:
             self._database = ladybug.Database(
                 buffer_pool_size=_MEMORY_BYTES, max_db_size=_MEMORY_BYTES, max_num_threads=1
             )
             self._connection = ladybug.Connection(self._database)
-            self._load(dataset, history, results)
+            self._add_scored(scores, self._load(dataset, history, results))
         except RuntimeError as error:
             raise StoreError.coded("store.query.cannot_copy", reason=str(error)) from error
 
@@ -50,7 +57,10 @@ class Mirror:
         self._connection.close()
         self._database.close()
 
-    def _load(self, dataset: Dataset, history: Sequence[Run], results: Results | None) -> None:
+    def _load(
+        self, dataset: Dataset, history: Sequence[Run], results: Results | None
+    ) -> Mapping[Label, list[Properties]]:
+        """Load all but the history's links. Returns the nodes."""
         figures = schema.figures_of(results) if results else {}
         current = current_run(history)
         members = [(r.id, r.department) for r in dataset.researchers.values() if r.department]
@@ -60,7 +70,10 @@ class Mirror:
             schema.PUBLICATION: _inputs(schema.PUBLICATION, dataset.publications.values()),
             schema.DEPARTMENT: _groups(members),
             schema.COMMITTEE: _groups(seats),
-            schema.RUN: [schema.run_properties(run, current=run is current) for run in history],
+            schema.RUN: [
+                schema.run_properties(run, current=run is current) | {"name": run.name}
+                for run in history
+            ],
         }
         for table, label in schema.OFFICE.items():
             nodes[label] = list(map(schema.office_properties, getattr(dataset.office, table)))
@@ -77,6 +90,33 @@ class Mirror:
             if author in dataset.researchers and product in dataset.publications
         ]
         self._add_links(schema.SUBMITS, submitted, score=float, moved_to=str)
+        return nodes
+
+    def _add_scored(
+        self, scores: Mapping[str, Scores], nodes: Mapping[Label, list[Properties]]
+    ) -> None:
+        """Link each run to the nodes that it scored, or for want of one to a stand-in."""
+        ends = {
+            Subject(kind, node[label.key]): (label, node[label.key])
+            for kind, label in schema.SCORED.items()
+            for node in nodes[label]
+        }
+        links = {run_id: schema.scored_links(it) for run_id, it in scores.items()}
+        gone = {subject for of_run in links.values() for subject in of_run} - ends.keys()
+        formers = {subject: schema.former_properties(subject) for subject in sorted(gone)}
+        self._add_nodes(schema.FORMER, list(formers.values()))
+        ends |= {subject: (schema.FORMER, node["id"]) for subject, node in formers.items()}
+        rows: dict[Label, list[Any]] = {it: [] for it in (*schema.SCORED.values(), schema.FORMER)}
+        columns = schema.SCORED_PROPERTIES
+        for run_id, of_run in links.items():
+            for subject, link in of_run.items():
+                label, key = ends[subject]
+                rows[label].append((run_id, key, *map(link.get, columns)))
+        definition = [*(f"FROM Run TO {label.name}" for label in rows), *_definitions(columns)]
+        self._connection.execute(f"CREATE REL TABLE SCORED ({', '.join(definition)})")
+        for label, table in rows.items():
+            between = f"(from='Run', to='{label.name}')"
+            self._copy("SCORED", {"source": str, "target": str, **columns}, table, between)
 
     def _add_nodes(self, label: Label, nodes: Sequence[Properties]) -> None:
         columns = {**label.inputs, **label.figures}
@@ -91,7 +131,13 @@ class Mirror:
         self._connection.execute(f"CREATE REL TABLE {link.name} ({', '.join(definition)})")
         self._copy(link.name, {"source": str, "target": str, **properties}, rows)
 
-    def _copy(self, table: str, columns: Mapping[str, type], rows: Sequence[Sequence[Any]]) -> None:
+    def _copy(
+        self,
+        table: str,
+        columns: Mapping[str, type],
+        rows: Sequence[Sequence[Any]],
+        options: str = "",
+    ) -> None:
         """Load typed columns: from untyped rows Ladybug guesses, and takes all-null for text."""
         if rows:
             arrays = {
@@ -100,7 +146,9 @@ class Mirror:
                     columns.items(), zip(*rows, strict=True), strict=True
                 )
             }
-            self._connection.execute(f"COPY {table} FROM $rows", {"rows": pyarrow.table(arrays)})
+            self._connection.execute(
+                f"COPY {table} FROM $rows {options}", {"rows": pyarrow.table(arrays)}
+            )
 
 
 def _run(connection: ladybug.Connection, query: Query) -> QueryResult:

@@ -8,6 +8,7 @@ from coshare.graph_store.embedded.layout import stored_columns
 from coshare.graph_store.history import Entry, expired, names_in
 from coshare.graph_store.office import SHOWN_RUN, Setting
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.scores import PackedScores, Scores
 
 
 def entries(connection: sqlite3.Connection) -> list[Entry]:
@@ -38,6 +39,34 @@ def add(connection: sqlite3.Connection, run: Run, packed: bytes | None, keep_run
     connection.executemany("DELETE FROM runs WHERE id = ?", zip(forgotten))
 
 
+def keep_scores(connection: sqlite3.Connection, run_id: str, packed: PackedScores) -> None:
+    """Keep a new run's scores, and those of any run that release 2 left."""
+    insert = "INSERT OR REPLACE INTO scores VALUES (?, ?, ?)"
+    connection.execute(insert, (run_id, *packed))
+    lacking = connection.execute(
+        "SELECT id FROM runs WHERE id NOT IN (SELECT run_id FROM scores) AND digest IS NOT NULL"
+    )
+    for (other,) in lacking.fetchall():
+        connection.execute(insert, (other, *PackedScores.recovered(_archive(connection, other))))
+
+
+def scores(
+    connection: sqlite3.Connection, run_ids: Collection[str], with_people: Collection[str] = ()
+) -> dict[str, Scores]:
+    """By run, the scores of its groups, and of its people if it is among `with_people`."""
+    select = "SELECT of_groups, CASE WHEN ? THEN of_people END FROM scores WHERE run_id = ?"
+    has_table = bool(stored_columns(connection, "scores"))
+
+    def read(run_id: str) -> Scores:
+        people = run_id in with_people
+        row = connection.execute(select, (people, run_id)).fetchone() if has_table else None
+        packed = PackedScores(*row) if row else PackedScores.recovered(_archive(connection, run_id))
+        return packed.unpacked(people=people)
+
+    finished = {entry.id for entry in entries(connection) if entry.finished}
+    return {run_id: read(run_id) for run_id in run_ids if run_id in finished}
+
+
 def forget_all(connection: sqlite3.Connection) -> None:
     connection.execute("DELETE FROM runs")
     connection.execute("DELETE FROM solutions")
@@ -54,9 +83,7 @@ def results(
     if found is None:
         return None
     run_id, digest = found
-    select = "SELECT archive FROM runs WHERE id = ?"
-    name = _names(connection).get(run_id)
-    return last.get(digest, name, lambda: connection.execute(select, [run_id]).fetchone()[0])
+    return last.get(digest, _names(connection).get(run_id), lambda: _archive(connection, run_id))
 
 
 def kept(connection: sqlite3.Connection, name: archive.Kept) -> bytes | None:
@@ -70,6 +97,11 @@ def keep(connection: sqlite3.Connection, name: archive.Kept, packed: bytes) -> N
     if packed != kept(connection, name):
         connection.execute(f"DELETE FROM {name}")
         connection.execute(f"INSERT INTO {name} VALUES (?)", (packed,))
+
+
+def _archive(connection: sqlite3.Connection, run_id: str) -> bytes:
+    select = "SELECT archive FROM runs WHERE id = ?"
+    return bytes(connection.execute(select, [run_id]).fetchone()[0])
 
 
 def _names(connection: sqlite3.Connection) -> dict[str, str]:

@@ -18,6 +18,7 @@ from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.scores import PackedScores, Scores
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.traversal import neighbourhood_scope
 from coshare.graph_store.writing import Outcome, Transaction
@@ -73,9 +74,11 @@ class EmbeddedStore:
     def publish(self, results: Results, solutions: Mapping[str, bytes], keep_runs: int) -> None:
         packed_results = archive.pack_results(results)
         packed_solutions = archive.pack_solutions(solutions)
+        packed_scores = PackedScores.of(results)
         with self._database.writing() as connection:
             runs.keep(connection, "solutions", packed_solutions)
             runs.add(connection, results.run, packed_results, keep_runs)
+            runs.keep_scores(connection, results.run.id, packed_scores)
 
     def record_failure(self, run: Run, keep_runs: int) -> None:
         with self._database.writing() as connection:
@@ -92,6 +95,10 @@ class EmbeddedStore:
     def results(self, run_id: str | None = None) -> Results | None:
         with self._database.reading() as connection:
             return runs.results(connection, run_id, self._last_results)
+
+    def scores(self, run_ids: Collection[str]) -> dict[str, Scores]:
+        with self._database.reading() as connection:
+            return runs.scores(connection, run_ids)
 
     def solutions(self) -> Mapping[str, bytes]:
         with self._database.reading() as connection:
@@ -137,7 +144,10 @@ class EmbeddedStore:
             if self._mirror is None or revision != self._mirrored_revision:
                 self._drop_mirror()
                 current = runs.results(connection, None, self._last_results)
-                self._mirror = Mirror(tx.snapshot(), runs.history(connection), current)
+                history = runs.history(connection)
+                named = {run.id for run in history if run.name}
+                scores = runs.scores(connection, [run.id for run in history], with_people=named)
+                self._mirror = Mirror(tx.snapshot(), history, current, scores)
                 self._mirrored_revision = revision
             return self._mirror
 

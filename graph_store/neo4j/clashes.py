@@ -23,6 +23,7 @@ from coshare.graph_store.schema import (
     MEMBER_OF,
     PUBLICATION,
     RESEARCHER,
+    SCORED_PROPERTIES,
     SITS_ON,
     Label,
     Relationship,
@@ -161,8 +162,10 @@ def _check_departments(tx: Transaction, moved: Sequence[tuple[str, str | None]])
 def _is_theirs(link: str) -> str:
     """In Cypher: whether others created the relationship, or have added a property to it."""
     return f"""({link}.{OWN_LINK} IS NULL
-                OR size([name IN keys({link}) WHERE type({link}) <> 'SUBMITS'
-                         OR NOT name IN ['score', 'moved_to']]) > 1)"""
+                OR size([name IN keys({link})
+                         WHERE NOT name IN CASE type({link})
+                             WHEN 'SUBMITS' THEN ['score', 'moved_to']
+                             WHEN 'SCORED' THEN {list(SCORED_PROPERTIES)} ELSE [] END]) > 1)"""
 
 
 def _refuse_links(link: Relationship, pairs: Sequence[Sequence[str]]) -> None:

@@ -11,33 +11,35 @@ from collections.abc import Collection
 from coshare.graph_store import archive
 from coshare.graph_store.history import RUN_NAME, Entry, expired, names_in
 from coshare.graph_store.neo4j import office
+from coshare.graph_store.neo4j.patterns import OWN_LINK
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
 from coshare.graph_store.office import SHOWN_RUN, Setting
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.schema import RUN, run_properties
+from coshare.graph_store.scores import PackedScores, Scores
 
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
 
 
 def entries(tx: Transaction) -> list[Entry]:
-    names = _names(tx)
+    named = names(tx)
     rows = value(
         tx,
         """MATCH (entry:CoshareArchive) WITH entry ORDER BY entry.position DESC
            RETURN collect([entry.run_id, entry.digest])""",
     )
-    return [Entry(run_id, digest, names.get(run_id)) for run_id, digest in rows]
+    return [Entry(run_id, digest, named.get(run_id)) for run_id, digest in rows]
 
 
 def history(tx: Transaction, run_ids: Collection[str] | None = None) -> list[Run]:
-    names = _names(tx)
+    named = names(tx)
     rows = value(
         tx,
         """MATCH (entry:CoshareArchive) WHERE $ids IS NULL OR entry.run_id IN $ids
            WITH entry ORDER BY entry.position DESC RETURN collect([entry.run_id, entry.record])""",
         ids=None if run_ids is None else list(run_ids),
     )
-    return [archive.decode_run(record, names.get(run_id)) for run_id, record in rows]
+    return [archive.decode_run(record, named.get(run_id)) for run_id, record in rows]
 
 
 def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None:
@@ -71,6 +73,46 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
     _forget(tx, expired([new, *earlier.values()], keep_runs, office.setting(tx, SHOWN_RUN)))
 
 
+def keep_scores(tx: Transaction, run_id: str, packed: PackedScores) -> None:
+    tx.run(
+        """MATCH (entry:CoshareArchive {run_id: $run_id})
+           SET entry.of_groups = $scores[0], entry.of_people = $scores[1]""",
+        run_id=run_id,
+        scores=[it and b64encode(it).decode() for it in packed],
+    ).consume()
+
+
+def scores(
+    tx: Transaction,
+    run_ids: Collection[str],
+    with_people: Collection[str] = (),
+    *,
+    keep: bool = False,
+) -> dict[str, Scores]:
+    """By run, the scores of its groups, and of its people if it is among `with_people`.
+
+    With `keep`, those that had to be recovered from the archive of release 2 are stored.
+    """
+    rows = value(
+        tx,
+        """MATCH (entry:CoshareArchive) WHERE entry.run_id IN $ids AND entry.digest IS NOT NULL
+           RETURN collect([entry.run_id, entry.digest, entry.of_groups,
+                           CASE WHEN entry.run_id IN $with_people THEN entry.of_people END])""",
+        ids=list(run_ids),
+        with_people=list(with_people),
+    )
+    found = {}
+    for run_id, digest, groups, people in rows:
+        if groups:
+            packed = PackedScores(b64decode(groups), people and b64decode(people))
+        else:
+            packed = PackedScores.recovered(_archive(tx, digest))
+            if keep:
+                keep_scores(tx, run_id, packed)
+        found[run_id] = packed.unpacked(people=run_id in with_people)
+    return found
+
+
 def forget_all(tx: Transaction) -> None:
     _forget(tx, [entry.id for entry in entries(tx)])
     tx.run("MATCH (kept:CoshareSolutions) DELETE kept").consume()
@@ -86,9 +128,8 @@ def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> R
     )
     if found is None:
         return None
-    name, digest = _names(tx).get(found[0]), found[1]
-    fetch = "MATCH (entry:CoshareArchive {digest: $digest}) RETURN entry.archive"
-    return last.get(digest, name, lambda: b64decode(value(tx, fetch, digest=digest)))
+    name, digest = names(tx).get(found[0]), found[1]
+    return last.get(digest, name, lambda: _archive(tx, digest))
 
 
 def kept(tx: Transaction, name: archive.Kept) -> bytes | None:
@@ -103,7 +144,7 @@ def keep(tx: Transaction, name: archive.Kept, packed: bytes) -> None:
     ).consume()
 
 
-def _names(tx: Transaction) -> dict[str, str]:
+def names(tx: Transaction) -> dict[str, str]:
     rows = value(
         tx,
         """MATCH (row:CoshareSetting) WHERE row.key STARTS WITH $prefix
@@ -113,8 +154,20 @@ def _names(tx: Transaction) -> dict[str, str]:
     return names_in(Setting(*row) for row in rows)
 
 
+def _archive(tx: Transaction, digest: str) -> bytes:
+    fetch = "MATCH (entry:CoshareArchive {digest: $digest}) RETURN entry.archive"
+    return b64decode(value(tx, fetch, digest=digest))
+
+
 def _forget(tx: Transaction, run_ids: list[str]) -> None:
     """A `Run` node stays if others gave it a label, a property or a relationship."""
+    for_each(
+        tx,
+        run_ids,
+        f"""MATCH (entry:CoshareArchive {{run_id: row}}) MATCH {_OWN_RUN}
+            SET run.name = CASE WHEN entry.name IS NULL THEN run.name END
+            WITH run MATCH (run)-[link:SCORED]->() WHERE link.{OWN_LINK} DELETE link""",
+    )
     for_each(
         tx,
         run_ids,
@@ -122,5 +175,5 @@ def _forget(tx: Transaction, run_ids: list[str]) -> None:
             WHERE size(labels(run)) = 1 AND all(name IN keys(run) WHERE name IN $known)
               AND NOT EXISTS {{ (run)--() }}
             DELETE entry, run""",
-        known=[*RUN.inputs, *RUN.figures],
+        known=[name for name in (*RUN.inputs, *RUN.figures) if name != "name"],
     )

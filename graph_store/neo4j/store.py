@@ -11,7 +11,16 @@ from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.neo4j import baseline, clashes, layout, marks, migration, querying, runs
+from coshare.graph_store.neo4j import (
+    baseline,
+    clashes,
+    layout,
+    marks,
+    migration,
+    querying,
+    runs,
+    scored,
+)
 from coshare.graph_store.neo4j.faults import refuse_faults
 from coshare.graph_store.neo4j.lease import Lease
 from coshare.graph_store.neo4j.notices import notices
@@ -20,6 +29,7 @@ from coshare.graph_store.neo4j.server import Discard, LockName, Server, Transact
 from coshare.graph_store.neo4j.transaction import Neo4jTransaction
 from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
+from coshare.graph_store.scores import PackedScores, Scores
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.traversal import neighbourhood_scope
 
@@ -101,6 +111,8 @@ class Neo4jStore:
             lock(tx, "history")
             runs.keep(tx, "solutions", packed_solutions)
             runs.add(tx, results.run, packed_results.result(), keep_runs)
+            runs.keep_scores(tx, results.run.id, packed_scores.result())
+            scored.mend(tx)
             # Should the lease end after this, its next holder waits for both locks to read.
             if lease is not None:
                 lease.confirm()
@@ -108,12 +120,14 @@ class Neo4jStore:
         with ThreadPoolExecutor(1) as packer:  # it works while Neo4j writes the marks
             parts = packer.submit(baseline.parts_of, results.dataset)
             packed_results = packer.submit(archive.pack_results, results)
+            packed_scores = packer.submit(PackedScores.of, results)
             self._write(work)
 
     def record_failure(self, run: Run, keep_runs: int) -> None:
         def work(tx: Transaction) -> None:
             lock(tx, "history")
             runs.add(tx, run, None, keep_runs)
+            scored.mend(tx)
 
         self._write(work)
 
@@ -125,6 +139,9 @@ class Neo4jStore:
 
     def results(self, run_id: str | None = None) -> Results | None:
         return self._server.read("history", lambda tx: runs.results(tx, run_id, self._last_results))
+
+    def scores(self, run_ids: Collection[str]) -> dict[str, Scores]:
+        return self._server.read("history", lambda tx: runs.scores(tx, run_ids))
 
     def solutions(self) -> Mapping[str, bytes]:
         return archive.unpack_solutions(self._kept("solutions"))

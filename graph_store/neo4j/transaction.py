@@ -9,7 +9,7 @@ from coshare.graph_store.changes import Changes
 from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.neo4j import baseline, clashes, runs, writing
+from coshare.graph_store.neo4j import baseline, clashes, runs, scored, writing
 from coshare.graph_store.neo4j.faults import refuse_faults
 from coshare.graph_store.neo4j.reading import Reader
 from coshare.graph_store.neo4j.server import Transaction, lock, revision, value
@@ -68,6 +68,8 @@ class Neo4jTransaction:
             if to_nodes.touch_graph:
                 clashes.check_changes(tx, old, to_nodes)
             writing.write(tx, to_nodes, self._current() if changes.touch_graph else None)
+            if changes.researchers or changes.seats or changes.office.get("settings"):
+                scored.mend(tx)  # nodes may have gone or come back, or a run has another name
             self.wrote = True
         return changes
 
@@ -86,6 +88,7 @@ class Neo4jTransaction:
     def forget_runs(self) -> None:
         lock(self._tx, "history")
         runs.forget_all(self._tx)
+        scored.mend(self._tx)
         baseline.record(self._tx, {})
         self.wrote = True
 

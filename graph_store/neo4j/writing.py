@@ -155,6 +155,7 @@ def _delete_if_unused(tx: Transaction, label: Label, names: Sequence[Any]) -> No
         tx,
         names,
         f"""MATCH (group:{label.name}:{OWN_NODE} {{name: row}})
-            WHERE NOT EXISTS {{ (group)--() }} AND NOT {has_additions("group")} DELETE group""",
+            WHERE NOT EXISTS {{ (group)-[:!SCORED]-() }} AND NOT {has_additions("group")}
+            DETACH DELETE group""",
         known=[*label.inputs, *label.figures],
     )
