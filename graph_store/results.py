@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
+from coshare.graph_store.committees import Finding
 from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.selection import Forecast, SelectionAdvice
 from coshare.graph_store.selection import SelectedProduct as SelectedProduct
@@ -176,6 +177,8 @@ class Results:
 
     Rows and columns are in the order of the names. Empty where no grade is a guess.
     """
+    findings: Mapping[str, tuple[Finding, ...]] = field(default_factory=dict)
+    """By committee: how it stood against the requirements. Runs of earlier releases have none."""
 
     def groups(self, kind: str) -> Mapping[str, GroupResult]:
         """The groups of any kind, by name."""

@@ -2,6 +2,7 @@
 
 import shlex
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -52,9 +53,12 @@ def export_command(
         for file in write_folder(results, out, formats, directors=directors):
             relay(file)
     if to:
-        from coshare.export.database import write_database
+        from coshare.campaign.warehouse import export_to_warehouse
 
-        for table in write_database(results, to, config.warehouse):
+        with existing_store(config) as (opened, _):
+            notify = partial(relay, err=True)
+            tables = export_to_warehouse(opened, results, to, config.warehouse, notify)
+        for table in tables:
             relay(table)
     report = ["report", "--out", str(out or "out"), *(("--run", run) if run else ())]
     suggest(config, (shlex.join(report), "cli.next.same_as_pages"))

@@ -113,10 +113,12 @@ def status_command(
 
 
 def _rules(stored: "Rules | None", chosen: "Rules") -> str:
+    from coshare.assessment.rules.wording import named
+
     if stored is None:
-        return words("cli.status.no_rules", configured=chosen.name)
+        return words("cli.status.no_rules", configured=named(chosen))
     code = "cli.status.rules" if stored == chosen else "cli.status.other_rules"
-    return words(code, stored=stored.name, configured=chosen.name)
+    return words(code, stored=named(stored), configured=named(chosen))
 
 
 def _contents(dataset: "Dataset") -> Iterator[str]:

@@ -154,7 +154,7 @@ def _delete_if_unused(tx: Transaction, label: Label, names: Sequence[Any]) -> No
     for_each(
         tx,
         names,
-        f"""MATCH (group:{label.name}:{OWN_NODE} {{name: row}})
+        f"""MATCH (group:{label.name}&{OWN_NODE} {{name: row}})
             WHERE NOT EXISTS {{ (group)-[:!SCORED]-() }} AND NOT {has_additions("group")}
             DETACH DELETE group""",
         known=[*label.inputs, *label.figures],
