@@ -18,7 +18,7 @@ def monitor(selection: Choice, today: date, until: str | None = None) -> Progres
     Raises `InputError` without any staff, and for a day that is no date or is still to come.
     """
     calendar = Calendar.typed(selection.rules.years, today, until)
-    if not selection.dataset.researchers:
+    if not selection.assessment.researchers:
         raise InputError.coded("monitor.no_staff")
     return progress(selection, calendar, _claims(selection.dataset))
 

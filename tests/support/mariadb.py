@@ -58,7 +58,8 @@ def own_mariadb():
         home = Path(folder)
         (home / "init.sql").write_text(
             f"CREATE DATABASE {NAME};\n"
-            f"GRANT ALL ON *.* TO {OWNER}@'127.0.0.1' IDENTIFIED BY '{database.password}';\n"
+            f"GRANT ALL ON *.* TO {OWNER}@'127.0.0.1' IDENTIFIED BY '{database.password}'"
+            " WITH GRANT OPTION;\n"
         )
         common = ["--no-defaults", f"--datadir={home / 'data'}", "--innodb-log-file-size=8M"]
         server = [daemon, *common, f"--user={getpass.getuser()}", f"--init-file={home}/init.sql"]
