@@ -15,7 +15,8 @@ Start at `solver.solve`, which chooses among the rest. In the order of its work:
 `plan` says what is wanted, and `forecast` how long it will take. `runtime/` compiles the hot
 loops, runs the tasks and carries work to the next run, and `warm_up` lists what to compile.
 Beside the solver, `filing/` chooses what to submit, `interactions/` splits one agent's value
-among the others, and `grades/` says how much rests on values that are only expected.
+among the others, `differences/` compares two games, and `grades/` says how much rests on values
+that are only expected.
 
 Words used throughout:
 

@@ -44,6 +44,21 @@ class Intervals:
             estimate, lower, upper, ci_lower, ci_upper, kind, accurate, np.zeros(values.size)
         )
 
+    @classmethod
+    def of(cls, estimate: Floats, ends: Floats, std_error: Floats) -> "Intervals":
+        """From the four rows of `ends`, which are stretched to hold the estimate."""
+        lower, upper, low, high = ends
+        low, high = np.minimum(low, estimate), np.maximum(high, estimate)
+        lower, upper = np.minimum(lower, low), np.maximum(upper, high)
+        kind, accurate = kind_of(lower, upper, low, high), np.ones(estimate.size, bool)
+        std_error = np.minimum(std_error, uniform_error(lower, upper))
+        return cls(estimate, lower, upper, low, high, kind, accurate, std_error)
+
+    @property
+    def ends(self) -> Floats:
+        """Four rows: lower, upper, ci_lower and ci_upper."""
+        return np.array([self.lower, self.upper, self.ci_lower, self.ci_upper])
+
     def at(self, agents: Indices) -> "Intervals":
         return Intervals(*(getattr(self, column.name)[agents] for column in fields(self)))
 
