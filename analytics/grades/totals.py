@@ -36,9 +36,7 @@ def likely_ranges(outcomes: Outcomes, weights: csc_array) -> Floats:
     step = max(1, np.gcd.reduce(whole))
     on_grid = np.allclose(whole / _FINEST, outcomes.scores, rtol=0, atol=_NOISE)
     if outcomes.correlation or not on_grid or whole.max() > _MOST_STEPS * step:
-        sums = _simulated(outcomes, weights)
-        ends = np.quantile(sums, [TAIL, 1 - TAIL], axis=1, method="nearest")
-        return np.column_stack(tuple(ends))
+        return simulated_ranges((outcomes, weights))
     stds, rows = np.sqrt(outcomes.variances(weights)) * _FINEST / step, csr_array(weights)
     terms = (np.split(it, rows.indptr[1:-1]) for it in (rows.indices, rows.data))
     on_the_grid = [
@@ -46,6 +44,16 @@ def likely_ranges(outcomes: Outcomes, weights: csc_array) -> Floats:
         for goods, row, std in zip(*terms, stds, strict=True)
     ]
     return (np.array(on_the_grid) * step / _FINEST).astype(float)
+
+
+def simulated_ranges(*terms: tuple[Outcomes, csc_array]) -> Floats:
+    """As `likely_ranges`, for sums of several terms whose weights may be negative.
+
+    Each term has its own chances for the same goods, and one draw of a good serves them all. The
+    circles and the correlation are those of the first.
+    """
+    ends = np.quantile(_simulated(*terms), [TAIL, 1 - TAIL], axis=1, method="nearest")
+    return np.column_stack(tuple(ends))
 
 
 def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: float) -> Longs:
@@ -70,27 +78,29 @@ def _convolved_range(outcomes: Outcomes, steps: Longs, weights: Longs, std: floa
     return ends
 
 
-def _simulated(outcomes: Outcomes, weights: csc_array) -> Floats:
-    """By row of `weights` and by draw: the sum.
+def _simulated(*terms: tuple[Outcomes, csc_array]) -> Floats:
+    """By row of the weights and by draw: the sum.
 
     Half of the draws mirror the others. The two of a pair seldom lie in the same tail, so the ends
     are as good as from independent draws.
     """
-    goods, random = np.flatnonzero(np.diff(weights.indptr)), np.random.default_rng(0)
+    first, random = terms[0][0], np.random.default_rng(0)
+    goods = np.flatnonzero(np.sum([np.diff(weights.indptr) for _, weights in terms], axis=0))
     pairs = int(np.clip(_SIMULATED_SCORES // max(1, goods.size), _FEWEST_DRAWS, _MOST_DRAWS)) // 2
-    common = random.standard_normal((outcomes.circle.max() + 1, pairs), np.float32)
-    common *= np.sqrt(outcomes.correlation / (1 - outcomes.correlation))
-    cuts = (outcomes.cuts / np.sqrt(1 - outcomes.correlation)).astype(np.float32)
-    sums = np.zeros((2, weights.shape[0], pairs))
+    common = random.standard_normal((first.circle.max() + 1, pairs), np.float32)
+    common *= np.sqrt(first.correlation / (1 - first.correlation))
+    cuts = [(it.cuts / np.sqrt(1 - first.correlation)).astype(np.float32) for it, _ in terms]
+    sums = np.zeros((2, terms[0][1].shape[0], pairs))
     for chunk in np.split(goods, range(_CHUNK, goods.size, _CHUNK)):
         normal = random.standard_normal((chunk.size, pairs), np.float32)
-        normal += common[outcomes.circle[chunk]]
-        columns = weights[:, chunk]
-        rows = np.unique(columns.indices)
-        terms = columns.toarray()[rows].astype(float)
-        for side, drawn in zip(sums, (normal, -normal), strict=True):
-            classes = np.zeros(drawn.shape, np.uint16)
-            for cut in cuts[outcomes.kind[chunk]].T:
-                classes += drawn > cut[:, np.newaxis]
-            side[rows] += terms @ outcomes.scores.take(classes)
+        normal += common[first.circle[chunk]]
+        for (outcomes, weights), own_cuts in zip(terms, cuts, strict=True):
+            columns = weights[:, chunk]
+            rows = np.unique(columns.indices)
+            counts = columns.toarray()[rows].astype(float)
+            for side, drawn in zip(sums, (normal, -normal), strict=True):
+                classes = np.zeros(drawn.shape, np.uint16)
+                for cut in own_cuts[outcomes.kind[chunk]].T:
+                    classes += drawn > cut[:, np.newaxis]
+                side[rows] += counts @ outcomes.scores.take(classes)
     return np.hstack(tuple(sums))

@@ -25,7 +25,7 @@ from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.assessment.figures.groups import Groups
 from coshare.assessment.filed_game import FiledAssessment, assessment_for
 from coshare.assessment.game import UNITS, Assessment
-from coshare.assessment.grades.spread import grade_spread
+from coshare.assessment.grades.spread import GradeSpread, grade_spread
 from coshare.assessment.history import open_run
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.settings import Settings
@@ -37,6 +37,7 @@ from coshare.graph_store.results import (
     Method,
     ResearcherResult,
     Results,
+    Run,
     SelectedProduct,
     Step,
     Value,
@@ -80,45 +81,58 @@ def solve(
         selection = Choice(assessment, previous)
         if on_selection:
             on_selection(selection)
-        plan, coalitions = plan_for(dataset, settings), list(groups.coalitions.values())
         hurried = replace(runner, deadline=began + (settings.time_limit or math.inf) / 3)
         spread = grade_spread(
             assessment, selection.guesses, groups.coalitions, settings.seed, hurried
         )
-        try:
-            solution = solver.solve(
-                assessment.game, plan, runner, cache, assessment.baseline, coalitions
-            )
-        except UnsuitableError as error:
-            raise _refusal(error, assessment, settings) from None
-        results = Results(
-            run,
-            dataset,
-            researchers=_researchers(selection, solution.intervals, spread.people),
-            departments={},
-            committees={},
-            selection=selection.submissions,
-            reserves=selection.reserve_submissions,
-            advice=selection.advice,
-            correlations=spread.correlations,
-        )
-        values = dict(zip(groups.coalitions, _values(solution.groups, spread.groups), strict=True))
-        results = groups.with_figures(results, selection, values)
-        total, forecast = _totals(selection)
+        solution = solution_of(assessment, groups, plan_for(dataset, settings), runner, cache)
+        results = finished_results(run, selection, groups, solution, spread)
+    run = replace(results.run, reused=cache.reused, seconds={"solve": time.monotonic() - began})
+    return Solved(replace(results, run=run), cache.kept)
+
+
+def solution_of(
+    assessment: Assessment, groups: Groups, plan: Plan, runner: TaskRunner, cache: SolutionCache
+) -> solver.Solution:
+    """The value of every researcher and group, in the solver's units."""
+    coalitions = list(groups.coalitions.values())
+    try:
+        return solver.solve(assessment.game, plan, runner, cache, assessment.baseline, coalitions)
+    except UnsuitableError as error:
+        raise _refusal(error, assessment, plan.method) from None
+
+
+def finished_results(
+    run: Run, selection: Choice, groups: Groups, solution: solver.Solution, spread: GradeSpread
+) -> Results:
+    """Finish a run: its values, with every figure that follows from them and from the selection."""
+    results = Results(
+        run,
+        selection.dataset,
+        researchers=_researchers(selection, solution.intervals, spread.people),
+        departments={},
+        committees={},
+        selection=selection.submissions,
+        reserves=selection.reserve_submissions,
+        advice=selection.advice,
+        correlations=spread.correlations,
+    )
+    values = dict(zip(groups.coalitions, in_points(solution.groups, spread.groups), strict=True))
+    results = groups.with_figures(results, selection, values)
+    total, forecast = _totals(selection)
+    filed_only = isinstance(selection.assessment, FiledAssessment)
     run = replace(
         run,
         finished=datetime.now(UTC),
         outcome="finished",
         total=total,
-        submitted_total=forecast.expected if settings.filed_only else selection.submitted_total,
+        submitted_total=forecast.expected if filed_only else selection.submitted_total,
         forecast=forecast,
         accuracy_met=bool(solution.intervals.accurate.all()),
         steps=tuple(Step(*steps) for steps in solution.steps),
         work=solution.work,
-        reused=cache.reused,
-        seconds={"solve": time.monotonic() - began},
     )
-    return Solved(replace(results, run=run), cache.kept)
+    return replace(results, run=run)
 
 
 def plan_for(dataset: Dataset, settings: Settings) -> Plan:
@@ -129,10 +143,10 @@ def plan_for(dataset: Dataset, settings: Settings) -> Plan:
     return Plan(settings.method, accuracy, settings.seed)
 
 
-def _refusal(error: UnsuitableError, assessment: Assessment, settings: Settings) -> RefusalError:
-    cause = {"method": settings.method, "reason": message_of(error)}
+def _refusal(error: UnsuitableError, assessment: Assessment, method: str) -> RefusalError:
+    cause = {"method": method, "reason": message_of(error)}
     if not error.agents:
-        return RefusalError.coded("assessment.unsuitable", rules=settings.rules.name, **cause)
+        return RefusalError.coded("assessment.unsuitable", rules=assessment.rules.name, **cause)
     ids = ", ".join(assessment.researchers[agent].id for agent in error.agents[:3])
     return RefusalError.coded("assessment.cannot_finish", size=len(error.agents), ids=ids, **cause)
 
@@ -153,7 +167,7 @@ def _researchers(
     figures = np.column_stack((assessment.expected, alone, marginal, selection.official.own_scores))
     rows = zip(
         people,
-        _values(found, grade_std),
+        in_points(found, grade_std),
         found.kind.tolist(),
         _first_of_component(assessment).tolist(),
         figures.tolist(),
@@ -165,7 +179,7 @@ def _researchers(
     }
 
 
-def _values(found: Intervals, grade_std: Floats) -> list[Value]:
+def in_points(found: Intervals, grade_std: Floats) -> list[Value]:
     """The solver's answers, in points."""
     ends = found.lower, found.upper, found.ci_lower, found.ci_upper
     table = np.column_stack((found.estimate, *ends, found.std_error)) / UNITS

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from coshare.assessment.figures.values import Move, is_exact
 from coshare.assessment.grades.chances import is_guess
+from coshare.assessment.scenarios.comparison import Difference
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import GroupResult, ResearcherResult, SelectedProduct, Value
@@ -167,6 +168,8 @@ class Answer:
     question: Question
     before: ResearcherResult | GroupResult
     after: ResearcherResult | GroupResult
+    change: Value
+    """The change in the value, with an interval of its own."""
     totals: tuple[float, float]
     """The institution's best score, before and after."""
     submitted_totals: tuple[float, float]
@@ -187,8 +190,9 @@ class Answer:
     """The `grade_std` of the institution's score: the larger of before and after."""
 
     @property
-    def move(self) -> Move:
-        return Move(self.before.value, self.after.value)
+    def move(self) -> Difference:
+        both = Move(self.before.value, self.after.value)
+        return Difference(*both, replace(self.change, grade_std=both.change.grade_std))
 
     def record(self) -> dict[str, Any]:
         """As plain JSON data."""
@@ -208,4 +212,7 @@ class Answer:
             "added": [item._asdict() for item in self.added],
             "accuracy_met": self.accuracy_met,
             "newer_data": self.newer_data,
+            "change": {
+                name: it for name, it in flatten(self.change).items() if name != "grade_std"
+            },
         }

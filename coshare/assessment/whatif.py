@@ -1,4 +1,4 @@
-"""What a value, the total and the selection would be with other publications or scores."""
+"""One value under a scenario that has no name: without some publications, or with other scores."""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
@@ -8,8 +8,13 @@ from types import MappingProxyType
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment.division import Solved, solve
 from coshare.assessment.figures.spreads import total_std
+from coshare.assessment.figures.values import known
+from coshare.assessment.filed_game import assessment_for
 from coshare.assessment.profile import under_rules
+from coshare.assessment.scenarios.values import Revaluation
+from coshare.assessment.selection.choice import Choice
 from coshare.assessment.settings import Settings
+from coshare.assessment.solutions import of_this_version
 from coshare.assessment.waterfall import Answer, Kind, Question
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
@@ -33,7 +38,7 @@ def answer(
     workers: Executor | None = None,
     observer: Observer = SILENT,
 ) -> Answer:
-    """Solve the data as asked, with the run's settings and whatever of its `solutions` still hold.
+    """Compare the data as asked with the run, under its settings and with its `solutions`.
 
     If the `current` data is no longer the run's, that is also solved as it is, so that the
     difference is the question's alone. The selection changes no more than it must.
@@ -47,15 +52,16 @@ def answer(
     if unknown := [item for item in asked if item not in data.publications]:
         raise InputError.coded("assessment.no_publication", id=unknown[0])
 
-    def solved(dataset: Dataset, earlier: Solved) -> Solved:
-        previous = earlier.results.selection
-        return solve(dataset, settings, workers, observer, earlier.solutions, previous=previous)
-
     before, newer = Solved(results, dict(solutions)), data != _for_run(results.dataset)
     if newer:
-        before = solved(data, before)
-    edited = question.applied_to(data)
-    old, new = before.results, (before if edited == data else solved(edited, before)).results
+        before = solve(data, settings, workers, observer, solutions, previous=results.selection)
+    old = new = before.results
+    change = known(0.0)
+    if (edited := question.applied_to(data)) != data:
+        selection = Choice(assessment_for(edited, settings), old.selection)
+        earlier = assessment_for(data, settings)
+        found = Revaluation(before, earlier, selection, settings, workers, observer)
+        new, change = found.results, found.differences(f"{kind}s")[key].change
     # A pool ties together people who share no publication.
     unrelated = [] if settings.rules.pool else _unrelated(old, members, asked)
     unchanged = new is old or len(unrelated) == len(asked)
@@ -64,6 +70,7 @@ def answer(
         question=question,
         before=_figures(old, kind, key),
         after=_figures(old if unchanged else new, kind, key),
+        change=known(0.0) if unchanged else change,
         totals=(old.run.total or 0.0, new.run.total or 0.0),
         submitted_totals=(_submitted_total(old), _submitted_total(new)),
         removed=_missing(was, would_be),
@@ -88,7 +95,8 @@ def answer_from(
 ) -> Answer:
     """Put a question to a store's present data, under the run's rules. The store is only read."""
     current = under_rules(store.snapshot(), Settings.from_record(results.run.settings).rules)
-    return answer(question, kind, key, results, current, store.solutions(), workers, observer)
+    solutions = of_this_version(store.solutions())
+    return answer(question, kind, key, results, current, solutions, workers, observer)
 
 
 def _for_run(dataset: Dataset) -> Dataset:

@@ -12,6 +12,9 @@ The actions:
     verdicts       confirm, reject or reopen a match
     corrections    add or correct a person, a product or an authorship
     settings       the rules and their figures, the profile, and the run on show
+    keeping        name a run, which then never expires
+    scenarios      suppose a change, take it back, and adopt a scenario
+    budgets        set, settle and remove a budget
     sharing        make and revoke links
     demo           load and remove the made-up university
     undo           reverse any of them
@@ -21,6 +24,8 @@ What they share:
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock
+    trials         lay a scenario over the data as it is now, and store nothing
+    scenario_files the stored form of a scenario's files
     demo_guard     keep real data apart from the demo
     costs          what the decisions and the grades cost in all
     hindsight      how the guesses did, and the assumptions, as tables

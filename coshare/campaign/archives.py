@@ -7,6 +7,7 @@ Each is an archive of bytes, under one of these names:
     delivery-N     what the delivery of log entry N said, with no file's name or row
     patch-N        what that delivery changed when it was last laid; empty if nothing came before
     selection-X    the selection from before the entries that name it, for their undo
+    scenario-X     what some files of a scenario say
 """
 
 from collections.abc import Mapping
@@ -22,7 +23,7 @@ from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat
 from coshare.graph_store.protocol import Readable
 from coshare.ingest.basis import Delivered
-from coshare.ingest.problems import WHOLE_INPUT
+from coshare.ingest.problems import WHOLE_INPUT, Place
 from coshare.ingest.records.bylines import Byline
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.rows import Record
@@ -70,20 +71,20 @@ class Statement:
             [record.values for record in records.scores],
         )
 
-    def records(self) -> Records:
+    def records(self, place: Place = WHOLE_INPUT) -> Records:
         return Records(
             self.kinds,
-            {key: Record(WHOLE_INPUT, values) for key, values in self.researchers.items()},
+            {key: Record(place, values) for key, values in self.researchers.items()},
             self.without_ids,
             self.staff_list,
-            [(key, Record(WHOLE_INPUT, values)) for key, values in self.exported_staff],
-            {key: Record(WHOLE_INPUT, values) for key, values in self.publications.items()},
+            [(key, Record(place, values)) for key, values in self.exported_staff],
+            {key: Record(place, values) for key, values in self.publications.items()},
             self.exported,
             self.bylines,
-            dict.fromkeys(self.authorships, WHOLE_INPUT),
+            dict.fromkeys(self.authorships, place),
             dict(self.preferences),
-            dict.fromkeys(self.seats, WHOLE_INPUT),
-            [Record(WHOLE_INPUT, values) for values in self.scores],
+            dict.fromkeys(self.seats, place),
+            [Record(place, values) for values in self.scores],
         )
 
     def ids(self) -> set[str]:

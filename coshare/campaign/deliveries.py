@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from coshare.campaign import archives
+from coshare.campaign import archives, scenario_files
 from coshare.campaign.archives import KeptDelivery, Statement
 from coshare.campaign.consequences import on_pins
 from coshare.campaign.demo_guard import on_demo, refuse_beside_demo
@@ -27,10 +27,13 @@ from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.basis import UNSCORED, Basis, Delivered, merged_ids
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery, Merged
+from coshare.ingest.derivation.corrections import departed
 from coshare.ingest.merging.draft import NeedsWholeGraphError
 from coshare.ingest.merging.plausibility import on_years
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Note, Problem, TableReport
 from coshare.ingest.reading import read
+
+_IMPORT = Action("import")
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,7 @@ def lay_delivery(
     *,
     replace: bool = False,
     keep: bool = True,
-    name: str = "import",
+    logged_as: Action = _IMPORT,
 ) -> Effect:
     """Lay a delivery over an edit, which stays as it was if that raises."""
     earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
@@ -163,6 +166,8 @@ def lay_delivery(
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
     notes = (*merged.notes, *_overruled(before, merged.basis), *on_demo(edit, changes))
+    if ids := sorted(departed(merged.basis.office).intersection(records.researchers)):
+        notes += (Note.coded("", "departed_listed", count=len(ids), ids=ids),)
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
     notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))
     if whole and (changes.researchers or changes.authorships.removed):
@@ -181,7 +186,7 @@ def lay_delivery(
     if whole:
         _forget(edit, options.warehouse.keep_delivery_days)
     step = archives.pack_step(before, after, whole=whole)
-    entry = edit.log(editor, Action(name, detail=detail))
+    entry = edit.log(editor, logged_as._replace(detail={**logged_as.detail, **detail}))
     edit.archives[archives.delivery_name(entry.number)] = archives.pack_delivery(kept)
     edit.archives[archives.patch_name(entry.number)] = step
     return Effect(changes, notes, entry, refusal)
@@ -211,6 +216,7 @@ def _forget(edit: Edit, days: int) -> int:
     names = {name(it) for it in numbers for name in (archives.delivery_name, archives.patch_name)}
     names |= {name for name in edit.source.archive_names() if name.startswith(archives.SELECTION)}
     names -= {detail_of(entry).get("selection") for entry in log if entry.number > last}
+    names |= scenario_files.forsaken(edit, last)
     edit.archives = dict.fromkeys(names) | edit.archives
     return len(numbers)
 

@@ -34,7 +34,9 @@ def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
                 tables.pop(name, None)
         marked = graph.office.with_setting(DEMO, "yes")
         edit.set_tables(marked.with_setting("institution", demo.INSTITUTION))
-        lay_delivery(edit, read_records(tables, ReadOptions(rules)), editor, name="demo")
+        lay_delivery(
+            edit, read_records(tables, ReadOptions(rules)), editor, logged_as=Action("demo")
+        )
 
     if store.runs():
         raise InputError.coded("campaign.not_empty")

@@ -108,7 +108,9 @@ class History:
             return rows
         added, removed = rows["settings"]
         staying = {CLASS_PERCENTILES} - {row.key for row in removed}
-        if self.root(entry).action not in ("rules", "profile") and any(
+        root = self.root(entry)
+        chose_rules = root.action in ("rules", "profile") or detail_of(root).get("adopts_rules")
+        if not chose_rules and any(
             later.action in DELIVERING for later in self.standing_after(entry.number)
         ):
             staying = {RULES, CLASS_PERCENTILES} | {ESTIMATING} - {row.key for row in removed}

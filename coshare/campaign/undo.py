@@ -17,6 +17,7 @@ from coshare.campaign import archives
 from coshare.campaign.consequences import on_side_effects
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.history import History, InTheWayError
+from coshare.campaign.keeping import refuse_bad_names
 from coshare.campaign.log import (
     DELIVERING,
     Action,
@@ -62,7 +63,7 @@ def undo(
     entry = history.last_change() if number is None else history.entry(number)
     if is_decision(entry):
         return _undo_decision(store, editor, entry, current)
-    runs = {run.id for run in store.runs()}
+    runs = {it.id for it in store.entries()}
 
     def action(edit: Edit) -> Effect:
         before = profile_of(edit.graph.office)
@@ -72,6 +73,7 @@ def undo(
             raise InputError.coded("campaign.rules_fixed", rules=fixed_rules.name)
         if after.shown_run not in (None, before.shown_run, *runs):
             raise InputError.coded("campaign.no_finished_run", name=after.shown_run)
+        refuse_bad_names(edit)
         return effect
 
     return commit_slow(store, action)

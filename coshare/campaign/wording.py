@@ -65,6 +65,8 @@ def kind_of(entry: LogEntry, detail: Mapping[str, Any]) -> str:
         "import": ("post", not detail.get("files")),
         "undo": ("undo_on", entry.publication_id),
     }
+    if detail.get("adopts"):  # it is an import if the scenario had files
+        return "adopt"
     variant, applies = variants.get(entry.action, ("", False))
     return variant if applies else entry.action
 

@@ -18,10 +18,23 @@ Stored = TypeVar("Stored", Researcher, Publication)
 
 
 def staff(delivered: Mapping[str, Researcher], office: Office) -> Mapping[str, Researcher]:
-    """The researchers, with the office's additions and corrections."""
+    """The researchers, with the office's additions and corrections.
+
+    Those whom it has taken off the staff are still here, so that a file may go on naming them.
+    """
     rows = [(it.researcher_id, it) for it in office.corrections if not it.publication_id]
     added = {key: Researcher(key) for key, row in rows if key and row.column == EXISTS}
     return _corrected(added | dict(delivered), rows) if rows else delivered
+
+
+def departed(office: Office) -> set[str]:
+    """The researchers whom the office has taken off the staff, whatever the deliveries say."""
+    return {
+        row.researcher_id
+        for row in office.corrections
+        if row.column == EXISTS and row.researcher_id and not row.publication_id
+        if not json.loads(row.value)
+    }
 
 
 def products(delivered: Mapping[str, Publication], office: Office) -> dict[str, Publication]:

@@ -36,6 +36,8 @@ def derive(basis: Basis) -> Derivation:
     """The graph, under the rules that the office's settings name, if they name any."""
     delivered, office = basis
     staff = corrections.staff(delivered.researchers, office)
+    if gone := corrections.departed(office):
+        staff = {key: it for key, it in staff.items() if key not in gone}
     records = corrections.products(delivered.publications, office)
     by_id = _between(delivered.authorships, staff, records)
     merged = absorbed_ids(records)

@@ -57,7 +57,7 @@ class Side:
         }
 
 
-class Changes(NamedTuple):
+class Differences(NamedTuple):
     """By row. The estimates of `after` are those of the first side plus those of `change`."""
 
     change: Intervals
@@ -65,7 +65,7 @@ class Changes(NamedTuple):
     permutations: int
 
 
-def changes(before: Side, after: Side, plan: Plan, runner: TaskRunner) -> Changes:
+def compare(before: Side, after: Side, plan: Plan, runner: TaskRunner) -> Differences:
     """Compare two games. The second one's `values` may be as rough as its proven bounds.
 
     An agent's change is accurate if its interval reaches no further, on average, than the error
@@ -105,7 +105,7 @@ def changes(before: Side, after: Side, plan: Plan, runner: TaskRunner) -> Change
     if plan.method == "auto":
         widths = np.minimum(*(it.ci_upper - it.ci_lower for it in (plain, found)))
         accurate[:size] = widths[:size] <= 2 * allowed * (1 + 1e-9)
-    return Changes(replace(change, accurate=accurate), later, 2 * pairs)
+    return Differences(replace(change, accurate=accurate), later, 2 * pairs)
 
 
 def _among(parts: list[Game], size: int) -> Mask:

@@ -1,0 +1,143 @@
+"""What a comparison holds. Each pair of figures is before, and then after."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Generic, Literal, NamedTuple, TypeVar
+
+from coshare.assessment.figures.values import exceeds
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.results import Value
+from coshare.graph_store.selection import Forecast
+from coshare.messages import CodedError
+
+Figure = TypeVar("Figure")
+Interval = tuple[float, float]
+
+
+class Pair(NamedTuple, Generic[Figure]):
+    before: Figure
+    after: Figure
+
+
+class Difference(NamedTuple):
+    """A Shapley value before and after, and its change with an interval of its own.
+
+    Whoever is absent on one side has the exact value 0 there.
+    """
+
+    before: Value
+    after: Value
+    change: Value
+
+    @property
+    def grade_std(self) -> float:
+        """The larger of the two values', or the first one's if the second's is not known."""
+        return max(self.before.grade_std, self.after.grade_std)
+
+    @property
+    def likely(self) -> bool:
+        """Whether the confidence interval of the change leaves out 0."""
+        return exceeds(self.change.ci_lower, 0) or exceeds(0, self.change.ci_upper)
+
+    @property
+    def proven(self) -> bool:
+        return exceeds(self.change.lower, 0) or exceeds(0, self.change.upper)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a department, several that merge, or the institution would file."""
+
+    staff: Pair[int]
+    """Its people, of whom there are none where it does not exist."""
+    owed: Pair[int]
+    filled: Pair[int]
+    score: Pair[float]
+    """The selection's, which is expected where grades are guesses."""
+    forecast: Pair[Forecast | None]
+    """None where it does not exist, or is several departments."""
+    change_range: Interval
+    """The change in the score lies here 9 times in 10, if the chances are right.
+
+    Each product has one grade on both sides, so it is far narrower than either forecast.
+    """
+
+    @property
+    def change(self) -> float:
+        return round(self.score.after - self.score.before, 9) + 0.0
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether a guessed grade moves the change."""
+        return exceeds(self.change_range[1], self.change_range[0])
+
+
+class Filing(NamedTuple):
+    """One name under which a product is filed."""
+
+    researcher_id: str
+    department: str
+    weight: int
+
+
+class Refiling(NamedTuple):
+    """A product that would be filed otherwise."""
+
+    publication_id: str
+    filings: Pair[tuple[Filing, ...]]
+
+    @property
+    def kind(self) -> Literal["added", "removed", "moved"]:
+        return "added" if not self.filings.before else "moved" if self.filings.after else "removed"
+
+
+class Seating(NamedTuple):
+    """A PhD committee on one side."""
+
+    members: frozenset[str]
+    status: str | None
+    """Whether it meets the office's requirements. None where it does not exist, or there are none."""
+
+
+@dataclass(frozen=True)
+class SelectionEffect:
+    """What a change does to the selection. It takes no sampling."""
+
+    datasets: Pair[Dataset]
+    institution: Outlook
+    departments: Mapping[str, Outlook]
+    mergers: Mapping[str, Outlook]
+    """By the name of the merged department: it, against the sum of those that it is made of."""
+    refilings: tuple[Refiling, ...]
+    committees: Mapping[str, Pair[Seating]]
+    margin: float
+    """The most points by which a change may be wrong: 0 if both selections are proven best."""
+
+
+class AmountChange(NamedTuple):
+    amount: Pair[Decimal]
+    likely: Interval
+    """Where the change would lie if every value's change were known exactly."""
+
+    @property
+    def change(self) -> Decimal:
+        return self.amount.after - self.amount.before
+
+
+@dataclass(frozen=True)
+class ValueEffect:
+    """What a change does to the Shapley values, and through them to the budgets."""
+
+    researchers: Mapping[str, Difference]
+    departments: Mapping[str, Difference]
+    committees: Mapping[str, Difference]
+    mergers: Mapping[str, Difference]
+    run_id: str | None
+    """The stored run that the values before are from. None if they were worked out anew."""
+    tolerance: float
+    confidence: float
+    """The chance that all the intervals hold together."""
+    accuracy_met: bool
+    budgets: Mapping[str, Mapping[str, AmountChange] | CodedError] = field(default_factory=dict)
+    """By name: each department's amounts, or why the budget cannot be divided."""

@@ -1,0 +1,136 @@
+"""A scenario is a name and some changes. Each change is a row of the office's settings.
+
+So a change is logged and undone as any other row is, and a new one takes the place of the one about
+the same person, department, committee or files.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, get_args
+
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.settings import rules_from_record, rules_record
+from coshare.errors import InputError
+from coshare.graph_store.office import Office
+from coshare.messages import Message
+from coshare.text import one_line, printable, spelling
+
+PREFIX = "scenario:"
+LONGEST_NAME = 80
+
+ChangeKind = Literal["rules", "files", "without", "transfer", "merge", "committee"]
+
+
+class ScenarioChange(NamedTuple):
+    """One thing that a scenario supposes.
+
+    | kind      | subject          | value                                      |
+    |-----------|------------------|--------------------------------------------|
+    | rules     |                  | their record                               |
+    | files     | their names      | their archive, and when it was made        |
+    | without   | a researcher     |                                            |
+    | transfer  | a researcher     | their new department                       |
+    | merge     | a department     | the one that it joins, which may be new    |
+    | committee | a committee      | all its members, or none if it is abolished |
+    """
+
+    kind: ChangeKind
+    subject: str = ""
+    value: Any = None
+
+    @classmethod
+    def of_rules(cls, rules: Rules) -> "ScenarioChange":
+        return cls("rules", value=rules_record(rules))
+
+    @property
+    def topic(self) -> str:
+        """Equal for two changes of which only one can stand."""
+        return f"{'person' if self.kind in ('without', 'transfer') else self.kind}:{self.subject}"
+
+    def worded(self, language: str) -> str:
+        return self.sentence(self.subject).worded(language)
+
+    def sentence(self, subject: str) -> Message:
+        """What it supposes, with its subject called so."""
+        kind = "no_committee" if self.kind == "committee" and not self.value else self.kind
+        value = self.value["name"] if self.kind == "rules" else self.value
+        count = len(value) if self.kind == "committee" else 0
+        return Message(f"scenarios.change.{kind}", subject=subject, value=value, count=count)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    changes: tuple[ScenarioChange, ...] = ()
+
+    def of_kind(self, kind: ChangeKind) -> dict[str, Any]:
+        """The value of each such change, by its subject."""
+        return {it.subject: it.value for it in self.changes if it.kind == kind}
+
+    @property
+    def rules(self) -> Rules | None:
+        return next(map(rules_from_record, self.of_kind("rules").values()), None)
+
+    @property
+    def mergers(self) -> dict[str, str]:
+        """For each department that is merged away, the one that its people end up in.
+
+        >>> merges = ScenarioChange("merge", "A", "B"), ScenarioChange("merge", "B", "C")
+        >>> Scenario("", merges).mergers
+        {'A': 'C', 'B': 'C'}
+        """
+        joins, ends = self.of_kind("merge"), {}
+        for first in joins:
+            path = [first]
+            while path[-1] in joins:
+                if (following := joins[path[-1]]) in path:
+                    raise InputError.coded("scenarios.merged_in_circle", names=path)
+                path.append(following)
+            ends[first] = path[-1]
+        return ends
+
+    def with_changes(self, changes: Iterable[ScenarioChange]) -> "Scenario":
+        by_topic = {it.topic: it for it in (*self.changes, *changes)}
+        kinds = get_args(ChangeKind)
+        ordered = sorted(by_topic.values(), key=lambda it: (kinds.index(it.kind), it.subject))
+        return Scenario(self.name, tuple(ordered))
+
+
+def scenarios_of(office: Office) -> Mapping[str, Scenario]:
+    """The office's scenarios, in the order of their names."""
+    changes: dict[str, list[ScenarioChange]] = {}
+    for row in office.settings:
+        if name := scenario_of_key(row.key):
+            changes.setdefault(name, []).append(ScenarioChange(*json.loads(row.value)))
+    names = sorted(changes, key=spelling)
+    return {name: Scenario(name).with_changes(changes[name]) for name in names}
+
+
+def scenario_named(office: Office, name: str, *, or_new: bool = False) -> Scenario:
+    """The scenario of that name, whatever its case. With `or_new`, an empty one if there is none."""
+    name, known = " ".join(one_line(printable(name)).split()), scenarios_of(office)
+    for scenario in known.values():
+        if scenario.name.casefold() == name.casefold():
+            return scenario
+    if not or_new:
+        raise InputError.coded("scenarios.unknown", name=name, known=list(known))
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError.coded("scenarios.bad_name", most=LONGEST_NAME)
+    return Scenario(name)
+
+
+def scenario_of_key(key: str) -> str | None:
+    """The name of the scenario that a setting belongs to, if any."""
+    return json.loads(key.removeprefix(PREFIX))[0] if key.startswith(PREFIX) else None
+
+
+def with_scenario(office: Office, scenario: Scenario) -> Office:
+    """The office's tables with this scenario in place of its namesake. An empty one is not kept."""
+    for row in office.settings:
+        if scenario_of_key(row.key) == scenario.name:
+            office = office.with_setting(row.key, None)
+    for change in scenario.changes:
+        key = PREFIX + json.dumps([scenario.name, change.topic])
+        office = office.with_setting(key, json.dumps(change, sort_keys=True))
+    return office

@@ -1,0 +1,89 @@
+"""Two selections side by side, with what the panel may award to each."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+
+from coshare.assessment.membership import gather
+from coshare.assessment.scenarios.comparison import (
+    Filing,
+    Outlook,
+    Pair,
+    Refiling,
+    Seating,
+    SelectionEffect,
+)
+from coshare.assessment.scenarios.forecasts import Filings, change_spreads
+from coshare.assessment.selection.choice import Choice
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.selection import Forecast
+
+
+def selection_effect(before: Choice, after: Choice, mergers: Mapping[str, str]) -> SelectionEffect:
+    """`mergers` gives, for each department that is merged away, the one that it ends up in."""
+    sides = Pair(before, after)
+    names = sorted({*before.departments, *after.departments})
+    merged = merged_departments(mergers, names)
+    units = [*({name} for name in names), *merged.values(), set(names)]
+    filings = Pair(*map(_filings, sides))
+    spreads = change_spreads(sides, filings, units).tolist()
+    forecasts = [
+        *(Pair(*(it.forecast.departments.get(name) for it in sides)) for name in names),
+        *(Pair(None, after.forecast.departments.get(name)) for name in merged),
+        Pair(*(it.forecast.institution for it in sides)),
+    ]
+    outlooks = [_outlook(sides, *each) for each in zip(units, forecasts, spreads, strict=True)]
+    both = (
+        (key, Pair(*(it.get(key, ()) for it in filings)))
+        for key in sorted({*filings[0], *filings[1]})
+    )
+    return SelectionEffect(
+        datasets=Pair(before.dataset, after.dataset),
+        institution=outlooks[-1],
+        departments=dict(zip(names, outlooks, strict=False)),
+        mergers=dict(zip(merged, outlooks[len(names) :], strict=False)),
+        refilings=tuple(Refiling(key, it) for key, it in both if it.before != it.after),
+        committees=_committees(before.dataset, after.dataset),
+        margin=max(before.shortfall, after.shortfall),
+    )
+
+
+def merged_departments(mergers: Mapping[str, str], names: Collection[str]) -> dict[str, set[str]]:
+    """By the name of each merged department: those among `names` that it is made of."""
+    parts = gather((target, name) for name, target in mergers.items() if name in names)
+    return {target: {target, *joining} for target, joining in parts.items()}
+
+
+def _outlook(
+    sides: Pair[Choice],
+    names: Collection[str],
+    forecast: Pair[Forecast | None],
+    spread: Sequence[float],
+) -> Outlook:
+    figures = []
+    for side in sides:
+        slots = [side.departments[name] for name in names if name in side.departments]
+        staff = sum(len(side.assessment.departments.get(name, ())) for name in names)
+        owed, filled = sum(it.minimum for it in slots), sum(it.filled for it in slots)
+        figures.append((staff, owed, filled, round(sum(it.score for it in slots), 9) + 0.0))
+    staff_, owed_, filled_, score = map(Pair._make, zip(*figures, strict=True))
+    # A skewed change can have its mean outside its middle nine tenths, as a forecast can.
+    ends = (score.after - score.before + it for it in (min(0, spread[0]), max(0, spread[1])))
+    low, high = (round(end, 9) + 0.0 for end in ends)
+    return Outlook(staff_, owed_, filled_, score, forecast, (low, high))
+
+
+def _filings(selection: Choice) -> Filings:
+    found, placement = defaultdict(list), selection.assessment.placement
+    for key, person, _, weight in selection.submissions:
+        found[key].append(Filing(person, placement.department(key, person), weight))
+    return {key: tuple(sorted(filings)) for key, filings in found.items()}
+
+
+def _committees(before: Dataset, after: Dataset) -> dict[str, Pair[Seating]]:
+    sides = []
+    for dataset in (before, after):
+        members = gather((seat.committee, seat.researcher_id) for seat in dataset.seats)
+        sides.append({name: Seating(people, None) for name, people in members.items()})
+    nobody = Seating(frozenset(), None)
+    names = sorted({*sides[0], *sides[1]})
+    return {name: Pair(*(side.get(name, nobody) for side in sides)) for name in names}

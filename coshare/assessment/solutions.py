@@ -1,0 +1,16 @@
+"""The solved pieces that a store keeps from one run to the next, marked with their release."""
+
+from collections.abc import Mapping
+
+from coshare.assessment.history import VERSION
+
+
+def with_version(solutions: Mapping[str, bytes]) -> dict[str, bytes]:
+    """A checkpoint belongs to no run, so each solution says itself which release made it."""
+    return {f"{VERSION}/{key}": packed for key, packed in solutions.items()}
+
+
+def of_this_version(stored: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The stored solutions that this release can use, as the solver knows them."""
+    prefix = f"{VERSION}/"
+    return {key.removeprefix(prefix): stored[key] for key in stored if key.startswith(prefix)}

@@ -1,0 +1,137 @@
+"""The files of a scenario. They are kept as they were read, and laid anew at every comparison."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key, scenarios_of
+from coshare.campaign.archives import Statement, Values
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import rows_of
+from coshare.errors import InputError
+from coshare.graph_store.archive import JSON, digest, pack, unpack
+from coshare.graph_store.office import CLASS_PERCENTILES, Office
+from coshare.graph_store.protocol import Readable
+from coshare.ingest.config import ReadOptions, WarehouseConfig
+from coshare.ingest.delivery import Delivery
+from coshare.ingest.problems import Findings, Place
+from coshare.ingest.records.gathering import Records
+from coshare.ingest.records.rows import Record
+
+_PREFIX = "scenario-"
+
+
+@dataclass(frozen=True)
+class _Kept:
+    """A delivery, with the office's tables, whose rows no log entry has yet."""
+
+    said: Statement
+    office: dict[str, list[Values]]
+    blanks: dict[str, set[tuple[str, str]]]
+    filed_list: bool
+    years: tuple[int, int] | None
+    match_names: bool
+    estimating: bool
+    whole: tuple[str, ...]
+
+
+_KEPT = TypeAdapter(tuple[_Kept], config=JSON)
+
+
+def packed(delivery: Delivery) -> tuple[str, bytes]:
+    """The name and the content of the archive that keeps a delivery."""
+    records, options = delivery.records, delivery.options
+    kept = _Kept(
+        Statement.of(records),
+        {name: [row.values for row in rows] for name, rows in records.office.items()},
+        records.blanks,
+        records.filed_list,
+        options.window,
+        options.matching_names,
+        options.estimating,
+        tuple(sorted(options.whole)),
+    )
+    content = pack(_KEPT.dump_json((kept,)))
+    return _PREFIX + digest(content)[:16], content
+
+
+def unpacked(source: Readable, change: ScenarioChange, rules: Rules) -> Delivery:
+    """The delivery that a change of the kind `files` stands for."""
+    if (content := source.archive(change.value["archive"])) is None:
+        raise InputError.coded("scenarios.files_purged", files=change.subject)
+    [kept], place = unpack(_KEPT, content, "store.damaged_delivery"), Place(change.subject)
+    office = {name: [Record(place, row) for row in rows] for name, rows in kept.office.items()}
+    records = kept.said.records(place)
+    records = replace(records, office=office, blanks=kept.blanks, filed_list=kept.filed_list)
+    options = ReadOptions(
+        rules,
+        years=kept.years,
+        estimate_scores=kept.estimating,
+        match_names=kept.match_names,
+        keep_undated=True,
+        whole=frozenset(kept.whole),
+    )
+    return Delivery(records, Findings(), options, (change.subject,))
+
+
+def together(deliveries: Sequence[Delivery], rules: Rules, office: Office) -> Delivery:
+    """One delivery that says all that these do, under these rules. The later ones win."""
+    records, findings = Records(), Findings()
+    for delivery in deliveries:
+        records = _joined(records, delivery.records)
+        findings.problems += delivery.findings.problems
+        findings.notes += delivery.findings.notes
+    each = [delivery.options for delivery in deliveries]
+    cuts = json.loads(office.setting(CLASS_PERCENTILES) or "null")
+    options = ReadOptions(
+        rules,
+        warehouse=WarehouseConfig(class_percentiles=cuts),
+        years=next((it.window for it in reversed(each) if it.window), None),
+        estimate_scores=any(it.estimating for it in each),
+        match_names=any(it.matching_names for it in each),
+        keep_undated=each[-1].keep_undated,
+        whole=frozenset().union(*(it.whole for it in each)),
+    )
+    sources = tuple(name for delivery in deliveries for name in delivery.sources)
+    return Delivery(records, findings, options, sources)
+
+
+def forsaken(edit: Edit, last_purged: int) -> set[str]:
+    """The archives that no scenario has, and that no undo of a later entry could bring back."""
+    office = edit.stored.office
+    later = (rows_of(replace(it, bulk=None)) for it in office.log if it.number > last_purged)
+    rows = (row for changed in later for side in changed.get("settings", ()) for row in side)
+    changes = [ScenarioChange(*json.loads(it.value)) for it in rows if scenario_of_key(it.key)]
+    changes += (
+        it for scenario in scenarios_of(edit.graph.office).values() for it in scenario.changes
+    )
+    needed = {it.value["archive"] for it in changes if it.kind == "files"}
+    return {name for name in edit.source.archive_names() if name.startswith(_PREFIX)} - needed
+
+
+def _joined(earlier: Records, later: Records) -> Records:
+    both: dict[str, Any] = {}
+    for name in (it.name for it in fields(Records)):
+        one, other = getattr(earlier, name), getattr(later, name)
+        both[name] = _by_key(one, other) if isinstance(one, dict) else _added(one, other)
+    return Records(**both)
+
+
+def _by_key(one: Mapping[Any, Any], other: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {**one, **{key: _added(one[key], it) if key in one else it for key, it in other.items()}}
+
+
+def _added(one: Any, other: Any) -> Any:
+    """Lists and sets grow, a flag stays set, and a record takes the later values."""
+    match one:
+        case Record():
+            return Record(other.place, {**one.values, **other.values})
+        case list():
+            return one + other
+        case set() | bool():
+            return one | other
+    return other
