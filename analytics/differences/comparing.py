@@ -94,7 +94,9 @@ def compare(before: Side, after: Side, plan: Plan, runner: TaskRunner) -> Differ
     allowed = _allowed(old.estimate[:size], plan.accuracy)
     if any(sampled):
         groups = hstack((-before.members * masks[0], after.members * masks[1]))
-        survey = DifferenceSurvey(PairedGames(*sampled, size), csr_array(groups), plan)
+        survey = DifferenceSurvey(
+            PairedGames(sampled[0], sampled[1], size), csr_array(groups), plan
+        )
         if plan.method == "auto":
             survey.run(np.where(is_open[:size], allowed, np.inf), runner)
         reached = before.weights @ masks[0] + after.weights @ masks[1] > 0

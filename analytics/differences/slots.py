@@ -29,7 +29,7 @@ class SlotShifts(NamedTuple):
     def of(cls, games: PairedGames) -> "SlotShifts":
         # Those who have no pool in a game share one circle there, which brings nothing.
         own = np.tile(np.array([0, 1], np.int32), (games.size, 1))
-        slots = [np.zeros(games.size, np.int32)] * 2
+        slots: list[Indices] = [np.zeros(games.size, np.int32)] * 2
         for side, part in games.parts:
             if part.pools:
                 own[part.labels, side] = len(slots) + part.pools.pool
@@ -61,4 +61,5 @@ def _by_place(pools: Pools, pool: int) -> Indices:
     shares = pools.share[pools.pool == pool]
     opening = pools.rounding - pools.reductions()[pool]
     slots = np.diff((opening + np.arange(shares.size + 1) * shares.sum() // shares.size) // WHOLE)
-    return slots + slots[::-1]
+    both: Indices = slots + slots[::-1]
+    return both

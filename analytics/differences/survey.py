@@ -124,7 +124,7 @@ class DifferenceSurvey:
         needy = np.flatnonzero(self.estimate().width[: self._size] > 2 * error)
         if not needy.size:
             return 0
-        own = Tallies(*(column[..., needy] for column in tallies))
+        own = Tallies._make(column[..., needy] for column in tallies)
         needed = observations_needed(own.sums, own.reach, self._risks[0], error[needy]).max()
         return float(max(needed - tallies.observations[0], self.pairs / 32))
 
@@ -138,7 +138,8 @@ class DifferenceSurvey:
         drawn, reach = Tallies.empty(self._tallies.total.size), self._reach()
         for batch in runner.run(tasks):
             farthest = np.maximum(reach.farthest, batch.farthest)
-            drawn = drawn.plus(Tallies(*np.broadcast_arrays(*batch.sums), reach.first, farthest))
+            counts, (_, total, squares) = np.full(farthest.shape[1], size), batch.sums
+            drawn = drawn.plus(Tallies(counts, total, squares, reach.first, farthest))
             self._moments += batch.moments
             self._uncontrolled += 0 if is_pilot else batch.moments[0]
             self._assumed = np.maximum(self._assumed, batch.farthest[self._size :])

@@ -99,28 +99,27 @@ def _delivery(
         unread.get(it.value["archive"]) or scenario_files.unpacked(edit.source, it, rules)
         for it in files
     ]
-    if not (deliveries or scenario.of_kind("committee")):
+    if not (deliveries or scenario.seats("seat") or scenario.seats("unseat")):
         return None
     nothing = Delivery(Records(), Findings(), ReadOptions(rules))
     delivery = scenario_files.together(deliveries or [nothing], rules, edit.graph.office)
-    return _with_committees(delivery, scenario, edit.graph)
+    return _with_seats(delivery, scenario, edit.graph)
 
 
-def _with_committees(delivery: Delivery, scenario: Scenario, graph: Dataset) -> Delivery:
-    """The delivery with a whole list of seats, in which these committees are as supposed."""
-    if not (committees := scenario.of_kind("committee")):
+def _with_seats(delivery: Delivery, scenario: Scenario, graph: Dataset) -> Delivery:
+    """The delivery with the scenario's seats. Only a whole list can take one away."""
+    records, whole = delivery.records, delivery.options.whole
+    present, leaving = {*graph.researchers, *records.researchers}, scenario.seats("unseat")
+    joining = [Seat(*it) for it in scenario.seats("seat") if it[1] in present]
+    if not (joining or leaving):
         return delivery
-    records, options = delivery.records, delivery.options
-    kept = () if "committees" in options.whole else sorted(graph.seats)
-    seats = dict.fromkeys(kept, WHOLE_INPUT) | records.seats
-    seats = {seat: place for seat, place in seats.items() if seat.committee not in committees}
-    present = {*graph.researchers, *records.researchers}
-    for name, members in committees.items():
-        seats |= {Seat(name, key): WHOLE_INPUT for key in members if key in present}
+    kept = sorted(graph.seats) if leaving and "committees" not in whole else []
+    seats = dict.fromkeys((*kept, *joining), WHOLE_INPUT) | records.seats
+    seats = {seat: place for seat, place in seats.items() if seat[:2] not in leaving}
     return replace(
         delivery,
         records=replace(records, kinds=records.kinds | {"committees"}, seats=seats),
-        options=replace(options, whole=options.whole | {"committees"}),
+        options=replace(delivery.options, whole=whole | {"committees"} if leaving else whole),
     )
 
 

@@ -1,14 +1,20 @@
 """The office's budgets, divided before and after a change."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
+from itertools import product
 
 from coshare.assessment.budget import Budget, amounts, budgets_of
-from coshare.assessment.scenarios.comparison import AmountChange, Pair
+from coshare.assessment.figures.values import is_exact, known
+from coshare.assessment.scenarios.comparison import AmountChange, Difference, Pair
 from coshare.assessment.scenarios.values import Revaluation
 from coshare.errors import InputError
 from coshare.graph_store.office import Office
-from coshare.graph_store.results import Results
+from coshare.graph_store.results import GroupResult, Results, Value
+
+_Differences = Mapping[str, Mapping[str, Difference]]
+"""By kind of group, and by department."""
 
 
 def budget_changes(
@@ -17,21 +23,65 @@ def budget_changes(
     """By budget: each department's amounts, or why they cannot be worked out."""
     found: dict[str, Mapping[str, AmountChange] | InputError] = {}
     for name, budget in budgets_of(offices.before).items():
+        differences = {it: after.differences(it) for it in ("departments", "hires_by_department")}
         try:
-            found[name] = _changes(budget, before, after, offices)
+            found[name] = _changes(budget, Pair(before, after.results), offices, differences)
         except InputError as error:
             found[name] = error
     return found
 
 
 def _changes(
-    budget: Budget, before: Results, after: Revaluation, offices: Pair[Office]
+    budget: Budget, results: Pair[Results], offices: Pair[Office], differences: _Differences
 ) -> dict[str, AmountChange]:
-    old, new = (
-        amounts(budget, before, offices.before),
-        amounts(budget, after.results, offices.after),
-    )
-    pairs = {
-        name: Pair(old.get(name, Decimal(0)), new.get(name, Decimal(0))) for name in {*old, *new}
-    }
-    return {name: AmountChange(pairs[name], (0, 0)) for name in sorted(pairs)}
+    """An amount rises with its department's value and falls with the others'.
+
+    So its change is tried with those at opposite ends of their intervals: both the values before,
+    whose errors mostly cancel, and their changes.
+    """
+
+    def divided(sides: Pair[Results], name: str) -> Pair[Decimal]:
+        both = (amounts(budget, *side) for side in zip(sides, offices, strict=True))
+        return Pair(*(it.get(name, Decimal(0)) for it in both))
+
+    rows = [it for named in differences.values() for it in named.values()]
+    corners = () if all(is_exact(it.before) and is_exact(it.change) for it in rows) else _CORNERS
+    found = {}
+    for name in sorted(
+        {key for side in zip(results, offices, strict=True) for key in amounts(budget, *side)}
+    ):
+        tried = [results, *(_at_corner(results, differences, name, *it) for it in corners)]
+        estimate, *others = (divided(sides, name) for sides in tried)
+        changes = [float(it.after - it.before) for it in (estimate, *others)]
+        found[name] = AmountChange(estimate, (min(changes), max(changes)))
+    return found
+
+
+_CORNERS = tuple(product((False, True), repeat=2))
+
+
+def _at_corner(
+    results: Pair[Results], differences: _Differences, own: str, high: bool, rising: bool
+) -> Pair[Results]:
+    """With one department's value before and its change at one end, and the others' at the other."""
+    old: dict[str, dict[str, float]] = {kind: {} for kind in differences}
+    new: dict[str, dict[str, float]] = {kind: {} for kind in differences}
+    for kind, named in differences.items():
+        for name, it in named.items():
+            old[kind][name] = _end(it.before, high == (name == own))
+            new[kind][name] = old[kind][name] + _end(it.change, rising == (name == own))
+    return Pair(_with_values(results.before, old), _with_values(results.after, new))
+
+
+def _end(value: Value, upper: bool) -> float:
+    return value.ci_upper if upper else value.ci_lower
+
+
+def _with_values(results: Results, values: Mapping[str, Mapping[str, float]]) -> Results:
+    def valued(kind: str) -> dict[str, GroupResult]:
+        groups = results.groups(kind).items()
+        return {name: replace(it, value=known(values[kind][name])) for name, it in groups}
+
+    others = {kind: valued(kind) for kind in values if kind != "departments"}
+    others = {**results.other_groups, **others}
+    return replace(results, departments=valued("departments"), other_groups=others)

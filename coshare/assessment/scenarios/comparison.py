@@ -41,6 +41,11 @@ class Difference(NamedTuple):
         return exceeds(self.change.ci_lower, 0) or exceeds(0, self.change.ci_upper)
 
     @property
+    def is_none(self) -> bool:
+        """Whether the value is proven to stay the same."""
+        return not (exceeds(self.change.upper, 0) or exceeds(0, self.change.lower))
+
+    @property
     def proven(self) -> bool:
         return exceeds(self.change.lower, 0) or exceeds(0, self.change.upper)
 
@@ -62,6 +67,12 @@ class Outlook:
 
     Each product has one grade on both sides, so it is far narrower than either forecast.
     """
+
+    @property
+    def changes(self) -> bool:
+        """Whether any of its figures would be another."""
+        pairs = self.staff, self.owed, self.filled
+        return bool(self.change) or self.is_uncertain or any(old != new for old, new in pairs)
 
     @property
     def change(self) -> float:
@@ -97,7 +108,7 @@ class Seating(NamedTuple):
 
     members: frozenset[str]
     status: str | None
-    """Whether it meets the office's requirements. None where it does not exist, or there are none."""
+    """Whether it meets the requirements. None where it does not exist, or there are none."""
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def value_effect(
 def current_run_of(store: Store) -> Solved | None:
     """A store's current results, with the solutions that it keeps."""
     results = store.results()
-    return results and Solved(completed(results), of_this_version(store.solutions()))
+    return Solved(completed(results), of_this_version(store.solutions())) if results else None
 
 
 def _serves(results: Results, dataset: Dataset, settings: Settings) -> bool:

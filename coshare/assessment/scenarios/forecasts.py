@@ -29,7 +29,7 @@ def change_spreads(
         {key: (side.dataset.publications[key].chances, it) for key, it in own.items()}
         for side, own in zip(sides, guessed, strict=True)
     )
-    alike = np.array_equal(*(side.guesses.outcomes.scores for side in sides))
+    alike = sides.before.guesses.scale.scores == sides.after.guesses.scale.scores
     keys = sorted(key for key in {*old, *new} if not alike or old.get(key) != new.get(key))
     if not keys:
         return np.zeros((len(units), 2))

@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple, get_args
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import rules_from_record, rules_record
 from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from coshare.messages import Message
 from coshare.text import one_line, printable, spelling
@@ -19,20 +20,19 @@ from coshare.text import one_line, printable, spelling
 PREFIX = "scenario:"
 LONGEST_NAME = 80
 
-ChangeKind = Literal["rules", "files", "without", "transfer", "merge", "committee"]
+ChangeKind = Literal["rules", "files", "without", "transfer", "merge", "seat", "unseat"]
 
 
 class ScenarioChange(NamedTuple):
     """One thing that a scenario supposes.
 
-    | kind      | subject          | value                                      |
-    |-----------|------------------|--------------------------------------------|
-    | rules     |                  | their record                               |
-    | files     | their names      | their archive, and when it was made        |
-    | without   | a researcher     |                                            |
-    | transfer  | a researcher     | their new department                       |
-    | merge     | a department     | the one that it joins, which may be new    |
-    | committee | a committee      | all its members, or none if it is abolished |
+    kind           subject        value
+    rules                         their record
+    files          their names    their `archive`, and the log entry that they came `after`
+    without        a researcher
+    transfer       a researcher   their new department
+    merge          a department   the one that it joins, which may be new
+    seat, unseat   a researcher   the committee that they join or leave
     """
 
     kind: ChangeKind
@@ -46,17 +46,21 @@ class ScenarioChange(NamedTuple):
     @property
     def topic(self) -> str:
         """Equal for two changes of which only one can stand."""
+        if self.kind in ("seat", "unseat"):
+            return f"seat:{self.subject}:{self.value}"
         return f"{'person' if self.kind in ('without', 'transfer') else self.kind}:{self.subject}"
 
-    def worded(self, language: str) -> str:
-        return self.sentence(self.subject).worded(language)
+    @property
+    def researcher_id(self) -> str | None:
+        return None if self.kind in ("rules", "files", "merge") else self.subject
 
-    def sentence(self, subject: str) -> Message:
-        """What it supposes, with its subject called so."""
-        kind = "no_committee" if self.kind == "committee" and not self.value else self.kind
+    def sentence(self, *graphs: Dataset) -> Message:
+        """What it supposes. A person goes by their name in any of these graphs, and by their id."""
+        people = (it.researchers.get(self.researcher_id or "") for it in graphs)
+        name = next((it.name for it in people if it and it.name), None)
+        subject = f"{name} ({self.subject})" if name else self.subject
         value = self.value["name"] if self.kind == "rules" else self.value
-        count = len(value) if self.kind == "committee" else 0
-        return Message(f"scenarios.change.{kind}", subject=subject, value=value, count=count)
+        return Message(f"scenarios.change.{self.kind}", subject=subject, value=value)
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,10 @@ class Scenario:
     def of_kind(self, kind: ChangeKind) -> dict[str, Any]:
         """The value of each such change, by its subject."""
         return {it.subject: it.value for it in self.changes if it.kind == kind}
+
+    def seats(self, kind: Literal["seat", "unseat"]) -> list[tuple[str, str]]:
+        """The committee and the researcher of each such change."""
+        return [(it.value, it.subject) for it in self.changes if it.kind == kind]
 
     @property
     def rules(self) -> Rules | None:
@@ -93,7 +101,7 @@ class Scenario:
     def with_changes(self, changes: Iterable[ScenarioChange]) -> "Scenario":
         by_topic = {it.topic: it for it in (*self.changes, *changes)}
         kinds = get_args(ChangeKind)
-        ordered = sorted(by_topic.values(), key=lambda it: (kinds.index(it.kind), it.subject))
+        ordered = sorted(by_topic.values(), key=lambda it: (kinds.index(it.kind), it.topic))
         return Scenario(self.name, tuple(ordered))
 
 
@@ -108,7 +116,7 @@ def scenarios_of(office: Office) -> Mapping[str, Scenario]:
 
 
 def scenario_named(office: Office, name: str, *, or_new: bool = False) -> Scenario:
-    """The scenario of that name, whatever its case. With `or_new`, an empty one if there is none."""
+    """The scenario of that name, in any case. With `or_new`, an empty one if there is none."""
     name, known = " ".join(one_line(printable(name)).split()), scenarios_of(office)
     for scenario in known.values():
         if scenario.name.casefold() == name.casefold():

@@ -1,5 +1,6 @@
 """Two selections side by side, with what the panel may award to each."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
@@ -26,7 +27,7 @@ def selection_effect(before: Choice, after: Choice, mergers: Mapping[str, str]) 
     units = [*({name} for name in names), *merged.values(), set(names)]
     filings = Pair(*map(_filings, sides))
     spreads = change_spreads(sides, filings, units).tolist()
-    forecasts = [
+    forecasts: list[Pair[Forecast | None]] = [
         *(Pair(*(it.forecast.departments.get(name) for it in sides)) for name in names),
         *(Pair(None, after.forecast.departments.get(name)) for name in merged),
         Pair(*(it.forecast.institution for it in sides)),
@@ -59,17 +60,15 @@ def _outlook(
     forecast: Pair[Forecast | None],
     spread: Sequence[float],
 ) -> Outlook:
-    figures = []
-    for side in sides:
-        slots = [side.departments[name] for name in names if name in side.departments]
-        staff = sum(len(side.assessment.departments.get(name, ())) for name in names)
-        owed, filled = sum(it.minimum for it in slots), sum(it.filled for it in slots)
-        figures.append((staff, owed, filled, round(sum(it.score for it in slots), 9) + 0.0))
-    staff_, owed_, filled_, score = map(Pair._make, zip(*figures, strict=True))
+    old, new = ([side.departments[it] for it in names if it in side.departments] for side in sides)
+    staff = (sum(len(side.assessment.departments.get(it, ())) for it in names) for side in sides)
+    owed = Pair(sum(it.minimum for it in old), sum(it.minimum for it in new))
+    filled = Pair(sum(it.filled for it in old), sum(it.filled for it in new))
+    score = Pair(*(round(math.fsum(it.score for it in slots), 9) + 0.0 for slots in (old, new)))
     # A skewed change can have its mean outside its middle nine tenths, as a forecast can.
     ends = (score.after - score.before + it for it in (min(0, spread[0]), max(0, spread[1])))
     low, high = (round(end, 9) + 0.0 for end in ends)
-    return Outlook(staff_, owed_, filled_, score, forecast, (low, high))
+    return Outlook(Pair(*staff), owed, filled, score, forecast, (low, high))
 
 
 def _filings(selection: Choice) -> Filings:

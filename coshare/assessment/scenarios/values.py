@@ -66,14 +66,10 @@ class Revaluation:
         plan = plan_for(before.dataset, settings)
         with on_first_compilation(observer.notice):
             own = self._solve(plan, SolutionCache(solutions))
-            values = Pair(_intervals([self._old.get(it, known(0)) for it in self._keys]), own)
-            sides = (
-                self._side(assessment, [named.get(key, ()) for key in groups], found)
-                for assessment, named, found in zip(
-                    (earlier, after.assessment), members, values, strict=True
-                )
-            )
-            self._found = compare(*sides, plan, self._timed())
+            stored = _intervals([self._old.get(key, known(0)) for key in self._keys])
+            first = self._side(earlier, [members.before.get(key, ()) for key in groups], stored)
+            second = self._side(after.assessment, [members.after.get(it, ()) for it in groups], own)
+            self._found = compare(first, second, plan, self._timed())
         self.accuracy_met = before.run.accuracy_met and bool(
             self._solution.intervals.accurate.all() and self._found.change.accurate.all()
         )

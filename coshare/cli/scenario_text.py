@@ -1,0 +1,87 @@
+"""A scenario and its comparison in the terminal. The files have every row, and this the movers."""
+
+from collections.abc import Mapping
+
+from coshare.assessment.scenarios.comparison import Difference, Outlook, ValueEffect
+from coshare.assessment.scenarios.model import Scenario
+from coshare.campaign.trials import Trial
+from coshare.cli.tables import echo_table
+from coshare.cli.voice import MOST_LISTED, language, relay, tell, words
+from coshare.graph_store.model import Dataset
+from coshare.messages import CodedError
+from coshare.reports.language import Language
+from coshare.reports.scenario import ScenarioWording
+
+
+def wording_of(trial: Trial, values: ValueEffect | None = None) -> ScenarioWording:
+    return ScenarioWording(Language(language()), trial.scenario, trial.effect, values)
+
+
+def echo_changes(scenario: Scenario, *graphs: Dataset) -> None:
+    tell("scenarios.said.title", name=scenario.name)
+    for number, change in enumerate(scenario.changes, 1):
+        relay(f"  {number}. {change.sentence(*graphs).worded(language())}")
+
+
+def echo_comparison(trial: Trial) -> None:
+    """What the scenario supposes, and what that does to the selection and the committees."""
+    effect, say = trial.effect, wording_of(trial)
+    echo_changes(trial.scenario, *effect.datasets)
+    relay("")
+    for line in say.headlines():
+        relay(line)
+
+    def row(name: str, it: Outlook) -> list[str]:
+        counts = (" → ".join(map(str, pair)) for pair in (it.staff, it.owed))
+        return [name, *counts, *say.scores(it), say.change(it), say.change_range(it)]
+
+    rows = [row(name or "–", it) for name, it in effect.departments.items() if it.changes]
+    rows += (
+        row(words("scenarios.said.merged", name=name), it) for name, it in effect.mergers.items()
+    )
+    if rows:
+        names = ["department", "staff", "owed", "score_before", "score_after", "change", "range"]
+        shown = len(names) - (not any(it.is_uncertain for it in effect.departments.values()))
+        echo_table(_headings(*names[:shown]), (it[:shown] for it in rows))
+    rows = [
+        [name, " → ".join(str(len(it.members)) for it in pair), " → ".join(map(say.status, pair))]
+        for name, pair in effect.committees.items()
+        if pair.before != pair.after
+    ]
+    if rows:
+        echo_table(_headings("committee", "members", "requirements"), rows)
+
+
+def echo_values(trial: Trial, values: ValueEffect) -> None:
+    say = wording_of(trial, values)
+    relay("")
+    for line in say.caveats():
+        relay(line)
+    merged = {words("scenarios.said.merged", name=name): it for name, it in values.mergers.items()}
+    people = {say.person(key): it for key, it in values.researchers.items()}
+    _echo_movers(say, "department", {**values.departments, **merged})
+    _echo_movers(say, "committee", values.committees)
+    _echo_movers(say, "person", people)
+    for budget, found in values.budgets.items():
+        relay("")
+        if isinstance(found, CodedError):
+            tell("scenarios.said.no_budget", name=budget, reason=found)
+        elif rows := [[name, *say.amounts(it)] for name, it in found.items() if it.change]:
+            tell("scenarios.said.budget", name=budget)
+            echo_table(_headings("department", "before", "after", "change", "interval"), rows)
+        else:
+            tell("scenarios.said.same_budget", name=budget)
+
+
+def _echo_movers(say: ScenarioWording, kind: str, differences: Mapping[str, Difference]) -> None:
+    movers = say.movers(differences)
+    if rows := [[name or "–", *say.values(it)] for name, it in movers[:MOST_LISTED]]:
+        echo_table(_headings(kind, "value_before", "value_after", "change", "interval"), rows)
+    elif differences:
+        relay("")
+    if differences:
+        relay(say.tally(kind, differences))
+
+
+def _headings(*names: str) -> list[str]:
+    return [words(f"scenarios.column.{name}") for name in names]

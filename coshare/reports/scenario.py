@@ -1,0 +1,162 @@
+"""A scenario's comparison in words and figures, the same in the terminal and at the desk."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import count
+
+from coshare.assessment.figures.precision import decimals
+from coshare.assessment.figures.values import is_exact
+from coshare.assessment.scenarios.comparison import (
+    AmountChange,
+    Difference,
+    Outlook,
+    Seating,
+    SelectionEffect,
+    ValueEffect,
+)
+from coshare.assessment.scenarios.model import Scenario
+from coshare.messages import worded
+from coshare.reports.language import Language
+
+_ABOUT = "≈\N{NO-BREAK SPACE}"
+_NOTHING = "–"
+
+
+class ScenarioWording:
+    def __init__(
+        self,
+        language: Language,
+        scenario: Scenario,
+        selection: SelectionEffect,
+        values: ValueEffect | None = None,
+    ) -> None:
+        self._language, self._scenario = language, scenario
+        self._selection, self._values = selection, values
+
+    def changes(self) -> list[str]:
+        """What the scenario supposes."""
+        sentences = (it.sentence(*self._selection.datasets) for it in self._scenario.changes)
+        return [worded(it, self._language.code) for it in sentences]
+
+    def about(self) -> list[str]:
+        """All that a file of the comparison should say of itself."""
+        title = self._text("title", name=self._scenario.name)
+        return [title, *self.changes(), *self.headlines(), *self.caveats()]
+
+    def headlines(self) -> Iterator[str]:
+        total, refilings = self._selection.institution, self._selection.refilings
+        before, after = self.scores(total)
+        kind = "expected" if any(it and it.guessed for it in total.forecast) else "score"
+        if total.change or total.is_uncertain:
+            yield self._text(f"{kind}.change", before=before, after=after, by=self.change(total))
+        else:
+            yield self._text(f"{kind}.same", before=before)
+        if total.is_uncertain:
+            yield self._text("change_range", range=self.change_range(total))
+        if self._selection.margin:
+            yield self._text("not_proven", points=self._language.plain(self._selection.margin))
+        yield self._text("refiled" if refilings else "same_selection", count=len(refilings))
+
+    def caveats(self) -> Iterator[str]:
+        """What the values rest on."""
+        if (values := self._values) is None:
+            return
+        yield self._text("from_run" if values.run_id else "from_no_run", run=values.run_id)
+        rows = (*values.researchers.values(), *values.departments.values())
+        if not all(is_exact(it.change) for it in rows):
+            yield self._text("sampled", confidence=self._language.chance(values.confidence))
+        if any(it.change.grade_std for it in rows):
+            yield self._text("guessed")
+        if not values.accuracy_met:
+            yield self._text("inaccurate")
+
+    def scores(self, outlook: Outlook) -> list[str]:
+        """Before and after, with the digits that the grades leave."""
+        rough = any(it and it.std for it in self._selection.institution.forecast)
+        return [
+            self._score(score, forecast.std if forecast else float(rough)) if staff else _NOTHING
+            for score, forecast, staff in zip(
+                outlook.score, outlook.forecast, outlook.staff, strict=True
+            )
+        ]
+
+    def change(self, outlook: Outlook) -> str:
+        if not outlook.is_uncertain:
+            return self._signed(outlook.change, _needed(outlook.change))
+        return _ABOUT + self._signed(outlook.change, self._range_digits(outlook))
+
+    def change_range(self, outlook: Outlook) -> str:
+        if not outlook.is_uncertain:
+            return _NOTHING
+        return self._interval(*outlook.change_range, self._range_digits(outlook))
+
+    def values(self, difference: Difference) -> list[str]:
+        """The value before, the value after, the change, and its confidence interval."""
+        before, after, change = difference
+        digits = decimals(difference.grade_std or after.grade_std)
+        both = [self._language.value(it, digits) for it in (before, after)]
+        if difference.is_none:
+            return [*both, "0", _NOTHING]
+        mark = "" if is_exact(change) and not change.grade_std else _ABOUT
+        interval = (
+            _NOTHING if is_exact(change) else self._interval(change.ci_lower, change.ci_upper, 2)
+        )
+        return [*both, mark + self._signed(change.shapley, 2 if mark else 3), interval]
+
+    def amounts(self, change: AmountChange, currency: str | None = None) -> list[str]:
+        """The amount before, the amount after, the change, and where that is likely to lie."""
+        both = [self._language.money(it, currency) for it in change.amount]
+        low, high = change.likely
+        if low == high:
+            return [*both, self._signed(float(change.change), 2), _NOTHING]
+        return [*both, _ABOUT + self._signed(float(change.change), 0), self._interval(low, high, 0)]
+
+    def tally(self, kind: str, differences: Mapping[str, Difference]) -> str:
+        """How many go up, go down, stay the same, and are too close to tell."""
+        counts = Counter(map(self.direction, differences.values()))
+        figures = {it: counts[it] for it in ("up", "down", "same", "unclear")}
+        return self._text("tally", kind=self._text(f"kind.{kind}"), **figures)
+
+    def person(self, key: str) -> str:
+        people = (it.researchers.get(key) for it in reversed(self._selection.datasets))
+        return next((f"{it.name} ({key})" for it in people if it and it.name), key)
+
+    def status(self, seating: Seating) -> str:
+        return self._text(f"status.{seating.status}") if seating.status else _NOTHING
+
+    def verdict(self, difference: Difference) -> str:
+        return self._text(f"verdict.{self.direction(difference)}")
+
+    @staticmethod
+    def direction(difference: Difference) -> str:
+        if difference.is_none:
+            return "same"
+        rises = difference.change.shapley > 0
+        return "unclear" if not difference.likely else "up" if rises else "down"
+
+    @staticmethod
+    def movers(differences: Mapping[str, Difference]) -> list[tuple[str, Difference]]:
+        """Those whose change is clear of the sampling error, the largest first."""
+        moved = [(key, it) for key, it in differences.items() if it.likely]
+        return sorted(moved, key=lambda pair: -abs(round(pair[1].change.shapley, 9)))
+
+    def _score(self, score: float, std: float) -> str:
+        return self._language.about(score, std) if std else self._language.plain(round(score, 3))
+
+    def _range_digits(self, outlook: Outlook) -> int:
+        low, high = outlook.change_range
+        return decimals((high - low) / 4, least=1)
+
+    def _signed(self, number: float, digits: int) -> str:
+        return self._language.number(number, digits, signed=True)
+
+    def _interval(self, low: float, high: float, digits: int) -> str:
+        return self._language.interval(low, high, digits)
+
+    def _text(self, key: str, /, **fields: object) -> str:
+        return self._language.text(f"scenarios.said.{key}", **fields)
+
+
+def _needed(number: float) -> int:
+    """The decimals that a change of scores needs, up to 3."""
+    return next(it for it in count() if it == 3 or abs(round(number, it) - number) < 1e-9)
