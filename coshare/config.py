@@ -88,6 +88,12 @@ class Config(BaseSettings):
         """The rules that the user has named, which stand over those of a store."""
         return self.settings().rules if self.names_rules else None
 
+    def under(self, rules: Rules | None) -> Self:
+        """This configuration with other rules, if any are given."""
+        config = self.model_copy()
+        config._remembered_rules = rules or self._remembered_rules
+        return config
+
     def remembering(self, store: Store) -> Self:
         """This configuration with the store's rules, institution and column mappings."""
         profile = stored_profile(store)

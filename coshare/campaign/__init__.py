@@ -16,6 +16,8 @@ The actions:
     scenarios      suppose a change, take it back, and adopt a scenario
     budgets        set, settle and remove a budget
     sharing        make and revoke links
+    monitoring     follow a running round
+    warehouse      export to SQL, and bring its history tables up to the store's runs
     demo           load and remove the made-up university
     undo           reverse any of them
 
@@ -24,6 +26,7 @@ What they share:
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock
+    supposing      what a user asks a scenario to suppose, checked against the data
     trials         lay a scenario over the data as it is now, and store nothing
     scenario_files the stored form of a scenario's files
     demo_guard     keep real data apart from the demo

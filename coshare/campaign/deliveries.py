@@ -166,8 +166,8 @@ def lay_delivery(
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
     notes = (*merged.notes, *_overruled(before, merged.basis), *on_demo(edit, changes))
-    if ids := sorted(departed(merged.basis.office).intersection(records.researchers)):
-        notes += (Note.coded("", "departed_listed", count=len(ids), ids=ids),)
+    if listed := sorted(departed(merged.basis.office).intersection(records.researchers)):
+        notes += (Note.coded("", "departed_listed", count=len(listed), ids=listed),)
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
     notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))
     if whole and (changes.researchers or changes.authorships.removed):

@@ -38,6 +38,11 @@ class _Kept:
     estimating: bool
     whole: tuple[str, ...]
 
+    def records(self, place: Place) -> Records:
+        office = {name: [Record(place, it) for it in rows] for name, rows in self.office.items()}
+        said = self.said.records(place)
+        return replace(said, office=office, blanks=self.blanks, filed_list=self.filed_list)
+
 
 _KEPT = TypeAdapter(tuple[_Kept], config=JSON)
 
@@ -59,14 +64,14 @@ def packed(delivery: Delivery) -> tuple[str, bytes]:
     return _PREFIX + digest(content)[:16], content
 
 
+def records_of(source: Readable, change: ScenarioChange) -> Records:
+    """What the files of a change say."""
+    return _read(source, change).records(Place(change.subject))
+
+
 def unpacked(source: Readable, change: ScenarioChange, rules: Rules) -> Delivery:
-    """The delivery that a change of the kind `files` stands for."""
-    if (content := source.archive(change.value["archive"])) is None:
-        raise InputError.coded("scenarios.files_purged", files=change.subject)
-    [kept], place = unpack(_KEPT, content, "store.damaged_delivery"), Place(change.subject)
-    office = {name: [Record(place, row) for row in rows] for name, rows in kept.office.items()}
-    records = kept.said.records(place)
-    records = replace(records, office=office, blanks=kept.blanks, filed_list=kept.filed_list)
+    """The delivery that the files of a change make."""
+    kept = _read(source, change)
     options = ReadOptions(
         rules,
         years=kept.years,
@@ -75,7 +80,7 @@ def unpacked(source: Readable, change: ScenarioChange, rules: Rules) -> Delivery
         keep_undated=True,
         whole=frozenset(kept.whole),
     )
-    return Delivery(records, Findings(), options, (change.subject,))
+    return Delivery(kept.records(Place(change.subject)), Findings(), options, (change.subject,))
 
 
 def together(deliveries: Sequence[Delivery], rules: Rules, office: Office) -> Delivery:
@@ -111,6 +116,12 @@ def forsaken(edit: Edit, last_purged: int) -> set[str]:
     )
     needed = {it.value["archive"] for it in changes if it.kind == "files"}
     return {name for name in edit.source.archive_names() if name.startswith(_PREFIX)} - needed
+
+
+def _read(source: Readable, change: ScenarioChange) -> _Kept:
+    if (content := source.archive(change.value["archive"])) is None:
+        raise InputError.coded("scenarios.files_purged", files=change.subject)
+    return unpack(_KEPT, content, "store.damaged_delivery")[0]
 
 
 def _joined(earlier: Records, later: Records) -> Records:

@@ -6,23 +6,28 @@ makes them on an `Edit` that is never written, and an adoption makes the very sa
 
 import json
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import cached_property
 from types import MappingProxyType
+from typing import Any
 
+from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment.profile import under_rules, with_rules
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.scenarios.comparison import Pair
+from coshare.assessment.scenarios.comparison import Pair, SelectionEffect, ValueEffect
 from coshare.assessment.scenarios.model import Scenario, scenario_named
+from coshare.assessment.scenarios.selections import selection_effect
 from coshare.assessment.selection.choice import Choice, select
+from coshare.assessment.settings import Settings
 from coshare.campaign import scenario_files
 from coshare.campaign.consequences import on_side_effects
 from coshare.campaign.deliveries import lay_delivery
-from coshare.campaign.edit import Edit, Effect
+from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
-from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset, Seat
-from coshare.graph_store.office import EXISTS, Correction
+from coshare.graph_store.office import EXISTS, Correction, LogEntry
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
@@ -37,14 +42,43 @@ class Trial:
 
     scenario: Scenario
     selections: Pair[Choice]
-    effect: Effect
-    """Its notes, why adopting it needs `force`, and the entry of its files if they were logged."""
+    notes: tuple[Note, ...]
+    refusal: Note | None = None
+    """Why adopting it needs `force`."""
+    entry: LogEntry | None = None
+    """That of its delivery, if one was logged."""
+
+    @cached_property
+    def effect(self) -> SelectionEffect:
+        return selection_effect(self.selections, self.scenario.mergers)
 
 
-def try_scenario(store: Store, rules: Rules, name: str, current: Choice | None = None) -> Trial:
+def try_scenario(store: Store, rules: Rules, name: str) -> Trial:
     """Select as if a scenario had been adopted. The store is only read."""
     edit = Edit(store)
-    return tried(edit, rules, scenario_named(edit.graph.office, name), current=current)
+    return tried(edit, rules, scenario_named(edit.graph.office, name))
+
+
+def values_of(
+    store: Store,
+    trial: Trial,
+    configured: Settings,
+    workers: Executor | None = None,
+    observer: Observer = SILENT,
+    **asked: Any,
+) -> ValueEffect:
+    """The effect on the values, at the current run's settings or else the configured ones.
+
+    `asked` stands over those. The store is only read.
+    """
+    # Imported late, as it loads the solver.
+    from coshare.assessment.scenarios.effects import current_run_of, value_effect
+
+    run = current_run_of(store)
+    settings = Settings.from_record(run.results.run.settings) if run else configured
+    filed_only = settings.filed_only and all(it.dataset.office.filed for it in trial.selections)
+    settings = replace(settings, filed_only=filed_only, **asked)
+    return value_effect(trial.selections, trial.scenario.mergers, settings, run, workers, observer)
 
 
 def tried(
@@ -52,40 +86,30 @@ def tried(
     rules: Rules,
     scenario: Scenario,
     *,
-    current: Choice | None = None,
     unread: Mapping[str, Delivery] = MappingProxyType({}),
     logged_as: tuple[Editor, Action] | None = None,
 ) -> Trial:
     """Make a scenario's changes on an edit of a store that is under these rules.
 
-    `current` is the store's selection, and is used if it still is. `unread` has the deliveries
-    that the store does not keep yet, by archive. With `logged_as`, the files are logged and kept.
+    `unread` has the deliveries that the store does not keep yet, by archive. With `logged_as`, the
+    scenario's delivery is logged and kept.
     """
     edit.presume(rules)
     live, later = under_rules(edit.graph, rules), scenario.rules or rules
-    if not (current and current.rules == rules and _is_same(current.dataset, live)):
-        current = select(live, rules, edit.source.selection())
+    before = select(live, rules, edit.source.selection())
     delivery = _delivery(edit, scenario, later, unread)
     corrections = with_rows(edit.tables.corrections, _corrections(scenario, live, delivery))
     tables = replace(edit.tables, corrections=corrections)
     tables = tables if delivery else with_rules(tables, later)  # a delivery brings its rules
     notes = rederive(edit, tables) if tables != edit.tables else ()
-    effect = Effect(Changes())
+    refusal = entry = None
     if delivery:
         editor, action = logged_as or (Editor(""), Action(""))
-        effect = lay_delivery(edit, delivery, editor, keep=bool(logged_as), logged_as=action)
-    notes += (
-        *effect.notes,
-        *on_side_effects(live, edit.graph),
-        *_on_idle(scenario, live, delivery),
-    )
-    after = select(under_rules(edit.graph, later), later, current.submissions)
-    effect = effect._replace(changes=edit.changes_since(live), notes=tuple(dict.fromkeys(notes)))
-    return Trial(scenario, Pair(current, after), effect)
-
-
-def _is_same(one: Dataset, other: Dataset) -> bool:
-    return one.office.log == other.office.log and replace(one, office=other.office) == other
+        laid = lay_delivery(edit, delivery, editor, keep=bool(logged_as), logged_as=action)
+        notes, refusal, entry = notes + laid.notes, laid.refusal, laid.entry
+    notes += (*on_side_effects(live, edit.graph), *_on_idle(scenario, live, delivery))
+    after = select(under_rules(edit.graph, later), later, before.submissions)
+    return Trial(scenario, Pair(before, after), tuple(dict.fromkeys(notes)), refusal, entry)
 
 
 def _delivery(
@@ -146,8 +170,7 @@ def _corrections(
 def _on_idle(scenario: Scenario, graph: Dataset, delivery: Delivery | None) -> Iterator[Note]:
     """Warn of whom the scenario names in vain, and of the departments that it would found."""
     newcomers = delivery.records.researchers if delivery else {}
-    members = (key for keys in scenario.of_kind("committee").values() for key in keys)
-    named = {*scenario.of_kind("without"), *scenario.of_kind("transfer"), *members}
+    named = {it.subject for it in scenario.changes if it.researcher_id}
     known = {person.department for person in graph.researchers.values()}
     known |= {values.get("department") for _, values in newcomers.values()}
     targets = {*scenario.of_kind("transfer").values(), *scenario.of_kind("merge").values()}

@@ -63,7 +63,7 @@ _CORNERS = tuple(product((False, True), repeat=2))
 def _at_corner(
     results: Pair[Results], differences: _Differences, own: str, high: bool, rising: bool
 ) -> Pair[Results]:
-    """With one department's value before and its change at one end, and the others' at the other."""
+    """With a department's value before and its change at one end, and the others' at the other."""
     old: dict[str, dict[str, float]] = {kind: {} for kind in differences}
     new: dict[str, dict[str, float]] = {kind: {} for kind in differences}
     for kind, named in differences.items():

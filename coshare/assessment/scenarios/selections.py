@@ -19,9 +19,9 @@ from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import Forecast
 
 
-def selection_effect(before: Choice, after: Choice, mergers: Mapping[str, str]) -> SelectionEffect:
+def selection_effect(sides: Pair[Choice], mergers: Mapping[str, str]) -> SelectionEffect:
     """`mergers` gives, for each department that is merged away, the one that it ends up in."""
-    sides = Pair(before, after)
+    before, after = sides
     names = sorted({*before.departments, *after.departments})
     merged = merged_departments(mergers, names)
     units = [*({name} for name in names), *merged.values(), set(names)]

@@ -62,9 +62,9 @@ class LogWording(RulesWording):
             return self._text(
                 code, product=self._title(product), person=self._campaign.name_of(person)
             )
-        return (
-            self._text("correct.added") if row.column == EXISTS else self._cell(row.column, value)
-        )
+        if row.column == EXISTS:
+            return self._text("correct.added" if value else "correct.departed")
+        return self._cell(row.column, value)
 
     def _fields(self, entry: LogEntry, detail: dict[str, Any]) -> dict[str, object]:
         name_of = self._campaign.name_of
