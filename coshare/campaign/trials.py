@@ -123,7 +123,7 @@ def _delivery(
         unread.get(it.value["archive"]) or scenario_files.unpacked(edit.source, it, rules)
         for it in files
     ]
-    if not (deliveries or scenario.seats("seat") or scenario.seats("unseat")):
+    if not scenario.has_delivery:
         return None
     nothing = Delivery(Records(), Findings(), ReadOptions(rules))
     delivery = scenario_files.together(deliveries or [nothing], rules, edit.graph.office)

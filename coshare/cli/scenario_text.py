@@ -30,26 +30,11 @@ def echo_comparison(trial: Trial) -> None:
     relay("")
     for line in say.headlines():
         relay(line)
-
-    def row(name: str, it: Outlook) -> list[str]:
-        counts = (" → ".join(map(str, pair)) for pair in (it.staff, it.owed))
-        return [name, *counts, *say.scores(it), say.change(it), say.change_range(it)]
-
-    rows = [row(name or "–", it) for name, it in effect.departments.items() if it.changes]
-    rows += (
-        row(words("scenarios.said.merged", name=name), it) for name, it in effect.mergers.items()
-    )
-    if rows:
-        names = ["department", "staff", "owed", "score_before", "score_after", "change", "range"]
-        shown = len(names) - (not any(it.is_uncertain for it in effect.departments.values()))
-        echo_table(_headings(*names[:shown]), (it[:shown] for it in rows))
-    rows = [
-        [name, " → ".join(str(len(it.members)) for it in pair), " → ".join(map(say.status, pair))]
-        for name, pair in effect.committees.items()
-        if pair.before != pair.after
-    ]
-    if rows:
-        echo_table(_headings("committee", "members", "requirements"), rows)
+    for columns, rows in (say.outlooks(), say.seatings()):
+        if rows:
+            echo_table(_headings(*columns), rows)
+    for line in say.failures():
+        relay(line)
 
 
 def echo_values(trial: Trial, values: ValueEffect) -> None:
@@ -57,9 +42,8 @@ def echo_values(trial: Trial, values: ValueEffect) -> None:
     relay("")
     for line in say.caveats():
         relay(line)
-    merged = {words("scenarios.said.merged", name=name): it for name, it in values.mergers.items()}
     people = {say.person(key): it for key, it in values.researchers.items()}
-    _echo_movers(say, "department", {**values.departments, **merged})
+    _echo_movers(say, "department", say.departments())
     _echo_movers(say, "committee", values.committees)
     _echo_movers(say, "person", people)
     for budget, found in values.budgets.items():

@@ -1,7 +1,7 @@
 """A scenario's comparison in words and figures, the same in the terminal and at the desk."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 
 from coshare.assessment.figures.precision import decimals
@@ -9,7 +9,9 @@ from coshare.assessment.figures.values import is_exact
 from coshare.assessment.scenarios.comparison import (
     AmountChange,
     Difference,
+    Filing,
     Outlook,
+    Refiling,
     Seating,
     SelectionEffect,
     ValueEffect,
@@ -20,6 +22,9 @@ from coshare.reports.language import Language
 
 _ABOUT = "≈\N{NO-BREAK SPACE}"
 _NOTHING = "–"
+
+Table = tuple[list[str], list[list[str]]]
+"""The keys of the columns' headings, and the rows."""
 
 
 class ScenarioWording:
@@ -69,6 +74,50 @@ class ScenarioWording:
             yield self._text("guessed")
         if not values.accuracy_met:
             yield self._text("inaccurate")
+
+    def outlooks(self) -> Table:
+        """The departments that would change, and each merger as a whole."""
+        effect = self._selection
+        named = {name: it for name, it in effect.departments.items() if it.changes}
+        named |= {self._text("merged", name=name): it for name, it in effect.mergers.items()}
+        columns = ["department", "staff", "owed", "score_before", "score_after", "change"]
+        columns += ["range"] if any(it.is_uncertain for it in named.values()) else []
+        rows = [
+            [name, *map(_from_to, (it.staff, it.owed)), *self.scores(it), self.change(it), self.change_range(it)]
+            for name, it in named.items()
+        ]
+        return columns, [row[: len(columns)] for row in rows]
+
+    def seatings(self) -> Table:
+        """The committees whose members, or whose standing against the requirements, would change."""
+        changed = {name: it for name, it in self._selection.committees.items() if it[0] != it[1]}
+        columns = ["committee", "members"]
+        columns += ["requirements"] if any(it.status for two in changed.values() for it in two) else []
+        rows = [
+            [name, _from_to(len(it.members) for it in both), _from_to(map(self._status, both))]
+            for name, both in changed.items()
+        ]
+        return columns, [row[: len(columns)] for row in rows]
+
+    def failures(self) -> Iterator[str]:
+        """The requirements that those committees would fail."""
+        for name, (before, after) in self._selection.committees.items():
+            for failure in after.failures if before != after else ():
+                yield f"{name}: {worded(failure, self._language.code)}"
+
+    def refiling(self, refiling: Refiling) -> list[str]:
+        """A product, and the names under which it is filed before and after."""
+        key = refiling.publication_id
+        products = (it.publications.get(key) for it in reversed(self._selection.datasets))
+        title = next((it.title for it in products if it and it.title), key)
+        return [title, *("; ".join(map(self._filing, it)) or _NOTHING for it in refiling.filings)]
+
+    def departments(self) -> dict[str, Difference]:
+        """Every department's values, and each merger's as a whole."""
+        if (values := self._values) is None:
+            return {}
+        merged = {self._text("merged", name=name): it for name, it in values.mergers.items()}
+        return {**values.departments, **merged}
 
     def scores(self, outlook: Outlook) -> list[str]:
         """Before and after, with the digits that the grades leave."""
@@ -121,9 +170,6 @@ class ScenarioWording:
         people = (it.researchers.get(key) for it in reversed(self._selection.datasets))
         return next((f"{it.name} ({key})" for it in people if it and it.name), key)
 
-    def status(self, seating: Seating) -> str:
-        return self._text(f"status.{seating.status}") if seating.status else _NOTHING
-
     def verdict(self, difference: Difference) -> str:
         return self._text(f"verdict.{self.direction(difference)}")
 
@@ -140,6 +186,13 @@ class ScenarioWording:
         moved = [(key, it) for key, it in differences.items() if it.likely]
         return sorted(moved, key=lambda pair: -abs(round(pair[1].change.shapley, 9)))
 
+    def _status(self, seating: Seating) -> str:
+        return self._text(f"status.{seating.status}") if seating.status else _NOTHING
+
+    def _filing(self, filing: Filing) -> str:
+        name = self.person(filing.researcher_id) + (" × 2" if filing.weight > 1 else "")
+        return ", ".join(filter(None, (name, filing.department)))
+
     def _score(self, score: float, std: float) -> str:
         return self._language.about(score, std) if std else self._language.plain(round(score, 3))
 
@@ -155,6 +208,10 @@ class ScenarioWording:
 
     def _text(self, key: str, /, **fields: object) -> str:
         return self._language.text(f"scenarios.said.{key}", **fields)
+
+
+def _from_to(figures: Iterable[object]) -> str:
+    return " → ".join(dict.fromkeys(map(str, figures)))
 
 
 def _needed(number: float) -> int:

@@ -9,7 +9,7 @@ from coshare.assessment.figures.values import exceeds
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Value
 from coshare.graph_store.selection import Forecast
-from coshare.messages import CodedError
+from coshare.messages import CodedError, Message
 
 Figure = TypeVar("Figure")
 Interval = tuple[float, float]
@@ -109,6 +109,7 @@ class Seating(NamedTuple):
     members: frozenset[str]
     status: str | None
     """Whether it meets the requirements. None where it does not exist, or there are none."""
+    failures: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,11 @@ class Scenario:
         return [(it.value, it.subject) for it in self.changes if it.kind == kind]
 
     @property
+    def has_delivery(self) -> bool:
+        """Whether adopting it imports something. Seats are delivered, and never corrected."""
+        return any(it.kind in ("files", "seat", "unseat") for it in self.changes)
+
+    @property
     def rules(self) -> Rules | None:
         return next(map(rules_from_record, self.of_kind("rules").values()), None)
 

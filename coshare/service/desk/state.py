@@ -5,6 +5,7 @@ from typing import get_args
 from coshare.reports.options import LanguageCode, ReportOptions
 from coshare.reports.rendering import Renderer
 from coshare.service.desk.campaign import CampaignCache
+from coshare.service.desk.comparisons import Comparisons
 from coshare.service.desk.forecasts import Forecasts
 from coshare.service.desk.sessions import Sessions
 from coshare.service.desk.steps import is_computing
@@ -21,6 +22,7 @@ class Desk:
         self.sessions = Sessions()
         self.uploads = Uploads(folder / "uploads")
         self.campaigns = CampaignCache(service.store, service.config)
+        self.comparisons = Comparisons(service)
         self.forecasts = Forecasts(lambda: is_computing(service))
         self.renderers = {code: Renderer(_in_language(report, code)) for code in LANGUAGES}
         self.language_names = {
