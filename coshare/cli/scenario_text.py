@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from coshare.assessment.scenarios.comparison import Difference, Outlook, ValueEffect
+from coshare.assessment.scenarios.comparison import Difference, ValueEffect
 from coshare.assessment.scenarios.model import Scenario
 from coshare.campaign.trials import Trial
 from coshare.cli.tables import echo_table

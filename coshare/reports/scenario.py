@@ -83,7 +83,13 @@ class ScenarioWording:
         columns = ["department", "staff", "owed", "score_before", "score_after", "change"]
         columns += ["range"] if any(it.is_uncertain for it in named.values()) else []
         rows = [
-            [name, *map(_from_to, (it.staff, it.owed)), *self.scores(it), self.change(it), self.change_range(it)]
+            [
+                name,
+                *map(_from_to, (it.staff, it.owed)),
+                *self.scores(it),
+                self.change(it),
+                self.change_range(it),
+            ]
             for name, it in named.items()
         ]
         return columns, [row[: len(columns)] for row in rows]
@@ -92,7 +98,9 @@ class ScenarioWording:
         """The committees whose members, or whose standing against the requirements, would change."""
         changed = {name: it for name, it in self._selection.committees.items() if it[0] != it[1]}
         columns = ["committee", "members"]
-        columns += ["requirements"] if any(it.status for two in changed.values() for it in two) else []
+        columns += (
+            ["requirements"] if any(it.status for two in changed.values() for it in two) else []
+        )
         rows = [
             [name, _from_to(len(it.members) for it in both), _from_to(map(self._status, both))]
             for name, both in changed.items()

@@ -1,7 +1,6 @@
 """The routes that suppose changes under a name, compare them with the data, and adopt them."""
 
 import asyncio
-from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -11,7 +10,7 @@ from starlette.concurrency import run_in_threadpool
 
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.scenarios.model import Scenario, scenario_named, scenarios_of
-from coshare.campaign.scenarios import add_changes, adopt_scenario, remove_changes
+from coshare.campaign.scenarios import add_changes, remove_changes
 from coshare.campaign.supposing import Supposed
 from coshare.errors import InputError
 from coshare.export.scenario import scenario_tables
@@ -19,7 +18,6 @@ from coshare.graph_store.protocol import SETTINGS_ONLY
 from coshare.ingest.reading import read_records
 from coshare.service.api.changes import ChangeReceipt, receipt
 from coshare.service.api.context import TheEditor, TheLanguage, TheService
-from coshare.service.api.failures import HttpError
 from coshare.service.api.submissions import Submission
 from coshare.service.desk.comparisons import adopt_in
 from coshare.service.desk.state import Desk
@@ -102,7 +100,9 @@ def add_to_scenario(
     reading = replace(options, rules=rules or scenario.rules or options.rules)
     supposed = Supposed(
         rules=rules,
-        files=read_records({name: rows for name, rows in given.records if rows}, reading) if given.records else None,
+        files=read_records({name: rows for name, rows in given.records if rows}, reading)
+        if given.records
+        else None,
         without=given.without,
         transfers=given.transfers,
         mergers=given.mergers,
@@ -111,7 +111,9 @@ def add_to_scenario(
     )
     trial, entry = add_changes(store, editor, options.rules, given.name, supposed)
     notes = [note.worded(language) for note in trial.notes]
-    return ScenarioReceipt(**_described(trial.scenario, language), log_entry=entry.number, notes=notes)
+    return ScenarioReceipt(
+        **_described(trial.scenario, language), log_entry=entry.number, notes=notes
+    )
 
 
 @router.delete("")
@@ -133,7 +135,9 @@ async def compare_scenario(
     name: Name,
     request: Request,
     language: TheLanguage,
-    values: Annotated[bool, Query(description="Also the values and budgets: a run's time.")] = False,
+    values: Annotated[
+        bool, Query(description="Also the values and budgets: a run's time.")
+    ] = False,
     tolerance: Annotated[
         float | None, Query(gt=0, allow_inf_nan=False, description="Default: the current run's.")
     ] = None,

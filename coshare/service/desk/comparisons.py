@@ -15,11 +15,10 @@ from coshare.assessment.scenarios.model import scenario_named
 from coshare.campaign.edit import Effect
 from coshare.campaign.log import Editor
 from coshare.campaign.scenarios import adopt_scenario
-from coshare.errors import InputError
-from coshare.graph_store.protocol import SETTINGS_ONLY
 from coshare.campaign.trials import Trial, try_scenario, values_of
+from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint
-from coshare.graph_store.history import current_run
+from coshare.graph_store.protocol import SETTINGS_ONLY
 from coshare.messages import Message
 from coshare.scheduler.workers import open_workers
 from coshare.service.desk.campaign import CampaignView

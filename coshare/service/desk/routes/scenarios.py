@@ -7,13 +7,12 @@ from typing import Annotated
 from fastapi import APIRouter, Form, HTTPException, Response
 
 from coshare.assessment.scenarios.model import scenario_named, scenarios_of
-from coshare.campaign.scenarios import add_changes, adopt_scenario, remove_changes
+from coshare.campaign.scenarios import add_changes, remove_changes
 from coshare.campaign.supposing import Supposed
 from coshare.errors import InputError, RefusalError
 from coshare.export.scenario import WORKBOOK, scenario_files, scenario_tables
 from coshare.messages import CodedError
 from coshare.reports.scenario import ScenarioWording
-from coshare.service.desk import previews
 from coshare.service.desk.addresses import address
 from coshare.service.desk.comparisons import adopt_in
 from coshare.service.desk.outcomes import edited
@@ -160,7 +159,9 @@ def _person(visit: Visit, scenario: str) -> str:
     given, campaign = visit.field("person").strip(), visit.campaign
     people = dict(campaign.dataset.researchers)
     if scenario_named(campaign.dataset.office, scenario, or_new=True).of_kind("files"):
-        people |= visit.desk.comparisons.trial(campaign, scenario).selections.after.dataset.researchers
+        people |= visit.desk.comparisons.trial(
+            campaign, scenario
+        ).selections.after.dataset.researchers
     if given in people:
         return given
     words = sorted(searchable(given).split())
