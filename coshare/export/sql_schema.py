@@ -36,7 +36,7 @@ MOMENT = (
     DateTime()
     .with_variant(mysql.DATETIME(fsp=6), "mysql", "mariadb")
     .with_variant(oracle.TIMESTAMP(), "oracle")
-    .with_variant(mssql.DATETIME2(), "mssql")
+    .with_variant(mssql.DATETIME2(), "mssql")  # type: ignore[no-untyped-call]
 )
 """A date and time to the microsecond. It has no zone, so that no session's setting can shift it."""
 

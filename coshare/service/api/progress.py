@@ -53,7 +53,7 @@ def read_progress(
 
     It answers for the data as it is now, and needs no run.
     """
-    if not (campaign := campaigns.current()).dataset.researchers:
+    if not (campaign := campaigns.current()).index.members:
         raise HttpError(409, "monitor.no_staff")
     progress = progress_of(campaign, until)
     return RoundProgress(

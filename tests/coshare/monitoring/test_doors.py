@@ -114,7 +114,7 @@ def test_an_empty_store_and_a_bare_staff_list_are_no_failure(serving):
     with serving(data=None) as http, signed_in(http) as user:
         assert http.get("/v1/progress").status_code == 409
         assert "monitor.xlsx" not in user.open("monitor").raise_for_status().text
-        assert user.open("files/monitor.xlsx").is_client_error
+        assert user.open("files/monitor.xlsx").status_code == 404
     with office(serving, "vqr-2025-2029", researchers=FILES["researchers"]) as user:
         assert "Di Neri" in part(user.open("monitor"), "people")
 

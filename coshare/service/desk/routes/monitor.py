@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, HTTPException, Response
 
 from coshare.assessment.monitoring.calendar import Calendar
 from coshare.assessment.monitoring.wording import caveats, obstacles, on_pace
@@ -20,7 +20,7 @@ def show_progress(
     visit: TheVisit, until: str = "", reason: str = "", page: int = 1, people: int = 1
 ) -> Response:
     campaign, refusal = visit.campaign, None
-    if not campaign.dataset.researchers:
+    if not campaign.index.members:
         return visit.step_page("monitor", "monitor", progress=None)
     today = today_for(campaign)
     try:
@@ -49,4 +49,6 @@ def show_progress(
 
 @router.get(f"/files/{WORKBOOK}")
 def download_progress(visit: TheVisit, until: str = "") -> Response:
+    if not visit.campaign.index.members:
+        raise HTTPException(404)
     return download(WORKBOOK, progress_workbook(progress_of(visit.campaign, until), visit.lang))
