@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 from coshare.graph_store.columns import Column, columns_of
-from coshare.graph_store.formats import FORMAT_1_COLUMNS
+from coshare.graph_store.formats import FORMAT_1_COLUMNS, MEMBER_PROPERTIES
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 from coshare.graph_store.office import TABLES
 
@@ -68,8 +68,10 @@ def fingerprint(dataset: Dataset) -> str:
     """A digest of what a run depends on, whatever the order of the rows and the store.
 
     Only the columns of format 1 count by position. A later column or table counts by name, and
-    only where it is filled, so declaring one makes no stored run stale.
+    only where it is filled, so declaring one makes no stored run stale. No value rests on a role or
+    on an external member, so those do not count at all.
     """
+    dataset = dataset.staff_only()
     content: list[object] = [
         _rows(Researcher, dataset.researchers),
         _rows(Publication, dataset.publications),
@@ -127,7 +129,7 @@ def _compare_sets(
 
 def _rows(record_type: type, records: Mapping[str, object]) -> list[list[object]]:
     first = FORMAT_1_COLUMNS[record_type.__name__]
-    later = [column for column in columns_of(record_type) if column.name not in first]
+    later = [it for it in columns_of(record_type) if it.name not in (*first, *MEMBER_PROPERTIES)]
     first_values, later_values = attrgetter(*first), attrgetter(*(c.name for c in later))
     defaults, rows = tuple(column.default for column in later), []
     for _, record in sorted(records.items()):

@@ -16,6 +16,9 @@ FORMAT_1_COLUMNS = {
 FORMAT_3_GRADES = ("awarded", "chances", "grade_source", "grade_std")
 """The properties of a publication that were free for others to use until format 3."""
 
+MEMBER_PROPERTIES = ("role", "external")
+"""Those of a researcher that only a committee's check reads. They too were free until then."""
+
 FORMAT_1_FIGURES = (
     *("shapley", "shapley_lower", "shapley_upper", "shapley_ci_lower", "shapley_ci_upper"),
     *("expected", "alone", "marginal", "official", "run_id"),

@@ -5,7 +5,7 @@ the exports follow from it. A new field goes last, with a default.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, NamedTuple
 
 from coshare.graph_store.columns import Input
@@ -14,7 +14,7 @@ from coshare.graph_store.office import Office
 
 @dataclass(frozen=True, slots=True)
 class Researcher:
-    """A member of staff. `None` means that the institution did not say."""
+    """A member of staff, or an external member of a committee. `None` means not stated."""
 
     id: str
     name: Annotated[
@@ -56,6 +56,19 @@ class Researcher:
     former: Annotated[bool | None, Input("former staff, is former staff, cessato")] = None
     """Has left the institution: brings no slot, though their products may be filed."""
     area: Annotated[str | None, Input("area cun, area vqr")] = None
+    role: Annotated[
+        str | None,
+        Input(
+            "academic rank, rank, job title, position, academic position, ruolo, qualifica, "
+            "fascia, ruolo docente, ruolo accademico, posizione"
+        ),
+    ] = None
+    """Their post, in the office's own words. Only the check of a PhD committee reads it."""
+    external: Annotated[
+        bool | None,
+        Input("external member, esterno, membro esterno, componente esterno, interno/esterno"),
+    ] = None
+    """Is not on the staff, and counts for nothing but the requirements of a PhD committee."""
 
 
 GradeSource = Literal["grade", "reviews", "chances", "estimate", "none"]
@@ -171,3 +184,14 @@ class Dataset:
     seats: frozenset[Seat] = frozenset()
     office: Office = field(default_factory=Office)
     """Its rows may name records that have gone. `snapshot` says what a part of the graph has."""
+
+    def staff_only(self) -> "Dataset":
+        """The graph that is assessed: without external members, their authorships and seats."""
+        if not (outside := {key for key, it in self.researchers.items() if it.external}):
+            return self
+        return replace(
+            self,
+            researchers={key: it for key, it in self.researchers.items() if key not in outside},
+            authorships=frozenset(it for it in self.authorships if it.researcher_id not in outside),
+            seats=frozenset(it for it in self.seats if it.researcher_id not in outside),
+        )

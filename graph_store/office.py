@@ -132,6 +132,14 @@ class Indicator:
     researcher_id: str | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Coordinator:
+    """Who leads a PhD committee. It counts only while they sit on it."""
+
+    committee: str
+    researcher_id: str
+
+
 EXISTS = "exists"
 """The column of a correction that adds a record or an authorship, or takes an authorship away."""
 
@@ -189,6 +197,8 @@ ESTIMATING = "estimating"
 """The setting that marks a store into which something was imported with scores to be estimated."""
 COLUMN_MAPPING = "columns:"
 """The prefix of the settings that hold, as JSON, what the headers of one layout of table mean."""
+COMMITTEE_REQUIREMENTS = "committee_requirements"
+"""The setting that holds, as JSON, what the office requires of a PhD committee."""
 DEMO = "demo"
 """The setting that marks a store into which the desk has loaded the made-up university."""
 
@@ -215,6 +225,7 @@ class Office:
     assumptions: frozenset[Assumption] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
     journals: frozenset[Journal] = frozenset()
     indicators: frozenset[Indicator] = frozenset()
+    coordinators: frozenset[Coordinator] = frozenset()
 
     def setting(self, key: str) -> str | None:
         return next((row.value for row in self.settings if row.key == key), None)

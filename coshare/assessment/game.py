@@ -40,7 +40,10 @@ class Assessment:
     """
 
     def __init__(self, dataset: Dataset, rules: Rules) -> None:
-        self.dataset, self.rules = dataset, rules
+        self.whole = dataset
+        """The graph as it was given. `dataset` lacks its external members, who take no part."""
+        self.dataset = dataset = dataset.staff_only()
+        self.rules = rules
         self.researchers = [dataset.researchers[key] for key in sorted(dataset.researchers)]
         self.publications = [dataset.publications[key] for key in sorted(dataset.publications)]
         self.agent = {person.id: number for number, person in enumerate(self.researchers)}

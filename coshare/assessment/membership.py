@@ -16,6 +16,7 @@ Members = dict[str, frozenset[str]]
 
 def membership(dataset: Dataset) -> dict[Kind, Members]:
     """Every group that a report knows, the kinds that matter most first."""
+    dataset = dataset.staff_only()
     people = dataset.researchers.values()
     hires = [person for person in people if person.new_hire]
     with_sectors = any(person.sector for person in people)

@@ -48,7 +48,7 @@ def director_workbooks(
     lang: str = "en",
 ) -> Files:
     """The content of directors/NAME.xlsx, for each department."""
-    books = _Books(dataset, sorted(submissions), advice or SelectionAdvice(), lang)
+    books = _Books(dataset.staff_only(), sorted(submissions), advice or SelectionAdvice(), lang)
     departments = sorted(books.rows)
     names = file_names([name or say(lang, "directors.no_department") for name in departments])
     return {

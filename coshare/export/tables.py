@@ -7,11 +7,11 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
+from coshare.assessment.figures.spreads import Correlations
 from coshare.assessment.figures.standings import (
     shifted_between_departments,
     shifted_between_people,
     standings,
-    standings_in,
 )
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.grades.chances import is_guess
@@ -171,7 +171,7 @@ def _researchers(results: Results) -> Iterable[_Row]:
 
 
 def _groups(results: Results, kind: Kind, key: str) -> list[_Row]:
-    ranked = standings_in(results, kind)
+    ranked = standings(kind, results.groups(kind), Correlations.of(results, kind))
     after = {one.name: it.name for one, it in pairwise(ranked) if one.ahead_of_next is not None}
     return [
         {key: row.name, "next_in_rank": after.get(row.name), **flatten(row.result)}

@@ -92,6 +92,7 @@ _READERS_OWN = {
         "leave date, date left, data cessazione, data di cessazione"
     ),
     "committee": Input("phd committee, collegio, collegio di dottorato, dottorato", most=1000),
+    "coordinator": Input("is coordinator, chair, coordinatore, coordinatrice"),
     "authors": Input("author list, author names, author(s), autori; author, autore"),
     # Only exports have the columns below, under the headers that their format declares.
     "author_ids": Input(),
@@ -133,6 +134,8 @@ COLUMNS: Mapping[str, Column] = {
 NAME_COLUMNS = ("name", "given_name", "surname")
 RESEARCHER_COLUMNS = (*_inputs(Researcher), "given_name", "surname")
 PUBLICATION_COLUMNS = tuple(_inputs(Publication))
+MEMBER_COLUMNS = ("role", "external", "coordinator")
+"""What somebody is to a PhD committee. Their headers are looked for once the table is known."""
 INCIDENTAL_COLUMNS = {"awarded", "issn"}
 """Other lists have such headers too, so they do not tell which table a sheet holds."""
 BYLINE_COLUMNS = ("authors", "author_ids", "author_orcids", "affiliations")
@@ -174,7 +177,9 @@ SCHEMAS: Mapping[TableName, Schema] = {
         ("publication_id",), (*PUBLICATION_COLUMNS, "authors"), "publication_id"
     ),
     "authorships": Schema(LINK, ("preference",)),
-    "committees": Schema(("committee", "researcher_id")),
+    "committees": Schema(
+        ("committee", "researcher_id"), (*MEMBER_COLUMNS, *NAME_COLUMNS, "sector")
+    ),
     "scores": Schema(("score",), ("publication_id", "doi", "awarded"), "publication_id"),
     "flat": Schema(LINK, (*RESEARCHER_COLUMNS, *PUBLICATION_COLUMNS, "preference")),
     **{name: _office_schema(record_type) for name, record_type in OFFICE_TABLES.items()},

@@ -52,7 +52,8 @@ def proposals(
 
 def staff_without_publications(dataset: Dataset) -> list[Researcher]:
     authors = {link.researcher_id for link in dataset.authorships}
-    return [person for key, person in sorted(dataset.researchers.items()) if key not in authors]
+    staff = dataset.staff_only().researchers
+    return [person for key, person in sorted(staff.items()) if key not in authors]
 
 
 def ungraded(dataset: Dataset) -> list[Publication]:

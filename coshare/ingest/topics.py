@@ -11,6 +11,7 @@ from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.office import (
     Assumption,
     Chances,
+    Coordinator,
     Correction,
     Decision,
     Filed,
@@ -27,7 +28,7 @@ from coshare.text import spelling
 OWN_TABLES = (
     *("decisions", "grades", "filed", "means"),
     *("verdicts", "corrections", "links", "settings"),
-    *("reviews", "chances", "assumptions", "journals", "indicators"),
+    *("reviews", "chances", "assumptions", "journals", "indicators", "coordinators"),
 )
 """The tables that the office writes, the log apart. The others are derived."""
 
@@ -37,6 +38,7 @@ _KEYS: Mapping[type, Callable[[object], Hashable]] = {
     Filed: attrgetter("publication_id", "researcher_id"),
     Correction: attrgetter("researcher_id", "publication_id", "column"),
     Assumption: attrgetter("assumption", "guess", "grade"),
+    Coordinator: attrgetter("committee"),
     Link: attrgetter("digest"),
     Setting: attrgetter("key"),
 }

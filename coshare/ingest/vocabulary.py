@@ -12,6 +12,7 @@ from coshare.ingest.columns import (
     COLUMNS,
     EXPORT_ONLY_COLUMNS,
     GUESS_TABLES,
+    MEMBER_COLUMNS,
     OFFICE_TABLES,
     OWN_COLUMNS,
     OWN_HEADERS,
@@ -93,11 +94,11 @@ def _usual_meanings() -> Mapping[str, Meaning]:
     meanings: dict[str, Meaning] = {}
     for name, column in COLUMNS.items():
         tiers = column.input.headers.split(";") if column.input else ()
-        for rank, tier in enumerate(tiers, SYNONYM):
+        for rank, tier in enumerate(() if name in MEMBER_COLUMNS else tiers, SYNONYM):
             meanings |= {
                 fold(header): Meaning(rank, name) for header in tier.split(",") if header.strip()
             }
-    named = COLUMNS.keys() - {*EXPORT_ONLY_COLUMNS, *OWN_COLUMNS}
+    named = COLUMNS.keys() - {*EXPORT_ONLY_COLUMNS, *OWN_COLUMNS, *MEMBER_COLUMNS}
     return meanings | {fold(name): Meaning(OWN_NAME, name) for name in named}
 
 

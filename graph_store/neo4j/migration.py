@@ -1,6 +1,7 @@
 """From an earlier format to the current one, within the transaction of the first write.
 
 Format 3 only adds labels and properties, so format 2 needs nothing but that those are free.
+A researcher's `role` need not be, as it can hardly mean anything else, and changes no value.
 
 Format 1 did not mark what coshare wrote. But its imports gave every publication a
 `score_estimated`, which a graph loaded by other means has no reason to have. Those publications
@@ -44,6 +45,7 @@ def migrate(tx: Transaction, stored_format: int | None, current: Results | None)
         _claim_format_1(tx, current)
     if stored_format == 2:
         _refuse_taken(tx, PUBLICATION, FORMAT_3_GRADES, ())
+        _refuse_taken(tx, RESEARCHER, ["external"], ())
     tx.run("MATCH (store:CoshareStore) SET store.format = $format", format=FORMAT).consume()
 
 
@@ -51,7 +53,7 @@ def _claim_format_1(tx: Transaction, current: Results | None) -> None:
     for statement in _CLAIMS:
         tx.run(statement).consume()
     for label in (RESEARCHER, PUBLICATION, DEPARTMENT, COMMITTEE):
-        inputs = label.inputs.keys() - {label.key, *FORMAT_1_COLUMNS.get(label.name, ())}
+        inputs = label.inputs.keys() - {label.key, "role", *FORMAT_1_COLUMNS.get(label.name, ())}
         _refuse_taken(tx, label, inputs, label.figures.keys() - FORMAT_1_FIGURES)
     for_each(
         tx,

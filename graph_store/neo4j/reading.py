@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from coshare.graph_store.errors import StoreInputError
-from coshare.graph_store.formats import FORMAT_1_COLUMNS, FORMAT_3_GRADES
+from coshare.graph_store.formats import FORMAT_1_COLUMNS, FORMAT_3_GRADES, MEMBER_PROPERTIES
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
 from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.elements import count
@@ -128,7 +128,7 @@ class Reader:
         In an earlier format, a property under the name of a later column is not ours to read.
         """
         names = [n for n in label.inputs if self._format != 1 or n in FORMAT_1_COLUMNS[label.name]]
-        names = [name for name in names if self._format != 2 or name not in FORMAT_3_GRADES]
+        names = [n for n in names if self._format != 2 or n not in (*FORMAT_3_GRADES, "external")]
         columns = [f"node.{name}" for name in names]
         # One list in one record: the driver spends far more on a record than on a value.
         answer = f"RETURN collect([{', '.join([*columns, *links])}])"
@@ -162,7 +162,7 @@ class Reader:
         for name, found in raw.items():
             if (rule := property_rule(label, name)).accepts(found):
                 checked[name] = typed(label.inputs[name], found)
-            else:
+            elif name not in MEMBER_PROPERTIES:  # the graph's owner may mean something else by it
                 checked[name] = self._fault(
                     Message(
                         "store.fault.value",

@@ -9,6 +9,7 @@ import numpy as np
 from coshare.analytics.game.worth import contributions
 from coshare.analytics.groups import add_up
 from coshare.analytics.runtime.compiled import Indices
+from coshare.assessment.committees import check_committees
 from coshare.assessment.figures.means import NationalMeans
 from coshare.assessment.figures.people import with_filing
 from coshare.assessment.figures.repeats import DoubleCounting
@@ -48,7 +49,8 @@ class Groups:
         """Complete results that hold the researchers' values and official scores.
 
         A group that has no entry in `values` gets the sum of its members' values and of their
-        errors. A committee that the results already hold keeps its official score.
+        errors. A committee that the results already hold keeps its official score. Of the
+        external members, the results keep only what they did for their committees' requirements.
         """
         people = with_filing(results.researchers, self._assessment, results.filing)
         means, ranges = NationalMeans(results.dataset, people), self._ranges(selection)
@@ -74,13 +76,16 @@ class Groups:
                 national_mean=mean,
                 without_mean=unmatched,
             )
+        checks = check_committees(results.dataset, self._assessment.rules)
         return replace(
             results,
+            dataset=results.dataset.staff_only(),
             researchers=people,
             departments=found.pop("departments"),
             committees=found.pop("committees"),
             other_groups=found,
             repeats=tuple(repeats),
+            findings={name: check.findings for name, check in checks.items()},
         )
 
     def _sums(

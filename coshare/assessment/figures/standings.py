@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from operator import attrgetter
 
+from coshare.assessment.committees import CommitteeCheck, checks_in
 from coshare.assessment.figures.spreads import (
     INDEPENDENT,
     Correlations,
@@ -55,6 +56,8 @@ class Standing:
     and for two that stay level whatever the grades."""
     official_std: float | None = None
     """The `grade_std` of the official score, where a forecast tells it."""
+    check: CommitteeCheck | None = None
+    """Of a committee in a report: how it stood against the requirements."""
 
     @property
     def filed_std(self) -> float:
@@ -128,10 +131,22 @@ class Standing:
 def standings_in(
     results: Results, kind: Kind, names: Collection[str] | None = None
 ) -> list[Standing]:
-    """The `standings` of a run's groups of one kind, or of those with these `names`."""
+    """The `standings` of a run's groups of one kind, or of those with these `names`.
+
+    A committee that failed its requirements has no rank, nor has one with no other to compare.
+    """
     groups = results.groups(kind)
     chosen = groups if names is None else {name: groups[name] for name in names}
-    return standings(kind, chosen, Correlations.of(results, kind))
+    together = Correlations.of(results, kind)
+    if kind != "committees":
+        return standings(kind, chosen, together)
+    checks = checks_in(results)
+    rivals = {name: it for name, it in chosen.items() if checks[name].status != "failed"}
+    if sum(group.expected > 0 for group in rivals.values()) < 2:
+        rivals = {}
+    others = (Standing(kind, name, chosen[name]) for name in sorted(chosen.keys() - rivals))
+    rows = (*standings(kind, rivals, together), *others)
+    return [replace(row, check=checks[row.name or ""]) for row in rows]
 
 
 def standings(

@@ -26,7 +26,7 @@ class BestFiling:
     """The solved filing, with the totals that it is measured against."""
 
     def __init__(self, assessment: Assessment, previous: Iterable[SelectedProduct] = ()) -> None:
-        self.assessment, self.dataset, self.rules = assessment, assessment.dataset, assessment.rules
+        self.assessment, self.dataset, self.rules = assessment, assessment.whole, assessment.rules
         previous = tuple(previous)
         names = names_by_product(previous)
         self.conflicts = tuple(find_conflicts(assessment, lambda pin: is_obeyed(pin, names)))

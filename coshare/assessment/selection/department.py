@@ -160,7 +160,7 @@ def _obeying(
         unwanted = {row[0] for row in _filed_by(placement, department, after.submissions)} - chosen
         if unwanted == barred:
             break
-        links = (it for it in dataset.authorships if it.publication_id in unwanted)
+        links = (it for it in dataset.staff_only().authorships if it[1] in unwanted)
         bars = (Decision(key, "exclude", name, note) for name, key in links)
         dataset = _with(dataset, (it for it in bars if _is_for(placement, department, it)))
         refuse_new_conflicts(before, dataset, selection.rules)

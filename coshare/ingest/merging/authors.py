@@ -67,7 +67,7 @@ def _signatures(
     draft: Draft, bylines: Sequence[Byline]
 ) -> tuple[list[Signature], Counter[str], list[MisusedId]]:
     """All authors of all records, how many each source ties to the staff, and the ids in doubt."""
-    ids = IdMatcher(bylines, draft.staff, draft.findings)
+    ids = IdMatcher(bylines, draft.insiders, draft.findings)
     signatures: dict[Signature, None] = {}
     by_id: Counter[str] = Counter()
     misused: list[MisusedId] = []
@@ -91,7 +91,7 @@ def _signatures(
 def _keep_signers(draft: Draft, signatures: Iterable[Signature]) -> set[str]:
     """Note on each record the authors who are not known to be staff, and return them all."""
     subject, by_record = cache(subject_of), defaultdict(set)
-    words = {word for it in draft.staff.values() for word in plain_words(it.name or "")}
+    words = {word for it in draft.insiders.values() for word in plain_words(it.name or "")}
 
     @cache
     def spelt(name: str) -> list[str]:
@@ -141,5 +141,5 @@ def _report(
             draft.findings.note(source, "authors_cut", ids=cut)
     exported = {draft.publication_id(key) for key in draft.records.exported - draft.outside}
     if exported and not by_name and exported <= draft.unlisted - people.keys() - draft.claimed:
-        code = "none_of_the_staff" if draft.staff else "export_before_staff"
+        code = "none_of_the_staff" if draft.insiders else "export_before_staff"
         draft.findings.problem(Place(bylines[0].source), code)

@@ -61,6 +61,11 @@ class Draft:
         """The researchers so far, with those whom the office has added or corrected."""
         return corrections.staff(self.researchers, self.office)
 
+    @property
+    def insiders(self) -> Mapping[str, Researcher]:
+        """`staff` without the external members: those whom an author of an export may be."""
+        return {key: person for key, person in self.staff.items() if not person.external}
+
     @cached_property
     def claimed(self) -> set[str]:
         """The earlier publications that have an author on the staff, or may have one."""

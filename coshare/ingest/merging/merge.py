@@ -13,6 +13,7 @@ from coshare.ingest.merging import (
     authors,
     by_doi,
     guesses,
+    members,
     office,
     plausibility,
     publications,
@@ -72,6 +73,7 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     """
     tables = office.lay_office_tables(draft, before, replacing=replacing)
     tables = guesses.lay_guess_tables(draft, tables, before, replacing=replacing)
+    tables = members.with_coordinators(draft, tables, replacing=replacing)
     if draft.whole and (replacing or draft.options.estimating):
         tables = tables.with_setting(ESTIMATING, "yes" if draft.options.estimating else None)
     basis = Basis(draft.result(), as_read_with(tables, draft.options) if draft.whole else tables)
@@ -80,10 +82,11 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     scores.check_scores(draft, derived)
     if draft.findings.problems:  # the notes below tell of a graph that will not be stored
         return basis, graph
-    draft.findings.notes += turnover.on_turnover(draft, before, graph)
+    draft.findings.notes += members.on_members(draft, before, graph)
+    draft.findings.notes += turnover.on_turnover(draft, before.staff_only(), graph.staff_only())
     draft.findings.notes += standing.on_outranked(Basis(draft.base, draft.office), basis, graph)
     draft.findings.notes += standing.on_not_yet_graded(before, graph, draft.delivered_ids())
-    plausibility.report(draft, Dataset() if replacing else before, graph)
+    plausibility.report(draft, Dataset() if replacing else before, graph.staff_only())
     return basis, graph
 
 

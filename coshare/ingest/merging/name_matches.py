@@ -28,7 +28,7 @@ def add(draft: Draft, signatures: Sequence[Signature], misused: Sequence[Misused
     """Match these signatures with the staff by name. Returns whether any has a match."""
     earlier = (it for it in draft.matches.values() if it.status == "accepted")
     accepted = {(it.candidate, it.name) for it in earlier if it.name}
-    found = _with_misused_ids(draft, match_names(signatures, draft.staff, accepted), misused)
+    found = _with_misused_ids(draft, match_names(signatures, draft.insiders, accepted), misused)
     for each in found:
         _keep(draft, each)
     for each in [*_rivalled(draft, found), *_contradicted(draft, signatures)]:

@@ -28,7 +28,7 @@ _SUBJECT = re.compile(r"(name|id|orcid|scopus_id|openalex_id):.*")
 def lay_office_tables(draft: Draft, before: Dataset, *, replacing: bool) -> Office:
     """The office's tables with the delivered rows. A whole list stands in place of its table."""
     office, tables = draft.office, {}
-    for name in draft.records.office.keys() - {"matches", *GUESS_TABLES}:
+    for name in draft.records.office.keys() - {"matches", "coordinators", *GUESS_TABLES}:
         stored = getattr(office, name)
         rows, is_whole = _delivered(draft, name, stored), replacing or name in draft.options.whole
         if name == "filed" and draft.records.filed_list and not is_whole:

@@ -105,6 +105,7 @@ def on_orphans(graph: Dataset) -> Iterator[Note]:
 def _report_newcomers(draft: Draft, graph: Dataset) -> None:
     """The authors of an earlier export were matched with the staff of that day."""
     new = draft.researchers.keys() - staff(draft.base.researchers, draft.office).keys()
+    new &= graph.researchers.keys()
     new -= {link.researcher_id for link in graph.authorships} if new else set()
     if new and draft.base.publications:
         draft.findings.note("", "newcomers", count=len(new), ids=sorted(new))

@@ -12,6 +12,8 @@ from coshare.ingest.derivation import corrections
 from coshare.ingest.merging.same_person import has_stand_in_id, same_people
 from coshare.ingest.records.gathering import Records
 
+_OF_PEOPLE = "decisions", "filed", "verdicts", "corrections", "links", "indicators", "coordinators"
+
 
 def new_ids(records: Records, basis: Basis) -> dict[str, str]:
     """For each stand-in id among the stored people, the real one that a staff list now gives."""
@@ -20,7 +22,7 @@ def new_ids(records: Records, basis: Basis) -> dict[str, str]:
     new = records.researchers.keys() - stored.keys() - records.without_ids
     if not (new and stored):
         return {}
-    unlisted = (stored[key] for key in stored.keys() - records.researchers.keys())
+    unlisted = (it for key, it in stored.items() if not (key in records.researchers or it.external))
     delivered = [Researcher(key, **records.researchers[key].values) for key in sorted(new)]
     found = same_people(delivered, list(filter(has_stand_in_id, unlisted)))
     return {ids[0]: key for key, ids in found.items() if len(ids) == 1}
@@ -41,10 +43,9 @@ def renumbered(basis: Basis, ids: Mapping[str, str]) -> Basis:
 
     delivered = with_moved(basis.delivered, "authorships", "seats", "preferences", "matches")
     people = map(moved, delivered.researchers.values())
-    of_people = "decisions", "filed", "verdicts", "corrections", "links", "indicators"
     return Basis(
         replace(delivered, researchers={person.id: person for person in people}),
-        with_moved(basis.office, *of_people),
+        with_moved(basis.office, *_OF_PEOPLE),
     )
 
 

@@ -18,7 +18,7 @@ def find_stored(draft: Draft) -> None:
     people = {**draft.staff, **draft.researchers} if draft.records.without_ids else {}
     new = sorted(draft.records.without_ids - people.keys())
     delivered = [Researcher(key, **listed[key].values) for key in new]
-    stored = [person for key, person in people.items() if key not in listed]
+    stored = [person for key, person in people.items() if not (key in listed or person.external)]
     for key, ids in same_people(delivered, stored).items():
         if len(ids) > 1:
             draft.findings.problem(listed[key].place, "several_stored", name=key, ids=ids)

@@ -22,11 +22,20 @@ def check_whole_lists(draft: Draft) -> None:
 
 
 def drop_unlisted_staff(draft: Draft, listed: Collection[str]) -> None:
-    """Delete the people and the seats that whole lists lack, before the lists are laid."""
-    if "researchers" in draft.options.whole:
-        draft.researchers = {key: it for key, it in draft.researchers.items() if key in listed}
+    """Delete the people and the seats that whole lists lack, before the lists are laid.
+
+    An external member is on no staff list, and goes with their last seat instead.
+    """
+    if not draft.options.whole:
+        return
+    external = draft.staff.keys() - draft.insiders.keys()
+    gone = draft.researchers.keys() - external if "researchers" in draft.options.whole else set()
     if "committees" in draft.options.whole:
+        staying = {draft.researcher_id(seat.researcher_id) for seat in draft.records.seats}
+        gone |= {seat.researcher_id for seat in draft.seats} & external - staying
         draft.seats.clear()
+    gone.difference_update(listed)
+    draft.researchers = {key: it for key, it in draft.researchers.items() if key not in gone}
 
 
 def drop_unlisted_publications(draft: Draft) -> None:
@@ -68,9 +77,9 @@ def on_turnover(draft: Draft, before: Dataset, after: Dataset) -> Iterator[Note]
     if known and (names := sorted(filter(None, {it.department for it in new.values()} - known))):
         yield Note.coded("", "departments_new", count=len(names), names=names)
     listed = set(map(draft.researcher_id, draft.records.researchers))
-    omitted = draft.researchers.keys() - listed
+    omitted = (draft.researchers.keys() & new.keys()) - listed
     if draft.records.staff_list and len(listed & draft.base.researchers.keys()) >= len(omitted):
-        yield from _naming("staff_omitted", new, omitted & new.keys())
+        yield from _naming("staff_omitted", new, omitted)
 
 
 def _naming(code: str, staff: Mapping[str, Researcher], ids: Collection[str]) -> Iterator[Note]:

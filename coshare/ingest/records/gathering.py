@@ -18,6 +18,7 @@ from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Byline, read_byline
 from coshare.ingest.records.exports import export_records, reconciled
 from coshare.ingest.records.keys import as_written, first_doi, keyed_by_doi
+from coshare.ingest.records.members import Member, coordinators_among, members_in
 from coshare.ingest.records.name_lists import style_of
 from coshare.ingest.records.posts import current_posts
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, add_record, read_rows
@@ -55,6 +56,8 @@ class Records:
     """The filed rows come from an office's list, and are not just posted by a program."""
     faulty: set[Place] = field(default_factory=set)
     """The rows in which a None may stand for a value that could not be read."""
+    members: dict[str, Record] = field(default_factory=dict)
+    """What the lists of committees say of the people on them, beyond their seats."""
 
 
 def gather(tables: Sequence[Table], options: ReadOptions, findings: Findings) -> Records:
@@ -62,6 +65,7 @@ def gather(tables: Sequence[Table], options: ReadOptions, findings: Findings) ->
     # The staff list decides whom a flat table may name, and exports give way to own tables.
     for table in sorted(tables, key=lambda it: (it.kind != "researchers", it.kind == "export")):
         gatherer.take(table, read_rows(table, options, findings))
+    gatherer.seat_members()
     gatherer.note_parts()
     gatherer.records.faulty = {problem.place for problem in findings.problems}
     return gatherer.records
@@ -76,6 +80,7 @@ class _Gatherer:
     """The publications that two parts of an export describe differently."""
     pages: dict[tuple[str, int], dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
     """For each format and announced total, the source of each record that was given."""
+    members: list[Member] = field(default_factory=list)
 
     def take(self, table: Table, rows: Rows) -> None:
         if table.keyed_by_doi:
@@ -93,8 +98,7 @@ class _Gatherer:
             links = map(Authorship, people, rows.columns["publication_id"])
             records.authorships.update(zip(links, rows.places, strict=True))
         elif table.kind == "committees":
-            seats = map(Seat, rows.columns["committee"], people)
-            records.seats.update(zip(seats, rows.places, strict=True))
+            self.members += members_in(table, rows, self.findings)
         elif table.kind == "scores":
             records.scores += rows.records()
         elif table.kind in ("reviews", "chances"):
@@ -104,6 +108,16 @@ class _Gatherer:
             records.filed_list |= table.kind == "filed" and not table.sheet.needs_ids
         if "preference" in rows.columns:
             self._take_preferences(rows)
+
+    def seat_members(self) -> None:
+        records = self.records
+        for seat, (place, values), _ in self.members:
+            records.seats[seat] = place
+            if values:
+                first = records.members.setdefault(seat.researcher_id, Record(place, {})).values
+                first.update(values | first)
+        if rows := list(coordinators_among(self.members, self.findings)):
+            records.office["coordinators"] = rows
 
     def note_parts(self) -> None:
         if self.differing:

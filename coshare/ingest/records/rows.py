@@ -8,11 +8,12 @@ from coshare.ingest.columns import AUTHOR_ID_COLUMNS, GUESS_TABLES, OFFICE_TABLE
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.tables import cells
+from coshare.ingest.tables.members import is_incidental
 from coshare.ingest.tables.table import Table
 
 CITATION_COLUMNS = ("citations", "openalex_percentile")
 _ID_LISTS = (*AUTHOR_ID_COLUMNS, "other_ids", "issn")
-_DESCRIPTIVE = ("type", "merit_class", "start_date", "end_date")
+_DESCRIPTIVE = ("type", "merit_class", "start_date", "end_date", "role", "external")
 
 
 class Record(NamedTuple):
@@ -61,10 +62,7 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
             values = {text: it and round(100 * it, 9) for text, it in values.items()}
             findings.note(table.source, "percentiles_scaled", header=header)
         columns[name] = list(map(values.get, texts))
-        # A repository dates what is in press as it likes, and the office cannot mend that.
-        if table.export and (undated := [it for it in errors if errors[it].code == "not_a_year"]):
-            findings.note(table.source, "years_unread", header=header, texts=sorted(undated))
-            errors = {text: error for text, error in errors.items() if text not in undated}
+        errors = _unforgiven(table, name, errors, findings)
         for place, text in zip(places, texts, strict=True) if errors else ():
             if text in errors and place not in ragged:
                 error = errors[text]
@@ -127,6 +125,21 @@ def joined_ids(*lists: str | None) -> str | None:
     return ";".join(sorted({key for ids in lists for key in split_ids(ids)})) or None
 
 
+def _unforgiven(
+    table: Table, name: str, errors: dict[str, cells.CellError], findings: Findings
+) -> dict[str, cells.CellError]:
+    """The errors of a column that stop the import. The others get a note."""
+    header = table.columns[name].header
+    if errors and is_incidental(table.kind, name):
+        findings.note(table.source, "values_unread", header=header, texts=sorted(errors))
+        return {}
+    # A repository dates what is in press as it likes, and the office cannot mend that.
+    if table.export and (undated := [it for it in errors if errors[it].code == "not_a_year"]):
+        findings.note(table.source, "years_unread", header=header, texts=sorted(undated))
+        return {text: error for text, error in errors.items() if text not in undated}
+    return errors
+
+
 def _note_unread_issns(table: Table, issns: Mapping[str, str | None], findings: Findings) -> None:
     """An export has its books' ISBNs there, and the office cannot mend that."""
     unread = (cell.strip("; ") for cell, found in issns.items() if not (found or table.export))
@@ -148,6 +161,8 @@ def _required(table: Table) -> Collection[str]:
     if table.kind == "indicators":  # a figure may be awaited
         return ["indicator"]
     required = table.columns.keys() & SCHEMAS[table.kind].required
+    if table.kind == "committees" and "external" in table.columns:  # a name may stand in
+        return ["committee"]
     if table.kind in GUESS_TABLES:  # a review may be awaited, and a journal unranked
         required -= {"grade", "probability", "issn", "percentile"}
         return required - {"publication_id"} if "doi" in table.columns else required

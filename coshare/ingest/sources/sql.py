@@ -25,6 +25,7 @@ from coshare.ingest.columns import OWN_HEADERS, SCHEMAS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
+from coshare.ingest.tables.members import member_column
 from coshare.ingest.vocabulary import TableName, Vocabulary
 from coshare.messages import Message
 from coshare.sql.database import SqlDatabase
@@ -142,7 +143,8 @@ def _known_columns(connection: Connection, relation: str, vocabulary: Vocabulary
     schema, _, name = relation.rpartition(".")
     source = table(name, schema=schema or None)
     headers = _headers(connection, source)
-    columns = (column(key) if vocabulary.meaning(key) else null().label(key) for key in headers)
+    known = {key for key in headers if vocabulary.meaning(key) or member_column(key)}
+    columns = (column(key) if key in known else null().label(key) for key in headers)
     return select(*columns).select_from(source)
 
 

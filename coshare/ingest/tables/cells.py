@@ -320,12 +320,22 @@ def _year(cell: str) -> int | None:
     raise CellError("not_a_year")
 
 
+def yes_or_no(cell: str) -> bool | None:
+    """None for a cell that says neither."""
+    return True if spelling(cell) in _YES else False if spelling(cell) in _NO else None
+
+
+def _external(cell: str) -> bool | None:
+    side = re.fullmatch("(ex|es|in)tern(o|a|al)", spelling(cell))
+    return side[1] != "in" if side else _flag(_unless_placeholder(cell) or "")
+
+
 def _flag(cell: str) -> bool | None:
     if (value := text(cell)) is None:
         return None
-    if spelling(value) not in _YES | _NO:
+    if (answer := yes_or_no(value)) is None:
         raise CellError("not_a_flag")
-    return spelling(value) in _YES
+    return answer
 
 
 def _choice(cell: str, choices: tuple[str, ...]) -> str | None:
@@ -364,10 +374,12 @@ _OWN_SYNTAX: Mapping[str, Callable[[str], Any]] = {
     **{scheme: partial(_own_ids, scheme) for scheme in AUTHOR_ID_COLUMNS},
     "authors": _author_list,
     "doi": _unless_placeholder,
+    "external": _external,
     "issn": issns,
     "other_ids": _other_ids,
     "probability": _unless_placeholder,  # those of one product are judged together
     "reviewer": _unless_placeholder,
+    "role": _unless_placeholder,
     "year": _year,
 }
 _OF_THE_SCALE = {"awarded": _class, "grade": _mark, "guess": _guess}

@@ -23,6 +23,7 @@ from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables.body import filled_rows
 from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_kind
 from coshare.ingest.tables.marks import holds_awards
+from coshare.ingest.tables.members import member_claims
 from coshare.ingest.tables.outputs import is_directors_sheet
 from coshare.ingest.tables.table import Kind
 from coshare.ingest.vocabulary import (
@@ -67,6 +68,9 @@ class Header:
             for rank, column in self.vocabulary.claims(name):
                 self.claims[column].append((rank, position))
         self._understand()
+        taken = self.claimed_positions()
+        free = {at: name for at, name in enumerate(self.header) if at not in taken}
+        self.claims = member_claims(self.kind, free) | self.claims
 
     def is_a_directors(self) -> bool:
         """Whether it is from a director's workbook, and was not renamed into a filed list."""

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from operator import attrgetter
 
 from coshare.ingest.columns import EXPORT_COLUMNS, LINK, NAME_COLUMNS, RESEARCHER_COLUMNS, SCHEMAS
 from coshare.ingest.formats import ExportFormat
 from coshare.ingest.problems import BadDataError, Findings, TableReport, refused
 from coshare.ingest.tables.body import departments_from_headings, table_body
 from coshare.ingest.tables.header import Header
+from coshare.ingest.tables.members import best_roles, is_incidental
 from coshare.ingest.tables.outputs import is_result, is_review_list, without_guards
 from coshare.ingest.tables.rivals import Claim, choose
 from coshare.ingest.tables.table import Table, TextColumn
@@ -41,6 +43,10 @@ class Layout(Header):
             claims = [Claim(rank, column_at(position)) for rank, position in self.claims[name]]
             if self.export and claims[0].rank == OWN_NAME and name != "issn":
                 return _coalesced(claims, name, self.export)
+            if name == "role":
+                return best_roles([claim.column for claim in claims])
+            if is_incidental(self.kind, name):
+                return min(claims, key=attrgetter("rank")).column
             return choose(name, claims, self.place, self.options.rules, findings)
 
         columns = {name: best(name) for name in self._columns() if name in self.claims}

@@ -1,0 +1,13 @@
+"""Whether a PhD committee meets the requirements, and what each person adds to it.
+
+    roles          what an office's word for a post stands for
+    requirements   what a committee must be, as a TOML file says it
+    checking       how each committee stands: start at `check_committees`
+    contributions  what would change without a member, or with a candidate
+
+None of it needs a run.
+"""
+
+from coshare.assessment.committees.checking import CommitteeCheck, check_committees, checks_in
+
+__all__ = ["CommitteeCheck", "check_committees", "checks_in"]
