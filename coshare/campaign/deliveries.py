@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 from pathlib import Path
 
 from coshare.campaign import archives, scenario_files
@@ -166,7 +167,8 @@ def lay_delivery(
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
     notes = (*merged.notes, *_overruled(before, merged.basis), *on_demo(edit, changes))
-    if listed := sorted(departed(merged.basis.office).intersection(records.researchers)):
+    named = chain(records.researchers, (link.researcher_id for link in records.authorships))
+    if (gone := departed(merged.basis.office)) and (listed := sorted(gone.intersection(named))):
         notes += (Note.coded("", "departed_listed", count=len(listed), ids=listed),)
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
     notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))

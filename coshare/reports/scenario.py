@@ -95,7 +95,7 @@ class ScenarioWording:
         return columns, [row[: len(columns)] for row in rows]
 
     def seatings(self) -> Table:
-        """The committees whose members, or whose standing against the requirements, would change."""
+        """The committees whose members, or whose standing against the requirements, change."""
         changed = {name: it for name, it in self._selection.committees.items() if it[0] != it[1]}
         columns = ["committee", "members"]
         columns += (
