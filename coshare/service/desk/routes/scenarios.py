@@ -14,7 +14,7 @@ from coshare.export.scenario import WORKBOOK, scenario_files, scenario_tables
 from coshare.messages import CodedError
 from coshare.reports.scenario import ScenarioWording
 from coshare.service.desk.addresses import address
-from coshare.service.desk.comparisons import adopt_in
+from coshare.service.desk.comparisons import ValuesJob, adopt_in
 from coshare.service.desk.outcomes import edited
 from coshare.service.desk.paging import paged, searchable
 from coshare.service.desk.routes.divide import Progress
@@ -47,6 +47,7 @@ def show_scenario(visit: TheVisit, name: str, page: int = 1, people: int = 1) ->
             job = comparisons.job(campaign, scenario.name)
     except (InputError, RefusalError) as error:
         problem = error
+    progress = _progress(visit, job)  # first, so that a job that ends just now has its values
     values = job.values if job else None
     say = ScenarioWording(visit.language, scenario, trial.effect, values) if trial else None
     if job and job.error and not isinstance(job.error, CodedError):
@@ -59,9 +60,9 @@ def show_scenario(visit: TheVisit, name: str, page: int = 1, people: int = 1) ->
         trial=trial,
         problem=problem,
         say=say,
-        job=job,
+        failure=job and job.error,
         values=values,
-        progress=job and _progress(visit, scenario.name),
+        progress=progress,
         refilings=trial and paged(trial.effect.refilings, page, 20),
         movers=values and paged(ScenarioWording.movers(values.researchers), people, 20),
         tolerances=accuracies(campaign),
@@ -134,7 +135,7 @@ def cancel(visit: TheVisit, name: Text) -> Response:
 
 @router.get("/scenario/progress")
 def read_progress(visit: TheVisit, name: str) -> dict[str, object]:
-    return _progress(visit, name)._asdict()
+    return _progress(visit, visit.desk.comparisons.job(visit.campaign, name))._asdict()
 
 
 @router.get(f"/scenario/{WORKBOOK}")
@@ -172,8 +173,8 @@ def _person(visit: Visit, scenario: str) -> str:
     return ids[0]
 
 
-def _progress(visit: Visit, name: str) -> Progress:
-    if not (job := visit.desk.comparisons.job(visit.campaign, name)):
+def _progress(visit: Visit, job: ValuesJob | None) -> Progress:
+    if job is None:
         return Progress(False, "", 0, "")
     remaining = "" if job.seconds_left is None else visit.words.time_left(job.seconds_left)
     return Progress(job.busy, visit.words.stage(job.stage), job.fraction, remaining)
