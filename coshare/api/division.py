@@ -264,6 +264,7 @@ def open_results(store: Location = "coshare.db", *, run: str | int | None = None
     """
     from coshare.assessment.figures.completion import completed
     from coshare.assessment.profile import stored_profile
+    from coshare.assessment.solutions import of_this_version
     from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.opening import open_store
     from coshare.reports.movement import earlier_results
@@ -274,7 +275,8 @@ def open_results(store: Location = "coshare.db", *, run: str | int | None = None
             raise InputError.coded("assessment.no_results", store=opened.location)
         if run is None and fingerprint(opened.snapshot()) != results.run.input_fingerprint:
             warnings.warn(Message("assessment.stale.warning", run=results.run.id), stacklevel=2)
-        return Division(completed(results), dict(opened.solutions()), stored_profile(opened))
+        solutions = of_this_version(opened.solutions())
+        return Division(completed(results), solutions, stored_profile(opened))
 
 
 class _Log:

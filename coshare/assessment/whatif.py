@@ -17,6 +17,7 @@ from coshare.assessment.settings import Settings
 from coshare.assessment.solutions import of_this_version
 from coshare.assessment.waterfall import Answer, Kind, Question
 from coshare.errors import InputError
+from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import (
@@ -46,13 +47,16 @@ def answer(
     settings = Settings.from_record(results.run.settings)
     # The default tolerance follows the top score, which the question may change.
     settings = replace(settings, tolerance=settings.tolerance_on(results.dataset))
-    data = _for_run(results.dataset if current is None else current)
+    data = results.dataset if current is None else current.staff_only()
     members = _members(data, kind, key)
     asked = (*question.without, *question.scores)
     if unknown := [item for item in asked if item not in data.publications]:
         raise InputError.coded("assessment.no_publication", id=unknown[0])
 
-    before, newer = Solved(results, dict(solutions)), data != _for_run(results.dataset)
+    before, newer = (
+        Solved(results, dict(solutions)),
+        fingerprint(data) != fingerprint(results.dataset),
+    )
     if newer:
         before = solve(data, settings, workers, observer, solutions, previous=results.selection)
     old = new = before.results
@@ -97,10 +101,6 @@ def answer_from(
     current = under_rules(store.snapshot(), Settings.from_record(results.run.settings).rules)
     solutions = of_this_version(store.solutions())
     return answer(question, kind, key, results, current, solutions, workers, observer)
-
-
-def _for_run(dataset: Dataset) -> Dataset:
-    return replace(dataset, office=dataset.office.for_run())
 
 
 def _members(dataset: Dataset, kind: Kind, key: str) -> set[str]:

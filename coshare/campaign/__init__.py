@@ -15,6 +15,7 @@ The actions:
     keeping        name a run, which then never expires
     scenarios      suppose a change, take it back, and adopt a scenario
     budgets        set, settle and remove a budget
+    requirements   what a PhD committee must be
     sharing        make and revoke links
     monitoring     follow a running round
     warehouse      export to SQL, and bring its history tables up to the store's runs

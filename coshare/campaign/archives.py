@@ -53,6 +53,7 @@ class Statement:
     preferences: list[tuple[Authorship, int | None]]
     seats: list[Seat]
     scores: list[Values]
+    members: dict[str, Values] = field(default_factory=dict)
 
     @classmethod
     def of(cls, records: Records) -> Self:
@@ -69,6 +70,7 @@ class Statement:
             list(records.preferences.items()),
             list(records.seats),
             [record.values for record in records.scores],
+            {key: record.values for key, record in records.members.items()},
         )
 
     def records(self, place: Place = WHOLE_INPUT) -> Records:
@@ -85,6 +87,7 @@ class Statement:
             dict(self.preferences),
             dict.fromkeys(self.seats, place),
             [Record(place, values) for values in self.scores],
+            members={key: Record(place, values) for key, values in self.members.items()},
         )
 
     def ids(self) -> set[str]:

@@ -36,8 +36,12 @@ class Supposed:
         files += [self.files.records] if self.files else []
         homes = {key: person.department for key, person in edit.graph.researchers.items()}
         for records in files:
+            homes = dict.fromkeys(records.members) | homes
             for key, (_, values) in records.researchers.items():
                 homes[key] = values.get("department", homes.get(key))
+        for key in sorted(self.transfers.keys() & edit.graph.researchers.keys()):
+            if edit.graph.researchers[key].external:
+                raise InputError.coded("scenarios.external", id=key)
         changes = [ScenarioChange.of_rules(self.rules)] if self.rules else []
         changes += (ScenarioChange("without", key) for key in self.without)
         changes += (*self._moves(scenario, homes), *self._seatings(scenario, edit, files))

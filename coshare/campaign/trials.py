@@ -133,7 +133,7 @@ def _delivery(
 def _with_seats(delivery: Delivery, scenario: Scenario, graph: Dataset) -> Delivery:
     """The delivery with the scenario's seats. Only a whole list can take one away."""
     records, whole = delivery.records, delivery.options.whole
-    present, leaving = {*graph.researchers, *records.researchers}, scenario.seats("unseat")
+    present, leaving = _people(graph, delivery), scenario.seats("unseat")
     joining = [Seat(*it) for it in scenario.seats("seat") if it[1] in present]
     if not (joining or leaving):
         return delivery
@@ -145,6 +145,12 @@ def _with_seats(delivery: Delivery, scenario: Scenario, graph: Dataset) -> Deliv
         records=replace(records, kinds=records.kinds | {"committees"}, seats=seats),
         options=replace(delivery.options, whole=whole | {"committees"} if leaving else whole),
     )
+
+
+def _people(graph: Dataset, delivery: Delivery | None) -> set[str]:
+    """Everybody whom the data or the scenario's files have, external members included."""
+    records = delivery.records if delivery else Records()
+    return {*graph.researchers, *records.researchers, *records.members}
 
 
 def _corrections(
@@ -174,7 +180,7 @@ def _on_idle(scenario: Scenario, graph: Dataset, delivery: Delivery | None) -> I
     known = {person.department for person in graph.researchers.values()}
     known |= {values.get("department") for _, values in newcomers.values()}
     targets = {*scenario.of_kind("transfer").values(), *scenario.of_kind("merge").values()}
-    absent = named - {*graph.researchers, *newcomers} | scenario.mergers.keys() - known - targets
+    absent = named - _people(graph, delivery) | scenario.mergers.keys() - known - targets
     if absent:
         yield Note.coded("", "scenario_absent", count=len(absent), names=sorted(absent))
     if names := sorted(targets - known - scenario.mergers.keys()):

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
+from coshare.assessment.committees import check_committees
 from coshare.assessment.membership import gather
 from coshare.assessment.scenarios.comparison import (
     Filing,
@@ -15,7 +16,6 @@ from coshare.assessment.scenarios.comparison import (
 )
 from coshare.assessment.scenarios.forecasts import Filings, change_spreads
 from coshare.assessment.selection.choice import Choice
-from coshare.graph_store.model import Dataset
 from coshare.graph_store.selection import Forecast
 
 
@@ -43,7 +43,7 @@ def selection_effect(sides: Pair[Choice], mergers: Mapping[str, str]) -> Selecti
         departments=dict(zip(names, outlooks, strict=False)),
         mergers=dict(zip(merged, outlooks[len(names) :], strict=False)),
         refilings=tuple(Refiling(key, it) for key, it in both if it.before != it.after),
-        committees=_committees(before.dataset, after.dataset),
+        committees=_committees(sides),
         margin=max(before.shortfall, after.shortfall),
     )
 
@@ -78,11 +78,14 @@ def _filings(selection: Choice) -> Filings:
     return {key: tuple(sorted(filings)) for key, filings in found.items()}
 
 
-def _committees(before: Dataset, after: Dataset) -> dict[str, Pair[Seating]]:
-    sides = []
-    for dataset in (before, after):
-        members = gather((seat.committee, seat.researcher_id) for seat in dataset.seats)
-        sides.append({name: Seating(people, None) for name, people in members.items()})
-    nobody = Seating(frozenset(), None)
-    names = sorted({*sides[0], *sides[1]})
-    return {name: Pair(*(side.get(name, nobody) for side in sides)) for name in names}
+def _seatings(selection: Choice) -> dict[str, Seating]:
+    members = gather(selection.dataset.seats)
+    return {
+        name: Seating(members[name], it.status if it.findings else None, tuple(it.failures))
+        for name, it in check_committees(selection.dataset, selection.rules).items()
+    }
+
+
+def _committees(sides: Pair[Choice]) -> dict[str, Pair[Seating]]:
+    (old, new), nobody = map(_seatings, sides), Seating(frozenset(), None)
+    return {name: Pair(old.get(name, nobody), new.get(name, nobody)) for name in sorted(old | new)}

@@ -58,8 +58,8 @@ def _upload(campaign: CampaignView, uploading: bool) -> _Status:
         return "attention", "unconfirmed", 0
     if dataset.publications:
         return "done", "publications", len(dataset.publications)
-    if dataset.researchers:
-        return ("done" if _proposed(campaign) else "open"), "staff", len(dataset.researchers)
+    if staff := len(dataset.staff_only().researchers):
+        return ("done" if _proposed(campaign) else "open"), "staff", staff
     return ("open" if campaign.started else "waiting"), "no_files", 0
 
 

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 import pytest
+from coshare.campaign.budgets import set_budget
 
+from coshare.assessment.budget.records import budget_from
 from coshare.assessment.profile import under_rules
 from coshare.assessment.scenarios.comparison import Pair
 from coshare.assessment.scenarios.selections import selection_effect
@@ -12,8 +14,8 @@ from coshare.assessment.settings import Settings
 from coshare.graph_store.office import Decision, Office
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute
-from tests.coshare.campaign.support import RULES, load
-from tests.coshare.scenarios.support import HIRE, college, compared, suppose
+from tests.coshare.campaign.support import ANNA, RULES, load
+from tests.coshare.scenarios.support import HIRE, college, compared, files, suppose
 from tests.support.guesses import STARS, guessed_university
 
 
@@ -82,3 +84,27 @@ def test_under_other_weights_each_product_keeps_its_one_grade():
     rules = replace(STARS, classes={**STARS.classes, "4*": 5})
     physics = effect_of(guessed_university(), rules).departments["Physics"]
     assert (physics.change, physics.change_range) == (2.5, (1, 4))
+
+
+def test_a_twelfth_member_from_outside_mends_the_size_of_a_committee(live):
+    outsiders = "".join(f"Optics,X{number},yes\n" for number in range(9))
+    load(live, committees=f"committee,researcher_id,external\n{outsiders}")
+    suppose(live, files=files(committees="committee,researcher_id,external\nOptics,X9,yes\n"))
+    before, after = compared(live)[0].effect.committees["Optics"]
+    assert (len(before.members), before.status) == (11, "failed")
+    assert (len(after.members), after.status, after.failures) == (12, "unknown", ())
+
+
+def test_a_budget_is_divided_on_both_sides_or_says_why_it_cannot_be(live):
+    load(live, indicators="department,students\nArt,30\nLaw,10\n")
+    for name, figure in (("fair", "shapley"), ("teaching", "students")):
+        set_budget(live, ANNA, budget_from(name, {"sum": 1000, "parts": [{"by": figure}]}))
+    suppose(live, transfers={"B": "Music"})
+    budgets = compared(live)[1].budgets
+    changes = {name: (*it.amount, it.likely) for name, it in budgets["fair"].items()}
+    assert changes == {
+        "Art": (840, 480, (-360, -360)),
+        "Law": (160, 160, (0, 0)),
+        "Music": (0, 360, (360, 360)),
+    }
+    assert budgets["teaching"].fields["departments"] == ["Music"]

@@ -5,7 +5,10 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
+from coshare.campaign.budgets import set_budget
 
+from coshare.assessment.budget import amounts
+from coshare.assessment.budget.records import budget_from
 from coshare.assessment.rules import load_rules
 from coshare.assessment.settings import Settings
 from coshare.campaign.deliveries import import_delivery
@@ -13,6 +16,7 @@ from coshare.campaign.scenarios import add_changes, adopt_scenario
 from coshare.campaign.supposing import Supposed
 from coshare.campaign.trials import try_scenario, values_of
 from coshare.campaign.undo import undo
+from coshare.graph_store.office import Office
 from coshare.graph_store.opening import open_store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.reading import read_records
@@ -21,6 +25,7 @@ from tests.coshare.campaign.support import ANNA, graph
 
 RULE_SETS = "vqr-2011-2014", "vqr-2015-2019", "vqr-2020-2024", "ref-2021"
 DEPARTMENTS = "Art", "Law", "Physics"
+BUDGET = budget_from("fair", {"sum": 10_000, "parts": [{"by": "shapley"}]})
 
 
 class University:
@@ -157,6 +162,7 @@ def test_sampled_changes_cover_those_between_two_far_more_accurate_runs(seed):
     with ExitStack() as stack:
         _, before = filled(stack, "fine.db", university, fine)
         store, _ = filled(stack, "live.db", university, Settings(rules, tolerance=0.05))
+        set_budget(store, ANNA, BUDGET)
         for supposed in university.changes():
             add_changes(store, ANNA, rules, "plan", supposed)
         _, after = filled(stack, "real.db", university, fine)
@@ -172,3 +178,6 @@ def test_sampled_changes_cover_those_between_two_far_more_accurate_runs(seed):
         truth = (new.value.shapley if new else 0) - (old.value.shapley if old else 0)
         noise = 1e-8 + 4 * sum(it.value.std_error for it in (old, new) if it)
         assert difference.change.ci_lower - noise <= truth <= difference.change.ci_upper + noise
+    really = [amounts(BUDGET, it, Office()) for it in (before, after)]
+    for name, (_, (low, high)) in values.budgets[BUDGET.name].items():
+        assert low - 1 <= really[1].get(name, 0) - really[0].get(name, 0) <= high + 1
