@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     print(f"Python {platform.python_version()}, {platform.machine()}, {available_cores()} cores")
     with TemporaryDirectory() as scratch:
         paths = options.data, options.generator, options.plot, options.peers
-        bench = Bench(Path(scratch), *paths, baselines=dict(options.baseline))
+        bench = Bench(Path(scratch), *paths, dict(options.baseline), options.history_runs)
         bench.warm_up()
         met = _check_targets(bench, [name for name in names if name in TARGETS])
         for name in filter(SECTIONS.__contains__, names):
@@ -102,6 +102,9 @@ def _parser() -> ArgumentParser:
         type=path,
         default=Path(sys.executable),
         help="a Python with shapiq; its newest estimators need 3.12 and xgboost; default: this one",
+    )
+    parser.add_argument(
+        "--history-runs", type=int, default=Bench.history_runs, help="the long history's length"
     )
     return parser
 

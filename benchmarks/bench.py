@@ -44,6 +44,7 @@ class Bench:
     """The Python that runs shapiq."""
     baselines: Mapping[str, Path] = field(default_factory=dict)
     """By release, a virtual environment that has it. `baseline.install` makes any other."""
+    history_runs: int = 365
 
     def university(self, name: str) -> Path:
         return self.data / name if self.data else self.synthetic(STAND_INS[name])

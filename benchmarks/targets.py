@@ -12,6 +12,7 @@ from benchmarks.checks import POOLED, Check, Runs, speed
 from benchmarks.double_weight import double_weight
 from benchmarks.first_run import first_run
 from benchmarks.guesses import guesses
+from benchmarks.history import history
 from benchmarks.outputs import SHARES, Output, read_table, worst_error
 from benchmarks.stores import warm_neo4j
 
@@ -165,6 +166,8 @@ TARGETS: dict[str, Callable[[Runs], Iterator[Check]]] = {
     "warm-neo4j": warm_neo4j,
     "scale": scale,
     "office-neo4j": partial(office, "Neo4j"),
+    "history": partial(history, "embedded"),
+    "history-neo4j": partial(history, "Neo4j"),
     "pooled-default": partial(pooled, "chulalongkorn", None, 1),
 }
 """The quickest first."""

@@ -1,7 +1,7 @@
 """Pull the graph, solve what has changed in it, and write the results back."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -15,6 +15,7 @@ from coshare.assessment.figures.completion import completed
 from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.settings import Settings
+from coshare.assessment.solutions import of_this_version, with_version
 from coshare.causes import translations_of
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.errors import StoreError
@@ -81,7 +82,7 @@ def recompute(
 
         attempt = history.open_run(newest[0].number + 1 if newest else 1, content, settings)
         try:
-            earlier = {} if full else _of_this_version(store.solutions())
+            earlier = {} if full else of_this_version(store.solutions())
             reading = time.monotonic() - began
             results, solutions = solve(
                 dataset,
@@ -92,12 +93,12 @@ def recompute(
                 attempt.number,
                 previous=previous,
                 on_selection=selected,
-                checkpoint=lambda so_far: store.keep_solutions(_with_version(so_far)),
+                checkpoint=lambda so_far: store.keep_solutions(with_version(so_far)),
             )
             run = replace(results.run, seconds={"read": reading, **results.run.seconds})
             results = replace(results, run=run)
             observer.progress(Message("stage.writing"), 0.0)
-            store.publish(results, _with_version(solutions), keep_runs)
+            store.publish(results, with_version(solutions), keep_runs)
         except Exception as error:
             failed = replace(
                 attempt,
@@ -126,13 +127,3 @@ def _read(store: Store, settings: Settings) -> Dataset:
 
 def _filings(selection: Iterable[SelectedProduct]) -> set[tuple[str, str]]:
     return {(row.publication_id, row.researcher_id) for row in selection}
-
-
-def _with_version(solutions: Mapping[str, bytes]) -> dict[str, bytes]:
-    """A checkpoint belongs to no run, so each solution says itself which release made it."""
-    return {f"{history.VERSION}/{key}": packed for key, packed in solutions.items()}
-
-
-def _of_this_version(stored: Mapping[str, bytes]) -> dict[str, bytes]:
-    prefix = f"{history.VERSION}/"
-    return {key.removeprefix(prefix): stored[key] for key in stored if key.startswith(prefix)}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, echo
 
 from coshare.cli.opening import configured, current_results, existing_store, given, suggest
-from coshare.cli.options import StoreOption, TemplatesOption, WorkersOption
+from coshare.cli.options import RunOption, StoreOption, TemplatesOption, WorkersOption
 from coshare.cli.voice import (
     telling_of_compilation,
 )
@@ -54,13 +54,14 @@ def explain_command(
         ExplanationFormat,
         Option("--format", case_sensitive=False, help="What to print. Default: text."),
     ] = ExplanationFormat.TEXT,
+    run: RunOption = None,
     templates: TemplatesOption = None,
     workers: WorkersOption = None,
     store: StoreOption = None,
 ) -> None:
     """Say why a researcher or a department has its value, and what would change it.
 
-    The store is only read.
+    The store is only read. With --run, a what-if is put to the data of that run.
 
     Example: coshare explain R012 --with-score P0034=1 --out pages
     """
@@ -71,12 +72,16 @@ def explain_command(
         raise InputError.coded("cli.explain.csv_what_if")
     config = configured(store=store, workers=workers, report=given(templates=templates))
     with existing_store(config) as (opened, config):
-        results = current_results(opened)
+        results = current_results(opened, run=run)
         kind = identify_in(opened, results, researcher_id, "department" if department else None)
-        edited, found = kind == "researcher" and edited_since(opened, results, researcher_id), None
+        is_present_person = kind == "researcher" and run is None
+        edited = is_present_person and edited_since(opened, results, researcher_id)
+        found = None
         if without or with_score:
             question = _question(results, without or [], with_score or [])
-            found = _answer(opened, config, results, question, kind, researcher_id)
+            found = _answer(
+                opened, config, results, question, kind, researcher_id, as_it_was=run is not None
+            )
     with telling_of_compilation():
         explanation = Explainer(results).explain(kind, researcher_id)
 
@@ -90,6 +95,7 @@ def explain_command(
         echo(page, err=output is not ExplanationFormat.TEXT)
     elif output is ExplanationFormat.TEXT:
         subject = shlex.quote(researcher_id) + (" --department" if department else "")
+        subject += "" if run is None else f" --run {shlex.quote(run)}"
         suggest(config, (f"explain {subject} --out pages", "cli.next.waterfall"))
 
 
@@ -125,12 +131,17 @@ def _answer(
     question: "Question",
     kind: "Kind",
     key: str,
+    *,
+    as_it_was: bool,
 ) -> "Answer":
-    from coshare.assessment.whatif import answer_from
+    """Put the question to the store's present data, or with `as_it_was` to the run's own."""
+    from coshare.assessment.whatif import answer, answer_from
     from coshare.cli.terminal import terminal_observer
     from coshare.scheduler.workers import open_workers
 
     with open_workers(config.workers) as pool, terminal_observer() as observer:
+        if as_it_was:
+            return answer(question, kind, key, results, None, store.solutions(), pool, observer)
         return answer_from(store, results, question, kind, key, pool, observer)
 
 

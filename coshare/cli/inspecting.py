@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -102,14 +102,18 @@ def status_command(
     if profile.shown_run:
         tell("cli.status.public", run=profile.shown_run)
     if history[:runs]:
-        columns = tuple(words(f"cli.runs.column.{name}") for name in _RUN_COLUMNS)
-        echo_table(columns, map(_run_row, history[:runs]))
+        echo_runs(history[:runs])
     if not (stale or (run and has_other_rules(run, dataset))):
         suggest(
             config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables")
         )
     elif dataset.researchers:
         suggest(config, ("compute", "cli.next.update"))
+
+
+def echo_runs(runs: Sequence["Run"]) -> None:
+    """Print runs as a table."""
+    echo_table([words(f"cli.runs.column.{name}") for name in _RUN_COLUMNS], map(_run_row, runs))
 
 
 def _rules(stored: "Rules | None", chosen: "Rules") -> str:
@@ -149,11 +153,13 @@ def _run_row(run: "Run") -> tuple[str, ...]:
     outcome = words("cli.runs.finished" if run.accuracy_met else "cli.runs.inaccurate")
     if run.outcome == "failed":
         outcome = words("cli.runs.failed", error=run.error_in(language()))
+    if run.settings.get("filed_only"):
+        outcome = words("history.filed_only", outcome=outcome)
     rules, method = run.settings["rules"]["name"], run.settings["method"]
     finished = f"{run.finished:%Y-%m-%d %H:%M}"
     grade_std = run.forecast.std if run.forecast else 0
     total = figures().about(run.total, grade_std) if grade_std and run.total else decimal(run.total)
-    return run.id, finished, seconds, rules, method, total, outcome
+    return run.title, finished, seconds, rules, method, total, outcome
 
 
 def _parameter(assignment: str) -> tuple[str, str]:

@@ -1,9 +1,118 @@
 """`coshare keep` and `coshare runs`."""
 
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-def keep_command() -> None:
-    """Name a run."""
+from typer import Argument, Option
+
+from coshare.cli.effects import echo_entry
+from coshare.cli.inspecting import echo_runs
+from coshare.cli.opening import configured, editor_named, existing_store, suggest
+from coshare.cli.options import ByOption, NoteOption, RunOption, StoreOption
+from coshare.cli.tables import write_table
+from coshare.cli.voice import relay, tell, warn
+from coshare.errors import InputError
+
+if TYPE_CHECKING:
+    from coshare.graph_store.protocol import Store
 
 
-def runs_command() -> None:
-    """List the runs."""
+def keep_command(
+    name: Annotated[str, Argument(metavar="NAME", help="What to call the run.")],
+    run: RunOption = None,
+    remove: Annotated[
+        bool, Option("--remove", help="Take this name away, so that its run may expire.")
+    ] = False,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Name a finished run, which then never expires. A new name replaces the old one.
+
+    Example: coshare keep "As filed" --run 12
+    """
+    from coshare.assessment.history import find_run
+    from coshare.campaign.keeping import keep_run, release_run
+
+    if remove and run is not None:
+        raise InputError.coded("history.remove_with_run")
+    editor = editor_named(by, note)
+    with existing_store(configured(store=store)) as (opened, config):
+        was = find_run(opened, name if remove else run)
+        entry = (
+            release_run(opened, editor, was.id)
+            if remove
+            else keep_run(opened, editor, name, was.id)
+        )
+        if entry and not remove and run is None:
+            _warn_if_stale(opened, was.id)
+    if entry is None:
+        tell(
+            "history.has_no_name" if remove else "history.has_that_name", run=was.id, name=was.name
+        )
+        return
+    echo_entry(entry)
+    steps = [(f"undo {entry.number}", "cli.next.undo")]
+    if remove:
+        warn("history.may_expire", count=config.keep_runs)
+    else:
+        if was.name:
+            warn("history.was_called", name=was.name)
+        steps.insert(0, (f"report --out out --since {shlex.quote(name)}", "history.next.since"))
+    suggest(config, *steps)
+
+
+def runs_command(
+    named: Annotated[bool, Option("--named", help="List only the runs that have a name.")] = False,
+    trends: Annotated[
+        Path | None,
+        Option(
+            "--trends",
+            metavar="FILE",
+            help="Write each department's and committee's value in each run: .xlsx or .csv.",
+        ),
+    ] = None,
+    store: StoreOption = None,
+) -> None:
+    """List the runs of the history, newest first, or write their trends.
+
+    Example: coshare runs --trends trends.xlsx
+    """
+    from coshare.assessment.shown import chosen_run
+
+    with existing_store(configured(store=store)) as (opened, config):
+        if trends is not None:
+            _write_trends(opened, trends, named=named)
+            return
+        runs = opened.runs([it.id for it in opened.entries() if it.name or not named])
+        shown = chosen_run(opened)
+    if not runs:
+        tell("history.none_named" if named else "history.no_run_yet")
+        return
+    warn("history.kept", count=config.keep_runs)
+    if shown:
+        warn("cli.status.public", run=shown)
+    echo_runs(runs)
+
+
+def _write_trends(store: "Store", out: Path, *, named: bool) -> None:
+    from coshare.assessment.trends import Trends
+    from coshare.export.trends import trends_table
+    from coshare.graph_store.history import current_run_in
+    from coshare.reports.folder import check_audience
+
+    entries = [it for it in store.entries() if it.finished and (it.name or not named)]
+    if not (entries and (current := current_run_in(store))):
+        raise InputError.coded("history.none_named" if named else "history.no_run_yet")
+    check_audience(out.parent, public=False)
+    write_table(out, "trends", trends_table(Trends.of(store, entries, current, len(entries))))
+    relay(out)
+
+
+def _warn_if_stale(store: "Store", run_id: str) -> None:
+    """Whoever names the current run may take it for the present state of the data."""
+    from coshare.graph_store.changes import fingerprint
+
+    if any(it.input_fingerprint != fingerprint(store.snapshot()) for it in store.runs([run_id])):
+        warn("cli.results.stale", run=run_id)

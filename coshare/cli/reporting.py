@@ -54,6 +54,7 @@ def report_command(
 
     Example: coshare report --out report --lang it --budget 1500000
     """
+    from coshare.assessment.trends import Trends
     from coshare.reports.budget import parse_amount
     from coshare.reports.folder import check_audience
     from coshare.reports.movement import earlier_results
@@ -75,8 +76,12 @@ def report_command(
     with existing_store(config) as (opened, config):
         results = current_results(opened, run=run, public=config.report.public)
         earlier = None if since is None else earlier_results(opened, since)
+        trends = None if config.report.public else Trends.up_to(opened, results.run)
     options = config.report
     check_audience(out, public=options.public)  # before explanations take their time
     pages = explained_pages(results, options, explain) if explain else None
-    echo(write_reports(results, out, options, budget=amount, since=earlier, explanations=pages))
+    index = write_reports(
+        results, out, options, budget=amount, since=earlier, explanations=pages, trends=trends
+    )
+    echo(index)
     warn("cli.report.open_public" if options.public else "cli.report.open_confidential")

@@ -1,12 +1,41 @@
 """What has moved between two runs by more than their uncertainty."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Literal, NamedTuple, Self
 
 from coshare.assessment.figures.values import Move as Move
+from coshare.assessment.figures.values import known
 from coshare.assessment.history import results_of
+from coshare.assessment.trends import Difference, differences
+from coshare.errors import InputError
+from coshare.graph_store.model import Researcher
 from coshare.graph_store.protocol import Store
-from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
+from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Run, Value
+from coshare.messages import Message
+from coshare.reports.overview import Overview
+
+MovedKind = Literal["departments", "committees", "researchers"]
+Valued = Mapping[str, ResearcherResult] | Mapping[str, GroupResult]
+
+
+class Change(NamedTuple):
+    """One that has moved, is new and so has no value `before`, or is gone and has none `after`."""
+
+    key: str
+    before: Value | None
+    after: Value | None
+
+    @property
+    def move(self) -> Move | None:
+        return Move(self.before, self.after) if self.before and self.after else None
+
+    @property
+    def status(self) -> Literal["proven", "likely", "new", "gone"]:
+        if move := self.move:
+            return "proven" if move.proven else "likely"
+        return "new" if self.after else "gone"
 
 
 @dataclass(frozen=True)
@@ -20,8 +49,13 @@ class Movement:
     added: dict[str, Value]
     removed: dict[str, Value]
 
-
-Valued = Mapping[str, ResearcherResult] | Mapping[str, GroupResult]
+    def changes(self) -> list[Change]:
+        """All but the steady ones, in one list."""
+        return [
+            *(Change(key, *move) for key, move in self.moved.items()),
+            *(Change(key, None, value) for key, value in self.added.items()),
+            *(Change(key, value, None) for key, value in self.removed.items()),
+        ]
 
 
 def compare(old: Valued, new: Valued) -> Movement:
@@ -34,6 +68,62 @@ def compare(old: Valued, new: Valued) -> Movement:
         added={key: new[key].value for key in sorted(new.keys() - old.keys())},
         removed={key: old[key].value for key in sorted(old.keys() - new.keys())},
     )
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two runs side by side, as every door shows them."""
+
+    runs: tuple[Run, Run]
+    earlier: Overview
+    later: Overview
+    movements: Mapping[MovedKind, Movement]
+    researchers: Mapping[str, Researcher]
+    """Those of either run."""
+
+    @classmethod
+    def of(cls, old: Results, new: Results) -> Self:
+        if old.run.number > new.run.number:
+            raise InputError.coded("history.wrong_order", before=old.run.id, after=new.run.id)
+        movements: dict[MovedKind, Movement] = {
+            "departments": compare(old.departments, new.departments),
+            "committees": compare(old.committees, new.committees),
+            "researchers": compare(old.researchers, new.researchers),
+        }
+        people = {**old.dataset.researchers, **new.dataset.researchers}
+        return cls((old.run, new.run), Overview.of(old), Overview.of(new), movements, people)
+
+    @property
+    def totals(self) -> Move:
+        """The institution's."""
+        runs = self.earlier, self.later
+        return Move(*(replace(known(it.total), grade_std=it.grading.total_std) for it in runs))
+
+    @property
+    def guessed(self) -> bool:
+        return self.earlier.guessed or self.later.guessed
+
+    @property
+    def confidence(self) -> Decimal:
+        """The least chance, in per cent, that the confidence intervals of both runs all hold."""
+        return max(Decimal(0), self.earlier.confidence + self.later.confidence - 100)
+
+    @property
+    def differences(self) -> tuple[Difference, ...]:
+        return differences(*self.runs)
+
+    @property
+    def caveats(self) -> list[Message]:
+        """What a reader of the later run must know of the earlier one."""
+        earlier, unlike = self.earlier, self.differences
+        said = (
+            (Message("changes.other_scope"), "scope" in unlike),
+            (Message("changes.guessed"), earlier.guessed),
+            (Message("changes.other_rules", rules=earlier.settings.rules.name), "rules" in unlike),
+            (Message("changes.estimated"), earlier.scores_estimated),
+            (Message("changes.inaccurate"), not earlier.accuracy_met),
+        )
+        return [message for message, applies in said if applies]
 
 
 def earlier_results(store: Store, run: str) -> Results:

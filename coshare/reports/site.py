@@ -1,7 +1,6 @@
 """The pages of a report, and what each of them is told."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -17,8 +16,8 @@ from coshare.assessment.figures.standings import (
     standings_in,
     with_official_std,
 )
-from coshare.assessment.figures.values import Move, known
 from coshare.assessment.membership import Kind, Members, gather, membership
+from coshare.assessment.trends import Trends
 from coshare.errors import InputError
 from coshare.graph_store.results import Results
 from coshare.graph_store.selection import Forecasts, SelectionAdvice
@@ -30,7 +29,7 @@ from coshare.reports.disclosure import assessed, disclose, public_forecasts, wit
 from coshare.reports.folder import INDEX, check_audience, explanation_path, page_name, write_site
 from coshare.reports.grading import forecasts_of
 from coshare.reports.language import decimals_needed
-from coshare.reports.movement import compare
+from coshare.reports.movement import Comparison
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
@@ -49,13 +48,15 @@ def write_reports(
     budget: Decimal | None = None,
     since: Results | None = None,
     explanations: Mapping[str, str] | None = None,
+    trends: Trends | None = None,
 ) -> Path:
     """Write the report of a run into a folder, in place of the last one, and return its index.
 
     With `budget` it divides that sum over the departments; with `since` it has a page on what
     moved since that run. `explanations` are finished pages by their `explanation_path`, which
     names then link to. An empty mapping links every name, for a server that renders those pages
-    on request. Other files in the folder stay, and a refusal changes nothing.
+    on request. With `trends` each group's page draws its own, unless the report is public.
+    Other files in the folder stay, and a refusal changes nothing.
     """
     if options.public and since:
         raise InputError.coded("report.public_changes")
@@ -67,6 +68,8 @@ def write_reports(
     report = _Report(results, options, budget, since)
     pages = list(report.pages())
     shared = report.shared() | {"pages": {path for path, _, _ in pages}}
+    if not options.public:  # the history and its names are the office's own
+        shared |= {"trends": trends, "run_name": results.run.name}
     if explanations is not None:
         shared["explained"] = partial(_explained, explanations)
     rendered = {
@@ -150,7 +153,7 @@ class _Report:
             rows[:] = [with_official_std(row, forecasts) for row in rows]
         self._forecasts = self._shown_forecasts()
         self._budgets = self._divided(budget) if budget is not None else {}
-        self._changes = self._changes_since(since) if since else None
+        self._changes = Comparison.of(since, results) if since else None
 
     def shared(self) -> dict[str, Any]:
         return {
@@ -160,6 +163,7 @@ class _Report:
             "tables": self._tables,
             "withheld": self._withheld,
             "currency": self._currency,
+            "trends": None,
             "points_away": {} if self._options.public else self._credit.points_away,
         }
 
@@ -186,8 +190,9 @@ class _Report:
                 "decisions.html",
                 {"decisions": self._advice.decisions} | records,
             )
-        if self._changes:
-            yield "changes.html", "changes.html", self._changes
+        if changes := self._changes:
+            parts = {it: getattr(changes, it) for it in ("earlier", "movements", "researchers")}
+            yield "changes.html", "changes.html", {"comparison": changes, **parts}
 
     def companions(self) -> dict[str, str]:
         """The CSV files of the figures that no export of the run has, by name."""
@@ -195,11 +200,7 @@ class _Report:
         if self._budgets:
             files["budget.csv"] = budget_table(self._budgets, self._currency)
         if self._changes:
-            runs = self._changes["earlier"], self._run
-            totals = Move(
-                *(replace(known(it.total), grade_std=it.grading.total_std) for it in runs)
-            )
-            files["changes.csv"] = changes_table(totals, self._changes["movements"])
+            files["changes.csv"] = changes_table(self._changes.totals, self._changes.movements)
         if self._options.public:
             between = shifted_between_departments(self._results, self._tables["departments"])
             files["public_scores.csv"] = public_table(self._run.totals, self._tables, between)
@@ -278,16 +279,4 @@ class _Report:
             "budget": self._budget,
             "budgets": self._budgets,
             "grants": self._budgets.get("score", []),
-        }
-
-    def _changes_since(self, since: Results) -> dict[str, Any]:
-        results = self._results
-        return {
-            "earlier": Overview.of(since),
-            "researchers": {**since.dataset.researchers, **results.dataset.researchers},
-            "movements": {
-                "departments": compare(since.departments, results.departments),
-                "committees": compare(since.committees, results.committees),
-                "researchers": compare(since.researchers, results.researchers),
-            },
         }

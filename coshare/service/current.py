@@ -1,14 +1,16 @@
 """The current run and the history, held in memory so that readers never wait for the store."""
 
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from datetime import datetime
 
 from coshare.assessment.figures.completion import completed
 from coshare.assessment.membership import membership
 from coshare.assessment.profile import Profile, stored_profile
+from coshare.assessment.trends import Trends
 from coshare.export.tables import run_caveats
-from coshare.graph_store.history import current_run
+from coshare.graph_store.history import Entry, current_run, entry_called
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results, Run
 from coshare.reports.disclosure import disclose, public_forecasts
@@ -17,8 +19,10 @@ from coshare.reports.disclosure import disclose, public_forecasts
 class View:
     """One whole run, arranged for look-up."""
 
-    def __init__(self, results: Results, min_group: int) -> None:
+    def __init__(self, results: Results, min_group: int, trends: Trends) -> None:
         self.results = results
+        self.trends = trends
+        """Up to this run. They are for the office alone."""
         self.researcher_ids = sorted(results.researchers)
         self.members = membership(results.dataset)
         self.caveats = run_caveats(results)
@@ -37,7 +41,10 @@ class Current:
         """The run for the read token and the public reports: the chosen one, or else `view`."""
         self.profile = Profile()
         self.runs: list[Run] = []
-        self._earlier: View | None = None
+        self.entries: list[Entry] = []
+        """The index of `runs`."""
+        self._records: dict[Entry, Run] = {}
+        self._earlier: deque[View] = deque(maxlen=2)
         self._store = store
         self._min_group = min_group
         self._on_change = on_change
@@ -46,41 +53,72 @@ class Current:
         self._refreshing = threading.Lock()
 
     def refresh(self) -> None:
-        """Catch up with the store. Only a new run costs more than reading the history."""
+        """Catch up with the store. Only a new run or name costs more than the history's index."""
         with self._refreshing:
-            runs, view = self._store.runs(), self.view
-            if _identity(current_run(runs)) != _identity(view.results.run if view else None):
+            entries, view = self._store.entries(), self.view
+            records = self._records_of(entries)
+            runs = list(records.values())
+            # A view shows the names of its run and of those in its trends.
+            renamed = _names(entries) != _names(self.entries)
+            if renamed or _identity(current_run(runs)) != _identity(
+                view.results.run if view else None
+            ):
                 view = self._load(None)
             # Read after the run, so that no run is shown that came after a choice of another.
             revision, profile = self._store.revision(), self.profile
             if revision != self._revision or view is not self.view:
                 profile = stored_profile(self._store)
-            state = view, self._to_show(view, profile.shown_run), profile
+            at_hand = (view,) if renamed else (view, self.shown, self.view)
+            state = view, self._to_show(view, profile.shown_run, at_hand), profile
             changed = state != (self.view, self.shown, self.profile)
             self.view, self.shown, self.profile = state
-            self.runs, self._revision = runs, revision
+            self.runs, self.entries, self._records = runs, entries, records
+            self._revision = revision
+            if renamed:
+                self._earlier.clear()
         if changed:
             self._on_change()
 
-    def view_of(self, name: str) -> View | None:
-        """A finished run of the history, by its id or its number. The last one read is kept."""
-        run = next((it for it in self.runs if name in (it.id, str(it.number))), None)
-        at_hand = filter(None, (self.view, self.shown, self._earlier))
+    def entry_of(self, called: str) -> Entry | None:
+        """The finished run that has this name, number or id."""
+        return entry_called(self.entries, called)
+
+    def view_of(self, called: str | None) -> View | None:
+        """The run of `entry_of`, or for None the current one. The last two read are kept."""
+        if called is None:
+            return self.view
+        entry = self.entry_of(called)
+        if entry is None or (run := self._records.get(entry)) is None:
+            return None
+        at_hand = filter(None, (self.view, self.shown, *self._earlier))
         view = next((it for it in at_hand if _identity(it.results.run) == _identity(run)), None)
-        if run and view is None:
-            view = self._earlier = self._load(run.id)
+        if view is None and (view := self._load(run.id)):
+            self._earlier.append(view)
         return view
+
+    def _records_of(self, entries: list[Entry]) -> dict[Entry, Run]:
+        """The record of each entry, in order. Only the new ones are read."""
+        new = {entry.id: entry for entry in entries if entry not in self._records}
+        known = self._records | {new[run.id]: run for run in (self._store.runs(new) if new else ())}
+        return {entry: known[entry] for entry in entries if entry in known}
 
     def _load(self, run_id: str | None) -> View | None:
         """Read a finished run from the store."""
-        results = self._store.results(run_id)
-        return None if results is None else View(completed(results), self._min_group)
+        if (results := self._store.results(run_id)) is None:
+            return None
+        return View(completed(results), self._min_group, Trends.up_to(self._store, results.run))
 
-    def _to_show(self, newest: View | None, chosen: str | None) -> View | None:
+    def _to_show(
+        self, newest: View | None, chosen: str | None, at_hand: Iterable[View | None]
+    ) -> View | None:
         if chosen is None:
             return newest
-        at_hand = (v for v in (self.shown, newest, self.view) if v and v.results.run.id == chosen)
-        return next(at_hand, None) or self._load(chosen)
+        found = (view for view in at_hand if view and view.results.run.id == chosen)
+        return next(found, None) or self._load(chosen)
+
+
+def _names(entries: Iterable[Entry]) -> set[Entry]:
+    return {entry for entry in entries if entry.name}
 
 
 def _identity(run: Run | None) -> tuple[str, datetime] | None:

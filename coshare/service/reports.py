@@ -8,6 +8,7 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from coshare.assessment.trends import Trends
 from coshare.export.folder import write_folder
 from coshare.graph_store.results import Results, Run
 from coshare.reports.options import ReportOptions
@@ -25,17 +26,17 @@ class ReportCache:
         for left_over in (folder, *folder.parent.glob("reports-??")):
             shutil.rmtree(left_over, ignore_errors=True)
         self._folder = folder
-        self._sites: dict[tuple[str, datetime, ReportOptions], Site] = {}
+        self._sites: dict[tuple[str, datetime, ReportOptions, tuple[str, ...]], Site] = {}
         self._writing = threading.Lock()
 
     def site_of(self, view: View, options: ReportOptions) -> Site:
-        run = view.results.run
+        run, drawn = view.results.run, tuple(it.title for it in view.trends.runs)
         with self._writing:
-            site = self._sites.pop(key := (run.id, run.started, options), None)
+            site = self._sites.pop(key := (run.id, run.started, options, drawn), None)
             if site is None:
                 self._folder.mkdir(exist_ok=True)
                 site = Site(self._folder / secrets.token_hex(8))
-                site.replace(run.id, partial(write_site, view.results, options))
+                site.replace(run.id, partial(write_site, view.results, options, trends=view.trends))
             self._sites[key] = site
             if len(self._sites) > MOST_KEPT:
                 self._sites.pop(next(iter(self._sites))).withdraw()
@@ -49,8 +50,10 @@ class ReportCache:
                 self._sites.pop(key).withdraw()
 
 
-def write_site(results: Results, options: ReportOptions, out: Path) -> None:
+def write_site(
+    results: Results, options: ReportOptions, out: Path, trends: Trends | None = None
+) -> None:
     """The pages, and unless they are public the tables. A route explains each name on request."""
-    write_reports(results, out, options, explanations=None if options.public else {})
+    write_reports(results, out, options, explanations=None if options.public else {}, trends=trends)
     if not options.public:
         write_folder(results, out)

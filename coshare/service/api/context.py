@@ -9,6 +9,7 @@ from starlette.concurrency import run_in_threadpool
 
 from coshare.campaign.log import Editor
 from coshare.campaign.wording import API
+from coshare.graph_store.history import Entry
 from coshare.service.api.failures import HttpError, accepted_language
 from coshare.service.api.guard import Access
 from coshare.service.current import View
@@ -58,7 +59,10 @@ async def view_for(
     aggregates_only: AggregatesOnly,
     run_id: Annotated[
         str | None,
-        Query(description="Default: the current run, or for the read token the shown one."),
+        Query(
+            description="A run's name, number or id. Default: the current run, or for the read "
+            "token the shown one."
+        ),
     ] = None,
 ) -> View:
     view = service.current.shown if aggregates_only else service.current.view
@@ -76,11 +80,18 @@ async def view_for(
 TheView = Annotated[View, Depends(view_for)]
 
 
-def finished_run(service: Service, name: str) -> View:
-    """A run of the history, by its number or its id. It may have to be read, so use a thread."""
-    if view := service.current.view_of(name):
+def finished_entry(service: Service, called: str) -> Entry:
+    """The entry of the finished run that has this name, number or id."""
+    if entry := service.current.entry_of(called):
+        return entry
+    raise HttpError(404, "http.no_finished_run", run=called)
+
+
+def finished_run(service: Service, called: str | None) -> View:
+    """That run itself, or for None the current one. It may have to be read, so use a thread."""
+    if view := service.current.view_of(called):
         return view
-    raise HttpError(404, "http.no_finished_run", run=name)
+    raise HttpError(404, "http.no_finished_run", run=called)
 
 
 @dataclass(frozen=True)

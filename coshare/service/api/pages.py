@@ -41,7 +41,7 @@ async def add_slash(request: Request) -> RedirectResponse:
 
 @router.get("/reports/runs/{run}/{path:path}", response_class=HTMLResponse)
 def read_report_of_run(run: str, path: str, reader: TheReader) -> Response:
-    """As `/reports/`, for any finished run of the history, by its number or its id."""
+    """As `/reports/`, for any finished run of the history, by its name, number or id."""
     return _page(reader, finished_run(reader.service, run), path)
 
 

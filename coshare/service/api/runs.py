@@ -37,7 +37,7 @@ class RunOptions(BaseModel):
 class RunChoice(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    run_id: str | None = Field(description="A finished run, or null for every new one.")
+    run_id: str | None = Field(description="A run's name, number or id, or null for every new one.")
 
 
 class ShownRun(BaseModel):
@@ -64,6 +64,7 @@ class Run(BaseModel):
     reused: int = Field(description="Pieces whose solution was taken from the run before.")
     seconds: dict[str, float]
     version: str
+    name: str | None = Field(description="A run that has one never expires.")
 
 
 class JobStatus(BaseModel):
@@ -150,9 +151,10 @@ async def list_runs(service: TheService, language: TheLanguage, window: TheWindo
 
 @router.get("/runs/{id}")
 async def read_run(id: str, service: TheService, language: TheLanguage) -> Run:
-    """One run's settings, timings and outcome."""
+    """One run's settings, timings and outcome. A finished one is found by name or number too."""
+    entry = service.current.entry_of(id)
     for run in service.current.runs:
-        if run.id == id:
+        if run.id == (entry.id if entry else id):
             return _run(run, language)
     raise HttpError(404, "http.no_run", run=id)
 

@@ -1,5 +1,6 @@
 """What a reader must know of a run: how accurate it is, whether it still holds, and who sees it."""
 
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import NamedTuple, Self
@@ -41,9 +42,23 @@ class RunStatus:
         names = (name for name, it in accuracies(campaign).items() if it == tolerance)
         present = replace(settings, rules=campaign.rules)
         stale = why_stale(run, campaign.fingerprint, present, campaign.dataset)
-        others = current_run(current.runs), current.shown and current.shown.results.run
-        newer, shown = (it if it and it.id != run.id else None for it in others)
-        return cls(run, tolerance, next(names, None), stale is not None, newer, shown)
+        return cls(run, tolerance, next(names, None), stale is not None, *_others(run, current))
+
+    def of_like(self, run: Run, current: Current) -> Self:
+        """The status of another run with the same `likeness`, without going over the data again."""
+        newer, shown = _others(run, current)
+        return replace(self, run=run, newer=newer, shown_instead=shown)
+
+
+def likeness(run: Run, campaign: CampaignView) -> Hashable:
+    """Equal for runs that are equally accurate and equally out of date, as most in a list are."""
+    return repr(run.settings), run.input_fingerprint == campaign.fingerprint
+
+
+def _others(run: Run, current: Current) -> Iterator[Run | None]:
+    """The newest finished run and the one that outsiders see, each unless it is this one."""
+    others = current_run(current.runs), current.shown.results.run if current.shown else None
+    return (it if it and it.id != run.id else None for it in others)
 
 
 class Margins(NamedTuple):

@@ -1,6 +1,7 @@
 """What a route of the desk receives: who asks, in which language, and how to answer them."""
 
 import secrets
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Annotated, Any
@@ -18,7 +19,7 @@ from coshare.reports.language import Language
 from coshare.service.desk.addresses import HOME, address, here, own_page, root
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.retyping import Typed
-from coshare.service.desk.runs import RunStatus
+from coshare.service.desk.runs import RunStatus, likeness
 from coshare.service.desk.sessions import Notice, Session, cookie_name
 from coshare.service.desk.state import LANGUAGES, Desk
 from coshare.service.desk.steps import steps_of
@@ -45,6 +46,7 @@ class PageReader:
         self.service: Service = self.desk.service
         self.lang = _language(request, self.service.config.report.lang)
         self.language: Language = self.desk.renderers[self.lang].language
+        self._statuses: dict[Hashable, RunStatus] = {}
 
     @cached_property
     def campaign(self) -> CampaignView:
@@ -59,7 +61,10 @@ class PageReader:
         return self._wording(self.desk.campaigns.current())
 
     def status_of(self, run: Run) -> RunStatus:
-        return RunStatus.of(run, self.campaign, self.service.current)
+        key, current = likeness(run, self.campaign), self.service.current
+        if key not in self._statuses:
+            self._statuses[key] = RunStatus.of(run, self.campaign, current)
+        return self._statuses[key].of_like(run, current)
 
     def text(self, key: str, /, **values: Any) -> str:
         return self.language.text(f"desk.{key}", **values)

@@ -20,6 +20,8 @@ from coshare.service.desk.visit import TheVisit, Visit
 
 router = APIRouter()
 
+_NEWEST_OFFERED = 10
+
 Text = Annotated[str, Form()]
 
 
@@ -40,13 +42,19 @@ def show_links(visit: TheVisit, q: str = "", page: int = 1) -> Response:
         for link in links
         if search.finds(searchable(visit.words.holder(link), link.subject, link.id))
     ]
+    finished = [run for run in current.runs if run.outcome == "finished"]
     return visit.step_page(
         "share",
         "share",
         query=q,
         any_links=bool(links),
         page=paged(found, page, 25),
-        runs=[visit.status_of(run) for run in current.runs if run.outcome == "finished"],
+        runs=[
+            visit.status_of(run)
+            for place, run in enumerate(finished)
+            if place < _NEWEST_OFFERED or run.name or run.id == current.profile.shown_run
+        ],
+        has_older_runs=len(finished) > _NEWEST_OFFERED,
         shown=current.shown and visit.status_of(current.shown.results.run),
         empty=_without_page(visit, [link for link in links if not link.revoked]),
         local=visit.service.config.service.token is None,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from coshare.graph_store.results import Run
 from coshare.service.desk.runs import RunStatus
 from coshare.service.desk.wording.phrases import Phrases
 
@@ -32,10 +33,14 @@ class RunWording(Phrases):
         name = status.accuracy and self._text(f"divide.choice.{status.accuracy}")
         return f"{name}, {within}" if name else within
 
+    def run_label(self, run: Run) -> str:
+        """A run's number, and its name if it has one."""
+        return " · ".join(filter(None, (self._text("word.run", number=run.number), run.name)))
+
     def run(self, status: RunStatus) -> str:
-        """A run's number, time and accuracy, and whether it is out of date."""
+        """A run's label, time and accuracy, and whether it is out of date."""
         run, stale = status.run, [self._text("run.out_of_date")] * status.is_stale
-        name = self._text("word.run", number=run.number)
+        name = self.run_label(run)
         kind = [self._text("run.filed_only")] * status.filed_only
         return " · ".join([name, self.moment(run.finished), *kind, self.accuracy(status), *stale])
 

@@ -1,0 +1,107 @@
+"""What a long history costs: a write-back and each page, beside the same with a single run.
+
+Both stores get the same runs, so that their servers are equally warm, but one keeps only the last.
+They then take turns, and each figure is a median.
+"""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from pathlib import Path
+from statistics import median
+
+import httpx
+
+from benchmarks.bench import Bench, coshare
+from benchmarks.checks import Check, Runs
+from benchmarks.desk import DeskUser
+from benchmarks.service import eventually, launch
+from coshare.campaign.keeping import keep_run
+from coshare.campaign.log import Editor
+from coshare.graph_store.opening import open_store
+from coshare.reports.folder import page_name
+
+MOST = 1.2
+WRITE_BACKS, OPENINGS = 7, 41
+TOLERANCE = 0.05
+"""Of the one run that is really made. Its accuracy has no bearing on these times."""
+NAMED_EVERY = 90
+"""One run in so many has a name, as if one were kept each quarter."""
+
+
+class _History:
+    """A store that is given its first run again and again, each time under the next number."""
+
+    def __init__(self, bench: Bench, kind: str, data: Path, length: int, stack: ExitStack) -> None:
+        self._folder, self._length, self._stack = bench.folder(), length, stack
+        self._location = stack.enter_context(bench.store(kind))
+        self._account = {name: it for name, it in os.environ.items() if name.startswith("NEO4J_")}
+        for command in (("import", data), ("compute", "--tolerance", TOLERANCE)):
+            coshare(self._folder, *command, "--store", self._location)
+        self._store = stack.enter_context(open_store(self._location))
+        if (results := self._store.results()) is None:
+            raise RuntimeError("the run left no results")
+        self.results, self._solutions, self._numbers = results, self._store.solutions(), count(2)
+
+    def write_back(self) -> None:
+        number, run = next(self._numbers), self.results.run
+        run = replace(run, number=number, id=f"{number:04}-{run.id.partition('-')[2]}")
+        self._store.publish(replace(self.results, run=run), self._solutions, self._length)
+
+    def fill(self, runs: int) -> None:
+        for number in range(2, runs + 1):
+            self.write_back()
+            if self._length > 1 and number % NAMED_EVERY == 2:
+                keep_run(self._store, Editor("Benchmark"), f"Kept {number}")
+
+    def serve(self) -> httpx.Client:
+        """A browser that is signed in at this store's desk, once the service is at rest."""
+        variables = {"COSHARE_KEEP_RUNS": str(self._length), "COSHARE_TOLERANCE": str(TOLERANCE)}
+        arguments = "serve", "--port", "0", "--store", self._location
+        url = self._stack.enter_context(
+            launch(self._folder, arguments, variables | self._account)
+        ).url
+        http = httpx.Client(base_url=url, follow_redirects=True, trust_env=False, timeout=120)
+        DeskUser(self._stack.enter_context(http), "Benchmark")
+        eventually(lambda: not http.get("/desk/divide/progress").json()["busy"])
+        return http
+
+
+def history(kind: str, runs: Runs) -> Iterator[Check]:
+    bench, length = runs.bench, runs.bench.history_runs
+    data = bench.university("chulalongkorn")
+    with ExitStack() as stack:
+        stores = [_History(bench, kind, data, kept, stack) for kept in (1, length)]
+        for store in stores:
+            store.fill(length)
+        case = f"{data.name}, {kind}, {length} runs"
+        yield _check(f"{case}: a write-back", [it.write_back for it in stores], WRITE_BACKS)
+        browsers = [store.serve() for store in stores]
+        departments = stores[0].results.departments
+        largest = max(departments, key=lambda name: departments[name].researchers)
+        for page in (
+            *(f"/desk/{name}" for name in ("", "select", "divide", "share", "log", "history")),
+            *("/reports/", f"/reports/departments/{page_name(largest)}"),
+        ):
+            yield _check(f"{case}: {page}", [partial(_open, it, page) for it in browsers], OPENINGS)
+
+
+def _open(http: httpx.Client, page: str) -> None:
+    http.get(page).raise_for_status()
+
+
+def _check(case: str, steps: Sequence[Callable[[], None]], turns: int) -> Check:
+    """`steps` do the same with one run and with many. Each goes first in every other turn."""
+    seconds: dict[Callable[[], None], list[float]] = {step: [] for step in steps}
+    for turn in range(1 + turns):
+        for step in steps[:: -1 if turn % 2 else 1]:
+            began = time.perf_counter()
+            step()
+            seconds[step].append(time.perf_counter() - began)
+    one, many = (1000 * median(it[1:]) for it in seconds.values())
+    figures = f"{many:.1f} ms; with one run: {one:.1f} ms; {many / one:.2f} times as long"
+    return Check(case, figures, f"{MOST} at most", many <= MOST * one)
