@@ -176,6 +176,7 @@ def demo_command(
 
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
+    from coshare.assessment.trends import Trends
     from coshare.export.folder import write_folder
     from coshare.export.selection import write_selection_tables
     from coshare.reports.site import write_reports
@@ -191,9 +192,10 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
         results = _compute(
             store, config, full=False, on_selection=partial(write_selection_tables, out=out)
         )
+        trends = Trends.up_to(store, results.run)
     write_folder(results, out, directors=config.report.lang)
     options = config.report.model_copy(update={"public": False})  # the tables name everyone
-    tell("cli.run.open", path=write_reports(results, out, options))
+    tell("cli.run.open", path=write_reports(results, out, options, trends=trends))
     first = shlex.quote(min(results.researchers, default="ID"))
     suggest(config, (f"explain {first}", "cli.next.explain"), ("serve", "cli.next.desk"))
 

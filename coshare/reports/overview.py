@@ -98,11 +98,6 @@ class Overview:
             grading=Grading.of(results, settings),
         )
 
-    def has_rules_of(self, other: Self) -> bool:
-        """Whether both followed the same rules, but for keys that move no value."""
-        own, others = self.settings.rules, other.settings.rules
-        return own == others.with_inert_keys_of(own)
-
     @property
     def rules_name(self) -> str:
         """What to call the rules, which says so if they are provisional."""

@@ -245,7 +245,8 @@ class Service:
             site.withdraw()
             self._written.pop(site, None)
         elif self._written.get(site) != (view, options):
-            site.replace(view.results.run.id, partial(write_site, view.results, options))
+            write = partial(write_site, view.results, options, trends=view.trends)
+            site.replace(view.results.run.id, write)
             self._written[site] = view, options
             log.info("The %sreports show run %s.", "public " if public else "", site.run_id)
 
