@@ -12,6 +12,8 @@ from coshare.messages import CodedError
 from coshare.reports.language import Language
 from coshare.reports.scenario import ScenarioWording
 
+Differences = Mapping[str, Difference]
+
 
 def wording_of(trial: Trial, values: ValueEffect | None = None) -> ScenarioWording:
     return ScenarioWording(Language(language()), trial.scenario, trial.effect, values)
@@ -43,9 +45,9 @@ def echo_values(trial: Trial, values: ValueEffect) -> None:
     for line in say.caveats():
         relay(line)
     people = {say.person(key): it for key, it in values.researchers.items()}
-    _echo_movers(say, "department", say.departments())
-    _echo_movers(say, "committee", values.committees)
-    _echo_movers(say, "person", people)
+    _echo_movers(say, "department", say.departments(), values.departments)
+    _echo_movers(say, "committee", values.committees, values.committees)
+    _echo_movers(say, "person", people, people)
     for budget, found in values.budgets.items():
         relay("")
         if isinstance(found, CodedError):
@@ -57,14 +59,14 @@ def echo_values(trial: Trial, values: ValueEffect) -> None:
             tell("scenarios.said.same_budget", name=budget)
 
 
-def _echo_movers(say: ScenarioWording, kind: str, differences: Mapping[str, Difference]) -> None:
-    movers = say.movers(differences)
-    if rows := [[name or "–", *say.values(it)] for name, it in movers[:MOST_LISTED]]:
+def _echo_movers(say: ScenarioWording, kind: str, shown: Differences, counted: Differences) -> None:
+    """The largest clear changes of those `shown`, and a tally of those `counted`."""
+    if rows := [[name or "–", *say.values(it)] for name, it in say.movers(shown)[:MOST_LISTED]]:
         echo_table(_headings(kind, "value_before", "value_after", "change", "interval"), rows)
-    elif differences:
+    elif counted:
         relay("")
-    if differences:
-        relay(say.tally(kind, differences))
+    if counted:
+        relay(say.tally(kind, counted))
 
 
 def _headings(*names: str) -> list[str]:

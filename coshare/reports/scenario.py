@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import count
 
 from coshare.assessment.figures.precision import decimals
@@ -150,8 +151,9 @@ class ScenarioWording:
     def values(self, difference: Difference) -> list[str]:
         """The value before, the value after, the change, and its confidence interval."""
         before, after, change = difference
-        digits = decimals(difference.grade_std or after.grade_std)
-        both = [self._language.value(it, digits) for it in (before, after)]
+        if before.grade_std:  # the value after has a spread too, which was not worked out
+            after = replace(after, grade_std=before.grade_std)
+        both = [self._language.value(it) if it.upper or it.lower else "0" for it in (before, after)]
         if difference.is_none:
             return [*both, "0", _NOTHING]
         mark = "" if is_exact(change) and not change.grade_std else _ABOUT

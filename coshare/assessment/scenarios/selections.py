@@ -42,7 +42,7 @@ def selection_effect(sides: Pair[Choice], mergers: Mapping[str, str]) -> Selecti
         institution=outlooks[-1],
         departments=dict(zip(names, outlooks, strict=False)),
         mergers=dict(zip(merged, outlooks[len(names) :], strict=False)),
-        refilings=tuple(Refiling(key, it) for key, it in both if it.before != it.after),
+        refilings=tuple(Refiling(key, it) for key, it in both if _is_refiled(it, mergers)),
         committees=_committees(sides),
         margin=max(before.shortfall, after.shortfall),
     )
@@ -69,6 +69,12 @@ def _outlook(
     ends = (score.after - score.before + it for it in (min(0, spread[0]), max(0, spread[1])))
     low, high = (round(end, 9) + 0.0 for end in ends)
     return Outlook(Pair(*staff), owed, filled, score, forecast, (low, high))
+
+
+def _is_refiled(filings: Pair[tuple[Filing, ...]], mergers: Mapping[str, str]) -> bool:
+    """A product that only follows its department into a merger is filed as before."""
+    merged = (it._replace(department=mergers.get(it[1], it[1])) for it in filings.before)
+    return filings.before != filings.after and tuple(merged) != filings.after
 
 
 def _filings(selection: Choice) -> Filings:

@@ -47,6 +47,7 @@ def test_a_merger_is_set_against_the_sum_of_its_departments(live):
     trial, values = compared(live)
     assert trial.effect.departments["Humanities"].score == (0, 2.5)
     assert trial.effect.mergers["Humanities"].score == (2.5, 2.5)
+    assert trial.effect.refilings == ()
     assert values.mergers["Humanities"].is_none
     assert values.departments["Law"].change.shapley == -0.4
 
