@@ -1,15 +1,22 @@
-"""Divide money over departments, to the cent, and say how far each amount could be off."""
+"""The report's budget: a sum divided by one figure, beside its division by the official scores.
 
-import math
-import re
+It is the simplest case of `assessment.budget`, with one part and no limits. What it adds is the row
+of withheld departments, and a share for the people who have no department.
+"""
+
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
-from operator import attrgetter
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from coshare.assessment.figures.spreads import INDEPENDENT, Correlations, Spread, share_spreads
+from coshare.assessment.budget.division import Division, units_of
+from coshare.assessment.budget.figures import measured
+from coshare.assessment.budget.limits import largest_remainders
+from coshare.assessment.budget.model import MEASURES, Budget, Figures, Part, money
+from coshare.assessment.budget.ranges import Interval, Ranges, scores_of
+from coshare.assessment.budget.records import checked_sum
+from coshare.assessment.budget.records import parse_amount as parse_amount
+from coshare.assessment.figures.spreads import INDEPENDENT, Correlations, Spread
 from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.values import scaled
 from coshare.errors import InputError
@@ -17,9 +24,9 @@ from coshare.graph_store.results import GroupResult, Value
 
 Basis = Literal["score", "r", "i"]
 """What an amount is in proportion to: the score, or one of its two indices times the staff."""
-Interval = tuple[float, float]
 
-_MOST = 10**12
+_FAIR = {"score": "shapley", "r": "r", "i": "i"}
+_OFFICIAL = {"score": "official", "r": "official_r", "i": "official_i"}
 
 
 @dataclass(frozen=True)
@@ -39,21 +46,6 @@ class Grant:
     """How the grades move `amount`. None where no guess moves any department."""
 
 
-class _Score(NamedTuple):
-    """A department's score, known to lie from `low` to `high`, and the weight of one point."""
-
-    factor: float
-    low: float
-    high: float
-
-
-def parse_amount(text: str) -> Decimal:
-    """Read a sum of money. `1.500` is refused, since countries disagree on what it means."""
-    if not re.fullmatch(r"\d+([.,]\d\d?)?", text.strip(), re.ASCII):
-        raise InputError.coded("report.bad_amount", text=text)
-    return Decimal(text.replace(",", "."))
-
-
 def apportion(cents: int, weights: Mapping[str, float]) -> dict[str, int] | None:
     """Whole cents in proportion, by largest remainder. A negative weight counts as 0.
 
@@ -62,15 +54,8 @@ def apportion(cents: int, weights: Mapping[str, float]) -> dict[str, int] | None
     >>> apportion(100, {"a": 1, "b": 1, "c": 1, "d": -2})
     {'a': 34, 'b': 33, 'c': 33, 'd': 0}
     """
-    exact = {name: Fraction(f"{max(0.0, weight):.9f}") for name, weight in sorted(weights.items())}
-    if not (whole := sum(exact.values())):
-        return None
-    quotas = {name: cents * weight / whole for name, weight in exact.items()}
-    given = {name: math.floor(quota) for name, quota in quotas.items()}
-    by_remainder = sorted(quotas, key=lambda name: given[name] - quotas[name])
-    for name in by_remainder[: cents - sum(given.values())]:
-        given[name] += 1
-    return given
+    units = {name: units_of(weight) for name, weight in weights.items()}
+    return largest_remainders(cents, units) if any(units.values()) else None
 
 
 def bases(rows: Sequence[Standing]) -> list[Basis]:
@@ -95,99 +80,58 @@ def divide(
     together: Correlations = INDEPENDENT,
 ) -> list[Grant]:
     """A grant for each row. The row of withheld departments gets the sum of theirs."""
-    if not (budget.is_finite() and 0 < budget <= _MOST and budget * 100 % 1 == 0):
-        raise InputError.coded("report.amount_out_of_range", amount=str(budget), most=_MOST)
-    cents = int(budget * 100)
-    factors = {name: _factor(group, basis) for name, group in departments.items()}
-    fair = apportion(cents, {k: factors[k] * one.value.shapley for k, one in departments.items()})
-    official = apportion(cents, {k: factors[k] * one.official for k, one in departments.items()})
-    if fair is None:
+    fair, official = (_one_part(checked_sum(budget), it[basis]) for it in (_FAIR, _OFFICIAL))
+    if not (cents := _cents(fair, departments)):
         raise InputError.coded("report.nothing_positive")
     withheld = departments.keys() - {row.name for row in rows}
     hidden = [Standing("departments", name, departments[name]) for name in withheld]
     if any(min(row.result.value.lower, row.official.lower) < -1e-9 for row in hidden):
         raise InputError.coded("report.withheld_negative")
-    row_factors = [_factor(row.result, basis) for row in rows]
 
-    def ranges(values: Sequence[Value], low: str, high: str) -> list[Interval]:
-        ends = map(attrgetter(low, high), values)
-        scores = [_Score(factor, *pair) for factor, pair in zip(row_factors, ends, strict=True)]
-        return _amount_ranges(budget, math.fsum(value.shapley for value in values), scores)
-
-    values = [row.result.value for row in rows]
-    proven, likely = ranges(values, "lower", "upper"), ranges(values, "ci_lower", "ci_upper")
-    official_range = ranges([row.official for row in rows], "lower", "upper")
-    parts = [withheld if row.name is None else {row.name} for row in rows]
-    weights = {name: scaled(one.value, factors[name]) for name, one in departments.items()}
-    by_grades = _amount_spreads(budget, weights, together, parts)
-    grants = []
-    for place, (row, names) in enumerate(zip(rows, parts, strict=True)):
-        grants.append(
-            Grant(
-                group=row,
-                weight=scaled(values[place], row_factors[place]),
-                amount=_amount(fair, names),
-                likely=likely[place],
-                proven=proven[place],
-                official=_amount(official, names) if official else None,
-                official_range=official_range[place],
-                by_grades=by_grades[place],
-            )
+    # The intervals are worked out from the rows alone, so they tell nothing of who is withheld.
+    shown = {str(place): row.result for place, row in enumerate(rows)}
+    of_rows, official_cents = _ranges(fair, shown), _cents(official, departments)
+    likely, proven, swayed = of_rows.likely(), of_rows.proven(), _ranges(official, shown).proven()
+    members = [withheld if row.name is None else {row.name} for row in rows]
+    by_grades = _ranges(fair, departments).by_grades(together, members)
+    grants = [
+        Grant(
+            group=row,
+            weight=scaled(row.result.value, of_rows.point_worth(fair.parts[0], key)),
+            amount=_amount(cents, names),
+            likely=likely[key],
+            proven=proven[key],
+            official=_amount(official_cents, names) if official_cents else None,
+            official_range=swayed[key],
+            by_grades=spread,
         )
+        for key, row, names, spread in zip(shown, rows, members, by_grades, strict=True)
+    ]
     return sorted(grants, key=lambda grant: (not grant.group.name, -grant.amount))
 
 
-def _factor(group: GroupResult, basis: Basis) -> float:
-    """What a department's score is multiplied by: I is the score over the expected products."""
-    if basis == "score":
-        return 1.0
-    benchmark = group.expected * ((group.national_mean or 0.0) if basis == "r" else 1.0)
-    return group.staff / benchmark if benchmark else 0.0
+def _one_part(amount: Decimal, figure: str) -> Budget:
+    """An index is multiplied by the staff, and is 0 for a department that owes nothing."""
+    part = Part({figure: Decimal(1)}, times=("staff",) if MEASURES[figure].index else ())
+    return Budget("", amount, (part,), missing={figure: Decimal(0)})
+
+
+def _figures(budget: Budget, groups: Mapping[str, GroupResult]) -> Figures:
+    names = tuple(sorted(groups))
+    return Figures(names, {it: measured(MEASURES[it], groups, names) for it in budget.figures})
+
+
+def _cents(budget: Budget, groups: Mapping[str, GroupResult]) -> Mapping[str, int] | None:
+    """None if no department has a positive figure, which is all that such a budget can lack."""
+    try:
+        return Division(budget, _figures(budget, groups)).cents
+    except InputError:
+        return None
+
+
+def _ranges(budget: Budget, groups: Mapping[str, GroupResult]) -> Ranges:
+    return Ranges(budget, _figures(budget, groups), scores_of(budget, lambda _: groups))
 
 
 def _amount(cents: Mapping[str, int], names: Collection[str]) -> Decimal:
-    return Decimal(sum(cents[name] for name in names)).scaleb(-2)
-
-
-def _amount_spreads(
-    budget: Decimal,
-    weights: Mapping[str, Value],
-    together: Correlations,
-    parts: Sequence[Collection[str]],
-) -> Sequence[Spread | None]:
-    if not any(weight.grade_std for weight in weights.values()):
-        return [None] * len(parts)
-    shares = share_spreads(weights, together, parts)
-    return [Spread(*(float(budget) * figure for figure in share)) for share in shares]
-
-
-def _amount_ranges(budget: Decimal, total: float, scores: Sequence[_Score]) -> list[Interval]:
-    """The least and the most that each gets, if the scores add up to `total` within their ends.
-
-    A department gets least where its own score is lowest, and the points that it lacks go to
-    the others whose points weigh most; and the reverse.
-    """
-    found = []
-    for place, own in enumerate(scores):
-        others = sorted([*scores[:place], *scores[place + 1 :]], key=lambda score: score.factor)
-        # A negative score counts as 0, so the others' positive scores add up to more.
-        least = total - own.high + math.fsum(max(0.0, -other.high) for other in others)
-        most = total - own.low + math.fsum(max(0.0, -other.low) for other in others)
-        low = _share(own.factor * own.low, _weigh(most, others[::-1]))
-        high = _share(own.factor * own.high, _weigh(least, others))
-        found.append((float(budget) * low, float(budget) * high))
-    return found
-
-
-def _weigh(points: float, scores: Sequence[_Score]) -> float:
-    """Their weight in all, when each has its lowest and the rest of the points go in order."""
-    points -= math.fsum(max(0.0, score.low) for score in scores)
-    weight = 0.0
-    for factor, low, high in scores:
-        taken = min(max(0.0, points), max(0.0, high) - max(0.0, low))
-        points, weight = points - taken, weight + factor * (max(0.0, low) + taken)
-    return weight
-
-
-def _share(own: float, others: float) -> float:
-    return own / (own + others) if own > 0 else 0.0
+    return money(sum(cents[name] for name in names))

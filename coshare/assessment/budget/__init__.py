@@ -10,6 +10,7 @@ each amount could be off. In the order of the calculation:
     limits      floor, cap and change: who is held, and how the rest is spread
     ranges      how far the computation, and apart from it the grades, could move an amount
     statement   all of that for one run, with what the reader should know
+    wording     a budget's terms, and one department's working, line by line
 """
 
 from collections.abc import Mapping

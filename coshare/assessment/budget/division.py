@@ -6,7 +6,6 @@ the points on, which have nine decimals, the arithmetic is exact.
 """
 
 import math
-from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -74,7 +73,7 @@ class Division:
 
     def __init__(self, budget: Budget, figures: Figures) -> None:
         self.budget, self.figures = budget, figures
-        self.values = {figure: self._completed(figure) for figure in budget.figures}
+        self.values = figures.completed(budget.missing)
         """The figures, with the budget's stand-ins for those that are lacking."""
         self.points = [self._points(part) for part in budget.parts]
         self._units = [sum(it.units for it in part.values()) for part in self.points]
@@ -93,6 +92,12 @@ class Division:
     def factor(self) -> Fraction:
         """What every claim is multiplied by, to make up for those that are held: 1 if none is."""
         return self._rate * sum(self._claims.values()) / self.budget.cents
+
+    @property
+    def free_claims(self) -> Fraction:
+        """The money that the parts give to the departments which no limit holds."""
+        free = sum(claim for name, claim in self._claims.items() if name not in self._held)
+        return Fraction(self.budget.sum) * free / sum(self._claims.values())
 
     @property
     def total_points(self) -> list[float]:
@@ -117,12 +122,6 @@ class Division:
             limited=limited,
             amount=money(self.cents[name]),
         )
-
-    def _completed(self, figure: str) -> Mapping[str, float]:
-        given, stand_in = self.figures.values[figure], self.budget.missing.get(figure)
-        if stand_in is None:
-            return given
-        return {name: given.get(name, float(stand_in)) for name in self.figures.departments}
 
     def _points(self, part: Part) -> dict[str, Points]:
         """A lacking figure is refused, unless a factor of 0 leaves no points whatever it is."""

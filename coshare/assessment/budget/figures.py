@@ -11,12 +11,12 @@ from coshare.assessment.budget.model import (
     Budget,
     Figures,
     Measure,
-    folded,
 )
 from coshare.assessment.budget.records import MOST_MONEY, budget_named
 from coshare.errors import InputError
 from coshare.graph_store.office import Indicator, Office
 from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, Results
+from coshare.text import spelling
 
 Item = TypeVar("Item")
 
@@ -26,8 +26,8 @@ def figures_of(budget: Budget, results: Results, office: Office) -> Figures:
 
     People without a department have no share, since there is nobody to pay it to.
     """
-    left_out = {folded(name) for name in (NO_DEPARTMENT, *budget.without)}
-    names = tuple(name for name in sorted(results.departments) if folded(name) not in left_out)
+    left_out = {spelling(name) for name in (NO_DEPARTMENT, *budget.without)}
+    names = tuple(name for name in sorted(results.departments) if spelling(name) not in left_out)
     if not names:
         raise InputError.coded("budgets.no_departments")
     values = {}
@@ -63,7 +63,7 @@ def divisor(measure: Measure, group: GroupResult) -> float:
 
 def indicator_names(office: Office) -> list[str]:
     """The indicators that some department has."""
-    return sorted(_by_indicator(office.indicators), key=folded)
+    return sorted(_by_indicator(office.indicators), key=spelling)
 
 
 def indicator(office: Office, figure: str, names: Collection[str] = ()) -> dict[str, float]:
@@ -109,10 +109,10 @@ def _by_indicator(rows: frozenset[Indicator]) -> dict[str, dict[str, float]]:
 
 def _respelt(table: Mapping[str, Item], names: Collection[str]) -> dict[str, Item]:
     """The table with each key that differs from a name only in case or spacing spelt as that."""
-    unmatched = {folded(name): name for name in names if name not in table}
+    unmatched = {spelling(name): name for name in names if name not in table}
     if not unmatched:
         return dict(table)
     return {
-        key if key in names else unmatched.pop(folded(key), key): table[key]
+        key if key in names else unmatched.pop(spelling(key), key): table[key]
         for key in sorted(table)
     }

@@ -71,6 +71,10 @@ class Part:
         return (*self.by, *self.times)
 
     @property
+    def is_held(self) -> bool:
+        return bool(self.at_least) or self.at_most is not None
+
+    @property
     def mix(self) -> dict[str, float]:
         """The weights of `by`, as shares of 1."""
         whole = sum(self.by.values())
@@ -107,6 +111,15 @@ class Figures:
     previous: Mapping[str, int] = field(default_factory=dict)
     """Last time's cents, also of departments that have no share now."""
 
+    def completed(self, stand_ins: Mapping[str, Decimal]) -> dict[str, Mapping[str, float]]:
+        """The values, with each figure's stand-in for the departments that lack it."""
+        return {
+            figure: {**dict.fromkeys(self.departments, float(stand_ins[figure])), **given}
+            if figure in stand_ins
+            else given
+            for figure, given in self.values.items()
+        }
+
 
 class Settlement(NamedTuple):
     """The amounts that the office has made final, and what they were worked out from."""
@@ -114,6 +127,8 @@ class Settlement(NamedTuple):
     run: str
     figures: Figures
     cents: Mapping[str, int]
+    caveats: tuple[str, ...] = ()
+    """What had to be said of the run then, such as that its grades were guesses."""
 
 
 @dataclass(frozen=True)
@@ -162,8 +177,3 @@ def label(figure: str) -> str:
     if figure in MEASURES:
         return Message(f"budgets.figure.{figure}")
     return figure.removeprefix(INDICATOR)
-
-
-def folded(name: str) -> str:
-    """A name without regard to letter case and spacing."""
-    return " ".join(name.casefold().split())

@@ -76,7 +76,7 @@ def budget_from(name: str, record: Mapping[str, Any]) -> Budget:
     budget = Budget(
         name=name,
         sum=checked_sum(parse_amount(given.text("sum") or "")),
-        parts=tuple(_part(part, number) for number, part in enumerate(parts, 1)),
+        parts=tuple(_part(part, number, len(parts)) for number, part in enumerate(parts, 1)),
         floor=given.limit("floor"),
         cap=given.limit("cap"),
         previous=_previous(given.text("previous")),
@@ -103,8 +103,10 @@ def checked_sum(amount: Decimal) -> Decimal:
     return amount
 
 
-def _part(record: object, number: int) -> Part:
+def _part(record: object, number: int, count: int) -> Part:
     given = _Keys(record, _PART_KEYS, number)
+    if count > 1 and not given.text("weight"):
+        raise InputError.coded("budgets.no_weight", part=number)
     if isinstance(given.get("by"), Mapping):
         by = given.numbers("by", positive=True)
     else:
@@ -258,5 +260,5 @@ def _decoded(name: str, kept: str) -> Budget:
         return budget_from(name, record)
     read = settled["figures"]
     figures = Figures(tuple(read["departments"]), read["values"], read["previous"])
-    settlement = Settlement(settled["run"], figures, settled["cents"])
+    settlement = Settlement(settled["run"], figures, settled["cents"], tuple(settled["caveats"]))
     return replace(budget_from(name, record), settled=settlement)

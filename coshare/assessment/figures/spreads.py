@@ -1,11 +1,11 @@
-"""What the grades do to several values at once: to their sum, their order and their shares.
+"""What the grades do to several values at once: to their sum and to their order.
 
 The values are taken to be jointly normal, with their `grade_std` and the run's correlations.
 That is an approximation, and a rough one for a group with few products.
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import TYPE_CHECKING, NamedTuple, Self
@@ -96,7 +96,7 @@ def rank_ranges(values: Mapping[str, Value], together: Correlations) -> dict[str
     import numpy as np
 
     names = sorted(values)
-    shifts = _shifts(values, together)
+    shifts = grade_draws(names, together) * [values[name].grade_std for name in names]
     lows = shifts + [values[name].ci_lower for name in names]
     highs = shifts + [values[name].ci_upper for name in names]
     slack = NOISE * max(1.0, np.abs(highs).max())
@@ -107,34 +107,19 @@ def rank_ranges(values: Mapping[str, Value], together: Correlations) -> dict[str
     return {name: Rank(int(a), int(b)) for name, a, b in zip(names, first, last, strict=True)}
 
 
-def share_spreads(
-    values: Mapping[str, Value], together: Correlations, parts: Sequence[Collection[str]]
-) -> list[Spread]:
-    """How the grades move each part's share of the sum of all values. One below 0 counts as 0."""
-    import numpy as np
-
-    names = sorted(values)
-    drawn = np.maximum(0, _shifts(values, together) + [values[name].shapley for name in names])
-    shares = drawn / np.maximum(NOISE, drawn.sum(axis=1, keepdims=True))
-    of_parts = shares @ np.array([[name in part for part in parts] for name in names])
-    figures = np.vstack((of_parts.std(axis=0), np.quantile(of_parts, [TAIL, 1 - TAIL], axis=0)))
-    return [Spread(*column) for column in figures.round(9).T.tolist()]
-
-
 def _error(value: Value) -> float:
     """The computation's standard error. Where a run has none, half the confidence interval."""
     return (value.ci_upper - value.ci_lower) / 2 if value.std_error is None else value.std_error
 
 
-def _shifts(values: Mapping[str, Value], together: Correlations) -> "NDArray[float64]":
-    """How far the grades move each value: a row for each draw, a column for each sorted name.
+def grade_draws(names: Sequence[str], together: Correlations) -> "NDArray[float64]":
+    """How far the grades move each group, in standard deviations: a row for each draw.
 
     Every machine draws the same: NumPy has frozen this generator, and the symmetric root of a
     matrix is unique, unlike its eigenvectors.
     """
     import numpy as np
 
-    names = sorted(values)
     half = np.random.RandomState(0).standard_normal((_DRAWS // 2, len(names)))
     if together.matrix:
         matrix = [[together.between(one, other) for other in names] for one in names]
@@ -142,8 +127,7 @@ def _shifts(values: Mapping[str, Value], together: Correlations) -> "NDArray[flo
         # Estimated correlations may not quite fit together, and then some sizes are negative.
         root = axes * np.sqrt(np.where(sizes > NOISE, sizes, 0)) @ axes.T
         half = half @ (root / np.linalg.norm(root, axis=0))
-    shifts: NDArray[float64] = np.vstack((half, -half)) * [values[it].grade_std for it in names]
-    return shifts
+    return np.vstack((half, -half))
 
 
 def _how_many_above(numbers: "NDArray[float64]", marks: "NDArray[float64]") -> "NDArray[float64]":

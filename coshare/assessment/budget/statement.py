@@ -1,0 +1,176 @@
+"""A budget's amounts as every door shows them: with their working, ranges, run and caveats."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from coshare.assessment.budget.division import Division, Working
+from coshare.assessment.budget.figures import figures_of, indicator
+from coshare.assessment.budget.model import INDICATOR, MEASURES, Budget, Settlement, label, money
+from coshare.assessment.budget.ranges import Interval, Ranges, Score, scores_of
+from coshare.assessment.figures.spreads import Correlations, Spread
+from coshare.assessment.figures.values import is_exact
+from coshare.errors import InputError
+from coshare.graph_store.office import Office
+from coshare.graph_store.results import NO_DEPARTMENT, Results
+from coshare.graph_store.selection import Forecasts
+from coshare.messages import Message
+from coshare.text import spelling
+
+
+class Line(NamedTuple):
+    """One department's amount. A range is None where nothing of its kind moves any amount."""
+
+    working: Working
+    previous: Decimal | None
+    likely: tuple[Decimal, Decimal] | None = None
+    proven: tuple[Decimal, Decimal] | None = None
+    """Where the amount would lie if every value were known exactly, given the guesses."""
+    by_grades: Spread | None = None
+    """What the grades that are guesses may do to it. Neither interval includes this."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    division: Division
+    run_id: str
+    lines: tuple[Line, ...]
+    """The largest amount first."""
+    caveats: tuple[str, ...]
+    """What must be said of the run, as codes under `budgets.caveat`."""
+    notes: tuple[Message, ...]
+    """The departments that are treated apart, or have no share."""
+    is_settled: bool = False
+    """Whether these are the amounts that the office has made final."""
+    run_name: str | None = None
+    confidence: float | None = None
+    """The chance that all the likely intervals hold."""
+
+    @property
+    def budget(self) -> Budget:
+        return self.division.budget
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the data or the rules have changed since the run, or had when it was settled."""
+        return "stale" in self.caveats
+
+    @property
+    def settlement(self) -> Settlement:
+        return Settlement(self.run_id, self.division.figures, self.division.cents, self.caveats)
+
+    def line(self, department: str) -> Line:
+        lines = {line.working.department: line for line in self.lines}
+        respelt = (it for name, it in lines.items() if spelling(name) == spelling(department))
+        if line := lines.get(department) or next(respelt, None):
+            return line
+        raise InputError.coded("budgets.no_share", department=department, known=sorted(lines))
+
+
+def statement_of(budget: Budget, results: Results, office: Office, *, stale: bool) -> Statement:
+    """A budget divided by a run, and by the indicators that the office has now."""
+    division = Division(budget, figures_of(budget, results, office))
+    scores = scores_of(budget, results.groups, _forecasts(results))
+    ranges, names = Ranges(budget, division.figures, scores), division.figures.departments
+    spreads = ranges.by_grades(Correlations.of(results, "departments"), [{it} for it in names])
+    lines = [
+        line._replace(by_grades=it) for line, it in zip(_lines(division), spreads, strict=True)
+    ]
+    if inexact := set(_inexact(scores)):
+        likely, proven = ranges.likely(), ranges.proven()
+        lines = [
+            it._replace(likely=_in_cents(likely[name], it), proven=_in_cents(proven[name], it))
+            for name, it in zip(names, lines, strict=True)
+        ]
+    caveats = {
+        "stale": stale,
+        "filed_only": scores and results.run.settings.get("filed_only"),
+        "citations": scores and any(item.score_estimated for item in results.divided),
+        "guesses": spreads[0],
+        "estimates": "shapley" in inexact,
+        "selections": "official" in inexact,
+    }
+    return Statement(
+        division,
+        results.run.id,
+        _largest_first(lines),
+        tuple(code for code, applies in caveats.items() if applies),
+        (*_on_division(division), *_on_absent(division, results, office)),
+        run_name=results.run.name,
+        confidence=1 - results.run.settings["delta"],
+    )
+
+
+def settled_statement(budget: Budget) -> Statement | None:
+    """The final amounts, with the working as it was then. None for a budget that is still open."""
+    if not (settled := budget.settled):
+        return None
+    division = Division(budget, settled.figures)
+    lines, notes = _largest_first(_lines(division)), tuple(_on_division(division))
+    return Statement(division, settled.run, lines, settled.caveats, notes, is_settled=True)
+
+
+def _lines(division: Division) -> list[Line]:
+    previous = {name: money(cents) for name, cents in division.figures.previous.items()}
+    return [Line(division.working(it), previous.get(it)) for it in division.figures.departments]
+
+
+def _largest_first(lines: list[Line]) -> tuple[Line, ...]:
+    return tuple(sorted(lines, key=lambda line: -line.working.amount))
+
+
+def _forecasts(results: Results) -> Forecasts | None:
+    """Those of the official scores."""
+    if not (advice := results.advice):
+        return None
+    return advice.filed_forecast if results.dataset.office.filed else advice.forecast
+
+
+def _inexact(scores: Mapping[str, Mapping[str, Score]]) -> Iterator[str]:
+    """The kinds of score of which some are known only to lie in an interval."""
+    for figure, own in scores.items():
+        if not all(is_exact(score.value) for score in own.values()):
+            yield MEASURES[figure].count
+
+
+def _in_cents(ends: Interval, line: Line) -> tuple[Decimal, Decimal]:
+    """Rounded outwards, since the true amount would be rounded too."""
+    low, high = (round(100 * end, 3) for end in ends)
+    amount = line.working.amount
+    return min(amount, money(math.floor(low))), max(amount, money(math.ceil(high)))
+
+
+def _on_division(division: Division) -> Iterator[Message]:
+    budget, figures = division.budget, division.figures
+    names = figures.departments
+    for figure in budget.figures:
+        if lacking := [name for name in names if name not in figures.values[figure]]:
+            stand_in = budget.missing.get(figure)
+            code = "budgets.note.needless" if stand_in is None else "budgets.note.stand_in"
+            yield Message(code, figure=label(figure), departments=lacking, number=stand_in)
+    for number, (part, points) in enumerate(zip(budget.parts, division.points, strict=True), 1):
+        below = [name for name in names if (points[name].index or 0) < 0]
+        if below and not part.at_least:
+            yield Message("budgets.note.negative", part=number, departments=below)
+    if budget.previous:
+        if new := [name for name in names if not figures.previous.get(name)]:
+            yield Message("budgets.note.new", departments=new)
+        if closed := {it: cents for it, cents in figures.previous.items() if it not in names}:
+            amount = money(sum(closed.values()))
+            yield Message("budgets.note.closed", departments=sorted(closed), amount=amount)
+
+
+def _on_absent(division: Division, results: Results, office: Office) -> Iterator[Message]:
+    """Who is in the run and has no share, and who is named and is not in the run."""
+    budget, known = division.budget, {spelling(name) for name in results.departments}
+    if unplaced := results.departments.get(NO_DEPARTMENT):
+        yield Message("budgets.note.no_department", count=unplaced.researchers)
+    if unknown := [name for name in budget.without if spelling(name) not in known]:
+        yield Message("budgets.note.unknown_without", departments=unknown)
+    for figure in budget.figures:
+        if figure.startswith(INDICATOR):
+            gone = sorted(name for name in indicator(office, figure) if spelling(name) not in known)
+            if gone:
+                yield Message("budgets.note.not_in_run", figure=label(figure), departments=gone)

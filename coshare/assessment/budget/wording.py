@@ -1,0 +1,175 @@
+"""A budget's terms, a statement's caveats, and one department's working, for every door to show."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from coshare.assessment.budget.division import Division, PartWorking, Working
+from coshare.assessment.budget.model import BUDGET, Budget, Limit, Part, label
+from coshare.assessment.budget.statement import Statement
+from coshare.messages import Message
+
+
+class Step(NamedTuple):
+    """One line of a working. Its number follows from the terms, or from the lines above it."""
+
+    what: Message
+    number: float | Fraction | None
+    """None for a figure that is lacking."""
+    unit: Literal["figure", "percent", "money"] = "figure"
+
+
+class Stage(NamedTuple):
+    """The steps of one part, or those from the claim to the amount."""
+
+    title: Message
+    steps: list[Step]
+
+
+def terms(budget: Budget) -> Iterator[Message]:
+    """All that a budget lays down, a sentence at a time."""
+    yield Message("budgets.term.sum", sum=budget.sum)
+    for title, part in zip(part_titles(budget), budget.parts, strict=True):
+        yield Message("budgets.term.part", title=title, formula=_formula(part))
+    for name, limit in (("floor", budget.floor), ("cap", budget.cap)):
+        if limit:
+            yield Message(f"budgets.term.{name}", limit=_limit(limit))
+    if previous := budget.previous:
+        source = "budget" if previous.startswith(BUDGET) else "indicator"
+        yield Message(f"budgets.term.previous_{source}", name=previous.partition(":")[2])
+        for name, percent in (("max_fall", budget.max_fall), ("max_rise", budget.max_rise)):
+            if percent is not None:
+                yield Message(f"budgets.term.{name}_{budget.compare}", percent=percent)
+    for figure, number in budget.missing.items():
+        yield Message("budgets.term.missing", figure=label(figure), number=number)
+    if budget.without:
+        yield Message("budgets.term.without", departments=budget.without)
+
+
+def part_titles(budget: Budget) -> list[Message]:
+    return [
+        Message(
+            "budgets.part_named" if part.name else "budgets.part",
+            number=number,
+            name=part.name,
+            percent=_percent(share),
+        )
+        for number, (part, share) in enumerate(zip(budget.parts, budget.shares, strict=True), 1)
+    ]
+
+
+def provenance(statement: Statement) -> Iterator[Message]:
+    """Which run the amounts rest on, and whether it still holds."""
+    when = "settled" if statement.is_settled else "open"
+    run = f"{statement.run_id} ({statement.run_name})" if statement.run_name else statement.run_id
+    yield Message(f"budgets.{when}.run", run=run)
+    for code in statement.caveats:
+        yield Message(f"budgets.{when}.{code}")
+    if (settled := statement.budget.settled) and not statement.is_settled:
+        yield Message("budgets.open.not_the_settled", run=settled.run)
+
+
+def legend(statement: Statement) -> Iterator[Message]:
+    """What the ranges beside the amounts mean."""
+    if statement.lines[0].by_grades:
+        yield Message("budgets.legend.grades")
+    if statement.lines[0].proven and statement.confidence:
+        yield Message("budgets.legend.computation", confidence=_percent(statement.confidence))
+
+
+def stages(division: Division, working: Working) -> list[Stage]:
+    """One department's amount, in steps that a calculator can repeat."""
+    parts = [
+        Stage(title, list(_part_steps(division, at, working.department, working.parts[at])))
+        for at, title in enumerate(part_titles(division.budget))
+    ]
+    return [*parts, Stage(Message("budgets.step.title"), list(_last_steps(division, working)))]
+
+
+def _part_steps(division: Division, at: int, name: str, working: PartWorking) -> Iterator[Step]:
+    budget, points = division.budget, working.points
+    part = budget.parts[at]
+
+    def figure_step(code: str, figure: str) -> Step:
+        number = division.values[figure].get(name)
+        what = Message(f"budgets.step.{code}", figure=label(figure), percent=_weight(part, figure))
+        if name not in division.figures.values[figure] and number is not None:
+            what = Message("budgets.step.stand_in", what=what)
+        return Step(what, number)
+
+    for figure in part.by:
+        yield figure_step("mixed" if len(part.by) > 1 else "figure", figure)
+    if len(part.by) > 1:
+        yield Step(Message("budgets.step.index"), points.index)
+    if part.is_held:
+        yield Step(Message("budgets.step.held", ends=_ends(part)), points.held)
+    elif points.held != points.index:
+        yield Step(Message("budgets.step.not_below_0"), points.held)
+    for figure in part.times:
+        yield figure_step("times", figure)
+    yield Step(Message("budgets.step.points"), points.points)
+    yield Step(Message("budgets.step.all_points"), division.total_points[at])
+    yield Step(Message("budgets.step.share"), 100 * working.share, "percent")
+    yield _money("part_money", budget.shares[at] * Fraction(budget.sum))
+    yield _money("money", working.money)
+
+
+def _last_steps(division: Division, working: Working) -> Iterator[Step]:
+    limits, previous = working.limits, division.figures.previous
+    yield _money("claim", working.claim)
+    if division.factor != 1:
+        if free := division.free_claims:
+            yield _money("left", free * division.factor)
+            yield _money("free_claims", free)
+        yield Step(Message("budgets.step.factor"), division.factor)
+        yield _money("scaled", working.scaled)
+    if limits.reference is not None:
+        yield _money("previous", Fraction(previous[working.department], 100))
+        if division.budget.compare == "shares":
+            yield _money("previous_sum", Fraction(sum(previous.values()), 100))
+            yield _money("reference", Fraction(limits.reference, 100))
+    for name in ("floor", "max_fall", "cap", "max_rise"):
+        if (cents := getattr(limits, name)) is not None:
+            yield _money(name, Fraction(cents, 100))
+    if working.held_by:
+        yield _money(f"by_{working.held_by}", working.limited - working.scaled)
+    yield _money("rounding", working.rounding)
+    yield _money("amount", Fraction(working.amount))
+
+
+def _money(code: str, amount: Fraction) -> Step:
+    return Step(Message(f"budgets.step.{code}"), amount, "money")
+
+
+def _formula(part: Part) -> str:
+    """What a part's points are, in words."""
+    said = label(next(iter(part.by)))
+    if len(part.by) > 1:
+        mixed = [
+            Message("budgets.step.mixed", figure=label(it), percent=_weight(part, it))
+            for it in part.by
+        ]
+        said = Message("budgets.formula.mean", figures=mixed)
+    if part.is_held:
+        said = Message("budgets.formula.held", index=said, ends=_ends(part))
+    for figure in part.times:
+        said = Message("budgets.formula.times", index=said, figure=label(figure))
+    return said
+
+
+def _ends(part: Part) -> Message:
+    kind = "at_least" if part.at_most is None else "between" if part.at_least else "at_most"
+    return Message(f"budgets.formula.{kind}", low=part.at_least, high=part.at_most)
+
+
+def _limit(limit: Limit) -> Message:
+    return Message(f"budgets.term.{'share' if limit.percent else 'amount'}", number=limit.number)
+
+
+def _weight(part: Part, figure: str) -> Decimal:
+    return _percent(part.mix.get(figure, 1))
+
+
+def _percent(share: float | Fraction) -> Decimal:
+    return Decimal(f"{100 * float(share):.4f}")

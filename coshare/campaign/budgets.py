@@ -1,0 +1,103 @@
+"""Keep, settle, reopen and remove budgets. Each is one setting, so undo needs nothing more."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from coshare.assessment.budget.figures import indicator
+from coshare.assessment.budget.model import BUDGET, INDICATOR, Budget
+from coshare.assessment.budget.records import budget_named, budgets_of, encoded
+from coshare.assessment.budget.statement import statement_of
+from coshare.campaign.edit import Edit, commit
+from coshare.campaign.log import Action, Editor, refuse_stale, settings_of, tables_of
+from coshare.errors import InputError
+from coshare.graph_store.office import LogEntry, Office
+from coshare.graph_store.protocol import OFFICE_ONLY, Store
+from coshare.graph_store.results import Results
+
+
+def set_budget(
+    store: Store, editor: Editor, budget: Budget, *, new: bool = False
+) -> LogEntry | None:
+    """Keep a budget, in place of any that has its name unless it is `new`. None if it was so kept.
+
+    The indicators and the earlier budget that it names must exist. Whether its limits can hold
+    depends on the run, and shows when it is divided.
+    """
+
+    def change(office: Office) -> Budget:
+        kept = budgets_of(office).get(budget.name)
+        if kept and new:
+            raise InputError.coded("budgets.exists", name=budget.name)
+        if kept and kept.settled:
+            raise InputError.coded("budgets.is_settled", name=budget.name)
+        for source in filter(None, (*budget.figures, budget.previous)):
+            if source.startswith(INDICATOR):
+                indicator(office, source)
+            elif source.startswith(BUDGET):
+                budget_named(office, source.removeprefix(BUDGET))
+        return replace(budget, settled=None)
+
+    return _change(store, editor, Action("budget", detail={"name": budget.name}), change)
+
+
+def settle_budget(
+    store: Store, editor: Editor, name: str, results: Results, *, stale: bool
+) -> LogEntry | None:
+    """Make a budget's amounts by this run final, together with the figures that they rest on."""
+
+    def change(office: Office) -> Budget:
+        if (budget := budget_named(office, name)).settled:
+            raise InputError.coded("budgets.is_settled", name=name)
+        read = ["indicators", budget.previous]  # or other amounts are settled than were seen
+        refuse_stale(office, editor, read, lambda entry: tables_of(entry) | settings_of(entry))
+        statement = statement_of(budget, results, office, stale=stale)
+        return replace(budget, settled=statement.settlement)
+
+    detail = {"name": name, "run": results.run.id}
+    return _change(store, editor, Action("budget_settled", detail=detail), change)
+
+
+def reopen_budget(store: Store, editor: Editor, name: str) -> LogEntry | None:
+    """Let a settled budget follow the runs again, and be changed."""
+
+    def change(office: Office) -> Budget:
+        if not (budget := budget_named(office, name)).settled:
+            raise InputError.coded("budgets.is_open", name=name)
+        _refuse_followers(office, name)
+        return replace(budget, settled=None)
+
+    return _change(store, editor, Action("budget_reopened", detail={"name": name}), change)
+
+
+def remove_budget(store: Store, editor: Editor, name: str) -> LogEntry | None:
+    def change(office: Office) -> None:
+        if budget_named(office, name).settled:
+            raise InputError.coded("budgets.is_settled", name=name)
+        _refuse_followers(office, name)
+
+    return _change(store, editor, Action("budget_removed", detail={"name": name}), change)
+
+
+def _refuse_followers(office: Office, name: str) -> None:
+    """A settled budget has its own copy of last time's amounts, so only an open one needs them."""
+    budgets = budgets_of(office).values()
+    if followers := [it.name for it in budgets if it.previous == BUDGET + name and not it.settled]:
+        raise InputError.coded("budgets.followed", name=name, followers=followers)
+
+
+def _change(
+    store: Store, editor: Editor, logged_as: Action, change: Callable[[Office], Budget | None]
+) -> LogEntry | None:
+    """Replace the budget that the action names by what `change` gives. None removes it."""
+    key = BUDGET + logged_as.detail["name"]
+
+    def action(edit: Edit) -> LogEntry | None:
+        office = edit.graph.office
+        refuse_stale(office, editor, [key], settings_of)
+        value = encoded(budget) if (budget := change(office)) else None
+        if value == office.setting(key):
+            return None
+        edit.set_tables(office.with_setting(key, value))
+        return edit.log(editor, logged_as)
+
+    return commit(store, action, OFFICE_ONLY)

@@ -1,0 +1,86 @@
+"""The form for a budget's terms: what it offers, and the record that its fields add up to.
+
+It needs no script, so it has spare rows, which count only once they are filled in. A row's fields
+are numbered from 0: `part-1-by-0` is the first figure of the second part.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from coshare.assessment.budget.figures import indicator_names
+from coshare.assessment.budget.model import BUDGET, INDICATOR, MEASURES, Budget, label
+from coshare.assessment.budget.records import MOST_FIGURES, MOST_PARTS, budgets_of
+from coshare.errors import InputError
+from coshare.graph_store.office import Office
+
+_Options = list[tuple[str, str]]
+
+
+class Choices(NamedTuple):
+    """The options of the form's lists, each a value with its text."""
+
+    own: _Options
+    factors: _Options
+    """Those of coshare's own figures that a part may be multiplied by."""
+    indicators: _Options
+    earlier: _Options
+    """The budgets that may hold last time's amounts."""
+
+
+def choices_for(office: Office, budget: Budget | None) -> Choices:
+    """What a budget names is on offer even if it has gone since, or saving would drop it."""
+    named = [*budget.figures, budget.previous or ""] if budget else []
+    sources = [INDICATOR + name for name in indicator_names(office)]
+    sources += [BUDGET + name for name, it in budgets_of(office).items() if it.settled]
+
+    def options(prefix: str) -> _Options:
+        found = (it for it in dict.fromkeys([*sources, *named]) if it.startswith(prefix))
+        return [(source, source.removeprefix(prefix)) for source in found]
+
+    own = [(figure, label(figure)) for figure in MEASURES]
+    factors = [option for option in own if not MEASURES[option[0]].is_score]
+    return Choices(own, factors, options(INDICATOR), options(BUDGET))
+
+
+def record_in(form: Mapping[str, str]) -> dict[str, Any]:
+    """The terms that were typed, for `budget_from` to check."""
+    fields = {key: text.strip() for key, text in form.items() if text.strip()}
+    return {
+        **{key: fields.get(key) for key in ("sum", "floor", "cap", "previous", "compare")},
+        **{key: _percentage(fields.get(key)) for key in ("max_fall", "max_rise")},
+        "parts": list(_parts(fields)),
+        "missing": _numbered(fields, "missing", "stand-in", MOST_PARTS * 2 * MOST_FIGURES),
+        "without": [name for key, name in fields.items() if key.startswith("without-")],
+    }
+
+
+def _parts(fields: Mapping[str, str]) -> Iterator[dict[str, Any]]:
+    for number in range(MOST_PARTS):
+        prefix = f"part-{number}-"
+        if own := {k.removeprefix(prefix): it for k, it in fields.items() if k.startswith(prefix)}:
+            by = _numbered(own, "by", "mix", MOST_FIGURES)
+            yield {
+                **{key: own.get(key) for key in ("name", "at_least", "at_most")},
+                "weight": own.get("weight", "").removesuffix("%"),
+                "by": next(iter(by)) if len(by) == 1 else by,
+                "times": [own.get(f"times-{at}", "") for at in range(MOST_FIGURES)],
+            }
+
+
+def _numbered(fields: Mapping[str, str], key: str, number_key: str, most: int) -> dict[str, str]:
+    """The rows that each give a figure its number."""
+    found: dict[str, str] = {}
+    for at in range(most):
+        figure, number = fields.get(f"{key}-{at}"), fields.get(f"{number_key}-{at}", "")
+        if figure in found:
+            raise InputError.coded("budgets.form.twice", figure=label(figure))
+        if figure:
+            found[figure] = number
+        elif number:
+            raise InputError.coded("budgets.form.no_figure", number=number)
+    return found
+
+
+def _percentage(text: str | None) -> str | None:
+    """The field's label has the sign, so it need not be typed."""
+    return text and text.removesuffix("%") + "%"
