@@ -23,11 +23,10 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
         cells = list(map(cell, lines))
         return [text or _NOTHING for text in cells] if any(cells) else []
 
-    def span(ends: tuple[Decimal, Decimal] | None) -> str | None:
-        if ends is None:
-            return None
-        whole_units = ends[1] - ends[0] >= 100
-        return language.interval(float(ends[0]), float(ends[1]), 0 if whole_units else 2)
+    def spans(ends: list[tuple[Decimal, Decimal] | None]) -> list[str]:
+        """Without the cents, if any of the intervals is too wide for them to matter."""
+        digits = 0 if any(it and it[1] - it[0] >= 100 for it in ends) else 2
+        return [language.interval(float(it[0]), float(it[1]), digits) for it in ends if it]
 
     def by_grades(line: Line) -> str | None:
         if (spread := line.by_grades) is None:
@@ -44,15 +43,15 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
     def held_by(line: Line) -> str | None:
         return line.working.held_by and language.text(f"budgets.limit.{line.working.held_by}")
 
-    sampled = any(line.likely != line.proven for line in lines)
+    likely, proven = [it.likely for it in lines], [it.proven for it in lines]
     columns = {
         "amount": column(lambda it: language.number(it.working.amount)),
         "held_by": column(held_by),
         "previous": column(lambda it: language.number(it.previous) if it.previous else None),
         "change": column(change),
         "grades": column(by_grades),
-        "likely": column(lambda it: span(it.likely) if sampled else None),
-        "proven": column(lambda it: span(it.proven)),
+        "likely": spans(likely) if likely != proven else [],
+        "proven": spans(proven),
     }
     return {code: cells for code, cells in columns.items() if cells}
 

@@ -4,6 +4,7 @@ from coshare.assessment.budget.model import Budget
 from coshare.assessment.budget.statement import Statement, settled_statement, statement_of
 from coshare.errors import InputError
 from coshare.graph_store.results import Results
+from coshare.service.api.failures import HttpError
 from coshare.service.current import Current
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.runs import RunStatus
@@ -27,4 +28,4 @@ def chosen_results(
         return view.results, RunStatus.of(view.results.run, campaign, current).is_stale
     if run is None:
         raise InputError.coded("budgets.no_run")
-    raise InputError.coded("campaign.no_finished_run", name=run)
+    raise HttpError(404, "http.no_finished_run", run=run)

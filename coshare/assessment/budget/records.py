@@ -70,12 +70,14 @@ def budget_from(name: str, record: Mapping[str, Any]) -> Budget:
     if not re.fullmatch(r"\w[\w .-]*", name) or name != name.strip() or len(name) > _LONGEST_NAME:
         raise InputError.coded("budgets.bad_name", name=name, most=_LONGEST_NAME)
     given = _Keys(record, _KEYS)
+    if not (amount := given.text("sum")):
+        raise InputError.coded("budgets.no_sum")
     parts = given.listed("parts")
     if not 0 < len(parts) <= MOST_PARTS:
         raise InputError.coded("budgets.no_parts", most=MOST_PARTS)
     budget = Budget(
         name=name,
-        sum=checked_sum(parse_amount(given.text("sum") or "")),
+        sum=checked_sum(parse_amount(amount)),
         parts=tuple(_part(part, number, len(parts)) for number, part in enumerate(parts, 1)),
         floor=given.limit("floor"),
         cap=given.limit("cap"),
