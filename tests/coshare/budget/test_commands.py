@@ -3,8 +3,11 @@ from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
+from typer.testing import CliRunner
 
 from coshare.assessment.budget import budgets_of
+from coshare.cli import app
+from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
 from tests.coshare.reports.reading import english_in, says
 from tests.support.commands import attempt, invoke
@@ -43,8 +46,8 @@ def shown(name, *flags):
 
 
 def refused(code, *arguments):
-    status, said = attempt("budget", *arguments)
-    return status == 2 and says(said, f"budgets.{code}")
+    error = CliRunner().invoke(app, ["budget", *map(str, arguments)]).exception
+    return isinstance(error, InputError) and error.code == f"budgets.{code}"
 
 
 def test_flags_change_one_term_at_a_time_and_each_change_can_be_undone(store_location):

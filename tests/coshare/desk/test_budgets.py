@@ -23,7 +23,7 @@ def test_a_budget_is_made_changed_and_settled_in_a_browser_without_script(browse
         follow(page, "Budget")
         follow(page, "New budget")
         page.get_by_role("textbox", name="Name Such").fill("Fund 1")
-        page.get_by_role("textbox", name="Sum").fill("1.000")
+        page.get_by_role("textbox", name="Sum Without").fill("1.000")
         page.get_by_text("Add part 2").click()
         second = page.get_by_role("group", name="Part 2", exact=True)
         second.get_by_label("Weight", exact=True).fill("50")
@@ -38,7 +38,7 @@ def test_a_budget_is_made_changed_and_settled_in_a_browser_without_script(browse
         page.get_by_label("Largest rise").fill("10")
         press(page, "Save")
         assert kept(http) == {}
-        page.get_by_role("textbox", name="Sum").fill("1000")
+        page.get_by_role("textbox", name="Sum Without").fill("1000")
         press(page, "Save")
 
         mixed = {"weight": 50, "by": {"i": 65, "costo": 35}, "times": "staff", "at_most": 1.1}
