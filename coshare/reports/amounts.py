@@ -26,7 +26,8 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
     def spans(ends: list[tuple[Decimal, Decimal] | None]) -> list[str]:
         """Without the cents, if any of the intervals is too wide for them to matter."""
         digits = 0 if any(it and it[1] - it[0] >= 100 for it in ends) else 2
-        return [language.interval(float(it[0]), float(it[1]), digits) for it in ends if it]
+        pairs = (map(float, it) for it in ends if it)
+        return [language.interval(low, high, digits if low < high else 2) for low, high in pairs]
 
     def by_grades(line: Line) -> str | None:
         if (spread := line.by_grades) is None:

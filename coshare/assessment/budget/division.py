@@ -28,10 +28,10 @@ UNIT = 10**9
 class Points(NamedTuple):
     """How one department comes by its points in one part."""
 
-    index: float | None
+    mean: float | None
     """The weighted mean of the part's `by`. None if a figure is lacking where it cannot matter."""
     held: float | None
-    """The index within the part's limits, and not below 0."""
+    """The mean within the part's limits, and not below 0."""
     factor: float
     """The product of the part's `times`."""
     units: int
@@ -139,10 +139,10 @@ class Division:
             if name in idle and any(name not in values for values, _ in mix):
                 found[name] = Points(None, None, 0.0, 0)
                 continue
-            index = sum([values[name] * weight for values, weight in mix])
-            held = min(max(least, index), most)
+            mean = sum([values[name] * weight for values, weight in mix])
+            held = min(max(least, mean), most)
             factor = math.prod([values.get(name, 0.0) for values in times], start=1.0)
-            found[name] = Points(index, held, factor, units_of(held * factor))
+            found[name] = Points(mean, held, factor, units_of(held * factor))
         return found
 
     def _claimed(self) -> dict[str, int]:

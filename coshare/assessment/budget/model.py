@@ -14,7 +14,8 @@ BUDGET = "budget:"
 """Begins the name of another budget, and the key of the setting that holds a budget."""
 
 
-class Measure(NamedTuple):
+@dataclass(frozen=True)
+class Measure:
     """How one of coshare's own figures is read from a run."""
 
     kind: Literal["departments", "hires_by_department"]
@@ -58,7 +59,7 @@ class Part:
     """
 
     by: Mapping[str, Decimal]
-    weight: Decimal = Decimal(1)
+    weight: Decimal = Decimal(100)
     """The part's share of the sum is its weight over that of all parts."""
     times: tuple[str, ...] = ()
     """No scores, so the points are known as well as `by` is."""

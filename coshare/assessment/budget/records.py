@@ -115,7 +115,7 @@ def _part(record: object, number: int, count: int) -> Part:
         by = {_figure(name): Decimal(1)} if (name := given.text("by")) else {}
     part = Part(
         by=by,
-        weight=given.number("weight", positive=True) or Decimal(1),
+        weight=given.number("weight", positive=True) or Part.weight,
         times=tuple(map(_figure, given.texts("times"))),
         at_least=given.number("at_least"),
         at_most=given.number("at_most", positive=True),

@@ -151,7 +151,7 @@ def _on_division(division: Division) -> Iterator[Message]:
             code = "budgets.note.needless" if stand_in is None else "budgets.note.stand_in"
             yield Message(code, figure=label(figure), departments=lacking, number=stand_in)
     for number, (part, points) in enumerate(zip(budget.parts, division.points, strict=True), 1):
-        below = [name for name in names if (points[name].index or 0) < 0]
+        below = [name for name in names if (points[name].mean or 0) < 0]
         if below and not part.at_least:
             yield Message("budgets.note.negative", part=number, departments=below)
     if budget.previous:

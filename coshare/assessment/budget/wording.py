@@ -101,10 +101,10 @@ def _part_steps(division: Division, at: int, name: str, working: PartWorking) ->
     for figure in part.by:
         yield figure_step("mixed" if len(part.by) > 1 else "figure", figure)
     if len(part.by) > 1:
-        yield Step(Message("budgets.step.index"), points.index)
+        yield Step(Message("budgets.step.index"), points.mean)
     if part.is_held:
         yield Step(Message("budgets.step.held", ends=_ends(part)), points.held)
-    elif points.held != points.index:
+    elif points.held != points.mean:
         yield Step(Message("budgets.step.not_below_0"), points.held)
     for figure in part.times:
         yield figure_step("times", figure)

@@ -81,11 +81,7 @@ def test_a_working_can_be_redone_from_its_own_lines(record, rows):
 @seeded
 @given(RECORDS)
 def test_a_budget_comes_back_from_the_settings_as_it_went_in(record):
-    try:
-        budget = budget_from("B", record)
-    except InputError as error:
-        assert error.code == "budgets.floor_over_cap"
-        return
+    budget = budget_from("B", record | {"sum": "1000"})
     assert budgets_of(Office().with_setting("budget:B", encoded(budget))) == {"B": budget}
     assert budget_from("B", record_of(budget)) == budget
 

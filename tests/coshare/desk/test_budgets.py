@@ -32,7 +32,7 @@ def test_a_budget_is_made_changed_and_settled_in_a_browser_without_script(browse
         second.get_by_text("Mix it with").click()
         second.get_by_label("First figure’s weight").fill("65")
         second.get_by_label("Mixed with").first.select_option("indicator:costo")
-        second.get_by_label("Its weight").first.fill("35")
+        second.get_by_label("Next figure’s weight").first.fill("35")
         second.get_by_label("at most").fill("1,1")
         page.get_by_role("combobox", name="Last time’s amounts").select_option("indicator:ultimo")
         page.get_by_label("Largest rise").fill("10")
