@@ -17,6 +17,7 @@ from benchmarks.desk import desk
 from benchmarks.explanations import explanations
 from benchmarks.name_matching import name_matching
 from benchmarks.sampler import sampler
+from benchmarks.scenarios import scenarios
 from benchmarks.selection import selection
 from benchmarks.targets import TARGETS
 from coshare.analytics.runtime.tasks import available_cores
@@ -33,6 +34,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
         explanations,
         name_matching,
         desk,
+        scenarios,
     )
 }
 

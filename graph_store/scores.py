@@ -30,7 +30,7 @@ class Score:
 Scores = Mapping[ScoredKind, Mapping[str, Score]]
 """Those of one run, by kind and then by name or id."""
 
-_SCORES = TypeAdapter(dict[ScoredKind, dict[str, Score]], config=JSON)
+_SCORES = TypeAdapter(dict[ScoredKind, Mapping[str, Score]], config=JSON)
 
 
 class PackedScores(NamedTuple):
@@ -59,7 +59,7 @@ class PackedScores(NamedTuple):
 
 
 def _packed(**tables: Mapping[str, GroupResult | ResearcherResult]) -> bytes:
-    scores: dict[Any, dict[str, Score]] = {
+    scores: dict[Any, Mapping[str, Score]] = {
         kind: {
             key: Score(it.value, it.expected, it.official, getattr(it, "researchers", 1))
             for key, it in table.items()

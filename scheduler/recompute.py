@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment import history
+from coshare.assessment.committees import check_committees, checks_in
 from coshare.assessment.figures.completion import completed
 from coshare.assessment.notices import notices_on
 from coshare.assessment.profile import profile_of, under_rules
@@ -68,7 +69,11 @@ def recompute(
         content = fingerprint(dataset)
         if not full and not history.needs_run(current, content, settings, dataset):
             results = store.results()
-            if results and _filings(results.selection) == _filings(previous):
+            if (
+                results
+                and _filings(results.selection) == _filings(previous)
+                and checks_in(results) == check_committees(dataset, settings.rules)
+            ):
                 return Recomputed(completed(results), fresh=False)
 
         # This loads the compiler, which an idle run can do without.

@@ -128,7 +128,7 @@ def _rules(stored: "Rules | None", chosen: "Rules") -> str:
 def _contents(dataset: "Dataset") -> Iterator[str]:
     yield words(
         "cli.status.data",
-        researchers=len(dataset.researchers),
+        researchers=len(dataset.staff_only().researchers),
         publications=len(dataset.publications),
         authorships=len(dataset.authorships),
     )

@@ -67,7 +67,7 @@ def share_command(
         if not (department or researcher or committee):
             _list_links(opened)
             return
-        dataset = opened.snapshot()
+        dataset = opened.snapshot().staff_only()
         if department:
             names = _or_every(department, opened.departments())
             made = create_links(opened, editor, "department", names, with_values=with_values)

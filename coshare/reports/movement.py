@@ -77,7 +77,8 @@ class Comparison:
     runs: tuple[Run, Run]
     earlier: Overview
     later: Overview
-    movements: Mapping[MovedKind, Movement]
+    movements: Mapping[str, Movement]
+    """For each `MovedKind`."""
     researchers: Mapping[str, Researcher]
     """Those of either run."""
 
@@ -85,7 +86,7 @@ class Comparison:
     def of(cls, old: Results, new: Results) -> Self:
         if old.run.number > new.run.number:
             raise InputError.coded("history.wrong_order", before=old.run.id, after=new.run.id)
-        movements: dict[MovedKind, Movement] = {
+        movements = {
             "departments": compare(old.departments, new.departments),
             "committees": compare(old.committees, new.committees),
             "researchers": compare(old.researchers, new.researchers),

@@ -2,16 +2,21 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
 from coshare.assessment.settings import Settings
+from coshare.campaign.keeping import keep_run
+from coshare.campaign.log import Editor
+from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Office, Review
 from coshare.graph_store.opening import open_store
+from coshare.graph_store.results import Value
 from coshare.synthetic import synthetic_university
-from tests.graph_store.samples import load
+from tests.graph_store.samples import dataset, load, results, without
 from tests.support.environment import ROOT
 from tests.support.guesses import guessed_results
 
@@ -115,6 +120,22 @@ GUESSES_ANSWERS = {
     "What was guessed of the products that have their award?": [("known", "2*", '{"4*": 1.0}')],
 }
 MOVED = "Whose value depends most on the guesses?"
+HISTORY_ANSWERS = {
+    "How has a department moved from run to run?": [
+        (1, "Before the review", "2025-01-02T00:00:01.500+00:00", 4 / 3, 4 / 3 - 0.1, 4 / 3 + 0.1),
+        (2, None, "2025-01-03T00:00:01.500+00:00", 7 / 3, 7 / 3 - 0.1, 7 / 3 + 0.1),
+    ],
+    "Which departments and committees have moved since a named run?": [
+        ("department", "Physics and Astronomy", 1),
+        ("committee", "Science", 1),
+        ("department", "Statistics", 1),
+    ],
+    "Who has gained most since a named run?": [("b", "Bo", 1)],
+    "Who and what has gone, or has another name now?": [
+        ("department", "Physics and Astronomy", 2),
+        ("researcher", "a", 1),
+    ],
+}
 
 
 @pytest.fixture(scope="module")
@@ -129,7 +150,7 @@ def test_every_recipe_gives_the_right_answer(store_location, solved):
         **researcher_answers(solved),
         **publication_answers(solved),
     }
-    assert answers.keys() == RECIPES.keys() - {*GUESSES_ANSWERS, MOVED}
+    assert answers.keys() == RECIPES.keys() - {*GUESSES_ANSWERS, MOVED, *HISTORY_ANSWERS}
     check(store_location, solved, answers)
 
 
@@ -140,11 +161,37 @@ def test_the_recipes_on_guesses_give_the_right_answers(store_location):
     check(store_location, solved, GUESSES_ANSWERS | {MOVED: moved})
 
 
+def test_the_recipes_on_the_history_give_the_right_answers(store):
+    """Physics has closed since the last run, in which Law and c are within sampling error."""
+    people = [
+        Researcher("a", "Ada", "Physics and Astronomy"),
+        Researcher("b", "Bo", "Statistics"),
+        Researcher("c", "Cy", "Law"),
+    ]
+    data = dataset(people, seats=[("Science", "b")])
+    load(store, without(data, "a"))
+    first, second = results(1, data), results(2, data)
+    near = Value(1.45, 1, 2, 1.4, 1.5)
+    second = replace(
+        second,
+        departments={**second.departments, "Law": replace(first.departments["Law"], value=near)},
+        researchers={**second.researchers, "c": replace(first.researchers["c"], value=near)},
+    )
+    for run in (first, second):
+        store.publish(run, {}, keep_runs=2)
+    keep_run(store, Editor("Office"), "Before the review", "1")
+    check_answers(store, HISTORY_ANSWERS)
+
+
 def check(location, solved, answers):
     with open_store(location) as store:
         load(store, solved.dataset)
         store.publish(solved, {}, keep_runs=1)
-        for question, rows in answers.items():
-            assert rows, question
-            expected = [pytest.approx(row, abs=1e-9) for row in rows]
-            assert store.query(RECIPES[question]).rows == expected, question
+        check_answers(store, answers)
+
+
+def check_answers(store, answers):
+    for question, rows in answers.items():
+        assert rows, question
+        expected = [pytest.approx(row, abs=1e-9) for row in rows]
+        assert store.query(RECIPES[question]).rows == expected, question

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, ConfigDict, Field
@@ -124,7 +124,7 @@ def compare_runs(
     """Who is new, gone, or has moved by more than sampling error between two runs."""
     earlier, later = (finished_run(service, it).results for it in (before, after))
     comparison = Comparison.of(earlier, later)
-    movements = {key: it for key, it in comparison.movements.items() if kind in (None, key)}
+    movements = {it: comparison.movements[it] for it in get_args(MovedKind) if kind in (None, it)}
     changes = [(key, change) for key, it in movements.items() for change in it.changes()]
     return RunComparison(
         count=len(changes),

@@ -81,7 +81,7 @@ def share_with_committees(
 def share_with_researchers(visit: TheVisit, department: Text = "", person: Text = "") -> Response:
     """Make links for one person, by id or name; else for a department's staff; else for all."""
     campaign = visit.campaign
-    people = list(campaign.dataset.researchers.values())
+    people = list(campaign.dataset.staff_only().researchers.values())
     if department:
         people = campaign.index.members.get(department, [])
     if person.strip():
