@@ -26,7 +26,7 @@ from coshare.graph_store.opening import open_store
 from coshare.reports.folder import page_name
 
 MOST = 1.2
-WRITE_BACKS, OPENINGS = 7, 41
+WRITE_BACKS, OPENINGS = 15, 201
 TOLERANCE = 0.05
 """Of the one run that is really made. Its accuracy has no bearing on these times."""
 NAMED_EVERY = 90
