@@ -57,7 +57,9 @@ def scenario_tables(
     total = selection.institution
     tables: dict[str, Iterable[Row]] = {
         "departments": (
-            {"department": name} | _scores(it) | _values(values and values.departments.get(name))
+            {"department": name}
+            | _scores(it)
+            | _values(values.departments.get(name) if values else None)
             for name, it in selection.departments.items()
         ),
         "totals": [
@@ -65,7 +67,7 @@ def scenario_tables(
             *(
                 {"kind": "merger", "name": name}
                 | _scores(it)
-                | _values(values and values.mergers[name])
+                | _values(values.mergers[name] if values else None)
                 for name, it in selection.mergers.items()
             ),
         ],
@@ -74,7 +76,7 @@ def scenario_tables(
             {"committee": name}
             | _pair("members", (len(it.members) for it in seatings))
             | _pair("requirements", (it.status for it in seatings))
-            | _values(values and values.committees.get(name))
+            | _values(values.committees.get(name) if values else None)
             for name, seatings in selection.committees.items()
         ),
         "selection_changes": _refilings(selection),

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from coshare.assessment.figures.precision import decimals
 from coshare.assessment.figures.values import is_exact
@@ -216,7 +217,7 @@ class ScenarioWording:
     def _interval(self, low: float, high: float, digits: int) -> str:
         return self._language.interval(low, high, digits)
 
-    def _text(self, key: str, /, **fields: object) -> str:
+    def _text(self, key: str, /, **fields: Any) -> str:
         return self._language.text(f"scenarios.said.{key}", **fields)
 
 

@@ -82,6 +82,6 @@ def _with_values(results: Results, values: Mapping[str, Mapping[str, float]]) ->
         groups = results.groups(kind).items()
         return {name: replace(it, value=known(values[kind][name])) for name, it in groups}
 
-    others = {kind: valued(kind) for kind in values if kind != "departments"}
-    others = {**results.other_groups, **others}
+    others = dict(results.other_groups)
+    others |= {kind: valued(kind) for kind in values if kind != "departments"}
     return replace(results, departments=valued("departments"), other_groups=others)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, get_args
 
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.rules.wording import named
 from coshare.assessment.settings import rules_from_record, rules_record
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
@@ -59,7 +60,7 @@ class ScenarioChange(NamedTuple):
         people = (it.researchers.get(self.researcher_id or "") for it in graphs)
         name = next((it.name for it in people if it and it.name), None)
         subject = f"{name} ({self.subject})" if name else self.subject
-        value = self.value["name"] if self.kind == "rules" else self.value
+        value = named(rules_from_record(self.value)) if self.kind == "rules" else self.value
         return Message(f"scenarios.change.{self.kind}", subject=subject, value=value)
 
 

@@ -149,7 +149,9 @@ async def compare_scenario(
     if values or tolerance:
         job = await run_in_threadpool(desk.comparisons.start, campaign, name, tolerance)
         found = await asyncio.shield(asyncio.wrap_future(job.future))  # others may wait for it too
-    tables = await run_in_threadpool(lambda: scenario_tables(trial.effect, found, language))
+    tables: dict[str, Any] = await run_in_threadpool(
+        lambda: scenario_tables(trial.effect, found, language)
+    )
     return ScenarioComparison(
         **_described(trial.scenario, language),
         notes=[note.worded(language) for note in trial.notes],

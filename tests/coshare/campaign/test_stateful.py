@@ -18,7 +18,9 @@ from coshare.campaign import corrections, decisions, grades
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import entries, rows_of, undone
+from coshare.campaign.scenarios import add_changes, adopt_scenario
 from coshare.campaign.settings import set_profile
+from coshare.campaign.supposing import Supposed
 from coshare.campaign.undo import undo
 from coshare.campaign.verdicts import settle
 from coshare.errors import InputError
@@ -194,6 +196,23 @@ class Campaign(RuleBasedStateMachine):
     def lift_corrections(self, pick, person):
         ids = {"researcher_id": person} if person else {"publication_id": self.product(pick)}
         self.attempt(corrections.lift_corrections, ANNA, **ids)
+
+    @rule(person=PEOPLE, kind=st.sampled_from(["without", "transfers", "mergers"]))
+    def suppose(self, person, kind):
+        changes = {"without": [person], "transfers": {person: "Law"}, "mergers": {"Law": "Art"}}
+        self.attempt(add_changes, ANNA, RULES, "plan", Supposed(**{kind: changes[kind]}))
+
+    @rule()
+    def adopt(self):
+        self.attempt(adopt_scenario, ANNA, RULES, "plan")
+
+    @rule(name=st.sampled_from(["staff-later", "papers-later", "scopus-later"]), person=PEOPLE)
+    def adopt_files(self, name, person):
+        delivery = deliver(save(f"{name}.csv", FILES[name]))
+        self.attempt(add_changes, ANNA, RULES, name, Supposed(files=delivery, without=[person]))
+        effect = self.attempt(adopt_scenario, ANNA, RULES, name)
+        if effect and effect.entry.action == "import":
+            self.deliveries[effect.number] = delivery, False
 
     @rule(pick=PICK)
     def undo_any(self, pick):

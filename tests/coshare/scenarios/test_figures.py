@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from coshare.campaign.budgets import set_budget
 
 from coshare.assessment.budget.records import budget_from
 from coshare.assessment.profile import under_rules
@@ -11,6 +10,7 @@ from coshare.assessment.scenarios.comparison import Pair
 from coshare.assessment.scenarios.selections import selection_effect
 from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
+from coshare.campaign.budgets import set_budget
 from coshare.graph_store.office import Decision, Office
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute

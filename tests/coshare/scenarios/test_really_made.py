@@ -5,12 +5,12 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
-from coshare.campaign.budgets import set_budget
 
 from coshare.assessment.budget import amounts
 from coshare.assessment.budget.records import budget_from
 from coshare.assessment.rules import load_rules
 from coshare.assessment.settings import Settings
+from coshare.campaign.budgets import set_budget
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.scenarios import add_changes, adopt_scenario
 from coshare.campaign.supposing import Supposed

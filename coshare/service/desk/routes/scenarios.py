@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Form, HTTPException, Response
+from fastapi import APIRouter, Depends, Form, HTTPException, Response
 
 from coshare.assessment.scenarios.model import scenario_named, scenarios_of
 from coshare.campaign.scenarios import add_changes, remove_changes
@@ -26,6 +26,14 @@ from coshare.service.desk.visit import TheVisit, Visit, download
 
 router = APIRouter()
 
+
+def _existing(visit: TheVisit, name: str = "") -> str:
+    if name not in scenarios_of(visit.campaign.dataset.office):
+        raise HTTPException(404)
+    return name
+
+
+Existing = Annotated[str, Depends(_existing)]
 Text = Annotated[str, Form()]
 
 
@@ -36,8 +44,10 @@ def show_scenarios(visit: TheVisit) -> Response:
 
 
 @router.get("/scenario")
-def show_scenario(visit: TheVisit, name: str, page: int = 1, people: int = 1) -> Response:
+def show_scenario(visit: TheVisit, name: str = "", page: int = 1, people: int = 1) -> Response:
     """One that does not exist yet has only its forms. One that no longer fits says why."""
+    if not name.strip():
+        return visit.redirect(address("scenarios"))
     campaign, comparisons = visit.campaign, visit.desk.comparisons
     scenario = scenario_named(campaign.dataset.office, name, or_new=True)
     trial = job = problem = None
@@ -134,12 +144,12 @@ def cancel(visit: TheVisit, name: Text) -> Response:
 
 
 @router.get("/scenario/progress")
-def read_progress(visit: TheVisit, name: str) -> dict[str, object]:
+def read_progress(visit: TheVisit, name: Existing) -> dict[str, object]:
     return _progress(visit, visit.desk.comparisons.job(visit.campaign, name))._asdict()
 
 
 @router.get(f"/scenario/{WORKBOOK}")
-def download_comparison(visit: TheVisit, name: str) -> Response:
+def download_comparison(visit: TheVisit, name: Existing) -> Response:
     trial = visit.desk.comparisons.trial(visit.campaign, name)
     job = visit.desk.comparisons.job(visit.campaign, name)
     values = job.values if job else None
