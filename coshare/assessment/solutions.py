@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 
-from coshare.assessment.history import VERSION
+from coshare.assessment import history
 
 
 def with_version(solutions: Mapping[str, bytes]) -> dict[str, bytes]:
     """A checkpoint belongs to no run, so each solution says itself which release made it."""
-    return {f"{VERSION}/{key}": packed for key, packed in solutions.items()}
+    return {f"{history.VERSION}/{key}": packed for key, packed in solutions.items()}
 
 
 def of_this_version(stored: Mapping[str, bytes]) -> dict[str, bytes]:
     """The stored solutions that this release can use, as the solver knows them."""
-    prefix = f"{VERSION}/"
+    prefix = f"{history.VERSION}/"
     return {key.removeprefix(prefix): stored[key] for key in stored if key.startswith(prefix)}

@@ -75,10 +75,11 @@ def status_command(
     from coshare.assessment.history import has_other_rules, why_stale
     from coshare.assessment.profile import stored_profile
     from coshare.graph_store.changes import fingerprint
-    from coshare.graph_store.history import current_run
+    from coshare.graph_store.history import current_run_in
 
     with existing_store(configured(store=store)) as (opened, config):
-        dataset, history, profile = opened.snapshot(), opened.runs(), stored_profile(opened)
+        dataset, run, profile = opened.snapshot(), current_run_in(opened), stored_profile(opened)
+        newest = opened.runs([entry.id for entry in opened.entries()[:runs]])
         settings, notices = config.settings(), opened.notices()
         tell("cli.status.store", location=opened.location)
     if profile.institution:
@@ -88,7 +89,7 @@ def status_command(
         relay(line)
     for notice in notices:
         tell("cli.status.note", notice=notice)
-    run, content = current_run(history), fingerprint(dataset)
+    content = fingerprint(dataset)
     if stale := why_stale(run, content, None):
         tell("cli.status.stale", reason=stale)
     elif difference := why_stale(run, content, settings, dataset):
@@ -101,8 +102,8 @@ def status_command(
         echo_run_forecast(run, dataset)
     if profile.shown_run:
         tell("cli.status.public", run=profile.shown_run)
-    if history[:runs]:
-        echo_runs(history[:runs])
+    if newest:
+        echo_runs(newest)
     if not (stale or (run and has_other_rules(run, dataset))):
         suggest(
             config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables")
