@@ -52,6 +52,9 @@ _TITLE_WORDS = (
 )
 _NAMESAKES = ("R010", "R150")
 """Two people with one name, which an export's author cannot be matched to without a decision."""
+_ROLES = ("PO", "PA", "RTT", "PA", "RU", "PO", "RTDa")
+_COORDINATORS = ("R004", "R042", "R105", "R133")
+"""Three full professors, and a researcher whose committee fails for that."""
 
 
 def demo_university() -> Dataset:
@@ -106,7 +109,10 @@ def as_rows(dataset: Dataset, rules: Rules) -> Tables:
             for it in products
         ],
         "authorships": [link._asdict() for link in sorted(dataset.authorships)],
-        "committees": [seat._asdict() for seat in sorted(dataset.seats)],
+        "committees": [
+            seat._asdict() | {"coordinator": "yes" if seat[1] in _COORDINATORS else "no"}
+            for seat in sorted(dataset.seats)
+        ],
         "means": [
             {"sector": row.sector, "mean": row.mean}
             for row in sorted(dataset.office.means, key=lambda row: row.sector or "")
@@ -126,7 +132,7 @@ def write_office_files(dataset: Dataset, folder: Path) -> None:
         (it.id, _surname_first(it).upper(), *_post(it).values())
         for it in dataset.researchers.values()
     )
-    header = "Matricola,Cognome e Nome,Struttura di afferenza,SSD,Neoassunto"
+    header = "Matricola,Cognome e Nome,Struttura di afferenza,SSD,Neoassunto,Ruolo"
     write_table(folder / "staff.csv", header, people)
     header = "Authors,Author full names,Author(s) ID,Title,Year,DOI,Document Type,Source,EID"
     write_table(folder / "scopus.csv", header, _scopus_records(dataset))
@@ -194,7 +200,13 @@ def _scopus_records(dataset: Dataset) -> Iterator[tuple[object, ...]]:
 
 def _post(person: Researcher) -> dict[str, object]:
     new_hire = "yes" if person.new_hire else "no"
-    return {"department": person.department, "sector": person.sector, "new_hire": new_hire}
+    role = _ROLES[int(person.id[1:]) % len(_ROLES)]
+    return {
+        "department": person.department,
+        "sector": person.sector,
+        "new_hire": new_hire,
+        "role": role,
+    }
 
 
 def _surname_first(person: Researcher, separator: str = " ") -> str:

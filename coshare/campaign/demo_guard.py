@@ -1,6 +1,7 @@
 """Tell whether a store holds the demo, and keep real data apart from it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from coshare import demo
 from coshare.campaign.edit import Edit
@@ -22,7 +23,8 @@ def is_demo(edit: Edit) -> bool:
     if not (named or _was_loaded(edit)):
         return False
     delivered, university = edit.basis.delivered, demo.demo_university()
-    return (delivered.researchers, delivered.publications.keys(), delivered.authorships) == (
+    people = {key: replace(it, role=None) for key, it in delivered.researchers.items()}
+    return (people, delivered.publications.keys(), delivered.authorships) == (
         university.researchers,
         university.publications.keys(),
         university.authorships,

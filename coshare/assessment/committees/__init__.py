@@ -4,6 +4,7 @@
     requirements   what a committee must be, as a TOML file says it
     checking       how each committee stands: start at `check_committees`
     contributions  what would change without a member, or with a candidate
+    wording        the requirements in sentences
 
 None of it needs a run.
 """

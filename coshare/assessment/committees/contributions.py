@@ -112,7 +112,9 @@ class Examiner:
             if key in members:
                 raise InputError.coded("committees.member_already", id=key, name=name)
         seated = sorted(self._contributions(name, check, members), key=_coordinator_first)
-        others = self._contributions(name, check, asked or self._unseated(members))
+        others = self._contributions(
+            name, check, asked or (self._unseated(members) if best else ())
+        )
         chosen = list(others) if asked else nsmallest(best, others, key=_best_first)
         return Examination(name, check, self._value(name), seated, chosen)
 

@@ -70,6 +70,17 @@ class Requirements(BaseModel):
             seen.add(about)
         return self
 
+    @property
+    def in_force(self) -> bool:
+        """Whether anything is required."""
+        lists = self.coordinator, self.coordinator_with_reasons, self.thresholds
+        return any((self.members, self.professor_share, self.seats, *lists))
+
+    @property
+    def indicators(self) -> list[str]:
+        """Those that the thresholds name."""
+        return list(dict.fromkeys(name for row in self.thresholds for name in row.minimums))
+
     def record(self) -> dict[str, Any]:
         """The keys that are set, as plain JSON data."""
         return self.model_dump(mode="json", exclude_defaults=True)
@@ -178,7 +189,7 @@ def _untyped(key: str, text: str) -> object:
     if key in ROLE_LISTS:
         return text.replace(",", " ").split()
     if key not in FIGURES or not text:
-        return text or None
+        return text or Requirements.model_fields.get(key, Field(None)).default
     figure = text.replace(",", ".").removesuffix("%")
     try:
         return round(float(figure) / (100 if text.endswith("%") else 1), 12)

@@ -19,7 +19,7 @@ class GraphIndex:
     def members(self) -> dict[str, list[Researcher]]:
         """The staff of each department, with the departments in alphabetical order."""
         members = defaultdict(list)
-        for _, person in self._people:
+        for person in (person for _, person in self._people if not person.external):
             members[person.department or NO_DEPARTMENT].append(person)
         names = sorted(members, key=lambda name: (name == NO_DEPARTMENT, searchable(name)))
         return {name: members[name] for name in names}

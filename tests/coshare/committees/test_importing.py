@@ -47,19 +47,11 @@ def test_a_list_brings_its_coordinator_and_its_external_members(store):
     assert store.query(query).rows == [("Reader", "Optics")]
 
 
-def test_a_database_gives_them_too(sqlite_url):
-    graph = deliver(sqlite_url).dataset()
+def test_a_database_gives_them_too(sqlite):
+    fill(sqlite, university())
+    graph = deliver(sqlite.url).dataset()
     assert graph.researchers["Guest One"] == GUEST
     assert Coordinator("Optics", "R01") in graph.office.coordinators
-
-
-@pytest.fixture
-def sqlite_url(tmp_path):
-    from tests.coshare.ingest.conftest import SqliteFile
-
-    database = SqliteFile(tmp_path / "warehouse.sqlite")
-    fill(database, university())
-    return database.url
 
 
 def test_a_whole_staff_list_leaves_external_members_alone(store):

@@ -85,7 +85,7 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
     person = campaign.dataset.researchers.get(id)
     if person is None:
         return visit.missing()
-    if not campaign.can_select:
+    if person.external or not campaign.can_select:
         return visit.redirect(address("edit-person", id=id))
     own = {row.publication_id for row in campaign.selection.submissions if row.researcher_id == id}
     written = campaign.index.publications_of(id)

@@ -17,7 +17,7 @@ class UploadWording(Phrases):
         plain = self._language.plain
         return self._text(
             "upload.holdings",
-            researchers=plain(len(dataset.researchers)),
+            researchers=plain(len(dataset.staff_only().researchers)),
             publications=plain(len(dataset.publications)),
             authorships=plain(len(dataset.authorships)),
         )

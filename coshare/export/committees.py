@@ -1,0 +1,82 @@
+"""The check of the PhD committees as tables. They name people, so they are for the office."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from coshare.assessment.committees.contributions import Contribution, Examination
+from coshare.assessment.committees.requirements import Requirements
+from coshare.assessment.committees.wording import in_words
+from coshare.export.cells import csv_text
+from coshare.export.files import Files, for_double_click
+from coshare.export.workbook import Rows, sheets_bytes
+from coshare.messages import worded
+
+WORKBOOK = "committee_check.xlsx"
+_VALUE = ("shapley", "lower", "upper", "ci_lower", "ci_upper", "grade_std")
+
+
+def check_files(
+    found: Sequence[Examination], asked: Requirements, about: Iterable[str], language: str
+) -> Files:
+    """A CSV file for each table, and a workbook of them all. `about` says which run is used."""
+    tables = {
+        "requirements": _requirements(found, language),
+        "members": _people(found, "members", "researcher_id", "name", "without", language),
+        "candidates": _people(found, "candidates", "candidate", "candidate_name", "with", language),
+    }
+    files = {f"committee_{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
+    lines = ([worded(it, language)] for it in (asked.name, *in_words(asked), *about) if it)
+    files[WORKBOOK] = sheets_bytes({**tables, "about": [["about"], *lines]})
+    return {name: for_double_click(name, content) for name, content in files.items()}
+
+
+def thresholds_text(asked: Requirements) -> str:
+    """The thresholds as a table with semicolons, which the office can edit and paste back."""
+
+    def cell(value: str | float | None) -> str:
+        if isinstance(value, float):  # 1.125 could be read as a thousand and more
+            return re.sub(r"\.\d{3}$", r"\g<0>0", f"{value:.15g}")
+        text = value or ""
+        return '"' + text.replace('"', '""') + '"' if {*text} & {*';"'} else text
+
+    names = asked.indicators
+    rows = ((it.sector, it.role, *map(it.minimums.get, names)) for it in asked.thresholds)
+    table = [("sector", "role", *names), *rows] if asked.thresholds else []
+    return "\n".join(";".join(map(cell, row)) for row in table)
+
+
+def _requirements(found: Sequence[Examination], language: str) -> Rows:
+    header = "committee committee_status requirement status needed found unknown short finding"
+    return [
+        header.split(),
+        *(
+            (
+                *(committee.name, committee.check.status, it.requirement, it.status),
+                *(math.ceil(it.needed), it.found, it.unknown, it.short, said.worded(language)),
+            )
+            for committee in found
+            for it, said in committee.check.lines
+        ),
+    ]
+
+
+def _people(
+    found: Sequence[Examination], whom: str, key: str, name: str, case: str, language: str
+) -> Rows:
+    """Candidates have other headers than members, so that no import takes them for seated."""
+    header = ("committee", key, name, "department", "role", "counts_as", "coordinator", "external")
+    header += ("thresholds", f"status_{case}", f"changes_{case}", "remarks", *_VALUE)
+    rows = ((it.name, *_row(one, language)) for it in found for one in getattr(it, whom))
+    return [header, *rows]
+
+
+def _row(one: Contribution, language: str) -> tuple[Any, ...]:
+    person = one.person
+    return (
+        *(person.id, person.name, person.department, person.role, one.role),
+        *(one.is_coordinator, bool(person.external), one.thresholds, one.status),
+        *("; ".join(it.worded(language) for it in its) for its in (one.changes, one.remarks)),
+        *(one.value and getattr(one.value, figure) for figure in _VALUE),
+    )
