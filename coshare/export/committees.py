@@ -66,8 +66,8 @@ def _people(
     found: Sequence[Examination], whom: str, key: str, name: str, case: str, language: str
 ) -> Rows:
     """Candidates have other headers than members, so that no import takes them for seated."""
-    header = ("committee", key, name, "department", "role", "counts_as", "coordinator", "external")
-    header += ("thresholds", f"status_{case}", f"changes_{case}", "remarks", *_VALUE)
+    header = ["committee", key, name, "department", "role", "counts_as", "coordinator", "external"]
+    header += ["thresholds", f"status_{case}", f"changes_{case}", "remarks", *_VALUE]
     rows = ((it.name, *_row(one, language)) for it in found for one in getattr(it, whom))
     return [header, *rows]
 

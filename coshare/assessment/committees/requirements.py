@@ -100,7 +100,7 @@ def usual_requirements(rules: Rules) -> Requirements:
 
 def with_requirements(office: Office, requirements: Requirements | None) -> Office:
     """The office's tables with these as its own. None returns to the usual ones."""
-    encoded = requirements and json.dumps(requirements.record())
+    encoded = None if requirements is None else json.dumps(requirements.record())
     return office.with_setting(COMMITTEE_REQUIREMENTS, encoded)
 
 
@@ -189,7 +189,7 @@ def _untyped(key: str, text: str) -> object:
     if key in ROLE_LISTS:
         return text.replace(",", " ").split()
     if key not in FIGURES or not text:
-        return text or Requirements.model_fields.get(key, Field(None)).default
+        return text or getattr(Requirements(), key, None)
     figure = text.replace(",", ".").removesuffix("%")
     try:
         return round(float(figure) / (100 if text.endswith("%") else 1), 12)

@@ -4,7 +4,6 @@ They name people, so they stay clear of /v1/committees, which the read token may
 """
 
 import math
-from dataclasses import asdict
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Query
@@ -160,8 +159,11 @@ def reset_requirements(
 def _checked(name: str, check: CommitteeCheck, language: str) -> CheckedCommittee:
     requirements = [
         CheckedRequirement(
-            **asdict(it) | {"needed": math.ceil(it.needed)},
+            requirement=it.requirement,
             status=it.status,
+            needed=math.ceil(it.needed),
+            found=it.found,
+            unknown=it.unknown,
             short=it.short,
             finding=sentence.worded(language),
         )

@@ -54,6 +54,8 @@ def show_committee(visit: TheVisit, name: str = "", candidates: str = "") -> Res
 @router.get(f"/files/{WORKBOOK}")
 def download_check(visit: TheVisit, name: str = "", candidates: str = "") -> Response:
     examiner, results = _examiner(visit), _results(visit)
+    if name and name not in examiner.names:
+        return visit.missing()
     names = [name] if name else examiner.names
     found = [_examined(visit, examiner, it, candidates) for it in names]
     about: list[str] = [Message("committees.no_run")]
