@@ -86,7 +86,7 @@ def merge(draft: Draft, before: Dataset, *, replacing: bool) -> tuple[Basis, Dat
     draft.findings.notes += turnover.on_turnover(draft, before.staff_only(), graph.staff_only())
     draft.findings.notes += standing.on_outranked(Basis(draft.base, draft.office), basis, graph)
     draft.findings.notes += standing.on_not_yet_graded(before, graph, draft.delivered_ids())
-    plausibility.report(draft, Dataset() if replacing else before, graph.staff_only())
+    plausibility.report(draft, Dataset() if replacing else before, graph)
     return basis, graph
 
 

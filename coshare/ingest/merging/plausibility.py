@@ -8,7 +8,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset, Publication
 from coshare.ingest.basis import credited, match_key, merged_ids
-from coshare.ingest.derivation.corrections import staff
+from coshare.ingest.derivation.corrections import departed, staff
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import note_similar_ids
 from coshare.ingest.problems import Note
@@ -28,6 +28,7 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
     note_similar_ids("similar_publication_ids", products, draft.delivered, findings)
     if not draft.whole:
         return
+    graph = graph.staff_only()
     if records.bylines:
         _report_exports(draft, graph)
     elif not records.authorships:
@@ -95,6 +96,8 @@ def on_orphans(graph: Dataset) -> Iterator[Note]:
             gone["matches"].update({match.candidate}.difference(graph.researchers))
         else:
             gone["matches"].update({match.subject, match.candidate}.difference(graph.publications))
+    if "corrections" in gone:  # a departure is a correction of somebody who is absent on purpose
+        gone["corrections"] -= departed(office)
     merged = merged_ids(graph.publications.values()) if gone else {}
     for name, missing in gone.items():
         missing -= held if name in ("grades", "reviews", "chances") else set()

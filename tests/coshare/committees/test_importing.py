@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from coshare.assessment.committees import check_committees
+from coshare.campaign.corrections import correct_researcher
 from coshare.campaign.undo import undo
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Researcher
@@ -55,6 +56,7 @@ def test_a_database_gives_them_too(sqlite):
 
 
 def test_a_whole_staff_list_leaves_external_members_alone(store):
+    correct_researcher(store, OFFICER, options("vqr-2020-2024"), "Guest One", {"role": "PO"})
     effect = load(store, whole=["researchers"], researchers=university()["researchers"])
     assert (effect.entry, codes(effect)) == (None, {"roles_unrecognised"})
     assert told(effect, "roles_unrecognised", "texts") == ["Docente"]
