@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     from coshare.assessment.explanation import Explainer
     from coshare.assessment.profile import Profile
+    from coshare.assessment.trends import Trends
     from coshare.graph_store.results import Results
     from coshare.graph_store.selection import Forecast
     from coshare.reports.explanation import Presenter
@@ -33,7 +34,9 @@ class Division:
         results: "Results",
         solutions: Mapping[str, bytes] | None = None,
         profile: "Profile | None" = None,
+        trends: "Trends | None" = None,
     ) -> None:
+        self._trends = trends
         self._results, self._solutions, self._profile = results, solutions or {}, profile
 
     def __repr__(self) -> str:
@@ -165,7 +168,9 @@ class Division:
         wanted = subjects(results, [explain] if isinstance(explain, str) else explain)
         explanations = [self._explainer.explain(*subject) for subject in wanted]
         pages = report_pages(explanations, results, options) if wanted else None
-        return write_reports(results, Path(folder), options, explanations=pages)
+        return write_reports(
+            results, Path(folder), options, explanations=pages, trends=self._trends
+        )
 
     @cached_property
     def _tables(self) -> Mapping[str, "DataFrame"]:
@@ -258,13 +263,14 @@ def divide(
 
 
 def open_results(store: Location = "coshare.db", *, run: str | int | None = None) -> Division:
-    """The current results of a store, or those of an earlier run, by its id or number.
+    """The current results of a store, or those of an earlier run, by its name, number or id.
 
     `store` is a file, or a Neo4j URL whose account is in the environment. It is only read.
     """
     from coshare.assessment.figures.completion import completed
     from coshare.assessment.profile import stored_profile
     from coshare.assessment.solutions import of_this_version
+    from coshare.assessment.trends import Trends
     from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.opening import open_store
     from coshare.reports.movement import earlier_results
@@ -276,7 +282,8 @@ def open_results(store: Location = "coshare.db", *, run: str | int | None = None
         if run is None and fingerprint(opened.snapshot()) != results.run.input_fingerprint:
             warnings.warn(Message("assessment.stale.warning", run=results.run.id), stacklevel=2)
         solutions = of_this_version(opened.solutions())
-        return Division(completed(results), solutions, stored_profile(opened))
+        trends = Trends.up_to(opened, results.run)
+        return Division(completed(results), solutions, stored_profile(opened), trends)
 
 
 class _Log:

@@ -38,7 +38,7 @@ def load_demo(store: Store, editor: Editor, rules: Rules) -> None:
             edit, read_records(tables, ReadOptions(rules)), editor, logged_as=Action("demo")
         )
 
-    if store.runs():
+    if store.entries():
         raise InputError.coded("campaign.not_empty")
     commit(store, action)
 

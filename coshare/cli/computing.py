@@ -222,12 +222,12 @@ def _compute(
 ) -> "Results":
     from coshare.campaign.settings import adopt_rules
     from coshare.cli.terminal import funnel, summary, terminal_observer
-    from coshare.graph_store.history import current_run
+    from coshare.graph_store.history import current_run_in
     from coshare.scheduler.recompute import recompute
     from coshare.scheduler.workers import open_workers
 
     settings = config.settings()
-    last = current_run(store.runs())
+    last = current_run_in(store)
     if last and last.settings.get("filed_only") and not settings.filed_only:
         warn("cli.run.no_longer_filed_only", run=last.id)
     with open_workers(config.workers) as workers, terminal_observer() as observer:

@@ -166,7 +166,7 @@ class Service:
         job = partial(Job, expected=EXPECTED)
         self.jobs["pull"] = job("pull", self._pull_on_schedule)
         # The time of the last pull says nothing of a store that is new since then.
-        last_pull = self._last_pull.read() if self.store.runs() else None
+        last_pull = self._last_pull.read() if self.store.entries() else None
         self.timetable.add(self.jobs["pull"], schedule, last_pull)
         self.jobs["watch"] = job("watch", self.current.refresh)
         self.timetable.add(self.jobs["watch"], polling)

@@ -15,7 +15,6 @@ from coshare.campaign.supposing import Supposed
 from coshare.errors import InputError
 from coshare.export.scenario import scenario_tables
 from coshare.graph_store.protocol import SETTINGS_ONLY
-from coshare.ingest.reading import read_records
 from coshare.service.api.changes import ChangeReceipt, receipt
 from coshare.service.api.context import TheEditor, TheLanguage, TheService
 from coshare.service.api.submissions import Submission
@@ -100,9 +99,7 @@ def add_to_scenario(
     reading = replace(options, rules=rules or scenario.rules or options.rules)
     supposed = Supposed(
         rules=rules,
-        files=read_records({name: rows for name, rows in given.records if rows}, reading)
-        if given.records
-        else None,
+        files=given.records.delivery(reading) if given.records else None,
         without=given.without,
         transfers=given.transfers,
         mergers=given.mergers,

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from coshare.errors import InputError
 from coshare.graph_store.changes import TableChanges
 from coshare.ingest.columns import OWN_HEADERS
+from coshare.ingest.config import ReadOptions
+from coshare.ingest.delivery import Delivery
 from coshare.ingest.reading import read_records
 from coshare.messages import Message
 from coshare.service.api.context import TheEditor, TheLanguage, TheService
@@ -44,6 +46,25 @@ class Submission(BaseModel):
         [], examples=[[{"indicator": "ISPD", "value": 95.5, "department": "Physics"}]]
     )
 
+    @property
+    def tables(self) -> dict[str, Rows]:
+        """Those that have rows."""
+        return {name: rows for name, rows in self if rows}
+
+    def delivery(self, options: ReadOptions) -> Delivery:
+        if not self.tables:
+            raise InputError.coded("http.no_rows", tables=", ".join(Submission.model_fields))
+        problems = [
+            Message("http.nested_cell", table=name, row=number, column=key)
+            for name, rows in self.tables.items()
+            for number, row in enumerate(rows, 1)
+            for key, cell in row.items()
+            if isinstance(cell, list | dict)
+        ]
+        if problems:
+            raise UnusableRequestError(problems)
+        return read_records(self.tables, options)
+
 
 class Counts(BaseModel):
     added: int
@@ -74,12 +95,10 @@ def submit(
     submission: Submission, service: TheService, editor: TheEditor, language: TheLanguage
 ) -> Receipt:
     """Add and update records, all or nothing. The answer comes once they are stored."""
-    tables = {name: rows for name, rows in submission if rows}
-    if service.config.service.replace and tables.keys() - _OFFICE_TABLES:
+    if service.config.service.replace and submission.tables.keys() - _OFFICE_TABLES:
         raise HttpError(409, "http.mirrored")
     try:
-        _check_cells(tables)
-        delivery = read_records(tables, service.read_options)
+        delivery = submission.delivery(service.read_options)
         report, request = service.submit(delivery, editor, "http")
     except InputError:
         service.metrics.submissions.labels("http", "rejected").inc()
@@ -95,20 +114,6 @@ def submit(
         log_entry=report.number,
         run_request_id=request.id,
     )
-
-
-def _check_cells(tables: dict[str, Rows]) -> None:
-    if not tables:
-        raise InputError.coded("http.no_rows", tables=", ".join(Submission.model_fields))
-    problems = [
-        Message("http.nested_cell", table=name, row=number, column=key)
-        for name, rows in tables.items()
-        for number, row in enumerate(rows, 1)
-        for key, cell in row.items()
-        if isinstance(cell, list | dict)
-    ]
-    if problems:
-        raise UnusableRequestError(problems)
 
 
 def _counts(changes: TableChanges[Any]) -> Counts:

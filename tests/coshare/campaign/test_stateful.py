@@ -14,10 +14,12 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from coshare.campaign import corrections, decisions, grades
+from coshare.assessment.budget.records import budget_from
+from coshare.campaign import budgets, corrections, decisions, grades
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import entries, rows_of, undone
+from coshare.campaign.requirements import set_requirements
 from coshare.campaign.scenarios import add_changes, adopt_scenario
 from coshare.campaign.settings import set_profile
 from coshare.campaign.supposing import Supposed
@@ -213,6 +215,18 @@ class Campaign(RuleBasedStateMachine):
         effect = self.attempt(adopt_scenario, ANNA, RULES, name)
         if effect and effect.entry.action == "import":
             self.deliveries[effect.number] = delivery, False
+
+    @rule(amount=st.sampled_from([None, 100, 200]))
+    def keep_a_budget(self, amount):
+        if amount:
+            budget = budget_from("B", {"sum": amount, "parts": [{"by": "staff"}]})
+            self.attempt(budgets.set_budget, ANNA, budget)
+        else:
+            self.attempt(budgets.remove_budget, ANNA, "B")
+
+    @rule(members=st.sampled_from([2, 12]))
+    def require_of_committees(self, members):
+        self.attempt(set_requirements, RULES, ANNA, {"members": members})
 
     @rule(pick=PICK)
     def undo_any(self, pick):

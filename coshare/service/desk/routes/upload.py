@@ -7,6 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, HTTPException, Response, UploadFile
 
+from coshare.assessment.scenarios.model import scenarios_of
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.edit import Effect
 from coshare.export.workbook import sheets_bytes
@@ -80,6 +81,7 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
         changed=preview and previews.changed_tables(preview.changes),
         turnover=[note for note in notes if note.code in _TURNOVER],
         notes=[note for note in notes if note.code not in _TURNOVER],
+        scenario_names=list(scenarios_of(visit.campaign.dataset.office)),
         causes=preview and by_cause(preview.problems),
         label=lambda group, key: label(group, key, visit.lang),
     )

@@ -122,8 +122,10 @@ class LogWording(RulesWording):
         return self._quoted(name or "") + (f" ({key})" if key and key != name else "")
 
     def _cell(self, column: str, value: object) -> str:
-        """A corrected value, under its column's name in the reader's language."""
-        return f"{label('columns', column, self._language.code)} = {self._value(value)}"
+        """A corrected value or a requirement, under its name in the reader's language."""
+        name = label("columns", column, self._language.code)
+        name = self._language.text(f"committees.key.{column}", default=name)
+        return f"{name} = {self._value(value)}"
 
     def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
         return self._text(
