@@ -176,7 +176,7 @@ def test_a_store_that_fails_makes_the_service_unready_until_it_is_back(serving, 
     with serving() as http:
         at_rest(http)
         with monkeypatch.context() as outage:
-            outage.setattr(http.service.store, "runs", down)
+            outage.setattr(http.service.store, "entries", down)
             rescore(http.service.store, "own-p1", 1.4)
             assert run(http)["error"] == "cannot reach the store"
             eventually(lambda: http.get("/readyz").status_code == 503)
