@@ -5,7 +5,8 @@ sampled together, and their differences tallied. That interval is cut to the one
 the two values' own, so all the intervals hold together with probability 1 - 3 delta.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,11 +18,10 @@ from coshare.analytics.differences.survey import DifferenceSurvey
 from coshare.analytics.game.allocation import Game, digest
 from coshare.analytics.game.twins import Twins
 from coshare.analytics.intervals import EXACT, ROUNDING, Intervals, restore_total
-from coshare.analytics.plan import Plan, TargetAccuracy
+from coshare.analytics.plan import Plan
 from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 from coshare.analytics.runtime.tasks import TaskRunner
-from coshare.analytics.sampling.confidence import Estimate
 
 _OPPOSITE = [1, 0, 3, 2]
 """For each row of `Intervals.ends`, the other end of the same interval."""
@@ -68,46 +68,39 @@ class Differences(NamedTuple):
 def compare(before: Side, after: Side, plan: Plan, runner: TaskRunner) -> Differences:
     """Compare two games. The second one's `values` may be as rough as its proven bounds.
 
-    An agent's change is accurate if its interval reaches no further, on average, than the error
-    that `plan` allows of its first value, or of the mean value if that is larger. Only the method
-    `auto` samples.
+    An agent's change is accurate if its interval is at most twice as wide as the error that `plan`
+    allows of its first value, or of the mean value if that is larger. Only the method `auto`
+    samples.
     """
     old, new, size = before.values, after.values, before.baseline.size
-    plain = Intervals.of(
+    subtracted = Intervals.of(
         new.estimate - old.estimate,
         new.ends - old.ends[_OPPOSITE],
         np.hypot(old.std_error, new.std_error),
     )
-    common = before.parts.keys() & after.parts.keys()
-    is_open = plain.kind != EXACT
-    sampled = [
-        [
-            part
-            for key, part in side.parts.items()
-            if key not in common and is_open[part.labels].any()
-        ]
-        for side in (before, after)
-    ]
+    common, is_open = before.parts.keys() & after.parts.keys(), subtracted.kind[:size] != EXACT
+    first, second = (_to_sample(side, common, is_open) for side in (before, after))
     same = _among([before.parts[key] for key in common], size)
-    masks = [_among(parts, size) for parts in sampled]
-    found, pairs = _unsampled(before, after, same, masks), 0
-    allowed = _allowed(old.estimate[:size], plan.accuracy)
-    if any(sampled):
-        groups = hstack((-before.members * masks[0], after.members * masks[1]))
-        survey = DifferenceSurvey(
-            PairedGames(sampled[0], sampled[1], size), csr_array(groups), plan
-        )
+    sampled = [_among(first, size), _among(second, size)]
+    found, pairs = _unsampled(before, after, same, sampled), 0
+    allowed = _allowed(old.estimate[:size], plan)
+    if first or second:
+        groups = csr_array(hstack((-before.members * sampled[0], after.members * sampled[1])))
+        survey = DifferenceSurvey(PairedGames(first, second, size), groups, plan)
         if plan.method == "auto":
-            survey.run(np.where(is_open[:size], allowed, np.inf), runner)
-        reached = before.weights @ masks[0] + after.weights @ masks[1] > 0
-        guess = np.append(survey.guesses(), np.zeros(before.members.shape[0]))
-        found, pairs = _plus(found, survey.estimate(), guess, reached), survey.pairs
-    change, later = _reconciled(before, after, _narrowed(plain, found))
-    accurate = np.ones(change.estimate.size, bool)
-    if plan.method == "auto":
-        widths = np.minimum(*(it.ci_upper - it.ci_lower for it in (plain, found)))
-        accurate[:size] = widths[:size] <= 2 * allowed * (1 + 1e-9)
-    return Differences(replace(change, accurate=accurate), later, 2 * pairs)
+            survey.run(np.where(is_open, allowed, np.inf), runner)
+        reached = before.weights @ sampled[0] + after.weights @ sampled[1] > 0
+        found, pairs = _plus(found, survey, reached), survey.pairs
+    change, later = _reconciled(before, after, _narrowed(subtracted, found))
+    widths = np.minimum(*(it.ci_upper - it.ci_lower for it in (subtracted, found)))
+    change.accurate[:size] = widths[:size] <= 2 * allowed * (1 + 1e-9)
+    return Differences(change, later, 2 * pairs)
+
+
+def _to_sample(side: Side, common: Collection[bytes], is_open: Mask) -> list[Game]:
+    """The parts that the other game lacks, and in which somebody's change is not known exactly."""
+    own = (part for key, part in side.parts.items() if key not in common)
+    return [part for part in own if is_open[part.labels].any()]
 
 
 def _among(parts: list[Game], size: int) -> Mask:
@@ -117,9 +110,12 @@ def _among(parts: list[Game], size: int) -> Mask:
     return among
 
 
-def _allowed(values: Floats, accuracy: TargetAccuracy) -> Floats:
+def _allowed(values: Floats, plan: Plan) -> Floats:
+    """By agent: the error allowed of its change. A method that samples none is held to none."""
+    if plan.method != "auto":
+        return np.full(values.size, np.inf)
     scale = np.maximum(np.abs(values), np.abs(values).sum() / max(1, values.size))
-    return accuracy.allowed(scale, scale)
+    return plan.accuracy.allowed(scale, scale)
 
 
 def _unsampled(before: Side, after: Side, same: Mask, sampled: list[Mask]) -> Intervals:
@@ -139,9 +135,10 @@ def _unsampled(before: Side, after: Side, same: Mask, sampled: list[Mask]) -> In
     return Intervals.of(now - was + moved @ old.estimate, ends, abs(moved) @ old.std_error)
 
 
-def _plus(fixed: Intervals, sampled: Estimate, guess: Floats, reached: Mask) -> Intervals:
+def _plus(fixed: Intervals, survey: DifferenceSurvey, reached: Mask) -> Intervals:
     """Add the sampled share to the rows that have one. Nothing is then proven of them."""
-    mean, below, above, error = sampled
+    mean, below, above, error = survey.estimate()
+    guess = np.append(own := survey.guesses(), mean[own.size :])
     slack = ROUNDING * np.abs(mean).sum()
     unbounded = np.full(mean.size, np.inf)
     ends = np.array([-unbounded, unbounded, mean - below - slack, mean + above + slack])
