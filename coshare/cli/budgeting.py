@@ -275,7 +275,7 @@ def _echo_statement(statement: "Statement", department: str | None = None) -> No
     for sentence in (*terms(statement.budget), *provenance(statement)):
         relay(sentence)
     if line:
-        for title, steps in stages(statement.division, line.working):
+        for title, steps in stages(statement.apportionment, line.working):
             rows = ([worded(it.what, language()), step_figure(it, figures())] for it in steps)
             echo_table([worded(title, language()), line.working.department], rows)
     else:

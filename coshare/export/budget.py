@@ -118,7 +118,7 @@ def _amounts(statement: Statement) -> Iterator[Sequence[object]]:
 def _working(statement: Statement) -> Iterator[Sequence[object]]:
     yield _headings("department", "stage", "step", "number")
     for line in statement.lines:
-        for title, steps in stages(statement.division, line.working):
+        for title, steps in stages(statement.apportionment, line.working):
             for step in steps:
                 yield line.working.department, title, step.what, step.number
 

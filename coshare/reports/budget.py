@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from coshare.assessment.budget.division import Division, units_of
+from coshare.assessment.budget.apportionment import Apportionment, units_of
 from coshare.assessment.budget.figures import measured
 from coshare.assessment.budget.limits import largest_remainders
 from coshare.assessment.budget.model import MEASURES, Budget, Figures, Part, money
@@ -124,7 +124,7 @@ def _figures(budget: Budget, groups: Mapping[str, GroupResult]) -> Figures:
 def _cents(budget: Budget, groups: Mapping[str, GroupResult]) -> Mapping[str, int] | None:
     """None if no department has a positive figure, which is all that such a budget can lack."""
     try:
-        return Division(budget, _figures(budget, groups)).cents
+        return Apportionment(budget, _figures(budget, groups)).cents
     except InputError:
         return None
 

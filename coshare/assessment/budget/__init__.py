@@ -3,20 +3,20 @@
 `amounts` gives the result alone, and quickly. `statement.statement_of` adds the working and how far
 each amount could be off. In the order of the calculation:
 
-    model       what a budget is
-    records     a budget as plain data: typed, in TOML or JSON, or in the office's settings
-    figures     what it reads of a run and of the office, for each department
-    division    each part's money, each department's claim, the amounts, and their working
-    limits      floor, cap and change: who is held, and how the rest is spread
-    ranges      how far the computation, and apart from it the grades, could move an amount
-    statement   all of that for one run, with what the reader should know
-    wording     a budget's terms, and one department's working, line by line
+    model          what a budget is
+    records        a budget as plain data: typed, in TOML or JSON, or in the office's settings
+    figures        what it reads of a run and of the office, for each department
+    apportionment  each part's money, each department's claim, the amounts, and their working
+    limits         floor, cap and change: who is held, and how the rest is spread
+    ranges         how far the computation, and apart from it the grades, could move an amount
+    statement      all of that for one run, with what the reader should know
+    wording        a budget's terms, and one department's working, line by line
 """
 
 from collections.abc import Mapping
 from decimal import Decimal
 
-from coshare.assessment.budget.division import Division
+from coshare.assessment.budget.apportionment import Apportionment
 from coshare.assessment.budget.figures import figures_of
 from coshare.assessment.budget.model import Budget
 from coshare.assessment.budget.records import budgets_of
@@ -33,4 +33,4 @@ def amounts(budget: Budget, results: Results, office: Office) -> Mapping[str, De
     the departments that the budget leaves out, have no entry. An `InputError` says why a budget
     cannot be divided.
     """
-    return Division(budget, figures_of(budget, results, office)).amounts
+    return Apportionment(budget, figures_of(budget, results, office)).amounts

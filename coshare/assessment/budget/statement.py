@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from coshare.assessment.budget.division import Division, Working
+from coshare.assessment.budget.apportionment import Apportionment, Working
 from coshare.assessment.budget.figures import figures_of, indicator
 from coshare.assessment.budget.model import INDICATOR, MEASURES, Budget, Settlement, label, money
 from coshare.assessment.budget.ranges import Interval, Ranges, Score, scores_of
@@ -34,7 +34,7 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Statement:
-    division: Division
+    apportionment: Apportionment
     run_id: str
     lines: tuple[Line, ...]
     """The largest amount first."""
@@ -50,7 +50,7 @@ class Statement:
 
     @property
     def budget(self) -> Budget:
-        return self.division.budget
+        return self.apportionment.budget
 
     @property
     def is_stale(self) -> bool:
@@ -59,7 +59,9 @@ class Statement:
 
     @property
     def settlement(self) -> Settlement:
-        return Settlement(self.run_id, self.division.figures, self.division.cents, self.caveats)
+        return Settlement(
+            self.run_id, self.apportionment.figures, self.apportionment.cents, self.caveats
+        )
 
     def line(self, department: str) -> Line:
         lines = {line.working.department: line for line in self.lines}
@@ -71,12 +73,12 @@ class Statement:
 
 def statement_of(budget: Budget, results: Results, office: Office, *, stale: bool) -> Statement:
     """A budget divided by a run, and by the indicators that the office has now."""
-    division = Division(budget, figures_of(budget, results, office))
+    apportionment = Apportionment(budget, figures_of(budget, results, office))
     scores = scores_of(budget, results.groups, _forecasts(results))
-    ranges, names = Ranges(budget, division.figures, scores), division.figures.departments
+    ranges, names = Ranges(budget, apportionment.figures, scores), apportionment.figures.departments
     spreads = ranges.by_grades(Correlations.of(results, "departments"), [{it} for it in names])
     lines = [
-        line._replace(by_grades=it) for line, it in zip(_lines(division), spreads, strict=True)
+        line._replace(by_grades=it) for line, it in zip(_lines(apportionment), spreads, strict=True)
     ]
     if inexact := set(_inexact(scores)):
         likely, proven = ranges.likely(), ranges.proven()
@@ -93,11 +95,11 @@ def statement_of(budget: Budget, results: Results, office: Office, *, stale: boo
         "selections": "official" in inexact,
     }
     return Statement(
-        division,
+        apportionment,
         results.run.id,
         _largest_first(lines),
         tuple(code for code, applies in caveats.items() if applies),
-        (*_on_division(division), *_on_absent(division, results, office)),
+        (*_on_figures(apportionment), *_on_absent(apportionment, results, office)),
         run_name=results.run.name,
         confidence=1 - results.run.settings["delta"],
     )
@@ -107,14 +109,17 @@ def settled_statement(budget: Budget) -> Statement | None:
     """The final amounts, with the working as it was then. None for a budget that is still open."""
     if not (settled := budget.settled):
         return None
-    division = Division(budget, settled.figures)
-    lines, notes = _largest_first(_lines(division)), tuple(_on_division(division))
-    return Statement(division, settled.run, lines, settled.caveats, notes, is_settled=True)
+    apportionment = Apportionment(budget, settled.figures)
+    lines, notes = _largest_first(_lines(apportionment)), tuple(_on_figures(apportionment))
+    return Statement(apportionment, settled.run, lines, settled.caveats, notes, is_settled=True)
 
 
-def _lines(division: Division) -> list[Line]:
-    previous = {name: money(cents) for name, cents in division.figures.previous.items()}
-    return [Line(division.working(it), previous.get(it)) for it in division.figures.departments]
+def _lines(apportionment: Apportionment) -> list[Line]:
+    previous = {name: money(cents) for name, cents in apportionment.figures.previous.items()}
+    return [
+        Line(apportionment.working(it), previous.get(it))
+        for it in apportionment.figures.departments
+    ]
 
 
 def _largest_first(lines: list[Line]) -> tuple[Line, ...]:
@@ -142,15 +147,17 @@ def _in_cents(ends: Interval, line: Line) -> tuple[Decimal, Decimal]:
     return min(amount, money(math.floor(low))), max(amount, money(math.ceil(high)))
 
 
-def _on_division(division: Division) -> Iterator[Message]:
-    budget, figures = division.budget, division.figures
+def _on_figures(apportionment: Apportionment) -> Iterator[Message]:
+    budget, figures = apportionment.budget, apportionment.figures
     names = figures.departments
     for figure in budget.figures:
         if lacking := [name for name in names if name not in figures.values[figure]]:
             stand_in = budget.missing.get(figure)
             code = "budgets.note.needless" if stand_in is None else "budgets.note.stand_in"
             yield Message(code, figure=label(figure), departments=lacking, number=stand_in)
-    for number, (part, points) in enumerate(zip(budget.parts, division.points, strict=True), 1):
+    for number, (part, points) in enumerate(
+        zip(budget.parts, apportionment.points, strict=True), 1
+    ):
         below = [name for name in names if (points[name].mean or 0) < 0]
         if below and not part.at_least:
             yield Message("budgets.note.negative", part=number, departments=below)
@@ -162,9 +169,9 @@ def _on_division(division: Division) -> Iterator[Message]:
             yield Message("budgets.note.closed", departments=sorted(closed), amount=amount)
 
 
-def _on_absent(division: Division, results: Results, office: Office) -> Iterator[Message]:
+def _on_absent(apportionment: Apportionment, results: Results, office: Office) -> Iterator[Message]:
     """Who is in the run and has no share, and who is named and is not in the run."""
-    budget, known = division.budget, {spelling(name) for name in results.departments}
+    budget, known = apportionment.budget, {spelling(name) for name in results.departments}
     if unplaced := results.departments.get(NO_DEPARTMENT):
         yield Message("budgets.note.no_department", count=unplaced.researchers)
     if unknown := [name for name in budget.without if spelling(name) not in known]:

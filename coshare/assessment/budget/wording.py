@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from coshare.assessment.budget.division import Division, PartWorking, Working
+from coshare.assessment.budget.apportionment import Apportionment, PartWorking, Working
 from coshare.assessment.budget.model import BUDGET, Budget, Limit, Part, label
 from coshare.assessment.budget.statement import Statement
 from coshare.messages import Message
@@ -78,23 +78,25 @@ def legend(statement: Statement) -> Iterator[Message]:
         yield Message("budgets.legend.computation", confidence=_percent(statement.confidence))
 
 
-def stages(division: Division, working: Working) -> list[Stage]:
+def stages(apportionment: Apportionment, working: Working) -> list[Stage]:
     """One department's amount, in steps that a calculator can repeat."""
     parts = [
-        Stage(title, list(_part_steps(division, at, working.department, working.parts[at])))
-        for at, title in enumerate(part_titles(division.budget))
+        Stage(title, list(_part_steps(apportionment, at, working.department, working.parts[at])))
+        for at, title in enumerate(part_titles(apportionment.budget))
     ]
-    return [*parts, Stage(Message("budgets.step.title"), list(_last_steps(division, working)))]
+    return [*parts, Stage(Message("budgets.step.title"), list(_last_steps(apportionment, working)))]
 
 
-def _part_steps(division: Division, at: int, name: str, working: PartWorking) -> Iterator[Step]:
-    budget, points = division.budget, working.points
+def _part_steps(
+    apportionment: Apportionment, at: int, name: str, working: PartWorking
+) -> Iterator[Step]:
+    budget, points = apportionment.budget, working.points
     part = budget.parts[at]
 
     def figure_step(code: str, figure: str) -> Step:
-        number = division.values[figure].get(name)
+        number = apportionment.values[figure].get(name)
         what = Message(f"budgets.step.{code}", figure=label(figure), percent=_weight(part, figure))
-        if name not in division.figures.values[figure] and number is not None:
+        if name not in apportionment.figures.values[figure] and number is not None:
             what = Message("budgets.step.stand_in", what=what)
         return Step(what, number)
 
@@ -109,24 +111,24 @@ def _part_steps(division: Division, at: int, name: str, working: PartWorking) ->
     for figure in part.times:
         yield figure_step("times", figure)
     yield Step(Message("budgets.step.points"), points.points)
-    yield Step(Message("budgets.step.all_points"), division.total_points[at])
+    yield Step(Message("budgets.step.all_points"), apportionment.total_points[at])
     yield Step(Message("budgets.step.share"), 100 * working.share, "percent")
     yield _money("part_money", budget.shares[at] * Fraction(budget.sum))
     yield _money("money", working.money)
 
 
-def _last_steps(division: Division, working: Working) -> Iterator[Step]:
-    limits, previous = working.limits, division.figures.previous
+def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[Step]:
+    limits, previous = working.limits, apportionment.figures.previous
     yield _money("claim", working.claim)
-    if division.factor != 1:
-        if free := division.free_claims:
-            yield _money("left", free * division.factor)
+    if apportionment.factor != 1:
+        if free := apportionment.free_claims:
+            yield _money("left", free * apportionment.factor)
             yield _money("free_claims", free)
-        yield Step(Message("budgets.step.factor"), division.factor)
+        yield Step(Message("budgets.step.factor"), apportionment.factor)
         yield _money("scaled", working.scaled)
     if limits.reference is not None:
         yield _money("previous", Fraction(previous[working.department], 100))
-        if division.budget.compare == "shares":
+        if apportionment.budget.compare == "shares":
             yield _money("previous_sum", Fraction(sum(previous.values()), 100))
             yield _money("reference", Fraction(limits.reference, 100))
     for name in ("floor", "max_fall", "cap", "max_rise"):

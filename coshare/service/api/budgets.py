@@ -189,7 +189,7 @@ def _steps(statement: Statement, line: Line, language: str) -> list[WorkingStep]
             number=None if step.number is None else float(step.number),
             unit=step.unit,
         )
-        for part, stage in enumerate(stages(statement.division, line.working), 1)
+        for part, stage in enumerate(stages(statement.apportionment, line.working), 1)
         for step in stage.steps
     ]
 

@@ -43,7 +43,7 @@ def divided(results, office=None, **terms):
 
 
 def paid(statement):
-    return {name: float(amount) for name, amount in statement.division.amounts.items()}
+    return {name: float(amount) for name, amount in statement.apportionment.amounts.items()}
 
 
 def notes(statement):

@@ -63,7 +63,7 @@ def test_a_working_can_be_redone_from_its_own_lines(record, rows):
     for line in statement.lines:
         *parts, last = (
             {it.what.code.rpartition(".")[2]: it.number for it in stage.steps}
-            for stage in stages(statement.division, line.working)
+            for stage in stages(statement.apportionment, line.working)
         )
         for it in parts:
             assert it["points"] / it["all_points"] * it["part_money"] == pytest.approx(it["money"])
@@ -107,7 +107,7 @@ def test_what_a_cap_frees_may_lift_another_off_its_floor():
     statement = divided(THREE, cap=550, floor=120)
     assert paid(statement) == {"A": 550, "B": 300, "C": 150}
     assert [it.working.held_by for it in statement.lines] == ["cap", None, None]
-    assert statement.division.factor == Fraction(3, 2)
+    assert statement.apportionment.factor == Fraction(3, 2)
 
 
 def test_a_new_department_is_free_and_a_closed_one_is_listed():

@@ -56,7 +56,7 @@ class Working(NamedTuple):
     claim: Fraction
     """The money of all its parts."""
     scaled: Fraction
-    """The claim times the division's common factor."""
+    """The claim times the factor that is common to all claims."""
     limits: Limits
     held_by: LimitName | None
     limited: Fraction
@@ -68,7 +68,7 @@ class Working(NamedTuple):
         return Fraction(self.amount) - self.limited
 
 
-class Division:
+class Apportionment:
     """The amounts of a budget. An `InputError` says which figure or limit is in the way."""
 
     def __init__(self, budget: Budget, figures: Figures) -> None:
