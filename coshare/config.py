@@ -75,6 +75,11 @@ class Config(BaseSettings):
         return ReadOptions(rules, self.columns, self.warehouse, mappings=self._mappings)
 
     @property
+    def currency(self) -> str | None:
+        """The currency of budgets: the one that is set, or else that of the rules' country."""
+        return self.report.currency or self.settings().rules.currency
+
+    @property
     def names_rules(self) -> bool:
         """Whether the user chose the rules, by a flag, a variable or the file."""
         return "rules" in self.model_fields_set

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from coshare.assessment.budget.figures import indicator
+from coshare.assessment.budget.figures import check_previous, indicator
 from coshare.assessment.budget.model import BUDGET, INDICATOR, Budget
 from coshare.assessment.budget.records import budget_named, budgets_of, encoded
 from coshare.assessment.budget.statement import statement_of
@@ -18,7 +18,7 @@ from coshare.graph_store.results import Results
 def set_budget(
     store: Store, editor: Editor, budget: Budget, *, new: bool = False
 ) -> LogEntry | None:
-    """Keep a budget, in place of any that has its name unless it is `new`. None if it was so kept.
+    """Keep a budget, in place of any that has its name unless it is `new`. None if nothing changes.
 
     The indicators and the earlier budget that it names must exist. Whether its limits can hold
     depends on the run, and shows when it is divided.
@@ -30,24 +30,28 @@ def set_budget(
             raise InputError.coded("budgets.exists", name=budget.name)
         if kept and kept.settled:
             raise InputError.coded("budgets.is_settled", name=budget.name)
-        for source in filter(None, (*budget.figures, budget.previous)):
-            if source.startswith(INDICATOR):
-                indicator(office, source)
-            elif source.startswith(BUDGET):
-                budget_named(office, source.removeprefix(BUDGET))
+        for figure in budget.figures:
+            if figure.startswith(INDICATOR):
+                indicator(office, figure)
+        check_previous(budget, office)
         return replace(budget, settled=None)
 
     return _change(store, editor, Action("budget", detail={"name": budget.name}), change)
 
 
 def settle_budget(
-    store: Store, editor: Editor, name: str, results: Results, *, stale: bool
+    store: Store, editor: Editor, name: str, results: Results, *, stale: bool, chosen: bool
 ) -> LogEntry | None:
-    """Make a budget's amounts by this run final, together with the figures that they rest on."""
+    """Make a budget's amounts by this run final, together with the figures that they rest on.
+
+    A `stale` run may pay departments that have closed since, so the user must have `chosen` it.
+    """
 
     def change(office: Office) -> Budget:
         if (budget := budget_named(office, name)).settled:
             raise InputError.coded("budgets.is_settled", name=name)
+        if stale and not chosen:
+            raise InputError.coded("budgets.settle_stale", run=results.run.id)
         read = ["indicators", budget.previous]  # or other amounts are settled than were seen
         refuse_stale(office, editor, read, lambda entry: tables_of(entry) | settings_of(entry))
         statement = statement_of(budget, results, office, stale=stale)

@@ -162,7 +162,7 @@ def show_command(
         statement = _statement(opened, name, run)
     _echo_statement(statement, department)
     if out:
-        written = write_files(budget_files(statement, language(), config.report.currency), out)
+        written = write_files(budget_files(statement, language(), config.currency), out)
         warn("budgets.cli.written", files=written)
 
 
@@ -182,7 +182,8 @@ def settle_command(
 
     with existing_store(configured(store=store)) as (opened, config):
         results, stale = _results(opened, run)
-        entry = settle_budget(opened, editor_named(by, note), name, results, stale=stale)
+        editor = editor_named(by, note)
+        entry = settle_budget(opened, editor, name, results, stale=stale, chosen=run is not None)
         _echo_outcome(entry, name)
         _echo_statement(_statement(opened, name, None))
     _suggest(config, entry)
@@ -274,16 +275,18 @@ def _echo_statement(statement: "Statement", department: str | None = None) -> No
     line = None if department is None else statement.line(department)
     for sentence in (*terms(statement.budget), *provenance(statement)):
         relay(sentence)
+    columns = amount_columns(statement, figures())
+    amounts = zip(statement.lines, *columns.values(), strict=True)
+    echo_table(
+        _headings("department", *columns),
+        ([it.working.department, *cells] for it, *cells in amounts if line in (None, it)),
+    )
     if line:
         for title, steps in stages(statement.apportionment, line.working):
             rows = ([worded(it.what, language()), step_figure(it, figures())] for it in steps)
             echo_table([worded(title, language()), line.working.department], rows)
-    else:
-        columns = amount_columns(statement, figures())
-        names = [it.working.department for it in statement.lines]
-        echo_table(_headings("department", *columns), zip(names, *columns.values(), strict=True))
     echo()
-    for sentence in (*statement.notes, *(() if line else legend(statement))):
+    for sentence in (*statement.notes, *legend(statement)):
         relay(sentence)
 
 

@@ -39,6 +39,7 @@ def budget_csv(statement: Statement, currency: str | None = None) -> bytes:
         "run_id": statement.run_id,
         "stale": statement.is_stale,
         "settled": statement.is_settled,
+        "caveats": " ".join(statement.caveats),
     }
     rows = [amount_record(line) | about | _part_columns(line) for line in statement.lines]
     return csv_text([list(rows[0]), *(list(row.values()) for row in rows)]).encode()
@@ -100,7 +101,7 @@ def _part_columns(line: Line) -> dict[str, float]:
 
 
 def _amounts(statement: Statement) -> Iterator[Sequence[object]]:
-    """From left to right the money adds up to the amount. An empty column is left out."""
+    """The sheet of the amounts: each part's money, the claim, and what makes that the amount."""
     records = [amount_record(line) for line in statement.lines]
     columns = ["claim", "limits_effect", "rounding", "amount", "held_by", "previous", *_RANGES]
     filled = [it for it in columns if any(record[it] is not None for record in records)]
@@ -132,7 +133,7 @@ def _number(amount: Fraction) -> float:
 
 
 def _cell(value: object, language: str) -> object:
-    """A workbook takes a `Decimal` for text."""
+    """A value as a workbook needs it, which would write a `Decimal` as text."""
     if isinstance(value, Decimal | Fraction):
         return float(value)
     return worded(value, language) if isinstance(value, Message) else value

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 
+from coshare.assessment.budget.model import money
 from coshare.assessment.budget.statement import Line, Statement
 from coshare.assessment.budget.wording import Step
 from coshare.assessment.figures.precision import decimals
@@ -24,7 +25,7 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
         return [text or _NOTHING for text in cells] if any(cells) else []
 
     def spans(ends: list[tuple[Decimal, Decimal] | None]) -> list[str]:
-        """Without the cents, if any of the intervals is too wide for them to matter."""
+        """The intervals as text: without the cents, if any is too wide for them to matter."""
         digits = 0 if any(it and it[1] - it[0] >= 100 for it in ends) else 2
         pairs = (map(float, it) for it in ends if it)
         return [language.interval(low, high, digits if low < high else 2) for low, high in pairs]
@@ -36,10 +37,15 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
             return language.number(spread.lower)
         return language.interval(spread.lower, spread.upper, decimals(spread.std / 10, least=-12))
 
-    def change(line: Line) -> str | None:
-        if not line.previous:
+    def change(line: Line, before: Decimal | None) -> str | None:
+        if not before:
             return None
-        return language.number(100 * (line.working.amount / line.previous - 1), 1, True) + "%"
+        return language.number(100 * (line.working.amount / before - 1), 1, True) + "%"
+
+    def share_change(line: Line) -> str | None:
+        """The change that the limits hold, where the budget compares shares of the sum."""
+        by_shares, reference = statement.budget.compare == "shares", line.working.limits.reference
+        return change(line, money(reference)) if by_shares and reference else None
 
     def held_by(line: Line) -> str | None:
         return line.working.held_by and language.text(f"budgets.limit.{line.working.held_by}")
@@ -49,7 +55,8 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
         "amount": column(lambda it: language.number(it.working.amount)),
         "held_by": column(held_by),
         "previous": column(lambda it: language.number(it.previous) if it.previous else None),
-        "change": column(change),
+        "change": column(lambda it: change(it, it.previous)),
+        "share_change": column(share_change),
         "grades": column(by_grades),
         "likely": spans(likely) if likely != proven else [],
         "proven": spans(proven),
@@ -58,7 +65,7 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
 
 
 def step_figure(step: Step, language: Language) -> str:
-    """With the digits that it takes to arrive at the same cent. Money shows what is rounded off."""
+    """A step's number, with the digits that a calculator needs to arrive at the same cent."""
     if step.number is None:
         return _NOTHING
     number = float(step.number)

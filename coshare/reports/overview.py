@@ -20,7 +20,6 @@ from coshare.reports.grading import Grading
 Losses = Literal["decisions", "halves", "both"]
 """Pins and exclusions, the halves of double-weighted products kept together, or both."""
 
-_CURRENCIES = {"vqr": "EUR", "ref": "GBP"}
 _COST_SIGNS = {"decisions_cost": 1, "moves_cost": 1, "moves_gain": -1}
 
 
@@ -127,7 +126,7 @@ class Overview:
     @property
     def currency(self) -> str | None:
         """The currency of the country whose rules these are."""
-        return _CURRENCIES.get(self.exercise or "")
+        return self.settings.rules.currency
 
     @property
     def confidence(self) -> Decimal:

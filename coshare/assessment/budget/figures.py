@@ -12,7 +12,7 @@ from coshare.assessment.budget.model import (
     Figures,
     Measure,
 )
-from coshare.assessment.budget.records import MOST_MONEY, budget_named
+from coshare.assessment.budget.records import MOST_MONEY, budget_named, budgets_of
 from coshare.errors import InputError
 from coshare.graph_store.office import Indicator, Office
 from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, Results
@@ -24,11 +24,13 @@ Item = TypeVar("Item")
 def figures_of(budget: Budget, results: Results, office: Office) -> Figures:
     """The figures of the departments that share a budget.
 
-    People without a department have no share, since there is nobody to pay it to.
+    People without a department have no share, since there is nobody to pay it to. Nor has a
+    department of former staff alone, or a floor would go on paying it once it has closed.
     """
     left_out = {spelling(name) for name in (NO_DEPARTMENT, *budget.without)}
-    names = tuple(name for name in sorted(results.departments) if spelling(name) not in left_out)
-    if not names:
+    listed = [name for name in sorted(results.departments) if spelling(name) not in left_out]
+    closed = tuple(name for name in listed if _is_closed(name, results))
+    if not (names := tuple(name for name in listed if name not in closed)):
         raise InputError.coded("budgets.no_departments")
     values = {}
     for figure in budget.figures:
@@ -37,7 +39,8 @@ def figures_of(budget: Budget, results: Results, office: Office) -> Figures:
         else:
             imported = indicator(office, figure, names)
             values[figure] = {name: imported[name] for name in names if name in imported}
-    return Figures(names, values, previous_cents(budget, office, names))
+    unplaced = it.researchers if (it := results.departments.get(NO_DEPARTMENT)) else 0
+    return Figures(names, values, previous_cents(budget, office, names), closed, unplaced)
 
 
 def measured(
@@ -80,6 +83,7 @@ def previous_cents(budget: Budget, office: Office, names: Collection[str] = ()) 
     """Last time's amounts. Empty for a budget that names none."""
     if not budget.previous:
         return {}
+    check_previous(budget, office)
     if budget.previous.startswith(BUDGET):
         earlier = budget_named(office, budget.previous.removeprefix(BUDGET))
         if not earlier.settled:
@@ -89,6 +93,31 @@ def previous_cents(budget: Budget, office: Office, names: Collection[str] = ()) 
     if wrong := sorted(name for name, amount in amounts.items() if not 0 <= amount <= MOST_MONEY):
         raise InputError.coded("budgets.previous_wrong", departments=wrong, most=MOST_MONEY)
     return {name: round(amount * 100) for name, amount in amounts.items()}
+
+
+def check_previous(budget: Budget, office: Office) -> None:
+    """Refuse a budget that looks for last time's amounts in an unknown budget or indicator."""
+    if not (source := budget.previous):
+        return
+    kind, _, name = source.partition(":")
+    indicators = indicator_names(office)
+    if source.startswith(BUDGET):
+        exists = office.setting(source) is not None
+    else:
+        exists = spelling(name) in map(spelling, indicators)
+    if not exists:
+        earlier = [BUDGET + it for it, kept in budgets_of(office).items() if kept.settled]
+        raise InputError.coded(
+            f"budgets.no_previous_{kind}", name=name, known=[*earlier, *indicators]
+        )
+
+
+def _is_closed(department: str, results: Results) -> bool:
+    if results.departments[department].staff:
+        return False
+    people = results.dataset.researchers.values()
+    members = [it for it in people if it.department == department and not it.external]
+    return bool(members) and all(it.former for it in members)
 
 
 def _count(measure: Measure, group: GroupResult) -> float:

@@ -34,7 +34,7 @@ class Limits(NamedTuple):
         return max(self.floor or 0, self.max_fall or 0)
 
     def high(self, whole: int) -> int:
-        """In a budget of `whole` cents, which nobody can exceed."""
+        """The tightest upper limit, or failing one the budget's `whole` sum."""
         return min(it for it in (self.cap, self.max_rise, whole) if it is not None)
 
     @property

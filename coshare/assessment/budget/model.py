@@ -62,7 +62,7 @@ class Part:
     weight: Decimal = Decimal(100)
     """The part's share of the sum is its weight over that of all parts."""
     times: tuple[str, ...] = ()
-    """No scores, so the points are known as well as `by` is."""
+    """None of these is a score, so all the uncertainty of the points comes from `by`."""
     at_least: Decimal | None = None
     at_most: Decimal | None = None
     name: str | None = None
@@ -94,7 +94,7 @@ class Limit(NamedTuple):
     percent: bool = False
 
     def cents(self, whole: int) -> Fraction:
-        """In a budget of `whole` cents."""
+        """The limit in cents, where the budget's sum is `whole` cents."""
         return Fraction(self.number) * (Fraction(whole, 100) if self.percent else 100)
 
     def __str__(self) -> str:
@@ -103,14 +103,18 @@ class Limit(NamedTuple):
 
 @dataclass(frozen=True)
 class Figures:
-    """All that a division reads besides its budget. A settled budget keeps them."""
+    """All that a budget is divided by, and who has no share in it. A settled budget keeps them."""
 
     departments: tuple[str, ...]
-    """Those that share the sum, by name."""
+    """The departments that share the sum, in the order of their names."""
     values: Mapping[str, Mapping[str, float]]
     """By figure, then by department. One that lacks the figure has no entry."""
     previous: Mapping[str, int] = field(default_factory=dict)
     """Last time's cents, also of departments that have no share now."""
+    closed: tuple[str, ...] = ()
+    """The run's departments that have only former staff, and so no share."""
+    unplaced: int = 0
+    """How many people have no department."""
 
     def completed(self, stand_ins: Mapping[str, Decimal]) -> dict[str, Mapping[str, float]]:
         """The values, with each figure's stand-in for the departments that lack it."""
@@ -158,7 +162,7 @@ class Budget:
 
     @property
     def figures(self) -> tuple[str, ...]:
-        """Those that the parts read, each once."""
+        """The figures that the parts read, each once."""
         return tuple(dict.fromkeys(figure for part in self.parts for figure in part.figures))
 
     @property

@@ -195,10 +195,11 @@ class _Keys:
         }
 
     def percentage(self, key: str, most: float = float("inf")) -> Decimal | None:
-        """It needs its sign, since 0.05 may be meant as 5%."""
+        """A percentage, which needs its sign, since 0.05 may be meant as 5%."""
         if (text := self.text(key)) is None:
             return None
-        if not text.endswith("%") or (number := _decimal(text[:-1])) is None or number > most:
+        number = self._decimal(key, text[:-1]) if text.endswith("%") else None
+        if number is None or number > most:
             raise self._wrong(key, text, "percentage")
         return number
 
@@ -221,9 +222,16 @@ class _Keys:
         return text
 
     def _number(self, key: str, text: str, positive: bool) -> Decimal:
-        if (number := _decimal(text)) is None or (positive and not number):
+        if (number := self._decimal(key, text)) is None or (positive and not number):
             raise self._wrong(key, text, "positive" if positive else "number")
         return number
+
+    def _decimal(self, key: str, text: str) -> Decimal | None:
+        """A number from 0 up, with either decimal mark. `1,200` is refused, as it may be 1200."""
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text := text.strip()):
+            raise self._wrong(key, text, "one_meaning")
+        readable = re.fullmatch(r"\d{1,12}([.,]\d{1,9})?", text, re.ASCII)
+        return Decimal(text.replace(",", ".")) if readable else None
 
     def _wrong(self, key: str, value: object, kind: str, **more: Any) -> InputError:
         wanted = Message(f"budgets.wanted.{kind}", **more)
@@ -234,12 +242,6 @@ class _Keys:
     def _at(self, key: str) -> str:
         named = Message("budgets.key_named", key=key)
         return Message("budgets.in_part", key=named, part=self._part) if self._part else named
-
-
-def _decimal(text: str) -> Decimal | None:
-    """A number that is not negative, with either decimal mark."""
-    readable = re.fullmatch(r"\d{1,12}([.,]\d{1,9})?", text.strip(), re.ASCII)
-    return Decimal(text.replace(",", ".")) if readable else None
 
 
 def _plain(value: Any, key: str = "") -> Any:
@@ -261,6 +263,7 @@ def _decoded(name: str, kept: str) -> Budget:
     if not (settled := record.pop("settled", None)):
         return budget_from(name, record)
     read = settled["figures"]
-    figures = Figures(tuple(read["departments"]), read["values"], read["previous"])
+    names = {key: tuple(read.get(key, ())) for key in ("departments", "closed")}
+    figures = Figures(**read | names)
     settlement = Settlement(settled["run"], figures, settled["cents"], tuple(settled["caveats"]))
     return replace(budget_from(name, record), settled=settlement)

@@ -14,7 +14,7 @@ from coshare.assessment.figures.spreads import Correlations, Spread
 from coshare.assessment.figures.values import is_exact
 from coshare.errors import InputError
 from coshare.graph_store.office import Office
-from coshare.graph_store.results import NO_DEPARTMENT, Results
+from coshare.graph_store.results import Results
 from coshare.graph_store.selection import Forecasts
 from coshare.messages import Message
 from coshare.text import spelling
@@ -99,7 +99,7 @@ def statement_of(budget: Budget, results: Results, office: Office, *, stale: boo
         results.run.id,
         _largest_first(lines),
         tuple(code for code, applies in caveats.items() if applies),
-        (*_on_figures(apportionment), *_on_absent(apportionment, results, office)),
+        (*_on_figures(apportionment), *_on_absent(budget, results, office)),
         run_name=results.run.name,
         confidence=1 - results.run.settings["delta"],
     )
@@ -127,7 +127,7 @@ def _largest_first(lines: list[Line]) -> tuple[Line, ...]:
 
 
 def _forecasts(results: Results) -> Forecasts | None:
-    """Those of the official scores."""
+    """The forecasts of the official scores, which follow the filed list if there is one."""
     if not (advice := results.advice):
         return None
     return advice.filed_forecast if results.dataset.office.filed else advice.forecast
@@ -141,15 +141,20 @@ def _inexact(scores: Mapping[str, Mapping[str, Score]]) -> Iterator[str]:
 
 
 def _in_cents(ends: Interval, line: Line) -> tuple[Decimal, Decimal]:
-    """Rounded outwards, since the true amount would be rounded too."""
+    """An amount's interval, rounded outwards, since the true amount would be rounded too."""
     low, high = (round(100 * end, 3) for end in ends)
     amount = line.working.amount
     return min(amount, money(math.floor(low))), max(amount, money(math.ceil(high)))
 
 
 def _on_figures(apportionment: Apportionment) -> Iterator[Message]:
+    """Notes on whoever has no share, lacks a figure or is new. A settled budget has them too."""
     budget, figures = apportionment.budget, apportionment.figures
     names = figures.departments
+    if figures.unplaced:
+        yield Message("budgets.note.no_department", count=figures.unplaced)
+    if figures.closed:
+        yield Message("budgets.note.only_former", departments=figures.closed)
     for figure in budget.figures:
         if lacking := [name for name in names if name not in figures.values[figure]]:
             stand_in = budget.missing.get(figure)
@@ -169,11 +174,9 @@ def _on_figures(apportionment: Apportionment) -> Iterator[Message]:
             yield Message("budgets.note.closed", departments=sorted(closed), amount=amount)
 
 
-def _on_absent(apportionment: Apportionment, results: Results, office: Office) -> Iterator[Message]:
-    """Who is in the run and has no share, and who is named and is not in the run."""
-    budget, known = apportionment.budget, {spelling(name) for name in results.departments}
-    if unplaced := results.departments.get(NO_DEPARTMENT):
-        yield Message("budgets.note.no_department", count=unplaced.researchers)
+def _on_absent(budget: Budget, results: Results, office: Office) -> Iterator[Message]:
+    """Notes on the departments that the terms or an indicator name, and that the run lacks."""
+    known = {spelling(name) for name in results.departments}
     if unknown := [name for name in budget.without if spelling(name) not in known]:
         yield Message("budgets.note.unknown_without", departments=unknown)
     for figure in budget.figures:

@@ -48,14 +48,15 @@ def terms(budget: Budget) -> Iterator[Message]:
 
 
 def part_titles(budget: Budget) -> list[Message]:
+    whole = sum((part.weight for part in budget.parts), Decimal(0))
     return [
         Message(
             "budgets.part_named" if part.name else "budgets.part",
             number=number,
             name=part.name,
-            percent=_percent(share),
+            portion=_portion(part.weight, whole),
         )
-        for number, (part, share) in enumerate(zip(budget.parts, budget.shares, strict=True), 1)
+        for number, part in enumerate(budget.parts, 1)
     ]
 
 
@@ -75,7 +76,8 @@ def legend(statement: Statement) -> Iterator[Message]:
     if statement.lines[0].by_grades:
         yield Message("budgets.legend.grades")
     if statement.lines[0].proven and statement.confidence:
-        yield Message("budgets.legend.computation", confidence=_percent(statement.confidence))
+        percent = Decimal(100 * statement.confidence)
+        yield Message("budgets.legend.computation", confidence=percent)
 
 
 def stages(apportionment: Apportionment, working: Working) -> list[Stage]:
@@ -95,7 +97,7 @@ def _part_steps(
 
     def figure_step(code: str, figure: str) -> Step:
         number = apportionment.values[figure].get(name)
-        what = Message(f"budgets.step.{code}", figure=label(figure), percent=_weight(part, figure))
+        what = Message(f"budgets.step.{code}", figure=label(figure), portion=_weight(part, figure))
         if name not in apportionment.figures.values[figure] and number is not None:
             what = Message("budgets.step.stand_in", what=what)
         return Step(what, number)
@@ -118,30 +120,37 @@ def _part_steps(
 
 
 def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[Step]:
-    limits, previous = working.limits, apportionment.figures.previous
+    budget, limits, previous = apportionment.budget, working.limits, apportionment.figures.previous
     yield _money("claim", working.claim)
     if apportionment.factor != 1:
         if free := apportionment.free_claims:
-            yield _money("left", free * apportionment.factor)
+            left = free * apportionment.factor
+            yield _money("sum", Fraction(budget.sum))
+            yield _money("to_held", Fraction(budget.sum) - left)
+            yield _money("left", left)
             yield _money("free_claims", free)
         yield Step(Message("budgets.step.factor"), apportionment.factor)
         yield _money("scaled", working.scaled)
     if limits.reference is not None:
         yield _money("previous", Fraction(previous[working.department], 100))
-        if apportionment.budget.compare == "shares":
+        if budget.compare == "shares":
             yield _money("previous_sum", Fraction(sum(previous.values()), 100))
             yield _money("reference", Fraction(limits.reference, 100))
+    elif budget.previous:
+        yield Step(Message("budgets.step.new"), None, "money")
     for name in ("floor", "max_fall", "cap", "max_rise"):
         if (cents := getattr(limits, name)) is not None:
-            yield _money(name, Fraction(cents, 100))
+            term = getattr(budget, name)
+            limit = _limit(term) if isinstance(term, Limit) else term
+            yield _money(name, Fraction(cents, 100), limit=limit)
     if working.held_by:
         yield _money(f"by_{working.held_by}", working.limited - working.scaled)
     yield _money("rounding", working.rounding)
     yield _money("amount", Fraction(working.amount))
 
 
-def _money(code: str, amount: Fraction) -> Step:
-    return Step(Message(f"budgets.step.{code}"), amount, "money")
+def _money(code: str, amount: Fraction, **fields: object) -> Step:
+    return Step(Message(f"budgets.step.{code}", **fields), amount, "money")
 
 
 def _formula(part: Part) -> str:
@@ -149,7 +158,7 @@ def _formula(part: Part) -> str:
     said = label(next(iter(part.by)))
     if len(part.by) > 1:
         mixed = [
-            Message("budgets.step.mixed", figure=label(it), percent=_weight(part, it))
+            Message("budgets.step.mixed", figure=label(it), portion=_weight(part, it))
             for it in part.by
         ]
         said = Message("budgets.formula.mean", figures=mixed)
@@ -169,9 +178,12 @@ def _limit(limit: Limit) -> Message:
     return Message(f"budgets.term.{'share' if limit.percent else 'amount'}", number=limit.number)
 
 
-def _weight(part: Part, figure: str) -> Decimal:
-    return _percent(part.mix.get(figure, 1))
+def _weight(part: Part, figure: str) -> Message:
+    return _portion(part.by.get(figure, Decimal(0)), sum(part.by.values(), Decimal(0)))
 
 
-def _percent(share: float | Fraction) -> Decimal:
-    return Decimal(f"{100 * float(share):.4f}")
+def _portion(weight: Decimal, whole: Decimal) -> Message:
+    """A weight in per cent, or as a fraction where rounding would lead a calculator astray."""
+    if (percent := 100 * weight / whole) == round(percent, 4):
+        return Message("budgets.percent", percent=percent)
+    return Message("budgets.fraction", weight=weight, whole=whole)

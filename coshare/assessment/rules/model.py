@@ -118,6 +118,11 @@ class Rules:
         return found[1] if found else None
 
     @property
+    def currency(self) -> str | None:
+        """The currency of the country whose rules these are."""
+        return {"vqr": "EUR", "ref": "GBP"}.get(self.exercise or "")
+
+    @property
     def allows_moves(self) -> bool:
         return bool(self.pool and self.pool.moves)
 

@@ -28,8 +28,8 @@ _EXAMPLE = {
     "parts": [{"weight": 70, "by": "shapley"}, {"weight": 30, "by": "staff"}],
 }
 _Run = Annotated[str | None, Query(description="A run's name, number or id.")]
-_OF_COMPUTATION = "Null where every value is exact. It leaves out the grades."
-_OF_GRADES = "Null where no grade is a guess. It is neither proven nor a confidence interval."
+_OF_COMPUTATION = "Null once settled, or where every value is exact. It leaves out the grades."
+_OF_GRADES = "Null once settled, or where no grade is a guess. It is no confidence interval."
 
 
 class KeptBudget(BaseModel):
@@ -75,6 +75,10 @@ class BudgetAmounts(BaseModel):
     run_id: str
     stale: bool = Field(description="The data or the rules have changed since, or had if settled.")
     settled: bool = Field(description="These are the amounts that the office has made final.")
+    caveats: list[str] = Field(
+        description="What the amounts rest on, also once they are settled.",
+        examples=[["guesses", "estimates"]],
+    )
     notes: list[str]
     departments: list[DepartmentAmount]
 
@@ -136,10 +140,11 @@ def read_amounts(
     return BudgetAmounts(
         name=statement.budget.name,
         sum=statement.budget.sum,
-        currency=campaigns.current().config.report.currency,
+        currency=campaigns.current().config.currency,
         run_id=statement.run_id,
         stale=statement.is_stale,
         settled=statement.is_settled,
+        caveats=list(statement.caveats),
         notes=[it.worded(language) for it in said],
         departments=[
             DepartmentAmount(**amount_record(line), working=_steps(statement, line, language))
@@ -150,7 +155,7 @@ def read_amounts(
 
 @router.get("/{name}/amounts.csv", response_class=Response)
 def download_amounts(statement: _TheStatement, campaigns: TheCampaigns) -> Response:
-    content = budget_csv(statement, campaigns.current().config.report.currency)
+    content = budget_csv(statement, campaigns.current().config.currency)
     return Response(content, media_type="text/csv")
 
 
@@ -158,7 +163,7 @@ def download_amounts(statement: _TheStatement, campaigns: TheCampaigns) -> Respo
 def download_working(
     statement: _TheStatement, campaigns: TheCampaigns, language: TheLanguage
 ) -> Response:
-    content = budget_workbook(statement, language, campaigns.current().config.report.currency)
+    content = budget_workbook(statement, language, campaigns.current().config.currency)
     return download(f"budget-{statement.budget.name}.xlsx", content)
 
 
@@ -170,9 +175,11 @@ def settle_budget(
     editor: TheEditor,
     run_id: _Run = None,
 ) -> BudgetReceipt:
-    """Make the amounts by this run, or by the current one, final."""
+    """Make the amounts by this run, or by the current one unless that is stale, final."""
     results, stale = chosen_results(run_id, campaigns.current(), service.current)
-    return _receipt(budgets.settle_budget(service.store, editor, budget.name, results, stale=stale))
+    store, chosen = service.store, run_id is not None
+    entry = budgets.settle_budget(store, editor, budget.name, results, stale=stale, chosen=chosen)
+    return _receipt(entry)
 
 
 @router.delete("/{name}/settlement")

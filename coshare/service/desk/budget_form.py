@@ -4,6 +4,7 @@ It needs no script, so it has spare rows, which count only once they are filled 
 are numbered from 0: `part-1-by-0` is the first figure of the second part.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -12,8 +13,12 @@ from coshare.assessment.budget.model import BUDGET, INDICATOR, MEASURES, Budget,
 from coshare.assessment.budget.records import MOST_FIGURES, MOST_PARTS, budgets_of
 from coshare.errors import InputError
 from coshare.graph_store.office import Office
+from coshare.reports.language import Language
 
 _Options = list[tuple[str, str]]
+
+_MONEY_FIELDS = ("sum", "floor", "cap")
+_NUMBER_FIELD = re.compile(r"max_\w+|stand-in-\d+|part-\d+-(weight|mix-\d+|at_least|at_most)")
 
 
 class Choices(NamedTuple):
@@ -42,9 +47,13 @@ def choices_for(office: Office, budget: Budget | None) -> Choices:
     return Choices(own, factors, options(INDICATOR), options(BUDGET))
 
 
-def record_in(form: Mapping[str, str]) -> dict[str, Any]:
+def record_in(form: Mapping[str, str], language: Language) -> dict[str, Any]:
     """The terms that were typed, for `budget_from` to check."""
     fields = {key: text.strip() for key, text in form.items() if text.strip()}
+    for key, text in fields.items():
+        if key in _MONEY_FIELDS or _NUMBER_FIELD.fullmatch(key):
+            is_money = key in _MONEY_FIELDS and not text.endswith("%")
+            fields[key] = _plain_number(text, language, is_money=is_money)
     return {
         **{key: fields.get(key) for key in ("sum", "floor", "cap", "previous", "compare")},
         **{key: _percentage(fields.get(key)) for key in ("max_fall", "max_rise")},
@@ -52,6 +61,26 @@ def record_in(form: Mapping[str, str]) -> dict[str, Any]:
         "missing": _numbered(fields, "missing", "stand-in", MOST_PARTS * 2 * MOST_FIGURES),
         "without": [name for key, name in fields.items() if key.startswith("without-")],
     }
+
+
+def _plain_number(text: str, language: Language, *, is_money: bool) -> str:
+    """A number in the reader's own notation as `budget_from` reads it. Other text stays as it is.
+
+    In Italian, 1.200 can only be 1200 if it is money. An index may have three decimals, and come
+    from somebody who types a point, so there it is refused.
+
+    >>> [_plain_number(it, Language("it"), is_money=True) for it in ("1.500.000,50", "2.5")]
+    ['1500000.50', '2.5']
+    """
+    thousands, decimal = language.text("format.thousands"), language.text("format.decimal")
+    group = rf"{re.escape(thousands)}\d{{3}}"
+    if not is_money and re.fullmatch(rf"[1-9]\d{{0,2}}{group} *%?", text):
+        readings = {"whole": text.replace(thousands, ""), "part": text.replace(thousands, decimal)}
+        raise InputError.coded("budgets.form.two_meanings", text=text, **readings)
+    decimals = re.escape(decimal) + (r"\d\d?" if is_money else r"\d+")
+    if re.fullmatch(rf"(\d+|[1-9]\d{{0,2}}({group})+)({decimals})? *%?", text):
+        return text.replace(thousands, "").replace(decimal, ".")
+    return text
 
 
 def _parts(fields: Mapping[str, str]) -> Iterator[dict[str, Any]]:
@@ -82,5 +111,5 @@ def _numbered(fields: Mapping[str, str], key: str, number_key: str, most: int) -
 
 
 def _percentage(text: str | None) -> str | None:
-    """The field's label has the sign, so it need not be typed."""
+    """A percentage with its sign, which the field's label has and so need not be typed."""
     return text and text.removesuffix("%") + "%"

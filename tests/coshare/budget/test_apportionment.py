@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -6,9 +7,13 @@ from hypothesis import given
 
 from coshare.assessment.budget import amounts, budgets_of
 from coshare.assessment.budget.records import budget_from, encoded, record_of
+from coshare.assessment.budget.statement import settled_statement
 from coshare.assessment.budget.wording import stages
 from coshare.errors import InputError
+from coshare.graph_store.model import Dataset, Researcher
 from coshare.graph_store.office import Office
+from coshare.reports.amounts import amount_columns
+from coshare.reports.language import Language
 from tests.coshare.budget import oracle
 from tests.coshare.budget.samples import (
     DEPARTMENTS,
@@ -69,6 +74,7 @@ def test_a_working_can_be_redone_from_its_own_lines(record, rows):
             assert it["points"] / it["all_points"] * it["part_money"] == pytest.approx(it["money"])
         assert last["claim"] == sum(it["money"] for it in parts)
         if "left" in last:
+            assert last["left"] == last["sum"] - last["to_held"]
             assert last["factor"] == last["left"] / last["free_claims"]
         scaled = last["claim"] * last.get("factor", 1)
         low = max(last.get("floor", 0), last.get("max_fall", 0))
@@ -163,6 +169,47 @@ def test_whoever_gets_nothing_is_named():
     }
 
 
+def test_a_department_of_former_staff_alone_has_no_share_and_a_settled_budget_still_says_so():
+    people = [
+        Researcher("gone", department="Closed", former=True),
+        Researcher("exempt", department="Idle", quota=0),
+        Researcher("retired", department="Idle", former=True),
+    ]
+    results = run_of({"A": 3, "Closed": group(0, 0), "Idle": group(0, 0), "": 1})
+    results = replace(results, dataset=Dataset({it.id: it for it in people}))
+    statement = divided(results, floor=100)
+    assert paid(statement) == {"A": 900, "Idle": 100}
+    assert notes(statement) == {"only_former": ("Closed",), "no_department": None}
+
+    kept = encoded(replace(statement.budget, settled=statement.settlement))
+    settled = settled_statement(budgets_of(Office().with_setting("budget:B", kept))["B"])
+    assert (paid(settled), notes(settled)) == (paid(statement), notes(statement))
+
+
+def test_a_working_states_weights_without_rounding_and_each_limit_with_its_term():
+    parts = [{"weight": 1, "by": {"shapley": 1, "staff": 2}}, {"weight": 7, "by": "equal"}]
+    office, terms = office_with(last={"A": 315.79}), {"previous": "last", "max_fall": "5%"}
+    statement = divided(THREE, office, parts=parts, **terms)
+    first, _, last = stages(statement.apportionment, statement.line("A").working)
+    assert first.title.fields["portion"].fields == {"percent": 12.5}
+    assert first.steps[0].what.fields["portion"].fields == {"weight": 1, "whole": 3}
+    (fall,) = (it for it in last.steps if it.what.code == "budgets.step.max_fall")
+    assert (fall.what.fields, fall.number) == ({"limit": 5}, Fraction("300.01"))
+    *_, new = stages(statement.apportionment, statement.line("B").working)
+    assert "budgets.step.new" in [it.what.code for it in new.steps]
+
+
+def test_limits_on_shares_are_shown_with_the_change_of_the_share():
+    office = office_with(last={"A": 250, "B": 150, "C": 100})
+    statement = divided(THREE, office, previous="last", max_fall="10%", compare="shares")
+    columns = amount_columns(statement, Language("en"))
+    assert columns["change"] == ["+120.0%", "+80.0%", "+80.0%"]
+    assert columns["share_change"] == ["+10.0%", "−10.0%", "−10.0%"]
+    assert "share_change" not in amount_columns(
+        divided(THREE, office, previous="last"), Language("en")
+    )
+
+
 def test_an_indicator_may_bear_the_name_of_one_of_our_figures():
     office = office_with(staff={"A": 1, "B": 1, "C": 2})
     assert paid(divided(THREE, office, parts=[{"by": "indicator:staff"}]))["C"] == 500
@@ -194,7 +241,9 @@ def test_an_indicator_may_bear_the_name_of_one_of_our_figures():
         ({"max_fall": 0.05, "previous": "debt"}, "bad_value"),
         ({"previous": "debt"}, "previous_wrong"),
         ({"previous": "budget:B"}, "own_previous"),
-        ({"previous": "budget:A"}, "unknown"),
+        ({"previous": "budget:A"}, "no_previous_budget"),
+        ({"previous": "shapley"}, "no_previous_indicator"),
+        ({"missing": {"shapley": "1,200"}}, "bad_value"),
         ({"compare": "both"}, "bad_value"),
         ({"missing": {"r": 1}}, "missing_unused"),
         ({"without": ["A", "B", "C"]}, "no_departments"),

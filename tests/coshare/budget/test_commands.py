@@ -99,6 +99,26 @@ def test_a_settled_budget_stands_and_limits_the_change_of_the_next():
     assert "0002" in invoke("budget", "list")
 
 
+def test_a_stale_run_settles_a_budget_only_if_it_is_named():
+    invoke("budget", "set", "A", *BY_BOTH)
+    take(researchers=STAFF.replace("c,Chimica", "c,Fisica"))
+    assert refused("settle_stale", "settle", "A")
+    assert table("A")["Chimica"]["settled"] == "False"
+    invoke("budget", "settle", "A", "--run", 1)
+    assert [table("A")["Chimica"][it] for it in ("amount", "caveats")] == ["220.00", "stale"]
+
+
+def test_guesses_show_in_a_working_and_in_the_table_of_a_settled_budget():
+    take(reviews="publication_id,grade,reviewer\nP1,1,X\nP1,0.4,Y\n")
+    invoke("compute")
+    invoke("budget", "set", "A", *BY_BOTH)
+    working = invoke("budget", "show", "A", "--department", "Fisica")
+    assert says(working, "budgets.column.grades")
+    assert "Lettere" not in working
+    invoke("budget", "settle", "A")
+    assert table("A")["Fisica"]["caveats"] == "guesses"
+
+
 def test_a_file_gives_all_the_terms_and_the_workbook_all_the_working():
     Path("a.toml").write_text(
         'sum = 1000.50\ncap = "50%"\n[[parts]]\nname = "Merito"\nby = { i = 1, studenti = 0.01 }\n'
@@ -132,5 +152,6 @@ def test_one_part_gives_the_amounts_of_the_report():
     invoke("budget", "set", "A", "--sum", "1000.01", "--part", "shapley")
     invoke("report", "--out", "report", "--budget", "1000.01")
     with Path("report/budget.csv").open(encoding="utf-8-sig") as file:
-        reported = {row["department"]: row["amount"] for row in csv.DictReader(file)}
-    assert reported == {name: row["amount"] for name, row in table("A").items()}
+        reported = {it["department"]: (it["amount"], it["currency"]) for it in csv.DictReader(file)}
+    assert reported == {name: (it["amount"], "EUR") for name, it in table("A").items()}
+    assert table("A")["Fisica"]["currency"] == "EUR"

@@ -23,7 +23,7 @@ def test_a_budget_is_made_changed_and_settled_in_a_browser_without_script(browse
         follow(page, "Budget")
         follow(page, "New budget")
         page.get_by_role("textbox", name="Name Such").fill("Fund 1")
-        page.get_by_role("textbox", name="Sum Without").fill("1.000")
+        page.get_by_role("textbox", name="Sum As in").fill("1.000")
         page.get_by_text("Add part 2").click()
         second = page.get_by_role("group", name="Part 2", exact=True)
         second.get_by_label("Weight", exact=True).fill("50")
@@ -38,7 +38,7 @@ def test_a_budget_is_made_changed_and_settled_in_a_browser_without_script(browse
         page.get_by_label("Largest rise").fill("10")
         press(page, "Save")
         assert kept(http) == {}
-        page.get_by_role("textbox", name="Sum Without").fill("1000")
+        page.get_by_role("textbox", name="Sum As in").fill("1000")
         press(page, "Save")
 
         mixed = {"weight": 50, "by": {"i": 65, "costo": 35}, "times": "staff", "at_most": 1.1}
@@ -80,6 +80,23 @@ def test_every_page_is_accessible_and_in_one_language(page, http, user, lang):
         assert lang == "en" or english_in(spoken(page.content())) == []
 
 
+def test_numbers_are_read_as_the_italian_pages_write_them(page, http, user):
+    sign_in(page, http)
+    page.goto(f"{http.base_url}/desk/budget/terms?lang=it")
+    typed = {"name": "A", "sum": "1.500.000,50", "floor": "20.000", "cap": "62,125 %"}
+    for name, text in (typed | {"stand-in-0": "1.200", "part-0-weight": "0.5"}).items():
+        page.locator(f"[name='{name}']").fill(text)
+    page.locator("[name='missing-0']").select_option("shapley")
+    press(page, "Salva")
+    assert kept(http) == {}
+    page.locator("[name='stand-in-0']").fill("1,125")
+    press(page, "Salva")
+    terms = {"sum": "1500000.50", "floor": 20000, "cap": "62.125%", "missing": {"shapley": 1.125}}
+    parts = [{"weight": 0.5, "by": "shapley"}]
+    assert kept(http) == {"A": budget_from("A", terms | {"parts": parts})}
+    assert "€" in page.locator("main").inner_text()
+
+
 def test_a_budget_waits_for_a_run_and_then_says_when_that_is_stale(serving):
     staff, papers = "id,department\na,X\nb,Y\n", "researcher_id,publication_id,score\na,P,1\n"
     with office(serving, researchers=staff) as user:
@@ -111,6 +128,7 @@ def test_nothing_is_overwritten_or_settled_unseen(http, user):
         ({"stand-in-0": "1"}, "budgets.form.no_figure"),
         ({"part-0-by-1": "equal"}, "budgets.bad_value"),
         ({"part-0-weight": "1", "part-2-weight": "1"}, "budgets.no_figure"),
+        ({"part-0-at_most": "1,200"}, "budgets.form.two_meanings"),
         ({"max_fall": "5"}, "desk.instead.budgets.no_previous"),
     ],
 )

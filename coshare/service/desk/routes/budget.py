@@ -59,7 +59,8 @@ def show_terms(visit: TheVisit, name: str | None = None, after: str | None = Non
 
 @router.post("/budget/terms")
 def save_terms(visit: TheVisit) -> Response:
-    budget = budget_from(name := visit.form.get("name", "").strip(), record_in(visit.form))
+    name = visit.form.get("name", "").strip()
+    budget = budget_from(name, record_in(visit.form, visit.language))
     entry = set_budget(visit.service.store, visit.editor, budget, new="new" in visit.form)
     return _done(visit, entry, address("budget/amounts", name=name))
 
@@ -109,10 +110,10 @@ def show_working(visit: TheVisit, name: str = "", department: str = "", run: str
 
 @router.post("/budget/settle")
 def settle(visit: TheVisit) -> Response:
-    """By the run that the page showed, even if a newer one has finished since."""
+    """Settle by the run that the page showed, even if a newer one has finished since."""
     name, service = visit.field("name"), visit.service
     results, stale = chosen_results(visit.field("run"), visit.campaign, service.current)
-    entry = settle_budget(service.store, visit.editor, name, results, stale=stale)
+    entry = settle_budget(service.store, visit.editor, name, results, stale=stale, chosen=True)
     return _done(visit, entry, address("budget/amounts", name=name))
 
 
@@ -129,13 +130,13 @@ def remove(visit: TheVisit) -> Response:
 
 @router.get("/files/budget.xlsx")
 def download_working(visit: TheVisit, name: str = "", run: str = "") -> Response:
-    statement, currency = _statement(visit, name, run), visit.campaign.config.report.currency
+    statement, currency = _statement(visit, name, run), visit.campaign.config.currency
     return download(f"budget-{name}.xlsx", budget_workbook(statement, visit.lang, currency))
 
 
 @router.get("/files/budget.csv")
 def download_amounts(visit: TheVisit, name: str = "", run: str = "") -> Response:
-    statement, currency = _statement(visit, name, run), visit.campaign.config.report.currency
+    statement, currency = _statement(visit, name, run), visit.campaign.config.currency
     return download(f"budget-{name}.csv", budget_csv(statement, currency))
 
 
@@ -162,7 +163,7 @@ def _at_the_desk(error: InputError) -> str:
 
 
 def _page(visit: Visit, template: str, /, **context: object) -> Response:
-    currency = visit.campaign.config.report.currency
+    currency = visit.campaign.config.currency
     return visit.step_page("budget", template, wording=wording, currency=currency, **context)
 
 
