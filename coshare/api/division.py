@@ -268,15 +268,15 @@ def open_results(store: Location = "coshare.db", *, run: str | int | None = None
     `store` is a file, or a Neo4j URL whose account is in the environment. It is only read.
     """
     from coshare.assessment.figures.completion import completed
+    from coshare.assessment.history import results_of
     from coshare.assessment.profile import stored_profile
     from coshare.assessment.solutions import of_this_version
     from coshare.assessment.trends import Trends
     from coshare.graph_store.changes import fingerprint
     from coshare.graph_store.opening import open_store
-    from coshare.reports.movement import earlier_results
 
     with translated(), open_store(fspath(store), create=False) as opened:
-        results = opened.results() if run is None else earlier_results(opened, str(run))
+        results = opened.results() if run is None else results_of(opened, str(run))
         if results is None:
             raise InputError.coded("assessment.no_results", store=opened.location)
         if run is None and fingerprint(opened.snapshot()) != results.run.input_fingerprint:

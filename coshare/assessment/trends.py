@@ -18,13 +18,13 @@ from coshare.graph_store.scores import Score, ScoredKind, Scores
 MOST_DRAWN = 12
 """The runs in a chart. More could not be labelled, and a long history would slow every page."""
 
-Difference = Literal["rules", "scope"]
+Mismatch = Literal["rules", "scope"]
 """What alone can move every value: other rules, or dividing only the filed products."""
 
 
-def differences(run: Run, later: Run) -> tuple[Difference, ...]:
+def differences(run: Run, later: Run) -> tuple[Mismatch, ...]:
     """What keeps the values of two runs from being comparable. Their accuracy does not."""
-    found: list[Difference] = []
+    found: list[Mismatch] = []
     if run.settings["rules"] != later.settings["rules"]:
         own, rules = Settings.from_record(run.settings), Settings.from_record(later.settings).rules
         if not replace(own, rules=rules).agree_with(run.settings):
@@ -40,7 +40,7 @@ class Point(NamedTuple):
     run: Run
     score: Score | None
     """None if the run had no such group."""
-    differences: tuple[Difference, ...]
+    differences: tuple[Mismatch, ...]
     """From the run that the trend leads up to."""
     move: Move | None
     """From the last point before it that is comparable, if this one is."""
@@ -73,7 +73,7 @@ class Trends:
         return cls([run for run in reversed(runs) if run.id in scores], scores, reference, among)
 
     @cached_property
-    def differences(self) -> dict[str, tuple[Difference, ...]]:
+    def differences(self) -> dict[str, tuple[Mismatch, ...]]:
         """By run, what keeps it from being comparable with the reference."""
         return {run.id: differences(run, self.reference) for run in self.runs}
 

@@ -54,10 +54,10 @@ def report_command(
 
     Example: coshare report --out report --lang it --budget 1500000
     """
+    from coshare.assessment.history import results_of
     from coshare.assessment.trends import Trends
     from coshare.reports.budget import parse_amount
     from coshare.reports.folder import check_audience
-    from coshare.reports.movement import earlier_results
     from coshare.reports.site import write_reports
 
     flags = given(
@@ -75,7 +75,7 @@ def report_command(
     amount = None if budget is None else parse_amount(budget)
     with existing_store(config) as (opened, config):
         results = current_results(opened, run=run, public=config.report.public)
-        earlier = None if since is None else earlier_results(opened, since)
+        earlier = None if since is None else results_of(opened, since)
         trends = None if config.report.public else Trends.up_to(opened, results.run)
     options = config.report
     check_audience(out, public=options.public)  # before explanations take their time

@@ -7,11 +7,9 @@ from typing import Literal, NamedTuple, Self
 
 from coshare.assessment.figures.values import Move as Move
 from coshare.assessment.figures.values import known
-from coshare.assessment.history import results_of
-from coshare.assessment.trends import Difference, differences
+from coshare.assessment.trends import Mismatch, differences
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
-from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Run, Value
 from coshare.messages import Message
 from coshare.reports.overview import Overview
@@ -71,7 +69,7 @@ def compare(old: Valued, new: Valued) -> Movement:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RunPair:
     """Two runs side by side, as every door shows them."""
 
     runs: tuple[Run, Run]
@@ -110,7 +108,7 @@ class Comparison:
         return max(Decimal(0), self.earlier.confidence + self.later.confidence - 100)
 
     @property
-    def differences(self) -> tuple[Difference, ...]:
+    def differences(self) -> tuple[Mismatch, ...]:
         return differences(*self.runs)
 
     @property
@@ -125,8 +123,3 @@ class Comparison:
             (Message("changes.inaccurate"), not earlier.accuracy_met),
         )
         return [message for message, applies in said if applies]
-
-
-def earlier_results(store: Store, run: str) -> Results:
-    """A finished run of the history, by its name, its number or its id."""
-    return results_of(store, run)

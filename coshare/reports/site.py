@@ -29,7 +29,7 @@ from coshare.reports.disclosure import assessed, disclose, public_forecasts, wit
 from coshare.reports.folder import INDEX, check_audience, explanation_path, page_name, write_site
 from coshare.reports.grading import forecasts_of
 from coshare.reports.language import decimals_needed
-from coshare.reports.movement import Comparison
+from coshare.reports.movement import RunPair
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
@@ -153,7 +153,7 @@ class _Report:
             rows[:] = [with_official_std(row, forecasts) for row in rows]
         self._forecasts = self._shown_forecasts()
         self._budgets = self._divided(budget) if budget is not None else {}
-        self._changes = Comparison.of(since, results) if since else None
+        self._changes = RunPair.of(since, results) if since else None
 
     def shared(self) -> dict[str, Any]:
         return {

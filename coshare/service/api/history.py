@@ -8,13 +8,13 @@ from typing import Annotated, Any, Literal, get_args
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, ConfigDict, Field
 
-from coshare.assessment.trends import Difference, Trends
+from coshare.assessment.trends import Mismatch, Trends
 from coshare.campaign.keeping import keep_run, release_run
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.scores import Score
 from coshare.messages import worded
-from coshare.reports.movement import Change, Comparison, MovedKind
+from coshare.reports.movement import Change, MovedKind, RunPair
 from coshare.service.api.context import (
     TheEditor,
     TheLanguage,
@@ -49,7 +49,7 @@ class ScoredRun(BaseModel):
     run_id: str
     name: str | None
     finished: datetime
-    differences: list[Difference] = Field(
+    differences: list[Mismatch] = Field(
         description="Why it is not comparable with the current run: other `rules`, or another "
         "`scope`, where only one of the two divides the filed products alone."
     )
@@ -77,7 +77,7 @@ class RunComparison(Page[RunChange]):
         description="How many are not listed, as their change, if any, may be sampling error."
     )
     confidence: float = Field(description="The least chance that all likely changes are real.")
-    differences: list[Difference] = Field(description="Why the runs are not comparable.")
+    differences: list[Mismatch] = Field(description="Why the runs are not comparable.")
     caveats: list[str]
 
 
@@ -123,7 +123,7 @@ def compare_runs(
 ) -> RunComparison:
     """Who is new, gone, or has moved by more than sampling error between two runs."""
     earlier, later = (finished_run(service, it).results for it in (before, after))
-    comparison = Comparison.of(earlier, later)
+    comparison = RunPair.of(earlier, later)
     movements = {it: comparison.movements[it] for it in get_args(MovedKind) if kind in (None, it)}
     changes = [(key, change) for key, it in movements.items() for change in it.changes()]
     return RunComparison(

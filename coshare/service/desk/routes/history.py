@@ -10,7 +10,7 @@ from coshare.export.trends import trends_table
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.office import LogEntry
 from coshare.reports.companions import changes_table
-from coshare.reports.movement import Comparison, MovedKind
+from coshare.reports.movement import MovedKind, RunPair
 from coshare.service.current import Current
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
@@ -119,9 +119,9 @@ def _named(visit: Visit, entry: LogEntry | None, *remarks: str) -> Response:
     return visit.back(Notice("done", visit.words.entry(entry), remarks, undo=entry.number))
 
 
-def _comparison(current: Current, one: str, other: str) -> Comparison | None:
+def _comparison(current: Current, one: str, other: str) -> RunPair | None:
     """Of two runs in either order. The second is by default the current one."""
     views = [view for view in (current.view_of(one), current.view_of(other or None)) if view]
     if len(views) < 2:
         return None
-    return Comparison.of(*sorted((view.results for view in views), key=lambda it: it.run.number))
+    return RunPair.of(*sorted((view.results for view in views), key=lambda it: it.run.number))
