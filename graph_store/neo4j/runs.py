@@ -73,6 +73,14 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
     _forget(tx, expired([new, *earlier.values()], keep_runs, office.setting(tx, SHOWN_RUN)))
 
 
+def mark_earlier(tx: Transaction) -> None:
+    """Say on the `Run` nodes of releases 1 and 2 that they divided all products."""
+    tx.run(
+        f"""MATCH (entry:CoshareArchive) MATCH {_OWN_RUN}
+            WHERE run.filed_only IS NULL SET run.filed_only = false"""
+    ).consume()
+
+
 def keep_scores(tx: Transaction, run_id: str, packed: PackedScores) -> None:
     tx.run(
         """MATCH (entry:CoshareArchive {run_id: $run_id})

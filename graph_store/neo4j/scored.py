@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from coshare.graph_store.errors import StoreInputError
+from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.neo4j import elements, runs
 from coshare.graph_store.neo4j.elements import ElementId
 from coshare.graph_store.neo4j.patterns import OWN_LINK
@@ -71,6 +72,21 @@ def mend(tx: Transaction) -> None:
     )
     if needless:
         _standing_formers(tx)
+
+
+def await_migration(tx: Transaction) -> bool:
+    """Whether an earlier release left finished runs, and no `SCORED` has been drawn yet.
+
+    A query for those links would then find nothing, as if there were no history.
+    """
+    waiting: bool = value(
+        tx,
+        """RETURN EXISTS { (store:CoshareStore WHERE store.format < $format) }
+              AND EXISTS { (entry:CoshareArchive WHERE entry.digest IS NOT NULL) }
+              AND NOT EXISTS { ()-[:SCORED]->() }""",
+        format=FORMAT,
+    )
+    return waiting
 
 
 def _outdated(tx: Transaction) -> list[_Outdated]:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from coshare.graph_store import archive, writing
 from coshare.graph_store.archive import Kept
 from coshare.graph_store.cypher import reading_query
+from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
@@ -159,7 +160,10 @@ class Neo4jStore:
         self._keep("selection", archive.pack_selection(selection))
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
-        return querying.answer(self._server, reading_query(cypher, parameters))
+        query = reading_query(cypher, parameters)
+        if "SCORED" in query.statement and self._server.look(scored.await_migration):
+            raise StoreInputError.coded("store.query.not_scored_yet")
+        return querying.answer(self._server, query)
 
     def close(self) -> None:
         self._server.close()
@@ -195,6 +199,8 @@ class Neo4jStore:
                 lock(tx, "graph")
                 if (found := layout.stored_format(tx, self.location)) != FORMAT:
                     migration.migrate(tx, found, self._current(tx))
+                    runs.mark_earlier(tx)
+                    scored.mend(tx)
             if name != "graph":
                 lock(tx, name)
             return work(tx)

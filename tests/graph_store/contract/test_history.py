@@ -167,6 +167,27 @@ def test_the_runs_of_an_earlier_release_join_the_history(frozen, sample):  # noq
         assert scored(store, "Researcher") == of_runs([old.run.number], old.researchers)
 
 
+@pytest.mark.parametrize("sample", ["release_1", "release_2"])
+def test_any_first_write_shows_cypher_the_runs_of_an_earlier_release(frozen, sample):  # noqa: F811
+    frozen.restore(sample)
+    with open_store(frozen.location, create=False) as store:
+        store.keep_selection(store.selection())
+        old = store.results()
+        groups = {*old.departments, *old.committees} - {""}
+        assert scored(store, "Department", "Committee") >= of_runs([old.run.number], groups)
+        assert store.query("MATCH (run:Run) RETURN DISTINCT run.filed_only").rows == [(False,)]
+
+
+@pytest.mark.parametrize("store_location", ["neo4j"], indirect=True)
+def test_until_then_neo4j_does_not_answer_as_if_there_were_no_history(frozen):  # noqa: F811
+    frozen.restore("release_2")
+    with open_store(frozen.location, create=False) as store:
+        with pytest.raises(StoreInputError) as refused:
+            scored(store, "Department")
+        assert refused.value.code == "store.query.not_scored_yet"
+        assert store.query("MATCH (run:Run) RETURN run.id").rows
+
+
 @pytest.mark.parametrize("store_location", ["neo4j"], indirect=True)
 class TestBesideOtherPeoplesData:
     def test_the_next_run_draws_again_what_was_deleted_by_hand(self, two_runs, neo4j):
