@@ -1,12 +1,15 @@
 """The export to a SQL warehouse, whose history tables catch up with the store's runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from datetime import datetime
 
 from coshare.assessment.figures.completion import completed
+from coshare.campaign.log import entries
 from coshare.export.database import append_to_history, reconcile_history, write_database
 from coshare.export.sql_schema import Destination
 from coshare.graph_store.errors import StoreError
-from coshare.graph_store.protocol import Store
+from coshare.graph_store.office import LogEntry
+from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.results import Results, Run
 from coshare.messages import Message
 
@@ -22,7 +25,12 @@ def export_to_warehouse(
     Returns the names of the tables.
     """
     tables = write_database(results, url, config)
-    finished = [run for run in reversed(store.runs()) if run.outcome == "finished"]
+    log = entries(store.snapshot(OFFICE_ONLY).office)
+    finished = [
+        run
+        for run in reversed(store.runs())
+        if run.outcome == "finished" and not _is_of_removed_demo(run, log)
+    ]
     appended = []
     for run in reconcile_history(finished, url, config):
         if earlier := _read(store, run, notify):
@@ -31,6 +39,16 @@ def export_to_warehouse(
     if appended:
         notify(Message("warehouse.appended", count=len(appended), runs=appended))
     return tables
+
+
+def _is_of_removed_demo(run: Run, log: Sequence[LogEntry]) -> bool:
+    """Whether the demo was there when the run began, by a log that is given newest first.
+
+    Release 2 kept the runs of a demo that it removed, and a warehouse would keep them for good.
+    """
+    of_demo = (entry for entry in log if entry.action in ("demo", "demo_removed"))
+    since = [entry.action for entry in of_demo if run.started < datetime.fromisoformat(entry.at)]
+    return since[-1:] == ["demo_removed"]
 
 
 def _read(store: Store, run: Run, notify: Callable[[str], object]) -> Results | None:

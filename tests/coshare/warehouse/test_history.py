@@ -19,6 +19,7 @@ from coshare.campaign.log import Editor
 from coshare.campaign.warehouse import export_to_warehouse
 from coshare.errors import CoshareError
 from coshare.export.database import write_database
+from coshare.graph_store.office import LogEntry
 from coshare.graph_store.opening import open_store
 from coshare.ingest.config import WarehouseConfig
 from coshare.sql.database import SqlDatabase
@@ -109,6 +110,20 @@ def test_the_runs_between_two_exports_and_before_the_first_leave_no_hole(store, 
     export(store, warehouse)
     assert (export(store, warehouse), numbers(warehouse)) == ([], [1, 2, 4, 5])
     assert warehouse.run("SELECT total FROM coshare_run") == [(5,)]
+
+
+def test_the_runs_of_a_demo_that_release_2_removed_stay_out(store, sqlite):
+    start = results(1).run.started
+    for number in (1, 2, 3):
+        made, at = results(number), start + timedelta(days=2 * number)
+        store.publish(replace(made, run=replace(made.run, started=at, finished=at)), {}, 10)
+    log = frozenset(
+        LogEntry(day, (start + timedelta(days=day)).isoformat(), "Office", action)
+        for day, action in ((3, "demo"), (5, "demo_removed"))
+    )
+    load(store, replace(UNIVERSITY, office=replace(UNIVERSITY.office, log=log)))
+    export(store, sqlite)
+    assert numbers(sqlite) == [1, 3]
 
 
 def damage(store, number):
