@@ -24,6 +24,8 @@ def caveats(progress: Progress) -> Iterator[Message]:
         yield Message("provisional.notice", **fields)
     if progress.is_projected and not progress.calendar.stated:
         yield Message("monitor.caveat.until_today", **fields)
+    if later := sum(n for year, n in total.output.items() if progress.calendar.awaits(year)):
+        yield Message("monitor.caveat.later", count=later, **fields)
     if progress.other_years:
         yield Message("monitor.caveat.other_years", count=progress.other_years, **fields)
     if total.output_without_year and progress.calendar.years:

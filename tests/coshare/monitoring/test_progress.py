@@ -81,6 +81,13 @@ def test_a_product_of_a_later_year_is_not_expected_a_second_time():
     assert found == [(18, 15), (16, 15), (14, 14)]
 
 
+def test_the_products_that_came_after_the_day_are_counted_in_a_caveat():
+    dataset = college([(2026, "A"), (2027, "Ab"), (2028, "A"), (2030, "A")])
+    said = {it.code: it.fields for it in caveats(watched(dataset))}
+    assert said["monitor.caveat.later"]["count"] == 2
+    assert "later" not in codes(watched(dataset, until="2028-01-01"))
+
+
 def test_a_product_without_a_year_fills_a_slot_and_sets_no_pace():
     progress = watched(college([(None, "A"), (2025, "B"), (2026, "B")]), OWN_FOUR)
     total = progress.institution
