@@ -4,6 +4,7 @@ import json
 import shlex
 from collections.abc import Collection
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -65,7 +66,7 @@ def explain_command(
 
     Example: coshare explain R012 --with-score P0034=1 --out pages
     """
-    from coshare.assessment.explanation import Explainer, edited_since, identify_in
+    from coshare.assessment.explanation import Explainer, edited_since, identify, identify_in
     from coshare.reports.explanation import Presenter
 
     if output is ExplanationFormat.CSV and (without or with_score):
@@ -73,7 +74,8 @@ def explain_command(
     config = configured(store=store, workers=workers, report=given(templates=templates))
     with existing_store(config) as (opened, config):
         results = current_results(opened, run=run)
-        kind = identify_in(opened, results, researcher_id, "department" if department else None)
+        find = partial(identify_in, opened) if run is None else identify
+        kind = find(results, researcher_id, "department" if department else None)
         is_present_person = kind == "researcher" and run is None
         edited = is_present_person and edited_since(opened, results, researcher_id)
         found = None

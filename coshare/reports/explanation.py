@@ -140,12 +140,17 @@ class Presenter:
         in_report: bool = False,
         answer: Answer | None = None,
         edited_since: bool = False,
+        shared: bool = False,
     ) -> str:
-        """A whole page. `in_report` adds the way back to a report in the folder above."""
+        """A whole page. `in_report` adds the way back to a report in the folder above.
+
+        A `shared` page leaves the office, so it lacks the office's name for the run.
+        """
         context = self._context(explanation, answer, edited_since)
         context |= {
             "link": link or (lambda kind, key: None),
             "public": False,
+            "run_name": None if shared else self._results.run.name,
             "root": "../",
             "path": "",
             "pages": {"index.html", "researchers.html"} if in_report else set(),
@@ -227,7 +232,7 @@ def explanation_page(
     """
     presenter = Presenter(results, options)
     if shared:
-        return presenter.page(explanation.among_coauthors())
+        return presenter.page(explanation.among_coauthors(), shared=True)
     return presenter.page(explanation, link=page_beside if linked else link, in_report=linked)
 
 

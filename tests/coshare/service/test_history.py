@@ -5,6 +5,7 @@ import re
 import pytest
 
 from benchmarks.desk import DeskUser
+from coshare.reports.folder import explanation_path
 from tests.coshare.desk.support import made, stranger
 from tests.coshare.service.support import (
     READ_TOKEN,
@@ -40,7 +41,8 @@ def test_a_name_finds_its_run_on_every_route_until_it_is_undone(http):
     for path in ("/v1/researchers/p1", "/v1/explanations/researchers/p1"):
         then, now = (http.get(path, params=it).json() for it in ({"run_id": "Spring"}, {}))
         assert (then["shapley"], now["shapley"]) == pytest.approx((0.4, 1.1))
-    assert "<strong>Spring</strong>" in http.get("/reports/runs/Spring/").text
+    for page in ("", explanation_path("researcher", "p1")):
+        assert "<strong>Spring</strong>" in http.get(f"/reports/runs/Spring/{page}").text
     for run, name, status in (("2", "spring", 422), ("2", "7", 422), ("9", "Other", 404)):
         assert http.put(f"/v1/runs/{run}/name", json={"name": name}).status_code == status
     removed = http.delete("/v1/runs/Spring/name").json()
