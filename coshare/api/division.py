@@ -143,7 +143,9 @@ class Division:
     def export(self, folder: Location, *formats: str) -> list[Path]:
         """Write the tables as "csv" (the default), "xlsx", "parquet" or "graphml"."""
         from coshare.export.folder import write_folder
+        from coshare.reports.folder import check_audience
 
+        check_audience(Path(folder), public=False)
         return write_folder(self._results, Path(folder), formats or ("csv",))
 
     def report(

@@ -227,7 +227,9 @@ class Selection:
         """Write what `coshare select` writes: the tables, and a workbook for each director."""
         from coshare.config import explicit_config
         from coshare.export.selection import write_selection
+        from coshare.reports.folder import check_audience
 
+        check_audience(Path(folder), public=False)
         language = explicit_config(report={"lang": lang}).report.lang
         return write_selection(self._chosen, Path(folder), language)
 

@@ -47,7 +47,9 @@ def export_command(
         results = current_results(opened, run=run)
     if out is not None:
         from coshare.export.folder import write_folder
+        from coshare.reports.folder import check_audience
 
+        check_audience(out, public=False)
         formats = formats or [TableFormat.CSV]
         directors = config.report.lang if TableFormat.XLSX in formats else None
         for file in write_folder(results, out, formats, directors=directors):

@@ -100,14 +100,12 @@ def _write_trends(store: "Store", out: Path, *, named: bool) -> None:
     from coshare.assessment.trends import Trends
     from coshare.export.trends import trends_table
     from coshare.graph_store.history import current_run_in
-    from coshare.reports.folder import check_audience
 
     if out.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError.coded("history.bad_trends_file", file=out)
     entries = [it for it in store.entries() if it.finished and (it.name or not named)]
     if not (entries and (current := current_run_in(store))):
         raise InputError.coded("history.none_named" if named else "history.no_run_yet")
-    check_audience(out.parent, public=False)
     write_table(out, "trends", trends_table(Trends.of(store, entries, current, len(entries))))
     relay(out)
 

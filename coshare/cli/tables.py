@@ -31,10 +31,14 @@ def headings(*names: str) -> list[str]:
 
 
 def write_table(out: Path, name: str, table: Sequence[Sequence[object]]) -> None:
-    """Write a CSV file, or a workbook with one sheet of this name, as the path's ending says."""
+    """Write a CSV file, or a workbook with one sheet of this name, as the path's ending says.
+
+    The table is the office's own, so a folder that holds a public report is refused.
+    """
     from coshare.export.cells import csv_text
     from coshare.export.files import write_files
     from coshare.export.workbook import sheets_bytes
+    from coshare.reports.folder import check_audience
 
     if out.suffix.lower() == ".xlsx":
         content = sheets_bytes({name: table})
@@ -42,4 +46,5 @@ def write_table(out: Path, name: str, table: Sequence[Sequence[object]]) -> None
         content = csv_text(table).encode("utf-8-sig")
     else:
         raise InputError.coded("cli.matches.bad_suffix", out=out)
+    check_audience(out.parent, public=False)
     write_files({out.name: content}, out.parent)

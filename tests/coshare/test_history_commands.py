@@ -7,11 +7,13 @@ from pathlib import Path
 
 import pytest
 
+import coshare
 from coshare.assessment.rules import load_rules
 from coshare.assessment.trends import MOST_DRAWN, Trends
 from coshare.campaign.demo import load_demo, remove_demo
 from coshare.campaign.keeping import keep_run
 from coshare.campaign.log import Editor
+from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
 from coshare.reports.folder import page_name
 from tests.graph_store.samples import UNIVERSITY, load, publish, results
@@ -93,9 +95,36 @@ class TestTwoRuns:
         invoke("keep", "Summer")
         invoke(*public)
         assert [it for it in ('id="trend"', "Summer") if it in ART.read_text()] == []
-        assert attempt("runs", "--trends", "out/trends.csv")[0] == 2
         invoke("show-run", "Summer")
         assert attempt(*public, "--run", "Spring")[0] == 2
+
+    def test_no_table_of_the_office_is_written_into_a_public_reports_folder(self):
+        invoke("report", "--out", "out", "--public", "--min-group", "1")
+        published = set(Path("out").rglob("*"))
+        for command in (
+            ("export", "--out", "out"),
+            ("export", "--out", "out/spring", "--run", "Spring"),
+            ("runs", "--trends", "out/trends.csv"),
+            ("ungraded", "--out", "out/ungraded.csv"),
+            ("matches", "--out", "out/matches.xlsx"),
+        ):
+            assert attempt(*command)[0] == 2, command
+        with pytest.raises(InputError) as refusal:
+            coshare.open_results("coshare.db", run="Spring").export("out")
+        assert refusal.value.code == "report.public_folder"
+        assert set(Path("out").rglob("*")) == published
+
+    @pytest.mark.parametrize("subject", ["A", "Art"])
+    def test_an_explanation_bears_the_name_of_its_run(self, subject):
+        invoke("explain", subject, "--run", "1", "--out", "alone.html")
+        invoke("report", "--out", "out", "--run", "1", "--explain", subject)
+        for page in (Path("alone.html"), *Path("out/explanations").iterdir()):
+            assert "<strong>Spring</strong>" in page.read_text()
+
+    def test_a_new_run_is_no_remedy_for_somebody_whom_an_old_run_lacks(self):
+        run_on("A,Art,P1,0.7", "C,Art,P3,1")
+        status, said = attempt("explain", "C", "--run", "Spring")
+        assert (status, "coshare compute" in said) == (2, False)
 
     def test_runs_under_other_rules_are_marked_and_passed_over(self):
         papers = "A,Art,P1,1", "B,Music,P2,1"
