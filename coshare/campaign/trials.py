@@ -5,7 +5,7 @@ makes them on an `Edit` that is never written, and an adoption makes the very sa
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +13,8 @@ from types import MappingProxyType
 from typing import Any
 
 from coshare.analytics.runtime.progress import SILENT, Observer
+from coshare.assessment.budget.model import BUDGET
+from coshare.assessment.budget.records import budgets_of
 from coshare.assessment.profile import under_rules, with_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.scenarios.comparison import Pair, SelectionEffect, ValueEffect
@@ -27,13 +29,14 @@ from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
 from coshare.graph_store.model import Dataset, Seat
-from coshare.graph_store.office import EXISTS, Correction, LogEntry
+from coshare.graph_store.office import EXISTS, Correction, LogEntry, Office
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.problems import WHOLE_INPUT, Findings, Note
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.topics import with_rows
+from coshare.text import spelling
 
 
 @dataclass(frozen=True)
@@ -106,8 +109,10 @@ def tried(
     if delivery:
         editor, action = logged_as or (Editor(""), Action(""))
         laid = lay_delivery(edit, delivery, editor, keep=bool(logged_as), logged_as=action)
-        notes, refusal, entry = notes + laid.notes, laid.refusal, laid.entry
+        notes += tuple(_but_own_departures(laid.notes, scenario))
+        refusal, entry = laid.refusal, laid.entry
     notes += (*on_side_effects(live, edit.graph), *_on_idle(scenario, live, delivery))
+    notes += tuple(_on_merged_away(scenario, edit.graph.office, later))
     after = select(under_rules(edit.graph, later), later, before.submissions)
     return Trial(scenario, Pair(before, after), tuple(dict.fromkeys(notes)), refusal, entry)
 
@@ -173,6 +178,15 @@ def _corrections(
             yield Correction("department", json.dumps(new), key)
 
 
+def _but_own_departures(notes: Iterable[Note], scenario: Scenario) -> Iterator[Note]:
+    """An import's notes, with no warning that it names somebody whom this scenario lets leave."""
+    for note in notes:
+        if note.code != "departed_listed":
+            yield note
+        elif ids := sorted(set(note.fields["ids"]).difference(scenario.of_kind("without"))):
+            yield Note.coded("", note.code, count=len(ids), ids=ids)
+
+
 def _on_idle(scenario: Scenario, graph: Dataset, delivery: Delivery | None) -> Iterator[Note]:
     """Warn of whom the scenario names in vain, and of the departments that it would found."""
     newcomers = delivery.records.researchers if delivery else {}
@@ -183,5 +197,29 @@ def _on_idle(scenario: Scenario, graph: Dataset, delivery: Delivery | None) -> I
     absent = named - _people(graph, delivery) | scenario.mergers.keys() - known - targets
     if absent:
         yield Note.coded("", "scenario_absent", count=len(absent), names=sorted(absent))
+    if ids := sorted({key for _, key in scenario.seats("seat")} & set(scenario.of_kind("without"))):
+        yield Note.coded("", "seated_leaves", ids=ids)
     if names := sorted(targets - known - scenario.mergers.keys()):
         yield Note.coded("", "departments_new", count=len(names), names=names)
+
+
+def _on_merged_away(scenario: Scenario, office: Office, rules: Rules) -> Iterator[Note]:
+    """Warn of what is kept under a merged department's old name, since only its people move."""
+    if not (gone := {spelling(name): name for name in scenario.mergers}):
+        return
+
+    def warned(code: str, departments: Iterable[str], **fields: str) -> Iterator[Note]:
+        if names := sorted(gone[it] for it in gone.keys() & map(spelling, departments)):
+            yield Note.coded("", code, names=names, **fields)
+
+    rated = {it.department for it in office.indicators if it.department and not it.researcher_id}
+    yield from warned("merged_indicators", rated)
+    yield from warned("merged_reduction", rules.pool.reductions if rules.pool else ())
+    budgets = budgets_of(office)
+    settled = {BUDGET + name: it.settled.cents for name, it in budgets.items() if it.settled}
+    for name, budget in budgets.items():
+        if not budget.settled:
+            yield from warned("merged_without", budget.without, budget=name)
+            yield from warned(
+                "merged_previous", settled.get(budget.previous or "", ()), budget=name
+            )

@@ -143,8 +143,10 @@ def list_command(store: StoreOption = None) -> None:
         person, product, value = row.researcher_id, row.publication_id, json.loads(row.value)
         if person and product:
             code = "cli.correct.author" if value else "cli.correct.no_author"
+        elif row.column == EXISTS:
+            code = "cli.correct.added" if value else "cli.correct.departed"
         else:
-            code = "cli.correct.added" if row.column == EXISTS else "cli.correct.column"
+            code = "cli.correct.column"
         shown = {"column": row.column, "value": as_typed(value)}
         tell(code, id=product or person, researcher=person, **shown)
     if not rows:

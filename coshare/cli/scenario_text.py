@@ -8,7 +8,6 @@ from coshare.campaign.trials import Trial
 from coshare.cli.tables import echo_table
 from coshare.cli.voice import MOST_LISTED, language, relay, tell, words
 from coshare.graph_store.model import Dataset
-from coshare.messages import CodedError
 from coshare.reports.language import Language
 from coshare.reports.scenario import ScenarioWording
 
@@ -35,7 +34,7 @@ def echo_comparison(trial: Trial) -> None:
     for columns, rows in (say.outlooks(), say.seatings()):
         if rows:
             echo_table(_headings(*columns), rows)
-    for line in say.failures():
+    for line in say.reasons():
         relay(line)
 
 
@@ -48,15 +47,11 @@ def echo_values(trial: Trial, values: ValueEffect) -> None:
     _echo_movers(say, "department", say.departments(), values.departments)
     _echo_movers(say, "committee", values.committees, values.committees)
     _echo_movers(say, "person", people, people)
-    for budget, found in values.budgets.items():
-        relay("")
-        if isinstance(found, CodedError):
-            tell("scenarios.said.no_budget", name=budget, reason=found)
-        elif rows := [[name, *say.amounts(it)] for name, it in found.items() if it.change]:
-            tell("scenarios.said.budget", name=budget)
-            echo_table(_headings("department", "before", "after", "change", "interval"), rows)
-        else:
-            tell("scenarios.said.same_budget", name=budget)
+    for title, remarks, (columns, rows) in say.budgets():
+        for line in ("", title, *remarks):
+            relay(line)
+        if rows:
+            echo_table(_headings(*columns), rows)
 
 
 def _echo_movers(say: ScenarioWording, kind: str, shown: Differences, counted: Differences) -> None:

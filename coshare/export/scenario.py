@@ -14,7 +14,6 @@ from coshare.assessment.scenarios.comparison import (
 from coshare.export.cells import csv_text
 from coshare.export.files import Files
 from coshare.export.workbook import sheets_bytes
-from coshare.messages import CodedError
 
 Row = dict[str, Any]
 WORKBOOK = "scenario.xlsx"
@@ -45,7 +44,7 @@ COLUMNS: Mapping[str, tuple[str, ...]] = {
     "selection_changes": ("publication_id", "title", "change", *_both("score", "filed_under")),
     "budgets": (
         *("budget", "department", *_both("amount")),
-        *("change", "change_ci_lower", "change_ci_upper", "problem"),
+        *("change", "change_ci_lower", "change_ci_upper", "problem", "is_settled", "is_guessed"),
     ),
 }
 
@@ -154,13 +153,14 @@ def _filed_under(filing: Filing) -> str:
 
 def _budgets(values: ValueEffect, language: str) -> Iterator[Row]:
     for budget, found in values.budgets.items():
-        if isinstance(found, CodedError):
-            yield {"budget": budget, "problem": found.worded(language)}
-            continue
-        for name, it in found.items():
+        about = {"budget": budget, "is_settled": found.is_settled, "is_guessed": found.is_guessed}
+        if found.problem:
+            yield about | {"problem": found.problem.worded(language)}
+        for name, it in found.amounts.items():
             low, high = it.likely
             yield (
-                {"budget": budget, "department": name, "change": float(it.change)}
+                about
+                | {"department": name, "change": float(it.change)}
                 | _pair("amount", map(float, it.amount))
                 | {"change_ci_lower": low, "change_ci_upper": high}
             )

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from coshare.assessment.figures.precision import decimals
 from coshare.assessment.figures.values import is_exact
 from coshare.assessment.scenarios.comparison import (
     AmountChange,
+    BudgetEffect,
     Difference,
     Filing,
     Outlook,
@@ -29,7 +30,15 @@ Table = tuple[list[str], list[list[str]]]
 """The keys of the columns' headings, and the rows."""
 
 
+class BudgetText(NamedTuple):
+    title: str
+    remarks: list[str]
+    table: Table
+
+
 class ScenarioWording:
+    """The sentences and the tables of one comparison. Without `values`, only the selection's."""
+
     def __init__(
         self,
         language: Language,
@@ -48,9 +57,10 @@ class ScenarioWording:
     def about(self) -> list[str]:
         """All that a file of the comparison should say of itself."""
         title = self._text("title", name=self._scenario.name)
-        return [title, *self.changes(), *self.headlines(), *self.caveats()]
+        return [title, *self.changes(), *self.headlines(), *self.reasons(), *self.caveats()]
 
     def headlines(self) -> Iterator[str]:
+        """What the scenario does to the institution's selection."""
         total, refilings = self._selection.institution, self._selection.refilings
         before, after = self.scores(total)
         kind = "expected" if any(it and it.guessed for it in total.forecast) else "score"
@@ -63,12 +73,16 @@ class ScenarioWording:
         if self._selection.margin:
             yield self._text("not_proven", points=self._language.plain(self._selection.margin))
         yield self._text("refiled" if refilings else "same_selection", count=len(refilings))
+        if any(it.office.filed for it in self._selection.datasets):
+            yield self._text("filed_list")
 
     def caveats(self) -> Iterator[str]:
         """What the values rest on."""
         if (values := self._values) is None:
             return
         yield self._text("from_run" if values.run_id else "from_no_run", run=values.run_id)
+        if values.filed_only:
+            yield self._text("filed_only")
         rows = (*values.researchers.values(), *values.departments.values())
         if not all(is_exact(it.change) for it in rows):
             yield self._text("sampled", confidence=self._language.chance(values.confidence))
@@ -109,11 +123,11 @@ class ScenarioWording:
         ]
         return columns, [row[: len(columns)] for row in rows]
 
-    def failures(self) -> Iterator[str]:
-        """The requirements that those committees would fail."""
+    def reasons(self) -> Iterator[str]:
+        """The requirements that a changed committee would fail, or that could not be told."""
         for name, (before, after) in self._selection.committees.items():
-            for failure in after.failures if before != after else ():
-                yield f"{name}: {worded(failure, self._language.code)}"
+            for reason in after.reasons if before != after else ():
+                yield f"{name}: {worded(reason, self._language.code)}"
 
     def refiling(self, refiling: Refiling) -> list[str]:
         """A product, and the names under which it is filed before and after."""
@@ -158,18 +172,28 @@ class ScenarioWording:
         if difference.is_none:
             return [*both, "0", _NOTHING]
         mark = "" if is_exact(change) and not change.grade_std else _ABOUT
-        interval = (
-            _NOTHING if is_exact(change) else self._interval(change.ci_lower, change.ci_upper, 2)
-        )
-        return [*both, mark + self._signed(change.shapley, 2 if mark else 3), interval]
+        digits = _showing_sign(difference, 2 if mark else 3)
+        ends = change.ci_lower, change.ci_upper
+        interval = _NOTHING if is_exact(change) else self._interval(*ends, digits)
+        return [*both, mark + self._signed(change.shapley, digits), interval]
 
-    def amounts(self, change: AmountChange, currency: str | None = None) -> list[str]:
-        """The amount before, the amount after, the change, and where that is likely to lie."""
-        both = [self._language.money(it, currency) for it in change.amount]
-        low, high = change.likely
-        if low == high:
-            return [*both, self._signed(float(change.change), 2), _NOTHING]
-        return [*both, _ABOUT + self._signed(float(change.change), 0), self._interval(low, high, 0)]
+    def budgets(self, currency: str | None = None) -> Iterator[BudgetText]:
+        """Each budget, with a row for every department whose amount may change."""
+        for name, budget in self._values.budgets.items() if self._values else ():
+            rows = [
+                [department, *self._amounts(it, budget, currency)]
+                for department, it in budget.amounts.items()
+                if it.may_change
+            ]
+            remarks = [self._text("settled")] if budget.is_settled else []
+            if budget.problem:
+                remarks.append(self._text("no_budget", reason=budget.problem))
+            elif not rows:
+                remarks.append(self._text("same_budget"))
+            elif same := len(budget.amounts) - len(rows):
+                remarks.append(self._text("same_amounts", count=same))
+            columns = ["department", "before", "after", "change", "interval"]
+            yield BudgetText(self._text("budget", name=name), remarks, (columns, rows))
 
     def tally(self, kind: str, differences: Mapping[str, Difference]) -> str:
         """How many go up, go down, stay the same, and are too close to tell."""
@@ -197,6 +221,19 @@ class ScenarioWording:
         moved = [(key, it) for key, it in differences.items() if it.likely]
         return sorted(moved, key=lambda pair: -abs(round(pair[1].change.shapley, 9)))
 
+    def _amounts(
+        self, change: AmountChange, budget: BudgetEffect, currency: str | None
+    ) -> list[str]:
+        """Before, after, the change and its interval. What is estimated or guessed has no cents."""
+        (before, after), (low, high) = change.amount, change.likely
+        mark, digits = (_ABOUT, 0) if low != high or budget.is_guessed else ("", 2)
+        return [
+            self._language.money(before, currency),
+            (mark if after else "") + self._language.money(after, currency, digits),
+            mark + self._signed(float(change.change), digits),
+            _NOTHING if low == high else self._interval(low, high, 0),
+        ]
+
     def _status(self, seating: Seating) -> str:
         return self._text(f"status.{seating.status}") if seating.status else _NOTHING
 
@@ -223,6 +260,14 @@ class ScenarioWording:
 
 def _from_to(figures: Iterable[object]) -> str:
     return " → ".join(dict.fromkeys(map(str, figures)))
+
+
+def _showing_sign(difference: Difference, least: int) -> int:
+    """The decimals, up to 4, with which an interval that leaves out 0 is seen to do so."""
+    nearest = min(abs(difference.change.ci_lower), abs(difference.change.ci_upper))
+    if not difference.likely:
+        return least
+    return next(it for it in count(least) if it == 4 or nearest >= 10**-it)
 
 
 def _needed(number: float) -> int:

@@ -6,8 +6,9 @@ from decimal import Decimal
 from itertools import product
 
 from coshare.assessment.budget import Budget, amounts, budgets_of
+from coshare.assessment.budget.model import MEASURES
 from coshare.assessment.figures.values import is_exact, known
-from coshare.assessment.scenarios.comparison import AmountChange, Difference, Pair
+from coshare.assessment.scenarios.comparison import AmountChange, BudgetEffect, Difference, Pair
 from coshare.assessment.scenarios.values import Revaluation
 from coshare.errors import InputError
 from coshare.graph_store.office import Office
@@ -19,25 +20,29 @@ _Differences = Mapping[str, Mapping[str, Difference]]
 
 def budget_changes(
     before: Results, after: Revaluation, offices: Pair[Office]
-) -> dict[str, Mapping[str, AmountChange] | InputError]:
+) -> dict[str, BudgetEffect]:
     """By budget: each department's amounts, or why they cannot be worked out."""
-    found: dict[str, Mapping[str, AmountChange] | InputError] = {}
+    differences = {it: after.differences(it) for it in ("departments", "hires_by_department")}
+    found = {}
     for name, budget in budgets_of(offices.before).items():
-        differences = {it: after.differences(it) for it in ("departments", "hires_by_department")}
+        reads_scores = any(MEASURES[it].is_score for it in budget.figures if it in MEASURES)
+        effect = BudgetEffect(budget.settled is not None, reads_scores and after.is_guessed)
         try:
-            found[name] = _changes(budget, Pair(before, after.results), offices, differences)
+            changes = _changes(budget, Pair(before, after.results), offices, differences)
+            found[name] = replace(effect, amounts=changes)
         except InputError as error:
-            found[name] = error
+            found[name] = replace(effect, problem=error)
     return found
 
 
 def _changes(
     budget: Budget, results: Pair[Results], offices: Pair[Office], differences: _Differences
 ) -> dict[str, AmountChange]:
-    """An amount rises with its department's value and falls with the others'.
+    """By department: its two amounts, and how far the sampling error could move their difference.
 
-    So its change is tried with those at opposite ends of their intervals: both the values before,
-    whose errors mostly cancel, and their changes.
+    An amount rises with its department's value and falls with the others'. So the change is tried
+    with those at opposite ends of their intervals: both the values before, whose errors mostly
+    cancel, and their changes.
     """
 
     def divided(sides: Pair[Results], name: str) -> Pair[Decimal]:

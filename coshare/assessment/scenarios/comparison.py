@@ -109,7 +109,8 @@ class Seating(NamedTuple):
     members: frozenset[str]
     status: str | None
     """Whether it meets the requirements. None where it does not exist, or there are none."""
-    failures: tuple[Message, ...] = ()
+    reasons: tuple[Message, ...] = ()
+    """Each requirement that it fails, and then each that cannot be told."""
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,8 @@ class SelectionEffect:
 
 
 class AmountChange(NamedTuple):
+    """One department's amount of a budget, before and after."""
+
     amount: Pair[Decimal]
     likely: Interval
     """Where the change would lie if every value's change were known exactly."""
@@ -135,6 +138,24 @@ class AmountChange(NamedTuple):
     @property
     def change(self) -> Decimal:
         return self.amount.after - self.amount.before
+
+    @property
+    def may_change(self) -> bool:
+        """Whether it is another amount anywhere within the values' intervals."""
+        return any(self.likely)
+
+
+@dataclass(frozen=True)
+class BudgetEffect:
+    """A budget's terms, applied to the figures of each side."""
+
+    is_settled: bool
+    """Its amounts are then final, and these are what it would give if it were reopened."""
+    is_guessed: bool
+    """Whether it reads scores that rest on guessed grades."""
+    amounts: Mapping[str, AmountChange] = field(default_factory=dict)
+    problem: CodedError | None = None
+    """Why it cannot be divided on one side, and so has no amounts."""
 
 
 @dataclass(frozen=True)
@@ -151,5 +172,6 @@ class ValueEffect:
     confidence: float
     """The chance that all the intervals hold together."""
     accuracy_met: bool
-    budgets: Mapping[str, Mapping[str, AmountChange] | CodedError] = field(default_factory=dict)
-    """By name: each department's amounts, or why the budget cannot be divided."""
+    filed_only: bool
+    """Whether the values divide the products of the filed list alone."""
+    budgets: Mapping[str, BudgetEffect]

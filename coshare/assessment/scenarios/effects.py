@@ -53,6 +53,7 @@ def value_effect(
         tolerance=settings.tolerance_on(dataset),
         confidence=max(0.0, 1 - 3 * settings.delta),
         accuracy_met=found.accuracy_met,
+        filed_only=settings.filed_only,
         budgets=budget_changes(run.results, found, Pair(dataset.office, after.dataset.office)),
     )
 

@@ -87,7 +87,11 @@ def _filings(selection: Choice) -> Filings:
 def _seatings(selection: Choice) -> dict[str, Seating]:
     members = gather(selection.dataset.seats)
     return {
-        name: Seating(members[name], it.status if it.findings else None, tuple(it.failures))
+        name: Seating(
+            members[name],
+            it.status if it.findings else None,
+            tuple(reason for finding, reason in it.lines if finding.status != "met"),
+        )
         for name, it in check_committees(selection.dataset, selection.rules).items()
     }
 

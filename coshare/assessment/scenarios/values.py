@@ -62,7 +62,7 @@ class Revaluation:
         groups = list(dict.fromkeys((*members.after, *members.before)))
         self._keys = [*((RESEARCHERS, key) for key in ids), *groups]
         self._old = _values_in(before, merged)
-        self._is_guessed = after.guesses.any or any(it.grade_std for it in self._old.values())
+        self.is_guessed = after.guesses.any or any(it.grade_std for it in self._old.values())
         plan = plan_for(before.dataset, settings)
         with on_first_compilation(observer.notice):
             own = self._solve(plan, SolutionCache(solutions))
@@ -79,7 +79,7 @@ class Revaluation:
         keys = sorted(key for key in self._keys if key[0] == kind)
         rows = self._rows(keys)
         found = (it.at(rows) for it in (self._found.after, self._found.change))
-        grade_std = np.full(len(rows), math.nan if self._is_guessed else 0.0)
+        grade_std = np.full(len(rows), math.nan if self.is_guessed else 0.0)
         after, change = (map(_tidy, in_points(it, grade_std)) for it in found)
         return {
             key[1]: Difference(self._old.get(key, known(0)), *both)

@@ -72,6 +72,7 @@ class ScenarioComparison(NamedScenario):
     run_id: str | None = Field(description="The run that the values before are from, if any.")
     confidence: float | None
     accuracy_met: bool | None
+    filed_only: bool | None = Field(description="Whether the values divide the filed list alone.")
     departments: Rows
     totals: Rows
     researchers: Rows
@@ -155,6 +156,7 @@ async def compare_scenario(
         run_id=found.run_id if found else None,
         confidence=found.confidence if found else None,
         accuracy_met=found.accuracy_met if found else None,
+        filed_only=found.filed_only if found else None,
         **tables,
     )
 

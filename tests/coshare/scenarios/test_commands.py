@@ -98,3 +98,11 @@ def test_a_what_if_gives_the_change_with_its_own_interval():
     answer = json.loads(invoke("explain", "B", "--without", "P1", "--format", "json"))["what_if"]
     ends = dict.fromkeys(("shapley", "lower", "upper", "ci_lower", "ci_upper"), -0.5)
     assert answer["change"] == ends | {"std_error": 0}
+
+
+def test_an_adopted_departure_is_not_listed_as_an_addition():
+    invoke("correct", "researcher", "Z", "--add")
+    invoke("scenario", "add", "plan", "--without", "A")
+    invoke("scenario", "adopt", "plan")
+    said = dict(line.split(": ") for line in invoke("correct", "list").splitlines())
+    assert said["A"] != said["Z"]

@@ -1,21 +1,26 @@
 """The figures of a comparison, worked out by hand."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
 from coshare.assessment.budget.records import budget_from
 from coshare.assessment.profile import under_rules
-from coshare.assessment.scenarios.comparison import Pair
+from coshare.assessment.rules import load_rules
+from coshare.assessment.scenarios.comparison import AmountChange, BudgetEffect, Difference, Pair
 from coshare.assessment.scenarios.selections import selection_effect
 from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
-from coshare.campaign.budgets import set_budget
+from coshare.campaign.budgets import set_budget, settle_budget
 from coshare.graph_store.office import Decision, Office
 from coshare.graph_store.opening import open_store
+from coshare.graph_store.results import Value
+from coshare.reports.language import Language
+from coshare.reports.scenario import ScenarioWording
 from coshare.scheduler.recompute import recompute
 from tests.coshare.campaign.support import ANNA, RULES, load
-from tests.coshare.scenarios.support import HIRE, college, compared, files, suppose
+from tests.coshare.scenarios.support import HIRE, STAFF, college, compared, files, suppose
 from tests.support.guesses import STARS, guessed_university
 
 
@@ -93,7 +98,8 @@ def test_a_twelfth_member_from_outside_mends_the_size_of_a_committee(live):
     suppose(live, files=files(committees="committee,researcher_id,external\nOptics,X9,yes\n"))
     before, after = compared(live)[0].effect.committees["Optics"]
     assert (len(before.members), before.status) == (11, "failed")
-    assert (len(after.members), after.status, after.failures) == (12, "unknown", ())
+    assert (len(after.members), after.status) == (12, "unknown")
+    assert [len(it.reasons) for it in (before, after)] == [3, 2]  # roles and coordinator: unknown
 
 
 def test_a_budget_is_divided_on_both_sides_or_says_why_it_cannot_be(live):
@@ -102,10 +108,96 @@ def test_a_budget_is_divided_on_both_sides_or_says_why_it_cannot_be(live):
         set_budget(live, ANNA, budget_from(name, {"sum": 1000, "parts": [{"by": figure}]}))
     suppose(live, transfers={"B": "Music"})
     budgets = compared(live)[1].budgets
-    changes = {name: (*it.amount, it.likely) for name, it in budgets["fair"].items()}
+    changes = {name: (*it.amount, it.likely) for name, it in budgets["fair"].amounts.items()}
     assert changes == {
         "Art": (840, 480, (-360, -360)),
         "Law": (160, 160, (0, 0)),
         "Music": (0, 360, (360, 360)),
     }
-    assert budgets["teaching"].fields["departments"] == ["Music"]
+    assert budgets["teaching"].problem.fields["departments"] == ["Music"]
+
+
+def budget(store, name, by, **terms):
+    set_budget(store, ANNA, budget_from(name, {"sum": 1000, "parts": [{"by": by}], **terms}))
+
+
+def settled_budget(store, name):
+    budget(store, name, "shapley")
+    settle_budget(store, ANNA, name, recompute(store, Settings(RULES)).results, stale=False)
+
+
+def wording(trial, values):
+    return ScenarioWording(Language("en"), trial.scenario, trial.effect, values)
+
+
+def warned(trial, *codes):
+    return {it.code: dict(it.fields) for it in trial.notes if it.code.startswith(codes)}
+
+
+def test_a_settled_budget_is_compared_as_if_it_were_reopened_and_says_so(live):
+    settled_budget(live, "last")
+    budget(live, "next", "shapley")
+    suppose(live, transfers={"B": "Law"})
+    trial, values = compared(live)
+    last, following = values.budgets.values()
+    assert last == replace(following, is_settled=True) != following
+    assert [len(it.remarks) for it in wording(trial, values).budgets()] == [1, 0]
+
+
+def test_an_amount_that_rests_on_guesses_is_marked_even_if_the_values_are_exact(live):
+    load(live, assumptions="assumption,value\nhit_rate,0.6\n")
+    budget(live, "by heads", "staff")
+    budget(live, "by merit", "shapley")
+    suppose(live, transfers={"B": "Law"})
+    heads, merit = (it.table[1][0] for it in wording(*compared(live)).budgets())
+    assert heads == ["Art", "666.67", "333.33", "−333.34", "–"]
+    assert ["≈" in cell for cell in merit] == [False, False, True, True, False]
+
+
+def test_an_amount_at_a_limit_is_listed_if_the_sampling_error_could_free_it(live):
+    suppose(live, without=["A"])
+    trial, values = compared(live)
+    held = Pair(Decimal(500), Decimal(500))
+    amounts = {"Art": AmountChange(held, (-20, 0)), "Law": AmountChange(held, (0, 0))}
+    values = replace(values, budgets={"capped": BudgetEffect(False, False, amounts)})
+    [text] = wording(trial, values).budgets()
+    assert [(row[0], row[-1]) for row in text.table[1]] == [("Art", "−20 to 0")]
+
+
+def test_a_clear_change_is_written_with_an_interval_that_leaves_out_0(live):
+    say = wording(suppose(live, without=["A"]).trial, None)
+    value = Value(shapley=0.006, lower=-1, upper=1, ci_lower=0.004, ci_upper=0.008)
+    assert say.values(Difference(value, value, value))[-1] == "0.004–0.008"
+
+
+def test_a_comparison_says_what_follows_a_filed_list(live):
+    suppose(live, without=["A"])
+    plain = wording(*compared(live)).about()
+    load(live, filed="researcher_id,publication_id\nA,P2\nB,P3\n")
+    assert len(wording(*compared(live)).about()) == len(plain) + 1
+    recompute(live, Settings(RULES, filed_only=True))
+    trial, values = compared(live)
+    assert (values.filed_only, values.researchers["B"].after.shapley) == (True, 0.4)
+    assert len(wording(trial, values).about()) == len(plain) + 2
+
+
+def test_a_merger_warns_of_all_that_stays_under_the_old_name(live):
+    load(live, indicators="department,students\nArt,30\nLaw,10\n")
+    settled_budget(live, "last")
+    budget(live, "next", "staff", previous="budget:last")
+    budget(live, "small", "staff", without=["law"])
+    pooled = load_rules("vqr-2020-2024")
+    reduced = replace(pooled, pool=replace(pooled.pool, reductions={"Law": 1}))
+    trial = suppose(live, mergers={"Law": "Art"}, rules=reduced).trial
+    assert warned(trial, "merged_") == {
+        "merged_indicators": {"names": ["Law"]},
+        "merged_reduction": {"names": ["Law"]},
+        "merged_previous": {"names": ["Law"], "budget": "next"},
+        "merged_without": {"names": ["Law"], "budget": "small"},
+    }
+    assert not warned(suppose(live, "other", transfers={"B": "Law"}).trial, "merged_")
+
+
+def test_a_seat_for_somebody_who_leaves_is_warned_of_and_a_list_that_names_them_is_not(live):
+    trial = suppose(live, files=files(staff=STAFF), without=["C"], seats=[("C", "Optics")]).trial
+    assert warned(trial, "seated_", "departed_") == {"seated_leaves": {"ids": ["C"]}}

@@ -179,5 +179,5 @@ def test_sampled_changes_cover_those_between_two_far_more_accurate_runs(seed):
         noise = 1e-8 + 4 * sum(it.value.std_error for it in (old, new) if it)
         assert difference.change.ci_lower - noise <= truth <= difference.change.ci_upper + noise
     really = [amounts(BUDGET, it, Office()) for it in (before, after)]
-    for name, (_, (low, high)) in values.budgets[BUDGET.name].items():
+    for name, (_, (low, high)) in values.budgets[BUDGET.name].amounts.items():
         assert low - 1 <= really[1].get(name, 0) - really[0].get(name, 0) <= high + 1
