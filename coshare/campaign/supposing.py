@@ -13,6 +13,9 @@ from coshare.ingest.delivery import Delivery
 from coshare.ingest.records.gathering import Records
 from coshare.text import printable
 
+_LONGEST_NAME = 1000
+"""Of a department or a committee, as in an import."""
+
 
 @dataclass(frozen=True)
 class Supposed:
@@ -86,5 +89,7 @@ def _spelt(given: str, known: set[str]) -> str:
     """A name as it is known, whatever its case. A new one is known from then on."""
     if not (name := " ".join(printable(given).split())):
         raise InputError.coded("scenarios.name_needed")
+    if len(name) > _LONGEST_NAME:
+        raise InputError.coded("scenarios.name_too_long", most=_LONGEST_NAME)
     known.add(name := given if given in known else spelled_as_known(name, known))
     return name

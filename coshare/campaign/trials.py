@@ -101,15 +101,17 @@ def tried(
     live, later = under_rules(edit.graph, rules), scenario.rules or rules
     before = select(live, rules, edit.source.selection())
     delivery = _delivery(edit, scenario, later, unread)
-    corrections = with_rows(edit.tables.corrections, _corrections(scenario, live, delivery))
-    tables = replace(edit.tables, corrections=corrections)
+    own = list(_corrections(scenario, live, delivery))
+    tables = replace(edit.tables, corrections=with_rows(edit.tables.corrections, own))
     tables = tables if delivery else with_rules(tables, later)  # a delivery brings its rules
     notes = rederive(edit, tables) if tables != edit.tables else ()
     refusal = entry = None
     if delivery:
         editor, action = logged_as or (Editor(""), Action(""))
         laid = lay_delivery(edit, delivery, editor, keep=bool(logged_as), logged_as=action)
-        notes += tuple(_but_own_departures(laid.notes, scenario))
+        # A row that seemed to lack its record may be about somebody whom the delivery brings.
+        earlier = (it for it in notes if it.code != "office_rows_orphaned")
+        notes = (*earlier, *_but_intended(laid.notes, own))
         refusal, entry = laid.refusal, laid.entry
     notes += (*on_side_effects(live, edit.graph), *_on_idle(scenario, live, delivery))
     notes += tuple(_on_merged_away(scenario, edit.graph.office, later))
@@ -178,12 +180,13 @@ def _corrections(
             yield Correction("department", json.dumps(new), key)
 
 
-def _but_own_departures(notes: Iterable[Note], scenario: Scenario) -> Iterator[Note]:
-    """An import's notes, with no warning that it names somebody whom this scenario lets leave."""
+def _but_intended(notes: Iterable[Note], own: Iterable[Correction]) -> Iterator[Note]:
+    """A delivery's notes, less the warnings that the scenario's `own` corrections stand over it."""
+    people = {it.researcher_id for it in own}
     for note in notes:
-        if note.code != "departed_listed":
+        if note.code not in ("departed_listed", "overruled"):
             yield note
-        elif ids := sorted(set(note.fields["ids"]).difference(scenario.of_kind("without"))):
+        elif ids := [key for key in note.fields["ids"] if key not in people]:
             yield Note.coded("", note.code, count=len(ids), ids=ids)
 
 

@@ -34,6 +34,8 @@ class ScenarioChange(NamedTuple):
     transfer       a researcher   their new department
     merge          a department   the one that it joins, which may be new
     seat, unseat   a researcher   the committee that they join or leave
+
+    Posted records have no file's name, so their subject is `#` and the number of that entry.
     """
 
     kind: ChangeKind
@@ -57,6 +59,8 @@ class ScenarioChange(NamedTuple):
 
     def sentence(self, *graphs: Dataset) -> Message:
         """What it supposes. A person goes by their name in any of these graphs, and by their id."""
+        if self.kind == "files" and self.subject == f"#{self.value['after']}":
+            return Message("scenarios.change.records", after=self.value["after"])
         people = (it.researchers.get(self.researcher_id or "") for it in graphs)
         name = next((it.name for it in people if it and it.name), None)
         subject = f"{name} ({self.subject})" if name else self.subject

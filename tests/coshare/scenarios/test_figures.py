@@ -123,7 +123,9 @@ def budget(store, name, by, **terms):
 
 def settled_budget(store, name):
     budget(store, name, "shapley")
-    settle_budget(store, ANNA, name, recompute(store, Settings(RULES)).results, stale=False)
+    settle_budget(
+        store, ANNA, name, recompute(store, Settings(RULES)).results, stale=False, chosen=False
+    )
 
 
 def wording(trial, values):
@@ -201,3 +203,15 @@ def test_a_merger_warns_of_all_that_stays_under_the_old_name(live):
 def test_a_seat_for_somebody_who_leaves_is_warned_of_and_a_list_that_names_them_is_not(live):
     trial = suppose(live, files=files(staff=STAFF), without=["C"], seats=[("C", "Optics")]).trial
     assert warned(trial, "seated_", "departed_") == {"seated_leaves": {"ids": ["C"]}}
+
+
+def test_moving_the_scenario_s_own_hire_is_no_cause_for_a_warning(live):
+    trial = suppose(live, files=files(hire=HIRE), transfers={"H": "Art"}).trial
+    assert trial.effect.datasets.after.researchers["H"].department == "Art"
+    assert [it.code for it in trial.notes if it.warning] == []
+
+
+def test_a_decision_that_a_departure_leaves_idle_is_warned_of_beside_files_too(live):
+    load(live, decisions="publication_id,decision,researcher_id\nP4,exclude,C\n")
+    trial = suppose(live, files=files(hire=HIRE), without=["C"]).trial
+    assert warned(trial, "office_rows")["office_rows_orphaned"]["ids"] == ["C"]

@@ -140,6 +140,7 @@ def test_changes_are_taken_back_in_any_order(live):
         ({"without": ["A"], "transfers": {"A": "Law"}}, "scenarios.contradiction"),
         ({"transfers": {"A": "ART"}}, "scenarios.there_already"),
         ({"transfers": {"A": " "}}, "scenarios.name_needed"),
+        ({"transfers": {"A": "x" * 1001}}, "scenarios.name_too_long"),
         ({"mergers": {"Music": "Art"}}, "scenarios.no_department"),
         ({"mergers": {"Art": "Law", "Law": "Art"}}, "scenarios.merged_in_circle"),
         ({"seats": [("A", "optics")]}, "scenarios.there_already"),
