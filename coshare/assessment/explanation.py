@@ -159,7 +159,9 @@ def identify(results: Results, key: str, kind: Kind | None = None) -> Kind:
 def identify_in(store: Store, results: Results, key: str, kind: Kind | None = None) -> Kind:
     """Like `identify`, but tells a researcher who came after the run from one who is unknown."""
     known = key in results.researchers or key in results.departments
-    if not known and kind != "department" and store.neighbourhood(key).researchers:
+    if not known and kind != "department" and (near := store.neighbourhood(key).researchers):
+        if near[key].external:
+            raise InputError.coded("committees.external.no_value", id=key)
         raise InputError.coded("assessment.added_later", id=key, run=results.run.id)
     return identify(results, key, kind)
 

@@ -10,6 +10,7 @@ from coshare.graph_store.office import Decision
 from coshare.ingest.basis import MatchKey, match_key
 from coshare.ingest.combining import is_given
 from coshare.ingest.matching.duplicates import bare_doi
+from coshare.ingest.merging.members import on_externals
 from coshare.ingest.merging.plausibility import on_scores, on_years
 from coshare.ingest.merging.same_person import namesakes
 from coshare.ingest.merging.staff import on_author_ids
@@ -23,6 +24,8 @@ _STOPPED = {"pin": "pins_stopped", "move": "moves_stopped"}
 def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
     """Warn of pins that no longer hold, products left with no author, and idle newcomers."""
     yield from on_pins(before, after)
+    yield from on_externals(before, after, {})
+    before, after = before.staff_only(), after.staff_only()
     lost = {key for _, key in before.authorships - after.authorships} & after.publications.keys()
     if ids := sorted(lost.difference(key for _, key in after.authorships)):
         yield Note.coded("", "last_author_gone", count=len(ids), ids=ids)

@@ -51,6 +51,9 @@ def correct_researcher(
             refuse_beside_demo(edit)
         _require("researcher", key, graph.researchers, absent=add)
         _check_department(graph, key, values.get("department"))
+        was_external = key in graph.researchers and graph.researchers[key].external
+        if values.get("department") and values.get("external", was_external):
+            raise InputError.coded("committees.external.department", id=key)
         detail["old"] = _old_values(graph.researchers.get(key), values)
         return _with(graph, _rows(values, add, researcher_id=key))
 
@@ -232,6 +235,10 @@ def _read(
     delivery = read_records({f"{kind}s": [{f"{kind}_id": key, **cells}]}, plain)
     if problems := [replace(it, place=Place(key)) for it in delivery.findings.problems]:
         raise BadDataError(problems, Findings())
+    for note in delivery.findings.notes:
+        if note.code == "values_unread":  # a list is forgiven that, but here it would clear a value
+            fields = {"column": note.fields["header"], "given": note.fields["texts"][0]}
+            raise InputError.coded("committees.unread", **fields)
     records = {**delivery.records.researchers, **delivery.records.publications}
     if not records:
         raise InputError.coded(f"campaign.no_{kind}", id=key)

@@ -256,6 +256,8 @@ def require(dataset: Dataset, publication_id: str, researcher_id: str | None = N
     """Refuse a product or an authorship that the graph lacks."""
     if publication_id not in dataset.publications:
         raise absent_publication(dataset, publication_id)
+    if (person := dataset.researchers.get(researcher_id or "")) and person.external:
+        raise InputError.coded("committees.external.files_nothing", id=researcher_id)
     if researcher_id is not None and (researcher_id, publication_id) not in dataset.authorships:
         authors = _authors(dataset, publication_id)
         code = "campaign.not_an_author" if authors else "campaign.no_author"
@@ -308,7 +310,7 @@ def _key(one: Decision) -> tuple[str, str | None, str]:
 
 
 def _authors(dataset: Dataset, publication_id: str) -> list[str]:
-    return sorted(name for name, key in dataset.authorships if key == publication_id)
+    return sorted(name for name, key in dataset.staff_only().authorships if key == publication_id)
 
 
 def _barred(selection: Choice, remove: Filing, add: Filing) -> Collection[str | None]:

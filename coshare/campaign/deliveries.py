@@ -248,8 +248,8 @@ def _mass_deletion(old: Dataset, merged: Merged, replacing: bool) -> Note | None
 
     Neither does a whole list look so for lacking a single record, however few there are.
     """
-    old = old.staff_only()
-    new, absorbed = merged.dataset, merged_ids(merged.dataset.publications.values())
+    old, new = old.staff_only(), merged.dataset.staff_only()
+    absorbed = merged_ids(new.publications.values())
     for name, staying in (("researchers", merged.renumbered), ("publications", absorbed)):
         stored = getattr(old, name).keys()
         lost = len(stored - getattr(new, name).keys() - staying.keys())

@@ -30,7 +30,7 @@ from coshare.ingest.merging.renumbering import renumbered
 from coshare.ingest.merging.standing import on_not_yet_graded
 from coshare.ingest.problems import BadDataError, Findings, Note, Problem
 
-_IDENTIFYING = (EXISTS, "name", "department", *AUTHOR_ID_COLUMNS)
+_IDENTIFYING = (EXISTS, "name", "department", "external", *AUTHOR_ID_COLUMNS)
 """The columns of a researcher by which an export's authors are matched with the staff."""
 _NO_RULES = Rules("none", 1)
 """Scores were weighed when they were read, so laying them again needs no rules."""

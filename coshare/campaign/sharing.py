@@ -81,7 +81,10 @@ def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:
     elif kind == "committee":
         known = {seat.committee for seat in store.snapshot().seats}
     else:
-        known = store.snapshot(SETTINGS_ONLY._replace(researcher_ids=subjects)).researchers
+        people = store.snapshot(SETTINGS_ONLY._replace(researcher_ids=subjects)).researchers
+        if outside := [key for key in subjects if key in people and people[key].external]:
+            raise InputError.coded("committees.external.no_value", id=outside[0])
+        known = people
     if not subjects or (kind != "researcher" and not known):
         raise InputError.coded(f"campaign.nobody_to_link.{kind}")
     if unknown := [subject for subject in subjects if subject not in known]:

@@ -127,11 +127,12 @@ def _rules(stored: "Rules | None", chosen: "Rules") -> str:
 
 
 def _contents(dataset: "Dataset") -> Iterator[str]:
+    assessed = dataset.staff_only()
     yield words(
         "cli.status.data",
-        researchers=len(dataset.staff_only().researchers),
-        publications=len(dataset.publications),
-        authorships=len(dataset.authorships),
+        researchers=len(assessed.researchers),
+        publications=len(assessed.publications),
+        authorships=len(assessed.authorships),
     )
     work = {
         "cli.status.decisions": dataset.office.decisions,

@@ -1,7 +1,7 @@
 """From an earlier format to the current one, within the transaction of the first write.
 
 Format 3 only adds labels and properties, so format 2 needs nothing but that those are free.
-A researcher's `role` need not be, as it can hardly mean anything else, and changes no value.
+A researcher's `role` in text is taken as input, since it changes no value.
 
 Format 1 did not mark what coshare wrote. But its imports gave every publication a
 `score_estimated`, which a graph loaded by other means has no reason to have. Those publications
@@ -9,7 +9,7 @@ become coshare's own. If there are any, so do the researchers who wrote no other
 and with the relationships among all these that carry no property.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.formats import FORMAT, FORMAT_1_COLUMNS, FORMAT_1_FIGURES, FORMAT_3_GRADES
@@ -45,7 +45,8 @@ def migrate(tx: Transaction, stored_format: int | None, current: Results | None)
         _claim_format_1(tx, current)
     if stored_format == 2:
         _refuse_taken(tx, PUBLICATION, FORMAT_3_GRADES, ())
-        _refuse_taken(tx, RESEARCHER, ["external"], ())
+    if stored_format in (1, 2):
+        _refuse_member_properties(tx)
     tx.run("MATCH (store:CoshareStore) SET store.format = $format", format=FORMAT).consume()
 
 
@@ -76,7 +77,26 @@ def _refuse_taken(
         inputs=sorted(inputs),
         figures=sorted(figures),
     )
+    _refuse(label, taken)
+
+
+def _refuse_member_properties(tx: Transaction) -> None:
+    """An owner's `external` must not take anybody out of the figures, whoever made the node.
+
+    On coshare's own nodes, the next change would also erase a value that is not read.
+    """
+    taken = value(
+        tx,
+        f"""MATCH (node:Researcher) UNWIND keys(node) AS name WITH node, name
+            WHERE name = 'external' AND (node:{OWN_NODE} OR node.external = true)
+               OR name = 'role' AND node:{OWN_NODE} AND NOT node.role IS :: STRING
+            RETURN collect(DISTINCT name)""",
+    )
+    _refuse(RESEARCHER, taken)
+
+
+def _refuse(label: Label, taken: Collection[str]) -> None:
     if taken:
         raise StoreInputError.coded(
-            "store.property_taken", label=label.name, names=", ".join(taken), format=FORMAT
+            "store.property_taken", label=label.name, names=", ".join(sorted(taken)), format=FORMAT
         )

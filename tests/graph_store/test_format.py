@@ -180,6 +180,50 @@ def test_an_owners_property_on_grades_stops_the_migration_of_format_2(neo4j_loca
             undo(store, Editor("Office"), 6)
 
 
+@pytest.mark.parametrize("sample", ["release_1", "release_2"])
+@pytest.mark.parametrize(
+    ("edit", "name"),
+    [
+        ("SET r.external = true", "external"),
+        ("SET r.external = 'a grant'", "external"),
+        ("SET r.role = ['editor', 'admin']", "role"),
+        (
+            "SET r.external = true REMOVE r:ByCoshare "
+            "CREATE (r)-[:AUTHORED]->(:Publication {id: 'theirs', score: 0})",
+            "external",
+        ),
+    ],
+)
+def test_an_owners_property_on_a_researcher_is_neither_heeded_nor_erased(
+    neo4j_location, neo4j, sample, edit, name
+):
+    Frozen(neo4j_location, neo4j).restore(sample)
+    neo4j.run(f"MATCH (r:Researcher {{id: 'A'}}) {edit}")
+    with open_store(neo4j_location, create=False) as store:
+        assert "A" in store.snapshot().staff_only().researchers
+        with pytest.raises(StoreInputError, match=f"your own property {name}"):
+            store.keep_selection(())
+        neo4j.run(f"MATCH (r:Researcher) SET r.our_{name} = r.{name} REMOVE r.{name}")
+        store.keep_selection(())
+        assert "A" in store.snapshot().staff_only().researchers
+
+
+def test_an_owners_role_changes_no_figure_and_outlives_a_replacement(
+    neo4j_location, neo4j, tmp_path
+):
+    Frozen(neo4j_location, neo4j).restore("release_2")
+    neo4j.run("MATCH (r:Researcher {id: 'A'}) SET r.role = 'Dean'")
+    store = "--store", neo4j_location
+    assert "Results: up to date" in invoke("status", *store)
+    invoke("compute", "--full", *store)
+    with open_store(neo4j_location) as opened:
+        new, old = opened.runs()
+        assert (new.input_fingerprint, new.total) == (old.input_fingerprint, old.total)
+    (tmp_path / "flat.csv").write_text("researcher_id,publication_id,score\nA,P1,1\n")
+    invoke("import", tmp_path / "flat.csv", "--replace", "--force", *store)
+    assert neo4j.run("MATCH (r:Researcher {id: 'A'}) RETURN r.role")[0][0] == "Dean"
+
+
 def test_a_store_of_format_2_opens_whole_and_goes_on(frozen):
     frozen.restore("format_2")
     with open_store(frozen.location, create=False) as store:

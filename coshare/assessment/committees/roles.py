@@ -14,7 +14,9 @@ Role = Literal["full", "associate", "researcher", "other"]
 ROLES: tuple[Role, ...] = get_args(Role)
 PROFESSORS = ("full", "associate")
 
-_SUBJECT = re.compile(r" (of|in) (?!practice|tenure)")
+_SUBJECT = re.compile(r" (of|in) (?!practice|tenure|residence)")
+_NOT_IN_POST = re.compile("emerit|honorary|visiting|adjunct|retired")
+_ORDINAL = re.compile(r"\b(i|ii|1|2)a\b")
 
 
 def role_of(text: str | None, own: Mapping[str, Role] | None = None) -> Role | None:
@@ -34,7 +36,10 @@ def role_of(text: str | None, own: Mapping[str, Role] | None = None) -> Role | N
 @lru_cache(maxsize=1024)
 def _shipped_role(text: str) -> Role | None:
     idle, roles = _vocabulary()
-    key = _key(_SUBJECT.split(text.casefold())[0], idle)
+    post, *subject = _SUBJECT.split(_ORDINAL.sub(r"\1", text.casefold()))
+    if any(map(_NOT_IN_POST.search, subject)):
+        return None
+    key = _key(post, idle)
     # An Italian researcher's title goes on to cite the law and the kind of contract.
     return "researcher" if key.startswith(("ricercat", "rtd")) else roles.get(key)
 

@@ -136,7 +136,7 @@ class _Journals:
 def _areas(graph: Dataset) -> dict[str, str]:
     """By product, the area of most of its authors. A department or a sector can stand for one."""
     of_person = {
-        key: _area_key(it.area or it.department or it.sector)
+        key: None if it.external else _area_key(it.area or it.department or it.sector)
         for key, it in graph.researchers.items()
     }
     votes = Counter((key, area) for who, key in graph.authorships if (area := of_person[who]))

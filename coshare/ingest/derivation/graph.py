@@ -38,6 +38,8 @@ def derive(basis: Basis) -> Derivation:
     staff = corrections.staff(delivered.researchers, office)
     if gone := corrections.departed(office):
         staff = {key: it for key, it in staff.items() if key not in gone}
+    if hosted := [it for it in staff.values() if it.external and it.department]:
+        staff = {**staff, **{it.id: replace(it, department=None) for it in hosted}}
     records = corrections.products(delivered.publications, office)
     by_id = _between(delivered.authorships, staff, records)
     merged = absorbed_ids(records)

@@ -44,7 +44,7 @@ def lay(
     settled as one paper or two, and the DOIs that it has corrected.
     `basis` is whole, or else the part that the records name.
     """
-    replaced = basis.delivered.publications if replacing else {}
+    replaced = basis.delivered if replacing else Delivered()
     earlier = _accepted_only(basis.delivered) if replacing else basis.delivered
     ids = renumbering.new_ids(records, basis)
     basis = Basis(earlier, basis.office)
@@ -53,6 +53,7 @@ def lay(
     draft.renumbered = ids
     turnover.check_whole_lists(draft)
     lay_staff(draft)
+    members.keep_roles(draft, replaced.researchers.values())
     publications.lay_publications(draft)
     same_paper.merge_sure_duplicates(draft)
     publications.point_out_notices(draft)
@@ -62,7 +63,7 @@ def lay(
     authors.match_authors(draft)
     authors.lay_preferences(draft)
     scores.lay_scores(draft)
-    scores.keep_awards(draft, replaced.values())
+    scores.keep_awards(draft, replaced.publications.values())
     return draft
 
 

@@ -16,16 +16,26 @@ _OF_PEOPLE = "decisions", "filed", "verdicts", "corrections", "links", "indicato
 
 
 def new_ids(records: Records, basis: Basis) -> dict[str, str]:
-    """For each stand-in id among the stored people, the real one that a staff list now gives."""
-    people = basis.delivered.researchers
-    stored = {**corrections.staff(people, basis.office), **people} if records.staff_list else {}
-    new = records.researchers.keys() - stored.keys() - records.without_ids
-    if not (new and stored):
+    """For each stand-in id among the stored people, the real one that the delivery now gives.
+
+    A staff list gives those of the staff, and a list of committees those of external members.
+    """
+    if not (records.staff_list or records.members):
         return {}
-    unlisted = (it for key, it in stored.items() if not (key in records.researchers or it.external))
-    delivered = [Researcher(key, **records.researchers[key].values) for key in sorted(new)]
-    found = same_people(delivered, list(filter(has_stand_in_id, unlisted)))
-    return {ids[0]: key for key, ids in found.items() if len(ids) == 1}
+    people = basis.delivered.researchers
+    stored = {**corrections.staff(people, basis.office), **people}
+    listed = records.researchers if records.staff_list else {}
+    staff = {key: it for key, it in listed.items() if key not in records.without_ids}
+    guests = {key: it for key, it in records.members.items() if it.values.get("name", key) != key}
+    guests = {key: it for key, it in guests.items() if key not in listed}
+    unlisted = [it for key, it in stored.items() if not (key in listed or key in records.members)]
+    ids: dict[str, str] = {}
+    for given, external in (staff, False), (guests, True):
+        new = [Researcher(key, **given[key].values) for key in sorted(given.keys() - stored.keys())]
+        alike = [it for it in unlisted if new and bool(it.external) == external]
+        found = same_people(new, list(filter(has_stand_in_id, alike)))
+        ids |= {old[0]: key for key, old in found.items() if len(old) == 1}
+    return ids
 
 
 def renumbered(basis: Basis, ids: Mapping[str, str]) -> Basis:

@@ -34,7 +34,7 @@ def same_people(
     An author id goes before a name as it is written, and that before its words in any order.
     """
     meant: dict[str, list[str]] = {}
-    for forms_of in (_author_ids, _name, _name_words) if delivered else ():
+    for forms_of in (_author_ids, _name, name_words) if delivered else ():
         taken = {ids[0] for ids in meant.values() if len(ids) == 1}
         index = _indexed((it for it in stored if it.id not in taken), forms_of)
         claimants = defaultdict(list)
@@ -51,14 +51,24 @@ def same_people(
 
 def namesakes(person: Researcher, staff: Iterable[Researcher]) -> list[Researcher]:
     """The others whose name has the same words, in any order."""
-    words = _name_words(person)
-    return [it for it in staff if words and it.id != person.id and _name_words(it) == words]
+    words = name_words(person)
+    return [it for it in staff if words and it.id != person.id and name_words(it) == words]
 
 
 def has_stand_in_id(person: Researcher) -> bool:
     """Whether a person's id is just their name or one of their author ids."""
-    is_name = _name_words(person) == {" ".join(sorted(plain_words(person.id)))}
+    is_name = name_words(person) == {" ".join(sorted(plain_words(person.id)))}
     return is_name or person.id in (person.name, *_author_ids(person))
+
+
+def name_words(person: Researcher) -> set[str]:
+    """The words of a person's name in a fixed order, as one text. Empty if they have no name."""
+    return {" ".join(sorted(plain_words(person.name or "")))} - {""}
+
+
+def by_name_words(people: Iterable[Researcher]) -> dict[str, list[Researcher]]:
+    """Who bears each name, by its `name_words`. One that nobody bears gives an empty list."""
+    return _indexed(people, name_words)
 
 
 def _author_ids(person: Researcher) -> set[str]:
@@ -67,10 +77,6 @@ def _author_ids(person: Researcher) -> set[str]:
 
 def _name(person: Researcher) -> set[str]:
     return {spelling(person.name)} if person.name else set()
-
-
-def _name_words(person: Researcher) -> set[str]:
-    return {" ".join(sorted(plain_words(person.name or "")))} - {""}
 
 
 def _indexed(
@@ -93,12 +99,12 @@ def note_namesakes(draft: Draft, staff: Mapping[str, Record]) -> None:
     """Warn of a new id under a stored name where either list had no ids: it may be one person."""
     stored = draft.base.researchers
     new = [draft.researchers[key] for key in sorted(staff.keys() - stored.keys())]
-    staying = (it for key, it in stored.items() if key in draft.researchers)
-    by_name = _indexed(staying if new else (), _name_words)
+    staying = (it for key, it in stored.items() if key in draft.researchers and not it.external)
+    by_name = by_name_words(staying if new else ())
     pairs = {
         person.id: other.id
         for person in new
-        for words in _name_words(person)
+        for words in name_words(person)
         for other in by_name.get(words, ())
         if person.id in draft.records.without_ids or has_stand_in_id(other)
     }

@@ -8,7 +8,7 @@ from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.matching.by_id import id_owners
 from coshare.ingest.merging.draft import Draft, updated
 from coshare.ingest.merging.lookalikes import check_spellings, note_similar_ids, report_unknown
-from coshare.ingest.merging.members import lay_members
+from coshare.ingest.merging.members import find_externals, lay_members, with_outsiders
 from coshare.ingest.merging.same_person import find_cited_by_author_id, find_stored, note_namesakes
 from coshare.ingest.merging.turnover import drop_unlisted_staff
 from coshare.ingest.problems import Note
@@ -20,9 +20,8 @@ def lay_staff(draft: Draft) -> None:
     records, findings = draft.records, draft.findings
     find_stored(draft)
     staff = {draft.researcher_id(key): record for key, record in _delivered(draft).items()}
-    for key, (place, values) in staff.items():
-        if values.get("external"):  # their department is one of another institution
-            staff[key] = Record(place, values | {"department": None})
+    staff = with_outsiders(draft, staff)
+    find_externals(draft, staff)
     drop_unlisted_staff(draft, staff)
     _check_groups(draft, staff)
     for key, (_, values) in staff.items():

@@ -18,11 +18,12 @@ from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Byline, read_byline
 from coshare.ingest.records.exports import export_records, reconciled
 from coshare.ingest.records.keys import as_written, first_doi, keyed_by_doi
-from coshare.ingest.records.members import Member, coordinators_among, members_in
+from coshare.ingest.records.members import Member, coordinators_among, members_in, people_among
 from coshare.ingest.records.name_lists import style_of
 from coshare.ingest.records.posts import current_posts
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, add_record, read_rows
 from coshare.ingest.records.staff import named_people, stand_in_keys, with_one_name
+from coshare.ingest.tables.indicators import is_about_other_things
 from coshare.ingest.tables.table import Kind, Table
 
 _SEVERAL_IDS = re.compile(r"[;|]|\d, ?[A-Za-z]*\d")
@@ -64,7 +65,10 @@ def gather(tables: Sequence[Table], options: ReadOptions, findings: Findings) ->
     gatherer = _Gatherer(Records({table.kind for table in tables}), options, findings)
     # The staff list decides whom a flat table may name, and exports give way to own tables.
     for table in sorted(tables, key=lambda it: (it.kind != "researchers", it.kind == "export")):
-        gatherer.take(table, read_rows(table, options, findings))
+        if is_about_other_things(table, gatherer.records.researchers):
+            findings.note(table.source, "indicators_of_others")
+        else:
+            gatherer.take(table, read_rows(table, options, findings))
     gatherer.seat_members()
     gatherer.note_parts()
     gatherer.records.faulty = {problem.place for problem in findings.problems}
@@ -111,11 +115,8 @@ class _Gatherer:
 
     def seat_members(self) -> None:
         records = self.records
-        for seat, (place, values), _ in self.members:
-            records.seats[seat] = place
-            if values:
-                first = records.members.setdefault(seat.researcher_id, Record(place, {})).values
-                first.update(values | first)
+        records.seats = {member.seat: member.person.place for member in self.members}
+        records.members = people_among(self.members, self.findings)
         if rows := list(coordinators_among(self.members, self.findings)):
             records.office["coordinators"] = rows
 

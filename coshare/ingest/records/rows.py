@@ -160,9 +160,9 @@ def _required(table: Table) -> Collection[str]:
         return ["publication_id"] if needs_id else []
     if table.kind == "indicators":  # a figure may be awaited
         return ["indicator"]
-    required = table.columns.keys() & SCHEMAS[table.kind].required
-    if table.kind == "committees" and "external" in table.columns:  # a name may stand in
+    if table.kind == "committees":  # an external member's name may stand in for an id
         return ["committee"]
+    required = table.columns.keys() & SCHEMAS[table.kind].required
     if table.kind in GUESS_TABLES:  # a review may be awaited, and a journal unranked
         required -= {"grade", "probability", "issn", "percentile"}
         return required - {"publication_id"} if "doi" in table.columns else required

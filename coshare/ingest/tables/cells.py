@@ -326,8 +326,8 @@ def yes_or_no(cell: str) -> bool | None:
 
 
 def _external(cell: str) -> bool | None:
-    side = re.fullmatch("(ex|es|in)tern(o|a|al)", spelling(cell))
-    return side[1] != "in" if side else _flag(_unless_placeholder(cell) or "")
+    side = re.fullmatch(r"([ei])([xsn]t\.?|[xsn]tern(o|a|al))?", spelling(cell))
+    return side[1] == "e" if side else _flag(_unless_placeholder(cell) or "")
 
 
 def _flag(cell: str) -> bool | None:

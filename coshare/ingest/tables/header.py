@@ -261,6 +261,8 @@ class Header:
             return []
         if (self.kind in ("scores", "filed") and "doi" in found) or self._is_keyed_by_doi():
             found.add("publication_id")
+        if self.kind == "committees" and "external" in found and found & {*NAME_COLUMNS}:
+            found.add("researcher_id")  # external members need none
         if self.kind == "scores" and "awarded" in found:
             found.add("score")
         if self.kind == "means" and found.isdisjoint(("sector", "area")):

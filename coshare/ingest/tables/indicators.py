@@ -4,7 +4,7 @@ Any header may name an indicator, so only the sheet's name can say that it holds
 passes for another table stays that table, whatever it is called.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from coshare.ingest.columns import NAME_COLUMNS, RESEARCHER_COLUMNS
@@ -16,7 +16,7 @@ from coshare.ingest.tables.guesses import layout_of
 from coshare.ingest.tables.layout import Layout
 from coshare.ingest.tables.marks import is_mostly
 from coshare.ingest.tables.table import Table, TextColumn
-from coshare.ingest.vocabulary import mentions_indicators, names_indicators
+from coshare.ingest.vocabulary import header_key, mentions_indicators, names_indicators
 
 _LABELS = {*RESEARCHER_COLUMNS, "id", "researcher_id", "year", "start_date", "end_date"} - {"fte"}
 """The columns that say whom a row is about, or when, and so hold no indicator."""
@@ -41,6 +41,17 @@ def layouts_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> list[L
     if other.kind:
         findings.note(sheet.source, "indicators_unread", table=other.kind)
     return [other]
+
+
+def is_about_other_things(table: Table, staff: Collection[str]) -> bool:
+    """Whether indicators that merely lie beside the usual tables go by ids that are nobody's.
+
+    Under a header as bare as "id", they are then those of products or of journals.
+    """
+    ids = table.columns.get("researcher_id")
+    if not (ids and table.kind == "indicators" and table.sheet.spare):
+        return False
+    return header_key(ids.header) == "id" and not any(it.strip() in staff for it in ids.cells)
 
 
 class IndicatorLayout(Layout):

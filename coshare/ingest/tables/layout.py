@@ -9,7 +9,7 @@ from coshare.ingest.formats import ExportFormat
 from coshare.ingest.problems import BadDataError, Findings, TableReport, refused
 from coshare.ingest.tables.body import departments_from_headings, table_body
 from coshare.ingest.tables.header import Header
-from coshare.ingest.tables.members import best_roles, is_incidental
+from coshare.ingest.tables.members import best_roles, is_incidental, take_parts
 from coshare.ingest.tables.outputs import is_result, is_review_list, without_guards
 from coshare.ingest.tables.rivals import Claim, choose
 from coshare.ingest.tables.table import Table, TextColumn
@@ -52,6 +52,7 @@ class Layout(Header):
         columns = {name: best(name) for name in self._columns() if name in self.claims}
         table = Table(self.sheet, self.kind, self.export, list(body.rows), columns, self.named)
         table.keyed_by_doi = self._is_keyed_by_doi()
+        take_parts(table, [column_at(position) for _, position in self.claims.get("role", ())])
         if own_id := self._own_id():
             if own_id in columns and not self._mapped("id"):
                 table.plain_id = best("id")

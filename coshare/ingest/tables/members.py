@@ -10,10 +10,19 @@ from functools import cache
 
 from coshare.assessment.committees.roles import role_of
 from coshare.ingest.columns import COLUMNS, MEMBER_COLUMNS, SCHEMAS
-from coshare.ingest.tables.table import Kind, TextColumn
+from coshare.ingest.tables.table import Kind, Part, Table, TextColumn
 from coshare.ingest.vocabulary import LOOSE, fold, header_key
 
 _NUMERAL = re.compile(r"(i|ii|1|2|prima|seconda)a?")
+_PART_WORDS: Mapping[Part, str] = {
+    "coordinator": "coordinator, coordinatore, coordinatrice, chair",
+    "external": "external, external member, esterno, esterna, membro esterno, componente esterno, "
+    "componente esterna",
+    "member": "member, internal, internal member, deputy chair, deputy coordinator, membro, "
+    "componente, interno, interna, membro interno, componente interno, componente interna, "
+    "vice coordinatore, vicecoordinatore, vice coordinatrice, vicecoordinatrice",
+}
+_PARTS = {fold(word): part for part, words in _PART_WORDS.items() for word in words.split(",")}
 
 
 def member_claims(kind: Kind | None, free: Mapping[int, str]) -> dict[str, list[tuple[int, int]]]:
@@ -33,7 +42,29 @@ def is_incidental(kind: Kind | None, column: str) -> bool:
 
 
 def member_column(header: str) -> str | None:
+    """Which of `role`, `external` and `coordinator` a header stands for, if any."""
     return _meanings().get(header_key(header))
+
+
+def part_of(cell: str) -> Part | None:
+    """The part on a committee that a cell names, as "Coordinatrice" does and "Reader" does not."""
+    return _PARTS.get(fold(cell))
+
+
+def take_parts(table: Table, rivals: Sequence[TextColumn]) -> None:
+    """Tell the parts from the posts in the columns of roles of a list of committees.
+
+    "Ruolo" may hold either, and "Qualifica" beside it the other. Other tables stay as they are.
+    """
+    if table.kind != "committees" or not rivals:
+        return
+    rows = zip(table.places, *(column.cells for column in rivals), strict=True)
+    table.parts = {place: it for place, *cells in rows for it in filter(None, map(part_of, cells))}
+    posts = [
+        column._replace(cells=["" if part_of(cell) else cell for cell in column.cells])
+        for column in rivals
+    ]
+    table.columns["role"] = best_roles(posts)
 
 
 def best_roles(rivals: Sequence[TextColumn]) -> TextColumn:

@@ -1,7 +1,7 @@
 """A recognised sheet."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Literal, NamedTuple
 
@@ -11,6 +11,7 @@ from coshare.ingest.problems import Place
 from coshare.ingest.sources.sheet import Sheet
 
 Kind = TableName | Literal["export"]
+Part = Literal["coordinator", "external", "member"]
 
 
 class TextColumn(NamedTuple):
@@ -38,6 +39,8 @@ class Table:
     """Whether it is one of our own tables, with DOIs in place of the publications' ids."""
     blanks: Collection[tuple[str, str]] = ()
     """In a wide form, the product and the reviewer or class of each empty cell."""
+    parts: Mapping[Place, Part] = field(default_factory=dict)
+    """In a list of committees, the part that a column of roles gives to a row's member."""
 
     @property
     def source(self) -> str:

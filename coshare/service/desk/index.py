@@ -47,18 +47,21 @@ class GraphIndex:
         return sorted(found, key=_best_first)
 
     def authors_of(self, publication_id: str) -> list[Researcher]:
+        """Those on the staff: an external member has no slot to file it in."""
         found = (self._dataset.researchers[key] for key in self._authors.get(publication_id, ()))
         return sorted(found, key=_by_name)
 
-    def find_people(self, query: str) -> list[Researcher]:
+    def find_people(self, query: str, *, external: bool = False) -> list[Researcher]:
+        """The staff whom a search finds, and with `external` the committees' guests too."""
         search = WordSearch(query)
-        return [person for text, person in self._people if search.finds(text)]
+        found = (person for text, person in self._people if search.finds(text))
+        return [person for person in found if external or not person.external]
 
     def people_meant(self, typed: str) -> list[Researcher]:
         """The person with this id, or else those with this very name, or else all that it finds."""
         if person := self._dataset.researchers.get(typed.strip()):
             return [person]
-        found, words = self.find_people(typed), sorted(searchable(typed).split())
+        found, words = self.find_people(typed, external=True), sorted(searchable(typed).split())
         return [it for it in found if sorted(searchable(it.name).split()) == words] or found
 
     def find_publications(self, query: str) -> list[Publication]:
@@ -77,7 +80,7 @@ class GraphIndex:
     @cached_property
     def _authors(self) -> dict[str, list[str]]:
         authors = defaultdict(list)
-        for researcher_id, publication_id in self._dataset.authorships:
+        for researcher_id, publication_id in self._dataset.staff_only().authorships:
             authors[publication_id].append(researcher_id)
         return dict(authors)
 

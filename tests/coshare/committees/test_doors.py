@@ -111,6 +111,25 @@ def test_an_external_member_is_in_no_figure_and_outlives_a_decision():
     assert attempt("check", save("filed.csv", "publication_id,researcher_id\nPR01,X1\n"))[0] == 2
 
 
+@pytest.mark.parametrize(
+    ("arguments", "code"),
+    [
+        (["explain", "Guest One"], "external.no_value"),
+        (["share", "--researcher", "Guest One"], "external.no_value"),
+        (["decide", "pin", "PR01", "Guest One"], "external.files_nothing"),
+        (["correct", "researcher", "Guest One", "department=Physics"], "external.department"),
+        (["correct", "researcher", "Guest One", "external=maybe"], "unread"),
+    ],
+)
+def test_what_cannot_hold_of_an_external_member_is_refused_as_such(arguments, code):
+    invoke("correct", "authorship", "Guest One", "PR01")
+    invoke("compute")
+    log, (status, said) = invoke("log"), attempt(*arguments)
+    assert (status, invoke("log")) == (2, log)
+    fields = {"id": "Guest One", "column": "external", "given": "maybe"}
+    assert Message(f"committees.{code}", **fields) in said
+
+
 def test_a_report_leads_with_the_requirements_and_ranks_only_valid_rivals():
     invoke("compute")
     invoke("report", "--out", "report")
@@ -181,6 +200,14 @@ def test_the_desk_takes_indicators_and_thresholds_and_names_a_fault(serving):
         user.open("requirements")
         user.send("requirements/replace", use="none")
         assert says(shown(user.open("committee", name="Optics")), "committees.verdict.none")
+
+
+def test_the_desk_lists_only_the_staff_as_authors_and_in_a_search(serving):
+    invoke("correct", "authorship", "Guest One", "PR01")
+    with serving(data=None) as http, signed_in(http) as user:
+        for found in user.open("product", id="PR01"), user.open("search", q="e"):
+            assert (found.status_code, "person?id=Guest" in found.text) == (200, False)
+            assert "person?id=R01" in found.text
 
 
 def test_the_pages_work_in_a_browser_in_both_languages(page, serving):

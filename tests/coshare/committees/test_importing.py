@@ -5,8 +5,11 @@ from dataclasses import replace
 import pytest
 
 from coshare.assessment.committees import check_committees
-from coshare.campaign.corrections import correct_researcher
+from coshare.assessment.committees.roles import role_of
+from coshare.campaign.corrections import correct_researcher, set_authorship
+from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.undo import undo
+from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Coordinator
@@ -31,6 +34,13 @@ def store(store):
 
 def leaders(store):
     return {it.committee: it.researcher_id for it in store.snapshot().office.coordinators}
+
+
+def guests(store):
+    """Each external member's id, with their committees."""
+    graph = store.snapshot()
+    ids = (key for key, it in graph.researchers.items() if it.external)
+    return {key: sorted(name for name, who in graph.seats if who == key) for key in ids}
 
 
 def test_a_list_brings_its_coordinator_and_its_external_members(store):
@@ -134,3 +144,162 @@ def test_no_column_that_was_ignored_makes_a_list_fail():
 def test_an_external_reviewer_is_still_a_reviewer(store):
     load(store, reviews="id,Internal,External\nPR01,Eccellente,Standard\n")
     assert {it.reviewer for it in store.snapshot().office.reviews} == {"Internal", "External"}
+
+
+HEADER = "committee,researcher_id,name,external\n"
+
+
+@pytest.mark.parametrize("filler", ["-", "n.d.", "ESTERNO", "0", "/"])
+def test_a_filler_under_the_ids_does_not_make_two_external_members_one(store, filler):
+    load(store, committees=f"{HEADER}Logic,{filler},Al Bo,yes\nLogic,{filler},Cy Dee,E\n")
+    assert guests(store) == {"Guest One": ["Optics"], "Al Bo": ["Logic"], "Cy Dee": ["Logic"]}
+
+
+def test_one_id_for_two_names_gets_a_warning(store):
+    effect = load(store, committees=f"{HEADER}Logic,99,Al Bo,yes\nLogic,99,Cy Dee,yes\n")
+    assert told(effect, "members_differ", "ids") == ["99"]
+
+
+def test_an_external_member_is_one_person_however_the_name_is_written(store):
+    rows = 'Optics,,ONE Guest,yes\nLogic,,"One, Guest",yes\nLogic,,Al Bo,yes\nOptics,,BO Al,yes\n'
+    load(store, committees=HEADER + rows)
+    assert guests(store) == {"Guest One": ["Logic", "Optics"], "Al Bo": ["Logic", "Optics"]}
+    assert store.snapshot().researchers["Guest One"] == GUEST
+    assert load(store, committees=HEADER + rows).entry is None
+    load(store, whole=["committees"], committees=f"{HEADER}Logic,,ONE Guest,yes\n")
+    assert guests(store) == {"Guest One": ["Logic"]}
+
+
+def test_an_external_member_takes_a_later_id_with_their_indicators_until_undone(store):
+    load(store, indicators="researcher_id,articles\nGuest One,9\n")
+    effect = load(store, committees=f"{HEADER}Optics,X1,Guest One,yes\n")
+    assert (guests(store), codes(effect)) == ({"X1": ["Optics"]}, {"renumbered"})
+    assert [it.researcher_id for it in store.snapshot().office.indicators] == ["X1"]
+    undo(store, OFFICER)
+    assert guests(store) == {"Guest One": ["Optics"]}
+    assert [it.researcher_id for it in store.snapshot().office.indicators] == ["Guest One"]
+
+
+def test_an_earlier_list_is_undone_beneath_one_that_spells_its_guest_otherwise(store):
+    first = load(store, committees=f"{HEADER}Logic,,Al Bo,yes\n").entry
+    load(store, committees=f"{HEADER}Optics,,BO Al,yes\n")
+    undo(store, OFFICER, first.number)
+    assert guests(store) == {"Guest One": ["Optics"], "BO Al": ["Optics"]}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"committees": f"{HEADER}Logic,,R01 Person,yes\n"},
+        {"staff": "id,name,department\nR99,Guest One,Physics\n"},
+    ],
+)
+def test_an_external_namesake_of_somebody_on_the_staff_is_named(store, files):
+    found = codes(load(store, **files))
+    assert ("external_namesakes" in found, "namesakes_added" in found) == (True, False)
+
+
+def test_the_part_on_the_committee_is_told_from_the_post(store):
+    text = (
+        "Collegio;Matricola;Nominativo;Ruolo;Qualifica\nLogic;R12;;Vice coordinatore;PA\n"
+        "Logic;R13;;Coordinatrice;RU\nLogic;;Al Bo;Membro esterno;Prof. 1a fascia\n"
+    )
+    assert codes(load(store, committees=text)) == {"externals_joined"}
+    assert (leaders(store)["Logic"], guests(store)["Al Bo"]) == ("R13", ["Logic"])
+    assert role_of(store.snapshot().researchers["Al Bo"].role) == "full"
+
+
+def test_a_list_of_external_members_needs_no_column_of_ids(store):
+    load(store, committees="Committee,Name,External\nLogic,Al Bo,Yes\n")
+    assert guests(store)["Al Bo"] == ["Logic"]
+    found = deliver(save("committees.csv", "Committee,Name,External\nLogic,Cy Dee,No\n"))
+    assert [it.code for it in found.findings.problems] == ["member_without_id"]
+
+
+def test_a_list_says_whose_role_it_changes_and_gives_nobody_a_strangers(store):
+    text = "committee,researcher_id,name,external,role\nLogic,R13,,,PO\nLogic,R12,Al Bo,yes,PO\n"
+    effect = load(store, committees=text)
+    assert [store.snapshot().researchers[it].role for it in ("R12", "R13")] == ["PA", "PO"]
+    assert len(told(effect, "roles_overwritten", "people")) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "role"),
+    [
+        ("Prof.ssa Associata", "associate"),
+        ("Prof. 2a fascia", "associate"),
+        ("Professore di Ia fascia", "full"),
+        ("Professor of Chemistry", "full"),
+        ("Professor of Chemistry (Emeritus)", None),
+        ("Professor in Residence", None),
+    ],
+)
+def test_a_post_is_recognised_only_where_it_is_plain(text, role):
+    assert role_of(text) == role
+
+
+def test_a_column_external_that_marks_working_staff_means_something_else():
+    tables = university()
+    header, *people = tables["researchers"]
+    marked = [[*row, "yes" if row[0] in ("R01", "R14", "R15") else "no"] for row in people]
+    plain = deliver(*(save(f"plain/{name}.csv", rows) for name, rows in tables.items()))
+    tables["researchers"] = [[*header, "external"], *marked]
+    other = deliver(*(save(f"other/{name}.csv", rows) for name, rows in tables.items()))
+    assert fingerprint(other.dataset()) == fingerprint(plain.dataset())
+    assert told(other.whole(), "external_unheeded", "ids") == ["R01", "R14", "R15"]
+
+
+def test_a_staff_list_gives_external_members_who_have_a_seat_or_nothing_here(store):
+    staff = "id,department,external\nR01,Physics,\nX1,Physics,yes\nX2,Elsewhere,yes\n"
+    load(store, staff=staff, committees="committee,researcher_id\nLogic,X1\n")
+    assert guests(store) == {"Guest One": ["Optics"], "X1": ["Logic"], "X2": []}
+    assert store.departments() == {"Physics"}
+
+
+def test_a_whole_list_that_calls_many_external_is_held_back_like_one_that_lacks_them(store):
+    rows = "".join(f"R{at:02},{int(at < 6)}\n" for at in range(1, 16))
+    whole = replace(options("vqr-2020-2024"), whole=frozenset(["researchers"]))
+    with pytest.raises(InputError, match="5 of"):
+        import_delivery(store, read([save("staff.csv", "id,external\n" + rows)], whole), OFFICER)
+
+
+def test_roles_outlive_a_replacement_that_says_nothing_of_them(store):
+    def roles_after(text):
+        delivery = read([save("flat.csv", text)], options("vqr-2020-2024"))
+        import_delivery(store, delivery, OFFICER, replace=True, force=True)
+        return [it.role for it in store.snapshot().researchers.values()]
+
+    assert roles_after("researcher_id,publication_id,score\nR01,P,1\n") == ["PO"]
+    assert roles_after("researcher_id,publication_id,score,role\nR01,P,1,\n") == [None]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"authorships": "researcher_id,publication_id\nGuest One,PR01\n"},
+        {"filed": "researcher_id,publication_id\nGuest One,PR01\n"},
+        {"decisions": "researcher_id,publication_id,decision\nGuest One,PR01,pin\n"},
+    ],
+)
+def test_a_row_that_gives_a_product_to_an_external_member_is_said_to_be_idle(store, files):
+    assert told(load(store, **files), "externals_idle", "ids") == ["PR01"]
+
+
+def test_corrections_and_undos_speak_of_external_members_as_imports_do(store):
+    assert codes(set_authorship(store, OFFICER, "Guest One", "PR01")) == {"externals_idle"}
+    effect = correct_researcher(store, OFFICER, options("vqr-2020-2024"), "R15", {"external": "1"})
+    assert {"externals_joined", "externals_idle"} <= codes(effect)
+    assert store.snapshot().researchers["R15"].department is None
+    undo(store, OFFICER)
+    assert store.snapshot().researchers["R15"].department == "Physics"
+    load(store, committees=f"{HEADER}Logic,,Al Bo,yes\n")
+    assert codes(undo(store, OFFICER)) == {"externals_left"}
+
+
+def test_indicators_of_products_beside_the_usual_tables_are_still_skipped():
+    for name, rows in university().items():
+        save(f"in/{name}.csv", rows)
+    save("in/indicators.csv", "id,citations,sjr\nPR01,3,4\n")
+    assert "indicators_of_others" in codes(deliver("in").whole())
+    save("in/indicators.csv", "id,citations,sjr\nR01,3,4\n")
+    assert len(deliver("in").dataset().office.indicators) == 2

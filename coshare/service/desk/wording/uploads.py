@@ -14,10 +14,10 @@ _OF_A_GUESS = ("score", "chances", "grade_source", "grade_std")
 
 class UploadWording(Phrases):
     def holdings(self, dataset: Dataset) -> str:
-        plain = self._language.plain
+        plain, dataset = self._language.plain, dataset.staff_only()
         return self._text(
             "upload.holdings",
-            researchers=plain(len(dataset.staff_only().researchers)),
+            researchers=plain(len(dataset.researchers)),
             publications=plain(len(dataset.publications)),
             authorships=plain(len(dataset.authorships)),
         )
