@@ -167,7 +167,9 @@ def lay_delivery(
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
     notes = (*merged.notes, *_overruled(before, merged.basis), *on_demo(edit, changes))
-    named = chain(records.researchers, (link.researcher_id for link in records.authorships))
+    # A scenario repeats the stored seats, which come from no file.
+    seated = (seat.researcher_id for seat, at in records.seats.items() if at != WHOLE_INPUT)
+    named = chain(records.researchers, (it.researcher_id for it in records.authorships), seated)
     if (gone := departed(merged.basis.office)) and (listed := sorted(gone.intersection(named))):
         notes += (Note.coded("", "departed_listed", count=len(listed), ids=listed),)
     notes += tuple(on_years(earlier.dataset, changes, options.rules))

@@ -94,12 +94,13 @@ def _on_corrections(
 ) -> Iterator[Note]:
     """Say where a correction, or its lifting, has done less than the editor may expect."""
     new = graph.office.corrections
-    lifted = {_added_id(it) for it in old - new}
+    lifted = {_added_id(it) for it in old - new if json.loads(it.value)}  # not a departure
     if ids := sorted(lifted & {*graph.researchers, *graph.publications}):
         yield Note.coded("", "delivered_since", count=len(ids), ids=ids)
     people = {it.researcher_id or "" for it in old ^ new if _identifies(it)}
     matched = [it.matched for it in laid.values() if it.matched is not None]
-    if matched and (ids := sorted(people.difference(matched[-1]) & graph.researchers.keys())):
+    staff = graph.staff_only().researchers
+    if matched and (ids := sorted(people.difference(matched[-1]) & staff.keys())):
         yield Note.coded("", "joined_after_exports", count=len(ids), ids=ids)
 
 

@@ -6,8 +6,10 @@ import pytest
 
 from coshare.assessment.committees import check_committees
 from coshare.assessment.committees.roles import role_of
-from coshare.campaign.corrections import correct_researcher, set_authorship
+from coshare.campaign.corrections import correct_researcher, lift_corrections, set_authorship
 from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.scenarios import add_changes, adopt_scenario
+from coshare.campaign.supposing import Supposed
 from coshare.campaign.undo import undo
 from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint
@@ -303,3 +305,13 @@ def test_indicators_of_products_beside_the_usual_tables_are_still_skipped():
     assert "indicators_of_others" in codes(deliver("in").whole())
     save("in/indicators.csv", "id,citations,sjr\nR01,3,4\n")
     assert len(deliver("in").dataset().office.indicators) == 2
+
+
+def test_a_seat_for_somebody_who_has_left_is_named_until_the_departure_is_lifted(store):
+    rules = options("vqr-2020-2024").rules
+    add_changes(store, OFFICER, rules, "plan", Supposed(without=["R14"]))
+    adopt_scenario(store, OFFICER, rules, "plan")
+    effect = load(store, committees="committee,researcher_id\nLogic,R14\n")
+    assert told(effect, "departed_listed", "ids") == ["R14"]
+    assert "delivered_since" not in codes(lift_corrections(store, OFFICER, researcher_id="R14"))
+    assert ("Logic", "R14") in store.snapshot().seats
