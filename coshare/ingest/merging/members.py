@@ -16,30 +16,12 @@ from coshare.ingest.topics import with_rows
 from coshare.ingest.wording import named
 
 
-def with_outsiders(draft: Draft, listed: Mapping[str, Record]) -> dict[str, Record]:
-    """The people of a staff list, among whom the external ones have no department.
-
-    A column "external" may also mean a source of funds or a kind of contract. So it puts nobody
-    off the staff if half of those whom it marks have no seat, but have products or colleagues.
-    """
-    marked = {key for key, it in listed.items() if it.values.get("external")}
-    if not marked:
-        return dict(listed)
-    settled = {key for key, it in draft.researchers.items() if it.external}
-    seated = {draft.researcher_id(key) for _, key in (*draft.seats, *draft.records.seats)}
-    authors = {draft.researcher_id(key) for key, _ in draft.records.authorships}
-    homes = {it.values.get("department") for key, it in listed.items() if key not in marked}
-    at_home = {key for key in marked if listed[key].values.get("department") in homes - {None}}
-    doubtful = marked & (authors | at_home) - seated - settled
-    staying = marked - settled if 2 * len(doubtful) >= len(marked) else set()
-    if staying:
-        source = listed[min(staying)].place.source
-        draft.findings.note(source, "external_unheeded", ids=sorted(staying))
-    people = dict(listed)
-    for key in marked:
-        place, values = listed[key]
-        people[key] = Record(place, values | {"external" if key in staying else "department": None})
-    return people
+def with_outsiders(listed: Mapping[str, Record]) -> dict[str, Record]:
+    """The people of a staff list, among whom the external ones have no department."""
+    return {
+        key: Record(it.place, it.values | {"department": None}) if it.values.get("external") else it
+        for key, it in listed.items()
+    }
 
 
 def find_externals(draft: Draft, listed: Mapping[str, Record]) -> None:

@@ -20,7 +20,7 @@ def lay_staff(draft: Draft) -> None:
     records, findings = draft.records, draft.findings
     find_stored(draft)
     staff = {draft.researcher_id(key): record for key, record in _delivered(draft).items()}
-    staff = with_outsiders(draft, staff)
+    staff = with_outsiders(staff)
     find_externals(draft, staff)
     drop_unlisted_staff(draft, staff)
     _check_groups(draft, staff)

@@ -240,18 +240,18 @@ def test_a_post_is_recognised_only_where_it_is_plain(text, role):
     assert role_of(text) == role
 
 
-def test_a_column_external_that_marks_working_staff_means_something_else():
+def test_whoever_a_staff_list_marks_external_is_named_and_so_are_their_products():
     tables = university()
     header, *people = tables["researchers"]
-    marked = [[*row, "yes" if row[0] in ("R01", "R14", "R15") else "no"] for row in people]
-    plain = deliver(*(save(f"plain/{name}.csv", rows) for name, rows in tables.items()))
+    marked = [[*row, "yes" if row[0] == "R01" else "no"] for row in people]
     tables["researchers"] = [[*header, "external"], *marked]
-    other = deliver(*(save(f"other/{name}.csv", rows) for name, rows in tables.items()))
-    assert fingerprint(other.dataset()) == fingerprint(plain.dataset())
-    assert told(other.whole(), "external_unheeded", "ids") == ["R01", "R14", "R15"]
+    delivery = deliver(*(save(f"{name}.csv", rows) for name, rows in tables.items()))
+    assert "R01" not in delivery.dataset().staff_only().researchers
+    for code in ("externals_joined", "externals_idle"):
+        assert ["R01" in it for it in told(delivery.whole(), code, "people")].count(True) == 1
 
 
-def test_a_staff_list_gives_external_members_who_have_a_seat_or_nothing_here(store):
+def test_a_staff_list_gives_external_members_no_department(store):
     staff = "id,department,external\nR01,Physics,\nX1,Physics,yes\nX2,Elsewhere,yes\n"
     load(store, staff=staff, committees="committee,researcher_id\nLogic,X1\n")
     assert guests(store) == {"Guest One": ["Optics"], "X1": ["Logic"], "X2": []}
