@@ -134,17 +134,17 @@ def _delivery(
         return None
     nothing = Delivery(Records(), Findings(), ReadOptions(rules))
     delivery = scenario_files.together(deliveries or [nothing], rules, edit.graph.office)
-    return _with_seats(delivery, scenario, edit.graph)
+    return _with_seats(delivery, scenario, edit)
 
 
-def _with_seats(delivery: Delivery, scenario: Scenario, graph: Dataset) -> Delivery:
+def _with_seats(delivery: Delivery, scenario: Scenario, edit: Edit) -> Delivery:
     """The delivery with the scenario's seats. Only a whole list can take one away."""
     records, whole = delivery.records, delivery.options.whole
-    present, leaving = _people(graph, delivery), scenario.seats("unseat")
+    present, leaving = _people(edit.graph, delivery), scenario.seats("unseat")
     joining = [Seat(*it) for it in scenario.seats("seat") if it[1] in present]
     if not (joining or leaving):
         return delivery
-    kept = sorted(graph.seats) if leaving and "committees" not in whole else []
+    kept = sorted(_held_seats(edit)) if leaving and "committees" not in whole else []
     seats = dict.fromkeys((*kept, *joining), WHOLE_INPUT) | records.seats
     seats = {seat: place for seat, place in seats.items() if seat[:2] not in leaving}
     return replace(
@@ -152,6 +152,13 @@ def _with_seats(delivery: Delivery, scenario: Scenario, graph: Dataset) -> Deliv
         records=replace(records, kinds=records.kinds | {"committees"}, seats=seats),
         options=replace(delivery.options, whole=whole | {"committees"} if leaving else whole),
     )
+
+
+def _held_seats(edit: Edit) -> set[Seat]:
+    """The present seats, and those that people who have left would have again on returning."""
+    delivered = edit.basis.delivered
+    listed = (it for it in delivered.seats if it.researcher_id in delivered.researchers)
+    return {*edit.graph.seats, *listed}
 
 
 def _people(graph: Dataset, delivery: Delivery | None) -> set[str]:

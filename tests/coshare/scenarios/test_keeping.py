@@ -7,7 +7,7 @@ import pytest
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
 from coshare.assessment.scenarios.model import scenarios_of
-from coshare.campaign.corrections import correct_researcher
+from coshare.campaign.corrections import correct_researcher, lift_corrections
 from coshare.campaign.deliveries import import_delivery, purge
 from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import StaleEditError, last_number
@@ -233,3 +233,13 @@ def test_a_purge_keeps_the_files_of_scenarios_and_deletes_those_of_removed_ones(
     with pytest.raises(InputError) as refusal:
         compared(live, "other")
     assert refusal.value.code == "scenarios.files_purged"
+
+
+def test_taking_one_seat_away_keeps_that_of_somebody_who_may_return(live):
+    suppose(live, "leaves", without=["A"])
+    adopt_scenario(live, ANNA, RULES, "leaves")
+    trial, _ = suppose(live, unseats=[("B", "Optics")], seats=[("C", "Optics")])
+    assert [it.code for it in trial.notes] == []
+    adopt_scenario(live, ANNA, RULES, "plan", force=True)
+    lift_corrections(live, ANNA, researcher_id="A")
+    assert {it.researcher_id for it in live.snapshot().seats} == {"A", "C"}
