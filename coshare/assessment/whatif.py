@@ -53,11 +53,8 @@ def answer(
     if unknown := [item for item in asked if item not in data.publications]:
         raise InputError.coded("assessment.no_publication", id=unknown[0])
 
-    before, newer = (
-        Solved(results, dict(solutions)),
-        fingerprint(data) != fingerprint(results.dataset),
-    )
-    if newer:
+    before = Solved(results, dict(solutions))
+    if newer := fingerprint(data) != fingerprint(results.dataset):
         before = solve(data, settings, workers, observer, solutions, previous=results.selection)
     old = new = before.results
     change = known(0.0)
