@@ -19,6 +19,8 @@ _Options = list[tuple[str, str]]
 
 _MONEY_FIELDS = ("sum", "floor", "cap")
 _NUMBER_FIELD = re.compile(r"max_\w+|stand-in-\d+|part-\d+-(weight|mix-\d+|at_least|at_most)")
+_NUMBER = re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)(\.(?P<decimals>\d+))? *%?")
+_ONE_GROUP = re.compile(r"[1-9]\d{0,2},\d{3} *%?")
 
 
 class Choices(NamedTuple):
@@ -73,13 +75,13 @@ def _plain_number(text: str, language: Language, *, is_money: bool) -> str:
     ['1500000.50', '2.5']
     """
     thousands, decimal = language.text("format.thousands"), language.text("format.decimal")
-    group = rf"{re.escape(thousands)}\d{{3}}"
-    if not is_money and re.fullmatch(rf"[1-9]\d{{0,2}}{group} *%?", text):
+    english = text.translate({ord(thousands): ",", ord(decimal): "."})
+    if not is_money and _ONE_GROUP.fullmatch(english):
         readings = {"whole": text.replace(thousands, ""), "part": text.replace(thousands, decimal)}
         raise InputError.coded("budgets.form.two_meanings", text=text, **readings)
-    decimals = re.escape(decimal) + (r"\d\d?" if is_money else r"\d+")
-    if re.fullmatch(rf"(\d+|[1-9]\d{{0,2}}({group})+)({decimals})? *%?", text):
-        return text.replace(thousands, "").replace(decimal, ".")
+    number = _NUMBER.fullmatch(english)
+    if number and not (is_money and len(number["decimals"] or "") > 2):
+        return english.replace(",", "")
     return text
 
 
