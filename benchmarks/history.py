@@ -84,7 +84,8 @@ def history(kind: str, runs: Runs) -> Iterator[Check]:
         departments = stores[0].results.departments
         largest = max(departments, key=lambda name: departments[name].researchers)
         for page in (
-            *(f"/desk/{name}" for name in ("", "select", "divide", "share", "log", "history")),
+            *(f"/desk/{name}" for name in ("", "select", "divide", "share", "log")),
+            *(f"/desk/history{tab}" for tab in ("", "/trends", "/compare")),
             *("/reports/", f"/reports/departments/{page_name(largest)}"),
         ):
             yield _check(f"{case}: {page}", [partial(_open, it, page) for it in browsers], OPENINGS)
