@@ -21,7 +21,7 @@ from coshare.cli.opening import (
     suggest,
 )
 from coshare.cli.options import ByOption, NoteOption, RunOption, StoreOption, assignments
-from coshare.cli.tables import echo_table
+from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
 from coshare.messages import worded
@@ -133,7 +133,7 @@ def list_command(store: StoreOption = None) -> None:
     rows = (
         [it.name, figures().number(it.sum), it.settled.run if it.settled else ""] for it in budgets
     )
-    echo_table(_headings("budget", "sum", "settled_by"), rows)
+    echo_table(headings("budget", "sum", "settled_by", of="budgets"), rows)
 
 
 @budget_app.command("show")
@@ -278,7 +278,7 @@ def _echo_statement(statement: "Statement", department: str | None = None) -> No
     columns = amount_columns(statement, figures())
     amounts = zip(statement.lines, *columns.values(), strict=True)
     echo_table(
-        _headings("department", *columns),
+        headings("department", *columns, of="budgets"),
         ([it.working.department, *cells] for it, *cells in amounts if line in (None, it)),
     )
     if line:
@@ -299,7 +299,3 @@ def _echo_outcome(entry: "LogEntry | None", name: str) -> None:
 
 def _suggest(config: "Config", entry: "LogEntry | None", *steps: tuple[str, str]) -> None:
     suggest(config, *steps, *([(f"undo {entry.number}", "cli.next.undo")] if entry else ()))
-
-
-def _headings(*names: str) -> list[str]:
-    return [words(f"budgets.column.{name}") for name in names]

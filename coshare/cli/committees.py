@@ -16,7 +16,7 @@ from coshare.cli.opening import (
     suggest,
 )
 from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments
-from coshare.cli.tables import echo_table
+from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
 from coshare.messages import Message, worded
@@ -180,7 +180,7 @@ def _echo_people(case: str, people: Sequence["Contribution"]) -> None:
     tell(f"committees.people.{case if people else 'nobody'}")
     if people:
         names = "id", "person", "role", "value", case.replace("best", "with"), "remarks"
-        echo_table([words(f"committees.column.{it}") for it in names], map(row, people))
+        echo_table(headings(*names, of="committees"), map(row, people))
 
 
 def _value(value: "Value | None") -> str:

@@ -10,7 +10,7 @@ from typer import Option, echo
 
 from coshare.cli.opening import check_confidential_folder, configured, existing_store
 from coshare.cli.options import StoreOption
-from coshare.cli.tables import echo_table
+from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import MOST_LISTED, language, relay, tell, telling_of_compilation, words
 from coshare.messages import worded
 
@@ -90,7 +90,8 @@ def _echo_departments(progress: "Progress") -> None:
         }
         return [name, *map(str, (*tally.output.values(), *map(cells.get, figures)))]
 
-    header = [*_headings("department"), *map(str, progress.years), *_headings(*figures)]
+    department, *others = headings("department", *figures, of="monitor")
+    header = [department, *map(str, progress.years), *others]
     rows = [
         row(name or words("monitor.no_department"), tally)
         for name, tally in progress.departments.items()
@@ -114,10 +115,6 @@ def _echo_people(progress: "Progress") -> None:
         for it in people[:MOST_LISTED]
         for why in [worded(obstacles(it), language())]
     )
-    echo_table(_headings("id", "person", "department", "why"), rows)
+    echo_table(headings("id", "person", "department", "why", of="monitor"), rows)
     if len(people) > MOST_LISTED:
         tell("monitor.more", count=len(people) - MOST_LISTED)
-
-
-def _headings(*names: str) -> list[str]:
-    return [words(f"monitor.column.{name}") for name in names]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from coshare.assessment.scenarios.comparison import Difference, ValueEffect
 from coshare.assessment.scenarios.model import Scenario
 from coshare.campaign.trials import Trial
-from coshare.cli.tables import echo_table
-from coshare.cli.voice import MOST_LISTED, language, relay, tell, words
+from coshare.cli.tables import echo_table, headings
+from coshare.cli.voice import MOST_LISTED, language, relay, tell
 from coshare.graph_store.model import Dataset
 from coshare.reports.language import Language
 from coshare.reports.scenario import ScenarioWording
@@ -33,7 +33,7 @@ def echo_comparison(trial: Trial) -> None:
         relay(line)
     for columns, rows in (say.outlooks(), say.seatings()):
         if rows:
-            echo_table(_headings(*columns), rows)
+            echo_table(headings(*columns, of="scenarios"), rows)
     for line in say.reasons():
         relay(line)
 
@@ -51,18 +51,17 @@ def echo_values(trial: Trial, values: ValueEffect) -> None:
         for line in ("", title, *remarks):
             relay(line)
         if rows:
-            echo_table(_headings(*columns), rows)
+            echo_table(headings(*columns, of="scenarios"), rows)
 
 
 def _echo_movers(say: ScenarioWording, kind: str, shown: Differences, counted: Differences) -> None:
     """The largest clear changes of those `shown`, and a tally of those `counted`."""
     if rows := [[name or "–", *say.values(it)] for name, it in say.movers(shown)[:MOST_LISTED]]:
-        echo_table(_headings(kind, "value_before", "value_after", "change", "interval"), rows)
+        echo_table(
+            headings(kind, "value_before", "value_after", "change", "interval", of="scenarios"),
+            rows,
+        )
     elif counted:
         relay("")
     if counted:
         relay(say.tally(kind, counted))
-
-
-def _headings(*names: str) -> list[str]:
-    return [words(f"scenarios.column.{name}") for name in names]

@@ -25,9 +25,9 @@ def echo_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     echo("\n".join(["", *aligned(header, rows)]))
 
 
-def headings(*names: str) -> list[str]:
-    """The headings of these columns, in the command's language."""
-    return [words(f"cli.column.{name}") for name in names]
+def headings(*names: str, of: str = "cli") -> list[str]:
+    """The headings of these columns in the command's language, from the messages `of` a subject."""
+    return [words(f"{of}.column.{name}") for name in names]
 
 
 def write_table(out: Path, name: str, table: Sequence[Sequence[object]]) -> None:
