@@ -45,18 +45,15 @@ def _changes(
     cancel, and their changes.
     """
 
-    def divided(sides: Pair[Results], name: str) -> Pair[Decimal]:
-        both = (amounts(budget, *side) for side in zip(sides, offices, strict=True))
-        return Pair(*(it.get(name, Decimal(0)) for it in both))
+    def divided(sides: Pair[Results]) -> list[Mapping[str, Decimal]]:
+        return [amounts(budget, *side) for side in zip(sides, offices, strict=True)]
 
     rows = [it for named in differences.values() for it in named.values()]
     corners = () if all(is_exact(it.before) and is_exact(it.change) for it in rows) else _CORNERS
-    found = {}
-    for name in sorted(
-        {key for side in zip(results, offices, strict=True) for key in amounts(budget, *side)}
-    ):
-        tried = [results, *(_at_corner(results, differences, name, *it) for it in corners)]
-        estimate, *others = (divided(sides, name) for sides in tried)
+    estimated, found = divided(results), {}
+    for name in sorted({key for side in estimated for key in side}):
+        tried = estimated, *(divided(_at_corner(results, differences, name, *it)) for it in corners)
+        estimate, *others = (Pair(*(it.get(name, Decimal(0)) for it in both)) for both in tried)
         changes = [float(it.after - it.before) for it in (estimate, *others)]
         found[name] = AmountChange(estimate, (min(changes), max(changes)))
     return found
