@@ -161,7 +161,7 @@ class ScenarioWording:
     def change_range(self, outlook: Outlook) -> str:
         if not outlook.is_uncertain:
             return _NOTHING
-        return self._interval(*outlook.change_range, self._range_digits(outlook))
+        return self._language.interval(*outlook.change_range, self._range_digits(outlook))
 
     def values(self, difference: Difference) -> list[str]:
         """The value before, the value after, the change, and its confidence interval."""
@@ -174,7 +174,7 @@ class ScenarioWording:
         mark = "" if is_exact(change) and not change.grade_std else _ABOUT
         digits = _showing_sign(difference, 2 if mark else 3)
         ends = change.ci_lower, change.ci_upper
-        interval = _NOTHING if is_exact(change) else self._interval(*ends, digits)
+        interval = _NOTHING if is_exact(change) else self._language.interval(*ends, digits)
         return [*both, mark + self._signed(change.shapley, digits), interval]
 
     def budgets(self, currency: str | None = None) -> Iterator[BudgetText]:
@@ -231,7 +231,7 @@ class ScenarioWording:
             self._language.money(before, currency),
             (mark if after else "") + self._language.money(after, currency, digits),
             mark + self._signed(float(change.change), digits),
-            _NOTHING if low == high else self._interval(low, high, 0),
+            _NOTHING if low == high else self._language.interval(low, high, 0),
         ]
 
     def _status(self, seating: Seating) -> str:
@@ -250,9 +250,6 @@ class ScenarioWording:
 
     def _signed(self, number: float, digits: int) -> str:
         return self._language.number(number, digits, signed=True)
-
-    def _interval(self, low: float, high: float, digits: int) -> str:
-        return self._language.interval(low, high, digits)
 
     def _text(self, key: str, /, **fields: Any) -> str:
         return self._language.text(f"scenarios.said.{key}", **fields)
