@@ -24,12 +24,18 @@ SAMPLING_SECONDS = 120
 
 
 class DeskUser:
-    """Signs in and sends forms as a browser does, with the hidden fields of the last page."""
+    """Signs in and sends forms as a browser does, with the hidden fields of the last page.
 
-    def __init__(self, http: httpx.Client, name: str, token: str = "") -> None:
+    Without a name, the client's own headers must say who it is.
+    """
+
+    def __init__(self, http: httpx.Client, name: str | None = None, token: str = "") -> None:
         self.http = http
         self._hidden: dict[str, str] = {}
-        self._note(http.post("/desk/sign-in", data={"name": name, "token": token}))
+        given = {"name": name, "token": token}
+        self.first_page = self._note(
+            http.get("/desk/") if name is None else http.post("/desk/sign-in", data=given)
+        )
 
     def open(self, page: str = "", /, **query: Any) -> httpx.Response:
         return self._note(self.http.get(f"/desk/{page}", params=query))

@@ -15,6 +15,10 @@ class InputError(CoshareError):
     """The input, a setting or the request is at fault. Nothing was changed."""
 
 
+class NotPermittedError(InputError):
+    """The person lacks the role that this takes. Nothing was changed."""
+
+
 class RefusalError(CodedError):
     """The method or the rules cannot be applied to this data. The message names a remedy."""
 

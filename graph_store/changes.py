@@ -68,8 +68,8 @@ def fingerprint(dataset: Dataset) -> str:
     """A digest of what a run depends on, whatever the order of the rows and the store.
 
     Only the columns of format 1 count by position. A later column or table counts by name, and
-    only where it is filled, so declaring one makes no stored run stale. No value rests on a role or
-    on an external member, so those do not count at all.
+    only where it is filled, so declaring one makes no stored run stale. No value rests on a role, a
+    login or an external member, so those do not count at all.
     """
     dataset = dataset.staff_only()
     content: list[object] = [

@@ -16,8 +16,8 @@ FORMAT_1_COLUMNS = {
 FORMAT_3_GRADES = ("awarded", "chances", "grade_source", "grade_std")
 """The properties of a publication that were free for others to use until format 3."""
 
-MEMBER_PROPERTIES = ("role", "external")
-"""Those of a researcher that only a committee's check reads. They too were free until then."""
+MEMBER_PROPERTIES = ("role", "external", "login")
+"""Those of a researcher on which no value rests. They too were free until then."""
 
 FORMAT_1_FIGURES = (
     *("shapley", "shapley_lower", "shapley_upper", "shapley_ci_lower", "shapley_ci_upper"),

@@ -69,6 +69,10 @@ class Researcher:
         Input("external member, esterno, membro esterno, componente esterno, interno/esterno"),
     ] = None
     """Is not on the staff, and counts for nothing but the requirements of a PhD committee."""
+    login: Annotated[str | None, Input("eppn, edupersonprincipalname, upn, userprincipalname")] = (
+        None
+    )
+    """What the institution's sign-in calls them. It opens their own page, and moves no figure."""
 
 
 GradeSource = Literal["grade", "reviews", "chances", "estimate", "none"]

@@ -7,9 +7,11 @@ Each field of `Office` is a table: a set of records. Both stores keep whatever i
 from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Literal, Self, get_args, get_type_hints
 
+from coshare.graph_store.answers import Approval, Claim, Ranking
 from coshare.graph_store.columns import Input
 from coshare.graph_store.matches import HeldPublication, Match, MatchVerdict
 from coshare.graph_store.sharing import Link
+from coshare.graph_store.users import Grant
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,6 +177,8 @@ class LogEntry:
     undoes: int | None = None
     bulk: str | None = None
     """The rows that are too many for `detail`, compressed. Only a whole snapshot has them."""
+    login: str | None = None
+    """The author's, if the institution has verified it. Without one, nothing vouches for `by`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -226,6 +230,10 @@ class Office:
     journals: frozenset[Journal] = frozenset()
     indicators: frozenset[Indicator] = frozenset()
     coordinators: frozenset[Coordinator] = frozenset()
+    grants: frozenset[Grant] = frozenset()
+    rankings: frozenset[Ranking] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
+    claims: frozenset[Claim] = frozenset()
+    approvals: frozenset[Approval] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
 
     def setting(self, key: str) -> str | None:
         return next((row.value for row in self.settings if row.key == key), None)

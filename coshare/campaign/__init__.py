@@ -24,6 +24,7 @@ The actions:
 
 What they share:
 
+    access         who may do what
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 from coshare.assessment.profile import with_rules
 from coshare.assessment.rules.model import Rules
 from coshare.campaign import legacy
+from coshare.campaign.access import permit
 from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
 from coshare.campaign.guessed import GuessedProducts, apart, joined
 from coshare.campaign.log import Action, Editor, new_entry
@@ -111,7 +112,9 @@ class Edit:
         """Add an entry, with the rows that have changed since the last one.
 
         `tables` are the office's own after this action, where the graph is yet to follow them.
+        No write goes without an entry, so this is where the editor's role is checked.
         """
+        permit(editor.login, action.need, self.stored)
         office, tables = self.graph.office, tables or self.tables
         if not self.scope and "cost" not in action.detail:
             action = action._replace(detail={**action.detail, "selection": self._selection_before})

@@ -13,6 +13,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from coshare.campaign.access import OFFICE, Need
 from coshare.errors import InputError
 from coshare.graph_store.archive import pack
 from coshare.graph_store.columns import flatten
@@ -43,6 +44,8 @@ class Editor:
     note: str | None = None
     seen: int | None = None
     """The number of the last entry that they had before them. None skips `refuse_stale`."""
+    login: str | None = None
+    """As the institution has verified it. It confines them to their roles: see `access`."""
 
     @property
     def reason(self) -> str | None:
@@ -59,6 +62,8 @@ class Action(NamedTuple):
     detail: Mapping[str, Any] = {}
     """JSON data. Its key "publications", if any, lists other products that were touched."""
     undoes: int | None = None
+    need: Need = OFFICE
+    """Who may do it."""
 
 
 class RowChanges(NamedTuple):
@@ -101,6 +106,7 @@ def new_entry(
         detail=json.dumps(detail, sort_keys=True) if detail else None,
         undoes=action.undoes,
         bulk=b64encode(pack(json.dumps(bulk).encode())).decode() if bulk else None,
+        login=editor.login,
     )
 
 

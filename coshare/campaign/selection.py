@@ -14,6 +14,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison
 from coshare.assessment.selection.conflicts import refuse_new_conflicts
+from coshare.campaign.access import permit
 from coshare.campaign.cautions import on_guess
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import (
@@ -33,6 +34,8 @@ from coshare.ingest.problems import Note
 Plan = Callable[[Edit, Choice], Iterable[SelectedProduct]]
 """Changes an edit, given the selection so far. Returns the one to stay near where it is a tie."""
 
+STEERING = ("decisions", "rankings", "approvals")
+"""The office's tables that bear on the selection, and on no score."""
 GRADING = ("grades", "reviews", "chances", "assumptions")
 """The office's tables that set scores, and that an action changes together with the selection."""
 
@@ -111,6 +114,7 @@ def _attempt(
     store: Store, revision: int, before: Choice, editor: Editor, action: Action, plan: Plan
 ) -> Outcome | None:
     def planned(edit: Edit) -> Iterable[SelectedProduct]:
+        permit(editor.login, action.need, edit.stored)  # first, as a refusal may quote the data
         touched = (action.publication_id, *action.detail.get("publications", ()))
         refuse_stale(edit.graph.office, editor, touched)
         return plan(edit, before)
@@ -134,7 +138,7 @@ def _attempt(
             return Outcome(before, after.with_office(edit.graph.office), entry)
         late = Edit(tx)
         now, then = late.stored.office, before.dataset.office
-        if any(getattr(now, it) != getattr(then, it) for it in ("decisions", *GRADING)):
+        if any(getattr(now, it) != getattr(then, it) for it in (*STEERING, *GRADING)):
             return None
         planned(late)
         outcome = Outcome(before, after, finish(late))

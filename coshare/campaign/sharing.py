@@ -56,20 +56,20 @@ def revoke_links(store: Store, editor: Editor, ids: Collection[str]) -> list[Lin
     return commit(store, action, SETTINGS_ONLY)
 
 
-def subject_in(results: Results, link: Link, office: Office) -> str | None:
-    """What a run calls a link's subject. None if they came after it, or had left before.
+def subject_in(results: Results, kind: LinkKind, subject: str, office: Office) -> str | None:
+    """What a run calls a person or a group. None if they came after it, or had left before.
 
     A person who has been given a staff number since the run has their former id in it.
     """
-    if link.kind != "researcher":
-        return link.subject if link.subject in results.groups(f"{link.kind}s") else None
-    if link.subject in results.researchers:
-        return link.subject
+    if kind != "researcher":
+        return subject if subject in results.groups(f"{kind}s") else None
+    if subject in results.researchers:
+        return subject
     started = results.run.started.replace(microsecond=0)  # the log has whole seconds
     for entry in History(office).standing_after(0):
         if entry.action == "import" and started <= datetime.fromisoformat(entry.at):
             for old, new in detail_of(entry).get("renumbered", {}).items():
-                if new == link.subject and old in results.researchers:
+                if new == subject and old in results.researchers:
                     return str(old)
     return None
 

@@ -78,8 +78,8 @@ def share_command(
             ids = _or_every(researcher or [], set(dataset.researchers))
             made = create_links(opened, editor, "researcher", ids)
         shown = shown_results(opened)
-    links, office = [new.link for new in made], dataset.office
-    if shown and (empty := [it.subject for it in links if subject_in(shown, it, office) is None]):
+    links, office = [(new.link.kind, new.link.subject) for new in made], dataset.office
+    if shown and (empty := [it[1] for it in links if subject_in(shown, *it, office) is None]):
         warn("cli.share.not_in_run", run=shown.run.id, holders=empty)
     host, port = config.service.host, config.service.port
     own_url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

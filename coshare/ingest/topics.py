@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from operator import attrgetter
 from typing import Any
 
+from coshare.graph_store.answers import Approval, Claim, Ranking
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.office import (
     Assumption,
@@ -23,12 +24,14 @@ from coshare.graph_store.office import (
     Setting,
 )
 from coshare.graph_store.sharing import Link
+from coshare.graph_store.users import Grant
 from coshare.text import spelling
 
 OWN_TABLES = (
     *("decisions", "grades", "filed", "means"),
     *("verdicts", "corrections", "links", "settings"),
     *("reviews", "chances", "assumptions", "journals", "indicators", "coordinators"),
+    *("grants", "rankings", "claims", "approvals"),
 )
 """The tables that the office writes, the log apart. The others are derived."""
 
@@ -39,6 +42,10 @@ _KEYS: Mapping[type, Callable[[object], Hashable]] = {
     Correction: attrgetter("researcher_id", "publication_id", "column"),
     Assumption: attrgetter("assumption", "guess", "grade"),
     Coordinator: attrgetter("committee"),
+    Grant: attrgetter("login", "role", "department"),
+    Ranking: attrgetter("researcher_id"),
+    Claim: attrgetter("number"),
+    Approval: attrgetter("department"),
     Link: attrgetter("digest"),
     Setting: attrgetter("key"),
 }

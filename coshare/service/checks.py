@@ -27,7 +27,7 @@ def check_config(config: Config) -> None:
     config.settings()
     open_workers(config.workers)  # which starts none until it is entered
     options = config.service
-    if not options.token and not is_loopback(options.host):
+    if not options.is_guarded and not is_loopback(options.host):
         raise InputError.coded("service.needs_token", host=options.host)
     if options.read_token and options.token in (None, options.read_token):
         raise InputError.coded("service.useless_read_token")

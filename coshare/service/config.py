@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, IPvAnyNetwork, SecretStr
 
 from coshare.messages import Message
 
@@ -37,6 +37,10 @@ class ServiceConfig(BaseModel):
     token: Token | None = None
     read_token: Token | None = None
     """Sees aggregates only."""
+    user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
+    """In which a proxy passes on the login of the person whom it has signed in."""
+    trusted_proxies: tuple[IPvAnyNetwork, ...] = ()
+    """The addresses from which that header counts."""
     max_body_bytes: int = Field(default=10_000_000, gt=0)
     folder: Folder = Path("coshare-service")
     """The service's own: reports, and the time of the last pull."""
@@ -54,3 +58,8 @@ class ServiceConfig(BaseModel):
     """From a submission to the run, so that a burst of them leads to one."""
     poll_seconds: float = Field(default=2, gt=0, le=_DAY)
     """Between looks at the inbox, and at the store for other processes' runs."""
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether callers must show who they are. If not, only this machine is answered."""
+        return bool(self.token or self.user_header)

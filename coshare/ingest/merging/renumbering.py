@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from coshare.graph_store.answers import Approval
 from coshare.graph_store.matches import Match, MatchVerdict
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.sharing import Link
@@ -12,7 +13,10 @@ from coshare.ingest.derivation import corrections
 from coshare.ingest.merging.same_person import has_stand_in_id, same_people
 from coshare.ingest.records.gathering import Records
 
-_OF_PEOPLE = "decisions", "filed", "verdicts", "corrections", "links", "indicators", "coordinators"
+_OF_PEOPLE = (
+    *("decisions", "filed", "verdicts", "corrections", "links", "indicators", "coordinators"),
+    *("grants", "rankings", "claims", "approvals"),
+)
 
 
 def new_ids(records: Records, basis: Basis) -> dict[str, str]:
@@ -42,6 +46,9 @@ def renumbered(basis: Basis, ids: Mapping[str, str]) -> Basis:
     """What was delivered and the office's tables, with these ids in place of the old ones."""
 
     def moved(row: Any) -> Any:
+        if isinstance(row, Approval):
+            rows = ((key, ids.get(name, name), weight) for key, name, weight in row.rows)
+            return Approval.of(row.department, rows)
         column = _id_column(row)
         if (key := getattr(row, column, "")) not in ids:
             return row

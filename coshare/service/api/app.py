@@ -5,9 +5,12 @@ from importlib.metadata import version
 from fastapi import Depends, FastAPI, Request, Response
 from starlette.concurrency import run_in_threadpool
 
+from coshare.campaign.access import Roles
 from coshare.service.api import (
+    approvals,
     budgets,
     changes,
+    claims,
     committees,
     explanations,
     forecasts,
@@ -15,16 +18,19 @@ from coshare.service.api import (
     history,
     monitoring,
     pages,
+    personal_data,
     products,
     progress,
     queries,
     runs,
     scenarios,
     submissions,
+    users,
     values,
 )
 from coshare.service.api.failures import HANDLED, Failure, answer_failure
-from coshare.service.api.guard import Access, Guard, needed
+from coshare.service.api.guard import Guard
+from coshare.service.api.needs import needed
 from coshare.service.desk import routes as desk
 from coshare.service.desk.addresses import HOME, REPORTS, SHARED, within
 from coshare.service.desk.failures import failure_page
@@ -50,15 +56,11 @@ def create_app(service: Service) -> FastAPI:
     app.state.desk = Desk(service)
     writing = submissions, changes, grades, runs
     planning = scenarios, budgets, committees, progress, history
+    people = users, claims, approvals, personal_data
     reading = forecasts, explanations, products, values, pages, monitoring
-    for module in (*writing, *planning, *reading, desk):
+    for module in (*writing, *planning, *people, *reading, desk):
         app.include_router(module.router)
-    app.add_middleware(
-        Guard,
-        options=service.config.service,
-        sessions=app.state.desk.sessions,
-        refuse=_answer_failure,
-    )
+    app.add_middleware(Guard, desk=app.state.desk, refuse=_answer_failure)
     app.add_middleware(monitoring.Timing, histogram=service.metrics.requests)
     _describe_access(app)
     return app
@@ -76,7 +78,7 @@ async def _answer_failure(request: Request, error: Exception) -> Response:
 def _describe_access(app: FastAPI) -> None:
     """Tell OpenAPI what the guard does. FastAPI keeps the document that it made first."""
     document = app.openapi()
-    schemes = {Access.FULL: "token", Access.AGGREGATES: "read_token"}
+    schemes = {Roles(office=True): "token", Roles(reader=True): "read_token"}
     document["components"]["securitySchemes"] = {
         name: {"type": "http", "scheme": "bearer"} for name in schemes.values()
     }
@@ -84,5 +86,5 @@ def _describe_access(app: FastAPI) -> None:
         for method, operation in operations.items():
             if need := needed(method, path):
                 operation["security"] = [
-                    {name: []} for access, name in schemes.items() if access >= need
+                    {name: []} for roles, name in schemes.items() if roles.meet(need)
                 ]

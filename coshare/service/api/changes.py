@@ -56,6 +56,7 @@ class LoggedChange(BaseModel):
     undoes: int | None
     undone_by: int | None
     description: str
+    login: str | None = Field(description="The author's, if the institution has verified it.")
 
 
 class ChangeReceipt(BaseModel):

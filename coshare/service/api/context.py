@@ -10,8 +10,8 @@ from starlette.concurrency import run_in_threadpool
 from coshare.campaign.log import Editor
 from coshare.campaign.wording import API
 from coshare.graph_store.history import Entry
+from coshare.service.api.callers import Caller, caller_of
 from coshare.service.api.failures import HttpError, accepted_language
-from coshare.service.api.guard import Access
 from coshare.service.current import View
 from coshare.service.desk.campaign import CampaignCache
 from coshare.service.service import Service
@@ -31,19 +31,26 @@ async def _campaigns(request: Request) -> CampaignCache:
 
 
 async def _aggregates_only(request: Request) -> bool:
-    return request.state.access is not Access.FULL
+    return not caller_of(request).roles.office
+
+
+async def _caller(request: Request) -> Caller:
+    return caller_of(request)
 
 
 TheService = Annotated[Service, Depends(_service)]
 TheCampaigns = Annotated[CampaignCache, Depends(_campaigns)]
+TheCaller = Annotated[Caller, Depends(_caller)]
 AggregatesOnly = Annotated[bool, Depends(_aggregates_only)]
 
 
 async def _editor(
+    caller: TheCaller,
     by: Annotated[str, Query(max_length=200, description="The name for the log.")] = API,
     note: Annotated[str | None, Query(max_length=1000, description="The reason.")] = None,
 ) -> Editor:
-    return Editor(by.strip() or API, note)
+    """Somebody who is signed in is logged under their own name, whatever `by` says."""
+    return caller.editor(note) if caller.login else Editor(by.strip() or API, note)
 
 
 async def _language(request: Request) -> str:

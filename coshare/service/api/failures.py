@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from coshare.causes import Joined, invalid_cause
-from coshare.errors import InputError, RefusalError
+from coshare.errors import InputError, NotPermittedError, RefusalError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest.problems import BadDataError, Problem
 from coshare.messages import LANGUAGES, Message, worded
@@ -104,6 +104,8 @@ def _problems(error: Exception) -> Sequence[object]:
                 Message("http.invalid", place=_place(item["loc"]), reason=invalid_cause(item))
                 for item in error.errors()
             ]
+        case NotPermittedError():
+            return ()
         case BadDataError() | UnusableRequestError():
             return error.problems
         case InputError() | RefusalError():
@@ -115,6 +117,8 @@ def _refusal(error: Exception) -> HTTPException:
     match error:
         case HttpError():
             return error
+        case NotPermittedError():
+            return HTTPException(403, error.message)
         case HTTPException(status_code=status) if status in _FRAMEWORK_CODES:
             return HTTPException(status, Message(_FRAMEWORK_CODES[status]), error.headers)
         case HTTPException():

@@ -7,9 +7,11 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
 
+from coshare.campaign.access import Roles
+from coshare.service.api.callers import caller_of
 from coshare.service.api.context import TheService, finished_run
 from coshare.service.api.failures import HttpError
-from coshare.service.api.guard import Access, unauthorised
+from coshare.service.api.guard import unauthorised
 from coshare.service.current import View
 from coshare.service.desk.addresses import address
 from coshare.service.desk.banner import run_file_name, with_banner
@@ -22,12 +24,12 @@ router = APIRouter()
 @router.get("/", include_in_schema=False)
 async def lead_on(request: Request, service: TheService) -> RedirectResponse:
     """Redirect to the reports that the caller may read, or to the desk while there are none."""
-    access = request.state.access
-    if access is Access.AGGREGATES:
+    caller = caller_of(request)
+    if caller.roles == Roles(reader=True):
         return RedirectResponse("public-reports/")
-    if service.reports.run_id is None:
+    if service.reports.run_id is None or (caller.login and not caller.roles.office):
         return RedirectResponse(address())
-    if access is Access.NONE:
+    if not caller.roles:
         raise unauthorised(service.config.service)
     return RedirectResponse("reports/")
 
@@ -79,7 +81,7 @@ def _page(reader: PageReader, view: View, path: str, *, public: bool = False) ->
     language = reader.lang if for_person else reader.service.config.report.lang
     site = reader.service.site_of(view, reader.desk.report_options(language, public=public))
     file = _file(site, path)
-    for_office = reader.request.state.access is Access.FULL
+    for_office = reader.caller.roles.office
     if is_browser(reader.request) and path.endswith(".csv"):
         name = run_file_name(reader, path, view.results.run) if for_office else path
         return download(name, bytes(file.body))

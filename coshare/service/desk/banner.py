@@ -18,14 +18,14 @@ _BODY = re.compile(r"<body[^<>]*>")
 
 
 def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) -> Response:
-    """The page with the banner. Only the office is told of other runs, and led to the desk."""
-    warnings = []
+    """The page with the banner. Only the office is told of other runs."""
+    warnings, way_back = [], address("divide" if for_office else "")
     with suppress(StoreError):  # a report is worth reading while the database is away
         warnings = list(reader.words.caveats(reader.status_of(run), for_office=for_office))
     banner = reader.desk.renderers[reader.lang].render(
         "desk/banner.html",
         warnings=warnings,
-        desk=root(reader.request) + address("divide") if for_office else None,
+        desk=root(reader.request) + way_back if for_office or reader.caller.login else None,
         languages=reader.desk.language_names,
     )
     response = HTMLResponse(_BODY.sub(lambda tag: tag[0] + banner, page, count=1))

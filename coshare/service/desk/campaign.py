@@ -14,6 +14,7 @@ from coshare.assessment.rules import load_rules
 from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import Choice, Slots
 from coshare.assessment.selection.notes import on_window
+from coshare.campaign.access import Directory
 from coshare.campaign.costs import Costs, costs_of
 from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit
@@ -63,6 +64,10 @@ class CampaignView:
     @cached_property
     def is_demo(self) -> bool:
         return is_demo(Edit(self._store, stored=self.dataset))
+
+    @cached_property
+    def directory(self) -> Directory:
+        return Directory(self.dataset)
 
     @property
     def can_select(self) -> bool:

@@ -10,17 +10,17 @@ from starlette.exceptions import HTTPException
 from coshare.assessment.selection.conflicts import ConflictError
 from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import StaleEditError
-from coshare.errors import InputError, RefusalError
+from coshare.errors import InputError, NotPermittedError, RefusalError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError
 from coshare.messages import CodedError, catalogue, say, worded
 from coshare.service.api.failures import HttpError
-from coshare.service.api.guard import Access
 from coshare.service.desk.addresses import HOME, SHARED, here, within
-from coshare.service.desk.routes.shared import NotInRunError
+from coshare.service.desk.routes.shared import NoResultsError, NotInRunError
 from coshare.service.desk.routes.signin import sign_in_page
 from coshare.service.desk.sessions import Notice, cookie_name
+from coshare.service.desk.steps import own_pages
 from coshare.service.desk.visit import ForgedFormError, PageReader, Visit
 
 _KINDS = {403: "forbidden", 404: "missing", 405: "missing", 410: "gone", 413: "too_large"}
@@ -32,6 +32,8 @@ def failure_page(request: Request, error: Exception) -> Response:
     reader, path = PageReader(request), request.scope["path"]
     visit: Visit | None = getattr(request.state, "visit", None)
     match error:
+        case NotPermittedError():
+            return _not_permitted(reader, error)
         case InputError() | RefusalError() if visit and request.method == "POST":
             return visit.back(_refusal(visit, error))
         case HTTPException(status_code=401):
@@ -39,7 +41,10 @@ def failure_page(request: Request, error: Exception) -> Response:
         case HttpError(status_code=403 | 404 | 503) if not within(path, HOME, SHARED):
             return _page(reader, "no_report", error.status_code, worded(error.detail, reader.lang))
         case NotInRunError():
-            return _page(reader, "link_not_in_run", error.status_code)
+            kind = "link_not_in_run" if within(path, SHARED) else "not_in_run"
+            return _page(reader, kind, error.status_code)
+        case NoResultsError():
+            return _page(reader, "no_results", error.status_code)
         case ForgedFormError():
             return _page(reader, "old_form", 403)
         case HTTPException():
@@ -56,6 +61,8 @@ def failure_page(request: Request, error: Exception) -> Response:
 
 def _refusal(visit: Visit, error: Exception) -> Notice:
     match error:
+        case StaleEditError() | ConflictError() | RefusalError() if not visit.caller.roles.office:
+            return Notice("refused", visit.text("refused.ask_the_office"))  # these quote others
         case StaleEditError():
             text = visit.text("refused.stale", name=visit.words.author(error.entry))
             details = visit.words.entry(error.entry), visit.text("refused.look_again")
@@ -75,6 +82,16 @@ def _refusal(visit: Visit, error: Exception) -> Notice:
     return Notice("refused", visit.text("refused.other"), (worded(error, visit.lang),))
 
 
+def _not_permitted(reader: PageReader, error: NotPermittedError) -> Response:
+    """The desk's first page is the office's, and leads anybody else on to their own."""
+    request, pages = reader.request, own_pages(reader.caller.roles)
+    if pages and request.method == "GET" and request.scope["path"].rstrip("/") == HOME:
+        return reader.remembering_language(reader.redirect(pages[0].address))
+    if not reader.caller.roles:
+        return reader.page("failure", 403, kind="no_role", detail=None, at_desk=False, megabytes=0)
+    return _page(reader, "not_permitted", 403, error.worded(reader.lang))
+
+
 def _ask_to_sign_in(reader: PageReader, error: HTTPException) -> Response:
     """A report still asks for HTTP Basic, unless its reader came by the desk."""
     request = reader.request
@@ -89,8 +106,11 @@ def _ask_to_sign_in(reader: PageReader, error: HTTPException) -> Response:
 
 
 def _page(reader: PageReader, kind: str, status: int, detail: str | None = None) -> Response:
-    path, access = reader.request.scope["path"], reader.request.state.access
-    at_desk = within(path, HOME) or (access is Access.FULL and not within(path, SHARED))
+    path, caller = reader.request.scope["path"], reader.caller
+    is_known = bool(caller.roles.office or caller.login)
+    at_desk = within(path, HOME) or (is_known and not within(path, SHARED))
+    if kind in ("store", "unusable") and not caller.roles.office:
+        kind, detail = "unavailable", None  # the reason may quote anybody's data
     if not at_desk and kind not in ("no_report", "link_not_in_run"):
         # An outsider learns nothing of the store.
         kind, detail = "link" if status == 404 else "link_unavailable", None

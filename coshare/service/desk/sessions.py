@@ -31,8 +31,10 @@ class Notice:
 @dataclass
 class Session:
     name: str
-    """As the person gave it, for the log. The token is shared, so nothing vouches for it."""
+    """As the person or their provider gave it."""
     last_seen: float
+    login: str | None = None
+    """As the institution has verified it. None for whoever gave the token, which is shared."""
     key: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
     form_token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
     """Sent back with every form. Another site cannot read it, and so cannot forge a post."""
@@ -45,10 +47,11 @@ class Sessions:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._by_key: dict[str, Session] = {}
+        self._vouched: dict[str, Session] = {}
         self._lock = threading.Lock()
 
-    def open(self, name: str) -> Session:
-        session = Session(name, self._clock())
+    def open(self, name: str, login: str | None = None) -> Session:
+        session = Session(name, self._clock(), login)
         with self._lock:
             if len(self._by_key) >= MOST_SESSIONS:
                 del self._by_key[min(self._by_key.values(), key=lambda old: old.last_seen).key]
@@ -60,6 +63,12 @@ class Sessions:
         session = self._by_key.get(request.cookies.get(cookie_name(request), ""))
         if session is None or self._clock() - session.last_seen > IDLE_SECONDS:
             return None
+        session.last_seen = self._clock()
+        return session
+
+    def of_login(self, login: str) -> Session:
+        """The one session of somebody whom a proxy names in each request. It needs no cookie."""
+        session = self._vouched.setdefault(login, Session("", self._clock(), login))
         session.last_seen = self._clock()
         return session
 

@@ -2,6 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+from coshare.campaign.access import Roles
+from coshare.graph_store.users import Role
+from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.runs import newest_status
 from coshare.service.service import Service
@@ -22,6 +25,21 @@ class StepStatus(NamedTuple):
         return "" if self.name == "start" else self.name
 
 
+class OwnPage(NamedTuple):
+    """Where one of a person's roles leads."""
+
+    role: Role
+    address: str
+    department: str | None = None
+
+
+def own_pages(roles: Roles) -> list[OwnPage]:
+    """The pages of somebody's roles, the office's apart. They arrive at the first."""
+    pages = [OwnPage("director", address("director", name=it), it) for it in roles.departments]
+    pages += [OwnPage("researcher", address("me"))] * (roles.researcher_id is not None)
+    return pages + [OwnPage("reader", "public-reports/")] * roles.reader
+
+
 def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[StepStatus]:
     """The six steps in order, and then the pages that serve at any time."""
     return [
@@ -31,11 +49,13 @@ def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[
         StepStatus("select", *_select(campaign, service)),
         StepStatus("divide", *_divide(campaign, service)),
         StepStatus("share", *_share(campaign, service)),
+        StepStatus("answers", *_answers(campaign)),
         StepStatus("monitor", "aside", "monitor", 0),
         StepStatus("scenarios", "aside", "scenarios", 0),
         StepStatus("committees", "aside", "committees", len(campaign.index.committees)),
         StepStatus("budget", "aside", "budget", 0),
         StepStatus("history", "aside", "history", 0),
+        StepStatus("users", "aside", "users", 0),
         StepStatus("log", "aside", "entries", len(campaign.dataset.office.log)),
     ]
 
@@ -98,6 +118,13 @@ def _share(campaign: CampaignView, service: Service) -> _Status:
     if active := sum(link.revoked is None for link in campaign.dataset.office.links):
         return "done", "links", active
     return ("open" if service.current.view else "waiting"), "no_links", 0
+
+
+def _answers(campaign: CampaignView) -> _Status:
+    office = campaign.dataset.office
+    if waiting := sum(claim.status == "open" for claim in office.claims):
+        return "aside", "open_claims", waiting
+    return "aside", "approved" if office.approvals else "answers", len(office.approvals)
 
 
 def _waiting(campaign: CampaignView) -> _Status:

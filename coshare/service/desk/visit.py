@@ -16,13 +16,14 @@ from coshare.campaign.log import Action, Editor
 from coshare.export.files import for_double_click
 from coshare.graph_store.results import Run
 from coshare.reports.language import Language
+from coshare.service.api.callers import caller_of
 from coshare.service.desk.addresses import HOME, address, here, own_page, root
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.retyping import Typed
 from coshare.service.desk.runs import RunStatus, likeness
 from coshare.service.desk.sessions import Notice, Session, cookie_name
 from coshare.service.desk.state import LANGUAGES, Desk
-from coshare.service.desk.steps import steps_of
+from coshare.service.desk.steps import own_pages, steps_of
 from coshare.service.desk.wording import Wording
 from coshare.service.service import Service
 
@@ -42,6 +43,7 @@ class PageReader:
 
     def __init__(self, request: Request) -> None:
         self.request = request
+        self.caller = caller_of(request)
         self.desk: Desk = request.app.state.desk
         self.service: Service = self.desk.service
         self.lang = _language(request, self.service.config.report.lang)
@@ -79,6 +81,9 @@ class PageReader:
             "languages": self.desk.language_names,
             "typed": Typed({}),
             "steps": (),
+            "own_pages": (),
+            "caller": self.caller,
+            "session": self.caller.session,
             "notice": None,
         }
         html = self.desk.renderers[self.lang].render(f"desk/{template}.html", **frame | context)
@@ -130,7 +135,7 @@ class Visit(PageReader):
     def editor(self) -> Editor:
         seen = self.form.get("seen", "")
         note = self.form.get("note", "")[:LONGEST_NOTE]
-        return Editor(self.session.name, note or None, int(seen[:18]) if seen.isdecimal() else 0)
+        return self.caller.editor(note or None, int(seen[:18]) if seen.isdecimal() else 0)
 
     def log(self, action: str, **detail: object) -> None:
         """Record something that was asked of the service, and so is no edit of the store."""
@@ -139,8 +144,11 @@ class Visit(PageReader):
         self.desk.campaigns.follow(before)
 
     def step_page(self, step: str, template: str, /, **context: object) -> Response:
-        """A page within the frame, with that step marked as the current one."""
-        session = self.session
+        """A page within the frame, with that step or own page marked as the current one.
+
+        Only the office is shown the steps, which tell of the whole institution.
+        """
+        session, roles = self.session, self.caller.roles
         notice, session.notice = session.notice, None
         again = session.last_shown if "lang" in self.request.query_params else None
         kept = session.last_shown = notice or again
@@ -149,12 +157,12 @@ class Visit(PageReader):
             template,
             status=200,
             step=step,
-            steps=steps_of(self.campaign, self.service, uploading),
+            steps=steps_of(self.campaign, self.service, uploading) if roles.office else (),
+            own_pages=own_pages(roles),
             notice=notice,
             attached=kept and kept.attached,
             typed=Typed(kept.typed if kept else {}),
             status_of=self.status_of,
-            session=self.session,
             campaign=self.campaign,
             words=self.words,
             **context,
@@ -165,6 +173,8 @@ class Visit(PageReader):
         if notice and notice.tone == "refused":
             action = self.request.scope["path"].removeprefix(f"{HOME}/")
             notice = replace(notice, typed={"form_name": action, **self.form})
+        if notice and not self.caller.roles.office:
+            notice = replace(notice, undo=None)
         self.session.notice = notice
         return self.redirect(to or own_page(self.form.get("back")))
 
@@ -194,7 +204,7 @@ async def _reader(request: Request) -> PageReader:
 
 async def _visit(request: Request) -> Visit:
     """Every route that takes a `Visit` needs a session, and every post its form token too."""
-    session = request.app.state.desk.sessions.of(request)
+    session = caller_of(request).session
     if session is None:
         raise NotSignedInError
     form = FormData()

@@ -112,3 +112,15 @@ def office(serving, rules="vqr-2020-2024", **files):
             take(user, **files)
         user.store = http.service.store
         yield user
+
+
+USER_HEADER = "X-Remote-User"
+BEHIND_A_PROXY = {"user_header": USER_HEADER, "trusted_proxies": ["127.0.0.1"]}
+"""Settings under which the test itself is the trusted proxy."""
+
+
+@contextmanager
+def person(http, login):
+    """Somebody whom the proxy has signed in, on the first page that their roles give them."""
+    with stranger(http, headers={USER_HEADER: login}) as own:
+        yield DeskUser(own)

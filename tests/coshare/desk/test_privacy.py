@@ -4,7 +4,8 @@ import html
 import re
 from urllib.parse import quote
 
-from coshare.service.api.guard import Access, needed
+from coshare.campaign.access import READER
+from coshare.service.api.needs import needed
 from tests.coshare.desk.support import compute, office, stranger
 from tests.coshare.service.support import READ_TOKEN, bearer
 
@@ -58,9 +59,8 @@ def crawled(reader, start):
 
 def open_routes(reader):
     """Each route that the read token may ask, with every group's name in place of a parameter."""
-    paths = [
-        it for it in reader.get("/openapi.json").json()["paths"] if needed("GET", it) < Access.FULL
-    ]
+    paths = reader.get("/openapi.json").json()["paths"]
+    paths = [it for it in paths if needed("GET", it) in (None, READER)]
     names = "Physics", "Law", "Music", "Logic", "Ethics"
     filled = {re.sub(r"\{\w+\}", quote(name), path) for path in paths for name in names}
     return [reader.get(path) for path in sorted(filled | {"/metrics"})]

@@ -86,9 +86,8 @@ def test_only_the_tables_that_decide_results_count_for_a_run(store):
     for table in fields(Office):
         office = Office(**{table.name: getattr(EVERY_TABLE, table.name)})
         differs = fingerprint(replace(UNIVERSITY, office=office)) != fingerprint(UNIVERSITY)
-        assert differs == (
-            table.name in ("preferences", "decisions", "filed", "means", "assumptions")
-        )
+        steering = "preferences", "decisions", "rankings", "approvals"
+        assert differs == (table.name in (*steering, "filed", "means", "assumptions"))
     publish(store, 1, replace(UNIVERSITY, office=EVERY_TABLE))
     kept = store.results().dataset.office
     assert (kept.decisions, kept.links, kept.log) == (EVERY_TABLE.decisions, set(), set())

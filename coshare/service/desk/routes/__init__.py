@@ -4,18 +4,23 @@ from fastapi import APIRouter
 
 from coshare.service.desk.addresses import HOME, SHARED
 from coshare.service.desk.routes import (
+    answers,
     assets,
     assumptions,
     budget,
     choice,
+    claims,
     committees,
     correct,
     decide,
+    director,
     divide,
     downloads,
     history,
     log,
     monitor,
+    personal_data,
+    researcher,
     review,
     rules,
     scenarios,
@@ -25,12 +30,14 @@ from coshare.service.desk.routes import (
     signin,
     start,
     upload,
+    users,
 )
 
 AT_THE_DESK = (
     *(assets, signin, start, rules, upload, choice, review, select, decide, correct),
     *(assumptions, divide, downloads, share),
     *(monitor, scenarios, committees, budget, history, log),
+    *(researcher, director, claims, answers, users, personal_data),
 )
 
 router = APIRouter(include_in_schema=False)

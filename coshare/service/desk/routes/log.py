@@ -54,10 +54,11 @@ def download_log(visit: TheVisit) -> Response:
             *(getattr(entry, column) for column in columns),
             visit.words.entry(entry),
             *map(detail_of(entry).get, ("cost", "was")),
+            entry.login,
         ]
         for entry in reversed(entries(visit.campaign.dataset.office))
     ]
-    header = [*columns, "description", "cost", "previous_grade"]
+    header = [*columns, "description", "cost", "previous_grade", "login"]
     return download("log.csv", csv_text([header, *rows]).encode())
 
 

@@ -127,7 +127,9 @@ def _share(visit: Visit, kind: LinkKind, subjects: list[str], values: bool = Fal
 def _without_page(visit: Visit, links: Iterable[Link]) -> list[Link]:
     """The links that open nothing, as the run on show lacks their subjects."""
     shown, office = visit.service.current.shown, visit.campaign.dataset.office
-    return [it for it in links if shown and subject_in(shown.results, it, office) is None]
+    return [
+        it for it in links if shown and not subject_in(shown.results, it.kind, it.subject, office)
+    ]
 
 
 def _warnings(visit: Visit, links: Iterable[Link]) -> tuple[str, ...]:

@@ -5,13 +5,21 @@ from fastapi import APIRouter, HTTPException, Response
 from coshare.assessment.membership import Kind
 from coshare.assessment.sharing import find_link
 from coshare.campaign.sharing import subject_in
+from coshare.graph_store.sharing import LinkKind
 from coshare.reports.explanation import explanation_page
 from coshare.reports.site import group_page
 from coshare.service.api.explanations import explained
 from coshare.service.desk.banner import with_banner
-from coshare.service.desk.visit import TheReader
+from coshare.service.desk.visit import PageReader, TheReader
 
 router = APIRouter()
+
+
+class NoResultsError(HTTPException):
+    """No run is on show."""
+
+    def __init__(self) -> None:
+        super().__init__(503)
 
 
 class NotInRunError(HTTPException):
@@ -23,20 +31,26 @@ class NotInRunError(HTTPException):
 
 @router.get("/{secret}")
 def read_shared(reader: TheReader, secret: str) -> Response:
-    office = reader.campaign.dataset.office
-    link = find_link(office, secret)
+    link = find_link(reader.campaign.dataset.office, secret)
     if link is None:
         raise HTTPException(404)
+    return shown_page(reader, link.kind, link.subject, with_values=link.with_values)
+
+
+def shown_page(
+    reader: PageReader, kind: LinkKind, subject: str, *, with_values: bool = False
+) -> Response:
+    """What the run on show says of one researcher or group, and of nobody else."""
     view = reader.service.current.shown
     if view is None:
-        raise HTTPException(503)
+        raise NoResultsError
     results, options = view.results, reader.desk.report_options(reader.lang)
-    if (subject := subject_in(results, link, office)) is None:
+    if (name := subject_in(results, kind, subject, reader.campaign.dataset.office)) is None:
         raise NotInRunError
-    if link.kind == "researcher":
-        explanation = explained(view, "researcher", subject)
+    if kind == "researcher":
+        explanation = explained(view, "researcher", name)
         page = explanation_page(explanation, results, options, shared=True)
     else:
-        kind: Kind = "departments" if link.kind == "department" else "committees"
-        page = group_page(results, kind, subject, options, values=link.with_values)
+        groups: Kind = "departments" if kind == "department" else "committees"
+        page = group_page(results, groups, name, options, values=with_values)
     return with_banner(reader, page, results.run, for_office=False)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Response
 
-from coshare.service.api.guard import Access, access_of
+from coshare.service.api.callers import roles_of_token
 from coshare.service.desk.addresses import address, own_page
 from coshare.service.desk.sessions import Notice, cookie_name
 from coshare.service.desk.visit import PageReader, TheReader, TheVisit
@@ -18,7 +18,7 @@ router = APIRouter()
 def sign_in_page(
     reader: PageReader, back: str | None, name: str = "", refusal: str | None = None
 ) -> Response:
-    asks_token = reader.request.state.access is not Access.FULL
+    asks_token = not reader.caller.roles.office
     response = reader.page(
         "sign-in",
         401 if asks_token or refusal else 200,
@@ -46,9 +46,9 @@ def sign_in(
 ) -> Response:
     request = reader.request
     name = " ".join(printable(name).split())[:LONGEST_NAME]
-    given = access_of(token.strip().encode(errors="replace"), reader.service.config.service)
-    if Access.FULL not in (request.state.access, given):
-        refusal = "read_token" if given is Access.AGGREGATES else "wrong_token"
+    given = roles_of_token(token.strip().encode(errors="replace"), reader.service.config.service)
+    if reader.caller.login or not (reader.caller.roles.office or given.office):
+        refusal = "read_token" if given.reader else "wrong_token"
         return sign_in_page(reader, back, name, refusal)
     if not name:
         return sign_in_page(reader, back, name, "no_name")

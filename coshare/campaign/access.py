@@ -1,0 +1,124 @@
+"""Who may do what. Every door asks here, and so does every write as it enters the log.
+
+A person is known by a login, which the institution has verified. Their roles follow from the staff
+list and the office's grants as those stand now, so a role that is taken away ends at once.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from string import ascii_lowercase, ascii_uppercase
+from typing import NamedTuple
+
+from coshare.errors import NotPermittedError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.users import Grant, Role
+
+_LOWER = str.maketrans(ascii_uppercase, ascii_lowercase)
+
+
+class Need(NamedTuple):
+    """The role that something takes. The office may do whatever another role may."""
+
+    role: Role
+    subject: str | None = None
+    """The department that one must direct, or the researcher that one must be. None for any."""
+
+
+OFFICE, READER = Need("office"), Need("reader")
+DIRECTOR, RESEARCHER = Need("director"), Need("researcher")
+
+
+@dataclass(frozen=True)
+class Roles:
+    """All the roles of one person, or of one token.
+
+    >>> director = Roles(departments=("Law",))
+    >>> director.meet(Need("director", "Law")), director.meet(Need("director", "Music"))
+    (True, False)
+    """
+
+    office: bool = False
+    reader: bool = False
+    """Sees the aggregates of the run on show."""
+    departments: tuple[str, ...] = ()
+    """Those that they direct."""
+    researcher_id: str | None = None
+
+    def __bool__(self) -> bool:
+        return self != Roles()
+
+    def meet(self, need: Need) -> bool:
+        own = {
+            "director": self.departments,
+            "researcher": () if self.researcher_id is None else (self.researcher_id,),
+        }.get(need.role, ())
+        has_role = bool(own) if need.subject is None else need.subject in own
+        return self.office or has_role or (self.reader and need == READER)
+
+    def require(self, need: Need) -> None:
+        """Raise `NotPermittedError` unless they meet it. It says nothing of the subject."""
+        if not self.meet(need):
+            raise NotPermittedError.coded(f"access.needs.{need.role}")
+
+
+class Directory:
+    """The roles of every login.
+
+    A `login` in the staff list makes a researcher, unless two people have the same one, or its
+    bearer has left or is external. A grant stands over the list.
+    """
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._staff = {key for key, it in dataset.researchers.items() if not it.external}
+        self._granted: dict[str, list[Grant]] = defaultdict(list)
+        for grant in dataset.office.grants:
+            self._granted[grant.login].append(grant)
+        self.listed: dict[str, list[str]] = defaultdict(list)
+        """By login: the present members of staff whom the staff list gives it to."""
+        for person in dataset.researchers.values():
+            if person.login and not (person.former or person.external):
+                self.listed[as_login(person.login)].append(person.id)
+
+    def roles_of(self, login: str) -> Roles:
+        grants = list(self.grants_of(as_login(login)))
+        roles = {it.role for it in grants}
+        return Roles(
+            office="office" in roles,
+            reader="reader" in roles,
+            departments=tuple(sorted(it.department for it in grants if it.department)),
+            researcher_id=next(
+                (it.researcher_id for it in grants if it.researcher_id in self._staff), None
+            ),
+        )
+
+    def grants_of(self, login: str) -> Iterator[Grant]:
+        """What the office has granted a login, and then what the staff list implies."""
+        granted, listed = self._granted.get(login, ()), self.listed.get(login, ())
+        yield from granted
+        if len(listed) == 1 and not any(it.role == "researcher" for it in granted):
+            yield Grant(login, "researcher", researcher_id=listed[0])
+
+    @property
+    def logins(self) -> list[str]:
+        return sorted({*self._granted, *self.listed})
+
+
+def as_login(text: str) -> str:
+    """A login as it is compared: in any case of A to Z.
+
+    Other letters stay as they are, or the Kelvin sign would sign in as a "k".
+
+    >>> as_login(" A.Verdi@Example.org ")
+    'a.verdi@example.org'
+    """
+    return text.strip().translate(_LOWER)
+
+
+def permit(login: str | None, need: Need, dataset: Dataset) -> None:
+    """Raise `NotPermittedError` unless this login has that role in this data.
+
+    No login stands for whoever holds the store itself or the service's token, and may do anything.
+    """
+    if login is not None:
+        Directory(dataset).roles_of(login).require(need)

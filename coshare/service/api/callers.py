@@ -1,0 +1,108 @@
+"""Who makes a request: the holder of a token, a person whom the institution vouches for, or nobody.
+
+This only tells who they are. `coshare.campaign.access` says what that lets them do.
+"""
+
+import base64
+import secrets
+from ipaddress import ip_address
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import Headers
+from starlette.requests import Request
+
+from coshare.campaign.access import Roles, as_login
+from coshare.campaign.log import Editor
+from coshare.service.checks import is_loopback
+from coshare.service.config import ServiceConfig
+from coshare.service.desk.addresses import HOME, REPORTS, within
+from coshare.service.desk.sessions import Session
+from coshare.service.desk.state import Desk
+
+_FORWARDED = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
+
+
+class Caller(NamedTuple):
+    roles: Roles = Roles()
+    login: str | None = None
+    """As the institution has verified it. None for a token, and for this machine's own user."""
+    name: str = ""
+    """For the log. Without a login it is what the person typed, and nothing vouches for it."""
+    session: Session | None = None
+
+    def editor(self, note: str | None, seen: int | None = None) -> Editor:
+        return Editor(self.name, note, seen, self.login)
+
+
+def caller_of(request: Request) -> Caller:
+    """Whom the guard has found behind a request."""
+    caller: Caller = getattr(request.state, "caller", Caller())
+    return caller
+
+
+async def identify(request: Request, desk: Desk) -> Caller:
+    """A valid token counts first, then a trusted proxy's header, then a session's cookie."""
+    options = desk.service.config.service
+    session = desk.sessions.of(request) if _for_browsers(request.scope["path"]) else None
+    roles = roles_of_token(_given_token(request.headers), options)
+    if not roles and (login := _vouched_for(request, options)):
+        session = desk.sessions.of_login(login)
+    if session and session.login:
+        return await run_in_threadpool(_person, desk, session, session.login)
+    if not options.is_guarded:
+        roles = Roles(office=_is_local(request.headers))
+    elif session:
+        roles = Roles(office=True)
+    return Caller(roles, None, session.name if session else "", session)
+
+
+def roles_of_token(token: bytes, options: ServiceConfig) -> Roles:
+    def is_given(name: str) -> bool:
+        known = getattr(options, name)
+        return bool(known) and secrets.compare_digest(token, known.get_secret_value().encode())
+
+    return Roles(office=is_given("token"), reader=is_given("read_token"))
+
+
+def _person(desk: Desk, session: Session, login: str) -> Caller:
+    """Their roles are looked up anew for each request. The staff list's name comes first."""
+    campaign = desk.campaigns.current()
+    roles = campaign.directory.roles_of(login)
+    listed = campaign.dataset.researchers.get(roles.researcher_id or "")
+    name = (listed and listed.name) or session.name
+    return Caller(roles, login, f"{name} ({login})" if name else login, session)
+
+
+def _vouched_for(request: Request, options: ServiceConfig) -> str | None:
+    """The login in the proxy's header, if the request has come straight from a trusted proxy."""
+    if not (options.user_header and request.client):
+        return None
+    peer, given = ip_address(request.client.host), request.headers.getlist(options.user_header)
+    is_trusted = any(peer in network for network in options.trusted_proxies)
+    return as_login(given[0]) if is_trusted and len(given) == 1 else None
+
+
+def _for_browsers(path: str) -> bool:
+    """A desk session opens pages only. The API's posts carry no form token, so it stays shut."""
+    return path == "/" or within(path, HOME, *REPORTS)
+
+
+def _is_local(headers: Headers) -> bool:
+    """A web page can point its own name at 127.0.0.1, and a proxy brings in everyone."""
+    try:
+        host = urlsplit(f"//{headers.get('host', '')}").hostname or ""
+    except ValueError:
+        return False
+    return is_loopback(host) and not any(name in headers for name in _FORWARDED)
+
+
+def _given_token(headers: Headers) -> bytes:
+    scheme, _, credentials = headers.get("authorization", "").partition(" ")
+    if scheme.lower() == "basic":
+        try:
+            return base64.b64decode(credentials).partition(b":")[2]
+        except ValueError:
+            return b""
+    return credentials.strip().encode() if scheme.lower() == "bearer" else b""
