@@ -4,7 +4,8 @@ Each field is the one declaration of its column: the readers, both stores, the C
 the exports follow from it. A new field goes last, with a default.
 """
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, NamedTuple
 
@@ -199,3 +200,21 @@ class Dataset:
             authorships=frozenset(it for it in self.authorships if it.researcher_id not in outside),
             seats=frozenset(it for it in self.seats if it.researcher_id not in outside),
         )
+
+
+def split_ids(ids: str | None) -> list[str]:
+    """The ids in a column that lists several."""
+    return ids.split(";") if ids else []
+
+
+def merged_ids(publications: Iterable[Publication]) -> dict[str, str]:
+    """For the id of each record that was merged into one of these, the id of that one.
+
+    >>> merged_ids([Publication("P1", 1.0, other_ids="W7;W8")])
+    {'W7': 'P1', 'W8': 'P1'}
+    """
+    claims = [
+        (key, it.id) for it in publications if it.other_ids for key in split_ids(it.other_ids)
+    ]
+    counts = Counter(key for key, _ in claims)
+    return {key: own_id for key, own_id in claims if counts[key] == 1}

@@ -15,10 +15,10 @@ from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Action, Editor, refuse_stale
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.graph_store.model import Dataset, Publication, Researcher, merged_ids
 from coshare.graph_store.office import EXISTS, Correction, Grade, Office
 from coshare.graph_store.protocol import Store
-from coshare.ingest.basis import absorbed_ids, merged_ids
+from coshare.ingest.basis import absorbed_ids
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.following import own_tables, with_followed

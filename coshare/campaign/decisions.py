@@ -23,11 +23,10 @@ from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
 from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, merged_ids
 from coshare.graph_store.office import Decision, Grade, LogEntry
 from coshare.graph_store.protocol import Scope, Store
 from coshare.graph_store.selection import SelectedProduct
-from coshare.ingest.basis import merged_ids
 from coshare.ingest.derivation.following import followed, own_tables, with_followed
 from coshare.ingest.review import ungraded
 from coshare.text import spelling

@@ -22,10 +22,10 @@ from coshare.campaign.overwriting import on_overwritten
 from coshare.campaign.part import PartEdit
 from coshare.errors import InputError, RefusalError
 from coshare.graph_store.changes import Changes
-from coshare.graph_store.model import Dataset, Publication
+from coshare.graph_store.model import Dataset, Publication, merged_ids
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.writing import Transaction, writable
-from coshare.ingest.basis import UNSCORED, Basis, Delivered, merged_ids
+from coshare.ingest.basis import UNSCORED, Basis, Delivered
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery, Merged
 from coshare.ingest.derivation.corrections import departed

@@ -13,12 +13,12 @@ from coshare.campaign.log import detail_of, entries, rows_of
 from coshare.campaign.overlay import without_deleted_links
 from coshare.campaign.patch import at_face_value, reverted_columns
 from coshare.graph_store.matches import Match
-from coshare.graph_store.model import Authorship, Dataset, Publication
+from coshare.graph_store.model import Authorship, Dataset, Publication, split_ids
 from coshare.graph_store.office import Office
 from coshare.ingest.basis import UNSCORED, Delivered, as_publication
 from coshare.ingest.combining import combined
 from coshare.ingest.derivation import authors
-from coshare.ingest.records.rows import joined_ids, split_ids
+from coshare.ingest.records.rows import joined_ids
 from coshare.ingest.verdicts import as_verdict
 
 _GRADED_FIELDS = "score", "merit_class", "score_estimated", "score_missing"

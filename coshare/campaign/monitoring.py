@@ -7,8 +7,8 @@ from coshare.assessment.monitoring.progress import progress
 from coshare.assessment.monitoring.records import Claim, Progress
 from coshare.assessment.selection.choice import Choice
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset
-from coshare.ingest.basis import credited, merged_ids
+from coshare.graph_store.model import Dataset, merged_ids
+from coshare.ingest.basis import credited
 from coshare.ingest.derivation.graph import known_publications
 
 

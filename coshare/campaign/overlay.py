@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from coshare.campaign.patch import Patch, at_face_value, reverted
-from coshare.graph_store.model import Authorship, Dataset
-from coshare.ingest.basis import Delivered, absorbed_ids, credited, merged_ids
+from coshare.graph_store.model import Authorship, Dataset, merged_ids
+from coshare.ingest.basis import Delivered, absorbed_ids, credited
 from coshare.ingest.derivation import authors
 from coshare.ingest.matching.evidence import in_general
 

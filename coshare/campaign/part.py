@@ -14,10 +14,10 @@ from coshare.campaign.edit import Edit
 from coshare.campaign.guessed import GuessedProducts, apart
 from coshare.campaign.patch import Patch, at_face_value, difference, reverted
 from coshare.demo import INSTITUTION
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, merged_ids
 from coshare.graph_store.office import BY_PRODUCT, ESTIMATING, Office
 from coshare.graph_store.protocol import Readable, Scope
-from coshare.ingest.basis import Basis, Delivered, credited, merged_ids
+from coshare.ingest.basis import Basis, Delivered, credited
 from coshare.ingest.combining import is_given
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.derivation.estimates import is_counted

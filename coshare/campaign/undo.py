@@ -33,11 +33,10 @@ from coshare.campaign.rewinding import selection_after_undo, selection_without
 from coshare.campaign.selection import GRADING, Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.matches import MatchVerdict
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, merged_ids
 from coshare.graph_store.office import RULES, Correction, LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
-from coshare.ingest.basis import merged_ids
 from coshare.ingest.problems import Note
 from coshare.ingest.topics import OWN_TABLES
 

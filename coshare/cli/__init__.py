@@ -11,9 +11,11 @@ from typing import Annotated, Any, NoReturn
 from typer import Context, Exit, Option, Typer, echo
 from typer.core import TyperGroup
 
+from coshare.cli.approvals import approval_app
 from coshare.cli.assuming import assume_command
 from coshare.cli.budgeting import budget_app
 from coshare.cli.checking import check_command
+from coshare.cli.claims import claim_app
 from coshare.cli.committees import committee_app
 from coshare.cli.computing import compute_command, demo_command, run_command
 from coshare.cli.correcting import correct_app
@@ -27,6 +29,7 @@ from coshare.cli.inspecting import query_command, status_command
 from coshare.cli.keeping import keep_command, runs_command
 from coshare.cli.matching import matches_command, ungraded_command
 from coshare.cli.monitoring import monitor_command
+from coshare.cli.personal_data import person_app
 from coshare.cli.reporting import report_command
 from coshare.cli.reviewing import review_app
 from coshare.cli.scenarios import scenario_app
@@ -34,6 +37,7 @@ from coshare.cli.selecting import select_command
 from coshare.cli.serving import serve_command, show_run_command
 from coshare.cli.sharing import share_command
 from coshare.cli.usage import usage_worded
+from coshare.cli.users import user_app
 from coshare.cli.voice import choose_language, complain, warn
 from coshare.errors import CoshareError, InputError, translated
 
@@ -98,6 +102,10 @@ app.command("status")(status_command)
 app.command("serve")(serve_command)
 app.command("share")(share_command)
 app.command("show-run")(show_run_command)
+app.add_typer(user_app, name="user")
+app.add_typer(claim_app, name="claim")
+app.add_typer(approval_app, name="approval")
+app.add_typer(person_app, name="person")
 app.command("purge")(purge_command)
 
 

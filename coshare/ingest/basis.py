@@ -1,15 +1,19 @@
 """What the graph is derived from: the sum of the deliveries, and the office's own tables."""
 
 import json
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from coshare.graph_store.matches import Match, MatchVerdict
-from coshare.graph_store.model import Authorship, Publication, Researcher, Seat
+from coshare.graph_store.model import (
+    Authorship,
+    Publication,
+    Researcher,
+    Seat,
+    merged_ids,
+)
 from coshare.graph_store.office import Office, Preference
-from coshare.ingest.records.rows import split_ids
 
 MatchKey = tuple[str, str, str]
 
@@ -90,19 +94,6 @@ def signed_names(subjects: str) -> list[str]:
     """
     lines = (line.partition(":") for line in subjects.split("\n"))
     return [name.title() for kind, _, name in lines if kind in ("name", SPELT)]
-
-
-def merged_ids(publications: Iterable[Publication]) -> dict[str, str]:
-    """For the id of each record that was merged into one of these, the id of that one.
-
-    >>> merged_ids([Publication("P1", 1.0, other_ids="W7;W8")])
-    {'W7': 'P1', 'W8': 'P1'}
-    """
-    claims = [
-        (key, it.id) for it in publications if it.other_ids for key in split_ids(it.other_ids)
-    ]
-    counts = Counter(key for key, _ in claims)
-    return {key: own_id for key, own_id in claims if counts[key] == 1}
 
 
 def absorbed_ids(publications: Mapping[str, Publication]) -> dict[str, str]:

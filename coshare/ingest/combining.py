@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import fields, replace
 
 from coshare.assessment.grades.scale import means_ungraded
-from coshare.graph_store.model import Publication
+from coshare.graph_store.model import Publication, split_ids
 from coshare.ingest.basis import UNSCORED
 from coshare.ingest.matching import duplicates
 from coshare.ingest.records.exports import reconciled
 from coshare.ingest.records.notices import is_notice
-from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids, split_ids
+from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
 
 Pair = tuple[Publication, Publication]
 

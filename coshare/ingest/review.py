@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from coshare.assessment.grades.guesses import graded_by_office
 from coshare.graph_store.matches import Match, MatchKind, MatchStatus
-from coshare.graph_store.model import Dataset, Publication, Researcher
-from coshare.ingest.basis import as_publication, credited, match_key, merged_ids, reasons_of
+from coshare.graph_store.model import Dataset, Publication, Researcher, merged_ids
+from coshare.ingest.basis import as_publication, credited, match_key, reasons_of
 from coshare.ingest.combining import has_score
 from coshare.ingest.derivation.estimates import is_counted
 from coshare.ingest.derivation.graph import known_publications

@@ -13,6 +13,7 @@ from coshare.analytics.filing.optimum import Filing, best_filing
 from coshare.analytics.filing.relaxation import best_flow
 from coshare.analytics.runtime.compiled import Longs
 from coshare.assessment.game import UNITS, Assessment
+from coshare.assessment.preferences import preferences_in
 from coshare.assessment.selection.conflicts import find_conflicts
 from coshare.assessment.selection.decisions import bounds_under, is_obeyed, present_decisions
 from coshare.assessment.selection.official import Official
@@ -113,7 +114,7 @@ def _shortfall(filing: Filing) -> float:
 
 def _preferences(assessment: Assessment) -> Longs:
     """Costs that reward each stated preference, by one more for each place nearer the first."""
-    stated = assessment.dataset.office.preferences
+    stated = preferences_in(assessment.dataset)
     ranks = sorted({choice.preference for choice in stated}, reverse=True)
     reward = {rank: place for place, rank in enumerate(ranks, 1)}
     network = assessment.network

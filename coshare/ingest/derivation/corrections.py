@@ -10,9 +10,8 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from coshare.graph_store.model import Authorship, Publication, Researcher
+from coshare.graph_store.model import Authorship, Publication, Researcher, merged_ids
 from coshare.graph_store.office import EXISTS, Correction, Office
-from coshare.ingest.basis import merged_ids
 
 Stored = TypeVar("Stored", Researcher, Publication)
 

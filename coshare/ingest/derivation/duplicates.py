@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from coshare.graph_store.matches import Match
-from coshare.graph_store.model import Authorship, Publication
+from coshare.graph_store.model import Authorship, Publication, merged_ids
 from coshare.graph_store.office import Office
-from coshare.ingest.basis import match_key, merged_ids
+from coshare.ingest.basis import match_key
 from coshare.ingest.combining import combined, has_score, is_given
 from coshare.ingest.matching.duplicates import by_doi, likeness, maybe_same, same_titles
 

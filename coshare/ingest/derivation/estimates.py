@@ -18,10 +18,9 @@ from coshare.assessment.profile import profile_of
 from coshare.assessment.rules import with_default_cuts
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset, Publication
+from coshare.graph_store.model import Dataset, Publication, split_ids
 from coshare.graph_store.office import CLASS_PERCENTILES, ESTIMATING, Journal
 from coshare.ingest.derivation.blending import Band, chances_between, quality
-from coshare.ingest.records.rows import split_ids
 from coshare.text import spelling
 
 SMALLEST_COHORT = 20

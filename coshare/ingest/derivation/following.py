@@ -9,9 +9,8 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, merged_ids
 from coshare.graph_store.office import Chances, Decision, Filed, Grade, Office, Review
-from coshare.ingest.basis import merged_ids
 from coshare.ingest.topics import OWN_TABLES, topic, with_rows
 
 Row = TypeVar("Row", Decision, Filed, Grade, Review, Chances)

@@ -12,9 +12,9 @@ from coshare.assessment.grades.scale import means_ungraded
 from coshare.assessment.profile import profile_of, under_rules, with_grades
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.matches import HeldPublication, Match
-from coshare.graph_store.model import Authorship, Dataset, Publication
+from coshare.graph_store.model import Authorship, Dataset, Publication, merged_ids
 from coshare.graph_store.office import Preference
-from coshare.ingest.basis import UNSCORED, Basis, absorbed_ids, as_publication, credited, merged_ids
+from coshare.ingest.basis import UNSCORED, Basis, absorbed_ids, as_publication, credited
 from coshare.ingest.derivation import authors, corrections, duplicates
 from coshare.ingest.derivation.estimates import estimates
 from coshare.ingest.derivation.following import followed

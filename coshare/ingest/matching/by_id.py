@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from coshare.graph_store.model import Researcher
+from coshare.graph_store.model import Researcher, split_ids
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.matching.fitting import Fit, likeness
 from coshare.ingest.matching.names import Name, is_latin, parse_name
@@ -15,7 +15,6 @@ from coshare.ingest.matching.roster import Roster
 from coshare.ingest.matching.spellings import resembles
 from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.bylines import Author, Byline, Key
-from coshare.ingest.records.rows import split_ids
 from coshare.ingest.tables.cells import CellError, author_id
 
 _SHORTEST_SCOPUS_ID = 10

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from coshare.graph_store.model import Authorship, Publication, Researcher
-from coshare.ingest.basis import Basis, Delivered, Signers, credited, match_key, merged_ids
+from coshare.graph_store.model import Authorship, Publication, Researcher, merged_ids
+from coshare.ingest.basis import Basis, Delivered, Signers, credited, match_key
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation import corrections
 from coshare.ingest.matching.duplicates import by_doi

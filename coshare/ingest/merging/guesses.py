@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset
+from coshare.graph_store.model import Dataset, split_ids
 from coshare.graph_store.office import Assumption, Chances, Journal, Office, Review
 from coshare.ingest.basis import absorbed_ids
 from coshare.ingest.derivation.corrections import added_products
@@ -16,7 +16,7 @@ from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import report_unknown
 from coshare.ingest.probabilities import as_chances
 from coshare.ingest.problems import Findings, Place
-from coshare.ingest.records.rows import Record, split_ids
+from coshare.ingest.records.rows import Record
 from coshare.ingest.topics import topic
 from coshare.text import spelling
 

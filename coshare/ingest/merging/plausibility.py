@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from coshare.assessment.rules.classes import unweighted
 from coshare.assessment.rules.model import Rules
 from coshare.graph_store.changes import Changes
-from coshare.graph_store.model import Dataset, Publication
-from coshare.ingest.basis import credited, match_key, merged_ids
+from coshare.graph_store.model import Dataset, Publication, merged_ids
+from coshare.ingest.basis import credited, match_key
 from coshare.ingest.derivation.corrections import departed, staff
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.merging.lookalikes import note_similar_ids

@@ -4,13 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
-from coshare.graph_store.model import Publication
-from coshare.ingest.basis import merged_ids, signed_names
+from coshare.graph_store.model import Publication, merged_ids, split_ids
+from coshare.ingest.basis import signed_names
 from coshare.ingest.combining import combined, scored_apart, sharing_doi
 from coshare.ingest.matching import duplicates
 from coshare.ingest.matching.words import plain_words
 from coshare.ingest.merging.draft import Draft, NeedsWholeGraphError
-from coshare.ingest.records.rows import split_ids
 
 
 def merge_sure_duplicates(draft: Draft) -> None:

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from coshare.graph_store.model import Researcher
+from coshare.graph_store.model import Researcher, split_ids
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.matching.by_id import as_author_id, id_owners
 from coshare.ingest.matching.words import plain_words
 from coshare.ingest.merging.draft import Draft
-from coshare.ingest.records.rows import Record, split_ids
+from coshare.ingest.records.rows import Record
 from coshare.text import spelling
 
 

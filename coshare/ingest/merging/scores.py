@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from coshare.assessment.grades.guesses import is_guessing
-from coshare.graph_store.model import Publication
-from coshare.ingest.basis import UNSCORED, UnplacedScore, merged_ids
+from coshare.graph_store.model import Publication, merged_ids
+from coshare.ingest.basis import UNSCORED, UnplacedScore
 from coshare.ingest.combining import is_given
 from coshare.ingest.derivation.estimates import cuts_of, is_counted
 from coshare.ingest.derivation.graph import Derivation

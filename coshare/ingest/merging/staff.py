@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Iterator, Mapping
 
-from coshare.graph_store.model import Researcher, Seat
+from coshare.graph_store.model import Researcher, Seat, split_ids
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.matching.by_id import id_owners
 from coshare.ingest.merging.draft import Draft, updated
@@ -12,7 +12,7 @@ from coshare.ingest.merging.members import find_externals, lay_members, with_out
 from coshare.ingest.merging.same_person import find_cited_by_author_id, find_stored, note_namesakes
 from coshare.ingest.merging.turnover import drop_unlisted_staff
 from coshare.ingest.problems import Note
-from coshare.ingest.records.rows import Record, add_record, split_ids
+from coshare.ingest.records.rows import Record, add_record
 from coshare.ingest.tables.cells import has_check_digit
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from coshare.graph_store.model import split_ids
 from coshare.ingest.columns import PUBLICATION_COLUMNS
 from coshare.ingest.formats import ExportFormat
 from coshare.ingest.problems import Findings
@@ -12,7 +13,7 @@ from coshare.ingest.records.bylines import Byline, read_byline
 from coshare.ingest.records.keys import first_doi, publication_keys
 from coshare.ingest.records.name_lists import style_of
 from coshare.ingest.records.notices import is_notice, notice_type
-from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, joined_ids, split_ids
+from coshare.ingest.records.rows import CITATION_COLUMNS, Record, Rows, joined_ids
 from coshare.ingest.tables.cells import CellError
 from coshare.ingest.tables.table import Table
 from coshare.text import printable

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
 
+from coshare.graph_store.model import split_ids
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS, GUESS_TABLES, OFFICE_TABLES, SCHEMAS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import Findings, Place
@@ -110,10 +111,6 @@ def add_record(
                 known=known,
                 at=first.place,
             )
-
-
-def split_ids(ids: str | None) -> list[str]:
-    return ids.split(";") if ids else []
 
 
 def joined_ids(*lists: str | None) -> str | None:

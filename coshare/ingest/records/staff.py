@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from coshare.graph_store.model import split_ids
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.problems import Findings
-from coshare.ingest.records.rows import Record, split_ids
+from coshare.ingest.records.rows import Record
 from coshare.ingest.tables.table import Table
 from coshare.ingest.vocabulary import header_key
 

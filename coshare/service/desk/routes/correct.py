@@ -10,8 +10,7 @@ from fastapi import APIRouter, Response
 from coshare.campaign import corrections
 from coshare.campaign.consequences import same_products
 from coshare.errors import InputError
-from coshare.graph_store.model import Publication, Researcher
-from coshare.ingest.basis import merged_ids
+from coshare.graph_store.model import Publication, Researcher, merged_ids
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.merging.same_person import namesakes
 from coshare.ingest.sources.sheet import as_text

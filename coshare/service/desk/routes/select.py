@@ -4,8 +4,8 @@ from fastapi import APIRouter, HTTPException, Response
 
 from coshare.assessment.owed import Owed
 from coshare.campaign.log import entries, publications_of
+from coshare.graph_store.model import merged_ids
 from coshare.graph_store.selection import DecisionCost
-from coshare.ingest.basis import merged_ids
 from coshare.ingest.derivation.corrections import added_products
 from coshare.reports.folder import explanation_path
 from coshare.service.desk.addresses import address, own_page

@@ -1,0 +1,3 @@
+from typer import Typer
+
+user_app = Typer(no_args_is_help=True, rich_markup_mode=None)
