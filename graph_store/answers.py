@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, Self
 
+ClaimKind = Literal["missing", "not_theirs"]
+ClaimStatus = Literal["open", "accepted", "declined", "withdrawn"]
+
 
 @dataclass(frozen=True, slots=True)
 class Ranking:
@@ -12,7 +15,11 @@ class Ranking:
 
     researcher_id: str
     publications: str
-    """JSON: their ids, the first choice first."""
+    """JSON: their ids, the first choice first. With none, they are content as things are."""
+
+    @classmethod
+    def of(cls, researcher_id: str, ids: Iterable[str]) -> Self:
+        return cls(researcher_id, json.dumps(list(ids), separators=(",", ":")))
 
     @property
     def ids(self) -> list[str]:
@@ -25,10 +32,22 @@ class Claim:
     """A researcher's report that a product is missing from their list, or is not theirs."""
 
     number: int
+    """That of the log's entry which made it, so no two reports ever have the same."""
     researcher_id: str
-    kind: Literal["missing", "not_theirs"]
-    status: Literal["open", "accepted", "declined", "withdrawn"] = "open"
+    kind: ClaimKind
+    status: ClaimStatus = "open"
     publication_id: str | None = None
+    """A missing product has none until the report is accepted."""
+    title: str | None = None
+    """Like the year and the DOI: as the researcher gave it, or as their list showed it."""
+    year: int | None = None
+    doi: str | None = None
+    note: str | None = None
+    """The researcher's own words."""
+    answer: str | None = None
+    """The office's words to the researcher."""
+    made: str | None = None
+    """In ISO 8601, UTC."""
 
 
 @dataclass(frozen=True, slots=True)
