@@ -48,6 +48,7 @@ Reason = Literal[
     "no_author",  # nobody on the staff wrote it
     "ineligible",
     "excluded",
+    "approved",  # each department that could file it has approved a selection without it
     "no_slot",  # its authors are exempt, or former staff whom the rules do not admit
     "pinned_slots",  # pins hold every slot that it could take
     "tie",  # an equally good selection files it
@@ -80,6 +81,7 @@ ConflictCode = Literal[
     "no_room",  # the authors of the pinned products have too few slots between them
     "no_moves",  # the rules let no product be moved
     "no_department",  # a product is moved to `department`, which nobody belongs to
+    "approved",  # the decision would change what `department` has approved
 ]
 
 
@@ -114,6 +116,7 @@ BrokenRule = Literal[
     "ineligible",
     "excluded",
     "pin_ignored",
+    "not_as_approved",  # `department` has approved otherwise of these products
     "not_double",  # a weight of `count`, where the product may have `limit`
     "filed_twice",  # in `department`, under `researchers`
     "too_many_departments",  # `count` of them, where `limit` may file it
@@ -130,6 +133,8 @@ NoteCode = Literal[
     "outside_window",  # `count` filed products are not of the rules' `years`
     "empty_slots",  # `count` of the `limit` owed
     "decisions_cost",  # pins and exclusions together cost `points`
+    "approvals_cost",  # reopening every approved department would gain `points`
+    "approval_lapsed",  # `count` products that `department` approved can no longer be filed so
     "decisions_gone",  # `count` of them
     "decisions_suspended",  # `count` of them
     "halves_together",  # `count` double-weighted products have several authors; costs `points`

@@ -39,3 +39,12 @@ def is_eligible(product: Publication, researcher_id: str, decisions: Iterable[De
         if (scope, "eligible") in said:
             return True
     return product.eligible is not False
+
+
+def exclusions(researcher_id: str, decisions: Iterable[Decision]) -> list[Decision]:
+    """The exclusions, among a product's decisions, that keep this author from filing it."""
+    return [
+        decision
+        for decision in decisions
+        if decision.decision == "exclude" and decision.researcher_id in (None, researcher_id)
+    ]

@@ -10,6 +10,7 @@ import numpy as np
 from coshare.analytics.filing.network import FilingProblem, Network
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
+from coshare.assessment.approved import Approved
 from coshare.assessment.eligibility import decisions_by_product, is_eligible
 from coshare.assessment.moves import Placement
 from coshare.assessment.rules.classes import ranks_among_equals
@@ -126,6 +127,10 @@ class Assessment:
         moved_to = self._moved_to[self.problem.edge_good]
         placed: Mask = (moved_to == _UNMOVED) | (moved_to == self.problem.edge_pool)
         return placed
+
+    @cached_property
+    def approved(self) -> Approved:
+        return Approved.of(self)
 
     @cached_property
     def _moved_to(self) -> Indices:

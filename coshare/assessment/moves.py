@@ -50,6 +50,10 @@ class Placement:
         """The department that files this product under this name."""
         return self.moves.get(publication_id) or self.home(researcher_id)
 
+    def filed_by(self, department: str, rows: Iterable[SelectedProduct]) -> list[SelectedProduct]:
+        """Those of the rows that this department files."""
+        return [row for row in rows if self.department(row[0], row[1]) == department]
+
     def is_away(self, publication_id: str, researcher_id: str) -> bool:
         """Whether that is not the person's own. The product then takes none of their slots."""
         moved = self.moves.get(publication_id)

@@ -7,14 +7,12 @@ list and the office's grants as those stand now, so a role that is taken away en
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from string import ascii_lowercase, ascii_uppercase
 from typing import NamedTuple
 
+from coshare.assessment.logins import as_login, by_login
 from coshare.errors import NotPermittedError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.users import Grant, Role
-
-_LOWER = str.maketrans(ascii_uppercase, ascii_lowercase)
 
 
 class Need(NamedTuple):
@@ -74,11 +72,8 @@ class Directory:
         self._granted: dict[str, list[Grant]] = defaultdict(list)
         for grant in dataset.office.grants:
             self._granted[grant.login].append(grant)
-        self.listed: dict[str, list[str]] = defaultdict(list)
+        self.listed = by_login(dataset.researchers.values())
         """By login: the present members of staff whom the staff list gives it to."""
-        for person in dataset.researchers.values():
-            if person.login and not (person.former or person.external):
-                self.listed[as_login(person.login)].append(person.id)
 
     def roles_of(self, login: str) -> Roles:
         grants = list(self.grants_of(as_login(login)))
@@ -102,17 +97,6 @@ class Directory:
     @property
     def logins(self) -> list[str]:
         return sorted({*self._granted, *self.listed})
-
-
-def as_login(text: str) -> str:
-    """A login as it is compared: in any case of A to Z.
-
-    Other letters stay as they are, or the Kelvin sign would sign in as a "k".
-
-    >>> as_login(" A.Verdi@Example.org ")
-    'a.verdi@example.org'
-    """
-    return text.strip().translate(_LOWER)
 
 
 def permit(login: str | None, need: Need, dataset: Dataset) -> None:

@@ -8,10 +8,10 @@ from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.department import DepartmentChoice, check_choice
 from coshare.campaign.edit import Edit, Effect, commit
 from coshare.campaign.history import History
-from coshare.campaign.log import Action, Editor, decisions_of, detail_of
+from coshare.campaign.log import Action, Editor, decisions_of, detail_of, tables_of
 from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
-from coshare.graph_store.office import Filed
+from coshare.graph_store.office import Decision, Filed, Office
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.derivation.following import unmoved
@@ -20,16 +20,21 @@ from coshare.ingest.derivation.following import unmoved
 def appraise_choice(
     selection: Choice, department: str, rows: Sequence[Filed], note: str | None = None
 ) -> DepartmentChoice:
-    """What a department's list would do, in place of any that was applied for it before."""
-    office = selection.dataset.office
-    made = {
-        decision
-        for entry in History(office).standing_after(0)
-        if entry.action == "choice" and detail_of(entry)["department"] == [department]
-        for decision in decisions_of(entry)
-    }
-    earlier = [decision for decision in office.decisions if unmoved(decision) in made]
+    """What a department's list would do, in place of what it has decided before."""
+    earlier = own_decisions(selection.dataset.office, department)
     return check_choice(selection, department, rows, earlier=earlier, note=note)
+
+
+def own_decisions(office: Office, department: str) -> frozenset[Decision]:
+    """The standing decisions that a department has made, by a list or one at a time."""
+    is_own: dict[Decision, bool] = {}
+    for entry in History(office).standing_after(0) if office.decisions else ():
+        if "decisions" in tables_of(entry):
+            is_theirs = entry.action == "choice" or entry.action.startswith("department_")
+            is_theirs = is_theirs and detail_of(entry)["department"] == [department]
+            for decision in decisions_of(entry):
+                is_own.setdefault(decision, is_theirs)
+    return frozenset(it for it in office.decisions if is_own.get(unmoved(it)))
 
 
 def apply_choice(

@@ -13,7 +13,7 @@ from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.members import on_externals
 from coshare.ingest.merging.plausibility import on_scores, on_years
 from coshare.ingest.merging.same_person import namesakes
-from coshare.ingest.merging.staff import on_author_ids
+from coshare.ingest.merging.staff import on_author_ids, on_logins
 from coshare.ingest.problems import Note
 from coshare.ingest.vocabulary import fold
 from coshare.ingest.wording import named
@@ -36,7 +36,12 @@ def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
 
 
 def on_pins(before: Dataset, after: Dataset) -> Iterator[Note]:
-    """Warn of the pins and moves that were in force, and no longer are."""
+    """Warn of the pins, moves and approved rows that were in force, and no longer are."""
+    if after.office.approvals:
+        earlier = _lapsed(before)
+        for name, lapsed in _lapsed(after).items():
+            if ids := sorted(lapsed - earlier.get(name, set())):
+                yield Note.coded("", "approval_lapsed", department=name, ids=ids)
     standing = {
         it for it in before.office.decisions & after.office.decisions if it.decision in _STOPPED
     }
@@ -69,6 +74,7 @@ def on_corrected(before: Dataset, changes: Changes, after: Dataset) -> Iterator[
         if twins := same_products(product, after):
             yield Note.coded("", "has_twins", ids=[it.id for it in twins])
     yield from on_author_ids(after.researchers, {person.id for person in people})
+    yield from on_logins(after.researchers, {person.id for person in people})
     if rules := profile_of(after.office).rules:
         yield from on_scores(products, rules)
         yield from on_years(before, changes, rules)
@@ -110,6 +116,16 @@ def _on_people(before: Dataset, people: Iterable[Researcher], after: Dataset) ->
             yield Note.coded("", "has_namesakes", people=sorted(map(named, others)))
         if departments - {None} and person.department not in (None, *departments):
             yield Note.coded("", "new_department", name=person.department)
+
+
+def _lapsed(graph: Dataset) -> dict[str, set[str]]:
+    """By department: the products that it approved, and can no longer file so."""
+    from coshare.assessment.game import Assessment  # late, as it loads the solver
+
+    if (rules := profile_of(graph.office).rules) is None:
+        return {}
+    lapsed = Assessment(graph, rules).approved.lapsed
+    return {name: {row[0] for row in rows} for name, rows in lapsed.items()}
 
 
 def _in_force(graph: Dataset) -> set[Decision]:

@@ -25,6 +25,8 @@ class Costs(NamedTuple):
     """By the office's grades in place of delivered, reviewed or estimated ones."""
     margin: float = 0.0
     """The most by which each may be wrong, where a selection is not proven best."""
+    approvals: float = 0.0
+    """By keeping departments as they approved, on top of all the others."""
 
     @property
     def by_kind(self) -> dict[str, float]:
@@ -36,27 +38,31 @@ class Costs(NamedTuple):
 
 
 def costs_of(store: Store, selection: Choice, known: Costs | None = None) -> Costs:
-    """`known` are those of a selection that differs only in its pins, exclusions and moves."""
+    """`known` are those of a selection that differs only in what steers it."""
     dataset, unsteered = selection.dataset, selection.unsteered_total
-    steering = round(selection.moved_total - selection.submitted_total, 9)
+    steering = round(selection.moved_total - selection.reopened_total, 9)
+    approvals = round(selection.reopened_total - selection.submitted_total, 9)
     moves = round(unsteered - selection.moved_total, 9)
     margins = [selection.cost_margin]
     if known:
         margins += [known.margin] if known.eligibility or known.grades else []
-        return known._replace(steering=steering, moves=moves, margin=max(margins))
+        return known._replace(
+            steering=steering, moves=moves, approvals=approvals, margin=max(margins)
+        )
 
     def best(data: Dataset) -> float:
         other = select(data, selection.rules, selection.submissions)
         margins.append(other.shortfall)
         return other.submitted_total
 
-    undecided = replace(dataset, office=replace(dataset.office, decisions=frozenset()))
+    office = replace(dataset.office, decisions=frozenset(), approvals=frozenset())
+    undecided = replace(dataset, office=office)
     marked = any(not it.steers for it in dataset.office.decisions)
     unmarked = ungraded = best(undecided) if marked else unsteered
     if delivered := _as_delivered(store, selection):
         ungraded = best(replace(undecided, publications={**dataset.publications, **delivered}))
     eligibility, grades = round(unmarked - unsteered, 9), round(ungraded - unmarked, 9)
-    return Costs(steering, moves, eligibility, grades, max(margins))
+    return Costs(steering, moves, eligibility, grades, max(margins), approvals)
 
 
 def _as_delivered(store: Store, selection: Choice) -> dict[str, Publication]:

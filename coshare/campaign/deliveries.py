@@ -174,7 +174,8 @@ def lay_delivery(
         notes += (Note.coded("", "departed_listed", count=len(listed), ids=listed),)
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
     notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))
-    if whole and (changes.researchers or changes.authorships.removed):
+    unsettles = changes.publications and edit.graph.office.approvals
+    if whole and (changes.researchers or changes.authorships.removed or unsettles):
         with suppress(RefusalError):  # no selection can be made from such data, as a run will say
             notes += tuple(on_pins(earlier.dataset, edit.graph))
     refusal = _mass_deletion(earlier.dataset, merged, replace) if replace or options.whole else None

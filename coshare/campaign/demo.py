@@ -12,6 +12,7 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import DEMO, Office
 from coshare.graph_store.protocol import Store
+from coshare.graph_store.users import Grant
 from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.basis import Delivered
 from coshare.ingest.config import ReadOptions
@@ -53,7 +54,7 @@ def remove_demo(store: Store, editor: Editor) -> None:
         edit = Edit(tx)
         if not is_demo(edit):
             raise InputError.coded("campaign.not_only_demo")
-        office = _before_the_demo(edit)
+        office = replace(_before_the_demo(edit), grants=_lasting_grants(edit))
         entry = new_entry(edit.stored.office, editor, Action("demo_removed"), office, office)
         tx.write(edit.stored, Dataset(office=replace(office, log=office.log | {entry})))
         for name in tx.archive_names():
@@ -63,6 +64,11 @@ def remove_demo(store: Store, editor: Editor) -> None:
 
     with store.computing():  # or a run that is under way would bring the demo's results back
         writable(store).transact(work)
+
+
+def _lasting_grants(edit: Edit) -> frozenset[Grant]:
+    """The roles that name nothing of the demo. Without them the office would lock itself out."""
+    return frozenset(it for it in edit.tables.grants if it.role in ("office", "reader"))
 
 
 def _before_the_demo(edit: Edit) -> Office:

@@ -31,6 +31,7 @@ from coshare.campaign.log import (
 from coshare.campaign.replay import rederive
 from coshare.campaign.rewinding import selection_after_undo, selection_without
 from coshare.campaign.selection import GRADING, Outcome, commit_solved
+from coshare.campaign.users import refuse_lockout
 from coshare.errors import InputError
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset, merged_ids
@@ -73,6 +74,7 @@ def undo(
         if after.shown_run not in (None, before.shown_run, *runs):
             raise InputError.coded("campaign.no_finished_run", name=after.shown_run)
         refuse_bad_names(edit)
+        refuse_lockout(editor, edit.graph.office.grants)
         return effect
 
     return commit_slow(store, action)

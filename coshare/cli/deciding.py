@@ -217,6 +217,8 @@ def list_command(store: StoreOption = None) -> None:
         tell("cli.decide.in_all", **lost)
         if costs.moves:
             tell("cli.decide.in_all_moves", moves=lost["moves"])
+        if costs.approvals:
+            tell("note.approvals_cost", points=lost["approvals"])
         if costs.margin:
             tell("note.costs_not_proven", points=costs.margin)
     suggest(config, ("select --out selection", "cli.next.reselect"))

@@ -1,3 +1,85 @@
-from typer import Typer
+"""`coshare user`."""
 
-user_app = Typer(no_args_is_help=True, rich_markup_mode=None)
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from coshare.cli.effects import echo_entry
+from coshare.cli.opening import configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.voice import echo_csv, warn
+
+Login = Annotated[
+    str, Argument(metavar="LOGIN", help="What the institution's sign-in calls the person.")
+]
+Department = Annotated[str | None, Option("--department", help="The one that a director directs.")]
+
+user_app = Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Give roles to the people who sign in, and take them away."
+    "\n\nExample: coshare user add clerk@example.org --role office",
+)
+
+
+@user_app.command("add")
+def add_command(
+    login: Login,
+    role: Annotated[str, Option("--role", help="office, reader, director or researcher.")],
+    department: Department = None,
+    researcher: Annotated[
+        str | None, Option("--researcher", metavar="ID", help="Who a researcher is on the staff.")
+    ] = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Give a login one more role. A `login` in the staff list makes a researcher without this.
+
+    Example: coshare user add head@example.org --role director --department Law
+    """
+    from coshare.campaign.users import add_user
+    from coshare.graph_store.opening import open_store
+
+    config, editor = configured(store=store), editor_named(by, note)
+    if department or researcher:
+        with existing_store(config) as (opened, _):
+            entry = add_user(opened, editor, login, role, department, researcher)
+    else:  # the office needs its first login before it can upload anything
+        with open_store(config.store) as opened:
+            entry = add_user(opened, editor, login, role)
+    echo_entry(entry)
+
+
+@user_app.command("remove")
+def remove_command(
+    login: Login,
+    role: Annotated[str | None, Option("--role", help="Only this role. Default: all.")] = None,
+    department: Department = None,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Take roles away from a login. That holds from their next request.
+
+    Example: coshare user remove head@example.org --role director
+    """
+    from coshare.campaign.users import remove_user
+
+    with existing_store(configured(store=store)) as (opened, _):
+        echo_entry(remove_user(opened, editor_named(by, note), login, role, department))
+
+
+@user_app.command("list")
+def list_command(store: StoreOption = None) -> None:
+    """Print every role of every login, as CSV.
+
+    Example: coshare user list
+    """
+    from coshare.campaign.users import User, users_of
+
+    with existing_store(configured(store=store)) as (opened, _):
+        users = users_of(opened.snapshot())
+    echo_csv([User._fields, *users])
+    if faulty := sorted({it.login for it in users if it.fault}):
+        warn("users.faulty", logins=faulty)

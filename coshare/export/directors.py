@@ -57,6 +57,18 @@ def director_workbooks(
     }
 
 
+def director_workbook(
+    dataset: Dataset,
+    submissions: Iterable[SelectedProduct],
+    advice: SelectionAdvice,
+    lang: str,
+    department: str,
+) -> bytes:
+    """That of one department."""
+    books = _Books(dataset.staff_only(), sorted(submissions), advice, lang)
+    return sheets_bytes(books.sheets(department))
+
+
 def remove_old_workbooks(written: Files, out: str | Path) -> None:
     """Delete the workbooks of departments that have gone, once `written` has been written.
 

@@ -20,7 +20,7 @@ from coshare.reports.grading import Grading
 Losses = Literal["decisions", "halves", "both"]
 """Pins and exclusions, the halves of double-weighted products kept together, or both."""
 
-_COST_SIGNS = {"decisions_cost": 1, "moves_cost": 1, "moves_gain": -1}
+_COST_SIGNS = {"decisions_cost": 1, "approvals_cost": 1, "moves_cost": 1, "moves_gain": -1}
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Overview:
             scores_estimated=any(item.score_estimated for item in results.divided),
             totals=totals,
             filed=bool(results.dataset.office.filed),
-            steered=bool(advice.decisions),
+            steered=bool(advice.decisions or results.dataset.office.approvals),
             moved=any(note.code in ("moves_gain", "moves_cost") for note in advice.notes),
             halves_cost=round(totals.decisions_cost - decided, 9),
             ranges_complete=advice.exact,

@@ -4,11 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import get_args
 
-from coshare.assessment.eligibility import is_eligible
+from coshare.assessment.eligibility import exclusions, is_eligible
 from coshare.assessment.game import Assessment
 from coshare.assessment.monitoring.records import Claim, Lacking, Obstacle
 from coshare.assessment.selection.choice import Choice
-from coshare.assessment.selection.decisions import exclusions
 from coshare.assessment.selection.rows import names_by_product
 from coshare.graph_store.model import Publication, Researcher
 

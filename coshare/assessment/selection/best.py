@@ -46,7 +46,9 @@ class BestFiling:
             network.costs(network.half, -kept[network.half]),
             network.costs(network.half, assessment.problem.away[network.half_edge].astype(int)),
         )
-        bounds = bounds_under(assessment, self.applied)
+        self.open_bounds = bounds_under(assessment, self.applied)
+        """Under the decisions, as if every approved department were reopened."""
+        bounds = assessment.approved.within(self.open_bounds)
         self.filing = best_filing(network, bounds, kept, tie_breaks, nearness)
         self.submissions = rows_of(assessment, self.filing.weights)
         self.submitted_total = assessment.points(self.filing.worth)
@@ -65,7 +67,7 @@ class BestFiling:
     @cached_property
     def total(self) -> float:
         """The game's optimum, which the Shapley values add up to."""
-        if not self.applied:
+        if not (self.applied or self.dataset.office.approvals):
             return self.assessment.points(self.filing.flow_worth)
         network, bounds = self.assessment.network, bounds_under(self.assessment, ())
         best = best_flow(network, bounds, self.filing.circulation.flow)
@@ -73,18 +75,23 @@ class BestFiling:
 
     @property
     def unsteered_total(self) -> float:
-        """The score of the best selection with no pin, no exclusion and no move."""
+        """The score of the best selection with no pin, no exclusion, no move and no approval."""
         return self.assessment.points(self._unsteered.worth)
 
     @property
     def moved_total(self) -> float:
-        """The score of the best selection with the moves, and no pin or exclusion."""
+        """The score of the best selection with the moves, and no pin, exclusion or approval."""
         return self.assessment.points(self._moved.worth)
 
     @property
+    def reopened_total(self) -> float:
+        """The score of the best selection with every decision, and no approval."""
+        return self.assessment.points(self._reopened.worth)
+
+    @property
     def cost_margin(self) -> float:
-        """The most points by which a difference between these three scores may be wrong."""
-        return max(map(_shortfall, (self.filing, self._unsteered, self._moved)))
+        """The most points by which a difference between these scores may be wrong."""
+        return max(map(_shortfall, (self.filing, self._reopened, self._unsteered, self._moved)))
 
     @cached_property
     def _unsteered(self) -> Filing:
@@ -95,10 +102,16 @@ class BestFiling:
         is_moved = self.assessment.placement.moves
         return self._without("pin", "exclude") if is_moved else self._unsteered
 
+    @cached_property
+    def _reopened(self) -> Filing:
+        if not self.dataset.office.approvals:
+            return self.filing
+        return best_filing(self.assessment.network, self.open_bounds, self.filing.circulation.flow)
+
     def _without(self, *kinds: str) -> Filing:
         others = [decision for decision in self.applied if decision.decision not in kinds]
         if len(others) == len(self.applied):
-            return self.filing
+            return self._reopened
         network, bounds = self.assessment.network, bounds_under(self.assessment, others)
         return best_filing(network, bounds, self.filing.circulation.flow)
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from coshare.assessment.eligibility import decisions_by_product
+from coshare.assessment.eligibility import decisions_by_product, exclusions
 from coshare.assessment.game import Assessment
-from coshare.assessment.selection.decisions import exclusions, is_obeyed
-from coshare.assessment.selection.rows import filled_slots, moved_in, names_by_product
+from coshare.assessment.selection.decisions import is_obeyed
+from coshare.assessment.selection.rows import filled_slots, moved_in, names_by_product, weights_of
 from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.selection import Remark, SelectedProduct
 
@@ -34,6 +34,18 @@ def breaches(
         *_by_slots(assessment, rows),
         *_ignored_pins(rows, decisions),
     ]
+
+
+def against_approvals(
+    assessment: Assessment, rows: Sequence[SelectedProduct], departments: Iterable[str]
+) -> Iterator[Remark]:
+    """One remark for each of these departments that has approved other rows than these."""
+    approved, pool = assessment.approved, assessment.problem.edge_pool
+    differs = approved.edges & (weights_of(assessment, rows) != approved.weights)
+    for name in departments:
+        if edges := np.flatnonzero(differs & (pool == assessment.pool[name])).tolist():
+            ids = sorted({assessment.authorship(edge).publication_id for edge in edges})
+            yield Remark("not_as_approved", tuple(ids), department=name)
 
 
 def _by_row(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from coshare.analytics.filing.exchanges import exchanges
 from coshare.assessment.game import Assessment
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.selection.breaches import breaches, unknown_records
+from coshare.assessment.selection.breaches import against_approvals, breaches, unknown_records
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.notes import on_window
 from coshare.assessment.selection.official import official_total
@@ -38,11 +38,15 @@ class Appraisal:
 def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
     """Judge a list of products and names. The swaps keep as many of its rows as can be kept."""
     rows = list(rows)
-    without_preferences = replace(dataset.office, preferences=frozenset())
+    without_preferences = replace(dataset.office, preferences=frozenset(), rankings=frozenset())
     assessment = Assessment(replace(dataset, office=without_preferences), rules)
     given = weighed(assessment, rows)
     best = Choice(assessment, given)
-    broken = (*unknown_records(assessment, rows), *breaches(assessment, given, best.applied))
+    broken = (
+        *unknown_records(assessment, rows),
+        *breaches(assessment, given, best.applied),
+        *against_approvals(assessment, given, assessment.departments),
+    )
     total = official_total(assessment, given)
     swaps = sorted(_swaps(best, given), key=lambda swap: (-swap.gain, swap.add, swap.remove))
     notes = tuple(on_window(dataset, rules, (row.publication_id for row in given)))

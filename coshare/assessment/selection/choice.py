@@ -39,10 +39,10 @@ class Slots(NamedTuple):
 def select(dataset: Dataset, rules: Rules, previous: Iterable[SelectedProduct] = ()) -> "Choice":
     """Choose what to file, and under whose name.
 
-    The selection has the greatest expected score that the rules and the decisions allow. Among
-    those that do, it fills the most slots, then files the higher of classes that score the same,
-    then follows the researchers' preferences, then keeps the most of `previous`. The same arguments
-    give the same selection, and so does that one as `previous`.
+    The selection has the greatest expected score that the rules, the decisions and the approvals
+    allow. Among those that do, it fills the most slots, then files the higher of classes that score
+    the same, then follows the researchers' preferences, then keeps the most of `previous`. The same
+    arguments give the same selection, and so does that one as `previous`.
 
     Products of double weight may make the search reach its limits first. The selection is then
     the best that was found, and `shortfall` bounds how much better another can be.
@@ -81,6 +81,10 @@ class Choice(BestFiling):
             found[name] = Slots(filled, owed, owed, score)
         return found
 
+    def filed_by(self, department: str) -> list[SelectedProduct]:
+        """One department's rows, those of the products that were moved to it included."""
+        return self.assessment.placement.filed_by(department, self.submissions)
+
     @cached_property
     def decisions(self) -> tuple[DecisionCost, ...]:
         """Every decision of the office, in the order of its product."""
@@ -89,15 +93,15 @@ class Choice(BestFiling):
     @cached_property
     def left_out(self) -> dict[str, LeftOut]:
         """By id: every product that is filed nowhere."""
-        return left_out(self.assessment, self.filing)
+        return left_out(self.assessment, self.filing, self.open_bounds)
 
     def left_out_for(self, researcher_id: str) -> dict[str, LeftOut]:
         """One person's part of `left_out`, with the reasons and the costs under their own name."""
-        return left_out(self.assessment, self.filing, researcher_id)
+        return left_out(self.assessment, self.filing, self.open_bounds, researcher_id)
 
     @cached_property
     def reserves(self) -> tuple[Reserve, ...]:
-        return reserves_for(self.assessment, self.filing)
+        return reserves_for(self.assessment, self.filing, self.open_bounds)
 
     @property
     def reserve_submissions(self) -> tuple[SelectedProduct, ...]:

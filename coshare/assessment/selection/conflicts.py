@@ -12,11 +12,11 @@ from dataclasses import replace
 import numpy as np
 
 from coshare.analytics.filing.circulation import Circulation, InfeasibleError
+from coshare.assessment.eligibility import decision_order, exclusions
 from coshare.assessment.game import Assessment
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.decisions import (
     bounds_under,
-    exclusions,
     pinned_arc,
     present_decisions,
 )
@@ -42,26 +42,47 @@ class ConflictError(InputError):
 
 
 def refuse_new_conflicts(before: Dataset, after: Dataset, rules: Rules) -> None:
-    """Raise `ConflictError` if the decisions that `after` adds make a conflict.
+    """Raise `ConflictError` if the decisions or approvals that `after` adds make a conflict.
 
-    Both datasets must be whole. A conflict that the old decisions have among themselves, on the
-    new data, is not a reason to refuse.
+    Both datasets must be whole. A conflict that the old ones have among themselves, on the new
+    data, is not a reason to refuse.
     """
-    standing = before.office.decisions & after.office.decisions
-    if standing == after.office.decisions:
+    old, new = before.office, after.office
+    standing, earlier = old.decisions & new.decisions, {it.department for it in old.approvals}
+    approved = frozenset(it for it in new.approvals if it.department in earlier)
+    may_lapse = bool(new.approvals) and old.decisions != new.decisions
+    if standing == new.decisions and approved == new.approvals and not may_lapse:
         return
-    conflicts = find_conflicts(Assessment(after, rules), standing.__contains__)
+
+    def under(decisions: frozenset[Decision]) -> Assessment:
+        office = replace(new, decisions=decisions, approvals=approved)
+        return Assessment(replace(after, office=office), rules)
+
+    assessment = Assessment(after, rules)
+    conflicts = find_conflicts(assessment, standing.__contains__)
     if conflicts:
-        unchanged = replace(after, office=replace(after.office, decisions=standing))
-        old = find_conflicts(Assessment(unchanged, rules), standing.__contains__)
-        suspended = {conflict.decisions[0] for conflict in old}
+        known = find_conflicts(under(standing), standing.__contains__)
+        suspended = {conflict.decisions[0] for conflict in known}
         conflicts = [
             conflict
             for conflict in conflicts
-            if conflict.decisions[0] not in suspended and not standing >= set(conflict.decisions)
+            if conflict.decisions[0] not in suspended
+            and (conflict.code == "approved" or not standing >= set(conflict.decisions))
         ]
+    if assessment.approved.lapsed:
+        conflicts[:0] = _new_lapses(under(old.decisions), assessment)
     if conflicts:
         raise ConflictError(conflicts, after)
+
+
+def _new_lapses(before: Assessment, after: Assessment) -> Iterator[Conflict]:
+    """The decisions, made or lifted, that take an approved product from its department."""
+    decisions = before.dataset.office.decisions | after.dataset.office.decisions
+    for department, rows in after.approved.lapsed.items():
+        ids = {row[0] for row in rows if row not in before.approved.lapsed.get(department, ())}
+        causes = (it for it in decisions if it.publication_id in ids and it.decision != "pin")
+        if ordered := tuple(sorted(causes, key=decision_order)):
+            yield Conflict("approved", ordered, department=department)
 
 
 def find_conflicts(
@@ -69,8 +90,8 @@ def find_conflicts(
 ) -> list[Conflict]:
     """One conflict for each decision that must give way, so that all the others can hold.
 
-    Exclusions and ineligibility always stand, and so do the moves that the rules allow. Pins are
-    admitted one by one while they fit, beginning with those that `goes_first`.
+    Exclusions, ineligibility and approvals always stand, and so do the moves that the rules allow.
+    Pins are admitted one by one while they fit, beginning with those that `goes_first`.
     """
     present = present_decisions(assessment)
     conflicts = [
@@ -112,7 +133,8 @@ class _Pins:
 
     def __init__(self, assessment: Assessment, others: Sequence[Decision]) -> None:
         self._assessment, self._network = assessment, assessment.network
-        self._flow = Circulation.within(self._network.arcs, *bounds_under(assessment, others))
+        bounds = assessment.approved.within(bounds_under(assessment, others))
+        self._flow = Circulation.within(self._network.arcs, *bounds)
         self._by_arc: dict[int, Decision] = {}
 
     def add(self, pin: Decision) -> Conflict | None:
@@ -163,7 +185,10 @@ class _Pins:
         edges = self._edges(pin)
         if not edges or self._flow.state.upper[self._network.first_half[edges]].any():
             return None
+        approved = self._assessment.approved.edges & self._assessment.eligible
         closing = self._closing(edges)
+        if not closing and (shut := [edge for edge in edges if approved[edge]]):
+            return self._against_approval(pin, shut[0])
         return Conflict("contradiction" if closing else "ineligible", (pin, *closing))
 
     def _filed_too_often(self, pin: Decision) -> Conflict | None:
@@ -184,7 +209,21 @@ class _Pins:
             return Conflict("product_limit", rivals, department=department, limit=holders)
         if len(names) > problem.most_pools[product]:
             return Conflict("product_limit", tuple(pins), limit=int(problem.most_pools[product]))
+        held = self._held(pin)
+        pools = {*problem.edge_pool[held].tolist(), *(self._assessment.pool[it] for it in names)}
+        if len(pools) > problem.most_pools[product]:
+            return self._against_approval(pin, held[0])
         return None
+
+    def _held(self, pin: Decision) -> list[int]:
+        """The edges by which approved departments file a pin's product."""
+        edges = self._network.edges_of(self._assessment.product[pin.publication_id])
+        return [edge for edge in edges if self._assessment.approved.weights[edge]]
+
+    def _against_approval(self, pin: Decision, edge: int) -> Conflict:
+        name, key = self._assessment.authorship(edge)
+        department = self._assessment.placement.department(key, name)
+        return Conflict("approved", (pin,), department=department)
 
     def _out_of_slots(self, pin: Decision, cut: InfeasibleError) -> Conflict:
         pins = [pin, *(self._by_arc[arc] for arc in cut.forced.tolist() if arc in self._by_arc)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from coshare.analytics.filing.network import Bounds
 from coshare.analytics.filing.optimum import Filing
 from coshare.analytics.filing.paths import NONE
 from coshare.analytics.filing.prices import Gains, slot_prices
@@ -29,7 +30,8 @@ def decision_costs(
     for key, decisions in decisions_by_product(applied).items():
         for lifted in decisions:
             others = [one for one in decisions if replace(one, note=lifted.note) != lifted]
-            gain = gains.of(assessment.product[key], *product_bounds(assessment, key, others))
+            arcs, bounds = product_bounds(assessment, key, others)
+            gain = gains.of(assessment.product[key], arcs, assessment.approved.within(bounds, arcs))
             found[lifted] = DecisionCost(lifted, "applied", None if gain is None else gain / UNITS)
     for conflict in conflicts:
         found[conflict.decisions[0]] = DecisionCost(
@@ -40,17 +42,19 @@ def decision_costs(
 
 
 def left_out(
-    assessment: Assessment, filing: Filing, under: str | None = None
+    assessment: Assessment, filing: Filing, bounds: Bounds, under: str | None = None
 ) -> dict[str, LeftOut]:
     """Why each product is filed nowhere, and the cheapest way to file it.
 
-    With a researcher's id in `under`, only their products, as if nobody else could file them.
+    `bounds` are those of the decisions alone. With a researcher's id in `under`, only their
+    products, as if nobody else could file them.
     """
     network, problem, state = assessment.network, assessment.problem, filing.circulation.state
     agent, product = problem.edge_agent, problem.edge_good
     price, displaced = slot_prices(filing)
     counted = assessment.placed & (under is None or agent == assessment.agent[under])
-    allowed = ((state.upper > 0) | filing.barred)[network.first_half] & counted
+    admitted = (bounds.upper[network.first_half] > 0) & counted
+    allowed = admitted & ~assessment.approved.edges
     eligible = assessment.eligible & counted
     able = (assessment.maximum[agent] > 0) | problem.away
     has_room = (state.flow[network.own] + state.flow[network.borrow] < assessment.maximum)[agent]
@@ -61,7 +65,7 @@ def left_out(
 
     # An excluded product is priced as if the exclusion were lifted.
     candidate = np.where(some(allowed)[product], allowed, eligible)
-    edge_price = np.where(candidate, price, np.inf)
+    edge_price = np.where(candidate & ~assessment.approved.edges, price, np.inf)
     order = np.lexsort((~has_room, edge_price, product))
     products, first = np.unique(product[order], return_index=True)
     cheapest, cost = np.full(problem.value.size, NONE), np.full(problem.value.size, np.inf)
@@ -73,7 +77,8 @@ def left_out(
     tests: dict[Reason, Mask] = {
         "no_author": cheapest == NONE,
         "ineligible": ~some(eligible),
-        "excluded": ~some(allowed & able) & some(eligible & ~allowed),
+        "approved": ~some(allowed & able) & some(admitted & able),
+        "excluded": ~some(allowed & able) & some(eligible & ~admitted),
         "no_slot": ~some(allowed & able),
         "pinned_slots": np.isinf(cost),
         "tie": cost <= 0,

@@ -6,7 +6,7 @@ import numpy as np
 
 from coshare.analytics.filing.network import Bounds
 from coshare.analytics.runtime.compiled import Indices
-from coshare.assessment.eligibility import decisions_by_product, is_eligible
+from coshare.assessment.eligibility import decisions_by_product, exclusions, is_eligible
 from coshare.assessment.game import Assessment
 from coshare.graph_store.office import Decision
 
@@ -28,7 +28,10 @@ def _is_present(assessment: Assessment, decision: Decision) -> bool:
 
 
 def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> Bounds:
-    """The bounds of all arcs. A product with none of these decisions is `unsteered`."""
+    """The bounds of all arcs. A product with none of these decisions is `unsteered`.
+
+    They leave approvals aside: see `Approved.within`.
+    """
     bounds = assessment.network.bounds(assessment.unsteered)
     for publication_id, own in decisions_by_product(decisions).items():
         arcs, (lower, upper) = product_bounds(assessment, publication_id, own)
@@ -53,15 +56,6 @@ def product_bounds(
             rows.append((arc, is_used and half == 0 and author in pinned, is_used and is_open))
     arcs, lower, upper = np.array(rows, np.int64).T
     return arcs, Bounds(lower, upper)
-
-
-def exclusions(researcher_id: str, decisions: Iterable[Decision]) -> list[Decision]:
-    """The exclusions, among a product's decisions, that keep this author from filing it."""
-    return [
-        decision
-        for decision in decisions
-        if decision.decision == "exclude" and decision.researcher_id in (None, researcher_id)
-    ]
 
 
 def pinned_arc(assessment: Assessment, pin: Decision) -> int:

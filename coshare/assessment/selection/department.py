@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from coshare.assessment.game import Assessment
 from coshare.assessment.moves import Placement
-from coshare.assessment.selection.breaches import breaches, unknown_records
+from coshare.assessment.selection.breaches import against_approvals, breaches, unknown_records
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison, without
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
@@ -43,7 +43,7 @@ class DepartmentChoice(Comparison):
     @property
     def present_points(self) -> float:
         """Of what the department files without the choice."""
-        return round(sum(row.score for row in self._own(self.before)), 9)
+        return round(sum(row.score for row in self.before.filed_by(self.department)), 9)
 
     @property
     def filled_in(self) -> tuple[SelectedProduct, ...]:
@@ -75,10 +75,7 @@ class DepartmentChoice(Comparison):
 
     @property
     def _beyond(self) -> tuple[SelectedProduct, ...]:
-        return () if self.faults else without(self._own(self.after), self.rows)
-
-    def _own(self, selection: Choice) -> list[SelectedProduct]:
-        return _filed_by(selection.assessment.placement, self.department, selection.submissions)
+        return () if self.faults else without(self.after.filed_by(self.department), self.rows)
 
 
 def spans_departments(dataset: Dataset, rows: Sequence[Filed]) -> bool:
@@ -117,7 +114,7 @@ def check_choice(
     """
     assessment = selection.assessment
     placement, given = assessment.placement, weighed(assessment, filed)
-    rows = tuple(_filed_by(placement, department, given))
+    rows = tuple(placement.filed_by(department, given))
     chosen = {row.publication_id for row in rows}
     yielding = {it for it in earlier if it.decision == "pin" or it.publication_id in chosen}
     binding = [
@@ -129,6 +126,7 @@ def check_choice(
         *unknown_records(assessment, filed),
         *(_misplaced(placement, department, row) for row in without(given, rows)),
         *breaches(assessment, rows, binding),
+        *against_approvals(assessment, rows, [department]),
     )
     pinned = {_subject(it) for it in (*earlier, *binding) if it.decision == "pin"}
     is_repeat = earlier and pinned == {row[:2] for row in rows}
@@ -154,10 +152,10 @@ def _obeying(
     before = replace(selection.dataset, office=standing)
     dataset = _with(before, (Decision(row[0], "pin", row[1], note) for row in rows))
     placement, present = selection.assessment.placement, selection.submissions
-    start = [*without(present, _filed_by(placement, department, present)), *rows]
+    start = [*without(present, selection.filed_by(department)), *rows]
     after, barred = selection, None
     while barred is None or without(rows, after.submissions):
-        unwanted = {row[0] for row in _filed_by(placement, department, after.submissions)} - chosen
+        unwanted = {row[0] for row in after.filed_by(department)} - chosen
         if unwanted == barred:
             break
         links = (it for it in dataset.staff_only().authorships if it[1] in unwanted)
@@ -166,12 +164,6 @@ def _obeying(
         refuse_new_conflicts(before, dataset, selection.rules)
         after, barred = select(dataset, selection.rules, start), unwanted
     return after
-
-
-def _filed_by(
-    placement: Placement, department: str, rows: Iterable[SelectedProduct]
-) -> list[SelectedProduct]:
-    return [row for row in rows if placement.department(row[0], row[1]) == department]
 
 
 def _is_for(placement: Placement, department: str, decision: Decision) -> bool:

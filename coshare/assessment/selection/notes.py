@@ -33,6 +33,7 @@ def _notes(selection: BestFiling) -> Iterator[Remark]:
         yield Remark("not_proven_best", points=selection.shortfall)
     yield from _on_guesses(selection)
     yield from _on_decisions(selection)
+    yield from _on_approvals(selection)
     yield from on_author_counts(selection)
     yield from on_assumed_sharing(selection)
     filled, slots = sum(row.weight for row in selection.submissions), selection.assessment.slots
@@ -77,8 +78,16 @@ def _on_decisions(selection: BestFiling) -> Iterator[Remark]:
     if moved := len(selection.assessment.placement.moves):
         gain = _difference(selection.moved_total, selection.unsteered_total)
         yield Remark("moves_gain" if gain > 0 else "moves_cost", count=moved, points=abs(gain))
-    if cost := _difference(selection.moved_total, selection.submitted_total):
+    if cost := _difference(selection.moved_total, selection.reopened_total):
         yield Remark("decisions_cost", points=cost)
+
+
+def _on_approvals(selection: BestFiling) -> Iterator[Remark]:
+    for name, rows in selection.assessment.approved.lapsed.items():
+        ids = tuple(row[0] for row in rows)
+        yield Remark("approval_lapsed", ids, department=name, count=len(rows))
+    if (cost := _difference(selection.reopened_total, selection.submitted_total)) > 0:
+        yield Remark("approvals_cost", points=cost)
 
 
 def _on_unused_input(assessment: Assessment) -> Iterator[Remark]:

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from coshare.analytics.filing.network import Bounds
 from coshare.analytics.filing.optimum import Filing
 from coshare.assessment.game import UNITS, Assessment
 from coshare.graph_store.selection import Reserve
@@ -15,14 +16,16 @@ RESERVE_SHARE = 0.1
 FEWEST_RESERVES = 5
 
 
-def reserves_for(assessment: Assessment, filing: Filing) -> tuple[Reserve, ...]:
+def reserves_for(assessment: Assessment, filing: Filing, bounds: Bounds) -> tuple[Reserve, ...]:
     """Each department's best products left over, each with a filed one that it can replace.
 
     Any of the swaps can be made, alone or together, with no rule or decision broken. Someone at
     their maximum can replace only a product of their own, so half of each list is offered first
     to those with room, who can also stand in for a colleague.
+
+    `bounds` are those of the decisions alone, so that an approved department keeps its reserves.
     """
-    candidates, reserves = _Candidates(assessment, filing), []
+    candidates, reserves = _Candidates(assessment, filing, bounds), []
     for department, members in enumerate(assessment.departments.values()):
         owed = assessment.owed(assessment.agents(members))
         wanted = math.ceil(max(FEWEST_RESERVES, RESERVE_SHARE * owed))
@@ -37,9 +40,9 @@ def reserves_for(assessment: Assessment, filing: Filing) -> tuple[Reserve, ...]:
 class _Candidates:
     """The products left over and the filed ones, as edges. Each is offered in one swap only."""
 
-    def __init__(self, assessment: Assessment, filing: Filing) -> None:
+    def __init__(self, assessment: Assessment, filing: Filing, bounds: Bounds) -> None:
         self._assessment = assessment
-        network, problem, state = assessment.network, assessment.problem, filing.circulation.state
+        network, problem = assessment.network, assessment.problem
         weights, value = filing.weights, problem.value[problem.edge_good]
         department, pools = problem.edge_pool, problem.lendable.size
         # What is moved to a department is held by one more member, who only borrows its slots.
@@ -54,13 +57,13 @@ class _Candidates:
         self._taken = {(self._product[edge], int(department[edge])) for edge in filed.tolist()}
         self._filings = Counter(product for product, _ in self._taken)
 
-        allowed = ((state.upper > 0) | filing.barred)[network.first_half]
+        allowed = bounds.upper[network.first_half] > 0
         spare = np.flatnonzero(allowed & (weights == 0) & (value + rank > 0))
         self._spare = defaultdict(list)
         for edge in spare[np.lexsort((filled[agent[spare]], -rank[spare], -value[spare]))].tolist():
             self._spare[department[edge]].append(edge)
 
-        pinned = state.lower[network.first_half] + state.lower[network.filing][problem.edge_good]
+        pinned = bounds.lower[network.first_half] + bounds.lower[network.filing][problem.edge_good]
         loose = np.flatnonzero((weights == 1) & (pinned == 0))
         self._own, self._shared = defaultdict(list), defaultdict(list)
         for edge in loose[np.lexsort((-rank[loose], -value[loose]))].tolist():  # the weakest last

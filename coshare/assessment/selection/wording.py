@@ -16,6 +16,7 @@ from coshare.text import printable
 
 _MOST_NAMED = 6
 _DETAILED_NOTES = (
+    "approval_lapsed",
     "decisions_gone",
     "decisions_suspended",
     "filed_gone",

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection, Iterator, Mapping
 
+from coshare.assessment.logins import by_login
 from coshare.graph_store.model import Researcher, Seat, split_ids
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.matching.by_id import id_owners
@@ -31,6 +32,8 @@ def lay_staff(draft: Draft) -> None:
     find_cited_by_author_id(draft)
     with_ids = {key for key, it in staff.items() if any(map(it.values.get, AUTHOR_ID_COLUMNS))}
     draft.findings.notes += on_author_ids(draft.researchers, with_ids)
+    with_logins = {key for key, it in staff.items() if it.values.get("login")}
+    draft.findings.notes += on_logins(draft.researchers, with_logins)
     note_namesakes(draft, staff)
     note_similar_ids("similar_researcher_ids", draft.staff, staff, findings)
 
@@ -86,3 +89,11 @@ def on_author_ids(staff: Mapping[str, Researcher], given: Collection[str]) -> It
     if shared:
         (scheme, key), people = shared[0]
         yield Note.coded("", "shared_ids", count=len(shared), scheme=scheme, id=key, people=people)
+
+
+def on_logins(staff: Mapping[str, Researcher], given: Collection[str]) -> Iterator[Note]:
+    """Warn of a login that one of the people `given` shares, as it then opens nobody's page."""
+    bearers = by_login(staff.values()) if given else {}
+    shared = [ids for ids in bearers.values() if len(ids) > 1 and any(it in given for it in ids)]
+    if shared:
+        yield Note.coded("", "shared_logins", ids=sorted(key for ids in shared for key in ids))

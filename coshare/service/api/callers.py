@@ -13,7 +13,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.requests import Request
 
-from coshare.campaign.access import Roles, as_login
+from coshare.assessment.logins import as_login
+from coshare.campaign.access import Roles
 from coshare.campaign.log import Editor
 from coshare.service.checks import is_loopback
 from coshare.service.config import ServiceConfig

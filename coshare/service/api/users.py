@@ -1,3 +1,74 @@
+"""The routes that tell callers who they are, and by which the office manages roles."""
+
 from fastapi import APIRouter
+from pydantic import BaseModel, ConfigDict, Field
+
+from coshare.campaign import users
+from coshare.graph_store.users import Role
+from coshare.service.api.context import TheCaller, TheCampaigns, TheEditor, TheService, TheWindow
+from coshare.service.api.listing import Page
 
 router = APIRouter(prefix="/v1")
+
+
+class Me(BaseModel):
+    login: str | None = Field(description="Null for a token, and for whoever has not signed in.")
+    office: bool
+    reader: bool
+    departments: list[str] = Field(description="Those that the caller directs.")
+    researcher_id: str | None
+
+
+class NewRole(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    login: str
+    role: Role
+    department: str | None = Field(None, description="For a director.")
+    researcher_id: str | None = Field(None, description="For a researcher.")
+
+
+class UserRole(NewRole):
+    name: str | None = Field(description="The researcher's.")
+    source: str = Field(description="`office`, or `staff_list`.")
+    fault: str | None = Field(
+        description="Why it opens nothing: `shared_login`, `no_department` or `no_researcher`."
+    )
+
+
+class RoleReceipt(BaseModel):
+    log_entry: int = Field(description="To undo it by.")
+
+
+@router.get("/me")
+async def read_me(caller: TheCaller) -> Me:
+    """The caller's own login and roles."""
+    return Me(login=caller.login, **vars(caller.roles))
+
+
+@router.get("/users")
+def list_users(campaigns: TheCampaigns, window: TheWindow) -> Page[UserRole]:
+    """Every role of every login."""
+    rows = users.users_of(campaigns.current().dataset)
+    items = [UserRole(**it._asdict()) for it in window.of(rows)]
+    return Page(items=items, count=len(rows), offset=window.offset, limit=window.limit)
+
+
+@router.post("/users")
+def add_user(given: NewRole, service: TheService, editor: TheEditor) -> RoleReceipt:
+    """Give a login one more role."""
+    entry = users.add_user(service.store, editor, **given.model_dump())
+    return RoleReceipt(log_entry=entry.number)
+
+
+@router.delete("/users")
+def remove_user(
+    service: TheService,
+    editor: TheEditor,
+    login: str,
+    role: Role | None = None,
+    department: str | None = None,
+) -> RoleReceipt:
+    """Take away one role of a login, or all of them. That holds from their next request."""
+    entry = users.remove_user(service.store, editor, login, role, department)
+    return RoleReceipt(log_entry=entry.number)

@@ -15,6 +15,7 @@ from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import Choice, Slots
 from coshare.assessment.selection.notes import on_window
 from coshare.campaign.access import Directory
+from coshare.campaign.answers import Answers, answers_to
 from coshare.campaign.costs import Costs, costs_of
 from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit
@@ -100,6 +101,10 @@ class CampaignView:
         return self._known_costs
 
     @cached_property
+    def answers(self) -> Answers:
+        return answers_to(self.selection)
+
+    @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.dataset)
 
@@ -168,9 +173,10 @@ class CampaignView:
 
     @property
     def faults(self) -> int:
-        """How often the selection or the filed list falls foul of a rule or a decision."""
+        """How often the selection or the filed list falls foul of a rule, decision or approval."""
         outside = self.of_other_years.publications if self.of_other_years else ()
-        return sum(map(len, (self.broken, self.selection.conflicts, self.short, outside)))
+        lapsed = self.selection.assessment.approved.lapsed.values()
+        return sum(map(len, (self.broken, self.selection.conflicts, self.short, outside, *lapsed)))
 
     @cached_property
     def slots(self) -> Slots:

@@ -67,7 +67,7 @@ def shown(page):
 
 def part(page, name):
     """The words of the section that has this id."""
-    return words(re.search(rf'(?s)<section class="card" id="{name}".*?</section>', page.text)[0])
+    return words(re.search(rf'(?s)<section class="card[^"]*" id="{name}".*?</section>', page.text)[0])
 
 
 def compute(user, **options):

@@ -1,3 +1,172 @@
-from fastapi import APIRouter
+"""A director's pages: their department's selection, the cost of a change to it, and its approval.
 
-router = APIRouter()
+They show what a director's link and workbook do, and nothing of another department but the fact
+that it files a shared product. The office may open any department's.
+"""
+
+from collections.abc import Mapping
+
+from fastapi import APIRouter, HTTPException, Response
+
+from coshare.assessment.preferences import preferences_in
+from coshare.assessment.selection.comparison import Comparison
+from coshare.campaign import approvals, directing
+from coshare.campaign.access import Need
+from coshare.campaign.choices import own_decisions
+from coshare.campaign.directing import Change
+from coshare.errors import InputError
+from coshare.export.directors import director_workbook
+from coshare.export.file_names import file_names
+from coshare.service.desk.addresses import address
+from coshare.service.desk.paging import paged
+from coshare.service.desk.routes.shared import shown_page
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.visit import TheVisit, Visit, download
+
+router = APIRouter(prefix="/director")
+
+
+@router.get("")
+def show_selection(visit: TheVisit, name: str = "", page: int = 1, staff: int = 1) -> Response:
+    campaign = visit.campaign
+    visit.caller.roles.require(Need("director", name))
+    if not _exists(visit, name):
+        return _page(visit, name, "director-nothing")
+    selection, members = campaign.selection, campaign.index.members[name]
+    place = {person.id: number for number, person in enumerate(members)}
+    rows = sorted(
+        selection.filed_by(name), key=lambda it: (place.get(it[1], len(place)), -it.score)
+    )
+    own = own_decisions(campaign.dataset.office, name)
+    moves = selection.assessment.placement.moves
+    return _page(
+        visit,
+        name,
+        "director",
+        rows=paged(rows, page),
+        members=paged(members, staff),
+        stamp=approvals.stamp_of(selection, name),
+        changed=dict(sorted((it.publication_id, it) for it in sorted(own, key=repr))),
+        own_changes=directing.without_own_decisions(selection, name),
+        moved_in=[
+            (key, author.id)
+            for key in sorted(key for key, department in moves.items() if department == name)
+            for author in campaign.index.authors_of(key)
+            if author.id not in place and key not in campaign.filings
+        ],
+    )
+
+
+@router.get("/person")
+def show_person(visit: TheVisit, name: str = "", id: str = "", page: int = 1) -> Response:
+    campaign = visit.campaign
+    _require(visit, name)
+    if all(person.id != id for person in campaign.index.members[name]):
+        raise HTTPException(404)
+    filed = {
+        row.publication_id for row in campaign.selection.submissions if row.researcher_id == id
+    }
+    written = sorted(campaign.index.publications_of(id), key=lambda it: it.id not in filed)
+    return _page(
+        visit,
+        name,
+        "director-person",
+        person=campaign.dataset.researchers[id],
+        products=paged(written, page),
+        left_out=campaign.selection.left_out_for(id),
+    )
+
+
+@router.get("/change")
+def show_change(visit: TheVisit, name: str = "") -> Response:
+    """What a change would cost, before it is made."""
+    _require(visit, name)
+    selection, change = visit.campaign.selection, _asked(visit.request.query_params)
+    try:
+        effect, refusal = directing.appraise_change(selection, name, change), None
+    except InputError as error:
+        if error.code == "directing.not_own":
+            raise HTTPException(404) from None
+        effect, refusal = None, error.worded(visit.lang)
+    return _page(
+        visit,
+        name,
+        "director-change",
+        change=change,
+        effect=effect,
+        refusal=refusal,
+        stamp=effect and _stamp(effect, name),
+        replaceable=sorted(selection.filed_by(name), key=lambda it: it.score / it.weight),
+    )
+
+
+@router.post("/change")
+def make_change(visit: TheVisit) -> Response:
+    """It is made only if it still does what its page showed."""
+    campaign, name, change = visit.campaign, visit.form.get("name", ""), _asked(visit.form)
+    _require(visit, name)
+    selection, store = campaign.selection, visit.service.store
+    if visit.form.get("stamp") != _stamp(directing.appraise_change(selection, name, change), name):
+        return visit.refuse(visit.text("director.look_again"))
+    outcome = directing.apply_change(
+        store, campaign.rules, visit.editor, name, change, current=selection
+    )
+    visit.desk.campaigns.follow(campaign, outcome.after)
+    said = visit.words.entry(outcome.entry), tuple(visit.words.effects_within(outcome, name))
+    return visit.back(Notice("done", *said, outcome.entry.number), address("director", name=name))
+
+
+@router.post("/approve")
+def approve(visit: TheVisit) -> Response:
+    campaign, name = visit.campaign, visit.form.get("name", "")
+    _require(visit, name)
+    store, stamp = visit.service.store, visit.field("stamp")
+    outcome = approvals.approve(
+        store, campaign.rules, visit.editor, name, stamp, current=campaign.selection
+    )
+    visit.desk.campaigns.follow(campaign, outcome.after)
+    return visit.back(Notice("done", visit.words.entry(outcome.entry), (), outcome.entry.number))
+
+
+@router.get("/report")
+def read_report(visit: TheVisit, name: str = "") -> Response:
+    visit.caller.roles.require(Need("director", name))
+    return shown_page(visit, "department", name)
+
+
+@router.get("/workbook")
+def download_workbook(visit: TheVisit, name: str = "") -> Response:
+    _require(visit, name)
+    chosen = visit.campaign.selection
+    book = director_workbook(chosen.dataset, chosen.submissions, chosen.advice, visit.lang, name)
+    return download(f"{file_names([name or visit.text('word.no_department')])[0]}.xlsx", book)
+
+
+def _require(visit: Visit, department: str) -> None:
+    """The role comes first, so that a refusal does not tell which departments there are."""
+    visit.caller.roles.require(Need("director", department))
+    if not _exists(visit, department):
+        raise HTTPException(404)
+
+
+def _exists(visit: Visit, department: str) -> bool:
+    return visit.campaign.can_select and department in visit.campaign.index.members
+
+
+def _page(visit: Visit, name: str, template: str, /, **context: object) -> Response:
+    campaign = visit.campaign
+    if _exists(visit, name):
+        stated = preferences_in(campaign.dataset)
+        context["answer"] = campaign.answers.departments[name]
+        context["ranks"] = {(it.publication_id, it.researcher_id): it.preference for it in stated}
+    step = name if name in visit.caller.roles.departments else "answers"
+    return visit.step_page(step, template, name=name, **context)
+
+
+def _asked(fields: Mapping[str, str]) -> Change:
+    add = (fields["add"], fields.get("under", "")) if fields.get("add") else None
+    return Change(add, fields.get("withdraw") or None, fields.get("restore") or None)
+
+
+def _stamp(effect: Comparison, department: str) -> str:
+    return f"{approvals.stamp_of(effect.after, department)}:{effect.cost}"

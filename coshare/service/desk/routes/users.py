@@ -1,3 +1,55 @@
-from fastapi import APIRouter
+"""Who may sign in, and with which roles."""
 
-router = APIRouter()
+from fastapi import APIRouter, Response
+
+from coshare.campaign import users
+from coshare.errors import InputError
+from coshare.graph_store.office import LogEntry
+from coshare.ingest.wording import named
+from coshare.service.desk.paging import WordSearch, paged, searchable
+from coshare.service.desk.sessions import Notice
+from coshare.service.desk.visit import TheVisit, Visit
+
+router = APIRouter(prefix="/users")
+
+
+@router.get("")
+def show_users(visit: TheVisit, q: str = "", page: int = 1) -> Response:
+    every, search = users.users_of(visit.campaign.dataset), WordSearch(q)
+    found = [it for it in every if not q or search.finds(searchable(*it[:5]))]
+    return visit.step_page(
+        "users",
+        "users",
+        query=q,
+        any_users=bool(every),
+        page=paged(sorted(found, key=lambda it: not it.fault), page),
+        signs_people_in=bool(visit.service.config.service.user_header),
+    )
+
+
+@router.post("/add")
+def add_user(visit: TheVisit) -> Response:
+    role, form = visit.field("role"), visit.form
+    person = _person(visit, form["person"]) if form.get("person", "").strip() else None
+    store, login = visit.service.store, form.get("login", "")
+    return _done(
+        visit, users.add_user(store, visit.editor, login, role, form.get("department"), person)
+    )
+
+
+@router.post("/remove")
+def remove_user(visit: TheVisit) -> Response:
+    meant = visit.field("login"), visit.field("role"), visit.form.get("department")
+    return _done(visit, users.remove_user(visit.service.store, visit.editor, *meant))
+
+
+def _person(visit: Visit, typed: str) -> str:
+    people = visit.campaign.index.people_meant(typed)
+    if len(people) != 1:
+        code = "users.several" if people else "users.nobody"
+        raise InputError.coded(code, given=typed, people=list(map(named, people)))
+    return people[0].id
+
+
+def _done(visit: Visit, entry: LogEntry) -> Response:
+    return visit.back(Notice("done", visit.words_now().entry(entry), (), entry.number))

@@ -81,6 +81,7 @@ class LogWording(RulesWording):
             "others": self._listed(detail.get("publications", ()), self._title),
             "number": entry.undoes,
             "name": self._quoted(detail.get("name", "")),
+            "roles": [self._language.text(f"users.role.{it}") for it in detail.get("roles", ())],
             "grade": self._grade(detail.get("grade")),
             "reviewer": detail.get("reviewer"),
             "chances": self._chances(detail.get("chances")),

@@ -55,6 +55,24 @@ class SelectionWording(LogWording):
             if move in moves
         )
 
+    def effects_within(self, change: Comparison, department: str) -> Iterator[str]:
+        """As `effects`, for a director: of the other departments, only whether they are touched."""
+        yield self.cost_to_all(change)
+        placement, is_wider = change.after.assessment.placement, False
+        for move, rows in change.moves().items():
+            if own := placement.filed_by(department, rows):
+                yield self._text(f"effect.{move}", products=self.filings(own, len(own)))
+            is_wider |= len(own) < len(rows)
+        if is_wider:
+            yield self._text("director.elsewhere")
+
+    def cost_to_all(self, change: Comparison) -> str:
+        """What a change costs the institution, without its total."""
+        kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
+        is_rough = change.margin or self._campaign.grades.any_guess
+        code = f"director.cost.{kind}{'_about' if is_rough else ''}"
+        return self._text(code, points=self.difference(abs(change.cost)))
+
     def displaced(self, outcome: Outcome) -> Iterator[str]:
         """The decisions that an edit has taken the place of, and who had made them."""
         for decision, entry in outcome.displaced:

@@ -1,0 +1,29 @@
+"""The logins in the staff list, by which the institution's sign-in names its people."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from string import ascii_lowercase, ascii_uppercase
+
+from coshare.graph_store.model import Researcher
+
+_LOWER = str.maketrans(ascii_uppercase, ascii_lowercase)
+
+
+def as_login(text: str) -> str:
+    """A login as it is compared: in any case of A to Z.
+
+    Other letters stay as they are, or the Kelvin sign would sign in as a "k".
+
+    >>> as_login(" A.Verdi@Example.org ")
+    'a.verdi@example.org'
+    """
+    return text.strip().translate(_LOWER)
+
+
+def by_login(people: Iterable[Researcher]) -> dict[str, list[str]]:
+    """The ids of those who bear each login. Whoever has left, or is external, bears none."""
+    bearers = defaultdict(list)
+    for person in people:
+        if person.login and not (person.former or person.external):
+            bearers[as_login(person.login)].append(person.id)
+    return dict(bearers)

@@ -1,0 +1,134 @@
+"""A director's changes to their own department's selection.
+
+A change becomes pins and exclusions on that department's authorships. It may take the place of the
+department's earlier ones, and never of the office's. No refusal tells of another department.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from coshare.assessment.rules.model import Rules
+from coshare.assessment.selection.choice import Choice, select
+from coshare.assessment.selection.comparison import Comparison
+from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
+from coshare.campaign.access import Need
+from coshare.campaign.approvals import refuse_approved
+from coshare.campaign.choices import own_decisions
+from coshare.campaign.decisions import Filing
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import Action, Editor
+from coshare.campaign.selection import Outcome, commit_solved
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Decision
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.selection import SelectedProduct
+from coshare.ingest.derivation.following import with_followed
+from coshare.ingest.topics import topic
+
+
+class Change(NamedTuple):
+    """One step of a director's. What it leaves open is settled in the way that costs least."""
+
+    add: Filing | None = None
+    """A product to file, with the author to file it under."""
+    withdraw: str | None = None
+    """A product that the department is not to file under any name."""
+    restore: str | None = None
+    """A product on which the department takes back all that it has decided."""
+
+    @property
+    def products(self) -> list[str]:
+        keys = self.add and self.add[0], self.withdraw, self.restore
+        return [key for key in keys if key]
+
+    @property
+    def kind(self) -> str:
+        """Its name in the log."""
+        if self.add:
+            return "department_swap" if self.withdraw else "department_pin"
+        return "department_exclude" if self.withdraw else "department_lift"
+
+
+def appraise_change(selection: Choice, department: str, change: Change) -> Comparison:
+    """What a change would do. It stores nothing."""
+    dataset = _changed(selection, selection.dataset, department, change, None)
+    return Comparison(selection, select(dataset, selection.rules, selection.submissions))
+
+
+def apply_change(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    department: str,
+    change: Change,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Make a change, in one entry of the log."""
+
+    def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
+        edit.set_tables(_changed(before, edit.graph, department, change, editor.reason).office)
+        return before.submissions
+
+    first, *others = change.products or [""]
+    detail = {"department": [department], "publications": others}
+    need = Need("director", department)
+    action = Action(change.kind, first, change.add and change.add[1], detail, need=need)
+    return commit_solved(store, rules, editor, action, plan, current)
+
+
+def without_own_decisions(selection: Choice, department: str) -> Comparison:
+    """From the selection with none of a department's own decisions, to the present one."""
+    office = selection.dataset.office
+    if not (own := own_decisions(office, department)):
+        return Comparison(selection, selection)
+    dataset = replace(selection.dataset, office=replace(office, decisions=office.decisions - own))
+    return Comparison(select(dataset, selection.rules, selection.submissions), selection)
+
+
+def _changed(
+    selection: Choice, dataset: Dataset, department: str, change: Change, note: str | None
+) -> Dataset:
+    office, products = dataset.office, change.products
+    refuse_approved(office, department)
+    if not products or len(set(products)) < len(products):
+        raise InputError.coded("directing.no_change")
+    own = {it for it in own_decisions(office, department) if it.publication_id in products}
+    others = {topic(it): it.decision for it in office.decisions - own}
+    wanted = _decisions(selection, department, change, note)
+    if any(others.get(topic(it), it.decision) != it.decision for it in wanted):
+        raise InputError.coded("directing.held_elsewhere")
+    new = {it for it in wanted if topic(it) not in others}
+    if {(topic(it), it.decision) for it in new} == {(topic(it), it.decision) for it in own}:
+        raise InputError.coded("directing.no_change")
+    cleared = replace(dataset, office=replace(office, decisions=office.decisions - own))
+    after = with_followed(cleared, "decisions", new)
+    try:
+        refuse_new_conflicts(dataset, after, selection.rules)
+    except ConflictError as error:
+        code = error.conflicts[0].code
+        is_own = code in ("person_limit", "department_limit", "ineligible")
+        raise InputError.coded(f"directing.{code if is_own else 'held_elsewhere'}") from None
+    return after
+
+
+def _decisions(
+    selection: Choice, department: str, change: Change, note: str | None
+) -> list[Decision]:
+    """An id that is another department's is refused just as an unknown one is."""
+    placement, authorships = (
+        selection.assessment.placement,
+        selection.assessment.dataset.authorships,
+    )
+    products = change.products
+    own = {
+        (key, name)
+        for name, key in authorships
+        if key in products and placement.department(key, name) == department
+    }
+    barred = [Decision(key, "exclude", name, note) for key, name in own if key == change.withdraw]
+    if (change.add and change.add not in own) or (change.withdraw and not barred):
+        raise InputError.coded("directing.not_own")
+    return [*barred, Decision(change.add[0], "pin", change.add[1], note)] if change.add else barred

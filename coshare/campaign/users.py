@@ -1,0 +1,171 @@
+"""Give roles to logins, and take them away."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple, get_args
+
+from coshare.assessment.logins import as_login
+from coshare.assessment.moves import spelled_as_known
+from coshare.campaign.access import Directory
+from coshare.campaign.edit import Edit, commit_slow
+from coshare.campaign.log import Action, Editor
+from coshare.campaign.replay import rederive
+from coshare.errors import InputError
+from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Correction, LogEntry
+from coshare.graph_store.protocol import Store
+from coshare.graph_store.users import Grant, Role
+from coshare.ingest.topics import with_rows
+from coshare.text import spelling
+
+ROLES: tuple[Role, ...] = get_args(Role)
+LONGEST_LOGIN = 255
+
+
+class User(NamedTuple):
+    """One role of one login, as the office's list shows it."""
+
+    login: str
+    role: Role
+    department: str | None
+    researcher_id: str | None
+    name: str | None
+    """The researcher's."""
+    source: str
+    """`office` for a grant, or `staff_list`."""
+    fault: str | None = None
+    """Why it opens nothing: `shared_login`, `no_department` or `no_researcher`."""
+
+
+def users_of(dataset: Dataset) -> list[User]:
+    """Every role, those of the office first."""
+    directory, people = Directory(dataset), dataset.staff_only().researchers
+    departments, found = {it.department for it in people.values()}, []
+    for login in directory.logins:
+        grants, listed = list(directory.grants_of(login)), directory.listed.get(login, ())
+        is_shared = len(listed) > 1 and all(it.role != "researcher" for it in grants)
+        grants += [Grant(login, "researcher", None, key) for key in listed if is_shared]
+        for grant in grants:
+            person, is_granted = (
+                people.get(grant.researcher_id or ""),
+                grant in dataset.office.grants,
+            )
+            faults = {
+                "no_department": grant.department and grant.department not in departments,
+                "no_researcher": grant.researcher_id and not person,
+                "shared_login": grant.researcher_id and is_shared,
+            }
+            row = (
+                login,
+                grant.role,
+                grant.department,
+                grant.researcher_id,
+                person.name if person else None,
+            )
+            source = "office" if is_granted else "staff_list"
+            found.append(User(*row, source, next(filter(faults.get, faults), None)))
+    return sorted(found, key=lambda it: (ROLES.index(it.role), it.login, it.department or ""))
+
+
+def add_user(
+    store: Store,
+    editor: Editor,
+    login: str,
+    role: str,
+    department: str | None = None,
+    researcher_id: str | None = None,
+) -> LogEntry:
+    """Give a login one more role. A login is one researcher, so a second replaces the first."""
+    login, kind = _as_given(login), _as_role(role)
+    for value, needed_by, code in (
+        (department, "director", "department"),
+        (researcher_id, "researcher", "researcher"),
+    ):
+        if bool(value) != (kind == needed_by):
+            raise InputError.coded(f"users.{code}_{'unused' if value else 'needed'}")
+
+    def action(edit: Edit) -> LogEntry:
+        graph = edit.graph
+        name = _known_department(graph, department) if department else None
+        if researcher_id and researcher_id not in graph.staff_only().researchers:
+            raise InputError.coded("campaign.no_researcher", id=researcher_id)
+        grant = Grant(login, kind, name, researcher_id or None)
+        if grant in Directory(graph).grants_of(login):
+            raise InputError.coded("users.has_role", login=login)
+        edit.set_tables(replace(graph.office, grants=with_rows(graph.office.grants, [grant])))
+        return edit.log(editor, _logged(f"grant_{kind}", login, [grant]))
+
+    return commit_slow(store, action)
+
+
+def remove_user(
+    store: Store, editor: Editor, login: str, role: str | None = None, department: str | None = None
+) -> LogEntry:
+    """Take away one role, or without `role` all of them.
+
+    Where the staff list makes them a researcher, a correction clears that login. It stands over
+    later lists until it is lifted.
+    """
+    login, kind = as_login(login), role and _as_role(role)
+
+    def is_meant(grant: Grant) -> bool:
+        is_role = not kind or grant.role == kind
+        is_there = not department or spelling(grant.department or "") == spelling(department)
+        return grant.login == login and is_role and is_there
+
+    def action(edit: Edit) -> LogEntry:
+        graph, tables = edit.graph, edit.tables
+        listed = Directory(graph).listed.get(login, ())
+        implied = list(filter(is_meant, (Grant(login, "researcher", None, it) for it in listed)))
+        granted = frozenset(filter(is_meant, tables.grants))
+        if not granted and not implied:
+            raise InputError.coded("users.lacks_role", login=login)
+        staying = tables.grants - granted
+        refuse_lockout(editor, staying)
+        cleared = (Correction("login", "null", it.researcher_id) for it in implied)
+        corrections = with_rows(tables.corrections, cleared)
+        if implied:
+            rederive(edit, replace(tables, grants=staying, corrections=corrections))
+        else:
+            edit.set_tables(replace(graph.office, grants=staying))
+        return edit.log(editor, _logged("revoke_role", login, [*granted, *implied]))
+
+    return commit_slow(store, action)
+
+
+def refuse_lockout(editor: Editor, grants: Iterable[Grant]) -> None:
+    """Somebody who is signed in may not leave the office without any login."""
+    if editor.login and not any(grant.role == "office" for grant in grants):
+        raise InputError.coded("users.last_of_office")
+
+
+def _as_given(login: str) -> str:
+    login = as_login(login)
+    if not login or len(login) > LONGEST_LOGIN or not login.isprintable():
+        raise InputError.coded("users.bad_login", most=LONGEST_LOGIN)
+    return login
+
+
+def _as_role(role: str) -> Role:
+    for known in ROLES:
+        if known == role.strip().lower():
+            return known
+    raise InputError.coded("users.no_role", given=role, known=ROLES)
+
+
+def _known_department(graph: Dataset, given: str) -> str:
+    known = {it.department for it in graph.researchers.values() if it.department}
+    if (name := spelled_as_known(given, known)) not in known:
+        raise InputError.coded("assessment.no_department", name=given, known=sorted(known))
+    return name
+
+
+def _logged(action: str, login: str, grants: list[Grant]) -> Action:
+    detail = {
+        "name": login,
+        "roles": [role for role in ROLES if any(it.role == role for it in grants)],
+        "department": sorted(it.department for it in grants if it.department),
+    }
+    return Action(
+        action, None, next(filter(None, (it.researcher_id for it in grants)), None), detail
+    )
