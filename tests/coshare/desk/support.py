@@ -67,7 +67,8 @@ def shown(page):
 
 def part(page, name):
     """The words of the section that has this id."""
-    return words(re.search(rf'(?s)<section class="card[^"]*" id="{name}".*?</section>', page.text)[0])
+    section = rf'(?s)<section class="card[^"]*" id="{name}".*?</section>'
+    return words(re.search(section, page.text)[0])
 
 
 def compute(user, **options):

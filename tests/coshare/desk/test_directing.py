@@ -13,6 +13,7 @@ from tests.coshare.desk.support import (
     DUST,
     HOSTILE,
     LENSES,
+    MIRRORS,
     QUASARS,
     notice,
     part,
@@ -74,6 +75,18 @@ def test_a_change_is_priced_before_it_is_made_and_logged_under_the_login(office,
     change(head, restore=DUST)
     change(head, restore=COMETS)
     assert (DUST in filed(office), COMETS in filed(office)) == (False, True)
+
+
+def test_a_shared_product_is_withdrawn_from_all_its_authors_as_one_change(office, head):
+    page = change(head, withdraw=MIRRORS)
+    assert MIRRORS not in filed(office)
+    assert part(page, "changes").count("Withdrawn") == 1
+
+
+def test_a_scenario_says_that_it_keeps_an_approved_department(office, head):
+    head.send("director/approve", **PHYSICS)
+    office.api.post("/v1/scenarios", json={"name": "Less", "without": ["cy"]}).raise_for_status()
+    assert "have approved their selection" in shown(office.open("scenario", name="Less"))
 
 
 def test_a_change_whose_cost_has_changed_since_its_preview_is_not_made(office, head):

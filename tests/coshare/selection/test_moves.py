@@ -183,7 +183,7 @@ def test_a_move_is_logged_with_its_cost_replaces_the_last_and_is_undone(imported
     with open_store("coshare.db") as store:
         first = decisions.move(store, REF, editor, "A3", "law")
         assert (first.entry.action, first.cost) == ("move", -2)
-        assert costs_of(store, first.after) == (0, -2, 0, 0, 0)
+        assert costs_of(store, first.after) == (0, -2, 0, 0, 0, 0)
         second = decisions.move(store, REF, editor, "A3", "Art")
         assert (second.cost, second.displaced) == (2, [(TO_LAW, first.entry)])
         assert undo(store, editor).after.submissions == first.after.submissions

@@ -27,7 +27,9 @@ router = APIRouter(prefix="/director")
 
 
 @router.get("")
-def show_selection(visit: TheVisit, name: str = "", page: int = 1, staff: int = 1) -> Response:
+def show_selection(
+    visit: TheVisit, name: str = "", page: int = 1, staff: int = 1, changes: int = 1
+) -> Response:
     campaign = visit.campaign
     visit.caller.roles.require(Need("director", name))
     if not _exists(visit, name):
@@ -37,7 +39,8 @@ def show_selection(visit: TheVisit, name: str = "", page: int = 1, staff: int = 
     rows = sorted(
         selection.filed_by(name), key=lambda it: (place.get(it[1], len(place)), -it.score)
     )
-    own = own_decisions(campaign.dataset.office, name)
+    own = sorted(own_decisions(campaign.dataset.office, name), key=lambda it: it.decision == "pin")
+    kinds, known = {it.publication_id: it.decision for it in own}, campaign.dataset.publications
     moves = selection.assessment.placement.moves
     return _page(
         visit,
@@ -46,7 +49,7 @@ def show_selection(visit: TheVisit, name: str = "", page: int = 1, staff: int = 
         rows=paged(rows, page),
         members=paged(members, staff),
         stamp=approvals.stamp_of(selection, name),
-        changed=dict(sorted((it.publication_id, it) for it in sorted(own, key=repr))),
+        changed=paged(sorted(it for it in kinds.items() if it[0] in known), changes, 10),
         own_changes=directing.without_own_decisions(selection, name),
         moved_in=[
             (key, author.id)

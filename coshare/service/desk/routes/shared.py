@@ -9,6 +9,7 @@ from coshare.graph_store.sharing import LinkKind
 from coshare.reports.explanation import explanation_page
 from coshare.reports.site import group_page
 from coshare.service.api.explanations import explained
+from coshare.service.desk.addresses import SHARED, within
 from coshare.service.desk.banner import with_banner
 from coshare.service.desk.visit import PageReader, TheReader
 
@@ -18,15 +19,9 @@ router = APIRouter()
 class NoResultsError(HTTPException):
     """No run is on show."""
 
-    def __init__(self) -> None:
-        super().__init__(503)
-
 
 class NotInRunError(HTTPException):
-    """The link's subject came after the run that is shown, or had left before it."""
-
-    def __init__(self) -> None:
-        super().__init__(503)
+    """The person or the group came after the run that is shown, or had left before it."""
 
 
 @router.get("/{secret}")
@@ -42,11 +37,12 @@ def shown_page(
 ) -> Response:
     """What the run on show says of one researcher or group, and of nobody else."""
     view = reader.service.current.shown
+    status = 503 if within(reader.request.scope["path"], SHARED) else 404  # a link is worth keeping
     if view is None:
-        raise NoResultsError
+        raise NoResultsError(status)
     results, options = view.results, reader.desk.report_options(reader.lang)
     if (name := subject_in(results, kind, subject, reader.campaign.dataset.office)) is None:
-        raise NotInRunError
+        raise NotInRunError(status)
     if kind == "researcher":
         explanation = explained(view, "researcher", name)
         page = explanation_page(explanation, results, options, shared=True)
