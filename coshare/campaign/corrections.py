@@ -76,30 +76,18 @@ def correct_publication(
 
     A score becomes the office's grade. `authors` are added to those that it has.
     """
-    key, values = _read("publication", key, cells, PUBLICATION_COLUMNS, options)
-    columns = dict(values)
-    score, merit_class = columns.pop("score", None), columns.pop("merit_class", None)
-    if score is None and (add or "score" in values):
-        raise InputError.coded("campaign.score_needed", id=key)
+    key, values = read_publication(key, cells, options, add=add)
     if add and not authors:
         raise InputError.coded("campaign.author_needed", id=key)
+    columns, grade = _grade_apart(key, values)
 
     def plan(edit: Edit) -> Office:
-        graph = edit.graph
-        if key in absorbed_ids(graph.publications) or not (add or key in graph.publications):
-            raise absent_publication(graph, key)
-        _require("publication", key, graph.publications, absent=add)
-        for person in authors:
-            _require("researcher", person, graph.researchers)
-        links = [Correction(EXISTS, "true", person, key) for person in authors]
-        detail["old"] = _old_values(old := graph.publications.get(key), columns)
-        if score is not None:
-            if old and not old.unscored:
-                detail["was"] = standing_grade(old)
-            graph = with_followed(graph, "grades", [Grade(key, score, merit_class)])
-        return _with(graph, [*_rows(columns, add, publication_id=key), *links])
+        detail["old"] = _old_values(old := edit.graph.publications.get(key), columns)
+        if grade and old and not old.unscored:
+            detail["was"] = standing_grade(old)
+        return with_publication(edit.graph, key, values, add, authors)
 
-    shown = columns | ({} if score is None else {"score": merit_class or score})
+    shown = columns | ({"score": grade.merit_class or grade.score} if grade else {})
     name = "add_publication" if add else "correct_publication"
     detail: dict[str, object] = {
         "values": shown | ({"authors": ", ".join(authors)} if authors else {})
@@ -114,13 +102,11 @@ def set_authorship(
 
     def plan(edit: Edit) -> Office:
         graph = edit.graph
-        _require("researcher", researcher_id, graph.researchers)
-        if publication_id not in known_publications(graph):
-            raise absent_publication(graph, publication_id)
+        require_known(graph, researcher_id, publication_id)
         if not exists and (researcher_id, publication_id) not in graph.authorships:
             fields = {"researcher": researcher_id, "id": publication_id}
             raise InputError.coded("campaign.no_authorship", **fields)
-        return _with(graph, [Correction(EXISTS, json.dumps(exists), researcher_id, publication_id)])
+        return with_authorship(graph, researcher_id, publication_id, exists=exists)
 
     name = "add_authorship" if exists else "remove_authorship"
     return _commit(store, editor, Action(name, publication_id, researcher_id), plan)
@@ -199,6 +185,54 @@ def standing_grade(product: Publication) -> str | float:
     return product.awarded or (not is_overruled and product.merit_class) or product.score
 
 
+def read_publication(
+    key: str, cells: Cells, options: ReadOptions, *, add: bool
+) -> tuple[str, dict[str, Any]]:
+    """A product's id and values as an import would take them. One to `add` needs a score."""
+    key, values = _read("publication", key, cells, PUBLICATION_COLUMNS, options)
+    if values.get("score") is None and (add or "score" in values):
+        raise InputError.coded("campaign.score_needed", id=key)
+    return key, values
+
+
+def require_known(graph: Dataset, researcher_id: str, publication_id: str) -> None:
+    """Refuse an unknown person, and a product that is neither in the graph nor held outside it."""
+    _require("researcher", researcher_id, graph.researchers)
+    if publication_id not in known_publications(graph):
+        raise absent_publication(graph, publication_id)
+
+
+def with_publication(
+    graph: Dataset, key: str, values: Mapping[str, Any], add: bool, authors: Sequence[str]
+) -> Office:
+    """The office's tables with these values and further authors for a product."""
+    if key in absorbed_ids(graph.publications) or not (add or key in graph.publications):
+        raise absent_publication(graph, key)
+    _require("publication", key, graph.publications, absent=add)
+    for person in authors:
+        _require("researcher", person, graph.researchers)
+    links = [Correction(EXISTS, "true", person, key) for person in authors]
+    columns, grade = _grade_apart(key, values)
+    graded = with_followed(graph, "grades", [grade]) if grade else graph
+    return _with(graded, [*_rows(columns, add, publication_id=key), *links])
+
+
+def with_authorship(
+    graph: Dataset, researcher_id: str, publication_id: str, *, exists: bool
+) -> Office:
+    """The office's tables with an authorship added, or taken away."""
+    return _with(graph, [Correction(EXISTS, json.dumps(exists), researcher_id, publication_id)])
+
+
+def corrected(edit: Edit, editor: Editor, logged_as: Action, tables: Office) -> Effect:
+    """Give the office these tables, derive the graph, and log that with its warnings."""
+    before = edit.graph
+    notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph))
+    changes = edit.changes_since(before)
+    notes += tuple(on_corrected(before, changes, edit.graph))
+    return Effect(changes, notes, edit.log(editor, logged_as))
+
+
 def _commit(
     store: Store,
     editor: Editor,
@@ -211,14 +245,10 @@ def _commit(
     def action(edit: Edit) -> Effect:
         if rules:
             edit.presume(rules)
-        before = edit.graph
-        refuse_stale(before.office, editor, [logged_as.publication_id])
+        refuse_stale(edit.graph.office, editor, [logged_as.publication_id])
         if (tables := plan(edit)) == edit.tables:
             raise InputError.coded("campaign.nothing_to_correct")
-        notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph))
-        changes = edit.changes_since(before)
-        notes += tuple(on_corrected(before, changes, edit.graph))
-        return Effect(changes, notes, edit.log(editor, logged_as))
+        return corrected(edit, editor, logged_as, tables)
 
     return commit_slow(store, action)
 
@@ -244,6 +274,13 @@ def _read(
         raise InputError.coded(f"campaign.no_{kind}", id=key)
     [(key, (_, values))] = records.items()
     return key, {name: it for name, it in values.items() if name in (*cells, "merit_class")}
+
+
+def _grade_apart(key: str, values: Mapping[str, Any]) -> tuple[dict[str, Any], Grade | None]:
+    """A product's values without its score, and the office's grade that the score becomes."""
+    columns = dict(values)
+    score, merit_class = columns.pop("score", None), columns.pop("merit_class", None)
+    return columns, None if score is None else Grade(key, score, merit_class)
 
 
 def _require(kind: str, key: str, present: Mapping[str, object], *, absent: bool = False) -> None:

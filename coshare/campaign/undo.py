@@ -33,6 +33,7 @@ from coshare.campaign.rewinding import selection_after_undo, selection_without
 from coshare.campaign.selection import GRADING, Outcome, commit_solved
 from coshare.campaign.users import refuse_lockout
 from coshare.errors import InputError
+from coshare.graph_store.answers import Claim, Ranking
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset, merged_ids
 from coshare.graph_store.office import RULES, Correction, LogEntry
@@ -163,6 +164,8 @@ def _loses_ground(rows: Collection[Any], before: Dataset, after: Dataset) -> boo
 
 
 def _is_about_present(row: Any, graph: Dataset) -> bool:
+    if isinstance(row, Claim | Ranking):  # a researcher's answer waits for its record to return
+        return False
     if isinstance(row, MatchVerdict):
         ids = (row.subject, row.candidate) if row.kind == "duplicate" else ()
         return all(_present_id(key, graph) for key in ids) and (

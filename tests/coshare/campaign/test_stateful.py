@@ -15,7 +15,7 @@ from hypothesis.stateful import (
 )
 
 from coshare.assessment.budget.records import budget_from
-from coshare.campaign import budgets, corrections, decisions, grades
+from coshare.campaign import budgets, claims, corrections, decisions, grades, rankings, resolving
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import entries, rows_of, undone
@@ -70,6 +70,8 @@ PEOPLE = st.sampled_from("ABCD")
 PICK = st.integers(0, 50)
 SCORES = st.sampled_from([0.1, 0.7, 1])
 MARKS = st.sampled_from(["Eccellente", "Discreto+", "Elevato/Discreto"])
+
+ANSWERS = st.sampled_from(["accept", "add", "decline", "withdraw"])
 
 
 class Campaign(RuleBasedStateMachine):
@@ -227,6 +229,40 @@ class Campaign(RuleBasedStateMachine):
     @rule(members=st.sampled_from([2, 12]))
     def require_of_committees(self, members):
         self.attempt(set_requirements, RULES, ANNA, {"members": members})
+
+    def own(self, person, pick):
+        """A person's products, from one of them on."""
+        ids = sorted(key for name, key in self.store.snapshot().authorships if name == person)
+        return ids[pick % len(ids) :] if ids else []
+
+    @rule(person=PEOPLE, pick=st.none() | PICK)
+    def rank(self, person, pick):
+        ids = None if pick is None else self.own(person, pick)[::-1]
+        if outcome := self.attempt(rankings.rank, RULES, ANNA, person, ids):
+            assert outcome.cost == 0
+
+    @rule(person=PEOPLE, pick=PICK, answer=st.none() | ANSWERS, missing=st.booleans())
+    def report(self, person, pick, answer, missing):
+        if missing:
+            self.attempt(claims.report_missing, ANNA, person, f"Work {pick}")
+        elif own := self.own(person, pick):
+            self.attempt(claims.report_not_theirs, ANNA, person, own[0])
+        if answer:
+            self.answer_a_report(pick, answer)
+
+    @rule(pick=PICK, answer=ANSWERS)
+    def answer_a_report(self, pick, answer):
+        if not (found := claims.claims_in(self.store.snapshot().office)):
+            return
+        claim = found[pick % len(found)]
+        if answer == "withdraw":
+            self.attempt(claims.withdraw_claim, ANNA, claim.number)
+        elif answer == "decline":
+            self.attempt(resolving.decline_claim, ANNA, claim.number, "No")
+        else:
+            product = ("P6", {"score": 0.7}) if answer == "add" else (self.product(pick),)
+            given = product if claim.kind == "missing" else ()
+            self.attempt(resolving.accept_claim, ANNA, OPTIONS, claim.number, *given)
 
     @rule(pick=PICK)
     def undo_any(self, pick):

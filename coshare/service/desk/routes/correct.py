@@ -74,7 +74,7 @@ def save_product(visit: TheVisit) -> Response:
             _person_meant(visit, it) for it in form.get("authors", "").split(";") if it.strip()
         ]
     store, options = visit.service.store, visit.service.read_options
-    product = key or form.get("id", "").strip() or _new_id(visit, cells)
+    product = key or form.get("id", "").strip() or unused_id(visit, cells)
     return edited(
         visit,
         lambda: corrections.correct_publication(
@@ -151,8 +151,8 @@ def _person_meant(visit: Visit, typed: str) -> str:
     raise InputError.coded(code, person=typed.strip(), people=list(map(named, people)))
 
 
-def _new_id(visit: Visit, cells: Mapping[str, str]) -> str:
-    """For a product that is not there already.
+def unused_id(visit: Visit, cells: Mapping[str, str]) -> str:
+    """An id for a product that is not there already.
 
     No product of the log has had the id, so nothing that was decided on another can pass to it.
     """

@@ -3,7 +3,9 @@
 from fastapi import APIRouter, HTTPException, Response
 
 from coshare.assessment.owed import Owed
+from coshare.assessment.preferences import places_of
 from coshare.campaign.log import entries, publications_of
+from coshare.campaign.rankings import ranking_of
 from coshare.graph_store.model import merged_ids
 from coshare.graph_store.selection import DecisionCost
 from coshare.ingest.derivation.corrections import added_products
@@ -100,6 +102,8 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
         others=paged(others, page),
         candidates=others,
         left_out=left_out,
+        places=places_of(campaign.dataset, id),
+        ranking=ranking_of(campaign.dataset.office, id),
         closed={key for key, it in left_out.items() if it.reason in ("ineligible", "no_slot")},
         reserves={
             it.publication_id for it in campaign.selection.reserves if it.researcher_id == id
