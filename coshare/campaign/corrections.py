@@ -225,9 +225,15 @@ def with_authorship(
 
 
 def corrected(edit: Edit, editor: Editor, logged_as: Action, tables: Office) -> Effect:
-    """Give the office these tables, derive the graph, and log that with its warnings."""
+    """Give the office these tables, derive the graph, and log that with its warnings.
+
+    A correction may not take an approved product from its department.
+    """
     before = edit.graph
     notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph))
+    for note in notes:
+        if note.code == "approval_lapsed":
+            raise InputError.coded("approvals.would_lapse", **note.fields)
     changes = edit.changes_since(before)
     notes += tuple(on_corrected(before, changes, edit.graph))
     return Effect(changes, notes, edit.log(editor, logged_as))

@@ -96,6 +96,8 @@ def _changed(
     if not products or len(set(products)) < len(products):
         raise InputError.coded("directing.no_change")
     own = {it for it in own_decisions(office, department) if it.publication_id in products}
+    if change.restore and all(it.publication_id != change.restore for it in own):
+        raise InputError.coded("directing.no_change")
     others = {topic(it): it.decision for it in office.decisions - own}
     wanted = _decisions(selection, department, change, note)
     if any(others.get(topic(it), it.decision) != it.decision for it in wanted):

@@ -6,6 +6,7 @@ others. As soon as that is in doubt, `NeedsWholeGraphError` sends the post to an
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from coshare.assessment.grades.guesses import is_guessing
 from coshare.assessment.profile import profile_of
@@ -62,6 +63,8 @@ class PartEdit(Edit):
             raise NeedsWholeGraphError
         if self._estimating and _bears_on_estimates(self.graph, graph):
             raise NeedsWholeGraphError
+        if self.graph.office.approvals and _bears_on_filing(self.graph, graph):
+            raise NeedsWholeGraphError  # only the whole shows which approved rows lapse
         own = {name: getattr(graph.office, name) for name in ("preferences", *BY_PRODUCT)}
         super().set_derived(delivered, replace(graph, office=replace(self.graph.office, **own)))
 
@@ -74,6 +77,15 @@ def _bears_on_other_guesses(before: Dataset, after: Dataset) -> bool:
         is_guessing(before.office) != is_guessing(after.office)
         or (any(old) and was != now)
         or (old != new and bool(now))
+    )
+
+
+def _bears_on_filing(before: Dataset, after: Dataset) -> bool:
+    """Whether a part changes somebody's slots, or how one of its products may be filed."""
+    terms = attrgetter("eligible", "double_weight", "author_count")
+    return before.researchers != after.researchers or any(
+        terms(it) != terms(after.publications.get(key, it))
+        for key, it in before.publications.items()
     )
 
 

@@ -1,5 +1,7 @@
 """A director's changes and approval, and who may make them."""
 
+from functools import partial
+
 import pytest
 
 from coshare.assessment.selection.conflicts import ConflictError
@@ -139,6 +141,9 @@ def test_no_decision_of_anybodys_changes_an_approved_department(office):
     assert refusal(approve, office, RULES, HEAD, "Art") == "approvals.stands"
     workbook = [Filed("S", "A")]
     assert refusal(apply_choice, office, RULES, ANNA, "Art", workbook).endswith("has_faults")
+    disown = partial(set_authorship, office, ANNA, "A", exists=False)
+    assert refusal(disown, "Q") == "approvals.would_lapse"
+    disown("S")
     with pytest.raises(InputError, match="reopen"):
         load(office, decisions="publication_id,decision\nQ,exclude\n")
     assert filed(office) == ART
@@ -161,7 +166,7 @@ def test_only_what_was_seen_is_approved(office):
 
 def test_a_row_that_can_no_longer_be_filed_lapses_with_a_warning_and_returns(office):
     approve(office, RULES, HEAD, "Art")
-    effect = set_authorship(office, ANNA, "A", "Q", exists=False)
+    effect = load(office, publications="id,score,eligible\nQ,0.7,no\n")
     assert "approval_lapsed" in [note.code for note in effect.notes]
     answer = answers_to(selection(office)).departments["Art"]
     assert (filed(office), answer.status, answer.lapsed) == (["RA", "TB"], "lapsed", ("Q",))

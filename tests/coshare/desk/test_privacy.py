@@ -37,7 +37,7 @@ SECRETS = {
     "a mark": r"Eccellente ?\+|Eccezionale/Eccellente",
     "a count of reviews": r"\b[78] (reviews|reviewers|revisioni|revisori)|\"reviews\": ?\d",
     "the chances": r"\b73 ?%|Eccezionale\W{1,5}0\.73\b",
-    "a note": r"Confidential",
+    "a note": r"Hushhush",
 }
 
 
@@ -68,7 +68,7 @@ def open_routes(reader):
 
 def test_no_link_and_no_read_token_shows_a_review_or_a_products_chances(serving):
     with office(serving, **{name: "\n".join(rows) for name, rows in FILES.items()}) as user:
-        note = {"note": "Confidential"}
+        note = {"note": "Hushhush"}
         mark = {"mark": "Eccezionale/Eccellente", "reviewer": "Reader Zq"}
         user.send("product/review", publication="P0-0", **mark, **note)
         chances = {"chance:Eccezionale": "73", "chance:Eccellente": "27"}
@@ -95,5 +95,5 @@ def test_no_link_and_no_read_token_shows_a_review_or_a_products_chances(serving)
     opened = {page.url.path for page in pages if page.is_success}
     assert {"/v1/institution", "/v1/departments/Music", "/v1/forecast", "/metrics"} <= opened
     assert sum(path.startswith("/public-reports/") for path in opened) > 3
-    found = {page.url.path: leaks(page.text) for page in pages if page.url.path != "/openapi.json"}
-    assert {path: secrets for path, secrets in found.items() if secrets} == {}
+    found = [(page.url.path, leaks(page.text)) for page in pages]
+    assert [it for it in found if it[1] and it[0] != "/openapi.json"] == []

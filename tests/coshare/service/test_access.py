@@ -16,7 +16,7 @@ from tests.coshare.service.support import (
 from tests.graph_store.samples import dataset
 
 NOBODY, READER = {"Authorization": ""}, bearer(READ_TOKEN)
-OPEN = {"GET /healthz", "GET /readyz"}
+OPEN = {"GET /healthz", "GET /readyz", "GET /v1/me"}
 AGGREGATES = {
     "GET /metrics",
     "GET /public-reports/{path}",
