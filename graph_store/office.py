@@ -205,6 +205,8 @@ COMMITTEE_REQUIREMENTS = "committee_requirements"
 """The setting that holds, as JSON, what the office requires of a PhD committee."""
 DEMO = "demo"
 """The setting that marks a store into which the desk has loaded the made-up university."""
+LAST_ERASURE = "last_erasure"
+"""The setting that holds the log's number of the last erasure. It ends every copy made before."""
 
 _DECIDES_RESULTS = {"decides_results": True}
 

@@ -63,6 +63,12 @@ class Readable(Protocol):
     def entries(self) -> list[Entry]:
         """The index of the history of runs, newest first. It decodes no record."""
 
+    def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:
+        """The history, or those of these runs that it has, newest first."""
+
+    def results(self, run_id: str | None = None) -> Results | None:
+        """The current run, or a finished one that is still in the history."""
+
     def archive(self, name: str) -> bytes | None:
         """The bytes that a transaction kept under this name, such as a delivery."""
 
@@ -98,12 +104,6 @@ class Store(Readable, Protocol):
 
     def record_failure(self, run: Run, keep_runs: int) -> None:
         """Add a failed run to the history. The current results stay, however old they are."""
-
-    def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:
-        """The history, or those of these runs that it has, newest first."""
-
-    def results(self, run_id: str | None = None) -> Results | None:
-        """The current run, or a finished one that is still in the history."""
 
     def scores(self, run_ids: Collection[str]) -> dict[str, Scores]:
         """What those of these runs that it has gave their departments and committees, by run.

@@ -9,6 +9,7 @@ from typing import Protocol, TypeVar, cast
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Readable, Scope, Store
+from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import SelectedProduct
 
 Outcome = TypeVar("Outcome")
@@ -25,6 +26,9 @@ class Transaction(Readable, Protocol):
 
     def keep_selection(self, selection: Iterable[SelectedProduct]) -> None: ...
 
+    def rewrite_run(self, run: Run, results: Results | None) -> None:
+        """Replace what the history has under this run's id, in its place. None for a failed run."""
+
     def forget_runs(self) -> None:
         """Delete the history and the kept solutions. The graph must have been emptied first."""
 
@@ -36,6 +40,9 @@ class WritableStore(Store, Protocol):
         It may be called again if the store retries. A store of an earlier format is migrated in
         the same transaction.
         """
+
+    def compact(self) -> None:
+        """Rid the store's files of what has been deleted, as far as its client can."""
 
 
 def writable(store: Store) -> WritableStore:

@@ -72,6 +72,17 @@ class Database:
                 connection.execute("UPDATE state SET revision = revision + ?", [revises])
                 connection.commit()
 
+    def compact(self) -> None:
+        """Write the file anew and empty its write-ahead log, as both keep what was deleted."""
+        with self._writer, self.locked("write", WAIT_SECONDS), self._connection() as connection:
+            _execute_patiently(connection, "VACUUM")
+            deadline = time.monotonic() + WAIT_SECONDS
+            # It answers 1 while somebody still reads an earlier state.
+            while connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+                if time.monotonic() > deadline:
+                    raise StoreError.coded("store.sqlite.locked", store=self._name)
+                time.sleep(0.01)
+
     @contextmanager
     def locked(self, activity: Literal["write", "compute"], patience: float) -> Iterator[None]:
         """Hold a lock that the system frees when this process ends, however it ends."""

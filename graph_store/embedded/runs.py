@@ -39,6 +39,17 @@ def add(connection: sqlite3.Connection, run: Run, packed: bytes | None, keep_run
     connection.executemany("DELETE FROM runs WHERE id = ?", zip(forgotten))
 
 
+def rewrite(connection: sqlite3.Connection, run: Run, results: Results | None) -> None:
+    """Replace a run's record, archive and scores. It keeps its position."""
+    packed = results and archive.pack_results(results)
+    connection.execute(
+        "UPDATE runs SET record = ?, digest = ?, archive = ? WHERE id = ?",
+        (archive.encode_run(run), packed and archive.digest(packed), packed, run.id),
+    )
+    if results:
+        keep_scores(connection, run.id, PackedScores.of(results))
+
+
 def keep_scores(connection: sqlite3.Connection, run_id: str, packed: PackedScores) -> None:
     """Keep a new run's scores, and those of any run that release 2 left."""
     insert = "INSERT OR REPLACE INTO scores VALUES (?, ?, ?)"

@@ -40,6 +40,9 @@ class EmbeddedStore:
         with self._database.writing() as connection:
             return work(EmbeddedTransaction(connection, self._last_results))
 
+    def compact(self) -> None:
+        self._database.compact()
+
     def snapshot(self, scope: Scope | None = None) -> Dataset:
         with self._reading() as tx:
             return tx.snapshot(scope)

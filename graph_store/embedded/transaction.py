@@ -1,7 +1,7 @@
 """One transaction of the SQLite file: what a reader sees, and what a writer may do."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from coshare.graph_store.embedded.records import RecordTables
 from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
+from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import SelectedProduct
 
 
@@ -34,11 +35,17 @@ class EmbeddedTransaction:
     def selection(self) -> tuple[SelectedProduct, ...]:
         if packed := runs.kept(self.connection, "selection"):
             return archive.unpack_selection(packed)
-        current = runs.results(self.connection, None, self.last_results)
+        current = self.results()
         return current.selection if current else ()
 
     def entries(self) -> list[Entry]:
         return runs.entries(self.connection)
+
+    def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:
+        return runs.history(self.connection, run_ids)
+
+    def results(self, run_id: str | None = None) -> Results | None:
+        return runs.results(self.connection, run_id, self.last_results)
 
     def archive(self, name: str) -> bytes | None:
         return next(iter(self._archives("content", "name = ?", name)), None)
@@ -58,6 +65,9 @@ class EmbeddedTransaction:
 
     def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
         runs.keep(self.connection, "selection", archive.pack_selection(selection))
+
+    def rewrite_run(self, run: Run, results: Results | None) -> None:
+        runs.rewrite(self.connection, run, results)
 
     def forget_runs(self) -> None:
         runs.forget_all(self.connection)

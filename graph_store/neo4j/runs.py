@@ -73,6 +73,25 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
     _forget(tx, expired([new, *earlier.values()], keep_runs, office.setting(tx, SHOWN_RUN)))
 
 
+def rewrite(tx: Transaction, run: Run, results: Results | None) -> None:
+    """Replace a run's record, archive and scores, and leave its `SCORED` to be drawn anew."""
+    packed = results and archive.pack_results(results)
+    tx.run(
+        f"""MATCH (entry:CoshareArchive {{run_id: $run_id}}) OPTIONAL MATCH {_OWN_RUN}
+            SET run.input_fingerprint = $fingerprint, run.error = $error
+            SET entry.input_fingerprint = $fingerprint, entry.record = $record,
+                entry.digest = $digest, entry.archive = $archive, entry.links = null""",
+        run_id=run.id,
+        fingerprint=run.input_fingerprint,
+        error=run.error,
+        record=archive.encode_run(run),
+        digest=packed and archive.digest(packed),
+        archive=packed and b64encode(packed).decode(),
+    ).consume()
+    if results:
+        keep_scores(tx, run.id, PackedScores.of(results))
+
+
 def mark_earlier(tx: Transaction) -> None:
     """Say on the `Run` nodes of releases 1 and 2 that they divided all products."""
     tx.run(

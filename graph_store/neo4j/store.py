@@ -69,6 +69,9 @@ class Neo4jStore:
 
         return self._write(attempt)
 
+    def compact(self) -> None:
+        """Only the server's administrator can reach its files."""
+
     def snapshot(self, scope: Scope | None = None) -> Dataset:
         return self._read(lambda _: scope)
 

@@ -1,7 +1,7 @@
 """One transaction of Neo4j, under the lock of the graph: what it sees, and what it may write."""
 
 from base64 import b64decode, b64encode
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from coshare.graph_store import archive
@@ -9,13 +9,13 @@ from coshare.graph_store.changes import Changes
 from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.history import Entry
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.neo4j import baseline, clashes, runs, scored, writing
+from coshare.graph_store.neo4j import baseline, clashes, marks, runs, scored, writing
 from coshare.graph_store.neo4j.faults import refuse_faults
 from coshare.graph_store.neo4j.reading import Reader
 from coshare.graph_store.neo4j.server import Transaction, lock, revision, value
 from coshare.graph_store.office import SKIP_UNSCORED
 from coshare.graph_store.protocol import Scope
-from coshare.graph_store.results import Results
+from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import SelectedProduct
 
 
@@ -45,11 +45,17 @@ class Neo4jTransaction:
     def selection(self) -> tuple[SelectedProduct, ...]:
         if packed := runs.kept(self._tx, "selection"):
             return archive.unpack_selection(packed)
-        current = self._current()
+        current = self.results()
         return current.selection if current else ()
 
     def entries(self) -> list[Entry]:
         return runs.entries(self._tx)
+
+    def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:
+        return runs.history(self._tx, run_ids)
+
+    def results(self, run_id: str | None = None) -> Results | None:
+        return runs.results(self._tx, run_id, self._last_results)
 
     def archive(self, name: str) -> bytes | None:
         text = value(self._tx, "MATCH (k:CoshareKept {name: $name}) RETURN k.archive", name=name)
@@ -67,7 +73,7 @@ class Neo4jTransaction:
             to_nodes = writing.unscored_as_changed(tx, changes) if skipping else changes
             if to_nodes.touch_graph:
                 clashes.check_changes(tx, old, to_nodes)
-            writing.write(tx, to_nodes, self._current() if changes.touch_graph else None)
+            writing.write(tx, to_nodes, self.results() if changes.touch_graph else None)
             if changes.researchers or changes.seats or changes.office.get("settings"):
                 scored.mend(tx)  # nodes may have gone or come back, or a run has another name
             self.wrote = True
@@ -85,6 +91,15 @@ class Neo4jTransaction:
         runs.keep(self._tx, "selection", archive.pack_selection(selection))
         self.wrote = True
 
+    def rewrite_run(self, run: Run, results: Results | None) -> None:
+        lock(self._tx, "history")
+        runs.rewrite(self._tx, run, results)
+        if results and run.id == next(it.id for it in self.entries() if it.finished):
+            marks.write(self._tx, results)
+            baseline.record(self._tx, baseline.parts_of(results.dataset))
+        scored.mend(self._tx)
+        self.wrote = True
+
     def forget_runs(self) -> None:
         lock(self._tx, "history")
         runs.forget_all(self._tx)
@@ -94,13 +109,10 @@ class Neo4jTransaction:
 
     def _graph(self, reader: Reader) -> Dataset:
         """The whole graph is the current run's data, with what Neo4j finds changed since."""
-        current = self._current()
+        current = self.results()
         differing = baseline.differences(self._tx, current.dataset) if current else None
         if current is None or differing is None:
             return reader.read()
         if differing.researcher_ids or differing.publication_ids:
             return reader.patch(current.dataset, differing)
         return replace(current.dataset, office=reader.office)
-
-    def _current(self) -> Results | None:
-        return runs.results(self._tx, None, self._last_results)
