@@ -8,6 +8,8 @@ Each is an archive of bytes, under one of these names:
     patch-N        what that delivery changed when it was last laid; empty if nothing came before
     selection-X    the selection from before the entries that name it, for their undo
     scenario-X     what some files of a scenario say
+
+An erasure must be able to rewrite each kind: see `personal.kept`.
 """
 
 from collections.abc import Mapping
@@ -31,7 +33,7 @@ from coshare.ingest.tables.table import Kind
 
 OVERLAY = "overlay"
 SELECTION = "selection-"
-_DELIVERY = "delivery-"
+DELIVERY, PATCH = "delivery-", "patch-"
 _DAMAGED = "store.damaged_delivery"
 
 Values = dict[str, Any]
@@ -113,11 +115,11 @@ _PATCH = TypeAdapter(Patch, config=JSON)
 
 
 def delivery_name(number: int) -> str:
-    return f"{_DELIVERY}{number}"
+    return f"{DELIVERY}{number}"
 
 
 def patch_name(number: int) -> str:
-    return f"patch-{number}"
+    return f"{PATCH}{number}"
 
 
 def selection_name(packed: bytes) -> str:
@@ -127,8 +129,8 @@ def selection_name(packed: bytes) -> str:
 
 def kept_numbers(source: Readable) -> list[int]:
     """The log entries whose deliveries are kept, oldest first."""
-    names = (name for name in source.archive_names() if name.startswith(_DELIVERY))
-    return sorted(int(name.removeprefix(_DELIVERY)) for name in names)
+    names = (name for name in source.archive_names() if name.startswith(DELIVERY))
+    return sorted(int(name.removeprefix(DELIVERY)) for name in names)
 
 
 def pack_delivery(delivery: KeptDelivery) -> bytes:
@@ -136,7 +138,11 @@ def pack_delivery(delivery: KeptDelivery) -> bytes:
 
 
 def read_delivery(source: Readable, number: int) -> KeptDelivery:
-    return unpack(_KEPT, _read(source, delivery_name(number)), _DAMAGED)[0]
+    return unpack_delivery(_read(source, delivery_name(number)))
+
+
+def unpack_delivery(archive: bytes) -> KeptDelivery:
+    return unpack(_KEPT, archive, _DAMAGED)[0]
 
 
 def pack_step(before: Delivered, after: Delivered, *, whole: bool = True) -> bytes:

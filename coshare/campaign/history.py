@@ -56,7 +56,7 @@ class History:
     def last_change(self) -> LogEntry:
         """The newest entry that stands, changed the data and is no undo."""
         for entry in self.standing_after(0):
-            if entry.action not in ("run", "cancel", "purge", "note", "demo_removed"):
+            if entry.action not in ("run", "cancel", "purge", "note", "demo_removed", "erase"):
                 return entry
         raise InputError.coded("campaign.nothing_to_undo")
 
@@ -75,6 +75,8 @@ class History:
             raise InputError.coded("campaign.undone_already", number=number, by=self.undone[number])
         if root.action == "demo":
             raise InputError.coded("campaign.remove_the_demo", number=number)
+        if root.action == "erase":
+            raise InputError.coded("personal.no_undo", number=number)
         if not self._is_reversible(entry):
             code = "old_verdict" if entry.action.startswith("match_") else "irreversible"
             match = detail_of(entry).get("id")

@@ -1,7 +1,7 @@
 """The office's log: every write, with its author, its time, its reason and the rows it changed.
 
 An entry is committed together with the change that it records, so neither can exist without the
-other. Entries are never altered: an undo is one more entry.
+other. An undo is one more entry. Only the erasure of a person alters earlier ones.
 """
 
 import json
@@ -105,7 +105,7 @@ def new_entry(
         note=editor.reason,
         detail=json.dumps(detail, sort_keys=True) if detail else None,
         undoes=action.undoes,
-        bulk=b64encode(pack(json.dumps(bulk).encode())).decode() if bulk else None,
+        bulk=packed_bulk(bulk),
         login=editor.login,
     )
 
@@ -160,7 +160,7 @@ def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
         name: RowChanges(
             *(frozenset(TABLES[name](**row) for row in rows[it]) for it in RowChanges._fields)
         )
-        for name, rows in (detail.get("rows", {}) | _bulk_of(entry.bulk)).items()
+        for name, rows in (detail.get("rows", {}) | bulk_of(entry.bulk)).items()
     }
 
 
@@ -178,7 +178,7 @@ def origin_of(decision: Decision, office: Office) -> LogEntry | None:
 def publications_of(entry: LogEntry) -> set[str]:
     """The products that an entry names, or whose decisions, guesses or corrections it changed."""
     detail = detail_of(entry)
-    others, rows = detail.get("publications"), detail.get("rows", {}) | _bulk_of(entry.bulk)
+    others, rows = detail.get("publications"), detail.get("rows", {}) | bulk_of(entry.bulk)
     named = [entry.publication_id, *(others if isinstance(others, list) else ())]
     for name in rows.keys() & {"decisions", "grades", "reviews", "chances", "corrections"}:
         named += (row.get("publication_id") for side in rows[name].values() for row in side)
@@ -217,8 +217,13 @@ def _is_bulky(table: str, sides: Mapping[str, Collection[object]]) -> bool:
     return table in (*BY_PRODUCT, *ONLY_WHOLE) and sum(map(len, sides.values())) > _MOST_ROWS
 
 
+def packed_bulk(rows: Mapping[str, Any]) -> str | None:
+    return b64encode(pack(json.dumps(rows).encode())).decode() if rows else None
+
+
 @lru_cache(maxsize=4)
-def _bulk_of(bulk: str | None) -> dict[str, Any]:
+def bulk_of(bulk: str | None) -> dict[str, Any]:
+    """The rows of `LogEntry.bulk`, in the form of the detail's "rows"."""
     rows: dict[str, Any] = json.loads(zlib.decompress(b64decode(bulk))) if bulk else {}
     return rows
 

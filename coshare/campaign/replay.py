@@ -6,6 +6,7 @@ When those change, or a delivery is taken back, the kept ones from that point on
 
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from coshare.assessment.rules.model import Rules
@@ -18,7 +19,7 @@ from coshare.campaign.patch import difference, reverted
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import EXISTS, Correction, LogEntry, Office
-from coshare.ingest.basis import Basis, Delivered
+from coshare.ingest.basis import Basis, Delivered, match_key
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import derive
@@ -193,7 +194,11 @@ def _replayed(
             raise BadDataError(new, Findings())  # the fault is in the correction itself
     for number, laid in anew.items():
         edit.archives[archives.patch_name(number)] = laid.step
-    return reverted(delivered, difference(now, expected)), anew
+    result = reverted(delivered, difference(now, expected))
+    # A match that was edited, or whose evidence named an erased namesake, goes with its delivery.
+    gone = set(map(match_key, expected.matches)) - set(map(match_key, delivered.matches))
+    matches = frozenset(it for it in result.matches if match_key(it) not in gone)
+    return replace(result, matches=matches), anew
 
 
 def _laid(

@@ -22,11 +22,11 @@ from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.rows import Record
 
-_PREFIX = "scenario-"
+SCENARIO = "scenario-"
 
 
 @dataclass(frozen=True)
-class _Kept:
+class KeptFiles:
     """A delivery, with the office's tables, whose rows no log entry has yet."""
 
     said: Statement
@@ -44,13 +44,13 @@ class _Kept:
         return replace(said, office=office, blanks=self.blanks, filed_list=self.filed_list)
 
 
-_KEPT = TypeAdapter(tuple[_Kept], config=JSON)
+_KEPT = TypeAdapter(tuple[KeptFiles], config=JSON)
 
 
 def packed(delivery: Delivery) -> tuple[str, bytes]:
     """The name and the content of the archive that keeps a delivery."""
     records, options = delivery.records, delivery.options
-    kept = _Kept(
+    kept = KeptFiles(
         Statement.of(records),
         {name: [row.values for row in rows] for name, rows in records.office.items()},
         records.blanks,
@@ -60,8 +60,20 @@ def packed(delivery: Delivery) -> tuple[str, bytes]:
         options.estimating,
         tuple(sorted(options.whole)),
     )
-    content = pack(_KEPT.dump_json((kept,)))
-    return _PREFIX + digest(content)[:16], content
+    content = pack_files(kept)
+    return files_name(content), content
+
+
+def files_name(content: bytes) -> str:
+    return SCENARIO + digest(content)[:16]
+
+
+def pack_files(kept: KeptFiles) -> bytes:
+    return pack(_KEPT.dump_json((kept,)))
+
+
+def unpack_files(content: bytes) -> KeptFiles:
+    return unpack(_KEPT, content, "store.damaged_delivery")[0]
 
 
 def records_of(source: Readable, change: ScenarioChange) -> Records:
@@ -115,13 +127,13 @@ def forsaken(edit: Edit, last_purged: int) -> set[str]:
         it for scenario in scenarios_of(edit.graph.office).values() for it in scenario.changes
     )
     needed = {it.value["archive"] for it in changes if it.kind == "files"}
-    return {name for name in edit.source.archive_names() if name.startswith(_PREFIX)} - needed
+    return {name for name in edit.source.archive_names() if name.startswith(SCENARIO)} - needed
 
 
-def _read(source: Readable, change: ScenarioChange) -> _Kept:
+def _read(source: Readable, change: ScenarioChange) -> KeptFiles:
     if (content := source.archive(change.value["archive"])) is None:
         raise InputError.coded("scenarios.files_purged", files=change.subject)
-    return unpack(_KEPT, content, "store.damaged_delivery")[0]
+    return unpack_files(content)
 
 
 def _joined(earlier: Records, later: Records) -> Records:

@@ -25,7 +25,7 @@ from coshare.campaign.log import (
     refuse_stale,
 )
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Decision, LogEntry
+from coshare.graph_store.office import LAST_ERASURE, Decision, LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.writing import Transaction, writable
@@ -83,7 +83,9 @@ def kept_selection(store: Store, dataset: Dataset, rules: Rules) -> Choice:
     previous = store.selection()
     selection = select(dataset, rules, previous)
     if set(selection.submissions) != set(previous):
-        store.keep_selection(selection.submissions)
+        erasure = store.snapshot(SETTINGS_ONLY).office.setting(LAST_ERASURE)
+        if erasure == dataset.office.setting(LAST_ERASURE):  # or it may name the person again
+            store.keep_selection(selection.submissions)
     return selection
 
 
@@ -139,6 +141,8 @@ def _attempt(
         late = Edit(tx)
         now, then = late.stored.office, before.dataset.office
         if any(getattr(now, it) != getattr(then, it) for it in (*STEERING, *GRADING)):
+            return None
+        if now.setting(LAST_ERASURE) != then.setting(LAST_ERASURE):  # `after` may name the person
             return None
         planned(late)
         outcome = Outcome(before, after, finish(late))

@@ -25,6 +25,8 @@ _SOURCES = {
 }
 """By history table: the result table whose rows it collects."""
 _KEY = ["run_id", "finished"]
+_DATA = "input_fingerprint"
+"""The column of the register that changes when a person is erased from a run."""
 
 
 class RunHistory:
@@ -44,10 +46,11 @@ class RunHistory:
     def append(self, connection: Connection) -> None:
         """Add the run, unless the tables have it."""
         run, register = self._run, next(iter(self.tables))
-        if connection.execute(select(register.c.run_id).where(_is_of(register, run))).first():
+        known = connection.scalar(select(register.c[_DATA]).where(_is_of(register, run)))
+        if known == run.input_fingerprint:
             return
         for table, frame in self.tables.items():
-            # Rows are left here only if somebody has deleted the run from the register.
+            # Rows are left here from before an erasure, or if the register has lost the run.
             connection.execute(table.delete().where(_is_of(table, run)))
             insert(
                 connection, table, frame, run_id=run.id, finished=finished(run), run_name=run.name
@@ -55,12 +58,16 @@ class RunHistory:
 
 
 def reconcile(runs: Iterable[Run], config: Destination, connection: Connection) -> list[Run]:
-    """Give the runs that the tables have their present names, and return the others."""
-    tables = [_table(name, (), config) for name in _SOURCES]
-    names = {(key, at): name for key, at, name in connection.execute(tables[0].select())}
+    """Give the runs that the tables have their present names, and return the others.
+
+    One that an erasure has rewritten since counts among the others, and `append` replaces it.
+    """
+    tables = [_table(name, columns_for(DataFrame(columns=[_DATA])), config) for name in _SOURCES]
+    rows = connection.execute(tables[0].select()).all()
+    names = {(key, at, data): name for key, at, name, data in rows}
     missing = []
     for run in runs:
-        if (key := (run.id, finished(run))) not in names:
+        if (key := (run.id, finished(run), run.input_fingerprint)) not in names:
             missing.append(run)
         elif names[key] != run.name:
             for table in tables:

@@ -11,7 +11,8 @@ from coshare.assessment.profile import Profile, stored_profile
 from coshare.assessment.trends import Trends
 from coshare.export.tables import run_caveats
 from coshare.graph_store.history import Entry, current_run, entry_called
-from coshare.graph_store.protocol import Store
+from coshare.graph_store.office import LAST_ERASURE
+from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.results import Results, Run
 from coshare.reports.disclosure import disclose, public_forecasts
 
@@ -19,8 +20,12 @@ from coshare.reports.disclosure import disclose, public_forecasts
 class View:
     """One whole run, arranged for look-up."""
 
-    def __init__(self, results: Results, min_group: int, trends: Trends) -> None:
+    def __init__(
+        self, results: Results, min_group: int, trends: Trends, erasure: str | None = None
+    ) -> None:
         self.results = results
+        self.erasure = erasure
+        """The last one before the run was read. A later one may have rewritten the run."""
         self.trends = trends
         """Up to this run. They are for the office alone."""
         self.researcher_ids = sorted(results.researchers)
@@ -43,7 +48,11 @@ class Current:
         self.runs: list[Run] = []
         self.entries: list[Entry] = []
         """The index of `runs`."""
+        self.erasure: str | None = None
+        """The log's number of the last erasure."""
         self._records: dict[Entry, Run] = {}
+        self._checked: int | None = None
+        self._caught_up: str | None = None
         self._earlier: deque[View] = deque(maxlen=2)
         self._store = store
         self._min_group = min_group
@@ -55,11 +64,12 @@ class Current:
     def refresh(self) -> None:
         """Catch up with the store. Only a new run or name costs more than the history's index."""
         with self._refreshing:
+            erased = self._notice_erasure()
             entries, view = self._store.entries(), self.view
             records = self._records_of(entries)
             runs = list(records.values())
             # A view shows the names of its run and of those in its trends.
-            renamed = _names(entries) != _names(self.entries)
+            renamed = erased or _names(entries) != _names(self.entries)
             if renamed or _identity(current_run(runs)) != _identity(
                 view.results.run if view else None
             ):
@@ -70,10 +80,10 @@ class Current:
                 profile = stored_profile(self._store)
             at_hand = (view,) if renamed else (view, self.shown, self.view)
             state = view, self._to_show(view, profile.shown_run, at_hand), profile
-            changed = state != (self.view, self.shown, self.profile)
+            changed = erased or state != (self.view, self.shown, self.profile)
             self.view, self.shown, self.profile = state
             self.runs, self.entries, self._records = runs, entries, records
-            self._revision = revision
+            self._revision, self._caught_up = revision, self.erasure
             if renamed:
                 self._earlier.clear()
         if changed:
@@ -90,11 +100,21 @@ class Current:
         entry = self.entry_of(called)
         if entry is None or (run := self._records.get(entry)) is None:
             return None
-        at_hand = filter(None, (self.view, self.shown, *self._earlier))
+        held = filter(None, (self.view, self.shown, *self._earlier))
+        at_hand = (it for it in held if it.erasure == self.erasure)
         view = next((it for it in at_hand if _identity(it.results.run) == _identity(run)), None)
         if view is None and (view := self._load(run.id)):
             self._earlier.append(view)
         return view
+
+    def _notice_erasure(self) -> bool:
+        """Whether anything that is held was read before the last erasure."""
+        if (revision := self._store.revision()) != self._checked:
+            erasure = self._store.snapshot(SETTINGS_ONLY).office.setting(LAST_ERASURE)
+            if erasure != self.erasure:
+                self.erasure, self._records = erasure, {}
+            self._checked = revision
+        return self._caught_up != self.erasure
 
     def _records_of(self, entries: list[Entry]) -> dict[Entry, Run]:
         """The record of each entry, in order. Only the new ones are read."""
@@ -104,9 +124,11 @@ class Current:
 
     def _load(self, run_id: str | None) -> View | None:
         """Read a finished run from the store."""
+        erasure = self.erasure
         if (results := self._store.results(run_id)) is None:
             return None
-        return View(completed(results), self._min_group, Trends.up_to(self._store, results.run))
+        trends = Trends.up_to(self._store, results.run)
+        return View(completed(results), self._min_group, trends, erasure)
 
     def _to_show(
         self, newest: View | None, chosen: str | None, at_hand: Iterable[View | None]

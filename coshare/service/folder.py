@@ -6,7 +6,7 @@ import os
 import shutil
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -43,6 +43,14 @@ def claim_folder(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def clear_stopped(folder: Path) -> None:
+    """Delete the reports and uploads that a stopped service has left. It writes its own anew."""
+    if (folder / _MARK).exists():
+        with suppress(CoshareError), claim_folder(folder):  # a running one sees to that itself
+            for path in (*folder.glob("*reports*"), folder / "uploads"):
+                shutil.rmtree(path, ignore_errors=True)
 
 
 class StateFile(Generic[State]):

@@ -3,8 +3,7 @@
 import secrets
 import shutil
 import threading
-from collections.abc import Collection
-from datetime import datetime
+from collections.abc import Collection, Hashable
 from functools import partial
 from pathlib import Path
 
@@ -26,13 +25,13 @@ class ReportCache:
         for left_over in (folder, *folder.parent.glob("reports-??")):
             shutil.rmtree(left_over, ignore_errors=True)
         self._folder = folder
-        self._sites: dict[tuple[str, datetime, ReportOptions, tuple[str, ...]], Site] = {}
+        self._sites: dict[tuple[Hashable, ...], Site] = {}
         self._writing = threading.Lock()
 
     def site_of(self, view: View, options: ReportOptions) -> Site:
         run, drawn = view.results.run, tuple(it.title for it in view.trends.runs)
         with self._writing:
-            site = self._sites.pop(key := (run.id, run.started, options, drawn), None)
+            site = self._sites.pop(key := (run.id, run.started, view.erasure, options, drawn), None)
             if site is None:
                 self._folder.mkdir(exist_ok=True)
                 site = Site(self._folder / secrets.token_hex(8))
@@ -42,11 +41,11 @@ class ReportCache:
                 self._sites.pop(next(iter(self._sites))).withdraw()
             return site
 
-    def keep_only(self, runs: Collection[Run]) -> None:
-        """Delete the reports of the runs that have left the history."""
-        kept = {(run.id, run.started) for run in runs}
+    def keep_only(self, runs: Collection[Run], erasure: str | None) -> None:
+        """Delete the reports of runs that have left the history, or from before this erasure."""
+        kept = {(run.id, run.started, erasure) for run in runs}
         with self._writing:
-            for key in [key for key in self._sites if key[:2] not in kept]:
+            for key in [key for key in self._sites if key[:3] not in kept]:
                 self._sites.pop(key).withdraw()
 
 

@@ -9,7 +9,7 @@ watch, polled: another process's run wakes those two as well, and its new rules 
 import logging
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import partial
@@ -22,8 +22,9 @@ from coshare.assessment.shown import disclosure_warning
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.demo import remove_demo
 from coshare.campaign.demo_guard import is_demo
-from coshare.campaign.edit import Edit, Effect
+from coshare.campaign.edit import Edit, Effect, Result
 from coshare.campaign.log import Editor
+from coshare.campaign.personal.erasure import Erased, erase, plan_erasure
 from coshare.campaign.selection import Outcome
 from coshare.campaign.settings import show_run
 from coshare.campaign.undo import undo
@@ -76,6 +77,9 @@ class Service:
         self._writing = threading.Lock()
         self._inbox: Inbox | None = None
         self._handed_on: tuple[View | None, Rules | None] = None, None
+        self.on_erasure: list[Callable[[], object]] = []
+        """Each is called after an erasure, whichever process made it, to drop what it holds."""
+        self._erasure: str | None = None
         self._written: dict[Site, tuple[View, ReportOptions]] = {}
         self._add_jobs(schedule)
 
@@ -136,18 +140,27 @@ class Service:
         """Remove the demo once any run of it has been stopped, and stop serving its reports."""
         if is_demo(Edit(self.store)):
             self.run_queue.cancel()
-        deadline = time.monotonic() + _STOPPING_SECONDS
-        while True:
-            try:
-                remove_demo(self.store, editor)
-                break
-            except StoreBusyError:
-                if time.monotonic() > deadline:
-                    raise
-                time.sleep(0.1)
+        _once_idle(partial(remove_demo, self.store, editor))
         self.run_queue.forget_accuracy()
         self.current.refresh()
         self._write_reports()
+
+    def erase(self, editor: Editor, called: str) -> Erased:
+        """Erase a person, and stop serving them. A run that is under way is made afterwards."""
+        if running := self.run_queue.running:
+            plan_erasure(self.store, called)  # a mistyped id must cost nobody their run
+            self.run_queue.cancel()
+        try:
+            erased = _once_idle(partial(erase, self.store, editor, called))
+        finally:
+            if running:
+                self.run_queue.request(
+                    full=running.full, accuracy=running.accuracy, filed_only=running.filed_only
+                )
+        self.current.refresh()
+        with self._writing:
+            self._withdraw_outdated()
+        return erased
 
     def rejected(self) -> list[Rejection]:
         """The entries of the inbox that were set aside, newest first."""
@@ -215,6 +228,11 @@ class Service:
         view, rules = self._handed_on
         self._handed_on = self.current.view, self.current.profile.rules
         self.jobs["reports"].request()
+        if self._erasure != self.current.erasure:
+            self._erasure = self.current.erasure
+            for forget in self.on_erasure:
+                forget()
+            self.run_queue.catch_up()  # the person may have been on the staff
         if view is not self.current.view and "push" in self.jobs:
             self.jobs["push"].request()
         if rules not in (None, self.current.profile.rules):
@@ -231,13 +249,21 @@ class Service:
     def _write_reports(self) -> None:
         with self._writing:
             options = self.remembered().report
-            self._more_reports.keep_only(self.current.runs)
+            self._withdraw_outdated()
             try:
                 self._update(self.reports, self.current.view, options, public=False)
             finally:
                 shown = self.current.shown
                 disclosable = shown if shown and shown.disclosure.total else None
                 self._update(self.public_reports, disclosable, options, public=True)
+
+    def _withdraw_outdated(self) -> None:
+        """Reports from before an erasure go first, whether or not new ones can be written."""
+        for site, (view, _) in list(self._written.items()):
+            if view.erasure != self.current.erasure:
+                site.withdraw()
+                del self._written[site]
+        self._more_reports.keep_only(self.current.runs, self.current.erasure)
 
     def _update(self, site: Site, view: View | None, options: ReportOptions, public: bool) -> None:
         options = options.model_copy(update={"public": public})
@@ -249,6 +275,18 @@ class Service:
             site.replace(view.results.run.id, write)
             self._written[site] = view, options
             log.info("The %sreports show run %s.", "public " if public else "", site.run_id)
+
+
+def _once_idle(action: Callable[[], Result]) -> Result:
+    """Do something that needs the right to compute, as soon as a cancelled run gives it up."""
+    deadline = time.monotonic() + _STOPPING_SECONDS
+    while True:
+        try:
+            return action()
+        except StoreBusyError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.1)
 
 
 def _log_import(source: str, report: Effect) -> None:

@@ -21,6 +21,7 @@ class Desk:
         self.service = service
         self.sessions = Sessions()
         self.uploads = Uploads(folder / "uploads")
+        service.on_erasure.append(self.uploads.discard_all)
         self.campaigns = CampaignCache(service.store, service.config)
         self.comparisons = Comparisons(service)
         self.forecasts = Forecasts(lambda: is_computing(service))

@@ -99,6 +99,10 @@ class Uploads:
             if not upload.paths:
                 self.discard(session_key)
 
+    def discard_all(self) -> None:
+        for session_key in list(self._by_session):
+            self.discard(session_key)
+
     def discard(self, session_key: str) -> None:
         if upload := self._by_session.pop(session_key, None):
             upload.expiry.cancel()

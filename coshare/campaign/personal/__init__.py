@@ -1,0 +1,19 @@
+"""What a store holds about one person: a copy for them, and their erasure.
+
+An erasure puts a stand-in in the person's place: a random id that has their department, slots and
+authorships, and nothing that names them. Old runs therefore still add up. The stand-in is off the
+staff, so it counts in no later selection or run.
+
+    dossier      the copy
+    erasure      what an erasure would touch, and the erasure itself
+
+Both rest on these:
+
+    kept         each kind of archive, unpacked and packed again
+    survey       one reading of the whole store
+    person       who is meant, and which ids, names and logins are theirs
+    signatures   which authors of the exports they are
+    mentions     where free text names them
+    stand_in     any stored value without them
+    entries      an entry of the log without them
+"""

@@ -1,0 +1,200 @@
+"""Everything that a store holds about one person, as tables to hand to them.
+
+Other people are left out: co-authors, the reviewers of their products, and whoever else wrote an
+entry or a row. Only a note may still name somebody.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key
+from coshare.campaign.archives import Values
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import entries
+from coshare.campaign.personal.entries import erased_entry, is_about, is_by
+from coshare.campaign.personal.person import Person, find_person
+from coshare.campaign.personal.stand_in import StandIn
+from coshare.campaign.personal.survey import Survey
+from coshare.export.workbook import sheets_bytes
+from coshare.graph_store.answers import Approval
+from coshare.graph_store.columns import flatten
+from coshare.graph_store.history import RUN_NAME
+from coshare.graph_store.model import Publication
+from coshare.graph_store.office import TABLES
+from coshare.graph_store.protocol import Store
+from coshare.ingest.derivation.following import FOLLOWING, unmoved
+from coshare.ingest.derivation.graph import known_publications
+from coshare.messages import Message, say
+
+_OF_OTHERS = ("digest", "evidence", "undo", "component")
+"""The columns that are a secret's digest, or that may name a colleague."""
+_OF_PRODUCTS = ("decisions", "grades", "reviews", "chances", "corrections")
+
+
+class Dossier(NamedTuple):
+    person: Person
+    tables: dict[str, list[Values]]
+    """By name, those that have rows. A row has only the columns that are filled."""
+
+    def workbook(self, language: str) -> bytes:
+        """A sheet for each table, after one that says what each holds."""
+        titles = {name: table_title(name).worded(language) for name in self.tables}
+        contents: list[list[Any]] = [
+            [say(language, f"personal.column.{it}") for it in ("sheet", "rows", "holds")]
+        ]
+        contents += (
+            [titles[name], len(rows), Message("personal.holds_of", name=name).worded(language)]
+            for name, rows in self.tables.items()
+        )
+        sheets = {say(language, "personal.contents"): contents}
+        for name, rows in self.tables.items():
+            header = list(dict.fromkeys(column for row in rows for column in row))
+            sheets[titles[name]] = [header, *([row.get(it) for it in header] for row in rows)]
+        return sheets_bytes(sheets)
+
+
+def table_title(name: str) -> Message:
+    """What to call a table of a dossier, or a place of an erasure."""
+    return Message("personal.title_of", name=name)
+
+
+def dossier_of(store: Store, called: str) -> Dossier:
+    """The dossier of the one who has this id, login or name."""
+    survey = Survey(Edit(store))
+    stand_in = StandIn(person := find_person(survey, called))
+    products = list(_products(survey, person))
+    ids = {it["id"] for it in products}
+    tables: dict[str, Iterable[Values]] = {
+        "identifiers": _identifiers(person),
+        "records": _records(survey, person),
+        "products": products,
+        "seats": _seats(survey, person),
+        "bylines": _bylines(person),
+        "runs": _values(survey),
+        "selections": _selections(survey, person),
+        **{name: _rows(survey, stand_in, name, ids) for name in TABLES if name != "log"},
+        "log": _log(survey, stand_in),
+    }
+    filled = {
+        name: [{key: it for key, it in row.items() if it is not None} for row in rows]
+        for name, rows in tables.items()
+    }
+    return Dossier(person, {name: rows for name, rows in filled.items() if rows})
+
+
+def _identifiers(person: Person) -> Iterator[Values]:
+    own = [*person.signatures.keys, *(("name", it) for it in person.names)]
+    own += (("login", it) for it in person.logins)
+    return ({"kind": kind, "value": value} for kind, value in sorted(own))
+
+
+def _records(survey: Survey, person: Person) -> Iterator[Values]:
+    """The present record, and then each other version that says something more."""
+    present = set(map(survey.graph.researchers.get, person.ids))
+    said = {
+        it: {pair for pair in flatten(it).items() if pair[1] is not None} for it in person.records
+    }
+    for record in sorted(said, key=lambda it: (it not in present, repr(it))):
+        if record in present or not any(said[record] < other for other in said.values()):
+            yield {"present": record in present, **flatten(record)}
+
+
+def _products(survey: Survey, person: Person) -> Iterator[Values]:
+    """Each that they have been an author of, as it was last known."""
+    known: dict[str, Publication] = {}
+    for results in reversed(survey.runs):
+        known |= results.dataset.publications
+    known |= known_publications(survey.graph)
+    present = {key for name, key in survey.graph.authorships if name in person.ids}
+    for key in sorted({key for name, key in survey.authorships if name in person.ids}):
+        record = known.get(key) or survey.delivered.publications.get(key)
+        values = flatten(record) if record else {"id": key}
+        has_score = record is not None and record.score >= 0
+        yield {"present": key in present, **values, "score": values["score"] if has_score else None}
+
+
+def _seats(survey: Survey, person: Person) -> Iterator[Values]:
+    seats = survey.delivered.seats.union(*(it.dataset.seats for it in survey.runs))
+    for seat in sorted(it for it in seats if it.researcher_id in person.ids):
+        yield {"present": seat in survey.graph.seats, "committee": seat.committee}
+
+
+def _bylines(person: Person) -> Iterator[Values]:
+    for key, author in sorted(person.signatures.found, key=repr):
+        if author.name:
+            named = {"publication_id": key, "name": author.name}
+            yield named | dict(author.keys) | {"affiliation": author.affiliation}
+
+
+def _values(survey: Survey) -> Iterator[Values]:
+    for results in reversed(survey.runs):
+        run = results.run
+        for key, record in results.dataset.researchers.items():
+            figures = flatten(results.researchers[key]) if key in results.researchers else {}
+            which = {"run_id": run.id, "date": f"{run.finished:%Y-%m-%d}"}
+            yield which | {"department": record.department} | _without_others(figures)
+
+
+def _selections(survey: Survey, person: Person) -> Iterator[Values]:
+    """What each run filed under their name, and with no run what is selected now."""
+    each = [(it.run.id, it.selection) for it in reversed(survey.runs)]
+    for run_id, rows in (*each, (None, survey.source.selection())):
+        yield from ({"run_id": run_id, **it._asdict()} for it in rows if it[1] in person.ids)
+
+
+def _rows(survey: Survey, stand_in: StandIn, table: str, products: set[str]) -> Iterator[Values]:
+    """The rows about them or their products, or that name them, the withdrawn ones included."""
+    standing, person = getattr(survey.graph.office, table), stand_in.person
+    earlier = survey.rows[table] - set(map(unmoved, standing) if table in FOLLOWING else standing)
+    for row in (*sorted(standing, key=repr), *sorted(earlier - standing, key=repr)):
+        values, present = flatten(row), {"present": row in standing}
+        on_product = table in _OF_PRODUCTS and row.publication_id in products
+        is_own = stand_in.is_about(table, values)
+        if isinstance(row, Approval):
+            own = (it for it in row.rows if person.has_id(it[1]))
+            columns = "department", "publication_id", "researcher_id", "weight"
+            yield from (
+                present | dict(zip(columns, (row.department, *it), strict=True)) for it in own
+            )
+        elif table == "settings":
+            yield from (present | it for it in _setting(row.key, row.value, stand_in))
+        elif is_own or (on_product and not values.get("researcher_id")):
+            is_reviewer = person.signed(values.get("reviewer"))
+            yield present | _without_others(values | ({} if is_reviewer else {"reviewer": None}))
+        elif person.signed(values.get("reviewer")):
+            yield present | values
+        elif table not in ("matches", "verdicts") and stand_in.of(row) not in (row, None):
+            texts = (it for it in values.items() if stand_in.of(it[1], it[0]) != it[1])
+            yield present | dict(texts)  # a row about somebody else, whose text names them
+
+
+def _setting(key: str, value: str, stand_in: StandIn) -> Iterator[Values]:
+    if name := scenario_of_key(key):
+        change = ScenarioChange(*json.loads(value))
+        if stand_in.person.has_id(change.researcher_id):
+            yield {"scenario": name, "supposes": change.kind, "value": change.value}
+        elif stand_in.text(name) != name:
+            yield {"scenario": name}
+    elif key.startswith(RUN_NAME) and stand_in.text(value) != value:
+        yield {"run_id": key.removeprefix(RUN_NAME), "value": value}
+
+
+def _log(survey: Survey, stand_in: StandIn) -> Iterator[Values]:
+    for entry in reversed(entries(survey.graph.office)):
+        if erased_entry(entry, stand_in) == entry:
+            continue
+        about, by = is_about(entry, stand_in), is_by(entry, stand_in)
+        has_note = about or by or stand_in.of(entry.note) != entry.note
+        shown = replace(entry, detail=None, bulk=None, researcher_id=None)
+        yield flatten(shown) | {
+            "by": entry.by if by else None,
+            "login": entry.login if by else None,
+            "note": entry.note if has_note else None,
+            "about_them": about,
+        }
+
+
+def _without_others(values: Values) -> Values:
+    return {name: it for name, it in values.items() if name not in _OF_OTHERS}

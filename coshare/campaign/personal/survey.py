@@ -1,0 +1,116 @@
+"""One reading of a whole store, for all that it has ever said of its people."""
+
+import json
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from coshare.campaign import archives, scenario_files
+from coshare.campaign.archives import Statement
+from coshare.campaign.edit import Edit
+from coshare.campaign.log import detail_of, rows_of
+from coshare.campaign.patch import Patch, at_face_value
+from coshare.campaign.personal.kept import kept_archives
+from coshare.graph_store.matches import Match
+from coshare.graph_store.model import Authorship, Researcher
+from coshare.graph_store.office import EXISTS, TABLES, Correction
+from coshare.graph_store.results import Results
+from coshare.ingest.basis import Delivered, Signers
+from coshare.ingest.records.bylines import Byline
+
+
+class Survey:
+    """The present data, the kept deliveries and the log together, each distinct row once.
+
+    The runs take longest, and are read only by `read_runs`.
+    """
+
+    def __init__(self, edit: Edit) -> None:
+        self.source, self.graph, self.delivered = edit.source, edit.graph, edit.basis.delivered
+        self.records: set[Researcher] = set()
+        """Every version of everybody's record, under an id that the store has given them."""
+        self.listed: set[Researcher] = set()
+        """As files gave them. Their key may be a name or an author id, in place of the id."""
+        self.authorships: set[Authorship] = set()
+        self.matches: set[Match] = set(self.graph.office.matches)
+        self.signers: set[Signers] = set()
+        self.bylines: set[Byline] = set()
+        self.renumbered: set[tuple[str, str]] = set()
+        self.rows: dict[str, set[Any]] = {it: set(getattr(self.graph.office, it)) for it in TABLES}
+        """By table: the office's rows, and those that only the log still has."""
+        self.runs: list[Results] = []
+        """Newest first, each cut down by `_share_of`."""
+        self._add_state(self.delivered)
+        self._add_state(at_face_value(self.graph))
+        self._read_log()
+        kinds = archives.DELIVERY, archives.PATCH, scenario_files.SCENARIO
+        for _, _, content in kept_archives(self.source, *kinds):
+            if isinstance(content, Patch):
+                self._add_state(content.before)
+                self._add_state(content.after)
+            else:
+                self._add_statement(content.said)
+
+    def read_runs(self, ids: Collection[str]) -> None:
+        """Add the people of each finished run, and keep its share of those with these ids."""
+        self.runs = []
+        for entry in self.source.entries():
+            if entry.finished and (results := self.source.results(entry.id)):
+                self.records.update(results.dataset.researchers.values())
+                self.runs.append(share := _share_of(results, ids))
+                self.authorships |= share.dataset.authorships
+
+    def _add_state(self, state: Delivered) -> None:
+        self.records.update(state.researchers.values())
+        self.authorships |= state.authorships
+        self.matches |= state.matches
+        self.signers |= state.signers
+
+    def _add_statement(self, said: Statement) -> None:
+        people = chain(said.researchers.items(), said.exported_staff, said.members.items())
+        self.listed.update(Researcher(key, **values) for key, values in people)
+        self.authorships.update(said.authorships)
+        self.bylines.update(said.bylines)
+
+    def _read_log(self) -> None:
+        for entry in self.graph.office.log:
+            detail = detail_of(entry)
+            self.renumbered.update(detail.get("renumbered", {}).items())
+            for name, (added, removed) in rows_of(entry).items():
+                self.rows[name] |= added | removed
+            if key := entry.researcher_id:
+                label = detail.get("candidate_label")
+                self.records.add(Researcher(key, None if label == key else label))
+                if entry.action == "correct_researcher":
+                    self.records.add(Researcher(key, **detail.get("old", {})))
+        self.records.update(_corrected(self.rows["corrections"]))
+
+
+def _corrected(rows: Collection[Correction]) -> Iterator[Researcher]:
+    """Each corrected value of a person, as a record that has nothing else."""
+    for row in rows:
+        if row.researcher_id and not row.publication_id:
+            values = {} if row.column == EXISTS else {row.column: json.loads(row.value)}
+            yield Researcher(row.researcher_id, **values)
+
+
+def _share_of(results: Results, ids: Collection[str]) -> Results:
+    """A run less other people's records, products and figures, so that hundreds fit in memory."""
+    dataset = results.dataset
+    links = frozenset(it for it in dataset.authorships if it.researcher_id in ids)
+    own = replace(
+        dataset,
+        researchers={key: dataset.researchers[key] for key in ids if key in dataset.researchers},
+        publications={key: dataset.publications[key] for _, key in links},
+        authorships=links,
+        seats=frozenset(it for it in dataset.seats if it.researcher_id in ids),
+    )
+    return Results(
+        results.run,
+        own,
+        {key: results.researchers[key] for key in ids if key in results.researchers},
+        departments={},
+        committees={},
+        selection=tuple(it for it in results.filing if it.researcher_id in ids),
+    )
