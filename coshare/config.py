@@ -3,7 +3,7 @@
 import logging
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, Self
@@ -167,11 +167,16 @@ def variables() -> dict[str, str]:
     >>> variables()["service.read_token"]
     'COSHARE_SERVICE__READ_TOKEN'
     """
-    keys = []
-    for name, field in Config.model_fields.items():
-        inner = type(field.default).model_fields if isinstance(field.default, BaseModel) else ()
-        keys += [f"{name}.{key}" for key in inner] or [name]
-    return {key: f"COSHARE_{key.replace('.', '__').upper()}" for key in keys}
+    return {key: f"COSHARE_{key.replace('.', '__').upper()}" for key in _keys(Config)}
+
+
+def _keys(table: type[BaseModel]) -> Iterator[str]:
+    """The dotted keys of a table, and of the tables within it."""
+    for name, field in table.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            yield from (f"{name}.{key}" for key in _keys(type(field.default)))
+        else:
+            yield name
 
 
 def _warn_of_near_misses() -> None:
@@ -179,10 +184,11 @@ def _warn_of_near_misses() -> None:
 
     It is no error, because Kubernetes itself sets names such as COSHARE_SERVICE_HOST.
     """
-    for variable in variables().values():
-        near_miss = variable.replace("__", "_")
-        if near_miss in os.environ and variable not in os.environ:
-            log.warning("%s is ignored. Did you mean %s?", near_miss, variable)
+    meant = {variable.replace("__", "_"): variable for variable in variables().values()}
+    for given in os.environ:
+        variable = meant.get(given.replace("__", "_"))
+        if variable and variable not in os.environ:
+            log.warning("%s is ignored. Did you mean %s?", given, variable)
 
 
 def _read_file() -> dict[str, Any]:

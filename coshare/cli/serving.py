@@ -29,7 +29,7 @@ def serve_command(
     store: StoreOption = None,
     host: Annotated[
         str | None,
-        Option("--host", help="The address to listen on. Any but 127.0.0.1 needs a token."),
+        Option("--host", help="The address to listen on. Any but 127.0.0.1 needs a sign-in."),
     ] = None,
     port: Annotated[
         int | None, Option("--port", help="The port to listen on, or 0 for any. Default: 8000.")

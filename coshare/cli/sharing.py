@@ -40,7 +40,10 @@ def share_command(
     ] = None,
     url: Annotated[
         str | None,
-        Option("--url", help="Where readers reach the service. Default: its host and port."),
+        Option(
+            "--url",
+            help="Where readers reach the service. Default: service.public_url, or host and port.",
+        ),
     ] = None,
     by: ByOption = None,
     note: NoteOption = None,
@@ -53,6 +56,7 @@ def share_command(
     from coshare.assessment.shown import shown_results
     from coshare.campaign.sharing import create_links, revoke_links, subject_in
     from coshare.export.links import new_links_table
+    from coshare.service.public_url import listening_url
 
     if sum(map(bool, (department, researcher, committee, revoke))) > 1:
         raise InputError.coded("cli.share.one_at_a_time")
@@ -81,8 +85,8 @@ def share_command(
     links, office = [(new.link.kind, new.link.subject) for new in made], dataset.office
     if shown and (empty := [it[1] for it in links if subject_in(shown, *it, office) is None]):
         warn("cli.share.not_in_run", run=shown.run.id, holders=empty)
-    host, port = config.service.host, config.service.port
-    own_url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    options = config.service
+    own_url = options.public_url or listening_url(options.host, options.port)
     echo_csv(new_links_table(made, dataset, url or own_url))
     warn("cli.share.keep")
 

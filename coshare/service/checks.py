@@ -1,6 +1,6 @@
 """What must hold of the configuration before the service starts."""
 
-from ipaddress import ip_address
+from ipaddress import IPv4Network, IPv6Network, collapse_addresses
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -11,15 +11,8 @@ from coshare.config import Config
 from coshare.errors import InputError
 from coshare.scheduler.cron import Schedule, parse_schedule
 from coshare.scheduler.workers import open_workers
-from coshare.service.config import ServiceConfig
-
-
-def is_loopback(host: str) -> bool:
-    """Whether a name or address means this machine alone. No name server is trusted to say."""
-    try:
-        return host.lower() == "localhost" or ip_address(host).is_loopback
-    except ValueError:
-        return False
+from coshare.service.config import OidcConfig, ServiceConfig
+from coshare.service.public_url import is_loopback
 
 
 def check_config(config: Config) -> None:
@@ -27,16 +20,48 @@ def check_config(config: Config) -> None:
     config.settings()
     open_workers(config.workers)  # which starts none until it is entered
     options = config.service
-    if not options.is_guarded and not is_loopback(options.host):
-        raise InputError.coded("service.needs_token", host=options.host)
-    if options.read_token and options.token in (None, options.read_token):
-        raise InputError.coded("service.useless_read_token")
+    _check_access(options)
+    _check_proxies(options)
+    _check_provider(options)
     if options.replace and not config.warehouse.source:
         raise InputError.coded("service.replace_without_source")
     if options.replace and options.inbox:
         raise InputError.coded("service.replace_with_inbox")
     if options.inbox:
         _check_inbox(options.inbox, config)
+
+
+def _check_access(options: ServiceConfig) -> None:
+    """Refuse to let other machines in unasked, or a read token that hides nothing."""
+    if not options.is_guarded and not is_loopback(options.host):
+        raise InputError.coded("service.needs_token", host=options.host)
+    if not options.is_guarded and options.public and not is_loopback(options.public.host):
+        raise InputError.coded("service.sign_in.public_and_open", url=options.public_url)
+    if options.read_token and (not options.is_guarded or options.token == options.read_token):
+        raise InputError.coded("service.useless_read_token")
+
+
+def _check_proxies(options: ServiceConfig) -> None:
+    """Refuse a header that would count from nobody, or from everybody."""
+    proxies = options.trusted_proxies
+    if options.user_header and not proxies:
+        raise InputError.coded("service.sign_in.no_proxies", header=options.user_header)
+    old = collapse_addresses(it for it in proxies if isinstance(it, IPv4Network))
+    new = collapse_addresses(it for it in proxies if isinstance(it, IPv6Network))
+    if any(it.prefixlen == 0 for it in old) or any(it.prefixlen == 0 for it in new):
+        raise InputError.coded("service.sign_in.every_proxy")
+
+
+def _check_provider(options: ServiceConfig) -> None:
+    """Refuse half a `[service.oidc]`. The provider is not asked: it may be down just now."""
+    needed = {
+        "service.oidc.issuer": options.oidc.issuer,
+        "service.oidc.client_id": options.oidc.client_id,
+        "service.oidc.client_secret": options.oidc.client_secret,
+        "service.public_url": options.public_url,
+    }
+    if options.oidc != OidcConfig() and (missing := [key for key in needed if not needed[key]]):
+        raise InputError.coded("service.sign_in.oidc_incomplete", keys=missing)
 
 
 def _check_inbox(inbox: Path, config: Config) -> None:

@@ -1,14 +1,18 @@
 """The `[service]` table of coshare.toml."""
 
+from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Annotated
+from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, IPvAnyNetwork, SecretStr
 
 from coshare.messages import Message
+from coshare.service.public_url import PublicUrl, is_loopback
 
 SHORTEST_TOKEN = 16
 _DAY = 86_400
+_STRICT = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True, allow_inf_nan=False)
 
 
 def _strong(token: SecretStr) -> SecretStr:
@@ -18,8 +22,57 @@ def _strong(token: SecretStr) -> SecretStr:
     return token
 
 
+def is_private_channel(url: str) -> bool:
+    """Whether nobody between the two ends can read or change what is sent to a URL.
+
+    >>> is_private_channel("http://localhost:9000"), is_private_channel("http://id.example.org")
+    (True, False)
+    """
+    try:
+        parts = urlsplit(url)
+        if not parts.hostname or parts.port == 0 or not url.isprintable():
+            return False
+    except ValueError:
+        return False
+    return parts.scheme == "https" or (parts.scheme == "http" and is_loopback(parts.hostname))
+
+
+def _issuer(url: str) -> str:
+    if not is_private_channel(url) or set(url) & set("?# "):
+        raise ValueError(Message("settings.oidc.bad_issuer"))
+    return url
+
+
+def _with_openid(scopes: tuple[str, ...] | str) -> str:
+    """Scopes as they are sent: with spaces between, and `openid` among them."""
+    names = scopes.split() if isinstance(scopes, str) else scopes
+    return " ".join(dict.fromkeys(["openid", *names]))
+
+
+def _unwrapped(network: IPv4Network | IPv6Network) -> IPv4Network | IPv6Network:
+    """An IPv4 network as such, even if it was written as an IPv6 socket shows it."""
+    if inner := getattr(network.network_address, "ipv4_mapped", None):
+        return IPv4Network((inner, network.prefixlen - 96))
+    return network
+
+
 Token = Annotated[SecretStr, AfterValidator(_strong)]
 Folder = Annotated[Path, AfterValidator(Path.expanduser)]
+Url = Annotated[str, AfterValidator(lambda text: str(PublicUrl.parse(text)))]
+Network = Annotated[IPvAnyNetwork, AfterValidator(_unwrapped)]
+
+
+class OidcConfig(BaseModel):
+    """The `[service.oidc]` table: the institution's provider, and coshare's account there."""
+
+    model_config = _STRICT
+
+    issuer: Annotated[str, AfterValidator(_issuer)] | None = None
+    client_id: str | None = None
+    client_secret: SecretStr | None = None
+    scopes: Annotated[tuple[str, ...] | str, AfterValidator(_with_openid)] = "openid profile email"
+    login_claim: str = Field(default="sub", min_length=1)
+    """The claim whose value the staff list and the office's grants know a person by."""
 
 
 class ServiceConfig(BaseModel):
@@ -28,19 +81,20 @@ class ServiceConfig(BaseModel):
     The other commands share this file, but need not have the tokens in their environment.
     """
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, hide_input_in_errors=True, allow_inf_nan=False
-    )
+    model_config = _STRICT
 
     host: str = Field(default="127.0.0.1", pattern=r"^[A-Za-z0-9_.:%-]+$")
     port: int = Field(default=8000, ge=0, le=65_535)
+    public_url: Url | None = None
+    """Where people reach the service. Links, redirects and cookies follow from it."""
     token: Token | None = None
     read_token: Token | None = None
     """Sees aggregates only."""
     user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
     """In which a proxy passes on the login of the person whom it has signed in."""
-    trusted_proxies: tuple[IPvAnyNetwork, ...] = ()
+    trusted_proxies: tuple[Network, ...] = ()
     """The addresses from which that header counts."""
+    oidc: OidcConfig = OidcConfig()
     max_body_bytes: int = Field(default=10_000_000, gt=0)
     folder: Folder = Path("coshare-service")
     """The service's own: reports, and the time of the last pull."""
@@ -62,4 +116,14 @@ class ServiceConfig(BaseModel):
     @property
     def is_guarded(self) -> bool:
         """Whether callers must show who they are. If not, only this machine is answered."""
-        return bool(self.token or self.user_header)
+        return bool(self.token) or self.knows_people
+
+    @property
+    def knows_people(self) -> bool:
+        """Whether the institution signs people in, by OpenID Connect or through a proxy."""
+        return bool(self.oidc.issuer or self.user_header)
+
+    @property
+    def public(self) -> PublicUrl | None:
+        """`public_url` in its parts."""
+        return PublicUrl.parse(self.public_url) if self.public_url else None

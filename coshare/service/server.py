@@ -18,8 +18,10 @@ from coshare.errors import CoshareError
 from coshare.graph_store.opening import open_store
 from coshare.service.api.app import create_app
 from coshare.service.checks import check_config, read_schedule
+from coshare.service.desk.addresses import CALLBACK, HOME
 from coshare.service.folder import claim_folder
 from coshare.service.logs import log_to_standard_error
+from coshare.service.public_url import listening_url
 from coshare.service.service import Service
 
 GRACE_SECONDS = 2.0
@@ -43,29 +45,36 @@ def serve(config: Config) -> NoReturn:
         service = Service(config, store, schedule)
         server = _Server(service)
         with service.running():
-            host, port = listener.getsockname()[:2]
-            host = f"[{host}]" if ":" in host else host
-            log.info("Serving %s at http://%s:%d", store.location, host, port)
-            log.info("The desk is at http://%s:%d/desk", host, port)
+            own_url = listening_url(*listener.getsockname()[:2])
+            log.info("Serving %s at %s", store.location, own_url)
+            log.info("The desk is at %s%s", options.public_url or own_url, HOME)
+            if options.oidc.issuer:
+                log.info("The provider must redirect to %s%s", options.public_url, CALLBACK)
             server.run([listener])
     log.info("Stopped.")
     os._exit(0)  # everything is closed, and Python's own clearing up can take seconds
 
 
+def server_settings(service: Service) -> uvicorn.Config:
+    """The service's application, and how uvicorn must run it."""
+    return uvicorn.Config(
+        create_app(service),
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,  # its lines would name researchers
+        server_header=False,
+        # Else X-Forwarded-For would replace the peer's address, by which a proxy is trusted.
+        proxy_headers=False,
+        # Longer than clients and proxies keep an idle connection: else they may send on one
+        # that is just being closed, and cannot tell whether a submission arrived.
+        timeout_keep_alive=75,
+    )
+
+
 class _Server(uvicorn.Server):
     def __init__(self, service: Service) -> None:
-        config = uvicorn.Config(
-            create_app(service),
-            lifespan="off",
-            ws="none",
-            log_config=None,
-            access_log=False,  # its lines would name researchers
-            server_header=False,
-            # Longer than clients and proxies keep an idle connection: else they may send on one
-            # that is just being closed, and cannot tell whether a submission arrived.
-            timeout_keep_alive=75,
-        )
-        super().__init__(config)
+        super().__init__(server_settings(service))
         self._stopping = service.stopping
         threading.Thread(target=self._end_in_time, name="coshare-deadline", daemon=True).start()
         # uvicorn listens for them only while it runs, but the jobs begin sooner and end later.

@@ -31,6 +31,7 @@ from coshare.service.api import (
 from coshare.service.api.failures import HANDLED, Failure, answer_failure
 from coshare.service.api.guard import Guard
 from coshare.service.api.needs import needed
+from coshare.service.api.prefix import Prefix
 from coshare.service.desk import routes as desk
 from coshare.service.desk.addresses import HOME, REPORTS, SHARED, within
 from coshare.service.desk.failures import failure_page
@@ -40,10 +41,12 @@ from coshare.service.service import Service
 
 
 def create_app(service: Service) -> FastAPI:
+    public = service.config.service.public
     app = FastAPI(
         title="coshare",
         version=version("coshare"),
         description="Submit publications, start runs and read Shapley values.",
+        servers=[{"url": str(public)}] if public else None,
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
@@ -62,6 +65,8 @@ def create_app(service: Service) -> FastAPI:
         app.include_router(module.router)
     app.add_middleware(Guard, desk=app.state.desk, refuse=_answer_failure)
     app.add_middleware(monitoring.Timing, histogram=service.metrics.requests)
+    if public:
+        app.add_middleware(Prefix, url=public)
     _describe_access(app)
     return app
 

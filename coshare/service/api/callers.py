@@ -5,7 +5,6 @@ This only tells who they are. `coshare.campaign.access` says what that lets them
 
 import base64
 import secrets
-from ipaddress import ip_address
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -13,14 +12,14 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.requests import Request
 
-from coshare.assessment.logins import as_login
 from coshare.campaign.access import Roles
 from coshare.campaign.log import Editor
-from coshare.service.checks import is_loopback
 from coshare.service.config import ServiceConfig
 from coshare.service.desk.addresses import HOME, REPORTS, within
 from coshare.service.desk.sessions import Session
 from coshare.service.desk.state import Desk
+from coshare.service.public_url import is_loopback
+from coshare.service.signin.header import vouched_for
 
 _FORWARDED = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
@@ -44,11 +43,14 @@ def caller_of(request: Request) -> Caller:
 
 
 async def identify(request: Request, desk: Desk) -> Caller:
-    """A valid token counts first, then a trusted proxy's header, then a session's cookie."""
+    """Who makes a request. A valid token counts before a trusted proxy's header.
+
+    Where neither a token nor that header says, and for a person who has signed in, the cookie does.
+    """
     options = desk.service.config.service
     session = desk.sessions.of(request) if _for_browsers(request.scope["path"]) else None
     roles = roles_of_token(_given_token(request.headers), options)
-    if not roles and (login := _vouched_for(request, options)):
+    if not roles and (login := vouched_for(request, options)):
         session = desk.sessions.of_login(login)
     if session and session.login:
         return await run_in_threadpool(_person, desk, session, session.login)
@@ -74,15 +76,6 @@ def _person(desk: Desk, session: Session, login: str) -> Caller:
     listed = campaign.dataset.researchers.get(roles.researcher_id or "")
     name = (listed and listed.name) or session.name
     return Caller(roles, login, f"{name} ({login})" if name else login, session)
-
-
-def _vouched_for(request: Request, options: ServiceConfig) -> str | None:
-    """The login in the proxy's header, if the request has come straight from a trusted proxy."""
-    if not (options.user_header and request.client):
-        return None
-    peer, given = ip_address(request.client.host), request.headers.getlist(options.user_header)
-    is_trusted = any(peer in network for network in options.trusted_proxies)
-    return as_login(given[0]) if is_trusted and len(given) == 1 else None
 
 
 def _for_browsers(path: str) -> bool:

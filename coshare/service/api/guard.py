@@ -14,8 +14,9 @@ from coshare.service.api.callers import Caller, identify
 from coshare.service.api.failures import HttpError
 from coshare.service.api.needs import needed
 from coshare.service.config import ServiceConfig
-from coshare.service.desk.addresses import HOME, SHARED, SIGN_IN, UPLOAD, within
+from coshare.service.desk.addresses import HOME, SHARED, SIGN_IN, UPLOAD, public_url, within
 from coshare.service.desk.state import Desk
+from coshare.service.public_url import PublicUrl
 
 _FORM_OVERHEAD_BYTES = 1_000_000
 _HEADERS = {
@@ -35,7 +36,8 @@ def unauthorised(options: ServiceConfig) -> HttpError:
     """The refusal of a caller who has no access at all."""
     if not options.is_guarded:
         return HttpError(403, "http.local_only")
-    return HttpError(401, "http.needs_token")
+    has_token = options.token or options.read_token
+    return HttpError(401, "http.needs_token" if has_token else "http.needs_sign_in")
 
 
 class Guard:
@@ -76,10 +78,10 @@ class Guard:
 
     def _admit(self, request: Request, caller: Caller) -> None:
         method, path = request.method, request.scope["path"]
-        if _from_another_site(method, request.headers):
+        if _from_another_site(method, request.headers, public_url(request)):
             raise HttpError(403, "http.cross_site")
         need = needed(method, path)
-        if path == SIGN_IN and not (self._options.is_guarded or caller.roles):
+        if within(path, SIGN_IN) and not (self._options.is_guarded or caller.roles):
             raise unauthorised(self._options)
         if need and caller.login:
             caller.roles.require(need)
@@ -110,13 +112,15 @@ class Guard:
             raise HttpError(413, "http.too_large", limit=limit)
 
 
-def _from_another_site(method: str, headers: Headers) -> bool:
+def _from_another_site(method: str, headers: Headers, url: PublicUrl | None) -> bool:
     """Whether another site's page made the request, other than by a link that was followed.
 
-    Only browsers send these headers, and a page cannot forge them.
+    Only browsers send these headers, and a page cannot forge them. A proxy may rewrite `Host`, so
+    the public URL stands over it. `Origin: null` alone is refused, as any site can cause it.
     """
     if site := headers.get("sec-fetch-site"):
         follows_link = method == "GET" and headers.get("sec-fetch-dest") == "document"
         return site not in ("same-origin", "none") and not follows_link
-    origin = headers.get("origin")
-    return origin is not None and origin.partition("://")[2] != headers.get("host")
+    if (origin := headers.get("origin")) is None:
+        return False
+    return origin != url.origin if url else origin.partition("://")[2] != headers.get("host")

@@ -16,6 +16,8 @@ _ROUTES: dict[str, Need | None] = {
     "GET /v1/me": None,
     "GET /desk/sign-in": None,
     "POST /desk/sign-in": None,
+    "GET /desk/sign-in/start": None,
+    "GET /desk/sign-in/callback": None,
     "POST /desk/sign-out": None,
     # a researcher's own
     "GET /desk/me": RESEARCHER,

@@ -13,7 +13,7 @@ from coshare.service.api.context import TheService, finished_run
 from coshare.service.api.failures import HttpError
 from coshare.service.api.guard import unauthorised
 from coshare.service.current import View
-from coshare.service.desk.addresses import address
+from coshare.service.desk.addresses import address, link_to
 from coshare.service.desk.banner import run_file_name, with_banner
 from coshare.service.desk.visit import PageReader, TheReader, download, is_browser
 from coshare.service.folder import Site
@@ -26,19 +26,19 @@ async def lead_on(request: Request, service: TheService) -> RedirectResponse:
     """Redirect to the reports that the caller may read, or to the desk while there are none."""
     caller = caller_of(request)
     if caller.roles == Roles(reader=True):
-        return RedirectResponse("public-reports/")
+        return RedirectResponse(link_to(request, "public-reports/"))
     if service.reports.run_id is None or (caller.login and not caller.roles.office):
-        return RedirectResponse(address())
+        return RedirectResponse(link_to(request, address()))
     if not caller.roles:
         raise unauthorised(service.config.service)
-    return RedirectResponse("reports/")
+    return RedirectResponse(link_to(request, "reports/"))
 
 
 @router.get("/reports", include_in_schema=False)
 @router.get("/public-reports", include_in_schema=False)
 async def add_slash(request: Request) -> RedirectResponse:
-    """A relative address stays right behind a proxy."""
-    return RedirectResponse(f"{request.scope['path'][1:]}/")
+    """The links within a report are relative to its folder."""
+    return RedirectResponse(link_to(request, f"{request.scope['path'][1:]}/"))
 
 
 @router.get("/reports/runs/{run}/{path:path}", response_class=HTMLResponse)

@@ -98,7 +98,8 @@ def request_run(
     if options.filed_only and not has_filed(service.store):
         raise HttpError(409, "http.nothing_filed")
     request = service.run_queue.request(**dict(options))
-    response.headers["Location"] = f"/v1/run-requests/{request.id}"
+    top = service.config.service.public_url or ""
+    response.headers["Location"] = f"{top}/v1/run-requests/{request.id}"
     return _worded(request, language)
 
 

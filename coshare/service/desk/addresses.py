@@ -1,16 +1,25 @@
-"""The desk's addresses. All are relative, so that they stay right behind a proxy."""
+"""The desk's addresses.
+
+A page's links are relative, so that they stay right behind any proxy. Redirects, and links that
+leave the desk, start from `service.public_url` where that is set.
+"""
 
 import re
-from urllib.parse import urlencode
+from urllib.parse import unquote, urlencode
 
 from starlette.requests import HTTPConnection
 
+from coshare.service.public_url import PublicUrl
+
 HOME = "/desk"
 SIGN_IN = "/desk/sign-in"
+CALLBACK = "/desk/sign-in/callback"
 UPLOAD = "/desk/upload"
 ASSETS = "/desk/assets"
 SHARED = "/shared"
 REPORTS = "/reports", "/public-reports"
+PUBLIC_URL = "coshare.public_url"
+"""The key under which a request's scope holds the `PublicUrl`."""
 
 _OWN_PAGE = re.compile(r"desk(/[a-z-]*)*(\?[!-~]*)?|(public-)?reports/[!-~]*")
 
@@ -28,6 +37,42 @@ def root(request: HTTPConnection) -> str:
     """The way from the page asked for to the top of the service."""
     path: str = request.scope["path"]
     return "../" * (path.count("/") - 1)
+
+
+def public_url(request: HTTPConnection) -> PublicUrl | None:
+    """`service.public_url`, if it is set."""
+    return request.scope.get(PUBLIC_URL)
+
+
+def link_to(request: HTTPConnection, to: str) -> str:
+    """An address from the top of the service, as a redirect from the page asked for gives it."""
+    url = public_url(request)
+    return url.of(to) if url else root(request) + to
+
+
+def is_https(request: HTTPConnection) -> bool:
+    """Whether the browser speaks HTTPS. Without a public URL, only it or the proxy can tell."""
+    if url := public_url(request):
+        return url.is_https
+    told = (request.headers.get(name, "") for name in ("origin", "x-forwarded-proto"))
+    return any(text.startswith("https") for text in told)
+
+
+def service_url(request: HTTPConnection, form_page: str) -> str:
+    """The whole URL of the top of the service, for a form that was sent from `form_page`.
+
+    Without a public URL, only `Referer` tells of a proxy's path. It counts if it is that page, at
+    the request's own origin.
+    """
+    if url := public_url(request):
+        return url.of("")
+    headers = request.headers
+    by_host = f"{'https' if is_https(request) else 'http'}://{request.url.netloc}"
+    origin = by_host if headers.get("origin", "null") == "null" else headers["origin"]
+    page = headers.get("referer", "").partition("?")[0]
+    if page.startswith(f"{origin}/") and page.endswith(f"/{form_page}"):
+        return page.removesuffix(form_page)
+    return f"{origin}/"
 
 
 def address(page: str = "", /, **query: object) -> str:
@@ -53,5 +98,10 @@ def own_page(wanted: object) -> str:
 
     >>> own_page("desk/log?page=2"), own_page("//elsewhere.example")
     ('desk/log?page=2', 'desk/')
+    >>> own_page("reports/%2E%2E/../another-application")
+    'desk/'
     """
-    return wanted if isinstance(wanted, str) and _OWN_PAGE.fullmatch(wanted) else address()
+    if not (isinstance(wanted, str) and _OWN_PAGE.fullmatch(wanted)):
+        return address()
+    folders = unquote(wanted.partition("?")[0]).replace("\\", "/").split("/")
+    return address() if ".." in folders else wanted

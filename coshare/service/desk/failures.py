@@ -19,7 +19,7 @@ from coshare.service.api.failures import HttpError
 from coshare.service.desk.addresses import HOME, SHARED, here, within
 from coshare.service.desk.routes.shared import NoResultsError, NotInRunError
 from coshare.service.desk.routes.signin import sign_in_page
-from coshare.service.desk.sessions import Notice, cookie_name
+from coshare.service.desk.sessions import CrowdedError, Notice, cookie_name
 from coshare.service.desk.steps import own_pages
 from coshare.service.desk.visit import ForgedFormError, PageReader, Visit
 
@@ -45,8 +45,9 @@ def failure_page(request: Request, error: Exception) -> Response:
             return _page(reader, kind, error.status_code)
         case NoResultsError():
             return _page(reader, "no_results", error.status_code)
-        case ForgedFormError():
-            return _page(reader, "old_form", 403)
+        case ForgedFormError() | CrowdedError():
+            kind = "crowded" if isinstance(error, CrowdedError) else "old_form"
+            return _page(reader, kind, error.status_code)
         case HTTPException():
             return _page(reader, _KINDS.get(error.status_code, "malformed"), error.status_code)
         case RequestValidationError():
@@ -93,14 +94,17 @@ def _not_permitted(reader: PageReader, error: NotPermittedError) -> Response:
 
 
 def _ask_to_sign_in(reader: PageReader, error: HTTPException) -> Response:
-    """A report still asks for HTTP Basic, unless its reader came by the desk."""
+    """A report still asks for HTTP Basic, unless its reader came by the desk.
+
+    Where the institution signs people in it never does: the browser's dialog would hide the page.
+    """
     request = reader.request
     if request.method != "GET":
         return sign_in_page(reader, None, refusal="ended")
     if within(request.scope["path"], HOME):
         return sign_in_page(reader, here(request))
     page = sign_in_page(reader, quote(request.scope["path"].removeprefix("/")))
-    if cookie_name(request) not in request.cookies:
+    if not (reader.service.config.service.knows_people or cookie_name(request) in request.cookies):
         page.headers.update(error.headers or {})
     return page
 

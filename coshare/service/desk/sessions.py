@@ -1,5 +1,6 @@
 """Who is signed in. Sessions live in memory, so signing out or a restart really ends one."""
 
+import math
 import secrets
 import threading
 import time
@@ -9,8 +10,16 @@ from typing import Any, Literal
 
 from starlette.requests import HTTPConnection
 
+from coshare.service.api.failures import HttpError
+from coshare.service.desk import cookies
+
 IDLE_SECONDS = 12 * 3600
-MOST_SESSIONS = 1000
+LIFETIME_SECONDS = 24 * 3600
+"""However much a session is used. Then the institution is asked again who its holder is."""
+MOST_SESSIONS = 100_000
+MOST_OF_A_LOGIN = 10
+MOST_OF_THE_TOKEN = 1000
+_SWEEP_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -41,43 +50,90 @@ class Session:
     notice: Notice | None = None
     last_shown: Notice | None = None
     """The notice of the last page, whose attachment and typed text outlive a change of language."""
+    ends: float = math.inf
+    is_vouched: bool = False
+    """A proxy names its holder in each request, so only the proxy can sign them out."""
+
+    def is_over(self, now: float) -> bool:
+        return now > self.ends or now - self.last_seen > IDLE_SECONDS
+
+
+class CrowdedError(HttpError):
+    """There is no room for another session. Nobody else's is ended to make some."""
+
+    def __init__(self) -> None:
+        super().__init__(503, "http.crowded")
 
 
 class Sessions:
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+    """The open sessions. Only somebody who has shown who they are gets one."""
+
+    def __init__(
+        self, clock: Callable[[], float] = time.monotonic, most: int = MOST_SESSIONS
+    ) -> None:
         self._clock = clock
+        self._most = most
         self._by_key: dict[str, Session] = {}
         self._vouched: dict[str, Session] = {}
+        self._swept = clock()
         self._lock = threading.Lock()
 
     def open(self, name: str, login: str | None = None) -> Session:
-        session = Session(name, self._clock(), login)
+        """A session for a cookie. Whoever has too many loses the one that they used longest ago."""
         with self._lock:
-            if len(self._by_key) >= MOST_SESSIONS:
-                del self._by_key[min(self._by_key.values(), key=lambda old: old.last_seen).key]
+            own = self._held_by(login)
+            if len(own) >= (MOST_OF_A_LOGIN if login else MOST_OF_THE_TOKEN):
+                del self._by_key[min(own, key=lambda old: old.last_seen).key]
+            self._make_room()
+            session = Session(name, self._clock(), login, ends=self._clock() + LIFETIME_SECONDS)
             self._by_key[session.key] = session
         return session
 
     def of(self, request: HTTPConnection) -> Session | None:
-        """The session that a request's cookie names, unless it was idle for too long."""
-        session = self._by_key.get(request.cookies.get(cookie_name(request), ""))
-        if session is None or self._clock() - session.last_seen > IDLE_SECONDS:
+        """The session that a request's cookie names, unless it is over."""
+        session = self._by_key.get(cookies.read(request, cookies.SESSION) or "")
+        if session is None or session.is_over(self._clock()):
             return None
         session.last_seen = self._clock()
         return session
 
     def of_login(self, login: str) -> Session:
         """The one session of somebody whom a proxy names in each request. It needs no cookie."""
-        session = self._vouched.setdefault(login, Session("", self._clock(), login))
-        session.last_seen = self._clock()
+        with self._lock:
+            if login not in self._vouched:
+                self._make_room()
+                self._vouched[login] = Session("", self._clock(), login, is_vouched=True)
+            session = self._vouched[login]
+            session.last_seen = self._clock()
         return session
+
+    def held_by(self, login: str) -> list[Session]:
+        """The sessions that a login has signed in to."""
+        with self._lock:
+            return self._held_by(login)
 
     def close(self, session: Session) -> None:
         with self._lock:
             self._by_key.pop(session.key, None)
 
+    def _held_by(self, login: str | None) -> list[Session]:
+        return [it for it in self._by_key.values() if it.login == login]
+
+    def _make_room(self) -> None:
+        """Forget the sessions that are over, now and then. Raises `CrowdedError` if still full."""
+        now = self._clock()
+        if self._is_full() or now - self._swept > _SWEEP_SECONDS:
+            self._swept = now
+            for table in (self._by_key, self._vouched):
+                for key in [key for key, session in table.items() if session.is_over(now)]:
+                    del table[key]
+        if self._is_full():
+            raise CrowdedError
+
+    def _is_full(self) -> bool:
+        return len(self._by_key) + len(self._vouched) >= self._most
+
 
 def cookie_name(request: HTTPConnection) -> str:
-    """Browsers share cookies between ports, and two services on one host must not clash."""
-    _, port = request.scope.get("server") or ("", 0)
-    return f"coshare_session_{port}"
+    """The name of the cookie that holds a session's key."""
+    return cookies.name_of(request, cookies.SESSION)

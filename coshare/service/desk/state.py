@@ -4,23 +4,29 @@ from typing import get_args
 
 from coshare.reports.options import LanguageCode, ReportOptions
 from coshare.reports.rendering import Renderer
+from coshare.service.desk.addresses import CALLBACK
 from coshare.service.desk.campaign import CampaignCache
 from coshare.service.desk.comparisons import Comparisons
 from coshare.service.desk.forecasts import Forecasts
-from coshare.service.desk.sessions import Sessions
+from coshare.service.desk.sessions import Session, Sessions
 from coshare.service.desk.steps import is_computing
 from coshare.service.desk.uploads import Uploads
 from coshare.service.service import Service
+from coshare.service.signin.attempts import Attempts
+from coshare.service.signin.provider import Provider
 
 LANGUAGES: tuple[str, ...] = get_args(LanguageCode)
 
 
 class Desk:
     def __init__(self, service: Service) -> None:
-        folder, report = service.config.service.folder, service.config.report
+        options, report = service.config.service, service.config.report
         self.service = service
         self.sessions = Sessions()
-        self.uploads = Uploads(folder / "uploads")
+        self.attempts = Attempts()
+        redirect_uri = f"{options.public_url}{CALLBACK}"
+        self.provider = Provider(options.oidc, redirect_uri) if options.oidc.issuer else None
+        self.uploads = Uploads(options.folder / "uploads")
         service.on_erasure.append(self.uploads.discard_all)
         self.campaigns = CampaignCache(service.store, service.config)
         self.comparisons = Comparisons(service)
@@ -30,6 +36,11 @@ class Desk:
             code: renderer.language.text("desk.frame.language")
             for code, renderer in self.renderers.items()
         }
+
+    def end(self, session: Session) -> None:
+        """Close a session, and delete the upload that it has not confirmed."""
+        self.uploads.discard(session.key)
+        self.sessions.close(session)
 
     def report_options(self, language: str, *, public: bool = False) -> ReportOptions:
         return _in_language(self.service.remembered().report, language, public=public)

@@ -17,7 +17,8 @@ from coshare.export.files import for_double_click
 from coshare.graph_store.results import Run
 from coshare.reports.language import Language
 from coshare.service.api.callers import caller_of
-from coshare.service.desk.addresses import HOME, address, here, own_page, root
+from coshare.service.desk import cookies
+from coshare.service.desk.addresses import HOME, address, here, link_to, own_page, root
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.retyping import Typed
 from coshare.service.desk.runs import RunStatus, likeness
@@ -27,7 +28,6 @@ from coshare.service.desk.steps import own_pages, steps_of
 from coshare.service.desk.wording import Wording
 from coshare.service.service import Service
 
-LANGUAGE_COOKIE = "coshare_language"
 LONGEST_NOTE = 1000
 _MOST_FIELDS = 2 * 16_384 + 100
 """Mapping a table takes two for each of its columns, of which Excel allows so many."""
@@ -92,12 +92,12 @@ class PageReader:
         )
 
     def remembering_language(self, response: Response) -> Response:
-        if self.request.cookies.get(LANGUAGE_COOKIE) != self.lang:
-            response.set_cookie(LANGUAGE_COOKIE, self.lang, _YEAR_SECONDS, httponly=True)
+        if cookies.read(self.request, cookies.LANGUAGE) != self.lang:
+            cookies.keep(self.request, response, cookies.LANGUAGE, self.lang, _YEAR_SECONDS)
         return response
 
     def redirect(self, to: str) -> Response:
-        return RedirectResponse(root(self.request) + to, 303)
+        return RedirectResponse(link_to(self.request, to), 303)
 
     def _wording(self, campaign: CampaignView) -> Wording:
         return Wording(self.language, campaign, self.service.config.service.timezone)
@@ -239,6 +239,6 @@ def is_browser(request: Request) -> bool:
 
 def _language(request: Request, default: str) -> str:
     accepted = request.headers.get("accept-language", "").lower().split(",")
-    wishes = [request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE)]
+    wishes = [request.query_params.get("lang"), cookies.read(request, cookies.LANGUAGE)]
     wishes += [wish.strip()[:2] for wish in accepted]
     return next((code for code in wishes if code and code in LANGUAGES), default)

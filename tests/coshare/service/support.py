@@ -11,10 +11,9 @@ from benchmarks import service as benchmark
 from coshare.config import Config
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.opening import open_store
-from coshare.service.api.app import create_app
 from coshare.service.checks import read_schedule
 from coshare.service.folder import claim_folder
-from coshare.service.server import listen
+from coshare.service.server import listen, server_settings
 from coshare.service.service import Service
 from tests.graph_store.samples import dataset
 from tests.support.writing import update
@@ -40,10 +39,8 @@ eventually = partial(benchmark.eventually, seconds=180)
 
 
 @contextmanager
-def _client(app, headers):
-    server = uvicorn.Server(
-        uvicorn.Config(app, lifespan="off", ws="none", log_config=None, timeout_keep_alive=75)
-    )
+def _client(service, headers):
+    server = uvicorn.Server(server_settings(service))
     listener = listen("127.0.0.1", 0)
     url = f"http://127.0.0.1:{listener.getsockname()[1]}"
     thread = threading.Thread(target=server.run, args=([listener],))
@@ -52,6 +49,7 @@ def _client(app, headers):
         with httpx.Client(
             base_url=url, headers=headers, follow_redirects=True, trust_env=False, timeout=60
         ) as http:
+            http.desk = server.config.app.state.desk
             yield http
     finally:
         server.should_exit = True
@@ -69,7 +67,7 @@ def serve(folder, data=UNIVERSITY, service=None, **keys):
             update(store, lambda _: data)
         running = Service(config, store, read_schedule(config.service))
         headers = bearer(TOKEN) if config.service.token else {}
-        with running.running(), _client(create_app(running), headers) as http:
+        with running.running(), _client(running, headers) as http:
             http.service = running
             yield http
 

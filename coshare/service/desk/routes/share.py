@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from typing import Annotated, NamedTuple
-from urllib.parse import quote, urljoin
+from urllib.parse import quote
 
 from fastapi import APIRouter, Form, Response
 
@@ -13,7 +13,7 @@ from coshare.export.cells import csv_text
 from coshare.export.links import new_links_table
 from coshare.graph_store.sharing import Link, LinkKind
 from coshare.ingest.wording import named
-from coshare.service.desk.addresses import root
+from coshare.service.desk.addresses import address, service_url
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
@@ -57,7 +57,7 @@ def show_links(visit: TheVisit, q: str = "", page: int = 1) -> Response:
         has_older_runs=len(finished) > _NEWEST_OFFERED,
         shown=current.shown and visit.status_of(current.shown.results.run),
         empty=_without_page(visit, [link for link in links if not link.revoked]),
-        local=visit.service.config.service.token is None,
+        local=not visit.service.config.service.is_guarded,
     )
 
 
@@ -116,7 +116,7 @@ def show_run(visit: TheVisit, run: Text = "") -> Response:
 
 def _share(visit: Visit, kind: LinkKind, subjects: list[str], values: bool = False) -> Response:
     links = create_links(visit.service.store, visit.editor, kind, subjects, with_values=values)
-    url = _service_url(visit)
+    url = service_url(visit.request, address("share"))
     table = csv_text(new_links_table(links, visit.campaign.dataset, url))
     made = Made(links, url, f"data:text/csv;charset=utf-8,{quote(table, encoding='utf-8-sig')}")
     text, once = visit.text("share.made", count=len(links)), visit.text("share.once")
@@ -135,11 +135,3 @@ def _without_page(visit: Visit, links: Iterable[Link]) -> list[Link]:
 def _warnings(visit: Visit, links: Iterable[Link]) -> tuple[str, ...]:
     empty = sorted(_without_page(visit, links), key=visit.words.holder)
     return (visit.text("share.not_in_run", holders=visit.words.holders(empty)),) if empty else ()
-
-
-def _service_url(visit: Visit) -> str:
-    """As the browser reaches the service. Behind a proxy, only its `Referer` tells."""
-    request = visit.request
-    if page := request.headers.get("referer"):
-        return urljoin(page, "..")
-    return urljoin(str(request.url), root(request))
