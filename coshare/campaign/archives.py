@@ -8,6 +8,7 @@ Each is an archive of bytes, under one of these names:
     patch-N        what that delivery changed when it was last laid; empty if nothing came before
     selection-X    the selection from before the entries that name it, for their undo
     scenario-X     what some files of a scenario say
+    identity-X     the sign-in account that a login is bound to, on which the graph does not rest
 
 An erasure must be able to rewrite each kind: see `personal.kept`.
 """

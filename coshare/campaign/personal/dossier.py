@@ -68,6 +68,7 @@ def dossier_of(store: Store, called: str) -> Dossier:
     ids = {it["id"] for it in products}
     tables: dict[str, Iterable[Values]] = {
         "identifiers": _identifiers(person),
+        "identities": (flatten(it) for it in survey.identities if person.has_login(it.login)),
         "records": _records(survey, person),
         "products": products,
         "seats": _seats(survey, person),

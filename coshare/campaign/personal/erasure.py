@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from coshare.campaign import archives, scenario_files
 from coshare.campaign.access import OFFICE, permit
 from coshare.campaign.edit import Edit
+from coshare.campaign.identities import release
 from coshare.campaign.log import Action, Editor, new_entry
 from coshare.campaign.personal.entries import erased_entry
 from coshare.campaign.personal.kept import kept_archives
@@ -56,6 +57,7 @@ def places_of(survey: Survey, stand_in: StandIn) -> dict[str, int]:
     counts = {
         "runs": len(_runs_naming(survey, stand_in)),
         "deliveries": sum(stand_in.of(it) != it for it in deliveries),
+        "identities": sum(stand_in.person.has_login(it.login) for it in survey.identities),
         "log": sum(erased_entry(it, stand_in) != it for it in office.log),
     }
     for name in (*OWN_TABLES, "preferences", "matches"):
@@ -88,6 +90,8 @@ def _erase(tx: Transaction, editor: Editor, called: str) -> LogEntry:
     _rewrite_archives(tx, stand_in)  # first, as the log and the scenarios have their names
     if (selection := stand_in.of(tx.selection())) != tx.selection():
         edit.selection = selection
+    for login in person.logins:
+        release(edit, login)
     # `Edit.log` would note the rows that are being erased.
     entry = new_entry(edit.graph.office, editor, Action("erase"), Office(), Office())
     log = frozenset(erased_entry(it, stand_in) for it in (*edit.graph.office.log, entry))

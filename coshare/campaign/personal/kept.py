@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from coshare.campaign import archives, scenario_files
+from coshare.campaign.identities import IDENTITY
 from coshare.errors import CoshareError
 from coshare.graph_store.archive import pack_selection, unpack_selection
 from coshare.graph_store.protocol import Readable
@@ -25,8 +26,8 @@ KINDS = {
     ),
 }
 """By the beginning of their names."""
-DERIVED = (archives.OVERLAY, "guessed-")
-"""The archives that are written anew whenever the graph is derived."""
+OTHER_KINDS = (archives.OVERLAY, "guessed-", IDENTITY)
+"""The first two are written anew as the graph is derived, and an identity goes with its login."""
 
 
 def kept_archives(source: Readable, *only: str) -> Iterator[tuple[str, ArchiveKind, Any]]:
@@ -35,7 +36,7 @@ def kept_archives(source: Readable, *only: str) -> Iterator[tuple[str, ArchiveKi
     An unknown kind is refused, since it may name anybody.
     """
     for name in sorted(source.archive_names()):
-        prefix = next((it for it in (*KINDS, *DERIVED) if name.startswith(it)), None)
+        prefix = next((it for it in (*KINDS, *OTHER_KINDS) if name.startswith(it)), None)
         if prefix is None:
             raise CoshareError.coded("personal.unknown_archive", name=name)
         if prefix in (only or KINDS) and (content := source.archive(name)):

@@ -174,5 +174,5 @@ def _signed(survey: Survey) -> set[tuple[str, str | None]]:
 
 
 def _all_logins(survey: Survey) -> Iterator[str]:
-    for rows in (survey.records, *survey.rows.values()):
+    for rows in (survey.records, survey.identities, *survey.rows.values()):
         yield from (as_login(login) for it in rows if (login := getattr(it, "login", None)))

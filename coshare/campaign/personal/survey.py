@@ -9,6 +9,7 @@ from typing import Any
 from coshare.campaign import archives, scenario_files
 from coshare.campaign.archives import Statement
 from coshare.campaign.edit import Edit
+from coshare.campaign.identities import identities
 from coshare.campaign.log import detail_of, rows_of
 from coshare.campaign.patch import Patch, at_face_value
 from coshare.campaign.personal.kept import kept_archives
@@ -39,6 +40,7 @@ class Survey:
         self.renumbered: set[tuple[str, str]] = set()
         self.rows: dict[str, set[Any]] = {it: set(getattr(self.graph.office, it)) for it in TABLES}
         """By table: the office's rows, and those that only the log still has."""
+        self.identities = identities(self.source)
         self.runs: list[Results] = []
         """Newest first, each cut down by `_share_of`."""
         self._add_state(self.delivered)

@@ -11,6 +11,7 @@ from zipfile import ZipFile, is_zipfile
 
 from coshare.campaign.approvals import approve
 from coshare.campaign.claims import report_missing
+from coshare.campaign.identities import Identity, bind
 from coshare.campaign.log import Editor
 from coshare.campaign.rankings import rank
 from coshare.campaign.resolving import accept_claim
@@ -25,7 +26,8 @@ from tests.support.commands import invoke
 ID, NAME, LOGIN = "A4711", "Quintilia Zorzettò", "qz.2020@uni.example"
 ORCID, SCOPUS = "0000-0002-1825-0097", "57000000042"
 TRACES = ID, "quintilia", "zorzett", ORCID, SCOPUS, LOGIN, "maidenly", "via segreta", "on leave"
-"""Beside what identifies them: an earlier surname, an address, and a note about them."""
+TRACES += ("subject-qz",)
+"""What identifies them, with an earlier surname, an address, a note, and their sign-in account."""
 CLERK = "clerk@uni.example"
 
 HEADER = "id,name,department,orcid,login\n"
@@ -90,6 +92,7 @@ def _answer(location):
     with open_store(location) as store:
         for login in (CLERK, LOGIN):
             add_user(store, Editor("Root"), login, "office")
+            bind(store, Identity(login, "https://login.uni.example", f"subject-{login[:2]}"))
         rank(store, RULES, her, ID, ["P2", "P1"])
         for title in ("Lost", "Found"):
             claim = report_missing(store, her, ID, title, 2013, note="Written while on leave")

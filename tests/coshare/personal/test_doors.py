@@ -72,7 +72,15 @@ def test_the_workbook_has_all_that_is_theirs_and_nobody_elses_name(location):
     assert left_in(text, others) == {}
     assert [it["Sheet"] for it in book.pop("Contents")] == list(book)
     assert list(book) == [
-        *("Identifiers", "Staff records", "Products", "Committees", "Bylines", "Runs"),
+        *(
+            "Identifiers",
+            "Sign-in identities",
+            "Staff records",
+            "Products",
+            "Committees",
+            "Bylines",
+            "Runs",
+        ),
         *(
             "Selections",
             "Preferences",
@@ -94,7 +102,7 @@ def test_the_workbook_has_all_that_is_theirs_and_nobody_elses_name(location):
 def test_a_mere_login_has_a_workbook_too_and_a_stranger_none(rich):
     invoke("person", "export", CLERK, "--out", "clerk.xlsx", "--lang", "it")
     book = sheets(Path("clerk.xlsx").read_bytes())
-    assert list(book) == ["Indice", "Identificativi", "Ruoli", "Registro"]
+    assert list(book) == ["Indice", "Identificativi", "Identità di accesso", "Ruoli", "Registro"]
     for called, file in ("Nobody", "a.xlsx"), ("", "a.xlsx"), ("service", "a.xlsx"), (ID, "a.csv"):
         assert attempt("person", "export", called, "--out", file)[0] == 2
 

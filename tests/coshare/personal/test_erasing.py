@@ -8,6 +8,7 @@ import pytest
 
 from coshare.campaign import selection
 from coshare.campaign.history import History
+from coshare.campaign.identities import identities
 from coshare.campaign.log import Editor, entries
 from coshare.campaign.personal import erasure
 from coshare.campaign.personal.erasure import plan_erasure
@@ -163,7 +164,8 @@ def test_a_clerk_is_erased_by_their_login_and_loses_their_role(location, store, 
     rich_store(location)
     before = all_results(store)
     erase(CLERK)
-    assert left_in(everything(), [CLERK, "Cleo", "Clerici"]) == {}
+    assert left_in(everything(), [CLERK, "Cleo", "Clerici", "subject-cl"]) == {}
+    assert [it.login for it in identities(store)] == [LOGIN]
     assert {it.login for it in store.snapshot().office.grants} == {LOGIN}
     assert all_results(store) == before
     assert staleness(store) is None

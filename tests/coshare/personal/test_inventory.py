@@ -99,9 +99,9 @@ def test_every_module_that_keeps_an_archive_keeps_a_known_kind():
         for path in (ROOT / "coshare" / "campaign").rglob("*.py")
         if re.search(r"keep_archive\(|\.archives(\[| \|?= )", path.read_text("utf-8"))
     }
-    assert writers == {"deliveries", "demo", "edit", "erasure", "replay", "scenarios"}
+    assert writers == {"deliveries", "demo", "edit", "erasure", "identities", "replay", "scenarios"}
     described = re.findall(r"(?m)^    ([a-z]+-?)", archives.__doc__)
-    assert set(described) == {*kept.KINDS, *kept.DERIVED}
+    assert set(described) == {*kept.KINDS, *kept.OTHER_KINDS}
 
 
 def test_an_unknown_kind_of_archive_stops_an_erasure(store):
