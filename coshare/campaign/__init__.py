@@ -9,6 +9,12 @@ The actions:
     decisions      pin, exclude, move, swap, grade, lift, and keep to the rules' years
     grades         review a product, state its chances, and say how far guesses are trusted
     choices        apply a department's own choice, and remove the filed list
+    directing      a director's change to their department's selection
+    approvals      approve that selection, and reopen it
+    rankings       a researcher's own order of their products
+    claims         their report of a product that is missing or not theirs
+    resolving      accept or decline such a report
+    users          give and take roles
     verdicts       confirm, reject or reopen a match
     corrections    add or correct a person, a product or an authorship
     settings       the rules and their figures, the profile, and the run on show
@@ -33,6 +39,7 @@ What they share:
     scenario_files the stored form of a scenario's files
     demo_guard     keep real data apart from the demo
     costs          what the decisions and the grades cost in all
+    answers        who has yet to rank or to approve
     hindsight      how the guesses did, and the assumptions, as tables
     rewinding      the selection to return to after an undo
     replay         lay the kept deliveries again, without one of them or for other staff

@@ -1,7 +1,7 @@
 """From an earlier format to the current one, within the transaction of the first write.
 
 Format 3 only adds labels and properties, so format 2 needs nothing but that those are free.
-A researcher's `role` in text is taken as input, since it changes no value.
+A researcher's `role` or `login` in text is taken as input, since it changes no value.
 
 Format 1 did not mark what coshare wrote. But its imports gave every publication a
 `score_estimated`, which a graph loaded by other means has no reason to have. Those publications
@@ -54,7 +54,8 @@ def _claim_format_1(tx: Transaction, current: Results | None) -> None:
     for statement in _CLAIMS:
         tx.run(statement).consume()
     for label in (RESEARCHER, PUBLICATION, DEPARTMENT, COMMITTEE):
-        inputs = label.inputs.keys() - {label.key, "role", *FORMAT_1_COLUMNS.get(label.name, ())}
+        known = label.key, "role", "login", *FORMAT_1_COLUMNS.get(label.name, ())
+        inputs = label.inputs.keys() - known
         _refuse_taken(tx, label, inputs, label.figures.keys() - FORMAT_1_FIGURES)
     for_each(
         tx,
@@ -89,7 +90,7 @@ def _refuse_member_properties(tx: Transaction) -> None:
         tx,
         f"""MATCH (node:Researcher) UNWIND keys(node) AS name WITH node, name
             WHERE name = 'external' AND (node:{OWN_NODE} OR node.external = true)
-               OR name = 'role' AND node:{OWN_NODE} AND NOT node.role IS :: STRING
+               OR name IN ['role', 'login'] AND node:{OWN_NODE} AND NOT node[name] IS :: STRING
             RETURN collect(DISTINCT name)""",
     )
     _refuse(RESEARCHER, taken)

@@ -187,6 +187,7 @@ def test_an_owners_property_on_grades_stops_the_migration_of_format_2(neo4j_loca
         ("SET r.external = true", "external"),
         ("SET r.external = 'a grant'", "external"),
         ("SET r.role = ['editor', 'admin']", "role"),
+        ("SET r.login = 7", "login"),
         (
             "SET r.external = true REMOVE r:ByCoshare "
             "CREATE (r)-[:AUTHORED]->(:Publication {id: 'theirs', score: 0})",

@@ -15,9 +15,20 @@ from hypothesis.stateful import (
 )
 
 from coshare.assessment.budget.records import budget_from
-from coshare.campaign import budgets, claims, corrections, decisions, grades, rankings, resolving
+from coshare.campaign import (
+    approvals,
+    budgets,
+    claims,
+    corrections,
+    decisions,
+    grades,
+    rankings,
+    resolving,
+    users,
+)
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.deliveries import import_delivery
+from coshare.campaign.directing import Change, apply_change
 from coshare.campaign.log import entries, rows_of, undone
 from coshare.campaign.requirements import set_requirements
 from coshare.campaign.scenarios import add_changes, adopt_scenario
@@ -263,6 +274,24 @@ class Campaign(RuleBasedStateMachine):
             product = ("P6", {"score": 0.7}) if answer == "add" else (self.product(pick),)
             given = product if claim.kind == "missing" else ()
             self.attempt(resolving.accept_claim, ANNA, OPTIONS, claim.number, *given)
+
+    @rule(pick=PICK, person=PEOPLE, kind=st.sampled_from(Change._fields))
+    def direct(self, pick, person, kind):
+        key = self.product(pick)
+        change = Change(**{kind: (key, person) if kind == "add" else key})
+        self.attempt(apply_change, RULES, ANNA, "Art", change)
+
+    @rule(department=st.sampled_from(["Art", "Law"]))
+    def approve_or_reopen(self, department):
+        if outcome := self.attempt(approvals.approve, RULES, ANNA, department):
+            assert outcome.after.submissions == outcome.before.submissions
+        elif outcome := self.attempt(approvals.reopen, RULES, ANNA, department):
+            assert outcome.cost <= 0
+
+    @rule(department=st.sampled_from(["Art", "Law"]))
+    def give_or_take_a_role(self, department):
+        if not self.attempt(users.add_user, ANNA, "head", "director", department):
+            self.attempt(users.remove_user, ANNA, "head")
 
     @rule(pick=PICK)
     def undo_any(self, pick):
