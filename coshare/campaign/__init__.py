@@ -15,6 +15,7 @@ The actions:
     claims         their report of a product that is missing or not theirs
     resolving      accept or decline such a report
     users          give and take roles
+    personal       export or erase all that is stored about one person
     verdicts       confirm, reject or reopen a match
     corrections    add or correct a person, a product or an authorship
     settings       the rules and their figures, the profile, and the run on show
@@ -31,6 +32,7 @@ The actions:
 What they share:
 
     access         who may do what
+    identities     the provider's account that each login belongs to
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
     selection      a commit that carries a new selection, solved outside the write lock

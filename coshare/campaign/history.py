@@ -12,6 +12,12 @@ from coshare.ingest.derivation.following import own_tables
 from coshare.ingest.topics import topic
 from coshare.messages import Message
 
+_PASSED_OVER = (
+    *("run", "cancel", "purge", "note", "demo_removed", "erase"),
+    *("release_login", "release_logins"),
+)
+"""The actions that an undo without a number looks past, as it could not reverse them."""
+
 
 class InTheWayError(InputError):
     """A later entry rests on what would be taken back."""
@@ -56,7 +62,7 @@ class History:
     def last_change(self) -> LogEntry:
         """The newest entry that stands, changed the data and is no undo."""
         for entry in self.standing_after(0):
-            if entry.action not in ("run", "cancel", "purge", "note", "demo_removed", "erase"):
+            if entry.action not in _PASSED_OVER:
                 return entry
         raise InputError.coded("campaign.nothing_to_undo")
 

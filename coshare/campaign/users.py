@@ -7,13 +7,14 @@ from typing import NamedTuple, get_args
 from coshare.assessment.logins import as_login
 from coshare.assessment.moves import spelled_as_known
 from coshare.campaign.access import Directory
-from coshare.campaign.edit import Edit, commit_slow
+from coshare.campaign.edit import Edit, commit, commit_slow
+from coshare.campaign.identities import identities, release
 from coshare.campaign.log import Action, Editor
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Correction, LogEntry
-from coshare.graph_store.protocol import Store
+from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.users import Grant, Role
 from coshare.ingest.topics import with_rows
 from coshare.text import spelling
@@ -131,6 +132,22 @@ def remove_user(
         return edit.log(editor, _logged("revoke_role", login, [*granted, *implied]))
 
     return commit_slow(store, action)
+
+
+def release_login(store: Store, editor: Editor, login: str | None) -> LogEntry:
+    """Free a login, or with None every login, for the provider's account that next bears it."""
+
+    def action(edit: Edit) -> LogEntry:
+        logins = [it.login for it in identities(edit.source)] if login is None else [login]
+        if not (count := sum(release(edit, it) for it in logins)):
+            raise InputError.coded(
+                "users.none_bound" if login is None else "users.not_bound", login=login
+            )
+        if login is None:
+            return edit.log(editor, Action("release_logins", detail={"count": count}))
+        return edit.log(editor, Action("release_login", detail={"name": as_login(login)}))
+
+    return commit(store, action, SETTINGS_ONLY)
 
 
 def refuse_lockout(editor: Editor, grants: Iterable[Grant]) -> None:

@@ -8,6 +8,7 @@ from coshare.cli.effects import echo_entry
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption
 from coshare.cli.voice import echo_csv, warn
+from coshare.errors import InputError
 
 Login = Annotated[
     str, Argument(metavar="LOGIN", help="What the institution's sign-in calls the person.")
@@ -68,6 +69,26 @@ def remove_command(
 
     with existing_store(configured(store=store)) as (opened, _):
         echo_entry(remove_user(opened, editor_named(by, note), login, role, department))
+
+
+@user_app.command("release")
+def release_command(
+    login: Annotated[str | None, Argument(metavar="[LOGIN]", help="The login to free.")] = None,
+    every: Annotated[bool, Option("--all", help="Free all, as for a new provider.")] = False,
+    note: NoteOption = None,
+    by: ByOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Let another account at the OpenID provider sign in with a login. Its roles stay.
+
+    Example: coshare user release head@example.org
+    """
+    from coshare.campaign.users import release_login
+
+    if every == (login is not None):
+        raise InputError.coded("users.login_or_all")
+    with existing_store(configured(store=store)) as (opened, _):
+        echo_entry(release_login(opened, editor_named(by, note), login))
 
 
 @user_app.command("list")

@@ -1,6 +1,8 @@
 """The routes that tell callers who they are, and by which the office manages roles."""
 
-from fastapi import APIRouter
+from typing import Annotated
+
+from fastapi import APIRouter, Body
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.campaign import users
@@ -37,7 +39,7 @@ class UserRole(NewRole):
 
 
 class RoleReceipt(BaseModel):
-    log_entry: int = Field(description="To undo it by.")
+    log_entry: int
 
 
 @router.get("/me")
@@ -72,3 +74,11 @@ def remove_user(
     """Take away one role of a login, or all of them. That holds from their next request."""
     entry = users.remove_user(service.store, editor, login, role, department)
     return RoleReceipt(log_entry=entry.number)
+
+
+@router.post("/users/release")
+def release_login(
+    login: Annotated[str, Body(embed=True)], service: TheService, editor: TheEditor
+) -> RoleReceipt:
+    """Let another account at the OpenID provider sign in with a login. Its roles stay."""
+    return RoleReceipt(log_entry=users.release_login(service.store, editor, login).number)

@@ -7,6 +7,7 @@ import pytest
 
 from coshare.campaign.access import Directory, Roles
 from coshare.campaign.demo import load_demo, remove_demo
+from coshare.campaign.identities import Identity, bind, identities
 from coshare.campaign.log import Editor
 from coshare.campaign.undo import undo
 from coshare.campaign.users import add_user, remove_user, users_of
@@ -143,3 +144,14 @@ def test_the_commands_begin_with_no_store(tmp_path):
     invoke("approval", "reopen", "Art")
     assert attempt("approval", "reopen", "Art")[0] == 2
     assert "reopen the selection of Art" in invoke("log")
+
+
+def test_a_release_frees_one_login_or_all_and_keeps_the_roles(office):
+    for login in (ADA, "kim", "007"):
+        bind(office, Identity(login, "https://id.example.org", f"account of {login}"))
+    invoke("user", "release", "KIM", "--store", office.location)
+    assert [it.login for it in identities(office)] == ["007", ADA]
+    for refused in ["kim"], [], [ADA, "--all"]:
+        assert attempt("user", "release", *refused, "--store", office.location)[0] == 2
+    invoke("user", "release", "--all", "--store", office.location)
+    assert (identities(office), roles(office, "kim")) == ([], Roles(researcher_id="K"))

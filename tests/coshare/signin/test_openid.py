@@ -13,9 +13,8 @@ from joserfc import jwt
 from joserfc.jwk import OctKey, RSAKey
 
 from benchmarks.desk import DeskUser
-from coshare.campaign.edit import commit
-from coshare.campaign.identities import identity_of, release
-from coshare.campaign.log import Action, Editor, entries
+from coshare.campaign.identities import identity_of
+from coshare.campaign.log import entries
 from coshare.service.config import OidcConfig
 from coshare.service.desk.routes.signin import MOST_ATTEMPTS
 from coshare.service.signin.attempts import ATTEMPT_SECONDS, Attempts
@@ -273,7 +272,7 @@ def test_a_login_stays_with_its_first_account_until_the_office_releases_it(servi
             assert outcome(site, "nameless") == "no_login"
             assert identity_of(store, "VERA").subject == "first"
             assert (store.snapshot().office.log, is_in(first)) == (log, True)
-            commit(store, lambda it: release(it, "vera") and it.log(Editor("A"), Action("compute")))
+            DeskUser(first).send("users/release", login="Vera")
             assert identity_of(store, "vera") is None
             assert [outcome(site, it) for it in ("second", "first")] == [None, "taken"]
             assert not is_in(first)

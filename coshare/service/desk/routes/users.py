@@ -17,13 +17,15 @@ router = APIRouter(prefix="/users")
 def show_users(visit: TheVisit, q: str = "", page: int = 1) -> Response:
     every, search = users.users_of(visit.campaign.dataset), WordSearch(q)
     found = [it for it in every if not q or search.finds(searchable(*it[:5]))]
+    options = visit.service.config.service
     return visit.step_page(
         "users",
         "users",
         query=q,
         any_users=bool(every),
         page=paged(sorted(found, key=lambda it: not it.fault), page),
-        signs_people_in=bool(visit.service.config.service.user_header),
+        knows_people=options.knows_people,
+        binds_logins=bool(options.oidc.issuer),
     )
 
 
@@ -41,6 +43,12 @@ def add_user(visit: TheVisit) -> Response:
 def remove_user(visit: TheVisit) -> Response:
     meant = visit.field("login"), visit.field("role"), visit.form.get("department")
     return _done(visit, users.remove_user(visit.service.store, visit.editor, *meant))
+
+
+@router.post("/release")
+def release_login(visit: TheVisit) -> Response:
+    entry = users.release_login(visit.service.store, visit.editor, visit.field("login"))
+    return visit.back(Notice("done", visit.words.entry(entry)))
 
 
 def _person(visit: Visit, typed: str) -> str:
