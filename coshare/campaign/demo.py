@@ -7,6 +7,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.campaign.deliveries import lay_delivery
 from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit, commit
+from coshare.campaign.identities import IDENTITY
 from coshare.campaign.log import Action, Editor, entries, new_entry, rows_of
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
@@ -58,7 +59,8 @@ def remove_demo(store: Store, editor: Editor) -> None:
         entry = new_entry(edit.stored.office, editor, Action("demo_removed"), office, office)
         tx.write(edit.stored, Dataset(office=replace(office, log=office.log | {entry})))
         for name in tx.archive_names():
-            tx.keep_archive(name, None)
+            if not name.startswith(IDENTITY):  # the grants stay too
+                tx.keep_archive(name, None)
         tx.keep_selection(())
         tx.forget_runs()
 

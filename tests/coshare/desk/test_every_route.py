@@ -31,6 +31,7 @@ ANYBODY = {
     *("GET /", "GET /healthz", "GET /readyz", "GET /docs", "GET /openapi.json", "GET /v1/me"),
     *("GET /desk/assets/{name}", "GET /shared/{secret}", "POST /desk/sign-out"),
     *("GET /desk/sign-in", "POST /desk/sign-in"),
+    *("GET /desk/sign-in/start", "GET /desk/sign-in/callback"),
 }
 READER = {
     *("GET /metrics", "GET /public-reports", "GET /public-reports/{path:path}"),
@@ -120,9 +121,10 @@ def ask(client, route, token="", **fields):
     return client.request(method, path, params=fields, data=form, follow_redirects=False)
 
 
-def form_token(user):
-    found = re.search(r'name="form_token" value="([^"]+)"', user.http.get("/desk/log").text)
-    return found[1] if found else ""
+def form_token(desk, headers):
+    """That of whomever the proxy names. Not everybody has a page with a form on it."""
+    login = headers.get(USER_HEADER)
+    return desk.sessions.of_login(login).form_token if login else ""
 
 
 def content(answer):
@@ -155,9 +157,7 @@ def test_every_other_route_refuses_a_role_and_tells_it_nothing(university, heade
     revision = university.service.store.revision()
     fields = {"id": "ada", "name": "Physics", "publication": "ada-0", "number": 1}
     with stranger(university, headers=headers) as client:
-        page = client.get("/desk/log").text
-        token = "".join(re.findall(r'name="form_token" value="([^"]+)"', page)[:1])
-        assert bool(token) == (USER_HEADER in headers)
+        token = form_token(university.desk, headers)
         answers = {it: ask(client, it, token, **fields) for it in every_route() - own - ANYBODY}
     assert {route for route, it in answers.items() if it.status_code not in (401, 403)} == set()
     assert not any(re.search("Title-|Name-bo|Zoology", it.text) for it in answers.values())
@@ -203,9 +203,9 @@ def directors_requests(name, key):
     }
 
 
-def sent(user, requests):
+def sent(university, user, requests):
     """Each answer, and after a form the page that it leads to."""
-    token, answers = form_token(user), {}
+    token, answers = form_token(university.desk, user.http.headers), {}
     for route, fields in requests:
         answer = answers[route, repr(fields)] = ask(user.http, route, token, **fields)
         if answer.is_redirect:
@@ -227,7 +227,7 @@ def test_a_researcher_reaches_nobody_else_by_their_id(university):
         for other in "bo", "zed", "nobody":
             requests = researchers_requests(other, claims.get(other, 999))
             assert requests.keys() == RESEARCHER
-            answers = sent(ada, requests.items())
+            answers = sent(university, ada, requests.items())
             assert {it.status_code for it in answers.values()} == {403}
             assert leaks(answers, "Title-|Claim-|Name-(bo|zed)") == {}
         under_her_own_id = [
@@ -238,7 +238,7 @@ def test_a_researcher_reaches_nobody_else_by_their_id(university):
             ("POST /v1/claims", {"json": {"kind": "not_theirs", "publication_id": "zed-1"}}),
             ("GET /v1/claims", {}),
         ]
-        assert leaks(sent(ada, under_her_own_id), NOT_ADAS, ["zed-1"]) == {}
+        assert leaks(sent(university, ada, under_her_own_id), NOT_ADAS, ["zed-1"]) == {}
     assert university.service.store.revision() == revision
 
 
@@ -248,7 +248,7 @@ def test_a_director_reaches_no_other_department_by_its_name_or_its_ids(universit
         for other in "Zoology", "physics", "Nowhere", "":
             requests = directors_requests(other, "zed")
             assert requests.keys() == DIRECTOR
-            answers = sent(head, requests.items())
+            answers = sent(university, head, requests.items())
             assert {it.status_code for it in answers.values()} == {403}
             assert leaks(answers, "Title-|Name-") == {}
         under_its_own_name = [
@@ -261,7 +261,7 @@ def test_a_director_reaches_no_other_department_by_its_name_or_its_ids(universit
                 {"name": "Physics", "withdraw": "ada-1", "restore": "zed-1"},
             ),
         ]
-        assert leaks(sent(head, under_its_own_name), "Title-zed|Name-zed|Zoology") == {}
+        assert leaks(sent(university, head, under_its_own_name), "Title-zed|Name-zed|Zoology") == {}
     assert university.service.store.revision() == revision
 
 
@@ -274,8 +274,8 @@ def test_their_own_routes_serve_them_and_show_nothing_of_others(university, lang
         for user in ada, head:
             user.http.headers["Accept-Language"] = language
             user.http.cookies.clear()
-        hers = sent(ada, researchers_requests("ada", university.claims["ada"]).items())
-        theirs = sent(head, directors_requests("Physics", "ada").items())
+        hers = sent(university, ada, researchers_requests("ada", university.claims["ada"]).items())
+        theirs = sent(university, head, directors_requests("Physics", "ada").items())
     for answers in hers, theirs:
         refused = [key for key, it in answers.items() if it.status_code not in (200, 303, 422)]
         assert refused == []
@@ -288,6 +288,6 @@ def test_no_route_refuses_the_office(serving):
     with serving(service=BEHIND_A_PROXY) as http:
         http.post("/v1/users", json={"login": "clerk", "role": "office"}).raise_for_status()
         with person(http, "clerk") as clerk:
-            token = form_token(clerk)
+            token = form_token(http.desk, clerk.http.headers)
             answers = {it: ask(clerk.http, it, token) for it in sorted(every_route() - ANYBODY)}
     assert [route for route, it in answers.items() if it.status_code in (401, 403, 500)] == []
