@@ -135,6 +135,7 @@ NoteCode = Literal[
     "decisions_cost",  # pins and exclusions together cost `points`
     "approvals_cost",  # reopening every approved department would gain `points`
     "approval_lapsed",  # `count` products that `department` approved can no longer be filed so
+    "approval_void",  # nobody is in the `department` that approved
     "decisions_gone",  # `count` of them
     "decisions_suspended",  # `count` of them
     "halves_together",  # `count` double-weighted products have several authors; costs `points`

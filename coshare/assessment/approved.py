@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from coshare.analytics.filing.network import Bounds
-from coshare.analytics.runtime.compiled import Indices, Longs, Mask
+from coshare.analytics.runtime.compiled import Longs, Mask
 from coshare.assessment.eligibility import exclusions
 from coshare.graph_store.model import merged_ids
 
@@ -32,6 +32,8 @@ class Approved:
     """By arc: the flow that it must carry, or -1 where it is free."""
     lapsed: dict[str, list[Row]]
     """By department: the rows that have lapsed, if it has any."""
+    void: list[str]
+    """The approved departments that nobody is in any more, as after a rename. They hold nothing."""
 
     @classmethod
     def of(cls, assessment: "Assessment") -> Self:
@@ -45,16 +47,16 @@ class Approved:
         weights = _fitting(assessment, weights) if rows else weights
         lapsed: dict[str, list[Row]] = {}
         for department, row, edge in rows:
-            if edge is None or weights[edge] < row[2]:
+            if department in assessment.pool and (edge is None or weights[edge] < row[2]):
                 lapsed.setdefault(department, []).append(row)
         flow, fixed = np.full_like(network.capacity, -1), network.half[edges[network.half_edge]]
         flow[fixed] = network.flow_of(weights)[fixed] if fixed.size else 0
-        return cls(edges, weights, flow, lapsed)
+        void = sorted({it.department for it in approvals} - assessment.pool.keys())
+        return cls(edges, weights, flow, lapsed, void)
 
-    def within(self, bounds: Bounds, arcs: Indices | slice = slice(None)) -> Bounds:
-        """The bounds of these arcs, with the flow that approvals fix."""
-        flow = self.flow[arcs]
-        return Bounds(*(np.where(flow < 0, bound, flow) for bound in bounds))
+    def within(self, bounds: Bounds) -> Bounds:
+        """These bounds, with the flow that approvals fix."""
+        return Bounds(*(np.where(self.flow < 0, bound, self.flow) for bound in bounds))
 
 
 def _with_edges(assessment: "Assessment") -> list[tuple[str, Row, int | None]]:

@@ -6,6 +6,7 @@ from string import ascii_lowercase, ascii_uppercase
 
 from coshare.graph_store.model import Researcher
 
+LONGEST_LOGIN = 255
 _LOWER = str.maketrans(ascii_uppercase, ascii_lowercase)
 
 

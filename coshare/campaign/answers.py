@@ -12,12 +12,15 @@ from coshare.campaign.history import History
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import LogEntry, Office
 
+Status = Literal["waiting", "reopened", "approved", "lapsed", "void"]
+"""Of an approval that has `lapsed`, some rows can no longer be filed. One is `void` once nobody is
+in its department."""
+
 
 @dataclass(frozen=True)
 class DepartmentAnswer:
     department: str
-    status: Literal["waiting", "reopened", "approved", "lapsed"]
-    """Lapsed: it is approved, but new data or other rules keep some of that from being filed."""
+    status: Status
     by: str | None
     at: str | None
     """Who approved or reopened it, and when."""
@@ -73,10 +76,12 @@ def answers_to(selection: Choice) -> Answers:
     departments = {}
     for name in sorted({*assessment.departments, *approved}):
         lapsed = tuple(row[0] for row in assessment.approved.lapsed.get(name, ()))
-        unsettled: Literal["reopened", "waiting"] = "reopened" if name in entries else "waiting"
+        status: Status = "reopened" if name in entries else "waiting"
+        if name in approved:
+            status = "void" if name not in assessment.pool else "lapsed" if lapsed else "approved"
         departments[name] = DepartmentAnswer(
             department=name,
-            status="lapsed" if lapsed else "approved" if name in approved else unsettled,
+            status=status,
             by=entry.by if (entry := entries.get(name)) else None,
             at=entry.at if entry else None,
             lapsed=lapsed,

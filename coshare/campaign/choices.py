@@ -11,7 +11,7 @@ from coshare.campaign.history import History
 from coshare.campaign.log import Action, Editor, decisions_of, detail_of, tables_of
 from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
-from coshare.graph_store.office import Decision, Filed, Office
+from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.derivation.following import unmoved
@@ -21,20 +21,30 @@ def appraise_choice(
     selection: Choice, department: str, rows: Sequence[Filed], note: str | None = None
 ) -> DepartmentChoice:
     """What a department's list would do, in place of what it has decided before."""
-    earlier = own_decisions(selection.dataset.office, department)
+    earlier = own_decisions(selection, department)
     return check_choice(selection, department, rows, earlier=earlier, note=note)
 
 
-def own_decisions(office: Office, department: str) -> frozenset[Decision]:
-    """The standing decisions that a department has made, by a list or one at a time."""
-    is_own: dict[Decision, bool] = {}
+def own_decisions(selection: Choice, department: str) -> frozenset[Decision]:
+    """The standing decisions that are a department's, by a list or one at a time.
+
+    Each goes with its authorship, through a transfer or a change of the department's name.
+    """
+    office, made_by = selection.dataset.office, dict[Decision, str | None]()
     for entry in History(office).standing_after(0) if office.decisions else ():
         if "decisions" in tables_of(entry):
-            is_theirs = entry.action == "choice" or entry.action.startswith("department_")
-            is_theirs = is_theirs and detail_of(entry)["department"] == [department]
+            is_departments = entry.action == "choice" or entry.action.startswith("department_")
+            name = detail_of(entry)["department"][0] if is_departments else None
             for decision in decisions_of(entry):
-                is_own.setdefault(decision, is_theirs)
-    return frozenset(it for it in office.decisions if is_own.get(unmoved(it)))
+                made_by.setdefault(decision, name)
+
+    def owner(decision: Decision) -> str | None:
+        name, author = made_by.get(unmoved(decision)), decision.researcher_id or ""
+        if name is None or author not in selection.assessment.agent:
+            return name
+        return selection.assessment.placement.department(decision.publication_id, author)
+
+    return frozenset(it for it in office.decisions if owner(it) == department)
 
 
 def apply_choice(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from coshare.assessment.logins import as_login
 from coshare.assessment.profile import profile_of
 from coshare.campaign.wording import as_typed
 from coshare.graph_store.changes import Changes
@@ -37,17 +38,23 @@ def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
 
 def on_pins(before: Dataset, after: Dataset) -> Iterator[Note]:
     """Warn of the pins, moves and approved rows that were in force, and no longer are."""
-    if after.office.approvals:
-        earlier = _lapsed(before)
-        for name, lapsed in _lapsed(after).items():
-            if ids := sorted(lapsed - earlier.get(name, set())):
-                yield Note.coded("", "approval_lapsed", department=name, ids=ids)
+    yield from _on_approvals(before, after)
     standing = {
         it for it in before.office.decisions & after.office.decisions if it.decision in _STOPPED
     }
     stopped = standing & _in_force(before) - _in_force(after) if standing else set()
     for kind, code in _STOPPED.items():
         if ids := sorted({it.publication_id for it in stopped if it.decision == kind}):
+            yield Note.coded("", code, count=len(ids), ids=ids)
+
+
+def on_changed_logins(before: Dataset, changes: Changes) -> Iterator[Note]:
+    """Warn of the people whose login no longer opens their page: it is gone, or another."""
+    old = {it.id: before.researchers[it.id].login for it in changes.researchers.changed}
+    pairs = ((it.id, old[it.id], it.login) for it in changes.researchers.changed)
+    changed = {key: now for key, was, now in pairs if was and as_login(was) != as_login(now or "")}
+    for code, is_gone in (("logins_lost", True), ("logins_changed", False)):
+        if ids := sorted(key for key, login in changed.items() if (not login) == is_gone):
             yield Note.coded("", code, count=len(ids), ids=ids)
 
 
@@ -118,14 +125,20 @@ def _on_people(before: Dataset, people: Iterable[Researcher], after: Dataset) ->
             yield Note.coded("", "new_department", name=person.department)
 
 
-def _lapsed(graph: Dataset) -> dict[str, set[str]]:
-    """By department: the products that it approved, and can no longer file so."""
+def _on_approvals(before: Dataset, after: Dataset) -> Iterator[Note]:
+    """Warn of the approved rows that have lapsed, and of approved departments that have gone."""
+    old_rules, rules = (profile_of(it.office).rules for it in (before, after))
+    if not (after.office.approvals and rules):
+        return
     from coshare.assessment.game import Assessment  # late, as it loads the solver
 
-    if (rules := profile_of(graph.office).rules) is None:
-        return {}
-    lapsed = Assessment(graph, rules).approved.lapsed
-    return {name: {row[0] for row in rows} for name, rows in lapsed.items()}
+    old, new = Assessment(before, old_rules or rules).approved, Assessment(after, rules).approved
+    for name, rows in new.lapsed.items():
+        if ids := sorted({row[0] for row in rows} - {row[0] for row in old.lapsed.get(name, ())}):
+            yield Note.coded("", "approval_lapsed", department=name, ids=ids)
+    for name in new.void:
+        if name not in old.void:
+            yield Note.coded("", "approval_void", department=name)
 
 
 def _in_force(graph: Dataset) -> set[Decision]:

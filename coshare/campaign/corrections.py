@@ -232,8 +232,8 @@ def corrected(edit: Edit, editor: Editor, logged_as: Action, tables: Office) -> 
     before = edit.graph
     notes = (*rederive(edit, tables), *on_side_effects(before, edit.graph))
     for note in notes:
-        if note.code == "approval_lapsed":
-            raise InputError.coded("approvals.would_lapse", **note.fields)
+        if note.code in ("approval_lapsed", "approval_void"):
+            raise InputError.coded("approvals.would_lapse", department=note.fields["department"])
     changes = edit.changes_since(before)
     notes += tuple(on_corrected(before, changes, edit.graph))
     return Effect(changes, notes, edit.log(editor, logged_as))

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from coshare.campaign import archives, scenario_files
 from coshare.campaign.archives import KeptDelivery, Statement
-from coshare.campaign.consequences import on_pins
+from coshare.campaign.consequences import on_changed_logins, on_pins
 from coshare.campaign.demo_guard import on_demo, refuse_beside_demo
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
 from coshare.campaign.log import Action, Editor, detail_of
@@ -173,6 +173,7 @@ def lay_delivery(
     if (gone := departed(merged.basis.office)) and (listed := sorted(gone.intersection(named))):
         notes += (Note.coded("", "departed_listed", count=len(listed), ids=listed),)
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
+    notes += tuple(on_changed_logins(earlier.dataset, changes))
     notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))
     unsettles = changes.publications and edit.graph.office.approvals
     if whole and (changes.researchers or changes.authorships.removed or unsettles):

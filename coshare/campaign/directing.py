@@ -79,13 +79,23 @@ def apply_change(
     return commit_solved(store, rules, editor, action, plan, current)
 
 
-def without_own_decisions(selection: Choice, department: str) -> Comparison:
-    """From the selection with none of a department's own decisions, to the present one."""
+def own_cost(selection: Choice, department: str) -> Comparison:
+    """From the selection without a department's own decisions, to the one with them.
+
+    Its approval is left aside, as under that they would seem to cost nothing.
+    """
     office = selection.dataset.office
-    if not (own := own_decisions(office, department)):
+    if not (own := own_decisions(selection, department)):
         return Comparison(selection, selection)
-    dataset = replace(selection.dataset, office=replace(office, decisions=office.decisions - own))
-    return Comparison(select(dataset, selection.rules, selection.submissions), selection)
+    others = frozenset(it for it in office.approvals if it.department != department)
+
+    def under(decisions: frozenset[Decision]) -> Choice:
+        tables = replace(office, decisions=decisions, approvals=others)
+        dataset = replace(selection.dataset, office=tables)
+        return select(dataset, selection.rules, selection.submissions)
+
+    with_them = selection if others == office.approvals else under(office.decisions)
+    return Comparison(under(office.decisions - own), with_them)
 
 
 def _changed(
@@ -95,7 +105,7 @@ def _changed(
     refuse_approved(office, department)
     if not products or len(set(products)) < len(products):
         raise InputError.coded("directing.no_change")
-    own = {it for it in own_decisions(office, department) if it.publication_id in products}
+    own = {it for it in own_decisions(selection, department) if it.publication_id in products}
     if change.restore and all(it.publication_id != change.restore for it in own):
         raise InputError.coded("directing.no_change")
     others = {topic(it): it.decision for it in office.decisions - own}

@@ -56,9 +56,12 @@ class Outcome(Comparison):
     @property
     def displaced(self) -> list[tuple[Decision, LogEntry | None]]:
         """The decisions that this one has taken the place of, each with the entry that made it."""
-        if self.entry.action in ("lift", "undo", "choice"):
+        if self.entry.action in ("lift", "undo"):
             return []
-        return [(it, origin_of(it, self.before.dataset.office)) for it in self.overruled]
+        found = [(it, origin_of(it, self.before.dataset.office)) for it in self.overruled]
+        if self.entry.action == "choice":  # that it replaces the earlier list goes without saying
+            return [(it, entry) for it, entry in found if entry and entry.action != "choice"]
+        return found
 
 
 def standing_selection(

@@ -115,9 +115,11 @@ def tried(
         refusal, entry = laid.refusal, laid.entry
     notes += (*on_side_effects(live, edit.graph), *_on_idle(scenario, live, delivery))
     notes += tuple(_on_merged_away(scenario, edit.graph.office, later))
-    if approved := sorted(it.department for it in live.office.approvals):
-        notes += (Note.coded("", "scenario_keeps_approved", departments=approved),)
     after = select(under_rules(edit.graph, later), later, before.submissions)
+    if approved := sorted(
+        after.departments.keys() & {it.department for it in live.office.approvals}
+    ):
+        notes += (Note.coded("", "scenario_keeps_approved", departments=approved),)
     return Trial(scenario, Pair(before, after), tuple(dict.fromkeys(notes)), refusal, entry)
 
 

@@ -197,5 +197,7 @@ def _refuse_conflicts(entry: LogEntry, before: Dataset, after: Dataset, rules: R
         for other in later:
             if decisions_of(other) & named:
                 raise InTheWayError(other) from None
+        if any(conflict.code == "approved" for conflict in error.conflicts):
+            raise
         if any(it.action in DELIVERING or rows_of(it).keys() & _SHAPING for it in later):
             raise

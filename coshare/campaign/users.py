@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
-from coshare.assessment.logins import as_login
+from coshare.assessment.logins import LONGEST_LOGIN, as_login
 from coshare.assessment.moves import spelled_as_known
 from coshare.campaign.access import Directory
 from coshare.campaign.edit import Edit, commit, commit_slow
@@ -20,7 +20,6 @@ from coshare.ingest.topics import with_rows
 from coshare.text import spelling
 
 ROLES: tuple[Role, ...] = get_args(Role)
-LONGEST_LOGIN = 255
 
 
 class User(NamedTuple):

@@ -42,7 +42,8 @@ def list_command(
         write_table(out, "researchers", answers.tables()["researchers"])
     departments = answers.departments.values()
     approved = sum(it.is_approved for it in departments)
-    tell("approvals.so_far", approved=approved, all=len(departments), waiting=len(answers.unranked))
+    present = sum(it.status != "void" for it in departments)
+    tell("approvals.so_far", approved=approved, all=present, waiting=len(answers.unranked))
     echo_table(
         headings(
             "department", "status", "by", "directors", "ranked", "open_claims", of="approvals"

@@ -11,6 +11,8 @@ requests    a request for a run, and its accuracy
 computing   the queue of requests, and carrying them out
 current     the current run and the one on show, in memory for readers
 folder      the reports on disk, and what a restart must not forget
+public_url  where people reach the service
+signin/     how the institution says who somebody is
 api/        the routes, and who may use them
 desk/       the pages on which an office runs its campaign
 """

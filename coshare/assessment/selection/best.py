@@ -85,13 +85,12 @@ class BestFiling:
 
     @property
     def reopened_total(self) -> float:
-        """The score of the best selection with every decision, and no approval."""
-        return self.assessment.points(self._reopened.worth)
+        return self.assessment.points(self.reopened.worth)
 
     @property
     def cost_margin(self) -> float:
         """The most points by which a difference between these scores may be wrong."""
-        return max(map(_shortfall, (self.filing, self._reopened, self._unsteered, self._moved)))
+        return max(map(_shortfall, (self.filing, self.reopened, self._unsteered, self._moved)))
 
     @cached_property
     def _unsteered(self) -> Filing:
@@ -103,7 +102,8 @@ class BestFiling:
         return self._without("pin", "exclude") if is_moved else self._unsteered
 
     @cached_property
-    def _reopened(self) -> Filing:
+    def reopened(self) -> Filing:
+        """The best filing with every decision, and no approval."""
         if not self.dataset.office.approvals:
             return self.filing
         return best_filing(self.assessment.network, self.open_bounds, self.filing.circulation.flow)
@@ -111,7 +111,7 @@ class BestFiling:
     def _without(self, *kinds: str) -> Filing:
         others = [decision for decision in self.applied if decision.decision not in kinds]
         if len(others) == len(self.applied):
-            return self._reopened
+            return self.reopened
         network, bounds = self.assessment.network, bounds_under(self.assessment, others)
         return best_filing(network, bounds, self.filing.circulation.flow)
 

@@ -87,8 +87,11 @@ class Choice(BestFiling):
 
     @cached_property
     def decisions(self) -> tuple[DecisionCost, ...]:
-        """Every decision of the office, in the order of its product."""
-        return decision_costs(self.assessment, self.filing, self.applied, self.conflicts)
+        """Every decision of the office, in the order of its product.
+
+        Their costs leave approvals aside, under which lifting a decision would gain nothing.
+        """
+        return decision_costs(self.assessment, self.reopened, self.applied, self.conflicts)
 
     @cached_property
     def left_out(self) -> dict[str, LeftOut]:

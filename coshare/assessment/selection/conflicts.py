@@ -37,7 +37,9 @@ class ConflictError(InputError):
         lines = [sentence(conflict, dataset) for conflict in conflicts[:_MOST_SHOWN]]
         if len(conflicts) > _MOST_SHOWN:
             lines.append(Message("selection.more_conflicts", count=len(conflicts) - _MOST_SHOWN))
-        super().__init__(Message("selection.conflicts", conflicts=lines))
+        is_approved = all(conflict.code == "approved" for conflict in conflicts)
+        code = "approvals.conflicts" if is_approved else "selection.conflicts"
+        super().__init__(Message(code, conflicts=lines))
         self.conflicts = tuple(conflicts)
 
 

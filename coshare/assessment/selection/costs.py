@@ -30,8 +30,7 @@ def decision_costs(
     for key, decisions in decisions_by_product(applied).items():
         for lifted in decisions:
             others = [one for one in decisions if replace(one, note=lifted.note) != lifted]
-            arcs, bounds = product_bounds(assessment, key, others)
-            gain = gains.of(assessment.product[key], arcs, assessment.approved.within(bounds, arcs))
+            gain = gains.of(assessment.product[key], *product_bounds(assessment, key, others))
             found[lifted] = DecisionCost(lifted, "applied", None if gain is None else gain / UNITS)
     for conflict in conflicts:
         found[conflict.decisions[0]] = DecisionCost(

@@ -86,6 +86,8 @@ def _on_approvals(selection: BestFiling) -> Iterator[Remark]:
     for name, rows in selection.assessment.approved.lapsed.items():
         ids = tuple(row[0] for row in rows)
         yield Remark("approval_lapsed", ids, department=name, count=len(rows))
+    for name in selection.assessment.approved.void:
+        yield Remark("approval_void", department=name)
     if (cost := _difference(selection.reopened_total, selection.submitted_total)) > 0:
         yield Remark("approvals_cost", points=cost)
 

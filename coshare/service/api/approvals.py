@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from coshare.campaign import approvals
 from coshare.campaign.access import Need
+from coshare.campaign.answers import Status
 from coshare.service.api.changes import ChangeReceipt, receipt
 from coshare.service.api.context import (
     TheCaller,
@@ -24,7 +25,7 @@ router = APIRouter(prefix="/v1")
 
 class DepartmentStatus(BaseModel):
     department: str
-    status: str = Field(description="`waiting`, `approved`, `reopened` or `lapsed`.")
+    status: Status
     by: str | None = Field(description="Who approved or reopened it.")
     at: str | None
     lapsed: list[str] = Field(description="The approved products that can no longer be filed so.")

@@ -12,7 +12,7 @@
     banner      the same, above a page of a report
     previews    an upload, tried on the store
     wording     records as sentences
-    sessions, uploads, forecasts, retyping, addresses, paging, failures
+    sessions, cookies, uploads, forecasts, retyping, addresses, paging, failures
 
 Its templates, style sheet and script are in `templates/desk/`, and its messages in `desk.toml`.
 """

@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from coshare.assessment.logins import as_login
+from coshare.assessment.logins import LONGEST_LOGIN, as_login
 from coshare.service.signin.refusals import SignInError
 from coshare.text import printable
 
-LONGEST_LOGIN = 255
 LONGEST_NAME = 100
 _MAIL_CLAIMS = "email", "mail"
 

@@ -10,7 +10,7 @@ from coshare.campaign.approvals import approve, reopen, stamp_of
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.corrections import set_authorship
 from coshare.campaign.decisions import decide, grade
-from coshare.campaign.directing import Change, apply_change, appraise_change
+from coshare.campaign.directing import Change, apply_change, appraise_change, own_cost
 from coshare.campaign.log import Editor
 from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo
@@ -105,8 +105,9 @@ def test_a_director_overrules_nothing_of_the_offices(office):
 
 
 def test_a_workbook_and_single_changes_take_each_others_place(office):
-    change(office, add=("S", "A"))
-    apply_choice(office, RULES, ANNA, "Art", [Filed("Q", "A"), Filed("R", "A"), Filed("T", "B")])
+    earlier = change(office, add=("S", "A")).entry
+    rows = [Filed("Q", "A"), Filed("R", "A"), Filed("T", "B")]
+    assert [it[1] for it in apply_choice(office, RULES, ANNA, "Art", rows).displaced] == [earlier]
     assert filed(office) == ART
     assert refusal(lambda: change(office, add=("S", "A"))) == "directing.person_limit"
     change(office, add=("S", "A"), withdraw="R")
@@ -154,6 +155,32 @@ def test_a_reopening_is_not_undone_over_later_changes(office):
     reopening = reopen(office, RULES, ANNA, "Art").entry.number
     change(office, add=("S", "A"))
     assert refusal(undo, office, ANNA, reopening) == "campaign.in_the_way"
+
+
+def test_an_approval_hides_no_cost_of_the_departments_changes(office):
+    change(office, withdraw="Q")
+    approve(office, RULES, HEAD, "Art")
+    assert own_cost(selection(office), "Art").cost == 0.6
+    assert [it.cost for it in selection(office).decisions] == [0.6]
+
+
+def test_a_renamed_department_keeps_its_changes_and_must_approve_again(office):
+    change(office, withdraw="Q")
+    approve(office, RULES, HEAD, "Art")
+    effect = load(office, researchers=STAFF.replace("Art", "Arts"))
+    assert [it.code for it in effect.notes if "approval" in it.code] == ["approval_void"]
+    statuses = {name: it.status for name, it in answers_to(selection(office)).departments.items()}
+    assert statuses == {"Art": "void", "Arts": "waiting", "Law": "waiting"}
+    apply_change(office, RULES, ANNA, "Arts", Change(restore="Q"))
+    assert filed(office, "Arts") == ART
+    assert reopen(office, RULES, ANNA, "Art").cost == 0
+
+
+def test_no_undo_of_a_decision_takes_away_an_approved_product(office):
+    load(office, publications="id,score,eligible\nQ,0.7,no\n")
+    admitted = decide(office, RULES, ANNA, "Q", "eligible").entry.number
+    approve(office, RULES, HEAD, "Art")
+    assert refusal(undo, office, ANNA, admitted) == "approvals.conflicts"
 
 
 def test_only_what_was_seen_is_approved(office):

@@ -68,6 +68,13 @@ def test_a_shared_login_opens_nobodys_page_until_the_office_says_whose(office):
     assert roles(office, "kim") == Roles(researcher_id="K")
 
 
+def test_an_import_says_whose_login_it_changes_or_takes_away(office):
+    later = STAFF.replace("007", "").replace("kim", "k2").replace("A.Alfani", "a.alfani")
+    notes = load(office, researchers=later).notes
+    told = {it.code: it.fields["ids"] for it in notes if it.code.startswith("logins_")}
+    assert told == {"logins_lost": ["B"], "logins_changed": ["K"]}
+
+
 def test_a_researcher_who_is_removed_stays_so_over_the_next_staff_list(office):
     add_user(office, ANNA, ADA, "office")
     removal = remove_user(office, ANNA, ADA)

@@ -118,6 +118,9 @@ def test_what_other_data_rules_out_lapses_and_nothing_takes_its_place(approved):
         later = replace(later, researchers=people, publications=products, authorships=links)
         selection = select(later, rules)
         lapsed = selection.assessment.approved.lapsed
+        for name in selection.assessment.approved.void:
+            assert name not in selection.departments
+            del held[name]
         for name, kept in held.items():
             now = rows(selection, name)
             assert kept - now == set(lapsed.get(name, ()))

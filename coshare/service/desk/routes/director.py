@@ -39,7 +39,7 @@ def show_selection(
     rows = sorted(
         selection.filed_by(name), key=lambda it: (place.get(it[1], len(place)), -it.score)
     )
-    own = sorted(own_decisions(campaign.dataset.office, name), key=lambda it: it.decision == "pin")
+    own = sorted(own_decisions(selection, name), key=lambda it: it.decision == "pin")
     kinds, known = {it.publication_id: it.decision for it in own}, campaign.dataset.publications
     moves = selection.assessment.placement.moves
     return _page(
@@ -50,7 +50,7 @@ def show_selection(
         members=paged(members, staff),
         stamp=approvals.stamp_of(selection, name),
         changed=paged(sorted(it for it in kinds.items() if it[0] in known), changes, 10),
-        own_changes=directing.without_own_decisions(selection, name),
+        own_changes=directing.own_cost(selection, name),
         moved_in=[
             (key, author.id)
             for key in sorted(key for key, department in moves.items() if department == name)
