@@ -171,6 +171,8 @@ def _as_role(role: str) -> Role:
 
 def _known_department(graph: Dataset, given: str) -> str:
     known = {it.department for it in graph.researchers.values() if it.department}
+    if not known:
+        raise InputError.coded("users.no_departments")
     if (name := spelled_as_known(given, known)) not in known:
         raise InputError.coded("assessment.no_department", name=given, known=sorted(known))
     return name

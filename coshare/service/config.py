@@ -1,11 +1,21 @@
 """The `[service]` table of coshare.toml."""
 
+import json
 from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, IPvAnyNetwork, SecretStr
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    IPvAnyNetwork,
+    SecretStr,
+)
+from pydantic_settings import NoDecode
 
 from coshare.messages import Message
 from coshare.service.public_url import PublicUrl, is_loopback
@@ -38,7 +48,7 @@ def is_private_channel(url: str) -> bool:
 
 
 def _issuer(url: str) -> str:
-    if not is_private_channel(url) or set(url) & set("?# "):
+    if not is_private_channel(url) or set(url) & set("?# ") or "/.well-known/" in url:
         raise ValueError(Message("settings.oidc.bad_issuer"))
     return url
 
@@ -47,6 +57,13 @@ def _with_openid(scopes: tuple[str, ...] | str) -> str:
     """Scopes as they are sent: with spaces between, and `openid` among them."""
     names = scopes.split() if isinstance(scopes, str) else scopes
     return " ".join(dict.fromkeys(["openid", *names]))
+
+
+def _listed(given: object) -> object:
+    """A list from a text that is JSON, or else has commas or spaces between its items."""
+    if not isinstance(given, str):
+        return given
+    return json.loads(given) if given.lstrip().startswith("[") else given.replace(",", " ").split()
 
 
 def _unwrapped(network: IPv4Network | IPv6Network) -> IPv4Network | IPv6Network:
@@ -92,7 +109,7 @@ class ServiceConfig(BaseModel):
     """Sees aggregates only."""
     user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
     """In which a proxy passes on the login of the person whom it has signed in."""
-    trusted_proxies: tuple[Network, ...] = ()
+    trusted_proxies: Annotated[tuple[Network, ...], NoDecode, BeforeValidator(_listed)] = ()
     """The addresses from which that header counts."""
     oidc: OidcConfig = OidcConfig()
     max_body_bytes: int = Field(default=10_000_000, gt=0)

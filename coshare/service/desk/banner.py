@@ -12,6 +12,7 @@ from fastapi.responses import HTMLResponse
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.results import Run
 from coshare.service.desk.addresses import address, root
+from coshare.service.desk.steps import own_pages
 from coshare.service.desk.visit import PageReader
 
 _BODY = re.compile(r"<body[^<>]*>")
@@ -19,13 +20,18 @@ _BODY = re.compile(r"<body[^<>]*>")
 
 def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) -> Response:
     """The page with the banner. Only the office is told of other runs."""
-    warnings, way_back = [], address("divide" if for_office else "")
+    warnings, caller, top = [], reader.caller, root(reader.request)
+    has_desk = for_office or any(it.role != "reader" for it in own_pages(caller.roles))
+    session = caller.session if caller.login else None
     with suppress(StoreError):  # a report is worth reading while the database is away
         warnings = list(reader.words.caveats(reader.status_of(run), for_office=for_office))
     banner = reader.desk.renderers[reader.lang].render(
         "desk/banner.html",
         warnings=warnings,
-        desk=root(reader.request) + way_back if for_office or reader.caller.login else None,
+        desk=top + address("divide" if for_office else "") if has_desk else None,
+        name=session and caller.name,
+        sign_out=top + address("sign-out"),
+        form_token=session.form_token if session and not session.is_vouched else None,
         languages=reader.desk.language_names,
     )
     response = HTMLResponse(_BODY.sub(lambda tag: tag[0] + banner, page, count=1))

@@ -1,6 +1,8 @@
 """The login that a proxy passes on in `service.user_header`, once it has signed somebody in."""
 
+import logging
 from collections.abc import Iterable
+from functools import lru_cache
 from ipaddress import IPv4Network, IPv6Network, ip_address
 
 from starlette.requests import HTTPConnection
@@ -11,15 +13,23 @@ from coshare.service.signin.logins import plain_login
 _UNSET = "(null)"
 """What Apache puts in a header whose variable has no value."""
 
+log = logging.getLogger(__name__)
+
 
 def vouched_for(request: HTTPConnection, options: ServiceConfig) -> str | None:
     """The login in the header, if the request has come straight from a trusted proxy."""
     if not (options.user_header and request.client):
         return None
-    if not is_among(request.client.host, options.trusted_proxies):
+    peer, given = request.client.host, request.headers.getlist(options.user_header)
+    if given and not is_among(peer, options.trusted_proxies):
+        _warn_once(options.user_header, peer)
         return None
-    given = request.headers.getlist(options.user_header)
     return _login_in(given[0]) if len(given) == 1 else None
+
+
+@lru_cache(maxsize=256)
+def _warn_once(header: str, peer: str) -> None:
+    log.warning("%s is ignored from %s, which is not in service.trusted_proxies.", header, peer)
 
 
 def is_among(peer: str, networks: Iterable[IPv4Network | IPv6Network]) -> bool:

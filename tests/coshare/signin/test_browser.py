@@ -9,7 +9,7 @@ from coshare.service.signin.refusals import Refusal
 from tests.coshare.desk.browsing import follow, press
 from tests.coshare.desk.support import BEHIND_A_PROXY, USER_HEADER
 from tests.coshare.desk.test_browser import faults_of
-from tests.coshare.service.support import TOKEN
+from tests.coshare.service.support import TOKEN, UNIVERSITY, at_rest
 from tests.support.campus import campus
 
 
@@ -34,6 +34,18 @@ def test_a_person_who_declines_at_the_provider_is_told_and_can_try_again(site, b
         expect(page.get_by_role("alert")).to_contain_text("cancelled")
         site.sign_in(page, "rita")
         assert page.url == site.at("public-reports/")
+
+
+def test_a_reader_who_has_only_the_reports_can_sign_out(serving, browser):
+    with campus(serving, data=UNIVERSITY, service={"token": TOKEN}) as site:
+        site.http.post("/v1/users", json={"login": "rita", "role": "reader"}).raise_for_status()
+        at_rest(site.http)
+        with site.tab(browser, "rita") as page:
+            expect(page.locator(".service-banner")).to_contain_text("rita")
+            expect(page.get_by_role("link", name="Back to the desk")).to_have_count(0)
+            assert faults_of(page) == []
+            press(page, "Sign out")
+            expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
 
 
 def test_the_token_signs_in_where_the_proxy_makes_the_origin_null(serving, browser):

@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.desk import DeskUser
 from coshare.campaign.log import entries
+from coshare.service.signin import header
 from tests.coshare.desk.support import BEHIND_A_PROXY, DUST, USER_HEADER, person, stranger
 from tests.coshare.service.support import TOKEN
 from tests.support.campus import campus
@@ -15,7 +16,8 @@ def status(http, *headers):
         return client.get("/desk/log", headers=list(headers)).status_code
 
 
-def test_the_header_counts_by_the_peers_own_address_whatever_is_forwarded(serving):
+def test_the_header_counts_by_the_peers_own_address_whatever_is_forwarded(serving, caplog):
+    header._warn_once.cache_clear()
     vera = USER_HEADER, "vera"
     with serving(service=BEHIND_A_PROXY) as http:
         assert status(http, vera, ("X-Forwarded-For", "127.0.0.9")) == 200
@@ -24,6 +26,7 @@ def test_the_header_counts_by_the_peers_own_address_whatever_is_forwarded(servin
         for name in ("X-Forwarded-For", "X-Real-IP"):
             assert status(http, vera, (name, "127.0.0.9")) == 401
         assert http.get("/v1/status", headers=[vera]).status_code == 401
+    assert caplog.text.count("is ignored from 127.0.0.1") == 1
 
 
 def test_a_header_that_does_not_name_exactly_one_person_signs_nobody_in(serving):

@@ -102,3 +102,9 @@ def test_the_manuals_settings_are_accepted(monkeypatch):
             if "oidc" in block:
                 patch.setenv("COSHARE_SERVICE__OIDC__CLIENT_SECRET", "a")
             check_config(Config(**tomllib.loads(block)))
+
+
+@pytest.mark.parametrize("text", ["127.0.0.1, 10.1.0.0/16", '["127.0.0.1", "10.1.0.0/16"]'])
+def test_the_proxies_may_be_listed_plainly_in_a_variable(monkeypatch, text):
+    monkeypatch.setenv("COSHARE_SERVICE__TRUSTED_PROXIES", text)
+    assert list(map(str, load_config().service.trusted_proxies)) == ["127.0.0.1/32", "10.1.0.0/16"]
