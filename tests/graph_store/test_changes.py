@@ -23,7 +23,7 @@ def test_the_fingerprint_ignores_the_order_of_rows():
 
 
 @pytest.mark.parametrize("record", [UNIVERSITY.researchers["r1"], UNIVERSITY.publications["p1"]])
-def test_the_fingerprint_covers_every_field_but_the_role(record):
+def test_the_fingerprint_covers_every_field_but_the_role_and_the_login(record):
     for column in columns_of(type(record))[1:]:
         other = with_records(
             UNIVERSITY,
@@ -32,7 +32,7 @@ def test_the_fingerprint_covers_every_field_but_the_role(record):
                 **{column.name: column.kind(1) if getattr(record, column.name) is None else None},
             ),
         )
-        assert (fingerprint(other) == fingerprint(UNIVERSITY)) == (column.name == "role")
+        assert (fingerprint(other) == fingerprint(UNIVERSITY)) == (column.name in ("role", "login"))
 
 
 @pytest.mark.parametrize("links", ["authorships", "seats"])

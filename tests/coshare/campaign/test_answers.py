@@ -106,9 +106,10 @@ def test_an_approval_closes_rankings_and_not_reports(college):
         assert refusal(college, rank, RULES, editor, "A", ids).code == "rankings.approved"
     rank(college, RULES, C, "C", ["P5"])
     number = report_not_theirs(college, A, "A", "P1").number
-    assert accept_claim(college, ANNA, OPTIONS, number).notes
-    assert "P1" not in proposed(college, "A")
+    assert refusal(college, accept_claim, ANNA, OPTIONS, number).code == "approvals.would_lapse"
     reopen(college, RULES, ANNA, "Art")
+    accept_claim(college, ANNA, OPTIONS, number)
+    assert "P1" not in proposed(college, "A")
     rank(college, RULES, A, "A", ["P4"])
 
 

@@ -114,7 +114,7 @@ def test_the_log_is_searched_by_id_and_shows_the_cost_and_the_previous_grade(use
     assert "Comets" not in page
     assert "Undid entry 2" in notice(press(user, user.open("log"), "Undo: Excl", note="Slip"))
     assert "Note: Slip" in shown(user.open("log"))
-    assert user.open("log.csv").text.splitlines()[1].endswith(",0.3,0.7")
+    assert user.open("log.csv").text.splitlines()[1].endswith(",0.3,0.7,")
 
 
 def test_a_refused_edit_keeps_its_note_in_its_own_form_alone(user):
