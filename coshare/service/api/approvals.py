@@ -83,17 +83,12 @@ def read_approval(
 @router.post("/approval")
 def approve(
     campaigns: TheCampaigns,
-    service: TheService,
     editor: TheEditor,
     department: Annotated[str, Body()],
     stamp: Annotated[str | None, Body(description="Refuses a selection that has changed.")] = None,
 ) -> DepartmentSelection:
     """Fix a department's selection until the office reopens it. Its director may do so too."""
-    campaign = campaigns.current()
-    outcome = approvals.approve(
-        service.store, campaign.rules, editor, department, stamp, current=campaign.known_selection
-    )
-    campaigns.follow(campaign, outcome.after)
+    outcome = campaigns.act(approvals.approve, editor, department, stamp)
     return _selection(campaigns.current(), approvals.department_in(outcome.entry))
 
 
@@ -106,10 +101,7 @@ def reopen(
     editor: TheEditor,
 ) -> ChangeReceipt:
     """Reopen an approved department."""
-    campaign = campaigns.current()
-    outcome = approvals.reopen(
-        service.store, campaign.rules, editor, department, current=campaign.known_selection
-    )
+    outcome = campaigns.act(approvals.reopen, editor, department)
     return receipt(language, service, outcome.entry, ())
 
 

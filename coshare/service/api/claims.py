@@ -124,21 +124,17 @@ def read_ranking(key: _Subject, campaigns: TheCampaigns) -> OwnRanking:
 def set_ranking(
     given: NewRanking,
     key: _Subject,
-    service: TheService,
     campaigns: TheCampaigns,
     editor: TheEditor,
     caller: TheCaller,
 ) -> RankingReceipt:
     """Replace a researcher's ranking. It breaks ties in the selection, and never costs a point."""
-    before = campaigns.current()
-    ids, current = given.publications, before.known_selection
     try:
-        outcome = rankings.rank(service.store, before.rules, editor, key, ids, current=current)
+        outcome = campaigns.act(rankings.rank, editor, key, given.publications)
     except RefusalError:
         if caller.roles.office:
             raise
         raise InputError.coded("desk.refused.ask_the_office") from None  # it may quote others
-    campaigns.follow(before, outcome.after)
     return RankingReceipt(**rankings.OwnMoves.of(outcome, key)._asdict())
 
 

@@ -106,10 +106,7 @@ async def _actor(
     """Gives a function that carries out an action of `campaign.grades`, and asks for a run."""
 
     def act(action: Callable[..., Outcome], *arguments: object) -> ChangeReceipt:
-        before = campaigns.current()
-        current = before.known_selection
-        outcome = action(service.store, before.rules, editor, *arguments, current=current)
-        campaigns.follow(before, outcome.after)
+        outcome = campaigns.act(action, editor, *arguments)
         return receipt(language, service, outcome.entry, outcome.notes)
 
     return act

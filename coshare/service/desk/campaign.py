@@ -4,10 +4,11 @@ import math
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 from coshare.assessment.profile import profile_of, under_rules
 from coshare.assessment.rules import load_rules
@@ -19,8 +20,8 @@ from coshare.campaign.answers import Answers, answers_to
 from coshare.campaign.costs import Costs, costs_of
 from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit
-from coshare.campaign.log import is_decision, last_number
-from coshare.campaign.selection import kept_selection
+from coshare.campaign.log import Editor, is_decision, last_number
+from coshare.campaign.selection import Outcome, kept_selection
 from coshare.config import Config
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset, Publication, Researcher
@@ -229,6 +230,7 @@ class CampaignCache:
         self._config = config
         self._campaign: CampaignView | None = None
         self._reading = threading.Lock()
+        self._turn = threading.Lock()
 
     def current(self) -> CampaignView:
         with self._reading:
@@ -237,6 +239,20 @@ class CampaignCache:
             if known and known.revision == revision and now - known.read_at < MOST_SECONDS_CACHED:
                 return known
             return self._keep(revision, self._store.snapshot(), now, None)
+
+    def act(
+        self, action: Callable[..., Outcome], editor: Editor, *arguments: Any, **options: Any
+    ) -> Outcome:
+        """Carry out an action of the campaign that selects anew, from the selection at hand.
+
+        Callers take turns. Side by side, each that landed would make all the others solve again.
+        """
+        with self._turn:
+            before = self.current()
+            options["current"] = before.known_selection
+            outcome = action(self._store, before.rules, editor, *arguments, **options)
+            self.follow(before, outcome.after)
+            return outcome
 
     def follow(self, before: CampaignView, selection: Choice | None = None) -> None:
         """Catch up with the caller's own write without reading the graph, if it was the only one.

@@ -21,15 +21,12 @@ def acted(
     visit: Visit, action: Callable[..., Outcome], *arguments: Any, **options: Any
 ) -> Response:
     """Carry out an action of the campaign that selects anew, and answer with what followed."""
-    campaign, store = visit.campaign, visit.service.store
-    options["current"] = campaign.selection
-    return decided(visit, action(store, campaign.rules, visit.editor, *arguments, **options))
+    return decided(visit, visit.desk.campaigns.act(action, visit.editor, *arguments, **options))
 
 
 def decided(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
     """The answer to a decision, or to the undo of one."""
     entry, words = outcome.entry, visit.words
-    visit.desk.campaigns.follow(visit.campaign, outcome.after)
     undo = None if entry.undoes else entry.number
     replaced = words.replaced(entry) if entry.action == "review" else ()
     details = (

@@ -3,12 +3,15 @@
 import csv
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import pytest
 from playwright.sync_api import expect
 
 from coshare.assessment.preferences import places_of
 from coshare.assessment.rules import load_rules
+from coshare.campaign import selection as committing
 from coshare.campaign.approvals import approve
 from coshare.campaign.log import Editor
 from tests.coshare.desk.browsing import press, sign_in
@@ -292,3 +295,20 @@ def test_the_pages_are_accessible_fit_a_phone_and_keep_text_as_text(page, clerk,
         page.set_extra_http_headers({USER_HEADER: login})
         found += faults("me?")
     assert found == []
+
+
+def test_rankings_that_arrive_together_are_each_solved_once(clerk, monkeypatch):
+    solves, select = [], committing.select
+    clerk.open("select")
+    monkeypatch.setattr(committing, "select", lambda *given: solves.append(1) or select(*given))
+
+    def answer(login):
+        with person(clerk.http, login) as researcher:
+            together.wait(180)
+            return researcher.http.put("/v1/ranking", json={"publications": []}).status_code
+
+    logins = "ada", "bo", "cy", "di"
+    together = Barrier(len(logins))
+    with ThreadPoolExecutor(len(logins)) as pool:
+        assert set(pool.map(answer, logins)) == {200}
+    assert len(solves) == len(logins)

@@ -51,8 +51,7 @@ def apply(visit: TheVisit) -> Response:
     if visit.editor.seen != campaign.last_entry:
         return visit.refuse(visit.text("choice.changed"))
     name = department_of(campaign.selection.assessment, rows, visit.form.get("department"))
-    store, selection = visit.service.store, campaign.selection
-    outcome = apply_choice(store, campaign.rules, visit.editor, name, rows, current=selection)
+    outcome = visit.desk.campaigns.act(apply_choice, visit.editor, name, rows)
     visit.desk.uploads.remove(visit.session.key, [file])
     more_files = visit.desk.uploads.of(visit.session.key)
     return decided(

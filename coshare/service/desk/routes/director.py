@@ -106,29 +106,24 @@ def show_change(visit: TheVisit, name: str = "") -> Response:
 @router.post("/change")
 def make_change(visit: TheVisit) -> Response:
     """It is made only if it still does what its page showed."""
-    campaign, name, change = visit.campaign, visit.form.get("name", ""), _asked(visit.form)
+    name, change = visit.form.get("name", ""), _asked(visit.form)
     _require(visit, name)
-    selection, store = campaign.selection, visit.service.store
-    if visit.form.get("stamp") != _stamp(directing.appraise_change(selection, name, change), name):
+    effect = directing.appraise_change(visit.campaign.selection, name, change)
+    if visit.form.get("stamp") != _stamp(effect, name):
         return visit.refuse(visit.text("director.look_again"))
-    outcome = directing.apply_change(
-        store, campaign.rules, visit.editor, name, change, current=selection
-    )
-    visit.desk.campaigns.follow(campaign, outcome.after)
+    outcome = visit.desk.campaigns.act(directing.apply_change, visit.editor, name, change)
     said = visit.words.entry(outcome.entry), tuple(visit.words.effects_within(outcome, name))
     return visit.back(Notice("done", *said, outcome.entry.number), address("director", name=name))
 
 
 @router.post("/approve")
 def approve(visit: TheVisit) -> Response:
-    campaign, name = visit.campaign, visit.form.get("name", "")
+    name = visit.form.get("name", "")
     _require(visit, name)
-    store, stamp = visit.service.store, visit.field("stamp")
-    outcome = approvals.approve(
-        store, campaign.rules, visit.editor, name, stamp, current=campaign.selection
-    )
-    visit.desk.campaigns.follow(campaign, outcome.after)
-    return visit.back(Notice("done", visit.words.entry(outcome.entry), (), outcome.entry.number))
+    entry = visit.desk.campaigns.act(
+        approvals.approve, visit.editor, name, visit.field("stamp")
+    ).entry
+    return visit.back(Notice("done", visit.words.entry(entry), (), entry.number))
 
 
 @router.get("/report")

@@ -39,6 +39,7 @@ def undo_entry(visit: TheVisit) -> Response:
     words, number = visit.words, int(given[:18])
     result = visit.service.undo(visit.editor, number, visit.campaign.known_selection)
     if isinstance(result, Outcome):
+        visit.desk.campaigns.follow(visit.campaign, result.after)
         return decided(visit, result)
     holdings = words.holdings(visit.desk.campaigns.current().dataset)
     text = visit.text("log.undid", number=number)

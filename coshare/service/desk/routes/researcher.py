@@ -67,9 +67,7 @@ def rank(visit: TheVisit) -> Response:
     """Takes a `PLACE` for each product. With none they are content, and `lift` takes it back."""
     person, campaign = _subject(visit), visit.campaign
     ids = None if "lift" in visit.form else _in_order(visit, places_of(campaign.dataset, person.id))
-    store, current = visit.service.store, campaign.known_selection
-    outcome = rankings.rank(store, campaign.rules, visit.editor, person.id, ids, current=current)
-    visit.desk.campaigns.follow(campaign, outcome.after)
+    outcome = visit.desk.campaigns.act(rankings.rank, visit.editor, person.id, ids)
     moves = rankings.OwnMoves.of(outcome, person.id)._asdict()
     details = [
         visit.text(f"me.moved.{kind}", title=campaign.title_of(key))
