@@ -207,6 +207,8 @@ DEMO = "demo"
 """The setting that marks a store into which the desk has loaded the made-up university."""
 LAST_ERASURE = "last_erasure"
 """The setting that holds the log's number of the last erasure. It ends every copy made before."""
+STAND_IN = "erased-"
+"""How the id begins that takes an erased person's place."""
 
 _DECIDES_RESULTS = {"decides_results": True}
 

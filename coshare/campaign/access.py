@@ -99,10 +99,11 @@ class Directory:
         return sorted({*self._granted, *self.listed})
 
 
-def permit(login: str | None, need: Need, dataset: Dataset) -> None:
-    """Raise `NotPermittedError` unless this login has that role in this data.
+def permit(login: str | None, need: Need, dataset: Dataset) -> Roles:
+    """This login's roles in this data. Raises `NotPermittedError` unless they meet the need.
 
     No login stands for whoever holds the store itself or the service's token, and may do anything.
     """
-    if login is not None:
-        Directory(dataset).roles_of(login).require(need)
+    roles = Roles(office=True) if login is None else Directory(dataset).roles_of(login)
+    roles.require(need)
+    return roles

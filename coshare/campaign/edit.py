@@ -11,7 +11,7 @@ from coshare.campaign import legacy
 from coshare.campaign.access import permit
 from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
 from coshare.campaign.guessed import GuessedProducts, apart, joined
-from coshare.campaign.log import Action, Editor, new_entry
+from coshare.campaign.log import SIGNED_AS, Action, Editor, new_entry
 from coshare.campaign.overlay import delivered_under
 from coshare.campaign.patch import at_face_value, difference
 from coshare.graph_store.archive import pack_selection
@@ -114,7 +114,8 @@ class Edit:
         `tables` are the office's own after this action, where the graph is yet to follow them.
         No write goes without an entry, so this is where the editor's role is checked.
         """
-        permit(editor.login, action.need, self.stored)
+        if author := permit(editor.login, action.need, self.stored).researcher_id:
+            action = action._replace(detail={**action.detail, SIGNED_AS: author})
         office, tables = self.graph.office, tables or self.tables
         if not self.scope and "cost" not in action.detail:
             action = action._replace(detail={**action.detail, "selection": self._selection_before})

@@ -33,6 +33,11 @@ from coshare.text import printable
 
 DELIVERING = ("import", "demo")
 """The actions that keep a delivery."""
+SIGNED_AS = "signed_as"
+"""The key of a detail that holds which researcher the author's login was at the time.
+
+An action that reads only a part of the staff list may not know.
+"""
 _MOST_ROWS = 100
 
 

@@ -12,8 +12,10 @@ Both rest on these:
     kept         each kind of archive, unpacked and packed again
     survey       one reading of the whole store
     person       who is meant, and which ids, names and logins are theirs
+    holders      whose a login, an account or a signed-in entry is
     signatures   which authors of the exports they are
     mentions     where free text names them
     stand_in     any stored value without them
     entries      an entry of the log without them
+    sentences    an entry's sentence without anybody else
 """

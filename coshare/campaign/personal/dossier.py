@@ -9,12 +9,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from coshare.assessment.logins import as_login
 from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key
 from coshare.campaign.archives import Values
 from coshare.campaign.edit import Edit
-from coshare.campaign.log import entries
+from coshare.campaign.log import SIGNED_AS, detail_of, entries
 from coshare.campaign.personal.entries import erased_entry, is_about, is_by
 from coshare.campaign.personal.person import Person, find_person
+from coshare.campaign.personal.sentences import sentence
 from coshare.campaign.personal.stand_in import StandIn
 from coshare.campaign.personal.survey import Survey
 from coshare.export.workbook import sheets_bytes
@@ -26,7 +28,7 @@ from coshare.graph_store.office import TABLES
 from coshare.graph_store.protocol import Store
 from coshare.ingest.derivation.following import FOLLOWING, unmoved
 from coshare.ingest.derivation.graph import known_publications
-from coshare.messages import Message, say
+from coshare.messages import Message, catalogue, say
 
 _OF_OTHERS = ("digest", "evidence", "undo", "component")
 """The columns that are a secret's digest, or that may name a colleague."""
@@ -38,8 +40,13 @@ class Dossier(NamedTuple):
     tables: dict[str, list[Values]]
     """By name, those that have rows. A row has only the columns that are filled."""
 
+    def worded(self, language: str) -> dict[str, list[Values]]:
+        """The tables, with the log's sentences in a language."""
+        log = [it | {"what": it["what"].worded(language)} for it in self.tables.get("log", ())]
+        return self.tables | ({"log": log} if log else {})
+
     def workbook(self, language: str) -> bytes:
-        """A sheet for each table, after one that says what each holds."""
+        """A sheet for each table, after two that say what each sheet and each column holds."""
         titles = {name: table_title(name).worded(language) for name in self.tables}
         contents: list[list[Any]] = [
             [say(language, f"personal.column.{it}") for it in ("sheet", "rows", "holds")]
@@ -48,9 +55,16 @@ class Dossier(NamedTuple):
             [titles[name], len(rows), Message("personal.holds_of", name=name).worded(language)]
             for name, rows in self.tables.items()
         )
-        sheets = {say(language, "personal.contents"): contents}
-        for name, rows in self.tables.items():
+        meanings: list[list[Any]] = [
+            [say(language, f"personal.column.{it}") for it in ("sheet", "column", "holds")]
+        ]
+        sheets = {
+            say(language, "personal.contents"): contents,
+            say(language, "personal.columns"): meanings,
+        }
+        for name, rows in self.worded(language).items():
             header = list(dict.fromkeys(column for row in rows for column in row))
+            meanings += ([titles[name], it, _meaning(name, it).worded(language)] for it in header)
             sheets[titles[name]] = [header, *([row.get(it) for it in header] for row in rows)]
         return sheets_bytes(sheets)
 
@@ -58,6 +72,13 @@ class Dossier(NamedTuple):
 def table_title(name: str) -> Message:
     """What to call a table of a dossier, or a place of an erasure."""
     return Message("personal.title_of", name=name)
+
+
+def _meaning(table: str, column: str) -> Message:
+    """What a column holds. One that means something else in one table has a text of its own."""
+    own = f"{table}_{column}"
+    has_own = f"personal.means.{own}" in catalogue("en")
+    return Message("personal.means_of", name=own if has_own else column)
 
 
 def dossier_of(store: Store, called: str) -> Dossier:
@@ -68,21 +89,31 @@ def dossier_of(store: Store, called: str) -> Dossier:
     ids = {it["id"] for it in products}
     tables: dict[str, Iterable[Values]] = {
         "identifiers": _identifiers(person),
-        "identities": (flatten(it) for it in survey.identities if person.has_login(it.login)),
+        "identities": (flatten(it) for it in survey.identities if it.login in person.accounts),
         "records": _records(survey, person),
         "products": products,
         "seats": _seats(survey, person),
-        "bylines": _bylines(person),
+        "bylines": _bylines(survey, person),
         "runs": _values(survey),
         "selections": _selections(survey, person),
         **{name: _rows(survey, stand_in, name, ids) for name in TABLES if name != "log"},
         "log": _log(survey, stand_in),
     }
-    filled = {
-        name: [{key: it for key, it in row.items() if it is not None} for row in rows]
-        for name, rows in tables.items()
+    used = {
+        as_login(it.login or "") for it in survey.graph.office.log if it.number in person.entries
     }
+    foreign = person.shared_logins - person.logins - used
+    filled = {name: [_filled(it, foreign) for it in rows] for name, rows in tables.items()}
     return Dossier(person, {name: rows for name, rows in filled.items() if rows})
+
+
+def _filled(row: Values, foreign: frozenset[str]) -> Values:
+    """A row's columns that have a value, less the logins that may be somebody else's."""
+    return {
+        key: it
+        for key, it in row.items()
+        if it is not None and not (isinstance(it, str) and as_login(it.strip('"')) in foreign)
+    }
 
 
 def _identifiers(person: Person) -> Iterator[Values]:
@@ -98,8 +129,10 @@ def _records(survey: Survey, person: Person) -> Iterator[Values]:
         it: {pair for pair in flatten(it).items() if pair[1] is not None} for it in person.records
     }
     for record in sorted(said, key=lambda it: (it not in present, repr(it))):
-        if record in present or not any(said[record] < other for other in said.values()):
-            yield {"present": record in present, **flatten(record)}
+        is_supposed = record in survey.supposed
+        rivals = (said[it] for it in said if is_supposed or it not in survey.supposed)
+        if record in present or not any(said[record] < other for other in rivals):
+            yield {"present": record in present, "supposed": is_supposed or None, **flatten(record)}
 
 
 def _products(survey: Survey, person: Person) -> Iterator[Values]:
@@ -109,7 +142,11 @@ def _products(survey: Survey, person: Person) -> Iterator[Values]:
         known |= results.dataset.publications
     known |= known_publications(survey.graph)
     present = {key for name, key in survey.graph.authorships if name in person.ids}
-    for key in sorted({key for name, key in survey.authorships if name in person.ids}):
+    keys = {key for name, key in survey.authorships if name in person.ids}
+    if not person.ids:
+        keys = {key for key, _ in person.signatures.found}
+        present = keys & survey.graph.publications.keys()
+    for key in sorted(keys):
         record = known.get(key) or survey.delivered.publications.get(key)
         values = flatten(record) if record else {"id": key}
         has_score = record is not None and record.score >= 0
@@ -122,11 +159,17 @@ def _seats(survey: Survey, person: Person) -> Iterator[Values]:
         yield {"present": seat in survey.graph.seats, "committee": seat.committee}
 
 
-def _bylines(person: Person) -> Iterator[Values]:
-    for key, author in sorted(person.signatures.found, key=repr):
-        if author.name:
-            named = {"publication_id": key, "name": author.name}
-            yield named | dict(author.keys) | {"affiliation": author.affiliation}
+def _bylines(survey: Survey, person: Person) -> Iterator[Values]:
+    """As the exports gave them. Where one is purged, its matches have a poorer copy."""
+    given = {(it.publication_id, one) for it in survey.bylines for one in it.authors}
+    named = {it for it in person.signatures.found if it[1].name}
+    rows = named & given
+    seen = {key for key, _ in rows}
+    poorer = sorted(named - given, key=lambda it: (len(it[1].keys), repr(it)))
+    rows.update({key: it for key, it in poorer if key not in seen}.items())
+    for key, author in sorted(rows, key=repr):
+        row = {"publication_id": key, "name": author.name}
+        yield row | dict(author.keys) | {"affiliation": author.affiliation}
 
 
 def _values(survey: Survey) -> Iterator[Values]:
@@ -184,17 +227,25 @@ def _setting(key: str, value: str, stand_in: StandIn) -> Iterator[Values]:
 
 def _log(survey: Survey, stand_in: StandIn) -> Iterator[Values]:
     for entry in reversed(entries(survey.graph.office)):
-        if erased_entry(entry, stand_in) == entry:
+        # A link that was made by mistake may have left their id on somebody else's entry.
+        detail = {key: it for key, it in detail_of(entry).items() if key != SIGNED_AS}
+        unsigned = replace(entry, detail=json.dumps(detail))
+        if erased_entry(unsigned, stand_in) == unsigned:
             continue
         about, by = is_about(entry, stand_in), is_by(entry, stand_in)
         has_note = about or by or stand_in.of(entry.note) != entry.note
         shown = replace(entry, detail=None, bulk=None, researcher_id=None)
-        yield flatten(shown) | {
-            "by": entry.by if by else None,
-            "login": entry.login if by else None,
-            "note": entry.note if has_note else None,
-            "about_them": about,
-        }
+        first = {"number": entry.number, "at": entry.at, "what": sentence(entry, stand_in)}
+        yield (
+            first
+            | flatten(shown)
+            | {
+                "by": entry.by if by else None,
+                "login": entry.login if by else None,
+                "note": entry.note if has_note else None,
+                "about_them": is_about(entry, stand_in, any),
+            }
+        )
 
 
 def _without_others(values: Values) -> Values:

@@ -1,6 +1,7 @@
 """An entry of the log, with a stand-in in one person's place. It keeps its number and its undo."""
 
 import json
+from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
@@ -16,24 +17,32 @@ _OWN_WORDS = ("name", "note", "answer", "title", "doi")
 """What an entry about the person may quote of them, or to them."""
 
 
-def is_about(entry: LogEntry, stand_in: StandIn) -> bool:
-    """Whether the person is an entry's subject: it names them, or changed only rows about them."""
+def is_about(
+    entry: LogEntry, stand_in: StandIn, of_rows: Callable[[Iterable[bool]], bool] = all
+) -> bool:
+    """Whether the person is an entry's subject: it names them, or changed only rows about them.
+
+    With `any` as `of_rows`, one such row is enough.
+    """
     if stand_in.person.has_id(entry.researcher_id):
         return True
     tables = detail_of(entry).get("rows", {}) if entry.action not in DELIVERING else {}
     rows = [(name, row) for name, sides in tables.items() for it in sides.values() for row in it]
-    return bool(rows) and all(stand_in.is_about(*row) for row in rows)
+    return bool(rows) and of_rows(stand_in.is_about(*row) for row in rows)
 
 
 def is_by(entry: LogEntry, stand_in: StandIn) -> bool:
     person = stand_in.person
-    return person.has_login(entry.login) if entry.login else person.signed(entry.by)
+    return entry.number in person.entries if entry.login else person.signed(entry.by)
 
 
 def erased_entry(entry: LogEntry, stand_in: StandIn) -> LogEntry:
     """The entry without the person. One about them loses its note, which may describe them."""
     about, old, bulk = is_about(entry, stand_in), detail_of(entry), bulk_of(entry.bulk)
     detail = {key: _part(key, it, stand_in, about) for key, it in old.items()}
+    for key in ("values", "old") if entry.researcher_id else ():
+        if name := detail.get(key, {}).get("name"):
+            detail[key] |= {"name": stand_in.name_of(entry.researcher_id, name)}
     if "subject_label" in old:
         detail |= _match(old, stand_in, about)
     if is_by(entry, stand_in):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from coshare.campaign import archives, scenario_files
 from coshare.campaign.access import OFFICE, permit
+from coshare.campaign.consequences import on_pins
 from coshare.campaign.edit import Edit
 from coshare.campaign.identities import release
 from coshare.campaign.log import Action, Editor, new_entry
@@ -22,7 +23,7 @@ from coshare.graph_store.results import Run
 from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.basis import Basis
 from coshare.ingest.derivation.graph import derive
-from coshare.ingest.topics import OWN_TABLES
+from coshare.ingest.topics import OWN_TABLES, with_rows
 from coshare.messages import Message
 
 _OF_DELIVERIES = archives.DELIVERY, scenario_files.SCENARIO
@@ -45,9 +46,9 @@ class Erased(NamedTuple):
 
 def plan_erasure(store: Store, called: str) -> ErasurePlan:
     """What erasing the one with this id, login or name would touch. It changes nothing."""
-    survey = Survey(Edit(store))
+    survey = Survey(edit := Edit(store))
     stand_in = StandIn(person := find_person(survey, called))
-    return ErasurePlan(person, places_of(survey, stand_in), tuple(_warnings(survey, person)))
+    return ErasurePlan(person, places_of(survey, stand_in), tuple(_warnings(edit, person)))
 
 
 def places_of(survey: Survey, stand_in: StandIn) -> dict[str, int]:
@@ -57,7 +58,7 @@ def places_of(survey: Survey, stand_in: StandIn) -> dict[str, int]:
     counts = {
         "runs": len(_runs_naming(survey, stand_in)),
         "deliveries": sum(stand_in.of(it) != it for it in deliveries),
-        "identities": sum(stand_in.person.has_login(it.login) for it in survey.identities),
+        "identities": len(stand_in.person.accounts),
         "log": sum(erased_entry(it, stand_in) != it for it in office.log),
     }
     for name in (*OWN_TABLES, "preferences", "matches"):
@@ -71,26 +72,29 @@ def erase(store: Store, editor: Editor, called: str) -> Erased:
     Raises `StoreBusyError` during a run, which would publish the person again.
     """
     with store.computing():
-        entry = writable(store).transact(lambda tx: _erase(tx, editor, called))
-    notes = [Message("personal.unreached")]
+        entry, notes = writable(store).transact(lambda tx: _erase(tx, editor, called))
+    notes += (Message("personal.unreached"),)
     try:
         writable(store).compact()
     except StoreError as error:
-        notes.append(Message("personal.not_compacted", reason=error, store=store.location))
-    return Erased(entry, tuple(notes))
+        notes += (Message("personal.not_compacted", reason=error, store=store.location),)
+    return Erased(entry, notes)
 
 
-def _erase(tx: Transaction, editor: Editor, called: str) -> LogEntry:
+def _erase(tx: Transaction, editor: Editor, called: str) -> Erased:
     edit = Edit(tx)
     permit(editor.login, OFFICE, edit.stored)
     survey = Survey(edit)
     stand_in = StandIn(person := find_person(survey, called))
     if person.has_login(editor.login):
         raise InputError.coded("personal.oneself")
+    notes = [*_on_approvals(edit, person), *_on_logins(person)]
+    if person.ids:
+        notes.append(Message("personal.stand_in", id=stand_in.id))
     _rewrite_archives(tx, stand_in)  # first, as the log and the scenarios have their names
     if (selection := stand_in.of(tx.selection())) != tx.selection():
         edit.selection = selection
-    for login in person.logins:
+    for login in person.accounts:
         release(edit, login)
     # `Edit.log` would note the rows that are being erased.
     entry = new_entry(edit.graph.office, editor, Action("erase"), Office(), Office())
@@ -106,7 +110,7 @@ def _erase(tx: Transaction, editor: Editor, called: str) -> LogEntry:
     for run in _runs_naming(survey, stand_in):
         results = stand_in.of(tx.results(run.id))
         tx.rewrite_run(results.run if results else stand_in.of(run), results)
-    return max(log, key=lambda it: it.number)
+    return Erased(max(log, key=lambda it: it.number), tuple(notes))
 
 
 def _rewrite_archives(tx: Transaction, stand_in: StandIn) -> None:
@@ -130,15 +134,37 @@ def _runs_naming(survey: Survey, stand_in: StandIn) -> list[Run]:
     return finished + [it for it in failed if names(it.error)]
 
 
-def _warnings(survey: Survey, person: Person) -> Iterator[Message]:
-    graph = survey.graph
+def _on_approvals(edit: Edit, person: Person) -> Iterator[Message]:
+    """Warn of each department whose approval does not hold without the person."""
+    if not (edit.graph.office.approvals and person.ids & edit.graph.researchers.keys()):
+        return
+    delivered, tables = edit.basis
+    rows = with_rows(tables.corrections, (Correction(EXISTS, "false", it) for it in person.ids))
+    after, _ = derive(Basis(delivered, replace(tables, corrections=rows)))
+    for note in on_pins(edit.graph, after):
+        if note.code == "approval_lapsed":
+            yield Message("personal.warning.approval_lapsed", **note.fields)
+        elif note.code == "approval_void":
+            yield Message("personal.warning.approval_void", **note.fields)
+
+
+def _on_logins(person: Person) -> Iterator[Message]:
+    if person.shared_logins:
+        yield Message("personal.warning.logins", logins=sorted(person.shared_logins))
+
+
+def _warnings(edit: Edit, person: Person) -> Iterator[Message]:
+    graph = edit.graph
     if present := person.ids & graph.researchers.keys():
         own = {key for name, key in graph.authorships if name in present}
         alone = own - {key for name, key in graph.authorships if name not in present}
         yield Message("personal.warning.present", products=len(alone))
+    yield from _on_approvals(edit, person)
+    yield from _on_logins(person)
     if person.namesakes:
         yield Message("personal.warning.namesakes", others=person.namesakes)
     if person.ids:
         yield Message("personal.warning.products")
+    if person.ids or person.signatures.found:
         yield Message("personal.warning.returns")
     yield Message("personal.unreached")

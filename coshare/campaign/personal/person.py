@@ -1,17 +1,21 @@
 """Who is meant by an id, a login or a name, and which ids, names and logins are theirs."""
 
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from coshare.assessment.logins import as_login
+from coshare.campaign.personal.holders import Holders, name_in
 from coshare.campaign.personal.mentions import Mentions, Naming, name_key
-from coshare.campaign.personal.signatures import Signatures
+from coshare.campaign.personal.signatures import Signatures, authors_called, authors_of, is_whole
 from coshare.campaign.personal.survey import Survey
 from coshare.campaign.wording import API, INBOX, SERVICE
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
+from coshare.ingest.derivation.authors import IN_FORCE
 from coshare.ingest.matching.by_id import id_owners
+from coshare.ingest.matching.evidence import in_general, subject_of
+from coshare.ingest.records.bylines import Author
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,7 @@ class Person:
     """One person, and what tells them from everybody else that a store knows."""
 
     ids: frozenset[str]
-    """Several if a staff list has renumbered them, and none for a mere author of the log."""
+    """Several if a staff list has renumbered them, and none for somebody who is on no list."""
     logins: frozenset[str]
     names: frozenset[str]
     records: frozenset[Researcher]
@@ -30,6 +34,14 @@ class Person:
     mentions: Mentions
     others: frozenset[str]
     """Everybody else's ids."""
+    entries: frozenset[int]
+    """The numbers of those that they wrote while signed in."""
+    accounts: frozenset[str]
+    """The logins that are bound to their sign-in account."""
+    shared_logins: frozenset[str]
+    """Those that they have had, but that are or may have been somebody else's too."""
+    misnamed: frozenset[str]
+    """The ids of the others to whom a correction, since undone, gave their name."""
 
     def has_id(self, key: str | None) -> bool:
         """Whether a column of ids means them. A file may have a name or an author id there."""
@@ -65,7 +77,7 @@ class Person:
 
 
 def find_person(survey: Survey, called: str) -> Person:
-    """The one who has this id, or else this login, or else this name, now or in the past.
+    """The one who has this id, or else this login, name or author id, now or in the past.
 
     It reads the runs into the survey. Raises `InputError` for nobody, or for several.
     """
@@ -75,102 +87,142 @@ def find_person(survey: Survey, called: str) -> Person:
     if (ids := _ids_of(survey, called)) and ids != guessed:  # only a run knew that name or login
         survey.read_runs(ids)
     records = {it for it in survey.records if it.id in ids}
-    logins, names = _logins(survey, ids, records), {it.name for it in records if it.name}
-    if not ids:
-        logins, names = _author(survey, called)
-    log = survey.graph.office.log
-    names |= {it.by for it in log if it.login and as_login(it.login) in logins} - logins
-    person = _among_others(survey, ids, logins, names, records)
+    person = _person(survey, called, ids, records)
     if listed := {it for it in survey.listed if person.has_id(it.id)} - records:
-        names |= {it.name for it in listed if it.name}
-        records |= listed
-        person = _among_others(survey, ids, logins | _logins(survey, ids, listed), names, records)
+        person = _person(survey, called, ids, records | listed)
     return person
 
 
 def _ids_of(survey: Survey, called: str) -> set[str]:
     """The ids that the one researcher who is so called has had. Empty if there is none."""
-    login, name = as_login(called), name_key(called)
-    everybody = survey.records | survey.listed
-    holders = [(it.login, it.id) for it in survey.records]
-    holders += ((it.login, it.researcher_id) for it in survey.rows["grants"])
-    by_login = {key for it, key in holders if it and key and as_login(it) == login}
-    for found in (
-        {it.id for it in survey.records if it.id == called},
-        by_login & survey.graph.researchers.keys() or by_login,
-        {it.id for it in survey.records if name and name_key(it.name or "") == name},
-        {it.id for it in everybody if it.id == called},
-    ):
+    for found in _candidates(survey, called):
         if found:
-            if not found <= (ids := _renumbered(min(found), survey.renumbered)):
+            if not found <= (ids := survey.ids_with(min(found))):
                 raise InputError.coded("personal.several", name=called, ids=sorted(found))
             return ids
     return set()
 
 
-def _renumbered(key: str, pairs: Collection[tuple[str, str]]) -> set[str]:
-    ids = {key}
-    while more := {it for pair in pairs if not ids.isdisjoint(pair) for it in pair} - ids:
-        ids |= more
-    return ids
+def _candidates(survey: Survey, called: str) -> Iterator[set[str]]:
+    """The researchers who may be meant, the surest reading first."""
+    login, name, graph = as_login(called), name_key(called), survey.graph
+    yield {it.id for it in survey.records if it.id == called}
+    yield {it.id for it in graph.researchers.values() if it.login and as_login(it.login) == login}
+    yield set(filter(None, [Holders(survey).of_login(login)]))
+    for records in (survey.meant_records(), survey.records):
+        yield {it.id for it in records if name and name_key(it.name or "") == name}
+    yield {it.id for it in survey.listed if it.id == called}
+    if login not in set(_all_logins(survey)):
+        authors = authors_called(survey, called)
+        keys = {key for it in authors for key in it.keys if key[0] != "id"}
+        owners = id_owners(survey.records).items()
+        yield {it for key, ids in owners if key in keys or key[1] == called for it in ids}
+        subjects = set(map(subject_of, authors))
+        matches = (it for it in graph.office.matches if it.status in IN_FORCE)
+        yield {it.candidate for it in matches if in_general(it.subject) in subjects}
 
 
-def _logins(survey: Survey, ids: Collection[str], records: Iterable[Researcher]) -> set[str]:
-    """Those that they have had, less any that is somebody else's now."""
-    graph, grants = survey.graph, survey.rows["grants"]
-    own = [it.login for it in records] + [it.login for it in grants if it.researcher_id in ids]
-    taken = [it.login for it in graph.researchers.values() if it.id not in ids]
-    taken += (it.login for it in graph.office.grants if it.researcher_id not in (None, *ids))
-    return {as_login(it) for it in own if it} - {as_login(it) for it in taken if it}
-
-
-def _author(survey: Survey, called: str) -> tuple[set[str], set[str]]:
-    """The logins and the names of somebody who is on no list: a user, an author or a reviewer."""
+def _unlisted(survey: Survey, called: str) -> tuple[set[str], set[str], set[Author]]:
+    """The logins, names and signatures of a user, a reviewer or an author who is on no list."""
     if as_login(called) in set(_all_logins(survey)):
-        return {as_login(called)}, set()
+        return {as_login(called)}, set(), set()
     signed = {it for it in _signed(survey) if name_key(it[0]) == name_key(called) != ()}
     logins = {as_login(login) for _, login in signed if login}
-    if len(logins) > 1:
-        raise InputError.coded("personal.several", name=called, ids=sorted(logins))
-    if not signed:
+    authors = authors_called(survey, called)
+    keys = {key for it in authors for key in it.keys}
+    schemes = [scheme for scheme, _ in keys]
+    for found in (logins, {key for scheme, key in keys if schemes.count(scheme) > 1}):
+        if len(found) > 1 and called not in found:
+            raise InputError.coded("personal.several", name=called, ids=sorted(found))
+    if not (signed or authors):
         raise InputError.coded("personal.unknown", name=called)
-    return logins, {name for name, _ in signed}
+    names = {it.name for it in authors if it.name and is_whole(it.name)}
+    return logins, names | {name for name, _ in signed}, authors
 
 
-def _among_others(
-    survey: Survey, ids: set[str], logins: set[str], names: set[str], records: set[Researcher]
-) -> Person:
-    others = [it for it in survey.records if it.id not in ids]
-    own_names, other_ids = set(map(name_key, names)), frozenset(it.id for it in others)
+def _person(survey: Survey, called: str, ids: set[str], records: set[Researcher]) -> Person:
+    holders, key, meant = Holders(survey), min(ids, default=None), survey.meant_records()
+    others = [it for it in meant if it.id not in ids]
+    log = [it for it in survey.graph.office.log if it.login]
+    if ids:
+        records, authors = _without_borrowed_names(survey, records, others), set[Author]()
+        had = {login for login, keys in holders.ever.items() if key in keys}
+        logins = {it for it in had if holders.of_login(it) == key}
+        logins |= {as_login(it.login) for it in records if it.login} - set(_all_logins(survey))
+        names = {it.name for it in records if it.name}
+    else:
+        logins, names, authors = _unlisted(survey, called)
+        had = logins
+    under = [it for it in log if as_login(it.login or "") in had]
+    written = {it.number for it in under if holders.authors[it.number] == key}
+    names |= {name_in(it) for it in under if it.number in written and as_login(it.by) not in had}
+    bound = [it for it in survey.identities if it.login in had]
+    accounts = {it.login for it in bound if holders.of_account(it) == key}
+    shared = (had - logins) | ({it.login for it in bound} - accounts)
+    shared.update(as_login(it.login or "") for it in under if it.number not in written)
+
+    own_names = set(map(name_key, names))
     bearers = [(it.name, it.id) for it in others if it.name]
-    for name, login in _signed(survey):
-        if as_login(login) not in logins if login else name_key(name) not in own_names:
-            bearers.append((name, login or name))
-    namesakes = sorted({key for name, key in bearers if name_key(name) in own_names})
-    signatures = Signatures(survey, ids, records)
+    theirs = (it for it in log if it.number not in written and as_login(it.by) not in had)
+    bearers += ((name_in(it), it.login or "") for it in theirs)
+    unverified = (name for name, login in _signed(survey) if not login)
+    bearers += ((it, it) for it in unverified if name_key(it) not in own_names)
+    signatures = Signatures(survey, ids, records, authors)
+    if authors:
+        strangers = (it for _, it in set(authors_of(survey)) - signatures.found if it.keys)
+        bearers += ((it.name, it.keys[0][1]) for it in strangers if it.name)
+    namesakes = {it for name, it in bearers if name_key(name) in own_names}
+    alike = {it.id for it in survey.records - meant if name_key(it.name or "") in own_names}
+    return Person(
+        frozenset(ids),
+        frozenset(logins),
+        frozenset(names),
+        frozenset(records),
+        tuple(sorted(namesakes)),
+        signatures,
+        _mentions(survey, Naming(names, logins), ids, signatures, {it for it, _ in bearers}),
+        others=frozenset(it.id for it in others),
+        entries=frozenset(written),
+        accounts=frozenset(accounts),
+        shared_logins=frozenset(shared),
+        misnamed=frozenset(alike - ids - namesakes),
+    )
+
+
+def _without_borrowed_names(
+    survey: Survey, records: set[Researcher], others: Collection[Researcher]
+) -> set[Researcher]:
+    """Their records, less another's name that they had only by a correction since undone."""
+    meant = survey.meant_records()
+    wrong = {it.name for it in (records & survey.records) - meant} - {
+        it.name for it in records & meant
+    }
+    taken = {name_key(it.name) for it in others if it.name} if wrong else set()
+    borrowed = {it for it in wrong if it and name_key(it) in taken}
+    return {replace(it, name=None) if it.name in borrowed else it for it in records}
+
+
+def _mentions(
+    survey: Survey, own: Naming, ids: set[str], signatures: Signatures, other_names: set[str]
+) -> Mentions:
+    """`own` has their names and logins."""
+    others = (it for it in survey.records if it.id not in ids)
     products = {*survey.delivered.publications, *(key for _, key in survey.authorships)}
     groups = {it.department or "" for it in survey.records} | {it for it, _ in survey.graph.seats}
-    own_keys = {key for _, key in signatures.keys}
-    mentions = Mentions(
-        Naming(names, {*ids, *logins, *own_keys}),
-        Naming(
-            {*(name for name, _ in bearers), *groups},
-            {*(key for _, key in id_owners(others)), *products, *_all_logins(survey)}
-            - logins
-            - (own_keys - ids),
-        ),
+    keys = {key for _, key in signatures.keys}
+    codes = {*(key for _, key in id_owners(others)), *products, *_all_logins(survey)}
+    return Mentions(
+        Naming(own.names, {*ids, *own.codes, *keys}),
+        Naming(other_names | groups, codes - set(own.codes) - (keys - ids)),
         spellings=signatures.spellings,
-        by_word=bool(ids),
     )
-    own = frozenset(ids), frozenset(logins), frozenset(names), frozenset(records)
-    return Person(*own, tuple(namesakes), signatures, mentions, other_ids)
 
 
 def _signed(survey: Survey) -> set[tuple[str, str | None]]:
     """The name of each author of the log and of each reviewer, with their login if it is known."""
     log = (it for it in survey.graph.office.log if it.by not in (API, INBOX, SERVICE))
     reviewers = ((it.reviewer, None) for it in survey.rows["reviews"] if it.reviewer)
-    return {*((it.by, it.login) for it in log), *reviewers}
+    return {*((name_in(it), it.login) for it in log), *reviewers}
 
 
 def _all_logins(survey: Survey) -> Iterator[str]:

@@ -13,7 +13,7 @@ from coshare.ingest.matching.by_id import id_owners
 from coshare.ingest.matching.evidence import in_general, subject_of
 from coshare.ingest.matching.fitting import Fit, likeness
 from coshare.ingest.matching.names import parse_name
-from coshare.ingest.matching.words import plain_words
+from coshare.ingest.matching.words import Words, plain_words
 from coshare.ingest.records.bylines import Author, Key
 
 
@@ -31,31 +31,44 @@ class Signatures:
     not theirs, and neither is one whom the office has rejected as them.
     """
 
-    def __init__(self, survey: Survey, ids: Collection[str], records: Collection[Researcher]):
+    def __init__(
+        self,
+        survey: Survey,
+        ids: Collection[str],
+        records: Collection[Researcher],
+        known: Collection[Author] = (),
+    ) -> None:
+        """`known` are the signatures to start from, for somebody who has no record."""
         present = (it for it in survey.graph.researchers.values() if it.id not in ids)
         self._other_keys = set(id_owners(present))
-        self.keys: set[Key] = set(id_owners(records)) - self._other_keys
+        self.keys: set[Key] = {*id_owners(records), *(key for it in known for key in it.keys)}
         """Their ids of every scheme: those of their records, and those beside their name."""
+        self.keys -= self._other_keys
         self.spellings: set[str] = set()
         self.found: set[tuple[str, Author]] = set()
         """Each with the id of the record that they signed."""
         self.subjects: set[str] = set()
         """What matches call those authors, where it never means anybody else."""
+        self._beside_id: set[tuple[str, Words]] = set()
+        """By record: the spellings beside their id, which `Signers` keeps apart from it."""
         self._names = {it.name for it in records if it.name}
+        self._names.update(it.name for it in known if it.name and is_whole(it.name))
         self._words = {word for name in self._names for word in plain_words(name)}
         self._schemes = {scheme for scheme, _ in self.keys}
-        others = [it for it in survey.records if it.id not in ids and it.name]
+        others = [it for it in survey.meant_records() if it.id not in ids and it.name]
         self._has_namesake = not set(map(name_key, self._names)).isdisjoint(
             name_key(it.name or "") for it in others
         )
         self._merged = merged_ids(survey.graph.publications.values())
         self._read_authorships(survey, ids, others)
         self._read_matches(survey, ids)
-        if ids:
-            self._gather(set(_authors(survey)))
+        if ids or known:
+            self._gather(set(authors_of(survey)))
 
     def is_theirs(self, author: Author, publication_id: str) -> bool:
         if not self.keys.isdisjoint(author.keys):
+            return True
+        if not author.keys and (publication_id, name_key(author.name or "")) in self._beside_id:
             return True
         paper = self._merged.get(publication_id, publication_id)
         is_alike = not self._words.isdisjoint(plain_words(author.name or ""))
@@ -113,8 +126,10 @@ class Signatures:
         while True:
             self.found = {(key, it) for key, it in authors if self.is_theirs(it, key)}
             keys = {key for _, it in self.found for key in it.keys} - self._other_keys
-            if keys <= self.keys:
+            beside = {(key, name_key(it.name)) for key, it in self.found if it.keys and it.name}
+            if keys <= self.keys and beside <= self._beside_id:
                 break
+            self._beside_id |= beside
             self.keys |= keys
         self.spellings = {it.name for _, it in self.found if it.name}
         strangers = {it for key, it in authors if (key, it) not in self.found}
@@ -122,7 +137,21 @@ class Signatures:
         self.subjects.update(map(":".join, self.keys))
 
 
-def _authors(survey: Survey) -> Iterator[tuple[str, Author]]:
+def is_whole(name: str) -> bool:
+    """Whether a name is more than a surname and initials."""
+    return sum(len(word) > 1 for word in name_key(name)) > 1
+
+
+def authors_called(survey: Survey, called: str) -> set[Author]:
+    """The authors in bylines who have this author id, or else this whole name."""
+    authors = {it for _, it in authors_of(survey)}
+    wanted, name = called.rpartition("/")[2].upper(), name_key(called)
+    by_id = {it for it in authors if any(key.upper() == wanted for _, key in it.keys)}
+    by_name = (it for it in authors if it.name and name_key(it.name) == name)
+    return by_id or (set(by_name) if is_whole(called) else set())
+
+
+def authors_of(survey: Survey) -> Iterator[tuple[str, Author]]:
     """Every author that the store has, with the id of their record."""
     for byline in survey.bylines:
         yield from ((byline.publication_id, it) for it in (*byline.authors, *byline.stray_names))

@@ -15,6 +15,7 @@ from coshare.assessment.scenarios.model import PREFIX as SCENARIO
 from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key
 from coshare.campaign.archives import Statement, Values
 from coshare.campaign.keeping import LONGEST_NAME
+from coshare.campaign.log import SIGNED_AS
 from coshare.campaign.personal.person import Person
 from coshare.campaign.personal.signatures import author_called
 from coshare.campaign.scenario_files import KeptFiles
@@ -23,7 +24,7 @@ from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.history import RUN_NAME
 from coshare.graph_store.model import Researcher
-from coshare.graph_store.office import COLUMN_MAPPING, TABLES
+from coshare.graph_store.office import COLUMN_MAPPING, STAND_IN, TABLES
 from coshare.graph_store.results import Results, Run
 from coshare.ingest.basis import Signers
 from coshare.ingest.matching.evidence import in_general
@@ -39,7 +40,7 @@ DELETED = ("links", "grants", "claims", "indicators", "matches", "verdicts")
 """The tables whose rows about the person are deleted, as no figure of a run rests on them."""
 IDS = frozenset({
     "researcher_id", "replaces_researcher_id", "researchers", "researcher", "component",
-    "without_ids", "person", "ids",
+    "without_ids", "person", "ids", SIGNED_AS,
 })  # fmt: skip
 """The fields that hold people's ids."""
 IMPERSONAL = frozenset({
@@ -57,10 +58,11 @@ _TABLE_OF = {record: name for name, record in TABLES.items()}
 class StandIn:
     def __init__(self, person: Person) -> None:
         self.person = person
-        self.id = f"erased-{secrets.token_hex(4)}"
+        self.id = STAND_IN + secrets.token_hex(4)
         self.renamed: dict[str, str] = {}
         """The new name of each archive that is named after its content, and has changed."""
         self._has_id, self.text = cache(person.has_id), cache(self._text)
+        self._file = cache(self._file_name)
         self._reviewers: dict[str, str] = {}
 
     def of(self, value: Any, field: str = "") -> Any:
@@ -104,6 +106,9 @@ class StandIn:
             if table in DELETED or (is_own and values["column"] not in KEPT_COLUMNS):
                 return None
             values = values | dict.fromkeys(values.keys() & {"note"})
+        if table == "corrections" and values["column"] == "name":
+            name = self.name_of(values.get("researcher_id"), old := json.loads(values["value"]))
+            values = values if name == old else values | {"value": json.dumps(name)}
         if table in ("matches", "verdicts"):
             if in_general(values["subject"]) in self.person.signatures.subjects:
                 return None
@@ -129,8 +134,14 @@ class StandIn:
         if table == "settings":
             change = scenario_of_key(values["key"]) and ScenarioChange(*json.loads(values["value"]))
             return bool(change) and self._has_id(getattr(change, "researcher_id", None))
-        is_holder = table in DELETED and self.person.has_login(values.get("login"))
-        return is_holder or self._has_id(values.get("researcher_id"))
+        if key := values.get("researcher_id"):
+            return self._has_id(key)
+        return table in DELETED and self.person.has_login(values.get("login"))
+
+    def name_of(self, key: str | None, name: str | None) -> str | None:
+        """Somebody else's name, unless it is the person's, which they were given by mistake."""
+        is_theirs = key in self.person.misnamed and self.person.mentions.is_name(name or "")
+        return self.id if is_theirs else name
 
     def filings(self, rows: Iterable[list[Any]]) -> list[list[Any]]:
         """Rows that begin with a publication's id and a researcher's."""
@@ -139,6 +150,9 @@ class StandIn:
     def _text(self, text: str) -> str:
         return self.renamed.get(text) or self.person.mentions.replaced(text, self.id)
 
+    def _file_name(self, name: str) -> str:
+        return self.person.mentions.replaced(name, self.id, is_file=True)
+
     def _word(self, text: str, field: str) -> str:
         if field in IDS:
             return self.id if self._has_id(text) else text
@@ -146,6 +160,8 @@ class StandIn:
             return self.id
         if field == "login":
             return text
+        if field in ("files", "source"):
+            return self.renamed.get(text) or self._file(text)
         if field not in ("reviewer", "by"):
             return self.text(text)
         if not self.person.signed(text):
@@ -176,7 +192,8 @@ class StandIn:
 
     def _researcher(self, record: Researcher) -> Researcher:
         if not self._has_id(record.id):
-            return record
+            name = self.name_of(record.id, record.name)
+            return record if name == record.name else replace(record, name=name)
         return Researcher(self.id, **{name: getattr(record, name) for name in KEPT_COLUMNS})
 
     def _results(self, results: Results) -> Results:
@@ -218,6 +235,7 @@ class StandIn:
         signatures, key = self.person.signatures, byline.publication_id
         stand_in = Author(None, (("id", self.id),))
         return byline._replace(
+            source=self._file(byline.source),
             authors=tuple(
                 stand_in if signatures.is_theirs(it, key) else it for it in byline.authors
             ),
@@ -244,7 +262,7 @@ class StandIn:
             if self._has_id(change.researcher_id):
                 return None
             if change.kind == "files":
-                change = ScenarioChange("files", self.text(change.subject), self.of(change.value))
+                change = ScenarioChange("files", self._file(change.subject), self.of(change.value))
             key = SCENARIO + json.dumps([self.text(name), change.topic])
             value = json.dumps(change, sort_keys=True)
         elif key.startswith(RUN_NAME):

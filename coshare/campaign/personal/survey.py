@@ -10,7 +10,7 @@ from coshare.campaign import archives, scenario_files
 from coshare.campaign.archives import Statement
 from coshare.campaign.edit import Edit
 from coshare.campaign.identities import identities
-from coshare.campaign.log import detail_of, rows_of
+from coshare.campaign.log import detail_of, rows_of, undone
 from coshare.campaign.patch import Patch, at_face_value
 from coshare.campaign.personal.kept import kept_archives
 from coshare.graph_store.matches import Match
@@ -33,6 +33,8 @@ class Survey:
         """Every version of everybody's record, under an id that the store has given them."""
         self.listed: set[Researcher] = set()
         """As files gave them. Their key may be a name or an author id, in place of the id."""
+        self.supposed: set[Researcher] = set()
+        """Those of `listed` that only a scenario's files have."""
         self.authorships: set[Authorship] = set()
         self.matches: set[Match] = set(self.graph.office.matches)
         self.signers: set[Signers] = set()
@@ -43,16 +45,41 @@ class Survey:
         self.identities = identities(self.source)
         self.runs: list[Results] = []
         """Newest first, each cut down by `_share_of`."""
+        self.mistakes: set[Any] = set()
+        """The corrections and grants that were only ever made by entries since undone."""
+        self._delivered: set[Researcher] = set()
         self._add_state(self.delivered)
         self._add_state(at_face_value(self.graph))
         self._read_log()
         kinds = archives.DELIVERY, archives.PATCH, scenario_files.SCENARIO
-        for _, _, content in kept_archives(self.source, *kinds):
+        imported: set[Researcher] = set()
+        for name, _, content in kept_archives(self.source, *kinds):
             if isinstance(content, Patch):
                 self._add_state(content.before)
                 self._add_state(content.after)
             else:
-                self._add_statement(content.said)
+                is_supposed = name.startswith(scenario_files.SCENARIO)
+                (self.supposed if is_supposed else imported).update(self._add_said(content.said))
+        self.listed = imported | self.supposed
+        self.supposed -= imported | self.records
+
+    def ids_with(self, key: str) -> set[str]:
+        """This id, and the others that staff lists have given to the same person."""
+        ids, pairs = {key}, self.renumbered
+        while more := {it for pair in pairs if not ids.isdisjoint(pair) for it in pair} - ids:
+            ids |= more
+        return ids
+
+    def meant_records(self) -> set[Researcher]:
+        """`records`, less each name and login that came only from a correction since undone."""
+        records = self.records
+        for wrong in _corrected([it for it in self.mistakes if isinstance(it, Correction)]):
+            for column in ("name", "login"):
+                value = getattr(wrong, column)
+                same = {it for it in records if it.id == wrong.id and getattr(it, column) == value}
+                if value and same.isdisjoint(self._delivered):
+                    records = records - same | {replace(it, **{column: None}) for it in same}  # type: ignore[arg-type]
+        return records
 
     def read_runs(self, ids: Collection[str]) -> None:
         """Add the people of each finished run, and keep its share of those with these ids."""
@@ -65,27 +92,33 @@ class Survey:
 
     def _add_state(self, state: Delivered) -> None:
         self.records.update(state.researchers.values())
+        self._delivered.update(state.researchers.values())
         self.authorships |= state.authorships
         self.matches |= state.matches
         self.signers |= state.signers
 
-    def _add_statement(self, said: Statement) -> None:
+    def _add_said(self, said: Statement) -> set[Researcher]:
+        """Add a file's authorships and bylines, and return its people."""
         people = chain(said.researchers.items(), said.exported_staff, said.members.items())
-        self.listed.update(Researcher(key, **values) for key, values in people)
         self.authorships.update(said.authorships)
         self.bylines.update(said.bylines)
+        return {Researcher(key, **values) for key, values in people}
 
     def _read_log(self) -> None:
+        taken_back, meant = undone(self.graph.office), set[Any]()
         for entry in self.graph.office.log:
             detail = detail_of(entry)
             self.renumbered.update(detail.get("renumbered", {}).items())
             for name, (added, removed) in rows_of(entry).items():
                 self.rows[name] |= added | removed
+                if name in ("corrections", "grants") and not entry.undoes:
+                    (self.mistakes if entry.number in taken_back else meant).update(added)
             if key := entry.researcher_id:
                 label = detail.get("candidate_label")
                 self.records.add(Researcher(key, None if label == key else label))
                 if entry.action == "correct_researcher":
                     self.records.add(Researcher(key, **detail.get("old", {})))
+        self.mistakes -= meant
         self.records.update(_corrected(self.rows["corrections"]))
 
 

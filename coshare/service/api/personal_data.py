@@ -12,7 +12,7 @@ from coshare.service.api.context import TheEditor, TheLanguage, TheService
 
 router = APIRouter(prefix="/v1")
 
-_WHO = "A researcher's id, or else a login or a whole name."
+_WHO = "A researcher's id, or else a login, a whole name or an author id."
 Who = Annotated[str, Query(description=_WHO)]
 
 
@@ -45,9 +45,9 @@ class ErasureReceipt(BaseModel):
 
 
 @router.get("/personal-data")
-def export_personal_data(id: Who, service: TheService) -> PersonalData:
+def export_personal_data(id: Who, service: TheService, language: TheLanguage) -> PersonalData:
     """Everything that is stored about one person, past runs and the log included."""
-    return PersonalData(tables=dossier_of(service.store, id).tables)
+    return PersonalData(tables=dossier_of(service.store, id).worded(language))
 
 
 @router.get("/personal-data/erasure")

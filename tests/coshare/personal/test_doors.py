@@ -70,7 +70,11 @@ def test_the_workbook_has_all_that_is_theirs_and_nobody_elses_name(location):
     assert left_in(text).keys() == set(TRACES)
     others = "Betani", "Gammi", ">B2<", "Reader ", "Clerici", CLERK, "Outsider", "Root"
     assert left_in(text, others) == {}
+    explained = book.pop("Columns")
     assert [it["Sheet"] for it in book.pop("Contents")] == list(book)
+    assert [(it["Sheet"], it["Column"]) for it in explained if " " in it["What it holds"]] == [
+        (name, column) for name, rows in book.items() for column in rows[0]
+    ]
     assert list(book) == [
         *(
             "Identifiers",
@@ -102,7 +106,14 @@ def test_the_workbook_has_all_that_is_theirs_and_nobody_elses_name(location):
 def test_a_mere_login_has_a_workbook_too_and_a_stranger_none(rich):
     invoke("person", "export", CLERK, "--out", "clerk.xlsx", "--lang", "it")
     book = sheets(Path("clerk.xlsx").read_bytes())
-    assert list(book) == ["Indice", "Identificativi", "Identità di accesso", "Ruoli", "Registro"]
+    assert list(book) == [
+        "Indice",
+        "Colonne",
+        "Identificativi",
+        "Identità di accesso",
+        "Ruoli",
+        "Registro",
+    ]
     for called, file in ("Nobody", "a.xlsx"), ("", "a.xlsx"), ("service", "a.xlsx"), (ID, "a.csv"):
         assert attempt("person", "export", called, "--out", file)[0] == 2
 

@@ -22,4 +22,17 @@ OTHERS = Naming(["Anna Maria Dalfa", "Maria Betani"], ["R007-B", "a.m.dalfa@uni.
     ],
 )
 def test_only_what_can_mean_nobody_else_is_replaced(text, erased):
-    assert Mentions(OWN, OTHERS, by_word=True).replaced(text, "X") == (erased or text)
+    assert Mentions(OWN, OTHERS).replaced(text, "X") == (erased or text)
+
+
+@pytest.mark.parametrize(
+    ("text", "erased"),
+    [
+        ("see staff-martin.csv", "see staff-X.csv"),
+        ("MartinUgo.xlsx, ugomartin2.csv, umartin.CSV", "X.xlsx, X2.csv, X.CSV"),
+        ("a martin in martinelli.csv or hugo.csv", None),
+    ],
+)
+def test_a_files_name_is_searched_in_any_case_and_inside_words(text, erased):
+    mentions = Mentions(Naming(["Ugo Martin"], []), Naming(["Eva Martinelli"], []))
+    assert mentions.replaced(text, "X") == (erased or text)

@@ -1,0 +1,107 @@
+"""Which researcher a login, a sign-in account or a signed-in entry of the log belongs to.
+
+A login may pass from one person to another, or be linked to a researcher by mistake. So that
+somebody once had it does not make all of it theirs.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from coshare.assessment.logins import as_login
+from coshare.campaign.identities import Identity
+from coshare.campaign.log import SIGNED_AS, detail_of, entries
+from coshare.campaign.personal.mentions import name_key
+from coshare.campaign.personal.survey import Survey
+from coshare.graph_store.office import LogEntry
+
+
+class Holders:
+    """Each answer is the smallest id that a researcher has had, or None for no researcher."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey, graph = survey, survey.graph
+        self.ever = self._by_login({*survey.records, *survey.rows["grants"]})
+        """By login: everybody who has had it, if only by mistake."""
+        meant = (it for it in survey.rows["grants"] if it not in survey.mistakes)
+        self._meant = self._by_login({*survey.meant_records(), *meant})
+        self._now = self._by_login({*graph.researchers.values(), *graph.office.grants})
+        self._signed: dict[str, list[LogEntry]] = defaultdict(list)
+        for entry in (it for it in entries(graph.office) if it.login):
+            self._signed[as_login(entry.login or "")].append(entry)
+        self.authors: dict[int, str | None] = {}
+        """By the number of each entry whose author was signed in."""
+        for login, signed in self._signed.items():
+            self._attribute(login, signed)
+
+    def of_login(self, login: str) -> str | None:
+        """Who has it now, or else who alone had it, if nothing says that it is another's."""
+        if now := self._now.get(login):
+            return _only(now)
+        holder = _only(self._meant.get(login, ()))
+        authors = {self.authors[it.number] for it in self._signed.get(login, ())}
+        has_role = any(it.login == login for it in self._survey.graph.office.grants)
+        is_open = not authors and self._had_other_role(login)
+        return None if has_role or is_open or authors - {holder} else holder
+
+    def of_account(self, identity: Identity) -> str | None:
+        """Who last wrote with it, as a login can change hands while its account stays bound."""
+        for entry in self._signed.get(identity.login, ()):
+            if entry.at >= identity.since:
+                return self.authors[entry.number]
+        is_handed_on = len(self._meant.get(identity.login, ())) > 1
+        return None if is_handed_on else self.of_login(identity.login)
+
+    def _attribute(self, login: str, signed: list[LogEntry]) -> None:
+        """The log notes the author's id where it was at hand. Otherwise their name must tell."""
+        holders, now = self._meant.get(login, set()), self._now.get(login, set())
+        names = {
+            key: {it.name for it in self._survey.records if it.name and it.id in ids}
+            for key in self.ever.get(login, ())
+            for ids in [self._survey.ids_with(key)]
+        }
+        is_plain = bool(now) or not self._had_other_role(login)
+        known: dict[str, set[str]] = defaultdict(set)
+        for entry in sorted(signed, key=lambda it: SIGNED_AS not in detail_of(it)):
+            is_nameless = as_login(entry.by) == login
+            fitting = {key for key, own in names.items() if _fits(name_in(entry), own)}
+            if noted := detail_of(entry).get(SIGNED_AS):
+                key = min(self._survey.ids_with(noted))
+                is_kept = key in now or (key in holders and is_plain)
+                is_own = is_nameless or is_kept or key in fitting or entry.researcher_id == noted
+                known[entry.by].update(found := {key} if is_own else set())
+            elif is_nameless:
+                found = holders if is_plain else set()
+            else:
+                found = fitting or known[entry.by]
+            self.authors[entry.number] = _only(found)
+
+    def _had_other_role(self, login: str) -> bool:
+        return any(it.login == login and not it.researcher_id for it in self._survey.rows["grants"])
+
+    def _by_login(self, rows: Collection[object]) -> dict[str, set[str]]:
+        """The holders that these staff records and grants give to each login."""
+        found = defaultdict(set)
+        for row in rows:
+            key = getattr(row, "researcher_id", None) or getattr(row, "id", None)
+            if key and (login := getattr(row, "login", None)):
+                found[as_login(login)].add(min(self._survey.ids_with(key)))
+        return dict(found)
+
+
+def name_in(entry: LogEntry) -> str:
+    """Its author's name, without the login that the service puts after it."""
+    return entry.by.removesuffix(f" ({entry.login})") if entry.login else entry.by
+
+
+def _only(keys: Collection[str]) -> str | None:
+    return min(keys) if len(keys) == 1 else None
+
+
+def _fits(signature: str, names: Collection[str]) -> bool:
+    """Whether a provider's name for somebody is one of these, give or take a word.
+
+    >>> _fits("A. Verdi", ["VERDI ADA MARIA"]), _fits("Ada Neri", ["VERDI ADA"])
+    (True, False)
+    """
+    words, *others = ({it for it in name_key(name) if len(it) > 1} for name in (signature, *names))
+    return any(words and it and (words <= it or it <= words) for it in others)
