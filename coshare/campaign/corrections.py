@@ -16,7 +16,7 @@ from coshare.campaign.log import Action, Editor, refuse_stale
 from coshare.campaign.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication, Researcher, merged_ids
-from coshare.graph_store.office import EXISTS, Correction, Grade, Office
+from coshare.graph_store.office import EXISTS, STAND_IN, Correction, Grade, Office
 from coshare.graph_store.protocol import Store
 from coshare.ingest.basis import absorbed_ids
 from coshare.ingest.columns import COLUMNS
@@ -49,6 +49,7 @@ def correct_researcher(
         graph = edit.graph
         if add:
             refuse_beside_demo(edit)
+            _refuse_stand_in(graph.office, key)
         _require("researcher", key, graph.researchers, absent=add)
         _check_department(graph, key, values.get("department"))
         was_external = key in graph.researchers and graph.researchers[key].external
@@ -129,6 +130,8 @@ def lift_corrections(
         raise InputError.coded("campaign.id_needed")
 
     def plan(edit: Edit) -> Office:
+        if not publication_id:
+            _refuse_stand_in(edit.graph.office, researcher_id)
         (delivered, tables), merged = edit.basis, merged_ids(edit.graph.publications.values())
         products = {publication_id, *(key for key in merged if merged[key] == publication_id)}
         of_product = {it for it in tables.corrections if it.publication_id in products}
@@ -170,6 +173,12 @@ def corrections_of(office: Office) -> list[Correction]:
             it.column,
         ),
     )
+
+
+def is_erasure(row: Correction) -> bool:
+    """Whether a correction is the one that keeps an erased person's stand-in off the staff."""
+    key = row.researcher_id or ""
+    return key.startswith(STAND_IN) and row == Correction(EXISTS, "false", key)
 
 
 def absent_publication(graph: Dataset, key: str) -> InputError:
@@ -293,6 +302,11 @@ def _require(kind: str, key: str, present: Mapping[str, object], *, absent: bool
     if (key in present) == absent:
         code = f"campaign.{kind}_exists" if absent else f"campaign.no_{kind}"
         raise InputError.coded(code, id=key)
+
+
+def _refuse_stand_in(office: Office, key: str | None) -> None:
+    if any(it.researcher_id == key and is_erasure(it) for it in office.corrections):
+        raise InputError.coded("personal.stand_in_stays_off", id=key)
 
 
 def _check_department(graph: Dataset, researcher_id: str, name: str | None) -> None:

@@ -21,7 +21,7 @@ def export_to_warehouse(
 
     Each run has a transaction of its own, so that no number of them meets the time limit and an
     interrupted export is continued by the next. The oldest goes first, as it expires first.
-    `notify` is told what was appended, and of any run that the store cannot read any more.
+    `notify` is told what was written, and of any run that the store cannot read any more.
     Returns the names of the tables.
     """
     tables = write_database(results, url, config)
@@ -35,9 +35,17 @@ def export_to_warehouse(
     for run in reconcile_history(finished, url, config):
         if earlier := _read(store, run, notify):
             append_to_history(earlier, url, config)
-            appended.append(run.id)
-    if appended:
-        notify(Message("warehouse.appended", count=len(appended), runs=appended))
+            appended.append(run)
+    erasures = [datetime.fromisoformat(it.at) for it in log if it.action == "erase"]
+    erased = [  # the log has whole seconds
+        run.id
+        for run in appended
+        if any(run.started.replace(microsecond=0) <= it for it in erasures)
+    ]
+    if new := [run.id for run in appended if run.id not in erased]:
+        notify(Message("warehouse.appended", count=len(new), runs=new))
+    if erased:
+        notify(Message("warehouse.after_erasure", count=len(erased), runs=erased))
     return tables
 
 

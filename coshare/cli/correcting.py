@@ -132,7 +132,7 @@ def list_command(store: StoreOption = None) -> None:
 
     Example: coshare correct list
     """
-    from coshare.campaign.corrections import corrections_of
+    from coshare.campaign.corrections import corrections_of, is_erasure
     from coshare.campaign.wording import as_typed
     from coshare.graph_store.office import EXISTS
     from coshare.graph_store.protocol import SETTINGS_ONLY
@@ -143,6 +143,8 @@ def list_command(store: StoreOption = None) -> None:
         person, product, value = row.researcher_id, row.publication_id, json.loads(row.value)
         if person and product:
             code = "cli.correct.author" if value else "cli.correct.no_author"
+        elif is_erasure(row):
+            code = "cli.correct.stand_in"
         elif row.column == EXISTS:
             code = "cli.correct.added" if value else "cli.correct.departed"
         else:

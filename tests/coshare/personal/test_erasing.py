@@ -315,10 +315,12 @@ def test_a_warehouse_follows_at_its_next_export(embedded_location, monkeypatch):
     monkeypatch.setenv("COSHARE_STORE", embedded_location)
     rich_store(embedded_location)
 
+    said = []
+
     def exported():
         with open_store(embedded_location) as store:
             url = "sqlite:///warehouse.sqlite"
-            export_to_warehouse(store, store.results(), url, WarehouseConfig(), print)
+            export_to_warehouse(store, store.results(), url, WarehouseConfig(), said.append)
         connection = sqlite3.connect("warehouse.sqlite", isolation_level=None)
         connection.execute("VACUUM")
         totals = "SELECT run_id, count(*), round(sum(shapley), 6) FROM coshare_shapley_history"
@@ -330,4 +332,5 @@ def test_a_warehouse_follows_at_its_next_export(embedded_location, monkeypatch):
     assert left_in(bytes_of_sqlite("warehouse.sqlite"))
     erase()
     assert exported() == before
+    assert [it.code for it in said] == ["warehouse.appended", "warehouse.after_erasure"]
     assert left_in(bytes_of_sqlite("warehouse.sqlite")) == {}
