@@ -23,7 +23,9 @@ person_app = Typer(
 
 PersonArgument = Annotated[
     str,
-    Argument(metavar="ID", help="A researcher's id, or else a login or a whole name."),
+    Argument(
+        metavar="ID", help="A researcher's id, or else a login, a whole name or an author id."
+    ),
 ]
 
 
