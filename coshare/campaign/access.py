@@ -40,7 +40,7 @@ class Roles:
     reader: bool = False
     """Sees the aggregates of the run on show."""
     departments: tuple[str, ...] = ()
-    """Those that they direct."""
+    """Those that they direct. Any that has gone comes last."""
     researcher_id: str | None = None
 
     def __bool__(self) -> bool:
@@ -69,6 +69,7 @@ class Directory:
 
     def __init__(self, dataset: Dataset) -> None:
         self._staff = {key for key, it in dataset.researchers.items() if not it.external}
+        self._departments = {it.department for it in dataset.researchers.values()}
         self._granted: dict[str, list[Grant]] = defaultdict(list)
         for grant in dataset.office.grants:
             self._granted[grant.login].append(grant)
@@ -78,10 +79,11 @@ class Directory:
     def roles_of(self, login: str) -> Roles:
         grants = list(self.grants_of(as_login(login)))
         roles = {it.role for it in grants}
+        directed = (it.department for it in grants if it.department)
         return Roles(
             office="office" in roles,
             reader="reader" in roles,
-            departments=tuple(sorted(it.department for it in grants if it.department)),
+            departments=tuple(sorted(directed, key=lambda it: (it not in self._departments, it))),
             researcher_id=next(
                 (it.researcher_id for it in grants if it.researcher_id in self._staff), None
             ),

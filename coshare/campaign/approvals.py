@@ -33,6 +33,8 @@ def approve(
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         name, office = department_of(before.assessment, (), department), edit.graph.office
         refuse_approved(office, name)
+        if not edit.graph.authorships:
+            raise InputError.coded("approvals.too_early")
         if stamp not in (None, stamp_of(before, name)):
             raise InputError.coded("approvals.changed_since")
         approval = _as_it_is(before, name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from coshare.assessment.logins import as_login
+from coshare.assessment.logins import as_login, by_login
 from coshare.assessment.profile import profile_of
 from coshare.campaign.wording import as_typed
 from coshare.graph_store.changes import Changes
@@ -48,14 +48,24 @@ def on_pins(before: Dataset, after: Dataset) -> Iterator[Note]:
             yield Note.coded("", code, count=len(ids), ids=ids)
 
 
-def on_changed_logins(before: Dataset, changes: Changes) -> Iterator[Note]:
-    """Warn of the people whose login no longer opens their page: it is gone, or another."""
+def on_changed_logins(before: Dataset, changes: Changes, after: Dataset) -> Iterator[Note]:
+    """Warn of logins that are gone or changed, and of those that take a role to somebody else."""
     old = {it.id: before.researchers[it.id].login for it in changes.researchers.changed}
     pairs = ((it.id, old[it.id], it.login) for it in changes.researchers.changed)
     changed = {key: now for key, was, now in pairs if was and as_login(was) != as_login(now or "")}
     for code, is_gone in (("logins_lost", True), ("logins_changed", False)):
         if ids := sorted(key for key, login in changed.items() if (not login) == is_gone):
             yield Note.coded("", code, count=len(ids), ids=ids)
+    yield from _on_handed_logins(before, changes, after)
+
+
+def _on_handed_logins(before: Dataset, changes: Changes, after: Dataset) -> Iterator[Note]:
+    """A role that the office gave belongs to the login, whoever bears that."""
+    granted = {it.login for it in after.office.grants if it.role != "researcher"}
+    new = by_login((*changes.researchers.added, *changes.researchers.changed))
+    old = by_login(before.researchers.values()) if granted & new.keys() else {}
+    if logins := sorted(it for it in granted & new.keys() if old.get(it, new[it]) != new[it]):
+        yield Note.coded("", "roles_handed_on", logins=logins)
 
 
 def on_namesakes(before: Dataset, after: Dataset, asked: Collection[MatchKey]) -> Iterator[Note]:
@@ -82,6 +92,7 @@ def on_corrected(before: Dataset, changes: Changes, after: Dataset) -> Iterator[
             yield Note.coded("", "has_twins", ids=[it.id for it in twins])
     yield from on_author_ids(after.researchers, {person.id for person in people})
     yield from on_logins(after.researchers, {person.id for person in people})
+    yield from _on_handed_logins(before, changes, after)
     if rules := profile_of(after.office).rules:
         yield from on_scores(products, rules)
         yield from on_years(before, changes, rules)

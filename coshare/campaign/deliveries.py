@@ -173,7 +173,7 @@ def lay_delivery(
     if (gone := departed(merged.basis.office)) and (listed := sorted(gone.intersection(named))):
         notes += (Note.coded("", "departed_listed", count=len(listed), ids=listed),)
     notes += tuple(on_years(earlier.dataset, changes, options.rules))
-    notes += tuple(on_changed_logins(earlier.dataset, changes))
+    notes += tuple(on_changed_logins(earlier.dataset, changes, edit.graph))
     notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))
     unsettles = changes.publications and edit.graph.office.approvals
     if whole and (changes.researchers or changes.authorships.removed or unsettles):

@@ -71,13 +71,13 @@ def erase_command(
     from coshare.service.folder import clear_stopped
 
     with existing_store(configured(store=store)) as (opened, config):
-        _echo_plan(plan_erasure(opened, called))
+        _echo_plan(plan := plan_erasure(opened, called))
         if not (yes or _is_confirmed(called)):
             raise InputError.coded("personal.not_confirmed_command")
         entry, notes = erase(opened, editor_named(by, note), called)
     clear_stopped(config.service.folder)
     tell("personal.erased", number=entry.number)
-    for remark in (it for it in notes if it.code != "personal.unreached"):  # the plan ends with it
+    for remark in (it for it in notes if it not in plan.warnings):
         relay(remark, err=True)
     suggest(config, ("status", "personal.next_status"))
 

@@ -97,7 +97,7 @@ def dossier_of(store: Store, called: str) -> Dossier:
         "runs": _values(survey),
         "selections": _selections(survey, person),
         **{name: _rows(survey, stand_in, name, ids) for name in TABLES if name != "log"},
-        "log": _log(survey, stand_in),
+        "log": _log(survey, stand_in, ids),
     }
     used = {
         as_login(it.login or "") for it in survey.graph.office.log if it.number in person.entries
@@ -225,27 +225,30 @@ def _setting(key: str, value: str, stand_in: StandIn) -> Iterator[Values]:
         yield {"run_id": key.removeprefix(RUN_NAME), "value": value}
 
 
-def _log(survey: Survey, stand_in: StandIn) -> Iterator[Values]:
+def _log(survey: Survey, stand_in: StandIn, products: set[str]) -> Iterator[Values]:
+    """An entry on a colleague's product may hold its grade. It counts only if it names them."""
     for entry in reversed(entries(survey.graph.office)):
-        # A link that was made by mistake may have left their id on somebody else's entry.
-        detail = {key: it for key, it in detail_of(entry).items() if key != SIGNED_AS}
-        unsigned = replace(entry, detail=json.dumps(detail))
-        if erased_entry(unsigned, stand_in) == unsigned:
-            continue
         about, by = is_about(entry, stand_in), is_by(entry, stand_in)
+        is_foreign = not (about or by) and entry.publication_id not in (None, *products)
+        # A link that was made by mistake may have left their id on somebody else's entry.
+        unread = (SIGNED_AS, "filed", "withdrawn") if is_foreign else (SIGNED_AS,)
+        detail = {key: it for key, it in detail_of(entry).items() if key not in unread}
+        if erased_entry(own := replace(entry, detail=json.dumps(detail)), stand_in) == own:
+            continue
         has_note = about or by or stand_in.of(entry.note) != entry.note
-        shown = replace(entry, detail=None, bulk=None, researcher_id=None)
-        first = {"number": entry.number, "at": entry.at, "what": sentence(entry, stand_in)}
-        yield (
-            first
-            | flatten(shown)
-            | {
-                "by": entry.by if by else None,
-                "login": entry.login if by else None,
-                "note": entry.note if has_note else None,
-                "about_them": is_about(entry, stand_in, any),
-            }
+        what = Message("personal.on_anothers_product") if is_foreign else sentence(entry, stand_in)
+        shown = replace(
+            entry,
+            login=entry.login if by else None,
+            note=entry.note if has_note else None,
+            publication_id=None if is_foreign else entry.publication_id,
+            researcher_id=None,
+            detail=None,
+            bulk=None,
         )
+        first = {"number": entry.number, "at": entry.at, "what": what}
+        last = {"by": entry.by if by else None, "about_them": is_about(entry, stand_in, any)}
+        yield first | flatten(shown) | last
 
 
 def _without_others(values: Values) -> Values:

@@ -89,8 +89,7 @@ def _erase(tx: Transaction, editor: Editor, called: str) -> Erased:
     if person.has_login(editor.login):
         raise InputError.coded("personal.oneself")
     notes = [*_on_approvals(edit, person), *_on_logins(person)]
-    if person.ids:
-        notes.append(Message("personal.stand_in", id=stand_in.id))
+    notes.append(Message("personal.stand_in", id=stand_in.id))
     _rewrite_archives(tx, stand_in)  # first, as the log and the scenarios have their names
     if (selection := stand_in.of(tx.selection())) != tx.selection():
         edit.selection = selection

@@ -183,6 +183,12 @@ def test_no_undo_of_a_decision_takes_away_an_approved_product(office):
     assert refusal(undo, office, ANNA, admitted) == "approvals.conflicts"
 
 
+def test_nothing_is_approved_before_there_is_a_product(embedded_location):
+    with open_store(embedded_location) as store:
+        load(store, researchers=STAFF)
+        assert refusal(approve, store, RULES, ANNA, "Art") == "approvals.too_early"
+
+
 def test_only_what_was_seen_is_approved(office):
     seen = stamp_of(selection(office), "Art")
     decide(office, RULES, ANNA, "S", "pin")

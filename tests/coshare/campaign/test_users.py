@@ -75,6 +75,19 @@ def test_an_import_says_whose_login_it_changes_or_takes_away(office):
     assert told == {"logins_lost": ["B"], "logins_changed": ["K"]}
 
 
+def test_an_import_warns_when_a_login_takes_its_role_to_somebody_else(office):
+    add_user(office, ANNA, "kim", "director", "Law")
+    notes = load(office, researchers=STAFF.replace("kim", "k2").replace("007", "kim")).notes
+    assert [it.fields["logins"] for it in notes if it.code == "roles_handed_on"] == [["kim"]]
+
+
+def test_a_department_that_has_gone_is_a_directors_last(office):
+    add_user(office, ANNA, "head", "director", "Art")
+    load(office, researchers=STAFF.replace("Art", "Fine Art"))
+    add_user(office, ANNA, "head", "director", "Fine Art")
+    assert roles(office, "head").departments == ("Fine Art", "Art")
+
+
 def test_a_researcher_who_is_removed_stays_so_over_the_next_staff_list(office):
     add_user(office, ANNA, ADA, "office")
     removal = remove_user(office, ANNA, ADA)

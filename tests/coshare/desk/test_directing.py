@@ -54,6 +54,7 @@ def change(head, **parts):
 def test_a_director_arrives_at_their_department_and_sees_no_other(head):
     page = shown(head.first_page)
     assert head.first_page.url.params["name"] == "Physics"
+    assert "Physics" in shown(head.open("director"))
     assert "Score 3.1 Slots filled 4 of 4" in page
     assert not any(it in page for it in ("Law", "Torts", "Cy", "Upload"))
 

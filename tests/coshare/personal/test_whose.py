@@ -6,16 +6,18 @@ import pytest
 
 from coshare.campaign.approvals import approve
 from coshare.campaign.claims import report_missing
+from coshare.campaign.decisions import grade
 from coshare.campaign.identities import Identity, bind, identities
 from coshare.campaign.log import Editor, entries
 from coshare.campaign.personal import erasure
 from coshare.campaign.personal.dossier import dossier_of
 from coshare.campaign.personal.erasure import plan_erasure
 from coshare.campaign.rankings import rank
+from coshare.campaign.selection import standing_selection
 from coshare.campaign.users import add_user, remove_user
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
-from tests.coshare.campaign.support import RULES
+from tests.coshare.campaign.support import RULES, load
 from tests.coshare.ingest.samples import save
 from tests.coshare.personal import support
 from tests.coshare.personal.support import EXPORT, ID, LOGIN, NAME, PAPERS, bring, erase, left_in
@@ -180,3 +182,19 @@ def test_the_copy_tells_what_each_row_is(store):
     )
     assert [it.get("supposed") for it in tables["records"] if it.get("role")] == [True]
     assert [it["publication_id"] for it in tables["bylines"]] == ["E1", "E2"]
+
+
+def test_the_copy_has_no_grade_of_a_colleagues_product(embedded_location):
+    papers = "researcher_id,publication_id,score\nA,both,1\nB,both,1\nA,a1,0.4\nA,a2,0.4\n"
+    with open_store(embedded_location) as store:
+        load(
+            store,
+            papers=papers + "B,his1,0.1\nB,his2,0.1\n",
+            researchers="id,name\nA,Ada Neri\nB,Bo",
+        )
+        standing_selection(store, RULES)
+        grade(store, RULES, ROOT, "his1", 0.731)
+        assert "A" in {row.researcher_id for row in grade(store, RULES, ROOT, "his2", 0.732).added}
+        grade(store, RULES, Editor("Root", "Ada Neri asked"), "his1", 0.733)
+        copy = copy_of(store, "A")
+    assert ("Ada Neri asked" in copy, "0.73" in copy, "his" in copy) == (True, False, False)

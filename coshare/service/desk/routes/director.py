@@ -30,8 +30,10 @@ router = APIRouter(prefix="/director")
 def show_selection(
     visit: TheVisit, name: str = "", page: int = 1, staff: int = 1, changes: int = 1
 ) -> Response:
-    campaign = visit.campaign
-    visit.caller.roles.require(Need("director", name))
+    campaign, roles = visit.campaign, visit.caller.roles
+    if roles.departments and "name" not in visit.request.query_params:
+        name = roles.departments[0]
+    roles.require(Need("director", name))
     if not _exists(visit, name):
         return _page(visit, name, "director-nothing")
     selection, members = campaign.selection, campaign.index.members[name]
