@@ -21,6 +21,7 @@ from tests.coshare.desk.support import (
     shown,
     signed_in,
 )
+from tests.coshare.reports.reading import words
 from tests.coshare.service.support import at_rest
 
 PHYSICS = {"name": "Physics"}
@@ -164,7 +165,7 @@ def test_a_role_that_is_taken_away_ends_with_the_next_request(office, head):
     office.send(html.unescape(remove).partition("desk/")[2])
     assert head.send("director/approve", **PHYSICS).status_code == 403
     assert head.open("director", **PHYSICS).status_code == 403
-    assert "head" in head.open().text
+    assert "which is head." in words(head.open().text)
     office.send("undo", number=office.api.get("/v1/log").json()["items"][0]["number"])
     assert head.open("director", **PHYSICS).status_code == 200
 

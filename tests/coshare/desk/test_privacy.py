@@ -29,11 +29,11 @@ FILES = {
     "committees": ["committee,researcher_id", *(f"Ethics,{it}" for it, _ in PEOPLE[3:9])],
     "reviews": [
         "publication_id,grade,reviewer",
-        *(f"{it}-0,Eccellente+,Reader Zq{n}" for it, _ in PEOPLE for n in range(7)),
+        *(f"{it}-0,Eccellente+,Reader Zq-secret{n}" for it, _ in PEOPLE for n in range(7)),
     ],
 }
 SECRETS = {
-    "a reviewer": r"Zq",
+    "a reviewer": r"Zq-secret",
     "a mark": r"Eccellente ?\+|Eccezionale/Eccellente",
     "a count of reviews": r"\b[78] (reviews|reviewers|revisioni|revisori)|\"reviews\": ?\d",
     "the chances": r"\b73 ?%|Eccezionale\W{1,5}0\.73\b",
@@ -69,7 +69,7 @@ def open_routes(reader):
 def test_no_link_and_no_read_token_shows_a_review_or_a_products_chances(serving):
     with office(serving, **{name: "\n".join(rows) for name, rows in FILES.items()}) as user:
         note = {"note": "Hushhush"}
-        mark = {"mark": "Eccezionale/Eccellente", "reviewer": "Reader Zq"}
+        mark = {"mark": "Eccezionale/Eccellente", "reviewer": "Reader Zq-secret"}
         user.send("product/review", publication="P0-0", **mark, **note)
         chances = {"chance:Eccezionale": "73", "chance:Eccellente": "27"}
         for key in ("P0-1", "only"):  # the profile of Logic is that of its only product

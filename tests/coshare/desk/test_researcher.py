@@ -114,9 +114,11 @@ def test_an_approved_department_shows_its_rankings_and_takes_only_reports(clerk,
 
 
 def test_the_page_shows_nothing_of_others_or_of_the_offices_working(clerk, ada):
-    note = {"note": "Zq, between us"}
+    note = {"note": "Zq-secret, between us"}
     for reader in range(7):
-        clerk.send("product/review", publication="P1", mark="Elevato+", reviewer=f"Zq{reader}")
+        clerk.send(
+            "product/review", publication="P1", mark="Elevato+", reviewer=f"Zq-secret{reader}"
+        )
     chances = {"chance:Eccellente": "73", "chance:Elevato": "27"}
     clerk.send("product/chances", publication="P2", **chances, **note)
     clerk.send("grade", publication="P3", grade="Elevato+", **note)
@@ -128,9 +130,9 @@ def test_the_page_shows_nothing_of_others_or_of_the_offices_working(clerk, ada):
         pages = [ada.open("me", lang=lang), ada.send("me/rank", **places(**{first: 1}))]
         pages += [ada.open("me/value"), ada.http.get("/v1/ranking"), ada.http.get("/v1/claims")]
         for page in pages:
-            text = page.text.replace("Confidential", "")  # as the page of their value is marked
+            text = re.sub(r'name="form_token" value="[^"]*"', "", page.text)  # which is random
             assert (page.status_code, leaks(text)) == (200, [])
-            assert not re.search(r"Elevato\+|Verdi|Neri|Lenses|P7", page.text)
+            assert not re.search(r"Elevato\+|Verdi|Neri|Lenses|P7", text)
     page = pages[0].text
     assert page.count("<small>a guess</small>") == 3
     assert page.count("Not eligible") == 1
