@@ -190,6 +190,12 @@ class Dataset:
     office: Office = field(default_factory=Office)
     """Its rows may name records that have gone. `snapshot` says what a part of the graph has."""
 
+    def present_id(self, key: str) -> str:
+        """The id of the product that a record has been merged into, or else its own."""
+        if key in self.publications:
+            return key
+        return merged_ids(self.publications.values()).get(key, key)
+
     def staff_only(self) -> "Dataset":
         """The graph that is assessed: without external members, their authorships and seats."""
         if not (outside := {key for key, it in self.researchers.items() if it.external}):

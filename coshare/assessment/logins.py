@@ -21,6 +21,17 @@ def as_login(text: str) -> str:
     return text.strip().translate(_LOWER)
 
 
+def plain_login(value: object) -> str | None:
+    r"""A value as a login. None unless it is one short line with nothing invisible in it.
+
+    >>> plain_login("A.Verdi"), plain_login("a.verdi\u00a0"), plain_login(["a.verdi"])
+    ('a.verdi', None, None)
+    """
+    if not isinstance(value, str) or not value.isprintable() or value != value.strip():
+        return None
+    return as_login(value) if 0 < len(value) <= LONGEST_LOGIN else None
+
+
 def by_login(people: Iterable[Researcher]) -> dict[str, list[str]]:
     """The ids of those who bear each login. Whoever has left, or is external, bears none."""
     bearers = defaultdict(list)

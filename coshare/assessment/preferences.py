@@ -11,14 +11,14 @@ def preferences_in(dataset: Dataset) -> frozenset[Preference]:
     One that names no product says that they are content, and leaves what was delivered.
     """
     office = dataset.office
-    rankings = {it.researcher_id: it.ids for it in office.rankings if it.ids}
+    rankings = {it.researcher_id: ids for it in office.rankings if (ids := it.ids)}
     if not rankings:
         return office.preferences
     merged = merged_ids(dataset.publications.values())
     found = {it for it in office.preferences if it.researcher_id not in rankings}
     for name, ranked in rankings.items():
-        ids = (key if key in dataset.publications else merged.get(key) for key in ranked)
-        own = (key for key in dict.fromkeys(ids) if key and (name, key) in dataset.authorships)
+        keys = (key if key in dataset.publications else merged.get(key) for key in ranked)
+        own = (key for key in dict.fromkeys(keys) if key and (name, key) in dataset.authorships)
         found.update(Preference(name, key, place) for place, key in enumerate(own, 1))
     return frozenset(found)
 

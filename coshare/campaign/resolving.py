@@ -51,7 +51,7 @@ def accept_claim(
         elif publication_id or new is not None:
             raise InputError.coded("claims.names_its_product", number=number)
         else:
-            key = present_id(graph, claim.publication_id or "")
+            key = graph.present_id(claim.publication_id or "")
             tables = corrections.with_authorship(graph, claim.researcher_id, key, exists=False)
         refuse_stale(graph.office, editor, [key])
         said = text_of("answer", answer)
@@ -93,13 +93,6 @@ def candidates(graph: Dataset, claim: Claim) -> list[Publication]:
     return [products[key] for score, key in likeliest if -score >= _LEAST_LIKENESS]
 
 
-def present_id(graph: Dataset, key: str) -> str:
-    """The id of the product that a record has been merged into, or else its own."""
-    if key in graph.publications:
-        return key
-    return merged_ids(graph.publications.values()).get(key, key)
-
-
 def _with_missing(
     graph: Dataset,
     claim: Claim,
@@ -117,7 +110,7 @@ def _with_missing(
     if not key:
         ids = [it.id for it in candidates(graph, claim)]
         raise InputError.coded("claims.choose_among" if ids else "claims.choose", ids=ids)
-    corrections.require_known(graph, claim.researcher_id, key := present_id(graph, key))
+    corrections.require_known(graph, claim.researcher_id, key := graph.present_id(key))
     return key, corrections.with_authorship(graph, claim.researcher_id, key, exists=True)
 
 

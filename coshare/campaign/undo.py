@@ -35,7 +35,7 @@ from coshare.campaign.users import refuse_lockout
 from coshare.errors import InputError
 from coshare.graph_store.answers import Claim, Ranking
 from coshare.graph_store.matches import MatchVerdict
-from coshare.graph_store.model import Dataset, merged_ids
+from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import RULES, Correction, LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.selection import SelectedProduct
@@ -168,18 +168,16 @@ def _is_about_present(row: Any, graph: Dataset) -> bool:
         return False
     if isinstance(row, MatchVerdict):
         ids = (row.subject, row.candidate) if row.kind == "duplicate" else ()
-        return all(_present_id(key, graph) for key in ids) and (
+        return all(graph.present_id(key) in graph.publications for key in ids) and (
             bool(ids) or row.candidate in graph.researchers
         )
     person, product = getattr(row, "researcher_id", None), getattr(row, "publication_id", None)
-    key = product and _present_id(product, graph)
+    key = product and graph.present_id(product)
     if person and key and not isinstance(row, Correction):
         return (person, key) in graph.authorships
-    return (not person or person in graph.researchers) and (not product or bool(key))
-
-
-def _present_id(key: str, graph: Dataset) -> str | None:
-    return key if key in graph.publications else merged_ids(graph.publications.values()).get(key)
+    return (not person or person in graph.researchers) and (
+        not product or key in graph.publications
+    )
 
 
 def _refuse_conflicts(entry: LogEntry, before: Dataset, after: Dataset, rules: Rules) -> None:

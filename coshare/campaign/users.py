@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
-from coshare.assessment.logins import LONGEST_LOGIN, as_login
+from coshare.assessment.logins import LONGEST_LOGIN, as_login, plain_login
 from coshare.assessment.moves import spelled_as_known
 from coshare.campaign.access import Directory
 from coshare.campaign.edit import Edit, commit, commit_slow
@@ -156,10 +156,9 @@ def refuse_lockout(editor: Editor, grants: Iterable[Grant]) -> None:
 
 
 def _as_given(login: str) -> str:
-    login = as_login(login)
-    if not login or len(login) > LONGEST_LOGIN or not login.isprintable():
+    if (plain := plain_login(login.strip())) is None:
         raise InputError.coded("users.bad_login", most=LONGEST_LOGIN)
-    return login
+    return plain
 
 
 def _as_role(role: str) -> Role:

@@ -127,6 +127,12 @@ class Visit(PageReader):
             raise HTTPException(422)
         return self.form[name]
 
+    def number(self) -> int:
+        """The field `number`, which names an entry of the log or a researcher's report."""
+        if not (given := self.field("number")).isdecimal():
+            raise HTTPException(422)
+        return int(given[:18])
+
     def fields(self, name: str) -> list[str]:
         """Every field of that name, in order."""
         return [text for text in self._posted.getlist(name) if isinstance(text, str)]

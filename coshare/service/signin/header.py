@@ -7,8 +7,8 @@ from ipaddress import IPv4Network, IPv6Network, ip_address
 
 from starlette.requests import HTTPConnection
 
+from coshare.assessment.logins import plain_login
 from coshare.service.config import ServiceConfig
-from coshare.service.signin.logins import plain_login
 
 _UNSET = "(null)"
 """What Apache puts in a header whose variable has no value."""

@@ -1,25 +1,14 @@
-"""What counts as a login, in a proxy's header or among the claims of an ID token."""
+"""The login and the name that the claims of an ID token give."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from coshare.assessment.logins import LONGEST_LOGIN, as_login
+from coshare.assessment.logins import plain_login
 from coshare.service.signin.refusals import SignInError
 from coshare.text import printable
 
 LONGEST_NAME = 100
 _MAIL_CLAIMS = "email", "mail"
-
-
-def plain_login(value: object) -> str | None:
-    r"""A value as a login. None unless it is one short line with nothing invisible in it.
-
-    >>> plain_login("A.Verdi"), plain_login("a.verdi\u00a0"), plain_login(["a.verdi"])
-    ('a.verdi', None, None)
-    """
-    if not isinstance(value, str) or not value.isprintable() or value != value.strip():
-        return None
-    return as_login(value) if 0 < len(value) <= LONGEST_LOGIN else None
 
 
 def plain_name(text: object) -> str:

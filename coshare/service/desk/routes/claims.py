@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 
 from coshare.campaign import resolving
 from coshare.campaign.claims import LONGEST, claims_in
@@ -16,7 +16,7 @@ from coshare.service.desk.paging import paged
 from coshare.service.desk.routes.correct import unused_id
 from coshare.service.desk.routes.decide import grade_given
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import TheVisit, Visit, download
+from coshare.service.desk.visit import TheVisit, download
 
 router = APIRouter()
 
@@ -39,7 +39,7 @@ def show_claim(visit: TheVisit, number: int = 0) -> Response:
         "answers",
         "claim",
         claim=claim,
-        product=graph.publications.get(resolving.present_id(graph, claim.publication_id or "")),
+        product=graph.publications.get(graph.present_id(claim.publication_id or "")),
         candidates=resolving.candidates(graph, claim) if is_sought else (),
         longest=LONGEST,
     )
@@ -60,7 +60,7 @@ def download_claims(visit: TheVisit) -> Response:
 @router.post("/claim/accept")
 def accept(visit: TheVisit) -> Response:
     """A missing product is a stored `publication`, or `other` where that is blank, or to `add`."""
-    form, service, number = visit.form, visit.service, _number(visit)
+    form, service, number = visit.form, visit.service, visit.number()
     chosen, typed = form.get("publication"), form.get("other", "").strip()
     if chosen and typed:
         raise InputError.coded("desk.claims.two_products")
@@ -78,13 +78,7 @@ def accept(visit: TheVisit) -> Response:
 @router.post("/claim/decline")
 def decline(visit: TheVisit) -> Response:
     store, campaign, reason = visit.service.store, visit.campaign, visit.form.get("answer", "")
-    _, entry = resolving.decline_claim(store, visit.editor, _number(visit), reason)
+    _, entry = resolving.decline_claim(store, visit.editor, visit.number(), reason)
     visit.desk.campaigns.follow(campaign)
     notice = Notice("done", visit.words.entry(entry), undo=entry.number)
     return visit.back(notice, address("claims"))
-
-
-def _number(visit: Visit) -> int:
-    if not (given := visit.field("number")).isdecimal():
-        raise HTTPException(422)
-    return int(given[:18])

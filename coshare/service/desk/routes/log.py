@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 
 from coshare.campaign.history import History
 from coshare.campaign.log import detail_of, entries, publications_of
@@ -34,9 +34,7 @@ def show_log(visit: TheVisit, q: str = "", page: int = 1) -> Response:
 
 @router.post("/undo")
 def undo_entry(visit: TheVisit) -> Response:
-    if not (given := visit.field("number")).isdecimal():
-        raise HTTPException(422)
-    words, number = visit.words, int(given[:18])
+    number, words = visit.number(), visit.words
     result = visit.service.undo(visit.editor, number, visit.campaign.known_selection)
     if isinstance(result, Outcome):
         visit.desk.campaigns.follow(visit.campaign, result.after)

@@ -100,10 +100,8 @@ def claim(visit: TheVisit) -> Response:
 @router.post("/me/withdraw")
 def withdraw(visit: TheVisit) -> Response:
     person, campaign = _subject(visit), visit.campaign
-    if not (number := visit.field("number")).isdecimal():
-        raise HTTPException(422)
     store, editor = visit.service.store, visit.editor
-    claims.withdraw_claim(store, editor, int(number[:18]), known=campaign.dataset)
+    claims.withdraw_claim(store, editor, visit.number(), known=campaign.dataset)
     visit.desk.campaigns.follow(campaign)
     return _back(visit, person, Notice("done", visit.text("me.withdrawn")))
 
