@@ -26,7 +26,7 @@ Words used throughout:
     copy         one agent in one of the open pieces that it belongs to
     level        the rank of a good's value, from 1 for the lowest
     marginal     what an agent adds to the worth of a coalition
-    work         running time, counted in the units of `Budget.work` and never read off a clock
+    work         running time, counted as `ResourceLimit.work` is, and never read off a clock
 
 "The paper" is Lupia, Mendicelli, Ribichini, Scarcello and Schaerf, "Computing the
 Shapley Value in Allocation Problems". docs/method.md and docs/sampling.md prove what goes

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.runtime.compiled import Floats
 from coshare.messages import CodedError
 
@@ -37,9 +37,9 @@ class Effort:
 
     small: int = 10
     """The most agents of a game that is enumerated without looking for a better way."""
-    exact: Budget = Budget()
+    exact: ResourceLimit = ResourceLimit()
     """The budget for the exact values of one piece, where an estimate would also do."""
-    insisting: Budget = Budget(memory=1 << 30, work=10_000_000_000)
+    insisting: ResourceLimit = ResourceLimit(memory=1 << 30, work=10_000_000_000)
     """The budget for one piece where only exact values will do, as with the method `exact`."""
     tightening: int = 1_000_000
     """Work on proven bounds, for each agent of each piece that stays open."""

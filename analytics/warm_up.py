@@ -15,7 +15,7 @@ import numpy as np
 from coshare.analytics.bounds.branching import TreeSearch, leaves_of
 from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
 from coshare.analytics.bounds.regions import Region, Shape, bound_region
-from coshare.analytics.exact.elimination import Budget, eliminate
+from coshare.analytics.exact.elimination import ResourceLimit, eliminate
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.filing.circulation import Circulation, arcs_between
 from coshare.analytics.game.allocation import Game
@@ -45,7 +45,7 @@ RING = Game.of(ONES, ONES[1:], [(i, j % (AGENTS - 1)) for i in range(AGENTS) for
 GRADED_RING = replace(RING, value=np.arange(1.0, AGENTS))
 POOLED_RING = replace(GRADED_RING, quota=0 * ONES, pools=_one_pool(1))
 
-NOTHING_EXACT = Effort(small=0, exact=Budget(work=0))
+NOTHING_EXACT = Effort(small=0, exact=ResourceLimit(work=0))
 
 
 def _select() -> None:
@@ -66,7 +66,7 @@ def _count_moves(game: Game) -> None:
 
 
 def _explain() -> None:
-    by_elimination(RING, 0, Budget())
+    by_elimination(RING, 0, ResourceLimit())
     for game in (POOLED_RING, RING):
         by_enumeration(game, np.arange(AGENTS), 0)
 
@@ -74,9 +74,9 @@ def _explain() -> None:
 # A run compiles its selection and pruning first. Meanwhile these lists begin with what it needs
 # next. They put off one long kernel, the regions' or the pooled sampler's, for the run to take.
 _INDIVIDUAL: Sequence[Callable[[], object]] = (
-    partial(eliminate, RING, Budget()),
+    partial(eliminate, RING, ResourceLimit()),
     _follow_up,
-    partial(bound_region, RING, Region(0, True, Shape(1, 2), Budget())),
+    partial(bound_region, RING, Region(0, True, Shape(1, 2), ResourceLimit())),
     partial(_estimate, GRADED_RING),
     partial(contributions, RING),
     partial(enumerate_values, RING),

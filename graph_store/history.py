@@ -19,7 +19,7 @@ RUN_NAME = "run_name:"
 """The prefix of the settings that hold the names of runs. The run's id follows it."""
 
 
-class Entry(NamedTuple):
+class IndexedRun(NamedTuple):
     """One run in the index of the history."""
 
     id: str
@@ -47,7 +47,7 @@ def current_run_in(store: "Store") -> Run | None:
     return current_run(store.runs(finished[:1]))
 
 
-def entry_called(entries: Iterable[Entry], called: str) -> Entry | None:
+def entry_called(entries: Iterable[IndexedRun], called: str) -> IndexedRun | None:
     """The finished run that has this name, in any letter case, this number or this id.
 
     >>> entry_called([Entry("0007-3fa9c2e1", "…", "As filed")], "7").name
@@ -75,7 +75,7 @@ def named(results: Results, name: str | None) -> Results:
     return replace(results, run=replace(results.run, name=name))
 
 
-def expired(entries: Sequence[Entry], keep_runs: int, shown_run: str | None) -> list[str]:
+def expired(entries: Sequence[IndexedRun], keep_runs: int, shown_run: str | None) -> list[str]:
     """Ids of the runs to forget, of an index that is given newest first.
 
     The newest `keep_runs` entries stay. So do the newest `keep_runs` finished runs, which no

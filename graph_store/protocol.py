@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
-from coshare.graph_store.history import Entry
+from coshare.graph_store.history import IndexedRun
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.scores import Scores
@@ -60,7 +60,7 @@ class Readable(Protocol):
     def selection(self) -> tuple[SelectedProduct, ...]:
         """The selection that was kept last, or else the current run's."""
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[IndexedRun]:
         """The index of the history of runs, newest first. It decodes no record."""
 
     def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:

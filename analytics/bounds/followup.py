@@ -33,7 +33,7 @@ FEWEST_LOOKS, MOST_LOOKS = 2, 24
 FIRST_OBSERVATIONS = 128
 MOST_BATCHES = 256
 
-# In the units of `Budget.work`.
+# Counted as `ResourceLimit.work` is.
 TREE_WORK = 3_000_000
 LOOK_WORK = 2000
 EDGE_WORK = 20

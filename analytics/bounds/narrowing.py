@@ -5,7 +5,7 @@ Every choice gives sound bounds. They are tight where little is given up near th
 
 from typing import NamedTuple
 
-from coshare.analytics.bounds.relaxation import Relaxation, relax
+from coshare.analytics.bounds.relaxation import RelaxedGame, relax
 from coshare.analytics.exact.cover import LEFT_OUT
 from coshare.analytics.exact.ordering import OrderRoom, order_nodes
 from coshare.analytics.runtime.compiled import Floats, Longs, Mask, kernel, step
@@ -14,7 +14,7 @@ LONGEST_STRIDE = 48
 """The most goods that are tried at once while a region grows."""
 FEWEST_CUTS = 3
 
-# What a try costs, in the units of `Budget.work`.
+# What a try costs, counted as `ResourceLimit.work` is.
 EDGE_WORK = 130  # for each edge of the cover
 AGENT_WORK = 20  # for each agent of the game
 
@@ -36,7 +36,7 @@ class Scratch(NamedTuple):
 
 @kernel
 def narrow(
-    kept: Relaxation,
+    kept: RelaxedGame,
     nearest: Longs,
     closeness: Closeness,
     width: int,
@@ -68,7 +68,7 @@ def narrow(
 
 
 @step
-def _grow(kept: Relaxation, nearest: Longs, width: int, patience: int, scratch: Scratch) -> int:
+def _grow(kept: RelaxedGame, nearest: Longs, width: int, patience: int, scratch: Scratch) -> int:
     """Keep the goods that fit, several at a time and fewer after a failure. Returns the work."""
     for good in nearest:
         kept.goods[good] = patience == 0
@@ -92,7 +92,7 @@ def _grow(kept: Relaxation, nearest: Longs, width: int, patience: int, scratch: 
 
 
 @step
-def _weigh_harm(kept: Relaxation, closeness: Closeness, edges: int, harm: Floats) -> None:
+def _weigh_harm(kept: RelaxedGame, closeness: Closeness, edges: int, harm: Floats) -> None:
     """By variable: how close to the centre is what would be lost with it."""
     cover = kept.cover
     for variable in range(harm.size):
@@ -110,7 +110,7 @@ def _weigh_harm(kept: Relaxation, closeness: Closeness, edges: int, harm: Floats
 
 
 @step
-def _give_up(kept: Relaxation, cut: Longs, edges: Longs, lost: Mask) -> None:
+def _give_up(kept: RelaxedGame, cut: Longs, edges: Longs, lost: Mask) -> None:
     """Take the agents and goods of the `cut` variables out of the relaxation.
 
     An agent that is cut stays away for upper bounds, and loses its goods for lower ones.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coshare.analytics.bounds.narrowing import Closeness, Scratch, narrow
-from coshare.analytics.bounds.relaxation import Relaxation
+from coshare.analytics.bounds.relaxation import RelaxedGame
 from coshare.analytics.exact.circuit import WIDEST
 from coshare.analytics.exact.cover import LEFT_OUT, Cover
-from coshare.analytics.exact.elimination import Budget, cover_circuit, integrate
+from coshare.analytics.exact.elimination import ResourceLimit, cover_circuit, integrate
 from coshare.analytics.exact.ordering import OrderRoom
 from coshare.analytics.exact.quadrature import enough_nodes
 from coshare.analytics.game.allocation import Game, Graph
@@ -29,7 +29,7 @@ QUADRATURE_ERROR = 1e-4
 """The error allowed to the quadrature, in goods for each slot. The bounds are widened by it."""
 NEVER_CUT = 1e9
 REGION_WORK = 300_000
-"""The fixed work of one region, in the units of `Budget.work`."""
+"""The fixed work of one region, counted as `ResourceLimit.work` is."""
 WALK_WORK = 60
 """The work of a region's random walk, for each agent of the game."""
 
@@ -52,7 +52,7 @@ class Region(NamedTuple):
     upper: bool
     """Whether the region is to give upper bounds or lower ones."""
     shape: Shape
-    budget: Budget
+    budget: ResourceLimit
 
 
 class RegionBounds(NamedTuple):
@@ -65,7 +65,8 @@ def bound_region(game: Game, region: Region) -> RegionBounds:
     """One-sided bounds on the agents of a region, rounded outward, in one layer without pools.
 
     >>> chain = Game.of([1, 1, 1], [6, 6], [(0, 0), (1, 0), (1, 1), (2, 1)])
-    >>> [bound_region(chain, Region(0, upper, Shape(1, 2), Budget())).bounds[0].round(6).item()
+    >>> limit = ResourceLimit()
+    >>> [bound_region(chain, Region(0, upper, Shape(1, 2), limit)).bounds[0].round(6).item()
     ...  for upper in (False, True)]
     [3.0, 6.0]
     """
@@ -75,7 +76,7 @@ def bound_region(game: Game, region: Region) -> RegionBounds:
     nearest = reached[np.argsort(-rank, kind="stable")[: shape.goods]]
     most = nearest.size + min(game.size, int(game.demand[nearest].sum()))
     scratch = Scratch(OrderRoom.of(most), np.empty(most), np.empty(most, bool))
-    kept, patience = Relaxation.keeping_no_good(game, region.upper), shape.patience
+    kept, patience = RelaxedGame.keeping_no_good(game, region.upper), shape.patience
     work = REGION_WORK + WALK_WORK * game.size
     for width in range(min(shape.width, WIDEST), -1, -1):
         *sizes, narrowing = narrow(kept, nearest, closeness, width, patience, scratch)

@@ -24,7 +24,7 @@ class Left(NamedTuple):
     settled: Floats
 
 
-class Relaxation(NamedTuple):
+class RelaxedGame(NamedTuple):
     """Which goods and agents are kept, and room for what `relax` makes of that.
 
     An agent's value, in goods, is then what is settled plus its value in the cover's game.
@@ -43,7 +43,7 @@ class Relaxation(NamedTuple):
     cover: Cover
 
     @classmethod
-    def keeping_no_good(cls, game: Game, upper: bool) -> "Relaxation":
+    def keeping_no_good(cls, game: Game, upper: bool) -> "RelaxedGame":
         # One more agent, who never arrives, holds the goods that are not kept.
         graph = game.graph._replace(quota=np.zeros(game.size + 1, np.int32))
         agents, goods = np.ones(game.size, bool), np.zeros(game.value.size, bool)
@@ -53,7 +53,7 @@ class Relaxation(NamedTuple):
 
 
 @routine
-def relax(relaxation: Relaxation) -> tuple[int, int, int]:
+def relax(relaxation: RelaxedGame) -> tuple[int, int, int]:
     """Apply the rules of `layers.reduce_layer` to the relaxed game, and fill in its cover."""
     graph, matching, left = relaxation.graph, relaxation.matching, relaxation.left
     clear(matching)

@@ -15,7 +15,7 @@ import numpy as np
 
 from coshare.analytics.bounds.branching import TreeSearch, bound
 from coshare.analytics.bounds.regions import Region, Shape, bound_region
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.plan import TargetAccuracy
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs
@@ -24,7 +24,7 @@ from coshare.analytics.unsolved import UnsolvedPart
 SEARCH, LOWER_REGION, UPPER_REGION = range(3)
 
 STEP_WORK = 2
-"""The work of one step of a search, in the units of `Budget.work`."""
+"""The work of one step of a search, counted as `ResourceLimit.work` is."""
 FIRST_STEPS = 5000
 """The steps of a first search. It tries for the exact value: either cheap or out of reach."""
 THRESHOLD = 4e-3
@@ -102,7 +102,7 @@ class Proof(NamedTuple):
         return cls(*part.simple_bounds(), level, cost, spent)
 
 
-class Finding(NamedTuple):
+class TightenedBounds(NamedTuple):
     """The bounds on `copies` that a task has proven, by moves of one kind for its `targets`."""
 
     kind: int
@@ -137,10 +137,10 @@ def priorities(
 
 def plan_round(
     part: UnsolvedPart, proof: Proof, priority: Floats, most_work: float
-) -> list[Callable[[], Finding]]:
+) -> list[Callable[[], TightenedBounds]]:
     """Tasks for the most promising moves, until their expected work reaches `most_work`."""
     moves = sorted(_choose(part.joint, proof, priority, most_work))
-    tasks: list[tuple[float, Callable[[], Finding]]] = []
+    tasks: list[tuple[float, Callable[[], TightenedBounds]]] = []
     for (kind, number), group in groupby(moves, lambda move: (move[0], _piece_of(part, move[1]))):
         piece, first = part.pieces[number], int(part.first_copy[number])
         work = _search if kind == SEARCH else partial(_bound_regions, kind)
@@ -153,7 +153,7 @@ def plan_round(
     return [task for _, task in sorted(tasks, key=lambda entry: -entry[0])]
 
 
-def record(proof: Proof, finding: Finding) -> None:
+def record(proof: Proof, finding: TightenedBounds) -> None:
     """Intersect the bounds with those found, and note that the moves were made."""
     kind, targets, work, copies, lower, upper = finding
     closed = lower == upper
@@ -195,26 +195,30 @@ def _piece_of(part: UnsolvedPart, copy: int) -> int:
     return bisect_right(part.first_copy, copy) - 1
 
 
-def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> Finding:
+def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> TightenedBounds:
     searches = []
     for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
         best = piece.value[piece.graph.goods_of.at(copy - first)[0]]
         limits = best * THRESHOLD / GROWTH**level, min(MOST_STEPS, 250_000 * GROWTH**level)
         searches.append(TreeSearch(copy - first, *(limits if level else (0.0, FIRST_STEPS))))
     lower, upper, steps = np.array(bound(piece, searches)).T
-    return Finding(SEARCH, copies, STEP_WORK * steps.astype(np.int64), copies, lower, upper)
+    return TightenedBounds(SEARCH, copies, STEP_WORK * steps.astype(np.int64), copies, lower, upper)
 
 
-def _bound_regions(kind: int, piece: Game, first: int, copies: Indices, levels: Longs) -> Finding:
+def _bound_regions(
+    kind: int, piece: Game, first: int, copies: Indices, levels: Longs
+) -> TightenedBounds:
     lower, upper = np.full(piece.size, -np.inf), np.full(piece.size, np.inf)
     best, better = (upper, np.minimum) if kind == UPPER_REGION else (lower, np.maximum)
     work = []
     for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
         millions, shape = LEVELS[kind][level]
         most = int(OVERRUN * millions * 1e6)
-        budget = Budget(memory=min(BYTES_FOR_WORK * most, Budget.memory), work=most)
+        budget = ResourceLimit(memory=min(BYTES_FOR_WORK * most, ResourceLimit.memory), work=most)
         found = bound_region(piece, Region(copy - first, kind == UPPER_REGION, shape, budget))
         best[found.agents] = better(best[found.agents], found.bounds)
         work.append(found.work)
     bounded = np.flatnonzero(np.isfinite(best))
-    return Finding(kind, copies, np.array(work), first + bounded, lower[bounded], upper[bounded])
+    return TightenedBounds(
+        kind, copies, np.array(work), first + bounded, lower[bounded], upper[bounded]
+    )

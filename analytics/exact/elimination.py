@@ -26,7 +26,7 @@ PAIR_WORK = 20
 
 
 @dataclass(frozen=True)
-class Budget:
+class ResourceLimit:
     """The memory and the work that one exact solution may take."""
 
     memory: int = 160 << 20
@@ -41,11 +41,11 @@ class Eliminated(NamedTuple):
     work: int
 
 
-def eliminate(game: Game, budget: Budget) -> Eliminated:
+def eliminate(game: Game, budget: ResourceLimit) -> Eliminated:
     """Every agent's Shapley value, in a game without pools whose goods are worth the same.
 
     >>> chain = Game.of([1, 1, 1], [6, 6], [(0, 0), (1, 0), (1, 1), (2, 1)])
-    >>> eliminate(chain, Budget()).values.round(9).tolist()
+    >>> eliminate(chain, ResourceLimit()).values.round(9).tolist()
     [4.0, 4.0, 4.0]
     """
     circuit, work = circuit_of(game, budget)
@@ -55,7 +55,7 @@ def eliminate(game: Game, budget: Budget) -> Eliminated:
     return Eliminated(values * game.value[0], work)
 
 
-def circuit_of(game: Game, budget: Budget) -> tuple[Circuit | None, int]:
+def circuit_of(game: Game, budget: ResourceLimit) -> tuple[Circuit | None, int]:
     """The circuit of a layer, if it fits the budget, and the work spent either way."""
     if game.pools or np.unique(game.value).size != 1:
         raise ValueError("elimination takes one layer of a game without pools")
@@ -67,7 +67,7 @@ def circuit_of(game: Game, budget: Budget) -> tuple[Circuit | None, int]:
 
 
 def cover_circuit(
-    cover: Cover, order: Longs, nodes: int, budget: Budget
+    cover: Cover, order: Longs, nodes: int, budget: ResourceLimit
 ) -> tuple[Circuit | None, int]:
     """The circuit of a cover, if it fits the budget, and the work spent either way.
 
@@ -79,7 +79,7 @@ def cover_circuit(
     return build(cover, order, memory=memory, pair_work=pair_work, most_work=budget.work)
 
 
-def integrate(circuit: Circuit, agents: int, nodes: int, budget: Budget) -> Floats:
+def integrate(circuit: Circuit, agents: int, nodes: int, budget: ResourceLimit) -> Floats:
     """Each agent's marginal contribution in goods, integrated over its chance of presence."""
     at_once = budget.memory // (32 * outcomes(circuit))
     at_once = max(1, min(at_once, NODES_AT_ONCE))

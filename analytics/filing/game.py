@@ -4,7 +4,7 @@ import numpy as np
 
 from coshare.analytics.filing.network import FilingProblem
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.limits import Limits
+from coshare.analytics.game.limits import FamilyLimits
 from coshare.analytics.game.pools import Pools
 from coshare.analytics.runtime.compiled import Indices, Mask
 
@@ -38,5 +38,5 @@ def game_of(problem: FilingProblem, edges: Mask, pools: Pools | None) -> tuple[G
         half = np.arange(origins.size) - np.repeat(first, halves)
         family = np.full(origins.size, -1, np.int32)
         families, family[limited] = np.unique((2 * origins + half)[limited], return_inverse=True)
-        limits = Limits(family, problem.most_pools[families // 2].astype(np.int32))
+        limits = FamilyLimits(family, problem.most_pools[families // 2].astype(np.int32))
     return Game.of(problem.own, problem.value[origins], wanted, pools, limits), origins

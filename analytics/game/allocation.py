@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from coshare.analytics.game.limits import NO_FAMILY, Keepers, Limits
+from coshare.analytics.game.limits import NO_FAMILY, FamilyLimits, Keepers
 from coshare.analytics.game.pools import Pools
 from coshare.analytics.runtime.compiled import Floats, Indices, Ints, Longs, Mask
 
@@ -85,7 +85,7 @@ class Game:
     """Each agent's number in the game that this one was cut from."""
     good_labels: Indices
     pools: Pools | None = None
-    limits: Limits | None = None
+    limits: FamilyLimits | None = None
     """The families of goods of which only so many may be taken. Only a pooled game has any."""
 
     @classmethod
@@ -95,7 +95,7 @@ class Game:
         value: ArrayLike,
         edges: ArrayLike,
         pools: Pools | None = None,
-        limits: Limits | None = None,
+        limits: FamilyLimits | None = None,
     ) -> "Game":
         """A game from distinct (agent, good) pairs, whose order does not matter."""
         agent, good = np.asarray(edges, np.int32).reshape(-1, 2).T
@@ -104,7 +104,7 @@ class Game:
         values = np.asarray(value, np.float64)
         labels = np.arange(slots.size), np.arange(values.size)
         if limits is not None:
-            limits = Limits(*(np.asarray(column, np.int32) for column in limits))
+            limits = FamilyLimits(*(np.asarray(column, np.int32) for column in limits))
             _check_limits(limits, values, pools)
         return cls(slots, values, agent[order], good[order], *labels, pools, limits)
 
@@ -231,7 +231,7 @@ class Game:
             )
 
 
-def _check_limits(limits: Limits, value: Floats, pools: Pools | None) -> None:
+def _check_limits(limits: FamilyLimits, value: Floats, pools: Pools | None) -> None:
     if pools is None:
         raise ValueError("limits on families of goods need a game with pools")
     limited = limits.family != NO_FAMILY

@@ -28,16 +28,16 @@ class Keepers(NamedTuple):
         return cls(*np.zeros((3, 0), np.int32))
 
 
-class Limits(NamedTuple):
+class FamilyLimits(NamedTuple):
     """Families of goods of one value each. At most `most[f]` goods of family f may be taken."""
 
     family: Ints
     """By good: its family, or NO_FAMILY."""
     most: Ints
 
-    def of(self, goods: Indices) -> "Limits":
+    def of(self, goods: Indices) -> "FamilyLimits":
         """The limits on some of the goods, which are numbered afresh."""
-        return Limits(self.family[goods], self.most)
+        return FamilyLimits(self.family[goods], self.most)
 
     def keepers(self, wanted: Mask) -> Keepers:
         """The keepers that enforce these limits on the goods that somebody wants.

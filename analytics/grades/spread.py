@@ -35,7 +35,7 @@ BATCH_WORK = 600_000
 """In pairs times edges and pairs of colleagues: about a thirtieth of a second."""
 
 
-class Spread(NamedTuple):
+class SplitEstimates(NamedTuple):
     """Two independent estimates of the shares, by agent or group and by uncertain score."""
 
     outcomes: Outcomes
@@ -56,14 +56,14 @@ class Spread(NamedTuple):
         np.fill_diagonal(found, 1)
         return found
 
-    def of_groups(self, members: csr_array) -> "Spread":
+    def of_groups(self, members: csr_array) -> "SplitEstimates":
         """The spread of the groups' sums, given a matrix of groups by agents."""
         return self._replace(halves=tuple(csc_array(members @ half) for half in self.halves))
 
 
 def spread_of(
     game: Game, score_of: Indices, outcomes: Outcomes, seed: int, runner: TaskRunner
-) -> Spread:
+) -> SplitEstimates:
     """`score_of` gives each good its number among the `outcomes`, or `KNOWN`. Copies share one.
 
     The runner's deadline cuts the sample short, though never below a batch for each half.
@@ -82,7 +82,7 @@ def spread_of(
     goods = np.flatnonzero(score_of != KNOWN)
     shape = score_of.size, outcomes.kind.size
     scores = csr_array((np.ones(goods.size), (goods, score_of[goods])), shape=shape)
-    return Spread(outcomes, tuple(csc_array(half @ scores) for half in halves))
+    return SplitEstimates(outcomes, tuple(csc_array(half @ scores) for half in halves))
 
 
 def _without_ties(game: Game, score_of: Indices) -> Game:

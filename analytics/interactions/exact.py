@@ -9,7 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coshare.analytics.exact.elimination import Budget, circuit_of, expected_marginals, outcomes
+from coshare.analytics.exact.elimination import (
+    ResourceLimit,
+    circuit_of,
+    expected_marginals,
+    outcomes,
+)
 from coshare.analytics.exact.quadrature import exact_nodes, quadrature
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.interactions.replay import replay_blocks
@@ -37,7 +42,7 @@ def of_first_comer_goods(game: Game, block: Indices, own: int) -> Floats:
     return np.bincount(player, terms, block.max() + 1).astype(np.float64)
 
 
-def by_elimination(game: Game, agent: int, budget: Budget) -> Floats | None:
+def by_elimination(game: Game, agent: int, budget: ResourceLimit) -> Floats | None:
     """An agent's interactions in one layer of a game without pools, or None if it is too wide.
 
     The circuit gives each agent's expected marginal as a polynomial in everybody's chance of
@@ -45,7 +50,7 @@ def by_elimination(game: Game, agent: int, budget: Budget) -> Floats | None:
     and a complex step finds that in one pass, without cancellation.
 
     >>> chain = Game.of([1, 1, 1], [6, 6], [(0, 0), (1, 0), (1, 1), (2, 1)])
-    >>> by_elimination(chain, 0, Budget()).round(9)[1:].tolist()
+    >>> by_elimination(chain, 0, ResourceLimit()).round(9)[1:].tolist()
     [-1.0, -1.0]
     """
     circuit = circuit_of(game, budget)[0]

@@ -41,7 +41,7 @@ POOLED_MOVE = 12
 BATCH_COST = 2000
 """The cost of preparing a batch, in moves."""
 MOVE_WORK = 300
-"""The work of one move, in the units of `Budget.work`."""
+"""The work of one move, counted as `ResourceLimit.work` is."""
 FEWEST_OBSERVATIONS = 16
 TRUSTED_OBSERVATIONS = 80
 """With fewer, a small variance is no reason to stop: a rare, large change may be yet to come."""

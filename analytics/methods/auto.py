@@ -17,8 +17,8 @@ from coshare.analytics.bounds.tightening import (
     LOWER_REGION,
     ROUND_WORK,
     SEARCH,
-    Finding,
     Proof,
+    TightenedBounds,
     plan_round,
     priorities,
     record,
@@ -46,7 +46,7 @@ Groups have no other source, since their members' errors cancel only along whole
 PILOT_PAIRS = 256
 """The pairs of permutations drawn before any follow-up: enough to tell who will need many."""
 
-Result = Finding | Batch | Planted | Looked
+Result = TightenedBounds | Batch | Planted | Looked
 Task = Callable[[], Result]
 
 
@@ -69,7 +69,7 @@ class _Case:
         return conclude(self.part, evidence, self.plan.accuracy)
 
     def absorb(self, result: Result) -> None:
-        if isinstance(result, Finding):
+        if isinstance(result, TightenedBounds):
             record(self.proof, result)
         elif isinstance(result, Batch):
             self.survey.absorb(result)

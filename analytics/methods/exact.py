@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from coshare.analytics.exact.elimination import Budget, eliminate
+from coshare.analytics.exact.elimination import ResourceLimit, eliminate
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.game.allocation import Game, digest
 from coshare.analytics.plan import Plan, UnsuitableError
@@ -21,7 +21,7 @@ EDGE_WORK = 4
 """The work that one coalition costs `enumeration` for each agent and edge."""
 
 
-def exact_values(game: Game, budget: Budget) -> Floats | None:
+def exact_values(game: Game, budget: ResourceLimit) -> Floats | None:
     """Every agent's Shapley value, or None if no exact method fits the budget."""
     if not game.pools and np.unique(game.value).size == 1:
         values = eliminate(game, budget).values

@@ -43,7 +43,7 @@ PILOT = 32
 """The pairs of permutations in the first batch, which only finds the centres for the next."""
 MOST_BATCHES = 256
 EDGE_WORK = 40
-"""What a pair of permutations costs for each edge, in the units of `Budget.work`."""
+"""What a pair of permutations costs for each edge, counted as `ResourceLimit.work` is."""
 FORMAT = "samples 4"
 """The version in the cache's key. It changes with the meaning of what is kept."""
 

@@ -42,7 +42,7 @@ class Figure:
 class Explanation:
     """Why a researcher or a department has its value: `alone`, the `overlaps` and `others`."""
 
-    def __init__(self, explanation: "waterfall.Explanation", presenter: "Presenter") -> None:
+    def __init__(self, explanation: "waterfall.Breakdown", presenter: "Presenter") -> None:
         self._explanation, self._presenter = explanation, presenter
 
     def __repr__(self) -> str:

@@ -7,7 +7,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.waterfall import Question
 from coshare.errors import InputError
 from coshare.ingest.problems import WHOLE_INPUT, Problem
-from coshare.ingest.tables.cells import CellError, Score, parser
+from coshare.ingest.tables.cells import CellError, ParsedScore, parser
 from coshare.messages import say
 
 
@@ -37,7 +37,7 @@ def split_score(given: str) -> tuple[str, str]:
 
 def _read_score(key: str, text: str, rules: Rules) -> float:
     try:
-        score: Score | None = parser("score", [text], None, rules)(text)
+        score: ParsedScore | None = parser("score", [text], None, rules)(text)
     except CellError as error:
         problem = _BadScore(key, text, error)
         raise InputError.coded("assessment.question.bad_score", problem=problem) from None

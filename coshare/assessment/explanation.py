@@ -17,7 +17,7 @@ from coshare.assessment.filed_game import assessment_for
 from coshare.assessment.game import UNITS
 from coshare.assessment.profile import under_rules
 from coshare.assessment.settings import Settings
-from coshare.assessment.waterfall import Amount, Explanation, Kind, Overlap, amount_of
+from coshare.assessment.waterfall import Amount, Breakdown, Kind, Overlap, amount_of
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
@@ -40,10 +40,10 @@ class Explainer:
         self._rivalry = Rivalry(assessment.game)
         self._tolerance = settings.tolerance_on(results.dataset)
 
-    def explain(self, kind: Kind, key: str) -> Explanation:
+    def explain(self, kind: Kind, key: str) -> Breakdown:
         return self.researcher(key) if kind == "researcher" else self.department(key)
 
-    def researcher(self, researcher_id: str) -> Explanation:
+    def researcher(self, researcher_id: str) -> Breakdown:
         """A line for each rival, and for the few others whose effect is largest."""
         identify(self._results, researcher_id, "researcher")
         assessment, result = self._assessment, self._results.researchers[researcher_id]
@@ -58,7 +58,7 @@ class Explainer:
             ineligible=frozenset(item for who, item in barred if who == researcher_id),
         )
 
-    def department(self, name: str) -> Explanation:
+    def department(self, name: str) -> Breakdown:
         """Explain a department's value, with whole departments as the players."""
         identify(self._results, name, "department")
         assessment, result = self._assessment, self._results.departments[name]
@@ -84,7 +84,7 @@ class Explainer:
         result: ResearcherResult | GroupResult,
         terms: Terms,
         contested: dict[int, tuple[str, ...]],
-    ) -> Explanation:
+    ) -> Breakdown:
         value, delta = result.value, self._settings.delta
         amounts = self._worth_naming(terms, contested)
         named = result.alone + math.fsum(amount.points for amount in amounts.values())
@@ -93,7 +93,7 @@ class Explainer:
         if terms.estimated[list(amounts)].any():
             margin = (margin or 0.0) + terms.margin(np.array(list(amounts)), delta) / UNITS
         publications = self._results.dataset.publications.values()
-        return Explanation(
+        return Breakdown(
             kind,
             *names[own],
             run_id=self._results.run.id,

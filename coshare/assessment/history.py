@@ -9,7 +9,7 @@ from importlib.metadata import version
 from coshare.assessment.profile import profile_of
 from coshare.assessment.settings import Settings
 from coshare.errors import InputError
-from coshare.graph_store.history import Entry, entry_called
+from coshare.graph_store.history import IndexedRun, entry_called
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Readable, Store
 from coshare.graph_store.results import Results, Run
@@ -26,7 +26,7 @@ def open_run(number: int, input_fingerprint: str, settings: Settings) -> Run:
     return Run(run_id, number, now, now, "failed", input_fingerprint, record, VERSION)
 
 
-def find_run(store: Readable, called: str | None) -> Entry:
+def find_run(store: Readable, called: str | None) -> IndexedRun:
     """The finished run that has this name, number or id, or for None the current one."""
     finished = [entry for entry in store.entries() if entry.finished]
     if called is None:

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, Self
 
 from coshare.assessment.figures.values import Move
 from coshare.assessment.settings import Settings
-from coshare.graph_store.history import Entry
+from coshare.graph_store.history import IndexedRun
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Run
 from coshare.graph_store.scores import Score, ScoredKind, Scores
@@ -66,7 +66,7 @@ class Trends:
         return cls.of(store, earlier if most is None else picked(earlier, most), run, len(earlier))
 
     @classmethod
-    def of(cls, store: Store, entries: Sequence[Entry], reference: Run, among: int) -> Self:
+    def of(cls, store: Store, entries: Sequence[IndexedRun], reference: Run, among: int) -> Self:
         """Those of these entries. A run that expires while they are read is left out."""
         ids = [entry.id for entry in entries]
         runs, scores = store.runs(ids), store.scores(ids)
@@ -104,7 +104,7 @@ class Trends:
             yield from ((kind, name, table[name]) for name in sorted(table))
 
 
-def picked(entries: Sequence[Entry], most: int) -> list[Entry]:
+def picked(entries: Sequence[IndexedRun], most: int) -> list[IndexedRun]:
     """The first and the last entry, as many named ones as fit, and others at even steps.
 
     >>> entries = [Entry(f"{n}-", "", "Spring" if n == 2 else None) for n in range(1, 11)]
@@ -119,7 +119,7 @@ def picked(entries: Sequence[Entry], most: int) -> list[Entry]:
     return sorted([first, *named, *others, last], key=lambda entry: entry.number)
 
 
-def _spread(entries: Sequence[Entry], count: int) -> Sequence[Entry]:
+def _spread(entries: Sequence[IndexedRun], count: int) -> Sequence[IndexedRun]:
     """The middle one of each of `count` equal stretches."""
     if len(entries) <= count:
         return entries

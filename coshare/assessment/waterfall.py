@@ -40,7 +40,7 @@ class Overlap:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Breakdown:
     """A stored Shapley value as `alone`, plus the `overlaps`, plus `others`."""
 
     kind: Kind
@@ -67,7 +67,7 @@ class Explanation:
         """Whether no line is an estimate. The grades may still move them: see `value.grade_std`."""
         return is_exact(self.value) and all(line.amount.exact for line in self.overlaps)
 
-    def among_coauthors(self) -> "Explanation":
+    def among_coauthors(self) -> "Breakdown":
         """This explanation, naming nobody who is linked only by other people's publications."""
         distant = [line.amount for line in self.overlaps if not line.publications]
         named = tuple(line for line in self.overlaps if line.publications)

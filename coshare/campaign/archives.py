@@ -41,7 +41,7 @@ Values = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Statement:
+class ArchivedRecords:
     """`Records` less their places, and less the office's tables, whose rows the log has."""
 
     kinds: set[Kind]
@@ -102,7 +102,7 @@ class Statement:
 
 @dataclass(frozen=True)
 class KeptDelivery:
-    said: Statement
+    said: ArchivedRecords
     replacing: bool = False
     years: tuple[int, int] | None = None
     match_names: bool = False

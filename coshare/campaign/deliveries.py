@@ -13,7 +13,7 @@ from itertools import chain
 from pathlib import Path
 
 from coshare.campaign import archives, scenario_files
-from coshare.campaign.archives import KeptDelivery, Statement
+from coshare.campaign.archives import ArchivedRecords, KeptDelivery
 from coshare.campaign.consequences import on_changed_logins, on_pins
 from coshare.campaign.demo_guard import on_demo, refuse_beside_demo
 from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
@@ -188,7 +188,7 @@ def lay_delivery(
     detail = {"files": delivery.sources, "replace": replace, "tables": sorted(records.office)}
     detail |= {"renumbered": merged.renumbered} if merged.renumbered else {}
     how = options.window, options.matching_names, tuple(sorted(options.whole))
-    kept = KeptDelivery(Statement.of(records), replace, *how, merged.renumbered)
+    kept = KeptDelivery(ArchivedRecords.of(records), replace, *how, merged.renumbered)
     if whole:
         _forget(edit, options.warehouse.keep_delivery_days)
     step = archives.pack_step(before, after, whole=whole)

@@ -28,7 +28,7 @@ from coshare.ingest.derivation.following import with_followed
 from coshare.ingest.topics import topic
 
 
-class Change(NamedTuple):
+class DirectorChange(NamedTuple):
     """One step of a director's. What it leaves open is settled in the way that costs least."""
 
     add: Filing | None = None
@@ -51,7 +51,7 @@ class Change(NamedTuple):
         return "department_exclude" if self.withdraw else "department_lift"
 
 
-def appraise_change(selection: Choice, department: str, change: Change) -> Comparison:
+def appraise_change(selection: Choice, department: str, change: DirectorChange) -> Comparison:
     """What a change would do. It stores nothing."""
     dataset = _changed(selection, selection.dataset, department, change, None)
     return Comparison(selection, select(dataset, selection.rules, selection.submissions))
@@ -62,7 +62,7 @@ def apply_change(
     rules: Rules,
     editor: Editor,
     department: str,
-    change: Change,
+    change: DirectorChange,
     *,
     current: Choice | None = None,
 ) -> Outcome:
@@ -99,7 +99,7 @@ def own_cost(selection: Choice, department: str) -> Comparison:
 
 
 def _changed(
-    selection: Choice, dataset: Dataset, department: str, change: Change, note: str | None
+    selection: Choice, dataset: Dataset, department: str, change: DirectorChange, note: str | None
 ) -> Dataset:
     office, products = dataset.office, change.products
     refuse_approved(office, department)
@@ -127,7 +127,7 @@ def _changed(
 
 
 def _decisions(
-    selection: Choice, department: str, change: Change, note: str | None
+    selection: Choice, department: str, change: DirectorChange, note: str | None
 ) -> list[Decision]:
     """An id that is another department's is refused just as an unknown one is."""
     placement, authorships = (

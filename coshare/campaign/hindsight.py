@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import astuple, fields
 from typing import Any
 
-from coshare.assessment.grades.calibration import Accuracy, Calibration
+from coshare.assessment.grades.calibration import Calibration, GuessErrors
 from coshare.export.table import PlainTable
 from coshare.graph_store.office import Assumption
 
@@ -27,7 +27,7 @@ def hindsight_tables(found: Calibration) -> dict[str, PlainTable]:
     }
 
 
-def _accuracies(key: str, accuracies: Mapping[Any, Accuracy]) -> PlainTable:
-    figures = {it.name: "int64" if it.type is int else "float64" for it in fields(Accuracy)}
+def _accuracies(key: str, accuracies: Mapping[Any, GuessErrors]) -> PlainTable:
+    figures = {it.name: "int64" if it.type is int else "float64" for it in fields(GuessErrors)}
     rows = [(name, *astuple(it), it.few) for name, it in accuracies.items()]
     return PlainTable({key: "string", **figures, "few": "bool"}, rows)

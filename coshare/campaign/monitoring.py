@@ -4,7 +4,7 @@ from datetime import date
 
 from coshare.assessment.monitoring.calendar import Calendar
 from coshare.assessment.monitoring.progress import progress
-from coshare.assessment.monitoring.records import Claim, Progress
+from coshare.assessment.monitoring.records import AwaitedAuthorship, Progress
 from coshare.assessment.selection.choice import Choice
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, merged_ids
@@ -23,7 +23,7 @@ def monitor(selection: Choice, today: date, until: str | None = None) -> Progres
     return progress(selection, calendar, _claims(selection.dataset))
 
 
-def _claims(dataset: Dataset) -> list[Claim]:
+def _claims(dataset: Dataset) -> list[AwaitedAuthorship]:
     """The authorships that wait for a verdict on a name, or after it for the product's grade."""
     authors = [
         it for it in dataset.office.matches if it.kind == "author" and it.status != "rejected"
@@ -35,7 +35,7 @@ def _claims(dataset: Dataset) -> list[Claim]:
         for key in known.keys() & {merged.get(it, it) for it in credited(match)}:
             link = match.candidate, key
             if match.status != "proposed" and key not in dataset.publications:
-                claims[link] = Claim(match.candidate, known[key], "ungraded")
+                claims[link] = AwaitedAuthorship(match.candidate, known[key], "ungraded")
             elif match.status == "proposed" and link not in dataset.authorships:
-                claims[link] = Claim(match.candidate, known[key], "unmatched")
+                claims[link] = AwaitedAuthorship(match.candidate, known[key], "unmatched")
     return [claims[link] for link in sorted(claims) if link[0] in dataset.researchers]

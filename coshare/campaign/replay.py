@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from coshare.assessment.rules.model import Rules
 from coshare.campaign import archives
-from coshare.campaign.archives import KeptDelivery, Statement
+from coshare.campaign.archives import ArchivedRecords, KeptDelivery
 from coshare.campaign.edit import Edit
 from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import undone
@@ -115,7 +115,7 @@ def _added_id(row: Correction) -> str:
     return (adds and (row.researcher_id or row.publication_id)) or ""
 
 
-def _bearing(old: Basis, new: Office) -> Callable[[Statement], bool] | None:
+def _bearing(old: Basis, new: Office) -> Callable[[ArchivedRecords], bool] | None:
     """Tells the deliveries that would be laid otherwise under the new tables. None if none can."""
     corrections = old.office.corrections ^ new.corrections
     of_staff = any(map(_identifies, corrections))
@@ -127,7 +127,7 @@ def _bearing(old: Basis, new: Office) -> Callable[[Statement], bool] | None:
             ids |= pair
     dois = _dois_at_stake(corrections, old.delivered)
 
-    def bears_on(said: Statement) -> bool:
+    def bears_on(said: ArchivedRecords) -> bool:
         scored = (bare_doi(row["doi"]) for row in said.scores if row.get("doi"))
         by_name = of_staff and (said.bylines or said.without_ids)
         return bool(by_name or ids & said.ids() or dois.intersection(scored))
@@ -150,7 +150,7 @@ def _settled_pairs(office: Office) -> set[frozenset[str]]:
 
 
 def _deliveries_from(
-    edit: Edit, toggled: Collection[int], bears_on: Callable[[Statement], bool] | None
+    edit: Edit, toggled: Collection[int], bears_on: Callable[[ArchivedRecords], bool] | None
 ) -> Iterator[tuple[int, KeptDelivery]]:
     """The kept deliveries, from the first that must be laid again."""
     begun = False

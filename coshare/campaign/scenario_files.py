@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key, scenarios_of
-from coshare.campaign.archives import Statement, Values
+from coshare.campaign.archives import ArchivedRecords, Values
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import rows_of
 from coshare.errors import InputError
@@ -29,7 +29,7 @@ SCENARIO = "scenario-"
 class KeptFiles:
     """A delivery, with the office's tables, whose rows no log entry has yet."""
 
-    said: Statement
+    said: ArchivedRecords
     office: dict[str, list[Values]]
     blanks: dict[str, set[tuple[str, str]]]
     filed_list: bool
@@ -51,7 +51,7 @@ def packed(delivery: Delivery) -> tuple[str, bytes]:
     """The name and the content of the archive that keeps a delivery."""
     records, options = delivery.records, delivery.options
     kept = KeptFiles(
-        Statement.of(records),
+        ArchivedRecords.of(records),
         {name: [row.values for row in rows] for name, rows in records.office.items()},
         records.blanks,
         records.filed_list,

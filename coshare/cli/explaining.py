@@ -19,7 +19,7 @@ from coshare.errors import InputError
 from coshare.messages import Message
 
 if TYPE_CHECKING:
-    from coshare.assessment.waterfall import Answer, Explanation, Kind, Question
+    from coshare.assessment.waterfall import Answer, Breakdown, Kind, Question
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
@@ -147,7 +147,7 @@ def _answer(
         return answer_from(store, results, question, kind, key, pool, observer)
 
 
-def _as_data(explanation: "Explanation", found: "Answer | None", output: ExplanationFormat) -> str:
+def _as_data(explanation: "Breakdown", found: "Answer | None", output: ExplanationFormat) -> str:
     from coshare.export.cells import csv_text
 
     if output is ExplanationFormat.CSV:
@@ -159,7 +159,7 @@ def _as_data(explanation: "Explanation", found: "Answer | None", output: Explana
 
 def _write_page(
     presenter: "Presenter",
-    explanation: "Explanation",
+    explanation: "Breakdown",
     found: "Answer | None",
     edited: bool,
     out: Path,

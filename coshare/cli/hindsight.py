@@ -15,7 +15,7 @@ from coshare.cli.voice import relay, tell, warn, words
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from coshare.assessment.grades.calibration import Accuracy, Calibration
+    from coshare.assessment.grades.calibration import Calibration, GuessErrors
 
 
 def hindsight_command(
@@ -61,7 +61,7 @@ def hindsight_command(
     suggest(config, *steps * (not found.fitted), ("compute --filed-only", "cli.next.filed_only"))
 
 
-def _echo_total(found: "Calibration", overall: "Accuracy") -> None:
+def _echo_total(found: "Calibration", overall: "GuessErrors") -> None:
     show = figures()
     expected = show.about(overall.expected, found.std)
     tell("cli.hindsight.total", count=overall.count, expected=expected, awarded=overall.awarded)
@@ -77,7 +77,7 @@ def _echo_total(found: "Calibration", overall: "Accuracy") -> None:
     tell("cli.hindsight.only_filed")
 
 
-def _echo_accuracies(heading: str, accuracies: Mapping[str, "Accuracy"]) -> None:
+def _echo_accuracies(heading: str, accuracies: Mapping[str, "GuessErrors"]) -> None:
     show = figures()
     rows = [
         (

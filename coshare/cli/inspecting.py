@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _RUN_COLUMNS = "run", "finished", "seconds", "rules", "method", "total", "outcome"
 
 
-class Layout(StrEnum):
+class QueryFormat(StrEnum):
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
@@ -40,8 +40,8 @@ def query_command(
     cypher: Annotated[str, Argument(help="A query that only reads.", show_default=False)],
     store: StoreOption = None,
     layout: Annotated[
-        Layout, Option("--format", case_sensitive=False, help="Default: table.")
-    ] = Layout.TABLE,
+        QueryFormat, Option("--format", case_sensitive=False, help="Default: table.")
+    ] = QueryFormat.TABLE,
     parameters: Annotated[
         list[str] | None,
         Option("--param", metavar="NAME=TEXT", help="The text that $NAME stands for."),
@@ -54,10 +54,10 @@ def query_command(
     values = dict(map(_parameter, parameters or ()))
     with existing_store(configured(store=store)) as (opened, _):
         table = opened.query(cypher, values)
-    if layout is Layout.JSON:
+    if layout is QueryFormat.JSON:
         records = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
         echo(json.dumps(records, indent=2, ensure_ascii=False))
-    elif layout is Layout.CSV:
+    elif layout is QueryFormat.CSV:
         rows = ([_csv_cell(cell) for cell in row] for row in table.rows)
         echo_csv([table.columns, *rows])
     else:

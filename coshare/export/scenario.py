@@ -5,7 +5,7 @@ from typing import Any
 
 from coshare.assessment.scenarios.comparison import (
     Difference,
-    Filing,
+    FiledUnder,
     Outlook,
     Pair,
     SelectionEffect,
@@ -144,7 +144,7 @@ def _refilings(selection: SelectionEffect) -> Iterator[Row]:
         )
 
 
-def _filed_under(filing: Filing) -> str:
+def _filed_under(filing: FiledUnder) -> str:
     twice = " × 2" if filing.weight > 1 else ""
     return f"{filing.researcher_id}{twice}" + (
         f" ({filing.department})" if filing.department else ""

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from coshare.assessment.budget.model import money
 from coshare.assessment.budget.statement import Line, Statement
-from coshare.assessment.budget.wording import Step
+from coshare.assessment.budget.wording import WorkingLine
 from coshare.assessment.figures.precision import decimals
 from coshare.reports.language import Language
 
@@ -64,7 +64,7 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
     return {code: cells for code, cells in columns.items() if cells}
 
 
-def step_figure(step: Step, language: Language) -> str:
+def step_figure(step: WorkingLine, language: Language) -> str:
     """A step's number, with the digits that a calculator needs to arrive at the same cent."""
     if step.number is None:
         return _NOTHING

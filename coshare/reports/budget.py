@@ -30,7 +30,7 @@ _OFFICIAL = {"score": "official", "r": "official_r", "i": "official_i"}
 
 
 @dataclass(frozen=True)
-class Grant:
+class GroupAmount:
     group: Standing
     weight: Value
     """The figure that `amount` is in proportion to."""
@@ -78,7 +78,7 @@ def divide(
     rows: Sequence[Standing],
     basis: Basis = "score",
     together: Correlations = INDEPENDENT,
-) -> list[Grant]:
+) -> list[GroupAmount]:
     """A grant for each row. The row of withheld departments gets the sum of theirs."""
     fair, official = (_one_part(checked_sum(budget), it[basis]) for it in (_FAIR, _OFFICIAL))
     if not (cents := _cents(fair, departments)):
@@ -95,7 +95,7 @@ def divide(
     members = [withheld if row.name is None else {row.name} for row in rows]
     by_grades = _ranges(fair, departments).by_grades(together, members)
     grants = [
-        Grant(
+        GroupAmount(
             group=row,
             weight=scaled(row.result.value, of_rows.point_worth(fair.parts[0], key)),
             amount=_amount(cents, names),

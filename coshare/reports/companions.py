@@ -11,13 +11,13 @@ from coshare.export.cells import csv_text
 from coshare.export.rows import institution_row, released_first, standing_row
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.results import Value
-from coshare.reports.budget import Basis, Grant
+from coshare.reports.budget import Basis, GroupAmount
 from coshare.reports.movement import Movement
 
 _Row = dict[str, Any]
 
 
-def budget_table(budgets: Mapping[Basis, Sequence[Grant]], currency: str | None) -> str:
+def budget_table(budgets: Mapping[Basis, Sequence[GroupAmount]], currency: str | None) -> str:
     return _csv(
         {
             "basis": basis,

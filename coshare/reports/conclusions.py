@@ -9,7 +9,7 @@ from coshare.assessment.figures.precision import decimals, grade_margin
 from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.values import difference, exceeds, is_exact, known
 from coshare.graph_store.results import Value
-from coshare.reports.credit import Person
+from coshare.reports.credit import ResearcherRow
 
 _VISIBLE = 0.005
 """Points. A smaller difference would be printed as 0.00."""
@@ -18,7 +18,7 @@ _VISIBLE = 0.005
 class Mover(NamedTuple):
     """Someone whose Shapley value is far from their official score."""
 
-    who: Standing | Person
+    who: Standing | ResearcherRow
     points: Value
     """The distance between the two, in this selection."""
     settled: bool
@@ -72,7 +72,7 @@ class Conclusions:
     def of(
         cls,
         departments: Sequence[Standing],
-        people: Iterable[Person] = (),
+        people: Iterable[ResearcherRow] = (),
         shortfall: float = 0.0,
         *,
         moved: bool = False,
@@ -132,7 +132,7 @@ def _department_gap(row: Standing, shortfall: float) -> Mover:
     return Mover(row, row.gap, settled, doubt)
 
 
-def _person_gap(person: Person, shortfall: float) -> Mover:
+def _person_gap(person: ResearcherRow, shortfall: float) -> Mover:
     gap = difference(known(person.result.official), person.result.value)
     return Mover(person, gap, False, _doubt(gap, shortfall))
 
@@ -148,7 +148,7 @@ def _negated(gap: Mover) -> Mover:
     return gap._replace(points=replace(negated, grade_std=gap.points.grade_std))
 
 
-def _is_withheld(who: Standing | Person) -> bool:
+def _is_withheld(who: Standing | ResearcherRow) -> bool:
     return isinstance(who, Standing) and who.name is None
 
 

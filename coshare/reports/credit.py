@@ -13,7 +13,7 @@ from coshare.graph_store.results import ResearcherResult, Results, SelectedProdu
 from coshare.graph_store.selection import LeftOut, Reserve, SelectionAdvice
 
 
-class Person(NamedTuple):
+class ResearcherRow(NamedTuple):
     """One researcher's row."""
 
     researcher: Researcher
@@ -45,14 +45,14 @@ class Product:
     """A publication with the people that a list names beside it."""
 
     publication: Publication
-    people: list[Person]
+    people: list[ResearcherRow]
     weight: int = 1
     pinned: bool = False
     also_filed_by: tuple[str, ...] = ()
     """The other departments that file it."""
     replaces: Publication | None = None
     """Of a reserve or a product left out: the one that would make way for it."""
-    replaces_under: Person | None = None
+    replaces_under: ResearcherRow | None = None
     cost: float | None = None
     """The points lost by filing it."""
     reason: str | None = None
@@ -62,7 +62,7 @@ class Product:
     moved_to: str | None = None
     """In a list of the department that it has left: where it went."""
 
-    def __iter__(self) -> Iterator[Publication | list[Person]]:
+    def __iter__(self) -> Iterator[Publication | list[ResearcherRow]]:
         """Users' templates unpack a row as `publication, people`."""
         return iter((self.publication, self.people))
 
@@ -90,13 +90,13 @@ class Credit:
         self._publications, researchers = results.dataset.publications, results.dataset.researchers
         self._placement = Placement.advised(results.dataset, results.advice)
         self.people = {
-            key: Person(researchers[key], result)
+            key: ResearcherRow(researchers[key], result)
             for key, result in sorted(results.researchers.items())
         }
         self.points_away = self._placement.points_away(results.filing)
         """By researcher id: what other departments file under that name, after a move."""
 
-    def ranked(self, members: Collection[str]) -> list[Person]:
+    def ranked(self, members: Collection[str]) -> list[ResearcherRow]:
         """These people, the highest value first."""
         people = [self.people[key] for key in sorted(members)]
         return sorted(people, key=lambda person: -round(person.result.value.shapley, 9))

@@ -12,7 +12,7 @@ from coshare.assessment.figures.values import exceeds
 from coshare.assessment.waterfall import (
     Amount,
     Answer,
-    Explanation,
+    Breakdown,
     Kind,
     Overlap,
     add_up,
@@ -54,7 +54,7 @@ class Waterfall:
     lines between move too, by amounts that are not known.
     """
 
-    def __init__(self, explanation: Explanation) -> None:
+    def __init__(self, explanation: Breakdown) -> None:
         self.bars = list(_bars(explanation))
         ends = [bar.end for bar in self.bars]
         # Next to a department's total its overlaps would be invisible.
@@ -78,7 +78,7 @@ class Waterfall:
         return grade_margin(value.grade_std) if grades_lead(value) else amount_of(value).margin
 
 
-def _bars(explanation: Explanation) -> Iterator[Bar]:
+def _bars(explanation: Breakdown) -> Iterator[Bar]:
     yield (last := Bar("alone", 0.0, Amount(explanation.alone)))
     overlaps = explanation.overlaps
     shown = _MOST_BARS - 1 if len(overlaps) > _MOST_BARS else _MOST_BARS
@@ -134,7 +134,7 @@ class Presenter:
 
     def page(
         self,
-        explanation: Explanation,
+        explanation: Breakdown,
         *,
         link: Link | None = None,
         in_report: bool = False,
@@ -160,7 +160,7 @@ class Presenter:
         return self._renderer.render("explain.html", **context, picture=draw(context["papers"]))
 
     def text(
-        self, explanation: Explanation, answer: Answer | None = None, edited_since: bool = False
+        self, explanation: Breakdown, answer: Answer | None = None, edited_since: bool = False
     ) -> str:
         """The explanation as plain text, for a terminal."""
         template = "explain.txt" if explanation.kind == "researcher" else "explain/department.txt"
@@ -168,7 +168,7 @@ class Presenter:
         # An edit made in Cypher can leave a name with a terminal's control characters in it.
         return "".join(char for char in text if char in "\n\xa0" or char.isprintable())
 
-    def waterfall(self, explanation: Explanation) -> str:
+    def waterfall(self, explanation: Breakdown) -> str:
         """The page's chart as an SVG document."""
         return self._renderer.render("explain/waterfall.svg", **self._context(explanation))
 
@@ -184,13 +184,13 @@ class Presenter:
             "explain/summary.html", run=self._run, chart=self.departments()
         )
 
-    def brief(self, explanation: Explanation) -> str:
+    def brief(self, explanation: Breakdown) -> str:
         """The waterfall with its sentences, as a piece of HTML for a notebook."""
         context = self._context(explanation)
         return self._renderer.render("explain/brief.html", **context)
 
     def _context(
-        self, explanation: Explanation, answer: Answer | None = None, edited_since: bool = False
+        self, explanation: Breakdown, answer: Answer | None = None, edited_since: bool = False
     ) -> dict[str, Any]:
         context = {
             "run": self._run,
@@ -218,7 +218,7 @@ class Presenter:
 
 
 def explanation_page(
-    explanation: Explanation,
+    explanation: Breakdown,
     results: Results,
     options: ReportOptions,
     *,
@@ -237,7 +237,7 @@ def explanation_page(
 
 
 def report_pages(
-    explanations: Sequence[Explanation], results: Results, options: ReportOptions
+    explanations: Sequence[Breakdown], results: Results, options: ReportOptions
 ) -> dict[str, str]:
     """Pages by their path in a report, linked to it and to each other."""
     presenter = Presenter(results, options)

@@ -18,7 +18,7 @@ MovedKind = Literal["departments", "committees", "researchers"]
 Valued = Mapping[str, ResearcherResult] | Mapping[str, GroupResult]
 
 
-class Change(NamedTuple):
+class MovedValue(NamedTuple):
     """One that has moved, is new and so has no value `before`, or is gone and has none `after`."""
 
     key: str
@@ -47,12 +47,12 @@ class Movement:
     added: dict[str, Value]
     removed: dict[str, Value]
 
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[MovedValue]:
         """All but the steady ones, in one list."""
         return [
-            *(Change(key, *move) for key, move in self.moved.items()),
-            *(Change(key, None, value) for key, value in self.added.items()),
-            *(Change(key, value, None) for key, value in self.removed.items()),
+            *(MovedValue(key, *move) for key, move in self.moved.items()),
+            *(MovedValue(key, None, value) for key, value in self.added.items()),
+            *(MovedValue(key, value, None) for key, value in self.removed.items()),
         ]
 
 

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from coshare.assessment.membership import gather
 from coshare.assessment.moves import Placement
-from coshare.assessment.waterfall import Explanation
+from coshare.assessment.waterfall import Breakdown
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import Results
 
@@ -53,7 +53,7 @@ class Neighbourhoods:
         filed = results.filing if results.run.settings.get("filed_only") else results.selection
         self._filers = gather((one.publication_id, one.researcher_id) for one in filed)
 
-    def papers(self, explanation: Explanation) -> list[Paper]:
+    def papers(self, explanation: Breakdown) -> list[Paper]:
         """A researcher's publications: those filed under them, then the others by score."""
         people, own_id = self._dataset.researchers, explanation.key
         rivals = gather(

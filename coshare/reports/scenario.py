@@ -12,7 +12,7 @@ from coshare.assessment.scenarios.comparison import (
     AmountChange,
     BudgetEffect,
     Difference,
-    Filing,
+    FiledUnder,
     Outlook,
     Refiling,
     Seating,
@@ -237,7 +237,7 @@ class ScenarioWording:
     def _status(self, seating: Seating) -> str:
         return self._text(f"status.{seating.status}") if seating.status else _NOTHING
 
-    def _filing(self, filing: Filing) -> str:
+    def _filing(self, filing: FiledUnder) -> str:
         name = self.person(filing.researcher_id) + (" × 2" if filing.weight > 1 else "")
         return ", ".join(filter(None, (name, filing.department)))
 

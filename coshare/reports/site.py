@@ -21,7 +21,7 @@ from coshare.assessment.trends import Trends
 from coshare.errors import InputError
 from coshare.graph_store.results import Results
 from coshare.graph_store.selection import Forecasts, SelectionAdvice
-from coshare.reports.budget import Basis, Grant, bases, divide
+from coshare.reports.budget import Basis, GroupAmount, bases, divide
 from coshare.reports.companions import budget_table, changes_table, public_table
 from coshare.reports.conclusions import Conclusions
 from coshare.reports.credit import Credit
@@ -257,7 +257,7 @@ class _Report:
             return public_forecasts(self._results, self._options.min_group)
         return forecasts_of(self._results)
 
-    def _divided(self, budget: Decimal) -> dict[Basis, list[Grant]]:
+    def _divided(self, budget: Decimal) -> dict[Basis, list[GroupAmount]]:
         rows, departments = self._tables["departments"], self._results.departments
         return {way: divide(budget, departments, rows, way, self._together) for way in bases(rows)}
 

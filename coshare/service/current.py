@@ -10,7 +10,7 @@ from coshare.assessment.membership import membership
 from coshare.assessment.profile import Profile, stored_profile
 from coshare.assessment.trends import Trends
 from coshare.export.tables import run_caveats
-from coshare.graph_store.history import Entry, current_run, entry_called
+from coshare.graph_store.history import IndexedRun, current_run, entry_called
 from coshare.graph_store.office import LAST_ERASURE
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.results import Results, Run
@@ -46,11 +46,11 @@ class Current:
         """The run for the read token and the public reports: the chosen one, or else `view`."""
         self.profile = Profile()
         self.runs: list[Run] = []
-        self.entries: list[Entry] = []
+        self.entries: list[IndexedRun] = []
         """The index of `runs`."""
         self.erasure: str | None = None
         """The log's number of the last erasure."""
-        self._records: dict[Entry, Run] = {}
+        self._records: dict[IndexedRun, Run] = {}
         self._checked: int | None = None
         self._caught_up: str | None = None
         self._earlier: deque[View] = deque(maxlen=2)
@@ -89,7 +89,7 @@ class Current:
         if changed:
             self._on_change()
 
-    def entry_of(self, called: str) -> Entry | None:
+    def entry_of(self, called: str) -> IndexedRun | None:
         """The finished run that has this name, number or id."""
         return entry_called(self.entries, called)
 
@@ -116,7 +116,7 @@ class Current:
             self._checked = revision
         return self._caught_up != self.erasure
 
-    def _records_of(self, entries: list[Entry]) -> dict[Entry, Run]:
+    def _records_of(self, entries: list[IndexedRun]) -> dict[IndexedRun, Run]:
         """The record of each entry, in order. Only the new ones are read."""
         new = {entry.id: entry for entry in entries if entry not in self._records}
         known = self._records | {new[run.id]: run for run in (self._store.runs(new) if new else ())}
@@ -139,7 +139,7 @@ class Current:
         return next(found, None) or self._load(chosen)
 
 
-def _names(entries: Iterable[Entry]) -> set[Entry]:
+def _names(entries: Iterable[IndexedRun]) -> set[IndexedRun]:
     return {entry for entry in entries if entry.name}
 
 

@@ -5,16 +5,16 @@ from collections.abc import Collection
 
 from coshare.graph_store import archive
 from coshare.graph_store.embedded.layout import stored_columns
-from coshare.graph_store.history import Entry, expired, names_in
+from coshare.graph_store.history import IndexedRun, expired, names_in
 from coshare.graph_store.office import SHOWN_RUN, Setting
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.scores import PackedScores, Scores
 
 
-def entries(connection: sqlite3.Connection) -> list[Entry]:
+def entries(connection: sqlite3.Connection) -> list[IndexedRun]:
     names = _names(connection)
     rows = connection.execute("SELECT id, digest FROM runs ORDER BY position DESC")
-    return [Entry(run_id, digest, names.get(run_id)) for run_id, digest in rows]
+    return [IndexedRun(run_id, digest, names.get(run_id)) for run_id, digest in rows]
 
 
 def history(connection: sqlite3.Connection, run_ids: Collection[str] | None = None) -> list[Run]:

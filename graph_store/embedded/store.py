@@ -14,7 +14,7 @@ from coshare.graph_store.embedded.database import Database
 from coshare.graph_store.embedded.records import RecordTables
 from coshare.graph_store.embedded.transaction import EmbeddedTransaction
 from coshare.graph_store.errors import StoreError
-from coshare.graph_store.history import Entry
+from coshare.graph_store.history import IndexedRun
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
@@ -87,7 +87,7 @@ class EmbeddedStore:
         with self._database.writing() as connection:
             runs.add(connection, run, None, keep_runs)
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[IndexedRun]:
         with self._database.reading() as connection:
             return runs.entries(connection)
 

@@ -11,7 +11,7 @@ from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.embedded import runs
 from coshare.graph_store.embedded.layout import stored_columns
 from coshare.graph_store.embedded.records import RecordTables
-from coshare.graph_store.history import Entry
+from coshare.graph_store.history import IndexedRun
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.results import Results, Run
@@ -38,7 +38,7 @@ class EmbeddedTransaction:
         current = self.results()
         return current.selection if current else ()
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[IndexedRun]:
         return runs.entries(self.connection)
 
     def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:

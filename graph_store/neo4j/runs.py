@@ -9,7 +9,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Collection
 
 from coshare.graph_store import archive
-from coshare.graph_store.history import RUN_NAME, Entry, expired, names_in
+from coshare.graph_store.history import RUN_NAME, IndexedRun, expired, names_in
 from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.patterns import OWN_LINK
 from coshare.graph_store.neo4j.server import Transaction, for_each, value
@@ -21,14 +21,14 @@ from coshare.graph_store.scores import PackedScores, Scores
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
 
 
-def entries(tx: Transaction) -> list[Entry]:
+def entries(tx: Transaction) -> list[IndexedRun]:
     named = names(tx)
     rows = value(
         tx,
         """MATCH (entry:CoshareArchive) WITH entry ORDER BY entry.position DESC
            RETURN collect([entry.run_id, entry.digest])""",
     )
-    return [Entry(run_id, digest, named.get(run_id)) for run_id, digest in rows]
+    return [IndexedRun(run_id, digest, named.get(run_id)) for run_id, digest in rows]
 
 
 def history(tx: Transaction, run_ids: Collection[str] | None = None) -> list[Run]:
@@ -50,7 +50,7 @@ def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None
             return
         _forget(tx, [run.id])
     digest = archive.digest(packed) if packed else None
-    new = Entry(run.id, digest, replaced.name if replaced else None)
+    new = IndexedRun(run.id, digest, replaced.name if replaced else None)
     current = new.finished
     if current:
         tx.run(

@@ -10,7 +10,7 @@ from coshare.graph_store.archive import Kept
 from coshare.graph_store.cypher import reading_query
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.formats import FORMAT
-from coshare.graph_store.history import Entry
+from coshare.graph_store.history import IndexedRun
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.neo4j import (
     baseline,
@@ -135,7 +135,7 @@ class Neo4jStore:
 
         self._write(work)
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[IndexedRun]:
         return self._server.read("history", runs.entries)
 
     def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:

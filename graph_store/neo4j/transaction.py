@@ -7,7 +7,7 @@ from dataclasses import replace
 from coshare.graph_store import archive
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.editing import checked_changes
-from coshare.graph_store.history import Entry
+from coshare.graph_store.history import IndexedRun
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.neo4j import baseline, clashes, marks, runs, scored, writing
 from coshare.graph_store.neo4j.faults import refuse_faults
@@ -48,7 +48,7 @@ class Neo4jTransaction:
         current = self.results()
         return current.selection if current else ()
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[IndexedRun]:
         return runs.entries(self._tx)
 
     def runs(self, run_ids: Collection[str] | None = None) -> list[Run]:

@@ -8,7 +8,7 @@ import pytest
 
 from coshare.analytics.bounds.branching import TreeSearch, bound, exact_interactions
 from coshare.analytics.bounds.regions import QUADRATURE_ERROR, Region, Shape, bound_region
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.methods.bounds import neighbour_bounds
@@ -89,7 +89,7 @@ def test_a_region_bounds_all_its_agents(upper, shape):
     strict = 0
     for seed in range(25):
         game = as_game(entangled_instance(seed, agents=13, scores=(0.3,)))
-        agents, bounds, _ = bound_region(game, Region(seed % 13, upper, shape, Budget()))
+        agents, bounds, _ = bound_region(game, Region(seed % 13, upper, shape, ResourceLimit()))
         excess = (bounds - enumerate_values(game)[agents]) * (1 if upper else -1)
         assert seed % 13 in agents
         assert (excess > 0).all(), seed
@@ -101,7 +101,9 @@ def test_regions_hold_in_games_with_private_goods_twins_and_idle_agents():
     for seed in range(150):
         instance = random_instance(seed, scores=(2,))
         for upper, shape in product((False, True), (Shape(3, 1), Shape(9, 1, 2), Shape(9, 2))):
-            agents, bounds, _ = bound_region(as_game(instance), Region(0, upper, shape, Budget()))
+            agents, bounds, _ = bound_region(
+                as_game(instance), Region(0, upper, shape, ResourceLimit())
+            )
             assert ((bounds > instance.shapley[agents]) == upper).all(), seed
 
 
@@ -109,7 +111,7 @@ def test_regions_hold_in_games_with_private_goods_twins_and_idle_agents():
 def test_a_region_over_its_budget_is_narrowed_until_it_fits(upper):
     game = as_game(entangled_instance(1, agents=16, scores=(1,)))
     found = [
-        bound_region(game, Region(0, upper, Shape(99, 9), Budget(work=work)))
+        bound_region(game, Region(0, upper, Shape(99, 9), ResourceLimit(work=work)))
         for work in (10**8, 30_000)
     ]
     whole, narrowed = (abs(x.bounds - enumerate_values(game)[x.agents]) for x in found)
@@ -121,7 +123,7 @@ def test_a_region_over_its_budget_is_narrowed_until_it_fits(upper):
 def test_a_region_that_holds_the_whole_game_is_tight():
     instance = entangled_instance(2, scores=(1,))
     for upper in (False, True):
-        region = Region(0, upper, Shape(99, 14), Budget())
+        region = Region(0, upper, Shape(99, 14), ResourceLimit())
         agents, bounds, _ = bound_region(as_game(instance), region)
         assert bounds == pytest.approx(instance.shapley[agents], abs=1e-8)
 
@@ -130,7 +132,7 @@ def test_a_large_region_allows_for_the_error_of_its_quadrature():
     """Any 60 of these agents take all the goods, so a marginal drops as steeply as it can."""
     game = Game.of([1] * 380, [1] * 60, list(product(range(380), range(60))))
     errors = [
-        bound_region(game, Region(0, upper, Shape(99, 3), Budget())).bounds - 60 / 380
+        bound_region(game, Region(0, upper, Shape(99, 3), ResourceLimit())).bounds - 60 / 380
         for upper in (False, True)
     ]
     assert (errors[0] < -1e-8).all()

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from coshare.analytics.exact.elimination import Budget, eliminate
+from coshare.analytics.exact.elimination import ResourceLimit, eliminate
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.exact.ordering import min_fill
 from coshare.analytics.game.allocation import Game
@@ -28,13 +28,17 @@ def test_enumeration_equals_the_definition(make):
 def test_elimination_equals_the_definition():
     for seed in range(150):
         instance = random_instance(seed, scores=(0.7,))
-        assert eliminate(as_game(instance), Budget()).values == pytest.approx(instance.shapley)
+        assert eliminate(as_game(instance), ResourceLimit()).values == pytest.approx(
+            instance.shapley
+        )
 
 
 def test_elimination_equals_enumeration_on_wider_games():
     for seed in range(20):
         game = as_game(entangled_instance(seed, agents=14, scores=(1,)))
-        assert eliminate(game, Budget()).values == pytest.approx(enumerate_values(game), abs=1e-11)
+        assert eliminate(game, ResourceLimit()).values == pytest.approx(
+            enumerate_values(game), abs=1e-11
+        )
 
 
 def test_elimination_equals_enumeration_with_large_quotas_and_bundles():
@@ -44,7 +48,9 @@ def test_elimination_equals_enumeration_with_large_quotas_and_bundles():
         authors = [team for team in teams for _ in range(random.integers(1, 200))]
         edges = [(agent, good) for good, team in enumerate(authors) for agent in team]
         game = Game.of(random.integers(1, 300, 12), np.ones(len(authors)), edges)
-        assert eliminate(game, Budget()).values == pytest.approx(enumerate_values(game), abs=1e-9)
+        assert eliminate(game, ResourceLimit()).values == pytest.approx(
+            enumerate_values(game), abs=1e-9
+        )
 
 
 @pytest.mark.parametrize("widest", range(6))
@@ -61,10 +67,10 @@ def test_no_node_is_eliminated_with_more_neighbours_than_allowed(widest):
 
 
 def test_a_narrow_game_is_exact_at_any_size():
-    assert eliminate(ring(400), Budget()).values == pytest.approx(np.full(400, 3), abs=1e-11)
+    assert eliminate(ring(400), ResourceLimit()).values == pytest.approx(np.full(400, 3), abs=1e-11)
 
 
-@pytest.mark.parametrize("budget", [Budget(memory=20_000), Budget(work=100_000)])
+@pytest.mark.parametrize("budget", [ResourceLimit(memory=20_000), ResourceLimit(work=100_000)])
 def test_elimination_gives_up_at_its_budget(budget):
     values, work = eliminate(ring(60), budget)
     assert values is None
@@ -73,7 +79,9 @@ def test_elimination_gives_up_at_its_budget(budget):
 
 def test_any_memory_budget_gives_the_right_values_or_none():
     game = as_game(entangled_instance(3, agents=14, scores=(1,)))
-    found = [eliminate(game, Budget(memory=int(1.5**power))).values for power in range(10, 45)]
+    found = [
+        eliminate(game, ResourceLimit(memory=int(1.5**power))).values for power in range(10, 45)
+    ]
     assert found[0] is None
     assert found[-1] is not None
     for values in found:
@@ -82,10 +90,10 @@ def test_any_memory_budget_gives_the_right_values_or_none():
 
 def test_elimination_refuses_a_weighted_game():
     with pytest.raises(ValueError, match="one layer"):
-        eliminate(Game.of([1], [1, 2], [(0, 0), (0, 1)]), Budget())
+        eliminate(Game.of([1], [1, 2], [(0, 0), (0, 1)]), ResourceLimit())
 
 
 def test_a_weighted_game_is_enumerated_if_the_budget_allows():
     instance = entangled_instance(1)
-    assert exact_values(as_game(instance), Budget()) == pytest.approx(instance.shapley)
-    assert exact_values(as_game(instance), Budget(work=1000)) is None
+    assert exact_values(as_game(instance), ResourceLimit()) == pytest.approx(instance.shapley)
+    assert exact_values(as_game(instance), ResourceLimit(work=1000)) is None

@@ -9,7 +9,7 @@ import pytest
 from coshare.analytics.bounds.branching import TreeSearch, leaves_of
 from coshare.analytics.bounds.followup import FollowUp
 from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.game.worth import optimum
 from coshare.analytics.intervals import Evidence, conclude
@@ -21,7 +21,7 @@ from coshare.analytics.solver import solve
 from coshare.analytics.unsolved import UnsolvedPart
 from tests.support.games import as_game, assert_valid, entangled_instance
 
-ONLY_SAMPLES = Effort(small=0, exact=Budget(work=0), tightening=0)
+ONLY_SAMPLES = Effort(small=0, exact=ResourceLimit(work=0), tightening=0)
 STRICT = Plan(accuracy=TargetAccuracy(0.01, 0.01, 1e-4), effort=ONLY_SAMPLES)
 
 

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.forecast import forecast_seconds
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.intervals import EXACT, SAMPLED
@@ -27,7 +27,7 @@ from tests.support.games import (
     real_valued,
 )
 
-ONLY_SAMPLES = Effort(small=0, exact=Budget(work=0), tightening=0)
+ONLY_SAMPLES = Effort(small=0, exact=ResourceLimit(work=0), tightening=0)
 GAMES = pytest.mark.parametrize(
     ("game", "tolerance"),
     [

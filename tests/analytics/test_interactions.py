@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from coshare.analytics.bounds.branching import TreeSearch, bound
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.interactions import exact
 from coshare.analytics.interactions.rivalry import Rivalry
@@ -29,7 +29,7 @@ from tests.support.games import (
 from tests.support.oracle import Pooling
 
 EVERY_REDUCTION = Plan(effort=Effort(small=0))
-NOTHING_EXACT = Plan(effort=Effort(small=0, exact=Budget(work=0)))
+NOTHING_EXACT = Plan(effort=Effort(small=0, exact=ResourceLimit(work=0)))
 
 
 @cache

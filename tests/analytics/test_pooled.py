@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.limits import Limits
+from coshare.analytics.game.limits import FamilyLimits
 from coshare.analytics.game.pools import WHOLE, Pools
 from coshare.analytics.game.ranges import PooledRanges
 from coshare.analytics.game.twins import Twins
@@ -60,7 +60,7 @@ def two_departments(limits=None, **terms):
 
 @pytest.mark.parametrize(("most", "values"), [(0, [0, 0]), (1, [5, 5]), (2, [10, 10])])
 def test_a_limit_caps_the_copies_that_are_taken(most, values):
-    game = two_departments(Limits(np.array([0, 0]), np.array([most])))
+    game = two_departments(FamilyLimits(np.array([0, 0]), np.array([most])))
     assert solve(game, Plan()).intervals.estimate.tolist() == values
     assert np.unique(game.components()).size == (2 if most == 2 else 1)
 
@@ -71,14 +71,14 @@ def test_a_penalty_is_charged_for_each_slot_that_is_owed_after_the_reduction():
 
 
 def test_every_term_of_a_game_is_in_its_digest():
-    limits = [Limits(np.array([0, 0]), np.array([most])) for most in (0, 1)]
+    limits = [FamilyLimits(np.array([0, 0]), np.array([most])) for most in (0, 1)]
     games = [two_departments(), *map(two_departments, limits), two_departments(penalty=1.0)]
     games.append(two_departments(reduction=np.array([0, WHOLE])))
     assert len({game.digest() for game in games}) == len(games)
 
 
 def test_limits_are_refused_where_they_cannot_hold():
-    game, limits = two_departments(), Limits(np.array([0, 0]), np.array([1]))
+    game, limits = two_departments(), FamilyLimits(np.array([0, 0]), np.array([1]))
     with pytest.raises(ValueError, match="pools"):
         Game.of([1], [1, 1], [(0, 0)], None, limits)
     with pytest.raises(ValueError, match="one value"):

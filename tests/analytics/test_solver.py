@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.groups import membership
 from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED, Evidence, conclude
@@ -31,7 +31,7 @@ from tests.support.games import (
     random_instance,
 )
 
-NOTHING_EXACT = Effort(small=0, exact=Budget(work=0))
+NOTHING_EXACT = Effort(small=0, exact=ResourceLimit(work=0))
 ONLY_SAMPLES = replace(NOTHING_EXACT, tightening=0)
 ROUGH = TargetAccuracy(epsilon=0.05, delta=0.01, tolerance=0.02)
 POOLED = [*map(pooled_instance, range(60)), *map(full_instance, range(60))]

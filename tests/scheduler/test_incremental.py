@@ -7,7 +7,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.plan import Effort
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
@@ -28,7 +28,9 @@ def without_loose_ends(people, papers, links):
     return Dataset(people, papers, frozenset(whole))
 
 
-@pytest.mark.parametrize("budget", [Budget(), Budget(work=0)], ids=["exact", "estimated"])
+@pytest.mark.parametrize(
+    "budget", [ResourceLimit(), ResourceLimit(work=0)], ids=["exact", "estimated"]
+)
 def test_incremental_equals_full(store, effort, budget):
     reused = []
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from coshare.analytics.exact.elimination import Budget
+from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.plan import Effort
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
@@ -74,7 +74,7 @@ def test_a_committee_counts_a_shared_product_for_each_member():
 
 @pytest.mark.parametrize("tolerance", [0.02, 5])
 def test_the_intervals_of_groups_hold_and_respect_their_marginals(effort, tolerance):
-    effort(Effort(small=0, exact=Budget(work=0), tightening=0))
+    effort(Effort(small=0, exact=ResourceLimit(work=0), tightening=0))
     narrowed = 0
     for instance in map(entangled_instance, range(15)):
         results = solved(as_dataset(instance, ("Art", "Art", "Art", "Law")), tolerance=tolerance)
@@ -92,7 +92,7 @@ def test_the_intervals_of_groups_hold_and_respect_their_marginals(effort, tolera
 
 
 def test_a_department_that_holds_a_whole_component_is_exact(effort):
-    effort(Effort(small=0, exact=Budget(work=0), tightening=0))
+    effort(Effort(small=0, exact=ResourceLimit(work=0), tightening=0))
     results = solved(as_dataset(entangled_instance(0), ("Art",)), tolerance=0.05)
     assert {person.method for person in results.researchers.values()} >= {"sampled"}
     assert set(figures(results.departments, "lower", "shapley", "upper").flat) == {

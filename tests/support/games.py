@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.limits import Limits
+from coshare.analytics.game.limits import FamilyLimits
 from coshare.analytics.game.pools import WHOLE, Pools
 from tests.support.oracle import Instance, Pooling
 
@@ -102,7 +102,7 @@ def campus(seed, agents):
         edges += [(a, copies.setdefault((product, pool[a]), len(copies))) for a in authors]
     family = np.array([product for product, _ in copies])
     return Game.of(
-        own, scores[family], edges, pools, Limits(family, chance.integers(1, 3, scores.size))
+        own, scores[family], edges, pools, FamilyLimits(family, chance.integers(1, 3, scores.size))
     )
 
 
@@ -133,7 +133,7 @@ def as_game(instance):
         family = np.full(len(instance.value), -1)
         for number, (goods, _) in enumerate(instance.families):
             family[list(goods)] = number
-        limits = Limits(family, np.array([most for _, most in instance.families]))
+        limits = FamilyLimits(family, np.array([most for _, most in instance.families]))
     return Game.of(instance.quota, instance.value, instance.edges, pools, limits)
 
 

@@ -37,7 +37,7 @@ _SLACK = 1e-13
 """Of a sum, for the rounding of its additions."""
 
 
-class Score(NamedTuple):
+class Ratio(NamedTuple):
     """What a figure is made of: it is `value` over `per`, and lacking where `per` is 0."""
 
     value: Value
@@ -56,12 +56,12 @@ def scores_of(
     budget: Budget,
     groups_of: Callable[[str], Mapping[str, GroupResult]],
     forecasts: Forecasts | None = None,
-) -> dict[str, dict[str, Score]]:
+) -> dict[str, dict[str, Ratio]]:
     """The scores behind a budget's figures, for every department of a run.
 
     An official score has the spread of its forecast, or failing one that of its Shapley value.
     """
-    found: dict[str, dict[str, Score]] = {}
+    found: dict[str, dict[str, Ratio]] = {}
     for figure in budget.figures:
         if (measure := MEASURES.get(figure)) and measure.is_score:
             found[figure] = {}
@@ -70,7 +70,7 @@ def scores_of(
                 if measure.count == "official":
                     row = with_official_std(Standing(measure.kind, name, group), forecasts)
                     value = replace(row.official, grade_std=row.filed_std)
-                found[figure][name] = Score(value, divisor(measure, group))
+                found[figure][name] = Ratio(value, divisor(measure, group))
     return found
 
 
@@ -78,7 +78,7 @@ class Ranges:
     """The ranges of a budget's amounts, before they are rounded to the cent."""
 
     def __init__(
-        self, budget: Budget, figures: Figures, scores: Mapping[str, Mapping[str, Score]]
+        self, budget: Budget, figures: Figures, scores: Mapping[str, Mapping[str, Ratio]]
     ) -> None:
         self._budget, self._names, self._scores = budget, figures.departments, scores
         self._values, self._sum = figures.completed(budget.missing), float(budget.sum)
@@ -150,7 +150,7 @@ class Ranges:
         least, most = map(math.fsum, zip(*points, strict=True))
         return [(_share(low, most - high), _share(high, least - low)) for low, high in points]
 
-    def _in_proportion(self, part: Part) -> Mapping[str, Score] | None:
+    def _in_proportion(self, part: Part) -> Mapping[str, Ratio] | None:
         """The departments' scores, if the part's points are just multiples of them.
 
         Their total is known exactly, which narrows the intervals.
@@ -171,7 +171,7 @@ class Ranges:
         times = self._times(part, name)
         return _clamp(low, part.between) * times, _clamp(high, part.between) * times
 
-    def _score(self, figure: str, name: str) -> Score | None:
+    def _score(self, figure: str, name: str) -> Ratio | None:
         score = self._scores.get(figure, {}).get(name)
         return score if score and score.per else None
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from coshare.assessment.budget.apportionment import Apportionment, Working
 from coshare.assessment.budget.figures import figures_of, indicator
 from coshare.assessment.budget.model import INDICATOR, MEASURES, Budget, Settlement, label, money
-from coshare.assessment.budget.ranges import Interval, Ranges, Score, scores_of
+from coshare.assessment.budget.ranges import Interval, Ranges, Ratio, scores_of
 from coshare.assessment.figures.spreads import Correlations, Spread
 from coshare.assessment.figures.values import is_exact
 from coshare.errors import InputError
@@ -133,7 +133,7 @@ def _forecasts(results: Results) -> Forecasts | None:
     return advice.filed_forecast if results.dataset.office.filed else advice.forecast
 
 
-def _inexact(scores: Mapping[str, Mapping[str, Score]]) -> Iterator[str]:
+def _inexact(scores: Mapping[str, Mapping[str, Ratio]]) -> Iterator[str]:
     """The kinds of score of which some are known only to lie in an interval."""
     for figure, own in scores.items():
         if not all(is_exact(score.value) for score in own.values()):

@@ -11,7 +11,7 @@ from coshare.assessment.budget.statement import Statement
 from coshare.messages import Message
 
 
-class Step(NamedTuple):
+class WorkingLine(NamedTuple):
     """One line of a working. Its number follows from the terms, or from the lines above it."""
 
     what: Message
@@ -24,7 +24,7 @@ class Stage(NamedTuple):
     """The steps of one part, or those from the claim to the amount."""
 
     title: Message
-    steps: list[Step]
+    steps: list[WorkingLine]
 
 
 def terms(budget: Budget) -> Iterator[Message]:
@@ -91,35 +91,35 @@ def stages(apportionment: Apportionment, working: Working) -> list[Stage]:
 
 def _part_steps(
     apportionment: Apportionment, at: int, name: str, working: PartWorking
-) -> Iterator[Step]:
+) -> Iterator[WorkingLine]:
     budget, points = apportionment.budget, working.points
     part = budget.parts[at]
 
-    def figure_step(code: str, figure: str) -> Step:
+    def figure_step(code: str, figure: str) -> WorkingLine:
         number = apportionment.values[figure].get(name)
         what = Message(f"budgets.step.{code}", figure=label(figure), portion=_weight(part, figure))
         if name not in apportionment.figures.values[figure] and number is not None:
             what = Message("budgets.step.stand_in", what=what)
-        return Step(what, number)
+        return WorkingLine(what, number)
 
     for figure in part.by:
         yield figure_step("mixed" if len(part.by) > 1 else "figure", figure)
     if len(part.by) > 1:
-        yield Step(Message("budgets.step.index"), points.mean)
+        yield WorkingLine(Message("budgets.step.index"), points.mean)
     if part.is_held:
-        yield Step(Message("budgets.step.held", ends=_ends(part)), points.held)
+        yield WorkingLine(Message("budgets.step.held", ends=_ends(part)), points.held)
     elif points.held != points.mean:
-        yield Step(Message("budgets.step.not_below_0"), points.held)
+        yield WorkingLine(Message("budgets.step.not_below_0"), points.held)
     for figure in part.times:
         yield figure_step("times", figure)
-    yield Step(Message("budgets.step.points"), points.points)
-    yield Step(Message("budgets.step.all_points"), apportionment.total_points[at])
-    yield Step(Message("budgets.step.share"), 100 * working.share, "percent")
+    yield WorkingLine(Message("budgets.step.points"), points.points)
+    yield WorkingLine(Message("budgets.step.all_points"), apportionment.total_points[at])
+    yield WorkingLine(Message("budgets.step.share"), 100 * working.share, "percent")
     yield _money("part_money", budget.shares[at] * Fraction(budget.sum))
     yield _money("money", working.money)
 
 
-def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[Step]:
+def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[WorkingLine]:
     budget, limits, previous = apportionment.budget, working.limits, apportionment.figures.previous
     yield _money("claim", working.claim)
     if apportionment.factor != 1:
@@ -129,7 +129,7 @@ def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[Step
             yield _money("to_held", Fraction(budget.sum) - left)
             yield _money("left", left)
             yield _money("free_claims", free)
-        yield Step(Message("budgets.step.factor"), apportionment.factor)
+        yield WorkingLine(Message("budgets.step.factor"), apportionment.factor)
         yield _money("scaled", working.scaled)
     if limits.reference is not None:
         yield _money("previous", Fraction(previous[working.department], 100))
@@ -137,7 +137,7 @@ def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[Step
             yield _money("previous_sum", Fraction(sum(previous.values()), 100))
             yield _money("reference", Fraction(limits.reference, 100))
     elif budget.previous:
-        yield Step(Message("budgets.step.new"), None, "money")
+        yield WorkingLine(Message("budgets.step.new"), None, "money")
     for name in ("floor", "max_fall", "cap", "max_rise"):
         if (cents := getattr(limits, name)) is not None:
             term = getattr(budget, name)
@@ -149,8 +149,8 @@ def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[Step
     yield _money("amount", Fraction(working.amount))
 
 
-def _money(code: str, amount: Fraction, **fields: object) -> Step:
-    return Step(Message(f"budgets.step.{code}", **fields), amount, "money")
+def _money(code: str, amount: Fraction, **fields: object) -> WorkingLine:
+    return WorkingLine(Message(f"budgets.step.{code}", **fields), amount, "money")
 
 
 def _formula(part: Part) -> str:

@@ -88,7 +88,7 @@ def sentence(finding: Finding) -> Message:
     )
 
 
-class Reading(NamedTuple):
+class IndicatorReading(NamedTuple):
     """One of a person's indicators beside its minimum."""
 
     indicator: str
@@ -127,12 +127,12 @@ class Checker:
         """The committees that a person sits on, besides the one of this name."""
         return sorted(self.seats.get(key, frozenset()) - {name})
 
-    def readings(self, key: str) -> list[Reading] | None:
+    def readings(self, key: str) -> list[IndicatorReading] | None:
         """A person's indicators beside their minimums. None if it is not known which apply."""
         if (threshold := self._threshold_for(self.people[key])) is None:
             return None
         return [
-            Reading(indicator, self._indicators.get((key, spelling(indicator))), minimum)
+            IndicatorReading(indicator, self._indicators.get((key, spelling(indicator))), minimum)
             for indicator, minimum in threshold.minimums.items()
         ]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from heapq import nsmallest
 from typing import Literal, NamedTuple
 
-from coshare.assessment.committees.checking import Checker, CommitteeCheck, Reading
+from coshare.assessment.committees.checking import Checker, CommitteeCheck, IndicatorReading
 from coshare.assessment.committees.requirements import Requirements
 from coshare.assessment.committees.roles import Role
 from coshare.assessment.rules.model import Rules
@@ -26,7 +26,7 @@ Outcome = Literal["mends", "helps", "doubts", "worsens", "breaks"]
 """A requirement becomes met, comes closer, can no longer be told, moves further off, or fails."""
 
 
-class Change(NamedTuple):
+class ChangedOutcome(NamedTuple):
     requirement: Requirement
     outcome: Outcome
 
@@ -45,8 +45,8 @@ class Contribution:
     other_seats: Sequence[str]
     thresholds: Status | None
     """None where the office has supplied none."""
-    readings: Sequence[Reading]
-    changes: Sequence[Change]
+    readings: Sequence[IndicatorReading]
+    changes: Sequence[ChangedOutcome]
     """What would become of the requirements without this member, or with this candidate."""
     status: Status
     """The committee's, in that case."""
@@ -156,7 +156,11 @@ class Examiner:
                 elsewhere,
                 _STATUS[reaches] if self.requirements.thresholds else None,
                 checker.readings(key) or (),
-                [Change(old.requirement, it) for old, new in pairs if (it := _outcome(old, new))],
+                [
+                    ChangedOutcome(old.requirement, it)
+                    for old, new in pairs
+                    if (it := _outcome(old, new))
+                ],
                 checks[sort].status,
                 values[key].value if key in values and not person.external else None,
             )

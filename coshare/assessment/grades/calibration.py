@@ -31,7 +31,7 @@ _LEAST_CHANCE = 0.0001
 
 
 @dataclass(frozen=True, slots=True)
-class Accuracy:
+class GuessErrors:
     """How one or more guesses did. Errors are in points, guessed less awarded."""
 
     count: int
@@ -61,7 +61,7 @@ class Calibration:
 
     classes: tuple[str, ...]
     """The top one first, as in every mapping here."""
-    overall: Accuracy | None
+    overall: GuessErrors | None
     """Of the products' chances. None if no product has both a guess and an award."""
     std: float
     """Of the awarded total, by the chances and the stated correlation."""
@@ -71,8 +71,8 @@ class Calibration:
     """The awarded products that had no guess, and are left out."""
     table: Mapping[str, Mapping[str, int]]
     """How many products there are, by their likeliest class and then by the awarded one."""
-    sources: Mapping[GradeSource, Accuracy]
-    reviewers: Mapping[str | None, Accuracy]
+    sources: Mapping[GradeSource, GuessErrors]
+    reviewers: Mapping[str | None, GuessErrors]
     """Of each one's marks, taken at their word. None has the reviews that name nobody."""
     cases: Mapping[str, float]
     """By guess: the reviews and single grades behind its row. A finer mark is shared by two."""
@@ -167,7 +167,7 @@ def _std_of_total(dataset: Dataset, rules: Rules, ids: Collection[str]) -> float
     return round(math.sqrt(max(0.0, outcomes.variances(np.ones((1, len(ids))))[0])), 4)
 
 
-def _accuracy(cases: Sequence[_Case], scale: Scale) -> Accuracy:
+def _accuracy(cases: Sequence[_Case], scale: Scale) -> GuessErrors:
     count = len(cases)
     expected = [scale.mean(it.chances) for it in cases]
     awarded = [scale.scores[it.awarded] for it in cases]
@@ -176,7 +176,7 @@ def _accuracy(cases: Sequence[_Case], scale: Scale) -> Accuracy:
     centre = (count * rate + _Z**2 / 2) / (count + _Z**2)
     reach = _Z * math.sqrt(count * rate * (1 - rate) + _Z**2 / 4) / (count + _Z**2)
     squares = math.fsum((error - bias) ** 2 for error in errors)
-    return Accuracy(
+    return GuessErrors(
         count=count,
         hit_rate=rate,
         hit_rate_lower=max(0.0, round(centre - reach, 9)),
@@ -192,7 +192,7 @@ def _accuracy(cases: Sequence[_Case], scale: Scale) -> Accuracy:
 
 def _by_reviewer(
     reviews: Iterable[tuple[str | None, float, int]], scale: Scale
-) -> dict[str | None, Accuracy]:
+) -> dict[str | None, GuessErrors]:
     """In the order of their names, each under the first of its spellings."""
     names: dict[str, str | None] = {}
     cases: dict[str, list[_Case]] = defaultdict(list)

@@ -6,13 +6,13 @@ from typing import get_args
 
 from coshare.assessment.eligibility import exclusions, is_eligible
 from coshare.assessment.game import Assessment
-from coshare.assessment.monitoring.records import Claim, Lacking, Obstacle
+from coshare.assessment.monitoring.records import AwaitedAuthorship, Lacking, Obstacle
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.rows import names_by_product
 from coshare.graph_store.model import Publication, Researcher
 
 
-def lacking(selection: Choice, claims: Iterable[Claim]) -> tuple[Lacking, ...]:
+def lacking(selection: Choice, claims: Iterable[AwaitedAuthorship]) -> tuple[Lacking, ...]:
     """The people of whom products are expected, and each of whose products meets an obstacle.
 
     A product that nobody files meets none by that: it only lacks a slot.

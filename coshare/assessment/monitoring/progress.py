@@ -8,12 +8,14 @@ from functools import cached_property
 from coshare.assessment.monitoring.calendar import Calendar
 from coshare.assessment.monitoring.people import bar, lacking
 from coshare.assessment.monitoring.projection import projected_shortfalls
-from coshare.assessment.monitoring.records import Claim, Progress, Tally
+from coshare.assessment.monitoring.records import AwaitedAuthorship, Progress, Tally
 from coshare.assessment.selection.choice import Choice, select
 from coshare.graph_store.results import NO_DEPARTMENT
 
 
-def progress(selection: Choice, calendar: Calendar, claims: Sequence[Claim] = ()) -> Progress:
+def progress(
+    selection: Choice, calendar: Calendar, claims: Sequence[AwaitedAuthorship] = ()
+) -> Progress:
     """How far the round has come, by the selection among the products of its years.
 
     That is the given selection, unless the data has eligible products of other years. A product
@@ -54,7 +56,9 @@ def _within_the_round(selection: Choice) -> Choice:
 class _Figures:
     """What is known of each department, from which the tally of any set of them is added up."""
 
-    def __init__(self, selection: Choice, calendar: Calendar, claims: Iterable[Claim]) -> None:
+    def __init__(
+        self, selection: Choice, calendar: Calendar, claims: Iterable[AwaitedAuthorship]
+    ) -> None:
         self._selection, self._calendar = selection, calendar
         self._assessment, self._products = selection.assessment, selection.dataset.publications
         self._projected = projected_shortfalls(selection, calendar)

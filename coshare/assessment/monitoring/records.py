@@ -19,7 +19,7 @@ Obstacle = Literal[
 """Why a product is not yet one that a person can count on, the most hopeful first."""
 
 
-class Claim(NamedTuple):
+class AwaitedAuthorship(NamedTuple):
     """An authorship that the graph does not have yet."""
 
     researcher_id: str

@@ -84,7 +84,7 @@ class Outlook:
         return exceeds(self.change_range[1], self.change_range[0])
 
 
-class Filing(NamedTuple):
+class FiledUnder(NamedTuple):
     """One name under which a product is filed."""
 
     researcher_id: str
@@ -96,7 +96,7 @@ class Refiling(NamedTuple):
     """A product that would be filed otherwise."""
 
     publication_id: str
-    filings: Pair[tuple[Filing, ...]]
+    filings: Pair[tuple[FiledUnder, ...]]
 
     @property
     def kind(self) -> Literal["added", "removed", "moved"]:

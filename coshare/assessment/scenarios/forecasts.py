@@ -13,10 +13,10 @@ from coshare.analytics.grades.outcomes import KNOWN, Outcomes
 from coshare.analytics.grades.totals import simulated_ranges
 from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.assessment.grades.chances import is_guess
-from coshare.assessment.scenarios.comparison import Filing, Pair
+from coshare.assessment.scenarios.comparison import FiledUnder, Pair
 from coshare.assessment.selection.choice import Choice
 
-Filings = Mapping[str, tuple[Filing, ...]]
+Filings = Mapping[str, tuple[FiledUnder, ...]]
 """By product: the names under which it is filed."""
 
 

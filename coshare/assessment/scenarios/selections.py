@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from coshare.assessment.committees import check_committees
 from coshare.assessment.membership import gather
 from coshare.assessment.scenarios.comparison import (
-    Filing,
+    FiledUnder,
     Outlook,
     Pair,
     Refiling,
@@ -71,7 +71,7 @@ def _outlook(
     return Outlook(Pair(*staff), owed, filled, score, forecast, (low, high))
 
 
-def _is_refiled(filings: Pair[tuple[Filing, ...]], mergers: Mapping[str, str]) -> bool:
+def _is_refiled(filings: Pair[tuple[FiledUnder, ...]], mergers: Mapping[str, str]) -> bool:
     """A product that only follows its department into a merger is filed as before."""
     merged = (it._replace(department=mergers.get(it[1], it[1])) for it in filings.before)
     return filings.before != filings.after and tuple(merged) != filings.after
@@ -80,7 +80,7 @@ def _is_refiled(filings: Pair[tuple[Filing, ...]], mergers: Mapping[str, str]) -
 def _filings(selection: Choice) -> Filings:
     found, placement = defaultdict(list), selection.assessment.placement
     for key, person, _, weight in selection.submissions:
-        found[key].append(Filing(person, placement.department(key, person), weight))
+        found[key].append(FiledUnder(person, placement.department(key, person), weight))
     return {key: tuple(sorted(filings)) for key, filings in found.items()}
 
 

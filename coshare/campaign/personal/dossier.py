@@ -18,7 +18,7 @@ from coshare.campaign.personal.entries import erased_entry, is_about, is_by
 from coshare.campaign.personal.person import Person, find_person
 from coshare.campaign.personal.sentences import sentence
 from coshare.campaign.personal.stand_in import StandIn
-from coshare.campaign.personal.survey import Survey
+from coshare.campaign.personal.survey import StoreContents
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.answers import Approval
 from coshare.graph_store.columns import flatten
@@ -83,7 +83,7 @@ def _meaning(table: str, column: str) -> Message:
 
 def dossier_of(store: Store, called: str) -> Dossier:
     """The dossier of the one who has this id, login or name."""
-    survey = Survey(Edit(store))
+    survey = StoreContents(Edit(store))
     stand_in = StandIn(person := find_person(survey, called))
     products = list(_products(survey, person))
     ids = {it["id"] for it in products}
@@ -122,7 +122,7 @@ def _identifiers(person: Person) -> Iterator[Values]:
     return ({"kind": kind, "value": value} for kind, value in sorted(own))
 
 
-def _records(survey: Survey, person: Person) -> Iterator[Values]:
+def _records(survey: StoreContents, person: Person) -> Iterator[Values]:
     """The present record, and then each other version that says something more."""
     present = set(map(survey.graph.researchers.get, person.ids))
     said = {
@@ -135,7 +135,7 @@ def _records(survey: Survey, person: Person) -> Iterator[Values]:
             yield {"present": record in present, "supposed": is_supposed or None, **flatten(record)}
 
 
-def _products(survey: Survey, person: Person) -> Iterator[Values]:
+def _products(survey: StoreContents, person: Person) -> Iterator[Values]:
     """Each that they have been an author of, as it was last known."""
     known: dict[str, Publication] = {}
     for results in reversed(survey.runs):
@@ -153,13 +153,13 @@ def _products(survey: Survey, person: Person) -> Iterator[Values]:
         yield {"present": key in present, **values, "score": values["score"] if has_score else None}
 
 
-def _seats(survey: Survey, person: Person) -> Iterator[Values]:
+def _seats(survey: StoreContents, person: Person) -> Iterator[Values]:
     seats = survey.delivered.seats.union(*(it.dataset.seats for it in survey.runs))
     for seat in sorted(it for it in seats if it.researcher_id in person.ids):
         yield {"present": seat in survey.graph.seats, "committee": seat.committee}
 
 
-def _bylines(survey: Survey, person: Person) -> Iterator[Values]:
+def _bylines(survey: StoreContents, person: Person) -> Iterator[Values]:
     """As the exports gave them. Where one is purged, its matches have a poorer copy."""
     given = {(it.publication_id, one) for it in survey.bylines for one in it.authors}
     named = {it for it in person.signatures.found if it[1].name}
@@ -172,7 +172,7 @@ def _bylines(survey: Survey, person: Person) -> Iterator[Values]:
         yield row | dict(author.keys) | {"affiliation": author.affiliation}
 
 
-def _values(survey: Survey) -> Iterator[Values]:
+def _values(survey: StoreContents) -> Iterator[Values]:
     for results in reversed(survey.runs):
         run = results.run
         for key, record in results.dataset.researchers.items():
@@ -181,14 +181,16 @@ def _values(survey: Survey) -> Iterator[Values]:
             yield which | {"department": record.department} | _without_others(figures)
 
 
-def _selections(survey: Survey, person: Person) -> Iterator[Values]:
+def _selections(survey: StoreContents, person: Person) -> Iterator[Values]:
     """What each run filed under their name, and with no run what is selected now."""
     each = [(it.run.id, it.selection) for it in reversed(survey.runs)]
     for run_id, rows in (*each, (None, survey.source.selection())):
         yield from ({"run_id": run_id, **it._asdict()} for it in rows if it[1] in person.ids)
 
 
-def _rows(survey: Survey, stand_in: StandIn, table: str, products: set[str]) -> Iterator[Values]:
+def _rows(
+    survey: StoreContents, stand_in: StandIn, table: str, products: set[str]
+) -> Iterator[Values]:
     """The rows about them or their products, or that name them, the withdrawn ones included."""
     standing, person = getattr(survey.graph.office, table), stand_in.person
     earlier = survey.rows[table] - set(map(unmoved, standing) if table in FOLLOWING else standing)
@@ -225,7 +227,7 @@ def _setting(key: str, value: str, stand_in: StandIn) -> Iterator[Values]:
         yield {"run_id": key.removeprefix(RUN_NAME), "value": value}
 
 
-def _log(survey: Survey, stand_in: StandIn, products: set[str]) -> Iterator[Values]:
+def _log(survey: StoreContents, stand_in: StandIn, products: set[str]) -> Iterator[Values]:
     """An entry on a colleague's product may hold its grade. It counts only if it names them."""
     for entry in reversed(entries(survey.graph.office)):
         about, by = is_about(entry, stand_in), is_by(entry, stand_in)

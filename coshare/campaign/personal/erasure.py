@@ -14,7 +14,7 @@ from coshare.campaign.personal.entries import erased_entry
 from coshare.campaign.personal.kept import kept_archives
 from coshare.campaign.personal.person import Person, find_person
 from coshare.campaign.personal.stand_in import StandIn
-from coshare.campaign.personal.survey import Survey
+from coshare.campaign.personal.survey import StoreContents
 from coshare.errors import InputError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.office import EXISTS, LAST_ERASURE, Correction, LogEntry, Office
@@ -46,12 +46,12 @@ class Erased(NamedTuple):
 
 def plan_erasure(store: Store, called: str) -> ErasurePlan:
     """What erasing the one with this id, login or name would touch. It changes nothing."""
-    survey = Survey(edit := Edit(store))
+    survey = StoreContents(edit := Edit(store))
     stand_in = StandIn(person := find_person(survey, called))
     return ErasurePlan(person, places_of(survey, stand_in), tuple(_warnings(edit, person)))
 
 
-def places_of(survey: Survey, stand_in: StandIn) -> dict[str, int]:
+def places_of(survey: StoreContents, stand_in: StandIn) -> dict[str, int]:
     """As `ErasurePlan.places`, without those that do not name the person."""
     office = survey.graph.office
     deliveries = (it for _, _, it in kept_archives(survey.source, *_OF_DELIVERIES))
@@ -84,7 +84,7 @@ def erase(store: Store, editor: Editor, called: str) -> Erased:
 def _erase(tx: Transaction, editor: Editor, called: str) -> Erased:
     edit = Edit(tx)
     permit(editor.login, OFFICE, edit.stored)
-    survey = Survey(edit)
+    survey = StoreContents(edit)
     stand_in = StandIn(person := find_person(survey, called))
     if person.has_login(editor.login):
         raise InputError.coded("personal.oneself")
@@ -122,7 +122,7 @@ def _rewrite_archives(tx: Transaction, stand_in: StandIn) -> None:
             tx.keep_archive(stand_in.renamed.get(name, name), packed)
 
 
-def _runs_naming(survey: Survey, stand_in: StandIn) -> list[Run]:
+def _runs_naming(survey: StoreContents, stand_in: StandIn) -> list[Run]:
     """The finished runs whose data name the person, and the failed ones whose error does."""
 
     def names(value: Any) -> bool:

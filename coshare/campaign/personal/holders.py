@@ -11,14 +11,14 @@ from coshare.assessment.logins import as_login
 from coshare.campaign.identities import Identity
 from coshare.campaign.log import SIGNED_AS, detail_of, entries
 from coshare.campaign.personal.mentions import name_key
-from coshare.campaign.personal.survey import Survey
+from coshare.campaign.personal.survey import StoreContents
 from coshare.graph_store.office import LogEntry
 
 
 class Holders:
     """Each answer is the smallest id that a researcher has had, or None for no researcher."""
 
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: StoreContents) -> None:
         self._survey, graph = survey, survey.graph
         self.ever = self._by_login({*survey.records, *survey.rows["grants"]})
         """By login: everybody who has had it, if only by mistake."""

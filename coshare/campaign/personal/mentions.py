@@ -22,7 +22,7 @@ _SHORTEST_WORD, _SHORTEST_CODE, _SHORTEST_MIXED_CODE = 4, 6, 4
 Span = tuple[int, int]
 
 
-class Naming(NamedTuple):
+class NamesAndCodes(NamedTuple):
     names: Collection[str]
     codes: Collection[str]
     """Ids, author ids and logins."""
@@ -48,7 +48,9 @@ class Mentions:
     'X, X, X; R1, Mario'
     """
 
-    def __init__(self, own: Naming, others: Naming, spellings: Collection[str] = ()) -> None:
+    def __init__(
+        self, own: NamesAndCodes, others: NamesAndCodes, spellings: Collection[str] = ()
+    ) -> None:
         self._other_names = set(map(name_key, others.names))
         self._other_codes = set(map(as_login, others.codes))
         taken = {word for name in self._other_names for word in name}

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from coshare.assessment.logins import as_login
 from coshare.campaign.personal.holders import Holders, name_in
-from coshare.campaign.personal.mentions import Mentions, Naming, name_key
+from coshare.campaign.personal.mentions import Mentions, NamesAndCodes, name_key
 from coshare.campaign.personal.signatures import Signatures, authors_called, authors_of, is_whole
-from coshare.campaign.personal.survey import Survey
+from coshare.campaign.personal.survey import StoreContents
 from coshare.campaign.wording import API, INBOX, SERVICE
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
@@ -76,7 +76,7 @@ class Person:
         return key.rpartition("/")[2] in self.author_ids or self.mentions.is_name(key)
 
 
-def find_person(survey: Survey, called: str) -> Person:
+def find_person(survey: StoreContents, called: str) -> Person:
     """The one who has this id, or else this login, name or author id, now or in the past.
 
     It reads the runs into the survey. Raises `InputError` for nobody, or for several.
@@ -93,7 +93,7 @@ def find_person(survey: Survey, called: str) -> Person:
     return person
 
 
-def _ids_of(survey: Survey, called: str) -> set[str]:
+def _ids_of(survey: StoreContents, called: str) -> set[str]:
     """The ids that the one researcher who is so called has had. Empty if there is none."""
     for found in _candidates(survey, called):
         if found:
@@ -103,7 +103,7 @@ def _ids_of(survey: Survey, called: str) -> set[str]:
     return set()
 
 
-def _candidates(survey: Survey, called: str) -> Iterator[set[str]]:
+def _candidates(survey: StoreContents, called: str) -> Iterator[set[str]]:
     """The researchers who may be meant, the surest reading first."""
     login, name, graph = as_login(called), name_key(called), survey.graph
     yield {it.id for it in survey.records if it.id == called}
@@ -122,7 +122,7 @@ def _candidates(survey: Survey, called: str) -> Iterator[set[str]]:
         yield {it.candidate for it in matches if in_general(it.subject) in subjects}
 
 
-def _unlisted(survey: Survey, called: str) -> tuple[set[str], set[str], set[Author]]:
+def _unlisted(survey: StoreContents, called: str) -> tuple[set[str], set[str], set[Author]]:
     """The logins, names and signatures of a user, a reviewer or an author who is on no list."""
     if as_login(called) in set(_all_logins(survey)):
         return {as_login(called)}, set(), set()
@@ -140,7 +140,7 @@ def _unlisted(survey: Survey, called: str) -> tuple[set[str], set[str], set[Auth
     return logins, names | {name for name, _ in signed}, authors
 
 
-def _person(survey: Survey, called: str, ids: set[str], records: set[Researcher]) -> Person:
+def _person(survey: StoreContents, called: str, ids: set[str], records: set[Researcher]) -> Person:
     holders, key, meant = Holders(survey), min(ids, default=None), survey.meant_records()
     others = [it for it in meant if it.id not in ids]
     log = [it for it in survey.graph.office.log if it.login]
@@ -180,7 +180,7 @@ def _person(survey: Survey, called: str, ids: set[str], records: set[Researcher]
         frozenset(records),
         tuple(sorted(namesakes)),
         signatures,
-        _mentions(survey, Naming(names, logins), ids, signatures, {it for it, _ in bearers}),
+        _mentions(survey, NamesAndCodes(names, logins), ids, signatures, {it for it, _ in bearers}),
         others=frozenset(it.id for it in others),
         entries=frozenset(written),
         accounts=frozenset(accounts),
@@ -190,7 +190,7 @@ def _person(survey: Survey, called: str, ids: set[str], records: set[Researcher]
 
 
 def _without_borrowed_names(
-    survey: Survey, records: set[Researcher], others: Collection[Researcher]
+    survey: StoreContents, records: set[Researcher], others: Collection[Researcher]
 ) -> set[Researcher]:
     """Their records, less another's name that they had only by a correction since undone."""
     meant = survey.meant_records()
@@ -203,7 +203,11 @@ def _without_borrowed_names(
 
 
 def _mentions(
-    survey: Survey, own: Naming, ids: set[str], signatures: Signatures, other_names: set[str]
+    survey: StoreContents,
+    own: NamesAndCodes,
+    ids: set[str],
+    signatures: Signatures,
+    other_names: set[str],
 ) -> Mentions:
     """`own` has their names and logins."""
     others = (it for it in survey.records if it.id not in ids)
@@ -212,19 +216,19 @@ def _mentions(
     keys = {key for _, key in signatures.keys}
     codes = {*(key for _, key in id_owners(others)), *products, *_all_logins(survey)}
     return Mentions(
-        Naming(own.names, {*ids, *own.codes, *keys}),
-        Naming(other_names | groups, codes - set(own.codes) - (keys - ids)),
+        NamesAndCodes(own.names, {*ids, *own.codes, *keys}),
+        NamesAndCodes(other_names | groups, codes - set(own.codes) - (keys - ids)),
         spellings=signatures.spellings,
     )
 
 
-def _signed(survey: Survey) -> set[tuple[str, str | None]]:
+def _signed(survey: StoreContents) -> set[tuple[str, str | None]]:
     """The name of each author of the log and of each reviewer, with their login if it is known."""
     log = (it for it in survey.graph.office.log if it.by not in (API, INBOX, SERVICE))
     reviewers = ((it.reviewer, None) for it in survey.rows["reviews"] if it.reviewer)
     return {*((name_in(it), it.login) for it in log), *reviewers}
 
 
-def _all_logins(survey: Survey) -> Iterator[str]:
+def _all_logins(survey: StoreContents) -> Iterator[str]:
     for rows in (survey.records, survey.identities, *survey.rows.values()):
         yield from (as_login(login) for it in rows if (login := getattr(it, "login", None)))

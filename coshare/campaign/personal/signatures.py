@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from coshare.campaign.personal.mentions import name_key
-from coshare.campaign.personal.survey import Survey
+from coshare.campaign.personal.survey import StoreContents
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Researcher, merged_ids
 from coshare.ingest.basis import SPELT, credited
@@ -33,7 +33,7 @@ class Signatures:
 
     def __init__(
         self,
-        survey: Survey,
+        survey: StoreContents,
         ids: Collection[str],
         records: Collection[Researcher],
         known: Collection[Author] = (),
@@ -86,7 +86,7 @@ class Signatures:
         return fit == Fit.FULL and not (self._has_namesake or has_other_id)
 
     def _read_authorships(
-        self, survey: Survey, ids: Collection[str], others: Iterable[Researcher]
+        self, survey: StoreContents, ids: Collection[str], others: Iterable[Researcher]
     ) -> None:
         names, merged = defaultdict(set), self._merged
         for person in others:
@@ -99,7 +99,7 @@ class Signatures:
             if (paper := merged.get(key, key)) in self._coauthors:
                 self._coauthors[paper] |= names[person_id]
 
-    def _read_matches(self, survey: Survey, ids: Collection[str]) -> None:
+    def _read_matches(self, survey: StoreContents, ids: Collection[str]) -> None:
         verdicts = {(it.subject, it.candidate): it.status for it in survey.graph.office.verdicts}
 
         def weight(match: Match) -> int:
@@ -142,7 +142,7 @@ def is_whole(name: str) -> bool:
     return sum(len(word) > 1 for word in name_key(name)) > 1
 
 
-def authors_called(survey: Survey, called: str) -> set[Author]:
+def authors_called(survey: StoreContents, called: str) -> set[Author]:
     """The authors in bylines who have this author id, or else this whole name."""
     authors = {it for _, it in authors_of(survey)}
     wanted, name = called.rpartition("/")[2].upper(), name_key(called)
@@ -151,7 +151,7 @@ def authors_called(survey: Survey, called: str) -> set[Author]:
     return by_id or (set(by_name) if is_whole(called) else set())
 
 
-def authors_of(survey: Survey) -> Iterator[tuple[str, Author]]:
+def authors_of(survey: StoreContents) -> Iterator[tuple[str, Author]]:
     """Every author that the store has, with the id of their record."""
     for byline in survey.bylines:
         yield from ((byline.publication_id, it) for it in (*byline.authors, *byline.stray_names))

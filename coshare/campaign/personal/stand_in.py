@@ -13,7 +13,7 @@ from typing import Any
 
 from coshare.assessment.scenarios.model import PREFIX as SCENARIO
 from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key
-from coshare.campaign.archives import Statement, Values
+from coshare.campaign.archives import ArchivedRecords, Values
 from coshare.campaign.keeping import LONGEST_NAME
 from coshare.campaign.log import SIGNED_AS
 from coshare.campaign.personal.person import Person
@@ -83,7 +83,7 @@ class StandIn:
                 errors = {code: self.text(it) for code, it in value.error_translations.items()}
                 error = self.of(value.error)
                 return replace(value, error=error, error_translations=errors, name=None)
-            case Statement():
+            case ArchivedRecords():
                 return self._statement(value)
             case KeptFiles():
                 return self._files(value)
@@ -206,7 +206,7 @@ class StandIn:
         run = replace(new.run, input_fingerprint=fingerprint(new.dataset))
         return replace(new, run=run, researchers=people)
 
-    def _statement(self, said: Statement) -> Statement:
+    def _statement(self, said: ArchivedRecords) -> ArchivedRecords:
         def people(rows: Iterable[tuple[str, Values]]) -> list[tuple[str, Values]]:
             own = [it for key, it in rows if self._has_id(key)]
             kept = ({name: it[name] for name in KEPT_COLUMNS if name in it} for it in own)

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from coshare.campaign import archives, scenario_files
-from coshare.campaign.archives import Statement
+from coshare.campaign.archives import ArchivedRecords
 from coshare.campaign.edit import Edit
 from coshare.campaign.identities import identities
 from coshare.campaign.log import detail_of, rows_of, undone
@@ -21,7 +21,7 @@ from coshare.ingest.basis import Delivered, Signers
 from coshare.ingest.records.bylines import Byline
 
 
-class Survey:
+class StoreContents:
     """The present data, the kept deliveries and the log together, each distinct row once.
 
     The runs take longest, and are read only by `read_runs`.
@@ -97,7 +97,7 @@ class Survey:
         self.matches |= state.matches
         self.signers |= state.signers
 
-    def _add_said(self, said: Statement) -> set[Researcher]:
+    def _add_said(self, said: ArchivedRecords) -> set[Researcher]:
         """Add a file's authorships and bylines, and return its people."""
         people = chain(said.researchers.items(), said.exported_staff, said.members.items())
         self.authorships.update(said.authorships)

@@ -26,7 +26,7 @@ from coshare.ingest.matching.affiliations import home_institution, is_at
 from coshare.ingest.matching.evidence import Evidence, NameMatch, Signature, has_objection
 from coshare.ingest.matching.fitting import Fit
 from coshare.ingest.matching.forms import Forms
-from coshare.ingest.matching.profiles import Profile, unknown_authors
+from coshare.ingest.matching.profiles import AuthorProfile, unknown_authors
 from coshare.ingest.matching.roster import Roster
 
 _OF_OUTSIDERS = {"has_other_id", "elsewhere"}
@@ -56,7 +56,7 @@ class _Matcher:
     def __init__(
         self,
         signatures: Sequence[Signature],
-        profiles: Sequence[Profile],
+        profiles: Sequence[AuthorProfile],
         staff: Mapping[str, Researcher],
         accepted: Collection[tuple[str, str]],
     ) -> None:
@@ -78,7 +78,7 @@ class _Matcher:
         for profile in profiles:
             profile.compare(self._roster, self._records)
         self._profiles = [profile for profile in profiles if profile.candidates]
-        self._claimants: dict[tuple[str, str], list[Profile]] = defaultdict(list)
+        self._claimants: dict[tuple[str, str], list[AuthorProfile]] = defaultdict(list)
         addresses = [(it.person, it.author.affiliation) for it in signatures if it.person]
         for profile in self._profiles:
             for person in (key for key in profile.candidates if profile.fit(key) >= Fit.INITIALS):
@@ -104,7 +104,7 @@ class _Matcher:
                 parts = (self._weigh(part, person, doubts) for part in profile.by_record())
                 yield from filter(None, parts)
 
-    def _doubts(self, profile: Profile, person: str) -> list[Evidence]:
+    def _doubts(self, profile: AuthorProfile, person: str) -> list[Evidence]:
         doubts: list[Evidence] = []
         fit = profile.fit(person)
         if namesakes := profile.namesakes(person):
@@ -121,7 +121,7 @@ class _Matcher:
             doubts.append(("elsewhere", {"address": places[False][:200]}))
         return doubts
 
-    def _rival_ids(self, profile: Profile, person: str) -> list[str]:
+    def _rival_ids(self, profile: AuthorProfile, person: str) -> list[str]:
         """The other ids under the person's name, unless this one has most of the records."""
         if profile.scheme == "name":
             return []
@@ -132,7 +132,7 @@ class _Matcher:
             return []
         return sorted(rival.subject.partition(":")[2] for rival in rivals)[:5]
 
-    def _is_worth_a_look(self, profile: Profile, person: str, doubts: list[Evidence]) -> bool:
+    def _is_worth_a_look(self, profile: AuthorProfile, person: str, doubts: list[Evidence]) -> bool:
         """Initials that barely fit are no news for someone with records, unless more agrees."""
         fit = profile.fit(person)
         outsider = fit == Fit.INITIALS and any(code in _OF_OUTSIDERS for code, _ in doubts)
@@ -141,7 +141,9 @@ class _Matcher:
             return True
         return any(self._support(part, person) for part in profile.by_record())
 
-    def _weigh(self, profile: Profile, person: str, doubts: list[Evidence]) -> NameMatch | None:
+    def _weigh(
+        self, profile: AuthorProfile, person: str, doubts: list[Evidence]
+    ) -> NameMatch | None:
         """The match of an author with a person. None if the person is another of its authors."""
         fit, codes = profile.fit(person), {code for code, _ in doubts}
         if profile.publications <= self._records[person] and "namesakes" not in codes:
@@ -155,7 +157,7 @@ class _Matcher:
         sure = answered and not has_objection(doubts)
         return self._match(profile, person, [*support, *doubts], unambiguous=sure)
 
-    def _support(self, profile: Profile, person: str) -> list[Evidence]:
+    def _support(self, profile: AuthorProfile, person: str) -> list[Evidence]:
         support = self._at_home(profile)
         coauthors = self._coauthors(profile.publications, but=profile.signatures)
         if shared := len(coauthors & self._circle(person)):
@@ -170,7 +172,12 @@ class _Matcher:
         return support
 
     def _match(
-        self, profile: Profile, person: str, evidence: Sequence[Evidence], *, unambiguous: bool
+        self,
+        profile: AuthorProfile,
+        person: str,
+        evidence: Sequence[Evidence],
+        *,
+        unambiguous: bool,
     ) -> NameMatch:
         fit = _fit_said(profile.fit(person))
         reasons = (fit, *(reason for reason in evidence if reason != fit))
@@ -183,12 +190,12 @@ class _Matcher:
             self._records[person].add(key)
             self._staff_on[key].add(person)
 
-    def _places(self, profile: Profile) -> dict[bool | None, str]:
+    def _places(self, profile: AuthorProfile) -> dict[bool | None, str]:
         """An address of the author's at the institution (True), and one elsewhere (False)."""
         addresses = sorted({it.author.affiliation or "" for it in profile.signatures})
         return {is_at(self._home, address): address for address in addresses} if self._home else {}
 
-    def _at_home(self, profile: Profile) -> list[Evidence]:
+    def _at_home(self, profile: AuthorProfile) -> list[Evidence]:
         address = self._places(profile).get(True)
         return [("at_home", {"address": address[:200]})] if address else []
 

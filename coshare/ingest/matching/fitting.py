@@ -4,7 +4,7 @@ from collections import Counter
 from enum import IntEnum
 from typing import NamedTuple
 
-from coshare.ingest.matching.names import Name, Reading
+from coshare.ingest.matching.names import Name, NameReading
 from coshare.ingest.matching.words import PARTICLES, Words, core, is_east_asian, is_syllable
 
 
@@ -58,7 +58,7 @@ def likeness(author: Name, person: Name) -> Likeness:
     return Likeness(Fit.LOOSE if scattered else Fit.NONE)
 
 
-def of_readings(author: Reading, person: Reading) -> Likeness:
+def of_readings(author: NameReading, person: NameReading) -> Likeness:
     if not (surnames := _surname_fit(author.surname, person.surname)):
         return Likeness()
     if not (given := _given_fit(author, person)):
@@ -66,7 +66,7 @@ def of_readings(author: Reading, person: Reading) -> Likeness:
     return Likeness(min(surnames, given), not _added(author, person), surnames == Fit.FULL)
 
 
-def rearranged(author: Reading, person: Name) -> Reading | None:
+def rearranged(author: NameReading, person: Name) -> NameReading | None:
     """The person's name under the author's surname, if its other words then fit the given names.
 
     >>> from coshare.ingest.matching.names import parse_name
@@ -80,7 +80,7 @@ def rearranged(author: Reading, person: Name) -> Reading | None:
     for order in (words, words[end:] + words[:end]):
         others = tuple((Counter(order) - Counter(author.surname)).elements())
         if _is_among(core(author.given), others):
-            return Reading(author.surname, others)
+            return NameReading(author.surname, others)
     return None
 
 
@@ -133,7 +133,7 @@ def _surname_fit(author: Words, person: Words) -> Fit:
     return Fit.NONE
 
 
-def _given_fit(author: Reading, person: Reading) -> Fit:
+def _given_fit(author: NameReading, person: NameReading) -> Fit:
     spelled = len(author.given[0]) > 1 and len(person.given[0]) > 1
     if spelled and "".join(author.given) == "".join(person.given):
         return Fit.FULL
@@ -145,23 +145,23 @@ def _given_fit(author: Reading, person: Reading) -> Fit:
     return min(fit, Fit.FAINT) if spelled and _other_syllables(author, person) else fit
 
 
-def _short_form_fit(author: Reading, person: Reading) -> Fit:
+def _short_form_fit(author: NameReading, person: NameReading) -> Fit:
     """Chris may be Christopher, but Wei is not Weimin, nor Daniel Daniela."""
     shorter, longer = sorted((author.given[0], person.given[0]), key=len)
     is_short = 3 <= len(shorter) < len(longer) - 1 and longer.startswith(shorter)
     return Fit.FAINT if is_short and not is_east_asian((*author.surname, shorter)) else Fit.NONE
 
 
-def _given_names(reading: Reading) -> Words:
+def _given_names(reading: NameReading) -> Words:
     return reading.given if _has_syllables(reading) else core(reading.given)
 
 
-def _has_syllables(reading: Reading) -> bool:
+def _has_syllables(reading: NameReading) -> bool:
     """Whether the surname and the first given name are each one syllable."""
     return is_syllable(reading.surname[0]) and is_syllable(reading.given[0])
 
 
-def _other_syllables(author: Reading, person: Reading) -> bool:
+def _other_syllables(author: NameReading, person: NameReading) -> bool:
     """Wei and Wei-Min are two given names. The second syllable is no middle name."""
     if not (_has_syllables(author) and _has_syllables(person)):
         return False
@@ -174,7 +174,7 @@ def _syllables(given: Words) -> list[str]:
     return [word for word in given if len(word) == 1 or is_syllable(word)]
 
 
-def _added(author: Reading, person: Reading) -> bool:
+def _added(author: NameReading, person: NameReading) -> bool:
     """Whether the author has more given names. The M of "Qiu, W.-M." is in "Weimin" already."""
     more = _given_names(author)[len(_given_names(person)) :]
     if "".join(author.given) == "".join(person.given):

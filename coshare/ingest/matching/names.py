@@ -1,6 +1,6 @@
 """Personal names, and the ways to read them.
 
-A name seldom says which of its words are the surname. Each way to split it is a `Reading`.
+A name seldom says which of its words are the surname. Each way to split it is a `NameReading`.
 """
 
 import re
@@ -13,7 +13,7 @@ from coshare.ingest.matching.titles import without_titles
 from coshare.ingest.matching.words import PARTICLES, Words, core, is_east_asian, plain_words
 
 
-class Reading(NamedTuple):
+class NameReading(NamedTuple):
     surname: Words
     given: Words
     surname_first: bool | None = None
@@ -21,7 +21,7 @@ class Reading(NamedTuple):
 
 
 class Name(NamedTuple):
-    readings: tuple[Reading, ...]
+    readings: tuple[NameReading, ...]
     """For an author, the last is the likeliest way to split the words."""
     words: Words
     """In the order in which they are written."""
@@ -87,7 +87,7 @@ def _tidied(text: str) -> str:
     return text
 
 
-def _readings(text: str, of_staff: bool) -> Iterator[Reading]:
+def _readings(text: str, of_staff: bool) -> Iterator[NameReading]:
     surname, comma, given = text.partition(",")
     if not 1 < len(plain_words(text)) <= _MOST_WORDS:
         return
@@ -101,7 +101,7 @@ def _readings(text: str, of_staff: bool) -> Iterator[Reading]:
         yield from _byline_readings(text.split(), text)
 
 
-def _byline_readings(tokens: Sequence[str], text: str) -> Iterator[Reading]:
+def _byline_readings(tokens: Sequence[str], text: str) -> Iterator[NameReading]:
     last = len(tokens)
     while last > 1 and _is_initials(tokens[last - 1], text):
         last -= 1
@@ -114,7 +114,7 @@ def _byline_readings(tokens: Sequence[str], text: str) -> Iterator[Reading]:
         yield from _splits(_spelt(tokens[:1], text) + plain_words(" ".join(tokens[1:])), False)
 
 
-def _staff_readings(tokens: Sequence[str], text: str) -> Iterator[Reading]:
+def _staff_readings(tokens: Sequence[str], text: str) -> Iterator[NameReading]:
     """The "NG" of "Anna NG" may be a surname or initials, so it is read both ways."""
     words = plain_words(text)
     before = plain_words(" ".join(tokens[:-1]))
@@ -136,21 +136,21 @@ def _in_capitals(tokens: Sequence[str], text: str) -> list[str]:
     return [] if text.isupper() else [it for it in tokens if it.isupper() and not _is_dotted(it)]
 
 
-def _by_capitals(tokens: Sequence[str], capitals: Sequence[str]) -> Iterator[Reading]:
+def _by_capitals(tokens: Sequence[str], capitals: Sequence[str]) -> Iterator[NameReading]:
     others = (token for token in tokens if token not in capitals)
     return _marked(plain_words(" ".join(capitals)), plain_words(" ".join(others)))
 
 
-def _marked(surname: Words, given: Words) -> Iterator[Reading]:
+def _marked(surname: Words, given: Words) -> Iterator[NameReading]:
     """Particles after the given names belong to the surname: "Berg, Jan van der"."""
     movable = () if is_east_asian(surname + given) else PARTICLES - {"y", "li", "bin", "di"}
     while len(given) > 1 and given[-1] in movable:
         surname, given = (given[-1], *surname), given[:-1]
     if surname and given:
-        yield Reading(surname, given)
+        yield NameReading(surname, given)
 
 
-def _rejoined(surname: Words, given: Words) -> Iterator[Reading]:
+def _rejoined(surname: Words, given: Words) -> Iterator[NameReading]:
     """Databases often take the first of two surnames for a given name: "Beta, Anna Alfa"."""
     if (
         len(given) > 1
@@ -158,22 +158,24 @@ def _rejoined(surname: Words, given: Words) -> Iterator[Reading]:
         and len(given[-1]) > 2
         and not is_east_asian(surname + given)
     ):
-        yield Reading((given[-1], *surname), given[:-1], surname_first=False)
+        yield NameReading((given[-1], *surname), given[:-1], surname_first=False)
 
 
-def _splits(words: Words, surname_first: bool) -> Iterator[Reading]:
+def _splits(words: Words, surname_first: bool) -> Iterator[NameReading]:
     syllables = is_east_asian(words)
     for cut in range(1, len(words)):
         first, last = words[:cut], words[cut:]
         surname, given = (first, last) if surname_first else (last, first)
         if syllables:
-            yield from [Reading(surname, given, surname_first)] if len(surname) == 1 else ()
+            yield from [NameReading(surname, given, surname_first)] if len(surname) == 1 else ()
             continue
         splits_particle = len(words) > 2 and first[-1] in PARTICLES and len(first[-1]) > 1
         opening = surname[1] if surname[0] == "o" and len(surname) > 1 else surname[0]  # "Ó Alfa"
         has_initial = any(len(word) == 1 and word != "y" for word in (opening, surname[-1]))
         if not splits_particle and not has_initial and len(core(surname)) <= 3:
-            for reading in _marked(surname, given) if surname_first else [Reading(surname, given)]:
+            for reading in (
+                _marked(surname, given) if surname_first else [NameReading(surname, given)]
+            ):
                 yield reading._replace(surname_first=surname_first)
 
 

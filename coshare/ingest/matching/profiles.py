@@ -11,7 +11,7 @@ from coshare.ingest.records.bylines import Author
 
 
 @dataclass
-class Profile:
+class AuthorProfile:
     """The signatures that are taken for one author's: they have one id, or else one name."""
 
     subject: str
@@ -39,7 +39,7 @@ class Profile:
     def namesakes(self, person: str) -> list[str]:
         return sorted(self.fits.keys() - {person})
 
-    def by_record(self) -> list["Profile"]:
+    def by_record(self) -> list["AuthorProfile"]:
         """The parts that need a verdict each. A name without an id may be anybody's each time."""
         if self.scheme != "name":
             return [self]
@@ -65,7 +65,7 @@ class Profile:
         )
 
 
-def unknown_authors(signatures: Iterable[Signature]) -> list[Profile]:
+def unknown_authors(signatures: Iterable[Signature]) -> list[AuthorProfile]:
     """A profile for each author who has a name, and is not known by an id to be on the staff."""
     by_subject = defaultdict(list)
     subjects: dict[Author, str] = {}
@@ -73,4 +73,4 @@ def unknown_authors(signatures: Iterable[Signature]) -> list[Profile]:
         if signature.person is None and (author := signature.author).name:
             subject = subjects.get(author) or subjects.setdefault(author, subject_of(author))
             by_subject[subject].append(signature)
-    return [Profile(subject, found) for subject, found in by_subject.items()]
+    return [AuthorProfile(subject, found) for subject, found in by_subject.items()]

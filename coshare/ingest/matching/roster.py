@@ -13,7 +13,7 @@ from coshare.ingest.matching.fitting import (
     rearranged,
     stand_together,
 )
-from coshare.ingest.matching.names import Name, Reading, parse_name
+from coshare.ingest.matching.names import Name, NameReading, parse_name
 from coshare.ingest.matching.spellings import Spellings, respelt
 from coshare.ingest.matching.words import core, is_east_asian
 
@@ -105,7 +105,7 @@ class Roster:
 
     def _learn_readings(self) -> None:
         """The bylines show how to split a person's name, and many show the order of the list."""
-        shown: dict[str, dict[Reading, bool]] = defaultdict(dict)
+        shown: dict[str, dict[NameReading, bool]] = defaultdict(dict)
         for written, people in self._near.items():
             for key in people:
                 for reading, telling in _borne_out(self.authors[written], self._people[key]):
@@ -122,7 +122,7 @@ class Roster:
                 self._people[key] = name._replace(readings=tuple(readings))
 
 
-def _borne_out(author: Name, person: Name) -> Iterator[tuple[Reading, bool]]:
+def _borne_out(author: Name, person: Name) -> Iterator[tuple[NameReading, bool]]:
     """The readings of a person's name that an author's agrees with, and whether beyond chance.
 
     A whole name is beyond chance, and so is a surname of several words.

@@ -5,7 +5,7 @@ import re
 from bibtexparser.middlewares.names import split_multiple_persons_names
 
 from coshare.ingest.problems import Origin, refused
-from coshare.ingest.sources.bibtex_entries import Entry, entries_in
+from coshare.ingest.sources.bibtex_entries import BibtexEntry, entries_in
 from coshare.ingest.sources.latex import plain_text
 from coshare.ingest.sources.sheet import Sheet, export_sheet
 from coshare.ingest.sources.tagged import bibliographic_ids, citations_in
@@ -28,7 +28,7 @@ def read_bibtex(source: str, text: str) -> Sheet:
     return export_sheet(source, "bibtex", records)
 
 
-def _record(entry: Entry) -> dict[str, object]:
+def _record(entry: BibtexEntry) -> dict[str, object]:
     line, kind, key, fields = entry
     ids = bibliographic_ids(key, fields.get("unique-id", ""), fields.get("url", ""))
     if handle := _IRIS_KEY.fullmatch(key):

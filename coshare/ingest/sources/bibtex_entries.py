@@ -26,7 +26,7 @@ _VALUE_MARK = re.compile(r'(?<!\\)[{}"#=]')
 logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
 
 
-class Entry(NamedTuple):
+class BibtexEntry(NamedTuple):
     """An entry, with the LaTeX of each field by its name in lower case."""
 
     line: int
@@ -35,7 +35,7 @@ class Entry(NamedTuple):
     fields: dict[str, str]
 
 
-def entries_in(source: str, text: str) -> Iterator[Entry]:
+def entries_in(source: str, text: str) -> Iterator[BibtexEntry]:
     r"""The entries of a file, in its order. Raises `BadDataError` at one that is malformed.
 
     >>> text = '@string{on = "On "} @misc{a, Title = on # {tides} % to be checked\n}'
@@ -59,7 +59,7 @@ def entries_in(source: str, text: str) -> Iterator[Entry]:
             fields = {it.key.lower(): strings.text_of(it.value, block) for it in block.fields}
             for role in _ROLES & fields.keys():
                 fields[role] = strings.names_in(block, role)
-            yield Entry(_line(block), block.entry_type, block.key, fields)
+            yield BibtexEntry(_line(block), block.entry_type, block.key, fields)
 
 
 class _Strings:

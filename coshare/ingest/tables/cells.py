@@ -26,7 +26,7 @@ class CellError(Exception):
         self.code, self.fields = code, fields
 
 
-class Score(NamedTuple):
+class ParsedScore(NamedTuple):
     value: float
     merit_class: str | None = None
 
@@ -261,14 +261,14 @@ def _figure(cell: str, marks: Collection[str]) -> float | None:
     return None if is_placeholder(figure) else _number(figure, marks, most=10**12, whole=False)
 
 
-def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> Score | None:
+def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> ParsedScore | None:
     written = text(cell) or ""
     is_number = _NUMBER.fullmatch(spelling(written).replace("−", "-"))
     if not (written and len(scale)) or (is_number and scale.named(written) is None):
-        return None if (value := number(cell)) is None else Score(value)
+        return None if (value := number(cell)) is None else ParsedScore(value)
     if (points := scale.points(written)) is None:
         raise _no_mark(written, scale, "not_a_class")
-    return Score(points, written)
+    return ParsedScore(points, written)
 
 
 def _mark(cell: str, scale: Scale) -> str | None:

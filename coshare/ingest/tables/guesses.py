@@ -18,7 +18,7 @@ from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables import cells
 from coshare.ingest.tables.layout import Layout
 from coshare.ingest.tables.outputs import is_review_list
-from coshare.ingest.tables.reviewers import Reviewers, Spread, reviewers_among
+from coshare.ingest.tables.reviewers import GradeColumn, Reviewers, reviewers_among
 from coshare.ingest.tables.table import Table, TextColumn
 from coshare.ingest.vocabulary import (
     LOOSE,
@@ -100,7 +100,7 @@ def _by_reviewers(layout: Layout) -> TableName | None:
 class GuessLayout(Layout):
     """It also reads the wide forms: a column for each reviewer, or for each class."""
 
-    spread: Sequence[Spread] = ()
+    spread: Sequence[GradeColumn] = ()
     reviewers = Reviewers()
 
     def fits(self) -> bool:
@@ -153,7 +153,7 @@ class GuessLayout(Layout):
         elif self.kind == "chances" and "probability" not in self.claims:
             scale = Scale(self.options.rules)
             named = [(at, it) for at, it in enumerate(self.shown) if scale.place(it) is not None]
-            self.spread = [Spread(*column) for column in named] if len(named) > 1 else ()
+            self.spread = [GradeColumn(*column) for column in named] if len(named) > 1 else ()
 
     def _missing(self) -> list[str]:
         found = set(self.claims) | ({"publication_id"} if _KEYS & self.claims.keys() else set())

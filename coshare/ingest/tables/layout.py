@@ -11,7 +11,7 @@ from coshare.ingest.tables.body import departments_from_headings, table_body
 from coshare.ingest.tables.header import Header
 from coshare.ingest.tables.members import best_roles, is_incidental, take_parts
 from coshare.ingest.tables.outputs import is_result, is_review_list, without_guards
-from coshare.ingest.tables.rivals import Claim, choose
+from coshare.ingest.tables.rivals import RivalColumn, choose
 from coshare.ingest.tables.table import Table, TextColumn
 from coshare.ingest.vocabulary import OWN_NAME
 from coshare.text import printable
@@ -40,7 +40,9 @@ class Layout(Header):
             return TextColumn(self.shown[position], [row[position] for row in body.rows.values()])
 
         def best(name: str) -> TextColumn:
-            claims = [Claim(rank, column_at(position)) for rank, position in self.claims[name]]
+            claims = [
+                RivalColumn(rank, column_at(position)) for rank, position in self.claims[name]
+            ]
             if self.export and claims[0].rank == OWN_NAME and name != "issn":
                 return _coalesced(claims, name, self.export)
             if name == "role":
@@ -137,7 +139,7 @@ class Layout(Header):
         return refused(self.place, "missing_column", column=column, headers=self.named)
 
 
-def _coalesced(claims: Sequence[Claim], name: str, export: ExportFormat) -> TextColumn:
+def _coalesced(claims: Sequence[RivalColumn], name: str, export: ExportFormat) -> TextColumn:
     """Each row's best cell. Authors are joined, as DSpace has a column for each language."""
     if len(claims) == 1:
         return claims[0].column

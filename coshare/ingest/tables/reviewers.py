@@ -28,7 +28,7 @@ _OF_SOMETHING_ELSE = re.compile(
 _BARE_NUMBER = re.compile(r"[\d.,]+")
 
 
-class Spread(NamedTuple):
+class GradeColumn(NamedTuple):
     """A column of one reviewer's grades, or of one class's probabilities."""
 
     at: int
@@ -39,8 +39,8 @@ class Spread(NamedTuple):
 
 
 class Reviewers(NamedTuple):
-    marking: Sequence[Spread] = ()
-    idle: Sequence[Spread] = ()
+    marking: Sequence[GradeColumn] = ()
+    idle: Sequence[GradeColumn] = ()
     """The columns with no mark at all, which may be those of reviewers who once gave some."""
     doubted: Sequence[str] = ()
     """The headers of the columns in which cells would pass for marks, but that are left out."""
@@ -82,10 +82,10 @@ def reviewers_among(columns: Mapping[int, tuple[str, Sequence[str]]], scale: Sca
     taken = evident or likely
     names = {number: at for at, number in numbers.items() if at not in (*marks, *idle)}
 
-    def spread(at: int) -> Spread:
+    def spread(at: int) -> GradeColumn:
         if at in numbers:
-            return Spread(at, "", names.get(numbers[at]))
-        return Spread(at, declared.get(at, headers[at]))
+            return GradeColumn(at, "", names.get(numbers[at]))
+        return GradeColumn(at, declared.get(at, headers[at]))
 
     left_out = (at for at in columns if at not in taken)
     doubted = [headers[at] for at in left_out if at in marks or has_some_marks(at)]

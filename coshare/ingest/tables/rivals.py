@@ -17,13 +17,13 @@ _DESCRIPTIVE = ("type", "note", "authors")
 """Any of the rivals will do."""
 
 
-class Claim(NamedTuple):
+class RivalColumn(NamedTuple):
     rank: int
     column: TextColumn
 
 
 def choose(
-    name: str, claims: Sequence[Claim], place: Place, rules: Rules, findings: Findings
+    name: str, claims: Sequence[RivalColumn], place: Place, rules: Rules, findings: Findings
 ) -> TextColumn:
     """The column with the best claim to a name. Empty ones give way, and equal ones agree."""
     claims = sorted(claims, key=lambda claim: claim.rank)
@@ -110,7 +110,7 @@ def _choose_score(
     return chosen
 
 
-def _scores(column: TextColumn, rules: Rules) -> list[cells.Score | None]:
+def _scores(column: TextColumn, rules: Rules) -> list[cells.ParsedScore | None]:
     """Empty unless the column holds scores and nothing else."""
     texts = set(column.cells)
     parse = cells.parser("score", texts, None, rules)
@@ -121,13 +121,13 @@ def _scores(column: TextColumn, rules: Rules) -> list[cells.Score | None]:
     return [values[cell] for cell in column.cells] if any(values.values()) else []
 
 
-def _has_marks(scores: Collection[cells.Score | None], rules: Rules) -> bool:
+def _has_marks(scores: Collection[cells.ParsedScore | None], rules: Rules) -> bool:
     """Whether a column has marks such as "B+" or "?", which one of remarks may have as well."""
     scale = Scale(rules)
     return any(it and it.merit_class and scale.named(it.merit_class) is None for it in set(scores))
 
 
-def _values(scores: Collection[cells.Score | None]) -> list[float]:
+def _values(scores: Collection[cells.ParsedScore | None]) -> list[float]:
     return [score.value for score in scores if score]
 
 

@@ -9,7 +9,7 @@ from starlette.concurrency import run_in_threadpool
 
 from coshare.campaign.log import Editor
 from coshare.campaign.wording import API
-from coshare.graph_store.history import Entry
+from coshare.graph_store.history import IndexedRun
 from coshare.service.api.callers import Caller, caller_of
 from coshare.service.api.failures import HttpError, accepted_language
 from coshare.service.current import View
@@ -87,7 +87,7 @@ async def view_for(
 TheView = Annotated[View, Depends(view_for)]
 
 
-def finished_entry(service: Service, called: str) -> Entry:
+def finished_entry(service: Service, called: str) -> IndexedRun:
     """The entry of the finished run that has this name, number or id."""
     if entry := service.current.entry_of(called):
         return entry

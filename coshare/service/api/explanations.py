@@ -13,7 +13,7 @@ from fastapi.responses import HTMLResponse
 from pydantic import BaseModel
 
 from coshare.assessment.explanation import Explainer, subjects
-from coshare.assessment.waterfall import Explanation, Kind
+from coshare.assessment.waterfall import Breakdown, Kind
 from coshare.graph_store.results import Results, Value
 from coshare.reports.explanation import Presenter, page_beside
 from coshare.service.api.context import TheView, finished_run
@@ -49,7 +49,7 @@ _kept = WeakKeyDictionary[View, _Explanations]()
 _keeping = threading.Lock()
 
 
-def explained(view: View, kind: Kind, key: str) -> Explanation:
+def explained(view: View, kind: Kind, key: str) -> Breakdown:
     """Remembered for as long as the view lives. It blocks, so call it in a thread."""
     return _of(view).explain(kind, key)
 

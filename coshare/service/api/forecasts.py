@@ -29,7 +29,7 @@ from coshare.service.desk.campaign import CampaignCache
 router = APIRouter(prefix="/v1")
 
 
-class Forecasts(BaseModel):
+class ForecastReport(BaseModel):
     """It rests on the office's chances, and is neither proven nor a confidence interval."""
 
     run_id: str | None = Field(description="Null for the data as it is now.")
@@ -88,7 +88,7 @@ async def read_forecast(
     subject: _TheSubject,
     aggregates_only: AggregatesOnly,
     filed: Annotated[bool, Query(description="That of the filed list.")] = False,
-) -> Forecasts:
+) -> ForecastReport:
     """The expected score with its 90% range, and the share of each class.
 
     The read token gets what a public report shows, which is the filed list's if there is one.
@@ -100,7 +100,7 @@ async def read_forecast(
         if not (view and view.public_forecasts):
             raise HttpError(404, "http.too_small_to_show")
         forecasts, filed = view.public_forecasts, advice.filed_forecast is not None
-    return Forecasts(
+    return ForecastReport(
         run_id=subject.run_id,
         of="filed" if filed else "selection",
         hit_rate_assumed=forecasts.assumed,

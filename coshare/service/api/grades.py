@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Depends, Query
 from pydantic import BaseModel, ConfigDict, Field
 
-from coshare.assessment.grades.calibration import Accuracy, calibrate
+from coshare.assessment.grades.calibration import GuessErrors, calibrate
 from coshare.assessment.grades.chances import by_name, is_guess
 from coshare.campaign import grades
 from coshare.campaign.selection import Outcome
@@ -78,7 +78,7 @@ class Assumptions(BaseModel):
 
 
 @dataclass(frozen=True)
-class GuessAccuracy(Accuracy):
+class GuessAccuracy(GuessErrors):
     """How the guesses of one source or reviewer did. Errors are in points, guessed less awarded."""
 
     name: str | None
@@ -216,5 +216,5 @@ def read_hindsight(campaigns: TheCampaigns) -> Hindsight:
     )
 
 
-def _accuracy(name: str | None, accuracy: Accuracy) -> GuessAccuracy:
+def _accuracy(name: str | None, accuracy: GuessErrors) -> GuessAccuracy:
     return GuessAccuracy(name=name, few=accuracy.few, **asdict(accuracy))

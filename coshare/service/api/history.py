@@ -14,7 +14,7 @@ from coshare.graph_store.columns import flatten
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.scores import Score
 from coshare.messages import worded
-from coshare.reports.movement import Change, MovedKind, RunPair
+from coshare.reports.movement import MovedKind, MovedValue, RunPair
 from coshare.service.api.context import (
     TheEditor,
     TheLanguage,
@@ -33,7 +33,7 @@ _Score: Any = model_of("Score", {"kind": _GroupKind, "name": str} | declared(Sco
 _RUN = "A finished run's name, number or id."
 
 
-class Naming(BaseModel):
+class RunName(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     name: str = Field(description="One line that is no other run's name, number or id.")
@@ -82,7 +82,7 @@ class RunComparison(Page[RunChange]):
 
 
 @router.put("/runs/{id}/name")
-def name_run(id: str, naming: Naming, service: TheService, editor: TheEditor) -> NamedRun:
+def name_run(id: str, naming: RunName, service: TheService, editor: TheEditor) -> NamedRun:
     """Name a finished run, which then never expires. A new name replaces the old one."""
     run_id = finished_entry(service, id).id
     return _named(service, run_id, keep_run(service.store, editor, naming.name, run_id))
@@ -161,7 +161,7 @@ def _scored_runs(trends: Trends, kind: str | None, name: str | None) -> Iterator
         )
 
 
-def _change(kind: MovedKind, row: Change) -> RunChange:
+def _change(kind: MovedKind, row: MovedValue) -> RunChange:
     before, after, change = row.before, row.after, row.move.change if row.move else None
     return RunChange(
         kind=kind,

@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)(\.(?P<decimals>\d+))? *%?")
 _ONE_GROUP = re.compile(r"[1-9]\d{0,2},\d{3} *%?")
 
 
-class Choices(NamedTuple):
+class BudgetOptions(NamedTuple):
     """The options of the form's lists, each a value with its text."""
 
     own: _Options
@@ -34,7 +34,7 @@ class Choices(NamedTuple):
     """The budgets that may hold last time's amounts."""
 
 
-def choices_for(office: Office, budget: Budget | None) -> Choices:
+def choices_for(office: Office, budget: Budget | None) -> BudgetOptions:
     """What a budget names is on offer even if it has gone since, or saving would drop it."""
     named = [*budget.figures, budget.previous or ""] if budget else []
     sources = [INDICATOR + name for name in indicator_names(office)]
@@ -46,7 +46,7 @@ def choices_for(office: Office, budget: Budget | None) -> Choices:
 
     own = [(figure, label(figure)) for figure in MEASURES]
     factors = [option for option in own if not MEASURES[option[0]].is_score]
-    return Choices(own, factors, options(INDICATOR), options(BUDGET))
+    return BudgetOptions(own, factors, options(INDICATOR), options(BUDGET))
 
 
 def record_in(form: Mapping[str, str], language: Language) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from coshare.scheduler.workers import check_workers
 from coshare.service.desk.campaign import CampaignView
 
 
-class Forecasts:
+class DurationForecaster:
     """`is_busy` tells whether a run is going on, whose cores a rehearsal must not take."""
 
     def __init__(self, is_busy: Callable[[], bool]) -> None:

@@ -13,7 +13,7 @@ from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.reading import read
 from coshare.service.desk.campaign import CampaignView, same_graph
-from coshare.service.desk.uploads import Checked, Choices, Upload
+from coshare.service.desk.uploads import Checked, Upload, UploadOptions
 from coshare.service.desk.visit import Visit
 
 
@@ -30,7 +30,7 @@ def checked(visit: Visit, upload: Upload) -> Checked:
     return upload.checked
 
 
-def read_options(visit: Visit, choices: Choices) -> ReadOptions:
+def read_options(visit: Visit, choices: UploadOptions) -> ReadOptions:
     """Unless the user says otherwise, the years are the configured ones, or else the rules'."""
     configured, rules = visit.service.read_options, visit.campaign.rules
     usual = configured.window or rules.years
@@ -48,7 +48,7 @@ def read_options(visit: Visit, choices: Choices) -> ReadOptions:
     )
 
 
-def with_mappings(delivery: Delivery, choices: Choices) -> Delivery:
+def with_mappings(delivery: Delivery, choices: UploadOptions) -> Delivery:
     """The delivery with what the user has said about its tables, for the store to remember."""
     mappings = (
         ColumnMapping(table.headers, choices.columns.get(table.source, table.mapped))
@@ -58,7 +58,7 @@ def with_mappings(delivery: Delivery, choices: Choices) -> Delivery:
     return replace(delivery, mappings=tuple(mappings))
 
 
-def whole_lists(preview: Preview, choices: Choices, stored: Dataset) -> list[str]:
+def whole_lists(preview: Preview, choices: UploadOptions, stored: Dataset) -> list[str]:
     """The lists of which the user may say that they are whole: both uploaded and stored."""
     kinds = {table.kind for table in preview.tables}
     tables: dict[str, Sized] = {

@@ -7,7 +7,7 @@ from coshare.reports.rendering import Renderer
 from coshare.service.desk.addresses import CALLBACK
 from coshare.service.desk.campaign import CampaignCache
 from coshare.service.desk.comparisons import Comparisons
-from coshare.service.desk.forecasts import Forecasts
+from coshare.service.desk.forecasts import DurationForecaster
 from coshare.service.desk.sessions import Session, Sessions
 from coshare.service.desk.steps import is_computing
 from coshare.service.desk.uploads import Uploads
@@ -30,7 +30,7 @@ class Desk:
         service.on_erasure.append(self.uploads.discard_all)
         self.campaigns = CampaignCache(service.store, service.config)
         self.comparisons = Comparisons(service)
-        self.forecasts = Forecasts(lambda: is_computing(service))
+        self.forecasts = DurationForecaster(lambda: is_computing(service))
         self.renderers = {code: Renderer(_in_language(report, code)) for code in LANGUAGES}
         self.language_names = {
             code: renderer.language.text("desk.frame.language")

@@ -18,7 +18,7 @@ _LONGEST_NAME_BYTES = 200
 
 
 @dataclass(frozen=True)
-class Choices:
+class UploadOptions:
     """How to read the files: the flags of `coshare import`, and the `[columns]` of each file."""
 
     years: tuple[int, int] | Literal["of the rules"] | None = "of the rules"
@@ -46,7 +46,7 @@ class Checked:
 @dataclass
 class Upload:
     folder: Path
-    choices: Choices
+    choices: UploadOptions
     expiry: threading.Timer
     checked: Checked | None = None
 
@@ -79,7 +79,7 @@ class Uploads:
     def of(self, session_key: str) -> Upload | None:
         return self._by_session.get(session_key)
 
-    def begin(self, session_key: str, choices: Choices) -> Upload:
+    def begin(self, session_key: str, choices: UploadOptions) -> Upload:
         self.discard(session_key)
         self._folder.mkdir(mode=0o700, exist_ok=True)
         expiry = threading.Timer(KEPT_SECONDS, self.discard, [session_key])

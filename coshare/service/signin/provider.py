@@ -36,7 +36,7 @@ _MOST_CONNECTIONS = 50
 Json = dict[str, Any]
 
 
-class Person(NamedTuple):
+class SignedIn(NamedTuple):
     """Whom the provider has signed in."""
 
     identity: Identity
@@ -81,7 +81,7 @@ class Provider:
             code_challenge_method="S256",
         )
 
-    async def person_of(self, attempt: Attempt, answer: Mapping[str, str]) -> Person:
+    async def person_of(self, attempt: Attempt, answer: Mapping[str, str]) -> SignedIn:
         """Who has signed in, given the query with which the browser came back."""
         issuer, login_claim = self._metadata["issuer"], self._options.login_claim
         if not answer.get("code") or answer.get("iss", issuer) != issuer:
@@ -93,7 +93,7 @@ class Provider:
         if not claims_needed(login_claim) <= claims.keys():
             claims |= await self._user_info(tokens, claims["sub"])
         identity = Identity(login_in(claims, login_claim), self._issuer, claims["sub"])
-        return Person(identity, plain_name(claims.get("name")))
+        return SignedIn(identity, plain_name(claims.get("name")))
 
     async def _discover(self) -> None:
         found = await self._ask("GET", f"{self._issuer}/.well-known/openid-configuration")

@@ -10,7 +10,7 @@ from coshare.campaign.approvals import approve, reopen, stamp_of
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.corrections import set_authorship
 from coshare.campaign.decisions import decide, grade
-from coshare.campaign.directing import Change, apply_change, appraise_change, own_cost
+from coshare.campaign.directing import DirectorChange, apply_change, appraise_change, own_cost
 from coshare.campaign.log import Editor
 from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo
@@ -65,11 +65,11 @@ def refusal(action, *arguments):
 
 
 def change(store, **parts):
-    return apply_change(store, RULES, HEAD, "Art", Change(**parts))
+    return apply_change(store, RULES, HEAD, "Art", DirectorChange(**parts))
 
 
 def test_a_change_costs_what_its_appraisal_said_and_can_be_taken_back(office):
-    wanted = Change(add=("S", "A"), withdraw="Q")
+    wanted = DirectorChange(add=("S", "A"), withdraw="Q")
     foreseen = appraise_change(selection(office), "Art", wanted)
     assert filed(office) == ART
     outcome = apply_change(office, RULES, HEAD, "Art", wanted)
@@ -171,7 +171,7 @@ def test_a_renamed_department_keeps_its_changes_and_must_approve_again(office):
     assert [it.code for it in effect.notes if "approval" in it.code] == ["approval_void"]
     statuses = {name: it.status for name, it in answers_to(selection(office)).departments.items()}
     assert statuses == {"Art": "void", "Arts": "waiting", "Law": "waiting"}
-    apply_change(office, RULES, ANNA, "Arts", Change(restore="Q"))
+    apply_change(office, RULES, ANNA, "Arts", DirectorChange(restore="Q"))
     assert filed(office, "Arts") == ART
     assert reopen(office, RULES, ANNA, "Art").cost == 0
 
@@ -238,7 +238,7 @@ def test_the_campaign_itself_refuses_whoever_lacks_the_role(office):
     for action in (
         lambda: approve(office, RULES, HEAD, "Law"),
         lambda: approve(office, RULES, ada, "Art"),
-        lambda: apply_change(office, RULES, HEAD, "Law", Change(withdraw="U")),
+        lambda: apply_change(office, RULES, HEAD, "Law", DirectorChange(withdraw="U")),
         lambda: decide(office, RULES, HEAD, "S", "pin", "A"),
         lambda: set_authorship(office, ada, "A", "U"),
         lambda: add_user(office, HEAD, "head", "office"),

@@ -28,7 +28,7 @@ from coshare.campaign import (
 )
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.directing import Change, apply_change
+from coshare.campaign.directing import DirectorChange, apply_change
 from coshare.campaign.log import entries, rows_of, undone
 from coshare.campaign.requirements import set_requirements
 from coshare.campaign.scenarios import add_changes, adopt_scenario
@@ -275,10 +275,10 @@ class Campaign(RuleBasedStateMachine):
             given = product if claim.kind == "missing" else ()
             self.attempt(resolving.accept_claim, ANNA, OPTIONS, claim.number, *given)
 
-    @rule(pick=PICK, person=PEOPLE, kind=st.sampled_from(Change._fields))
+    @rule(pick=PICK, person=PEOPLE, kind=st.sampled_from(DirectorChange._fields))
     def direct(self, pick, person, kind):
         key = self.product(pick)
-        change = Change(**{kind: (key, person) if kind == "add" else key})
+        change = DirectorChange(**{kind: (key, person) if kind == "add" else key})
         self.attempt(apply_change, RULES, ANNA, "Art", change)
 
     @rule(department=st.sampled_from(["Art", "Law"]))

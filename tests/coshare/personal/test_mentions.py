@@ -1,9 +1,11 @@
 import pytest
 
-from coshare.campaign.personal.mentions import Mentions, Naming
+from coshare.campaign.personal.mentions import Mentions, NamesAndCodes
 
-OWN = Naming(["Maria D'Alfà"], ["7", "2024", "R007", "m.dalfa@uni.example", "0000-0002-1825-0097"])
-OTHERS = Naming(["Anna Maria Dalfa", "Maria Betani"], ["R007-B", "a.m.dalfa@uni.example"])
+OWN = NamesAndCodes(
+    ["Maria D'Alfà"], ["7", "2024", "R007", "m.dalfa@uni.example", "0000-0002-1825-0097"]
+)
+OTHERS = NamesAndCodes(["Anna Maria Dalfa", "Maria Betani"], ["R007-B", "a.m.dalfa@uni.example"])
 
 
 @pytest.mark.parametrize(
@@ -34,5 +36,5 @@ def test_only_what_can_mean_nobody_else_is_replaced(text, erased):
     ],
 )
 def test_a_files_name_is_searched_in_any_case_and_inside_words(text, erased):
-    mentions = Mentions(Naming(["Ugo Martin"], []), Naming(["Eva Martinelli"], []))
+    mentions = Mentions(NamesAndCodes(["Ugo Martin"], []), NamesAndCodes(["Eva Martinelli"], []))
     assert mentions.replaced(text, "X") == (erased or text)

@@ -13,7 +13,7 @@ from coshare.assessment.selection.comparison import Comparison
 from coshare.campaign import approvals, directing
 from coshare.campaign.access import Need
 from coshare.campaign.choices import own_decisions
-from coshare.campaign.directing import Change
+from coshare.campaign.directing import DirectorChange
 from coshare.errors import InputError
 from coshare.export.directors import director_workbook
 from coshare.export.file_names import file_names
@@ -163,9 +163,9 @@ def _page(visit: Visit, name: str, template: str, /, **context: object) -> Respo
     return visit.step_page(step, template, name=name, **context)
 
 
-def _asked(fields: Mapping[str, str]) -> Change:
+def _asked(fields: Mapping[str, str]) -> DirectorChange:
     add = (fields["add"], fields.get("under", "")) if fields.get("add") else None
-    return Change(add, fields.get("withdraw") or None, fields.get("restore") or None)
+    return DirectorChange(add, fields.get("withdraw") or None, fields.get("restore") or None)
 
 
 def _stamp(effect: Comparison, department: str) -> str:

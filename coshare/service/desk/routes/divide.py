@@ -17,7 +17,7 @@ from coshare.service.service import Service
 router = APIRouter()
 
 
-class Progress(NamedTuple):
+class RunProgress(NamedTuple):
     busy: bool
     stage: str
     fraction: float
@@ -95,15 +95,15 @@ def _tolerance(campaign: CampaignView, accuracy: str) -> float:
     raise HTTPException(422)
 
 
-def _progress(visit: Visit) -> Progress:
+def _progress(visit: Visit) -> RunProgress:
     queue = visit.service.run_queue
     running = queue.running
     if running is None:
         stage = visit.text("stage.queued" if queue.queued else "stage.reports")
-        return Progress(is_computing(visit.service), stage, 0 if queue.queued else 1, "")
+        return RunProgress(is_computing(visit.service), stage, 0 if queue.queued else 1, "")
     seconds = running.seconds_left
     remaining = "" if seconds is None else visit.words.time_left(seconds)
-    return Progress(True, visit.words.stage(running.stage), running.progress or 0, remaining)
+    return RunProgress(True, visit.words.stage(running.stage), running.progress or 0, remaining)
 
 
 def _failure(service: Service) -> str | None:

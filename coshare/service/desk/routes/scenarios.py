@@ -17,7 +17,7 @@ from coshare.service.desk.addresses import address
 from coshare.service.desk.comparisons import ValuesJob, adopt_in
 from coshare.service.desk.outcomes import edited
 from coshare.service.desk.paging import paged, searchable
-from coshare.service.desk.routes.divide import Progress
+from coshare.service.desk.routes.divide import RunProgress
 from coshare.service.desk.routes.start import rule_sets
 from coshare.service.desk.routes.upload import pending
 from coshare.service.desk.runs import accuracies
@@ -183,8 +183,8 @@ def _person(visit: Visit, scenario: str) -> str:
     return ids[0]
 
 
-def _progress(visit: Visit, job: ValuesJob | None) -> Progress:
+def _progress(visit: Visit, job: ValuesJob | None) -> RunProgress:
     if job is None:
-        return Progress(False, "", 0, "")
+        return RunProgress(False, "", 0, "")
     remaining = "" if job.seconds_left is None else visit.words.time_left(job.seconds_left)
-    return Progress(job.busy, visit.words.stage(job.stage), job.fraction, remaining)
+    return RunProgress(job.busy, visit.words.stage(job.stage), job.fraction, remaining)

@@ -15,7 +15,7 @@ from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import PageReader, TheReader, TheVisit
 from coshare.service.signin.attempts import ATTEMPT_SECONDS
 from coshare.service.signin.logins import plain_name
-from coshare.service.signin.provider import Person
+from coshare.service.signin.provider import SignedIn
 from coshare.service.signin.refusals import Refusal, SignInError
 
 MOST_ATTEMPTS = 5
@@ -123,7 +123,7 @@ def sign_out(visit: TheVisit) -> Response:
     return response
 
 
-def _enter_as(reader: PageReader, back: str, person: Person) -> Response:
+def _enter_as(reader: PageReader, back: str, person: SignedIn) -> Response:
     login = person.identity.login
     binding = bind(reader.service.store, person.identity)
     if binding == "taken":

@@ -24,7 +24,7 @@ from coshare.service.desk.addresses import address
 from coshare.service.desk.paging import paged
 from coshare.service.desk.routes.start import rule_sets
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.uploads import Choices, Upload
+from coshare.service.desk.uploads import Upload, UploadOptions
 from coshare.service.desk.visit import TheVisit, Visit, download
 from coshare.service.desk.wording.uploads import worth_telling
 
@@ -228,11 +228,13 @@ def pending(visit: Visit) -> Upload:
 
 def _open(visit: Visit) -> Upload:
     uploads, options = visit.desk.uploads, visit.service.read_options
-    configured = Choices(estimate_scores=options.estimating, match_names=options.matching_names)
+    configured = UploadOptions(
+        estimate_scores=options.estimating, match_names=options.matching_names
+    )
     return uploads.of(visit.session.key) or uploads.begin(visit.session.key, configured)
 
 
-def _choose(visit: Visit, choices: Choices) -> Response:
+def _choose(visit: Visit, choices: UploadOptions) -> Response:
     upload = pending(visit)
     upload.choices, upload.checked = choices, None
     return visit.back()
