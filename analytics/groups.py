@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from coshare.analytics.intervals import ROUNDING, Intervals, kind_of, uniform_error
+from coshare.analytics.intervals import OPPOSITE_END, ROUNDING, Intervals, kind_of, uniform_error
 from coshare.analytics.plan import TargetAccuracy
 from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.sampling.survey import Survey
@@ -60,7 +60,7 @@ def _errors_within(survey: Survey, found: Intervals) -> tuple[Floats, Floats]:
     by_agent = np.vstack((np.abs(ends - found.estimate), found.std_error))
     own = (survey.members @ by_agent.T).T
     rest = np.maximum(by_agent.sum(axis=1, keepdims=True) - own, 0.0)
-    errors = np.minimum(own, rest[[1, 0, 3, 2, 4]])
+    errors = np.minimum(own, rest[[*OPPOSITE_END, 4]])
     errors, std_error = errors[:4], errors[4]
 
     estimate = survey.members @ (found.estimate - survey.part.known)
@@ -97,7 +97,7 @@ def add_up(
         np.array([np.bincount(component, row * side) for row in errors])
         for side in (inside, ~inside)
     )
-    below, above, ci_below, ci_above = np.minimum(own, rest[[1, 0, 3, 2]]).sum(axis=1).tolist()
+    below, above, ci_below, ci_above = np.minimum(own, rest[OPPOSITE_END]).sum(axis=1).tolist()
     estimate = float(values[0, members].sum())
     if limits[0] == limits[1] or below == above == 0:
         exact = limits[0] if limits[0] == limits[1] else estimate

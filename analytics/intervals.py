@@ -15,6 +15,8 @@ from coshare.analytics.unsolved import UnsolvedPart
 EXACT, BOUNDED, SAMPLED = range(3)
 ROUNDING = 1e-12
 """The relative margin by which bounds move outward: more than floating-point sums can lose."""
+OPPOSITE_END = [1, 0, 3, 2]
+"""For each row of `Intervals.ends`, the row that holds the other end of the same interval."""
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,11 @@ class Plan:
     seed: int = 0
     effort: Effort = Effort()
 
+    @property
+    def exact_budget(self) -> ResourceLimit:
+        """What the exact values of one piece may take under this plan's method."""
+        return self.effort.insisting if self.method == "exact" else self.effort.exact
+
 
 class UnsuitableError(CodedError):
     """The method that was asked for cannot solve this game.

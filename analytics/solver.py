@@ -102,9 +102,8 @@ def reduce_game(
 
 def _equalise(found: Intervals, twins: Twins) -> Intervals:
     """Give the very same answer to twins whose answers differ by floating-point rounding alone."""
-    first = twins.first[twins.number]
-    alike = np.isclose(found.estimate, found.estimate[first], rtol=ROUNDING, atol=0)
-    return found.at(np.where(alike, first, np.arange(first.size)))
+    alike = np.isclose(found.estimate, found.estimate[twins.leader], rtol=ROUNDING, atol=0)
+    return found.at(np.where(alike, twins.leader, np.arange(alike.size)))
 
 
 def _split(part: Game, plan: Plan) -> Decomposition:

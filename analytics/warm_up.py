@@ -13,7 +13,6 @@ from functools import partial
 import numpy as np
 
 from coshare.analytics.bounds.branching import TreeSearch, leaves_of
-from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
 from coshare.analytics.bounds.regions import Region, Shape, bound_region
 from coshare.analytics.exact.elimination import ResourceLimit, eliminate
 from coshare.analytics.exact.enumeration import enumerate_values
@@ -30,6 +29,7 @@ from coshare.analytics.runtime.second_process import (
     help_with_compiling,
 )
 from coshare.analytics.runtime.tasks import available_cores
+from coshare.analytics.sampling.looks import Forest, Tree, draw_looks
 from coshare.analytics.solver import solve
 
 AGENTS = 6

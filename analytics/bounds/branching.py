@@ -99,24 +99,15 @@ def leaves_of(game: Game, searches: Sequence[TreeSearch]) -> list[Leaves]:
     return found
 
 
-def exact_interactions(game: Game, agent: int, most_steps: int) -> Floats | None:
-    """By rival: the agent's value if the rival is always present, less its value as it is.
-
-    None unless a search of `most_steps` closes every gap.
-
-    >>> exact_interactions(Game.of([1, 1], [6], [(0, 0), (1, 0)]), 0, 1000).tolist()
-    [0.0, -3.0]
-    """
-    search, explore = TreeSearch(agent, most_steps=most_steps), _explorer(game)
+def closed_leaves(game: Game, search: TreeSearch) -> Leaves | None:
+    """The leaves of a search's tree if it closes every gap, and otherwise None."""
+    explore = _explorer(game)
     _, gap, count, decisions, _ = explore(search, Leaves.empty(0, 0))
     if gap:
         return None
     leaves = Leaves.empty(count, decisions)
     explore(search, leaves)
-    depth, rivals = np.diff(leaves.decided.start), leaves.decided.items
-    worth, odds = leaves.chance * leaves.lower, (depth - leaves.before + 1) / leaves.before.clip(1)
-    credit = np.where(rivals >= 0, np.repeat(worth * odds, depth), -np.repeat(worth, depth))
-    return np.bincount(np.maximum(rivals, ~rivals), credit, game.size).astype(np.float64)
+    return leaves
 
 
 _Explored = tuple[float, float, int, int, int]

@@ -23,6 +23,4 @@ def first_comer_share(game: Game) -> Floats:
     An agent that arrives before all others who want a good can have it, and can do
     that for a whole quota of goods chosen in advance.
     """
-    share = game.value / np.maximum(game.demand, 1)
-    edges = np.column_stack((game.edge_agent, game.edge_good))
-    return Game.of(game.quota, share, edges).best_goods(game.quota)
+    return game.best_goods(game.quota, game.value / np.maximum(game.demand, 1))

@@ -30,6 +30,10 @@ FIRST_STEPS = 5000
 THRESHOLD = 4e-3
 """A search's threshold, as a share of the agent's best good. Each level divides it by GROWTH."""
 GROWTH = 4
+BASE_STEPS = 250_000
+"""The steps of a search above level 0 are this many times GROWTH to the power of its level."""
+SEARCH_LEVELS = 16
+"""The most searches that are made for one copy."""
 MOST_STEPS = 100_000_000
 """The steps of the longest search: about a second, so that a run can always stop promptly."""
 
@@ -166,7 +170,7 @@ def record(proof: Proof, finding: TightenedBounds) -> None:
     proof.level[kind, targets] += 1
     level = proof.level[kind, targets]
     if kind == SEARCH:
-        last = (work >= STEP_WORK * MOST_STEPS / GROWTH) | (level >= 16)
+        last = (work >= STEP_WORK * MOST_STEPS / GROWTH) | (level >= SEARCH_LEVELS)
         expected = np.maximum(GROWTH * work, 2 * proof.cost[kind, targets])
         proof.cost[kind, targets] = np.where(last, np.inf, expected)
     else:
@@ -199,7 +203,7 @@ def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> Tightene
     searches = []
     for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
         best = piece.value[piece.graph.goods_of.at(copy - first)[0]]
-        limits = best * THRESHOLD / GROWTH**level, min(MOST_STEPS, 250_000 * GROWTH**level)
+        limits = best * THRESHOLD / GROWTH**level, min(MOST_STEPS, BASE_STEPS * GROWTH**level)
         searches.append(TreeSearch(copy - first, *(limits if level else (0.0, FIRST_STEPS))))
     lower, upper, steps = np.array(bound(piece, searches)).T
     return TightenedBounds(SEARCH, copies, STEP_WORK * steps.astype(np.int64), copies, lower, upper)

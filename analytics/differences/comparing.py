@@ -17,14 +17,11 @@ from coshare.analytics.differences.paired import PairedGames
 from coshare.analytics.differences.survey import DifferenceSurvey
 from coshare.analytics.game.allocation import Game, digest
 from coshare.analytics.game.twins import Twins
-from coshare.analytics.intervals import EXACT, ROUNDING, Intervals, restore_total
+from coshare.analytics.intervals import EXACT, OPPOSITE_END, ROUNDING, Intervals, restore_total
 from coshare.analytics.plan import Plan
 from coshare.analytics.reduce.pruning import prune
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 from coshare.analytics.runtime.tasks import TaskRunner
-
-_OPPOSITE = [1, 0, 3, 2]
-"""For each row of `Intervals.ends`, the other end of the same interval."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +72,7 @@ def compare(before: Side, after: Side, plan: Plan, runner: TaskRunner) -> Differ
     old, new, size = before.values, after.values, before.baseline.size
     subtracted = Intervals.of(
         new.estimate - old.estimate,
-        new.ends - old.ends[_OPPOSITE],
+        new.ends - old.ends[OPPOSITE_END],
         np.hypot(old.std_error, new.std_error),
     )
     common, is_open = before.parts.keys() & after.parts.keys(), subtracted.kind[:size] != EXACT
@@ -131,7 +128,7 @@ def _unsampled(before: Side, after: Side, same: Mask, sampled: list[Mask]) -> In
     )
     moved = csr_array((after.weights - before.weights) * same)
     entering, leaving = moved.maximum(0), moved.minimum(0)
-    ends = now - was + (entering @ old.ends.T + leaving @ old.ends[_OPPOSITE].T).T
+    ends = now - was + (entering @ old.ends.T + leaving @ old.ends[OPPOSITE_END].T).T
     return Intervals.of(now - was + moved @ old.estimate, ends, abs(moved) @ old.std_error)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from coshare.analytics.filing.network import FilingProblem
 from coshare.analytics.game.allocation import Game
-from coshare.analytics.game.limits import FamilyLimits
+from coshare.analytics.game.limits import NO_FAMILY, FamilyLimits
 from coshare.analytics.game.pools import Pools
 from coshare.analytics.runtime.compiled import Indices, Mask
 
@@ -36,7 +36,7 @@ def game_of(problem: FilingProblem, edges: Mask, pools: Pools | None) -> tuple[G
     limited = (np.bincount(origin, minlength=problem.value.size) > problem.most_pools)[origins]
     if limited.any():
         half = np.arange(origins.size) - np.repeat(first, halves)
-        family = np.full(origins.size, -1, np.int32)
+        family = np.full(origins.size, NO_FAMILY, np.int32)
         families, family[limited] = np.unique((2 * origins + half)[limited], return_inverse=True)
         limits = FamilyLimits(family, problem.most_pools[families // 2].astype(np.int32))
     return Game.of(problem.own, problem.value[origins], wanted, pools, limits), origins

@@ -117,11 +117,8 @@ class Gains:
         return float(np.max([0, *forward[opened > 0], *back[released > 0]]))
 
     def _by_solving(self, good: int, arcs: Indices, bounds: Bounds) -> float | None:
-        network, state, original = (
-            self._network,
-            self._scratch.state,
-            self._filing.circulation.state,
-        )
+        network = self._network
+        state, original = self._scratch.state, self._filing.circulation.state
         try:
             self._scratch.rebound(arcs, *bounds)
             worth = network.worth(state.flow)

@@ -42,7 +42,7 @@ class FamilyLimits(NamedTuple):
     def keepers(self, wanted: Mask) -> Keepers:
         """The keepers that enforce these limits on the goods that somebody wants.
 
-        >>> limits = Limits(np.array([0, 0, 0, 1, -1]), np.array([1, 1]))
+        >>> limits = FamilyLimits(np.array([0, 0, 0, 1, -1]), np.array([1, 1]))
         >>> [column.tolist() for column in limits.keepers(np.ones(5, bool))]
         [[2], [0, 0, 0], [0, 1, 2]]
         """

@@ -45,6 +45,11 @@ class Twins:
         """By class: its first member."""
         return np.unique(self.number, return_index=True)[1]
 
+    @cached_property
+    def leader(self) -> Indices:
+        """By agent: the first member of its class."""
+        return self.first[self.number]
+
     def mean(self, by_agent: Floats) -> Floats:
         """By agent: the mean over its class."""
         means: Floats = np.bincount(self.number, by_agent) / self.sizes

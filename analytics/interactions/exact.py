@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from coshare.analytics.bounds.branching import TreeSearch, closed_leaves
 from coshare.analytics.exact.elimination import (
     ResourceLimit,
     circuit_of,
@@ -65,6 +66,24 @@ def by_elimination(game: Game, agent: int, budget: ResourceLimit) -> Floats | No
         differences = expected_marginals(circuit, chance + step).imag / IMAGINARY_STEP
         found += differences @ ((1 - chance) * weight)
     return found * float(game.value[0])
+
+
+def by_branching(game: Game, agent: int, most_steps: int) -> Floats | None:
+    """An agent's interactions in a game without pools, from the leaves of its `branching` tree.
+
+    Returns None unless a search of `most_steps` closes every gap. Were a rival always present, the
+    leaves that put it after the agent would vanish, and those that put it before would gain weight.
+
+    >>> by_branching(Game.of([1, 1], [6], [(0, 0), (1, 0)]), 0, 1000).tolist()
+    [0.0, -3.0]
+    """
+    leaves = closed_leaves(game, TreeSearch(agent, most_steps=most_steps))
+    if leaves is None:
+        return None
+    depth, rivals = np.diff(leaves.decided.start), leaves.decided.items
+    worth, odds = leaves.chance * leaves.lower, (depth - leaves.before + 1) / leaves.before.clip(1)
+    credit = np.where(rivals >= 0, np.repeat(worth * odds, depth), -np.repeat(worth, depth))
+    return np.bincount(np.maximum(rivals, ~rivals), credit, game.size).astype(np.float64)
 
 
 def by_enumeration(game: Game, block: Indices, own: int) -> Floats:

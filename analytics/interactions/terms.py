@@ -13,10 +13,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import stdtrit
 
-from coshare.analytics.bounds.branching import exact_interactions
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.ranges import PooledRanges
 from coshare.analytics.interactions.exact import (
+    by_branching,
     by_elimination,
     by_enumeration,
     enumeration_moves,
@@ -28,7 +28,7 @@ from coshare.analytics.interactions.sampling import (
     by_block_arrivals,
     by_second_differences,
 )
-from coshare.analytics.methods.exact import EDGE_WORK
+from coshare.analytics.methods.exact import enumeration_work
 from coshare.analytics.plan import Plan
 from coshare.analytics.reduce.layers import decompose
 from coshare.analytics.reduce.pruning import prune
@@ -150,10 +150,8 @@ class Interactions:
     def _between_agents(
         self, rivals: Indices, wish: Wish, piece: Game, each: Indices, agent: int
     ) -> Floats | _Sampler:
-        effort = self._plan.effort
-        budget = effort.insisting if self._plan.method == "exact" else effort.exact
-        work = EDGE_WORK * (piece.size + piece.edge_good.size) << piece.size
-        enumerable = piece.size <= effort.small or work <= budget.work
+        effort, budget = self._plan.effort, self._plan.exact_budget
+        enumerable = piece.size <= effort.small or enumeration_work(piece) <= budget.work
         if piece.pools:
             # Whoever adds the same to every coalition interacts with nobody.
             varies = np.not_equal(*PooledRanges.of(piece, piece.pools).of_agents)
@@ -170,7 +168,7 @@ class Interactions:
         if found is None and enumerable:
             found = by_enumeration(piece, each, agent)
         if found is None and wish.exact:
-            found = exact_interactions(piece, agent, SEARCH_STEPS)
+            found = by_branching(piece, agent, SEARCH_STEPS)
         if found is None:
             return _Sampler(partial(by_arrivals, piece, agent), np.delete(each, agent), 1)
         return found

@@ -11,7 +11,6 @@ from functools import cached_property
 
 import numpy as np
 
-from coshare.analytics.bounds.followup import FollowUp, Looked, Planted, choose_newcomers
 from coshare.analytics.bounds.tightening import (
     FORMAT,
     LOWER_REGION,
@@ -31,6 +30,7 @@ from coshare.analytics.runtime.compiled import Floats
 from coshare.analytics.runtime.pace import Pace
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling.batches import Batch
+from coshare.analytics.sampling.followup import FollowUp, Looked, Planted, choose_newcomers
 from coshare.analytics.sampling.survey import Survey
 from coshare.analytics.unsolved import UnsolvedPart
 from coshare.messages import Message

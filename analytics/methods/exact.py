@@ -21,13 +21,18 @@ EDGE_WORK = 4
 """The work that one coalition costs `enumeration` for each agent and edge."""
 
 
+def enumeration_work(game: Game) -> int:
+    """The work of enumerating a game's coalitions, counted as `ResourceLimit.work` is."""
+    return EDGE_WORK * (game.size + game.edge_good.size) << game.size
+
+
 def exact_values(game: Game, budget: ResourceLimit) -> Floats | None:
     """Every agent's Shapley value, or None if no exact method fits the budget."""
     if not game.pools and np.unique(game.value).size == 1:
         values = eliminate(game, budget).values
         if values is not None:
             return values
-    if EDGE_WORK * (game.size + game.edge_good.size) << game.size <= budget.work:
+    if enumeration_work(game) <= budget.work:
         return enumerate_values(game)
     return None
 
@@ -36,8 +41,7 @@ def solve_pieces(
     pieces: Sequence[Game], plan: Plan, runner: TaskRunner, cache: SolutionCache, work: Counter[str]
 ) -> list[Floats | None]:
     """The values of each piece, or None. The method `exact` refuses at the first None."""
-    insist = plan.method == "exact"
-    budget = plan.effort.insisting if insist else plan.effort.exact
+    insist, budget = plan.method == "exact", plan.exact_budget
     keys = [digest((piece.digest(), astuple(budget))) for piece in pieces]
     found: dict[bytes, Floats | None] = {}
     hard: list[tuple[bytes, Game]] = []

@@ -35,6 +35,7 @@ PATIENCE_SECONDS = 30
 """The longest wait for another process to compile a kernel: it may have been suspended."""
 
 _ANALYTICS = Path(__file__).parents[1]
+_SHAPES_MACHINE_CODE = re.compile(rb"@(kernel|step|routine)|from numba|\(NamedTuple\)")
 
 
 @cache
@@ -53,8 +54,7 @@ def writable_folder() -> Path | None:
 def source_checksum(folder: Path) -> int:
     """A checksum of the compiled code in a folder and its subfolders, and of what uses Numba."""
     sources = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
-    marks = re.compile(b"@(kernel|step|routine)|from numba")
-    return zlib.crc32(b"".join(filter(marks.search, sources)))
+    return zlib.crc32(b"".join(filter(_SHAPES_MACHINE_CODE.search, sources)))
 
 
 # Taken on import, so that it describes the source that is running, even after an upgrade.

@@ -6,11 +6,12 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from coshare.analytics.bounds.branching import TreeSearch, bound, exact_interactions
+from coshare.analytics.bounds.branching import TreeSearch, bound
 from coshare.analytics.bounds.regions import QUADRATURE_ERROR, Region, Shape, bound_region
 from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.game.allocation import Game
+from coshare.analytics.interactions.exact import by_branching
 from coshare.analytics.methods.bounds import neighbour_bounds
 from tests.support.games import as_game, entangled_instance, random_instance
 
@@ -77,8 +78,8 @@ def test_a_closed_search_gives_what_each_rivals_presence_costs():
                     gain = instance.worth(some | {0}) - instance.worth(some)
                     value += gain / math.comb(len(rest), size) / (len(rest) + 1)
             expected.append(value - instance.shapley[0])
-        assert exact_interactions(as_game(instance), 0, 10**9) == pytest.approx(expected), seed
-    assert exact_interactions(as_game(entangled_instance(0, agents=30)), 0, 100) is None
+        assert by_branching(as_game(instance), 0, 10**9) == pytest.approx(expected), seed
+    assert by_branching(as_game(entangled_instance(0, agents=30)), 0, 100) is None
 
 
 @pytest.mark.parametrize("upper", [False, True])

@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 import pytest
 from numba import jit
-from numba.core import codegen, compiler, event
+from numba.core import event
 
 from benchmarks.service import eventually
 from coshare.analytics.runtime.compiled import step
@@ -66,15 +66,6 @@ def has_ended(process):
     return True
 
 
-def test_numba_still_has_the_internals_that_the_runtime_replaces_or_calls():
-    library = codegen.JITCodeLibrary
-    assert callable(library._optimize_final_module)
-    assert callable(library._finalize_final_module)
-    assert library._finalized is False
-    assert callable(compiler.CompileResult._reduce)
-    assert callable(compiler.CompileResult._rebuild)
-
-
 def test_a_step_is_lowered_once_for_signed_integers_and_keeps_unsigned_ones():
     @step
     def half(number):
@@ -116,6 +107,14 @@ def test_the_checksum_follows_compiled_code_alone(tmp_path):
     (tmp_path / "plain.py").write_text("def two(): return 2")
     assert source_checksum(tmp_path) == before
     (tmp_path / "callee.py").write_text("@step\ndef one(): return 2")
+    assert source_checksum(tmp_path) != before
+
+
+def test_the_checksum_follows_the_order_of_the_fields_that_compiled_code_reads(tmp_path):
+    """A signature names the fields' types alone, so stale code would read the wrong array."""
+    (tmp_path / "arrays.py").write_text("class Lists(NamedTuple):\n start: Ints\n items: Ints")
+    before = source_checksum(tmp_path)
+    (tmp_path / "arrays.py").write_text("class Lists(NamedTuple):\n items: Ints\n start: Ints")
     assert source_checksum(tmp_path) != before
 
 
@@ -200,4 +199,4 @@ def test_a_second_process_compiles_ahead_and_ends_with_the_run(start, tmp_path, 
         eventually(lambda: has_ended(second) or None)
     else:
         assert printed(process) == ["[]"]
-    assert not any(tmp_path.rglob("*.sampling.*.code")), "it went on to the end of its list"
+    assert not any(tmp_path.rglob("*.permutations.*.code")), "it went on to the end of its list"

@@ -1,3 +1,5 @@
+"""Enumeration and elimination, against the definition and against each other."""
+
 from itertools import combinations
 
 import networkx as nx

@@ -7,21 +7,19 @@ import numpy as np
 import pytest
 
 from coshare.analytics.bounds.branching import TreeSearch, leaves_of
-from coshare.analytics.bounds.followup import FollowUp
-from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
-from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.exact.enumeration import enumerate_values
 from coshare.analytics.game.worth import optimum
 from coshare.analytics.intervals import Evidence, conclude
-from coshare.analytics.plan import Effort, Plan, TargetAccuracy
+from coshare.analytics.plan import Plan, TargetAccuracy
 from coshare.analytics.reduce.layers import decompose
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
+from coshare.analytics.sampling.followup import FollowUp
+from coshare.analytics.sampling.looks import Forest, Tree, draw_looks
 from coshare.analytics.solver import solve
 from coshare.analytics.unsolved import UnsolvedPart
-from tests.support.games import as_game, assert_valid, entangled_instance
+from tests.support.games import ONLY_SAMPLES, as_game, assert_valid, entangled_instance
 
-ONLY_SAMPLES = Effort(small=0, exact=ResourceLimit(work=0), tightening=0)
 STRICT = Plan(accuracy=TargetAccuracy(0.01, 0.01, 1e-4), effort=ONLY_SAMPLES)
 
 
@@ -64,7 +62,7 @@ def follow(part, plan, risk, cache, rounds):
 
 
 def test_the_intervals_cover_as_often_as_they_claim_also_when_resumed(monkeypatch):
-    monkeypatch.setattr("coshare.analytics.bounds.followup.MOST_LOOKS", 3)
+    monkeypatch.setattr("coshare.analytics.sampling.followup.MOST_LOOKS", 3)
     game = as_game(entangled_instance(4, agents=14))
     part = UnsolvedPart.of(decompose(game).pieces, np.zeros(game.size))
     truth = part.add_up(np.concatenate([enumerate_values(piece) for piece in part.pieces]))

@@ -7,17 +7,17 @@ from itertools import count
 import numpy as np
 import pytest
 
-from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.forecast import forecast_seconds
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.intervals import EXACT, SAMPLED
-from coshare.analytics.plan import Effort, Plan, TargetAccuracy
+from coshare.analytics.plan import Plan, TargetAccuracy
 from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling import survey
 from coshare.analytics.sampling.rounding import Rounding
 from coshare.analytics.solver import solve
 from tests.support.games import (
+    ONLY_SAMPLES,
     as_game,
     assert_valid,
     campus,
@@ -27,7 +27,6 @@ from tests.support.games import (
     real_valued,
 )
 
-ONLY_SAMPLES = Effort(small=0, exact=ResourceLimit(work=0), tightening=0)
 GAMES = pytest.mark.parametrize(
     ("game", "tolerance"),
     [

@@ -1,3 +1,5 @@
+"""The pooled game: its limits and ranges, its sampler, and the control variates."""
+
 from itertools import combinations, permutations
 
 import numpy as np

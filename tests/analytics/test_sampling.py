@@ -1,3 +1,5 @@
+"""The samplers are unbiased, and the confidence sequences cover however often one looks."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -58,12 +60,8 @@ def test_fact_3_saves_the_marginal_of_whoever_comes_first():
 
 def test_algorithm_1_draws_as_many_permutations_as_the_paper_reports():
     assert 15 * permutations(15, TargetAccuracy(epsilon=0.3)) == pytest.approx(3.5e6, rel=1e-3)
-    assert [independent_runs(TargetAccuracy(delta=d)) for d in (0.9, 0.2, 0.01, 1e-3)] == [
-        1,
-        3,
-        5,
-        7,
-    ]
+    runs = [independent_runs(TargetAccuracy(delta=delta)) for delta in (0.9, 0.2, 0.01, 1e-3)]
+    assert runs == [1, 3, 5, 7]
 
 
 @pytest.mark.parametrize("chance", [0.5, 0.05, 0.001], ids=["even", "uncommon", "rare"])

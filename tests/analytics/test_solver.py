@@ -1,3 +1,5 @@
+"""Every method from end to end, under any effort, deadline and number of workers."""
+
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple, replace
@@ -6,7 +8,6 @@ from itertools import count
 import numpy as np
 import pytest
 
-from coshare.analytics.exact.elimination import ResourceLimit
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.groups import membership
 from coshare.analytics.intervals import BOUNDED, EXACT, SAMPLED, Evidence, conclude
@@ -19,10 +20,12 @@ from coshare.analytics.sampling import batches, confidence
 from coshare.analytics.sampling.survey import open_surveys
 from coshare.analytics.solver import solve
 from coshare.analytics.unsolved import UnsolvedPart
+from coshare.analytics.warm_up import NOTHING_EXACT
 from tests.support.games import (
     EMPTY,
     EXAMPLE_1,
     EXAMPLE_2,
+    ONLY_SAMPLES,
     as_game,
     assert_valid,
     entangled_instance,
@@ -31,8 +34,6 @@ from tests.support.games import (
     random_instance,
 )
 
-NOTHING_EXACT = Effort(small=0, exact=ResourceLimit(work=0))
-ONLY_SAMPLES = replace(NOTHING_EXACT, tightening=0)
 ROUGH = TargetAccuracy(epsilon=0.05, delta=0.01, tolerance=0.02)
 POOLED = [*map(pooled_instance, range(60)), *map(full_instance, range(60))]
 WIDE = as_game(entangled_instance(0, agents=150))
@@ -212,17 +213,17 @@ def test_a_long_run_says_how_long_it_will_take():
 
 def test_a_second_run_reuses_the_work_and_goes_on_if_asked_for_more():
     plan = Plan(accuracy=ROUGH, effort=Effort(tightening=100_000))
-    first_memo = SolutionCache()
-    first = solve(WIDE, plan, cache=first_memo)
+    first_cache = SolutionCache()
+    first = solve(WIDE, plan, cache=first_cache)
 
     class NoWorkers:
         def submit(self, task):
             raise AssertionError("nothing should be solved again")
 
-    cache = SolutionCache(first_memo.kept)
+    cache = SolutionCache(first_cache.kept)
     again = solve(WIDE, plan, TaskRunner(NoWorkers()), cache)
     np.testing.assert_equal(astuple(again.intervals), astuple(first.intervals))
-    assert (again.work, cache.kept, cache.reused) == (first.work, first_memo.kept, len(cache.kept))
+    assert (again.work, cache.kept, cache.reused) == (first.work, first_cache.kept, len(cache.kept))
 
     finer = solve(
         WIDE,

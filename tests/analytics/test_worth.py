@@ -1,3 +1,5 @@
+"""Optimal allocations, marginals and their ranges, against the oracle."""
+
 import numpy as np
 import pytest
 

@@ -9,7 +9,12 @@ import numpy as np
 from coshare.analytics.game.allocation import Game
 from coshare.analytics.game.limits import FamilyLimits
 from coshare.analytics.game.pools import WHOLE, Pools
+from coshare.analytics.intervals import EXACT
+from coshare.analytics.warm_up import NOTHING_EXACT
 from tests.support.oracle import Instance, Pooling
+
+ONLY_SAMPLES = replace(NOTHING_EXACT, tightening=0)
+"""An effort that leaves every piece to the sampler."""
 
 EMPTY = Instance((), (), ())
 EXAMPLE_1 = Instance((1, 1, 1), (3, 2, 1, 1), ((0, 0), (0, 1), (1, 0), (1, 1), (2, 2), (2, 3)))
@@ -149,6 +154,6 @@ def assert_valid(found, truth, total):
     assert (truth <= found.upper + 1e-11).all()
     nested = np.array([found.lower, found.ci_lower, found.estimate, found.ci_upper, found.upper])
     assert (np.diff(nested, axis=0) >= 0).all()
-    assert ((found.kind == 0) == (found.lower == found.upper)).all()
-    assert ((found.kind == 0) == (found.std_error == 0)).all()
+    assert ((found.kind == EXACT) == (found.lower == found.upper)).all()
+    assert ((found.kind == EXACT) == (found.std_error == 0)).all()
     assert abs(found.estimate.sum() - total) < 1e-9

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
@@ -87,14 +87,6 @@ class Instance:
             <= self.pooling.lendable(members)
             for members in _pools(self, self.agents)
         )
-
-    def optimal_allocations(self):
-        wanted = [[-1, *(a for a, g in self.edges if g == good)] for good in range(len(self.value))]
-        best = _worth(self, self.agents)
-        for holders in product(*wanted):
-            total = sum(value for value, h in zip(self.value, holders, strict=True) if h >= 0)
-            if total > best - 1e-9 and self.allows(holders):
-                yield holders
 
 
 @cache

@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from coshare.analytics.bounds.branching import TreeSearch, leaves_of
-from coshare.analytics.bounds.leaves import Forest, Tree, draw_looks
 from coshare.analytics.game.allocation import Game, digest
 from coshare.analytics.intervals import Intervals
 from coshare.analytics.plan import Plan
@@ -22,6 +21,7 @@ from coshare.analytics.runtime.cache import SolutionCache
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask
 from coshare.analytics.sampling.batches import Tallies
 from coshare.analytics.sampling.confidence import Estimate, Reach, SampleSums, observations_needed
+from coshare.analytics.sampling.looks import Forest, Tree, draw_looks
 from coshare.analytics.unsolved import UnsolvedPart
 
 THRESHOLD = 0.1
@@ -87,7 +87,7 @@ class FollowUp:
         self._state = _FollowUpState(0, np.zeros(agents), np.zeros(agents), Tallies.empty(agents))
         self._trees: list[Tree] = []
         self._forest: Forest | None = None
-        self._leader = self.part.twins.first[self.part.twins.number]
+        self._leader = self.part.twins.leader
         self.work_done = 0
         """The work spent in this run, without that of any run that it carries on."""
 
