@@ -32,6 +32,8 @@ class _SeenEnoughError(Exception):
 
 
 class _Rehearsal:
+    """An observer that stops the solver as soon as it can say how much time is left."""
+
     seconds_left = 0.0
 
     def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:

@@ -1,4 +1,9 @@
-"""The interval of a coalition's value, which is the sum of its agents' values."""
+"""The intervals of a group's value, which is the sum of its agents' values.
+
+A group's interval is the narrowest that follows from three sources: its own tally in each `Survey`,
+its members' intervals, and the intervals of everyone else in their parts, whose totals are exact. A
+group that was not named to the solver has no tally, and `add_up` serves it from the other two.
+"""
 
 from collections.abc import Sequence
 
@@ -40,7 +45,11 @@ def group_intervals(
 
 
 def _sums(members: csr_array, estimates: Floats, surveys: Sequence[Survey]) -> Floats:
-    """Each group's estimate. One that cuts no part owes not even its last digit to the samples."""
+    """Each group's estimate: the sum of its members' estimates.
+
+    A group that holds each open part wholly or not at all is added up from exact figures instead,
+    so that not even its last digit depends on the samples.
+    """
     exact, cuts = estimates.copy(), np.zeros(members.shape[0], bool)
     for survey in surveys:
         exact[survey.part.agents] = survey.part.known

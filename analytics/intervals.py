@@ -1,4 +1,9 @@
-"""From bounds and samples to the answer: nested intervals, and estimates that add up."""
+"""From bounds and samples to the answer: nested intervals, and estimates that add up.
+
+Confidence intervals are clipped to the proven bounds. The estimates are then moved inside their
+intervals until they add up to the part's exact total. Proven bounds are rounded outward. Exact
+values get no margin, and carry a floating-point error of about 1e-12 of a good's value.
+"""
 
 import math
 from collections.abc import Sequence
@@ -40,6 +45,7 @@ class Intervals:
 
     @classmethod
     def exact(cls, values: Floats) -> "Intervals":
+        """The intervals of values that are known exactly."""
         estimate, lower, upper, ci_lower, ci_upper = np.tile(values, (5, 1))
         kind, accurate = np.full(values.size, EXACT, np.int8), np.ones(values.size, bool)
         return cls(
@@ -48,7 +54,7 @@ class Intervals:
 
     @classmethod
     def of(cls, estimate: Floats, ends: Floats, std_error: Floats) -> "Intervals":
-        """From the four rows of `ends`, which are stretched to hold the estimate."""
+        """Intervals from estimates and the four rows of `ends`, stretched to hold them."""
         lower, upper, low, high = ends
         low, high = np.minimum(low, estimate), np.maximum(high, estimate)
         lower, upper = np.minimum(lower, low), np.maximum(upper, high)
@@ -73,6 +79,7 @@ class Intervals:
         return np.maximum(allowed, 2 * allowed - nearest)
 
     def put(self, agents: Indices, other: "Intervals") -> None:
+        """Overwrite the entries of these agents with those of `other`."""
         for column in fields(self):
             getattr(self, column.name)[agents] = getattr(other, column.name)
 
@@ -159,5 +166,6 @@ def restore_total(guess: Floats, low: Floats, high: Floats, total: float) -> Flo
 
 
 def _admits(low: Floats, high: Floats, total: float) -> bool:
+    """Whether some values within these intervals add up to `total`, rounding errors allowed for."""
     slack = ROUNDING * (np.abs(low) + np.abs(high)).sum()
     return bool(low.sum() - slack <= total <= high.sum() + slack)

@@ -42,13 +42,15 @@ class Effort:
     insisting: ResourceLimit = ResourceLimit(memory=1 << 30, work=10_000_000_000)
     """The budget for one piece where only exact values will do, as with the method `exact`."""
     tightening: int = 1_000_000
-    """Work on proven bounds, for each agent of each piece that stays open."""
+    """The work on proven bounds for each agent of each open piece: about 1.5 ms."""
     neighbours: int = 21
     """The most neighbours that an agent may have for Algorithm 2 to branch on them all."""
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A request to the solver: the method, the accuracy, the seed and the limits on effort."""
+
     method: MethodName = "auto"
     accuracy: TargetAccuracy = TargetAccuracy()
     seed: int = 0

@@ -1,4 +1,9 @@
-"""From a game to an interval for every agent, by the method that is asked for."""
+"""The solver: from a game to an interval for every agent, by the method that is asked for.
+
+It prunes the game, splits each part into pieces, solves exactly those that it can, and hands the
+rest to one of the `methods`. A deadline stops every step but the pruning, which any answer needs,
+and leaves intervals that are wider but valid.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -26,9 +31,13 @@ from coshare.analytics.unsolved import UnsolvedPart
 
 @dataclass(frozen=True)
 class Solution:
+    """What `solve` finds: each agent's intervals, and an account of how they were reached."""
+
     intervals: Intervals
     steps: list[PruningStep]
+    """What was left to solve after each step of pruning."""
     work: dict[str, int]
+    """Counts of the pieces, searches, regions and permutations behind the intervals."""
     groups: Intervals
     """The intervals of the groups that were asked for, in their order."""
 
@@ -84,7 +93,11 @@ def reduce_game(
     cache: SolutionCache,
     work: Counter[str],
 ) -> tuple[Floats, list[UnsolvedPart], list[PruningStep]]:
-    """What is known exactly of each agent's value, the parts that stay open, and the pruning."""
+    """Prune a game, split it into pieces, and solve exactly those that the method allows.
+
+    Returns the share of each agent's value that is known exactly, the parts that stay open, and the
+    steps of the pruning.
+    """
     pruned = prune(game)
     known = pruned.settled + baseline
     parts = []
@@ -107,6 +120,7 @@ def _equalise(found: Intervals, twins: Twins) -> Intervals:
 
 
 def _split(part: Game, plan: Plan) -> Decomposition:
+    """A part's pieces. It stays whole if it is pooled, is to be enumerated, or goes to `fpras`."""
     small = part.size <= plan.effort.small and plan.method != "bounds"
     if small or part.pools or plan.method == "fpras":
         return Decomposition.whole(part)

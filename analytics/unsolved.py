@@ -31,7 +31,7 @@ class UnsolvedPart:
 
     @classmethod
     def of(cls, pieces: Sequence[Game], known: Floats) -> "UnsolvedPart":
-        """The part made of these pieces. Their labels, like `known`, go by the whole game."""
+        """The part made of these pieces. Their labels and `known` use the whole game's numbers."""
         agents = np.unique(np.concatenate([piece.labels for piece in pieces]))
         local = [replace(piece, labels=np.searchsorted(agents, piece.labels)) for piece in pieces]
         return cls(agents, known[agents], local)
@@ -68,7 +68,7 @@ class UnsolvedPart:
         return PooledRanges.of(self.joint, pools).of_agents if pools else marginal_range(self.joint)
 
     def simple_bounds(self) -> tuple[Floats, Floats]:
-        """The lower and upper bound of each agent in each of its pieces."""
+        """By copy: the lower and the upper bound on its value that need no search."""
         least, most = self.marginals
         pools = self.joint.pools
         floor = pooled_floor(self.joint, pools) if pools else first_comer_share(self.joint)
@@ -89,4 +89,5 @@ class UnsolvedPart:
 
     @cached_property
     def digest(self) -> bytes:
+        """A hash of the pieces' content, which seeds their samples and names them in the cache."""
         return digest((self.joint.digest(), self.joint.labels.astype(np.int64)))

@@ -46,6 +46,7 @@ GRADED_RING = replace(RING, value=np.arange(1.0, AGENTS))
 POOLED_RING = replace(GRADED_RING, quota=0 * ONES, pools=_one_pool(1))
 
 NOTHING_EXACT = Effort(small=0, exact=ResourceLimit(work=0))
+"""An effort under which even the smallest piece stays open, and so is bounded and sampled."""
 
 
 def _select() -> None:

@@ -1,8 +1,12 @@
-"""Proven bounds, and the sampling that rests on them.
+"""Proven bounds on the values in open pieces. They hold whatever is sampled.
 
-simple               the bounds that cost next to nothing
-tightening           which of the next two to run, and for whom
-branching, rivals    one agent's bounds, from a tree over who arrives before it
-regions              many agents' bounds, from a `relaxation` that `narrowing` makes solvable
-leaves, followup     estimates for the neediest agents, from their trees' undecided leaves
+Start at `tightening`, which begins with the `simple` bounds and chooses between two moves:
+
+    branching    bounds one agent, by a tree over who arrives before it
+      rivals       chooses whom to branch on
+    regions      bounds many agents, by solving exactly the game around one of them
+      relaxation   makes that game, so that its values err on a known side
+      narrowing    chooses what the relaxation keeps, so that elimination can solve it
+
+All of these need submodularity. A pooled game has only the bounds of `game.ranges`.
 """

@@ -4,6 +4,9 @@ A node of the search has decided that a agents come before and b after, which ha
 with probability a! b! / (a + b + 1)!. By submodularity the marginal contribution is
 then at most the one to the a agents alone, and at least the one to everybody but the b.
 Two matchings hold those two coalitions, and trails take each decision back.
+
+Summing over the leaves of any such tree bounds the value. A leaf's *gap* is the distance between
+its two bounds, and where every gap is 0 the value is exact.
 """
 
 from collections.abc import Callable, Sequence
@@ -28,6 +31,7 @@ from coshare.analytics.game.worth import fill
 from coshare.analytics.runtime.compiled import Floats, Ints, Longs, as_int, kernel, routine, step
 
 DEEPEST = 200
+"""The most rivals that one path of a tree decides on."""
 ROUNDING = 4 * float(np.finfo(np.float64).eps)
 """More than the relative error that one level of the tree, or one added leaf, can cause."""
 
@@ -115,6 +119,10 @@ _Explored = tuple[float, float, int, int, int]
 
 
 def _explorer(game: Game) -> Callable[[TreeSearch, Leaves], _Explored]:
+    """A function that walks a search's tree in this game. All its walks share two matchings.
+
+    `few` holds the agents known to come before, and `many` all but those known to come after.
+    """
     graph = game.graph
     headroom = 2 * most_writes(graph)
     few, many = (empty_matching(graph, trail=4 * headroom + 200_000) for _ in range(2))

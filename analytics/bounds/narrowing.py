@@ -13,6 +13,7 @@ from coshare.analytics.runtime.compiled import Floats, Longs, Mask, kernel, step
 LONGEST_STRIDE = 48
 """The most goods that are tried at once while a region grows."""
 FEWEST_CUTS = 3
+"""The fewest variables that are given up at once while a region is cut down, if so many must go."""
 
 # What a try costs, counted as `ResourceLimit.work` is.
 EDGE_WORK = 130  # for each edge of the cover
@@ -51,6 +52,9 @@ def narrow(
 
     The cover is left in `kept` and its elimination order in `scratch`. Returns the numbers of its
     agents, variables and edges, and the work.
+
+    Growing takes up to some hundreds of elimination orders where cutting down takes a few, and its
+    bounds are often twice as tight.
     """
     work = _grow(kept, nearest, width, patience, scratch)
     while True:
@@ -93,7 +97,7 @@ def _grow(kept: RelaxedGame, nearest: Longs, width: int, patience: int, scratch:
 
 @step
 def _weigh_harm(kept: RelaxedGame, closeness: Closeness, edges: int, harm: Floats) -> None:
-    """By variable: how close to the centre is what would be lost with it."""
+    """Write into `harm`, by variable, the closeness of all that would be lost by cutting it."""
     cover = kept.cover
     for variable in range(harm.size):
         harm[variable] = 0.0

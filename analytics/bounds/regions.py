@@ -3,6 +3,8 @@
 Keep the goods of a region around one agent, and take the `relaxation` that does without
 the others. Once `narrowing` has made it fit for `elimination`, its values
 bound those of all its agents: tightly for the ones far from its edge.
+
+The goods are ranked by how often a short random walk from that agent, the *centre*, passes them.
 """
 
 from typing import NamedTuple
@@ -20,7 +22,9 @@ from coshare.analytics.game.allocation import Game, Graph
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs, kernel
 
 DAMPING = 0.8
+"""The share of the random walk's mass that goes on from a good to its agents."""
 SWEEPS = 12
+"""How many times the walk goes from agents to goods and back."""
 FAINTEST = 1e-6
 """The least mass that the random walk follows from an agent, for each of the agent's goods."""
 ROUNDING = 1e-9
@@ -28,6 +32,7 @@ ROUNDING = 1e-9
 QUADRATURE_ERROR = 1e-4
 """The error allowed to the quadrature, in goods for each slot. The bounds are widened by it."""
 NEVER_CUT = 1e9
+"""The closeness given to the centre, so that it is never the one to be given up."""
 REGION_WORK = 300_000
 """The fixed work of one region, counted as `ResourceLimit.work` is."""
 WALK_WORK = 60
@@ -48,6 +53,8 @@ class Shape(NamedTuple):
 
 
 class Region(NamedTuple):
+    """A request to bound the agents around `centre`, from one side."""
+
     centre: int
     upper: bool
     """Whether the region is to give upper bounds or lower ones."""
@@ -56,6 +63,8 @@ class Region(NamedTuple):
 
 
 class RegionBounds(NamedTuple):
+    """The agents that a region bounds, the bound of each, and the work that it took."""
+
     agents: Indices
     bounds: Floats
     work: int

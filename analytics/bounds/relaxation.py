@@ -2,6 +2,18 @@
 
 No marginal contribution rises when a good is taken away. None falls when everybody who
 wants a good gets a private copy of it, or when another agent stays away.
+
+Proof for removal. Take largest matchings for C + i without a good g, and for C with g. They differ
+by alternating paths, and by parity none joins a slot of i to g. Swapping the paths that start at i
+gives matchings for C + i with g and for C without it, of the same total size. So i adds at least as
+much with g as without.
+
+Proof for copies. Take a largest matching for C, and i's augmenting paths. Let g's holder use its
+copy instead. A path that ran through g then ends early, at a free copy. C's own matching may grow
+too, but only among the agents that C's unfilled slots reach. None of i's paths passes there, or C's
+matching would not have been largest. So all of them survive.
+
+That an absent agent lowers no marginal is submodularity.
 """
 
 from typing import NamedTuple
@@ -44,6 +56,7 @@ class RelaxedGame(NamedTuple):
 
     @classmethod
     def keeping_no_good(cls, game: Game, upper: bool) -> "RelaxedGame":
+        """The relaxation that keeps every agent and no good, from which `narrowing` starts."""
         # One more agent, who never arrives, holds the goods that are not kept.
         graph = game.graph._replace(quota=np.zeros(game.size + 1, np.int32))
         agents, goods = np.ones(game.size, bool), np.zeros(game.value.size, bool)
@@ -54,7 +67,10 @@ class RelaxedGame(NamedTuple):
 
 @routine
 def relax(relaxation: RelaxedGame) -> tuple[int, int, int]:
-    """Apply the rules of `layers.reduce_layer` to the relaxed game, and fill in its cover."""
+    """Apply the rules of `layers.reduce_layer` to the relaxed game, and fill in its cover.
+
+    Returns the number of the cover's agents, of all its variables, and of its edges.
+    """
     graph, matching, left = relaxation.graph, relaxation.matching, relaxation.left
     clear(matching)
     for agent in range(left.agents.size):

@@ -18,7 +18,7 @@ def marginal_range(game: Game) -> tuple[Floats, Floats]:
 
 
 def first_comer_share(game: Game) -> Floats:
-    """A lower bound on the value of each agent, apart from the slots that it takes from a pool.
+    """A lower bound on each agent's value: the sum of its best goods, each divided by its demand.
 
     An agent that arrives before all others who want a good can have it, and can do
     that for a whole quota of goods chosen in advance.

@@ -1,8 +1,12 @@
-"""Spend work on proven bounds where they are widest for the least of it.
+"""Spend work on proven bounds, where it narrows the widest intervals for the least cost.
 
-A move is a `branching` search for one copy of an agent (the agent in one of its pieces), or a lower
-or upper `regions` bound around it. Each has levels, which cost more than the one before. Moves are
-chosen in rounds, from counted work alone, so no worker or clock affects the outcome.
+A *move* is a `branching` search for one copy of an agent (the agent in one of its pieces), or a
+lower or upper `regions` bound around it. Each time that the same move is chosen again, it goes up a
+*level*: to a deeper search or a larger region. Moves are chosen in rounds, by the relative width
+that they attack for their expected work. That work is counted, so no worker or clock affects the
+outcome.
+
+Regions need a single layer, so a piece with several values gets searches alone.
 """
 
 from bisect import bisect_right
@@ -26,7 +30,7 @@ SEARCH, LOWER_REGION, UPPER_REGION = range(3)
 STEP_WORK = 2
 """The work of one step of a search, counted as `ResourceLimit.work` is."""
 FIRST_STEPS = 5000
-"""The steps of a first search. It tries for the exact value: either cheap or out of reach."""
+"""The steps of a first search, which tries for the exact value: that is cheap or out of reach."""
 THRESHOLD = 4e-3
 """A search's threshold, as a share of the agent's best good. Each level divides it by GROWTH."""
 GROWTH = 4
@@ -67,15 +71,21 @@ The shapes vary, since none suits every centre.
 OVERRUN = 3
 """How many times its expected work a region's circuit may take."""
 BYTES_FOR_WORK = 12
-"""A circuit's memory for each unit of work. The allocator reuses small blocks without mapping."""
+"""The bytes that a region's circuit may take for each unit of its work.
+
+Small circuits get small blocks, which the allocator reuses without asking the system for memory.
+"""
 FIRST_COST = (STEP_WORK * FIRST_STEPS, *(levels[0][0] * 1e6 for levels in LEVELS.values()))
+"""By kind: the expected work of the first move."""
 BENEFIT = np.array([[1.0], [20.0], [20.0]])
 """By kind: the relative benefit of a move. A region bounds all its agents at once."""
 FOCUS = 2.0
 """How strongly the widest intervals are preferred to the many that are narrower."""
 
 TASK_WORK = 8_000_000
+"""About how much work one task holds."""
 ROUND_WORK = 100_000_000
+"""The least work that is planned for one round, as far as the allowance goes."""
 
 FORMAT = "proof 2"
 """The version in the cache's key. It changes with the meaning of what is kept."""
@@ -96,6 +106,7 @@ class Proof(NamedTuple):
 
     @classmethod
     def begin(cls, part: UnsolvedPart) -> "Proof":
+        """The proof before any move: the simple bounds, and which moves each copy allows."""
         cost = np.outer(FIRST_COST, np.ones(part.joint.size))
         for piece, first in zip(part.pieces, part.first_copy, strict=False):
             if piece.pools:
@@ -181,6 +192,7 @@ def record(proof: Proof, finding: TightenedBounds) -> None:
 def _choose(
     joint: Game, proof: Proof, priority: Floats, most_work: float
 ) -> Iterator[tuple[int, int]]:
+    """Yield the kind and the copy of each move to make, best first, until `most_work` is spent."""
     # A region serves the neighbours of its centre almost as well, so they wait a round.
     served = np.zeros(priority.shape, bool)
     for move in np.argsort(-priority, axis=None, kind="stable").tolist():
@@ -200,6 +212,7 @@ def _piece_of(part: UnsolvedPart, copy: int) -> int:
 
 
 def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> TightenedBounds:
+    """The task that searches for these copies, in a piece whose copies begin at `first`."""
     searches = []
     for copy, level in zip(copies.tolist(), levels.tolist(), strict=True):
         best = piece.value[piece.graph.goods_of.at(copy - first)[0]]
@@ -212,6 +225,7 @@ def _search(piece: Game, first: int, copies: Indices, levels: Longs) -> Tightene
 def _bound_regions(
     kind: int, piece: Game, first: int, copies: Indices, levels: Longs
 ) -> TightenedBounds:
+    """The task that bounds a region around each of these copies, on the side that `kind` says."""
     lower, upper = np.full(piece.size, -np.inf), np.full(piece.size, np.inf)
     best, better = (upper, np.minimum) if kind == UPPER_REGION else (lower, np.maximum)
     work = []

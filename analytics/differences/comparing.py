@@ -38,7 +38,7 @@ class Side:
     members: csr_array
     """A matrix of the groups by the agents of both games."""
     values: Intervals
-    """By row."""
+    """By row: its value in this game."""
 
     @cached_property
     def weights(self) -> csr_array:
@@ -55,7 +55,10 @@ class Side:
 
 
 class Differences(NamedTuple):
-    """By row. The estimates of `after` are those of the first side plus those of `change`."""
+    """The result of `compare`: by row, the change and the value in the second game.
+
+    The estimates of `after` are those of the first side plus those of `change`.
+    """
 
     change: Intervals
     after: Intervals
@@ -101,6 +104,7 @@ def _to_sample(side: Side, common: Collection[bytes], is_open: Mask) -> list[Gam
 
 
 def _among(parts: list[Game], size: int) -> Mask:
+    """By agent of both games: whether it is in one of these parts."""
     among = np.zeros(size, bool)
     for part in parts:
         among[part.labels] = True
@@ -108,7 +112,7 @@ def _among(parts: list[Game], size: int) -> Mask:
 
 
 def _allowed(values: Floats, plan: Plan) -> Floats:
-    """By agent: the error allowed of its change. A method that samples none is held to none."""
+    """By agent: the error allowed of its change, which is infinite unless the method is `auto`."""
     if plan.method != "auto":
         return np.full(values.size, np.inf)
     scale = np.maximum(np.abs(values), np.abs(values).sum() / max(1, values.size))
@@ -133,7 +137,7 @@ def _unsampled(before: Side, after: Side, same: Mask, sampled: list[Mask]) -> In
 
 
 def _plus(fixed: Intervals, survey: DifferenceSurvey, reached: Mask) -> Intervals:
-    """Add the sampled share to the rows that have one. Nothing is then proven of them."""
+    """Add the survey's estimates to the `reached` rows, whose proven bounds become infinite."""
     mean, below, above, error = survey.estimate()
     guess = np.append(own := survey.guesses(), mean[own.size :])
     slack = ROUNDING * np.abs(mean).sum()
@@ -147,7 +151,7 @@ def _plus(fixed: Intervals, survey: DifferenceSurvey, reached: Mask) -> Interval
 
 
 def _narrowed(one: Intervals, other: Intervals) -> Intervals:
-    """What two intervals of one figure say together. `one` stands where it is exact.
+    """The intersection of two sets of intervals for the same figures. An exact one stands.
 
     The estimate is that of `other`, unless that has no bound. Confidence intervals that do not meet
     are the unlucky case that delta allows for, and give way to the proven one.
@@ -184,7 +188,7 @@ def _reconciled(before: Side, after: Side, change: Intervals) -> tuple[Intervals
 
 
 def _with_total(values: Intervals, is_fixed: Mask, agents: Indices, side: Side) -> Floats:
-    """By agent of both games: estimates near these that add up to the side's total."""
+    """By agent of both games: estimates near `values` that add up to the side's total."""
     twins, estimates = Twins.of(side.game.relabelled()), np.zeros(side.baseline.size)
     ends = (np.where(is_fixed, values.estimate, end)[agents] for end in values.ends[2:])
     low, high = twins.intersect(*ends)

@@ -18,7 +18,7 @@ from coshare.analytics.sampling.rounding import Rounding
 
 
 class PairedGames:
-    """Some parts of each of two games. Their labels number the `size` agents of both."""
+    """A sampler of some parts of two games, whose labels number the `size` agents of both."""
 
     def __init__(self, before: Sequence[Game], after: Sequence[Game], size: int) -> None:
         self.size = size
@@ -46,7 +46,7 @@ class PairedGames:
         return least[1] - most[0], most[1] - least[0]
 
     def _among(self, part: Game, orders: Ints) -> Ints:
-        """The permutations that these induce on a part, in its own numbers."""
+        """The permutations that `orders` induce on a part's agents, in the part's own numbers."""
         number = np.full(self.size, -1, np.int32)
         number[part.labels] = np.arange(part.size)
         own = number[orders]
@@ -54,7 +54,7 @@ class PairedGames:
 
 
 def _arrivals(part: Game, rounding: Rounding) -> Arrivals:
-    """Individual quotas are those of a pool that has nothing to lend."""
+    """The pooled sampler of a part. Individual quotas count as a pool that has nothing to lend."""
     nothing = np.zeros(part.size, np.int32)
     pools = part.pools or Pools(nothing, part.quota * np.int64(WHOLE), part.quota, nothing, 0)
     return Arrivals(replace(part, pools=pools), pools, rounding)

@@ -20,8 +20,12 @@ class SlotShifts(NamedTuple):
     """How many more slots each agent brings in the second game, less the mean of that."""
 
     circles: Circles
-    """An agent's two circles are its pools. A place's cell is its slots plus its mirror image's."""
+    """The pools of both games, as circles: each agent has one in each game.
+
+    In place of its cell, a place holds the slots that it brings plus those of its mirror image.
+    """
     mean: Floats
+    """By agent: the mean over all permutations of the extra slots that it brings."""
     reach: Floats
     """By agent: the most that a shift can be, either way."""
 
@@ -57,7 +61,10 @@ class SlotShifts(NamedTuple):
 
 
 def _by_place(pools: Pools, pool: int) -> Indices:
-    """The slots of each place and its mirror image, if every member had the pool's mean share."""
+    """By place in a pool's order: the slots that it brings, plus those of its mirror image.
+
+    Every member is taken to have the pool's mean share.
+    """
     shares = pools.share[pools.pool == pool]
     opening = pools.rounding - pools.reductions()[pool]
     slots = np.diff((opening + np.arange(shares.size + 1) * shares.sum() // shares.size) // WHOLE)

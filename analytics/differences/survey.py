@@ -4,6 +4,8 @@ There is a series for each agent and each group. An agent's has a proven range, 
 sequence. A group's proven range is its members' added up, which would make its interval hundreds
 of times its standard error. So a group's range is *assumed* to be that of the most exposed single
 agent, and is widened to hold whatever is observed.
+
+That is no proof, so the tests measure the coverage of groups against enumeration.
 """
 
 import math
@@ -34,15 +36,17 @@ FEWEST = 256
 
 
 class _Guess(NamedTuple):
-    """What earlier batches suggest, and so is fixed before the next is drawn."""
+    """The centres and slopes that earlier batches suggest, fixed before the next batch is drawn."""
 
     centre: Floats
-    """By series."""
+    """By series: the mean so far."""
     slope: Floats
     """By agent: what one more slot adds to its difference."""
 
 
 class _Batch(NamedTuple):
+    """The sums over one batch of pairs."""
+
     sums: SampleSums
     farthest: Floats
     """By series: the greatest distance of an observation from the centre."""
@@ -52,6 +56,8 @@ class _Batch(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Sampler:
+    """What a worker needs to draw a batch of differences."""
+
     games: PairedGames
     shifts: SlotShifts
     groups: csr_array
@@ -69,7 +75,11 @@ class _Sampler:
 
 
 class DifferenceSurvey:
-    """`groups` has a row for each, with weights for the first game's agents and the second's."""
+    """The sampling of the changes of all agents and groups between two games.
+
+    `groups` has a row for each group, with weights for the first game's agents and then the
+    second's.
+    """
 
     def __init__(self, games: PairedGames, groups: csr_array, plan: Plan) -> None:
         self._sampler, self._size = _Sampler(games, SlotShifts.of(games), groups), games.size
@@ -100,7 +110,7 @@ class DifferenceSurvey:
             wanted = self._missing(error)
 
     def estimate(self) -> Estimate:
-        """By agent, and then by group."""
+        """What the samples say of each change: the agents' first, and then the groups'."""
         sums, reach = self._tallies.sums, self._tallies.reach
         unseen = np.append(self._exposure, np.full(self._assumed.size, self._exposure.max()))
         agents, groups = (Estimate.of(sums, reach, risk, unseen) for risk in self._risks)
@@ -129,6 +139,7 @@ class DifferenceSurvey:
         return float(max(needed - tallies.observations[0], self.pairs / 32))
 
     def _round(self, pairs: float, runner: TaskRunner, pace: Pace) -> None:
+        """Draw about so many pairs, tally them unless they are the pilot, and learn from them."""
         # An even number of equal batches keeps two workers busy to the end of the round.
         count = 2 * math.ceil(pairs / self._most_pairs / 2)
         size, first, is_pilot = math.ceil(pairs / count), self._batches, not self._batches

@@ -3,6 +3,10 @@
 A factor is a random table: the list of its distinct outcomes. Adding two factors adds
 every pair of their outcomes, and notes which outcome of the sum each pair became and
 what offset was taken out of it. None of that depends on how likely anything is.
+
+Three things keep the outcomes few. The offset is taken out of each table, and the offsets add up to
+the coalition's worth. Goods with the same agents share a variable. And each entry is capped, as
+`tables.cap` explains.
 """
 
 from typing import Any, NamedTuple
@@ -16,6 +20,7 @@ from coshare.analytics.exact.tables import NONE, add, cap, intern, table_size
 from coshare.analytics.runtime.compiled import Ints, Longs, kernel, routine, step
 
 WIDEST = 14
+"""The greatest elimination width that a circuit may have."""
 MOST_COST = np.iinfo(np.int16).max // (2 * WIDEST + 4)
 """The highest cost of a variable at which two tables still add without overflow.
 
@@ -63,6 +68,8 @@ class Circuit(NamedTuple):
 
 
 class _Scratch(NamedTuple):
+    """The working arrays and the limits of `build`, which the finished circuit does not need."""
+
     scopes: Ints
     """By factor: its variables. The next to go comes last."""
     tables: Costs
@@ -111,6 +118,7 @@ def build(
 
 @kernel
 def _eliminate_all(circuit: Circuit, scratch: _Scratch, cover: Cover, turn: Longs) -> bool:
+    """For each variable in turn, add up its factors and minimise over it. False if over budget."""
     zero = _state_problem(circuit, scratch, cover, turn)
     for variable in range(scratch.waiting.size):
         total = zero
@@ -158,6 +166,7 @@ def _state_problem(circuit: Circuit, scratch: _Scratch, cover: Cover, turn: Long
 
 @step
 def _await_turn(circuit: Circuit, scratch: _Scratch, factor: int) -> None:
+    """Put a factor on the waiting list of the first of its variables to be eliminated."""
     if circuit.factors[factor].width > 0:
         variable = scratch.scopes[factor, circuit.factors[factor].width - 1]
         circuit.factors[factor].behind = scratch.waiting[variable]
@@ -166,6 +175,7 @@ def _await_turn(circuit: Circuit, scratch: _Scratch, factor: int) -> None:
 
 @step
 def _pop_smallest(circuit: Circuit, scratch: _Scratch, variable: int) -> int:
+    """Take the factor with the fewest entries off a variable's waiting list."""
     factors = circuit.factors
     smallest = previous = scratch.waiting[variable]
     before_smallest = NONE

@@ -21,6 +21,7 @@ from coshare.analytics.game.allocation import Game
 from coshare.analytics.runtime.compiled import Floats, Longs, kernel, step
 
 NODES_AT_ONCE = 32
+"""The most points of the quadrature that pass through a circuit together."""
 PAIR_WORK = 20
 """What it costs to record a pair of outcomes, besides its tables and one unit a node."""
 
@@ -36,6 +37,8 @@ class ResourceLimit:
 
 
 class Eliminated(NamedTuple):
+    """The result of `eliminate`, and the work that it took whether or not it succeeded."""
+
     values: Floats | None
     """Each agent's Shapley value, or None if the game is too wide for the budget."""
     work: int
@@ -130,6 +133,7 @@ def _pass_both_ways(circuit: Circuit, agents: int, chances: Floats, costs: Float
 
 @step
 def _push_chances(circuit: Circuit, factor: int, chances: Floats) -> None:
+    """Work out the probability of each outcome of a sum from those of its two operands."""
     total = circuit.factors[factor]
     one, other = circuit.factors[total.left], circuit.factors[total.right]
     pair = total.first_pair
@@ -144,6 +148,7 @@ def _push_chances(circuit: Circuit, factor: int, chances: Floats) -> None:
 
 @step
 def _pull_costs(circuit: Circuit, factor: int, chances: Floats, costs: Floats) -> None:
+    """Hand the expected cost that follows each outcome of a sum back to its two operands."""
     total = circuit.factors[factor]
     one, other = circuit.factors[total.left], circuit.factors[total.right]
     pair = total.first_pair

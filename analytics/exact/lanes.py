@@ -2,6 +2,8 @@
 
 The loops over a cost table are too short for the compiler to vectorise by itself. These
 operations are LLVM's own, which it turns into whatever instructions the processor has.
+
+They are written against Numba's internals, which tests/analytics/test_numba.py lists.
 """
 
 from collections.abc import Callable
@@ -100,6 +102,7 @@ def _lanewise(emit: Callable[..., Any]) -> Callable[[Lanes, Lanes], Lanes]:
 
 
 def _setting(bit: int) -> Callable[[Lanes], Lanes]:
+    """An operation that gives each lane the value of the lane whose number also has `bit` set."""
     places = [lane | 1 << bit for lane in range(LANES)]
     pick = _operation(_LANES(_LANES), lambda builder, lanes: _pick(builder, lanes, places))
     return cast(Callable[[Lanes], Lanes], pick)

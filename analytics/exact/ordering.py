@@ -12,10 +12,14 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs, kernel, routine, step
 
 TOO_WIDE = 2**61
+"""The rating of a node with too many neighbours to be eliminated."""
 GONE = 2**62
+"""The rating of a node that has been eliminated or cut."""
 
 
 class Ordering(NamedTuple):
+    """An elimination order of a graph, and the nodes that did not fit within its width."""
+
     order: Longs
     """The nodes that could be eliminated, in turn."""
     cut: Longs
@@ -41,7 +45,7 @@ def min_fill(nodes: int, edges: Indices, widest: int, harm: Floats | None = None
 
 
 class OrderRoom(NamedTuple):
-    """What `order_nodes` works in, for any graph up to some size."""
+    """The working arrays of `order_nodes`, with room for any graph up to some size."""
 
     bits: Longs
     order: Longs
@@ -70,9 +74,10 @@ class _Graph(NamedTuple):
 
 @kernel
 def order_nodes(room: OrderRoom, nodes: int, edges: Longs, widest: int, harm: Floats) -> int:
-    """`min_fill` for compiled code, with an empty `harm` for none. Counts the nodes eliminated.
+    """The compiled `min_fill`, which returns the number of nodes eliminated.
 
     They fill `room.order[:nodes]` from the front, and those that are cut fill it from the back.
+    With an empty `harm`, no node is cut.
     """
     words = nodes // 64 + 1
     bits, order = room.bits[: (nodes + 2) * words], room.order[:nodes]
@@ -107,7 +112,10 @@ def order_nodes(room: OrderRoom, nodes: int, edges: Longs, widest: int, harm: Fl
 
 @step
 def _peel(graph: _Graph, degree: int, order: Longs, eliminated: int) -> int:
-    """Eliminate the nodes of a degree up to two, which never raises another's: most of them."""
+    """Eliminate the nodes of at most `degree` neighbours. Returns how many have gone in all.
+
+    Up to degree two that raises no other node's degree, so it needs no ratings. Most nodes go here.
+    """
     queued = eliminated
     for node in range(order.size):
         if graph.degree[node] <= degree and graph.rating[node] != GONE:
@@ -143,7 +151,10 @@ def _least_harmful(graph: _Graph, harm: Floats) -> int:
 
 @routine
 def _remove(graph: _Graph, node: int, connect: bool) -> int:
-    """Take a node out, making its neighbours a clique if asked. Counts them, in `near`."""
+    """Take a node out, and make its neighbours a clique if `connect`.
+
+    Returns the number of those neighbours, and leaves them in `near`.
+    """
     count = _list_bits(graph, node, graph.near)
     for one in range(count):
         graph.adjacent[graph.near[one], node >> 6] ^= 1 << (node & 63)
@@ -198,6 +209,7 @@ def _link(graph: _Graph, one: int, other: int) -> None:
 
 @step
 def _list_bits(graph: _Graph, row: int, found: Longs) -> int:
+    """Write the numbers of a row's set bits into `found`, and return how many there are."""
     count = 0
     for word in range(graph.adjacent.shape[1]):
         bits = graph.adjacent[row, word]

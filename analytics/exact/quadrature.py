@@ -2,6 +2,9 @@
 
 An agent's expected marginal contribution at p is the sum, over j, of its mean marginal
 to j others times the binomial probability of j. The Shapley value weighs every j alike.
+
+Exact values take n / 2 + 1 nodes for n agents. The bounds of a region do with fewer: 32 nodes keep
+the error under 1e-4 of a good for each slot, up to about 400 agents.
 """
 
 from functools import lru_cache

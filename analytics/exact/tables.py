@@ -50,10 +50,11 @@ def add(
 
 @step
 def cap(tables: Costs, table: int, size: int, variable: int, cost: int) -> None:
-    """Lower each entry to what it takes to buy a variable, the fifth or a later one, instead.
+    """Cap each entry at the one in which `variable` is also set, plus the variable's `cost`.
 
-    Setting a variable costs the rest of the problem at most `cost`, so no optimum
-    changes, and tables that differed only in hopeless entries become equal.
+    Putting one more variable in the cover costs the rest of the problem at most `cost`, so no
+    optimum changes, and tables that differed only in hopeless entries become equal. This serves the
+    fifth variable and later ones: `add` caps the first four, which lie within the lanes.
     """
     bit = 1 << variable
     for number in range(size // (2 * LANES)):
@@ -65,7 +66,7 @@ def cap(tables: Costs, table: int, size: int, variable: int, cost: int) -> None:
 
 @step
 def intern(tables: Costs, first: int, size: int, newest: int, index: Ints) -> int:
-    """Which of the tables from `first` on is the first to equal the newest: perhaps itself.
+    """The number of the earliest table from `first` on that equals table `newest`, perhaps itself.
 
     `index` is a hash table of the earlier ones, with NONE in its empty places. Its length
     is a power of two.

@@ -30,7 +30,7 @@ class InfeasibleError(ArithmeticError):
 
 
 def arcs_between(tail: Indices, head: Indices) -> Arcs:
-    """The arcs from tails to heads. Node 0 is the hub. A search tries them in the given order."""
+    """The arcs from tails to heads, which a search tries in the given order. Node 0 is the hub."""
     ends = np.column_stack((tail, head)).ravel().astype(np.int64)
     start = np.concatenate(([0], np.cumsum(np.bincount(ends, minlength=1))))
     return Arcs(ends[::2].copy(), ends[1::2].copy(), start, np.argsort(ends, kind="stable") // 2)
@@ -53,7 +53,7 @@ class Circulation:
 
     @classmethod
     def within(cls, arcs: Arcs, lower: ArrayLike, upper: ArrayLike, start: ArrayLike = 0) -> Self:
-        """Any flow within the bounds, reached from `start`. Raises `InfeasibleError`."""
+        """Some circulation within the bounds, reached from `start`. Raises `InfeasibleError`."""
         lower, upper, cost, flow = (
             np.full(arcs.tail.size, values, np.int64) for values in (lower, upper, 0, start)
         )
@@ -78,14 +78,17 @@ class Circulation:
         return type(self)(self.arcs, State(*(array.copy() for array in self.state)))
 
     def reversed(self) -> Self:
-        """A copy with every arc turned round: its paths from the hub are ours to the hub."""
+        """A copy with every arc turned round, so that a search from the hub finds paths to it."""
         other = self.copy()
         other.arcs = self.arcs._replace(tail=self.arcs.head, head=self.arcs.tail)
         other.state.potential[:] *= -1
         return other
 
     def minimise(self, cost: Longs, arcs: Indices | None = None) -> None:
-        """Replace all costs. With `arcs`, `cost` is theirs, and all others cost nothing."""
+        """Replace all costs, and make the flow optimal for the new ones.
+
+        With `arcs`, `cost` goes by those arcs, and all others cost nothing.
+        """
         self.state.potential[:] = self.state.cost[:] = 0
         if arcs is None:
             arcs = np.flatnonzero(cost)
@@ -131,6 +134,7 @@ class Circulation:
         return first
 
     def _restore(self, changed: Indices) -> None:
+        """Make the flow optimal after these arcs have changed, or raise `InfeasibleError`."""
         stuck = restore(self.arcs, self.state, self._search, changed.astype(np.int64))
         if stuck == NONE:
             return

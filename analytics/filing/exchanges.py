@@ -14,7 +14,7 @@ Exchange = dict[int, int]
 
 
 def exchanges(network: Network, before: Longs, after: Longs) -> list[Exchange]:
-    """The `swaps` between two filings that are given, and returned, as weights of edges."""
+    """The `swaps` that lead from one filing to another. Both are given as weights by edge."""
     difference = network.flow_of(after) - network.flow_of(before)
     edge_of = dict(zip(network.half.tolist(), network.half_edge.tolist(), strict=True))
     found = []

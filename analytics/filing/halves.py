@@ -54,7 +54,10 @@ def rejoin(
 
 
 def _remedies(network: Network, flow: Longs, good: int) -> list[list[int]]:
-    """Sets of arcs to close, one of which any filing that does not split this good leaves empty."""
+    """The ways to mend a split good, each a set of arcs to close. There are none if it is whole.
+
+    Any filing that does not split the good leaves at least one of these sets empty.
+    """
     copies = defaultdict(list)
     for edge in network.edges_of(good):
         copies[network.edge_copy[edge]].append(list(network.halves_of(edge)))
@@ -70,6 +73,7 @@ def _remedies(network: Network, flow: Longs, good: int) -> list[list[int]]:
 def _close_cheapest(
     circulation: Circulation, remedies: list[list[int]], change: Callable[[Longs, Longs], Cost]
 ) -> None:
+    """Try each remedy, and keep the first that is free or else the cheapest."""
     state, trials = circulation.state, []
     flow, potential = state.flow.copy(), state.potential.copy()
     for arcs in map(np.array, remedies):

@@ -2,6 +2,8 @@
 
 A knot is a set of nodes that arcs connect without passing the hub. It holds a good with all its
 copies or not at all. No arc touches two knots, so what a filing must lose in each adds up.
+
+A node's *strain* is how far mending the splits has moved its price from that of the best flow.
 """
 
 from collections.abc import Iterator
@@ -33,7 +35,7 @@ def grown(network: Network, knotted: Mask, strain: Longs, largest: int) -> Mask:
 
 
 def batches(network: Network, knotted: Mask, new: Mask) -> Iterator[Mask]:
-    """The nodes of the knots that have a new one, a few knots at a time."""
+    """Yield masks of nodes, each for a few whole knots, of all the knots that have a `new` node."""
     knot, sizes = _knots(network, knotted)
     changed = np.unique(knot[new])
     batch = np.cumsum(sizes[changed]) // _BATCH
@@ -42,6 +44,7 @@ def batches(network: Network, knotted: Mask, new: Mask) -> Iterator[Mask]:
 
 
 def _with_whole_goods(network: Network, nodes: Mask) -> Mask:
+    """These nodes without the hub, and with each of their goods completed by all its copies."""
     copies, goods = network.arcs.tail[network.copy], network.arcs.head[network.copy]
     whole = nodes.copy()
     whole[goods[nodes[copies]]] = True
@@ -50,7 +53,10 @@ def _with_whole_goods(network: Network, nodes: Mask) -> Mask:
 
 
 def _knots(network: Network, knotted: Mask) -> tuple[Indices, Longs]:
-    """By node its knot, and by knot how many arcs touch it. Any other node has a knot of none."""
+    """By node the number of its knot, and by knot how many arcs touch it.
+
+    A node that is not `knotted` has a number of its own, with a count of 0.
+    """
     tail, head = network.arcs.tail, network.arcs.head
     inner = knotted[tail] & knotted[head]
     ends = tail[inner].astype(np.int32), head[inner].astype(np.int32)

@@ -114,7 +114,7 @@ class Network:
         return self.costs(self.own, -2) + self.costs(self.lend, -1)
 
     def costs(self, arcs: Indices, cost: Indices | int) -> Longs:
-        """A cost for every arc: 0 but for these."""
+        """A cost for every arc: `cost` for the given arcs, and 0 for all others."""
         costs = np.zeros_like(self.capacity)
         costs[arcs] = cost
         return costs
@@ -130,10 +130,12 @@ class Network:
         return range(first, end)
 
     def halves_of(self, edge: int) -> range:
+        """The `half` arcs of an edge."""
         first = self.first_half[edge]
         return range(first, first + self.problem.halves[self.problem.edge_good[edge]])
 
     def worth(self, flow: Longs) -> float:
+        """The total value of the goods that a flow files."""
         return float(self.problem.value @ flow[self.filing])
 
     def weights(self, flow: Longs) -> Longs:

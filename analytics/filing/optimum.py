@@ -30,6 +30,7 @@ class Filing(NamedTuple):
 
     @property
     def weights(self) -> Longs:
+        """By edge: the slots that the agent fills with that good."""
         return self.network.weights(self.circulation.flow)
 
     @property

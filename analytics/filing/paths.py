@@ -18,6 +18,8 @@ UNREACHED = np.iinfo(np.int64).max
 
 
 class Arcs(NamedTuple):
+    """A directed graph: the two ends of each arc, and the arcs at each node."""
+
     tail: Longs
     head: Longs
     start: Longs
@@ -26,6 +28,8 @@ class Arcs(NamedTuple):
 
 
 class State(NamedTuple):
+    """A flow and its proof: bounds, cost and flow by arc, and potential and excess by node."""
+
     lower: Longs
     upper: Longs
     cost: Longs
@@ -136,6 +140,7 @@ def _reprice(state: State, search: PathSearch, reach: int, direction: int) -> No
 def _augment(
     arcs: Arcs, state: State, search: PathSearch, origin: int, end: int, direction: int
 ) -> None:
+    """Send as much as fits along the path that the search has found from `origin` to `end`."""
     amount = abs(state.excess[origin])
     if end != HUB:
         amount = min(amount, abs(state.excess[end]))

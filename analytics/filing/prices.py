@@ -55,6 +55,7 @@ def thresholds(filing: Filing) -> Thresholds:
 
 
 def _to_lose(filing: Filing) -> Thresholds:
+    """The thresholds of the slots that goods fill: the value of what would take each over."""
     network, lower = filing.network, filing.circulation.state.lower
     good, tail = network.problem.edge_good, network.edge_tail
     value, heir = _goods_at_hub(network, filing.circulation.reversed(), -np.inf)
@@ -70,6 +71,7 @@ def _to_lose(filing: Filing) -> Thresholds:
 
 
 def _to_win(filing: Filing) -> Thresholds:
+    """The thresholds of the slots that goods could fill next: the value to be displaced."""
     network, state = filing.network, filing.circulation.state
     problem, copy, good = network.problem, network.edge_copy, network.problem.edge_good
     (price, displaced), filled = slot_prices(filing), state.flow[network.copy]
@@ -88,7 +90,10 @@ def _to_win(filing: Filing) -> Thresholds:
 
 
 class Gains:
-    """What other bounds on the arcs of one good would add to the value of a filing."""
+    """A calculator of what other bounds on the arcs of one good would add to a filing's value.
+
+    Loosening by one unit is read off the two searches. Any other change is solved.
+    """
 
     def __init__(self, filing: Filing) -> None:
         self._filing, self._network = filing, filing.network

@@ -2,6 +2,9 @@
 
 Flow is conserved at these nodes, and none of their goods is split. Every other node gives or
 takes any amount at its price, so they are solved as if they were alone.
+
+HiGHS solves it, through SciPy. Another release of SciPy may choose differently among equally good
+solutions.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -16,8 +19,9 @@ from coshare.analytics.filing.relaxation import Relaxation
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs, Mask
 
 _LARGEST_COST = 1e6
-"""Of one variable, up to which the solver still tells whole numbers apart."""
+"""The largest cost of a variable at which the solver still tells whole numbers apart."""
 _WEIGHT = 32
+"""How many times an objective outweighs the next, in the weighted sum that is tried first."""
 _SLACK = 1e-3
 """What a later objective may lose of an earlier one: above the solver's noise, far below 1."""
 _BRANCHES_A_ROOT = 10
@@ -29,7 +33,11 @@ class UnsolvedError(ArithmeticError):
 
 
 class Programme:
-    """Its variables are the flows, and for each copy of a contested good whether it is taken."""
+    """The integer programme of some knots.
+
+    Its variables are the flows on their arcs, and for each copy of a contested good whether it is
+    taken.
+    """
 
     def __init__(self, relaxation: Relaxation, nodes: Mask, contested: Mask) -> None:
         self._relaxation, self._nodes = relaxation, nodes
@@ -72,6 +80,7 @@ class Programme:
         return solution[: self.arcs.size].astype(np.int64)
 
     def _constraints(self) -> list[Any]:
+        """Flow is conserved, a first half goes before a second, and no contested good is split."""
         network, problem, copy = self._network, self._network.problem, self._copy
         each, copies = np.arange(self._edges.size), np.arange(self._copies.size)
         first = np.searchsorted(self.arcs, network.first_half[self._edges])
@@ -127,7 +136,7 @@ def _merged(objectives: Floats, spans: Longs) -> list[Floats]:
 
 
 def _milp(cost: Floats, **arguments: Any) -> Any:
-    """SciPy's `milp` in whole numbers. It ignores signals, so another thread runs it."""
+    """Run SciPy's `milp` in whole numbers. It ignores Ctrl-C, so it runs in another thread."""
     whole = np.ones(cost.size, np.int64)
     beside = ThreadPoolExecutor(1, "milp")
     try:

@@ -15,7 +15,7 @@ _LARGEST_COST = 2.0**40
 
 
 class Ties:
-    """All filings as good as a given best one. Contested goods stay with their holders."""
+    """All filings as good as a given best one, with contested goods left with their holders."""
 
     def __init__(self, filing: Filing) -> None:
         self._face = filing.circulation.optimal_face()

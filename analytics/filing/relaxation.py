@@ -19,12 +19,12 @@ from coshare.analytics.filing.network import Bounds, Network
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs
 
 Cost = tuple[float, ...]
-"""By objective. Less is better."""
+"""A cost with one entry for each objective, in their order. Less is better."""
 
 _DECIMALS = 6
 """Sums of values that agree this far are equal: what differs is rounding."""
 _TIE_BITS = 40
-"""What the tie-breaks share of a 64-bit cost. The rest holds the rank of a value."""
+"""The bits of a 64-bit cost that the tie-breaks share. The rest hold the rank of a value."""
 
 
 def best_flow(network: Network, bounds: Bounds, start: Longs) -> Circulation:
@@ -44,15 +44,15 @@ class Relaxation:
     """The flow, with the costs and potentials of its value. Copy it before changing it."""
     tie_breaks: tuple[Longs, ...] = ()
     faces: tuple[Circulation, ...] = ()
-    """By tie-break: the best flows so far, with its costs and potentials."""
+    """By tie-break: the flows that are best up to that one, with its costs and potentials."""
 
     @classmethod
     def of(cls, network: Network, bounds: Bounds, start: Longs) -> Self:
-        """That of the value alone. Raises `InfeasibleError`."""
+        """The relaxation of the value alone, with no tie-break. Raises `InfeasibleError`."""
         return cls(network, bounds, best_flow(network, bounds, start))
 
     def then(self, tie_breaks: Iterable[Longs]) -> Self:
-        """The best of these flows under further tie-breaks."""
+        """The relaxation with further tie-breaks, which choose among this one's best flows."""
         circulation, faces = self.circulation.copy(), [self.circulation, *self.faces]
         costs = tuple(cost for cost in tie_breaks if cost.any())
         for cost in costs:

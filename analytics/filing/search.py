@@ -9,6 +9,10 @@ Most splits are mere ties, and the rest cost something in a few small places. Ea
 
 Once no price outside the knots is strained, the filing meets the bound and is the best. Every
 limit on the way there is a count, so the result does not depend on the speed of the machine.
+
+The knots' losses add up to a Lagrangian bound. If the solver fails on a knot, that knot adds
+nothing to the bound. The value comes first: at one of the `SearchLimits`, a tie-break may be left
+short of its best even though the shortfall is 0.
 """
 
 from collections.abc import Iterable
@@ -35,7 +39,7 @@ class SearchLimits:
     branches: int = 200
     """The most nodes in the tree of one integer programme."""
     work: float = 1.0
-    """The `Programme.work` in all, for each arc of the network."""
+    """The most `Programme.work` of all programmes together, for each arc of the network."""
 
 
 LIMITS = SearchLimits()
@@ -93,13 +97,17 @@ class Search:
 
     @property
     def _gap(self) -> Cost:
+        """By objective: how much more `best` costs than the bound."""
         return self.relaxation.change(self._bound, self.best)
 
     def _is_better(self, flow: Longs, other: Longs, arcs: Indices | None = None) -> bool:
         return _is_gain(self.relaxation.change(other, flow, arcs))
 
     def _wider_knots(self) -> Mask | None:
-        """The knots with the nodes that are strained in the first objective where any can grow."""
+        """The knots' nodes plus the strained ones, or None if no knot can grow.
+
+        Strain counts only in the first objective in which it lets some knot grow.
+        """
         from coshare.analytics.filing.knots import grown  # SciPy, which most filings do without
 
         blended, largest = self.relaxation.blended, self._limits.knot
@@ -116,6 +124,7 @@ class Search:
         return None
 
     def _round(self, knotted: Mask) -> None:
+        """Solve the knots that have grown, and mend the flow again with their holders."""
         from coshare.analytics.filing.knots import batches
 
         network = self._network
@@ -130,7 +139,7 @@ class Search:
         self._offer(self._mended.flow)
 
     def _solve(self, nodes: Mask) -> None:
-        """Raise the bound by these knots. If the solver fails, they stay as they were for good."""
+        """Raise the bound by solving these knots. If that fails, give up their new nodes."""
         from coshare.analytics.filing.programme import Programme, UnsolvedError
 
         programme = Programme(self.relaxation, nodes, self._contested)
@@ -145,6 +154,7 @@ class Search:
 
     @property
     def _closed(self) -> Mask:
+        """By arc: whether the last mending has closed it."""
         return self._mended.state.upper < self.relaxation.bounds.upper
 
     def _mend(self, closed: Indices) -> Circulation:
@@ -161,7 +171,7 @@ class Search:
         return self._mend(unheld(self._network, filed, held))
 
     def _offer(self, filing: Longs) -> None:
-        """Keep the better of `best` and a filing, with each swap towards the other that gains."""
+        """Keep the better of `best` and a filing, and improve it by any swaps towards the other."""
         if self._is_better(filing, self.best):
             filing, self.best = self.best, filing
         if any(self._gap):

@@ -45,6 +45,7 @@ class PoolGraph(NamedTuple):
     """By pool: the balance of the empty coalition, which is the rounding less the reduction."""
     penalty: float
     first_keeper: int
+    """The number of the first keeper, which is how many agents there are."""
 
 
 class Graph(NamedTuple):
@@ -62,7 +63,7 @@ class Graph(NamedTuple):
     worth: Floats
     """The value of each level."""
     pools: PoolGraph | None
-    """The pools, if any. None is a type of its own, so their code is then not even compiled."""
+    """The pools, or None. Numba types None apart, and then leaves out all the code for pools."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +81,12 @@ class Game:
     quota: Ints
     value: Floats
     edge_agent: Ints
+    """By edge: its agent. The edges must be sorted by agent, as `of` leaves them."""
     edge_good: Ints
     labels: Indices
     """Each agent's number in the game that this one was cut from."""
     good_labels: Indices
+    """Each good's number in the game that this one was cut from, or -1 if pruning has added it."""
     pools: Pools | None = None
     limits: FamilyLimits | None = None
     """The families of goods of which only so many may be taken. Only a pooled game has any."""
@@ -124,6 +127,7 @@ class Game:
 
     @cached_property
     def keepers(self) -> Keepers:
+        """The hidden agents that enforce `limits`."""
         return self.limits.keepers(self.demand > 0) if self.limits else Keepers.none()
 
     @cached_property
@@ -135,6 +139,7 @@ class Game:
 
     @cached_property
     def graph(self) -> Graph:
+        """The game as compiled code reads it."""
         if self.pools:
             pools = _pool_graph(self.pools, self.keepers.quota.size)
             return self.without_pools(self.quota).graph._replace(pools=pools)
@@ -168,7 +173,7 @@ class Game:
         return others[others < self.size]
 
     def best_goods(self, count: Indices, value: Floats | None = None) -> Floats:
-        """The total of each agent's `count` best goods, by their own values or by others."""
+        """By agent: the total of its `count` best goods, by `value` if that is given."""
         values = (self.value if value is None else value)[self.edge_good]
         values = values[np.lexsort((-values, self.edge_agent))]
         rank = np.arange(values.size) - (np.cumsum(self.degree) - self.degree)[self.edge_agent]
@@ -222,7 +227,7 @@ class Game:
         return connected_components(links, directed=False)[1][: self.size]
 
     def split(self, part: Indices, among: Mask) -> Iterator["Game"]:
-        """One subgame for each part, of the agents in `among` alone."""
+        """Yield a subgame for each number in `part`, which goes by agent, of the agents `among`."""
         agents = np.flatnonzero(among)
         agents = agents[np.argsort(part[agents], kind="stable")]
         if agents.size:

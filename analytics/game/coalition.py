@@ -79,6 +79,7 @@ def join_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent: 
 
 @step
 def _leave_pool(graph: Graph, pools: PoolGraph | None, matching: Matching, agent: int) -> float:
+    """Return an agent's borrowed slots and take its share out of its pool. Returns the loss."""
     if pools is None:
         return 0.0
     borrowed = matching.state[BORROWED, agent]
@@ -104,6 +105,7 @@ def _resize_pool(pools: PoolGraph, matching: Matching, agent: int, sign: int) ->
 
 @routine
 def _change_slots(graph: Graph, matching: Matching, node: int, slots: int) -> float:
+    """Give a node more slots, or fewer if `slots` is negative. Returns the change in worth."""
     return _add_slots(graph, matching, node, slots) - _remove_slots(graph, matching, node, -slots)
 
 

@@ -3,6 +3,9 @@
 A limit needs no new kind of arc. A family of n goods, of which c may be taken, gets a *keeper*:
 a hidden agent that is in every coalition, wants the whole family and always holds n - c of it.
 An augmenting path can change which goods a keeper holds, but never how many.
+
+A keeper starts full, so at most c goods of the family are ever taken. Any c of them can be, since
+the keeper wants them all.
 """
 
 from typing import NamedTuple

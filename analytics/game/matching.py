@@ -53,7 +53,9 @@ class Matching(NamedTuple):
     queue: Ints
     """The nodes that a search has reached: (node, its parent's place here, the good between)."""
     seen: Longs
+    """By node: the number of the last search that reached it."""
     counters: Longs
+    """The entries SEARCHES to STEPS."""
 
 
 def empty_matching(graph: Graph, trail: int = 0) -> Matching:
@@ -89,18 +91,19 @@ def _seat_keepers(graph: Graph, first: int, state: Ints) -> None:
 
 
 def most_writes(graph: Graph) -> int:
-    """How long a trail one `join` or `leave` can write, in a game without pools."""
+    """The most entries that one `join` or `leave` can add to the trail, in a game without pools."""
     return (int(graph.quota.max(initial=0)) + 1) * (2 * graph.quota.size + 2)
 
 
 @step
 def _as_index(number: int) -> int:
-    """The same number, known not to be negative, which spares a test wherever it is an index."""
+    """Mark a number as not negative, which spares compiled code a test wherever it is an index."""
     return as_int(np.uint32(number))
 
 
 @step
 def write(matching: Matching, row: int, column: int, value: int) -> None:
+    """Set one entry of the state, and note its old value on the trail if there is one."""
     if matching.trail.size:
         trail, top = matching.trail, matching.counters[WRITES]
         trail[top, 0], trail[top, 1], trail[top, 2] = row, column, matching.state[row, column]
@@ -185,6 +188,7 @@ def withdraw(graph: Graph, matching: Matching, root: int) -> int:
 
 @step
 def begin_search(matching: Matching, root: int) -> None:
+    """Start a breadth-first search, with only `root` in the queue."""
     matching.counters[SEARCHES] += 1
     matching.counters[REACHED] = 0
     reach(matching, root, 0, NOTHING)

@@ -1,4 +1,13 @@
-"""Pooled quotas: slots that belong to a group of agents, and grow with its head count."""
+"""Pooled quotas: slots that belong to a group of agents, and grow with its head count.
+
+A coalition's optimum is then a flow, in which a slot reaches an agent in one of two ways:
+
+    source -> agent (its own slots)          -> good -> sink
+    source -> pool -> agent (up to `extra`)  -> good -> sink
+
+An agent whose share is less than what it keeps takes slots from its pool, and can have a negative
+value. One with no share and no slot of its own, such as a former member of staff, only borrows.
+"""
 
 from functools import partial
 from typing import NamedTuple
@@ -22,6 +31,7 @@ class Pools(NamedTuple):
 
     pool: Ints
     share: Longs
+    """By agent: the slots that it brings to its pool, in units of 1 / WHOLE."""
     reserved: Ints
     extra: Ints
     rounding: int
@@ -59,12 +69,12 @@ class Pools(NamedTuple):
         )
 
     def sums(self, amounts: Floats, members: csr_array) -> csr_array:
-        """By row of `members` and pool: the sum of the agents' amounts over those in both."""
+        """By row of `members` and by pool: the sum of `amounts` over the agents in both."""
         by_pool = csr_array((amounts, (np.arange(self.pool.size), self.pool)))
         return csr_array(members @ by_pool)
 
     def totals(self, amounts: Floats) -> Floats:
-        """Sums by pool over the last axis, which goes by agent."""
+        """Add up `amounts` by pool. Their last axis goes by agent, and the result's by pool."""
         totals: Floats = np.apply_along_axis(partial(np.bincount, self.pool), -1, amounts)
         return totals
 
@@ -75,5 +85,5 @@ class Pools(NamedTuple):
         return capacities
 
     def owed(self) -> int:
-        """The slots that all these agents must fill."""
+        """The number of slots that the grand coalition must fill."""
         return int(self.capacities().sum() + self.reserved.sum())

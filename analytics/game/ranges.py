@@ -25,11 +25,17 @@ PRICES = np.linspace(0, 1, 11).reshape(-1, 1)
 
 
 class PooledRanges(NamedTuple):
-    """The least and the most that each agent adds: a row for its least k, and one for its most."""
+    """The least and the most that each agent of a pooled game can add to a coalition.
+
+    `changes`, `least` and `most` go by agent, with one row for its least k and one for its
+    greatest.
+    """
 
     pools: Pools
     top: Floats
+    """By agent: the value of the best good that anyone in its pool wants."""
     changes: Longs
+    """The k: how the agent's arrival changes the number of slots that its pool lends."""
     least: Floats
     most: Floats
 
@@ -37,7 +43,7 @@ class PooledRanges(NamedTuple):
     def of(
         cls, game: Game, pools: Pools, values: tuple[Floats, Floats] | None = None
     ) -> "PooledRanges":
-        """With `values`, the ranges hold wherever each good's value lies between those two."""
+        """The ranges in a game. With `values`, they hold for any values between those two."""
         low, high = values or (game.value, game.value)
         private, top = np.where(game.private, low, 0.0), _top(game, pools, high)
         changes = np.array(_slot_changes(pools))
@@ -47,6 +53,7 @@ class PooledRanges(NamedTuple):
 
     @property
     def of_agents(self) -> tuple[Floats, Floats]:
+        """By agent: the least and the most that it can add, whatever its k."""
         return self.least.min(axis=0), self.most.max(axis=0)
 
     def of_groups(self, members: csr_array, total: float) -> tuple[Floats, Floats]:
@@ -81,7 +88,10 @@ class PooledRanges(NamedTuple):
 
 
 def pooled_floor(game: Game, pools: Pools) -> Floats:
-    """A lower bound on each agent's value: a good is private to whoever wants it first."""
+    """A lower bound on each agent's Shapley value in a pooled game.
+
+    It counts each shared good by the chance that the agent comes first of those who want it.
+    """
     share = game.value / np.maximum(game.demand, 1)
     share[game.keepers.edge_good] = 0.0
     fewest, most = _slot_changes(pools)
@@ -104,18 +114,21 @@ def _slot_changes(pools: Pools) -> tuple[Longs, Longs]:
 
 
 def _assured(game: Game, pools: Pools, value: Floats, top: Floats, change: Longs) -> Floats:
+    """By agent: the least that it adds if its pool's slots move by `change`, before penalties."""
     slots = game.quota + np.clip(change, 0, pools.extra)
     assured: Floats = game.best_goods(slots, value) + np.minimum(change, 0) * top
     return assured
 
 
 def _at_best(game: Game, pools: Pools, value: Floats, top: Floats, change: Longs) -> Floats:
+    """By agent: the most that it adds if its pool's slots move by `change`, before penalties."""
     lending = game.best_goods(game.quota, value) + change * top
     best: Floats = np.maximum(lending, game.best_goods(game.quota + pools.extra, value))
     return best
 
 
 def _charge(pools: Pools, change: Longs) -> Floats:
+    """By agent: the penalty for the slots that its arrival makes the coalition owe."""
     return pools.penalty * (pools.reserved + change).astype(np.float64)
 
 

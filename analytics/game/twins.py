@@ -1,4 +1,9 @@
-"""Interchangeable agents: swapping two changes no coalition's worth, so they have one value."""
+"""Interchangeable agents: swapping two changes no coalition's worth, so they have one value.
+
+Twins have the same quota and terms in the same pool, the same shared goods, and private goods of
+equal values. The members of a department who have no publication are the largest classes. A class
+is sampled as one, by its members' mean, and all of them get the same figures.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable

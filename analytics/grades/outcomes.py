@@ -3,6 +3,9 @@
 Each score is cut from a standard normal variable, at the points that give it its chances. The
 variables of one *circle*, such as the goods that one department has judged, share a common term,
 which gives any two of them the stated correlation. That is a Gaussian copula with one factor.
+
+The correlation is that of the normal variables. The scores' own is somewhat lower, and no expected
+score depends on it.
 """
 
 from collections.abc import Iterator
@@ -18,15 +21,18 @@ Weights = Floats | csc_array
 """By sum and good: how often the good's score counts in that sum."""
 
 KNOWN = -1
-"""In place of a number among the outcomes, for a good whose score is certain."""
+"""Stands in for the number among the `Outcomes` of a good whose score is certain."""
 
 _COMMON_TERMS = np.linspace(-6, 6, 61)
+"""The values of a circle's common term over which expectations are summed."""
 _DENSITY = np.exp(-(_COMMON_TERMS**2) / 2) / np.exp(-(_COMMON_TERMS**2) / 2).sum()
 
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """Goods that share their chances are of one *kind*, and much is worked out once a kind.
+    """The chances of each score for some goods, and the correlation of their errors.
+
+    Goods that share their chances are of one *kind*, so that much is worked out once for each kind.
 
     >>> coins = Outcomes(np.array([0.0, 1]), np.array([[0.5, 0.5]]), *np.zeros((2, 4), int))
     >>> coins.variances(np.array([[1.0, 1, 1, 1], [2, 0, 0, 0]]))
@@ -34,20 +40,23 @@ class Outcomes:
     """
 
     scores: Floats
-    """By class, in increasing order."""
+    """By class: its score. They are in increasing order."""
     chances: Floats
-    """By kind and class."""
+    """By kind and class: the probability that a good of the kind gets the class."""
     kind: Indices
+    """By good: its row of `chances`."""
     circle: Indices
+    """By good: the number of its circle."""
     correlation: float = 0.0
-    """Below 1."""
+    """The correlation between any two goods of one circle, at least 0 and below 1."""
 
     def only(self, goods: Indices) -> "Outcomes":
+        """The outcomes of some of the goods, which are numbered afresh."""
         return replace(self, kind=self.kind[goods], circle=self.circle[goods])
 
     @cached_property
     def means(self) -> Floats:
-        """By good."""
+        """By good: its expected score."""
         return (self.chances @ self.scores)[self.kind]
 
     @cached_property
@@ -67,14 +76,15 @@ class Outcomes:
         return np.asarray((weights * others) @ self._own_variance + common)
 
     def covariances(self, weights: csc_array) -> Floats:
-        """The covariance of each sum with each."""
+        """The matrix of covariances between the sums, which are the rows of `weights`."""
         own = ((weights * self._own_variance) @ weights.T).toarray()
         return np.asarray(own + sum(part @ part.T for part in self._common_parts(weights)))
 
     def value_of_knowing(self, thresholds: Floats) -> Floats:
-        """By good: what its score is worth knowing, to someone who can have it or its threshold.
+        """By good: the expected gain from learning its score before choosing it or its threshold.
 
-        That is E[max(score, threshold)] - max(mean, threshold).
+        That is E[max(score, threshold)] - max(mean, threshold), with all other goods as they are.
+        So the gains of several goods do not add up.
         """
         better = np.maximum(self.scores, thresholds[:, np.newaxis])
         informed = (self.chances[self.kind] * better).sum(axis=1)

@@ -7,6 +7,10 @@ in, less how often it ousts it. So the shares are sampled, and no score is ever 
 
 A variance that is worked out from sampled shares includes their noise. The product of two
 independent halves of the sample does not.
+
+Allocating anew for each draw of the scores would answer another question: it would choose with
+hindsight, and overstate every value. Large games are sampled along 128 to 4,096 permutations, the
+fewer the larger their pools, so a spread is good to two figures at most.
 """
 
 import math
@@ -27,12 +31,12 @@ from coshare.analytics.sampling.permutations import draw_orders
 from coshare.messages import Message
 
 MOST_ENUMERATED = 6
-"""The agents of a game whose permutations are all walked, which makes its spreads exact."""
+"""The most agents of a game whose permutations are all walked, which makes its spreads exact."""
 BATCHES = 16
 FEWEST_PAIRS, MOST_PAIRS = 4, 128
-"""Of permutations, in a batch."""
+"""The limits on the pairs of permutations in one batch."""
 BATCH_WORK = 600_000
-"""In pairs times edges and pairs of colleagues: about a thirtieth of a second."""
+"""The size of a batch, in pairs times edges and pairs of colleagues: about 1/30 of a second."""
 
 
 class SplitEstimates(NamedTuple):
@@ -49,7 +53,7 @@ class SplitEstimates(NamedTuple):
 
     @property
     def correlations(self) -> Floats:
-        """Of each value with each. One that does not move has 1 with itself, and otherwise 0."""
+        """The matrix of correlations between the values. A fixed one has 0 with all others."""
         covariances = self.outcomes.covariances(self.halves[0] + self.halves[1])
         std = np.sqrt(covariances.diagonal().clip(0))
         found = covariances / np.outer(*[np.where(std > 0, std, 1)] * 2)
@@ -64,9 +68,11 @@ class SplitEstimates(NamedTuple):
 def spread_of(
     game: Game, score_of: Indices, outcomes: Outcomes, seed: int, runner: TaskRunner
 ) -> SplitEstimates:
-    """`score_of` gives each good its number among the `outcomes`, or `KNOWN`. Copies share one.
+    """Estimate each agent's share of each uncertain score, from which the spreads follow.
 
-    The runner's deadline cuts the sample short, though never below a batch for each half.
+    `score_of` gives each good its number among the `outcomes`, or `KNOWN`. The copies of a good
+    share one number. The runner's deadline cuts the sample short, though never below a batch for
+    each half.
 
     >>> coin = Outcomes(np.array([0.0, 2]), np.array([[0.5, 0.5]]), *np.zeros((2, 1), int))
     >>> shared = Game.of([1, 1], [1], [(0, 0), (1, 0)])
@@ -96,6 +102,7 @@ def _without_ties(game: Game, score_of: Indices) -> Game:
 
 
 def _sampled_halves(game: Game, seed: int, runner: TaskRunner) -> list[csr_array]:
+    """Two independent estimates of the shares, by agent and good, each from half of the batches."""
     colleagues = (np.bincount(game.pools.pool) ** 2).sum() if game.pools else 0
     work = game.size + game.edge_good.size + colleagues
     pairs = int(np.clip(BATCH_WORK // work, FEWEST_PAIRS, MOST_PAIRS))

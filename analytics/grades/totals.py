@@ -2,6 +2,9 @@
 
 Independent scores are convolved, which is exact. Correlated ones are simulated with a fixed seed,
 and so are scores that lie on no grid coarse enough.
+
+A simulation takes at least 4,000 draws, and its ends are good to about a thirtieth of the sum's
+standard deviation.
 """
 
 import numpy as np
@@ -11,17 +14,17 @@ from coshare.analytics.grades.outcomes import Outcomes
 from coshare.analytics.runtime.compiled import Floats, Longs
 
 TAIL = 0.05
-"""The chance of falling below a range is at most this, and so is that of falling above it."""
+"""The most chance that a sum has of falling below its range, and likewise of falling above it."""
 
 _FINEST = 10_000
 """Scores are put on a grid if they have no more than four decimals."""
 _MOST_STEPS = 200
-"""Of that grid, from the lowest score to the highest."""
+"""The most steps of the grid, from 0 to the highest score, with which sums are convolved."""
 _REACH = 8
-"""A sum all but never strays by this many standard deviations and as many of its largest terms."""
+"""How far from its mean a sum is followed, in standard deviations plus largest terms."""
 _SIMULATED_SCORES, _FEWEST_DRAWS, _MOST_DRAWS = 20_000_000, 4000, 100_000
 _CHUNK = 32
-"""Goods or kinds that are handled at once, so that their arrays stay in the processor's cache."""
+"""How many goods or kinds are handled at once, so that they stay in the processor's cache."""
 _NOISE = 1e-9
 
 

@@ -1,7 +1,6 @@
-"""One player's exact interactions in one piece, by each of the other players.
+"""One player's exact interactions with each of the other players, in one piece.
 
-Each way mirrors one in which the solver finds exact values. The remaining one, for a single agent
-of a wide piece, is `bounds.branching.exact_interactions`.
+Each way mirrors one in which the solver finds exact values.
 """
 
 import math
@@ -24,6 +23,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices
 CHUNK_PLAYERS = 15
 """The most players whose coalitions enumeration holds in memory at once."""
 IMAGINARY_STEP = 1e-30
+"""The step of the complex derivative, so small that its square vanishes in the sums."""
 
 
 def of_first_comer_goods(game: Game, block: Indices, own: int) -> Floats:

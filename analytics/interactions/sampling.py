@@ -19,6 +19,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.sampling.rounding import Rounding
 
 BATCH_MOVES = 100_000
+"""About how many joins and leaves one batch of `by_arrivals` makes."""
 MOST_WALKS = 128
 """The most observations in one batch of `by_arrivals`."""
 MOST_LOOKS = 128
@@ -103,7 +104,7 @@ def by_second_differences(
 
 
 def _graphs(game: Game, random: Generator) -> Iterator[Graph]:
-    """The game for one observation after another. With pools, its values are rounded afresh."""
+    """Yield the game's graph for each observation. With pools, its values are rounded afresh."""
     rounding = Rounding.of(game.value)
     exact = game.pools is None or not rounding.excess.any()
     while True:

@@ -2,6 +2,11 @@
 
 Interactions are linear in the game and blind to additive parts. So the solver's reductions carry
 over, and for an agent a piece that it solves exactly is exact here too.
+
+Any other piece is sampled, from the plan's seed, until its terms are accurate or MOST_MOVES are
+made. The margin of a sampled term is Student's t, and holds approximately and for that term alone.
+It lacks the guarantee of the values' intervals, and can be too narrow where a few goods are worth
+hundreds of times the rest.
 """
 
 from collections.abc import Callable, Iterator
@@ -44,7 +49,7 @@ MOVE_WORK = 300
 """The work of one move, counted as `ResourceLimit.work` is."""
 FEWEST_OBSERVATIONS = 16
 TRUSTED_OBSERVATIONS = 80
-"""With fewer, a small variance is no reason to stop: a rare, large change may be yet to come."""
+"""The fewest observations at which a small variance ends sampling: large changes can be rare."""
 SEARCH_STEPS = 100_000_000
 """The most steps of a search for exact interactions: as many as the solver's longest takes."""
 NOISE = 1e-12
@@ -52,7 +57,7 @@ NOISE = 1e-12
 
 
 class Wish(NamedTuple):
-    """How good the terms are to be."""
+    """The accuracy that is asked of one player's interactions."""
 
     exact: bool
     """Whether the value to explain is exact, so that its terms are worth more effort."""
@@ -65,12 +70,14 @@ class Terms:
     """One player's interaction with each player."""
 
     points: Floats
+    """By player: its interaction with the one that is explained."""
     estimated: Mask
+    """By player: whether any of that interaction was sampled."""
     samples: list[tuple[Indices, Floats]] = field(default_factory=list)
     """For each sampled piece: its players, and the observations of each."""
 
     def margin(self, players: Indices, risk: float) -> float:
-        """The sampling error of these terms' sum, which is exceeded with about that risk."""
+        """The margin of error of these players' terms added up, exceeded with about `risk`."""
         sums = [rows[:, np.isin(own, players)].sum(axis=1) for own, rows in self.samples]
         variance = sum(float(np.var(rows, ddof=1)) / rows.size for rows in sums)
         fewest = min((rows.size for rows in sums), default=2)
@@ -111,6 +118,7 @@ class Interactions:
         return self._add_up(block, own, partial(self._between_blocks, wish), wish)
 
     def _add_up(self, player: Indices, own: int, method: _Method, wish: Wish) -> Terms:
+        """The interactions of player `own`, over all pieces. `player` gives each agent's player."""
         count = int(player.max()) + 1
         terms, unsolved = Terms(np.zeros(count), np.zeros(count, bool)), []
         shared, pieces = self._split
@@ -150,6 +158,7 @@ class Interactions:
     def _between_agents(
         self, rivals: Indices, wish: Wish, piece: Game, each: Indices, agent: int
     ) -> Floats | _Sampler:
+        """An agent's interactions in a piece, by the first exact way that fits, or a sampler."""
         effort, budget = self._plan.effort, self._plan.exact_budget
         enumerable = piece.size <= effort.small or enumeration_work(piece) <= budget.work
         if piece.pools:
@@ -176,6 +185,7 @@ class Interactions:
     def _between_blocks(
         self, wish: Wish, piece: Game, block: Indices, own: int
     ) -> Floats | _Sampler:
+        """A block's interactions in a piece, by enumeration if that fits, or else a sampler."""
         effort, move_cost = self._plan.effort, POOLED_MOVE if piece.pools else 1
         budget = effort.insisting if wish.exact else effort.exact
         if MOVE_WORK * move_cost * enumeration_moves(block) <= budget.work:

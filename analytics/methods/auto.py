@@ -64,6 +64,7 @@ class _Case:
         return self.survey.part
 
     def intervals(self) -> Intervals:
+        """The answer for the part's agents, from all the evidence so far."""
         estimates = [self.survey.estimate(), self.follow_up.estimate()]
         evidence = Evidence(self.proof.lower, self.proof.upper, estimates)
         return conclude(self.part, evidence, self.plan.accuracy)
@@ -95,7 +96,7 @@ class _Case:
         return priorities(self.part, self.proof, self.plan.accuracy, endless=endless)
 
     def next_round(self) -> tuple[list[Task], float]:
-        """Tasks towards the accuracy and within the allowance, and the work that seems left."""
+        """The next round's tasks, for bounds and samples, and the work that seems to be left."""
         unspent = max(0, self.allowance - int(self.proof.spent.sum()))
         round_work = max(ROUND_WORK, self.allowance / ROUNDS)
         priority = self.priorities(endless=False)
@@ -133,7 +134,11 @@ def refine(
     cache: SolutionCache,
     work: Counter[str],
 ) -> list[Intervals]:
-    """Reach the accuracy, carrying on from the cache. Any time left goes to the widest bounds."""
+    """The intervals of each open part, worked on until they are accurate or time is up.
+
+    The work carries on from whatever the cache holds. If the runner has a deadline, the time that
+    is left once the accuracy is met goes to the widest proven intervals.
+    """
     cases = [_resume(survey, plan, runner, cache) for survey in surveys]
     _reach_accuracy(cases, runner, cache)
     if runner.timed:
@@ -147,6 +152,7 @@ def refine(
 
 
 def _resume(survey: Survey, plan: Plan, runner: TaskRunner, cache: SolutionCache) -> _Case:
+    """A part's case, with what the cache holds of it. A follow-up gets half of the risk."""
     follow_up = FollowUp(survey.part, plan, survey.risk / 2)
     if not survey.part.joint.pools:
         survey.risk -= follow_up.risk
@@ -173,6 +179,7 @@ def _reach_accuracy(cases: list[_Case], runner: TaskRunner, cache: SolutionCache
 
 
 def _use_up_time(cases: list[_Case], runner: TaskRunner, cache: SolutionCache) -> None:
+    """Tighten the widest proven intervals, until the deadline or until no move is left."""
     began = runner.clock()
     while not runner.late():
         runner.report(
@@ -197,6 +204,7 @@ def _work(
     tasks: list[tuple[_Case, Task]],
     after_each: Callable[[], None] = lambda: None,
 ) -> None:
+    """Run the tasks, and count each result into its case."""
     for (case, _), result in zip(tasks, runner.run(task for _, task in tasks), strict=False):
         case.absorb(result)
         cache.save_if_due()

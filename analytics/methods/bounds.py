@@ -21,8 +21,12 @@ from coshare.analytics.unsolved import UnsolvedPart
 from coshare.messages import Message
 
 FALLBACK = 12
-"""How many of its closest neighbours an agent with too many branches on. Any subset is sound."""
+"""How many of its closest neighbours an agent branches on if it has too many for Algorithm 2.
+
+Any subset of the neighbours gives sound bounds.
+"""
 TASK_LEAVES = 1 << 16
+"""About how many leaves the searches of one task may have."""
 
 
 def neighbour_bounds(game: Game, limit: int = Effort.neighbours) -> tuple[Floats, Floats]:
@@ -67,6 +71,10 @@ def bound_parts(
 
 
 def _chunks(game: Game, piece: Game, originals: Indices, limit: int) -> list[list[TreeSearch]]:
+    """The searches for a piece's agents, in one list for each task.
+
+    `originals` are those agents' numbers in `game`, which says who their neighbours are.
+    """
     chunks: list[list[TreeSearch]] = []
     leaves = TASK_LEAVES
     for agent, original in enumerate(originals.tolist()):

@@ -40,7 +40,11 @@ def exact_values(game: Game, budget: ResourceLimit) -> Floats | None:
 def solve_pieces(
     pieces: Sequence[Game], plan: Plan, runner: TaskRunner, cache: SolutionCache, work: Counter[str]
 ) -> list[Floats | None]:
-    """The values of each piece, or None. The method `exact` refuses at the first None."""
+    """The exact values of each piece, or None for one that is over budget or out of time.
+
+    Equal pieces are solved once, and the cache keeps the outcome for each large one. Under the
+    method `exact`, a piece that is over budget raises `UnsuitableError`.
+    """
     insist, budget = plan.method == "exact", plan.exact_budget
     keys = [digest((piece.digest(), astuple(budget))) for piece in pieces]
     found: dict[bytes, Floats | None] = {}

@@ -28,10 +28,14 @@ from coshare.messages import Message
 EDGE_SECONDS = 3e-8
 """The seconds that a permutation takes for each edge and agent, on one ordinary core."""
 MOST_SECONDS = 24 * 3600
+"""The longest run that is begun without a time limit."""
 TASK_EDGES = 4_000_000
+"""The size of one task, in permutations times agents and edges."""
 
 
 class Draws(NamedTuple):
+    """The marginals along some permutations, added up by agent."""
+
     sums: SampleSums
     shortcuts: int
     """How many marginals needed no search, since no neighbour of the agent had come yet."""
@@ -127,6 +131,7 @@ def _tasks(part: UnsolvedPart, count: int, runs: int, seed: int) -> Iterator[Cal
 
 
 def _scaled_median(run_sums: Sequence[SampleSums]) -> Floats | None:
+    """By agent: the median of the runs' means, scaled to the total. None if nothing was drawn."""
     means = [sums.mean for sums in run_sums if sums.observations]
     if not means:
         return None

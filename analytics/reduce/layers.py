@@ -3,6 +3,11 @@
 With values w_1 > ... > w_L > 0, layer l has the goods worth at least w_l, each now
 worth w_l - w_(l+1). Every coalition's worth is the sum of its worths in the layers, so
 the same goes for the Shapley value.
+
+Two rules reduce a layer. An agent that is full in every largest matching of the grand coalition is
+full in every coalition, so it gets its quota and leaves. A good that one agent wants, or whose
+agents all have room for all their goods, goes to whoever comes first: it is split equally, and uses
+a slot of each. The connected components of what remains are the pieces.
 """
 
 from dataclasses import dataclass, field, replace
@@ -41,6 +46,7 @@ class Decomposition:
 
     @classmethod
     def whole(cls, game: Game) -> "Decomposition":
+        """The decomposition that settles nothing, and has the game as its only piece."""
         return cls(np.zeros(game.size), [game.relabelled()])
 
 

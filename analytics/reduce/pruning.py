@@ -1,6 +1,18 @@
 """The paper's preprocessing (sections 4 and 7.2), for any quotas. It changes no Shapley value.
 
 `prune` runs all of it. `separate` is Theorem 4 for one given coalition.
+
+An agent's *least gain* p is what its last slot adds to the grand coalition. By submodularity, each
+of its slots adds at least p to every coalition. Two results follow.
+
+Good removal. The agent never holds a good worth less than p in an optimal allocation of any
+coalition, since that slot would add less than p. So the edge can go.
+
+Separability. The finest partition into coalitions with opt(C) + opt(rest) = opt(N) is the set of
+components over the edges whose good is worth more than the agent's least gain. The least gains are
+optimal prices of the matching's dual programme. If no good is above them on both sides, the dual
+solution splits, and bounds opt(C) + opt(rest) by opt(N). If one is, each side needs it to reach its
+own optimum.
 """
 
 from dataclasses import dataclass, replace
@@ -28,6 +40,8 @@ class PruningStep(NamedTuple):
 
 @dataclass(frozen=True)
 class Pruned:
+    """What pruning makes of a game: the values that it settles, and the parts left to solve."""
+
     settled: Floats
     """By agent: its Shapley value if it is in no part, else 0."""
     parts: list[Game]
@@ -105,7 +119,13 @@ def separate(game: Game, coalition: Mask) -> tuple[Game, Game] | None:
 
 
 def _prune_pooled(game: Game, pools: Pools, steps: list[PruningStep]) -> Pruned:
-    """Prune a pooled game: no coalition is separable, and an agent with no good brings slots."""
+    """Prune a pooled game, in which no coalition is separable and an agent with no good may count.
+
+    Give everybody the maximum as an individual quota, and let p be an agent's least gain in that
+    game. It is submodular, so each of the agent's slots can have a good worth p at nobody's cost,
+    however many slots the others use. The agent's goods worth no more than p are therefore replaced
+    by private ones worth p. No coalition's worth changes, and searches get shorter.
+    """
     most = game.quota + pools.extra
     game = without_null_goods(game.keeping(most[game.edge_agent] > 0))
     active = (pools.share > 0) | (pools.reserved > 0) | (game.degree > 0)
@@ -140,6 +160,7 @@ def _with_stand_ins(game: Game, value: Floats, slots: Indices) -> Game:
 
 
 def _count(step: str, game: Game, active: Mask, part: Indices | None = None) -> PruningStep:
+    """The size of the game between the `active` agents, after the named step."""
     part = game.components() if part is None else part
     sizes = np.unique(part[active], return_counts=True)[1]
     goods, edges = int(np.count_nonzero(game.demand)), game.edge_good.size

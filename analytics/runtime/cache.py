@@ -1,4 +1,9 @@
-"""What one run leaves for the next, filed under a digest of the game that it is about."""
+"""What one run leaves for the next, filed under a digest of the game that it is about.
+
+The entries are the exact values of each large piece, and the bounds and the samples of each open
+part. A run reuses whatever it finds, and works on only if its accuracy is not yet met. Exact values
+then equal those of a fresh run. Others keep their guarantee, but may differ within it.
+"""
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -23,6 +28,7 @@ class SolutionCache:
     kept: dict[str, bytes] = field(default_factory=dict)
     """The entries to hand to the next run: all that this run needed, and nothing else."""
     reused: int = 0
+    """How many entries of the earlier run this one has found a use for."""
     checkpoint: Callable[[dict[str, bytes]], None] | None = None
     """A function that saves the entries, called every half minute and on an interruption."""
     clock: Callable[[], float] = time.monotonic
@@ -33,6 +39,7 @@ class SolutionCache:
         self._saved_at = self.clock()
 
     def recall(self, key: bytes) -> list[NDArray[Any]] | None:
+        """The arrays that the earlier run left under a key, or None."""
         packed = self.earlier.get(key.hex())
         if packed is None:
             return None
@@ -43,6 +50,7 @@ class SolutionCache:
         return arrays
 
     def keep(self, key: bytes, arrays: Arrays) -> None:
+        """Leave these arrays for the next run."""
         stream = BytesIO()
         for array in arrays:
             np.save(stream, array, allow_pickle=False)
@@ -53,6 +61,7 @@ class SolutionCache:
         self._live[key] = state
 
     def save_if_due(self) -> None:
+        """Make a checkpoint, if the last one is CHECKPOINT_SECONDS old."""
         if self.checkpoint and self.clock() - self._saved_at >= CHECKPOINT_SECONDS:
             self._save()
 

@@ -3,6 +3,9 @@
 A file holds one kernel for one signature, and is named by all that its code depends on. Numba's
 own cache numbers its files in an index, which two processes can leave pointing at the wrong one,
 and it reads no folder that it cannot write.
+
+A file is loaded as a pickle and run, so whoever can write to its folder can run code as the user.
+The folder is safe to delete.
 """
 
 import hashlib
@@ -52,7 +55,11 @@ def writable_folder() -> Path | None:
 
 
 def source_checksum(folder: Path) -> int:
-    """A checksum of the compiled code in a folder and its subfolders, and of what uses Numba."""
+    """A checksum of the files in a folder and its subfolders that machine code depends on.
+
+    Those are the files that hold compiled functions, use Numba, or define named tuples: compiled
+    code finds a tuple's fields by their place, and freezes the constants that lie beside them.
+    """
     sources = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
     return zlib.crc32(b"".join(filter(_SHAPES_MACHINE_CODE.search, sources)))
 

@@ -1,4 +1,9 @@
-"""The time left, from the counted work that is left and the pace of the work so far."""
+"""The time left, from the counted work that is left and the pace of the work so far.
+
+The first estimate comes after two seconds, and is revised in every round. It starts high, since
+controls that improve and bounds that tighten make samples needless. Under a deadline it is the time
+until that deadline.
+"""
 
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.messages import Message
@@ -14,7 +19,11 @@ LATEST_NOTICE = 20
 
 
 class Pace:
-    """Reports a stage's progress. Timing starts at the first result, which may have compiled."""
+    """A reporter of one stage's progress and of the time left.
+
+    `inherited` is the work that an earlier run had done. Timing starts at the first result, since
+    the wait for that one may include compiling.
+    """
 
     def __init__(self, runner: TaskRunner, stage: str, inherited: float) -> None:
         self._runner, self._stage, self._inherited = runner, stage, inherited

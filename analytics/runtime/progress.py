@@ -1,4 +1,4 @@
-"""Who is told how the work is going."""
+"""The observer that is told how the work is going, and a silent one for a default."""
 
 from typing import Protocol
 

@@ -26,7 +26,7 @@ NICENESS = 10
 
 @contextmanager
 def help_with_compiling(name: ListName, cores: int) -> Iterator[None]:
-    """If the block has to compile, and may use two cores, have the other compile a list."""
+    """Start a second process on the named list if the block has to compile and `cores` allows."""
 
     def start(_: object) -> None:
         if cores > 1:
@@ -70,7 +70,10 @@ def _second_process(name: ListName) -> Iterator[subprocess.Popen[bytes] | None]:
 
 @contextmanager
 def as_second_process() -> Iterator[None]:
-    """The other side: end as soon as the first process does, and tell it of any compiling."""
+    """Run the block as the second process, which ends as soon as its parent does.
+
+    It writes one byte to its output when it first has to compile, which the parent may log.
+    """
 
     def end_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)  # the pipe closes with the parent, however that ends

@@ -39,6 +39,7 @@ class TaskRunner:
 
     @property
     def timed(self) -> bool:
+        """Whether there is a deadline."""
         return self.deadline < math.inf
 
     @property
@@ -47,9 +48,11 @@ class TaskRunner:
         return min(getattr(self.executor, "_max_workers", 1), available_cores())
 
     def late(self) -> bool:
+        """Whether the deadline has passed."""
         return self.clock() >= self.deadline
 
     def report(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
+        """Tell the observer of the progress. `run` repeats the last report while it waits."""
         self._status = stage, min(fraction, 1.0), seconds_left
         self.observer.progress(*self._status)
 

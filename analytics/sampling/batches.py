@@ -52,12 +52,16 @@ class Series(NamedTuple):
     def around(
         cls, guess: Floats, weights: csr_array, ends: tuple[Floats, Floats], widening: Floats
     ) -> "Series":
-        """Series centred near `guess`. They lie between `ends`, or `widening` beyond, by side."""
+        """Series that lie between `ends`, centred as near to `guess` as those allow.
+
+        `widening` is how far control variates can take an observation beyond each end.
+        """
         least, most = ends
         centre = np.clip(guess, least, most)
         return cls(weights, centre, Reach.around(centre, least - widening[0], most + widening[1]))
 
     def tally(self, marginals: Floats) -> Tallies:
+        """The tallies over a batch of marginals, which has a row for each pair."""
         count, total, squares = SampleSums.of((self.weights @ marginals.T).T, self.centre)
         return Tallies(np.full(total.size, count), total, squares, *self.reach)
 
@@ -82,11 +86,13 @@ class Batch(NamedTuple):
 
 
 def draw_batch(pieces: Sequence[Game], plan: BatchPlan) -> Batch:
+    """Draw and tally one batch of a part with individual quotas."""
     observed = draw_pairs(pieces, plan.classes.weights.shape[1], plan.seed, plan.pairs)
     return Batch(plan.pairs, plan.classes.tally(observed), plan.groups.tally(observed), 0.0)
 
 
 def draw_pooled_batch(arrivals: Arrivals, controls: Controls, plan: BatchPlan) -> Batch:
+    """Draw and tally one batch of a pooled part, with rounded values and control variates."""
     random, agents = np.random.default_rng(plan.seed), plan.classes.weights.shape[1]
     orders = draw_orders(random, plan.pairs, agents)
     marginals = arrivals.marginals(orders, random.random((plan.pairs, 1)))

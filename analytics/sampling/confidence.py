@@ -6,9 +6,16 @@ fixed before x is seen. For any bet b with 0 <= bR < 1, the inequality of Fan, G
     exp(b sum(x - mean) - psi(bR) sum((x - c)^2) / R^2),   psi(u) = -log(1 - u) - u,
 
 a supermartingale, which by Ville's inequality ever reaches 1/a with probability at most a. That
-bounds the mean from below, and the same for -x bounds it from above. The risk is split over the
-two sides and a list of bets that is fixed before any observation counts. Since psi(bR) / R^2 grows
-with R, the largest R so far can stand for all the earlier ones.
+bounds the mean from below, and the same for -x bounds it from above. The bounds also allow for
+outcomes that are too rare to have been seen.
+
+- The centre is the mean so far.
+- On each side, R is the distance from the centre to that end of the proven range, and at least an
+  eighth of the range. It changes from round to round. Since psi(bR) / R^2 grows with R, the largest
+  R so far can stand for all the earlier ones.
+- The 24 bets are fixed by the first R, before any observation counts. The boldest has bR = 0.95,
+  and each is sqrt(2) times the next.
+- The risk is split over the two sides and the bets. The boldest bet gets a third of it.
 
 An array *by side* has two rows: one for below, and one for above.
 """
@@ -65,16 +72,19 @@ class Reach(NamedTuple):
     """By side and series: how far from its centre an observation could have been."""
 
     first: Floats
-    """For the first observation, which fixes the bets. It is 0 until then."""
+    """The reach of the first observation, which fixes the bets. It is 0 until there is one."""
     farthest: Floats
+    """The greatest reach of any observation so far."""
 
     @classmethod
     def around(cls, centre: Floats, least: Floats, most: Floats) -> "Reach":
+        """The reach of observations that lie between `least` and `most`."""
         # A centre at one end would make every bet too bold once it has moved.
         reach = np.maximum([centre - least, most - centre], (most - least) / 8)
         return cls(reach, reach)
 
     def then(self, later: "Reach") -> "Reach":
+        """The reach of these observations followed by later ones."""
         first = np.where(self.first > 0, self.first, later.first)
         return Reach(first, np.maximum(self.farthest, later.farthest))
 
@@ -150,5 +160,6 @@ def _bets(reach: Reach) -> tuple[Floats, Floats]:
 
 
 def _surprise(risk: float) -> Floats:
+    """By bet: the logarithm of the level that its supermartingale must reach to reject a mean."""
     surprise: Floats = np.log(2 / (SHARES * risk))
     return surprise

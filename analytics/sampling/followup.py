@@ -1,8 +1,14 @@
-"""Sampling for the few agents who would keep a whole survey waiting.
+"""Sampling for the few agents who would keep a whole survey waiting, under individual quotas.
 
-Whole permutations serve everybody at once, so their number is set by the neediest agent. Those
-agents are *enrolled* here instead. Each gets a tree, which then never changes, and a confidence
-sequence of its own from looks at the tree's `leaves`. Its cost stops when it is accurate.
+Whole permutations serve everybody at once, so their number is set by the neediest agent, often one
+whose value is small. Those agents are *enrolled* here instead, where that takes less counted work.
+Each gets a `branching` tree in each of its pieces, and a confidence sequence of its own from
+`looks` at the trees' leaves. Its looks stop once it is accurate.
+
+An observation is the mean of several stratified looks along one permutation. The sequence has half
+of the agent's share of delta and the survey has the other half, so their intervals are intersected.
+A tree is fixed before its first look, and looks use permutations of their own, so choosing whom to
+enrol from earlier samples costs no risk.
 """
 
 import math
@@ -27,10 +33,12 @@ from coshare.analytics.unsolved import UnsolvedPart
 THRESHOLD = 0.1
 """The probability times gap at which a tree stops branching, as a share of the error allowed."""
 TREE_STEPS = 1_000_000
+"""The most steps of the search that builds one tree."""
 TREES_IN_A_TASK = 8
 FEWEST_LOOKS, MOST_LOOKS = 2, 24
 """The limits on how many looks one observation averages."""
 FIRST_OBSERVATIONS = 128
+"""How many observations an agent gets before its variance is known."""
 MOST_BATCHES = 256
 
 # Counted as `ResourceLimit.work` is.
@@ -93,18 +101,21 @@ class FollowUp:
 
     @property
     def enrolled(self) -> Mask:
+        """By agent: whether it is followed up."""
         return self._state.threshold[self._leader] > 0
 
     def estimate(self) -> Estimate:
+        """By agent: what the looks say of its value in the open pieces."""
         state = self._state
         found = Estimate.of(state.tallies.sums, state.tallies.reach, self.risk, state.gap)
         return found.at(self._leader)
 
     def serves(self, found: Intervals) -> Mask:
-        """The agents whom the survey can leave out.
+        """By agent: whether the follow-up sees to it, so that the survey can leave it out.
 
-        It takes back any whose interval here is far narrower than need be, and who is still not
-        accurate: the two samples then contradict each other, and either may be the unlucky one.
+        The survey takes back an agent whose interval here is far narrower than need be. If that
+        agent is still not accurate, the two samples contradict each other, and either may be the
+        unlucky one.
         """
         allowed = self.plan.accuracy.allowed(found.estimate, found.estimate)
         return self.enrolled & (self.estimate().width > allowed / 2)
@@ -112,7 +123,7 @@ class FollowUp:
     def next_round(
         self, found: Intervals, newcomers: Mask
     ) -> tuple[Sequence[Callable[[], Planted | Looked]], float]:
-        """Tasks for the enrolled and the newcomers, and the work that seems to be left."""
+        """The next tasks, and the work that seems to be left. Missing trees go before any looks."""
         allowed = self.plan.accuracy.allowed(found.estimate, found.estimate)
         waiting = np.zeros(allowed.size, bool)
         waiting[self._leader[(self.enrolled | newcomers) & ~found.accurate]] = True
@@ -155,6 +166,7 @@ class FollowUp:
     def _batches(
         self, found: Intervals, waiting: Mask, allowed: Floats
     ) -> tuple[list[Callable[[], Looked]], float]:
+        """Tasks that draw looks for the `waiting` agents, and the work that seems to be left."""
         state, drawn = self._state, self._state.tallies.observations
         forest = self._forest = self._forest or Forest.of(self._trees, waiting.size)
         # The variance of a look grows with the square of the gap, and so does their number.
@@ -183,7 +195,7 @@ class FollowUp:
 
 
 def choose_newcomers(needed: Floats, pair_work: int, fewest_pairs: float) -> tuple[Mask, float]:
-    """Whom to enrol, given the pairs of permutations that each needs; and the work of that.
+    """The agents that it pays to enrol, given the pairs that each needs, and the work of doing so.
 
     The survey draws `fewest_pairs` anyway. An agent takes about as many looks as the median
     one takes pairs, however needy it is itself.
@@ -203,6 +215,7 @@ def choose_newcomers(needed: Floats, pair_work: int, fewest_pairs: float) -> tup
 
 
 def _plant(pieces: Sequence[Game], owners: Indices, threshold: Floats) -> Planted:
+    """The task that builds a tree for each of these agents, in each of its pieces."""
     trees = []
     for number, piece in enumerate(pieces):
         agents = np.flatnonzero(np.isin(piece.labels, owners))
@@ -225,6 +238,7 @@ def _draw(
     count: int,
     work_each: int,
 ) -> Looked:
+    """The task that draws and tallies `count` observations of each agent that has `looks`."""
     owners, tallies = np.flatnonzero(looks), Tallies.empty(looks.size)
     sums = SampleSums.of(draw_looks(pieces, forest, looks, seed, count), centre[owners])
     reach = Reach.around(centre, forest.lower, forest.lower + forest.gap)

@@ -71,6 +71,7 @@ class Forest(NamedTuple):
 
     @classmethod
     def of(cls, trees: Sequence[Tree], owners: int) -> "Forest":
+        """The forest of these trees, in a part of `owners` agents."""
         counts = [tree.leaves.chance.size for tree in trees]
         chance, lower, gap, before = (
             np.concatenate([tree.leaves[column] for tree in trees]) for column in range(4)
@@ -136,7 +137,7 @@ class _Looks(NamedTuple):
 def _filled(
     piece: Game, rivals: Ints, leaves: NDArray[Any], observation: Longs, random: np.random.Generator
 ) -> Floats:
-    """For one look at each of these leaves: the part of its gap that the marginal fills."""
+    """Take one look at each of these leaves. Returns the share of each gap that is filled."""
     depth = leaves["last"] - leaves["first"]
     time = random.beta(leaves["before"] + 1, depth - leaves["before"] + 1)
     moment = observation * (piece.size + 1) + random.binomial(piece.size, time)

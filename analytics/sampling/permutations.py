@@ -38,7 +38,7 @@ def draw_pairs(pieces: Sequence[Game], labels: int, seed: tuple[int, ...], count
 
 
 def draw_orders(random: np.random.Generator, count: int, agents: int) -> Ints:
-    """Rows of random permutations, several times sooner than from `Generator.permuted`."""
+    """Rows of random permutations, drawn several times faster than by `Generator.permuted`."""
     orders = np.tile(np.arange(agents, dtype=np.int32), (count, 1))
     _shuffle_rows(orders, random.random(orders.shape))
     return orders
@@ -55,6 +55,7 @@ def sample_batch(
 def _observe(
     graph: Graph, matching: Matching, order: Longs, labels: Ints, draws: Floats, marginals: Floats
 ) -> None:
+    """Add to each row of `marginals` the observation along the permutation of a row of `draws`."""
     for pair in range(len(draws)):
         shuffle(order, draws[pair])
         for direction in range(1, -2, -2):

@@ -6,6 +6,10 @@ beyond that share of their step. The rounded game reads the integrand at one uni
 step, so its mean over the offsets is the true game, for every coalition.
 
 Rounding never reverses the order of two goods. So an optimal allocation stays optimal.
+
+A pooled search moves prices one level at a time, so only pooled games need this. A game of no more
+than MOST_POINTS values is left as it is. Only samples are rounded: totals, exact values and proven
+bounds use the true values.
 """
 
 from typing import NamedTuple
@@ -35,6 +39,7 @@ class Rounding(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats, most_points: int = MOST_POINTS) -> "Rounding":
+        """The rounding of these values to a grid of at most `most_points` of them."""
         points = _grid(np.sort(values), most_points)
         below = np.searchsorted(points, values, side="right") - 1
         excess = (values - points[below]) / np.diff(points, append=np.inf)[below]
@@ -55,11 +60,12 @@ class Rounding(NamedTuple):
         return graph._replace(level=level, worth=np.append(0.0, self.points))
 
     def only(self, chosen: Indices) -> "Rounding":
+        """The rounding of some of the values, on the same grid."""
         return Rounding(self.points, self.below[chosen], self.excess[chosen])
 
 
 def _grid(values: Floats, most_points: int) -> Floats:
-    """Some of these sorted values, with both ends: all, if they are few enough.
+    """Choose at most `most_points` of these sorted values as a grid, with the two ends among them.
 
     Rounding a value w between a and b has the variance (w - a)(b - w). Each point is put where it
     takes most off the sum of those, so crowded stretches and common values get the points.

@@ -4,6 +4,12 @@ There is a tally, or *series*, for each class of twins and for each group. A cla
 mean of its members' marginals, and a group the sum of theirs along one permutation, in which
 most of their errors cancel. Whatever a batch needs is fixed before it is drawn, from earlier
 batches alone. That is all that the confidence sequences ask, so a later run can carry on.
+
+Each batch is seeded from the plan's seed, the part's content and the batch's number. A run that
+carries on takes the next number, so it draws no permutation twice and the two runs are one
+sequence. The cache's key holds neither the accuracy nor the groups.
+
+Seven tenths of delta are split over the classes of twins, and three tenths over the groups.
 """
 
 import math
@@ -42,6 +48,7 @@ GROUPS_RISK = 0.3
 PILOT = 32
 """The pairs of permutations in the first batch, which only finds the centres for the next."""
 MOST_BATCHES = 256
+"""The most batches in one round."""
 EDGE_WORK = 40
 """What a pair of permutations costs for each edge, counted as `ResourceLimit.work` is."""
 FORMAT = "samples 4"
@@ -77,6 +84,7 @@ class Survey:
     risk: float
     """The chance allowed for one class's interval to miss."""
     group_risk: float
+    """The chance allowed for one group's interval to miss."""
 
     def __post_init__(self) -> None:
         classes = self.part.twins.sizes.size
@@ -91,10 +99,12 @@ class Survey:
 
     @property
     def pair_work(self) -> int:
+        """The work of drawing one pair of permutations."""
         return EDGE_WORK * max(self.part.joint.edge_good.size, self.part.joint.size)
 
     @cached_property
     def group_range(self) -> tuple[Floats, Floats]:
+        """By group: the proven limits on the sum of its members' marginals along a permutation."""
         return self.part.group_range(self.members)
 
     def estimate(self) -> Estimate:
@@ -104,6 +114,7 @@ class Survey:
         return found.at(self.part.twins.number)
 
     def group_estimate(self) -> Estimate:
+        """By group: what the samples say of its members' value in the open pieces."""
         tallies, (least, most) = self._state.groups, self.group_range
         # What has not been seen is likely to be one member's doing, not all of theirs at once.
         unseen = np.minimum(most - least, np.ptp(self._class_range, axis=0).max())
@@ -112,7 +123,7 @@ class Survey:
     def next_round(
         self, found: Intervals, most_work: float | None = None
     ) -> tuple[list[Callable[[], Batch]], float]:
-        """Batches towards the accuracy, and the work that seems to be left in all.
+        """The next batches to draw, and the work that seems to be left until all are accurate.
 
         Without `most_work` a round at most doubles the samples, since it rests on their forecast.
         """
@@ -163,6 +174,7 @@ class Survey:
         return partial(draw_pooled_batch, arrivals, controls), widening
 
     def absorb(self, batch: Batch) -> None:
+        """Count a batch in. The first is the pilot, which only sets centres and controls."""
         batches, pairs, pilot, history, classes, groups = self._state
         if batches:
             classes, groups = classes.plus(batch.classes), groups.plus(batch.groups)
@@ -204,19 +216,24 @@ class Survey:
 
     @cached_property
     def _averaging(self) -> csr_array:
+        """The matrix that turns a figure by agent into its mean by class of twins."""
         twins = self.part.twins
         ends = twins.number, np.arange(twins.number.size)
         return csr_array((1 / twins.sizes[twins.number], ends))
 
     @cached_property
     def _class_range(self) -> tuple[Floats, Floats]:
-        """The mean of its members' ranges, which differ where rounding errors are taken off."""
+        """By class: the least and the most that an observation can be, before control variates.
+
+        That is the mean of its members' ranges, which differ where rounding errors are taken off.
+        """
         ends = self._pooled[0].ranges.of_agents if self._pooled else self.part.marginals
         least, most = (self._averaging @ self.part.add_up(end) for end in ends)
         return least, most
 
     @cached_property
     def _observed_group_range(self) -> tuple[Floats, Floats]:
+        """By group: the range of an observation, which rounding makes wider than `group_range`."""
         if self._pooled:
             return self._pooled[0].ranges.of_groups(self.members, self.part.worth)
         return self.group_range

@@ -128,11 +128,14 @@ def _in_units(seed, people, **size):
 
 
 def deciding(dataset, decisions):
+    """The dataset with these decisions in place of its own."""
     return replace(dataset, office=replace(dataset.office, decisions=frozenset(decisions)))
 
 
 class Programme:
-    """Whole-number variables: for each authorship its weight and whether it is used, for each
+    """The integer programme of the best filing, for all the staff or for those `present`.
+
+    It has whole-number variables: for each authorship its weight and whether it is used, for each
     product and department whether it is filed there, and for each person what they borrow.
 
     With `split`, the halves of a double-weighted product are as free as two products. Every move
@@ -217,7 +220,7 @@ class Programme:
         return Fraction(self.rules.products) * Fraction(person.fte if by_fte else 1)
 
     def _limit_department(self, department):
-        """Returns the slots that it owes."""
+        """Constrain a department and its members, and return the slots that it owes."""
         pool, members = self.rules.pool, [p for p in self.people if p.department == department]
         own, here = 0, [link for link in self.links if self.unit[link] == department]
         for person in members:
@@ -266,7 +269,10 @@ class Programme:
 
 
 def shapley_by_brute_force(dataset, rules):
-    """Over all coalitions, each solved by the programme. Only decisions on eligibility count."""
+    """Each researcher's Shapley value, with every coalition solved by the programme.
+
+    Of the decisions, only those on eligibility count.
+    """
     dataset = deciding(dataset, (d for d in dataset.office.decisions if "eligible" in d.decision))
     ids = sorted(dataset.researchers)
     coalitions = (c for size in range(1, len(ids) + 1) for c in combinations(ids, size))
@@ -283,7 +289,7 @@ def shapley_by_brute_force(dataset, rules):
 
 
 def described(dataset, *ids, **columns):
-    """With these columns set for the named publications, or for all."""
+    """The dataset with these columns set for the named publications, or for all."""
     products = dataset.publications
     changed = {key: replace(products[key], **columns) for key in ids or products}
     return replace(dataset, publications={**products, **changed})

@@ -26,7 +26,7 @@ EXAMPLE_2 = Instance(
 
 
 def random_instance(seed, most_agents=8, most_goods=12, scores=None):
-    """Quotas 0 to 3; tied, zero or continuous scores; now and then someone with nothing."""
+    """A game with quotas of 0 to 3, and tied, zero or continuous scores. Some want nothing."""
     chance = random.Random(seed)
     agents, goods = chance.randint(1, most_agents), chance.randint(1, most_goods)
     scores = scores or chance.choice([(1,), (0, 0.1, 0.4, 0.7, 1), (0, 1, 2), None])
@@ -42,7 +42,7 @@ def random_instance(seed, most_agents=8, most_goods=12, scores=None):
 
 
 def entangled_instance(seed, agents=9, scores=(0.1, 0.4, 0.7, 1)):
-    """Too few goods for the slots, and all of them shared: little of it dissolves."""
+    """A game that hardly reduces: it has too few goods for its slots, and all are shared."""
     chance = random.Random(seed)
     value = chance.choices(scores, k=agents + 2)
     edges = [(a, g) for g in range(len(value)) for a in chance.sample(range(agents), 3)]
@@ -50,7 +50,7 @@ def entangled_instance(seed, agents=9, scores=(0.1, 0.4, 0.7, 1)):
 
 
 def pooled_instance(seed, most_agents=5, most_goods=12):
-    """Up to three departments, with exempt and part-time people."""
+    """A pooled game of up to three departments, with exempt and part-time people."""
     chance = random.Random(f"pools {seed}")
     plain = random_instance(
         seed, most_agents, most_goods, chance.choice([(0, 2, 5, 8, 10), range(50)])
@@ -68,7 +68,7 @@ def pooled_instance(seed, most_agents=5, most_goods=12):
 
 
 def full_instance(seed, most_agents=5, most_goods=7):
-    """Pools with reductions, a penalty and former staff, and goods copied for each department."""
+    """A pooled game with reductions, a penalty, former staff, and goods copied by department."""
     chance = random.Random(f"full {seed}")
     plain = pooled_instance(seed, most_agents, most_goods)
     penalty = chance.choice((0, 0, 5))
@@ -120,6 +120,7 @@ def real_valued(game, seed=0):
 
 
 def as_game(instance):
+    """The oracle's instance as a `Game`."""
     pooling, pools, limits = instance.pooling, None, None
     if pooling:
         own = np.array(instance.quota, np.int32)
@@ -143,13 +144,13 @@ def as_game(instance):
 
 
 def as_instance(game):
-    """For asking the oracle about a piece that `analytics` has cut out."""
+    """A game without pools, such as a piece that has been cut out, as the oracle's instance."""
     edges = zip(game.edge_agent.tolist(), game.edge_good.tolist(), strict=True)
     return Instance(tuple(game.quota.tolist()), tuple(game.value.tolist()), tuple(edges))
 
 
 def assert_valid(found, truth, total):
-    """What every answer must satisfy, whichever method gave it."""
+    """Check what every answer must satisfy, whichever method gave it."""
     assert (found.lower <= truth + 1e-11).all()
     assert (truth <= found.upper + 1e-11).all()
     nested = np.array([found.lower, found.ci_lower, found.estimate, found.ci_upper, found.upper])

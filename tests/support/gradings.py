@@ -34,7 +34,7 @@ def all_gradings(dataset, stated):
 
 
 def mean_and_std(outcomes):
-    """Of pairs of a probability and a number."""
+    """The mean and the standard deviation of outcomes, each a probability and a number."""
     outcomes = list(outcomes)
     mean = sum(chance * number for chance, number in outcomes)
     return mean, math.sqrt(sum(chance * (number - mean) ** 2 for chance, number in outcomes))

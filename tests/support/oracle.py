@@ -13,17 +13,19 @@ from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
 
 @dataclass(frozen=True)
 class Pooling:
+    """The pooled rules of a game. `pool` and `share` go by agent."""
+
     pool: tuple[int, ...]
     share: tuple[Fraction, ...]
     minimum: int
     maximum: int
     rounding: str
     reduction: tuple[Fraction, ...] = ()
-    """By pool."""
+    """By pool: what is taken off the sum of its members' shares."""
     penalty: float = 0
-    """For each slot that is owed, filled or not."""
+    """The charge for each slot that is owed, filled or not."""
     former: frozenset[int] = frozenset()
-    """They have no share, and may borrow the maximum."""
+    """The former staff, who have no share and may borrow the maximum."""
 
     def lendable(self, members):
         """The slots of one pool beyond those that its members keep."""
@@ -43,6 +45,8 @@ class Pooling:
 
 @dataclass(frozen=True)
 class Instance:
+    """A small game, whose worths come from an assignment or an integer programme."""
+
     quota: tuple[int, ...]
     value: tuple[float, ...]
     edges: tuple[tuple[int, int], ...]

@@ -53,7 +53,7 @@ class Arrivals:
 
     @cached_property
     def ranges(self) -> PooledRanges:
-        """What an observation can be. Rounding makes that wider than the true marginal's range."""
+        """The least and the most that an observation can be, which rounding sets further apart."""
         ranges = PooledRanges.of(self._game, self.pools, self._rounding.ends)
         down, up = (self._by_holder(end - self._values) for end in self._held.ends)
         return ranges._replace(least=ranges.least - up, most=ranges.most - down)
@@ -66,6 +66,7 @@ class Arrivals:
 def _arrive(
     net: PooledNetwork, flow: Flow, orders: Ints, offsets: Floats, marginals: Floats
 ) -> None:
+    """Add to each row of `marginals` the mean marginals along a row of `orders` and its reverse."""
     pairs, agents = orders.shape
     for pair in range(pairs):
         for backward in range(2):

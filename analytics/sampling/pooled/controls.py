@@ -7,6 +7,8 @@ batches, of what the other table left unexplained.
 Marginals largely cancel within a pool, and controls would not. So what is taken from a pool's
 members in one observation is handed back to them, in proportion to the sizes of their controls.
 That has mean 0 as well, and leaves the pool's sum and the total as they were.
+
+Controls widen the range of an observation, and the confidence sequences are told the wider range.
 """
 
 from dataclasses import dataclass
@@ -25,12 +27,14 @@ SHRINKAGE = 16
 
 
 def no_history(twins: Twins) -> Floats:
-    """The *history* that controls learn from: by class, circle and cell, a count and a sum."""
+    """An empty *history* for controls to learn from: by class, circle and cell, count and sum."""
     return np.zeros((twins.sizes.size, 2, CELLS, 2))
 
 
 @dataclass(frozen=True, eq=False)
 class Controls:
+    """The control variates for one round of batches, fixed before those are drawn."""
+
     pools: Pools
     circles: Circles
     twins: Twins
@@ -39,6 +43,7 @@ class Controls:
 
     @classmethod
     def learnt(cls, pools: Pools, circles: Circles, twins: Twins, history: Floats) -> "Controls":
+        """The controls that the history of earlier batches suggests."""
         (counts, sums), chances = np.moveaxis(history, -1, 0), circles.chances[twins.first]
         means = sums.sum(-1, keepdims=True) / np.maximum(counts.sum(-1, keepdims=True), 1)
         table = (sums - counts * means) / (counts + SHRINKAGE)
@@ -46,7 +51,7 @@ class Controls:
         return cls(pools, circles, twins, np.where(chances > 0, table, 0.0))
 
     def apply(self, marginals: Floats, orders: Ints) -> tuple[Floats, Floats]:
-        """The marginals along these permutations less their controls, and their history."""
+        """The marginals along `orders` less their controls, and what they add to the history."""
         left, history = marginals.copy(), no_history(self.twins)
         cells = self.circles.cells_along(orders)
         taken = np.zeros((len(orders), self.pools.size))

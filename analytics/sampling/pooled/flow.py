@@ -1,8 +1,8 @@
 """A pooled game and its optimal allocation, laid out for `search`.
 
-The allocation is the flow of `game.matching`, with the same prices. That one lets agents leave
-and scans a pool whenever a search meets it. This one only lets them join, and remembers where in
-each pool a search is likely to end, so that a join costs about the same in a pool of any size.
+The allocation is the same flow as in `game.matching`, with the same prices. That module lets agents
+leave, and scans a pool whenever a search meets it. Here they only join, and hints remember where in
+each pool a search is likely to end, so a join costs about the same in a pool of any size.
 
 Indices are unsigned, which spares compiled code the test for negative ones at every access.
 """
@@ -89,7 +89,7 @@ class PooledNetwork(NamedTuple):
 
 
 class PoolRoster(NamedTuple):
-    """Each pool's present members. A search tries them if no hint helps."""
+    """Each pool's present members, which a search tries one by one if no hint helps."""
 
     members: Unsigned
     present: Unsigned

@@ -20,7 +20,11 @@ CELLS = 2 * STRATA
 
 
 class Circles(NamedTuple):
-    """The circles of a pooled game: its pools, then the agents of some goods, then loners."""
+    """The circles of a pooled game, and the cell of each place in them.
+
+    The pools come first. Then comes a circle for each good that is somebody's best shared one, of
+    all who want it, and last a circle of one for each agent that shares no good.
+    """
 
     own: Ints
     """By agent: its pool, and the circle of its closest rivals."""
@@ -71,6 +75,7 @@ class Circles(NamedTuple):
 
 
 def _cells(sizes: Indices, pools: Pools) -> Indices:
+    """The cell of each place, for one circle after another, given the circles' sizes."""
     circle = np.repeat(np.arange(sizes.size), sizes)
     place = np.arange(circle.size) - (np.cumsum(sizes) - sizes)[circle]
     # A pair holds a place and its mirror image, so those two share a cell.

@@ -119,7 +119,10 @@ def _is_open(flow: Flow, way: int, level: int, member: int) -> bool:
 def _follow_hints(
     net: PooledNetwork, flow: Flow, way: int, level: int, pool: int
 ) -> tuple[int, int]:
-    """A member at which the path ends, and its good, or NONE for the good."""
+    """A hinted member of a pool at which the path can end, and the good that it takes or gives up.
+
+    The good is NONE if no hint holds. Stale hints are dropped on the way.
+    """
     hints, member = flow.hints, unsigned(0)
     while hints.height[way, level, pool] > 0:
         top = hints.height[way, level, pool] - 1
@@ -152,7 +155,7 @@ def _reach_member(
 
 @step
 def _settle(net: PooledNetwork, flow: Flow, way: int, level: int, agent: int, good: int) -> None:
-    """The agent at the end of a path takes the good, or gives it up."""
+    """Let the agent at the end of a path take the good or give it up, and leave hints of that."""
     if way == OUTWARD:
         flow.holder[good] = agent
         if net.extra[agent] > 0:
