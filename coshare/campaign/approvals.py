@@ -37,7 +37,7 @@ def approve(
             raise InputError.coded("approvals.too_early")
         if stamp not in (None, stamp_of(before, name)):
             raise InputError.coded("approvals.changed_since")
-        approval = _as_it_is(before, name)
+        approval = _approval_of(before, name)
         detail.update(department=[name], count=len(approval.rows))
         edit.set_tables(replace(office, approvals=office.approvals | {approval}))
         return before.submissions
@@ -82,10 +82,10 @@ def refuse_approved(office: Office, department: str) -> None:
 
 def stamp_of(selection: Choice, department: str) -> str:
     """A digest of what a department files, by which somebody approves just what they have seen."""
-    return hashlib.sha256(_as_it_is(selection, department).submissions.encode()).hexdigest()[:16]
+    return hashlib.sha256(_approval_of(selection, department).submissions.encode()).hexdigest()[:16]
 
 
-def _as_it_is(selection: Choice, department: str) -> Approval:
+def _approval_of(selection: Choice, department: str) -> Approval:
     rows = selection.filed_by(department)
     return Approval.of(
         department, ((it.publication_id, it.researcher_id, it.weight) for it in rows)

@@ -32,7 +32,7 @@ from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.rows import Record
 from coshare.ingest.tables.table import Kind
 
-OVERLAY = "overlay"
+OVERLAY, GUESSED = "overlay", "guessed-"
 SELECTION = "selection-"
 DELIVERY, PATCH = "delivery-", "patch-"
 _DAMAGED = "store.damaged_delivery"

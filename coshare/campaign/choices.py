@@ -6,9 +6,10 @@ from dataclasses import replace
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.department import DepartmentChoice, check_choice
+from coshare.campaign.approvals import department_in
 from coshare.campaign.edit import Edit, Effect, commit
 from coshare.campaign.history import History
-from coshare.campaign.log import Action, Editor, decisions_of, detail_of, tables_of
+from coshare.campaign.log import Action, Editor, decisions_of, tables_of
 from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision, Filed
@@ -31,12 +32,13 @@ def own_decisions(selection: Choice, department: str) -> frozenset[Decision]:
     Each goes with its authorship, through a transfer or a change of the department's name.
     """
     office, made_by = selection.dataset.office, dict[Decision, str | None]()
-    for entry in History(office).standing_after(0) if office.decisions else ():
-        if "decisions" in tables_of(entry):
+    unplaced = set(map(unmoved, office.decisions))
+    for entry in History(office).standing_after(0) if unplaced else ():
+        if "decisions" in tables_of(entry) and (made := unplaced & decisions_of(entry)):
             is_departments = entry.action == "choice" or entry.action.startswith("department_")
-            name = detail_of(entry)["department"][0] if is_departments else None
-            for decision in decisions_of(entry):
-                made_by.setdefault(decision, name)
+            made_by |= dict.fromkeys(made, department_in(entry) if is_departments else None)
+            if not (unplaced := unplaced - made):
+                break
 
     def owner(decision: Decision) -> str | None:
         name, author = made_by.get(unmoved(decision)), decision.researcher_id or ""

@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from coshare.campaign.access import Need, permit
+from coshare.campaign.checks import member_of_staff, single_line
 from coshare.campaign.edit import Edit, commit
 from coshare.campaign.log import Action, Editor, last_number, now
-from coshare.campaign.rankings import member_of_staff
 from coshare.errors import InputError
 from coshare.graph_store.answers import Claim
 from coshare.graph_store.model import Dataset, Publication
@@ -20,7 +20,6 @@ from coshare.graph_store.protocol import Scope, Store
 from coshare.ingest.matching.duplicates import bare_doi, is_doi
 from coshare.ingest.topics import with_rows
 from coshare.ingest.vocabulary import fold
-from coshare.text import printable
 
 MOST_OPEN, MOST_IN_ALL = 50, 200
 """Reports of one person."""
@@ -135,7 +134,7 @@ def logged_as(name: str, claim: Claim) -> Action:
 
 def text_of(field: str, typed: str | None) -> str | None:
     """What was typed into one of a report's fields, on one line. Refuses too long a text."""
-    text = " ".join(printable(typed or "").split())
+    text = single_line(typed)
     if len(text) > LONGEST[field]:
         raise InputError.coded(f"claims.too_long.{field}", most=LONGEST[field])
     return text or None

@@ -1,6 +1,8 @@
 """What an editor might not expect to follow from a verdict, a correction or an undo."""
 
 from collections.abc import Collection, Iterable, Iterator
+from functools import cache, partial
+from typing import TYPE_CHECKING
 
 from coshare.assessment.logins import as_login, by_login
 from coshare.assessment.profile import profile_of
@@ -18,6 +20,10 @@ from coshare.ingest.merging.staff import on_author_ids, on_logins
 from coshare.ingest.problems import Note
 from coshare.ingest.vocabulary import fold
 from coshare.ingest.wording import named
+
+if TYPE_CHECKING:
+    from coshare.assessment.approved import Approved
+    from coshare.assessment.game import Assessment
 
 _STOPPED = {"pin": "pins_stopped", "move": "moves_stopped"}
 
@@ -37,12 +43,23 @@ def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
 
 
 def on_pins(before: Dataset, after: Dataset) -> Iterator[Note]:
-    """Warn of the pins, moves and approved rows that were in force, and no longer are."""
-    yield from _on_approvals(before, after)
-    standing = {
-        it for it in before.office.decisions & after.office.decisions if it.decision in _STOPPED
-    }
-    stopped = standing & _in_force(before) - _in_force(after) if standing else set()
+    """Warn of the approved rows, pins and moves that held before a change, and do not after it.
+
+    That takes a graph's filing problem, which is slow to build. The earlier graph's is built only
+    if something fails to hold in the later one.
+    """
+    old_rules, rules = (profile_of(it.office).rules for it in (before, after))
+    standing = before.office.decisions & after.office.decisions if old_rules else ()
+    stopped = {it for it in standing if it.decision in _STOPPED}
+    if not (rules and (stopped or after.office.approvals)):
+        return
+    from coshare.assessment.game import Assessment  # late, as it loads the solver
+
+    old, new = cache(partial(Assessment, before, old_rules or rules)), Assessment(after, rules)
+    if after.office.approvals and (new.approved.lapsed or new.approved.void):
+        yield from _on_approvals(old().approved, new.approved)
+    if stopped and (stopped := stopped - _in_force(new)):
+        stopped &= _in_force(old())
     for kind, code in _STOPPED.items():
         if ids := sorted({it.publication_id for it in stopped if it.decision == kind}):
             yield Note.coded("", code, count=len(ids), ids=ids)
@@ -136,14 +153,8 @@ def _on_people(before: Dataset, people: Iterable[Researcher], after: Dataset) ->
             yield Note.coded("", "new_department", name=person.department)
 
 
-def _on_approvals(before: Dataset, after: Dataset) -> Iterator[Note]:
+def _on_approvals(old: "Approved", new: "Approved") -> Iterator[Note]:
     """Warn of the approved rows that have lapsed, and of approved departments that have gone."""
-    old_rules, rules = (profile_of(it.office).rules for it in (before, after))
-    if not (after.office.approvals and rules):
-        return
-    from coshare.assessment.game import Assessment  # late, as it loads the solver
-
-    old, new = Assessment(before, old_rules or rules).approved, Assessment(after, rules).approved
     for name, rows in new.lapsed.items():
         if ids := sorted({row[0] for row in rows} - {row[0] for row in old.lapsed.get(name, ())}):
             yield Note.coded("", "approval_lapsed", department=name, ids=ids)
@@ -152,14 +163,11 @@ def _on_approvals(before: Dataset, after: Dataset) -> Iterator[Note]:
             yield Note.coded("", "approval_void", department=name)
 
 
-def _in_force(graph: Dataset) -> set[Decision]:
+def _in_force(assessment: "Assessment") -> set[Decision]:
+    """The decisions whose records are present, and that no conflict suspends."""
     # Imported late, as they load the solver.
-    from coshare.assessment.game import Assessment
     from coshare.assessment.selection.conflicts import find_conflicts
     from coshare.assessment.selection.decisions import present_decisions
 
-    if (rules := profile_of(graph.office).rules) is None:
-        return set()
-    assessment = Assessment(graph, rules)
     suspended = (conflict.decisions[0] for conflict in find_conflicts(assessment, lambda _: True))
     return set(present_decisions(assessment)).difference(suspended)

@@ -9,6 +9,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from coshare.assessment.rules.model import Rules
+from coshare.campaign.checks import absent_publication, require_known, require_researcher
 from coshare.campaign.consequences import on_corrected, on_side_effects
 from coshare.campaign.demo_guard import refuse_beside_demo
 from coshare.campaign.edit import Edit, Effect, commit_slow
@@ -22,7 +23,6 @@ from coshare.ingest.basis import absorbed_ids
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.following import own_tables, with_followed
-from coshare.ingest.derivation.graph import known_publications
 from coshare.ingest.problems import BadDataError, Findings, Place
 from coshare.ingest.reading import read_records
 from coshare.ingest.topics import with_rows
@@ -43,20 +43,23 @@ def correct_researcher(
     store: Store, editor: Editor, options: ReadOptions, key: str, cells: Cells, *, add: bool = False
 ) -> Effect:
     """Give a researcher's columns the office's own values, or with `add` put one on the staff."""
-    key, values = _read("researcher", key, cells, RESEARCHER_COLUMNS, options)
+    key, values = _read_cells("researcher", key, cells, RESEARCHER_COLUMNS, options)
 
     def plan(edit: Edit) -> Office:
         graph = edit.graph
         if add:
             refuse_beside_demo(edit)
             _refuse_stand_in(graph.office, key)
-        _require("researcher", key, graph.researchers, absent=add)
+            if key in graph.researchers:
+                raise InputError.coded("campaign.researcher_exists", id=key)
+        else:
+            require_researcher(graph, key)
         _check_department(graph, key, values.get("department"))
         was_external = key in graph.researchers and graph.researchers[key].external
         if values.get("department") and values.get("external", was_external):
             raise InputError.coded("committees.external.department", id=key)
         detail["old"] = _old_values(graph.researchers.get(key), values)
-        return _with(graph, _rows(values, add, researcher_id=key))
+        return _with_corrections(graph, _as_corrections(values, add, researcher_id=key))
 
     name = "add_researcher" if add else "correct_researcher"
     detail = {"values": values}
@@ -80,13 +83,13 @@ def correct_publication(
     key, values = read_publication(key, cells, options, add=add)
     if add and not authors:
         raise InputError.coded("campaign.author_needed", id=key)
-    columns, grade = _grade_apart(key, values)
+    columns, grade = _split_off_grade(key, values)
 
     def plan(edit: Edit) -> Office:
         detail["old"] = _old_values(old := edit.graph.publications.get(key), columns)
         if grade and old and not old.unscored:
             detail["was"] = standing_grade(old)
-        return with_publication(edit.graph, key, values, add, authors)
+        return with_publication(edit.graph, key, values, authors, add=add)
 
     shown = columns | ({"score": grade.merit_class or grade.score} if grade else {})
     name = "add_publication" if add else "correct_publication"
@@ -181,13 +184,6 @@ def is_erasure(row: Correction) -> bool:
     return key.startswith(STAND_IN) and row == Correction(EXISTS, "false", key)
 
 
-def absent_publication(graph: Dataset, key: str) -> InputError:
-    """The error for an id that the graph lacks, which names the product that it was merged into."""
-    if kept := merged_ids(graph.publications.values()).get(key):
-        return InputError.coded("campaign.merged_already", id=key, kept=kept)
-    return InputError.coded("campaign.no_publication", id=key)
-
-
 def standing_grade(product: Publication) -> str | float:
     """What the log says that a new grade replaces: a class or a mark, or else the score."""
     is_overruled = product.grade_source in ("reviews", "chances")
@@ -198,42 +194,38 @@ def read_publication(
     key: str, cells: Cells, options: ReadOptions, *, add: bool
 ) -> tuple[str, dict[str, Any]]:
     """A product's id and values as an import would take them. One to `add` needs a score."""
-    key, values = _read("publication", key, cells, PUBLICATION_COLUMNS, options)
+    key, values = _read_cells("publication", key, cells, PUBLICATION_COLUMNS, options)
     if values.get("score") is None and (add or "score" in values):
         raise InputError.coded("campaign.score_needed", id=key)
     return key, values
 
 
-def require_known(graph: Dataset, researcher_id: str, publication_id: str) -> None:
-    """Refuse an unknown person, and a product that is neither in the graph nor held outside it."""
-    _require("researcher", researcher_id, graph.researchers)
-    if publication_id not in known_publications(graph):
-        raise absent_publication(graph, publication_id)
-
-
 def with_publication(
-    graph: Dataset, key: str, values: Mapping[str, Any], add: bool, authors: Sequence[str]
+    graph: Dataset, key: str, values: Mapping[str, Any], authors: Sequence[str], *, add: bool
 ) -> Office:
     """The office's tables with these values and further authors for a product."""
     if key in absorbed_ids(graph.publications) or not (add or key in graph.publications):
         raise absent_publication(graph, key)
-    _require("publication", key, graph.publications, absent=add)
+    if add and key in graph.publications:
+        raise InputError.coded("campaign.publication_exists", id=key)
     for person in authors:
-        _require("researcher", person, graph.researchers)
+        require_researcher(graph, person)
     links = [Correction(EXISTS, "true", person, key) for person in authors]
-    columns, grade = _grade_apart(key, values)
+    columns, grade = _split_off_grade(key, values)
     graded = with_followed(graph, "grades", [grade]) if grade else graph
-    return _with(graded, [*_rows(columns, add, publication_id=key), *links])
+    return _with_corrections(graded, [*_as_corrections(columns, add, publication_id=key), *links])
 
 
 def with_authorship(
     graph: Dataset, researcher_id: str, publication_id: str, *, exists: bool
 ) -> Office:
     """The office's tables with an authorship added, or taken away."""
-    return _with(graph, [Correction(EXISTS, json.dumps(exists), researcher_id, publication_id)])
+    return _with_corrections(
+        graph, [Correction(EXISTS, json.dumps(exists), researcher_id, publication_id)]
+    )
 
 
-def corrected(edit: Edit, editor: Editor, logged_as: Action, tables: Office) -> Effect:
+def apply_corrections(edit: Edit, editor: Editor, logged_as: Action, tables: Office) -> Effect:
     """Give the office these tables, derive the graph, and log that with its warnings.
 
     A correction may not take an approved product from its department.
@@ -263,12 +255,12 @@ def _commit(
         refuse_stale(edit.graph.office, editor, [logged_as.publication_id])
         if (tables := plan(edit)) == edit.tables:
             raise InputError.coded("campaign.nothing_to_correct")
-        return corrected(edit, editor, logged_as, tables)
+        return apply_corrections(edit, editor, logged_as, tables)
 
     return commit_slow(store, action)
 
 
-def _read(
+def _read_cells(
     kind: str, key: str, cells: Cells, columns: Sequence[str], options: ReadOptions
 ) -> tuple[str, dict[str, Any]]:
     """The id and the values as an import would take them."""
@@ -291,17 +283,11 @@ def _read(
     return key, {name: it for name, it in values.items() if name in (*cells, "merit_class")}
 
 
-def _grade_apart(key: str, values: Mapping[str, Any]) -> tuple[dict[str, Any], Grade | None]:
+def _split_off_grade(key: str, values: Mapping[str, Any]) -> tuple[dict[str, Any], Grade | None]:
     """A product's values without its score, and the office's grade that the score becomes."""
     columns = dict(values)
     score, merit_class = columns.pop("score", None), columns.pop("merit_class", None)
     return columns, None if score is None else Grade(key, score, merit_class)
-
-
-def _require(kind: str, key: str, present: Mapping[str, object], *, absent: bool = False) -> None:
-    if (key in present) == absent:
-        code = f"campaign.{kind}_exists" if absent else f"campaign.no_{kind}"
-        raise InputError.coded(code, id=key)
 
 
 def _refuse_stand_in(office: Office, key: str | None) -> None:
@@ -321,11 +307,11 @@ def _old_values(record: Researcher | Publication | None, columns: Iterable[str])
     return {name: getattr(record, name) for name in columns} if record else {}
 
 
-def _rows(values: Mapping[str, Any], add: bool, **ids: str) -> list[Correction]:
+def _as_corrections(values: Mapping[str, Any], add: bool, **ids: str) -> list[Correction]:
     given = {EXISTS: True, **{k: v for k, v in values.items() if v is not None}} if add else values
     return [Correction(column, json.dumps(value), **ids) for column, value in given.items()]
 
 
-def _with(graph: Dataset, rows: Iterable[Correction]) -> Office:
+def _with_corrections(graph: Dataset, rows: Iterable[Correction]) -> Office:
     tables = own_tables(graph.office)
     return replace(tables, corrections=with_rows(tables.corrections, rows))

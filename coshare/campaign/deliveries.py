@@ -4,33 +4,27 @@ A delivery that changes something is logged and kept, so that it can be undone. 
 nothing leaves no trace.
 """
 
-import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from itertools import chain
 from pathlib import Path
 
 from coshare.campaign import archives, scenario_files
 from coshare.campaign.archives import ArchivedRecords, KeptDelivery
-from coshare.campaign.consequences import on_changed_logins, on_pins
-from coshare.campaign.demo_guard import on_demo, refuse_beside_demo
-from coshare.campaign.edit import Edit, Effect, Result, commit, done_in
+from coshare.campaign.demo_guard import refuse_beside_demo
+from coshare.campaign.edit import Edit, Effect, Result, apply_and_write, commit
 from coshare.campaign.log import Action, Editor, detail_of
-from coshare.campaign.overwriting import on_overwritten
+from coshare.campaign.overwriting import on_delivery
 from coshare.campaign.part import PartEdit
-from coshare.errors import InputError, RefusalError
+from coshare.errors import InputError
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset, Publication, merged_ids
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.graph_store.writing import Transaction, writable
-from coshare.ingest.basis import UNSCORED, Basis, Delivered
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery, Merged
-from coshare.ingest.derivation.corrections import departed
 from coshare.ingest.merging.draft import NeedsWholeGraphError
-from coshare.ingest.merging.plausibility import on_years
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Note, Problem, TableReport
 from coshare.ingest.reading import read
 
@@ -141,7 +135,7 @@ def purge(store: Store, editor: Editor, days: int) -> int:
     """Forget the deliveries of over `days` ago, which then cannot be undone. Returns how many."""
 
     def action(edit: Edit) -> int:
-        if count := _forget(edit, days):
+        if count := _purge_archives(edit, days):
             edit.log(editor, Action("purge", detail={"count": count}))
         return count
 
@@ -166,19 +160,7 @@ def lay_delivery(
     before, after = earlier.basis.delivered, merged.basis.delivered
     edit.set_derived(after, merged.dataset)
     changes = edit.changes_since(earlier.dataset)
-    notes = (*merged.notes, *_overruled(before, merged.basis), *on_demo(edit, changes))
-    # A scenario repeats the stored seats, which come from no file.
-    seated = (seat.researcher_id for seat, at in records.seats.items() if at != WHOLE_INPUT)
-    named = chain(records.researchers, (it.researcher_id for it in records.authorships), seated)
-    if (gone := departed(merged.basis.office)) and (listed := sorted(gone.intersection(named))):
-        notes += (Note.coded("", "departed_listed", count=len(listed), ids=listed),)
-    notes += tuple(on_years(earlier.dataset, changes, options.rules))
-    notes += tuple(on_changed_logins(earlier.dataset, changes, edit.graph))
-    notes += tuple(on_overwritten(edit, changes, is_post=not delivery.sources))
-    unsettles = changes.publications and edit.graph.office.approvals
-    if whole and (changes.researchers or changes.authorships.removed or unsettles):
-        with suppress(RefusalError):  # no selection can be made from such data, as a run will say
-            notes += tuple(on_pins(earlier.dataset, edit.graph))
+    notes = (*merged.notes, *on_delivery(edit, delivery, earlier, merged.basis, changes))
     refusal = _mass_deletion(earlier.dataset, merged, replace) if replace or options.whole else None
     if not keep or (not changes and before == after):
         return Effect(changes, notes, None, refusal)
@@ -190,7 +172,7 @@ def lay_delivery(
     how = options.window, options.matching_names, tuple(sorted(options.whole))
     kept = KeptDelivery(ArchivedRecords.of(records), replace, *how, merged.renumbered)
     if whole:
-        _forget(edit, options.warehouse.keep_delivery_days)
+        _purge_archives(edit, options.warehouse.keep_delivery_days)
     step = archives.pack_step(before, after, whole=whole)
     entry = edit.log(editor, logged_as._replace(detail={**logged_as.detail, **detail}))
     edit.archives[archives.delivery_name(entry.number)] = archives.pack_delivery(kept)
@@ -203,13 +185,13 @@ def _commit_posts(
 ) -> Result:
     def work(tx: Transaction) -> Result:
         with suppress(NeedsWholeGraphError):
-            return done_in(tx, PartEdit(tx, deliveries), action)
-        return done_in(tx, Edit(tx), action)
+            return apply_and_write(tx, PartEdit(tx, deliveries), action)
+        return apply_and_write(tx, Edit(tx), action)
 
     return writable(store).transact(work)
 
 
-def _forget(edit: Edit, days: int) -> int:
+def _purge_archives(edit: Edit, days: int) -> int:
     """Delete the archives of the entries that are older. Returns how many were deliveries.
 
     Only the oldest may go, since undoing a delivery means laying all the later ones again.
@@ -222,29 +204,9 @@ def _forget(edit: Edit, days: int) -> int:
     names = {name(it) for it in numbers for name in (archives.delivery_name, archives.patch_name)}
     names |= {name for name in edit.source.archive_names() if name.startswith(archives.SELECTION)}
     names -= {detail_of(entry).get("selection") for entry in log if entry.number > last}
-    names |= scenario_files.forsaken(edit, last)
+    names |= scenario_files.unused_archives(edit, last)
     edit.archives = dict.fromkeys(names) | edit.archives
     return len(numbers)
-
-
-def _overruled(before: Delivered, after: Basis) -> Iterator[Note]:
-    """The records whose newly delivered values the office's own stand over."""
-    delivered, office = after
-    own = [
-        (it.researcher_id, it.publication_id, it.column, json.loads(it.value))
-        for it in office.corrections
-    ]
-    own += [(None, it.publication_id, "score", it.score) for it in office.grades]
-    ids = set()
-    for person, product, column, value in own:
-        table, key = ("publications", product) if product else ("researchers", person)
-        old, new = (
-            getattr(getattr(it, table).get(key), column, None) for it in (before, delivered)
-        )
-        if not (person and product) and new not in (None, UNSCORED, old, value):
-            ids.add(str(key))
-    if ids:
-        yield Note.coded("", "overruled", count=len(ids), ids=sorted(ids))
 
 
 def _mass_deletion(old: Dataset, merged: Merged, replacing: bool) -> Note | None:

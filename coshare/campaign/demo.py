@@ -8,7 +8,7 @@ from coshare.campaign.deliveries import lay_delivery
 from coshare.campaign.demo_guard import is_demo
 from coshare.campaign.edit import Edit, commit
 from coshare.campaign.identities import IDENTITY
-from coshare.campaign.log import Action, Editor, entries, new_entry, rows_of
+from coshare.campaign.log import Action, Editor, entries, new_entry, rows_of, with_rows_reverted
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import DEMO, Office
@@ -79,8 +79,5 @@ def _before_the_demo(edit: Edit) -> Office:
     if not office.setting(DEMO):
         return Office()
     while office.setting(DEMO) and log:
-        rows = rows_of(log.pop(0)).items()
-        office = replace(
-            office, **{name: getattr(office, name) - it.added | it.removed for name, it in rows}
-        )
+        office = with_rows_reverted(office, rows_of(log.pop(0)))
     return replace(office, log=frozenset(log))

@@ -4,7 +4,7 @@ A change becomes pins and exclusions on that department's authorships. It may ta
 department's earlier ones, and never of the office's. No refusal tells of another department.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -53,7 +53,7 @@ class DirectorChange(NamedTuple):
 
 def appraise_change(selection: Choice, department: str, change: DirectorChange) -> Comparison:
     """What a change would do. It stores nothing."""
-    dataset = _changed(selection, selection.dataset, department, change, None)
+    dataset = _with_change(selection, selection.dataset, department, change, None)
     return Comparison(selection, select(dataset, selection.rules, selection.submissions))
 
 
@@ -69,7 +69,7 @@ def apply_change(
     """Make a change, in one entry of the log."""
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
-        edit.set_tables(_changed(before, edit.graph, department, change, editor.reason).office)
+        edit.set_tables(_with_change(before, edit.graph, department, change, editor.reason).office)
         return before.submissions
 
     first, *others = change.products or [""]
@@ -79,13 +79,16 @@ def apply_change(
     return commit_solved(store, rules, editor, action, plan, current)
 
 
-def own_cost(selection: Choice, department: str) -> Comparison:
+def own_cost(
+    selection: Choice, department: str, own: Collection[Decision] | None = None
+) -> Comparison:
     """From the selection without a department's own decisions, to the one with them.
 
     Its approval is left aside, as under that they would seem to cost nothing.
     """
     office = selection.dataset.office
-    if not (own := own_decisions(selection, department)):
+    own = own_decisions(selection, department) if own is None else own
+    if not own:
         return Comparison(selection, selection)
     others = frozenset(it for it in office.approvals if it.department != department)
 
@@ -95,10 +98,10 @@ def own_cost(selection: Choice, department: str) -> Comparison:
         return select(dataset, selection.rules, selection.submissions)
 
     with_them = selection if others == office.approvals else under(office.decisions)
-    return Comparison(under(office.decisions - own), with_them)
+    return Comparison(under(office.decisions.difference(own)), with_them)
 
 
-def _changed(
+def _with_change(
     selection: Choice, dataset: Dataset, department: str, change: DirectorChange, note: str | None
 ) -> Dataset:
     office, products = dataset.office, change.products
@@ -130,15 +133,11 @@ def _decisions(
     selection: Choice, department: str, change: DirectorChange, note: str | None
 ) -> list[Decision]:
     """An id that is another department's is refused just as an unknown one is."""
-    placement, authorships = (
-        selection.assessment.placement,
-        selection.assessment.dataset.authorships,
-    )
-    products = change.products
+    assessment, products = selection.assessment, change.products
     own = {
         (key, name)
-        for name, key in authorships
-        if key in products and placement.department(key, name) == department
+        for name, key in assessment.dataset.authorships
+        if key in products and assessment.placement.department(key, name) == department
     }
     barred = [Decision(key, "exclude", name, note) for key, name in own if key == change.withdraw]
     if (change.add and change.add not in own) or (change.withdraw and not barred):

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from coshare.assessment.profile import with_rules
 from coshare.assessment.rules.model import Rules
 from coshare.campaign import legacy
 from coshare.campaign.access import permit
 from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
-from coshare.campaign.guessed import GuessedProducts, apart, joined
+from coshare.campaign.guessed import GuessedProducts, joined, split_guesses
 from coshare.campaign.log import SIGNED_AS, Action, Editor, new_entry
 from coshare.campaign.overlay import delivered_under
 from coshare.campaign.patch import at_face_value, difference
@@ -139,7 +139,7 @@ class Edit:
                 tx.write(settings, noted, SETTINGS_ONLY)
         tx.write(self.stored, self.graph, self.scope)
         if self._derived and self._delivered:
-            guesses, overlay = apart(difference(self._delivered, at_face_value(self.graph)))
+            guesses, overlay = split_guesses(difference(self._delivered, at_face_value(self.graph)))
             if not self.scope:
                 tx.keep_archive(OVERLAY, pack_patch(overlay))
             self.archives |= self._guessed.archives_with(guesses)
@@ -156,6 +156,14 @@ class Edit:
         return name
 
 
+def dropped(dataset: Dataset, table: str, is_meant: Callable[[Any], bool]) -> Dataset:
+    """The dataset without these rows, or any on a merged record that would take their place."""
+    while meant := set(filter(is_meant, rows := getattr(dataset.office, table))):
+        office = replace(dataset.office, **{table: rows - meant})
+        dataset = followed(replace(dataset, office=office))
+    return dataset
+
+
 def _noting(dataset: Dataset, rules: Rules) -> Dataset:
     if dataset.office.setting(RULES) is not None:
         return dataset
@@ -164,7 +172,7 @@ def _noting(dataset: Dataset, rules: Rules) -> Dataset:
 
 def commit(store: Store, action: Callable[[Edit], Result], scope: Scope | None = None) -> Result:
     """Do a quick action under the write lock, all or nothing."""
-    return writable(store).transact(lambda tx: done_in(tx, Edit(tx, scope), action))
+    return writable(store).transact(lambda tx: apply_and_write(tx, Edit(tx, scope), action))
 
 
 def commit_slow(store: Store, action: Callable[[Edit], Result]) -> Result:
@@ -174,14 +182,14 @@ def commit_slow(store: Store, action: Callable[[Edit], Result]) -> Result:
 
     def work(tx: Transaction) -> Result:
         if tx.revision() != revision:
-            return done_in(tx, Edit(tx), action)
+            return apply_and_write(tx, Edit(tx), action)
         edit.write(tx)
         return result
 
     return writable(store).transact(work)
 
 
-def done_in(tx: Transaction, edit: Edit, action: Callable[[Edit], Result]) -> Result:
+def apply_and_write(tx: Transaction, edit: Edit, action: Callable[[Edit], Result]) -> Result:
     result = action(edit)
     edit.write(tx)
     return result

@@ -4,6 +4,7 @@ Each action changes expected scores, so it selects anew, and raises as those of 
 `reviewed` and `assumed` are the same plans for tables that are in no store.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import get_args, get_type_hints
@@ -12,22 +13,55 @@ from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale, means_ungraded
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
-from coshare.campaign.decisions import dropped, require_gradable
-from coshare.campaign.edit import Edit
+from coshare.campaign.checks import require_gradable, single_line
+from coshare.campaign.corrections import standing_grade
+from coshare.campaign.edit import Edit, dropped
 from coshare.campaign.log import Action, Editor, refuse_stale, tables_of
 from coshare.campaign.replay import rederive
 from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Assumption, Review
+from coshare.graph_store.office import Assumption, Chances, Grade, Review
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.derivation.following import own_tables, with_followed
 from coshare.ingest.probabilities import as_chances, as_fraction
 from coshare.ingest.topics import topic, with_rows
-from coshare.text import printable, spelling
+from coshare.text import spelling
 
-KINDS: tuple[str, ...] = get_args(get_type_hints(Assumption)["assumption"])
+_ASSUMPTIONS: tuple[str, ...] = get_args(get_type_hints(Assumption)["assumption"])
+_MOST_SCORE = 1e6
+
+
+def grade(
+    store: Store,
+    rules: Rules,
+    editor: Editor,
+    publication_id: str,
+    score: str | float | None,
+    *,
+    current: Choice | None = None,
+) -> Outcome:
+    """Give a product the office's own grade: a class, a finer mark or a number.
+
+    It stands over every delivered score, review and stated chance, but not over the panel's award.
+    None takes it back.
+    """
+    new = None if score is None else _as_grade(publication_id, score, rules)
+    detail = {"grade": new and (new.merit_class or new.score)}
+
+    def change(graph: Dataset) -> Dataset:
+        product = graph.publications.get(publication_id)
+        if product and not product.unscored:
+            detail["was"] = standing_grade(product)
+        after = _with_row(graph, "grades", publication_id, new)
+        if after.office.grades == graph.office.grades:
+            code = "campaign.grade_stands" if new else "campaign.no_own_grade"
+            raise InputError.coded(code, id=publication_id)
+        return after
+
+    action = Action("grade", publication_id, None, detail)
+    return _commit(store, rules, editor, action, change, current)
 
 
 def review(
@@ -96,11 +130,7 @@ def set_chances(
     new = None if chances is None else as_chances(publication_id, chances.items(), scale_of(rules))
 
     def change(graph: Dataset) -> Dataset:
-        if new:
-            require_gradable(graph, publication_id)
-            after = with_followed(graph, "chances", [new])
-        else:
-            after = dropped(graph, "chances", lambda it: it.publication_id == publication_id)
+        after = _with_row(graph, "chances", publication_id, new)
         if after.office.chances == graph.office.chances:
             code = "campaign.chances_stand" if new else "campaign.no_chances"
             raise InputError.coded(code, id=publication_id)
@@ -207,6 +237,35 @@ def _commit(
     return commit_solved(store, rules, editor, action, plan, current)
 
 
+def _with_row(
+    graph: Dataset, table: str, publication_id: str, row: Grade | Chances | None
+) -> Dataset:
+    """The graph with this as a product's one row of a table, or for None without any."""
+    if row is None:
+        return dropped(graph, table, lambda it: it.publication_id == publication_id)
+    require_gradable(graph, publication_id)
+    return with_followed(graph, table, [row])
+
+
+def _as_grade(publication_id: str, score: str | float, rules: Rules) -> Grade:
+    """The grade that a number, one of the rules' classes, a finer mark or `?` stands for."""
+    if isinstance(score, str):
+        for name, points in rules.classes.items():
+            if spelling(name) == spelling(score):
+                return Grade(publication_id, float(points), name)
+    try:
+        number = float(score.replace(",", ".") if isinstance(score, str) else score)
+    except ValueError:
+        mark = NOT_YET_GRADED if means_ungraded(str(score)) else str(score).strip()
+        if (worth := Scale(rules).points(mark)) is not None:
+            return Grade(publication_id, worth, mark)
+        number = math.nan
+    if not 0 <= number <= _MOST_SCORE:
+        code = "campaign.no_grade_or_class" if rules.classes else "campaign.no_grade"
+        raise InputError.coded(code, given=score, classes=list(rules.classes))
+    return Grade(publication_id, number + 0.0)
+
+
 def _as_assumption(row: Assumption, scale: Scale) -> Assumption:
     """The row with its classes in the rules' spelling, so that it replaces one about the same."""
 
@@ -215,12 +274,12 @@ def _as_assumption(row: Assumption, scale: Scale) -> Assumption:
             return NOT_YET_GRADED
         return name if (place := scale.place(name or "")) is None else scale.names[place]
 
-    if row.assumption not in KINDS:
-        raise InputError.coded("campaign.no_assumption", given=row.assumption, known=KINDS)
+    if row.assumption not in _ASSUMPTIONS:
+        raise InputError.coded("campaign.no_assumption", given=row.assumption, known=_ASSUMPTIONS)
     if row.assumption != "chance":
         return Assumption(row.assumption, as_fraction(row.value))
     return Assumption("chance", as_fraction(row.value), spelled(row.guess), spelled(row.grade))
 
 
 def _name(text: str | None) -> str | None:
-    return " ".join(printable(text or "").split()) or None
+    return single_line(text) or None

@@ -11,13 +11,13 @@ from dataclasses import fields, replace
 from functools import cached_property
 from operator import attrgetter
 
-from coshare.campaign.archives import pack_patch, unpack_patch
+from coshare.campaign.archives import GUESSED, pack_patch, unpack_patch
 from coshare.campaign.patch import Patch
 from coshare.graph_store.model import Publication
 from coshare.graph_store.protocol import Readable
 from coshare.ingest.basis import Delivered
 
-_PREFIX, _ARCHIVES = "guessed-", 128
+_ARCHIVES = 128
 _GRADE = ("score", "merit_class", "score_missing", "chances", "grade_source", "grade_std")
 _all_but_the_grade = attrgetter(*(it.name for it in fields(Publication) if it.name not in _GRADE))
 
@@ -31,29 +31,29 @@ class GuessedProducts:
     @cached_property
     def patch(self) -> Patch:
         whole = joined([Patch(), *self._stored.values()])
-        return whole if self._ids is None else _of(whole, self._ids)
+        return whole if self._ids is None else _restricted(whole, self._ids)
 
     def archives_with(self, patch: Patch) -> dict[str, bytes | None]:
         """By name, the archives that differ once `patch` is in place of `self.patch`."""
         whole, shares = joined([Patch(), *self._stored.values(), patch]), defaultdict(list)
         gone = self.patch.after.publications.keys() - patch.after.publications.keys()
         for key in whole.after.publications.keys() - gone:
-            shares[_name(key)].append(key)
-        new = {name: _of(whole, sorted(ids)) for name, ids in shares.items()}
+            shares[_archive_name(key)].append(key)
+        new = {name: _restricted(whole, sorted(ids)) for name, ids in shares.items()}
         changed = {name: pack_patch(it) for name, it in new.items() if it != self._stored.get(name)}
         return dict.fromkeys(self._stored.keys() - new.keys()) | changed
 
     @cached_property
     def _stored(self) -> dict[str, Patch]:
         if self._ids is None:
-            names = {name for name in self._source.archive_names() if name.startswith(_PREFIX)}
+            names = {name for name in self._source.archive_names() if name.startswith(GUESSED)}
         else:
-            names = set(map(_name, self._ids))
+            names = set(map(_archive_name, self._ids))
         archives = ((name, self._source.archive(name)) for name in sorted(names))
         return {name: unpack_patch(content) for name, content in archives if content}
 
 
-def apart(overlay: Patch) -> tuple[Patch, Patch]:
+def split_guesses(overlay: Patch) -> tuple[Patch, Patch]:
     """That share of an overlay, and the rest."""
     before, after = (state.publications for state in overlay)
     ids = {
@@ -66,7 +66,7 @@ def apart(overlay: Patch) -> tuple[Patch, Patch]:
         replace(state, publications={k: it for k, it in state.publications.items() if k not in ids})
         for state in overlay
     )
-    return _of(overlay, ids), Patch(*rest)
+    return _restricted(overlay, ids), Patch(*rest)
 
 
 def joined(patches: Iterable[Patch]) -> Patch:
@@ -78,10 +78,10 @@ def joined(patches: Iterable[Patch]) -> Patch:
     return Patch(*sides)
 
 
-def _of(patch: Patch, ids: Iterable[str]) -> Patch:
+def _restricted(patch: Patch, ids: Iterable[str]) -> Patch:
     ids = [key for key in ids if key in patch.after.publications]
     return Patch(*(Delivered(publications={k: it.publications[k] for k in ids}) for it in patch))
 
 
-def _name(publication_id: str) -> str:
-    return f"{_PREFIX}{zlib.crc32(publication_id.encode(errors='replace')) % _ARCHIVES}"
+def _archive_name(publication_id: str) -> str:
+    return f"{GUESSED}{zlib.crc32(publication_id.encode(errors='replace')) % _ARCHIVES}"

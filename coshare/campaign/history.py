@@ -1,10 +1,16 @@
 """The log read as a whole: which entries stand, and what keeps one from being reversed."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from functools import cached_property
 
-from coshare.campaign.log import DELIVERING, RowChanges, detail_of, rows_of, undone
+from coshare.campaign.log import (
+    DELIVERING,
+    RowChanges,
+    detail_of,
+    rows_of,
+    undone,
+    with_rows_reverted,
+)
 from coshare.campaign.wording import author, summary
 from coshare.errors import InputError
 from coshare.graph_store.office import CLASS_PERCENTILES, ESTIMATING, RULES, LogEntry, Office
@@ -69,11 +75,7 @@ class History:
     def reversed_tables(self, entry: LogEntry, tables: Office) -> Office:
         """The office's own tables without what this entry did to them. Raises if it cannot be."""
         self._refuse_obstacles(entry)
-        rows = self._own_rows(entry)
-        restored = {
-            name: getattr(tables, name) - it.added | it.removed for name, it in rows.items()
-        }
-        return replace(tables, **restored)
+        return with_rows_reverted(tables, self._own_rows(entry))
 
     def _refuse_obstacles(self, entry: LogEntry) -> None:
         number, root = entry.number, self.root(entry)

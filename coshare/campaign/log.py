@@ -39,6 +39,7 @@ SIGNED_AS = "signed_as"
 An action that reads only a part of the staff list may not know.
 """
 _MOST_ROWS = 100
+"""How many changed rows of one large table an entry's detail holds. More go to its `bulk`."""
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ def is_decision(entry: LogEntry) -> bool:
     return "cost" in detail_of(entry)
 
 
-def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
+def rows_of(entry: LogEntry, *, with_bulk: bool = True) -> dict[str, RowChanges]:
     """By table, the rows that an entry changed, each under the id that the office named.
 
     They are all there only if the entry is from a whole snapshot.
@@ -161,17 +162,24 @@ def rows_of(entry: LogEntry) -> dict[str, RowChanges]:
         old, new = (frozenset([Grade(*row)] if row else ()) for row in detail["grades"])
         decisions = (frozenset(Decision(*row) for row in detail[it]) for it in RowChanges._fields)
         return {"decisions": RowChanges(*decisions), "grades": RowChanges(new, old)}
+    bulk = bulk_of(entry.bulk) if with_bulk else {}
     return {
         name: RowChanges(
             *(frozenset(TABLES[name](**row) for row in rows[it]) for it in RowChanges._fields)
         )
-        for name, rows in (detail.get("rows", {}) | bulk_of(entry.bulk)).items()
+        for name, rows in (detail.get("rows", {}) | bulk).items()
     }
+
+
+def with_rows_reverted(tables: Office, rows: Mapping[str, RowChanges]) -> Office:
+    """The office's tables as they were before these changes."""
+    earlier = {name: getattr(tables, name) - it.added | it.removed for name, it in rows.items()}
+    return replace(tables, **earlier)
 
 
 def decisions_of(entry: LogEntry) -> frozenset[Decision]:
     """The decisions that an entry made."""
-    rows = rows_of(replace(entry, bulk=None)).get("decisions")
+    rows = rows_of(entry, with_bulk=False).get("decisions")
     return rows.added if rows else frozenset()
 
 
@@ -192,7 +200,7 @@ def publications_of(entry: LogEntry) -> set[str]:
 
 def settings_of(entry: LogEntry) -> set[str]:
     """The keys of the settings that an entry changed."""
-    sides = rows_of(replace(entry, bulk=None)).get("settings", ())
+    sides = rows_of(entry, with_bulk=False).get("settings", ())
     return {row.key for side in sides for row in side}
 
 

@@ -20,22 +20,22 @@ def monitor(selection: Choice, today: date, until: str | None = None) -> Progres
     calendar = Calendar.typed(selection.rules.years, today, until)
     if not selection.assessment.researchers:
         raise InputError.coded("monitor.no_staff")
-    return progress(selection, calendar, _claims(selection.dataset))
+    return progress(selection, calendar, _awaited_authorships(selection.dataset))
 
 
-def _claims(dataset: Dataset) -> list[AwaitedAuthorship]:
+def _awaited_authorships(dataset: Dataset) -> list[AwaitedAuthorship]:
     """The authorships that wait for a verdict on a name, or after it for the product's grade."""
     authors = [
         it for it in dataset.office.matches if it.kind == "author" and it.status != "rejected"
     ]
     known = known_publications(dataset) if authors else {}
-    merged, claims = merged_ids(dataset.publications.values()), {}
+    merged, found = merged_ids(dataset.publications.values()), {}
     # Where two spellings of a name bring one product, the settled one comes last and stands.
     for match in sorted(authors, key=lambda it: it.status != "proposed"):
         for key in known.keys() & {merged.get(it, it) for it in credited(match)}:
             link = match.candidate, key
             if match.status != "proposed" and key not in dataset.publications:
-                claims[link] = AwaitedAuthorship(match.candidate, known[key], "ungraded")
+                found[link] = AwaitedAuthorship(match.candidate, known[key], "ungraded")
             elif match.status == "proposed" and link not in dataset.authorships:
-                claims[link] = AwaitedAuthorship(match.candidate, known[key], "unmatched")
-    return [claims[link] for link in sorted(claims) if link[0] in dataset.researchers]
+                found[link] = AwaitedAuthorship(match.candidate, known[key], "unmatched")
+    return [found[link] for link in sorted(found) if link[0] in dataset.researchers]

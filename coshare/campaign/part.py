@@ -6,13 +6,14 @@ others. As soon as that is in doubt, `NeedsWholeGraphError` sends the post to an
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from operator import attrgetter
 
 from coshare.assessment.grades.guesses import is_guessing
 from coshare.assessment.profile import profile_of
 from coshare.campaign.archives import OVERLAY, unpack_overlay
 from coshare.campaign.edit import Edit
-from coshare.campaign.guessed import GuessedProducts, apart
+from coshare.campaign.guessed import GuessedProducts, split_guesses
 from coshare.campaign.patch import Patch, at_face_value, difference, reverted
 from coshare.demo import INSTITUTION
 from coshare.graph_store.model import Dataset, merged_ids
@@ -53,20 +54,22 @@ class PartEdit(Edit):
     def set_derived(self, delivered: Delivered, graph: Dataset) -> None:
         """The overlay changes only in its guesses, and the office's rows on other records stay."""
         merged = merged_ids(graph.publications.values()).keys()
-        if any(row.publication_id in merged for row in self.graph.office.decisions):
+        office = self.graph.office
+        if any(row.publication_id in merged for row in chain(office.decisions, office.filed)):
             raise NeedsWholeGraphError
-        if any(row.publication_id in merged for row in self.graph.office.filed):
-            raise NeedsWholeGraphError
-        if apart(difference(delivered, at_face_value(graph)))[1] != Patch() or graph.office.matches:
+        if (
+            split_guesses(difference(delivered, at_face_value(graph)))[1] != Patch()
+            or graph.office.matches
+        ):
             raise NeedsWholeGraphError
         if _bears_on_other_guesses(self.graph, graph):
             raise NeedsWholeGraphError
         if self._estimating and _bears_on_estimates(self.graph, graph):
             raise NeedsWholeGraphError
-        if self.graph.office.approvals and _bears_on_filing(self.graph, graph):
+        if office.approvals and _bears_on_filing(self.graph, graph):
             raise NeedsWholeGraphError  # only the whole shows which approved rows lapse
         own = {name: getattr(graph.office, name) for name in ("preferences", *BY_PRODUCT)}
-        super().set_derived(delivered, replace(graph, office=replace(self.graph.office, **own)))
+        super().set_derived(delivered, replace(graph, office=replace(office, **own)))
 
 
 def _bears_on_other_guesses(before: Dataset, after: Dataset) -> bool:

@@ -14,6 +14,7 @@ from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.comparison import Comparison
 from coshare.campaign.access import Need
 from coshare.campaign.approvals import is_approved
+from coshare.campaign.checks import member_of_staff as member_of_staff
 from coshare.campaign.edit import Edit
 from coshare.campaign.log import Action, Editor, rows_of
 from coshare.campaign.selection import Outcome, commit_solved
@@ -85,15 +86,6 @@ def is_closed(office: Office, person: Researcher) -> bool:
 def proposed_for(selection: Choice, researcher_id: str) -> set[str]:
     """The ids of the products that a selection files under one name."""
     return {it.publication_id for it in selection.submissions if it.researcher_id == researcher_id}
-
-
-def member_of_staff(dataset: Dataset, researcher_id: str) -> Researcher:
-    """Refuses an unknown id, and an external member of a committee."""
-    if (person := dataset.researchers.get(researcher_id)) is None:
-        raise InputError.coded("campaign.no_researcher", id=researcher_id)
-    if person.external:
-        raise InputError.coded("committees.external.files_nothing", id=researcher_id)
-    return person
 
 
 def _refuse_others(graph: Dataset, researcher_id: str, ids: Sequence[str]) -> None:

@@ -13,12 +13,12 @@ from coshare.assessment.rules.model import Rules
 from coshare.campaign import archives
 from coshare.campaign.archives import ArchivedRecords, KeptDelivery
 from coshare.campaign.edit import Edit
-from coshare.campaign.history import InTheWayError
+from coshare.campaign.history import History, InTheWayError
 from coshare.campaign.log import undone
 from coshare.campaign.patch import difference, reverted
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import EXISTS, Correction, LogEntry, Office
+from coshare.graph_store.office import EXISTS, Correction, Office
 from coshare.ingest.basis import Basis, Delivered, match_key
 from coshare.ingest.columns import AUTHOR_ID_COLUMNS
 from coshare.ingest.config import ReadOptions
@@ -54,7 +54,7 @@ def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple
     old, before = edit.basis, edit.graph
     later: dict[int, KeptDelivery] = {}
     was_out, is_out = undone(before.office), undone(before.office, undoing)
-    bears_on = _bearing(old, tables)
+    bears_on = _affected_by(old, tables)
     if bears_on or undoing:
         later = dict(_deliveries_from(edit, was_out.keys() ^ is_out.keys(), bears_on))
     delivered, laid = (
@@ -64,7 +64,7 @@ def rederive(edit: Edit, tables: Office, *, undoing: int | None = None) -> tuple
     lost = {key for key in unscored & graph.publications.keys() if _was_scored(old, key)}
     for number in sorted(later.keys() - is_out.keys(), reverse=True) if lost else ():
         if not lost.isdisjoint(later[number].said.publications):
-            raise InTheWayError(_entry(edit, number))
+            raise InTheWayError(History(edit.graph.office).entry(number))
     _refuse_ungraded(old.office, Basis(delivered, tables), graph, unscored)
     edit.set_derived(delivered, graph)
     known = list(on_orphans(before))
@@ -115,7 +115,7 @@ def _added_id(row: Correction) -> str:
     return (adds and (row.researcher_id or row.publication_id)) or ""
 
 
-def _bearing(old: Basis, new: Office) -> Callable[[ArchivedRecords], bool] | None:
+def _affected_by(old: Basis, new: Office) -> Callable[[ArchivedRecords], bool] | None:
     """Tells the deliveries that would be laid otherwise under the new tables. None if none can."""
     corrections = old.office.corrections ^ new.corrections
     of_staff = any(map(_identifies, corrections))
@@ -179,18 +179,16 @@ def _replayed(
     start = now
     for number in reversed(stood):
         start = archives.rewound(edit.source, number, start)
-    expected, as_before = _laid(Basis(start, old_tables), stood)
+    expected, as_before = _lay_each(Basis(start, old_tables), stood)
     stand = {number: it for number, it in deliveries.items() if number not in is_out}
-    delivered, anew = _laid(Basis(start, tables), stand)
+    delivered, anew = _lay_each(Basis(start, tables), stand)
     for number in reversed(anew):
         if number not in as_before and anew[number].problems:
             raise InputError.coded("campaign.cannot_redo", number=number)
         known = as_before[number].problems if number in as_before else {}
-        if new := [
-            problem for fault, problem in anew[number].problems.items() if fault not in known
-        ]:
+        if new := [it for fault, it in anew[number].problems.items() if fault not in known]:
             if was_out != is_out or any(problem.code.startswith("unknown_") for problem in new):
-                raise InTheWayError(_entry(edit, number))
+                raise InTheWayError(History(edit.graph.office).entry(number))
             raise BadDataError(new, Findings())  # the fault is in the correction itself
     for number, laid in anew.items():
         edit.archives[archives.patch_name(number)] = laid.step
@@ -201,7 +199,7 @@ def _replayed(
     return replace(result, matches=matches), anew
 
 
-def _laid(
+def _lay_each(
     basis: Basis, deliveries: Mapping[int, KeptDelivery]
 ) -> tuple[Delivered, dict[int, _Laid]]:
     """Each delivery meets the office's rows under the ids that people had in its day."""
@@ -226,7 +224,3 @@ def _laid(
 def _was_scored(basis: Basis, publication_id: str) -> bool:
     product = basis.delivered.publications.get(publication_id)
     return product is not None and product.score >= 0
-
-
-def _entry(edit: Edit, number: int) -> LogEntry:
-    return next(entry for entry in edit.graph.office.log if entry.number == number)

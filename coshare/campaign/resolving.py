@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from coshare.campaign import corrections
 from coshare.campaign.access import OFFICE, permit
+from coshare.campaign.checks import require_known
 from coshare.campaign.claims import keep_claim, logged_as, open_claim, text_of, with_claim
 from coshare.campaign.edit import Edit, Effect, commit_slow
 from coshare.campaign.log import Editor, refuse_stale
@@ -57,7 +58,7 @@ def accept_claim(
         said = text_of("answer", answer)
         closed = replace(claim, status="accepted", publication_id=key, answer=said)
         entry = logged_as(f"accept_{claim.kind}", closed)
-        return corrections.corrected(edit, editor, entry, with_claim(tables, closed))
+        return corrections.apply_corrections(edit, editor, entry, with_claim(tables, closed))
 
     return commit_slow(store, action)
 
@@ -106,11 +107,13 @@ def _with_missing(
         key, values = corrections.read_publication(key or "", cells, options, add=True)
         if key in known_publications(graph):  # which a held one is too
             raise InputError.coded("campaign.publication_exists", id=key)
-        return key, corrections.with_publication(graph, key, values, True, [claim.researcher_id])
+        return key, corrections.with_publication(
+            graph, key, values, [claim.researcher_id], add=True
+        )
     if not key:
         ids = [it.id for it in candidates(graph, claim)]
         raise InputError.coded("claims.choose_among" if ids else "claims.choose", ids=ids)
-    corrections.require_known(graph, claim.researcher_id, key := graph.present_id(key))
+    require_known(graph, claim.researcher_id, key := graph.present_id(key))
     return key, corrections.with_authorship(graph, claim.researcher_id, key, exists=True)
 
 

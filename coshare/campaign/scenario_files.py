@@ -47,7 +47,7 @@ class KeptFiles:
 _KEPT = TypeAdapter(tuple[KeptFiles], config=JSON)
 
 
-def packed(delivery: Delivery) -> tuple[str, bytes]:
+def archive_of(delivery: Delivery) -> tuple[str, bytes]:
     """The name and the content of the archive that keeps a delivery."""
     records, options = delivery.records, delivery.options
     kept = KeptFiles(
@@ -81,7 +81,7 @@ def records_of(source: Readable, change: ScenarioChange) -> Records:
     return _read(source, change).records(Place(change.subject))
 
 
-def unpacked(source: Readable, change: ScenarioChange, rules: Rules) -> Delivery:
+def delivery_of(source: Readable, change: ScenarioChange, rules: Rules) -> Delivery:
     """The delivery that the files of a change make."""
     kept = _read(source, change)
     options = ReadOptions(
@@ -95,7 +95,7 @@ def unpacked(source: Readable, change: ScenarioChange, rules: Rules) -> Delivery
     return Delivery(kept.records(Place(change.subject)), Findings(), options, (change.subject,))
 
 
-def together(deliveries: Sequence[Delivery], rules: Rules, office: Office) -> Delivery:
+def combined(deliveries: Sequence[Delivery], rules: Rules, office: Office) -> Delivery:
     """One delivery that says all that these do, under these rules. The later ones win."""
     records, findings = Records(), Findings()
     for delivery in deliveries:
@@ -117,10 +117,10 @@ def together(deliveries: Sequence[Delivery], rules: Rules, office: Office) -> De
     return Delivery(records, findings, options, sources)
 
 
-def forsaken(edit: Edit, last_purged: int) -> set[str]:
+def unused_archives(edit: Edit, last_purged: int) -> set[str]:
     """The archives that no scenario has, and that no undo of a later entry could bring back."""
     office = edit.stored.office
-    later = (rows_of(replace(it, bulk=None)) for it in office.log if it.number > last_purged)
+    later = (rows_of(it, with_bulk=False) for it in office.log if it.number > last_purged)
     rows = (row for changed in later for side in changed.get("settings", ()) for row in side)
     changes = [ScenarioChange(*json.loads(it.value)) for it in rows if scenario_of_key(it.key)]
     changes += (

@@ -19,7 +19,7 @@ from coshare.campaign import scenario_files
 from coshare.campaign.edit import Edit, Effect, commit, commit_slow
 from coshare.campaign.log import Action, Editor, last_number, refuse_stale, settings_of
 from coshare.campaign.supposing import Supposed
-from coshare.campaign.trials import Trial, tried
+from coshare.campaign.trials import Trial, lay_scenario
 from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry, Office
 from coshare.graph_store.protocol import OFFICE_ONLY, Store
@@ -37,7 +37,7 @@ def add_changes(store: Store, editor: Editor, rules: Rules, name: str, supposed:
     changes = supposed.changes(old, edit)
     archives, unread = {}, {}
     if delivery := supposed.files:
-        archive, content = scenario_files.packed(delivery)
+        archive, content = scenario_files.archive_of(delivery)
         kept = {"archive": archive, "after": last_number(edit.graph.office)}
         subject = ", ".join(delivery.sources) or f"#{kept['after']}"
         changes.append(ScenarioChange("files", subject, kept))
@@ -46,7 +46,7 @@ def add_changes(store: Store, editor: Editor, rules: Rules, name: str, supposed:
         raise InputError.coded("scenarios.no_change")
     if (scenario := old.with_changes(changes)) == old:
         raise InputError.coded("scenarios.supposed_already", name=old.name)
-    trial = tried(edit, rules, scenario, unread=unread)
+    trial = lay_scenario(edit, rules, scenario, unread=unread)
 
     def action(edit: Edit) -> LogEntry:
         now = scenario_named(edit.graph.office, name, or_new=True)
@@ -96,7 +96,9 @@ def adopt_scenario(
         before = edit.graph
         edit.set_tables(with_scenario(edit.graph.office, Scenario(scenario.name)))
         detail = {"name": scenario.name, "adopts": True, "adopts_rules": new_rules}
-        trial = tried(edit, rules, scenario, logged_as=(editor, Action("import", detail=detail)))
+        trial = lay_scenario(
+            edit, rules, scenario, logged_as=(editor, Action("import", detail=detail))
+        )
         if trial.refusal and not force:
             raise InputError(trial.refusal)
         edit.selection = trial.selections.after.submissions

@@ -17,13 +17,7 @@ from coshare.assessment.selection.conflicts import refuse_new_conflicts
 from coshare.campaign.access import permit
 from coshare.campaign.cautions import on_guess
 from coshare.campaign.edit import Edit
-from coshare.campaign.log import (
-    Action,
-    Editor,
-    last_number,
-    origin_of,
-    refuse_stale,
-)
+from coshare.campaign.log import Action, Editor, last_number, origin_of, refuse_stale
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import LAST_ERASURE, Decision, LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store

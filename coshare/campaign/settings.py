@@ -51,12 +51,7 @@ def amend_rules(store: Store, rules: Rules, editor: Editor, typed: Mapping[str, 
     return commit_slow(store, action)
 
 
-def set_profile(
-    store: Store,
-    editor: Editor,
-    rules: Rules,
-    **named: str,
-) -> None:
+def set_profile(store: Store, editor: Editor, rules: Rules, **named: str) -> None:
     """Choose the rules, and name the `institution` or its `currency`. An empty text forgets one."""
 
     def action(edit: Edit) -> None:
@@ -82,13 +77,8 @@ def show_run(store: Store, editor: Editor, run: str | None) -> str | None:
 
 def skip_unscored(store: Store, editor: Editor, *, skip: bool) -> None:
     """Whether to leave out the publications that others put into Neo4j without a score."""
-    _set(
-        store,
-        editor,
-        SKIP_UNSCORED,
-        "yes" if skip else None,
-        Action(SKIP_UNSCORED, detail={"skip": skip}),
-    )
+    action = Action(SKIP_UNSCORED, detail={"skip": skip})
+    _set(store, editor, SKIP_UNSCORED, "yes" if skip else None, action)
 
 
 def _set(store: Store, editor: Editor, key: str, value: str | None, logged_as: Action) -> None:

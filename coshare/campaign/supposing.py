@@ -7,11 +7,11 @@ from coshare.assessment.moves import spelled_as_known
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.scenarios.model import Scenario, ScenarioChange
 from coshare.campaign import scenario_files
+from coshare.campaign.checks import single_line
 from coshare.campaign.edit import Edit
 from coshare.errors import InputError
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.records.gathering import Records
-from coshare.text import printable
 
 _LONGEST_NAME = 1000
 """Of a department or a committee, as in an import."""
@@ -87,7 +87,7 @@ class Supposed:
 
 def _spelt(given: str, known: set[str]) -> str:
     """A name as it is known, whatever its case. A new one is known from then on."""
-    if not (name := " ".join(printable(given).split())):
+    if not (name := single_line(given)):
         raise InputError.coded("scenarios.name_needed")
     if len(name) > _LONGEST_NAME:
         raise InputError.coded("scenarios.name_too_long", most=_LONGEST_NAME)

@@ -59,7 +59,7 @@ class Trial:
 def try_scenario(store: Store, rules: Rules, name: str) -> Trial:
     """Select as if a scenario had been adopted. The store is only read."""
     edit = Edit(store)
-    return tried(edit, rules, scenario_named(edit.graph.office, name))
+    return lay_scenario(edit, rules, scenario_named(edit.graph.office, name))
 
 
 def values_of(
@@ -84,7 +84,7 @@ def values_of(
     return value_effect(trial.selections, trial.scenario.mergers, settings, run, workers, observer)
 
 
-def tried(
+def lay_scenario(
     edit: Edit,
     rules: Rules,
     scenario: Scenario,
@@ -111,7 +111,7 @@ def tried(
         laid = lay_delivery(edit, delivery, editor, keep=bool(logged_as), logged_as=action)
         # A row that seemed to lack its record may be about somebody whom the delivery brings.
         earlier = (it for it in notes if it.code != "office_rows_orphaned")
-        notes = (*earlier, *_but_intended(laid.notes, own))
+        notes = (*earlier, *_without_intended(laid.notes, own))
         refusal, entry = laid.refusal, laid.entry
     notes += (*on_side_effects(live, edit.graph), *_on_idle(scenario, live, delivery))
     notes += tuple(_on_merged_away(scenario, edit.graph.office, later))
@@ -131,13 +131,13 @@ def _delivery(
         (it for it in scenario.changes if it.kind == "files"), key=lambda it: it.value["after"]
     )
     deliveries = [
-        unread.get(it.value["archive"]) or scenario_files.unpacked(edit.source, it, rules)
+        unread.get(it.value["archive"]) or scenario_files.delivery_of(edit.source, it, rules)
         for it in files
     ]
     if not scenario.has_delivery:
         return None
     nothing = Delivery(Records(), Findings(), ReadOptions(rules))
-    delivery = scenario_files.together(deliveries or [nothing], rules, edit.graph.office)
+    delivery = scenario_files.combined(deliveries or [nothing], rules, edit.graph.office)
     return _with_seats(delivery, scenario, edit)
 
 
@@ -191,7 +191,7 @@ def _corrections(
             yield Correction("department", json.dumps(new), key)
 
 
-def _but_intended(notes: Iterable[Note], own: Iterable[Correction]) -> Iterator[Note]:
+def _without_intended(notes: Iterable[Note], own: Iterable[Correction]) -> Iterator[Note]:
     """A delivery's notes, less the warnings that the scenario's `own` corrections stand over it."""
     people = {it.researcher_id for it in own}
     for note in notes:

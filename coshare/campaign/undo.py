@@ -137,7 +137,7 @@ def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
         added = (
             row for name, it in rows_of(other).items() for row in it.added & getattr(tables, name)
         )
-        if _loses_ground(list(added), before, edit.graph):
+        if _lose_their_subject(list(added), before, edit.graph):
             raise InTheWayError(other)
     return notes
 
@@ -158,7 +158,7 @@ def _classes_given(entry: LogEntry, edit: Edit) -> set[str | None]:
     return classes
 
 
-def _loses_ground(rows: Collection[Any], before: Dataset, after: Dataset) -> bool:
+def _lose_their_subject(rows: Collection[Any], before: Dataset, after: Dataset) -> bool:
     """Whether a record or an authorship that one of these rows is about has left the graph."""
     return any(_is_about_present(row, before) and not _is_about_present(row, after) for row in rows)
 

@@ -46,24 +46,22 @@ def users_of(dataset: Dataset) -> list[User]:
         is_shared = len(listed) > 1 and all(it.role != "researcher" for it in grants)
         grants += [Grant(login, "researcher", None, key) for key in listed if is_shared]
         for grant in grants:
-            person, is_granted = (
-                people.get(grant.researcher_id or ""),
-                grant in dataset.office.grants,
-            )
+            person = people.get(grant.researcher_id or "")
             faults = {
                 "no_department": grant.department and grant.department not in departments,
                 "no_researcher": grant.researcher_id and not person,
                 "shared_login": grant.researcher_id and is_shared,
             }
-            row = (
-                login,
-                grant.role,
-                grant.department,
-                grant.researcher_id,
-                person.name if person else None,
+            user = User(
+                login=login,
+                role=grant.role,
+                department=grant.department,
+                researcher_id=grant.researcher_id,
+                name=person.name if person else None,
+                source="office" if grant in dataset.office.grants else "staff_list",
+                fault=next(filter(faults.get, faults), None),
             )
-            source = "office" if is_granted else "staff_list"
-            found.append(User(*row, source, next(filter(faults.get, faults), None)))
+            found.append(user)
     return sorted(found, key=lambda it: (ROLES.index(it.role), it.login, it.department or ""))
 
 
@@ -76,7 +74,7 @@ def add_user(
     researcher_id: str | None = None,
 ) -> LogEntry:
     """Give a login one more role. A login is one researcher, so a second replaces the first."""
-    login, kind = _as_given(login), _as_role(role)
+    login, kind = _as_login(login), _as_role(role)
     for value, needed_by, code in (
         (department, "director", "department"),
         (researcher_id, "researcher", "researcher"),
@@ -155,7 +153,7 @@ def refuse_lockout(editor: Editor, grants: Iterable[Grant]) -> None:
         raise InputError.coded("users.last_of_office")
 
 
-def _as_given(login: str) -> str:
+def _as_login(login: str) -> str:
     if (plain := plain_login(login.strip())) is None:
         raise InputError.coded("users.bad_login", most=LONGEST_LOGIN)
     return plain
@@ -183,6 +181,5 @@ def _logged(action: str, login: str, grants: list[Grant]) -> Action:
         "roles": [role for role in ROLES if any(it.role == role for it in grants)],
         "department": sorted(it.department for it in grants if it.department),
     }
-    return Action(
-        action, None, next(filter(None, (it.researcher_id for it in grants)), None), detail
-    )
+    researcher_id = next((it.researcher_id for it in grants if it.researcher_id), None)
+    return Action(action, None, researcher_id, detail)

@@ -75,9 +75,7 @@ def _refuse_stale(
 ) -> None:
     if unknown := sorted(verdicts.keys() - matches.keys()):
         raise StaleMatchError.coded("campaign.no_match", ids=unknown)
-    if ids := [
-        key for key in verdicts if seen.get(key, matches[key].status) != matches[key].status
-    ]:
+    if ids := [key for key in verdicts if key in seen and seen[key] != matches[key].status]:
         raise StaleMatchError.coded("campaign.match_changed", ids=ids)
 
 

@@ -39,7 +39,7 @@ def is_by(entry: LogEntry, stand_in: StandIn) -> bool:
 def erased_entry(entry: LogEntry, stand_in: StandIn) -> LogEntry:
     """The entry without the person. One about them loses its note, which may describe them."""
     about, old, bulk = is_about(entry, stand_in), detail_of(entry), bulk_of(entry.bulk)
-    detail = {key: _part(key, it, stand_in, about) for key, it in old.items()}
+    detail = {key: _detail_item(key, it, stand_in, about) for key, it in old.items()}
     for key in ("values", "old") if entry.researcher_id else ():
         if name := detail.get(key, {}).get("name"):
             detail[key] |= {"name": stand_in.name_of(entry.researcher_id, name)}
@@ -56,7 +56,7 @@ def erased_entry(entry: LogEntry, stand_in: StandIn) -> LogEntry:
     )
 
 
-def _part(key: str, value: Any, stand_in: StandIn, about: bool) -> Any:
+def _detail_item(key: str, value: Any, stand_in: StandIn, about: bool) -> Any:
     match key, value:
         case "rows", dict():
             return _tables(value, stand_in)

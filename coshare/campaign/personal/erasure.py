@@ -48,10 +48,10 @@ def plan_erasure(store: Store, called: str) -> ErasurePlan:
     """What erasing the one with this id, login or name would touch. It changes nothing."""
     survey = StoreContents(edit := Edit(store))
     stand_in = StandIn(person := find_person(survey, called))
-    return ErasurePlan(person, places_of(survey, stand_in), tuple(_warnings(edit, person)))
+    return ErasurePlan(person, _places(survey, stand_in), tuple(_warnings(edit, person)))
 
 
-def places_of(survey: StoreContents, stand_in: StandIn) -> dict[str, int]:
+def _places(survey: StoreContents, stand_in: StandIn) -> dict[str, int]:
     """As `ErasurePlan.places`, without those that do not name the person."""
     office = survey.graph.office
     deliveries = (it for _, _, it in kept_archives(survey.source, *_OF_DELIVERIES))

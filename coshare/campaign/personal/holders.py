@@ -54,11 +54,7 @@ class Holders:
     def _attribute(self, login: str, signed: list[LogEntry]) -> None:
         """The log notes the author's id where it was at hand. Otherwise their name must tell."""
         holders, now = self._meant.get(login, set()), self._now.get(login, set())
-        names = {
-            key: {it.name for it in self._survey.records if it.name and it.id in ids}
-            for key in self.ever.get(login, ())
-            for ids in [self._survey.ids_with(key)]
-        }
+        names = {key: self._names_of(key) for key in self.ever.get(login, ())}
         is_plain = bool(now) or not self._had_other_role(login)
         known: dict[str, set[str]] = defaultdict(set)
         for entry in sorted(signed, key=lambda it: SIGNED_AS not in detail_of(it)):
@@ -74,6 +70,10 @@ class Holders:
             else:
                 found = fitting or known[entry.by]
             self.authors[entry.number] = _only(found)
+
+    def _names_of(self, key: str) -> set[str]:
+        ids = self._survey.ids_with(key)
+        return {it.name for it in self._survey.records if it.name and it.id in ids}
 
     def _had_other_role(self, login: str) -> bool:
         return any(it.login == login and not it.researcher_id for it in self._survey.rows["grants"])

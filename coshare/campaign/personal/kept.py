@@ -26,7 +26,7 @@ KINDS = {
     ),
 }
 """By the beginning of their names."""
-OTHER_KINDS = (archives.OVERLAY, "guessed-", IDENTITY)
+OTHER_KINDS = (archives.OVERLAY, archives.GUESSED, IDENTITY)
 """The first two are written anew as the graph is derived, and an identity goes with its login."""
 
 

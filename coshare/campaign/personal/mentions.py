@@ -43,7 +43,8 @@ class Mentions:
     It also finds one word of a name, such as the surname: if capitalised, and in a file's name in
     any case or joined to others. Whatever could as well mean one of the `others` is passed over.
 
-    >>> own, others = Naming(["Mario Alfani"], ["R1", "R007"]), Naming(["Mario Betani"], [])
+    >>> own = NamesAndCodes(["Mario Alfani"], ["R1", "R007"])
+    >>> others = NamesAndCodes(["Mario Betani"], [])
     >>> Mentions(own, others).replaced("ALFANI MARIO, R007, Alfani; R1, Mario", "X")
     'X, X, X; R1, Mario'
     """

@@ -194,9 +194,8 @@ def _without_borrowed_names(
 ) -> set[Researcher]:
     """Their records, less another's name that they had only by a correction since undone."""
     meant = survey.meant_records()
-    wrong = {it.name for it in (records & survey.records) - meant} - {
-        it.name for it in records & meant
-    }
+    rightful = {it.name for it in records & meant}
+    wrong = {it.name for it in (records & survey.records) - meant} - rightful
     taken = {name_key(it.name) for it in others if it.name} if wrong else set()
     borrowed = {it for it in wrong if it and name_key(it) in taken}
     return {replace(it, name=None) if it.name in borrowed else it for it in records}

@@ -1,7 +1,7 @@
 """The log's sentence for an entry, as one person may read it: without anybody else in it."""
 
+import json
 from dataclasses import replace
-from json import dumps
 from typing import Any
 
 from coshare.campaign.log import detail_of
@@ -13,7 +13,7 @@ from coshare.messages import Message
 _HIDDEN = "…"
 _SHOWN = (
     *("department", "committee", "publications", "roles", "grade", "chances", "guesses"),
-    *("run", "rules", "years"),
+    *("rows", "run", "rules", "years"),
 )
 """The parts of a detail that never name anybody. Any other text is shown only if it is theirs."""
 
@@ -24,7 +24,7 @@ def sentence(entry: LogEntry, stand_in: StandIn) -> Message:
     is_own = person.has_id(entry.researcher_id)
 
     def shown(value: Any, key: str) -> Any:
-        if key in _SHOWN or key == "rows":
+        if key in _SHOWN:
             return value
         if isinstance(value, list):
             return list(dict.fromkeys(shown(it, key) for it in value if isinstance(it, str)))
@@ -41,5 +41,5 @@ def sentence(entry: LogEntry, stand_in: StandIn) -> Message:
 
     detail = {key: shown(it, key) for key, it in detail_of(entry).items()}
     subject = entry.researcher_id if is_own else entry.researcher_id and _HIDDEN
-    told = replace(entry, researcher_id=subject, note=None, detail=dumps(detail))
+    told = replace(entry, researcher_id=subject, note=None, detail=json.dumps(detail))
     return summary(told, with_cost=False)

@@ -16,6 +16,9 @@ from coshare.ingest.matching.names import parse_name
 from coshare.ingest.matching.words import Words, plain_words
 from coshare.ingest.records.bylines import Author, Key
 
+_REJECTED, _OPEN, _HOLDS = range(3)
+"""How strongly a match ties an author to a researcher."""
+
 
 def author_called(subject: str, name: str | None = None) -> Author:
     """The author behind a match's subject, or behind a line of `Signers`."""
@@ -105,21 +108,25 @@ class Signatures:
         def weight(match: Match) -> int:
             general = verdicts.get((in_general(match.subject), match.candidate), match.status)
             status = verdicts.get((match.subject, match.candidate), general)
-            return 0 if status == "rejected" else 2 if status in IN_FORCE else 1
+            return _REJECTED if status == "rejected" else _HOLDS if status in IN_FORCE else _OPEN
 
         self._rejected = {
             subject for (subject, key), it in verdicts.items() if key in ids and it == "rejected"
         }
-        weights: dict[tuple[str, str], list[int]] = defaultdict(lambda: [0, 0])
+        weights: dict[tuple[str, str], list[int]] = defaultdict(lambda: [_REJECTED, _REJECTED])
         for match in (it for it in survey.matches if it.kind == "author"):
             for key in credited(match):
                 both = weights[self._merged.get(key, key), in_general(match.subject)]
                 both[match.candidate in ids] = max(both[match.candidate in ids], weight(match))
         self._claimed: dict[str, dict[str, bool]] = {}
         """By product and author: whether the person has the strongest match, where any has one."""
-        for (paper, subject), (theirs, own) in weights.items():
-            if own or theirs == 2 or self._words.intersection(plain_words(subject)):
-                self._claimed.setdefault(paper, {})[subject] = own > theirs
+        for (paper, subject), (others, own) in weights.items():
+            if (
+                own > _REJECTED
+                or others == _HOLDS
+                or self._words.intersection(plain_words(subject))
+            ):
+                self._claimed.setdefault(paper, {})[subject] = own > others
 
     def _gather(self, authors: Collection[tuple[str, Author]]) -> None:
         """An id that stands beside their name shows more signatures, until no new one turns up."""

@@ -84,7 +84,7 @@ class StandIn:
                 error = self.of(value.error)
                 return replace(value, error=error, error_translations=errors, name=None)
             case ArchivedRecords():
-                return self._statement(value)
+                return self._archived_records(value)
             case KeptFiles():
                 return self._files(value)
             case Byline():
@@ -206,7 +206,7 @@ class StandIn:
         run = replace(new.run, input_fingerprint=fingerprint(new.dataset))
         return replace(new, run=run, researchers=people)
 
-    def _statement(self, said: ArchivedRecords) -> ArchivedRecords:
+    def _archived_records(self, said: ArchivedRecords) -> ArchivedRecords:
         def people(rows: Iterable[tuple[str, Values]]) -> list[tuple[str, Values]]:
             own = [it for key, it in rows if self._has_id(key)]
             kept = ({name: it[name] for name in KEPT_COLUMNS if name in it} for it in own)
