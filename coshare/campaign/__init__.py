@@ -6,8 +6,8 @@ derives the graph, and commits all of that with its entry in the log.
 The actions:
 
     deliveries     import files or posts, preview them, and purge the old ones
-    decisions      pin, exclude, move, swap, grade, lift, and keep to the rules' years
-    grades         review a product, state its chances, and say how far guesses are trusted
+    decisions      pin, exclude, move, swap, lift, and keep to the rules' years
+    grades         grade or review a product, state its chances, and say how far guesses are trusted
     choices        apply a department's own choice, and remove the filed list
     directing      a director's change to their department's selection
     approvals      approve that selection, and reopen it
@@ -32,6 +32,7 @@ The actions:
 What they share:
 
     access         who may do what
+    checks         refuse an id that the data lacks
     identities     the provider's account that each login belongs to
     edit           one action in the making, and its commit
     part           the same for a small post, which reads only the records that it names
@@ -47,11 +48,13 @@ What they share:
     replay         lay the kept deliveries again, without one of them or for other staff
     consequences   warnings of what else an action has changed
     cautions       warnings of a guess that does less than its author may expect
+    overwriting    warnings of where a delivery meets the office's own work
     log            entries, who made them, and the rows that they changed
     history        which entries stand, and what keeps one from being reversed
     wording        an entry in a line
     patch          the difference between two states of what was delivered
     overlay        recover what was delivered from the graph, edits in Cypher included
+    guessed        the overlay's guesses, spread over small archives
     archives       the stored form of deliveries and patches
     legacy         take apart a graph that release 2 or a Cypher script wrote
 """

@@ -16,7 +16,7 @@ from coshare.graph_store.users import Grant, Role
 
 
 class Need(NamedTuple):
-    """The role that something takes. The office may do whatever another role may."""
+    """The role that an action or a page takes. The office may do whatever another role may."""
 
     role: Role
     subject: str | None = None
@@ -38,15 +38,16 @@ class Roles:
 
     office: bool = False
     reader: bool = False
-    """Sees the aggregates of the run on show."""
+    """Whether they may see the aggregates of the run on show, as the read-only token may."""
     departments: tuple[str, ...] = ()
-    """Those that they direct. Any that has gone comes last."""
+    """The departments that they direct. One that has gone comes last."""
     researcher_id: str | None = None
 
     def __bool__(self) -> bool:
         return self != Roles()
 
     def meet(self, need: Need) -> bool:
+        """Whether these roles are enough for a need."""
         own = {
             "director": self.departments,
             "researcher": () if self.researcher_id is None else (self.researcher_id,),
@@ -55,7 +56,7 @@ class Roles:
         return self.office or has_role or (self.reader and need == READER)
 
     def require(self, need: Need) -> None:
-        """Raise `NotPermittedError` unless they meet it. It says nothing of the subject."""
+        """Raise `NotPermittedError` unless the need is met. The error never names its subject."""
         if not self.meet(need):
             raise NotPermittedError.coded(f"access.needs.{need.role}")
 
@@ -77,6 +78,7 @@ class Directory:
         """By login: the present members of staff whom the staff list gives it to."""
 
     def roles_of(self, login: str) -> Roles:
+        """The roles of a login, whatever the case of its letters A to Z. It may have none."""
         grants = list(self.grants_of(as_login(login)))
         roles = {it.role for it in grants}
         directed = (it.department for it in grants if it.department)
@@ -102,7 +104,7 @@ class Directory:
 
 
 def permit(login: str | None, need: Need, dataset: Dataset) -> Roles:
-    """This login's roles in this data. Raises `NotPermittedError` unless they meet the need.
+    """The roles of a login in this data. Raises `NotPermittedError` unless they meet the need.
 
     No login stands for whoever holds the store itself or the service's token, and may do anything.
     """

@@ -13,23 +13,27 @@ from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import LogEntry, Office
 
 Status = Literal["waiting", "reopened", "approved", "lapsed", "void"]
-"""Of an approval that has `lapsed`, some rows can no longer be filed. One is `void` once nobody is
-in its department."""
+"""Where a department's approval stands.
+
+It has `lapsed` if some of its rows cannot be filed, and is `void` if nobody is in the department.
+"""
 
 
 @dataclass(frozen=True)
 class DepartmentAnswer:
+    """How far one department's director and researchers have got with their answers."""
+
     department: str
     status: Status
     by: str | None
     at: str | None
     """Who approved or reopened it, and when."""
     lapsed: tuple[str, ...]
-    """The ids of those products."""
+    """The ids of the approved products that cannot be filed any more."""
     directors: tuple[str, ...]
-    """Their logins."""
+    """The logins of its directors."""
     asked: int
-    """Its present staff who have a product to rank."""
+    """How many of its present staff have a product to rank."""
     ranked: int
     open_claims: int
 
@@ -40,13 +44,15 @@ class DepartmentAnswer:
 
 @dataclass(frozen=True)
 class Answers:
+    """The answers of every department, and the researchers who still owe one."""
+
     departments: dict[str, DepartmentAnswer]
-    """By name, in order. One that has gone stays here while its approval stands."""
+    """In the order of their names. A department that has gone stays while its approval stands."""
     unranked: list[tuple[Researcher, str | None]]
     """The people who can still rank and have not, each with their login if they have one."""
 
     def tables(self) -> dict[str, list[Sequence[object]]]:
-        """Both lists with their headers, as a mail merge takes them."""
+        """The departments and the unranked people as rows under a header, for a mail merge."""
         columns = "department", "status", "by", "at", "directors", "asked", "ranked", "open_claims"
         departments = (
             (
@@ -63,7 +69,7 @@ class Answers:
 
 
 def answers_to(selection: Choice) -> Answers:
-    """A researcher has answered by saving a ranking, and a director by approving."""
+    """Who has answered a selection: a researcher by saving a ranking, a director by approving."""
     assessment, office = selection.assessment, selection.dataset.office
     home, logins = assessment.placement.home, _logins(Directory(selection.dataset))
     authors = {name for name, _ in assessment.dataset.authorships}
@@ -96,7 +102,7 @@ def answers_to(selection: Choice) -> Answers:
 
 
 def _logins(directory: Directory) -> dict[str | None, list[str]]:
-    """By researcher id."""
+    """The logins of each researcher, by id."""
     found = defaultdict(list)
     for login in directory.logins:
         found[directory.roles_of(login).researcher_id].append(login)

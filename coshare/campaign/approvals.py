@@ -1,4 +1,8 @@
-"""A director approves what their department files, and only the office reopens it."""
+"""A director approves what their department files, and only the office reopens it.
+
+An approval fixes products, names and weights, but no score. `assessment.approved` makes every later
+selection obey it.
+"""
 
 import hashlib
 from collections.abc import Iterable
@@ -27,7 +31,11 @@ def approve(
     *,
     current: Choice | None = None,
 ) -> Outcome:
-    """Fix a department's selection as it is now. With a `stamp_of` it, only if it is still that."""
+    """Fix a department's selection as it stands.
+
+    `stamp` is the `stamp_of` what the director saw. If the selection has moved since, nothing is
+    approved.
+    """
     detail: dict[str, object] = {}
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
@@ -67,7 +75,7 @@ def reopen(
 
 
 def department_in(entry: LogEntry) -> str:
-    """The department that an entry of the log approved or reopened."""
+    """The department that an entry of the log is about, such as one that approved it."""
     return str(detail_of(entry)["department"][0])
 
 

@@ -42,7 +42,11 @@ Values = dict[str, Any]
 
 @dataclass(frozen=True)
 class ArchivedRecords:
-    """`Records` less their places, and less the office's tables, whose rows the log has."""
+    """What a delivery said, in the form that is stored.
+
+    It is `Records` without the file and row of each, and without the office's tables, whose rows
+    the log has.
+    """
 
     kinds: set[Kind]
     researchers: dict[str, Values]
@@ -77,6 +81,7 @@ class ArchivedRecords:
         )
 
     def records(self, place: Place = WHOLE_INPUT) -> Records:
+        """The `Records` again, with one place for all of them."""
         return Records(
             self.kinds,
             {key: Record(place, values) for key, values in self.researchers.items()},
@@ -102,13 +107,15 @@ class ArchivedRecords:
 
 @dataclass(frozen=True)
 class KeptDelivery:
+    """What a delivery said and the options that it came with: all it takes to lay it again."""
+
     said: ArchivedRecords
     replacing: bool = False
     years: tuple[int, int] | None = None
     match_names: bool = False
     whole: tuple[str, ...] = ()
     renumbered: Mapping[str, str] = field(default_factory=dict)
-    """The new id that it gave to each person who had a stand-in for one."""
+    """By old id, the new one that it gave to each person who had been known only by name."""
 
 
 _KEPT = TypeAdapter(tuple[KeptDelivery], config=JSON)
@@ -124,7 +131,7 @@ def patch_name(number: int) -> str:
 
 
 def selection_name(packed: bytes) -> str:
-    """Named after its content, so that the entries which met the same one share it."""
+    """The name of a selection's archive: a digest, so that equal selections are stored once."""
     return f"{SELECTION}{digest(packed)[:16]}"
 
 
@@ -147,7 +154,10 @@ def unpack_delivery(archive: bytes) -> KeptDelivery:
 
 
 def pack_step(before: Delivered, after: Delivered, *, whole: bool = True) -> bytes:
-    """What it takes to rewind one delivery. The first one, often the largest, needs nothing."""
+    """The patch that rewinds a delivery. It is empty for the first, which is often the largest.
+
+    Without `whole` the two states are only a part of the store, so an empty one proves nothing.
+    """
     return b"" if whole and before == Delivered() else pack_patch(difference(before, after))
 
 
@@ -167,7 +177,7 @@ def unpack_patch(archive: bytes) -> Patch:
 
 @lru_cache(maxsize=1)
 def unpack_overlay(archive: bytes) -> Patch:
-    """Remembers the last one, as a service reads the same one for every post."""
+    """The overlay in an archive. The last is cached, as a service reads it for every post."""
     return unpack_patch(archive)
 
 

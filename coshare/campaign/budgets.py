@@ -18,7 +18,9 @@ from coshare.graph_store.results import Results
 def set_budget(
     store: Store, editor: Editor, budget: Budget, *, new: bool = False
 ) -> LogEntry | None:
-    """Keep a budget, in place of any that has its name unless it is `new`. None if nothing changes.
+    """Store a budget. Returns the log's entry, or None if it is stored just so already.
+
+    It replaces an open budget of the same name, unless it must be `new`.
 
     The indicators and the earlier budget that it names must exist. Whether its limits can hold
     depends on the run, and shows when it is divided.
@@ -74,6 +76,8 @@ def reopen_budget(store: Store, editor: Editor, name: str) -> LogEntry | None:
 
 
 def remove_budget(store: Store, editor: Editor, name: str) -> LogEntry | None:
+    """Remove a budget that is not settled, and that no open one takes for last time's."""
+
     def change(office: Office) -> None:
         if budget_named(office, name).settled:
             raise InputError.coded("budgets.is_settled", name=name)
@@ -83,7 +87,10 @@ def remove_budget(store: Store, editor: Editor, name: str) -> LogEntry | None:
 
 
 def _refuse_followers(office: Office, name: str) -> None:
-    """A settled budget has its own copy of last time's amounts, so only an open one needs them."""
+    """Raise if an open budget takes last time's amounts from this one.
+
+    A settled budget has its own copy of them.
+    """
     budgets = budgets_of(office).values()
     if followers := [it.name for it in budgets if it.previous == BUDGET + name and not it.settled]:
         raise InputError.coded("budgets.followed", name=name, followers=followers)

@@ -1,4 +1,7 @@
-"""Where a grade, a review, chances or an assumption does less than its author may expect."""
+"""Warnings of a grade, review, chances or assumption that does less than its author expects.
+
+An award stands over the office's own grade, that over stated chances, and those over reviews.
+"""
 
 from collections.abc import Iterator
 
@@ -17,7 +20,7 @@ _RANKS = {"grade": 1, "chances": 2, "review": 3, "withdraw_review": 3}
 
 
 def on_guess(entry: LogEntry, before: Dataset, after: Dataset, rules: Rules) -> Iterator[Note]:
-    """The warnings for an entry of the log. There are none for a decision."""
+    """The warnings for an entry that gave a grade or a guess, or undid one. A decision has none."""
     if entry.action == "assume":
         yield from _on_assumptions(entry, after, rules)
         yield from on_old_estimates(before, after)
@@ -50,6 +53,7 @@ def _overruling(product: Publication, office: Office, rank: int) -> str | None:
 
 
 def _on_assumptions(entry: LogEntry, after: Dataset, rules: Rules) -> Iterator[Note]:
+    """Warn of a hit rate that stated rows stand over, and of assumptions with no guess to weigh."""
     rows, scale = after.office.assumptions, Scale(rules)
     guesses = {it.guess for it in rows if it.guess} - {NOT_YET_GRADED}
     if guesses and "hit_rate" in detail_of(entry)["values"]:

@@ -1,4 +1,4 @@
-"""What departments file by their own word: a director's choice, and the list of what was filed."""
+"""Apply the list that a department has chosen to file, and remove the list of what was filed."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,13 +21,13 @@ from coshare.ingest.derivation.following import unmoved
 def appraise_choice(
     selection: Choice, department: str, rows: Sequence[Filed], note: str | None = None
 ) -> DepartmentChoice:
-    """What a department's list would do, in place of what it has decided before."""
+    """What a department's list would do in place of its earlier decisions. It stores nothing."""
     earlier = own_decisions(selection, department)
     return check_choice(selection, department, rows, earlier=earlier, note=note)
 
 
 def own_decisions(selection: Choice, department: str) -> frozenset[Decision]:
-    """The standing decisions that are a department's, by a list or one at a time.
+    """The standing decisions that a department has made, by a list or by its director's changes.
 
     Each goes with its authorship, through a transfer or a change of the department's name.
     """
@@ -58,7 +58,11 @@ def apply_choice(
     *,
     current: Choice | None = None,
 ) -> Outcome:
-    """Make a department file these rows, by decisions that one entry of the log holds."""
+    """Make a department file these rows, in one entry of the log. A list with faults is refused.
+
+    Each row is pinned, and each product that the list withdraws is excluded for the department's
+    authors. That takes the place of its earlier decisions, and of nobody else's.
+    """
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         choice = appraise_choice(before, department, rows, editor.reason)

@@ -1,8 +1,8 @@
-"""A researcher's reports that a product is missing from their list, or is not theirs.
+"""A researcher's reports, or claims, that a product is missing from their list or is not theirs.
 
-A report changes no data until the office answers it, as `resolving` describes. Making one
-reads only the researcher's own list, so it tells them nothing of what else the store holds.
-`known` may be the graph that the caller has just read, which saves reading it again.
+A report changes no data until the office answers it with `accept_claim`. Making one consults only
+the researcher's own list, so it tells them nothing of what else the store holds. `known` may be the
+graph that the caller has just read, which saves reading it again.
 """
 
 from collections.abc import Callable, Collection, Iterable
@@ -22,8 +22,9 @@ from coshare.ingest.topics import with_rows
 from coshare.ingest.vocabulary import fold
 
 MOST_OPEN, MOST_IN_ALL = 50, 200
-"""Reports of one person."""
+"""How many reports one person may have waiting, and how many they may make in all."""
 LONGEST = {"title": 500, "doi": 200, "note": 1000, "answer": 1000}
+"""The most characters in each field of a report."""
 YEARS = range(1900, 2101)
 
 
@@ -74,7 +75,7 @@ def report_not_theirs(
 def withdraw_claim(
     store: Store, editor: Editor, number: int, *, known: Dataset | None = None
 ) -> Claim:
-    """Take back an open report. To a researcher, another's is refused like one that never was."""
+    """Take back an open report. Somebody else's is refused like one that does not exist."""
     dataset = known or store.snapshot()
     owner = next((it.researcher_id for it in dataset.office.claims if it.number == number), "")
     permit(editor.login, Need("researcher", owner), dataset)
@@ -99,7 +100,7 @@ def claim_numbered(office: Office, number: int) -> Claim:
 
 
 def open_claim(office: Office, number: int) -> Claim:
-    """Refuses a report that has been answered or withdrawn."""
+    """The report with this number. One that has been answered or withdrawn is refused."""
     if (claim := claim_numbered(office, number)).status != "open":
         raise InputError.coded(f"claims.closed.{claim.status}", number=number)
     return claim
@@ -128,6 +129,7 @@ def with_claim(office: Office, claim: Claim) -> Office:
 
 
 def logged_as(name: str, claim: Claim) -> Action:
+    """How the log names an action on a report."""
     detail = {"claim": claim.number, "name": claim.title or ""}
     return Action(name, claim.publication_id, claim.researcher_id, detail)
 
@@ -141,7 +143,10 @@ def text_of(field: str, typed: str | None) -> str | None:
 
 
 def _read_for(store: Store, editor: Editor, researcher_id: str, known: Dataset | None) -> Dataset:
-    """The whole graph, as only the whole staff list says whose a login is."""
+    """The graph, once the editor is known to act for this member of staff.
+
+    It must be whole, as only the whole staff list says whose a login is.
+    """
     dataset = known or store.snapshot()
     permit(editor.login, Need("researcher", researcher_id), dataset)
     member_of_staff(dataset, researcher_id)
@@ -149,6 +154,8 @@ def _read_for(store: Store, editor: Editor, researcher_id: str, known: Dataset |
 
 
 def _make(store: Store, editor: Editor, claim: Claim) -> Claim:
+    """Store a new report, which takes the number of its entry in the log."""
+
     def numbered(office: Office) -> Claim:
         earlier = claims_in(office, claim.researcher_id)
         _refuse_repeat(claim, earlier)
@@ -159,7 +166,7 @@ def _make(store: Store, editor: Editor, claim: Claim) -> Claim:
 
 
 def _refuse_repeat(claim: Claim, earlier: Iterable[Claim]) -> None:
-    """A report that was declined may be made again, with something new to say."""
+    """Refuse a report that is open already, or that was declined and has no new message."""
     for other in earlier:
         is_missing = claim.kind == other.kind == "missing"
         same_product = claim.kind == other.kind and claim.publication_id == other.publication_id
@@ -178,7 +185,7 @@ def _refuse_too_many(earlier: Collection[Claim]) -> None:
 
 
 def _same_work(claim: Claim, other: Claim | Publication) -> bool:
-    """Whether they have one title, and no year or DOI sets them apart.
+    """Whether two works have one title, and no year or DOI sets them apart.
 
     A DOI alone is not enough, as the chapters of a book may share one.
     """

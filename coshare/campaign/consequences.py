@@ -1,4 +1,4 @@
-"""What an editor might not expect to follow from a verdict, a correction or an undo."""
+"""Warnings of what an editor may not expect from a verdict, a correction, an import or an undo."""
 
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache, partial
@@ -29,7 +29,7 @@ _STOPPED = {"pin": "pins_stopped", "move": "moves_stopped"}
 
 
 def on_side_effects(before: Dataset, after: Dataset) -> Iterator[Note]:
-    """Warn of pins that no longer hold, products left with no author, and idle newcomers."""
+    """Warn of pins that stop holding, products left with no author, and newcomers with none."""
     yield from on_pins(before, after)
     yield from on_externals(before, after, {})
     before, after = before.staff_only(), after.staff_only()
@@ -77,7 +77,7 @@ def on_changed_logins(before: Dataset, changes: Changes, after: Dataset) -> Iter
 
 
 def _on_handed_logins(before: Dataset, changes: Changes, after: Dataset) -> Iterator[Note]:
-    """A role that the office gave belongs to the login, whoever bears that."""
+    """Warn of a login that passes to somebody else, and takes a granted role along."""
     granted = {it.login for it in after.office.grants if it.role != "researcher"}
     new = by_login((*changes.researchers.added, *changes.researchers.changed))
     old = by_login(before.researchers.values()) if granted & new.keys() else {}
@@ -116,7 +116,7 @@ def on_corrected(before: Dataset, changes: Changes, after: Dataset) -> Iterator[
 
 
 def same_products(product: Publication, graph: Dataset) -> list[Publication]:
-    """The other products that have its title and its year, or its title and its DOI."""
+    """The other products that share a product's title, and its year or its DOI."""
     title, doi = fold(product.title or ""), bare_doi(product.doi or "")
     return [
         it
@@ -127,7 +127,7 @@ def same_products(product: Publication, graph: Dataset) -> list[Publication]:
 
 
 def on_merged_grades(before: Dataset, changes: Changes) -> Iterator[Note]:
-    """Warn of each product whose given grade is another, now that records are merged or parted."""
+    """Warn of each product whose given grade has changed because records were merged or parted."""
     for new in changes.publications.changed:
         old = before.publications[new.id]
         if is_given(old) and new.score != old.score:
@@ -136,7 +136,7 @@ def on_merged_grades(before: Dataset, changes: Changes) -> Iterator[Note]:
 
 
 def _grade_of(product: Publication) -> str:
-    """What its score comes from: a class or a mark, or else the figure itself."""
+    """A product's grade as a warning shows it: its class or mark, or else its score."""
     mark = product.merit_class if product.grade_source in (None, "grade") else None
     return product.awarded or mark or as_typed(round(product.score, 2))
 

@@ -32,7 +32,7 @@ Cells = Mapping[str, object]
 """Values by column. None or an empty text clears one."""
 
 _IDS = "id", "other_ids"
-"""Which records are one product is for a verdict on a duplicate to say."""
+"""The columns that cannot be corrected. Only a verdict says which records are one product."""
 RESEARCHER_COLUMNS, PUBLICATION_COLUMNS = (
     tuple(it.name for it in fields(record) if it.name in COLUMNS and it.name not in _IDS)
     for record in (Researcher, Publication)
@@ -78,7 +78,8 @@ def correct_publication(
 ) -> Effect:
     """Give a product's columns the office's own values, or with `add` bring in a missing one.
 
-    A score becomes the office's grade. `authors` are added to those that it has.
+    A score becomes the office's grade, and `authors` join those that the product has. One that is
+    added needs a score and an author.
     """
     key, values = read_publication(key, cells, options, add=add)
     if add and not authors:
@@ -126,8 +127,9 @@ def lift_corrections(
 ) -> Effect:
     """Return a person, a product or with both ids an authorship to what was delivered.
 
-    With `column`, only that one. A product's own grade is its column `score`. A record that the
-    office added goes with its authorships, unless it has been delivered since.
+    With `column`, only that correction is lifted. A product's own grade is its column `score`. A
+    record that the office added goes with its authorships and its grade, unless it has been
+    delivered since.
     """
     if not researcher_id and not publication_id:
         raise InputError.coded("campaign.id_needed")
@@ -162,7 +164,7 @@ def lift_corrections(
 
 
 def corrections_of(office: Office) -> list[Correction]:
-    """The standing corrections, on people first. The office's grades are those of `score`."""
+    """The standing corrections, those of people first. A grade is listed as one of `score`."""
     grades = (
         Correction("score", json.dumps(it.merit_class or it.score), None, it.publication_id)
         for it in office.grades
@@ -185,7 +187,7 @@ def is_erasure(row: Correction) -> bool:
 
 
 def standing_grade(product: Publication) -> str | float:
-    """What the log says that a new grade replaces: a class or a mark, or else the score."""
+    """A product's grade as the log notes it beside a new one: a class, a mark or the score."""
     is_overruled = product.grade_source in ("reviews", "chances")
     return product.awarded or (not is_overruled and product.merit_class) or product.score
 
@@ -226,7 +228,7 @@ def with_authorship(
 
 
 def apply_corrections(edit: Edit, editor: Editor, logged_as: Action, tables: Office) -> Effect:
-    """Give the office these tables, derive the graph, and log that with its warnings.
+    """Give the office these tables, derive the graph, and log that. Returns the warnings too.
 
     A correction may not take an approved product from its department.
     """
@@ -247,7 +249,7 @@ def _commit(
     plan: Callable[[Edit], Office],
     rules: Rules | None = None,
 ) -> Effect:
-    """`rules` are for a plan that may give a mark or an award."""
+    """Commit the tables that `plan` gives. One that may give a mark or an award needs `rules`."""
 
     def action(edit: Edit) -> Effect:
         if rules:
@@ -263,7 +265,7 @@ def _commit(
 def _read_cells(
     kind: str, key: str, cells: Cells, columns: Sequence[str], options: ReadOptions
 ) -> tuple[str, dict[str, Any]]:
-    """The id and the values as an import would take them."""
+    """A record's id and values, read and checked as by an import. Only `columns` are allowed."""
     if not key.strip():
         raise InputError.coded("campaign.id_needed")
     if unknown := [name for name in cells if name not in columns]:
@@ -296,7 +298,7 @@ def _refuse_stand_in(office: Office, key: str | None) -> None:
 
 
 def _check_department(graph: Dataset, researcher_id: str, name: str | None) -> None:
-    """A second spelling would make a second department, with a quota of its own."""
+    """Refuse another spelling of a department: it would be a second one, with its own quota."""
     others = {it.department for key, it in graph.researchers.items() if key != researcher_id}
     for other in sorted(filter(None, others)) if name and name not in others else ():
         if spelling(other) == spelling(name or ""):
@@ -308,6 +310,7 @@ def _old_values(record: Researcher | Publication | None, columns: Iterable[str])
 
 
 def _as_corrections(values: Mapping[str, Any], add: bool, **ids: str) -> list[Correction]:
+    """A correction for each value, and with `add` the one that says that the record exists."""
     given = {EXISTS: True, **{k: v for k, v in values.items() if v is not None}} if add else values
     return [Correction(column, json.dumps(value), **ids) for column, value in given.items()]
 

@@ -1,4 +1,4 @@
-"""What the office's own work costs in all, by kind."""
+"""What the office's decisions, grades and approvals cost the institution in all, by kind."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,7 +13,11 @@ from coshare.ingest.derivation.graph import derive
 
 
 class Costs(NamedTuple):
-    """Points lost, or below 0 gained, as each kind is added to the ones after it."""
+    """The points that each kind loses, or below 0 gains.
+
+    The kinds are added one upon another, so their costs sum to the `total`: first grades, then
+    eligibility, moves, steering and approvals.
+    """
 
     steering: float
     """By pins and exclusions."""
@@ -38,7 +42,11 @@ class Costs(NamedTuple):
 
 
 def costs_of(store: Store, selection: Choice, known: Costs | None = None) -> Costs:
-    """`known` are those of a selection that differs only in what steers it."""
+    """The costs in a store's selection. It takes up to two more solves.
+
+    `known` saves those. It must be the costs of a selection that differs only in its pins,
+    exclusions, moves, rankings and approvals.
+    """
     dataset, unsteered = selection.dataset, selection.unsteered_total
     steering = round(selection.moved_total - selection.reopened_total, 9)
     approvals = round(selection.reopened_total - selection.submitted_total, 9)

@@ -1,10 +1,11 @@
-"""The office's decisions on what to file, and its own grades.
+"""The office's decisions on what to file: pins, exclusions, moves and marks of eligibility.
 
-Each action raises `ConflictError` for decisions that cannot all hold, `StaleEditError` if somebody
-has changed the same product since `editor.seen`, and `InputError` for anything else that is wrong.
-The store must be under `rules`, or remember none.
-`current` may be the selection that the caller already has for this store, which saves reading the
-graph. `decided` and `lifted` are the same plans for a dataset that is in no store.
+A decision replaces its opposite on the same product, or on the same authorship. Any other
+contradiction is a `ConflictError`, such as a pin under one name on a product that is excluded for
+all, or a pin on an ineligible one.
+
+Each action selects anew by `commit_solved`, which explains `rules`, `current` and the other errors.
+`decided` and `lifted` make the same changes to a dataset that is in no store.
 """
 
 from collections.abc import Collection, Iterable
@@ -88,7 +89,7 @@ def lift(
     *,
     current: Choice | None = None,
 ) -> Outcome:
-    """Take back decisions, as `lifted` does."""
+    """Take back decisions on a product. `lifted` says which."""
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         edit.set_tables(lifted(edit.graph, publication_id, researcher_id, decision).office)
@@ -138,7 +139,7 @@ def swap(
 def keep_to_window(
     store: Store, rules: Rules, editor: Editor, *, current: Choice | None = None
 ) -> Outcome:
-    """Mark as ineligible each product of `_outside_window`, in one entry of the log."""
+    """Mark as ineligible each product outside the rules' years, in one entry of the log."""
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         ids = _outside_window(edit.graph, rules)

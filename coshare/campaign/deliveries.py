@@ -42,7 +42,7 @@ class Preview:
     refusal: Note | None = None
     delivery: Delivery | None = None
     proposed: int = 0
-    """The matches that would await review."""
+    """How many matches would await review."""
     is_news: bool = False
     """Whether anything would be stored. The graph may stay as it is, as with an early grade."""
     unscored: Sequence[Publication] = ()
@@ -61,10 +61,9 @@ def import_delivery(
 ) -> Effect:
     """Add and update, or with `replace` let the delivery stand in place of all earlier ones.
 
-    Raises `InputError`, with the store unchanged, for bad data, and unless `force` is set
-    for a replacement or a whole list that would delete over a tenth of the researchers or
-    publications, or every authorship. `check` is shown the whole graph and the changes to it,
-    and may raise.
+    Bad data raises `InputError`, and leaves the store unchanged. So does a replacement or a whole
+    list that would delete over a tenth of the researchers or publications, or every authorship,
+    unless `force` is set. `check` is shown the whole graph and the changes to it, and may raise.
     """
 
     def action(edit: Edit) -> Effect:
@@ -132,7 +131,11 @@ def preview_files(
 
 
 def purge(store: Store, editor: Editor, days: int) -> int:
-    """Forget the deliveries of over `days` ago, which then cannot be undone. Returns how many."""
+    """Delete the copies of deliveries that are over `days` old. Returns how many.
+
+    The data and the log stay, but those deliveries cannot be undone any more. An import that is
+    stored, and that has read the whole graph, purges too: by `warehouse.keep_delivery_days`.
+    """
 
     def action(edit: Edit) -> int:
         if count := _purge_archives(edit, days):
@@ -151,7 +154,10 @@ def lay_delivery(
     keep: bool = True,
     logged_as: Action = _IMPORT,
 ) -> Effect:
-    """Lay a delivery over an edit, which stays as it was if that raises."""
+    """Lay a delivery over an edit, which stays as it was if the delivery is refused.
+
+    With `keep`, a delivery that changes something is logged, and archived for its undo.
+    """
     earlier, whole = Merged(edit.basis, edit.graph), edit.scope is None
     options, records = delivery.options, delivery.records
     if records.researchers or records.publications:
@@ -183,6 +189,8 @@ def lay_delivery(
 def _commit_posts(
     store: Store, deliveries: Sequence[Delivery], action: Callable[[Edit], Result]
 ) -> Result:
+    """Commit an action on just the records that the deliveries name, or else on the whole graph."""
+
     def work(tx: Transaction) -> Result:
         with suppress(NeedsWholeGraphError):
             return apply_and_write(tx, PartEdit(tx, deliveries), action)
@@ -192,7 +200,7 @@ def _commit_posts(
 
 
 def _purge_archives(edit: Edit, days: int) -> int:
-    """Delete the archives of the entries that are older. Returns how many were deliveries.
+    """Delete the archives of the entries that are over `days` old. Returns how many deliveries.
 
     Only the oldest may go, since undoing a delivery means laying all the later ones again.
     """
@@ -210,9 +218,10 @@ def _purge_archives(edit: Edit, days: int) -> int:
 
 
 def _mass_deletion(old: Dataset, merged: Merged, replacing: bool) -> Note | None:
-    """Why a delivery looks cut off. Records that were merged or renumbered are not lost.
+    """The refusal for a delivery that deletes so much that it looks cut off, or None.
 
-    Neither does a whole list look so for lacking a single record, however few there are.
+    Records that were merged or renumbered do not count as deleted. A whole list may lack a single
+    record, however few there are.
     """
     old, new = old.staff_only(), merged.dataset.staff_only()
     absorbed = merged_ids(new.publications.values())

@@ -74,7 +74,7 @@ def _lasting_grants(edit: Edit) -> frozenset[Grant]:
 
 
 def _before_the_demo(edit: Edit) -> Office:
-    """The office's tables and its log as they were then. Empty for a demo that has no mark."""
+    """The office's tables and log from before the demo. Empty if no setting marks the demo."""
     office, log = edit.tables, entries(edit.stored.office)
     if not office.setting(DEMO):
         return Office()

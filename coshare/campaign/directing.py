@@ -29,7 +29,7 @@ from coshare.ingest.topics import topic
 
 
 class DirectorChange(NamedTuple):
-    """One step of a director's. What it leaves open is settled in the way that costs least."""
+    """One step that a director takes. What it leaves open is settled at the least cost."""
 
     add: Filing | None = None
     """A product to file, with the author to file it under."""
@@ -45,14 +45,14 @@ class DirectorChange(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """Its name in the log."""
+        """The name of the change in the log."""
         if self.add:
             return "department_swap" if self.withdraw else "department_pin"
         return "department_exclude" if self.withdraw else "department_lift"
 
 
 def appraise_change(selection: Choice, department: str, change: DirectorChange) -> Comparison:
-    """What a change would do. It stores nothing."""
+    """The selections before and after a director's change. It stores nothing."""
     dataset = _with_change(selection, selection.dataset, department, change, None)
     return Comparison(selection, select(dataset, selection.rules, selection.submissions))
 
@@ -66,7 +66,7 @@ def apply_change(
     *,
     current: Choice | None = None,
 ) -> Outcome:
-    """Make a change, in one entry of the log."""
+    """Make a director's change to their department's selection, in one entry of the log."""
 
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         edit.set_tables(_with_change(before, edit.graph, department, change, editor.reason).office)
@@ -82,9 +82,10 @@ def apply_change(
 def own_cost(
     selection: Choice, department: str, own: Collection[Decision] | None = None
 ) -> Comparison:
-    """From the selection without a department's own decisions, to the one with them.
+    """The selections without a department's own decisions and with them.
 
-    Its approval is left aside, as under that they would seem to cost nothing.
+    Its approval is left aside, as under that they would seem to cost nothing. A caller who has its
+    `own_decisions` may pass them, which saves reading the log.
     """
     office = selection.dataset.office
     own = own_decisions(selection, department) if own is None else own
@@ -104,6 +105,7 @@ def own_cost(
 def _with_change(
     selection: Choice, dataset: Dataset, department: str, change: DirectorChange, note: str | None
 ) -> Dataset:
+    """The dataset with a change's decisions, in place of the department's on those products."""
     office, products = dataset.office, change.products
     refuse_approved(office, department)
     if not products or len(set(products)) < len(products):
@@ -132,7 +134,7 @@ def _with_change(
 def _decisions(
     selection: Choice, department: str, change: DirectorChange, note: str | None
 ) -> list[Decision]:
-    """An id that is another department's is refused just as an unknown one is."""
+    """The pins and exclusions of a change. Another department's id is refused as unknown."""
     assessment, products = selection.assessment, change.products
     own = {
         (key, name)

@@ -1,4 +1,8 @@
-"""One action in the making: what it has read of a store, and what it will write."""
+"""One action in the making: what it has read of a store, and what it will write.
+
+An action is a function that changes an `Edit` and calls its `log`. `commit` runs a quick one under
+the write lock, and `commit_slow` works one out before taking the lock.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -47,7 +51,8 @@ class Effect(NamedTuple):
 class Edit:
     """A store's data as one action changes it. Nothing reaches the store before `write`.
 
-    `stored` saves reading the graph, for a caller who has it.
+    `stored` is the graph as it was read, and `graph` is what the action has made of it so far. A
+    caller who has just read the graph may pass it. With a `scope`, only that part is read.
     """
 
     def __init__(
@@ -88,10 +93,10 @@ class Edit:
         return Basis(self._delivered, self.tables)
 
     def presume(self, rules: Rules) -> None:
-        """Take these as the rules of a store that notes none, as release 1.0 left it.
+        """Take these as the rules of a store that records none, as release 1.0 left it.
 
-        A guess or an award becomes a score only under noted rules, so `write` notes them. That is
-        no change to log or to undo.
+        A guess or an award becomes a score only under recorded rules, so `write` records them. That
+        is no change to log or to undo.
         """
         self._presumed = rules
         self.stored, self.graph = _noting(self.stored, rules), _noting(self.graph, rules)
@@ -99,12 +104,15 @@ class Edit:
             self._logged = with_rules(self._logged, rules)
 
     def set_tables(self, office: Office) -> None:
-        """Change only tables that the graph does not depend on, such as decisions and links."""
+        """Replace the office's tables, where none that the graph depends on has changed.
+
+        That suits decisions and links. Grades, verdicts and corrections need `rederive`.
+        """
         graph = replace(self.graph, office=office)
         self.graph = graph if self.scope else followed(graph)
 
     def set_derived(self, delivered: Delivered, graph: Dataset) -> None:
-        """Take the graph that was derived from this and from the tables that it has."""
+        """Take a newly derived graph, and what was delivered for it. The edit's log stays."""
         self._delivered, self._derived = delivered, True
         self.graph = replace(graph, office=replace(graph.office, log=self.graph.office.log))
 
@@ -150,14 +158,17 @@ class Edit:
 
     @cached_property
     def _selection_before(self) -> str:
-        """Keeps the store's selection for an undo to return to, and gives its archive's name."""
+        """The name of an archive of the store's selection, kept for an undo to return to."""
         packed = pack_selection(self.source.selection())
         self.archives[name := selection_name(packed)] = packed
         return name
 
 
 def dropped(dataset: Dataset, table: str, is_meant: Callable[[Any], bool]) -> Dataset:
-    """The dataset without these rows, or any on a merged record that would take their place."""
+    """The dataset without the rows of an office table that `is_meant` picks.
+
+    A row on a merged record may take the place of one that goes, and is then dropped too.
+    """
     while meant := set(filter(is_meant, rows := getattr(dataset.office, table))):
         office = replace(dataset.office, **{table: rows - meant})
         dataset = followed(replace(dataset, office=office))
@@ -165,6 +176,7 @@ def dropped(dataset: Dataset, table: str, is_meant: Callable[[Any], bool]) -> Da
 
 
 def _noting(dataset: Dataset, rules: Rules) -> Dataset:
+    """The dataset with these rules, unless it records some already."""
     if dataset.office.setting(RULES) is not None:
         return dataset
     return replace(dataset, office=with_rules(dataset.office, rules))
@@ -190,6 +202,7 @@ def commit_slow(store: Store, action: Callable[[Edit], Result]) -> Result:
 
 
 def apply_and_write(tx: Transaction, edit: Edit, action: Callable[[Edit], Result]) -> Result:
+    """Do an action on an edit, and write that in the transaction."""
     result = action(edit)
     edit.write(tx)
     return result

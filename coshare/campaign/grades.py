@@ -1,7 +1,8 @@
-"""The office's guesses at grades: reviews, stated chances, and how far a guess is trusted.
+"""What the office says of grades: its own, reviews, stated chances, and its trust in a guess.
 
-Each action changes expected scores, so it selects anew, and raises as those of `decisions` do.
-`reviewed` and `assumed` are the same plans for tables that are in no store.
+Each action changes scores, so it derives the graph and selects anew. `commit_solved` explains
+`rules`, `current` and the errors. `reviewed` and `assumed` make the same changes to data that is in
+no store.
 """
 
 import math
@@ -96,7 +97,7 @@ def withdraw_review(
     *,
     current: Choice | None = None,
 ) -> Outcome:
-    """Take back a reviewer's review, or by its `number` one that names none, or the editor's."""
+    """Take back a review: the named reviewer's, or a nameless one by `number`, or the editor's."""
     name = _name(reviewer or (editor.name if number is None else None))
 
     def is_meant(it: Review) -> bool:
@@ -149,7 +150,7 @@ def assume(
     whole: bool = False,
     current: Choice | None = None,
 ) -> Outcome:
-    """State how far guesses are trusted, as `assumed` does. With `whole`, nothing else stays."""
+    """State how far guesses are trusted. With `whole`, every earlier assumption is forgotten."""
     stated = assumed((), rows, rules)
 
     def change(graph: Dataset) -> Dataset:
@@ -182,7 +183,7 @@ def reviewed(dataset: Dataset, new: Review) -> Dataset:
 def assumed(
     standing: Iterable[Assumption], rows: Iterable[Assumption], rules: Rules
 ) -> frozenset[Assumption]:
-    """The assumptions with these rows in force. Those of one guess replace all that it had.
+    """The assumptions with these rows in force. The rows of one guess replace all that it had.
 
     >>> from coshare.assessment.rules import load_rules
     >>> old, new = (Assumption("chance", 1, "4", grade) for grade in ("4", "3"))
@@ -215,7 +216,7 @@ def reviewer_label(reviewer: str | None, number: int | None) -> str:
 
 
 def scale_of(rules: Rules) -> Scale:
-    """The scale of rules that have classes to guess among. Others are refused."""
+    """The scale of the rules' classes. Rules with fewer than two classes are refused."""
     if len(scale := Scale(rules)) < 2:
         raise InputError.coded("grades.no_classes", rules=rules.name)
     return scale
@@ -229,6 +230,8 @@ def _commit(
     change: Callable[[Dataset], Dataset],
     current: Choice | None,
 ) -> Outcome:
+    """Commit the tables that `change` gives, with the scores and the selection that follow."""
+
     def plan(edit: Edit, before: Choice) -> Iterable[SelectedProduct]:
         edit.presume(rules)
         rederive(edit, own_tables(change(edit.graph).office))

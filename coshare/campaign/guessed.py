@@ -1,7 +1,7 @@
-"""The share of the overlay that only turns a delivered grade into a guess or an award.
+"""The part of the overlay that only turns a delivered grade into a guess or an award.
 
-It may cover every product, while the rest of the overlay covers a few. So it is spread over many
-small archives by the products' ids, and a small post reads and writes only those of its own.
+It may cover every product, while the rest of the overlay covers a few. So it is spread over 128
+archives by a checksum of each product's id, and a small post reads and writes only its own.
 """
 
 import zlib
@@ -23,7 +23,7 @@ _all_but_the_grade = attrgetter(*(it.name for it in fields(Publication) if it.na
 
 
 class GuessedProducts:
-    """What a store keeps of that share: for these products, or for all."""
+    """The stored guesses of the overlay: for the products with these ids, or for all."""
 
     def __init__(self, source: Readable, ids: Collection[str] | None = None) -> None:
         self._source, self._ids = source, ids
@@ -54,7 +54,7 @@ class GuessedProducts:
 
 
 def split_guesses(overlay: Patch) -> tuple[Patch, Patch]:
-    """That share of an overlay, and the rest."""
+    """An overlay as two patches: the products of which only the grade is a guess, and the rest."""
     before, after = (state.publications for state in overlay)
     ids = {
         key
@@ -79,6 +79,7 @@ def joined(patches: Iterable[Patch]) -> Patch:
 
 
 def _restricted(patch: Patch, ids: Iterable[str]) -> Patch:
+    """What a patch does to these products, and nothing else."""
     ids = [key for key in ids if key in patch.after.publications]
     return Patch(*(Delivered(publications={k: it.publications[k] for k in ids}) for it in patch))
 

@@ -1,4 +1,7 @@
-"""How the guesses did, and the office's assumptions, as tables. They name reviewers."""
+"""Tables of how the guesses did against the panel's awards, and of the office's assumptions.
+
+They name reviewers, so they are for the office alone.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, fields
@@ -16,7 +19,11 @@ def assumptions_table(rows: Iterable[Assumption]) -> PlainTable:
 
 
 def hindsight_tables(found: Calibration) -> dict[str, PlainTable]:
-    """By name. `sources` begins with a row for all, and `assumptions` takes up the offer."""
+    """The tables of `coshare hindsight`, by name.
+
+    `sources` begins with a row for all guesses. `assumptions` holds what the awards suggest for the
+    next round, as a table to import.
+    """
     overall = {"all": found.overall} if found.overall else {}
     counts = {"guess": "string"} | {f"awarded_{name}": "int64" for name in found.classes}
     return {

@@ -37,12 +37,13 @@ class InTheWayError(InputError):
 
 
 class History:
-    """The log, with what still stands of it."""
+    """The office's log, read for which entries still stand and which can be undone."""
 
     def __init__(self, office: Office) -> None:
         self._office = office
         self._entries = {entry.number: entry for entry in office.log}
         self.undone = undone(office)
+        """By the number of each entry that does not stand: the undo that took it back."""
 
     def entry(self, number: int) -> LogEntry:
         if number not in self._entries:
@@ -62,7 +63,7 @@ class History:
         return [it for it in self.later(number) if not it.undoes and it.number not in self.undone]
 
     def can_undo(self, entry: LogEntry) -> bool:
-        """Whether an entry stands and is of a kind to undo. Only a try shows what is in its way."""
+        """Whether an entry stands and is of a kind to undo. A later one may still be in its way."""
         return entry.number not in self.undone and self._is_reversible(entry)
 
     def last_change(self) -> LogEntry:
@@ -73,7 +74,11 @@ class History:
         raise InputError.coded("campaign.nothing_to_undo")
 
     def reversed_tables(self, entry: LogEntry, tables: Office) -> Office:
-        """The office's own tables without what this entry did to them. Raises if it cannot be."""
+        """The office's own tables without what an entry did to them.
+
+        Raises `InTheWayError` if a later entry has changed a row on the same topic, and
+        `InputError` for an entry that is undone already or that nothing can undo.
+        """
         self._refuse_obstacles(entry)
         return with_rows_reverted(tables, self._own_rows(entry))
 
@@ -102,7 +107,10 @@ class History:
             raise InputError.coded("campaign.changed_since", number=number)
 
     def _is_reversible(self, entry: LogEntry) -> bool:
-        """Release 2 kept only what it takes to undo a decision. The demo is removed instead."""
+        """Whether the log has what it takes to undo an entry.
+
+        Release 2 kept that only for decisions and grades. The demo is removed, and never undone.
+        """
         root = self.root(entry)
         is_kept = not detail_of(root).keys().isdisjoint(("rows", "grades", "tables"))
         return is_kept and root.action != "demo"

@@ -36,7 +36,10 @@ _IDENTITY = TypeAdapter(tuple[Identity], config=JSON)
 
 
 def bind(store: Store, identity: Identity) -> Literal["new", "known", "taken"]:
-    """Bind a login that is free. "taken" if it belongs to another account, who keeps it."""
+    """Bind a login to an account, unless it is bound already.
+
+    Returns "new" or "known" for the account that it belongs to, and "taken" for any other.
+    """
 
     def bind_if_free(tx: Transaction) -> Identity | None:
         if not (earlier := identity_of(tx, identity.login)):
@@ -48,7 +51,7 @@ def bind(store: Store, identity: Identity) -> Literal["new", "known", "taken"]:
 
 
 def identity_of(source: Readable, login: str) -> Identity | None:
-    """All that sign-in has stored of a login. None if it is bound to no account."""
+    """The binding of a login, which is all that signing in stores. None if it has none."""
     return _read(source, _name(login))
 
 

@@ -54,7 +54,7 @@ def _set_name(store: Store, editor: Editor, run: str | None, name: str | None) -
 
 
 def _checked(typed: str) -> str:
-    """The name with single spaces. It must not be mistaken for a run's number or id."""
+    """A run's name with single spaces. One that reads as a run's number or id is refused."""
     name = " ".join(typed.split())
     if not (spelling(name) and name.isprintable() and len(name) <= LONGEST_NAME):
         raise InputError.coded("history.bad_name", name=typed, most=LONGEST_NAME)

@@ -27,7 +27,11 @@ _publication = partial(as_publication, no_score=UNSCORED)
 
 
 def with_office_restored(graph: Dataset) -> Dataset:
-    """The graph with a verdict for each settled match, and each moved row's own id noted."""
+    """The graph with the office's rows that release 2 left implicit.
+
+    Each settled match gets its verdict. A decision or a grade that followed a merged record gets
+    back the id that it was made on.
+    """
     office = graph.office
     settled = [match for match in office.matches if match.status in ("confirmed", "rejected")]
     taken = {it.subject for it in settled if (it.kind, it.status) == ("author", "confirmed")}
@@ -50,7 +54,7 @@ def with_office_restored(graph: Dataset) -> Dataset:
 
 
 def delivered_in(graph: Dataset) -> Delivered:
-    """What was delivered, such that deriving it gives this graph, with its office restored."""
+    """What must have been delivered, for a graph that `with_office_restored` has completed."""
     office = graph.office
     held = {row.id: _publication(json.loads(row.record)) for row in office.held}
     products = held | dict(graph.publications)
@@ -80,6 +84,7 @@ def delivered_in(graph: Dataset) -> Delivered:
 
 
 def _take_off_grades(products: dict[str, Publication], graded: set[str], office: Office) -> None:
+    """Give these graded products back their delivered scores, which the log has."""
     for entry in entries(office) if graded else ():
         if entry.publication_id in graded and (values := detail_of(entry).get("delivered")):
             key = entry.publication_id
@@ -92,7 +97,7 @@ def _take_off_grades(products: dict[str, Publication], graded: set[str], office:
 def _part(
     match: Match, products: dict[str, Publication], links: set[Authorship], graded: set[str]
 ) -> None:
-    """Make two records again of a confirmed duplicate. What was delivered since then stays."""
+    """Make two records again of a confirmed duplicate. What was delivered since the merge stays."""
     noted = json.loads(match.undo or "")
     before, other = _publication(noted["kept"]), _publication(noted["other"])
     if (kept := products.get(before.id)) is None or other.id in products:

@@ -51,7 +51,7 @@ class Editor:
     seen: int | None = None
     """The number of the last entry that they had before them. None skips `refuse_stale`."""
     login: str | None = None
-    """As the institution has verified it. It confines them to their roles: see `access`."""
+    """Their login, if the institution has verified it. They can then act only within its roles."""
 
     @property
     def reason(self) -> str | None:
@@ -69,7 +69,7 @@ class Action(NamedTuple):
     """JSON data. Its key "publications", if any, lists other products that were touched."""
     undoes: int | None = None
     need: Need = OFFICE
-    """Who may do it."""
+    """The role that the action takes."""
 
 
 class RowChanges(NamedTuple):
@@ -126,14 +126,15 @@ def entries(office: Office) -> list[LogEntry]:
 
 
 def last_number(office: Office) -> int:
-    """The number of the newest entry, or 0."""
+    """The number of the log's newest entry, or 0 for an empty log."""
     return max((entry.number for entry in office.log), default=0)
 
 
 def undone(office: Office, also: int | None = None) -> dict[int, int]:
-    """For each entry that no longer stands, the undo that took it back. An undo can be undone too.
+    """By the number of each entry that does not stand, the undo that took it back.
 
-    `also` is an entry that the next one is about to undo.
+    An undo can be undone too, and its entry then stands again. `also` is an entry that the next one
+    is about to undo.
     """
     found = {} if also is None else {also: last_number(office) + 1}
     for entry in entries(office):
@@ -148,14 +149,15 @@ def detail_of(entry: LogEntry) -> dict[str, Any]:
 
 
 def is_decision(entry: LogEntry) -> bool:
-    """Whether it was committed with a new selection: a decision, a guess, or an undo of one."""
+    """Whether an entry came with a new selection: a decision, a guess, or an undo of one."""
     return "cost" in detail_of(entry)
 
 
 def rows_of(entry: LogEntry, *, with_bulk: bool = True) -> dict[str, RowChanges]:
     """By table, the rows that an entry changed, each under the id that the office named.
 
-    They are all there only if the entry is from a whole snapshot.
+    The many rows of a large import are in the entry's `bulk`, which only a whole snapshot has, and
+    which is slow to unpack.
     """
     detail = detail_of(entry)
     if "grades" in detail:  # as release 2 logged a decision
@@ -226,11 +228,12 @@ def refuse_stale(
 
 
 def _is_bulky(table: str, sides: Mapping[str, Collection[object]]) -> bool:
-    """Whether these rows would slow down everybody who reads the log."""
+    """Whether a table's changed rows are so many that they would slow every reader of the log."""
     return table in (*BY_PRODUCT, *ONLY_WHOLE) and sum(map(len, sides.values())) > _MOST_ROWS
 
 
 def packed_bulk(rows: Mapping[str, Any]) -> str | None:
+    """Changed rows by table, compressed for `LogEntry.bulk`. None if there are none."""
     return b64encode(pack(json.dumps(rows).encode())).decode() if rows else None
 
 

@@ -1,4 +1,4 @@
-"""Following a running round. It reads the selection and the open matches, and changes nothing."""
+"""Follow a running round. That reads the selection and the open matches, and changes nothing."""
 
 from datetime import date
 

@@ -1,4 +1,6 @@
-"""Recover what was delivered from the stored graph and its overlay.
+"""Recover what was delivered, from the stored graph and its overlay.
+
+The overlay is the patch from what was delivered to the graph.
 
 Whatever was edited in Cypher counts as delivered. Most edits simply outlive the reverting of the
 overlay. Deleting a derived row does not, as it would be derived again: its sources must go too.
@@ -25,7 +27,7 @@ def delivered_under(graph: Dataset, overlay: Patch) -> Delivered:
 
 
 def without_deleted_links(delivered: Delivered, graph: Dataset) -> Delivered:
-    """What was delivered, less whatever would give an authorship that the graph no longer has."""
+    """What was delivered, less whatever would bring back an authorship deleted in Cypher."""
     merged = absorbed_ids(graph.publications)
     for link in set(_deleted_links(delivered, graph, merged)):
         delivered = _without_link(delivered, graph, link, merged)

@@ -1,4 +1,4 @@
-"""Name the reviews and chances that somebody has set by hand, and that a delivery changes."""
+"""Warnings of where a delivery meets the office's own work: it overwrites that, or gives way."""
 
 import json
 from collections.abc import Hashable, Iterator
@@ -43,7 +43,7 @@ def on_delivery(
 
 
 def _on_overruled(before: Delivered, after: Basis) -> Iterator[Note]:
-    """The records whose newly delivered values the office's own stand over."""
+    """Warn of the records whose newly delivered values a correction or a grade stands over."""
     delivered, office = after
     own = [
         (it.researcher_id, it.publication_id, it.column, json.loads(it.value))
@@ -72,9 +72,10 @@ def _on_departed(records: Records, office: Office) -> Iterator[Note]:
 
 
 def _on_overwritten(edit: Edit, changes: Changes, *, is_post: bool) -> Iterator[Note]:
-    """A withdrawal is overwritten too, by a file that still has the row.
+    """Warn of the reviews and chances that were set by an action, and that a delivery changes.
 
-    A post that only adds rows is spared the reading of the log.
+    A withdrawal is overwritten too, by a file that still has the row. A post that only adds rows is
+    spared the reading of the log.
     """
     tables = [changes.office[name] for name in BY_PRODUCT if name in changes.office]
     old = {topic(it): it for table in tables for it in map(unmoved, table.removed)}
@@ -99,7 +100,7 @@ def _on_overwritten(edit: Edit, changes: Changes, *, is_post: bool) -> Iterator[
 
 
 def _last_by_hand(office: Office) -> dict[Hashable, str]:
-    """By topic, the value that the newest such action left, unless it was undone."""
+    """By topic, the review or chances that the newest standing action on it has left."""
     values, taken_back = dict[Hashable, str](), undone(office)
     for entry in reversed(entries(office)):
         if entry.action in _BY_HAND and entry.number not in taken_back:

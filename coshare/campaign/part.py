@@ -6,7 +6,6 @@ others. As soon as that is in doubt, `NeedsWholeGraphError` sends the post to an
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from operator import attrgetter
 
 from coshare.assessment.grades.guesses import is_guessing
@@ -28,6 +27,11 @@ from coshare.ingest.merging.draft import NeedsWholeGraphError
 
 
 class PartEdit(Edit):
+    """An `Edit` of the part of a store that some small deliveries name.
+
+    Making it, or giving it a derived graph, raises `NeedsWholeGraphError` if a part will not do.
+    """
+
     def __init__(self, source: Readable, deliveries: Sequence[Delivery]) -> None:
         scope, overlay = _joint_scope(source, deliveries), source.archive(OVERLAY)
         if overlay is None:
@@ -52,15 +56,14 @@ class PartEdit(Edit):
         return Basis(self._delivered, tables)
 
     def set_derived(self, delivered: Delivered, graph: Dataset) -> None:
-        """The overlay changes only in its guesses, and the office's rows on other records stay."""
+        """Take the derived part, if only guesses lie over it and it bears on no other record."""
         merged = merged_ids(graph.publications.values()).keys()
         office = self.graph.office
-        if any(row.publication_id in merged for row in chain(office.decisions, office.filed)):
+        tables = office.decisions, office.filed
+        if any(row.publication_id in merged for rows in tables for row in rows):
             raise NeedsWholeGraphError
-        if (
-            split_guesses(difference(delivered, at_face_value(graph)))[1] != Patch()
-            or graph.office.matches
-        ):
+        _, rest = split_guesses(difference(delivered, at_face_value(graph)))
+        if rest != Patch() or graph.office.matches:
             raise NeedsWholeGraphError
         if _bears_on_other_guesses(self.graph, graph):
             raise NeedsWholeGraphError
@@ -105,6 +108,7 @@ def _bears_on_estimates(before: Dataset, after: Dataset) -> bool:
 
 
 def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:
+    """The records that all of these deliveries need, if each can tell its own."""
     if not all(delivery.scope(()) for delivery in deliveries):  # the store need not be asked
         raise NeedsWholeGraphError
     departments = source.departments() if any(it.departments for it in deliveries) else set()
@@ -118,6 +122,7 @@ def _joint_scope(source: Readable, deliveries: Sequence[Delivery]) -> Scope:
 
 
 def _is_plain(part: Dataset, scope: Scope, overlay: Patch) -> bool:
+    """Whether a part is just as it was delivered, guesses apart, and no other row awaits it."""
     hidden = overlay.before.publications.values()
     products = {*scope.publication_ids, *part.publications}
     waiting = {row.publication_id or row.doi for row in overlay.before.unplaced}

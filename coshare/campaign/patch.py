@@ -22,7 +22,7 @@ class Patch(NamedTuple):
 
 
 def at_face_value(graph: Dataset) -> Delivered:
-    """The graph, as if every row of it had been delivered just so."""
+    """The graph as a `Delivered`, as if every row of it had been delivered just so."""
     people, products = graph.researchers, graph.publications
     return Delivered(people, products, graph.authorships, graph.seats, graph.office.preferences)
 
@@ -32,7 +32,7 @@ def difference(before: Delivered, after: Delivered) -> Patch:
 
 
 def reverted(now: Delivered, patch: Patch) -> Delivered:
-    """`now` without the patch. Whatever has been changed since the patch stays, column by column.
+    """A state with a patch taken back. Whatever has changed since stays, column by column.
 
     >>> from coshare.graph_store.model import Publication
     >>> old, new = (Delivered(publications={"P": Publication("P", score)}) for score in (0.4, 1.0))
@@ -89,6 +89,7 @@ def _sound(
 
 
 def _only_in(one: Delivered, other: Delivered) -> Delivered:
+    """The rows of one state that the other lacks, or has with other values."""
     tables: dict[str, Any] = {}
     for name in (*_KEYED, *_SETS):
         rows, others = getattr(one, name), getattr(other, name)
@@ -105,6 +106,7 @@ def _only_in(one: Delivered, other: Delivered) -> Delivered:
 def _restored(
     records: Mapping[str, Any], before: Mapping[str, Any], after: Mapping[str, Any]
 ) -> dict[str, Any]:
+    """A table's records with a patch taken back, except where they have changed since."""
     restored = dict(records)
     for key in (*before, *(after.keys() - before.keys())):
         now, old, new = records.get(key), before.get(key), after.get(key)

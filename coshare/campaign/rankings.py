@@ -2,6 +2,8 @@
 
 The researcher or the office may give it, until their department's selection is approved.
 No refusal names a product or a person other than those that the caller named.
+
+A ranking stands over any preference that the files give for them. It never costs a point.
 """
 
 from collections import Counter
@@ -74,12 +76,12 @@ def rank(
 
 
 def ranking_of(office: Office, researcher_id: str) -> Ranking | None:
-    """None for somebody who has yet to answer."""
+    """A researcher's ranking, or None if they have yet to answer."""
     return next((it for it in office.rankings if it.researcher_id == researcher_id), None)
 
 
 def is_closed(office: Office, person: Researcher) -> bool:
-    """Whether this person may no longer rank, as their department's selection is approved."""
+    """Whether a person cannot rank, because their department's selection is approved."""
     return is_approved(office, person.department or NO_DEPARTMENT)
 
 
@@ -89,7 +91,7 @@ def proposed_for(selection: Choice, researcher_id: str) -> set[str]:
 
 
 def _refuse_others(graph: Dataset, researcher_id: str, ids: Sequence[str]) -> None:
-    """Somebody else's product is refused in the same words as one that does not exist."""
+    """Refuse a repeated id, and a product that is not theirs, as if it did not exist."""
     for key, count in Counter(ids).items():
         if (researcher_id, key) not in graph.authorships:
             raise InputError.coded("rankings.not_listed", id=key)
@@ -98,7 +100,10 @@ def _refuse_others(graph: Dataset, researcher_id: str, ids: Sequence[str]) -> No
 
 
 def _refuse_unseen(office: Office, editor: Editor, researcher_id: str) -> None:
-    """As `refuse_stale`, but without quoting the log, which a researcher may not read."""
+    """Refuse to replace a ranking that has changed since the editor looked.
+
+    `refuse_stale` would quote the log, which a researcher may not read.
+    """
     for entry in office.log if editor.seen is not None else ():
         is_unseen = entry.number > (editor.seen or 0) and entry.researcher_id == researcher_id
         if is_unseen and "rankings" in rows_of(entry):

@@ -38,7 +38,10 @@ _NO_RULES = Rules("none", 1)
 
 
 class _Laid(NamedTuple):
+    """What laying one kept delivery again gave."""
+
     step: bytes
+    """The archive of the patch that it made."""
     problems: dict[str, Problem]
     """By their wording."""
     matched: Collection[str] | None
@@ -93,7 +96,7 @@ def _refuse_ungraded(old: Office, new: Basis, graph: Dataset, unscored: Collecti
 def _on_corrections(
     old: frozenset[Correction], graph: Dataset, laid: Mapping[int, _Laid]
 ) -> Iterator[Note]:
-    """Say where a correction, or its lifting, has done less than the editor may expect."""
+    """Warn where a correction, or its lifting, has done less than the editor may expect."""
     new = graph.office.corrections
     lifted = {_added_id(it) for it in old - new if json.loads(it.value)}  # not a departure
     if ids := sorted(lifted & {*graph.researchers, *graph.publications}):
@@ -106,6 +109,7 @@ def _on_corrections(
 
 
 def _identifies(row: Correction) -> bool:
+    """Whether a correction bears on which authors of an export a researcher is matched with."""
     return not row.publication_id and row.column in _IDENTIFYING
 
 
@@ -116,7 +120,7 @@ def _added_id(row: Correction) -> str:
 
 
 def _affected_by(old: Basis, new: Office) -> Callable[[ArchivedRecords], bool] | None:
-    """Tells the deliveries that would be laid otherwise under the new tables. None if none can."""
+    """A test for the deliveries that the new tables would lay otherwise. None if none can be."""
     corrections = old.office.corrections ^ new.corrections
     of_staff = any(map(_identifies, corrections))
     ids = set(filter(None, map(_added_id, corrections)))
@@ -144,6 +148,7 @@ def _dois_at_stake(corrections: Collection[Correction], delivered: Delivered) ->
 
 
 def _settled_pairs(office: Office) -> set[frozenset[str]]:
+    """The pairs of records that have a verdict on whether they are duplicates."""
     return {
         frozenset((it.subject, it.candidate)) for it in office.verdicts if it.kind == "duplicate"
     }
@@ -152,7 +157,10 @@ def _settled_pairs(office: Office) -> set[frozenset[str]]:
 def _deliveries_from(
     edit: Edit, toggled: Collection[int], bears_on: Callable[[ArchivedRecords], bool] | None
 ) -> Iterator[tuple[int, KeptDelivery]]:
-    """The kept deliveries, from the first that must be laid again."""
+    """The kept deliveries, from the first that must be laid again.
+
+    That is the first which is `toggled` by an undo, or which the new tables bear on.
+    """
     begun = False
     for number in archives.kept_numbers(edit.source):
         begun = begun or number in toggled
@@ -169,10 +177,11 @@ def _replayed(
     was_out: Collection[int],
     is_out: Collection[int],
 ) -> tuple[Delivered, dict[int, _Laid]]:
-    """Rewind to before these deliveries, and lay those that stand.
+    """Rewind to before these deliveries, and lay those that stand under the new tables.
 
-    They are first laid just as they stood. What that fails to give was edited in Cypher, and is
-    carried over.
+    `was_out` and `is_out` are the entries that are undone, before this action and after it. The
+    deliveries are first laid just as they stood: what that fails to give was edited in Cypher, and
+    is carried over.
     """
     now, old_tables = edit.basis
     stood = {number: it for number, it in deliveries.items() if number not in was_out}
@@ -202,7 +211,7 @@ def _replayed(
 def _lay_each(
     basis: Basis, deliveries: Mapping[int, KeptDelivery]
 ) -> tuple[Delivered, dict[int, _Laid]]:
-    """Each delivery meets the office's rows under the ids that people had in its day."""
+    """Lay kept deliveries in turn. Each meets the office's rows under the ids of its day."""
     (delivered, tables), each = basis, {}
     for number, kept in deliveries.items():
         options = ReadOptions(

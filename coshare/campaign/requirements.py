@@ -52,7 +52,7 @@ def set_requirements(
 
 
 def _outline(requirements: Requirements) -> dict[str, object]:
-    """Each key as the log shows it. Of a table it gives the number of rows."""
+    """The requirements as the log shows them, with only the number of rows for each table."""
     return {
         **{key: getattr(requirements, key) for key in ("name", *FIGURES)},
         **{key: ", ".join(getattr(requirements, key)) or None for key in ROLE_LISTS},

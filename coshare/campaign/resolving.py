@@ -1,4 +1,4 @@
-"""The office accepts or declines a researcher's report.
+"""Accept or decline a researcher's report of a product that is missing, or is not theirs.
 
 Accepting makes the correction and closes the report in one entry of the log, so one undo takes back
 both. The correction is made even if an import has mended the list since, as it must also stand over
@@ -78,8 +78,8 @@ def decline_claim(store: Store, editor: Editor, number: int, answer: str) -> tup
 def candidates(graph: Dataset, claim: Claim) -> list[Publication]:
     """The stored products that a missing one may be, the likeliest first. For the office alone.
 
-    They have its DOI, or half the words of the two titles in common. Those that are held outside
-    the graph, for lack of an author or a grade, are among them.
+    Each has the report's DOI, or half the words of the two titles in common. Products that are held
+    outside the graph, for lack of an author or a grade, are among them.
     """
     wanted, merged = _words(claim.title), merged_ids(graph.publications.values())
 

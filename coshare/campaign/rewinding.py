@@ -61,6 +61,7 @@ def _span(entry: LogEntry, edit: Edit) -> tuple[list[LogEntry], list[LogEntry]]:
 
 
 def _archive_name(entry: LogEntry) -> str:
+    """The name of the archive of the selection from before an entry. Empty if it names none."""
     return str(detail_of(entry).get("selection", ""))
 
 
@@ -70,6 +71,7 @@ def _archived(entry: LogEntry, edit: Edit) -> tuple[SelectedProduct, ...] | None
 
 
 def _moved(selection: Rows, entry: LogEntry, leaving: str, arriving: str) -> Rows:
+    """A selection with a decision's rows swapped, by the two keys of its entry's detail."""
     detail = detail_of(entry)
     old, new = ([SelectedProduct(*row) for row in detail.get(it, ())] for it in (leaving, arriving))
     return *without(selection, [*old, *new]), *new

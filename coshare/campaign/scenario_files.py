@@ -27,7 +27,10 @@ SCENARIO = "scenario-"
 
 @dataclass(frozen=True)
 class KeptFiles:
-    """A delivery, with the office's tables, whose rows no log entry has yet."""
+    """What a scenario's files said, and the options that they were read with.
+
+    Unlike a kept delivery it has the office's tables too, as no entry of the log has their rows.
+    """
 
     said: ArchivedRecords
     office: dict[str, list[Values]]
@@ -77,12 +80,12 @@ def unpack_files(content: bytes) -> KeptFiles:
 
 
 def records_of(source: Readable, change: ScenarioChange) -> Records:
-    """What the files of a change say."""
+    """The records in the files that a scenario's change brings."""
     return _read(source, change).records(Place(change.subject))
 
 
 def delivery_of(source: Readable, change: ScenarioChange, rules: Rules) -> Delivery:
-    """The delivery that the files of a change make."""
+    """The files that a scenario's change brings, as a delivery under these rules."""
     kept = _read(source, change)
     options = ReadOptions(
         rules,
@@ -118,7 +121,7 @@ def combined(deliveries: Sequence[Delivery], rules: Rules, office: Office) -> De
 
 
 def unused_archives(edit: Edit, last_purged: int) -> set[str]:
-    """The archives that no scenario has, and that no undo of a later entry could bring back."""
+    """The archives of files that no scenario has, and that no later entry's undo could need."""
     office = edit.stored.office
     later = (rows_of(it, with_bulk=False) for it in office.log if it.number > last_purged)
     rows = (row for changed in later for side in changed.get("settings", ()) for row in side)
@@ -149,7 +152,7 @@ def _by_key(one: Mapping[Any, Any], other: Mapping[Any, Any]) -> dict[Any, Any]:
 
 
 def _added(one: Any, other: Any) -> Any:
-    """Lists and sets grow, a flag stays set, and a record takes the later values."""
+    """Two values as one. Lists and sets grow, a flag stays set, and otherwise the later wins."""
     match one:
         case Record():
             return Record(other.place, {**one.values, **other.values})

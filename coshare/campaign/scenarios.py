@@ -26,12 +26,14 @@ from coshare.graph_store.protocol import OFFICE_ONLY, Store
 
 
 class Added(NamedTuple):
+    """A scenario's trial with the changes just added, and their entry in the log."""
+
     trial: Trial
     entry: LogEntry
 
 
 def add_changes(store: Store, editor: Editor, rules: Rules, name: str, supposed: Supposed) -> Added:
-    """Add to a scenario, which need not exist yet. It is kept only if its trial works."""
+    """Add changes to a scenario, which need not exist yet. They are kept only if a trial works."""
     edit = Edit(store)
     old = scenario_named(edit.graph.office, name, or_new=True)
     changes = supposed.changes(old, edit)
@@ -81,7 +83,7 @@ def adopt_scenario(
     force: bool = False,
     rules_fixed: bool = False,
 ) -> Effect:
-    """Really make a scenario's changes, and remove it. One undo reverses all of that.
+    """Make a scenario's changes in the store, and remove it. One undo reverses all of that.
 
     `force` is for files that would delete over a tenth of the store, and `rules_fixed` says that
     the configuration names the rules.

@@ -26,7 +26,10 @@ from coshare.graph_store.writing import Transaction, writable
 from coshare.ingest.problems import Note
 
 Plan = Callable[[Edit, Choice], Iterable[SelectedProduct]]
-"""Changes an edit, given the selection so far. Returns the one to stay near where it is a tie."""
+"""A function that changes an edit, given the selection so far.
+
+It returns the rows that the new selection is to stay near, where it has the choice.
+"""
 
 STEERING = ("decisions", "rankings", "approvals")
 """The office's tables that bear on the selection, and on no score."""
@@ -42,7 +45,7 @@ class Outcome(Comparison):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """What to tell whoever gave a grade, a review, chances or assumptions."""
+        """The warnings for whoever gave a grade, a review, chances or assumptions."""
         return tuple(
             on_guess(self.entry, self.before.dataset, self.after.dataset, self.after.rules)
         )
@@ -61,9 +64,9 @@ class Outcome(Comparison):
 def standing_selection(
     store: Store, rules: Rules, *, keep: bool = True, notify: Callable[[str], object] | None = None
 ) -> Choice:
-    """The selection for a store as it is now, which with `keep` the next one will stay near.
+    """The best selection for a store as it is. With `keep` the next one will stay near it.
 
-    `notify` is first given each of `notices_on` the store, which may refuse it.
+    `notify` is first told each of the `notices_on` the store, and finding those may raise.
     """
     dataset = store.snapshot()
     if notify:
@@ -89,10 +92,17 @@ def kept_selection(store: Store, dataset: Dataset, rules: Rules) -> Choice:
 def commit_solved(
     store: Store, rules: Rules, editor: Editor, action: Action, plan: Plan, current: Choice | None
 ) -> Outcome:
-    """Do what `plan` says, and select anew. `current` is used if nothing was logged since.
+    """Make the change that `plan` says, select anew, and commit both with the action's entry.
 
-    If another decision lands during the solve, it starts again. If only a delivery or a run does,
-    the plan is made again on the new graph, and stored with the cost that it had just before.
+    The store must be under `rules`, or remember none. `current` may be the caller's selection for
+    this store, which is used if nothing was logged since.
+
+    Raises `NotPermittedError` if the editor lacks the action's role, `StaleEditError` if the same
+    product has changed since `editor.seen`, and `ConflictError` for decisions that cannot all hold.
+
+    If another decision, a grade or an erasure lands during the solve, it starts again. If only a
+    delivery or a run does, the plan is made again on the new graph, and stored with the cost that
+    it had just before.
     """
     while True:
         revision = store.revision()
@@ -102,6 +112,7 @@ def commit_solved(
 
 
 def _up_to_date(store: Store, rules: Rules, known: Choice | None) -> Choice:
+    """The known selection if it is still the store's, and otherwise a new one."""
     if known and known.rules == rules:
         newest = last_number(store.snapshot(SETTINGS_ONLY).office)
         if newest == last_number(known.dataset.office):
@@ -112,6 +123,8 @@ def _up_to_date(store: Store, rules: Rules, known: Choice | None) -> Choice:
 def _attempt(
     store: Store, revision: int, before: Choice, editor: Editor, action: Action, plan: Plan
 ) -> Outcome | None:
+    """Plan, solve and commit once. None if what has landed meanwhile calls for another solve."""
+
     def planned(edit: Edit) -> Iterable[SelectedProduct]:
         permit(editor.login, action.need, edit.stored)  # first, as a refusal may quote the data
         touched = (action.publication_id, *action.detail.get("publications", ()))

@@ -32,7 +32,7 @@ def adopt_rules(store: Store, rules: Rules, editor: Editor) -> Rules | None:
 
 
 def amend_rules(store: Store, rules: Rules, editor: Editor, typed: Mapping[str, str]) -> Effect:
-    """Change the doubtful figures of the store's rules, or of these if it remembers none."""
+    """Change the figures that the rules mark as doubtful. `rules` serve a store that has none."""
 
     def action(edit: Edit) -> Effect:
         before = edit.graph
@@ -69,14 +69,17 @@ def set_profile(store: Store, editor: Editor, rules: Rules, **named: str) -> Non
 
 
 def show_run(store: Store, editor: Editor, run: str | None) -> str | None:
-    """Show the public one finished run, by name, number or id, or every new one. Returns the id."""
+    """Show the public one finished run, by name, number or id. Returns its id.
+
+    With None they see each new run as it finishes.
+    """
     chosen = None if run is None else find_run(store, run).id
     _set(store, editor, SHOWN_RUN, chosen, Action("show_run", detail={"run": chosen}))
     return chosen
 
 
 def skip_unscored(store: Store, editor: Editor, *, skip: bool) -> None:
-    """Whether to leave out the publications that others put into Neo4j without a score."""
+    """Say whether to leave out the publications that others put into Neo4j without a score."""
     action = Action(SKIP_UNSCORED, detail={"skip": skip})
     _set(store, editor, SKIP_UNSCORED, "yes" if skip else None, action)
 

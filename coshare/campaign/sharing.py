@@ -17,7 +17,7 @@ from coshare.graph_store.sharing import Link, LinkKind
 from coshare.ingest.topics import with_rows
 
 SECRET_BYTES = 24
-"""Too many to guess, which is also why a plain digest is enough."""
+"""The length of a link's secret. Nobody can guess so many bytes, so a plain digest may store it."""
 
 
 def create_links(
@@ -28,7 +28,11 @@ def create_links(
     *,
     with_values: bool = False,
 ) -> list[NewLink]:
-    """One link for each group's name or researcher's id. Earlier links stay valid."""
+    """Make a link for each subject: a group's name or a researcher's id. Earlier ones stay valid.
+
+    Only the digest of each secret is stored. `with_values` lets a group's link show its members'
+    own values.
+    """
     wanted = list(dict.fromkeys(subjects))
     _refuse_unknown(store, kind, wanted)
     created, made = now(), []
@@ -75,6 +79,7 @@ def subject_in(results: Results, kind: LinkKind, subject: str, office: Office) -
 
 
 def _refuse_unknown(store: Store, kind: LinkKind, subjects: list[str]) -> None:
+    """Refuse a subject that the store lacks, and an external member, who has no value to show."""
     known: Collection[str]
     if kind == "department":
         known = store.departments()

@@ -14,7 +14,7 @@ from coshare.ingest.delivery import Delivery
 from coshare.ingest.records.gathering import Records
 
 _LONGEST_NAME = 1000
-"""Of a department or a committee, as in an import."""
+"""The most characters in a department's or a committee's name, as in an import."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Supposed:
     rules: Rules | None = None
     files: Delivery | None = None
     without: Sequence[str] = ()
+    """The researchers who leave."""
     transfers: Mapping[str, str] = field(default_factory=dict)
     """By researcher: their new department."""
     mergers: Mapping[str, str] = field(default_factory=dict)
@@ -31,9 +32,13 @@ class Supposed:
     seats: Sequence[tuple[str, str]] = ()
     """Each a researcher, and the committee that they join, which may be new."""
     unseats: Sequence[tuple[str, str]] = ()
+    """Each a researcher, and the committee that they leave."""
 
     def changes(self, scenario: Scenario, edit: Edit) -> list[ScenarioChange]:
-        """All but the files. They may name whom the data, the scenario or these files have."""
+        """These changes, the files apart, as a scenario keeps them. Raises for a wrong one.
+
+        They may name anybody whom the data, the scenario's files or the new files have.
+        """
         kept = (it for it in scenario.changes if it.kind == "files")
         files = [scenario_files.records_of(edit.source, it) for it in kept]
         files += [self.files.records] if self.files else []
@@ -86,7 +91,7 @@ class Supposed:
 
 
 def _spelt(given: str, known: set[str]) -> str:
-    """A name as it is known, whatever its case. A new one is known from then on."""
+    """A name in its known spelling, whatever its case. A new one is added to `known`."""
     if not (name := single_line(given)):
         raise InputError.coded("scenarios.name_needed")
     if len(name) > _LONGEST_NAME:

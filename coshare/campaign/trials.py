@@ -49,7 +49,7 @@ class Trial:
     refusal: Note | None = None
     """Why adopting it needs `force`."""
     entry: LogEntry | None = None
-    """That of its delivery, if one was logged."""
+    """The log's entry for the scenario's delivery, if one was logged."""
 
     @cached_property
     def effect(self) -> SelectionEffect:
@@ -70,9 +70,9 @@ def values_of(
     observer: Observer = SILENT,
     **asked: Any,
 ) -> ValueEffect:
-    """The effect on the values, at the current run's settings or else the configured ones.
+    """A scenario's effect on the Shapley values. The store is only read.
 
-    `asked` stands over those. The store is only read.
+    It takes the current run's settings, or else the configured ones, and `asked` stands over those.
     """
     # Imported late, as it loads the solver.
     from coshare.assessment.scenarios.effects import current_run_of, value_effect
@@ -94,8 +94,8 @@ def lay_scenario(
 ) -> Trial:
     """Make a scenario's changes on an edit of a store that is under these rules.
 
-    `unread` has the deliveries that the store does not keep yet, by archive. With `logged_as`, the
-    scenario's delivery is logged and kept.
+    `unread` has the deliveries that the store does not keep yet, by the name of their archive. With
+    `logged_as`, the scenario's delivery is logged and kept.
     """
     edit.presume(rules)
     live, later = under_rules(edit.graph, rules), scenario.rules or rules
@@ -202,7 +202,7 @@ def _without_intended(notes: Iterable[Note], own: Iterable[Correction]) -> Itera
 
 
 def _on_idle(scenario: Scenario, graph: Dataset, delivery: Delivery | None) -> Iterator[Note]:
-    """Warn of whom the scenario names in vain, and of the departments that it would found."""
+    """Warn of names that the scenario uses in vain, and of the departments that it would found."""
     newcomers = delivery.records.researchers if delivery else {}
     named = {it.subject for it in scenario.changes if it.researcher_id}
     known = {person.department for person in graph.researchers.values()}

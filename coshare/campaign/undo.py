@@ -59,6 +59,9 @@ def undo(
     A decision or a grade gives an `Outcome`, with the selection from before it where that is a tie.
     Raises `InTheWayError` if a later entry has changed the same thing, or rests on this one.
     `fixed_rules` are those of the configuration, from which the undo may not take the store.
+
+    No undo may show a run that has expired, give two runs one name, or leave the office with no
+    login while the editor is signed in.
     """
     history = History(store.snapshot(OFFICE_ONLY).office)
     entry = history.last_change() if number is None else history.entry(number)
@@ -106,6 +109,7 @@ def _undo_decision(
 
 
 def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Effect:
+    """Reverse an entry that came with no selection, such as an import or a correction."""
     before = edit.graph
     notes = (*_reverse(edit, entry), *on_side_effects(before, edit.graph))
     if rules := profile_of(edit.graph.office).rules:
@@ -115,6 +119,11 @@ def _undo_other(edit: Edit, editor: Editor, entry: LogEntry) -> Effect:
 
 
 def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
+    """Take an entry's rows and its delivery out of an edit. Returns the warnings.
+
+    Raises `InTheWayError` for a later entry that needs a record, or a class of merit, that would
+    go.
+    """
     before, history = edit.graph, History(edit.graph.office)
     entry = history.entry(entry.number)  # with all of its rows
     tables, root = history.reversed_tables(entry, edit.tables), history.root(entry)
@@ -143,6 +152,7 @@ def _reverse(edit: Edit, entry: LogEntry) -> tuple[Note, ...]:
 
 
 def _action(entry: LogEntry) -> Action:
+    """How the log names the undo of an entry."""
     others = sorted(publications_of(entry) - {entry.publication_id}) if is_decision(entry) else []
     detail = {"publications": others} if others else {}
     return Action("undo", entry.publication_id, entry.researcher_id, detail, entry.number)
@@ -164,6 +174,7 @@ def _lose_their_subject(rows: Collection[Any], before: Dataset, after: Dataset) 
 
 
 def _is_about_present(row: Any, graph: Dataset) -> bool:
+    """Whether the graph has every record and authorship that a row of the office's is about."""
     if isinstance(row, Claim | Ranking):  # a researcher's answer waits for its record to return
         return False
     if isinstance(row, MatchVerdict):

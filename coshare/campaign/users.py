@@ -30,15 +30,15 @@ class User(NamedTuple):
     department: str | None
     researcher_id: str | None
     name: str | None
-    """The researcher's."""
+    """The researcher's name, for a login that is one."""
     source: str
     """`office` for a grant, or `staff_list`."""
     fault: str | None = None
-    """Why it opens nothing: `shared_login`, `no_department` or `no_researcher`."""
+    """Why the role opens nothing, if so: `shared_login`, `no_department` or `no_researcher`."""
 
 
 def users_of(dataset: Dataset) -> list[User]:
-    """Every role, those of the office first."""
+    """Every role of every login, by role and then by login."""
     directory, people = Directory(dataset), dataset.staff_only().researchers
     departments, found = {it.department for it in people.values()}, []
     for login in directory.logins:
@@ -148,7 +148,7 @@ def release_login(store: Store, editor: Editor, login: str | None) -> LogEntry:
 
 
 def refuse_lockout(editor: Editor, grants: Iterable[Grant]) -> None:
-    """Somebody who is signed in may not leave the office without any login."""
+    """Refuse to let somebody who is signed in leave the office without any login."""
     if editor.login and not any(grant.role == "office" for grant in grants):
         raise InputError.coded("users.last_of_office")
 

@@ -80,6 +80,7 @@ def _refuse_stale(
 
 
 def _with_settled(tables: Office, verdicts: Sequence[MatchVerdict], graph: Dataset) -> Office:
+    """The office's tables with these verdicts. Raises `BadDataError` if they contradict others."""
     findings = Findings()
     tables = with_verdicts(tables, [(WHOLE_INPUT, it) for it in verdicts], graph, findings)
     if findings.problems:
@@ -88,7 +89,10 @@ def _with_settled(tables: Office, verdicts: Sequence[MatchVerdict], graph: Datas
 
 
 def _open_without_verdict(basis: Basis, verdicts: Sequence[MatchVerdict]) -> set[MatchVerdict]:
-    """The reopenings that need only forget a verdict. Others must stand over an accepted name."""
+    """The reopenings for which it is enough to forget the earlier verdict.
+
+    Any other must be stored, to stand over a name that the import accepted.
+    """
     reopened = [it for it in verdicts if it.status == "proposed"]
     found = {it for it in reopened if it.kind == "duplicate"}
     if len(found) < len(reopened):

@@ -60,7 +60,7 @@ def _is_of_removed_demo(run: Run, log: Sequence[LogEntry]) -> bool:
 
 
 def _read(store: Store, run: Run, notify: Callable[[str], object]) -> Results | None:
-    """None for a run that is damaged or has just expired, which must not hold up the rest."""
+    """A run's results. None if it is damaged or has just expired, which must not stop the rest."""
     try:
         results = store.results(run.id)
     except StoreError as error:

@@ -1,4 +1,4 @@
-"""An entry of the log in a line, in any language."""
+"""Word an entry of the log in one line, in any language."""
 
 from collections.abc import Mapping
 from typing import Any, get_args

@@ -7,13 +7,13 @@ staff, so it counts in no later selection or run.
     dossier      the copy
     erasure      what an erasure would touch, and the erasure itself
 
-Both rest on these:
+Start with either. Both rest on these:
 
     kept         each kind of archive, unpacked and packed again
-    survey       one reading of the whole store
+    survey       one reading of the whole store, old runs and the log included
     person       who is meant, and which ids, names and logins are theirs
     holders      whose a login, an account or a signed-in entry is
-    signatures   which authors of the exports they are
+    signatures   which authors in the exports' bylines they are
     mentions     where free text names them
     stand_in     any stored value without them
     entries      an entry of the log without them

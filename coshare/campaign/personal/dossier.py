@@ -31,14 +31,17 @@ from coshare.ingest.derivation.graph import known_publications
 from coshare.messages import Message, catalogue, say
 
 _OF_OTHERS = ("digest", "evidence", "undo", "component")
-"""The columns that are a secret's digest, or that may name a colleague."""
+"""The columns that a dossier leaves out: they are a secret's digest, or may name a colleague."""
 _OF_PRODUCTS = ("decisions", "grades", "reviews", "chances", "corrections")
+"""The office's tables whose rows on a person's products belong in their dossier."""
 
 
 class Dossier(NamedTuple):
+    """The copy that a person is given of what a store holds about them."""
+
     person: Person
     tables: dict[str, list[Values]]
-    """By name, those that have rows. A row has only the columns that are filled."""
+    """The tables that have rows, by name. A row has only the columns that are filled."""
 
     def worded(self, language: str) -> dict[str, list[Values]]:
         """The tables, with the log's sentences in a language."""
@@ -82,7 +85,7 @@ def _meaning(table: str, column: str) -> Message:
 
 
 def dossier_of(store: Store, called: str) -> Dossier:
-    """The dossier of the one who has this id, login or name."""
+    """The dossier of the person who has this id, login or name. Making it is not logged."""
     survey = StoreContents(Edit(store))
     stand_in = StandIn(person := find_person(survey, called))
     products = list(_products(survey, person))
@@ -136,7 +139,7 @@ def _records(survey: StoreContents, person: Person) -> Iterator[Values]:
 
 
 def _products(survey: StoreContents, person: Person) -> Iterator[Values]:
-    """Each that they have been an author of, as it was last known."""
+    """Each product that the person has been an author of, as it was last known."""
     known: dict[str, Publication] = {}
     for results in reversed(survey.runs):
         known |= results.dataset.publications
@@ -160,7 +163,7 @@ def _seats(survey: StoreContents, person: Person) -> Iterator[Values]:
 
 
 def _bylines(survey: StoreContents, person: Person) -> Iterator[Values]:
-    """As the exports gave them. Where one is purged, its matches have a poorer copy."""
+    """The person as each export named them. Where it is purged, its matches have a poorer copy."""
     given = {(it.publication_id, one) for it in survey.bylines for one in it.authors}
     named = {it for it in person.signatures.found if it[1].name}
     rows = named & given
@@ -173,6 +176,7 @@ def _bylines(survey: StoreContents, person: Person) -> Iterator[Values]:
 
 
 def _values(survey: StoreContents) -> Iterator[Values]:
+    """The person's figures in each run, the oldest first."""
     for results in reversed(survey.runs):
         run = results.run
         for key, record in results.dataset.researchers.items():
@@ -182,7 +186,7 @@ def _values(survey: StoreContents) -> Iterator[Values]:
 
 
 def _selections(survey: StoreContents, person: Person) -> Iterator[Values]:
-    """What each run filed under their name, and with no run what is selected now."""
+    """The rows that each run filed under the person's name, and then those selected at present."""
     each = [(it.run.id, it.selection) for it in reversed(survey.runs)]
     for run_id, rows in (*each, (None, survey.source.selection())):
         yield from ({"run_id": run_id, **it._asdict()} for it in rows if it[1] in person.ids)
@@ -191,7 +195,7 @@ def _selections(survey: StoreContents, person: Person) -> Iterator[Values]:
 def _rows(
     survey: StoreContents, stand_in: StandIn, table: str, products: set[str]
 ) -> Iterator[Values]:
-    """The rows about them or their products, or that name them, the withdrawn ones included."""
+    """A table's rows about the person or their products, or that name them, withdrawn ones too."""
     standing, person = getattr(survey.graph.office, table), stand_in.person
     earlier = survey.rows[table] - set(map(unmoved, standing) if table in FOLLOWING else standing)
     for row in (*sorted(standing, key=repr), *sorted(earlier - standing, key=repr)):
@@ -217,6 +221,7 @@ def _rows(
 
 
 def _setting(key: str, value: str, stand_in: StandIn) -> Iterator[Values]:
+    """What a setting says of the person: a scenario's change, or a name that has theirs in it."""
     if name := scenario_of_key(key):
         change = ScenarioChange(*json.loads(value))
         if stand_in.person.has_id(change.researcher_id):
@@ -228,7 +233,11 @@ def _setting(key: str, value: str, stand_in: StandIn) -> Iterator[Values]:
 
 
 def _log(survey: StoreContents, stand_in: StandIn, products: set[str]) -> Iterator[Values]:
-    """An entry on a colleague's product may hold its grade. It counts only if it names them."""
+    """The log's entries that are by the person, about them or name them, the oldest first.
+
+    An entry on a colleague's product may hold its grade, so neither that product nor the entry's
+    sentence is shown.
+    """
     for entry in reversed(entries(survey.graph.office)):
         about, by = is_about(entry, stand_in), is_by(entry, stand_in)
         is_foreign = not (about or by) and entry.publication_id not in (None, *products)

@@ -1,4 +1,4 @@
-"""An entry of the log, with a stand-in in one person's place. It keeps its number and its undo."""
+"""Rewrite an entry of the log with a stand-in for one person. It can still be undone afterwards."""
 
 import json
 from collections.abc import Callable, Iterable
@@ -12,9 +12,10 @@ from coshare.graph_store.office import Decision, LogEntry
 from coshare.ingest.matching.evidence import in_general
 
 _NAMING = {it.name for it in fields(Researcher)}.difference(KEPT_COLUMNS)
+"""The columns of a researcher that an erasure drops."""
 _DECISION = [it.name for it in fields(Decision)]
 _OWN_WORDS = ("name", "note", "answer", "title", "doi")
-"""What an entry about the person may quote of them, or to them."""
+"""The keys of a detail that may quote the person, or an answer to them."""
 
 
 def is_about(
@@ -32,6 +33,7 @@ def is_about(
 
 
 def is_by(entry: LogEntry, stand_in: StandIn) -> bool:
+    """Whether the person wrote an entry: by its login if it has one, or else by its name."""
     person = stand_in.person
     return entry.number in person.entries if entry.login else person.signed(entry.by)
 
@@ -57,6 +59,7 @@ def erased_entry(entry: LogEntry, stand_in: StandIn) -> LogEntry:
 
 
 def _detail_item(key: str, value: Any, stand_in: StandIn, about: bool) -> Any:
+    """One value of an entry's detail without the person. `about` says that it is about them."""
     match key, value:
         case "rows", dict():
             return _tables(value, stand_in)
@@ -75,7 +78,7 @@ def _detail_item(key: str, value: Any, stand_in: StandIn, about: bool) -> Any:
 
 
 def _match(detail: dict[str, Any], stand_in: StandIn, about: bool) -> dict[str, str]:
-    """How a verdict's entry names the two sides. The match's id is a digest of them."""
+    """The labels of a verdict's entry without the person. Its id, a digest of them, goes too."""
     labels = {key: detail.get(key, "") for key in ("subject", "subject_label", "candidate_label")}
     if about or in_general(labels["subject"]) in stand_in.person.signatures.subjects:
         labels |= dict.fromkeys(("id", "subject", "subject_label"), stand_in.id)
@@ -83,7 +86,7 @@ def _match(detail: dict[str, Any], stand_in: StandIn, about: bool) -> dict[str, 
 
 
 def _tables(tables: dict[str, Any], stand_in: StandIn) -> dict[str, Any]:
-    """The rows that an entry added and removed, by table. They change as the tables do."""
+    """The rows that an entry added and removed, by table, rewritten just as the tables are."""
     return {
         name: {
             side: [new for row in rows if (new := stand_in.row(name, row))]

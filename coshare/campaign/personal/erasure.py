@@ -1,4 +1,8 @@
-"""Erase a person from a store, all or nothing and for good, or tell what that would touch."""
+"""Erase a person from a store, all or nothing and for good, or tell what that would touch.
+
+Nothing remembers whom it erased, so a later file that names them brings them back as a new person.
+It does not reach backups, source files, exports, a SQL warehouse or Neo4j's own logs.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -34,11 +38,13 @@ class ErasurePlan(NamedTuple):
 
     person: Person
     places: dict[str, int]
-    """How many there are of `runs`, `deliveries` and `log` entries, and of rows in each table."""
+    """How many `runs`, `deliveries`, `log` entries and rows of each table name the person."""
     warnings: tuple[Message, ...]
 
 
 class Erased(NamedTuple):
+    """An erasure's entry in the log, which names nobody but its author, and its notes."""
+
     entry: LogEntry
     notes: tuple[Message, ...]
     """What is left for the office to do."""
@@ -52,7 +58,7 @@ def plan_erasure(store: Store, called: str) -> ErasurePlan:
 
 
 def _places(survey: StoreContents, stand_in: StandIn) -> dict[str, int]:
-    """As `ErasurePlan.places`, without those that do not name the person."""
+    """How often each kind of place names the person. Those that never do are left out."""
     office = survey.graph.office
     deliveries = (it for _, _, it in kept_archives(survey.source, *_OF_DELIVERIES))
     counts = {
@@ -69,7 +75,9 @@ def _places(survey: StoreContents, stand_in: StandIn) -> dict[str, int]:
 def erase(store: Store, editor: Editor, called: str) -> Erased:
     """Put a stand-in in the person's place everywhere, and take it off the staff.
 
-    Raises `StoreBusyError` during a run, which would publish the person again.
+    The store is then compacted, so that no free page of its file keeps them. Nobody who is signed
+    in can erase themselves. Raises `StoreBusyError` during a run, which would publish the person
+    again.
     """
     with store.computing():
         entry, notes = writable(store).transact(lambda tx: _erase(tx, editor, called))
@@ -113,6 +121,7 @@ def _erase(tx: Transaction, editor: Editor, called: str) -> Erased:
 
 
 def _rewrite_archives(tx: Transaction, stand_in: StandIn) -> None:
+    """Rewrite each archive that names the person. One named after its content is renamed too."""
     for name, kind, content in kept_archives(tx):
         if (new := stand_in.of(content)) != content:
             packed = kind.pack(new)
@@ -153,6 +162,7 @@ def _on_logins(person: Person) -> Iterator[Message]:
 
 
 def _warnings(edit: Edit, person: Person) -> Iterator[Message]:
+    """What the office should know before it erases this person."""
     graph = edit.graph
     if present := person.ids & graph.researchers.keys():
         own = {key for name, key in graph.authorships if name in present}

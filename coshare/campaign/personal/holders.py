@@ -16,7 +16,10 @@ from coshare.graph_store.office import LogEntry
 
 
 class Holders:
-    """Each answer is the smallest id that a researcher has had, or None for no researcher."""
+    """Tells whose a login, an account or an entry is.
+
+    A researcher is given as the smallest id that they have had. None means no researcher, or doubt.
+    """
 
     def __init__(self, survey: StoreContents) -> None:
         self._survey, graph = survey, survey.graph
@@ -29,12 +32,15 @@ class Holders:
         for entry in (it for it in entries(graph.office) if it.login):
             self._signed[as_login(entry.login or "")].append(entry)
         self.authors: dict[int, str | None] = {}
-        """By the number of each entry whose author was signed in."""
+        """By the number of each entry whose author was signed in: the researcher who wrote it."""
         for login, signed in self._signed.items():
             self._attribute(login, signed)
 
     def of_login(self, login: str) -> str | None:
-        """Who has it now, or else who alone had it, if nothing says that it is another's."""
+        """The researcher who has a login, or else the only one who had it.
+
+        A former login counts only if it has no role left, and nobody else has written with it.
+        """
         if now := self._now.get(login):
             return _only(now)
         holder = _only(self._meant.get(login, ()))
@@ -44,7 +50,10 @@ class Holders:
         return None if has_role or is_open or authors - {holder} else holder
 
     def of_account(self, identity: Identity) -> str | None:
-        """Who last wrote with it, as a login can change hands while its account stays bound."""
+        """The researcher who last wrote with an account, or else the only holder of its login.
+
+        A login can change hands while its account stays bound.
+        """
         for entry in self._signed.get(identity.login, ()):
             if entry.at >= identity.since:
                 return self.authors[entry.number]
@@ -52,7 +61,10 @@ class Holders:
         return None if is_handed_on else self.of_login(identity.login)
 
     def _attribute(self, login: str, signed: list[LogEntry]) -> None:
-        """The log notes the author's id where it was at hand. Otherwise their name must tell."""
+        """Find the author of each entry that was signed with a login.
+
+        The log notes the author's id where it was at hand. Otherwise their name must tell.
+        """
         holders, now = self._meant.get(login, set()), self._now.get(login, set())
         names = {key: self._names_of(key) for key in self.ever.get(login, ())}
         is_plain = bool(now) or not self._had_other_role(login)
@@ -76,6 +88,7 @@ class Holders:
         return {it.name for it in self._survey.records if it.name and it.id in ids}
 
     def _had_other_role(self, login: str) -> bool:
+        """Whether a login has ever had a role other than a researcher's."""
         return any(it.login == login and not it.researcher_id for it in self._survey.rows["grants"])
 
     def _by_login(self, rows: Collection[object]) -> dict[str, set[str]]:
@@ -89,7 +102,7 @@ class Holders:
 
 
 def name_in(entry: LogEntry) -> str:
-    """Its author's name, without the login that the service puts after it."""
+    """The name of an entry's author, without the login that the service puts after it."""
     return entry.by.removesuffix(f" ({entry.login})") if entry.login else entry.by
 
 

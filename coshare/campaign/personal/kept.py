@@ -1,4 +1,4 @@
-"""Each kind of archive that a store keeps beside its runs, unpacked and packed again."""
+"""Every kind of archive that a store keeps beside its runs, and how to unpack and pack it."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -11,10 +11,12 @@ from coshare.graph_store.protocol import Readable
 
 
 class ArchiveKind(NamedTuple):
+    """How to read and write one kind of archive."""
+
     unpack: Callable[[bytes], Any]
     pack: Callable[[Any], bytes]
     name_of: Callable[[bytes], str] | None = None
-    """For a kind that is named after its content."""
+    """The name for a packed archive, if its kind is named after its content."""
 
 
 KINDS = {
@@ -25,9 +27,9 @@ KINDS = {
         scenario_files.unpack_files, scenario_files.pack_files, scenario_files.files_name
     ),
 }
-"""By the beginning of their names."""
+"""The kinds that an erasure rewrites, by how their names begin."""
 OTHER_KINDS = (archives.OVERLAY, archives.GUESSED, IDENTITY)
-"""The first two are written anew as the graph is derived, and an identity goes with its login."""
+"""The kinds that need no rewriting: the overlay is derived anew, and an identity is deleted."""
 
 
 def kept_archives(source: Readable, *only: str) -> Iterator[tuple[str, ArchiveKind, Any]]:

@@ -23,6 +23,8 @@ Span = tuple[int, int]
 
 
 class NamesAndCodes(NamedTuple):
+    """What one person, or everybody else, may be called in a text."""
+
     names: Collection[str]
     codes: Collection[str]
     """Ids, author ids and logins."""
@@ -38,10 +40,12 @@ def name_key(name: str) -> Words:
 
 
 class Mentions:
-    """Finds a whole name in any order, a byline's `spellings` of it, and a code that is not short.
+    """Finds the places where a text names one person.
 
-    It also finds one word of a name, such as the surname: if capitalised, and in a file's name in
-    any case or joined to others. Whatever could as well mean one of the `others` is passed over.
+    It finds a whole name in any order, a byline's `spellings` of it, and a code of at least six
+    characters, or of four with both letters and digits. It also finds one word of a name, such as
+    the surname, of at least four letters: if capitalised, and in a file's name in any case or
+    joined to others. Whatever could as well mean one of the `others` is passed over.
 
     >>> own = NamesAndCodes(["Mario Alfani"], ["R1", "R007"])
     >>> others = NamesAndCodes(["Mario Betani"], [])
@@ -75,11 +79,14 @@ class Mentions:
         self._codes = set(filter(_is_telling, map(as_login, own.codes))) - self._other_codes
 
     def is_name(self, text: str) -> bool:
-        """Whether a text is just their name, and no namesake's."""
+        """Whether a text is just the person's name, and no namesake's."""
         return name_key(text) in self._whole
 
     def replaced(self, text: str, by: str, *, is_file: bool = False) -> str:
-        """`is_file` says that all of the text names files, with or without their extensions."""
+        """The text with `by` in place of each mention.
+
+        `is_file` says that all of the text names files, with or without their extensions.
+        """
         parts, done = [], 0
         spans = {*self._name_spans(text), *self._code_spans(text), *self._file_spans(text, is_file)}
         for start, end in sorted(spans):
@@ -109,7 +116,7 @@ class Mentions:
                 yield from (it.span() for it in runs if self._is_in(it[0]))
 
     def _is_in(self, letters: str) -> bool:
-        """Whether they are named in letters that nothing parts, such as "StaffRossi"."""
+        """Whether the person is named in letters that nothing parts, such as "StaffRossi"."""
         plain, *parts = ("".join(plain_words(it)) for it in (letters, *_CAPITAL.split(letters)))
         if plain in self._joined or not self._words.isdisjoint((plain, *parts)):
             return True

@@ -27,7 +27,7 @@ class Person:
     logins: frozenset[str]
     names: frozenset[str]
     records: frozenset[Researcher]
-    """Every version of theirs."""
+    """Every version of their record."""
     namesakes: tuple[str, ...]
     """The ids or logins of the others who bear one of the names."""
     signatures: Signatures
@@ -35,16 +35,16 @@ class Person:
     others: frozenset[str]
     """Everybody else's ids."""
     entries: frozenset[int]
-    """The numbers of those that they wrote while signed in."""
+    """The numbers of the log's entries that they wrote while signed in."""
     accounts: frozenset[str]
     """The logins that are bound to their sign-in account."""
     shared_logins: frozenset[str]
-    """Those that they have had, but that are or may have been somebody else's too."""
+    """The logins that they have had, but that are or may have been somebody else's too."""
     misnamed: frozenset[str]
     """The ids of the others to whom a correction, since undone, gave their name."""
 
     def has_id(self, key: str | None) -> bool:
-        """Whether a column of ids means them. A file may have a name or an author id there."""
+        """Whether a cell in a column of ids means them, if only by their name or author id."""
         if not key or key in self.others:
             return False
         return key in self.ids or (bool(self.ids) and self._is_cited_as(key))
@@ -53,7 +53,7 @@ class Person:
         return login is not None and as_login(login) in self.logins
 
     def signed(self, name: str | None) -> bool:
-        """Whether they are this author of an entry, or this reviewer."""
+        """Whether they are the author of an entry, or the reviewer, who goes by this name."""
         return bool(name) and (self.has_login(name) or self.mentions.is_name(name or ""))
 
     @cached_property
@@ -77,9 +77,11 @@ class Person:
 
 
 def find_person(survey: StoreContents, called: str) -> Person:
-    """The one who has this id, or else this login, name or author id, now or in the past.
+    """The person who has this id, or else this login, name or author id, or once had it.
 
-    It reads the runs into the survey. Raises `InputError` for nobody, or for several.
+    That may be a researcher, an external member, a reviewer, an author of the log, or an author who
+    is only in bylines. It reads the runs into the survey. Raises `InputError` for nobody, or for
+    several.
     """
     called = called.strip()
     guessed = _ids_of(survey, called) or {called}
@@ -141,6 +143,7 @@ def _unlisted(survey: StoreContents, called: str) -> tuple[set[str], set[str], s
 
 
 def _person(survey: StoreContents, called: str, ids: set[str], records: set[Researcher]) -> Person:
+    """All that is known of the researcher with these ids, or without any of the one so `called`."""
     holders, key, meant = Holders(survey), min(ids, default=None), survey.meant_records()
     others = [it for it in meant if it.id not in ids]
     log = [it for it in survey.graph.office.log if it.login]
@@ -192,7 +195,7 @@ def _person(survey: StoreContents, called: str, ids: set[str], records: set[Rese
 def _without_borrowed_names(
     survey: StoreContents, records: set[Researcher], others: Collection[Researcher]
 ) -> set[Researcher]:
-    """Their records, less another's name that they had only by a correction since undone."""
+    """A person's records, less another's name that they had only by a correction since undone."""
     meant = survey.meant_records()
     rightful = {it.name for it in records & meant}
     wrong = {it.name for it in (records & survey.records) - meant} - rightful
@@ -208,7 +211,7 @@ def _mentions(
     signatures: Signatures,
     other_names: set[str],
 ) -> Mentions:
-    """`own` has their names and logins."""
+    """The finder of a person in free text. `own` has their names and logins."""
     others = (it for it in survey.records if it.id not in ids)
     products = {*survey.delivered.publications, *(key for _, key in survey.authorships)}
     groups = {it.department or "" for it in survey.records} | {it for it, _ in survey.graph.seats}

@@ -19,7 +19,7 @@ _SHOWN = (
 
 
 def sentence(entry: LogEntry, stand_in: StandIn) -> Message:
-    """It has neither the entry's note nor its cost."""
+    """An entry's summary with "…" for whatever may name somebody else, and no note or cost."""
     person = stand_in.person
     is_own = person.has_id(entry.researcher_id)
 

@@ -28,10 +28,11 @@ def author_called(subject: str, name: str | None = None) -> Author:
 
 
 class Signatures:
-    """An author is the person by an author id, by a match, or by a name that fits nobody else.
+    """The authors in bylines who are one person.
 
-    Initials count only on the person's own products. An author who may as well be a colleague is
-    not theirs, and neither is one whom the office has rejected as them.
+    An author is theirs by an author id, by a match, or by a name that fits nobody else. Initials
+    count only on the person's own products. An author who may as well be a colleague is not theirs,
+    and neither is one whom the office has rejected as them.
     """
 
     def __init__(
@@ -41,7 +42,7 @@ class Signatures:
         records: Collection[Researcher],
         known: Collection[Author] = (),
     ) -> None:
-        """`known` are the signatures to start from, for somebody who has no record."""
+        """Search a store's bylines. For somebody with no record, it starts from those `known`."""
         present = (it for it in survey.graph.researchers.values() if it.id not in ids)
         self._other_keys = set(id_owners(present))
         self.keys: set[Key] = {*id_owners(records), *(key for it in known for key in it.keys)}
@@ -49,7 +50,7 @@ class Signatures:
         self.keys -= self._other_keys
         self.spellings: set[str] = set()
         self.found: set[tuple[str, Author]] = set()
-        """Each with the id of the record that they signed."""
+        """The authors who are this person, each with the id of the record that they signed."""
         self.subjects: set[str] = set()
         """What matches call those authors, where it never means anybody else."""
         self._beside_id: set[tuple[str, Words]] = set()
@@ -69,6 +70,7 @@ class Signatures:
             self._gather(set(authors_of(survey)))
 
     def is_theirs(self, author: Author, publication_id: str) -> bool:
+        """Whether an author in the byline of a record is this person."""
         if not self.keys.isdisjoint(author.keys):
             return True
         if not author.keys and (publication_id, name_key(author.name or "")) in self._beside_id:
@@ -129,7 +131,7 @@ class Signatures:
                 self._claimed.setdefault(paper, {})[subject] = own > others
 
     def _gather(self, authors: Collection[tuple[str, Author]]) -> None:
-        """An id that stands beside their name shows more signatures, until no new one turns up."""
+        """Find the person's authors. An id beside their name finds more, until none is new."""
         while True:
             self.found = {(key, it) for key, it in authors if self.is_theirs(it, key)}
             keys = {key for _, it in self.found for key in it.keys} - self._other_keys

@@ -56,6 +56,8 @@ _TABLE_OF = {record: name for name, record in TABLES.items()}
 
 
 class StandIn:
+    """A random id that takes one person's place, and the rewriting of stored values with it."""
+
     def __init__(self, person: Person) -> None:
         self.person = person
         self.id = STAND_IN + secrets.token_hex(4)
@@ -139,12 +141,12 @@ class StandIn:
         return table in DELETED and self.person.has_login(values.get("login"))
 
     def name_of(self, key: str | None, name: str | None) -> str | None:
-        """Somebody else's name, unless it is the person's, which they were given by mistake."""
+        """A researcher's name, or the stand-in's id if it is the person's, given by mistake."""
         is_theirs = key in self.person.misnamed and self.person.mentions.is_name(name or "")
         return self.id if is_theirs else name
 
     def filings(self, rows: Iterable[list[Any]]) -> list[list[Any]]:
-        """Rows that begin with a publication's id and a researcher's."""
+        """Filed rows without the person. Each begins with a publication's id and a researcher's."""
         return [[key, self.of(name, "researcher_id"), *rest] for key, name, *rest in rows]
 
     def _text(self, text: str) -> str:
@@ -154,6 +156,7 @@ class StandIn:
         return self.person.mentions.replaced(name, self.id, is_file=True)
 
     def _word(self, text: str, field: str) -> str:
+        """A text without the person, by what its field says that it is."""
         if field in IDS:
             return self.id if self._has_id(text) else text
         if field in ("login", "name") and self.person.has_login(text):
@@ -171,6 +174,7 @@ class StandIn:
         return self._reviewers.setdefault(spelling(text), self.id + f"-{count + 1}" * bool(count))
 
     def _parts(self, value: Any, field: str) -> Any:
+        """A record or a collection, with each of its parts rewritten."""
         if hasattr(value, "_fields"):
             return value._make(map(self.of, value, value._fields))
         if is_dataclass(value) and not isinstance(value, type):
@@ -197,6 +201,7 @@ class StandIn:
         return Researcher(self.id, **{name: getattr(record, name) for name in KEPT_COLUMNS})
 
     def _results(self, results: Results) -> Results:
+        """A run's results without the person. Their component is named after its first id anew."""
         new: Results = self._parts(results, "")
         people = new.researchers
         if own := people.get(self.id):
@@ -244,7 +249,7 @@ class StandIn:
         )
 
     def _evidence(self, said: Values) -> Values:
-        """A reason for a colleague's match may give the person's id, author id or spelling."""
+        """A reason for a colleague's match, without the person's id, author ids or spellings."""
         own = self.person.author_ids | self.person.signatures.spellings
 
         def without(value: Any) -> Any:
@@ -257,6 +262,7 @@ class StandIn:
         }
 
     def _setting(self, key: str, value: str) -> Values | None:
+        """A setting without the person: a scenario's change, or a run's name. None if it goes."""
         if name := scenario_of_key(key):
             change = ScenarioChange(*json.loads(value))
             if self._has_id(change.researcher_id):

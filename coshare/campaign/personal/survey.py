@@ -22,7 +22,7 @@ from coshare.ingest.records.bylines import Byline
 
 
 class StoreContents:
-    """The present data, the kept deliveries and the log together, each distinct row once.
+    """The survey of a store: its present data, kept deliveries and log, each distinct row once.
 
     The runs take longest, and are read only by `read_runs`.
     """
@@ -32,7 +32,7 @@ class StoreContents:
         self.records: set[Researcher] = set()
         """Every version of everybody's record, under an id that the store has given them."""
         self.listed: set[Researcher] = set()
-        """As files gave them. Their key may be a name or an author id, in place of the id."""
+        """The records as files gave them, whose key may be a name or an author id."""
         self.supposed: set[Researcher] = set()
         """Those of `listed` that only a scenario's files have."""
         self.authorships: set[Authorship] = set()
@@ -40,11 +40,12 @@ class StoreContents:
         self.signers: set[Signers] = set()
         self.bylines: set[Byline] = set()
         self.renumbered: set[tuple[str, str]] = set()
+        """Each old id that a staff list has replaced, with the new one."""
         self.rows: dict[str, set[Any]] = {it: set(getattr(self.graph.office, it)) for it in TABLES}
         """By table: the office's rows, and those that only the log still has."""
         self.identities = identities(self.source)
         self.runs: list[Results] = []
-        """Newest first, each cut down by `_share_of`."""
+        """The finished runs, newest first, each cut down to one person's share."""
         self.mistakes: set[Any] = set()
         """The corrections and grants that were only ever made by entries since undone."""
         self._delivered: set[Researcher] = set()
