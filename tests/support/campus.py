@@ -18,8 +18,10 @@ from tests.support.provider import Provider, own_provider
 
 @dataclass
 class Campus:
+    """A running service with its proxy and its provider, and the ways to visit it."""
+
     url: str
-    """The public one."""
+    """The service's public address, at nginx."""
     http: httpx.Client
     """What `serving` gave: straight to the service, with its token and `http.service`."""
     provider: Provider

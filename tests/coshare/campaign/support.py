@@ -1,5 +1,6 @@
 """A small college whose files hold a duplicate, two namesakes and a paper known only by name."""
 
+from coshare.campaign import selection
 from coshare.campaign.log import Editor
 from coshare.campaign.verdicts import settle
 from coshare.ingest.review import proposals
@@ -55,3 +56,19 @@ def logged(store):
     return [
         (it.by, it.action) for it in sorted(store.snapshot().office.log, key=lambda it: it.number)
     ]
+
+
+def codes(effect):
+    return [note.code for note in effect.notes]
+
+
+def during_the_solve(monkeypatch, meanwhile):
+    """Let somebody else write once, between a decision's check and its solve."""
+    check = selection.refuse_new_conflicts
+
+    def checked(*arguments):
+        monkeypatch.setattr(selection, "refuse_new_conflicts", check)
+        check(*arguments)
+        meanwhile()
+
+    monkeypatch.setattr(selection, "refuse_new_conflicts", checked)

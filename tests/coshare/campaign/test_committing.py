@@ -10,20 +10,16 @@ from coshare.campaign.decisions import decide
 from coshare.campaign.log import Editor, StaleEditError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.opening import open_store
-from tests.coshare.campaign.support import ANNA, PAPERS, RULES, STAFF, load, logged
+from tests.coshare.campaign.support import (
+    ANNA,
+    PAPERS,
+    RULES,
+    STAFF,
+    during_the_solve,
+    load,
+    logged,
+)
 from tests.graph_store import processes
-
-
-def during_the_solve(monkeypatch, meanwhile):
-    """Let somebody else write once, between a decision's check and its solve."""
-    check = selection.refuse_new_conflicts
-
-    def checked(*arguments):
-        monkeypatch.setattr(selection, "refuse_new_conflicts", check)
-        check(*arguments)
-        meanwhile()
-
-    monkeypatch.setattr(selection, "refuse_new_conflicts", checked)
 
 
 def test_a_submission_lands_while_a_pin_is_being_solved(store, store_location, monkeypatch):

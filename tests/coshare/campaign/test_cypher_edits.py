@@ -4,7 +4,7 @@ import pytest
 
 from coshare.assessment.profile import edited_scores
 from coshare.campaign import corrections
-from coshare.campaign.decisions import grade
+from coshare.campaign.grades import grade
 from coshare.campaign.undo import undo
 from coshare.graph_store.errors import StoreInputError
 from tests.coshare.campaign.support import (

@@ -8,8 +8,9 @@ import pytest
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
 from coshare.assessment.selection.conflicts import ConflictError
-from coshare.campaign.decisions import decide, grade, lift, swap
+from coshare.campaign.decisions import decide, lift, swap
 from coshare.campaign.edit import record
+from coshare.campaign.grades import grade
 from coshare.campaign.log import Action, Editor, StaleEditError, entries
 from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo_decision

@@ -5,11 +5,11 @@ from functools import partial
 import pytest
 
 from coshare.campaign import corrections
-from coshare.campaign.decisions import decide, grade, lift
+from coshare.campaign.decisions import decide, lift
+from coshare.campaign.grades import grade
 from coshare.campaign.verdicts import settle
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision
-from coshare.graph_store.opening import open_store
 from coshare.ingest.problems import BadDataError
 from coshare.ingest.reading import read_records
 from coshare.ingest.review import proposals
@@ -21,16 +21,13 @@ from tests.coshare.campaign.support import (
     RULES,
     STAFF,
     authors,
+    codes,
     graph,
     judge,
     load,
     logged,
 )
 from tests.coshare.ingest.samples import bring, deliver, save
-
-
-def codes(effect):
-    return [note.code for note in effect.notes]
 
 
 def test_taking_a_grade_back_gives_the_score_that_was_delivered_last(store):
@@ -126,6 +123,7 @@ def test_a_post_does_not_overwrite_what_the_office_laid_over_its_record(store):
     [
         ("researcher", "Z", {"quota": 1}, {}, "no researcher 'Z'"),
         ("researcher", "A", {}, {"add": True}, "'A' already"),
+        ("publication", "P3", {"score": 1}, {"add": True, "authors": ["A"]}, "'P3' already"),
         ("researcher", "A", {}, {}, "nothing to correct"),
         ("researcher", "A", {"shoe": 1}, {}, "no column 'shoe'.*quota"),
         ("researcher", "A", {"quota": "many"}, {}, "'many'"),
@@ -137,13 +135,11 @@ def test_a_post_does_not_overwrite_what_the_office_laid_over_its_record(store):
     ],
 )
 def test_a_mistaken_correction_is_refused_and_leaves_no_trace(
-    embedded_location, kind, key, cells, flags, message
+    college, kind, key, cells, flags, message
 ):
-    with open_store(embedded_location) as store:
-        load(store, staff=STAFF, papers=PAPERS)
-        with pytest.raises(InputError, match=message):
-            getattr(corrections, f"correct_{kind}")(store, ANNA, OPTIONS, key, cells, **flags)
-        assert logged(store) == [("Office", "import")]
+    with pytest.raises(InputError, match=message):
+        getattr(corrections, f"correct_{kind}")(college, ANNA, OPTIONS, key, cells, **flags)
+    assert logged(college) == [("Office", "import")]
 
 
 def test_an_action_says_what_else_it_changes(store):

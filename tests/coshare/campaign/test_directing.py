@@ -9,8 +9,9 @@ from coshare.campaign.answers import answers_to
 from coshare.campaign.approvals import approve, reopen, stamp_of
 from coshare.campaign.choices import apply_choice
 from coshare.campaign.corrections import set_authorship
-from coshare.campaign.decisions import decide, grade
+from coshare.campaign.decisions import decide
 from coshare.campaign.directing import DirectorChange, apply_change, appraise_change, own_cost
+from coshare.campaign.grades import grade
 from coshare.campaign.log import Editor
 from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo
@@ -38,7 +39,7 @@ C,V,0.1
 ART = ["QA", "RA", "TB"]
 
 
-def college(store):
+def with_director(store):
     load(store, researchers=STAFF, papers=PAPERS)
     add_user(store, ANNA, "head", "director", "Art")
     return store
@@ -47,7 +48,7 @@ def college(store):
 @pytest.fixture
 def office(embedded_location):
     with open_store(embedded_location) as store:
-        yield college(store)
+        yield with_director(store)
 
 
 def selection(store):
@@ -115,7 +116,7 @@ def test_a_workbook_and_single_changes_take_each_others_place(office):
 
 
 def test_an_approved_department_stays_until_it_is_reopened(store):
-    approve(college(store), RULES, HEAD, "Art")
+    approve(with_director(store), RULES, HEAD, "Art")
     load(store, more="researcher_id,publication_id,score\nA,NEW,1\nB,TOO,1\nC,LAW,1\n")
     grade(store, RULES, ANNA, "R", 0)
     assert (filed(store), filed(store, "Law")) == (ART, ["LAWC", "PC"])

@@ -8,10 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from pandas import read_csv
 
-import coshare
-from coshare.campaign import corrections, decisions
+from coshare.campaign import corrections, decisions, grades
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.log import detail_of
 from coshare.campaign.undo import undo
@@ -55,7 +53,7 @@ def test_the_commands_and_the_desk_agree_on_a_month_of_work(tmp_path, monkeypatc
         judge(store, "P1", "confirmed")
         decisions.decide(store, RULES, ANNA, "P4", "pin", "A")
         decisions.decide(store, RULES, ANNA, "P4", "exclude", "A")
-        decisions.grade(store, RULES, ANNA, "P3", "Eccellente")
+        grades.grade(store, RULES, ANNA, "P3", "Eccellente")
         bring(store, scores=SCORES)
         for number in (5, 2, 6, 9):
             undo(store, ANNA, number)
@@ -150,14 +148,6 @@ def test_the_inbox_and_the_schedule_log_what_the_command_does_under_their_own_na
         eventually(lambda: len(logged(http.service.store)) > 1)
         assert logged(http.service.store)[:2] == [("service", "import"), ("inbox", "import")]
         assert graph(http.service.store) == expected
-
-
-@pytest.mark.filterwarnings("ignore:Likely duplicates")
-def test_in_python_too_an_exclusion_replaces_a_pin():
-    best = coshare.select(read_csv(io.StringIO(PAPERS)))
-    excluded = best.decide("P1", "pin").decide("P1", "exclude")
-    assert list(excluded.decisions["decision"]) == ["exclude"]
-    assert excluded.lift("P1").submitted_total == best.submitted_total
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ import pytest
 
 from coshare.campaign.corrections import correct_publication, lift_corrections
 from coshare.campaign.costs import costs_of
-from coshare.campaign.decisions import decide, grade
+from coshare.campaign.decisions import decide
 from coshare.campaign.edit import record
-from coshare.campaign.grades import assume, review, set_chances, withdraw_review
+from coshare.campaign.grades import assume, grade, review, set_chances, withdraw_review
 from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import Action, Editor, StaleEditError, detail_of
 from coshare.campaign.undo import undo
@@ -17,8 +17,18 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Assumption, Review
 from coshare.graph_store.opening import open_store
-from tests.coshare.campaign.support import ANNA, OPTIONS, PAPERS, RULES, STAFF, graph, judge, load
-from tests.coshare.campaign.test_committing import during_the_solve
+from tests.coshare.campaign.support import (
+    ANNA,
+    OPTIONS,
+    PAPERS,
+    RULES,
+    STAFF,
+    codes,
+    during_the_solve,
+    graph,
+    judge,
+    load,
+)
 from tests.graph_store.samples import dataset
 from tests.support.writing import update
 
@@ -26,19 +36,8 @@ HIT_RATE = Assumption("hit_rate", 0.8)
 EVEN = {"Eccellente": 0.5, "Elevato": 0.5}
 
 
-@pytest.fixture
-def college(embedded_location):
-    with open_store(embedded_location) as store:
-        load(store, staff=STAFF, papers=PAPERS)
-        yield store
-
-
 def product(store, key):
     return store.snapshot().publications[key]
-
-
-def codes(outcome):
-    return [note.code for note in outcome.notes]
 
 
 def row_of(guess, **chances):

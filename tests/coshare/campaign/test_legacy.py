@@ -5,8 +5,7 @@ import json
 import pytest
 
 from coshare.campaign import corrections
-from coshare.campaign.decisions import grade
-from coshare.campaign.grades import assume
+from coshare.campaign.grades import assume, grade
 from coshare.campaign.verdicts import settle
 from coshare.graph_store.matches import HeldPublication, Match
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher

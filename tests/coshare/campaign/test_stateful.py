@@ -153,7 +153,7 @@ class Campaign(RuleBasedStateMachine):
 
     @rule(pick=PICK, score=st.none() | SCORES | MARKS | st.just("?"))
     def grade(self, pick, score):
-        self.attempt(decisions.grade, RULES, ANNA, self.product(pick), score)
+        self.attempt(grades.grade, RULES, ANNA, self.product(pick), score)
 
     @rule(pick=PICK, reviewer=st.sampled_from(["Reader A", "Reader B"]), mark=st.none() | MARKS)
     def review(self, pick, reviewer, mark):

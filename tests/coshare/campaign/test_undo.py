@@ -9,9 +9,10 @@ import pytest
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
 from coshare.campaign import corrections, demo, settings, sharing
-from coshare.campaign.decisions import decide, grade, lift
+from coshare.campaign.decisions import decide, lift
 from coshare.campaign.deliveries import import_delivery, purge
 from coshare.campaign.edit import record
+from coshare.campaign.grades import grade
 from coshare.campaign.history import InTheWayError
 from coshare.campaign.log import Action
 from coshare.campaign.selection import standing_selection
@@ -37,13 +38,6 @@ from tests.coshare.campaign.support import (
 )
 from tests.coshare.ingest.samples import bring, deliver, graph_of, save
 from tests.graph_store.samples import publish
-
-
-@pytest.fixture
-def college(embedded_location):
-    with open_store(embedded_location) as store:
-        load(store, staff=STAFF, papers=PAPERS)
-        yield store
 
 
 def blocker(store, number):

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.coshare.desk.conftest import _own_folder, page, serving  # noqa: F401
+from tests.coshare.personal.support import bytes_of_neo4j, bytes_of_sqlite
 from tests.coshare.service.conftest import _templates_compiled_once  # noqa: F401
 
 
@@ -15,8 +16,6 @@ def location(store_location, monkeypatch):
 @pytest.fixture
 def everything(location, request):
     """Gives all that the store holds, as one text in lower case."""
-    from tests.coshare.personal.support import bytes_of_neo4j, bytes_of_sqlite
-
     if location.endswith(".db"):
         return lambda: bytes_of_sqlite(location)
     return lambda: bytes_of_neo4j(request.getfixturevalue("neo4j"))

@@ -30,7 +30,7 @@ FREE_TEXT = {"note"}
 BY_OWN_CODE = {
     *("Approval.submissions", "Review.reviewer", "Setting.key", "Signers.subjects"),
     *("Author.name", "Author.keys", "Author.affiliation", "Byline.source", "Byline.stray_keys"),
-    *("Statement.exported_staff", "Statement.members", "KeptDelivery.renumbered"),
+    *("ArchivedRecords.exported_staff", "ArchivedRecords.members", "KeptDelivery.renumbered"),
     *("KeptFiles.office", "KeptFiles.blanks"),
 }
 

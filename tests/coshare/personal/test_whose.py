@@ -6,7 +6,7 @@ import pytest
 
 from coshare.campaign.approvals import approve
 from coshare.campaign.claims import report_missing
-from coshare.campaign.decisions import grade
+from coshare.campaign.grades import grade
 from coshare.campaign.identities import Identity, bind, identities
 from coshare.campaign.log import Editor, entries
 from coshare.campaign.personal import erasure
