@@ -34,7 +34,7 @@ class BudgetOptions(NamedTuple):
     """The budgets that may hold last time's amounts."""
 
 
-def choices_for(office: Office, budget: Budget | None) -> BudgetOptions:
+def budget_options(office: Office, budget: Budget | None) -> BudgetOptions:
     """What a budget names is on offer even if it has gone since, or saving would drop it."""
     named = [*budget.figures, budget.previous or ""] if budget else []
     sources = [INDICATOR + name for name in indicator_names(office)]
@@ -49,7 +49,7 @@ def choices_for(office: Office, budget: Budget | None) -> BudgetOptions:
     return BudgetOptions(own, factors, options(INDICATOR), options(BUDGET))
 
 
-def record_in(form: Mapping[str, str], language: Language) -> dict[str, Any]:
+def typed_terms(form: Mapping[str, str], language: Language) -> dict[str, Any]:
     """The terms that were typed, for `budget_from` to check."""
     fields = {key: text.strip() for key, text in form.items() if text.strip()}
     for key, text in fields.items():

@@ -208,7 +208,9 @@ class CampaignView:
         """Take over what still holds. Most writes, such as a run or a link, change no data."""
         if same_graph(self.dataset, earlier.dataset):
             self.index = earlier.index
-            if self.rules == earlier.rules and _marks(self.dataset) == _marks(earlier.dataset):
+            if self.rules == earlier.rules and _cost_inputs(self.dataset) == _cost_inputs(
+                earlier.dataset
+            ):
                 self._known_costs = earlier._known_costs
         for candidate in filter(None, (selection, earlier.known_selection)):
             if self._is_standing(candidate):
@@ -278,7 +280,7 @@ class CampaignCache:
         return campaign
 
 
-def _marks(dataset: Dataset) -> object:
+def _cost_inputs(dataset: Dataset) -> object:
     """Everything of the office's that decides its costs, pins, exclusions and moves apart."""
     office = dataset.office
     last_other = max((it.number for it in office.log if not is_decision(it)), default=0)

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from functools import cached_property
 
+from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication, Researcher
+from coshare.ingest.wording import named
 from coshare.service.desk.paging import WordSearch, searchable
 
 NO_DEPARTMENT = ""
@@ -63,6 +65,18 @@ class GraphIndex:
             return [person]
         found, words = self.find_people(typed, external=True), sorted(searchable(typed).split())
         return [it for it in found if sorted(searchable(it.name).split()) == words] or found
+
+    def person_meant(self, typed: str) -> str:
+        """The id of the one person whom a form names. Raises `InputError` for none or several."""
+        people = self.people_meant(typed)
+        if len(people) == 1:
+            return people[0].id
+        code = "desk.correct.several" if people else "desk.correct.nobody"
+        raise InputError.coded(code, person=typed.strip(), people=list(map(named, people)))
+
+    def people_listed(self, typed: str) -> list[str]:
+        """The id of the `person_meant` by each of some names, which semicolons separate."""
+        return [self.person_meant(name) for name in typed.split(";") if name.strip()]
 
     def find_publications(self, query: str) -> list[Publication]:
         search = WordSearch(query)

@@ -1,8 +1,10 @@
-"""Try an upload's files on the store, as the desk's choices say to read them."""
+"""Try an upload's files on the store, as the desk's options say to read them."""
 
 from collections.abc import Collection, Sized
 from dataclasses import replace
 from typing import Any
+
+from fastapi import HTTPException
 
 from coshare.assessment.profile import ColumnMapping, profile_of, under_rules
 from coshare.campaign.deliveries import Preview, preview_files
@@ -13,12 +15,18 @@ from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.reading import read
 from coshare.service.desk.campaign import CampaignView, same_graph
-from coshare.service.desk.uploads import Checked, Upload, UploadOptions
+from coshare.service.desk.uploads import CheckedUpload, Upload, UploadOptions
 from coshare.service.desk.visit import Visit
 
 
-def checked(visit: Visit, upload: Upload) -> Checked:
-    """The upload's preview, made again if the files, the choices or the store have changed."""
+def pending(visit: Visit) -> Upload:
+    if upload := visit.desk.uploads.of(visit.session.key):
+        return upload
+    raise HTTPException(410)
+
+
+def checked(visit: Visit, upload: Upload) -> CheckedUpload:
+    """The upload's preview, made again if the files, the options or the store have changed."""
     campaign = visit.campaign
     if upload.checked is None or upload.checked.campaign.revision != campaign.revision:
         preview = _preview(visit, upload, without=())
@@ -26,39 +34,39 @@ def checked(visit: Visit, upload: Upload) -> Checked:
         books = [it.place.source for it in problems if it.code == "directors_workbook"]
         if books:
             preview = _preview(visit, upload, without=books)
-        upload.checked = Checked(preview, books, campaign)
+        upload.checked = CheckedUpload(preview, books, campaign)
     return upload.checked
 
 
-def read_options(visit: Visit, choices: UploadOptions) -> ReadOptions:
+def read_options(visit: Visit, options: UploadOptions) -> ReadOptions:
     """Unless the user says otherwise, the years are the configured ones, or else the rules'."""
     configured, rules = visit.service.read_options, visit.campaign.rules
     usual = configured.window or rules.years
     return replace(
         configured,
         rules=rules,
-        columns={**configured.columns, **choices.columns},
+        columns={**configured.columns, **options.columns},
         warehouse=configured.warehouse.model_copy(update={"years": None}),
-        years=usual if isinstance(choices.years, str) else choices.years,
+        years=usual if isinstance(options.years, str) else options.years,
         keep_undated=True,
-        estimate_scores=choices.estimate_scores,
-        match_names=choices.match_names,
-        whole=choices.whole,
-        header_rows=choices.header_rows,
+        estimate_scores=options.estimate_scores,
+        match_names=options.match_names,
+        whole=options.whole,
+        header_rows=options.header_rows,
     )
 
 
-def with_mappings(delivery: Delivery, choices: UploadOptions) -> Delivery:
+def with_mappings(delivery: Delivery, options: UploadOptions) -> Delivery:
     """The delivery with what the user has said about its tables, for the store to remember."""
     mappings = (
-        ColumnMapping(table.headers, choices.columns.get(table.source, table.mapped))
+        ColumnMapping(table.headers, options.columns.get(table.source, table.mapped))
         for table in delivery.findings.tables
-        if table.source in choices.columns or table.source in choices.header_rows
+        if table.source in options.columns or table.source in options.header_rows
     )
     return replace(delivery, mappings=tuple(mappings))
 
 
-def whole_lists(preview: Preview, choices: UploadOptions, stored: Dataset) -> list[str]:
+def whole_lists(preview: Preview, options: UploadOptions, stored: Dataset) -> list[str]:
     """The lists of which the user may say that they are whole: both uploaded and stored."""
     kinds = {table.kind for table in preview.tables}
     tables: dict[str, Sized] = {
@@ -70,7 +78,7 @@ def whole_lists(preview: Preview, choices: UploadOptions, stored: Dataset) -> li
         **{name: getattr(stored.office, name) for name in ("means", *OWN_HEADERS)},
     }
     offered = (name for name, sheets in WHOLE_LISTS.items() if tables[name] and kinds & sheets)
-    return list(dict.fromkeys((*offered, *sorted(choices.whole))))
+    return list(dict.fromkeys((*offered, *sorted(options.whole))))
 
 
 def waits_for_demo(preview: Preview | None, campaign: CampaignView) -> bool:
@@ -79,7 +87,7 @@ def waits_for_demo(preview: Preview | None, campaign: CampaignView) -> bool:
     return campaign.is_demo and not (kinds and kinds <= {"scores", *OWN_HEADERS})
 
 
-def is_as_previewed(seen: Checked, before: Dataset, changes: Changes) -> bool:
+def is_as_previewed(seen: CheckedUpload, before: Dataset, changes: Changes) -> bool:
     """A colleague's decision in between is no obstacle, unless the files would undo it."""
     campaign = seen.campaign
     if seen.preview is None or profile_of(before.office).rules != campaign.profile.rules:
@@ -101,8 +109,8 @@ def _preview(visit: Visit, upload: Upload, without: Collection[str]) -> Preview 
     return preview_files(
         visit.service.store,
         paths,
-        read_options(visit, upload.choices),
+        read_options(visit, upload.options),
         root=upload.folder,
-        replace=upload.choices.replace,
+        replace=upload.options.replace,
         reader=visit.service.isolated(read),
     )

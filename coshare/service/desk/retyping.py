@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 
-class Typed:
+class TypedFields:
     """Tells a template the value of each field, while it renders one form after another.
 
-    >>> typed = Typed({"form_name": "grade", "publication": "P1", "note": "Asked"})
+    >>> typed = TypedFields({"form_name": "grade", "publication": "P1", "note": "Asked"})
     >>> typed.enter("grade", {"publication": "P1"}), typed.value("note")
     ('', 'Asked')
     >>> typed.enter("grade", {"publication": "P2"}), typed.value("note", "")

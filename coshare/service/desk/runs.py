@@ -44,13 +44,13 @@ class RunStatus:
         stale = why_stale(run, campaign.fingerprint, present, campaign.dataset)
         return cls(run, tolerance, next(names, None), stale is not None, *_others(run, current))
 
-    def of_like(self, run: Run, current: Current) -> Self:
+    def for_run(self, run: Run, current: Current) -> Self:
         """The status of another run with the same `likeness`, without going over the data again."""
         newer, shown = _others(run, current)
         return replace(self, run=run, newer=newer, shown_instead=shown)
 
 
-def likeness(run: Run, campaign: CampaignView) -> Hashable:
+def status_key(run: Run, campaign: CampaignView) -> Hashable:
     """Equal for runs that are equally accurate and equally out of date, as most in a list are."""
     return repr(run.settings), run.input_fingerprint == campaign.fingerprint
 
@@ -59,6 +59,13 @@ def _others(run: Run, current: Current) -> Iterator[Run | None]:
     """The newest finished run and the one that outsiders see, each unless it is this one."""
     others = current_run(current.runs), current.shown.results.run if current.shown else None
     return (it if it and it.id != run.id else None for it in others)
+
+
+class RunProgress(NamedTuple):
+    busy: bool
+    stage: str
+    fraction: float
+    remaining: str
 
 
 class Margins(NamedTuple):

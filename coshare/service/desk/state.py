@@ -1,21 +1,18 @@
 """What the desk holds between requests: sessions, unconfirmed uploads, and caches of the store."""
 
-from typing import get_args
-
-from coshare.reports.options import LanguageCode, ReportOptions
+from coshare.messages import LANGUAGES
+from coshare.reports.options import ReportOptions
 from coshare.reports.rendering import Renderer
 from coshare.service.desk.addresses import CALLBACK
 from coshare.service.desk.campaign import CampaignCache
 from coshare.service.desk.comparisons import Comparisons
-from coshare.service.desk.forecasts import DurationForecaster
+from coshare.service.desk.durations import DurationForecaster
 from coshare.service.desk.sessions import Session, Sessions
 from coshare.service.desk.steps import is_computing
 from coshare.service.desk.uploads import Uploads
 from coshare.service.service import Service
 from coshare.service.signin.attempts import Attempts
 from coshare.service.signin.provider import Provider
-
-LANGUAGES: tuple[str, ...] = get_args(LanguageCode)
 
 
 class Desk:
@@ -30,7 +27,7 @@ class Desk:
         service.on_erasure.append(self.uploads.discard_all)
         self.campaigns = CampaignCache(service.store, service.config)
         self.comparisons = Comparisons(service)
-        self.forecasts = DurationForecaster(lambda: is_computing(service))
+        self.durations = DurationForecaster(lambda: is_computing(service))
         self.renderers = {code: Renderer(_in_language(report, code)) for code in LANGUAGES}
         self.language_names = {
             code: renderer.language.text("desk.frame.language")

@@ -31,7 +31,7 @@ class UploadOptions:
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedUpload:
     """A preview, and what it was made against."""
 
     preview: Preview | None
@@ -46,9 +46,9 @@ class Checked:
 @dataclass
 class Upload:
     folder: Path
-    choices: UploadOptions
+    options: UploadOptions
     expiry: threading.Timer
-    checked: Checked | None = None
+    checked: CheckedUpload | None = None
 
     @property
     def paths(self) -> list[Path]:
@@ -79,12 +79,12 @@ class Uploads:
     def of(self, session_key: str) -> Upload | None:
         return self._by_session.get(session_key)
 
-    def begin(self, session_key: str, choices: UploadOptions) -> Upload:
+    def begin(self, session_key: str, options: UploadOptions) -> Upload:
         self.discard(session_key)
         self._folder.mkdir(mode=0o700, exist_ok=True)
         expiry = threading.Timer(KEPT_SECONDS, self.discard, [session_key])
         expiry.daemon = True
-        upload = Upload(self._folder / secrets.token_hex(8), choices, expiry)
+        upload = Upload(self._folder / secrets.token_hex(8), options, expiry)
         upload.folder.mkdir()
         self._by_session[session_key] = upload
         expiry.start()

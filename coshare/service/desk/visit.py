@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Annotated, Any
 from urllib.parse import quote
 
-from fastapi import Depends, HTTPException, Request, Response
+from fastapi import Depends, Form, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import FormData
 
@@ -15,15 +15,16 @@ from coshare.campaign.edit import record
 from coshare.campaign.log import Action, Editor
 from coshare.export.files import for_double_click
 from coshare.graph_store.results import Run
+from coshare.messages import LANGUAGES
 from coshare.reports.language import Language
 from coshare.service.api.callers import caller_of
 from coshare.service.desk import cookies
 from coshare.service.desk.addresses import HOME, address, here, link_to, own_page, root
 from coshare.service.desk.campaign import CampaignView
-from coshare.service.desk.retyping import Typed
-from coshare.service.desk.runs import RunStatus, likeness
+from coshare.service.desk.retyping import TypedFields
+from coshare.service.desk.runs import RunStatus, status_key
 from coshare.service.desk.sessions import Notice, Session, cookie_name
-from coshare.service.desk.state import LANGUAGES, Desk
+from coshare.service.desk.state import Desk
 from coshare.service.desk.steps import own_pages, steps_of
 from coshare.service.desk.wording import Wording
 from coshare.service.service import Service
@@ -63,10 +64,10 @@ class PageReader:
         return self._wording(self.desk.campaigns.current())
 
     def status_of(self, run: Run) -> RunStatus:
-        key, current = likeness(run, self.campaign), self.service.current
+        key, current = status_key(run, self.campaign), self.service.current
         if key not in self._statuses:
             self._statuses[key] = RunStatus.of(run, self.campaign, current)
-        return self._statuses[key].of_like(run, current)
+        return self._statuses[key].for_run(run, current)
 
     def text(self, key: str, /, **values: Any) -> str:
         return self.language.text(f"desk.{key}", **values)
@@ -79,7 +80,7 @@ class PageReader:
             "here": partial(here, self.request),
             "in_language": self._in_language,
             "languages": self.desk.language_names,
-            "typed": Typed({}),
+            "typed": TypedFields({}),
             "steps": (),
             "own_pages": (),
             "caller": self.caller,
@@ -167,7 +168,7 @@ class Visit(PageReader):
             own_pages=own_pages(roles),
             notice=notice,
             attached=kept and kept.attached,
-            typed=Typed(kept.typed if kept else {}),
+            typed=TypedFields(kept.typed if kept else {}),
             status_of=self.status_of,
             campaign=self.campaign,
             words=self.words,
@@ -225,6 +226,8 @@ async def _visit(request: Request) -> Visit:
 
 TheReader = Annotated[PageReader, Depends(_reader)]
 TheVisit = Annotated[Visit, Depends(_visit)]
+Text = Annotated[str, Form()]
+Flag = Annotated[bool, Form()]
 
 
 def download(name: str, content: bytes) -> Response:

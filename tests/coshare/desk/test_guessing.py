@@ -14,7 +14,7 @@ from coshare.assessment.selection.choice import Choice
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Assumption, Review
 from coshare.graph_store.selection import ReviewGain
-from coshare.service.desk import forecasts
+from coshare.service.desk import durations
 from coshare.service.desk.grades import GradeBook
 from tests.coshare.desk.support import (
     COMETS,
@@ -367,11 +367,11 @@ def test_the_likely_time_is_of_the_chosen_game_and_of_the_grades_too(user, monke
     def likely(**choice):
         return user.open("divide/forecast", accuracy="quick", **choice).json()["text"]
 
-    monkeypatch.setattr(forecasts, "forecast_seconds", lambda game, *_: 600 * game.edge_good.size)
-    monkeypatch.setattr(forecasts, "_spreading_seconds", lambda _: 0)
+    monkeypatch.setattr(durations, "forecast_seconds", lambda game, *_: 600 * game.edge_good.size)
+    monkeypatch.setattr(durations, "_spreading_seconds", lambda _: 0)
     take(user, filed=f"publication_id,researcher_id\n{COMETS},ada\n")
     assert "10 minutes" in likely(filed_only="true") != likely()
-    monkeypatch.setattr(forecasts, "_spreading_seconds", lambda _: 3600)
+    monkeypatch.setattr(durations, "_spreading_seconds", lambda _: 3600)
     user.send("product/chances", publication=COMETS, **{"chance:Eccellente": "100"})
     assert "70 minutes" in likely(filed_only="true")
 

@@ -40,6 +40,14 @@ def test_a_person_is_named_as_one_types_it_and_a_stranger_is_refused(http, user)
     assert supposed(http) == ["without"]
 
 
+def test_a_surname_is_enough_and_the_scenarios_own_hire_can_be_named(user):
+    assert "Bo Verdi (bo)" in part(suppose(user, "without", person="verdi"), "changes")
+    upload(user, hire=HIRE)
+    user.send("upload/scenario", name=PLAN)
+    page = suppose(user, "transfer", person="eta", department="Physics")
+    assert "Eta (H) moves to Physics" in part(page, "changes")
+
+
 def test_values_last_until_what_they_compare_has_changed(user):
     suppose(user, "without", person="ada")
     assert "Bo Verdi (bo)" in part(with_values(user), "values")

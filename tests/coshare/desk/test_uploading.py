@@ -1,7 +1,6 @@
 import re
 
 from coshare.ingest import limits
-from coshare.service.desk import uploads
 from tests.coshare.desk.support import COLLEGE, DUST, notice, shown, signed_in, upload
 from tests.coshare.service.support import eventually
 
@@ -101,7 +100,7 @@ def test_uploads_have_the_limit_of_the_command_line_and_not_of_the_api(serving, 
         assert "is larger than" in shown(upload(user, staff=staff))
 
 
-def test_files_stay_in_their_folder_and_do_not_linger(serving, monkeypatch):
+def test_files_stay_in_their_folder_and_do_not_linger(serving):
     with serving() as http, signed_in(http) as user:
         names = ["../../staff.csv", "C:\\x\\staff.csv", ".."]
         user.send("upload", files=[("files", (name, b"id\nel\n")) for name in names])
@@ -112,10 +111,17 @@ def test_files_stay_in_their_folder_and_do_not_linger(serving, monkeypatch):
             upload(user, staff="id\nel\n")
             user.send("sign-out")
             assert waiting(http) == []
-        monkeypatch.setattr(uploads, "KEPT_SECONDS", 1)
         with signed_in(http) as user:
             upload(user, staff="id\nel\n")
-            eventually(lambda: not waiting(http))
+            [session] = (key for name, key in user.http.cookies.items() if "session" in name)
+            timer = http.desk.uploads.of(session).expiry
+            assert (waiting(http), timer.is_alive(), timer.interval) == (
+                ["staff.csv"],
+                True,
+                14_400,
+            )
+            timer.function(*timer.args)
+            assert waiting(http) == []
 
 
 def test_a_file_that_the_inbox_rejected_opens_with_its_problems(serving, tmp_path):

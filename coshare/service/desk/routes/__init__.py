@@ -20,6 +20,7 @@ from coshare.service.desk.routes import (
     log,
     monitor,
     personal_data,
+    preview,
     researcher,
     review,
     rules,
@@ -34,7 +35,7 @@ from coshare.service.desk.routes import (
 )
 
 AT_THE_DESK = (
-    *(assets, signin, start, rules, upload, choice, review, select, decide, correct),
+    *(assets, signin, start, rules, upload, preview, choice, review, select, decide, correct),
     *(assumptions, divide, downloads, share),
     *(monitor, scenarios, committees, budget, history, log),
     *(researcher, director, claims, answers, users, personal_data),

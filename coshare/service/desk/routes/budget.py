@@ -23,7 +23,7 @@ from coshare.messages import Message, catalogue
 from coshare.reports.amounts import amount_columns, step_figure
 from coshare.service.budgets import chosen_results, shown_statement
 from coshare.service.desk.addresses import address
-from coshare.service.desk.budget_form import choices_for, record_in
+from coshare.service.desk.budget_form import budget_options, typed_terms
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit, download
 
@@ -50,7 +50,7 @@ def show_terms(visit: TheVisit, name: str | None = None, after: str | None = Non
         "budget-terms",
         name=name,
         terms=record_of(budget) if budget else {},
-        choices=choices_for(visit.campaign.dataset.office, budget),
+        offered=budget_options(visit.campaign.dataset.office, budget),
         departments=sorted(filter(None, departments)),
         most_parts=MOST_PARTS,
         most_figures=MOST_FIGURES,
@@ -60,7 +60,7 @@ def show_terms(visit: TheVisit, name: str | None = None, after: str | None = Non
 @router.post("/budget/terms")
 def save_terms(visit: TheVisit) -> Response:
     name = visit.form.get("name", "").strip()
-    budget = budget_from(name, record_in(visit.form, visit.language))
+    budget = budget_from(name, typed_terms(visit.form, visit.language))
     entry = set_budget(visit.service.store, visit.editor, budget, new="new" in visit.form)
     return _done(visit, entry, address("budget/amounts", name=name))
 

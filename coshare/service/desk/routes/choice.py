@@ -11,7 +11,7 @@ from coshare.ingest.reading import HandMade, read_hand_made
 from coshare.messages import worded
 from coshare.service.desk.addresses import address
 from coshare.service.desk.outcomes import decided
-from coshare.service.desk.routes.upload import pending
+from coshare.service.desk.previews import pending
 from coshare.service.desk.visit import TheVisit, Visit
 
 router = APIRouter()

@@ -5,9 +5,8 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from coshare.assessment.committees import checks_in
-from coshare.assessment.committees import requirements as asking
-from coshare.assessment.committees.contributions import Examination, Examiner
+from coshare.assessment.committees import checks_in, requirements
+from coshare.assessment.committees.contributions import Examiner
 from coshare.assessment.committees.roles import ROLES
 from coshare.assessment.committees.wording import in_words
 from coshare.campaign.requirements import set_requirements
@@ -15,7 +14,6 @@ from coshare.errors import InputError
 from coshare.export.committees import WORKBOOK, check_files, thresholds_text
 from coshare.graph_store.results import Results
 from coshare.ingest.thresholds import pasted_thresholds
-from coshare.ingest.wording import named
 from coshare.messages import Message
 from coshare.reports.seating import uncertainties
 from coshare.service.desk.paging import paged
@@ -42,7 +40,7 @@ def show_committee(visit: TheVisit, name: str = "", candidates: str = "") -> Res
     if name not in examiner.names:
         return visit.missing()
     try:
-        found = _examined(visit, examiner, name, candidates)
+        found = examiner.examine(name, visit.campaign.index.people_listed(candidates))
     except InputError as error:
         found, refusal = examiner.examine(name), error
     results = _results(visit)
@@ -57,11 +55,10 @@ def download_check(visit: TheVisit, name: str = "", candidates: str = "") -> Res
     if name and name not in examiner.names:
         return visit.missing()
     names = [name] if name else examiner.names
-    found = [_examined(visit, examiner, it, candidates) for it in names]
+    found = [examiner.examine(it, visit.campaign.index.people_listed(candidates)) for it in names]
     about: list[str] = [Message("committees.no_run")]
     if results:
-        status = visit.status_of(results.run)
-        about = [visit.words.run(status), *visit.words.caveats(status)]
+        about = visit.words.about_run(visit.status_of(results.run))
     return download(
         WORKBOOK, check_files(found, examiner.requirements, about, visit.lang)[WORKBOOK]
     )
@@ -78,7 +75,7 @@ def show_requirements(visit: TheVisit) -> Response:
         roles=ROLES,
         posts=dict.fromkeys(examiner.unrecognised_roles(), "") | asked.roles,
         thresholds=thresholds_text(asked),
-        toml=asking.as_toml(asked).strip(),
+        toml=requirements.as_toml(asked).strip(),
     )
 
 
@@ -87,10 +84,12 @@ def amend_requirements(visit: TheVisit) -> Response:
     """Takes the fields that the form has. Each role's is the list that allows it, if any."""
     form = visit.form
     changes: dict[str, Any] = {
-        key: typed for key, typed in form.items() if key in asking.FIGURES or key[:6] == "roles."
+        key: typed
+        for key, typed in form.items()
+        if key in requirements.FIGURES or key.startswith("roles.")
     }
     if any(f"leads-{role}" in form for role in ROLES):
-        for key in asking.ROLE_LISTS:
+        for key in requirements.ROLE_LISTS:
             changes[key] = [role for role in ROLES if form.get(f"leads-{role}") == key]
     if "thresholds" in form:
         source, options = Message("committees.requirement.thresholds"), visit.service.read_options
@@ -101,14 +100,14 @@ def amend_requirements(visit: TheVisit) -> Response:
 @router.post("/requirements/replace")
 def replace_requirements(visit: TheVisit) -> Response:
     """Takes the name of a shipped set, or else the text of a TOML file."""
-    if (name := visit.form.get("use")) in asking.SHIPPED:
-        return _set(visit, base=asking.load_requirements(name))
-    return _set(visit, base=asking.from_toml(visit.field("toml")))
+    if (name := visit.form.get("use")) in requirements.SHIPPED:
+        return _set(visit, base=requirements.load_requirements(name))
+    return _set(visit, base=requirements.from_toml(visit.field("toml")))
 
 
 @router.get(f"/files/{_TOML}")
 def download_requirements(visit: TheVisit) -> Response:
-    return download(_TOML, asking.as_toml(_examiner(visit).requirements).encode())
+    return download(_TOML, requirements.as_toml(_examiner(visit).requirements).encode())
 
 
 def _results(visit: Visit) -> Results | None:
@@ -118,16 +117,6 @@ def _results(visit: Visit) -> Results | None:
 
 def _examiner(visit: Visit) -> Examiner:
     return Examiner(visit.campaign.dataset, visit.campaign.rules, _results(visit))
-
-
-def _examined(visit: Visit, examiner: Examiner, name: str, candidates: str) -> Examination:
-    ids = []
-    for typed in filter(None, map(str.strip, candidates.split(";"))):
-        if len(people := visit.campaign.index.people_meant(typed)) != 1:
-            code = "desk.correct.several" if people else "desk.correct.nobody"
-            raise InputError.coded(code, person=typed, people=list(map(named, people)))
-        ids.append(people[0].id)
-    return examiner.examine(name, ids)
 
 
 def _page(visit: Visit, template: str, examiner: Examiner, **context: object) -> Response:
@@ -146,7 +135,9 @@ def _page(visit: Visit, template: str, examiner: Examiner, **context: object) ->
 
 
 def _set(
-    visit: Visit, changes: dict[str, Any] | None = None, base: asking.Requirements | None = None
+    visit: Visit,
+    changes: dict[str, Any] | None = None,
+    base: requirements.Requirements | None = None,
 ) -> Response:
     store, rules = visit.service.store, visit.campaign.rules
     entry = set_requirements(store, rules, visit.editor, changes, base=base)

@@ -70,9 +70,7 @@ def save_product(visit: TheVisit) -> Response:
     authors = []
     if not key:
         cells["score"] = grade_given(visit)
-        authors = [
-            _person_meant(visit, it) for it in form.get("authors", "").split(";") if it.strip()
-        ]
+        authors = visit.campaign.index.people_listed(form.get("authors", ""))
     store, options = visit.service.store, visit.service.read_options
     product = key or form.get("id", "").strip() or unused_id(visit, cells)
     return edited(
@@ -86,8 +84,8 @@ def save_product(visit: TheVisit) -> Response:
 
 @router.post("/authorship")
 def set_authorship(visit: TheVisit) -> Response:
-    person, product = _person_meant(visit, visit.field("author")), visit.field("publication")
-    exists = "remove" not in visit.form
+    person = visit.campaign.index.person_meant(visit.field("author"))
+    product, exists = visit.field("publication"), "remove" not in visit.form
     store, editor = visit.service.store, visit.editor
     return edited(
         visit, partial(corrections.set_authorship, store, editor, person, product, exists=exists)
@@ -140,15 +138,6 @@ def _changed(
     if any(seen[name] != now[name] for name in changed):
         raise InputError.coded("desk.correct.changed_meanwhile")
     return changed
-
-
-def _person_meant(visit: Visit, typed: str) -> str:
-    """The id of the one member of staff whom a name or an id means."""
-    people = visit.campaign.index.people_meant(typed)
-    if len(people) == 1:
-        return people[0].id
-    code = "desk.correct.several" if people else "desk.correct.nobody"
-    raise InputError.coded(code, person=typed.strip(), people=list(map(named, people)))
 
 
 def unused_id(visit: Visit, cells: Mapping[str, str]) -> str:

@@ -39,7 +39,8 @@ def show_selection(
     selection, members = campaign.selection, campaign.index.members[name]
     place = {person.id: number for number, person in enumerate(members)}
     rows = sorted(
-        selection.filed_by(name), key=lambda it: (place.get(it[1], len(place)), -it.score)
+        selection.filed_by(name),
+        key=lambda it: (place.get(it.researcher_id, len(place)), -it.score),
     )
     own = sorted(own_decisions(selection, name), key=lambda it: it.decision == "pin")
     kinds, known = {it.publication_id: it.decision for it in own}, campaign.dataset.publications

@@ -1,34 +1,25 @@
 """Step 5: start a run at a chosen accuracy, follow it, cancel it, and open what it gave."""
 
-from typing import Annotated, NamedTuple
-
-from fastapi import APIRouter, Form, HTTPException, Response
+from fastapi import APIRouter, HTTPException, Response
 
 from coshare.export.tables import TABLES
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.paging import paged
-from coshare.service.desk.runs import Margins, accuracies, newest_status
+from coshare.service.desk.runs import Margins, RunProgress, accuracies, newest_status
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.steps import is_computing
-from coshare.service.desk.visit import TheVisit, Visit
+from coshare.service.desk.visit import Flag, Text, TheVisit, Visit
 from coshare.service.requests import Accuracy
 from coshare.service.service import Service
 
 router = APIRouter()
 
 
-class RunProgress(NamedTuple):
-    busy: bool
-    stage: str
-    fraction: float
-    remaining: str
-
-
 @router.get("/divide")
 def show_runs(visit: TheVisit, run: str | None = None, page: int = 1) -> Response:
     """The results are those of the newest run, or of the one that `run` numbers."""
     service = visit.service
-    view = service.current.view if run is None else service.current.view_of(run)
+    view = service.current.view_of(run)
     if run and view is None:
         raise HTTPException(404)
     offered, newest = accuracies(visit.campaign), newest_status(visit.campaign, service.current)
@@ -56,19 +47,17 @@ def read_progress(visit: TheVisit) -> dict[str, object]:
 
 
 @router.get("/divide/forecast")
-def read_forecast(visit: TheVisit, accuracy: str, filed_only: bool = False) -> dict[str, str]:
+def read_duration(visit: TheVisit, accuracy: str, filed_only: bool = False) -> dict[str, str]:
     campaign = visit.campaign
     filed_only &= bool(campaign.dataset.office.filed)
-    seconds = visit.desk.forecasts.seconds(campaign, _tolerance(campaign, accuracy), filed_only)
+    seconds = visit.desk.durations.seconds(campaign, _tolerance(campaign, accuracy), filed_only)
     if seconds is None:
         return {"text": ""}
     return {"text": visit.text("divide.likely", time=visit.words.duration(seconds))}
 
 
 @router.post("/divide")
-def start_run(
-    visit: TheVisit, accuracy: Annotated[str, Form()], filed_only: Annotated[bool, Form()] = False
-) -> Response:
+def start_run(visit: TheVisit, accuracy: Text, filed_only: Flag = False) -> Response:
     tolerance = _tolerance(visit.campaign, accuracy)
     was_offered = bool(visit.campaign.dataset.office.filed)
     if filed_only and not was_offered:
@@ -101,9 +90,7 @@ def _progress(visit: Visit) -> RunProgress:
     if running is None:
         stage = visit.text("stage.queued" if queue.queued else "stage.reports")
         return RunProgress(is_computing(visit.service), stage, 0 if queue.queued else 1, "")
-    seconds = running.seconds_left
-    remaining = "" if seconds is None else visit.words.time_left(seconds)
-    return RunProgress(True, visit.words.stage(running.stage), running.progress or 0, remaining)
+    return visit.words.progress(running.stage, running.progress or 0, running.seconds_left)
 
 
 def _failure(service: Service) -> str | None:

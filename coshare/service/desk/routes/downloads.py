@@ -54,7 +54,8 @@ def download_directors_workbooks(visit: TheVisit) -> Response:
 def download_results(visit: TheVisit, run: str | None = None) -> Response:
     results = _results(visit, run)
     tables = {name: table.with_header() for name, table in plain_tables(results).items()}
-    about = [["about"], *([line] for line in _about(visit, results))]
+    lines = visit.words.about_run(visit.status_of(results.run))
+    about = [["about"], *([line] for line in lines)]
     name = run_file_name(visit, "results.xlsx", results.run)
     return download(name, sheets_bytes(tables | {"about": about}))
 
@@ -64,7 +65,7 @@ def download_tables(visit: TheVisit, run: str | None = None) -> Response:
     results = _results(visit, run)
     files = {f"{name}.csv": table.csv() for name, table in plain_tables(results).items()}
     files["run.json"] = run_json(results)
-    files["about.md"] = "\n\n".join(_about(visit, results)).encode()
+    files["about.md"] = "\n\n".join(visit.words.about_run(visit.status_of(results.run))).encode()
     return download(run_file_name(visit, "tables.zip", results.run), _zipped(files))
 
 
@@ -77,15 +78,9 @@ def download_table(visit: TheVisit, name: str = "", run: str | None = None) -> R
 
 
 def _results(visit: Visit, run: str | None) -> Results:
-    current = visit.service.current
-    if view := (current.view if run is None else current.view_of(run)):
+    if view := visit.service.current.view_of(run):
         return view.results
     raise HTTPException(404)
-
-
-def _about(visit: Visit, results: Results) -> list[str]:
-    status = visit.status_of(results.run)
-    return [visit.words.run(status), *visit.words.caveats(status)]
 
 
 def _selection_tables(visit: Visit) -> Mapping[str, "DataFrame"]:

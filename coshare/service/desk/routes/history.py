@@ -1,8 +1,8 @@
 """The history: its runs and their names, the trends, and the comparison of any two runs."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from fastapi import APIRouter, Form, HTTPException, Response
+from fastapi import APIRouter, HTTPException, Response
 
 from coshare.assessment.trends import Trends
 from coshare.campaign.keeping import LONGEST_NAME, keep_run, release_run
@@ -14,12 +14,11 @@ from coshare.reports.movement import MovedKind, RunPair
 from coshare.service.current import Current
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import TheVisit, Visit, download
+from coshare.service.desk.visit import Text, TheVisit, Visit, download
 
 router = APIRouter()
 
 _RUNS_A_PAGE, _CHARTS_A_PAGE = 10, 6
-Text = Annotated[str, Form()]
 
 
 @router.get("/history")

@@ -15,14 +15,14 @@ from coshare.messages import CodedError
 from coshare.reports.scenario import ScenarioWording
 from coshare.service.desk.addresses import address
 from coshare.service.desk.comparisons import ValuesJob, adopt_in
+from coshare.service.desk.index import GraphIndex
 from coshare.service.desk.outcomes import edited
-from coshare.service.desk.paging import paged, searchable
-from coshare.service.desk.routes.divide import RunProgress
+from coshare.service.desk.paging import paged
+from coshare.service.desk.previews import pending
 from coshare.service.desk.routes.start import rule_sets
-from coshare.service.desk.routes.upload import pending
-from coshare.service.desk.runs import accuracies
+from coshare.service.desk.runs import RunProgress, accuracies
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import TheVisit, Visit, download
+from coshare.service.desk.visit import Flag, Text, TheVisit, Visit, download
 
 router = APIRouter()
 
@@ -34,7 +34,6 @@ def _existing(visit: TheVisit, name: str = "") -> str:
 
 
 Existing = Annotated[str, Depends(_existing)]
-Text = Annotated[str, Form()]
 
 
 @router.get("/scenarios")
@@ -108,7 +107,7 @@ def suppose_files(visit: TheVisit, name: Text, stamp: Text) -> Response:
     seen = upload.checked
     if not (seen and seen.stamp == stamp and seen.preview and seen.preview.delivery):
         return visit.refuse(visit.text("upload.changed"))
-    if upload.choices.replace:
+    if upload.options.replace:
         raise InputError.coded("scenarios.desk.no_replacing")
     names = tuple(path.name for path in upload.paths if path.name not in seen.workbooks)
     answer = _added(visit, name, Supposed(files=replace(seen.preview.delivery, sources=names)))
@@ -124,7 +123,7 @@ def remove(visit: TheVisit, name: Text, topic: Annotated[str | None, Form()] = N
 
 
 @router.post("/scenario/adopt")
-def adopt(visit: TheVisit, name: Text, force: Annotated[bool, Form()] = False) -> Response:
+def adopt(visit: TheVisit, name: Text, force: Flag = False) -> Response:
     adoption = partial(adopt_in, visit.service, visit.editor, name, force=force)
     return edited(visit, adoption, to=lambda _: address("select"))
 
@@ -167,24 +166,15 @@ def _added(visit: Visit, name: str, supposed: Supposed) -> Response:
 
 def _person(visit: Visit, scenario: str) -> str:
     """The id of whom the form names, by that or by their name. The scenario's hires count too."""
-    given, campaign = visit.field("person").strip(), visit.campaign
-    people = dict(campaign.dataset.researchers)
+    campaign, index = visit.campaign, visit.campaign.index
     if scenario_named(campaign.dataset.office, scenario, or_new=True).of_kind("files"):
-        people |= visit.desk.comparisons.trial(
-            campaign, scenario
-        ).selections.after.dataset.researchers
-    if given in people:
-        return given
-    words = sorted(searchable(given).split())
-    ids = sorted(key for key, it in people.items() if sorted(searchable(it.name).split()) == words)
-    if len(ids) != 1:
-        code = "several_people" if ids else "unknown_person"
-        raise InputError.coded(f"scenarios.desk.{code}", given=given, ids=ids)
-    return ids[0]
+        after = visit.desk.comparisons.trial(campaign, scenario).selections.after.dataset
+        people = {**campaign.dataset.researchers, **after.researchers}
+        index = GraphIndex(replace(campaign.dataset, researchers=people))
+    return index.person_meant(visit.field("person"))
 
 
 def _progress(visit: Visit, job: ValuesJob | None) -> RunProgress:
     if job is None:
         return RunProgress(False, "", 0, "")
-    remaining = "" if job.seconds_left is None else visit.words.time_left(job.seconds_left)
-    return RunProgress(job.busy, visit.words.stage(job.stage), job.fraction, remaining)
+    return visit.words.progress(job.stage, job.fraction, job.seconds_left, busy=job.busy)

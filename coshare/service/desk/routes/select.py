@@ -13,7 +13,7 @@ from coshare.reports.folder import explanation_path
 from coshare.service.desk.addresses import address, own_page
 from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.paging import paged
-from coshare.service.desk.visit import TheVisit
+from coshare.service.desk.visit import TheVisit, Visit
 
 router = APIRouter()
 
@@ -35,7 +35,7 @@ def show_departments(
 
 
 @router.get("/search")
-def show_matches(visit: TheVisit, q: str = "", people: int = 1, products: int = 1) -> Response:
+def show_search(visit: TheVisit, q: str = "", people: int = 1, products: int = 1) -> Response:
     index = _selecting(visit).index
     return visit.step_page(
         "select",
@@ -137,7 +137,7 @@ def show_product(visit: TheVisit, id: str, via: str = "") -> Response:
     )
 
 
-def _selecting(visit: TheVisit) -> CampaignView:
+def _selecting(visit: Visit) -> CampaignView:
     if not visit.campaign.can_select:
         raise HTTPException(404)
     return visit.campaign

@@ -16,16 +16,14 @@ from coshare.ingest.wording import named
 from coshare.service.desk.addresses import address, service_url
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import TheVisit, Visit
+from coshare.service.desk.visit import Flag, Text, TheVisit, Visit
 
 router = APIRouter()
 
 _NEWEST_OFFERED = 10
 
-Text = Annotated[str, Form()]
 
-
-class Made(NamedTuple):
+class NewLinks(NamedTuple):
     """New links, for the one page that ever shows their secrets."""
 
     links: list[NewLink]
@@ -63,7 +61,7 @@ def show_links(visit: TheVisit, q: str = "", page: int = 1) -> Response:
 
 @router.post("/share/directors")
 def share_with_directors(
-    visit: TheVisit, department: Text = "", with_values: Annotated[bool, Form()] = False
+    visit: TheVisit, department: Text = "", with_values: Flag = False
 ) -> Response:
     names = [department] if department else filter(None, visit.campaign.index.members)
     return _share(visit, "department", list(names), with_values)
@@ -71,7 +69,7 @@ def share_with_directors(
 
 @router.post("/share/committees")
 def share_with_committees(
-    visit: TheVisit, committee: Text = "", with_values: Annotated[bool, Form()] = False
+    visit: TheVisit, committee: Text = "", with_values: Flag = False
 ) -> Response:
     names = [committee] if committee else visit.campaign.index.committees
     return _share(visit, "committee", list(names), with_values)
@@ -118,10 +116,10 @@ def _share(visit: Visit, kind: LinkKind, subjects: list[str], values: bool = Fal
     links = create_links(visit.service.store, visit.editor, kind, subjects, with_values=values)
     url = service_url(visit.request, address("share"))
     table = csv_text(new_links_table(links, visit.campaign.dataset, url))
-    made = Made(links, url, f"data:text/csv;charset=utf-8,{quote(table, encoding='utf-8-sig')}")
+    made = NewLinks(links, url, f"data:text/csv;charset=utf-8,{quote(table, encoding='utf-8-sig')}")
     text, once = visit.text("share.made", count=len(links)), visit.text("share.once")
     details = (once, *_warnings(visit, [new.link for new in links]))
-    return visit.back(Notice("done", text, details, attached=made), to="desk/share")
+    return visit.back(Notice("done", text, details, attached=made), to=address("share"))
 
 
 def _without_page(visit: Visit, links: Iterable[Link]) -> list[Link]:

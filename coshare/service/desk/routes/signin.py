@@ -1,9 +1,9 @@
 """Signing in, at the institution's OpenID provider or with the service's token, and signing out."""
 
 import logging
-from typing import Annotated, get_args
+from typing import get_args
 
-from fastapi import APIRouter, Form, Response
+from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
@@ -12,7 +12,7 @@ from coshare.service.api.callers import roles_of_token
 from coshare.service.desk import cookies
 from coshare.service.desk.addresses import address, link_to, own_page
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import PageReader, TheReader, TheVisit
+from coshare.service.desk.visit import PageReader, Text, TheReader, TheVisit
 from coshare.service.signin.attempts import ATTEMPT_SECONDS
 from coshare.service.signin.logins import plain_name
 from coshare.service.signin.provider import SignedIn
@@ -60,9 +60,9 @@ def show_sign_in(reader: TheReader, back: str = "", refused: str = "") -> Respon
 @router.post("/sign-in")
 def sign_in(
     reader: TheReader,
-    name: Annotated[str, Form()] = "",
-    token: Annotated[str, Form()] = "",
-    back: Annotated[str, Form()] = "",
+    name: Text = "",
+    token: Text = "",
+    back: Text = "",
 ) -> Response:
     name = plain_name(name)
     given = roles_of_token(token.strip().encode(errors="replace"), reader.service.config.service)

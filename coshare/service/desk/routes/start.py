@@ -20,7 +20,7 @@ from coshare.ingest.basis import Basis
 from coshare.ingest.derivation.graph import derive
 from coshare.service.desk.addresses import address
 from coshare.service.desk.sessions import Notice
-from coshare.service.desk.visit import TheVisit, Visit
+from coshare.service.desk.visit import Text, TheVisit, Visit
 from coshare.text import printable
 
 router = APIRouter()
@@ -43,7 +43,7 @@ def show_start(visit: TheVisit) -> Response:
 @router.post("/start")
 def set_up(
     visit: TheVisit,
-    rules: Annotated[str, Form()],
+    rules: Text,
     institution: Annotated[str, Form(max_length=200)] = "",
     currency: Annotated[str, Form(max_length=10)] = "",
 ) -> Response:

@@ -1,49 +1,18 @@
 """Step 2: take files, show what they would change, and import them once that is confirmed."""
 
-from collections import defaultdict
 from contextlib import ExitStack
-from dataclasses import replace
-from typing import Annotated
 
-from fastapi import APIRouter, Form, HTTPException, Response, UploadFile
+from fastapi import APIRouter, HTTPException, Response, UploadFile
 
-from coshare.assessment.scenarios.model import scenarios_of
-from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.edit import Effect
-from coshare.export.workbook import sheets_bytes
-from coshare.graph_store.changes import Changes
-from coshare.graph_store.model import Dataset
 from coshare.ingest import limits
-from coshare.ingest.columns import OWN_HEADERS, WHOLE_LISTS
-from coshare.ingest.config import parse_years
-from coshare.ingest.problems import BadDataError, as_csv, by_cause
-from coshare.ingest.review import scores_to_fill_in
-from coshare.ingest.wording import label
-from coshare.service.desk import previews
 from coshare.service.desk.addresses import address
 from coshare.service.desk.paging import paged
-from coshare.service.desk.routes.start import rule_sets
+from coshare.service.desk.routes.preview import preview_page
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.uploads import Upload, UploadOptions
-from coshare.service.desk.visit import TheVisit, Visit, download
-from coshare.service.desk.wording.uploads import worth_telling
+from coshare.service.desk.visit import Text, TheVisit, Visit
 
 router = APIRouter()
-
-Flag = Annotated[bool, Form()]
-_TURNOVER = (
-    "staff_joined",
-    "staff_moved",
-    "departments_new",
-    "staff_left",
-    "staff_omitted",
-    "renumbered",
-)
-"""The notes on who comes and goes, which are repeated once the import is made."""
-
-
-class _OvertakenError(Exception):
-    """The store has changed since the preview, in a way that bears on the import."""
 
 
 @router.get("/upload")
@@ -60,31 +29,7 @@ def show_upload(visit: TheVisit, page: int = 1) -> Response:
                 it: service.jobs[it].state.error for it in ("pull", "inbox") if it in service.jobs
             },
         )
-    checked = previews.checked(visit, upload)
-    preview = checked.preview
-    if preview is None and len(checked.workbooks) == 1:
-        return visit.redirect(address("choice", file=checked.workbooks[0]))
-    notes = worth_telling(preview.notes) if preview else []
-    return visit.step_page(
-        "upload",
-        "preview",
-        limit=limits.FILE_BYTES,
-        upload=upload,
-        stamp=checked.stamp,
-        preview=preview,
-        workbooks=checked.workbooks,
-        waits_for_demo=previews.waits_for_demo(preview, visit.campaign),
-        rule_sets=rule_sets(visit),
-        window=previews.read_options(visit, upload.choices).window,
-        whole_lists=preview
-        and previews.whole_lists(preview, upload.choices, visit.campaign.dataset),
-        changed=preview and previews.changed_tables(preview.changes),
-        turnover=[note for note in notes if note.code in _TURNOVER],
-        notes=[note for note in notes if note.code not in _TURNOVER],
-        scenario_names=list(scenarios_of(visit.campaign.dataset.office)),
-        causes=preview and by_cause(preview.problems),
-        label=lambda group, key: label(group, key, visit.lang),
-    )
+    return preview_page(visit, upload)
 
 
 @router.post("/upload")
@@ -99,7 +44,7 @@ def add_files(visit: TheVisit, files: list[UploadFile]) -> Response:
 
 
 @router.post("/upload/rejected")
-def take_rejected(visit: TheVisit, id: Annotated[str, Form()]) -> Response:
+def take_rejected(visit: TheVisit, id: Text) -> Response:
     """Open what the inbox refused as an upload, where it can be mapped and mended."""
     if visit.service.config.service.replace:
         return visit.refuse(visit.text("upload.mirrors"))
@@ -115,103 +60,9 @@ def take_rejected(visit: TheVisit, id: Annotated[str, Form()]) -> Response:
 
 
 @router.post("/upload/remove")
-def remove_file(visit: TheVisit, name: Annotated[str, Form()]) -> Response:
+def remove_file(visit: TheVisit, name: Text) -> Response:
     visit.desk.uploads.remove(visit.session.key, [name])
     return visit.back(to=address("upload"))
-
-
-@router.post("/upload/options")
-def choose_options(
-    visit: TheVisit,
-    years: Annotated[str, Form()] = "",
-    estimate_scores: Flag = False,
-    match_names: Flag = False,
-    mirror: Flag = False,
-) -> Response:
-    """The field of years follows the rules for as long as it is left as it was."""
-    choices = pending(visit).choices
-    try:
-        window = parse_years(years) if years.strip() else None
-    except ValueError:
-        return visit.refuse(visit.text("upload.bad_years", years=years))
-    if window != previews.read_options(visit, choices).window:
-        choices = replace(choices, years=window)
-    whole = frozenset(WHOLE_LISTS.keys() & visit.fields("whole"))
-    choices = replace(choices, estimate_scores=estimate_scores, match_names=match_names)
-    return _choose(visit, replace(choices, replace=mirror, whole=whole))
-
-
-@router.post("/upload/header")
-def choose_header_row(
-    visit: TheVisit, source: Annotated[str, Form()], row: Annotated[int, Form(gt=0)]
-) -> Response:
-    """What was said of the other row's headers no longer holds."""
-    choices = pending(visit).choices
-    columns = {name: it for name, it in choices.columns.items() if name != source}
-    rows = choices.header_rows | {source: row}
-    return _choose(visit, replace(choices, columns=columns, header_rows=rows))
-
-
-@router.post("/upload/columns")
-def map_columns(visit: TheVisit) -> Response:
-    """Each header of one table comes with the column that it is said to mean, or with none."""
-    choices, headers = pending(visit).choices, defaultdict(list)
-    for given, meaning in zip(visit.fields("header"), visit.fields("column"), strict=False):
-        if meaning:
-            headers[meaning].append(given)
-    for first, *others in headers.values():
-        if others:
-            return visit.refuse(visit.text("upload.mapped_twice", first=first, second=others[0]))
-    mapping = {meaning: given[0] for meaning, given in headers.items()}
-    columns = choices.columns | {visit.field("source"): mapping}
-    return _choose(visit, replace(choices, columns=columns))
-
-
-@router.get("/upload/problems.csv")
-def download_problems(visit: TheVisit) -> Response:
-    preview = previews.checked(visit, pending(visit)).preview
-    table = as_csv(preview.problems if preview else (), visit.lang)
-    return download("problems.csv", table.encode("utf-8-sig"))
-
-
-@router.get("/upload/scores.xlsx")
-def download_unscored(visit: TheVisit) -> Response:
-    preview = previews.checked(visit, pending(visit)).preview
-    table = scores_to_fill_in(preview.unscored if preview else ())
-    return download("scores.xlsx", sheets_bytes({"scores": table}))
-
-
-@router.post("/upload/confirm")
-def confirm(visit: TheVisit, stamp: Annotated[str, Form()], force: Flag = False) -> Response:
-    upload = pending(visit)
-    seen = upload.checked
-    preview = seen.preview if seen and seen.stamp == stamp else None
-    if previews.waits_for_demo(preview, visit.campaign):
-        return visit.refuse(visit.text("start.is_demo"))
-    if seen is None or preview is None or preview.delivery is None:
-        return visit.refuse(visit.text("upload.changed"))
-    if preview.refusal and not force:
-        return visit.refuse(visit.text("upload.needs_force"))
-
-    def check(before: Dataset, changes: Changes) -> None:
-        if not previews.is_as_previewed(seen, before, changes):
-            raise _OvertakenError
-
-    try:
-        effect = import_delivery(
-            visit.service.store,
-            previews.with_mappings(preview.delivery, upload.choices),
-            visit.editor,
-            replace=upload.choices.replace,
-            force=force,
-            check=check,
-        )
-    except (_OvertakenError, BadDataError):
-        upload.checked = None
-        return visit.refuse(visit.text("upload.changed"))
-    imported = [path.name for path in upload.paths if path.name not in seen.workbooks]
-    visit.desk.uploads.remove(visit.session.key, imported)
-    return _imported(visit, effect, preview.proposed, more_files=bool(seen.workbooks))
 
 
 @router.post("/upload/discard")
@@ -220,44 +71,7 @@ def discard(visit: TheVisit) -> Response:
     return visit.back(Notice("done", visit.text("upload.discarded")))
 
 
-def pending(visit: Visit) -> Upload:
-    if upload := visit.desk.uploads.of(visit.session.key):
-        return upload
-    raise HTTPException(410)
-
-
 def _open(visit: Visit) -> Upload:
-    uploads, options = visit.desk.uploads, visit.service.read_options
-    configured = UploadOptions(
-        estimate_scores=options.estimating, match_names=options.matching_names
-    )
+    uploads, read = visit.desk.uploads, visit.service.read_options
+    configured = UploadOptions(estimate_scores=read.estimating, match_names=read.matching_names)
     return uploads.of(visit.session.key) or uploads.begin(visit.session.key, configured)
-
-
-def _choose(visit: Visit, choices: UploadOptions) -> Response:
-    upload = pending(visit)
-    upload.choices, upload.checked = choices, None
-    return visit.back()
-
-
-def _imported(visit: Visit, effect: Effect, proposed: int, *, more_files: bool) -> Response:
-    """Say what is stored now, and lead on to what is next."""
-    stored, words = visit.desk.campaigns.current(), visit.words
-    following = "review" if proposed else "select" if stored.can_select else "upload"
-    changed = previews.changed_tables(effect.changes)
-    if changed.keys() - {"publications"} == {"assumptions"}:
-        following = "assumptions"
-    state = (
-        visit.text("upload.waiting", count=proposed) if proposed else words.holdings(stored.dataset)
-    )
-    details = [state, *(words.import_note(it) for it in effect.notes if it.code in _TURNOVER)]
-    details += (
-        visit.text(f"upload.stored_rows.{name}", count=len(getattr(stored.dataset.office, name)))
-        for name in OWN_HEADERS
-        if name in changed
-    )
-    if stored.ungraded:
-        details.append(visit.text("upload.ungraded", count=len(stored.ungraded)))
-    text = visit.text("upload.imported" if effect.entry else "upload.nothing_new")
-    notice = Notice("done", text, tuple(details), effect.number)
-    return visit.back(notice, to=address("upload" if more_files else following))

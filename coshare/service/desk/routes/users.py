@@ -3,9 +3,7 @@
 from fastapi import APIRouter, Response
 
 from coshare.campaign import users
-from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry
-from coshare.ingest.wording import named
 from coshare.service.desk.paging import WordSearch, paged, searchable
 from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
@@ -16,7 +14,12 @@ router = APIRouter(prefix="/users")
 @router.get("")
 def show_users(visit: TheVisit, q: str = "", page: int = 1) -> Response:
     every, search = users.users_of(visit.campaign.dataset), WordSearch(q)
-    found = [it for it in every if not q or search.finds(searchable(*it[:5]))]
+    found = [
+        it
+        for it in every
+        if not q
+        or search.finds(searchable(it.login, it.role, it.department, it.researcher_id, it.name))
+    ]
     options = visit.service.config.service
     return visit.step_page(
         "users",
@@ -32,7 +35,8 @@ def show_users(visit: TheVisit, q: str = "", page: int = 1) -> Response:
 @router.post("/add")
 def add_user(visit: TheVisit) -> Response:
     role, form = visit.field("role"), visit.form
-    person = _person(visit, form["person"]) if form.get("person", "").strip() else None
+    typed = form.get("person", "").strip()
+    person = visit.campaign.index.person_meant(typed) if typed else None
     store, login = visit.service.store, form.get("login", "")
     return _done(
         visit, users.add_user(store, visit.editor, login, role, form.get("department"), person)
@@ -49,14 +53,6 @@ def remove_user(visit: TheVisit) -> Response:
 def release_login(visit: TheVisit) -> Response:
     entry = users.release_login(visit.service.store, visit.editor, visit.field("login"))
     return visit.back(Notice("done", visit.words.entry(entry)))
-
-
-def _person(visit: Visit, typed: str) -> str:
-    people = visit.campaign.index.people_meant(typed)
-    if len(people) != 1:
-        code = "users.several" if people else "users.nobody"
-        raise InputError.coded(code, given=typed, people=list(map(named, people)))
-    return people[0].id
 
 
 def _done(visit: Visit, entry: LogEntry) -> Response:

@@ -11,6 +11,7 @@ from coshare.campaign.wording import author, kind_of
 from coshare.graph_store.office import EXISTS, Correction, Decision, LogEntry
 from coshare.ingest.wording import label
 from coshare.messages import worded
+from coshare.service.desk.wording.phrases import direction
 from coshare.service.desk.wording.rules import RulesWording
 
 
@@ -35,9 +36,8 @@ class LogWording(RulesWording):
         elif old := detail.get("old"):
             said.append(self._text("log.old", cells=", ".join(starmap(self._cell, old.items()))))
         if (cost := detail.get("cost")) is not None:
-            kind = "same" if cost == 0 else "lost" if cost > 0 else "gained"
             is_rough = "margin" in detail or (cost and self._campaign.grades.any_guess)
-            code = f"log.{kind}{'_about' if is_rough else ''}"
+            code = f"log.{direction(cost)}{'_about' if is_rough else ''}"
             said.append(self._text(code, points=self.difference(abs(cost))))
         if detail.get("filed_only"):
             said.append(self._text("log.filed_only"))

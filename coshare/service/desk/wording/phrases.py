@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 from coshare.assessment.figures.precision import decimals
@@ -26,6 +26,11 @@ def rough(number: float) -> float:
     (0.059, 135)
     """
     return round(number) if abs(number) >= 10 else float(f"{number:.2g}")
+
+
+def direction(cost: float) -> Literal["same", "lost", "gained"]:
+    """The part of a message's code that says which way a change has moved the score."""
+    return "same" if cost == 0 else "lost" if cost > 0 else "gained"
 
 
 class Phrases:

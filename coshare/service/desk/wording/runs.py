@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from coshare.graph_store.results import Run
-from coshare.service.desk.runs import RunStatus
+from coshare.service.desk.runs import RunProgress, RunStatus
 from coshare.service.desk.wording.phrases import Phrases
 
 
@@ -17,13 +17,17 @@ class RunWording(Phrases):
             return self._text("time.minutes", count=round(seconds / 60))
         return self._text("time.hours", count=round(seconds / 3600))
 
-    def time_left(self, seconds: float) -> str:
-        return self._text("divide.left", time=self.duration(seconds))
-
-    def stage(self, stage: str | None) -> str:
-        """What a run is doing. The desk tells all the solver's stages as one."""
-        code = getattr(stage, "code", "stage.other")
-        return self._text(code, default=self._text("stage.other"))
+    def progress(
+        self, stage: str | None, fraction: float, seconds_left: float | None, *, busy: bool = True
+    ) -> RunProgress:
+        """The progress of a run or a comparison, with its stage and its time left in words."""
+        left = ""
+        if seconds_left is not None:
+            left = self._text("divide.left", time=self.duration(seconds_left))
+        code = getattr(stage, "code", "stage.other")  # the solver's stages are all told as one
+        return RunProgress(
+            busy, self._text(code, default=self._text("stage.other")), fraction, left
+        )
 
     def accuracy(self, status: RunStatus) -> str:
         """A run's accuracy, with the desk's name for it if it has one."""
@@ -43,6 +47,10 @@ class RunWording(Phrases):
         name = self.run_label(run)
         kind = [self._text("run.filed_only")] * status.filed_only
         return " · ".join([name, self.moment(run.finished), *kind, self.accuracy(status), *stale])
+
+    def about_run(self, status: RunStatus) -> list[str]:
+        """The lines with which a download says what run it is of: `run`, then its `caveats`."""
+        return [self.run(status), *self.caveats(status)]
 
     def caveats(self, status: RunStatus, *, for_office: bool = True) -> Iterator[str]:
         """Whether a run is out of date, and for the office how it stands to the other runs."""

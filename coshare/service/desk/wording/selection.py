@@ -11,7 +11,7 @@ from coshare.campaign.log import origin_of
 from coshare.campaign.selection import Outcome
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.service.desk.wording.log import LogWording
-from coshare.service.desk.wording.phrases import MOST_LISTED, rough
+from coshare.service.desk.wording.phrases import MOST_LISTED, direction, rough
 
 
 class SelectionWording(LogWording):
@@ -23,12 +23,8 @@ class SelectionWording(LogWording):
             said = f"• {self.decision(item)}"
             if item in office.decisions and (entry := origin_of(item, office)):
                 what = self.entry(entry) if entry.action == "choice" else ""
-                said += (
-                    " "
-                    + self._text(
-                        "effect.origin", number=entry.number, name=self.author(entry), what=what
-                    ).rstrip()
-                )
+                origin = {"number": entry.number, "name": self.author(entry), "what": what}
+                said += f" {self._text('effect.origin', **origin)}".rstrip()
             yield said
 
     def fault(self, fault: Remark | Conflict) -> str:
@@ -68,7 +64,7 @@ class SelectionWording(LogWording):
 
     def cost_to_all(self, change: Comparison) -> str:
         """What a change costs the institution, without its total."""
-        kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
+        kind = direction(change.cost)
         is_rough = change.margin or self._campaign.grades.any_guess
         code = f"director.cost.{kind}{'_about' if is_rough else ''}"
         return self._text(code, points=self.difference(abs(change.cost)))
@@ -85,7 +81,7 @@ class SelectionWording(LogWording):
 
     def _on_total(self, change: Comparison) -> str:
         before, after = change.before.submitted_total, change.after.submitted_total
-        kind = "same" if change.cost == 0 else "lost" if change.cost > 0 else "gained"
+        kind = direction(change.cost)
         if std := change.after.forecast.institution.std:
             figures = {"after": self.expected(after, std), "change": self.roughly(abs(change.cost))}
             return self._text(f"effect.{kind}_expected", **figures)
