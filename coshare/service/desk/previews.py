@@ -1,4 +1,4 @@
-"""Try an upload's files on the store, as the desk's options say to read them."""
+"""The preview of an upload: what its files would change, read with the options chosen for it."""
 
 from collections.abc import Collection, Sized
 from dataclasses import replace
@@ -18,15 +18,22 @@ from coshare.service.desk.campaign import CampaignView, same_graph
 from coshare.service.desk.uploads import CheckedUpload, Upload, UploadOptions
 from coshare.service.desk.visit import Visit
 
+UNLISTED_TABLES = "settings", "verdicts", "corrections", "links"
+"""The office's tables that an import only keeps in step, and that its preview leaves out."""
+
 
 def pending(visit: Visit) -> Upload:
+    """The upload that this session has yet to confirm. Answers 410 if it has gone."""
     if upload := visit.desk.uploads.of(visit.session.key):
         return upload
     raise HTTPException(410)
 
 
 def checked(visit: Visit, upload: Upload) -> CheckedUpload:
-    """The upload's preview, made again if the files, the options or the store have changed."""
+    """The upload's preview, made again if the files, the options or the store have changed.
+
+    Directors' workbooks are set aside: each is a department's choice, and is never imported.
+    """
     campaign = visit.campaign
     if upload.checked is None or upload.checked.campaign.revision != campaign.revision:
         preview = _preview(visit, upload, without=())
@@ -39,7 +46,11 @@ def checked(visit: Visit, upload: Upload) -> CheckedUpload:
 
 
 def read_options(visit: Visit, options: UploadOptions) -> ReadOptions:
-    """Unless the user says otherwise, the years are the configured ones, or else the rules'."""
+    """The service's options for reading files, with the upload's own laid over them.
+
+    Unless the user says otherwise, the years are the configured ones, or else the rules'. A
+    publication with no year is kept.
+    """
     configured, rules = visit.service.read_options, visit.campaign.rules
     usual = configured.window or rules.years
     return replace(
@@ -67,7 +78,7 @@ def with_mappings(delivery: Delivery, options: UploadOptions) -> Delivery:
 
 
 def whole_lists(preview: Preview, options: UploadOptions, stored: Dataset) -> list[str]:
-    """The lists of which the user may say that they are whole: both uploaded and stored."""
+    """The lists that the user may declare whole: those that are both uploaded and stored."""
     kinds = {table.kind for table in preview.tables}
     tables: dict[str, Sized] = {
         "researchers": stored.researchers,
@@ -82,13 +93,20 @@ def whole_lists(preview: Preview, options: UploadOptions, stored: Dataset) -> li
 
 
 def waits_for_demo(preview: Preview | None, campaign: CampaignView) -> bool:
-    """Real data must not mix with the demo's, but guesses, awards and indicators may be added."""
+    """Whether these files must wait until the demo is removed.
+
+    Real people must not mix with invented ones. Grades, awards, reviews, chances, assumptions,
+    journals and indicators may be added to the demo.
+    """
     kinds = {table.kind for table in preview.tables} if preview else set()
     return campaign.is_demo and not (kinds and kinds <= {"scores", *OWN_HEADERS})
 
 
 def is_as_previewed(seen: CheckedUpload, before: Dataset, changes: Changes) -> bool:
-    """A colleague's decision in between is no obstacle, unless the files would undo it."""
+    """Whether an import still makes the changes that its preview showed, to the same data.
+
+    A colleague's decision in between is no obstacle, unless the files would undo it.
+    """
     campaign = seen.campaign
     if seen.preview is None or profile_of(before.office).rules != campaign.profile.rules:
         return False
@@ -97,13 +115,13 @@ def is_as_previewed(seen: CheckedUpload, before: Dataset, changes: Changes) -> b
 
 
 def changed_tables(changes: Changes | None) -> dict[str, TableChanges[Any]]:
+    """The changes of each table that a preview lists, by the table's name."""
     tables = changes.by_table() if changes else {}
-    unseen = "settings", "verdicts", "corrections", "links"
-    return {name: table for name, table in tables.items() if table and name not in unseen}
+    return {name: table for name, table in tables.items() if table and name not in UNLISTED_TABLES}
 
 
 def _preview(visit: Visit, upload: Upload, without: Collection[str]) -> Preview | None:
-    """None if no file is left once those of these names are set aside."""
+    """The preview of the files that `without` does not name. None if no file is left."""
     if not (paths := [path for path in upload.paths if path.name not in without]):
         return None
     return preview_files(

@@ -154,7 +154,7 @@ def test_a_correction_says_what_it_cost_and_the_log_what_it_replaced(user):
     page = user.send("edit-person", researcher="cy", quota="1", name="Cy Neri")
     assert "It costs 0.23 points" in notice(page)
     assert "Products expected = –" in shown(user.open("log", q="onerror"))
-    assert "It said: Corrected" in notice(user.send("undo", number=1))
+    assert "That entry said: Corrected" in notice(user.send("undo", number=1))
 
 
 def test_a_grade_above_the_top_is_warned_of_and_two_grades_are_refused(user):

@@ -1,18 +1,35 @@
 import html
 import re
+from itertools import chain
 from typing import get_args
 
+import pytest
+
 from coshare.assessment.rules import built_in
+from coshare.graph_store.office import TABLES
 from coshare.graph_store.selection import BrokenRule
-from coshare.messages import catalogue
+from coshare.messages import LANGUAGES, catalogue
+from coshare.service.desk.previews import UNLISTED_TABLES
 from tests.coshare.desk.support import COMETS, DUST, MIRRORS, compute, notice, stranger, upload
 from tests.coshare.reports.reading import english_in, spoken
+from tests.test_messages import sentences
 
 
 def test_every_rule_set_and_every_broken_rule_has_its_words():
     wanted = [f"desk.rules.{name}" for name in built_in()]
     wanted += [f"broken.{code}" for code in get_args(BrokenRule)]
     assert [key for key in wanted if key not in catalogue("en")] == []
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_entry_of_the_log_is_a_whole_sentence(language):
+    entries = (it for code, it in catalogue(language).items() if code.startswith("desk.entry."))
+    assert [it for it in chain(*map(sentences, entries)) if not it.endswith(".")] == []
+
+
+def test_every_table_that_a_preview_may_list_has_a_name():
+    listed = TABLES.keys() - {"log", *UNLISTED_TABLES}
+    assert [name for name in listed if f"desk.table.{name}" not in catalogue("en")] == []
 
 
 def test_no_problem_or_note_of_an_upload_sends_its_reader_to_the_terminal():

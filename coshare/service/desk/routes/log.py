@@ -40,7 +40,7 @@ def undo_entry(visit: TheVisit) -> Response:
         visit.desk.campaigns.follow(visit.campaign, result.after)
         return decided(visit, result)
     holdings = words.holdings(visit.desk.campaigns.current().dataset)
-    text = visit.text("log.undid", number=number)
+    text = visit.text("entry.undo", number=number)
     notes = *words.warnings(result.notes), *change_of_kind(visit)
     return visit.back(Notice("done", text, (undone_entry(visit, number), holdings, *notes)))
 
@@ -62,7 +62,10 @@ def download_log(visit: TheVisit) -> Response:
 
 
 def _searched(visit: Visit, entry: LogEntry) -> str:
-    """An entry's sentence, author and note, and the ids, titles and DOIs of its subjects."""
+    """The text that a search of the log looks through for one entry.
+
+    It has the entry's sentence, author and note, and the ids, titles and DOIs of its subjects.
+    """
     campaign, detail = visit.campaign, detail_of(entry)
     people = [entry.researcher_id, *detail.get("researcher", ()), detail.get("subject")]
     products = [

@@ -67,6 +67,7 @@ class LogWording(RulesWording):
         return self._cell(row.column, value)
 
     def _fields(self, entry: LogEntry, detail: dict[str, Any]) -> dict[str, object]:
+        """Every field that a message of `desk.entry` may use, worded for this entry."""
         name_of = self._campaign.name_of
         holders = [*detail.get("department", ()), *detail.get("committee", ())]
         holders += map(name_of, detail.get("researcher", ()))
@@ -115,7 +116,7 @@ class LogWording(RulesWording):
             for kind, value in sorted(detail["values"].items(), reverse=True)
         ]
         if guesses := detail["guesses"]:
-            said.append(self._text("log.assumed.chance", guesses=guesses))
+            said.append(self._language.text("campaign.chance_rows", guesses=guesses))
         return "; ".join(said)
 
     def _matched(self, name: str | None, key: str | None) -> str:
@@ -129,6 +130,7 @@ class LogWording(RulesWording):
         return f"{name} = {self._value(value)}"
 
     def _about(self, action: str, publication_id: str, researcher_id: str | None) -> str:
+        """The sentence for a decision on a product, for one researcher or for all its authors."""
         return self._text(
             f"entry.{action}_for" if researcher_id else f"entry.{action}",
             product=self._title(publication_id),
