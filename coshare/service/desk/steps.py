@@ -1,4 +1,4 @@
-"""How far each step of the campaign has come."""
+"""The desk's navigation: how far each step of the campaign has come, and each role's pages."""
 
 from typing import Literal, NamedTuple
 
@@ -9,11 +9,14 @@ from coshare.service.desk.campaign import CampaignView
 from coshare.service.desk.runs import newest_status
 from coshare.service.service import Service
 
-State = Literal["waiting", "open", "busy", "attention", "done", "aside"]
+State = Literal["waiting", "open", "busy", "attention", "done", "optional", "aside"]
+"""An `optional` step is never urged as the next one. A page that is `aside` is no step."""
 _Status = tuple[State, str, int]
 
 
 class StepStatus(NamedTuple):
+    """One entry of the navigation. `number` is the count in its message."""
+
     name: str
     state: State
     message: str
@@ -34,26 +37,26 @@ class OwnPage(NamedTuple):
 
 
 def own_pages(roles: Roles) -> list[OwnPage]:
-    """The pages of somebody's roles, the office's apart. They arrive at the first."""
+    """The pages of somebody's roles, other than the office's. They arrive at the first."""
     pages = [OwnPage("director", address("director", name=it), it) for it in roles.departments]
     pages += [OwnPage("researcher", address("me"))] * (roles.researcher_id is not None)
     return pages + [OwnPage("reader", "public-reports/")] * roles.reader
 
 
 def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[StepStatus]:
-    """The six steps in order, and then the pages that serve at any time."""
+    """The steps of the usual job in order, and then the pages that serve at any time."""
     return [
         StepStatus("start", *_start(campaign)),
         StepStatus("upload", *_upload(campaign, uploading)),
         StepStatus("review", *_review(campaign)),
         StepStatus("select", *_select(campaign, service)),
         StepStatus("divide", *_divide(campaign, service)),
+        StepStatus("budget", "optional", "budget", 0),
         StepStatus("share", *_share(campaign, service)),
         StepStatus("answers", *_answers(campaign)),
         StepStatus("monitor", "aside", "monitor", 0),
         StepStatus("scenarios", "aside", "scenarios", 0),
         StepStatus("committees", "aside", "committees", len(campaign.index.committees)),
-        StepStatus("budget", "aside", "budget", 0),
         StepStatus("history", "aside", "history", 0),
         StepStatus("users", "aside", "users", 0),
         StepStatus("log", "aside", "entries", len(campaign.dataset.office.log)),

@@ -1,3 +1,5 @@
+import re
+
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
 from coshare.campaign.log import Editor
@@ -31,6 +33,13 @@ def test_every_page_opens_at_every_stage_and_the_first_says_what_is_next(serving
         user.send("share/directors")
         assert failing(user) == []
         assert "Everything is up to date" in shown(user.open())
+
+
+def test_the_usual_job_leads_the_navigation_and_the_other_pages_follow(user):
+    navigation = re.search(r'(?s)<nav class="steps".*?</nav>', user.open().text)[0]
+    steps, others = (re.findall(r'href="../desk/(\w*)"', it) for it in navigation.split("</ol>"))
+    assert steps == ["", "upload", "review", "select", "divide", "budget", "share"]
+    assert others == ["answers", "monitor", "scenarios", "committees", "history", "users", "log"]
 
 
 def test_rules_that_the_service_was_started_with_are_the_only_choice(serving):
