@@ -25,7 +25,7 @@ _OWN_PAGE = re.compile(r"desk(/[a-z-]*)*(\?[!-~]*)?|(public-)?reports/[!-~]*")
 
 
 def within(path: str, *folders: str) -> bool:
-    """Whether a path is one of these, or lies below one.
+    """Whether a path is one of the `folders`, or lies below one.
 
     >>> within("/desk/log", HOME), within("/desktop", HOME)
     (True, False)
@@ -34,7 +34,7 @@ def within(path: str, *folders: str) -> bool:
 
 
 def root(request: HTTPConnection) -> str:
-    """The way from the page asked for to the top of the service."""
+    """The relative path from the page asked for to the top of the service, such as `../../`."""
     path: str = request.scope["path"]
     return "../" * (path.count("/") - 1)
 
@@ -45,7 +45,7 @@ def public_url(request: HTTPConnection) -> PublicUrl | None:
 
 
 def link_to(request: HTTPConnection, to: str) -> str:
-    """An address from the top of the service, as a redirect from the page asked for gives it."""
+    """The `Location` for a redirect to `to`, which is an address from the top of the service."""
     url = public_url(request)
     return url.of(to) if url else root(request) + to
 
@@ -86,7 +86,7 @@ def address(page: str = "", /, **query: object) -> str:
 
 
 def here(request: HTTPConnection, **changes: object) -> str:
-    """The address asked for, with some parameters changed."""
+    """The address of the page asked for, with some parameters changed and without `lang`."""
     page = request.scope["path"].removeprefix(HOME).removeprefix("/")
     query = {name: value for name, value in request.query_params.items() if name != "lang"}
     given = {name: value for name, value in (query | changes).items() if value is not None}
@@ -94,7 +94,9 @@ def here(request: HTTPConnection, **changes: object) -> str:
 
 
 def own_page(wanted: object) -> str:
-    """Where a form asks to return to, if that is a page of ours, and else the first page.
+    """The address `wanted` if it is a page of the desk or of a report, and else the first page.
+
+    Forms name the page to return to, so this keeps them from redirecting anywhere else.
 
     >>> own_page("desk/log?page=2"), own_page("//elsewhere.example")
     ('desk/log?page=2', 'desk/')

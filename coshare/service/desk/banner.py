@@ -1,6 +1,7 @@
-"""The strip above a report's or a link's page, with what the page itself cannot know.
+"""The strip above a report or a shared page, which says how its run stands today.
 
-A page is written once. Whether its run is out of date, or is the one that outsiders see, changes.
+A report is written once, but its run may later go out of date, or stop being the one that outsiders
+see. So the strip is added each time that a page is served.
 """
 
 import re
@@ -19,7 +20,11 @@ _BODY = re.compile(r"<body[^<>]*>")
 
 
 def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) -> Response:
-    """The page with the banner. Only the office is told of other runs."""
+    """A report's page with the banner put in.
+
+    It warns if the run is out of date, and has the language switch and the way back to the desk.
+    Only the office is told of other runs.
+    """
     warnings, caller, top = [], reader.caller, root(reader.request)
     has_desk = for_office or any(it.role != "reader" for it in own_pages(caller.roles))
     session = caller.session if caller.login else None
@@ -40,7 +45,10 @@ def with_banner(reader: PageReader, page: str, run: Run, *, for_office: bool) ->
 
 
 def run_file_name(reader: PageReader, plain: str, run: Run) -> str:
-    """A download has no banner, so its name has its run, its accuracy and what is amiss with it."""
+    """The file name `plain`, with the run's number, accuracy and caveats, for a download.
+
+    A download has no banner, so its name must say these things.
+    """
     status, (stem, _, suffix) = reader.status_of(run), plain.rpartition(".")
     parts = [stem, reader.text("word.run", number=run.number), reader.words.accuracy(status)]
     parts += [reader.text("run.filed_only")] * status.filed_only

@@ -35,7 +35,10 @@ class BudgetOptions(NamedTuple):
 
 
 def budget_options(office: Office, budget: Budget | None) -> BudgetOptions:
-    """What a budget names is on offer even if it has gone since, or saving would drop it."""
+    """What the form's lists offer: coshare's figures, the indicators and the settled budgets.
+
+    Whatever `budget` names is offered even if it has gone since, or saving would drop it.
+    """
     named = [*budget.figures, budget.previous or ""] if budget else []
     sources = [INDICATOR + name for name in indicator_names(office)]
     sources += [BUDGET + name for name, it in budgets_of(office).items() if it.settled]
@@ -50,7 +53,7 @@ def budget_options(office: Office, budget: Budget | None) -> BudgetOptions:
 
 
 def typed_terms(form: Mapping[str, str], language: Language) -> dict[str, Any]:
-    """The terms that were typed, for `budget_from` to check."""
+    """The terms that were typed into the form, as a record for `budget_from` to check."""
     fields = {key: text.strip() for key, text in form.items() if text.strip()}
     for key, text in fields.items():
         if key in _MONEY_FIELDS or _NUMBER_FIELD.fullmatch(key):
@@ -99,7 +102,7 @@ def _parts(fields: Mapping[str, str]) -> Iterator[dict[str, Any]]:
 
 
 def _numbered(fields: Mapping[str, str], key: str, number_key: str, most: int) -> dict[str, str]:
-    """The rows that each give a figure its number."""
+    """By figure, the number typed beside it, from the fields `key-N` and `number_key-N`."""
     found: dict[str, str] = {}
     for at in range(most):
         figure, number = fields.get(f"{key}-{at}"), fields.get(f"{number_key}-{at}", "")
@@ -113,5 +116,5 @@ def _numbered(fields: Mapping[str, str], key: str, number_key: str, most: int) -
 
 
 def _percentage(text: str | None) -> str | None:
-    """A percentage with its sign, which the field's label has and so need not be typed."""
+    """The text with a per cent sign, which the field's label shows and so need not be typed."""
     return text and text.removesuffix("%") + "%"

@@ -1,4 +1,4 @@
-"""The store's data and its selection, read again only when the store has changed."""
+"""The store's data and selection as the pages need them, read again only after a change."""
 
 import math
 import threading
@@ -36,11 +36,15 @@ from coshare.service.desk.index import GraphIndex
 
 SUGGESTED_RULES = "vqr-2020-2024"
 MOST_SECONDS_CACHED = 60
-"""An edit made in Neo4j by hand changes no revision, and shows after at most this long."""
+"""How long a view is trusted: an edit made in Neo4j by hand changes no revision."""
 
 
 class CampaignView:
-    """The store at one revision. Whatever is slow to work out waits until a page asks for it."""
+    """The campaign at one revision of the store: its data, its rules and what follows from them.
+
+    Requests share one view, and templates know it as `campaign`. Whatever is slow to work out waits
+    until a page asks for it.
+    """
 
     def __init__(
         self, store: Store, config: Config, revision: int, stored: Dataset, read_at: float
@@ -73,6 +77,7 @@ class CampaignView:
 
     @property
     def can_select(self) -> bool:
+        """Whether anybody has a publication, without which there is no selection."""
         return bool(self.dataset.authorships)
 
     @property
@@ -98,11 +103,13 @@ class CampaignView:
 
     @cached_property
     def costs(self) -> Costs:
+        """What the office's decisions, marks of eligibility and own grades cost the total."""
         self._known_costs = costs_of(self._store, self.selection, self._known_costs)
         return self._known_costs
 
     @cached_property
     def answers(self) -> Answers:
+        """Which departments have approved, and which researchers have yet to rank."""
         return answers_to(self.selection)
 
     @cached_property
@@ -111,7 +118,7 @@ class CampaignView:
 
     @cached_property
     def filings(self) -> dict[str, list[SelectedProduct]]:
-        """The names under which each filed product is filed."""
+        """The selection's rows for each product in it: one for each name that it is filed under."""
         filings = defaultdict(list)
         for row in self.selection.submissions:
             filings[row.publication_id].append(row)
@@ -119,7 +126,10 @@ class CampaignView:
 
     @cached_property
     def spreads(self) -> dict[str, float]:
-        """By person: about how far their points may stray, which decides the digits to show."""
+        """By person: the standard deviation of their points, which decides the digits to show.
+
+        The grades count as independent here, so it is a rough figure.
+        """
         spreads: dict[str, float] = {}
         for key, person, _, weight in self.selection.submissions:
             std = self.dataset.publications[key].grade_std or 0
@@ -127,14 +137,17 @@ class CampaignView:
         return spreads
 
     def forecasts_of(self, department: str | None) -> list[Forecast | None]:
-        """The selection's and the filed list's, for one department or with None for all."""
+        """The forecast of the selection, then that of the filed list, each None if there is none.
+
+        They are one department's, or for None the institution's.
+        """
         both = self.selection.forecast, self.selection.filed_forecast
         if department is None:
             return [it.institution if it else None for it in both]
         return [it.departments.get(department) if it else None for it in both]
 
     def review_next(self, department: str | None) -> Sequence[ReviewGain]:
-        """The products to review that one department's staff wrote, or with None all."""
+        """The products worth a review that a department's staff wrote, or for None all of them."""
         gains = self.selection.review_next
         if department is None:
             return gains
@@ -174,7 +187,11 @@ class CampaignView:
 
     @property
     def faults(self) -> int:
-        """How often the selection or the filed list falls foul of a rule, decision or approval."""
+        """The number of broken rules that the selection's pages show.
+
+        It counts each rule that the filed list breaks, each conflict of decisions, each person
+        short of their minimum, each product of another year and each approved row that has lapsed.
+        """
         outside = self.of_other_years.publications if self.of_other_years else ()
         lapsed = self.selection.assessment.approved.lapsed.values()
         return sum(map(len, (self.broken, self.selection.conflicts, self.short, outside, *lapsed)))
@@ -185,6 +202,7 @@ class CampaignView:
         return _added_up([self.slots_of(name) for name in self.index.members])
 
     def slots_of(self, department: str) -> Slots:
+        """A department's slots: its pool's, or else the sum of its members'."""
         if department in self.selection.departments:
             return self.selection.departments[department]
         return _added_up([self.selection.people[one.id] for one in self.index.members[department]])
@@ -197,6 +215,7 @@ class CampaignView:
         return (person and person.name) or researcher_id
 
     def title_of(self, publication_id: str) -> str:
+        """A product's title, or else its id. It also knows those held outside the graph."""
         item = self.dataset.publications.get(publication_id) or self._held.get(publication_id)
         return (item and item.title) or publication_id
 
@@ -205,7 +224,11 @@ class CampaignView:
         return known_publications(self.dataset)
 
     def inherit(self, earlier: "CampaignView", selection: Choice | None) -> None:
-        """Take over what still holds. Most writes, such as a run or a link, change no data."""
+        """Take over the index, the costs and the selection of an earlier view, where they hold.
+
+        Most writes, such as a run or a link, change no data. `selection` is one that the write
+        itself has made, and is tried first.
+        """
         if same_graph(self.dataset, earlier.dataset):
             self.index = earlier.index
             if self.rules == earlier.rules and _cost_inputs(self.dataset) == _cost_inputs(
@@ -218,6 +241,7 @@ class CampaignView:
                 return
 
     def _is_standing(self, selection: Choice) -> bool:
+        """Whether a selection is the stored one, and was made from this data under these rules."""
         return (
             selection.rules == self.rules
             and selection.dataset.office.for_run() == self.dataset.office.for_run()
@@ -227,6 +251,8 @@ class CampaignView:
 
 
 class CampaignCache:
+    """Holds the `CampaignView` of the store's newest revision, for the desk and the API."""
+
     def __init__(self, store: Store, config: Config) -> None:
         self._store = store
         self._config = config
@@ -235,6 +261,7 @@ class CampaignCache:
         self._turn = threading.Lock()
 
     def current(self) -> CampaignView:
+        """The view of the store as it is now. The store is read only if it may have changed."""
         with self._reading:
             # The revision comes first, so that a write during the reading is noticed next time.
             known, revision, now = self._campaign, self._store.revision(), time.monotonic()
@@ -245,9 +272,10 @@ class CampaignCache:
     def act(
         self, action: Callable[..., Outcome], editor: Editor, *arguments: Any, **options: Any
     ) -> Outcome:
-        """Carry out an action of the campaign that selects anew, from the selection at hand.
+        """Carry out an action of `coshare.campaign` that selects anew, and keep its selection.
 
-        Callers take turns. Side by side, each that landed would make all the others solve again.
+        The action is called with the store, the rules, the editor and the other arguments. Callers
+        take turns, since each change that was committed would make all the others solve again.
         """
         with self._turn:
             before = self.current()
@@ -257,9 +285,10 @@ class CampaignCache:
             return outcome
 
     def follow(self, before: CampaignView, selection: Choice | None = None) -> None:
-        """Catch up with the caller's own write without reading the graph, if it was the only one.
+        """Catch up with the caller's own write, made since `before`, without reading the graph.
 
-        That write changed only the office's tables, or else it gave `selection`.
+        That write must have changed only the office's tables, or else have given `selection`. If
+        there was another write too, this does nothing, and `current` reads the store.
         """
         with self._reading:
             office = self._store.snapshot(OFFICE_ONLY).office
@@ -281,7 +310,10 @@ class CampaignCache:
 
 
 def _cost_inputs(dataset: Dataset) -> object:
-    """Everything of the office's that decides its costs, pins, exclusions and moves apart."""
+    """What the `Costs` of marks and grades depend on, apart from the graph and the rules.
+
+    Pins, exclusions and moves are left out, so that those costs outlive such a decision.
+    """
     office = dataset.office
     last_other = max((it.number for it in office.log if not is_decision(it)), default=0)
     marks = {it for it in office.decisions if not it.steers}
@@ -294,6 +326,7 @@ def _added_up(parts: list[Slots]) -> Slots:
 
 
 def same_graph(one: Dataset, other: Dataset) -> bool:
+    """Whether two datasets are equal but for the office's tables."""
     return (
         one.researchers == other.researchers
         and one.publications == other.publications

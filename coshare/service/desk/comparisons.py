@@ -1,6 +1,8 @@
-"""The trials of scenarios, and the comparisons of their values, which are made in the background.
+"""Scenarios as the service compares and adopts them.
 
-Both are kept for as long as what they compare stays the same. Neither is stored.
+A scenario's trial gives its selection at once. Its Shapley values take as long as a run, so they
+are compared in the background. Both are kept in memory while what they compare stays the same, and
+neither is stored.
 """
 
 import threading
@@ -29,7 +31,7 @@ _MOST_KEPT = 8
 
 @dataclass
 class ValuesJob:
-    """One comparison of values. It observes its own progress."""
+    """One comparison of a scenario's Shapley values, which is also the solver's observer."""
 
     stopping: threading.Event
     tolerance: float | None
@@ -52,15 +54,18 @@ class ValuesJob:
         return None if self.busy or self.error else self.future.result()
 
     def progress(self, stage: str, fraction: float, seconds_left: float | None = None) -> None:
+        """Note how far the solver has come. Raising here is what stops a cancelled job."""
         if self.cancelled or self.stopping.is_set():
             raise InputError.coded("scenarios.cancelled")
         self.stage, self.fraction, self.seconds_left = stage, fraction, seconds_left
 
     def notice(self, message: str) -> None:
-        """The page has a progress bar, and no place for more."""
+        """Drop the solver's notice: the page has a progress bar, and no place for more."""
 
 
 class Comparisons:
+    """The trials of scenarios, and the last few `ValuesJob`s, which run one at a time."""
+
     def __init__(self, service: Service) -> None:
         self._service, self._lock = service, threading.RLock()
         self._thread = ThreadPoolExecutor(1, "coshare-scenario")
@@ -75,7 +80,10 @@ class Comparisons:
         return self._jobs.get(self._tried(campaign, name)[1])
 
     def start(self, campaign: CampaignView, name: str, tolerance: float | None) -> ValuesJob:
-        """Compare the values, unless that is done or under way. None: as accurately as the run."""
+        """Begin to compare a scenario's values, unless that is done or under way.
+
+        A `tolerance` of None asks for the accuracy of the current run.
+        """
         trial, key = self._tried(campaign, name)
         with self._lock:
             if (job := self._jobs.get(key)) and job.tolerance == tolerance and not job.error:
@@ -96,6 +104,7 @@ class Comparisons:
                 job.cancelled = True
 
     def _tried(self, campaign: CampaignView, name: str) -> tuple[Trial, Hashable]:
+        """The scenario's trial on this view, and the key under which its job is kept."""
         with self._lock:
             trials = self._trials.setdefault(campaign, {})
         if name not in trials:

@@ -12,8 +12,9 @@ SESSION, LANGUAGE = "session", "language"
 
 
 def name_of(request: HTTPConnection, kind: str) -> str:
-    """Browsers share cookies between ports and nested paths, so a name tells its service.
+    """The name of this service's cookie of one kind, such as `SESSION`.
 
+    Browsers share cookies between ports and nested paths, so the name tells the services apart.
     They accept a `__Secure-` cookie over HTTPS only, and a `__Host-` one from no other host.
     """
     if url := public_url(request):
@@ -28,7 +29,7 @@ def read(request: HTTPConnection, kind: str) -> str | None:
 
 
 def kinds(request: HTTPConnection, beginning: str) -> list[str]:
-    """The kinds that begin so among a request's cookies. Browsers send the oldest first."""
+    """The kinds of a request's cookies that start with `beginning`, the oldest first."""
     start = name_of(request, beginning)
     return [beginning + it.removeprefix(start) for it in request.cookies if it.startswith(start)]
 
@@ -45,7 +46,10 @@ def drop(request: HTTPConnection, response: Response, kind: str) -> None:
 
 
 def _attributes(request: HTTPConnection) -> dict[str, Any]:
-    """SameSite is Lax, because a browser must bring its cookies back from the provider."""
+    """The attributes of every cookie.
+
+    SameSite is Lax, because a browser must bring its cookies back from the sign-in provider.
+    """
     url = public_url(request)
     path = f"{url.prefix}/" if url else "/"
     return {"path": path, "secure": is_https(request), "httponly": True, "samesite": "lax"}

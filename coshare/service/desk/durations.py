@@ -1,4 +1,7 @@
-"""The likely time of a run. Each forecast costs a rehearsal of some seconds, so it is kept."""
+"""The likely duration of a run, which the Divide page shows beside each accuracy.
+
+It comes from a short rehearsal, and can be off by a factor of two or three.
+"""
 
 import threading
 import time
@@ -19,7 +22,10 @@ from coshare.service.desk.campaign import CampaignView
 
 
 class DurationForecaster:
-    """`is_busy` tells whether a run is going on, whose cores a rehearsal must not take."""
+    """Forecasts how long a run would take. A rehearsal takes seconds, so each result is kept.
+
+    `is_busy` tells whether a run is going on, whose cores a rehearsal must not take.
+    """
 
     def __init__(self, is_busy: Callable[[], bool]) -> None:
         self._is_busy = is_busy
@@ -28,7 +34,10 @@ class DurationForecaster:
         self._rehearsing = threading.Lock()
 
     def seconds(self, campaign: CampaignView, tolerance: float, filed_only: bool) -> float | None:
-        """The likely length of a run. None on a cluster, or if its method reports no time left."""
+        """The likely length of a run at this tolerance.
+
+        None on a cluster, for a method other than `auto`, and while a run prevents the rehearsal.
+        """
         settings = replace(campaign.config.settings(), tolerance=tolerance, filed_only=filed_only)
         workers = check_workers(campaign.config.workers)
         if settings.method != "auto" or not isinstance(workers, int):

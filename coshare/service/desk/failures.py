@@ -29,6 +29,11 @@ log = logging.getLogger(__name__)
 
 
 def failure_page(request: Request, error: Exception) -> Response:
+    """The answer to a browser whose request has raised `error`.
+
+    A refused form returns to its page, with a notice and what was typed. Anything else gets a page
+    of its own. Only the office is told a reason that may quote somebody's data.
+    """
     reader, path = PageReader(request), request.scope["path"]
     visit: Visit | None = getattr(request.state, "visit", None)
     match error:
@@ -61,6 +66,7 @@ def failure_page(request: Request, error: Exception) -> Response:
 
 
 def _refusal(visit: Visit, error: Exception) -> Notice:
+    """The notice that says why a form was refused."""
     match error:
         case StaleEditError() | ConflictError() | RefusalError() if not visit.caller.roles.office:
             return Notice("refused", visit.text("refused.ask_the_office"))  # these quote others
@@ -84,7 +90,7 @@ def _refusal(visit: Visit, error: Exception) -> Notice:
 
 
 def _not_permitted(reader: PageReader, error: NotPermittedError) -> Response:
-    """The desk's first page is the office's, and leads anybody else on to their own."""
+    """The page for somebody who lacks the role. The desk's first page leads on to their own."""
     request, pages = reader.request, own_pages(reader.caller.roles)
     if pages and request.method == "GET" and request.scope["path"].rstrip("/") == HOME:
         return reader.remembering_language(reader.redirect(pages[0].address))
@@ -94,9 +100,10 @@ def _not_permitted(reader: PageReader, error: NotPermittedError) -> Response:
 
 
 def _ask_to_sign_in(reader: PageReader, error: HTTPException) -> Response:
-    """A report still asks for HTTP Basic, unless its reader came by the desk.
+    """The sign-in page, which returns to the page that was asked for.
 
-    Where the institution signs people in it never does: the browser's dialog would hide the page.
+    A report also asks for HTTP Basic, unless its reader came by the desk. It never does where the
+    institution signs people in, since the browser's dialog would hide the page.
     """
     request = reader.request
     if request.method != "GET":
@@ -110,6 +117,7 @@ def _ask_to_sign_in(reader: PageReader, error: HTTPException) -> Response:
 
 
 def _page(reader: PageReader, kind: str, status: int, detail: str | None = None) -> Response:
+    """The page `desk.failure.KIND`, or a vaguer one for a reader who may not know the reason."""
     path, caller = reader.request.scope["path"], reader.caller
     is_known = bool(caller.roles.office or caller.login)
     at_desk = within(path, HOME) or (is_known and not within(path, SHARED))

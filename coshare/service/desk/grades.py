@@ -27,7 +27,10 @@ class TableRow(NamedTuple):
 
 
 class GradeBook:
-    """The grades of one dataset under its rules. Classes come with the top one first."""
+    """What the pages need to know of the grades of one dataset under its rules.
+
+    Templates know it as `campaign.grades`. Classes come with the top one first.
+    """
 
     def __init__(self, dataset: Dataset, rules: Rules) -> None:
         self._dataset, self._rules = dataset, rules
@@ -50,7 +53,7 @@ class GradeBook:
         return any(map(self.is_doubted, self._dataset.publications.values()))
 
     def is_doubted(self, product: Publication) -> bool:
-        """Whether its score depends on how far one guess is trusted."""
+        """Whether a product's score depends on the assumptions, such as the hit rate."""
         sources = ("reviews", "grade") if self.reliability.stated else ("reviews",)
         return is_guess(product) and product.grade_source in sources
 
@@ -67,7 +70,7 @@ class GradeBook:
 
     @cached_property
     def finer_marks(self) -> list[str]:
-        """A plus, a minus and a halfway mark between each class and the next."""
+        """The marks between the classes, from the top down: each plus, minus and halfway mark."""
         pairs = pairwise(self.classes)
         between = [it for high, low in pairs for it in (f"{high}-", f"{high}/{low}", f"{low}+")]
         marks = [f"{next(iter(self.classes))}+", *between] if between else []
@@ -82,7 +85,10 @@ class GradeBook:
         return dict(reviews)
 
     def chances(self, encoded: str | None) -> dict[str, float]:
-        """The probability of each class. Empty without any, or if they name a foreign class."""
+        """The probability of each class, from encoded chances.
+
+        It is empty if there are none, or if they name a class that the rules lack.
+        """
         found = encoded and decoded(encoded, self.scale)
         return dict(zip(self.classes, found[::-1], strict=True)) if found else {}
 
@@ -92,6 +98,7 @@ class GradeBook:
         return name if place is None else [*self.classes][-1 - place]
 
     def renamed(self, by_class: Mapping[str, Figure]) -> dict[str, Figure]:
+        """The same figures, each under the `class_name` of its class."""
         return {self.class_name(name): figure for name, figure in by_class.items()}
 
     @cached_property
@@ -100,7 +107,7 @@ class GradeBook:
         return self.table_of(self._dataset.office.assumptions)
 
     def table_of(self, assumptions: Collection[Assumption]) -> list[TableRow]:
-        """A row for a guess of each class, and lastly one for no guess at all."""
+        """The chances that these assumptions give after a guess of each class, and after none."""
         reliability = Reliability(assumptions, self.scale)
         stated = {self.class_name(it.guess) for it in assumptions if it.guess}
         table = [
@@ -113,7 +120,10 @@ class GradeBook:
         return [it._replace(origin="stated") if it.guess in stated else it for it in table]
 
     def standing_over(self, product: Publication, evidence: Evidence) -> Evidence | None:
-        """The strongest evidence of a product's grade, if that is stronger than this kind."""
+        """The kind of evidence that overrules `evidence` for this product, if it has any.
+
+        From the strongest: the award, the office's own grade, stated chances, reviews.
+        """
         present: dict[Evidence, object] = {
             "awarded": product.awarded,
             "own": product.id in self.own,

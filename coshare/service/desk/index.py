@@ -12,7 +12,7 @@ NO_DEPARTMENT = ""
 
 
 class GraphIndex:
-    """Looks up people, who come in order of their names, and publications, the best first."""
+    """Looks up people and publications. People come by name, and publications the best first."""
 
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
@@ -49,18 +49,22 @@ class GraphIndex:
         return sorted(found, key=_best_first)
 
     def authors_of(self, publication_id: str) -> list[Researcher]:
-        """Those on the staff: an external member has no slot to file it in."""
+        """A publication's authors on the staff. An external member has no slot to file it in."""
         found = (self._dataset.researchers[key] for key in self._authors.get(publication_id, ()))
         return sorted(found, key=_by_name)
 
     def find_people(self, query: str, *, external: bool = False) -> list[Researcher]:
-        """The staff whom a search finds, and with `external` the committees' guests too."""
+        """The staff whom a search finds, and with `external` the external members too."""
         search = WordSearch(query)
         found = (person for text, person in self._people if search.finds(text))
         return [person for person in found if external or not person.external]
 
     def people_meant(self, typed: str) -> list[Researcher]:
-        """The person with this id, or else those with this very name, or else all that it finds."""
+        """The people whom a typed id or name may mean.
+
+        An id comes first, then a whole name with its words in any order, then whoever a search
+        finds.
+        """
         if person := self._dataset.researchers.get(typed.strip()):
             return [person]
         found, words = self.find_people(typed, external=True), sorted(searchable(typed).split())

@@ -25,7 +25,7 @@ def acted(
 
 
 def decided(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
-    """The answer to a decision, or to the undo of one."""
+    """The answer to a decision, or to the undo of one: its cost, and which products moved."""
     entry, words = outcome.entry, visit.words
     undo = None if entry.undoes else entry.number
     replaced = words.replaced(entry) if entry.action == "review" else ()
@@ -43,7 +43,10 @@ def decided(visit: Visit, outcome: Outcome, to: str | None = None) -> Response:
 def edited(
     visit: Visit, action: Callable[[], Effect], *, to: Callable[[LogEntry], str] | None = None
 ) -> Response:
-    """Change the data, and answer with what followed."""
+    """Carry out an action that changes the data, and answer with what followed.
+
+    `to` gives the page to go to, from the action's entry in the log.
+    """
     effect, details = with_consequences(visit, action)
     if effect.entry is None:
         return visit.refuse(visit.text("refused.other"))
@@ -54,7 +57,7 @@ def edited(
 
 
 def with_consequences(visit: Visit, action: Callable[[], Effect]) -> tuple[Effect, tuple[str, ...]]:
-    """Change the data. Also returns what that did to the selection, and its warnings."""
+    """Carry out an action. Returns its effect, and sentences on the selection and any warnings."""
     before = _selection(visit.campaign)
     effect = action()
     after, words = _selection(visit.desk.campaigns.current()), visit.words_now()
@@ -67,18 +70,24 @@ def with_consequences(visit: Visit, action: Callable[[], Effect]) -> tuple[Effec
 
 
 def change_of_kind(visit: Visit) -> list[str]:
-    """What the next run divides, if the filed list has gone or come back and that changes it."""
+    """The sentence that tells of a switch between dividing the filed products and all, if any.
+
+    The next run switches when the filed list has gone or come back.
+    """
     return [note.worded(visit.lang) for note in visit.service.run_queue.change_of_kind()]
 
 
 def undone_entry(visit: Visit, number: int) -> str:
-    """What the entry that has just been undone had said."""
+    """The sentence that quotes an entry of the log which has just been undone."""
     entry = History(visit.desk.campaigns.current().dataset.office).entry(number)
     return visit.text("log.undid_this", entry=visit.words.entry(entry))
 
 
 def _selection(campaign: CampaignView) -> Choice | RefusalError | None:
-    """Data from which nothing can be selected must not stop the edit that would mend it."""
+    """The selection, or the reason that there can be none, or None without any authorship.
+
+    The refusal is returned and not raised, or bad data would stop the edit that mends it.
+    """
     try:
         return campaign.selection if campaign.can_select else None
     except RefusalError as refusal:

@@ -14,6 +14,8 @@ PAGE_SIZE = 50
 
 @dataclass(frozen=True)
 class ListPage(Generic[Item]):
+    """One page of a list: its `items`, its `number` among the `pages`, and the list's `count`."""
+
     items: Sequence[Item]
     number: int
     pages: int
@@ -39,7 +41,7 @@ def paged(items: Sequence[Item], number: int, size: int = PAGE_SIZE) -> ListPage
 
 
 def searchable(*parts: object) -> str:
-    """Text as a search compares it: without capitals and accents."""
+    """The parts as one text for a search to compare: without capitals and accents."""
     text = " ".join(str(part) for part in parts if part is not None).casefold()
     if text.isascii():
         return text

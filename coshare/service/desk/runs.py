@@ -14,11 +14,13 @@ from coshare.service.current import Current
 from coshare.service.desk.campaign import CampaignView
 
 _COARSER = {"quick": 0.05, "good": 0.01}
-"""The error that each choice allows, as a part of the top score."""
+"""The error that each of the faster accuracies allows, as a part of the top score."""
 
 
 @dataclass(frozen=True)
 class RunStatus:
+    """A run, with how it stands to the present data and to the other runs."""
+
     run: Run
     tolerance: float
     accuracy: str | None
@@ -45,13 +47,16 @@ class RunStatus:
         return cls(run, tolerance, next(names, None), stale is not None, *_others(run, current))
 
     def for_run(self, run: Run, current: Current) -> Self:
-        """The status of another run with the same `likeness`, without going over the data again."""
+        """The status of another run with the same `status_key`, without reading the data again."""
         newer, shown = _others(run, current)
         return replace(self, run=run, newer=newer, shown_instead=shown)
 
 
 def status_key(run: Run, campaign: CampaignView) -> Hashable:
-    """Equal for runs that are equally accurate and equally out of date, as most in a list are."""
+    """A key that is equal for runs that are equally accurate and equally out of date.
+
+    Most runs in a list share one, so their status is worked out once.
+    """
     return repr(run.settings), run.input_fingerprint == campaign.fingerprint
 
 
@@ -62,6 +67,8 @@ def _others(run: Run, current: Current) -> Iterator[Run | None]:
 
 
 class RunProgress(NamedTuple):
+    """How far a run or a comparison has come, as desk.js polls it. Its texts are worded already."""
+
     busy: bool
     stage: str
     fraction: float
@@ -69,16 +76,19 @@ class RunProgress(NamedTuple):
 
 
 class Margins(NamedTuple):
-    """How far the median person's value may be off, for each of two reasons."""
+    """How far the median person's value may be off, because of the grades and of the computation.
+
+    A finer accuracy narrows only the second.
+    """
 
     grades: float
-    """Half of its 90% range."""
+    """Half of the value's 90% range."""
     computation: float
-    """Half of its confidence interval."""
+    """Half of the value's confidence interval."""
 
     @classmethod
     def of(cls, results: Results) -> "Margins | None":
-        """Among the people whose value rests on a guess. None if there are none."""
+        """The margins among the people whose value rests on a guess. None if there are none."""
         if not (values := [it.value for it in results.researchers.values() if it.value.grade_std]):
             return None
         grades = grade_margin(median(it.grade_std for it in values))
@@ -86,13 +96,16 @@ class Margins(NamedTuple):
 
 
 def newest_status(campaign: CampaignView, current: Current) -> RunStatus | None:
-    """None before the first run has finished."""
+    """The status of the newest finished run. None before there is one."""
     view = current.view
     return RunStatus.of(view.results.run, campaign, current) if view else None
 
 
 def accuracies(campaign: CampaignView) -> dict[str, float]:
-    """The tolerances on offer: the configured one, after those that are coarser and so faster."""
+    """The tolerance of each accuracy on offer, by its name, the coarsest first.
+
+    `full` is the configured one. The others are offered only if they are coarser, and so faster.
+    """
     configured = campaign.config.settings().tolerance_on(campaign.dataset)
     top = max((item.score for item in campaign.dataset.publications.values()), default=0) or 1
     if campaign.grades.any_guess:  # the best expected score moves with every review

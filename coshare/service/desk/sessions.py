@@ -15,7 +15,7 @@ from coshare.service.desk import cookies
 
 IDLE_SECONDS = 12 * 3600
 LIFETIME_SECONDS = 24 * 3600
-"""However much a session is used. Then the institution is asked again who its holder is."""
+"""The longest that a session lasts, even in use. Then its holder must sign in again."""
 MOST_SESSIONS = 100_000
 MOST_OF_A_LOGIN = 10
 MOST_OF_THE_TOKEN = 1000
@@ -39,11 +39,13 @@ class Notice:
 
 @dataclass
 class Session:
+    """One person's stay at the desk. It ends when it is idle for too long, or at `ends`."""
+
     name: str
-    """As the person or their provider gave it."""
+    """The holder's name, as they or their provider gave it."""
     last_seen: float
     login: str | None = None
-    """As the institution has verified it. None for whoever gave the token, which is shared."""
+    """The login that the institution has verified. None for whoever gave the shared token."""
     key: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
     form_token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
     """Sent back with every form. Another site cannot read it, and so cannot forge a post."""
@@ -52,7 +54,7 @@ class Session:
     """The notice of the last page, whose attachment and typed text outlive a change of language."""
     ends: float = math.inf
     is_vouched: bool = False
-    """A proxy names its holder in each request, so only the proxy can sign them out."""
+    """Whether a proxy names the holder in each request. Then only it can sign them out."""
 
     def is_over(self, now: float) -> bool:
         return now > self.ends or now - self.last_seen > IDLE_SECONDS
@@ -79,7 +81,10 @@ class Sessions:
         self._lock = threading.Lock()
 
     def open(self, name: str, login: str | None = None) -> Session:
-        """A session for a cookie. Whoever has too many loses the one that they used longest ago."""
+        """Begin a session, whose key goes into a cookie.
+
+        A login, or the token, that has too many loses the one that it used longest ago.
+        """
         with self._lock:
             own = self._held_by(login)
             if len(own) >= (MOST_OF_A_LOGIN if login else MOST_OF_THE_TOKEN):

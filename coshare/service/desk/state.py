@@ -16,6 +16,8 @@ from coshare.service.signin.provider import Provider
 
 
 class Desk:
+    """The one object that all requests share, as `app.state.desk`."""
+
     def __init__(self, service: Service) -> None:
         options, report = service.config.service, service.config.report
         self.service = service
@@ -40,6 +42,7 @@ class Desk:
         self.sessions.close(session)
 
     def report_options(self, language: str, *, public: bool = False) -> ReportOptions:
+        """The options for rendering a report's page in a reader's language."""
         return _in_language(self.service.remembered().report, language, public=public)
 
 

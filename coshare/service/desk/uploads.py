@@ -1,4 +1,8 @@
-"""Files that were uploaded and wait to be confirmed. They hold personal data, so none lingers."""
+"""Uploaded files that wait to be confirmed.
+
+They hold personal data, so none lingers. They are deleted when they are imported or discarded, when
+their session signs out, after `KEPT_SECONDS`, on an erasure, and when the service starts.
+"""
 
 import re
 import secrets
@@ -32,12 +36,12 @@ class UploadOptions:
 
 @dataclass(frozen=True)
 class CheckedUpload:
-    """A preview, and what it was made against."""
+    """An upload's preview, and the campaign that it was made against."""
 
     preview: Preview | None
-    """None if there are only directors' workbooks."""
+    """None if all the files are directors' workbooks."""
     workbooks: list[str]
-    """The names of those. Each is a choice to check, and no data to import."""
+    """The names of the directors' workbooks. Each is a choice to check, and no data to import."""
     campaign: CampaignView
     stamp: str = field(default_factory=lambda: secrets.token_hex(8))
     """The confirming form repeats it, so that it confirms the preview that was on its page."""
@@ -45,6 +49,8 @@ class CheckedUpload:
 
 @dataclass
 class Upload:
+    """One session's waiting files, in a folder of their own, with the options for reading them."""
+
     folder: Path
     options: UploadOptions
     expiry: threading.Timer
@@ -55,7 +61,7 @@ class Upload:
         return sorted(self.folder.iterdir())
 
     def add(self, files: Iterable[tuple[str, BinaryIO]]) -> None:
-        """A file takes the place of an earlier one of its name: it is the corrected copy."""
+        """Keep these files. One that has an earlier file's name replaces it, as a correction."""
         self.checked = None
         taken: set[str] = set()
         for given, content in files:

@@ -31,16 +31,20 @@ from coshare.service.service import Service
 
 LONGEST_NOTE = 1000
 _MOST_FIELDS = 2 * 16_384 + 100
-"""Mapping a table takes two for each of its columns, of which Excel allows so many."""
+"""The most fields of a form. Mapping a table takes two a column, and Excel allows 16,384."""
 _YEAR_SECONDS = 365 * 86_400
 _POLICY = (
     "default-src 'self'; img-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
-"""No inline script or style, so that even unescaped text could not run."""
+"""The pages' policy allows no inline script or style, so even unescaped text could not run."""
 
 
 class PageReader:
-    """Anybody with a browser, signed in or not."""
+    """A request from anybody with a browser, signed in or not, and the ways to answer it.
+
+    Its language is the first that is offered by `?lang=`, the cookie and the browser, or else the
+    configured one.
+    """
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -53,6 +57,7 @@ class PageReader:
 
     @cached_property
     def campaign(self) -> CampaignView:
+        """The campaign as this request first saw it, before any change that it makes."""
         return self.desk.campaigns.current()
 
     @cached_property
@@ -70,9 +75,11 @@ class PageReader:
         return self._statuses[key].for_run(run, current)
 
     def text(self, key: str, /, **values: Any) -> str:
+        """The message `desk.KEY` in the reader's language."""
         return self.language.text(f"desk.{key}", **values)
 
     def page(self, template: str, /, status: int = 200, **context: object) -> Response:
+        """Render `desk/TEMPLATE.html` with what every page needs, and without the navigation."""
         top = root(self.request)
         frame = {
             "root": top,
@@ -93,6 +100,7 @@ class PageReader:
         )
 
     def remembering_language(self, response: Response) -> Response:
+        """The response, with a cookie for the reader's language unless they have that already."""
         if cookies.read(self.request, cookies.LANGUAGE) != self.lang:
             cookies.keep(self.request, response, cookies.LANGUAGE, self.lang, _YEAR_SECONDS)
         return response
@@ -104,6 +112,7 @@ class PageReader:
         return Wording(self.language, campaign, self.service.config.service.timezone)
 
     def _in_language(self, code: str) -> str:
+        """The link to this page in another language. After a post, it is to the first page."""
         if self.request.method != "GET":
             return root(self.request) + address(lang=code)
         return f"?{self.request.url.include_query_params(lang=code).query}"
@@ -140,6 +149,10 @@ class Visit(PageReader):
 
     @property
     def editor(self) -> Editor:
+        """Who sends this form, with their note and the last log entry that their page knew.
+
+        An action is refused if a later entry has changed the same thing.
+        """
         seen = self.form.get("seen", "")
         note = self.form.get("note", "")[:LONGEST_NOTE]
         return self.caller.editor(note or None, int(seen[:18]) if seen.isdecimal() else 0)
@@ -151,9 +164,10 @@ class Visit(PageReader):
         self.desk.campaigns.follow(before)
 
     def step_page(self, step: str, template: str, /, **context: object) -> Response:
-        """A page within the frame, with that step or own page marked as the current one.
+        """A page with the navigation, in which `step` is marked, and with any waiting notice.
 
-        Only the office is shown the steps, which tell of the whole institution.
+        Only the office is shown the steps, which tell of the whole institution. Anybody else is
+        shown their own pages.
         """
         session, roles = self.session, self.caller.roles
         notice, session.notice = session.notice, None
@@ -186,12 +200,13 @@ class Visit(PageReader):
         return self.redirect(to or own_page(self.form.get("back")))
 
     def missing(self) -> Response:
-        """For a record that is not there. If a form has just removed it, the log says so."""
+        """The answer for a missing record: 404, or the log if a form has just removed it."""
         if self.session.notice is None:
             raise HTTPException(404)
         return self.redirect(address("log"))
 
     def refuse(self, text: str, *details: str) -> Response:
+        """Answer a form with a refusal. Its page keeps what was typed."""
         return self.back(Notice("refused", text, details))
 
 
@@ -210,7 +225,7 @@ async def _reader(request: Request) -> PageReader:
 
 
 async def _visit(request: Request) -> Visit:
-    """Every route that takes a `Visit` needs a session, and every post its form token too."""
+    """The `Visit` of a request. It needs a session, and for a post that session's form token."""
     session = caller_of(request).session
     if session is None:
         raise NotSignedInError
@@ -231,14 +246,14 @@ Flag = Annotated[bool, Form()]
 
 
 def download(name: str, content: bytes) -> Response:
-    """A file that a person saves, and opens with a double click."""
+    """The response for a file that a person saves, and opens with a double click."""
     content = for_double_click(name, content)
     disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
     return Response(content, 200, {"Content-Disposition": disposition}, "application/octet-stream")
 
 
 def is_browser(request: Request) -> bool:
-    """Whether a person reads the answer, and no program."""
+    """Whether a request comes from a person's browser, and not from a program."""
     if request.headers.get("user-agent", "").startswith("Java/"):  # it asks for HTML by default
         return False
     return (

@@ -1,4 +1,9 @@
-"""The desk's pages and forms, in the order of a campaign."""
+"""The desk's pages and forms: a module for each subject, each with a `router`.
+
+`AT_THE_DESK` lists them in the order of a campaign. `shared` serves the share links. A form posts
+to an action, which answers with a redirect and a `Notice`. A route is the office's alone unless
+`service/api/needs.py` lists it for another role.
+"""
 
 from fastapi import APIRouter
 

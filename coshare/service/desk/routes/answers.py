@@ -1,4 +1,4 @@
-"""Which departments have approved their selection, and who has yet to answer."""
+"""The Answers page: which departments have approved, and which researchers have yet to rank."""
 
 from fastapi import APIRouter, HTTPException, Response
 

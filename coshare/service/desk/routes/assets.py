@@ -1,4 +1,4 @@
-"""The style sheet and the script."""
+"""Serve the desk's style sheet and its script."""
 
 from importlib.resources import files
 

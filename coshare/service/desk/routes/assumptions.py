@@ -1,4 +1,4 @@
-"""How far the guesses are trusted, and once there are awards, how they really did."""
+"""The page of the assumptions: how far guesses are trusted, and how they did against the awards."""
 
 import math
 
@@ -40,7 +40,7 @@ def show_assumptions(visit: TheVisit) -> Response:
 
 @router.post("/assumptions")
 def state_figures(visit: TheVisit) -> Response:
-    """Takes the hit rate and the correlation. An emptied field withdraws its figure."""
+    """State the hit rate and the correlation. An emptied field withdraws its figure."""
     standing, typed = visit.campaign.dataset.office.assumptions, _typed_figures(visit)
     kinds = {"chance", *(it.assumption for it in typed)}
     if all(it.assumption in kinds for it in standing):
@@ -56,6 +56,7 @@ def reset(visit: TheVisit) -> Response:
 
 @router.post("/assumptions/counted")
 def adopt_counted_table(visit: TheVisit) -> Response:
+    """Assume from now on the chances that were counted from the awards."""
     if offered := calibrate(visit.campaign.dataset, visit.campaign.rules).offered:
         return acted(visit, assume, offered)
     return visit.refuse(visit.text("hindsight.nothing_counted"))

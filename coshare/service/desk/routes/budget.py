@@ -1,4 +1,4 @@
-"""The desk's budget pages: the list, a budget's terms, its amounts, and a department's working."""
+"""Step 6: the list of budgets, a budget's terms, its amounts, and a department's working."""
 
 from dataclasses import replace
 from functools import partial
@@ -30,7 +30,7 @@ from coshare.service.desk.visit import TheVisit, Visit, download
 router = APIRouter()
 
 _RECENT_RUNS = 20
-"""So many are on offer, besides those that have a name."""
+"""How many of the newest runs a budget can be divided by, besides those that have a name."""
 
 
 @router.get("/budget")
@@ -67,7 +67,7 @@ def save_terms(visit: TheVisit) -> Response:
 
 @router.get("/budget/amounts")
 def show_amounts(visit: TheVisit, name: str = "", run: str = "") -> Response:
-    """A budget that cannot be divided has its page too, which says why."""
+    """A budget's amounts by one run, or the reason that it cannot be divided."""
     if (budget := _budgets(visit).get(name)) is None:
         return visit.missing()
     statement, obstacle = None, None
@@ -156,7 +156,7 @@ def _statement(visit: Visit, name: str, run: str) -> Statement:
 
 
 def _at_the_desk(error: InputError) -> str:
-    """The desk's own sentence, where the general one names a key of the TOML file."""
+    """Why a budget cannot be divided, in the desk's words where the usual ones name a TOML key."""
     code = f"desk.instead.{error.code}"
     is_ours = code.startswith("desk.instead.budgets.") and code in catalogue("en")
     return Message(code, **error.fields) if is_ours else error.message

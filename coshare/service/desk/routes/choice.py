@@ -1,4 +1,4 @@
-"""A director's workbook that has come back: its faults and its cost, and applying it."""
+"""The page for a director's workbook that was uploaded: its faults, its cost, and applying it."""
 
 from fastapi import APIRouter, HTTPException, Response
 
@@ -45,7 +45,7 @@ def show_choice(visit: TheVisit, file: str = "", department: str | None = None) 
 
 @router.post("/choice")
 def apply(visit: TheVisit) -> Response:
-    """Its cost was worked out for the selection on the page, so nothing may have changed since."""
+    """Apply the workbook, unless the log has grown since its page worked out the cost."""
     campaign, file = visit.campaign, visit.field("file")
     rows = _read(visit, file).rows
     if visit.editor.seen != campaign.last_entry:

@@ -59,7 +59,11 @@ def download_claims(visit: TheVisit) -> Response:
 
 @router.post("/claim/accept")
 def accept(visit: TheVisit) -> Response:
-    """A missing product is a stored `publication`, or `other` where that is blank, or to `add`."""
+    """Accept a report.
+
+    A missing product is the chosen `publication`, or the one whose id is typed into `other`, or
+    with `add` a new one.
+    """
     form, service, number = visit.form, visit.service, visit.number()
     chosen, typed = form.get("publication"), form.get("other", "").strip()
     if chosen and typed:

@@ -35,7 +35,7 @@ def show_committees(visit: TheVisit, page: int = 1) -> Response:
 
 @router.get("/committee")
 def show_committee(visit: TheVisit, name: str = "", candidates: str = "") -> Response:
-    """`candidates` are names or ids, with semicolons between them."""
+    """One committee's check, and what `candidates` would add: names or ids, with semicolons."""
     examiner, refusal = _examiner(visit), None
     if name not in examiner.names:
         return visit.missing()
@@ -81,7 +81,10 @@ def show_requirements(visit: TheVisit) -> Response:
 
 @router.post("/requirements")
 def amend_requirements(visit: TheVisit) -> Response:
-    """Takes the fields that the form has. Each role's is the list that allows it, if any."""
+    """Change the requirements that the form has fields for.
+
+    The field `leads-ROLE` names the list of possible coordinators that the role is in, if any.
+    """
     form = visit.form
     changes: dict[str, Any] = {
         key: typed
@@ -99,7 +102,7 @@ def amend_requirements(visit: TheVisit) -> Response:
 
 @router.post("/requirements/replace")
 def replace_requirements(visit: TheVisit) -> Response:
-    """Takes the name of a shipped set, or else the text of a TOML file."""
+    """Replace all the requirements by a shipped set, or else by the text of a TOML file."""
     if (name := visit.form.get("use")) in requirements.SHIPPED:
         return _set(visit, base=requirements.load_requirements(name))
     return _set(visit, base=requirements.from_toml(visit.field("toml")))

@@ -22,13 +22,13 @@ from coshare.service.desk.visit import TheVisit, Visit
 
 router = APIRouter()
 
-_OF_A_PRODUCT = "title", "year", "doi", "type", "author_count", "double_weight", "issn", "awarded"
-"""Its guessed grade and its eligibility have forms of their own."""
+_PRODUCT_FIELDS = "title", "year", "doi", "type", "author_count", "double_weight", "issn", "awarded"
+"""The columns of a product's form. Its grade and its eligibility have forms of their own."""
 
 
 @router.get("/edit-person")
 def show_person_form(visit: TheVisit, id: str | None = None) -> Response:
-    """Without an id, the form adds somebody."""
+    """The form that corrects a person, or without an id adds one."""
     person = visit.campaign.dataset.researchers.get(id or "")
     if id and person is None:
         return visit.missing()
@@ -37,11 +37,11 @@ def show_person_form(visit: TheVisit, id: str | None = None) -> Response:
 
 @router.get("/edit-product")
 def show_product_form(visit: TheVisit, id: str | None = None, author: str = "") -> Response:
-    """Without an id, the form adds a product."""
+    """The form that corrects a product, or without an id adds one."""
     product = visit.campaign.dataset.publications.get(id or "")
     if id and product is None:
         return visit.missing()
-    return _form(visit, "edit-product", product, _OF_A_PRODUCT, author=author)
+    return _form(visit, "edit-product", product, _PRODUCT_FIELDS, author=author)
 
 
 @router.post("/edit-person")
@@ -66,7 +66,7 @@ def save_person(visit: TheVisit) -> Response:
 @router.post("/edit-product")
 def save_product(visit: TheVisit) -> Response:
     key, form = visit.form.get("publication"), visit.form
-    cells = _changed(visit, visit.campaign.dataset.publications.get(key or ""), _OF_A_PRODUCT)
+    cells = _changed(visit, visit.campaign.dataset.publications.get(key or ""), _PRODUCT_FIELDS)
     authors = []
     if not key:
         cells["score"] = grade_given(visit)
@@ -131,7 +131,10 @@ def _cells(record: Researcher | Publication | None, columns: Sequence[str]) -> d
 def _changed(
     visit: Visit, record: Researcher | Publication | None, columns: Sequence[str]
 ) -> dict[str, str]:
-    """The fields that were edited. The others stay free to follow the files."""
+    """The fields that were edited, which alone become corrections. The rest follow the files.
+
+    It refuses an edit of a field that a colleague has changed since the page was opened.
+    """
     form, now = visit.form, _cells(record, columns)
     seen = {name: form.get(f"was-{name}", now[name]) for name in columns}
     changed = {it: form[it] for it in columns if form.get(it, seen[it]).strip() != seen[it]}
@@ -141,7 +144,7 @@ def _changed(
 
 
 def unused_id(visit: Visit, cells: Mapping[str, str]) -> str:
-    """An id for a product that is not there already.
+    """A new id for a product that is added without one, unless the store has the same product.
 
     No product of the log has had the id, so nothing that was decided on another can pass to it.
     """

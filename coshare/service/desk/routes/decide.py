@@ -38,7 +38,7 @@ def move(visit: TheVisit) -> Response:
 
 @router.post("/swap")
 def swap(visit: TheVisit) -> Response:
-    """The new product goes under the same name, unless `under` gives another."""
+    """Swap two products. The new one goes under the same name, unless `under` gives another."""
     holder = visit.field("researcher")
     added = visit.field("add"), visit.form.get("under") or holder
     return acted(visit, decisions.swap, (visit.field("remove"), holder), added)
@@ -46,7 +46,7 @@ def swap(visit: TheVisit) -> Response:
 
 @router.post("/grade")
 def grade(visit: TheVisit) -> Response:
-    """Takes `points` or a mark. `KEEP` saves only the note, and `lift` ends the office's grade."""
+    """Give the office's own grade. `KEEP` saves only the note, and `lift` withdraws the grade."""
     publication = visit.field("publication")
     given = grade_given(visit)
     if "lift" in visit.form or not given:
@@ -65,13 +65,13 @@ def review(visit: TheVisit) -> Response:
 
 @router.post("/product/withdraw")
 def withdraw_review(visit: TheVisit, by: str | None = None, number: int | None = None) -> Response:
-    """A review goes by its reviewer, or by its number if it names none."""
+    """Withdraw the review by a reviewer, or the one with this number if it names none."""
     return acted(visit, grades.withdraw_review, visit.field("publication"), by, number)
 
 
 @router.post("/product/chances")
 def set_chances(visit: TheVisit) -> Response:
-    """Takes a field for each class, unless `clear` ends the stated chances."""
+    """State a product's chances, in per cent for each class, or with `clear` withdraw them."""
     classes = visit.campaign.grades.classes
     chances = {name: visit.form.get(f"chance:{name}", "").rstrip("% ") for name in classes}
     given = None if "clear" in visit.form else chances
@@ -80,6 +80,7 @@ def set_chances(visit: TheVisit) -> Response:
 
 @router.post("/window")
 def keep_to_window(visit: TheVisit) -> Response:
+    """Mark every product outside the rules' years as not eligible."""
     return acted(visit, decisions.keep_to_window)
 
 
@@ -89,7 +90,7 @@ def remove_filed(visit: TheVisit) -> Response:
 
 
 def grade_given(visit: Visit) -> str:
-    """What a form's two fields for a grade say. Only one may be filled."""
+    """The grade in a form's fields `grade` and `points`, of which only one may be filled."""
     points, chosen = visit.form.get("points", "").strip(), visit.form.get("grade", "")
     if points and chosen not in ("", KEEP):
         raise InputError.coded("desk.product.class_and_points")

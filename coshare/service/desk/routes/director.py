@@ -1,7 +1,9 @@
 """A director's pages: their department's selection, the cost of a change to it, and its approval.
 
-They show what a director's link and workbook do, and nothing of another department but the fact
-that it files a shared product. The office may open any department's.
+They show what a director's link and workbook do: no member's Shapley value, no review, no note of
+the office's, and of another department only that it files a shared product and who wrote a moved
+one. A cost includes what other departments lose, so many tries can tell a director something of
+their scores, though not of which product or person. The office may open any department's pages.
 """
 
 from collections.abc import Mapping
@@ -85,7 +87,7 @@ def show_person(visit: TheVisit, name: str = "", id: str = "", page: int = 1) ->
 
 @router.get("/change")
 def show_change(visit: TheVisit, name: str = "") -> Response:
-    """What a change would cost, before it is made."""
+    """The page that says what a change would cost, before it is made."""
     _require(visit, name)
     selection, change = visit.campaign.selection, _asked(visit.request.query_params)
     try:
@@ -108,7 +110,7 @@ def show_change(visit: TheVisit, name: str = "") -> Response:
 
 @router.post("/change")
 def make_change(visit: TheVisit) -> Response:
-    """It is made only if it still does what its page showed."""
+    """Make a change, provided that it still does what its page showed."""
     name, change = visit.form.get("name", ""), _asked(visit.form)
     _require(visit, name)
     effect = directing.appraise_change(visit.campaign.selection, name, change)
@@ -144,7 +146,10 @@ def download_workbook(visit: TheVisit, name: str = "") -> Response:
 
 
 def _require(visit: Visit, department: str) -> None:
-    """The role comes first, so that a refusal does not tell which departments there are."""
+    """Check the director's role, and then that the department exists.
+
+    In that order, a refusal does not tell which departments there are.
+    """
     visit.caller.roles.require(Need("director", department))
     if not _exists(visit, department):
         raise HTTPException(404)
@@ -170,4 +175,5 @@ def _asked(fields: Mapping[str, str]) -> DirectorChange:
 
 
 def _stamp(effect: Comparison, department: str) -> str:
+    """What a change's page showed, as a text for its form to send back: the rows and the cost."""
     return f"{approvals.stamp_of(effect.after, department)}:{effect.cost}"

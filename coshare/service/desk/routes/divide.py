@@ -17,7 +17,7 @@ router = APIRouter()
 
 @router.get("/divide")
 def show_runs(visit: TheVisit, run: str | None = None, page: int = 1) -> Response:
-    """The results are those of the newest run, or of the one that `run` numbers."""
+    """The Divide page, with the results of the newest run, or of the one that `run` names."""
     service = visit.service
     view = service.current.view_of(run)
     if run and view is None:
@@ -48,6 +48,7 @@ def read_progress(visit: TheVisit) -> dict[str, object]:
 
 @router.get("/divide/forecast")
 def read_duration(visit: TheVisit, accuracy: str, filed_only: bool = False) -> dict[str, str]:
+    """The likely time of a run, which desk.js fetches so that the page need not wait for it."""
     campaign = visit.campaign
     filed_only &= bool(campaign.dataset.office.filed)
     seconds = visit.desk.durations.seconds(campaign, _tolerance(campaign, accuracy), filed_only)

@@ -38,7 +38,7 @@ def download_selection_table(visit: TheVisit) -> Response:
 
 @router.get("/review_next.csv")
 def download_review_list(visit: TheVisit) -> Response:
-    """With two empty columns, to fill in and upload as reviews."""
+    """The products to review next, with two empty columns to fill in and upload as reviews."""
     table = _selection_tables(visit)["review_next"].assign(reviewer="", grade="")
     return download("review_next.csv", csv_bytes(table))
 

@@ -112,6 +112,7 @@ def _page(visit: Visit, template: str, /, **context: object) -> Response:
 
 
 def _named(visit: Visit, entry: LogEntry | None, *remarks: str) -> Response:
+    """The answer to naming a run or removing its name. Without an entry, nothing had to change."""
     if entry is None:
         return visit.refuse(visit.text("history.unchanged"))
     visit.service.current.refresh()
@@ -119,7 +120,7 @@ def _named(visit: Visit, entry: LogEntry | None, *remarks: str) -> Response:
 
 
 def _comparison(current: Current, one: str, other: str) -> RunPair | None:
-    """Of two runs in either order. The second is by default the current one."""
+    """The comparison of two runs, given in either order. `other` is by default the current one."""
     views = [view for view in (current.view_of(one), current.view_of(other or None)) if view]
     if len(views) < 2:
         return None

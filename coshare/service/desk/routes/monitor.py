@@ -1,4 +1,4 @@
-"""The running round: the shortfall, the output by year, and who has no product yet."""
+"""The page of a running round: the shortfall, the output by year, and who has no product."""
 
 from collections import Counter
 

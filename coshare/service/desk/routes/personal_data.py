@@ -1,4 +1,4 @@
-"""One person's data: where it is stored, a copy for them, and its erasure."""
+"""The page of one person's data: where it is stored, a copy for them, and its erasure."""
 
 from fastapi import APIRouter, Response
 

@@ -1,4 +1,7 @@
-"""x"""
+"""Step 2, continued: show what an upload would change, take its options, and import it.
+
+An import goes ahead only if it still makes the changes that its preview showed.
+"""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -43,6 +46,7 @@ class _OvertakenError(Exception):
 
 
 def preview_page(visit: Visit, upload: Upload) -> Response:
+    """The preview of an upload. A director's workbook alone opens as a department's choice."""
     checked = previews.checked(visit, upload)
     preview = checked.preview
     if preview is None and len(checked.workbooks) == 1:
@@ -78,7 +82,7 @@ def choose_options(
     match_names: Flag = False,
     mirror: Flag = False,
 ) -> Response:
-    """The field of years follows the rules for as long as it is left as it was."""
+    """Set how the files are read. The years follow the rules until their field is edited."""
     options = previews.pending(visit).options
     try:
         window = parse_years(years) if years.strip() else None
@@ -93,7 +97,7 @@ def choose_options(
 
 @router.post("/upload/header")
 def choose_header_row(visit: TheVisit, source: Text, row: Annotated[int, Form(gt=0)]) -> Response:
-    """What was said of the other row's headers no longer holds."""
+    """Say which row has a table's headers. That drops what was said of its columns."""
     options = previews.pending(visit).options
     columns = {name: it for name, it in options.columns.items() if name != source}
     rows = options.header_rows | {source: row}
@@ -102,7 +106,7 @@ def choose_header_row(visit: TheVisit, source: Text, row: Annotated[int, Form(gt
 
 @router.post("/upload/columns")
 def map_columns(visit: TheVisit) -> Response:
-    """Each header of one table comes with the column that it is said to mean, or with none."""
+    """Say what each header of one table means. The form pairs each `header` with a `column`."""
     options, headers = previews.pending(visit).options, defaultdict(list)
     for given, meaning in zip(visit.fields("header"), visit.fields("column"), strict=False):
         if meaning:
@@ -131,6 +135,7 @@ def download_unscored(visit: TheVisit) -> Response:
 
 @router.post("/upload/confirm")
 def confirm(visit: TheVisit, stamp: Text, force: Flag = False) -> Response:
+    """Import the files of the preview that `stamp` names. `force` allows a large deletion."""
     upload = previews.pending(visit)
     seen = upload.checked
     preview = seen.preview if seen and seen.stamp == stamp else None

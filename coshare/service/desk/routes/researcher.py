@@ -1,7 +1,8 @@
 """A researcher's own page: their products, their ranking and their reports.
 
-It shows no more than their share link may. So its notices are worded here, and not by `outcomes`,
-which tells of the whole institution. The office opens anybody's page with `?id=`.
+It shows no more than their share link may: no review or chances, no colleague's ranking, no cost or
+total, and nothing of the log. So its notices are worded here, and not by `outcomes`, which tells of
+the whole institution. The office opens anybody's page with `?id=`.
 """
 
 from collections.abc import Mapping
@@ -21,7 +22,7 @@ from coshare.service.desk.sessions import Notice
 from coshare.service.desk.visit import TheVisit, Visit
 
 PLACE = "place:"
-"""Before a product's id, the name of the field for its rank."""
+"""The field for a product's rank is named with this, and then the product's id."""
 
 router = APIRouter()
 
@@ -64,7 +65,10 @@ def show_own_value(visit: TheVisit) -> Response:
 
 @router.post("/me/rank")
 def rank(visit: TheVisit) -> Response:
-    """Takes a `PLACE` for each product. With none they are content, and `lift` takes it back."""
+    """Save a ranking, from a `PLACE` field for each product.
+
+    With none filled in, the researcher is content as things are. `lift` takes the answer back.
+    """
     person, campaign = _subject(visit), visit.campaign
     ids = None if "lift" in visit.form else _in_order(visit, places_of(campaign.dataset, person.id))
     outcome = visit.desk.campaigns.act(rankings.rank, visit.editor, person.id, ids)
@@ -81,7 +85,7 @@ def rank(visit: TheVisit) -> Response:
 
 @router.post("/me/claim")
 def claim(visit: TheVisit) -> Response:
-    """With a `publication`, reports that it is not theirs. Otherwise that one is missing."""
+    """Report that `publication` is not theirs, or without that field that a product is missing."""
     person, campaign, form = _subject(visit), visit.campaign, visit.form
     if "publication" in form:
         report = partial(claims.report_not_theirs, publication_id=visit.field("publication"))
@@ -107,7 +111,10 @@ def withdraw(visit: TheVisit) -> Response:
 
 
 def _subject(visit: Visit) -> Researcher:
-    """Whose page is meant. The role comes first, so that a refusal never tells who exists."""
+    """The researcher whose page is asked for.
+
+    The role is checked first, so that a refusal never tells who exists.
+    """
     roles = visit.caller.roles
     key = visit.form.get("id") or visit.request.query_params.get("id") or roles.researcher_id
     roles.require(Need("researcher", key))
@@ -118,7 +125,7 @@ def _subject(visit: Visit) -> Researcher:
 
 
 def _unless_own(visit: Visit, person: Researcher) -> str | None:
-    """The id that the addresses of this page need."""
+    """The `id` for this page's addresses: None where people look at their own page."""
     return None if person.id == visit.caller.roles.researcher_id else person.id
 
 

@@ -71,7 +71,11 @@ def settle_some(
     ticked: Annotated[list[str], Form(default_factory=list)],
     status: Annotated[MatchStatus | None, Form()] = None,
 ) -> Response:
-    """A row's own button is named after the verdict and holds its id. Others act on the ticked."""
+    """Give a verdict on one proposal, or on the ticked ones.
+
+    A row's own button is named after its verdict and holds the row's id. The buttons below the list
+    send a `status`.
+    """
     for verdict in _VERDICTS:
         if verdict in visit.form:
             return _settle(visit, [visit.form[verdict]], verdict)
@@ -82,6 +86,7 @@ def settle_some(
 
 @router.post("/review/clear")
 def confirm_unambiguous(visit: TheVisit, count: Annotated[int, Form(gt=0)]) -> Response:
+    """Confirm every clear name match, provided that there are still as many as the page showed."""
     clear = [item for item in proposals(visit.campaign.dataset, kind="author") if item.unambiguous]
     if len(clear) != count:
         return visit.refuse(visit.text("review.changed"))

@@ -15,6 +15,7 @@ from coshare.service.desk.outcomes import edited
 from coshare.service.desk.visit import TheVisit
 
 _ON_RULES = "sharing_assumed", "author_count_missing", "unweighted"
+"""The codes of the selection's notes that say what a doubtful rule may cost."""
 
 router = APIRouter()
 
@@ -40,7 +41,7 @@ def amend(visit: TheVisit) -> Response:
 
 
 def _at_stake(campaign: CampaignView) -> list[Remark]:
-    """The selection's notes on the rules. Data that gives no selection must not hide this page."""
+    """The selection's notes on doubtful rules. There are none if the data gives no selection."""
     try:
         notes = campaign.selection.notes if campaign.can_select else ()
     except RefusalError:

@@ -1,4 +1,4 @@
-"""Scenarios: suppose changes, see them beside the data as it is, and adopt them."""
+"""The pages of scenarios: suppose changes, see them beside the data as it is, and adopt them."""
 
 from dataclasses import replace
 from functools import partial
@@ -44,7 +44,7 @@ def show_scenarios(visit: TheVisit) -> Response:
 
 @router.get("/scenario")
 def show_scenario(visit: TheVisit, name: str = "", page: int = 1, people: int = 1) -> Response:
-    """One that does not exist yet has only its forms. One that no longer fits says why."""
+    """A scenario's page. A new one has only its forms, and one that does not fit says why."""
     if not name.strip():
         return visit.redirect(address("scenarios"))
     campaign, comparisons = visit.campaign, visit.desk.comparisons
@@ -165,7 +165,7 @@ def _added(visit: Visit, name: str, supposed: Supposed) -> Response:
 
 
 def _person(visit: Visit, scenario: str) -> str:
-    """The id of whom the form names, by that or by their name. The scenario's hires count too."""
+    """The id of the person whom the form names. The scenario's own hires can be named too."""
     campaign, index = visit.campaign, visit.campaign.index
     if scenario_named(campaign.dataset.office, scenario, or_new=True).of_kind("files"):
         after = visit.desk.comparisons.trial(campaign, scenario).selections.after.dataset

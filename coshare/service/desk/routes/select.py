@@ -114,7 +114,7 @@ def show_person(visit: TheVisit, id: str, page: int = 1) -> Response:
 
 @router.get("/product")
 def show_product(visit: TheVisit, id: str, via: str = "") -> Response:
-    """`via` is the address of the list to review, if the reader came from there."""
+    """A product's page. `via` is the address of the list to review, if the reader came from it."""
     campaign = visit.campaign
     office, product = campaign.dataset.office, campaign.dataset.publications.get(id)
     if product is None:
@@ -144,4 +144,5 @@ def _selecting(visit: Visit) -> CampaignView:
 
 
 def _urgent_first(item: DecisionCost) -> tuple[bool, float, str]:
+    """The sort key that puts first the decisions without effect, and then the costliest."""
     return item.status == "applied", -(item.cost or 0), item.decision.publication_id

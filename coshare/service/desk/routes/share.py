@@ -1,4 +1,7 @@
-"""Step 6: make and revoke read-only links, and choose the run that outsiders see."""
+"""Step 7: make and revoke read-only links, and choose the run that outsiders see.
+
+The store keeps only a digest of each link's secret, so a new link is shown once.
+"""
 
 from collections.abc import Iterable
 from typing import Annotated, NamedTuple

@@ -1,4 +1,8 @@
-"""What the holder of a share link sees: one page, which leads nowhere else."""
+"""What the holder of a share link sees: one page of the run on show, which leads nowhere else.
+
+No such page shows a reviewer, a mark, a product's chances or a line of the log. A group's page is
+not held to `report.min_group`, so a department of one shows that person's value.
+"""
 
 from fastapi import APIRouter, HTTPException, Response
 
@@ -35,7 +39,10 @@ def read_shared(reader: TheReader, secret: str) -> Response:
 def shown_page(
     reader: PageReader, kind: LinkKind, subject: str, *, with_values: bool = False
 ) -> Response:
-    """What the run on show says of one researcher or group, and of nobody else."""
+    """The page of the run on show for one researcher or group, with nobody else's figures.
+
+    `with_values` adds the Shapley values of a group's members.
+    """
     view = reader.service.current.shown
     status = 503 if within(reader.request.scope["path"], SHARED) else 404  # a link is worth keeping
     if view is None:

@@ -19,7 +19,7 @@ from coshare.service.signin.provider import SignedIn
 from coshare.service.signin.refusals import Refusal, SignInError
 
 MOST_ATTEMPTS = 5
-"""At once in one browser. Each is a cookie, and a proxy limits the size of them all."""
+"""How many sign-ins a browser may have under way. Each is a cookie, and proxies limit those."""
 _LONGEST_BACK = 600
 _ATTEMPT = "attempt_"
 
@@ -30,7 +30,10 @@ log = logging.getLogger(__name__)
 def sign_in_page(
     reader: PageReader, back: str | None, name: str = "", refusal: str | None = None
 ) -> Response:
-    """The ways to sign in. `refusal` is the key, under `desk.sign_in`, of what went wrong."""
+    """The page that offers the ways to sign in, and then leads to `back`.
+
+    `refusal` is the key, under `desk.sign_in`, of what went wrong.
+    """
     options, caller, back = reader.service.config.service, reader.caller, own_page(back)
     status = 401 if refusal or not (caller.roles.office or caller.login) else 200
     start = link_to(reader.request, address("sign-in/start", back=back))
@@ -64,6 +67,7 @@ def sign_in(
     token: Text = "",
     back: Text = "",
 ) -> Response:
+    """Sign in with a name and, where the service has one, its token. Nothing verifies the name."""
     name = plain_name(name)
     given = roles_of_token(token.strip().encode(errors="replace"), reader.service.config.service)
     if reader.caller.login:
@@ -77,7 +81,10 @@ def sign_in(
 
 @router.get("/sign-in/start")
 async def go_to_provider(reader: TheReader, back: str = "") -> Response:
-    """A link leads here, and no form: the pages' policy lets no form end at another site."""
+    """Send the browser to the OpenID provider.
+
+    A link leads here and not a form, since the pages' policy lets no form end at another site.
+    """
     request, provider = reader.request, reader.desk.provider
     if provider is None:
         return reader.redirect(address("sign-in"))
@@ -95,7 +102,10 @@ async def go_to_provider(reader: TheReader, back: str = "") -> Response:
 
 @router.get("/sign-in/callback")
 async def return_from_provider(reader: TheReader, state: str = "", error: str = "") -> Response:
-    """Every outcome is a redirect, which takes the provider's code out of the address bar."""
+    """Finish a sign-in when the provider sends the browser back.
+
+    Every outcome is a redirect, which takes the provider's code out of the address bar.
+    """
     request, provider, attempts = reader.request, reader.desk.provider, reader.desk.attempts
     if provider is None:
         return reader.redirect(address("sign-in"))
@@ -124,6 +134,7 @@ def sign_out(visit: TheVisit) -> Response:
 
 
 def _enter_as(reader: PageReader, back: str, person: SignedIn) -> Response:
+    """Begin the session of a verified person, unless their login is bound to another account."""
     login = person.identity.login
     binding = bind(reader.service.store, person.identity)
     if binding == "taken":

@@ -82,7 +82,10 @@ def remove_demo(visit: TheVisit) -> Response:
 
 
 def _on_years(visit: Visit, chosen: Rules) -> Iterator[str]:
-    """What was left out or ruled out for the earlier rules' years does not return by itself."""
+    """Warnings, if the `chosen` rules have other years than the present ones.
+
+    What was left out or ruled out for the earlier years does not return by itself.
+    """
     campaign = visit.campaign
     if campaign.rules.years in (None, chosen.years):
         return
@@ -104,7 +107,10 @@ def rule_sets(visit: Visit) -> dict[str, Rules]:
 
 
 def _chosen(visit: Visit, name: str) -> Rules:
-    """The rules of that name among those offered. `load_rules` would also read a server's file."""
+    """The rules of that name among those offered.
+
+    `load_rules` will not do, since it would also read any file on the server.
+    """
     if rules := rule_sets(visit).get(name):
         return rules
     raise HTTPException(422)

@@ -1,4 +1,7 @@
-"""Step 2: take files, show what they would change, and import them once that is confirmed."""
+"""Step 2: take files from the browser or from the inbox's rejects, and remove them again.
+
+`preview` shows what they would change, and imports them.
+"""
 
 from contextlib import ExitStack
 
@@ -17,6 +20,7 @@ router = APIRouter()
 
 @router.get("/upload")
 def show_upload(visit: TheVisit, page: int = 1) -> Response:
+    """The page that takes files, or the preview of those that wait."""
     service, upload = visit.service, visit.desk.uploads.of(visit.session.key)
     if upload is None:
         return visit.step_page(

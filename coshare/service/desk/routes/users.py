@@ -1,4 +1,4 @@
-"""Who may sign in, and with which roles."""
+"""The Access page: who may sign in, and with which roles."""
 
 from fastapi import APIRouter, Response
 

@@ -1,4 +1,8 @@
-"""Records as sentences in the reader's language. They are plain text, which templates escape."""
+"""The campaign's records as sentences in the reader's language.
+
+Start at `Wording`. Each module adds the methods for one kind of record to `Phrases`. They return
+plain text, which templates escape.
+"""
 
 from coshare.service.desk.wording.grades import GradeWording
 from coshare.service.desk.wording.runs import RunWording

@@ -18,6 +18,7 @@ class GradeWording(Phrases):
         return (not is_guess(product) and product.merit_class) or self.score(product)
 
     def own_grade(self, product: Publication) -> str:
+        """The grade that the office itself has given a product."""
         own = self._campaign.grades.own[product.id]
         if own.merit_class == NOT_YET_GRADED:
             return self._text("grade.short.none")
@@ -53,6 +54,7 @@ class GradeWording(Phrases):
         return f"{said} {self.trust()}" if grades.is_doubted(product) else said
 
     def gain(self, gain: ReviewGain | None) -> str:
+        """The sentence on what a review of a product would gain."""
         if self._campaign.selection.is_past_reviewing:
             return self._text("review_next.too_late")
         if gain is None:
@@ -71,18 +73,20 @@ class GradeWording(Phrases):
         return f"{said} {self._text('assumptions.trust.but_rows')}" if is_mixed else said
 
     def correlation(self) -> str:
+        """The sentence on whether the errors of the guesses go together."""
         correlation = self._campaign.grades.reliability.correlation
         code = "assumptions.correlated" if correlation else "assumptions.independent"
         return self._text(code, correlation=self._language.plain(correlation))
 
     def slots_by_certainty(self, forecast: Forecast) -> str:
+        """The sentence on how many of a forecast's slots are guessed, given, awarded and empty."""
         counts = {name: getattr(forecast, name) for name in ("guessed", "given", "awarded")}
         counts["empty"] = forecast.slots - sum(counts.values())
         parts = (self._text(f"forecast.part.{it}", count=n) for it, n in counts.items() if n)
         return self._text("forecast.slots", count=forecast.slots, parts=", ".join(parts))
 
     def kind(self, forecast: Forecast) -> Literal["expected", "awarded", "given"]:
-        """What a forecast's score is. It is awarded only once every filed product is."""
+        """Whether a forecast's score is expected, taken as given, or awarded for every product."""
         if forecast.guessed:
             return "expected"
         return "awarded" if forecast.awarded and not forecast.given else "given"
@@ -96,10 +100,11 @@ class GradeWording(Phrases):
         return self._language.interval(forecast.lower, forecast.upper, decimals(forecast.std))
 
     def average(self, forecast: Forecast) -> str:
-        """A forecast's points a slot."""
+        """A forecast's points per slot."""
         return self._language.about(forecast.average or 0, forecast.std / forecast.slots)
 
     def _guess(self, group: str, product: Publication) -> str:
+        """The message of `desk.grade.GROUP` for the source of a product's guess."""
         source: str = product.grade_source or "chances"
         source = "marked" if source == "grade" and product.merit_class else source
         count = len(self._campaign.grades.reviews.get(product.id, ()))

@@ -20,7 +20,7 @@ _ABOUT = "≈\N{NO-BREAK SPACE}"
 
 
 def rough(number: float) -> float:
-    """A gain, a cost or a spread that rests on guesses: two digits of it, or its whole part.
+    """A figure that rests on guesses, rounded to two digits, or from 10 up to a whole number.
 
     >>> rough(0.05912), rough(134.865)
     (0.059, 135)
@@ -34,7 +34,7 @@ def direction(cost: float) -> Literal["same", "lost", "gained"]:
 
 
 class Phrases:
-    """Of one campaign, in one language."""
+    """Words the figures, times and names of one campaign in one language."""
 
     def __init__(self, language: Language, campaign: CampaignView, zone: str | None) -> None:
         self._language = language
@@ -58,6 +58,7 @@ class Phrases:
         return (_ABOUT if is_rough else "") + self.points(number)
 
     def score(self, publication: Publication) -> str:
+        """A product's score. A guess is marked ≈, and is rounded to match its uncertainty."""
         if publication.unscored:
             return self._language.text("value.unscored")
         if std := publication.grade_std:
@@ -72,6 +73,7 @@ class Phrases:
         return f"{local.day} {month} {local.year}, {local:%H:%M}"
 
     def holder(self, link: Link) -> str:
+        """The name of the person or the group that a share link is for."""
         return self._campaign.name_of(link.subject) if link.kind == "researcher" else link.subject
 
     def holders(self, links: Iterable[Link], most: int = MOST_LISTED) -> str:
@@ -92,6 +94,7 @@ class Phrases:
     def _listed(
         self, items: Iterable[Any], name: Callable[[Any], str], most: int = MOST_LISTED
     ) -> str:
+        """The names of the first `most` items, and how many more there are."""
         whole: Sequence[Any] = list(items)
         shown = ", ".join(map(name, whole[:most]))
         more = len(whole) - most

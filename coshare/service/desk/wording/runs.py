@@ -53,7 +53,7 @@ class RunWording(Phrases):
         return [self.run(status), *self.caveats(status)]
 
     def caveats(self, status: RunStatus, *, for_office: bool = True) -> Iterator[str]:
-        """Whether a run is out of date, and for the office how it stands to the other runs."""
+        """Warnings that a run is out of date, and for the office, not the newest or not on show."""
         if status.is_stale:
             yield self._text("run.stale", number=status.run.number)
         if for_office and status.newer:

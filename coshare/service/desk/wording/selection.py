@@ -16,7 +16,7 @@ from coshare.service.desk.wording.phrases import MOST_LISTED, direction, rough
 
 class SelectionWording(LogWording):
     def conflict(self, conflict: Conflict) -> Iterator[str]:
-        """Why some decisions cannot all hold, and then each of them."""
+        """A line on why some decisions cannot all hold, and then a line for each of them."""
         yield self._language.text(f"conflict.{conflict.code}")
         office = self._campaign.dataset.office
         for item in conflict.decisions[:10]:
@@ -52,7 +52,7 @@ class SelectionWording(LogWording):
         )
 
     def effects_within(self, change: Comparison, department: str) -> Iterator[str]:
-        """As `effects`, for a director: of the other departments, only whether they are touched."""
+        """The `effects` that a director may see: of other departments, only that they change."""
         yield self.cost_to_all(change)
         placement, is_wider = change.after.assessment.placement, False
         for move, rows in change.moves().items():
@@ -77,6 +77,7 @@ class SelectionWording(LogWording):
             yield self._text(code, decision=self.decision(decision), **origin)
 
     def filings(self, rows: Iterable[SelectedProduct], most: int = MOST_LISTED) -> str:
+        """Some rows of a selection, each as a title with the name that it is filed under."""
         return self._listed(rows, self._filing, most)
 
     def _on_total(self, change: Comparison) -> str:

@@ -10,10 +10,12 @@ from coshare.ingest.wording import label
 from coshare.service.desk.wording.phrases import Phrases
 
 _OF_A_GUESS = ("score", "chances", "grade_source", "grade_std")
+"""The columns that a preview shows as one score where a grade is a guess."""
 
 
 class UploadWording(Phrases):
     def holdings(self, dataset: Dataset) -> str:
+        """The sentence on how many people, publications and authorships are stored."""
         plain, dataset = self._language.plain, dataset.staff_only()
         return self._text(
             "upload.holdings",
@@ -30,6 +32,7 @@ class UploadWording(Phrases):
         return f"{problem.place.worded(code)}: {fault}. {remedy}."
 
     def import_note(self, note: Note) -> str:
+        """A note of an import, in the desk's own words where the usual ones name a command."""
         usual = note.worded(self._language.code)
         return self._text(f"import_note.{note.code}", default=usual, **note.fields)
 
