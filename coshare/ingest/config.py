@@ -20,8 +20,10 @@ from pydantic_settings import NoDecode
 from coshare.assessment.profile import ColumnMapping
 from coshare.assessment.rules.model import Rules
 from coshare.ingest.columns import COLUMNS, TableName
+from coshare.ingest.folding import fold
 from coshare.ingest.formats import ExportFormat
-from coshare.ingest.vocabulary import FORMER_NAMES, TABLES, Vocabulary, fold
+from coshare.ingest.table_names import TABLES
+from coshare.ingest.vocabulary import FORMER_NAMES, Vocabulary
 from coshare.messages import Message
 
 

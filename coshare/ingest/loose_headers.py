@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from coshare.ingest.vocabulary import fold
+from coshare.ingest.folding import fold
 
 # For each column: its phrases, the best first, and the words that add nothing to any of them.
 _PHRASES: Mapping[str, tuple[str, str]] = {

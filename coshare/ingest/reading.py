@@ -5,30 +5,22 @@ in the `Delivery` until it is used.
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from coshare.errors import InputError
-from coshare.graph_store.model import Dataset
-from coshare.graph_store.office import Filed
-from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
-from coshare.ingest.merging.draft import Draft
-from coshare.ingest.merging.office import office_rows
-from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings, Note
+from coshare.ingest.hand_made import HandMade, read_hand_made
+from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings
 from coshare.ingest.records.gathering import gather
-from coshare.ingest.sources.files import read_path
+from coshare.ingest.sources.files import checked_sheets
 from coshare.ingest.sources.frames import frame_sheet, record_sheets
-from coshare.ingest.sources.sheet import Sheet, check_unpacked_size
-from coshare.ingest.tables.outputs import is_directors_sheet, is_other_sheet
+from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.table_names import TABLES
 from coshare.ingest.tables.recognition import recognise
-from coshare.ingest.typed_choice import with_ids
-from coshare.ingest.vocabulary import HEADER_DEPTH, TABLES, is_selection, table_named
 from coshare.text import printable
 
 if TYPE_CHECKING:
@@ -36,10 +28,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Delivery",
+    "HandMade",
     "ReadOptions",
     "is_database",
     "read",
-    "read_filed",
     "read_frames",
     "read_hand_made",
     "read_records",
@@ -77,7 +69,7 @@ def read(
 
                 sheets += read_database(location, options)
             else:
-                sheets += _file_sheets(Path(location), options, findings, root)
+                sheets += checked_sheets(Path(location), options, findings, root)
         except BadDataError as error:
             findings.problems += error.problems
     sources = tuple(dict.fromkeys(map(_name_for_the_log, map(str, inputs))))
@@ -110,71 +102,6 @@ def read_records(
     _check_names(tables)
     sheets = [sheet for name, records in tables.items() for sheet in record_sheets(name, records)]
     return _deliver(sheets, options, Findings())
-
-
-class HandMade(NamedTuple):
-    """A selection that somebody has made or edited by hand."""
-
-    rows: list[Filed]
-    """In their order, with repeats and unknown ids."""
-    is_directors: bool
-    """Whether it is a director's workbook, and so is about one department."""
-    warnings: list[Note]
-
-
-def read_filed(
-    path: str | Path, options: ReadOptions, dataset: Dataset | None = None
-) -> list[Filed]:
-    """Just the rows of `read_hand_made`."""
-    return read_hand_made(path, options, dataset or Dataset()).rows
-
-
-def read_hand_made(
-    path: str | Path, options: ReadOptions, dataset: Dataset, *, root: Path | None = None
-) -> HandMade:
-    """Of a workbook, read the sheet called "filed" or "selection", or else the first.
-
-    A row may also give a publication's DOI or one of its other ids, and in a director's workbook
-    a name or a title.
-    """
-    findings = Findings()
-    sheets = _file_sheets(Path(path), options, findings, root)
-    own = [
-        it for it in sheets if any(is_directors_sheet(it, row) for row in it.rows[:HEADER_DEPTH])
-    ]
-    is_directors = bool(own)
-    if not Path(path).is_dir():
-        named = [it for it in sheets if table_named(it.name) == "filed" or is_selection(it.title)]
-        sheets = named or sheets[:1]
-    if unread := [it.title for it in own if it not in sheets and not is_other_sheet(it.title)]:
-        findings.note(sheets[0].source, "sheets_unread", names=unread)
-    if is_directors:
-        sheets = [with_ids(sheet, dataset, options, findings) for sheet in sheets]
-    records = gather(recognise(sheets, options, findings, "filed"), options, findings)
-    draft = Draft(
-        records,
-        Basis(Delivered(publications=dataset.publications)),
-        options,
-        findings,
-        whole=True,
-    )
-    rows = [row for _, row in office_rows(draft, "filed")]
-    if findings.problems:
-        raise BadDataError(findings.problems, findings)
-    return HandMade(rows, is_directors, [note for note in findings.notes if note.warning])
-
-
-def _file_sheets(
-    path: Path, options: ReadOptions, findings: Findings, root: Path | None
-) -> list[Sheet]:
-    """A workbook holds a repeated text once, but the later stages work on each of its cells."""
-    sheets = read_path(path, options, findings, root)
-    characters: Counter[str] = Counter()
-    for sheet in sheets:
-        if sheet.title:
-            characters[sheet.file] += sum(map(len, chain.from_iterable(sheet.rows)))
-            check_unpacked_size(sheet.file, characters[sheet.file])
-    return sheets
 
 
 def _name_for_the_log(location: str) -> str:

@@ -1,7 +1,6 @@
 """The names that tables and columns go by, in English, in Italian and in exports."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -11,33 +10,16 @@ from coshare.ingest.columns import (
     AUTHOR_ID_COLUMNS,
     COLUMNS,
     EXPORT_ONLY_COLUMNS,
-    GUESS_TABLES,
     MEMBER_COLUMNS,
     OFFICE_TABLES,
     OWN_COLUMNS,
     OWN_HEADERS,
     SCHEMAS,
+    TableName,
 )
-from coshare.ingest.columns import TableName as TableName
+from coshare.ingest.folding import fold as fold
 from coshare.ingest.formats import ExportFormat, built_in_formats
-
-TABLES: Mapping[TableName, str] = {
-    "researchers": "researchers researcher staff people ricercatori docenti personale",
-    "publications": "publications publication products outputs pubblicazioni prodotti",
-    "authorships": "authorships authorship attribuzioni paternita",
-    "committees": "committees committee collegi",
-    "scores": "scores grades punteggi valutazioni voti",
-    "flat": "flat",
-    "decisions": "decisions decisioni",
-    "filed": "filed conferiti",
-    "means": "means medie",
-    "matches": "matches abbinamenti",
-    "reviews": "reviews revisioni",
-    "chances": "chances probabilities probabilita",
-    "assumptions": "assumptions ipotesi",
-    "journals": "journals riviste",
-    "indicators": "indicators indicatori",
-}
+from coshare.ingest.table_names import table_named, table_suggested
 
 HEADER_DEPTH = 50
 """The header is among this many rows at the top."""
@@ -47,8 +29,6 @@ MAPPED, OWN_NAME, SYNONYM = 0, 1, 2
 LOOSE = 99
 """The rank of a header that only describes its column."""
 
-_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
-_ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
 _LANGUAGE_TAG = re.compile(r"(?i)\[([a-z]{2}([_ -]?[a-z]{2})?|\*)?\]$")  # DSpace's dc.title[en_US]
 _DATE_ENDING = re.compile(r"(al|at|on)?\d{4,8}$")  # "SSD 2024", "Dipartimento al 01/11/2024"
 _COLUMN_NUMBER = re.compile(r"^\d[\d.]{0,8} |-\d{1,3}$")
@@ -60,17 +40,6 @@ class Meaning(NamedTuple):
 
     rank: int
     column: str
-
-
-def fold(text: str) -> str:
-    """Drop what people vary in a header: case, accents, spaces and punctuation.
-
-    >>> fold(" Unità_di\\nRicerca ")
-    'unitadiricerca'
-    """
-    if text.isascii():  # every title is folded, so speed counts
-        return text.encode().translate(None, _ASCII_SIGNS).decode().lower()
-    return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
 @lru_cache(maxsize=4096)
@@ -111,8 +80,6 @@ def _meanings_in(table: TableName | None) -> Mapping[str, Meaning]:
     return meanings
 
 
-_WORDS = {word: it for it, words in TABLES.items() if it != "indicators" for word in words.split()}
-_TABLE_WORDS = {word: table for word, table in _WORDS.items() if table not in GUESS_TABLES}
 _OFFICE_ONLY = {name for table in OFFICE_TABLES for name in SCHEMAS[table].columns}.difference(
     *(schema.columns for table, schema in SCHEMAS.items() if table not in OFFICE_TABLES)
 )
@@ -238,54 +205,3 @@ class Vocabulary:
             if len(keys) < 2 * len(it.headers) and keys.issuperset(map(header_key, it.headers))
         )
         return max(fitting, key=lambda it: len(it.headers), default=None)
-
-
-def table_named(name: str) -> TableName | None:
-    """The table whose very name this is. A name alone makes none of the `GUESS_TABLES`."""
-    return _TABLE_WORDS.get(fold(name))
-
-
-def guess_table_named(name: str) -> TableName | None:
-    """The one of the `GUESS_TABLES` whose very name this is."""
-    return None if table_named(name) else _WORDS.get(fold(name))
-
-
-def guess_table_suggested(name: str) -> TableName | None:
-    """The one of the `GUESS_TABLES` that a name mentions, if it mentions no other table."""
-    tables = {_WORDS.get(fold(word)) for word in _words_in(name)} - {None}
-    return tables.pop() if len(tables) == 1 and not table_suggested(name) else None
-
-
-def names_indicators(name: str) -> bool:
-    """Whether this is the very name of the table of indicators."""
-    return fold(name) in TABLES["indicators"].split()
-
-
-def mentions_indicators(name: str) -> bool:
-    """Whether a name has that word in it, perhaps beside another table's."""
-    return any(map(names_indicators, _words_in(name)))
-
-
-def names_awards(name: str) -> bool:
-    """Whether this is what an office calls its list of the panel's grades."""
-    return fold(name) in ("panel", "awards", "awarded", "esiti")
-
-
-def is_selection(title: str) -> bool:
-    """Whether this is what coshare calls a workbook's sheet of selected products."""
-    return fold(title) in ("selection", "selezione")
-
-
-def table_suggested(name: str) -> TableName | None:
-    """The one table that a file's or sheet's name mentions. The office's own tables go first.
-
-    >>> [table_suggested(name) for name in ("Staff 2024", "staff_outputs", "Outputs filed")]
-    ['researchers', None, 'filed']
-    """
-    tables = {table for word in _words_in(name) if (table := table_named(word))}
-    tables = tables & OFFICE_TABLES.keys() or tables
-    return tables.pop() if len(tables) == 1 else None
-
-
-def _words_in(name: str) -> list[str]:
-    return re.split(r"[\W\d_]+", unicodedata.normalize("NFC", name))

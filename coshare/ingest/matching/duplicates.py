@@ -12,8 +12,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from coshare.graph_store.model import Publication
+from coshare.ingest.folding import fold
 from coshare.ingest.records.notices import unmarked
-from coshare.ingest.vocabulary import fold
 
 _DOI_PREFIX = re.compile(r"^((https?://)?(dx\.|www\.)?doi\.org/|doi:? ?)")
 _DOI = re.compile(r"\b10\.[\d.]{1,30}/.")

@@ -7,13 +7,13 @@ from typing import Any
 from coshare.graph_store.model import Dataset, Publication
 from coshare.ingest.basis import UNSCORED
 from coshare.ingest.combining import combined, is_given
+from coshare.ingest.folding import fold
 from coshare.ingest.matching.duplicates import id_rank, is_doi, titles_differ
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.records.exports import reconciled
 from coshare.ingest.records.keys import as_written
 from coshare.ingest.records.notices import is_notice, notice_type, unmarked
 from coshare.ingest.records.rows import CITATION_COLUMNS, joined_ids
-from coshare.ingest.vocabulary import fold
 
 _SCORE = ("score", "merit_class")
 

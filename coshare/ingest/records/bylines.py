@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from coshare.ingest.folding import fold
 from coshare.ingest.formats import ExportFormat
 from coshare.ingest.records.name_lists import ListStyle, split_names
 from coshare.ingest.tables.cells import CellError, author_id, is_placeholder
-from coshare.ingest.vocabulary import fold
 
 Key = tuple[str, str]
 """An id, after the column of the staff list that would hold it."""

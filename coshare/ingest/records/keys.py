@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from coshare.graph_store.model import Publication
+from coshare.ingest.folding import fold
 from coshare.ingest.matching.duplicates import bare_doi, is_doi, may_share_doi, titles_differ
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.rows import Record, Rows
 from coshare.ingest.tables.table import Table
-from coshare.ingest.vocabulary import fold
 
 _ID_PREFIX = re.compile(r"^https?://(openalex\.org/(works/)?|hdl\.handle\.net/)")
 _DIGEST = re.compile(r"T[\da-f]{12}")

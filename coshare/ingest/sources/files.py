@@ -1,9 +1,11 @@
 """Files and folders: which files to read, and with which reader."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from coshare.causes import os_cause
@@ -16,7 +18,7 @@ from coshare.ingest.sources.json_works import read_works
 from coshare.ingest.sources.markup import read_markup
 from coshare.ingest.sources.pubmed import read_pubmed
 from coshare.ingest.sources.ris import read_ris
-from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.sources.sheet import Sheet, check_unpacked_size
 from coshare.ingest.sources.text_formats import (
     BIBLIOGRAPHY_SUFFIXES,
     JSON_SUFFIXES,
@@ -25,7 +27,7 @@ from coshare.ingest.sources.text_formats import (
     text_format,
 )
 from coshare.ingest.sources.web_of_science import read_web_of_science
-from coshare.ingest.vocabulary import (
+from coshare.ingest.table_names import (
     guess_table_named,
     guess_table_suggested,
     names_awards,
@@ -86,6 +88,19 @@ def read_path(
                 findings.problems += error.problems
         else:
             sheets += [replace(it, in_folder=in_folder, spare=spare or it.spare) for it in found]
+    return sheets
+
+
+def checked_sheets(
+    path: Path, options: ReadOptions, findings: Findings, root: Path | None
+) -> list[Sheet]:
+    """A workbook holds a repeated text once, but the later stages work on each of its cells."""
+    sheets = read_path(path, options, findings, root)
+    characters: Counter[str] = Counter()
+    for sheet in sheets:
+        if sheet.title:
+            characters[sheet.file] += sum(map(len, chain.from_iterable(sheet.rows)))
+            check_unpacked_size(sheet.file, characters[sheet.file])
     return sheets
 
 

@@ -24,7 +24,7 @@ from coshare.ingest.sources.sheet import (
     too_long,
     workbook_sheets,
 )
-from coshare.ingest.vocabulary import table_named
+from coshare.ingest.table_names import table_named
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

@@ -16,7 +16,7 @@ from coshare.ingest.sources.sheet import (
     within_limits,
     workbook_sheets,
 )
-from coshare.ingest.vocabulary import table_named
+from coshare.ingest.table_names import table_named
 
 _SMALL_BYTES = 4096
 """Below this size, a workbook is kept in the short sectors of its file."""

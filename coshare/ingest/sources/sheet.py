@@ -7,7 +7,7 @@ from numbers import Real
 
 from coshare.ingest import limits
 from coshare.ingest.problems import BadDataError, Note, Origin, refused
-from coshare.ingest.vocabulary import is_selection, table_named
+from coshare.ingest.table_names import is_selection, table_named
 from coshare.messages import Message
 
 Row = Sequence[str]

@@ -21,12 +21,12 @@ from sqlalchemy import (
 )
 from sqlalchemy.exc import DBAPIError
 
-from coshare.ingest.columns import OWN_HEADERS, SCHEMAS
+from coshare.ingest.columns import OWN_HEADERS, SCHEMAS, TableName
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import refused
 from coshare.ingest.sources.sheet import Sheet, as_text, within_limits
 from coshare.ingest.tables.members import member_column
-from coshare.ingest.vocabulary import TableName, Vocabulary
+from coshare.ingest.vocabulary import Vocabulary
 from coshare.messages import Message
 from coshare.sql.database import SqlDatabase
 

@@ -23,7 +23,7 @@ from coshare.ingest.sources.sheet import (
     within_limits,
     workbook_sheets,
 )
-from coshare.ingest.vocabulary import table_named
+from coshare.ingest.table_names import table_named
 from coshare.text import printable
 
 # openpyxl's streaming mode tells of neither, and would give both as empty cells.

@@ -13,22 +13,22 @@ from coshare.assessment.grades.scale import Scale
 from coshare.graph_store.office import BY_PRODUCT
 from coshare.ingest.columns import GUESS_TABLES, PUBLICATION_COLUMNS, SCHEMAS, TableName
 from coshare.ingest.config import ReadOptions
+from coshare.ingest.folding import fold
 from coshare.ingest.problems import Findings, TableReport
 from coshare.ingest.sources.sheet import Sheet
-from coshare.ingest.tables import cells
-from coshare.ingest.tables.layout import Layout
-from coshare.ingest.tables.outputs import is_review_list
-from coshare.ingest.tables.reviewers import GradeColumn, Reviewers, reviewers_among
-from coshare.ingest.tables.table import Table, TextColumn
-from coshare.ingest.vocabulary import (
-    LOOSE,
-    fold,
+from coshare.ingest.table_names import (
     guess_table_named,
     guess_table_suggested,
     names_awards,
     table_named,
     table_suggested,
 )
+from coshare.ingest.tables import cells
+from coshare.ingest.tables.layout import Layout
+from coshare.ingest.tables.own_files import is_review_list
+from coshare.ingest.tables.reviewers import GradeColumn, Reviewers, reviewers_among
+from coshare.ingest.tables.table import Table, TextColumn
+from coshare.ingest.vocabulary import LOOSE
 
 _KEYS = {"id", "publication_id", "doi"}
 _OF_AUTHORS = {"researcher_id", "authors"}

@@ -20,20 +20,14 @@ from coshare.ingest.formats import ExportFormat
 from coshare.ingest.loose_headers import loose_columns
 from coshare.ingest.problems import Place
 from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.table_names import table_suggested
 from coshare.ingest.tables.body import filled_rows
 from coshare.ingest.tables.kinds import STAND_IN_KEYS, only_borrows_from, table_kind
 from coshare.ingest.tables.marks import holds_awards
 from coshare.ingest.tables.members import member_claims
-from coshare.ingest.tables.outputs import is_directors_sheet
+from coshare.ingest.tables.own_files import is_directors_sheet
 from coshare.ingest.tables.table import Kind
-from coshare.ingest.vocabulary import (
-    LOOSE,
-    MAPPED,
-    OWN_NAME,
-    header_key,
-    header_keys,
-    table_suggested,
-)
+from coshare.ingest.vocabulary import LOOSE, MAPPED, OWN_NAME, header_key, header_keys
 from coshare.text import printable
 
 _FALLING_BACK = ("authors", "year", "issn")

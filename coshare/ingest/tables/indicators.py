@@ -8,39 +8,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from coshare.ingest.columns import NAME_COLUMNS, RESEARCHER_COLUMNS
-from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import BadDataError, Findings, TableReport, refused
-from coshare.ingest.sources.sheet import Sheet
 from coshare.ingest.tables import cells
-from coshare.ingest.tables.guesses import layout_of
 from coshare.ingest.tables.layout import Layout
 from coshare.ingest.tables.marks import is_mostly
 from coshare.ingest.tables.table import Table, TextColumn
-from coshare.ingest.vocabulary import header_key, mentions_indicators, names_indicators
+from coshare.ingest.vocabulary import header_key
 
 _LABELS = {*RESEARCHER_COLUMNS, "id", "researcher_id", "year", "start_date", "end_date"} - {"fte"}
 """The columns that say whom a row is about, or when, and so hold no indicator."""
-
-
-def layouts_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> list[Layout]:
-    """The layout of each table in a sheet. Only a staff list with indicators in it has two."""
-    if not (mentions_indicators(sheet.name) or names_indicators(sheet.title)) or sheet.format_name:
-        return list(filter(None, [layout_of(sheet, options, findings)]))
-    own = IndicatorLayout(sheet, options, "indicators")
-    if sheet.declared or (not own.is_refused() and (sheet.spare or not own.spread)):
-        return [own]
-    other = layout_of(sheet, options, findings)
-    if other is None:
-        return []
-    if other.is_refused() or (other.is_skipped() and not own.is_refused()):
-        return [own]
-    if other.kind == "researchers" and not own.is_refused() and own.is_flawless():
-        headers = [other.shown[at] for at in sorted(other.claimed_positions())]
-        findings.note(sheet.source, "indicators_on_staff_list", headers=headers)
-        return [other, own]
-    if other.kind:
-        findings.note(sheet.source, "indicators_unread", table=other.kind)
-    return [other]
 
 
 def is_about_other_things(table: Table, staff: Collection[str]) -> bool:

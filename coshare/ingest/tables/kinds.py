@@ -14,7 +14,7 @@ from coshare.ingest.columns import (
     TableName,
 )
 from coshare.ingest.formats import ExportFormat
-from coshare.ingest.vocabulary import table_named, table_suggested
+from coshare.ingest.table_names import table_named, table_suggested
 
 STAND_IN_KEYS = (*AUTHOR_ID_COLUMNS, *NAME_COLUMNS)
 """What a staff list without ids may know its people by."""

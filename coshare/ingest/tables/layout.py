@@ -10,7 +10,7 @@ from coshare.ingest.problems import BadDataError, Findings, TableReport, refused
 from coshare.ingest.tables.body import departments_from_headings, table_body
 from coshare.ingest.tables.header import Header
 from coshare.ingest.tables.members import best_roles, is_incidental, take_parts
-from coshare.ingest.tables.outputs import is_result, is_review_list, without_guards
+from coshare.ingest.tables.own_files import is_result, is_review_list, without_guards
 from coshare.ingest.tables.rivals import RivalColumn, choose
 from coshare.ingest.tables.table import Table, TextColumn
 from coshare.ingest.vocabulary import OWN_NAME

@@ -10,8 +10,9 @@ from functools import cache
 
 from coshare.assessment.committees.roles import role_of
 from coshare.ingest.columns import COLUMNS, MEMBER_COLUMNS, SCHEMAS
+from coshare.ingest.folding import fold
 from coshare.ingest.tables.table import Kind, Part, Table, TextColumn
-from coshare.ingest.vocabulary import LOOSE, fold, header_key
+from coshare.ingest.vocabulary import LOOSE, header_key
 
 _NUMERAL = re.compile(r"(i|ii|1|2|prima|seconda)a?")
 _PART_WORDS: Mapping[Part, str] = {

@@ -6,7 +6,9 @@ from coshare.ingest.columns import TableName
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.problems import BadDataError, Findings, Place
 from coshare.ingest.sources.sheet import Sheet
-from coshare.ingest.tables.indicators import layouts_of
+from coshare.ingest.table_names import mentions_indicators, names_indicators
+from coshare.ingest.tables.guesses import layout_of
+from coshare.ingest.tables.indicators import IndicatorLayout
 from coshare.ingest.tables.layout import Layout
 from coshare.ingest.tables.rivals import choose_ids
 from coshare.ingest.tables.table import Table
@@ -22,7 +24,7 @@ def recognise(
     if kind:
         layouts = [Layout(sheet, options, kind) for sheet in sheets]
     else:
-        layouts = [it for sheet in sheets for it in layouts_of(sheet, options, findings)]
+        layouts = [it for sheet in sheets for it in _layouts_of(sheet, options, findings)]
     workbooks = {it.sheet.file for it in layouts if not kind and it.is_a_directors()}
     for file in sorted(workbooks):
         findings.problem(Place(file), "directors_workbook")
@@ -48,6 +50,27 @@ def recognise(
                 findings.note(table.source, "columns_unused", headers=unused)
         findings.tables.append(layout.report(table))
     return recognised
+
+
+def _layouts_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> list[Layout]:
+    """The layout of each table in a sheet. Only a staff list with indicators in it has two."""
+    if not (mentions_indicators(sheet.name) or names_indicators(sheet.title)) or sheet.format_name:
+        return list(filter(None, [layout_of(sheet, options, findings)]))
+    own = IndicatorLayout(sheet, options, "indicators")
+    if sheet.declared or (not own.is_refused() and (sheet.spare or not own.spread)):
+        return [own]
+    other = layout_of(sheet, options, findings)
+    if other is None:
+        return []
+    if other.is_refused() or (other.is_skipped() and not own.is_refused()):
+        return [own]
+    if other.kind == "researchers" and not own.is_refused() and own.is_flawless():
+        headers = [other.shown[at] for at in sorted(other.claimed_positions())]
+        findings.note(sheet.source, "indicators_on_staff_list", headers=headers)
+        return [other, own]
+    if other.kind:
+        findings.note(sheet.source, "indicators_unread", table=other.kind)
+    return [other]
 
 
 def _unused(table: Table, tables: Sequence[Table]) -> list[str]:

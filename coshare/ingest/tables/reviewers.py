@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from coshare.assessment.grades.scale import Scale
+from coshare.ingest.folding import fold
 from coshare.ingest.tables.cells import is_awaited
 from coshare.ingest.tables.marks import is_mostly
-from coshare.ingest.vocabulary import fold
 
 _DECLARED = re.compile(r"(?:reviewer|revisore) ?: ?(.+)", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:review(?:er)?|grade|mark|score|revis(?:ore|ione)|voto|classe)(\d\d?)")

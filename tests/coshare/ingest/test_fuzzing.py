@@ -20,7 +20,7 @@ from coshare.graph_store.model import Dataset
 from coshare.ingest.columns import COLUMNS
 from coshare.ingest.delivery import Merged
 from coshare.ingest.reading import read, read_records
-from coshare.ingest.vocabulary import TABLES
+from coshare.ingest.table_names import TABLES
 from coshare.messages import worded
 from tests.coshare.ingest.samples import as_csv, options, save, understood, workbook
 from tests.coshare.ingest.test_cases import CASES

@@ -6,7 +6,8 @@ from coshare.campaign.deliveries import import_each
 from coshare.campaign.edit import Edit
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision, Filed, Mean, Preference
-from coshare.ingest.reading import read_filed, read_records
+from coshare.ingest.hand_made import read_hand_made
+from coshare.ingest.reading import read_records
 from tests.coshare.ingest.samples import (
     OFFICER,
     TABLES,
@@ -124,9 +125,9 @@ def test_a_hand_made_selection_keeps_its_repeats_and_may_go_by_doi():
     ]
     workbook({"Scelta": rows, "Reserves": [rows[0], ["R1", "P2"]]}).save("mine.xlsx")
     expected = [Filed("P1", "R1"), Filed("P1", "R1"), Filed("P9", "R9")]
-    assert read_filed("mine.xlsx", options(), dataset) == expected
+    assert read_hand_made("mine.xlsx", options(), dataset).rows == expected
     with pytest.raises(InputError, match="no column 'researcher_id'"):
-        read_filed(save("b.csv", "publication_id\nP1\n"), options())
+        read_hand_made(save("b.csv", "publication_id\nP1\n"), options(), dataset)
 
 
 @pytest.mark.parametrize(

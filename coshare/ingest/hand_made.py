@@ -3,12 +3,24 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 from coshare.export.cells import keep_apostrophes, restore
 from coshare.graph_store.model import Dataset
+from coshare.graph_store.office import Filed
+from coshare.ingest.basis import Basis, Delivered
 from coshare.ingest.config import ReadOptions
-from coshare.ingest.problems import Findings
+from coshare.ingest.merging.draft import Draft
+from coshare.ingest.merging.office import office_rows
+from coshare.ingest.problems import BadDataError, Findings, Note
+from coshare.ingest.records.gathering import gather
+from coshare.ingest.sources.files import checked_sheets
 from coshare.ingest.sources.sheet import Sheet
+from coshare.ingest.table_names import is_selection, table_named
+from coshare.ingest.tables.own_files import is_directors_sheet, is_informative_sheet
+from coshare.ingest.tables.recognition import recognise
+from coshare.ingest.vocabulary import HEADER_DEPTH
 from coshare.text import spelling
 
 _NEEDED = "researcher_id", "name", "publication_id", "title"
@@ -17,7 +29,54 @@ _WHOLE_NAME: Mapping[str | None, str] = {"given_name": "name"}
 """The Italian workbook heads its names "Nome", which in a staff list is the given name."""
 
 
-def with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Findings) -> Sheet:
+class HandMade(NamedTuple):
+    """A selection that somebody has made or edited by hand."""
+
+    rows: list[Filed]
+    """In their order, with repeats and unknown ids."""
+    is_directors: bool
+    """Whether it is a director's workbook, and so is about one department."""
+    warnings: list[Note]
+
+
+def read_hand_made(
+    path: str | Path, options: ReadOptions, dataset: Dataset, *, root: Path | None = None
+) -> HandMade:
+    """Of a workbook, read the sheet called "filed" or "selection", or else the first.
+
+    A row may also give a publication's DOI or one of its other ids, and in a director's workbook
+    a name or a title.
+    """
+    findings = Findings()
+    sheets = checked_sheets(Path(path), options, findings, root)
+    own = [
+        it for it in sheets if any(is_directors_sheet(it, row) for row in it.rows[:HEADER_DEPTH])
+    ]
+    is_directors = bool(own)
+    if not Path(path).is_dir():
+        named = [it for it in sheets if table_named(it.name) == "filed" or is_selection(it.title)]
+        sheets = named or sheets[:1]
+    if unread := [
+        it.title for it in own if it not in sheets and not is_informative_sheet(it.title)
+    ]:
+        findings.note(sheets[0].source, "sheets_unread", names=unread)
+    if is_directors:
+        sheets = [_with_ids(sheet, dataset, options, findings) for sheet in sheets]
+    records = gather(recognise(sheets, options, findings, "filed"), options, findings)
+    draft = Draft(
+        records,
+        Basis(Delivered(publications=dataset.publications)),
+        options,
+        findings,
+        whole=True,
+    )
+    rows = [row for _, row in office_rows(draft, "filed")]
+    if findings.problems:
+        raise BadDataError(findings.problems, findings)
+    return HandMade(rows, is_directors, [note for note in findings.notes if note.warning])
+
+
+def _with_ids(sheet: Sheet, dataset: Dataset, options: ReadOptions, findings: Findings) -> Sheet:
     """The sheet with an id in each row that gives only a name or a title which one record has.
 
     A row whose product was cleared is an empty slot, and goes. Where an id and its label are of

@@ -9,7 +9,8 @@ from functools import cache
 
 from coshare.export.cells import restore
 from coshare.ingest.sources.sheet import Row, Sheet
-from coshare.ingest.vocabulary import header_key, is_selection, table_suggested
+from coshare.ingest.table_names import is_selection, table_suggested
+from coshare.ingest.vocabulary import header_key
 from coshare.messages import LANGUAGES, say
 
 _REVIEW_LIST = "publication_id gain threshold"
@@ -82,7 +83,7 @@ def is_directors_sheet(sheet: Sheet, header: Sequence[str]) -> bool:
     return _has_signs(header, _worded("directors.columns", tuple(signs)), exactly=True)
 
 
-def is_other_sheet(title: str) -> bool:
+def is_informative_sheet(title: str) -> bool:
     """Whether this is the title of one of the sheets that only inform a director."""
     return any(
         title in titles
