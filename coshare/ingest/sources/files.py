@@ -203,10 +203,14 @@ def _read_file(path: Path, source: str, options: ReadOptions, findings: Findings
 def _read_binary(source: str, name: str, data: bytes) -> list[Sheet] | None:
     """The sheets of a binary file, or None for text. Each reader loads a library, so comes late."""
     zipped = data.startswith(b"PK\x03\x04")
-    if data.startswith(b"\xd0\xcf\x11\xe0") or (zipped and b"opendocument.spr" in data[:200]):
-        from coshare.ingest.sources.other_workbooks import read_other_workbook
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        from coshare.ingest.sources.old_excel import read_old_excel
 
-        return read_other_workbook(source, name, data)
+        return read_old_excel(source, name, data)
+    if zipped and b"opendocument.spr" in data[:200]:
+        from coshare.ingest.sources.opendocument import read_opendocument
+
+        return read_opendocument(source, name, data)
     if zipped:
         from coshare.ingest.sources.workbook import read_workbook
 

@@ -43,8 +43,7 @@ def read_opendocument(source: str, name: str, data: bytes) -> list[Sheet]:
         raise
     except Exception as error:  # zipfile passes on whatever its decompressors raise
         raise refused(source, "damaged_other_workbook") from error
-    shown = {title: rows for title, rows in grids.items() if rows is not None}
-    return workbook_sheets(source, name, shown, [title for title in grids if title not in shown])
+    return workbook_sheets(source, name, grids)
 
 
 @dataclass

@@ -127,13 +127,14 @@ def export_sheet(
 
 
 def workbook_sheets(
-    source: str, name: str, grids: Mapping[str, Sequence[Row]], hidden: Sequence[str] = ()
+    source: str, name: str, grids: Mapping[str, Sequence[Row] | None]
 ) -> list[Sheet]:
     """A workbook's only filled sheet goes by the file's name, and each of several by its own."""
-    filled = {title: rows for title, rows in grids.items() if any(map(any, rows))}
+    filled = {title: rows for title, rows in grids.items() if rows and any(map(any, rows))}
     if not filled:
         raise refused(source, "empty_workbook")
-    notes = (Note.coded(source, "hidden_sheets", names=list(hidden)),) if hidden else ()
+    hidden = [title for title, rows in grids.items() if rows is None]
+    notes = (Note.coded(source, "hidden_sheets", names=hidden),) if hidden else ()
     if table_named(name) == "filed" and (own := next(filter(is_selection, filled), None)):
         filled = {own: filled[own]}  # a workbook of ours, renamed to say that it was filed
     if len(filled) == 1:

@@ -55,12 +55,11 @@ def read_workbook(source: str, name: str, data: bytes) -> list[Sheet]:
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it drops
             grids = dict(_worksheets(source, data))
-    except BadDataError:
+    except (BadDataError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever zipfile and its parsers raise
         raise refused(source, "damaged_workbook") from error
-    shown = {title: rows for title, rows in grids.items() if rows is not None}
-    return workbook_sheets(source, name, shown, [title for title in grids if title not in shown])
+    return workbook_sheets(source, name, grids)
 
 
 def _worksheets(source: str, data: bytes) -> Iterator[tuple[str, list[list[str]] | None]]:

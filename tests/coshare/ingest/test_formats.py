@@ -1,12 +1,12 @@
 """Exports and staff lists in forms beyond those of the cases."""
 
 import json
-from zipfile import ZipFile
 
 import pytest
 
 from coshare.ingest.delivery import Merged
 from tests.coshare.ingest.samples import complaint, deliver, notes, save, understood, workbook
+from tests.coshare.ingest.test_opendocument import spreadsheet_of
 
 STAFF = "id,name,scopus_id\nR1,ALFÀ ANNA,11\nR2,BETA BRUNO,\n"
 ONE_PAPER = {
@@ -154,25 +154,7 @@ def test_the_author_columns_of_release_1_can_still_be_mapped():
 
 
 def test_an_opendocument_workbook_is_read():
-    def cell(text):
-        opening = '<table:table-cell office:value-type="string">'
-        return f"{opening}<text:p>{text}</text:p></table:table-cell>"
-
-    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in ROWS)
-    spaces = (
-        f'xmlns:{it}="urn:oasis:names:tc:opendocument:xmlns:{it}:1.0"'
-        for it in ("office", "table", "text")
-    )
-    with ZipFile("staff.ods", "w") as book:
-        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        book.writestr("META-INF/manifest.xml", "<manifest/>")
-        book.writestr(
-            "content.xml",
-            f"<office:document-content {' '.join(spaces)}><office:body><office:spreadsheet>"
-            f'<table:table table:name="Sheet1">{rows}</table:table>'
-            "</office:spreadsheet></office:body></office:document-content>",
-        )
-    assert people("staff.ods") == PEOPLE
+    assert people(save("staff.ods", spreadsheet_of(ROWS))) == PEOPLE
 
 
 @pytest.mark.parametrize(

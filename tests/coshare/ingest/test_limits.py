@@ -23,6 +23,7 @@ from tests.coshare.ingest.samples import (
     understood,
     workbook,
 )
+from tests.coshare.ingest.test_opendocument import spreadsheet_of
 from tests.support.environment import ROOT
 
 
@@ -55,6 +56,18 @@ def test_a_small_file_that_unpacks_to_much_is_refused(monkeypatch):
     for source in ("a.xlsx", "a.parquet"):
         assert Path(source).stat().st_size < 20_000
         assert "unpacks to more than 2 MB" in complaint(source)
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.ods"])
+def test_a_workbook_that_exhausts_the_memory_is_not_called_damaged(monkeypatch, name):
+    def exhausted(*_):
+        raise MemoryError
+
+    workbook(TABLES).save("a.xlsx")
+    save("a.ods", spreadsheet_of(TABLES["researchers"]))
+    monkeypatch.setattr(ZipFile, "infolist", exhausted)
+    with pytest.raises(MemoryError):
+        deliver(name)
 
 
 def test_short_rows_count_at_the_width_of_their_header():

@@ -7,7 +7,6 @@ from xlrd.compdoc import CompDoc
 from xlrd.sheet import Cell
 
 from coshare.ingest.problems import BadDataError, refused
-from coshare.ingest.sources.opendocument import read_opendocument
 from coshare.ingest.sources.sheet import (
     Sheet,
     as_text,
@@ -24,11 +23,9 @@ _LAST_DAY = 2_900_000
 """Past this number, a cell that is formatted as a date is near the year 9999, and is no date."""
 
 
-def read_other_workbook(source: str, name: str, data: bytes) -> list[Sheet]:
+def read_old_excel(source: str, name: str, data: bytes) -> list[Sheet]:
     """Every worksheet, except hidden ones that do not bear a table's name."""
-    if data.startswith(b"PK"):
-        return read_opendocument(source, name, data)
-    grids, hidden = {}, []
+    grids: dict[str, list[list[str]] | None] = {}
     try:
         if _runs_in_a_circle(CompDoc(data, io.StringIO(), ignore_workbook_corruption=True)):
             raise refused(source, "damaged_other_workbook")
@@ -41,14 +38,14 @@ def read_other_workbook(source: str, name: str, data: bytes) -> list[Sheet]:
         )
         for sheet in book.sheets():
             if sheet.visibility and not table_named(sheet.name):
-                hidden.append(sheet.name)
+                grids[sheet.name] = None
             else:
                 grids[sheet.name] = _rows(sheet_source(source, sheet.name), book, sheet)
     except BadDataError:
         raise
-    except Exception as error:  # xlrd passes on whatever its unpacking raises
+    except Exception as error:  # even for want of memory, as a damaged length can ask for any
         raise refused(source, "damaged_other_workbook") from error
-    return workbook_sheets(source, name, grids, hidden)
+    return workbook_sheets(source, name, grids)
 
 
 def _runs_in_a_circle(file: CompDoc) -> bool:
