@@ -1,8 +1,8 @@
 """What the graph is derived from: the sum of the deliveries, and the office's own tables."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from coshare.graph_store.matches import Match, MatchVerdict
@@ -79,6 +79,11 @@ def match_key(match: Match | MatchVerdict) -> MatchKey:
 def credited(match: Match) -> list[str]:
     """The ids of the publications that an author's match gives its candidate, if it holds."""
     return match.publications.split("\n") if match.publications else []
+
+
+def crediting(match: Match, publication_ids: Iterable[str]) -> Match:
+    """The match with these publications in place of those that it has `credited`."""
+    return replace(match, publications="\n".join(publication_ids) or None)
 
 
 def reasons_of(match: Match) -> list[tuple[str, Mapping[str, Any]]]:

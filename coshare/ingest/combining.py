@@ -46,12 +46,10 @@ def combined(kept: Publication, other: Publication) -> Publication:
     }
     if kept.score == UNSCORED or (is_given(other) and not is_given(kept)):
         values |= {name: getattr(other, name) for name in _SCORE}
-    for name in (
-        *CITATION_COLUMNS,
-        "author_count",
-        "issn",
-        *["year"] * bool(duplicates.id_rank(kept.id)),
-    ):
+    disputable = [*CITATION_COLUMNS, "author_count", "issn"]
+    if duplicates.id_rank(kept.id):  # the year of the institution's own record stands
+        disputable.append("year")
+    for name in disputable:
         values[name] = reconciled(name, getattr(kept, name), getattr(other, name))
     if is_notice(other.type) and not is_notice(kept.type):
         values["type"] = other.type

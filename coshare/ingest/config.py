@@ -105,8 +105,8 @@ class WarehouseConfig(BaseModel):
 
     @model_validator(mode="after")
     def _one_source_for_each_table(self) -> Self:
-        for table in sorted(self.tables.keys() & self.queries.keys()):
-            raise ValueError(Message("import.setting.table_and_query", table=table))
+        if both := self.tables.keys() & self.queries.keys():
+            raise ValueError(Message("import.setting.table_and_query", table=min(both)))
         return self
 
 

@@ -16,7 +16,8 @@ from coshare.messages import Message
 
 
 def _known(columns: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-    for column in sorted(columns.keys() - EXPORT_COLUMNS):
+    if unknown := columns.keys() - EXPORT_COLUMNS:
+        column = min(unknown)
         raise ValueError(
             Message(
                 "import.setting.unknown_export_column", column=column, columns=list(EXPORT_COLUMNS)

@@ -13,7 +13,15 @@ from dataclasses import replace
 
 from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
 from coshare.graph_store.model import Authorship
-from coshare.ingest.basis import Basis, MatchKey, Signers, credited, match_key, reasons_of
+from coshare.ingest.basis import (
+    Basis,
+    MatchKey,
+    Signers,
+    credited,
+    crediting,
+    match_key,
+    reasons_of,
+)
 from coshare.ingest.matching.evidence import has_objection, in_general, on_record
 
 IN_FORCE = ("accepted", "confirmed")
@@ -39,8 +47,7 @@ def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, st
         ids = sorted(it for it in own if (match.candidate, it) not in by_id)
         if ids or status in ("confirmed", "rejected"):
             sure = match.unambiguous and verdicts.status.get(key) != "proposed"
-            listed = "\n".join(ids) or None
-            settled.append(replace(match, status=status, publications=listed, unambiguous=sure))
+            settled.append(replace(crediting(match, ids), status=status, unambiguous=sure))
     return settled
 
 
@@ -112,7 +119,7 @@ def _reopened(
         if not doubted or not is_sure or verdicts.status.get(key) in ("confirmed", "rejected"):
             continue
         rest = [it for it in credited(match) if it not in doubted]
-        result[key] = replace(match, publications="\n".join(rest) or None)
+        result[key] = crediting(match, rest)
         reasons = [*reasons_of(match), ("rejected_before", {})]
         for paper in doubted:
             part = replace(

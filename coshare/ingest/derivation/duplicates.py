@@ -71,7 +71,7 @@ def proposed(
     sharing = (pair for group in groups for pair in maybe_same(group))
     pairs = {
         ids: pair
-        for pair in (*sharing, *same_titles(records, products))
+        for pair in (*sharing, *same_titles(records))
         if (ids := frozenset(it.id for it in pair)) not in known
     }
     authors = _authors(links, {key for ids in pairs for key in ids})

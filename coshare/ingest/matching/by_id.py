@@ -85,7 +85,7 @@ class IdMatcher:
         people = self._owners.get(key)
         if people is None:
             return self._with_zeros(key[1], source) if key[0] == "id" else None
-        if len(people) > 1 and self._is_news(key):
+        if len(people) > 1 and self._is_unreported(key):
             self._findings.problem(
                 Place(source), "id_of_several", scheme=key[0], id=key[1], people=sorted(people)
             )
@@ -96,7 +96,7 @@ class IdMatcher:
         people = self._unpadded.get(number.lstrip("0"), ())
         if len(people) != 1:
             return None
-        if self._is_news(source):
+        if self._is_unreported(source):
             self._findings.note(source, "zeros_restored", written=number, id=people[0])
         return people[0]
 
@@ -142,7 +142,7 @@ class IdMatcher:
     def _is_comparable(self, written: str) -> bool:
         return is_latin(written) and len(parse_name(written).words) > 1
 
-    def _is_news(self, *subject: object) -> bool:
+    def _is_unreported(self, *subject: object) -> bool:
         known = subject in self._reported
         self._reported.add(subject)
         return not known

@@ -84,7 +84,8 @@ class _Matcher:
             for person in (key for key in profile.candidates if profile.fit(key) >= Fit.INITIALS):
                 self._claimants[person, profile.scheme].append(profile)
                 addresses += ((person, it.author.affiliation) for it in profile.signatures)
-                claims.update([] if profile.namesakes(person) else [(person, profile.name)])
+                if not profile.namesakes(person):
+                    claims.add((person, profile.name))
         self._forms = Forms(self._roster, claims)
         self._home = home_institution({(key, place) for key, place in addresses if key and place})
         self._circles: dict[str, set[object]] = {}

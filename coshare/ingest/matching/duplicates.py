@@ -5,14 +5,14 @@ A DOI alone is not enough, since the chapters of a book may all bear the book's.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, pairwise
-from typing import Any
 from urllib.parse import unquote
 
 from coshare.graph_store.model import Publication
 from coshare.ingest.folding import fold
+from coshare.ingest.matching.evidence import Evidence
 from coshare.ingest.records.notices import unmarked
 
 _DOI_PREFIX = re.compile(r"^((https?://)?(dx\.|www\.)?doi\.org/|doi:? ?)")
@@ -130,9 +130,7 @@ def surely_same(one: Publication, other: Publication) -> bool:
     return bool(one.title and other.title) or id_rank(one.id) != id_rank(other.id)
 
 
-def same_titles(
-    publications: Iterable[Publication], among: Collection[str]
-) -> Iterator[tuple[Publication, Publication]]:
+def same_titles(publications: Iterable[Publication]) -> Iterator[tuple[Publication, Publication]]:
     """The pairs with one title and close years, of which at least one is `among` these ids."""
     groups = defaultdict(list)
     for publication in (it for it in publications if it.title):
@@ -143,16 +141,13 @@ def same_titles(
         group.sort(key=lambda publication: publication.id)
         few = len(group) <= _MOST_PAIRED
         for one, other in combinations(group, 2) if few else pairwise(group):
-            close = not (one.year and other.year) or abs(one.year - other.year) <= _YEARS_APART
-            if close and (one.id in among or other.id in among):
+            if not (one.year and other.year) or abs(one.year - other.year) <= _YEARS_APART:
                 yield one, other
 
 
-def likeness(
-    one: Publication, other: Publication, shared_authors: int
-) -> list[tuple[str, Mapping[str, Any]]]:
+def likeness(one: Publication, other: Publication, shared_authors: int) -> list[Evidence]:
     """The evidence that two records are one paper, or none if that is not worth a look."""
-    evidence: list[tuple[str, Mapping[str, Any]]] = []
+    evidence: list[Evidence] = []
     dois = by_doi((one, other))
     titles = set(_titles(one.title)).intersection(_titles(other.title))
     if any(len(sharing) == 2 for sharing in dois.values()):

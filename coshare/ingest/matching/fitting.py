@@ -70,7 +70,7 @@ def rearranged(author: NameReading, person: Name) -> NameReading | None:
     """The person's name under the author's surname, if its other words then fit the given names.
 
     >>> from coshare.ingest.matching.names import parse_name
-    >>> rearranged(Reading(("alfa", "beta"), ("a",)), parse_name("BETA ANNA ALFA")).given
+    >>> rearranged(NameReading(("alfa", "beta"), ("a",)), parse_name("BETA ANNA ALFA")).given
     ('anna',)
     """
     words = person.words

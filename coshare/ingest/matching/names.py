@@ -48,7 +48,7 @@ def parse_name(written: str, *, of_staff: bool = False) -> Name:
     """A staff list may put either part first. A byline puts the given names first, or marks them.
 
     >>> parse_name("Alfa Beta A.B.").readings
-    (Reading(surname=('alfa', 'beta'), given=('a', 'b'), surname_first=None),)
+    (NameReading(surname=('alfa', 'beta'), given=('a', 'b'), surname_first=None),)
     """
     text = unicodedata.normalize("NFC", written[:200])
     if not is_latin(text):

@@ -1,9 +1,12 @@
 """Find the publications that authorships and the office's rows cite by DOI and not by id."""
 
+from collections.abc import Sequence
 from operator import itemgetter
 
+from coshare.graph_store.model import Publication
 from coshare.ingest.matching.duplicates import bare_doi, is_doi, works
 from coshare.ingest.merging.draft import Draft
+from coshare.ingest.problems import Findings, Place
 from coshare.ingest.records.keys import with_title
 
 _CITING = ("decisions", "reviews", "chances")
@@ -25,8 +28,14 @@ def resolve_dois(draft: Draft) -> None:
     }
     for doi in dois:
         found = having.get(bare_doi(doi), [])
-        if len(found) > 1 and len(works(found)) > 1:
-            ids = sorted(map(with_title, found))
-            draft.findings.problem(cited[doi], "doi_of_several", doi=doi, ids=ids)
+        check_one_work(doi, found, cited[doi], draft.findings)
         if key := min((it.id for it in found), default=outside.get(bare_doi(doi))):
             draft.other_ids[doi] = key
+
+
+def check_one_work(
+    doi: str | None, bearers: Sequence[Publication], place: Place, findings: Findings
+) -> None:
+    """Report a row that cites a DOI which different works bear, such as a book's chapters."""
+    if len(bearers) > 1 and len(works(bearers)) > 1:
+        findings.problem(place, "doi_of_several", doi=doi, ids=sorted(map(with_title, bearers)))

@@ -3,18 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 from coshare.graph_store.model import Authorship, Publication, Researcher, merged_ids
 from coshare.ingest.basis import Basis, Delivered, Signers, credited, match_key
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation import corrections
+from coshare.ingest.derivation.corrections import Stored as Stored
 from coshare.ingest.matching.duplicates import by_doi
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.gathering import Records
 from coshare.ingest.records.keys import bare_publication_id
-
-Stored = TypeVar("Stored", Researcher, Publication)
 
 AS_GIVEN = {"score_estimated": False, "score_missing": False} | dict.fromkeys(
     ("chances", "grade_source", "grade_std")

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship
-from coshare.ingest.basis import credited, match_key, reasons_of, signed_names
+from coshare.ingest.basis import credited, crediting, match_key, reasons_of, signed_names
 from coshare.ingest.matching.by_id import MisusedId
 from coshare.ingest.matching.by_name import match_names
 from coshare.ingest.matching.evidence import (
@@ -44,7 +44,7 @@ def drop_needless(draft: Draft) -> None:
         if not own:
             del draft.matches[key]
         elif len(own) < len(ids):
-            draft.matches[key] = replace(match, publications="\n".join(own))
+            draft.matches[key] = crediting(match, own)
 
 
 def _with_misused_ids(
@@ -124,8 +124,8 @@ def _objected(match: Match, objection: Evidence) -> NameMatch:
     return NameMatch(match.subject, match.candidate, match.name or "", records, evidence, False)
 
 
-def _crediting(match: Match, publications: Iterable[str]) -> Match:
-    return replace(match, publications="\n".join(sorted({*credited(match), *publications})))
+def _also_crediting(match: Match, publications: Iterable[str]) -> Match:
+    return crediting(match, sorted({*credited(match), *publications}))
 
 
 def _keep(draft: Draft, found: NameMatch) -> None:
@@ -135,12 +135,10 @@ def _keep(draft: Draft, found: NameMatch) -> None:
     general = draft.matches.get(("author", in_general(found.subject), found.person))
     if general and general.subject != found.subject:
         if general.status == "accepted" and not objected:
-            draft.matches[match_key(general)] = _crediting(general, found.publications)
+            draft.matches[match_key(general)] = _also_crediting(general, found.publications)
             return
         others = set(credited(general)) - found.publications
-        draft.matches[match_key(general)] = replace(
-            general, publications="\n".join(sorted(others)) or None
-        )
+        draft.matches[match_key(general)] = crediting(general, sorted(others))
     match = draft.matches.get(key) or Match("author", found.subject, found.person, "proposed")
     status = match.status
     if status == "proposed" and found.unambiguous and draft.options.matching_names:
@@ -148,7 +146,7 @@ def _keep(draft: Draft, found: NameMatch) -> None:
     elif status == "accepted" and objected:
         status = "proposed"
     draft.matches[key] = replace(
-        _crediting(match, found.publications),
+        _also_crediting(match, found.publications),
         status=status,
         name=found.name,
         evidence=json.dumps(found.evidence, ensure_ascii=False),

@@ -33,7 +33,8 @@ def lay_publications(draft: Draft) -> None:
             other = _laid(key, values, None, exported=False)
             known = replace(known, awarded=other.awarded or known.awarded)
             draft.publications[own_id] = merged = combined(known, other)
-            unheeded += [key] * (is_given(other) and other.score != merged.score)
+            if is_given(other) and other.score != merged.score:
+                unheeded.append(key)
         else:
             if known and is_doi(key) and titles_differ(known.title, values.get("title")):
                 retitled.append(key)

@@ -10,9 +10,10 @@ from coshare.ingest.combining import is_given
 from coshare.ingest.derivation.estimates import cuts_of, is_counted
 from coshare.ingest.derivation.graph import Derivation
 from coshare.ingest.matching.duplicates import bare_doi, works
+from coshare.ingest.merging.by_doi import check_one_work
 from coshare.ingest.merging.draft import AS_GIVEN, Draft, updated
 from coshare.ingest.problems import Place
-from coshare.ingest.records.keys import as_written, first_doi, with_title
+from coshare.ingest.records.keys import as_written, first_doi
 from coshare.ingest.records.rows import CITATION_COLUMNS, Record, add_record
 from coshare.ingest.review import ungraded
 
@@ -64,12 +65,11 @@ def _lay_awards(draft: Draft) -> None:
 def _named(draft: Draft, dois: Mapping[str, list[Publication]], row: Record) -> list[Publication]:
     """The records that a delivered row is about. It is a problem if it names none, or two works."""
     key, doi = row.values.get("publication_id"), row.values.get("doi")
-    found = _meant(draft, dois, key, doi) if key or doi else []
     if not (key or doi):
         draft.findings.problem(row.place, "score_without_key")
-    elif len(found) > 1 and len(works(found)) > 1:
-        ids = sorted(map(with_title, found))
-        draft.findings.problem(row.place, "doi_of_several", doi=doi, ids=ids)
+        return []
+    found = _meant(draft, dois, key, doi)
+    check_one_work(doi, found, row.place, draft.findings)
     return found
 
 

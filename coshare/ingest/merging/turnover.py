@@ -4,10 +4,9 @@ The authorships and seats of a deleted record are kept out of sight, and return 
 """
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 
 from coshare.graph_store.model import Dataset, Researcher
-from coshare.ingest.basis import credited
+from coshare.ingest.basis import credited, crediting
 from coshare.ingest.columns import WHOLE_LISTS
 from coshare.ingest.merging.draft import Draft
 from coshare.ingest.problems import WHOLE_INPUT, Note
@@ -45,7 +44,7 @@ def drop_unlisted_publications(draft: Draft) -> None:
     gone = draft.publications.keys() - draft.delivered_ids()
     for key, match in draft.matches.items():
         kept = [it for it in credited(match) if draft.publication_id(it) not in gone]
-        draft.matches[key] = replace(match, publications="\n".join(kept) or None)
+        draft.matches[key] = crediting(match, kept)
     for publication_id in gone:
         del draft.publications[publication_id]
         draft.signers.pop(publication_id, None)

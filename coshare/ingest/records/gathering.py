@@ -28,6 +28,7 @@ from coshare.ingest.tables.table import Kind, Table
 
 _SEVERAL_IDS = re.compile(r"[;|]|\d, ?[A-Za-z]*\d")
 _OF_A_PUBLICATION = (*PUBLICATION_COLUMNS, "merit_class")
+_AUTHOR_COLUMNS = ("authors", "author_ids", "author_orcids", "staff_number", "surname", "name")
 _OFFICES_OWN = ("score", "merit_class", "eligible", "double_weight", "awarded")
 """The columns that an office adds to an export. Its parts may not differ in them."""
 
@@ -220,7 +221,8 @@ class _Gatherer:
                 self._reconcile(key, publication)
             else:
                 records.publications[key] = publication
-                records.exported.update([] if matched_by_hand else [key])
+                if not matched_by_hand:
+                    records.exported.add(key)
             if not matched_by_hand:
                 records.bylines.append(byline)
             if export.lists_only_staff:
@@ -243,7 +245,8 @@ class _Gatherer:
                 known[name],
             ):
                 known[name] = reconciled(name, known[name], value)
-                self.differing.update([] if name in (*CITATION_COLUMNS, "issn") else [key])
+                if name not in (*CITATION_COLUMNS, "issn"):
+                    self.differing.add(key)
 
     def _take_exported_person(self, row: Record, byline: Byline) -> None:
         keys = [key for author in byline.authors for key in author.keys]
@@ -254,6 +257,3 @@ class _Gatherer:
 
     def _has_authorships(self) -> bool:
         return not self.records.kinds.isdisjoint(("authorships", "flat"))
-
-
-_AUTHOR_COLUMNS = ("authors", "author_ids", "author_orcids", "staff_number", "surname", "name")

@@ -40,7 +40,7 @@ def entries_in(source: str, text: str) -> Iterator[BibtexEntry]:
 
     >>> text = '@string{on = "On "} @misc{a, Title = on # {tides} % to be checked\n}'
     >>> list(entries_in("a.bib", text))
-    [Entry(line=1, kind='misc', key='a', fields={'title': 'On tides'})]
+    [BibtexEntry(line=1, kind='misc', key='a', fields={'title': 'On tides'})]
     """
     text = re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").replace("\xa0", " ")
     library = parse_string("".join(_uncommented(text)), parse_stack=[])

@@ -83,7 +83,7 @@ def parser(
     if column in _OF_THE_SCALE:
         return partial(_OF_THE_SCALE[column], scale=Scale(rules))
     if column == "figure":  # an indicator's value
-        return partial(_figure, marks=_decimal_marks(cells, delimiter))
+        return partial(_figure, marks=_decimal_marks(cells, delimiter), most=10**12)
     declared = COLUMNS[column]
     most = declared.input.most if declared.input else None
     if declared.choices:
@@ -98,7 +98,7 @@ def parser(
     if column == "score":
         return partial(_score, number=number, scale=Scale(rules))
     if column == "percentile":
-        return partial(_percentile, marks=marks)
+        return partial(_figure, marks=marks, most=100)
     if most == 1 and not whole:
         return partial(_share, marks=marks)
     return partial(_plain_number, number=number, kind=declared.kind, counted=column == "citations")
@@ -251,14 +251,9 @@ def _share(cell: str, marks: Collection[str]) -> float | None:
     return round((_number(figure, marks, most=100, whole=False) or 0) / 100, 12)
 
 
-def _percentile(cell: str, marks: Collection[str]) -> float | None:
+def _figure(cell: str, marks: Collection[str], most: int) -> float | None:
     figure = cell.strip().removesuffix("%")
-    return None if is_placeholder(figure) else _number(figure, marks, most=100, whole=False)
-
-
-def _figure(cell: str, marks: Collection[str]) -> float | None:
-    figure = cell.strip().removesuffix("%")
-    return None if is_placeholder(figure) else _number(figure, marks, most=10**12, whole=False)
+    return None if is_placeholder(figure) else _number(figure, marks, most, whole=False)
 
 
 def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> ParsedScore | None:

@@ -100,7 +100,7 @@ def _by_reviewers(layout: Layout) -> TableName | None:
 class GuessLayout(Layout):
     """It also reads the wide forms: a column for each reviewer, or for each class."""
 
-    spread: Sequence[GradeColumn] = ()
+    grade_columns: Sequence[GradeColumn] = ()
     reviewers = Reviewers()
 
     def fits(self) -> bool:
@@ -119,29 +119,24 @@ class GuessLayout(Layout):
         is_named = "reviews" in map(guess_table_named, (self.sheet.name, self.sheet.title))
         others = found.intersection(PUBLICATION_COLUMNS) - {"doi"}
         is_bare = others <= {"score"}
-        if "reviewer" in found or self.spread:
-            return is_named or is_bare or (others <= _FOR_THE_EYE and not self.spread)
+        if "reviewer" in found or self.grade_columns:
+            return is_named or is_bare or (others <= _FOR_THE_EYE and not self.grade_columns)
         return is_named and is_bare and min(self.claims["grade"])[0] != LOOSE
 
     def table(self, findings: Findings) -> Table | None:
         table = super().table(findings)
-        if table is None or not self.spread:
+        if table is None or not self.grade_columns:
             return table
-        headers = [self.shown[it.at] for it in self.spread]
+        headers = [self.shown[it.at] for it in self.grade_columns]
         findings.note(table.source, f"wide_{self.kind}", headers=headers)
         if self.reviewers.doubted:
             findings.note(table.source, "marks_left_out", headers=self.reviewers.doubted)
         return self._lengthened(table)
 
     def report(self, table: Table | None) -> TableReport:
-        """A mapping gives each column one header, so none is offered for a wide form."""
-        report = super().report(table)
-        if table is None or not self.spread:
-            return report
-        label, value = self._spread_columns()
-        used = {name: header for name, header in report.used.items() if name != label}
-        used[value] = ", ".join(table.columns[value].joined)
-        return replace(report, used=used, columns=())
+        if table and self.grade_columns:
+            return self._wide_report(table, *self._long_columns())
+        return super().report(table)
 
     def _understand(self) -> None:
         graded = "class" if self.kind == "chances" else "grade"
@@ -149,19 +144,21 @@ class GuessLayout(Layout):
             self.claims[graded] = [(rank and LOOSE, at) for rank, at in self.claims["score"]]
         if self.kind == "reviews" and "grade" not in self.claims:
             self.reviewers = _reviewers_in(self)
-            self.spread = self.reviewers.marking
+            self.grade_columns = self.reviewers.marking
         elif self.kind == "chances" and "probability" not in self.claims:
             scale = Scale(self.options.rules)
             named = [(at, it) for at, it in enumerate(self.shown) if scale.place(it) is not None]
-            self.spread = [GradeColumn(*column) for column in named] if len(named) > 1 else ()
+            self.grade_columns = (
+                [GradeColumn(*column) for column in named] if len(named) > 1 else ()
+            )
 
     def _missing(self) -> list[str]:
         found = set(self.claims) | ({"publication_id"} if _KEYS & self.claims.keys() else set())
-        found |= {"grade", "class", "probability"} if self.spread else set()
+        found |= {"grade", "class", "probability"} if self.grade_columns else set()
         required = SCHEMAS[cast("TableName", self.kind)].required
         return [column for column in required if column not in found]
 
-    def _spread_columns(self) -> tuple[str, str]:
+    def _long_columns(self) -> tuple[str, str]:
         """The column for which the spread ones' headers stand, and that for their cells."""
         return ("reviewer", "grade") if self.kind == "reviews" else ("class", "probability")
 
@@ -171,26 +168,27 @@ class GuessLayout(Layout):
         picked, labels, values, blanks = list[int](), [], [], set()
         for index, row in enumerate(map(self.rows.__getitem__, table.numbers)):
             key = next(filter(None, (it[index].strip() for it in keys)), "")
-            for column in (*self.spread, *self.reviewers.idle):
+            for column in (*self.grade_columns, *self.reviewers.idle):
                 name = column.label if column.label_at is None else row[column.label_at].strip()
-                if row[column.at].strip() and column in self.spread:
+                if row[column.at].strip() and column in self.grade_columns:
                     picked.append(index)
                     labels.append(name)
                     values.append(row[column.at])
                 elif key:
                     blanks.add((key, name))
-        if any(it.label_at is not None for it in self.spread):  # an erased name may be anyone's
+        if any(
+            it.label_at is not None for it in self.grade_columns
+        ):  # an erased name may be anyone's
             names = set(labels)
             blanks |= {(key, name) for key, erased in blanks if not erased for name in names}
-        columns = {
-            name: column._replace(cells=[column.cells[index] for index in picked])
-            for name, column in table.columns.items()
+        label, value = self._long_columns()
+        added = {
+            label: TextColumn(
+                label, labels, self._headers(it.label_at for it in self.grade_columns)
+            ),
+            value: TextColumn(value, values, self._headers(it.at for it in self.grade_columns)),
         }
-        label, value = self._spread_columns()
-        columns[label] = TextColumn(label, labels, self._headers(it.label_at for it in self.spread))
-        columns[value] = TextColumn(value, values, self._headers(it.at for it in self.spread))
-        numbers = [table.numbers[index] for index in picked]
-        return replace(table, numbers=numbers, columns=columns, blanks=blanks)
+        return replace(table.with_rows(picked, added), blanks=blanks)
 
     def _headers(self, positions: Iterable[int | None]) -> list[str]:
         return [self.shown[at] for at in positions if at is not None]

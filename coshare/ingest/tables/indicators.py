@@ -5,7 +5,6 @@ passes for another table stays that table, whatever it is called.
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 from coshare.ingest.columns import NAME_COLUMNS, RESEARCHER_COLUMNS
 from coshare.ingest.problems import BadDataError, Findings, TableReport, refused
@@ -33,12 +32,12 @@ def is_about_other_things(table: Table, staff: Collection[str]) -> bool:
 class IndicatorLayout(Layout):
     """In the wide form, every column of numbers is an indicator that its header names."""
 
-    spread: Sequence[int] = ()
+    figures_at: Sequence[int] = ()
     """The positions of those columns."""
 
     def is_flawless(self) -> bool:
         """Whether every cell of the spread columns is a figure, or else says nothing."""
-        texts = {cell for at in self.spread for cell in self.cells_at(at)}
+        texts = {cell for at in self.figures_at for cell in self.cells_at(at)}
         parse = cells.parser("figure", texts, self.sheet.delimiter, self.options.rules)
         try:
             list(map(parse, texts))
@@ -48,36 +47,31 @@ class IndicatorLayout(Layout):
 
     def table(self, findings: Findings) -> Table | None:
         table = super().table(findings)
-        if table is None or not self.spread:
+        if table is None or not self.figures_at:
             return table
-        headers = [self.shown[at] for at in self.spread]
+        headers = [self.shown[at] for at in self.figures_at]
         findings.note(table.source, "wide_indicators", headers=headers)
         rows = [self.rows[number] for number in table.numbers]
-        filled = [(it, at) for it, row in enumerate(rows) for at in self.spread if row[at].strip()]
-        columns = {
-            name: column._replace(cells=[column.cells[index] for index, _ in filled])
-            for name, column in table.columns.items()
+        filled = [
+            (it, at) for it, row in enumerate(rows) for at in self.figures_at if row[at].strip()
+        ]
+        added = {
+            "indicator": TextColumn("indicator", [self.shown[at] for _, at in filled]),
+            "value": TextColumn("value", [rows[index][at] for index, at in filled], headers),
         }
-        columns["indicator"] = TextColumn("indicator", [self.shown[at] for _, at in filled])
-        columns["value"] = TextColumn("value", [rows[index][at] for index, at in filled], headers)
-        numbers = [table.numbers[index] for index, _ in filled]
-        return replace(table, numbers=numbers, columns=columns)
+        return table.with_rows([index for index, _ in filled], added)
 
     def report(self, table: Table | None) -> TableReport:
-        """A mapping gives each column one header, so none is offered for the wide form."""
-        report = super().report(table)
-        if table is None or not self.spread:
-            return report
-        used = {name: header for name, header in report.used.items() if name != "indicator"}
-        used["value"] = ", ".join(table.columns["value"].joined)
-        return replace(report, used=used, columns=())
+        if table and self.figures_at:
+            return self._wide_report(table, "indicator", "value")
+        return super().report(table)
 
     def _understand(self) -> None:
         if "indicator" in self.claims:
             return
         labels = {at for name in _LABELS for _, at in self.claims.get(name, ())}
         self.claims.pop("value", None)
-        self.spread = [
+        self.figures_at = [
             at
             for at, header in enumerate(self.shown)
             if any(map(str.isalpha, header))
@@ -94,7 +88,7 @@ class IndicatorLayout(Layout):
         return not self.claims.keys().isdisjoint(NAME_COLUMNS)
 
     def _missing(self) -> list[str]:
-        needed = [] if self.spread else ["indicator", "value"]
+        needed = [] if self.figures_at else ["indicator", "value"]
         if self._has_names() or "department" not in self.claims:
             needed.append("researcher_id")
         return [column for column in needed if column not in (*self.claims, self._own_id())]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import attrgetter
 
 from coshare.ingest.columns import EXPORT_COLUMNS, LINK, NAME_COLUMNS, RESEARCHER_COLUMNS, SCHEMAS
@@ -40,16 +41,16 @@ class Layout(Header):
             return TextColumn(self.shown[position], [row[position] for row in body.rows.values()])
 
         def best(name: str) -> TextColumn:
-            claims = [
+            rivals = [
                 RivalColumn(rank, column_at(position)) for rank, position in self.claims[name]
             ]
-            if self.export and claims[0].rank == OWN_NAME and name != "issn":
-                return _coalesced(claims, name, self.export)
+            if self.export and rivals[0].rank == OWN_NAME and name != "issn":
+                return _coalesced(rivals, name, self.export)
             if name == "role":
-                return best_roles([claim.column for claim in claims])
+                return best_roles([rival.column for rival in rivals])
             if is_incidental(self.kind, name):
-                return min(claims, key=attrgetter("rank")).column
-            return choose(name, claims, self.place, self.options.rules, findings)
+                return min(rivals, key=attrgetter("rank")).column
+            return choose(name, rivals, self.place, self.options.rules, findings)
 
         columns = {name: best(name) for name in self._columns() if name in self.claims}
         table = Table(self.sheet, self.kind, self.export, list(body.rows), columns, self.named)
@@ -86,6 +87,16 @@ class Layout(Header):
             header_row=self.start or None,
             top_rows=self._top_rows() if self.start else {},
         )
+
+    def _wide_report(self, table: Table, label: str, value: str) -> TableReport:
+        """The report on a wide form, whose headers became the column `label` and its cells `value`.
+
+        It offers no columns to map, since a mapping gives each column one header.
+        """
+        report = Layout.report(self, table)
+        used = {name: header for name, header in report.used.items() if name != label}
+        used[value] = ", ".join(table.columns[value].joined)
+        return replace(report, used=used, columns=())
 
     def _refuse_results(self) -> None:
         if self.kind in ("filed", "decisions") or not is_result(self.named):
@@ -139,13 +150,13 @@ class Layout(Header):
         return refused(self.place, "missing_column", column=column, headers=self.named)
 
 
-def _coalesced(claims: Sequence[RivalColumn], name: str, export: ExportFormat) -> TextColumn:
+def _coalesced(rivals: Sequence[RivalColumn], name: str, export: ExportFormat) -> TextColumn:
     """Each row's best cell. Authors are joined, as DSpace has a column for each language."""
-    if len(claims) == 1:
-        return claims[0].column
+    if len(rivals) == 1:
+        return rivals[0].column
     cells = []
-    for row in zip(*(claim.column.cells for claim in claims), strict=True):
-        filled = [(it.rank, cell) for it, cell in zip(claims, row, strict=True) if cell.strip()]
+    for row in zip(*(rival.column.cells for rival in rivals), strict=True):
+        filled = [(it.rank, cell) for it, cell in zip(rivals, row, strict=True) if cell.strip()]
         best = [cell for rank, cell in filled if rank == filled[0][0]]
         cells.append((export.separator or ";").join(best if name == "authors" else best[:1]))
-    return TextColumn(claims[0].column.header, cells)
+    return TextColumn(rivals[0].column.header, cells)

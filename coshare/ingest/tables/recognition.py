@@ -57,7 +57,7 @@ def _layouts_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> list[
     if not (mentions_indicators(sheet.name) or names_indicators(sheet.title)) or sheet.format_name:
         return list(filter(None, [layout_of(sheet, options, findings)]))
     own = IndicatorLayout(sheet, options, "indicators")
-    if sheet.declared or (not own.is_refused() and (sheet.spare or not own.spread)):
+    if sheet.declared or (not own.is_refused() and (sheet.spare or not own.figures_at)):
         return [own]
     other = layout_of(sheet, options, findings)
     if other is None:

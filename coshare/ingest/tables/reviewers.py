@@ -82,7 +82,7 @@ def reviewers_among(columns: Mapping[int, tuple[str, Sequence[str]]], scale: Sca
     taken = evident or likely
     names = {number: at for at, number in numbers.items() if at not in (*marks, *idle)}
 
-    def spread(at: int) -> GradeColumn:
+    def grade_column(at: int) -> GradeColumn:
         if at in numbers:
             return GradeColumn(at, "", names.get(numbers[at]))
         return GradeColumn(at, declared.get(at, headers[at]))
@@ -91,4 +91,6 @@ def reviewers_among(columns: Mapping[int, tuple[str, Sequence[str]]], scale: Sca
     doubted = [headers[at] for at in left_out if at in marks or has_some_marks(at)]
     if len(taken) + len(doubted) < 2 and declared.keys().isdisjoint(taken):
         return Reviewers()
-    return Reviewers(list(map(spread, taken)), list(map(spread, idle)), doubted, bool(evident))
+    return Reviewers(
+        list(map(grade_column, taken)), list(map(grade_column, idle)), doubted, bool(evident)
+    )

@@ -23,27 +23,27 @@ class RivalColumn(NamedTuple):
 
 
 def choose(
-    name: str, claims: Sequence[RivalColumn], place: Place, rules: Rules, findings: Findings
+    name: str, rivals: Sequence[RivalColumn], place: Place, rules: Rules, findings: Findings
 ) -> TextColumn:
     """The column with the best claim to a name. Empty ones give way, and equal ones agree."""
-    claims = sorted(claims, key=lambda claim: claim.rank)
-    if len(claims) == 1:
-        return claims[0].column
-    if claims[0].rank != MAPPED:
-        claims = [claim for claim in claims if any(map(str.strip, claim.column.cells))] or claims
+    rivals = sorted(rivals, key=lambda rival: rival.rank)
+    if len(rivals) == 1:
+        return rivals[0].column
+    if rivals[0].rank != MAPPED:
+        rivals = [rival for rival in rivals if any(map(str.strip, rival.column.cells))] or rivals
         if name == "score":
-            return _choose_score([claim.column for claim in claims], place, rules, findings)
+            return _choose_score([rival.column for rival in rivals], place, rules, findings)
         if name == "issn":
-            return _joined([claim.column for claim in claims])
-    best = claims[0].rank
+            return _joined([rival.column for rival in rivals])
+    best = rivals[0].rank
     worst = max(best, SYNONYM) if name in _DECISIVE and best != MAPPED else best
-    rivals = [claim.column for claim in claims if claim.rank <= worst]
-    numbered = any(claim.column.header[-1:].isdecimal() for claim in claims)
+    closest = [rival.column for rival in rivals if rival.rank <= worst]
+    numbered = any(rival.column.header[-1:].isdecimal() for rival in rivals)
     if numbered and name in AUTHOR_ID_COLUMNS and best != MAPPED:
-        return _joined([claim.column for claim in claims])
-    if name not in _DESCRIPTIVE and len({_stripped(column) for column in rivals}) > 1:
-        raise refused(place, "rival_columns", headers=[it.header for it in rivals], column=name)
-    return rivals[0]
+        return _joined([rival.column for rival in rivals])
+    if name not in _DESCRIPTIVE and len({_stripped(column) for column in closest}) > 1:
+        raise refused(place, "rival_columns", headers=[it.header for it in closest], column=name)
+    return closest[0]
 
 
 def choose_ids(table: Table, tables: Sequence[Table], findings: Findings) -> None:

@@ -1,9 +1,9 @@
 """A recognised sheet."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import repeat
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from coshare.ingest.columns import TableName
 from coshare.ingest.formats import ExportFormat
@@ -53,6 +53,15 @@ class Table:
         if origins:
             return [Place(source, origin=origins[number - first]) for number in self.numbers]
         return list(map(Place._make, zip(repeat(source), self.numbers, repeat(None))))
+
+    def with_rows(self, indexes: Sequence[int], added: Mapping[str, TextColumn]) -> Self:
+        """The table of the rows at these indexes, which may repeat, with further columns."""
+        columns = {
+            name: column._replace(cells=[column.cells[index] for index in indexes])
+            for name, column in self.columns.items()
+        }
+        numbers = [self.numbers[index] for index in indexes]
+        return replace(self, numbers=numbers, columns={**columns, **added})
 
     @property
     def unused(self) -> list[str]:
