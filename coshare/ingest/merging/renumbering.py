@@ -35,10 +35,11 @@ def new_ids(records: Records, basis: Basis) -> dict[str, str]:
     unlisted = [it for key, it in stored.items() if not (key in listed or key in records.members)]
     ids: dict[str, str] = {}
     for given, external in (staff, False), (guests, True):
-        new = [Researcher(key, **given[key].values) for key in sorted(given.keys() - stored.keys())]
-        alike = [it for it in unlisted if new and bool(it.external) == external]
-        found = same_people(new, list(filter(has_stand_in_id, alike)))
-        ids |= {old[0]: key for key, old in found.items() if len(old) == 1}
+        new = sorted(given.keys() - stored.keys())
+        alike = (it for it in unlisted if bool(it.external) == external)
+        if new and (stand_ins := list(filter(has_stand_in_id, alike))):
+            found = same_people([Researcher(key, **given[key].values) for key in new], stand_ins)
+            ids |= {old[0]: key for key, old in found.items() if len(old) == 1}
     return ids
 
 

@@ -34,7 +34,7 @@ def same_people(
     An author id goes before a name as it is written, and that before its words in any order.
     """
     meant: dict[str, list[str]] = {}
-    for forms_of in (_author_ids, _name, name_words) if delivered else ():
+    for forms_of in (_author_ids, _name, name_words) if delivered and stored else ():
         taken = {ids[0] for ids in meant.values() if len(ids) == 1}
         index = _indexed((it for it in stored if it.id not in taken), forms_of)
         claimants = defaultdict(list)
@@ -100,7 +100,8 @@ def note_namesakes(draft: Draft, staff: Mapping[str, Record]) -> None:
     stored = draft.base.researchers
     new = [draft.researchers[key] for key in sorted(staff.keys() - stored.keys())]
     staying = (it for key, it in stored.items() if key in draft.researchers and not it.external)
-    by_name = by_name_words(staying if new else ())
+    if not (by_name := by_name_words(staying if new else ())):
+        return
     pairs = {
         person.id: other.id
         for person in new
