@@ -21,7 +21,7 @@ UNSCORED = -1.0
 """The score of a delivered publication that has none yet. The graph never holds it."""
 
 SPELT = "spelt"
-"""Begins a line of `Signers` that keeps a name as evidence only. No verdict names it."""
+"""The prefix of a line of `Signers` that keeps a name only as evidence, and is no subject."""
 
 
 class Signers(NamedTuple):
@@ -29,18 +29,18 @@ class Signers(NamedTuple):
 
     publication_id: str
     subjects: str
-    """What a match would call each of them, one on each line.
+    """The subject that a match would have for each author, one on each line.
 
     An author with an id and with the surname of a member of staff has a `SPELT` line too.
     """
 
 
 class UnplacedScore(NamedTuple):
-    """A row of a scores table whose publication has not been delivered. It waits for it."""
+    """A row of a scores table that waits for its publication to be delivered."""
 
     publication_id: str | None
     doi: str | None
-    """Bare, and only where there is no id."""
+    """The bare DOI, kept only where the row has no id."""
     score: float
     merit_class: str | None
 
@@ -61,12 +61,14 @@ class Delivered:
     unlisted: frozenset[str] = frozenset()
     """The publications that only exports give. They enter the graph once they have an author."""
     matches: frozenset[Match] = frozenset()
-    """Of authors' names with the staff, as the program proposed or accepted them."""
+    """The matches of authors with the staff, as the program proposed or accepted them."""
     signers: frozenset[Signers] = frozenset()
     unplaced: frozenset[UnplacedScore] = frozenset()
 
 
 class Basis(NamedTuple):
+    """All that `derive` needs to make the graph."""
+
     delivered: Delivered = Delivered()
     office: Office = Office()
     """Only the tables that the office writes, with each row under the id that it named."""
@@ -102,11 +104,14 @@ def signed_names(subjects: str) -> list[str]:
 
 
 def absorbed_ids(publications: Mapping[str, Publication]) -> dict[str, str]:
-    """`merged_ids`, less any id that is also one of these publications' own."""
+    """For the id of each record that was merged away, that of the publication which has it now.
+
+    Unlike `merged_ids`, it leaves out any id that is also one of these publications' own.
+    """
     merged = merged_ids(publications.values())
     return {key: kept for key, kept in merged.items() if key not in publications}
 
 
 def as_publication(values: Mapping[str, Any], *, no_score: float) -> Publication:
-    """The record whose filled columns were kept as JSON, with `no_score` if it had none."""
+    """The publication with these columns, as JSON kept them. `no_score` fills a missing score."""
     return Publication(**{"score": no_score, **values})

@@ -1,4 +1,4 @@
-"""Our tables and their columns.
+"""The tables that coshare reads, and their columns.
 
 A column that the store keeps is declared once, as a field marked `Input` in `graph_store`.
 Only those that the readers use up, such as a surname, are declared here.
@@ -24,6 +24,7 @@ OFFICE_TABLES: Mapping[TableName, type] = {
     "means": Mean,
     "matches": Match,
 }
+"""The office's tables whose rows are read straight into a record, with that record's type."""
 GUESS_TABLES: Mapping[TableName, Mapping[str, str]] = {
     "reviews": {
         "grade": "mark, review, class, rating, predicted grade, voto, classe, classe di merito, "
@@ -65,6 +66,7 @@ KEYED_BY_DOI = ("publications", "flat", "authorships", "decisions")
 """The tables in which a column of DOIs can stand in for that of the publications' ids."""
 AUTHOR_ID_COLUMNS = ("scopus_id", "openalex_id", "orcid")
 LINK = ("researcher_id", "publication_id")
+"""The two columns that make a row an authorship."""
 
 _READERS_OWN = {
     "id": Input("codice, identificativo"),
@@ -101,6 +103,7 @@ _READERS_OWN = {
     "staff_number": Input(),
     "retracted": Input(),
 }
+"""The columns that the readers use up. Semicolons part the tiers of headers, the surest first."""
 
 
 _OF_ONE_TABLE = (
@@ -130,14 +133,15 @@ COLUMNS: Mapping[str, Column] = {
     },
     **{column.name: column for column in _OF_ONE_TABLE},
 }
+"""Every column that any table may have, by its name."""
 
 NAME_COLUMNS = ("name", "given_name", "surname")
 RESEARCHER_COLUMNS = (*_inputs(Researcher), "given_name", "surname")
 PUBLICATION_COLUMNS = tuple(_inputs(Publication))
 MEMBER_COLUMNS = ("role", "external", "coordinator")
-"""What somebody is to a PhD committee. Their headers are looked for once the table is known."""
+"""The columns on a PhD committee's members. They are looked for only once the table is known."""
 INCIDENTAL_COLUMNS = {"awarded", "issn"}
-"""Other lists have such headers too, so they do not tell which table a sheet holds."""
+"""The columns that do not tell which table a sheet holds, as other lists have such headers too."""
 BYLINE_COLUMNS = ("authors", "author_ids", "author_orcids", "affiliations")
 EXPORT_ONLY_COLUMNS = (*BYLINE_COLUMNS[1:], "staff_number", "retracted")
 EXPORT_COLUMNS = (
@@ -151,6 +155,8 @@ EXPORT_COLUMNS = (
 
 
 class Schema(NamedTuple):
+    """The columns that one table must have, and those that it may have."""
+
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     own_id: str | None = None

@@ -1,4 +1,4 @@
-"""One product from two records of the same paper."""
+"""Make one product of two records of the same paper, and tell whose score should count."""
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import fields, replace
@@ -17,18 +17,18 @@ _SCORE = ("score", "score_estimated", "score_missing", "merit_class")
 
 
 def has_score(publication: Publication) -> bool:
-    """Whether it has a grade or an estimate, and not just a stand-in for one."""
+    """Whether a publication has a grade or an estimate, and not just a stand-in for one."""
     awaited = publication.grade_source == "none" or means_ungraded(publication.merit_class or "")
     return not (publication.score == UNSCORED or publication.unscored or awaited)
 
 
 def is_given(publication: Publication) -> bool:
-    """Whether its score comes from the institution."""
+    """Whether a publication's score comes from the institution, and is no estimate."""
     return has_score(publication) and not publication.score_estimated
 
 
 def scored_apart(one: Publication, other: Publication) -> bool:
-    """Whether the institution gave them different scores, so that it may take them for two."""
+    """Whether the institution gave two records different grades, and so may take them for two."""
     if one.awarded and other.awarded and one.awarded != other.awarded:
         return True
     return is_given(one) and is_given(other) and one.score != other.score
@@ -38,6 +38,9 @@ def combined(kept: Publication, other: Publication) -> Publication:
     """The first record, with both records' ids and with its gaps filled from the second.
 
     The paper is ineligible if either record says so.
+
+    The first record's score stays, unless it has none or only the second has a given one. Of two
+    counts the larger is kept, and of two databases' years the later.
     """
     values = {
         name: getattr(other, name)
@@ -61,7 +64,7 @@ def combined(kept: Publication, other: Publication) -> Publication:
 
 
 def sharing_doi(publications: Iterable[Publication], among: Collection[str]) -> Iterator[Pair]:
-    """The pairs that are one work by their DOI, where a record with that DOI is `among` these."""
+    """The pairs of records that are one work by their DOI, for the DOIs of the ids `among`."""
     groups = duplicates.by_doi(publications) if among else {}
     for _, group in sorted(item for item in groups.items() if len(item[1]) > 1):
         if any(publication.id in among for publication in group):

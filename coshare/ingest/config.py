@@ -62,10 +62,12 @@ def _known_columns(columns: dict[str, str | dict[str, str]]) -> dict[str, str | 
 
 
 Columns = Annotated[dict[str, str | dict[str, str]], AfterValidator(_known_columns)]
-"""A column's header everywhere, or those of one table or file: `{"staff.csv": {"id": "No."}}`."""
+"""The user's headers: by column, or by table or file, as in `{"staff.csv": {"id": "No."}}`."""
 
 
 class WarehouseConfig(BaseModel):
+    """The table `[warehouse]`: where input comes from, how it is read, and where results go."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
 
     source: str | None = Field(default=None, repr=False)
@@ -87,7 +89,7 @@ class WarehouseConfig(BaseModel):
     destination_schema: str | None = None
     destination_prefix: str = Field(default="coshare_", pattern=r"^\w{0,40}$")
     encoding: Annotated[str, AfterValidator(_text_encoding)] | None = None
-    """Of the text files that are not Unicode."""
+    """The code page of the text files that are not Unicode."""
     years: Annotated[Annotated[tuple[int, int], BeforeValidator(parse_years)] | None, NoDecode] = (
         None
     )
@@ -112,7 +114,7 @@ class WarehouseConfig(BaseModel):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read. Where an option is None, `warehouse` decides."""
+    """The settings of one reading. Where an option is None, `warehouse` decides."""
 
     rules: Rules
     columns: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
@@ -127,9 +129,10 @@ class ReadOptions:
     header_rows: Mapping[str, int] = field(default_factory=dict)
     """By source, the number of the row that has the headers, where the user has chosen one."""
     mappings: Sequence[ColumnMapping] = ()
-    """Those that the store remembers."""
+    """The mappings of headers to columns that the store remembers."""
 
     def vocabulary(self, sheet_name: str, source: str, table: str | None = None) -> Vocabulary:
+        """The headers that the sheet of this name and source may use."""
         formats, header_row = self.warehouse.formats, self.header_rows.get(source)
         return Vocabulary(
             self.columns, sheet_name, source, formats, self.mappings, header_row, table
@@ -137,6 +140,7 @@ class ReadOptions:
 
     @property
     def window(self) -> tuple[int, int] | None:
+        """The first and last year of the publications to take, or None for all years."""
         return self.years or self.warehouse.years
 
     @property

@@ -40,8 +40,10 @@ class Merged(NamedTuple):
 
 @dataclass(frozen=True)
 class Delivery:
-    """Whether an id is unknown depends on the graph, so the problems of rows are kept until
-    the delivery is used, and are then raised together with those of its links.
+    """Input that has been read. `whole` and `onto` tell what importing it would leave.
+
+    Whether an id is unknown depends on the graph, so the problems of rows are kept until the
+    delivery is used, and are then raised together with those of its links.
     """
 
     records: Records
@@ -50,14 +52,18 @@ class Delivery:
     sources: tuple[str, ...] = ()
     """What the log calls its files, folders or database. A post has none."""
     mappings: tuple[ColumnMapping, ...] = ()
-    """Those for the store to remember, by which later files of the same layouts are read."""
+    """The mappings of headers for the store to remember, to read later files of these layouts."""
 
     def dataset(self) -> Dataset:
         """The delivery as a whole institution, with no store. Raises `BadDataError`."""
         return self.whole().dataset
 
     def whole(self, earlier: Merged | None = None) -> Merged:
-        """The delivery in place of all earlier ones. The office stays. Raises `BadDataError`."""
+        """The outcome of putting the delivery in place of all earlier ones.
+
+        It must have researchers, publications and authorships. The office's tables stay, but for
+        those that it holds. Raises `BadDataError`.
+        """
         if missing := self._missing_tables():
             lacking = [Problem.coded(WHOLE_INPUT, "missing_table", table=it) for it in missing]
             raise BadDataError([*lacking, *self.findings.problems], self.findings)
@@ -66,15 +72,20 @@ class Delivery:
         return self._merge(earlier, replacing=True)
 
     def onto(self, earlier: Merged, *, whole: bool = True) -> Merged:
-        """The delivery added to the earlier ones, or to its `scope`. Raises `BadDataError`."""
+        """The outcome of adding the delivery to the earlier ones. Raises `BadDataError`.
+
+        Without `whole`, `earlier` is only the part of the graph that `scope` names. If that turns
+        out to be too little, `NeedsWholeGraphError` is raised.
+        """
         if whole and earlier.basis == Basis():
             return self._alone
         return self._merge(earlier, whole=whole)
 
     def scope(self, departments: Collection[str]) -> Scope | None:
-        """The records that `onto` needs, if they are few and can be told beforehand.
+        """The stored records that `onto` needs, or None if it needs the whole graph.
 
-        `departments` are the stored ones.
+        This keeps a small post cheap. Such a post is compared with the stored records by DOI only,
+        and by title at the next derivation of the whole graph. `departments` are the stored ones.
         """
         records = self.records
         if records.bylines or records.scores or records.seats or records.office.keys() - BY_PRODUCT:
@@ -110,6 +121,7 @@ class Delivery:
 
     @cached_property
     def _alone(self) -> Merged:
+        """The outcome of importing the delivery into an empty store."""
         return self._merge(Merged())
 
     def _merge(self, earlier: Merged, *, replacing: bool = False, whole: bool = True) -> Merged:

@@ -10,7 +10,7 @@ _ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
 
 
 def fold(text: str) -> str:
-    """Drop what people vary in a header: case, accents, spaces and punctuation.
+    """The text without what people vary in it: case, accents, spaces and punctuation.
 
     >>> fold(" Unità_di\\nRicerca ")
     'unitadiricerca'

@@ -34,6 +34,11 @@ Headers = Annotated[
 
 
 class ExportFormat(BaseModel):
+    """How to recognise one source's export, and where its columns are.
+
+    Columns that `columns` leaves out keep their usual names.
+    """
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     title: str
@@ -47,7 +52,7 @@ class ExportFormat(BaseModel):
     author_ids: Literal["id", "scopus_id", "openalex_id"] = "id"
     """The column of the staff list that holds the ids which this export gives its authors."""
     separator: str | None = Field(default=None, min_length=1)
-    """Between the authors in a cell. Without it, the usual ones are tried."""
+    """What stands between the authors in a cell. Without it, the usual separators are tried."""
     row_per_author: bool = False
     numbered_headers: bool = False
     """Whether a header may have its column's number before or after it: "3.1 Title", "Title-3"."""
@@ -56,11 +61,12 @@ class ExportFormat(BaseModel):
     needs_publication_id: bool = False
     """Whether a record must have an id. Else it is known by its DOI, or a digest of its title."""
     needs_author_ids: bool = False
+    """Whether it lacks author ids, and so needs matching by name or a table of authorships."""
     cut_at: int | None = Field(default=None, gt=0)
     """The most authors that the export lists for a record."""
     blank_citations_are_zero: bool = False
     missing: tuple[str, ...] = ()
-    """What it writes in place of an empty cell."""
+    """What the export writes in place of an empty cell."""
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A list of filed products that somebody has typed over, made fit to be read by its ids."""
+"""Read a selection that somebody has made or edited by hand, to check it and not to import it."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -24,16 +24,16 @@ from coshare.ingest.vocabulary import HEADER_DEPTH
 from coshare.text import spelling
 
 _NEEDED = "researcher_id", "name", "publication_id", "title"
-"""One that was deleted is put back, empty."""
+"""The columns of a director's sheet that are put back, empty, if they were deleted."""
 _WHOLE_NAME: Mapping[str | None, str] = {"given_name": "name"}
 """The Italian workbook heads its names "Nome", which in a staff list is the given name."""
 
 
 class HandMade(NamedTuple):
-    """A selection that somebody has made or edited by hand."""
+    """The products that a hand-made selection files, and for whom."""
 
     rows: list[Filed]
-    """In their order, with repeats and unknown ids."""
+    """The rows in the file's order, with any repeats and unknown ids."""
     is_directors: bool
     """Whether it is a director's workbook, and so is about one department."""
     warnings: list[Note]
@@ -42,10 +42,11 @@ class HandMade(NamedTuple):
 def read_hand_made(
     path: str | Path, options: ReadOptions, dataset: Dataset, *, root: Path | None = None
 ) -> HandMade:
-    """Of a workbook, read the sheet called "filed" or "selection", or else the first.
+    """The selection in a file, with its products under their ids in `dataset`.
 
-    A row may also give a publication's DOI or one of its other ids, and in a director's workbook
-    a name or a title.
+    Of a workbook, the sheet called "filed" or "selection" is read, or else the first. A row may
+    also give a publication's DOI or one of its other ids, and in a director's workbook a name or a
+    title. Raises `BadDataError`.
     """
     findings = Findings()
     sheets = checked_sheets(Path(path), options, findings, root)
@@ -127,4 +128,5 @@ class _Labels:
         return found[0] if len(found) == 1 else key
 
     def is_anothers(self, label: str, key: str) -> bool:
+        """Whether the name or title beside a known id is that of a different record."""
         return key in self._known and key not in self._ids.get(spelling(label), [key])

@@ -1,6 +1,7 @@
-"""Headers that are none of a column's usual names, but say the same in their words.
+"""Recognise headers that are none of a column's usual names, but have the same words in any order.
 
-Such a header is a last resort. It counts only where no other stands for the column.
+Such a header, as "Published Year" or "DOI link", is a last resort. It counts only where no other
+stands for the column.
 """
 
 import re

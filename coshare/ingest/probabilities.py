@@ -14,6 +14,9 @@ def as_chances(key: str, stated: Iterable[tuple[str, float | str]], scale: Scale
     """A product's row for these classes with their probabilities, which may be percentages.
 
     A blank one is 0. Where one class is at fault, the `InputError` has it in the field `name`.
+
+    They must add up to 1 or to 100, within the relative `SLACK`, and are then scaled to add up to
+    1.
     """
     weights: dict[int, float] = {}
     for name, given in stated:
@@ -32,7 +35,7 @@ def as_chances(key: str, stated: Iterable[tuple[str, float | str]], scale: Scale
 
 
 def as_fraction(given: float | str) -> float:
-    """A number as one would type it. NaN for what is none.
+    """The number in a text, with a decimal comma or a per cent sign allowed. NaN if there is none.
 
     >>> as_fraction("0,6"), as_fraction("60 %"), as_fraction(""), as_fraction("most")
     (0.6, 0.6, 0.0, nan)

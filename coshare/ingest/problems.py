@@ -27,9 +27,9 @@ class Origin(NamedTuple):
     """
 
     number: int
-    """The line on which it begins, or else its position among the records. Both count from 1."""
+    """The line on which the record begins, or else its position in the file. Both count from 1."""
     name: str = ""
-    """Its key, id or title."""
+    """The record's key, id or title."""
     unit: Literal["line", "record"] = "line"
 
     def worded(self, language: str) -> str:
@@ -43,10 +43,10 @@ class Place(NamedTuple):
     """A file, sheet or SQL table, and in it a row as a spreadsheet would number it, or a record."""
 
     source: str
-    """A `Message` where it holds words of ours, such as "sheet"."""
+    """The name of the file, sheet or table. A `Message` if it holds our words, such as "sheet"."""
     row: int | None = None
     origin: Origin | None = None
-    """In place of the row, where the file has none."""
+    """The record, in place of a row, where the file has no rows."""
 
     def worded(self, language: str) -> str:
         source = worded(self.source, language) or say(language, "import.place.input")
@@ -61,6 +61,7 @@ class Place(NamedTuple):
 
 
 WHOLE_INPUT = Place("")
+"""The place of a problem that lies in no one file."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class Problem:
     """What is wrong, with the column and the value, in English."""
     remedy: str
     code: str = ""
-    """Empty for a problem that a caller made from its own text."""
+    """The problem's code in the catalogue. Empty if a caller made it from its own text."""
     fields: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     @classmethod
@@ -94,7 +95,7 @@ class Problem:
 
 
 class Note(str):
-    """What was assumed, left out or found. It is its English sentence, and can be reworded."""
+    """A remark on what was assumed, left out or found. As a string it is its English sentence."""
 
     code: str
     fields: Mapping[str, Any]
@@ -134,7 +135,7 @@ class TableReport:
     mapped: Mapping[str, str] = field(default_factory=dict)
     """The part of `used` that is owed to a mapping."""
     header_row: int | None = None
-    """None where the format has a header of its own."""
+    """The number of the header's row. None where the format has a header of its own."""
     top_rows: Mapping[int, str] = field(default_factory=dict)
     """By its number, how each row that could be the header begins."""
 
@@ -153,12 +154,12 @@ class Findings:
         self.problems.append(Problem.coded(place, code, **fields))
 
     def note(self, source: str, code: str, /, **fields: Any) -> None:
-        """An empty source stands for the whole delivery."""
+        """Add a note on one source, or with an empty source on the whole delivery."""
         self.notes.append(Note.coded(source, code, **fields))
 
 
 class BadDataError(InputError):
-    """The data has `problems`. The message shows a few examples of each cause."""
+    """The refusal of input that has `problems`. Its message shows a few examples of each cause."""
 
     def __init__(self, problems: Iterable[Problem], findings: Findings | None = None) -> None:
         self.problems = tuple(problems)
@@ -186,7 +187,7 @@ class BadDataError(InputError):
 
 
 def refused(place: Place | str, code: str, /, **fields: Any) -> BadDataError:
-    """The error for a source that cannot be read any further."""
+    """The error to raise for a source that cannot be read any further."""
     where = Place(place) if isinstance(place, str) else place
     return BadDataError([Problem.coded(where, code, **fields)])
 

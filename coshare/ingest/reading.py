@@ -82,7 +82,7 @@ def is_database(location: str) -> bool:
 
 
 def read_frames(frames: Mapping[str, "DataFrame"], options: ReadOptions) -> Delivery:
-    """Read DataFrames, keyed by table: researchers, publications, authorships, committees..."""
+    """Read DataFrames as one delivery. Each is keyed by the name of the table that it holds."""
     _check_names(frames)
     sheets = [frame_sheet(name, frame) for name, frame in frames.items()]
     return _deliver(sheets, options, Findings())
@@ -105,7 +105,7 @@ def read_records(
 
 
 def _name_for_the_log(location: str) -> str:
-    """A file's or folder's own name. Of a URL only the kind of database, as it may hold secrets."""
+    """What the log calls an input: a file's own name, or a URL's scheme, as it may hold secrets."""
     return (
         location.partition(":")[0]
         if is_database(location)
@@ -119,6 +119,7 @@ def _check_names(names: Iterable[str]) -> None:
 
 
 def _deliver(sheets: Sequence[Sheet], options: ReadOptions, findings: Findings) -> Delivery:
+    """Recognise and gather the sheets. Raises `BadDataError` if a table is lost, or with none."""
     tables = recognise(sheets, options, findings)
     # Only a row of the wrong width leaves its table usable.
     table_lost = any(problem.code != "ragged_row" for problem in findings.problems)

@@ -19,7 +19,7 @@ from coshare.ingest.wording import label
 
 @dataclass(frozen=True)
 class Proposal:
-    """A match, with what it takes to judge it."""
+    """A match of any status, with the labels, products and evidence that it takes to judge it."""
 
     id: str
     kind: MatchKind
@@ -104,11 +104,12 @@ def as_table(found: Sequence[Proposal], language: str = "en") -> list[Sequence[o
 
 
 def match_id(match: Match) -> str:
-    """Short enough to type, and the same in every store."""
+    """An id for a match that is short enough to type, and the same in every store."""
     return hashlib.sha256("\n".join(match_key(match)).encode()).hexdigest()[:10]
 
 
 def _order(proposal: Proposal) -> tuple[str, str, str, int, str]:
+    """The sort key that puts an author's best supported candidate first."""
     telling = ("coauthors", "in_department")
     support = sum(it.fields["count"] for it in proposal.evidence if it.code in telling)
     return proposal.kind, proposal.subject_label, proposal.subject, -support, proposal.candidate

@@ -1,4 +1,10 @@
-"""x"""
+"""Tell from the name of a file or a sheet which table it holds, in English or in Italian.
+
+A name is a table's "very name" if it is one of that table's words and nothing else, as "Staff" is.
+It "suggests" a table if it has such a word among others, as "Staff 2024" has. Letter case and
+accents do not matter. The `GUESS_TABLES` and the indicators are asked for apart, since their names
+alone prove nothing: reviews.csv may list review articles.
+"""
 
 import re
 import unicodedata
@@ -24,6 +30,7 @@ TABLES: Mapping[TableName, str] = {
     "journals": "journals riviste",
     "indicators": "indicators indicatori",
 }
+"""The words by which each table is known, separated by spaces."""
 
 
 _WORDS = {word: it for it, words in TABLES.items() if it != "indicators" for word in words.split()}
@@ -54,7 +61,7 @@ def names_indicators(name: str) -> bool:
 
 
 def mentions_indicators(name: str) -> bool:
-    """Whether a name has that word in it, perhaps beside another table's."""
+    """Whether a name has the word for indicators in it, perhaps beside another table's."""
     return any(map(names_indicators, _words_in(name)))
 
 

@@ -1,4 +1,4 @@
-"""A table of thresholds: a row for each sector and role, and a column for each indicator."""
+"""Read committees' thresholds: a row for each sector and role, and a column for each indicator."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -16,11 +16,11 @@ from coshare.ingest.vocabulary import header_key
 
 _SECTOR = {"sector", "settore", "ssd", "gsd", "sc", "settoreconcorsuale"}
 Thresholds = list[dict[str, Any]]
-"""As the key `thresholds` of the requirements has them."""
+"""Thresholds in the form that the requirements' key `thresholds` has."""
 
 
 def read_thresholds(path: Path, options: ReadOptions) -> Thresholds:
-    """Those of a file, or of a workbook's first sheet. Raises `BadDataError`."""
+    """The thresholds in a file, or in a workbook's first sheet. Raises `BadDataError`."""
     findings = Findings()
     sheets = read_path(path, options, findings)
     if findings.problems or not sheets:
@@ -29,7 +29,7 @@ def read_thresholds(path: Path, options: ReadOptions) -> Thresholds:
 
 
 def pasted_thresholds(source: str, text: str, options: ReadOptions) -> Thresholds:
-    """Those of a text that was typed, or copied from a spreadsheet in any language."""
+    """The thresholds in a text that was typed, or copied from a spreadsheet in any language."""
     if not text.strip():
         return []
     sheet = read_delimited(source, "", text, options.vocabulary("", source))

@@ -53,7 +53,7 @@ _KEYS: Mapping[type, Callable[[object], Hashable]] = {
 
 
 def topic(row: object) -> Hashable:
-    """Equal for two rows of which only one can stand.
+    """A key for what a row is about: of two rows with the same topic, only one can stand.
 
     >>> topic(Decision("P1", "pin")) == topic(Decision("P1", "exclude"))
     True
@@ -86,6 +86,6 @@ def topic(row: object) -> Hashable:
 
 
 def with_rows(table: Iterable[Any], rows: Iterable[Any]) -> frozenset[Any]:
-    """A table with these rows, in place of those that it has about the same."""
+    """A table with these rows added, each in place of any row on the same topic."""
     new = {topic(row): row for row in rows}
     return frozenset((*(row for row in table if topic(row) not in new), *new.values()))

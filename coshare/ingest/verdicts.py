@@ -50,12 +50,12 @@ def as_verdict(match: Match) -> MatchVerdict:
 
 
 def turned(match: Match) -> Match:
-    """A duplicate the other way round, as it may have been proposed before a score changed."""
+    """A duplicate's match the other way round, as it may have been before a score changed."""
     return replace(match, subject=match.candidate, candidate=match.subject)
 
 
 def _normal(verdict: MatchVerdict, match: Match | None, graph: Dataset) -> MatchVerdict:
-    """A verdict as it is kept, with the direction and the status that fit its match.
+    """A verdict in the form that is stored, with the direction and the status that fit its match.
 
     It may confirm an open duplicate the other way round, unless the better given score would go.
     Only an author's match with no objection can be merely accepted. Any other is confirmed.

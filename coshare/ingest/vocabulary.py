@@ -1,4 +1,9 @@
-"""The names that tables and columns go by, in English, in Italian and in exports."""
+"""The headers that columns go by, in English, in Italian and in exports, and where a header is.
+
+Letter case, accents, spaces and punctuation never matter. A header that may stand for a column has
+a claim to it, whose rank says how sure that is: the user's mapping comes first, then our own name,
+then the synonyms tier by tier, and last a header that `loose_headers` recognises.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -44,6 +49,7 @@ class Meaning(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
+    """The form in which headers are compared: folded, and without DSpace's language tag."""
     return fold(_LANGUAGE_TAG.sub("", header[:200].strip()))
 
 
@@ -73,6 +79,7 @@ def _usual_meanings() -> Mapping[str, Meaning]:
 
 @cache
 def _meanings_in(table: TableName | None) -> Mapping[str, Meaning]:
+    """What each folded header means in a table of `OWN_HEADERS`, or with None in any other."""
     meanings = dict(_usual_meanings())
     for name, headers in OWN_HEADERS[table].items() if table else ():
         meanings |= {fold(header): Meaning(SYNONYM, name) for header in headers.split(",")}
@@ -134,14 +141,18 @@ class Vocabulary:
         self._of_the_graph = table_named(sheet_name) not in (None, *OFFICE_TABLES)
 
     def recall(self, header: Sequence[str]) -> bool:
-        """Take on the remembered mapping of this layout. Returns whether there is one to heed."""
+        """Adopt the mapping that the store remembers for this header. Returns whether it has."""
         mapping = None if self._has_own_mapping else self._mapping_of(header)
         if mapping:
             self._mapped |= {column: header_key(it) for column, it in mapping.columns.items()}
         return bool(mapping and mapping.columns)
 
     def claims(self, header: str) -> list[Meaning]:
-        """The columns that a header stands for. Only a mapped one can stand for several."""
+        """The columns that a header stands for. Only a mapped one can stand for several.
+
+        An author id may be numbered, as in "Scopus ID 2", and a department, sector, area or FTE may
+        be dated, as in "SSD 2024".
+        """
         key = header_key(header)
         if mapped := [column for column, named in self._mapped.items() if named == key]:
             return [Meaning(MAPPED, FORMER_NAMES.get(column, (column,))[0]) for column in mapped]
@@ -157,14 +168,14 @@ class Vocabulary:
         return []
 
     def meaning(self, header: str) -> str | None:
-        """The column of a header that any table or export might use, or else the header's key."""
+        """The column that a header stands for, its key if only exports know it, or else None."""
         if claims := self.claims(header):
             return claims[0].column
         keys = header_key(header), header_key(_unnumbered(header))
         return next((key for key in keys if key in self._export_headers), None)
 
     def format_of(self, header: Sequence[str]) -> ExportFormat | None:
-        """The first format whose signs are all in this header."""
+        """The first export format that has this header. The user's formats are tried first."""
         keys = set(map(header_key, header))
         for column, (_, name) in FORMER_NAMES.items():
             if self._mapped.get(column) in keys:

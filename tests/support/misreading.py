@@ -1,4 +1,4 @@
-"""Readers with the faults that the next file might find. Another process imports them."""
+"""Faulty readers of files, for the tests of isolated reading. Another process imports them."""
 
 import os
 import re

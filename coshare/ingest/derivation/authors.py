@@ -25,6 +25,7 @@ from coshare.ingest.basis import (
 from coshare.ingest.matching.evidence import has_objection, in_general, on_record
 
 IN_FORCE = ("accepted", "confirmed")
+"""The statuses in which a match gives authorships."""
 
 
 def matches(basis: Basis, by_id: Collection[Authorship], merged: Mapping[str, str]) -> list[Match]:
@@ -63,12 +64,15 @@ def needs_a_person(match: Match) -> bool:
 
 
 class _Verdicts:
+    """The office's verdicts on authors, and what they imply for other matches."""
+
     def __init__(self, verdicts: Iterable[MatchVerdict]) -> None:
         rows = [verdict for verdict in verdicts if verdict.kind == "author"]
         self.status: dict[MatchKey, MatchStatus] = {match_key(it): it.status for it in rows}
         self.confirmed = {it.subject: it.candidate for it in rows if it.status == "confirmed"}
 
     def status_of(self, match: Match) -> MatchStatus:
+        """A match's status. An accepted one that has gained an objection is proposed again."""
         given = self.status.get(match_key(match))
         if given in ("confirmed", "rejected"):
             return given
@@ -97,6 +101,7 @@ class _Verdicts:
         return own in ("rejected", "proposed") or self._is_another(subject, match)
 
     def _is_another(self, subject: str, match: Match) -> bool:
+        """Whether the subject is confirmed as somebody other than the match's candidate."""
         return self.confirmed.get(subject, match.candidate) != match.candidate
 
 

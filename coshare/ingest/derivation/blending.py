@@ -5,6 +5,9 @@ A rank is a noisy reading of that quality. Each one moves the paper's own curve 
 
 The correlations are assumptions, and are fitted to no data. They keep the estimates within the
 agreement that is reported between metrics and peers on single papers, a weighted kappa of 0.42.
+
+With both ranks at their strongest, the model implies about 0.35. With no evidence, it gives the
+base rates. Citations say less about a young paper, so its journal weighs more.
 """
 
 from collections.abc import Iterable
@@ -15,9 +18,9 @@ from typing import NamedTuple
 from coshare.assessment.grades.chances import Distribution
 
 CITATIONS_CORRELATION = (0.2, 0.3, 0.4, 0.45)
-"""Between quality and the rank by citations, by the paper's age in years. The last one stays."""
+"""The correlation of quality with the rank by citations, by age in years. The last one stays."""
 JOURNAL_CORRELATION = 0.4
-"""Between quality and the journal's rank, at any age."""
+"""The correlation of quality with the journal's rank, at any age."""
 
 _BELL = NormalDist()
 _STEP = 0.05
@@ -32,7 +35,7 @@ class Band(NamedTuple):
 
     @classmethod
     def around(cls, percentile: float) -> "Band":
-        """That of a percentile from 0 to 100, which is taken to be rounded to a whole one."""
+        """The band of a percentile from 0 to 100, which is taken to be rounded to a whole one."""
         return cls(max(percentile - 0.5, 0) / 100, min(percentile + 0.5, 100) / 100)
 
 

@@ -51,6 +51,7 @@ def products(delivered: Mapping[str, Publication], office: Office) -> dict[str, 
 
 
 def added_products(office: Office) -> set[str]:
+    """The ids of the publications that the office has added by hand."""
     return {
         row.publication_id
         for row in office.corrections
@@ -77,7 +78,7 @@ def authorships(
 def _by_present_id(
     rows: Iterable[Correction], records: Mapping[str, Publication]
 ) -> list[tuple[str, Correction]]:
-    """A correction follows a record that was merged. Those of the kept record come last, to win."""
+    """Each correction with the present id of its record. The kept record's come last, to win."""
     merged = merged_ids(records.values())
     named = sorted(((row.publication_id or "", row) for row in rows), key=itemgetter(0))
     return [

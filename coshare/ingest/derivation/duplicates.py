@@ -15,7 +15,7 @@ from coshare.ingest.matching.duplicates import by_doi, likeness, maybe_same, sam
 def without_copies(
     unauthored: frozenset[str], records: Collection[str], office: Office
 ) -> frozenset[str]:
-    """The records with no author on the staff, less those confirmed as one with a record that has.
+    """The `unauthored` records, less those confirmed as one paper with a record that has authors.
 
     A merged paper thus keeps its id when it loses the authors that came with that id.
     """
@@ -64,7 +64,10 @@ def merge_confirmed(products: dict[str, Publication], matches: Sequence[Match]) 
 def proposed(
     products: Mapping[str, Publication], links: Iterable[Authorship], matches: Iterable[Match]
 ) -> Iterator[Match]:
-    """The likely pairs that have no verdict. They count as separate products until confirmed."""
+    """The likely pairs that have no verdict. They count as separate products until confirmed.
+
+    The candidate, which would stay, is the record with the better given score.
+    """
     records = products.values()
     known = {frozenset((match.subject, match.candidate)) for match in matches}
     groups = (group for _, group in sorted(by_doi(records).items()) if len(group) > 1)
@@ -84,6 +87,7 @@ def proposed(
 
 
 def _evidence(kept: Publication, other: Publication, authors: Mapping[str, set[str]]) -> str | None:
+    """The reasons for and against two records being one, as JSON. None if there is no case."""
     reasons = likeness(kept, other, len(authors[kept.id] & authors[other.id]))
     scored = has_score(kept) and has_score(other)
     reasons = [reason for reason in reasons if scored or reason[0] != "other_score"]

@@ -1,6 +1,13 @@
 """Chances over the classes for products that have no grade, from citations and journals.
 
 This module finds each product's area, age and ranks. `blending` turns those into chances.
+
+A paper is ranked by its citations among the eligible papers of its year and area. OpenAlex's
+percentile replaces that rank. Every derivation works all estimates out again, so the order of
+imports does not matter.
+
+Counts cannot compare areas or departments: each cohort averages about the base rates, however good
+it is. Only the journals' and OpenAlex's percentiles compare with the world.
 """
 
 import json
@@ -71,7 +78,7 @@ def estimates(graph: Dataset) -> dict[str, Publication]:
 
 
 def is_counted(publication: Publication) -> bool:
-    """Whether it has a count of citations, or a percentile, to estimate a score from."""
+    """Whether a publication has a count of citations, or a percentile, to estimate a score from."""
     return publication.citations is not None or publication.openalex_percentile is not None
 
 
@@ -102,6 +109,7 @@ class _Cohorts:
             cohort.sort()
 
     def band(self, item: Publication) -> Band | None:
+        """A product's ranks in its cohort, or None if it lacks the measure."""
         if (value := self._measure(item)) is None:
             return None
         cohort = self._values[item.year, self._areas.get(item.id)]
@@ -126,7 +134,7 @@ class _Journals:
         return [row for issn in split_ids(item.issn) for row in self._rows.get(issn, ())]
 
     def band(self, item: Publication, area: str | None) -> Band | None:
-        """By the row of this area, else the general one, else the mean of the other areas' rows."""
+        """The rank of a product's journal: in this area, else in general, else on average."""
         rows = self.rows_for(item)
         rows = [it for it in rows if it.area == area] or [it for it in rows if not it.area] or rows
         return Band.around(fmean(it.percentile for it in rows)) if rows else None
@@ -143,7 +151,7 @@ def _areas(graph: Dataset) -> dict[str, str]:
 
 
 def _area_key(name: str | None) -> str | None:
-    """A spreadsheet turns the area 09 into 9."""
+    """The form in which areas are compared: without leading zeros, which a spreadsheet drops."""
     return spelling(name or "").lstrip("0") or None
 
 
@@ -154,7 +162,11 @@ def _newest_year(products: Collection[Publication]) -> int:
 
 
 def _encoded(curve: NormalDist, cuts: Sequence[float], scale: Scale) -> str:
-    """The cuts part the rules' `class_scores`, which count equal classes by their `ladder`."""
+    """A curve's chances over the scale's classes, in the form that is stored.
+
+    The cuts part the rules' `class_scores`, which may have one score several times. Those pool
+    their chances.
+    """
     chances = chances_between(curve, cuts)
     if len(chances) == len(scale):
         return encoded(chances, scale)

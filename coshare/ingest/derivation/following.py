@@ -16,10 +16,11 @@ from coshare.ingest.topics import OWN_TABLES, topic, with_rows
 Row = TypeVar("Row", Decision, Filed, Grade, Review, Chances)
 
 FOLLOWING = ("decisions", "filed", "grades", "reviews", "chances")
+"""The office's tables whose rows follow a merged record."""
 
 
 def followed(dataset: Dataset) -> Dataset:
-    """The dataset with each of those rows on the product that its record is part of now."""
+    """The dataset with each row of those tables on the product that its record is part of now."""
     office = as_named(dataset.office)
     rows = (row for name in FOLLOWING for row in getattr(office, name))
     absent = {row.publication_id for row in rows}.difference(dataset.publications)

@@ -23,6 +23,8 @@ _NO_SCORE = {"score": 0.0, "merit_class": None, "score_estimated": False, "score
 
 
 class Derivation(NamedTuple):
+    """The derived graph, and the products that it found no score for."""
+
     dataset: Dataset
     unscored: frozenset[str]
     """The products that have neither a score nor a grade, nor a count to estimate one from.
@@ -114,6 +116,7 @@ def _between(
 
 
 def _moved(links: frozenset[Authorship], new_ids: Mapping[str, str]) -> frozenset[Authorship]:
+    """The authorships, with these new ids for their publications."""
     moving = {link for link in links if link.publication_id in new_ids}
     return links - moving | {Authorship(person, new_ids[key]) for person, key in moving}
 
@@ -121,6 +124,7 @@ def _moved(links: frozenset[Authorship], new_ids: Mapping[str, str]) -> frozense
 def _held(
     matches: Iterable[Match], records: Mapping[str, Publication], in_graph: Collection[str]
 ) -> frozenset[HeldPublication]:
+    """The records that matches name and the graph lacks, kept so that a person can judge them."""
     named = {key for it in matches for key in (*credited(it), it.subject)}
     rows = []
     for key in (named & records.keys()).difference(in_graph):
@@ -133,7 +137,7 @@ def _held(
 def _preferences(
     stated: frozenset[Preference], merged: Mapping[str, str], present: Collection[str]
 ) -> frozenset[Preference]:
-    """Of a person's ranks for two records of one paper, the better one counts."""
+    """The ranks on the present products. Of a person's two for one paper, the better counts."""
     if not any(it.publication_id in merged for it in stated):
         return stated
     ranks = {}

@@ -10,6 +10,7 @@ _INSTITUTION = re.compile(r"univ|pol[iy]te|colleg|s?cuola|school|in?stitut|inst\
 _COMMON_WORDS = re.compile(r"(univ|stud|degli$|dell?a?$|di$|of$|the$)")
 _PART = re.compile(r"(school|scuola|college|faculty) (of|di) ", re.I)
 _FEWEST_PEOPLE = 3
+"""The people who must give another name of the institution, besides `_LEAST_SHARE` of them all."""
 _LEAST_SHARE = 0.1
 
 
@@ -29,7 +30,7 @@ def institutions(affiliation: str) -> set[frozenset[str]]:
 
 
 def home_institution(affiliations: Iterable[tuple[str, str]]) -> list[frozenset[str]]:
-    """The institution's names, if most of these pairs of a person and an address agree on one.
+    """The names of the home institution, if most people among these (person, address) agree on one.
 
     Those that many others give are taken for the same institution in another language.
     """

@@ -1,6 +1,11 @@
 """Find an export's authors on the staff list by their ids, unless the name beside one is another's.
 
 Authors type their own ORCID, offices copy ids into the wrong row, and databases merge namesakes.
+
+An id is not trusted beside a name that fits a colleague, or that its owner could not bear even by
+marriage or as a short form. Nor is an ORCID beside a name that does not fit, if it also stands
+beside one that does. But if most ids stand only beside names that are nobody's on the staff, the
+list is taken to have pseudonyms, and the ids count.
 """
 
 from collections import defaultdict
@@ -50,6 +55,8 @@ def as_author_id(scheme: str, key: str) -> str | None:
 
 
 class IdMatcher:
+    """Looks up the authors of one delivery's bylines among the staff's ids."""
+
     def __init__(
         self, bylines: Sequence[Byline], staff: Mapping[str, Researcher], findings: Findings
     ) -> None:
@@ -82,6 +89,7 @@ class IdMatcher:
         return not any(resembles(parse_name(name), own) for name in names)
 
     def owner(self, key: Key, source: str) -> str | None:
+        """The member of staff who has this id. It is a problem if several have."""
         people = self._owners.get(key)
         if people is None:
             return self._with_zeros(key[1], source) if key[0] == "id" else None
@@ -134,7 +142,7 @@ class IdMatcher:
         return {it for it in comparable if likeness(parse_name(it), own).fit <= Fit.FAINT}
 
     def _own_name(self, person: str) -> Name | None:
-        """None unless it is a real name, which a byline could be compared with."""
+        """A person's name, or None unless it is a real one that a byline could be compared with."""
         written = self._staff[person].name or ""
         real = self._is_comparable(written) and not any(map(str.isdigit, written))
         return parse_name(written, of_staff=True) if real else None
@@ -143,6 +151,7 @@ class IdMatcher:
         return is_latin(written) and len(parse_name(written).words) > 1
 
     def _is_unreported(self, *subject: object) -> bool:
+        """Whether this is the first time that it is asked about the subject."""
         known = subject in self._reported
         self._reported.add(subject)
         return not known

@@ -8,14 +8,17 @@ A match is unambiguous if nothing objects to it, and every doubt about it is ans
 
 Doubts that the institution's address, a colleague on the byline or a shared co-author answers:
 
-    other authors have this surname and initial
+    only initials agree, and other authors have this surname
     another author id bears the person's name, and this one does not have most of the records
     the author gives another institution
 
 Doubts that only a co-author of the person's other records answers:
 
-    the name fits loosely
+    a name that is spelled out fits loosely
     only initials agree, and the id or the address differs, or another form fits better
+
+Nothing answers initials that fit loosely. An outsider with exactly a person's name, on the other
+hand, is unambiguous if nothing speaks against it.
 """
 
 from collections import defaultdict
@@ -53,6 +56,8 @@ def match_names(
 
 
 class _Matcher:
+    """Weighs each author's profile against the members of staff whom its name fits."""
+
     def __init__(
         self,
         signatures: Sequence[Signature],
@@ -91,7 +96,7 @@ class _Matcher:
         self._circles: dict[str, set[object]] = {}
 
     def matches(self) -> Iterator[NameMatch]:
-        """First those beyond doubt, whose records then speak for or against the rest."""
+        """All the matches: first those beyond doubt, whose records then speak for the rest."""
         doubtful = []
         for profile in self._profiles:
             for person in profile.candidates:
@@ -106,6 +111,7 @@ class _Matcher:
                 yield from filter(None, parts)
 
     def _doubts(self, profile: AuthorProfile, person: str) -> list[Evidence]:
+        """The reasons against an author being this person, objections included."""
         doubts: list[Evidence] = []
         fit = profile.fit(person)
         if namesakes := profile.namesakes(person):
@@ -134,7 +140,11 @@ class _Matcher:
         return sorted(rival.subject.partition(":")[2] for rival in rivals)[:5]
 
     def _is_worth_a_look(self, profile: AuthorProfile, person: str, doubts: list[Evidence]) -> bool:
-        """Initials that barely fit are no news for someone with records, unless more agrees."""
+        """Whether a doubtful match is to be proposed at all.
+
+        Initials that barely fit somebody who has other records are not, unless an address, a
+        colleague or a co-author supports them.
+        """
         fit = profile.fit(person)
         outsider = fit == Fit.INITIALS and any(code in _OF_OUTSIDERS for code, _ in doubts)
         vague = fit <= Fit.LOOSE and self._roster.is_vague(profile.name, person)
@@ -159,6 +169,7 @@ class _Matcher:
         return self._match(profile, person, [*support, *doubts], unambiguous=sure)
 
     def _support(self, profile: AuthorProfile, person: str) -> list[Evidence]:
+        """The reasons for a match: the institution's address, shared co-authors, and colleagues."""
         support = self._at_home(profile)
         coauthors = self._coauthors(profile.publications, but=profile.signatures)
         if shared := len(coauthors & self._circle(person)):
@@ -201,6 +212,7 @@ class _Matcher:
         return [("at_home", {"address": address[:200]})] if address else []
 
     def _circle(self, person: str) -> set[object]:
+        """The co-authors of the records that are surely this person's."""
         if person not in self._circles:
             self._circles[person] = self._coauthors(self._records[person], but=())
         return self._circles[person]

@@ -1,6 +1,15 @@
-"""Records of one paper: surely so by a DOI or an id, or likely so by the title.
+"""Tell the records of one paper: surely so by a DOI or an id, or likely so by the title.
 
-A DOI alone is not enough, since the chapters of a book may all bear the book's.
+A DOI alone is not enough, since the chapters of a book may all bear the book's. Records that share
+one are:
+
+    one paper     with the same title, with a subtitle missing, or as an article in two languages
+    two papers    with other titles, as chapters from one source or under the office's own ids
+    proposed      in any other case, unless more than `_MOST_PAIRED` works bear the DOI
+
+Records with the same title, within `_YEARS_APART`, are proposed if they share an author on the
+staff or the title is long. Titles are compared folded and without markup, and also by the original
+that Scopus adds in brackets.
 """
 
 import re
@@ -42,10 +51,13 @@ _SCHEMES = tuple(
     )
 )
 _MOST_COMPARED = 200
+"""Past this many works under one DOI, a record is compared with the last of them only."""
 _TELLING_TITLE = 25
 """A title of this many letters is seldom given to two works."""
 _SHORTEST_TITLE = 15
+"""A title of fewer letters, such as "Introduction", is no reason to propose a pair."""
 _MOST_PAIRED = 6
+"""The largest group in which every pair is proposed."""
 _YEARS_APART = 2
 
 
@@ -64,20 +76,22 @@ def is_doi(bare: str) -> bool:
 
 
 def titles_differ(title: str | None, other: str | None) -> bool:
-    """Whether they are those of two works."""
+    """Whether two titles are both given, and are those of different works."""
     return bool(title and other) and not _alike(title, other)
 
 
 def may_share_doi(publication_type: str | None) -> bool:
+    """Whether a record of this type may bear the DOI of a whole book or a conference."""
     return any(kind.search(publication_type or "") for kind in (_OF_A_BOOK, _OF_A_MEETING))
 
 
 def id_rank(key: str) -> int:
-    """0 for an id of the institution's own, and otherwise a number for each database."""
+    """The rank of an id: 0 for the institution's own, and a higher one for each database."""
     return next((rank for rank, scheme in enumerate(_SCHEMES, 1) if scheme.fullmatch(key)), 0)
 
 
 def by_doi(publications: Iterable[Publication]) -> dict[str, list[Publication]]:
+    """The publications that have each DOI, by its bare form."""
     groups = defaultdict(list)
     for publication in publications:
         if publication.doi and is_doi(doi := bare_doi(publication.doi)):
@@ -131,7 +145,7 @@ def surely_same(one: Publication, other: Publication) -> bool:
 
 
 def same_titles(publications: Iterable[Publication]) -> Iterator[tuple[Publication, Publication]]:
-    """The pairs with one title and close years, of which at least one is `among` these ids."""
+    """The pairs with one title and close years. In a large group only neighbours are paired."""
     groups = defaultdict(list)
     for publication in (it for it in publications if it.title):
         for title in _titles(publication.title):
@@ -170,7 +184,7 @@ def likeness(one: Publication, other: Publication, shared_authors: int) -> list[
 
 
 def _titles(title: str | None) -> list[str]:
-    """Scopus follows a translated title with "; [the original]"."""
+    """The folded forms of a title. Scopus gives two, as "a translation; [the original]"."""
     if not title:
         return []
     if "<" not in title and "; [" not in title:
@@ -181,12 +195,12 @@ def _titles(title: str | None) -> list[str]:
 
 @lru_cache(maxsize=1 << 12)
 def _bare_titles(title: str | None) -> frozenset[str]:
-    """A retracted paper keeps its DOI, and gets a mark on its title."""
+    """The forms of a title without the mark that a retracted paper gets, which keeps its DOI."""
     return frozenset(_titles(title and unmarked(title)))
 
 
 def _lacks_subtitle(title: str | None, other: str | None) -> bool:
-    """Whether either is the other's main title."""
+    """Whether either title is the other without its subtitle."""
     return any(
         fold(_SUBTITLE.split(_MARKUP.sub("", longer or ""), maxsplit=1)[0]) in _bare_titles(shorter)
         for shorter, longer in ((title, other), (other, title))
@@ -194,7 +208,10 @@ def _lacks_subtitle(title: str | None, other: str | None) -> bool:
 
 
 def _alike(written: str | None, other_written: str | None) -> bool:
-    """Allow for a missing title, a subtitle or a misprint, but not for "Part 1" and "Part 2"."""
+    """Whether two titles may be one work's.
+
+    This allows for a missing title, a subtitle or a misprint, but not for "Part 1" and "Part 2".
+    """
     titles, others = _bare_titles(written), _bare_titles(other_written)
     if not (written and other_written) or not titles.isdisjoint(others):
         return True

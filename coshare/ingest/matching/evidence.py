@@ -21,10 +21,12 @@ class Signature(NamedTuple):
     publication_id: str
     author: Author
     person: str | None
-    """Who they are known to be, by an id."""
+    """The member of staff whom an id shows the author to be, if any."""
 
 
 class NameMatch(NamedTuple):
+    """A member of staff whom an author may be, with the records at stake and the evidence."""
+
     subject: str
     person: str
     name: str
@@ -39,7 +41,7 @@ def has_objection(evidence: Iterable[Evidence]) -> bool:
 
 
 def subject_of(author: Author) -> str:
-    """What a match calls this author.
+    """The subject by which matches know an author: their surest id, or else their plain name.
 
     >>> subject_of(Author("Alfà, A.B.")), subject_of(Author("Alfa", (("scopus_id", "571"),)))
     ('name:alfa, a b', 'scopus_id:571')
@@ -51,7 +53,7 @@ def subject_of(author: Author) -> str:
 
 
 def on_record(subject: str, publication_id: str) -> str:
-    """A doubtful name without an id may be somebody else on each record."""
+    """A subject limited to one record, as a name without an id may be somebody else on each."""
     return f"{subject} @{publication_id}"
 
 

@@ -1,4 +1,15 @@
-"""How well an author's name fits that of a member of staff: as well as their best two readings."""
+"""Tell how well an author's name fits that of a member of staff, by their best two readings.
+
+For the person ALFEZ BETEZ JUAN CARLOS:
+
+    FULL      Alfez-Betez, Juan Carlos; Betez, Juan Carlos Alfez
+    PARTIAL   Alfez, Juan C.
+    INITIALS  Alfez-Betez J.C.
+    LOOSE     Betez, Juan
+    FAINT     Betez Alfez, Juan Carlos
+
+Other transliterations and wrong letters are left to `spellings`.
+"""
 
 from collections import Counter
 from enum import IntEnum
@@ -9,6 +20,8 @@ from coshare.ingest.matching.words import PARTICLES, Words, core, is_east_asian,
 
 
 class Fit(IntEnum):
+    """How well two names agree. The greater is the better."""
+
     NONE = 0
     FAINT = 1
     """The name may as well be another: other syllables, a short form, or a wrong letter."""
@@ -21,7 +34,7 @@ class Fit(IntEnum):
 
 
 class Likeness(NamedTuple):
-    """The greater of two is the better fit."""
+    """A fit, with two tie-breakers. Of two likenesses, the greater is the better."""
 
     fit: Fit = Fit.NONE
     adds_nothing: bool = True
@@ -59,6 +72,7 @@ def likeness(author: Name, person: Name) -> Likeness:
 
 
 def of_readings(author: NameReading, person: NameReading) -> Likeness:
+    """The likeness of two readings: the worse of the surnames' and the given names' fits."""
     if not (surnames := _surname_fit(author.surname, person.surname)):
         return Likeness()
     if not (given := _given_fit(author, person)):
@@ -94,7 +108,10 @@ def stand_together(words: Words, name: Name) -> bool:
 
 
 def index_keys(name: Name) -> set[tuple[str, str]]:
-    """Two names that fit share one of these: a form of the surname, with an initial."""
+    """The keys under which to index a name, of which any two names that fit share one.
+
+    Most are a form of the surname with an initial.
+    """
     keys = {
         (form, word[0])
         for surname, given, _ in name.readings
@@ -109,6 +126,7 @@ def _run_together(name: Name) -> tuple[str, str]:
 
 
 def _reordered_fit(author: Name, person: Name) -> Fit:
+    """The fit of two names that have the same words in another order."""
     marked = all(it.surname_first is None for it in (*author.readings, *person.readings))
     if len(author.words) > 2:
         return Fit.FULL if stand_together(author.words, person) else Fit.FAINT
@@ -146,7 +164,10 @@ def _given_fit(author: NameReading, person: NameReading) -> Fit:
 
 
 def _short_form_fit(author: NameReading, person: NameReading) -> Fit:
-    """Chris may be Christopher, but Wei is not Weimin, nor Daniel Daniela."""
+    """`FAINT` if one given name is short for the other, and otherwise `NONE`.
+
+    Chris may be Christopher, but Wei is not Weimin, nor Daniel Daniela.
+    """
     shorter, longer = sorted((author.given[0], person.given[0]), key=len)
     is_short = 3 <= len(shorter) < len(longer) - 1 and longer.startswith(shorter)
     return Fit.FAINT if is_short and not is_east_asian((*author.surname, shorter)) else Fit.NONE
@@ -162,7 +183,7 @@ def _has_syllables(reading: NameReading) -> bool:
 
 
 def _other_syllables(author: NameReading, person: NameReading) -> bool:
-    """Wei and Wei-Min are two given names. The second syllable is no middle name."""
+    """Whether given names differ as Wei and Wei-Min do. A second syllable is no middle name."""
     if not (_has_syllables(author) and _has_syllables(person)):
         return False
     shorter, longer = sorted((_syllables(author.given), _syllables(person.given)), key=len)
@@ -170,7 +191,7 @@ def _other_syllables(author: NameReading, person: NameReading) -> bool:
 
 
 def _syllables(given: Words) -> list[str]:
-    """A Western name beside them is not counted."""
+    """The syllables and initials among given names, without a Western name beside them."""
     return [word for word in given if len(word) == 1 or is_syllable(word)]
 
 
@@ -191,4 +212,5 @@ def _is_among(some: Words, words: Words) -> bool:
 
 
 def _agree(word: str, other: str) -> bool:
+    """Whether two words are the same, or one is the other's initial."""
     return word == other or (1 in (len(word), len(other)) and word[0] == other[0])

@@ -1,6 +1,9 @@
-"""Personal names, and the ways to read them.
+"""Parse a personal name into the ways in which it can be read.
 
 A name seldom says which of its words are the surname. Each way to split it is a `NameReading`.
+Accents, hyphens, titles, degrees, the place of a particle and the dots of initials make no
+difference. Other scripts are put into Latin letters, which suits Cyrillic and most Greek and
+Chinese names, and not Japanese, Korean or Arabic ones.
 """
 
 import re
@@ -14,17 +17,21 @@ from coshare.ingest.matching.words import PARTICLES, Words, core, is_east_asian,
 
 
 class NameReading(NamedTuple):
+    """One way to split a name's words into the surname and the given names."""
+
     surname: Words
     given: Words
     surname_first: bool | None = None
-    """The order that had to be assumed, if any."""
+    """The order that had to be assumed. None if a comma, capitals or initials showed it."""
 
 
 class Name(NamedTuple):
+    """A parsed name: its plain words, and every reading of them."""
+
     readings: tuple[NameReading, ...]
-    """For an author, the last is the likeliest way to split the words."""
+    """The possible readings. For an author, the last is the likeliest."""
     words: Words
-    """In the order in which they are written."""
+    """The words in the order in which they are written."""
 
     @property
     def spelled_out(self) -> bool:
@@ -45,7 +52,10 @@ _MOST_WORDS = 10
 
 @lru_cache(maxsize=1 << 14)
 def parse_name(written: str, *, of_staff: bool = False) -> Name:
-    """A staff list may put either part first. A byline puts the given names first, or marks them.
+    """The readings of a name.
+
+    A staff list, which `of_staff` stands for, may put either part first. A byline puts the given
+    names first, unless a comma, capitals or initials mark the surname.
 
     >>> parse_name("Alfa Beta A.B.").readings
     (NameReading(surname=('alfa', 'beta'), given=('a', 'b'), surname_first=None),)
@@ -102,6 +112,7 @@ def _readings(text: str, of_staff: bool) -> Iterator[NameReading]:
 
 
 def _byline_readings(tokens: Sequence[str], text: str) -> Iterator[NameReading]:
+    """The readings of an author's name that has no comma."""
     last = len(tokens)
     while last > 1 and _is_initials(tokens[last - 1], text):
         last -= 1
@@ -115,7 +126,10 @@ def _byline_readings(tokens: Sequence[str], text: str) -> Iterator[NameReading]:
 
 
 def _staff_readings(tokens: Sequence[str], text: str) -> Iterator[NameReading]:
-    """The "NG" of "Anna NG" may be a surname or initials, so it is read both ways."""
+    """The readings of a staff list's name that has no comma, with either part first.
+
+    The "NG" of "Anna NG" may be a surname or initials, so it is read both ways.
+    """
     words = plain_words(text)
     before = plain_words(" ".join(tokens[:-1]))
     if _is_dotted(tokens[-1]) and len(tokens) > 1:
@@ -142,7 +156,7 @@ def _by_capitals(tokens: Sequence[str], capitals: Sequence[str]) -> Iterator[Nam
 
 
 def _marked(surname: Words, given: Words) -> Iterator[NameReading]:
-    """Particles after the given names belong to the surname: "Berg, Jan van der"."""
+    """The reading of a name whose parts are known, with particles moved: "Berg, Jan van der"."""
     movable = () if is_east_asian(surname + given) else PARTICLES - {"y", "li", "bin", "di"}
     while len(given) > 1 and given[-1] in movable:
         surname, given = (given[-1], *surname), given[:-1]
@@ -151,7 +165,7 @@ def _marked(surname: Words, given: Words) -> Iterator[NameReading]:
 
 
 def _rejoined(surname: Words, given: Words) -> Iterator[NameReading]:
-    """Databases often take the first of two surnames for a given name: "Beta, Anna Alfa"."""
+    """The reading that undoes a database's taking a surname for a given name: "Beta, Anna Alfa"."""
     if (
         len(given) > 1
         and len(surname) == 1
@@ -162,6 +176,10 @@ def _rejoined(surname: Words, given: Words) -> Iterator[NameReading]:
 
 
 def _splits(words: Words, surname_first: bool) -> Iterator[NameReading]:
+    """The readings from each plausible cut of these words, in the given order.
+
+    A surname has at most three words besides particles, and an East Asian one has one.
+    """
     syllables = is_east_asian(words)
     for cut in range(1, len(words)):
         first, last = words[:cut], words[cut:]
@@ -186,6 +204,7 @@ def _is_dotted(token: str) -> bool:
 
 
 def _is_run(token: str) -> bool:
+    """Whether a token is up to three capitals, as initials without dots are."""
     letters = "".join(plain_words(token))
     return token.isupper() and letters.isascii() and letters.isalpha() and len(letters) <= 3
 

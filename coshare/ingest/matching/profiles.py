@@ -17,7 +17,7 @@ class AuthorProfile:
     subject: str
     signatures: list[Signature]
     name: str = ""
-    """The one that fits the staff best."""
+    """The one of the signatures' names that fits the staff best."""
     fits: dict[str, Likeness] = field(default_factory=dict)
     candidates: list[str] = field(default_factory=list)
     """The staff whom the name fits, less those who are known to have all its records.
@@ -37,10 +37,11 @@ class AuthorProfile:
         return self.fits[person].fit
 
     def namesakes(self, person: str) -> list[str]:
+        """The other members of staff whom the name fits."""
         return sorted(self.fits.keys() - {person})
 
     def by_record(self) -> list["AuthorProfile"]:
-        """The parts that need a verdict each. A name without an id may be anybody's each time."""
+        """The parts that need a verdict each: the whole for an id, each record for a name."""
         if self.scheme != "name":
             return [self]
         return [

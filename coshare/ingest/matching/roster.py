@@ -75,6 +75,7 @@ class Roster:
         return short and len(self._people[person].words) > 2
 
     def _sharing(self, name: Name) -> set[str]:
+        """The people who share an index key with a name, and so may fit it."""
         return {key for entry in index_keys(name) for key in self._index.get(entry, ())}
 
     def _otherwise_spelt(self, name: Name) -> Iterator[tuple[str, Fit]]:
@@ -93,6 +94,7 @@ class Roster:
                 yield key, fits[0]
 
     def _nearly_sharing(self, name: Name) -> set[str]:
+        """The people who would share an index key with a name in a near spelling."""
         near = self._spellings.near
         return {
             key
@@ -104,7 +106,11 @@ class Roster:
         }
 
     def _learn_readings(self) -> None:
-        """The bylines show how to split a person's name, and many show the order of the list."""
+        """Narrow down how to split each person's name, by the bylines that agree with it.
+
+        A name that no byline settles gets the order of the list, surname first or last, if a clear
+        majority of the others show one.
+        """
         shown: dict[str, dict[NameReading, bool]] = defaultdict(dict)
         for written, people in self._near.items():
             for key in people:

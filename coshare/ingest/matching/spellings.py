@@ -10,7 +10,7 @@ from coshare.ingest.matching.words import Words, core, is_east_asian, sound
 
 _SHORTEST_SOUNDED = 4
 _SHORTEST_MISSPELT = 5
-"""Shorter words are too often one letter from another name."""
+"""The shortest word that may have a wrong letter. Shorter ones are too often another name."""
 
 
 class Spellings:
@@ -30,7 +30,10 @@ class Spellings:
 
 
 def spelling_fit(word: str, other: str) -> Fit:
-    """`LOOSE` for two transliterations, and `FAINT` for one wrong letter. Mario is not Maria.
+    """The best fit that two spellings of a word allow.
+
+    It is `LOOSE` for two transliterations or a common English nickname, and `FAINT` for one wrong
+    letter. A final vowel must agree: Mario is not Maria.
 
     >>> [spelling_fit("mohamed", other).name for other in ("muhammad", "mohaned", "mohamea")]
     ['LOOSE', 'FAINT', 'NONE']

@@ -16,13 +16,14 @@ _ANYWHERE = frozenset({
     "profesora", "professeur", "professor", "professora", "professore", "professoressa", "profssa",
     "sr", "univ", "uyesi",
 })  # fmt: skip
+"""The titles and degrees that are no part of a name, wherever they stand."""
 _BEFORE_A_NAME = frozenset({
     "adj", "ao", "apl", "ar", "arch", "dame", "datin", "dato", "datuk", "doc", "doz", "em", "eng",
     "engr", "gor", "haji", "hajjah", "hj", "hjh", "hon", "ing", "ir", "jur", "lic", "madya", "mag",
     "mdm", "med", "miss", "mme", "ms", "mult", "nat", "ogr", "pd", "phil", "pol", "priv", "rer",
     "rev", "sc", "senior", "seri", "sig", "sigra", "sir", "smt", "soc", "techn", "ts", "vet", "yrd",
 })  # fmt: skip
-"""Elsewhere in a name, these may be part of it."""
+"""The words that are titles only before a name. Elsewhere they may be part of it."""
 _ALL = _ANYWHERE | _BEFORE_A_NAME
 _UNUSUAL = re.compile(r"[(]|\w\w\.|,[^,]*,|\B[A-Z][a-z]")
 """What a name with an unlisted title or degree has, and few others."""

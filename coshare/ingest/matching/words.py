@@ -67,12 +67,15 @@ def is_syllable(word: str) -> bool:
 
 
 def is_east_asian(words: Words) -> bool:
-    """Whether all are such syllables. The particle tells "Jan de Wit" from those names."""
+    """Whether every word of a name could be a Chinese, Korean or Vietnamese syllable.
+
+    Only the particle tells "Jan de Wit" from such a name.
+    """
     return all(map(is_syllable, words)) and PARTICLES.intersection(words) <= _ALSO_SYLLABLES
 
 
 def sound(word: str) -> str:
-    """What the usual ways to put a word into Latin letters have in common.
+    """A key that the usual transliterations of a word share, and a name with its nickname.
 
     >>> {sound(word) for word in ("yuri", "yuriy", "iurii", "jurij")}
     {'iuri'}

@@ -21,7 +21,7 @@ from coshare.ingest.records.bylines import Author, Byline
 
 
 def link_authors(draft: Draft) -> None:
-    """Add the authorships that the delivery's tables give."""
+    """Add the authorships that the delivery's tables give. An unknown id is a problem."""
     given, findings = draft.records.authorships, draft.findings
     if draft.staff_ids or draft.other_ids:
         given = {draft.link(link): place for link, place in given.items()}
@@ -51,7 +51,7 @@ def match_authors(draft: Draft) -> None:
 
 
 def lay_preferences(draft: Draft) -> None:
-    """An empty cell clears a researcher's rank for a publication."""
+    """Add the researchers' ranks of their publications. An empty cell clears one."""
     if not draft.records.preferences:
         return
     ranks: dict[Authorship, int | None] = {
@@ -66,7 +66,11 @@ def lay_preferences(draft: Draft) -> None:
 def _signatures(
     draft: Draft, bylines: Sequence[Byline]
 ) -> tuple[list[Signature], Counter[str], list[MisusedId]]:
-    """All authors of all records, how many each source ties to the staff, and the ids in doubt."""
+    """Link the authors whom ids identify.
+
+    Returns all authors of all records, how many each source ties to the staff, and the ids in
+    doubt.
+    """
     ids = IdMatcher(bylines, draft.insiders, draft.findings)
     signatures: dict[Signature, None] = {}
     by_id: Counter[str] = Counter()
@@ -109,6 +113,7 @@ def _keep_signers(draft: Draft, signatures: Iterable[Signature]) -> set[str]:
 
 
 def _is_any_confirmed(draft: Draft, subjects: Collection[str]) -> bool:
+    """Whether the office has confirmed any of these authors, earlier or in this delivery."""
     verdicts = (*draft.office.verdicts, *(verdict for _, verdict in delivered_verdicts(draft)))
     confirmed = (in_general(it.subject) for it in verdicts if it.status == "confirmed")
     return any(subject in subjects for subject in confirmed)

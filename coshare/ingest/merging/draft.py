@@ -1,4 +1,4 @@
-"""What has been delivered, while one more delivery is being laid over it."""
+"""The working copy of what has been delivered, while one more delivery is laid over it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,7 +18,7 @@ from coshare.ingest.records.keys import bare_publication_id
 AS_GIVEN = {"score_estimated": False, "score_missing": False} | dict.fromkeys(
     ("chances", "grade_source", "grade_std")
 )
-"""What goes with a score from the institution."""
+"""The values of the columns about a score's origin, for a score from the institution."""
 
 
 class NeedsWholeGraphError(Exception):
@@ -26,6 +26,12 @@ class NeedsWholeGraphError(Exception):
 
 
 class Draft:
+    """A mutable copy of `Delivered`, with the delivery's records and what is known of its ids.
+
+    `base` is what was delivered before, and does not change. `result` is what the steps have made
+    of it.
+    """
+
     def __init__(
         self, records: Records, basis: Basis, options: ReadOptions, findings: Findings, whole: bool
     ) -> None:
@@ -102,18 +108,21 @@ class Draft:
         return found
 
     def researcher_id(self, key: str) -> str:
+        """The stored id of the person whom the delivery knows by this key."""
         return self.staff_ids.get(key, key)
 
     def link(self, link: Authorship) -> Authorship:
+        """An authorship of the delivery, with both ends under their present ids."""
         return Authorship(self.researcher_id(link[0]), self.publication_id(link[1]))
 
     def delivered_ids(self) -> set[str]:
+        """The present ids of the publications that the delivery holds."""
         ids = self.delivered.values()
         return set(map(self.publication_id, ids) if self.other_ids else ids)
 
 
 def updated(record: Stored, values: Mapping[str, Any]) -> Stored:
-    """The record with these values. Most of a nightly delivery is stored already, so look first."""
+    """The record with these values: the same object if they change nothing, as is usual."""
     for name, value in values.items():
         if getattr(record, name) != value:
             return replace(record, **values)

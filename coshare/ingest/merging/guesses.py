@@ -1,4 +1,8 @@
-"""Lay delivered reviews, chances, assumptions and journals over the office's tables."""
+"""Lay delivered reviews, chances, assumptions and journals over the office's tables.
+
+An empty cell withdraws nothing, and a warning names what stays under one. Only a whole list or a
+replacement withdraws rows.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -58,9 +62,10 @@ def lay_guess_tables(draft: Draft, office: Office, before: Dataset, *, replacing
 
 
 def _by_product(draft: Draft, name: str) -> dict[str, list[Record]]:
-    """The rows under the id that they name, so that they return to a record that is parted.
+    """The delivered reviews or chances, by the id that they name.
 
-    An unknown id is a problem, unless the table has it already and its record has gone since.
+    That may be a merged record's, so that they return to it if it is parted. An unknown id is a
+    problem, unless the table has it already and its record has gone since.
     """
     merged, rows = absorbed_ids(draft.publications), defaultdict(list)
     for row in draft.records.office[name]:
@@ -74,16 +79,17 @@ def _by_product(draft: Draft, name: str) -> dict[str, list[Record]]:
 
 
 def _blanks(draft: Draft, name: str) -> set[tuple[str, str]]:
+    """The product and the reviewer or class of each empty cell in a wide form."""
     return {(draft.publication_id(key), label) for key, label in draft.records.blanks.get(name, ())}
 
 
 def _laid_over(
     stored: Iterable[Row], rows: Sequence[Row], blanks: Iterable[Row], draft: Draft, before: Dataset
 ) -> tuple[frozenset[Row], list[Row]]:
-    """A row replaces that of its reviewer, or the chances, on any record of the same paper.
+    """The table with the delivered rows, and its stored rows that stay under one of the `blanks`.
 
-    Anonymous reviews replace those of their own record only, as nothing says that they repeat.
-    Returns the table, and its stored rows that stay although one of `blanks` is about the same.
+    A row replaces that of its reviewer, or the chances, on any record of the same paper. Anonymous
+    reviews replace those of their own record only, as nothing says that they repeat.
     """
     present = absorbed_ids(before.publications)
 
@@ -100,7 +106,11 @@ def _laid_over(
 
 
 def _reviews(products: Mapping[str, Sequence[Record]], findings: Findings) -> list[Review]:
-    """Anonymous ones are numbered in the order of their grades, so that of the rows is free."""
+    """The reviews in these rows. A row without a grade is still awaited, and only gets a note.
+
+    Two anonymous rows are two reviews. They are numbered by grade, so that the order of the rows
+    does not matter.
+    """
     reviews, awaited = list[Review](), defaultdict(list)
     for key, rows in products.items():
         named, anonymous = dict[str, tuple[Place, Review]](), []
@@ -133,7 +143,10 @@ def _chances(key: str, rows: Sequence[Record], scale: Scale, findings: Findings)
 
 
 def _assumptions(rows: Sequence[Record], scale: Scale, findings: Findings) -> frozenset[Assumption]:
-    """The table as a whole, which is empty if it makes no sense."""
+    """The delivered assumptions, which replace all stored ones. Empty if they make no sense.
+
+    Only a `chance` has a guess and a grade.
+    """
     stated: dict[object, tuple[Place, Assumption]] = {}
     for place, values in rows:
         row = Assumption(**values)
@@ -156,7 +169,7 @@ def _assumptions(rows: Sequence[Record], scale: Scale, findings: Findings) -> fr
 def _journals(
     stored: Iterable[Journal], rows: Sequence[Record], findings: Findings
 ) -> frozenset[Journal]:
-    """A row replaces the stored ones that have its area and one of its ISSNs.
+    """The journals with these rows, each in place of those with its area and one of its ISSNs.
 
     Rankings list a journal once for each of its subjects, and its best percentile then counts.
     """

@@ -40,7 +40,10 @@ def bare_id(key: str) -> str:
 def note_similar_ids(
     code: str, ids: Collection[str], delivered: Collection[str], findings: Findings
 ) -> None:
-    """Ids stay as typed, so such pairs may be meant: they get a note and no refusal."""
+    """Note the pairs of ids such as 00123 and 123, of which one at least is `delivered`.
+
+    Ids stay as typed, so such pairs may be meant, and are not refused.
+    """
     if len(set(map(bare_id, ids))) == len(ids):
         return
     first: dict[str, str] = {}

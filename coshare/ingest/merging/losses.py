@@ -13,7 +13,7 @@ from coshare.ingest.topics import topic
 
 
 def on_cleared(before: Delivered, after: Delivered) -> Iterator[Note]:
-    """The records that stay, but without the score or the award that was delivered for them."""
+    """Name the records that stay, but lose the score or the award that was delivered for them."""
     scores, awards = list[str](), list[str]()
     for key, old in before.publications.items():
         if (new := after.publications.get(key, old)) is old:
@@ -28,7 +28,7 @@ def on_cleared(before: Delivered, after: Delivered) -> Iterator[Note]:
 
 
 def on_merged_away(old: Basis, before: Dataset, new: Basis, after: Dataset) -> Iterator[Note]:
-    """What newly gives way on the records of one paper, given each graph with its basis."""
+    """Name the reviews, chances and awards that newly give way to those of a main record."""
     clashes = _clashes(new, after)
     known = _clashes(old, before) if any(clashes.values()) else clashes
     for code, found in clashes.items():
@@ -37,7 +37,7 @@ def on_merged_away(old: Basis, before: Dataset, new: Basis, after: Dataset) -> I
 
 
 def on_old_estimates(before: Dataset, after: Dataset) -> Iterator[Note]:
-    """The estimates of release 2 were single classes. Say when they are replaced, or doubted."""
+    """Say when release 2's estimates, which were single classes, are replaced or doubted."""
     old = (it for it in before.publications.values() if it.score_estimated)
     sources = [
         new.grade_source

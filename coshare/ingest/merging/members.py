@@ -25,7 +25,7 @@ def with_outsiders(listed: Mapping[str, Record]) -> dict[str, Record]:
 
 
 def find_externals(draft: Draft, listed: Mapping[str, Record]) -> None:
-    """An external member without an id is the one whose name has the same words, if just one has.
+    """Take an external member without an id for the one known person whose name has the same words.
 
     Otherwise "SMITH John" would take a second seat beside "John Smith".
     """
@@ -115,7 +115,7 @@ def on_externals(before: Dataset, after: Dataset, renumbered: Mapping[str, str])
 
 
 def on_members(draft: Draft, before: Dataset, after: Dataset) -> Iterator[Note]:
-    """What a delivery has done to the external members, and its roles that are not known."""
+    """Tell what a delivery has done to the external members, and which of its roles are unknown."""
     yield from on_externals(before, after, draft.renumbered)
     listed, new = draft.records.researchers, _externals(after)
     unsaid = (key for key in new.keys() & listed.keys() if "external" not in listed[key].values)

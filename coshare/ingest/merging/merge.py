@@ -98,6 +98,6 @@ def as_read_with(tables: Office, options: ReadOptions) -> Office:
 
 
 def _accepted_only(delivered: Delivered) -> Delivered:
-    """What a replacement starts from: a name that was accepted once stays accepted."""
+    """What a replacement starts from: only the accepted matches, since those stay accepted."""
     accepted = (match for match in delivered.matches if match.status == "accepted")
     return Delivered(matches=frozenset(replace(match, publications=None) for match in accepted))

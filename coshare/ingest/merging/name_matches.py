@@ -37,7 +37,7 @@ def add(draft: Draft, signatures: Sequence[Signature], misused: Sequence[Misused
 
 
 def drop_needless(draft: Draft) -> None:
-    """An authorship that ids give does not hang on a match, nor does it need proposing."""
+    """Take from each match the authorships that ids give, and delete one that has no others."""
     for key, match in list(draft.matches.items()):
         ids, person = credited(match), match.candidate
         own = [it for it in ids if draft.link(Authorship(person, it)) not in draft.authorships]
@@ -50,7 +50,10 @@ def drop_needless(draft: Draft) -> None:
 def _with_misused_ids(
     draft: Draft, named: Iterable[NameMatch], misused: Sequence[MisusedId]
 ) -> list[NameMatch]:
-    """Where an id says one person and the name beside it another, both are only proposed."""
+    """The matches by name, with a proposal for the owner of each misused id.
+
+    Where an id says one person and the name beside it another, neither is unambiguous.
+    """
     found = {(it.subject, it.person): it for it in named}
     grouped = defaultdict(list)
     for each in misused:
@@ -129,7 +132,11 @@ def _also_crediting(match: Match, publications: Iterable[str]) -> Match:
 
 
 def _keep(draft: Draft, found: NameMatch) -> None:
-    """Add to the match for this author and person."""
+    """Add a match to the stored one for this author and person, and settle its status.
+
+    An unambiguous one is accepted if names are being matched. It stays accepted until something
+    objects to it.
+    """
     key = "author", found.subject, found.person
     objected = has_objection(found.evidence)
     general = draft.matches.get(("author", in_general(found.subject), found.person))

@@ -1,4 +1,8 @@
-"""The office's own tables in a delivery: decisions, the filed list, means, indicators, verdicts."""
+"""Lay the office's own tables in a delivery: decisions, filed rows, means, indicators, verdicts.
+
+They outlive a replacement that does not hold them. A new row with an unknown id is refused. A
+stored row whose record has gone is kept, and takes effect if the record returns.
+"""
 
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -90,6 +94,8 @@ def _indicators(draft: Draft, stored: frozenset[Indicator]) -> Iterator[tuple[Pl
     """The delivered figures, with each indicator and department spelt as it is known.
 
     A row that names a person is about that person, and its department is only for the eye.
+
+    An empty cell keeps the stored figure.
     """
     departments = (it.department for rows in (stored, draft.staff.values()) for it in rows)
     known = {spelling(name): name for name in departments if name}
@@ -133,7 +139,7 @@ def _corrected_by(rows: Sequence[Filed], stored: frozenset[Filed], draft: Draft)
 
 
 def _verdicts(draft: Draft, before: Dataset) -> list[tuple[Place, MatchVerdict]]:
-    """A verdict that answers no proposal must at least name somebody on the staff."""
+    """The delivered verdicts. One that answers no proposal must name somebody on the staff."""
     rows, known = list(delivered_verdicts(draft)), set(map(match_key, before.office.matches))
     cited = [
         (it.candidate, at) for at, it in rows if it.kind == "author" and match_key(it) not in known
@@ -144,7 +150,10 @@ def _verdicts(draft: Draft, before: Dataset) -> list[tuple[Place, MatchVerdict]]
 
 
 def _delivered(draft: Draft, name: str, stored: frozenset[Any]) -> list[Any]:
-    """An unknown id is a problem, unless its row is stored and the record has gone since."""
+    """The delivered rows of a table, one for each topic. Two that differ on one are a problem.
+
+    So is an unknown id, unless its row is stored and the record has gone since.
+    """
     rows: dict[Hashable, tuple[Place, Any]] = {}
     given = _indicators(draft, stored) if name == "indicators" else office_rows(draft, name)
     for place, row in given:

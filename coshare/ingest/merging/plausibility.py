@@ -42,7 +42,7 @@ def report(draft: Draft, before: Dataset, graph: Dataset) -> None:
 
 
 def on_scores(products: Collection[Publication], rules: Rules) -> Iterator[Note]:
-    """Warn of scores above the rules' top class, and of numbers that their weights pass by."""
+    """Warn of scores above the rules' top class, and of those that the rules' weights miss."""
     if ids := unweighted(products, rules):
         yield Note.coded("", "unweighted", count=len(ids), ids=ids, rules=rules.name)
     top = max(rules.classes.values(), default=float("inf"))
@@ -64,7 +64,7 @@ def on_years(before: Dataset, changes: Changes, rules: Rules) -> Iterator[Note]:
 
 
 def on_duplicates(before: Dataset, graph: Dataset, arrived: set[str]) -> Iterator[Note]:
-    """The likely duplicates among the records that have arrived, and marks that have moved."""
+    """Name the likely duplicates among the arrivals, and products that a copy made ineligible."""
     earlier = before.publications.keys()
     pairs = [
         tuple(sorted((it.subject, it.candidate)))
@@ -82,7 +82,7 @@ def on_duplicates(before: Dataset, graph: Dataset, arrived: set[str]) -> Iterato
 
 
 def on_orphans(graph: Dataset) -> Iterator[Note]:
-    """For each of the office's tables, the records that it names and the graph lacks."""
+    """Name, for each of the office's tables, the records that it cites and the graph lacks."""
     office, gone = graph.office, defaultdict(set)
     held = {row.id for row in office.held}  # their grades wait with them
     for name in ("decisions", "filed", "grades", "corrections", "reviews", "chances"):
@@ -106,7 +106,7 @@ def on_orphans(graph: Dataset) -> Iterator[Note]:
 
 
 def _report_newcomers(draft: Draft, graph: Dataset) -> None:
-    """The authors of an earlier export were matched with the staff of that day."""
+    """Name the new staff with no publication, as earlier exports were matched without them."""
     new = draft.researchers.keys() - staff(draft.base.researchers, draft.office).keys()
     new &= graph.researchers.keys()
     new -= {link.researcher_id for link in graph.authorships} if new else set()
@@ -115,6 +115,7 @@ def _report_newcomers(draft: Draft, graph: Dataset) -> None:
 
 
 def _report_exports(draft: Draft, graph: Dataset) -> None:
+    """Tell the names accepted and proposed, the records dropped, and the staff without any."""
     findings = draft.findings
     exported = {draft.publication_id(it.publication_id) for it in draft.records.bylines}
     matches = [

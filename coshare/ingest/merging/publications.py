@@ -19,7 +19,11 @@ _SCORE = ("score", "merit_class")
 
 
 def lay_publications(draft: Draft) -> None:
-    """An absent column keeps its values. An empty cell clears one, unless it is an export's."""
+    """Add and update the publications, leaving out those outside the window of years.
+
+    An absent column keeps its values. An empty cell clears one, unless it is an export's. A record
+    that was merged earlier only fills the gaps of the one that it is part of.
+    """
     records, window = draft.records, draft.options.window
     unheeded, retitled = [], []
     for key, (_, values) in records.publications.items():
@@ -67,7 +71,10 @@ def point_out_notices(draft: Draft) -> None:
 
 
 def check_window(draft: Draft, graph: Dataset) -> None:
-    """Report on the window of years, once it is known which records are the institution's."""
+    """Report on the window of years, once it is known which records are the institution's.
+
+    One without a year is a problem, unless the options keep it.
+    """
     records = draft.records
     if draft.options.window is None or not records.publications:
         return
@@ -88,6 +95,10 @@ def check_window(draft: Draft, graph: Dataset) -> None:
 def _laid(
     key: str, given: Mapping[str, Any], known: Publication | None, *, exported: bool
 ) -> Publication:
+    """The publication with the given values over the `known` ones.
+
+    A notice is ineligible unless its row says otherwise.
+    """
     if known is None and given.get("score") is not None and not is_notice(given.get("type")):
         return Publication(key, **given)
     values = _over_stored(given, known) if known and exported else dict(given)
@@ -108,7 +119,11 @@ def _laid(
 
 
 def _over_stored(given: Mapping[str, Any], known: Publication) -> dict[str, Any]:
-    """What an export changes. The figures behind an estimate must not depend on which came last."""
+    """The values by which an export changes a stored publication.
+
+    The figures behind an estimate are reconciled, so that they do not depend on which export came
+    last.
+    """
     values = {name: value for name, value in given.items() if value is not None or name in _SCORE}
     settled = {*CITATION_COLUMNS, "issn", *(["year"] if id_rank(known.id) else [])}
     if known.other_ids:

@@ -13,7 +13,7 @@ from coshare.ingest.merging.draft import Draft, NeedsWholeGraphError
 
 
 def merge_sure_duplicates(draft: Draft) -> None:
-    """Merge those that share an id, or a DOI and a title.
+    """Merge the records of which one gives the other's id, or that share a DOI and a title.
 
     Two records stay apart if the institution scores them differently, or has a verdict on them,
     or if their authors tell them apart.
@@ -81,7 +81,11 @@ def _long_words(names: Iterable[str]) -> set[str]:
 
 
 def _precedence(draft: Draft, publication: Publication) -> tuple[bool, bool, int, str]:
-    """An id that people have seen stays, as they may have written it down."""
+    """The sort key that puts first the record whose id stays.
+
+    That is an id which people have seen, as they may have written it down, then one from the
+    office's own list, and then the best by `id_rank`.
+    """
     key, base = publication.id, draft.base
     seen = key in base.publications and (key not in base.unlisted or key in draft.claimed)
     return not seen, key in draft.unlisted, duplicates.id_rank(key), key

@@ -13,7 +13,7 @@ from coshare.text import spelling
 
 
 def find_stored(draft: Draft) -> None:
-    """Somebody whom a list knows only by a name or an author id may be stored under an id."""
+    """Find the stored id of each person whom a list knows only by a name or an author id."""
     listed = draft.records.researchers
     people = {**draft.staff, **draft.researchers} if draft.records.without_ids else {}
     new = sorted(draft.records.without_ids - people.keys())
@@ -114,7 +114,7 @@ def note_namesakes(draft: Draft, staff: Mapping[str, Record]) -> None:
 
 
 def find_cited_by_author_id(draft: Draft) -> None:
-    """A table of authorships may give an author id, or its URL, in place of a person's own."""
+    """Find the people whom authorships cite by an author id, or its URL, in place of their own."""
     cited = {person for person, _ in draft.records.authorships}
     unknown = cited - draft.staff.keys() - draft.staff_ids.keys()
     owners = id_owners(draft.staff.values()) if unknown and draft.whole else {}

@@ -1,4 +1,9 @@
-"""Scores that come in a table of their own, and publications that have none."""
+"""Lay the scores that come in a table of their own, and deal with publications that have none.
+
+A publication needs no score if it has reviews, chances, an award or the office's grade, is
+ineligible, or is to be estimated. Nor does any where the office treats grades as guesses. One that
+only a match by name brings waits outside the graph. Any other without a score stops the import.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -19,7 +24,10 @@ from coshare.ingest.review import ungraded
 
 
 def lay_scores(draft: Draft) -> None:
-    """A scores table overrides a publication's own score. An estimate overrides neither."""
+    """Lay the scores and awards of the scores tables, which override the publications' own.
+
+    A score whose publication has not been delivered is kept, and counts if that comes without one.
+    """
     _place_earlier_scores(draft)
     overridden = 0
     for key, (_, values) in _table_scores(draft).items():
@@ -35,7 +43,7 @@ def lay_scores(draft: Draft) -> None:
 
 
 def keep_awards(draft: Draft, replaced: Iterable[Publication]) -> None:
-    """The panel's grades outlive a replacement that has no column for them, such as a pull."""
+    """Restore the panel's grades after a replacement with no column for them, such as a pull."""
     awarded, records = [it for it in replaced if it.awarded], draft.records
     rows = (*records.publications.values(), *records.scores) if awarded else ()
     for old in () if any("awarded" in row.values for row in rows) else awarded:
@@ -44,7 +52,7 @@ def keep_awards(draft: Draft, replaced: Iterable[Publication]) -> None:
 
 
 def _lay_awards(draft: Draft) -> None:
-    """The panel's grades in a table of scores. Its empty cells change nothing."""
+    """Lay the panel's grades from the scores tables. An empty cell changes nothing."""
     rows = [row for row in draft.records.scores if row.values.get("awarded")]
     dois = draft.publications_by_doi() if rows else {}
     awards, unmatched = dict[str, Record](), defaultdict(list)
@@ -118,7 +126,7 @@ def _mark_missing(draft: Draft) -> None:
 
 
 def check_scores(draft: Draft, derived: Derivation) -> None:
-    """A delivered publication needs a score or a grade. One that came earlier can wait for it."""
+    """Report each delivered publication that lacks a grade. An earlier one can wait for it."""
     records, unscored, graph = draft.records, derived.unscored, derived.dataset.publications
     if waiting := sorted(unscored - graph.keys() - draft.delivered_ids()) if unscored else []:
         draft.findings.note("", "waiting_for_scores", count=len(waiting), ids=waiting)
@@ -177,7 +185,11 @@ def _report_estimates(draft: Draft, derived: Derivation) -> None:
 
 
 def _table_scores(draft: Draft) -> dict[str, Record]:
-    """A row goes by its id, or else by its DOI. Those by a merged record's id give way."""
+    """The score that the scores tables give each publication. Rows that name none are kept waiting.
+
+    A row goes by its id, or else by its DOI. One by a merged record's id gives way to one by the
+    main record's.
+    """
     rows, findings = draft.records.scores, draft.findings
     dois = draft.publications_by_doi() if rows else {}
     given: dict[str, Record] = {}

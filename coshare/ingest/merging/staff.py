@@ -18,6 +18,7 @@ from coshare.ingest.tables.cells import has_check_digit
 
 
 def lay_staff(draft: Draft) -> None:
+    """Add and update the researchers, the external members and the seats on committees."""
     records, findings = draft.records, draft.findings
     find_stored(draft)
     staff = {draft.researcher_id(key): record for key, record in _delivered(draft).items()}
@@ -44,6 +45,7 @@ def lay_staff(draft: Draft) -> None:
 
 
 def _delivered(draft: Draft) -> Mapping[str, Record]:
+    """The delivery's staff or, with no staff list anywhere, those that an export knows."""
     records = draft.records
     if records.researchers or draft.base.researchers or not records.exported_staff:
         return records.researchers
@@ -55,6 +57,7 @@ def _delivered(draft: Draft) -> Mapping[str, Record]:
 
 
 def _check_groups(draft: Draft, staff: Mapping[str, Record]) -> None:
+    """Refuse a department or a committee that is spelt in two ways."""
     assigned = {key: record for key, record in staff.items() if "department" in record.values}
     kept = [it.department for key, it in draft.researchers.items() if key not in assigned]
     kept += (json.loads(it.value) for it in draft.office.corrections if it.column == "department")

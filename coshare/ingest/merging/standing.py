@@ -1,4 +1,7 @@
-"""Warn of the delivered grades that something stronger stands over, and of those still to come."""
+"""Warn of the delivered grades that something stronger stands over, and of those still to come.
+
+The order is: an award, the office's grade, stated chances, reviews, and last a delivered score.
+"""
 
 from collections.abc import Collection, Iterator
 
@@ -13,7 +16,7 @@ from coshare.ingest.problems import Note
 
 
 def on_outranked(old: Basis, new: Basis, graph: Dataset) -> Iterator[Note]:
-    """The new reviews, chances and scores that leave their product's score as it would be anyway.
+    """Name the new reviews, chances and scores that have no effect on their product's score.
 
     What arrives together with the stronger thing is no surprise, so only what stood before counts.
     """

@@ -1,4 +1,4 @@
-"""Next month's lists: delete what a whole one lacks, and name who comes and goes.
+"""Delete what a whole list lacks, and name who joins, moves and leaves.
 
 The authorships and seats of a deleted record are kept out of sight, and return with it.
 """
@@ -14,7 +14,7 @@ from coshare.ingest.wording import named
 
 
 def check_whole_lists(draft: Draft) -> None:
-    """A list that is said to be whole must be there, or every row of it would go."""
+    """Report a list that is said to be whole and is absent, as every row of it would go."""
     for table in sorted(draft.options.whole):
         if WHOLE_LISTS[table].isdisjoint(draft.records.kinds):
             draft.findings.problem(WHOLE_INPUT, "whole_list_missing", table=table)

@@ -12,24 +12,28 @@ from coshare.ingest.records.name_lists import ListStyle, split_names
 from coshare.ingest.tables.cells import CellError, author_id, is_placeholder
 
 Key = tuple[str, str]
-"""An id, after the column of the staff list that would hold it."""
+"""An author's id with its scheme, the staff list's column that would hold it: ("orcid", "...")."""
 
 
 class Author(NamedTuple):
+    """One author of a record, as the export describes them."""
+
     name: str | None
     keys: tuple[Key, ...] = ()
-    """The surest first."""
+    """The author's ids, the surest first."""
     affiliation: str | None = None
 
 
 class Byline(NamedTuple):
+    """The authors that one source lists for one publication."""
+
     source: str
     publication_id: str
     authors: tuple[Author, ...]
     stray_keys: tuple[Key, ...] = ()
     """Ids of its authors that the export does not pair with a name."""
     cut: bool = False
-    """The export has cut the list short."""
+    """Whether the export has cut the list short, by "et al." or at its most authors."""
     stray_names: tuple[Author, ...] = ()
     """Names that cannot be paired with the ids in `authors`."""
 
@@ -43,7 +47,10 @@ _NAME_BEFORE_PLACE = re.compile(r"(?:^|\); )([^;()]{1,200}) \(")
 def read_byline(
     source: str, key: str, values: Mapping[str, Any], export: ExportFormat, style: ListStyle
 ) -> Byline:
-    """Raises `CellError` for an id that is not of the export's scheme."""
+    """The byline in a row of an export, with names, ids and addresses paired where they can be.
+
+    Raises `CellError` for an id that is not of the export's scheme.
+    """
     if export.row_per_author:
         return Byline(source, key, (_row_author(values, export),))
     written, cut = _ET_AL.subn("", values.get("authors") or "")
@@ -71,6 +78,7 @@ def read_byline(
 
 
 def _split_ids(ids: str | None, separator: str | None, authors: int = 0) -> list[str]:
+    """The ids in a cell. A closing semicolon adds an empty one only if `authors` calls for it."""
     if not ids:
         return []
     parts = ids.split(separator) if separator and separator in ids else re.split("[;|]", ids)
@@ -80,13 +88,14 @@ def _split_ids(ids: str | None, separator: str | None, authors: int = 0) -> list
 
 @lru_cache(maxsize=1 << 16)
 def _key(scheme: str, written: str) -> tuple[Key, ...]:
+    """The key that a written id gives, or none for a placeholder."""
     if not written or is_placeholder(written):
         return ()
     return ((scheme, written if scheme == "id" else author_id(scheme, written)),)
 
 
 def _orcid(written: str | None) -> tuple[Key, ...]:
-    """Authors type their own ORCID. A garbled one matches nobody, and is not ours to mend."""
+    """The key of an ORCID. Authors type their own, so a garbled one gives none and no error."""
     try:
         return _key("orcid", written or "")
     except CellError:
@@ -94,7 +103,7 @@ def _orcid(written: str | None) -> tuple[Key, ...]:
 
 
 def _named_author(name: str, scheme: str) -> Author:
-    """Scopus and DSpace write an author's id after the name."""
+    """The author with this name, and with the id that Scopus and DSpace write after it."""
     if name.endswith(")") and scheme == "scopus_id" and (found := _SCOPUS_NAME.fullmatch(name)):
         return Author(found[1] or None, ((scheme, found[2]),))
     name, marked, rest = name.partition("::")
@@ -105,6 +114,7 @@ def _named_author(name: str, scheme: str) -> Author:
 
 
 def _row_author(values: Mapping[str, Any], export: ExportFormat) -> Author:
+    """The one author of a row, in an export that has a row for each."""
     parts = ", ".join(filter(None, (values.get("surname"), values.get("given_name"))))
     keys = (
         *_key(export.author_ids, values.get("author_ids") or ""),
@@ -116,7 +126,10 @@ def _row_author(values: Mapping[str, Any], export: ExportFormat) -> Author:
 
 
 def _with_orcids(authors: list[Author], orcids: Sequence[str], strays: list[Key]) -> list[Author]:
-    """The authors with their ORCIDs, listed in their order or as Web of Science's "Name/ORCID"."""
+    """The authors with their ORCIDs, listed in their order or as Web of Science's "Name/ORCID".
+
+    An ORCID that cannot be paired with an author is added to `strays`.
+    """
     by_name = {fold(author.name or ""): at for at, author in enumerate(authors)}
     authors = list(authors)
     for position, written in enumerate(orcids):
@@ -130,7 +143,11 @@ def _with_orcids(authors: list[Author], orcids: Sequence[str], strays: list[Key]
 
 
 def _with_affiliations(authors: list[Author], cell: str, separator: str | None) -> list[Author]:
-    """As "[Name; Name] place" in Web of Science, "Name (place)" in Dimensions, or in order."""
+    """The authors with their addresses.
+
+    The cell has them as "[Name; Name] place" in Web of Science, as "Name (place)" in Dimensions, or
+    else in the authors' order.
+    """
     places = defaultdict(list)
     if cell.startswith("["):
         for names, place in _BRACKETED_NAMES.findall(cell):

@@ -53,7 +53,11 @@ def export_records(
 
 
 def reconciled(column: str, known: Any, value: Any) -> Any:
-    """One of two exports' values for a publication, whichever export comes first."""
+    """The value to keep of two that exports give for a publication, in whichever order they come.
+
+    It is the larger count, the later year, all the ids, a notice's type, and otherwise the fuller
+    text.
+    """
     if known is None or value is None:
         return value if known is None else known
     if column in _LARGEST_WINS:
@@ -66,6 +70,11 @@ def reconciled(column: str, known: Any, value: Any) -> Any:
 
 
 def _publication(row: Mapping[str, Any], byline: Byline, export: ExportFormat) -> dict[str, Any]:
+    """The columns of the publication in an export's row.
+
+    The title loses its markup, and may show the record to be a notice, though a book is never an
+    erratum. A byline that is whole gives the number of authors.
+    """
     values = {name: row[name] for name in (*PUBLICATION_COLUMNS, "merit_class") if name in row}
     if (title := values.get("title")) and ("<" in title or "&" in title):
         values["title"] = " ".join(printable(html.unescape(_MARKUP.sub("", title))).split()) or None

@@ -35,12 +35,14 @@ _OFFICES_OWN = ("score", "merit_class", "eligible", "double_weight", "awarded")
 
 @dataclass
 class Records:
+    """All that one delivery says, before it meets what is stored."""
+
     kinds: set[Kind] = field(default_factory=set)
     researchers: dict[str, Record] = field(default_factory=dict)
     without_ids: set[str] = field(default_factory=set)
     """The researchers whose key is a name or an author id, for want of an id."""
     staff_list: bool = False
-    """The researchers come from an office's list, and are not just posted by a program."""
+    """Whether the researchers come from an office's list, and are not just posted by a program."""
     exported_staff: list[tuple[str, Record]] = field(default_factory=list)
     """The authors who stand in for the staff list where there is none."""
     publications: dict[str, Record] = field(default_factory=dict)
@@ -52,10 +54,11 @@ class Records:
     seats: dict[Seat, Place] = field(default_factory=dict)
     scores: list[Record] = field(default_factory=list)
     office: dict[str, list[Record]] = field(default_factory=dict)
+    """The rows of each of the office's own tables, by its name."""
     blanks: dict[str, set[tuple[str, str]]] = field(default_factory=dict)
     """For reviews and for chances, the `Table.blanks` of their wide forms."""
     filed_list: bool = False
-    """The filed rows come from an office's list, and are not just posted by a program."""
+    """Whether the filed rows come from an office's list, and are not just posted by a program."""
     faulty: set[Place] = field(default_factory=set)
     """The rows in which a None may stand for a value that could not be read."""
     members: dict[str, Record] = field(default_factory=dict)
@@ -63,6 +66,7 @@ class Records:
 
 
 def gather(tables: Sequence[Table], options: ReadOptions, findings: Findings) -> Records:
+    """The records of these tables. Several may hold parts of one table."""
     gatherer = _Gatherer(Records({table.kind for table in tables}), options, findings)
     # The staff list decides whom a flat table may name, and exports give way to own tables.
     for table in sorted(tables, key=lambda it: (it.kind != "researchers", it.kind == "export")):
@@ -78,6 +82,8 @@ def gather(tables: Sequence[Table], options: ReadOptions, findings: Findings) ->
 
 @dataclass
 class _Gatherer:
+    """Adds one table after another to `records`."""
+
     records: Records
     options: ReadOptions
     findings: Findings
@@ -115,6 +121,7 @@ class _Gatherer:
             self._take_preferences(rows)
 
     def seat_members(self) -> None:
+        """Record the seats, the members and the coordinators that the committees' lists give."""
         records = self.records
         records.seats = {member.seat: member.person.place for member in self.members}
         records.members = people_among(self.members, self.findings)
@@ -122,6 +129,7 @@ class _Gatherer:
             records.office["coordinators"] = rows
 
     def note_parts(self) -> None:
+        """Warn where the parts of an export differ, or have fewer records than it announces."""
         if self.differing:
             ids = sorted(self.differing)
             self.findings.note("", "parts_differ", count=len(ids), ids=ids)
@@ -147,6 +155,7 @@ class _Gatherer:
             add_record(self.records.researchers, key, person, self.findings, conflict)
 
     def _take_publications(self, table: Table, rows: Rows) -> None:
+        """Take a table of publications. Its authors count only if no table has authorships."""
         keys = rows.columns["publication_id"]
         for key, record in zip(keys, rows.records(_OF_A_PUBLICATION), strict=True):
             self._add_publication(key, record)
@@ -158,6 +167,10 @@ class _Gatherer:
                 self.records.bylines.append(byline)
 
     def _take_flat(self, table: Table, rows: Rows) -> None:
+        """Take a table with a row for each authorship, or for a researcher who has none.
+
+        Beside a staff list, it adds no people.
+        """
         records, findings, without_publication = self.records, self.findings, 0
         for link, person, product in zip(
             map(Authorship, rows.columns["researcher_id"], rows.columns["publication_id"]),
@@ -185,7 +198,7 @@ class _Gatherer:
             findings.note(table.source, "rows_without_publication", count=without_publication)
 
     def _take_guesses(self, table: Table, rows: Rows) -> None:
-        """A row without an id cites its product by the DOI."""
+        """Take reviews or chances. A row without an id cites its product by the DOI."""
         taken = self.records.office.setdefault(table.kind, [])
         self.records.blanks.setdefault(table.kind, set()).update(table.blanks)
         for place, values in rows.records():
@@ -234,6 +247,7 @@ class _Gatherer:
         add_record(publications, key, record, self.findings, "record_differs", name)
 
     def _reconcile(self, key: str, publication: Record) -> None:
+        """Add an export's record to an earlier one. One of the office's only gets gaps filled."""
         known, (place, values) = self.records.publications[key].values, publication
         own = {name: values.pop(name) for name in _OFFICES_OWN if name in values}
         self._add_publication(key, Record(place, own))
@@ -249,6 +263,7 @@ class _Gatherer:
                     self.differing.add(key)
 
     def _take_exported_person(self, row: Record, byline: Byline) -> None:
+        """Keep a row's author, if they have a staff number, in case there is no staff list."""
         keys = [key for author in byline.authors for key in author.keys]
         if own_id := next((value for scheme, value in keys if scheme == "id"), None):
             values = {name: row.values[name] for name in row.values.keys() & RESEARCHER_COLUMNS}

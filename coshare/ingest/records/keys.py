@@ -21,9 +21,11 @@ _BETWEEN_DOIS = re.compile(r"[\s|]|[,;](?=10\.\d{4}|https?:)")
 def publication_keys(
     records: Sequence[Mapping[str, Any]], earlier: Mapping[str, Record]
 ) -> Iterator[str | None]:
-    """The id of each record, or else its DOI, or a digest where that would not be unique.
+    """The key of each record: its id, else its DOI, else a digest. None if it has no title either.
 
-    `earlier` are the publications of the delivery's other tables.
+    The digest is of the DOI, title, year and authors. It also stands in for a DOI that other works
+    may bear, as a book's chapters do. `earlier` are the publications of the delivery's other
+    tables.
     """
     titles = defaultdict(set)
     for values in records:
@@ -90,6 +92,7 @@ def with_title(publication: Publication) -> str:
 
 
 def bare_publication_id(key: str) -> str:
+    """An id without the address that OpenAlex or the Handle system puts before it."""
     return _ID_PREFIX.sub("", key)
 
 

@@ -18,6 +18,8 @@ from coshare.text import spelling
 
 
 class Member(NamedTuple):
+    """One row of a list of committees."""
+
     seat: Seat
     person: Record
     """What the list says of them: a role, and of an external member also a name and a sector."""

@@ -21,6 +21,11 @@ class ListStyle(NamedTuple):
 
 
 def style_of(export: ExportFormat, cells: Iterable[str | None]) -> ListStyle:
+    """The style of a column of authors.
+
+    "Anna Alfa, Bruno Beta" is taken for two authors only if no cell has another separator, every
+    piece between commas has several words, and some cell has an odd number of pieces.
+    """
     if export.separator or export.row_per_author:
         return ListStyle(export.separator)
     telling = False
@@ -68,7 +73,10 @@ def names_on_a_line(line: str) -> list[str]:
 
 
 def _unnested(name: str) -> list[str]:
-    """PubMed sets a group off with a semicolon: "Alfa A, Beta B; The Gamma Team"."""
+    """A list of names with initials split at its commas, and any other name as it is.
+
+    PubMed sets only a group off with a semicolon: "Alfa A, Beta B; The Gamma Team".
+    """
     pieces = [piece.strip() for piece in name.split(",")]
     return pieces if all(piece and _has_initials(piece) for piece in pieces) else [name]
 

@@ -1,4 +1,8 @@
-"""Retracted works, and notices about another work, such as errata. Neither may be filed."""
+"""Recognise retracted works, and notices about another work, such as errata and peer reviews.
+
+Both are ineligible unless the office says otherwise. They are known by their type, or by a title
+such as "[Retracted] On tides", "On tides: Correction" or "On tides (vol 3, pg 4, 2021)".
+"""
 
 import re
 from functools import lru_cache
@@ -41,7 +45,7 @@ _ANY_WORD = re.compile(
     r"errat|corrig|correc|correç|r[eé]tra[ct]|ritra|ritir|withdraw|removal |of removal|of concern"
     r"|addendum|re[ct]tific|berichtig|\(vol|, 10\."
 )
-"""Every form has one of these, and few other titles do."""
+"""A cheap first test: every one of `_TITLE_FORMS` has one of these, and few other titles do."""
 
 
 @lru_cache(maxsize=1024)

@@ -1,4 +1,8 @@
-"""Choose among a person's posts, where a staff list dates its rows."""
+"""Choose among a person's posts, where a staff list dates its rows.
+
+A date is ISO or day first, with the month in figures, English or Italian, or is a spreadsheet's
+serial number. The month comes first in the whole list if some date can be read only that way.
+"""
 
 import re
 from collections import defaultdict
@@ -35,6 +39,9 @@ def current_posts(
     """Of each person's rows, those valid on the census date, or else the latest.
 
     Somebody who had left by the census date is former staff.
+
+    Those who joined after it are named in a warning. The first row that is kept gets the author ids
+    of all the person's rows.
     """
     kept: list[tuple[str, Record]] = []
     remarks = defaultdict(list)
@@ -57,7 +64,10 @@ def current_posts(
 
 
 def _held(posts: Sequence[_Post], census: date | None) -> list[_Post]:
-    """Of two posts that have no end, or the same one, the later start supersedes the earlier."""
+    """The posts held on the census day, or else the latest.
+
+    Of two posts that have no end, or the same one, the later start supersedes the earlier.
+    """
     valid = [post for post in posts if census and post.start <= census <= post.end] or posts
     latest = max((post.end, post.start) for post in valid)
     if census and valid is not posts:

@@ -38,7 +38,11 @@ class Rows(NamedTuple):
 
 
 def read_rows(table: Table, options: ReadOptions, findings: Findings) -> Rows:
-    """A value that cannot be read is a problem, and then None."""
+    """The values of a table's cells, less the rows that lack a required one.
+
+    A value that cannot be read is a problem, and then None. Citations are read only where scores
+    are estimated. A column of percentiles wholly between 0 and 1 is read as shares, with a warning.
+    """
     ragged = {problem.place for problem in findings.problems}
     required = _required(table)
     places = table.places
@@ -84,8 +88,9 @@ def add_record(
     conflict: str,
     name: str | None = None,
 ) -> None:
-    """A repeat of an id may fill gaps and add ids. If it disagrees, that is this `conflict`.
+    """Put a record under its key, or add it to the one that is there.
 
+    A repeat may fill gaps and add ids. If it disagrees, that is a problem with the code `conflict`.
     `name` is what the input calls the record, if that is not its key.
     """
     first = records.setdefault(key, record)
@@ -138,7 +143,7 @@ def _unforgiven(
 
 
 def _note_unread_issns(table: Table, issns: Mapping[str, str | None], findings: Findings) -> None:
-    """An export has its books' ISBNs there, and the office cannot mend that."""
+    """Name the cells that hold no ISSN, unless they are an export's, which has its ISBNs there."""
     unread = (cell.strip("; ") for cell, found in issns.items() if not (found or table.export))
     if junk := sorted(it for it in unread if it and not cells.is_placeholder(it)):
         findings.note(table.source, "issns_unread", header=table.columns["issn"].header, texts=junk)

@@ -1,4 +1,4 @@
-"""BibTeX, as IRIS, Scopus, Web of Science and reference managers write it."""
+"""Read BibTeX, as IRIS, Scopus, Web of Science and reference managers write it."""
 
 import re
 
@@ -17,7 +17,7 @@ _TYPES = {
     "inproceedings": "Conference paper",
 }
 _TELLING_KEY = 6
-"""A shorter citation key could be the id of another publication."""
+"""The shortest citation key that is kept as an id. A shorter one could be another publication's."""
 
 
 def read_bibtex(source: str, text: str) -> Sheet:
@@ -29,6 +29,7 @@ def read_bibtex(source: str, text: str) -> Sheet:
 
 
 def _record(entry: BibtexEntry) -> dict[str, object]:
+    """An entry by our columns. Its id is IRIS's handle, or else Scopus's or Web of Science's."""
     line, kind, key, fields = entry
     ids = bibliographic_ids(key, fields.get("unique-id", ""), fields.get("url", ""))
     if handle := _IRIS_KEY.fullmatch(key):

@@ -148,7 +148,7 @@ def _uncommented(text: str) -> Iterator[str]:
 
 
 def _even_if_repeated(source: str, block: model.Block) -> model.Block:
-    """Get back a block that the parser set aside. "Rossi2020" is often the key of two papers."""
+    """The block itself, also if the parser set it aside: "Rossi2020" is often two papers' key."""
     while isinstance(block, model.ParsingFailedBlock):
         if block.ignore_error_block is None:
             raise _malformed(source, block)

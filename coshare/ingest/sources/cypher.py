@@ -1,4 +1,8 @@
-"""The tables that Cypher queries draw from a Neo4j with labels of its own."""
+"""Read tables by Cypher queries from a Neo4j with labels of its own.
+
+Nothing is written there, and the store's own account is never sent. Neo4j has no snapshots, so an
+edit made during the reading may be half seen.
+"""
 
 from typing import Any
 
@@ -47,7 +51,7 @@ def _texts(source: str, header: list[str], row: list[Any]) -> list[str]:
 
 
 def _text(source: str, column: str, value: Any) -> str:
-    """A list, such as a person's author ids, is written as it would be in a file."""
+    """A value as the text of a cell. A list is joined with semicolons, and a node is refused."""
     if isinstance(value, dict):
         raise refused(source, "whole_node", column=column)
     if isinstance(value, list):

@@ -1,4 +1,9 @@
-"""Bytes to text: believe a byte-order mark, try UTF-8, and assume a code page only aloud."""
+"""Turn a text file's bytes into text.
+
+A byte-order mark is believed, and UTF-16 is also known without one. Otherwise UTF-8 is tried, then
+the configured code page, or with none Windows-1252, which is assumed with a note. A file is refused
+if it looks like another alphabet, or like UTF-8 with a few foreign bytes.
+"""
 
 import codecs
 import re

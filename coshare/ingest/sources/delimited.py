@@ -1,4 +1,4 @@
-"""CSV and its kin."""
+"""Read CSV and its kin, with commas, semicolons, tabs or bars between the fields."""
 
 import csv
 import io
@@ -18,7 +18,7 @@ _WEB_OF_SCIENCE = re.compile(r"\s*([A-Z][A-Z\d]\t){3}")
 
 
 def read_delimited(source: str, name: str, text: str, vocabulary: Vocabulary) -> Sheet:
-    """Split the text by the delimiter under which its header makes most sense.
+    """The sheet of a text, split by the delimiter under which its header makes most sense.
 
     Counting delimiters would be misled by decimal commas and by lists inside cells.
     """
@@ -42,7 +42,7 @@ def has_known_header(text: str, vocabulary: Vocabulary) -> bool:
 
 
 def _sense(text: str, delimiter: str, vocabulary: Vocabulary) -> tuple[int, int, int]:
-    """Under this delimiter: the header's known columns, all of its columns, and how high it is."""
+    """How well a delimiter suits a text: the header's known columns, width and earliness."""
     top: list[Row] = []
     with suppress(BadDataError):
         for row in islice(_rows("", text[:100_000], delimiter), HEADER_DEPTH):

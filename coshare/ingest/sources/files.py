@@ -1,4 +1,16 @@
-"""Files and folders: which files to read, and with which reader."""
+"""Read files and folders: which files to take, and with which reader.
+
+A file that the user names is read or refused. In a folder:
+
+    a table or an export that cannot be read                       is refused
+    other text, a PDF, an archive, a subfolder with tables         is skipped with a warning
+    a README, a hidden file, a store, settings, coshare's results  is skipped in silence
+
+Where researchers, publications and authorships are all there under their very names, any file or
+sheet without a table's name is "spare". It is read only if it is called, and turns out to be, a
+table of guesses, of awards or of indicators. Any other spare one is a "stray", such as an old copy,
+and is skipped with a warning.
+"""
 
 import re
 from collections import Counter
@@ -39,16 +51,16 @@ from coshare.text import printable
 
 _TABLES = {".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".tab", ".txt", ".parquet"}
 SUFFIXES = JSON_SUFFIXES | BIBLIOGRAPHY_SUFFIXES | _TABLES
-"""The files of a folder that may hold a table."""
+"""The endings of the files in a folder that may hold a table."""
 _MAYBE_EXPORTS = {"", ".enw", ".xml", ".isi", ".dat", ".ref", ".text"}
-"""The files of a folder that are read, or refused, if they begin as an export does."""
+"""The endings of the files in a folder that are taken only if they begin as an export does."""
 
 _OUR_OUTPUT = re.compile(
     r"(shapley|department_scores|committee_scores|selection|reserves|left_out)\.\w+"
     r"|run\.json|results\.xlsx"
 )
 _BESIDE_RESULTS = ("forecast", "filed_forecast", "review_next")
-"""Files that are ours where the others are, and that an office may have too."""
+"""The names of files that count as coshare's own only in a folder with its other results."""
 _NOT_INPUT = re.compile(
     r".*\.(toml|md|db|db-\w+|lock|graphml)|(?i:read.?me|leggimi)(\.txt)?"
     r"|(\.|~\$).*"  # hidden, or the lock of an open workbook
@@ -94,7 +106,10 @@ def read_path(
 def checked_sheets(
     path: Path, options: ReadOptions, findings: Findings, root: Path | None
 ) -> list[Sheet]:
-    """A workbook holds a repeated text once, but the later stages work on each of its cells."""
+    """The sheets of `read_path`, refused if a workbook's cells together hold too much text.
+
+    A workbook stores a repeated text once, but the later stages work on each of its cells.
+    """
     sheets = read_path(path, options, findings, root)
     characters: Counter[str] = Counter()
     for sheet in sheets:
@@ -181,13 +196,13 @@ def _strays(names: Sequence[str]) -> list[str]:
 
 
 def _spares(names: Sequence[str]) -> list[str]:
-    """The rest, beside a full set of tables under their own names."""
+    """The names that are no table's, if the three usual tables are all among these names."""
     complete = {"researchers", "publications", "authorships"} <= set(map(table_named, names))
     return [name for name in names if complete and not table_named(name)]
 
 
 def _read_file(path: Path, source: str, options: ReadOptions, findings: Findings) -> list[Sheet]:
-    """Go by the content where it is marked, since extensions lie."""
+    """The sheets of one file. Its content decides on the reader where it can, since endings lie."""
     data = _bytes(path, source)
     sheets = _read_binary(source, path.stem, data)
     if sheets is None:
@@ -201,7 +216,7 @@ def _read_file(path: Path, source: str, options: ReadOptions, findings: Findings
 
 
 def _read_binary(source: str, name: str, data: bytes) -> list[Sheet] | None:
-    """The sheets of a binary file, or None for text. Each reader loads a library, so comes late."""
+    """The sheets of a binary file, or None for text. Readers are imported late, for their size."""
     zipped = data.startswith(b"PK\x03\x04")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         from coshare.ingest.sources.old_excel import read_old_excel
@@ -249,7 +264,10 @@ def _read_text(path: Path, source: str, text: str, options: ReadOptions) -> list
 
 
 def _bytes(path: Path, source: str) -> bytes:
-    """Read in chunks: a pipe does not tell its size, and `read(n)` reserves all n bytes."""
+    """The content of a file, which is refused if it is too large.
+
+    It is read in chunks: a pipe does not tell its size, and `read(n)` reserves all n bytes.
+    """
     try:
         if path.stat().st_size <= limits.FILE_BYTES:
             chunks, size = [], 0

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def frame_sheet(name: str, frame: "DataFrame") -> Sheet:
-    """A named index counts as a column. Rows are numbered by position, from 1."""
+    """The sheet of a DataFrame. A named index counts as a column, and rows are numbered from 1."""
     from pandas import DataFrame
 
     if not isinstance(frame, DataFrame):

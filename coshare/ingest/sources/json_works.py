@@ -1,4 +1,4 @@
-"""Works in JSON or JSON Lines, from the APIs of OpenAlex, Crossref and Pure."""
+"""Read works in JSON or JSON Lines, from the APIs of OpenAlex, Crossref and Pure."""
 
 import json
 import re
@@ -15,7 +15,7 @@ _SPACE = re.compile(r"\s*")
 
 
 def read_works(source: str, text: str) -> Sheet:
-    """Takes a work, a list of works, a work on each line, or an API's pages in any such form."""
+    """The sheet of one work, a list of works, a work on each line, or an API's pages of them."""
     works: list[Any] = []
     totals: list[int] = []
     for value in _values(source, text):
@@ -72,7 +72,7 @@ def _at(value: Any, *path: str | int) -> Any:
 
 
 def _citations(work: Work, key: str) -> Work:
-    """An export that leaves the field out has no such column, which differs from an empty one."""
+    """The work's column of citations, if it has this field. An absent one is not an empty one."""
     return {"citations": work[key]} if key in work else {}
 
 

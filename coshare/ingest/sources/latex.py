@@ -19,7 +19,7 @@ logging.getLogger("pylatexenc").addHandler(logging.NullHandler())
 
 
 def plain_text(latex: str) -> str:
-    r"""Accents and symbols become characters. What cannot be read only loses its braces.
+    r"""The text with accents and symbols as characters. What cannot be read only loses its braces.
 
     >>> plain_text(r"{P}erch\'e 50%")
     'Perché 50%'
@@ -39,7 +39,7 @@ def _typeset(latex: str) -> str:
 
 
 class _Parser(LatexWalker):  # type: ignore[misc]
-    """Raises `ValueError` instead of taking exponential time.
+    """A LaTeX parser that raises `ValueError` instead of taking exponential time.
 
     The library reads an argument again if it finds no end to it, and so at each level of nesting.
     """
@@ -56,7 +56,7 @@ class _Parser(LatexWalker):  # type: ignore[misc]
 
 
 class _Typesetter(LatexNodes2Text):  # type: ignore[misc]
-    """Raises `ValueError` once its text is too long: each accent over an accent doubles it."""
+    """A typesetter that raises `ValueError` on too long a text: each accent over one doubles it."""
 
     def nodelist_to_text(self, nodelist: Any) -> str:
         text = str(super().nodelist_to_text(nodelist))

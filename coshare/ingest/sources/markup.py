@@ -1,4 +1,4 @@
-"""Tables in HTML or in Excel's XML of 2003, which web applications hand out as ".xls"."""
+"""Read tables in HTML or in Excel's XML of 2003, which web applications hand out as ".xls"."""
 
 from contextlib import suppress
 from html.parser import HTMLParser
@@ -10,6 +10,7 @@ from coshare.messages import Message
 
 
 def read_markup(source: str, name: str, text: str) -> list[Sheet]:
+    """A sheet for each table of a page. One that is never closed is refused as cut off."""
     parser = _TableParser(source)
     with suppress(AssertionError):  # how the parser gives up on a malformed declaration
         # Without `close`, which takes quadratic time over tags that never end, and adds no table.
@@ -69,6 +70,8 @@ class _Grid:
 
 
 class _TableParser(HTMLParser):
+    """Collects the tables of a page, under HTML's tags or Excel's."""
+
     def __init__(self, source: str) -> None:
         super().__init__()
         self.grids: dict[str, _Grid] = {}

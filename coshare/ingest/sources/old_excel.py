@@ -1,4 +1,4 @@
-"""Workbooks that are not XLSX: Excel 97-2003 here, and OpenDocument in its own module."""
+"""Read the workbooks of Excel 97-2003."""
 
 import io
 

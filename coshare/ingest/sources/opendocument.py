@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets.
+"""Read OpenDocument spreadsheets.
 
 The format writes a run of equal rows or cells once, with a count, so a kilobyte can stand for
 gigabytes. Libraries expand the runs, and fill the rectangle up to the last cell, before any limit

@@ -1,4 +1,4 @@
-"""Parquet files."""
+"""Read Parquet files, with columns of any type."""
 
 from collections.abc import Iterator
 

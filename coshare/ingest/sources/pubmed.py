@@ -1,4 +1,4 @@
-"""PubMed's own format, also called MEDLINE, which it saves as ".nbib" or ".txt"."""
+"""Read PubMed's own format, also called MEDLINE, which it saves as ".nbib" or ".txt"."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _TYPES = {
     "Review": "Review",
     "Journal Article": "Article",
 }
-"""A record has several types, and goes by the one that is first here."""
+"""Our name for each of PubMed's types. Of a record's several types, the first one here counts."""
 
 
 @dataclass
@@ -33,7 +33,7 @@ class _Author:
 
 
 def read_pubmed(source: str, text: str) -> Sheet:
-    """A record begins at its PMID, and has no mark for its end."""
+    """A row for each record. One begins at its PMID and has no end mark, so a cut does not show."""
     records: list[TaggedRecord] = []
     for each in fields_in(numbered_lines(text), _TAG):
         if each.tag == "PMID":
@@ -63,7 +63,7 @@ def _columns(record: TaggedRecord) -> dict[str, object]:
 
 
 def _title(record: TaggedRecord) -> str:
-    """PubMed ends a title with a full stop, and puts a translated one in brackets.
+    """A record's title, without PubMed's full stop and its brackets around a translation.
 
     The original then follows the translation, in the way of Scopus.
     """

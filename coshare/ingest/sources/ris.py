@@ -1,4 +1,8 @@
-"""RIS, in the many spellings of databases, publishers and reference managers."""
+"""Read RIS, in the many spellings of databases, publishers and reference managers.
+
+One space beside a tag's hyphen is enough, tags may run on in one line, and one AU may list several
+authors.
+"""
 
 import html
 import re
@@ -48,7 +52,7 @@ def read_ris(source: str, text: str) -> Sheet:
 
 
 def _one_tag_a_line(text: str) -> Iterator[tuple[int, str]]:
-    """Some programs indent a tag, or leave it at the end of the line before."""
+    """The numbered lines, split before each tag that is indented or ends the line before."""
     for number, line in numbered_lines(text):
         for part in _TAG_WITHIN_A_LINE.split(line):
             yield number, part
@@ -79,7 +83,10 @@ def _doi(record: TaggedRecord) -> str | None:
 
 
 def _type(record: TaggedRecord) -> str:
-    """M3 is finer than TY where it names a kind of work. It also holds subjects, media and DOIs."""
+    """A record's type: from M3 if that names a kind of work, and otherwise from the coarser TY.
+
+    M3 also holds subjects, media and DOIs.
+    """
     for text in (it.text for it in record.tagged("M3")):
         if _KIND_OF_WORK.search(text) and not (_CLASS_NUMBER.search(text) or _DOI.match(text)):
             return text
@@ -98,6 +105,6 @@ def _authors(record: TaggedRecord) -> list[str]:
 
 
 def _names(fields: Iterable[Field]) -> list[str]:
-    """A line without a tag is one more author, unless it only wraps a list with semicolons."""
+    """The names in these fields. A line without a tag is one more, unless it only wraps a list."""
     lines = (line for it in fields for line in ([it.text] if ";" in it.text else it.lines))
     return [name for line in lines for name in names_on_a_line(html.unescape(line))]

@@ -18,13 +18,15 @@ UNCALCULATED = "#UNCALCULATED"
 
 @dataclass(frozen=True)
 class Sheet:
+    """One table's cells as text, with what its reader knows about where they came from."""
+
     source: str
-    """What messages call it."""
+    """What messages call the sheet."""
     name: str
     """The name of the file, sheet or table, which may say what it holds."""
     rows: Sequence[Row]
     header: Row | None = None
-    """Given where the format has one. Otherwise it is somewhere near the top of `rows`."""
+    """The header, where the format has one. Otherwise it is somewhere near the top of `rows`."""
     first_row: int = 1
     delimiter: str | None = None
     optional: bool = False
@@ -41,7 +43,7 @@ class Sheet:
     title: str = ""
     """In a workbook, what its tab says."""
     origins: Sequence[Origin] = ()
-    """Of each row, if the file itself has records and no rows."""
+    """Where each row stands in the file, if that has records and no rows."""
     declared: bool = False
     """Whether a caller or a setting says which table it is, where a file's name only hints."""
     spare: bool = False
@@ -75,7 +77,7 @@ def as_text(value: object) -> str:
 
 
 def within_limits(source: str, rows: Iterable[Row]) -> list[Row]:
-    """Take the rows, and stop as soon as there are too many."""
+    """The rows as a list. Raises `BadDataError` as soon as there are too many rows or cells."""
     taken: list[Row] = []
     cells = 0
     for row in rows:
@@ -98,7 +100,7 @@ def check_unpacked_size(source: str, size: int) -> None:
 def export_sheet(
     source: str, format_name: str, records: Iterable[Mapping[str, object]], total: int | None = None
 ) -> Sheet:
-    """The records of an export that is no table, keyed by our columns. A list joins with "|".
+    """The sheet of an export that is no table, from records by our columns. Bars join a list.
 
     Under the key "origin" a record may have the `Origin` by which refusals are to name it.
     Otherwise they give its position, and its id, DOI or title.
@@ -129,7 +131,11 @@ def export_sheet(
 def workbook_sheets(
     source: str, name: str, grids: Mapping[str, Sequence[Row] | None]
 ) -> list[Sheet]:
-    """A workbook's only filled sheet goes by the file's name, and each of several by its own."""
+    """The filled sheets of a workbook, from its rows by title. None stands for a hidden sheet.
+
+    A workbook's only filled sheet goes by the file's name, unless it has a table's, and each of
+    several by its own. Hidden sheets are named in a note. Rows that a filter hides are read.
+    """
     filled = {title: rows for title, rows in grids.items() if rows and any(map(any, rows))}
     if not filled:
         raise refused(source, "empty_workbook")

@@ -1,4 +1,8 @@
-"""Tables, views and queries of a SQL warehouse, all read at one moment."""
+"""Read the tables, views and queries of a SQL warehouse.
+
+All are read in one transaction, so that they show one moment. Of a table or a view, only the
+columns that coshare knows leave the database. A query is sent as it stands.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -61,7 +65,7 @@ def _read_tables(
 def _spare_sheets(
     database: SqlDatabase, connection: Connection, names: Iterable[TableName], options: ReadOptions
 ) -> list[Sheet]:
-    """Of the tables that have the name of one of ours, those that have its columns too.
+    """The sheets of those tables with these names that also have the columns of ours.
 
     The catalogue tells, as the account may have no right to read somebody else's table.
     """
@@ -81,7 +85,7 @@ def _spare_sheets(
 
 
 def _has_office_table(connection: Connection, name: TableName, options: ReadOptions) -> bool:
-    """A table of that name with none of the columns that ours needs is somebody else's."""
+    """Whether the database has this table of the office's, and not just another of its name."""
     if not inspect(connection).has_table(name):
         return False
     meanings = map(Vocabulary(options.columns, name).meaning, _headers(connection, table(name)))
@@ -95,6 +99,7 @@ def _fetch(
     relation: str | None,
     options: ReadOptions,
 ) -> Sheet:
+    """The sheet of a table or view, or with no `relation` that of the configured query."""
     setting = f"warehouse.{'queries' if relation is None else 'tables'}.{name}"
     if relation is None:
         source = Message("import.place.query", source=str(database), name=name)

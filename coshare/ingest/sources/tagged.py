@@ -1,4 +1,4 @@
-"""Records whose lines begin with a tag. RIS, PubMed and Web of Science each have a kind of them."""
+"""Parse records whose lines begin with a tag, as those of RIS, PubMed and Web of Science do."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,7 +21,7 @@ class Field(NamedTuple):
     line: int
     tag: str
     lines: list[str]
-    """Those that are not blank."""
+    """The lines of its value that are not blank."""
 
     @property
     def text(self) -> str:
@@ -104,5 +104,5 @@ def bibliographic_ids(*texts: str) -> list[str]:
 
 
 def citations_in(notes: str) -> dict[str, str]:
-    """Scopus and Web of Science put the count in a note."""
+    """The column of citations, if the notes give a count, as Scopus's and Web of Science's do."""
     return {"citations": found[1]} if (found := _CITED_BY.search(notes)) else {}

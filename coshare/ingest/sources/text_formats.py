@@ -13,7 +13,7 @@ UNREAD_FORMATS: Mapping[str, str] = {
     "pubmed_xml": "PubMed XML",
     "refworks": "RefWorks",
 }
-"""The titles of the formats that coshare knows by sight only."""
+"""The titles of the formats that coshare recognises only to refuse them by name."""
 
 TOP = 5000
 """A format shows within this many characters."""
@@ -38,7 +38,10 @@ _BIBTEX = re.compile(
 
 
 def text_format(text: str, suffix: str) -> str | None:
-    """One of json, markup, wos, pubmed, ris, bibtex, mixed and `UNREAD_FORMATS`, or None.
+    """The name of a text's format, or None for a delimited table or prose.
+
+    It is json, markup, wos, pubmed, ris, bibtex, a key of `UNREAD_FORMATS`, or mixed for a text
+    with both RIS and BibTeX.
 
     >>> text_format("PMID- 1", ".ris"), text_format("id,name", ".txt")
     ('pubmed', None)

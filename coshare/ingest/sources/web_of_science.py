@@ -1,4 +1,4 @@
-"""Web of Science's plain text. Its tab-delimited and Excel forms are tables."""
+"""Read Web of Science's plain text. Its tab-delimited and Excel forms are read as tables."""
 
 import re
 

@@ -1,4 +1,8 @@
-"""XLSX workbooks, read as their cells appear on the screen."""
+"""Read XLSX workbooks as their cells appear on the screen.
+
+A merged cell belongs to each of its rows, a number keeps the leading zeros of its format, and a
+formula gives its saved value, or `UNCALCULATED` if it has none.
+"""
 
 import io
 import re
@@ -39,7 +43,7 @@ It escapes nothing else, so a bare `_x0041_` is from a library that escapes noth
 
 
 class _Reader(ExcelReader):
-    """Leaves the escapes in shared strings, where openpyxl would delete every "x005F_"."""
+    """A reader that keeps the escapes in shared strings, where openpyxl deletes every "x005F_"."""
 
     def read_strings(self) -> None:
         if part := cast("Any", self.package).find(SHARED_STRINGS):

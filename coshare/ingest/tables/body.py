@@ -1,4 +1,7 @@
-"""Which of the rows below a header hold data, and which are headings, remarks or totals."""
+"""Tell which rows below a header hold data, and which are headings, remarks or totals.
+
+Only a sheet that a person laid out can have the latter. They are skipped with a note.
+"""
 
 import re
 from typing import NamedTuple
@@ -24,13 +27,16 @@ _DIGIT = re.compile(r"\d")
 
 
 class Body(NamedTuple):
+    """The rows below a header, sorted into data and headings."""
+
     rows: dict[int, Row]
-    """By their numbers, each at least as wide as the header."""
+    """The rows of data by their numbers, each at least as wide as the header."""
     headings: dict[int, str]
     """The rows that hold nothing but a heading or a remark."""
 
 
 def filled_rows(sheet: Sheet, header: Row, start: int) -> dict[int, Row]:
+    """By their numbers, the rows from position `start` on that are neither blank nor the header."""
     return {
         number: row
         for number, row in enumerate(sheet.rows[start:], start + sheet.first_row)
@@ -41,7 +47,11 @@ def filled_rows(sheet: Sheet, header: Row, start: int) -> dict[int, Row]:
 def table_body(
     sheet: Sheet, header: Row, rows: dict[int, Row], key_position: int | None, findings: Findings
 ) -> Body:
-    """The rows of data among these, in a table whose ids or names lie at `key_position`."""
+    """The rows of data among these, in a table whose ids or names lie at `key_position`.
+
+    The others are deleted from `rows`. A delimited row with too few or too many fields is a
+    problem.
+    """
     width = max(at for at, name in enumerate(header, 1) if name.strip())
     if width * len(rows) > limits.CELLS:  # short rows are about to be filled to this width
         raise too_long(sheet.source)
@@ -87,7 +97,12 @@ def departments_from_headings(body: Body) -> list[str] | None:
 
 
 def _headings(rows: dict[int, Row], at: int | None, width: int) -> dict[int, str]:
-    """Rows with one cell, or a subtotal, that could not be records of this table."""
+    """By row number, the texts of the rows that could not be records of this table.
+
+    Such a row has one distinct cell, or is a subtotal. Its text is a heading if it is merged across
+    the row, names a department, or lies at the position `at` of the keys and is unlike the other
+    keys.
+    """
     sparse = {
         number: filled
         for number, row in rows.items()
@@ -121,6 +136,7 @@ def _headings(rows: dict[int, Row], at: int | None, width: int) -> dict[int, str
 
 
 def _grand_total(rows: dict[int, Row]) -> dict[int, str]:
+    """The last row's number and label, if it is a total."""
     last = next(reversed(rows), None)
     if last is None or not _adds_up(cells := _filled(rows[last]), _GRAND_TOTAL):
         return {}
@@ -128,6 +144,7 @@ def _grand_total(rows: dict[int, Row]) -> dict[int, str]:
 
 
 def _adds_up(cells: list[str], labels: re.Pattern[str]) -> bool:
+    """Whether these cells are a label such as "Total", followed by nothing but figures."""
     label, *figures = cells
     return bool(labels.fullmatch(label) and figures) and not any(map(str.isalpha, "".join(figures)))
 

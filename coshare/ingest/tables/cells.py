@@ -1,6 +1,9 @@
-"""From the text of a cell to its value. An empty cell is None in every column.
+"""Turn the text of a cell into its value. An empty cell is None in every column.
 
 `parser` follows a column's declaration. Only columns with a syntax of their own are named here.
+Whatever would have to be guessed is refused: a number such as 1,250 whose column does not show the
+decimal mark, a mark that a spreadsheet has made a date, an id that it has rounded, an error cell,
+and a formula that was never calculated. Ids stay as typed: 00123 is not 123, and NA is an id.
 """
 
 import re
@@ -19,7 +22,7 @@ from coshare.text import CONTROL, printable, spelling
 
 
 class CellError(Exception):
-    """What is wrong with a value: the code of a problem, and its fields."""
+    """A cell that cannot be read, with the code of the problem and its fields."""
 
     def __init__(self, code: str, /, **fields: Any) -> None:
         super().__init__(code)
@@ -27,6 +30,8 @@ class CellError(Exception):
 
 
 class ParsedScore(NamedTuple):
+    """What a cell of scores says: the points, and the class or mark if it was written as one."""
+
     value: float
     merit_class: str | None = None
 
@@ -77,7 +82,10 @@ _AUTHOR_IDS = {
 def parser(
     column: str, cells: Iterable[str], delimiter: str | None, rules: Rules
 ) -> Callable[[str], Any]:
-    """The function that reads the cells of this column, or raises `CellError`."""
+    """The function that reads one cell of this column, and raises `CellError` if it cannot.
+
+    All the column's `cells`, and the file's `delimiter`, are the evidence for its decimal mark.
+    """
     if column in _OWN_SYNTAX:
         return _OWN_SYNTAX[column]
     if column in _OF_THE_SCALE:
@@ -131,6 +139,7 @@ def are_plain_ids(column: str, texts: Sequence[str]) -> bool:
 
 
 def is_placeholder(value: str) -> bool:
+    """Whether a text only says that there is no value, as "n/a" and "-" do."""
     return len(value) < 6 and spelling(value) in _PLACEHOLDERS
 
 
@@ -145,6 +154,7 @@ def is_figure(cell: str) -> bool:
 
 
 def is_assumption(cell: str) -> bool:
+    """Whether a cell names one of the assumptions about grades, such as the hit rate."""
     return _chosen(cell, COLUMNS["assumption"].choices) is not None
 
 
@@ -176,6 +186,7 @@ def has_check_digit(orcid: str) -> bool:
 
 
 def _pasted(cell: str, longest: int = limits.TEXT) -> str | None:
+    """Free text whose control characters become spaces, as exports have those from PDFs."""
     # What is pasted from PDFs reaches the exports with control characters.
     if cell.isascii() and cell.isprintable() and len(cell) <= longest and "#" not in cell:
         return " ".join(cell.split()) or None
@@ -183,7 +194,10 @@ def _pasted(cell: str, longest: int = limits.TEXT) -> str | None:
 
 
 def _author_list(cell: str) -> str | None:
-    """A line break parts two authors, unless it only wraps a list that has other separators."""
+    """The text of a list of authors, with semicolons for line breaks that part two of them.
+
+    A line break does not if it only wraps a list that has other separators.
+    """
     if "\n" in cell and ";" not in cell and "|" not in cell:
         lines = [line.strip() for line in cell.splitlines() if line.strip()]
         if all(" " in line and line.count(",") < 2 and not _RUNS_ON.search(line) for line in lines):
@@ -218,6 +232,11 @@ def _decimal_marks(cells: Iterable[str], delimiter: str | None) -> Collection[st
 
 
 def _number(cell: str, marks: Collection[str], most: int, whole: bool) -> float | None:
+    """A number from 0 to `most`. A whole one may have thousands separators.
+
+    One with three digits after a mark is refused, unless that is the only one of the column's
+    decimal `marks`.
+    """
     if (value := text(cell)) is None:
         return None
     value = spelling(value).replace("−", "-")
@@ -245,6 +264,7 @@ def _plain_number(
 
 
 def _share(cell: str, marks: Collection[str]) -> float | None:
+    """A fraction from 0 to 1, which may be written as a percentage."""
     figure = cell.strip().removesuffix("%")
     if figure in (cell.strip(), ""):
         return _number(cell, marks, most=1, whole=False)
@@ -252,11 +272,13 @@ def _share(cell: str, marks: Collection[str]) -> float | None:
 
 
 def _figure(cell: str, marks: Collection[str], most: int) -> float | None:
+    """A number up to `most`, less any per cent sign. A placeholder is None."""
     figure = cell.strip().removesuffix("%")
     return None if is_placeholder(figure) else _number(figure, marks, most, whole=False)
 
 
 def _score(cell: str, number: Callable[[str], float | None], scale: Scale) -> ParsedScore | None:
+    """A number, or the points of a class or a finer mark. A class's name wins over a number."""
     written = text(cell) or ""
     is_number = _NUMBER.fullmatch(spelling(written).replace("−", "-"))
     if not (written and len(scale)) or (is_number and scale.named(written) is None):
@@ -287,10 +309,12 @@ def _class(cell: str, scale: Scale) -> str | None:
 
 
 def _guess(cell: str, scale: Scale) -> str | None:
+    """A class, or the mark for not yet graded."""
     return NOT_YET_GRADED if means_ungraded(cell) else _class(cell, scale)
 
 
 def _no_mark(value: str, scale: Scale, code: str) -> CellError:
+    """The error for a grade that the rules do not know, with its likeliest cause."""
     if not len(scale):
         return CellError("no_classes", rules=scale.rules.name)
     if _DATE.fullmatch(value.lower()):
@@ -316,11 +340,12 @@ def _year(cell: str) -> int | None:
 
 
 def yes_or_no(cell: str) -> bool | None:
-    """None for a cell that says neither."""
+    """Whether a cell says yes, in English or Italian. None if it says neither yes nor no."""
     return True if spelling(cell) in _YES else False if spelling(cell) in _NO else None
 
 
 def _external(cell: str) -> bool | None:
+    """Whether a member is external, by a yes or no, or a word such as "esterno" or "int."."""
     side = re.fullmatch(r"([ei])([xsn]t\.?|[xsn]tern(o|a|al))?", spelling(cell))
     return side[1] == "e" if side else _flag(_unless_placeholder(cell) or "")
 

@@ -1,4 +1,4 @@
-"""Know a sheet of reviews, chances, assumptions or journals.
+"""Recognise a sheet of reviews, chances, assumptions or journals: the `GUESS_TABLES`.
 
 Their headers mean something else in other tables, and a file called reviews.csv may list review
 articles. So a sheet is one of them only if its name and its columns both say so, or if its columns
@@ -37,7 +37,12 @@ _ROWS_SAMPLED = 200
 
 
 def layout_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layout | None:
-    """The layout of any sheet. None for a spare one that is not the table which it is called."""
+    """A sheet's layout: that of a table of guesses if it is one, and otherwise the plain one.
+
+    coshare's list of what to review next is reviews once a grade is filled in. A spare sheet that
+    is not the table which it is called gives None. A warning says when a sheet that looks like
+    guesses is read as scores, or has reviewers' marks that go unread.
+    """
     plain = Layout(sheet, options, None)
     if is_review_list(plain.named):
         filled_in = GuessLayout(sheet, options, "reviews")
@@ -71,7 +76,7 @@ def layout_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layout 
 
 
 def _reviewers_in(layout: Layout, rows: int | None = None) -> Reviewers:
-    """Among the columns whose headers mean nothing else, going by so many of the first rows."""
+    """The reviewers' columns among those that nothing else claims, judged by the first `rows`."""
     claimed = layout.claimed_positions()
     free = ((at, name) for at, name in enumerate(layout.shown) if name and at not in claimed)
     columns = {at: (name, layout.cells_at(at)[:rows]) for at, name in free}
@@ -79,7 +84,12 @@ def _reviewers_in(layout: Layout, rows: int | None = None) -> Reviewers:
 
 
 def _by_headers_alone(plain: Layout) -> Layout | None:
-    """The table whose columns a sheet has, with none of another's, and under no other's name."""
+    """The layout of the table of guesses that a sheet's headers leave no doubt about, if any.
+
+    The sheet must have that table's required columns, and for reviews a reviewer. Of other tables'
+    columns it may have only a title, a year or a note, and it must not bear another table's very
+    name.
+    """
     sheet, options = plain.sheet, plain.options
     for kind in () if plain.export or table_named(sheet.name) else GUESS_TABLES:
         schema, vocabulary = SCHEMAS[kind], options.vocabulary(sheet.name, sheet.source, kind)
@@ -92,19 +102,25 @@ def _by_headers_alone(plain: Layout) -> Layout | None:
 
 
 def _by_reviewers(layout: Layout) -> TableName | None:
-    """Reviews are what a sheet may hold whose name says nothing, and whose rows name reviewers."""
+    """The table of reviews, if a list of publications with no telling name has reviewers."""
     unnamed = layout.kind == "publications" and not table_suggested(layout.sheet.name)
     return "reviews" if unnamed and "reviewer" in map(fold, layout.named) else None
 
 
 class GuessLayout(Layout):
-    """It also reads the wide forms: a column for each reviewer, or for each class."""
+    """The layout of a table of guesses, also with a column for each reviewer or for each class."""
 
     grade_columns: Sequence[GradeColumn] = ()
+    """The reviewers' or the classes' columns of a wide form. Empty for the long form."""
     reviewers = Reviewers()
 
     def fits(self) -> bool:
-        """Whether the sheet is surely this table, and not a list of publications or of scores."""
+        """Whether the sheet is surely this table, and not a list of publications or of scores.
+
+        Reviews need two of three signs: the very name, reviewers, and no column of a publication.
+        Beside a column of reviewers, a title or a year does no harm. A sheet with authors is never
+        reviews or chances, unless it is spare.
+        """
         found = set(self.claims)
         if self._missing():
             return False
@@ -159,11 +175,11 @@ class GuessLayout(Layout):
         return [column for column in required if column not in found]
 
     def _long_columns(self) -> tuple[str, str]:
-        """The column for which the spread ones' headers stand, and that for their cells."""
+        """The long form's two columns: for the headers of `grade_columns`, and for their cells."""
         return ("reviewer", "grade") if self.kind == "reviews" else ("class", "probability")
 
     def _lengthened(self, table: Table) -> Table:
-        """The table with a row for each filled cell of the spread columns."""
+        """The table in the long form, with a row for each filled cell of `grade_columns`."""
         keys = [table.columns[it].cells for it in ("publication_id", "doi") if it in table.columns]
         picked, labels, values, blanks = list[int](), [], [], set()
         for index, row in enumerate(map(self.rows.__getitem__, table.numbers)):
@@ -176,10 +192,8 @@ class GuessLayout(Layout):
                     values.append(row[column.at])
                 elif key:
                     blanks.add((key, name))
-        if any(
-            it.label_at is not None for it in self.grade_columns
-        ):  # an erased name may be anyone's
-            names = set(labels)
+        if any(it.label_at is not None for it in self.grade_columns):
+            names = set(labels)  # an erased name may be anyone's
             blanks |= {(key, name) for key, erased in blanks if not erased for name in names}
         label, value = self._long_columns()
         added = {

@@ -1,4 +1,9 @@
-"""Make out a sheet: where its header is, which table it holds and what each column means."""
+"""Make out a sheet: where its header is, which table it holds and what each column means.
+
+A sheet is an export if it has the headers that a format is recognised by, or lists products by
+their authors with no ids. It stays one of our own tables if it only has an export's columns pasted
+in. Which of those it is, `kinds` decides.
+"""
 
 import re
 from collections import defaultdict
@@ -31,13 +36,20 @@ from coshare.ingest.vocabulary import LOOSE, MAPPED, OWN_NAME, header_key, heade
 from coshare.text import printable
 
 _FALLING_BACK = ("authors", "year", "issn")
-"""A book has editors for authors, a paper in press a date of early access, a journal two ISSNs."""
+"""The columns in which an empty cell falls back on a format's next header.
+
+A book has editors for authors, a paper in press a date of early access, a journal two ISSNs.
+"""
 _SEVERAL_NAMES = re.compile(r"[;|]| // ")
 
 
 @dataclass
 class Header:
-    """What the header of one sheet says."""
+    """What the header of one sheet says. A `kind` that is given is taken on trust.
+
+    `shown` has each header as messages show it, `named` the filled ones, and `rows` the filled rows
+    below them by their numbers. `start` is the header's own number, or 0 if it is no row.
+    """
 
     sheet: Sheet
     options: ReadOptions
@@ -67,16 +79,16 @@ class Header:
         self.claims = member_claims(self.kind, free) | self.claims
 
     def is_a_directors(self) -> bool:
-        """Whether it is from a director's workbook, and was not renamed into a filed list."""
+        """Whether the sheet is from a director's workbook, and not renamed as a filed list."""
         return self.kind != "filed" and is_directors_sheet(self.sheet, self.named)
 
     def is_skipped(self) -> bool:
-        """Whether it merely lay in a folder or workbook, and is nothing of ours."""
+        """Whether the sheet merely lay in a folder or workbook, and is nothing of ours."""
         incidental = self.sheet.optional or self.sheet.in_folder
         return self.kind is None and incidental and len(self.claims.keys() - INCIDENTAL_COLUMNS) < 2
 
     def is_refused(self) -> bool:
-        """Whether it should hold a table, but is none or lacks a column."""
+        """Whether the sheet should hold a table, but is none or lacks a column."""
         return not self.is_skipped() and (self.kind is None or bool(self._missing()))
 
     def cells_at(self, position: int) -> list[str]:
@@ -106,9 +118,10 @@ class Header:
                 self.claims.setdefault(column, claims)
 
     def _drop_stray_awards(self) -> None:
-        """A column such as "Esito" may be about anything, so its cells decide.
+        """Keep a header such as "Esito" from claiming `awarded` unless its cells are classes.
 
-        They need not where it was mapped, or posted, or is all that a file has beside ids.
+        The cells are not asked where it was mapped, or posted, or is all that a file has beside
+        ids.
         """
         sheet = self.sheet
         alone = len(self.named) == 2 and table_suggested(sheet.name) in (None, "scores")
@@ -121,12 +134,14 @@ class Header:
             self.claims["awarded"] = claims
 
     def _loose_claims(self) -> dict[str, list[tuple[int, int]]]:
+        """The claims of the other headers by their words. A program must use the usual names."""
         taken = self.claimed_positions()
         free = ["" if at in taken else name for at, name in enumerate(self.header)]
         found = {} if self.sheet.needs_ids else loose_columns(free)
         return {column: [(LOOSE, at)] for column, at in found.items()}
 
     def _tell_kind(self) -> None:
+        """Set `kind`, and for an export its format and the claims that this gives."""
         formats, found = self.vocabulary.formats, set(self.claims)
         export = self.vocabulary.format_of(self.header)
         # A table that gives each author's id in the office's own terms needs no matching.
@@ -148,7 +163,7 @@ class Header:
             self.kind = table_kind({*self.claims, *self._id_as()}, self.sheet.name)
 
     def _lists_authors(self) -> bool:
-        """Whether it lists products with no ids, by their authors and their titles or DOIs."""
+        """Whether the sheet lists products with no ids, by their authors and titles or DOIs."""
         found = set(self.claims)
         if "authors" not in found or not found.isdisjoint(("id", *LINK)):
             return False
@@ -156,7 +171,7 @@ class Header:
         return by_doi or "title" in found
 
     def _author_is_the_name(self) -> bool:
-        """Whether it is a staff list that calls its people authors, as SciVal's does."""
+        """Whether the sheet is a staff list that calls its people authors, as SciVal's does."""
         found = set(self.claims)
         if "authors" not in found or not found.isdisjoint(NAME_COLUMNS):
             return False
@@ -165,7 +180,7 @@ class Header:
         return table_kind(found - {"authors"} | {"name"}, self.sheet.name) == "researchers"
 
     def _name_is_the_authors(self) -> bool:
-        """Whether it lists products beside their authors' names, as "Name, Title, Year" does.
+        """Whether the sheet lists products beside their authors, as "Name, Title, Year" does.
 
         A staff list has names and titles too, but no year and no DOI.
         """
@@ -178,7 +193,7 @@ class Header:
         )
 
     def _take_name_for_authors(self, export: ExportFormat) -> None:
-        """With names and no authors, an export has a row for each, unless a cell lists several."""
+        """Read an export's names as its authors: one in each row, unless a cell has several."""
         has_authors = not self.claims.keys().isdisjoint(("authors", "author_ids"))
         if "name" not in self.claims or has_authors or export.row_per_author:
             return
@@ -204,7 +219,7 @@ class Header:
         return {"publication_id"} if of_publications and "id" in self.claims else set()
 
     def _claim_for(self, export: ExportFormat) -> None:
-        """The user's mapping goes first, then the format's own headers, then the usual ones."""
+        """Rank an export's claims: the user's mapping, the format's headers, the usual ones."""
         keys = header_keys(self.header, export)
         if self._mapped("id") and not self._mapped("publication_id"):
             self.claims["publication_id"] = self.claims["id"]
@@ -245,6 +260,7 @@ class Header:
         return None if own_id is None or self._mapped(own_id) else own_id
 
     def _missing(self) -> list[str]:
+        """The required columns that the sheet lacks, and has nothing to stand in for."""
         found = {*self.claims, self._own_id()}
         if self.export:
             needed = self.export.needs_publication_id or found.isdisjoint(("doi", "title"))
@@ -266,6 +282,7 @@ class Header:
 
 
 def _positions(header: str, keys: Sequence[str]) -> list[int]:
+    """Where a format's header is among these keys. One that ends in * finds the last that fits."""
     wanted = header_key(header)
     if header.endswith("*"):
         return [at for at, key in enumerate(keys) if key.startswith(wanted)][-1:]

@@ -1,4 +1,4 @@
-"""Know a sheet of indicators, with a row for each figure or with a column for each indicator.
+"""Read a sheet of indicators, with a row for each figure or with a column for each indicator.
 
 Any header may name an indicator, so only the sheet's name can say that it holds them. A sheet that
 passes for another table stays that table, whatever it is called.
@@ -30,13 +30,13 @@ def is_about_other_things(table: Table, staff: Collection[str]) -> bool:
 
 
 class IndicatorLayout(Layout):
-    """In the wide form, every column of numbers is an indicator that its header names."""
+    """The layout of indicators. In the wide form, each column of numbers is one, by its header."""
 
     figures_at: Sequence[int] = ()
-    """The positions of those columns."""
+    """The positions of the indicators' columns in the wide form. Empty for the long form."""
 
     def is_flawless(self) -> bool:
-        """Whether every cell of the spread columns is a figure, or else says nothing."""
+        """Whether every cell of the wide form's indicators is a figure, or else says nothing."""
         texts = {cell for at in self.figures_at for cell in self.cells_at(at)}
         parse = cells.parser("figure", texts, self.sheet.delimiter, self.options.rules)
         try:
@@ -80,7 +80,7 @@ class IndicatorLayout(Layout):
         ]
 
     def _own_id(self) -> str | None:
-        """Beside a department and no name, a plain id is the department's code."""
+        """What a plain "id" stands for. Beside a department and no name, it is that one's code."""
         of_people = "department" not in self.claims or self._has_names()
         return super()._own_id() if of_people else None
 

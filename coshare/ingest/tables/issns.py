@@ -9,7 +9,7 @@ _AS_A_NUMBER = re.compile(r"\d{4,7}", re.ASCII)
 
 
 def issns(cell: str) -> str | None:
-    """Each in its bare form, separated by semicolons. Whatever else the cell holds is left out.
+    """A cell's ISSNs in their bare form, separated by semicolons. All else in it is left out.
 
     >>> issns("1476-4687 (Electronic), 0028-0836; ISBN 978-3-16-148410-0"), issns("2434-561x")
     ('00280836;14764687', '2434561X')

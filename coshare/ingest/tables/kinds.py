@@ -19,11 +19,16 @@ from coshare.ingest.table_names import table_named, table_suggested
 STAND_IN_KEYS = (*AUTHOR_ID_COLUMNS, *NAME_COLUMNS)
 """What a staff list without ids may know its people by."""
 _ALSO_OF_PEOPLE = {"title", "score", "type", "year", "eligible"}
-"""A staff list has titles and grades too."""
+"""The columns of a publication whose headers a staff list may have too, such as title and grade."""
 
 
 def table_kind(columns: Collection[str], name: str) -> TableName | None:
-    """Go by the name, unless the rows pair researchers with publications, or there is none."""
+    """The table that a sheet with these columns and this name holds, or None if nothing tells.
+
+    The name decides, with two exceptions: rows that pair researchers with publications are
+    authorships or a flat table, and rows with a decision are decisions. Where the name suggests
+    nothing, the first table whose signs the columns show is taken.
+    """
     found, suggested = set(columns) - INCIDENTAL_COLUMNS, table_suggested(name)
     if _pairs_by_doi(found, suggested):
         found = found - {"doi"} | {"publication_id"}

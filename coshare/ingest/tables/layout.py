@@ -25,7 +25,7 @@ class Layout(Header):
     """The rows and columns of one sheet, as its header places them."""
 
     def table(self, findings: Findings) -> Table | None:
-        """The table that a sheet holds. None for an optional sheet that is nothing of ours."""
+        """The table that the sheet holds, or None if it is skipped. Raises `BadDataError`."""
         source = self.sheet.source
         if self.is_skipped():
             findings.note(source, "unknown_table_skipped")
@@ -69,6 +69,7 @@ class Layout(Header):
         return table
 
     def report(self, table: Table | None) -> TableReport:
+        """What the sheet was taken for, and which header for which column."""
         if table:
             used = {name: column.header for name, column in table.columns.items()}
         else:
@@ -119,6 +120,7 @@ class Layout(Header):
         return {at: printable(text[:80]) for at, text in texts.items() if text}
 
     def _columns(self) -> tuple[str, ...]:
+        """The columns that a sheet of this kind may have."""
         if self.kind == "export":
             by_author = bool(self.export and self.export.row_per_author)
             return tuple(it for it in EXPORT_COLUMNS if by_author or it not in RESEARCHER_COLUMNS)
@@ -127,7 +129,7 @@ class Layout(Header):
         return tuple(dict.fromkeys(SCHEMAS[self.kind].columns + ("doi",) * self._is_keyed_by_doi()))
 
     def _key_position(self) -> int | None:
-        """Where the ids lie, or else the names. An export's remarks may lie in any column."""
+        """The position of the ids, or else the names. None for an export: remarks lie anywhere."""
         for keys in (
             () if self.export else ((*LINK, "id") if self._own_id() else LINK, NAME_COLUMNS)
         ):
@@ -136,6 +138,7 @@ class Layout(Header):
         return None
 
     def _refusal(self) -> BadDataError:
+        """The error that best explains why the sheet gives no table."""
         if not self.claims and any(map(_NUMBER.fullmatch, self.named)):
             return refused(self.place, "no_header", cells=self.named)
         if self.export:
@@ -151,7 +154,7 @@ class Layout(Header):
 
 
 def _coalesced(rivals: Sequence[RivalColumn], name: str, export: ExportFormat) -> TextColumn:
-    """Each row's best cell. Authors are joined, as DSpace has a column for each language."""
+    """One column of each row's best cell. Authors are joined, as DSpace has them by language."""
     if len(rivals) == 1:
         return rivals[0].column
     cells = []

@@ -27,7 +27,7 @@ _PARTS = {fold(word): part for part, words in _PART_WORDS.items() for word in wo
 
 
 def member_claims(kind: Kind | None, free: Mapping[int, str]) -> dict[str, list[tuple[int, int]]]:
-    """The claims of these headers, by position, which stand for no other column of the table."""
+    """The claims to a member's columns of the headers that are still `free`, given by position."""
     columns = SCHEMAS[kind].columns if kind and kind != "export" else ()
     claims: dict[str, list[tuple[int, int]]] = {}
     for at, header in free.items():
@@ -82,7 +82,7 @@ def best_roles(rivals: Sequence[TextColumn]) -> TextColumn:
 
 
 def _with_fascia(column: TextColumn) -> TextColumn:
-    """A bare "II" says nothing once it is parted from the header "Fascia"."""
+    """The column with "II" as "II fascia" under that header, as a bare numeral says nothing."""
     if header_key(column.header) != "fascia":
         return column
     cells = [f"{it.strip()} fascia" if _NUMERAL.fullmatch(fold(it)) else it for it in column.cells]

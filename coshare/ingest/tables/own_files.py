@@ -1,4 +1,4 @@
-"""Know a table that coshare wrote: one that is meant to come back, or one that is no input.
+"""Recognise a table that coshare wrote: one that is meant to come back, or one that is no input.
 
 Results would falsify the data. A selection's scores are doubled or estimated, its classes have
 become numbers, and a director may have put any product under any name.
@@ -31,6 +31,7 @@ _RESULTS = (
     "expected std lower upper",
     _REVIEW_LIST,
 )
+"""For each table of results, enough of its columns to know it by."""
 _PROBLEMS = "source row code problem remedy"
 _DIRECTORS = (
     "researcher_id name publication_id title year doi weight",
@@ -39,7 +40,7 @@ _DIRECTORS = (
     "authors why",
     "filled points",
 )
-"""Enough of each sheet's columns to know it by, even after a director has deleted some others."""
+"""For each sheet of a director's workbook, enough columns to know it by after some are deleted."""
 _OF_ANY_ROW = "name publication_id title"
 _OF_A_WHOLE_ROW = "researcher_id name publication_id title year doi score"
 _HANDED_OUT = "filed", "decisions", "matches", "scores", "reviews"
@@ -68,7 +69,7 @@ def is_result(header: Sequence[str]) -> bool:
 
 
 def is_review_list(header: Sequence[str]) -> bool:
-    """Whether it is the list of what to review next, to which an office may add the reviews."""
+    """Whether these headers are of the list of what to review next, which an office may fill in."""
     return _has_signs(header, [set(map(header_key, _REVIEW_LIST.split()))])
 
 
@@ -104,6 +105,7 @@ def _result_signs() -> list[set[str]]:
 
 @cache
 def _worded(prefix: str, signs: tuple[str, ...]) -> list[set[str]]:
+    """Each of these lists of column names as a set of headers, once for each language."""
     return [
         {say(language, f"{prefix}.{name}") for name in names.split()}
         for language in LANGUAGES

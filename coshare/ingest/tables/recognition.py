@@ -53,7 +53,11 @@ def recognise(
 
 
 def _layouts_of(sheet: Sheet, options: ReadOptions, findings: Findings) -> list[Layout]:
-    """The layout of each table in a sheet. Only a staff list with indicators in it has two."""
+    """The layout of each table in a sheet. Only a staff list with indicators in it has two.
+
+    Indicators in the wide form give way to any other table that the sheet passes for, unless that
+    is a staff list. Then both are read, with a warning.
+    """
     if not (mentions_indicators(sheet.name) or names_indicators(sheet.title)) or sheet.format_name:
         return list(filter(None, [layout_of(sheet, options, findings)]))
     own = IndicatorLayout(sheet, options, "indicators")

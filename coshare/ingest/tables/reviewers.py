@@ -2,6 +2,9 @@
 
 A round, a rank or a panel's number passes for a mark as well. So bare numbers count only under a
 header that says reviewer or grade, or where no column has better evidence.
+
+A header such as "Average", "Agreed" or "Round" is never a reviewer's, unless it has the form
+"Reviewer: NAME". Under "Grade 1", the name is in "Reviewer 1" if there is such a column.
 """
 
 import re
@@ -39,7 +42,10 @@ class GradeColumn(NamedTuple):
 
 
 class Reviewers(NamedTuple):
+    """The columns of a wide sheet of reviews, sorted by whether they are a reviewer's."""
+
     marking: Sequence[GradeColumn] = ()
+    """The columns that are read as reviewers' marks."""
     idle: Sequence[GradeColumn] = ()
     """The columns with no mark at all, which may be those of reviewers who once gave some."""
     doubted: Sequence[str] = ()
@@ -49,7 +55,7 @@ class Reviewers(NamedTuple):
 
 
 def reviewers_among(columns: Mapping[int, tuple[str, Sequence[str]]], scale: Scale) -> Reviewers:
-    """Sort out these columns, each a header with its cells, by position.
+    """The reviewers among these columns, which are given by position as a header with its cells.
 
     One column alone is a reviewer's only under the header "Reviewer: NAME".
     """

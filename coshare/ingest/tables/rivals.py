@@ -12,12 +12,14 @@ from coshare.ingest.tables.table import Table, TextColumn
 from coshare.ingest.vocabulary import MAPPED, SYNONYM, header_key
 
 _DECISIVE = ("department", "quota", "fte")
-"""They change the results, so our own name for one does not outrank a sure synonym."""
+"""The columns that change the results, so that our own name does not outrank a sure synonym."""
 _DESCRIPTIVE = ("type", "note", "authors")
-"""Any of the rivals will do."""
+"""The columns for which any of the rivals will do."""
 
 
 class RivalColumn(NamedTuple):
+    """A column of a sheet, with the rank of its header's claim to a column of ours."""
+
     rank: int
     column: TextColumn
 
@@ -25,7 +27,11 @@ class RivalColumn(NamedTuple):
 def choose(
     name: str, rivals: Sequence[RivalColumn], place: Place, rules: Rules, findings: Findings
 ) -> TextColumn:
-    """The column with the best claim to a name. Empty ones give way, and equal ones agree."""
+    """The rival that gives our column `name`. Raises `BadDataError` if the best ones disagree.
+
+    An empty column gives way to a filled one. Columns of ISSNs are joined, and so are numbered
+    columns of author ids. Scores go by what fits the rules.
+    """
     rivals = sorted(rivals, key=lambda rival: rival.rank)
     if len(rivals) == 1:
         return rivals[0].column
@@ -47,7 +53,12 @@ def choose(
 
 
 def choose_ids(table: Table, tables: Sequence[Table], findings: Findings) -> None:
-    """Decide between a plain "id" and a more telling header, by what the other tables refer to."""
+    """Decide between a plain "id" and a more telling header, such as "Matricola".
+
+    The ids are the column whose values the other tables cite most, then the one that is headed as
+    they head it, then the one that does not just number the rows. Raises `BadDataError` if nothing
+    decides.
+    """
     if table.plain_id is None or table.kind == "export":
         return
     name = SCHEMAS[table.kind].own_id or ""
@@ -90,7 +101,11 @@ def _joined(columns: Sequence[TextColumn]) -> TextColumn:
 def _choose_score(
     columns: Sequence[TextColumn], place: Place, rules: Rules, findings: Findings
 ) -> TextColumn:
-    """A column of figures above the top class gives way to one that fits the rules."""
+    """The column of scores among rivals such as "Score" and "Class".
+
+    One with figures above the top class gives way to one that fits the rules. Those that fit must
+    agree, and then one with classes is preferred.
+    """
     first, top = columns[0], max(rules.classes.values(), default=float("inf"))
     readable = [(column, scores) for column in columns if (scores := _scores(column, rules))]
     if readable and not _has_marks(readable[0][1], rules):
@@ -111,7 +126,7 @@ def _choose_score(
 
 
 def _scores(column: TextColumn, rules: Rules) -> list[cells.ParsedScore | None]:
-    """Empty unless the column holds scores and nothing else."""
+    """The score in each cell, or an empty list unless the column has scores and nothing else."""
     texts = set(column.cells)
     parse = cells.parser("score", texts, None, rules)
     try:
@@ -136,6 +151,7 @@ def _stripped(column: TextColumn) -> tuple[str, ...]:
 
 
 def _numbers_rows(column: TextColumn) -> bool:
+    """Whether a column merely counts the rows, from 0 or from 1."""
     count = len(column.cells)
     numbers = {cell.strip().removesuffix(".0") for cell in column.cells}
     return any(numbers == set(map(str, range(first, first + count))) for first in (0, 1))

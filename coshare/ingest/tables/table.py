@@ -1,4 +1,4 @@
-"""A recognised sheet."""
+"""A sheet that has been recognised: its rows of data, still as text, under our column names."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,6 +15,8 @@ Part = Literal["coordinator", "external", "member"]
 
 
 class TextColumn(NamedTuple):
+    """One column of a sheet: its header, and its cell in each row of data."""
+
     header: str
     cells: Sequence[str]
     joined: Sequence[str] = ()
@@ -29,10 +31,10 @@ class Table:
     kind: Kind
     export: ExportFormat | None
     numbers: Sequence[int]
-    """Of its rows, as a spreadsheet shows them."""
+    """The number of each row, as a spreadsheet shows it."""
     columns: dict[str, TextColumn]
     headers: Sequence[str]
-    """All of them, used or not."""
+    """All the sheet's headers, used or not."""
     plain_id: TextColumn | None = None
     """A column called just "id", beside one such as "Matricola". `choose_ids` takes one."""
     keyed_by_doi: bool = False
