@@ -4,8 +4,6 @@ import re
 import unicodedata
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
-
-
 _ASCII_SIGNS = bytes(code for code in range(128) if not chr(code).isalnum())
 
 

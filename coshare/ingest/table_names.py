@@ -31,11 +31,7 @@ TABLES: Mapping[TableName, str] = {
     "indicators": "indicators indicatori",
 }
 """The words by which each table is known, separated by spaces."""
-
-
 _WORDS = {word: it for it, words in TABLES.items() if it != "indicators" for word in words.split()}
-
-
 _TABLE_WORDS = {word: table for word, table in _WORDS.items() if table not in GUESS_TABLES}
 
 

@@ -164,9 +164,8 @@ class GuessLayout(Layout):
         elif self.kind == "chances" and "probability" not in self.claims:
             scale = Scale(self.options.rules)
             named = [(at, it) for at, it in enumerate(self.shown) if scale.place(it) is not None]
-            self.grade_columns = (
-                [GradeColumn(*column) for column in named] if len(named) > 1 else ()
-            )
+            if len(named) > 1:
+                self.grade_columns = [GradeColumn(*column) for column in named]
 
     def _missing(self) -> list[str]:
         found = set(self.claims) | ({"publication_id"} if _KEYS & self.claims.keys() else set())
