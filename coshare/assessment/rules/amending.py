@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
-from coshare.assessment.rules import built_in, check_rules, load_rules, with_default_cuts
 from coshare.assessment.rules.classes import classes_of
+from coshare.assessment.rules.loading import built_in, load_rules, with_default_cuts
 from coshare.assessment.rules.model import AMENDED, DoubleWeight, Rules, Sharing, Tier
+from coshare.assessment.rules.validation import check_rules
 from coshare.causes import message_of
 from coshare.errors import InputError
 from coshare.messages import Message

@@ -7,7 +7,7 @@ order of the classes is that of the built-in rule set which has them all and sco
 from collections.abc import Iterable, Mapping
 from functools import cache
 
-from coshare.assessment.rules import built_in, load_rules
+from coshare.assessment.rules.loading import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Publication
 from coshare.text import spelling
