@@ -84,7 +84,9 @@ class Assessment:
             lendable=self.pools.capacities() if self.pools else np.zeros(count, np.int64),
             value=np.array([to_units(item.score) for item in self.publications]) + self.penalty,
             halves=1 + np.array(doubled, np.int64),
-            most_pools=np.array([self._filings(item) for item in self.publications], np.int64),
+            most_pools=np.array(
+                [self._most_departments(item) for item in self.publications], np.int64
+            ),
             edge_agent=agent[order],
             edge_good=product[order],
             edge_pool=np.append(home, moved_to[away])[order],
@@ -96,12 +98,16 @@ class Assessment:
         return Network(self.problem)
 
     @cached_property
+    def most_filers(self) -> Indices:
+        """By product: how many departments could file it at once, by its authors and the rules."""
+        wanting = np.bincount(self.network.copy_good, minlength=self.problem.value.size)
+        return np.minimum(wanting, self.problem.most_pools)
+
+    @cached_property
     def class_rank(self) -> Indices:
         """By product: how many classes of the same score are lower than its own. It breaks ties."""
-        ranks, classes = (
-            ranks_among_equals(self.rules),
-            [it.merit_class for it in self.publications],
-        )
+        ranks = ranks_among_equals(self.rules)
+        classes = [it.merit_class for it in self.publications]
         rank = {name: ranks.get(spelling(name or ""), 0) for name in set(classes)}
         return np.array([rank[name] for name in classes], np.int64)
 
@@ -232,7 +238,7 @@ class Assessment:
             penalty=self.penalty,
         )
 
-    def _filings(self, product: Publication) -> int:
+    def _most_departments(self, product: Publication) -> int:
         """How many departments may file a product."""
         if (sharing := self.rules.sharing) is None:
             return 1

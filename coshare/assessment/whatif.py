@@ -8,11 +8,13 @@ from types import MappingProxyType
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment.division import Solved, solve
 from coshare.assessment.figures.spreads import total_std
+from coshare.assessment.figures.totals import Totals
 from coshare.assessment.figures.values import known
 from coshare.assessment.filed_game import assessment_for
 from coshare.assessment.profile import under_rules
 from coshare.assessment.scenarios.values import Revaluation
 from coshare.assessment.selection.choice import Choice
+from coshare.assessment.selection.comparison import without
 from coshare.assessment.settings import Settings
 from coshare.assessment.solutions import of_this_version
 from coshare.assessment.waterfall import Answer, Kind, Question
@@ -20,13 +22,7 @@ from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import Store
-from coshare.graph_store.results import (
-    NO_DEPARTMENT,
-    GroupResult,
-    ResearcherResult,
-    Results,
-    SelectedProduct,
-)
+from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherResult, Results
 
 
 def answer(
@@ -67,15 +63,16 @@ def answer(
     unrelated = [] if settings.rules.pool else _unrelated(old, members, asked)
     unchanged = new is old or len(unrelated) == len(asked)
     was, would_be = (it.filing if settings.filed_only else it.selection for it in (old, new))
+    old_totals, new_totals = Totals.of(old), Totals.of(new)
     return Answer(
         question=question,
         before=_figures(old, kind, key),
         after=_figures(old if unchanged else new, kind, key),
         change=known(0.0) if unchanged else change,
-        totals=(old.run.total or 0.0, new.run.total or 0.0),
-        submitted_totals=(_submitted_total(old), _submitted_total(new)),
-        removed=_missing(was, would_be),
-        added=_missing(would_be, was),
+        totals=(old_totals.total, new_totals.total),
+        submitted_totals=(old_totals.submitted_total, new_totals.submitted_total),
+        removed=without(was, would_be),
+        added=without(would_be, was),
         dataset=data,
         unrelated=unrelated,
         changes_nothing=unchanged,
@@ -115,12 +112,6 @@ def _figures(results: Results, kind: Kind, key: str) -> ResearcherResult | Group
     return results.researchers[key] if kind == "researcher" else results.departments[key]
 
 
-def _submitted_total(results: Results) -> float:
-    """A run of release 1.0 has only the one total."""
-    run = results.run
-    return (run.total or 0.0) if run.submitted_total is None else run.submitted_total
-
-
 def _unrelated(results: Results, members: set[str], publications: Sequence[str]) -> list[str]:
     components = {results.researchers[key].component for key in members}
     linked = {
@@ -129,11 +120,3 @@ def _unrelated(results: Results, members: set[str], publications: Sequence[str])
         if results.researchers[author].component in components
     }
     return [item for item in publications if item not in linked]
-
-
-def _missing(
-    these: Sequence[SelectedProduct], those: Sequence[SelectedProduct]
-) -> tuple[SelectedProduct, ...]:
-    """What one selection files and the other does not, whatever its score."""
-    kept = {item._replace(score=0.0) for item in those}
-    return tuple(item for item in these if item._replace(score=0.0) not in kept)

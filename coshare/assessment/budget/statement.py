@@ -12,6 +12,7 @@ from coshare.assessment.budget.model import INDICATOR, MEASURES, Budget, Settlem
 from coshare.assessment.budget.ranges import Interval, Ranges, Ratio, scores_of
 from coshare.assessment.figures.spreads import Correlations, Spread
 from coshare.assessment.figures.values import is_exact
+from coshare.assessment.moves import spelled_as_known
 from coshare.errors import InputError
 from coshare.graph_store.office import Office
 from coshare.graph_store.results import Results
@@ -65,8 +66,7 @@ class Statement:
 
     def line(self, department: str) -> Line:
         lines = {line.working.department: line for line in self.lines}
-        respelt = (it for name, it in lines.items() if spelling(name) == spelling(department))
-        if line := lines.get(department) or next(respelt, None):
+        if line := lines.get(spelled_as_known(department, lines)):
             return line
         raise InputError.coded("budgets.no_share", department=department, known=sorted(lines))
 

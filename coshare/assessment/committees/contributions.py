@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple
 from coshare.assessment.committees.checking import Checker, CommitteeCheck, IndicatorReading
 from coshare.assessment.committees.requirements import Requirements
 from coshare.assessment.committees.roles import Role
+from coshare.assessment.moves import spelled_as_known
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
 from coshare.graph_store.committees import Finding, Requirement, Status
@@ -125,8 +126,7 @@ class Examiner:
         return dict(Counter(words).most_common())
 
     def _committee(self, name: str) -> str:
-        alike = (it for it in self.names if spelling(it) == spelling(name))
-        if found := name if name in self.names else next(alike, None):
+        if (found := spelled_as_known(name, self.names)) in self.names:
             return found
         raise InputError.coded("committees.no_committee", name=name, known=self.names)
 

@@ -24,8 +24,7 @@ def review_gains(assessment: Assessment, guesses: Guesses, best: Filing) -> tupl
     gain = slots[guessed] * guesses.outcomes.only(guesses.number[product]).value_of_knowing(points)
 
     problem = assessment.problem
-    wanted_by = np.bincount(assessment.network.copy_good, minlength=problem.value.size)
-    once = problem.halves * np.minimum(wanted_by, problem.most_pools) == 1
+    once = problem.halves * assessment.most_filers == 1
     exact = once & ~best.contested.any()
     totals = np.bincount(product, gain, problem.value.size).round(4)
     # Of a product's several thresholds, the one that matters most comes last and stays.

@@ -20,7 +20,7 @@ from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.assessment.division import Solved, finished_results, in_points, plan_for, solution_of
 from coshare.assessment.figures.groups import Groups
-from coshare.assessment.figures.values import exceeds, known, part_of
+from coshare.assessment.figures.values import is_exact, known, part_of
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.grades.spread import grade_spread
 from coshare.assessment.history import open_run
@@ -184,6 +184,6 @@ def _intervals(values: Sequence[Value]) -> Intervals:
 
 def _tidy(value: Value) -> Value:
     """Without the noise that a subtraction leaves on an exact figure."""
-    if exceeds(value.upper, value.lower):
+    if not is_exact(value):
         return value
     return replace(known(round(value.shapley, 9) + 0.0), std_error=0.0, grade_std=value.grade_std)

@@ -10,7 +10,7 @@ from coshare.analytics.filing.optimum import Filing
 from coshare.analytics.filing.ranges import Ties
 from coshare.analytics.runtime.compiled import Floats, Indices, Mask
 from coshare.assessment.game import UNITS, Assessment, to_units
-from coshare.assessment.selection.rows import filled_slots, moved_in, rows_of, weighed
+from coshare.assessment.selection.rows import filled_slots, lent_slots, moved_in, rows_of, weighed
 from coshare.graph_store.selection import SelectedProduct
 
 
@@ -118,7 +118,7 @@ class Official:
         where such a product is not settled, these are outer bounds.
         """
         network, problem = self._assessment.network, self._assessment.problem
-        products = self._written[agent]
+        products, filers = self._written[agent], self._assessment.most_filers
         arcs, value, halves = (
             network.filing[products],
             problem.value[products],
@@ -126,20 +126,13 @@ class Official:
         )
         least, most = ties.extreme_flows(arcs, value)
         fewest, greatest = np.minimum(least, halves), np.minimum(most, halves)
-        shared = ties.free[arcs] & (self._filers[products] > 1)
+        shared = ties.free[arcs] & (filers[products] > 1)
         for level in np.unique(value[shared]):
             tied = np.flatnonzero(ties.free[arcs] & (value == level))
             fewest[tied] = greatest[tied] = 0
-            fewest[tied[0]] = math.ceil(least[tied].sum() / self._filers[products[tied]].max())
+            fewest[tied[0]] = math.ceil(least[tied].sum() / filers[products[tied]].max())
             greatest[tied[0]] = min(most[tied].sum(), halves[tied].sum())
         return self._best_of(agent, value, fewest), self._best_of(agent, value, greatest)
-
-    @cached_property
-    def _filers(self) -> Indices:
-        """By product: how many departments could file it together."""
-        network, problem = self._assessment.network, self._assessment.problem
-        wanting = np.bincount(network.copy_good, minlength=problem.value.size)
-        return np.minimum(wanting, problem.most_pools)
 
     @cached_property
     def _written(self) -> list[Indices]:
@@ -168,9 +161,7 @@ def official_scores(assessment: Assessment, rows: Sequence[SelectedProduct]) -> 
     """
     problem = assessment.problem
     filled, points = filled_slots(assessment, rows)
-    lent = np.bincount(problem.pool, np.maximum(0, filled - problem.own), problem.lendable.size)
-    lent += moved_in(assessment, rows)[0]
-    unlent = np.maximum(0, problem.lendable - lent)[problem.pool]
+    unlent = np.maximum(0, problem.lendable - lent_slots(assessment, rows, filled))[problem.pool]
     empty = np.maximum(0, problem.own - filled) + unlent * _pool_shares(assessment)
     units = np.array([to_units(score) for score in points.tolist()])
     scores: Floats = (units - assessment.penalty * empty) / UNITS

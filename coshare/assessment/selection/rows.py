@@ -51,6 +51,14 @@ def moved_in(assessment: Assessment, rows: Iterable[SelectedProduct]) -> tuple[L
     return filled, units / UNITS
 
 
+def lent_slots(assessment: Assessment, rows: Iterable[SelectedProduct], filled: Longs) -> Floats:
+    """By pool: how many of its shared slots these rows use. `filled` is from `filled_slots`."""
+    problem = assessment.problem
+    borrowed = np.bincount(problem.pool, np.maximum(0, filled - problem.own), problem.lendable.size)
+    lent: Floats = borrowed + moved_in(assessment, rows)[0]
+    return lent
+
+
 def names_by_product(rows: Iterable[SelectedProduct]) -> dict[str, list[str]]:
     names = defaultdict(list)
     for row in rows:
@@ -82,8 +90,7 @@ def _with_second_halves(
 ) -> tuple[SelectedProduct, ...]:
     problem, placement = assessment.problem, assessment.placement
     filled, names = filled_slots(assessment, rows)[0], names_by_product(rows)
-    lent = np.bincount(problem.pool, np.maximum(0, filled - problem.own), problem.lendable.size)
-    lent += moved_in(assessment, rows)[0]
+    lent = lent_slots(assessment, rows, filled)
     doubles = [
         (-row.score, index)
         for index, row in enumerate(rows)
