@@ -54,7 +54,7 @@ class Explainer:
         names = [(person.id, person.name) for person in people]
         barred = self._results.dataset.authorships - assessment.authorships
         return replace(
-            self._explanation("researcher", names, agent, result, terms, contested),
+            self._breakdown("researcher", names, agent, result, terms, contested),
             ineligible=frozenset(item for who, item in barred if who == researcher_id),
         )
 
@@ -62,21 +62,18 @@ class Explainer:
         """Explain a department's value, with whole departments as the players."""
         identify(self._results, name, "department")
         assessment, result = self._assessment, self._results.departments[name]
-        own, wish = (
-            list(assessment.departments).index(name),
-            self._wish(result.value, result.researchers),
-        )
+        own, wish = assessment.pool[name], self._wish(result.value, result.researchers)
         terms = self._interactions.of_block(assessment.department, own, wish)
         names = [(other, other) for other in assessment.departments]
         contested = self._contested(assessment.department, own)
-        return self._explanation("department", names, own, result, terms, contested)
+        return self._breakdown("department", names, own, result, terms, contested)
 
     def _wish(self, value: Value, people: int) -> Wish:
         """The accuracy wanted of one line of an explanation: a small part of the value's error."""
         allowed = self._settings.epsilon * abs(value.shapley) / 4 / math.sqrt(people)
         return Wish(is_exact(value), max(allowed, self._tolerance) * UNITS)
 
-    def _explanation(
+    def _breakdown(
         self,
         kind: Kind,
         names: Sequence[tuple[str, str | None]],

@@ -107,19 +107,19 @@ class Trends:
 def picked(entries: Sequence[IndexedRun], most: int) -> list[IndexedRun]:
     """The first and the last entry, as many named ones as fit, and others at even steps.
 
-    >>> entries = [Entry(f"{n}-", "", "Spring" if n == 2 else None) for n in range(1, 11)]
+    >>> entries = [IndexedRun(f"{n}-", "", "Spring" if n == 2 else None) for n in range(1, 11)]
     >>> [entry.number for entry in picked(entries, 5)]
     [1, 2, 4, 8, 10]
     """
     if len(entries) <= most:
         return list(entries)
     first, *between, last = entries
-    named = _spread([it for it in between if it.name], most - 2)
-    others = _spread([it for it in between if not it.name], most - 2 - len(named))
+    named = _evenly([it for it in between if it.name], most - 2)
+    others = _evenly([it for it in between if not it.name], most - 2 - len(named))
     return sorted([first, *named, *others, last], key=lambda entry: entry.number)
 
 
-def _spread(entries: Sequence[IndexedRun], count: int) -> Sequence[IndexedRun]:
+def _evenly(entries: Sequence[IndexedRun], count: int) -> Sequence[IndexedRun]:
     """The middle one of each of `count` equal stretches."""
     if len(entries) <= count:
         return entries

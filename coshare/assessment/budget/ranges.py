@@ -163,7 +163,7 @@ class Ranges:
     def _points(self, part: Part, name: str, ends: _Ends) -> Interval:
         low = high = 0.0
         for figure, weight in part.mix.items():
-            if score := self._score(figure, name):
+            if score := self._ratio(figure, name):
                 least, most = (end / score.per for end in ends(score.value))
             else:
                 least = most = self._values[figure].get(name, 0.0)
@@ -171,12 +171,12 @@ class Ranges:
         times = self._times(part, name)
         return _clamp(low, part.between) * times, _clamp(high, part.between) * times
 
-    def _score(self, figure: str, name: str) -> Ratio | None:
+    def _ratio(self, figure: str, name: str) -> Ratio | None:
         score = self._scores.get(figure, {}).get(name)
         return score if score and score.per else None
 
     def _std(self, figure: str, name: str) -> float:
-        return score.value.grade_std / score.per if (score := self._score(figure, name)) else 0.0
+        return score.value.grade_std / score.per if (score := self._ratio(figure, name)) else 0.0
 
     def _times(self, part: Part, name: str) -> float:
         return math.prod(self._values[figure].get(name, 0.0) for figure in part.times)
@@ -228,15 +228,19 @@ def _limited(
     def out(claims: Sequence[float], factor: float) -> float:
         return math.fsum(map(_clamp, (factor * claim for claim in claims), limits))
 
-    least, _ = _turn(lambda it: min(out(highs, it), out(lows, it) + it * spare) >= 1 - _SLACK)
-    _, most = _turn(lambda it: max(out(lows, it), out(highs, it) - it * excess) > 1 + _SLACK)
+    least, _ = _turning_point(
+        lambda it: min(out(highs, it), out(lows, it) + it * spare) >= 1 - _SLACK
+    )
+    _, most = _turning_point(
+        lambda it: max(out(lows, it), out(highs, it) - it * excess) > 1 + _SLACK
+    )
     ends = [(_clamp(least * low, it), _clamp(most * high, it)) for low, high, it in rows]
     # Nobody gets less than the others can leave, nor more.
     needed, allowed = map(math.fsum, zip(*ends, strict=True))
     return [(max(low, 1 - allowed + high), min(high, 1 - needed + low)) for low, high in ends]
 
 
-def _turn(holds: Callable[[float], bool]) -> Interval:
+def _turning_point(holds: Callable[[float], bool]) -> Interval:
     """Two close factors. The test fails at the first and holds at the second, or it is an end.
 
     The test need not be monotone. The steps go outwards from 1, near which the factor usually is.

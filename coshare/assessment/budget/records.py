@@ -30,6 +30,10 @@ MOST_FIGURES = 4
 _KEYS = [it.name for it in fields(Budget) if it.name not in ("name", "settled")]
 _PART_KEYS = [it.name for it in fields(Part)]
 _LONGEST_NAME = 60
+_NAME = re.compile(r"\w[\w .-]*")
+_AMOUNT = re.compile(r"\d+([.,]\d\d?)?", re.ASCII)
+_NUMBER = re.compile(r"\d{1,12}([.,]\d{1,9})?", re.ASCII)
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 def budgets_of(office: Office) -> Mapping[str, Budget]:
@@ -67,7 +71,7 @@ def budget_from(name: str, record: Mapping[str, Any]) -> Budget:
     >>> budget.figures, budget.cap.cents(budget.cents)
     (('indicator:students',), Fraction(36000, 1))
     """
-    if not re.fullmatch(r"\w[\w .-]*", name) or name != name.strip() or len(name) > _LONGEST_NAME:
+    if not _NAME.fullmatch(name) or name != name.strip() or len(name) > _LONGEST_NAME:
         raise InputError.coded("budgets.bad_name", name=name, most=_LONGEST_NAME)
     given = _Keys(record, _KEYS)
     if not (amount := given.text("sum")):
@@ -94,7 +98,7 @@ def budget_from(name: str, record: Mapping[str, Any]) -> Budget:
 
 def parse_amount(text: str) -> Decimal:
     """Read a sum of money. `1.500` is refused, since countries disagree on what it means."""
-    if not re.fullmatch(r"\d+([.,]\d\d?)?", text.strip(), re.ASCII):
+    if not _AMOUNT.fullmatch(text.strip()):
         raise InputError.coded("report.bad_amount", text=text)
     return Decimal(text.replace(",", "."))
 
@@ -228,10 +232,9 @@ class _Keys:
 
     def _decimal(self, key: str, text: str) -> Decimal | None:
         """A number from 0 up, with either decimal mark. `1,200` is refused, as it may be 1200."""
-        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text := text.strip()):
+        if _AMBIGUOUS.fullmatch(text := text.strip()):
             raise self._wrong(key, text, "one_meaning")
-        readable = re.fullmatch(r"\d{1,12}([.,]\d{1,9})?", text, re.ASCII)
-        return Decimal(text.replace(",", ".")) if readable else None
+        return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
     def _wrong(self, key: str, value: object, kind: str, **more: Any) -> InputError:
         wanted = Message(f"budgets.wanted.{kind}", **more)

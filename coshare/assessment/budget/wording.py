@@ -83,19 +83,22 @@ def legend(statement: Statement) -> Iterator[Message]:
 def stages(apportionment: Apportionment, working: Working) -> list[Stage]:
     """One department's amount, in steps that a calculator can repeat."""
     parts = [
-        Stage(title, list(_part_steps(apportionment, at, working.department, working.parts[at])))
+        Stage(title, list(_part_lines(apportionment, at, working.department, working.parts[at])))
         for at, title in enumerate(part_titles(apportionment.budget))
     ]
-    return [*parts, Stage(Message("budgets.step.title"), list(_last_steps(apportionment, working)))]
+    return [
+        *parts,
+        Stage(Message("budgets.step.title"), list(_amount_lines(apportionment, working))),
+    ]
 
 
-def _part_steps(
+def _part_lines(
     apportionment: Apportionment, at: int, name: str, working: PartWorking
 ) -> Iterator[WorkingLine]:
     budget, points = apportionment.budget, working.points
     part = budget.parts[at]
 
-    def figure_step(code: str, figure: str) -> WorkingLine:
+    def figure_line(code: str, figure: str) -> WorkingLine:
         number = apportionment.values[figure].get(name)
         what = Message(f"budgets.step.{code}", figure=label(figure), portion=_weight(part, figure))
         if name not in apportionment.figures.values[figure] and number is not None:
@@ -103,7 +106,7 @@ def _part_steps(
         return WorkingLine(what, number)
 
     for figure in part.by:
-        yield figure_step("mixed" if len(part.by) > 1 else "figure", figure)
+        yield figure_line("mixed" if len(part.by) > 1 else "figure", figure)
     if len(part.by) > 1:
         yield WorkingLine(Message("budgets.step.index"), points.mean)
     if part.is_held:
@@ -111,45 +114,45 @@ def _part_steps(
     elif points.held != points.mean:
         yield WorkingLine(Message("budgets.step.not_below_0"), points.held)
     for figure in part.times:
-        yield figure_step("times", figure)
+        yield figure_line("times", figure)
     yield WorkingLine(Message("budgets.step.points"), points.points)
     yield WorkingLine(Message("budgets.step.all_points"), apportionment.total_points[at])
     yield WorkingLine(Message("budgets.step.share"), 100 * working.share, "percent")
-    yield _money("part_money", budget.shares[at] * Fraction(budget.sum))
-    yield _money("money", working.money)
+    yield _money_line("part_money", budget.shares[at] * Fraction(budget.sum))
+    yield _money_line("money", working.money)
 
 
-def _last_steps(apportionment: Apportionment, working: Working) -> Iterator[WorkingLine]:
+def _amount_lines(apportionment: Apportionment, working: Working) -> Iterator[WorkingLine]:
     budget, limits, previous = apportionment.budget, working.limits, apportionment.figures.previous
-    yield _money("claim", working.claim)
+    yield _money_line("claim", working.claim)
     if apportionment.factor != 1:
         if free := apportionment.free_claims:
             left = free * apportionment.factor
-            yield _money("sum", Fraction(budget.sum))
-            yield _money("to_held", Fraction(budget.sum) - left)
-            yield _money("left", left)
-            yield _money("free_claims", free)
+            yield _money_line("sum", Fraction(budget.sum))
+            yield _money_line("to_held", Fraction(budget.sum) - left)
+            yield _money_line("left", left)
+            yield _money_line("free_claims", free)
         yield WorkingLine(Message("budgets.step.factor"), apportionment.factor)
-        yield _money("scaled", working.scaled)
+        yield _money_line("scaled", working.scaled)
     if limits.reference is not None:
-        yield _money("previous", Fraction(previous[working.department], 100))
+        yield _money_line("previous", Fraction(previous[working.department], 100))
         if budget.compare == "shares":
-            yield _money("previous_sum", Fraction(sum(previous.values()), 100))
-            yield _money("reference", Fraction(limits.reference, 100))
+            yield _money_line("previous_sum", Fraction(sum(previous.values()), 100))
+            yield _money_line("reference", Fraction(limits.reference, 100))
     elif budget.previous:
         yield WorkingLine(Message("budgets.step.new"), None, "money")
     for name in ("floor", "max_fall", "cap", "max_rise"):
         if (cents := getattr(limits, name)) is not None:
             term = getattr(budget, name)
             limit = _limit(term) if isinstance(term, Limit) else term
-            yield _money(name, Fraction(cents, 100), limit=limit)
+            yield _money_line(name, Fraction(cents, 100), limit=limit)
     if working.held_by:
-        yield _money(f"by_{working.held_by}", working.limited - working.scaled)
-    yield _money("rounding", working.rounding)
-    yield _money("amount", Fraction(working.amount))
+        yield _money_line(f"by_{working.held_by}", working.limited - working.scaled)
+    yield _money_line("rounding", working.rounding)
+    yield _money_line("amount", Fraction(working.amount))
 
 
-def _money(code: str, amount: Fraction, **fields: object) -> WorkingLine:
+def _money_line(code: str, amount: Fraction, **fields: object) -> WorkingLine:
     return WorkingLine(Message(f"budgets.step.{code}", **fields), amount, "money")
 
 

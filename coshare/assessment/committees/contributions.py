@@ -26,6 +26,8 @@ BEST_LISTED = 10
 Outcome = Literal["mends", "helps", "doubts", "worsens", "breaks"]
 """A requirement becomes met, comes closer, can no longer be told, moves further off, or fails."""
 
+_STATUS: Mapping[bool | None, Status] = {True: "met", False: "failed", None: "unknown"}
+
 
 class ChangedOutcome(NamedTuple):
     requirement: Requirement
@@ -146,9 +148,9 @@ class Examiner:
             leads, elsewhere = checker.coordinators.get(name) == key, checker.other_seats(key, name)
             reaches = checker.reaches_thresholds(key)
             # Thousands of candidates differ in only a few ways that the requirements can see.
-            if (sort := (role, leads, len(elsewhere), reaches)) not in checks:
-                checks[sort] = checker.check(name, checker.members[name] ^ {key})
-            pairs = zip(now.findings, checks[sort].findings, strict=True)
+            if (traits := (role, leads, len(elsewhere), reaches)) not in checks:
+                checks[traits] = checker.check(name, checker.members[name] ^ {key})
+            pairs = zip(now.findings, checks[traits].findings, strict=True)
             yield Contribution(
                 person,
                 role,
@@ -161,7 +163,7 @@ class Examiner:
                     for old, new in pairs
                     if (it := _outcome(old, new))
                 ],
-                checks[sort].status,
+                checks[traits].status,
                 values[key].value if key in values and not person.external else None,
             )
 
@@ -171,9 +173,6 @@ class Examiner:
         then = {key for committee, key in self._results.dataset.seats if committee == name}
         now = {key for key in self._checker.members[name] if not self._checker.people[key].external}
         return self._results.committees[name].value if then == now else None
-
-
-_STATUS: Mapping[bool | None, Status] = {True: "met", False: "failed", None: "unknown"}
 
 
 def _outcome(old: Finding, new: Finding) -> Outcome | None:

@@ -157,7 +157,7 @@ def amended(requirements: Requirements, changes: Mapping[str, Any]) -> Requireme
             others = (it for it in record.get("roles", {}).items() if it[0] != word)
             record["roles"] = dict(others) | ({word: value} if value else {})
         else:
-            record[key] = _untyped(key, value.strip()) if isinstance(value, str) else value
+            record[key] = _parsed(key, value.strip()) if isinstance(value, str) else value
     later = from_record(record)
     asked, asks = (it.model_dump(include={*FIGURES, *ROLE_LISTS}) for it in (requirements, later))
     if asked != asks and later.name == _shipped(ITALIAN).name:
@@ -185,7 +185,7 @@ def _assignments(table: Mapping[str, Any]) -> Iterator[str]:
             yield f"{name} = {json.dumps(value, ensure_ascii=False)}"
 
 
-def _untyped(key: str, text: str) -> object:
+def _parsed(key: str, text: str) -> object:
     if key in ROLE_LISTS:
         return text.replace(",", " ").split()
     if key not in FIGURES or not text:

@@ -17,6 +17,7 @@ PROFESSORS = ("full", "associate")
 _SUBJECT = re.compile(r" (of|in) (?!practice|tenure|residence)")
 _NOT_IN_POST = re.compile("emerit|honorary|visiting|adjunct|retired")
 _ORDINAL = re.compile(r"\b(i|ii|1|2)a\b")
+_WORD = re.compile("[a-z0-9]+")
 
 
 def role_of(text: str | None, own: Mapping[str, Role] | None = None) -> Role | None:
@@ -55,6 +56,6 @@ def _vocabulary() -> tuple[frozenset[str], dict[str, Role]]:
 def _key(text: str, idle: frozenset[str]) -> str:
     """The telling words of a text, run together, so that "R.T.D." is "RTD"."""
     plain = unicodedata.normalize("NFKD", text.replace("ª", "").replace("°", "")).casefold()
-    words = re.findall("[a-z0-9]+", plain)
+    words = _WORD.findall(plain)
     is_acronym = all(len(word) == 1 for word in words)
     return "".join(word for word in words if is_acronym or word not in idle)

@@ -124,28 +124,31 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
         for key, case in cases.items()
         if products[key].grade_source == "grade"
     )
-    named: dict[int, float] = defaultdict(float)
+    cases_by_guess: dict[int, float] = defaultdict(float)
     for position, _ in singles.elements():
         for place, share in enumerate(scale.weights(position)):
-            named[place] += share
+            cases_by_guess[place] += share
     pairs = Counter((case.likeliest, case.awarded) for case in cases.values())
-    classes, offered = list(enumerate(scale.names))[::-1], tuple(_offer(singles, named, scale))
+    classes, offered = (
+        list(enumerate(scale.names))[::-1],
+        tuple(_offer(singles, cases_by_guess, scale)),
+    )
     by_source = {
         source: [case for key, case in cases.items() if products[key].grade_source == source]
         for source in get_args(GradeSource)
     }
     return Calibration(
         classes=scale.names[::-1],
-        overall=_accuracy(list(cases.values()), scale) if cases else None,
+        overall=_guess_errors(list(cases.values()), scale) if cases else None,
         std=_std_of_total(dataset, rules, cases.keys()),
         given=sum(max(case.chances) == 1 for case in cases.values()),
         unguessed=len(awards) - len(cases),
         table={row: {name: pairs[at, it] for it, name in classes} for at, row in classes},
-        sources={source: _accuracy(its, scale) for source, its in by_source.items() if its},
+        sources={source: _guess_errors(its, scale) for source, its in by_source.items() if its},
         reviewers=_by_reviewer(reviews, scale),
-        cases={name: round(named[place], 2) for place, name in classes},
+        cases={name: round(cases_by_guess[place], 2) for place, name in classes},
         offered=offered,
-        kept=tuple(_kept(dataset.office.assumptions, named, scale)),
+        kept=tuple(_not_replaced(dataset.office.assumptions, cases_by_guess, scale)),
         fitted=bool(offered) and dataset.office.assumptions.issuperset(offered),
     )
 
@@ -167,7 +170,7 @@ def _std_of_total(dataset: Dataset, rules: Rules, ids: Collection[str]) -> float
     return round(math.sqrt(max(0.0, outcomes.variances(np.ones((1, len(ids))))[0])), 4)
 
 
-def _accuracy(cases: Sequence[_Case], scale: Scale) -> GuessErrors:
+def _guess_errors(cases: Sequence[_Case], scale: Scale) -> GuessErrors:
     count = len(cases)
     expected = [scale.mean(it.chances) for it in cases]
     awarded = [scale.scores[it.awarded] for it in cases]
@@ -199,7 +202,7 @@ def _by_reviewer(
     for reviewer, position, awarded in reviews:
         names.setdefault(key := spelling(reviewer or ""), reviewer)
         cases[key].append(_Case(scale.weights(position), awarded))
-    return {names[key]: _accuracy(cases[key], scale) for key in sorted(cases)}
+    return {names[key]: _guess_errors(cases[key], scale) for key in sorted(cases)}
 
 
 def _single_grade(product: Publication, chances: Distribution, in_force: Reliability) -> float:
@@ -220,15 +223,15 @@ def _single_grade(product: Publication, chances: Distribution, in_force: Reliabi
     return round(min(fits)[1], 3)
 
 
-def _kept(
-    stated: Iterable[Assumption], named: Mapping[int, float], scale: Scale
+def _not_replaced(
+    stated: Iterable[Assumption], cases_by_guess: Mapping[int, float], scale: Scale
 ) -> Iterator[Assumption]:
-    counted = set(filter(named.get, named))
+    counted = set(filter(cases_by_guess.get, cases_by_guess))
     return (it for it in sorted(stated, key=repr) if scale.place(it.guess or "") not in counted)
 
 
 def _offer(
-    singles: Mapping[tuple[float, int], int], named: Mapping[int, float], scale: Scale
+    singles: Mapping[tuple[float, int], int], cases_by_guess: Mapping[int, float], scale: Scale
 ) -> Iterator[Assumption]:
     """Each guess's shares of the awards, with `PRIOR_CASES` made-up cases from its default row.
 
@@ -244,7 +247,7 @@ def _offer(
             for row, share in zip(counts, shares, strict=True):
                 row[awarded] += times * share
         rows = tuple(map(normalised, counts))
-    for guess in sorted(filter(named.get, named), reverse=True):
+    for guess in sorted(filter(cases_by_guess.get, cases_by_guess), reverse=True):
         for grade, chance in zip(scale.names[::-1], rows[guess][::-1], strict=True):
             value = max(round(chance, 4), _LEAST_CHANCE)
             yield Assumption("chance", value, scale.names[guess], grade)

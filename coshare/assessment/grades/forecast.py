@@ -31,7 +31,7 @@ def forecasts(
     is_guessed = guesses.number[products] != KNOWN
     is_awarded = np.array([bool(item.awarded) for item in items], bool)
     counts = weights @ np.column_stack((is_guessed, ~is_guessed & ~is_awarded, is_awarded))
-    std, ends = _doubts(guesses, products, weights)
+    std, ends = _std_and_range(guesses, products, weights)
     sure = expected - weights @ (np.array([item.score for item in items]) * is_guessed)
     # A skewed score can have its mean outside its middle nine tenths, which nobody would follow.
     lower, upper = np.minimum(sure + ends[0], expected), np.maximum(sure + ends[1], expected)
@@ -64,7 +64,9 @@ def _slots_filled(
     return products, csc_array((filled, places), shape=(in_all + 1, products.size))
 
 
-def _doubts(guesses: Guesses, products: Indices, weights: csc_array) -> tuple[Floats, Floats]:
+def _std_and_range(
+    guesses: Guesses, products: Indices, weights: csc_array
+) -> tuple[Floats, Floats]:
     """By row of `weights`: the standard deviation of its guessed part, and that part's range."""
     numbers = guesses.number[products]
     if not (guessed := numbers != KNOWN).any():

@@ -37,7 +37,9 @@ class Guesses(NamedTuple):
             scores=np.array(scale.scores),
             chances=np.array([decoded(it, scale) for it in kinds]).reshape(len(kinds), len(scale)),
             kind=np.array(kind, np.int64),
-            circle=_homes(assessment)[guessed] if correlation else np.zeros(len(kind), np.int64),
+            circle=_home_departments(assessment)[guessed]
+            if correlation
+            else np.zeros(len(kind), np.int64),
             correlation=correlation,
         )
         assumed = reliability.assumed and any(
@@ -50,7 +52,7 @@ class Guesses(NamedTuple):
         return bool(self.outcomes.kind.size)
 
 
-def _homes(assessment: Assessment) -> Indices:
+def _home_departments(assessment: Assessment) -> Indices:
     """By product: the department with the most of its authors, and of several the first by name."""
     problem = assessment.problem
     ends = np.column_stack((problem.edge_good, problem.edge_pool))[~problem.away]

@@ -13,7 +13,7 @@ from coshare.assessment.rules.model import Rules
 from coshare.text import spelling
 
 NOT_YET_GRADED = "?"
-_WORDS_FOR_IT = (NOT_YET_GRADED, "not yet graded", "ungraded", "pending", "da valutare")
+_WORDS_FOR_UNGRADED = (NOT_YET_GRADED, "not yet graded", "ungraded", "pending", "da valutare")
 _NUDGES = {"+": 1 / 3, "-": -1 / 3, "−": -1 / 3, "–": -1 / 3}
 
 
@@ -97,7 +97,7 @@ class Scale:
 
 def means_ungraded(text: str) -> bool:
     """Whether a cell says in so many words that the product has no grade yet."""
-    return spelling(text) in _WORDS_FOR_IT
+    return spelling(text) in _WORDS_FOR_UNGRADED
 
 
 def _number(text: str) -> float:

@@ -12,7 +12,7 @@ from coshare.assessment.selection.rows import names_by_product
 from coshare.graph_store.model import Publication, Researcher
 
 
-def lacking(selection: Choice, claims: Iterable[AwaitedAuthorship]) -> tuple[Lacking, ...]:
+def lacking(selection: Choice, awaited: Iterable[AwaitedAuthorship]) -> tuple[Lacking, ...]:
     """The people of whom products are expected, and each of whose products meets an obstacle.
 
     A product that nobody files meets none by that: it only lacks a slot.
@@ -22,9 +22,9 @@ def lacking(selection: Choice, claims: Iterable[AwaitedAuthorship]) -> tuple[Lac
     met = defaultdict[str, Counter[Obstacle | None]](Counter)
     for key, publication_id in dataset.authorships:
         product, names = dataset.publications[publication_id], filed.get(publication_id, [key])
-        met[key][bar(assessment, key, product) or _doubt(assessment, key, product, names)] += 1
-    for key, product, obstacle in claims:
-        met[key][bar(assessment, key, product) or obstacle] += 1
+        met[key][barrier(assessment, key, product) or _doubt(assessment, key, product, names)] += 1
+    for key, product, obstacle in awaited:
+        met[key][barrier(assessment, key, product) or obstacle] += 1
 
     def record(person: Researcher) -> Lacking:
         counts, slots = met[person.id], selection.people[person.id]
@@ -35,7 +35,7 @@ def lacking(selection: Choice, claims: Iterable[AwaitedAuthorship]) -> tuple[Lac
     return tuple(map(record, sorted((it for it in staff if not met[it.id][None]), key=_order)))
 
 
-def bar(assessment: Assessment, researcher_id: str, product: Publication) -> Obstacle | None:
+def barrier(assessment: Assessment, researcher_id: str, product: Publication) -> Obstacle | None:
     """What keeps this person from filing a product in this round, whatever else is filed."""
     decisions = assessment.decisions.get(product.id, ())
     if assessment.rules.is_outside_window(product.year) and not _is_admitted(

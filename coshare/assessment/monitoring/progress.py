@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from coshare.assessment.monitoring.calendar import Calendar
-from coshare.assessment.monitoring.people import bar, lacking
+from coshare.assessment.monitoring.people import barrier, lacking
 from coshare.assessment.monitoring.projection import projected_shortfalls
 from coshare.assessment.monitoring.records import AwaitedAuthorship, Progress, Tally
 from coshare.assessment.selection.choice import Choice, select
@@ -14,7 +14,7 @@ from coshare.graph_store.results import NO_DEPARTMENT
 
 
 def progress(
-    selection: Choice, calendar: Calendar, claims: Sequence[AwaitedAuthorship] = ()
+    selection: Choice, calendar: Calendar, awaited: Sequence[AwaitedAuthorship] = ()
 ) -> Progress:
     """How far the round has come, by the selection among the products of its years.
 
@@ -22,12 +22,12 @@ def progress(
     without a year fills a slot, as it does there, but sets no pace.
     """
     own = _within_the_round(selection)
-    figures = _Figures(own, calendar, claims)
+    figures = _Figures(own, calendar, awaited)
     names = list(own.assessment.departments)
     eligible, counted = (
         {link.publication_id for link in it.assessment.authorships} for it in (selection, own)
     )
-    open_claims = (it for it in claims if not bar(own.assessment, it.researcher_id, it.product))
+    admissible = (it for it in awaited if not barrier(own.assessment, it.researcher_id, it.product))
     return Progress(
         rules=selection.rules,
         calendar=calendar,
@@ -35,7 +35,7 @@ def progress(
         departments={name: figures.tally([name]) for name in names},
         people=figures.people,
         other_years=len(eligible - counted),
-        waiting=len({it.product.id for it in open_claims} - counted),
+        waiting=len({it.product.id for it in admissible} - counted),
     )
 
 
@@ -57,12 +57,12 @@ class _Figures:
     """What is known of each department, from which the tally of any set of them is added up."""
 
     def __init__(
-        self, selection: Choice, calendar: Calendar, claims: Iterable[AwaitedAuthorship]
+        self, selection: Choice, calendar: Calendar, awaited: Iterable[AwaitedAuthorship]
     ) -> None:
         self._selection, self._calendar = selection, calendar
         self._assessment, self._products = selection.assessment, selection.dataset.publications
         self._projected = projected_shortfalls(selection, calendar)
-        self.people = lacking(selection, claims)
+        self.people = lacking(selection, awaited)
         self._lacking = Counter(it.person.department or NO_DEPARTMENT for it in self.people)
 
     def tally(self, names: Collection[str]) -> Tally:

@@ -10,6 +10,8 @@ DoubleWeight = Literal["none", "one_person", "shared"]
 AMENDED = "-amended"
 """Ends the name of rules that the office has changed, so that no report passes them off."""
 
+_EXERCISE = re.compile(r"(vqr|ref)-\d")
+
 
 @dataclass(frozen=True)
 class Pool:
@@ -114,7 +116,7 @@ class Rules:
     @property
     def exercise(self) -> str | None:
         """Either "vqr" or "ref", by the name of these rules or of those that they extend."""
-        found = re.match(r"(vqr|ref)-\d", self.extends or self.name)
+        found = _EXERCISE.match(self.extends or self.name)
         return found[1] if found else None
 
     @property

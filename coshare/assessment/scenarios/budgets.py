@@ -16,6 +16,8 @@ from coshare.graph_store.results import GroupResult, Results, Value
 
 _Differences = Mapping[str, Mapping[str, Difference]]
 """By kind of group, and by department."""
+_CORNERS = tuple(product((False, True), repeat=2))
+"""The `high` and `rising` of `_at_corner`."""
 
 
 def budget_changes(
@@ -57,9 +59,6 @@ def _changes(
         changes = [float(it.after - it.before) for it in (estimate, *others)]
         found[name] = AmountChange(estimate, (min(changes), max(changes)))
     return found
-
-
-_CORNERS = tuple(product((False, True), repeat=2))
 
 
 def _at_corner(

@@ -36,7 +36,7 @@ def value_effect(
     """
     dataset = sides.before.dataset
     settings = replace(settings, rules=sides.before.rules, tolerance=settings.tolerance_on(dataset))
-    is_stored = bool(run and _serves(run.results, dataset, settings))
+    is_stored = bool(run and _is_reusable(run.results, dataset, settings))
     if run is None or not is_stored:
         solutions, previous = run.solutions if run else {}, sides.before.submissions
         run = solve(dataset, settings, workers, observer, solutions, previous=previous)
@@ -64,7 +64,7 @@ def current_run_of(store: Store) -> Solved | None:
     return Solved(completed(results), of_this_version(store.solutions())) if results else None
 
 
-def _serves(results: Results, dataset: Dataset, settings: Settings) -> bool:
+def _is_reusable(results: Results, dataset: Dataset, settings: Settings) -> bool:
     run, own = results.run, Settings.from_record(results.run.settings)
     return (
         replace(own, rules=settings.rules).agree_with(run.settings, dataset)

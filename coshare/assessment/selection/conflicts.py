@@ -155,9 +155,8 @@ class _Pins:
 
     def _with_moves(self, conflict: Conflict) -> Conflict:
         """The conflict with the moves of its products, which decide whose slots they need."""
-        moved = {it.publication_id for it in conflict.decisions} & {
-            *self._assessment.placement.moves
-        }
+        products = {it.publication_id for it in conflict.decisions}
+        moved = products.intersection(self._assessment.placement.moves)
         decisions = (it for key in sorted(moved) for it in self._assessment.decisions[key])
         moves = (it for it in decisions if it.decision == "move")
         return replace(conflict, decisions=(*conflict.decisions, *moves))

@@ -119,11 +119,8 @@ class Official:
         """
         network, problem = self._assessment.network, self._assessment.problem
         products, filers = self._written[agent], self._assessment.most_filers
-        arcs, value, halves = (
-            network.filing[products],
-            problem.value[products],
-            problem.halves[products],
-        )
+        arcs = network.filing[products]
+        value, halves = problem.value[products], problem.halves[products]
         least, most = ties.extreme_flows(arcs, value)
         fewest, greatest = np.minimum(least, halves), np.minimum(most, halves)
         shared = ties.free[arcs] & (filers[products] > 1)
