@@ -1,3 +1,5 @@
+"""The built-in rule sets, and the reading of a user's own."""
+
 from dataclasses import replace
 
 import pytest

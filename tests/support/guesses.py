@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from coshare.assessment.division import solve
 from coshare.assessment.profile import under_rules
-from coshare.assessment.rules import Rules
+from coshare.assessment.rules.model import Rules
 from coshare.assessment.settings import Settings
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Filed, Office

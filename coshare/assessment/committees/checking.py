@@ -31,18 +31,13 @@ class CommitteeCheck:
     """How one committee stands. It names nobody, so any page can be given one."""
 
     findings: tuple[Finding, ...]
-    """One for each requirement that is in force."""
+    """A finding for each requirement that is in force."""
 
     @property
     def status(self) -> Status:
-        """Failed if any requirement is. With none in force nothing is known."""
+        """Failed if any requirement is, met if all are, and otherwise or with none unknown."""
         statuses = {finding.status for finding in self.findings}
         return "failed" if "failed" in statuses else "met" if statuses == {"met"} else "unknown"
-
-    @property
-    def failures(self) -> Sequence[Message]:
-        """Each requirement that fails, and by how much."""
-        return [sentence(it) for it in self.findings if it.status == "failed"]
 
     @property
     def lines(self) -> Sequence[tuple[Finding, Message]]:
@@ -77,7 +72,7 @@ def checks_in(results: Results) -> Mapping[str, CommitteeCheck]:
 
 
 def sentence(finding: Finding) -> Message:
-    """What was found, and by how much it falls short or what is missing."""
+    """A finding in words, with how far it falls short or what is missing."""
     case = finding.remark or finding.status
     return Message(
         f"committees.finding.{finding.requirement}.{case}",
@@ -89,7 +84,7 @@ def sentence(finding: Finding) -> Message:
 
 
 class IndicatorReading(NamedTuple):
-    """One of a person's indicators beside its minimum."""
+    """One of a person's indicators beside its minimum. `value` is None if it is missing."""
 
     indicator: str
     value: float | None
@@ -103,6 +98,7 @@ class Checker:
         office, self.people = dataset.office, dataset.researchers
         self.requirements: Requirements = requirements_of(office, rules)
         self.members = gather(dataset.seats)
+        """By committee: the ids of its members."""
         self.seats = gather((key, name) for name, key in dataset.seats)
         """By researcher id: the committees that they sit on."""
         self.coordinators = {row.committee: row.researcher_id for row in office.coordinators}
@@ -118,6 +114,7 @@ class Checker:
         return CommitteeCheck(tuple(self._findings(name, members)))
 
     def role(self, key: str) -> Role | None:
+        """The role of the person with this id. None if their post is missing or unrecognised."""
         return role_of(self.people[key].role, self.requirements.roles)
 
     def is_professor(self, key: str) -> bool | None:
@@ -137,6 +134,7 @@ class Checker:
         ]
 
     def reaches_thresholds(self, key: str) -> bool | None:
+        """Whether a person reaches enough of their minimums, or None if nobody can tell."""
         if (readings := self.readings(key)) is None:
             return None
         needed = min(self.requirements.thresholds_needed or len(readings), len(readings))
@@ -168,7 +166,7 @@ class Checker:
         return _counted("coordinator", 1, [None if role is None else role in asked.coordinator])
 
     def _threshold_for(self, person: Researcher) -> Threshold | None:
-        """The closest one: a sector counts for more than a role.
+        """The threshold that fits a person most closely. A sector counts for more than a role.
 
         None if there is none, or if a missing sector or role might call for a closer one.
         """
@@ -185,5 +183,6 @@ class Checker:
 
 
 def _counted(requirement: Requirement, needed: float, answers: Iterable[bool | None]) -> Finding:
+    """The finding from each member's answer to a requirement: yes, no, or None for not known."""
     given = list(answers)
     return Finding(requirement, needed, given.count(True), given.count(None))

@@ -1,3 +1,5 @@
+"""A budget's terms, amounts and working, against the oracle and on cases counted by hand."""
+
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction

@@ -1,3 +1,5 @@
+"""`coshare budget`, on both stores."""
+
 import csv
 from pathlib import Path
 

@@ -1,3 +1,5 @@
+"""The ranges of a budget's amounts, against dividing by the true values and by drawn grades."""
+
 import random
 from statistics import pstdev, quantiles
 

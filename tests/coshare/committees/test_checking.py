@@ -40,11 +40,11 @@ def test_roles_are_known_as_offices_write_them(role, texts):
 
 def test_twelve_with_six_professors_meet_the_italian_requirements():
     check = checked(VALID)
-    assert (check.status, check.failures, len(check.findings)) == ("met", [], 4)
+    assert (check.status, [it.status for it in check.findings]) == ("met", ["met"] * 4)
 
 
 def test_a_committee_of_seven_fails_by_five():
-    [failure] = checked(["PO"] * 7).failures
+    [failure] = (said for it, said in checked(["PO"] * 7).lines if it.status == "failed")
     assert (failure.code, failure.fields["count"]) == ("committees.finding.members.failed", 5)
 
 

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from decimal import Decimal
 
-import pytest
-
 from coshare.assessment.budget.records import budget_from
 from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
@@ -14,21 +12,13 @@ from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
 from coshare.campaign.budgets import set_budget, settle_budget
 from coshare.graph_store.office import Decision, Office
-from coshare.graph_store.opening import open_store
 from coshare.graph_store.results import Value
 from coshare.reports.language import Language
 from coshare.reports.scenario import ScenarioWording
 from coshare.scheduler.recompute import recompute
 from tests.coshare.campaign.support import ANNA, RULES, load
-from tests.coshare.scenarios.support import HIRE, STAFF, college, compared, files, suppose
+from tests.coshare.scenarios.support import HIRE, STAFF, compared, files, suppose
 from tests.support.guesses import STARS, guessed_university
-
-
-@pytest.fixture
-def live(embedded_location):
-    with open_store(embedded_location) as opened:
-        college(opened)
-        yield opened
 
 
 def effect_of(after, rules=STARS):

@@ -15,20 +15,12 @@ from coshare.campaign.scenarios import adopt_scenario, remove_changes
 from coshare.campaign.trials import try_scenario
 from coshare.campaign.undo import undo
 from coshare.errors import InputError
-from coshare.graph_store.opening import open_store
 from coshare.ingest.problems import BadDataError
 from coshare.ingest.reading import read_records
 from tests.coshare.campaign.support import ANNA, OPTIONS, RULES, graph, load, logged
 from tests.coshare.scenarios.support import HIRE, STAFF, college, compared, files, suppose
 
 POOLED = load_rules("vqr-2020-2024")
-
-
-@pytest.fixture
-def live(embedded_location):
-    with open_store(embedded_location) as opened:
-        college(opened)
-        yield opened
 
 
 def totals(store, name="plan"):
