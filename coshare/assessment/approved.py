@@ -24,6 +24,8 @@ Row = tuple[str, str, int]
 
 @dataclass(frozen=True, eq=False)
 class Approved:
+    """The directors' approvals, as the flow that they fix on the filing network."""
+
     edges: Mask
     """By edge: whether it leads to an approved department."""
     weights: Longs
@@ -37,6 +39,7 @@ class Approved:
 
     @classmethod
     def of(cls, assessment: "Assessment") -> Self:
+        """Read an assessment's approvals, and set aside the rows that have lapsed."""
         network, approvals = assessment.network, assessment.dataset.office.approvals
         pools = [assessment.pool.get(it.department, -1) for it in approvals]
         edges = np.isin(network.problem.edge_pool, pools)
@@ -55,12 +58,15 @@ class Approved:
         return cls(edges, weights, flow, lapsed, void)
 
     def within(self, bounds: Bounds) -> Bounds:
-        """These bounds, with the flow that approvals fix."""
+        """The given bounds, narrowed on each arc whose flow an approval fixes."""
         return Bounds(*(np.where(self.flow < 0, bound, self.flow) for bound in bounds))
 
 
 def _with_edges(assessment: "Assessment") -> list[tuple[str, Row, int | None]]:
-    """Each approved row with its department, and its edge if that department may still use it."""
+    """Each approved row with its department, and its edge if that department may still use it.
+
+    An approved row follows its product into the record that it was merged with.
+    """
     dataset, found = assessment.dataset, []
     merged = merged_ids(dataset.publications.values()) if dataset.office.approvals else {}
     for approval in sorted(dataset.office.approvals, key=lambda it: it.department):
@@ -81,7 +87,10 @@ def _with_edges(assessment: "Assessment") -> list[tuple[str, Row, int | None]]:
 
 
 def _fitting(assessment: "Assessment", weights: Longs) -> Longs:
-    """The most valuable part of a filing that the rules allow: all of it, unless they changed."""
+    """The most valuable part of a filing that the rules allow.
+
+    That is all of it, unless the rules or the data have changed since it was approved.
+    """
     from coshare.analytics.filing.optimum import best_filing  # which loads the solver
 
     network = assessment.network

@@ -1,4 +1,7 @@
-"""One run, from a dataset to its results. It needs no store."""
+"""One run: choose what to file, divide the score by the Shapley value, and add every figure.
+
+Start at `solve`, which needs no store. A scenario repeats the other public functions, its stages.
+"""
 
 import math
 import time
@@ -48,9 +51,11 @@ _METHODS: Mapping[int, Method] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "
 
 
 class Solved(NamedTuple):
+    """The results of a run, and the solved pieces of its game."""
+
     results: Results
     solutions: dict[str, bytes]
-    """What a later run can reuse."""
+    """The solved pieces, packed for a later run to reuse."""
 
 
 def solve(
@@ -69,6 +74,8 @@ def solve(
 
     Among equally good selections the `previous` one is kept. `on_selection` receives the choice
     before any sampling starts, and `checkpoint` the solutions so far, for a later run to resume.
+
+    Where grades are guesses, up to a third of a time limit goes to their effect on the values.
     """
     began, run = time.monotonic(), open_run(number, fingerprint(dataset), settings)
     runner = TaskRunner(workers, observer, deadline=began + (settings.time_limit or math.inf))
@@ -94,7 +101,10 @@ def solve(
 def solution_of(
     assessment: Assessment, groups: Groups, plan: Plan, runner: TaskRunner, cache: SolutionCache
 ) -> solver.Solution:
-    """The value of every researcher and group, in the solver's units."""
+    """The value of every researcher and group, in the solver's units.
+
+    Raises `RefusalError` if the plan's method does not suit the rules, or cannot finish.
+    """
     coalitions = list(groups.coalitions.values())
     try:
         return solver.solve(assessment.game, plan, runner, cache, assessment.baseline, coalitions)
@@ -136,7 +146,7 @@ def finished_results(
 
 
 def plan_for(dataset: Dataset, settings: Settings) -> Plan:
-    """The settings in the solver's terms and units."""
+    """The solver's plan for these settings, with the tolerance in the solver's units."""
     accuracy = TargetAccuracy(
         settings.epsilon, settings.delta, settings.tolerance_on(dataset) * UNITS
     )
@@ -144,6 +154,7 @@ def plan_for(dataset: Dataset, settings: Settings) -> Plan:
 
 
 def _refusal(error: UnsuitableError, assessment: Assessment, method: str) -> RefusalError:
+    """Why a method cannot be used, in terms of the rules or of the researchers in its way."""
     cause = {"method": method, "reason": message_of(error)}
     if not error.agents:
         return RefusalError.coded("assessment.unsuitable", rules=assessment.rules.name, **cause)
@@ -152,7 +163,7 @@ def _refusal(error: UnsuitableError, assessment: Assessment, method: str) -> Ref
 
 
 def _totals(selection: Choice) -> tuple[float, Forecast]:
-    """What the values add up to, and the forecast for what is submitted."""
+    """The total that the values add up to, and the institution's forecast that goes with it."""
     if isinstance(selection.assessment, FiledAssessment) and selection.filed_forecast:
         return selection.assessment.total, selection.filed_forecast.institution
     return selection.total, selection.forecast.institution
@@ -161,6 +172,7 @@ def _totals(selection: Choice) -> tuple[float, Forecast]:
 def _researchers(
     selection: Choice, found: Intervals, grade_std: Floats
 ) -> dict[str, ResearcherResult]:
+    """Each researcher's value, beside the figures that it is compared with."""
     assessment = selection.assessment
     people, game = assessment.researchers, assessment.game
     alone, marginal = (np.array(contributions(game)) + assessment.baseline) / UNITS
@@ -180,7 +192,7 @@ def _researchers(
 
 
 def in_points(found: Intervals, grade_std: Floats) -> list[Value]:
-    """The solver's answers, in points."""
+    """The solver's intervals as `Value`s, in points, each with its `grade_std`."""
     ends = found.lower, found.upper, found.ci_lower, found.ci_upper
     table = np.column_stack((found.estimate, *ends, found.std_error)) / UNITS
     return [Value(*row) for row in np.column_stack((table, grade_std)).tolist()]

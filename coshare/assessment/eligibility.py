@@ -1,4 +1,8 @@
-"""Which authorships may be filed at all. The others are in neither the game nor the selection."""
+"""Which authorships may be filed, by the products' own column and the office's decisions.
+
+An *ineligible* authorship is in neither the game nor the selection. An *excluded* one is only kept
+out of the selection, so an exclusion moves no Shapley value.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,7 +12,7 @@ from coshare.graph_store.office import Decision
 
 
 def decisions_by_product(decisions: Iterable[Decision]) -> dict[str, list[Decision]]:
-    """Each product's decisions, in a fixed order."""
+    """The decisions grouped by the id of their product, in `decision_order`."""
     grouped = defaultdict(list)
     for decision in sorted(decisions, key=decision_order):
         grouped[decision.publication_id].append(decision)
@@ -16,6 +20,7 @@ def decisions_by_product(decisions: Iterable[Decision]) -> dict[str, list[Decisi
 
 
 def decision_order(decision: Decision) -> tuple[str, str, str, str, str]:
+    """The key that sorts decisions by product and then by researcher. The note comes last."""
     return (
         decision.publication_id,
         decision.researcher_id or "",
@@ -26,7 +31,10 @@ def decision_order(decision: Decision) -> tuple[str, str, str, str, str]:
 
 
 def is_eligible(product: Publication, researcher_id: str, decisions: Iterable[Decision]) -> bool:
-    """A decision on the authorship stands over one on the product, and that over its column.
+    """Whether a product counts for this author, given the decisions on that product.
+
+    A decision on the authorship stands over one on the product, and that over the product's own
+    column. Of two opposite decisions, `ineligible` holds.
 
     >>> product = Publication("P", 1.0, eligible=False)
     >>> [is_eligible(product, key, [Decision("P", "eligible", "A")]) for key in "AB"]

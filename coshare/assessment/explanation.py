@@ -1,4 +1,14 @@
-"""Why a researcher or a department has its value: lines that add up to the stored figure."""
+"""Why a researcher or a department has its value: lines that add up to the stored figure.
+
+The *overlap* c(i, j) of two players is the sum of |S|! (n − |S| − 1)! / n! · Δ(S) over the
+coalitions S that hold neither, where Δ(S) = v(S+i+j) − v(S+i) − v(S+j) + v(S). That is half their
+Shapley-Taylor index of order 2, and under any rules the value of i is v({i}) + Σ c(i, j).
+`analytics.interactions` computes the overlaps, and this module chooses which to name. The rest of
+the stored value becomes one last line, so the lines always add up to it.
+
+A *rival* contests a publication with the subject: both may need it, and one can keep it from the
+other. Any other player is *distant*.
+"""
 
 import math
 from collections import defaultdict
@@ -24,11 +34,14 @@ from coshare.graph_store.results import GroupResult, ResearcherResult, Results, 
 from coshare.messages import Message
 
 MOST_DISTANT = 6
-"""So many are named who contest no publication with the subject."""
+"""How many distant players a breakdown names, beside all the rivals."""
 
 
 class Explainer:
-    """Explains the values of one run, always in the same figures. Threads may share it."""
+    """Breaks down the values of one run. Threads may share it.
+
+    Sampled lines follow the run's seed, so asking again gives the same figures.
+    """
 
     def __init__(self, results: Results) -> None:
         self._results = results
@@ -41,10 +54,11 @@ class Explainer:
         self._tolerance = settings.tolerance_on(results.dataset)
 
     def explain(self, kind: Kind, key: str) -> Breakdown:
+        """The breakdown of the researcher with this id, or of the department with this name."""
         return self.researcher(key) if kind == "researcher" else self.department(key)
 
     def researcher(self, researcher_id: str) -> Breakdown:
-        """A line for each rival, and for the few others whose effect is largest."""
+        """A researcher's breakdown: a line for each rival, and for the largest distant overlaps."""
         identify(self._results, researcher_id, "researcher")
         assessment, result = self._assessment, self._results.researchers[researcher_id]
         agent, people = assessment.agent[researcher_id], assessment.researchers
@@ -59,7 +73,7 @@ class Explainer:
         )
 
     def department(self, name: str) -> Breakdown:
-        """Explain a department's value, with whole departments as the players."""
+        """A department's breakdown, with whole departments as the players."""
         identify(self._results, name, "department")
         assessment, result = self._assessment, self._results.departments[name]
         own, wish = assessment.pool[name], self._wish(result.value, result.researchers)
@@ -69,7 +83,11 @@ class Explainer:
         return self._breakdown("department", names, own, result, terms, contested)
 
     def _wish(self, value: Value, people: int) -> Wish:
-        """The accuracy wanted of one line of an explanation: a small part of the value's error."""
+        """The accuracy wanted of one line, which is exact if the value is.
+
+        It is a quarter of the value's allowed error, over the root of the number of people that the
+        value sums, and never finer than the run's tolerance.
+        """
         allowed = self._settings.epsilon * abs(value.shapley) / 4 / math.sqrt(people)
         return Wish(is_exact(value), max(allowed, self._tolerance) * UNITS)
 
@@ -82,6 +100,10 @@ class Explainer:
         terms: Terms,
         contested: dict[int, tuple[str, ...]],
     ) -> Breakdown:
+        """The record for the player `own`. `names` has each player's key and display name.
+
+        The margin of the remainder includes the value's own error.
+        """
         value, delta = result.value, self._settings.delta
         amounts = self._worth_naming(terms, contested)
         named = result.alone + math.fsum(amount.points for amount in amounts.values())
@@ -108,7 +130,10 @@ class Explainer:
     def _worth_naming(
         self, terms: Terms, contested: dict[int, tuple[str, ...]]
     ) -> dict[int, Amount]:
-        """By player, the largest first: every rival, and others whose effect is not noise."""
+        """By player, the largest first: the overlaps that get a line of their own.
+
+        Those are every rival's, and the `MOST_DISTANT` largest others that exceed their margins.
+        """
         amounts, distant = {}, 0
         for number in np.argsort(-np.abs(terms.points).round(6), kind="stable").tolist():
             points = float(terms.points[number]) / UNITS
@@ -123,7 +148,10 @@ class Explainer:
         return amounts
 
     def _contested(self, player: Indices, own: int) -> dict[int, tuple[str, ...]]:
-        """By other player: the publications that it contests with this one, the best first."""
+        """By other player: the publications that it contests with this one, the best first.
+
+        `player` gives each agent's player: the agent itself, or its department.
+        """
         assessment, found = self._assessment, defaultdict(set)
         for _, rival, good in self._rivalry.of(player == own).tolist():
             publication = assessment.publications[assessment.product_of[good]]
@@ -132,7 +160,10 @@ class Explainer:
 
 
 def identify(results: Results, key: str, kind: Kind | None = None) -> Kind:
-    """Whether a run knows this as a researcher's id or, failing that, as a department's name."""
+    """Whether `key` is a researcher's id in this run or, failing that, a department's name.
+
+    A `kind` allows only that one. Raises `InputError` for an unknown key, with a close match.
+    """
     if kind != "department" and key in results.researchers:
         return "researcher"
     if kind != "researcher" and key in results.departments:
@@ -154,7 +185,7 @@ def identify(results: Results, key: str, kind: Kind | None = None) -> Kind:
 
 
 def identify_in(store: Store, results: Results, key: str, kind: Kind | None = None) -> Kind:
-    """Like `identify`, but tells a researcher who came after the run from one who is unknown."""
+    """As `identify`, but the error says so if the person is external or came after the run."""
     known = key in results.researchers or key in results.departments
     if not known and kind != "department" and (near := store.neighbourhood(key).researchers):
         if near[key].external:

@@ -23,7 +23,10 @@ from coshare.graph_store.model import Dataset
 
 
 def assessment_for(dataset: Dataset, settings: Settings) -> Assessment:
-    """The institution with the game that these settings divide."""
+    """The institution with the game that these settings divide.
+
+    Raises `InputError` for `filed_only` without a `filed` table.
+    """
     if not settings.filed_only:
         return Assessment(dataset, settings.rules)
     if not dataset.office.filed:
@@ -32,16 +35,20 @@ def assessment_for(dataset: Dataset, settings: Settings) -> Assessment:
 
 
 class FiledAssessment(Assessment):
-    """Only the game differs. What is best to file is the same question as ever."""
+    """An assessment whose game has only the filed products. Its filing problem is unchanged."""
 
     @property
     def total(self) -> float:
-        """What the values add up to."""
+        """The optimum of this game, in points, which its values add up to."""
         return round(float(optimum(self.game) + self.baseline.sum()) / UNITS, 9)
 
     @cached_property
     def _game_and_products(self) -> tuple[Game, Indices]:
-        """A product is there as often as it is filed. Each of its two halves is a good apart."""
+        """The game, and each good's product. A product is there as often as it is filed.
+
+        The two halves of a double weight are separate goods, since they may be filed unequally
+        often.
+        """
         problem, rows = self.problem, weighed(self, self.dataset.office.filed)
         slots = Counter[tuple[int, int]]()
         for key, name, _, weight in rows:

@@ -24,14 +24,20 @@ if TYPE_CHECKING:
     from coshare.analytics.game.allocation import Game
 
 UNITS = 10_000
-"""In a point. Scores of up to four decimals become whole numbers, whose sums are exact."""
+"""The solver's units in one point. Scores of up to four decimals then have exact sums."""
 
 _UNMOVED = -1
 _ROUNDING = {"down": 0, "nearest": WHOLE // 2, "up": WHOLE - 1}
+"""What is added to a department's total before it is rounded down."""
 
 
 class Assessment:
-    """Researchers and products are numbered in the order of their ids, whatever that of the input.
+    """A dataset under a set of rules, numbered for `analytics`.
+
+    There a researcher is an *agent*, a product a *good* and a department a *pool*. Scores are in
+    `UNITS`, and each array says what it is indexed by.
+
+    Researchers and products are numbered in the order of their ids, whatever that of the input.
 
     An *edge* is an authorship, numbered by product and then by researcher. One whose product was
     moved out of its author's department has a second edge, which is *away*.
@@ -48,22 +54,29 @@ class Assessment:
         self.researchers = [dataset.researchers[key] for key in sorted(dataset.researchers)]
         self.publications = [dataset.publications[key] for key in sorted(dataset.publications)]
         self.agent = {person.id: number for number, person in enumerate(self.researchers)}
+        """Each researcher's number, by id. `product` and `pool` number the others likewise."""
         self.product = {item.id: number for number, item in enumerate(self.publications)}
         self.decisions = decisions_by_product(dataset.office.decisions)
         self.placement = Placement.under(dataset, rules)
 
         names = [person.department or NO_DEPARTMENT for person in self.researchers]
         self.departments = _members(zip(names, self.agent, strict=True))
+        """The members' ids, by department. People without one are in `NO_DEPARTMENT`."""
         self.pool = {name: number for number, name in enumerate(self.departments)}
         self.department = np.array([self.pool[name] for name in names], np.int32)
+        """By agent: its pool."""
 
         self.penalty = to_units(rules.missing_penalty)
+        """The units lost for each slot that stays empty."""
         self.expected = np.array([self._expected(person) for person in self.researchers], float)
+        """By agent: its own quota, or with pools its share of the department's total."""
         self.pools = self._pools(rules.pool) if rules.pool else None
         self.quota: Indices = self.pools.reserved if self.pools else self._whole_quotas()
         """By agent: the slots that nobody else can fill."""
         self.maximum: Indices = self.quota + (self.pools.extra if self.pools else 0)
+        """By agent: the most slots that it may fill."""
         self.baseline: Floats = -self.expected * (0.0 if self.pools else self.penalty)
+        """By agent: what it is worth with nothing filed, apart from any pool."""
 
     @cached_property
     def problem(self) -> FilingProblem:
@@ -95,6 +108,7 @@ class Assessment:
 
     @cached_property
     def network(self) -> Network:
+        """The filing problem as a circulation, in which a unit of flow is one slot."""
         return Network(self.problem)
 
     @cached_property
@@ -136,11 +150,12 @@ class Assessment:
 
     @cached_property
     def approved(self) -> Approved:
+        """What the directors' approvals fix."""
         return Approved.of(self)
 
     @cached_property
     def _moved_to(self) -> Indices:
-        """By product: the pool that it was moved to."""
+        """By product: the pool that it was moved to, or `_UNMOVED`."""
         moved_to = np.full(len(self.publications), _UNMOVED, np.int32)
         for key, department in self.placement.moves.items():
             moved_to[self.product[key]] = self.pool[department]
@@ -148,13 +163,18 @@ class Assessment:
 
     @cached_property
     def authorships(self) -> frozenset[Authorship]:
-        """The eligible ones."""
+        """The authorships that are eligible."""
         closed = map(self.authorship, np.flatnonzero(~self.eligible).tolist())
         return self.dataset.authorships.difference(closed)
 
     @property
     def game(self) -> "Game":
-        """What could be filed, by whom. Pins, exclusions, moves and preferences play no part."""
+        """The allocation game, whose Shapley value divides the score.
+
+        It says what could be filed, by whom. Pins, exclusions, moves, approvals and preferences
+        play no part, or the office could shift credit by what it chooses to file. The halves of a
+        double weight are two goods, even where the rules keep them under one name.
+        """
         return self._game_and_products[0]
 
     @property
@@ -169,14 +189,16 @@ class Assessment:
         return game_of(self.problem, self.unsteered, self.pools)
 
     def agents(self, researcher_ids: Collection[str]) -> Indices:
+        """The numbers of these researchers, in increasing order."""
         return np.array(sorted(self.agent[key] for key in set(researcher_ids)), np.int64)
 
     def authorship(self, edge: int) -> Authorship:
+        """The ids of an edge's researcher and product."""
         person = self.researchers[self.problem.edge_agent[edge]]
         return Authorship(person.id, self.publications[self.problem.edge_good[edge]].id)
 
     def edge(self, researcher_id: str, publication_id: str) -> int | None:
-        """The `placed` edge of an authorship, or None if there is no such thing."""
+        """The `placed` edge of an authorship, or None if the dataset lacks that authorship."""
         return self._edges.get((self.agent.get(researcher_id), self.product.get(publication_id)))
 
     @cached_property
@@ -187,7 +209,11 @@ class Assessment:
         return dict(zip(pairs, edges.tolist(), strict=True))
 
     def owed(self, members: Indices) -> float:
-        """A whole department owes its rounded pool, and any other set its members' shares."""
+        """The products that a set of agents owes.
+
+        Whole departments owe their rounded totals, and any other set the sum of its members'
+        shares.
+        """
         departments = np.unique(self.department[members])
         whole = np.isin(self.department, departments).sum() == members.size
         if self.pools and whole:
@@ -196,14 +222,15 @@ class Assessment:
 
     @property
     def slots(self) -> int:
-        """The products that the institution owes."""
+        """How many products the institution owes."""
         return int(self.problem.lendable.sum() + self.quota.sum())
 
     def points(self, worth: float) -> float:
-        """The institution's score for a filing of this value."""
+        """The institution's score, in points, for a filing that the solver values at `worth`."""
         return (worth - self.penalty * self.slots) / UNITS
 
     def _expected(self, person: Researcher) -> float:
+        """The products expected of a person. Their own quota stands over the rules' number."""
         if person.former:
             return 0
         if person.quota is not None:
@@ -213,6 +240,7 @@ class Assessment:
         return self.rules.products
 
     def _whole_quotas(self) -> Indices:
+        """Individual quotas. A fraction is refused, as only a pool can make use of one."""
         if (fractional := np.flatnonzero(self.expected % 1)).size:
             ids = [self.researchers[agent].id for agent in fractional]
             raise RefusalError.coded("assessment.fractional_quota", ids=ids, rules=self.rules.name)
@@ -223,6 +251,9 @@ class Assessment:
 
         A person of whom nothing is expected brings no slot. The rules say how many of their
         colleagues' they may fill, which is one number if they have left and another if not.
+
+        A department's total is the sum of its members' shares less its reduction, rounded. It is
+        never less than their minimums, so a reduction takes nobody's own slot.
         """
         counted = (self.expected > 0).astype(np.int32)
         former = np.array([bool(person.former) for person in self.researchers], bool)
@@ -248,7 +279,9 @@ class Assessment:
 
 @lru_cache(maxsize=1024)
 def to_units(points: float) -> float:
-    """Scale the decimal number that was written, not its binary neighbour.
+    """Points in the solver's `UNITS`.
+
+    It scales the decimal number that was written, not its binary neighbour.
 
     >>> to_units(0.07), 0.07 * UNITS
     (700.0, 700.0000000000001)
@@ -257,6 +290,7 @@ def to_units(points: float) -> float:
 
 
 def _members(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """From pairs of a department and an id: each department's ids, all in order."""
     groups: dict[str, list[str]] = {}
     for name, researcher_id in sorted(pairs):
         groups.setdefault(name, []).append(researcher_id)

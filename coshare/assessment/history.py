@@ -1,4 +1,4 @@
-"""The record of a run, how one is found, and whether the current one still answers for the data."""
+"""Runs: opening the record of one, finding one, and telling whether one is stale."""
 
 import hashlib
 import json
@@ -19,7 +19,10 @@ VERSION = version("coshare")
 
 
 def open_run(number: int, input_fingerprint: str, settings: Settings) -> Run:
-    """The record of a run that starts now. It counts as failed until it is finished."""
+    """The record of a run that starts now. It counts as failed until it is finished.
+
+    Its id is its number and a digest of the input and the settings.
+    """
     record, now = settings.record(), datetime.now(UTC)
     content = json.dumps([input_fingerprint, record], sort_keys=True)
     run_id = f"{number:04}-{hashlib.sha256(content.encode()).hexdigest()[:8]}"
@@ -51,9 +54,10 @@ def why_stale(
     settings: Settings | None,
     dataset: Dataset | None = None,
 ) -> Message | None:
-    """Why a run no longer answers for this data and these settings, or None if it still does.
+    """Why a run is not of this data or of these settings, or None if it is current.
 
-    The `dataset` shows whether a rule that is newer than the run bears on it.
+    Without `settings` only the data is compared. The `dataset` shows whether a rule that is newer
+    than the run bears on it.
     """
     if run is None:
         return Message("assessment.stale.no_run")
@@ -73,7 +77,7 @@ def has_other_rules(run: Run, dataset: Dataset) -> bool:
 def needs_run(
     run: Run | None, input_fingerprint: str, settings: Settings, dataset: Dataset | None = None
 ) -> bool:
-    """Whether the run is stale, or was made by another release, which may have said less."""
+    """Whether to compute anew: the run is stale, or is of another release, which may say less."""
     if run is None or run.version != VERSION:
         return True
     return bool(why_stale(run, input_fingerprint, settings, dataset))

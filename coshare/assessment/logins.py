@@ -11,7 +11,7 @@ _LOWER = str.maketrans(ascii_uppercase, ascii_lowercase)
 
 
 def as_login(text: str) -> str:
-    """A login as it is compared: in any case of A to Z.
+    """A login in the form that is compared: trimmed, with A to Z in lower case.
 
     Other letters stay as they are, or the Kelvin sign would sign in as a "k".
 

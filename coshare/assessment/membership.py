@@ -1,4 +1,4 @@
-"""Who belongs to which group."""
+"""The groups that get figures of their own, and who belongs to each."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -15,7 +15,10 @@ Members = dict[str, frozenset[str]]
 
 
 def membership(dataset: Dataset) -> dict[Kind, Members]:
-    """Every group that a report knows, the kinds that matter most first."""
+    """The members of every group, by kind, the kinds that matter most first.
+
+    External members are in no group. There are sectors only if somebody has one.
+    """
     dataset = dataset.staff_only()
     people = dataset.researchers.values()
     hires = [person for person in people if person.new_hire]
@@ -31,7 +34,7 @@ def membership(dataset: Dataset) -> dict[Kind, Members]:
 
 
 def gather(pairs: Iterable[tuple[str, str]]) -> Members:
-    """The second items by the first, in the order of the first.
+    """Pairs of a key and an item, as the set of items of each key. The keys are sorted.
 
     >>> gather([("b", "1"), ("a", "2")])
     {'a': frozenset({'2'}), 'b': frozenset({'1'})}

@@ -28,7 +28,10 @@ class Placement:
 
     @classmethod
     def under(cls, dataset: Dataset, rules: Rules) -> Self:
-        """With those of the office's moves that can hold under these rules."""
+        """The placement with those of the office's moves that can hold.
+
+        The rules must allow moves, and somebody must belong to the department.
+        """
         moves = [it for it in dataset.office.decisions if it.decision == "move"]
         known = {person.department for person in dataset.researchers.values()} if moves else ()
         held = (it for it in moves if rules.allows_moves and it.department in known)
@@ -36,7 +39,7 @@ class Placement:
 
     @classmethod
     def advised(cls, dataset: Dataset, advice: SelectionAdvice | None) -> Self:
-        """With the moves that a selection obeyed, for those who have its advice and no rules."""
+        """The placement that a stored selection obeyed, read from its advice without the rules."""
         return cls._of(dataset, advice.moves if advice else {})
 
     @classmethod
@@ -44,6 +47,7 @@ class Placement:
         return cls(dataset, {key: it for key, it in moves.items() if key in dataset.publications})
 
     def home(self, researcher_id: str) -> str:
+        """The department that a researcher belongs to."""
         return self.dataset.researchers[researcher_id].department or NO_DEPARTMENT
 
     def department(self, publication_id: str, researcher_id: str) -> str:
@@ -55,7 +59,11 @@ class Placement:
         return [row for row in rows if self.department(row[0], row[1]) == department]
 
     def is_away(self, publication_id: str, researcher_id: str) -> bool:
-        """Whether that is not the person's own. The product then takes none of their slots."""
+        """Whether a move takes the product out of this author's department.
+
+        It then fills none of their slots, and counts towards neither their minimum nor their
+        maximum.
+        """
         moved = self.moves.get(publication_id)
         return moved is not None and moved != self.home(researcher_id)
 
@@ -64,7 +72,7 @@ class Placement:
         return [row for row in rows if self.is_away(*row[:2])] if self.moves else []
 
     def points_away(self, rows: Iterable[SelectedProduct]) -> dict[str, float]:
-        """By the id of each person who has such rows: their points."""
+        """The points of the rows that are `away`, by the id of the person whom they name."""
         points: dict[str, float] = defaultdict(float)
         for row in self.away(rows):
             points[row.researcher_id] += row.score
@@ -72,7 +80,7 @@ class Placement:
 
 
 def spelled_as_known(name: str, departments: Iterable[str | None]) -> str:
-    """The name of a department as the staff list spells it, or as given if that lacks it.
+    """A name as the known ones spell it, whatever its case or spacing. Unchanged if it is new.
 
     >>> spelled_as_known("LAW", ["Art", "Law", None])
     'Law'

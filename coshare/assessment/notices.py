@@ -9,9 +9,10 @@ from coshare.messages import Message
 
 
 def notices_on(store: Store, dataset: Dataset) -> list[str]:
-    """What the store left unread, and the scores that will not last. `dataset` is its snapshot.
+    """Notices of what the store left unread, and of scores set in Cypher, which will not last.
 
-    Raises `RefusalError` if no authorship could be read, since a total of 0 would mislead.
+    `dataset` is the store's snapshot. Raises `RefusalError` if no authorship could be read, since a
+    total of 0 would mislead.
     """
     notices = store.notices()
     if notices and not dataset.authorships:

@@ -8,13 +8,16 @@ from coshare.assessment.game import Assessment
 
 @dataclass(frozen=True)
 class Owed:
-    """The terms of the sum, in the order in which the rules add them up."""
+    """The products that a department owes, term by term in the order that the rules add them."""
 
     volume: float
     """The heads, or the full-time equivalents, of whom the rules' usual number is expected."""
     usual: float
+    """The products expected of that volume."""
     with_own_quota: int
+    """How many people have a quota of their own."""
     own_quotas: float
+    """The sum of those quotas."""
     former: int
     """People who have left. They add nothing."""
     reduction: float
@@ -47,4 +50,5 @@ class Owed:
 
     @property
     def unrounded(self) -> float:
+        """The total before it is rounded, or raised to the `minimums`."""
         return round(self.usual + self.own_quotas - self.reduction, 9)

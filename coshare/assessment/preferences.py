@@ -24,7 +24,7 @@ def preferences_in(dataset: Dataset) -> frozenset[Preference]:
 
 
 def places_of(dataset: Dataset, researcher_id: str) -> dict[str, int]:
-    """By product, the first choice first: its place among one person's `preferences_in`."""
+    """The place of each product among one person's `preferences_in`, the first choice first."""
     own = (
         (it.preference, it.publication_id)
         for it in preferences_in(dataset)

@@ -1,4 +1,7 @@
-"""What a store remembers of its campaign: the institution, its rules, and the run on show."""
+"""What a store remembers of its campaign, and the scores that its rules give.
+
+A `Profile` holds the institution, its rules and the run on show. `under_rules` scores a dataset.
+"""
 
 import hashlib
 import json
@@ -22,13 +25,15 @@ class ColumnMapping(NamedTuple):
     """What the office has said about one layout of table."""
 
     headers: Sequence[str]
-    """All of the layout's, by which a later file is known to have it."""
+    """All the headers of the layout, by which a later file is known to have it."""
     columns: Mapping[str, str]
     """The header of each column that was mapped."""
 
 
 @dataclass(frozen=True)
 class Profile:
+    """The office's settings that describe the campaign as a whole."""
+
     institution: str | None = None
     currency: str | None = None
     rules: Rules | None = None
@@ -43,6 +48,7 @@ class UnknownClassError(InputError):
 
 
 def profile_of(office: Office) -> Profile:
+    """The profile that the office's settings hold."""
     rules = office.setting(RULES)
     mappings = sorted(it.value for it in office.settings if it.key.startswith(COLUMN_MAPPING))
     return Profile(
@@ -56,7 +62,10 @@ def profile_of(office: Office) -> Profile:
 
 
 def stored_profile(store: Store) -> Profile:
-    """A store of release 1.0 noted no rules, so it has those of its current run."""
+    """A store's profile, read without its graph.
+
+    A store of release 1.0 noted no rules, so it has those of its current run.
+    """
     profile = profile_of(store.snapshot(SETTINGS_ONLY).office)
     if profile.rules is None and (run := current_run_in(store)):
         record = run.settings["rules"]
@@ -66,7 +75,7 @@ def stored_profile(store: Store) -> Profile:
 
 
 def with_rules(office: Office, rules: Rules) -> Office:
-    """The office's tables, remembering these rules."""
+    """The office's tables with these as the remembered rules."""
     return office.with_setting(RULES, json.dumps(_encode(rules), sort_keys=True))
 
 
@@ -134,7 +143,11 @@ def edited_scores(dataset: Dataset) -> list[str]:
 def _unknown_classes(
     unknown: Mapping[str, Sequence[str]], dataset: Dataset, rules: Rules
 ) -> UnknownClassError:
-    """The refusal, with the remedy for whatever no import of scores can change."""
+    """The error for classes that the rules lack, given by product.
+
+    Its code names their source, since no import of scores can mend an award, an office's grade or
+    stated chances.
+    """
     office = dataset.office
     givers = {
         "grades.no_class_for_awards": {key for key in unknown if dataset.publications[key].awarded},
@@ -153,7 +166,10 @@ def _unknown_classes(
 
 
 def _encode(rules: Rules) -> str | dict[str, Any]:
-    """A built-in rule set goes by its name, so that a store follows a later correction of it."""
+    """The rules as they are stored: a built-in set by its name, and any other in full.
+
+    So a store follows a later correction of a built-in set.
+    """
     unchanged = rules.name in built_in() and load_rules(rules.name) == rules
     return rules.name if unchanged else rules_record(rules)
 

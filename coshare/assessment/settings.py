@@ -13,11 +13,17 @@ from coshare.assessment.rules.model import Pool, Rules
 from coshare.graph_store.model import Dataset
 
 MethodName = Literal["auto", "exact", "bounds", "fpras"]
-"""As in `analytics.plan`, which takes too long to import for reading a setting."""
+"""The methods of `analytics.plan`, repeated because that is slow to import."""
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The rules and the accuracy of a run.
+
+    A run aims for every estimate to be within max(`epsilon` × value, `tolerance`) of the truth, for
+    everyone at once, with probability 1 − `delta`. `time_limit` is in seconds.
+    """
+
     rules: Rules
     method: MethodName = "auto"
     epsilon: float = 0.01
@@ -30,19 +36,27 @@ class Settings:
     """Whether to divide the products of the `filed` table alone."""
 
     def tolerance_on(self, dataset: Dataset) -> float:
-        """A guess may get the top class, and a new review should not move the tolerance."""
+        """The tolerance in points: as given, or else a thousandth of the top score in the data.
+
+        A guess counts as the top class, which it may get, so that a new review does not move the
+        tolerance. Where every score is 0, the penalty or else 1 stands in.
+        """
         best = max(self.rules.classes.values(), default=0.0)
         products = dataset.publications.values()
         top = max((best if is_guess(item) else item.score for item in products), default=0.0)
         return self.tolerance or 0.001 * (top or self.rules.missing_penalty or 1.0)
 
     def record(self) -> dict[str, Any]:
-        """The form that a run's history keeps. It has `filed_only` only where that is set."""
+        """The settings as the JSON data that a run keeps.
+
+        It has `filed_only` only where that is set, so that it agrees with the records of older
+        runs.
+        """
         record = asdict(self) | {"rules": rules_record(self.rules)}
         return {key: it for key, it in record.items() if key != "filed_only" or it}
 
     def agree_with(self, record: Mapping[str, Any], dataset: Dataset | None = None) -> bool:
-        """Whether a run with that record is what these settings give on the same data.
+        """Whether these settings give the same values as those of a run's `record`.
 
         What the built-in rules have gained since release 1.0 needs columns that its data lacks,
         except that the REF lets every unit file a product. What they have gained since 2.0
@@ -62,6 +76,7 @@ class Settings:
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:
+        """The settings that a run's `record` holds."""
         return cls(**{**record, "rules": rules_from_record(record["rules"])})
 
 
@@ -72,7 +87,7 @@ def rules_record(rules: Rules) -> dict[str, Any]:
 
 
 def rules_from_record(record: Mapping[str, Any]) -> Rules:
-    """A record from before the rules had cuts gets those that its file gives today."""
+    """The rules that a `rules_record` holds. One that has no cuts gets the default ones."""
     rules = TypeAdapter(Rules).validate_python(record)
     return rules if "class_percentiles" in record else with_default_cuts(rules)
 
@@ -85,7 +100,7 @@ def was_built_in(record: Mapping[str, Any]) -> bool:
 
 
 def _unused_keys(dataset: Dataset, pool: Pool) -> Iterator[str]:
-    """Those of a pool's keys since release 2.0 that make no difference on this data."""
+    """The keys of a pool that release 2.0 lacked, and that make no difference on this data."""
     staff = (person for person in dataset.researchers.values() if not person.former)
     if not any(it.quota == 0 or (pool.per_fte and it.fte == 0) for it in staff):
         yield "no_volume_maximum"
@@ -94,6 +109,7 @@ def _unused_keys(dataset: Dataset, pool: Pool) -> Iterator[str]:
 
 
 def _is_within(part: object, whole: object) -> bool:
+    """Whether `whole` has each key of `part`, at any depth, with the same value."""
     if isinstance(part, dict) and isinstance(whole, dict):
         return all(key in whole and _is_within(value, whole[key]) for key, value in part.items())
     return part == whole

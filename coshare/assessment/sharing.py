@@ -12,6 +12,8 @@ from coshare.graph_store.sharing import Link
 
 
 class NewLink(NamedTuple):
+    """A link that has just been made, with the secret that no store keeps."""
+
     link: Link
     secret: str
 
@@ -26,10 +28,11 @@ def find_link(office: Office, secret: str) -> Link | None:
 
 
 def links_of(office: Office) -> list[Link]:
-    """The valid ones before the revoked, and the newest first."""
+    """The office's links: the valid ones before the revoked, and the newest first."""
     by_subject = sorted(office.links, key=lambda link: (link.kind, link.subject, link.digest))
     return sorted(by_subject, key=lambda link: (not link.revoked, link.created), reverse=True)
 
 
 def digest_of(secret: str) -> str:
+    """The digest under which a link's secret is kept."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -17,7 +17,10 @@ def chosen_run(store: Store) -> str | None:
 
 
 def shown_results(store: Store) -> Results | None:
-    """The chosen run, or else the current one. No other run ever stands in for a lost one."""
+    """The results of the chosen run, or else of the current one.
+
+    Raises `InputError` if the chosen run is lost, since no other may stand in for it.
+    """
     if (chosen := chosen_run(store)) is None:
         return store.results()
     if (results := store.results(chosen)) is None:
@@ -26,7 +29,7 @@ def shown_results(store: Store) -> Results | None:
 
 
 def disclosure_warning(chosen: str | None) -> str:
-    """What the office must know about its choice."""
+    """What readers may work out if this run is shown, or for None if every run is."""
     if chosen is None:
         return Message("assessment.every_run_shown")
     return Message("assessment.one_run_shown", run=chosen)

@@ -16,10 +16,10 @@ from coshare.graph_store.results import Run
 from coshare.graph_store.scores import Score, ScoredKind, Scores
 
 MOST_DRAWN = 12
-"""The runs in a chart. More could not be labelled, and a long history would slow every page."""
+"""The most runs in a chart. More could not be labelled, and would slow every page."""
 
 Mismatch = Literal["rules", "scope"]
-"""What alone can move every value: other rules, or dividing only the filed products."""
+"""A setting that alone can move every value: the rules, or dividing the filed products only."""
 
 
 def differences(run: Run, later: Run) -> tuple[Mismatch, ...]:
@@ -41,25 +41,26 @@ class Point(NamedTuple):
     score: Score | None
     """None if the run had no such group."""
     differences: tuple[Mismatch, ...]
-    """From the run that the trend leads up to."""
+    """What keeps this run from being comparable with the one that the trend leads up to."""
     move: Move | None
-    """From the last point before it that is comparable, if this one is."""
+    """The change from the last comparable point. None unless this one is comparable too."""
 
 
 @dataclass(frozen=True)
 class Trends:
-    """The scores of some finished runs, set against one of the history."""
+    """The groups' scores in some finished runs, each run set against a `reference` run."""
 
     runs: Sequence[Run]
     """Oldest first."""
     scores: Mapping[str, Scores]
+    """By the id of the run."""
     reference: Run
     among: int
     """How many finished runs these were picked from."""
 
     @classmethod
     def up_to(cls, store: Store, run: Run, most: int | None = MOST_DRAWN) -> Self:
-        """Those of a run and of the runs before it: `most` of them, or for None all."""
+        """The trends that end at this run, over `most` runs as `picked`, or for None over all."""
         earlier = [
             it for it in reversed(store.entries()) if it.finished and it.number <= run.number
         ]
@@ -67,7 +68,7 @@ class Trends:
 
     @classmethod
     def of(cls, store: Store, entries: Sequence[IndexedRun], reference: Run, among: int) -> Self:
-        """Those of these entries. A run that expires while they are read is left out."""
+        """The trends over these entries. A run that expires while they are read is left out."""
         ids = [entry.id for entry in entries]
         runs, scores = store.runs(ids), store.scores(ids)
         return cls([run for run in reversed(runs) if run.id in scores], scores, reference, among)

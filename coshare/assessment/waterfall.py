@@ -1,4 +1,4 @@
-"""What an explanation and a what-if hold. These records load none of the mathematics."""
+"""The records of an explanation and of a what-if, which import none of the mathematics."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,9 +15,14 @@ Kind = Literal["researcher", "department"]
 
 
 class Amount(NamedTuple):
+    """The points of one line of a breakdown."""
+
     points: float
     margin: float | None = None
-    """The likely error, at the run's confidence, which is not proven. None if it is exact."""
+    """The likely error, by Student's t at the run's confidence. None if the line is exact.
+
+    It holds approximately, for this line on its own, and is not proven.
+    """
 
     @property
     def exact(self) -> bool:
@@ -51,14 +56,16 @@ class Breakdown:
     alone: float
     """The best score with nobody else."""
     overlaps: tuple[Overlap, ...]
-    """The largest first."""
+    """The overlaps that are named, the largest first."""
     others: Amount
-    """What remains of the stored value, errors included. For a researcher: everybody who is not
-    named, and so a pool's slots. For a department: what it gains or loses by the score being
-    divided among people, and not among departments."""
+    """What remains of the stored value, errors included.
+
+    For a researcher, that is everybody who is not named, and so a pool's slots. For a department,
+    it is what it gains or loses by the score being divided among people, and not departments.
+    """
     confidence: float
     scores_estimated: bool
-    """Some scores of the run come from citations: an exact division of them is still a guess."""
+    """Whether some scores come from citations, which makes even an exact line an estimate."""
     ineligible: frozenset[str] = frozenset()
     """A researcher's publications that do not count for them."""
 
@@ -68,13 +75,13 @@ class Breakdown:
         return is_exact(self.value) and all(line.amount.exact for line in self.overlaps)
 
     def among_coauthors(self) -> "Breakdown":
-        """This explanation, naming nobody who is linked only by other people's publications."""
+        """This breakdown with its distant overlaps in `others`, so it names only co-authors."""
         distant = [line.amount for line in self.overlaps if not line.publications]
         named = tuple(line for line in self.overlaps if line.publications)
         return replace(self, overlaps=named, others=add_up([self.others, *distant]))
 
     def record(self) -> dict[str, Any]:
-        """As plain JSON data."""
+        """The breakdown as plain JSON data."""
         key = "researcher_id" if self.kind == "researcher" else "department"
         return {
             key: self.key,
@@ -95,7 +102,7 @@ class Breakdown:
         }
 
     def rows(self) -> list[dict[str, Any]]:
-        """As a table, whose last row is the sum of the others."""
+        """The breakdown as a table, whose last row is the sum of the others."""
         lines = [
             ("alone", self.key, self.name, Amount(self.alone), ()),
             *(
@@ -118,13 +125,13 @@ class Breakdown:
 
 
 def amount_of(value: Value) -> Amount:
-    """A value, with the longer arm of its confidence interval as its margin."""
+    """A value as an `Amount`, whose margin is the longer arm of its confidence interval."""
     margin = max(value.shapley - value.ci_lower, value.ci_upper - value.shapley)
     return Amount(value.shapley, None if is_exact(value) else margin)
 
 
 def add_up(amounts: list[Amount]) -> Amount:
-    """Margins add too, which errs on the safe side.
+    """The sum of some amounts. Their margins add too, which errs on the safe side.
 
     >>> add_up([Amount(1.0), Amount(2.0, 0.25), Amount(-0.5, 0.5)])
     Amount(points=2.5, margin=0.75)
@@ -144,6 +151,7 @@ class Question:
     scores: Mapping[str, float]
 
     def applied_to(self, dataset: Dataset) -> Dataset:
+        """The dataset as the question supposes it."""
         kept = {key: item for key, item in dataset.publications.items() if key not in self.without}
         for key, score in self.scores.items():
             if score != kept[key].score or is_guess(kept[key]):
@@ -176,26 +184,27 @@ class Answer:
     """The score of the selection, which obeys pins and exclusions, before and after."""
     removed: tuple[SelectedProduct, ...]
     added: tuple[SelectedProduct, ...]
-    """What would be filed instead. A product that changes names is in both."""
+    """The rows that would be filed instead. A product that changes names is also `removed`."""
     dataset: Dataset
     """The data that the question was put to."""
     unrelated: list[str]
     """Publications of the question that no chain of co-authors links to the subject."""
     changes_nothing: bool
-    """The value is certainly the same, however it was estimated."""
+    """Whether the value is certainly the same, however it was estimated."""
     accuracy_met: bool
     newer_data: bool
-    """Both sides rest on the store's data, and that has changed since the run."""
+    """Whether the store has changed since the run. Both sides then rest on its present data."""
     total_std: float = 0.0
     """The `grade_std` of the institution's score: the larger of before and after."""
 
     @property
     def move(self) -> Difference:
+        """The value before and after, and its change."""
         both = Move(self.before.value, self.after.value)
         return Difference(*both, replace(self.change, grade_std=both.change.grade_std))
 
     def record(self) -> dict[str, Any]:
-        """As plain JSON data."""
+        """The answer as plain JSON data."""
         results = self.before, self.after
         before, after = (
             {**flatten(result.value), "total": total, "submitted_total": submitted}

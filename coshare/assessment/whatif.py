@@ -1,4 +1,8 @@
-"""One value under a scenario that has no name: without some publications, or with other scores."""
+"""A what-if: one subject's value without some publications, or with other scores.
+
+It is a scenario that has no name, and the `Revaluation` of scenarios computes it. So the change has
+an interval of its own, and under pooled rules takes about as long as a run.
+"""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
@@ -35,7 +39,9 @@ def answer(
     workers: Executor | None = None,
     observer: Observer = SILENT,
 ) -> Answer:
-    """Compare the data as asked with the run, under its settings and with its `solutions`.
+    """Answer a question for one researcher or department, under the run's settings.
+
+    The run's `solutions` spare whatever the question does not reach.
 
     If the `current` data is no longer the run's, that is also solved as it is, so that the
     difference is the question's alone. The selection changes no more than it must.
@@ -98,6 +104,7 @@ def answer_from(
 
 
 def _members(dataset: Dataset, kind: Kind, key: str) -> set[str]:
+    """The ids of the subject's people. Raises `InputError` if the dataset has none of them."""
     members = {
         person.id
         for person in dataset.researchers.values()
@@ -113,6 +120,7 @@ def _figures(results: Results, kind: Kind, key: str) -> ResearcherResult | Group
 
 
 def _unrelated(results: Results, members: set[str], publications: Sequence[str]) -> list[str]:
+    """The publications that no chain of co-authors links to any of the members."""
     components = {results.researchers[key].component for key in members}
     linked = {
         item

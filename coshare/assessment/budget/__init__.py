@@ -11,6 +11,11 @@ each amount could be off. In the order of the calculation:
     ranges         how far the computation, and apart from it the grades, could move an amount
     statement      all of that for one run, with what the reader should know
     wording        a budget's terms, and one department's working, line by line
+
+A *figure* is a number for each department: a run's own *measure*, or an *indicator* that the office
+has imported. A *part* gives out its share of the sum by *points*, which it makes from figures. A
+department's money from all parts is its *claim*, and the steps from its figures to its amount are
+its *working*. A *settled* budget keeps its amounts, whatever runs follow.
 """
 
 from collections.abc import Mapping

@@ -22,7 +22,7 @@ from coshare.errors import InputError
 from coshare.messages import Message
 
 UNIT = 10**9
-"""Points are counted in billionths, so that sums which differ only by noise are equal."""
+"""The units in one point. Counting in billionths makes sums equal that differ only by noise."""
 
 
 class Points(NamedTuple):
@@ -35,6 +35,7 @@ class Points(NamedTuple):
     factor: float
     """The product of the part's `times`."""
     units: int
+    """The points, `held` times `factor`, in billionths."""
 
     @property
     def points(self) -> float:
@@ -42,14 +43,16 @@ class Points(NamedTuple):
 
 
 class PartWorking(NamedTuple):
+    """What one department gets from one part."""
+
     points: Points
     share: Fraction
-    """Of all the departments' points."""
+    """Its share of all the departments' points."""
     money: Fraction
 
 
 class Working(NamedTuple):
-    """One department's amount, step by step. Money is in whole units, and exact."""
+    """One department's amount, step by step. Money is in units of the currency, and exact."""
 
     department: str
     parts: tuple[PartWorking, ...]
@@ -59,17 +62,19 @@ class Working(NamedTuple):
     """The claim times the factor that is common to all claims."""
     limits: Limits
     held_by: LimitName | None
+    """The limit that holds the amount, if any does."""
     limited: Fraction
-    """`scaled`, within the limits."""
+    """`scaled`, held within the limits."""
     amount: Decimal
 
     @property
     def rounding(self) -> Fraction:
+        """What rounding to the cent adds."""
         return Fraction(self.amount) - self.limited
 
 
 class Apportionment:
-    """The amounts of a budget. An `InputError` says which figure or limit is in the way."""
+    """A budget divided by these figures. Raises `InputError` if a figure or limit is in the way."""
 
     def __init__(self, budget: Budget, figures: Figures) -> None:
         self.budget, self.figures = budget, figures
@@ -86,6 +91,7 @@ class Apportionment:
 
     @property
     def amounts(self) -> dict[str, Decimal]:
+        """Each department's amount. They add up to the sum, to the cent."""
         return {name: money(cents) for name, cents in self.cents.items()}
 
     @property
@@ -101,10 +107,11 @@ class Apportionment:
 
     @property
     def total_points(self) -> list[float]:
-        """Of all departments, in each part."""
+        """By part: the points of all departments together."""
         return [units / UNIT for units in self._units]
 
     def working(self, name: str) -> Working:
+        """How the department of this name comes by its amount."""
         parts = []
         for weight, points, units in zip(self.budget.shares, self.points, self._units, strict=True):
             share = Fraction(points[name].units, units)
@@ -124,7 +131,10 @@ class Apportionment:
         )
 
     def _points(self, part: Part) -> dict[str, Points]:
-        """A lacking figure is refused, unless a factor of 0 leaves no points whatever it is."""
+        """Each department's points in one part.
+
+        A lacking figure is refused, unless a factor of 0 leaves no points whatever it is.
+        """
         names, times = self.figures.departments, [self.values[it] for it in part.times]
         for figure, values in zip(part.times, times, strict=True):
             if below := [name for name, value in values.items() if value < 0]:
@@ -168,6 +178,7 @@ def units_of(points: float) -> int:
 
 
 def _lacking(figure: str, departments: list[str]) -> InputError:
+    """The error for a figure that these departments lack, with the remedy for its kind."""
     measure = MEASURES.get(figure)
     why = f"{measure.kind}_{measure.index}" if measure else "indicator"
     return InputError.coded(

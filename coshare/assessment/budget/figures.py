@@ -46,7 +46,10 @@ def figures_of(budget: Budget, results: Results, office: Office) -> Figures:
 def measured(
     measure: Measure, groups: Mapping[str, GroupResult], names: Collection[str]
 ) -> dict[str, float]:
-    """One of coshare's own figures. A department without new hires counts 0, but has no index."""
+    """One of coshare's own figures, for each of these departments that has it.
+
+    A department without new hires counts 0 for them, but has no index of them.
+    """
     found = {}
     for name in names:
         if (group := groups.get(name)) is None:
@@ -65,7 +68,7 @@ def divisor(measure: Measure, group: GroupResult) -> float:
 
 
 def indicator_names(office: Office) -> list[str]:
-    """The indicators that some department has."""
+    """The names of the indicators that some department has."""
     return sorted(_by_indicator(office.indicators), key=spelling)
 
 
@@ -80,7 +83,10 @@ def indicator(office: Office, figure: str, names: Collection[str] = ()) -> dict[
 
 
 def previous_cents(budget: Budget, office: Office, names: Collection[str] = ()) -> dict[str, int]:
-    """Last time's amounts. Empty for a budget that names none."""
+    """Last time's cents, with the departments spelt as in `names`. Empty if a budget names none.
+
+    Departments are known by name, so a renamed one counts as new.
+    """
     if not budget.previous:
         return {}
     check_previous(budget, office)
@@ -113,6 +119,7 @@ def check_previous(budget: Budget, office: Office) -> None:
 
 
 def _is_closed(department: str, results: Results) -> bool:
+    """Whether a department has only former staff."""
     if results.departments[department].staff:
         return False
     people = results.dataset.researchers.values()
@@ -128,7 +135,10 @@ def _count(measure: Measure, group: GroupResult) -> float:
 
 @lru_cache(maxsize=2)
 def _by_indicator(rows: frozenset[Indicator]) -> dict[str, dict[str, float]]:
-    """Cached, since the same table may also hold thousands of rows about people."""
+    """The departments' values, by indicator.
+
+    It is cached, since the same table may also hold thousands of rows about people.
+    """
     tables: dict[str, dict[str, float]] = {}
     for row in rows:
         if row.department and not row.researcher_id:

@@ -31,6 +31,7 @@ class Limits(NamedTuple):
 
     @property
     def low(self) -> int:
+        """The tightest lower limit, or failing one 0."""
         return max(self.floor or 0, self.max_fall or 0)
 
     def high(self, whole: int) -> int:
@@ -39,10 +40,12 @@ class Limits(NamedTuple):
 
     @property
     def lower_name(self) -> LimitName:
+        """Which limit `low` is."""
         return "floor" if self.floor == self.low else "max_fall"
 
     @property
     def upper_name(self) -> LimitName:
+        """Which limit `high` is."""
         tighter = self.cap is None or (self.max_rise is not None and self.max_rise < self.cap)
         return "max_rise" if tighter else "cap"
 
@@ -120,6 +123,7 @@ def largest_remainders(cents: int, weights: Mapping[str, int]) -> dict[str, int]
 def _refuse_conflicts(
     whole: int, claims: Mapping[str, int], limits: Mapping[str, Limits], high: Mapping[str, int]
 ) -> None:
+    """Raise `InputError` if the limits need more than the sum, cross, or cannot take all of it."""
     if (least := sum(it.low for it in limits.values())) > whole:
         raise InputError.coded(
             "budgets.too_little",

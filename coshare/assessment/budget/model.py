@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 from coshare.messages import Message
 
 INDICATOR = "indicator:"
-"""Begins the name of a figure that the office has imported."""
+"""The prefix of the name of a figure that the office has imported."""
 BUDGET = "budget:"
-"""Begins the name of another budget, and the key of the setting that holds a budget."""
+"""The prefix of another budget's name, and of the key of the setting that holds a budget."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Measure:
     kind: Literal["departments", "hires_by_department"]
     count: Literal["shapley", "official", "staff", "expected", "one"]
     index: Literal["i", "r"] | None = None
-    """I is the count for each expected product, and R is I over the national mean."""
+    """The index to take, if any: I is the count a product, and R is I over the national mean."""
 
     @property
     def is_score(self) -> bool:
@@ -59,10 +59,11 @@ class Part:
     """
 
     by: Mapping[str, Decimal]
+    """The weight of each figure in the mean."""
     weight: Decimal = Decimal(100)
     """The part's share of the sum is its weight over that of all parts."""
     times: tuple[str, ...] = ()
-    """None of these is a score, so all the uncertainty of the points comes from `by`."""
+    """The factors. None is a score, so all the uncertainty of the points comes from `by`."""
     at_least: Decimal | None = None
     at_most: Decimal | None = None
     name: str | None = None
@@ -73,6 +74,7 @@ class Part:
 
     @property
     def is_held(self) -> bool:
+        """Whether the mean has a limit of its own, apart from 0."""
         return bool(self.at_least) or self.at_most is not None
 
     @property
@@ -117,7 +119,7 @@ class Figures:
     """How many people have no department."""
 
     def completed(self, stand_ins: Mapping[str, Decimal]) -> dict[str, Mapping[str, float]]:
-        """The values, with each figure's stand-in for the departments that lack it."""
+        """The `values`, with each figure's stand-in for the departments that lack it."""
         return {
             figure: {**dict.fromkeys(self.departments, float(stand_ins[figure])), **given}
             if figure in stand_ins
@@ -138,6 +140,8 @@ class Settlement(NamedTuple):
 
 @dataclass(frozen=True)
 class Budget:
+    """A sum of money, and the terms on which it is divided over the departments."""
+
     name: str
     sum: Decimal
     parts: tuple[Part, ...]
@@ -147,7 +151,7 @@ class Budget:
     """Where last time's amounts are: in an indicator, or in a settled budget."""
     max_fall: Decimal | None = None
     max_rise: Decimal | None = None
-    """In per cent of last time's amount."""
+    """With `max_fall`, the greatest change, in per cent of last time's amount."""
     compare: Literal["amounts", "shares"] = "amounts"
     """With `shares`, last time's amounts are first scaled to add up to this sum."""
     missing: Mapping[str, Decimal] = field(default_factory=dict)
@@ -155,6 +159,7 @@ class Budget:
     without: tuple[str, ...] = ()
     """The departments that have no share."""
     settled: Settlement | None = None
+    """The final amounts. None while the budget is open, and follows each run and import."""
 
     @property
     def cents(self) -> int:
@@ -174,6 +179,7 @@ class Budget:
 
 
 def money(cents: int) -> Decimal:
+    """Cents as an amount of the currency."""
     return Decimal(cents).scaleb(-2)
 
 

@@ -31,14 +31,14 @@ Interval = tuple[float, float]
 _Ends = Callable[[Value], Interval]
 
 _FAR = 60.0
-"""The common factor of the claims is sought from 2 ** -_FAR to 2 ** _FAR."""
+"""The exponent within which the common factor is sought: from 2 ** -_FAR to 2 ** _FAR."""
 _HALVINGS = 60
 _SLACK = 1e-13
-"""Of a sum, for the rounding of its additions."""
+"""The share by which a sum may be off from the rounding of its additions."""
 
 
 class Ratio(NamedTuple):
-    """What a figure is made of: it is `value` over `per`, and lacking where `per` is 0."""
+    """A figure as a score over a divisor, such as the products expected. Lacking if `per` is 0."""
 
     value: Value
     per: float
@@ -57,7 +57,7 @@ def scores_of(
     groups_of: Callable[[str], Mapping[str, GroupResult]],
     forecasts: Forecasts | None = None,
 ) -> dict[str, dict[str, Ratio]]:
-    """The scores behind a budget's figures, for every department of a run.
+    """The `Ratio` behind each of a budget's scores, by figure and for every department of a run.
 
     An official score has the spread of its forecast, or failing one that of its Shapley value.
     """
@@ -85,13 +85,14 @@ class Ranges:
         self._parts = list(zip(budget.parts, map(float, budget.shares), strict=True))
         whole, limits = budget.cents, limits_of(budget, figures).values()
         self._limits = [(it.low / whole, it.high(whole) / whole) for it in limits]
-        """As shares of the sum, like the claims below."""
+        """Each department's least and most. Like the claims here, they are shares of the sum."""
 
     def likely(self) -> dict[str, Interval]:
-        """They all hold together, as often as the run's confidence intervals do."""
+        """The amounts' intervals, which all hold as often as the run's confidence intervals do."""
         return self._amounts(attrgetter("ci_lower", "ci_upper"))
 
     def proven(self) -> dict[str, Interval]:
+        """Each amount's interval by the proven bounds of the scores."""
         return self._amounts(attrgetter("lower", "upper"))
 
     def by_grades(
@@ -123,12 +124,13 @@ class Ranges:
         return [Spread(*column) for column in (self._sum * found.round(9)).T.tolist()]
 
     def point_worth(self, part: Part, name: str) -> float:
-        """In a part that goes by one score, the points that a department has for each of its."""
+        """In a part that goes by one score: the points for each unit of a department's score."""
         (figure,) = part.by
         per = self._scores[figure][name].per
         return self._times(part, name) / per if per and name in self._names else 0.0
 
     def _amounts(self, ends: _Ends) -> dict[str, Interval]:
+        """Each amount's interval, if every score lies between its `ends`."""
         lows, highs = [0.0] * len(self._names), [0.0] * len(self._names)
         for part, share in self._parts:
             for at, (low, high) in enumerate(self._shares(part, ends)):
@@ -161,6 +163,7 @@ class Ranges:
         return self._scores[figure] if MEASURES[figure].kind == "departments" else None
 
     def _points(self, part: Part, name: str, ends: _Ends) -> Interval:
+        """The least and the most points that a department may have in one part."""
         low = high = 0.0
         for figure, weight in part.mix.items():
             if score := self._ratio(figure, name):
@@ -172,6 +175,7 @@ class Ranges:
         return _clamp(low, part.between) * times, _clamp(high, part.between) * times
 
     def _ratio(self, figure: str, name: str) -> Ratio | None:
+        """A department's ratio for a figure. None if the figure is no score, or it lacks it."""
         score = self._scores.get(figure, {}).get(name)
         return score if score and score.per else None
 
@@ -198,7 +202,7 @@ def _share_of_total(name: str, stakes: Mapping[str, _Stake], total: float) -> In
 
 
 def _worth(points: float, stakes: Sequence[_Stake]) -> float:
-    """Their worth in all, when each has its lowest and the rest of the points go in order."""
+    """The stakes' worth if each has its lowest score, and the rest of the points go in order."""
     points -= math.fsum(max(0.0, stake.low) for stake in stakes)
     total = 0.0
     for worth, low, high in stakes:
@@ -241,7 +245,9 @@ def _limited(
 
 
 def _turning_point(holds: Callable[[float], bool]) -> Interval:
-    """Two close factors. The test fails at the first and holds at the second, or it is an end.
+    """Two close factors, of which the test fails at the first and holds at the second.
+
+    Either may instead be an end of the search.
 
     The test need not be monotone. The steps go outwards from 1, near which the factor usually is.
     """

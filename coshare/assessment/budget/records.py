@@ -25,7 +25,7 @@ from coshare.messages import Message
 MOST_MONEY = 10**12
 MOST_PARTS = 12
 MOST_FIGURES = 4
-"""In each of a part's `by` and `times`."""
+"""The most figures in a part's `by`, and in its `times`."""
 
 _KEYS = [it.name for it in fields(Budget) if it.name not in ("name", "settled")]
 _PART_KEYS = [it.name for it in fields(Part)]
@@ -44,6 +44,7 @@ def budgets_of(office: Office) -> Mapping[str, Budget]:
 
 
 def budget_named(office: Office, name: str) -> Budget:
+    """The office's budget of exactly this name. Raises `InputError` if there is none."""
     if (kept := office.setting(BUDGET + name)) is None:
         raise InputError.coded("budgets.unknown", name=name, known=list(budgets_of(office)))
     return _decoded(name, kept)
@@ -58,7 +59,7 @@ def encoded(budget: Budget) -> str:
 
 
 def record_of(budget: Budget) -> dict[str, Any]:
-    """What `budget_from` reads. Numbers are text, so that no digit is lost on the way."""
+    """A budget's terms as `budget_from` reads them. Numbers are text, so that no digit is lost."""
     parts = [{key: getattr(part, key) for key in _PART_KEYS} for part in budget.parts]
     record: dict[str, Any] = _plain({key: getattr(budget, key) for key in _KEYS} | {"parts": parts})
     return record
@@ -104,12 +105,14 @@ def parse_amount(text: str) -> Decimal:
 
 
 def checked_sum(amount: Decimal) -> Decimal:
+    """The amount, if it is in whole cents, above 0 and at most `MOST_MONEY`, or an `InputError`."""
     if not (amount.is_finite() and 0 < amount <= MOST_MONEY and amount * 100 % 1 == 0):
         raise InputError.coded("report.amount_out_of_range", amount=str(amount), most=MOST_MONEY)
     return amount
 
 
 def _part(record: object, number: int, count: int) -> Part:
+    """Read the part of this `number`. A weight is needed only if the `count` of parts exceeds 1."""
     given = _Keys(record, _PART_KEYS, number)
     if count > 1 and not given.text("weight"):
         raise InputError.coded("budgets.no_weight", part=number)
@@ -149,11 +152,12 @@ def _check(budget: Budget) -> None:
 
 
 def _figure(name: str) -> str:
-    """One of coshare's own figures, and by any other name an indicator."""
+    """The key of a figure: one of coshare's own, and by any other name an indicator."""
     return name if name in MEASURES else INDICATOR + name.removeprefix(INDICATOR).strip()
 
 
 def _previous(name: str | None) -> str | None:
+    """The key of last time's amounts: a budget, and by any other name an indicator."""
     if name is None or name.startswith(BUDGET):
         return name
     return INDICATOR + name.removeprefix(INDICATOR).strip()
@@ -174,7 +178,7 @@ class _Keys:
         return None if self.get(key) is None else self._text(key, self.get(key)) or None
 
     def listed(self, key: str) -> list[Any]:
-        """One value counts as a list of one."""
+        """A key's list. A single value counts as a list of one."""
         value = self.get(key)
         return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
@@ -190,7 +194,7 @@ class _Keys:
         return None if (text := self.text(key)) is None else self._number(key, text, positive)
 
     def numbers(self, key: str, *, positive: bool = False) -> dict[str, Decimal]:
-        """A number for each of some figures."""
+        """A key's table, which has a number for each of some figures."""
         if not isinstance(table := self.get(key) or {}, Mapping):
             raise self._wrong(key, table, "table")
         return {
@@ -248,7 +252,7 @@ class _Keys:
 
 
 def _plain(value: Any, key: str = "") -> Any:
-    """JSON data without the keys that are not given."""
+    """A value as JSON data, without the keys that are not given."""
     match value:
         case Limit():
             return str(value)
@@ -262,6 +266,7 @@ def _plain(value: Any, key: str = "") -> Any:
 
 
 def _decoded(name: str, kept: str) -> Budget:
+    """The budget that `encoded` wrote."""
     record = json.loads(kept)
     if not (settled := record.pop("settled", None)):
         return budget_from(name, record)

@@ -27,22 +27,25 @@ class Line(NamedTuple):
     working: Working
     previous: Decimal | None
     likely: tuple[Decimal, Decimal] | None = None
+    """The amount's interval at the run's confidence, given the guesses."""
     proven: tuple[Decimal, Decimal] | None = None
-    """Where the amount would lie if every value were known exactly, given the guesses."""
+    """The interval in which the amount would lie if every value were exact, given the guesses."""
     by_grades: Spread | None = None
     """What the grades that are guesses may do to it. Neither interval includes this."""
 
 
 @dataclass(frozen=True)
 class Statement:
+    """A budget's amounts for one run, with all that is shown beside them."""
+
     apportionment: Apportionment
     run_id: str
     lines: tuple[Line, ...]
-    """The largest amount first."""
+    """A line for each department, the largest amount first."""
     caveats: tuple[str, ...]
     """What must be said of the run, as codes under `budgets.caveat`."""
     notes: tuple[Message, ...]
-    """The departments that are treated apart, or have no share."""
+    """Notes on the departments that are treated apart, or have no share."""
     is_settled: bool = False
     """Whether these are the amounts that the office has made final."""
     run_name: str | None = None
@@ -60,11 +63,13 @@ class Statement:
 
     @property
     def settlement(self) -> Settlement:
+        """What the budget keeps if it is settled on these amounts."""
         return Settlement(
             self.run_id, self.apportionment.figures, self.apportionment.cents, self.caveats
         )
 
     def line(self, department: str) -> Line:
+        """The line of a department, in any spelling. Raises `InputError` if it has no share."""
         lines = {line.working.department: line for line in self.lines}
         if line := lines.get(spelled_as_known(department, lines)):
             return line

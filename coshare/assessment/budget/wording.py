@@ -21,7 +21,7 @@ class WorkingLine(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """The steps of one part, or those from the claim to the amount."""
+    """The lines of one part of a working, or those from the claim to the amount."""
 
     title: Message
     steps: list[WorkingLine]
@@ -48,6 +48,7 @@ def terms(budget: Budget) -> Iterator[Message]:
 
 
 def part_titles(budget: Budget) -> list[Message]:
+    """The title of each part, with its share of the sum."""
     whole = sum((part.weight for part in budget.parts), Decimal(0))
     return [
         Message(
@@ -81,7 +82,7 @@ def legend(statement: Statement) -> Iterator[Message]:
 
 
 def stages(apportionment: Apportionment, working: Working) -> list[Stage]:
-    """One department's amount, in steps that a calculator can repeat."""
+    """One department's working, in lines that a calculator can repeat."""
     parts = [
         Stage(title, list(_part_lines(apportionment, at, working.department, working.parts[at])))
         for at, title in enumerate(part_titles(apportionment.budget))
@@ -95,6 +96,7 @@ def stages(apportionment: Apportionment, working: Working) -> list[Stage]:
 def _part_lines(
     apportionment: Apportionment, at: int, name: str, working: PartWorking
 ) -> Iterator[WorkingLine]:
+    """The lines from a department's figures to its money, in the part with the index `at`."""
     budget, points = apportionment.budget, working.points
     part = budget.parts[at]
 
@@ -123,6 +125,7 @@ def _part_lines(
 
 
 def _amount_lines(apportionment: Apportionment, working: Working) -> Iterator[WorkingLine]:
+    """The lines from a department's claim, through the limits, to its amount."""
     budget, limits, previous = apportionment.budget, working.limits, apportionment.figures.previous
     yield _money_line("claim", working.claim)
     if apportionment.factor != 1:

@@ -6,7 +6,9 @@
     contributions  what would change without a member, or with a candidate
     wording        the requirements in sentences
 
-None of it needs a run.
+A *finding* is how a committee stands against one requirement: met, failed or unknown. A *check* is
+all its findings, and names nobody. An *examination* adds each member and candidate. A *threshold*
+is the least indicators that members of a sector and a role must have. None of it needs a run.
 """
 
 from coshare.assessment.committees.checking import CommitteeCheck, check_committees, checks_in

@@ -23,6 +23,7 @@ from coshare.messages import Message
 from coshare.text import spelling
 
 BEST_LISTED = 10
+"""How many candidates are listed where the office asks about nobody in particular."""
 Outcome = Literal["mends", "helps", "doubts", "worsens", "breaks"]
 """A requirement becomes met, comes closer, can no longer be told, moves further off, or fails."""
 
@@ -30,6 +31,8 @@ _STATUS: Mapping[bool | None, Status] = {True: "met", False: "failed", None: "un
 
 
 class ChangedOutcome(NamedTuple):
+    """What one member less, or one candidate more, would do to one requirement."""
+
     requirement: Requirement
     outcome: Outcome
 
@@ -47,14 +50,14 @@ class Contribution:
     is_coordinator: bool
     other_seats: Sequence[str]
     thresholds: Status | None
-    """None where the office has supplied none."""
+    """Whether the person reaches their thresholds. None where the office has supplied none."""
     readings: Sequence[IndicatorReading]
     changes: Sequence[ChangedOutcome]
     """What would become of the requirements without this member, or with this candidate."""
     status: Status
-    """The committee's, in that case."""
+    """The status that the committee would then have."""
     value: Value | None
-    """None without a run, and for whoever the run does not have, such as an external member."""
+    """The person's Shapley value. None for an external member, and without a run that has them."""
 
     @property
     def remarks(self) -> list[Message]:
@@ -83,7 +86,7 @@ class Examination:
     name: str
     check: CommitteeCheck
     value: Value | None
-    """The run's. None without one, and if the members on the staff have changed since."""
+    """Its value in the run. None without one, or if its members on the staff have changed."""
     members: Sequence[Contribution]
     candidates: Sequence[Contribution]
 
@@ -101,10 +104,11 @@ class Examiner:
     def examine(
         self, name: str, candidates: Sequence[str] = (), best: int = BEST_LISTED
     ) -> Examination:
-        """A committee, with the `candidates` of these ids, or else with the `best` there are.
+        """Examine a committee, with the `candidates` of these ids or else the `best` there are.
 
-        Those are among the people with no seat who are external or in a member's department.
-        Who harms no requirement comes first, then who mends or helps most, then the higher value.
+        The best are among the people with no seat who are external or in a member's department. Who
+        harms no requirement comes first, then who mends or helps most, then who has fewer missing
+        facts, then the higher value.
         """
         name = self._committee(name)
         members = self._checker.members[name]
@@ -128,6 +132,7 @@ class Examiner:
         return dict(Counter(words).most_common())
 
     def _committee(self, name: str) -> str:
+        """The committee's name as it is stored. Raises `InputError` if there is none such."""
         if (found := spelled_as_known(name, self.names)) in self.names:
             return found
         raise InputError.coded("committees.no_committee", name=name, known=self.names)
@@ -141,6 +146,7 @@ class Examiner:
     def _contributions(
         self, name: str, now: CommitteeCheck, ids: Iterable[str]
     ) -> Iterator[Contribution]:
+        """What each of these people would change by leaving the committee, or by joining it."""
         checker, values = self._checker, self._results.researchers if self._results else {}
         checks: dict[object, CommitteeCheck] = {}
         for key in ids:

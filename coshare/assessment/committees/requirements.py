@@ -22,7 +22,9 @@ from coshare.text import spelling
 
 ITALIAN, NONE = SHIPPED = "dm-226-2021", "none"
 FIGURES = ("members", "professor_share", "seats", "thresholds_needed")
+"""The keys that hold a number."""
 ROLE_LISTS = ("coordinator", "coordinator_with_reasons")
+"""The keys that hold a list of roles."""
 
 _Count = Annotated[int, Field(ge=1, le=1000)]
 _Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
@@ -37,7 +39,7 @@ class Threshold(BaseModel):
     sector: _Name | None = None
     role: Role | None = None
     minimums: dict[_Name, Annotated[float, Field(ge=0, le=10**12)]]
-    """By indicator. With none, these members are exempt."""
+    """The least value, by indicator. With none, these members are exempt."""
 
 
 class Requirements(BaseModel):
@@ -45,7 +47,7 @@ class Requirements(BaseModel):
 
     name: _Name | None = None
     members: _Count | None = None
-    """At least so many, the external ones included."""
+    """The fewest members, the external ones included."""
     professor_share: Annotated[float, Field(gt=0, le=1)] | None = None
     """The least share of the members who are full or associate professors."""
     seats: _Count | None = None
@@ -53,7 +55,7 @@ class Requirements(BaseModel):
     coordinator: tuple[Role, ...] = ()
     """The roles that the coordinator may have."""
     coordinator_with_reasons: tuple[Role, ...] = ()
-    """Further ones, for which the university must state its reasons."""
+    """Further roles of the coordinator, for which the university must state its reasons."""
     thresholds_needed: _Count | None = None
     """How many of their minimums a member must reach. None: all."""
     thresholds: tuple[Threshold, ...] = ()
@@ -78,7 +80,7 @@ class Requirements(BaseModel):
 
     @property
     def indicators(self) -> list[str]:
-        """Those that the thresholds name."""
+        """The indicators that the thresholds name."""
         return list(dict.fromkeys(name for row in self.thresholds for name in row.minimums))
 
     def record(self) -> dict[str, Any]:
@@ -87,25 +89,25 @@ class Requirements(BaseModel):
 
 
 def requirements_of(office: Office, rules: Rules | None = None) -> Requirements:
-    """The office's own, or else those that go with the rules: by default, the store's."""
+    """The office's own requirements, or else those of the `rules`, which default to the store's."""
     if stored := office.setting(COMMITTEE_REQUIREMENTS):
         return _decoded(stored)
     return usual_requirements(rules or profile_of(office).rules or load_rules(DEFAULT_RULES))
 
 
 def usual_requirements(rules: Rules) -> Requirements:
-    """Italy's under the rules of a VQR, and none under any others."""
+    """The requirements that go with a rule set: Italy's for a VQR, and none for any other."""
     return _shipped(ITALIAN if rules.exercise == "vqr" else NONE)
 
 
 def with_requirements(office: Office, requirements: Requirements | None) -> Office:
-    """The office's tables with these as its own. None returns to the usual ones."""
+    """The office's tables with these requirements as its own. None returns to the usual ones."""
     encoded = None if requirements is None else json.dumps(requirements.record())
     return office.with_setting(COMMITTEE_REQUIREMENTS, encoded)
 
 
 def load_requirements(name_or_path: str | Path) -> Requirements:
-    """One of the `SHIPPED` sets, or a TOML file.
+    """The requirements of one of the `SHIPPED` names, or those in the TOML file at this path.
 
     >>> load_requirements("dm-226-2021").members
     12
@@ -121,6 +123,7 @@ def load_requirements(name_or_path: str | Path) -> Requirements:
 
 
 def from_toml(text: str) -> Requirements:
+    """The requirements that a TOML text states. Raises `InputError` for a fault."""
     try:
         return from_record(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -166,7 +169,7 @@ def amended(requirements: Requirements, changes: Mapping[str, Any]) -> Requireme
 
 
 def as_toml(requirements: Requirements) -> str:
-    """A file that `from_toml` reads back."""
+    """The requirements as a TOML text that `from_toml` reads back."""
     record = requirements.record()
     thresholds, roles = record.pop("thresholds", ()), record.pop("roles", None)
     tables = [("", record), *(("[[thresholds]]", row) for row in thresholds)]
@@ -176,7 +179,7 @@ def as_toml(requirements: Requirements) -> str:
 
 
 def _assignments(table: Mapping[str, Any]) -> Iterator[str]:
-    """TOML writes texts, numbers and lists as JSON does."""
+    """A table's keys as lines of TOML, which writes texts, numbers and lists as JSON does."""
     for key, value in table.items():
         name = key if key.isascii() and key.isidentifier() else json.dumps(key, ensure_ascii=False)
         if isinstance(value, dict):
@@ -186,6 +189,7 @@ def _assignments(table: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _parsed(key: str, text: str) -> object:
+    """The value of a key that a person has typed as text. An empty text is the key's default."""
     if key in ROLE_LISTS:
         return text.replace(",", " ").split()
     if key not in FIGURES or not text:

@@ -15,8 +15,11 @@ ROLES: tuple[Role, ...] = get_args(Role)
 PROFESSORS = ("full", "associate")
 
 _SUBJECT = re.compile(r" (of|in) (?!practice|tenure|residence)")
+"""Parts a post from its subject, as in "Professor of Law"."""
 _NOT_IN_POST = re.compile("emerit|honorary|visiting|adjunct|retired")
+"""Words after the subject that make the post another, as in "of Law (Emeritus)"."""
 _ORDINAL = re.compile(r"\b(i|ii|1|2)a\b")
+"""An Italian ordinal, as in "2a fascia"."""
 _WORD = re.compile("[a-z0-9]+")
 
 
@@ -47,6 +50,7 @@ def _shipped_role(text: str) -> Role | None:
 
 @cache
 def _vocabulary() -> tuple[frozenset[str], dict[str, Role]]:
+    """The words that tell nothing of a post, and the role of each post by its `_key`."""
     document = tomllib.loads((files(__package__) / "roles.toml").read_text("utf-8"))
     idle = frozenset(document["idle"].split())
     words = ((word, role) for role in ROLES for word in document["roles"][role].split(","))

@@ -1,4 +1,4 @@
-"""Runs stored by release 1.0 lack the figures that the tables and pages now read."""
+"""Completing a run of release 1.0, which lacks figures that the tables and pages read."""
 
 from dataclasses import replace
 

@@ -26,6 +26,7 @@ from coshare.graph_store.results import (
 )
 
 GroupKey = tuple[Kind, str]
+"""The kind of a group and its name."""
 
 
 class Groups:
@@ -96,7 +97,7 @@ class Groups:
         alone: float,
         marginal: float,
     ) -> GroupResult:
-        """A group with the figures that add up over its members."""
+        """A group's result, with only the figures that add up over its members."""
         assessment, (kind, name) = self._assessment, key
         members = [people[member] for member in self._members[kind][name]]
         expected = assessment.owed(self.coalitions[key])
@@ -138,11 +139,13 @@ class Groups:
         return replace(group, official=official, filed_score=official)
 
     def _committee_score(self, name: str, results: Results, selection: Choice) -> float:
+        """A committee's official score: as stored, or else its members' best filed products."""
         if name in results.committees:
             return results.committees[name].official
         return _tidy_sum(selection.official.committee_scores[self.coalitions["committees", name]])
 
     def _staff(self, members: Collection[str], people: Mapping[str, ResearcherResult]) -> float:
+        """The members of whom products are expected, as heads or, if the rules say so, as FTE."""
         pool, researchers = self._assessment.rules.pool, self._assessment.dataset.researchers
         assessed = [researchers[key] for key in members if people[key].expected > 0]
         if pool and pool.per_fte:
@@ -177,6 +180,7 @@ class Groups:
         worths: Mapping[GroupKey, tuple[float, float]],
         without: Collection[GroupKey],
     ) -> dict[GroupKey, Value]:
+        """The value of each group but those in `without`, added up from its members' values."""
         if not (keys := [key for key in self.coalitions if key not in without]):
             return {}
         game = self._assessment.game
@@ -202,5 +206,5 @@ def _with_slots(department: GroupResult, guests: Collection[SelectedProduct]) ->
 
 
 def _tidy_sum(scores: Iterable[float]) -> float:
-    """0.1 + 0.7 is 0.8, as an office would write it."""
+    """A sum without floating-point noise: 0.1 + 0.7 is 0.8, as an office would write it."""
     return round(math.fsum(scores), 9) + 0.0

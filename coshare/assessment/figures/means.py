@@ -9,14 +9,19 @@ from coshare.graph_store.results import ResearcherResult
 
 
 class Benchmark(NamedTuple):
+    """The national mean that a group's index R is measured against."""
+
     mean: float | None
     """What a product of this group would score at the national mean of its members' fields."""
     unmatched: int | None
-    """Members whose field has no mean. They count at the average of the others."""
+    """How many members' fields have no mean. They count at the average of the others."""
 
 
 class NationalMeans:
-    """A researcher's mean is that of their sector, or else of their area, in any letter case."""
+    """The office's table of national means, looked up for groups of researchers.
+
+    A researcher's mean is that of their sector, or else of their area, in any letter case.
+    """
 
     def __init__(self, dataset: Dataset, people: Mapping[str, ResearcherResult]) -> None:
         rows = sorted(dataset.office.means, key=lambda row: row.mean)
@@ -26,7 +31,7 @@ class NationalMeans:
         self._researchers, self._people = dataset.researchers, people
 
     def benchmark(self, members: Collection[str]) -> Benchmark:
-        """The members' means, each weighted by the products expected of that member."""
+        """The mean of the members' means, each weighted by the products expected of them."""
         if not self._given:
             return Benchmark(None, None)
         assessed = [key for key in members if self._people[key].expected > 0]

@@ -15,7 +15,10 @@ def with_filing(
     assessment: Assessment,
     filing: Collection[SelectedProduct],
 ) -> dict[str, ResearcherResult]:
-    """Add each person's count of publications, their slots and their fractional score."""
+    """Add each person's count of publications, their slots and their fractional score.
+
+    The fractional score divides each filed product equally among its authors who could file it.
+    """
     written = Counter(link.researcher_id for link in assessment.authorships)
     filled: Counter[str] = Counter()
     worthless: Counter[str] = Counter()

@@ -16,7 +16,7 @@ _REACH = NormalDist().inv_cdf(1 - TAIL)
 
 
 def grade_margin(grade_std: float) -> float:
-    """How far a 90% range reaches to either side, by a normal approximation."""
+    """How far the 90% range of a figure reaches to either side, by a normal approximation."""
     return _REACH * grade_std
 
 

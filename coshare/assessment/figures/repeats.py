@@ -29,7 +29,7 @@ class DoubleCounting:
         )
 
     def of(self, committee: str, members: Collection[str]) -> tuple[float, list[Repeat]]:
-        """The points counted beyond those filed, and for whom each such product counts."""
+        """The points that a committee counts beyond those filed, and a `Repeat` for each case."""
         excess, repeats = [], []
         for item, weights in sorted(self._counted(members).items()):
             beyond = round(sum(weights.values()) - self._filed[item], 9)

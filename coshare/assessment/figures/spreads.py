@@ -19,12 +19,13 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _DRAWS = 4000
+"""The draws of the grades behind a range of ranks or of a budget's amounts."""
 _SUREST = 0.999
-"""A normal curve says little about its far tails, so no chance is given as higher."""
+"""The highest chance that is given, as a normal curve says little about its far tails."""
 
 
 class Spread(NamedTuple):
-    """A standard deviation over the grades, with the 90% range."""
+    """The standard deviation of a figure over the grades, and the ends of its 90% range."""
 
     std: float
     lower: float
@@ -36,10 +37,12 @@ class Correlations:
     """How the values of one kind of group move together. Without a matrix they are independent."""
 
     places: Mapping[str, int] = field(default_factory=dict)
+    """Each group's row and column in the matrix, by name."""
     matrix: Sequence[Sequence[float]] = ()
 
     @classmethod
     def of(cls, results: Results, kind: str) -> Self:
+        """The correlations that a run keeps for this kind of group."""
         names = sorted(results.groups(kind))
         return cls({name: at for at, name in enumerate(names)}, results.correlations.get(kind, ()))
 

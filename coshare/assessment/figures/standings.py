@@ -36,11 +36,11 @@ from coshare.graph_store.selection import Forecasts
 
 @dataclass(frozen=True)
 class Standing:
-    """One group's row. It names nobody, so a public page can be given any."""
+    """One group's row in a table of groups. It names no person, so any page can be given one."""
 
     kind: Kind
     name: str | None
-    """"" for the people who have no such group; None for the withheld groups as one."""
+    """The group's name: "" for the people who have none, and None for a `remainder`."""
     result: GroupResult
     rank: Rank | None = None
     """The places that the computation allows, with each guess at its expected score."""
@@ -52,16 +52,18 @@ class Standing:
     None where no guess moves any of the groups that are ranked.
     """
     ahead_of_next: float | None = None
-    """The chance of ending ahead of the next row. None without a `grade_rank`, for the last row,
-    and for two that stay level whatever the grades."""
+    """The chance of ending ahead of the next row.
+
+    None without a `grade_rank`, for the last row, and for two that stay level whatever the grades.
+    """
     official_std: float | None = None
     """The `grade_std` of the official score, where a forecast tells it."""
     check: CommitteeCheck | None = None
-    """Of a committee in a report: how it stood against the requirements."""
+    """How a committee stood against the requirements. Only `standings_in` sets it."""
 
     @property
     def filed_std(self) -> float:
-        """What to round the official score by. Failing its own spread, that of the value."""
+        """The spread to round the official score by: its own, or failing that the value's."""
         return self.result.value.grade_std if self.official_std is None else self.official_std
 
     @property
@@ -72,7 +74,7 @@ class Standing:
 
     @property
     def official(self) -> Value:
-        """The official score, with that range as its interval."""
+        """The official score as a `Value`, whose intervals are the `official_range`."""
         score = self.result.official
         value = between(score, *(self.official_range or (score, score)))
         return replace(
@@ -105,6 +107,7 @@ class Standing:
 
     @property
     def official_per_product(self) -> Value | None:
+        """The index I by official score."""
         return self._over(self.official, 1.0)
 
     @property
@@ -114,6 +117,7 @@ class Standing:
 
     @property
     def official_normalised(self) -> Value | None:
+        """The index R by official score."""
         return self._over(self.official, self.result.national_mean)
 
     # Users' templates know these four figures as the row's own.
@@ -123,6 +127,7 @@ class Standing:
     counted_twice = property(attrgetter("result.counted_twice"))
 
     def _over(self, value: Value, mean: float | None) -> Value | None:
+        """A score per expected product, over a mean. None if either divisor is lacking or 0."""
         return (
             divided(value, self.result.expected * mean) if self.result.expected and mean else None
         )
@@ -152,7 +157,7 @@ def standings_in(
 def standings(
     kind: Kind, groups: Mapping[str, GroupResult], together: Correlations = INDEPENDENT
 ) -> list[Standing]:
-    """These groups, ranked among themselves by Shapley value per expected product.
+    """The rows of these groups, ranked among themselves by Shapley value per expected product.
 
     People without a group, and groups that owe nothing, have no rank and come last.
     """
@@ -175,7 +180,7 @@ def standings(
 def _under_the_grades(
     ranked: list[Standing], values: Mapping[str, Value], together: Correlations
 ) -> list[Standing]:
-    """The rows with what the guesses do to their order. `values` are theirs, in that order."""
+    """The rows with their `grade_rank` and `ahead_of_next`. `values` are theirs, in that order."""
     if not any(value.grade_std for value in values.values()):
         return ranked
     places = rank_ranges(values, together)
@@ -194,7 +199,10 @@ def remainder(
     withheld: Collection[str],
     together: Correlations = INDEPENDENT,
 ) -> Standing:
-    """Several departments as one row. It has no value alone and no marginal contribution."""
+    """The `withheld` departments as one row, which lacks `alone` and `marginal`.
+
+    The total of all departments is known exactly, which narrows the row's intervals.
+    """
     rows = [Standing("departments", name, departments[name]) for name in sorted(departments)]
     inside = [row for row in rows if row.name in withheld]
     outside = [row for row in rows if row.name not in withheld]
@@ -232,7 +240,11 @@ def with_official_std(row: Standing, forecasts: Forecasts | None) -> Standing:
 
 
 def shifted(gaps: Iterable[Value]) -> Value:
-    """The points that some gain and others lose. What a worse filing costs has moved nowhere."""
+    """The points that some gain and others lose by these gaps between official score and value.
+
+    That is the lesser of the gains and the losses, since what a worse filing costs has moved
+    nowhere.
+    """
     gaps = list(gaps)
     return smaller(positive_sum(gaps), positive_sum(difference(known(0), gap) for gap in gaps))
 

@@ -9,6 +9,8 @@ from coshare.graph_store.results import Results
 
 @dataclass(frozen=True)
 class Totals:
+    """The institution's three totals, its people and its slots."""
+
     total: float
     """The best score that the rules allow, which the Shapley values add up to."""
     submitted_total: float
@@ -38,14 +40,18 @@ class Totals:
 
     @property
     def per_product(self) -> float | None:
+        """The institution's index I, or None if it owes nothing."""
         return self.total / self.expected if self.expected else None
 
     @property
     def decisions_cost(self) -> float:
-        """What the selection gives up for decisions and for double weights. Moves may gain more."""
+        """The points that decisions and double weights cost the selection. Moves may gain more."""
         return round(self.total - self.submitted_total, 9) + 0.0
 
     @property
     def official_shortfall(self) -> float:
-        """Below 0 only if the `filed` table breaks a rule, or if moves have gained points."""
+        """How far the official total is below the best.
+
+        It is negative only if the `filed` table breaks a rule, or if moves have gained points.
+        """
         return round(self.total - self.official_total, 9) + 0.0

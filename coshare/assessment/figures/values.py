@@ -25,38 +25,41 @@ class Rank(NamedTuple):
 
 
 class Move(NamedTuple):
-    """A value before and after."""
+    """A value before and after, where each was worked out by itself."""
 
     before: Value
     after: Value
 
     @property
     def change(self) -> Value:
+        """The later value less the earlier, with intervals as wide as both of theirs together."""
         return difference(self.after, self.before)
 
     @property
     def grade_std(self) -> float:
-        """The larger of the two values'."""
+        """The larger `grade_std` of the two values."""
         return max(self.before.grade_std, self.after.grade_std)
 
     @property
     def likely(self) -> bool:
-        """The two confidence intervals do not meet."""
+        """Whether the two confidence intervals do not meet."""
         old, new = self
         return exceeds(new.ci_lower, old.ci_upper) or exceeds(old.ci_lower, new.ci_upper)
 
     @property
     def proven(self) -> bool:
+        """Whether the two proven intervals do not meet."""
         old, new = self
         return exceeds(new.lower, old.upper) or exceeds(old.lower, new.upper)
 
 
 def known(number: float) -> Value:
+    """A number as an exact value."""
     return Value(number, number, number, number, number)
 
 
 def between(number: float, low: float, high: float) -> Value:
-    """A figure that could as well be anything from `low` to `high`."""
+    """A number as a value that could as well be anything from `low` to `high`."""
     return Value(number, low, high, low, high)
 
 
@@ -66,7 +69,7 @@ def is_exact(value: Value) -> bool:
 
 
 def is_certain(value: Value) -> bool:
-    """Whether it is exact, and no grade that is a guess moves it."""
+    """Whether a value is exact, and no grade that is a guess moves it."""
     return is_exact(value) and not value.grade_std
 
 
@@ -80,15 +83,17 @@ def exceeds(one: float, other: float) -> bool:
 
 
 def divided(value: Value, divisor: float) -> Value:
+    """A value over a divisor, which must be positive."""
     return _multiple(value, lambda part: part / divisor)
 
 
 def scaled(value: Value, factor: float) -> Value:
-    """`factor` is not negative."""
+    """A value times a factor, which must not be negative."""
     return _multiple(value, lambda part: part * factor)
 
 
 def difference(one: Value, other: Value) -> Value:
+    """One value less another, with intervals that hold wherever both of theirs do."""
     return Value(
         one.shapley - other.shapley,
         one.lower - other.upper,
@@ -105,6 +110,7 @@ def positive_sum(values: Iterable[Value]) -> Value:
 
 
 def smaller(one: Value, other: Value) -> Value:
+    """The lesser of two values, end by end."""
     return _value(map(min, _parts(one), _parts(other)), _joint_std((one, other)))
 
 
@@ -152,11 +158,13 @@ def _sum(values: Sequence[Value]) -> Value:
 
 
 def _multiple(value: Value, of: Callable[[float], float]) -> Value:
+    """A value with each of its parts and spreads scaled by `of`."""
     multiple = _value(map(of, _parts(value)), of(value.grade_std))
     return multiple if not value.std_error else replace(multiple, std_error=of(value.std_error))
 
 
 def _joint_std(terms: Iterable[Value]) -> float:
+    """The `grade_std` of a figure made of these terms: 0 if none has one, and otherwise NaN."""
     return math.nan if any(term.grade_std for term in terms) else 0.0
 
 

@@ -20,26 +20,28 @@ from coshare.graph_store.office import Assumption
 from coshare.text import spelling
 
 FEW = 30
-"""Below this many cases, a hit rate's 90% range is wider than about 15 points each way."""
+"""The cases below which a hit rate's 90% range is wider than about 15 points each way."""
 PRIOR_CASES = 5
-"""In the offer, the default row weighs as much as this many awards."""
+"""The awards that the default row counts as in the offer, so a rare guess gets no wild chances."""
 
 _Z = 1.645
 """A normal variable lies within this many standard deviations 9 times in 10."""
 _ROUNDS = 50
+"""The rounds of expectation-maximisation in the offer."""
 _LEAST_CHANCE = 0.0001
+"""The least chance that is offered, so that rounding rules out no class."""
 
 
 @dataclass(frozen=True, slots=True)
 class GuessErrors:
-    """How one or more guesses did. Errors are in points, guessed less awarded."""
+    """How some guesses did against their awards. An error is in points, guessed less awarded."""
 
     count: int
     hit_rate: float
     """How often the likeliest class was awarded. Of two that are as likely, the lower counts."""
     hit_rate_lower: float
     hit_rate_upper: float
-    """The long-run hit rates that so many cases leave plausible: Wilson's 90% interval."""
+    """With `hit_rate_lower`, Wilson's 90% interval for the hit rate in the long run."""
     bias: float
     """The mean error: above 0 for guesses that were too generous."""
     bias_margin: float | None
@@ -47,7 +49,7 @@ class GuessErrors:
     mean_absolute_error: float
     expected: float
     awarded: float
-    """The totals that were guessed and awarded, with each product counted once."""
+    """With `expected`, the totals that were awarded and guessed. Each product counts once."""
 
     @property
     def few(self) -> bool:
@@ -57,29 +59,30 @@ class GuessErrors:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The guesses against the awards. It names reviewers, so it is for the office alone."""
+    """The guesses set against the awards. It names reviewers, so it is for the office alone."""
 
     classes: tuple[str, ...]
-    """The top one first, as in every mapping here."""
+    """The names of the classes, the top one first, as in every mapping here."""
     overall: GuessErrors | None
-    """Of the products' chances. None if no product has both a guess and an award."""
+    """The errors of all products' chances. None if none has both a guess and an award."""
     std: float
-    """Of the awarded total, by the chances and the stated correlation."""
+    """The standard deviation of the awarded total, by the chances and the stated correlation."""
     given: int
-    """The guesses that were taken as given, and so add nothing to `std`."""
+    """How many guesses were taken as given, and so add nothing to `std`."""
     unguessed: int
-    """The awarded products that had no guess, and are left out."""
+    """How many awarded products had no guess, and are left out."""
     table: Mapping[str, Mapping[str, int]]
     """How many products there are, by their likeliest class and then by the awarded one."""
     sources: Mapping[GradeSource, GuessErrors]
+    """The errors by what the guesses rested on."""
     reviewers: Mapping[str | None, GuessErrors]
-    """Of each one's marks, taken at their word. None has the reviews that name nobody."""
+    """The errors of each reviewer's marks, taken at their word. None has the unsigned reviews."""
     cases: Mapping[str, float]
-    """By guess: the reviews and single grades behind its row. A finer mark is shared by two."""
+    """By guess: how many reviews and single grades it had. A finer mark is shared by two."""
     offered: tuple[Assumption, ...]
-    """For the next round: the chances that follow each guess that has any case."""
+    """The *offer* for the next round: the counted chances after each guess that has any case."""
     kept: tuple[Assumption, ...]
-    """What the office has stated, and the offer does not replace."""
+    """The office's assumptions that the offer does not replace."""
     fitted: bool
     """Whether the offer is in force, so that the chances are judged by the awards that set them."""
 
@@ -97,6 +100,8 @@ class Calibration:
 
 
 class _Case(NamedTuple):
+    """One guess, and the position of the class that was awarded."""
+
     chances: Distribution
     awarded: int
 
@@ -106,7 +111,10 @@ class _Case(NamedTuple):
 
 
 def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
-    """Compare each guess in a derived graph with its product's award."""
+    """Compare each guess in a derived graph with its product's award.
+
+    The correlation between errors is not estimated.
+    """
     scale, products = Scale(rules), dataset.publications
     places = ((key, scale.place(it.awarded)) for key, it in products.items() if it.awarded)
     awards = {key: place for key, place in places if place is not None}
@@ -129,10 +137,8 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
         for place, share in enumerate(scale.weights(position)):
             cases_by_guess[place] += share
     pairs = Counter((case.likeliest, case.awarded) for case in cases.values())
-    classes, offered = (
-        list(enumerate(scale.names))[::-1],
-        tuple(_offer(singles, cases_by_guess, scale)),
-    )
+    classes = list(enumerate(scale.names))[::-1]
+    offered = tuple(_offer(singles, cases_by_guess, scale))
     by_source = {
         source: [case for key, case in cases.items() if products[key].grade_source == source]
         for source in get_args(GradeSource)
@@ -154,7 +160,7 @@ def calibrate(dataset: Dataset, rules: Rules) -> Calibration:
 
 
 def _std_of_total(dataset: Dataset, rules: Rules, ids: Collection[str]) -> float:
-    """As a forecast would have given it for these products, before they were awarded."""
+    """The standard deviation of these products' total, as forecast before they were awarded."""
     # Imported late, as they load the solver.
     import numpy as np
 
@@ -196,7 +202,7 @@ def _guess_errors(cases: Sequence[_Case], scale: Scale) -> GuessErrors:
 def _by_reviewer(
     reviews: Iterable[tuple[str | None, float, int]], scale: Scale
 ) -> dict[str | None, GuessErrors]:
-    """In the order of their names, each under the first of its spellings."""
+    """Each reviewer's errors, in the order of their names and under the first of its spellings."""
     names: dict[str, str | None] = {}
     cases: dict[str, list[_Case]] = defaultdict(list)
     for reviewer, position, awarded in reviews:
@@ -226,6 +232,7 @@ def _single_grade(product: Publication, chances: Distribution, in_force: Reliabi
 def _not_replaced(
     stated: Iterable[Assumption], cases_by_guess: Mapping[int, float], scale: Scale
 ) -> Iterator[Assumption]:
+    """The stated assumptions but for the rows of the guesses that have cases."""
     counted = set(filter(cases_by_guess.get, cases_by_guess))
     return (it for it in sorted(stated, key=repr) if scale.place(it.guess or "") not in counted)
 

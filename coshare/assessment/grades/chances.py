@@ -16,7 +16,7 @@ Distribution = tuple[float, ...]
 
 
 def encoded(chances: Sequence[float], scale: Scale) -> str:
-    """The top class comes first, and one with no chance is left out.
+    """A distribution as JSON. The top class comes first, and one with no chance is left out.
 
     >>> from coshare.assessment.rules import load_rules
     >>> encoded([0, 0, 0, 2 / 3, 1 / 3], Scale(load_rules("ref-2021")))
@@ -28,7 +28,10 @@ def encoded(chances: Sequence[float], scale: Scale) -> str:
 
 @lru_cache(maxsize=4096)
 def by_name(text: str) -> tuple[tuple[str, float], ...]:
-    """The classes and probabilities of an encoded distribution. Raises `ValueError` for no such."""
+    """The classes and probabilities of an encoded distribution.
+
+    Raises `ValueError` if the text is none, or if its probabilities do not add up to 1.
+    """
     try:
         pairs = tuple((str(name), float(chance)) for name, chance in json.loads(text).items())
     except (AttributeError, TypeError, OverflowError) as error:
@@ -39,7 +42,7 @@ def by_name(text: str) -> tuple[tuple[str, float], ...]:
 
 
 def decoded(text: str, scale: Scale) -> Distribution | None:
-    """The distribution, or None if it names a class that the scale lacks."""
+    """An encoded distribution over this scale, or None if it names a class that the scale lacks."""
     chances = [0.0] * len(scale)
     for name, chance in by_name(text):
         if (place := scale.named(name)) is None:
@@ -49,18 +52,19 @@ def decoded(text: str, scale: Scale) -> Distribution | None:
 
 
 def normalised(weights: Iterable[float]) -> Distribution:
+    """The weights, scaled to add up to 1."""
     weights = tuple(weights)
     total = math.fsum(weights)
     return tuple(weight / total for weight in weights)
 
 
 def std_of(chances: Sequence[float], scale: Scale) -> float:
-    """The standard deviation of the score."""
+    """The standard deviation of the score under these chances."""
     pairs = list(zip(chances, scale.scores, strict=True))
     mean = math.fsum(chance * score for chance, score in pairs)
     return math.sqrt(math.fsum(chance * (score - mean) ** 2 for chance, score in pairs))
 
 
 def is_guess(product: Publication) -> bool:
-    """Whether its score is the mean of its chances, which it is until the panel has spoken."""
+    """Whether a product's score is the mean of its chances: it has some, and no award yet."""
     return product.chances is not None and product.awarded is None

@@ -20,7 +20,12 @@ from coshare.graph_store.selection import Forecast, Forecasts, SelectedProduct
 def forecasts(
     assessment: Assessment, guesses: Guesses, rows: Sequence[SelectedProduct]
 ) -> Forecasts:
-    """A product that fills several slots has one grade, which counts in each of them."""
+    """The forecast of each department and of the institution, if these rows are filed.
+
+    A product that fills several slots has one grade, which counts in each of them. The range leaves
+    at most 5% on either side, and is widened where need be to hold the expected score.
+    `analytics.grades.totals` says when it is exact.
+    """
     products, weights = _slots_filled(assessment, rows)
     items = [assessment.publications[number] for number in products]
     expected = _by_department(assessment, official_scores(assessment, rows))
@@ -54,7 +59,10 @@ def forecasts(
 def _slots_filled(
     assessment: Assessment, rows: Sequence[SelectedProduct]
 ) -> tuple[Indices, csc_array]:
-    """The filed products, and the slots that each fills in each department, and lastly in all."""
+    """The filed products, and a matrix of the slots that each fills.
+
+    It has a column for each product, a row for each department, and a last row for their total.
+    """
     pools = [assessment.pool[assessment.placement.department(*row[:2])] for row in rows]
     numbers = np.array([assessment.product[row.publication_id] for row in rows], np.int64)
     products, column = np.unique(numbers, return_inverse=True)
@@ -92,6 +100,7 @@ def _classes(
 
 
 def _known_class(item: Publication, scale: Scale) -> int | None:
+    """The position of the class of a product that is no guess. None if its score is no class's."""
     if name := item.awarded or item.merit_class:
         return scale.place(name)
     is_a_class = item.score in scale.scores and not item.unscored
@@ -99,6 +108,7 @@ def _known_class(item: Publication, scale: Scale) -> int | None:
 
 
 def _by_department(assessment: Assessment, by_agent: Floats | Indices) -> Floats:
+    """The sum of a figure over each department's members, and lastly over all."""
     return _with_total(np.bincount(assessment.department, by_agent, len(assessment.pool)))
 
 

@@ -44,7 +44,7 @@ def with_guesses(dataset: Dataset, rules: Rules) -> Dataset:
 
 
 def graded_by_office(office: Office) -> set[str]:
-    """The products that need no delivered score, as they have a grade, chances or a review."""
+    """The ids of the products with an office's grade, chances or a review, which need no score."""
     tables = office.grades, office.chances, office.reviews
     return {row.publication_id for table in tables for row in table}
 
@@ -56,7 +56,10 @@ def is_guessing(office: Office) -> bool:
 
 
 class _Guesser:
-    """Many products have the same marks, so each distribution is worked out once."""
+    """Gives a product's `Guess`, or None if its grade is taken as given.
+
+    Many products have the same marks, so each distribution is worked out once.
+    """
 
     def __init__(self, office: Office, scale: Scale) -> None:
         self._scale, self._reliability = scale, Reliability(office.assumptions, scale)
@@ -83,7 +86,10 @@ class _Guesser:
         return self._of_grade(NOT_YET_GRADED, 0.0, False) if waits else None
 
     def _grade(self, mark: str | None, score: float, is_awarded: bool) -> Guess | None:
-        """A grade that counts as known needs no chances, unless an award is about to hide it."""
+        """The guess from a single grade, which is a mark or else a score.
+
+        A grade that is taken as given needs no chances, unless an award is about to hide it.
+        """
         scale, reliability = self._scale, self._reliability
         if mark and means_ungraded(mark) and len(scale):
             return encoded(reliability.ungraded, scale), "none"
@@ -97,9 +103,11 @@ class _Guesser:
         return None
 
     def _marks(self, positions: tuple[float, ...]) -> Guess:
+        """The guess from reviews at these positions."""
         return encoded(self._reliability.of_reviews(positions), self._scale), "reviews"
 
     def _read(self, review: Review) -> float:
+        """The position of a review's mark. Raises `InputError` if the scale has no such mark."""
         if (position := self._position(review.grade)) is None:
             fields = {"rules": self._scale.rules.name, "classes": self._scale.names[::-1]}
             raise InputError.coded(

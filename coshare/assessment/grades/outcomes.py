@@ -13,17 +13,23 @@ from coshare.assessment.grades.scale import Scale
 
 
 class Guesses(NamedTuple):
+    """The products of an assessment whose grades are guesses, with their distributions."""
+
     scale: Scale
     number: Indices
     """By product: its number among the `outcomes`, or `KNOWN`."""
     outcomes: Outcomes
-    """In points. A product's circle is the department of most of its authors."""
+    """The guesses' distributions, in points.
+
+    A product shares its error with its *circle*: the products of the department of most of its
+    authors.
+    """
     assumed: bool
-    """Whether some of them rest on the assumed hit rate."""
+    """Whether some chances rest on the hit rate that coshare assumes."""
 
     @classmethod
     def of(cls, assessment: Assessment) -> "Guesses":
-        """The dataset must be `under_rules`, which refuses a class that they lack."""
+        """An assessment's guesses. Its dataset must have come from `under_rules`."""
         scale, products = Scale(assessment.rules), assessment.publications
         guessed = [number for number, item in enumerate(products) if is_guess(item)]
         kinds: dict[str, int] = {}
@@ -49,6 +55,7 @@ class Guesses(NamedTuple):
 
     @property
     def any(self) -> bool:
+        """Whether any product is a guess."""
         return bool(self.outcomes.kind.size)
 
 

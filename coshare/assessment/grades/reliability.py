@@ -15,8 +15,12 @@ from coshare.errors import InputError
 from coshare.graph_store.office import Assumption
 
 ASSUMED_HIT_RATE = 0.6
-"""An assumption, and shown as one: no table of guesses against awards was there to go by."""
+"""How often one guess names the right class, unless the office says otherwise.
+
+It is an assumption, and shown as one: no table of guesses against awards was there to go by.
+"""
 MOST_CORRELATION = 0.9
+"""The greatest correlation that may be stated between the errors of a department's products."""
 SLACK = 0.02
 """How far typed probabilities may add up from 1, as three times 0.33 does."""
 
@@ -25,7 +29,10 @@ _FALL = 4
 
 
 class Reliability:
-    """The office's `assumptions` over one scale. Raises `InputError` if they make no sense.
+    """The chances that follow each guess, by the office's `assumptions` over one scale.
+
+    A row that the office has not stated follows from the hit rate. Raises `InputError` if the
+    assumptions make no sense.
 
     >>> from coshare.assessment.rules import load_rules
     >>> assumed = Reliability((), Scale(load_rules("ref-2021")))
@@ -38,6 +45,7 @@ class Reliability:
         figures = {it.assumption: it.value for it in assumptions if it.assumption != "chance"}
         self.hit_rate = figures.get("hit_rate", ASSUMED_HIT_RATE)
         self.correlation = figures.get("correlation", 0.0)
+        """The correlation of the normal errors behind the grades of one department's products."""
         self._check(bool(assumptions))
         stated = _stated_rows([it for it in assumptions if it.assumption == "chance"], scale)
         self.ungraded = stated.pop(None, scale.base_rates)
@@ -72,7 +80,7 @@ class Reliability:
         return normalised(product if any(product) else map(math.fsum, columns))
 
     def as_rows(self) -> list[Assumption]:
-        """All that is in force, as a table that the office can edit and give back."""
+        """Every assumption in force, as a table that the office can edit and give back."""
         names = self.scale.names
         rows = (*zip(names, self.rows, strict=True), (NOT_YET_GRADED, self.ungraded))
         chances = (
@@ -83,12 +91,14 @@ class Reliability:
         return [Assumption("correlation", self.correlation), *chances]
 
     def _row(self, guess: int) -> Distribution:
+        """The default chances after a guess: the hit rate, and misses that fall off by `_FALL`."""
         misses = [_FALL ** -abs(it - guess) * (it != guess) for it in range(len(self.scale))]
         row = [(1 - self.hit_rate) * miss / (sum(misses) or 1) for miss in misses]
         row[guess] = self.hit_rate
         return normalised(row)
 
     def _check(self, any_stated: bool) -> None:
+        """Refuse a hit rate below that of a blind guess, and a correlation out of range."""
         if any_stated and len(self.scale) < 2:
             raise InputError.coded("grades.no_classes", rules=self.scale.rules.name)
         if not (least := 1 / max(2, len(self.scale))) <= self.hit_rate <= 1:
@@ -101,7 +111,7 @@ class Reliability:
 
 
 def _stated_rows(chances: Collection[Assumption], scale: Scale) -> dict[int | None, Distribution]:
-    """By the position of the guess, or None for a product without one."""
+    """The office's own rows, by the position of the guess, or None for "not yet graded"."""
 
     def place(name: str | None) -> int:
         if (found := scale.place(name or "")) is None:

@@ -15,6 +15,11 @@ def review_gains(assessment: Assessment, guesses: Guesses, best: Filing) -> tupl
 
     Each gain is that of learning one grade for certain and choosing again under the same
     decisions. A review tells less than that, and the gains of several products do not add up.
+
+    A product is worth filing above a *threshold* t, the score of what it displaces or what would
+    replace it. Knowing its grade X adds E[max(X, t)] − max(E[X], t). Where it could fill several
+    slots, each is priced by itself, and the gain is marked as inexact. So are all gains where
+    colleagues compete for a double weight.
     """
     if not guesses.any:
         return ()

@@ -18,7 +18,7 @@ _NUDGES = {"+": 1 / 3, "-": -1 / 3, "−": -1 / 3, "–": -1 / 3}
 
 
 class Scale:
-    """Every sequence in it has one entry for each class, the lowest first.
+    """The classes of a rule set. Each of its sequences has an entry a class, the lowest first.
 
     >>> from coshare.assessment.rules import load_rules
     >>> stars = Scale(load_rules("ref-2021-funding"))
@@ -53,7 +53,7 @@ class Scale:
         return self.plain_scores.index(number) if number in self.plain_scores else None
 
     def position(self, mark: str) -> float | None:
-        """Where a class, a finer mark or a plain number lies. None if it is none of these."""
+        """The position of a class, a finer mark or a plain number. None for any other text."""
         mark = spelling(mark)
         if (place := self.place(mark)) is not None:
             return place
@@ -65,11 +65,11 @@ class Scale:
         return _position_among(self.plain_scores, _number(mark))
 
     def position_of(self, points: float) -> float | None:
-        """Where a score lies. Of classes that score the same, it is taken for the lowest."""
+        """The position of a score. Of classes that score the same, it is taken for the lowest."""
         return _position_among(self.scores, points)
 
     def weights(self, position: float) -> tuple[float, ...]:
-        """The shares of the one or two classes around a position, which have it as their mean."""
+        """The chances of the one or two classes around a position, which have it as their mean."""
         within = min(max(position, 0), len(self) - 1)
         return tuple(max(0.0, 1.0 - abs(place - within)) for place in range(len(self)))
 
@@ -91,7 +91,7 @@ class Scale:
         return None if position is None else self.mean(self.weights(position))
 
     def mean(self, chances: Sequence[float]) -> float:
-        """The expected score, to the four decimals with which sums of scores are exact."""
+        """The expected score under these chances, to the four decimals that keep sums exact."""
         return round(math.fsum(p * it for p, it in zip(chances, self.scores, strict=True)), 4)
 
 
@@ -108,6 +108,7 @@ def _number(text: str) -> float:
 
 
 def _position_among(scores: Sequence[float], number: float) -> float | None:
+    """The position of a number among rising scores, by interpolation. None beyond their ends."""
     if number in scores:
         return scores.index(number)
     for place, (low, high) in enumerate(pairwise(scores)):

@@ -1,4 +1,9 @@
-"""How far the Shapley values of people and groups move with the grades that the panel may give."""
+"""How far the Shapley values of people and groups move with the grades that the panel may give.
+
+Each coalition files what is best by the guesses, and then gets the true grades. Choosing again for
+each draw of the grades would file with hindsight, and overstate every value.
+`analytics.grades.spread` has the method.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,15 +19,16 @@ from coshare.assessment.game import Assessment
 from coshare.assessment.grades.outcomes import Guesses
 
 _RANKED_TOGETHER = "departments", "committees"
+"""The kinds of group whose correlations a run keeps, to tell how their order may change."""
 
 
 class GradeSpread(NamedTuple):
-    """In points. All is 0, and there are no correlations, where no grade is a guess."""
+    """The `grade_std` of each person and group, in points. All are 0 where no grade is a guess."""
 
     people: Floats
     groups: Floats
     correlations: dict[str, tuple[tuple[float, ...], ...]]
-    """As `Results.correlations`."""
+    """A matrix for each kind of group, as `Results.correlations`. Empty without guesses."""
 
 
 def grade_spread(

@@ -11,6 +11,8 @@ from coshare.graph_store.model import Publication
 
 
 class Weight(NamedTuple):
+    """A product's score under some rules, with its standard deviation if it is a guess."""
+
     score: float
     grade_std: float | None = None
     unknown: tuple[str, ...] = ()
@@ -19,6 +21,8 @@ class Weight(NamedTuple):
 
 class Weigher:
     """Gives the `Weight` of a product, or None for one whose score is a plain number.
+
+    An award stands over chances, and those over a class.
 
     >>> from coshare.assessment.rules import load_rules
     >>> guess = Publication("P", 0.0, chances='{"4*": 0.5, "3*": 0.5}')

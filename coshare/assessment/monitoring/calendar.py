@@ -9,7 +9,7 @@ from coshare.errors import InputError
 Stage = Literal["no_years", "not_begun", "too_early", "running", "over"]
 
 LEAST_DAYS = 180
-"""Fewer set no pace: one product of January would stand for dozens."""
+"""The fewest days that set a pace. With fewer, one product of January would stand for dozens."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Calendar:
 
     @classmethod
     def typed(cls, years: tuple[int, int] | None, today: date, until: str | None) -> Self:
-        """With the day as it was typed: 2026-06-30, 2026 for its end, or nothing for today."""
+        """The calendar up to a typed day: 2026-06-30, 2026 for its end, or nothing for today."""
         if not (text := (until or "").strip()):
             return cls(years, today, stated=False)
         try:
@@ -41,6 +41,7 @@ class Calendar:
 
     @property
     def stage(self) -> Stage:
+        """How far the round has come by `until`. Only a running one has a projection."""
         if self.years is None:
             return "no_years"
         days = (self.until - date(self.years[0], 1, 1)).days + 1
@@ -50,6 +51,7 @@ class Calendar:
 
     @property
     def length(self) -> int:
+        """The years of the round."""
         return self.years[1] + 1 - self.years[0] if self.years else 0
 
     @property
@@ -62,14 +64,15 @@ class Calendar:
 
     @property
     def left(self) -> float:
+        """The years of the round after `until`."""
         return self.length - self.gone
 
     def has_seen(self, year: int | None) -> bool:
-        """Whether that is a year of the round which had begun by `until`."""
+        """Whether a year is of the round, and had begun by `until`."""
         return self._is_within(year) and (year or 0) <= self.until.year
 
     def awaits(self, year: int | None) -> bool:
-        """Whether that is a year of the round which had not."""
+        """Whether a year is of the round, and had not begun by `until`."""
         return self._is_within(year) and not self.has_seen(year)
 
     def _is_within(self, year: int | None) -> bool:

@@ -49,6 +49,7 @@ def barrier(assessment: Assessment, researcher_id: str, product: Publication) ->
 def _doubt(
     assessment: Assessment, researcher_id: str, product: Publication, filed_under: list[str]
 ) -> Obstacle | None:
+    """Why a person cannot yet count on a product that nothing bars, or None if they can."""
     if researcher_id not in filed_under:
         return "contested"
     is_undated = assessment.rules.years and product.year is None
@@ -59,7 +60,7 @@ def _doubt(
 
 
 def _is_admitted(assessment: Assessment, researcher_id: str, product: Publication) -> bool:
-    """Whether the office has declared it eligible, which settles the question of its year."""
+    """Whether the office has declared a product eligible, whatever its year."""
     return any(
         it.decision == "eligible" and it.researcher_id in (None, researcher_id)
         for it in assessment.decisions.get(product.id, ())

@@ -20,6 +20,8 @@ def progress(
 
     That is the given selection, unless the data has eligible products of other years. A product
     without a year fills a slot, as it does there, but sets no pace.
+
+    `awaited` are the authorships that wait outside the graph.
     """
     own = _within_the_round(selection)
     figures = _Figures(own, calendar, awaited)
@@ -66,6 +68,7 @@ class _Figures:
         self._lacking = Counter(it.person.department or NO_DEPARTMENT for it in self.people)
 
     def tally(self, names: Collection[str]) -> Tally:
+        """The figures of these departments together."""
         selection, calendar, projected = self._selection, self._calendar, self._projected
         members = [key for name in names for key in self._assessment.departments[name]]
         own_slots = [selection.people[key] for key in members]
@@ -107,6 +110,7 @@ class _Figures:
 
     @cached_property
     def _years(self) -> list[int]:
+        """The years of the round, and any other of which a product counts."""
         years = {self._products[key].year for keys in self._written.values() for key in keys}
         if span := self._calendar.years:
             years.update(range(span[0], span[1] + 1))

@@ -4,6 +4,10 @@ The assumption is that each product of the time gone by recurs at the same rate,
 authors. With two years gone and three left, it then stands for 2.5 products. The selection's own
 network files those, in fractions. So the quotas, the personal maximum, the limits on sharing and
 the rivalry of co-authors all hold as they do now, and whoever has written nothing writes nothing.
+
+Exclusions and moves carry over to a product's successors. A recent hire is measured over the whole
+time gone, which overstates the shortfall. Nobody slows down or leaves, which understates it. Early
+in a round the projection can be far too high.
 """
 
 import numpy as np
@@ -16,11 +20,14 @@ from coshare.assessment.selection.best import BestFiling
 from coshare.assessment.selection.decisions import bounds_under
 
 _PARTS = 100_000
-"""Of a slot. The solver counts in whole numbers."""
+"""The parts of one slot, since the solver counts in whole numbers."""
 
 
 def projected_shortfalls(selection: BestFiling, calendar: Calendar) -> dict[str, int] | None:
-    """By department, to the nearest slot. None if there is no pace, or no time left to keep it."""
+    """Each department's empty slots at the end of the round, to the nearest slot.
+
+    None if there is no pace, or no time left to keep it.
+    """
     assessment, network = selection.assessment, selection.assessment.network
     seen = np.array([calendar.has_seen(it.year) for it in assessment.publications], bool)
     problem, eligible = assessment.problem, assessment.unsteered

@@ -20,7 +20,7 @@ Obstacle = Literal[
 
 
 class AwaitedAuthorship(NamedTuple):
-    """An authorship that the graph does not have yet."""
+    """An authorship that the graph lacks while it waits for a match or for a grade."""
 
     researcher_id: str
     product: Publication
@@ -33,12 +33,13 @@ class Lacking:
 
     person: Researcher
     products: Mapping[Obstacle, int]
-    """How many each obstacle holds back, the most hopeful first. Empty if there is no product."""
+    """How many of their products each obstacle holds back, the most hopeful first."""
     empty_slots: int
-    """Of those that only this person can fill."""
+    """The empty slots that only this person can fill."""
 
     @property
     def reason(self) -> Obstacle | Literal["none"]:
+        """The most hopeful obstacle, or "none" for a person who has no product at all."""
         return next(iter(self.products), "none")
 
 
@@ -49,16 +50,17 @@ class Tally:
     staff: int
     """The people of whom products are expected."""
     without_product: int
+    """How many of the staff have no product to count on."""
     owed: int
     filled: int
     shortfall: int
     """The slots that the selection leaves empty."""
     shortfall_own: int
-    """Those of them that only one particular person can fill."""
+    """The empty slots that only one particular person can fill."""
     projected_shortfall: int | None
     """A projection: about how many stay empty at the present pace. None without a pace."""
     products_a_year: float | None
-    """That pace."""
+    """The pace so far. None without a projection."""
     filled_without_year: int
     """The filled slots whose product has no year, and may belong to another round."""
     output: Mapping[int, int]
@@ -68,14 +70,16 @@ class Tally:
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a round has come, in all and by department."""
+
     rules: Rules
     calendar: Calendar
     institution: Tally
-    """Its slots are the departments' sum. Its output counts a product of several only once."""
+    """The total. Its slots are the departments' sum, but a product of several counts once."""
     departments: Mapping[str, Tally]
-    """By name, in order. People without a department are under `NO_DEPARTMENT`."""
+    """The departments in the order of their names. People without one are in `NO_DEPARTMENT`."""
     people: tuple[Lacking, ...]
-    """By department, then by name."""
+    """The people who have no product to count on, by department and then by name."""
     other_years: int
     """The eligible products that are left out because of their year."""
     waiting: int
@@ -83,9 +87,10 @@ class Progress:
 
     @property
     def years(self) -> list[int]:
-        """Those of the round, and any other of which a product counts."""
+        """The years of the round, and any other of which a product counts."""
         return list(self.institution.output)
 
     @property
     def is_projected(self) -> bool:
+        """Whether the tallies have a projected shortfall."""
         return self.institution.projected_shortfall is not None

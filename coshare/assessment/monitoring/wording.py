@@ -18,7 +18,7 @@ def on_pace(progress: Progress) -> Message:
 
 
 def caveats(progress: Progress) -> Iterator[Message]:
-    """What the figures rest on or leave out."""
+    """A sentence for each thing that the figures rest on or leave out."""
     total, fields = progress.institution, _fields(progress)
     if progress.rules.provisional:
         yield Message("provisional.notice", **fields)

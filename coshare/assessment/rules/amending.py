@@ -1,4 +1,4 @@
-"""The figures of a rule set that are in doubt, and the rules with others in their place.
+"""Amending a rule set at the desk: which of its figures are in doubt, and rules with others.
 
 A figure goes by its key in a rules file, except for the three that make up two tiers of sharing.
 """
@@ -17,8 +17,9 @@ from coshare.errors import InputError
 from coshare.messages import Message
 
 CLASS = "classes."
-"""Begins the key of a class's score."""
+"""The prefix of the key of a class's score."""
 MOST = 1000
+"""The largest figure that may be typed."""
 
 Figure = int | float | str | None
 
@@ -44,7 +45,7 @@ def doubtful_figures(rules: Rules) -> dict[str, Figure]:
 
 
 def amended(rules: Rules, typed: Mapping[str, str]) -> Rules:
-    """The rules with these of their `doubtful_figures`, as somebody has typed them.
+    """The rules with some of their `doubtful_figures` replaced by what somebody has typed.
 
     Raises `InputError` for figures that make no sense. With the figures of the built-in set that
     the rules came from, the result is that very set.
@@ -77,6 +78,7 @@ def label_of(key: str) -> str:
 
 
 def _figure(key: str, text: str) -> Figure:
+    """A typed figure, read as the kind of value that its key holds."""
     text = text.strip()
     if key == "double_weight":
         if text not in get_args(DoubleWeight):
@@ -110,6 +112,7 @@ def _with_figures(rules: Rules, figures: Mapping[str, Any]) -> Rules:
 
 
 def _with_class_scores(rules: Rules, figures: Mapping[str, Any]) -> Rules:
+    """The rules with each class's new score under all its names. The classes keep their order."""
     classes = classes_of(rules)
     scores = [figures[CLASS + names[0]] for names in classes]
     if scores != sorted(scores, reverse=True):

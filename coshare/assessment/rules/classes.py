@@ -62,6 +62,7 @@ def plain_scores(rules: Rules) -> dict[str, float]:
 
 @cache
 def _plain_scales() -> list[Mapping[str, float]]:
+    """The classes of each built-in rule set that gives them all different scores."""
     return [_by_spelling(rules) for rules in map(load_rules, built_in()) if not rules.ladder]
 
 

@@ -1,4 +1,4 @@
-"""Rule sets: the built-in TOML files beside this one, or a user's own copy of one."""
+"""Reading a rule set: one of the TOML files beside this module, or a user's own."""
 
 import tomllib
 from dataclasses import fields, replace
@@ -18,7 +18,7 @@ DEFAULT_RULES = "vqr-2011-2014"
 
 _TABLES: dict[str, type[Pool | Sharing]] = {"pool": Pool, "sharing": Sharing}
 _USUAL_CUTS = {4: (50.0, 60.0, 80.0), 5: (20.0, 50.0, 70.0, 90.0)}
-"""By the number of classes: those of VQR 2004-2010 and of VQR 2011-2014."""
+"""The default cuts by the number of classes: those of VQR 2004-2010 and of VQR 2011-2014."""
 
 
 def built_in() -> list[str]:
@@ -29,12 +29,15 @@ def built_in() -> list[str]:
 
 @cache
 def provisional_names() -> frozenset[str]:
-    """Those of `built_in` whose round has no decree yet."""
+    """The names of the built-in rule sets whose round has no decree yet."""
     return frozenset(name for name in built_in() if load_rules(name).provisional)
 
 
 def load_rules(name_or_path: str | Path) -> Rules:
-    """Read a rule set.
+    """The built-in rule set of this name, or the one in the TOML file at this path.
+
+    A file's rules are named after it unless they have a `name`. Raises `InputError`, which names
+    the key at fault.
 
     >>> load_rules("vqr-2004-2010").missing_penalty
     0.5
@@ -103,6 +106,7 @@ def _extended(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _parse(document: dict[str, Any]) -> Rules:
+    """The rules that a document states, once its keys and values have been checked."""
     _refuse_unknown_keys(document, Rules)
     for key, kind in _TABLES.items():
         if isinstance(document.get(key), dict):

@@ -6,27 +6,34 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 DoubleWeight = Literal["none", "one_person", "shared"]
+"""Who may fill the two slots of a marked product: nobody, one person, or two with a half each."""
 
 AMENDED = "-amended"
-"""Ends the name of rules that the office has changed, so that no report passes them off."""
+"""The suffix of the name of amended rules, so that no report passes them off as the original."""
 
 _EXERCISE = re.compile(r"(vqr|ref)-\d")
 
 
 @dataclass(frozen=True)
 class Pool:
-    """A department owes a total, and shares it out within these limits a person."""
+    """Pooled quotas: a department owes a total, and its members fill it between them.
+
+    Each person brings a share to the total, and keeps `minimum` slots that nobody else can fill.
+    The other slots go to anyone, up to their `maximum`.
+    """
 
     minimum: int
     maximum: int
     rounding: Literal["down", "nearest", "up"] = "down"
+    """How a department's total is made whole. To the nearest, a half goes up."""
     per_fte: bool = False
+    """Whether a person's share is `products` times their `fte`, which is 1 if it is missing."""
     former_maximum: int = 0
-    """The department's slots that someone who has left may fill."""
+    """How many of the shared slots somebody who has left may fill."""
     reductions: Mapping[str, float] = field(default_factory=dict)
     """Products taken off a department's total before it is rounded, by its name."""
     no_volume_maximum: int = 0
-    """The department's slots that someone on the staff who brings none may fill."""
+    """How many of the shared slots a member of staff whose share is 0 may fill."""
     moves: bool = False
     """Whether the office may move a product to a department other than its authors'."""
 
@@ -36,20 +43,20 @@ class Tier:
     """How many departments may file a product, if no earlier tier covers its number of authors."""
 
     departments: int | None
-    """None: all of them."""
+    """The most departments, or None for all of them."""
     max_authors: int | None = None
-    """None in the last tier, which covers any number."""
+    """The most authors that the tier covers. None in the last tier, which covers any number."""
 
 
 @dataclass(frozen=True)
 class Sharing:
-    """A product may be filed once by each of several departments.
+    """The rule that lets each of several departments file the same product once.
 
     The limits are either `tiers`, or the first two fields, which are short for one tier.
     """
 
     departments: int | None = None
-    """By how many at most. None: by all."""
+    """The most departments that may file a product, or None for all."""
     max_authors: int | None = None
     """A product with more authors than this is assumed to be filed only once."""
     tiers: tuple[Tier, ...] = ()
@@ -61,7 +68,9 @@ class Sharing:
         return self.tiers or ((first, Tier(1)) if self.max_authors else (first,))
 
     def most_departments(self, authors: int | None) -> int | None:
-        """How many may file a product, or None for all. Without a count, the fewest of any tier.
+        """How many departments may file a product of so many authors, or None for all.
+
+        A product without a count gets the strictest tier.
 
         >>> sharing = Sharing(tiers=(Tier(2, 5), Tier(3)))
         >>> [sharing.most_departments(authors) for authors in (5, 6, None)]
@@ -74,9 +83,14 @@ class Sharing:
 
 @dataclass(frozen=True)
 class Rules:
+    """One rule set.
+
+    Without a `pool` the quotas are individual, and without `sharing` a product is filed only once.
+    """
+
     name: str
     products: float
-    """Expected a head: each person's own quota, or with a pool their part of its total."""
+    """The products expected of a person: their own quota, or their share of a pool's total."""
     classes: Mapping[str, float] = field(default_factory=dict)
     """The score of each class of merit, under every name that it goes by."""
     missing_penalty: float = 0.0
@@ -92,7 +106,11 @@ class Rules:
     years: tuple[int, int] | None = None
     """The first and the last year of publication that count. No solver heeds them."""
     class_percentiles: tuple[float, ...] = ()
-    """Where each class but the lowest begins, among all the papers of a field, from 0 to 100."""
+    """Where each class but the lowest begins, among all the papers of a field, from 0 to 100.
+
+    These *cuts* give the chances of a product that is not yet graded, and the estimates from
+    citations. They move no other figure.
+    """
     provisional: bool = False
     """Whether the round has no decree yet, so that these are the last round's rules."""
 
@@ -126,6 +144,7 @@ class Rules:
 
     @property
     def allows_moves(self) -> bool:
+        """Whether the office may move a product to another department."""
         return bool(self.pool and self.pool.moves)
 
     @property

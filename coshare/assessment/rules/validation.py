@@ -22,6 +22,7 @@ def check_rules(rules: Rules) -> None:
 
 
 def _check_scores(rules: Rules) -> None:
+    """Scores and the penalty are finite and not negative, and a ladder lists all the scores."""
     scores = {f"classes.{name}": score for name, score in rules.classes.items()}
     for key, score in (scores | {"missing_penalty": rules.missing_penalty}).items():
         if not 0 <= score < math.inf:
@@ -32,6 +33,7 @@ def _check_scores(rules: Rules) -> None:
 
 
 def _check_cuts(rules: Rules) -> None:
+    """The cuts rise strictly within 0 to 100, and one lies between each two classes."""
     cuts, classes = rules.class_percentiles, len(rules.class_scores)
     if not all(low < high for low, high in pairwise((0, *cuts, 100))):
         raise fault("settings.rules.bad_cuts", cuts=list(cuts))
@@ -40,6 +42,7 @@ def _check_cuts(rules: Rules) -> None:
 
 
 def _check_products(rules: Rules) -> None:
+    """The numbers of products are in range. Only a pool allows a fraction a head."""
     if not 0 <= rules.products <= MOST_PRODUCTS:
         raise fault(
             "settings.rules.out_of_range", key="products", value=rules.products, most=MOST_PRODUCTS
@@ -67,6 +70,7 @@ def _check_products(rules: Rules) -> None:
 
 
 def _check_sharing(sharing: Sharing, *, pooled: bool) -> None:
+    """The tiers rise and end with an open one. Only a pool allows a limit on departments."""
     if sharing.tiers and (sharing.departments, sharing.max_authors) != (None, None):
         raise fault("settings.rules.tiers_and_keys")
     table = "sharing.tiers" if sharing.tiers else "sharing"
@@ -82,5 +86,5 @@ def _check_sharing(sharing: Sharing, *, pooled: bool) -> None:
 
 
 def fault(code: str, /, **fields: object) -> ValueError:
-    """What is wrong within a rule set. `load_rules` adds which one it is."""
+    """The error for a fault within a rule set. `load_rules` adds which one it is."""
     return ValueError(Message(code, **fields))

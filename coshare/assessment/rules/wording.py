@@ -7,12 +7,12 @@ from coshare.messages import Message
 
 
 def named(rules: Rules) -> str:
-    """The name of the rules, with the caveat that provisional ones must not be named without."""
+    """The name of the rules for a reader, with a caveat if they are provisional."""
     return Message("provisional.named", rules=rules.name) if rules.provisional else rules.name
 
 
 def sharing_sentences(rules: Rules) -> list[Message]:
-    """Which departments may file one product, and what of that is only assumed.
+    """Sentences on which departments may file one product, and on what of that is only assumed.
 
     >>> from coshare.assessment.rules import load_rules
     >>> [said.code for said in sharing_sentences(load_rules("ref-2029"))]

@@ -64,7 +64,11 @@ def _changes(
 def _at_corner(
     results: Pair[Results], differences: _Differences, own: str, high: bool, rising: bool
 ) -> Pair[Results]:
-    """With a department's value before and its change at one end, and the others' at the other."""
+    """Both sides' results, with the departments' values at the ends of their intervals.
+
+    The department `own` has its value before at the upper end if `high`, and its change if
+    `rising`. The other departments have the opposite ends.
+    """
     old: dict[str, dict[str, float]] = {kind: {} for kind in differences}
     new: dict[str, dict[str, float]] = {kind: {} for kind in differences}
     for kind, named in differences.items():
@@ -79,6 +83,8 @@ def _end(value: Value, upper: bool) -> float:
 
 
 def _with_values(results: Results, values: Mapping[str, Mapping[str, float]]) -> Results:
+    """The results with these exact values, given by kind of group and by name."""
+
     def valued(kind: str) -> dict[str, GroupResult]:
         groups = results.groups(kind).items()
         return {name: replace(it, value=known(values[kind][name])) for name, it in groups}

@@ -1,4 +1,4 @@
-"""What a comparison holds. Each pair of figures is before, and then after."""
+"""The records of a scenario's comparison, which import none of the mathematics."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,6 +16,8 @@ Interval = tuple[float, float]
 
 
 class Pair(NamedTuple, Generic[Figure]):
+    """A figure before and after a change."""
+
     before: Figure
     after: Figure
 
@@ -32,7 +34,7 @@ class Difference(NamedTuple):
 
     @property
     def grade_std(self) -> float:
-        """The larger of the two values', or the first one's if the second's is not known."""
+        """The larger `grade_std` of the two values, or that before if the other is unknown."""
         return max(self.before.grade_std, self.after.grade_std)
 
     @property
@@ -47,21 +49,22 @@ class Difference(NamedTuple):
 
     @property
     def proven(self) -> bool:
+        """Whether the proven interval of the change leaves out 0."""
         return exceeds(self.change.lower, 0) or exceeds(0, self.change.upper)
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """What a department, several that merge, or the institution would file."""
+    """What a department, several that merge, or the institution would file, before and after."""
 
     staff: Pair[int]
-    """Its people, of whom there are none where it does not exist."""
+    """The number of its people, which is 0 where it does not exist."""
     owed: Pair[int]
     filled: Pair[int]
     score: Pair[float]
-    """The selection's, which is expected where grades are guesses."""
+    """The score of the selection, which is an expected one where grades are guesses."""
     forecast: Pair[Forecast | None]
-    """None where it does not exist, or is several departments."""
+    """The forecast of that score. None where it does not exist, or is several departments."""
     change_range: Interval
     """The change in the score lies here 9 times in 10, if the chances are right.
 
@@ -70,12 +73,13 @@ class Outlook:
 
     @property
     def changes(self) -> bool:
-        """Whether any of its figures would be another."""
+        """Whether any of its figures would change."""
         pairs = self.staff, self.owed, self.filled
         return bool(self.change) or self.is_uncertain or any(old != new for old, new in pairs)
 
     @property
     def change(self) -> float:
+        """The score after, less that before."""
         return round(self.score.after - self.score.before, 9) + 0.0
 
     @property
@@ -85,7 +89,7 @@ class Outlook:
 
 
 class FiledUnder(NamedTuple):
-    """One name under which a product is filed."""
+    """One name under which a product is filed, with the department and the slots that it fills."""
 
     researcher_id: str
     department: str
@@ -93,7 +97,7 @@ class FiledUnder(NamedTuple):
 
 
 class Refiling(NamedTuple):
-    """A product that would be filed otherwise."""
+    """A product that would be filed otherwise, with its names before and after."""
 
     publication_id: str
     filings: Pair[tuple[FiledUnder, ...]]
@@ -104,7 +108,7 @@ class Refiling(NamedTuple):
 
 
 class Seating(NamedTuple):
-    """A PhD committee on one side."""
+    """A PhD committee's members and standing, either before or after a change."""
 
     members: frozenset[str]
     status: str | None
@@ -121,7 +125,7 @@ class SelectionEffect:
     institution: Outlook
     departments: Mapping[str, Outlook]
     mergers: Mapping[str, Outlook]
-    """By the name of the merged department: it, against the sum of those that it is made of."""
+    """Each merged department, by name, against the sum of those that it is made of."""
     refilings: tuple[Refiling, ...]
     committees: Mapping[str, Pair[Seating]]
     margin: float
@@ -133,7 +137,7 @@ class AmountChange(NamedTuple):
 
     amount: Pair[Decimal]
     likely: Interval
-    """Where the change would lie if every value's change were known exactly."""
+    """The range of the change over the confidence intervals of the values and their changes."""
 
     @property
     def change(self) -> Decimal:
@@ -141,16 +145,16 @@ class AmountChange(NamedTuple):
 
     @property
     def may_change(self) -> bool:
-        """Whether it is another amount anywhere within the values' intervals."""
+        """Whether the amount changes anywhere within the values' intervals."""
         return any(self.likely)
 
 
 @dataclass(frozen=True)
 class BudgetEffect:
-    """A budget's terms, applied to the figures of each side."""
+    """What a change does to one budget, whose terms are applied to the figures of each side."""
 
     is_settled: bool
-    """Its amounts are then final, and these are what it would give if it were reopened."""
+    """Whether its amounts are final. These are then what it would give if it were reopened."""
     is_guessed: bool
     """Whether it reads scores that rest on guessed grades."""
     amounts: Mapping[str, AmountChange] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""The effect of a change on the values: which figures stand for before, and what follows after."""
+"""What a change does to the Shapley values and the budgets, starting from a run if one serves."""
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -33,6 +33,10 @@ def value_effect(
 
     The values before are those of `run`, if that is of the same data and as accurate as `settings`
     ask. Otherwise they are worked out first, with whatever of its solutions still hold.
+
+    Both sides get the tolerance of the data before, since the change may move the top score. The
+    values before, the values after and the changes may each miss their intervals with the chance
+    `delta`, so all hold together with 1 − 3 `delta`.
     """
     dataset = sides.before.dataset
     settings = replace(settings, rules=sides.before.rules, tolerance=settings.tolerance_on(dataset))
@@ -65,6 +69,7 @@ def current_run_of(store: Store) -> Solved | None:
 
 
 def _is_reusable(results: Results, dataset: Dataset, settings: Settings) -> bool:
+    """Whether a run is of this data, these rules and this method, and at least as accurate."""
     run, own = results.run, Settings.from_record(results.run.settings)
     return (
         replace(own, rules=settings.rules).agree_with(run.settings, dataset)

@@ -23,7 +23,11 @@ Filings = Mapping[str, tuple[FiledUnder, ...]]
 def change_spreads(
     sides: Pair[Choice], filings: Pair[Filings], units: Sequence[Collection[str]]
 ) -> Floats:
-    """By set of departments: the ends of the 90% range of its change, less the expected change."""
+    """By set of departments: the ends of the 90% range of its change, less the expected change.
+
+    The ends are simulated, with one draw of each product's grade for both sides. `units` are the
+    sets.
+    """
     guessed = [_guessed(*side) for side in zip(sides, filings, strict=True)]
     old, new = (
         {key: (side.dataset.publications[key].chances, it) for key, it in own.items()}
@@ -45,6 +49,7 @@ def change_spreads(
 
 
 def _guessed(side: Choice, filings: Filings) -> Filings:
+    """The part of one side's filings whose products are guesses."""
     return {key: it for key, it in filings.items() if is_guess(side.dataset.publications[key])}
 
 

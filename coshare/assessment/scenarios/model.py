@@ -19,6 +19,7 @@ from coshare.messages import Message
 from coshare.text import one_line, printable, spelling
 
 PREFIX = "scenario:"
+"""The prefix of the key of each setting that holds a change."""
 LONGEST_NAME = 80
 
 ChangeKind = Literal["rules", "files", "without", "transfer", "merge", "seat", "unseat"]
@@ -44,21 +45,23 @@ class ScenarioChange(NamedTuple):
 
     @classmethod
     def of_rules(cls, rules: Rules) -> "ScenarioChange":
+        """The change that supposes other rules."""
         return cls("rules", value=rules_record(rules))
 
     @property
     def topic(self) -> str:
-        """Equal for two changes of which only one can stand."""
+        """What the change is about. Of two changes with the same topic, only one can stand."""
         if self.kind in ("seat", "unseat"):
             return f"seat:{self.subject}:{self.value}"
         return f"{'person' if self.kind in ('without', 'transfer') else self.kind}:{self.subject}"
 
     @property
     def researcher_id(self) -> str | None:
+        """The person whom the change is about, if any."""
         return None if self.kind in ("rules", "files", "merge") else self.subject
 
     def sentence(self, *graphs: Dataset) -> Message:
-        """What it supposes. A person goes by their name in any of these graphs, and by their id."""
+        """The change in words. A person goes by their id, and their name in any of these graphs."""
         if self.kind == "files" and self.subject == f"#{self.value['after']}":
             return Message("scenarios.change.records", after=self.value["after"])
         people = (it.researchers.get(self.researcher_id or "") for it in graphs)
@@ -70,15 +73,17 @@ class ScenarioChange(NamedTuple):
 
 @dataclass(frozen=True)
 class Scenario:
+    """A named set of changes, which is laid over the data anew whenever it is compared."""
+
     name: str
     changes: tuple[ScenarioChange, ...] = ()
 
     def of_kind(self, kind: ChangeKind) -> dict[str, Any]:
-        """The value of each such change, by its subject."""
+        """The value of each change of this kind, by its subject."""
         return {it.subject: it.value for it in self.changes if it.kind == kind}
 
     def seats(self, kind: Literal["seat", "unseat"]) -> list[tuple[str, str]]:
-        """The committee and the researcher of each such change."""
+        """The committee and the researcher of each change of this kind."""
         return [(it.value, it.subject) for it in self.changes if it.kind == kind]
 
     @property
@@ -88,6 +93,7 @@ class Scenario:
 
     @property
     def rules(self) -> Rules | None:
+        """The rules that it supposes, or None if it keeps the store's."""
         return next(map(rules_from_record, self.of_kind("rules").values()), None)
 
     @property
@@ -109,6 +115,7 @@ class Scenario:
         return ends
 
     def with_changes(self, changes: Iterable[ScenarioChange]) -> "Scenario":
+        """This scenario with more changes, each in place of any earlier one on its topic."""
         by_topic = {it.topic: it for it in (*self.changes, *changes)}
         kinds = get_args(ChangeKind)
         ordered = sorted(by_topic.values(), key=lambda it: (kinds.index(it.kind), it.topic))

@@ -20,7 +20,10 @@ from coshare.graph_store.selection import Forecast
 
 
 def selection_effect(sides: Pair[Choice], mergers: Mapping[str, str]) -> SelectionEffect:
-    """`mergers` gives, for each department that is merged away, the one that it ends up in."""
+    """What differs between the selections before and after a change.
+
+    `mergers` gives, for each department that is merged away, the one that it ends up in.
+    """
     before, after = sides
     names = sorted({*before.departments, *after.departments})
     merged = merged_departments(mergers, names)
@@ -60,6 +63,7 @@ def _outlook(
     forecast: Pair[Forecast | None],
     spread: Sequence[float],
 ) -> Outlook:
+    """The outlook of these departments together. `spread` is their row of `change_spreads`."""
     old, new = ([side.departments[it] for it in names if it in side.departments] for side in sides)
     staff = (sum(len(side.assessment.departments.get(it, ())) for it in names) for side in sides)
     owed = Pair(sum(it.minimum for it in old), sum(it.minimum for it in new))
@@ -72,7 +76,7 @@ def _outlook(
 
 
 def _is_refiled(filings: Pair[tuple[FiledUnder, ...]], mergers: Mapping[str, str]) -> bool:
-    """A product that only follows its department into a merger is filed as before."""
+    """Whether a product is filed otherwise. Following its department into a merger is no change."""
     merged = (it._replace(department=mergers.get(it[1], it[1])) for it in filings.before)
     return filings.before != filings.after and tuple(merged) != filings.after
 

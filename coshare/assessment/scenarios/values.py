@@ -1,4 +1,9 @@
-"""The Shapley values of two versions of an institution, and the change in each."""
+"""The Shapley values of two versions of an institution, and the change in each.
+
+Subtracting two runs would add their errors. `analytics.differences` instead samples both games
+along the same permutations, so each change has a far narrower interval of its own. A value after is
+the value before plus the change, and its interval may be twice as wide as a run's.
+"""
 
 import math
 import time
@@ -33,7 +38,7 @@ from coshare.graph_store.results import Results, Value
 
 RESEARCHERS, MERGERS = "researchers", "mergers"
 Key = tuple[str, str]
-"""`RESEARCHERS`, `MERGERS` or a kind of group, and an id or a name."""
+"""What a value is of: `RESEARCHERS`, `MERGERS` or a kind of group, and an id or a name."""
 
 
 class Revaluation:
@@ -75,7 +80,11 @@ class Revaluation:
         )
 
     def differences(self, kind: str) -> dict[str, Difference]:
-        """By id or name. Under guesses, the `grade_std` of a value after or of a change is NaN."""
+        """The values of one kind before and after, by id or name.
+
+        Under guesses, the `grade_std` of a value after and of a change is NaN. `results` has the
+        former.
+        """
         keys = sorted(key for key in self._keys if key[0] == kind)
         rows = self._rows(keys)
         found = (it.at(rows) for it in (self._found.after, self._found.change))
@@ -88,7 +97,7 @@ class Revaluation:
 
     @cached_property
     def results(self) -> Results:
-        """All that a run of the changed institution would give. That takes longer."""
+        """All that a run of the changed institution would give, which takes more time."""
         selection, groups, found = self._after, self._groups, self._found.after
         spread = grade_spread(
             selection.assessment,
@@ -109,7 +118,7 @@ class Revaluation:
         return replace(results, run=replace(results.run, accuracy_met=self.accuracy_met))
 
     def _solve(self, plan: Plan, cache: SolutionCache) -> Intervals:
-        """By row: what the changed game says by itself.
+        """The values that the changed game gives by itself, a row for each key.
 
         A pooled one is not sampled, since the differences give its values in half the time.
         """
@@ -129,6 +138,7 @@ class Revaluation:
     def _side(
         self, assessment: Assessment, groups: Sequence[Sequence[str]], values: Intervals
     ) -> Side:
+        """One game, with its agents numbered among the people of both."""
         agents, baseline = self._agents(list(assessment.agent)), np.zeros(len(self._number))
         baseline[agents] = assessment.baseline
         members = matrix_of([self._agents(group) for group in groups], baseline.size)
@@ -148,6 +158,7 @@ class Revaluation:
 
 
 def _members(assessment: Assessment, merged: Mapping[str, set[str]]) -> dict[Key, Sequence[str]]:
+    """The ids of the members of every group and of every merged department."""
     groups: dict[Key, Sequence[str]] = {
         (kind, name): [key for key in people if key in assessment.agent]
         for kind, named in membership(assessment.dataset).items()
@@ -159,6 +170,7 @@ def _members(assessment: Assessment, merged: Mapping[str, set[str]]) -> dict[Key
 
 
 def _values_in(results: Results, merged: Mapping[str, set[str]]) -> dict[Key, Value]:
+    """Every value of a run, with the sum of the parts of each merged department."""
     values = {(RESEARCHERS, key): it.value for key, it in results.researchers.items()}
     for kind in ("departments", "committees", *results.other_groups):
         values |= {(kind, name): it.value for name, it in results.groups(kind).items()}
@@ -183,7 +195,7 @@ def _intervals(values: Sequence[Value]) -> Intervals:
 
 
 def _tidy(value: Value) -> Value:
-    """Without the noise that a subtraction leaves on an exact figure."""
+    """A value without the noise that a subtraction leaves on an exact figure."""
     if not is_exact(value):
         return value
     return replace(known(round(value.shapley, 9) + 0.0), std_error=0.0, grade_std=value.grade_std)

@@ -1,4 +1,15 @@
-"""Solve the filing network under the decisions, breaking ties as the office would."""
+"""Solve the filing network under the decisions, breaking ties as the office would.
+
+The selection is a least-cost circulation, in which pins are lower bounds, exclusions close arcs and
+approvals fix flows. `analytics.filing` solves it for each objective in turn:
+
+1. the greatest score;
+2. the most slots filled, people's own before the shared ones;
+3. the higher of classes that score the same;
+4. the researchers' preferences, by the sum of their places;
+5. the most kept of the previous selection;
+6. the fewest rows filed outside their author's department.
+"""
 
 import math
 from collections.abc import Iterable
@@ -24,13 +35,19 @@ from coshare.graph_store.selection import SelectedProduct
 
 
 class BestFiling:
-    """The solved filing, with the totals that it is measured against."""
+    """The best filing of an assessment, with the totals that it is measured against.
+
+    Each of those lifts one more kind of constraint, so their differences price the approvals, the
+    pins and exclusions, the moves, and keeping halves together: `submitted_total`,
+    `reopened_total`, `moved_total`, `unsteered_total`, `total`.
+    """
 
     def __init__(self, assessment: Assessment, previous: Iterable[SelectedProduct] = ()) -> None:
         self.assessment, self.dataset, self.rules = assessment, assessment.whole, assessment.rules
         previous = tuple(previous)
         names = names_by_product(previous)
         self.conflicts = tuple(find_conflicts(assessment, lambda pin: is_obeyed(pin, names)))
+        """Why some decisions are suspended. Pins that `previous` obeyed give way last."""
         suspended = {conflict.decisions[0] for conflict in self.conflicts}
         self.applied = tuple(one for one in present_decisions(assessment) if one not in suspended)
         """The decisions in force."""
@@ -47,7 +64,7 @@ class BestFiling:
             network.costs(network.half, assessment.problem.away[network.half_edge].astype(int)),
         )
         self.open_bounds = bounds_under(assessment, self.applied)
-        """Under the decisions, as if every approved department were reopened."""
+        """The bounds under the decisions alone, as if every approved department were reopened."""
         bounds = assessment.approved.within(self.open_bounds)
         self.filing = best_filing(network, bounds, kept, tie_breaks, nearness)
         self.submissions = rows_of(assessment, self.filing.weights)
@@ -56,10 +73,10 @@ class BestFiling:
         """The most points that the best selection may score above this one. Nearly always 0."""
         self.optimality_gap = optimality_gap(self.submitted_total, self.shortfall)
         self.exact = not self.filing.contested.any()
-        """As `SelectionAdvice.exact`."""
+        """Whether costs and ranges are exact: not if colleagues contest a double weight."""
 
     def with_office(self, office: Office) -> Self:
-        """The same selection, with tables that differ only where no run looks, as in the log."""
+        """A copy of this selection with other tables, which must differ only where no run looks."""
         other = copy(self)
         other.dataset = replace(self.dataset, office=office)
         return other
@@ -85,11 +102,12 @@ class BestFiling:
 
     @property
     def reopened_total(self) -> float:
+        """The score of the best selection with every decision, and no approval."""
         return self.assessment.points(self.reopened.worth)
 
     @property
     def cost_margin(self) -> float:
-        """The most points by which a difference between these scores may be wrong."""
+        """The most points by which a difference between two of the totals may be wrong."""
         return max(map(_shortfall, (self.filing, self.reopened, self._unsteered, self._moved)))
 
     @cached_property
@@ -109,6 +127,7 @@ class BestFiling:
         return best_filing(self.assessment.network, self.open_bounds, self.filing.circulation.flow)
 
     def _without(self, *kinds: str) -> Filing:
+        """The best filing with no approval, and none of the decisions of these kinds."""
         others = [decision for decision in self.applied if decision.decision not in kinds]
         if len(others) == len(self.applied):
             return self.reopened
@@ -117,11 +136,12 @@ class BestFiling:
 
     @cached_property
     def official(self) -> Official:
+        """The official scores of this selection, or of the `filed` table if there is one."""
         return Official(self.assessment, self.filing)
 
 
 def _shortfall(filing: Filing) -> float:
-    """In points, rounded up to four decimals."""
+    """The most that the best filing may score above this one, in points, rounded up."""
     return math.ceil(filing.shortfall) / UNITS
 
 

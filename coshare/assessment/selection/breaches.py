@@ -27,7 +27,10 @@ def unknown_records(assessment: Assessment, filed: Iterable[Filed]) -> list[Rema
 def breaches(
     assessment: Assessment, rows: Sequence[SelectedProduct], decisions: Sequence[Decision]
 ) -> list[Remark]:
-    """`rows` name known records, each pair once. `decisions` are those in force."""
+    """One remark for each rule or decision that the rows break.
+
+    The rows must name known records, each pair once. `decisions` are those in force.
+    """
     return [
         *_by_row(assessment, rows, decisions),
         *_by_product(assessment, rows),
@@ -39,7 +42,7 @@ def breaches(
 def against_approvals(
     assessment: Assessment, rows: Sequence[SelectedProduct], departments: Iterable[str]
 ) -> Iterator[Remark]:
-    """One remark for each of these departments that has approved other rows than these."""
+    """One remark for each of the `departments` whose rows are not those that it approved."""
     approved, pool = assessment.approved, assessment.problem.edge_pool
     differs = approved.edges & (weights_of(assessment, rows) != approved.weights)
     for name in departments:
@@ -51,6 +54,7 @@ def against_approvals(
 def _by_row(
     assessment: Assessment, rows: Sequence[SelectedProduct], decisions: Sequence[Decision]
 ) -> Iterator[Remark]:
+    """Rows that are no open authorship, or that weigh more than their product may."""
     by_product = decisions_by_product(decisions)
     for key, name, _, weight in rows:
         edge = assessment.edge(name, key)
@@ -65,6 +69,7 @@ def _by_row(
 
 
 def _by_product(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Iterator[Remark]:
+    """Products that are filed twice in one department, or by too many departments."""
     problem, placement = assessment.problem, assessment.placement
     weights = {row[:2]: row.weight for row in rows}
     for key, names in names_by_product(rows).items():
@@ -81,6 +86,7 @@ def _by_product(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Iter
 
 
 def _by_slots(assessment: Assessment, rows: Sequence[SelectedProduct]) -> Iterator[Remark]:
+    """People over their maximum, and departments that use more shared slots than they have."""
     problem, filled = assessment.problem, filled_slots(assessment, rows)[0]
     for agent in np.flatnonzero(filled > assessment.maximum):
         name = assessment.researchers[agent].id

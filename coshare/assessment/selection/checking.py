@@ -1,4 +1,4 @@
-"""A selection made by hand, against the rules and against the best."""
+"""Checking a selection that was made by hand, against the rules and against the best one."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,12 +19,16 @@ from coshare.graph_store.selection import Remark, SelectedProduct, Swap
 
 @dataclass(frozen=True)
 class Appraisal:
+    """The verdict on a list that was made by hand."""
+
     broken: tuple[Remark, ...]
+    """The rules, decisions and approvals that it breaks."""
     total: float
     """The score of the rows as they stand, whether or not they may be filed."""
     best: float
+    """The score of the best selection."""
     swaps: tuple[Swap, ...]
-    """Together they lead to a best selection. If no rule is broken, each can be made alone."""
+    """The swaps that lead to a best selection. If no rule is broken, each can be made alone."""
     notes: tuple[Remark, ...] = ()
     """What is doubtful about the rows, though no fault."""
     shortfall: float = 0.0
@@ -32,11 +36,15 @@ class Appraisal:
 
     @property
     def gap(self) -> float:
+        """The points by which the list falls short of the best."""
         return round(self.best - self.total, 9)
 
 
 def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
-    """Judge a list of products and names. The swaps keep as many of its rows as can be kept."""
+    """Judge a list of products and names. The swaps keep as many of its rows as can be kept.
+
+    Preferences are set aside, or a list that is as good as any would still get swaps.
+    """
     rows = list(rows)
     without_preferences = replace(dataset.office, preferences=frozenset(), rankings=frozenset())
     assessment = Assessment(replace(dataset, office=without_preferences), rules)
@@ -54,6 +62,7 @@ def check(dataset: Dataset, rules: Rules, rows: Iterable[Filed]) -> Appraisal:
 
 
 def _swaps(best: Choice, given: Sequence[SelectedProduct]) -> Iterator[Swap]:
+    """The swaps from the given rows to the best. What can never be filed is just withdrawn."""
     assessment = best.assessment
 
     def row(publication_id: str, researcher_id: str, weight: int) -> SelectedProduct:

@@ -28,7 +28,7 @@ from coshare.graph_store.selection import (
 
 
 class Slots(NamedTuple):
-    """A person's or a department's slots. A department's limits are both what it owes."""
+    """The slots of a person or a department. A department's two limits are both what it owes."""
 
     filled: int
     minimum: int
@@ -58,11 +58,14 @@ def select(dataset: Dataset, rules: Rules, previous: Iterable[SelectedProduct] =
 
 
 class Choice(BestFiling):
-    """What `select` returns. The advice is computed when first read; threads may share one."""
+    """The best selection with its advice, as `select` returns it.
+
+    Each part of the advice is computed when it is first read. Threads may share one.
+    """
 
     @cached_property
     def people(self) -> dict[str, Slots]:
-        """By researcher id: the selection's own figures, whatever a `filed` table says."""
+        """Each researcher's slots in this selection, whatever a `filed` table says, by id."""
         assessment = self.assessment
         filled, scores = filled_slots(assessment, self.submissions)
         columns = filled, assessment.quota, assessment.maximum, scores
@@ -71,7 +74,7 @@ class Choice(BestFiling):
 
     @cached_property
     def departments(self) -> dict[str, Slots]:
-        """By name, with each moved product in the department that it was moved to."""
+        """Each department's slots, by name. A moved product counts where it was moved to."""
         found, (guests, gained) = {}, moved_in(self.assessment, self.submissions)
         for pool, (name, members) in enumerate(self.assessment.departments.items()):
             owed = int(self.assessment.owed(self.assessment.agents(members)))
@@ -87,7 +90,7 @@ class Choice(BestFiling):
 
     @cached_property
     def decisions(self) -> tuple[DecisionCost, ...]:
-        """Every decision of the office, in the order of its product.
+        """Every decision of the office with its status and its cost, in the order of the products.
 
         Their costs leave approvals aside, under which lifting a decision would gain nothing.
         """
@@ -95,7 +98,7 @@ class Choice(BestFiling):
 
     @cached_property
     def left_out(self) -> dict[str, LeftOut]:
-        """By id: every product that is filed nowhere."""
+        """Every product that is filed nowhere, by id, with the reason and the cost of filing it."""
         return left_out(self.assessment, self.filing, self.open_bounds)
 
     def left_out_for(self, researcher_id: str) -> dict[str, LeftOut]:
@@ -104,10 +107,12 @@ class Choice(BestFiling):
 
     @cached_property
     def reserves(self) -> tuple[Reserve, ...]:
+        """Each department's best products left over, each with a filed one that it can replace."""
         return reserves_for(self.assessment, self.filing, self.open_bounds)
 
     @property
     def reserve_submissions(self) -> tuple[SelectedProduct, ...]:
+        """The reserves as rows, in the order of their products."""
         rows = ((one.publication_id, one.researcher_id, one.score) for one in self.reserves)
         return tuple(SelectedProduct(*row) for row in sorted(rows))
 
@@ -122,7 +127,7 @@ class Choice(BestFiling):
 
     @cached_property
     def filed_forecast(self) -> Forecasts | None:
-        """What it may award to the `filed` table, if there is one."""
+        """What the panel may award to the `filed` table, if there is one."""
         if not self.official.is_filed:
             return None
         return forecasts(self.assessment, self.guesses, self.official.submissions)
@@ -141,11 +146,12 @@ class Choice(BestFiling):
 
     @cached_property
     def notes(self) -> tuple[Remark, ...]:
+        """What a reader of this selection should know."""
         return tuple(notes_on(self))
 
     @cached_property
     def advice(self) -> SelectionAdvice:
-        """All of the above, in the form that a run keeps."""
+        """All the advice, in the form that a run keeps."""
         return SelectionAdvice(
             notes=self.notes,
             decisions=self.decisions,

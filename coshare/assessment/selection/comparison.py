@@ -11,12 +11,17 @@ from coshare.graph_store.office import Decision
 from coshare.graph_store.selection import SelectedProduct
 
 Move = Literal["added", "removed", "moved", "relocated", "doubled", "halved"]
-"""A product comes in, drops out, changes names, changes departments under the same name, or gains
-or loses half of its double weight."""
+"""What has happened to a row between two selections.
+
+Its product comes in, drops out, changes names, changes departments under the same name, or gains or
+loses half of its double weight.
+"""
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """Two selections, before and after a change."""
+
     before: Choice
     after: Choice
 
@@ -36,15 +41,18 @@ class Comparison:
 
     @property
     def _only_restricts(self) -> bool:
+        """Whether the decisions differ only by new pins and exclusions."""
         old, new = set(self.before.applied), set(self.after.applied)
         return old < new and all(it.decision in ("pin", "exclude") for it in new - old)
 
     @property
     def added(self) -> tuple[SelectedProduct, ...]:
+        """The rows that only `after` has."""
         return without(self.after.submissions, self.before.submissions)
 
     @property
     def removed(self) -> tuple[SelectedProduct, ...]:
+        """The rows that only `before` has."""
         return without(self.before.submissions, self.after.submissions)
 
     @property

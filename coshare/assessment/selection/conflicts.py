@@ -1,4 +1,4 @@
-"""Decisions that cannot all hold.
+"""Finding the decisions that cannot all hold, and refusing new ones that make such a conflict.
 
 A new decision that makes a conflict is refused. Where new data or other rules make one among
 decisions that stood, the selection suspends as few pins as it must and says so: a scheduled run
@@ -31,7 +31,7 @@ _MOST_SHOWN = 5
 
 
 class ConflictError(InputError):
-    """Decisions were refused because they cannot all hold."""
+    """Decisions were refused because they cannot all hold. `conflicts` has every reason."""
 
     def __init__(self, conflicts: Sequence[Conflict], dataset: Dataset) -> None:
         lines = [sentence(conflict, dataset) for conflict in conflicts[:_MOST_SHOWN]]
@@ -112,6 +112,7 @@ def find_conflicts(
 def _contradicted_eligibility(
     assessment: Assessment, decisions: Sequence[Decision]
 ) -> Iterator[Conflict]:
+    """The decisions `eligible` that stand beside an `ineligible` of the same scope."""
     for decision in decisions:
         if decision.decision == "eligible":
             opposed = [
@@ -124,6 +125,7 @@ def _contradicted_eligibility(
 
 
 def _barred_moves(assessment: Assessment, decisions: Sequence[Decision]) -> Iterator[Conflict]:
+    """The moves that the rules do not allow, or that lead to a department without staff."""
     for move in decisions:
         if move.decision == "move" and move.publication_id not in assessment.placement.moves:
             code: ConflictCode = "no_department" if assessment.rules.allows_moves else "no_moves"
@@ -131,7 +133,7 @@ def _barred_moves(assessment: Assessment, decisions: Sequence[Decision]) -> Iter
 
 
 class _Pins:
-    """Pins that can all hold, with a flow that proves it."""
+    """A growing set of pins that can all hold, with a flow that proves it."""
 
     def __init__(self, assessment: Assessment, others: Sequence[Decision]) -> None:
         self._assessment, self._network = assessment, assessment.network
@@ -154,7 +156,7 @@ class _Pins:
         return None
 
     def _with_moves(self, conflict: Conflict) -> Conflict:
-        """The conflict with the moves of its products, which decide whose slots they need."""
+        """A conflict with the moves of its products, which decide whose slots are needed."""
         products = {it.publication_id for it in conflict.decisions}
         moved = products.intersection(self._assessment.placement.moves)
         decisions = (it for key in sorted(moved) for it in self._assessment.decisions[key])
@@ -183,6 +185,7 @@ class _Pins:
         return list(dict.fromkeys(found))
 
     def _closed(self, pin: Decision) -> Conflict | None:
+        """The conflict if every authorship by which this pin could be obeyed is closed."""
         edges = self._edges(pin)
         if not edges or self._flow.state.upper[self._network.first_half[edges]].any():
             return None
@@ -227,6 +230,10 @@ class _Pins:
         return Conflict("approved", (pin,), department=department)
 
     def _out_of_slots(self, pin: Decision, cut: InfeasibleError) -> Conflict:
+        """The conflict of a pin for which no flow has room.
+
+        By Hoffman's circulation theorem, that leaves a cut. The pins across it are those to name.
+        """
         pins = [pin, *(self._by_arc[arc] for arc in cut.forced.tolist() if arc in self._by_arc)]
         names = {one.researcher_id for one in pins}
         if None in names:

@@ -1,4 +1,7 @@
-"""What each decision costs, and what filing a product that is left out would."""
+"""What each decision costs, and what it would cost to file a product that is left out.
+
+Both come from shortest paths in the solved flow, by `analytics.filing.prices`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +26,10 @@ def decision_costs(
     applied: Sequence[Decision],
     conflicts: Sequence[Conflict],
 ) -> tuple[DecisionCost, ...]:
-    """The points that lifting each decision alone would gain, which need not add up."""
+    """Every decision of the office, with its status and the points that lifting it would gain.
+
+    Each is lifted alone. Two decisions can hide or share a cost, so the costs need not add up.
+    """
     if not assessment.decisions:
         return ()
     found, gains = {}, Gains(filing)
@@ -47,6 +53,8 @@ def left_out(
 
     `bounds` are those of the decisions alone. With a researcher's id in `under`, only their
     products, as if nobody else could file them.
+
+    The reason is the first of the `tests` that applies.
     """
     network, problem, state = assessment.network, assessment.problem, filing.circulation.state
     agent, product = problem.edge_agent, problem.edge_good

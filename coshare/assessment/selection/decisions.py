@@ -28,7 +28,7 @@ def _is_present(assessment: Assessment, decision: Decision) -> bool:
 
 
 def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> Bounds:
-    """The bounds of all arcs. A product with none of these decisions is `unsteered`.
+    """The bounds of all arcs under these decisions. A product that has none is `unsteered`.
 
     They leave approvals aside: see `Approved.within`.
     """
@@ -42,7 +42,11 @@ def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> Bound
 def product_bounds(
     assessment: Assessment, publication_id: str, decisions: Sequence[Decision]
 ) -> tuple[Indices, Bounds]:
-    """The arcs of one product, and their bounds if these were all the decisions on it."""
+    """The arcs of one product, and their bounds if these were all the decisions on it.
+
+    A pin is a lower bound of 1, on the product or on the first half under one name. An exclusion or
+    ineligibility closes a name's arcs, and a move closes those of every other department.
+    """
     network, product = assessment.network, assessment.product[publication_id]
     item, filing = assessment.publications[product], network.filing[product]
     pinned = {decision.researcher_id for decision in decisions if decision.decision == "pin"}
@@ -59,7 +63,7 @@ def product_bounds(
 
 
 def pinned_arc(assessment: Assessment, pin: Decision) -> int:
-    """The arc that must carry a unit of flow."""
+    """The arc on which a pin demands a unit of flow."""
     edge = pin.researcher_id and assessment.edge(pin.researcher_id, pin.publication_id)
     if isinstance(edge, int):
         return int(assessment.network.first_half[edge])

@@ -28,21 +28,24 @@ from coshare.text import spelling
 
 @dataclass(frozen=True)
 class DepartmentChoice(Comparison):
-    """`after` is the selection under the choice. Where that has faults, it is still `before`."""
+    """A department's list, and what obeying it would do to the selection.
+
+    `after` is the selection under the choice. If the choice has faults, that is still `before`.
+    """
 
     department: str
     rows: tuple[SelectedProduct, ...]
-    """Those that name a known product which the department may file under that name."""
+    """The rows of the list that name a known product and are this department's to file."""
     faults: tuple[Remark | Conflict, ...] = ()
 
     @property
     def points(self) -> float:
-        """Of its rows as they stand, whether or not they may be filed."""
+        """The score of the rows as they stand, whether or not they may be filed."""
         return round(sum(row.score for row in self.rows), 9)
 
     @property
     def present_points(self) -> float:
-        """Of what the department files without the choice."""
+        """The score of what the department files without the choice."""
         return round(sum(row.score for row in self.before.filed_by(self.department)), 9)
 
     @property
@@ -52,22 +55,23 @@ class DepartmentChoice(Comparison):
 
     @property
     def doubled(self) -> tuple[SelectedProduct, ...]:
-        """The products that it gives one slot, and whose second half would fill an empty one."""
+        """The products that the list gives one slot, and whose second half would fill another."""
         chosen = {row.publication_id for row in self.rows}
         return tuple(row for row in self._beyond if row.publication_id in chosen)
 
     @property
     def notes(self) -> tuple[Remark, ...]:
+        """What is doubtful about the rows, though no fault."""
         dataset, rules = self.before.dataset, self.before.rules
         return tuple(on_window(dataset, rules, (row.publication_id for row in self.rows)))
 
     @property
     def stands(self) -> bool:
-        """Whether the office's decisions already say all that it does."""
+        """Whether the office's decisions already say all that the choice does."""
         return self.after.dataset.office.decisions == self.before.dataset.office.decisions
 
     def refuse_faults(self) -> None:
-        """Raise `InputError` if it has any."""
+        """Raise `InputError` if the choice has any fault."""
         if said := [sentence(fault, self.before.dataset) for fault in self.faults]:
             raise InputError.coded(
                 "assessment.choice_has_faults", count=len(said), faults=said[:10]
@@ -75,6 +79,7 @@ class DepartmentChoice(Comparison):
 
     @property
     def _beyond(self) -> tuple[SelectedProduct, ...]:
+        """The rows that the department would file, and that its list lacks."""
         return () if self.faults else without(self.after.filed_by(self.department), self.rows)
 
 
@@ -85,7 +90,7 @@ def spans_departments(dataset: Dataset, rows: Sequence[Filed]) -> bool:
 
 
 def department_of(assessment: Assessment, rows: Sequence[Filed], name: str | None) -> str:
-    """The department of that name, in any spelling, or without one that of most of the rows."""
+    """The department of that name, in any spelling, or for None the one with most of the rows."""
     known = assessment.departments
     if name is None:
         moves = assessment.placement.moves
@@ -146,7 +151,10 @@ def _obeying(
     yielding: Collection[Decision],
     note: str | None,
 ) -> Choice:
-    """A pin holds one half of a double weight, so any rival for the other is excluded in turn."""
+    """The selection once a department's rows are pinned and its other products excluded.
+
+    A pin holds only one half of a double weight, so any rival for the other is excluded in turn.
+    """
     office, chosen = selection.dataset.office, {row.publication_id for row in rows}
     standing = replace(office, decisions=office.decisions.difference(yielding))
     before = replace(selection.dataset, office=standing)

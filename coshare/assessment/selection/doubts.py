@@ -1,4 +1,4 @@
-"""The points that depend on what nobody has said: how many departments may file a product.
+"""The points that depend on how many departments may file a product, where nobody has said.
 
 Each figure is one more flow from the solved one, and is worked out only if some product has
 authors in more departments than may now file it.
@@ -15,7 +15,7 @@ from coshare.assessment.selection.decisions import bounds_under
 from coshare.graph_store.selection import Remark
 
 RECOLLECTED_DEPARTMENTS = 3
-"""How many departments the VQR's calls may allow for a product of many authors."""
+"""How many departments may file a VQR product of many authors, by recollection of the calls."""
 
 
 def on_author_counts(selection: BestFiling) -> Iterator[Remark]:

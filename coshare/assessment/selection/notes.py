@@ -19,7 +19,7 @@ UNROUNDED = ("not_proven_best", "costs_not_proven", "filed")
 
 
 def notes_on(selection: BestFiling) -> Iterator[Remark]:
-    """Points that rest on guesses have two decimals."""
+    """Every note on a selection. Where grades are guesses, their points have two decimals."""
     guessed = any(map(is_guess, selection.assessment.publications))
     for note in _notes(selection):
         rounds = guessed and note.code not in UNROUNDED
@@ -50,7 +50,7 @@ def _notes(selection: BestFiling) -> Iterator[Remark]:
 
 
 def on_window(dataset: Dataset, rules: Rules, filed: Iterable[str]) -> Iterator[Remark]:
-    """The note on those of these products whose year neither the rules nor the office admit."""
+    """A note on the `filed` products of other years, unless the office has admitted them."""
     admitted = {it.publication_id for it in dataset.office.decisions if it.decision == "eligible"}
     known = (dataset.publications[key] for key in (dataset.publications.keys() & filed) - admitted)
     if ids := tuple(sorted(it.id for it in known if rules.is_outside_window(it.year))):
@@ -58,7 +58,10 @@ def on_window(dataset: Dataset, rules: Rules, filed: Iterable[str]) -> Iterator[
 
 
 def _on_guesses(selection: BestFiling) -> Iterator[Remark]:
-    """A grade that is taken as given has an edge over reviews and estimates, which are not."""
+    """A note if grades that are taken as given are filed beside reviews or estimates.
+
+    Only the latter are doubted, which gives the former an edge.
+    """
     products, rows = selection.dataset.publications, selection.submissions
     if any(it.grade_source in ("reviews", "estimate") and is_guess(it) for it in products.values()):
         filed = ((products[row.publication_id], row.weight) for row in rows)
@@ -93,6 +96,7 @@ def _on_approvals(selection: BestFiling) -> Iterator[Remark]:
 
 
 def _on_unused_input(assessment: Assessment) -> Iterator[Remark]:
+    """Notes on what the data or the rules say to no effect."""
     rules = assessment.rules
     if numbers := unweighted(assessment.publications, rules):
         yield Remark("unweighted", count=len(numbers))
@@ -121,5 +125,5 @@ def _on_filed_table(selection: BestFiling) -> Iterator[Remark]:
 
 
 def _difference(one: float, other: float) -> float:
-    """Of two totals, without floating-point noise."""
+    """One total less another, without floating-point noise."""
     return round(one - other, 9)

@@ -15,7 +15,11 @@ from coshare.graph_store.selection import SelectedProduct
 
 
 class Official:
-    """The figures of the `filed` table if there is one, and otherwise those of the selection."""
+    """The official scores of the `filed` table if there is one, and otherwise of the selection.
+
+    A person's is what is filed under their name, and a department's is the sum of its people's.
+    Equally good selections can divide one total very differently, hence the ranges.
+    """
 
     def __init__(self, assessment: Assessment, filing: Filing) -> None:
         self._assessment, self._filing = assessment, filing
@@ -46,6 +50,8 @@ class Official:
         """By agent: the best that it wrote of all that is filed, under whatever name.
 
         Committees are judged by these, so one product can count for several members.
+
+        That is the rule of the VQR 2011-2014. Where 2.5 are expected, the third counts by half.
         """
         assessment, problem = self._assessment, self._assessment.problem
         products = np.array([assessment.product[row[0]] for row in self.submissions], np.int64)
@@ -69,7 +75,7 @@ class Official:
         return self._ranges(groups, sums, (np.isin(agent, members) for members in groups))
 
     def department_ranges(self) -> Floats:
-        """As `ranges` for each department, with moved products counting where they were moved."""
+        """The `ranges` of the departments, with each moved product where it was moved to."""
         problem, pools = self._assessment.problem, range(len(self._assessment.departments))
         groups = [np.flatnonzero(problem.pool == pool) for pool in pools]
         gained = moved_in(self._assessment, self.submissions)[1]
@@ -112,10 +118,11 @@ class Official:
         )
 
     def _committee_extremes(self, agent: int, ties: Ties) -> tuple[float, float]:
-        """Ties trade products of equal value only, so one flow is extreme at every value at once.
+        """The least and the most of an agent's `committee_scores`, over all best selections.
 
-        A flow counts a product for each department that files it, and a committee only once. So
-        where such a product is not settled, these are outer bounds.
+        Ties trade products of equal value only, so one flow is extreme at every value at once. A
+        flow counts a product for each department that files it, and a committee only once. So where
+        such a product is not settled, these are outer bounds.
         """
         network, problem = self._assessment.network, self._assessment.problem
         products, filers = self._written[agent], self._assessment.most_filers

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from coshare.graph_store.selection import Remark
 
 UNPROVEN = "not_proven_best", "costs_not_proven"
-"""The codes of the notes that say so."""
+"""The codes of the notes which say that a selection or its costs are not proven."""
 
 
 def optimality_gap(score: float, shortfall: float) -> float:

@@ -13,7 +13,9 @@ from coshare.assessment.game import UNITS, Assessment
 from coshare.graph_store.selection import Reserve
 
 RESERVE_SHARE = 0.1
+"""A department's reserves as a share of the products that it owes."""
 FEWEST_RESERVES = 5
+"""The reserves that even a small department gets, if it has so many products left over."""
 
 
 def reserves_for(assessment: Assessment, filing: Filing, bounds: Bounds) -> tuple[Reserve, ...]:
@@ -38,7 +40,10 @@ def reserves_for(assessment: Assessment, filing: Filing, bounds: Bounds) -> tupl
 
 
 class _Candidates:
-    """The products left over and the filed ones, as edges. Each is offered in one swap only."""
+    """The products left over and the filed ones, as edges. Each is offered in one swap only.
+
+    A pinned product is never replaced, and nor is one that fills two slots under one name.
+    """
 
     def __init__(self, assessment: Assessment, filing: Filing, bounds: Bounds) -> None:
         self._assessment = assessment
@@ -100,10 +105,12 @@ class _Candidates:
         return min(options, key=self._merit, default=None)
 
     def _merit(self, edge: int) -> tuple[float, int]:
+        """The key by which an edge's product is better than another's."""
         product = self._product[edge]
         return self._assessment.problem.value[product], self._assessment.class_rank[product]
 
     def _swap(self, edge: int, replaced: int) -> Reserve:
+        """Record that one edge stands in for another, and return that as a reserve."""
         self._replaced.add(replaced)
         if self._agent[edge] != self._agent[replaced]:
             self._room[self._agent[edge]] -= 1

@@ -23,7 +23,10 @@ def rows_of(assessment: Assessment, weights: Longs) -> tuple[SelectedProduct, ..
 
 
 def weights_of(assessment: Assessment, rows: Iterable[SelectedProduct]) -> Longs:
-    """A row that is no authorship is left out, and no weight exceeds what its product may have."""
+    """By edge: the slots that these rows have it fill.
+
+    A row that is no authorship is left out, and no weight exceeds what its product may have.
+    """
     problem = assessment.problem
     weights = np.zeros(problem.edge_good.size, np.int64)
     for row in rows:
@@ -51,15 +54,15 @@ def moved_in(assessment: Assessment, rows: Iterable[SelectedProduct]) -> tuple[L
     return filled, units / UNITS
 
 
-def lent_slots(assessment: Assessment, rows: Iterable[SelectedProduct], filled: Longs) -> Floats:
+def lent_slots(assessment: Assessment, rows: Iterable[SelectedProduct], filled: Longs) -> Longs:
     """By pool: how many of its shared slots these rows use. `filled` is from `filled_slots`."""
     problem = assessment.problem
     borrowed = np.bincount(problem.pool, np.maximum(0, filled - problem.own), problem.lendable.size)
-    lent: Floats = borrowed + moved_in(assessment, rows)[0]
-    return lent
+    return moved_in(assessment, rows)[0] + borrowed.astype(np.int64)
 
 
 def names_by_product(rows: Iterable[SelectedProduct]) -> dict[str, list[str]]:
+    """The ids of the researchers under whom each product is filed."""
     names = defaultdict(list)
     for row in rows:
         names[row.publication_id].append(row.researcher_id)
@@ -88,6 +91,7 @@ def weighed(assessment: Assessment, filed: Iterable[Filed]) -> tuple[SelectedPro
 def _with_second_halves(
     assessment: Assessment, rows: list[SelectedProduct], unstated: set[tuple[str, str]]
 ) -> tuple[SelectedProduct, ...]:
+    """The rows, with a weight of 2 for each `unstated` double weight that has a slot for it."""
     problem, placement = assessment.problem, assessment.placement
     filled, names = filled_slots(assessment, rows)[0], names_by_product(rows)
     lent = lent_slots(assessment, rows, filled)

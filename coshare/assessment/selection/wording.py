@@ -24,12 +24,13 @@ _DETAILED_NOTES = (
     "outside_window",
     "sharing_assumed",
 )
+"""The notes whose sentence is followed by a second, with the details."""
 
 
 def sentence(
     record: Remark | LeftOut | Conflict | Swap | Decision | SelectedProduct, dataset: Dataset
 ) -> Message:
-    """What a record says. Products go by their ids, and people by name and id.
+    """A record as a sentence. Products go by their ids, and people by name and id.
 
     >>> said = sentence(Remark("not_author", ("P1",), ("R7",)), Dataset())
     >>> said, said.worded("it")
@@ -51,13 +52,13 @@ def sentence(
 
 
 def relocation(row: SelectedProduct, dataset: Dataset, department: str) -> Message:
-    """A row with the department that files it from now on."""
+    """The sentence for a row that a move takes to this department."""
     said = _row(row, dataset)
     return Message("selection.row.relocated", row=said, department=_department(department))
 
 
 def points(amount: float) -> Message:
-    """An amount with its unit.
+    """A number of points, with its unit.
 
     >>> points(1.0), points(1131.2), points(1131.2).worded("it")
     ('1 point', '1,131.2 points', '1.131,2 punti')
@@ -80,7 +81,7 @@ def remark_code(remark: Remark) -> str:
 
 
 def remark_fields(remark: Remark, products: str, people: str) -> dict[str, Any]:
-    """The fields of that sentence, given the names of the remark's products and people."""
+    """The fields of a remark's sentence, given the names of its products and of its people."""
     return {
         "products": products,
         "people": people or Message("selection.any_name"),
@@ -157,5 +158,6 @@ def _department(name: str | None) -> str:
 
 
 def _some(items: Sequence[str]) -> str:
+    """The first few items as a list in words, with a count of the rest."""
     shown, more = ", ".join(items[:_MOST_NAMED]), len(items) - _MOST_NAMED
     return Message("list.more", shown=shown, count=more) if more > 0 else shown
