@@ -8,13 +8,21 @@ from typing import Any
 from coshare.assessment.committees.contributions import Contribution, Examination
 from coshare.assessment.committees.requirements import Requirements
 from coshare.assessment.committees.wording import in_words
-from coshare.export.cells import csv_text
-from coshare.export.files import Files, for_double_click
+from coshare.export.files import Files, csv_files, for_double_click
 from coshare.export.workbook import Rows, sheets_bytes
 from coshare.messages import worded
 
 WORKBOOK = "committee_check.xlsx"
 _VALUE = ("shapley", "lower", "upper", "ci_lower", "ci_upper", "grade_std")
+_HEADERS = {
+    "members": ("researcher_id", "name", "without"),
+    "candidates": ("candidate", "candidate_name", "with"),
+}
+"""The headers of a person's id and name, and whether the committee is tried with or without them.
+
+Candidates have headers of their own, so that no import takes them for members.
+"""
+_THREE_DECIMALS = re.compile(r"\.\d{3}$")
 
 
 def check_files(
@@ -23,10 +31,10 @@ def check_files(
     """A CSV file for each table, and a workbook of them all. `about` says which run is used."""
     tables = {
         "requirements": _requirements(found, language),
-        "members": _people(found, "members", "researcher_id", "name", "without", language),
-        "candidates": _people(found, "candidates", "candidate", "candidate_name", "with", language),
+        "members": _people(found, "members", language),
+        "candidates": _people(found, "candidates", language),
     }
-    files = {f"committee_{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
+    files = csv_files({f"committee_{name}": rows for name, rows in tables.items()})
     lines = ([worded(it, language)] for it in (asked.name, *in_words(asked), *about) if it)
     files[WORKBOOK] = sheets_bytes({**tables, "about": [["about"], *lines]})
     return {name: for_double_click(name, content) for name, content in files.items()}
@@ -36,8 +44,8 @@ def thresholds_text(asked: Requirements) -> str:
     """The thresholds as a table with semicolons, which the office can edit and paste back."""
 
     def cell(value: str | float | None) -> str:
-        if isinstance(value, float):  # 1.125 could be read as a thousand and more
-            return re.sub(r"\.\d{3}$", r"\g<0>0", f"{value:.15g}")
+        if isinstance(value, float):  # 1.125 could be read as 1125, but 1.1250 cannot
+            return _THREE_DECIMALS.sub(r"\g<0>0", f"{value:.15g}")
         text = value or ""
         return '"' + text.replace('"', '""') + '"' if {*text} & {*';"'} else text
 
@@ -62,10 +70,9 @@ def _requirements(found: Sequence[Examination], language: str) -> Rows:
     ]
 
 
-def _people(
-    found: Sequence[Examination], whom: str, key: str, name: str, case: str, language: str
-) -> Rows:
-    """Candidates have other headers than members, so that no import takes them for seated."""
+def _people(found: Sequence[Examination], whom: str, language: str) -> Rows:
+    """The table of each committee's "members" or of its "candidates"."""
+    key, name, case = _HEADERS[whom]
     header = ["committee", key, name, "department", "role", "counts_as", "coordinator", "external"]
     header += ["thresholds", f"status_{case}", f"changes_{case}", "remarks", *_VALUE]
     rows = ((it.name, *_row(one, language)) for it in found for one in getattr(it, whom))

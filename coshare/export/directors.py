@@ -48,7 +48,7 @@ def director_workbooks(
     lang: str = "en",
 ) -> Files:
     """The content of directors/NAME.xlsx, for each department."""
-    books = _Books(dataset.staff_only(), sorted(submissions), advice or SelectionAdvice(), lang)
+    books = _Workbooks(dataset.staff_only(), sorted(submissions), advice or SelectionAdvice(), lang)
     departments = sorted(books.rows)
     names = file_names([name or say(lang, "directors.no_department") for name in departments])
     return {
@@ -65,7 +65,7 @@ def director_workbook(
     department: str,
 ) -> bytes:
     """That of one department."""
-    books = _Books(dataset.staff_only(), sorted(submissions), advice, lang)
+    books = _Workbooks(dataset.staff_only(), sorted(submissions), advice, lang)
     return sheets_bytes(books.sheets(department))
 
 
@@ -103,7 +103,7 @@ def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-class _Books:
+class _Workbooks:
     """The rows of every sheet, by department."""
 
     def __init__(
@@ -254,9 +254,9 @@ class _Books:
 
     def _add_moved_in(self, submissions: Sequence[SelectedProduct]) -> None:
         """One more row below a department's people, so that they add up to its selection."""
-        guests = defaultdict(list)
+        moved_in = defaultdict(list)
         for row in self._placement.away(submissions):
-            guests[self._placement.moves[row.publication_id]].append(row)
-        for department, rows in guests.items():
+            moved_in[self._placement.moves[row.publication_id]].append(row)
+        for department, rows in moved_in.items():
             figures = sum(row.weight for row in rows), round(sum(row.score for row in rows), 9)
             self.rows[department]["people"].append((None, self._word("moved_in"), None, *figures))

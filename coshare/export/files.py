@@ -3,7 +3,7 @@
 import codecs
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,6 +21,11 @@ Files = dict[str, bytes]
 
 def csv_bytes(table: "DataFrame") -> bytes:
     return csv_text([list(table.columns), *plain_rows(table)]).encode()
+
+
+def csv_files(tables: Mapping[str, Iterable[Sequence[object]]]) -> Files:
+    """The file NAME.csv for each of these tables, whose first row is its header."""
+    return {f"{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
 
 
 def for_double_click(name: str, content: bytes) -> bytes:
@@ -44,7 +49,7 @@ def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:
 
 def replace_files(files: Mapping[str, bytes | str], out: Path) -> list[Path]:
     """As `write_files`, for callers that explain an `OSError` themselves. Text is UTF-8."""
-    with scratch_folder(out) as scratch:
+    with _scratch_folder(out) as scratch:
         staged = {out / name: scratch / str(number) for number, name in enumerate(files)}
         for file, content in zip(staged.values(), files.values(), strict=True):
             file.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -55,7 +60,7 @@ def replace_files(files: Mapping[str, bytes | str], out: Path) -> list[Path]:
 
 
 @contextmanager
-def scratch_folder(parent: Path) -> Iterator[Path]:
+def _scratch_folder(parent: Path) -> Iterator[Path]:
     """A temporary folder with the permissions of any other in `parent`.
 
     Those of `tempfile` are private. On Windows their files inherit that, and stay unreadable

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from coshare.errors import InputError
 from coshare.export.directors import director_workbooks, remove_old_workbooks
@@ -59,12 +58,9 @@ def _xlsx(results: Results, tables: _Tables) -> Files:
 
 
 def _graphml(results: Results, _: _Tables) -> Files:
-    from coshare.export.graphml import write_graphml
+    from coshare.export.graphml import graphml_bytes  # networkx is slow to import
 
-    with TemporaryDirectory() as scratch:
-        file = Path(scratch, "graph.graphml")
-        write_graphml(results, file)
-        return {file.name: file.read_bytes()}
+    return {"graph.graphml": graphml_bytes(results)}
 
 
 _FORMATS: Mapping[str, Callable[[Results, _Tables], Files]] = {

@@ -2,7 +2,6 @@
 
 import io
 from itertools import count
-from pathlib import Path
 
 import networkx as nx
 
@@ -22,7 +21,7 @@ from coshare.graph_store.schema import (
 from coshare.text import printable
 
 
-def write_graphml(results: Results, path: Path) -> None:
+def graphml_bytes(results: Results) -> bytes:
     """A node's id is its label and its key, as in `Researcher:R1`: the keys alone may clash."""
     dataset = results.dataset
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
@@ -59,4 +58,4 @@ def write_graphml(results: Results, path: Path) -> None:
     document = io.BytesIO()
     nx.write_graphml_xml(graph, document)
     # An edit in Cypher can store characters that would make the whole file unreadable.
-    path.write_bytes(printable(document.getvalue().decode()).encode())
+    return printable(document.getvalue().decode()).encode()

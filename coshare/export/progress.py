@@ -1,13 +1,11 @@
 """The state of a running round as tables."""
 
-from collections.abc import Sequence
 from typing import get_args
 
 from coshare.assessment.monitoring.records import Obstacle, Progress
 from coshare.assessment.monitoring.wording import caveats, obstacles, on_pace
-from coshare.export.cells import csv_text
-from coshare.export.files import Files
-from coshare.export.workbook import sheets_bytes
+from coshare.export.files import Files, csv_files
+from coshare.export.workbook import Rows, sheets_bytes
 
 WORKBOOK = "monitor.xlsx"
 
@@ -16,23 +14,20 @@ _FIGURES = (
     *("projected_shortfall", "products_a_year", "filled_without_year"),
 )
 
-_Rows = list[Sequence[object]]
-
 
 def progress_files(progress: Progress, language: str) -> Files:
     """A CSV file for each table, and the workbook."""
-    tables = progress_tables(progress, language)
-    files = {f"{name}.csv": csv_text(rows).encode() for name, rows in tables.items()}
+    files = csv_files(_tables(progress, language))
     return files | {WORKBOOK: progress_workbook(progress, language)}
 
 
 def progress_workbook(progress: Progress, language: str) -> bytes:
     """A sheet for each table, and one that says what they assume."""
     about = [[it.worded(language)] for it in (on_pace(progress), *caveats(progress))]
-    return sheets_bytes({**progress_tables(progress, language), "about": [["about"], *about]})
+    return sheets_bytes({**_tables(progress, language), "about": [["about"], *about]})
 
 
-def progress_tables(progress: Progress, language: str) -> dict[str, _Rows]:
+def _tables(progress: Progress, language: str) -> dict[str, Rows]:
     """Each table with its header. Only the sentences in `why` depend on the language."""
     return {
         "shortfall": _shortfall(progress),
@@ -41,7 +36,7 @@ def progress_tables(progress: Progress, language: str) -> dict[str, _Rows]:
     }
 
 
-def _shortfall(progress: Progress) -> _Rows:
+def _shortfall(progress: Progress) -> Rows:
     """A table travels alone, so each row says what it rests on."""
     rules = progress.rules
     basis = str(progress.calendar.until), rules.name, rules.provisional
@@ -54,7 +49,7 @@ def _shortfall(progress: Progress) -> _Rows:
     ]
 
 
-def _output(progress: Progress) -> _Rows:
+def _output(progress: Progress) -> Rows:
     return [
         ("department", *map(str, progress.years), "no_year"),
         *(
@@ -64,7 +59,7 @@ def _output(progress: Progress) -> _Rows:
     ]
 
 
-def _people(progress: Progress, language: str) -> _Rows:
+def _people(progress: Progress, language: str) -> Rows:
     kinds = get_args(Obstacle)
     return [
         ("researcher_id", "name", "department", "reason", "why", "empty_slots", *kinds),

@@ -11,8 +11,7 @@ from coshare.assessment.scenarios.comparison import (
     SelectionEffect,
     ValueEffect,
 )
-from coshare.export.cells import csv_text
-from coshare.export.files import Files
+from coshare.export.files import Files, csv_files
 from coshare.export.workbook import sheets_bytes
 
 Row = dict[str, Any]
@@ -93,8 +92,8 @@ def scenario_files(tables: Mapping[str, list[Row]], about: Iterable[str]) -> Fil
         name: [COLUMNS[name], *(list(row.values()) for row in rows)]
         for name, rows in tables.items()
     }
-    files = {f"{name}.csv": csv_text(rows).encode() for name, rows in sheets.items()}
-    return files | {WORKBOOK: sheets_bytes({"scenario": [[line] for line in about], **sheets})}
+    workbook = sheets_bytes({"scenario": [[line] for line in about], **sheets})
+    return csv_files(sheets) | {WORKBOOK: workbook}
 
 
 def _pair(name: str, figures: Iterable[object]) -> Row:
@@ -146,9 +145,8 @@ def _refilings(selection: SelectionEffect) -> Iterator[Row]:
 
 def _filed_under(filing: FiledUnder) -> str:
     twice = " × 2" if filing.weight > 1 else ""
-    return f"{filing.researcher_id}{twice}" + (
-        f" ({filing.department})" if filing.department else ""
-    )
+    where = f" ({filing.department})" if filing.department else ""
+    return f"{filing.researcher_id}{twice}{where}"
 
 
 def _budgets(values: ValueEffect, language: str) -> Iterator[Row]:

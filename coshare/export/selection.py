@@ -10,9 +10,8 @@ from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.moves import Placement
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.wording import sentence
-from coshare.export.cells import csv_text
 from coshare.export.directors import director_workbooks, remove_old_workbooks
-from coshare.export.files import write_files
+from coshare.export.files import csv_files, write_files
 from coshare.export.forecast import (
     assumptions_record,
     both_forecasts,
@@ -98,17 +97,17 @@ def write_selection(
     """
     parts = selection.dataset, selection.submissions, selection.advice
     sheets = {name: table.with_header() for name, table in _tables(*parts).items()}
-    files = {f"{name}.csv": csv_text(rows).encode() for name, rows in sheets.items()}
+    files = csv_files(sheets)
     if workbook:
         files["selection.xlsx"] = sheets_bytes(sheets)
-    summary = json.dumps(selection_record(selection), indent=2, ensure_ascii=False) + "\n"
+    summary = json.dumps(_summary(selection), indent=2, ensure_ascii=False) + "\n"
     files |= director_workbooks(*parts, lang) | {"selection.json": summary.encode()}
     written = write_files(files, out)
     remove_old_workbooks(files, out)
     return written
 
 
-def selection_record(selection: Chosen) -> dict[str, Any]:
+def _summary(selection: Chosen) -> dict[str, Any]:
     """The totals, the notes and the forecast, as JSON data."""
     dataset = selection.dataset
     return {
@@ -157,12 +156,12 @@ def _selection(placement: Placement, submissions: Iterable[SelectedProduct]) -> 
     dataset = placement.dataset
     rows = [
         (
-            *(key, name, score, weight, *_filer(placement, key, name), *_product(dataset, key)),
+            *(key, who, score, weight, *_filer(placement, key, who), *_product(dataset, key)),
             dataset.publications[key].score_estimated,
             dataset.publications[key].unscored,
             *doubt(dataset, key, weight),
         )
-        for key, name, score, weight in submissions
+        for key, who, score, weight in submissions
     ]
     caveats = {"score_estimated": "bool", "unscored": "bool"}
     types = _SUBMISSION | {"weight": "int64"} | _PERSON | _PRODUCT | caveats | _DOUBT
@@ -204,10 +203,8 @@ def _left_out(placement: Placement, advice: SelectionAdvice) -> PlainTable:
 def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
     rows = []
     for outcome in advice.decisions:
-        one, conflict = (
-            outcome.decision,
-            outcome.conflict and str(sentence(outcome.conflict, dataset)),
-        )
+        one = outcome.decision
+        conflict = outcome.conflict and str(sentence(outcome.conflict, dataset))
         name, home = _person(dataset, one.researcher_id)
         names = name, one.department or home, *_product(dataset, one.publication_id)
         decided = one.publication_id, one.decision, one.researcher_id, one.note

@@ -25,7 +25,7 @@ _SOURCES = {
 }
 """By history table: the result table whose rows it collects."""
 _KEY = ["run_id", "finished"]
-_DATA = "input_fingerprint"
+_FINGERPRINT = "input_fingerprint"
 """The column of the register that changes when a person is erased from a run."""
 
 
@@ -46,7 +46,7 @@ class RunHistory:
     def append(self, connection: Connection) -> None:
         """Add the run, unless the tables have it."""
         run, register = self._run, next(iter(self.tables))
-        known = connection.scalar(select(register.c[_DATA]).where(_is_of(register, run)))
+        known = connection.scalar(select(register.c[_FINGERPRINT]).where(_is_of(register, run)))
         if known == run.input_fingerprint:
             return
         for table, frame in self.tables.items():
@@ -62,7 +62,9 @@ def reconcile(runs: Iterable[Run], config: Destination, connection: Connection) 
 
     One that an erasure has rewritten since counts among the others, and `append` replaces it.
     """
-    tables = [_table(name, columns_for(DataFrame(columns=[_DATA])), config) for name in _SOURCES]
+    tables = [
+        _table(name, columns_for(DataFrame(columns=[_FINGERPRINT])), config) for name in _SOURCES
+    ]
     rows = connection.execute(tables[0].select()).all()
     names = {(key, at, data): name for key, at, name, data in rows}
     missing = []

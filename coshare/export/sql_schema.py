@@ -51,7 +51,7 @@ _TYPES: Mapping[str, TypeEngine[Any]] = {
 }
 _DOCUMENTS = {"input", "settings", "steps", "work", "forecast", "filed_forecast", "assumptions"}
 """The columns of the run's table that hold JSON, which may be longer than a VARCHAR2."""
-_TELLING_COLUMNS = 3
+_IDENTIFYING_COLUMNS = 3
 """A table is ours if it has `run_id` and so many of our first columns, which never change."""
 
 
@@ -128,7 +128,7 @@ def _present_columns(
         return None
     with connection.execute(select(text("*")).select_from(table).where(false())) as empty:
         names = {name.lower() for name in list(empty.keys())}
-    for name in ("run_id", *table.columns.keys()[:_TELLING_COLUMNS]):
+    for name in ("run_id", *table.columns.keys()[:_IDENTIFYING_COLUMNS]):
         if name not in names:
             raise CoshareError.coded(
                 "export.foreign_table", database=str(database), table=table.fullname, column=name

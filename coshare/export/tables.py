@@ -17,12 +17,12 @@ from coshare.assessment.figures.totals import Totals
 from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.membership import Kind
 from coshare.assessment.settings import rules_from_record
+from coshare.export.derived import STANDING, institution_row, released_first, standing_row
 from coshare.export.forecast import (
     assumptions_record,
     forecast_records,
     institution_forecasts,
 )
-from coshare.export.rows import STANDING, institution_row, released_first, standing_row
 from coshare.export.selection import run_selection_tables
 from coshare.export.table import PlainTable
 from coshare.graph_store.columns import Column, columns_of, flatten
@@ -100,13 +100,13 @@ def plain_tables(results: Results) -> dict[str, PlainTable]:
 def run_caveats(results: Results) -> dict[str, bool]:
     """What must be said beside any figure of a run."""
     return {
-        "scores_estimated": estimated_scores(results) > 0,
+        "scores_estimated": _count_estimated(results) > 0,
         "scores_expected": any(map(is_guess, results.divided)),
         "filed_only": bool(results.run.settings.get("filed_only")),
     }
 
 
-def estimated_scores(results: Results) -> int:
+def _count_estimated(results: Results) -> int:
     """How many of the scores were estimated from citations or journals."""
     return sum(item.score_estimated for item in results.divided)
 
@@ -125,12 +125,12 @@ def run_record(results: Results) -> dict[str, Any]:
             "researchers": len(dataset.researchers),
             "publications": len(dataset.publications),
             "authorships": len(dataset.authorships),
-            "estimated_scores": estimated_scores(results),
+            "estimated_scores": _count_estimated(results),
         },
         "input_fingerprint": run.input_fingerprint,
-        "settings": _by_key(run.settings),
+        "settings": _sorted_by_key(run.settings),
         "steps": [asdict(step) for step in run.steps],
-        "work": _by_key(run.work),
+        "work": _sorted_by_key(run.work),
         "version": run.version,
         "submitted_total": run.total if run.submitted_total is None else run.submitted_total,
         **caveats,
@@ -154,10 +154,10 @@ def run_table(results: Results) -> "DataFrame":
     return DataFrame([row]).astype({"total": "float64", "submitted_total": "float64"})
 
 
-def _by_key(value: Any) -> Any:
+def _sorted_by_key(value: Any) -> Any:
     """Mappings in a fixed order, which a store need not keep."""
     if isinstance(value, Mapping):
-        return {key: _by_key(value[key]) for key in sorted(value)}
+        return {key: _sorted_by_key(value[key]) for key in sorted(value)}
     return value
 
 

@@ -8,7 +8,7 @@ from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.figures.values import Move
 from coshare.export.cells import csv_text
-from coshare.export.rows import institution_row, released_first, standing_row
+from coshare.export.derived import institution_row, released_first, standing_row
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.results import Value
 from coshare.reports.budget import Basis, GroupAmount

@@ -9,40 +9,40 @@ from coshare.assessment.figures.totals import Totals
 from coshare.graph_store.results import Value
 
 
-class Derived(NamedTuple):
+class DerivedColumn(NamedTuple):
     kind: type
     of: Callable[[Standing], Any]
 
 
-def _parts(figure: str, kind: type = float, **attributes: str) -> dict[str, Derived]:
+def _columns_of(figure: str, kind: type = float, **attributes: str) -> dict[str, DerivedColumn]:
     """Columns for some attributes of a figure that a standing may lack."""
 
-    def column(attribute: str) -> Derived:
-        return Derived(kind, lambda row: getattr(getattr(row, figure), attribute, None))
+    def column(attribute: str) -> DerivedColumn:
+        return DerivedColumn(kind, lambda row: getattr(getattr(row, figure), attribute, None))
 
     return {name: column(attribute) for name, attribute in attributes.items()}
 
 
-def _index(name: str, by_shapley: str, by_official: str) -> dict[str, Derived]:
+def _index(name: str, by_shapley: str, by_official: str) -> dict[str, DerivedColumn]:
     ends = ("lower", "upper", "ci_lower", "ci_upper")
     shapley = {f"{name}_shapley": "shapley"} | {f"{name}_shapley_{end}": end for end in ends}
     official = {f"{name}_official": "shapley"} | {f"{name}_official_{end}": end for end in ends[:2]}
-    return _parts(by_shapley, float, **shapley) | _parts(by_official, float, **official)
+    return _columns_of(by_shapley, float, **shapley) | _columns_of(by_official, float, **official)
 
 
 _OVER_GRADES = {
-    **_parts("grade_rank", int, grade_rank_best="best", grade_rank_worst="worst"),
-    "ahead_of_next": Derived(float, lambda row: row.ahead_of_next),
+    **_columns_of("grade_rank", int, grade_rank_best="best", grade_rank_worst="worst"),
+    "ahead_of_next": DerivedColumn(float, lambda row: row.ahead_of_next),
 }
-STANDING: Mapping[str, Derived] = {
-    "official_swing": Derived(float, lambda row: row.swing if row.official_range else None),
-    **_parts("gap", gap="shapley"),
-    **_parts("gap_range", gap_ci_lower="ci_lower", gap_ci_upper="ci_upper"),
-    "share_filled": Derived(
+STANDING: Mapping[str, DerivedColumn] = {
+    "official_swing": DerivedColumn(float, lambda row: row.swing if row.official_range else None),
+    **_columns_of("gap", gap="shapley"),
+    **_columns_of("gap_range", gap_ci_lower="ci_lower", gap_ci_upper="ci_upper"),
+    "share_filled": DerivedColumn(
         float, lambda row: row.filed / row.result.expected if row.result.expected else None
     ),
-    **_parts("rank", int, rank_best="best", rank_worst="worst"),
-    **_parts("official_rank", int, official_rank_best="best", official_rank_worst="worst"),
+    **_columns_of("rank", int, rank_best="best", rank_worst="worst"),
+    **_columns_of("official_rank", int, official_rank_best="best", official_rank_worst="worst"),
     **_index("i", "per_product", "official_per_product"),
     **_index("r", "normalised", "official_normalised"),
     **_OVER_GRADES,
@@ -50,7 +50,7 @@ STANDING: Mapping[str, Derived] = {
 """What a table of groups holds beyond the fields of `GroupResult`."""
 
 
-_SINCE_2 = ("grade_std", "scores_expected", "filed_only", *_OVER_GRADES, "next_in_rank")
+_ADDED_AFTER_2 = ("grade_std", "scores_expected", "filed_only", *_OVER_GRADES, "next_in_rank")
 
 
 def released_first(columns: Iterable[str]) -> list[str]:
@@ -59,7 +59,9 @@ def released_first(columns: Iterable[str]) -> list[str]:
     >>> released_first(["shapley", "grade_std", "official"])
     ['shapley', 'official', 'grade_std']
     """
-    return sorted(columns, key=lambda name: _SINCE_2.index(name) if name in _SINCE_2 else -1)
+    return sorted(
+        columns, key=lambda name: _ADDED_AFTER_2.index(name) if name in _ADDED_AFTER_2 else -1
+    )
 
 
 def standing_row(standing: Standing) -> dict[str, Any]:
