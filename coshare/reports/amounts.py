@@ -7,9 +7,7 @@ from coshare.assessment.budget.model import money
 from coshare.assessment.budget.statement import Line, Statement
 from coshare.assessment.budget.wording import WorkingLine
 from coshare.assessment.figures.precision import decimals
-from coshare.reports.language import Language
-
-_NOTHING = "–"
+from coshare.reports.language import NO_FIGURE, Language
 
 
 def amount_columns(statement: Statement, language: Language) -> dict[str, list[str]]:
@@ -22,7 +20,7 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
 
     def column(cell: Callable[[Line], str | None]) -> list[str]:
         cells = list(map(cell, lines))
-        return [text or _NOTHING for text in cells] if any(cells) else []
+        return [text or NO_FIGURE for text in cells] if any(cells) else []
 
     def spans(ends: list[tuple[Decimal, Decimal] | None]) -> list[str]:
         """The intervals as text: without the cents, if any is too wide for them to matter."""
@@ -67,7 +65,7 @@ def amount_columns(statement: Statement, language: Language) -> dict[str, list[s
 def step_figure(step: WorkingLine, language: Language) -> str:
     """A step's number, with the digits that a calculator needs to arrive at the same cent."""
     if step.number is None:
-        return _NOTHING
+        return NO_FIGURE
     number = float(step.number)
     if step.unit == "money":
         return language.number(number, 2 if round(number, 4) == round(number, 2) else 4)

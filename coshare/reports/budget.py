@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from coshare.assessment.budget.apportionment import Apportionment, units_of
+from coshare.assessment.budget.apportionment import Apportionment
 from coshare.assessment.budget.figures import measured
-from coshare.assessment.budget.limits import largest_remainders
 from coshare.assessment.budget.model import MEASURES, Budget, Figures, Part, money
 from coshare.assessment.budget.ranges import Interval, Ranges, scores_of
 from coshare.assessment.budget.records import checked_sum
@@ -44,18 +43,6 @@ class GroupAmount:
     """No equally good selection takes that amount outside it."""
     by_grades: Spread | None = None
     """How the grades move `amount`. None where no guess moves any department."""
-
-
-def apportion(cents: int, weights: Mapping[str, float]) -> dict[str, int] | None:
-    """Whole cents in proportion, by largest remainder. A negative weight counts as 0.
-
-    Equal remainders go by name. None if no weight is positive.
-
-    >>> apportion(100, {"a": 1, "b": 1, "c": 1, "d": -2})
-    {'a': 34, 'b': 33, 'c': 33, 'd': 0}
-    """
-    units = {name: units_of(weight) for name, weight in weights.items()}
-    return largest_remainders(cents, units) if any(units.values()) else None
 
 
 def bases(rows: Sequence[Standing]) -> list[Basis]:
@@ -94,7 +81,7 @@ def divide(
     likely, proven, swayed = of_rows.likely(), of_rows.proven(), _ranges(official, shown).proven()
     members = [withheld if row.name is None else {row.name} for row in rows]
     by_grades = _ranges(fair, departments).by_grades(together, members)
-    grants = [
+    amounts = [
         GroupAmount(
             group=row,
             weight=scaled(row.result.value, of_rows.point_worth(fair.parts[0], key)),
@@ -107,7 +94,7 @@ def divide(
         )
         for key, row, names, spread in zip(shown, rows, members, by_grades, strict=True)
     ]
-    return sorted(grants, key=lambda grant: (not grant.group.name, -grant.amount))
+    return sorted(amounts, key=lambda it: (not it.group.name, -it.amount))
 
 
 def _one_part(amount: Decimal, figure: str) -> Budget:

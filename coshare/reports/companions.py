@@ -21,22 +21,22 @@ def budget_table(budgets: Mapping[Basis, Sequence[GroupAmount]], currency: str |
     return _csv(
         {
             "basis": basis,
-            "department": grant.group.name,
-            "withheld": grant.group.name is None,
-            "budget": sum(one.amount for one in grants),
+            "department": row.group.name,
+            "withheld": row.group.name is None,
+            "budget": sum(one.amount for one in rows),
             "currency": currency,
-            "weight": grant.weight.shapley,
-            "amount": grant.amount,
-            **_ends("amount", grant.proven),
-            **_ends("amount_ci", grant.likely),
-            "official_amount": grant.official,
-            **_ends("official_amount", None if grant.official is None else grant.official_range),
-            "gap": None if grant.official is None else grant.official - grant.amount,
-            "amount_grade_std": grant.by_grades.std if grant.by_grades else 0.0,
-            **_ends("amount_grade", grant.by_grades[1:] if grant.by_grades else None),
+            "weight": row.weight.shapley,
+            "amount": row.amount,
+            **_ends("amount", row.proven),
+            **_ends("amount_ci", row.likely),
+            "official_amount": row.official,
+            **_ends("official_amount", None if row.official is None else row.official_range),
+            "gap": None if row.official is None else row.official - row.amount,
+            "amount_grade_std": row.by_grades.std if row.by_grades else 0.0,
+            **_ends("amount_grade", row.by_grades[1:] if row.by_grades else None),
         }
-        for basis, grants in budgets.items()
-        for grant in grants
+        for basis, rows in budgets.items()
+        for row in rows
     )
 
 

@@ -15,7 +15,7 @@ _VISIBLE = 0.005
 """Points. A smaller difference would be printed as 0.00."""
 
 
-class Mover(NamedTuple):
+class Gap(NamedTuple):
     """Someone whose Shapley value is far from their official score."""
 
     who: Standing | ResearcherRow
@@ -49,9 +49,9 @@ class Mover(NamedTuple):
 
 @dataclass(frozen=True)
 class Conclusions:
-    gainer: Mover | None
+    gainer: Gap | None
     """Whose official score is furthest below their Shapley value."""
-    loser: Mover | None
+    loser: Gap | None
     moves: bool
     """The fair division is known to give someone points that the official rule gives another."""
     of_people: bool
@@ -114,7 +114,7 @@ class Conclusions:
         return self.widest is not None and _width(self.widest) > by_grades
 
 
-def _extremes(gaps: Sequence[Mover]) -> tuple[Mover | None, Mover | None]:
+def _extremes(gaps: Sequence[Gap]) -> tuple[Gap | None, Gap | None]:
     """The largest gain and the largest loss by the estimates, unless all could be noise."""
     if not any(gap.significant for gap in gaps):
         return None, None
@@ -126,15 +126,15 @@ def _extremes(gaps: Sequence[Mover]) -> tuple[Mover | None, Mover | None]:
     )
 
 
-def _department_gap(row: Standing, shortfall: float) -> Mover:
+def _department_gap(row: Standing, shortfall: float) -> Gap:
     gap, doubt = row.gap_range, _doubt(row.gap, shortfall)
     settled = exceeds(gap.ci_lower, doubt) or exceeds(-doubt, gap.ci_upper)
-    return Mover(row, row.gap, settled, doubt)
+    return Gap(row, row.gap, settled, doubt)
 
 
-def _person_gap(person: ResearcherRow, shortfall: float) -> Mover:
+def _person_gap(person: ResearcherRow, shortfall: float) -> Gap:
     gap = difference(known(person.result.official), person.result.value)
-    return Mover(person, gap, False, _doubt(gap, shortfall))
+    return Gap(person, gap, False, _doubt(gap, shortfall))
 
 
 def _doubt(gap: Value, shortfall: float) -> float:
@@ -143,7 +143,7 @@ def _doubt(gap: Value, shortfall: float) -> float:
     return doubt if doubt > _VISIBLE else 0.0
 
 
-def _negated(gap: Mover) -> Mover:
+def _negated(gap: Gap) -> Gap:
     negated = difference(known(0), gap.points)
     return gap._replace(points=replace(negated, grade_std=gap.points.grade_std))
 

@@ -106,10 +106,8 @@ def without_profile(forecast: Forecast) -> Forecast:
 
 def _with_guesses(results: Results) -> Members:
     """By department: the people under whom it files a product whose grade is a guess."""
-    placement, products = (
-        Placement.advised(results.dataset, results.advice),
-        results.dataset.publications,
-    )
+    placement = Placement.advised(results.dataset, results.advice)
+    products = results.dataset.publications
     guesses = (row for row in results.filing if products[row.publication_id].grade_std)
     return gather((placement.department(*row[:2]), row.researcher_id) for row in guesses)
 

@@ -40,14 +40,10 @@ class Grading:
         products, items = results.dataset.publications, results.divided
         hindsight = not settings.filed_only and any(item.awarded for item in items)
         if not (sources := {item.grade_source for item in items if is_guess(item)}):
-            awarded = {bool(item.awarded) for item in items}
+            if not any(item.awarded for item in items):
+                return cls("given")
             return cls(
-                "given"
-                if True not in awarded
-                else "partly_awarded"
-                if False in awarded
-                else "awarded",
-                hindsight,
+                "awarded" if all(it.awarded for it in items) else "partly_awarded", hindsight
             )
         assumptions = results.dataset.office.assumptions
         trust = Reliability(assumptions, Scale(settings.rules))

@@ -17,7 +17,9 @@ from coshare.messages import Speaker, catalogue, flattened
 
 Number = float | Decimal
 
-_ABOUT = "≈\N{NO-BREAK SPACE}"
+ABOUT = "≈\N{NO-BREAK SPACE}"
+"""What stands before a figure that is an estimate, or that rests on guesses."""
+NO_FIGURE = "–"
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 _AREAS = (".", "explain", "desk")
 """Where a user's folder of templates may hold an `en.toml` or an `it.toml`."""
@@ -59,7 +61,7 @@ class Language:
         Fewer `digits` than 0 round it to tens, hundreds and so on.
         """
         if math.isnan(number):
-            return "–"
+            return NO_FIGURE
         sign = "+" if signed and round(float(number), digits) > 0 else ""
         if digits < 0:
             number, digits = round(float(number), digits), 0
@@ -91,7 +93,7 @@ class Language:
 
     def value(self, value: Value, digits: int = 2, signed: bool = False) -> str:
         """A value, marked where it is an estimate or rests on guesses, which may cost it digits."""
-        mark = "" if is_certain(value) else _ABOUT
+        mark = "" if is_certain(value) else ABOUT
         return mark + self.number(value.shapley, decimals(value.grade_std, digits), signed)
 
     def about(self, number: float, grade_std: float, digits: int = 2) -> str:
@@ -100,15 +102,15 @@ class Language:
         >>> Language("en").about(1.64, 0.15), Language("en").about(1.64, 0)
         ('≈\\xa01.6', '1.64')
         """
-        return (_ABOUT if grade_std else "") + self.number(number, decimals(grade_std, digits))
+        return (ABOUT if grade_std else "") + self.number(number, decimals(grade_std, digits))
 
     def guess(self, number: float, grade_std: float | None) -> str:
         """A score that rests on guesses, which is marked even if they leave it no spread."""
-        return _ABOUT + self.number(number, decimals(grade_std or 0))
+        return ABOUT + self.number(number, decimals(grade_std or 0))
 
     def change(self, move: Move) -> str:
         """The change of a value, with its sign."""
-        mark = "" if is_certain(move.change) else _ABOUT
+        mark = "" if is_certain(move.change) else ABOUT
         return mark + self.number(move.change.shapley, change_decimals(move), signed=True)
 
     def grade_range(self, value: Value, digits: int = 2) -> str:

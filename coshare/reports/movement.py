@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal, NamedTuple, Self
 
-from coshare.assessment.figures.values import Move as Move
-from coshare.assessment.figures.values import known
+from coshare.assessment.figures.values import Move, known
 from coshare.assessment.trends import Mismatch, differences
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher

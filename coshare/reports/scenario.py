@@ -21,10 +21,7 @@ from coshare.assessment.scenarios.comparison import (
 )
 from coshare.assessment.scenarios.model import Scenario
 from coshare.messages import worded
-from coshare.reports.language import Language
-
-_ABOUT = "≈\N{NO-BREAK SPACE}"
-_NOTHING = "–"
+from coshare.reports.language import ABOUT, NO_FIGURE, Language
 
 Table = tuple[list[str], list[list[str]]]
 """The keys of the columns' headings, and the rows."""
@@ -134,7 +131,7 @@ class ScenarioWording:
         key = refiling.publication_id
         products = (it.publications.get(key) for it in reversed(self._selection.datasets))
         title = next((it.title for it in products if it and it.title), key)
-        return [title, *("; ".join(map(self._filing, it)) or _NOTHING for it in refiling.filings)]
+        return [title, *("; ".join(map(self._filing, it)) or NO_FIGURE for it in refiling.filings)]
 
     def departments(self) -> dict[str, Difference]:
         """Every department's values, and each merger's as a whole."""
@@ -147,7 +144,7 @@ class ScenarioWording:
         """Before and after, with the digits that the grades leave."""
         rough = any(it and it.std for it in self._selection.institution.forecast)
         return [
-            self._score(score, forecast.std if forecast else float(rough)) if staff else _NOTHING
+            self._score(score, forecast.std if forecast else float(rough)) if staff else NO_FIGURE
             for score, forecast, staff in zip(
                 outlook.score, outlook.forecast, outlook.staff, strict=True
             )
@@ -156,11 +153,11 @@ class ScenarioWording:
     def change(self, outlook: Outlook) -> str:
         if not outlook.is_uncertain:
             return self._signed(outlook.change, _needed(outlook.change))
-        return _ABOUT + self._signed(outlook.change, self._range_digits(outlook))
+        return ABOUT + self._signed(outlook.change, self._range_digits(outlook))
 
     def change_range(self, outlook: Outlook) -> str:
         if not outlook.is_uncertain:
-            return _NOTHING
+            return NO_FIGURE
         return self._language.interval(*outlook.change_range, self._range_digits(outlook))
 
     def values(self, difference: Difference) -> list[str]:
@@ -170,11 +167,11 @@ class ScenarioWording:
             after = replace(after, grade_std=before.grade_std)
         both = [self._language.value(it) if it.upper or it.lower else "0" for it in (before, after)]
         if difference.is_none:
-            return [*both, "0", _NOTHING]
-        mark = "" if is_exact(change) and not change.grade_std else _ABOUT
+            return [*both, "0", NO_FIGURE]
+        mark = "" if is_exact(change) and not change.grade_std else ABOUT
         digits = _showing_sign(difference, 2 if mark else 3)
         ends = change.ci_lower, change.ci_upper
-        interval = _NOTHING if is_exact(change) else self._language.interval(*ends, digits)
+        interval = NO_FIGURE if is_exact(change) else self._language.interval(*ends, digits)
         return [*both, mark + self._signed(change.shapley, digits), interval]
 
     def budgets(self, currency: str | None = None) -> Iterator[BudgetText]:
@@ -226,16 +223,16 @@ class ScenarioWording:
     ) -> list[str]:
         """Before, after, the change and its interval. What is estimated or guessed has no cents."""
         (before, after), (low, high) = change.amount, change.likely
-        mark, digits = (_ABOUT, 0) if low != high or budget.is_guessed else ("", 2)
+        mark, digits = (ABOUT, 0) if low != high or budget.is_guessed else ("", 2)
         return [
             self._language.money(before, currency),
             (mark if after else "") + self._language.money(after, currency, digits),
             mark + self._signed(float(change.change), digits),
-            _NOTHING if low == high else self._language.interval(low, high, 0),
+            NO_FIGURE if low == high else self._language.interval(low, high, 0),
         ]
 
     def _status(self, seating: Seating) -> str:
-        return self._text(f"status.{seating.status}") if seating.status else _NOTHING
+        return self._text(f"status.{seating.status}") if seating.status else NO_FIGURE
 
     def _filing(self, filing: FiledUnder) -> str:
         name = self.person(filing.researcher_id) + (" × 2" if filing.weight > 1 else "")

@@ -12,8 +12,7 @@ def uncertainties(value: Value, language: Language) -> Iterator[str]:
     if value.grade_std:
         yield language.text("committees.interval.grades", range=language.grade_range(value))
     if not is_exact(value):
-        kind = (
-            "proven" if (value.ci_lower, value.ci_upper) == (value.lower, value.upper) else "likely"
-        )
+        is_proven = (value.ci_lower, value.ci_upper) == (value.lower, value.upper)
+        kind = "proven" if is_proven else "likely"
         interval = language.interval(value.ci_lower, value.ci_upper)
         yield language.text(f"committees.interval.{kind}", range=interval)

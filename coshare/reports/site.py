@@ -82,17 +82,6 @@ def write_reports(
     return out / INDEX
 
 
-def department_page(
-    results: Results, name: str, options: ReportOptions = _DEFAULTS, *, values: bool = True
-) -> str:
-    """One department's page, standing alone: it links to no other, and shows no outsider.
-
-    Without `values` it has no researcher's Shapley value either. It has a profile only if a public
-    report would, since one of few guesses gives their chances away.
-    """
-    return group_page(results, "departments", name, options, values=values)
-
-
 def group_page(
     results: Results, kind: Kind, name: str, options: ReportOptions, *, values: bool
 ) -> str:
@@ -144,9 +133,7 @@ class _Report:
         }
         self._together = Correlations.of(results, "departments")
         rest = results.departments.keys() - shown["departments"].keys()
-        if rest and not assessed(results).issubset(
-            frozenset().union(*shown["departments"].values())
-        ):
+        if rest and assessed(results).difference(*shown["departments"].values()):
             self._tables["departments"].append(remainder(results.departments, rest, self._together))
         forecasts = forecasts_of(results)
         for rows in self._tables.values():
@@ -185,11 +172,8 @@ class _Report:
             yield "researchers.html", "researchers.html", {"people": everyone}
         if self._advice.decisions:
             records = {"researchers": dataset.researchers, "publications": dataset.publications}
-            yield (
-                "decisions.html",
-                "decisions.html",
-                {"decisions": self._advice.decisions} | records,
-            )
+            context = {"decisions": self._advice.decisions, **records}
+            yield "decisions.html", "decisions.html", context
         if changes := self._changes:
             parts = {it: getattr(changes, it) for it in ("earlier", "movements", "researchers")}
             yield "changes.html", "changes.html", {"comparison": changes, **parts}
@@ -224,13 +208,12 @@ class _Report:
     def committee(self, group: Standing, name: str) -> _Page:
         members = self._named("committees", name)
         repeated = self._credit.repeated(name) if members else []
+        digits = decimals_needed([row.excess for row in repeated])
         context = {
             "group": group,
             "people": self._credit.ranked(members),
             "repeated": repeated,
-            "digits": 1
-            if self._run.grading.official_std
-            else decimals_needed([row.excess for row in repeated]),
+            "digits": 1 if self._run.grading.official_std else digits,
             "seats": {key: sorted(self._seats[key]) for key in members},
             "values": True,
         }

@@ -6,6 +6,8 @@ from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
 from coshare.assessment.settings import Settings
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher, Seat
+from coshare.reports.options import ReportOptions
+from coshare.reports.site import group_page
 
 HOSTILE = """../<script>alert("x")</script> & 'co' {{ 7*7 }} $\\frac$"""
 
@@ -84,6 +86,10 @@ def with_office(dataset, **tables):
 def edited(dataset, publication_id, **changes):
     changed = replace(dataset.publications[publication_id], **changes)
     return replace(dataset, publications={**dataset.publications, publication_id: changed})
+
+
+def department_page(results, name, options=None, *, values=True):
+    return group_page(results, "departments", name, options or ReportOptions(), values=values)
 
 
 def settings(rules="vqr-2011-2014", **others):

@@ -5,18 +5,24 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from coshare.assessment.budget.apportionment import units_of
+from coshare.assessment.budget.limits import largest_remainders
 from coshare.assessment.figures.standings import Standing
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Filed, Mean
 from coshare.graph_store.results import GroupResult, Value
-from coshare.reports.budget import apportion, divide, parse_amount
+from coshare.reports.budget import divide, parse_amount
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, csv_rows, section, text
 from tests.coshare.reports.samples import institution, rivals, solved, with_office
 
 seeded = settings(derandomize=True, deadline=None)
+
+
+def apportion(cents, weights):
+    return largest_remainders(cents, {name: units_of(it) for name, it in weights.items()})
 
 
 @seeded
@@ -34,6 +40,7 @@ def test_cents_add_up_and_none_is_a_cent_off_its_proportion(cents, tenths):
 
 def test_the_spare_cent_goes_to_the_largest_remainder():
     assert apportion(10, {"a": 1.2, "b": 1.7, "c": 7.1}) == {"a": 1, "b": 2, "c": 7}
+    assert apportion(100, {"a": 1, "b": 1, "c": 1, "d": -2}) == {"a": 34, "b": 33, "c": 33, "d": 0}
 
 
 @seeded

@@ -18,15 +18,17 @@ from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, Office
 from coshare.graph_store.opening import open_store
-from coshare.reports.explanation import Presenter, Waterfall, explanation_page
+from coshare.reports.explanation import Presenter, explanation_page, page_beside
 from coshare.reports.neighbourhood import Neighbourhoods, draw
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import department_page, write_reports
+from coshare.reports.site import write_reports
+from coshare.reports.waterfall import Waterfall
 from coshare.scheduler.recompute import recompute
 from tests.coshare.reports.reading import column, contents, text
 from tests.coshare.reports.samples import (
     HOSTILE,
     college,
+    department_page,
     edited,
     hostile_college,
     institution,
@@ -285,7 +287,8 @@ def test_names_stay_text_in_pages_and_figures(lang):
 
 def test_a_shared_page_has_no_link_and_nothing_of_other_peoples_papers():
     results = solved(edited(chain(), "bc", score=0.97))
-    linked = page_of(results, "A", linked=True).read_text("utf-8")
+    presenter = Presenter(results, OPTIONS)
+    linked = presenter.page(explained(results, "A"), link=page_beside, in_report=True)
     assert "Dr C" in linked
     assert "<a href" in linked
     for key, hidden in (("A", ("Dr C", "Title of bc", "0.97")), ("Law", ("Dr A", "Title of ab"))):

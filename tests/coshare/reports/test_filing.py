@@ -8,9 +8,16 @@ import pytest
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, Filed
-from coshare.reports.site import department_page, write_reports
+from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, page_of, says, section, table, text, words
-from tests.coshare.reports.samples import edited, institution, rivals, solved, with_office
+from tests.coshare.reports.samples import (
+    department_page,
+    edited,
+    institution,
+    rivals,
+    solved,
+    with_office,
+)
 
 
 def test_each_decision_is_listed_with_its_cost_or_why_it_has_no_effect():

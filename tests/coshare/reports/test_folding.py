@@ -13,7 +13,8 @@ from coshare.assessment.whatif import answer
 from coshare.reports.explanation import Presenter, explanation_page
 from coshare.reports.language import Language
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import department_page, write_reports
+from coshare.reports.site import write_reports
+from tests.coshare.reports.samples import department_page
 from tests.support.environment import unavailable
 
 

@@ -17,7 +17,7 @@ from coshare.graph_store.office import Assumption, Chances, Filed, Review
 from coshare.reports.disclosure import public_forecasts
 from coshare.reports.explanation import Presenter, explanation_page
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import department_page, write_reports
+from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import (
     column,
     contents,
@@ -31,7 +31,7 @@ from tests.coshare.reports.reading import (
     text,
     words,
 )
-from tests.coshare.reports.samples import edited, institution, with_office
+from tests.coshare.reports.samples import department_page, edited, institution, with_office
 from tests.support.guesses import FILED, STARS, guessed_results
 
 ENGLISH = ReportOptions()

@@ -8,8 +8,9 @@ import pytest
 from coshare.assessment.explanation import Explainer
 from coshare.reports.explanation import Presenter, explanation_page
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import department_page, write_reports
+from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import says, words
+from tests.coshare.reports.samples import department_page
 
 
 def subtitle(markup):

@@ -13,9 +13,16 @@ from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.results import Value
 from coshare.reports.explanation import Presenter, explanation_page
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import department_page, write_reports
+from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import says, section, table, text, words
-from tests.coshare.reports.samples import college, edited, institution, solved, with_office
+from tests.coshare.reports.samples import (
+    college,
+    department_page,
+    edited,
+    institution,
+    solved,
+    with_office,
+)
 
 PEOPLE = [Researcher(key, department=key.upper(), quota=1) for key in "abc"]
 GAINS = "conclusion.gainer", "conclusion.gainer_unsettled", "conclusion.gainer_unclear"

@@ -21,9 +21,9 @@ from coshare.reports.credit import Credit
 from coshare.reports.disclosure import assessed
 from coshare.reports.explanation import Presenter, explanation_page
 from coshare.reports.options import ReportOptions
-from coshare.reports.site import department_page, write_reports
+from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import contents, csv_rows, says, section, table, text, words
-from tests.coshare.reports.samples import college
+from tests.coshare.reports.samples import college, department_page
 from tests.graph_store.samples import dataset
 from tests.support.filings import deciding
 

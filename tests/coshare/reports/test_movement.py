@@ -2,10 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from coshare.assessment.figures.values import known
+from coshare.assessment.figures.values import Move, known
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.results import Value
-from coshare.reports.movement import Move
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, table, text
 from tests.coshare.reports.samples import college, edited, solved
