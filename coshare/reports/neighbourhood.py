@@ -50,8 +50,7 @@ class Neighbourhoods:
         self._placement = Placement.advised(dataset, results.advice)
         self._written = gather(dataset.authorships)
         self._authors = gather((item, key) for key, item in dataset.authorships)
-        filed = results.filing if results.run.settings.get("filed_only") else results.selection
-        self._filers = gather((one.publication_id, one.researcher_id) for one in filed)
+        self._filers = gather((one.publication_id, one.researcher_id) for one in results.filing)
 
     def papers(self, explanation: Breakdown) -> list[Paper]:
         """A researcher's publications: those filed under them, then the others by score."""

@@ -16,7 +16,7 @@ from coshare.assessment.whatif import answer, answer_from
 from coshare.cli.explaining import explained_pages
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
-from coshare.graph_store.office import Decision, Office
+from coshare.graph_store.office import Decision, Filed, Office
 from coshare.graph_store.opening import open_store
 from coshare.reports.explanation import Presenter, explanation_page, page_beside
 from coshare.reports.neighbourhood import Neighbourhoods, draw
@@ -33,8 +33,10 @@ from tests.coshare.reports.samples import (
     hostile_college,
     institution,
     pooled_department,
+    rivals,
     settings,
     solved,
+    with_office,
 )
 from tests.support.commands import invoke
 from tests.support.writing import update
@@ -380,3 +382,14 @@ def test_a_chart_and_a_notebook_say_when_scores_are_estimates(exact):
         )
         assert {"estimated from citations" in one for one in shown} == {results is not exact}
         assert explanation.record()["scores_estimated"] == (results is not exact)
+
+
+@pytest.mark.parametrize(("filer", "other"), ["ab", "ba"])
+def test_the_listed_papers_are_filed_as_the_filed_score_beside_them_says(filer, other):
+    filed = [Filed("both", filer), Filed(f"p{other}", other)]
+    results = solved(with_office(rivals(), filed=filed))
+    for key, own in ((filer, ["both"]), (other, [f"p{other}"]), ("c", [])):
+        papers = Neighbourhoods(results).papers(explained(results, key))
+        listed = [paper.publication for paper in papers if paper.own]
+        assert [item.id for item in listed] == own
+        assert sum(item.score for item in listed) == results.researchers[key].official
