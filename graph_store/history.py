@@ -50,7 +50,7 @@ def current_run_in(store: "Store") -> Run | None:
 def entry_called(entries: Iterable[IndexedRun], called: str) -> IndexedRun | None:
     """The finished run that has this name, in any letter case, this number or this id.
 
-    >>> entry_called([Entry("0007-3fa9c2e1", "…", "As filed")], "7").name
+    >>> entry_called([IndexedRun("0007-3fa9c2e1", "…", "As filed")], "7").name
     'As filed'
     """
     wanted = spelling(called)

@@ -16,7 +16,7 @@ from pydantic_core import to_json
 
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.neo4j.patterns import as_text, is_record
-from coshare.graph_store.neo4j.server import Transaction, value
+from coshare.graph_store.neo4j.statements import Transaction, value
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.schema import (
     AUTHORED,

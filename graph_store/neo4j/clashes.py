@@ -15,7 +15,7 @@ from coshare.graph_store.neo4j.patterns import (
     is_record,
     keyed,
 )
-from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, for_each, value
 from coshare.graph_store.schema import (
     AUTHORED,
     COMMITTEE,

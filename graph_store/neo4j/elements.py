@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE
-from coshare.graph_store.neo4j.server import Transaction, batches, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, batches, for_each, value
 from coshare.graph_store.schema import Label, Properties, Relationship
 
 ElementId = str

@@ -5,7 +5,8 @@ from functools import partial
 from coshare.graph_store.errors import NoStoreError, StoreError, StoreInputError
 from coshare.graph_store.formats import FORMAT, check_format
 from coshare.graph_store.neo4j.elements import count
-from coshare.graph_store.neo4j.server import Server, Transaction, value
+from coshare.graph_store.neo4j.server import Server
+from coshare.graph_store.neo4j.statements import Transaction, value
 from coshare.graph_store.office import BY_PRODUCT
 from coshare.graph_store.schema import OFFICE, RESEARCHER
 

@@ -15,7 +15,8 @@ from contextlib import ExitStack, suppress
 from neo4j.exceptions import DriverError, Neo4jError
 
 from coshare.graph_store.errors import StoreBusyError, StoreError
-from coshare.graph_store.neo4j.server import Discard, Server, Transaction, lock, value
+from coshare.graph_store.neo4j.server import Discard, Server, lock
+from coshare.graph_store.neo4j.statements import Transaction, value
 
 HEARTBEAT_SECONDS = 15
 SILENCE_SECONDS = 300

@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterable
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.formats import FORMAT, FORMAT_1_COLUMNS, FORMAT_1_FIGURES, FORMAT_3_GRADES
 from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE
-from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, for_each, value
 from coshare.graph_store.results import Results
 from coshare.graph_store.schema import (
     COMMITTEE,

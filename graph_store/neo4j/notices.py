@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.patterns import OWN_LINK, has_key, is_record
-from coshare.graph_store.neo4j.server import Transaction, value
+from coshare.graph_store.neo4j.statements import Transaction, value
 from coshare.graph_store.office import SKIP_UNSCORED
 from coshare.graph_store.schema import PUBLICATION, RESEARCHER
 from coshare.messages import Message

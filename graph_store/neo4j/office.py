@@ -5,7 +5,7 @@ from typing import Any
 
 from coshare.graph_store.changes import TableChanges, row_digest
 from coshare.graph_store.errors import StoreInputError
-from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, for_each, value
 from coshare.graph_store.office import BY_PRODUCT, ONLY_WHOLE, TABLES, Office
 from coshare.graph_store.schema import OFFICE, office_properties
 from coshare.graph_store.values import KEY

@@ -1,5 +1,7 @@
 """A user's Cypher, answered from one whole state of the store."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from neo4j import ManagedTransaction, exceptions, graph, spatial, time
@@ -7,7 +9,8 @@ from neo4j import ManagedTransaction, exceptions, graph, spatial, time
 from coshare.graph_store.cypher import Query, bad_query, plain, refusal
 from coshare.graph_store.errors import StoreInputError
 from coshare.graph_store.neo4j.patterns import OWN_LINK
-from coshare.graph_store.neo4j.server import Server, Transaction, first_line, revision
+from coshare.graph_store.neo4j.server import Server, first_line, revision
+from coshare.graph_store.neo4j.statements import Transaction
 from coshare.graph_store.protocol import QueryResult
 
 
@@ -41,16 +44,23 @@ def answer(server: Server, query: Query) -> QueryResult:
 
 
 def _run(tx: ManagedTransaction, query: Query) -> QueryResult:
-    try:
+    with query_errors():
         result = tx.run(query.statement, query.parameters)
         rows = [tuple(plain(item, unwrap) for item in record) for record in result]
+    return QueryResult(tuple(result.keys()), rows)
+
+
+@contextmanager
+def query_errors() -> Iterator[None]:
+    """Raise as `StoreInputError` those of the driver's errors for which the query is to blame."""
+    try:
+        yield
     except exceptions.ClientError as error:
         if error.code.endswith("AccessMode"):
             raise refusal() from error
         if ".Statement." in error.code or ".Procedure." in error.code:
             raise bad_query(first_line(error)) from error
         raise
-    return QueryResult(tuple(result.keys()), rows)
 
 
 def unwrap(value: Any) -> Any:

@@ -11,7 +11,7 @@ from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.elements import count
 from coshare.graph_store.neo4j.faults import NO_SCORE
 from coshare.graph_store.neo4j.patterns import as_text, is_record, keyed, spelt
-from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, for_each, value
 from coshare.graph_store.office import SKIP_UNSCORED, Office
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.schema import (

@@ -12,7 +12,7 @@ from coshare.graph_store import archive
 from coshare.graph_store.history import RUN_NAME, IndexedRun, expired, names_in
 from coshare.graph_store.neo4j import office
 from coshare.graph_store.neo4j.patterns import OWN_LINK
-from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, for_each, value
 from coshare.graph_store.office import SHOWN_RUN, Setting
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.schema import RUN, run_properties

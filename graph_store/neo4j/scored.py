@@ -15,7 +15,7 @@ from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.neo4j import elements, runs
 from coshare.graph_store.neo4j.elements import ElementId
 from coshare.graph_store.neo4j.patterns import OWN_LINK
-from coshare.graph_store.neo4j.server import Transaction, batches, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, batches, for_each, value
 from coshare.graph_store.schema import (
     FORMER,
     RUN,
@@ -40,7 +40,7 @@ class _Outdated(NamedTuple):
 
 def mend(tx: Transaction) -> None:
     """Give every finished run its name and its links, and drop the stand-ins that are needless."""
-    formers = _standing_formers(tx)
+    formers = _prune_formers(tx)
     if not (outdated := _outdated(tx)):
         return
     named = [run.id for run in outdated if run.name]
@@ -71,10 +71,10 @@ def mend(tx: Transaction) -> None:
             SET entry.name = row[3], entry.links = {_LINKS}""",
     )
     if needless:
-        _standing_formers(tx)
+        _prune_formers(tx)
 
 
-def await_migration(tx: Transaction) -> bool:
+def awaits_migration(tx: Transaction) -> bool:
     """Whether an earlier release left finished runs, and no `SCORED` has been drawn yet.
 
     A query for those links would then find nothing, as if there were no history.
@@ -119,7 +119,7 @@ def _outdated(tx: Transaction) -> list[_Outdated]:
     return outdated
 
 
-def _standing_formers(tx: Transaction) -> dict[Subject, ElementId]:
+def _prune_formers(tx: Transaction) -> dict[Subject, ElementId]:
     """Delete each stand-in that no run links to, or whose subject is back. Returns the others."""
     rows = value(
         tx,

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 from asyncio import CancelledError
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -15,14 +15,10 @@ import neo4j
 from neo4j import exceptions
 
 from coshare.graph_store.errors import StoreError, StoreInputError
+from coshare.graph_store.neo4j.statements import Transaction, value
 from coshare.messages import Message
 
-Transaction = neo4j.ManagedTransaction | neo4j.Transaction
 Outcome = TypeVar("Outcome")
-Row = TypeVar("Row")
-
-BATCH = 5000
-"""Rows in one statement. It bounds a message and a wait for Ctrl-C, not a transaction."""
 
 TRANSACTION_SECONDS = 900
 """Then Neo4j ends a transaction, so that a client that hangs cannot keep its locks for ever."""
@@ -218,26 +214,6 @@ def revision(tx: Transaction, name: LockName) -> int:
     return int(
         value(tx, "MATCH (lock:CoshareLock {name: $name}) RETURN lock.revision", name=name) or 0
     )
-
-
-def value(tx: Transaction, statement: str, **parameters: Any) -> Any:
-    """The first value that a statement returns, or `None` if it returns no row."""
-    values = tx.run(statement, parameters).value()
-    return values[0] if values else None
-
-
-def for_each(tx: Transaction, rows: Sequence[Any], statement: str, **parameters: Any) -> list[Any]:
-    """Run a statement for each `row`, in batches. If it returns a list, join the lists."""
-    found: list[Any] = []
-    for batch in batches(rows):
-        # The driver refuses named tuples.
-        plain = [list(row) if isinstance(row, tuple) else row for row in batch]
-        found += value(tx, f"UNWIND $rows AS row {statement}", rows=plain, **parameters) or []
-    return found
-
-
-def batches(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
-    return (rows[start : start + BATCH] for start in range(0, len(rows), BATCH))
 
 
 def first_line(error: Exception) -> str:

@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import neo4j
 from neo4j import exceptions
 
-from coshare.graph_store.cypher import bad_query, plain, reading_query, refusal
+from coshare.graph_store.cypher import plain, reading_query
 from coshare.graph_store.errors import StoreError, StoreInputError
-from coshare.graph_store.neo4j.querying import unwrap
-from coshare.graph_store.neo4j.server import Account, Outcome, Server, first_line
+from coshare.graph_store.neo4j.querying import query_errors, unwrap
+from coshare.graph_store.neo4j.server import Account, Outcome, Server
 
 
 class SourceGraph:
@@ -26,17 +26,11 @@ class SourceGraph:
         Raises `StoreInputError` if the query is at fault, or could do more than read.
         """
         query = reading_query(cypher)
-        try:
+        with query_errors():
             result = self._transaction.run(query.statement)
             yield list(result.keys())
             for record in result:
                 yield [plain(item, unwrap) for item in record]
-        except exceptions.ClientError as error:
-            if error.code.endswith("AccessMode"):
-                raise refusal() from error
-            if ".Statement." in error.code or ".Procedure." in error.code:
-                raise bad_query(first_line(error)) from error
-            raise
 
 
 def read_source(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 from coshare.graph_store import archive, writing
 from coshare.graph_store.archive import Kept
@@ -16,25 +16,25 @@ from coshare.graph_store.neo4j import (
     baseline,
     clashes,
     layout,
-    marks,
     migration,
     querying,
     runs,
     scored,
+    write_back,
 )
 from coshare.graph_store.neo4j.faults import refuse_faults
 from coshare.graph_store.neo4j.lease import Lease
 from coshare.graph_store.neo4j.notices import notices
 from coshare.graph_store.neo4j.reading import Reader
-from coshare.graph_store.neo4j.server import Discard, LockName, Server, Transaction, lock, revision
+from coshare.graph_store.neo4j.server import Discard, LockName, Server, lock, revision
+from coshare.graph_store.neo4j.statements import Transaction
 from coshare.graph_store.neo4j.transaction import Neo4jTransaction
 from coshare.graph_store.protocol import QueryResult, Scope
 from coshare.graph_store.results import Results, Run
 from coshare.graph_store.scores import PackedScores, Scores
 from coshare.graph_store.selection import SelectedProduct
 from coshare.graph_store.traversal import neighbourhood_scope
-
-Outcome = TypeVar("Outcome")
+from coshare.graph_store.writing import Outcome
 
 
 class Neo4jStore:
@@ -110,7 +110,7 @@ class Neo4jStore:
         lease = self._lease
 
         def work(tx: Transaction) -> None:
-            marks.write(tx, results)
+            write_back.write(tx, results)
             baseline.record(tx, parts.result())
             lock(tx, "history")
             runs.keep(tx, "solutions", packed_solutions)
@@ -121,7 +121,7 @@ class Neo4jStore:
             if lease is not None:
                 lease.confirm()
 
-        with ThreadPoolExecutor(1) as packer:  # it works while Neo4j writes the marks
+        with ThreadPoolExecutor(1) as packer:  # it works while Neo4j writes the figures
             parts = packer.submit(baseline.parts_of, results.dataset)
             packed_results = packer.submit(archive.pack_results, results)
             packed_scores = packer.submit(PackedScores.of, results)
@@ -164,7 +164,7 @@ class Neo4jStore:
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
         query = reading_query(cypher, parameters)
-        if "SCORED" in query.statement and self._server.look(scored.await_migration):
+        if "SCORED" in query.statement and self._server.look(scored.awaits_migration):
             raise StoreInputError.coded("store.query.not_scored_yet")
         return querying.answer(self._server, query)
 

@@ -9,10 +9,11 @@ from coshare.graph_store.changes import Changes
 from coshare.graph_store.editing import checked_changes
 from coshare.graph_store.history import IndexedRun
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.neo4j import baseline, clashes, marks, runs, scored, writing
+from coshare.graph_store.neo4j import baseline, clashes, runs, scored, write_back, writing
 from coshare.graph_store.neo4j.faults import refuse_faults
 from coshare.graph_store.neo4j.reading import Reader
-from coshare.graph_store.neo4j.server import Transaction, lock, revision, value
+from coshare.graph_store.neo4j.server import lock, revision
+from coshare.graph_store.neo4j.statements import Transaction, value
 from coshare.graph_store.office import SKIP_UNSCORED
 from coshare.graph_store.protocol import Scope
 from coshare.graph_store.results import Results, Run
@@ -95,7 +96,7 @@ class Neo4jTransaction:
         lock(self._tx, "history")
         runs.rewrite(self._tx, run, results)
         if results and run.id == next(it.id for it in self.entries() if it.finished):
-            marks.write(self._tx, results)
+            write_back.write(self._tx, results)
             baseline.record(self._tx, baseline.parts_of(results.dataset))
         scored.mend(self._tx)
         self.wrote = True

@@ -7,11 +7,11 @@ from typing import Any
 
 from coshare.graph_store.changes import Changes, TableChanges
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.neo4j import elements, marks, office
+from coshare.graph_store.neo4j import elements, office, write_back
 from coshare.graph_store.neo4j.clashes import has_additions
 from coshare.graph_store.neo4j.elements import ElementId
 from coshare.graph_store.neo4j.patterns import OWN_LINK, OWN_NODE, as_text, has_key, keyed
-from coshare.graph_store.neo4j.server import Transaction, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, for_each, value
 from coshare.graph_store.results import Results
 from coshare.graph_store.schema import (
     AUTHORED,
@@ -51,7 +51,7 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
     for link, members in groups.items():
         _join(tx, link, [(people[key], name) for key, name in members if key in people], newcomers)
     if current is not None:
-        marks.restore(tx, current, changes)
+        write_back.restore(tx, current, changes)
     # Each index lookup copies the set of nodes that its transaction has deleted. So deletions
     # come last, and all their nodes are found before the first is deleted.
     doomed = _find(tx, RESEARCHER, researchers.removed)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from neo4j import ManagedTransaction
 
 from coshare.graph_store.model import Authorship, Publication, Researcher, Seat
-from coshare.graph_store.neo4j import server
+from coshare.graph_store.neo4j import statements
 from coshare.graph_store.opening import open_store
 from tests.graph_store.samples import (
     UNIVERSITY,
@@ -63,7 +63,7 @@ def test_no_write_scans_for_each_row_when_it_is_planned_on_an_empty_graph(
 
 
 def test_batches_of_any_size_write_the_same_graph(neo4j_location, neo4j, monkeypatch):
-    monkeypatch.setattr(server, "BATCH", 2)
+    monkeypatch.setattr(statements, "BATCH", 2)
     with open_store(neo4j_location) as store:
         for number, data in enumerate((UNIVERSITY, LATER), start=1):
             load(store, data)

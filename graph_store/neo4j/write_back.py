@@ -7,7 +7,7 @@ from coshare.graph_store.neo4j import elements
 from coshare.graph_store.neo4j.clashes import check_figures, has_figures
 from coshare.graph_store.neo4j.elements import ElementId
 from coshare.graph_store.neo4j.patterns import OWN_LINK, spelt
-from coshare.graph_store.neo4j.server import Transaction, batches, for_each, value
+from coshare.graph_store.neo4j.statements import Transaction, batches, for_each, value
 from coshare.graph_store.results import Results
 from coshare.graph_store.schema import (
     COMMITTEE,
