@@ -62,7 +62,8 @@ def csv_saved_as_workbook(content):
 
 
 def workbook_saved_as_csv(content):
-    rows = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    rows = book.get_sheet_by_index(0, load_merged_cells=False).to_python()
     csv.writer(saved := io.StringIO()).writerows(rows)
     return saved.getvalue().encode("utf-8-sig")
 

@@ -5,6 +5,10 @@ import multiprocessing
 import os
 import resource
 import signal
+import sys
+import threading
+import time
+import traceback
 from contextlib import contextmanager
 
 from coshare.graph_store.errors import StoreBusyError, StoreError
@@ -72,6 +76,29 @@ def _main(work, location, pipe, environment):
         pipe.send("interrupted")
 
 
+def _say_when_waiting(pipe):
+    """Say "waiting" once this thread has stayed at one instruction of the store, as it blocks.
+
+    A signal that is sent then finds it in the wait, however slow the machine is.
+    """
+    waiter = threading.get_ident()
+
+    def place():
+        frame = sys._current_frames()[waiter]
+        modules = [it.f_globals.get("__name__", "") for it, _ in traceback.walk_stack(frame)]
+        in_store = any(name.startswith("coshare.graph_store.") for name in modules)
+        return (frame.f_code, frame.f_lasti) if in_store else None
+
+    def watch():
+        last = None
+        while not (now := place()) or now != last:
+            last = now
+            time.sleep(0.02)
+        pipe.send("waiting")
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def keep_importing(store, pipe):
     """Load one version after another, announcing each before it is written."""
     stored = int(next(iter(store.snapshot().publications.values())).score)
@@ -113,12 +140,13 @@ def count_to_ten(store, pipe):
 def import_when_told(store, pipe):
     pipe.send("ready")
     pipe.recv()
+    _say_when_waiting(pipe)
     load(store, chain(3))
 
 
 def query_for_ever(store, pipe):
     store.query("RETURN 1")
-    pipe.send("starting")
+    _say_when_waiting(pipe)
     store.query(
         """MATCH (a:Researcher), (b:Researcher), (c:Researcher), (d:Researcher), (e:Researcher)
            WHERE a.id + b.id + c.id + d.id + e.id = 'nobody' RETURN count(*)"""

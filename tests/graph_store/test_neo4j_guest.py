@@ -28,14 +28,6 @@ def contents(neo4j, condition="true"):
 
 
 @pytest.fixture
-def computed(neo4j_location):
-    with open_store(neo4j_location) as store:
-        load(store, UNIVERSITY)
-        publish(store, 1)
-        yield store
-
-
-@pytest.fixture
 def tiny(tmp_path, monkeypatch, neo4j_location):
     """A delivery, in a folder whose commands go to Neo4j."""
     monkeypatch.chdir(tmp_path)

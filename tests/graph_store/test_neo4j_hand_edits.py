@@ -17,15 +17,6 @@ P2 = "MATCH (p:Publication {id: 'p2'})"
 
 
 @pytest.fixture
-def computed(neo4j_location):
-    """A long-lived store with a current run."""
-    with open_store(neo4j_location) as store:
-        load(store, UNIVERSITY)
-        publish(store, 1)
-        yield store
-
-
-@pytest.fixture
 def pulled(monkeypatch):
     """The scopes that were read from Neo4j. `None` stands for the whole graph."""
     scopes = []

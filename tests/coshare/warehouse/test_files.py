@@ -54,7 +54,7 @@ def test_missing_values_are_empty_cells_and_numbers_stay_numbers():
 def test_a_second_reader_finds_the_same_cells_in_a_workbook():
     rows = [[f"c{n}" for n in range(30)], [" <a> & b ", "=1+1", 0.1 + 0.2, 1e-20, 7, False] * 5]
     book = CalamineWorkbook.from_filelike(io.BytesIO(sheets_bytes({'"A" & B': rows, "none": []})))
-    assert book.get_sheet_by_name('"A" & B').to_python() == rows
+    assert book.get_sheet_by_name('"A" & B', load_merged_cells=False).to_python() == rows
 
 
 def test_each_filled_sheet_has_a_filter_under_the_name_that_spreadsheets_seek():

@@ -1,4 +1,3 @@
-import time
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
@@ -106,7 +105,7 @@ def test_ctrl_c_stops_an_import_that_waits_for_another(store, store_location):
 
         def hold_the_store(_):
             importer.pipe.send("go")
-            time.sleep(0.3)  # For the signal to find it waiting. Any other moment must work too.
+            assert importer.hear() == "waiting"
             importer.interrupt()
             assert importer.hear() == "interrupted"
             return UNIVERSITY
@@ -118,7 +117,6 @@ def test_ctrl_c_stops_an_import_that_waits_for_another(store, store_location):
 def test_ctrl_c_stops_an_endless_query(store, store_location):
     load(store, chain(300))
     with other_process(processes.query_for_ever, store_location) as reader:
-        assert reader.hear() == "starting"
-        time.sleep(0.3)
+        assert reader.hear() == "waiting"
         reader.interrupt()
         assert reader.hear() == "interrupted"
