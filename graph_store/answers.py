@@ -15,7 +15,7 @@ class Ranking:
 
     researcher_id: str
     publications: str
-    """JSON: their ids, the first choice first. With none, they are content as things are."""
+    """The products' ids as JSON, the first choice first. None at all accepts things as they are."""
 
     @classmethod
     def of(cls, researcher_id: str, ids: Iterable[str]) -> Self:
@@ -32,14 +32,14 @@ class Claim:
     """A researcher's report that a product is missing from their list, or is not theirs."""
 
     number: int
-    """That of the log's entry which made it, so no two reports ever have the same."""
+    """The number of the log's entry that made it, so no two claims ever have the same."""
     researcher_id: str
     kind: ClaimKind
     status: ClaimStatus = "open"
     publication_id: str | None = None
-    """A missing product has none until the report is accepted."""
+    """The product in question. A missing one has no id until the claim is accepted."""
     title: str | None = None
-    """Like the year and the DOI: as the researcher gave it, or as their list showed it."""
+    """The title, like the year and the DOI, as the researcher gave it or their list showed it."""
     year: int | None = None
     doi: str | None = None
     note: str | None = None
@@ -47,7 +47,7 @@ class Claim:
     answer: str | None = None
     """The office's words to the researcher."""
     made: str | None = None
-    """In ISO 8601, UTC."""
+    """When it was made, in ISO 8601 and UTC."""
 
 
 @dataclass(frozen=True, slots=True)

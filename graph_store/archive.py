@@ -14,7 +14,7 @@ from coshare.graph_store.results import Results, Run
 from coshare.graph_store.selection import SelectedProduct
 
 Kept = Literal["solutions", "selection"]
-"""The archives that a store has one of, and that each run replaces."""
+"""The names of the two archives that belong to no run, and that each run replaces."""
 
 _Content = TypeVar("_Content")
 _DAMAGED = "store.damaged_run"
@@ -25,6 +25,7 @@ JSON = ConfigDict(
     val_json_bytes="base64",
     defer_build=True,  # or every command would wait for adapters that it never uses
 )
+"""Pydantic's settings for all that is stored as JSON."""
 # Pydantic takes settings for a container but not for a dataclass, hence the one-element tuples.
 _RUN = TypeAdapter(tuple[Run], config=JSON)
 _RESULTS = TypeAdapter(tuple[Results], config=JSON)
@@ -33,15 +34,20 @@ _SOLUTIONS = TypeAdapter(dict[str, bytes], config=JSON)
 
 
 def encode_run(run: Run) -> str:
+    """A run's record as JSON."""
     return _RUN.dump_json((run,)).decode()
 
 
 def decode_run(record: str, name: str | None) -> Run:
+    """The run of a stored record, under the name that the office has given it since."""
     return replace(_decode(_RUN, lambda: record, _DAMAGED)[0], name=name)
 
 
 def pack_results(results: Results) -> bytes:
-    """The office's log and links are no part of a run, and stay out of its archive."""
+    """A run's archive: its results as compressed JSON.
+
+    Of the office's tables it keeps only those that a run depends on, and so no log and no links.
+    """
     dataset = replace(results.dataset, office=results.dataset.office.for_run())
     return pack(_RESULTS.dump_json((replace(results, dataset=dataset),), exclude_none=True))
 
@@ -71,12 +77,13 @@ def digest(archive: bytes) -> str:
 
 
 class LastResults:
-    """Remembers the archive unpacked last, because a service asks for the same one all day."""
+    """A cache of the archive that was unpacked last, as a service asks for the same one all day."""
 
     def __init__(self) -> None:
         self._last: tuple[str, Results] | None = None
 
     def get(self, archive_digest: str, name: str | None, fetch: Callable[[], bytes]) -> Results:
+        """The results of the archive with this digest. `fetch` is called only if it is another."""
         last = self._last
         if last is None or last[0] != archive_digest:
             last = archive_digest, unpack_results(fetch())
@@ -89,7 +96,7 @@ def pack(text: bytes) -> bytes:
 
 
 def unpack(adapter: TypeAdapter[_Content], archive: bytes, damaged: str = _DAMAGED) -> _Content:
-    """`damaged` is the code of the `StoreError` for an archive that cannot be read."""
+    """The content of an archive. An unreadable one is a `StoreError` of the code `damaged`."""
     return _decode(adapter, lambda: zlib.decompress(archive), damaged)
 
 

@@ -18,7 +18,7 @@ Record = TypeVar("Record")
 
 @dataclass(frozen=True)
 class TableChanges(Generic[Record]):
-    """Records in order of their keys; a changed one is given as it is afterwards."""
+    """How one table differs: records in the order of their keys, changed ones as they become."""
 
     added: tuple[Record, ...] = ()
     changed: tuple[Record, ...] = ()
@@ -30,6 +30,8 @@ class TableChanges(Generic[Record]):
 
 @dataclass(frozen=True)
 class Changes:
+    """How two datasets differ, table by table. It is false if they do not."""
+
     researchers: TableChanges[Researcher]
     publications: TableChanges[Publication]
     authorships: TableChanges[Authorship]
@@ -42,6 +44,7 @@ class Changes:
 
     @property
     def touch_graph(self) -> bool:
+        """Whether anything differs beyond the office's tables."""
         return bool(self.researchers or self.publications or self.authorships or self.seats)
 
     def by_table(self) -> dict[str, TableChanges[Any]]:
@@ -86,13 +89,13 @@ def fingerprint(dataset: Dataset) -> str:
 
 
 def row_digest(row: object) -> str:
-    """Identifies a row of one of the office's tables, which have no key."""
+    """The digest that identifies a row of one of the office's tables, which have no key."""
     filled = _filled(row, columns_of(type(row)))
     return hashlib.sha256(json.dumps(filled, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def _as_it_acts(row: Any) -> object:
-    """Which record of a paper the office named makes no difference to a run."""
+    """A row without `made_on`: which record of a paper the office named moves no result."""
     return replace(row, made_on=None) if getattr(row, "made_on", None) else row
 
 
@@ -113,7 +116,10 @@ def _compare_records(old: Mapping[str, Record], new: Mapping[str, Record]) -> Ta
 def _compare_authorships(
     old: frozenset[Authorship], new: frozenset[Authorship]
 ) -> TableChanges[Authorship]:
-    """Sorting them is most of a comparison, and an import asks twice: to report, and to write."""
+    """The changes between two sets of authorships, with the last answer kept.
+
+    Sorting them is most of a comparison, and an import asks twice: to report, and to write.
+    """
     return _compare_sets(old, new)
 
 
@@ -128,6 +134,7 @@ def _compare_sets(
 
 
 def _rows(record_type: type, records: Mapping[str, object]) -> list[list[object]]:
+    """Records as a fingerprint counts them: the columns of format 1, then any later filled ones."""
     first = FORMAT_1_COLUMNS[record_type.__name__]
     later = [it for it in columns_of(record_type) if it.name not in (*first, *MEMBER_PROPERTIES)]
     first_values, later_values = attrgetter(*first), attrgetter(*(c.name for c in later))
@@ -143,6 +150,7 @@ def _rows(record_type: type, records: Mapping[str, object]) -> list[list[object]
 
 
 def _filled(record: object, columns: Iterable[Column]) -> dict[str, object]:
+    """A record's values by column, for those that differ from their default."""
     values = ((column, getattr(record, column.name)) for column in columns)
     return {
         column.name: None if value is None else column.kind(value)

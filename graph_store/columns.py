@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin, g
 
 @dataclass(frozen=True)
 class Input:
-    """Marks a field that the institution supplies, and tells the readers how to know it."""
+    """The mark of a field that the institution supplies, by which the readers know its column."""
 
     headers: str = ""
     """What else offices call the column, separated by commas. Less certain names follow a `;`."""
@@ -20,9 +20,11 @@ class Input:
 
 @dataclass(frozen=True)
 class Column:
+    """One field of a record that holds a plain value."""
+
     name: str
     kind: type
-    """str, int, float or bool."""
+    """The type of its values: str, int, float or bool."""
     path: str
     """The attribute that holds it: `value.lower` for a field of a nested record."""
     required: bool
@@ -31,6 +33,7 @@ class Column:
     input: Input | None = None
 
     def of(self, record: object) -> Any:
+        """This column's value in a record."""
         return attrgetter(self.path)(record)
 
 

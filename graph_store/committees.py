@@ -19,16 +19,16 @@ class Finding:
 
     requirement: Requirement
     needed: float
-    """It has a fraction where it is a share of the members."""
+    """How many must qualify. It has a fraction where it is a share of the members."""
     found: int
     unknown: int = 0
-    """Those who may qualify, but whose role or indicators are missing."""
+    """How many may qualify, but lack a role or indicators."""
     remark: Literal["none_named", "with_reasons"] | None = None
-    """Of the coordinator: there is none, or their role is allowed only with stated reasons."""
+    """A remark on the coordinator: there is none, or their role needs stated reasons."""
 
     @property
     def status(self) -> Status:
-        """Met or failed only if it is so whatever the missing data turn out to be."""
+        """Whether it is met or failed whatever the missing data turn out to be, or else unknown."""
         if self.found >= self.needed:
             return "met"
         return "failed" if self.short else "unknown"

@@ -1,7 +1,8 @@
-"""What `query` lets in, and the plain values that it gives back.
+"""The check that a user's Cypher only reads, and its answers as plain values.
 
-Each engine's read-only mode refuses writes, but still reads files and URLs, writes
-files and loads extensions. So only a single reading statement gets that far.
+Each engine's read-only mode refuses writes, but still reads files and URLs, writes files and loads
+extensions. So only a single reading statement gets that far. This prevents accidents, and is no
+access control.
 """
 
 import math
@@ -43,12 +44,16 @@ _PARAMETER = re.compile(r"\$(\w+)")
 
 
 class Query(NamedTuple):
+    """A statement that only reads, with parameters that both engines accept."""
+
     statement: str
     parameters: dict[str, Any]
 
 
 def reading_query(cypher: str, parameters: Mapping[str, Any] | None = None) -> Query:
     """The query without its comments. Raises `StoreInputError` if it could do more than read.
+
+    A parameter is a text, a number, a truth value, or a list of one of these.
 
     >>> reading_query("RETURN 'DELETE me' IN $titles; // harmless", {"titles": ("a", "b")})
     Query(statement="RETURN 'DELETE me' IN $titles", parameters={'titles': ['a', 'b']})
@@ -88,7 +93,10 @@ def bad_query(reason: str) -> StoreInputError:
 
 
 def plain(value: Any, unwrap: Callable[[Any], Any]) -> Any:
-    """A value as plain JSON data. `unwrap` turns an engine's own types into Python's."""
+    """A value as plain JSON data. `unwrap` turns an engine's own types into Python's.
+
+    NaN and the infinities become None.
+    """
     if value is None or isinstance(value, str | int):
         return value
     match value := unwrap(value):

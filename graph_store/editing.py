@@ -51,7 +51,10 @@ def _check_scope(kind: str, present: Iterable[str], allowed: Iterable[str]) -> N
 
 
 def _check_records(label: Label, records: Sequence[Researcher | Publication]) -> None:
-    """Check each column's values. Most cells are empty or repeat another, and cost no call."""
+    """Raise `StoreInputError` for the first value that its column does not accept.
+
+    Each distinct object is checked once, since most cells are empty or repeat another.
+    """
     for name in label.inputs:
         rule, required = property_rule(label, name), is_required(label, name)
         values = list(map(attrgetter(name), records))

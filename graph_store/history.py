@@ -24,7 +24,7 @@ class IndexedRun(NamedTuple):
 
     id: str
     digest: str | None
-    """Of the run's archive. A failed run has none."""
+    """The digest of the run's archive. A failed run has none."""
     name: str | None = None
 
     @property

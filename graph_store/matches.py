@@ -7,11 +7,13 @@ from coshare.graph_store.columns import Input
 
 MatchKind = Literal["author", "duplicate"]
 MatchStatus = Literal["proposed", "accepted", "confirmed", "rejected"]
-"""A match is accepted by the program, on request, and confirmed or rejected by a person."""
+"""Where a match stands: the program accepts it on request, and a person confirms or rejects it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Match:
+    """The proposal that an author is a researcher, or that two records are one paper."""
+
     kind: Annotated[MatchKind, Input()]
     subject: Annotated[str, Input()]
     """An author, as in "scopus_id:57000000001" or "name:rossi, m", or a publication's id."""
@@ -23,10 +25,10 @@ class Match:
     name: str | None = None
     """The author's name, as the export writes it."""
     publications: str | None = None
-    """The ids of those that the candidate has through this match alone, one on each line."""
+    """The ids of the publications that the candidate has through this match alone, one a line."""
     unambiguous: bool = False
     undo: str | None = None
-    """Only in format 2. JSON: the two records of a confirmed duplicate, before they became one."""
+    """Only in format 2: the two records of a confirmed duplicate before the merger, as JSON."""
 
 
 @dataclass(frozen=True, slots=True)

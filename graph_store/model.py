@@ -49,13 +49,13 @@ class Researcher:
     ] = None
     new_hire: Annotated[bool | None, Input("neoassunto, neoassunti, neo reclutato")] = None
     orcid: Annotated[str | None, Input("orcid id, id orcid, codice orcid")] = None
-    """Like the two ids below, it may list several, separated by semicolons."""
+    """Their ORCID. Like the two ids below, it may list several, separated by semicolons."""
     scopus_id: Annotated[
         str | None, Input("scopus author id, id scopus; scopus ids, scopus author ids")
     ] = None
     openalex_id: Annotated[str | None, Input("openalex author id, id openalex")] = None
     former: Annotated[bool | None, Input("former staff, is former staff, cessato")] = None
-    """Has left the institution: brings no slot, though their products may be filed."""
+    """Whether they have left: they bring no slot, though their products may be filed."""
     area: Annotated[str | None, Input("area cun, area vqr")] = None
     role: Annotated[
         str | None,
@@ -69,7 +69,7 @@ class Researcher:
         bool | None,
         Input("external member, esterno, membro esterno, componente esterno, interno/esterno"),
     ] = None
-    """Is not on the staff, and counts for nothing but the requirements of a PhD committee."""
+    """Whether they are not on the staff, and count only for the requirements of a PhD committee."""
     login: Annotated[str | None, Input("eppn, edupersonprincipalname, upn, userprincipalname")] = (
         None
     )
@@ -106,7 +106,7 @@ class Publication:
     ] = None
     doi: Annotated[str | None, Input("codice doi")] = None
     score_estimated: bool = False
-    """The score was inferred from citations, not supplied by the institution."""
+    """Whether the score was inferred from citations or journals, and not supplied."""
     author_count: Annotated[
         int | None,
         Input(
@@ -115,7 +115,7 @@ class Publication:
             most=100_000,
         ),
     ] = None
-    """All its authors, inside the institution or not."""
+    """The number of all its authors, inside the institution or not."""
     double_weight: Annotated[
         bool | None,
         Input("double weighted, double weighting, propose double weighting, peso doppio"),
@@ -131,14 +131,14 @@ class Publication:
         int | None,
         Input("cited by, cited_by_count, citazioni; citation count, times cited", most=10**9),
     ] = None
-    """Read only to estimate scores, and kept so that later imports can rank against it."""
+    """Its citations: read only to estimate scores, and kept for later imports to rank against."""
     openalex_percentile: Annotated[
         float | None, Input("citation_normalized_percentile.value", most=1)
     ] = None
     other_ids: Annotated[str | None, Input("alternative ids, altri identificativi")] = None
     """The ids of its records in other sources, separated by semicolons."""
     score_missing: bool = False
-    """The input gave no score, and no count to estimate one from. It counts as 0."""
+    """Whether the input gave no score, and no count to estimate one from. It then counts as 0."""
     awarded: Annotated[
         str | None,
         Input("awarded grade, awarded class, panel grade, classe assegnata, esito; esito vqr"),
@@ -154,7 +154,7 @@ class Publication:
             "host_venue.issn, source issn, source issn-l"
         ),
     ] = None
-    """Its journal's, separated by semicolons."""
+    """The ISSNs of its journal, separated by semicolons."""
     chances: str | None = None
     """JSON: the probability of each class, by name. After an award, the guess as it stood."""
     grade_source: GradeSource | None = None
@@ -188,7 +188,7 @@ class Dataset:
     authorships: frozenset[Authorship] = frozenset()
     seats: frozenset[Seat] = frozenset()
     office: Office = field(default_factory=Office)
-    """Its rows may name records that have gone. `snapshot` says what a part of the graph has."""
+    """The office's tables, whose rows may name records that have gone. See `Store.snapshot`."""
 
     def present_id(self, key: str) -> str:
         """The id of the product that a record has been merged into, or else its own."""
@@ -215,6 +215,8 @@ def split_ids(ids: str | None) -> list[str]:
 
 def merged_ids(publications: Iterable[Publication]) -> dict[str, str]:
     """For the id of each record that was merged into one of these, the id of that one.
+
+    An id that several publications list is left out.
 
     >>> merged_ids([Publication("P1", 1.0, other_ids="W7;W8")])
     {'W7': 'P1', 'W8': 'P1'}

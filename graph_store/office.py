@@ -36,7 +36,7 @@ class Decision:
     made_on: str | None = None
     """The id that the office named, while that record is merged into `publication_id`."""
     department: Annotated[str | None, Input()] = None
-    """Where a move takes the product. A move names no researcher, and nothing else names this."""
+    """The department to which a move takes the product. Only a move has one, and no researcher."""
 
     @property
     def steers(self) -> bool:
@@ -155,7 +155,7 @@ class Correction:
 
     column: str
     value: str
-    """JSON."""
+    """The value, as JSON."""
     researcher_id: str | None = None
     publication_id: str | None = None
 
@@ -166,7 +166,7 @@ class LogEntry:
 
     number: int
     at: str
-    """In ISO 8601, UTC."""
+    """When it was made, in ISO 8601 and UTC."""
     by: str
     action: str
     publication_id: str | None = None
@@ -178,7 +178,7 @@ class LogEntry:
     bulk: str | None = None
     """The rows that are too many for `detail`, compressed. Only a whole snapshot has them."""
     login: str | None = None
-    """The author's, if the institution has verified it. Without one, nothing vouches for `by`."""
+    """The author's login, if the institution has verified it. Else nothing vouches for `by`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,13 +208,16 @@ DEMO = "demo"
 LAST_ERASURE = "last_erasure"
 """The setting that holds the log's number of the last erasure. It ends every copy made before."""
 STAND_IN = "erased-"
-"""How the id begins that takes an erased person's place."""
+"""The prefix of the id that takes an erased person's place."""
 
 _DECIDES_RESULTS = {"decides_results": True}
+"""The mark of the tables that a run depends on, and that its fingerprint covers."""
 
 
 @dataclass(frozen=True)
 class Office:
+    """All the office's tables, each a set of rows."""
+
     preferences: frozenset[Preference] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
     decisions: frozenset[Decision] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
     filed: frozenset[Filed] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
@@ -228,7 +231,7 @@ class Office:
     verdicts: frozenset[MatchVerdict] = frozenset()
     corrections: frozenset[Correction] = frozenset()
     reviews: frozenset[Review] = frozenset()
-    """No run keeps them, so nothing that is made from a run can name a reviewer."""
+    """No run keeps the reviews, so nothing that is made from a run can name a reviewer."""
     chances: frozenset[Chances] = frozenset()
     assumptions: frozenset[Assumption] = field(default=frozenset(), metadata=_DECIDES_RESULTS)
     journals: frozenset[Journal] = frozenset()
@@ -248,7 +251,11 @@ class Office:
         return replace(self, settings=others if value is None else others | {Setting(key, value)})
 
     def refreshed(self, part: Self) -> Self:
-        """These whole tables, brought up to date in all that a part of the graph has in full."""
+        """These whole tables, brought up to date from those of a newer part of the graph.
+
+        The small tables are the part's, and the log gains its new entries. The large tables, which
+        a part does not have in full, stay as they are.
+        """
         known = {entry.number for entry in self.log}
         log = self.log | {entry for entry in part.log if entry.number not in known}
         return replace(
@@ -263,6 +270,6 @@ class Office:
 TABLES: dict[str, type] = {name: get_args(hint)[0] for name, hint in get_type_hints(Office).items()}
 """The record type of each table."""
 BY_PRODUCT = ("reviews", "chances")
-"""The large tables of which a part of the graph has the rows of its own products."""
+"""The large tables of which a part of the graph has only the rows of its own products."""
 ONLY_WHOLE = ("journals",)
 """The large tables that no part of the graph has."""

@@ -1,4 +1,8 @@
-"""What every store offers."""
+"""What every store offers.
+
+Each write is all or nothing, so after a crash a store holds the old state or the new one. A reader
+sees one whole run. One process at a time may compute, and that holds up no import.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
@@ -16,15 +20,15 @@ class Scope(NamedTuple):
 
     researcher_ids: Collection[str]
     publication_ids: Collection[str]
-    """A publication's own id, or one of its `other_ids`."""
+    """Publications, each by its own id or by one of its `other_ids`."""
     dois: Collection[str] = ()
-    """Bare and in lower case. They add the publications that may have one of them."""
+    """DOIs, bare and in lower case. They add the publications that may have one of them."""
     whole_log: bool = True
     """Whether to read the whole log, which grows with every write, or just its newest entry."""
 
 
 OFFICE_ONLY = Scope((), ())
-"""The office's small tables come with every scope. This one has nothing else."""
+"""The scope of no record. It gives the office's small tables, which come with every scope."""
 SETTINGS_ONLY = Scope((), (), whole_log=False)
 """The cheapest scope, for whoever needs a setting or a link."""
 
@@ -48,14 +52,14 @@ class Readable(Protocol):
         """
 
     def revision(self) -> int:
-        """Goes up by at least one with each write to the graph, the office's tables or the history.
+        """A number that each write to the graph, the office's tables or the history raises.
 
         So a writer who finds it one higher than before knows that nobody else has written.
         Kept solutions, a selection kept by itself and edits made outside coshare do not count.
         """
 
     def departments(self) -> set[str]:
-        """The names of those that have members."""
+        """The names of the departments that have members."""
 
     def selection(self) -> tuple[SelectedProduct, ...]:
         """The selection that was kept last, or else the current run's."""
@@ -72,7 +76,8 @@ class Readable(Protocol):
     def archive(self, name: str) -> bytes | None:
         """The bytes that a transaction kept under this name, such as a delivery."""
 
-    def archive_names(self) -> set[str]: ...
+    def archive_names(self) -> set[str]:
+        """The names under which `archive` finds something."""
 
 
 class Store(Readable, Protocol):
@@ -106,19 +111,19 @@ class Store(Readable, Protocol):
         """Add a failed run to the history. The current results stay, however old they are."""
 
     def scores(self, run_ids: Collection[str]) -> dict[str, Scores]:
-        """What those of these runs that it has gave their departments and committees, by run.
+        """The scores of the departments and committees in these runs, by run, for those it has.
 
-        It unpacks no run's archive, unless release 2 left that run and none has been made since.
+        It unpacks a run's archive only if release 2 left that run, and none has been made since.
         """
 
     def solutions(self) -> Mapping[str, bytes]:
         """The solved pieces that the last run left for the next, by fingerprint."""
 
     def keep_solutions(self, solutions: Mapping[str, bytes]) -> None:
-        """Replace them during a run, so that the next can go on if this one is interrupted."""
+        """Replace the solved pieces during a run, so that the next can resume from them."""
 
     def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
-        """Make it the one that the next selection departs from as little as it can."""
+        """Keep a selection as the one from which the next departs as little as it can."""
 
     def query(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
         """Answer a Cypher query that only reads. The answer reflects one whole run."""

@@ -28,7 +28,7 @@ class Value:
     ci_lower: float
     ci_upper: float
     std_error: float | None = None
-    """Of `shapley`: 0 where it is exact, and None in the runs of release 1.0."""
+    """The standard error of `shapley`: 0 where it is exact, and None in the runs of release 1.0."""
     grade_std: float = 0.0
     """Its standard deviation over the grades that the panel may give: 0 if none is a guess.
 
@@ -38,6 +38,8 @@ class Value:
 
 @dataclass(frozen=True, slots=True)
 class ResearcherResult:
+    """A researcher's Shapley value, and the figures that it is compared with."""
+
     value: Value
     method: Method
     component: str
@@ -53,10 +55,10 @@ class ResearcherResult:
     fractional: float = 0.0
     """Their score if each filed product were divided equally among its authors."""
     publications: int = 0
-    """The eligible ones."""
+    """The number of their eligible publications."""
     slots_filled: int = 0
     slots_empty: int = 0
-    """Of those that only this person can fill."""
+    """The empty slots that only this person can fill."""
     slots_zero: int = 0
     """Slots filled with a product that scores 0."""
 
@@ -71,7 +73,7 @@ class GroupResult:
     alone: float
     marginal: float
     official: float
-    """A department's filed products; for a committee, each member's best submitted ones."""
+    """The score of a department's filed products, or of each committee member's best filed ones."""
     official_lower: float | None = None
     official_upper: float | None = None
     """The range of `official` over all equally good filings."""
@@ -79,17 +81,17 @@ class GroupResult:
     filed_score: float = 0.0
     """What is filed under the members' names. Only a committee's `official` differs from it."""
     counted_twice: float | None = None
-    """Of a committee: the points in `official` beyond those that its products were filed for."""
+    """A committee's points in `official` beyond those that its products were filed for."""
     slots_filled: int = 0
     slots_empty: int = 0
-    """The members' own, and of a department also those of its pool."""
+    """The members' own empty slots, and for a department also those of its pool."""
     slots_zero: int = 0
     staff: float = 0.0
     """The members of whom products are expected; in full-time equivalents if the rules say so."""
     national_mean: float | None = None
-    """Of the members' fields, weighted by expected products. It needs a `means` table."""
+    """The mean of the members' fields, weighted by expected products. It needs a `means` table."""
     without_mean: int | None = None
-    """Members whose field that table lacks."""
+    """How many members have a field that the `means` table lacks."""
 
 
 class Repeat(NamedTuple):
@@ -142,7 +144,7 @@ class Run:
     error_translations: Mapping[str, str] = field(default_factory=dict)
     """The `error` in each language but English."""
     forecast: Forecast | None = None
-    """The institution's, for whatever scores `submitted_total`."""
+    """The institution's forecast, for the products that score `submitted_total`."""
     name: str | None = None
     """What the office calls it. A run that has a name never expires."""
 
@@ -163,7 +165,7 @@ class Results:
     dataset: Dataset
     researchers: Mapping[str, ResearcherResult]
     departments: Mapping[str, GroupResult]
-    """By name. People without a department are under `NO_DEPARTMENT`, which has no node."""
+    """The departments by name. People without one are under `NO_DEPARTMENT`, which has no node."""
     committees: Mapping[str, GroupResult]
     selection: tuple[SelectedProduct, ...]
     reserves: tuple[SelectedProduct, ...] = ()
@@ -178,7 +180,7 @@ class Results:
     Rows and columns are in the order of the names. Empty where no grade is a guess.
     """
     findings: Mapping[str, tuple[Finding, ...]] = field(default_factory=dict)
-    """By committee: how it stood against the requirements. Runs of earlier releases have none."""
+    """How each committee stood against the requirements. Runs before release 3 have none."""
 
     def groups(self, kind: str) -> Mapping[str, GroupResult]:
         """The groups of any kind, by name."""
@@ -200,7 +202,7 @@ class Results:
 
     @property
     def complete(self) -> bool:
-        """False for a run of release 1.0, until `assessment.figures.completion` has seen it."""
+        """Whether it has every figure, as a run of 1.0 has only once it is `completed`."""
         return bool(self.other_groups)
 
     def require_complete(self) -> None:
@@ -209,3 +211,4 @@ class Results:
 
 
 NO_DEPARTMENT = ""
+"""The name under which the people who have no department form a group."""

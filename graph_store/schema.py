@@ -21,6 +21,8 @@ Properties = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Label:
+    """One kind of node: its name in Cypher, its key, and the types of its properties."""
+
     name: str
     key: str
     inputs: Mapping[str, type]
@@ -30,19 +32,25 @@ class Label:
 
 
 class Relationship(NamedTuple):
+    """One type of relationship, with the labels of the nodes that it joins."""
+
     name: str
     start: Label
     end: Label
 
 
 def _inputs(record_type: type) -> dict[str, type]:
-    """A researcher's department is a relationship, and no property."""
+    """The type of each input property. A researcher's department is a relationship, and none."""
     columns = columns_of(record_type)
     return {column.name: column.kind for column in columns if column.name != "department"}
 
 
 def _property(column: Column) -> str:
-    """On a node, a bare `lower` or `method` would not say of what."""
+    """The name of a result's column on a node.
+
+    Those of the value gain the prefix `shapley_`, as a bare `lower` or `method` would not say of
+    what.
+    """
     of_value = column.path.startswith("value.") or column.name == "method"
     is_plain = column.name in ("shapley", "grade_std")
     return f"shapley_{column.name}" if of_value and not is_plain else column.name
@@ -53,7 +61,7 @@ def _figures(result_type: type) -> dict[str, type]:
 
 
 _FORECAST = {f"forecast_{column.name}": column for column in columns_of(Forecast)}
-"""A bare `expected` is the number of products that a department owes."""
+"""A forecast's columns by property. A bare `expected` would be the products that are owed."""
 _FORECAST_FIGURES = {name: column.kind for name, column in _FORECAST.items()}
 _REVIEW_FIGURES = {"review_gain": float, "review_threshold": float, "run_id": str}
 
@@ -91,7 +99,7 @@ OFFICE = {
     )
     for table, record_type in office.TABLES.items()
 }
-"""A row of the office's tables is a node without relationships, so it can outlive its records."""
+"""The label of each of the office's tables. A row has no relationships, so it outlives records."""
 
 AUTHORED = Relationship("AUTHORED", RESEARCHER, PUBLICATION)
 SUBMITS = Relationship("SUBMITS", RESEARCHER, PUBLICATION)
@@ -105,7 +113,7 @@ SCORED: Mapping[ScoredKind, Label] = {
 }
 """Where the `SCORED` relationships of a `Run` lead, by their `kind`."""
 FORMER = Label("CoshareFormer", "id", {"id": str, "kind": str, "subject": str})
-"""Takes the `SCORED` of a department, a committee or a researcher that the graph no longer has."""
+"""The stand-in that takes the `SCORED` of a department, committee or researcher that has gone."""
 SCORED_PROPERTIES: Mapping[str, type] = {"kind": str, "subject": str} | {
     _property(column): column.kind for column in columns_of(Score)
 }
@@ -124,6 +132,7 @@ def inputs_of(label: Label, record: object) -> Properties:
 
 
 def office_properties(row: object) -> Properties:
+    """The properties of the node for a row of the office's tables, with its digest as the key."""
     values = {column.name: (column.kind, column.of(row)) for column in columns_of(type(row))}
     filled = {name: kind(value) for name, (kind, value) in values.items() if value is not None}
     return {"row_key": row_digest(row), **filled}
@@ -185,11 +194,12 @@ def scored_links(scores: Scores) -> dict[Subject, Properties]:
 
 
 def former_properties(subject: Subject) -> Properties:
+    """The properties of the stand-in for a subject that has left the graph."""
     return {"id": ":".join(subject), "kind": subject.kind, "subject": subject.key}
 
 
 def run_properties(run: Run, *, current: bool) -> Properties:
-    """All but its `name`, which the office may change."""
+    """The properties of a `Run` node, but for its `name`, which the office may change."""
     return {
         "id": run.id,
         "number": run.number,
@@ -211,6 +221,7 @@ def run_properties(run: Run, *, current: bool) -> Properties:
 
 
 def _node_figures(table: Mapping[str, object], **shared: str) -> dict[str, Properties]:
+    """The properties for each result of a table, by its key, with the `shared` ones in each."""
     nodes: dict[str, Properties] = {key: dict(shared) for key in table}
     for column in columns_of(type(next(iter(table.values())))) if table else ():
         name, values = _property(column), map(attrgetter(column.path), table.values())

@@ -28,7 +28,7 @@ class Score:
 
 
 Scores = Mapping[ScoredKind, Mapping[str, Score]]
-"""Those of one run, by kind and then by name or id."""
+"""The scores of one run, by kind and then by name or id."""
 
 _SCORES = TypeAdapter(dict[ScoredKind, Mapping[str, Score]], config=JSON)
 
@@ -38,7 +38,7 @@ class PackedScores(NamedTuple):
 
     groups: bytes
     people: bytes | None
-    """None where they were not read."""
+    """The researchers' scores, or None where they were not read."""
 
     @classmethod
     def of(cls, results: Results) -> Self:
@@ -47,7 +47,10 @@ class PackedScores(NamedTuple):
 
     @classmethod
     def recovered(cls, archive: bytes) -> Self:
-        """Those of a run that release 2 left without any. A damaged archive holds up no other."""
+        """The scores in the archive of a run that release 2 left without any.
+
+        A damaged archive gives none, so that it holds up no other run.
+        """
         try:
             return cls.of(unpack_results(archive))
         except StoreError:

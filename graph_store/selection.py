@@ -1,7 +1,7 @@
 """What to file, and the advice that goes with it.
 
-Reasons, conflicts and remarks are a code with fields, so that a page can word them in any
-language. `coshare.assessment.selection.wording` has their English sentences.
+Reasons, conflicts and remarks are a code with fields, so that a page can word them in any language.
+`coshare.assessment.selection.wording` turns them into messages.
 """
 
 from collections.abc import Mapping
@@ -64,8 +64,10 @@ class LeftOut:
     publication_id: str
     reason: Reason
     cost: float | None = None
-    """The points lost by filing it in the best way. None if it cannot be filed; below 0 if it
-    is excluded at a loss."""
+    """The points lost by filing it in the best way.
+
+    None if it cannot be filed, and below 0 if it is excluded at a loss.
+    """
     researcher_id: str | None = None
     """The author to file it under."""
     displaces: str | None = None
@@ -98,9 +100,11 @@ class Conflict:
 
 @dataclass(frozen=True, slots=True)
 class DecisionCost:
+    """One of the office's decisions, with whether it holds and what it costs."""
+
     decision: Decision
     status: Literal["applied", "gone", "suspended"]
-    """Gone: its product, person or authorship is not in the data. Suspended: it cannot hold."""
+    """It is gone if the data lack what it names, and suspended if it cannot hold."""
     cost: float | None = None
     """What lifting this decision alone would add to the score. None if a pin needs it."""
     conflict: Conflict | None = None
@@ -183,7 +187,7 @@ class Forecast:
     """The slots whose grade is taken as given, though the panel has not awarded it."""
     awarded: int
     shares: Mapping[str, float]
-    """By class, the top one first: its expected share of the slots, which is the REF's profile.
+    """Each class's expected share of the slots, the top one first: the REF's profile.
 
     Empty slots, and scores that are no class's, have no share.
     """
@@ -200,7 +204,7 @@ class Forecasts:
 
     institution: Forecast
     departments: Mapping[str, Forecast]
-    """By name, with each moved product in the department that it was moved to."""
+    """Each department's forecast by name. A moved product counts where it was moved to."""
     assumed: bool = False
     """Whether some chances rest on coshare's own hit rate, as the office has stated none."""
 
@@ -229,18 +233,21 @@ class SelectionAdvice:
     filed: tuple[SelectedProduct, ...] = ()
     """The `filed` table with its scores. Empty if the official scores are the selection's."""
     exact: bool = True
-    """False if double-weighted products with several authors were held under their present
-    names for the costs and the ranges. Filing a product then costs at most the figure given, a
-    decision costs at least that, and a range is at least as wide."""
+    """Whether the costs and the ranges are exact.
+
+    They are not if double-weighted products with several authors were held under their present
+    names. Filing a product then costs at most the figure given, a decision costs at least that, and
+    a range is at least as wide.
+    """
     forecast: Forecasts | None = None
-    """Of the selection. None in the runs of release 2.0."""
+    """The forecasts of the selection. None in the runs of release 2.0."""
     filed_forecast: Forecasts | None = None
-    """Of the `filed` table, if there is one."""
+    """The forecasts of the `filed` table, if there is one."""
     review_next: tuple[ReviewGain, ...] = ()
     """The products whose true grade could change the selection, the greatest gain first."""
 
     @property
     def moves(self) -> dict[str, str]:
-        """By publication: the department of each move that the selection obeyed."""
+        """The department of each move that the selection obeyed, by publication."""
         applied = (it.decision for it in self.decisions if it.status == "applied")
         return {it.publication_id: it.department for it in applied if it.department}

@@ -8,18 +8,20 @@ LinkKind = Literal["department", "researcher", "committee"]
 
 @dataclass(frozen=True, slots=True)
 class Link:
+    """A share link, which opens one page to whoever holds its secret."""
+
     digest: str
     """SHA-256 of the link's secret, which is not stored."""
     kind: LinkKind
     subject: str
     """A department's or a committee's name, or a researcher's id."""
     created: str
-    """In ISO 8601, UTC, as is `revoked`."""
+    """When it was made. Like `revoked`, it is in ISO 8601 and UTC."""
     revoked: str | None = None
     with_values: bool = False
-    """A department's or a committee's page also shows the Shapley value of each member."""
+    """Whether a department's or a committee's page also shows each member's Shapley value."""
 
     @property
     def id(self) -> str:
-        """Names the link in a list, and does not open it."""
+        """The name of the link in a list, which does not open it."""
         return self.digest[:12]

@@ -13,6 +13,6 @@ class Grant:
     login: str
     role: Role
     department: str | None = None
-    """The one that a director directs."""
+    """The department that a director directs."""
     researcher_id: str | None = None
     """Who a researcher is on the staff list."""

@@ -10,7 +10,7 @@ from coshare.graph_store.schema import Label
 from coshare.messages import Message
 
 MAX_KEY_LENGTH = 2000
-"""In characters of up to four bytes: Neo4j cannot index a value of more than about 8 kB."""
+"""The most characters in a key. Each takes up to four bytes, and Neo4j indexes about 8 kB."""
 
 _LARGEST = 2**63
 
@@ -29,7 +29,7 @@ class Rule(NamedTuple):
 
 
 class Fault(str):
-    """Takes the place of a bad value in a record, and says what is wrong with it.
+    """A text that takes the place of a bad value in a record, and says what is wrong with it.
 
     As text it can be hashed and sorted, and it differs from the value that mends
     it, so `compare` reports the repair like any other change.
@@ -37,7 +37,7 @@ class Fault(str):
 
     message: Message
     cause: str
-    """Faults of one cause are reported together."""
+    """What is wrong, such as `Publication.score`. Faults of one cause are reported together."""
     subject: str
 
     def __new__(cls, message: Message, cause: str, subject: str) -> Self:
@@ -47,6 +47,7 @@ class Fault(str):
 
 
 def is_text(value: Any) -> bool:
+    """Whether a value is a text that a database can store."""
     # A lone surrogate is a legal Python string, but no database can store it.
     return isinstance(value, str) and (
         value.isascii() or value.encode(errors="ignore").decode() == value
@@ -66,6 +67,7 @@ def _is_count(value: Any) -> bool:
 
 
 KEY = Rule("store.wanted.key", _is_key, {"most": MAX_KEY_LENGTH})
+"""The rule for an id, and for the name of a department or a committee."""
 
 _RULES: dict[type, Rule] = {
     str: Rule("store.wanted.text", is_text),
@@ -86,6 +88,7 @@ _CHOICES = {column.name: rule_of(column) for column in columns_of(Publication) i
 
 
 def property_rule(label: Label, name: str) -> Rule:
+    """The rule for one input property of a label."""
     return KEY if name == label.key else _CHOICES.get(name) or _RULES[label.inputs[name]]
 
 

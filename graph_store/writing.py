@@ -24,7 +24,8 @@ class Transaction(Readable, Protocol):
     def keep_archive(self, name: str, content: bytes | None) -> None:
         """Store bytes under a name. None deletes them."""
 
-    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None: ...
+    def keep_selection(self, selection: Iterable[SelectedProduct]) -> None:
+        """Keep a selection as the one from which the next departs as little as it can."""
 
     def rewrite_run(self, run: Run, results: Results | None) -> None:
         """Replace what the history has under this run's id, in its place. None for a failed run."""
@@ -46,4 +47,5 @@ class WritableStore(Store, Protocol):
 
 
 def writable(store: Store) -> WritableStore:
+    """A store with the methods that write. Every store has them, so this only tells mypy."""
     return cast(WritableStore, store)

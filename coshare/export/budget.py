@@ -24,6 +24,7 @@ _RANGES = {
 
 
 def budget_files(statement: Statement, language: str, currency: str | None = None) -> Files:
+    """A budget as a CSV file for programs and as a workbook for people."""
     stem = f"budget-{statement.budget.name}"
     return {
         f"{stem}.csv": budget_csv(statement, currency),
@@ -32,7 +33,10 @@ def budget_files(statement: Statement, language: str, currency: str | None = Non
 
 
 def budget_csv(statement: Statement, currency: str | None = None) -> bytes:
-    """A row for each department. The parts' columns come last, since their number varies."""
+    """A budget as CSV, with a row for each department.
+
+    The columns of its parts come last, since their number varies.
+    """
     about = {
         "budget": statement.budget.name,
         "currency": currency,
@@ -64,7 +68,7 @@ def amount_record(line: Line) -> dict[str, Any]:
 
 
 def budget_workbook(statement: Statement, language: str, currency: str | None = None) -> bytes:
-    """The amounts, each department's working, and the terms with all that must be said of them."""
+    """A workbook of a budget's amounts, each department's working, and its terms and caveats."""
     about = [
         Message("budgets.title", name=statement.budget.name),
         *([Message("budget.currency", currency=currency)] if currency else ()),
@@ -133,7 +137,7 @@ def _number(amount: Fraction) -> float:
 
 
 def _cell(value: object, language: str) -> object:
-    """A value as a workbook needs it, which would write a `Decimal` as text."""
+    """A value as a workbook needs it: a message in words, and an exact number as a float."""
     if isinstance(value, Decimal | Fraction):
         return float(value)
     return worded(value, language) if isinstance(value, Message) else value

@@ -1,4 +1,8 @@
-"""The cells of a table, made fit for a spreadsheet or a database."""
+"""Cells that a spreadsheet cannot take for formulas, and rows as CSV or as plain values.
+
+Names and titles come from outside, and a spreadsheet runs a cell that begins with `=`, `+`, `-` or
+`@`. `defuse` guards a CSV file against that, and `restore` undoes it when the file is read back.
+"""
 
 import csv
 import re
@@ -31,9 +35,10 @@ def defuse(text: str) -> str:
 
 
 def keep_apostrophes(text: str) -> str:
-    """Add just the apostrophes without which `restore` would take the text's own.
+    """Guard a text for a workbook, so that `restore` gives it back unchanged.
 
-    That is enough in a workbook, where text is never a formula.
+    Text is never a formula there. So it gains an apostrophe only where it has one of its own that
+    `restore` would take away.
 
     >>> keep_apostrophes("-a"), keep_apostrophes("'-a"), keep_apostrophes("'t Hooft")
     ('-a', "''-a", "'t Hooft")
@@ -42,7 +47,7 @@ def keep_apostrophes(text: str) -> str:
 
 
 def restore(cell: str) -> str:
-    """The text that `defuse` or `keep_apostrophes` made this cell of.
+    """The original text of a cell that `defuse` or `keep_apostrophes` has guarded.
 
     >>> restore("'-Kx7"), restore("''-a"), restore("'t Hooft")
     ('-Kx7', "'-a", "'t Hooft")
@@ -60,6 +65,6 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def plain_rows(table: "DataFrame") -> list[list[Any]]:
-    """The rows in Python's own types, with None for every kind of missing value."""
+    """A frame's rows in Python's own types, with None for every kind of missing value."""
     rows: list[list[Any]] = table.astype(object).to_numpy(na_value=None).tolist()  # type: ignore[arg-type]
     return rows

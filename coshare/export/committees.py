@@ -28,7 +28,10 @@ _THREE_DECIMALS = re.compile(r"\.\d{3}$")
 def check_files(
     found: Sequence[Examination], asked: Requirements, about: Iterable[str], language: str
 ) -> Files:
-    """A CSV file for each table, and a workbook of them all. `about` says which run is used."""
+    """The check of the committees as a CSV file for each table, and a workbook of them all.
+
+    `about` are sentences on which run is used. They join the requirements on the last sheet.
+    """
     tables = {
         "requirements": _requirements(found, language),
         "members": _people(found, "members", language),

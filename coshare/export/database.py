@@ -15,7 +15,7 @@ from coshare.sql.database import SqlDatabase
 
 
 def write_database(results: Results, url: str, config: Destination) -> list[str]:
-    """Make the result tables hold this run, append it to the history, and name all the tables.
+    """Write a run into the result tables and the history tables, and return their names.
 
     It is one transaction. Missing tables and columns are created. Tables are emptied and filled,
     not dropped, so that the views and grants built on them stay.
@@ -33,14 +33,15 @@ def append_to_history(results: Results, url: str, config: Destination) -> None:
 
 
 def reconcile_history(runs: Sequence[Run], url: str, config: Destination) -> list[Run]:
-    """Give the history tables these runs' present names, and return the runs that they lack."""
+    """Update the names of these runs in the history tables, and return the runs that they lack."""
     return SqlDatabase(url, config, writing=True).transact(partial(reconcile, runs, config))
 
 
 def sql_frames(results: Results) -> dict[str, DataFrame]:
-    """The rows of each result table, by its name.
+    """The rows of each result table, by its name, with the run's id in a further column.
 
-    Its columns cannot vary with the rules, so a forecast's shares become the rows of a profile.
+    A SQL table's columns cannot vary with the rules, so a forecast's shares of each class become
+    the rows of a profile.
     """
     frames = result_tables(results)
     for name, forecasts in both_forecasts(results.advice).items():

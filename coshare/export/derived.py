@@ -1,4 +1,4 @@
-"""The columns that are worked out from stored results, each declared once with its type."""
+"""The columns of the tables of scores that are worked out from a run, and not stored in it."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
@@ -10,12 +10,17 @@ from coshare.graph_store.results import Value
 
 
 class DerivedColumn(NamedTuple):
+    """A column's type, and the function that gives its value for a group."""
+
     kind: type
     of: Callable[[Standing], Any]
 
 
 def _columns_of(figure: str, kind: type = float, **attributes: str) -> dict[str, DerivedColumn]:
-    """Columns for some attributes of a figure that a standing may lack."""
+    """Columns for the attributes of one figure of a `Standing`, empty where it lacks the figure.
+
+    Each keyword is a column's name, and its value the attribute.
+    """
 
     def column(attribute: str) -> DerivedColumn:
         return DerivedColumn(kind, lambda row: getattr(getattr(row, figure), attribute, None))
@@ -24,6 +29,7 @@ def _columns_of(figure: str, kind: type = float, **attributes: str) -> dict[str,
 
 
 def _index(name: str, by_shapley: str, by_official: str) -> dict[str, DerivedColumn]:
+    """The columns of the index I or R, by Shapley value and by official score, with their ends."""
     ends = ("lower", "upper", "ci_lower", "ci_upper")
     shapley = {f"{name}_shapley": "shapley"} | {f"{name}_shapley_{end}": end for end in ends}
     official = {f"{name}_official": "shapley"} | {f"{name}_official_{end}": end for end in ends[:2]}
@@ -47,14 +53,14 @@ STANDING: Mapping[str, DerivedColumn] = {
     **_index("r", "normalised", "official_normalised"),
     **_OVER_GRADES,
 }
-"""What a table of groups holds beyond the fields of `GroupResult`."""
+"""The columns that a table of groups has beyond the fields of `GroupResult`."""
 
 
 _ADDED_AFTER_2 = ("grade_std", "scores_expected", "filed_only", *_OVER_GRADES, "next_in_rank")
 
 
 def released_first(columns: Iterable[str]) -> list[str]:
-    """The columns with those of release 2.0 first, since programs may count on their places.
+    """These columns with those of release 2.0 first, since programs may count on their places.
 
     >>> released_first(["shapley", "grade_std", "official"])
     ['shapley', 'official', 'grade_std']
@@ -65,13 +71,17 @@ def released_first(columns: Iterable[str]) -> list[str]:
 
 
 def standing_row(standing: Standing) -> dict[str, Any]:
+    """The values of one group in the `STANDING` columns."""
     return {name: column.of(standing) for name, column in STANDING.items()}
 
 
 def institution_row(
     totals: Totals, between_departments: Value | None, between_people: Value | None
 ) -> dict[str, Any]:
-    """The headline figures of the first page."""
+    """The institution's totals as one row: the headline figures of a report's first page.
+
+    The two values are the points shifted between departments and between people, if known.
+    """
     return asdict(totals) | {
         "decisions_cost": totals.decisions_cost,
         "official_shortfall": totals.official_shortfall,

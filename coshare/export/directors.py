@@ -36,9 +36,9 @@ _SHEETS = {
     "people": ("person_id", "name", "written", "filled", "points"),
 }
 _DECIMALS = 2
-"""Of points, once some are expected ones."""
+"""The decimals to which points are rounded, if any grade is a guess."""
 _FEWEST_GUESSES = 5
-"""With fewer, a department's share of each class would come close to one product's chances."""
+"""A profile of fewer guessed slots is left out, as it comes close to one product's chances."""
 
 
 def director_workbooks(
@@ -47,7 +47,7 @@ def director_workbooks(
     advice: SelectionAdvice | None,
     lang: str = "en",
 ) -> Files:
-    """The content of directors/NAME.xlsx, for each department."""
+    """The file directors/NAME.xlsx for each department, and for the people who have none."""
     books = _Workbooks(dataset.staff_only(), sorted(submissions), advice or SelectionAdvice(), lang)
     departments = sorted(books.rows)
     names = file_names([name or say(lang, "directors.no_department") for name in departments])
@@ -64,7 +64,7 @@ def director_workbook(
     lang: str,
     department: str,
 ) -> bytes:
-    """That of one department."""
+    """The content of the workbook of one department's director."""
     books = _Workbooks(dataset.staff_only(), sorted(submissions), advice, lang)
     return sheets_bytes(books.sheets(department))
 
@@ -104,7 +104,10 @@ def _digest(content: bytes) -> str:
 
 
 class _Workbooks:
-    """The rows of every sheet, by department."""
+    """The rows of every director's workbook, worked out in one pass over the selection.
+
+    `rows` has them by department and then by sheet, in the order of the columns in `_SHEETS`.
+    """
 
     def __init__(
         self,
@@ -132,6 +135,7 @@ class _Workbooks:
         self._add_moved_in(submissions)
 
     def sheets(self, department: str) -> dict[str, list[Sequence[Any]]]:
+        """One department's sheets by title, with their headers. With guesses it has a forecast."""
         sheets: dict[str, list[Sequence[Any]]] = {
             sheet: [list(map(self._header, _SHEETS[sheet])), *rows]
             for sheet, rows in self.rows[department].items()
@@ -161,7 +165,7 @@ class _Workbooks:
         return [(*header, self._header("kind")), *kinds]
 
     def _forecast(self, forecast: Forecast) -> Iterator[tuple[str, Any]]:
-        """A label and a figure in each row. The range is rounded outward."""
+        """The rows of a forecast, each a label and a figure. The range is rounded outward."""
         digits = decimals(forecast.std)
         figures = {
             "figure": self._word("forecast.value"),
@@ -182,6 +186,7 @@ class _Workbooks:
         return round(points, _DECIMALS) if self._expected else points
 
     def _header(self, column: str) -> str:
+        """A column's heading, which says where its figures are expected, estimated or bounds."""
         if column == "filing_cost" and not self._advice.exact:
             column = "filing_cost_at_most"
         elif column in ("score", "points") and self._expected:
@@ -215,7 +220,7 @@ class _Workbooks:
             self.rows[department]["reserves"].append((*offer, *swap, cost))
 
     def _add_left_out(self, submissions: Sequence[SelectedProduct]) -> None:
-        """What the department does not file of its people's, or of what was moved to it."""
+        """List what each department's people wrote, or was moved to it, and it does not file."""
         placement = self._placement
         filed = {(row.publication_id, placement.department(*row[:2])) for row in submissions}
         anywhere, advice = {key for key, _ in filed}, self._advice.left_out
@@ -253,7 +258,7 @@ class _Workbooks:
             self.rows[self._home[person]]["people"].append((person, self._name[person], *figures))
 
     def _add_moved_in(self, submissions: Sequence[SelectedProduct]) -> None:
-        """One more row below a department's people, so that they add up to its selection."""
+        """Add a row for the products moved in, so that the people add up to the selection."""
         moved_in = defaultdict(list)
         for row in self._placement.away(submissions):
             moved_in[self._placement.moves[row.publication_id]].append(row)

@@ -1,4 +1,4 @@
-"""Any tables as files. Each file appears whole, and users' text is never a formula."""
+"""Writing files into a folder so that each appears whole, and tables as CSV files."""
 
 import codecs
 import secrets
@@ -29,16 +29,21 @@ def csv_files(tables: Mapping[str, Iterable[Sequence[object]]]) -> Files:
 
 
 def for_double_click(name: str, content: bytes) -> bytes:
-    """A file as a person should get it: Excel reads CSV as UTF-8 only after a byte-order mark.
+    """A file's content for a person who will open it: a CSV file gains a byte-order mark.
 
-    Files for programs have no mark, which would become part of their first header.
+    Without the mark Excel does not read UTF-8. Files for programs have none, since it would become
+    part of their first header.
     """
     needs_mark = name.endswith(".csv") and not content.startswith(codecs.BOM_UTF8)
     return codecs.BOM_UTF8 + content if needs_mark else content
 
 
 def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:
-    """Every file is complete before the first takes the place of an old one; then in order."""
+    """Write files into a folder, and return their paths.
+
+    All are complete before the first takes the place of an old one, and they do so in the order
+    given. Raises `CoshareError` if the folder cannot be written.
+    """
     try:
         return replace_files(files, Path(out))
     except OSError as error:
@@ -48,7 +53,7 @@ def write_files(files: Mapping[str, bytes], out: str | Path) -> list[Path]:
 
 
 def replace_files(files: Mapping[str, bytes | str], out: Path) -> list[Path]:
-    """As `write_files`, for callers that explain an `OSError` themselves. Text is UTF-8."""
+    """Write files as `write_files` does, but let an `OSError` through. Text becomes UTF-8."""
     with _scratch_folder(out) as scratch:
         staged = {out / name: scratch / str(number) for number, name in enumerate(files)}
         for file, content in zip(staged.values(), files.values(), strict=True):
@@ -63,7 +68,7 @@ def replace_files(files: Mapping[str, bytes | str], out: Path) -> list[Path]:
 def _scratch_folder(parent: Path) -> Iterator[Path]:
     """A temporary folder with the permissions of any other in `parent`.
 
-    Those of `tempfile` are private. On Windows their files inherit that, and stay unreadable
+    The folders of `tempfile` are private. On Windows their files inherit that, and stay unreadable
     to everybody else after they are moved out.
     """
     folder = parent / f".coshare-{secrets.token_hex(8)}"

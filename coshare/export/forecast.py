@@ -14,7 +14,7 @@ from coshare.graph_store.office import Office
 from coshare.graph_store.selection import Forecasts, SelectionAdvice
 
 SHARE = "share_"
-"""Begins the name of each class's column. These come last, as they vary with the rules."""
+"""The prefix of each class's column. These columns come last, as they vary with the rules."""
 
 _SCORE = dict.fromkeys(("expected", "std", "lower", "upper", "average"), "float64")
 _FIGURES = _SCORE | dict.fromkeys(("slots", "guessed", "given", "awarded"), "int64")
@@ -26,13 +26,13 @@ def scores_expected(dataset: Dataset) -> bool:
 
 
 def both_forecasts(advice: SelectionAdvice | None) -> dict[str, Forecasts | None]:
-    """The selection's and the filed list's, by the name that each has in every output."""
+    """The forecasts of the selection and of the filed list, by their names in every output."""
     advice = advice or SelectionAdvice()
     return {"forecast": advice.forecast, "filed_forecast": advice.filed_forecast}
 
 
 def forecast_table(forecasts: Forecasts | None) -> PlainTable:
-    """A row for each department and none for the institution, so that `expected` adds up."""
+    """The forecast of each department. The institution has no row, so that `expected` adds up."""
     types = {"department": "string", **_FIGURES, "hit_rate_assumed": "bool"}
     if forecasts is None:
         return PlainTable(types, [])
@@ -58,7 +58,7 @@ def profile_table(forecasts: Forecasts | None) -> PlainTable:
 
 
 def institution_forecasts(advice: SelectionAdvice | None) -> PlainTable:
-    """One row with the figures of both forecasts, empty where there is no such forecast."""
+    """One row with both forecasts of the institution. A forecast that it lacks is left empty."""
     nullable = {figure: kind.replace("int", "Int") for figure, kind in _FIGURES.items()}
     cells = [
         (f"{name}_{figure}", kind, forecasts and getattr(forecasts.institution, figure))

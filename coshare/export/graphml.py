@@ -22,7 +22,11 @@ from coshare.text import printable
 
 
 def graphml_bytes(results: Results) -> bytes:
-    """A node's id is its label and its key, as in `Researcher:R1`: the keys alone may clash."""
+    """The graph of a run as a GraphML document.
+
+    A node's id is its label and its key, as in `Researcher:R1`, since the keys alone may clash. The
+    attribute `kind` gives the label of a node or the type of an edge.
+    """
     dataset = results.dataset
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
         run_id=results.run.id, **run_caveats(results), **forecast_properties(results.run.forecast)

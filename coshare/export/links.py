@@ -10,7 +10,7 @@ from coshare.graph_store.office import Office
 def new_links_table(
     made: Iterable[NewLink], dataset: Dataset, service_url: str
 ) -> list[Sequence[object]]:
-    """New links under a header, with their secret addresses and the names for a mail merge."""
+    """A table of new links with their secret addresses, and the names for a mail merge."""
     rows: list[Sequence[object]] = [("id", "kind", "subject", "name", "link")]
     for new in made:
         link = new.link
@@ -20,7 +20,7 @@ def new_links_table(
 
 
 def links_table(office: Office) -> list[Sequence[object]]:
-    """Every link that was ever made, under a header. None can be opened from this list."""
+    """A table of every link that was ever made. It holds no secret, and so opens none."""
     columns = "id", "kind", "subject", "with_values", "created", "revoked"
     rows = [[getattr(link, column) for column in columns] for link in links_of(office)]
     return [columns, *rows]

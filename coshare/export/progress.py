@@ -16,13 +16,13 @@ _FIGURES = (
 
 
 def progress_files(progress: Progress, language: str) -> Files:
-    """A CSV file for each table, and the workbook."""
+    """The progress of a round as a CSV file for each table, and as a workbook."""
     files = csv_files(_tables(progress, language))
     return files | {WORKBOOK: progress_workbook(progress, language)}
 
 
 def progress_workbook(progress: Progress, language: str) -> bytes:
-    """A sheet for each table, and one that says what they assume."""
+    """A workbook with a sheet for each table of the progress, and one of what they assume."""
     about = [[it.worded(language)] for it in (on_pace(progress), *caveats(progress))]
     return sheets_bytes({**_tables(progress, language), "about": [["about"], *about]})
 
@@ -37,7 +37,7 @@ def _tables(progress: Progress, language: str) -> dict[str, Rows]:
 
 
 def _shortfall(progress: Progress) -> Rows:
-    """A table travels alone, so each row says what it rests on."""
+    """The slots that each department lacks. A file travels alone, so each row names its rules."""
     rules = progress.rules
     basis = str(progress.calendar.until), rules.name, rules.provisional
     return [
@@ -50,6 +50,7 @@ def _shortfall(progress: Progress) -> Rows:
 
 
 def _output(progress: Progress) -> Rows:
+    """The number of products of each department in each year."""
     return [
         ("department", *map(str, progress.years), "no_year"),
         *(
@@ -60,6 +61,7 @@ def _output(progress: Progress) -> Rows:
 
 
 def _people(progress: Progress, language: str) -> Rows:
+    """The people who have no product to file, each with the reason."""
     kinds = get_args(Obstacle)
     return [
         ("researcher_id", "name", "department", "reason", "why", "empty_slots", *kinds),

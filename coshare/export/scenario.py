@@ -28,6 +28,7 @@ _CHANGE = (
 
 
 def _both(*names: str) -> tuple[str, ...]:
+    """The columns NAME_before and NAME_after for each of these names."""
     return tuple(f"{name}_{side}" for name in names for side in _SIDES)
 
 
@@ -46,12 +47,16 @@ COLUMNS: Mapping[str, tuple[str, ...]] = {
         *("change", "change_ci_lower", "change_ci_upper", "problem", "is_settled", "is_guessed"),
     ),
 }
+"""The columns of each table, in order."""
 
 
 def scenario_tables(
     selection: SelectionEffect, values: ValueEffect | None, language: str = "en"
 ) -> dict[str, list[Row]]:
-    """Each table's rows, with all its `COLUMNS`. Without `values`, theirs are None."""
+    """The rows of each table of a comparison, by the table's name, each with all its `COLUMNS`.
+
+    Without `values` the Shapley columns are None, and there are no researchers and no budgets.
+    """
     total = selection.institution
     tables: dict[str, Iterable[Row]] = {
         "departments": (
@@ -97,6 +102,7 @@ def scenario_files(tables: Mapping[str, list[Row]], about: Iterable[str]) -> Fil
 
 
 def _pair(name: str, figures: Iterable[object]) -> Row:
+    """The cells NAME_before and NAME_after, from those two figures."""
     return dict(zip(_both(name), figures, strict=True))
 
 

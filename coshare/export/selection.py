@@ -32,6 +32,7 @@ _PERSON = {"name": "string", "department": "string"}
 _PRODUCT = {"title": "string", "year": "Int64", "doi": "string"}
 _SUBMISSION = {"publication_id": "string", "researcher_id": "string", "score": "float64"}
 _DOUBT = {"score_expected": "bool", "grade_std": "float64"}
+"""The columns that `doubt` fills."""
 REVIEW_NEXT = {
     "publication_id": "string",
     "gain": "float64",
@@ -45,10 +46,14 @@ REVIEW_NEXT = {
     "grade_source": "string",
     "gain_exact": "bool",
 }
+"""The pandas dtype of each column of the table of products to review."""
 
 
 class Chosen(Protocol):
-    """What is read of `assessment.selection.choice.Choice`, which an export must not import."""
+    """A selection with its data, rules and advice.
+
+    It stands for `assessment.selection.choice.Choice`, whose import would bring in the solvers.
+    """
 
     dataset: Dataset
     rules: Rules
@@ -66,9 +71,11 @@ class Chosen(Protocol):
 def selection_tables(
     dataset: Dataset, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
 ) -> dict[str, "DataFrame"]:
-    """selection, reserves, left_out, decision_costs, forecast, filed_forecast and review_next.
+    """The tables of a selection as data frames, by name.
 
-    The fourth is not called `decisions`, or it could overwrite the office's input of that name.
+    They are selection, reserves, left_out, decision_costs, forecast, filed_forecast and
+    review_next. The fourth is not called `decisions`, or its file could overwrite the office's
+    input of that name.
     """
     return {name: table.frame() for name, table in _tables(dataset, submissions, advice).items()}
 
@@ -108,7 +115,7 @@ def write_selection(
 
 
 def _summary(selection: Chosen) -> dict[str, Any]:
-    """The totals, the notes and the forecast, as JSON data."""
+    """What selection.json holds: the totals, the notes and the forecasts."""
     dataset = selection.dataset
     return {
         "rules": selection.rules.name,
@@ -218,7 +225,10 @@ def _decisions(dataset: Dataset, advice: SelectionAdvice) -> PlainTable:
 def review_next_table(
     dataset: Dataset, submissions: Iterable[SelectedProduct], advice: SelectionAdvice
 ) -> PlainTable:
-    """The greatest gain first, each under the name that it is filed under, or would best be."""
+    """The products that are worth a review, the greatest gain first.
+
+    Each stands under the name that it is filed under, or would best be.
+    """
     placement, rows = Placement.advised(dataset, advice), []
     filed = {row.publication_id: row.researcher_id for row in submissions}
     filers = {one.publication_id: one.researcher_id for one in advice.left_out} | filed
@@ -238,16 +248,18 @@ def doubt(dataset: Dataset, publication_id: str | None, weight: int = 1) -> tupl
 
 
 def _filer(placement: Placement, publication_id: str, researcher_id: str | None) -> tuple[str, str]:
-    """A person's name, and the department that files this product under it."""
+    """A person's name, and the department that files this product under that name."""
     name, home = _person(placement.dataset, researcher_id)
     return name, placement.moves.get(publication_id, home)
 
 
 def _person(dataset: Dataset, researcher_id: str | None) -> tuple[str, str]:
+    """A researcher's name and department, which are empty if the data lack them."""
     person = dataset.researchers.get(researcher_id or "")
     return (person.name or "", person.department or "") if person else ("", "")
 
 
 def _product(dataset: Dataset, publication_id: str | None) -> tuple[str, int | None, str]:
+    """A publication's title, year and DOI, which are empty if the data lack them."""
     item = dataset.publications.get(publication_id or "")
     return (item.title or "", item.year, item.doi or "") if item else ("", None, "")

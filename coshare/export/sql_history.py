@@ -5,6 +5,9 @@ store, or a restored backup, computes the same data under the same number.
 
 The table of runs is the register: a run that has its row there has all its rows in the others,
 because one transaction writes them.
+
+So a run whose row is deleted from the register is written anew by the next export. Rows stay when
+their run expires from the store.
 """
 
 from collections.abc import Iterable, Mapping
@@ -23,7 +26,7 @@ _SOURCES = {
     "committee_history": "committee_scores",
     "shapley_history": "shapley",
 }
-"""By history table: the result table whose rows it collects."""
+"""For each history table, the result table whose rows it collects."""
 _KEY = ["run_id", "finished"]
 _FINGERPRINT = "input_fingerprint"
 """The column of the register that changes when a person is erased from a run."""
@@ -44,7 +47,7 @@ class RunHistory:
             self.tables[_table(name, columns_for(frame), config)] = frame
 
     def append(self, connection: Connection) -> None:
-        """Add the run, unless the tables have it."""
+        """Add the run, unless the tables have it. Rows from before an erasure are replaced."""
         run, register = self._run, next(iter(self.tables))
         known = connection.scalar(select(register.c[_FINGERPRINT]).where(_is_of(register, run)))
         if known == run.input_fingerprint:
@@ -58,9 +61,9 @@ class RunHistory:
 
 
 def reconcile(runs: Iterable[Run], config: Destination, connection: Connection) -> list[Run]:
-    """Give the runs that the tables have their present names, and return the others.
+    """Update the names of the runs that the tables have, and return the runs that they lack.
 
-    One that an erasure has rewritten since counts among the others, and `append` replaces it.
+    A run that an erasure has rewritten counts as lacking, and `RunHistory.append` replaces it.
     """
     tables = [
         _table(name, columns_for(DataFrame(columns=[_FINGERPRINT])), config) for name in _SOURCES
@@ -79,7 +82,10 @@ def reconcile(runs: Iterable[Run], config: Destination, connection: Connection) 
 
 
 def _table(name: str, columns: Iterable[Column[Any]], config: Destination) -> Table:
-    """The register's key refuses a second copy of a run where exports cannot take turns."""
+    """The definition of a history table: a run's id, date and name, and then these columns.
+
+    The register's primary key refuses a second copy of a run where exports cannot take turns.
+    """
     is_register = name == _REGISTER
     key: dict[str, Any] = {"primary_key": is_register, "nullable": False}
     first = (

@@ -49,13 +49,16 @@ _TYPES: Mapping[str, TypeEngine[Any]] = {
     "b": Boolean(),
     "M": MOMENT,
 }
+"""The SQL type for each kind of NumPy dtype. Any other is text."""
 _DOCUMENTS = {"input", "settings", "steps", "work", "forecast", "filed_forecast", "assumptions"}
 """The columns of the run's table that hold JSON, which may be longer than a VARCHAR2."""
 _IDENTIFYING_COLUMNS = 3
-"""A table is ours if it has `run_id` and so many of our first columns, which never change."""
+"""A table is coshare's if it has `run_id` and this many first columns, which never change."""
 
 
 class Destination(TimeLimits, Protocol):
+    """The settings of `[warehouse]` that say where tables go, and how long to wait."""
+
     @property
     def destination_schema(self) -> str | None: ...
 
@@ -69,7 +72,10 @@ def finished(run: Run) -> datetime:
 
 
 def columns_for(frame: DataFrame) -> list[Column[Any]]:
-    """Any figure may be null. So may any text, since to Oracle the empty text is null."""
+    """The SQL columns for a frame.
+
+    All but `run_id` may be null, texts included, since to Oracle the empty text is null.
+    """
     return [
         Column(
             str(column),
@@ -92,7 +98,7 @@ def table_of(name: str, columns: Iterable[Column[Any]], config: Destination) -> 
 
 
 def prepare(database: SqlDatabase, connection: Connection, tables: Iterable[Table]) -> None:
-    """Create the tables and columns that are missing. Refuses if one is somebody else's table.
+    """Create the missing tables and columns. Raises `CoshareError` for somebody else's table.
 
     MariaDB and Oracle commit at each change of a definition. So every table is checked before
     the first such change, and a transaction must call this before it writes any row.
@@ -108,7 +114,7 @@ def prepare(database: SqlDatabase, connection: Connection, tables: Iterable[Tabl
 
 
 def add_column(column: Column[Any], dialect: Dialect) -> str:
-    """Add a column to a table, without the word COLUMN, which Oracle and SQL Server refuse."""
+    """The statement that adds a column. Oracle and SQL Server refuse the word COLUMN in it."""
     table = dialect.identifier_preparer.format_table(column.table)
     return f"ALTER TABLE {table} ADD {CreateColumn(column).compile(dialect=dialect)}"
 

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 
 class PlainTable(NamedTuple):
+    """Rows of plain values under typed columns, which can become CSV or a data frame."""
+
     types: Mapping[str, str]
     """The pandas dtype of each column, in order."""
     rows: list[tuple[Any, ...]]
@@ -18,7 +20,7 @@ class PlainTable(NamedTuple):
         return [list(self.types), *self.rows]
 
     def beside(self, other: "PlainTable") -> "PlainTable":
-        """This table, and then the columns of another that has as many rows."""
+        """This table with the columns of another, which has as many rows, added on its right."""
         rows = [one + more for one, more in zip(self.rows, other.rows, strict=True)]
         return PlainTable({**self.types, **other.types}, rows)
 

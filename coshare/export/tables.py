@@ -37,7 +37,7 @@ TABLES = (
     *("sector_scores", "new_hire_scores", "institution_scores", "committee_repeats"),
     *("forecast", "filed_forecast", "review_next"),
 )
-"""The names of `plain_tables`."""
+"""The names of a run's tables, in the order in which `plain_tables` gives them."""
 
 _Row = dict[str, Any]
 
@@ -57,12 +57,12 @@ _GROUP_ORDER = ("researchers", *_VALUE, *_COMPARISONS, "scores_estimated")
 
 
 def result_tables(results: Results) -> dict[str, "DataFrame"]:
-    """`plain_tables` as data frames."""
+    """Every table of a run as a data frame, by name."""
     return {name: table.frame() for name, table in plain_tables(results).items()}
 
 
 def plain_tables(results: Results) -> dict[str, PlainTable]:
-    """Every table of a run, each in the order of its first column. One may have no rows.
+    """Every table of a run, by name. Each is there even if it has no rows.
 
     People without a department form the department "", and likewise for sectors, so that the
     `shapley` columns of researchers, departments and sectors add up to the total.
@@ -98,7 +98,7 @@ def plain_tables(results: Results) -> dict[str, PlainTable]:
 
 
 def run_caveats(results: Results) -> dict[str, bool]:
-    """What must be said beside any figure of a run."""
+    """The flags that must stand beside any figure of a run, by the name of their column."""
     return {
         "scores_estimated": _count_estimated(results) > 0,
         "scores_expected": any(map(is_guess, results.divided)),
@@ -107,7 +107,7 @@ def run_caveats(results: Results) -> dict[str, bool]:
 
 
 def _count_estimated(results: Results) -> int:
-    """How many of the scores were estimated from citations or journals."""
+    """How many of the scores that a run divides were estimated from citations or journals."""
     return sum(item.score_estimated for item in results.divided)
 
 
@@ -144,7 +144,7 @@ def run_json(results: Results) -> bytes:
 
 
 def run_table(results: Results) -> "DataFrame":
-    """`run_record` as one row, with its nested parts in JSON."""
+    """What run.json holds as a frame of one row, with its nested parts as JSON text."""
     from pandas import DataFrame
 
     row = {
@@ -155,7 +155,7 @@ def run_table(results: Results) -> "DataFrame":
 
 
 def _sorted_by_key(value: Any) -> Any:
-    """Mappings in a fixed order, which a store need not keep."""
+    """A value with its mappings in the order of their keys, as a store need keep no order."""
     if isinstance(value, Mapping):
         return {key: _sorted_by_key(value[key]) for key in sorted(value)}
     return value
@@ -171,6 +171,7 @@ def _researchers(results: Results) -> Iterable[_Row]:
 
 
 def _groups(results: Results, kind: Kind, key: str) -> list[_Row]:
+    """The rows of one kind of group in the order of their names, which go in the column `key`."""
     ranked = standings(kind, results.groups(kind), Correlations.of(results, kind))
     after = {one.name: it.name for one, it in pairwise(ranked) if one.ahead_of_next is not None}
     return [
@@ -191,7 +192,7 @@ def _institution(results: Results) -> _Row:
 
 
 def _types(record_type: type, first: Sequence[str]) -> dict[str, str]:
-    """Every column that a record's type declares, those named `first` before the others."""
+    """The dtype of every column that a record's type declares, those named `first` leading."""
     declared = {column.name: _dtype(column) for column in columns_of(record_type)}
     declared["scores_estimated"] = "bool"
     return {name: declared[name] for name in first} | declared

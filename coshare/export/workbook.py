@@ -22,9 +22,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Rows = Sequence[Sequence[object]]
+"""A table as rows of cells. The first row is its header."""
 
 MOST_ROWS = 1_048_576
-"""Of a sheet, its header included. A spreadsheet drops the rest, or calls the file damaged."""
+"""The most rows of a sheet, with its header. A spreadsheet drops more, or calls it damaged."""
 
 _ESCAPE_LOOKALIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
 _NOT_IN_TITLE = re.compile(r"[\\/?*:\[\]\s]")
@@ -65,7 +66,7 @@ class _Extent(NamedTuple):
 
 
 def workbook_bytes(tables: Mapping[str, "DataFrame"]) -> bytes:
-    """`sheets_bytes` for DataFrames."""
+    """A workbook with a sheet for each of these data frames, as `sheets_bytes` writes it."""
     return sheets_bytes({name: [list(each), *plain_rows(each)] for name, each in tables.items()})
 
 
@@ -74,6 +75,8 @@ def sheets_bytes(sheets: Mapping[str, Rows]) -> bytes:
 
     No cell is a formula, numbers keep every digit, and the same rows give the same bytes.
     Raises `InputError` for a sheet of more than `MOST_ROWS`.
+
+    Each sheet has a filter and a frozen header. A text is cut to the 32,767 characters of a cell.
     """
     for name, rows in sheets.items():
         if len(rows) > MOST_ROWS:
@@ -216,7 +219,7 @@ def _row(letters: Sequence[str], number: int, row: Sequence[object]) -> str:
 
 
 def _content(value: object) -> str:
-    """A cell's type and value."""
+    """The XML of a cell from its type on: the end of the opening tag, and the value."""
     if not isinstance(value, str):
         if isinstance(value, bool):
             return f' t="b"><v>{value:d}</v>'

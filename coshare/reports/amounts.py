@@ -11,7 +11,7 @@ from coshare.reports.language import NO_FIGURE, Language
 
 
 def amount_columns(statement: Statement, language: Language) -> dict[str, list[str]]:
-    """The cells of each line, by the column's code under `budgets.column`.
+    """The columns of a budget's table as text, by their code under `budgets.column`.
 
     A column that would say nothing is left out. The grades come before the computation, since they
     usually move an amount more.

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 _MOST_STEPS = 5
 _NARROWEST = 0.05
-"""Points. Any closer, and differences that the tables round away would fill the chart."""
+"""The least span in points. In a narrower one, differences that tables round away would fill it."""
 
 
 class Axis:
-    """Round ticks that span all the numbers.
+    """A scale with round ticks that span all the given numbers.
 
     >>> axis = Axis([-0.3, 1.2])
     >>> axis.ticks, axis.at(0)
@@ -29,4 +29,5 @@ class Axis:
         self.ticks = [index * step for index in range(first, last + 1)]
 
     def at(self, number: float) -> str:
+        """Where a number lies, as a percentage of the way from the first tick to the last."""
         return f"{100 * (number - self.ticks[0]) / (self.ticks[-1] - self.ticks[0]):z.2f}%"

@@ -2,6 +2,9 @@
 
 It is the simplest case of `assessment.budget`, with one part and no limits. What it adds is the row
 of withheld departments, and a share for the people who have no department.
+
+Amounts are rounded down to the cent, and the spare cents go to the largest remainders, ties by
+name, so they add up exactly. A negative figure counts as 0.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -30,17 +33,20 @@ _OFFICIAL = {"score": "official", "r": "official_r", "i": "official_i"}
 
 @dataclass(frozen=True)
 class GroupAmount:
+    """What one row of departments gets of a budget."""
+
     group: Standing
     weight: Value
     """The figure that `amount` is in proportion to."""
     amount: Decimal
     likely: Interval
+    """The confidence interval of the amount by the true Shapley values."""
     proven: Interval
-    """Where the amount would lie if every value were known exactly."""
+    """The proven interval of the same."""
     official: Decimal | None
     """The amount by this selection's official scores; None if none of them is positive."""
     official_range: Interval
-    """No equally good selection takes that amount outside it."""
+    """The interval outside which no equally good selection takes `official`."""
     by_grades: Spread | None = None
     """How the grades move `amount`. None where no guess moves any department."""
 
@@ -66,7 +72,11 @@ def divide(
     basis: Basis = "score",
     together: Correlations = INDEPENDENT,
 ) -> list[GroupAmount]:
-    """A grant for each row. The row of withheld departments gets the sum of theirs."""
+    """Divide a sum over these rows of departments, and return their amounts, the largest first.
+
+    The row of withheld departments gets the sum of theirs. Raises `InputError` if no figure is
+    positive, or if a withheld one may be negative: counting that as 0 would give it away.
+    """
     fair, official = (_one_part(checked_sum(budget), it[basis]) for it in (_FAIR, _OFFICIAL))
     if not (cents := _cents(fair, departments)):
         raise InputError.coded("report.nothing_positive")
@@ -98,7 +108,10 @@ def divide(
 
 
 def _one_part(amount: Decimal, figure: str) -> Budget:
-    """An index is multiplied by the staff, and is 0 for a department that owes nothing."""
+    """A budget that goes by one figure alone.
+
+    An index is multiplied by the staff, and is 0 for a department that owes nothing.
+    """
     part = Part({figure: Decimal(1)}, times=("staff",) if MEASURES[figure].index else ())
     return Budget("", amount, (part,), missing={figure: Decimal(0)})
 
@@ -109,7 +122,7 @@ def _figures(budget: Budget, groups: Mapping[str, GroupResult]) -> Figures:
 
 
 def _cents(budget: Budget, groups: Mapping[str, GroupResult]) -> Mapping[str, int] | None:
-    """None if no department has a positive figure, which is all that such a budget can lack."""
+    """Each group's amount in cents, or None if no group has a positive figure."""
     try:
         return Apportionment(budget, _figures(budget, groups)).cents
     except InputError:

@@ -1,4 +1,7 @@
-"""The tables written beside a report, for the figures that depend on how it was asked for."""
+"""The CSV files beside a report: its budget, its changes, and a public report's rows.
+
+Every other figure of a page is in the run's result tables. These depend on the report's options.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,6 +21,7 @@ _Row = dict[str, Any]
 
 
 def budget_table(budgets: Mapping[Basis, Sequence[GroupAmount]], currency: str | None) -> str:
+    """The text of budget.csv: each department's amount and its intervals, on each basis."""
     return _csv(
         {
             "basis": basis,
@@ -41,7 +45,7 @@ def budget_table(budgets: Mapping[Basis, Sequence[GroupAmount]], currency: str |
 
 
 def changes_table(totals: Move, movements: Mapping[str, Movement]) -> str:
-    """`totals` are the institution's, before and after."""
+    """The text of changes.csv: the institution's `totals`, and whoever moved, came or went."""
     total = _change("institution", "", totals)
     return _csv([total, *(row for pair in movements.items() for row in _changes(*pair))])
 
@@ -49,7 +53,7 @@ def changes_table(totals: Move, movements: Mapping[str, Movement]) -> str:
 def public_table(
     totals: Totals, tables: Mapping[str, Sequence[Standing]], shifted: Value | None
 ) -> str:
-    """Every row of a public report. Its ranks are among the groups that it shows."""
+    """The text of public_scores.csv. Its ranks are among the groups that the report shows."""
     groups = [
         {"kind": kind, "name": row.name, "withheld": row.name is None}
         | flatten(row.result)
@@ -104,7 +108,10 @@ def _ends(name: str, interval: tuple[float, float] | None) -> _Row:
 
 
 def _csv(rows: Iterable[_Row]) -> str:
-    """A column for every key, as first met, but 2.0's first. What a row lacks is an empty cell."""
+    """Rows as CSV, with a column for every key. What a row lacks is an empty cell.
+
+    The columns are in the order in which they are first met, but for those that came after 2.0.
+    """
     rows = list(rows)
     columns = released_first({name: None for row in rows for name in row})
     cells = ([_tidy(row.get(name)) for name in columns] for row in rows)

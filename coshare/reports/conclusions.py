@@ -12,17 +12,17 @@ from coshare.graph_store.results import Value
 from coshare.reports.credit import ResearcherRow
 
 _VISIBLE = 0.005
-"""Points. A smaller difference would be printed as 0.00."""
+"""The least difference in points that is not printed as 0.00."""
 
 
 class Gap(NamedTuple):
-    """Someone whose Shapley value is far from their official score."""
+    """The distance between the official score and the Shapley value of a department or a person."""
 
     who: Standing | ResearcherRow
     points: Value
-    """The distance between the two, in this selection."""
+    """The official score in this selection less the value. A `gainer` has it negated."""
     settled: bool
-    """No equally good selection is known to close or reverse it."""
+    """Whether no equally good selection is known to close or reverse the gap."""
     doubt: float = 0.0
     """How much of the distance may be the filing's doing, and not the division's.
 
@@ -32,32 +32,35 @@ class Gap(NamedTuple):
 
     @property
     def least(self) -> float:
-        """A smaller distance would be printed as 0, or is within what the grades move it by."""
+        """The least gap worth naming: not printed as 0, and beyond what the grades move it by."""
         std = self.points.grade_std
         return max(0.5 / 10.0 ** decimals(std), 0.0 if math.isnan(std) else grade_margin(std))
 
     @property
     def significant(self) -> bool:
-        """The confidence interval of the distance excludes 0."""
+        """Whether the whole confidence interval of the gap lies beyond `least`."""
         return max(self.points.ci_lower, -self.points.ci_upper) > self.least
 
     @property
     def moved(self) -> bool:
-        """The distance is significant even without the points in doubt."""
+        """Whether the gap is significant even without the points in `doubt`."""
         return max(self.points.ci_lower, -self.points.ci_upper) > self.doubt + self.least
 
 
 @dataclass(frozen=True)
 class Conclusions:
+    """Who gains and loses most by the fair division, and where the weak and doubtful spots are."""
+
     gainer: Gap | None
-    """Whose official score is furthest below their Shapley value."""
+    """The gap of whoever's official score is furthest below their Shapley value."""
     loser: Gap | None
+    """The gap of whoever's is furthest above it."""
     moves: bool
-    """The fair division is known to give someone points that the official rule gives another."""
+    """Whether the fair division is known to give someone points that officially go to another."""
     of_people: bool
-    """Whether those two are researchers, for want of two departments to compare."""
+    """Whether `gainer` and `loser` are researchers, for want of two departments to compare."""
     agreed: bool
-    """Every department's official score is its Shapley value, in any equally good selection."""
+    """Whether each department's official score is its value, in every equally good selection."""
     departments_exact: bool
     weakest: Standing | None
     """The department with the most slots that are empty or score 0."""
@@ -138,7 +141,10 @@ def _person_gap(person: ResearcherRow, shortfall: float) -> Gap:
 
 
 def _doubt(gap: Value, shortfall: float) -> float:
-    """Lost points can pass for a gain, and points filed against the rules for a loss."""
+    """The points of a gap that the filing's `shortfall` may have caused.
+
+    Lost points can pass for a gain, and points filed against the rules for a loss.
+    """
     doubt = shortfall if gap.shapley < 0 else -shortfall
     return doubt if doubt > _VISIBLE else 0.0
 

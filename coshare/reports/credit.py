@@ -14,7 +14,7 @@ from coshare.graph_store.selection import LeftOut, Reserve, SelectionAdvice
 
 
 class ResearcherRow(NamedTuple):
-    """One researcher's row."""
+    """A researcher with their results, under the names that the templates use."""
 
     researcher: Researcher
     result: ResearcherResult
@@ -51,7 +51,7 @@ class Product:
     also_filed_by: tuple[str, ...] = ()
     """The other departments that file it."""
     replaces: Publication | None = None
-    """Of a reserve or a product left out: the one that would make way for it."""
+    """For a reserve or a product left out, the filed one that would make way for it."""
     replaces_under: ResearcherRow | None = None
     cost: float | None = None
     """The points lost by filing it."""
@@ -60,7 +60,7 @@ class Product:
     moved_from: str | None = None
     """The department of the person beside it, if the office has moved it from there."""
     moved_to: str | None = None
-    """In a list of the department that it has left: where it went."""
+    """The department that it was moved to, in a list of the one that it has left."""
 
     def __iter__(self) -> Iterator[Publication | list[ResearcherRow]]:
         """Users' templates unpack a row as `publication, people`."""
@@ -78,12 +78,12 @@ class RepeatedProduct(Product):
 
     @property
     def excess(self) -> float:
-        """Its part of the committee's `counted_twice`."""
+        """The points that this product adds to the committee's `counted_twice`."""
         return self.publication.score * (sum(self.counts) - self.filed)
 
 
 class Credit:
-    """An index of one run by researcher. It works nothing out."""
+    """The lists of people and products on the pages of one run. It only looks them up."""
 
     def __init__(self, results: Results) -> None:
         self._results, self._advice = results, results.advice or SelectionAdvice()
@@ -196,6 +196,7 @@ class Credit:
         return self._placement.department(row.publication_id, row.researcher_id)
 
     def _origin(self, row: SelectedProduct | Reserve) -> str | None:
+        """The department that a product was moved out of, or None if it was not."""
         is_away = self._placement.is_away(row.publication_id, row.researcher_id)
         return self._placement.home(row.researcher_id) if is_away else None
 
@@ -235,12 +236,14 @@ class Credit:
 
     @cached_property
     def _pinned(self) -> set[str]:
+        """The ids of the pinned products. Beside a `filed` table, a pin has decided nothing."""
         applied = (entry.decision for entry in self._advice.decisions if entry.status == "applied")
         pinned = {decision.publication_id for decision in applied if decision.decision == "pin"}
         return set() if self._results.dataset.office.filed else pinned
 
     @cached_property
     def _left_out(self) -> dict[str, LeftOut]:
+        """The products that would score and are filed nowhere, by id."""
         rows = {row.publication_id: row for row in self._advice.left_out}
         return {item: row for item, row in rows.items() if self._publications[item].score > 0}
 

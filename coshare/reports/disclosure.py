@@ -22,9 +22,9 @@ from coshare.graph_store.selection import Forecast, Forecasts
 from coshare.reports.grading import forecasts_of
 
 _PRIME = 2**61 - 1
-"""Elimination modulo a prime is exact, and what is independent modulo a prime is independent."""
+"""The modulus of the elimination, which is exact. Rows that are independent modulo it are so."""
 _Row = dict[int, int]
-"""The entries that are not 0, by column."""
+"""A row of the matrix: its entries that are not 0, by column."""
 
 
 @dataclass(frozen=True)
@@ -101,11 +101,12 @@ def public_forecasts(results: Results, min_group: int) -> Forecasts | None:
 
 
 def without_profile(forecast: Forecast) -> Forecast:
+    """A forecast without its shares of each class, and without the average that follows them."""
     return replace(forecast, shares={}, average=None)
 
 
 def _with_guesses(results: Results) -> Members:
-    """By department: the people under whom it files a product whose grade is a guess."""
+    """The people under whom each department files a product whose grade is a guess."""
     placement = Placement.advised(results.dataset, results.advice)
     products = results.dataset.publications
     guesses = (row for row in results.filing if products[row.publication_id].grade_std)
@@ -134,7 +135,7 @@ class _Released:
         self.admit(people)
 
     def admit(self, group: Set[str]) -> bool:
-        """Release the group if that is safe."""
+        """Release the sum of a group if that is safe, and return whether it is."""
         if len(group) < len(self._bases):
             return False
         row = {self._column[person]: 1 for person in group}

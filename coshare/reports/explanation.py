@@ -1,4 +1,4 @@
-"""An explanation as a page, as text for a terminal, and as a figure. Nothing is computed here."""
+"""An explanation as a page, as text for a terminal, and as a figure. Nothing is solved here."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ from coshare.reports.rendering import Renderer
 from coshare.reports.waterfall import Waterfall
 
 Link = Callable[[Kind, str], str | None]
-"""The address of the page that explains a researcher or a department, if there is one."""
+"""A function that gives the address of the page which explains somebody, or None without one."""
 
 
 class ChangedFiling(NamedTuple):
@@ -34,6 +34,7 @@ class ChangedFiling(NamedTuple):
 
 
 def _changes(answer: Answer) -> list[ChangedFiling]:
+    """What a what-if files differently. A product that only changes names is one row."""
     people, arriving, rows = answer.dataset.researchers, list(answer.added), []
 
     def row(kind: Literal["removed", "added", "moved"], *items: SelectedProduct) -> ChangedFiling:
@@ -72,7 +73,7 @@ class Presenter:
         edited_since: bool = False,
         shared: bool = False,
     ) -> str:
-        """A whole page. `in_report` adds the way back to a report in the folder above.
+        """An explanation as a whole page. `in_report` adds links to a report in the folder above.
 
         A `shared` page leaves the office, so it lacks the office's name for the run.
         """
@@ -103,7 +104,7 @@ class Presenter:
         return self._renderer.render("explain/waterfall.svg", **self._context(explanation))
 
     def departments(self) -> str:
-        """Each department's Shapley value and official score a product, as an SVG document."""
+        """A chart of each department's value and official score per product, in SVG."""
         groups = [(name, one) for name, one in self._results.departments.items() if one.expected]
         groups.sort(key=lambda pair: -pair[1].value.shapley / pair[1].expected)
         return self._renderer.render("explain/departments.svg", run=self._run, groups=groups)
@@ -149,9 +150,9 @@ class Presenter:
 def explanation_page(
     explanation: Breakdown, results: Results, options: ReportOptions, *, shared: bool = False
 ) -> str:
-    """One page. `linked` is for a report that explains everybody, and `link` for other addresses.
+    """An explanation as a page that stands alone, and links to no other.
 
-    A `shared` page is handed to its subject: it has no links, and names only their co-authors.
+    A `shared` page is handed to its subject, so it names only their co-authors.
     """
     shown = explanation.among_coauthors() if shared else explanation
     return Presenter(results, options).page(shown, shared=shared)
@@ -160,7 +161,7 @@ def explanation_page(
 def report_pages(
     explanations: Sequence[Breakdown], results: Results, options: ReportOptions
 ) -> dict[str, str]:
-    """Pages by their path in a report, linked to it and to each other."""
+    """The pages of these explanations by their path in a report, linked to it and to each other."""
     presenter = Presenter(results, options)
     paths = {explanation_path(one.kind, one.key): one for one in explanations}
 
@@ -171,5 +172,5 @@ def report_pages(
 
 
 def _rounded_up(margin: float, digits: int) -> float:
-    """A margin never looks smaller than it is, and never like none at all."""
+    """A margin rounded up, so that it never looks smaller than it is, nor like none at all."""
     return max(1, math.ceil(margin * 10**digits)) / float(10**digits)

@@ -14,11 +14,12 @@ from coshare.export.files import replace_files
 
 INDEX = "index.html"
 _MANIFEST = ".coshare-pages"
-"""The files of the last report, a path a line. Nothing else is ever deleted."""
+"""The file that lists those of the last report, a path a line. Nothing else is ever deleted."""
 _PAGE = re.compile(r"([a-z]+/)?[a-z0-9-]+\.html|(budget|changes|public_scores)\.csv")
 _STAMPS = {False: "\n<!-- coshare: confidential -->\n", True: "\n<!-- coshare: public -->\n"}
-"""The last line of every page, whatever its template. It follows a page that is copied."""
+"""The last line of every page, by whether it is public. It stays with a page that is copied."""
 _DATA = {".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".graphml", ".json", ".jsonl", ".gz", ".zip"}
+"""The suffixes of files that may hold confidential data."""
 
 
 def page_name(name: str) -> str:
@@ -38,7 +39,12 @@ def explanation_path(kind: str, key: str) -> str:
 
 
 def check_audience(out: str | Path, *, public: bool) -> None:
-    """Refuse a folder that serves the other audience: a public one is likely to be published."""
+    """Raise `InputError` if a folder serves the other audience, public or confidential.
+
+    A public report's folder is likely to be published whole. So nothing confidential may go into it
+    or below it, and no public report into a folder that holds, at any depth, a confidential page, a
+    store, or a data file other than its own.
+    """
     out = Path(out)
     with _writing(out):
         if not public:
@@ -52,7 +58,11 @@ def check_audience(out: str | Path, *, public: bool) -> None:
 def write_site(
     out: Path, pages: Mapping[str, str], tables: Mapping[str, str], *, public: bool
 ) -> None:
-    """Put these pages, and the CSV files beside them, in the place of the last report's."""
+    """Put these pages, and the CSV files beside them, in the place of the last report's.
+
+    Raises `InputError`, before it changes anything, if that would overwrite a file which is not
+    coshare's.
+    """
     new = {**tables, **{path: page + _STAMPS[public] for path, page in pages.items()}}
     with _writing(out):
         listed = _listed(out)
@@ -78,6 +88,7 @@ def write_confidential_page(path: Path, page: str) -> None:
 
 
 def _listed(folder: Path) -> list[str]:
+    """The paths in a folder's manifest."""
     manifest = folder / _MANIFEST
     return manifest.read_text("utf-8", "replace").split() if manifest.exists() else []
 

@@ -14,13 +14,15 @@ from coshare.graph_store.selection import Forecasts, SelectionAdvice
 Ground = Literal[
     "assumed", "partly_assumed", "hit_rate", "table", "marks", "chances", "estimate", "none"
 ]
-"""What some guesses' chances come from. The first four say how far a guess is trusted."""
+"""What the chances of some guesses come from. The first four say how far a guess is trusted."""
 
 
 @dataclass(frozen=True)
 class Grading:
+    """Whether a run's grades are given, awarded or guessed, and what its ranges then rest on."""
+
     kind: Literal["given", "awarded", "partly_awarded", "guessed"]
-    """Any guess among the products that are divided makes it `guessed`."""
+    """What the grades are. One guess among the products that are divided makes it `guessed`."""
     hindsight: bool = False
     """Whether the total is that of a selection which is chosen knowing some of the awards."""
     only_unfiled: bool = False
@@ -66,12 +68,13 @@ class Grading:
 
 
 def forecasts_of(results: Results) -> Forecasts | None:
-    """Those of the official scores: of the `filed` table, or else of the selection."""
+    """The forecasts of a run's official scores: of the `filed` table, or else of the selection."""
     advice = results.advice or SelectionAdvice()
     return advice.filed_forecast if results.dataset.office.filed else advice.forecast
 
 
 def _doubt(trust: Reliability, *, with_table: bool) -> Ground:
+    """What says how far a guess is trusted: coshare's assumption, or the office's rate or table."""
     if trust.assumed:
         return "partly_assumed" if with_table else "assumed"
     return "table" if with_table else "hit_rate"

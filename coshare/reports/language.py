@@ -24,7 +24,7 @@ _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 _AREAS = (".", "explain", "desk")
 """Where a user's folder of templates may hold an `en.toml` or an `it.toml`."""
 _FORMER_PREFIX = "desk.broken."
-"""A user's file may still have the messages of `[broken]` under this name."""
+"""Another prefix under which a user's file may have the messages of `[broken]`."""
 
 
 class Language:
@@ -97,7 +97,7 @@ class Language:
         return mark + self.number(value.shapley, decimals(value.grade_std, digits), signed)
 
     def about(self, number: float, grade_std: float, digits: int = 2) -> str:
-        """A score that the grades move by `grade_std`, to the digits which that leaves.
+        """A score that the grades move by `grade_std`, rounded at the first digit of that.
 
         >>> Language("en").about(1.64, 0.15), Language("en").about(1.64, 0)
         ('≈\\xa01.6', '1.64')

@@ -1,4 +1,8 @@
-"""What has moved between two runs by more than their uncertainty."""
+"""What has moved between two runs by more than their uncertainty.
+
+A value has moved if its confidence intervals in the two runs do not meet, and the move is proven if
+the proven intervals do not either. Another seed alone moves nobody, with probability 1 - 2 delta.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,7 +22,7 @@ Valued = Mapping[str, ResearcherResult] | Mapping[str, GroupResult]
 
 
 class MovedValue(NamedTuple):
-    """One that has moved, is new and so has no value `before`, or is gone and has none `after`."""
+    """A value that has moved, is new and so has none `before`, or is gone and has none `after`."""
 
     key: str
     before: Value | None
@@ -37,17 +41,17 @@ class MovedValue(NamedTuple):
 
 @dataclass(frozen=True)
 class Movement:
-    """The researchers, departments or committees of two runs, by id or name."""
+    """How the researchers, departments or committees differ between two runs, by id or name."""
 
     moved: dict[str, Move]
-    """The largest change first."""
+    """Those whose confidence intervals do not meet, the largest change first."""
     steady: int
     """How many are in both runs with a change, if any, that is within the uncertainty."""
     added: dict[str, Value]
     removed: dict[str, Value]
 
     def changes(self) -> list[MovedValue]:
-        """All but the steady ones, in one list."""
+        """Those that have moved, are new or are gone, in one list."""
         return [
             *(MovedValue(key, *move) for key, move in self.moved.items()),
             *(MovedValue(key, None, value) for key, value in self.added.items()),
@@ -56,6 +60,7 @@ class Movement:
 
 
 def compare(old: Valued, new: Valued) -> Movement:
+    """How the values of one kind differ between an earlier run and a later one."""
     both = {key: Move(old[key].value, new[key].value) for key in sorted(old.keys() & new.keys())}
     moved = [(key, move) for key, move in both.items() if move.likely]
     moved.sort(key=lambda pair: -round(abs(pair[1].change.shapley), 9))
@@ -75,12 +80,13 @@ class RunPair:
     earlier: Overview
     later: Overview
     movements: Mapping[str, Movement]
-    """For each `MovedKind`."""
+    """The movement of each `MovedKind`."""
     researchers: Mapping[str, Researcher]
-    """Those of either run."""
+    """The researchers of either run, by id."""
 
     @classmethod
     def of(cls, old: Results, new: Results) -> Self:
+        """Compare two runs. Raises `InputError` if `old` is the later one."""
         if old.run.number > new.run.number:
             raise InputError.coded("history.wrong_order", before=old.run.id, after=new.run.id)
         movements = {
@@ -93,7 +99,7 @@ class RunPair:
 
     @property
     def totals(self) -> Move:
-        """The institution's."""
+        """The institution's total in the two runs."""
         runs = self.earlier, self.later
         return Move(*(replace(known(it.total), grade_std=it.grading.total_std) for it in runs))
 
@@ -108,6 +114,7 @@ class RunPair:
 
     @property
     def differences(self) -> tuple[Mismatch, ...]:
+        """The settings in which the runs differ so that their values are not comparable."""
         return differences(*self.runs)
 
     @property

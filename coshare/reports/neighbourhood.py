@@ -11,11 +11,13 @@ from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import Results
 
 _MOST_DRAWN = 12
-"""Publications, and co-authors. The list beside the picture is complete."""
+"""The most publications, and the most co-authors, in a picture. The list beside it has them all."""
 
 
 @dataclass(frozen=True)
 class Paper:
+    """One publication of the researcher who is explained: who shares it, and who files it."""
+
     publication: Publication
     coauthors: list[Researcher]
     rivals: list[Researcher]
@@ -35,7 +37,7 @@ class Paper:
 
 @dataclass(frozen=True)
 class Picture:
-    """Two columns, of papers and of co-authors. A height is a fraction of the picture's."""
+    """The layout of a picture: a column of papers and one of co-authors, at heights from 0 to 1."""
 
     papers: list[tuple[Paper, float]]
     coauthors: dict[Researcher, float]
@@ -43,7 +45,10 @@ class Picture:
 
 
 class Neighbourhoods:
-    """Who wrote and who files each publication of a run."""
+    """Who wrote each publication of a run, and under whom it is filed.
+
+    The filing is that of the official scores: the `filed` table, or else the selection.
+    """
 
     def __init__(self, results: Results) -> None:
         self._dataset = dataset = results.dataset

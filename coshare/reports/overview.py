@@ -18,7 +18,7 @@ from coshare.messages import Message
 from coshare.reports.grading import Grading
 
 Losses = Literal["decisions", "halves", "both"]
-"""Pins and exclusions, the halves of double-weighted products kept together, or both."""
+"""What costs a selection points: pins and exclusions, double weights kept together, or both."""
 
 _COST_SIGNS = {"decisions_cost": 1, "approvals_cost": 1, "moves_cost": 1, "moves_gain": -1}
 
@@ -59,7 +59,7 @@ class Overview:
     is_best: bool
     """Whether the selection is proven the best."""
     unproven: tuple[Remark, ...]
-    """The notes on how far it, and the costs, may be from that."""
+    """The notes on how far the selection and the costs may be from the best."""
     grading: Grading
 
     @classmethod
@@ -109,7 +109,7 @@ class Overview:
 
     @property
     def exercise(self) -> str | None:
-        """Either "vqr" or "ref", by the name of the rules or of those that they extend."""
+        """The assessment, "vqr" or "ref", by the name of the rules or of those that they extend."""
         return self.settings.rules.exercise
 
     @property

@@ -103,6 +103,7 @@ class Renderer:
         )
 
     def render(self, template: str, **context: object) -> str:
+        """Fill a template. A fault in one of the user's own is an `InputError` with its line."""
         try:
             return self._jinja.get_template(template).render(context)
         except CoshareError:
@@ -120,7 +121,7 @@ class Renderer:
 def _bytecode_cache(lang: str) -> BytecodeCache | None:
     """A cache of the compiled built-in templates, since compiling takes a third of a report's time.
 
-    They are kept beside their sources, as the numerical code is, if that can be written.
+    It is kept beside their sources. None if that folder cannot be written.
     """
     folder = Path(str(files("coshare.templates")), "__pycache__")
     with suppress(OSError):

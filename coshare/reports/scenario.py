@@ -24,17 +24,22 @@ from coshare.messages import worded
 from coshare.reports.language import ABOUT, NO_FIGURE, Language
 
 Table = tuple[list[str], list[list[str]]]
-"""The keys of the columns' headings, and the rows."""
+"""A table as text: the keys of its columns' headings, and its rows."""
 
 
 class BudgetText(NamedTuple):
+    """What a scenario does to one budget, in words and figures."""
+
     title: str
     remarks: list[str]
     table: Table
 
 
 class ScenarioWording:
-    """The sentences and the tables of one comparison. Without `values`, only the selection's."""
+    """The sentences and the tables that compare a scenario with the data as they are.
+
+    Without `values` they cover only the selection.
+    """
 
     def __init__(
         self,
@@ -47,7 +52,7 @@ class ScenarioWording:
         self._selection, self._values = selection, values
 
     def changes(self) -> list[str]:
-        """What the scenario supposes."""
+        """A sentence for each thing that the scenario supposes."""
         sentences = (it.sentence(*self._selection.datasets) for it in self._scenario.changes)
         return [worded(it, self._language.code) for it in sentences]
 
@@ -74,7 +79,7 @@ class ScenarioWording:
             yield self._text("filed_list")
 
     def caveats(self) -> Iterator[str]:
-        """What the values rest on."""
+        """The sentences on what the Shapley values rest on."""
         if (values := self._values) is None:
             return
         yield self._text("from_run" if values.run_id else "from_no_run", run=values.run_id)
@@ -141,7 +146,7 @@ class ScenarioWording:
         return {**values.departments, **merged}
 
     def scores(self, outlook: Outlook) -> list[str]:
-        """Before and after, with the digits that the grades leave."""
+        """An outlook's score before and after, with the digits that the grades leave."""
         rough = any(it and it.std for it in self._selection.institution.forecast)
         return [
             self._score(score, forecast.std if forecast else float(rough)) if staff else NO_FIGURE
@@ -151,6 +156,7 @@ class ScenarioWording:
         ]
 
     def change(self, outlook: Outlook) -> str:
+        """The change of an outlook's score, marked where guesses make it uncertain."""
         if not outlook.is_uncertain:
             return self._signed(outlook.change, _needed(outlook.change))
         return ABOUT + self._signed(outlook.change, self._range_digits(outlook))
@@ -199,6 +205,7 @@ class ScenarioWording:
         return self._text("tally", kind=self._text(f"kind.{kind}"), **figures)
 
     def person(self, key: str) -> str:
+        """A researcher's name with their id, or the id alone if they have no name."""
         people = (it.researchers.get(key) for it in reversed(self._selection.datasets))
         return next((f"{it.name} ({key})" for it in people if it and it.name), key)
 
@@ -207,6 +214,7 @@ class ScenarioWording:
 
     @staticmethod
     def direction(difference: Difference) -> str:
+        """Whether a value goes "up" or "down", stays the "same", or is too close: "unclear"."""
         if difference.is_none:
             return "same"
         rises = difference.change.shapley > 0
@@ -214,7 +222,7 @@ class ScenarioWording:
 
     @staticmethod
     def movers(differences: Mapping[str, Difference]) -> list[tuple[str, Difference]]:
-        """Those whose change is clear of the sampling error, the largest first."""
+        """The differences that are clear of the sampling error, the largest first."""
         moved = [(key, it) for key, it in differences.items() if it.likely]
         return sorted(moved, key=lambda pair: -abs(round(pair[1].change.shapley, 9)))
 
@@ -253,6 +261,7 @@ class ScenarioWording:
 
 
 def _from_to(figures: Iterable[object]) -> str:
+    """Figures with an arrow between them, or one alone if they are equal."""
     return " → ".join(dict.fromkeys(map(str, figures)))
 
 

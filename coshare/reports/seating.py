@@ -8,7 +8,7 @@ from coshare.reports.language import Language
 
 
 def uncertainties(value: Value, language: Language) -> Iterator[str]:
-    """Its range over the grades and the interval of its computation, where it has them."""
+    """Phrases for a value's range over the grades and for its interval, where it has them."""
     if value.grade_std:
         yield language.text("committees.interval.grades", range=language.grade_range(value))
     if not is_exact(value):

@@ -57,6 +57,9 @@ def write_reports(
     names then link to. An empty mapping links every name, for a server that renders those pages
     on request. With `trends` each group's page draws its own, unless the report is public.
     Other files in the folder stay, and a refusal changes nothing.
+
+    A public report takes no `since`, as the difference between two runs is often one person's
+    score.
     """
     if options.public and since:
         raise InputError.coded("report.public_changes")
@@ -85,7 +88,12 @@ def write_reports(
 def group_page(
     results: Results, kind: Kind, name: str, options: ReportOptions, *, values: bool
 ) -> str:
-    """As `department_page`, for one of the "departments" or of the "committees"."""
+    """The page of one of the "departments" or "committees", standing alone, as for a share link.
+
+    It links to no other page, and shows no outsider. Without `values` it has no researcher's
+    Shapley value either. It has a profile only if a public report would, since one of few guesses
+    gives their chances away.
+    """
     report = _Report(results, options)
     shared = report.shared()
     for group in shared["tables"][kind]:
@@ -102,6 +110,7 @@ def group_page(
 
 
 def _explained(explanations: Mapping[str, str], kind: str, key: str) -> str | None:
+    """The path of the page that explains somebody, or None if the report has no such page."""
     path = explanation_path(kind, key)
     return path if not explanations or path in explanations else None
 
@@ -143,6 +152,7 @@ class _Report:
         self._changes = RunPair.of(since, results) if since else None
 
     def shared(self) -> dict[str, Any]:
+        """The variables that every template of the report is given."""
         return {
             "run": self._run,
             "public": self._options.public,
@@ -233,7 +243,7 @@ class _Report:
         }
 
     def _shown_forecasts(self) -> Forecasts | None:
-        """None where every grade is taken as given, since nothing is then foreseen or awarded."""
+        """The forecasts that the pages show. None if every grade is taken as given."""
         if self._run.grading.kind == "given":
             return None
         if self._options.public:
@@ -245,6 +255,7 @@ class _Report:
         return {way: divide(budget, departments, rows, way, self._together) for way in bases(rows)}
 
     def _institution(self) -> dict[str, Any]:
+        """The variables of the first page."""
         departments = self._tables["departments"]
         between_people = None if self._options.public else shifted_between_people(self._results)
         people = self._credit.people.values() if between_people else ()

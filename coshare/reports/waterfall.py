@@ -11,11 +11,13 @@ from coshare.assessment.waterfall import Amount, Breakdown, Overlap, add_up, amo
 from coshare.reports.axis import Axis
 
 _MOST_BARS = 8
-"""Overlaps with a bar of their own. The table under the waterfall has them all."""
+"""The most overlaps that get a bar of their own. The table under the waterfall has them all."""
 
 
 @dataclass(frozen=True)
 class Bar:
+    """One bar of a waterfall. `more` stands for all the overlaps that have no bar of their own."""
+
     role: Literal["alone", "overlap", "more", "others", "shapley"]
     start: float
     amount: Amount
@@ -46,7 +48,7 @@ class Waterfall:
         self.line_digits = decimals(math.nan if self._value.grade_std else 0.0, most)
 
     def margin(self, amount: Amount) -> float | None:
-        """A line's margin, unless the guesses have cost the digits that it would change."""
+        """The margin to print beside a line, or None if guesses have cost it its digits."""
         lost = self._value.grade_std and (amount.margin or 0.0) < 0.5 / 10**self.line_digits
         return None if lost else amount.margin
 

@@ -1,1 +1,5 @@
-"""SQL warehouses: `database` runs one transaction, and `dialects` knows how each kind differs."""
+"""Connections to SQL warehouses, for reading input and for writing results.
+
+Start at `database`, which runs one transaction within a time limit. `dialects` knows how each
+kind of database differs. What is read is in `ingest.sources.sql`, and what is written in `export`.
+"""

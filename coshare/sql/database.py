@@ -65,7 +65,7 @@ class SqlDatabase:
         raise self._failure(Message("sql.timeout", seconds=self._limits.timeout_seconds))
 
     def is_passing(self, error: DBAPIError) -> bool:
-        """Whether the server is at fault, and not the statement."""
+        """Whether an error may pass, being a lost connection or a lock and no fault of the SQL."""
         return error.connection_invalidated or self._dialect.is_lock_error(error)
 
     def reason(self, error: Exception) -> str:
@@ -146,6 +146,7 @@ def _package_of(module: str | None) -> str | None:
 
 
 def _parse(location: str) -> URL:
+    """A database's URL, with a driver filled in. Refuses any that would show its password."""
     # A bare @ ends the password early, and its rest would be printed as the host.
     credentials = location.partition("://")[2].partition(":")[2].rpartition("@")[0]
     is_misread = "@" in credentials or "=" in credentials.partition("?")[2]

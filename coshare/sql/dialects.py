@@ -1,4 +1,7 @@
-"""How each kind of database is told to show one moment, to admit one writer and to give up."""
+"""How each kind of database is told to show one moment, to admit one writer and to give up.
+
+Oracle and SQL Server are not tested on a server: only the SQL that they would be sent is.
+"""
 
 import re
 from collections.abc import Mapping
@@ -26,11 +29,14 @@ class TimeLimits(Protocol):
 
 
 class Dialect:
-    """Standard SQL, for a database that has no class of its own."""
+    """How to begin a transaction on one kind of database, and how to read its errors.
+
+    This base class speaks standard SQL, for a database that has no class of its own.
+    """
 
     is_file = False
     lock_error = r"(?!)"
-    """Matches the driver's error, as `_describe` gives it, when a wait for a lock ran out."""
+    """The pattern of the error, as `_describe` gives it, when a wait for a lock ran out."""
 
     def __init__(self, limits: TimeLimits, *, writing: bool) -> None:
         self.writing = writing
@@ -43,6 +49,7 @@ class Dialect:
         return {}
 
     def begin(self, connection: Connection) -> None:
+        """Begin a transaction: a reader's sees one moment, and a writer's takes its turn."""
         connection.execution_options(isolation_level="SERIALIZABLE")
 
     def check_reading(self, connection: Connection) -> None:
@@ -76,7 +83,7 @@ class DuckDB(Dialect):
         return {"read_only": not self.writing}
 
     def begin(self, connection: Connection) -> None:
-        """Every transaction is a snapshot, none waits for a lock, and there is no level to set."""
+        """Do nothing, as every transaction is a snapshot and none waits for a lock."""
 
 
 class PostgreSQL(Dialect):
@@ -111,7 +118,7 @@ class PostgreSQL(Dialect):
 
 
 class MariaDB(Dialect):
-    """MariaDB and MySQL."""
+    """MariaDB and MySQL, where only InnoDB tables have a snapshot."""
 
     lock_error = r"\(1205,"
 
@@ -142,11 +149,13 @@ class MariaDB(Dialect):
 
 
 class SQLServer(Dialect):
+    """SQL Server, which has no read-only transaction."""
+
     lock_error = r"\(1222[,)]"
     _SNAPSHOTS = "SELECT snapshot_isolation_state FROM sys.databases WHERE name = DB_NAME()"
 
     def begin(self, connection: Connection) -> None:
-        """Snapshots are off until an administrator allows them. Locks then keep the moment."""
+        """Read a snapshot if an administrator allows them, or else hold writers off by locks."""
         snapshot = not self.writing and connection.exec_driver_sql(self._SNAPSHOTS).scalar() == 1
         connection.rollback()
         connection.execution_options(isolation_level="SNAPSHOT" if snapshot else "SERIALIZABLE")
@@ -154,7 +163,7 @@ class SQLServer(Dialect):
 
 
 class Oracle(Dialect):
-    """Oracle cannot limit a wait for a row's lock, so the time limit ends that."""
+    """Oracle, which cannot limit a wait for a row's lock, so that only the time limit ends it."""
 
     lock_error = "ORA-00054"
 

@@ -29,7 +29,7 @@ _FAILURES = {
 
 
 class Database:
-    """Lends connections to threads, one transaction at a time."""
+    """One SQLite file, which lends each thread a connection for one transaction at a time."""
 
     def __init__(self, path: Path, *, create: bool) -> None:
         self._name = str(path)
@@ -108,6 +108,7 @@ class Database:
             self._idle.pop().close()
 
     def _open(self, create: bool) -> None:
+        """Refuse a file that is no store. With `create`, set up one that is missing or empty."""
         try:
             if self.path.is_dir():
                 raise StoreInputError.coded("store.is_folder", store=self._name)
@@ -131,6 +132,7 @@ class Database:
                 pass
 
     def _is_set_up(self, connection: sqlite3.Connection) -> bool:
+        """Whether the file is a store yet. A foreign file, or a newer format, is refused."""
         application = _pragma(connection, "application_id")
         if application == APPLICATION_ID:
             check_format(_pragma(connection, "user_version"), self._name)
@@ -141,6 +143,7 @@ class Database:
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
+        """Lend a connection, roll back what is left open, and raise errors as `StoreError`."""
         try:
             try:
                 connection = self._idle.pop()
@@ -181,7 +184,7 @@ class Database:
 
 
 def _execute_patiently(connection: sqlite3.Connection, statement: str) -> None:
-    """Wait for a lock in short spells, because Ctrl-C is not heard inside SQLite."""
+    """Execute a statement, waiting for its lock in short spells: SQLite does not hear Ctrl-C."""
     deadline = time.monotonic() + WAIT_SECONDS
     while True:
         try:

@@ -1,4 +1,4 @@
-"""The tables of the SQLite file. They follow the declarations, and `migrate` makes them do so."""
+"""The tables of the SQLite file, which `migrate` makes from the fields of the records."""
 
 import sqlite3
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.model import Publication, Researcher
 
 APPLICATION_ID = int.from_bytes(b"CoSh")
+"""The number in SQLite's header that marks a file as coshare's."""
 
 RECORD_TABLES: Mapping[str, type] = {
     "researchers": Researcher,
@@ -72,7 +73,7 @@ def migrate(connection: sqlite3.Connection) -> None:
 
 
 def stored_columns(connection: sqlite3.Connection, table: str) -> set[str]:
-    """Empty for a table that the file's format does not have."""
+    """The names of a table's columns in the file: none if its format lacks the table."""
     return {
         name for (name,) in connection.execute("SELECT name FROM pragma_table_info(?)", [table])
     }

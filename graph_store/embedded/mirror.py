@@ -25,11 +25,11 @@ _TYPES = {
     bool: ("BOOLEAN", pyarrow.bool_()),
 }
 _MEMORY_BYTES = 2 << 30
-"""A ceiling, not an allocation. Without one Ladybug reserves 8 TiB of address space."""
+"""The most memory that Ladybug may use. Without a limit it reserves 8 TiB of address space."""
 
 
 class Mirror:
-    """The data, with the current results and the scores of each run. For one thread at a time."""
+    """The graph in Ladybug, with its figures and each run's scores. For one thread at a time."""
 
     def __init__(
         self,
@@ -48,6 +48,7 @@ class Mirror:
             raise StoreError.coded("store.query.cannot_copy", reason=str(error)) from error
 
     def answer(self, query: Query) -> QueryResult:
+        """Answer a query. Raises `StoreInputError` if it is at fault or would write."""
         # Python hears Ctrl-C only outside the engine, so the query gets a thread of its own.
         # Closing the connection interrupts it, and ends the transaction in any state.
         with ThreadPoolExecutor(1) as thread, ladybug.Connection(self._database) as connection:
@@ -60,7 +61,7 @@ class Mirror:
     def _load(
         self, dataset: Dataset, history: Sequence[Run], results: Results | None
     ) -> Mapping[Label, list[Properties]]:
-        """Load all but the history's links. Returns the nodes."""
+        """Load everything but the history's links, and return the nodes by label."""
         figures = schema.figures_of(results) if results else {}
         current = current_run(history)
         members = [(r.id, r.department) for r in dataset.researchers.values() if r.department]
@@ -138,7 +139,7 @@ class Mirror:
         rows: Sequence[Sequence[Any]],
         options: str = "",
     ) -> None:
-        """Load typed columns: from untyped rows Ladybug guesses, and takes all-null for text."""
+        """Load rows as typed columns. Ladybug would guess the types, and take all-null for text."""
         if rows:
             arrays = {
                 name: pyarrow.array(values, _TYPES[kind][1])

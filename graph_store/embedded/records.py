@@ -15,16 +15,17 @@ from coshare.graph_store.protocol import Scope
 from coshare.graph_store.values import KEY
 
 _BATCH = 900
-"""Ids in one statement: some builds of SQLite take no more than 999 parameters."""
+"""The most ids in one statement, as some builds of SQLite take no more than 999 parameters."""
 
 
 @dataclass(frozen=True)
 class RecordTables:
-    """Reads and writes within one transaction. It reads any format, and writes the current one."""
+    """The records within one transaction. It reads any format, and writes the current one."""
 
     connection: sqlite3.Connection
 
     def read(self, scope: Scope | None = None) -> Dataset:
+        """The graph and the office's tables, or a part, as `Store.snapshot` describes it."""
         people = products = None
         if scope is not None:
             people = scope.researcher_ids
@@ -94,7 +95,11 @@ class RecordTables:
     def _records(
         self, table: str, ids: Iterable[str] | None, clause: str = "", without: str = ""
     ) -> Iterator[Any]:
-        """A column that the file does not have yet reads as its default."""
+        """A table's records: all, or those with these ids. The office's go by their product's.
+
+        `clause` follows the table's name. The column `without`, and any that the file does not have
+        yet, read as their defaults.
+        """
         record_type, present = RECORD_TABLES[table], stored_columns(self.connection, table)
         if not present:
             return
@@ -115,6 +120,7 @@ class RecordTables:
     def _rows(
         self, table: str, column: str, ids: Iterable[str] | None, names: str = "*"
     ) -> Iterator[Any]:
+        """The rows of a table whose `column` is one of these ids, or all of them for None."""
         if ids is None:
             yield from self.connection.execute(f"SELECT {names} FROM {table}")
             return
@@ -155,7 +161,7 @@ class RecordTables:
         self._insert(table, ["row_key", *_names(table)], rows)
 
     def _insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        """Empty columns are left out, as the driver takes far longer over None than a value."""
+        """Insert rows without their empty columns, as the driver is very slow to bind None."""
         filled = {
             f'"{name}"': values
             for name, values in zip(columns, zip(*rows, strict=True), strict=False)

@@ -12,12 +12,14 @@ from coshare.graph_store.scores import PackedScores, Scores
 
 
 def entries(connection: sqlite3.Connection) -> list[IndexedRun]:
+    """The index of the history, newest first."""
     names = _names(connection)
     rows = connection.execute("SELECT id, digest FROM runs ORDER BY position DESC")
     return [IndexedRun(run_id, digest, names.get(run_id)) for run_id, digest in rows]
 
 
 def history(connection: sqlite3.Connection, run_ids: Collection[str] | None = None) -> list[Run]:
+    """The records of these runs, or of all, newest first."""
     select = "SELECT record FROM runs WHERE id = ?"
     wanted = None if run_ids is None else set(run_ids)
     return [
@@ -28,7 +30,10 @@ def history(connection: sqlite3.Connection, run_ids: Collection[str] | None = No
 
 
 def add(connection: sqlite3.Connection, run: Run, packed: bytes | None, keep_runs: int) -> None:
-    """Append a run. A finished one replaces an entry with its id; a failed one never does."""
+    """Append a run, and forget those that then expire. A failed run has no `packed` archive.
+
+    A finished run replaces an entry with its id. A failed one never does.
+    """
     on_conflict = "IGNORE" if packed is None else "REPLACE"
     connection.execute(
         f"INSERT OR {on_conflict} INTO runs (id, record, digest, archive) VALUES (?, ?, ?, ?)",
@@ -64,7 +69,7 @@ def keep_scores(connection: sqlite3.Connection, run_id: str, packed: PackedScore
 def scores(
     connection: sqlite3.Connection, run_ids: Collection[str], with_people: Collection[str] = ()
 ) -> dict[str, Scores]:
-    """By run, the scores of its groups, and of its people if it is among `with_people`."""
+    """The scores of each run's groups, and of its people if it is among `with_people`."""
     select = "SELECT of_groups, CASE WHEN ? THEN of_people END FROM scores WHERE run_id = ?"
     has_table = bool(stored_columns(connection, "scores"))
 
@@ -86,6 +91,7 @@ def forget_all(connection: sqlite3.Connection) -> None:
 def results(
     connection: sqlite3.Connection, run_id: str | None, last: archive.LastResults
 ) -> Results | None:
+    """The results of a finished run, by default the current one, or None if there is none."""
     found = connection.execute(
         """SELECT id, digest FROM runs
            WHERE digest IS NOT NULL AND id = coalesce(?, id) ORDER BY position DESC LIMIT 1""",
@@ -98,6 +104,7 @@ def results(
 
 
 def kept(connection: sqlite3.Connection, name: archive.Kept) -> bytes | None:
+    """The kept solutions or the kept selection, packed, or None."""
     if not stored_columns(connection, name):
         return None
     found = connection.execute(f"SELECT archive FROM {name}").fetchone()

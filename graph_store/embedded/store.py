@@ -1,4 +1,4 @@
-"""The `Store` in one file."""
+"""The `Store` in one SQLite file."""
 
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 
 class EmbeddedStore:
+    """A `WritableStore` in a file, which the processes of one machine may share."""
+
     def __init__(self, path: Path, *, create: bool) -> None:
         self.location = str(path)
         self._database = Database(path, create=create)
@@ -137,6 +139,7 @@ class EmbeddedStore:
             runs.keep(connection, name, packed)
 
     def _fresh_mirror(self) -> "Mirror":
+        """The copy for Cypher, made anew if the store has been written since the last one."""
         try:
             from coshare.graph_store.embedded.mirror import Mirror
         except ImportError as error:

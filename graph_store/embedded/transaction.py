@@ -20,6 +20,8 @@ from coshare.graph_store.selection import SelectedProduct
 
 @dataclass(frozen=True)
 class EmbeddedTransaction:
+    """A `writing.Transaction` on an open connection. Readers use its reading methods alone."""
+
     connection: sqlite3.Connection
     last_results: archive.LastResults
 
@@ -73,7 +75,7 @@ class EmbeddedTransaction:
         runs.forget_all(self.connection)
 
     def _archives(self, column: str, condition: str, *parameters: str) -> list[Any]:
-        """A file of an earlier format has none."""
+        """One column of the archives that meet a condition. An earlier format has none."""
         if not stored_columns(self.connection, "archives"):
             return []
         select = f"SELECT {column} FROM archives WHERE {condition}"

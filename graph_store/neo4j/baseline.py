@@ -1,4 +1,4 @@
-"""Finds, inside Neo4j, the records that differ from those that the current run divided.
+"""The search, inside Neo4j, for the records that differ from those that the current run divided.
 
 Neo4j Community has no triggers and Cypher no hash function, so an edit by hand
 leaves no trace. Each run therefore keeps its input as a baseline: tables whose
@@ -34,9 +34,11 @@ Rows = Collection[tuple[Any, ...]]
 
 
 class _Table(NamedTuple):
+    """One label or one type of relationship, as the rows of a baseline."""
+
     name: str
     owner: Label
-    """Whose ids the first column, `id`, holds."""
+    """The label whose ids the first column, `id`, holds."""
     pattern: str
     columns: Mapping[str, str]
     """For each column, the Cypher that gives its live value from the pattern."""
@@ -58,7 +60,7 @@ def _nodes(label: Label, records: Callable[[Dataset], Mapping[str, object]]) -> 
 
 
 def _links(link: Relationship, rows: Callable[[Dataset], Rows]) -> _Table:
-    """Whether the two ends are records at all is for their own tables to say."""
+    """The table of one type of relationship. Whether its ends are records is for theirs to say."""
     pattern = f"(node:Researcher)-[:{link.name}]->(other:{link.end.name}) WHERE node.id IS NOT NULL"
     columns = {"id": "toStringOrNull(node.id)", "target": f"toStringOrNull(other.{link.end.key})"}
     return _Table(link.name, RESEARCHER, pattern, columns, rows)
@@ -117,7 +119,7 @@ def differences(tx: Transaction, recorded: Dataset) -> Scope | None:
 
 
 def _parts(table: _Table, dataset: Dataset) -> Iterator[Properties]:
-    """A stored list cannot hold null, so rows are grouped by the columns that they fill."""
+    """A table's baseline nodes. A stored list cannot hold null, so rows go by what they fill."""
     groups = defaultdict(list)
     for row in sorted(table.rows(dataset)):
         groups[tuple([item is None for item in row])].append(row)
@@ -130,6 +132,7 @@ def _parts(table: _Table, dataset: Dataset) -> Iterator[Properties]:
 
 
 def _unmatched_ids(table: _Table) -> str:
+    """The Cypher that returns the ids whose live rows and baseline rows do not cancel."""
     live = ", ".join(f"{expression} AS {name}" for name, expression in table.columns.items())
     lists = ", ".join(f"part.{name} AS all_{name}" for name in table.columns)
     recorded = ", ".join(f"all_{name}[index] AS {name}" for name in table.columns)

@@ -34,6 +34,7 @@ _RUN_ID = "[0-9]{4,}-[0-9a-f]{8}"
 
 
 def check_changes(tx: Transaction, old: Dataset, changes: Changes) -> None:
+    """Raise `StoreInputError` if these changes would alter or delete what others wrote."""
     for label, table in ((RESEARCHER, changes.researchers), (PUBLICATION, changes.publications)):
         _check_nodes(tx, label, table)
         _check_attachments(tx, label, [record.id for record in table.removed])
@@ -48,7 +49,7 @@ def check_changes(tx: Transaction, old: Dataset, changes: Changes) -> None:
 
 
 def check_figures(tx: Transaction, keys: Mapping[Label, Collection[str]] | None = None) -> None:
-    """A node that gets its first figures must have no other property under their names.
+    """Raise `StoreInputError` if a run's figures would overwrite somebody else's properties.
 
     `keys` are those of the nodes that a run writes on. Without them it checks for a run that
     is about to start: on every researcher, and on the groups that they belong to.
@@ -84,7 +85,7 @@ def has_additions(variable: str) -> str:
 
 
 def _with_names_of_figures(tx: Transaction) -> list[Label]:
-    """The labels that could clash, which as a rule are none: one short statement tells."""
+    """The labels whose figures could clash. As a rule there are none, as one statement tells."""
     labels = RESEARCHER, DEPARTMENT, COMMITTEE
     found = value(
         tx,
@@ -123,6 +124,7 @@ def _check_nodes(tx: Transaction, label: Label, table: TableChanges[Any]) -> Non
 
 
 def _check_attachments(tx: Transaction, label: Label, ids: Sequence[str]) -> None:
+    """Refuse to delete a node to which others have added a label, a property or a link."""
     held = for_each(
         tx,
         ids,

@@ -19,12 +19,12 @@ _DIGITS = re.compile("0|-?[1-9][0-9]{0,18}")
 
 
 def count(tx: Transaction, label: Label) -> int:
-    """The nodes that have this label. Neo4j keeps their number, and need not read them."""
+    """The number of nodes with this label, which Neo4j knows without reading them."""
     return int(value(tx, f"MATCH (node:{label.name}) RETURN count(node)"))
 
 
 def find(tx: Transaction, label: Label, keys: Iterable[str]) -> dict[str, ElementId]:
-    """By key, the nodes whose key is one of these texts or the integer that it spells."""
+    """The element ids of the nodes that have these keys, as texts or as the integers they spell."""
     spellings: dict[str | int, str] = {key: key for key in sorted(keys)}
     spellings |= {int(key): key for key in spellings.values() if _spells_an_integer(key)}
     statement = f"""MATCH (node:{label.name}) USING INDEX SEEK node:{label.name}({label.key})
@@ -40,7 +40,7 @@ def find(tx: Transaction, label: Label, keys: Iterable[str]) -> dict[str, Elemen
 def create(
     tx: Transaction, label: Label, columns: Mapping[str, Sequence[Any]]
 ) -> dict[str, ElementId]:
-    """Create nodes of coshare's own from each property's values, the key first. Returns them."""
+    """Create own nodes from columns of values, the key first, and return their ids by key."""
     filled = {name: cells for name, cells in columns.items() if cells.count(None) < len(cells)}
     properties = ", ".join(f"{name}: row[{index}]" for index, name in enumerate(filled))
     statement = f"""CREATE (node:{label.name}:{OWN_NODE} {{{properties}}})

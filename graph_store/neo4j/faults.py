@@ -11,10 +11,14 @@ from coshare.graph_store.values import Fault
 from coshare.messages import Message
 
 NO_SCORE = "no score"
+"""The cause of the fault of a publication that has no score."""
 
 
 def refuse_faults(dataset: Dataset) -> None:
-    """Name every faulty node: one in full for each cause, and the others by their ids."""
+    """Raise `StoreInputError` if any value is a `Fault`.
+
+    It names every faulty node: one in full for each cause, and the others by their ids.
+    """
     by_cause = defaultdict(list)
     for fault in sorted(value for value in _values(dataset) if isinstance(value, Fault)):
         by_cause[fault.cause].append(fault)

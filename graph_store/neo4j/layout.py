@@ -34,7 +34,10 @@ def require_store(tx: Transaction, location: str) -> None:
 
 
 def set_up(server: Server) -> None:
-    """Make the database a store, unless it is one. An older one gains the indexes that it lacks."""
+    """Make the database a store, unless it is one. An older one gains the indexes that it lacks.
+
+    A key that has no index yet gets a uniqueness constraint.
+    """
     found = server.look(partial(stored_format, location=server.location))
     for table in BY_PRODUCT if found != FORMAT else ():
         label = OFFICE[table].name
@@ -53,6 +56,7 @@ def set_up(server: Server) -> None:
 
 
 def _indexed(tx: Transaction) -> set[tuple[str, str]]:
+    """The label and the property of each index on one property of nodes."""
     rows = tx.run(
         """SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties
            WHERE entityType = 'NODE' AND size(properties) = 1

@@ -20,6 +20,7 @@ from coshare.graph_store.neo4j.statements import Transaction, value
 
 HEARTBEAT_SECONDS = 15
 SILENCE_SECONDS = 300
+"""How long a holder may miss its heartbeat before the next applicant takes over."""
 _LAST_BEAT_SECONDS = 10
 
 
@@ -53,6 +54,7 @@ class Lease:
             self._heart.join(_LAST_BEAT_SECONDS)
 
     def _apply(self, tx: Transaction) -> None:
+        """Take the lock in a transaction that stays open, one applicant at a time."""
         lock(tx, "applicants")
         self._close()  # What an earlier attempt of this transaction left open.
         self._refuse_if_held(tx)
@@ -64,6 +66,7 @@ class Lease:
         raise Discard(None)
 
     def _refuse_if_held(self, tx: Transaction) -> None:
+        """Raise `StoreBusyError` if there is a live holder. A silent one's hold is ended."""
         holders = tx.run(
             """SHOW TRANSACTIONS
                YIELD transactionId, database, metaData, status, clientAddress, elapsedTime

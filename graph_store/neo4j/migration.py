@@ -41,6 +41,7 @@ _CLAIMS = (
 
 
 def migrate(tx: Transaction, stored_format: int | None, current: Results | None) -> None:
+    """Bring the store to the current format, unless others use a property that it adds."""
     if stored_format == 1:
         _claim_format_1(tx, current)
     if stored_format == 2:
@@ -68,7 +69,7 @@ def _claim_format_1(tx: Transaction, current: Results | None) -> None:
 def _refuse_taken(
     tx: Transaction, label: Label, inputs: Iterable[str], figures: Iterable[str]
 ) -> None:
-    """A property that coshare is about to write may be one that the owner has added."""
+    """Refuse to migrate if the graph's owner uses a property that coshare is about to write."""
     taken = value(
         tx,
         f"""MATCH (node:{label.name}) UNWIND keys(node) AS name WITH node, name
@@ -82,9 +83,10 @@ def _refuse_taken(
 
 
 def _refuse_member_properties(tx: Transaction) -> None:
-    """An owner's `external` must not take anybody out of the figures, whoever made the node.
+    """Refuse to migrate if the graph's owner means something else by `external`, `role` or `login`.
 
-    On coshare's own nodes, the next change would also erase a value that is not read.
+    Their `external` must not take anybody out of the figures, whoever made the node. On coshare's
+    own nodes, the next change would also erase a value that is not read.
     """
     taken = value(
         tx,

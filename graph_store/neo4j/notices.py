@@ -13,6 +13,7 @@ _AUTHORSHIP = "(:Researcher)-[:AUTHORED]->(:Publication)"
 
 
 def notices(tx: Transaction) -> Iterator[Message]:
+    """A message for each kind of node or relationship that looks like input and is not read."""
     keyless = tx.run(
         f"""MATCH (node:Researcher|Publication) WHERE NOT {is_record("node", RESEARCHER)}
             RETURN labels(node), count(node)"""  # both labels have the same key
@@ -38,7 +39,7 @@ def _unscored(tx: Transaction) -> list[str]:
 
 
 def _likely_authorships(tx: Transaction) -> list[str]:
-    """Where there is no authorship at all: the researchers' most frequent other relationships."""
+    """The researchers' most frequent other relationships, if there is no authorship at all."""
     if value(tx, f"RETURN EXISTS {{ {_AUTHORSHIP} }}"):
         return []
     rows = tx.run(

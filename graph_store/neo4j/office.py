@@ -34,6 +34,7 @@ def read(tx: Transaction, products: Collection[str] | None, *, whole_log: bool) 
 
 
 def _part(tx: Transaction, products: Collection[str], whole_log: bool) -> list[list[Any]]:
+    """The labels and the rows that a part of the graph with these products has of the tables."""
     small = _any_of(it for it in OFFICE if it not in ("log", *BY_PRODUCT, *ONLY_WHOLE))
     firsts = (f"MATCH (row:{OFFICE[it].name}) WITH row LIMIT 1 {_ANSWER}" for it in BY_PRODUCT)
     found = tx.run(" UNION ALL ".join((f"MATCH (row:{small}) {_ANSWER}", *firsts))).values()

@@ -12,7 +12,7 @@ OWN_LINK = "by_coshare"
 
 
 def keyed(variable: str, label: Label, key: str, step: str = "") -> str:
-    """For a MATCH: the node whose key is this text or the integer that it spells, then `step`.
+    """A pattern for the node whose key is this text or the integer that it spells, then `step`.
 
     The planner is told to seek the node. It goes by statistics, which lag behind a large import
     or deletion, and would then scan a whole index for each row.
@@ -24,22 +24,25 @@ def keyed(variable: str, label: Label, key: str, step: str = "") -> str:
 
 
 def as_text(expression: str) -> str:
-    """An integer as its digits, and anything else as it is."""
+    """In Cypher: an integer as its digits, and anything else as it is."""
     return f"CASE WHEN {expression} IS :: INTEGER THEN toString({expression}) ELSE {expression} END"
 
 
 def spelt(stored: Any) -> Any:
-    """What `as_text` gives, worked out here: Neo4j is slow to plan a statement with many CASEs."""
+    """A stored value as `as_text` gives it. Neo4j is slow to plan a statement of many CASEs."""
     return str(stored) if type(stored) is int else stored
 
 
 def has_key(variable: str, label: Label) -> str:
-    """What `KEY.accepts`, or an integer."""
+    """In Cypher: whether a node's key is a text that `KEY` accepts, or an integer."""
     key = f"{variable}.{label.key}"
     return f"""CASE WHEN {key} IS :: STRING NOT NULL THEN 0 < size({key}) <= {MAX_KEY_LENGTH}
                ELSE {key} IS :: INTEGER NOT NULL END"""
 
 
 def is_record(variable: str, label: Label) -> str:
-    """Somebody else's node without a key is not read. One of coshare's own is, as a fault."""
+    """In Cypher: whether coshare reads a node.
+
+    Somebody else's node without a key is not read. One of coshare's own is, as a fault.
+    """
     return f"({variable}:{OWN_NODE} OR {has_key(variable, label)})"

@@ -15,7 +15,7 @@ from coshare.graph_store.protocol import QueryResult
 
 
 def answer(server: Server, query: Query) -> QueryResult:
-    """Ask without delaying writers; if one committed meanwhile, ask again while they wait."""
+    """Answer a query without delaying writers, or again while they wait if one committed."""
 
     def ask() -> QueryResult:
         with server.explained(), server.session() as session:
@@ -64,6 +64,7 @@ def query_errors() -> Iterator[None]:
 
 
 def unwrap(value: Any) -> Any:
+    """One of the driver's values in Python's own types. A node or a link becomes its properties."""
     match value:
         case graph.Entity():
             return {name: item for name, item in value.items() if name != OWN_LINK}

@@ -34,10 +34,11 @@ _LINKS = [
     ),
     "[(node)-[:AUTHORED]->(other:Publication) | other.id]",  # `patch` keeps those of records
 ]
+"""In Cypher: three lists, of a researcher's departments, committees and publications."""
 
 
 class Reader:
-    """Reads within one transaction. A bad value becomes a `Fault`, and sets `found_faults`."""
+    """The graph as one transaction reads it. A bad value is a `Fault`, and sets `found_faults`."""
 
     def __init__(
         self, tx: Transaction, stored_format: int | None, *, whole_log: bool = True
@@ -52,6 +53,7 @@ class Reader:
         return office.read(self._tx, self._products, whole_log=self._whole_log)
 
     def read(self, scope: Scope | None = None) -> Dataset:
+        """The whole graph, or the part in scope, read from its nodes."""
         if scope is not None and (scope.dois or scope.publication_ids):
             products = {*scope.publication_ids, *self._publications_also_in(scope)}
             scope = Scope(scope.researcher_ids, products)
@@ -59,7 +61,7 @@ class Reader:
         return self.patch(Dataset(), scope)
 
     def patch(self, base: Dataset, scope: Scope | None) -> Dataset:
-        """`base`, with the records in scope, and all links of those researchers, read anew."""
+        """A dataset with the records in scope, and all links of those researchers, read anew."""
         people, products = map(set, scope[:2]) if scope else (None, None)
         stale_people, stale_products = people or set(), products or set()
         researchers = {k: r for k, r in base.researchers.items() if k not in stale_people}
@@ -110,6 +112,7 @@ class Reader:
         return filter(KEY.accepts, ids)
 
     def _hop(self, label: Label, ids: Collection[str], step: str) -> set[str]:
+        """The ids of the nodes that one `step` reaches from the nodes with these ids."""
         found = self._for_each(
             ids,
             f"""MATCH {keyed("start", label, "row", step)}
@@ -209,6 +212,7 @@ class Reader:
 
 
 def _name(label: Label, raw: Properties) -> str:
+    """How a message names a node: by its id, or for want of one by its properties."""
     if KEY.accepts(raw["id"]):
         return f"{label.name} {describe(raw['id'])}"
     present = {name: found for name, found in raw.items() if found is not None}

@@ -19,9 +19,11 @@ from coshare.graph_store.schema import RUN, run_properties
 from coshare.graph_store.scores import PackedScores, Scores
 
 _OWN_RUN = "(run:Run {id: entry.run_id, input_fingerprint: entry.input_fingerprint})"
+"""In Cypher: the `Run` node that coshare made for the archive `entry`."""
 
 
 def entries(tx: Transaction) -> list[IndexedRun]:
+    """The index of the history, newest first."""
     named = names(tx)
     rows = value(
         tx,
@@ -32,6 +34,7 @@ def entries(tx: Transaction) -> list[IndexedRun]:
 
 
 def history(tx: Transaction, run_ids: Collection[str] | None = None) -> list[Run]:
+    """The records of these runs, or of all, newest first."""
     named = names(tx)
     rows = value(
         tx,
@@ -43,7 +46,10 @@ def history(tx: Transaction, run_ids: Collection[str] | None = None) -> list[Run
 
 
 def add(tx: Transaction, run: Run, packed: bytes | None, keep_runs: int) -> None:
-    """Append a run. A finished one replaces an entry with its id; a failed one never does."""
+    """Append a run, and forget those that then expire. A failed run has no `packed` archive.
+
+    A finished run replaces an entry with its id. A failed one never does.
+    """
     earlier = {entry.id: entry for entry in entries(tx)}
     if replaced := earlier.pop(run.id, None):
         if packed is None:
@@ -116,7 +122,7 @@ def scores(
     *,
     keep: bool = False,
 ) -> dict[str, Scores]:
-    """By run, the scores of its groups, and of its people if it is among `with_people`.
+    """The scores of each run's groups, and of its people if it is among `with_people`.
 
     With `keep`, those that had to be recovered from the archive of release 2 are stored.
     """
@@ -146,6 +152,7 @@ def forget_all(tx: Transaction) -> None:
 
 
 def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> Results | None:
+    """The results of a finished run, by default the current one, or None if there is none."""
     found = value(
         tx,
         """MATCH (entry:CoshareArchive)
@@ -160,6 +167,7 @@ def results(tx: Transaction, run_id: str | None, last: archive.LastResults) -> R
 
 
 def kept(tx: Transaction, name: archive.Kept) -> bytes | None:
+    """The kept solutions or the kept selection, packed, or None."""
     text = value(tx, f"MATCH (kept:Coshare{name.title()}) RETURN kept.archive")
     return None if text is None else b64decode(text)
 
@@ -172,6 +180,7 @@ def keep(tx: Transaction, name: archive.Kept, packed: bytes) -> None:
 
 
 def names(tx: Transaction) -> dict[str, str]:
+    """The names that the office has given to runs, by the run's id."""
     rows = value(
         tx,
         """MATCH (row:CoshareSetting) WHERE row.key STARTS WITH $prefix
@@ -187,7 +196,7 @@ def _archive(tx: Transaction, digest: str) -> bytes:
 
 
 def _forget(tx: Transaction, run_ids: list[str]) -> None:
-    """A `Run` node stays if others gave it a label, a property or a relationship."""
+    """Delete runs. A `Run` node stays if others gave it a label, a property or a relationship."""
     for_each(
         tx,
         run_ids,

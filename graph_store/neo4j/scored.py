@@ -90,7 +90,10 @@ def awaits_migration(tx: Transaction) -> bool:
 
 
 def _outdated(tx: Transaction) -> list[_Outdated]:
-    """Entries and nodes are paired here, as Neo4j has no index by which to pair them."""
+    """The runs whose name or number of links is not what was last drawn.
+
+    Archives and `Run` nodes are paired here, as Neo4j has no index by which to pair them.
+    """
     entries = value(
         tx,
         """MATCH (entry:CoshareArchive) WHERE entry.digest IS NOT NULL
@@ -152,7 +155,7 @@ def _link(
 
 
 def _present(tx: Transaction, subjects: Iterable[Subject]) -> dict[Subject, ElementId]:
-    """The nodes of those that the graph has."""
+    """The element ids of those of these subjects that the graph has."""
     keys = defaultdict(list)
     for kind, key in subjects:
         keys[kind].append(key)

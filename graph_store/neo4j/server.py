@@ -21,9 +21,10 @@ from coshare.messages import Message
 Outcome = TypeVar("Outcome")
 
 TRANSACTION_SECONDS = 900
-"""Then Neo4j ends a transaction, so that a client that hangs cannot keep its locks for ever."""
+"""When Neo4j ends a transaction, so that a client that hangs cannot keep its locks for ever."""
 
 READING_ATTEMPTS = 20
+"""How often a reader who may not take a lock tries for two equal readings."""
 
 _TAKE_LOCK = "MATCH (lock:CoshareLock {name: $name}) SET lock.revision = coalesce(lock.revision, 0)"
 _WRITE_REFUSALS = (
@@ -37,6 +38,8 @@ _SCHEMES = {f"{base}{tls}" for base in ("bolt", "neo4j") for tls in ("", "+s", "
 
 @dataclass(frozen=True)
 class Account:
+    """Who signs in to Neo4j, and to which database. None is the account's home database."""
+
     username: str
     password: str | None = field(repr=False)
     database: str | None
@@ -77,7 +80,7 @@ class Server:
             )
 
     def connect(self) -> None:
-        """Fail at once where a transaction would retry."""
+        """Check the connection and the version, failing at once where a transaction would retry."""
         with self.explained():
             check_version(self._driver.get_server_info().agent, self.location)
 
@@ -135,6 +138,7 @@ class Server:
 
     @cached_property
     def _may_lock(self) -> bool:
+        """Whether this account may take a lock, which a read-only one may not."""
         with self.explained(), self.session() as session:
             try:
                 with session.begin_transaction() as tx:
@@ -190,15 +194,18 @@ class Server:
 
 
 class Discard(Exception):  # noqa: N818
-    """Ends a transaction with an outcome but no commit."""
+    """Raised to end a transaction with an outcome, but without a commit."""
 
     def __init__(self, outcome: Any) -> None:
         self.outcome = outcome
 
 
 LockName = Literal["graph", "history", "applicants", "computing"]
-"""Every write takes `graph`. One that changes the history then takes `history` too, which is all
-that a reader of runs waits for. The other two are the lease's."""
+"""The store's locks, each a `CoshareLock` node.
+
+Every write takes `graph`. One that changes the history then takes `history` too, which is all that
+a reader of runs waits for. The other two are the lease's.
+"""
 
 
 def lock(tx: Transaction, name: LockName) -> None:
@@ -211,6 +218,7 @@ def lock(tx: Transaction, name: LockName) -> None:
 
 
 def revision(tx: Transaction, name: LockName) -> int:
+    """How many holders of a lock have committed."""
     return int(
         value(tx, "MATCH (lock:CoshareLock {name: $name}) RETURN lock.revision", name=name) or 0
     )
@@ -229,7 +237,7 @@ def check_version(agent: str, location: str) -> None:
 
 
 def _printable(url: str) -> str:
-    """Scheme, host and port. A bad URL is never repeated, because it may hold a password."""
+    """A URL's scheme, host and port. No error repeats a bad one, which may hold a password."""
     if "@" in url:
         raise StoreInputError.coded("store.neo4j.url_account")
     try:
@@ -246,7 +254,7 @@ def _printable(url: str) -> str:
 
 
 def _quieten_driver() -> None:
-    """The driver logs each failure that it also raises. A level set by the user stands."""
+    """Stop the driver from logging the failures that it raises, unless the user set a level."""
     logger = logging.getLogger("neo4j")
     if logger.level == logging.NOTSET:
         logger.setLevel(logging.CRITICAL)

@@ -1,4 +1,7 @@
-"""Somebody else's Neo4j as a source of tables. Nothing is written to it, not even a lock."""
+"""Somebody else's Neo4j as a source of tables. Nothing is written to it, not even a lock.
+
+Neo4j has no snapshots, so an edit that is made during the reading may be half seen.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
@@ -14,7 +17,7 @@ from coshare.graph_store.neo4j.server import Account, Outcome, Server
 
 
 class SourceGraph:
-    """Answers queries within one transaction that only reads."""
+    """A graph that answers queries within one transaction, which only reads."""
 
     def __init__(self, location: str, transaction: neo4j.ManagedTransaction) -> None:
         self.location = location
@@ -36,7 +39,10 @@ class SourceGraph:
 def read_source(
     url: str, account: Account, seconds: float, work: Callable[[SourceGraph], Outcome]
 ) -> Outcome:
-    """Run `work`, again if the driver retries. The server ends the reading after `seconds`."""
+    """Call `work` with the graph at a URL, and return its outcome.
+
+    It is called again if the driver retries. The server ends the reading after `seconds`.
+    """
 
     @neo4j.unit_of_work(timeout=seconds)
     def reading(transaction: neo4j.ManagedTransaction) -> Outcome:

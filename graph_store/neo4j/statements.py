@@ -9,7 +9,7 @@ Transaction = neo4j.ManagedTransaction | neo4j.Transaction
 Row = TypeVar("Row")
 
 BATCH = 5000
-"""Rows in one statement. It bounds a message and a wait for Ctrl-C, not a transaction."""
+"""The most rows in one statement. It bounds a message and a wait for Ctrl-C, not a transaction."""
 
 
 def value(tx: Transaction, statement: str, **parameters: Any) -> Any:

@@ -38,6 +38,8 @@ from coshare.graph_store.writing import Outcome
 
 
 class Neo4jStore:
+    """A `WritableStore` in a Neo4j database, which any machine that reaches it may share."""
+
     def __init__(self, url: str, *, create: bool) -> None:
         self._server = Server(url)
         self.location = self._server.location
@@ -70,7 +72,7 @@ class Neo4jStore:
         return self._write(attempt)
 
     def compact(self) -> None:
-        """Only the server's administrator can reach its files."""
+        """Do nothing, since only the server's administrator can reach its files."""
 
     def snapshot(self, scope: Scope | None = None) -> Dataset:
         return self._read(lambda _: scope)
@@ -172,6 +174,8 @@ class Neo4jStore:
         self._server.close()
 
     def _read(self, scope_of: Callable[[Transaction], Scope | None]) -> Dataset:
+        """A snapshot of the scope that `scope_of` finds in the same transaction. Refuses faults."""
+
         def work(tx: Transaction) -> Dataset:
             stored_format = layout.stored_format(tx, self.location)
             opened = Neo4jTransaction(tx, stored_format, self._last_results)

@@ -21,7 +21,7 @@ from coshare.graph_store.selection import SelectedProduct
 
 
 class Neo4jTransaction:
-    """A store's transaction, in which a snapshot has a `Fault` for each bad value to be mended."""
+    """A `writing.Transaction` in Neo4j, whose snapshots have a `Fault` for each bad value."""
 
     def __init__(
         self, tx: Transaction, stored_format: int | None, last_results: archive.LastResults
@@ -109,7 +109,7 @@ class Neo4jTransaction:
         self.wrote = True
 
     def _graph(self, reader: Reader) -> Dataset:
-        """The whole graph is the current run's data, with what Neo4j finds changed since."""
+        """The whole graph: the current run's data, patched with what Neo4j finds changed since."""
         current = self.results()
         differing = baseline.differences(self._tx, current.dataset) if current else None
         if current is None or differing is None:

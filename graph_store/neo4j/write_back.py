@@ -1,4 +1,4 @@
-"""The current run's marks on the graph: figures on nodes, and `SUBMITS`."""
+"""Writing the current run back onto the graph: its figures on nodes, and its `SUBMITS`."""
 
 from collections.abc import Iterable, Mapping
 
@@ -39,7 +39,7 @@ def write(tx: Transaction, results: Results) -> None:
 
 
 def restore(tx: Transaction, current: Results, changes: Changes) -> None:
-    """Mark nodes that were deleted and have now come back.
+    """Write the current run's figures again if nodes that were deleted have come back.
 
     The data may again be what the current run divided, and then no new run would do it.
     """
@@ -75,7 +75,7 @@ def _nodes(tx: Transaction, label: Label) -> list[tuple[ElementId, str, bool]]:
 
 
 def _publications(tx: Transaction, keys: Iterable[str]) -> list[tuple[ElementId, str, bool]]:
-    """As `_nodes`, but only those with figures or one of these keys, which are few of them all."""
+    """The publications that have figures or one of these keys, in the form that `_nodes` gives."""
     found = {element: key for key, element in elements.find(tx, PUBLICATION, keys).items()}
     ask = f"MATCH (node:Publication) WHERE {has_figures('node')} RETURN collect(elementId(node))"
     marked = set(value(tx, ask))
@@ -88,7 +88,7 @@ def _replace_submits(
     scores: Mapping[tuple[str, str], float],
     moves: Mapping[str, str],
 ) -> None:
-    """Links that stay as they are, which is most of them, are not written again."""
+    """Make coshare's `SUBMITS` those of `scores`. Those that stay are not written again."""
     stored = value(
         tx,
         f"""MATCH (person)-[link:SUBMITS]->(item) WHERE link.{OWN_LINK}

@@ -30,6 +30,7 @@ _OWN = f"{{{OWN_LINK}: true}}"
 
 
 def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
+    """Apply changes to the graph. Nodes that come back get the figures of the `current` run."""
     researchers = changes.researchers
     office.write(tx, changes.office)
     left_departments = _leave_departments(tx, [*researchers.changed, *researchers.removed])
@@ -62,7 +63,7 @@ def write(tx: Transaction, changes: Changes, current: Results | None) -> None:
 
 
 def unscored_as_changed(tx: Transaction, changes: Changes) -> Changes:
-    """A publication that was left out for want of a score has a node: to add it is a change."""
+    """These changes, with each added publication that has a node, but had no score, as changed."""
     table = changes.publications
     present = elements.find(tx, PUBLICATION, [item.id for item in table.added])
     added = tuple(item for item in table.added if item.id not in present)
@@ -71,7 +72,7 @@ def unscored_as_changed(tx: Transaction, changes: Changes) -> Changes:
 
 
 def _person(step: str) -> str:
-    """The researcher whose id is the row's first value."""
+    """A pattern for the researcher whose id is the row's first value, and then `step`."""
     return keyed("person", RESEARCHER, "row[0]", step)
 
 
@@ -108,7 +109,7 @@ def _columns(label: Label, records: Sequence[object]) -> dict[str, list[Any]]:
 
 
 def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> list[Any]:
-    """The names of the departments that were left. A membership that stays is not touched."""
+    """Unlink these people from departments not their own, and return all that they were in."""
     return for_each(
         tx,
         [(researcher.id, researcher.department) for researcher in researchers],
@@ -120,7 +121,7 @@ def _leave_departments(tx: Transaction, researchers: Sequence[Researcher]) -> li
 
 
 def _unlink(tx: Transaction, link: Relationship, pairs: Sequence[tuple[str, str]]) -> None:
-    """A link to a node that has lost its key goes too: it was read as a `Fault`."""
+    """Delete these links, and any to a node that has lost its key, which was read as a `Fault`."""
     for_each(
         tx,
         pairs,
@@ -151,6 +152,7 @@ def _join(
 
 
 def _delete_if_unused(tx: Transaction, label: Label, names: Sequence[Any]) -> None:
+    """Delete those of coshare's groups that have no members and nothing that others added."""
     for_each(
         tx,
         names,
