@@ -1,28 +1,34 @@
 """Print docs/cli.md from the commands' own help: `make docs`."""
 
-import inspect
 from collections.abc import Iterator
-from enum import StrEnum
-from typing import Any, get_args, get_type_hints
+from typing import Any
 
 from typer.main import get_command
 
 from coshare.cli import app
+from coshare.cli.commands import SECTIONS, summary_of
+from coshare.cli.options import ACCURACY_FLAGS
 
 _PREFACE = """\
 # Commands
 
 <!-- Written by `make docs` from the commands' help. -->
 
-Results go to standard output; progress and warnings go to standard error. The exit status is 0
-for success, 2 for bad input or usage, 1 for any other failure, and 130 or 143 after Ctrl-C or
-SIGTERM. Flags override the environment, which overrides [coshare.toml](configuration.md).
-`coshare --version` prints the release.
+`coshare COMMAND --help` explains each argument and flag, with an example to paste. Below, † and
+`[accuracy]` stand for [shared flags](#shared-flags).
 
-Every command takes `--lang en` or `--lang it`, before or after its name. It sets the language of
-what the command says, and of the pages and workbooks that it writes. The default is `COSHARE_LANG`,
-then the setting `report.lang`, then English. Help and the log of `serve` are in English, and
-output for programs is the same in either language."""
+Results go to standard output, and progress and warnings to standard error. The exit status is 0
+for success, 2 for bad input or usage, 1 for any other failure, and 130 or 143 after Ctrl-C or
+SIGTERM. Flags override the environment, which overrides [coshare.toml](configuration.md)."""
+
+_OF_ALL = "store", "lang"
+_OF_LOG = "by", "note"
+_SHARED = {
+    "Every command takes these. Help and output for programs ignore the language.": _OF_ALL,
+    "Commands marked † take these:": _OF_LOG,
+    "`[accuracy]` stands for these:": tuple(ACCURACY_FLAGS),
+}
+"""The parameters that are explained once, and left out of each synopsis."""
 
 
 def commands() -> dict[str, Any]:
@@ -39,33 +45,41 @@ def _leaves(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def reference() -> str:
-    sections = ("\n".join(_section(*entry)) for entry in commands().items())
-    return "\n\n".join([_PREFACE, *sections]) + "\n"
+    """The whole page: the sections of `coshare --help`, and then the shared flags."""
+    known, blocks = commands(), [_PREFACE]
+    for heading, section in SECTIONS.items():
+        names = (name for top in section for name in known if name.split()[0] == top)
+        blocks += f"## {heading}", "\n".join(_entry(name, known[name]) for name in names)
+    blocks.append("## Shared flags")
+    flags = {each.name: each for name in ("import", "compute") for each in known[name].params}
+    for lead, shared in _SHARED.items():
+        blocks += lead, "\n".join(f"- `{_form(flags[it])}`: {flags[it].help}" for it in shared)
+    return "\n\n".join(blocks) + "\n"
 
 
-def _section(name: str, command: Any) -> Iterator[str]:
-    description, _, example = inspect.cleandoc(command.help).partition("Example: ")
-    yield f"## coshare {name}\n\n{description.strip()}\n\n```console\n{example}\n```\n"
-    yield "| argument or flag | meaning |\n|---|---|"
-    hints = get_type_hints(command.callback)
-    for parameter in command.params:
-        if parameter.name == "lang":  # the preface describes it, once for all
-            continue
-        names = [*parameter.opts, *parameter.secondary_opts]
-        if parameter.param_type_name == "argument":
-            names = [parameter.metavar or parameter.name.upper()]
-        notes = [parameter.help or ""]
-        if choices := _choices(hints[parameter.name]):
-            notes.append(f"One of {', '.join(choices)}.")
-        if parameter.required:
-            notes.append("Required.")
-        yield f"| {', '.join(f'`{name}`' for name in names)} | {' '.join(notes).strip()} |"
+def _entry(name: str, command: Any) -> str:
+    """A command's summary, over its synopsis if it has parameters of its own."""
+    names = {each.name for each in command.params}
+    logs, computes = names >= set(_OF_LOG), names >= ACCURACY_FLAGS.keys()
+    left_out = {*_OF_ALL, *_OF_LOG, *(ACCURACY_FLAGS if computes else ())}
+    own = [each for each in command.params if each.name not in left_out]
+    own.sort(key=lambda each: each.param_type_name != "argument")
+    synopsis = " ".join([*map(_usage, own), *["[accuracy]"] * computes])
+    line = f"- **{name}**{'†' * logs}: {summary_of(command)}"
+    return f"{line}<br>\n  `{synopsis}`" if synopsis else line
 
 
-def _choices(hint: object) -> list[str]:
-    if isinstance(hint, type) and issubclass(hint, StrEnum):
-        return list(hint)
-    return [choice for part in get_args(hint) for choice in _choices(part)]
+def _usage(parameter: Any) -> str:
+    """A parameter in a synopsis: in brackets if it is optional, with dots if it may be repeated."""
+    form = _form(parameter) if parameter.required else f"[{_form(parameter)}]"
+    return form + "..." * (parameter.multiple or parameter.nargs == -1)
+
+
+def _form(parameter: Any) -> str:
+    if parameter.param_type_name == "argument":
+        return str(parameter.metavar)
+    names = "|".join([*parameter.opts, *parameter.secondary_opts])
+    return names if parameter.is_flag else f"{names} {parameter.metavar}"
 
 
 if __name__ == "__main__":

@@ -1,4 +1,22 @@
-"""The `coshare` command. Each subcommand imports what it needs only once it runs."""
+"""The `coshare` command: `main` runs it, and `commands/` has a module for each subcommand.
+
+A command parses its flags, calls `coshare.campaign` or `coshare.assessment`, and prints. It imports
+them only once it runs, so that `--help` loads no heavy library. The commands share:
+
+options            flags that several of them take
+opening            the configuration, the store and its results
+deliveries         reading and importing files
+voice              the language, and printing a message in it
+usage              mistakes of usage, in that language
+tables             tables, in the terminal and in a file
+terminal           the progress bar
+changes            what is printed after a change to the store
+selection_changes  the same, where the change selects anew
+forecasts          what is printed of guessed grades
+next_steps         the commands that are suggested at the end
+explaining         the pages that `report --explain` adds
+*_text             a budget, a run and a scenario in the terminal. These load heavy libraries
+"""
 
 import gc
 import io
@@ -6,143 +24,11 @@ import os
 import signal
 import sys
 from types import FrameType, ModuleType
-from typing import Annotated, Any, NoReturn
+from typing import NoReturn
 
-from typer import Context, Exit, Option, Typer, echo
-from typer.core import TyperGroup
-
-from coshare.cli.approvals import approval_app
-from coshare.cli.assuming import assume_command
-from coshare.cli.budgeting import budget_app
-from coshare.cli.checking import check_command
-from coshare.cli.claims import claim_app
-from coshare.cli.committees import committee_app
-from coshare.cli.computing import compute_command, demo_command, run_command
-from coshare.cli.correcting import correct_app
-from coshare.cli.deciding import decide_app
-from coshare.cli.explaining import explain_command
-from coshare.cli.exporting import export_command
-from coshare.cli.hindsight import hindsight_command
-from coshare.cli.history import log_command, purge_command, undo_command
-from coshare.cli.importing import import_command
-from coshare.cli.inspecting import query_command, status_command
-from coshare.cli.keeping import keep_command, runs_command
-from coshare.cli.matching import matches_command, ungraded_command
-from coshare.cli.monitoring import monitor_command
-from coshare.cli.personal_data import person_app
-from coshare.cli.reporting import report_command
-from coshare.cli.reviewing import review_app
-from coshare.cli.scenarios import scenario_app
-from coshare.cli.selecting import select_command
-from coshare.cli.serving import serve_command, show_run_command
-from coshare.cli.sharing import share_command
-from coshare.cli.usage import usage_worded
-from coshare.cli.users import user_app
-from coshare.cli.voice import choose_language, complain, warn
+from coshare.cli.commands import app
+from coshare.cli.voice import complain, warn
 from coshare.errors import CoshareError, InputError, translated
-
-_ARGUMENTS = "coshare.arguments"
-
-
-class _Commands(TyperGroup):
-    """The top command, which hands its `--lang` down to every group and command under it."""
-
-    def __init__(self, **attributes: Any) -> None:
-        super().__init__(**attributes)
-        flag = next(each for each in self.params if each.name == "lang")
-        below = list(self.commands.values())
-        while below:
-            command = below.pop()
-            command.params.append(flag)
-            below += getattr(command, "commands", {}).values()
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        ctx.meta[_ARGUMENTS] = tuple(args)
-        with usage_worded(ctx.meta[_ARGUMENTS]):
-            return super().parse_args(ctx, args)
-
-    def invoke(self, ctx: Any) -> Any:
-        with usage_worded(ctx.meta[_ARGUMENTS]):
-            return super().invoke(ctx)
-
-
-app = Typer(
-    cls=_Commands,
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-app.command("demo")(demo_command)
-app.command("run")(run_command)
-app.command("import")(import_command)
-app.command("matches")(matches_command)
-app.command("ungraded")(ungraded_command)
-app.add_typer(correct_app, name="correct")
-app.add_typer(review_app, name="review")
-app.command("assume")(assume_command)
-app.command("select")(select_command)
-app.add_typer(decide_app, name="decide")
-app.command("check")(check_command)
-app.command("log")(log_command)
-app.command("undo")(undo_command)
-app.command("compute")(compute_command)
-app.command("runs")(runs_command)
-app.command("keep")(keep_command)
-app.command("export")(export_command)
-app.command("report")(report_command)
-app.command("query")(query_command)
-app.command("explain")(explain_command)
-app.command("hindsight")(hindsight_command)
-app.command("monitor")(monitor_command)
-app.add_typer(scenario_app, name="scenario")
-app.add_typer(committee_app, name="committee")
-app.add_typer(budget_app, name="budget")
-app.command("status")(status_command)
-app.command("serve")(serve_command)
-app.command("share")(share_command)
-app.command("show-run")(show_run_command)
-app.add_typer(user_app, name="user")
-app.add_typer(claim_app, name="claim")
-app.add_typer(approval_app, name="approval")
-app.add_typer(person_app, name="person")
-app.command("purge")(purge_command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        echo(f"coshare {version('coshare')}")
-        raise Exit
-
-
-def _take_language(context: Context, value: str | None) -> None:
-    """Called at each level of the command line, from the top: the last `--lang` wins."""
-    if value or context.parent is None:
-        choose_language(value)
-
-
-@app.callback()
-def _top(
-    version: Annotated[
-        bool, Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
-    ] = False,
-    lang: Annotated[
-        str | None,
-        Option(
-            "--lang",
-            help="Language of the messages, pages and workbooks: en or it. "
-            "Default: COSHARE_LANG, then report.lang, then en.",
-            callback=_take_language,
-            expose_value=False,
-        ),
-    ] = None,
-) -> None:
-    """Divide a university's research assessment score fairly, by the Shapley value.
-
-    Example: coshare demo
-    """
 
 
 class _Stopped(BaseException):

@@ -1,4 +1,4 @@
-"""Reading and importing a delivery with its notes printed, for `import`, `run` and `matches`."""
+"""Reading and importing a delivery, with its notes and problems printed."""
 
 import gc
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from coshare.causes import os_cause
+from coshare.cli.changes import echo_notes
 from coshare.cli.voice import (
     asked_language,
     relay,
     warn,
-    words,
 )
 from coshare.errors import InputError
-from coshare.messages import Message
 
 if TYPE_CHECKING:
     from coshare.campaign.edit import Effect
@@ -23,13 +22,7 @@ if TYPE_CHECKING:
     from coshare.config import Config
     from coshare.graph_store.model import Publication
     from coshare.ingest.delivery import Delivery
-    from coshare.ingest.problems import BadDataError, Note
-
-_REPORTED_TABLES = {
-    "researchers", "publications", "authorships", "seats", "preferences", "decisions", "filed",
-    "means", "matches", "grades", "corrections", "reviews", "chances", "assumptions", "journals",
-    "indicators",
-}  # fmt: skip
+    from coshare.ingest.problems import BadDataError
 
 
 @contextmanager
@@ -87,12 +80,6 @@ def import_inputs(
         )
 
 
-def echo_notes(notes: Iterable["Note"]) -> None:
-    """Print an import's notes on standard error, with the warnings last, where they are seen."""
-    for note in sorted(notes, key=lambda note: note.warning):
-        relay(Message("cli.warning", note=note) if note.warning else note, err=True)
-
-
 @contextmanager
 def _explaining_problems(file: Path | None) -> Iterator[None]:
     """On bad data, print the notes so far, as a skipped file or column is often the cause.
@@ -113,6 +100,7 @@ def _explaining_problems(file: Path | None) -> Iterator[None]:
 
 
 def _write_unscored(products: Sequence["Publication"]) -> Path:
+    """Write a scores table to fill in to a temporary folder, and return its path."""
     from tempfile import mkdtemp
 
     from coshare.export.cells import csv_text
@@ -125,6 +113,7 @@ def _write_unscored(products: Sequence["Publication"]) -> Path:
 
 
 def _write_problems(error: "BadDataError", file: Path | None) -> Path:
+    """Write every problem as CSV to `file`, or else to a temporary one, and return its path."""
     from tempfile import mkdtemp
 
     from coshare.ingest.problems import as_csv
@@ -177,21 +166,3 @@ def _import(
         for notice in store.notices():
             relay(notice, err=True)
     return report
-
-
-def describe_changes(effect: "Effect", with_ids: bool = False) -> Iterator[str]:
-    """A line of counts for each table, and on request the first ids under it."""
-    changes = effect.changes
-    tables = {
-        name: it for name, it in changes.by_table().items() if it and name in _REPORTED_TABLES
-    }
-    if not tables:
-        yield words("cli.changes.only_logged" if effect.entry else "cli.changes.none")
-    for name, table in tables.items():
-        parts = {"added": table.added, "changed": table.changed, "removed": table.removed}
-        parts = {verb: records for verb, records in parts.items() if records}
-        counts = (words(f"cli.changes.{verb}", count=len(rows)) for verb, rows in parts.items())
-        yield f"{words(f'cli.table.{name}')}: {', '.join(counts)}"
-        for verb, records in parts.items() if with_ids and name not in changes.office else ():
-            keys = [tuple(item) if isinstance(item, tuple) else item.id for item in records]
-            yield "  " + words(f"cli.changes.{verb}_ids", ids=keys)

@@ -1,9 +1,10 @@
 """What commands say of grades that are guesses: the forecast, its basis, and expected points."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.messages import speaker
 
@@ -18,12 +19,12 @@ if TYPE_CHECKING:
 
 
 def figures() -> "Language":
-    """What shows numbers in the command's language, by the same rules as the pages."""
+    """The formatter of numbers in the command's language, which the pages use too."""
     return _language(language())
 
 
 def amount(points: float, grade_std: float) -> str:
-    """A score with its unit. One that the grades move is an expected one, and has fewer digits."""
+    """Word a score with its unit. One that guessed grades move by `grade_std` has fewer digits."""
     from coshare.assessment.figures.precision import decimals
     from coshare.assessment.selection import wording
 
@@ -33,12 +34,12 @@ def amount(points: float, grade_std: float) -> str:
 
 
 def fine_amount(points: float, grade_std: float) -> str:
-    """A cost or a gain, where the grades move scores by `grade_std`."""
+    """Word a cost or a gain with its unit. It keeps its decimals even where grades are guesses."""
     return _expected(points) if grade_std else amount(points, 0)
 
 
 def score_of(product: "Publication", score: float) -> str:
-    """What a product scores or brings. A guess reads as one even if it leaves no spread."""
+    """Word what a product scores or brings: as an expectation if its grade is a guess."""
     from coshare.assessment.grades.chances import is_guess
 
     return _expected(score) if is_guess(product) else amount(score, 0)
@@ -98,11 +99,13 @@ def trust(assumptions: Iterable["Assumption"], reliability: "Reliability") -> st
 
 
 def dependence(correlation: float) -> str:
+    """The sentence on whether the errors of guesses within a department go together."""
     code = "cli.trust.correlated" if correlation else "cli.trust.independent"
     return words(code, correlation=correlation)
 
 
 def kind_of_grade(product: "Publication") -> str:
+    """Whether a product's grade is "awarded", "guessed", "unscored", or "taken" as given."""
     if product.awarded:
         return "awarded"
     return "guessed" if product.chances else "unscored" if product.unscored else "taken"
@@ -127,12 +130,13 @@ def echo_grade(dataset: "Dataset", publication_id: str) -> None:
 
 
 def _expected(points: float) -> str:
-    """The selection is chosen by expectations, so they keep up to two decimals and never read 0."""
+    """Word expected points. They decide the selection, so keep two decimals and never read 0."""
     shown = float(f"{round(points, 2):.3g}") or float(f"{points:.1g}")
     return words("cli.forecast.points", amount=speaker(language()).plain(shown))
 
 
 def _fields(forecast: "Forecast") -> dict[str, object]:
+    """The fields of the sentence that gives a forecast."""
     from coshare.assessment.figures.precision import decimals
 
     digits = decimals(forecast.std)
@@ -147,7 +151,10 @@ def _fields(forecast: "Forecast") -> dict[str, object]:
 
 
 def _basis(dataset: "Dataset", rules: "Rules") -> Iterator[str]:
-    """The hit rate bears only on reviews, and on single grades once the office has stated it."""
+    """Yield the sentences on what a forecast rests on.
+
+    The hit rate bears only on reviews, and on single grades once the office has stated it.
+    """
     from coshare.assessment.grades.chances import is_guess
     from coshare.assessment.grades.reliability import Reliability
     from coshare.assessment.grades.scale import Scale
@@ -166,3 +173,17 @@ def _language(code: str) -> "Language":
     from coshare.reports.language import Language
 
     return Language(code)
+
+
+def echo_chances(rows: Sequence["Assumption"], cases: Mapping[str, float] | None = None) -> None:
+    """Print assumptions as a line for each guess, and a column for each awarded class."""
+    table: dict[str, dict[str, str]] = {}
+    for it in rows:
+        if it.guess and it.grade:
+            table.setdefault(it.guess, {})[it.grade] = figures().chance(it.value)
+    header = [*headings("guess"), *next(iter(table.values())), *headings("cases") * bool(cases)]
+    lines = (
+        [guess, *row.values(), *([figures().plain(round(cases[guess], 1))] if cases else ())]
+        for guess, row in table.items()
+    )
+    echo_table(header, lines)

@@ -1,13 +1,12 @@
-"""What commands begin and end with: the configuration, the store, and the step to take next."""
+"""What commands begin with: the configuration, the store, its results, and who is editing."""
 
 import getpass
-import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from coshare.cli.voice import asked_language, language_flag, relay, warn, words
+from coshare.cli.voice import asked_language, relay, warn
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,7 +21,10 @@ DEFAULT_STORE = "coshare.db"
 
 
 def configured(report: Mapping[str, object] | None = None, **flags: object) -> "Config":
-    """The configuration under these flags, with the language asked for as `report.lang`."""
+    """Load the configuration under these flags, with the language asked for as `report.lang`.
+
+    `report` holds the flags that belong in that table. A flag that is None is not set.
+    """
     from coshare.config import load_config
 
     config = load_config(report=given(**report or {}, lang=asked_language()), **flags)
@@ -39,9 +41,10 @@ def given(**flags: object) -> dict[str, object]:
 
 @contextmanager
 def existing_store(config: "Config") -> Iterator[tuple["Store", "Config"]]:
-    """The store, and the configuration with what the store remembers.
+    """Open the store, and yield it with the configuration that includes what it remembers.
 
-    Where no store is named and the working folder has only the demonstration's, it is that one.
+    It is never created. Where no store is named and the working folder has only the demo's, that
+    one is opened.
     """
     from coshare.graph_store.opening import open_store
 
@@ -54,10 +57,10 @@ def existing_store(config: "Config") -> Iterator[tuple["Store", "Config"]]:
 
 
 def current_results(store: "Store", *, run: str | None = None, public: bool = False) -> "Results":
-    """The store's results, with a warning if they are stale or rest on estimates.
+    """Read a run's results, and warn if they are stale or rest on estimates.
 
-    For the `public` they are those of the run that the office has chosen to show, if any.
-    `run` is the value of `--run`, which stands over both.
+    The run is the one that `--run` names, or else the current one. For the `public` it must be the
+    run on show, if the office has chosen one.
     """
     from coshare.assessment.figures.completion import completed
     from coshare.assessment.history import has_other_rules, results_of
@@ -89,7 +92,7 @@ def current_results(store: "Store", *, run: str | None = None, public: bool = Fa
 
 
 def adopted(store: "Store", rules: "Rules", by: str | None = None) -> "Rules":
-    """Put the store under these rules, and say so if it had others."""
+    """Put the store under these rules, warn if it had others, and return them."""
     from coshare.campaign.settings import adopt_rules
 
     if earlier := adopt_rules(store, rules, editor_named(by)):
@@ -98,7 +101,7 @@ def adopted(store: "Store", rules: "Rules", by: str | None = None) -> "Rules":
 
 
 def editor_named(by: str | None = None, note: str | None = None) -> "Editor":
-    """Who the log names for a change: the value of `--by`, or else the user's login."""
+    """The author of a change for the log: the value of `--by`, or else the user's login."""
     from coshare.campaign.log import Editor
 
     try:
@@ -114,12 +117,3 @@ def check_confidential_folder(out: Path) -> None:
     if out.exists() and not out.is_dir():
         raise InputError.coded("cli.out_is_file", out=out)
     check_audience(out, public=False)
-
-
-def suggest(config: "Config", *steps: tuple[str, str]) -> None:
-    """Say what to do next. A step is a command without `coshare`, and the code of its purpose."""
-    flags = f" --store {shlex.quote(config.store)}" if config.store != DEFAULT_STORE else ""
-    flags += f" --lang {language_flag()}" if language_flag() else ""
-    warn("cli.next.heading")
-    for command, purpose in steps:
-        relay(f"  coshare {command}{flags}   # {words(purpose)}", err=True)

@@ -1,4 +1,4 @@
-"""A scenario and its comparison in the terminal. The files have every row, and this the movers."""
+"""A scenario and its comparison in the terminal, with only the rows that move most."""
 
 from collections.abc import Mapping
 
@@ -19,13 +19,14 @@ def wording_of(trial: Trial, values: ValueEffect | None = None) -> ScenarioWordi
 
 
 def echo_changes(scenario: Scenario, *graphs: Dataset) -> None:
+    """Print what a scenario supposes, numbered. The `graphs` give the names of those concerned."""
     tell("scenarios.said.title", name=scenario.name)
     for number, change in enumerate(scenario.changes, 1):
         relay(f"  {number}. {change.sentence(*graphs).worded(language())}")
 
 
 def echo_comparison(trial: Trial) -> None:
-    """What the scenario supposes, and what that does to the selection and the committees."""
+    """Print what a scenario supposes, and what that does to the selection and the committees."""
     effect, say = trial.effect, wording_of(trial)
     echo_changes(trial.scenario, *effect.datasets)
     relay("")
@@ -39,6 +40,7 @@ def echo_comparison(trial: Trial) -> None:
 
 
 def echo_values(trial: Trial, values: ValueEffect) -> None:
+    """Print what a scenario does to the Shapley values and the budgets."""
     say = wording_of(trial, values)
     relay("")
     for line in say.caveats():
@@ -55,7 +57,7 @@ def echo_values(trial: Trial, values: ValueEffect) -> None:
 
 
 def _echo_movers(say: ScenarioWording, kind: str, shown: Differences, counted: Differences) -> None:
-    """The largest clear changes of those `shown`, and a tally of those `counted`."""
+    """Print the largest clear changes among those `shown`, and a tally of those `counted`."""
     if rows := [[name or "–", *say.values(it)] for name, it in say.movers(shown)[:MOST_LISTED]]:
         echo_table(
             headings(kind, "value_before", "value_after", "change", "interval", of="scenarios"),

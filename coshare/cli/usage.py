@@ -47,6 +47,7 @@ def usage_worded(arguments: Sequence[str]) -> Iterator[None]:
 
 
 def _fault(error: Any) -> Message:
+    """The message for one of Typer's errors of usage."""
     if parameter := getattr(error, "param", None):
         name = max(parameter.opts, key=len)
         name = name if name.startswith("-") else name.upper()

@@ -20,27 +20,29 @@ from coshare.messages import LANGUAGES, say, worded
 from coshare.text import one_line
 
 MOST_LISTED = 20
+"""Rows of a long list that a command prints. Its files have them all."""
 
 
 @dataclass
-class _Choice:
+class _LanguageChoice:
     """What the user has said about the language. `main` and worker threads read it too."""
 
     flag: str | None = None
     setting: object = None
 
 
-_choice = _Choice()
-_given: set[str] = set()
+_choice = _LanguageChoice()
+_notices_given: set[str] = set()
 
 
 def choose_language(flag: str | None) -> None:
     """Start a command with this value of `--lang`, or with none."""
     _choice.flag, _choice.setting = flag, _report_language()
-    _given.clear()
+    _notices_given.clear()
 
 
 def language_flag() -> str | None:
+    """The value of `--lang`, if it was given."""
     return _choice.flag
 
 
@@ -107,9 +109,9 @@ def echo_csv(rows: Iterable[Sequence[object]]) -> None:
 
 
 def is_news(notice: str) -> bool:
-    """Whether the command has yet to give this notice. It then counts as given."""
-    known = notice in _given
-    _given.add(notice)
+    """Record a notice as given, and return whether the command had not given it before."""
+    known = notice in _notices_given
+    _notices_given.add(notice)
     return not known
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import random
+import re
 import shlex
 import shutil
 import signal
@@ -16,7 +17,8 @@ import pytest
 
 from coshare.graph_store.opening import open_store
 from coshare.synthetic import synthetic_university, write_university
-from tests.support.commands import COSHARE, invoke, spawn
+from scripts.cli_reference import commands
+from tests.support.commands import COSHARE, attempt, invoke, spawn
 from tests.support.environment import ROOT
 
 EXAMPLE = ROOT / "examples" / "university"
@@ -182,6 +184,33 @@ def test_a_signal_stops_a_run_and_the_next_one_succeeds(tiny, store_location, nu
     assert "Run 0002" in invoke("compute", "--full", "--store", store_location)
 
 
+def test_help_opens_with_the_usual_job_and_gives_every_command_one_line():
+    listed = re.findall(r"^  ([a-z-]+) {2,}(.*)", invoke("--help").split("Options:")[0], re.M)
+    names = [name for name, _ in listed]
+    assert names[:7] == ["demo", "import", "select", "compute", "report", "budget", "serve"]
+    assert sorted(names) == sorted({name.split()[0] for name in commands()})
+    assert [summary for _, summary in listed if not summary.endswith(".")] == []
+    for name in names:
+        assert "..." not in invoke(name, "--help").partition("Commands:")[2], name
+
+
+def test_every_help_explains_its_flags_and_has_an_example_to_paste():
+    for name, command in commands().items():
+        for each in command.params:
+            assert each.help, (name, each.name)
+            assert each.metavar or each.is_flag, (name, each.name)
+        example = command.help.partition("Example: ")[2].strip()
+        assert example.startswith(f"coshare {name}")
+        assert f"{example}\n" in invoke(*name.split(), "--help")
+        command.make_context(name, shlex.split(example.removeprefix(f"coshare {name}")))
+
+
+@pytest.mark.parametrize("command", ["matches", "ungraded"])
+def test_a_suggested_import_quotes_the_name_of_its_file(tiny, command):
+    invoke("import", tiny)
+    assert "coshare import 'to do.csv' " in attempt(command, "--out", "to do.csv")[1]
+
+
 def test_help_loads_no_heavy_library():
     script = "import sys, coshare.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
@@ -190,6 +219,6 @@ def test_help_loads_no_heavy_library():
 
 def test_the_modules_of_the_command_line_import_each_other_in_no_cycle():
     graph = grimp.build_graph("coshare", cache_dir=None)
-    modules = graph.find_children("coshare.cli")
+    modules = graph.find_descendants("coshare.cli")
     imports = {name: graph.find_modules_directly_imported_by(name) & modules for name in modules}
     assert set(TopologicalSorter(imports).static_order()) == modules

@@ -1,4 +1,4 @@
-"""`coshare check`."""
+"""`coshare check`: judge a selection that was made by hand, for all or for one department."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from coshare.cli.deciding import echo_comparison, echo_outcome
-from coshare.cli.deliveries import echo_notes
+from coshare.cli.changes import echo_notes
 from coshare.cli.forecasts import amount, echo_forecast, fine_amount
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, RulesOption, StoreOption
+from coshare.cli.options import ByOption, NoteOption, RulesOption, StoreOption, flag
+from coshare.cli.selection_changes import echo_comparison, echo_outcome
 from coshare.cli.voice import (
     MOST_LISTED,
     language,
@@ -34,7 +34,10 @@ if TYPE_CHECKING:
 def check_command(
     file: Annotated[
         Path,
-        Argument(help="A director's workbook, or a table with publication_id and researcher_id."),
+        Argument(
+            metavar="FILE",
+            help="A director's workbook, or a table with publication_id and researcher_id.",
+        ),
     ],
     store: StoreOption = None,
     rules: RulesOption = None,
@@ -43,7 +46,12 @@ def check_command(
     ] = False,
     department: Annotated[
         str | None,
-        Option("--department", help="Whose choice it is. Default for a workbook: its people's."),
+        flag(
+            "--department",
+            "NAME",
+            "Judge it as this department's choice. Default for a director's workbook: "
+            "the department of its people.",
+        ),
     ] = None,
     apply: Annotated[
         bool, Option("--apply", help="Make that department file it, if it has no fault.")
@@ -51,7 +59,11 @@ def check_command(
     note: NoteOption = None,
     by: ByOption = None,
 ) -> None:
-    """Judge a selection made by hand. Exit with 2 if it breaks a rule or a decision.
+    """Judge a selection made by hand.
+
+    It lists the rules and decisions that the file breaks, and exits with 2 if there are any. A list
+    for the whole institution is compared with the best selection, with the swaps that would gain.
+    One department's choice is compared with what it files now, and --apply puts it in force.
 
     Example: coshare check selection/selection.csv
     """
@@ -91,6 +103,7 @@ def check_command(
 def _check_whole(
     file: Path, dataset: "Dataset", rules: "Rules", rows: Sequence["Filed"], most: int | None
 ) -> None:
+    """Print the faults, the score and the best swaps of a list for the whole institution."""
     from coshare.assessment.selection.checking import check
     from coshare.assessment.selection.wording import points, sentence
 
@@ -129,11 +142,12 @@ def _forecast_of(rows: Sequence["Filed"], dataset: "Dataset", rules: "Rules") ->
 
 
 def _unknown_std(dataset: "Dataset") -> float:
-    """For a list with faults, which has no forecast: NaN if the grades may move its score."""
+    """The spread to show for a list that has no forecast: NaN if guessed grades may move it."""
     return math.nan if any(it.grade_std for it in dataset.publications.values()) else 0.0
 
 
 def _describe_choice(file: Path, choice: "DepartmentChoice") -> None:
+    """Print the faults and the score of one department's choice. Exit if it has a fault."""
     from coshare.assessment.selection.wording import sentence
 
     dataset = choice.before.dataset

@@ -7,10 +7,18 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from coshare.cli.deciding import act
 from coshare.cli.forecasts import echo_forecast, echo_grade, figures
-from coshare.cli.opening import configured, editor_named, existing_store, suggest
-from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption, assignments
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import configured, editor_named, existing_store
+from coshare.cli.options import (
+    ByOption,
+    NoteOption,
+    PublicationArgument,
+    StoreOption,
+    assignments,
+    flag,
+)
+from coshare.cli.selection_changes import change_selection
 from coshare.cli.tables import echo_table, headings, write_table
 from coshare.cli.voice import MOST_LISTED, tell, telling_of_compilation, words
 from coshare.errors import InputError
@@ -21,8 +29,8 @@ if TYPE_CHECKING:
 
 review_app = Typer(
     no_args_is_help=True,
-    rich_markup_mode=None,
-    help="Record what readers expect the panel to award. The selection goes by expected scores."
+    help="Record what readers expect the panel to award."
+    "\n\nThe selection goes by the expected scores that follow."
     "\n\nExample: coshare review next",
 )
 
@@ -30,31 +38,41 @@ review_app = Typer(
 @review_app.command("add")
 def add_command(
     publication: PublicationArgument,
-    grade: Annotated[str, Argument(help="A class, a finer mark such as B+ or 3/4, or a number.")],
+    grade: Annotated[
+        str, Argument(metavar="GRADE", help="A class, a finer mark such as B+ or 3/4, or a number.")
+    ],
     reviewer: Annotated[
-        str | None, Option("--reviewer", help="Whose mark it is. Default: the name of --by.")
+        str | None, flag("--reviewer", "NAME", "Whose mark it is. Default: the name of --by.")
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Add a review, in place of the same reviewer's earlier one.
+    """Record a reviewer's guess at a product's grade.
+
+    It replaces the same reviewer's earlier one.
 
     Example: coshare review add P0001 Eccellente --reviewer "Reader A"
     """
     from coshare.campaign.grades import review
 
-    act(review, store, editor_named(by, note), publication, grade, reviewer)
+    change_selection(review, store, editor_named(by, note), publication, grade, reviewer)
 
 
 @review_app.command("withdraw")
 def withdraw_command(
     publication: PublicationArgument,
     reviewer: Annotated[
-        str | None, Option("--reviewer", help="Whose review it is. Default: the name of --by.")
+        str | None, flag("--reviewer", "NAME", "Whose review it is. Default: the name of --by.")
     ] = None,
     number: Annotated[
-        int | None, Option("--number", min=1, help="Of a review with no name, as `list` shows it.")
+        int | None,
+        Option(
+            "--number",
+            metavar="N",
+            min=1,
+            help="Withdraw the unnamed review that has this number in `review list`.",
+        ),
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
@@ -66,7 +84,7 @@ def withdraw_command(
     """
     from coshare.campaign.grades import withdraw_review
 
-    act(withdraw_review, store, editor_named(by, note), publication, reviewer, number)
+    change_selection(withdraw_review, store, editor_named(by, note), publication, reviewer, number)
 
 
 @review_app.command("chances")
@@ -74,14 +92,19 @@ def chances_command(
     publication: PublicationArgument,
     chances: Annotated[
         list[str] | None,
-        Argument(metavar="[CLASS=PROBABILITY]...", help="They add up to 1, or to 100%."),
+        Argument(
+            metavar="CLASS=PROBABILITY",
+            help="The chance of each class. They add up to 1, or to 100%.",
+        ),
     ] = None,
-    clear: Annotated[bool, Option("--clear", help="Take them back.")] = False,
+    clear: Annotated[bool, Option("--clear", help="Take back the stated chances.")] = False,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """State a product's chance of each class, which stands over its reviews.
+    """State a product's chance of each class.
+
+    That stands over its reviews.
 
     Example: coshare review chances P0001 Eccellente=0.7 Elevato=0.3
     """
@@ -90,18 +113,23 @@ def chances_command(
     if clear == bool(chances):
         raise InputError.coded("cli.review.chances_or_clear")
     stated = None if clear else assignments(chances or (), "cli.review.bad_chance")
-    act(set_chances, store, editor_named(by, note), publication, stated)
+    change_selection(set_chances, store, editor_named(by, note), publication, stated)
 
 
 @review_app.command("list")
 def list_command(
     publication: Annotated[
         str | None,
-        Argument(metavar="[PUBLICATION]", help="Default: all that have reviews or stated chances."),
+        Argument(
+            metavar="PUBLICATION",
+            help="A product's id. Default: all that have reviews or stated chances.",
+        ),
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Show reviews, with the chances and the expected score that follow.
+    """Show reviews, and the chances that follow.
+
+    Each product's expected score is shown too.
 
     Example: coshare review list P0001
     """
@@ -126,13 +154,22 @@ def list_command(
 
 @review_app.command("next")
 def next_command(
-    most: Annotated[int, Option("--most", min=1, help="How many to show.")] = MOST_LISTED,
+    most: Annotated[
+        int, Option("--most", metavar="N", min=1, help="How many products to show.")
+    ] = MOST_LISTED,
     out: Annotated[
-        Path | None, Option("--out", help="Write those as a reviews table to fill in: CSV or XLSX.")
+        Path | None,
+        flag(
+            "--out",
+            "FILE",
+            "Also write them as a reviews table to fill in and import: CSV or XLSX.",
+        ),
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """List the products whose true grade would add most to the expected total.
+    """List the products most worth another review.
+
+    They are those whose true grade would add most to the expected total.
 
     Example: coshare review next --most 10
     """

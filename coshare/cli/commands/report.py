@@ -1,4 +1,4 @@
-"""`coshare report`."""
+"""`coshare report`: a run's results as pages."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ from typer import Option, echo
 
 from coshare.cli.explaining import explained_pages
 from coshare.cli.opening import configured, current_results, existing_store, given
-from coshare.cli.options import OutOption, RunOption, StoreOption, TemplatesOption
+from coshare.cli.options import OutOption, RunOption, StoreOption, TemplatesOption, flag, repeated
 from coshare.cli.voice import (
     warn,
 )
@@ -22,35 +22,42 @@ def report_command(
     ] = None,
     min_group: Annotated[
         int | None,
-        Option("--min-group", help="The smallest group that --public may reveal. Default: 5."),
+        flag("--min-group", "N", "The smallest group that --public may reveal. Default: 5."),
     ] = None,
     budget: Annotated[
         str | None,
-        Option("--budget", metavar="AMOUNT", help="Divide this sum over the departments."),
+        flag("--budget", "AMOUNT", "Divide this sum over the departments."),
     ] = None,
     since: Annotated[
         str | None,
-        Option("--since", metavar="RUN", help="Show what moved since this name, number or id."),
+        flag("--since", "RUN", "Show what has moved since the run of this name, number or id."),
     ] = None,
     institution: Annotated[
-        str | None, Option("--institution", metavar="NAME", help="The name that heads every page.")
+        str | None, flag("--institution", "NAME", "The name that heads every page.")
     ] = None,
     currency: Annotated[
         str | None,
-        Option("--currency", metavar="CODE", help="Of the budget. Default: that of the rules."),
+        flag(
+            "--currency",
+            "CODE",
+            "The currency of --budget, such as EUR. Default: that of the rules.",
+        ),
     ] = None,
     explain: Annotated[
         list[str] | None,
-        Option(
+        repeated(
             "--explain",
-            metavar="WHO",
-            help="Add the page that explains a researcher's id, a department, or all. Repeatable.",
+            "WHO",
+            "Add the page that explains a researcher's id, a department, or all.",
         ),
     ] = None,
     run: RunOption = None,
     store: StoreOption = None,
 ) -> None:
     """Write a run's results as pages that work offline.
+
+    They name individuals, unless you give --public. A public report is of the run that `show-run`
+    has chosen, if any.
 
     Example: coshare report --out report --lang it --budget 1500000
     """

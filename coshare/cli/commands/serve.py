@@ -1,23 +1,19 @@
 """`coshare serve`, and `show-run`, which chooses what it shows to outsiders."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from coshare.cli.opening import configured, editor_named, existing_store, given, suggest
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import configured, editor_named, existing_store, given
 from coshare.cli.options import (
     ByOption,
-    DeltaOption,
-    EpsilonOption,
-    MethodOption,
     NoteOption,
     RulesOption,
-    SeedOption,
     StoreOption,
-    TimeLimitOption,
-    ToleranceOption,
-    WorkersOption,
+    flag,
+    with_accuracy_flags,
 )
 from coshare.cli.voice import (
     relay,
@@ -25,40 +21,46 @@ from coshare.cli.voice import (
 from coshare.errors import InputError
 
 
+@with_accuracy_flags
 def serve_command(
     store: StoreOption = None,
     host: Annotated[
         str | None,
-        Option("--host", help="The address to listen on. Any but 127.0.0.1 needs a sign-in."),
+        flag(
+            "--host",
+            "ADDRESS",
+            "The address to listen on. Any but loopback needs a token or a sign-in. "
+            "Default: 127.0.0.1.",
+        ),
     ] = None,
     port: Annotated[
-        int | None, Option("--port", help="The port to listen on, or 0 for any. Default: 8000.")
+        int | None, flag("--port", "N", "The port to listen on, or 0 for any. Default: 8000.")
     ] = None,
     inbox: Annotated[
-        Path | None, Option("--inbox", help="A folder whose files are imported as they arrive.")
+        Path | None, flag("--inbox", "FOLDER", "A folder whose files are imported as they arrive.")
     ] = None,
     schedule: Annotated[
         str | None,
-        Option("--schedule", help="When to pull and recompute: a cron line or an interval."),
+        flag(
+            "--schedule",
+            "WHEN",
+            "When to pull from the warehouse and recompute: a cron line, or an interval "
+            "such as 'every 15 minutes'. Default: every hour.",
+        ),
     ] = None,
     rules: RulesOption = None,
-    method: MethodOption = None,
-    epsilon: EpsilonOption = None,
-    tolerance: ToleranceOption = None,
-    delta: DeltaOption = None,
-    seed: SeedOption = None,
-    workers: WorkersOption = None,
-    time_limit: TimeLimitOption = None,
+    **accuracy: Any,
 ) -> None:
-    """Keep results and reports up to date, and answer over HTTP.
+    """Serve the desk, the reports and the HTTP API.
+
+    It takes new data from the warehouse, the inbox and HTTP, and keeps the results and the reports
+    up to date. The desk is at /desk, and the API's reference at /docs. With no token and no
+    sign-in, every user of this machine has full access. Ctrl-C ends it.
 
     Example: coshare serve --inbox inbox --schedule "30 2 * * *"
     """
     service = given(host=host, port=port, inbox=inbox, schedule=schedule)
-    config = configured(
-        store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
-        delta=delta, seed=seed, workers=workers, time_limit=time_limit, service=service,
-    )  # fmt: skip
+    config = configured(store=store, rules=rules, service=service, **accuracy)
 
     from coshare.service.server import serve
 
@@ -67,7 +69,8 @@ def serve_command(
 
 def show_run_command(
     run: Annotated[
-        str | None, Argument(help="A run's name, number or id. Default: say which is shown.")
+        str | None,
+        Argument(metavar="RUN", help="A run's name, number or id. Default: say which is shown."),
     ] = None,
     every: Annotated[
         bool, Option("--every", help="Show each new run, as when none was ever chosen.")
@@ -76,7 +79,10 @@ def show_run_command(
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Choose the run that the read token and the public reports show.
+    """Choose the run that readers and public reports see.
+
+    Whoever sees two successive runs can subtract them, and so learn the grade of the one product
+    that changed. So choose one, and change it seldom. Until you do, every new run is shown.
 
     Example: coshare show-run 12
     """

@@ -1,4 +1,4 @@
-"""`coshare select`."""
+"""`coshare select`: choose what to file, and write it out."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -6,13 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from coshare.cli.forecasts import amount, echo_forecast
-from coshare.cli.opening import (
-    adopted,
-    check_confidential_folder,
-    configured,
-    existing_store,
-    suggest,
-)
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import adopted, check_confidential_folder, configured, existing_store
 from coshare.cli.options import OutOption, RulesOption, StoreOption
 from coshare.cli.voice import (
     relay,
@@ -32,7 +27,10 @@ def select_command(
         bool, Option("--xlsx", help="Also write all the tables as one workbook.")
     ] = False,
 ) -> None:
-    """Choose what to file, with reserves and a workbook for each director. No Shapley value.
+    """Choose what to file, and forecast its score.
+
+    It writes selection.csv, the reserves, the forecast, what to review next, and a workbook for
+    each director. It obeys the rules and the office's decisions, and computes no Shapley value.
 
     Example: coshare select --out selection
     """

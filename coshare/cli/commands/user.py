@@ -1,23 +1,24 @@
-"""`coshare user`."""
+"""`coshare user`: the roles of the people who sign in."""
 
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from coshare.cli.effects import echo_entry
+from coshare.cli.changes import echo_entry
 from coshare.cli.opening import configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.options import ByOption, NoteOption, StoreOption, flag
 from coshare.cli.voice import echo_csv, warn
 from coshare.errors import InputError
 
 Login = Annotated[
     str, Argument(metavar="LOGIN", help="What the institution's sign-in calls the person.")
 ]
-Department = Annotated[str | None, Option("--department", help="The one that a director directs.")]
+Department = Annotated[
+    str | None, flag("--department", "NAME", "The department that a director directs.")
+]
 
 user_app = Typer(
     no_args_is_help=True,
-    rich_markup_mode=None,
     help="Give roles to the people who sign in, and take them away."
     "\n\nExample: coshare user add clerk@example.org --role office",
 )
@@ -26,16 +27,21 @@ user_app = Typer(
 @user_app.command("add")
 def add_command(
     login: Login,
-    role: Annotated[str, Option("--role", help="office, reader, director or researcher.")],
+    role: Annotated[str, flag("--role", "ROLE", "office, reader, director or researcher.")],
     department: Department = None,
     researcher: Annotated[
-        str | None, Option("--researcher", metavar="ID", help="Who a researcher is on the staff.")
+        str | None,
+        flag("--researcher", "ID", "For the role researcher: their id in the staff list."),
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Give a login one more role. A `login` in the staff list makes a researcher without this.
+    """Give a login one more role.
+
+    The office may do everything, a reader sees aggregates, a director one department, and a
+    researcher their own products. A `login` in the staff list makes a researcher without this
+    command.
 
     Example: coshare user add head@example.org --role director --department Law
     """
@@ -55,13 +61,15 @@ def add_command(
 @user_app.command("remove")
 def remove_command(
     login: Login,
-    role: Annotated[str | None, Option("--role", help="Only this role. Default: all.")] = None,
+    role: Annotated[str | None, flag("--role", "ROLE", "Only this role. Default: all.")] = None,
     department: Department = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Take roles away from a login. That holds from their next request.
+    """Take roles away from a login.
+
+    That holds from their next request.
 
     Example: coshare user remove head@example.org --role director
     """
@@ -73,13 +81,18 @@ def remove_command(
 
 @user_app.command("release")
 def release_command(
-    login: Annotated[str | None, Argument(metavar="[LOGIN]", help="The login to free.")] = None,
-    every: Annotated[bool, Option("--all", help="Free all, as for a new provider.")] = False,
+    login: Annotated[str | None, Argument(metavar="LOGIN", help="The login to free.")] = None,
+    every: Annotated[
+        bool, Option("--all", help="Free every login, as after a change of provider.")
+    ] = False,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Let another account at the OpenID provider sign in with a login. Its roles stay.
+    """Free a login for another account at the provider.
+
+    A login is bound to the OpenID account that first signs in with it. The next account gets its
+    roles, so remove those first if it is another person's.
 
     Example: coshare user release head@example.org
     """

@@ -1,24 +1,30 @@
-"""`coshare log`, `coshare undo` and `coshare purge`."""
+"""`coshare log`, `undo` and `purge`: the log of changes, and taking them back."""
 
 from typing import Annotated
 
 from typer import Argument, Option
 
-from coshare.cli.deciding import echo_outcome
-from coshare.cli.effects import echo_effect
-from coshare.cli.opening import configured, editor_named, existing_store, suggest
+from coshare.cli.changes import echo_effect
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.selection_changes import echo_outcome
 from coshare.cli.voice import echo_csv, language, relay, tell, telling_of_compilation, words
 from coshare.messages import worded
 from coshare.text import one_line
 
 
 def log_command(
-    last: Annotated[int | None, Option("--last", min=1, help="Only so many entries.")] = None,
+    last: Annotated[
+        int | None,
+        Option("--last", metavar="N", min=1, help="Show only so many of the newest entries."),
+    ] = None,
     as_csv: Annotated[bool, Option("--csv", help="Print every column, as CSV.")] = False,
     store: StoreOption = None,
 ) -> None:
-    """Show every change: what, when, by which name and why. The newest entry comes last.
+    """Show every change: what, when, who and why.
+
+    The newest entry comes last. `coshare undo` takes an entry's number.
 
     Example: coshare log --last 20
     """
@@ -51,13 +57,18 @@ def log_command(
 def undo_command(
     number: Annotated[
         int | None,
-        Argument(help="The number of an entry of `coshare log`. Default: the last that stands."),
+        Argument(
+            metavar="NUMBER",
+            help="The number of an entry of `coshare log`. Default: the last that stands.",
+        ),
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Reverse any entry of the log, an import included, or say which later one is in the way.
+    """Reverse any entry of the log, even an import.
+
+    If a later entry is in the way, it says which.
 
     Example: coshare undo
     """
@@ -79,17 +90,19 @@ def purge_command(
         int | None,
         Option(
             "--older-than",
+            metavar="DAYS",
             min=0,
             max=36_500,
-            metavar="DAYS",
-            help="Default: warehouse.keep_delivery_days.",
+            help="Delete the copies that are older. Default: warehouse.keep_delivery_days, or 90.",
         ),
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Delete the copies of old deliveries. The data stays, but they can no longer be undone.
+    """Delete the stored copies of old imports.
+
+    The data stays, but those imports can no longer be undone.
 
     Example: coshare purge --older-than 30
     """

@@ -1,15 +1,16 @@
-"""`coshare import`."""
+"""`coshare import`: read files or a database into the store."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
-from coshare.cli.opening import configured, editor_named, suggest
+from coshare.cli.changes import describe_changes
+from coshare.cli.deliveries import import_inputs, read_inputs
+from coshare.cli.next_steps import SELECT, Step, suggest
+from coshare.cli.opening import configured, editor_named
 from coshare.cli.options import (
     ByOption,
     EstimateOption,
@@ -19,7 +20,10 @@ from coshare.cli.options import (
     NoteOption,
     RulesOption,
     StoreOption,
+    WholeList,
     YearsOption,
+    flag,
+    repeated,
 )
 from coshare.cli.voice import (
     relay,
@@ -34,20 +38,6 @@ if TYPE_CHECKING:
     from coshare.ingest.delivery import Delivery
 
 
-class WholeList(StrEnum):
-    RESEARCHERS = "researchers"
-    PUBLICATIONS = "publications"
-    COMMITTEES = "committees"
-    FILED = "filed"
-    DECISIONS = "decisions"
-    MEANS = "means"
-    REVIEWS = "reviews"
-    CHANCES = "chances"
-    ASSUMPTIONS = "assumptions"
-    JOURNALS = "journals"
-    INDICATORS = "indicators"
-
-
 def import_command(
     inputs: InputsArgument = None,
     store: StoreOption = None,
@@ -57,8 +47,12 @@ def import_command(
     ] = False,
     whole: Annotated[
         list[WholeList] | None,
-        Option(
-            "--whole", help="This list is whole: delete the rows that it lacks. May be repeated."
+        repeated(
+            "--whole",
+            "LIST",
+            "The input holds all of this list, so delete the rows that it lacks. One of "
+            ""
+            f"{', '.join(WholeList)}.",
         ),
     ] = None,
     force: ForceOption = False,
@@ -70,18 +64,22 @@ def import_command(
     match_names: MatchNamesOption = False,
     problems: Annotated[
         Path | None,
-        Option(
-            "--problems", help="Where to list every problem, as CSV. Default: a temporary file."
+        flag(
+            "--problems", "FILE", "Where to list every problem, as CSV. Default: a temporary file."
         ),
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
 ) -> None:
-    """Add or update researchers, publications and the office's tables in the store.
+    """Add or update staff, publications and guessed grades.
+
+    It also takes the office's other tables, such as reviews, decisions and the filed list. All of
+    the input is stored or none, and the store is created if there is none. No person or publication
+    is deleted without --replace or --whole. `coshare undo` takes an import back.
 
     Example: coshare import examples/university --dry-run
     """
-    config = _remembering(configured(store=store, rules=rules))
+    config = _with_stored_settings(configured(store=store, rules=rules))
     delivery = read_inputs(
         inputs, config, years=years, estimate_scores=estimate_scores, match_names=match_names,
         whole=[table.value for table in whole or ()], problems_file=problems,
@@ -99,10 +97,10 @@ def import_command(
     if report.refusal:
         raise InputError(report.refusal)
     if not dry_run:
-        suggest(config, *_next_steps(report))
+        suggest(config, *_next_steps(report), undo=report.entry)
 
 
-def _remembering(config: "Config") -> "Config":
+def _with_stored_settings(config: "Config") -> "Config":
     """The configuration with what the store remembers, if there is one."""
     from coshare.graph_store.errors import NoStoreError
     from coshare.graph_store.opening import open_store
@@ -112,17 +110,15 @@ def _remembering(config: "Config") -> "Config":
     return config
 
 
-def _next_steps(report: "Effect") -> Iterator[tuple[str, str]]:
+def _next_steps(report: "Effect") -> Iterator[Step]:
     codes = {note.code for note in report.notes}
     if codes & {"names_proposed", "names_doubtful", "likely_duplicates"}:
         yield "matches", "cli.next.review"
     if codes & {"ungraded_proposed", "waiting_for_scores", "no_citation_count"}:
         yield "ungraded --out scores.xlsx", "cli.next.grade"
     if "no_authorships" not in codes:
-        yield "select --out selection", "cli.next.select"
+        yield SELECT
         yield "compute", "cli.next.divide"
-    if report.entry:
-        yield f"undo {report.entry.number}", "cli.next.undo"
 
 
 def _describe_tables(delivery: "Delivery") -> Iterator[str]:

@@ -1,5 +1,6 @@
 """`coshare matches` and `coshare ungraded`: what an import leaves for a person to settle."""
 
+import shlex
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -7,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from coshare.cli.deliveries import describe_changes, echo_notes
-from coshare.cli.opening import configured, editor_named, existing_store, suggest
-from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.changes import describe_changes, echo_notes
+from coshare.cli.next_steps import SELECT, suggest
+from coshare.cli.opening import configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, StoreOption, flag, repeated
 from coshare.cli.tables import write_table
 from coshare.cli.voice import (
     language,
@@ -37,28 +39,41 @@ class MatchFilter(StrEnum):
     ALL = "all"
 
 
-def _ids_option(flag: str, help_text: str) -> object:
-    return Option(flag, metavar="ID", help=f"{help_text} May be repeated.", show_default=False)
-
-
 def matches_command(
-    confirm: Annotated[list[str] | None, _ids_option("--confirm", "Confirm a match.")] = None,
-    reject: Annotated[list[str] | None, _ids_option("--reject", "Reject a match.")] = None,
-    reopen: Annotated[list[str] | None, _ids_option("--reopen", "Take a verdict back.")] = None,
+    confirm: Annotated[
+        list[str] | None,
+        repeated("--confirm", "ID", "Confirm the match that has this id in the list."),
+    ] = None,
+    reject: Annotated[list[str] | None, repeated("--reject", "ID", "Reject this match.")] = None,
+    reopen: Annotated[
+        list[str] | None, repeated("--reopen", "ID", "Take back the verdict on this match.")
+    ] = None,
     unambiguous: Annotated[
-        bool, Option("--accept-unambiguous", help="Accept what --match-names would have.")
+        bool,
+        Option(
+            "--accept-unambiguous",
+            help="Accept the matches that `import --match-names` would have.",
+        ),
     ] = False,
     status: Annotated[
-        MatchFilter, Option("--status", help="Which matches to list.")
+        MatchFilter,
+        flag(
+            "--status",
+            "STATUS",
+            "Which to list: proposed (the default), accepted, confirmed, rejected or all.",
+        ),
     ] = MatchFilter.PROPOSED,
     out: Annotated[
-        Path | None, Option("--out", help="Write the list as CSV or XLSX, to fill in and import.")
+        Path | None, flag("--out", "FILE", "Write the list as CSV or XLSX, to fill in and import.")
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """List and settle the authors who may be staff, and the records that may be one paper.
+    """List and settle doubtful authors and duplicate records.
+
+    An import proposes a match where an author may be a member of staff, or two records may be one
+    paper. Give verdicts by the flags, or in the table of --out, which `import` takes back.
 
     Example: coshare matches --out matches.xlsx
     """
@@ -69,7 +84,7 @@ def matches_command(
     with existing_store(config) as (opened, config):
         sure = review.proposals(opened.snapshot()) if unambiguous else []
         verdicts: dict[str, MatchStatus] = {it.id: "accepted" for it in sure if it.unambiguous}
-        verdicts |= _verdicts(confirm or [], reject or [], reopen or [])
+        verdicts |= _verdicts({"confirmed": confirm, "rejected": reject, "proposed": reopen})
         if verdicts:
             report = settle(opened, editor_named(by, note), verdicts, config.read_options())
             echo_notes(report.notes)
@@ -80,24 +95,26 @@ def matches_command(
     if out:
         write_table(out, "matches", review.as_table(found, language()))
         tell("cli.matches.written", count=len(found), out=out)
-        suggest(config, (f"import {out}", "cli.next.import_verdicts"))
+        suggest(config, (f"import {shlex.quote(str(out))}", "cli.next.import_verdicts"))
         return
     for line in _describe(found, dataset, status):
         relay(line)
     if found and status == MatchFilter.PROPOSED:
-        one, table = f"matches --confirm {found[0].id}", "matches --out matches.xlsx"
+        one, table = f"matches --confirm {shlex.quote(found[0].id)}", "matches --out matches.xlsx"
         suggest(config, (one, "cli.next.reject"), (table, "cli.next.spreadsheet"))
     else:
-        suggest(config, ("select --out selection", "cli.next.select"))
+        suggest(config, SELECT)
 
 
 def ungraded_command(
     out: Annotated[
-        Path | None, Option("--out", help="Write a scores table as CSV or XLSX, to fill in.")
+        Path | None, flag("--out", "FILE", "Write a scores table as CSV or XLSX, to fill in.")
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """List the publications that have no grade, and so cannot earn anything.
+    """List the publications that have no grade.
+
+    They cannot earn anything until they have one.
 
     Example: coshare ungraded --out scores.xlsx
     """
@@ -110,14 +127,14 @@ def ungraded_command(
     tell("cli.ungraded.total", count=len(found))
     if out:
         write_table(out, "scores", scores_to_fill_in(found))
-        suggest(config, (f"import {out}", "cli.next.import_scores"))
+        suggest(config, (f"import {shlex.quote(str(out))}", "cli.next.import_scores"))
 
 
-def _verdicts(*ids: Sequence[str]) -> dict[str, "MatchStatus"]:
-    statuses: tuple[MatchStatus, ...] = ("confirmed", "rejected", "proposed")
+def _verdicts(ids: dict["MatchStatus", list[str] | None]) -> dict[str, "MatchStatus"]:
+    """Turn ids by status into the status of each id. Two verdicts on one match are refused."""
     verdicts: dict[str, MatchStatus] = {}
-    for status, keys in zip(statuses, ids, strict=True):
-        for key in keys:
+    for status, keys in ids.items():
+        for key in keys or ():
             if verdicts.setdefault(key, status) != status:
                 raise InputError.coded("cli.matches.two_verdicts", id=key)
     return verdicts

@@ -4,24 +4,26 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from coshare.cli.effects import echo_effect, echo_entry
+from coshare.cli.changes import echo_effect, echo_entry
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments
+from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments, flag, repeated
+from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import echo_csv, tell, words
 
-Number = Annotated[int, Argument(help="The report's number in `coshare claim list`.")]
+Number = Annotated[
+    int, Argument(metavar="NUMBER", help="The report's number in `coshare claim list`.")
+]
 
 claim_app = Typer(
     no_args_is_help=True,
-    rich_markup_mode=None,
-    help="Answer researchers' reports of a product that is missing, or is not theirs."
+    help="Answer researchers' reports of a missing or wrong product."
     "\n\nExample: coshare claim list",
 )
 
 
 @claim_app.command("list")
 def list_command(
-    closed: Annotated[bool, Option("--all", help="Also those that are closed.")] = False,
+    closed: Annotated[bool, Option("--all", help="Also list the reports that are closed.")] = False,
     as_csv: Annotated[bool, Option("--csv", help="Print every column, as CSV.")] = False,
     store: StoreOption = None,
 ) -> None:
@@ -30,7 +32,6 @@ def list_command(
     Example: coshare claim list --all
     """
     from coshare.campaign.claims import claims_in
-    from coshare.cli.tables import echo_table, headings
     from coshare.graph_store.answers import Claim
     from coshare.graph_store.columns import columns_of, flatten
     from coshare.graph_store.protocol import SETTINGS_ONLY
@@ -61,23 +62,29 @@ def list_command(
 def accept_command(
     number: Number,
     publication: Annotated[
-        str | None, Argument(metavar="[PUBLICATION]", help="For a missing product: its id.")
+        str | None,
+        Argument(
+            metavar="PUBLICATION", help="For a report of a missing product: the product's id."
+        ),
     ] = None,
     new: Annotated[
         list[str] | None,
-        Option(
+        repeated(
             "--add",
-            metavar="COLUMN=VALUE",
-            help="It is not stored, so add it as reported, with this value. It needs a score. "
-            "May be repeated.",
+            "COLUMN=VALUE",
+            "Add the missing product as it was reported, with this value. It needs a score.",
         ),
     ] = None,
-    answer: Annotated[str | None, Option("--answer", help="The researcher reads it.")] = None,
+    answer: Annotated[
+        str | None, flag("--answer", "TEXT", "A reply, which the researcher reads.")
+    ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Make the correction that a report asks for, and close it.
+    """Make the correction that a report asks for.
+
+    That closes the report. For a missing product, give its id, and --add if it is not stored yet.
 
     Example: coshare claim accept 12 BOOK1 --add score=Eccellente
     """
@@ -95,7 +102,9 @@ def accept_command(
 @claim_app.command("decline")
 def decline_command(
     number: Number,
-    reason: Annotated[str, Argument(help="The researcher reads it.")],
+    reason: Annotated[
+        str, Argument(metavar="REASON", help="Why it is declined. The researcher reads it.")
+    ],
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,

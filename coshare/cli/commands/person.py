@@ -1,4 +1,4 @@
-"""`coshare person export` and `coshare person erase`."""
+"""`coshare person`: export or erase what is stored about one person."""
 
 import sys
 from pathlib import Path
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer, prompt
 
-from coshare.cli.opening import configured, editor_named, existing_store, suggest
-from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, StoreOption, flag
 from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
 
 person_app = Typer(
     no_args_is_help=True,
-    rich_markup_mode=None,
-    help="Export or erase everything that the store holds about one person.",
+    help="Export or erase all that is stored about one person."
+    "\n\nExample: coshare person export R001 --out R001.xlsx",
 )
 
 PersonArgument = Annotated[
@@ -32,10 +33,12 @@ PersonArgument = Annotated[
 @person_app.command("export")
 def export_command(
     called: PersonArgument,
-    out: Annotated[Path, Option("--out", metavar="FILE", help="The workbook to write: .xlsx.")],
+    out: Annotated[Path, flag("--out", "FILE", "The workbook to write: .xlsx.")],
     store: StoreOption = None,
 ) -> None:
-    """Write all that is stored about one person, past runs and the log included, for them to read.
+    """Write all that is stored about one person.
+
+    The workbook is for them to read, and covers past runs and the log too.
 
     Example: coshare person export R001 --out R001.xlsx
     """
@@ -63,7 +66,9 @@ def erase_command(
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Show where a person is stored, and once confirmed put a nameless stand-in in their place.
+    """Replace a person by a nameless stand-in, for good.
+
+    It first shows where they are stored, and asks you to type the ID again. That cannot be undone.
 
     Example: coshare person erase R001
     """
@@ -95,6 +100,7 @@ def _echo_plan(plan: "ErasurePlan") -> None:
 
 
 def _is_confirmed(called: str) -> bool:
+    """Have the user type the person's id again. Without a terminal, nothing is confirmed."""
     if not sys.stdin.isatty():
         return False
     typed: str = prompt(words("personal.type_again", name=called), default="", show_default=False)

@@ -1,4 +1,4 @@
-"""`coshare export`."""
+"""`coshare export`: a run's tables, as files or in a SQL database."""
 
 import shlex
 from enum import StrEnum
@@ -8,8 +8,9 @@ from typing import Annotated
 
 from typer import Option
 
-from coshare.cli.opening import configured, current_results, existing_store, suggest
-from coshare.cli.options import RunOption, StoreOption
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import configured, current_results, existing_store
+from coshare.cli.options import RunOption, StoreOption, flag
 from coshare.cli.voice import relay
 from coshare.errors import InputError
 
@@ -22,19 +23,31 @@ class TableFormat(StrEnum):
 
 
 def export_command(
-    out: Annotated[Path | None, Option("--out", help="The folder to write to.")] = None,
+    out: Annotated[Path | None, flag("--out", "FOLDER", "The folder to write to.")] = None,
     formats: Annotated[
         list[TableFormat] | None,
-        Option("--format", case_sensitive=False, help="May be repeated. Default: csv."),
+        Option(
+            "--format",
+            metavar="FORMAT",
+            case_sensitive=False,
+            help="csv (the default), xlsx, parquet or graphml. May be repeated.",
+        ),
     ] = None,
     to: Annotated[
         str | None,
-        Option("--to", help="A database URL. Default without --out: warehouse.destination."),
+        flag(
+            "--to",
+            "URL",
+            "Write to this SQL database. Default without --out: warehouse.destination.",
+        ),
     ] = None,
     run: RunOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Write a run's results to a folder or to a SQL database.
+    """Write a run's tables to a folder or a SQL database.
+
+    Give --out, --to or both. The tables name individuals, so a folder that holds a public report is
+    refused.
 
     Example: coshare export --out results --format xlsx
     """

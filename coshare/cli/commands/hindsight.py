@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
-from coshare.cli.assuming import echo_chances
-from coshare.cli.forecasts import figures
-from coshare.cli.opening import check_confidential_folder, configured, existing_store, suggest
-from coshare.cli.options import StoreOption
+from coshare.cli.forecasts import echo_chances, figures
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import check_confidential_folder, configured, existing_store
+from coshare.cli.options import StoreOption, flag
 from coshare.cli.tables import echo_table, headings, write_table
 from coshare.cli.voice import relay, tell, warn, words
 from coshare.errors import InputError
@@ -21,11 +19,15 @@ if TYPE_CHECKING:
 def hindsight_command(
     out: Annotated[
         Path | None,
-        Option("--out", help="A folder for the tables, with assumptions.csv for the next round."),
+        flag("--out", "FOLDER", "Also write the tables, with assumptions.csv for the next round."),
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Compare the guesses and each reviewer with the classes that were awarded.
+    """Compare the guesses with the grades that were awarded.
+
+    Import the panel's grades first, in the publications' column `awarded`. It gives the hit rate
+    and the bias of each source and reviewer, and offers the chances that `assume --from-awarded`
+    takes.
 
     Example: coshare hindsight --out hindsight
     """

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option, Typer, echo
+from typer import Argument, Typer, echo
 
-from coshare.cli.effects import echo_entry
+from coshare.cli.changes import echo_entry
+from coshare.cli.next_steps import suggest
 from coshare.cli.opening import (
     check_confidential_folder,
     configured,
     current_results,
     editor_named,
     existing_store,
-    suggest,
 )
-from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments
+from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments, flag, repeated
 from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
@@ -26,37 +26,35 @@ if TYPE_CHECKING:
     from coshare.assessment.committees.requirements import Requirements
     from coshare.graph_store.results import Value
 
-committee_app = Typer(no_args_is_help=True)
-
-
-@committee_app.callback()
-def _committee() -> None:
-    """Check the PhD committees against requirements.
-
-    Example: coshare committee check
-    """
+committee_app = Typer(
+    no_args_is_help=True,
+    help="Check the PhD committees against their requirements.\n\nExample: coshare committee check",
+)
 
 
 @committee_app.command("check")
 def check_command(
     name: Annotated[
         str | None,
-        Argument(metavar="[NAME]", help="One committee, with its members and candidates."),
+        Argument(metavar="NAME", help="One committee, with its members and candidates."),
     ] = None,
     candidate: Annotated[
         list[str] | None,
-        Option(
+        repeated(
             "--candidate",
-            metavar="ID",
-            help="What this person would add. May be repeated. Default: the best with no seat.",
+            "ID",
+            "Show what this person would add. Default: the ten best with no seat.",
         ),
     ] = None,
     out: Annotated[
-        Path | None, Option("--out", help="Also write the tables to this folder.")
+        Path | None, flag("--out", "FOLDER", "Also write the tables, as CSV files and a workbook.")
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Say which requirements each committee fails, and what each person adds. It needs no run.
+    """Say which requirements each committee fails.
+
+    For one committee it also shows what would change without each member, and with each candidate.
+    It needs no run, but shows the values of the current one.
 
     Example: coshare committee check "PhD in Chemistry" --candidate R140 --out check
     """
@@ -97,27 +95,33 @@ def requirements_command(
     values: Annotated[
         list[str] | None,
         Argument(
-            metavar="[KEY=VALUE]...",
+            metavar="KEY=VALUE",
             help="members, professor_share, seats, coordinator, coordinator_with_reasons, "
             "thresholds_needed, name, or roles.WORD. An empty value turns one off.",
         ),
     ] = None,
     use: Annotated[
         str | None,
-        Option("--use", help="Replace them all: by dm-226-2021, none, or a TOML file."),
+        flag("--use", "SET", "Replace all requirements: by dm-226-2021, none, or a TOML file."),
     ] = None,
     thresholds: Annotated[
         Path | None,
-        Option("--thresholds", help="A table of sector, role, and a column for each indicator."),
+        flag(
+            "--thresholds",
+            "FILE",
+            "Take the thresholds from a table of sector, role, and a column for each indicator.",
+        ),
     ] = None,
     out: Annotated[
-        Path | None, Option("--out", help="Write those in force as a TOML file, to edit.")
+        Path | None, flag("--out", "FILE", "Write those in force as a TOML file, to edit.")
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Show, amend or replace what is required of a PhD committee.
+    """Show, amend or replace the requirements.
+
+    With no argument or flag it shows what is required of a PhD committee now.
 
     Example: coshare committee requirements members=16 roles.Docente=associate
     """
@@ -144,8 +148,7 @@ def requirements_command(
         write_files({out.name: requirements.as_toml(asked).encode()}, out.parent)
         tell("committees.toml_written", file=out)
     if entry:
-        check = "committee check", "committees.next_check"
-        suggest(config, check, (f"undo {entry.number}", "cli.next.undo"))
+        suggest(config, ("committee check", "committees.next_check"), undo=entry)
 
 
 def _echo_requirements(asked: "Requirements") -> None:
@@ -169,6 +172,8 @@ def _echo_check(committee: "Examination") -> None:
 
 
 def _echo_people(case: str, people: Sequence["Contribution"]) -> None:
+    """Print a table of people. `case` is "without" for members, else "with" or "best"."""
+
     def row(one: "Contribution") -> list[str]:
         person = one.person
         marks = {"coordinator": one.is_coordinator, "external": person.external}

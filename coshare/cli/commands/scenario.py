@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from coshare.cli.deliveries import echo_notes, read_inputs
-from coshare.cli.effects import echo_effect, echo_entry
-from coshare.cli.importing import WholeList
+from coshare.cli.changes import echo_effect, echo_entry, echo_notes
+from coshare.cli.deliveries import read_inputs
+from coshare.cli.next_steps import suggest
 from coshare.cli.opening import (
     check_confidential_folder,
     configured,
     editor_named,
     existing_store,
     given,
-    suggest,
 )
 from coshare.cli.options import (
     ByOption,
@@ -26,9 +25,12 @@ from coshare.cli.options import (
     MatchNamesOption,
     NoteOption,
     StoreOption,
+    WholeList,
     WorkersOption,
     YearsOption,
     assignments,
+    flag,
+    repeated,
 )
 from coshare.cli.voice import language, relay, tell, telling_of_compilation
 from coshare.errors import InputError
@@ -42,14 +44,10 @@ if TYPE_CHECKING:
 Name = Annotated[str, Argument(metavar="NAME", help="The scenario's name.")]
 
 
-def _repeated(flag: str, metavar: str, text: str) -> Any:
-    return Option(flag, metavar=metavar, help=f"{text} May be repeated.")
-
-
 scenario_app = Typer(
     no_args_is_help=True,
-    rich_markup_mode=None,
-    help="Weigh a hire, a departure, a transfer, a merger, other rules or another committee."
+    help="Weigh a hire, a departure, a merger or other rules."
+    "\n\nA scenario changes no figure until it is adopted."
     "\n\nExample: coshare scenario add retirement --without R001",
 )
 
@@ -59,26 +57,39 @@ def add_command(
     name: Name,
     files: Annotated[
         list[str] | None,
-        Argument(metavar="[FILES]...", help="Whatever `import` takes, such as a hire's papers."),
+        Argument(
+            metavar="FILES", help="Suppose that these were imported, as with a new hire's papers."
+        ),
     ] = None,
     rules: Annotated[
-        str | None, Option("--rules", help="Other rules: a built-in set or a TOML file.")
+        str | None, flag("--rules", "RULES", "Suppose other rules: a built-in set or a TOML file.")
     ] = None,
-    without: Annotated[list[str] | None, _repeated("--without", "ID", "They leave.")] = None,
+    without: Annotated[
+        list[str] | None, repeated("--without", "ID", "Suppose that this researcher leaves.")
+    ] = None,
     transfer: Annotated[
-        list[str] | None, _repeated("--transfer", "ID=DEPARTMENT", "They move there.")
+        list[str] | None,
+        repeated(
+            "--transfer", "ID=DEPARTMENT", "Suppose that this researcher moves to that department."
+        ),
     ] = None,
     merge: Annotated[
-        list[str] | None, _repeated("--merge", "DEPARTMENT=OTHER", "The first joins the other.")
+        list[str] | None,
+        repeated(
+            "--merge", "DEPARTMENT=OTHER", "Suppose that the first department joins the other."
+        ),
     ] = None,
     seat: Annotated[
-        list[str] | None, _repeated("--seat", "ID=COMMITTEE", "They join that committee.")
+        list[str] | None,
+        repeated("--seat", "ID=COMMITTEE", "Suppose that this person joins that committee."),
     ] = None,
     unseat: Annotated[
-        list[str] | None, _repeated("--unseat", "ID=COMMITTEE", "They leave that committee.")
+        list[str] | None,
+        repeated("--unseat", "ID=COMMITTEE", "Suppose that this person leaves that committee."),
     ] = None,
     whole: Annotated[
-        list[WholeList] | None, _repeated("--whole", "LIST", "That list of FILES is whole.")
+        list[WholeList] | None,
+        repeated("--whole", "LIST", "FILES hold all of this list, as with `import --whole`."),
     ] = None,
     years: YearsOption = None,
     estimate_scores: EstimateOption = False,
@@ -87,7 +98,9 @@ def add_command(
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Make a scenario, or add to one, and show its effect on the selection.
+    """Make a scenario, or add to one.
+
+    It shows the effect on the selection. No figure changes until the scenario is adopted.
 
     Example: coshare scenario add move --transfer R001=Physics
     """
@@ -126,7 +139,7 @@ def add_command(
     suggest(
         config,
         (f"scenario compare {quoted} --out scenario", "scenarios.next.compare"),
-        (f"undo {entry.number}", "cli.next.undo"),
+        undo=entry,
     )
 
 
@@ -151,24 +164,30 @@ def list_command(store: StoreOption = None) -> None:
 def compare_command(
     name: Name,
     out: Annotated[
-        Path | None, Option("--out", help="A folder for the tables and a workbook.")
+        Path | None, flag("--out", "FOLDER", "Also write the tables, as CSV files and a workbook.")
     ] = None,
     selection_only: Annotated[
         bool, Option("--selection-only", help="Leave out the values and the budgets.")
     ] = False,
     tolerance: Annotated[
         float | None,
-        Option("--tolerance", help="The error allowed of a change. Default: the current run's."),
+        flag(
+            "--tolerance",
+            "POINTS",
+            "The error allowed in the change of a value. Default: the current run's.",
+        ),
     ] = None,
     time_limit: Annotated[
-        float | None, Option("--time-limit", help="About the most seconds to spend on the values.")
+        float | None,
+        flag("--time-limit", "SECONDS", "Roughly the most time to spend on the values."),
     ] = None,
     workers: WorkersOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Show the selection, the forecast, the values and the budgets without and with a scenario.
+    """Compare a scenario with the data as it is.
 
-    The store is only read.
+    It shows the selection, the forecast, the values and the budgets without and with it. The store
+    is only read.
 
     Example: coshare scenario compare move --out scenario
     """
@@ -176,7 +195,7 @@ def compare_command(
     from coshare.cli.scenario_text import echo_comparison, echo_values
 
     asked = given(tolerance=tolerance, time_limit=time_limit)
-    config = configured(None, store=store, workers=workers, **asked)
+    config = configured(store=store, workers=workers, **asked)
     if out:
         check_confidential_folder(out)
     with existing_store(config) as (opened, config):
@@ -197,7 +216,10 @@ def compare_command(
 def remove_command(
     name: Name,
     change: Annotated[
-        list[int] | None, _repeated("--change", "NUMBER", "Only that change, as `list` counts.")
+        list[int] | None,
+        repeated(
+            "--change", "NUMBER", "Remove only the change that has this number in `scenario list`."
+        ),
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
@@ -217,7 +239,7 @@ def remove_command(
         chosen = [topics.get(number, "") for number in change] if change else None
         entry = remove_changes(opened, editor_named(by, note), name, chosen)
     echo_entry(entry)
-    suggest(config, (f"undo {entry.number}", "cli.next.undo"))
+    suggest(config, undo=entry)
 
 
 @scenario_app.command("adopt")
@@ -228,7 +250,9 @@ def adopt_command(
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Really make a scenario's changes. One undo takes them all back.
+    """Make a scenario's changes real.
+
+    One `coshare undo` takes them all back.
 
     Example: coshare scenario adopt move
     """
@@ -241,7 +265,7 @@ def adopt_command(
 
 
 def _pairs(arguments: Iterable[str]) -> list[tuple[str, str]]:
-    """As `assignments`, where one name may have several values."""
+    """Parse NAME=VALUE arguments into pairs, in which a name may recur."""
     return [pair for it in arguments for pair in assignments([it], "scenarios.bad_pair").items()]
 
 

@@ -1,4 +1,4 @@
-"""`coshare keep` and `coshare runs`."""
+"""`coshare runs` and `coshare keep`: the history of runs, and their names."""
 
 import shlex
 from pathlib import Path
@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from coshare.cli.effects import echo_entry
-from coshare.cli.inspecting import echo_runs
-from coshare.cli.opening import configured, editor_named, existing_store, suggest
-from coshare.cli.options import ByOption, NoteOption, RunOption, StoreOption
+from coshare.cli.changes import echo_entry
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, RunOption, StoreOption, flag
 from coshare.cli.tables import write_table
 from coshare.cli.voice import relay, tell, warn
 from coshare.errors import InputError
@@ -28,7 +28,9 @@ def keep_command(
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Name a finished run, which then never expires. A new name replaces the old one.
+    """Name a finished run, so that it never expires.
+
+    A new name replaces the old one. Every --run and --since takes the name.
 
     Example: coshare keep "As filed" --run 12
     """
@@ -53,33 +55,34 @@ def keep_command(
         )
         return
     echo_entry(entry)
-    steps = [(f"undo {entry.number}", "cli.next.undo")]
     if remove:
         warn("history.may_expire", count=config.keep_runs)
+        suggest(config, undo=entry)
     else:
         if was.name:
             warn("history.was_called", name=was.name)
-        steps.insert(0, (f"report --out out --since {shlex.quote(name)}", "history.next.since"))
-    suggest(config, *steps)
+        since = f"report --out out --since {shlex.quote(name)}", "history.next.since"
+        suggest(config, since, undo=entry)
 
 
 def runs_command(
     named: Annotated[bool, Option("--named", help="List only the runs that have a name.")] = False,
     trends: Annotated[
         Path | None,
-        Option(
+        flag(
             "--trends",
-            metavar="FILE",
-            help="Write each department's and committee's value in each run: .xlsx or .csv.",
+            "FILE",
+            "Write each department's and committee's value in each run: .xlsx or .csv.",
         ),
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """List the runs of the history, newest first, or write their trends.
+    """List the runs, newest first, or write their trends.
 
     Example: coshare runs --trends trends.xlsx
     """
     from coshare.assessment.shown import chosen_run
+    from coshare.cli.run_text import echo_runs
 
     with existing_store(configured(store=store)) as (opened, config):
         if trends is not None:
@@ -111,7 +114,7 @@ def _write_trends(store: "Store", out: Path, *, named: bool) -> None:
 
 
 def _warn_if_stale(store: "Store", run_id: str) -> None:
-    """Whoever names the current run may take it for the present state of the data."""
+    """Warn if the data has changed since a run, which the user may take for the present state."""
     from coshare.graph_store.changes import fingerprint
 
     if any(it.input_fingerprint != fingerprint(store.snapshot()) for it in store.runs([run_id])):

@@ -1,4 +1,4 @@
-"""`coshare monitor`."""
+"""`coshare monitor`: the output and the shortfall of a round that is still running."""
 
 from collections import Counter
 from datetime import datetime
@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option, echo
+from typer import echo
 
 from coshare.cli.opening import check_confidential_folder, configured, existing_store
-from coshare.cli.options import StoreOption
+from coshare.cli.options import StoreOption, flag
 from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import MOST_LISTED, language, relay, tell, telling_of_compilation, words
 from coshare.messages import worded
@@ -20,23 +20,31 @@ if TYPE_CHECKING:
 
 def monitor_command(
     out: Annotated[
-        Path | None, Option("--out", help="Also write the tables to this folder.")
+        Path | None, flag("--out", "FOLDER", "Also write the tables to this folder.")
     ] = None,
     until: Annotated[
         str | None,
-        Option(
+        flag(
             "--until",
-            help="The day up to which the data is complete, as in 2026-06-30, or 2026 for the end "
+            "DAY",
+            "The day up to which the data is complete, as in 2026-06-30, or 2026 for the end "
             "of that year. Default: today.",
         ),
     ] = None,
     rules: Annotated[
         str | None,
-        Option("--rules", help="Look under these rules. The store keeps its own."),
+        flag(
+            "--rules",
+            "RULES",
+            "Count under this built-in rule set or TOML file. The store keeps its own.",
+        ),
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Follow a running round: who has no product yet, the output by year, and the shortfall.
+    """Follow a running round, and project its shortfall.
+
+    It shows who has no product yet, the output by year, and the empty slots now and at the present
+    pace. It needs no run.
 
     Example: coshare monitor --until 2026-06-30 --out monitor
     """

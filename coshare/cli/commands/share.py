@@ -1,11 +1,11 @@
-"""`coshare share`."""
+"""`coshare share`: secret links that open one department's, committee's or person's page."""
 
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from coshare.cli.opening import configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.options import ByOption, NoteOption, StoreOption, flag, repeated
 from coshare.cli.voice import (
     echo_csv,
     tell,
@@ -16,40 +16,52 @@ from coshare.errors import InputError
 if TYPE_CHECKING:
     from coshare.graph_store.protocol import Store
 
-_EVERY = "all"
+_ALL = "all"
 
 
 def share_command(
     department: Annotated[
         list[str] | None,
-        Option("--department", help="Make a link for this department's director, or for all."),
+        repeated(
+            "--department", "NAME", "Make a link for this department's director, or for `all`."
+        ),
     ] = None,
     researcher: Annotated[
         list[str] | None,
-        Option("--researcher", help="Make a link to this researcher's own page, or for all."),
+        repeated("--researcher", "ID", "Make a link to this researcher's own page, or for `all`."),
     ] = None,
     committee: Annotated[
         list[str] | None,
-        Option("--committee", help="Make a link for this PhD committee's coordinator, or for all."),
+        repeated(
+            "--committee", "NAME", "Make a link for this PhD committee's coordinator, or for `all`."
+        ),
     ] = None,
     with_values: Annotated[
-        bool, Option("--with-values", help="Also show each member's Shapley value.")
+        bool,
+        Option(
+            "--with-values",
+            help="Let a department's or a committee's link show each member's Shapley value.",
+        ),
     ] = False,
     revoke: Annotated[
-        list[str] | None, Option("--revoke", help="End the link that has this id in the list.")
+        list[str] | None, repeated("--revoke", "ID", "End the link that has this id in the list.")
     ] = None,
     url: Annotated[
         str | None,
-        Option(
+        flag(
             "--url",
-            help="Where readers reach the service. Default: service.public_url, or host and port.",
+            "URL",
+            "Where readers reach the service. Default: service.public_url, or host and port.",
         ),
     ] = None,
     by: ByOption = None,
     note: NoteOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Make, list or revoke read-only links, which `coshare serve` answers.
+    """Make, list or revoke read-only links.
+
+    `coshare serve` answers them with no sign-in, so whoever has a link can read its page. New links
+    are printed once, as CSV. With no flag it lists those that stand.
 
     Example: coshare share --department all --url https://coshare.example.org
     """
@@ -73,13 +85,13 @@ def share_command(
             return
         dataset = opened.snapshot().staff_only()
         if department:
-            names = _or_every(department, opened.departments())
+            names = _named_or_all(department, opened.departments())
             made = create_links(opened, editor, "department", names, with_values=with_values)
         elif committee:
-            names = _or_every(committee, {seat.committee for seat in dataset.seats})
+            names = _named_or_all(committee, {seat.committee for seat in dataset.seats})
             made = create_links(opened, editor, "committee", names, with_values=with_values)
         else:
-            ids = _or_every(researcher or [], set(dataset.researchers))
+            ids = _named_or_all(researcher or [], set(dataset.researchers))
             made = create_links(opened, editor, "researcher", ids)
         shown = shown_results(opened)
     links, office = [(new.link.kind, new.link.subject) for new in made], dataset.office
@@ -91,8 +103,9 @@ def share_command(
     warn("cli.share.keep")
 
 
-def _or_every(named: list[str], known: set[str]) -> list[str]:
-    return sorted(known) if named == [_EVERY] and _EVERY not in known else named
+def _named_or_all(named: list[str], known: set[str]) -> list[str]:
+    """The names given, or all that are known if the one name is "all" and nobody is so called."""
+    return sorted(known) if named == [_ALL] and _ALL not in known else named
 
 
 def _list_links(store: "Store") -> None:

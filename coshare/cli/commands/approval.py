@@ -1,23 +1,21 @@
-"""`coshare approval`."""
+"""`coshare approval`: the directors' approvals of their departments' selections."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Typer
 
-from coshare.cli.deciding import act
 from coshare.cli.opening import configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.options import ByOption, NoteOption, StoreOption, flag
+from coshare.cli.selection_changes import change_selection
 from coshare.cli.tables import echo_table, headings, write_table
 from coshare.cli.voice import tell, telling_of_compilation, words
 
-Department = Annotated[str, Argument(metavar="DEPARTMENT", help="Its name.")]
+Department = Annotated[str, Argument(metavar="DEPARTMENT", help="The department's name.")]
 
 approval_app = Typer(
     no_args_is_help=True,
-    rich_markup_mode=None,
-    help="See who has yet to answer, and approve or reopen a department's selection."
-    "\n\nExample: coshare approval list",
+    help="Follow, record and reopen the directors' approvals.\n\nExample: coshare approval list",
 )
 
 
@@ -25,11 +23,14 @@ approval_app = Typer(
 def list_command(
     out: Annotated[
         Path | None,
-        Option("--out", metavar="FILE", help="Write who has yet to rank: .xlsx or .csv."),
+        flag("--out", "FILE", "Also write the list of those who have yet to rank: .xlsx or .csv."),
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Show which departments have approved, and how many of their staff have ranked.
+    """Show who has approved, and who has yet to rank.
+
+    Each department is listed with its status, its directors, how many of its staff have ranked
+    their products, and their open reports.
 
     Example: coshare approval list --out reminders.xlsx
     """
@@ -64,23 +65,27 @@ def list_command(
 def give_command(
     department: Department, note: NoteOption = None, by: ByOption = None, store: StoreOption = None
 ) -> None:
-    """Record a director's approval. The department's selection then stays as it is now.
+    """Record a director's approval of their selection.
+
+    The department's selection then stays as it is, until it is reopened.
 
     Example: coshare approval give Law --note "By letter of 3 May"
     """
     from coshare.campaign.approvals import approve
 
-    act(approve, store, editor_named(by, note), department)
+    change_selection(approve, store, editor_named(by, note), department)
 
 
 @approval_app.command("reopen")
 def reopen_command(
     department: Department, note: NoteOption = None, by: ByOption = None, store: StoreOption = None
 ) -> None:
-    """End an approval, so that the department's selection follows the data again.
+    """End a department's approval.
+
+    Its selection then follows the data again.
 
     Example: coshare approval reopen Law
     """
     from coshare.campaign.approvals import reopen
 
-    act(reopen, store, editor_named(by, note), department)
+    change_selection(reopen, store, editor_named(by, note), department)

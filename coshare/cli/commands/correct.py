@@ -7,9 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from coshare.cli.effects import echo_effect
+from coshare.cli.changes import echo_effect
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
-from coshare.cli.options import ByOption, NoteOption, PublicationArgument, StoreOption, assignments
+from coshare.cli.options import (
+    ByOption,
+    NoteOption,
+    PublicationArgument,
+    StoreOption,
+    assignments,
+    flag,
+    repeated,
+)
 from coshare.cli.voice import tell
 
 if TYPE_CHECKING:
@@ -20,14 +28,17 @@ if TYPE_CHECKING:
 Person = Annotated[str, Argument(metavar="RESEARCHER", help="The researcher's id.")]
 Values = Annotated[
     list[str] | None,
-    Argument(metavar="[COLUMN=VALUE]...", help="As in a file. Nothing after = clears a value."),
+    Argument(
+        metavar="COLUMN=VALUE",
+        help="Columns and values as in an input file. Nothing after = clears a value.",
+    ),
 ]
-Add = Annotated[bool, Option("--add", help="It is missing from the files, so add it.")]
+Add = Annotated[bool, Option("--add", help="Add the record, which the imported files lack.")]
 
 correct_app = Typer(
     no_args_is_help=True,
-    rich_markup_mode=None,
-    help="Add or correct a person, a product or an authorship. That stands over later imports."
+    help="Add or correct a person, a product or an authorship."
+    "\n\nA correction stands over later imports until it is lifted."
     "\n\nExample: coshare correct researcher R001 quota=1",
 )
 
@@ -60,7 +71,7 @@ def publication_command(
     add: Add = False,
     authors: Annotated[
         list[str] | None,
-        Option("--author", metavar="ID", help="An author on the staff. May be repeated."),
+        repeated("--author", "ID", "An author on the staff."),
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
@@ -84,12 +95,14 @@ def publication_command(
 def authorship_command(
     researcher: Person,
     publication: PublicationArgument,
-    remove: Annotated[bool, Option("--remove", help="They are not an author.")] = False,
+    remove: Annotated[
+        bool, Option("--remove", help="The researcher is not an author of the product.")
+    ] = False,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Say that a researcher is an author of a product, or is not.
+    """Add or remove an author of a product.
 
     Example: coshare correct authorship R002 P0001
     """
@@ -103,16 +116,27 @@ def authorship_command(
 
 @correct_app.command("lift")
 def lift_command(
-    researcher: Annotated[str | None, Option("--researcher", metavar="ID", help="Whose.")] = None,
-    publication: Annotated[
-        str | None, Option("--publication", metavar="ID", help="With both ids: the authorship.")
+    researcher: Annotated[
+        str | None, flag("--researcher", "ID", "Lift the corrections of this researcher.")
     ] = None,
-    column: Annotated[str | None, Option("--column", help="Only this one.")] = None,
+    publication: Annotated[
+        str | None,
+        flag(
+            "--publication",
+            "ID",
+            "Lift those of this product, or with --researcher of their authorship.",
+        ),
+    ] = None,
+    column: Annotated[
+        str | None, flag("--column", "NAME", "Lift only the correction of this column.")
+    ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Return a person, a product or an authorship to what the files say.
+    """Return a record to what the imported files say.
+
+    It takes back the corrections of a person, a product or, with both ids, an authorship.
 
     Example: coshare correct lift --researcher R001
     """
@@ -159,6 +183,7 @@ def list_command(store: StoreOption = None) -> None:
 def _reading_for(
     store: str | None, by: str | None
 ) -> Iterator[tuple["Store", "Config", "ReadOptions"]]:
+    """Open the store, and yield it with its configuration and the options for reading values."""
     from coshare.ingest.config import ReadOptions
 
     with existing_store(configured(store=store)) as (opened, config):

@@ -7,90 +7,123 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option, Typer, echo
+from typer import Argument, Typer
 
 from coshare.causes import os_cause, syntax_cause
-from coshare.cli.effects import echo_entry
+from coshare.cli.changes import echo_entry
 from coshare.cli.forecasts import figures
+from coshare.cli.next_steps import suggest
 from coshare.cli.opening import (
     check_confidential_folder,
     configured,
     editor_named,
     existing_store,
     given,
-    suggest,
 )
-from coshare.cli.options import ByOption, NoteOption, RunOption, StoreOption, assignments
+from coshare.cli.options import (
+    ByOption,
+    NoteOption,
+    RunOption,
+    StoreOption,
+    assignments,
+    flag,
+    repeated,
+)
 from coshare.cli.tables import echo_table, headings
 from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
-from coshare.messages import worded
 
 if TYPE_CHECKING:
     from coshare.assessment.budget.statement import Statement
-    from coshare.config import Config
     from coshare.graph_store.office import LogEntry, Office
     from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
 
 budget_app = Typer(
     no_args_is_help=True,
-    help="Divide a sum over the departments, by weighted parts and within limits.\n\n"
-    "Example: coshare budget set 2027 --sum 1500000 --part 70:shapley --part 30:staff",
+    help="Divide a sum over the departments, within limits."
+    "\n\nExample: coshare budget set 2027 --sum 1500000 --part 70:shapley --part 30:staff",
 )
 
+_WEIGHT = re.compile(r"([\d.,-]+)%?:")
+
 _Name = Annotated[str, Argument(metavar="NAME", help="The budget's name.")]
-
-
-def _flag(flag: str, metavar: str, purpose: str) -> Any:
-    return Option(flag, metavar=metavar, help=purpose)
 
 
 @budget_app.command("set")
 def set_command(
     name: _Name,
     file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="The whole budget, as TOML.")
+        Path | None, Argument(metavar="FILE", help="A TOML file with all the budget's terms.")
     ] = None,
-    amount: Annotated[str | None, _flag("--sum", "AMOUNT", "The money to divide.")] = None,
+    amount: Annotated[str | None, flag("--sum", "AMOUNT", "The money to divide.")] = None,
     parts: Annotated[
         list[str] | None,
-        _flag("--part", "WEIGHT:FIGURE", "As in 70:shapley or '30:r*staff*cost'. Repeatable."),
+        repeated(
+            "--part",
+            "WEIGHT:FIGURE",
+            "A part of the sum and what divides it, as in 70:shapley or '30:r*staff'.",
+        ),
     ] = None,
     floor: Annotated[
-        str | None, _flag("--floor", "LIMIT", "The least for a department: 20000, or 2%.")
+        str | None,
+        flag(
+            "--floor", "LIMIT", "The least for a department: an amount, or a percentage of the sum."
+        ),
     ] = None,
-    cap: Annotated[str | None, _flag("--cap", "LIMIT", "The most for a department.")] = None,
+    cap: Annotated[
+        str | None,
+        flag("--cap", "LIMIT", "The most for a department: an amount, or a percentage of the sum."),
+    ] = None,
     previous: Annotated[
         str | None,
-        _flag("--previous", "SOURCE", "Last time's amounts: an indicator, or budget:NAME."),
+        flag(
+            "--previous",
+            "SOURCE",
+            "Last time's amounts: an indicator's name, or budget:NAME once settled.",
+        ),
     ] = None,
     max_fall: Annotated[
-        str | None, _flag("--max-fall", "PERCENT", "The largest fall from last time, as in 5%.")
+        str | None, flag("--max-fall", "PERCENT", "The largest fall from last time, as in 5%.")
     ] = None,
-    max_rise: Annotated[str | None, _flag("--max-rise", "PERCENT", "The largest rise.")] = None,
+    max_rise: Annotated[
+        str | None, flag("--max-rise", "PERCENT", "The largest rise from last time, as in 15%.")
+    ] = None,
     compare: Annotated[
-        str | None, _flag("--compare", "WHAT", "amounts (the default), or shares of the sum.")
+        str | None,
+        flag(
+            "--compare",
+            "WHAT",
+            "amounts (the default), or shares, which first scales last time's amounts to this sum.",
+        ),
     ] = None,
     missing: Annotated[
         list[str] | None,
-        _flag("--missing", "FIGURE=NUMBER", "Stands in where a figure is lacking. Repeatable."),
+        repeated(
+            "--missing", "FIGURE=NUMBER", "The number to use where a department lacks that figure."
+        ),
     ] = None,
     without: Annotated[
-        list[str] | None, _flag("--without", "DEPARTMENT", "It has no share. Repeatable.")
+        list[str] | None, repeated("--without", "DEPARTMENT", "A department that has no share.")
     ] = None,
     note: NoteOption = None,
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Make or change a budget. Flags are laid over the file, or else over the budget as it is.
+    """Make or change a budget.
 
-    An empty value, as in --cap '', takes a term away.
+    The flags are laid over FILE, or else over the budget as it is. An empty value, as in --cap '',
+    takes a term away. Amounts take no thousands separators.
+
+    Each part's money goes out in proportion to a figure: shapley, official, their indices i, r,
+    official_i and official_r, staff, expected, equal, those of new hires such as hires_r, or an
+    indicator that you have imported. The indices ignore size, so multiply them by staff.
 
     Example: coshare budget set 2027 --sum 1500000 --part 70:shapley --part 30:staff --floor 2%
     """
     from coshare.assessment.budget.records import budget_from, budgets_of, record_of
     from coshare.campaign.budgets import set_budget
+    from coshare.cli.budget_text import echo_statement
 
     flags = given(
         sum=amount,
@@ -110,11 +143,12 @@ def set_command(
         entry = set_budget(opened, editor_named(by, note), budget_from(name, terms | flags))
         _echo_outcome(entry, name)
         try:
-            _echo_statement(_statement(opened, name, None))
+            echo_statement(_statement(opened, name, None))
         except InputError as error:
             for line in words("budgets.cli.not_yet", error=error).splitlines():
                 relay(line, err=True)
-    _suggest(config, entry, (f"budget show {shlex.quote(name)} --out budget", "budgets.cli.write"))
+    write = f"budget show {shlex.quote(name)} --out budget", "budgets.cli.write"
+    suggest(config, write, undo=entry)
 
 
 @budget_app.command("list")
@@ -141,18 +175,21 @@ def show_command(
     name: _Name,
     run: RunOption = None,
     department: Annotated[
-        str | None, _flag("--department", "NAME", "Show this department's working instead.")
+        str | None, flag("--department", "NAME", "Show only this department, with its working.")
     ] = None,
     out: Annotated[
         Path | None,
-        Option("--out", help="A folder for a CSV file and a workbook with the working."),
+        flag("--out", "FOLDER", "Also write a CSV file, and a workbook with everybody's working."),
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Show a budget's amounts: the settled ones, or else those by the current run.
+    """Show each department's amount.
+
+    The amounts are those by --run, or else the settled ones, or else those by the current run.
 
     Example: coshare budget show 2027 --out budget
     """
+    from coshare.cli.budget_text import echo_statement
     from coshare.export.budget import budget_files
     from coshare.export.files import write_files
 
@@ -160,7 +197,7 @@ def show_command(
         check_confidential_folder(out)
     with existing_store(configured(store=store)) as (opened, config):
         statement = _statement(opened, name, run)
-    _echo_statement(statement, department)
+    echo_statement(statement, department)
     if out:
         written = write_files(budget_files(statement, language(), config.currency), out)
         warn("budgets.cli.written", files=written)
@@ -174,26 +211,32 @@ def settle_command(
     by: ByOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Make a budget's amounts final, so that nothing changes them and the next can refer to them.
+    """Make a budget's amounts final.
+
+    Nothing then changes them, and a later budget can take them as --previous. A stale run is used
+    only if --run names it.
 
     Example: coshare budget settle 2027 --note "Senate of 12 May"
     """
     from coshare.campaign.budgets import settle_budget
+    from coshare.cli.budget_text import echo_statement
 
     with existing_store(configured(store=store)) as (opened, config):
         results, stale = _results(opened, run)
         editor = editor_named(by, note)
         entry = settle_budget(opened, editor, name, results, stale=stale, chosen=run is not None)
         _echo_outcome(entry, name)
-        _echo_statement(_statement(opened, name, None))
-    _suggest(config, entry)
+        echo_statement(_statement(opened, name, None))
+    suggest(config, undo=entry)
 
 
 @budget_app.command("reopen")
 def reopen_command(
     name: _Name, note: NoteOption = None, by: ByOption = None, store: StoreOption = None
 ) -> None:
-    """Let a settled budget follow the runs again, and be changed.
+    """Let a settled budget follow the runs again.
+
+    It can then be changed or removed.
 
     Example: coshare budget reopen 2027
     """
@@ -201,7 +244,7 @@ def reopen_command(
 
     with existing_store(configured(store=store)) as (opened, config):
         _echo_outcome(entry := reopen_budget(opened, editor_named(by, note), name), name)
-    _suggest(config, entry)
+    suggest(config, undo=entry)
 
 
 @budget_app.command("remove")
@@ -216,16 +259,16 @@ def remove_command(
 
     with existing_store(configured(store=store)) as (opened, config):
         _echo_outcome(entry := remove_budget(opened, editor_named(by, note), name), name)
-    _suggest(config, entry)
+    suggest(config, undo=entry)
 
 
 def _part(text: str) -> dict[str, Any]:
-    """A part from its flag.
+    """Parse the value of `--part` into the keys that a part has in a budget's TOML file.
 
     >>> _part("30:r*staff")
     {'weight': '30', 'by': 'r', 'times': ['staff']}
     """
-    weight = re.match(r"([\d.,-]+)%?:", text)
+    weight = _WEIGHT.match(text)
     by, *times = text[weight.end() if weight else 0 :].split("*")
     return {"weight": weight and weight[1], "by": by, "times": times}
 
@@ -258,6 +301,7 @@ def _results(store: "Store", run: str | None) -> tuple["Results", bool]:
 
 
 def _statement(store: "Store", name: str, run: str | None) -> "Statement":
+    """Work out a budget's amounts: by `run`, or else as settled, or else by the current run."""
     from coshare.assessment.budget.records import budget_named
     from coshare.assessment.budget.statement import settled_statement, statement_of
 
@@ -268,34 +312,8 @@ def _statement(store: "Store", name: str, run: str | None) -> "Statement":
     return statement_of(budget, results, office, stale=stale)
 
 
-def _echo_statement(statement: "Statement", department: str | None = None) -> None:
-    from coshare.assessment.budget.wording import legend, provenance, stages, terms
-    from coshare.reports.amounts import amount_columns, step_figure
-
-    line = None if department is None else statement.line(department)
-    for sentence in (*terms(statement.budget), *provenance(statement)):
-        relay(sentence)
-    columns = amount_columns(statement, figures())
-    amounts = zip(statement.lines, *columns.values(), strict=True)
-    echo_table(
-        headings("department", *columns, of="budgets"),
-        ([it.working.department, *cells] for it, *cells in amounts if line in (None, it)),
-    )
-    if line:
-        for title, steps in stages(statement.apportionment, line.working):
-            rows = ([worded(it.what, language()), step_figure(it, figures())] for it in steps)
-            echo_table([worded(title, language()), line.working.department], rows)
-    echo()
-    for sentence in (*statement.notes, *legend(statement)):
-        relay(sentence)
-
-
 def _echo_outcome(entry: "LogEntry | None", name: str) -> None:
     if entry:
         echo_entry(entry)
     else:
         tell("budgets.unchanged", name=name)
-
-
-def _suggest(config: "Config", entry: "LogEntry | None", *steps: tuple[str, str]) -> None:
-    suggest(config, *steps, *([(f"undo {entry.number}", "cli.next.undo")] if entry else ()))

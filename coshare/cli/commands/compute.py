@@ -5,13 +5,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from coshare.causes import os_cause
-from coshare.cli.deliveries import describe_changes, import_inputs, read_inputs
+from coshare.cli.changes import describe_changes
+from coshare.cli.deliveries import import_inputs, read_inputs
 from coshare.cli.forecasts import echo_run_forecast
+from coshare.cli.next_steps import PUBLISH, suggest
 from coshare.cli.opening import (
     DEFAULT_STORE,
     DEMO_FOLDER,
@@ -19,25 +21,19 @@ from coshare.cli.opening import (
     configured,
     editor_named,
     existing_store,
-    suggest,
 )
 from coshare.cli.options import (
-    DeltaOption,
-    EpsilonOption,
     EstimateOption,
     FiledOnlyOption,
     ForceOption,
     InputsArgument,
     MatchNamesOption,
-    MethodOption,
     OutOption,
     RulesOption,
-    SeedOption,
     StoreOption,
-    TimeLimitOption,
-    ToleranceOption,
-    WorkersOption,
     YearsOption,
+    flag,
+    with_accuracy_flags,
 )
 from coshare.cli.voice import (
     asked_language,
@@ -58,10 +54,11 @@ if TYPE_CHECKING:
     from coshare.ingest.delivery import Delivery
 
 
+@with_accuracy_flags
 def compute_command(
     store: StoreOption = None,
     rules: RulesOption = None,
-    full: Annotated[bool, Option("--full", help="Reuse nothing from the run before.")] = False,
+    full: Annotated[bool, Option("--full", help="Solve everything again, changed or not.")] = False,
     skip_unscored: Annotated[
         bool | None,
         Option(
@@ -69,32 +66,27 @@ def compute_command(
             help="Leave out Neo4j's publications that have no score. The store remembers it.",
         ),
     ] = None,
-    method: MethodOption = None,
-    epsilon: EpsilonOption = None,
-    tolerance: ToleranceOption = None,
-    delta: DeltaOption = None,
-    seed: SeedOption = None,
-    workers: WorkersOption = None,
-    time_limit: TimeLimitOption = None,
     filed_only: FiledOnlyOption = None,
+    **accuracy: Any,
 ) -> None:
-    """Update the Shapley values, solving only what has changed.
+    """Compute the Shapley values, solving only what has changed.
+
+    It makes a new run, unless nothing has changed, and prints the forecast and how accurate the
+    values are. `report` and `export` then write them out.
 
     Example: coshare compute --time-limit 120
     """
-    config = configured(
-        store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
-        delta=delta, seed=seed, workers=workers, time_limit=time_limit, filed_only=filed_only,
-    )  # fmt: skip
+    config = configured(store=store, rules=rules, filed_only=filed_only, **accuracy)
     with existing_store(config) as (opened, config):
         if skip_unscored is not None:
             from coshare.campaign import settings
 
             settings.skip_unscored(opened, editor_named(), skip=skip_unscored)
         _compute(opened, config, full=full)
-    suggest(config, ("report --out out", "cli.next.pages"), ("export --out out", "cli.next.tables"))
+    suggest(config, *PUBLISH)
 
 
+@with_accuracy_flags
 def run_command(
     out: OutOption,
     inputs: InputsArgument = None,
@@ -104,23 +96,17 @@ def run_command(
     years: YearsOption = None,
     estimate_scores: EstimateOption = False,
     match_names: MatchNamesOption = False,
-    method: MethodOption = None,
-    epsilon: EpsilonOption = None,
-    tolerance: ToleranceOption = None,
-    delta: DeltaOption = None,
-    seed: SeedOption = None,
-    workers: WorkersOption = None,
-    time_limit: TimeLimitOption = None,
     filed_only: FiledOnlyOption = None,
+    **accuracy: Any,
 ) -> None:
-    """Do the whole job: import --replace, compute, export and report.
+    """Import, compute, export and report in one step.
+
+    The import is that of `import --replace`, so the store loses what the input lacks. The tables
+    and the pages go to --out, and name individuals.
 
     Example: coshare run examples/university --out out
     """
-    config = configured(
-        store=store, rules=rules, method=method, epsilon=epsilon, tolerance=tolerance,
-        delta=delta, seed=seed, workers=workers, time_limit=time_limit, filed_only=filed_only,
-    )  # fmt: skip
+    config = configured(store=store, rules=rules, filed_only=filed_only, **accuracy)
     delivery = read_inputs(
         inputs, config, years=years, estimate_scores=estimate_scores, match_names=match_names
     )
@@ -129,16 +115,24 @@ def run_command(
 
 def demo_command(
     folder: Annotated[
-        Path, Argument(help="Receives the input, a store of its own and the reports.")
+        Path,
+        Argument(
+            metavar="FOLDER", help="The folder for the input, a store of its own and the reports."
+        ),
     ] = DEMO_FOLDER,
     store: Annotated[
-        str | None, Option("--store", help="Use this store instead. It should be empty.")
+        str | None,
+        flag("--store", "STORE", "Use this store instead of the demo's own. It should be empty."),
     ] = None,
     remove: Annotated[
         bool, Option("--remove", help="Take the demo out of --store, with its runs and links.")
     ] = False,
 ) -> None:
-    """Write a synthetic university, and run the whole job on it under the VQR 2020-2024.
+    """Try the whole job on a synthetic university.
+
+    It writes the input, imports it under the VQR 2020-2024, computes and reports. It ignores
+    coshare.toml and the settings in the environment. Other commands then use its store, while the
+    working folder has no other.
 
     Example: coshare demo
     """
@@ -176,6 +170,7 @@ def demo_command(
 
 
 def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> None:
+    """Import a delivery in place of the store's data, compute, and write all output to `out`."""
     from coshare.assessment.trends import Trends
     from coshare.export.folder import write_folder
     from coshare.export.selection import write_selection_tables
@@ -201,6 +196,7 @@ def _run(delivery: "Delivery", config: "Config", out: Path, *, force: bool) -> N
 
 
 def _warn_of_other_rules(config: "Config") -> None:
+    """Warn if `run` is about to replace the store's rules by the default ones."""
     from coshare.assessment.profile import stored_profile
     from coshare.graph_store.errors import NoStoreError
     from coshare.graph_store.opening import open_store
@@ -220,8 +216,10 @@ def _compute(
     full: bool,
     on_selection: Callable[["Choice"], object] | None = None,
 ) -> "Results":
+    """Bring the results up to date under a progress bar, and print their summary."""
     from coshare.campaign.settings import adopt_rules
-    from coshare.cli.terminal import funnel, summary, terminal_observer
+    from coshare.cli.run_text import funnel, summary
+    from coshare.cli.terminal import terminal_observer
     from coshare.graph_store.history import current_run_in
     from coshare.scheduler.recompute import recompute
     from coshare.scheduler.workers import open_workers

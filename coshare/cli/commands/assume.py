@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from coshare.cli.deciding import act
-from coshare.cli.forecasts import dependence, figures, trust
-from coshare.cli.opening import configured, editor_named, existing_store, suggest
-from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments
-from coshare.cli.tables import echo_table, headings, write_table
+from coshare.cli.forecasts import dependence, echo_chances, trust
+from coshare.cli.next_steps import suggest
+from coshare.cli.opening import configured, editor_named, existing_store
+from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments, flag
+from coshare.cli.selection_changes import change_selection
+from coshare.cli.tables import write_table
 from coshare.cli.voice import relay, tell
 from coshare.errors import InputError
 
@@ -29,14 +30,14 @@ def assume_command(
     values: Annotated[
         list[str] | None,
         Argument(
-            metavar="[NAME=VALUE]...",
+            metavar="NAME=VALUE",
             help="hit_rate: how often one guess names the class that is awarded. "
             "correlation: between the errors within a department.",
         ),
     ] = None,
     out: Annotated[
         Path | None,
-        Option("--out", help="Write the table in force as CSV or XLSX, to edit and import."),
+        flag("--out", "FILE", "Write the table in force as CSV or XLSX, to edit and import."),
     ] = None,
     from_awarded: Annotated[
         bool, Option("--from-awarded", help="Take the table that `coshare hindsight` offers.")
@@ -50,33 +51,22 @@ def assume_command(
 ) -> None:
     """Show or set how far a guess at a grade is trusted.
 
+    With no argument it shows the assumptions in force, as each guess's chance of each class. Once a
+    hit rate is stated, a product's single grade counts as a guess too.
+
     Example: coshare assume hit_rate=0.6 correlation=0.2
     """
-    rows = list(_typed(assignments(values or (), "cli.assume.bad_value")))
+    rows = list(_assumptions_in(assignments(values or (), "cli.assume.bad_value")))
     if rows or from_awarded or reset:
         if out:
             raise InputError.coded("cli.assume.out_alone")
-        state = partial(_state, from_awarded=from_awarded, reset=reset)
-        act(state, store, editor_named(by, note), rows)
+        action = partial(_assume, from_awarded=from_awarded, reset=reset)
+        change_selection(action, store, editor_named(by, note), rows)
     else:
         _show(store, out)
 
 
-def echo_chances(rows: Sequence["Assumption"], cases: Mapping[str, float] | None = None) -> None:
-    """Print assumptions as a line for each guess, and a column for each awarded class."""
-    table: dict[str, dict[str, str]] = {}
-    for it in rows:
-        if it.guess and it.grade:
-            table.setdefault(it.guess, {})[it.grade] = figures().chance(it.value)
-    header = [*headings("guess"), *next(iter(table.values())), *headings("cases") * bool(cases)]
-    lines = (
-        [guess, *row.values(), *([figures().plain(round(cases[guess], 1))] if cases else ())]
-        for guess, row in table.items()
-    )
-    echo_table(header, lines)
-
-
-def _typed(cells: Mapping[str, str]) -> Iterator["Assumption"]:
+def _assumptions_in(cells: Mapping[str, str]) -> Iterator["Assumption"]:
     from coshare.graph_store.office import Assumption
     from coshare.ingest.probabilities import as_fraction
 
@@ -87,7 +77,7 @@ def _typed(cells: Mapping[str, str]) -> Iterator["Assumption"]:
         yield Assumption("hit_rate" if kind == "hit_rate" else "correlation", value)
 
 
-def _state(
+def _assume(
     store: "Store",
     rules: "Rules",
     editor: "Editor",
