@@ -13,7 +13,7 @@ from coshare.service.desk.runs import RunStatus
 def shown_statement(
     budget: Budget, run: str | None, campaign: CampaignView, current: Current
 ) -> Statement:
-    """The amounts by the run that is named, or else the settled ones, or else by the newest."""
+    """Work out a budget's amounts: by `run`, or else as settled, or else by the current run."""
     if run is None and (settled := settled_statement(budget)):
         return settled
     results, stale = chosen_results(run, campaign, current)

@@ -76,6 +76,7 @@ def _check_inbox(inbox: Path, config: Config) -> None:
 
 
 def read_schedule(options: ServiceConfig) -> Schedule:
+    """Parse `service.schedule` in `service.timezone`, or else in the machine's zone."""
     try:
         zone = ZoneInfo(options.timezone) if options.timezone else get_localzone()
     except (ZoneInfoNotFoundError, ValueError, OSError):

@@ -54,20 +54,20 @@ def _issuer(url: str) -> str:
 
 
 def _with_openid(scopes: tuple[str, ...] | str) -> str:
-    """Scopes as they are sent: with spaces between, and `openid` among them."""
+    """Join scopes as they are sent: with spaces between, and `openid` among them."""
     names = scopes.split() if isinstance(scopes, str) else scopes
     return " ".join(dict.fromkeys(["openid", *names]))
 
 
 def _listed(given: object) -> object:
-    """A list from a text that is JSON, or else has commas or spaces between its items."""
+    """Parse a list from a text that is JSON, or else has commas or spaces between its items."""
     if not isinstance(given, str):
         return given
     return json.loads(given) if given.lstrip().startswith("[") else given.replace(",", " ").split()
 
 
 def _unwrapped(network: IPv4Network | IPv6Network) -> IPv4Network | IPv6Network:
-    """An IPv4 network as such, even if it was written as an IPv6 socket shows it."""
+    """Turn an IPv4 network that is written as IPv6, as in ::ffff:10.0.0.0/104, into IPv4."""
     if inner := getattr(network.network_address, "ipv4_mapped", None):
         return IPv4Network((inner, network.prefixlen - 96))
     return network
@@ -106,19 +106,20 @@ class ServiceConfig(BaseModel):
     """Where people reach the service. Links, redirects and cookies follow from it."""
     token: Token | None = None
     read_token: Token | None = None
-    """Sees aggregates only."""
+    """A token that sees only the aggregates of the run on show. `token` gives full access."""
     user_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
-    """In which a proxy passes on the login of the person whom it has signed in."""
+    """The header in which a proxy passes on the login of whom it has signed in."""
     trusted_proxies: Annotated[tuple[Network, ...], NoDecode, BeforeValidator(_listed)] = ()
     """The addresses from which that header counts."""
     oidc: OidcConfig = OidcConfig()
     max_body_bytes: int = Field(default=10_000_000, gt=0)
     folder: Folder = Path("coshare-service")
-    """The service's own: reports, and the time of the last pull."""
+    """The service's own folder: the reports, and what a restart must not forget."""
     schedule: str = "every hour"
+    """When to pull and recompute: a cron line, which follows `timezone`, or an interval."""
     timezone: str | None = None
     replace: bool = False
-    """A pull makes the store mirror the warehouse."""
+    """Whether a pull also deletes what the warehouse lacks, which rules out an inbox."""
     inbox: Folder | None = None
     settle_seconds: float = Field(default=5, ge=0, le=_DAY)
     """How long a file in the inbox must stay unchanged."""
@@ -126,9 +127,9 @@ class ServiceConfig(BaseModel):
     read_megabytes: int = Field(default=4000, ge=100)
     """The time and the memory that the reading of one delivery's files may take."""
     delay_seconds: float = Field(default=2, ge=0, le=_DAY)
-    """From a submission to the run, so that a burst of them leads to one."""
+    """The time from a submission to its run, so that a burst of them leads to one."""
     poll_seconds: float = Field(default=2, gt=0, le=_DAY)
-    """Between looks at the inbox, and at the store for other processes' runs."""
+    """The time between looks at the inbox, and at the store for other processes' runs."""
 
     @property
     def is_guarded(self) -> bool:

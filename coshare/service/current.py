@@ -18,16 +18,16 @@ from coshare.reports.disclosure import disclose, public_forecasts
 
 
 class View:
-    """One whole run, arranged for look-up."""
+    """One finished run in memory, with what readers look up and what outsiders may see of it."""
 
     def __init__(
         self, results: Results, min_group: int, trends: Trends, erasure: str | None = None
     ) -> None:
         self.results = results
         self.erasure = erasure
-        """The last one before the run was read. A later one may have rewritten the run."""
+        """The last erasure before the run was read. A later one may have rewritten the run."""
         self.trends = trends
-        """Up to this run. They are for the office alone."""
+        """The groups' values in the runs up to this one, which are for the office alone."""
         self.researcher_ids = sorted(results.researchers)
         self.members = membership(results.dataset)
         self.caveats = run_caveats(results)
@@ -37,7 +37,10 @@ class View:
 
 
 class Current:
-    """`on_change` is called when a view or the profile has changed, whoever changed it."""
+    """The service's copy of the history, which `refresh` brings up to date with the store.
+
+    `on_change` is called when a view or the profile has changed, whichever process changed it.
+    """
 
     def __init__(self, store: Store, min_group: int, on_change: Callable[[], None]) -> None:
         self.view: View | None = None
@@ -94,7 +97,10 @@ class Current:
         return entry_called(self.entries, called)
 
     def view_of(self, called: str | None) -> View | None:
-        """The run of `entry_of`, or for None the current one. The last two read are kept."""
+        """The finished run that has this name, number or id, or for None the current one.
+
+        It may have to be read from the store. The last two that were read are kept.
+        """
         if called is None:
             return self.view
         entry = self.entry_of(called)
@@ -108,7 +114,7 @@ class Current:
         return view
 
     def _notice_erasure(self) -> bool:
-        """Whether anything that is held was read before the last erasure."""
+        """Look up the last erasure, and return whether anything held was read before it."""
         if (revision := self._store.revision()) != self._checked:
             erasure = self._store.snapshot(SETTINGS_ONLY).office.setting(LAST_ERASURE)
             if erasure != self.erasure:
@@ -133,6 +139,7 @@ class Current:
     def _to_show(
         self, newest: View | None, chosen: str | None, at_hand: Iterable[View | None]
     ) -> View | None:
+        """The view of the `chosen` run, read only if it is not at hand, or else the `newest`."""
         if chosen is None:
             return newest
         found = (view for view in at_hand if view and view.results.run.id == chosen)
@@ -144,5 +151,5 @@ def _names(entries: Iterable[IndexedRun]) -> set[IndexedRun]:
 
 
 def _identity(run: Run | None) -> tuple[str, datetime] | None:
-    """An id alone may recur, once an older backup of the store has been restored."""
+    """A run's id with its start. An id alone may recur once an older backup has been restored."""
     return (run.id, run.started) if run else None

@@ -46,7 +46,7 @@ def claim_folder(folder: Path) -> Iterator[None]:
 
 
 def clear_stopped(folder: Path) -> None:
-    """Delete the reports and uploads that a stopped service has left. It writes its own anew."""
+    """Delete the reports and uploads that a stopped service has left, as after an erasure."""
     if (folder / _MARK).exists():
         with suppress(CoshareError), claim_folder(folder):  # a running one sees to that itself
             for path in (*folder.glob("*reports*"), folder / "uploads"):
@@ -62,6 +62,7 @@ class StateFile(Generic[State]):
         self._adapter = TypeAdapter(kind)
 
     def read(self) -> State:
+        """The stored value, or a new empty one if the file is missing or damaged."""
         try:
             return self._adapter.validate_python(json.loads(self._path.read_bytes()))
         except FileNotFoundError:
@@ -71,6 +72,7 @@ class StateFile(Generic[State]):
             return self._kind()
 
     def write(self, state: State) -> None:
+        """Replace the file in one step, so that a crash leaves the old value or the new."""
         # pydantic's own JSON refuses the name of a file that is not Unicode.
         content = json.dumps(self._adapter.dump_python(state), default=str)
         new = self._path.with_suffix(".new")
@@ -85,7 +87,7 @@ class StateFile(Generic[State]):
 
 
 class Site:
-    """A folder of pages that is replaced as a whole, so that a reader gets one run's or the next's.
+    """A folder of pages that is replaced as a whole, so that no reader gets a mix of two runs.
 
     What an earlier process left is not served: it may follow looser rules of disclosure.
     """

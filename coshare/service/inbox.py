@@ -1,7 +1,11 @@
 """A folder into which people and programs drop files to be imported.
 
-An entry, which is a file or a folder of files, stays until the store has its data, and then
-moves to `imported/`. A bad one moves to `rejected/`, beside the reason. Nothing is deleted.
+An entry, which is a file or a folder of files, is read once it has settled: it has stayed unchanged
+for `service.settle_seconds`, or for longer if it looks cut off. Names that start with a dot or end
+as a partial download does are passed over, so a writer can rename its file when done.
+
+The entry stays until the store has its data, and then moves to `imported/`. A bad one moves to
+`rejected/`, beside the reason. Nothing is deleted.
 """
 
 import logging
@@ -28,6 +32,7 @@ INCOMPLETE_WAIT = 12
 
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 _ENDINGS = (b"\n", b"\r", b"\n\0", b"]", b"}", b"PAR1")
+"""The last bytes of a whole file: of a line, also in UTF-16, of JSON, or of Parquet."""
 
 Signature = frozenset[tuple[Path, int, int, int, int]]
 """Each path of an entry with its mode, size and two times of change."""
@@ -37,6 +42,8 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class _Sighting:
+    """The state in which an entry was last seen, and since when it has been so."""
+
     signature: Signature
     since: float
     stuck: bool | None = None
@@ -81,6 +88,7 @@ class Inbox:
             raise CoshareError.coded("service.inbox.stuck", troubles=Joined(" ", troubles))
 
     def _retry_stuck(self) -> list[Message]:
+        """Try again to move the entries that are stuck. Returns the trouble of each that stays."""
         self.shelves.forget_all_but(self._seen)
         for entry, sighting in self._seen.items():
             if sighting.stuck is None:
@@ -89,6 +97,7 @@ class Inbox:
         return [trouble for entry in stuck if (trouble := self.shelves.retry(entry))]
 
     def _look(self) -> None:
+        """Note the state of each entry. One that has changed begins its wait anew."""
         # The age of a file says nothing: copies keep old times, and a share has its own clock.
         before, self._seen = self._seen, {}
         for entry in self.shelves.inbox.iterdir():

@@ -16,13 +16,15 @@ from coshare.ingest.reading import Delivery
 
 
 class Intake:
+    """Stores deliveries on one thread, in the order in which they came."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self._waiting: SimpleQueue[tuple[Delivery, Editor, Future[Effect]]] = SimpleQueue()
         self._writer = ThreadPoolExecutor(1, thread_name_prefix="coshare-intake")
 
     def add(self, delivery: Delivery, editor: Editor) -> Future[Effect]:
-        """The future ends once the delivery is stored, or has failed and changed nothing."""
+        """Queue a delivery. The future ends once it is stored, or has failed without a trace."""
         future: Future[Effect] = Future()
         self._waiting.put((delivery, editor, future))
         self._writer.submit(self._write_waiting)

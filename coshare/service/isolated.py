@@ -17,7 +17,7 @@ from pathlib import Path
 from coshare.errors import InputError
 
 BEGUN = b"!"
-"""From here on, the end of the process is blamed on the files."""
+"""Written before the reading starts. An end of the process after it is blamed on the files."""
 OUT_OF_MEMORY = 70
 """The exit code when the system has refused memory."""
 
@@ -45,7 +45,7 @@ def main(seconds: float) -> None:
 
 
 def _never_outlive_the_service(seconds: float) -> None:
-    """A service that is killed cannot end this process, which must then end by itself.
+    """Make this process end by itself, since a service that is killed cannot end it.
 
     Standard input closes with the service. Code that keeps the interpreter's lock, as a regular
     expression does, hides that from our thread, but not from Linux or from faulthandler's timer.

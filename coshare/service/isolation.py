@@ -32,11 +32,11 @@ Result = TypeVar("Result")
 Others = ParamSpec("Others")
 
 AT_ONCE = 2
-"""Readings at a time, so that the desk need not wait for the inbox. Each has the whole limit."""
+"""How many readings run at once, so the desk need not wait for the inbox. Each has full limits."""
 
 _LOOK_SECONDS = 0.05
 _SIGNAL_SECONDS = 0.5
-"""A signal that stops the service may reach the reading process so much sooner."""
+"""How much sooner a signal that stops the service may reach the reading process."""
 
 
 class HarmfulFileError(BadDataError):
@@ -48,7 +48,10 @@ class NoReaderError(CoshareError):
 
 
 class Isolation:
-    """Reads files under the limits of a configuration, until `stopping` is set."""
+    """Reads files under the limits of a configuration, until `stopping` is set.
+
+    Resident memory and the time are checked every 50 ms.
+    """
 
     def __init__(self, config: ServiceConfig, stopping: threading.Event) -> None:
         self._seconds, self._megabytes = config.read_seconds, config.read_megabytes
@@ -58,10 +61,10 @@ class Isolation:
     def __call__(
         self, read: Callable[Concatenate[Files, Others], Result]
     ) -> Callable[Concatenate[Files, Others], Result]:
-        """The same function of files, run in a process of its own.
+        """Wrap a function of files so that each call runs in a process of its own.
 
         It must be picklable, as must its arguments and its result. Besides its own `InputError`,
-        it may now raise `HarmfulFileError` and `NoReaderError`.
+        the wrapper may raise `HarmfulFileError` and `NoReaderError`.
         """
 
         def elsewhere(files: Files, /, *others: Others.args, **named: Others.kwargs) -> Result:

@@ -11,6 +11,8 @@ from coshare.service.current import Current
 
 
 class Metrics(Collector):
+    """The service's registry: counts of requests and submissions, and gauges of jobs and runs."""
+
     def __init__(self, current: Current, jobs: Mapping[str, Job]) -> None:
         self._current = current
         self._jobs = jobs

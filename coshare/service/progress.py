@@ -9,9 +9,11 @@ from coshare.service.desk.campaign import CampaignView
 
 
 def today_for(campaign: CampaignView) -> date:
+    """Today's date in `service.timezone`, or else in the machine's zone."""
     zone = campaign.config.service.timezone
     return datetime.now(ZoneInfo(zone) if zone else None).date()
 
 
 def progress_of(campaign: CampaignView, until: str | None) -> Progress:
+    """The round's progress, with the data taken to be complete `until` that day, or today."""
     return monitor(campaign.selection, today_for(campaign), until)

@@ -34,7 +34,7 @@ class PublicUrl(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Raises `ValueError` for anything but a scheme, a host, a port and a plain path."""
+        """Parse a scheme, a host, a port and a plain path. Anything else raises `ValueError`."""
         if not (found := _URL.fullmatch(text)):
             raise ValueError(Message("settings.public_url.malformed"))
         scheme, host = found["scheme"].lower(), found["host"].lower()

@@ -25,7 +25,7 @@ from coshare.service.public_url import listening_url
 from coshare.service.service import Service
 
 GRACE_SECONDS = 2.0
-"""From the signal to the end of the process, whatever it is doing."""
+"""The longest time from a signal to the end of the process, whatever it is doing."""
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +56,7 @@ def serve(config: Config) -> NoReturn:
 
 
 def server_settings(service: Service) -> uvicorn.Config:
-    """The service's application, and how uvicorn must run it."""
+    """The settings with which uvicorn must run the service's application."""
     return uvicorn.Config(
         create_app(service),
         lifespan="off",
@@ -73,6 +73,8 @@ def server_settings(service: Service) -> uvicorn.Config:
 
 
 class _Server(uvicorn.Server):
+    """A uvicorn server whose signals stop the jobs too, and end the process within a deadline."""
+
     def __init__(self, service: Service) -> None:
         super().__init__(server_settings(service))
         self._stopping = service.stopping
@@ -82,7 +84,7 @@ class _Server(uvicorn.Server):
             signal.signal(number, self.handle_exit)
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """Unlike uvicorn's, this stops the jobs too, and does not raise the signal again."""
+        """Stop the server and the jobs. Unlike uvicorn's, it does not raise the signal again."""
         if not self.should_exit:
             self.should_exit = True
             self._stopping.set()
@@ -100,7 +102,7 @@ class _Server(uvicorn.Server):
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """The service's socket. uvicorn would bind only after the jobs had begun, and then exit."""
+    """Bind the service's socket. uvicorn would fail at that only after the jobs had begun."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family)

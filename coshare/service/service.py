@@ -4,6 +4,9 @@ pull, on schedule ─┐
 inbox, polled ─────┼─> compute ─┬─> reports
 a POST ────────────┘            └─> push
 watch, polled: another process's run wakes those two as well, and its new rules wake compute
+
+A job that fails stops no other, and tries again. What `coshare import` or Cypher changes between
+runs waits for the schedule, or for a request.
 """
 
 import logging
@@ -35,38 +38,41 @@ from coshare.graph_store.errors import StoreBusyError
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.reading import Delivery, is_database, read
-from coshare.reports.options import ReportOptions
 from coshare.scheduler.cron import Interval, Schedule
 from coshare.scheduler.jobs import Job, Stamp, Timetable
-from coshare.service.computing import EXPECTED, RunQueue, keep_to_named_rules
+from coshare.service.computing import keep_to_named_rules
 from coshare.service.current import Current, View
-from coshare.service.folder import Site
 from coshare.service.inbox import Inbox
 from coshare.service.intake import Intake
 from coshare.service.isolation import Isolation
 from coshare.service.metrics import Metrics
-from coshare.service.reports import ReportCache, write_site
+from coshare.service.reports import Sites
 from coshare.service.requests import RunRequest
+from coshare.service.run_queue import EXPECTED, RunQueue
 from coshare.service.shelves import Rejection, Shelves
 
 _STOPPING_SECONDS = 120
-"""A cancelled run does not stop while it compiles."""
+"""The longest wait for a cancelled run to stop, which it does not do while it compiles."""
 
 log = logging.getLogger(__name__)
 
 
 class Service:
+    """The jobs, and the state that they share with the API and the desk.
+
+    Nothing runs until `running` is entered.
+    """
+
     def __init__(self, config: Config, store: Store, schedule: Schedule) -> None:
         self.config = config
         self.store = store
         self.stopping = threading.Event()
         self.isolated = Isolation(config.service, self.stopping)
-        """Every door reads its files through this."""
-        self.current = Current(store, config.report.min_group, self._hand_on)
+        """Wraps a reader of files so that it runs in another process. The desk uses it too."""
+        self.current = Current(store, config.report.min_group, self._on_change)
         self.run_queue = RunQueue(store, config, self.current, self.stopping, self._pull)
-        self.reports = Site(config.service.folder / "reports")
-        self.public_reports = Site(config.service.folder / "public-reports")
-        self._more_reports = ReportCache(config.service.folder / "more-reports")
+        self.sites = Sites(config.service.folder, self.current, lambda: self.remembered().report)
+        self.reports = self.sites.confidential
         self.timetable = Timetable()
         self.jobs = {"compute": self.run_queue.job}
         self.metrics = Metrics(self.current, self.jobs)
@@ -74,13 +80,11 @@ class Service:
         self._last_pull = Stamp(config.service.folder / "last-pull.txt")
         # Of two pulls at once, the one that read first could be stored last.
         self._pulling = threading.Lock()
-        self._writing = threading.Lock()
         self._inbox: Inbox | None = None
-        self._handed_on: tuple[View | None, Rules | None] = None, None
+        self._last_seen: tuple[View | None, Rules | None] = None, None
         self.on_erasure: list[Callable[[], object]] = []
         """Each is called after an erasure, whichever process made it, to drop what it holds."""
         self._erasure: str | None = None
-        self._written: dict[Site, tuple[View, ReportOptions]] = {}
         self._add_jobs(schedule)
 
     def remembered(self) -> Config:
@@ -93,6 +97,7 @@ class Service:
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        """Start the jobs, and stop them and wait for them when the block ends."""
         keep_to_named_rules(self.store, self.config)
         self.current.refresh()
         if self.config.service.read_token and self.current.profile.shown_run is None:
@@ -143,7 +148,7 @@ class Service:
         _once_idle(partial(remove_demo, self.store, editor))
         self.run_queue.forget_accuracy()
         self.current.refresh()
-        self._write_reports()
+        self.sites.write()
 
     def erase(self, editor: Editor, called: str) -> Erased:
         """Erase a person, and stop serving them. A run that is under way is made afterwards."""
@@ -158,20 +163,12 @@ class Service:
                     full=running.full, accuracy=running.accuracy, filed_only=running.filed_only
                 )
         self.current.refresh()
-        with self._writing:
-            self._withdraw_outdated()
+        self.sites.withdraw_outdated()
         return erased
 
     def rejected(self) -> list[Rejection]:
         """The entries of the inbox that were set aside, newest first."""
         return self._inbox.shelves.rejections() if self._inbox else []
-
-    def site_of(self, view: View, options: ReportOptions) -> Site:
-        """A run's report. One that the service does not keep written is written now."""
-        own = self.public_reports if options.public else self.reports
-        if self._written.get(own) == (view, options):
-            return own
-        return self._more_reports.site_of(view, options)
 
     def _add_jobs(self, schedule: Schedule) -> None:
         options = self.config.service
@@ -183,7 +180,7 @@ class Service:
         self.timetable.add(self.jobs["pull"], schedule, last_pull)
         self.jobs["watch"] = job("watch", self.current.refresh)
         self.timetable.add(self.jobs["watch"], polling)
-        self.jobs["reports"] = job("reports", self._write_reports)
+        self.jobs["reports"] = job("reports", self.sites.write)
         if self.config.warehouse.destination:
             self.jobs["push"] = job("push", self._push)
         if options.inbox:
@@ -194,7 +191,7 @@ class Service:
             self.timetable.add(self.jobs["inbox"], polling)
 
     def _read(self, inputs: Sequence[str | Path]) -> Delivery:
-        """Read a delivery, and again if the rules change meanwhile: it would bring the old back."""
+        """Read a delivery, and again if the rules change meanwhile, or it would restore the old."""
         # A database has time limits of its own, and what goes wrong with it is often passing.
         reader = read if is_database(str(inputs[0])) else self.isolated(read)
         while True:
@@ -224,9 +221,10 @@ class Service:
         if report.changes:
             _log_import("The warehouse", report)
 
-    def _hand_on(self) -> None:
-        view, rules = self._handed_on
-        self._handed_on = self.current.view, self.current.profile.rules
+    def _on_change(self) -> None:
+        """Wake the jobs that a new run, an erasure or new rules concern."""
+        view, rules = self._last_seen
+        self._last_seen = self.current.view, self.current.profile.rules
         self.jobs["reports"].request()
         if self._erasure != self.current.erasure:
             self._erasure = self.current.erasure
@@ -246,39 +244,9 @@ class Service:
             export_to_warehouse(self.store, view.results, warehouse.destination, warehouse, notify)
             log.info("Run %s is in the warehouse.", view.results.run.id)
 
-    def _write_reports(self) -> None:
-        with self._writing:
-            options = self.remembered().report
-            self._withdraw_outdated()
-            try:
-                self._update(self.reports, self.current.view, options, public=False)
-            finally:
-                shown = self.current.shown
-                disclosable = shown if shown and shown.disclosure.total else None
-                self._update(self.public_reports, disclosable, options, public=True)
-
-    def _withdraw_outdated(self) -> None:
-        """Reports from before an erasure go first, whether or not new ones can be written."""
-        for site, (view, _) in list(self._written.items()):
-            if view.erasure != self.current.erasure:
-                site.withdraw()
-                del self._written[site]
-        self._more_reports.keep_only(self.current.runs, self.current.erasure)
-
-    def _update(self, site: Site, view: View | None, options: ReportOptions, public: bool) -> None:
-        options = options.model_copy(update={"public": public})
-        if view is None:
-            site.withdraw()
-            self._written.pop(site, None)
-        elif self._written.get(site) != (view, options):
-            write = partial(write_site, view.results, options, trends=view.trends)
-            site.replace(view.results.run.id, write)
-            self._written[site] = view, options
-            log.info("The %sreports show run %s.", "public " if public else "", site.run_id)
-
 
 def _once_idle(action: Callable[[], Result]) -> Result:
-    """Do something that needs the right to compute, as soon as a cancelled run gives it up."""
+    """Do an action that needs the store's lock on computing, once a cancelled run gives it up."""
     deadline = time.monotonic() + _STOPPING_SECONDS
     while True:
         try:

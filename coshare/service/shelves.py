@@ -57,7 +57,7 @@ class Rejection:
 
     @property
     def id(self) -> str:
-        """The rejection's time and name. The name alone recurs, as with a nightly export."""
+        """The rejection's time and name. The name alone may recur, as with a nightly export."""
         return f"{self.at.strftime(_STAMP)}/{self.name}"
 
     def files(self) -> list[Path]:
@@ -66,12 +66,16 @@ class Rejection:
 
 @dataclass(frozen=True)
 class _Turn:
+    """When an entry was read, why it was rejected if it was, and its digest if it is stuck."""
+
     at: datetime
     reason: Reason | None
     digest: str | None = None
 
 
 class Shelves:
+    """Moves entries out of the `inbox`, and notes in the file `notes` those that are stuck."""
+
     def __init__(self, inbox: Path, notes: Path) -> None:
         self.inbox = inbox
         self._file = StateFile(notes, dict[str, _Turn])
@@ -108,14 +112,14 @@ class Shelves:
         return None
 
     def had_its_turn(self, entry: Path) -> bool | None:
-        """Whether it is stuck and has the same content as then. None if that cannot be read."""
+        """Whether an entry is stuck with the content that was read. None if it is unreadable."""
         if (turn := self._stuck.get(entry.name)) is None:
             return False
         digest = _digest(entry)
         return None if digest is None and turn.digest else digest == turn.digest
 
     def forget_all_but(self, entries: Iterable[Path]) -> None:
-        """A stuck entry that was removed may be sent again."""
+        """Forget the stuck entries that have left the inbox, so that they may be sent again."""
         # A share that is not mounted looks empty, and has no shelves either.
         if self._stuck and (self.inbox / _REJECTED).exists():
             names = {entry.name for entry in entries}
@@ -135,7 +139,7 @@ class Shelves:
         return sorted(found, key=lambda rejection: rejection.at, reverse=True)
 
     def _move(self, entry: Path, turn: _Turn) -> None:
-        """Each entry gets a folder, and so keeps its name, which may say what table it is."""
+        """Move an entry into a folder of its own, so it keeps the name that may tell its table."""
         folder = self.inbox / (_REJECTED if turn.reason else _IMPORTED) / turn.at.strftime(_STAMP)
         folder.mkdir(parents=True, exist_ok=True)
         if turn.reason:

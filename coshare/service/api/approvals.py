@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Annotated
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Query
 from pydantic import BaseModel, Field
 
 from coshare.campaign import approvals
@@ -27,18 +27,18 @@ class DepartmentStatus(BaseModel):
     department: str
     status: Status
     by: str | None = Field(description="Who approved or reopened it.")
-    at: str | None
+    at: str | None = Field(description="When it was approved or reopened.")
     lapsed: list[str] = Field(description="The approved products that can no longer be filed so.")
     directors: list[str] = Field(description="Their logins.")
     asked: int = Field(description="Its present staff who have a product to rank.")
-    ranked: int
-    open_claims: int
+    ranked: int = Field(description="Those of them who have answered.")
+    open_claims: int = Field(description="Its staff's reports that wait for an answer.")
 
 
 class FiledRow(BaseModel):
     publication_id: str
     researcher_id: str
-    weight: int
+    weight: int = Field(description="The slots that it fills.")
 
 
 class DepartmentSelection(DepartmentStatus):
@@ -60,7 +60,7 @@ class AllAnswers(BaseModel):
 
 @router.get("/answers")
 def read_answers(campaigns: TheCampaigns) -> AllAnswers:
-    """Which departments have approved, and who has yet to answer."""
+    """Which departments have approved, and who has yet to rank their products."""
     answers = campaigns.current().answers
     return AllAnswers(
         departments=[DepartmentStatus(**asdict(it)) for it in answers.departments.values()],
@@ -73,9 +73,14 @@ def read_answers(campaigns: TheCampaigns) -> AllAnswers:
 
 @router.get("/approval")
 def read_approval(
-    department: str, caller: TheCaller, campaigns: TheCampaigns
+    department: Annotated[str, Query(description="The department's name.")],
+    caller: TheCaller,
+    campaigns: TheCampaigns,
 ) -> DepartmentSelection:
-    """What a department files, and whether it has approved that. Its director may ask too."""
+    """The rows that a department files, whether it has approved them, and their `stamp`.
+
+    404 for an unknown department.
+    """
     caller.roles.require(Need("director", department))
     return _selection(campaigns.current(), department)
 
@@ -84,23 +89,26 @@ def read_approval(
 def approve(
     campaigns: TheCampaigns,
     editor: TheEditor,
-    department: Annotated[str, Body()],
-    stamp: Annotated[str | None, Body(description="Refuses a selection that has changed.")] = None,
+    department: Annotated[str, Body(description="The department's name.")],
+    stamp: Annotated[str | None, Body(description="As read. Other rows are then refused.")] = None,
 ) -> DepartmentSelection:
-    """Fix a department's selection until the office reopens it. Its director may do so too."""
+    """Approve a department's selection, which then stays as it is until the office reopens it.
+
+    With the `stamp` that was read, just those rows are approved.
+    """
     outcome = campaigns.act(approvals.approve, editor, department, stamp)
     return _selection(campaigns.current(), approvals.department_in(outcome.entry))
 
 
 @router.delete("/approval")
 def reopen(
-    department: str,
+    department: Annotated[str, Query(description="The department's name.")],
     campaigns: TheCampaigns,
     language: TheLanguage,
     service: TheService,
     editor: TheEditor,
 ) -> ChangeReceipt:
-    """Reopen an approved department."""
+    """Reopen an approved department, so that its selection follows the data again."""
     outcome = campaigns.act(approvals.reopen, editor, department)
     return receipt(language, service, outcome.entry, ())
 

@@ -16,7 +16,7 @@ from coshare.export.budget import amount_record, budget_csv, budget_workbook
 from coshare.graph_store.office import LogEntry
 from coshare.service.api.context import TheCampaigns, TheEditor, TheLanguage, TheService, TheWindow
 from coshare.service.api.failures import HttpError
-from coshare.service.api.listing import Page
+from coshare.service.api.listing import Page, page_of
 from coshare.service.budgets import chosen_results, shown_statement
 from coshare.service.desk.visit import download
 
@@ -27,19 +27,21 @@ _EXAMPLE = {
     "floor": "2%",
     "parts": [{"weight": 70, "by": "shapley"}, {"weight": 30, "by": "staff"}],
 }
-_Run = Annotated[str | None, Query(description="A run's name, number or id.")]
+_Run = Annotated[str | None, Query(description="The run to go by: its name, number or id.")]
 _OF_COMPUTATION = "Null once settled, or where every value is exact. It leaves out the grades."
 _OF_GRADES = "Null once settled, or where no grade is a guess. It is no confidence interval."
 
 
 class KeptBudget(BaseModel):
     name: str
-    terms: dict[str, Any] = Field(description="As they are put.", examples=[_EXAMPLE])
+    terms: dict[str, Any] = Field(examples=[_EXAMPLE], description="As `PUT` takes them.")
     settled_run_id: str | None = Field(description="Null while the budget is open.")
 
 
 class BudgetReceipt(BaseModel):
-    log_entry: int | None = Field(description="To undo it by. Null if nothing changed.")
+    log_entry: int | None = Field(
+        description="The number to give to /v1/undo. Null if nothing changed."
+    )
 
 
 class WorkingStep(BaseModel):
@@ -53,11 +55,11 @@ class WorkingStep(BaseModel):
 class DepartmentAmount(BaseModel):
     department: str
     amount: Decimal = Field(description="`claim`, `limits_effect` and `rounding` add up to it.")
-    previous: Decimal | None
-    claim: float
+    previous: Decimal | None = Field(description="Last time's amount.")
+    claim: float = Field(description="Its money from all parts, before the limits.")
     limits_effect: float
     rounding: float
-    held_by: LimitName | None
+    held_by: LimitName | None = Field(description="The limit that holds the amount, if any.")
     amount_lower: Decimal | None = Field(description=f"Proven. {_OF_COMPUTATION}")
     amount_upper: Decimal | None
     amount_ci_lower: Decimal | None = Field(description=f"Likely. {_OF_COMPUTATION}")
@@ -104,13 +106,14 @@ _TheStatement = Annotated[Statement, Depends(_statement)]
 
 @router.get("")
 def list_budgets(campaigns: TheCampaigns, window: TheWindow) -> Page[KeptBudget]:
+    """The budgets, with their terms."""
     kept = list(budgets_of(campaigns.current().dataset.office).values())
-    items = list(map(read_budget, window.of(kept)))
-    return Page(items=items, count=len(kept), offset=window.offset, limit=window.limit)
+    return page_of(kept, window, read_budget)
 
 
 @router.get("/{name}")
 def read_budget(budget: _TheBudget) -> KeptBudget:
+    """One budget's terms. 404 for an unknown name, here and on the routes under it."""
     run = budget.settled.run if budget.settled else None
     return KeptBudget(name=budget.name, terms=record_of(budget), settled_run_id=run)
 
@@ -128,6 +131,7 @@ def put_budget(
 
 @router.delete("/{name}")
 def remove_budget(budget: _TheBudget, service: TheService, editor: TheEditor) -> BudgetReceipt:
+    """Remove a budget that is not settled."""
     return _receipt(budgets.remove_budget(service.store, editor, budget.name))
 
 
@@ -135,7 +139,10 @@ def remove_budget(budget: _TheBudget, service: TheService, editor: TheEditor) ->
 def read_amounts(
     statement: _TheStatement, campaigns: TheCampaigns, language: TheLanguage
 ) -> BudgetAmounts:
-    """The amounts with their working: by `run_id`, or else as settled, or by the current run."""
+    """Each department's amount, with its working.
+
+    They are by `run_id`, or else as settled, or else by the current run.
+    """
     said = *provenance(statement), *statement.notes, *legend(statement)
     return BudgetAmounts(
         name=statement.budget.name,
@@ -155,6 +162,7 @@ def read_amounts(
 
 @router.get("/{name}/amounts.csv", response_class=Response)
 def download_amounts(statement: _TheStatement, campaigns: TheCampaigns) -> Response:
+    """The amounts as a CSV file: by `run_id`, or else as settled, or by the current run."""
     content = budget_csv(statement, campaigns.current().config.currency)
     return Response(content, media_type="text/csv")
 
@@ -163,6 +171,7 @@ def download_amounts(statement: _TheStatement, campaigns: TheCampaigns) -> Respo
 def download_working(
     statement: _TheStatement, campaigns: TheCampaigns, language: TheLanguage
 ) -> Response:
+    """The amounts as a workbook, with every department's working."""
     content = budget_workbook(statement, language, campaigns.current().config.currency)
     return download(f"budget-{statement.budget.name}.xlsx", content)
 
@@ -175,7 +184,10 @@ def settle_budget(
     editor: TheEditor,
     run_id: _Run = None,
 ) -> BudgetReceipt:
-    """Make the amounts by this run, or by the current one unless that is stale, final."""
+    """Make a budget's amounts final, so that no later run or import changes them.
+
+    They are by `run_id`, or else by the current run, which is refused if it is stale.
+    """
     results, stale = chosen_results(run_id, campaigns.current(), service.current)
     store, chosen = service.store, run_id is not None
     entry = budgets.settle_budget(store, editor, budget.name, results, stale=stale, chosen=chosen)
@@ -184,6 +196,7 @@ def settle_budget(
 
 @router.delete("/{name}/settlement")
 def reopen_budget(budget: _TheBudget, service: TheService, editor: TheEditor) -> BudgetReceipt:
+    """Let a settled budget follow the runs again, and be changed."""
     return _receipt(budgets.reopen_budget(service.store, editor, budget.name))
 
 

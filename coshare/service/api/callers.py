@@ -25,14 +25,17 @@ _FORWARDED = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
 
 class Caller(NamedTuple):
+    """Who makes a request: their roles, their name, and any session that they have at the desk."""
+
     roles: Roles = Roles()
     login: str | None = None
-    """As the institution has verified it. None for a token, and for this machine's own user."""
+    """The login that the institution has verified. None for a token or a local user."""
     name: str = ""
-    """For the log. Without a login it is what the person typed, and nothing vouches for it."""
+    """The name for the log. Without a login, nothing vouches for it."""
     session: Session | None = None
 
     def editor(self, note: str | None, seen: int | None = None) -> Editor:
+        """The caller as the author of a change, with its `note` for the log."""
         return Editor(self.name, note, seen, self.login)
 
 
@@ -43,9 +46,10 @@ def caller_of(request: Request) -> Caller:
 
 
 async def identify(request: Request, desk: Desk) -> Caller:
-    """Who makes a request. A valid token counts before a trusted proxy's header.
+    """Find out who makes a request.
 
-    Where neither a token nor that header says, and for a person who has signed in, the cookie does.
+    A valid token counts before a trusted proxy's header. The session's cookie counts on pages only.
+    With no sign-in configured, a direct request from this machine is the office's.
     """
     options = desk.service.config.service
     session = desk.sessions.of(request) if _for_browsers(request.scope["path"]) else None
@@ -62,6 +66,8 @@ async def identify(request: Request, desk: Desk) -> Caller:
 
 
 def roles_of_token(token: bytes, options: ServiceConfig) -> Roles:
+    """The roles that a token gives, which are none for a wrong one. It takes constant time."""
+
     def is_given(name: str) -> bool:
         known = getattr(options, name)
         return bool(known) and secrets.compare_digest(token, known.get_secret_value().encode())
@@ -70,7 +76,10 @@ def roles_of_token(token: bytes, options: ServiceConfig) -> Roles:
 
 
 def _person(desk: Desk, session: Session, login: str) -> Caller:
-    """Their roles are looked up anew for each request. The staff list's name comes first."""
+    """The caller who has this login, with the roles that they have at this moment.
+
+    Their name is the staff list's, or else the provider's.
+    """
     campaign = desk.campaigns.current()
     roles = campaign.directory.roles_of(login)
     listed = campaign.dataset.researchers.get(roles.researcher_id or "")
@@ -79,12 +88,15 @@ def _person(desk: Desk, session: Session, login: str) -> Caller:
 
 
 def _for_browsers(path: str) -> bool:
-    """A desk session opens pages only. The API's posts carry no form token, so it stays shut."""
+    """Whether a desk session counts on this path: on pages, since API posts have no form token."""
     return path == "/" or within(path, HOME, *REPORTS)
 
 
 def _is_local(headers: Headers) -> bool:
-    """A web page can point its own name at 127.0.0.1, and a proxy brings in everyone."""
+    """Whether a request names this machine as its host, and came through no proxy.
+
+    A web page can point its own name at 127.0.0.1, and a proxy brings in everyone.
+    """
     try:
         host = urlsplit(f"//{headers.get('host', '')}").hostname or ""
     except ValueError:
@@ -93,6 +105,7 @@ def _is_local(headers: Headers) -> bool:
 
 
 def _given_token(headers: Headers) -> bytes:
+    """The bearer token, or the password of basic authentication, or else nothing."""
     scheme, _, credentials = headers.get("authorization", "").partition(" ")
     if scheme.lower() == "basic":
         try:

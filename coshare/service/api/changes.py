@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.campaign import choices, corrections
@@ -17,7 +17,7 @@ from coshare.graph_store.protocol import OFFICE_ONLY, SETTINGS_ONLY
 from coshare.ingest.problems import Note
 from coshare.messages import Message
 from coshare.service.api.context import TheEditor, TheLanguage, TheService, TheWindow
-from coshare.service.api.listing import Page
+from coshare.service.api.listing import Page, page_of
 from coshare.service.service import Service
 
 router = APIRouter(prefix="/v1")
@@ -53,15 +53,15 @@ class LoggedChange(BaseModel):
     publication_id: str | None
     researcher_id: str | None
     note: str | None
-    undoes: int | None
-    undone_by: int | None
+    undoes: int | None = Field(description="The number of the entry that it reverses.")
+    undone_by: int | None = Field(description="The number of the entry that has reversed it.")
     description: str
     login: str | None = Field(description="The author's, if the institution has verified it.")
 
 
 class ChangeReceipt(BaseModel):
-    log_entry: int | None = Field(description="To undo it by.")
-    notes: list[str] = Field(description="What follows from it.")
+    log_entry: int | None = Field(description="The number to give to /v1/undo.")
+    notes: list[str] = Field(description="What follows from the change.")
     run_request_id: str = Field(description="Once it is finished, the values include the change.")
 
 
@@ -69,17 +69,21 @@ class ChangeReceipt(BaseModel):
 def list_corrections(service: TheService, window: TheWindow) -> Page[StandingCorrection]:
     """The corrections that stand, with the office's own grades as those of `score`."""
     rows = corrections.corrections_of(service.store.snapshot(SETTINGS_ONLY).office)
-    items = [
-        StandingCorrection(**asdict(it) | {"value": json.loads(it.value)}) for it in window.of(rows)
-    ]
-    return Page(items=items, count=len(rows), offset=window.offset, limit=window.limit)
+    return page_of(
+        rows, window, lambda it: StandingCorrection(**asdict(it) | {"value": json.loads(it.value)})
+    )
 
 
 @router.post("/corrections")
 def correct(
     given: RecordCorrection, language: TheLanguage, service: TheService, editor: TheEditor
 ) -> ChangeReceipt:
-    """Add or correct a person, a product or an authorship. That stands over later deliveries."""
+    """Add or correct a person, a product or an authorship. That stands over later deliveries.
+
+    Give the `values` of a `researcher_id` or of a `publication_id`, with `add` for a new one and
+    `authors` for a product. With both ids it adds the authorship, or with `"exists": false` removes
+    it. A field that does not go with the ids is refused with 422.
+    """
     person, product, store = given.researcher_id, given.publication_id, service.store
     if person and product:
         _refuse_others(given, "exists")
@@ -103,9 +107,13 @@ def lift_corrections(
     language: TheLanguage,
     service: TheService,
     editor: TheEditor,
-    researcher_id: str | None = None,
-    publication_id: str | None = None,
-    column: str | None = None,
+    researcher_id: Annotated[
+        str | None, Query(description="Lift those of this researcher.")
+    ] = None,
+    publication_id: Annotated[
+        str | None, Query(description="Of this product, or with both ids of the authorship.")
+    ] = None,
+    column: Annotated[str | None, Query(description="Only that of this column.")] = None,
 ) -> ChangeReceipt:
     """Return a person, a product or with both ids an authorship to what was delivered."""
     ids = {"researcher_id": researcher_id, "publication_id": publication_id}
@@ -115,24 +123,27 @@ def lift_corrections(
 
 @router.delete("/filed")
 def remove_filed(language: TheLanguage, service: TheService, editor: TheEditor) -> ChangeReceipt:
-    """Remove the filed list, so that the official scores are the selection's again."""
+    """Remove the filed list, so that the official scores are the selection's again.
+
+    Runs then divide all products. Undoing this, or sending a new list, brings back runs of the
+    filed products alone, unless `"filed_only": false` was asked for meanwhile. `notes` says so.
+    """
     return receipt(language, service, choices.remove_filed(service.store, editor).entry, ())
 
 
 @router.get("/log")
 def list_log(language: TheLanguage, service: TheService, window: TheWindow) -> Page[LoggedChange]:
-    """Every change, newest first."""
+    """Every change, newest first, with its author and its reason."""
     office = service.store.snapshot(OFFICE_ONLY).office
-    log, undone_by = entries(office), undone(office)
-    items = [
-        LoggedChange(
-            **asdict(entry),
-            undone_by=undone_by.get(entry.number),
-            description=summary(entry).worded(language),
+    undone_by = undone(office)
+
+    def described(entry: LogEntry) -> LoggedChange:
+        description = summary(entry).worded(language)
+        return LoggedChange(
+            **asdict(entry), undone_by=undone_by.get(entry.number), description=description
         )
-        for entry in window.of(log)
-    ]
-    return Page(items=items, count=len(log), offset=window.offset, limit=window.limit)
+
+    return page_of(entries(office), window, described)
 
 
 @router.post("/undo")
@@ -142,13 +153,16 @@ def undo_entry(
     service: TheService,
     editor: TheEditor,
 ) -> ChangeReceipt:
-    """Reverse any entry of the log, or say which later one is in the way."""
+    """Reverse any entry of the log, an import included, and ask for a run.
+
+    If a later entry is in the way, the failure says which.
+    """
     result = service.undo(editor, number)
     return receipt(language, service, result.entry, result.notes)
 
 
 def _refuse_others(given: RecordCorrection, *meant: str) -> None:
-    """A field that does not go with these ids would be dropped in silence."""
+    """Refuse the fields that do not go with the ids given, which would be dropped in silence."""
     filled = given.model_dump(exclude_defaults=True).keys()
     if others := sorted(filled - {"researcher_id", "publication_id", *meant}):
         raise InputError.coded("http.fields_unused", names=others)
@@ -157,7 +171,7 @@ def _refuse_others(given: RecordCorrection, *meant: str) -> None:
 def receipt(
     language: str, service: Service, entry: LogEntry | None, notes: Sequence[Note]
 ) -> ChangeReceipt:
-    """Ask for the run that will include a change, and tell the caller of both."""
+    """Ask for the run that will include a change, and return the answer that names both."""
     told: list[Note | Message] = [*notes, *service.run_queue.change_of_kind()]
     run = service.run_queue.request(delay=service.config.service.delay_seconds)
     return ChangeReceipt(

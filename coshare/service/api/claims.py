@@ -20,9 +20,11 @@ from coshare.service.api.context import (
     TheService,
     TheWindow,
 )
-from coshare.service.api.listing import Page
+from coshare.service.api.listing import Page, page_of
 
 router = APIRouter(prefix="/v1")
+
+_Number = Annotated[int, Query(description="The report's number.")]
 
 
 class NamedProduct(BaseModel):
@@ -86,7 +88,9 @@ class Acceptance(BaseModel):
 
 async def _whose(
     caller: TheCaller,
-    researcher_id: Annotated[str | None, Query(description="Default: the caller's own.")] = None,
+    researcher_id: Annotated[
+        str | None, Query(description="Whose. Default: the caller's own.")
+    ] = None,
 ) -> str | None:
     """The researcher whom a request is about. None if the office names nobody."""
     roles = caller.roles
@@ -98,6 +102,7 @@ _Whose = Annotated[str | None, Depends(_whose)]
 
 
 async def _subject(whose: _Whose, caller: TheCaller) -> str:
+    """The one researcher whose ranking or report it is. The office must name them."""
     if key := whose or caller.roles.researcher_id:
         return key
     raise InputError.coded("rankings.whose")
@@ -108,7 +113,10 @@ _Subject = Annotated[str, Depends(_subject)]
 
 @router.get("/ranking")
 def read_ranking(key: _Subject, campaigns: TheCampaigns) -> OwnRanking:
-    """A researcher's products, and their order. Until they rank, it is the delivered one."""
+    """A researcher's products, and their order. Until they rank, it is the delivered one.
+
+    The office names anybody with `researcher_id`, here and on the other routes of researchers.
+    """
     campaign = campaigns.current()
     dataset = campaign.dataset
     return OwnRanking(
@@ -128,7 +136,10 @@ def set_ranking(
     editor: TheEditor,
     caller: TheCaller,
 ) -> RankingReceipt:
-    """Replace a researcher's ranking. It breaks ties in the selection, and never costs a point."""
+    """Replace a researcher's ranking. It breaks ties in the selection, and never costs a point.
+
+    It asks for no run, so the results are stale until the next one.
+    """
     try:
         outcome = campaigns.act(rankings.rank, editor, key, given.publications)
     except RefusalError:
@@ -140,13 +151,18 @@ def set_ranking(
 
 @router.get("/claims")
 def list_claims(
-    whose: _Whose, campaigns: TheCampaigns, window: TheWindow, status: ClaimStatus | None = None
+    whose: _Whose,
+    campaigns: TheCampaigns,
+    window: TheWindow,
+    status: Annotated[ClaimStatus | None, Query(description="Only those in this state.")] = None,
 ) -> Page[Claim]:
-    """Reports of a product that is missing or not theirs, the open ones first."""
+    """Reports of a product that is missing or not theirs, the open ones first.
+
+    A researcher gets their own, and the office everybody's.
+    """
     office = campaigns.current().dataset.office
     found = [it for it in claims.claims_in(office, whose) if status in (None, it.status)]
-    items = list(window.of(found))
-    return Page(items=items, count=len(found), offset=window.offset, limit=window.limit)
+    return page_of(found, window, lambda claim: claim)
 
 
 @router.post("/claims")
@@ -171,7 +187,7 @@ def make_claim(
 
 @router.delete("/claims", dependencies=[Depends(_whose)])
 def withdraw_claim(
-    number: int, service: TheService, campaigns: TheCampaigns, editor: TheEditor
+    number: _Number, service: TheService, campaigns: TheCampaigns, editor: TheEditor
 ) -> Claim:
     """Take back a report that is still open."""
     before = campaigns.current()
@@ -181,8 +197,8 @@ def withdraw_claim(
 
 
 @router.get("/claims/candidates")
-def list_candidates(number: int, campaigns: TheCampaigns) -> list[NamedProduct]:
-    """For the office: the stored products that a missing one may be, the likeliest first."""
+def list_candidates(number: _Number, campaigns: TheCampaigns) -> list[NamedProduct]:
+    """The stored products that a missing one may be, the likeliest first."""
     graph = campaigns.current().dataset
     found = resolving.candidates(graph, claims.claim_numbered(graph.office, number))
     return list(map(NamedProduct.of, found))
@@ -190,13 +206,16 @@ def list_candidates(number: int, campaigns: TheCampaigns) -> list[NamedProduct]:
 
 @router.post("/claims/accept")
 def accept_claim(
-    number: int,
+    number: _Number,
     language: TheLanguage,
     service: TheService,
     editor: TheEditor,
     given: Acceptance | None = None,
 ) -> ChangeReceipt:
-    """For the office: make the correction that a report asks for, and close it."""
+    """Make the correction that a report asks for, close it, and ask for a run.
+
+    A missing product needs its `publication_id`, and if it is not stored `"new": {"score": ...}`.
+    """
     terms = given.model_dump() if given else {}
     effect = resolving.accept_claim(service.store, editor, service.read_options, number, **terms)
     return receipt(language, service, effect.entry, effect.notes)
@@ -204,10 +223,10 @@ def accept_claim(
 
 @router.post("/claims/decline")
 def decline_claim(
-    number: int,
+    number: _Number,
     answer: Annotated[str, Body(embed=True, description="The reason. The researcher reads it.")],
     service: TheService,
     editor: TheEditor,
 ) -> Claim:
-    """For the office: close a report, and change nothing else."""
+    """Close a report, and change nothing else."""
     return resolving.decline_claim(service.store, editor, number, answer)[0]

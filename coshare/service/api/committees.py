@@ -25,7 +25,7 @@ from coshare.graph_store.results import Value
 from coshare.service.api.changes import ChangeReceipt, receipt
 from coshare.service.api.context import TheCampaigns, TheEditor, TheLanguage, TheService, TheWindow
 from coshare.service.api.failures import HttpError
-from coshare.service.api.listing import Page
+from coshare.service.api.listing import Page, page_of
 from coshare.service.desk.runs import newest_status
 
 router = APIRouter(prefix="/v1")
@@ -79,8 +79,7 @@ def list_checks(
     """How each committee stands against the requirements now. It needs no run."""
     campaign = campaigns.current()
     checks = list(check_committees(campaign.dataset, campaign.rules).items())
-    items = [_checked(name, check, language) for name, check in window.of(checks)]
-    return Page(items=items, count=len(checks), offset=window.offset, limit=window.limit)
+    return page_of(checks, window, lambda it: _checked(*it, language))
 
 
 @router.get("/committee-checks/{name:path}")
@@ -89,10 +88,17 @@ def read_check(
     service: TheService,
     campaigns: TheCampaigns,
     language: TheLanguage,
-    candidate: Annotated[list[str] | None, Query(description="Default: the best ones.")] = None,
-    best: Annotated[int, Query(ge=0, le=1000, description="How many of those.")] = BEST_LISTED,
+    candidate: Annotated[
+        list[str] | None, Query(description="An id. May be repeated. Default: the best.")
+    ] = None,
+    best: Annotated[
+        int, Query(ge=0, le=1000, description="How many candidates, if none is named.")
+    ] = BEST_LISTED,
 ) -> ExaminedCommittee:
-    """One committee, with what each member adds and what each candidate would."""
+    """One committee, with what each member adds and what each candidate would.
+
+    The values are the current run's, and null without one. 404 for an unknown committee.
+    """
     campaign, view = campaigns.current(), service.current.view
     examiner = Examiner(campaign.dataset, campaign.rules, view.results if view else None)
     try:
@@ -150,7 +156,7 @@ def amend_requirements(
 def reset_requirements(
     service: TheService, campaigns: TheCampaigns, editor: TheEditor, language: TheLanguage
 ) -> ChangeReceipt:
-    """Return to those that go with the rules: Italy's under a VQR, and otherwise none."""
+    """Return to the requirements that go with the rules: Italy's under a VQR, or else none."""
     rules = campaigns.current().rules
     entry = set_requirements(service.store, rules, editor, base=usual_requirements(rules))
     return receipt(language, service, entry, ())

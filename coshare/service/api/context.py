@@ -1,4 +1,7 @@
-"""What routes receive. None of it needs a thread, so readers never queue behind writers."""
+"""The dependencies that routes receive, each as an annotation such as `TheService`.
+
+All are async, so that a reader never waits for a thread behind writers.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -47,9 +50,11 @@ AggregatesOnly = Annotated[bool, Depends(_aggregates_only)]
 async def _editor(
     caller: TheCaller,
     by: Annotated[str, Query(max_length=200, description="The name for the log.")] = API,
-    note: Annotated[str | None, Query(max_length=1000, description="The reason.")] = None,
+    note: Annotated[
+        str | None, Query(max_length=1000, description="The reason, for the log.")
+    ] = None,
 ) -> Editor:
-    """Somebody who is signed in is logged under their own name, whatever `by` says."""
+    """The author of a change: somebody who is signed in, or else the name in `by`."""
     return caller.editor(note) if caller.login else Editor(by.strip() or API, note)
 
 
@@ -72,6 +77,10 @@ async def view_for(
         ),
     ] = None,
 ) -> View:
+    """The run that a request reads. 503 while there is none, and 404 for an unknown one.
+
+    A caller who sees aggregates only gets the run on show, and 403 for any other.
+    """
     view = service.current.shown if aggregates_only else service.current.view
     if view is None and service.current.view:
         raise HttpError(503, "http.shown_run_lost")
@@ -95,7 +104,10 @@ def finished_entry(service: Service, called: str) -> IndexedRun:
 
 
 def finished_run(service: Service, called: str | None) -> View:
-    """That run itself, or for None the current one. It may have to be read, so use a thread."""
+    """The finished run that has this name, number or id, or for None the current one.
+
+    It may have to be read from the store, so call this in a thread.
+    """
     if view := service.current.view_of(called):
         return view
     raise HttpError(404, "http.no_finished_run", run=called)
@@ -103,6 +115,8 @@ def finished_run(service: Service, called: str | None) -> View:
 
 @dataclass(frozen=True)
 class Window:
+    """The part of a list that `offset` and `limit` ask for."""
+
     offset: int
     limit: int
 

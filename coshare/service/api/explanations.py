@@ -50,7 +50,7 @@ _keeping = threading.Lock()
 
 
 def explained(view: View, kind: Kind, key: str) -> Breakdown:
-    """Remembered for as long as the view lives. It blocks, so call it in a thread."""
+    """Explain one value of a run. It blocks, and its answer is kept as long as the view lives."""
     return _of(view).explain(kind, key)
 
 
@@ -62,6 +62,7 @@ def _of(view: View) -> _Explanations:
 
 
 def _model(name: str, key: str) -> type[BaseModel]:
+    """The schema of an explanation whose subject and overlaps are named by the field `key`."""
     named = {key: str, "name": str | None}
     line = {"points": float, "exact": bool, "margin": float, "publications": list[str]}
     lines: Any = list.__class_getitem__(model_of(f"{name}Overlap", named | line))
@@ -74,7 +75,10 @@ def _model(name: str, key: str) -> type[BaseModel]:
     "/v1/explanations/researchers/{id:path}", response_model=_model("Researcher", "researcher_id")
 )
 async def explain_researcher(id: str, view: TheView) -> Row:
-    """`alone`, the `points` of each overlap and `others` add up to `shapley`."""
+    """Why a researcher's value is what it is. It is worked out on request.
+
+    `alone`, the `points` of each overlap and `others` add up to `shapley`. 404 for an unknown id.
+    """
     if id not in view.results.researchers:
         raise unknown(view, "researchers", id)
     return (await _in_thread(explained, view, "researcher", id)).record()
@@ -84,7 +88,10 @@ async def explain_researcher(id: str, view: TheView) -> Row:
     "/v1/explanations/departments/{name:path}", response_model=_model("Department", "department")
 )
 async def explain_department(name: str, view: TheView) -> Row:
-    """Why a department's value is what it is, with an overlap for each other department."""
+    """Why a department's value is what it is, with an overlap for each other department.
+
+    It is worked out on request. 404 for an unknown name.
+    """
     if name not in view.results.departments:
         raise unknown(view, "departments", name)
     return (await _in_thread(explained, view, "department", name)).record()

@@ -22,7 +22,7 @@ PROBLEMS_SHOWN = 100
 
 _HEADERS = {401: {"WWW-Authenticate": 'Basic realm="coshare"'}, 503: {"Retry-After": "5"}}
 _FRAMEWORK_CODES = {400: "http.unreadable_body", 404: "http.no_route", 405: "http.bad_method"}
-"""For the refusals that FastAPI and Starlette word themselves."""
+"""Our message codes, by status, for the refusals that FastAPI and Starlette word themselves."""
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +45,9 @@ class Failure(BaseModel):
     """What is wrong and what to do. Its sentences follow Accept-Language."""
 
     detail: str
-    problems: list[str]
+    problems: list[str] = Field(
+        description="Each problem of the request's content, and at most 100."
+    )
     code: str | None = Field(description="Names `detail`, whatever its language.")
     fields: dict[str, Any] = Field(description="The values in `detail`.")
     problem_codes: list[ProblemCode] = Field(description="One for each of `problems`.")
@@ -70,6 +72,7 @@ HANDLED = (HTTPException, RequestValidationError, InputError, RefusalError, Stor
 
 
 async def answer_failure(request: Request, error: Exception) -> JSONResponse:
+    """Answer any error as a `Failure` in the caller's language: 422 if it has problems."""
     language = accepted_language(request.headers.get("accept-language", ""))
     if problems := _problems(error):
         detail = problems[0]
@@ -114,6 +117,7 @@ def _problems(error: Exception) -> Sequence[object]:
 
 
 def _refusal(error: Exception) -> HTTPException:
+    """The status and the message for an error that is no fault of the request's content."""
     match error:
         case HttpError():
             return error

@@ -30,7 +30,10 @@ router = APIRouter(prefix="/v1")
 
 
 class ForecastReport(BaseModel):
-    """It rests on the office's chances, and is neither proven nor a confidence interval."""
+    """What the panel may award.
+
+    It rests on the office's chances, and is neither proven nor a confidence interval.
+    """
 
     run_id: str | None = Field(description="Null for the data as it is now.")
     of: Literal["selection", "filed"]
@@ -40,8 +43,10 @@ class ForecastReport(BaseModel):
 
 
 class _Subject(NamedTuple):
+    """What a forecast or a list to review is about: a run, or the selection as it is now."""
+
     view: View | None
-    """None for the standing selection."""
+    """The run, or None for the selection as it is now."""
     dataset: Dataset
     submissions: tuple[SelectedProduct, ...]
     advice: SelectionAdvice
@@ -57,7 +62,10 @@ async def _subject(
     aggregates_only: AggregatesOnly,
     run_id: Annotated[
         str | None,
-        Query(description="Default: the data as it is now, or for the read token the shown run."),
+        Query(
+            description="A run's name, number or id. Default: the data as it is now, or for the "
+            "read token the shown run."
+        ),
     ] = None,
 ) -> _Subject:
     if run_id is None and not aggregates_only:
@@ -87,11 +95,16 @@ _REVIEW = model_of(
 async def read_forecast(
     subject: _TheSubject,
     aggregates_only: AggregatesOnly,
-    filed: Annotated[bool, Query(description="That of the filed list.")] = False,
+    filed: Annotated[bool, Query(description="Forecast the filed list instead.")] = False,
 ) -> ForecastReport:
-    """The expected score with its 90% range, and the share of each class.
+    """The institution's and each department's expected score, 90% range and share of each class.
 
-    The read token gets what a public report shows, which is the filed list's if there is one.
+    It is for the data as it is now, so a review shows before any run, or else for `run_id`. The
+    read token gets that of the run on show, as its public report has it, which is the filed list's
+    if there is one.
+
+    404 if the run has no forecast, nothing is filed, or the institution is too small to show. 409
+    while there is nothing to select.
     """
     advice, view = subject.advice, subject.view
     if (forecasts := advice.filed_forecast if filed else advice.forecast) is None:
@@ -111,7 +124,10 @@ async def read_forecast(
 
 @router.get("/review-next", response_model=Page.__class_getitem__(_REVIEW))
 def list_review_next(subject: _TheSubject, window: TheWindow) -> Row:
-    """The products whose true grade would add most to the expected total, the greatest first."""
+    """The products whose true grade would add most to the expected total, the greatest first.
+
+    It is for the data as it is now, or else for `run_id`. 409 while there is nothing to select.
+    """
     types, rows = review_next_table(subject.dataset, subject.submissions, subject.advice)
     items = [dict(zip(types, row, strict=True), run_id=subject.run_id) for row in window.of(rows)]
     return {"count": len(rows), **asdict(window), "items": items}

@@ -52,7 +52,7 @@ class ProductGrade(BaseModel):
 
 
 class NewAssumptions(BaseModel):
-    """What is left out returns to coshare's own assumption."""
+    """How far guesses are to be trusted. What is left out returns to coshare's own assumption."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
@@ -103,7 +103,7 @@ class Hindsight(BaseModel):
 async def _actor(
     service: TheService, campaigns: TheCampaigns, editor: TheEditor, language: TheLanguage
 ) -> Callable[..., ChangeReceipt]:
-    """Gives a function that carries out an action of `campaign.grades`, and asks for a run."""
+    """A function that carries out an action of `campaign.grades`, and asks for a run."""
 
     def act(action: Callable[..., Outcome], *arguments: object) -> ChangeReceipt:
         outcome = campaigns.act(action, editor, *arguments)
@@ -118,7 +118,10 @@ _replace_assumptions = partial(grades.assume, whole=True)
 
 @router.get("/grades/{id:path}")
 def read_grade(id: str, campaigns: TheCampaigns) -> ProductGrade:
-    """What is known now of a product's grade: its reviews, its chances and any award."""
+    """What is known now of a product's grade: its reviews, its chances and any award.
+
+    404 for an unknown id.
+    """
     dataset = campaigns.current().dataset
     if (item := dataset.publications.get(id)) is None:
         raise HttpError(404, "http.no_publication", id=id)
@@ -137,18 +140,22 @@ def read_grade(id: str, campaigns: TheCampaigns) -> ProductGrade:
 
 @router.post("/reviews")
 def post_review(given: NewReview, act: _Act) -> ChangeReceipt:
-    """Record a reviewer's mark, in place of their earlier one. Many are quicker as a submission."""
+    """Record a reviewer's mark, in place of their earlier one.
+
+    Each write of a review, of chances or of assumptions is logged, selects anew and asks for a run.
+    So send many reviews as one submission. A write that would change nothing is refused with 422.
+    """
     return act(grades.review, given.publication_id, given.grade, given.reviewer)
 
 
 @router.delete("/reviews")
 def withdraw_review(
     act: _Act,
-    publication_id: str,
+    publication_id: Annotated[str, Query(description="The product that was reviewed.")],
     reviewer: Annotated[str | None, Query(description="Default: the name in `by`.")] = None,
     number: Annotated[int | None, Query(description="Of a review that names nobody.")] = None,
 ) -> ChangeReceipt:
-    """Take back one review."""
+    """Take back one review: that by `reviewer`, or by `number` one that names nobody."""
     return act(grades.withdraw_review, publication_id, reviewer, number)
 
 
@@ -168,14 +175,17 @@ def clear_chances(id: str, act: _Act) -> ChangeReceipt:
 
 @router.get("/assumptions")
 def read_assumptions(campaigns: TheCampaigns) -> Assumptions:
-    """How far a guess is trusted."""
+    """How far a guess is trusted: the assumptions in force, as in run.json."""
     campaign = campaigns.current()
     return Assumptions(**assumptions_record(campaign.dataset.office, campaign.rules))
 
 
 @router.put("/assumptions")
 def set_assumptions(given: NewAssumptions, act: _Act) -> ChangeReceipt:
-    """Replace all that the office has stated. With a hit rate, single grades are guesses too."""
+    """Replace all that the office has stated by a hit rate, a correlation and chances by guess.
+
+    With a hit rate, a product's single grade counts as a guess too.
+    """
     return act(_replace_assumptions, given.rows())
 
 
@@ -187,7 +197,7 @@ def reset_assumptions(act: _Act) -> ChangeReceipt:
 
 @router.post("/assumptions/from-awarded")
 def adopt_counted_chances(campaigns: TheCampaigns, act: _Act) -> ChangeReceipt:
-    """Put in force the chances that the hindsight offers."""
+    """Put in force the chances that `/v1/hindsight` offers. 422 if it offers none."""
     campaign = campaigns.current()
     if not (offered := calibrate(campaign.dataset, campaign.rules).offered):
         raise InputError.coded("http.nothing_to_count")
@@ -196,7 +206,10 @@ def adopt_counted_chances(campaigns: TheCampaigns, act: _Act) -> ChangeReceipt:
 
 @router.get("/hindsight")
 def read_hindsight(campaigns: TheCampaigns) -> Hindsight:
-    """How the guesses and each reviewer did against the awarded classes."""
+    """How the guesses and each reviewer did against the awarded classes.
+
+    `offered` has the chances that were counted from them, for the next round.
+    """
     campaign = campaigns.current()
     found = calibrate(campaign.dataset, campaign.rules)
     offered: dict[Any, dict[Any, float]] = {}

@@ -41,9 +41,10 @@ def unauthorised(options: ServiceConfig) -> HttpError:
 
 
 class Guard:
-    """ASGI middleware. It leaves the `Caller` in `request.state.caller`.
+    """ASGI middleware that admits requests, and leaves the `Caller` in `request.state.caller`.
 
-    `refuse` words a refusal for its reader: JSON for a program, a page for a visitor to the desk.
+    It also limits each body's size, and adds the headers that keep other sites from reading or
+    framing an answer. `refuse` words a refusal: as JSON for a program, and as a page at the desk.
     """
 
     def __init__(
@@ -92,7 +93,7 @@ class Guard:
         self._check_size(int(request.headers.get("content-length", 0)), path)
 
     def _limited(self, receive: Receive, path: str) -> Receive:
-        """A body that is sent in chunks does not state its size beforehand."""
+        """Wrap `receive` to count the body, since one that is sent in chunks states no size."""
         size = 0
 
         async def receive_counted() -> Message:

@@ -42,7 +42,9 @@ class RunName(BaseModel):
 class NamedRun(BaseModel):
     run_id: str
     name: str | None
-    entry: int | None = Field(description="Of the log, to undo. Null if nothing changed.")
+    entry: int | None = Field(
+        description="The number to give to /v1/undo. Null if nothing changed."
+    )
 
 
 class ScoredRun(BaseModel):
@@ -83,7 +85,11 @@ class RunComparison(Page[RunChange]):
 
 @router.put("/runs/{id}/name")
 def name_run(id: str, naming: RunName, service: TheService, editor: TheEditor) -> NamedRun:
-    """Name a finished run, which then never expires. A new name replaces the old one."""
+    """Name a finished run, which then never expires. A new name replaces the old one.
+
+    `id` is the run's name, number or id. A name with a slash works in a query, but not in a path.
+    404 if there is no such finished run.
+    """
     run_id = finished_entry(service, id).id
     return _named(service, run_id, keep_run(service.store, editor, naming.name, run_id))
 

@@ -5,9 +5,9 @@ Those are asyncio's threads, and not the ones for which writers wait.
 """
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
-from typing import Any, Generic, Literal
+from typing import Any, Generic, Literal, TypeVar
 from weakref import WeakKeyDictionary
 
 from pydantic import BaseModel, Field, create_model
@@ -18,13 +18,15 @@ from coshare.service.api.failures import HttpError
 from coshare.service.api.queries import Row, in_order
 from coshare.service.current import View
 
-_CONFIDENT = "Holds for all at once with probability 1 - delta."
+Record = TypeVar("Record")
+
+_CONFIDENT = "All confidence intervals hold together with probability 1 - delta."
 _DESCRIPTIONS = {
-    "lower": "Proven.",
-    "upper": "Proven.",
+    "lower": "A proven lower bound of the Shapley value.",
+    "upper": "A proven upper bound of the Shapley value.",
     "ci_lower": _CONFIDENT,
     "ci_upper": _CONFIDENT,
-    "std_error": "0 where the value is exact.",
+    "std_error": "Of the sampling. 0 where the value is exact.",
     "scores_estimated": "Some scores of the run were estimated from citations or journals.",
     "grade_std": "How far the grades that are guesses move it. No interval includes that.",
     "scores_expected": "Some scores of the run are the means of guessed chances.",
@@ -33,10 +35,19 @@ _DESCRIPTIONS = {
 
 
 class Page(BaseModel, Generic[Item]):
+    """One page of a list."""
+
     count: int = Field(description="Items on all pages.")
     offset: int
     limit: int
     items: list[Item]
+
+
+def page_of(
+    rows: Sequence[Record], window: Window, item_of: Callable[[Record], Item]
+) -> Page[Item]:
+    """One page of the rows. Only those in the window are turned into items."""
+    return Page(count=len(rows), items=list(map(item_of, window.of(rows))), **asdict(window))
 
 
 def declared(record_type: type) -> dict[str, Any]:
@@ -49,6 +60,7 @@ def declared(record_type: type) -> dict[str, Any]:
 
 
 def model_of(name: str, types: Mapping[str, Any]) -> type[BaseModel]:
+    """A pydantic model with fields of these types, described where their names are known."""
     fields: dict[str, Any] = {
         field: (kind, Field(description=_DESCRIPTIONS.get(field))) for field, kind in types.items()
     }
@@ -56,7 +68,10 @@ def model_of(name: str, types: Mapping[str, Any]) -> type[BaseModel]:
 
 
 class Listing:
-    """One kind of record. `build` gives a run's rows by key, in their usual order."""
+    """The rows of one kind in each run, built on first use and kept as long as its view.
+
+    `build` gives a run's rows by key, in their usual order.
+    """
 
     def __init__(
         self, name: str, model: type[BaseModel], build: Callable[[View], Mapping[Any, Row]]
@@ -66,6 +81,7 @@ class Listing:
         self._built = WeakKeyDictionary[View, tuple[Mapping[Any, Row], list[Row]]]()
 
     async def one(self, view: View, key: str) -> Row:
+        """The row that has this key, or else a 404."""
         by_key, _ = await self._rows(view)
         if key not in by_key:
             raise unknown(view, self._name, key)
@@ -74,6 +90,7 @@ class Listing:
     async def page(
         self, view: View, window: Window, sort: str | None, keep: Callable[[Row], bool] | None
     ) -> dict[str, Any]:
+        """One page of the rows that `keep` admits, in the order of `sort`."""
         _, rows = await self._rows(view)
         if keep or sort is not None:
             rows = await asyncio.to_thread(self._arranged, rows, sort, keep)
@@ -93,6 +110,7 @@ class Listing:
 
 
 def unknown(view: View, kind: str, key: str) -> HttpError:
+    """The 404 for a record of this kind that a run does not have."""
     return HttpError(404, "http.unknown", run=view.results.run.id, id=key, kind=kind)
 
 
@@ -103,7 +121,7 @@ def people_in(
     committee: str | None = None,
     researcher: str | None = None,
 ) -> frozenset[str] | None:
-    """The researchers who pass every filter that is given. None if none is."""
+    """The researchers who pass every filter given, or None without one. An unknown name is 404."""
     alone = {key: frozenset([key]) for key in [researcher] if key in view.results.researchers}
     filters: list[tuple[str, str | None, Mapping[Any, frozenset[Any]]]] = [
         ("departments", department, view.members["departments"]),

@@ -21,13 +21,13 @@ class Health(BaseModel):
 
 @router.get("/healthz")
 async def check_health() -> Health:
-    """The process answers."""
+    """200 while the process answers. It suits a liveness probe."""
     return Health(status="ok")
 
 
 @router.get("/readyz")
 async def check_readiness(service: TheService) -> Health:
-    """The store answered when it was last asked."""
+    """200 if the store answered when last asked, and else 503. It suits a readiness probe."""
     if service.jobs["watch"].state.error:
         raise HttpError(503, "http.store_unreadable")
     return Health(status="ok")
@@ -35,14 +35,14 @@ async def check_readiness(service: TheService) -> Health:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 async def read_metrics(service: TheService) -> Response:
-    """Metrics in Prometheus's text format."""
+    """Metrics in Prometheus's text format. None concerns a person or a group."""
     return Response(
         generate_latest(service.metrics.registry), media_type="text/plain; version=0.0.4"
     )
 
 
 class Timing:
-    """ASGI middleware. It labels a request by its route, since paths hold ids and have no end."""
+    """ASGI middleware that times requests by route, since paths hold ids and are unbounded."""
 
     def __init__(self, app: ASGIApp, histogram: Histogram) -> None:
         self._app = app

@@ -44,7 +44,9 @@ _ROUTES: dict[str, Need | None] = {
 
 
 def needed(method: str, path: str) -> Need | None:
-    """None for a route that anybody may ask. A share link carries a secret of its own.
+    """The role that a request needs, or None if anybody may make it.
+
+    A share link needs none, as it carries a secret of its own.
 
     >>> needed("GET", "/v1/departments/Law"), needed("GET", "/desk/me/anything")
     (Need(role='reader', subject=None), Need(role='office', subject=None))

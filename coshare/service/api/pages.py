@@ -27,7 +27,7 @@ async def lead_on(request: Request, service: TheService) -> RedirectResponse:
     caller = caller_of(request)
     if caller.roles == Roles(reader=True):
         return RedirectResponse(link_to(request, "public-reports/"))
-    if service.reports.run_id is None or (caller.login and not caller.roles.office):
+    if service.sites.confidential.run_id is None or (caller.login and not caller.roles.office):
         return RedirectResponse(link_to(request, address()))
     if not caller.roles:
         raise unauthorised(service.config.service)
@@ -37,7 +37,7 @@ async def lead_on(request: Request, service: TheService) -> RedirectResponse:
 @router.get("/reports", include_in_schema=False)
 @router.get("/public-reports", include_in_schema=False)
 async def add_slash(request: Request) -> RedirectResponse:
-    """The links within a report are relative to its folder."""
+    """Redirect to a report's folder, since the links within a report are relative to it."""
     return RedirectResponse(link_to(request, f"{request.scope['path'][1:]}/"))
 
 
@@ -49,27 +49,33 @@ def read_report_of_run(run: str, path: str, reader: TheReader) -> Response:
 
 @router.get("/reports/{path:path}", response_class=HTMLResponse)
 def read_report(path: str, reader: TheReader) -> Response:
-    """The report pages, and beside them the CSV files and run.json."""
+    """The current run's report: its pages, and beside them the CSV files and run.json.
+
+    A browser gets the pages in its language, under a banner. 503 until the first report is written.
+    """
     view = reader.service.current.view
     if view and is_browser(reader.request):
         return _page(reader, view, path)
-    return _file(reader.service.reports, path)
+    return _file(reader.service.sites.confidential, path)
 
 
 @router.get("/public-reports/{path:path}", response_class=HTMLResponse)
 def read_public_report(path: str, reader: TheReader) -> Response:
-    """The report pages that hold aggregates only."""
+    """The pages of the run on show that hold aggregates only.
+
+    404 if the institution is too small to show, and 503 until they are written.
+    """
     view = reader.service.current.shown
     if view and not view.disclosure.total:
         raise HttpError(404, "http.too_small_to_show")
     if view and is_browser(reader.request):
         return _page(reader, view, path, public=True)
-    return _file(reader.service.public_reports, path)
+    return _file(reader.service.sites.public, path)
 
 
 @router.get("/docs", include_in_schema=False)
 def read_reference(request: Request) -> HTMLResponse:
-    """FastAPI's own page would load its scripts from another site."""
+    """The reference of this API. FastAPI's own page would load its scripts from another site."""
     source = files(__package__).joinpath("reference.html").read_text("utf-8")
     template = Environment(autoescape=True).from_string(source)
     return HTMLResponse(template.render(request.app.openapi()))
@@ -79,7 +85,7 @@ def _page(reader: PageReader, view: View, path: str, *, public: bool = False) ->
     """A file of a run's report. A browser gets a page in its language, and with the banner."""
     for_person = is_browser(reader.request) and (not path or path.endswith(".html"))
     language = reader.lang if for_person else reader.service.config.report.lang
-    site = reader.service.site_of(view, reader.desk.report_options(language, public=public))
+    site = reader.service.sites.site_of(view, reader.desk.report_options(language, public=public))
     file = _file(site, path)
     for_office = reader.caller.roles.office
     if is_browser(reader.request) and path.endswith(".csv"):

@@ -62,6 +62,9 @@ def preview_erasure(id: Who, service: TheService, language: TheLanguage) -> Eras
 def erase_person(
     request: ErasureRequest, service: TheService, editor: TheEditor, language: TheLanguage
 ) -> ErasureReceipt:
-    """Put a nameless stand-in in a person's place in every run, delivery and entry, for good."""
+    """Put a nameless stand-in in a person's place in every run, delivery and entry, for good.
+
+    A run that is under way is stopped, and made afterwards.
+    """
     entry, notes = service.erase(editor, request.id)
     return ErasureReceipt(entry=entry.number, notes=[worded(it, language) for it in notes])

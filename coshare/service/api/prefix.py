@@ -8,7 +8,7 @@ from coshare.service.public_url import PublicUrl
 
 
 class Prefix:
-    """ASGI middleware. The guard and the routes see each path from the top of the service.
+    """ASGI middleware that strips the public path, so that the guard and the routes never see it.
 
     It leaves the public URL in the request, for `addresses.public_url`.
     """

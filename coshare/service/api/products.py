@@ -119,5 +119,5 @@ async def list_publications(
 
 @router.get("/publications/{id:path}", response_model=_PUBLICATIONS.model)
 async def read_publication(id: str, view: TheView) -> Row:
-    """One publication: its authors, who files it, or why nobody does."""
+    """One publication: its authors, who files it, or why nobody does. 404 for an unknown id."""
     return await _PUBLICATIONS.one(view, id)

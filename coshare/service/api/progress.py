@@ -26,7 +26,7 @@ class WithoutProduct(BaseModel):
 
 
 class RoundProgress(BaseModel):
-    """Each `projected_shortfall` rests on the assumption in `pace`, and is not known."""
+    """The state of a running round. Each `projected_shortfall` assumes what `pace` says."""
 
     rules: str
     rules_provisional: bool
@@ -51,7 +51,7 @@ def read_progress(
 ) -> RoundProgress:
     """Who has no product yet, the output by year, and the shortfall now and at the present pace.
 
-    It answers for the data as it is now, and needs no run.
+    It answers for the data as it is now, and needs no run. 409 while there is no staff.
     """
     if not (campaign := campaigns.current()).index.members:
         raise HttpError(409, "monitor.no_staff")

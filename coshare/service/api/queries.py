@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args, get_origin
 
 from fastapi import Query, Request
 from fastapi.dependencies.models import Dependant
@@ -22,17 +22,20 @@ Sort = Annotated[
 
 
 async def refuse_unknown(request: Request) -> None:
-    """Refuse unknown and repeated parameters, or a misspelt filter would give the whole list."""
+    """Refuse an unknown parameter, or a misspelt filter would give the whole list.
+
+    One that is repeated is refused too, unless it takes a list.
+    """
     if not request.query_params or not request.scope["path"].startswith("/v1/"):
         return
-    known = sorted(set(_parameters(request.scope["route"].dependant)))
-    taken = ", ".join(known) or Message("list.none")
+    known = dict(_parameters(request.scope["route"].dependant))
+    taken = ", ".join(sorted(known)) or Message("list.none")
     problems = [
         Message("http.repeated_parameter", name=name)
         if name in known
         else Message("http.unknown_parameter", name=name, known=taken)
         for name in request.query_params
-        if name not in known or len(request.query_params.getlist(name)) > 1
+        if name not in known or (len(request.query_params.getlist(name)) > 1 and not known[name])
     ]
     if problems:
         raise UnusableRequestError(problems)
@@ -59,7 +62,10 @@ def _key(name: str, row: Row) -> Any:
     return row[name].casefold() if isinstance(row[name], str) else row[name]
 
 
-def _parameters(dependant: Dependant) -> Iterator[str]:
-    yield from (parameter.alias for parameter in dependant.query_params)
+def _parameters(dependant: Dependant) -> Iterator[tuple[str, bool]]:
+    """Yield the name of each query parameter of a route, and whether it takes a list."""
+    for parameter in dependant.query_params:
+        kind = parameter.field_info.annotation
+        yield parameter.alias, list in map(get_origin, (kind, *get_args(kind)))
     for dependency in dependant.dependencies:
         yield from _parameters(dependency)

@@ -40,17 +40,23 @@ class Suppositions(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     name: str = Field(examples=["A retirement"])
-    rules: str | None = Field(None, description="A built-in set.", examples=[None])
-    records: Submission | None = Field(None, description="Such as a hire.", examples=[None])
+    rules: str | None = Field(None, examples=[None], description="The name of a built-in rule set.")
+    records: Submission | None = Field(
+        None, examples=[None], description="Rows as in a submission, such as a new hire's."
+    )
     without: list[str] = Field([], description="The ids of those who leave.", examples=[["R1"]])
-    transfers: dict[str, str] = Field({}, description="A new department, by id.", examples=[{}])
-    mergers: dict[str, str] = Field({}, description="The one that each joins.", examples=[{}])
-    seats: list[SupposedSeat] = Field([], examples=[[]])
-    unseats: list[SupposedSeat] = Field([], examples=[[]])
+    transfers: dict[str, str] = Field(
+        {}, examples=[{}], description="A new department, by researcher's id."
+    )
+    mergers: dict[str, str] = Field(
+        {}, examples=[{}], description="For each department, the one that it joins."
+    )
+    seats: list[SupposedSeat] = Field([], examples=[[]], description="Who joins a committee.")
+    unseats: list[SupposedSeat] = Field([], examples=[[]], description="Who leaves a committee.")
 
 
 class SupposedChange(BaseModel):
-    topic: str = Field(description="To take it out by.")
+    topic: str = Field(description="Names the change in `DELETE /v1/scenarios`.")
     kind: str
     description: str
 
@@ -61,7 +67,7 @@ class NamedScenario(BaseModel):
 
 
 class ScenarioReceipt(NamedScenario):
-    log_entry: int = Field(description="To undo it by.")
+    log_entry: int = Field(description="The number to give to /v1/undo.")
     notes: list[str]
 
 
@@ -83,6 +89,7 @@ class ScenarioComparison(NamedScenario):
 
 @router.get("")
 def list_scenarios(service: TheService, language: TheLanguage) -> list[NamedScenario]:
+    """The scenarios, with the `topic` of each of their changes."""
     scenarios = scenarios_of(service.store.snapshot(SETTINGS_ONLY).office)
     return [NamedScenario(**_described(it, language)) for it in scenarios.values()]
 
@@ -91,7 +98,7 @@ def list_scenarios(service: TheService, language: TheLanguage) -> list[NamedScen
 def add_to_scenario(
     given: Suppositions, service: TheService, editor: TheEditor, language: TheLanguage
 ) -> ScenarioReceipt:
-    """Make a scenario, or add to one. No figure changes."""
+    """Make a scenario, or add to one. No figure changes until it is adopted."""
     if given.rules is not None and given.rules not in built_in():  # a path would be the server's
         raise InputError.coded("scenarios.no_such_rules", name=given.rules, known=built_in())
     store, options = service.store, service.read_options
@@ -133,14 +140,21 @@ async def compare_scenario(
     name: Name,
     request: Request,
     language: TheLanguage,
-    values: Annotated[
-        bool, Query(description="Also the values and budgets: a run's time.")
-    ] = False,
+    values: Annotated[bool, Query(description="Wait for the values and budgets too.")] = False,
     tolerance: Annotated[
-        float | None, Query(gt=0, allow_inf_nan=False, description="Default: the current run's.")
+        float | None,
+        Query(
+            gt=0,
+            allow_inf_nan=False,
+            description="The error allowed in a change. Default: the current run's.",
+        ),
     ] = None,
 ) -> ScenarioComparison:
-    """A scenario beside the data as it is now."""
+    """Compare a scenario with the data as it is now: its selection, forecast and committees.
+
+    With `values` or `tolerance` it also waits for the Shapley values and the budgets, which may
+    take as long as a run.
+    """
     desk: Desk = request.app.state.desk
     campaign = await run_in_threadpool(desk.campaigns.current)
     trial, found = await run_in_threadpool(desk.comparisons.trial, campaign, name), None
@@ -163,13 +177,13 @@ async def compare_scenario(
 
 @router.post("/adoption")
 def adopt(
-    name: Annotated[str, Body()],
+    name: Annotated[str, Body(description="The scenario's name.")],
     service: TheService,
     editor: TheEditor,
     language: TheLanguage,
     force: Annotated[bool, Body(description="Even if over a tenth of the data goes.")] = False,
 ) -> ChangeReceipt:
-    """Really make a scenario's changes, and remove it."""
+    """Make a scenario's changes real, remove the scenario, and ask for a run."""
     effect = adopt_in(service, editor, name, force=force)
     return receipt(language, service, effect.entry, effect.notes)
 

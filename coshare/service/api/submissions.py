@@ -20,11 +20,14 @@ router = APIRouter(prefix="/v1")
 Rows = list[dict[str, Any]]
 
 _OFFICE_TABLES = ("decisions", "filed", "means", "matches", *OWN_HEADERS)
-"""No pull deletes these, so a mirror of the warehouse takes them too."""
+"""The tables that no pull deletes, so that a mirror of the warehouse takes them too."""
 
 
 class Submission(BaseModel):
-    """Rows with the columns of the input files. An absent key keeps the stored value."""
+    """Rows with the columns and the checks of the input files.
+
+    An absent key keeps the stored value, and null clears it.
+    """
 
     model_config = ConfigDict(extra="forbid")
 
@@ -48,10 +51,11 @@ class Submission(BaseModel):
 
     @property
     def tables(self) -> dict[str, Rows]:
-        """Those that have rows."""
+        """The tables that have rows, by name."""
         return {name: rows for name, rows in self if rows}
 
     def delivery(self, options: ReadOptions) -> Delivery:
+        """Read the rows as a delivery. Refuse one with no rows, or with a list or object in a cell."""
         if not self.tables:
             raise InputError.coded("http.no_rows", tables=", ".join(Submission.model_fields))
         problems = [
@@ -72,6 +76,8 @@ class Counts(BaseModel):
 
 
 class Receipt(BaseModel):
+    """How many rows a submission added and changed in each table."""
+
     researchers: Counts
     publications: Counts
     authorships: Counts
@@ -86,7 +92,9 @@ class Receipt(BaseModel):
     journals: Counts
     indicators: Counts
     notes: list[str] = Field(description="What was assumed or left out.")
-    log_entry: int | None = Field(description="To undo it by. Null if nothing changed.")
+    log_entry: int | None = Field(
+        description="The number to give to /v1/undo. Null if nothing changed."
+    )
     run_request_id: str = Field(description="Once it is finished, the values include this data.")
 
 
@@ -94,7 +102,12 @@ class Receipt(BaseModel):
 def submit(
     submission: Submission, service: TheService, editor: TheEditor, language: TheLanguage
 ) -> Receipt:
-    """Add and update records, all or nothing. The answer comes once they are stored."""
+    """Add and update records, all or nothing, and ask for a run.
+
+    The answer comes only once they are stored. Sending a submission again is harmless, so do that
+    whenever an answer is lost. Bad data is 422, with each problem's table and row. Under
+    `service.replace`, any table but the office's own is 409.
+    """
     if service.config.service.replace and submission.tables.keys() - _OFFICE_TABLES:
         raise HttpError(409, "http.mirrored")
     try:

@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.campaign import users
 from coshare.graph_store.users import Role
 from coshare.service.api.context import TheCaller, TheCampaigns, TheEditor, TheService, TheWindow
-from coshare.service.api.listing import Page
+from coshare.service.api.listing import Page, page_of
 
 router = APIRouter(prefix="/v1")
 
@@ -39,7 +39,7 @@ class UserRole(NewRole):
 
 
 class RoleReceipt(BaseModel):
-    log_entry: int
+    log_entry: int = Field(description="The number to give to /v1/undo.")
 
 
 @router.get("/me")
@@ -50,15 +50,14 @@ async def read_me(caller: TheCaller) -> Me:
 
 @router.get("/users")
 def list_users(campaigns: TheCampaigns, window: TheWindow) -> Page[UserRole]:
-    """Every role of every login."""
+    """Every role of every login, whether the office gave it or the staff list does."""
     rows = users.users_of(campaigns.current().dataset)
-    items = [UserRole(**it._asdict()) for it in window.of(rows)]
-    return Page(items=items, count=len(rows), offset=window.offset, limit=window.limit)
+    return page_of(rows, window, lambda it: UserRole(**it._asdict()))
 
 
 @router.post("/users")
 def add_user(given: NewRole, service: TheService, editor: TheEditor) -> RoleReceipt:
-    """Give a login one more role."""
+    """Give a login one more role. A director needs a `department`, and a researcher their id."""
     entry = users.add_user(service.store, editor, **given.model_dump())
     return RoleReceipt(log_entry=entry.number)
 
@@ -67,9 +66,9 @@ def add_user(given: NewRole, service: TheService, editor: TheEditor) -> RoleRece
 def remove_user(
     service: TheService,
     editor: TheEditor,
-    login: str,
-    role: Role | None = None,
-    department: str | None = None,
+    login: Annotated[str, Query(description="Whose roles.")],
+    role: Annotated[Role | None, Query(description="Only this role. Default: all.")] = None,
+    department: Annotated[str | None, Query(description="Only the role of directing it.")] = None,
 ) -> RoleReceipt:
     """Take away one role of a login, or all of them. That holds from their next request."""
     entry = users.remove_user(service.store, editor, login, role, department)
@@ -78,7 +77,12 @@ def remove_user(
 
 @router.post("/users/release")
 def release_login(
-    login: Annotated[str, Body(embed=True)], service: TheService, editor: TheEditor
+    login: Annotated[str, Body(embed=True, description="The login to free.")],
+    service: TheService,
+    editor: TheEditor,
 ) -> RoleReceipt:
-    """Let another account at the OpenID provider sign in with a login. Its roles stay."""
+    """Let another account at the OpenID provider sign in with a login.
+
+    Its roles stay, so remove them first if the next account is another person's.
+    """
     return RoleReceipt(log_entry=users.release_login(service.store, editor, login).number)

@@ -12,7 +12,6 @@ from coshare.graph_store.columns import flatten
 from coshare.graph_store.results import GroupResult, ResearcherResult
 from coshare.service.api.context import AggregatesOnly, TheView, TheWindow, Window
 from coshare.service.api.listing import Listing, declared, model_of, people_in, unknown
-from coshare.service.api.listing import Page as Page
 from coshare.service.api.queries import Row, Sort
 from coshare.service.current import View
 
@@ -26,10 +25,13 @@ class Institution(BaseModel):
     run_id: str
     finished: datetime
     rules: str
-    total: float | None
-    researchers: int
+    total: float | None = Field(
+        description="The score that the run divides. Null for the read-only token where that "
+        "would reveal too small a group."
+    )
+    researchers: int = Field(description="How many the run has.")
     delta: float = Field(description="The chance that any confidence interval misses.")
-    accuracy_met: bool
+    accuracy_met: bool = Field(description="The run reached the accuracy that was asked for.")
     scores_estimated: bool = Field(
         description="Some scores of the run were estimated from citations or journals."
     )
@@ -84,7 +86,11 @@ _GROUPS = {
 
 @router.get("/institution")
 async def read_institution(view: TheView, aggregates_only: AggregatesOnly) -> Institution:
-    """The total score, and how far the values can be relied on."""
+    """The total score, and how far the values can be relied on.
+
+    The read token gets the run on show, and 403 for any other `run_id`. That holds for departments
+    and committees too.
+    """
     results, run = view.results, view.results.run
     submitted = run.total if run.submitted_total is None else run.submitted_total
     shortfall = shortfall_in(results.advice.notes if results.advice else ())
@@ -112,7 +118,7 @@ async def list_researchers(
     committee: Members = None,
     sort: Sort = None,
 ) -> Row:
-    """Researchers in order of their ids."""
+    """Researchers and their values, in order of their ids. An unknown group is 404."""
     people = people_in(view, department=department, committee=committee)
     keep = None if people is None else lambda row: row["id"] in people
     return await _RESEARCHERS.page(view, window, sort, keep)
@@ -120,7 +126,7 @@ async def list_researchers(
 
 @router.get("/researchers/{id:path}", response_model=_RESEARCHERS.model)
 async def read_researcher(id: str, view: TheView) -> Row:
-    """One researcher's value."""
+    """One researcher's value. 404 for an unknown id."""
     return await _RESEARCHERS.one(view, id)
 
 
@@ -128,13 +134,17 @@ async def read_researcher(id: str, view: TheView) -> Row:
 async def list_departments(
     view: TheView, window: TheWindow, aggregates_only: AggregatesOnly, sort: Sort = None
 ) -> Row:
-    """Departments in order of their names. People without one are under the empty name."""
+    """Departments and their values, in order of their names.
+
+    People without one are under the empty name. The read token gets the groups of a public report:
+    none below `report.min_group`, and none that would reveal a smaller one by subtraction.
+    """
     return await _page(view, "departments", window, sort, aggregates_only)
 
 
 @router.get("/departments/{name:path}", response_model=_GROUP)
 async def read_department(name: str, view: TheView, aggregates_only: AggregatesOnly) -> Row:
-    """One department's value."""
+    """One department's value. 404 if it is unknown, or withheld from the read token."""
     return await _one(view, "departments", name, aggregates_only)
 
 
@@ -142,13 +152,16 @@ async def read_department(name: str, view: TheView, aggregates_only: AggregatesO
 async def list_committees(
     view: TheView, window: TheWindow, aggregates_only: AggregatesOnly, sort: Sort = None
 ) -> Row:
-    """Committees in order of their names."""
+    """PhD committees and their values, in order of their names.
+
+    The read token gets only those that a public report shows.
+    """
     return await _page(view, "committees", window, sort, aggregates_only)
 
 
 @router.get("/committees/{name:path}", response_model=_GROUP)
 async def read_committee(name: str, view: TheView, aggregates_only: AggregatesOnly) -> Row:
-    """One committee's value."""
+    """One committee's value. 404 if it is unknown, or withheld from the read token."""
     return await _one(view, "committees", name, aggregates_only)
 
 

@@ -22,14 +22,17 @@ class Attempt(NamedTuple):
     state: str
     nonce: str
     verifier: str
-    """Of PKCE. Neither the browser nor its cookie has it."""
+    """The code verifier of PKCE. Neither the browser nor its cookie has it."""
     back: str
     """The page to return to."""
     cookie: str
 
 
 class Attempts:
-    """Signs attempts with a key that ends with the process. Only the event loop may use it."""
+    """Begins and checks attempts, which count once and for 15 minutes.
+
+    It signs them with a key that ends with the process. Only the event loop may use it.
+    """
 
     def __init__(self, clock: Callable[[], float] = time.time) -> None:
         self._clock = clock
@@ -38,6 +41,7 @@ class Attempts:
         """When each recent attempt succeeded, by its state."""
 
     def begin(self, back: str) -> Attempt:
+        """Begin a sign-in that is to return to the page `back`."""
         content = f"{int(self._clock())}.{urlsafe_b64encode(back.encode()).decode().rstrip('=')}"
         return self._attempt(secrets.token_hex(16), content)
 

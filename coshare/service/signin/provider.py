@@ -26,7 +26,7 @@ from coshare.service.signin.logins import claims_needed, login_in, plain_name
 from coshare.service.signin.refusals import SignInError
 
 PATIENCE_SECONDS = 10.0
-"""For each answer of the provider, from the first byte sent to the last one read."""
+"""The deadline for each answer of the provider, from the first byte sent to the last one read."""
 CLOCK_SKEW_SECONDS = 120
 _ALGORITHMS = [f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)]
 """Signatures by a public key only: neither `none` nor a shared secret."""
@@ -44,7 +44,10 @@ class SignedIn(NamedTuple):
 
 
 class Provider:
-    """Its methods raise `SignInError`. Only the event loop may use it."""
+    """The client of one OpenID provider.
+
+    Its methods raise `SignInError`. Only the event loop may use it.
+    """
 
     def __init__(self, options: OidcConfig, redirect_uri: str) -> None:
         self.patience = PATIENCE_SECONDS
@@ -96,6 +99,7 @@ class Provider:
         return SignedIn(identity, plain_name(claims.get("name")))
 
     async def _discover(self) -> None:
+        """Read the provider's metadata. Refuse another issuer, or an endpoint without HTTPS."""
         found = await self._ask("GET", f"{self._issuer}/.well-known/openid-configuration")
         if str(found.get("issuer")).rstrip("/") != self._issuer:
             cause = f"the provider calls itself {found.get('issuer')!r}: check service.oidc.issuer"
@@ -106,6 +110,7 @@ class Provider:
         self._metadata = found
 
     async def _exchange(self, code: str, attempt: Attempt) -> Json:
+        """Exchange an authorization code for the provider's tokens."""
         secret = self._options.client_secret
         offered = self._metadata.get("token_endpoint_auth_methods_supported")
         is_basic = not offered or "client_secret_basic" in offered
@@ -122,7 +127,10 @@ class Provider:
         return await self._ask("POST", url, headers=headers, content=body)
 
     def _verified(self, tokens: Json, keys: Any, attempt: Attempt) -> Json:
-        """The claims of the ID token, if the provider signed it for this client and attempt."""
+        """The claims of the ID token, if the provider signed it for this client and attempt.
+
+        Its issuer, audience, authorized party, nonce and expiry are checked.
+        """
         expected: Any = {
             "iss": {"essential": True, "value": self._metadata["issuer"]},
             "aud": {"essential": True, "value": self._client_id},

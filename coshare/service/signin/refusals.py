@@ -3,7 +3,7 @@
 from typing import Literal
 
 Refusal = Literal["provider_down", "denied", "expired", "invalid", "no_login", "taken"]
-"""Each is worded under `desk.sign_in.refused`."""
+"""The kinds of failure. Each is worded under `desk.sign_in.refused`."""
 
 
 class SignInError(Exception):

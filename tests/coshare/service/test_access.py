@@ -1,3 +1,5 @@
+"""Who gets in: tokens, the read token's aggregates, and requests from other sites."""
+
 import re
 
 import pytest

@@ -1,3 +1,5 @@
+"""Budgets over HTTP."""
+
 import io
 import json
 

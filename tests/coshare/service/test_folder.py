@@ -1,3 +1,5 @@
+"""The service's own folder, and a site that is replaced as a whole."""
+
 import pytest
 
 from coshare.errors import CoshareError, InputError

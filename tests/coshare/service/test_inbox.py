@@ -1,3 +1,5 @@
+"""The inbox, on a clock that the tests move."""
+
 import errno
 import os
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""Submissions that share one transaction."""
+
 from contextlib import closing
 
 import pytest

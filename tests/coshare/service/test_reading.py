@@ -1,3 +1,5 @@
+"""The routes that read a run: values, lists, filters and explanations."""
+
 import csv
 import io
 import re
@@ -222,3 +224,21 @@ def test_the_reference_page_lists_every_route_and_loads_nothing(shared):
         for method in operations:
             assert f"{method.upper()} {path}<" in page
     assert not re.search(r"<script|src=|https?:|url\(", page)
+
+
+def test_a_parameter_may_be_repeated_only_if_it_takes_a_list(shared):
+    check = shared.get("/v1/committee-checks/Ethics?candidate=p2&candidate=p3").raise_for_status()
+    assert sorted(it["id"] for it in check.json()["candidates"]) == ["p2", "p3"]
+    refusal = shared.get("/v1/committee-checks/Ethics?best=1&best=2")
+    assert (refusal.status_code, refusal.json()["code"]) == (422, "http.repeated_parameter")
+
+
+def test_every_route_says_what_it_does_and_who_may_call_it(shared):
+    paths = shared.get("/openapi.json").json()["paths"]
+    for path, operations in paths.items():
+        for operation in operations.values():
+            assert operation["description"].count("\n\n") >= 1, path
+            in_query = (it for it in operation.get("parameters", ()) if it["in"] == "query")
+            assert [it["name"] for it in in_query if not it.get("description")] == [], path
+    assert "either token" in paths["/v1/departments"]["get"]["description"]
+    assert "full token" in paths["/v1/researchers"]["get"]["description"]

@@ -1,7 +1,6 @@
 """When the service computes, and what it shows meanwhile."""
 
 import shutil
-import time
 from dataclasses import replace
 
 import pytest
@@ -13,7 +12,7 @@ from coshare.graph_store.model import Publication
 from coshare.graph_store.opening import open_store
 from coshare.scheduler import jobs
 from coshare.scheduler.recompute import recompute
-from coshare.service import computing
+from coshare.service import computing, run_queue
 from tests.coshare.service.support import (
     Gate,
     at_rest,
@@ -150,8 +149,15 @@ def test_an_empty_store_has_no_run_until_data_comes(serving):
 
 
 def test_a_refused_run_says_why_keeps_the_old_values_and_is_not_retried(serving, monkeypatch):
-    monkeypatch.setattr(jobs, "FIRST_RETRY_SECONDS", 0)
-    monkeypatch.setattr(jobs, "LONGEST_RETRY_SECONDS", 0)
+    pause, retries, ask = 12_345, [], jobs.Job.request
+
+    def noting_retries(job, delay=0):
+        if job.name == "compute" and delay == pause:
+            retries.append(job)
+        ask(job, delay)
+
+    monkeypatch.setattr(jobs, "FIRST_RETRY_SECONDS", pause)
+    monkeypatch.setattr(jobs.Job, "request", noting_retries)
     with serving() as http:
         at_rest(http)
     with serving(rules="vqr-2020-2024", method="bounds") as http:
@@ -159,13 +165,11 @@ def test_a_refused_run_says_why_keeps_the_old_values_and_is_not_retried(serving,
         assert (request["state"], "method bounds" in request["error"]) == ("failed", True)
         assert value(http, "p1") == 0.4
         assert eventually(lambda: http.get("/v1/runs").json()["items"][0]["outcome"] == "failed")
-
-        def history_stays():
-            before = http.service.store.runs()
-            time.sleep(0.2)
-            return http.service.store.runs() == before and not status(http)["running"]
-
-        assert eventually(history_stays)
+        job = http.service.jobs["compute"]
+        eventually(lambda: job.state.error and not job.state.running)
+        job.stop()
+        job.join()
+        assert retries == []
 
 
 def test_a_store_that_fails_makes_the_service_unready_until_it_is_back(serving, monkeypatch):
@@ -208,6 +212,6 @@ def test_the_results_of_release_1_are_served_until_a_new_run_is_there(serving, e
 
 
 def test_old_requests_are_forgotten(http, monkeypatch):
-    monkeypatch.setattr(computing, "REQUESTS_KEPT", len(http.service.run_queue.requests))
-    ids = [run(http)["id"] for _ in range(computing.REQUESTS_KEPT + 1)]
+    monkeypatch.setattr(run_queue, "REQUESTS_KEPT", len(http.service.run_queue.requests))
+    ids = [run(http)["id"] for _ in range(run_queue.REQUESTS_KEPT + 1)]
     assert list(http.service.run_queue.requests) == ids[1:]

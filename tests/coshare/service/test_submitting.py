@@ -1,3 +1,5 @@
+"""Submissions over HTTP: what is stored, and what is refused."""
+
 import json
 from concurrent.futures import ThreadPoolExecutor
 

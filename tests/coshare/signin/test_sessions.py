@@ -1,3 +1,5 @@
+"""How long a session lasts, and how many there may be."""
+
 import pytest
 from starlette.requests import Request
 
