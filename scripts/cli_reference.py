@@ -5,8 +5,7 @@ from typing import Any
 
 from typer.main import get_command
 
-from coshare.cli import app
-from coshare.cli.commands import SECTIONS, summary_of
+from coshare.cli.commands import SECTIONS, app, summary_of
 from coshare.cli.options import ACCURACY_FLAGS
 
 _PREFACE = """\
@@ -72,7 +71,7 @@ def _entry(name: str, command: Any) -> str:
 def _usage(parameter: Any) -> str:
     """A parameter in a synopsis: in brackets if it is optional, with dots if it may be repeated."""
     form = _form(parameter) if parameter.required else f"[{_form(parameter)}]"
-    return form + "..." * (parameter.multiple or parameter.nargs == -1)
+    return f"{form}..." if parameter.multiple or parameter.nargs == -1 else form
 
 
 def _form(parameter: Any) -> str:

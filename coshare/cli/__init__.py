@@ -30,6 +30,8 @@ from coshare.cli.commands import app
 from coshare.cli.voice import complain, warn
 from coshare.errors import CoshareError, InputError, translated
 
+__all__ = ["app", "main"]
+
 
 class _Stopped(BaseException):
     """Raised on SIGINT or SIGTERM. It unwinds the stack, so an open transaction is rolled back."""

@@ -4,7 +4,7 @@ import getpass
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from coshare.cli.voice import asked_language, relay, warn
 from coshare.errors import InputError
@@ -34,7 +34,7 @@ def configured(report: Mapping[str, object] | None = None, **flags: object) -> "
     return config
 
 
-def given(**flags: object) -> dict[str, object]:
+def given(**flags: object) -> dict[str, Any]:
     """The flags that the user gave, to lay over a table of the configuration."""
     return {name: value for name, value in flags.items() if value is not None}
 

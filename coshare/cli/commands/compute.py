@@ -130,9 +130,9 @@ def demo_command(
 ) -> None:
     """Try the whole job on a synthetic university.
 
-    It writes the input, imports it under the VQR 2020-2024, computes and reports. It ignores
-    coshare.toml and the settings in the environment. Other commands then use its store, while the
-    working folder has no other.
+    It writes the input, imports it under the VQR 2020-2024, computes and reports. It takes no
+    setting from coshare.toml or the environment but the language. Other commands then use its
+    store, while the working folder has no other.
 
     Example: coshare demo
     """

@@ -55,7 +55,7 @@ class Submission(BaseModel):
         return {name: rows for name, rows in self if rows}
 
     def delivery(self, options: ReadOptions) -> Delivery:
-        """Read the rows as a delivery. Refuse one with no rows, or with a list or object in a cell."""
+        """Read the rows as a delivery. Refuse an empty one, or a list or object in a cell."""
         if not self.tables:
             raise InputError.coded("http.no_rows", tables=", ".join(Submission.model_fields))
         problems = [

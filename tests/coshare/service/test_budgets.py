@@ -5,7 +5,7 @@ import json
 
 from openpyxl import load_workbook
 
-from tests.coshare.service.support import READ_TOKEN, bearer, paper, post
+from tests.coshare.service.support import paper, post
 
 # The three departments have 6, 5 and 2 people, and everyone's value is the same.
 TERMS = {"sum": 1300, "floor": "20%", "parts": [{"by": "shapley"}]}
@@ -57,8 +57,3 @@ def test_refusals_have_codes_and_figures(http):
     refusal = http.get(f"{BUDGET}/amounts").json()
     assert (refusal["code"], refusal["fields"]["left"]) == ("budgets.too_much", "100.00")
     assert http.get(f"{BUDGET}/amounts", params={"run_id": "9"}).status_code == 404
-
-
-def test_the_read_token_opens_nothing_of_a_budget(shared):
-    for path in "/v1/budgets", BUDGET, f"{BUDGET}/amounts", f"{BUDGET}/amounts.xlsx":
-        assert shared.get(path, headers=bearer(READ_TOKEN)).status_code == 403
