@@ -1,4 +1,4 @@
-"""`select`: what to file, with no Shapley value. It takes decisions, and checks other lists."""
+"""`select`, and the `Selection` that it returns: what to file, with no Shapley value."""
 
 import math
 import warnings
@@ -9,7 +9,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from coshare.api.sources import Location, Source, Table, read_source
+from coshare.api.sources import Location, Source, Table, configured, read_source
 from coshare.errors import InputError, translated
 
 if TYPE_CHECKING:
@@ -28,25 +28,45 @@ Ruling = Literal["pin", "exclude", "ineligible", "eligible"]
 
 @dataclass(frozen=True)
 class Verdict:
-    """A selection made by hand, against the rules and against the best."""
+    """How a list made by hand fares against the rules and the best. `Selection.check` returns one.
+
+    Attributes
+    ----------
+    broken : tuple of str
+        A sentence for each rule or decision that the list breaks.
+    total : float
+        The institution's score with this list.
+    best : float
+        The score of the best selection.
+    gap : float
+        The points by which the list falls short of the best.
+    swaps : tuple of str
+        A sentence for each step towards a best selection, the greatest gain first.
+    optimality_gap : float
+        As `Selection.optimality_gap`, for `best`. Above 0, `best` is only the best found.
+    """
 
     broken: tuple[str, ...]
-    """A sentence for each rule or decision that it breaks."""
     total: float
     best: float
     gap: float
     swaps: tuple[str, ...]
-    """A sentence for each step towards a best selection, the greatest gain first."""
     optimality_gap: float = 0.0
-    """As `Selection.optimality_gap`, for `best`. Above 0, `best` is only the best found."""
 
     @property
     def valid(self) -> bool:
+        """Whether the list breaks no rule and no decision."""
         return not self.broken
 
 
 class Selection:
-    """What `select` returns. It never changes: each decision gives a new one."""
+    """What an institution should file, under its rules and decisions. `select` returns one.
+
+    It never changes: a decision or a review gives a new one. These live in the object alone. To
+    keep them in a store, use `coshare decide` and `coshare review`.
+
+    Each table is a new DataFrame, with the columns of the exported file that its docstring names.
+    """
 
     def __init__(self, chosen: "Choice", options: "ReadOptions", delivered: "Delivered") -> None:
         self._chosen, self._options, self._delivered = chosen, options, delivered
@@ -68,58 +88,63 @@ class Selection:
 
     @property
     def submitted_total(self) -> float:
-        """This selection's score, which pins and exclusions may keep below `total`.
-
-        Moves may lift it above.
-        """
+        """This selection's score. Pins and exclusions may put it below `total`, and moves above."""
         return self._chosen.submitted_total
 
     @property
     def optimality_gap(self) -> float:
-        """0 if this selection is proven the best that the rules and the decisions allow.
+        """How far this selection may fall short of the best that rules and decisions allow.
 
-        Otherwise the most that it may fall short, as a share of the proven bound on the best.
+        It is a share of the proven bound on the best, and 0 if the selection is proven the best.
         """
         return self._chosen.optimality_gap
 
     @property
     def forecast(self) -> "Forecast":
-        """What the panel may award to this selection: `expected`, and a 90% range around it."""
+        """What the panel may award to this selection. It holds only if the chances are right.
+
+        expected, std              the expected score, and its standard deviation
+        lower, upper               its 90% range
+        slots                      the products that are owed, or are filed if those are more
+        guessed, given, awarded    the slots whose grade is a guess, taken as given, or awarded
+        shares                     by class, its expected share of the slots
+        average                    the points a slot, or None if there is no slot
+        """
         return self._chosen.forecast.institution
 
     @property
     def departments(self) -> "DataFrame":
-        """forecast.csv, indexed by department."""
+        """Each department's forecast, indexed by its name: forecast.csv."""
         return self._tables["forecast"].set_index("department")
 
     @property
     def review_next(self) -> "DataFrame":
-        """review_next.csv: the products whose true grade would add most to the total."""
+        """The products whose true grade would add most, with that `gain`: review_next.csv."""
         return self._tables["review_next"].copy()
 
     @property
     def products(self) -> "DataFrame":
-        """selection.csv: what to submit, and under whose name."""
+        """What to submit, and under whose name: selection.csv."""
         return self._tables["selection"].copy()
 
     @property
     def reserves(self) -> "DataFrame":
-        """reserves.csv: products that can stand in, and which one each `replaces`."""
+        """The products that can stand in, and which one each `replaces`: reserves.csv."""
         return self._tables["reserves"].copy()
 
     @property
     def left_out(self) -> "DataFrame":
-        """left_out.csv: why each other product is not filed, and what filing it would cost."""
+        """Why each other product is not filed, and what filing it would cost: left_out.csv."""
         return self._tables["left_out"].copy()
 
     @property
     def decisions(self) -> "DataFrame":
-        """decision_costs.csv: each decision, and what it costs."""
+        """Each decision, and what it costs: decision_costs.csv."""
         return self._tables["decision_costs"].copy()
 
     @property
     def notes(self) -> list[str]:
-        """What a reader of the selection should know, such as its empty slots."""
+        """Sentences on what a reader of the selection should know, such as its empty slots."""
         from coshare.assessment.selection.wording import sentence
 
         return [sentence(note, self._chosen.dataset) for note in self._chosen.notes]
@@ -132,40 +157,92 @@ class Selection:
         *,
         note: str | None = None,
     ) -> "Selection":
-        """The selection with this decision, in place of the opposite one on the same thing.
+        """Return the selection with one more decision, which replaces its opposite.
 
-        One that cannot hold is an `InputError`.
+        Parameters
+        ----------
+        publication_id : str
+            The product.
+        decision : {"pin", "exclude", "ineligible", "eligible"}
+            "pin" has it filed and "exclude" keeps it out, and neither moves a Shapley value.
+            "ineligible" and "eligible" say whether it could be filed at all.
+        researcher_id : str, optional
+            One of its authors, to decide on that authorship alone.
+        note : str, optional
+            The reason, which the tables show.
+
+        Raises
+        ------
+        InputError
+            If the product, the authorship or the decision is unknown, or if the decision cannot
+            hold beside the others.
         """
         from coshare.campaign.decisions import decided
         from coshare.graph_store.office import Decision
 
         new = Decision(publication_id, decision, researcher_id, note)
-        return self._of(decided(self._chosen.dataset, new))
+        return self._chosen_again(decided(self._chosen.dataset, new))
 
     def move(self, publication_id: str, department: str, *, note: str | None = None) -> "Selection":
-        """The selection in which only this department may file a product, whoever wrote it.
+        """Return the selection in which only one department may file a product, whoever wrote it.
 
-        Under rules that allow no move, such as the VQR's, it is an `InputError`.
+        Parameters
+        ----------
+        publication_id : str
+            The product.
+        department : str
+            The name of the department that gets its slot and its points.
+        note : str, optional
+            The reason, which the tables show.
+
+        Raises
+        ------
+        InputError
+            If the rules allow no move, as the VQR's do not, if the product or the department is
+            unknown, or if the move cannot hold beside the other decisions.
         """
         from coshare.campaign.decisions import as_move
         from coshare.ingest.derivation.following import with_followed
 
         dataset = self._chosen.dataset
         move = as_move(dataset, publication_id, department, note)
-        return self._of(with_followed(dataset, "decisions", [move]))
+        return self._chosen_again(with_followed(dataset, "decisions", [move]))
 
     def lift(self, publication_id: str) -> "Selection":
-        """The selection without the decisions on one product."""
+        """Return the selection without any decision on this product or on its authorships.
+
+        Raises
+        ------
+        InputError
+            If there is no such decision, or if the others cannot hold without it.
+        """
         from coshare.campaign.decisions import lifted
 
-        return self._of(lifted(self._chosen.dataset, publication_id))
+        return self._chosen_again(lifted(self._chosen.dataset, publication_id))
 
     def review(
         self, publication_id: str, grade: str | float, reviewer: str | None = None
     ) -> "Selection":
-        """The selection with one more review, which replaces a named reviewer's earlier one.
+        """Return the selection with one more review of a product.
 
-        It warns if an award or stated chances keep the review from having any effect.
+        Parameters
+        ----------
+        publication_id : str
+            The product.
+        grade : str or float
+            The name of a class, which may end in + or -, or its score.
+        reviewer : str, optional
+            Who gave it. A named reviewer's review replaces their earlier one of this product.
+
+        Raises
+        ------
+        InputError
+            If the product is unknown, or the rules have no such grade.
+
+        Warns
+        -----
+        UserWarning
+            If an award or stated chances keep the review from having any effect.
         """
         from coshare.campaign.cautions import on_graded
         from coshare.campaign.grades import as_review, reviewed
@@ -178,10 +255,15 @@ class Selection:
         after = derive(Basis(self._delivered, own_tables(tables))).dataset
         for note in on_graded("review", publication_id, after, rules):
             warnings.warn(note, stacklevel=2)
-        return self._of(after)
+        return self._chosen_again(after)
 
     def hindsight(self) -> dict[str, "DataFrame"]:
-        """The tables of `coshare hindsight`, by name: empty until products are `awarded`."""
+        """Return how the guesses fared against the `awarded` grades, as tables by name.
+
+        They are those of `coshare hindsight`, and empty until products are awarded. "sources" and
+        "reviewers" say how accurate each was, and "classes" counts the awards for each guess.
+        "assumptions" can be passed to `select` or `divide` in the next round.
+        """
         from coshare.assessment.grades.calibration import calibrate
         from coshare.campaign.hindsight import hindsight_tables
 
@@ -189,10 +271,23 @@ class Selection:
         return {name: table.frame() for name, table in tables.items()}
 
     def check(self, filed: "Location | Table", *, department: str | None = None) -> Verdict:
-        """Judge a file or a table with `publication_id`, `researcher_id` and perhaps `weight`.
+        """Return the `Verdict` on a list made by hand.
 
-        With a `department`, or for a director's workbook, it is that department's choice. `total`
-        is then the institution's score under it, and `best` is this selection's.
+        Parameters
+        ----------
+        filed : str, path, DataFrame or list of dicts
+            A file, a director's workbook or a table, with `publication_id`, `researcher_id` and
+            perhaps a `weight` of 1 or 2.
+        department : str, optional
+            Judge the list as this department's own choice, as a director's workbook is judged
+            anyway. The verdict's `best` is then this selection's score, and its `gap` is what the
+            choice costs the institution.
+
+        Raises
+        ------
+        InputError
+            If the list cannot be read, or the department is unknown. A list that breaks a rule
+            raises nothing: the verdict says so.
         """
         from coshare.assessment.selection.checking import check
         from coshare.assessment.selection.department import spans_departments
@@ -215,16 +310,43 @@ class Selection:
         return Verdict(broken, round(best - gap, 9), best, gap, swaps, self.optimality_gap)
 
     def apply(self, filed: "Location | Table", *, department: str | None = None) -> "Selection":
-        """The selection in which one department, by default that of most rows, files this list.
+        """Return the selection in which one department files a list of its own choice.
 
-        A list with faults is an `InputError`.
+        Parameters
+        ----------
+        filed : str, path, DataFrame or list of dicts
+            The list, as for `check`.
+        department : str, optional
+            The department's name. By default that of most of the rows.
+
+        Raises
+        ------
+        InputError
+            If the list cannot be read or has faults, or the department is unknown.
         """
         choice = self._appraise(self._read(filed)[0], department)
         choice.refuse_faults()
         return Selection(choice.after, self._options, self._delivered)
 
     def export(self, folder: Location, *, lang: Literal["en", "it"] = "en") -> list[Path]:
-        """Write what `coshare select` writes: the tables, and a workbook for each director."""
+        """Write the files of `coshare select`, and return their paths.
+
+        They are the tables, selection.json, and a workbook for each department's director.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to write. It is made if need be, and files of the same names are replaced.
+        lang : {"en", "it"}, default "en"
+            The language of the workbooks.
+
+        Raises
+        ------
+        InputError
+            If the language is unknown, or if the folder lies in a public report.
+        CoshareError
+            If the files cannot be written.
+        """
         from coshare.config import explicit_config
         from coshare.export.selection import write_selection
         from coshare.reports.folder import check_audience
@@ -254,12 +376,14 @@ class Selection:
         return rows, is_directors
 
     def _appraise(self, rows: list["Filed"], department: str | None) -> "DepartmentChoice":
+        """Judge these rows as one department's choice."""
         from coshare.assessment.selection.department import check_choice, department_of
 
         name = department_of(self._chosen.assessment, rows, department)
         return check_choice(self._chosen, name, rows)
 
-    def _of(self, after: "Dataset") -> "Selection":
+    def _chosen_again(self, after: "Dataset") -> "Selection":
+        """The selection for a changed dataset. Among equally good ones, it keeps to this one."""
         from coshare.assessment.selection.choice import select as choose
         from coshare.assessment.selection.conflicts import refuse_new_conflicts
 
@@ -286,8 +410,43 @@ def select(
     hit_rate: float | None = None,
     correlation: float | None = None,
 ) -> Selection:
-    """Choose the products that score most. The arguments are those of `divide`.
+    """Choose the products that score most, or with guessed grades are expected to.
 
+    It computes no Shapley value, and so is much quicker than `divide`.
+
+    Parameters
+    ----------
+    source : str, path, list of those, DataFrame, or dict of DataFrames
+        The institution. This and every other argument mean what they do for `divide`.
+    rules : str or path, default "vqr-2011-2014"
+        The name of a built-in rule set, or a TOML file.
+    columns, years, estimate_scores, match_names : optional
+        How the source is read.
+    decisions, matches : DataFrame or list of dicts, optional
+        The office's tables.
+    reviews, chances, journals, assumptions : DataFrame or list of dicts, optional
+        The tables of guessed grades.
+    hit_rate, correlation : float, optional
+        How far guesses can be trusted.
+
+    Returns
+    -------
+    Selection
+
+    Raises
+    ------
+    InputError
+        If the input or an argument is at fault, or if the decisions cannot all hold.
+    CoshareError
+        If the work fails for another cause that you can mend.
+
+    Warns
+    -----
+    UserWarning
+        For each remark on doubtful input.
+
+    Examples
+    --------
     >>> from pandas import DataFrame
     >>> rows = [("A", "P1", 1.0, 1), ("A", "P2", 0.4, 1)]
     >>> flat = DataFrame(rows, columns=["researcher_id", "publication_id", "score", "quota"])
@@ -296,19 +455,16 @@ def select(
     (1.0, 0.4)
     """
     from coshare.assessment.selection.choice import select as choose
-    from coshare.config import explicit_config
 
-    reading = {"years": years, "estimate_scores": estimate_scores, "match_names": match_names}
-    config = explicit_config(rules=fspath(rules), columns=columns, warehouse=reading)
-    options = config.read_options()
-    office = {"decisions": decisions, "matches": matches}
-    office |= {
-        "reviews": reviews,
-        "chances": chances,
-        "journals": journals,
-        "assumptions": assumptions,
-    }
-    read = read_source(source, office, options, hit_rate=hit_rate, correlation=correlation)
+    options = configured(
+        rules, columns=columns, years=years, estimate_scores=estimate_scores,
+        match_names=match_names,
+    ).read_options()  # fmt: skip
+    read = read_source(
+        source, options, hit_rate=hit_rate, correlation=correlation, decisions=decisions,
+        matches=matches, reviews=reviews, chances=chances, journals=journals,
+        assumptions=assumptions,
+    )  # fmt: skip
     with translated():
         return Selection(choose(read.dataset, options.rules), options, read.basis.delivered)
 
@@ -324,7 +480,7 @@ def shown_total(points: float, forecast: "Forecast | None") -> str:
 
 
 def _filed_rows(filed: Table) -> list["Filed"]:
-    """Repeats and unknown ids are kept: they are for the check to find."""
+    """The rows of a list made by hand. Repeats and unknown ids stay, for the check to find."""
     from pandas import DataFrame, isna
 
     from coshare.graph_store.office import Filed

@@ -1,4 +1,4 @@
-"""From the arguments of the Python API to a dataset."""
+"""From the arguments that `divide` and `select` share to a configuration and a dataset."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -11,6 +11,7 @@ from coshare.errors import InputError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from coshare.config import Config
     from coshare.ingest.config import ReadOptions
     from coshare.ingest.delivery import Delivery, Merged
 
@@ -19,17 +20,33 @@ Source: TypeAlias = "Location | Sequence[Location] | DataFrame | Mapping[str, Da
 Table: TypeAlias = "DataFrame | Sequence[Mapping[str, object]]"
 
 
+def configured(
+    rules: Location,
+    *,
+    years: tuple[int, int] | None,
+    estimate_scores: bool,
+    match_names: bool,
+    **keys: object,
+) -> "Config":
+    """The configuration that a call's arguments stand for. `keys` are those of coshare.toml."""
+    from coshare.config import explicit_config
+
+    reading = {"years": years, "estimate_scores": estimate_scores, "match_names": match_names}
+    return explicit_config(rules=fspath(rules), warehouse=reading, **keys)
+
+
 def read_source(
     source: Source,
-    tables: Mapping[str, "Table | None"],
     options: "ReadOptions",
     *,
-    hit_rate: float | None = None,
-    correlation: float | None = None,
+    hit_rate: float | None,
+    correlation: float | None,
+    **tables: "Table | None",
 ) -> "Merged":
-    """A whole institution, with the office's tables laid over it. Each note is a warning.
+    """Read a whole institution, and lay the office's `tables` over it. Each note is a warning.
 
-    Guesses are read with the source and the two figures before it, as they excuse blank scores.
+    The tables of guesses are read together with the source, and `hit_rate` and `correlation` are
+    stated before it, because any of them allows the source to leave scores blank.
     """
     from coshare.assessment.profile import with_rules
     from coshare.campaign.grades import assumed
@@ -49,7 +66,7 @@ def read_source(
     merged = _deliver(source, guesses, options).whole(Merged(before) if stated else None)
     notes = merged.notes
     if given:
-        merged = deliver_tables(given, options).onto(merged)
+        merged = _deliver_tables(given, options).onto(merged)
     delivered, office = merged.basis
     if not stated <= office.assumptions:  # a table has replaced them
         office = replace(office, assumptions=assumed(office.assumptions, stated, options.rules))
@@ -59,23 +76,24 @@ def read_source(
     return merged
 
 
-def deliver_tables(tables: Mapping[str, Table], options: "ReadOptions") -> "Delivery":
+def _deliver_tables(tables: Mapping[str, Table], options: "ReadOptions") -> "Delivery":
     from coshare.ingest.reading import read_frames
 
     return read_frames(_frames(tables), options)
 
 
 def _deliver(source: Source, guesses: Mapping[str, Table], options: "ReadOptions") -> "Delivery":
+    """Read a source of any kind, together with the tables of guesses."""
     from pandas import DataFrame
 
     from coshare.ingest.reading import read
 
     if isinstance(source, DataFrame):
-        return deliver_tables({"flat": source, **guesses}, options)
+        return _deliver_tables({"flat": source, **guesses}, options)
     if isinstance(source, Mapping):
         if twice := sorted(source.keys() & guesses.keys()):
             raise InputError.coded("campaign.table_twice", names=twice)
-        return deliver_tables({**source, **guesses}, options)
+        return _deliver_tables({**source, **guesses}, options)
     locations = [source] if isinstance(source, str | PathLike) else source
     return read([fspath(location) for location in locations], options, frames=_frames(guesses))
 
