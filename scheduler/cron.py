@@ -27,12 +27,16 @@ _INTERVAL = re.compile(r"every (?:([1-9]\d{0,4}) ?)?([a-z]+)")
 
 
 class Schedule(Protocol):
+    """The times at which a periodic job is due."""
+
     def after(self, moment: datetime) -> datetime:
         """The first due time that is later than this one, in UTC."""
 
 
 @dataclass(frozen=True)
 class Interval:
+    """A schedule that is due so many seconds after the last time."""
+
     seconds: float
 
     def after(self, moment: datetime) -> datetime:
@@ -41,7 +45,11 @@ class Interval:
 
 @dataclass(frozen=True)
 class Cron:
-    """A line of cron. A time that the clocks repeat is due once; one they skip, right after."""
+    """A schedule of five cron fields, in a time zone.
+
+    Sunday is 0 or 7, and where both a day of the month and a weekday are given, either is enough.
+    A time of day that the clocks repeat is due once, and one that they skip right after the change.
+    """
 
     line: str
     zone: tzinfo

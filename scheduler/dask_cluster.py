@@ -23,10 +23,12 @@ CONNECT_SECONDS = 10
 """Seconds to wait for the scheduler, and then for its first worker."""
 ABSENCE_SECONDS = 60.0
 """How long a run waits when no worker is left, or the scheduler is silent, before it fails."""
+WATCH_SECONDS = 1.0
+"""How often the scheduler is asked whether it has workers."""
 
 
 @contextmanager
-def dask_workers(address: str) -> Iterator[Executor]:
+def dask_workers(address: str, clock: Callable[[], float] = time.monotonic) -> Iterator[Executor]:
     """The workers of the Dask scheduler at this address. Dask reruns the tasks of a lost one."""
     try:
         from distributed import Client
@@ -43,7 +45,7 @@ def dask_workers(address: str) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
             raise WorkersError.coded("workers.none", address=address) from None
-        with _Cluster(client, address) as cluster:
+        with _Cluster(client, address, clock) as cluster:
             yield cluster
     finally:
         with suppress(TimeoutError):  # a silent scheduler does not answer this either
@@ -57,8 +59,8 @@ class _Cluster(Executor):
     for new workers when all are gone.
     """
 
-    def __init__(self, client: "Client", address: str) -> None:
-        self._client, self._address = client, address
+    def __init__(self, client: "Client", address: str, clock: Callable[[], float]) -> None:
+        self._client, self._address, self._clock = client, address, clock
         self._pending: set[Future[Any]] = set()
         self._deserted: WorkersError | None = None
         self._closed = threading.Event()
@@ -89,11 +91,12 @@ class _Cluster(Executor):
         self._closed.set()
 
     def _watch(self) -> None:
-        last_seen = time.monotonic()
-        while not self._closed.wait(min(1.0, ABSENCE_SECONDS / 4)):
+        """Fail every pending task once no worker has been seen for `ABSENCE_SECONDS`."""
+        last_seen = self._clock()
+        while not self._closed.wait(WATCH_SECONDS):
             if self._has_workers():
-                last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > ABSENCE_SECONDS:
+                last_seen = self._clock()
+            elif self._clock() - last_seen > ABSENCE_SECONDS:
                 silence = TimeoutError(Message("workers.silent", seconds=ABSENCE_SECONDS))
                 self._deserted = self._lost(silence)
                 for local in self._pending.copy():
@@ -102,7 +105,7 @@ class _Cluster(Executor):
                 return
 
     def _has_workers(self) -> bool:
-        """The scheduler itself drops a worker that falls silent, after its `worker-ttl`."""
+        """Whether the scheduler answers, and has a worker. It drops one after its `worker-ttl`."""
         try:
             scheduler: Any = self._client.scheduler
             return bool(self._client.sync(scheduler.ncores, callback_timeout=CONNECT_SECONDS))
@@ -110,6 +113,7 @@ class _Cluster(Executor):
             return False
 
     def _deliver(self, local: Future[Any], remote: Any) -> None:
+        """Pass the outcome of a task on the cluster to the future that its caller holds."""
         if local.done():
             return
         with suppress(InvalidStateError):  # it was cancelled or given up meanwhile
@@ -129,6 +133,7 @@ class _Cluster(Executor):
 
 
 def _run_if_same_release(task: Callable[[], Result], release: str) -> Result:
+    """Run a task on a worker, unless its release differs and so might give other figures."""
     if release != VERSION:
         # Plain text, since the two releases need not have the same codes.
         raise RuntimeError(f"a worker has coshare {VERSION}, not {release}")

@@ -31,6 +31,8 @@ class Stopped(BaseException):
 
 @dataclass(frozen=True)
 class JobState:
+    """How a job is doing, for the service's status and metrics."""
+
     running: bool = False
     last_success: datetime | None = None
     error: str | None = None
@@ -38,11 +40,12 @@ class JobState:
 
 
 class Job:
-    """Work on a thread of its own, so it never overlaps itself.
+    """Work that runs on request, on a thread of its own, and so never overlaps itself.
 
     No request is lost: any number made while it waits lead to one run, and any number made
-    while it runs, to one more. After an error in `retry_on` it tries again, ever less often.
-    Errors that are `expected` explain themselves, and are logged without a traceback.
+    while it runs, to one more. After an error in `retry_on` it tries again, with a pause that
+    doubles from `FIRST_RETRY_SECONDS` to `LONGEST_RETRY_SECONDS`. Errors that are `expected`
+    explain themselves, and are logged without a traceback.
     """
 
     def __init__(
@@ -52,12 +55,14 @@ class Job:
         *,
         expected: Errors = (),
         retry_on: Errors = (Exception,),
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.name = name
         self.state = JobState()
         self._work = work
         self._expected = expected
         self._retry_on = retry_on
+        self._clock = clock
         self._pause = FIRST_RETRY_SECONDS
         self._due = math.inf
         self._stopping = False
@@ -70,8 +75,13 @@ class Job:
     def request(self, delay: float = 0) -> None:
         """Run after `delay` seconds, or as soon as an earlier request says."""
         with self._changed:
-            self._due = min(self._due, time.monotonic() + delay)
+            self._due = min(self._due, self._clock() + delay)
             self._changed.notify()
+
+    def seconds_until_due(self) -> float:
+        """How long until the run that was requested: infinite if none was, 0 or less if overdue."""
+        with self._changed:
+            return self._due - self._clock()
 
     def stop(self) -> None:
         """Start no further run."""
@@ -84,7 +94,6 @@ class Job:
 
     def _serve(self) -> None:
         while self._wait_until_due():
-            self.state = replace(self.state, running=True)
             try:
                 self._work()
             except Stopped:
@@ -95,10 +104,12 @@ class Job:
                 self._succeeded()
 
     def _wait_until_due(self) -> bool:
+        """Sleep until a run is due, and mark it as begun. Returns False once the job is stopped."""
         with self._changed:
-            while not self._stopping and (left := self._due - time.monotonic()) > 0:
+            while not self._stopping and (left := self.seconds_until_due()) > 0:
                 self._changed.wait(min(left, threading.TIMEOUT_MAX))
-            self._due = math.inf
+            # Under the lock, so that a request is always seen as either due or running.
+            self._due, self.state = math.inf, replace(self.state, running=not self._stopping)
             return not self._stopping
 
     def _succeeded(self) -> None:
@@ -112,14 +123,14 @@ class Job:
         if reason != self.state.error:  # a night's outage must not fill the log
             traceback = not isinstance(error, self._expected)
             log.error("The %s job failed: %s", self.name, reason, exc_info=traceback)
-        self.state = replace(self.state, running=False, error=reason)
         if isinstance(error, self._retry_on):
             self.request(self._pause)
             self._pause = min(2 * self._pause, LONGEST_RETRY_SECONDS)
+        self.state = replace(self.state, running=False, error=reason)
 
 
 def explain(error: Exception, expected: Errors) -> str:
-    """A reason to show. The text of an unforeseen error may hold anything, so it stays out."""
+    """The reason to show for an error. An unforeseen one may quote anything, so gives its type."""
     if isinstance(error, expected):
         return message_of(error)
     return Message("service.unforeseen", kind=type(error).__name__)
@@ -143,7 +154,7 @@ class Stamp:
 
 
 class Timetable:
-    """Requests jobs when they are due. However many times were missed, one request follows."""
+    """A thread that requests jobs when due. However many times were missed, one request follows."""
 
     def __init__(self) -> None:
         self._scheduler = BackgroundScheduler(
@@ -155,7 +166,7 @@ class Timetable:
         )
 
     def add(self, job: Job, schedule: Schedule, last: datetime | None = None) -> None:
-        """`last` is when the job last did its work. Without it, the job is due at once."""
+        """Schedule a job that last did its work at `last`. Without that, it is due at once."""
         now = datetime.now(UTC)
         first = now if last is None else schedule.after(min(last, now))
         self._scheduler.add_job(job.request, _Trigger(schedule), id=job.name, next_run_time=first)
@@ -172,6 +183,8 @@ class Timetable:
 
 
 class _Trigger(BaseTrigger):  # type: ignore[misc]
+    """A `Schedule` for APScheduler. It counts from now, so missed times are not made up for."""
+
     def __init__(self, schedule: Schedule) -> None:
         self._schedule = schedule
 

@@ -1,7 +1,8 @@
-"""Pull the graph, solve what has changed in it, and write the results back."""
+"""One run on a store: read the graph, solve what has changed in it, and write the results back."""
 
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -26,13 +27,14 @@ from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import Results
 from coshare.graph_store.selection import SelectedProduct
 from coshare.messages import Message
-from coshare.scheduler.workers import Workers
 
 if TYPE_CHECKING:
     from coshare.assessment.selection.choice import Choice
 
 
 class Recomputed(NamedTuple):
+    """A store's current results, and whether `recompute` has just made them."""
+
     results: Results
     fresh: bool
     """False if nothing had changed, so that these are the results of an earlier run."""
@@ -41,7 +43,7 @@ class Recomputed(NamedTuple):
 def recompute(
     store: Store,
     settings: Settings,
-    workers: Workers | None = None,
+    workers: Executor | None = None,
     observer: Observer = SILENT,
     *,
     full: bool = False,
@@ -69,11 +71,7 @@ def recompute(
         content = fingerprint(dataset)
         if not full and not history.needs_run(current, content, settings, dataset):
             results = store.results()
-            if (
-                results
-                and _filings(results.selection) == _filings(previous)
-                and checks_in(results) == check_committees(dataset, settings.rules)
-            ):
+            if results and _still_stand(results, previous, dataset, settings):
                 return Recomputed(completed(results), fresh=False)
 
         # This loads the compiler, which an idle run can do without.
@@ -124,10 +122,19 @@ def staleness(store: Store, settings: Settings | None = None) -> str | None:
 
 
 def _read(store: Store, settings: Settings) -> Dataset:
-    """The graph, never with the class weights of other rules than the run's."""
+    """The store's dataset, with its classes scored by the run's rules if the store's differ."""
     dataset = store.snapshot()
     weighed_by = profile_of(dataset.office).rules
     return dataset if weighed_by in (None, settings.rules) else under_rules(dataset, settings.rules)
+
+
+def _still_stand(
+    results: Results, selection: Iterable[SelectedProduct], dataset: Dataset, settings: Settings
+) -> bool:
+    """Whether results whose values are current also have today's selection and committee checks."""
+    if _filings(results.selection) != _filings(selection):
+        return False
+    return checks_in(results) == check_committees(dataset, settings.rules)
 
 
 def _filings(selection: Iterable[SelectedProduct]) -> set[tuple[str, str]]:

@@ -7,13 +7,11 @@ from contextlib import AbstractContextManager, contextmanager
 from coshare.analytics.runtime.tasks import available_cores
 from coshare.errors import RefusalError
 
-Workers = Executor
-
 MOST_THREADS = 1024
 
 
-def open_workers(spec: int | str | None = None) -> AbstractContextManager[Workers]:
-    """So many threads (by default one a core), or the Dask scheduler at `tcp://HOST:PORT`."""
+def open_workers(spec: int | str | None = None) -> AbstractContextManager[Executor]:
+    """Open an executor: so many threads, by default one a core, or Dask at `tcp://HOST:PORT`."""
     where = check_workers(spec)
     if isinstance(where, int):
         return _threads(where)
@@ -23,7 +21,7 @@ def open_workers(spec: int | str | None = None) -> AbstractContextManager[Worker
 
 
 def check_workers(spec: int | str | None) -> int | str:
-    """The number of threads or the address that `spec` stands for."""
+    """The number of threads or the address that `spec` stands for, or else a `RefusalError`."""
     text = "" if spec is None else str(spec).strip()
     if text.startswith(("tcp://", "tls://")):
         return text
@@ -33,7 +31,7 @@ def check_workers(spec: int | str | None) -> int | str:
 
 
 @contextmanager
-def _threads(count: int) -> Iterator[Workers]:
+def _threads(count: int) -> Iterator[Executor]:
     """A pool of threads, which is enough: compiled code runs without the interpreter's lock."""
     executor = ThreadPoolExecutor(count, thread_name_prefix="coshare-worker")
     try:

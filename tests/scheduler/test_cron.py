@@ -1,3 +1,5 @@
+"""Schedules, through the nights when the clocks change too."""
+
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo

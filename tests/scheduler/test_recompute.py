@@ -1,3 +1,5 @@
+"""When a run is made, what it reuses, and what a failure or a rival leaves in the store."""
+
 from dataclasses import replace
 
 import pytest

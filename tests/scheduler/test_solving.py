@@ -1,3 +1,5 @@
+"""One run with no store, against brute force and figures that can be checked by hand."""
+
 import random
 from dataclasses import replace
 from fractions import Fraction
