@@ -15,6 +15,7 @@ from benchmarks.checks import Runs
 from benchmarks.commands import methods, runs, shapes, upkeep
 from benchmarks.desk import desk
 from benchmarks.explanations import explanations
+from benchmarks.history import personal_data
 from benchmarks.name_matching import name_matching
 from benchmarks.sampler import sampler
 from benchmarks.scenarios import scenarios
@@ -35,6 +36,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
         name_matching,
         desk,
         scenarios,
+        personal_data,
     )
 }
 
@@ -56,6 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _check_targets(bench: Bench, names: Sequence[str]) -> bool:
+    """Print the table of these targets, and return whether all are met."""
     if names:
         print(
             "\n## targets\n\n| case | figures | target | verdict |\n|---|---|---|---|", flush=True

@@ -16,19 +16,24 @@ import pandas as pd
 
 from benchmarks import stopwatch
 from coshare.synthetic import synthetic_university, write_university
+from scripts.neo4j_server import Neo4jServer
+from scripts.ports import free_port
 
 Row = tuple[str, str]
 """What was measured, and the figures."""
 
+STORES = "embedded", "Neo4j"
 STAND_INS = {"sapienza685": 685, "trento": 827, "chulalongkorn": 3232}
 """Without the real data, a synthetic university of the same size is used, and named."""
 
 
 class Timing(NamedTuple):
+    """What one command took, from the start of its process to the end."""
+
     seconds: float
-    processor_seconds: float
     megabytes: float
     errors: str
+    """What the command wrote to standard error, such as the notice that it compiles."""
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
@@ -36,6 +41,8 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Bench:
+    """The options of `python -m benchmarks`, and the data, folders and stores made from them."""
+
     scratch: Path
     data: Path | None = None
     generator: Path | None = None
@@ -47,9 +54,11 @@ class Bench:
     history_runs: int = 365
 
     def university(self, name: str) -> Path:
+        """The folder of a real university, or without `--data` that of its synthetic stand-in."""
         return self.data / name if self.data else self.synthetic(STAND_INS[name])
 
     def scaled(self, scale: int, seed: int = 1) -> Path:
+        """A made-up university at this scale: from `--generator`, or else 356 people a unit."""
         if self.generator is None:
             return self.synthetic(356 * scale, seed)
         folder = self.scratch / f"scale{scale}-seed{seed}"
@@ -70,7 +79,7 @@ class Bench:
         return folder
 
     def expected(self, name: str) -> Path:
-        """Values from a separate implementation. Only the real data has them."""
+        """The file of values from a separate implementation, which only the real data has."""
         if self.data is None:
             raise ValueError("expected values need --data")
         return self.data / "expected" / f"{name}.csv"
@@ -82,6 +91,7 @@ class Bench:
             coshare(self.folder(), "run", self.synthetic(356), *flags, python=python)
 
     def folder(self) -> Path:
+        """A new, empty folder."""
         return Path(mkdtemp(dir=self.scratch))
 
     @contextmanager
@@ -90,9 +100,6 @@ class Bench:
         if kind == "embedded":
             yield str(self.folder() / "coshare.db")
             return
-        from scripts.neo4j_server import Neo4jServer
-        from scripts.ports import free_port
-
         os.environ.update(NEO4J_USERNAME="neo4j", NEO4J_PASSWORD=os.urandom(12).hex())
         server = Neo4jServer(self.folder(), free_port(), os.environ["NEO4J_PASSWORD"])
         try:
@@ -128,5 +135,5 @@ def coshare(
     )
     if ended.returncode:
         raise RuntimeError(f"{' '.join(command)} failed: {ended.stderr}")
-    seconds, processor_seconds, megabytes = map(float, ended.stdout.split())
-    return Timing(seconds, processor_seconds, megabytes, ended.stderr)
+    seconds, megabytes = map(float, ended.stdout.split())
+    return Timing(seconds, megabytes, ended.stderr)

@@ -13,6 +13,8 @@ POOLED = "--rules", "vqr-2020-2024"
 
 
 class Check(NamedTuple):
+    """One row of the table of targets: the case, its figures, the target and the verdict."""
+
     case: str
     figures: str
     target: str
@@ -20,22 +22,26 @@ class Check(NamedTuple):
 
 
 class Run(NamedTuple):
+    """One `coshare run`: what it took, and what it wrote."""
+
     timing: Timing
     output: Output
 
 
 @dataclass
 class Runs:
-    """Each command is run once, however many targets refer to it."""
+    """The runs that the targets compare. Each is made once, however many targets refer to it."""
 
     bench: Bench
     _done: dict[tuple[object, ...], Run] = field(default_factory=dict)
     _pythons: dict[str, Path] = field(default_factory=dict)
 
-    def now(self, data: Path, *flags: object) -> Run:
+    def current(self, data: Path, *flags: object) -> Run:
+        """`coshare run` with the code of this checkout."""
         return self._run(executable, data, flags)
 
-    def before(self, release: str, data: Path, *flags: object) -> Run:
+    def earlier(self, release: str, data: Path, *flags: object) -> Run:
+        """`coshare run` with an earlier release."""
         return self._run(self.python_of(release), data, flags)
 
     def anew(self, data: Path, *flags: object, python: Path | str = executable) -> Run:
@@ -61,7 +67,7 @@ class Runs:
 
 
 def speed(case: str, run: Run, reference: Run, most: float, of: str) -> Check:
-    """A run that has not met its accuracy does not count as fast."""
+    """Check that a run is accurate, and takes at most `most` times as long as that of `of`."""
     ratio, met = run.timing.seconds / reference.timing.seconds, run.output.run["accuracy_met"]
     figures = f"{run.timing}; {of}: {reference.timing}; {ratio:.2f} times as long"
     remark = "" if met else ", but not accurate"

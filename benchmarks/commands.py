@@ -1,17 +1,16 @@
-"""Whole commands, each timed in a process of its own."""
+"""The sections that time whole commands, each in a process of its own."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from shutil import copytree
 
-from benchmarks.bench import Bench, Row, Timing, coshare
+from benchmarks.bench import STORES, Bench, Row, Timing, coshare
 from benchmarks.outputs import Output
-
-STORES = "embedded", "Neo4j"
+from benchmarks.service import load_test
 
 
 def runs(bench: Bench) -> Iterator[Row]:
-    """`coshare run` on both stores, with and without the compiler's cache."""
+    """Time `coshare run` on both stores, with and without the compiler's cache."""
     hard, large = bench.university("sapienza685"), bench.university("chulalongkorn")
     yield "--help", f"{coshare(bench.folder(), '--help').seconds:.2f} s"
     for data in (hard, large):
@@ -27,7 +26,7 @@ def runs(bench: Bench) -> Iterator[Row]:
 
 
 def methods(bench: Bench) -> Iterator[Row]:
-    """Another method, and other scores."""
+    """Time `--method bounds`, and a run whose scores are counts of citations."""
     hard, large = bench.university("sapienza685"), bench.university("chulalongkorn")
     cases = [(hard, ["--method", "bounds"])]
     if bench.data:
@@ -41,7 +40,7 @@ def methods(bench: Bench) -> Iterator[Row]:
 
 
 def shapes(bench: Bench) -> Iterator[Row]:
-    """A large import, and two awkward shapes."""
+    """Time a large import, and runs on a crowd of co-authors and on a long chain of them."""
     large = bench.scaled(10)
     for kind in STORES:
         with bench.store(kind) as store:
@@ -60,25 +59,18 @@ def shapes(bench: Bench) -> Iterator[Row]:
 
 
 def upkeep(bench: Bench) -> Iterator[Row]:
-    """What a standing installation does all day."""
-    from benchmarks.service import load_test
-
+    """Time what a standing installation does all day: small runs, reports, and serving."""
     data, folder = bench.university("chulalongkorn"), bench.folder()
     news = folder / "news.csv"
     news.write_text("researcher_id,publication_id,score\nnewcomer,new paper,0.7\n")
     for kind in STORES:
         with bench.store(kind) as store:
+            compute = "compute", "--store", store
             coshare(folder, "import", data, "--store", store)
-            coshare(folder, "compute", "--store", store)
-            yield (
-                f"compute, nothing changed, {kind}",
-                str(coshare(folder, "compute", "--store", store)),
-            )
+            coshare(folder, *compute)
+            yield f"compute, nothing changed, {kind}", str(coshare(folder, *compute))
             coshare(folder, "import", news, "--store", store)
-            yield (
-                f"compute, one new paper, {kind}",
-                str(coshare(folder, "compute", "--store", store)),
-            )
+            yield f"compute, one new paper, {kind}", str(coshare(folder, *compute))
             yield f"report, {kind}", str(coshare(folder, "report", "--out", kind, "--store", store))
         with bench.store(kind) as store:
             figures = load_test(data, store).items()

@@ -21,10 +21,11 @@ RULES = "vqr-2020-2024"
 PINS = 5
 SAMPLING_SECONDS = 120
 """How long to wait for a run to get past its preparations."""
+_HIDDEN_FIELD = re.compile(r'name="(form_token|back|seen|stamp)" value="([^"]*)"')
 
 
 class DeskUser:
-    """Signs in and sends forms as a browser does, with the hidden fields of the last page.
+    """A user of the desk, who sends forms as a browser does, with the last page's hidden fields.
 
     Without a name, the client's own headers must say who it is.
     """
@@ -41,12 +42,12 @@ class DeskUser:
         return self._note(self.http.get(f"/desk/{page}", params=query))
 
     def send(self, action: str, files: Any = None, **fields: Any) -> httpx.Response:
-        """Returns the page that the form leads to."""
+        """Send a form, and return the page that it leads to."""
         data = self._hidden | fields
         return self._note(self.http.post(f"/desk/{action}", data=data, files=files))
 
     def _note(self, page: httpx.Response) -> httpx.Response:
-        found = re.findall(r'name="(form_token|back|seen|stamp)" value="([^"]*)"', page.text)
+        found = _HIDDEN_FIELD.findall(page.text)
         self._hidden |= {name: value.replace("&amp;", "&") for name, value in found}
         return page
 
@@ -84,7 +85,7 @@ def _selection(store: Path) -> Choice:
 
 
 def _costly_pins(selection: Choice) -> Iterator[dict[str, str]]:
-    """Products that are left out at a gain, each of another author."""
+    """The fields of pins that would cost points, each for another author."""
     costly = {
         item.researcher_id: item.publication_id
         for item in selection.left_out.values()

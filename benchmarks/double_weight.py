@@ -11,16 +11,19 @@ from typing import Any, NamedTuple
 
 from benchmarks.bench import Bench, Timing, coshare
 from benchmarks.checks import POOLED, Check, Runs
+from benchmarks.outputs import read_rows
 
 SHARE = 0.3
-"""Of the products that have double weight."""
+"""The share of the products that have double weight."""
 MOST_RATIO, MOST_SECONDS, MOST_GAP = 0.25, 60, 0.001
 
 
 class Step(NamedTuple):
+    """One command's timing, and the selection that results from it."""
+
     timing: Timing
     record: dict[str, Any]
-    """The selection.json that follows it."""
+    """The content of selection.json."""
 
     @property
     def gap(self) -> float:
@@ -31,7 +34,7 @@ class Step(NamedTuple):
 
 
 def double_weight(runs: Runs) -> Iterator[Check]:
-    """`select` and a pin: against 2.0, and at ten times the size, where 2.0 does not finish."""
+    """Check `select` and a pin against 2.0, and at ten times the size, where 2.0 does not end."""
     bench, gap = runs.bench, f"a gap under {MOST_GAP:.1%}"
     data = _doubled(bench, bench.university("chulalongkorn"))
     ours, pinned = _steps(bench, data)
@@ -50,7 +53,7 @@ def double_weight(runs: Runs) -> Iterator[Check]:
 
 
 def _steps(bench: Bench, data: Path) -> tuple[dict[str, Step], str]:
-    """Both commands, and the pinned product: the first that is left out at a cost."""
+    """Time `select` and a pin, and name the pinned product: the first left out at a cost."""
     folder = _imported(bench, data, executable)
 
     def record() -> dict[str, Any]:
@@ -59,7 +62,8 @@ def _steps(bench: Bench, data: Path) -> tuple[dict[str, Step], str]:
     selecting = coshare(folder, "select", "--out", "out")
     if "Compiling" in selecting.errors:
         return _steps(bench, data)
-    steps, left_out = {"select": Step(selecting, record())}, _rows(folder / "out/left_out.csv")
+    steps = {"select": Step(selecting, record())}
+    left_out = read_rows(folder / "out/left_out.csv")
     pinned = next(row["publication_id"] for row in left_out if float(row["cost"] or 0) > 0)
     pinning = coshare(folder, "decide", "pin", pinned)
     coshare(folder, "select", "--out", "out")
@@ -67,6 +71,7 @@ def _steps(bench: Bench, data: Path) -> tuple[dict[str, Step], str]:
 
 
 def _timings_before(bench: Bench, data: Path, pinned: str, python: Path) -> dict[str, Timing]:
+    """Time the same two commands with an earlier release."""
     folder = _imported(bench, data, python)
     return {
         "select": coshare(folder, "select", "--out", "out", python=python),
@@ -85,13 +90,8 @@ def _doubled(bench: Bench, data: Path, **columns: object) -> Path:
     copy, chance = shutil.copytree(data, bench.folder() / data.name), random.Random(0)
     rows = [
         row | columns | {"double_weight": "yes" if chance.random() < SHARE else "no"}
-        for row in sorted(_rows(data / "publications.csv"), key=lambda row: row["id"])
+        for row in sorted(read_rows(data / "publications.csv"), key=lambda row: row["id"])
     ]
     with (copy / "publications.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([rows[0].keys(), *(row.values() for row in rows)])
     return copy
-
-
-def _rows(path: Path) -> list[dict[str, str]]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))

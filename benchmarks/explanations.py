@@ -1,18 +1,18 @@
 """`coshare explain`, from the start of its process to the end, under both kinds of rules."""
 
-import csv
 from collections import Counter
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
 from benchmarks.bench import Bench, Row, coshare
+from benchmarks.outputs import read_rows
 
 RULES = {"vqr-2011-2014": (), "vqr-2020-2024": ("--tolerance", 0.05)}
 
 
 def explanations(bench: Bench) -> Iterator[Row]:
-    """The median researcher, the one with most to explain, and the largest department."""
+    """Time the median researcher, the one with most to explain, and the largest department."""
     graded = bench.university("chulalongkorn")
     for data, (rules, flags) in product((graded, bench.real_valued(graded)), RULES.items()):
         folder = bench.folder()
@@ -28,8 +28,7 @@ def explanations(bench: Bench) -> Iterator[Row]:
 
 
 def _cases(table: Path) -> dict[str, str]:
-    with table.open(encoding="utf-8-sig") as file:
-        people = sorted(csv.DictReader(file), key=lambda row: float(row["shapley"]))
+    people = sorted(read_rows(table), key=lambda row: float(row["shapley"]))
     entangled = max(people, key=lambda row: float(row["alone"]) - float(row["shapley"]))
     departments = Counter(row["department"] for row in people)
     return {

@@ -11,7 +11,7 @@ MOST = 0.6
 
 
 def first_run(runs: Runs) -> Iterator[Check]:
-    """The demo, and under each kind of rules a small university and a large one."""
+    """Check the demo, and under each kind of rules a small university and a large one."""
     yield _check(runs, "the demo", "demo")
     pooled = "pooled, ±0.05", (*POOLED, "--tolerance", 0.05)
     for name, (rules, flags) in (

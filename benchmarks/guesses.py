@@ -14,6 +14,7 @@ import pandas as pd
 
 from benchmarks.bench import Timing, coshare
 from benchmarks.checks import POOLED, Check, Runs
+from benchmarks.turns import in_turns
 from coshare.assessment.rules import load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice, select
@@ -27,6 +28,8 @@ TURNS = 5
 
 
 class Simulated(NamedTuple):
+    """How a selection and its forecasts fare over many draws of the true grades."""
+
     institution: float
     departments: float
     """The shares of the draws, and of the departments' draws, that fall within the 90% range."""
@@ -38,6 +41,7 @@ class Simulated(NamedTuple):
 
 
 def guesses(runs: Runs) -> Iterator[Check]:
+    """Time `select`, `compute` and `run` with and without guesses, and simulate the forecasts."""
     bench = runs.bench
     graded = bench.university("chulalongkorn")
     data = reviewed(graded, bench.folder() / "reviewed")
@@ -46,7 +50,8 @@ def guesses(runs: Runs) -> Iterator[Check]:
     stores = [bench.folder() for _ in range(3)]
     for store, source in zip(stores, (graded, data, correlated), strict=True):
         coshare(store, "import", source, *POOLED)
-    as_given, *times = _in_turns([partial(coshare, it, "select", "--out", "out") for it in stores])
+    selections = [partial(coshare, it, "select", "--out", "out") for it in stores]
+    as_given, *times = _median_seconds(selections)
     for case, seconds in zip(("independent", "correlated"), times, strict=True):
         yield _against(f"`select`, {case}", seconds, as_given)
 
@@ -55,7 +60,7 @@ def guesses(runs: Runs) -> Iterator[Check]:
         plain = _expected_as_given(data, rules, bench.folder() / "plain")
         for name, command in ("compute", _compute), ("run", _run):
             commands = [partial(command, runs, it, *flags) for it in (data, plain)]
-            yield _against(f"`{name}`, {case}, ±0.05", *_in_turns(commands))
+            yield _against(f"`{name}`, {case}, ±0.05", *_median_seconds(commands))
 
     rules = load_rules(POOLED[1])
     for correlation, folder in (0.0, data), (0.2, correlated):
@@ -70,15 +75,13 @@ def guesses(runs: Runs) -> Iterator[Check]:
 
 
 def reviewed(data: Path, folder: Path, correlation: float = 0.0) -> Path:
-    """A university with one to three reviews of each product in place of its score, of five.
+    """A copy of a university in five classes, with one to three reviews in place of each score.
 
     A review is a class off in four cases out of ten, and has a plus or a minus in half of them.
     """
     table = copytree(data, folder, copy_function=copyfile) / "publications.csv"
-    products, random = (
-        pd.read_csv(table, dtype=str, keep_default_na=False),
-        np.random.default_rng(0),
-    )
+    products = pd.read_csv(table, dtype=str, keep_default_na=False)
+    random = np.random.default_rng(0)
     own = np.unique(products.pop("score").astype(float), return_inverse=True)[1]
     products.to_csv(table, index=False)
     row = np.repeat(np.arange(own.size), random.integers(1, 4, own.size))
@@ -113,7 +116,10 @@ def simulate(dataset: Dataset, rules: Rules, correlation: float = 0.0) -> Simula
 
 
 def _true_scores(dataset: Dataset, rules: Rules, correlation: float) -> dict[str, np.ndarray]:
-    """By product and draw. Its common error is that of the department of most of its authors."""
+    """Each product's true score in each draw.
+
+    The part of its error that is common to a department is that of most of its authors.
+    """
     random, homes = np.random.default_rng(1), dict[str, list[str]]()
     for person, key in dataset.authorships:
         homes.setdefault(key, []).append(dataset.researchers[person].department or "")
@@ -132,6 +138,7 @@ def _true_scores(dataset: Dataset, rules: Rules, correlation: float) -> dict[str
 
 
 def _by_department(selection: Choice, truth: dict[str, np.ndarray]) -> np.ndarray:
+    """What a selection scores, with a row for each draw and a column for each department."""
     scores = {name: np.zeros(DRAWS) for name in selection.departments}
     for key, person, _, weight in selection.submissions:
         scores[selection.dataset.researchers[person].department or ""] += weight * truth[key]
@@ -139,7 +146,7 @@ def _by_department(selection: Choice, truth: dict[str, np.ndarray]) -> np.ndarra
 
 
 def _expected_as_given(data: Path, rules: Rules, folder: Path) -> Path:
-    """The same game with no guess in it, and so with no `grade_std` to work out."""
+    """A copy with the expected scores as given: the same game, with no `grade_std` to work out."""
     scores = read([data], ReadOptions(rules)).dataset().publications
     copytree(data, folder, ignore=lambda *_: ("reviews.csv", "assumptions.csv"))
     products = pd.read_csv(folder / "publications.csv", dtype=str, keep_default_na=False)
@@ -149,7 +156,7 @@ def _expected_as_given(data: Path, rules: Rules, folder: Path) -> Path:
 
 
 def _compute(runs: Runs, data: Path, *flags: object) -> Timing:
-    """What `grade_std` is part of, without the import of the reviews and without the reports."""
+    """Time `compute` alone, which works out `grade_std`, without the import and the reports."""
     folder = runs.bench.folder()
     coshare(folder, "import", data, *flags)
     return coshare(folder, "compute", *ACCURACY)
@@ -162,10 +169,8 @@ def _run(runs: Runs, data: Path, *flags: object) -> Timing:
     return timing
 
 
-def _in_turns(commands: Sequence[Callable[[], Timing]]) -> list[float]:
-    """The median seconds of each. They alternate, so a slow spell of the machine hits all alike."""
-    turns = [[command().seconds for command in commands] for _ in range(TURNS)]
-    return list(map(median, zip(*turns, strict=True)))
+def _median_seconds(commands: Sequence[Callable[[], Timing]]) -> list[float]:
+    return [median(it.seconds for it in timings) for timings in in_turns(commands, TURNS)]
 
 
 def _against(case: str, seconds: float, as_given: float) -> Check:

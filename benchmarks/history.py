@@ -1,7 +1,6 @@
-"""What a long history costs: a write-back and each page, beside the same with a single run.
+"""What a history of runs costs: writing a run back, each page, and one person's export and erasure.
 
-Both stores get the same runs, so that their servers are equally warm, but one keeps only the last.
-They then take turns, and each figure is a median.
+A history is one run that is written many times over, so its runs all have the same data.
 """
 
 import os
@@ -12,14 +11,15 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
-from statistics import median
+from statistics import median, mode
 
 import httpx
 
-from benchmarks.bench import Bench, coshare
+from benchmarks.bench import STORES, Bench, Row, coshare
 from benchmarks.checks import Check, Runs
 from benchmarks.desk import DeskUser
 from benchmarks.service import eventually, launch
+from benchmarks.turns import in_turns
 from coshare.campaign.keeping import keep_run
 from coshare.campaign.log import Editor
 from coshare.graph_store.opening import open_store
@@ -28,17 +28,21 @@ from coshare.reports.folder import page_name
 MOST = 1.2
 WRITE_BACKS, OPENINGS = 15, 201
 TOLERANCE = 0.05
-"""Of the one run that is really made. Its accuracy has no bearing on these times."""
+"""The tolerance of the one run that is really made, which has no bearing on these times."""
 NAMED_EVERY = 90
 """One run in so many has a name, as if one were kept each quarter."""
+USUAL_RUNS = 30
+"""How many runs a store keeps by default."""
 
 
 class _History:
-    """A store that is given its first run again and again, each time under the next number."""
+    """A store that keeps `length` runs, and is given its first again under each next number."""
 
-    def __init__(self, bench: Bench, kind: str, data: Path, length: int, stack: ExitStack) -> None:
-        self._folder, self._length, self._stack = bench.folder(), length, stack
-        self._location = stack.enter_context(bench.store(kind))
+    def __init__(
+        self, bench: Bench, location: str, data: Path, length: int, stack: ExitStack
+    ) -> None:
+        self._folder, self._location = bench.folder(), location
+        self._length, self._stack = length, stack
         self._account = {name: it for name, it in os.environ.items() if name.startswith("NEO4J_")}
         for command in (("import", data), ("compute", "--tolerance", TOLERANCE)):
             coshare(self._folder, *command, "--store", self._location)
@@ -72,10 +76,18 @@ class _History:
 
 
 def history(kind: str, runs: Runs) -> Iterator[Check]:
+    """Check a write-back and each page with a long history, against the same with a single run.
+
+    Both stores get the same runs, so that their servers are equally warm, but one keeps only the
+    last. They then take turns, and each figure is a median.
+    """
     bench, length = runs.bench, runs.bench.history_runs
     data = bench.university("chulalongkorn")
     with ExitStack() as stack:
-        stores = [_History(bench, kind, data, kept, stack) for kept in (1, length)]
+        stores = [
+            _History(bench, stack.enter_context(bench.store(kind)), data, kept, stack)
+            for kept in (1, length)
+        ]
         for store in stores:
             store.fill(length)
         case = f"{data.name}, {kind}, {length} runs"
@@ -91,18 +103,34 @@ def history(kind: str, runs: Runs) -> Iterator[Check]:
             yield _check(f"{case}: {page}", [partial(_open, it, page) for it in browsers], OPENINGS)
 
 
+def personal_data(bench: Bench) -> Iterator[Row]:
+    """Time the export and the erasure of the person with most publications, on both stores."""
+    data = bench.university("chulalongkorn")
+    for kind in STORES:
+        with bench.store(kind) as location:
+            with ExitStack() as stack:  # closed first, as an erasure writes the file anew
+                store = _History(bench, location, data, USUAL_RUNS, stack)
+                store.fill(USUAL_RUNS)
+            person = mode(sorted(link.researcher_id for link in store.results.dataset.authorships))
+            for action, *flags in ("export", "--out", "person.xlsx"), ("erase", "--yes"):
+                arguments = "person", action, person, *flags, "--store", location
+                case = f"{data.name}, {kind}, {USUAL_RUNS} runs: `person {action}`"
+                yield case, str(coshare(bench.folder(), *arguments))
+
+
 def _open(http: httpx.Client, page: str) -> None:
     http.get(page).raise_for_status()
 
 
 def _check(case: str, steps: Sequence[Callable[[], None]], turns: int) -> Check:
-    """`steps` do the same with one run and with many. Each goes first in every other turn."""
-    seconds: dict[Callable[[], None], list[float]] = {step: [] for step in steps}
-    for turn in range(1 + turns):
-        for step in steps[:: -1 if turn % 2 else 1]:
-            began = time.perf_counter()
-            step()
-            seconds[step].append(time.perf_counter() - began)
-    one, many = (1000 * median(it[1:]) for it in seconds.values())
+    """Compare two `steps`, which do the same with one run and with many."""
+    timed = [partial(_seconds, step) for step in steps]
+    one, many = (1000 * median(it) for it in in_turns(timed, turns, warm_up=True, swapping=True))
     figures = f"{many:.1f} ms; with one run: {one:.1f} ms; {many / one:.2f} times as long"
     return Check(case, figures, f"{MOST} at most", many <= MOST * one)
+
+
+def _seconds(step: Callable[[], None]) -> float:
+    began = time.perf_counter()
+    step()
+    return time.perf_counter() - began

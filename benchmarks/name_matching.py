@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.bench import Bench, Row
+from benchmarks.outputs import read_rows
 from coshare.assessment.rules import load_rules
 from coshare.graph_store.model import Authorship, Dataset
 from coshare.ingest.reading import ReadOptions, read
@@ -25,6 +26,8 @@ Bylines = dict[str, list[tuple[str, str]]]
 
 
 class Accuracy(NamedTuple):
+    """How the authorships that are matched by name compare with the true ones."""
+
     accepted: float
     """The share of the true authorships that is accepted."""
     right: float
@@ -41,7 +44,7 @@ def name_matching(bench: Bench) -> Iterator[Row]:
         for case, accuracy in accuracies(bench.data / "exports", bench.folder()):
             yield case, str(accuracy)
     for staff, records in ((1250, 25_000), (2500, 50_000), (5000, 100_000)):
-        *files, truth = synthetic_export(bench.folder(), staff, records)
+        *files, truth = _synthetic_export(bench.folder(), staff, records)
         start = time.process_time()
         found = read(files, OPTIONS).dataset()
         figures = f"{time.process_time() - start:.1f} s of CPU; {_accuracy(found, truth)}"
@@ -55,13 +58,13 @@ def accuracies(exports: Path, folder: Path) -> Iterator[tuple[str, Accuracy]]:
     which the export lists the person.
     """
     scopus, with_ids = exports / "scopus_2025_utb.csv", exports / "scopus_2025_utb_staff.csv"
-    numbers = {it["scopus_id"] for it in _table(with_ids)}
+    numbers = {it["scopus_id"] for it in read_rows(with_ids)}
     bylines = {
         record["EID"]: [
             (key, name.strip())
             for name, key in re.findall(r"([^;]+?) \((\d+)\)", record["Author full names"])
         ]
-        for record in _table(scopus)
+        for record in read_rows(scopus)
     }
     yield from _with_ids_hidden("Scopus", scopus, bylines, numbers, folder)
 
@@ -81,6 +84,7 @@ def accuracies(exports: Path, folder: Path) -> Iterator[tuple[str, Accuracy]]:
 def _with_ids_hidden(
     source: str, export: Path, bylines: Bylines, staff: Collection[str], folder: Path
 ) -> Iterator[tuple[str, Accuracy]]:
+    """The accuracy on an export as it is, then without its author ids, then with initials only."""
     forms, truth = defaultdict(set), set()
     for publication_id, byline in bylines.items():
         for key, name in (author for author in byline if author[0] in staff):
@@ -103,7 +107,7 @@ def _initials(name: str) -> str:
     return surname + comma + "".join(f"{word[0]}." for word in re.findall(r"\w+", given))
 
 
-def synthetic_export(folder: Path, staff: int, records: int) -> tuple[Path, Path, set[Authorship]]:
+def _synthetic_export(folder: Path, staff: int, records: int) -> tuple[Path, Path, set[Authorship]]:
     """A staff list with names only, a Scopus export with five authors a record, and the truth."""
     chance = random.Random(0)
     syllables = [first + last for first in "bcdfglmnprstvz" for last in "aeiou"]
@@ -149,11 +153,6 @@ def _staff_list(folder: Path, people: Iterable[tuple[str, str]]) -> Path:
 
     rows = ((key, as_personnel_writes(name)) for key, name in people)
     return _write(folder / "staff.csv", [("id", "name"), *rows])
-
-
-def _table(path: Path) -> list[dict[str, str]]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def _write(path: Path, rows: Iterable[Iterable[object]]) -> Path:

@@ -1,5 +1,6 @@
 """What a run has written, and the figures by which runs are compared."""
 
+import csv
 import json
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +10,15 @@ from typing import Any
 import pandas as pd
 
 SHARES = 0.3, 0.1, 0.05, 0.02, 0.01, 0.0
+"""The widths by which proven intervals are counted, as shares of their lower bounds."""
 STANDARD_ERRORS = 5
-"""Allowed for the expected values' own error."""
+"""How many of its own standard errors an expected value may be off by."""
 
 
 @dataclass(frozen=True)
 class Output:
+    """The folder that `coshare run` has written."""
+
     folder: Path
 
     @cached_property
@@ -35,7 +39,7 @@ class Output:
 
     @property
     def department_widths(self) -> "pd.Series[float]":
-        """Of the confidence intervals."""
+        """The width of each department's confidence interval."""
         return self.departments["ci_upper"] - self.departments["ci_lower"]
 
     def proven_within(self, share: float) -> int:
@@ -48,7 +52,14 @@ class Output:
         return f"accuracy met: {met}; of {len(self.researchers)} within {counts}"
 
 
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """The rows of a CSV file, as text."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def read_table(path: Path, key: str) -> pd.DataFrame:
+    """A CSV file, indexed by its column `key`."""
     table = pd.read_csv(path, dtype={key: str}, keep_default_na=False, na_values=[""])
     return table.set_index(key)
 

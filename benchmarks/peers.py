@@ -27,6 +27,8 @@ SHAPIQ: dict[str, dict[str, object]] = {
 
 
 class Problem(NamedTuple):
+    """The game as plain arrays: each agent's quota, each good's value, and who wants what."""
+
     quota: NDArray[np.int32]
     value: NDArray[np.float64]
     edge_agent: NDArray[np.int32]
@@ -52,6 +54,7 @@ def worth_by_scipy(problem: Problem) -> Callable[[NDArray[np.bool_]], float]:
 
 
 def by_shapiq(problem: Problem, estimator: str, budget: int) -> NDArray[np.float64]:
+    """Estimate the values with one of `SHAPIQ`, from the worths of `budget` coalitions."""
     from shapiq import approximator
 
     worth, agents = worth_by_scipy(problem), problem.quota.size
@@ -64,7 +67,7 @@ def by_shapiq(problem: Problem, estimator: str, budget: int) -> NDArray[np.float
 
 
 def by_algorithm_1(problem: Problem, budget: int) -> NDArray[np.float64]:
-    """As the paper states it: one solve for each marginal, unless no co-author has come yet."""
+    """Estimate the values as the paper does: a solve for each marginal after a co-author came."""
     worth, random, agents = worth_by_scipy(problem), np.random.default_rng(0), problem.quota.size
     alone = [worth(row) for row in np.eye(agents, dtype=bool)]
     edges = np.ones(problem.edge_good.size), (problem.edge_agent, problem.edge_good)

@@ -20,7 +20,10 @@ Statement = tuple[str, list[list[Any]]]
 
 
 def plain_load(driver: Driver, dataset: Dataset) -> float:
-    """The seconds from the first constraint to the commit. The rows are made ready beforehand."""
+    """Load a dataset, and return the seconds from the first constraint to the commit.
+
+    The rows are made ready beforehand.
+    """
     statements = list(_statements(dataset))
     began = time.perf_counter()
     with driver.session() as session:
@@ -60,7 +63,7 @@ def _statements(dataset: Dataset) -> Iterator[Statement]:
 
 
 def _nodes(label: str, nodes: list[Mapping[str, Any]]) -> Statement:
-    """Rows are lists, which are quicker than maps, and lack the columns that no node fills."""
+    """The statement that creates nodes. Its rows are lists, which are quicker than maps."""
     names = sorted({name for node in nodes for name, cell in node.items() if cell is not None})
     properties = ", ".join(f"{name}: row[{index}]" for index, name in enumerate(names))
     rows = [[node[name] for name in names] for node in nodes]
@@ -68,7 +71,7 @@ def _nodes(label: str, nodes: list[Mapping[str, Any]]) -> Statement:
 
 
 def _links(name: str, end: str, pairs: list[tuple[str, str]]) -> Statement:
-    """Both ends are sought in their indexes, whatever the statistics of an empty graph say."""
+    """The statement that creates relationships. It has hints, as an empty graph misleads Neo4j."""
     key = _KEYS[end]
     statement = f"""MATCH (one:Researcher {{id: row[0]}}) USING INDEX SEEK one:Researcher(id)
                     MATCH (other:{end} {{{key}: row[1]}}) USING INDEX SEEK other:{end}({key})

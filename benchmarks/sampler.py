@@ -39,7 +39,7 @@ PROVEN = "coshare, widest proven interval"
 
 
 def sampler(bench: Bench) -> Iterator[Row]:
-    """Against shapiq's estimators and the paper's Algorithm 1. Errors need the real data."""
+    """Compare the solver with shapiq and the paper's Algorithm 1. Errors need the real data."""
     data, rules = bench.university("sapienza685"), load_rules("vqr-2011-2014")
     assessment = Assessment(read([data], ReadOptions(rules)).dataset(), rules)
     game = assessment.game
@@ -66,7 +66,7 @@ def _timed(work: Callable[[], Result]) -> tuple[float, Result]:
 def _ask_peer(
     bench: Bench, game: Game, estimator: str, permutations: tuple[int, ...]
 ) -> list[tuple[float, Floats]] | str:
-    """Seconds and values for each budget, or why there are none."""
+    """A peer's seconds and values for each budget of permutations, or why there are none."""
     file = bench.folder() / "game.npz"
     problem = peers.Problem(game.graph.quota, game.value / UNITS, game.edge_agent, game.edge_good)
     np.savez(file, **problem._asdict())
@@ -84,7 +84,7 @@ def _ask_peer(
 
 
 def _rates(bench: Bench, game: Game) -> Iterator[Row]:
-    """coshare samples every layer that its reductions leave."""
+    """The permutations a second of each sampler. coshare's covers every layer that stays open."""
     for estimator in ("PermutationSamplingSV", peers.ALGORITHM_1):
         found = _ask_peer(bench, game, estimator, (3,))
         rate = found if isinstance(found, str) else f"{3 / found[0][0]:.1f} permutations a second"
@@ -95,6 +95,8 @@ def _rates(bench: Bench, game: Game) -> Iterator[Row]:
 
 
 def _curves(bench: Bench, game: Game, truth: Floats) -> Iterator[tuple[str, Curve | str]]:
+    """Each estimator's worst error against its processor seconds, or why it was not run."""
+
     def error(points: Floats) -> float:
         return float(np.abs(points - truth).max())
 

@@ -1,19 +1,21 @@
-"""One transfer as a scenario, beside a run of the same accuracy. The commands take turns."""
+"""What it takes to weigh one transfer as a scenario, beside a run of the same accuracy."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 from benchmarks.bench import Bench, Row, coshare
+from benchmarks.outputs import read_rows
+from benchmarks.turns import in_turns
 
 TURNS = 5
 TOLERANCE = "--tolerance", 0.05
 
 
 def scenarios(bench: Bench) -> Iterator[Row]:
-    """The largest department's best author moves to the second largest."""
+    """Time `scenario compare` and `compute`, on five classes and on scores that all differ."""
     graded = bench.university("chulalongkorn")
     for data in (graded, bench.real_valued(graded)):
         folder = bench.folder()
@@ -26,11 +28,8 @@ def scenarios(bench: Bench) -> Iterator[Row]:
             "values": ("scenario", "compare", "move", *TOLERANCE, "--out", "move"),
         }
         coshare(folder, *commands["values"])  # fills the compiler's cache
-        turns = [
-            {name: coshare(folder, *command).seconds for name, command in commands.items()}
-            for _ in range(TURNS)
-        ]
-        run, selection, values = (median(turn[name] for turn in turns) for name in commands)
+        timings = in_turns([partial(coshare, folder, *it) for it in commands.values()], TURNS)
+        run, selection, values = (median(it.seconds for it in own) for own in timings)
         yield f"{data.name}, pooled: a transfer's effect on the selection", f"{selection:.1f} s"
         yield (
             "and on the values, at ±0.05",
@@ -40,21 +39,19 @@ def scenarios(bench: Bench) -> Iterator[Row]:
 
 
 def _transfer(table: Path) -> str:
+    """The `--transfer` that moves the largest department's best author to the second largest."""
     members = defaultdict(list)
-    for row in _rows(table):
+    for row in read_rows(table):
         members[row["department"]].append((float(row["shapley"]), row["id"]))
     largest, second, *_ = sorted(members, key=lambda name: -len(members[name]))
     return f"{max(members[largest])[1]}={second}"
 
 
 def _widths(table: Path) -> str:
+    """The widest confidence interval of a department's value, and of its change."""
+    rows = read_rows(table)
     value, change = (
-        max(float(row[f"{of}_ci_upper"]) - float(row[f"{of}_ci_lower"]) for row in _rows(table))
+        max(float(row[f"{of}_ci_upper"]) - float(row[f"{of}_ci_lower"]) for row in rows)
         for of in ("before", "change")
     )
     return f"of its value {value:.2f}, of its change {change:.2f}"
-
-
-def _rows(table: Path) -> list[dict[str, str]]:
-    with table.open(encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))

@@ -44,6 +44,7 @@ def selection(bench: Bench) -> Iterator[Row]:
 
 
 def _steered(dataset: Dataset) -> Dataset:
+    """The dataset with every authorship ranked, and `DECISIONS` random pins and exclusions."""
     chance, links = random.Random(0), sorted(dataset.authorships)
     decisions = (
         Decision(key, "pin" if chance.random() < 0.5 else "exclude", name)
@@ -54,6 +55,7 @@ def _steered(dataset: Dataset) -> Dataset:
 
 
 def _doubled(dataset: Dataset) -> Dataset:
+    """The dataset with a random `DOUBLE_SHARE` of its products of double weight."""
     chance = random.Random(0)
     products = {
         key: replace(item, author_count=3, double_weight=chance.random() < DOUBLE_SHARE)

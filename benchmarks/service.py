@@ -1,6 +1,8 @@
-"""Clients that read and post while the service recomputes: does any get an error, or lose data?
+"""A service in a process of its own, and a load test of it.
 
-python -m benchmarks.service DATA_FOLDER [STORE]
+Clients read and post while the service recomputes, and none may get an error or lose data:
+
+    python -m benchmarks.service DATA_FOLDER [STORE]
 """
 
 import os
@@ -31,6 +33,8 @@ Found = TypeVar("Found")
 
 
 class Launched(NamedTuple):
+    """A running service: its process, where it listens, and the file of its log."""
+
     process: "subprocess.Popen[bytes]"
     url: str
     log: Path
@@ -70,7 +74,7 @@ def eventually(find: Callable[[], Found | None], seconds: float = PATIENCE_SECON
 
 
 def outcome(http: httpx.Client, request_id: str) -> dict[str, Any]:
-    """A run request, once it has finished or failed."""
+    """Wait until a run request has finished or failed, and return it."""
 
     def ended() -> dict[str, Any] | None:
         request = http.get(f"/v1/run-requests/{request_id}").raise_for_status().json()
@@ -81,7 +85,7 @@ def outcome(http: httpx.Client, request_id: str) -> dict[str, Any]:
 
 @dataclass
 class _Tally:
-    """Threads share it, and only append."""
+    """What the clients have seen. Their threads share it, and only append, so it needs no lock."""
 
     read_seconds: list[float] = field(default_factory=list)
     post_seconds: list[float] = field(default_factory=list)
@@ -150,7 +154,7 @@ def _run(http: httpx.Client) -> None:
 
 
 def _visit(url: str, run: str, people: Sequence[str], number: int, tally: _Tally) -> None:
-    """One client. Each round posts a publication and reads four things."""
+    """Act as one client until the run ends. A round posts a publication and reads four things."""
 
     def ask(path: str, body: object = None) -> httpx.Response | None:
         began = time.monotonic()

@@ -1,4 +1,4 @@
-"""Run a command, and print its seconds, processor seconds and peak megabytes.
+"""Run a command, and print its seconds and its peak megabytes.
 
 This is a small process of its own because a child's peak memory starts at its parent's.
 """
@@ -13,5 +13,5 @@ if __name__ == "__main__":
     status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
     seconds, usage = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    print(seconds, usage.ru_utime + usage.ru_stime, megabytes)
+    print(seconds, megabytes)
     sys.exit(status)

@@ -1,32 +1,29 @@
 """What Neo4j may cost beyond the embedded store, on one server that has done the work before."""
 
 import os
-from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from statistics import median
 
 from neo4j import Driver, GraphDatabase
 
 from benchmarks.bench import Bench, coshare
 from benchmarks.checks import Check, Runs
 from benchmarks.plain_load import census, plain_load
+from benchmarks.turns import in_turns, medians
 from coshare.graph_store.opening import open_store
 
 TURNS = 3
-"""Each figure is the median of as many, after one more that warms the server."""
+"""Each figure is the median of so many turns, after one more that warms the server."""
 
 
 def warm_neo4j(runs: Runs) -> Iterator[Check]:
-    """`import` into an emptied server beside a plain load, and `compute` after it."""
+    """Time `import` into an emptied server beside a plain load, and `compute` after it."""
     bench, real = runs.bench, runs.bench.university("chulalongkorn")
     with bench.store("Neo4j") as url, _driver(url) as driver:
         for data in (bench.scaled(1), real, bench.scaled(10)):
-            turns = defaultdict(list)
-            for _ in range(1 + TURNS):
-                for step, seconds in _turn(bench, data, url, driver, compute=data == real):
-                    turns[step].append(seconds)
-            took = {step: median(seconds[1:]) for step, seconds in turns.items()}
+            turn = partial(_turn, bench, data, url, driver, compute=data == real)
+            took = medians(*in_turns([turn], TURNS, warm_up=True))
             ours, embedded, plain = took["import"], took["embedded import"], took["plain load"]
             yield Check(
                 f"{data.name}: import into a warm Neo4j",
@@ -46,27 +43,29 @@ def warm_neo4j(runs: Runs) -> Iterator[Check]:
                 )
 
 
-def _turn(
-    bench: Bench, data: Path, url: str, driver: Driver, *, compute: bool
-) -> Iterator[tuple[str, float]]:
+def _turn(bench: Bench, data: Path, url: str, driver: Driver, *, compute: bool) -> dict[str, float]:
+    """The seconds of each step: on a new embedded store, by a plain load, and then on Neo4j."""
+
     def command(*arguments: object) -> float:
         return coshare(bench.folder(), *arguments).seconds
 
+    took = {}
     with bench.store("embedded") as file:
-        yield "embedded import", command("import", data, "--store", file)
+        took["embedded import"] = command("import", data, "--store", file)
         with open_store(file) as store:
             dataset = store.snapshot()
         if compute:
-            yield "embedded compute", command("compute", "--store", file)
+            took["embedded compute"] = command("compute", "--store", file)
     _empty(driver)
-    yield "plain load", plain_load(driver, dataset)
+    took["plain load"] = plain_load(driver, dataset)
     loaded = census(driver)
     _empty(driver)
-    yield "import", command("import", data, "--store", url)
+    took["import"] = command("import", data, "--store", url)
     if (imported := census(driver)) != loaded:
         raise RuntimeError(f"the plain load made {loaded}, but the import {imported}")
     if compute:
-        yield "compute", command("compute", "--store", url)
+        took["compute"] = command("compute", "--store", url)
+    return took
 
 
 def _driver(url: str) -> Driver:
