@@ -1,4 +1,4 @@
-"""`python -m coshare`."""
+"""The command line, as `python -m coshare`."""
 
 from coshare.cli import main
 

@@ -13,11 +13,12 @@ from coshare.messages import LANGUAGES, Message, catalogue, worded
 
 _CONSTRAINTS = ("gt", "ge", "lt", "le", "min_length", "pattern", "class_name", "expected")
 """The parts of a pydantic error's context that come from the model, and never from the input."""
+_PLACE = re.compile(r"line (\d+),? column (\d+)")
 
 
 @dataclass(frozen=True)
 class Joined:
-    """Several messages in a row.
+    """A message's field that shows several messages, with a separator between them.
 
     >>> Joined("; ", [Message("list.none"), "P1"]).worded("it")
     'nessuno; P1'
@@ -32,7 +33,7 @@ class Joined:
 
 @dataclass(frozen=True)
 class Uncapitalised:
-    """A sentence that goes on after a colon."""
+    """A message's field that shows a sentence with a small first letter, as after a colon."""
 
     sentence: str
 
@@ -42,7 +43,7 @@ class Uncapitalised:
 
 
 class Translated(str):
-    """An English sentence with its translations, for keeping what has no single code."""
+    """An English sentence that carries its translations, for storing what has no single code."""
 
     translations: dict[str, str]
 
@@ -84,7 +85,7 @@ def syntax_cause(error: Exception) -> str:
     >>> worded(syntax_cause(ValueError("Invalid value (at line 2, column 7)")), "it")
     'errore alla riga 2, colonna 7'
     """
-    place = re.search(r"line (\d+),? column (\d+)", str(error))
+    place = _PLACE.search(str(error))
     message = Message("cause.syntax")
     if place:
         message = Message("cause.syntax_at", line=place[1], column=place[2])

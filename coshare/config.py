@@ -1,4 +1,8 @@
-"""Configuration: flags override the environment, which overrides coshare.toml."""
+"""Configuration: flags override the environment, which overrides coshare.toml.
+
+An unknown key or a bad value is an `InputError` that names the key, and never quotes a secret.
+An empty variable counts as unset, and one that holds a table or a list is JSON.
+"""
 
 import logging
 import os
@@ -64,13 +68,13 @@ class Config(BaseSettings):
     _mappings: tuple[ColumnMapping, ...] = PrivateAttr(())
 
     def settings(self) -> Settings:
-        """The part that decides the values of a run."""
+        """The settings that decide the values of a run, with the rules loaded."""
         names = {field.name for field in fields(Settings)} - {"rules"}
         rules = self._remembered_rules or load_rules(self.rules)
         return Settings(rules, **self.model_dump(include=names))
 
     def read_options(self) -> ReadOptions:
-        """The part that decides how input is read."""
+        """The settings that decide how input is read."""
         rules = self.settings().rules
         return ReadOptions(rules, self.columns, self.warehouse, mappings=self._mappings)
 
@@ -86,7 +90,7 @@ class Config(BaseSettings):
 
     @property
     def names_amended_rules(self) -> bool:
-        """Whether they are rules that were changed at the desk, and so are only in the store."""
+        """Whether `rules` names rules that were changed at the desk, which only the store has."""
         return self.rules.endswith(AMENDED)
 
     def named_rules(self) -> Rules | None:
@@ -100,7 +104,10 @@ class Config(BaseSettings):
         return config
 
     def remembering(self, store: Store) -> Self:
-        """This configuration with the store's rules, institution and column mappings."""
+        """This configuration, with what it leaves unset taken from a store.
+
+        That is the rules, the institution's name, the currency and the column mappings.
+        """
         profile = stored_profile(store)
         report = {
             name: getattr(self.report, name, None) or getattr(profile, name)
@@ -125,6 +132,8 @@ def explicit_config(**values: object) -> Config:
 
 
 def _layered(flags: dict[str, object], from_file: dict[str, Any], with_environment: bool) -> Config:
+    """The configuration from the flags, then perhaps the environment, then the file's keys."""
+
     class Layered(Config):
         @classmethod
         def settings_customise_sources(

@@ -58,7 +58,7 @@ _COORDINATORS = ("R004", "R042", "R105", "R133")
 
 
 def demo_university() -> Dataset:
-    """Graded in classes, with author counts and national means, and remembering its rules.
+    """The demo's dataset: graded in classes, with author counts, national means and its rules.
 
     >>> demo_university().publications["P0001"].merit_class in _CLASSES.values()
     True
@@ -149,7 +149,7 @@ def write_office_files(dataset: Dataset, folder: Path) -> None:
 
 
 def _guesses(dataset: Dataset, scale: Scale) -> tuple[dict[str, str], Tables]:
-    """Each product's first mark, and the tables that say more.
+    """Each product's first grade, by id, and the tables of reviews, chances and assumptions.
 
     A quarter of the products have reviews, a few have chances, and a few are not yet graded.
     """
@@ -180,6 +180,7 @@ def _write(tables: Tables, folder: Path) -> None:
 
 
 def _scopus_records(dataset: Dataset) -> Iterator[tuple[object, ...]]:
+    """The publications as the rows of a Scopus export, with outsiders to fill each byline."""
     authors, outsiders = _authors(dataset), count(1)
     numbers = {key: number for number, key in enumerate(dataset.researchers, 1)}
     for number, item in enumerate(dataset.publications.values(), 1):
@@ -199,6 +200,7 @@ def _scopus_records(dataset: Dataset) -> Iterator[tuple[object, ...]]:
 
 
 def _post(person: Researcher) -> dict[str, object]:
+    """The columns of the staff list that describe a person's job."""
     new_hire = "yes" if person.new_hire else "no"
     role = _ROLES[int(person.id[1:]) % len(_ROLES)]
     return {

@@ -8,15 +8,22 @@ from coshare.messages import CodedError
 
 
 class CoshareError(CodedError):
-    """The work could not be done."""
+    """The work could not be done, for a cause that you can mend.
+
+    As a string it is an English sentence that says what is wrong and what to do, and
+    `worded("it")` is the Italian one. Programs should rely on its `code` and `fields` instead.
+    """
 
 
 class InputError(CoshareError):
-    """The input, a setting or the request is at fault. Nothing was changed."""
+    """A `CoshareError` for which the input, a setting or the request is at fault.
+
+    Nothing was changed.
+    """
 
 
 class NotPermittedError(InputError):
-    """The person lacks the role that this takes. Nothing was changed."""
+    """The person lacks the role that an action needs. Nothing was changed."""
 
 
 class RefusalError(CodedError):
@@ -29,7 +36,7 @@ class WorkersError(CodedError):
 
 @contextmanager
 def translated() -> Iterator[None]:
-    """Raise the failures of the inner packages as the two public ones."""
+    """Raise the inner packages' errors as the two public ones: `InputError` and `CoshareError`."""
     try:
         yield
     except (StoreInputError, RefusalError) as error:

@@ -50,6 +50,7 @@ class Message(str):
         return (self.code,), dict(self.fields)
 
     def worded(self, language: str) -> str:
+        """The sentence in this language."""
         return say(language, self.code, **self.fields)
 
 
@@ -58,10 +59,12 @@ class CodedError(Exception):
 
     @classmethod
     def coded(cls, code: str, /, **fields: Any) -> Self:
+        """The error with the message that has this code and these fields."""
         return cls(Message(code, **fields))
 
     @property
     def message(self) -> str:
+        """The error's `Message`, or its plain text if it has none."""
         return self.args[0] if self.args and isinstance(self.args[0], str) else str(self)
 
     @property
@@ -71,14 +74,16 @@ class CodedError(Exception):
 
     @property
     def fields(self) -> Mapping[str, Any]:
+        """The values that fill the message, by name."""
         return getattr(self.message, "fields", {})
 
     def worded(self, language: str) -> str:
+        """The error's sentence in this language: "en" or "it"."""
         return worded(self.message, language)
 
 
 def say(language: str, code: str, /, **fields: Any) -> str:
-    """The sentence for a code."""
+    """The sentence for a code in this language, with its fields filled in."""
     return speaker(language).say(code, **fields)
 
 
@@ -108,7 +113,11 @@ def catalogue(language: str) -> Mapping[str, Any]:
 
 
 class _Catalogue(Mapping[str, Any]):
-    """Parses a file only when a code is sought in one of its tables, and the pages' files last."""
+    """One language's sentences, by code.
+
+    To keep every command's start short, a file is parsed only when a code is sought in one of its
+    tables, and the large files of the pages are tried last.
+    """
 
     def __init__(self, language: str) -> None:
         self._folder = files("coshare.templates") / "messages" / language
@@ -129,7 +138,7 @@ class _Catalogue(Mapping[str, Any]):
         return sum(len(self._file(name)) for name in self._names)
 
     def _files_with(self, table: str) -> list[str]:
-        """Those with the table's own heading come first. It may also lie inside its top table."""
+        """The files that may hold a TOML table: first by its own heading, then by its top one's."""
         top = table.partition(".")[0]
         headings = f"[{table}]".encode(), f"[{top}]".encode(), f"[{top}.".encode()
         return [name for it in headings for name, text in self._texts.items() if it in text]
@@ -159,6 +168,7 @@ class Speaker(Formatter):
         self.language, self.messages = language, messages
 
     def say(self, code: str, /, **fields: Any) -> str:
+        """The sentence for a code, in the singular or the plural as a field `count` asks."""
         message = self.messages[code]
         if "count" in fields and isinstance(message, list):
             message = message[fields["count"] != 1]
@@ -179,6 +189,7 @@ class Speaker(Formatter):
         return english.translate(self._marks).replace("-", "−")
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        """Show a field in one of the formats that this module's docstring lists, or Python's."""
         if hasattr(value, "worded") or isinstance(value, Exception):
             value = self._worded(value)
         match format_spec.split():
@@ -217,6 +228,7 @@ class Speaker(Formatter):
         return self.format_field(value, "quoted")
 
     def _some(self, values: Sequence[object], most: int, show: Callable[[object], str]) -> str:
+        """The first few values, and how many more there are."""
         shown = ", ".join(map(show, values[:most])) or self.say("list.none")
         if len(values) <= most:
             return shown

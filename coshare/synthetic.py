@@ -21,11 +21,11 @@ _DEPARTMENTS = (
 )
 _SCORES, _SCORE_WEIGHTS = (1.0, 0.7, 0.4, 0.1, 0.0), (28, 30, 20, 12, 10)
 _CAMPUS = 1000
-"""A larger university repeats its departments, so that they keep a plausible size."""
+"""A university has one copy of the departments for so many researchers, to keep them plausible."""
 
 
 def synthetic_university(researchers: int = 240, seed: int = 0) -> Dataset:
-    """Research groups who write together, now and then with outsiders, and sit on committees.
+    """A university of this size, whose people write in groups and sit on PhD committees.
 
     >>> len(synthetic_university(50).researchers)
     50
@@ -76,12 +76,14 @@ def write_university(dataset: Dataset, folder: Path) -> None:
 
 
 def write_table(path: Path, header: str, rows: Iterable[Iterable[object]]) -> None:
+    """Write a CSV file. `header` is its first line."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
 
 
 def _departments(researchers: int) -> Iterator[tuple[str, tuple[str, ...], int, float, float]]:
+    """The rows of `_DEPARTMENTS` for each campus, with a head count in place of the share."""
     campuses = max(1, round(researchers / _CAMPUS))
     reached, placed = 0.0, 0
     for campus in range(campuses):
@@ -100,7 +102,7 @@ def _departments(researchers: int) -> Iterator[tuple[str, tuple[str, ...], int, 
 def _papers(
     chance: random.Random, members: list[str], nearby: list[str], sociability: float, number: int
 ) -> Iterator[set[str]]:
-    """Co-authors are mostly the lead author's neighbours in the staff list."""
+    """The authors of each paper. Co-authors are mostly the lead's neighbours in the staff list."""
     for _ in range(number):
         lead = chance.randrange(len(members))
         authors = {members[lead]}

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_LAYOUT = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
+"""ASCII's controls other than tabs and line breaks, and whatever else XML cannot hold."""
+_LAYOUT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 """Controls, line and paragraph separators, overrides of direction, and bytes that are no text."""
 
 
@@ -23,35 +23,20 @@ def one_line(value: str) -> str:
     >>> print(one_line("Nicolò\n\x1b[2K\u202e"))
     Nicolò\n\x1b[2K\u202e
     """
-    return value if value.isprintable() else re.sub(_LAYOUT, lambda it: repr(it[0])[1:-1], value)
+    return value if value.isprintable() else _LAYOUT.sub(lambda it: repr(it[0])[1:-1], value)
 
 
 def spelling(name: str) -> str:
-    """What stays of a name whatever the keyboard and the letter case."""
+    """The form in which names are compared: without letter case, extra spaces or a final stop.
+
+    >>> spelling("  Dip.  di FISICA.")
+    'dip. di fisica'
+    """
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def quoted(value: object) -> str:
-    """A value for a message: short, and with nothing in it that a terminal would obey."""
+    """A value's `repr`, for a message: no terminal obeys it, and text is cut at 60 characters."""
     if isinstance(value, str) and len(value) > 60:
         return f"{value[:60]!r}..."
     return repr(value)
-
-
-def listed(values: Sequence[object], most: int = 8) -> str:
-    """The first few values, quoted.
-
-    >>> listed(["a", "b", "c"], most=2)
-    "'a', 'b' and 1 more"
-    """
-    shown = ", ".join(map(quoted, values[:most]))
-    return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "row"), counted(1200, "row")
-    ('1 row', '1,200 rows')
-    """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -58,6 +58,7 @@ class ServerError(Exception):
 
 
 def missing_programs() -> list[str]:
+    """The programs that a server needs and this machine lacks. Maven only fetches the jars."""
     needed = ["java"] if _jar_folder().is_dir() else ["java", "mvn"]
     return [program for program in needed if shutil.which(program) is None]
 
@@ -98,7 +99,7 @@ class Neo4jServer:
         self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
-        """Return once the server takes connections."""
+        """Start the server, and return once it takes connections."""
         if missing := missing_programs():
             raise ServerError(f"{' and '.join(missing)} not found: install Java 17 or 21 and Maven")
         if self._is_listening():
@@ -126,6 +127,7 @@ class Neo4jServer:
             time.sleep(0.1)
 
     def wait(self) -> int:
+        """Wait for the server to end, and return its exit code."""
         return 0 if self._process is None else self._process.wait()
 
     def stop(self) -> None:
@@ -142,6 +144,7 @@ class Neo4jServer:
 
     def _configure(self, java: list[str]) -> None:
         # Neo4j accepts a missing file in silence, and would then report usage over the network.
+        """Write the settings and, for a new server, set its password."""
         (self.home / "conf").mkdir(parents=True, exist_ok=True)
         (self.home / "conf" / "neo4j.conf").write_text(self._settings)
         if not (self.home / "data" / "databases" / "system").exists():

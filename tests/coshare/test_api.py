@@ -1,3 +1,5 @@
+"""`divide`, `select` and `open_results`, as a notebook uses them."""
+
 import subprocess
 import sys
 from xml.etree import ElementTree

@@ -6,7 +6,6 @@ import secrets
 import shutil
 import subprocess
 import tempfile
-import time
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -14,12 +13,14 @@ from typing import NamedTuple
 import pymysql
 
 from scripts.ports import free_port
-from tests.support.environment import unavailable
+from tests.support.environment import await_database, unavailable
 
 OWNER, NAME = "office", "research"
 
 
 class Database(NamedTuple):
+    """The way into a test server that bypasses coshare, and the `url` that coshare takes."""
+
     port: int
     password: str
 
@@ -70,7 +71,7 @@ def own_mariadb():
                 raise RuntimeError(f"{installer} failed:\n{(home / 'log').read_text()}")
             with subprocess.Popen([*server, "--skip-name-resolve"], stderr=log) as process:
                 try:
-                    _await(database, process, home / "log")
+                    await_database(database, process, home / "log", pymysql.OperationalError)
                     yield database
                 finally:
                     process.kill()
@@ -81,14 +82,3 @@ def _program(name):
     if found is None:
         unavailable("MariaDB's server is not installed (on Debian: apt install mariadb-server)")
     return found
-
-
-def _await(database, process, log):
-    deadline = time.monotonic() + 120
-    while process.poll() is None and time.monotonic() < deadline:
-        try:
-            database.run("SELECT 1")
-            return
-        except pymysql.OperationalError:
-            time.sleep(0.05)
-    raise RuntimeError(f"MariaDB did not start:\n{log.read_text()}")

@@ -17,6 +17,8 @@ SETTINGS = ("dbms.cypher.min_replan_interval=1h",)
 
 
 class Account(NamedTuple):
+    """A server's address and credentials, with which to run Cypher by hand."""
+
     url: str
     username: str
     password: str

@@ -6,7 +6,6 @@ import shutil
 import signal
 import subprocess
 import tempfile
-import time
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -15,12 +14,14 @@ from urllib.parse import quote
 import psycopg
 
 from scripts.ports import free_port
-from tests.support.environment import unavailable
+from tests.support.environment import await_database, unavailable
 
 OWNER = "office"
 
 
 class Database(NamedTuple):
+    """The way into a test server that bypasses coshare, and the `url` that coshare takes."""
+
     port: int
     password: str
     name: str = "postgres"
@@ -68,28 +69,17 @@ def own_postgresql():
                 raise RuntimeError(f"initdb failed:\n{(home / 'log').read_text()}")
             with subprocess.Popen(postgres, **options) as server:
                 try:
-                    _await(database, server, home / "log")
+                    await_database(database, server, home / "log", psycopg.OperationalError)
                     yield database
                 finally:
                     server.send_signal(signal.SIGQUIT)
 
 
 def _programs():
-    """Debian keeps the server's programs off the PATH."""
+    """The folder of the server's programs, which Debian keeps off the PATH."""
     found = shutil.which("initdb") or max(
         Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None
     )
     if found is None:
         unavailable("PostgreSQL's server is not installed (on Debian: apt install postgresql)")
     return Path(found).resolve().parent
-
-
-def _await(database, server, log):
-    deadline = time.monotonic() + 120
-    while server.poll() is None and time.monotonic() < deadline:
-        try:
-            database.run("SELECT 1")
-            return
-        except psycopg.OperationalError:
-            time.sleep(0.05)
-    raise RuntimeError(f"PostgreSQL did not start:\n{log.read_text()}")
