@@ -431,7 +431,7 @@ def open_results(store: Location = "coshare.db", *, run: str | int | None = None
     Raises
     ------
     InputError
-        If the store has no results, or no such run.
+        If the store does not exist, or has no results or no such run.
     CoshareError
         If the store cannot be opened or read.
 
