@@ -1,4 +1,4 @@
-"""Every query of docs/cypher.md, on both stores, against answers worked out without Cypher."""
+"""Every query of the cookbook, on both stores, against answers worked out without Cypher."""
 
 import re
 from collections import Counter
@@ -22,8 +22,8 @@ from tests.support.guesses import guessed_results
 
 RECIPES = dict(
     re.findall(
-        r"^## (.+?)\n.*?^```cypher\n(.+?)^```",
-        (ROOT / "docs" / "cypher.md").read_text(encoding="utf-8"),
+        r"\n\n// (.+?)\n(.+?;)$",
+        (ROOT / "examples" / "cookbook.cypher").read_text(encoding="utf-8"),
         re.MULTILINE | re.DOTALL,
     )
 )

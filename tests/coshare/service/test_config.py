@@ -127,7 +127,10 @@ def test_a_bad_schedule_or_zone_is_named(options):
     assert repr(text) in str(caught.value)
 
 
-def test_the_manual_lists_every_key_with_its_variable_and_no_other():
-    lines = (ROOT / "docs" / "configuration.md").read_text("utf-8").splitlines()
-    rows = [line.split("|")[1:3] for line in lines if line.startswith("| `") and "COSHARE_" in line]
-    assert {key.strip(" `"): name.strip(" `") for key, name in rows} == variables()
+def test_the_manual_lists_every_key_and_no_other():
+    page, listed = (ROOT / "docs" / "configuration.md").read_text("utf-8"), []
+    for section in page.split("\n## ")[1:]:
+        table = section[1 : section.index("]")] + "." if section.startswith("[") else ""
+        for cell in re.findall(r"(?m)^\| (`.+?) \|", section):
+            listed += [table + key.strip("`") for key in cell.split(", ")]
+    assert sorted(listed) == sorted(variables())

@@ -87,9 +87,21 @@ def test_the_released_metrics_remain(shared):
     assert set(METRICS.split()) <= set(names)
 
 
-def test_the_manual_has_every_route_and_metric(shared):
+def test_the_manual_names_every_resource_and_metric(shared):
     service, operations = (
         (ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in ("service", "operations")
     )
-    assert [route for route in routes(shared) if f"`{route}`" not in service] == []
+    resources = {route.split("/")[2] for route in routes(shared) if " /v1/" in route}
+    assert {name for name in resources if f"`{name}`" not in service} == set()
     assert [name for name in METRICS.split() if f"`coshare_{name}`" not in operations] == []
+
+
+def test_the_reference_describes_every_route(shared):
+    paths = shared.get("/openapi.json").json()["paths"]
+    bare = [
+        f"{method} {path}"
+        for path, operations in paths.items()
+        for method, operation in operations.items()
+        if not operation.get("description")
+    ]
+    assert bare == []
