@@ -1,5 +1,7 @@
 """Nothing here opens a socket: the checks come before the service listens."""
 
+import re
+
 import pytest
 
 from coshare.config import Config, explicit_config, load_config, variables
