@@ -20,7 +20,7 @@ from coshare.graph_store.office import Assumption, Office, Review
 from coshare.ingest.config import WarehouseConfig
 from coshare.ingest.reading import ReadOptions, read_hand_made
 from coshare.messages import say
-from tests.coshare.service.test_release_2 import PINNED
+from tests.coshare.service.test_releases import pinned_by
 from tests.coshare.warehouse.samples import results
 from tests.support.guesses import FILED, STARS, guessed_results, guessed_university
 from tests.support.workbooks import edited
@@ -182,7 +182,7 @@ def test_a_directors_workbook_with_guesses_reads_back(lang):
 
 def test_the_tables_of_release_2_gain_the_forecast_and_no_reviewer(warehouse, solved):
     write_database(results(1), warehouse.url, WarehouseConfig(destination_prefix="new_"))
-    for file, columns in json.loads(PINNED.read_text("utf-8"))["columns"].items():
+    for file, columns in json.loads(pinned_by(2).read_text("utf-8"))["columns"].items():
         name = file.removesuffix(".csv")
         warehouse.run(
             f"CREATE TABLE coshare_{name} AS SELECT {columns.replace(' ', ', ')}, run_id "
