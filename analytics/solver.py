@@ -27,6 +27,7 @@ from coshare.analytics.runtime.compiled import Floats, Indices
 from coshare.analytics.runtime.tasks import TaskRunner
 from coshare.analytics.sampling.survey import open_surveys
 from coshare.analytics.unsolved import UnsolvedPart
+from coshare.messages import Message
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def reduce_game(
     known = pruned.settled + baseline
     parts = []
     for done, part in enumerate(pruned.parts):
-        runner.report("Reducing", done / len(pruned.parts))
+        runner.report(Message("stage.reducing"), done / len(pruned.parts))
         split = _split(part, plan)
         known[part.labels] += split.settled
         parts.append([replace(piece, labels=part.labels[piece.labels]) for piece in split.pieces])
