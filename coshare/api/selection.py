@@ -364,7 +364,7 @@ class Selection:
 
     def _read(self, filed: "Location | Table") -> tuple[list["Filed"], bool]:
         """The rows of a list, and whether it is a director's workbook."""
-        from coshare.ingest.reading import read_hand_made
+        from coshare.ingest.hand_made import read_hand_made
 
         if not isinstance(filed, str | PathLike):
             return _filed_rows(filed), False

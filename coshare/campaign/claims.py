@@ -17,9 +17,9 @@ from coshare.graph_store.answers import Claim
 from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.office import LogEntry, Office
 from coshare.graph_store.protocol import Scope, Store
+from coshare.ingest.folding import fold
 from coshare.ingest.matching.duplicates import bare_doi, is_doi
 from coshare.ingest.topics import with_rows
-from coshare.ingest.vocabulary import fold
 
 MOST_OPEN, MOST_IN_ALL = 50, 200
 """How many reports one person may have waiting, and how many they may make in all."""

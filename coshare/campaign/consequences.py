@@ -12,13 +12,13 @@ from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision
 from coshare.ingest.basis import MatchKey, match_key
 from coshare.ingest.combining import is_given
+from coshare.ingest.folding import fold
 from coshare.ingest.matching.duplicates import bare_doi
 from coshare.ingest.merging.members import on_externals
 from coshare.ingest.merging.plausibility import on_scores, on_years
 from coshare.ingest.merging.same_person import namesakes
 from coshare.ingest.merging.staff import on_author_ids, on_logins
 from coshare.ingest.problems import Note
-from coshare.ingest.vocabulary import fold
 from coshare.ingest.wording import named
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.values import Fault
 from coshare.ingest.basis import UNSCORED, Delivered
-from coshare.ingest.merging.draft import Stored
+from coshare.ingest.derivation.corrections import Stored
 
 _KEYED = ("researchers", "publications")
 _SETS = tuple(field.name for field in fields(Delivered) if field.name not in _KEYED)

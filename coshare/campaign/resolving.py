@@ -20,8 +20,8 @@ from coshare.graph_store.office import LogEntry, Office
 from coshare.graph_store.protocol import Store
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation.graph import known_publications
+from coshare.ingest.folding import fold
 from coshare.ingest.matching.duplicates import bare_doi
-from coshare.ingest.vocabulary import fold
 
 MOST_CANDIDATES = 5
 _LEAST_LIKENESS = 0.5

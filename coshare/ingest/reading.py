@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 from coshare.errors import InputError
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.delivery import Delivery
-from coshare.ingest.hand_made import HandMade, read_hand_made
 from coshare.ingest.problems import WHOLE_INPUT, BadDataError, Findings
 from coshare.ingest.records.gathering import gather
 from coshare.ingest.sources.files import checked_sheets
@@ -28,12 +27,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Delivery",
-    "HandMade",
     "ReadOptions",
     "is_database",
     "read",
     "read_frames",
-    "read_hand_made",
     "read_records",
 ]
 

@@ -22,7 +22,7 @@ from coshare.ingest.columns import (
     SCHEMAS,
     TableName,
 )
-from coshare.ingest.folding import fold as fold
+from coshare.ingest.folding import fold
 from coshare.ingest.formats import ExportFormat, built_in_formats
 from coshare.ingest.table_names import table_named, table_suggested
 

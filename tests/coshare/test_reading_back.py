@@ -21,7 +21,8 @@ from coshare.export.workbook import sheets_bytes, workbook_bytes
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Decision
 from coshare.graph_store.selection import DecisionCost, SelectedProduct, SelectionAdvice
-from coshare.ingest.reading import ReadOptions, read, read_hand_made, read_records
+from coshare.ingest.hand_made import read_hand_made
+from coshare.ingest.reading import ReadOptions, read, read_records
 from coshare.ingest.review import Proposal, as_table, scores_to_fill_in
 from coshare.ingest.sources.workbook import read_workbook
 from tests.graph_store.samples import dataset

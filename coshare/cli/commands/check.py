@@ -71,7 +71,7 @@ def check_command(
     from coshare.assessment.selection.choice import select
     from coshare.assessment.selection.department import department_of, spans_departments
     from coshare.campaign.choices import apply_choice, appraise_choice
-    from coshare.ingest.reading import read_hand_made
+    from coshare.ingest.hand_made import read_hand_made
 
     most = None if everything else MOST_LISTED
     config = configured(store=store, rules=rules)

@@ -9,7 +9,7 @@ from coshare.graph_store.model import Authorship, Publication, Researcher, merge
 from coshare.ingest.basis import Basis, Delivered, Signers, credited, match_key
 from coshare.ingest.config import ReadOptions
 from coshare.ingest.derivation import corrections
-from coshare.ingest.derivation.corrections import Stored as Stored
+from coshare.ingest.derivation.corrections import Stored
 from coshare.ingest.matching.duplicates import by_doi
 from coshare.ingest.problems import Findings
 from coshare.ingest.records.gathering import Records

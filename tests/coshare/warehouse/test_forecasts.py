@@ -18,7 +18,8 @@ from coshare.export.folder import write_folder
 from coshare.export.selection import write_selection
 from coshare.graph_store.office import Assumption, Office, Review
 from coshare.ingest.config import WarehouseConfig
-from coshare.ingest.reading import ReadOptions, read_hand_made
+from coshare.ingest.hand_made import read_hand_made
+from coshare.ingest.reading import ReadOptions
 from coshare.messages import say
 from tests.coshare.service.test_releases import pinned_by
 from tests.coshare.warehouse.samples import results

@@ -6,8 +6,8 @@ from coshare.assessment.selection.department import department_of
 from coshare.campaign.choices import apply_choice, appraise_choice
 from coshare.errors import InputError
 from coshare.ingest import limits
+from coshare.ingest.hand_made import HandMade, read_hand_made
 from coshare.ingest.problems import BadDataError, Note
-from coshare.ingest.reading import HandMade, read_hand_made
 from coshare.messages import worded
 from coshare.service.desk.addresses import address
 from coshare.service.desk.outcomes import decided
