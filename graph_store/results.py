@@ -7,8 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from coshare.graph_store.committees import Finding
 from coshare.graph_store.model import Dataset, Publication
-from coshare.graph_store.selection import Forecast, SelectionAdvice
-from coshare.graph_store.selection import SelectedProduct as SelectedProduct
+from coshare.graph_store.selection import Forecast, SelectedProduct, SelectionAdvice
 
 Method = Literal["exact", "bounded", "sampled"]
 """How a value was obtained: nothing estimated, by its proven interval, or with sampling."""

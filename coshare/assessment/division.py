@@ -36,16 +36,8 @@ from coshare.causes import message_of
 from coshare.errors import RefusalError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.results import (
-    Method,
-    ResearcherResult,
-    Results,
-    Run,
-    SelectedProduct,
-    Step,
-    Value,
-)
-from coshare.graph_store.selection import Forecast
+from coshare.graph_store.results import Method, ResearcherResult, Results, Run, Step, Value
+from coshare.graph_store.selection import Forecast, SelectedProduct
 
 _METHODS: Mapping[int, Method] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "sampled"}
 

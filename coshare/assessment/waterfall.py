@@ -9,7 +9,8 @@ from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.scenarios.comparison import Difference
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.model import Dataset
-from coshare.graph_store.results import GroupResult, ResearcherResult, SelectedProduct, Value
+from coshare.graph_store.results import GroupResult, ResearcherResult, Value
+from coshare.graph_store.selection import SelectedProduct
 
 Kind = Literal["researcher", "department"]
 

@@ -8,7 +8,7 @@ from dataclasses import astuple, fields
 from typing import Any
 
 from coshare.assessment.grades.calibration import Calibration, GuessErrors
-from coshare.export.table import PlainTable
+from coshare.export.plain_table import PlainTable
 from coshare.graph_store.office import Assumption
 
 

@@ -8,7 +8,7 @@ as files, and `database` into SQL.
     directors                  a workbook for each department's director
     budget, committees, links,
     progress, scenario, trends the tables of one command each
-    table, cells               a table as plain rows, and text that a spreadsheet cannot run
+    plain_table, cells         a table as plain rows, and text that a spreadsheet cannot run
     files, file_names          writing files whole, under names that every system takes
     workbook, graphml          XLSX and GraphML
     sql_schema, sql_history    the warehouse's definitions, and its history tables

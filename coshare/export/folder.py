@@ -6,7 +6,7 @@ from pathlib import Path
 from coshare.errors import InputError
 from coshare.export.directors import director_workbooks, remove_old_workbooks
 from coshare.export.files import Files, write_files
-from coshare.export.table import PlainTable
+from coshare.export.plain_table import PlainTable
 from coshare.export.tables import plain_tables, run_json, run_table
 from coshare.export.workbook import workbook_bytes
 from coshare.graph_store.results import Results

@@ -8,7 +8,7 @@ from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale
 from coshare.assessment.rules.model import Rules
-from coshare.export.table import PlainTable
+from coshare.export.plain_table import PlainTable
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Office
 from coshare.graph_store.selection import Forecasts, SelectionAdvice

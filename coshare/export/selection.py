@@ -19,7 +19,7 @@ from coshare.export.forecast import (
     forecast_table,
     scores_expected,
 )
-from coshare.export.table import PlainTable
+from coshare.export.plain_table import PlainTable
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import Results

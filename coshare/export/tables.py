@@ -23,8 +23,8 @@ from coshare.export.forecast import (
     forecast_records,
     institution_forecasts,
 )
+from coshare.export.plain_table import PlainTable
 from coshare.export.selection import run_selection_tables
-from coshare.export.table import PlainTable
 from coshare.graph_store.columns import Column, columns_of, flatten
 from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, Results
 

@@ -3,7 +3,7 @@
 Start at `site` for the reports and at `explanation` for one researcher or department.
 
     overview, grading                what every page is told of the run, and of its grades
-    conclusions, credit              the first page's headlines; the lists of people and products
+    conclusions, listings            the first page's headlines; the lists of people and products
     disclosure                       which groups a public report may show
     budget, movement, companions     money, changes since a run, and the CSV files of both
     axis, waterfall, neighbourhood   where the marks of charts and pictures go

@@ -17,7 +17,6 @@ from coshare.assessment.budget.figures import measured
 from coshare.assessment.budget.model import MEASURES, Budget, Figures, Part, money
 from coshare.assessment.budget.ranges import Interval, Ranges, scores_of
 from coshare.assessment.budget.records import checked_sum
-from coshare.assessment.budget.records import parse_amount as parse_amount
 from coshare.assessment.figures.spreads import INDEPENDENT, Correlations, Spread
 from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.values import scaled

@@ -9,7 +9,7 @@ from coshare.assessment.figures.precision import decimals, grade_margin
 from coshare.assessment.figures.standings import Standing
 from coshare.assessment.figures.values import difference, exceeds, is_exact, known
 from coshare.graph_store.results import Value
-from coshare.reports.credit import ResearcherRow
+from coshare.reports.listings import ResearcherRow
 
 _VISIBLE = 0.005
 """The least difference in points that is not printed as 0.00."""

@@ -8,9 +8,10 @@ from typing import Any, Literal, NamedTuple
 
 from coshare.assessment.waterfall import Answer, Breakdown, Kind
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import Results, SelectedProduct
-from coshare.reports.credit import Credit
+from coshare.graph_store.results import Results
+from coshare.graph_store.selection import SelectedProduct
 from coshare.reports.folder import explanation_path
+from coshare.reports.listings import Listings
 from coshare.reports.neighbourhood import Neighbourhoods, draw
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
@@ -134,13 +135,13 @@ class Presenter:
         }
         if explanation.kind == "department":
             return context | {"result": self._results.departments[explanation.key]}
-        person, papers = self._credit.people[explanation.key], self._nearby.papers(explanation)
-        away = self._credit.points_away.get(explanation.key)
+        person, papers = self._listings.people[explanation.key], self._nearby.papers(explanation)
+        away = self._listings.points_away.get(explanation.key)
         return context | {"person": person, "result": person.result, "papers": papers, "away": away}
 
     @cached_property
-    def _credit(self) -> Credit:
-        return Credit(self._results)
+    def _listings(self) -> Listings:
+        return Listings(self._results)
 
     @cached_property
     def _nearby(self) -> Neighbourhoods:

@@ -24,11 +24,11 @@ from coshare.graph_store.selection import Forecasts, SelectionAdvice
 from coshare.reports.budget import Basis, GroupAmount, bases, divide
 from coshare.reports.companions import budget_table, changes_table, public_table
 from coshare.reports.conclusions import Conclusions
-from coshare.reports.credit import Credit
 from coshare.reports.disclosure import assessed, disclose, public_forecasts, without_profile
 from coshare.reports.folder import INDEX, check_audience, explanation_path, page_name, write_site
 from coshare.reports.grading import forecasts_of
 from coshare.reports.language import decimals_needed
+from coshare.reports.listings import Listings
 from coshare.reports.movement import RunPair
 from coshare.reports.options import ReportOptions
 from coshare.reports.overview import Overview
@@ -130,7 +130,7 @@ class _Report:
     ) -> None:
         results.require_complete()
         self._results, self._options, self._budget = results, options, budget
-        self._run, self._credit = Overview.of(results), Credit(results)
+        self._run, self._listings = Overview.of(results), Listings(results)
         self._advice = SelectionAdvice() if options.public else results.advice or SelectionAdvice()
         self._currency = options.currency or self._run.currency
         self._members = membership(results.dataset)
@@ -161,7 +161,7 @@ class _Report:
             "withheld": self._withheld,
             "currency": self._currency,
             "trends": None,
-            "points_away": {} if self._options.public else self._credit.points_away,
+            "points_away": {} if self._options.public else self._listings.points_away,
         }
 
     def pages(self) -> Iterator[_Page]:
@@ -175,10 +175,10 @@ class _Report:
         if tables["sectors"]:
             yield "sectors.html", "sectors.html", {}
         if tables["new_hires"]:
-            hires = self._credit.ranked(self._named("new_hires", ""))
+            hires = self._listings.ranked(self._named("new_hires", ""))
             yield "new-hires.html", "new-hires.html", {"people": hires}
         if not public:
-            everyone = self._credit.ranked(self._results.researchers)
+            everyone = self._listings.ranked(self._results.researchers)
             yield "researchers.html", "researchers.html", {"people": everyone}
         if self._advice.decisions:
             records = {"researchers": dataset.researchers, "publications": dataset.publications}
@@ -201,15 +201,15 @@ class _Report:
         return files
 
     def department(self, group: Standing, name: str) -> _Page:
-        credit, members = self._credit, self._named("departments", name)
+        listings, members = self._listings, self._named("departments", name)
         proposed = () if self._run.filed else members  # advice on a selection that was not filed
         context = {
             "group": group,
-            "people": credit.ranked(members),
-            "selection": credit.selection(name) if members else [],
-            "reserves": credit.reserves(name) if proposed else [],
-            "moved_away": credit.moved_away(members),
-            "left_out": credit.left_out(proposed, _LEFT_OUT_SHOWN),
+            "people": listings.ranked(members),
+            "selection": listings.selection(name) if members else [],
+            "reserves": listings.reserves(name) if proposed else [],
+            "moved_away": listings.moved_away(members),
+            "left_out": listings.left_out(proposed, _LEFT_OUT_SHOWN),
             "forecast": self._forecasts and self._forecasts.departments[name],
             "values": True,
         }
@@ -217,11 +217,11 @@ class _Report:
 
     def committee(self, group: Standing, name: str) -> _Page:
         members = self._named("committees", name)
-        repeated = self._credit.repeated(name) if members else []
+        repeated = self._listings.repeated(name) if members else []
         digits = decimals_needed([row.excess for row in repeated])
         context = {
             "group": group,
-            "people": self._credit.ranked(members),
+            "people": self._listings.ranked(members),
             "repeated": repeated,
             "digits": 1 if self._run.grading.official_std else digits,
             "seats": {key: sorted(self._seats[key]) for key in members},
@@ -258,7 +258,7 @@ class _Report:
         """The variables of the first page."""
         departments = self._tables["departments"]
         between_people = None if self._options.public else shifted_between_people(self._results)
-        people = self._credit.people.values() if between_people else ()
+        people = self._listings.people.values() if between_people else ()
         shortfall = self._run.totals.official_shortfall
         products = self._results.dataset.publications
         to_review = () if self._run.filed else self._advice.review_next[:_TO_REVIEW_SHOWN]

@@ -12,10 +12,10 @@ from coshare.graph_store.results import (
     ResearcherResult,
     Results,
     Run,
-    SelectedProduct,
     Step,
     Value,
 )
+from coshare.graph_store.selection import SelectedProduct
 from tests.support.writing import update
 
 

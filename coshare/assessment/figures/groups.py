@@ -16,14 +16,8 @@ from coshare.assessment.figures.repeats import DoubleCounting
 from coshare.assessment.game import UNITS, Assessment
 from coshare.assessment.membership import Kind, membership
 from coshare.assessment.selection.choice import Choice
-from coshare.graph_store.results import (
-    GroupResult,
-    Repeat,
-    ResearcherResult,
-    Results,
-    SelectedProduct,
-    Value,
-)
+from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, Results, Value
+from coshare.graph_store.selection import SelectedProduct
 
 GroupKey = tuple[Kind, str]
 """The kind of a group and its name."""

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from coshare.assessment.game import Assessment
 from coshare.assessment.membership import gather
-from coshare.graph_store.results import ResearcherResult, SelectedProduct
+from coshare.graph_store.results import ResearcherResult
+from coshare.graph_store.selection import SelectedProduct
 
 
 def with_filing(

@@ -6,7 +6,8 @@ from collections.abc import Collection
 
 from coshare.assessment.game import Assessment
 from coshare.assessment.membership import gather
-from coshare.graph_store.results import Repeat, SelectedProduct
+from coshare.graph_store.results import Repeat
+from coshare.graph_store.selection import SelectedProduct
 
 
 class DoubleCounting:

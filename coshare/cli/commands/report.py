@@ -61,9 +61,9 @@ def report_command(
 
     Example: coshare report --out report --lang it --budget 1500000
     """
+    from coshare.assessment.budget.records import parse_amount
     from coshare.assessment.history import results_of
     from coshare.assessment.trends import Trends
-    from coshare.reports.budget import parse_amount
     from coshare.reports.folder import check_audience
     from coshare.reports.site import write_reports
 

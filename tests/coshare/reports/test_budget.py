@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 
 from coshare.assessment.budget.apportionment import units_of
 from coshare.assessment.budget.limits import largest_remainders
+from coshare.assessment.budget.records import parse_amount
 from coshare.assessment.figures.standings import Standing
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Filed, Mean
 from coshare.graph_store.results import GroupResult, Value
-from coshare.reports.budget import divide, parse_amount
+from coshare.reports.budget import divide
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import column, csv_rows, section, text

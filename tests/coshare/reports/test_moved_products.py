@@ -17,9 +17,9 @@ from coshare.assessment.settings import Settings
 from coshare.export.directors import director_workbooks
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Decision
-from coshare.reports.credit import Credit
 from coshare.reports.disclosure import assessed
 from coshare.reports.explanation import Presenter, explanation_page
+from coshare.reports.listings import Listings
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports
 from tests.coshare.reports.reading import contents, csv_rows, says, section, table, text, words
@@ -105,7 +105,7 @@ def test_the_links_of_both_units_mark_what_was_moved(results, lang):
 
 
 def test_what_was_moved_away_is_not_also_said_to_be_left_out(results):
-    assert [it.publication.id for it in Credit(results).left_out({"ann", "tec"}, 10)] == ["T1"]
+    assert [it.publication.id for it in Listings(results).left_out({"ann", "tec"}, 10)] == ["T1"]
 
 
 @languages

@@ -26,7 +26,7 @@ from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.opening import open_store
 from coshare.messages import Message
-from coshare.reports.credit import Credit
+from coshare.reports.listings import Listings
 from coshare.reports.overview import Overview
 from coshare.scheduler.recompute import recompute
 from tests.coshare.ingest.samples import OFFICER, bring, deliver, save
@@ -122,7 +122,7 @@ def test_a_move_takes_the_slot_and_the_points_to_the_unit_and_changes_no_value()
     assert figures == [(8, 8, 8, 2, 0), (5, 5, 5, 2, 0)]
     assert [(it.code, it.points) for it in after.advice.notes] == [("moves_gain", 2)]
     assert [it.cost for it in after.advice.decisions] == [-2]
-    assert [it.publication.id for it in Credit(after).selection("Law")] == ["A3", "L1"]
+    assert [it.publication.id for it in Listings(after).selection("Law")] == ["A3", "L1"]
     overview = Overview.of(after)
     assert (overview.shortfall, overview.halves_cost) == ("moved_more", 0)
 

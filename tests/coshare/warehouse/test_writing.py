@@ -16,7 +16,7 @@ from coshare.export.cells import plain_rows
 from coshare.export.folder import write_folder
 from coshare.export.tables import result_tables
 from coshare.graph_store.model import Researcher
-from coshare.graph_store.results import SelectedProduct
+from coshare.graph_store.selection import SelectedProduct
 from tests.coshare.warehouse.samples import results
 from tests.graph_store.samples import UNIVERSITY, dataset, run, with_records, without
 

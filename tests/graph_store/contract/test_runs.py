@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import SelectedProduct
+from coshare.graph_store.selection import SelectedProduct
 from tests.graph_store.samples import (
     UNIVERSITY,
     failed_run,

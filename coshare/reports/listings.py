@@ -9,8 +9,8 @@ from typing import NamedTuple
 from coshare.assessment.membership import Members, gather
 from coshare.assessment.moves import Placement
 from coshare.graph_store.model import Publication, Researcher
-from coshare.graph_store.results import ResearcherResult, Results, SelectedProduct
-from coshare.graph_store.selection import LeftOut, Reserve, SelectionAdvice
+from coshare.graph_store.results import ResearcherResult, Results
+from coshare.graph_store.selection import LeftOut, Reserve, SelectedProduct, SelectionAdvice
 
 
 class ResearcherRow(NamedTuple):
@@ -82,7 +82,7 @@ class RepeatedProduct(Product):
         return self.publication.score * (sum(self.counts) - self.filed)
 
 
-class Credit:
+class Listings:
     """The lists of people and products on the pages of one run. It only looks them up."""
 
     def __init__(self, results: Results) -> None:
