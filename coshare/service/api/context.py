@@ -16,7 +16,7 @@ from coshare.graph_store.history import IndexedRun
 from coshare.service.api.callers import Caller, caller_of
 from coshare.service.api.failures import HttpError, accepted_language
 from coshare.service.current import View
-from coshare.service.desk.campaign import CampaignCache
+from coshare.service.desk.cache import CampaignCache
 from coshare.service.service import Service
 
 Item = TypeVar("Item")

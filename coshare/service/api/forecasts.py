@@ -24,7 +24,7 @@ from coshare.service.api.failures import HttpError
 from coshare.service.api.listing import Page, model_of
 from coshare.service.api.queries import Row
 from coshare.service.current import View
-from coshare.service.desk.campaign import CampaignCache
+from coshare.service.desk.cache import CampaignCache
 
 router = APIRouter(prefix="/v1")
 

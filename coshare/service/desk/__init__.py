@@ -12,7 +12,7 @@ Start at `visit`, which is what every route receives, and then read `routes/deci
     state        what the desk holds between requests, which is:
     sessions     who is signed in, by `cookies`
     uploads      the files that wait to be confirmed, and in `previews` what they would change
-    campaign     the store's data and selection, cached until the store changes
+    campaign     the store's data and selection, which `cache` keeps until the store changes
     comparisons  scenarios that were tried
     durations    the likely time of a run
 

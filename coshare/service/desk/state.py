@@ -4,7 +4,7 @@ from coshare.messages import LANGUAGES
 from coshare.reports.options import ReportOptions
 from coshare.reports.rendering import Renderer
 from coshare.service.desk.addresses import CALLBACK
-from coshare.service.desk.campaign import CampaignCache
+from coshare.service.desk.cache import CampaignCache
 from coshare.service.desk.comparisons import Comparisons
 from coshare.service.desk.durations import DurationForecaster
 from coshare.service.desk.sessions import Session, Sessions
