@@ -6,15 +6,15 @@ them only once it runs, so that `--help` loads no heavy library. The commands sh
 options            flags that several of them take
 opening            the configuration, the store and its results
 deliveries         reading and importing files
-voice              the language, and printing a message in it
+printing           the language, and printing a message in it
 usage              mistakes of usage, in that language
 tables             tables, in the terminal and in a file
-terminal           the progress bar
+progress           the progress bar
 changes            what is printed after a change to the store
 selection_changes  the same, where the change selects anew
 forecasts          what is printed of guessed grades
 next_steps         the commands that are suggested at the end
-explaining         the pages that `report --explain` adds
+explanation_pages  the pages that `report --explain` adds
 *_text             a budget, a run and a scenario in the terminal. These load heavy libraries
 """
 
@@ -27,7 +27,7 @@ from types import FrameType, ModuleType
 from typing import NoReturn
 
 from coshare.cli.commands import app
-from coshare.cli.voice import complain, warn
+from coshare.cli.printing import complain, warn
 from coshare.errors import CoshareError, InputError, translated
 
 __all__ = ["app", "main"]

@@ -5,8 +5,8 @@ from typer import echo
 from coshare.assessment.budget.statement import Statement
 from coshare.assessment.budget.wording import legend, provenance, stages, terms
 from coshare.cli.forecasts import figures
+from coshare.cli.printing import language, relay
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import language, relay
 from coshare.messages import worded
 from coshare.reports.amounts import amount_columns, step_figure
 

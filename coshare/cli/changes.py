@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from coshare.cli.next_steps import SELECT, suggest
-from coshare.cli.voice import relay, tell, words
+from coshare.cli.printing import relay, tell, words
 from coshare.messages import Message
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from coshare.causes import os_cause
 from coshare.cli.changes import echo_notes
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     asked_language,
     relay,
     warn,

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from coshare.cli.printing import language, relay, tell, warn, words
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.messages import speaker
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import shlex
 from typing import TYPE_CHECKING
 
 from coshare.cli.opening import DEFAULT_STORE
-from coshare.cli.voice import language_flag, relay, warn, words
+from coshare.cli.printing import language_flag, relay, warn, words
 
 if TYPE_CHECKING:
     from coshare.config import Config

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from coshare.cli.voice import asked_language, relay, warn
+from coshare.cli.printing import asked_language, relay, warn
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

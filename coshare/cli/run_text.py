@@ -8,8 +8,8 @@ from statistics import median
 from coshare.assessment.figures.precision import grade_margin
 from coshare.assessment.selection.wording import sentence
 from coshare.cli.forecasts import figures
+from coshare.cli.printing import decimal, language, words
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import decimal, language, words
 from coshare.graph_store.results import Results, Run
 from coshare.messages import speaker, worded
 

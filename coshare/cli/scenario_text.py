@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from coshare.assessment.scenarios.comparison import Difference, ValueEffect
 from coshare.assessment.scenarios.model import Scenario
 from coshare.campaign.trials import Trial
+from coshare.cli.printing import MOST_LISTED, language, relay, tell
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import MOST_LISTED, language, relay, tell
 from coshare.graph_store.model import Dataset
 from coshare.reports.language import Language
 from coshare.reports.scenario import ScenarioWording

@@ -7,7 +7,7 @@ from coshare.cli.changes import echo_entry, echo_notes
 from coshare.cli.forecasts import amount, echo_forecast, echo_grade, fine_amount, score_of
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import adopted, configured, existing_store
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     MOST_LISTED,
     tell,
     telling_of_compilation,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from typer import echo
 
-from coshare.cli.voice import words
+from coshare.cli.printing import words
 from coshare.errors import InputError
 from coshare.text import one_line
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from typer import BadParameter
 
-from coshare.cli.voice import choose_language, language
+from coshare.cli.printing import choose_language, language
 from coshare.errors import InputError
 from coshare.messages import Message
 

@@ -72,7 +72,6 @@ class Service:
         self.current = Current(store, config.report.min_group, self._on_change)
         self.run_queue = RunQueue(store, config, self.current, self.stopping, self._pull)
         self.sites = Sites(config.service.folder, self.current, lambda: self.remembered().report)
-        self.reports = self.sites.confidential
         self.timetable = Timetable()
         self.jobs = {"compute": self.run_queue.job}
         self.metrics = Metrics(self.current, self.jobs)

@@ -145,8 +145,8 @@ def test_of_two_processes_that_miss_a_kernel_together_one_compiles_it(start):
 def test_a_command_says_once_that_it_compiles(start):
     script = """
     import sys
-    from coshare.cli.terminal import terminal_observer
-    from coshare.cli.voice import telling_of_compilation
+    from coshare.cli.progress import terminal_observer
+    from coshare.cli.printing import telling_of_compilation
     sys.stderr = sys.stdout
     with telling_of_compilation(), terminal_observer() as bar, on_first_compilation(bar.notice):
         double(1)

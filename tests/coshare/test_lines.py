@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coshare.cli.voice import complain, echo_csv
+from coshare.cli.printing import complain, echo_csv
 from coshare.errors import InputError
 from coshare.service.logs import EntryFormatter
 from coshare.text import one_line

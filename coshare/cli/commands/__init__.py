@@ -37,8 +37,8 @@ from coshare.cli.commands.serve import serve_command, show_run_command
 from coshare.cli.commands.share import share_command
 from coshare.cli.commands.status import status_command
 from coshare.cli.commands.user import user_app
+from coshare.cli.printing import choose_language
 from coshare.cli.usage import usage_worded
-from coshare.cli.voice import choose_language
 
 SECTIONS: dict[str, dict[str, Typer | Callable[..., None]]] = {
     "The usual job": {

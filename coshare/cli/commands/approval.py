@@ -7,9 +7,9 @@ from typer import Argument, Typer
 
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption, flag
+from coshare.cli.printing import tell, telling_of_compilation, words
 from coshare.cli.selection_changes import change_selection
 from coshare.cli.tables import echo_table, headings, write_table
-from coshare.cli.voice import tell, telling_of_compilation, words
 
 Department = Annotated[str, Argument(metavar="DEPARTMENT", help="The department's name.")]
 

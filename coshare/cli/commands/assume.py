@@ -13,9 +13,9 @@ from coshare.cli.forecasts import dependence, echo_chances, trust
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments, flag
+from coshare.cli.printing import relay, tell
 from coshare.cli.selection_changes import change_selection
 from coshare.cli.tables import write_table
-from coshare.cli.voice import relay, tell
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

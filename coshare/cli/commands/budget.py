@@ -29,8 +29,8 @@ from coshare.cli.options import (
     flag,
     repeated,
 )
+from coshare.cli.printing import language, relay, tell, warn, words
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

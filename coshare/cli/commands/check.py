@@ -11,8 +11,7 @@ from coshare.cli.changes import echo_notes
 from coshare.cli.forecasts import amount, echo_forecast, fine_amount
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, RulesOption, StoreOption, flag
-from coshare.cli.selection_changes import echo_comparison, echo_outcome
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     MOST_LISTED,
     language,
     relay,
@@ -20,6 +19,7 @@ from coshare.cli.voice import (
     telling_of_compilation,
     warn,
 )
+from coshare.cli.selection_changes import echo_comparison, echo_outcome
 from coshare.errors import InputError
 from coshare.messages import worded
 

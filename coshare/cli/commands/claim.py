@@ -7,8 +7,8 @@ from typer import Argument, Option, Typer
 from coshare.cli.changes import echo_effect, echo_entry
 from coshare.cli.opening import adopted, configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments, flag, repeated
+from coshare.cli.printing import echo_csv, tell, words
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import echo_csv, tell, words
 
 Number = Annotated[
     int, Argument(metavar="NUMBER", help="The report's number in `coshare claim list`.")

@@ -16,8 +16,8 @@ from coshare.cli.opening import (
     existing_store,
 )
 from coshare.cli.options import ByOption, NoteOption, StoreOption, assignments, flag, repeated
+from coshare.cli.printing import language, relay, tell, warn, words
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
 from coshare.messages import Message, worded
 

@@ -35,7 +35,7 @@ from coshare.cli.options import (
     flag,
     with_accuracy_flags,
 )
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     asked_language,
     language,
     relay,
@@ -218,8 +218,8 @@ def _compute(
 ) -> "Results":
     """Bring the results up to date under a progress bar, and print their summary."""
     from coshare.campaign.settings import adopt_rules
+    from coshare.cli.progress import terminal_observer
     from coshare.cli.run_text import funnel, summary
-    from coshare.cli.terminal import terminal_observer
     from coshare.graph_store.history import current_run_in
     from coshare.scheduler.recompute import recompute
     from coshare.scheduler.workers import open_workers

@@ -18,7 +18,7 @@ from coshare.cli.options import (
     flag,
     repeated,
 )
-from coshare.cli.voice import tell
+from coshare.cli.printing import tell
 
 if TYPE_CHECKING:
     from coshare.config import Config

@@ -16,12 +16,12 @@ from coshare.cli.options import (
     StoreOption,
     flag,
 )
-from coshare.cli.selection_changes import change_selection
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     decimal,
     tell,
     telling_of_compilation,
 )
+from coshare.cli.selection_changes import change_selection
 from coshare.messages import Message
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from coshare.cli.options import (
     flag,
     repeated,
 )
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     telling_of_compilation,
 )
 from coshare.errors import InputError
@@ -138,7 +138,7 @@ def _answer(
 ) -> "Answer":
     """Put the question to the store's present data, or with `as_it_was` to the run's own."""
     from coshare.assessment.whatif import answer, answer_from
-    from coshare.cli.terminal import terminal_observer
+    from coshare.cli.progress import terminal_observer
     from coshare.scheduler.workers import open_workers
 
     with open_workers(config.workers) as pool, terminal_observer() as observer:

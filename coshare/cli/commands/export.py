@@ -11,7 +11,7 @@ from typer import Option
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import configured, current_results, existing_store
 from coshare.cli.options import RunOption, StoreOption, flag
-from coshare.cli.voice import relay
+from coshare.cli.printing import relay
 from coshare.errors import InputError
 
 

@@ -8,8 +8,8 @@ from coshare.cli.forecasts import echo_chances, figures
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import check_confidential_folder, configured, existing_store
 from coshare.cli.options import StoreOption, flag
+from coshare.cli.printing import relay, tell, warn, words
 from coshare.cli.tables import echo_table, headings, write_table
-from coshare.cli.voice import relay, tell, warn, words
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

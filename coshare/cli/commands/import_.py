@@ -25,7 +25,7 @@ from coshare.cli.options import (
     flag,
     repeated,
 )
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     relay,
     warn,
     words,

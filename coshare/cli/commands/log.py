@@ -8,8 +8,8 @@ from coshare.cli.changes import echo_effect
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption
+from coshare.cli.printing import echo_csv, language, relay, tell, telling_of_compilation, words
 from coshare.cli.selection_changes import echo_outcome
-from coshare.cli.voice import echo_csv, language, relay, tell, telling_of_compilation, words
 from coshare.messages import worded
 from coshare.text import one_line
 

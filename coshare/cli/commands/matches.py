@@ -12,13 +12,13 @@ from coshare.cli.changes import describe_changes, echo_notes
 from coshare.cli.next_steps import SELECT, suggest
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption, flag, repeated
-from coshare.cli.tables import write_table
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     language,
     relay,
     tell,
     words,
 )
+from coshare.cli.tables import write_table
 from coshare.errors import InputError
 from coshare.messages import worded
 from coshare.text import quoted

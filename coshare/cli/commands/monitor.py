@@ -10,8 +10,8 @@ from typer import echo
 
 from coshare.cli.opening import check_confidential_folder, configured, existing_store
 from coshare.cli.options import StoreOption, flag
+from coshare.cli.printing import MOST_LISTED, language, relay, tell, telling_of_compilation, words
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import MOST_LISTED, language, relay, tell, telling_of_compilation, words
 from coshare.messages import worded
 
 if TYPE_CHECKING:

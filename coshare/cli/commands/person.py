@@ -9,8 +9,8 @@ from typer import Argument, Option, Typer, prompt
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption, flag
+from coshare.cli.printing import language, relay, tell, warn, words
 from coshare.cli.tables import echo_table, headings
-from coshare.cli.voice import language, relay, tell, warn, words
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

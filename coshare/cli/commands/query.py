@@ -8,10 +8,10 @@ from typer import Argument, Option, echo
 
 from coshare.cli.opening import configured, existing_store
 from coshare.cli.options import StoreOption, repeated
-from coshare.cli.tables import aligned
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     echo_csv,
 )
+from coshare.cli.tables import aligned
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

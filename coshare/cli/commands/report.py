@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Option, echo
 
-from coshare.cli.explaining import explained_pages
+from coshare.cli.explanation_pages import explained_pages
 from coshare.cli.opening import configured, current_results, existing_store, given
 from coshare.cli.options import OutOption, RunOption, StoreOption, TemplatesOption, flag, repeated
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     warn,
 )
 from coshare.errors import InputError

@@ -18,9 +18,9 @@ from coshare.cli.options import (
     assignments,
     flag,
 )
+from coshare.cli.printing import MOST_LISTED, tell, telling_of_compilation, words
 from coshare.cli.selection_changes import change_selection
 from coshare.cli.tables import echo_table, headings, write_table
-from coshare.cli.voice import MOST_LISTED, tell, telling_of_compilation, words
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

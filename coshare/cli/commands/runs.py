@@ -10,8 +10,8 @@ from coshare.cli.changes import echo_entry
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, RunOption, StoreOption, flag
+from coshare.cli.printing import relay, tell, warn
 from coshare.cli.tables import write_table
-from coshare.cli.voice import relay, tell, warn
 from coshare.errors import InputError
 
 if TYPE_CHECKING:

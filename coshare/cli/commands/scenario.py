@@ -32,7 +32,7 @@ from coshare.cli.options import (
     flag,
     repeated,
 )
-from coshare.cli.voice import language, relay, tell, telling_of_compilation
+from coshare.cli.printing import language, relay, tell, telling_of_compilation
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
@@ -273,7 +273,7 @@ def _values(
     store: "Store", config: "Config", trial: "Trial", asked: dict[str, Any]
 ) -> "ValueEffect":
     from coshare.campaign.trials import values_of
-    from coshare.cli.terminal import terminal_observer
+    from coshare.cli.progress import terminal_observer
     from coshare.scheduler.workers import open_workers
 
     with open_workers(config.workers) as workers, terminal_observer() as observer:

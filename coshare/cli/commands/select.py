@@ -9,7 +9,7 @@ from coshare.cli.forecasts import amount, echo_forecast
 from coshare.cli.next_steps import suggest
 from coshare.cli.opening import adopted, check_confidential_folder, configured, existing_store
 from coshare.cli.options import OutOption, RulesOption, StoreOption
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     relay,
     tell,
     telling_of_compilation,

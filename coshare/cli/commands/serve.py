@@ -15,7 +15,7 @@ from coshare.cli.options import (
     flag,
     with_accuracy_flags,
 )
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     relay,
 )
 from coshare.errors import InputError

@@ -6,7 +6,7 @@ from typer import Option
 
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption, flag, repeated
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     echo_csv,
     tell,
     warn,

@@ -10,7 +10,7 @@ from coshare.cli.forecasts import echo_run_forecast, kind_of_grade
 from coshare.cli.next_steps import PUBLISH, suggest
 from coshare.cli.opening import configured, existing_store
 from coshare.cli.options import StoreOption
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     relay,
     tell,
     words,

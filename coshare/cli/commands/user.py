@@ -7,7 +7,7 @@ from typer import Argument, Option, Typer
 from coshare.cli.changes import echo_entry
 from coshare.cli.opening import configured, editor_named, existing_store
 from coshare.cli.options import ByOption, NoteOption, StoreOption, flag
-from coshare.cli.voice import echo_csv, warn
+from coshare.cli.printing import echo_csv, warn
 from coshare.errors import InputError
 
 Login = Annotated[

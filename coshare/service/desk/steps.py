@@ -66,7 +66,7 @@ def steps_of(campaign: CampaignView, service: Service, uploading: bool) -> list[
 def is_computing(service: Service) -> bool:
     """Whether a run was asked for whose report cannot be opened yet."""
     queue, view = service.run_queue, service.current.view
-    unwritten = view and view.results.run.id != service.reports.run_id
+    unwritten = view and view.results.run.id != service.sites.confidential.run_id
     failing = service.jobs["reports"].state.error
     return bool(queue.running or queue.queued or (unwritten and not failing))
 

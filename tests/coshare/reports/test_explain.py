@@ -13,7 +13,7 @@ from coshare.assessment.explanation import Explainer, edited_since, identify, id
 from coshare.assessment.rules import load_rules
 from coshare.assessment.waterfall import Question
 from coshare.assessment.whatif import answer, answer_from
-from coshare.cli.explaining import explained_pages
+from coshare.cli.explanation_pages import explained_pages
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, Filed, Office

@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from coshare.assessment.explanation import Explainer
 from coshare.assessment.waterfall import Question
 from coshare.assessment.whatif import answer
-from coshare.cli.explaining import explained_pages
+from coshare.cli.explanation_pages import explained_pages
 from coshare.reports.explanation import Presenter
 from coshare.reports.options import ReportOptions
 from coshare.reports.site import write_reports

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from coshare.analytics.runtime.progress import Observer
-from coshare.cli.voice import is_news, language, words
+from coshare.cli.printing import is_news, language, words
 from coshare.messages import worded
 from coshare.text import one_line
 

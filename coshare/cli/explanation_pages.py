@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from coshare.cli.voice import (
+from coshare.cli.printing import (
     telling_of_compilation,
 )
 from coshare.messages import Message
@@ -18,7 +18,7 @@ def explained_pages(
 ) -> dict[str, str]:
     """Explain the `wanted` researchers and departments, or "all". Returns the pages by path."""
     from coshare.assessment.explanation import Explainer, subjects
-    from coshare.cli.terminal import terminal_observer
+    from coshare.cli.progress import terminal_observer
     from coshare.reports.explanation import report_pages
 
     chosen, explanations = subjects(results, wanted), []
