@@ -11,9 +11,9 @@ from itertools import count, product
 from pathlib import Path
 
 from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.scoring import under_rules
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Mean, Office
 from coshare.synthetic import synthetic_university, write_table

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 """ASCII's controls other than tabs and line breaks, and whatever else XML cannot hold."""
@@ -40,3 +41,13 @@ def quoted(value: object) -> str:
     if isinstance(value, str) and len(value) > 60:
         return f"{value[:60]!r}..."
     return repr(value)
+
+
+def spelled_as_known(name: str, known: Iterable[str | None]) -> str:
+    """A name as the known ones spell it, whatever its case or spacing. Unchanged if it is new.
+
+    >>> spelled_as_known("LAW", ["Art", "Law", None])
+    'Law'
+    """
+    alike = sorted(it for it in set(known) if it and spelling(it) == spelling(name))
+    return name if name in alike or not alike else alike[0]

@@ -15,7 +15,8 @@ from coshare.assessment import history
 from coshare.assessment.committees import check_committees, checks_in
 from coshare.assessment.figures.completion import completed
 from coshare.assessment.notices import notices_on
-from coshare.assessment.profile import profile_of, under_rules
+from coshare.assessment.profile import profile_of
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.settings import Settings
 from coshare.assessment.solutions import of_this_version, with_version
 from coshare.causes import translations_of

@@ -186,8 +186,8 @@ class Division:
         """
         from coshare.api.questions import read_question
         from coshare.assessment.explanation import identify
+        from coshare.assessment.scenarios.whatif import answer
         from coshare.assessment.settings import Settings
-        from coshare.assessment.whatif import answer
 
         results = self._results
         kind = identify(results, subject, "department" if department else None)

@@ -11,7 +11,7 @@ from coshare.errors import CoshareError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from coshare.assessment import waterfall
+    from coshare.assessment.breakdown import Breakdown
     from coshare.reports.explanation import Presenter
 
 
@@ -52,7 +52,7 @@ class Explanation:
     Printing it shows them.
     """
 
-    def __init__(self, explanation: "waterfall.Breakdown", presenter: "Presenter") -> None:
+    def __init__(self, explanation: "Breakdown", presenter: "Presenter") -> None:
         self._explanation, self._presenter = explanation, presenter
 
     def __repr__(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from coshare.assessment.rules.model import Rules
-from coshare.assessment.waterfall import Question
+from coshare.assessment.scenarios.question import Question
 from coshare.errors import InputError
 from coshare.ingest.problems import WHOLE_INPUT, Problem
 from coshare.ingest.tables.cells import CellError, ParsedScore, parser

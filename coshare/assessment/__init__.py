@@ -9,7 +9,8 @@ From the data to the mathematics:
 
     rules/        rule sets, and their TOML files
     grades/       grades that are guesses: their chances, forecasts and hindsight
-    profile       what a store remembers of its campaign, and a dataset scored under its rules
+    profile       what a store remembers of its campaign, its rules included
+    scoring       a dataset's scores under those rules
     eligibility   which authorships may be filed at all
     moves         products that the office has moved to another department
     approved      what the approved departments file, whatever has changed since
@@ -33,9 +34,8 @@ A run:
 Questions that are put to a run or a selection:
 
     explanation   why a researcher or a department has its value
-    whatif        that value without some publications, or with other scores
-    waterfall     the records of an explanation and of a what-if
-    scenarios/    an institution beside the same with some changes
+    breakdown     the records of such an explanation
+    scenarios/    an institution beside the same with some changes, and what-ifs
     budget/       a sum of money divided over the departments
     committees/   the requirements of PhD committees
     monitoring/   how far a running round has come

@@ -22,12 +22,12 @@ from coshare.analytics.interactions.rivalry import Rivalry
 from coshare.analytics.interactions.terms import Interactions, Terms, Wish
 from coshare.analytics.plan import Plan
 from coshare.analytics.runtime.compiled import Indices
+from coshare.assessment.breakdown import Amount, Breakdown, Overlap, SubjectKind, amount_of
 from coshare.assessment.figures.values import exceeds, is_exact
 from coshare.assessment.filed_game import assessment_for
 from coshare.assessment.game import UNITS
-from coshare.assessment.profile import under_rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.settings import Settings
-from coshare.assessment.waterfall import Amount, Breakdown, Kind, Overlap, amount_of
 from coshare.errors import InputError
 from coshare.graph_store.protocol import Store
 from coshare.graph_store.results import GroupResult, ResearcherResult, Results, Value
@@ -53,7 +53,7 @@ class Explainer:
         self._rivalry = Rivalry(assessment.game)
         self._tolerance = settings.tolerance_on(results.dataset)
 
-    def explain(self, kind: Kind, key: str) -> Breakdown:
+    def explain(self, kind: SubjectKind, key: str) -> Breakdown:
         """The breakdown of the researcher with this id, or of the department with this name."""
         return self.researcher(key) if kind == "researcher" else self.department(key)
 
@@ -93,7 +93,7 @@ class Explainer:
 
     def _breakdown(
         self,
-        kind: Kind,
+        kind: SubjectKind,
         names: Sequence[tuple[str, str | None]],
         own: int,
         result: ResearcherResult | GroupResult,
@@ -159,7 +159,7 @@ class Explainer:
         return {other: tuple(key for _, key in sorted(items)) for other, items in found.items()}
 
 
-def identify(results: Results, key: str, kind: Kind | None = None) -> Kind:
+def identify(results: Results, key: str, kind: SubjectKind | None = None) -> SubjectKind:
     """Whether `key` is a researcher's id in this run or, failing that, a department's name.
 
     A `kind` allows only that one. Raises `InputError` for an unknown key, with a close match.
@@ -184,7 +184,9 @@ def identify(results: Results, key: str, kind: Kind | None = None) -> Kind:
     raise InputError.coded(f"assessment.unknown.{wanted}", id=key, advice=advice)
 
 
-def identify_in(store: Store, results: Results, key: str, kind: Kind | None = None) -> Kind:
+def identify_in(
+    store: Store, results: Results, key: str, kind: SubjectKind | None = None
+) -> SubjectKind:
     """As `identify`, but the error says so if the person is external or came after the run."""
     known = key in results.researchers or key in results.departments
     if not known and kind != "department" and (near := store.neighbourhood(key).researchers):
@@ -194,11 +196,11 @@ def identify_in(store: Store, results: Results, key: str, kind: Kind | None = No
     return identify(results, key, kind)
 
 
-def subjects(results: Results, wanted: Collection[str]) -> list[tuple[Kind, str]]:
+def subjects(results: Results, wanted: Collection[str]) -> list[tuple[SubjectKind, str]]:
     """The researchers and departments with these ids and names. "all" stands for every one."""
     if "all" not in wanted:
         return [(identify(results, key), key) for key in dict.fromkeys(wanted)]
-    everyone: list[tuple[Kind, str]] = [("department", name) for name in results.departments]
+    everyone: list[tuple[SubjectKind, str]] = [("department", name) for name in results.departments]
     return everyone + [("researcher", key) for key in results.researchers]
 
 

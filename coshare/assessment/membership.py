@@ -7,14 +7,14 @@ from typing import Literal
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import NO_DEPARTMENT
 
-Kind = Literal[
+GroupKind = Literal[
     "departments", "committees", "new_hires", "sectors", "hires_by_department", "hires_by_sector"
 ]
 Members = dict[str, frozenset[str]]
 """Researcher ids by the name of their group. The name "" gathers those who have none."""
 
 
-def membership(dataset: Dataset) -> dict[Kind, Members]:
+def membership(dataset: Dataset) -> dict[GroupKind, Members]:
     """The members of every group, by kind, the kinds that matter most first.
 
     External members are in no group. There are sectors only if somebody has one.

@@ -15,7 +15,6 @@ from coshare.assessment.rules.model import Rules
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.results import NO_DEPARTMENT
 from coshare.graph_store.selection import SelectedProduct, SelectionAdvice
-from coshare.text import spelling
 
 
 @dataclass(frozen=True)
@@ -77,13 +76,3 @@ class Placement:
         for row in self.away(rows):
             points[row.researcher_id] += row.score
         return {key: round(total, 9) for key, total in points.items()}
-
-
-def spelled_as_known(name: str, departments: Iterable[str | None]) -> str:
-    """A name as the known ones spell it, whatever its case or spacing. Unchanged if it is new.
-
-    >>> spelled_as_known("LAW", ["Art", "Law", None])
-    'Law'
-    """
-    alike = sorted(it for it in set(departments) if it and spelling(it) == spelling(name))
-    return name if name in alike or not alike else alike[0]

@@ -1,6 +1,6 @@
 """What to tell a user about a graph that others have loaded or edited, before it is used."""
 
-from coshare.assessment.profile import edited_scores
+from coshare.assessment.scoring import edited_scores
 from coshare.causes import Joined
 from coshare.errors import RefusalError
 from coshare.graph_store.model import Dataset

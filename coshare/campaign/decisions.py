@@ -11,7 +11,6 @@ Each action selects anew by `commit_solved`, which explains `rules`, `current` a
 from collections.abc import Collection, Iterable
 from typing import Literal, get_args
 
-from coshare.assessment.moves import spelled_as_known
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.campaign.checks import require_gradable as require_gradable
@@ -26,6 +25,7 @@ from coshare.graph_store.office import Decision, LogEntry
 from coshare.graph_store.protocol import Scope, Store
 from coshare.graph_store.selection import SelectedProduct
 from coshare.ingest.derivation.following import with_followed
+from coshare.text import spelled_as_known
 
 Ruling = Literal["pin", "exclude", "ineligible", "eligible"]
 Filing = tuple[str, str]

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from coshare.assessment.notices import notices_on
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison
 from coshare.assessment.selection.conflicts import refuse_new_conflicts

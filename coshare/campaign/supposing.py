@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from coshare.assessment.moves import spelled_as_known
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.scenarios.model import Scenario, ScenarioChange
 from coshare.campaign import scenario_files
@@ -12,6 +11,7 @@ from coshare.campaign.edit import Edit
 from coshare.errors import InputError
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.records.gathering import Records
+from coshare.text import spelled_as_known
 
 _LONGEST_NAME = 1000
 """The most characters in a department's or a committee's name, as in an import."""

@@ -15,11 +15,12 @@ from typing import Any
 from coshare.analytics.runtime.progress import SILENT, Observer
 from coshare.assessment.budget.model import BUDGET
 from coshare.assessment.budget.records import budgets_of
-from coshare.assessment.profile import under_rules, with_rules
+from coshare.assessment.profile import with_rules
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.scenarios.comparison import Pair, SelectionEffect, ValueEffect
 from coshare.assessment.scenarios.model import Scenario, scenario_named
 from coshare.assessment.scenarios.selections import selection_effect
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.settings import Settings
 from coshare.campaign import scenario_files

@@ -8,9 +8,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
-from coshare.assessment.profile import UnknownClassError, profile_of, stored_profile, under_rules
+from coshare.assessment.profile import profile_of, stored_profile
 from coshare.assessment.rules import DEFAULT_RULES, load_rules
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.scoring import UnknownClassError, under_rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
 from coshare.campaign import archives

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple, get_args
 
 from coshare.assessment.logins import LONGEST_LOGIN, as_login, plain_login
-from coshare.assessment.moves import spelled_as_known
 from coshare.campaign.access import Directory
 from coshare.campaign.edit import Edit, commit, commit_slow
 from coshare.campaign.identities import identities, release
@@ -17,7 +16,7 @@ from coshare.graph_store.office import Correction, LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store
 from coshare.graph_store.users import Grant, Role
 from coshare.ingest.topics import with_rows
-from coshare.text import spelling
+from coshare.text import spelled_as_known, spelling
 
 ROLES: tuple[Role, ...] = get_args(Role)
 

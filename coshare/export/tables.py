@@ -15,7 +15,7 @@ from coshare.assessment.figures.standings import (
 )
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.grades.chances import is_guess
-from coshare.assessment.membership import Kind
+from coshare.assessment.membership import GroupKind
 from coshare.assessment.settings import rules_from_record
 from coshare.export.derived import STANDING, institution_row, released_first, standing_row
 from coshare.export.forecast import (
@@ -44,7 +44,7 @@ _Row = dict[str, Any]
 _DTYPES = {str: "string", int: "int64", float: "float64", bool: "bool"}
 _NULLABLE = _DTYPES | {int: "Int64", bool: "boolean"}
 _REPEAT = dict(zip(Repeat._fields, ("string", "string", "string", "float64"), strict=True))
-_HIRES: Mapping[Kind, str] = {
+_HIRES: Mapping[GroupKind, str] = {
     "new_hires": "institution",
     "hires_by_department": "department",
     "hires_by_sector": "sector",
@@ -78,7 +78,7 @@ def plain_tables(results: Results) -> dict[str, PlainTable]:
         types = {**dict.fromkeys(keys, "string"), **types, **dict.fromkeys(caveats, "bool")}
         return _table(types, (row | caveats for row in rows))
 
-    def groups(kind: Kind, key: str) -> PlainTable:
+    def groups(kind: GroupKind, key: str) -> PlainTable:
         return scores([key], group_types, _groups(results, kind, key))
 
     person_types, institution = _types(ResearcherResult, _RESEARCHER_ORDER), _institution(results)
@@ -170,7 +170,7 @@ def _researchers(results: Results) -> Iterable[_Row]:
         yield row | dict(zip(names, figures(result), strict=True))
 
 
-def _groups(results: Results, kind: Kind, key: str) -> list[_Row]:
+def _groups(results: Results, kind: GroupKind, key: str) -> list[_Row]:
     """The rows of one kind of group in the order of their names, which go in the column `key`."""
     ranked = standings(kind, results.groups(kind), Correlations.of(results, kind))
     after = {one.name: it.name for one, it in pairwise(ranked) if one.ahead_of_next is not None}

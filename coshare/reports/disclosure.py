@@ -15,7 +15,7 @@ from collections import Counter
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, replace
 
-from coshare.assessment.membership import Kind, Members, gather, membership
+from coshare.assessment.membership import GroupKind, Members, gather, membership
 from coshare.assessment.moves import Placement
 from coshare.graph_store.results import Results
 from coshare.graph_store.selection import Forecast, Forecasts
@@ -33,7 +33,7 @@ class Disclosure:
 
     total: bool
     """False for an institution that is itself too small. No group is then shown either."""
-    shown: Mapping[Kind, frozenset[str]]
+    shown: Mapping[GroupKind, frozenset[str]]
     """Group names by kind, such as `shown["departments"]` and `shown["committees"]`."""
 
 

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any, Literal, NamedTuple
 
-from coshare.assessment.waterfall import Answer, Breakdown, Kind
+from coshare.assessment.breakdown import Breakdown, SubjectKind
+from coshare.assessment.scenarios.question import Answer
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import Results
 from coshare.graph_store.selection import SelectedProduct
@@ -18,7 +19,7 @@ from coshare.reports.overview import Overview
 from coshare.reports.rendering import Renderer
 from coshare.reports.waterfall import Waterfall
 
-Link = Callable[[Kind, str], str | None]
+Link = Callable[[SubjectKind, str], str | None]
 """A function that gives the address of the page which explains somebody, or None without one."""
 
 
@@ -52,7 +53,7 @@ def _changes(answer: Answer) -> list[ChangedFiling]:
     return rows + [row("added", item) for item in arriving]
 
 
-def page_beside(kind: Kind, key: str) -> str:
+def page_beside(kind: SubjectKind, key: str) -> str:
     """The file name of an explanation's page, which is its address from any other."""
     return PurePosixPath(explanation_path(kind, key)).name
 
@@ -166,7 +167,7 @@ def report_pages(
     presenter = Presenter(results, options)
     paths = {explanation_path(one.kind, one.key): one for one in explanations}
 
-    def link(kind: Kind, key: str) -> str | None:
+    def link(kind: SubjectKind, key: str) -> str | None:
         return page_beside(kind, key) if explanation_path(kind, key) in paths else None
 
     return {path: presenter.page(one, link=link, in_report=True) for path, one in paths.items()}

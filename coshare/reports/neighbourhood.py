@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean
 
+from coshare.assessment.breakdown import Breakdown
 from coshare.assessment.membership import gather
 from coshare.assessment.moves import Placement
-from coshare.assessment.waterfall import Breakdown
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.results import Results
 

@@ -16,7 +16,7 @@ from coshare.assessment.figures.standings import (
     standings_in,
     with_official_std,
 )
-from coshare.assessment.membership import Kind, Members, gather, membership
+from coshare.assessment.membership import GroupKind, Members, gather, membership
 from coshare.assessment.trends import Trends
 from coshare.errors import InputError
 from coshare.graph_store.results import Results
@@ -86,7 +86,7 @@ def write_reports(
 
 
 def group_page(
-    results: Results, kind: Kind, name: str, options: ReportOptions, *, values: bool
+    results: Results, kind: GroupKind, name: str, options: ReportOptions, *, values: bool
 ) -> str:
     """The page of one of the "departments" or "committees", standing alone, as for a share link.
 
@@ -229,11 +229,11 @@ class _Report:
         }
         return f"committees/{page_name(name)}", "committee.html", context
 
-    def _named(self, kind: Kind, name: str) -> frozenset[str]:
+    def _named(self, kind: GroupKind, name: str) -> frozenset[str]:
         """The members that a page may name."""
         return frozenset() if self._options.public else self._members[kind][name]
 
-    def _public_groups(self) -> dict[Kind, Members]:
+    def _public_groups(self) -> dict[GroupKind, Members]:
         disclosure = disclose(self._results, self._options.min_group)
         if not disclosure.total:
             raise InputError.coded("report.too_few", least=self._options.min_group)

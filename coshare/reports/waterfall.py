@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from coshare.assessment.breakdown import Amount, Breakdown, Overlap, add_up, amount_of
 from coshare.assessment.figures.precision import decimals, grade_margin, grade_range, grades_lead
 from coshare.assessment.figures.values import exceeds
-from coshare.assessment.waterfall import Amount, Breakdown, Overlap, add_up, amount_of
 from coshare.reports.axis import Axis
 
 _MOST_BARS = 8

@@ -10,8 +10,8 @@ from coshare.assessment.grades.calibration import calibrate
 from coshare.assessment.grades.guesses import with_guesses
 from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.scoring import under_rules
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
 from coshare.graph_store.office import Assumption, Chances, Office, Review
 

@@ -6,7 +6,7 @@ import random
 from dataclasses import replace
 from itertools import product
 
-from coshare.assessment.profile import under_rules
+from coshare.assessment.scoring import under_rules
 from tests.support.filings import described, random_campaign
 
 CLASSES = {"Top": 1.0, "Good": 0.5, "Fair": 0.2, "Poor": 0.0}

@@ -8,8 +8,8 @@ In Physics, b1 has an awarded 2*, and b2 to b6 each a coin between 4* and 3*.
 from dataclasses import replace
 
 from coshare.assessment.division import solve
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.settings import Settings
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Filed, Office

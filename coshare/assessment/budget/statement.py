@@ -12,13 +12,12 @@ from coshare.assessment.budget.model import INDICATOR, MEASURES, Budget, Settlem
 from coshare.assessment.budget.ranges import Interval, Ranges, Ratio, scores_of
 from coshare.assessment.figures.spreads import Correlations, Spread
 from coshare.assessment.figures.values import is_exact
-from coshare.assessment.moves import spelled_as_known
 from coshare.errors import InputError
 from coshare.graph_store.office import Office
 from coshare.graph_store.results import Results
 from coshare.graph_store.selection import Forecasts
 from coshare.messages import Message
-from coshare.text import spelling
+from coshare.text import spelled_as_known, spelling
 
 
 class Line(NamedTuple):

@@ -24,7 +24,7 @@ class Stage(NamedTuple):
     """The lines of one part of a working, or those from the claim to the amount."""
 
     title: Message
-    steps: list[WorkingLine]
+    lines: list[WorkingLine]
 
 
 def terms(budget: Budget) -> Iterator[Message]:

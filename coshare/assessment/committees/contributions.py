@@ -13,14 +13,13 @@ from typing import Literal, NamedTuple
 from coshare.assessment.committees.checking import Checker, CommitteeCheck, IndicatorReading
 from coshare.assessment.committees.requirements import Requirements
 from coshare.assessment.committees.roles import Role
-from coshare.assessment.moves import spelled_as_known
 from coshare.assessment.rules.model import Rules
 from coshare.errors import InputError
 from coshare.graph_store.committees import Finding, Requirement, Status
 from coshare.graph_store.model import Dataset, Researcher
 from coshare.graph_store.results import Results, Value
 from coshare.messages import Message
-from coshare.text import spelling
+from coshare.text import spelled_as_known, spelling
 
 BEST_LISTED = 10
 """How many candidates are listed where the office asks about nobody in particular."""

@@ -14,12 +14,12 @@ from coshare.assessment.figures.means import NationalMeans
 from coshare.assessment.figures.people import with_filing
 from coshare.assessment.figures.repeats import DoubleCounting
 from coshare.assessment.game import UNITS, Assessment
-from coshare.assessment.membership import Kind, membership
+from coshare.assessment.membership import GroupKind, membership
 from coshare.assessment.selection.choice import Choice
 from coshare.graph_store.results import GroupResult, Repeat, ResearcherResult, Results, Value
 from coshare.graph_store.selection import SelectedProduct
 
-GroupKey = tuple[Kind, str]
+GroupKey = tuple[GroupKind, str]
 """The kind of a group and its name."""
 
 

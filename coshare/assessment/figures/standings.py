@@ -28,7 +28,7 @@ from coshare.assessment.figures.values import (
     ranks,
     smaller,
 )
-from coshare.assessment.membership import Kind
+from coshare.assessment.membership import GroupKind
 from coshare.assessment.moves import Placement
 from coshare.graph_store.results import GroupResult, Results, Value
 from coshare.graph_store.selection import Forecasts
@@ -38,7 +38,7 @@ from coshare.graph_store.selection import Forecasts
 class Standing:
     """One group's row in a table of groups. It names no person, so any page can be given one."""
 
-    kind: Kind
+    kind: GroupKind
     name: str | None
     """The group's name: "" for the people who have none, and None for a `remainder`."""
     result: GroupResult
@@ -134,7 +134,7 @@ class Standing:
 
 
 def standings_in(
-    results: Results, kind: Kind, names: Collection[str] | None = None
+    results: Results, kind: GroupKind, names: Collection[str] | None = None
 ) -> list[Standing]:
     """The `standings` of a run's groups of one kind, or of those with these `names`.
 
@@ -155,7 +155,7 @@ def standings_in(
 
 
 def standings(
-    kind: Kind, groups: Mapping[str, GroupResult], together: Correlations = INDEPENDENT
+    kind: GroupKind, groups: Mapping[str, GroupResult], together: Correlations = INDEPENDENT
 ) -> list[Standing]:
     """The rows of these groups, ranked among themselves by Shapley value per expected product.
 

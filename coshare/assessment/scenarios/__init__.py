@@ -11,4 +11,6 @@ and at `effects.value_effect`, which takes about as long as a run.
     effects      the changes of the values and the budgets, starting from a stored run if one serves
     values       the Shapley values, from differences sampled along the same permutations
     budgets      the amounts that would follow from those values
+    whatif       one value without some publications, or with other scores
+    question     the question and the answer of such a what-if
 """

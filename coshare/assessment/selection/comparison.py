@@ -10,7 +10,7 @@ from coshare.assessment.selection.choice import Choice
 from coshare.graph_store.office import Decision
 from coshare.graph_store.selection import SelectedProduct
 
-Move = Literal["added", "removed", "moved", "relocated", "doubled", "halved"]
+RowChange = Literal["added", "removed", "moved", "relocated", "doubled", "halved"]
 """What has happened to a row between two selections.
 
 Its product comes in, drops out, changes names, changes departments under the same name, or gains or
@@ -72,7 +72,7 @@ class Comparison:
         gone = (it for it in old if decision_order(it)[:-1] not in standing)
         return sorted(gone, key=decision_order)
 
-    def moves(self) -> dict[Move, list[SelectedProduct]]:
+    def moves(self) -> dict[RowChange, list[SelectedProduct]]:
         """The rows that differ, by what has happened to each product within a department."""
         people = {**self.before.dataset.researchers, **self.after.dataset.researchers}
 
@@ -85,13 +85,13 @@ class Comparison:
         old, new = weights(self.before.submissions), weights(self.after.submissions)
         added, removed = self.added, self.removed
         left = [filing(row) for row in removed if not new[filing(row)]]
-        moves: dict[Move, list[SelectedProduct]] = {}
+        moves: dict[RowChange, list[SelectedProduct]] = {}
         for row in added:
             was, now = old[filing(row)], new[filing(row)]
             if not was and (earlier := next((it for it in left if it[0] == row[0]), None)):
                 was = old[earlier]  # it comes from another department
                 left.remove(earlier)
-            change: Move = "moved" if now == was else "doubled" if now > was else "halved"
+            change: RowChange = "moved" if now == was else "doubled" if now > was else "halved"
             moves.setdefault(change if was else "added", []).append(row)
         told = set(map(filing, added))
         for row in removed:

@@ -67,7 +67,7 @@ def check_command(
 
     Example: coshare check selection/selection.csv
     """
-    from coshare.assessment.profile import under_rules
+    from coshare.assessment.scoring import under_rules
     from coshare.assessment.selection.choice import select
     from coshare.assessment.selection.department import department_of, spans_departments
     from coshare.campaign.choices import apply_choice, appraise_choice

@@ -25,7 +25,8 @@ from coshare.cli.printing import (
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from coshare.assessment.waterfall import Answer, Breakdown, Kind, Question
+    from coshare.assessment.breakdown import Breakdown, SubjectKind
+    from coshare.assessment.scenarios.question import Answer, Question
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
@@ -131,13 +132,13 @@ def _answer(
     config: "Config",
     results: "Results",
     question: "Question",
-    kind: "Kind",
+    kind: "SubjectKind",
     key: str,
     *,
     as_it_was: bool,
 ) -> "Answer":
     """Put the question to the store's present data, or with `as_it_was` to the run's own."""
-    from coshare.assessment.whatif import answer, answer_from
+    from coshare.assessment.scenarios.whatif import answer, answer_from
     from coshare.cli.progress import terminal_observer
     from coshare.scheduler.workers import open_workers
 
@@ -171,7 +172,7 @@ def _write_page(
     named = out.suffix.lower() == ".html"
     path = out if named else out / page_beside(explanation.kind, explanation.key)
 
-    def link(kind: "Kind", key: str) -> str | None:
+    def link(kind: "SubjectKind", key: str) -> str | None:
         name = page_beside(kind, key)
         return name if path.with_name(name).exists() else None
 

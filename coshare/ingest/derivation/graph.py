@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from coshare.assessment.grades.guesses import graded_by_office, is_guessing, with_guesses
 from coshare.assessment.grades.scale import means_ungraded
-from coshare.assessment.profile import profile_of, under_rules, with_grades
+from coshare.assessment.profile import profile_of
+from coshare.assessment.scoring import under_rules, with_grades
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.matches import HeldPublication, Match
 from coshare.graph_store.model import Authorship, Dataset, Publication, merged_ids

@@ -9,7 +9,6 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from coshare.assessment.moves import spelled_as_known
 from coshare.graph_store.matches import MatchVerdict
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, Filed, Indicator, Office
@@ -24,7 +23,7 @@ from coshare.ingest.problems import Place
 from coshare.ingest.records.bylines import Author
 from coshare.ingest.topics import topic, with_rows
 from coshare.ingest.verdicts import with_verdicts
-from coshare.text import spelling
+from coshare.text import spelled_as_known, spelling
 
 _SUBJECT = re.compile(r"(name|id|orcid|scopus_id|openalex_id):.*")
 

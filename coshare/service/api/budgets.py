@@ -210,7 +210,7 @@ def _steps(statement: Statement, line: Line, language: str) -> list[WorkingStep]
             unit=step.unit,
         )
         for part, stage in enumerate(stages(statement.apportionment, line.working), 1)
-        for step in stage.steps
+        for step in stage.lines
     ]
 
 

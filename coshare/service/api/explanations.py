@@ -12,8 +12,8 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 from pydantic import BaseModel
 
+from coshare.assessment.breakdown import Breakdown, SubjectKind
 from coshare.assessment.explanation import Explainer, subjects
-from coshare.assessment.waterfall import Breakdown, Kind
 from coshare.graph_store.results import Results, Value
 from coshare.reports.explanation import Presenter, page_beside
 from coshare.service.api.context import TheView, finished_run
@@ -41,7 +41,7 @@ class _Explanations:
         self.presenter = lru_cache(4)(lambda options: Presenter(results, options))
 
     @cached_property
-    def by_page(self) -> dict[str, tuple[Kind, str]]:
+    def by_page(self) -> dict[str, tuple[SubjectKind, str]]:
         return {page_beside(*subject): subject for subject in subjects(self._results, ["all"])}
 
 
@@ -49,7 +49,7 @@ _kept = WeakKeyDictionary[View, _Explanations]()
 _keeping = threading.Lock()
 
 
-def explained(view: View, kind: Kind, key: str) -> Breakdown:
+def explained(view: View, kind: SubjectKind, key: str) -> Breakdown:
     """Explain one value of a run. It blocks, and its answer is kept as long as the view lives."""
     return _of(view).explain(kind, key)
 

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
 
-from coshare.assessment.profile import profile_of, under_rules
+from coshare.assessment.profile import profile_of
 from coshare.assessment.rules import load_rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import Choice, Slots
 from coshare.assessment.selection.notes import on_window

@@ -6,7 +6,8 @@ from typing import Any
 
 from fastapi import HTTPException
 
-from coshare.assessment.profile import ColumnMapping, profile_of, under_rules
+from coshare.assessment.profile import ColumnMapping, profile_of
+from coshare.assessment.scoring import under_rules
 from coshare.campaign.deliveries import Preview, preview_files
 from coshare.graph_store.changes import Changes, TableChanges
 from coshare.graph_store.model import Dataset

@@ -69,7 +69,7 @@ def test_a_working_can_be_redone_from_its_own_lines(record, rows):
     statement = divided(*as_run(rows), **record)
     for line in statement.lines:
         *parts, last = (
-            {it.what.code.rpartition(".")[2]: it.number for it in stage.steps}
+            {it.what.code.rpartition(".")[2]: it.number for it in stage.lines}
             for stage in stages(statement.apportionment, line.working)
         )
         for it in parts:
@@ -194,11 +194,11 @@ def test_a_working_states_weights_without_rounding_and_each_limit_with_its_term(
     statement = divided(THREE, office, parts=parts, **terms)
     first, _, last = stages(statement.apportionment, statement.line("A").working)
     assert first.title.fields["portion"].fields == {"percent": 12.5}
-    assert first.steps[0].what.fields["portion"].fields == {"weight": 1, "whole": 3}
-    (fall,) = (it for it in last.steps if it.what.code == "budgets.step.max_fall")
+    assert first.lines[0].what.fields["portion"].fields == {"weight": 1, "whole": 3}
+    (fall,) = (it for it in last.lines if it.what.code == "budgets.step.max_fall")
     assert (fall.what.fields, fall.number) == ({"limit": 5}, Fraction("300.01"))
     *_, new = stages(statement.apportionment, statement.line("B").working)
-    assert "budgets.step.new" in [it.what.code for it in new.steps]
+    assert "budgets.step.new" in [it.what.code for it in new.lines]
 
 
 def test_limits_on_shares_are_shown_with_the_change_of_the_share():

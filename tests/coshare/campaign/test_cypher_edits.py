@@ -2,7 +2,7 @@
 
 import pytest
 
-from coshare.assessment.profile import edited_scores
+from coshare.assessment.scoring import edited_scores
 from coshare.campaign import corrections
 from coshare.campaign.grades import grade
 from coshare.campaign.undo import undo

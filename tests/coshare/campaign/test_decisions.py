@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.conflicts import ConflictError
 from coshare.campaign.decisions import decide, lift, swap
 from coshare.campaign.edit import record

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 import httpx
 
 from benchmarks.desk import DeskUser
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.scoring import under_rules
 from coshare.graph_store.model import Publication, Researcher
 from coshare.service.desk import routes
 from tests.coshare.reports.reading import words

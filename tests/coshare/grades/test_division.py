@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from coshare.analytics.grades import spread
 from coshare.assessment.division import solve
 from coshare.assessment.explanation import Explainer
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
 from coshare.errors import InputError

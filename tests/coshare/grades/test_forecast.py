@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules.model import Rules, Sharing
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import select
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision

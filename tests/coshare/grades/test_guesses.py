@@ -8,9 +8,9 @@ import pytest
 from coshare.assessment.grades.guesses import with_guesses
 from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import Scale
-from coshare.assessment.profile import UnknownClassError, under_rules, with_grades
 from coshare.assessment.rules import load_rules
 from coshare.assessment.rules.model import Rules
+from coshare.assessment.scoring import UnknownClassError, under_rules, with_grades
 from coshare.assessment.selection.choice import select
 from coshare.errors import InputError
 from coshare.graph_store.model import Authorship, Dataset, Publication, Researcher

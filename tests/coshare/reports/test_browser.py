@@ -8,7 +8,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from coshare.assessment.grades.guesses import with_guesses
-from coshare.assessment.profile import under_rules
+from coshare.assessment.scoring import under_rules
 from coshare.demo import demo_university
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Assumption

@@ -11,8 +11,8 @@ import pytest
 from coshare.api.questions import read_question, split_score
 from coshare.assessment.explanation import Explainer, edited_since, identify, identify_in
 from coshare.assessment.rules import load_rules
-from coshare.assessment.waterfall import Question
-from coshare.assessment.whatif import answer, answer_from
+from coshare.assessment.scenarios.question import Question
+from coshare.assessment.scenarios.whatif import answer, answer_from
 from coshare.cli.explanation_pages import explained_pages
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher

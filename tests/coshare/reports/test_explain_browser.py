@@ -6,8 +6,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from coshare.assessment.explanation import Explainer
-from coshare.assessment.waterfall import Question
-from coshare.assessment.whatif import answer
+from coshare.assessment.scenarios.question import Question
+from coshare.assessment.scenarios.whatif import answer
 from coshare.cli.explanation_pages import explained_pages
 from coshare.reports.explanation import Presenter
 from coshare.reports.options import ReportOptions

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from coshare.assessment.explanation import Explainer
-from coshare.assessment.waterfall import Question
-from coshare.assessment.whatif import answer
+from coshare.assessment.scenarios.question import Question
+from coshare.assessment.scenarios.whatif import answer
 from coshare.reports.explanation import Presenter, explanation_page
 from coshare.reports.language import Language
 from coshare.reports.options import ReportOptions

@@ -8,10 +8,10 @@ import pytest
 from coshare.assessment.division import solve
 from coshare.assessment.explanation import Explainer
 from coshare.assessment.grades.guesses import with_guesses
-from coshare.assessment.profile import under_rules
+from coshare.assessment.scenarios.question import Question
+from coshare.assessment.scenarios.whatif import answer
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.settings import Settings
-from coshare.assessment.waterfall import Question
-from coshare.assessment.whatif import answer
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Assumption, Chances, Filed, Review
 from coshare.reports.disclosure import public_forecasts

@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 
 from coshare.assessment.explanation import Explainer
-from coshare.assessment.waterfall import Question
-from coshare.assessment.whatif import answer
+from coshare.assessment.scenarios.question import Question
+from coshare.assessment.scenarios.whatif import answer
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.results import Value

@@ -4,10 +4,10 @@ from dataclasses import replace
 from decimal import Decimal
 
 from coshare.assessment.budget.records import budget_from
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
 from coshare.assessment.scenarios.comparison import AmountChange, BudgetEffect, Difference, Pair
 from coshare.assessment.scenarios.selections import selection_effect
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import Settings
 from coshare.campaign.budgets import set_budget, settle_budget

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import select
 from coshare.assessment.settings import rules_from_record, rules_record
 from coshare.graph_store.model import Publication, Researcher

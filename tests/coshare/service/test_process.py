@@ -13,8 +13,8 @@ import psutil
 import pytest
 
 from benchmarks.service import launch, load_test
-from coshare.assessment.profile import under_rules
 from coshare.assessment.rules import load_rules
+from coshare.assessment.scoring import under_rules
 from coshare.config import Config
 from coshare.graph_store.opening import open_store
 from coshare.scheduler.recompute import recompute

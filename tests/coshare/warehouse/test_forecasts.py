@@ -11,7 +11,7 @@ import pytest
 from openpyxl import load_workbook
 
 from coshare.assessment.grades.guesses import with_guesses
-from coshare.assessment.profile import under_rules
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import select
 from coshare.export.database import write_database
 from coshare.export.folder import write_folder

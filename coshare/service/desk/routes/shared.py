@@ -6,7 +6,7 @@ not held to `report.min_group`, so a department of one shows that person's value
 
 from fastapi import APIRouter, HTTPException, Response
 
-from coshare.assessment.membership import Kind
+from coshare.assessment.membership import GroupKind
 from coshare.assessment.sharing import find_link
 from coshare.campaign.sharing import subject_in
 from coshare.graph_store.sharing import LinkKind
@@ -54,6 +54,6 @@ def shown_page(
         explanation = explained(view, "researcher", name)
         page = explanation_page(explanation, results, options, shared=True)
     else:
-        groups: Kind = "departments" if kind == "department" else "committees"
+        groups: GroupKind = "departments" if kind == "department" else "committees"
         page = group_page(results, groups, name, options, values=with_values)
     return with_banner(reader, page, results.run, for_office=False)

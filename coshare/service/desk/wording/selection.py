@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import get_args
 
-from coshare.assessment.selection.comparison import Comparison, Move
+from coshare.assessment.selection.comparison import Comparison, RowChange
 from coshare.assessment.selection.notes import UNROUNDED
 from coshare.assessment.selection.wording import remark_code, remark_fields
 from coshare.campaign.log import origin_of
@@ -47,7 +47,7 @@ class SelectionWording(LogWording):
         moves = change.moves()
         return total, *(
             self._text(f"effect.{move}", products=self.filings(moves[move], most))
-            for move in get_args(Move)
+            for move in get_args(RowChange)
             if move in moves
         )
 

@@ -1,6 +1,6 @@
 """A what-if: one subject's value without some publications, or with other scores.
 
-It is a scenario that has no name, and the `Revaluation` of scenarios computes it. So the change has
+It is a scenario that has no name, and `values.Revaluation` computes it. So the change has
 an interval of its own, and under pooled rules takes about as long as a run.
 """
 
@@ -10,18 +10,19 @@ from dataclasses import replace
 from types import MappingProxyType
 
 from coshare.analytics.runtime.progress import SILENT, Observer
+from coshare.assessment.breakdown import SubjectKind
 from coshare.assessment.division import Solved, solve
 from coshare.assessment.figures.spreads import total_std
 from coshare.assessment.figures.totals import Totals
 from coshare.assessment.figures.values import known
 from coshare.assessment.filed_game import assessment_for
-from coshare.assessment.profile import under_rules
+from coshare.assessment.scenarios.question import Answer, Question
 from coshare.assessment.scenarios.values import Revaluation
+from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.comparison import without
 from coshare.assessment.settings import Settings
 from coshare.assessment.solutions import of_this_version
-from coshare.assessment.waterfall import Answer, Kind, Question
 from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset
@@ -31,7 +32,7 @@ from coshare.graph_store.results import NO_DEPARTMENT, GroupResult, ResearcherRe
 
 def answer(
     question: Question,
-    kind: Kind,
+    kind: SubjectKind,
     key: str,
     results: Results,
     current: Dataset | None = None,
@@ -92,7 +93,7 @@ def answer_from(
     store: Store,
     results: Results,
     question: Question,
-    kind: Kind,
+    kind: SubjectKind,
     key: str,
     workers: Executor | None = None,
     observer: Observer = SILENT,
@@ -103,7 +104,7 @@ def answer_from(
     return answer(question, kind, key, results, current, solutions, workers, observer)
 
 
-def _members(dataset: Dataset, kind: Kind, key: str) -> set[str]:
+def _members(dataset: Dataset, kind: SubjectKind, key: str) -> set[str]:
     """The ids of the subject's people. Raises `InputError` if the dataset has none of them."""
     members = {
         person.id
@@ -115,7 +116,7 @@ def _members(dataset: Dataset, kind: Kind, key: str) -> set[str]:
     return members
 
 
-def _figures(results: Results, kind: Kind, key: str) -> ResearcherResult | GroupResult:
+def _figures(results: Results, kind: SubjectKind, key: str) -> ResearcherResult | GroupResult:
     return results.researchers[key] if kind == "researcher" else results.departments[key]
 
 
