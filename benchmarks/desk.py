@@ -14,7 +14,7 @@ from benchmarks.bench import Bench, Row, coshare
 from benchmarks.service import eventually, launch
 from coshare.assessment.rules import load_rules
 from coshare.assessment.selection.choice import Choice
-from coshare.campaign.selection import standing_selection
+from coshare.campaign.core.selection import standing_selection
 from coshare.graph_store.opening import open_store
 
 RULES = "vqr-2020-2024"

@@ -20,8 +20,8 @@ from benchmarks.checks import Check, Runs
 from benchmarks.desk import DeskUser
 from benchmarks.service import eventually, launch
 from benchmarks.turns import in_turns
-from coshare.campaign.keeping import keep_run
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
+from coshare.campaign.run_names import keep_run
 from coshare.graph_store.opening import open_store
 from coshare.reports.folder import page_name
 

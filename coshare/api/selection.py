@@ -244,8 +244,8 @@ class Selection:
         UserWarning
             If an award or stated chances keep the review from having any effect.
         """
-        from coshare.campaign.cautions import on_graded
         from coshare.campaign.grades import as_review, reviewed
+        from coshare.campaign.notes.grades import on_graded
         from coshare.ingest.basis import Basis
         from coshare.ingest.derivation.following import own_tables
         from coshare.ingest.derivation.graph import derive
@@ -265,7 +265,7 @@ class Selection:
         "assumptions" can be passed to `select` or `divide` in the next round.
         """
         from coshare.assessment.grades.calibration import calibrate
-        from coshare.campaign.hindsight import hindsight_tables
+        from coshare.campaign.grade_tables import hindsight_tables
 
         tables = hindsight_tables(calibrate(self._chosen.dataset, self._chosen.rules))
         return {name: table.frame() for name, table in tables.items()}

@@ -1,5 +1,7 @@
 """Which of their products researchers want filed."""
 
+from dataclasses import replace
+
 from coshare.graph_store.model import Dataset, merged_ids
 from coshare.graph_store.office import Preference
 
@@ -25,6 +27,8 @@ def preferences_in(dataset: Dataset) -> frozenset[Preference]:
 
 def places_of(dataset: Dataset, researcher_id: str) -> dict[str, int]:
     """The place of each product among one person's `preferences_in`, the first choice first."""
+    ranking = frozenset(it for it in dataset.office.rankings if it.researcher_id == researcher_id)
+    dataset = replace(dataset, office=replace(dataset.office, rankings=ranking))
     own = (
         (it.preference, it.publication_id)
         for it in preferences_in(dataset)

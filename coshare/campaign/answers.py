@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from coshare.assessment.selection.choice import Choice
-from coshare.campaign.access import Directory
 from coshare.campaign.approvals import department_in
-from coshare.campaign.history import History
+from coshare.campaign.core.access import Directory
+from coshare.campaign.core.history import History
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import LogEntry, Office
 

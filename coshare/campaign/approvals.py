@@ -11,10 +11,10 @@ from dataclasses import replace
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.department import department_of
-from coshare.campaign.access import Need
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import Action, Editor, detail_of
-from coshare.campaign.selection import Outcome, commit_solved
+from coshare.campaign.core.access import Need
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import Action, Editor, detail_of
+from coshare.campaign.core.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.answers import Approval
 from coshare.graph_store.office import LogEntry, Office

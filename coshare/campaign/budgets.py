@@ -7,8 +7,8 @@ from coshare.assessment.budget.figures import check_previous, indicator
 from coshare.assessment.budget.model import BUDGET, INDICATOR, Budget
 from coshare.assessment.budget.records import budget_named, budgets_of, encoded
 from coshare.assessment.budget.statement import statement_of
-from coshare.campaign.edit import Edit, commit
-from coshare.campaign.log import Action, Editor, refuse_stale, settings_of, tables_of
+from coshare.campaign.core.edit import Edit, commit
+from coshare.campaign.core.log import Action, Editor, refuse_stale, settings_of, tables_of
 from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry, Office
 from coshare.graph_store.protocol import OFFICE_ONLY, Store

@@ -7,10 +7,10 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.department import DepartmentChoice, check_choice
 from coshare.campaign.approvals import department_in
-from coshare.campaign.edit import Edit, Effect, commit
-from coshare.campaign.history import History
-from coshare.campaign.log import Action, Editor, decisions_of, tables_of
-from coshare.campaign.selection import Outcome, commit_solved
+from coshare.campaign.core.edit import Edit, Effect, commit
+from coshare.campaign.core.history import History
+from coshare.campaign.core.log import Action, Editor, decisions_of, tables_of
+from coshare.campaign.core.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision, Filed
 from coshare.graph_store.protocol import Store

@@ -8,10 +8,10 @@ graph that the caller has just read, which saves reading it again.
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from coshare.campaign.access import Need, permit
-from coshare.campaign.checks import member_of_staff, single_line
-from coshare.campaign.edit import Edit, commit
-from coshare.campaign.log import Action, Editor, last_number, now
+from coshare.campaign.core.access import Need, permit
+from coshare.campaign.core.checks import member_of_staff, single_line
+from coshare.campaign.core.edit import Edit, commit
+from coshare.campaign.core.log import Action, Editor, last_number, now
 from coshare.errors import InputError
 from coshare.graph_store.answers import Claim
 from coshare.graph_store.model import Dataset, Publication

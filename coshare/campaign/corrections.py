@@ -9,12 +9,12 @@ from dataclasses import fields, replace
 from typing import Any
 
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.checks import absent_publication, require_known, require_researcher
-from coshare.campaign.consequences import on_corrected, on_side_effects
-from coshare.campaign.demo_guard import refuse_beside_demo
-from coshare.campaign.edit import Edit, Effect, commit_slow
-from coshare.campaign.log import Action, Editor, refuse_stale
-from coshare.campaign.replay import rederive
+from coshare.campaign.core.checks import absent_publication, require_known, require_researcher
+from coshare.campaign.core.demo_guard import refuse_beside_demo
+from coshare.campaign.core.edit import Edit, Effect, commit_slow
+from coshare.campaign.core.log import Action, Editor, refuse_stale
+from coshare.campaign.notes.side_effects import on_corrected, on_side_effects
+from coshare.campaign.storage.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication, Researcher, merged_ids
 from coshare.graph_store.office import EXISTS, STAND_IN, Correction, Grade, Office

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from coshare.assessment.selection.choice import Choice, select
-from coshare.campaign.edit import Edit
+from coshare.campaign.core.edit import Edit
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.protocol import Store

@@ -13,12 +13,10 @@ from typing import Literal, get_args
 
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
-from coshare.campaign.checks import require_gradable as require_gradable
-from coshare.campaign.checks import require_present, staff_authors
-from coshare.campaign.edit import Edit, dropped, record
-from coshare.campaign.grades import grade as grade
-from coshare.campaign.log import Action, Editor
-from coshare.campaign.selection import Outcome, commit_solved
+from coshare.campaign.core.checks import require_present, staff_authors
+from coshare.campaign.core.edit import Edit, dropped, record
+from coshare.campaign.core.log import Action, Editor
+from coshare.campaign.core.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision, LogEntry

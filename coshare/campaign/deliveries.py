@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from coshare.campaign import archives, scenario_files
-from coshare.campaign.archives import ArchivedRecords, KeptDelivery
-from coshare.campaign.demo_guard import refuse_beside_demo
-from coshare.campaign.edit import Edit, Effect, Result, apply_and_write, commit
-from coshare.campaign.log import Action, Editor, detail_of
-from coshare.campaign.overwriting import on_delivery
-from coshare.campaign.part import PartEdit
+from coshare.campaign.core.demo_guard import refuse_beside_demo
+from coshare.campaign.core.edit import Edit, Effect, Result, apply_and_write, commit
+from coshare.campaign.core.log import Action, Editor, detail_of
+from coshare.campaign.core.partial_edit import PartEdit
+from coshare.campaign.notes.deliveries import on_delivery
+from coshare.campaign.scenarios import files as scenario_files
+from coshare.campaign.storage import archives
+from coshare.campaign.storage.archives import ArchivedRecords, KeptDelivery
 from coshare.errors import InputError
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset, Publication, merged_ids

@@ -4,11 +4,18 @@ from dataclasses import replace
 
 from coshare import demo
 from coshare.assessment.rules.model import Rules
+from coshare.campaign.core.demo_guard import is_demo
+from coshare.campaign.core.edit import Edit, commit
+from coshare.campaign.core.identities import IDENTITY
+from coshare.campaign.core.log import (
+    Action,
+    Editor,
+    entries,
+    new_entry,
+    rows_of,
+    with_rows_reverted,
+)
 from coshare.campaign.deliveries import lay_delivery
-from coshare.campaign.demo_guard import is_demo
-from coshare.campaign.edit import Edit, commit
-from coshare.campaign.identities import IDENTITY
-from coshare.campaign.log import Action, Editor, entries, new_entry, rows_of, with_rows_reverted
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import DEMO, Office

@@ -12,13 +12,13 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
-from coshare.campaign.access import Need
 from coshare.campaign.approvals import refuse_approved
 from coshare.campaign.choices import own_decisions
+from coshare.campaign.core.access import Need
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import Action, Editor
+from coshare.campaign.core.selection import Outcome, commit_solved
 from coshare.campaign.decisions import Filing
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import Action, Editor
-from coshare.campaign.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Decision

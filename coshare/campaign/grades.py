@@ -14,12 +14,12 @@ from coshare.assessment.grades.reliability import Reliability
 from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale, means_ungraded
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
-from coshare.campaign.checks import require_gradable, single_line
+from coshare.campaign.core.checks import require_gradable, single_line
+from coshare.campaign.core.edit import Edit, dropped
+from coshare.campaign.core.log import Action, Editor, refuse_stale, tables_of
+from coshare.campaign.core.selection import Outcome, commit_solved
 from coshare.campaign.corrections import standing_grade
-from coshare.campaign.edit import Edit, dropped
-from coshare.campaign.log import Action, Editor, refuse_stale, tables_of
-from coshare.campaign.replay import rederive
-from coshare.campaign.selection import Outcome, commit_solved
+from coshare.campaign.storage.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Assumption, Chances, Grade, Review

@@ -14,12 +14,12 @@ from typing import NamedTuple
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.comparison import Comparison
-from coshare.campaign.access import Need
 from coshare.campaign.approvals import is_approved
-from coshare.campaign.checks import member_of_staff as member_of_staff
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import Action, Editor, rows_of
-from coshare.campaign.selection import Outcome, commit_solved
+from coshare.campaign.core.access import Need
+from coshare.campaign.core.checks import member_of_staff
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import Action, Editor, rows_of
+from coshare.campaign.core.selection import Outcome, commit_solved
 from coshare.errors import InputError
 from coshare.graph_store.answers import Ranking
 from coshare.graph_store.model import Dataset, Researcher

@@ -13,8 +13,8 @@ from coshare.assessment.committees.requirements import (
     with_requirements,
 )
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.edit import Edit, commit
-from coshare.campaign.log import Action, Editor, refuse_stale, settings_of
+from coshare.campaign.core.edit import Edit, commit
+from coshare.campaign.core.log import Action, Editor, refuse_stale, settings_of
 from coshare.errors import InputError
 from coshare.graph_store.office import COMMITTEE_REQUIREMENTS, LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, Store

@@ -6,10 +6,10 @@ from coshare.assessment.history import find_run
 from coshare.assessment.profile import profile_of, stored_profile, with_rules
 from coshare.assessment.rules.amending import amended, doubtful_figures
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.consequences import on_pins
-from coshare.campaign.edit import Edit, Effect, commit, commit_slow
-from coshare.campaign.log import Action, Editor, refuse_stale, settings_of
-from coshare.campaign.replay import rederive
+from coshare.campaign.core.edit import Edit, Effect, commit, commit_slow
+from coshare.campaign.core.log import Action, Editor, refuse_stale, settings_of
+from coshare.campaign.notes.side_effects import on_pins
+from coshare.campaign.storage.replay import rederive
 from coshare.demo import INSTITUTION
 from coshare.errors import InputError
 from coshare.graph_store.office import DEMO, RULES, SHOWN_RUN, SKIP_UNSCORED

@@ -6,9 +6,9 @@ from dataclasses import replace
 from datetime import datetime
 
 from coshare.assessment.sharing import NewLink, digest_of
-from coshare.campaign.edit import Edit, commit
-from coshare.campaign.history import History
-from coshare.campaign.log import Action, Editor, detail_of, now
+from coshare.campaign.core.edit import Edit, commit
+from coshare.campaign.core.history import History
+from coshare.campaign.core.log import Action, Editor, detail_of, now
 from coshare.errors import InputError
 from coshare.graph_store.office import Office
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store

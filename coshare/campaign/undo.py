@@ -14,12 +14,9 @@ from coshare.assessment.rules.model import Rules
 from coshare.assessment.scoring import UnknownClassError, under_rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.conflicts import ConflictError, refuse_new_conflicts
-from coshare.campaign import archives
-from coshare.campaign.consequences import on_side_effects
-from coshare.campaign.edit import Edit, Effect, commit_slow
-from coshare.campaign.history import History, InTheWayError
-from coshare.campaign.keeping import refuse_bad_names
-from coshare.campaign.log import (
+from coshare.campaign.core.edit import Edit, Effect, commit_slow
+from coshare.campaign.core.history import History, InTheWayError
+from coshare.campaign.core.log import (
     DELIVERING,
     Action,
     Editor,
@@ -29,9 +26,12 @@ from coshare.campaign.log import (
     rows_of,
     settings_of,
 )
-from coshare.campaign.replay import rederive
-from coshare.campaign.rewinding import selection_after_undo, selection_without
-from coshare.campaign.selection import GRADING, Outcome, commit_solved
+from coshare.campaign.core.selection import GRADING, Outcome, commit_solved
+from coshare.campaign.core.selection_undo import selection_after_undo, selection_without
+from coshare.campaign.notes.side_effects import on_side_effects
+from coshare.campaign.run_names import refuse_bad_names
+from coshare.campaign.storage import archives
+from coshare.campaign.storage.replay import rederive
 from coshare.campaign.users import refuse_lockout
 from coshare.errors import InputError
 from coshare.graph_store.answers import Claim, Ranking

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple, get_args
 
 from coshare.assessment.logins import LONGEST_LOGIN, as_login, plain_login
-from coshare.campaign.access import Directory
-from coshare.campaign.edit import Edit, commit, commit_slow
-from coshare.campaign.identities import identities, release
-from coshare.campaign.log import Action, Editor
-from coshare.campaign.replay import rederive
+from coshare.campaign.core.access import Directory
+from coshare.campaign.core.edit import Edit, commit, commit_slow
+from coshare.campaign.core.identities import identities, release
+from coshare.campaign.core.log import Action, Editor
+from coshare.campaign.storage.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import Correction, LogEntry

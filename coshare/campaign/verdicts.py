@@ -3,10 +3,10 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
-from coshare.campaign.consequences import on_merged_grades, on_namesakes, on_side_effects
-from coshare.campaign.edit import Edit, Effect, commit_slow
-from coshare.campaign.log import Action, Editor
-from coshare.campaign.replay import rederive
+from coshare.campaign.core.edit import Edit, Effect, commit_slow
+from coshare.campaign.core.log import Action, Editor
+from coshare.campaign.notes.side_effects import on_merged_grades, on_namesakes, on_side_effects
+from coshare.campaign.storage.replay import rederive
 from coshare.errors import InputError
 from coshare.graph_store.matches import Match, MatchStatus, MatchVerdict
 from coshare.graph_store.model import Dataset

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from coshare.assessment.figures.completion import completed
-from coshare.campaign.log import entries
+from coshare.campaign.core.log import entries
 from coshare.export.database import append_to_history, reconcile_history, write_database
 from coshare.export.sql_schema import Destination
 from coshare.graph_store.errors import StoreError

@@ -8,7 +8,7 @@ from coshare.cli.printing import relay, tell, words
 from coshare.messages import Message
 
 if TYPE_CHECKING:
-    from coshare.campaign.edit import Effect
+    from coshare.campaign.core.edit import Effect
     from coshare.config import Config
     from coshare.graph_store.office import LogEntry
     from coshare.ingest.problems import Note
@@ -22,7 +22,7 @@ _REPORTED_TABLES = {
 
 def echo_entry(entry: "LogEntry") -> None:
     """Print the number of a log entry, and what it says."""
-    from coshare.campaign.wording import summary
+    from coshare.campaign.core.wording import summary
 
     what = summary(entry, with_cost=False)
     tell("cli.decide.entry", number=entry.number, summary=what)

@@ -17,8 +17,8 @@ from coshare.cli.printing import (
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from coshare.campaign.edit import Effect
-    from coshare.campaign.log import Editor
+    from coshare.campaign.core.edit import Effect
+    from coshare.campaign.core.log import Editor
     from coshare.config import Config
     from coshare.graph_store.model import Publication
     from coshare.ingest.delivery import Delivery
@@ -139,8 +139,8 @@ def _import(
     force: bool,
     dry_run: bool,
 ) -> "Effect":
+    from coshare.campaign.core.edit import Effect
     from coshare.campaign.deliveries import import_delivery
-    from coshare.campaign.edit import Effect
     from coshare.graph_store.changes import compare
     from coshare.graph_store.errors import NoStoreError
     from coshare.graph_store.model import Dataset

@@ -11,7 +11,7 @@ from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from coshare.assessment.rules.model import Rules
-    from coshare.campaign.log import Editor
+    from coshare.campaign.core.log import Editor
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
     from coshare.graph_store.results import Results
@@ -102,7 +102,7 @@ def adopted(store: "Store", rules: "Rules", by: str | None = None) -> "Rules":
 
 def editor_named(by: str | None = None, note: str | None = None) -> "Editor":
     """The author of a change for the log: the value of `--by`, or else the user's login."""
-    from coshare.campaign.log import Editor
+    from coshare.campaign.core.log import Editor
 
     try:
         return Editor((by or "").strip() or getpass.getuser(), note)

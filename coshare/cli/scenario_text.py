@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from coshare.assessment.scenarios.comparison import Difference, ValueEffect
 from coshare.assessment.scenarios.model import Scenario
-from coshare.campaign.trials import Trial
+from coshare.campaign.scenarios.trials import Trial
 from coshare.cli.printing import MOST_LISTED, language, relay, tell
 from coshare.cli.tables import echo_table, headings
 from coshare.graph_store.model import Dataset

@@ -17,8 +17,8 @@ from coshare.messages import Message
 
 if TYPE_CHECKING:
     from coshare.assessment.selection.comparison import Comparison
-    from coshare.campaign.log import Editor
-    from coshare.campaign.selection import Outcome
+    from coshare.campaign.core.log import Editor
+    from coshare.campaign.core.selection import Outcome
     from coshare.config import Config
 
 
@@ -43,7 +43,7 @@ def change_selection(
 def echo_outcome(outcome: "Outcome", config: "Config") -> None:
     """Print an action's log entry, the decisions that it displaced, and how the selection moved."""
     from coshare.assessment.selection.wording import sentence
-    from coshare.campaign.wording import author
+    from coshare.campaign.core.wording import author
 
     echo_entry(outcome.entry)
     echo_notes(outcome.notes)

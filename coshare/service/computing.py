@@ -10,9 +10,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from coshare.assessment.settings import Settings
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
+from coshare.campaign.core.wording import SERVICE
 from coshare.campaign.settings import adopt_rules
-from coshare.campaign.wording import SERVICE
 from coshare.config import Config
 from coshare.errors import CoshareError
 from coshare.graph_store.errors import StoreBusyError, StoreError

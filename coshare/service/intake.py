@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
 
+from coshare.campaign.core.edit import Effect
+from coshare.campaign.core.log import Editor
 from coshare.campaign.deliveries import import_each
-from coshare.campaign.edit import Effect
-from coshare.campaign.log import Editor
 from coshare.graph_store.protocol import Store
 from coshare.ingest.reading import Delivery
 

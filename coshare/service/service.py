@@ -22,17 +22,17 @@ from typing import Literal
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.shown import disclosure_warning
+from coshare.campaign.core.demo_guard import is_demo
+from coshare.campaign.core.edit import Edit, Effect, Result
+from coshare.campaign.core.log import Editor
+from coshare.campaign.core.selection import Outcome
+from coshare.campaign.core.wording import INBOX, SERVICE
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.demo import remove_demo
-from coshare.campaign.demo_guard import is_demo
-from coshare.campaign.edit import Edit, Effect, Result
-from coshare.campaign.log import Editor
 from coshare.campaign.personal.erasure import Erased, erase, plan_erasure
-from coshare.campaign.selection import Outcome
 from coshare.campaign.settings import show_run
 from coshare.campaign.undo import undo
 from coshare.campaign.warehouse import export_to_warehouse
-from coshare.campaign.wording import INBOX, SERVICE
 from coshare.config import Config
 from coshare.graph_store.errors import StoreBusyError
 from coshare.graph_store.protocol import Store

@@ -10,9 +10,9 @@ import pytest
 import coshare
 from coshare.assessment.rules import load_rules
 from coshare.assessment.trends import MOST_DRAWN, Trends
+from coshare.campaign.core.log import Editor
 from coshare.campaign.demo import load_demo, remove_demo
-from coshare.campaign.keeping import keep_run
-from coshare.campaign.log import Editor
+from coshare.campaign.run_names import keep_run
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store
 from coshare.reports.folder import page_name

@@ -16,8 +16,8 @@ from tempfile import TemporaryDirectory
 
 from coshare.assessment.rules import load_rules
 from coshare.campaign.claims import report_missing
-from coshare.campaign.identities import Identity, bind
-from coshare.campaign.log import Editor
+from coshare.campaign.core.identities import Identity, bind
+from coshare.campaign.core.log import Editor
 from coshare.campaign.rankings import rank
 from coshare.graph_store.opening import open_store
 from tests.graph_store.freeze import dump

@@ -7,7 +7,7 @@ from pydantic import TypeAdapter
 
 from coshare.assessment.division import solve
 from coshare.assessment.settings import Settings
-from coshare.campaign.patch import Patch
+from coshare.campaign.storage.patch import Patch
 from coshare.graph_store.archive import pack_results, unpack_results
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.results import Results

@@ -9,8 +9,8 @@ import pytest
 from coshare.assessment.division import solve
 from coshare.assessment.rules import load_rules
 from coshare.assessment.settings import Settings
-from coshare.campaign.keeping import keep_run
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
+from coshare.campaign.run_names import keep_run
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Office, Review
 from coshare.graph_store.opening import open_store

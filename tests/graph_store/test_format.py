@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 
 from coshare.assessment.settings import Settings
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
 from coshare.campaign.undo import undo
 from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from coshare.campaign.identities import identities
+from coshare.campaign.core.identities import identities
 from coshare.graph_store.formats import FORMAT
 from coshare.graph_store.opening import open_store
 from tests.graph_store.sample_campaign import run, tables, write

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 from coshare.assessment.logins import as_login
 from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key
-from coshare.campaign.archives import Values
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import SIGNED_AS, detail_of, entries
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import SIGNED_AS, detail_of, entries
 from coshare.campaign.personal.entries import erased_entry, is_about, is_by
 from coshare.campaign.personal.person import Person, find_person
 from coshare.campaign.personal.sentences import sentence
 from coshare.campaign.personal.stand_in import StandIn
 from coshare.campaign.personal.survey import StoreContents
+from coshare.campaign.storage.archives import Values
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.answers import Approval
 from coshare.graph_store.columns import flatten

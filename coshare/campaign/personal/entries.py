@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
-from coshare.campaign.log import DELIVERING, bulk_of, detail_of, packed_bulk
+from coshare.campaign.core.log import DELIVERING, bulk_of, detail_of, packed_bulk
 from coshare.campaign.personal.stand_in import KEPT_COLUMNS, StandIn
 from coshare.graph_store.model import Researcher
 from coshare.graph_store.office import Decision, LogEntry

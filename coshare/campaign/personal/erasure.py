@@ -8,17 +8,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from coshare.campaign import archives, scenario_files
-from coshare.campaign.access import OFFICE, permit
-from coshare.campaign.consequences import on_pins
-from coshare.campaign.edit import Edit
-from coshare.campaign.identities import release
-from coshare.campaign.log import Action, Editor, new_entry
+from coshare.campaign.core.access import OFFICE, permit
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.identities import release
+from coshare.campaign.core.log import Action, Editor, new_entry
+from coshare.campaign.notes.side_effects import on_pins
+from coshare.campaign.personal.archive_kinds import kept_archives
 from coshare.campaign.personal.entries import erased_entry
-from coshare.campaign.personal.kept import kept_archives
 from coshare.campaign.personal.person import Person, find_person
 from coshare.campaign.personal.stand_in import StandIn
 from coshare.campaign.personal.survey import StoreContents
+from coshare.campaign.scenarios import files as scenario_files
+from coshare.campaign.storage import archives
 from coshare.errors import InputError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.office import EXISTS, LAST_ERASURE, Correction, LogEntry, Office

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from coshare.assessment.logins import as_login
-from coshare.campaign.identities import Identity
-from coshare.campaign.log import SIGNED_AS, detail_of, entries
+from coshare.campaign.core.identities import Identity
+from coshare.campaign.core.log import SIGNED_AS, detail_of, entries
 from coshare.campaign.personal.mentions import name_key
 from coshare.campaign.personal.survey import StoreContents
 from coshare.graph_store.office import LogEntry

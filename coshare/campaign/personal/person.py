@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from coshare.assessment.logins import as_login
+from coshare.campaign.core.wording import API, INBOX, SERVICE
 from coshare.campaign.personal.holders import Holders, name_in
 from coshare.campaign.personal.mentions import Mentions, NamesAndCodes, name_key
 from coshare.campaign.personal.signatures import Signatures, authors_called, authors_of, is_whole
 from coshare.campaign.personal.survey import StoreContents
-from coshare.campaign.wording import API, INBOX, SERVICE
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.ingest.derivation.authors import IN_FORCE

@@ -4,9 +4,9 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from coshare.campaign.log import detail_of
+from coshare.campaign.core.log import detail_of
+from coshare.campaign.core.wording import summary
 from coshare.campaign.personal.stand_in import StandIn
-from coshare.campaign.wording import summary
 from coshare.graph_store.office import LogEntry
 from coshare.messages import Message
 

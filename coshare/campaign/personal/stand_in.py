@@ -13,12 +13,12 @@ from typing import Any
 
 from coshare.assessment.scenarios.model import PREFIX as SCENARIO
 from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key
-from coshare.campaign.archives import ArchivedRecords, Values
-from coshare.campaign.keeping import LONGEST_NAME
-from coshare.campaign.log import SIGNED_AS
+from coshare.campaign.core.log import SIGNED_AS
 from coshare.campaign.personal.person import Person
 from coshare.campaign.personal.signatures import author_called
-from coshare.campaign.scenario_files import KeptFiles
+from coshare.campaign.run_names import LONGEST_NAME
+from coshare.campaign.scenarios.files import KeptFiles
+from coshare.campaign.storage.archives import ArchivedRecords, Values
 from coshare.graph_store.answers import Approval
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.columns import flatten

@@ -6,13 +6,14 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from coshare.campaign import archives, scenario_files
-from coshare.campaign.archives import ArchivedRecords
-from coshare.campaign.edit import Edit
-from coshare.campaign.identities import identities
-from coshare.campaign.log import detail_of, rows_of, undone
-from coshare.campaign.patch import Patch, at_face_value
-from coshare.campaign.personal.kept import kept_archives
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.identities import identities
+from coshare.campaign.core.log import detail_of, rows_of, undone
+from coshare.campaign.personal.archive_kinds import kept_archives
+from coshare.campaign.scenarios import files as scenario_files
+from coshare.campaign.storage import archives
+from coshare.campaign.storage.archives import ArchivedRecords
+from coshare.campaign.storage.patch import Patch, at_face_value
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Researcher
 from coshare.graph_store.office import EXISTS, TABLES, Correction

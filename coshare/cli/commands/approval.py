@@ -35,7 +35,7 @@ def list_command(
     Example: coshare approval list --out reminders.xlsx
     """
     from coshare.campaign.answers import answers_to
-    from coshare.campaign.selection import standing_selection
+    from coshare.campaign.core.selection import standing_selection
 
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         answers = answers_to(standing_selection(opened, config.settings().rules))

@@ -20,8 +20,8 @@ from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from coshare.assessment.rules.model import Rules
-    from coshare.campaign.log import Editor
-    from coshare.campaign.selection import Outcome
+    from coshare.campaign.core.log import Editor
+    from coshare.campaign.core.selection import Outcome
     from coshare.graph_store.office import Assumption
     from coshare.graph_store.protocol import Store
 
@@ -97,8 +97,8 @@ def _assume(
 
 def _show(store: str | None, out: Path | None) -> None:
     from coshare.assessment.grades.reliability import Reliability
+    from coshare.campaign.grade_tables import assumptions_table
     from coshare.campaign.grades import scale_of
-    from coshare.campaign.hindsight import assumptions_table
     from coshare.graph_store.protocol import OFFICE_ONLY
 
     with existing_store(configured(store=store)) as (opened, config):

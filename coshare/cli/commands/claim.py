@@ -88,7 +88,7 @@ def accept_command(
 
     Example: coshare claim accept 12 BOOK1 --add score=Eccellente
     """
-    from coshare.campaign.resolving import accept_claim
+    from coshare.campaign.claim_answers import accept_claim
     from coshare.ingest.config import ReadOptions
 
     cells = assignments(new, "cli.correct.bad_value") if new else None
@@ -113,7 +113,7 @@ def decline_command(
 
     Example: coshare claim decline 12 "It appeared before 2020."
     """
-    from coshare.campaign.resolving import decline_claim
+    from coshare.campaign.claim_answers import decline_claim
 
     with existing_store(configured(store=store)) as (opened, _):
         _, entry = decline_claim(opened, editor_named(by, note), number, reason)

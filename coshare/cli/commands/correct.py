@@ -156,8 +156,8 @@ def list_command(store: StoreOption = None) -> None:
 
     Example: coshare correct list
     """
+    from coshare.campaign.core.wording import as_typed
     from coshare.campaign.corrections import corrections_of, is_erasure
-    from coshare.campaign.wording import as_typed
     from coshare.graph_store.office import EXISTS
     from coshare.graph_store.protocol import SETTINGS_ONLY
 

@@ -155,7 +155,7 @@ def grade_command(
 
     Example: coshare decide grade P0001 Eccellente
     """
-    from coshare.campaign.decisions import grade
+    from coshare.campaign.grades import grade
 
     change_selection(
         grade, store, editor_named(by, note), publication, None if score == "delivered" else score
@@ -219,8 +219,8 @@ def list_command(store: StoreOption = None) -> None:
     Example: coshare decide list
     """
     from coshare.assessment.selection.wording import sentence
+    from coshare.campaign.core.selection import standing_selection
     from coshare.campaign.costs import costs_of
-    from coshare.campaign.selection import standing_selection
 
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         selection = standing_selection(opened, config.settings().rules, keep=False)

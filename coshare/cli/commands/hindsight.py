@@ -32,7 +32,7 @@ def hindsight_command(
     Example: coshare hindsight --out hindsight
     """
     from coshare.assessment.grades.calibration import FEW, calibrate
-    from coshare.campaign.hindsight import hindsight_tables
+    from coshare.campaign.grade_tables import hindsight_tables
 
     if out:
         check_confidential_folder(out)

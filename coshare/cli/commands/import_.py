@@ -33,7 +33,7 @@ from coshare.cli.printing import (
 from coshare.errors import InputError
 
 if TYPE_CHECKING:
-    from coshare.campaign.edit import Effect
+    from coshare.campaign.core.edit import Effect
     from coshare.config import Config
     from coshare.ingest.delivery import Delivery
 

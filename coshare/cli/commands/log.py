@@ -28,8 +28,8 @@ def log_command(
 
     Example: coshare log --last 20
     """
-    from coshare.campaign.log import entries, undone
-    from coshare.campaign.wording import author, summary
+    from coshare.campaign.core.log import entries, undone
+    from coshare.campaign.core.wording import author, summary
     from coshare.graph_store.columns import columns_of
     from coshare.graph_store.office import LogEntry
     from coshare.graph_store.protocol import OFFICE_ONLY
@@ -72,7 +72,7 @@ def undo_command(
 
     Example: coshare undo
     """
-    from coshare.campaign.selection import Outcome
+    from coshare.campaign.core.selection import Outcome
     from coshare.campaign.undo import undo
 
     config = configured(store=store)

@@ -48,8 +48,8 @@ def monitor_command(
 
     Example: coshare monitor --until 2026-06-30 --out monitor
     """
+    from coshare.campaign.core.selection import standing_selection
     from coshare.campaign.monitoring import monitor
-    from coshare.campaign.selection import standing_selection
     from coshare.export.files import write_files
     from coshare.export.progress import progress_files
 

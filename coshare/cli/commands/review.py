@@ -133,7 +133,7 @@ def list_command(
 
     Example: coshare review list P0001
     """
-    from coshare.campaign.decisions import require_gradable
+    from coshare.campaign.core.checks import require_gradable
     from coshare.campaign.grades import reviewer_label
 
     with existing_store(configured(store=store)) as (opened, config):
@@ -173,7 +173,7 @@ def next_command(
 
     Example: coshare review next --most 10
     """
-    from coshare.campaign.selection import standing_selection
+    from coshare.campaign.core.selection import standing_selection
 
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         selection = standing_selection(opened, config.settings().rules, keep=False)

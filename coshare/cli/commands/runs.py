@@ -35,7 +35,7 @@ def keep_command(
     Example: coshare keep "As filed" --run 12
     """
     from coshare.assessment.history import find_run
-    from coshare.campaign.keeping import keep_run, release_run
+    from coshare.campaign.run_names import keep_run, release_run
 
     if remove and run is not None:
         raise InputError.coded("history.remove_with_run")

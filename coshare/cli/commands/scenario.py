@@ -37,7 +37,7 @@ from coshare.errors import InputError
 
 if TYPE_CHECKING:
     from coshare.assessment.scenarios.comparison import ValueEffect
-    from coshare.campaign.trials import Trial
+    from coshare.campaign.scenarios.trials import Trial
     from coshare.config import Config
     from coshare.graph_store.protocol import Store
 
@@ -106,8 +106,8 @@ def add_command(
     """
     from coshare.assessment.rules import load_rules
     from coshare.assessment.scenarios.model import scenario_named
-    from coshare.campaign.scenarios import add_changes
-    from coshare.campaign.supposing import Supposed
+    from coshare.campaign.scenarios.actions import add_changes
+    from coshare.campaign.scenarios.supposed import Supposed
     from coshare.cli.scenario_text import echo_comparison
     from coshare.graph_store.protocol import SETTINGS_ONLY
 
@@ -191,7 +191,7 @@ def compare_command(
 
     Example: coshare scenario compare move --out scenario
     """
-    from coshare.campaign.trials import try_scenario
+    from coshare.campaign.scenarios.trials import try_scenario
     from coshare.cli.scenario_text import echo_comparison, echo_values
 
     asked = given(tolerance=tolerance, time_limit=time_limit)
@@ -230,7 +230,7 @@ def remove_command(
     Example: coshare scenario remove move
     """
     from coshare.assessment.scenarios.model import scenario_named
-    from coshare.campaign.scenarios import remove_changes
+    from coshare.campaign.scenarios.actions import remove_changes
     from coshare.graph_store.protocol import SETTINGS_ONLY
 
     with existing_store(configured(store=store)) as (opened, config):
@@ -256,7 +256,7 @@ def adopt_command(
 
     Example: coshare scenario adopt move
     """
-    from coshare.campaign.scenarios import adopt_scenario
+    from coshare.campaign.scenarios.actions import adopt_scenario
 
     with existing_store(configured(store=store)) as (opened, config), telling_of_compilation():
         editor, rules, fixed = editor_named(by, note), config.settings().rules, config.names_rules
@@ -272,7 +272,7 @@ def _pairs(arguments: Iterable[str]) -> list[tuple[str, str]]:
 def _values(
     store: "Store", config: "Config", trial: "Trial", asked: dict[str, Any]
 ) -> "ValueEffect":
-    from coshare.campaign.trials import values_of
+    from coshare.campaign.scenarios.trials import values_of
     from coshare.cli.progress import terminal_observer
     from coshare.scheduler.workers import open_workers
 

@@ -34,7 +34,7 @@ def select_command(
 
     Example: coshare select --out selection
     """
-    from coshare.campaign.selection import standing_selection
+    from coshare.campaign.core.selection import standing_selection
     from coshare.export.selection import write_selection
 
     config = configured(store=store, rules=rules)

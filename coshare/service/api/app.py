@@ -5,7 +5,7 @@ from importlib.metadata import version
 from fastapi import Depends, FastAPI, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from coshare.campaign.access import DIRECTOR, OFFICE, READER, RESEARCHER, Roles
+from coshare.campaign.core.access import DIRECTOR, OFFICE, READER, RESEARCHER, Roles
 from coshare.service.api import (
     approvals,
     budgets,

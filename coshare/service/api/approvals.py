@@ -7,8 +7,8 @@ from fastapi import APIRouter, Body, Query
 from pydantic import BaseModel, Field
 
 from coshare.campaign import approvals
-from coshare.campaign.access import Need
 from coshare.campaign.answers import Status
+from coshare.campaign.core.access import Need
 from coshare.service.api.changes import ChangeReceipt, receipt
 from coshare.service.api.context import (
     TheCaller,

@@ -1,6 +1,6 @@
 """Who makes a request: the holder of a token, a person whom the institution vouches for, or nobody.
 
-This only tells who they are. `coshare.campaign.access` says what that lets them do.
+This only tells who they are. `coshare.campaign.core.access` says what that lets them do.
 """
 
 import base64
@@ -12,8 +12,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.requests import Request
 
-from coshare.campaign.access import Roles
-from coshare.campaign.log import Editor
+from coshare.campaign.core.access import Roles
+from coshare.campaign.core.log import Editor
 from coshare.service.config import ServiceConfig
 from coshare.service.desk.addresses import HOME, REPORTS, within
 from coshare.service.desk.sessions import Session

@@ -9,8 +9,8 @@ from fastapi import APIRouter, Body, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.campaign import choices, corrections
-from coshare.campaign.log import entries, undone
-from coshare.campaign.wording import summary
+from coshare.campaign.core.log import entries, undone
+from coshare.campaign.core.wording import summary
 from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.protocol import OFFICE_ONLY, SETTINGS_ONLY

@@ -6,8 +6,9 @@ from fastapi import APIRouter, Body, Depends, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.assessment.preferences import places_of
-from coshare.campaign import claims, rankings, resolving
-from coshare.campaign.access import Need
+from coshare.campaign import claim_answers, claims, rankings
+from coshare.campaign.core.access import Need
+from coshare.campaign.core.checks import member_of_staff
 from coshare.errors import InputError, RefusalError
 from coshare.graph_store.answers import Claim, ClaimKind, ClaimStatus
 from coshare.graph_store.model import Publication
@@ -122,7 +123,7 @@ def read_ranking(key: _Subject, campaigns: TheCampaigns) -> OwnRanking:
     return OwnRanking(
         researcher_id=key,
         answered=rankings.ranking_of(dataset.office, key) is not None,
-        closed=rankings.is_closed(dataset.office, rankings.member_of_staff(dataset, key)),
+        closed=rankings.is_closed(dataset.office, member_of_staff(dataset, key)),
         publications=list(places_of(dataset, key)),
         products=list(map(NamedProduct.of, campaign.index.publications_of(key))),
     )
@@ -200,7 +201,7 @@ def withdraw_claim(
 def list_candidates(number: _Number, campaigns: TheCampaigns) -> list[NamedProduct]:
     """The stored products that a missing one may be, the likeliest first."""
     graph = campaigns.current().dataset
-    found = resolving.candidates(graph, claims.claim_numbered(graph.office, number))
+    found = claim_answers.candidates(graph, claims.claim_numbered(graph.office, number))
     return list(map(NamedProduct.of, found))
 
 
@@ -217,7 +218,9 @@ def accept_claim(
     A missing product needs its `publication_id`, and if it is not stored `"new": {"score": ...}`.
     """
     terms = given.model_dump() if given else {}
-    effect = resolving.accept_claim(service.store, editor, service.read_options, number, **terms)
+    effect = claim_answers.accept_claim(
+        service.store, editor, service.read_options, number, **terms
+    )
     return receipt(language, service, effect.entry, effect.notes)
 
 
@@ -229,4 +232,4 @@ def decline_claim(
     editor: TheEditor,
 ) -> Claim:
     """Close a report, and change nothing else."""
-    return resolving.decline_claim(service.store, editor, number, answer)[0]
+    return claim_answers.decline_claim(service.store, editor, number, answer)[0]

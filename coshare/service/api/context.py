@@ -10,8 +10,8 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, Query, Request
 from starlette.concurrency import run_in_threadpool
 
-from coshare.campaign.log import Editor
-from coshare.campaign.wording import API
+from coshare.campaign.core.log import Editor
+from coshare.campaign.core.wording import API
 from coshare.graph_store.history import IndexedRun
 from coshare.service.api.callers import Caller, caller_of
 from coshare.service.api.failures import HttpError, accepted_language

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from coshare.assessment.grades.calibration import GuessErrors, calibrate
 from coshare.assessment.grades.chances import by_name, is_guess
 from coshare.campaign import grades
-from coshare.campaign.selection import Outcome
+from coshare.campaign.core.selection import Outcome
 from coshare.errors import InputError
 from coshare.export.forecast import assumptions_record
 from coshare.graph_store.model import GradeSource

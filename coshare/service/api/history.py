@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from coshare.assessment.trends import Mismatch, Trends
-from coshare.campaign.keeping import keep_run, release_run
+from coshare.campaign.run_names import keep_run, release_run
 from coshare.graph_store.columns import flatten
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.scores import Score

@@ -3,7 +3,7 @@
 A route for a director or a researcher also asks, by `Roles.require`, whose data it is about.
 """
 
-from coshare.campaign.access import DIRECTOR, OFFICE, READER, RESEARCHER, Need
+from coshare.campaign.core.access import DIRECTOR, OFFICE, READER, RESEARCHER, Need
 from coshare.service.desk.addresses import ASSETS, SHARED, within
 
 _OPEN = ("/", "/healthz", "/readyz", "/docs", "/openapi.json")

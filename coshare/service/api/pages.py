@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
 
-from coshare.campaign.access import Roles
+from coshare.campaign.core.access import Roles
 from coshare.service.api.callers import caller_of
 from coshare.service.api.context import TheService, finished_run
 from coshare.service.api.failures import HttpError

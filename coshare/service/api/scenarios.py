@@ -10,8 +10,8 @@ from starlette.concurrency import run_in_threadpool
 
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.scenarios.model import Scenario, scenario_named, scenarios_of
-from coshare.campaign.scenarios import add_changes, remove_changes
-from coshare.campaign.supposing import Supposed
+from coshare.campaign.scenarios.actions import add_changes, remove_changes
+from coshare.campaign.scenarios.supposed import Supposed
 from coshare.errors import InputError
 from coshare.export.scenario import scenario_tables
 from coshare.graph_store.protocol import SETTINGS_ONLY

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from coshare.assessment.selection.choice import Choice
-from coshare.campaign.log import Editor
-from coshare.campaign.selection import Outcome
+from coshare.campaign.core.log import Editor
+from coshare.campaign.core.selection import Outcome
 from coshare.config import Config
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.protocol import OFFICE_ONLY, Store

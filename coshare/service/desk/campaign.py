@@ -13,13 +13,13 @@ from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.checking import check
 from coshare.assessment.selection.choice import Choice, Slots
 from coshare.assessment.selection.notes import on_window
-from coshare.campaign.access import Directory
 from coshare.campaign.answers import Answers, answers_to
+from coshare.campaign.core.access import Directory
+from coshare.campaign.core.demo_guard import is_demo
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import is_decision, last_number
+from coshare.campaign.core.selection import kept_selection
 from coshare.campaign.costs import Costs, costs_of
-from coshare.campaign.demo_guard import is_demo
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import is_decision, last_number
-from coshare.campaign.selection import kept_selection
 from coshare.config import Config
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.model import Dataset, Publication, Researcher

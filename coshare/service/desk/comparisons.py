@@ -14,10 +14,10 @@ from weakref import WeakKeyDictionary
 from coshare.assessment.budget import budgets_of
 from coshare.assessment.scenarios.comparison import ValueEffect
 from coshare.assessment.scenarios.model import scenario_named
-from coshare.campaign.edit import Effect
-from coshare.campaign.log import Editor
-from coshare.campaign.scenarios import adopt_scenario
-from coshare.campaign.trials import Trial, try_scenario, values_of
+from coshare.campaign.core.edit import Effect
+from coshare.campaign.core.log import Editor
+from coshare.campaign.scenarios.actions import adopt_scenario
+from coshare.campaign.scenarios.trials import Trial, try_scenario, values_of
 from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint
 from coshare.graph_store.protocol import SETTINGS_ONLY

@@ -8,8 +8,8 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from coshare.assessment.selection.conflicts import ConflictError
-from coshare.campaign.history import InTheWayError
-from coshare.campaign.log import StaleEditError
+from coshare.campaign.core.history import InTheWayError
+from coshare.campaign.core.log import StaleEditError
 from coshare.errors import InputError, NotPermittedError, RefusalError
 from coshare.graph_store.errors import StoreError
 from coshare.ingest import limits

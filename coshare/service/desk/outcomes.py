@@ -7,9 +7,9 @@ from fastapi import Response
 
 from coshare.assessment.selection.choice import Choice
 from coshare.assessment.selection.comparison import Comparison
-from coshare.campaign.edit import Effect
-from coshare.campaign.history import History
-from coshare.campaign.selection import Outcome
+from coshare.campaign.core.edit import Effect
+from coshare.campaign.core.history import History
+from coshare.campaign.core.selection import Outcome
 from coshare.errors import RefusalError
 from coshare.graph_store.office import LogEntry
 from coshare.service.desk.campaign import CampaignView

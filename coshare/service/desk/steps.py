@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from coshare.campaign.access import Roles
+from coshare.campaign.core.access import Roles
 from coshare.graph_store.users import Role
 from coshare.service.desk.addresses import address
 from coshare.service.desk.campaign import CampaignView

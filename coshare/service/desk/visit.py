@@ -11,8 +11,8 @@ from fastapi import Depends, Form, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import FormData
 
-from coshare.campaign.edit import record
-from coshare.campaign.log import Action, Editor
+from coshare.campaign.core.edit import record
+from coshare.campaign.core.log import Action, Editor
 from coshare.export.files import for_double_click
 from coshare.graph_store.results import Run
 from coshare.messages import LANGUAGES

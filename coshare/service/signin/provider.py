@@ -18,7 +18,7 @@ from joserfc.errors import JoseError
 from joserfc.jwk import KeySet
 from joserfc.jws import JWSRegistry
 
-from coshare.campaign.identities import Identity
+from coshare.campaign.core.identities import Identity
 from coshare.service.config import OidcConfig, is_private_channel
 from coshare.service.public_url import is_loopback
 from coshare.service.signin.attempts import Attempt

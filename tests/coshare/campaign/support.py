@@ -1,7 +1,7 @@
 """A small college whose files hold a duplicate, two namesakes and a paper known only by name."""
 
-from coshare.campaign import selection
-from coshare.campaign.log import Editor
+from coshare.campaign.core import selection
+from coshare.campaign.core.log import Editor
 from coshare.campaign.verdicts import settle
 from coshare.ingest.review import proposals
 from tests.coshare.ingest.samples import bring, deliver, options, save

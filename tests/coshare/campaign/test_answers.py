@@ -8,15 +8,15 @@ import pytest
 from coshare.assessment.preferences import places_of
 from coshare.campaign import claims
 from coshare.campaign.approvals import approve, reopen
+from coshare.campaign.claim_answers import accept_claim, candidates, decline_claim
 from coshare.campaign.claims import claims_in, report_missing, report_not_theirs, withdraw_claim
+from coshare.campaign.core.history import InTheWayError
+from coshare.campaign.core.log import Editor, entries, last_number
+from coshare.campaign.core.selection import standing_selection
+from coshare.campaign.core.wording import summary
 from coshare.campaign.demo import load_demo, remove_demo
-from coshare.campaign.history import InTheWayError
-from coshare.campaign.log import Editor, entries, last_number
 from coshare.campaign.rankings import OwnMoves, proposed_for, rank, ranking_of
-from coshare.campaign.resolving import accept_claim, candidates, decline_claim
-from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo
-from coshare.campaign.wording import summary
 from coshare.errors import InputError, NotPermittedError
 from coshare.graph_store.opening import open_store
 from tests.coshare.campaign.support import (

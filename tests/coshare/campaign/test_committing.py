@@ -5,9 +5,9 @@ import resource
 import pytest
 
 from coshare.assessment.selection.conflicts import ConflictError
-from coshare.campaign import selection
+from coshare.campaign.core import selection
+from coshare.campaign.core.log import Editor, StaleEditError
 from coshare.campaign.decisions import decide
-from coshare.campaign.log import Editor, StaleEditError
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.opening import open_store
 from tests.coshare.campaign.support import (

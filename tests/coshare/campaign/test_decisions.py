@@ -8,13 +8,13 @@ import pytest
 from coshare.assessment.rules import load_rules
 from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.conflicts import ConflictError
+from coshare.campaign.core.edit import record
+from coshare.campaign.core.log import Action, Editor, StaleEditError, entries
+from coshare.campaign.core.selection import standing_selection
+from coshare.campaign.core.wording import summary
 from coshare.campaign.decisions import decide, lift, swap
-from coshare.campaign.edit import record
 from coshare.campaign.grades import grade
-from coshare.campaign.log import Action, Editor, StaleEditError, entries
-from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo_decision
-from coshare.campaign.wording import summary
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Decision

@@ -3,11 +3,11 @@
 import pytest
 
 from coshare.assessment.rules import load_rules
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import rows_of
+from coshare.campaign.core.partial_edit import PartEdit
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.edit import Edit
 from coshare.campaign.grades import review, set_chances, withdraw_review
-from coshare.campaign.log import rows_of
-from coshare.campaign.part import PartEdit
 from coshare.campaign.settings import set_profile
 from coshare.campaign.undo import undo
 from coshare.errors import InputError

@@ -8,12 +8,12 @@ from coshare.assessment.selection.conflicts import ConflictError
 from coshare.campaign.answers import answers_to
 from coshare.campaign.approvals import approve, reopen, stamp_of
 from coshare.campaign.choices import apply_choice
+from coshare.campaign.core.log import Editor
+from coshare.campaign.core.selection import standing_selection
 from coshare.campaign.corrections import set_authorship
 from coshare.campaign.decisions import decide
 from coshare.campaign.directing import DirectorChange, apply_change, appraise_change, own_cost
 from coshare.campaign.grades import grade
-from coshare.campaign.log import Editor
-from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo
 from coshare.campaign.users import add_user, remove_user
 from coshare.errors import InputError, NotPermittedError

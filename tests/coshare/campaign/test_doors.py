@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from coshare.campaign import corrections, decisions, grades
+from coshare.campaign.core.log import detail_of
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.log import detail_of
 from coshare.campaign.undo import undo
 from coshare.graph_store.opening import open_store
 from coshare.ingest.review import proposals

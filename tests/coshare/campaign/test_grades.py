@@ -4,15 +4,15 @@ import json
 
 import pytest
 
+from coshare.campaign.core.edit import record
+from coshare.campaign.core.history import InTheWayError
+from coshare.campaign.core.log import Action, Editor, StaleEditError, detail_of
+from coshare.campaign.core.wording import summary
 from coshare.campaign.corrections import correct_publication, lift_corrections
 from coshare.campaign.costs import costs_of
 from coshare.campaign.decisions import decide
-from coshare.campaign.edit import record
 from coshare.campaign.grades import assume, grade, review, set_chances, withdraw_review
-from coshare.campaign.history import InTheWayError
-from coshare.campaign.log import Action, Editor, StaleEditError, detail_of
 from coshare.campaign.undo import undo
-from coshare.campaign.wording import summary
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.graph_store.office import Assumption, Review

@@ -1,8 +1,8 @@
 """Which account a login belongs to, in both stores."""
 
-from coshare.campaign.edit import commit
-from coshare.campaign.identities import Identity, bind, identities, identity_of, release
-from coshare.campaign.log import Action
+from coshare.campaign.core.edit import commit
+from coshare.campaign.core.identities import Identity, bind, identities, identity_of, release
+from coshare.campaign.core.log import Action
 from tests.coshare.campaign.support import ANNA
 
 ADA = Identity("ada", "https://id.invalid", "1")

@@ -18,22 +18,22 @@ from coshare.assessment.budget.records import budget_from
 from coshare.campaign import (
     approvals,
     budgets,
+    claim_answers,
     claims,
     corrections,
     decisions,
     grades,
     rankings,
-    resolving,
     users,
 )
 from coshare.campaign.choices import apply_choice
+from coshare.campaign.core.log import entries, rows_of, undone
 from coshare.campaign.deliveries import import_delivery
 from coshare.campaign.directing import DirectorChange, apply_change
-from coshare.campaign.log import entries, rows_of, undone
 from coshare.campaign.requirements import set_requirements
-from coshare.campaign.scenarios import add_changes, adopt_scenario
+from coshare.campaign.scenarios.actions import add_changes, adopt_scenario
+from coshare.campaign.scenarios.supposed import Supposed
 from coshare.campaign.settings import set_profile
-from coshare.campaign.supposing import Supposed
 from coshare.campaign.undo import undo
 from coshare.campaign.verdicts import settle
 from coshare.errors import InputError
@@ -269,11 +269,11 @@ class Campaign(RuleBasedStateMachine):
         if answer == "withdraw":
             self.attempt(claims.withdraw_claim, ANNA, claim.number)
         elif answer == "decline":
-            self.attempt(resolving.decline_claim, ANNA, claim.number, "No")
+            self.attempt(claim_answers.decline_claim, ANNA, claim.number, "No")
         else:
             product = ("P6", {"score": 0.7}) if answer == "add" else (self.product(pick),)
             given = product if claim.kind == "missing" else ()
-            self.attempt(resolving.accept_claim, ANNA, OPTIONS, claim.number, *given)
+            self.attempt(claim_answers.accept_claim, ANNA, OPTIONS, claim.number, *given)
 
     @rule(pick=PICK, person=PEOPLE, kind=st.sampled_from(DirectorChange._fields))
     def direct(self, pick, person, kind):

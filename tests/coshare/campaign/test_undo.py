@@ -9,13 +9,13 @@ import pytest
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
 from coshare.campaign import corrections, demo, settings, sharing
+from coshare.campaign.core.edit import record
+from coshare.campaign.core.history import InTheWayError
+from coshare.campaign.core.log import Action
+from coshare.campaign.core.selection import standing_selection
 from coshare.campaign.decisions import decide, lift
 from coshare.campaign.deliveries import import_delivery, purge
-from coshare.campaign.edit import record
 from coshare.campaign.grades import grade
-from coshare.campaign.history import InTheWayError
-from coshare.campaign.log import Action
-from coshare.campaign.selection import standing_selection
 from coshare.campaign.undo import undo, undo_decision
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset

@@ -5,10 +5,10 @@ import io
 
 import pytest
 
-from coshare.campaign.access import Directory, Roles
+from coshare.campaign.core.access import Directory, Roles
+from coshare.campaign.core.identities import Identity, bind, identities
+from coshare.campaign.core.log import Editor
 from coshare.campaign.demo import load_demo, remove_demo
-from coshare.campaign.identities import Identity, bind, identities
-from coshare.campaign.log import Editor
 from coshare.campaign.undo import undo
 from coshare.campaign.users import add_user, remove_user, users_of
 from coshare.errors import InputError

@@ -8,8 +8,8 @@ from coshare.assessment.committees import check_committees
 from coshare.assessment.committees.roles import role_of
 from coshare.campaign.corrections import correct_researcher, lift_corrections, set_authorship
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.scenarios import add_changes, adopt_scenario
-from coshare.campaign.supposing import Supposed
+from coshare.campaign.scenarios.actions import add_changes, adopt_scenario
+from coshare.campaign.scenarios.supposed import Supposed
 from coshare.campaign.undo import undo
 from coshare.errors import InputError
 from coshare.graph_store.changes import fingerprint

@@ -4,7 +4,7 @@ import html
 import re
 from urllib.parse import quote
 
-from coshare.campaign.access import READER
+from coshare.campaign.core.access import READER
 from coshare.service.api.needs import needed
 from tests.coshare.desk.support import compute, office, stranger
 from tests.coshare.service.support import READ_TOKEN, bearer

@@ -11,9 +11,9 @@ from playwright.sync_api import expect
 
 from coshare.assessment.preferences import places_of
 from coshare.assessment.rules import load_rules
-from coshare.campaign import selection as committing
 from coshare.campaign.approvals import approve
-from coshare.campaign.log import Editor
+from coshare.campaign.core import selection as committing
+from coshare.campaign.core.log import Editor
 from tests.coshare.desk.browsing import press, sign_in
 from tests.coshare.desk.support import (
     BEHIND_A_PROXY,

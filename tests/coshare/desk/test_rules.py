@@ -5,8 +5,8 @@ import pytest
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Tier
-from coshare.campaign.log import detail_of, entries
-from coshare.campaign.selection import standing_selection
+from coshare.campaign.core.log import detail_of, entries
+from coshare.campaign.core.selection import standing_selection
 from tests.coshare.desk.support import compute, notice, office, shown, signed_in, take
 from tests.coshare.reports.reading import english_in, says
 from tests.coshare.selection.test_moves import FILES, TO_LAW

@@ -2,7 +2,7 @@ import re
 
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
 from coshare.campaign.settings import adopt_rules
 from tests.coshare.desk.support import compute, desk_routes, notice, shown, signed_in, upload
 

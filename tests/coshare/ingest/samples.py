@@ -12,9 +12,9 @@ import pytest
 from openpyxl import Workbook
 
 from coshare.assessment.rules import load_rules
-from coshare.campaign import legacy
+from coshare.campaign.core.log import Editor
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.log import Editor
+from coshare.campaign.storage import legacy
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher
 from coshare.ingest.basis import Basis

@@ -2,8 +2,8 @@
 
 import pytest
 
+from coshare.campaign.core.edit import Edit
 from coshare.campaign.deliveries import import_each
-from coshare.campaign.edit import Edit
 from coshare.errors import InputError
 from coshare.graph_store.office import Decision, Filed, Mean, Preference
 from coshare.ingest.hand_made import read_hand_made

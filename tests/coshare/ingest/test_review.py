@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from coshare.campaign import verdicts as campaign
-from coshare.campaign.log import Editor, entries
+from coshare.campaign.core.log import Editor, entries
 from coshare.cli import app
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store

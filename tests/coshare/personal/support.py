@@ -10,11 +10,11 @@ from pathlib import Path
 from zipfile import ZipFile, is_zipfile
 
 from coshare.campaign.approvals import approve
+from coshare.campaign.claim_answers import accept_claim
 from coshare.campaign.claims import report_missing
-from coshare.campaign.identities import Identity, bind
-from coshare.campaign.log import Editor
+from coshare.campaign.core.identities import Identity, bind
+from coshare.campaign.core.log import Editor
 from coshare.campaign.rankings import rank
-from coshare.campaign.resolving import accept_claim
 from coshare.campaign.users import add_user
 from coshare.graph_store.opening import open_store
 from coshare.ingest.review import proposals

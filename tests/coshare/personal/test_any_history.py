@@ -7,8 +7,8 @@ from dataclasses import replace
 from hypothesis import HealthCheck, settings
 from hypothesis.stateful import run_state_machine_as_test
 
-from coshare.campaign.edit import commit
-from coshare.campaign.log import Action, last_number
+from coshare.campaign.core.edit import commit
+from coshare.campaign.core.log import Action, last_number
 from coshare.campaign.personal.erasure import erase
 from coshare.campaign.undo import undo
 from coshare.errors import InputError

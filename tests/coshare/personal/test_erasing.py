@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from coshare.campaign import selection
-from coshare.campaign.history import History
-from coshare.campaign.identities import identities
-from coshare.campaign.log import Editor, entries
+from coshare.campaign.core import selection
+from coshare.campaign.core.history import History
+from coshare.campaign.core.identities import identities
+from coshare.campaign.core.log import Editor, entries
 from coshare.campaign.personal import erasure
 from coshare.campaign.personal.erasure import plan_erasure
 from coshare.campaign.undo import undo

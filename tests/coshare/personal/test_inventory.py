@@ -6,14 +6,14 @@ from typing import get_args, get_type_hints
 
 import pytest
 
-from coshare.campaign import archives
-from coshare.campaign.archives import KeptDelivery
-from coshare.campaign.log import Editor
-from coshare.campaign.patch import Patch
-from coshare.campaign.personal import kept
+from coshare.campaign.core.log import Editor
+from coshare.campaign.personal import archive_kinds
 from coshare.campaign.personal.erasure import erase
 from coshare.campaign.personal.stand_in import DELETED, IDS, IMPERSONAL
-from coshare.campaign.scenario_files import KeptFiles
+from coshare.campaign.scenarios.files import KeptFiles
+from coshare.campaign.storage import archives
+from coshare.campaign.storage.archives import KeptDelivery
+from coshare.campaign.storage.patch import Patch
 from coshare.errors import CoshareError
 from coshare.graph_store.embedded import layout
 from coshare.graph_store.model import Publication, Researcher
@@ -99,9 +99,9 @@ def test_every_module_that_keeps_an_archive_keeps_a_known_kind():
         for path in (ROOT / "coshare" / "campaign").rglob("*.py")
         if re.search(r"keep_archive\(|\.archives(\[| \|?= )", path.read_text("utf-8"))
     }
-    assert writers == {"deliveries", "demo", "edit", "erasure", "identities", "replay", "scenarios"}
+    assert writers == {"actions", "deliveries", "demo", "edit", "erasure", "identities", "replay"}
     described = re.findall(r"(?m)^    ([a-z]+-?)", archives.__doc__)
-    assert set(described) == {*kept.KINDS, *kept.OTHER_KINDS}
+    assert set(described) == {*archive_kinds.KINDS, *archive_kinds.OTHER_KINDS}
 
 
 def test_an_unknown_kind_of_archive_stops_an_erasure(store):

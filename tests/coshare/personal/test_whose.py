@@ -6,14 +6,14 @@ import pytest
 
 from coshare.campaign.approvals import approve
 from coshare.campaign.claims import report_missing
+from coshare.campaign.core.identities import Identity, bind, identities
+from coshare.campaign.core.log import Editor, entries
+from coshare.campaign.core.selection import standing_selection
 from coshare.campaign.grades import grade
-from coshare.campaign.identities import Identity, bind, identities
-from coshare.campaign.log import Editor, entries
 from coshare.campaign.personal import erasure
 from coshare.campaign.personal.dossier import dossier_of
 from coshare.campaign.personal.erasure import plan_erasure
 from coshare.campaign.rankings import rank
-from coshare.campaign.selection import standing_selection
 from coshare.campaign.users import add_user, remove_user
 from coshare.errors import InputError
 from coshare.graph_store.opening import open_store

@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from coshare.assessment.profile import stored_profile
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
 from coshare.campaign.settings import set_profile
 from coshare.cli import app
 from coshare.errors import InputError

@@ -4,9 +4,9 @@ import csv
 from pathlib import Path
 
 from coshare.assessment.settings import Settings
-from coshare.campaign.scenarios import add_changes
-from coshare.campaign.supposing import Supposed
-from coshare.campaign.trials import try_scenario, values_of
+from coshare.campaign.scenarios.actions import add_changes
+from coshare.campaign.scenarios.supposed import Supposed
+from coshare.campaign.scenarios.trials import try_scenario, values_of
 from tests.coshare.campaign.support import ANNA, RULES, load
 from tests.coshare.ingest.samples import deliver, save
 

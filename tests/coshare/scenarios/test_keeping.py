@@ -7,12 +7,12 @@ import pytest
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
 from coshare.assessment.scenarios.model import scenarios_of
+from coshare.campaign.core.history import InTheWayError
+from coshare.campaign.core.log import StaleEditError, last_number
 from coshare.campaign.corrections import correct_researcher, lift_corrections
 from coshare.campaign.deliveries import import_delivery, purge
-from coshare.campaign.history import InTheWayError
-from coshare.campaign.log import StaleEditError, last_number
-from coshare.campaign.scenarios import adopt_scenario, remove_changes
-from coshare.campaign.trials import try_scenario
+from coshare.campaign.scenarios.actions import adopt_scenario, remove_changes
+from coshare.campaign.scenarios.trials import try_scenario
 from coshare.campaign.undo import undo
 from coshare.errors import InputError
 from coshare.ingest.problems import BadDataError

@@ -12,9 +12,9 @@ from coshare.assessment.rules import load_rules
 from coshare.assessment.settings import Settings
 from coshare.campaign.budgets import set_budget
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.scenarios import add_changes, adopt_scenario
-from coshare.campaign.supposing import Supposed
-from coshare.campaign.trials import try_scenario, values_of
+from coshare.campaign.scenarios.actions import add_changes, adopt_scenario
+from coshare.campaign.scenarios.supposed import Supposed
+from coshare.campaign.scenarios.trials import try_scenario, values_of
 from coshare.campaign.undo import undo
 from coshare.graph_store.office import Office
 from coshare.graph_store.opening import open_store

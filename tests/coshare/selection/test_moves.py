@@ -17,9 +17,9 @@ from coshare.assessment.selection.conflicts import ConflictError, refuse_new_con
 from coshare.assessment.selection.department import check_choice, department_of
 from coshare.assessment.settings import Settings
 from coshare.campaign import decisions
+from coshare.campaign.core.log import Editor
+from coshare.campaign.core.selection import standing_selection
 from coshare.campaign.costs import costs_of
-from coshare.campaign.log import Editor
-from coshare.campaign.selection import standing_selection
 from coshare.campaign.settings import amend_rules
 from coshare.campaign.undo import undo
 from coshare.graph_store.model import Publication, Researcher

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from coshare.campaign.core.log import Editor
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.log import Editor
 from coshare.config import Config
 from coshare.errors import CoshareError
 from coshare.graph_store.errors import StoreError

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
 from coshare.config import Config
 from coshare.graph_store.errors import StoreError
 from coshare.ingest.problems import BadDataError

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.service import outcome
 from coshare.assessment.profile import stored_profile
 from coshare.assessment.rules import load_rules
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
 from coshare.campaign.settings import adopt_rules, set_profile
 from coshare.errors import InputError
 from tests.coshare.service.support import Gate, at_rest, eventually, paper, post, run, status, value

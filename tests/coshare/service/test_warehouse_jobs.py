@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.service import outcome
 from coshare.assessment.rules import load_rules
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
 from coshare.campaign.settings import adopt_rules
 from coshare.scheduler import jobs
 from coshare.service import service

@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 from benchmarks.desk import DeskUser
-from coshare.campaign.log import entries
+from coshare.campaign.core.log import entries
 from coshare.service.signin import header
 from tests.coshare.desk.support import BEHIND_A_PROXY, DUST, USER_HEADER, person, stranger
 from tests.coshare.service.support import TOKEN

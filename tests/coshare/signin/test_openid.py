@@ -13,8 +13,8 @@ from joserfc import jwt
 from joserfc.jwk import OctKey, RSAKey
 
 from benchmarks.desk import DeskUser
-from coshare.campaign.identities import identity_of
-from coshare.campaign.log import entries
+from coshare.campaign.core.identities import identity_of
+from coshare.campaign.core.log import entries
 from coshare.service.config import OidcConfig
 from coshare.service.desk.routes.signin import MOST_ATTEMPTS
 from coshare.service.signin.attempts import ATTEMPT_SECONDS, Attempts

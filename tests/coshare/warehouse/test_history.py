@@ -14,8 +14,8 @@ from threading import Barrier
 
 import pytest
 
-from coshare.campaign.keeping import keep_run, release_run
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
+from coshare.campaign.run_names import keep_run, release_run
 from coshare.campaign.warehouse import export_to_warehouse
 from coshare.errors import CoshareError
 from coshare.export.database import write_database

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from coshare.assessment.history import find_run
-from coshare.campaign.keeping import keep_run, release_run
-from coshare.campaign.log import Editor
+from coshare.campaign.core.log import Editor
+from coshare.campaign.run_names import keep_run, release_run
 from coshare.campaign.undo import undo
 from coshare.errors import InputError
 from coshare.graph_store.errors import StoreInputError

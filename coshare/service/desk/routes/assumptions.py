@@ -6,8 +6,8 @@ from fastapi import APIRouter, Response
 
 from coshare.assessment.grades.calibration import calibrate
 from coshare.assessment.grades.reliability import MOST_CORRELATION
+from coshare.campaign.grade_tables import assumptions_table, hindsight_tables
 from coshare.campaign.grades import assume
-from coshare.campaign.hindsight import assumptions_table, hindsight_tables
 from coshare.errors import InputError
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.office import Assumption

@@ -4,7 +4,7 @@ from functools import partial
 
 from fastapi import APIRouter, Response
 
-from coshare.campaign import resolving
+from coshare.campaign import claim_answers
 from coshare.campaign.claims import LONGEST, claims_in
 from coshare.errors import InputError
 from coshare.export.cells import csv_text
@@ -40,7 +40,7 @@ def show_claim(visit: TheVisit, number: int = 0) -> Response:
         "claim",
         claim=claim,
         product=graph.publications.get(graph.present_id(claim.publication_id or "")),
-        candidates=resolving.candidates(graph, claim) if is_sought else (),
+        candidates=claim_answers.candidates(graph, claim) if is_sought else (),
         longest=LONGEST,
     )
 
@@ -74,7 +74,7 @@ def accept(visit: TheVisit) -> Response:
         new = {name: form[name] for name in ("title", "year", "doi") if name in form}
         new["score"] = grade_given(visit)
         key = form.get("id", "").strip() or unused_id(visit, new)
-    action = partial(resolving.accept_claim, service.store, visit.editor, service.read_options)
+    action = partial(claim_answers.accept_claim, service.store, visit.editor, service.read_options)
     answer = form.get("answer")
     return edited(visit, lambda: action(number, key, new, answer), to=lambda _: address("claims"))
 
@@ -82,7 +82,7 @@ def accept(visit: TheVisit) -> Response:
 @router.post("/claim/decline")
 def decline(visit: TheVisit) -> Response:
     store, campaign, reason = visit.service.store, visit.campaign, visit.form.get("answer", "")
-    _, entry = resolving.decline_claim(store, visit.editor, visit.number(), reason)
+    _, entry = claim_answers.decline_claim(store, visit.editor, visit.number(), reason)
     visit.desk.campaigns.follow(campaign)
     notice = Notice("done", visit.words.entry(entry), undo=entry.number)
     return visit.back(notice, address("claims"))

@@ -8,7 +8,7 @@ from itertools import count
 from fastapi import APIRouter, Response
 
 from coshare.campaign import corrections
-from coshare.campaign.consequences import same_products
+from coshare.campaign.notes.side_effects import same_products
 from coshare.errors import InputError
 from coshare.graph_store.model import Publication, Researcher, merged_ids
 from coshare.ingest.columns import COLUMNS

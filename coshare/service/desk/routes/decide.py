@@ -50,9 +50,9 @@ def grade(visit: TheVisit) -> Response:
     publication = visit.field("publication")
     given = grade_given(visit)
     if "lift" in visit.form or not given:
-        return acted(visit, decisions.grade, publication, None)
+        return acted(visit, grades.grade, publication, None)
     if given != KEEP:
-        return acted(visit, decisions.grade, publication, given)
+        return acted(visit, grades.grade, publication, given)
     entry = decisions.annotate(visit.service.store, visit.editor, publication)
     return visit.back(Notice("done", visit.words.entry(entry)))
 

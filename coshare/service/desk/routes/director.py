@@ -13,8 +13,8 @@ from fastapi import APIRouter, HTTPException, Response
 from coshare.assessment.preferences import preferences_in
 from coshare.assessment.selection.comparison import Comparison
 from coshare.campaign import approvals, directing
-from coshare.campaign.access import Need
 from coshare.campaign.choices import own_decisions
+from coshare.campaign.core.access import Need
 from coshare.campaign.directing import DirectorChange
 from coshare.errors import InputError
 from coshare.export.directors import director_workbook
@@ -55,7 +55,7 @@ def show_selection(
         members=paged(members, staff),
         stamp=approvals.stamp_of(selection, name),
         changed=paged(sorted(it for it in kinds.items() if it[0] in known), changes, 10),
-        own_changes=directing.own_cost(selection, name),
+        own_changes=directing.own_cost(selection, name, own),
         moved_in=[
             (key, author.id)
             for key in sorted(key for key, department in moves.items() if department == name)

@@ -5,7 +5,7 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException, Response
 
 from coshare.assessment.trends import Trends
-from coshare.campaign.keeping import LONGEST_NAME, keep_run, release_run
+from coshare.campaign.run_names import LONGEST_NAME, keep_run, release_run
 from coshare.export.trends import trends_table
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.office import LogEntry

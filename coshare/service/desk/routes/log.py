@@ -4,9 +4,9 @@ from itertools import chain
 
 from fastapi import APIRouter, Response
 
-from coshare.campaign.history import History
-from coshare.campaign.log import detail_of, entries, publications_of
-from coshare.campaign.selection import Outcome
+from coshare.campaign.core.history import History
+from coshare.campaign.core.log import detail_of, entries, publications_of
+from coshare.campaign.core.selection import Outcome
 from coshare.export.cells import csv_text
 from coshare.graph_store.office import LogEntry
 from coshare.service.desk.outcomes import change_of_kind, decided, undone_entry

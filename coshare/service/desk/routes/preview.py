@@ -10,8 +10,8 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Response
 
 from coshare.assessment.scenarios.model import scenarios_of
+from coshare.campaign.core.edit import Effect
 from coshare.campaign.deliveries import import_delivery
-from coshare.campaign.edit import Effect
 from coshare.export.workbook import sheets_bytes
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset

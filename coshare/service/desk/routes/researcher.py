@@ -13,7 +13,7 @@ from fastapi import APIRouter, HTTPException, Response
 from coshare.assessment.eligibility import is_eligible
 from coshare.assessment.preferences import places_of
 from coshare.campaign import claims, rankings
-from coshare.campaign.access import Need
+from coshare.campaign.core.access import Need
 from coshare.errors import InputError
 from coshare.graph_store.model import Researcher
 from coshare.service.desk.addresses import address

@@ -7,8 +7,8 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, HTTPException, Response
 
 from coshare.assessment.scenarios.model import scenario_named, scenarios_of
-from coshare.campaign.scenarios import add_changes, remove_changes
-from coshare.campaign.supposing import Supposed
+from coshare.campaign.scenarios.actions import add_changes, remove_changes
+from coshare.campaign.scenarios.supposed import Supposed
 from coshare.errors import InputError, RefusalError
 from coshare.export.scenario import WORKBOOK, scenario_files, scenario_tables
 from coshare.messages import CodedError

@@ -4,7 +4,7 @@ from fastapi import APIRouter, HTTPException, Response
 
 from coshare.assessment.owed import Owed
 from coshare.assessment.preferences import places_of
-from coshare.campaign.log import entries, publications_of
+from coshare.campaign.core.log import entries, publications_of
 from coshare.campaign.rankings import ranking_of
 from coshare.graph_store.model import merged_ids
 from coshare.graph_store.selection import DecisionCost

@@ -10,7 +10,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Form, Response
 
 from coshare.assessment.sharing import NewLink, links_of
-from coshare.campaign.log import entries
+from coshare.campaign.core.log import entries
 from coshare.campaign.sharing import create_links, revoke_links, subject_in
 from coshare.export.cells import csv_text
 from coshare.export.links import new_links_table

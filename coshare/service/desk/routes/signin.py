@@ -7,7 +7,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
-from coshare.campaign.identities import bind
+from coshare.campaign.core.identities import bind
 from coshare.service.api.callers import roles_of_token
 from coshare.service.desk import cookies
 from coshare.service.desk.addresses import address, link_to, own_page

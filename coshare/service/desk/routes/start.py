@@ -10,9 +10,9 @@ from coshare.assessment.profile import with_rules
 from coshare.assessment.rules import built_in, load_rules
 from coshare.assessment.rules.model import Rules
 from coshare.campaign import demo
-from coshare.campaign.edit import Edit
-from coshare.campaign.history import History
-from coshare.campaign.log import entries
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.history import History
+from coshare.campaign.core.log import entries
 from coshare.campaign.settings import set_profile
 from coshare.demo import RULES as DEMO_RULES
 from coshare.errors import InputError

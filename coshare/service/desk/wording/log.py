@@ -6,8 +6,8 @@ from typing import Any
 
 from coshare.assessment.grades.chances import by_name
 from coshare.assessment.grades.scale import NOT_YET_GRADED
-from coshare.campaign.log import detail_of
-from coshare.campaign.wording import author, kind_of
+from coshare.campaign.core.log import detail_of
+from coshare.campaign.core.wording import author, kind_of
 from coshare.graph_store.office import EXISTS, Correction, Decision, LogEntry
 from coshare.ingest.wording import label
 from coshare.messages import worded

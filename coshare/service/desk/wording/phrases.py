@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from coshare.assessment.figures.precision import decimals
 from coshare.assessment.grades.chances import is_guess
-from coshare.campaign.wording import as_typed
+from coshare.campaign.core.wording import as_typed
 from coshare.graph_store.model import Publication
 from coshare.graph_store.sharing import Link
 from coshare.messages import worded

@@ -7,8 +7,8 @@ from typing import get_args
 from coshare.assessment.selection.comparison import Comparison, RowChange
 from coshare.assessment.selection.notes import UNROUNDED
 from coshare.assessment.selection.wording import remark_code, remark_fields
-from coshare.campaign.log import origin_of
-from coshare.campaign.selection import Outcome
+from coshare.campaign.core.log import origin_of
+from coshare.campaign.core.selection import Outcome
 from coshare.graph_store.selection import Conflict, Remark, SelectedProduct
 from coshare.service.desk.wording.log import LogWording
 from coshare.service.desk.wording.phrases import MOST_LISTED, direction, rough

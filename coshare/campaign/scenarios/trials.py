@@ -23,12 +23,12 @@ from coshare.assessment.scenarios.selections import selection_effect
 from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.settings import Settings
-from coshare.campaign import scenario_files
-from coshare.campaign.consequences import on_side_effects
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import Action, Editor
 from coshare.campaign.deliveries import lay_delivery
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import Action, Editor
-from coshare.campaign.replay import rederive
+from coshare.campaign.notes.side_effects import on_side_effects
+from coshare.campaign.scenarios import files as scenario_files
+from coshare.campaign.storage.replay import rederive
 from coshare.graph_store.model import Dataset, Seat
 from coshare.graph_store.office import EXISTS, Correction, LogEntry, Office
 from coshare.graph_store.protocol import Store

@@ -9,7 +9,7 @@ overlay. Deleting a derived row does not, as it would be derived again: its sour
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from coshare.campaign.patch import Patch, at_face_value, reverted
+from coshare.campaign.storage.patch import Patch, at_face_value, reverted
 from coshare.graph_store.model import Authorship, Dataset, merged_ids
 from coshare.ingest.basis import Delivered, absorbed_ids, credited
 from coshare.ingest.derivation import authors

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from coshare import demo
-from coshare.campaign.edit import Edit
+from coshare.campaign.core.edit import Edit
 from coshare.errors import InputError
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.office import DEMO

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from coshare.campaign import archives, scenario_files
-from coshare.campaign.identities import IDENTITY
+from coshare.campaign.core.identities import IDENTITY
+from coshare.campaign.scenarios import files as scenario_files
+from coshare.campaign.storage import archives
 from coshare.errors import CoshareError
 from coshare.graph_store.archive import pack_selection, unpack_selection
 from coshare.graph_store.protocol import Readable

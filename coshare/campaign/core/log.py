@@ -13,7 +13,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from coshare.campaign.access import OFFICE, Need
+from coshare.campaign.core.access import OFFICE, Need
 from coshare.errors import InputError
 from coshare.graph_store.archive import pack
 from coshare.graph_store.columns import flatten

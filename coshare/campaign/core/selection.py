@@ -14,10 +14,10 @@ from coshare.assessment.scoring import under_rules
 from coshare.assessment.selection.choice import Choice, select
 from coshare.assessment.selection.comparison import Comparison
 from coshare.assessment.selection.conflicts import refuse_new_conflicts
-from coshare.campaign.access import permit
-from coshare.campaign.cautions import on_guess
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import Action, Editor, last_number, origin_of, refuse_stale
+from coshare.campaign.core.access import permit
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import Action, Editor, last_number, origin_of, refuse_stale
+from coshare.campaign.notes.grades import on_guess
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import LAST_ERASURE, Decision, LogEntry
 from coshare.graph_store.protocol import SETTINGS_ONLY, Store

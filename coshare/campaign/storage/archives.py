@@ -10,7 +10,7 @@ Each is an archive of bytes, under one of these names:
     scenario-X     what some files of a scenario say
     identity-X     the sign-in account that a login is bound to, on which the graph does not rest
 
-An erasure must be able to rewrite each kind: see `personal.kept`.
+An erasure must be able to rewrite each kind: see `personal.archive_kinds`.
 """
 
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ from typing import Any, Self
 
 from pydantic import TypeAdapter
 
-from coshare.campaign.patch import Patch, difference, mended, reverted
+from coshare.campaign.storage.patch import Patch, difference, mended, reverted
 from coshare.graph_store.archive import JSON, digest, pack, unpack
 from coshare.graph_store.errors import StoreError
 from coshare.graph_store.model import Authorship, Seat

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from coshare.assessment.grades.chances import by_name
-from coshare.campaign.log import detail_of
+from coshare.campaign.core.log import detail_of
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.sharing import LinkKind
 from coshare.messages import Message, catalogue

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 
-from coshare.campaign.log import (
+from coshare.campaign.core.log import (
     DELIVERING,
     RowChanges,
     detail_of,
@@ -11,7 +11,7 @@ from coshare.campaign.log import (
     undone,
     with_rows_reverted,
 )
-from coshare.campaign.wording import author, summary
+from coshare.campaign.core.wording import author, summary
 from coshare.errors import InputError
 from coshare.graph_store.office import CLASS_PERCENTILES, ESTIMATING, RULES, LogEntry, Office
 from coshare.ingest.derivation.following import own_tables

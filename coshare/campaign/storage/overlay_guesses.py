@@ -11,8 +11,8 @@ from dataclasses import fields, replace
 from functools import cached_property
 from operator import attrgetter
 
-from coshare.campaign.archives import GUESSED, pack_patch, unpack_patch
-from coshare.campaign.patch import Patch
+from coshare.campaign.storage.archives import GUESSED, pack_patch, unpack_patch
+from coshare.campaign.storage.patch import Patch
 from coshare.graph_store.model import Publication
 from coshare.graph_store.protocol import Readable
 from coshare.ingest.basis import Delivered

@@ -10,10 +10,10 @@ from operator import attrgetter
 
 from coshare.assessment.grades.guesses import is_guessing
 from coshare.assessment.profile import profile_of
-from coshare.campaign.archives import OVERLAY, unpack_overlay
-from coshare.campaign.edit import Edit
-from coshare.campaign.guessed import GuessedProducts, split_guesses
-from coshare.campaign.patch import Patch, at_face_value, difference, reverted
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.storage.archives import OVERLAY, unpack_overlay
+from coshare.campaign.storage.overlay_guesses import GuessedProducts, split_guesses
+from coshare.campaign.storage.patch import Patch, at_face_value, difference, reverted
 from coshare.demo import INSTITUTION
 from coshare.graph_store.model import Dataset, merged_ids
 from coshare.graph_store.office import BY_PRODUCT, ESTIMATING, Office

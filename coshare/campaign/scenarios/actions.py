@@ -15,11 +15,11 @@ from coshare.assessment.scenarios.model import (
     scenario_of_key,
     with_scenario,
 )
-from coshare.campaign import scenario_files
-from coshare.campaign.edit import Edit, Effect, commit, commit_slow
-from coshare.campaign.log import Action, Editor, last_number, refuse_stale, settings_of
-from coshare.campaign.supposing import Supposed
-from coshare.campaign.trials import Trial, lay_scenario
+from coshare.campaign.core.edit import Edit, Effect, commit, commit_slow
+from coshare.campaign.core.log import Action, Editor, last_number, refuse_stale, settings_of
+from coshare.campaign.scenarios import files as scenario_files
+from coshare.campaign.scenarios.supposed import Supposed
+from coshare.campaign.scenarios.trials import Trial, lay_scenario
 from coshare.errors import InputError
 from coshare.graph_store.office import LogEntry, Office
 from coshare.graph_store.protocol import OFFICE_ONLY, Store

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from coshare.campaign.log import detail_of, entries, rows_of
-from coshare.campaign.overlay import without_deleted_links
-from coshare.campaign.patch import at_face_value, reverted_columns
+from coshare.campaign.core.log import detail_of, entries, rows_of
+from coshare.campaign.storage.overlay import without_deleted_links
+from coshare.campaign.storage.patch import at_face_value, reverted_columns
 from coshare.graph_store.matches import Match
 from coshare.graph_store.model import Authorship, Dataset, Publication, split_ids
 from coshare.graph_store.office import Office

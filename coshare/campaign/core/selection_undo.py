@@ -8,9 +8,9 @@ that it filed and withdrew. Any other entry names an archive of the whole select
 from collections.abc import Collection
 
 from coshare.assessment.selection.comparison import without
-from coshare.campaign.edit import Edit
-from coshare.campaign.history import History
-from coshare.campaign.log import detail_of, undone
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.history import History
+from coshare.campaign.core.log import detail_of, undone
 from coshare.graph_store.archive import unpack_selection
 from coshare.graph_store.office import LogEntry
 from coshare.graph_store.selection import SelectedProduct

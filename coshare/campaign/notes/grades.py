@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from coshare.assessment.grades.chances import is_guess
 from coshare.assessment.grades.scale import NOT_YET_GRADED, Scale
 from coshare.assessment.rules.model import Rules
-from coshare.campaign.log import detail_of
+from coshare.campaign.core.log import detail_of
 from coshare.graph_store.model import Dataset, Publication
 from coshare.graph_store.office import LogEntry, Office
 from coshare.ingest.merging.losses import on_old_estimates

@@ -8,11 +8,11 @@ the next one.
 from dataclasses import replace
 
 from coshare.campaign import corrections
-from coshare.campaign.access import OFFICE, permit
-from coshare.campaign.checks import require_known
 from coshare.campaign.claims import keep_claim, logged_as, open_claim, text_of, with_claim
-from coshare.campaign.edit import Edit, Effect, commit_slow
-from coshare.campaign.log import Editor, refuse_stale
+from coshare.campaign.core.access import OFFICE, permit
+from coshare.campaign.core.checks import require_known
+from coshare.campaign.core.edit import Edit, Effect, commit_slow
+from coshare.campaign.core.log import Editor, refuse_stale
 from coshare.errors import InputError
 from coshare.graph_store.answers import Claim
 from coshare.graph_store.model import Dataset, Publication, merged_ids

@@ -9,9 +9,9 @@ from pydantic import TypeAdapter
 
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.scenarios.model import ScenarioChange, scenario_of_key, scenarios_of
-from coshare.campaign.archives import ArchivedRecords, Values
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import rows_of
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import rows_of
+from coshare.campaign.storage.archives import ArchivedRecords, Values
 from coshare.errors import InputError
 from coshare.graph_store.archive import JSON, digest, pack, unpack
 from coshare.graph_store.office import CLASS_PERCENTILES, Office

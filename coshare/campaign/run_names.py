@@ -3,8 +3,8 @@
 import re
 
 from coshare.assessment.history import find_run
-from coshare.campaign.edit import Edit, commit
-from coshare.campaign.log import Action, Editor, refuse_stale, settings_of
+from coshare.campaign.core.edit import Edit, commit
+from coshare.campaign.core.log import Action, Editor, refuse_stale, settings_of
 from coshare.errors import InputError
 from coshare.graph_store.history import RUN_NAME, names_in
 from coshare.graph_store.office import LogEntry

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, TypeVar
 
 from coshare.assessment.profile import with_rules
 from coshare.assessment.rules.model import Rules
-from coshare.campaign import legacy
-from coshare.campaign.access import permit
-from coshare.campaign.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
-from coshare.campaign.guessed import GuessedProducts, joined, split_guesses
-from coshare.campaign.log import SIGNED_AS, Action, Editor, new_entry
-from coshare.campaign.overlay import delivered_under
-from coshare.campaign.patch import at_face_value, difference
+from coshare.campaign.core.access import permit
+from coshare.campaign.core.log import SIGNED_AS, Action, Editor, new_entry
+from coshare.campaign.storage import legacy
+from coshare.campaign.storage.archives import OVERLAY, pack_patch, selection_name, unpack_overlay
+from coshare.campaign.storage.overlay import delivered_under
+from coshare.campaign.storage.overlay_guesses import GuessedProducts, joined, split_guesses
+from coshare.campaign.storage.patch import at_face_value, difference
 from coshare.graph_store.archive import pack_selection
 from coshare.graph_store.changes import Changes, compare
 from coshare.graph_store.model import Dataset

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from coshare.assessment.rules.model import Rules
 from coshare.assessment.scenarios.model import Scenario, ScenarioChange
-from coshare.campaign import scenario_files
-from coshare.campaign.checks import single_line
-from coshare.campaign.edit import Edit
+from coshare.campaign.core.checks import single_line
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.scenarios import files as scenario_files
 from coshare.errors import InputError
 from coshare.ingest.delivery import Delivery
 from coshare.ingest.records.gathering import Records

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from itertools import chain
 
-from coshare.campaign.consequences import on_changed_logins, on_pins
-from coshare.campaign.demo_guard import on_demo
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import entries, rows_of, undone
+from coshare.campaign.core.demo_guard import on_demo
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import entries, rows_of, undone
+from coshare.campaign.notes.side_effects import on_changed_logins, on_pins
 from coshare.errors import RefusalError
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.office import BY_PRODUCT, Chances, Office, Review

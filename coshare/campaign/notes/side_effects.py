@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from coshare.assessment.logins import as_login, by_login
 from coshare.assessment.profile import profile_of
-from coshare.campaign.wording import as_typed
+from coshare.campaign.core.wording import as_typed
 from coshare.graph_store.changes import Changes
 from coshare.graph_store.model import Dataset, Publication, Researcher
 from coshare.graph_store.office import Decision

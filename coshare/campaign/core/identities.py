@@ -11,8 +11,8 @@ from typing import Literal
 from pydantic import TypeAdapter
 
 from coshare.assessment.logins import as_login
-from coshare.campaign.edit import Edit
-from coshare.campaign.log import now
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.log import now
 from coshare.graph_store.archive import JSON, digest, pack, unpack
 from coshare.graph_store.protocol import Readable, Store
 from coshare.graph_store.writing import Transaction, writable

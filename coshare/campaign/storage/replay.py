@@ -10,12 +10,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from coshare.assessment.rules.model import Rules
-from coshare.campaign import archives
-from coshare.campaign.archives import ArchivedRecords, KeptDelivery
-from coshare.campaign.edit import Edit
-from coshare.campaign.history import History, InTheWayError
-from coshare.campaign.log import undone
-from coshare.campaign.patch import difference, reverted
+from coshare.campaign.core.edit import Edit
+from coshare.campaign.core.history import History, InTheWayError
+from coshare.campaign.core.log import undone
+from coshare.campaign.storage import archives
+from coshare.campaign.storage.archives import ArchivedRecords, KeptDelivery
+from coshare.campaign.storage.patch import difference, reverted
 from coshare.errors import InputError
 from coshare.graph_store.model import Dataset
 from coshare.graph_store.office import EXISTS, Correction, Office
