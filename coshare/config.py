@@ -152,8 +152,9 @@ def _layered(flags: dict[str, object], from_file: dict[str, Any], with_environme
         return Layered(**given)
     except ValidationError as error:
         problems = Joined("; ", list(map(_describe, error.errors())))
+        code = "settings.bad" if with_environment else "settings.bad_argument"
         # The error's own text would quote passwords.
-        raise InputError.coded("settings.bad", problems=problems) from None
+        raise InputError.coded(code, problems=problems) from None
     except SettingsError as error:
         raise InputError.coded("settings.bad_variable", reason=str(error)) from None
 

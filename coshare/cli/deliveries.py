@@ -32,6 +32,9 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        # These two make all objects old, or the next allocation would have them searched at once.
+        gc.freeze()
+        gc.unfreeze()
         gc.enable()
 
 

@@ -325,7 +325,7 @@ def test_bad_input_is_refused_in_both_languages_and_in_the_games_own_words(code,
     with pytest.raises(InputError) as caught:
         call()
     english, italian = map(caught.value.worded, LANGUAGES)
-    assert caught.value.code == f"game.{code}"
+    assert caught.value.code == ("settings." if code == "bad_argument" else "game.") + code
     assert english != italian
     assert not FOREIGN_WORDS.search(english + italian)
 

@@ -32,13 +32,12 @@ from coshare.api.game.answers import (
 from coshare.api.game.arguments import Agent, Good
 from coshare.api.game.scale import Scale
 from coshare.api.running import LogObserver, working_on
+from coshare.config import explicit_config
 from coshare.errors import InputError
 from coshare.messages import Message
 
 if TYPE_CHECKING:
     from networkx import Graph
-
-    from coshare.config import Config
 
 DEFAULT_TOLERANCE = 0.001
 """The error that is always allowed, as a share of the best good that anybody can get."""
@@ -285,7 +284,7 @@ class AllocationGame(Generic[Agent, Good]):
         >>> values["Ann"], values.details["Ann"].exact
         (2.5, True)
         """
-        config = _checked(
+        config = explicit_config(
             method=method, epsilon=epsilon, tolerance=tolerance, delta=delta, seed=seed,
             workers=workers, time_limit=time_limit,
         )  # fmt: skip
@@ -404,16 +403,6 @@ class AllocationGame(Generic[Agent, Good]):
             agents=agents,
             reason=error.message,
         )
-
-
-def _checked(**given: object) -> "Config":
-    """The solver's settings, within the limits that hold everywhere in coshare."""
-    from coshare.config import explicit_config
-
-    try:
-        return explicit_config(**given)
-    except InputError as error:  # its remedy speaks of flags and files
-        raise InputError.coded("game.bad_argument", **error.fields) from None
 
 
 def _reduction(before: PruningStep, after: PruningStep) -> Reduction:

@@ -139,12 +139,14 @@ def _answer(
 ) -> "Answer":
     """Put the question to the store's present data, or with `as_it_was` to the run's own."""
     from coshare.assessment.scenarios.whatif import answer, answer_from
+    from coshare.assessment.solutions import of_this_version
     from coshare.cli.progress import terminal_observer
     from coshare.scheduler.workers import open_workers
 
     with open_workers(config.workers) as pool, terminal_observer() as observer:
         if as_it_was:
-            return answer(question, kind, key, results, None, store.solutions(), pool, observer)
+            solutions = of_this_version(store.solutions())
+            return answer(question, kind, key, results, None, solutions, pool, observer)
         return answer_from(store, results, question, kind, key, pool, observer)
 
 

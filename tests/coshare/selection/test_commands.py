@@ -164,7 +164,7 @@ def test_check_gives_the_gap_and_the_swaps_that_close_it():
     ("rows", "message"),
     [
         (["P0,A"], "There is no publication P0"),
-        (["P1,Z"], "There is no researcher Z"),
+        (["P1,Z"], "Z is not on the staff"),
         (["P2,B"], "Bea (B) is not an author of P2"),
         (["P6,A"], "P6 is not eligible"),
         (["P8,A"], "the office has excluded it"),
