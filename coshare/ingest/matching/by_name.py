@@ -5,6 +5,7 @@ A match is unambiguous if nothing objects to it, and every doubt about it is ans
     the name also fits another member of staff
     the name has other syllables, or a wrong letter
     another form claims the person as well, and the two cannot be one name
+    another record of the paper spells the initials out as somebody else
 
 Doubts that the institution's address, a colleague on the byline or a shared co-author answers:
 

@@ -2,6 +2,8 @@
 
 They outlive a replacement that does not hold them. A new row with an unknown id is refused. A
 stored row whose record has gone is kept, and takes effect if the record returns.
+
+A file of filed rows may correct the stored list, by `_corrected_by`. Posted rows are always added.
 """
 
 import re

@@ -39,7 +39,10 @@ _OFFICE: tuple[TableName, ...] = ("decisions", "filed", "means", "matches")
 
 
 def read_database(url: str, options: ReadOptions) -> list[Sheet]:
-    """Read what the configuration names, or else whichever of the usual tables exist."""
+    """Read what the configuration names, or else whichever of the usual tables exist.
+
+    Once it names any, no other is looked for. `scores` and `flat` are read only if it names them.
+    """
     database = SqlDatabase(url, options.warehouse, writing=False)
     return database.transact(partial(_read_tables, database, options))
 
