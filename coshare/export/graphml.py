@@ -25,7 +25,8 @@ def graphml_bytes(results: Results) -> bytes:
     """The graph of a run as a GraphML document.
 
     A node's id is its label and its key, as in `Researcher:R1`, since the keys alone may clash. The
-    attribute `kind` gives the label of a node or the type of an edge.
+    attribute `kind` gives the label of a node or the type of an edge. Unlike the tables, it has
+    each product's chances.
     """
     dataset = results.dataset
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
