@@ -15,5 +15,5 @@ WORKDIR /data
 VOLUME /data
 EXPOSE 8000
 ENTRYPOINT ["coshare"]
-# On this address the service refuses to start without COSHARE_SERVICE__TOKEN.
+# On this address the service refuses to start without COSHARE_SERVICE__TOKEN or a sign-in.
 CMD ["serve", "--host", "0.0.0.0"]

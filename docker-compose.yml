@@ -14,6 +14,7 @@ services:
     restart: unless-stopped
     stop_grace_period: 1m
     environment:
+      # Neo4j keeps the password of its first start, whatever .env says later.
       # The image takes every other NEO4J_ variable for a setting, NEO4J_PASSWORD too.
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set it in .env, with 8 or more characters and no slash}
       NEO4J_server_memory_heap_max__size: 2g
@@ -44,6 +45,7 @@ services:
       NEO4J_PASSWORD: ${NEO4J_PASSWORD:?set it in .env}
       COSHARE_SERVICE__TOKEN: ${COSHARE_SERVICE__TOKEN:?set it in .env, with 16 or more characters}
       COSHARE_SERVICE__FOLDER: /data/service
+      # To deliver a folder whole, `docker compose cp` it into NAME.part here, and rename that.
       COSHARE_SERVICE__INBOX: /data/inbox
       # An empty variable counts as unset.
       COSHARE_SERVICE__READ_TOKEN: ${COSHARE_SERVICE__READ_TOKEN:-}
@@ -105,5 +107,5 @@ networks:
     internal: true
 
 volumes:
-  neo4j:
-  coshare:
+  neo4j:  # the store, which `docker compose down --volumes` deletes
+  coshare:  # the inbox, the service's folder, and code compiled for another processor

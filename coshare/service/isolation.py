@@ -2,6 +2,10 @@
 
 Each reading gets a new interpreter, which runs `isolated`. Nothing is forked from the service's
 threads, and nothing is left over from the file before.
+
+Only the reading of files is isolated. Databases, JSON submissions and the matching against the
+store's data stay in the service. Memory that is compressed or swapped out does not count towards
+the limit. Only Linux has been tested.
 """
 
 import os

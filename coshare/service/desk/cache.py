@@ -15,7 +15,9 @@ from coshare.graph_store.protocol import OFFICE_ONLY, Store
 from coshare.service.desk.campaign import CampaignView
 
 MOST_SECONDS_CACHED = 60
-"""How long a view is trusted: an edit made in Neo4j by hand changes no revision."""
+"""How long a view is trusted: an edit made in Neo4j by hand changes no revision.
+
+So a `login` that is edited in Cypher keeps its role for up to this long."""
 
 
 class CampaignCache:

@@ -2,6 +2,8 @@
 
 No such page shows a reviewer, a mark, a product's chances or a line of the log. A group's page is
 not held to `report.min_group`, so a department of one shows that person's value.
+
+A link's address is its secret, so it is kept out of the service's log, its metrics and `Referer`.
 """
 
 from fastapi import APIRouter, HTTPException, Response
