@@ -53,7 +53,7 @@ class FilingProblem:
         return away
 
 
-class Bounds(NamedTuple):
+class ArcBounds(NamedTuple):
     """The least and the most flow that each arc may carry."""
 
     lower: Longs
@@ -119,11 +119,11 @@ class Network:
         costs[arcs] = cost
         return costs
 
-    def bounds(self, open_edges: Mask) -> Bounds:
+    def bounds(self, open_edges: Mask) -> ArcBounds:
         """Bounds that force no flow, and let only the open edges be used."""
         upper = self.capacity.copy()
         upper[self.half] = open_edges[self.half_edge]
-        return Bounds(np.zeros_like(upper), upper)
+        return ArcBounds(np.zeros_like(upper), upper)
 
     def edges_of(self, good: int) -> range:
         first, end = np.searchsorted(self.problem.edge_good, (good, good + 1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from coshare.analytics.filing.circulation import Circulation
 from coshare.analytics.filing.halves import splits, unheld
-from coshare.analytics.filing.network import Bounds, Network
+from coshare.analytics.filing.network import ArcBounds, Network
 from coshare.analytics.filing.relaxation import Relaxation
 from coshare.analytics.filing.search import LIMITS, Search
 from coshare.analytics.runtime.compiled import Longs, Mask
@@ -40,7 +40,7 @@ class Filing(NamedTuple):
 
 def best_filing(
     network: Network,
-    bounds: Bounds,
+    bounds: ArcBounds,
     start: Longs,
     tie_breaks: Sequence[Longs] = (),
     nearness: Sequence[Longs] = (),
@@ -56,7 +56,7 @@ def best_filing(
     contested = splits(network, bounds.upper[network.first_half] > 0)
     barred = np.zeros(network.capacity.size, bool)
 
-    def best_within(limited: Bounds) -> Circulation:
+    def best_within(limited: ArcBounds) -> Circulation:
         return Relaxation.of(network, limited, start).then((*tie_breaks, *nearness)).circulation
 
     if not contested.any():
@@ -68,7 +68,7 @@ def best_filing(
     search.run()
     barred[unheld(network, contested, _nearest(search, start, nearness))] = True
     barred &= bounds.upper > 0
-    best = best_within(Bounds(bounds.lower, np.where(barred, 0, bounds.upper)))
+    best = best_within(ArcBounds(bounds.lower, np.where(barred, 0, bounds.upper)))
     flow_worth = network.worth(relaxation.flow)
     return Filing(network, best, contested, barred, flow_worth, search.shortfall(best.flow))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from coshare.analytics.filing.circulation import Circulation, InfeasibleError
 from coshare.analytics.filing.halves import splits
-from coshare.analytics.filing.network import Bounds, Network
+from coshare.analytics.filing.network import ArcBounds, Network
 from coshare.analytics.filing.optimum import Filing, best_filing
 from coshare.analytics.filing.paths import HUB, NONE
 from coshare.analytics.runtime.compiled import Floats, Indices
@@ -101,7 +101,7 @@ class Gains:
         self._gained = _goods_at_hub(filing.network, filing.circulation.reversed(), -np.inf)[0]
         self._scratch = filing.circulation.copy()
 
-    def of(self, good: int, arcs: Indices, bounds: Bounds) -> float | None:
+    def of(self, good: int, arcs: Indices, bounds: ArcBounds) -> float | None:
         """The value gained if these arcs of a good had these bounds, or None if no filing fits.
 
         Other contested goods stay with their holders.
@@ -121,7 +121,7 @@ class Gains:
         back = self._gained[tail] - self._lost[head] - (head == HUB) * network.problem.value[good]
         return float(np.max([0, *forward[opened > 0], *back[released > 0]]))
 
-    def _by_solving(self, good: int, arcs: Indices, bounds: Bounds) -> float | None:
+    def _by_solving(self, good: int, arcs: Indices, bounds: ArcBounds) -> float | None:
         network = self._network
         state, original = self._scratch.state, self._filing.circulation.state
         try:
@@ -131,7 +131,9 @@ class Gains:
                 network.problem.halves[good] > 1
                 and splits(network, network.weights(state.flow) > 0).any()
             ):
-                worth = best_filing(network, Bounds(state.lower, state.upper), original.flow).worth
+                worth = best_filing(
+                    network, ArcBounds(state.lower, state.upper), original.flow
+                ).worth
         except InfeasibleError:
             return None
         finally:

@@ -15,7 +15,7 @@ from typing import Self
 import numpy as np
 
 from coshare.analytics.filing.circulation import Circulation
-from coshare.analytics.filing.network import Bounds, Network
+from coshare.analytics.filing.network import ArcBounds, Network
 from coshare.analytics.runtime.compiled import Floats, Indices, Longs
 
 Cost = tuple[float, ...]
@@ -27,7 +27,7 @@ _TIE_BITS = 40
 """The bits of a 64-bit cost that the tie-breaks share. The rest hold the rank of a value."""
 
 
-def best_flow(network: Network, bounds: Bounds, start: Longs) -> Circulation:
+def best_flow(network: Network, bounds: ArcBounds, start: Longs) -> Circulation:
     """A flow of the greatest value. A `start` that is nearly optimal saves time."""
     circulation = Circulation.within(network.arcs, *bounds, start)
     circulation.minimise(network.loss)
@@ -39,7 +39,7 @@ class Relaxation:
     """The flow that has the greatest value, and then the least of each tie-break in turn."""
 
     network: Network
-    bounds: Bounds
+    bounds: ArcBounds
     circulation: Circulation
     """The flow, with the costs and potentials of its value. Copy it before changing it."""
     tie_breaks: tuple[Longs, ...] = ()
@@ -47,7 +47,7 @@ class Relaxation:
     """By tie-break: the flows that are best up to that one, with its costs and potentials."""
 
     @classmethod
-    def of(cls, network: Network, bounds: Bounds, start: Longs) -> Self:
+    def of(cls, network: Network, bounds: ArcBounds, start: Longs) -> Self:
         """The relaxation of the value alone, with no tie-break. Raises `InfeasibleError`."""
         return cls(network, bounds, best_flow(network, bounds, start))
 

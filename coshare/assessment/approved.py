@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from coshare.analytics.filing.network import Bounds
+from coshare.analytics.filing.network import ArcBounds
 from coshare.analytics.runtime.compiled import Longs, Mask
 from coshare.assessment.eligibility import exclusions
 from coshare.graph_store.model import merged_ids
@@ -57,9 +57,9 @@ class Approved:
         void = sorted({it.department for it in approvals} - assessment.pool.keys())
         return cls(edges, weights, flow, lapsed, void)
 
-    def within(self, bounds: Bounds) -> Bounds:
+    def within(self, bounds: ArcBounds) -> ArcBounds:
         """The given bounds, narrowed on each arc whose flow an approval fixes."""
-        return Bounds(*(np.where(self.flow < 0, bound, self.flow) for bound in bounds))
+        return ArcBounds(*(np.where(self.flow < 0, bound, self.flow) for bound in bounds))
 
 
 def _with_edges(assessment: "Assessment") -> list[tuple[str, Row, int | None]]:

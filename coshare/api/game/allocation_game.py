@@ -30,7 +30,7 @@ from coshare.api.game.answers import (
     ValueDetail,
 )
 from coshare.api.game.arguments import Agent, Good
-from coshare.api.game.scale import Scale
+from coshare.api.game.units import Units
 from coshare.api.running import LogObserver, working_on
 from coshare.config import explicit_config
 from coshare.errors import InputError
@@ -107,8 +107,8 @@ class AllocationGame(Generic[Agent, Good]):
         self._k = arguments.read_k(k, self._interests)
         self._agents, self._goods = tuple(self._interests), tuple(self._values)
         self._number = {agent: number for number, agent in enumerate(self._agents)}
-        self._scale = Scale.of(self._exact.values())
-        if rounded := [good for good, it in self._exact.items() if not self._scale.keeps(it)]:
+        self._units = Units.of(self._exact.values())
+        if rounded := [good for good, it in self._exact.items() if not self._units.keeps(it)]:
             warnings.warn(Message("game.rounded", goods=rounded), stacklevel=2)
         self._game = self._numbered()
 
@@ -349,7 +349,7 @@ class AllocationGame(Generic[Agent, Good]):
         parts = tuple(map(self._named, pruned.parts))
         in_parts = {agent for part in parts for agent in part.agents}
         settled = {
-            agent: self._scale.from_solver(units)
+            agent: self._units.from_solver(units)
             for agent, units in zip(self._agents, pruned.settled.tolist(), strict=True)
             if agent not in in_parts
         }
@@ -362,7 +362,7 @@ class AllocationGame(Generic[Agent, Good]):
         edges = [(agent, number[good]) for agent, goods in enumerate(wanted) for good in goods]
         # A larger k changes nothing, and might not fit the solver's integers.
         quota = [min(most, len(self._goods)) for most in self._k.values()]
-        return Game.of(quota, list(map(self._scale.to_solver, self._exact.values())), edges)
+        return Game.of(quota, list(map(self._units.to_solver, self._exact.values())), edges)
 
     def _names_in(self, part: Game) -> tuple[list[Agent], list[Good]]:
         """The agents and the goods of a game that the solver has cut from this one."""
@@ -381,7 +381,7 @@ class AllocationGame(Generic[Agent, Good]):
     def _tolerance(self, given: float | None) -> float:
         """The absolute error allowed, in the solver's units."""
         if given is not None:
-            return self._scale.to_solver(given)
+            return self._units.to_solver(given)
         best = self._game.best_goods(np.minimum(self._game.quota, 1)).max(initial=0.0)
         return DEFAULT_TOLERANCE * float(best or 1.0)
 
@@ -389,7 +389,7 @@ class AllocationGame(Generic[Agent, Good]):
         table = np.column_stack((found.estimate, *found.ends, found.std_error)).tolist()
         details = {}
         for number, agent in enumerate(self._agents):
-            value, lower, upper, low, high, error = map(self._scale.from_solver, table[number])
+            value, lower, upper, low, high, error = map(self._units.from_solver, table[number])
             kind, accurate = _KINDS[found.kind[number]], bool(found.accurate[number])
             details[agent] = ValueDetail(value, kind, lower, upper, low, high, error, accurate)
         return details

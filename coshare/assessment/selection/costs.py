@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coshare.analytics.filing.network import Bounds
+from coshare.analytics.filing.network import ArcBounds
 from coshare.analytics.filing.optimum import Filing
 from coshare.analytics.filing.paths import NONE
 from coshare.analytics.filing.prices import Gains, slot_prices
@@ -47,7 +47,7 @@ def decision_costs(
 
 
 def left_out(
-    assessment: Assessment, filing: Filing, bounds: Bounds, under: str | None = None
+    assessment: Assessment, filing: Filing, bounds: ArcBounds, under: str | None = None
 ) -> dict[str, LeftOut]:
     """Why each product is filed nowhere, and the cheapest way to file it.
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from coshare.analytics.filing.network import Bounds
+from coshare.analytics.filing.network import ArcBounds
 from coshare.analytics.runtime.compiled import Indices
 from coshare.assessment.eligibility import decisions_by_product, exclusions, is_eligible
 from coshare.assessment.game import Assessment
@@ -27,7 +27,7 @@ def _is_present(assessment: Assessment, decision: Decision) -> bool:
     return (decision.researcher_id, decision.publication_id) in assessment.dataset.authorships
 
 
-def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> Bounds:
+def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> ArcBounds:
     """The bounds of all arcs under these decisions. A product that has none is `unsteered`.
 
     They leave approvals aside: see `Approved.within`.
@@ -41,7 +41,7 @@ def bounds_under(assessment: Assessment, decisions: Iterable[Decision]) -> Bound
 
 def product_bounds(
     assessment: Assessment, publication_id: str, decisions: Sequence[Decision]
-) -> tuple[Indices, Bounds]:
+) -> tuple[Indices, ArcBounds]:
     """The arcs of one product, and their bounds if these were all the decisions on it.
 
     A pin is a lower bound of 1, on the product or on the first half under one name. An exclusion or
@@ -59,7 +59,7 @@ def product_bounds(
         for half, arc in enumerate(network.halves_of(edge)):
             rows.append((arc, is_used and half == 0 and author in pinned, is_used and is_open))
     arcs, lower, upper = np.array(rows, np.int64).T
-    return arcs, Bounds(lower, upper)
+    return arcs, ArcBounds(lower, upper)
 
 
 def pinned_arc(assessment: Assessment, pin: Decision) -> int:

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from coshare.analytics.filing.network import Bounds
+from coshare.analytics.filing.network import ArcBounds
 from coshare.analytics.filing.optimum import Filing
 from coshare.assessment.game import UNITS, Assessment
 from coshare.graph_store.selection import Reserve
@@ -18,7 +18,7 @@ FEWEST_RESERVES = 5
 """The reserves that even a small department gets, if it has so many products left over."""
 
 
-def reserves_for(assessment: Assessment, filing: Filing, bounds: Bounds) -> tuple[Reserve, ...]:
+def reserves_for(assessment: Assessment, filing: Filing, bounds: ArcBounds) -> tuple[Reserve, ...]:
     """Each department's best products left over, each with a filed one that it can replace.
 
     Any of the swaps can be made, alone or together, with no rule or decision broken. Someone at
@@ -45,7 +45,7 @@ class _Candidates:
     A pinned product is never replaced, and nor is one that fills two slots under one name.
     """
 
-    def __init__(self, assessment: Assessment, filing: Filing, bounds: Bounds) -> None:
+    def __init__(self, assessment: Assessment, filing: Filing, bounds: ArcBounds) -> None:
         self._assessment = assessment
         network, problem = assessment.network, assessment.problem
         weights, value = filing.weights, problem.value[problem.edge_good]

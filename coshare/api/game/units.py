@@ -10,21 +10,21 @@ LARGEST_EXACT = 2**53
 
 
 @dataclass(frozen=True)
-class Scale:
+class Units:
     """The factor by which values are multiplied for the solver, and its answers divided.
 
     Where it can, it makes every value a whole number, so that sums are exact and ties stay ties.
     Otherwise it is a power of two, which changes no digit of a float and keeps squares in range.
 
-    >>> Scale.of([Fraction("0.07"), Fraction(1, 3)]).factor
+    >>> Units.of([Fraction("0.07"), Fraction(1, 3)]).factor
     Fraction(300, 1)
     """
 
     factor: Fraction
 
     @classmethod
-    def of(cls, values: Collection[Fraction]) -> "Scale":
-        """The scale for these values, whose total must be within the range of floats."""
+    def of(cls, values: Collection[Fraction]) -> "Units":
+        """The units for these values, whose total must be within the range of floats."""
         total, common = Fraction(math.fsum(values)), 1
         for denominator in {value.denominator for value in values}:
             common = math.lcm(common, denominator)
@@ -43,8 +43,8 @@ class Scale:
     def keeps(self, value: Fraction) -> bool:
         """Whether the solver gets this very number, or the float that is written as it.
 
-        >>> scale = Scale(Fraction(1))
-        >>> scale.keeps(Fraction("0.1")), scale.keeps(Fraction(1, 3))
+        >>> units = Units(Fraction(1))
+        >>> units.keeps(Fraction("0.1")), units.keeps(Fraction(1, 3))
         (True, False)
         """
         held = Fraction(self.to_solver(value)) / self.factor
