@@ -31,6 +31,8 @@ MOST_SECONDS = 24 * 3600
 """The longest run that is begun without a time limit."""
 TASK_EDGES = 4_000_000
 """The size of one task, in permutations times agents and edges."""
+LEAST_RISK = 1e-100
+"""A floor on δε², far beyond any run that could end, which keeps the counts within floats."""
 
 
 class Draws(NamedTuple):
@@ -47,7 +49,8 @@ def permutations(agents: int, accuracy: TargetAccuracy) -> int:
     >>> permutations(15, TargetAccuracy(epsilon=0.3, delta=0.01))
     233334
     """
-    return math.ceil(agents * (agents - 1) / (accuracy.delta * accuracy.epsilon**2))
+    pairs, risk = agents * (agents - 1), accuracy.delta * accuracy.epsilon**2
+    return math.ceil(pairs / max(risk, LEAST_RISK))
 
 
 def independent_runs(accuracy: TargetAccuracy) -> int:

@@ -1,4 +1,4 @@
-"""What to tell a user about a graph that others have loaded or edited, before it is used."""
+"""What to tell a user about a store's data before a selection or a run is made from it."""
 
 from coshare.assessment.scoring import edited_scores
 from coshare.causes import Joined
@@ -9,7 +9,7 @@ from coshare.messages import Message
 
 
 def notices_on(store: Store, dataset: Dataset) -> list[str]:
-    """Notices of what the store left unread, and of scores set in Cypher, which will not last.
+    """Notices of what the store left unread, of scores set in Cypher, and of undecided matches.
 
     `dataset` is the store's snapshot. Raises `RefusalError` if no authorship could be read, since a
     total of 0 would mislead.
@@ -19,4 +19,6 @@ def notices_on(store: Store, dataset: Dataset) -> list[str]:
         raise RefusalError.coded("assessment.no_authorship", notices=Joined(" ", notices))
     if edited := edited_scores(dataset):
         notices.append(Message("assessment.edited_scores", ids=edited))
+    if undecided := sum(match.status == "proposed" for match in dataset.office.matches):
+        notices.append(Message("assessment.undecided_matches", count=undecided))
     return notices

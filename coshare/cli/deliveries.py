@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from coshare.ingest.delivery import Delivery
     from coshare.ingest.problems import BadDataError
 
+_UNKNOWN_CLASS = ("not_a_class", "not_a_mark", "not_one_class")
+"""The codes of the problems whose likeliest cause is a forgotten `--rules`."""
+
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
@@ -89,6 +92,7 @@ def _explaining_problems(file: Path | None) -> Iterator[None]:
 
     The problems are also written to `file`, or to a temporary one if the error omits some.
     """
+    from coshare.assessment.rules import built_in
     from coshare.ingest.problems import EXAMPLES_OF_A_CAUSE, BadDataError
 
     try:
@@ -99,6 +103,8 @@ def _explaining_problems(file: Path | None) -> Iterator[None]:
             warn("cli.import.problems_listed", path=_write_problems(error, file))
         if len(unscored := error.findings.unscored) > EXAMPLES_OF_A_CAUSE:
             warn("cli.import.unscored_listed", path=_write_unscored(unscored))
+        if any(problem.code in _UNKNOWN_CLASS for problem in error.problems):
+            warn("cli.import.other_rules", known=built_in())
         raise
 
 

@@ -253,10 +253,17 @@ def test_values_that_differ_in_their_last_digit_are_told_apart():
 @pytest.mark.parametrize("value", [2**53 + 1, Fraction(1, 3), Decimal("0.1234567890123456789012")])
 def test_a_value_that_must_be_rounded_warns(value):
     with pytest.warns(UserWarning, match="'odd'") as caught:
-        AllocationGame({"odd": value, "pi": math.pi}, {})
+        AllocationGame({"odd": value, "pi": math.pi * (1e15 if value > 1 else 1)}, {})
     (message,) = caught[0].message.args
     assert (message.code, message.fields) == ("game.rounded", {"goods": ["odd"]})
     assert caught[0].filename == __file__
+
+
+def test_a_value_that_the_others_would_swamp_warns():
+    with pytest.warns(UserWarning, match="billionth") as caught:
+        AllocationGame({"x": 10**13, "y": 1, "z": 0}, {"a": ["x"], "b": ["x", "y"]})
+    (message,) = caught[0].message.args
+    assert (message.code, message.fields) == ("game.swamped", {"goods": ["y"]})
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
@@ -306,6 +313,7 @@ REFUSALS = [
     ("agents_no_list", lambda: small().allocation(1)),
     ("bad_argument", lambda: small().shapley("guess")),
     ("bad_argument", lambda: small().shapley(epsilon=0)),
+    ("cannot_finish", lambda: small().shapley("fpras", epsilon=1e-200)),
     ("bad_argument", lambda: small().bounds(time_limit=math.nan)),
     ("cannot_finish", lambda: tangle().shapley("exact")),
     ("cannot_finish", lambda: tangle().shapley("fpras")),

@@ -222,3 +222,25 @@ def test_the_modules_of_the_command_line_import_each_other_in_no_cycle():
     modules = graph.find_descendants("coshare.cli")
     imports = {name: graph.find_modules_directly_imported_by(name) & modules for name in modules}
     assert set(TopologicalSorter(imports).static_order()) == modules
+
+
+def test_select_and_compute_warn_of_undecided_matches_and_select_names_who_is_short(tmp_path):
+    (tmp_path / "staff.csv").write_text("id,name\nA,ALFANI MARIO\nB,BETANI ANNA\n")
+    (tmp_path / "scopus.csv").write_text(
+        'EID,Author full names,Title,Year,score\nE1,"Alfani, Mario (11)",One,2022,1\n'
+    )
+    (tmp_path / "flat.csv").write_text("researcher_id,publication_id,score\nB,P,1\n")
+    invoke("import", "staff.csv", "scopus.csv", "flat.csv", "--rules", "vqr-2020-2024")
+    warning, short = "1 proposed match is undecided", "than the rules ask of them: 'A'."
+    selected, computed = attempt("select", "--out", "out")[1], attempt("compute")[1]
+    assert [warning in selected, warning in computed, short in selected] == [True] * 3
+    invoke("matches", "--accept-unambiguous")
+    selected = attempt("select", "--out", "out")[1]
+    assert [warning in selected, short in selected] == [False] * 2
+
+
+def test_the_classes_of_another_round_bring_a_hint_at_the_rules(tmp_path):
+    (tmp_path / "flat.csv").write_text("researcher_id,publication_id,score\nA,P,Standard\n")
+    code, said = attempt("import", "flat.csv")
+    assert (code, "--rules" in said, "vqr-2020-2024" in said) == (2, True, True)
+    assert attempt("import", "flat.csv", "--rules", "vqr-2020-2024")[0] == 0

@@ -41,6 +41,8 @@ if TYPE_CHECKING:
 
 DEFAULT_TOLERANCE = 0.001
 """The error that is always allowed, as a share of the best good that anybody can get."""
+SMALLEST_SHARE = 1e-9
+"""A value below this share of the total keeps fewer than about six of its digits in the sums."""
 
 _KINDS: Mapping[int, Kind] = {EXACT: "exact", BOUNDED: "bounded", SAMPLED: "sampled"}
 _STEP_NAMES = {"without products": "idle agents"}
@@ -72,7 +74,8 @@ class AllocationGame(Generic[Agent, Good]):
     Warns
     -----
     UserWarning
-        If a value must be rounded: see the notes.
+        If a value must be rounded, or is so small beside the rest that rounding in the solver
+        may swamp it: see the notes.
 
     Notes
     -----
@@ -80,6 +83,7 @@ class AllocationGame(Generic[Agent, Good]):
     Values are scaled to whole numbers if their total then stays within 2**53. Otherwise they are
     taken as floats, with a warning if that rounds any. Every answer is a float, and an *exact*
     one is exact but for floating-point rounding, which is relative to the worth of the game.
+    The same goes for the bounds. So values under a billionth of the total get a warning.
 
     References
     ----------
@@ -110,6 +114,9 @@ class AllocationGame(Generic[Agent, Good]):
         self._units = Units.of(self._exact.values())
         if rounded := [good for good, it in self._exact.items() if not self._units.keeps(it)]:
             warnings.warn(Message("game.rounded", goods=rounded), stacklevel=2)
+        least = SMALLEST_SHARE * math.fsum(self._exact.values())
+        if swamped := [good for good, it in self._exact.items() if 0 < it < least]:
+            warnings.warn(Message("game.swamped", goods=swamped), stacklevel=2)
         self._game = self._numbered()
 
     @classmethod
@@ -259,8 +266,9 @@ class AllocationGame(Generic[Agent, Good]):
         workers : int or str, optional
             A number of threads, by default one for each core, or a Dask scheduler's address.
         time_limit : float, optional
-            The seconds after which any method, "exact" too, returns what it knows. "auto" spends
-            any that are left over on narrowing the proven bounds.
+            The seconds after which any method returns what it knows. "auto" spends any that are
+            left over on narrowing the proven bounds. "exact" still refuses a game that it can
+            tell is too entangled.
 
         Returns
         -------

@@ -73,6 +73,11 @@ class Choice(BestFiling):
         return {key: Slots(*figures) for key, *figures in rows}
 
     @cached_property
+    def below_minimum(self) -> list[str]:
+        """The ids of the people under whose names less is filed than the rules ask of them."""
+        return [key for key, slots in self.people.items() if slots.filled < slots.minimum]
+
+    @cached_property
     def departments(self) -> dict[str, Slots]:
         """Each department's slots, by name. A moved product counts where it was moved to."""
         found, (guests, gained) = {}, moved_in(self.assessment, self.submissions)

@@ -67,5 +67,7 @@ def _describe_selection(selection: "Choice") -> None:
     tell("cli.select.total", rules=named(selection.rules), total=total, filled=filled, owed=owed)
     for note in selection.notes:
         relay(sentence(note, selection.dataset))
+    if short := selection.below_minimum:
+        tell("cli.select.below_minimum", count=len(short), ids=short)
     if any(item.score_estimated for item in selection.dataset.publications.values()):
         tell("cli.results.all_estimates")

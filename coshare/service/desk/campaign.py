@@ -173,8 +173,8 @@ class CampaignView:
     @cached_property
     def short(self) -> list[Researcher]:
         """The people under whose names less is filed than their minimum."""
-        slots, people = self.selection.people, self.index.members.values()
-        return [it for it in chain(*people) if slots[it.id].filled < slots[it.id].minimum]
+        ids = set(self.selection.below_minimum)
+        return [it for it in chain(*self.index.members.values()) if it.id in ids]
 
     @cached_property
     def of_other_years(self) -> Remark | None:

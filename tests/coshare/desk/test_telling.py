@@ -46,7 +46,7 @@ def test_saving_a_note_leaves_a_score_that_is_no_class_as_it_is(http, user):
 def test_confirming_one_namesake_names_the_other_and_reopening_offers_them_again(serving):
     with office(serving, "vqr-2011-2014", staff=NAMESAKES, scopus=EXPORT) as user:
         wrong = re.findall(r'name="confirmed" value="(\w+)"', user.open("review", q="law").text)[0]
-        assert "also rejects BETANI ANNA (B, Art)" in notice(user.send("review", confirmed=wrong))
+        assert "which were for BETANI ANNA (B, Art)" in notice(user.send("review", confirmed=wrong))
         page = user.send("review", proposed=wrong, **{f"was-{wrong}": "confirmed"})
         assert "Proposed again for the same author: BETANI ANNA (B, Art)" in notice(page)
         assert "B · Art" in shown(user.open("review", tab="author"))
