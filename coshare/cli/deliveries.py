@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from coshare.ingest.problems import BadDataError
 
 _UNKNOWN_CLASS = ("not_a_class", "not_a_mark", "not_one_class")
-"""The codes of the problems whose likeliest cause is a forgotten `--rules`."""
+"""The codes of the problems that may come of a forgotten `--rules`."""
 
 
 @contextmanager
@@ -92,7 +92,6 @@ def _explaining_problems(file: Path | None) -> Iterator[None]:
 
     The problems are also written to `file`, or to a temporary one if the error omits some.
     """
-    from coshare.assessment.rules import built_in
     from coshare.ingest.problems import EXAMPLES_OF_A_CAUSE, BadDataError
 
     try:
@@ -103,9 +102,19 @@ def _explaining_problems(file: Path | None) -> Iterator[None]:
             warn("cli.import.problems_listed", path=_write_problems(error, file))
         if len(unscored := error.findings.unscored) > EXAMPLES_OF_A_CAUSE:
             warn("cli.import.unscored_listed", path=_write_unscored(unscored))
-        if any(problem.code in _UNKNOWN_CLASS for problem in error.problems):
-            warn("cli.import.other_rules", known=built_in())
+        if known := _rules_with_the_classes(error):
+            warn("cli.import.other_rules", known=known)
         raise
+
+
+def _rules_with_the_classes(error: "BadDataError") -> list[str]:
+    """The built-in rule sets that have a class which the input gives and its own rules lack."""
+    from coshare.assessment.grades.scale import Scale
+    from coshare.assessment.rules import built_in, load_rules
+
+    marks = {it.fields["value"] for it in error.problems if it.code in _UNKNOWN_CLASS}
+    scales = {name: Scale(load_rules(name)) for name in (built_in() if marks else ())}
+    return [name for name, it in scales.items() if any(it.place(m) is not None for m in marks)]
 
 
 def _write_unscored(products: Sequence["Publication"]) -> Path:

@@ -242,5 +242,5 @@ def test_select_and_compute_warn_of_undecided_matches_and_select_names_who_is_sh
 def test_the_classes_of_another_round_bring_a_hint_at_the_rules(tmp_path):
     (tmp_path / "flat.csv").write_text("researcher_id,publication_id,score\nA,P,Standard\n")
     code, said = attempt("import", "flat.csv")
-    assert (code, "--rules" in said, "vqr-2020-2024" in said) == (2, True, True)
+    assert (code, "vqr-2020-2024" in said, "ref-2021" in said) == (2, True, False)
     assert attempt("import", "flat.csv", "--rules", "vqr-2020-2024")[0] == 0
